@@ -1,0 +1,170 @@
+//! The values of M, of each fleet's q, and of u, v and D in each region and season.
+
+use std::collections::BTreeMap;
+use std::ops::{Index, IndexMut};
+
+use serde::{Deserialize, Serialize};
+
+use super::Setup;
+use crate::base::{Problem, Result};
+use crate::data::{FleetIndex, Survey};
+use crate::fit::Scale;
+use crate::ocean::{Component, Region, Season};
+
+/// Where log q starts, at a fleet's mean effort, and where its prior is centred.
+pub(super) const TYPICAL_LOG_F: f64 = -4.0;
+const STARTING_MORTALITY: f64 = 0.1;
+const STARTING_MOVEMENT: [f64; 3] = [0.0, 0.0, 5000.0];
+
+/// Movement in one region and season.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Patch {
+    pub season: Season,
+    pub region: Region,
+    pub u: f64,
+    pub v: f64,
+    pub d: f64,
+}
+
+/// Every value in natural units; or a change in them, or a gradient with respect to them.
+///
+/// The table is always whole. Uniform movement is not another shape of it, but a [`super::Layout`] that ties
+/// its entries together.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Parameters {
+    pub natural_mortality: f64,
+    /// By fleet.
+    pub catchability: Vec<f64>,
+    /// By season, and by region within a season.
+    pub movement: Vec<Patch>,
+}
+
+/// One entry of [`Parameters`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Slot {
+    Mortality,
+    Catchability(FleetIndex),
+    /// With an index into [`Parameters::movement`].
+    Movement(Component, usize),
+}
+
+impl Parameters {
+    /// Values from which a fit can start.
+    pub fn starting(setup: &Setup, survey: &Survey) -> Self {
+        let catchability =
+            survey.mean_effort(setup.fleets.len()).iter().map(|mean| TYPICAL_LOG_F.exp() / mean).collect();
+        Self::new(setup, STARTING_MORTALITY, catchability, |_, _| STARTING_MOVEMENT)
+    }
+
+    pub fn zero(setup: &Setup) -> Self {
+        Self::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| [0.0; 3])
+    }
+
+    pub fn new(
+        setup: &Setup,
+        natural_mortality: f64,
+        catchability: Vec<f64>,
+        movement: impl Fn(Season, Region) -> [f64; 3],
+    ) -> Self {
+        let regions = setup.domain.regions.regions();
+        let patch = |season, region| {
+            let [u, v, d] = movement(season, region);
+            Patch { season, region, u, v, d }
+        };
+        let patches = setup.seasons.all().flat_map(|season| regions.iter().map(move |&region| (season, region)));
+        Self {
+            natural_mortality,
+            catchability,
+            movement: patches.map(|(season, region)| patch(season, region)).collect(),
+        }
+    }
+
+    /// The same fields under other regions or seasons: each patch takes the mean of what lay under it.
+    pub fn carried_over(&self, from: &Setup, to: &Setup) -> Self {
+        let mut areas: BTreeMap<Region, BTreeMap<Region, f64>> = BTreeMap::new();
+        for (cell, region) in to.domain.water() {
+            let before = from.domain.grid.cell_at(to.domain.grid.centre(cell)).and_then(|c| from.domain.regions.get(c));
+            if let Some(before) = before {
+                *areas.entry(region).or_default().entry(before).or_default() += 1.0;
+            }
+        }
+        let movement = |season, region| {
+            let months = (1..=12).filter(|&month| to.seasons.in_month_of_year(month) == season);
+            let seasons: Vec<Season> = months.map(|month| from.seasons.in_month_of_year(month)).collect();
+            let weight = |patch: &Patch| {
+                let area = areas.get(&region).map_or(Some(&1.0), |areas| areas.get(&patch.region));
+                area.unwrap_or(&0.0) * seasons.iter().filter(|&&season| season == patch.season).count() as f64
+            };
+            Component::ALL.map(|part| {
+                let slot = |i| Slot::Movement(part, i);
+                self.mean(self.movement.iter().enumerate().map(|(i, patch)| (slot(i), weight(patch))))
+            })
+        };
+        Self::new(to, self.natural_mortality, self.catchability.clone(), movement)
+    }
+
+    /// The weighted mean of entries of one kind, on its scale of estimation. Equal entries come back exactly.
+    pub(super) fn mean(&self, weighted: impl Iterator<Item = (Slot, f64)>) -> f64 {
+        let entries: Vec<_> = weighted.filter(|&(_, weight)| weight > 0.0).collect();
+        let Some(&(first, _)) = entries.first() else { return 0.0 };
+        if entries.iter().all(|&(slot, _)| self[slot] == self[first]) {
+            return self[first];
+        }
+        let scale =
+            if entries.iter().all(|&(slot, _)| self[slot] > 0.0) { first.quantity().scale() } else { Scale::Linear };
+        let total: f64 = entries.iter().map(|&(slot, weight)| weight * scale.to_estimated(self[slot])).sum();
+        scale.to_natural(total / entries.iter().map(|(_, weight)| weight).sum::<f64>())
+    }
+
+    /// M, each q, and then every u, every v and every D.
+    pub fn slots(&self) -> impl Iterator<Item = Slot> + use<> {
+        let (fleets, patches) = (self.catchability.len(), self.movement.len());
+        let movement =
+            Component::ALL.into_iter().flat_map(move |part| (0..patches).map(move |i| Slot::Movement(part, i)));
+        [Slot::Mortality].into_iter().chain((0..fleets).map(|i| Slot::Catchability(FleetIndex(i)))).chain(movement)
+    }
+
+    pub(super) fn patches(&self) -> Vec<[f64; 3]> {
+        self.movement.iter().map(|patch| [patch.u, patch.v, patch.d]).collect()
+    }
+
+    pub fn check(&self, setup: &Setup) -> Result<()> {
+        let (expected, place) = (Self::zero(setup), |patch: &Patch| (patch.season, patch.region));
+        if self.catchability.len() != setup.fleets.len()
+            || !self.movement.iter().map(place).eq(expected.movement.iter().map(place))
+        {
+            let remedy =
+                "Give one catchability for each fleet, and a row of movement for each season and region, in order";
+            return Err(Problem::new("the parameters do not match the fleets, seasons and regions", remedy));
+        }
+        self.slots().try_for_each(|slot| slot.quantity().check(self[slot]))
+    }
+}
+
+impl Index<Slot> for Parameters {
+    type Output = f64;
+
+    fn index(&self, slot: Slot) -> &f64 {
+        match slot {
+            Slot::Mortality => &self.natural_mortality,
+            Slot::Catchability(fleet) => &self.catchability[fleet.0],
+            Slot::Movement(Component::U, i) => &self.movement[i].u,
+            Slot::Movement(Component::V, i) => &self.movement[i].v,
+            Slot::Movement(Component::D, i) => &self.movement[i].d,
+        }
+    }
+}
+
+impl IndexMut<Slot> for Parameters {
+    fn index_mut(&mut self, slot: Slot) -> &mut f64 {
+        match slot {
+            Slot::Mortality => &mut self.natural_mortality,
+            Slot::Catchability(fleet) => &mut self.catchability[fleet.0],
+            Slot::Movement(Component::U, i) => &mut self.movement[i].u,
+            Slot::Movement(Component::V, i) => &mut self.movement[i].v,
+            Slot::Movement(Component::D, i) => &mut self.movement[i].d,
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Everything that maps and charts show of a model at given parameters.
+
+use std::sync::Arc;
+
+use super::{Layout, Model, Parameters, Setup};
+use crate::base::Result;
+use crate::data::{FleetIndex, Survey};
+use crate::ocean::{Cell, Flow, Period};
+use crate::transport::Budget;
+
+/// It carries its own setup and survey, so that it stays whole while the project moves on.
+pub struct Prediction {
+    pub setup: Setup,
+    pub survey: Arc<Survey>,
+    /// By season.
+    pub flows: Vec<Flow>,
+    /// Tags by month and cell, at the start of the month.
+    pub density: Vec<Vec<f32>>,
+    /// Tag-months by season and cell: where the tags have been.
+    pub presence: Vec<Vec<f32>>,
+    /// At the start of each month, and then after the last.
+    pub budgets: Vec<Budget>,
+    /// Returns for each of [`Survey::fishing`].
+    pub expected: Vec<f64>,
+    /// Returns by fleet and months at liberty.
+    at_liberty: Vec<Vec<Returns>>,
+    pub nll: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Returns {
+    pub observed: f64,
+    pub predicted: f64,
+}
+
+impl std::ops::AddAssign for Returns {
+    fn add_assign(&mut self, other: Self) {
+        self.observed += other.observed;
+        self.predicted += other.predicted;
+    }
+}
+
+impl Prediction {
+    pub fn new(setup: Setup, survey: Arc<Survey>, parameters: &Parameters) -> Result<Self> {
+        let table = Layout::new(&setup).conform(parameters);
+        let mut model = Model::new(&setup, &survey)?;
+        model.run(&table);
+        let (nll, solver) = (model.cohort.value(), model.cohort.solver());
+        if !nll.is_finite() {
+            return Err(Model::not_finite());
+        }
+        let density: Vec<Vec<f32>> =
+            (0..setup.period.len()).map(|m| solver.density(m).map(|n| n as f32).collect()).collect();
+        let mut presence = vec![vec![0.0; setup.domain.grid.len()]; setup.seasons.len()];
+        for (month, tags) in setup.period.months().zip(&density) {
+            presence[setup.seasons.of(month).index()].iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags);
+        }
+        let (budgets, expected) = (solver.budgets(), model.cohort.expected().collect());
+        let (flows, at_liberty) = (model.rates(&table).flows, at_liberty(&mut model, &survey, setup.fleets.len()));
+        Ok(Self { setup, survey, flows, density, presence, budgets, expected, at_liberty, nll })
+    }
+
+    /// Each month, cell and effort of one fleet or all during a period, with its returns.
+    pub fn fished(
+        &self,
+        fleet: Option<FleetIndex>,
+        period: Period,
+    ) -> impl Iterator<Item = (usize, Cell, f64, Returns)> {
+        self.survey.fishing_during(period).filter_map(move |i| {
+            let entry = &self.survey.fishing[i];
+            let returns = Returns { observed: f64::from(entry.returns), predicted: self.expected[i] };
+            fleet.is_none_or(|fleet| fleet == entry.fleet).then_some((entry.month, entry.cell, entry.effort, returns))
+        })
+    }
+
+    /// None where nobody fished.
+    pub fn returns_by_cell(&self, fleet: Option<FleetIndex>, period: Period) -> Vec<Option<Returns>> {
+        let mut cells = vec![None; self.setup.domain.grid.len()];
+        self.fished(fleet, period).for_each(|(_, cell, _, returns)| *cells[cell.0].get_or_insert_default() += returns);
+        cells
+    }
+
+    pub fn returns_by_month(&self, fleet: Option<FleetIndex>) -> Vec<Returns> {
+        let mut months = vec![Returns::default(); self.setup.period.len()];
+        self.fished(fleet, self.setup.period).for_each(|(month, _, _, returns)| months[month] += returns);
+        months
+    }
+
+    /// From 0 for the month of release.
+    pub fn returns_by_liberty(&self, fleet: Option<FleetIndex>) -> Vec<Returns> {
+        let mut months = vec![Returns::default(); self.setup.period.len()];
+        for (_, returns) in self.at_liberty.iter().enumerate().filter(|(i, _)| fleet.is_none_or(|fleet| fleet.0 == *i))
+        {
+            months.iter_mut().zip(returns).for_each(|(sum, &returns)| *sum += returns);
+        }
+        months
+    }
+}
+
+/// The pooled density has forgotten when its tags went in. The model is linear in the releases, so each
+/// month's are run alone.
+fn at_liberty(model: &mut Model, survey: &Survey, fleets: usize) -> Vec<Vec<Returns>> {
+    let mut table = vec![vec![Returns::default(); survey.period.len()]; fleets];
+    for used in &survey.returns {
+        let (entry, release) = (&survey.fishing[used.fishing], &survey.releases[used.release]);
+        table[entry.fleet.0][entry.month - release.month].observed += f64::from(used.count);
+    }
+    let mut releases = survey.releases.clone();
+    releases.sort_by_key(|release| release.month);
+    for cohort in releases.chunk_by(|a, b| a.month == b.month) {
+        model.cohort.run_only(cohort);
+        for (entry, expected) in survey.fishing.iter().zip(model.cohort.expected()) {
+            if let Some(months) = entry.month.checked_sub(cohort[0].month) {
+                table[entry.fleet.0][months].predicted += expected;
+            }
+        }
+    }
+    table
+}

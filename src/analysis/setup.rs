@@ -1,0 +1,156 @@
+//! A hypothesis: everything that defines the model, short of its data and its parameters' values.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::words::quoted;
+use crate::base::{Problem, Result, choice};
+use crate::data::{Fleet, FleetIndex, Records, Survey};
+use crate::fit::Bounds;
+use crate::movement::{Diffusion, Movement};
+use crate::ocean::{Domain, Period, Seasons};
+use crate::transport::Scheme;
+
+choice! {
+    /// What is believed before the data are seen.
+    Priors {
+        Default = ("default", "Pooling", "Draws each region and season towards a common value, with deviations of 2 nautical miles a day for u and v and 1 for log D, and holds a fleet that has no recaptures."),
+        None = ("none", "None", "Plain maximum likelihood. Regions with few recaptures may then keep the fit from converging."),
+    }
+}
+
+/// The range within which each kind of parameter is estimated.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Limits {
+    pub natural_mortality: Bounds,
+    /// Of q times the fleet's mean effort, so that it does not depend on the units of effort.
+    pub fishing_mortality: Bounds,
+    pub velocity: Bounds,
+    pub diffusion: Bounds,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            natural_mortality: Bounds(1e-4, 5.0),
+            fishing_mortality: Bounds(1e-9, 10.0),
+            velocity: Bounds(-50.0, 50.0),
+            diffusion: Bounds(1.0, 1e6),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Setup {
+    pub period: Period,
+    pub fleets: Vec<Fleet>,
+    pub seasons: Seasons,
+    pub movement: Movement,
+    pub diffusion: Diffusion,
+    pub scheme: Scheme,
+    pub prior: Priors,
+    pub limits: Limits,
+    pub seed: u64,
+    pub domain: Domain,
+}
+
+impl Setup {
+    const MOST_MONTHS: usize = 2400;
+    /// Regions times seasons. The Fisher matrix grows with its square.
+    const MOST_PATCHES: usize = 1500;
+
+    pub fn new(domain: Domain, period: Period, fleets: Vec<Fleet>) -> Self {
+        Self {
+            period,
+            fleets,
+            seasons: Seasons::default(),
+            movement: Movement::default(),
+            diffusion: Diffusion::default(),
+            scheme: Scheme::default(),
+            prior: Priors::default(),
+            limits: Limits::default(),
+            seed: 1,
+            domain,
+        }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.domain.check()?;
+        let fail = |cause: String, remedy: String| Err(Problem::new(cause, remedy));
+        if !(1..=Self::MOST_MONTHS).contains(&self.period.len()) {
+            let cause = format!("the model would run from {} to {}", self.period.first, self.period.last);
+            return fail(cause, format!("Check the dates, and keep to between 1 and {} months", Self::MOST_MONTHS));
+        }
+        if !(1..=Scheme::MOST_SUBSTEPS).contains(&self.scheme.substeps) {
+            let cause = format!("a month cannot have {} sub-steps", self.scheme.substeps);
+            return fail(cause, format!("Choose between 1 and {}", Scheme::MOST_SUBSTEPS));
+        }
+        let patches = self.domain.regions.regions().len() * self.seasons.len();
+        if patches > Self::MOST_PATCHES {
+            let cause = format!("regions times seasons come to {patches}, over the limit of {}", Self::MOST_PATCHES);
+            return fail(cause, "Merge some regions or seasons".into());
+        }
+        let Limits { natural_mortality, fishing_mortality, velocity, diffusion } = self.limits;
+        let is_range = |bounds: Bounds, floor: f64| floor < bounds.0 && bounds.0 <= bounds.1 && bounds.1.is_finite();
+        if !(is_range(velocity, f64::MIN)
+            && [natural_mortality, fishing_mortality, diffusion].iter().all(|&b| is_range(b, 0.0)))
+        {
+            return fail(
+                "a pair of limits is not a range".into(),
+                "Put the lower first, and keep mortality and D above 0".into(),
+            );
+        }
+        for (i, fleet) in self.fleets.iter().enumerate() {
+            let name = quoted(&fleet.file_name);
+            if fleet.label.is_empty() || fleet.label != fleet.label.trim().to_uppercase() {
+                return fail(
+                    format!("the label of fleet {name} is blank or not in capitals"),
+                    "Write it as in SBPL".into(),
+                );
+            }
+            if let Some(twin) = self.fleets[..i].iter().find(|other| other.label == fleet.label) {
+                let cause =
+                    format!("{} and {name} are both labelled {}", quoted(&twin.file_name), quoted(&fleet.label));
+                return fail(cause, "Give each effort file a label of its own".into());
+            }
+            if !(0.0..=1.0).contains(&fleet.reporting_rate) {
+                let cause = format!("the reporting rate of {name} is {}", fleet.reporting_rate);
+                return fail(cause, "Give a share between 0 and 1".into());
+            }
+        }
+        Ok(())
+    }
+
+    pub fn survey(&self, records: &Records) -> Survey {
+        Survey::new(records, &self.domain, self.period, &self.fleets)
+    }
+
+    /// Whether records fall into the same cells, months and fleets under both.
+    pub fn places_records_like(&self, other: &Self) -> bool {
+        self.period == other.period
+            && self.domain == other.domain
+            && self.fleets.iter().map(|fleet| &fleet.label).eq(other.fleets.iter().map(|fleet| &fleet.label))
+    }
+
+    /// A fleet by its label, or by its effort file's name with or without `_SS` and `.dat`, in any letter case.
+    pub fn find_fleet(&self, name: &str) -> Result<FleetIndex> {
+        let wanted = name.trim().to_uppercase();
+        let file = wanted.rsplit(['/', '\\']).next().unwrap_or_default().trim_end_matches(".DAT");
+        let tests: [&dyn Fn(&Fleet) -> bool; 3] =
+            [&|fleet| fleet.label == wanted, &|fleet| fleet.file_name.to_uppercase() == file, &|fleet| {
+                fleet.file_name.to_uppercase().split('_').next() == Some(file)
+            }];
+        let only = |test: &&dyn Fn(&Fleet) -> bool| match self.fleets.iter().filter(|fleet| test(fleet)).count() {
+            1 => self.fleets.iter().position(test),
+            _ => None,
+        };
+        tests.iter().find_map(only).map(FleetIndex).ok_or_else(|| {
+            let names: Vec<_> = self.fleets.iter().map(Fleet::full_name).collect();
+            Problem::new(
+                format!("no one fleet is called {}", quoted(name)),
+                format!("Name one of {}", names.join(", ")),
+            )
+        })
+    }
+}

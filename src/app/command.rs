@@ -1,0 +1,97 @@
+//! Each command's label, tooltip and shortcut, in one place.
+
+use eframe::egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Response, Ui};
+
+use super::message::{Message, Outbox};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    Gallery,
+    Open,
+    OpenFolder,
+    Save,
+    SaveAs,
+    Fit,
+    CancelFit,
+    PlayOrPause,
+    PreviousMonth,
+    NextMonth,
+    WholeDomain,
+    Ledger,
+    Fleets,
+    Warnings,
+    SwitchTheme,
+    SwitchResults,
+    Larger,
+    Smaller,
+}
+
+use Command::*;
+
+/// Those with keys. One with Shift comes before its twin without, which would match it too.
+const WITH_KEYS: [Command; 11] =
+    [Open, SaveAs, Save, Fit, CancelFit, PlayOrPause, PreviousMonth, NextMonth, WholeDomain, Larger, Smaller];
+
+impl Command {
+    fn describe(self) -> (&'static str, &'static str, Option<(Modifiers, Key)>) {
+        let (plain, control) = (|key| Some((Modifiers::NONE, key)), |key| Some((Modifiers::COMMAND, key)));
+        match self {
+            Gallery => ("Gallery", "Close this project, and go back to the samples and recent projects", None),
+            Open => {
+                ("Open files…", "Open a project, a tagest .par, or a .prn with its tags and effort", control(Key::O))
+            }
+            OpenFolder => ("Open a folder…", "Open a tagest domain folder", None),
+            Save => ("Save", "Save the settings, parameters and fits. Data files are never changed", control(Key::S)),
+            SaveAs => ("Save as…", "Save under another name", Some((Modifiers::COMMAND | Modifiers::SHIFT, Key::S))),
+            Fit => ("Fit", "Estimate the parameters, starting from those on the maps", plain(Key::F)),
+            CancelFit => ("Cancel", "Stop the fit, and keep its best point", plain(Key::Escape)),
+            PlayOrPause => ("Play or pause", "Play or pause the months", plain(Key::Space)),
+            PreviousMonth => ("Previous month", "Step back a month", plain(Key::ArrowLeft)),
+            NextMonth => ("Next month", "Step on a month", plain(Key::ArrowRight)),
+            WholeDomain => ("Whole domain", "Undo any pan and zoom", plain(Key::Home)),
+            Ledger => ("Ledger…", "See what became of every record, and why", None),
+            Fleets => ("Fleets…", "Match effort files to fleets, and set reporting rates", None),
+            Warnings => ("Warnings…", "See what was doubtful in the files", None),
+            SwitchTheme => ("Light or dark", "Switch between the light and dark themes", None),
+            SwitchResults => ("Results panel", "Show the results, or hide them to give the maps more room", None),
+            Larger => ("Larger", "Enlarge everything, as for a projector", control(Key::Equals)),
+            Smaller => ("Smaller", "Shrink everything", control(Key::Minus)),
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        self.describe().0
+    }
+
+    fn shortcut(self) -> Option<KeyboardShortcut> {
+        self.describe().2.map(|(modifiers, key)| KeyboardShortcut::new(modifiers, key))
+    }
+
+    /// Gives a control this command's tooltip, and runs the command when it is clicked.
+    pub fn attach(self, response: Response, out: &mut Outbox) {
+        let keys = self.shortcut().map(|shortcut| format!(" ({})", response.ctx.format_shortcut(&shortcut)));
+        if response.on_hover_text(format!("{}{}", self.describe().1, keys.unwrap_or_default())).clicked() {
+            out.send(Message::Run(self));
+        }
+    }
+
+    pub fn button(self, ui: &mut Ui, out: &mut Outbox) {
+        self.attach(ui.button(self.label()), out);
+    }
+
+    pub fn menu_item(self, ui: &mut Ui, out: &mut Outbox) {
+        let keys = self.shortcut().map(|shortcut| ui.ctx().format_shortcut(&shortcut));
+        self.attach(ui.add(Button::new(self.label()).shortcut_text(keys.unwrap_or_default())), out);
+    }
+}
+
+pub fn listen(context: &Context, out: &mut Outbox) {
+    // A plain key belongs to whichever control or menu has the keyboard.
+    let keyboard_is_taken = context.egui_wants_keyboard_input() || eframe::egui::Popup::is_any_open(context);
+    for command in WITH_KEYS {
+        let shortcut = command.shortcut().filter(|shortcut| shortcut.modifiers.any() || !keyboard_is_taken);
+        if shortcut.is_some_and(|shortcut| context.input_mut(|input| input.consume_shortcut(&shortcut))) {
+            out.send(Message::Run(command));
+        }
+    }
+}

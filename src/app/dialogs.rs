@@ -1,0 +1,133 @@
+//! Questions and bad news, over the rest of the window.
+
+use eframe::egui::{self, Align2, Frame, Id, Key, Modal, ScrollArea, TextEdit, Ui};
+
+use super::files::Request;
+use super::fleet_dialog::FleetDialog;
+use super::ledger_dialog::LedgerDialog;
+use super::message::{Departure, Message, Outbox};
+use super::session::Session;
+use super::style;
+use super::widgets::{self, on_right, primary};
+use crate::base::Problem;
+
+pub enum Dialog {
+    Problem(Problem),
+    Warnings,
+    Unsaved(Departure),
+    Path { request: Request, text: String, is_new: bool },
+    Fleets(FleetDialog),
+    Ledger(LedgerDialog),
+}
+
+/// A dialog closes by returning what is to happen next.
+pub type Reply = Option<Message>;
+
+impl Dialog {
+    pub fn show(&mut self, ui: &Ui, session: Option<&Session>, out: &mut Outbox) {
+        let id = Id::unique(std::mem::discriminant(self));
+        let modal =
+            Modal::new(id).frame(Frame::popup(ui.style()).inner_margin(20).corner_radius(10)).show(ui.ctx(), |ui| {
+                ui.set_width(if matches!(self, Self::Fleets(_) | Self::Ledger(_)) { 860.0 } else { 520.0 });
+                match (&mut *self, session) {
+                    (Self::Problem(problem), _) => problems(ui, "That did not work", std::slice::from_ref(problem)),
+                    (Self::Unsaved(departure), _) => unsaved(ui, departure),
+                    (Self::Path { request, text, is_new }, _) => path(ui, request, text, std::mem::take(is_new)),
+                    (Self::Warnings, Some(session)) => {
+                        problems(ui, "Worth knowing about these files", &session.study.warnings)
+                    }
+                    (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),
+                    (Self::Ledger(dialog), Some(session)) => dialog.show(ui, &session.study, out),
+                    (_, None) => Some(Message::Nothing),
+                }
+            });
+        let dismissed = modal.should_close().then_some(Message::Nothing);
+        if let Some(next) = modal.inner.or(dismissed) {
+            out.0.splice(0..0, [Message::CloseDialog, next]);
+        }
+    }
+}
+
+/// A row of buttons from the right, of which the first is the usual answer. Returns the one that is clicked.
+pub fn buttons(ui: &mut Ui, labels: &[&str], can_accept: bool) -> Option<usize> {
+    ui.add_space(10.0);
+    let mut clicked = None;
+    ui.horizontal(|ui| {
+        on_right(ui, |ui| {
+            for (i, &label) in labels.iter().enumerate() {
+                let button = if i == 0 { primary(label) } else { egui::Button::new(label) };
+                if ui.add_enabled(i > 0 || can_accept, button.min_size([80.0, 28.0].into())).clicked() {
+                    clicked = Some(i);
+                }
+            }
+        });
+    });
+    clicked
+}
+
+fn problems(ui: &mut Ui, title: &str, problems: &[Problem]) -> Reply {
+    ui.heading(title);
+    ScrollArea::vertical().max_height(400.0).show(ui, |ui| {
+        for problem in problems {
+            ui.add_space(6.0);
+            widgets::problem(ui, problem);
+        }
+    });
+    buttons(ui, &["Close"], true).map(|_| Message::Nothing)
+}
+
+fn unsaved(ui: &mut Ui, departure: &Departure) -> Reply {
+    ui.heading("Save your work first?");
+    ui.label("This project has changes or fits that are not saved.");
+    Some(match buttons(ui, &["Save first", "Discard", "Go back"], true)? {
+        0 => Message::Ask(Request::Save { then: Some(departure.clone()) }),
+        1 => Message::LeaveUnsaved(departure.clone()),
+        _ => Message::Nothing,
+    })
+}
+
+/// A field for a path. Returns whether Enter was pressed in it.
+pub fn path_field(ui: &mut Ui, text: &mut String, width: f32, takes_focus: bool) -> bool {
+    let field = TextEdit::singleline(text).hint_text("Type or paste a path").desired_width(width).margin(6);
+    let response = ui.add(field).accessible_name("Path");
+    if takes_focus {
+        response.request_focus();
+    }
+    response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
+}
+
+fn path(ui: &mut Ui, request: &Request, text: &mut String, is_new: bool) -> Reply {
+    ui.heading(request.title());
+    let entered = path_field(ui, text, f32::INFINITY, is_new);
+    let (path, is_opening) = (request.path_from(text), matches!(request, Request::Open { .. }));
+    let replaces = !is_opening && path.exists();
+    if replaces {
+        ui.colored_label(ui.visuals().warn_fg_color, "A file of this name is there already.");
+    }
+    let verb = match (is_opening, replaces) {
+        (true, _) => "Open this path",
+        (_, true) => "Replace it",
+        _ => "Save here",
+    };
+    let is_given = !text.trim().is_empty();
+    match buttons(ui, &[verb, "Go back"], is_given).or((entered && is_given && !replaces).then_some(0))? {
+        0 => Some(Message::Chosen(request.clone(), vec![path])),
+        _ => Some(Message::Nothing),
+    }
+}
+
+/// Covers the window while files are held over it.
+pub fn drop_hint(ui: &Ui) {
+    if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+        let painter = ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, Id::unique("drop")));
+        let window = ui.ctx().content_rect();
+        painter.rect_filled(window, 0, style::ACCENT.gamma_multiply(0.75));
+        painter.text(
+            window.center(),
+            Align2::CENTER_CENTER,
+            "Drop to open",
+            style::font(32.0, true),
+            egui::Color32::WHITE,
+        );
+    }
+}

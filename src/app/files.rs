@@ -1,0 +1,180 @@
+//! Asks for paths, and opens, saves and exports.
+
+use std::path::{Path, PathBuf};
+use std::pin::Pin;
+use std::time::{Duration, Instant};
+
+use super::App;
+use super::dialogs::Dialog;
+use super::message::{Departure, Message};
+use super::task::Task;
+use crate::base::{Choice, Result};
+use crate::figure;
+use crate::project::{Opening, Pane, tables};
+
+/// What a path is wanted for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Request {
+    Open {
+        folder: bool,
+    },
+    /// To the project's own file, if it has one.
+    Save {
+        then: Option<Departure>,
+    },
+    SaveAs,
+    Picture(Pane),
+    Ledger,
+    Parameters,
+}
+
+impl Request {
+    pub fn title(&self) -> &'static str {
+        match self {
+            Self::Open { .. } => "Open",
+            Self::Save { .. } | Self::SaveAs => "Save the project",
+            Self::Picture(_) => "Save the picture as PNG or SVG",
+            Self::Ledger => "Save the ledger",
+            Self::Parameters => "Save the parameters",
+        }
+    }
+
+    /// The endings that the file may have. The first is added to a name with none.
+    fn endings(&self) -> &'static [&'static str] {
+        match self {
+            Self::Open { .. } => &[],
+            Self::Save { .. } | Self::SaveAs => &["ron"],
+            Self::Picture(_) => &["png", "svg"],
+            Self::Ledger | Self::Parameters => &["csv"],
+        }
+    }
+
+    /// A typed path as it will be used, without the quotes that a file manager's "copy path" adds.
+    pub fn path_from(&self, typed: &str) -> PathBuf {
+        let text = typed.trim().trim_matches(['"', '\'']);
+        let at_home = text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+        self.with_ending(at_home.unwrap_or_else(|| text.into()))
+    }
+
+    fn with_ending(&self, path: PathBuf) -> PathBuf {
+        match self.endings().first() {
+            Some(ending) if path.extension().is_none() => path.with_extension(ending),
+            _ => path,
+        }
+    }
+}
+
+/// A dialog is started on the window's thread, as macOS requires, and waited for on another.
+fn answer<T: 'static>(
+    dialog: impl Future<Output = Option<T>> + Send + 'static,
+    list: fn(T) -> Vec<rfd::FileHandle>,
+) -> Pin<Box<dyn Future<Output = Vec<rfd::FileHandle>> + Send>> {
+    Box::pin(async move { dialog.await.map(list).unwrap_or_default() })
+}
+
+impl App {
+    pub(super) fn ask(&mut self, request: Request) -> Result<()> {
+        let own_file = self.session.as_ref().and_then(|session| session.study.file());
+        if let (Request::Save { .. }, Some(file)) = (&request, own_file) {
+            return self.fulfil(request, vec![file.into()]);
+        }
+        if !self.has_native_dialogs {
+            self.ask_by_typing(request);
+            return Ok(());
+        }
+        let (suggested, dialog) =
+            (self.suggested_path(&request), rfd::AsyncFileDialog::new().set_title(request.title()));
+        let dialog = dialog.set_directory(suggested.parent().unwrap_or(&suggested));
+        let answer = match request {
+            Request::Open { folder: true } => answer(dialog.pick_folders(), |folders| folders),
+            Request::Open { folder: false } => answer(dialog.pick_files(), |files| files),
+            _ => {
+                let name = suggested.file_name().unwrap_or_default().to_string_lossy();
+                let dialog = dialog.add_filter(request.endings().join(", "), request.endings()).set_file_name(name);
+                answer(dialog.save_file(), |file| vec![file])
+            }
+        };
+        self.errands.push(Task::spawn(&self.context, move || {
+            let started = Instant::now();
+            let paths: Vec<PathBuf> = pollster::block_on(answer).into_iter().map(PathBuf::from).collect();
+            // With no dialog to show, rfd answers as if for Cancel, but sooner than a person could.
+            Ok(match paths.first() {
+                None if started.elapsed() < Duration::from_millis(400) => Message::AskByTyping(request),
+                None => Message::Nothing,
+                // The dialog has asked about replacing only the name that it was given.
+                Some(path)
+                    if request.with_ending(path.clone()) != *path && request.with_ending(path.clone()).exists() =>
+                {
+                    Message::AskByTyping(request)
+                }
+                Some(_) => Message::Chosen(request, paths),
+            })
+        }));
+        Ok(())
+    }
+
+    pub(super) fn ask_by_typing(&mut self, request: Request) {
+        let text = if request.endings().is_empty() {
+            String::new()
+        } else {
+            self.suggested_path(&request).display().to_string()
+        };
+        self.dialogs.push(Dialog::Path { request, text, is_new: true });
+    }
+
+    fn suggested_path(&self, request: &Request) -> PathBuf {
+        let study = self.session.as_ref().map(|session| &session.study);
+        let beside = study.and_then(|study| study.file()).or(self.preferences.recent.first().map(PathBuf::as_path));
+        let folder =
+            beside.and_then(Path::parent).map(Path::to_owned).or(std::env::current_dir().ok()).unwrap_or_default();
+        let project = study.map_or("project".into(), |study| {
+            study.project().name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-")
+        });
+        request.with_ending(folder.join(match request {
+            Request::Picture(pane) => format!("{project}-{}", pane.key()),
+            Request::Ledger => format!("{project}-ledger"),
+            Request::Parameters => format!("{project}-parameters"),
+            _ => project,
+        }))
+    }
+
+    pub(super) fn fulfil(&mut self, request: Request, paths: Vec<PathBuf>) -> Result<()> {
+        if let Request::Open { .. } = request {
+            self.update(Message::Leave(Departure::Open(Opening::Paths(paths))));
+            return Ok(());
+        }
+        let (Some(session), Some(path)) = (&mut self.session, paths.into_iter().next()) else { return Ok(()) };
+        let path = request.with_ending(path);
+        let saved = Message::Notify(format!("Saved {}", path.file_name().unwrap_or_default().display()));
+        if let Request::Save { .. } | Request::SaveAs = request {
+            session.study.save(&path)?;
+            session.is_unsaved = false;
+            self.preferences.remember(session.study.file().unwrap_or(&path));
+            self.update(if let Request::Save { then: Some(departure) } = request {
+                Message::Leave(departure)
+            } else {
+                saved
+            });
+            return Ok(());
+        }
+        let (study, parameters, fit) =
+            (session.study.clone(), session.parameters().clone(), session.shown_fit().cloned());
+        let (theme, camera, prediction) = (self.preferences.theme, session.camera, session.prediction.clone());
+        let caution = session.subject(theme).map(|subject| subject.caution).unwrap_or_default();
+        self.errands.push(Task::spawn(&self.context, move || {
+            let contents = match (request, prediction) {
+                (Request::Picture(pane), Some(prediction)) => {
+                    let subject = figure::Subject { caution, ..figure::Subject::new(&study, &prediction, theme) };
+                    figure::render(&subject.figure(pane), camera, theme, &path, 2000)?
+                }
+                (Request::Ledger, _) => tables::ledger(&study),
+                (Request::Parameters, _) => {
+                    tables::parameters(&study.project().setup, &parameters, fit.as_ref().map(|stored| &stored.fit))
+                }
+                _ => return Ok(Message::Nothing),
+            };
+            study.export(&path, &contents).map(|()| saved)
+        }));
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! The first screen: samples, recent projects, and a place for files.
+
+use eframe::egui::{self, Button, Context, Label, RichText, ScrollArea, Sense, Ui, vec2};
+
+use super::command::Command;
+use super::dialogs::path_field;
+use super::files::Request;
+use super::message::{Departure, Message, Outbox};
+use super::preferences::Preferences;
+use super::task::Task;
+use super::widgets::{bold, card, primary, quiet, section};
+use super::{paint, style};
+use crate::analysis::Prediction;
+use crate::base::Choice;
+use crate::figure::{Camera, Figure, Projection, Subject, Theme};
+use crate::project::{Opening, Pane, Sample, Study, jobs};
+
+const WIDTH: f32 = 1040.0;
+
+pub struct Gallery {
+    cards: Vec<Card>,
+    path: String,
+}
+
+/// A sample, pictured by its own model.
+struct Card {
+    sample: Sample,
+    drawing: Task<(Study, Prediction)>,
+    picture: Option<(Study, Prediction)>,
+}
+
+impl Gallery {
+    pub fn new(context: &Context) -> Self {
+        let card = |&sample: &Sample| {
+            let drawing = Task::spawn(context, move || {
+                let study = sample.open_at_truth()?;
+                let prediction = jobs::predict(&study, &study.project().parameters)?;
+                Ok((study, prediction))
+            });
+            Card { sample, drawing, picture: None }
+        };
+        Self { cards: Sample::ALL.iter().map(card).collect(), path: String::new() }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, preferences: &Preferences, out: &mut Outbox) {
+        let room = ui.max_rect();
+        let column = room.shrink2(vec2(((room.width() - WIDTH) / 2.0).max(20.0), 0.0));
+        ui.scope_builder(egui::UiBuilder::new().max_rect(column), |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                ui.add_space(((room.height() - 600.0) / 3.0).max(12.0));
+                ui.label(RichText::new("Where do the fish go?").font(style::font(34.0, true)));
+                ui.label(
+                    RichText::new("See your tags on a map, and fit their movement and mortality.").size(17.0).weak(),
+                );
+                ui.add_space(16.0);
+                ui.spacing_mut().item_spacing.x = 24.0;
+                ui.columns_const(|[left, right]| {
+                    section(left, "Try a sample");
+                    self.cards.iter_mut().for_each(|card| card.show(left, preferences.theme, out));
+                    right.spacing_mut().item_spacing.x = 7.0;
+                    section(right, "Open your own data");
+                    card(right, |ui| self.own_data(ui, out));
+                    section(right, "Recent projects");
+                    recent(right, preferences, out);
+                });
+            });
+        });
+    }
+
+    fn own_data(&mut self, ui: &mut Ui, out: &mut Outbox) {
+        ui.vertical_centered(|ui| {
+            ui.add_space(22.0);
+            ui.label(RichText::new("Drop files or a folder here").font(style::font(17.0, true)));
+            ui.weak("A tagest domain folder, a prepared .par, or a Tagdrift project");
+            ui.add_space(22.0);
+        });
+        ui.horizontal(|ui| {
+            Command::OpenFolder.button(ui, out);
+            Command::Open.button(ui, out);
+        });
+        ui.horizontal(|ui| {
+            let entered = path_field(ui, &mut self.path, ui.available_width() - 76.0, false);
+            let is_given = !self.path.trim().is_empty();
+            if (ui.add_enabled(is_given, Button::new("Open")).clicked() || entered) && is_given {
+                let request = Request::Open { folder: false };
+                out.send(Message::Chosen(request.clone(), vec![request.path_from(&self.path)]));
+            }
+        });
+    }
+}
+
+impl Card {
+    fn show(&mut self, ui: &mut Ui, theme: Theme, out: &mut Outbox) {
+        if let Some(Ok(picture)) = self.drawing.finished() {
+            self.picture = Some(picture);
+        }
+        card(ui, |ui| {
+            let (response, painter) =
+                ui.allocate_painter(vec2(ui.available_width(), 0.47 * ui.available_width()), Sense::CLICK);
+            if let Some((study, prediction)) = &self.picture {
+                let subject = Subject::new(study, prediction, theme);
+                if let Figure::Map(map) = subject.figure(Pane::Density) {
+                    let view =
+                        Projection::new(paint::frame(response.rect), map.domain.grid.extent(), Camera::default());
+                    paint::scene(&painter, map.draw_plot(&view, theme.palette()));
+                }
+            }
+            ui.add_space(4.0);
+            ui.label(bold(self.sample.label()));
+            ui.add(Label::new(RichText::new(self.sample.help()).weak()).halign(egui::Align::Min));
+            let button = ui.horizontal(|ui| ui.add(primary("Open the sample").min_size(vec2(0.0, 28.0)))).inner;
+            if button.clicked() || response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
+                out.send(Message::Leave(Departure::Open(Opening::Sample(self.sample))));
+            }
+        });
+    }
+}
+
+fn recent(ui: &mut Ui, preferences: &Preferences, out: &mut Outbox) {
+    if preferences.recent.is_empty() {
+        ui.weak("Projects that you save will be listed here.");
+    }
+    for path in &preferences.recent {
+        ui.horizontal(|ui| {
+            if ui.link(path.file_name().unwrap_or_default().to_string_lossy()).clicked() {
+                out.send(Message::Leave(Departure::Open(Opening::Paths(vec![path.clone()]))));
+            }
+            ui.add(Label::new(quiet(path.parent().unwrap_or(path).to_string_lossy())).truncate());
+        });
+    }
+}

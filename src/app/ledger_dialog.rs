@@ -1,0 +1,143 @@
+//! The ledger: totals by fate, and the records behind each.
+
+use eframe::egui::{self, Button, Label, RichText, ScrollArea, Ui};
+
+use super::dialogs::{Reply, buttons};
+use super::files::Request;
+use super::message::{Message, Outbox};
+use crate::base::Choice;
+use crate::base::words::{round_number, thousands};
+use crate::data::{Entry, Fate, Kind, Reason};
+use crate::project::Study;
+
+const ROW_HEIGHT: f32 = 19.0;
+const LIST_HEIGHT: f32 = 330.0;
+const COLUMNS: [(&str, f32); 6] =
+    [("File and line", 160.0), ("Tag", 80.0), ("Fleet", 50.0), ("Month", 70.0), ("Position", 105.0), ("Amount", 60.0)];
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Group {
+    #[default]
+    Used,
+    Moved,
+    LeftOut(Reason),
+}
+
+impl Group {
+    fn holds(self, fate: Fate) -> bool {
+        match self {
+            Self::Used => fate.cell().is_ok(),
+            Self::Moved => matches!(fate, Fate::Moved(_)),
+            Self::LeftOut(reason) => fate == Fate::LeftOut(reason),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct LedgerDialog {
+    kind: Kind,
+    group: Group,
+}
+
+impl LedgerDialog {
+    pub fn show(&mut self, ui: &mut Ui, study: &Study, out: &mut Outbox) -> Reply {
+        ui.heading("Ledger");
+        let ledger = &study.survey().ledger;
+        ui.horizontal(|ui| {
+            for kind in [Kind::Release, Kind::Recapture, Kind::Effort] {
+                let label = format!("{}: {}", kind.label(), thousands(ledger.tally(&study.records, kind).total()));
+                if ui.selectable_value(&mut self.kind, kind, label).on_hover_text(kind.help()).changed() {
+                    self.group = Group::Used;
+                }
+            }
+        });
+        ui.separator();
+        ui.horizontal_top(|ui| {
+            ui.vertical(|ui| {
+                ui.set_width(245.0);
+                self.totals(ui, study);
+            });
+            ui.add_space(12.0);
+            ui.vertical(|ui| self.records(ui, study));
+        });
+        match buttons(ui, &["Close", "Save all as CSV…"], true)? {
+            0 => return Some(Message::Nothing),
+            _ => out.send(Message::Ask(Request::Ledger)),
+        }
+        None
+    }
+
+    fn totals(&mut self, ui: &mut Ui, study: &Study) {
+        let tally = study.survey().ledger.tally(&study.records, self.kind);
+        let mut row = |ui: &mut Ui, group, label: &str, help: &str, count: f64| {
+            let button = Button::selectable(self.group == group, label).right_text(thousands(count));
+            if ui.add(button.min_size([ui.available_width(), 0.0].into())).on_hover_text(help).clicked() {
+                self.group = group;
+            }
+        };
+        row(ui, Group::Used, "Used", "Records that the model takes", tally.used);
+        row(
+            ui,
+            Group::Moved,
+            "    of which moved off land",
+            "On land in the model, so used in a water cell beside it",
+            tally.moved,
+        );
+        ui.add_space(6.0);
+        ui.weak(if tally.left_out.is_empty() { "None is left out" } else { "Left out" });
+        for (&reason, &count) in &tally.left_out {
+            row(ui, Group::LeftOut(reason), reason.label(), reason.help(), count);
+        }
+    }
+
+    fn records(&self, ui: &mut Ui, study: &Study) {
+        let ledger = &study.survey().ledger;
+        let listed: Vec<usize> =
+            (0..).zip(ledger.fates(self.kind)).filter(|(_, fate)| self.group.holds(**fate)).map(|(i, _)| i).collect();
+        ui.spacing_mut().interact_size.y = ROW_HEIGHT;
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let line = |ui: &mut Ui, cells: [RichText; 6]| {
+            ui.horizontal(|ui| {
+                for (text, (_, width)) in cells.into_iter().zip(COLUMNS) {
+                    ui.allocate_ui_with_layout(
+                        [width, ROW_HEIGHT].into(),
+                        egui::Layout::left_to_right(egui::Align::Center),
+                        |ui| {
+                            ui.set_width(width);
+                            ui.add(Label::new(text).truncate());
+                        },
+                    );
+                }
+            })
+            .response
+        };
+        line(ui, COLUMNS.map(|(title, _)| RichText::new(title).weak()));
+        let list = ScrollArea::vertical()
+            .id_salt(listed.first())
+            .auto_shrink(false)
+            .min_scrolled_height(LIST_HEIGHT)
+            .max_height(LIST_HEIGHT);
+        list.show_rows(ui, ROW_HEIGHT, listed.len(), |ui, rows| {
+            for entry in listed[rows].iter().map(|&i| ledger.entry(&study.records, self.kind, i)) {
+                let row = line(ui, cells(&entry, study).map(RichText::new));
+                if let Fate::Moved(cell) = entry.fate {
+                    row.on_hover_text(format!(
+                        "Moved to the cell at {}",
+                        study.project().setup.domain.grid.centre(cell)
+                    ));
+                }
+            }
+        });
+    }
+}
+
+fn cells(entry: &Entry, study: &Study) -> [String; 6] {
+    [
+        format!("{}, {}", study.records.file_name(entry.origin), entry.origin.line),
+        entry.tag.into(),
+        entry.fleet.into(),
+        entry.month.map(|month| month.short_name()).unwrap_or_default(),
+        entry.at.map(|at| at.to_string()).unwrap_or_default(),
+        round_number(entry.amount),
+    ]
+}

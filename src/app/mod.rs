@@ -1,0 +1,163 @@
+//! The window. Drawing code reads the state and sends [`Message`]s; `update` is the one place that acts on them.
+
+mod command;
+mod dialogs;
+mod files;
+mod fleet_dialog;
+mod gallery;
+mod ledger_dialog;
+mod message;
+mod paint;
+mod panes;
+mod parameter_table;
+mod preferences;
+mod results_panel;
+mod session;
+mod settings_panel;
+mod style;
+mod task;
+#[cfg(test)]
+mod tests;
+mod timeline;
+mod top_bar;
+mod update;
+mod widgets;
+
+use eframe::egui::{self, CentralPanel, Context, Frame, Panel, Ui};
+
+use self::dialogs::Dialog;
+use self::gallery::Gallery;
+use self::message::{Departure, Message, Outbox};
+use self::preferences::Preferences;
+use self::session::Session;
+use self::task::Task;
+use crate::base::{Problem, Result};
+use crate::project::Opening;
+
+pub fn open_window(opening: Opening) -> Result<()> {
+    let viewport = egui::ViewportBuilder::default()
+        .with_app_id("tagdrift")
+        .with_inner_size([1600.0, 940.0])
+        .with_min_inner_size([1000.0, 600.0]);
+    let options = eframe::NativeOptions { viewport, ..Default::default() };
+    let create: eframe::AppCreator =
+        Box::new(|creation| Ok(Box::new(App::new(&creation.egui_ctx, Preferences::load(), opening))));
+    eframe::run_native("Tagdrift", options, create).map_err(|error| {
+        let remedy = "It needs a display with OpenGL; without one, use the commands in `tagdrift --help`";
+        Problem::new(format!("the window cannot be opened: {error}"), remedy)
+    })
+}
+
+struct App {
+    context: Context,
+    preferences: Preferences,
+    gallery: Gallery,
+    /// The open project. Without one the gallery shows.
+    session: Option<Session>,
+    /// What is being read, by name.
+    opening: Option<(String, Task<Message>)>,
+    /// File dialogs and exports, each of which ends in a message.
+    errands: Vec<Task<Message>>,
+    /// Only the last is shown.
+    dialogs: Vec<Dialog>,
+    /// Whether to try the desktop's own file dialogs.
+    has_native_dialogs: bool,
+    /// A line of good news, and the time at which it came.
+    notice: Option<(String, f64)>,
+    title: String,
+    is_quitting: bool,
+}
+
+impl App {
+    fn new(context: &Context, preferences: Preferences, opening: Opening) -> Self {
+        style::install(context, &preferences);
+        let mut app = Self {
+            context: context.clone(),
+            preferences,
+            gallery: Gallery::new(context),
+            session: None,
+            opening: None,
+            errands: vec![],
+            dialogs: vec![],
+            has_native_dialogs: true,
+            notice: None,
+            title: String::new(),
+            is_quitting: false,
+        };
+        if opening != Opening::Paths(vec![]) {
+            app.update(Message::Leave(Departure::Open(opening)));
+        }
+        app
+    }
+
+    fn draw(&mut self, ui: &mut Ui, out: &mut Outbox) {
+        let theme = self.preferences.theme;
+        let margin =
+            |ui: &Ui, x: i8, y: i8| Frame::side_top_panel(ui.style()).inner_margin(egui::Margin::symmetric(x, y));
+        let page = Frame::new().fill(paint::colour(theme.palette().page));
+        Panel::top("top").frame(margin(ui, 12, 7)).show(ui, |ui| top_bar::show(ui, self, out));
+        if let Some(session) = &self.session {
+            let subject = session.subject(theme);
+            Panel::bottom("timeline").frame(margin(ui, 12, 8)).show(ui, |ui| timeline::show(ui, session, theme, out));
+            let side =
+                |panel: Panel, ui: &Ui, width: f32| panel.frame(margin(ui, 12, 8)).resizable(false).exact_size(width);
+            side(Panel::left("settings"), ui, 262.0).show(ui, |ui| settings_panel::show(ui, session, theme, out));
+            if self.preferences.shows_results {
+                side(Panel::right("results"), ui, 350.0)
+                    .show(ui, |ui| results_panel::show(ui, session, subject.as_ref(), out));
+            }
+            CentralPanel::default()
+                .frame(page.inner_margin(8))
+                .show(ui, |ui| panes::show(ui, session, subject.as_ref(), out));
+        } else {
+            CentralPanel::default().frame(page).show(ui, |ui| self.gallery.show(ui, &self.preferences, out));
+        }
+        if let Some(dialog) = self.dialogs.last_mut() {
+            dialog.show(ui, self.session.as_ref(), out);
+        }
+        dialogs::drop_hint(ui);
+    }
+
+    /// Keys, dropped files and the window's close button.
+    fn listen(&self, out: &mut Outbox) {
+        if self.dialogs.is_empty() {
+            command::listen(&self.context, out);
+        }
+        let dropped: Vec<_> =
+            self.context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        if !dropped.is_empty() {
+            out.send(Message::Leave(Departure::Open(Opening::Paths(dropped))));
+        }
+        if self.context.input(|input| input.viewport().close_requested()) && !self.is_quitting {
+            self.context.send_viewport_cmd(egui::ViewportCommand::CancelClose);
+            out.send(Message::Leave(Departure::Quit));
+        }
+    }
+
+    fn name_window(&mut self) {
+        let title = self.session.as_ref().map_or("Tagdrift".into(), |session| {
+            format!("{}{} – Tagdrift", session.study.project().name, if session.is_unsaved { " (unsaved)" } else { "" })
+        });
+        if title != self.title {
+            self.context.send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+}
+
+impl eframe::App for App {
+    /// This runs even while the window is hidden, so that a fit goes on and a request to close is heard.
+    fn logic(&mut self, _: &Context, _: &mut eframe::Frame) {
+        let mut out = Outbox::default();
+        self.collect(&mut out);
+        self.listen(&mut out);
+        self.deliver(out);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        let mut out = Outbox::default();
+        self.draw(ui, &mut out);
+        self.deliver(out);
+        self.name_window();
+    }
+}

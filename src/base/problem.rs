@@ -1,0 +1,64 @@
+//! The one way to tell the user that something is wrong.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub type Result<T> = std::result::Result<T, Problem>;
+
+/// An error, or a warning collected while work goes on: where, why, and what to do about it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem {
+    pub file: Option<PathBuf>,
+    /// Counted from 1.
+    pub line: Option<usize>,
+    /// A clause with no full stop.
+    pub cause: String,
+    /// A sentence with no full stop.
+    pub remedy: String,
+}
+
+impl Problem {
+    pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { file: None, line: None, cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// Names the file, unless a more precise one is named already.
+    pub fn in_file(mut self, file: &Path) -> Self {
+        self.file.get_or_insert_with(|| file.to_owned());
+        self
+    }
+
+    pub fn at_line(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    pub fn cannot_read(file: &Path, error: &std::io::Error) -> Self {
+        match error.kind() {
+            std::io::ErrorKind::NotFound => Self::new("no such file or folder", "Check the name, or put it back"),
+            _ => Self::new(format!("cannot be read: {error}"), "Check that it is a file which you may read"),
+        }
+        .in_file(file)
+    }
+
+    pub fn cannot_write(file: &Path, error: &std::io::Error) -> Self {
+        let remedy = "Check that the folder exists, has room and may be written to, or choose another";
+        Self::new(format!("cannot be written: {error}"), remedy).in_file(file)
+    }
+
+    /// The file and line, where they are known.
+    pub fn place(&self) -> Option<String> {
+        let file = self.file.as_ref()?.display();
+        Some(self.line.map_or_else(|| file.to_string(), |line| format!("{file}, line {line}")))
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = self.place() {
+            write!(f, "{place}: ")?;
+        }
+        write!(f, "{}. {}.", self.cause, self.remedy)
+    }
+}
+
+impl std::error::Error for Problem {}

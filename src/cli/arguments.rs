@@ -1,0 +1,55 @@
+//! The commands and their shared flags.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Parser, Subcommand};
+
+use super::{create, fitting, inspect, plot};
+use crate::base::Choice;
+use crate::project::Sample;
+
+/// Explore fish tagging data, and fit models of movement and mortality to them.
+///
+/// With no command, opens the window.
+#[derive(Parser)]
+#[command(name = "tagdrift", version, max_term_width = 110)]
+pub struct Arguments {
+    /// A project, data files or a tagest folder to open in the window
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Open the window on a sample
+    #[arg(long, value_name = "NAME", value_parser = one_of::<Sample>(), conflicts_with = "paths")]
+    pub sample: Option<Sample>,
+    /// Print one JSON object on standard output
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// How many threads a command may use; results are the same on any number [default: all]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the samples, or write one into a folder
+    Sample(create::SampleArguments),
+    /// Make a project from a tagest domain folder, a .par, or a .prn with tags and effort
+    New(create::NewArguments),
+    /// Say what a file is and how it was read
+    Inspect(inspect::InspectArguments),
+    /// Account for every record: used, moved or left out
+    Ledger(inspect::LedgerArguments),
+    /// Compute the likelihood and its gradient at given values
+    Evaluate(fitting::EvaluateArguments),
+    /// Fit the model, and store the fit in the project
+    Fit(fitting::FitArguments),
+    /// Write a map or a chart, with no display
+    Plot(plot::PlotArguments),
+}
+
+pub fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
+    let values = T::ALL.iter().map(|option| PossibleValue::new(option.key()).help(option.help()));
+    PossibleValuesParser::new(values).map(|key| T::from_key(&key).expect("clap has checked the key"))
+}

@@ -1,0 +1,158 @@
+//! `inspect` and `ledger`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::{Map, Value, json};
+
+use super::report::{self, Report};
+use crate::analysis::Summary;
+use crate::base::words::{counted, thousands};
+use crate::base::{Choice, Result};
+use crate::data::{Kind, Tally};
+use crate::ocean::{Domain, Extent, Month};
+use crate::project::{self, Inspection, Study, tables};
+
+#[derive(Args)]
+pub struct InspectArguments {
+    /// A data file, a tagest domain folder or a project
+    file: PathBuf,
+}
+
+pub fn inspect(arguments: InspectArguments) -> Result<Report> {
+    let mut warnings = Vec::new();
+    let inspection = project::inspect(&arguments.file, &mut warnings)?;
+    report::warn(&warnings);
+    let of_records = |kind, summary: &Summary| {
+        let head = Report::new(
+            json!({"kind": kind, "rows": summary.rows}),
+            format!("tagest {kind}: {}\n", counted(summary.rows, "row")),
+        );
+        joined(head, coverage(summary.period.map(|p| p.first), summary.period.map(|p| p.last), summary.extent))
+    };
+    Ok(match inspection {
+        Inspection::Tags(summary) => {
+            let Summary { released, recaptures_usable, median_days_at_liberty, .. } = summary;
+            let json = json!({"released": count(released), "recaptures_usable": recaptures_usable, "median_days_at_liberty": median_days_at_liberty});
+            let median =
+                median_days_at_liberty.map(|days| format!(", after a median of {days} days (whole months of 30)"));
+            let (released, usable) = (thousands(released), thousands(recaptures_usable as f64));
+            let text = format!(
+                "{released} tags released\n{usable} recaptured with a date and a position{}",
+                median.unwrap_or_default()
+            );
+            joined(of_records("tags", &summary), Report::new(json, text))
+        }
+        Inspection::Effort(summary) => {
+            let text = format!("{} of effort in all, in the file's units", thousands(summary.total_effort));
+            joined(of_records("effort", &summary), Report::new(json!({"total_effort": summary.total_effort}), text))
+        }
+        Inspection::Domain(domain, first) => of_domain(&domain, first, None),
+        Inspection::Study(study) => {
+            let (setup, ledger) = (&study.project().setup, ledger_report(&study));
+            let head = of_domain(&setup.domain, setup.period.first, Some(setup.period.last));
+            joined(head, Report::new(ledger.json, format!("\n{}", ledger.text)))
+        }
+    })
+}
+
+fn joined(mut first: Report, mut second: Report) -> Report {
+    if let (Value::Object(keys), Value::Object(more)) = (&mut first.json, &mut second.json) {
+        keys.append(more);
+    }
+    Report::new(first.json, first.text + &second.text)
+}
+
+fn coverage(first: Option<Month>, last: Option<Month>, extent: Option<Extent>) -> Report {
+    let date = |month: Option<Month>| month.map(|month| format!("{month}-01"));
+    let json = json!({
+        "first_date": date(first),
+        "last_date": date(last),
+        "west": extent.map(|e| e.west),
+        "east": extent.map(|e| e.east),
+        "south": extent.map(|e| e.south),
+        "north": extent.map(|e| e.north),
+    });
+    let parts = [
+        first.map(|m| format!("From {}", m.name())),
+        last.map(|m| format!(" to {}", m.name())),
+        extent.map(|e| format!("\n{e}")),
+    ];
+    Report::new(json, parts.into_iter().flatten().collect::<String>() + "\n")
+}
+
+fn of_domain(domain: &Domain, first: Month, last: Option<Month>) -> Report {
+    let (grid, regions, water) = (&domain.grid, domain.regions.regions().len(), domain.water().count());
+    let json =
+        json!({"kind": "domain", "rows": grid.rows, "columns": grid.columns, "regions": regions, "water_cells": water});
+    let text = format!(
+        "A domain of {} by {} cells, {} at sea, in {}\n",
+        grid.columns,
+        grid.rows,
+        thousands(water as f64),
+        counted(regions, "region")
+    );
+    joined(Report::new(json, text), coverage(Some(first), last, Some(grid.extent())))
+}
+
+#[derive(Args)]
+pub struct LedgerArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    /// Write every record, with its file, line, fate and reason
+    #[arg(short, long, value_name = "FILE.csv")]
+    output: Option<PathBuf>,
+}
+
+pub fn ledger(arguments: LedgerArguments) -> Result<Report> {
+    let study = super::open(&arguments.project)?;
+    if let Some(path) = &arguments.output {
+        study.export(path, &tables::ledger(&study))?;
+    }
+    Ok(ledger_report(&study))
+}
+
+/// A whole number where it is one: a `.par` may release a fraction of a tag.
+fn count(amount: f64) -> Value {
+    if amount.fract() == 0.0 { json!(amount as u64) } else { json!(amount) }
+}
+
+/// The ledger's totals, and any fleets that seem to need matching.
+pub fn ledger_report(study: &Study) -> Report {
+    let (mut json, mut rows) = (Map::new(), Vec::new());
+    let kinds = [
+        (Kind::Release, "tags", "released"),
+        (Kind::Recapture, "recaptures", "used"),
+        (Kind::Effort, "effort_rows", "used"),
+    ];
+    for (kind, name, used) in kinds {
+        let tally: Tally = study.survey().ledger.tally(&study.records, kind);
+        json.insert(format!("{name}_{used}"), count(tally.used));
+        json.insert(format!("{name}_moved"), count(tally.moved));
+        json.insert(
+            format!("{name}_left_out"),
+            tally.left_out.iter().map(|(reason, &n)| (reason.key(), count(n))).collect(),
+        );
+        rows.push(vec![kind.label().into(), thousands(tally.total())]);
+        let moved =
+            if tally.moved > 0.0 { format!("{} moved off land", thousands(tally.moved)) } else { String::new() };
+        rows.push(vec!["  used".into(), thousands(tally.used), moved]);
+        rows.extend(
+            tally.left_out.iter().map(|(reason, &n)| vec![format!("  left out: {}", reason.key()), thousands(n)]),
+        );
+    }
+    let mut text = report::table(&rows, &[1]);
+    let (fleets, suggestions) = (&study.project().setup.fleets, study.suggested_fleets());
+    let (mut listed, mut rows) = (Vec::new(), Vec::new());
+    for suggestion in &suggestions {
+        let (name, label) = (&fleets[suggestion.fleet.0].file_name, &suggestion.label);
+        listed.push(json!({"file_name": name, "label": label, "coinciding": suggestion.coinciding, "by_elimination": suggestion.by_elimination}));
+        rows.push(vec![format!("  --fleet {name}={label}"), suggestion.evidence()]);
+    }
+    if !rows.is_empty() {
+        text += "\nNo recapture names these effort files. `tagdrift new --match-fleets` takes these matches:\n";
+        text += &report::table(&rows, &[]);
+    }
+    json.insert("suggested_fleets".into(), listed.into());
+    Report::new(json.into(), text)
+}

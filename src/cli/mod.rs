@@ -1,0 +1,81 @@
+//! The command line. It edits a project and runs its jobs, as the window does, and computes nothing.
+
+mod arguments;
+mod create;
+mod fitting;
+mod inspect;
+mod model_flags;
+mod plot;
+mod report;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::arguments::{Arguments, Command};
+use self::report::Report;
+use crate::base::{Problem, Result};
+use crate::project::{Opening, Study};
+
+/// Exits with 1 for a problem with the input, 2 for a wrong command line, and 130 after an interrupted fit.
+pub fn run<T: Into<OsString> + Clone>(
+    arguments: impl IntoIterator<Item = T>,
+    window: fn(Opening) -> Result<()>,
+) -> ExitCode {
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            // There is nobody to tell if this cannot be printed.
+            let _ = error.print();
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
+    let outcome = match arguments.command {
+        Some(command) => on_threads(arguments.threads, || execute(command)).map(|report| report.print(arguments.json)),
+        None => opening(arguments.paths, arguments.sample).and_then(window).map(|()| ExitCode::SUCCESS),
+    };
+    outcome.unwrap_or_else(|problem| {
+        report::tell(format_args!("error: {problem}"));
+        ExitCode::FAILURE
+    })
+}
+
+fn execute(command: Command) -> Result<Report> {
+    match command {
+        Command::Sample(arguments) => create::sample(arguments),
+        Command::New(arguments) => create::new(arguments),
+        Command::Inspect(arguments) => inspect::inspect(arguments),
+        Command::Ledger(arguments) => inspect::ledger(arguments),
+        Command::Evaluate(arguments) => fitting::evaluate(arguments),
+        Command::Fit(arguments) => fitting::fit(arguments),
+        Command::Plot(arguments) => plot::plot(arguments),
+    }
+}
+
+fn on_threads(threads: Option<u16>, work: impl FnOnce() -> Result<Report> + Send) -> Result<Report> {
+    let Some(threads) = threads else { return work() };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build();
+    pool.map_err(|error| Problem::new(format!("{threads} threads cannot be started: {error}"), "Ask for fewer"))?
+        .install(work)
+}
+
+fn opening(paths: Vec<PathBuf>, sample: Option<crate::project::Sample>) -> Result<Opening> {
+    if let Some(missing) = paths.iter().find(|path| !path.exists()) {
+        return Err(Problem::new("no such file, folder or command", "Check the name, or see `tagdrift --help`")
+            .in_file(missing));
+    }
+    Ok(sample.map_or(Opening::Paths(paths), Opening::Sample))
+}
+
+/// Opens a project, and passes on its warnings.
+fn open(path: &Path) -> Result<Study> {
+    if path.is_dir() || (path.exists() && !crate::project::is_project(path)) {
+        let remedy = "Name a .ron file, or make one from data with `tagdrift new`";
+        return Err(Problem::new("this is not a project", remedy).in_file(path));
+    }
+    let mut study = Study::open_project(path)?;
+    report::warn(&std::mem::take(&mut study.warnings));
+    Ok(study)
+}

@@ -1,0 +1,65 @@
+//! What a command prints: results on standard output, and progress and warnings on standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::Value;
+
+use crate::base::Problem;
+
+/// A result, for a script and for a person.
+pub struct Report {
+    pub json: Value,
+    pub text: String,
+    pub status: u8,
+}
+
+impl Report {
+    pub fn new(json: Value, text: String) -> Self {
+        Self { json, text, status: 0 }
+    }
+
+    pub fn print(self, as_json: bool) -> ExitCode {
+        let text = if as_json { self.json.to_string() } else { self.text };
+        match writeln!(std::io::stdout(), "{}", text.trim_end()) {
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                tell(format_args!("error: the result cannot be printed: {error}. Send it somewhere else."));
+                ExitCode::FAILURE
+            }
+            _ => ExitCode::from(self.status),
+        }
+    }
+}
+
+/// Unlike `eprintln!`, this does not panic when nobody is listening.
+pub fn tell(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+pub fn warn(warnings: &[Problem]) {
+    warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+}
+
+/// Shows only on a terminal, and goes away when it is dropped.
+pub fn progress_bar(doing: &'static str, length: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{prefix} {bar:24} {elapsed} {wide_msg}").expect("the template is valid");
+    ProgressBar::new(length).with_style(style).with_prefix(doing).with_finish(ProgressFinish::AndClear)
+}
+
+/// Columns padded to line up. Those in `numeric` are set to the right.
+pub fn table(rows: &[Vec<String>], numeric: &[usize]) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let pad = |(i, (cell, &width)): (usize, (&String, &usize))| match numeric.contains(&i) {
+            true => format!("{cell:>width$}"),
+            false => format!("{cell:width$}"),
+        };
+        row.iter().zip(&widths).enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+    };
+    rows.iter().map(line).collect()
+}

@@ -1,0 +1,278 @@
+//! Records placed on the model's cells and months.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Fate, FleetIndex, Ledger, Reason, Recapture, Records};
+use crate::ocean::{Cell, Domain, Month, Period, Position};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Fleet {
+    /// What its effort file calls it.
+    pub file_name: String,
+    /// What its recaptures call it, in capitals.
+    pub label: String,
+    /// The share of the tags it catches that it reports.
+    pub reporting_rate: f64,
+}
+
+impl Fleet {
+    /// The label, and the effort file's name where that differs: "FJPL (XXPL_SS)".
+    pub fn full_name(&self) -> String {
+        if self.file_name.eq_ignore_ascii_case(&self.label) {
+            self.label.clone()
+        } else {
+            format!("{} ({})", self.label, self.file_name)
+        }
+    }
+}
+
+/// Tags put into a cell at the start of a month. Months count from the period's first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pulse {
+    pub month: usize,
+    pub cell: Cell,
+    pub tags: f64,
+}
+
+/// One fleet's effort in one cell and month, and the tags that it returned from there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fishing {
+    pub month: usize,
+    pub cell: Cell,
+    pub fleet: FleetIndex,
+    pub effort: f64,
+    pub returns: u32,
+}
+
+impl Fishing {
+    fn key(&self) -> (usize, Cell, FleetIndex) {
+        (self.month, self.cell, self.fleet)
+    }
+}
+
+/// A recapture that is used.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Return {
+    /// An index into [`Survey::releases`].
+    pub release: usize,
+    /// An index into [`Survey::fishing`].
+    pub fishing: usize,
+    /// An index into [`Records::recaptures`].
+    pub record: usize,
+    pub count: u32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Survey {
+    pub period: Period,
+    /// In file order.
+    pub releases: Vec<Pulse>,
+    /// Only where effort is above zero; sorted by month, cell and fleet.
+    pub fishing: Vec<Fishing>,
+    pub returns: Vec<Return>,
+    pub ledger: Ledger,
+}
+
+impl Survey {
+    pub fn new(records: &Records, domain: &Domain, period: Period, fleets: &[Fleet]) -> Self {
+        let site = Site { records, domain, period };
+        let mut survey = Self { period, releases: vec![], fishing: vec![], returns: vec![], ledger: Ledger::default() };
+        survey.add_effort(&site);
+        let pulses = survey.add_releases(&site);
+        for (record, recapture) in records.recaptures.iter().enumerate() {
+            let used = pulses[recapture.release].and_then(|release| {
+                let (fate, fishing) = survey.find_fishing(&site, recapture, fleets)?;
+                survey.fishing[fishing].returns = survey.fishing[fishing].returns.saturating_add(recapture.count);
+                survey.returns.push(Return { release, fishing, record, count: recapture.count });
+                Ok(fate)
+            });
+            survey.ledger.recaptures.push(used.unwrap_or_else(Fate::LeftOut));
+        }
+        survey
+    }
+
+    fn add_effort(&mut self, site: &Site) {
+        for row in &site.records.effort {
+            let used = site.place(row.at, row.month).and_then(|(fate, cell, month)| {
+                if row.effort <= 0.0 {
+                    return Err(Reason::NoEffort);
+                }
+                self.fishing.push(Fishing { month, cell, fleet: row.fleet, effort: row.effort, returns: 0 });
+                Ok(fate)
+            });
+            self.ledger.effort.push(used.unwrap_or_else(Fate::LeftOut));
+        }
+        self.fishing.sort_by_key(Fishing::key);
+        self.fishing.dedup_by(|later, first| {
+            let same = later.key() == first.key();
+            if same {
+                first.effort += later.effort;
+            }
+            same
+        });
+    }
+
+    /// Returns each record's index among the releases used, or the reason that its recaptures inherit.
+    fn add_releases(&mut self, site: &Site) -> Vec<Result<usize, Reason>> {
+        let mut pulses = Vec::new();
+        for release in &site.records.releases {
+            let placed = site.place(release.at, release.month);
+            self.ledger.releases.push(placed.map_or_else(Fate::LeftOut, |(fate, ..)| fate));
+            pulses.push(match placed {
+                Ok((_, cell, month)) => {
+                    self.releases.push(Pulse { month, cell, tags: release.tags });
+                    Ok(self.releases.len() - 1)
+                }
+                Err(Reason::OutsideGrid) => Err(Reason::ReleaseOutsideGrid),
+                Err(Reason::Inland) => Err(Reason::ReleaseInland),
+                Err(_) => Err(Reason::ReleaseOutsidePeriod),
+            });
+        }
+        pulses
+    }
+
+    fn find_fishing(&self, site: &Site, recapture: &Recapture, fleets: &[Fleet]) -> Result<(Fate, usize), Reason> {
+        let (Some(date), Some(at), Some(label)) = (recapture.month, recapture.at, &recapture.fleet) else {
+            return Err(Reason::Incomplete);
+        };
+        let fleet = fleets.iter().position(|fleet| fleet.label == *label).ok_or(Reason::UnknownFleet)?;
+        site.fate_of(at).cell()?;
+        if date < site.records.releases[recapture.release].month {
+            return Err(Reason::BeforeRelease);
+        }
+        let (fate, cell, month) = site.place(at, date)?;
+        let found = self.fishing.binary_search_by_key(&(month, cell, FleetIndex(fleet)), Fishing::key);
+        Ok((fate, found.map_err(|_| Reason::NoEffort)?))
+    }
+
+    /// Where in [`Self::fishing`] the months of a period are.
+    pub fn fishing_during(&self, period: Period) -> std::ops::Range<usize> {
+        let before = |month: Month| self.fishing.partition_point(|entry| self.period.month(entry.month) < month);
+        let start = before(period.first);
+        start..before(period.last + 1).max(start)
+    }
+
+    pub fn returns_by_month(&self) -> Vec<f64> {
+        let mut months = vec![0.0; self.period.len()];
+        self.returns.iter().for_each(|used| months[self.fishing[used.fishing].month] += f64::from(used.count));
+        months
+    }
+
+    /// The fleets that fished where and when a recapture was made.
+    pub fn fleets_present(&self, records: &Records, domain: &Domain, recapture: &Recapture) -> Option<&[Fishing]> {
+        let site = Site { records, domain, period: self.period };
+        let (_, cell, month) = site.place(recapture.at?, recapture.month?).ok()?;
+        let rest = &self.fishing[self.fishing.partition_point(|entry| (entry.month, entry.cell) < (month, cell))..];
+        Some(&rest[..rest.partition_point(|entry| (entry.month, entry.cell) == (month, cell))])
+    }
+
+    /// Each fleet's mean effort over the cells and months in which it fished, or 1 if it never did.
+    pub fn mean_effort(&self, fleets: usize) -> Vec<f64> {
+        let mut sums = vec![(0.0, 0.0); fleets];
+        for entry in &self.fishing {
+            let (total, count) = &mut sums[entry.fleet.0];
+            (*total, *count) = (*total + entry.effort, *count + 1.0);
+        }
+        sums.into_iter().map(|(total, count)| if count > 0.0 { total / count } else { 1.0 }).collect()
+    }
+}
+
+/// What decides where a record goes.
+struct Site<'a> {
+    records: &'a Records,
+    domain: &'a Domain,
+    period: Period,
+}
+
+impl Site<'_> {
+    fn fate_of(&self, at: Position) -> Fate {
+        let (domain, grid) = (self.domain, &self.domain.grid);
+        let Some(cell) = grid.cell_at(at) else { return Fate::LeftOut(Reason::OutsideGrid) };
+        if domain.is_water(cell) {
+            return Fate::Used(cell);
+        }
+        let instructed = self.records.moves.iter().filter(|step| grid.cell_at(step.from) == Some(cell));
+        let to = instructed.filter_map(|step| grid.cell_at(step.to)).find(|&to| domain.is_water(to));
+        to.or_else(|| domain.water_beside(cell)).map_or(Fate::LeftOut(Reason::Inland), Fate::Moved)
+    }
+
+    fn place(&self, at: Position, date: Month) -> Result<(Fate, Cell, usize), Reason> {
+        let fate = self.fate_of(at);
+        let outside = if date < self.period.first { Reason::BeforePeriod } else { Reason::AfterPeriod };
+        Ok((fate, fate.cell()?, self.period.index(date).ok_or(outside)?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::data::{Effort, Kind, LandMove, Origin, Release};
+    use crate::ocean::{Grid, RegionMap};
+
+    /// Six columns by three rows from 170°E, of which the three eastern columns are land.
+    fn survey_of(records: &Records) -> (Survey, Grid) {
+        let grid = Grid::for_test(6, 3);
+        let domain =
+            Domain { regions: RegionMap::from_north(6, &[1, 1, 1, 0, 0, 0].repeat(3)), ..Domain::for_test(grid) };
+        let fleet = Fleet { file_name: "a".into(), label: "AAPL".into(), reporting_rate: 1.0 };
+        (Survey::new(records, &domain, Period { first: month(2), last: month(6) }, &[fleet]), grid)
+    }
+
+    fn month(number: u8) -> Month {
+        Month::new(2000, number).unwrap()
+    }
+
+    fn at(lon: f64) -> Position {
+        Position { lon, lat: 1.0 }
+    }
+
+    fn records() -> Records {
+        let origin = Origin::default();
+        let release = |m, lon| Release { month: month(m), at: at(lon), tags: 10.0, origin };
+        let effort = |m, lon, effort| Effort { fleet: FleetIndex(0), month: month(m), at: at(lon), effort, origin };
+        Records {
+            releases: vec![release(3, 170.0), release(3, 160.0), release(3, 175.0), release(1, 170.0)],
+            effort: vec![effort(4, 172.0, 2.0), effort(4, 173.0, 3.0), effort(5, 172.0, 0.0), effort(7, 172.0, 1.0)],
+            ..Records::default()
+        }
+    }
+
+    #[test]
+    fn each_recapture_gets_the_first_reason_that_applies() {
+        let shore = Grid::for_test(6, 3).cell(2, 1);
+        let cases = [
+            (0, Some(4), 172.0, "AAPL", Fate::Used(shore)),
+            (0, Some(4), 173.0, "AAPL", Fate::Moved(shore)),
+            (1, None, 172.0, "AAPL", Fate::LeftOut(Reason::ReleaseOutsideGrid)),
+            (2, Some(4), 172.0, "AAPL", Fate::LeftOut(Reason::ReleaseInland)),
+            (3, Some(4), 172.0, "AAPL", Fate::LeftOut(Reason::ReleaseOutsidePeriod)),
+            (0, None, 160.0, "BBPL", Fate::LeftOut(Reason::Incomplete)),
+            (0, Some(4), 160.0, "BBPL", Fate::LeftOut(Reason::UnknownFleet)),
+            (0, Some(2), 160.0, "AAPL", Fate::LeftOut(Reason::OutsideGrid)),
+            (0, Some(4), 175.0, "AAPL", Fate::LeftOut(Reason::Inland)),
+            (0, Some(2), 172.0, "AAPL", Fate::LeftOut(Reason::BeforeRelease)),
+            (0, Some(7), 172.0, "AAPL", Fate::LeftOut(Reason::AfterPeriod)),
+            (0, Some(5), 172.0, "AAPL", Fate::LeftOut(Reason::NoEffort)),
+        ];
+        let mut records = records();
+        for (release, date, lon, fleet, _) in cases {
+            let (month, at, fleet) = (date.map(month), Some(at(lon)), Some(fleet.into()));
+            let origin = Origin::default();
+            records.recaptures.push(Recapture { release, tag: String::new(), month, at, fleet, count: 1, origin });
+        }
+        let (survey, _) = survey_of(&records);
+        assert_eq!(survey.ledger.recaptures, cases.map(|case| case.4));
+        assert_eq!(survey.fishing, [Fishing { month: 2, cell: shore, fleet: FleetIndex(0), effort: 5.0, returns: 2 }]);
+        let tally = |kind| survey.ledger.tally(&records, kind);
+        assert_eq!((tally(Kind::Release).used, tally(Kind::Release).total()), (10.0, 40.0));
+        assert_eq!((tally(Kind::Effort).used, tally(Kind::Effort).moved, tally(Kind::Effort).total()), (2.0, 1.0, 4.0));
+    }
+
+    #[test]
+    fn a_listed_move_comes_before_the_rule_of_neighbours() {
+        let records = Records { moves: vec![LandMove { from: at(173.0), to: at(171.0) }], ..records() };
+        let (survey, grid) = survey_of(&records);
+        assert_eq!(survey.ledger.effort[1], Fate::Moved(grid.cell(1, 1)));
+    }
+}

@@ -1,0 +1,196 @@
+//! A chart as data, and how it is laid out.
+
+use super::axis::{log_ticks, multiples, round_up};
+use super::heading::Heading;
+use super::{Align, Colour, Label, Mark, Palette, Part, Point, Rect, Scene};
+use crate::base::words::{round_number, significant};
+use crate::ocean::Month;
+
+/// Round the plot: for values, the heading and the legend, and the ticks and title below.
+const MARGINS: [f32; 4] = [48.0, Heading::HEIGHT + 22.0, 14.0, 22.0];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    Bars,
+    Line,
+    Dots,
+}
+
+pub struct Series {
+    pub name: &'static str,
+    pub style: Style,
+    pub colour: Colour,
+    /// In order of x.
+    pub points: Vec<[f64; 2]>,
+}
+
+pub enum XAxis {
+    /// Months since this one.
+    Calendar(Month),
+    Count(&'static str),
+}
+
+pub struct Chart {
+    pub heading: Heading,
+    pub x: XAxis,
+    pub y_title: &'static str,
+    /// The lowest value of a logarithmic axis, or none for a linear one from zero.
+    pub log_floor: Option<f64>,
+    pub series: Vec<Series>,
+    /// An x to mark, such as the month in view.
+    pub cursor: Option<f64>,
+    /// What to say when there are no points.
+    pub when_empty: &'static str,
+}
+
+/// From values to the page.
+struct Axes {
+    plot: Rect,
+    x: [f64; 2],
+    y: [f64; 2],
+    is_log: bool,
+}
+
+impl Axes {
+    fn point(&self, [x, y]: [f64; 2]) -> Point {
+        let ([low, high], y) = (self.y, y.clamp(self.y[0], self.y[1]));
+        let up = if self.is_log { (y / low).ln() / (high / low).ln() } else { (y - low) / (high - low) };
+        let across = (x - self.x[0]) / (self.x[1] - self.x[0]);
+        [self.plot.left + self.plot.width() * across as f32, self.plot.bottom - self.plot.height() * up as f32]
+    }
+}
+
+impl Chart {
+    fn axes(&self, frame: Rect) -> Axes {
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let [last, top] = points().fold([1.0f64; 2], |most, point| [most[0].max(point[0]), most[1].max(point[1])]);
+        let y = match self.log_floor {
+            Some(floor) => [floor, round_up(1.05 * top)],
+            None => [0.0, (top / round_up(top / 5.0)).ceil() * round_up(top / 5.0)],
+        };
+        let below = if matches!(self.x, XAxis::Count(_)) { 16.0 } else { 0.0 };
+        let plot = frame.inset(MARGINS).inset([0.0, 0.0, 0.0, below]);
+        Axes { plot, x: [-0.6, last + 0.6], y, is_log: self.log_floor.is_some() }
+    }
+
+    pub fn draw(&self, frame: Rect, palette: &Palette) -> Scene {
+        let (mut scene, axes) = (Scene::default(), self.axes(frame));
+        self.heading.draw(&mut scene, frame, palette);
+        if self.series.iter().all(|series| series.points.is_empty()) {
+            scene.text(Label {
+                size: 13.0,
+                ..Label::new(self.when_empty, frame.centre(), Align::Centre, palette.quiet_text)
+            });
+            return scene;
+        }
+        self.draw_axes(&mut scene, &axes, palette);
+        if let Some(x) = self.cursor {
+            scene.line(axes.y.map(|y| axes.point([x, y])).into(), 1.0, palette.text.faded(0.6));
+        }
+        self.series.iter().for_each(|series| series.draw(&mut scene, &axes));
+        let (y, mut right) = (frame.top + Heading::HEIGHT + 6.0, axes.plot.right);
+        for series in self.series.iter().rev() {
+            let label = Label::new(series.name, [right, y], Align::Right, palette.quiet_text);
+            let x = right - label.width() - 9.0;
+            match series.style {
+                Style::Bars => scene.fill(Rect::sized([x - 4.0, y - 5.0], [8.0, 10.0]), series.colour),
+                Style::Line => scene.line(vec![[x - 7.0, y], [x + 5.0, y]], 2.0, series.colour),
+                Style::Dots => {
+                    scene.add(Mark::Circle { centre: [x, y], radius: 3.0, fill: series.colour, outline: Colour::CLEAR })
+                }
+            }
+            scene.text(label);
+            right = x - 16.0;
+        }
+        scene.text(
+            Label::new(self.y_title, [frame.left + 6.0, y], Align::Left, palette.quiet_text).within(right - frame.left),
+        );
+        scene
+    }
+
+    fn draw_axes(&self, scene: &mut Scene, axes: &Axes, palette: &Palette) {
+        let (plot, [low, high], [first, last]) = (axes.plot, axes.y, axes.x);
+        let rows = (plot.height() / 24.0).clamp(2.0, 7.0);
+        let values = match axes.is_log {
+            true => log_ticks(low, high, rows as usize),
+            false => multiples(low, high, round_up(high / f64::from(rows)).max(1.0)).collect(),
+        };
+        for value in values {
+            let [_, y] = axes.point([0.0, value]);
+            scene.line(vec![[plot.left, y], [plot.right, y]], 1.0, palette.rule);
+            scene.text(Label::new(round_number(value), [plot.left - 5.0, y], Align::Right, palette.quiet_text));
+        }
+        let step = (last - first) / f64::from(plot.width() / 46.0).max(1.0);
+        let ticks: Vec<(f64, String)> = match self.x {
+            XAxis::Count(title) => {
+                scene.text(Label::new(
+                    title,
+                    [plot.centre()[0], plot.bottom + 28.0],
+                    Align::Centre,
+                    palette.quiet_text,
+                ));
+                multiples(0.0, last, round_up(step).max(1.0)).map(|x| (x, round_number(x))).collect()
+            }
+            XAxis::Calendar(start) => {
+                let since_zero = f64::from(start.year() * 12 + i32::from(start.of_year()) - 1);
+                let every = if last < 20.0 { 3.0 * (step / 2.0).ceil() } else { 12.0 * round_up(step / 12.0).max(1.0) };
+                let name = |month: Month| if last < 20.0 { month.short_name() } else { month.year().to_string() };
+                multiples(since_zero, since_zero + last, every)
+                    .map(|x| (x - since_zero, name(start + (x - since_zero) as i32)))
+                    .collect()
+            }
+        };
+        for (value, text) in ticks {
+            let [x, _] = axes.point([value, low]);
+            scene.line(vec![[x, plot.bottom], [x, plot.bottom + 4.0]], 1.0, palette.quiet_text);
+            scene.text(Label::new(text, [x, plot.bottom + 13.0], Align::Centre, palette.quiet_text));
+        }
+    }
+
+    /// The x nearest the pointer, and there each series' value as a name and a text.
+    pub fn read_out(&self, frame: Rect, pointer: Point) -> Option<(f64, Vec<(String, String)>)> {
+        let axes = Some(self.axes(frame)).filter(|axes| axes.plot.contains(pointer))?;
+        let distance = |point: &&[f64; 2]| (axes.point(**point)[0] - pointer[0]).abs();
+        let x = self.series.first()?.points.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?[0];
+        let place = match self.x {
+            XAxis::Calendar(start) => ("Month".into(), (start + x as i32).name()),
+            XAxis::Count(title) => (title.into(), round_number(x)),
+        };
+        let value = |series: &Series| {
+            let y = series.points.iter().find(|point| point[0] == x)?[1];
+            Some((series.name.into(), if y.fract() == 0.0 { round_number(y) } else { significant(y, 3) }))
+        };
+        Some((x, [place].into_iter().chain(self.series.iter().filter_map(value)).collect()))
+    }
+}
+
+impl Series {
+    fn draw(&self, scene: &mut Scene, axes: &Axes) {
+        let colour = self.colour;
+        match self.style {
+            Style::Line => {
+                // Below the axis a line is left out, not flattened along it.
+                for run in self.points.split(|point| axes.is_log && point[1] < axes.y[0]).filter(|run| run.len() > 1) {
+                    scene.line(run.iter().map(|&point| axes.point(point)).collect(), 2.0, colour);
+                }
+            }
+            Style::Bars => {
+                let bar = |&[x, y]: &[f64; 2]| {
+                    let ([left, top], [right, bottom]) = (axes.point([x - 0.4, y]), axes.point([x + 0.4, 0.0]));
+                    (Rect { left, top, right, bottom }, Part::Whole, colour)
+                };
+                scene.add(Mark::Tiles(self.points.iter().map(bar).collect()));
+            }
+            // A zero has no place on a log axis, so it is a ring on the floor.
+            Style::Dots => scene.marks.extend(self.points.iter().map(|&point| {
+                let (fill, outline) = if point[1] > 0.0 { (colour, Colour::CLEAR) } else { (Colour::CLEAR, colour) };
+                Mark::Circle {
+                    centre: axes.point(point),
+                    radius: if point[1] > 0.0 { 3.0 } else { 2.2 },
+                    fill,
+                    outline,
+                }
+            })),
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Colours, for a dark screen and for a light one or paper.
+
+use crate::base::choice;
+
+choice! {
+    Theme {
+        Dark = ("dark", "Dark", "For a screen."),
+        Light = ("light", "Light", "For paper, or a projector in a lit room."),
+    }
+}
+
+/// Red, green, blue and opacity, in sRGB, not premultiplied.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Colour(pub [u8; 4]);
+
+impl Colour {
+    pub const CLEAR: Self = Self([0; 4]);
+
+    const fn hex(rgb: u32) -> Self {
+        let [_, r, g, b] = rgb.to_be_bytes();
+        Self([r, g, b, 255])
+    }
+
+    pub fn faded(self, opacity: f32) -> Self {
+        let [r, g, b, a] = self.0;
+        Self([r, g, b, (f32::from(a) * opacity).round() as u8])
+    }
+
+    /// Near-white or near-black, whichever shows against this colour.
+    pub fn ink(self) -> Self {
+        let [r, g, b, _] = self.0.map(f32::from);
+        Self::hex(if 0.3 * r + 0.59 * g + 0.11 * b < 140.0 { 0xf4f7fa } else { 0x17202b })
+    }
+
+    /// A share of the way towards another colour.
+    pub fn towards(self, other: Self, share: f32) -> Self {
+        let mix = |i: usize| (f32::from(self.0[i]) * (1.0 - share) + f32::from(other.0[i]) * share).round() as u8;
+        Self(std::array::from_fn(mix))
+    }
+}
+
+impl From<colorous::Color> for Colour {
+    fn from(colour: colorous::Color) -> Self {
+        Self([colour.r, colour.g, colour.b, 255])
+    }
+}
+
+pub struct Palette {
+    pub page: Colour,
+    pub text: Colour,
+    pub quiet_text: Colour,
+    pub rule: Colour,
+    pub sea: Colour,
+    /// Sea that the model does not have.
+    pub beyond: Colour,
+    pub land: Colour,
+    pub shore: Colour,
+    /// A cell that was fished and gave nothing.
+    pub fished: Colour,
+    pub observed: Colour,
+    pub predicted: Colour,
+    pub release: Colour,
+    pub effort: Colour,
+    pub caution: Colour,
+}
+
+impl Theme {
+    pub fn palette(self) -> &'static Palette {
+        const DARK: Palette = Palette {
+            page: Colour::hex(0x11161d),
+            text: Colour::hex(0xe8edf2),
+            quiet_text: Colour::hex(0x9aa7b5),
+            rule: Colour::hex(0x2e3845),
+            sea: Colour::hex(0x0a1626),
+            beyond: Colour::hex(0x1a222d),
+            land: Colour::hex(0x48505a),
+            shore: Colour::hex(0x8793a0),
+            fished: Colour::hex(0x1d2d45),
+            observed: Colour::hex(0x5cc8f5),
+            predicted: Colour::hex(0xffa24a),
+            release: Colour::hex(0x5fe39a),
+            effort: Colour::hex(0xc9d3de),
+            caution: Colour::hex(0xf2c14e),
+        };
+        const LIGHT: Palette = Palette {
+            page: Colour::hex(0xffffff),
+            text: Colour::hex(0x17202b),
+            quiet_text: Colour::hex(0x566473),
+            rule: Colour::hex(0xd5dbe2),
+            sea: Colour::hex(0xf3f8fc),
+            beyond: Colour::hex(0xe1e6eb),
+            land: Colour::hex(0xc4c1b8),
+            shore: Colour::hex(0x76736b),
+            fished: Colour::hex(0xd8e2ec),
+            observed: Colour::hex(0x1277b8),
+            predicted: Colour::hex(0xd9590f),
+            release: Colour::hex(0x12a35a),
+            effort: Colour::hex(0x3d4a59),
+            caution: Colour::hex(0x9a6200),
+        };
+        match self {
+            Self::Dark => &DARK,
+            Self::Light => &LIGHT,
+        }
+    }
+
+    /// A tint of the sea for each of a set of things with no order.
+    pub fn category(self, index: usize) -> Colour {
+        let colours = colorous::TABLEAU10;
+        let strength = [0.62, 0.34][index / colours.len() % 2];
+        self.palette().sea.towards(colours[index % colours.len()].into(), strength)
+    }
+}
+
+/// A colour map whose lightness rises evenly.
+#[derive(Clone, Copy)]
+pub enum Ramp {
+    Magma,
+    Viridis,
+    /// ColorBrewer's green to blue, which is calm enough to lie under arrows.
+    Blues,
+}
+
+/// A logarithmic scale that runs from near the sea's colour to far from it.
+#[derive(Clone, Copy)]
+pub struct LogScale {
+    pub low: f64,
+    pub high: f64,
+    pub ramp: Ramp,
+    /// What its low end melts into, if anything.
+    pub ground: Option<Colour>,
+    pub theme: Theme,
+}
+
+impl LogScale {
+    /// From 0 at the low end to 1 at the high end.
+    pub fn share(&self, value: f64) -> f64 {
+        ((value.max(self.low) / self.low).ln() / (self.high / self.low).ln()).min(1.0)
+    }
+
+    pub fn colour(&self, value: f64) -> Colour {
+        self.colour_at(self.share(value))
+    }
+
+    pub fn colour_at(&self, share: f64) -> Colour {
+        let along = match self.theme {
+            Theme::Dark => 0.1 + 0.9 * share,
+            Theme::Light => 1.0 - 0.92 * share,
+        };
+        let colour = Colour::from(match self.ramp {
+            Ramp::Magma => colorous::MAGMA.eval_continuous(along),
+            Ramp::Viridis => colorous::VIRIDIS.eval_continuous(along),
+            Ramp::Blues => colorous::GREEN_BLUE.eval_continuous(1.0 - 0.9 * along),
+        });
+        self.ground.map_or(colour, |ground| ground.towards(colour, (share / 0.2).min(1.0) as f32))
+    }
+}

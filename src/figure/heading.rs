@@ -1,0 +1,28 @@
+//! A figure's title line.
+
+use super::{Align, Label, Palette, Rect, Scene};
+
+#[derive(Clone, Debug, Default)]
+pub struct Heading {
+    pub title: String,
+    pub detail: String,
+    /// What must not be missed, such as that the data are simulated.
+    pub caution: String,
+}
+
+impl Heading {
+    pub const HEIGHT: f32 = 28.0;
+
+    /// Where room is short the detail gives way first, and the caution never.
+    pub fn draw(&self, scene: &mut Scene, frame: Rect, palette: &Palette) {
+        let y = frame.top + Self::HEIGHT / 2.0;
+        let caution = Label::new(&self.caution, [frame.right - 6.0, y], Align::Right, palette.caution);
+        let (left, right) = (frame.left + 6.0, frame.right - 14.0 - caution.width());
+        let title = Label { size: 14.0, bold: true, ..Label::new(&self.title, [left, y], Align::Left, palette.text) };
+        let after = left + title.width() + 10.0;
+        let detail = Label { size: 13.0, ..Label::new(&self.detail, [after, y], Align::Left, palette.quiet_text) };
+        for label in [title.within(right - left), detail.within(right - after), caution] {
+            scene.text(label);
+        }
+    }
+}

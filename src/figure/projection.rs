@@ -1,0 +1,102 @@
+//! From degrees to the page: an equirectangular projection, true at the domain's middle latitude.
+
+use super::{Point, Rect};
+use crate::ocean::{Extent, Position};
+
+/// A pan and a zoom, which maps of any size can share.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    /// Degrees east and north of the domain's centre.
+    offset: [f64; 2],
+    /// At 1 the domain just fits.
+    zoom: f64,
+}
+
+impl Default for Camera {
+    fn default() -> Self {
+        Self { offset: [0.0; 2], zoom: 1.0 }
+    }
+}
+
+impl Camera {
+    /// Zooms about a point, and then drags the map by so many points.
+    pub fn moved(self, view: &Projection, about: Point, zoom: f64, drag: Point) -> Self {
+        let new_zoom = (self.zoom * zoom).clamp(0.4, 60.0);
+        let (anchor, shrink) = (view.position(about), self.zoom / new_zoom);
+        let lon = anchor.lon + (view.centre.lon - anchor.lon - f64::from(drag[0]) / view.scale[0]) * shrink;
+        let lat = anchor.lat + (view.centre.lat - anchor.lat + f64::from(drag[1]) / view.scale[1]) * shrink;
+        // Some of the domain always stays in sight.
+        let (domain, middle) = (view.domain, view.domain.centre());
+        let offset =
+            [lon.clamp(domain.west, domain.east) - middle.lon, lat.clamp(domain.south, domain.north) - middle.lat];
+        Self { offset, zoom: new_zoom }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Projection {
+    pub plot: Rect,
+    domain: Extent,
+    centre: Position,
+    /// Points per degree of longitude and of latitude.
+    pub scale: [f64; 2],
+}
+
+impl Projection {
+    pub fn new(plot: Rect, domain: Extent, camera: Camera) -> Self {
+        let (middle, [width, height]) = (domain.centre(), Self::proportions(domain));
+        let fit = (f64::from(plot.width()) / width).min(f64::from(plot.height()) / height) * 0.98 * camera.zoom;
+        let centre = Position { lon: middle.lon + camera.offset[0], lat: middle.lat + camera.offset[1] };
+        Self { plot, domain, centre, scale: [fit * width / (domain.east - domain.west), fit] }
+    }
+
+    /// A domain's width and height on the page, in degrees of latitude.
+    pub fn proportions(domain: Extent) -> [f64; 2] {
+        [(domain.east - domain.west) * domain.centre().lat.to_radians().cos().max(0.1), domain.north - domain.south]
+    }
+
+    pub fn point(&self, at: Position) -> Point {
+        let [x, y] = self.plot.centre();
+        [
+            x + ((at.lon - self.centre.lon) * self.scale[0]) as f32,
+            y - ((at.lat - self.centre.lat) * self.scale[1]) as f32,
+        ]
+    }
+
+    pub fn position(&self, [x, y]: Point) -> Position {
+        let [middle_x, middle_y] = self.plot.centre();
+        Position {
+            lon: self.centre.lon + f64::from(x - middle_x) / self.scale[0],
+            lat: self.centre.lat - f64::from(y - middle_y) / self.scale[1],
+        }
+    }
+
+    pub fn rect(&self, extent: Extent) -> Rect {
+        let [left, top] = self.point(Position { lon: extent.west, lat: extent.north });
+        let [right, bottom] = self.point(Position { lon: extent.east, lat: extent.south });
+        Rect { left, top, right, bottom }
+    }
+
+    /// What is in sight, up to a whole turn each way.
+    pub fn visible(&self) -> Extent {
+        let Rect { left, top, right, bottom } = self.plot;
+        let (near, far) = (self.position([left, bottom]), self.position([right, top]));
+        let (west, east) = (near.lon.max(self.centre.lon - 360.0), far.lon.min(self.centre.lon + 360.0));
+        Extent { west, east, south: near.lat.max(-90.0), north: far.lat.min(90.0) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zooming_keeps_the_place_under_the_pointer() {
+        let (plot, domain) =
+            (Rect::sized([10.0, 20.0], [800.0, 400.0]), Extent { west: 115.0, east: 195.0, south: 0.0, north: 35.0 });
+        let (before, pointer) = (Projection::new(plot, domain, Camera::default()), [700.0, 100.0]);
+        let after = Projection::new(plot, domain, Camera::default().moved(&before, pointer, 3.0, [5.0, -7.0]));
+        let [x, y] = after.point(before.position(pointer));
+        assert!((x - 705.0).abs() < 1e-3 && (y - 93.0).abs() < 1e-3);
+    }
+}

@@ -1,0 +1,11 @@
+//! Minimises a negative log-likelihood with a prior, and says how well the minimum is known. Knows no fish.
+
+mod optimiser;
+mod prior;
+mod scale;
+mod uncertainty;
+
+pub use optimiser::{Ending, Iterate, Objective, TOLERANCE, minimise};
+pub use prior::Prior;
+pub use scale::{Bounds, Scale};
+pub use uncertainty::standard_errors;

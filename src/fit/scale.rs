@@ -1,0 +1,48 @@
+//! The scale on which a parameter is estimated, and its bounds.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scale {
+    Linear,
+    Log,
+}
+
+impl Scale {
+    pub fn to_estimated(self, natural: f64) -> f64 {
+        if self == Self::Log { natural.ln() } else { natural }
+    }
+
+    pub fn to_natural(self, estimated: f64) -> f64 {
+        if self == Self::Log { estimated.exp() } else { estimated }
+    }
+
+    /// The change in the natural value for a unit change in the estimated one.
+    pub fn slope(self, natural: f64) -> f64 {
+        if self == Self::Log { natural } else { 1.0 }
+    }
+
+    /// The 95% interval, symmetric on this scale, from a value and its standard error in natural units.
+    pub fn interval(self, natural: f64, se: f64) -> Bounds {
+        let (centre, reach) = (self.to_estimated(natural), 1.959964 * se / self.slope(natural));
+        Bounds(centre - reach, centre + reach).map(|end| self.to_natural(end))
+    }
+}
+
+/// The lowest and the highest value.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bounds(pub f64, pub f64);
+
+impl Bounds {
+    pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
+        Self(f(self.0), f(self.1))
+    }
+
+    pub fn clamp(self, value: f64) -> f64 {
+        value.max(self.0).min(self.1)
+    }
+
+    pub fn is_reached_by(self, value: f64) -> bool {
+        value <= self.0 || value >= self.1
+    }
+}

@@ -1,0 +1,124 @@
+//! Parameter values as CSV, with the columns `name,fleet,season,region,value`.
+
+use super::{Text, table};
+use crate::base::Result;
+use crate::base::words::quoted;
+use crate::ocean::{Region, Season};
+
+pub const COLUMNS: [&str; 5] = ["name", "fleet", "season", "region", "value"];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub line: usize,
+    pub name: String,
+    pub fleet: Option<String>,
+    pub season: Option<Season>,
+    pub region: Option<Region>,
+    pub value: f64,
+}
+
+/// The columns may come in any order and among others, after any titles. `#` starts a comment line.
+pub fn read(text: &Text) -> Result<Vec<Row>> {
+    let (separator, header_line, columns) = b",;\t|".iter().find_map(|&s| find_header(text, s)).ok_or_else(|| {
+        text.problem(1, "no line names the columns", format!("Start the table with {}", COLUMNS.join(",")))
+    })?;
+    let mut rows = Vec::new();
+    for (line, record) in records(text, separator).filter(|(line, _)| *line > header_line) {
+        if record.iter().all(str::is_empty) {
+            continue;
+        }
+        if record.iter().skip(columns.width).any(|cell| !cell.is_empty()) {
+            let remedy = "Remove the extra cells, and write decimals with a point";
+            return Err(text.problem(line, "the row has more cells than the header", remedy));
+        }
+        let [name, fleet, season, region, value] = columns.indices.map(|column| record.get(column).unwrap_or(""));
+        let given = |cell: &str| !["", "NA", "N/A", "NULL", "NAN"].contains(&cell.to_uppercase().as_str());
+        let index = |cell: &str, what: &str| {
+            let whole = number(cell, separator).filter(|n| n.fract() == 0.0 && (1.0..=65535.0).contains(n));
+            match whole {
+                None if given(cell) => {
+                    let cause = format!("the {what} {} is not a whole number from 1", quoted(cell));
+                    Err(text.problem(line, cause, "Correct it, or leave it blank"))
+                }
+                _ => Ok(whole.map(|n| n as u16)),
+            }
+        };
+        rows.push(Row {
+            line,
+            name: name.into(),
+            fleet: given(fleet).then(|| table::unguarded(fleet).into()),
+            season: index(season, "season")?.map(Season),
+            region: index(region, "region")?.map(Region),
+            value: number(value, separator).ok_or_else(|| {
+                let remedy = "Write a plain number such as 5642.5, with no mark between thousands";
+                text.problem(line, format!("the value {} is not a number, or could be two", quoted(value)), remedy)
+            })?,
+        });
+    }
+    if rows.is_empty() {
+        return Err(text.problem(header_line, "the table has no rows", "Add a row for each parameter to set"));
+    }
+    Ok(rows)
+}
+
+struct Columns {
+    indices: [usize; 5],
+    width: usize,
+}
+
+fn records(text: &Text, separator: u8) -> impl Iterator<Item = (usize, csv::StringRecord)> {
+    // A line at a time, so that line numbers hold and a stray quote cannot swallow the rows below it.
+    (1..).zip(text.contents.lines()).filter(|(_, line)| !line.starts_with('#')).filter_map(move |(number, line)| {
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(separator).has_headers(false).trim(csv::Trim::All);
+        Some((number, builder.from_reader(line.as_bytes()).into_records().next()?.ok()?))
+    })
+}
+
+fn find_header(text: &Text, separator: u8) -> Option<(u8, usize, Columns)> {
+    records(text, separator).take(50).find_map(|(line, record)| {
+        let find = |name: &&str| record.iter().position(|cell| cell.eq_ignore_ascii_case(name));
+        let indices = COLUMNS.iter().map(find).collect::<Option<Vec<_>>>()?.try_into().ok()?;
+        Some((separator, line, Columns { indices, width: record.len() }))
+    })
+}
+
+/// A comma is a decimal mark where semicolons separate the cells, or where it cannot be marking thousands.
+fn number(cell: &str, separator: u8) -> Option<f64> {
+    let could_group = |(whole, rest): (&str, &str)| rest.len() == 3 && !whole.trim_start_matches('-').starts_with('0');
+    if separator != b';' && cell.split_once(',').is_some_and(could_group) {
+        return None;
+    }
+    cell.replace(',', ".").replace('\u{2212}', "-").parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rows(contents: &str) -> Result<Vec<Row>> {
+        read(&Text::for_test(contents))
+    }
+
+    #[test]
+    fn tables_saved_in_other_ways_give_the_same_row() {
+        for table in [
+            "\nname,fleet,season,region,value\nu,,2,16,-1.25\n",
+            "Starting values\nValue;Name;Fleet;Season;Region;se\n-1,25;u;NA;2.0;16;3\n;;;;;\n",
+            "# a comment\n\"name\"\tfleet\tseason\tregion\tvalue\n u \t\t2\t16\t\u{2212}1,25",
+        ] {
+            let (season, region) = (Some(Season(2)), Some(Region(16)));
+            assert_eq!(
+                rows(table).unwrap(),
+                [Row { line: 3, name: "u".into(), fleet: None, season, region, value: -1.25 }]
+            );
+        }
+    }
+
+    #[test]
+    fn a_doubtful_number_is_refused_with_its_line() {
+        for row in ["D,,1,1,\"5,642\"", "M,,,,0,11", "M,,,,inf", "u,,1.5,1,2", "M,,,"] {
+            assert_eq!(rows(&format!("name,fleet,season,region,value\n{row}\n")).unwrap_err().line, Some(2), "{row}");
+        }
+    }
+}

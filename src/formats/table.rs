@@ -1,0 +1,67 @@
+//! Writes tables as CSV in which text stays text.
+
+/// One cell of a table.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Text(String),
+    Number(f64),
+    Blank,
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<f64> for Value {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Value {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Blank, Into::into)
+    }
+}
+
+/// A spreadsheet takes a cell that starts with one of these for a formula, unless an apostrophe comes first.
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+/// Text from a cell that [`to_csv`] may have guarded.
+pub fn unguarded(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| rest.trim_start_matches(' ').starts_with(FORMULA_STARTS)).unwrap_or(cell)
+}
+
+pub fn to_csv(header: &[&str], rows: impl IntoIterator<Item = Vec<Value>>) -> Vec<u8> {
+    let cell = |value: Value| match value {
+        Value::Text(text) if text.trim_start_matches(' ').starts_with(FORMULA_STARTS) => format!("'{text}"),
+        Value::Text(text) => text,
+        Value::Number(number) => number.to_string(),
+        Value::Blank => String::new(),
+    };
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in [header.iter().map(|&name| name.into()).collect()].into_iter().chain(rows) {
+        writer.write_record(row.into_iter().map(cell)).expect("every row is as long as the header");
+    }
+    writer.into_inner().expect("memory takes any write")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_cannot_become_a_formula_and_numbers_stay_numbers() {
+        let csv = to_csv(&["a", "b", "c"], [vec!["=cmd()".into(), (-1.5).into(), "x,\"y\"".into()]]);
+        assert_eq!(String::from_utf8(csv).unwrap(), "a,b,c\n'=cmd(),-1.5,\"x,\"\"y\"\"\"\n");
+        assert_eq!(["'=cmd()", "'tis"].map(unguarded), ["=cmd()", "'tis"]);
+    }
+}

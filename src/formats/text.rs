@@ -1,0 +1,90 @@
+//! The one place where bytes become text.
+
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::base::{Problem, Result};
+
+/// No text format read here comes near this size.
+const MOST_BYTES: u64 = 1 << 30;
+
+/// A text file's contents, with every line ending in a line feed, and its name for messages.
+pub struct Text {
+    pub path: PathBuf,
+    pub contents: String,
+}
+
+impl Text {
+    pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+        let about = std::fs::metadata(path).map_err(|error| Problem::cannot_read(path, &error))?;
+        if about.is_dir() {
+            return Err(Problem::new("this is a folder, where a file is needed", "Name a file in it").in_file(path));
+        }
+        if about.len() > MOST_BYTES {
+            return Err(Problem::new("the file is over the limit of 1 GB", "Cut it down to the study").in_file(path));
+        }
+        std::fs::read(path).map_err(|error| Problem::cannot_read(path, &error))
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::decode(path, &Self::read_bytes(path)?)
+    }
+
+    /// Takes UTF-8, UTF-16, and otherwise the Western code page, in which any bytes are text.
+    pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let encoding = match (Encoding::for_bom(bytes), bytes) {
+            (Some((marked, _)), _) => marked,
+            (None, [1..=255, 0, 1..=255, 0, ..]) => UTF_16LE,
+            (None, [0, 1..=255, 0, 1..=255, ..]) => UTF_16BE,
+            _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+            _ => WINDOWS_1252,
+        };
+        let decoded = encoding.decode(bytes).0;
+        // DOS editors end a file with Ctrl-Z.
+        let mut contents = decoded.trim_end_matches('\u{1a}').to_owned();
+        if contents.contains('\r') {
+            contents = contents.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        }
+        let text = Self { path: path.to_owned(), contents };
+        match text.contents.find('\0') {
+            None => Ok(text),
+            Some(at) => {
+                let line = text.contents[..at].matches('\n').count() + 1;
+                Err(text.problem(line, "this is not plain text", "Save it as text, or fetch an undamaged copy"))
+            }
+        }
+    }
+
+    pub fn problem(&self, line: usize, cause: impl Into<String>, remedy: impl Into<String>) -> Problem {
+        Problem::new(cause, remedy).in_file(&self.path).at_line(line)
+    }
+
+    pub fn last_line(&self) -> usize {
+        self.contents.lines().count().max(1)
+    }
+}
+
+#[cfg(test)]
+impl Text {
+    pub fn for_test(contents: &str) -> Self {
+        Self::decode(Path::new("test.dat"), contents.as_bytes()).unwrap()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn encodings_and_line_ends_give_the_same_text() {
+        let utf16: Vec<u8> = "ab é\r\nc\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let marked = [&[0xff, 0xfe], &utf16[..]].concat();
+        for bytes in
+            [b"ab \xc3\xa9\nc\n", &b"\xef\xbb\xbfab \xc3\xa9\rc\r"[..], b"ab \xe9\r\nc\r\n\x1a", &utf16, &marked]
+        {
+            assert_eq!(Text::decode(Path::new("f"), bytes).unwrap().contents, "ab é\nc\n");
+        }
+        assert_eq!(Text::decode(Path::new("f"), b"text\nmore\0\0").err().unwrap().line, Some(2));
+    }
+}

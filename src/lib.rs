@@ -1,0 +1,42 @@
+//! Tagdrift explores fish tagging data, and fits models of movement and mortality to them.
+//!
+//! Its stable interfaces are its commands, their JSON and its project files. [`run`] is the whole program:
+//!
+//! ```
+//! let status = tagdrift::run(["tagdrift", "sample"]);
+//! assert_eq!(status, std::process::ExitCode::SUCCESS);
+//! ```
+//!
+//! `docs/architecture.md` maps the layers behind it.
+
+// Some of what the lower layers offer is only for the window.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
+mod analysis;
+#[cfg(feature = "gui")]
+mod app;
+mod base;
+mod cli;
+mod data;
+mod figure;
+mod fit;
+mod formats;
+mod likelihood;
+mod movement;
+mod ocean;
+mod project;
+mod transport;
+
+/// Runs Tagdrift with these arguments, of which the first is the program's name.
+///
+/// With no command it opens the window, so call it from the main thread.
+pub fn run<T: Into<std::ffi::OsString> + Clone>(arguments: impl IntoIterator<Item = T>) -> std::process::ExitCode {
+    #[cfg(feature = "gui")]
+    let window = app::open_window;
+    #[cfg(not(feature = "gui"))]
+    let window = |_| {
+        let remedy = "Name a command (see `tagdrift --help`), or build with the `gui` feature";
+        Err(base::Problem::new("this build has no window", remedy))
+    };
+    cli::run(arguments, window)
+}

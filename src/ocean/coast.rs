@@ -1,0 +1,124 @@
+//! The world's land, from Natural Earth. `assets/README.md` gives the layout of the embedded file.
+
+use std::ops::Range;
+use std::sync::{LazyLock, OnceLock};
+
+use super::{Extent, Position};
+
+const STEPS_PER_DEGREE: f64 = 200.0;
+/// Land is cut along every such meridian and parallel, so that a map touches only what it shows.
+const TILE: f64 = 15.0;
+
+static LAND: LazyLock<Vec<Land>> = LazyLock::new(|| decode(include_bytes!("../../assets/land.bin")));
+
+/// An island, or a piece of a larger land mass, between longitudes 0 and 360.
+pub struct Land {
+    pub points: Vec<Position>,
+    /// The outline and then any lakes, as runs of `points`.
+    pub rings: Vec<Range<usize>>,
+    pub extent: Extent,
+    triangles: OnceLock<Vec<u32>>,
+}
+
+impl Land {
+    /// Indices into `points`, three at a time, of triangles that cover the land.
+    pub fn triangles(&self) -> &[u32] {
+        self.triangles.get_or_init(|| {
+            let holes: Vec<u32> = self.rings[1..].iter().map(|ring| ring.start as u32).collect();
+            let mut triangles = Vec::new();
+            earcut::Earcut::new().earcut(self.points.iter().map(|at| [at.lon, at.lat]), &holes, &mut triangles);
+            triangles
+        })
+    }
+
+    /// Each side of each ring, as indices into `points`.
+    pub fn sides(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.rings.iter().flat_map(|ring| ring.clone().map(|i| (i, if i + 1 == ring.end { ring.start } else { i + 1 })))
+    }
+
+    /// Whether a side is real shore, and not a cut between tiles.
+    pub fn is_shore(&self, (from, to): (usize, usize)) -> bool {
+        let along_cut = |a: f64, b: f64| a == b && a % TILE == 0.0;
+        let (a, b) = (self.points[from], self.points[to]);
+        !along_cut(a.lon, b.lon) && !along_cut(a.lat, b.lat)
+    }
+
+    fn contains(&self, at: Position) -> bool {
+        let crosses = |&(from, to): &(usize, usize)| {
+            let (a, b) = (self.points[from], self.points[to]);
+            (a.lat > at.lat) != (b.lat > at.lat)
+                && at.lon < a.lon + (at.lat - a.lat) / (b.lat - a.lat) * (b.lon - a.lon)
+        };
+        self.sides().filter(crosses).count() % 2 == 1
+    }
+}
+
+/// The land that touches `view`, each piece with the whole turns of longitude that bring it there.
+pub fn land_in(view: Extent) -> impl Iterator<Item = (&'static Land, f64)> {
+    let turns = (view.west / 360.0).floor() as i32..=(view.east / 360.0).floor() as i32;
+    turns.map(|turn| 360.0 * f64::from(turn)).flat_map(move |shift| {
+        let touches = move |land: &&Land| {
+            let Extent { west, east, south, north } = land.extent;
+            west + shift <= view.east && east + shift >= view.west && south <= view.north && north >= view.south
+        };
+        LAND.iter().filter(touches).map(move |land| (land, shift))
+    })
+}
+
+/// The share of a box that is land, from 16 points spread over it.
+pub fn land_share(area: Extent) -> f64 {
+    let near: Vec<_> = land_in(area).collect();
+    let on_land = |i: &u8| {
+        let lon = area.west + (f64::from(i % 4) + 0.5) / 4.0 * (area.east - area.west);
+        let lat = area.south + (f64::from(i / 4) + 0.5) / 4.0 * (area.north - area.south);
+        near.iter().any(|(land, shift)| land.contains(Position { lon: lon - shift, lat }))
+    };
+    (0..16).filter(on_land).count() as f64 / 16.0
+}
+
+fn decode(bytes: &[u8]) -> Vec<Land> {
+    let varint = |group: &[u8]| group.iter().rev().fold(0, |number, byte| number << 7 | i32::from(byte & 127));
+    let mut numbers = bytes.split_inclusive(|byte| *byte < 128).map(varint);
+    let mut pieces = Vec::new();
+    while let Some(ring_count) = numbers.next() {
+        let mut next = || numbers.next().expect("the embedded coastline is whole");
+        let (mut points, mut rings) = (Vec::new(), Vec::new());
+        for _ in 0..ring_count {
+            let (start, mut at) = (points.len(), [0, 0]);
+            for _ in 0..next() {
+                for coordinate in &mut at {
+                    let zigzag = next();
+                    *coordinate += (zigzag >> 1) ^ -(zigzag & 1);
+                }
+                let [lon, lat] = at.map(|steps| f64::from(steps) / STEPS_PER_DEGREE);
+                points.push(Position { lon, lat });
+            }
+            rings.push(start..points.len());
+        }
+        let extent = points.iter().fold(Extent { west: 360.0, east: 0.0, south: 90.0, north: -90.0 }, |e, at| Extent {
+            west: e.west.min(at.lon),
+            east: e.east.max(at.lon),
+            south: e.south.min(at.lat),
+            north: e.north.max(at.lat),
+        });
+        pieces.push(Land { points, rings, extent, triangles: OnceLock::new() });
+    }
+    pieces
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn known_places_are_land_or_sea() {
+        let share = |west: f64, south: f64| land_share(Extent { west, east: west + 0.2, south, north: south + 0.2 });
+        assert_eq!(share(143.0, -6.0), 1.0, "New Guinea");
+        assert_eq!(share(-155.6, 19.5), 1.0, "Hawaii");
+        assert_eq!(share(-0.1, 20.0), 1.0, "the Sahara, across the prime meridian");
+        assert_eq!(share(179.9, 67.0), 1.0, "Chukotka, across the date line");
+        assert_eq!(share(30.0, -80.0), 1.0, "Antarctica");
+        assert_eq!(share(160.0, 2.0), 0.0, "the warm pool");
+        assert_eq!(share(51.0, 42.0), 0.0, "the Caspian Sea");
+    }
+}

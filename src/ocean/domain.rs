@@ -1,0 +1,144 @@
+//! The sea that is modelled: a grid, its land and regions, and what happens at its edges.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Cell, Grid};
+use crate::base::{Problem, Result, choice};
+
+choice! {
+    /// What happens to tags that reach an edge of the grid.
+    Edge {
+        Closed = ("closed", "Closed", "Nothing crosses."),
+        Open = ("open", "Open", "Tags that cross are lost, and none comes back."),
+        Extrapolated = ("extrapolated", "Extrapolated", "The open edge of Bills and Sibert and of tagest: the density outside continues the trend inside. It can bring tags in, and make densities negative."),
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Edges {
+    pub west: Edge,
+    pub east: Edge,
+    pub south: Edge,
+    pub north: Edge,
+}
+
+impl Edges {
+    pub fn all(edge: Edge) -> Self {
+        Self { west: edge, east: edge, south: edge, north: edge }
+    }
+}
+
+/// A region's number, from 1. The numbers in use need not be consecutive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Region(pub u16);
+
+impl fmt::Display for Region {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Each cell's region, or none for land. It is stored as lines of numbers, north first, to read like a map.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<String>", into = "Vec<String>")]
+pub struct RegionMap {
+    columns: usize,
+    numbers: Vec<u16>,
+}
+
+impl RegionMap {
+    pub fn from_fn(grid: &Grid, mut region: impl FnMut(Cell) -> Option<Region>) -> Self {
+        Self { columns: grid.columns, numbers: grid.cells().map(|cell| region(cell).map_or(0, |r| r.0)).collect() }
+    }
+
+    /// From whole rows of region numbers, north first, with 0 for land.
+    pub fn from_north(columns: usize, numbers: &[u16]) -> Self {
+        Self { columns, numbers: numbers.chunks(columns).rev().flatten().copied().collect() }
+    }
+
+    pub fn get(&self, cell: Cell) -> Option<Region> {
+        Some(Region(self.numbers[cell.0])).filter(|region| region.0 > 0)
+    }
+
+    /// The regions that have a cell, in order.
+    pub fn regions(&self) -> Vec<Region> {
+        let runs = self.numbers.chunk_by(|a, b| a == b).map(|run| run[0]);
+        runs.filter(|&number| number > 0).collect::<BTreeSet<_>>().into_iter().map(Region).collect()
+    }
+}
+
+impl From<RegionMap> for Vec<String> {
+    fn from(map: RegionMap) -> Self {
+        let width = map.numbers.iter().max().map_or(1, |largest| largest.to_string().len());
+        let line = |row: &[u16]| row.iter().map(|number| format!("{number:width$}")).collect::<Vec<_>>().join(" ");
+        map.numbers.chunks(map.columns).rev().map(line).collect()
+    }
+}
+
+impl TryFrom<Vec<String>> for RegionMap {
+    type Error = String;
+
+    fn try_from(lines: Vec<String>) -> std::result::Result<Self, String> {
+        let columns = lines.first().map_or(0, |line| line.split_whitespace().count()).max(1);
+        let mut numbers = Vec::new();
+        for (row, line) in (1..).zip(&lines) {
+            for word in line.split_whitespace() {
+                numbers.push(word.parse().map_err(|_| format!("{word:?} in row {row} of the map is not a region"))?);
+            }
+            if numbers.len() != row * columns {
+                return Err(format!("row {row} of the region map is not {columns} cells long"));
+            }
+        }
+        Ok(Self::from_north(columns, &numbers))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Domain {
+    pub grid: Grid,
+    pub edges: Edges,
+    pub regions: RegionMap,
+}
+
+impl Domain {
+    pub fn check(&self) -> Result<()> {
+        self.grid.check()?;
+        if self.regions.columns != self.grid.columns || self.regions.numbers.len() != self.grid.len() {
+            let cause = format!("the region map is not {} by {}, as the grid is", self.grid.columns, self.grid.rows);
+            return Err(Problem::new(cause, "Give the map one number for each cell"));
+        }
+        if self.water().next().is_none() {
+            return Err(Problem::new("every cell is land", "Give the cells at sea a region number above 0"));
+        }
+        Ok(())
+    }
+
+    pub fn is_water(&self, cell: Cell) -> bool {
+        self.regions.get(cell).is_some()
+    }
+
+    /// The cells at sea, each with its region.
+    pub fn water(&self) -> impl Iterator<Item = (Cell, Region)> {
+        self.grid.cells().filter_map(|cell| Some((cell, self.regions.get(cell)?)))
+    }
+
+    /// Where an event in a land cell goes: to the first water neighbour of W, E, S, N, NE, SE, NW, SW.
+    pub fn water_beside(&self, cell: Cell) -> Option<Cell> {
+        const ORDER: [(isize, isize); 8] = [(-1, 0), (1, 0), (0, -1), (0, 1), (1, 1), (1, -1), (-1, 1), (-1, -1)];
+        ORDER.iter().filter_map(|&(east, north)| self.grid.neighbour(cell, east, north)).find(|&c| self.is_water(c))
+    }
+}
+
+#[cfg(test)]
+impl Domain {
+    /// One region of open water with closed edges.
+    pub fn for_test(grid: Grid) -> Self {
+        Self { grid, edges: Edges::default(), regions: RegionMap::from_fn(&grid, |_| Some(Region(1))) }
+    }
+}

@@ -1,0 +1,159 @@
+//! The model's cells: where each is, and how large.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Extent, NAUTICAL_MILES_PER_DEGREE, Position};
+use crate::base::{Problem, Result, choice};
+
+choice! {
+    /// How degrees become distances.
+    Geometry {
+        Sphere = ("sphere", "True to the globe", "Cells narrow towards the poles, with true areas and face lengths."),
+        Flat = ("flat", "Flat", "Every degree is 60 nautical miles, at any latitude, as in tagest."),
+    }
+}
+
+/// A cell's place in a field: row by row from the south-west.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Cell(pub usize);
+
+/// A regular longitude-latitude grid, in degrees.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Grid {
+    pub columns: usize,
+    pub rows: usize,
+    pub west: f64,
+    pub south: f64,
+    pub cell_width: f64,
+    pub cell_height: f64,
+    pub geometry: Geometry,
+}
+
+impl Grid {
+    /// A quarter-degree grid of the whole globe has about this many.
+    pub const MOST_CELLS: usize = 1_100_000;
+
+    pub fn check(&self) -> Result<()> {
+        let extent = self.extent();
+        let cause = if self.columns == 0 || self.rows == 0 || self.columns.saturating_mul(self.rows) > Self::MOST_CELLS
+        {
+            format!("a grid of {} by {} is not between 1 and {} cells", self.columns, self.rows, Self::MOST_CELLS)
+        } else if !(self.cell_width >= 1e-4 && self.cell_height >= 1e-4) {
+            "the grid's cells have no size".into()
+        } else if !(extent.south >= -90.0 && extent.north <= 90.0 + 1e-9) {
+            format!("the grid runs from latitude {} to {}, past a pole", extent.south, extent.north)
+        } else if !(extent.west.abs() <= 360.0 && extent.east - extent.west <= 360.0 + 1e-9) {
+            format!("the grid runs from longitude {} to {}, more than once round the globe", extent.west, extent.east)
+        } else {
+            return Ok(());
+        };
+        Err(Problem::new(cause, "Correct the grid's columns, rows, cell size or corner"))
+    }
+
+    pub fn len(&self) -> usize {
+        self.columns * self.rows
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = Cell> + use<> {
+        (0..self.len()).map(Cell)
+    }
+
+    pub fn cell(&self, column: usize, row: usize) -> Cell {
+        Cell(row * self.columns + column)
+    }
+
+    pub fn column_and_row(&self, cell: Cell) -> (usize, usize) {
+        (cell.0 % self.columns, cell.0 / self.columns)
+    }
+
+    /// The cell so many columns east and rows north, if the grid has it.
+    pub fn neighbour(&self, cell: Cell, east: isize, north: isize) -> Option<Cell> {
+        let (column, row) = self.column_and_row(cell);
+        let (column, row) = (column.checked_add_signed(east)?, row.checked_add_signed(north)?);
+        (column < self.columns && row < self.rows).then(|| self.cell(column, row))
+    }
+
+    /// The cell that holds a position. A cell owns its southern and western sides.
+    pub fn cell_at(&self, at: Position) -> Option<Cell> {
+        // Keeps a corner such as 0.3 from falling short of 3 cells of 0.1.
+        const NUDGE: f64 = 1e-9;
+        let column = ((at.lon - self.west + NUDGE).rem_euclid(360.0) / self.cell_width).floor();
+        let row = ((at.lat - self.south + NUDGE) / self.cell_height).floor();
+        let inside = column < self.columns as f64 && (0.0..self.rows as f64).contains(&row);
+        inside.then(|| self.cell(column as usize, row as usize))
+    }
+
+    /// The position so many cells east and north of the grid's south-west corner.
+    pub fn position(&self, east: f64, north: f64) -> Position {
+        Position { lon: self.west + east * self.cell_width, lat: self.south + north * self.cell_height }
+    }
+
+    pub fn bounds(&self, cell: Cell) -> Extent {
+        let (column, row) = self.column_and_row(cell);
+        let Position { lon: west, lat: south } = self.position(column as f64, row as f64);
+        Extent { west, east: west + self.cell_width, south, north: south + self.cell_height }
+    }
+
+    pub fn centre(&self, cell: Cell) -> Position {
+        self.bounds(cell).centre()
+    }
+
+    pub fn extent(&self) -> Extent {
+        let far = self.position(self.columns as f64, self.rows as f64);
+        Extent { west: self.west, east: far.lon, south: self.south, north: far.lat }
+    }
+
+    /// A cell's size from south to north, in nautical miles.
+    pub fn dy(&self) -> f64 {
+        self.cell_height * NAUTICAL_MILES_PER_DEGREE
+    }
+
+    /// The mean width of a row's cells in nautical miles, so that their area is `dx * dy`.
+    pub fn dx(&self, row: usize) -> f64 {
+        let half = (self.cell_height / 2.0).to_radians();
+        let mean_over_row = if self.geometry == Geometry::Sphere { half.sin() / half } else { 1.0 };
+        self.width_at(row as f64 + 0.5) * mean_over_row
+    }
+
+    /// The length in nautical miles of a cell's side, `north` rows from the southern edge.
+    pub fn width_at(&self, north: f64) -> f64 {
+        let shrink = match self.geometry {
+            Geometry::Sphere => self.position(0.0, north).lat.to_radians().cos().max(0.0),
+            Geometry::Flat => 1.0,
+        };
+        self.cell_width * NAUTICAL_MILES_PER_DEGREE * shrink
+    }
+}
+
+#[cfg(test)]
+impl Grid {
+    /// A flat grid of one-degree cells from 170°E on the equator.
+    pub fn for_test(columns: usize, rows: usize) -> Self {
+        Self { columns, rows, west: 170.0, south: 0.0, cell_width: 1.0, cell_height: 1.0, geometry: Geometry::Flat }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cells_are_found_by_rounding_down_across_the_date_line() {
+        let grid = Grid::for_test(20, 5);
+        let find = |lon, lat| grid.cell_at(Position { lon, lat }).map(|cell| grid.column_and_row(cell));
+        assert_eq!(find(-180.0, 0.0), Some((10, 0)));
+        assert_eq!(find(-170.5, 4.99), Some((19, 4)));
+        assert_eq!([find(-170.0, 1.0), find(169.9, 1.0), find(175.0, -0.1), find(175.0, 5.0)], [None; 4]);
+        let fine = Grid { cell_height: 0.1, ..grid };
+        assert_eq!(fine.cell_at(Position { lon: 170.0, lat: 0.3 }), Some(fine.cell(0, 3)));
+    }
+
+    #[test]
+    fn cell_areas_add_up_to_the_globe() {
+        let grid = Grid { south: -90.0, cell_height: 10.0, geometry: Geometry::Sphere, ..Grid::for_test(360, 18) };
+        let area: f64 = (0..18).map(|row| 360.0 * grid.dx(row) * grid.dy()).sum();
+        let radius = NAUTICAL_MILES_PER_DEGREE.to_degrees();
+        assert!((area / (4.0 * std::f64::consts::PI * radius * radius) - 1.0).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,87 @@
+//! Places on the globe.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// Degrees east and north. Longitudes that differ by whole turns are the same place.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Position {
+    pub lon: f64,
+    pub lat: f64,
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", latitude_label(self.lat), longitude_label(self.lon))
+    }
+}
+
+fn degrees(value: f64, negative: &str, positive: &str, neither: f64) -> String {
+    let size = (value.abs() * 100.0).round() / 100.0;
+    let side = if value < 0.0 { negative } else { positive };
+    format!("{size}°{}", if size == 0.0 || size == neither { "" } else { side })
+}
+
+pub fn longitude_label(lon: f64) -> String {
+    degrees((lon + 180.0).rem_euclid(360.0) - 180.0, "W", "E", 180.0)
+}
+
+pub fn latitude_label(lat: f64) -> String {
+    degrees(lat, "S", "N", 0.0)
+}
+
+/// A box in degrees. `east` is never less than `west`, so it passes 180 where the box does.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Extent {
+    pub west: f64,
+    pub east: f64,
+    pub south: f64,
+    pub north: f64,
+}
+
+impl Extent {
+    /// The narrowest box round the positions, with `west` between -180 and 180.
+    pub fn around(positions: impl IntoIterator<Item = Position>) -> Option<Self> {
+        let (mut lons, lats): (Vec<f64>, Vec<f64>) =
+            positions.into_iter().map(|at| ((at.lon + 180.0).rem_euclid(360.0) - 180.0, at.lat)).unzip();
+        lons.sort_by(f64::total_cmp);
+        // The box leaves out the widest gap between longitudes.
+        let (mut west, mut east) = (*lons.first()?, *lons.last()?);
+        for pair in lons.windows(2) {
+            if pair[0] + 360.0 - pair[1] < east - west {
+                (west, east) = (pair[1], pair[0] + 360.0);
+            }
+        }
+        let (south, north) = lats.iter().fold((90.0, -90.0), |(s, n), &lat| (lat.min(s), lat.max(n)));
+        Some(Self { west, east, south, north })
+    }
+
+    pub fn centre(&self) -> Position {
+        Position { lon: (self.west + self.east) / 2.0, lat: (self.south + self.north) / 2.0 }
+    }
+}
+
+impl fmt::Display for Extent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [west, east] = [self.west, self.east].map(longitude_label);
+        let [south, north] = [self.south, self.north].map(latitude_label);
+        write!(f, "{west} to {east}, {south} to {north}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_extent_crosses_the_date_line() {
+        let extent =
+            Extent::around([(170.0, -3.0), (-165.0, 8.0), (179.0, 0.0)].map(|(lon, lat)| Position { lon, lat }));
+        assert_eq!(extent, Some(Extent { west: 170.0, east: 195.0, south: -3.0, north: 8.0 }));
+        assert_eq!(extent.unwrap().to_string(), "170°E to 165°W, 3°S to 8°N");
+        assert_eq!([180.0, 0.0].map(longitude_label), ["180°", "0°"]);
+    }
+}

@@ -1,0 +1,95 @@
+//! The samples, which are embedded so that an installed program has them.
+
+mod skipjack_west;
+
+use std::path::Path;
+
+use super::study::Home;
+use super::{Study, jobs, source, store, write_new};
+use crate::base::{Problem, Result, choice};
+use crate::formats::Text;
+
+const PROJECT: &str = "project.ron";
+
+choice! {
+    Sample {
+        SkipjackWest = ("skipjack-west", "Skipjack in the western Pacific", "A simulated survey on the real coastline: five fleets, nine release sites, and a known truth to recover."),
+    }
+}
+
+macro_rules! embed {
+    ($folder:literal: $($name:literal),+ $(,)?) => {
+        &[$(($name, include_bytes!(concat!("../../../sample_data/", $folder, "/", $name)))),+]
+    };
+}
+
+impl Sample {
+    fn files(self) -> &'static [(&'static str, &'static [u8])] {
+        match self {
+            Self::SkipjackWest => embed!("skipjack-west":
+                "project.ron", "README.md", "truth.csv", "tags.dat",
+                "DWPL.dat", "DWPS.dat", "BSPL.dat", "SOPL.dat", "FJPL.dat",
+                "domain/file_nam.dat", "domain/west.prn", "domain/dates.dat", "domain/fleets.dat",
+            ),
+        }
+    }
+
+    pub(super) fn data_files(self) -> impl Iterator<Item = (&'static str, &'static [u8])> {
+        self.files().iter().copied().filter(|(name, _)| *name != PROJECT)
+    }
+
+    /// Opens the embedded copy, which needs no disk.
+    pub fn open(self) -> Result<Study> {
+        let fetch = |path: &Path| fetch_from(self.files(), path);
+        let mut project = store::parse(&Text::decode(PROJECT.as_ref(), &fetch(PROJECT.as_ref())?)?)?;
+        let mut warnings = Vec::new();
+        let records = source::load(&mut project.sources, fetch, &mut warnings)?;
+        Ok(Study { home: Home::Sample(self), ..Study::new(project, records, warnings)? })
+    }
+
+    /// The sample with the parameters that its recaptures were drawn from.
+    pub fn open_at_truth(self) -> Result<Study> {
+        let table = Path::new("truth.csv");
+        Ok(jobs::with_parameters(&self.open()?, &Text::decode(table, &fetch_from(self.files(), table)?)?)?.0)
+    }
+
+    /// Writes the embedded files into a folder or, given a seed, a fresh draw from the same truth.
+    pub fn write(self, folder: &Path, seed: Option<u64>) -> Result<std::path::PathBuf> {
+        let files = match seed {
+            Some(seed) => self.generate(seed)?,
+            None => self.files().iter().map(|&(name, contents)| (name.into(), contents.into())).collect(),
+        };
+        let files: Vec<_> = files.into_iter().map(|(name, contents)| (folder.join(name), contents)).collect();
+        write_new(&files, "Choose an empty folder for the sample")?;
+        Ok(folder.join(PROJECT))
+    }
+
+    fn generate(self, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
+        match self {
+            Self::SkipjackWest => skipjack_west::generate(seed),
+        }
+    }
+}
+
+fn fetch_from(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)], path: &Path) -> Result<Vec<u8>> {
+    let found = files.iter().find(|(name, _)| name.as_ref() == path).map(|(_, contents)| contents.as_ref().into());
+    found.ok_or_else(|| Problem::new("the sample lacks this file", "Install Tagdrift again").in_file(path))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Choice;
+
+    #[test]
+    fn the_embedded_files_are_what_the_generator_makes() {
+        for &sample in Sample::ALL {
+            let generated = sample.generate(1).unwrap();
+            assert_eq!(generated.len(), sample.files().len());
+            for (name, contents) in generated {
+                assert!(fetch_from(sample.files(), name.as_ref()).unwrap() == contents, "{name} differs");
+            }
+            assert_eq!(sample.open().unwrap().warnings, []);
+        }
+    }
+}

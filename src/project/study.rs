@@ -1,0 +1,187 @@
+//! An open project: the document, its records, and where they fall on its grid.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::locate::{Target, is_project, locate};
+use super::{Project, Sample, StoredFit, import, import_par, source, store, write_atomically, write_new};
+use crate::analysis::{Layout, Suggestion, suggest_fleets};
+use crate::base::{Problem, Result};
+use crate::data::{Records, Survey};
+use crate::formats::Text;
+use crate::ocean::Month;
+
+/// Cloning one is cheap, and is how a job takes what it needs to another thread.
+#[derive(Clone)]
+pub struct Study {
+    pub(super) project: Project,
+    pub records: Arc<Records>,
+    pub(super) survey: Arc<Survey>,
+    /// What was doubtful in the files.
+    pub warnings: Vec<Problem>,
+    pub(super) home: Home,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Home {
+    Unsaved,
+    /// Its data are inside the program.
+    Sample(Sample),
+    File(PathBuf),
+}
+
+/// Something to open. No paths is nothing.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Opening {
+    Paths(Vec<PathBuf>),
+    Sample(Sample),
+}
+
+impl Opening {
+    pub fn open(&self) -> Result<Study> {
+        match self {
+            Self::Paths(paths) => Study::open(paths),
+            Self::Sample(sample) => sample.open(),
+        }
+    }
+}
+
+impl Study {
+    pub(super) fn new(project: Project, records: Records, warnings: Vec<Problem>) -> Result<Self> {
+        if records.effort.iter().any(|row| row.fleet.0 >= project.setup.fleets.len()) {
+            return Err(Problem::new("the data now have more fleets than the project", "Make a new project from them"));
+        }
+        let survey = Arc::new(project.setup.survey(&records));
+        Ok(Self { project, records: Arc::new(records), survey, warnings, home: Home::Unsaved })
+    }
+
+    /// Opens a project, or makes one from data.
+    pub fn open(paths: &[PathBuf]) -> Result<Self> {
+        let mut study = match locate(paths)? {
+            Target::Project(path) => Self::open_project(&path)?,
+            Target::Folder(path) => import::from_folder(&path)?,
+            Target::Par(path) => import_par::from_par(&path)?,
+            Target::Loose(prn, data) => import::from_loose(&prn, &data)?,
+        };
+        for path in paths.iter().map(|path| store::resolve(path)) {
+            let is_index =
+                path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(crate::formats::tagest::folder::INDEX));
+            let mut used = study.project.sources.iter().map(|source| source.path.as_path()).chain(study.file());
+            if !is_index && !used.any(|used| used.starts_with(&path)) {
+                let cause = format!("this is not part of {}, and was not read", study.project.name);
+                study.warnings.push(Problem::new(cause, "Open it on its own if it is what you meant").in_file(&path));
+            }
+        }
+        Ok(study)
+    }
+
+    pub fn open_project(path: &Path) -> Result<Self> {
+        let mut project = store::parse(&Text::read(path)?)?;
+        let folder = folder_of(path);
+        for source in &mut project.sources {
+            source.path = store::resolve(&folder.join(&source.path));
+        }
+        let fetch = |data: &Path| match data.exists() {
+            true => Text::read_bytes(data),
+            false => {
+                let remedy = format!("Put it back, or correct its path under `sources` in {}", path.display());
+                Err(Problem::new("this data file of the project is missing", remedy).in_file(data))
+            }
+        };
+        let mut warnings = Vec::new();
+        let records = source::load(&mut project.sources, fetch, &mut warnings)?;
+        let study = Self::new(project, records, warnings).map_err(|problem| problem.in_file(path))?;
+        Ok(Self { home: Home::File(store::resolve(path)), ..study })
+    }
+
+    pub fn project(&self) -> &Project {
+        &self.project
+    }
+
+    pub fn survey(&self) -> &Arc<Survey> {
+        &self.survey
+    }
+
+    /// Where it was opened from or last saved.
+    pub fn file(&self) -> Option<&Path> {
+        match &self.home {
+            Home::File(path) => Some(path),
+            _ => None,
+        }
+    }
+
+    /// The project as it would be written at `path`.
+    pub fn to_text(&self, path: &Path) -> Result<String> {
+        if !is_project(path) && self.file() != Some(&store::resolve(path)) {
+            return Err(Problem::new("a project's name ends in .ron", "Add that ending").in_file(path));
+        }
+        store::to_text(&self.project, &folder_of(path))
+    }
+
+    /// Saves atomically. A sample's data go into a folder beside the project, for it to point to.
+    pub fn save(&mut self, path: &Path) -> Result<()> {
+        let mut saved = self.clone();
+        let mut data = Vec::new();
+        if let Home::Sample(sample) = self.home {
+            let folder = folder_of(path).join(format!("{}-data", import::stem(path)));
+            data.extend(sample.data_files().map(|(name, contents)| (folder.join(name), contents)));
+            saved.project.sources.iter_mut().for_each(|source| source.path = folder.join(&source.path));
+        }
+        let text = saved.to_text(path)?;
+        write_new(&data, "Save the project under another name")?;
+        write_atomically(path, text.as_bytes())?;
+        *self = Self { home: Home::File(store::resolve(path)), ..saved };
+        Ok(())
+    }
+
+    /// Writes a figure or a table, but never over the project or its data.
+    pub fn export(&self, path: &Path, contents: &[u8]) -> Result<()> {
+        let target = path.canonicalize().ok();
+        let mut own = self.project.sources.iter().map(|source| source.path.as_path()).chain(self.file());
+        if target.is_some() && own.any(|own| own.canonicalize().ok() == target) {
+            return Err(
+                Problem::new("this is the project or one of its data files", "Choose another name").in_file(path)
+            );
+        }
+        write_atomically(path, contents)
+    }
+
+    /// Whether a fit was made on the data as they are now.
+    pub fn has_data_of(&self, stored: &StoredFit) -> bool {
+        stored.data == source::fingerprint(&self.project.sources)
+    }
+
+    /// The index of the latest fit of just these data and settings.
+    pub fn fit_of_settings(&self) -> Option<usize> {
+        self.project.fits.iter().rposition(|stored| stored.setup == self.project.setup && self.has_data_of(stored))
+    }
+
+    /// The index of the fit whose estimates the parameters are, if they are any fit's.
+    pub fn current_fit(&self) -> Option<usize> {
+        let Project { setup, parameters, fits, .. } = &self.project;
+        let shown = Layout::new(setup).conform(parameters);
+        fits.iter()
+            .rposition(|stored| stored.setup == *setup && stored.parameters() == shown && self.has_data_of(stored))
+    }
+
+    pub fn suggested_fleets(&self) -> Vec<Suggestion> {
+        suggest_fleets(&self.project.setup, &self.records, &self.survey)
+    }
+
+    /// The month in view. Until one is chosen it is the month with most returns.
+    pub fn month(&self) -> Month {
+        let period = self.project.setup.period;
+        period.nearest(self.project.view.month.unwrap_or_else(|| {
+            let returns = self.survey.returns_by_month();
+            period.month((0..returns.len()).rev().max_by(|&a, &b| returns[a].total_cmp(&returns[b])).unwrap_or(0))
+        }))
+    }
+}
+
+/// Where a project's relative paths start: beside the file itself, if `project` is a link to it.
+fn folder_of(project: &Path) -> PathBuf {
+    let target = project.canonicalize().ok().filter(|_| project.is_symlink());
+    let mut folder = store::resolve(target.as_deref().unwrap_or(project));
+    folder.pop();
+    folder
+}

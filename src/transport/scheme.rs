@@ -1,0 +1,133 @@
+//! The numerical choices, and what each means for the tags exposed to fishing.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::choice;
+
+choice! {
+    /// How the flux across a face is formed.
+    Advection {
+        Fitted = ("fitted", "Fitted", "Scharfetter-Gummel: exact for steady flow across a face, smooth in u and v, and never negative."),
+        Upwind = ("upwind", "Upwind", "tagest's default. Never negative, but it adds false diffusion, and its kink at zero velocity can stall a fit."),
+        Centred = ("centred", "Centred", "Adds no false diffusion, but oscillates where the Peclet number is above 2."),
+    }
+}
+
+choice! {
+    /// How a sub-step is taken.
+    Stepping {
+        Implicit = ("implicit", "Implicit", "East-west, then north-south, then mortality. First order in time, and adds no negative densities."),
+        Adi = ("adi", "Alternating (ADI)", "Peaceman-Rachford, as in tagest. Second order in time, but can go negative beside a release."),
+    }
+}
+
+choice! {
+    /// Which tags a month's fishing acts on.
+    Catch {
+        Integrated = ("integrated", "Integrated", "Summed over the sub-steps, so that every tag is accounted for exactly."),
+        Start = ("start", "Start of month", "The tags present at the start of the month, as in tagest. Too high beside a release."),
+        Baranov = ("baranov", "Baranov", "The tags present at the start, less those that die during the month."),
+        Trapezoid = ("trapezoid", "Trapezoid", "The mean of the tags present at the start and at the end of the month."),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scheme {
+    pub advection: Advection,
+    pub stepping: Stepping,
+    pub catch: Catch,
+    /// In a month.
+    pub substeps: usize,
+}
+
+impl Default for Scheme {
+    fn default() -> Self {
+        Self { advection: Advection::Fitted, stepping: Stepping::Implicit, catch: Catch::Integrated, substeps: 4 }
+    }
+}
+
+/// A month's exposure is a weight times this blend of the tags in a cell.
+#[derive(Clone, Copy)]
+pub(super) struct Blend {
+    pub start: f64,
+    pub end: f64,
+    /// Of the sum over sub-steps of the tags just after they move.
+    pub moved: f64,
+}
+
+/// What total mortality does in one cell and month.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Decay {
+    pub z: f64,
+    /// Over one sub-step.
+    pub survival: f64,
+    /// Exposure per tag in the [`Blend`].
+    pub weight: f64,
+    pub weight_by_z: f64,
+}
+
+impl Scheme {
+    pub const MOST_SUBSTEPS: usize = 1000;
+
+    /// The length of a sub-step, in months.
+    pub(super) fn h(&self) -> f64 {
+        1.0 / self.substeps as f64
+    }
+
+    pub(super) fn blend(&self) -> Blend {
+        let (start, end, moved) = match self.catch {
+            Catch::Integrated => (0.0, 0.0, 1.0),
+            Catch::Start | Catch::Baranov => (1.0, 0.0, 0.0),
+            Catch::Trapezoid => (0.5, 0.5, 0.0),
+        };
+        Blend { start, end, moved }
+    }
+
+    #[inline]
+    pub(super) fn decay(&self, z: f64) -> Decay {
+        let h = self.h();
+        let (survival, mean, slope) = mean_survival(z * h);
+        let (weight, weight_by_z) = match (self.catch, self.stepping) {
+            (Catch::Integrated, Stepping::Implicit) => (h * mean, h * h * slope),
+            (Catch::Integrated, Stepping::Adi) => (h, 0.0),
+            (Catch::Baranov, _) => {
+                let (_, mean, slope) = mean_survival(z);
+                (mean, slope)
+            }
+            (Catch::Start | Catch::Trapezoid, _) => (1.0, 0.0),
+        };
+        Decay { z, survival, weight, weight_by_z }
+    }
+}
+
+/// exp(-x), its mean from 0 to x, which is (1 - exp(-x))/x, and the slope of that mean.
+#[inline]
+fn mean_survival(x: f64) -> (f64, f64, f64) {
+    if x.abs() > 0.125 {
+        let survival = (-x).exp();
+        let mean = (1.0 - survival) / x;
+        return (survival, mean, (survival - mean) / x);
+    }
+    // The series of (1 - mean)/x avoids cancellation, and is quicker than the exponential.
+    const FACTORIALS: [f64; 9] = [3628800.0, 362880.0, 40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0];
+    let shortfall = FACTORIALS.iter().fold(0.0, |sum, factorial| 1.0 / factorial - x * sum);
+    let mean = 1.0 - x * shortfall;
+    (1.0 - x * mean, mean, shortfall - mean)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_agrees_with_the_exponential() {
+        assert_eq!(mean_survival(0.0), (1.0, 1.0, -0.5));
+        for x in [0.01, 0.06, 0.125, 0.126, 3.0] {
+            let (survival, mean, slope) = mean_survival(x);
+            assert!((survival - (-x).exp()).abs() < 1e-15);
+            assert!((mean + (-x).exp_m1() / x).abs() < 1e-15);
+            assert!((slope - ((-x).exp() * x + (-x).exp_m1()) / (x * x)).abs() < 1e-13);
+        }
+    }
+}
