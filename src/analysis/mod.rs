@@ -9,6 +9,8 @@ mod prediction;
 mod setup;
 mod simulate;
 mod summary;
+#[cfg(test)]
+mod tests;
 
 pub use estimate::{Estimate, Fit, Progress, Step, estimate};
 pub use fleet_match::{Suggestion, recapture_labels, suggest_fleets};

@@ -81,7 +81,8 @@ impl Command {
 
     pub fn menu_item(self, ui: &mut Ui, out: &mut Outbox) {
         let keys = self.shortcut().map(|shortcut| ui.ctx().format_shortcut(&shortcut));
-        self.attach(ui.add(Button::new(self.label()).shortcut_text(keys.unwrap_or_default())), out);
+        let item = ui.add(Button::new(self.label()).shortcut_text(keys.unwrap_or_default()));
+        self.attach(item.accessible_name(self.label()), out);
     }
 }
 
@@ -89,8 +90,8 @@ pub fn listen(context: &Context, out: &mut Outbox) {
     // A plain key belongs to whichever control or menu has the keyboard.
     let keyboard_is_taken = context.egui_wants_keyboard_input() || eframe::egui::Popup::is_any_open(context);
     for command in WITH_KEYS {
-        let shortcut = command.shortcut().filter(|shortcut| shortcut.modifiers.any() || !keyboard_is_taken);
-        if shortcut.is_some_and(|shortcut| context.input_mut(|input| input.consume_shortcut(&shortcut))) {
+        let Some(keys) = command.shortcut().filter(|keys| keys.modifiers.any() || !keyboard_is_taken) else { continue };
+        for _ in 0..context.input_mut(|input| input.count_and_consume_key(keys.modifiers, keys.logical_key)) {
             out.send(Message::Run(command));
         }
     }

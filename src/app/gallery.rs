@@ -107,7 +107,7 @@ impl Card {
             }
             ui.add_space(4.0);
             ui.label(bold(self.sample.label()));
-            ui.add(Label::new(RichText::new(self.sample.help()).weak()).halign(egui::Align::Min));
+            ui.vertical(|ui| ui.weak(self.sample.help()));
             let button = ui.horizontal(|ui| ui.add(primary("Open the sample").min_size(vec2(0.0, 28.0)))).inner;
             if button.clicked() || response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
                 out.send(Message::Leave(Departure::Open(Opening::Sample(self.sample))));

@@ -72,8 +72,11 @@ fn status(ui: &mut Ui, session: &Session) {
         if !fit.converged() {
             ui.label(fit.ending.help());
         }
-        let mortality = fit.estimate(Key::plain(Quantity::M)).map(|m| {
-            ("M".into(), format!("{} {} ({})", significant(m.value, 3), Quantity::M.unit(), fit.uncertainty(m)))
+        let mortality = fit.estimate(Key::plain(Quantity::M)).into_iter().flat_map(|m| {
+            [
+                ("M".into(), format!("{} {}", significant(m.value, 3), Quantity::M.unit())),
+                ("95% interval".into(), fit.uncertainty(m)),
+            ]
         });
         let rows = [
             ("-log L".into(), format!("{:.1}, and {:.1} from the prior", fit.nll, fit.last.objective - fit.nll)),
@@ -86,7 +89,7 @@ fn status(ui: &mut Ui, session: &Session) {
                 ),
             ),
         ];
-        return facts(ui, "status", mortality.into_iter().chain(rows));
+        return facts(ui, "status", mortality.chain(rows));
     }
     let (title, advice) = match (session.is_fitting(), session.replay, session.study.project().fits.is_empty()) {
         (true, ..) => ("Fitting…", "The maps show the best point so far."),

@@ -1,1 +1,220 @@
+//! The window, driven as a person would drive it, with no display.
 
+use std::time::{Duration, Instant};
+
+use eframe::egui::{Key, Modifiers, Role};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+
+use super::command::Command;
+use super::*;
+use crate::fit::Ending;
+use crate::project::{Pane, Sample};
+
+pub(super) type Window = Harness<'static, App>;
+
+fn window(opening: Opening) -> Window {
+    let mut window = Harness::builder().with_size([1600.0, 1000.0]).with_step_dt(0.001).build_eframe(|creation| App {
+        has_native_dialogs: false,
+        ..App::new(&creation.egui_ctx, Preferences::default(), opening)
+    });
+    settle(&mut window);
+    window
+}
+
+/// The sample, paused.
+fn sample() -> Window {
+    let mut window = window(Opening::Sample(Sample::SkipjackWest));
+    click(&mut window, "Play or pause");
+    window
+}
+
+/// Runs frames until all background work has come in.
+fn settle(window: &mut Window) {
+    let started = Instant::now();
+    loop {
+        window.run_steps(3);
+        let app = window.state();
+        if app.opening.is_none() && app.errands.is_empty() && app.session.as_ref().is_none_or(Session::is_settled) {
+            return window.run_steps(3);
+        }
+        assert!(started.elapsed() < Duration::from_secs(300), "the window has hung");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+fn click(window: &mut Window, label: &str) {
+    window.get_by_label(label).click();
+    settle(window);
+}
+
+/// Replaces what a field holds, and presses Enter.
+fn enter(window: &mut Window, label: &str, text: &str) {
+    window.get_all_by_label(label).find(|node| node.value().is_some_and(|value| value != label)).unwrap().focus();
+    window.run_steps(2);
+    window.key_press_modifiers(Modifiers::COMMAND, Key::A);
+    window.event(eframe::egui::Event::Text(text.into()));
+    window.key_press(Key::Enter);
+    settle(window);
+}
+
+fn session(window: &Window) -> &Session {
+    window.state().session.as_ref().unwrap()
+}
+
+fn drop_files(window: &mut Window, path: std::path::PathBuf) {
+    #[derive(Debug)]
+    struct Dropped(std::path::PathBuf);
+    impl eframe::egui::DroppedFile for Dropped {
+        fn path(&self) -> &std::path::Path {
+            &self.0
+        }
+        fn bytes(&self) -> std::result::Result<Vec<u8>, String> {
+            std::fs::read(&self.0).map_err(|error| error.to_string())
+        }
+    }
+    window.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path)));
+    settle(window);
+}
+
+#[test]
+fn the_sample_opens_fits_and_steps_a_month() {
+    let mut window = window(Opening::Paths(vec![]));
+    click(&mut window, "Open the sample");
+    assert!(session(&window).is_playing(), "one click leads to a moving map");
+    click(&mut window, "Play or pause");
+    window.get_by_label("Simulated");
+    window.get_by_label("Not fitted yet");
+
+    click(&mut window, "Fit");
+    window.get_by_label("Converged");
+    let fitted = session(&window);
+    assert!((fitted.parameters().natural_mortality - 0.12).abs() < 0.01);
+    assert!(
+        (fitted.prediction.as_ref().unwrap().nll - fitted.shown_fit().unwrap().fit.nll).abs() < 1e-6,
+        "the maps are the fit's"
+    );
+    assert!(fitted.steps.len() > 5, "its progress was streamed");
+
+    let month = fitted.study.month();
+    click(&mut window, "Next month");
+    window.get_by_label(&(month + 1).name());
+    window.key_press(Key::ArrowLeft);
+    settle(&mut window);
+    assert_eq!(session(&window).subject(Default::default()).unwrap().month, month);
+}
+
+#[test]
+fn editing_a_parameter_redraws_the_maps_and_marks_the_fit_stale() {
+    let mut window = sample();
+    click(&mut window, "Fit");
+    let alive = |window: &Window| session(window).prediction.as_ref().unwrap().budgets[30].alive;
+    let before = alive(&window);
+    click(&mut window, "Parameters");
+    enter(&mut window, "M", "0.5");
+    assert_eq!(session(&window).parameters().natural_mortality, 0.5);
+    assert!(alive(&window) < 0.3 * before);
+    click(&mut window, "Results");
+    window.get_by_label("Changed since the last fit");
+    window.get_by_label_contains("Fit 1").click();
+    settle(&mut window);
+    assert_eq!(alive(&window), before);
+}
+
+#[test]
+fn a_cancelled_fit_is_kept_but_an_edit_during_a_fit_wins() {
+    let mut window = sample();
+    window.state_mut().update(Message::Run(Command::Fit));
+    window.state_mut().update(Message::Run(Command::CancelFit));
+    settle(&mut window);
+    window.get_by_label_contains("best point found before the fit was stopped");
+    assert_eq!(session(&window).shown_fit().unwrap().fit.ending, Ending::Cancelled);
+
+    let edit = crate::project::Edit::Parameter(crate::analysis::Key::plain(crate::analysis::Quantity::M), 0.3);
+    window.state_mut().update(Message::Run(Command::Fit));
+    window.state_mut().update(Message::Session(message::Action::Edit(edit)));
+    settle(&mut window);
+    assert_eq!(
+        (session(&window).parameters().natural_mortality, session(&window).study.project().fits.len()),
+        (0.3, 1)
+    );
+}
+
+#[test]
+fn unsaved_work_is_asked_about_saved_and_found_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = sample();
+    click(&mut window, "Uniform");
+    click(&mut window, "October");
+    click(&mut window, "Regions");
+    click(&mut window, "Fit");
+    let project = session(&window).study.project().clone();
+    assert_eq!((project.setup.seasons.starts(), project.fits[0].fit.estimates.len()), (&[1, 7, 10][..], 9));
+
+    click(&mut window, "File");
+    click(&mut window, "Gallery");
+    click(&mut window, "Save first");
+    enter(&mut window, "Path", folder.path().join("mine").to_str().unwrap());
+    assert!(window.state().session.is_none());
+    click(&mut window, "mine.ron");
+    let reopened = session(&window).study.project();
+    assert_eq!((&reopened.setup, &reopened.fits, &reopened.view), (&project.setup, &project.fits, &project.view));
+    assert!(reopened.view.panes.contains(&Pane::Regions) && reopened.sources[1].path.ends_with("mine-data/tags.dat"));
+    window.get_by_label("Converged");
+}
+
+#[test]
+fn a_bad_file_is_explained_and_the_open_project_stays() {
+    let folder = tempfile::tempdir().unwrap();
+    Sample::SkipjackWest.write(folder.path(), None).unwrap();
+    std::fs::write(folder.path().join("SOPL.dat"), "2001/01 09S 158E 3 1\n2001/01 09S").unwrap();
+    let mut window = sample();
+    let before = session(&window).study.project().clone();
+    drop_files(&mut window, folder.path().join("domain"));
+    window.get_by_label_contains("SOPL.dat, line 2");
+    click(&mut window, "Close");
+    assert_eq!(*session(&window).study.project(), before);
+}
+
+#[test]
+fn fleets_with_other_names_are_matched_and_the_ledger_lists_records() {
+    let folder = tempfile::tempdir().unwrap();
+    Sample::SkipjackWest.write(folder.path(), None).unwrap();
+    std::fs::rename(folder.path().join("SOPL.dat"), folder.path().join("local.dat")).unwrap();
+    std::fs::write(folder.path().join("domain/fleets.dat"), "DWPL DWPS BSPL local FJPL\n").unwrap();
+    let mut window = window(Opening::Paths(vec![]));
+    enter(&mut window, "Path", folder.path().join("domain").to_str().unwrap());
+    assert_eq!(session(&window).setup().fleets[3].label, "LOCAL", "nothing is matched unasked");
+    click(&mut window, "Use these fleets");
+    assert_eq!(session(&window).setup().fleets[3].label, "SOPL");
+
+    click(&mut window, "Ledger…");
+    window.get_by_label_contains("Unknown fleet").click();
+    settle(&mut window);
+    assert!(window.get_all_by_label("XXT").count() > 10);
+}
+
+#[test]
+fn every_pane_and_expert_option_draws_in_both_themes() {
+    let mut window = sample();
+    for label in [
+        "Movement",
+        "Regions",
+        "Expert options",
+        "Charts",
+        "Returns by month",
+        "Returns by time at liberty",
+        "Fit history",
+    ] {
+        window
+            .get_all_by_label(label)
+            .find(|node| egui_kittest::kittest::NodeT::accesskit_node(node).role() != Role::Label)
+            .unwrap()
+            .click();
+        settle(&mut window);
+    }
+    window.state_mut().update(Message::Run(Command::SwitchTheme));
+    settle(&mut window);
+    assert_eq!(window.get_all_by_label_contains(" figure").count(), 7 + 3);
+    window.get_by_label("Sub-steps a month");
+}

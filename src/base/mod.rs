@@ -7,3 +7,10 @@ pub mod words;
 pub use choice::Choice;
 pub(crate) use choice::choice;
 pub use problem::{Problem, Result};
+
+/// Property tests draw the same cases on every run.
+#[cfg(test)]
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1977);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

@@ -7,7 +7,7 @@ use crate::base::words::{round_number, significant};
 use crate::ocean::Month;
 
 /// Round the plot: for values, the heading and the legend, and the ticks and title below.
-const MARGINS: [f32; 4] = [48.0, Heading::HEIGHT + 22.0, 14.0, 22.0];
+const MARGINS: [f32; 4] = [54.0, Heading::HEIGHT + 22.0, 14.0, 22.0];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
@@ -112,13 +112,14 @@ impl Chart {
         let (plot, [low, high], [first, last]) = (axes.plot, axes.y, axes.x);
         let rows = (plot.height() / 24.0).clamp(2.0, 7.0);
         let values = match axes.is_log {
-            true => log_ticks(low, high, rows as usize),
+            true => log_ticks(1.0, high / low, rows as usize).into_iter().map(|times| times * low).collect::<Vec<_>>(),
             false => multiples(low, high, round_up(high / f64::from(rows)).max(1.0)).collect(),
         };
         for value in values {
             let [_, y] = axes.point([0.0, value]);
             scene.line(vec![[plot.left, y], [plot.right, y]], 1.0, palette.rule);
-            scene.text(Label::new(round_number(value), [plot.left - 5.0, y], Align::Right, palette.quiet_text));
+            let text = format!("{}{}", if axes.is_log && value < 1.001 * low { "≤ " } else { "" }, round_number(value));
+            scene.text(Label::new(text, [plot.left - 5.0, y], Align::Right, palette.quiet_text));
         }
         let step = (last - first) / f64::from(plot.width() / 46.0).max(1.0);
         let ticks: Vec<(f64, String)> = match self.x {
@@ -169,10 +170,7 @@ impl Series {
         let colour = self.colour;
         match self.style {
             Style::Line => {
-                // Below the axis a line is left out, not flattened along it.
-                for run in self.points.split(|point| axes.is_log && point[1] < axes.y[0]).filter(|run| run.len() > 1) {
-                    scene.line(run.iter().map(|&point| axes.point(point)).collect(), 2.0, colour);
-                }
+                scene.line(self.points.iter().map(|&point| axes.point(point)).collect(), 2.0, colour);
             }
             Style::Bars => {
                 let bar = |&[x, y]: &[f64; 2]| {

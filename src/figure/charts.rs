@@ -66,7 +66,7 @@ pub fn history(subject: &Subject) -> Chart {
         ),
         x: XAxis::Count("Evaluations"),
         y_title: "",
-        log_floor: Some(crate::fit::TOLERANCE / 10.0),
+        log_floor: Some(crate::fit::TOLERANCE),
         series: vec![
             series("Objective above its best", palette.predicted, &|step| step.objective - best),
             series("Largest gradient", palette.release, &|step| step.max_gradient),

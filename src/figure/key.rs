@@ -82,6 +82,8 @@ fn draw_bar(scene: &mut Scene, bar: Rect, scale: &LogScale, palette: &Palette) {
     for tick in log_ticks(scale.low, scale.high, (bar.height() / 18.0) as usize) {
         let y = height_of(scale.share(tick));
         scene.line(vec![[bar.right, y], [bar.right + 3.0, y]], 1.0, palette.quiet_text);
-        scene.text(Label::new(round_number(tick), [bar.right + 6.0, y], Align::Left, palette.quiet_text));
+        // Larger values take the top colour too.
+        let text = format!("{}{}", if scale.share(tick) > 0.999 { "≥ " } else { "" }, round_number(tick));
+        scene.text(Label::new(text, [bar.right + 6.0, y], Align::Left, palette.quiet_text));
     }
 }

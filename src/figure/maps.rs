@@ -81,7 +81,11 @@ pub fn triangles<'a>(subject: &Subject<'a>) -> Map<'a> {
     let mut map = Map::new(subject.heading(Pane::Triangles, detail), &prediction.setup.domain);
     map.heading.title = "Returns".into();
     let whole = prediction.returns_by_cell(subject.view.fleet, prediction.setup.period);
-    let high = round_up(whole.iter().flatten().map(|returns| returns.observed).fold(10.0, f64::max));
+    let mut counts: Vec<f64> =
+        whole.iter().flatten().map(|returns| returns.observed).filter(|&n| n > 0.0).chain([1.0]).collect();
+    counts.sort_unstable_by(f64::total_cmp);
+    // The few cells beside a release would otherwise take the whole scale.
+    let high = 10f64.powf(quantile(&counts, 0.95).log10().ceil().max(1.0));
     let scale =
         LogScale { low: FEWEST_RETURNS, high, ramp: Ramp::Viridis, ground: Some(palette.fished), theme: subject.theme };
     let colour = |count: f64| if count < FEWEST_RETURNS { palette.fished } else { scale.colour(count) };

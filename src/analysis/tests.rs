@@ -1,0 +1,218 @@
+//! The model as a whole, on a small sea whose truth is known.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::base::Choice;
+use crate::data::{Effort, Fleet, FleetIndex, Origin, Recapture, Records, Release};
+use crate::fit::{Bounds, Ending};
+use crate::movement::Movement;
+use crate::ocean::{Cell, Domain, Grid, Month, Period, Region, RegionMap, Seasons};
+use crate::transport::{Catch, Stepping};
+
+/// Two regions, two seasons, and two fleets that overlap in the middle. Region 3 is a pond that no tag can reach.
+fn setup() -> Setup {
+    let grid = Grid::for_test(14, 8);
+    let region =
+        |cell: Cell| [1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 0, 3].map(|n| (n > 0).then_some(Region(n)))[cell.0 % 14];
+    let domain = Domain { regions: RegionMap::from_fn(&grid, region), ..Domain::for_test(grid) };
+    let fleet = |name: &str, reporting_rate| Fleet { file_name: name.into(), label: name.into(), reporting_rate };
+    let first = Month::new(2000, 4).unwrap();
+    Setup::new(domain, Period { first, last: first + 11 }, vec![fleet("AAPL", 0.9), fleet("BBPS", 0.5)])
+}
+
+fn truth(setup: &Setup) -> Parameters {
+    Parameters::new(setup, 0.15, vec![0.004, 0.01], |season, region| {
+        [f64::from(season.0) - 1.4, 0.3 * f64::from(region.0) - 0.5, 1500.0 * f64::from(region.0 + season.0)]
+    })
+}
+
+fn simulated(setup: &Setup, seed: u64) -> Records {
+    let (grid, origin, mut records) = (setup.domain.grid, Origin::default(), Records::default());
+    for (i, month) in setup.period.months().enumerate() {
+        if i < 6 {
+            records.releases.push(Release {
+                month,
+                at: grid.centre(grid.cell(2 + i % 2 * 7, 3)),
+                tags: 2000.0,
+                origin,
+            });
+        }
+        for (fleet, columns) in [(0, 0..8), (1, 5..12)] {
+            for cell in grid.cells().filter(|cell| columns.contains(&(cell.0 % 14)) && (cell.0 + i + fleet) % 3 > 0) {
+                let effort = 2.0 + ((cell.0 * 7 + i) % 9) as f64;
+                records.effort.push(Effort { fleet: FleetIndex(fleet), month, at: grid.centre(cell), effort, origin });
+            }
+        }
+    }
+    let survey = setup.survey(&records);
+    let returns = simulate(setup, &survey, &truth(setup), &mut ChaCha8Rng::seed_from_u64(seed)).unwrap();
+    for (release, entry) in
+        returns.iter().enumerate().flat_map(|(release, returned)| returned.iter().map(move |&i| (release, i)))
+    {
+        let entry = survey.fishing[entry];
+        let (month, at) = (Some(setup.period.month(entry.month)), Some(grid.centre(entry.cell)));
+        let fleet = Some(setup.fleets[entry.fleet.0].label.clone());
+        records.recaptures.push(Recapture { release, tag: String::new(), month, at, fleet, count: 1, origin });
+    }
+    records
+}
+
+fn fit(setup: &Setup, records: &Records) -> Fit {
+    let survey = setup.survey(records);
+    estimate(setup, &survey, &Parameters::starting(setup, &survey), |_| ControlFlow::Continue(())).unwrap()
+}
+
+fn nudged(table: &Parameters, parameter: &Parameter, share: f64) -> Parameters {
+    let mut nudged = table.clone();
+    parameter.set(&mut nudged, parameter.get(table) * (1.0 + share));
+    nudged
+}
+
+#[test]
+fn the_gradient_of_the_likelihood_matches_finite_differences() {
+    let mut setup = setup();
+    let survey = setup.survey(&simulated(&setup, 1));
+    for (&catch, movement, stepping) in Catch::ALL
+        .iter()
+        .flat_map(|catch| [(catch, Movement::Regions, Stepping::Implicit), (catch, Movement::Uniform, Stepping::Adi)])
+    {
+        (setup.scheme.catch, setup.scheme.stepping, setup.movement) = (catch, stepping, movement);
+        let (layout, mut model) = (Layout::new(&setup), Model::new(&setup, &survey).unwrap());
+        let table = layout.conform(&truth(&setup));
+        let gradient = model.evaluate(&table).1;
+        for parameter in &layout.parameters {
+            let [up, down] = [1e-4, -1e-4].map(|share| model.evaluate(&nudged(&table, parameter, share)).0);
+            let (found, expected) = (parameter.gradient(&gradient) * parameter.get(&table), (up - down) / 2e-4);
+            assert!(
+                (found - expected).abs() < 1e-5 * (1.0 + expected.abs()),
+                "{:?} {catch:?}: {found} {expected}",
+                parameter.key
+            );
+        }
+    }
+}
+
+#[test]
+fn the_fisher_matrix_matches_differences_of_the_predictions() {
+    let setup = setup();
+    let (survey, layout, table) = (setup.survey(&simulated(&setup, 1)), Layout::new(&setup), truth(&setup));
+    let mut model = Model::new(&setup, &survey).unwrap();
+    let fisher = model.fisher(&table, layout.parameters.len(), |i| {
+        let mut change = Parameters::zero(&setup);
+        layout.parameters[i].set(&mut change, layout.parameters[i].get(&table));
+        change
+    });
+    // The slope of 2 sqrt(C) is that of C over its Poisson deviation.
+    let mut roots = |table: Parameters| {
+        model.run(&table);
+        model.cohort.expected().map(f64::sqrt).collect::<Vec<_>>()
+    };
+    let mut slope = |p| {
+        roots(nudged(&table, p, 1e-5))
+            .iter()
+            .zip(roots(nudged(&table, p, -1e-5)))
+            .map(|(a, b)| (a - b) / 1e-5)
+            .collect()
+    };
+    let slopes: Vec<Vec<f64>> = layout.parameters.iter().map(&mut slope).collect();
+    for (i, j) in (0..slopes.len()).flat_map(|i| (0..slopes.len()).map(move |j| (i, j))) {
+        let expected: f64 = slopes[i].iter().zip(&slopes[j]).map(|(a, b)| a * b).sum();
+        assert!((fisher[(i, j)] - expected).abs() < 1e-5 * (1.0 + expected.abs()), "{i} {j}");
+    }
+}
+
+#[test]
+fn intervals_cover_the_truth_as_often_as_they_claim() {
+    let setup = Setup { prior: Priors::None, ..setup() };
+    let (layout, truth, mut covered) = (Layout::new(&setup), truth(&setup), Vec::new());
+    for seed in 0..40 {
+        let fit = fit(&setup, &simulated(&setup, seed));
+        assert!(fit.converged());
+        for (parameter, estimate) in layout.parameters.iter().zip(&fit.estimates) {
+            assert_eq!(
+                estimate.se.is_none(),
+                parameter.key.region == Some(Region(3)),
+                "only the pond is not identified"
+            );
+            covered.extend(estimate.interval().map(|Bounds(low, high)| (low..high).contains(&parameter.get(&truth))));
+        }
+    }
+    let share = covered.iter().filter(|&&is| is).count() as f64 / covered.len() as f64;
+    assert!((0.92..0.98).contains(&share), "{share}");
+}
+
+#[test]
+fn a_parameter_stops_on_its_bound_and_says_so() {
+    let mut setup = setup();
+    setup.limits.natural_mortality = Bounds(0.01, 0.05);
+    let fit = fit(&setup, &simulated(&setup, 1));
+    let m = fit.estimate(Key::plain(Quantity::M)).unwrap();
+    assert!(fit.converged() && m.on_bound && (m.value - 0.05).abs() < 1e-15);
+    assert_eq!((m.se, fit.uncertainty(m).as_str()), (None, "on its bound"));
+}
+
+#[test]
+fn a_cancelled_fit_keeps_the_last_point_that_it_reported() {
+    let setup = setup();
+    let (survey, mut reported) = (setup.survey(&simulated(&setup, 1)), Vec::new());
+    let watch = |progress: Progress| {
+        reported.push(progress.parameters);
+        if reported.len() < 3 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
+    let fit = estimate(&setup, &survey, &Parameters::starting(&setup, &survey), watch).unwrap();
+    assert_eq!((fit.ending, &fit.parameters(&setup)), (Ending::Cancelled, &reported[2]));
+    assert!(fit.last.objective < fit.history[0].objective);
+}
+
+#[test]
+fn returns_add_up_the_same_by_cell_by_month_and_by_time_at_liberty() {
+    let setup = setup();
+    let records = simulated(&setup, 1);
+    let prediction = Prediction::new(setup.clone(), Arc::new(setup.survey(&records)), &truth(&setup)).unwrap();
+    let total =
+        |returns: Vec<Returns>| returns.iter().fold([0.0; 2], |sum, r| [sum[0] + r.observed, sum[1] + r.predicted]);
+    let mut caught = 0.0;
+    for (i, fleet) in setup.fleets.iter().enumerate() {
+        let which = Some(FleetIndex(i));
+        let [observed, predicted] = total(prediction.returns_by_month(which));
+        assert_eq!(
+            observed,
+            records.recaptures.iter().filter(|tag| tag.fleet.as_ref() == Some(&fleet.label)).count() as f64
+        );
+        let by_cell = prediction.returns_by_cell(which, setup.period).into_iter().flatten().collect();
+        for other in [total(by_cell), total(prediction.returns_by_liberty(which))] {
+            assert!(other[0] == observed && (other[1] - predicted).abs() < 1e-9);
+        }
+        caught += predicted / fleet.reporting_rate;
+    }
+    assert!((caught - prediction.budgets[12].caught).abs() < 1e-9, "unreported tags are caught too");
+    for returns in prediction.returns_by_liberty(None) {
+        assert!((returns.observed - returns.predicted).abs() < 4.0 * returns.predicted.sqrt(), "{returns:?}");
+    }
+}
+
+#[test]
+fn disguised_effort_files_are_matched_to_their_fleets() {
+    let mut setup = setup();
+    let records = simulated(&setup, 1);
+    assert_eq!(suggest_fleets(&setup, &records, &setup.survey(&records)), []);
+    (setup.fleets[0].label, setup.fleets[1].label) = ("XX".into(), "YY".into());
+    let suggested = suggest_fleets(&setup, &records, &setup.survey(&records));
+    assert_eq!(suggested.iter().map(|s| (s.fleet.0, s.label.as_str())).collect::<Vec<_>>(), [(0, "AAPL"), (1, "BBPS")]);
+    assert!(suggested.iter().all(|s| s.coinciding == s.placed && !s.by_elimination));
+}
+
+#[test]
+fn movement_is_carried_over_to_new_seasons() {
+    let halves = setup();
+    let with = |starts: Vec<u8>| Setup { seasons: Seasons::try_from(starts).unwrap(), ..halves.clone() };
+    let (table, quarters, year) = (truth(&halves), with(vec![1, 4, 7, 10]), with(vec![3]));
+    assert_eq!(table.carried_over(&halves, &quarters).carried_over(&quarters, &halves), table);
+    let mean = table.carried_over(&halves, &year).movement[0];
+    assert!((mean.u - 0.1).abs() < 1e-12 && (mean.d - (3000.0f64 * 4500.0).sqrt()).abs() < 1e-8);
+}

@@ -1,0 +1,166 @@
+use std::f64::consts::PI;
+
+use super::*;
+use crate::ocean::{DAYS_PER_MONTH, NAUTICAL_MILES_PER_DEGREE, Position};
+
+/// The tags in each cell after so many months of one flow, with no fishing.
+fn evolve(
+    domain: &Domain,
+    scheme: Scheme,
+    flow: [f64; 3],
+    natural: f64,
+    months: usize,
+    start: impl Fn(Cell) -> f64,
+) -> Vec<f64> {
+    let mut solver = Solver::new(domain, scheme, &vec![0; months + 1], &[]).unwrap();
+    solver.set_rates(&[Flow::uniform(domain.grid.len(), flow)], &Mortality { natural, fishing: vec![] });
+    solver.run(&domain.grid.cells().map(|cell| Pulse { month: 0, cell, tags: start(cell) }).collect::<Vec<_>>());
+    solver.density(months).collect()
+}
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum()
+}
+
+/// A Gaussian cloud of one tag that drifts, spreads and decays for two months, well inside a 24-degree square.
+/// Returns the solver's tags by cell, and the exact ones.
+fn gaussian(cells: usize, advection: Advection, stepping: Stepping, substeps: usize) -> (Vec<f64>, Vec<f64>) {
+    let ([u, v, d], natural) = ([2.0, -1.2, 2500.0], 0.15);
+    let size = 24.0 / cells as f64;
+    let domain = Domain::for_test(Grid { cell_width: size, cell_height: size, ..Grid::for_test(cells, cells) });
+    let exact = |cell, t: f64| {
+        let (at, variance) = (domain.grid.centre(cell), 90.0 * 90.0 + 2.0 * d * t);
+        let x = (at.lon - 181.0) * NAUTICAL_MILES_PER_DEGREE - u * DAYS_PER_MONTH * t;
+        let y = (at.lat - 12.6) * NAUTICAL_MILES_PER_DEGREE - v * DAYS_PER_MONTH * t;
+        (-(x * x + y * y) / (2.0 * variance) - natural * t).exp() / (2.0 * PI * variance) * domain.grid.dy().powi(2)
+    };
+    let scheme = Scheme { advection, stepping, substeps, ..Scheme::default() };
+    let solved = evolve(&domain, scheme, [u, v, d], natural, 2, |cell| exact(cell, 0.0));
+    (solved, domain.grid.cells().map(|cell| exact(cell, 2.0)).collect())
+}
+
+#[test]
+fn every_scheme_follows_a_gaussian_with_drift_and_decay() {
+    for &stepping in Stepping::ALL {
+        for (advection, tolerance) in
+            [(Advection::Fitted, 0.012), (Advection::Centred, 0.012), (Advection::Upwind, 0.05)]
+        {
+            let (solved, exact) = gaussian(96, advection, stepping, 32);
+            assert!(distance(&solved, &exact) < tolerance, "{advection:?} {stepping:?}: {}", distance(&solved, &exact));
+            assert_close(solved.iter().sum(), (-0.3f64).exp(), 1e-4, (advection, stepping));
+        }
+    }
+}
+
+#[test]
+fn upwind_is_first_order_in_space_and_the_others_second() {
+    for (advection, order) in [(Advection::Upwind, 1.0), (Advection::Centred, 2.0), (Advection::Fitted, 2.0)] {
+        let [coarse, fine] =
+            [96, 192].map(|cells| gaussian(cells, advection, Stepping::Adi, 64)).map(|(a, b)| distance(&a, &b));
+        assert_close((coarse / fine).log2(), order, 0.05, advection);
+    }
+}
+
+#[test]
+fn implicit_is_first_order_in_time_and_adi_second() {
+    for &advection in Advection::ALL {
+        for (stepping, order) in [(Stepping::Implicit, 1.0), (Stepping::Adi, 2.0)] {
+            // On one grid the error in space cancels from the differences.
+            let [a, b, c] = [16, 32, 64].map(|substeps| gaussian(32, advection, stepping, substeps).0);
+            assert_close((distance(&a, &b) / distance(&b, &c)).log2(), order, 0.03, (advection, stepping));
+        }
+    }
+}
+
+#[test]
+fn each_catch_scheme_has_its_order_in_the_rate_of_loss() {
+    // With no movement the exact exposure is (1 - exp(-Z))/Z. `start` misses it by Z/2, and `trapezoid` by Z²/12.
+    for scheme in every_scheme(400) {
+        for z in [0.04f64, 0.02] {
+            let mut solver =
+                Solver::new(&Domain::for_test(Grid::for_test(1, 1)), scheme, &[0], &[(0, Cell(0))]).unwrap();
+            solver.set_rates(&[Flow::zero(1)], &Mortality { natural: 0.25 * z, fishing: vec![0.75 * z] });
+            solver.run(&[Pulse { month: 0, cell: Cell(0), tags: 1.0 }]);
+            let error = solver.exposure(0) + (-z).exp_m1() / z;
+            match scheme.catch {
+                Catch::Start => assert_close(error, z / 2.0, 0.03, scheme),
+                Catch::Trapezoid => assert_close(error, z * z / 12.0, 0.03, scheme),
+                Catch::Baranov | Catch::Integrated => assert!(error.abs() < 1e-9, "{scheme:?}: {error}"),
+            }
+        }
+    }
+}
+
+const FINE: Scheme =
+    Scheme { advection: Advection::Fitted, stepping: Stepping::Adi, catch: Catch::Integrated, substeps: 40 };
+
+#[test]
+fn spherical_harmonics_decay_at_their_rate_on_the_globe() {
+    let grid =
+        Grid { south: -90.0, cell_width: 3.0, cell_height: 3.0, geometry: Geometry::Sphere, ..Grid::for_test(60, 60) };
+    let (d, radius) = (5e5, NAUTICAL_MILES_PER_DEGREE.to_degrees());
+    // Both are of degree 1, and have no flux through the meridians that bound this half of the globe.
+    let harmonics: [fn(Position) -> f64; 2] =
+        [|at| at.lat.to_radians().sin(), |at| at.lat.to_radians().cos() * (at.lon - 170.0).to_radians().cos()];
+    for harmonic in harmonics {
+        let tags = |cell, amplitude: f64| {
+            grid.dx(grid.column_and_row(cell).1) * (1.0 + amplitude * harmonic(grid.centre(cell)))
+        };
+        let solved = evolve(&Domain::for_test(grid), FINE, [0.0, 0.0, d], 0.0, 6, |cell| tags(cell, 1.0));
+        let exact: Vec<f64> = grid.cells().map(|cell| tags(cell, (-2.0 * d / (radius * radius) * 6.0).exp())).collect();
+        assert!(distance(&solved, &exact) < 2e-4 * exact.iter().sum::<f64>());
+    }
+}
+
+#[test]
+fn tags_keep_their_speed_over_the_globe() {
+    let grid =
+        Grid { south: 55.0, cell_width: 0.2, cell_height: 0.1, geometry: Geometry::Sphere, ..Grid::for_test(100, 100) };
+    let start = grid.cell(30, 40);
+    let travelled = |flow, degrees: fn(Position) -> f64| {
+        let tags = evolve(&Domain::for_test(grid), FINE, flow, 0.0, 2, |cell| f64::from(cell == start));
+        grid.cells().map(|cell| tags[cell.0] * degrees(grid.centre(cell))).sum::<f64>() - degrees(grid.centre(start))
+    };
+    // Two months at 2 nautical miles a day is 2 degrees of latitude.
+    assert_close(travelled([0.0, 2.0, 50.0], |at| at.lat), 2.0, 3e-3, "north");
+    assert_close(
+        travelled([2.0, 0.0, 50.0], |at| at.lon),
+        2.0 / grid.centre(start).lat.to_radians().cos(),
+        3e-3,
+        "east",
+    );
+}
+
+#[test]
+fn open_edges_drain_the_slowest_mode_at_its_rate() {
+    // The density is zero half a cell outside, so the mode spans one cell more than the grid.
+    let domain = Domain { edges: Edges::all(Edge::Open), ..Domain::for_test(Grid::for_test(39, 19)) };
+    let mode = |cell| {
+        let (column, row) = domain.grid.column_and_row(cell);
+        (PI * (column + 1) as f64 / 40.0).sin() * (PI * (row + 1) as f64 / 20.0).sin()
+    };
+    let (d, solved) = (20000.0, evolve(&domain, FINE, [0.0, 0.0, 20000.0], 0.0, 3, mode));
+    let rate = d * ((PI / 2400.0).powi(2) + (PI / 1200.0).powi(2));
+    domain.grid.cells().for_each(|cell| assert_close(solved[cell.0], mode(cell) * (-3.0 * rate).exp(), 2e-3, cell));
+}
+
+#[test]
+fn a_slope_passes_through_extrapolated_edges_unchanged() {
+    let domain = Domain { edges: Edges::all(Edge::Extrapolated), ..Domain::for_test(Grid::for_test(9, 7)) };
+    let slope = |cell, east: f64, north: f64| {
+        let at = domain.grid.centre(cell);
+        50.0 + 2.0 * (at.lon - 170.0 - east) - 3.0 * (at.lat - north)
+    };
+    for scheme in every_scheme(4) {
+        let solved = evolve(&domain, scheme, [1.0, -2.0, 4000.0], 0.0, 1, |cell| slope(cell, 0.0, 0.0));
+        domain.grid.cells().for_each(|cell| assert_close(solved[cell.0], slope(cell, 0.5, -1.0), 1e-11, scheme));
+    }
+}
+
+#[test]
+fn the_fitted_flux_settles_to_the_exact_exponential_against_a_shore() {
+    let (u, d) = (3.0, 1500.0);
+    let solved = evolve(&Domain::for_test(Grid::for_test(6, 1)), Scheme::default(), [u, 0.0, d], 0.0, 80, |_| 1.0);
+    let ratio = (u * DAYS_PER_MONTH * NAUTICAL_MILES_PER_DEGREE / d).exp();
+    solved.windows(2).for_each(|pair| assert_close(pair[1] / pair[0], ratio, 1e-9, pair));
+}

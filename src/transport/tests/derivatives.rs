@@ -1,0 +1,69 @@
+use super::*;
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// u, v, D, M and F, each as one list.
+fn parts(flows: &[Flow], mortality: &Mortality) -> [Vec<f64>; 5] {
+    let [u, v, d] = Component::ALL.map(|part| flows.iter().flat_map(|flow| flow[part].to_vec()).collect());
+    [u, v, d, vec![mortality.natural], mortality.fishing.clone()]
+}
+
+/// Adds `step` times one of the five parts of `change`.
+fn shift(flows: &mut [Flow], mortality: &mut Mortality, part: usize, step: f64, change: &[f64]) {
+    let values: Vec<&mut f64> = match part {
+        0..3 => flows.iter_mut().flat_map(|flow| &mut flow[Component::ALL[part]]).collect(),
+        3 => vec![&mut mortality.natural],
+        _ => mortality.fishing.iter_mut().collect(),
+    };
+    values.into_iter().zip(change).for_each(|(value, change)| *value += step * change);
+}
+
+#[test]
+fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geometry() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    let seas = Geometry::ALL.iter().flat_map(|&geometry| Edge::ALL.iter().map(move |&edge| (geometry, edge)));
+    for ((geometry, edge), scheme) in seas.flat_map(|sea| every_scheme(3).map(move |scheme| (sea, scheme))) {
+        let case = Case::new(rng.random(), [11, 9], geometry, Edges::all(edge));
+        let (cells, sites) = (case.domain.grid.len(), case.sites.len());
+        let weights: Vec<f64> = (0..sites).map(|_| rng.random_range(-1.0..1.0)).collect();
+        let mut solver = case.run(scheme);
+        let (by_flows, by_mortality) = solver.adjoint(&weights);
+        let (flows, mortality) = random_rates(rng, cells, sites);
+        for (part, (gradient, change)) in
+            parts(&by_flows, &by_mortality).iter().zip(parts(&flows, &mortality)).enumerate()
+        {
+            let what = (geometry, edge, scheme, ["u", "v", "D", "M", "F"][part]);
+            let value = |step| {
+                let mut moved = case.clone();
+                shift(&mut moved.flows, &mut moved.mortality, part, step, &change);
+                let solver = moved.run(scheme);
+                (0..sites).map(|site| weights[site] * solver.exposure(site)).sum::<f64>()
+            };
+            let fourth_order = (8.0 * (value(1e-3) - value(-1e-3)) - (value(2e-3) - value(-2e-3))) / 12e-3;
+            assert_close(dot(gradient, &change), fourth_order, 1e-7, what);
+
+            let (mut flows, mut mortality) =
+                (vec![Flow::zero(cells); 2], Mortality { natural: 0.0, fishing: vec![0.0; sites] });
+            shift(&mut flows, &mut mortality, part, 1.0, &change);
+            let flows: Vec<_> = flows.into_iter().map(|flow| (part < 3).then_some(flow)).collect();
+            assert_close(dot(&solver.tangent(&flows, &mortality), &weights), dot(gradient, &change), 1e-10, what);
+        }
+    }
+}
+
+#[test]
+fn the_fitted_flux_has_its_slopes_at_every_peclet_number() {
+    let value = |w: f64, k: f64| crate::transport::flux::rates(Advection::Fitted, [w, w], k);
+    for w in [0.0, 1e-9, -0.009, 0.011, 1.0, -30.0, 699.0, -5000.0] {
+        for (side, rate) in value(w, 1.0).into_iter().enumerate() {
+            let slope = |dw, dk| (value(w + dw, 1.0 + dk)[side].value - value(w - dw, 1.0 - dk)[side].value) / 2e-5;
+            assert!(
+                (2.0 * rate.by_w[0] - slope(1e-5, 0.0)).abs() < 1e-7 && (rate.by_k - slope(0.0, 1e-5)).abs() < 1e-7,
+                "{w}"
+            );
+        }
+    }
+    assert_eq!([2.0, 0.0].map(|w| value(w, 0.0).map(|rate| rate.value)), [[2.0, 0.0], [0.0, 0.0]], "with no diffusion");
+}

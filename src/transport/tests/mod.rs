@@ -1,0 +1,80 @@
+//! The solver against analytic solutions, conservation and finite differences.
+
+mod analytic;
+mod derivatives;
+mod properties;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{Advection, Catch, Mortality, Scheme, Solver, Stepping};
+use crate::base::Choice;
+use crate::data::Pulse;
+use crate::ocean::{Cell, Component, Domain, Edge, Edges, Flow, Geometry, Grid, Region, RegionMap};
+
+fn every_scheme(substeps: usize) -> impl Iterator<Item = Scheme> {
+    let pairs =
+        Advection::ALL.iter().flat_map(|&advection| Stepping::ALL.iter().map(move |&stepping| (advection, stepping)));
+    pairs.flat_map(move |(advection, stepping)| {
+        Catch::ALL.iter().map(move |&catch| Scheme { advection, stepping, catch, substeps })
+    })
+}
+
+/// A small sea with random land, flows, releases and fishing.
+#[derive(Clone)]
+struct Case {
+    domain: Domain,
+    flows: Vec<Flow>,
+    releases: Vec<Pulse>,
+    sites: Vec<(usize, Cell)>,
+    mortality: Mortality,
+}
+
+impl Case {
+    const FLOW_OF_MONTH: [usize; 4] = [0, 1, 1, 0];
+
+    fn new(seed: u64, [columns, rows]: [usize; 2], geometry: Geometry, edges: Edges) -> Self {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let grid = Grid { south: 25.0, cell_height: 1.5, geometry, ..Grid::for_test(columns, rows) };
+        let regions = RegionMap::from_fn(&grid, |cell| (cell.0 == 0 || rng.random_bool(0.85)).then_some(Region(1)));
+        let domain = Domain { grid, edges, regions };
+        let water: Vec<Cell> = domain.water().map(|(cell, _)| cell).collect();
+        let mut release =
+            |month| Pulse { month, cell: water[rng.random_range(0..water.len())], tags: rng.random_range(1.0..900.0) };
+        let releases = [1, 1, 2, 3].map(&mut release).into();
+        let sites: Vec<_> = (0..4)
+            .flat_map(|month| water.iter().map(move |&cell| (month, cell)))
+            .filter(|_| rng.random_bool(0.4))
+            .collect();
+        let (flows, mortality) = random_rates(rng, grid.len(), sites.len());
+        Self { domain, flows, releases, sites, mortality }
+    }
+
+    fn run_on(&self, scheme: Scheme, level: fearless_simd::Level) -> Solver {
+        let mut solver = Solver::with_level(&self.domain, scheme, &Self::FLOW_OF_MONTH, &self.sites, level).unwrap();
+        solver.set_rates(&self.flows, &self.mortality);
+        solver.run(&self.releases);
+        solver
+    }
+
+    fn run(&self, scheme: Scheme) -> Solver {
+        self.run_on(scheme, fearless_simd::Level::new())
+    }
+}
+
+fn random_rates(rng: &mut ChaCha8Rng, cells: usize, sites: usize) -> (Vec<Flow>, Mortality) {
+    let mut flows = vec![Flow::zero(cells); 2];
+    for flow in &mut flows {
+        for (part, range) in Component::ALL.into_iter().zip([-2.0..2.0, -2.0..2.0, 1000.0..9000.0]) {
+            // Finite differences must not straddle the kink of upwinding at zero.
+            flow[part].fill_with(|| rng.random_range(range.clone()));
+            flow[part].iter_mut().for_each(|value| *value += 0.01 * value.signum());
+        }
+    }
+    let fishing = (0..sites).map(|_| rng.random_range(0.0f64..1.2).powi(3)).collect();
+    (flows, Mortality { natural: rng.random_range(0.05..0.3), fishing })
+}
+
+fn assert_close(found: f64, expected: f64, relative: f64, what: impl std::fmt::Debug) {
+    assert!((found - expected).abs() <= relative * expected.abs(), "{what:?}: {found} is not {expected}");
+}
