@@ -20,7 +20,7 @@ const GAP: f32 = 6.0;
 
 pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut Outbox) {
     let mut view = session.view().clone();
-    toolbar(ui, session, &mut view, out);
+    toolbar(ui, session, &mut view);
     if view != *session.view() {
         out.edit(Edit::View(view));
     }
@@ -51,7 +51,7 @@ fn toggle<T: Choice + Ord>(ui: &mut Ui, set: &mut BTreeSet<T>, option: T, as_but
     }
 }
 
-fn toolbar(ui: &mut Ui, session: &Session, view: &mut View, out: &mut Outbox) {
+fn toolbar(ui: &mut Ui, session: &Session, view: &mut View) {
     let stay_open =
         egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
     let menu = |title| egui::containers::menu::MenuButton::new(title).config(stay_open.clone());
@@ -76,9 +76,6 @@ fn toolbar(ui: &mut Ui, session: &Session, view: &mut View, out: &mut Outbox) {
         list.response.accessible_name("Fleet shown").on_hover_text("Whose returns and effort are shown");
         if view.panes.contains(&Pane::Triangles) {
             choose(ui, "Months added up in the triangles", 100.0, &mut view.span);
-        }
-        if session.camera != Camera::default() {
-            Command::WholeDomain.button(ui, out);
         }
     });
 }
@@ -130,7 +127,7 @@ pub fn show_one(ui: &mut Ui, rect: Rect, pane: Pane, session: &Session, subject:
 }
 
 fn explore_map(
-    ui: &Ui,
+    ui: &mut Ui,
     response: Response,
     pane: Pane,
     domain: &Domain,
@@ -139,6 +136,10 @@ fn explore_map(
     out: &mut Outbox,
 ) {
     let view = Map::projection(domain, paint::frame(response.rect), session.camera);
+    if session.camera != Camera::default() && ui.rect_contains_pointer(response.rect) {
+        let corner = Rect::from_min_size([view.plot.right - 122.0, view.plot.top + 6.0].into(), vec2(116.0, 24.0));
+        Command::WholeDomain.attach(ui.place(corner, egui::Button::new(Command::WholeDomain.label())), out);
+    }
     let outline = |cell: Cell, width: f32| {
         let (rect, colour) =
             (paint::screen(view.rect(domain.grid.bounds(cell))), paint::colour(subject.theme.palette().text));

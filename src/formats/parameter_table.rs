@@ -23,7 +23,9 @@ pub fn read(text: &Text) -> Result<Vec<Row>> {
         text.problem(1, "no line names the columns", format!("Start the table with {}", COLUMNS.join(",")))
     })?;
     let mut rows = Vec::new();
-    for (line, record) in records(text, separator).filter(|(line, _)| *line > header_line) {
+    let body: Vec<_> = records(text, separator).filter(|(line, _)| *line > header_line).collect();
+    let decimal = decimal_mark(body.iter().filter_map(|(_, record)| record.get(columns.indices[4])), separator);
+    for (line, record) in body {
         if record.iter().all(str::is_empty) {
             continue;
         }
@@ -34,7 +36,7 @@ pub fn read(text: &Text) -> Result<Vec<Row>> {
         let [name, fleet, season, region, value] = columns.indices.map(|column| record.get(column).unwrap_or(""));
         let given = |cell: &str| !["", "NA", "N/A", "NULL", "NAN"].contains(&cell.to_uppercase().as_str());
         let index = |cell: &str, what: &str| {
-            let whole = number(cell, separator).filter(|n| n.fract() == 0.0 && (1.0..=65535.0).contains(n));
+            let whole = number(cell, decimal).filter(|n| n.fract() == 0.0 && (1.0..=65535.0).contains(n));
             match whole {
                 None if given(cell) => {
                     let cause = format!("the {what} {} is not a whole number from 1", quoted(cell));
@@ -49,7 +51,7 @@ pub fn read(text: &Text) -> Result<Vec<Row>> {
             fleet: given(fleet).then(|| table::unguarded(fleet).into()),
             season: index(season, "season")?.map(Season),
             region: index(region, "region")?.map(Region),
-            value: number(value, separator).ok_or_else(|| {
+            value: number(value, decimal).ok_or_else(|| {
                 let remedy = "Write a plain number such as 5642.5, with no mark between thousands";
                 text.problem(line, format!("the value {} is not a number, or could be two", quoted(value)), remedy)
             })?,
@@ -83,10 +85,22 @@ fn find_header(text: &Text, separator: u8) -> Option<(u8, usize, Columns)> {
     })
 }
 
-/// A comma is a decimal mark where semicolons separate the cells, or where it cannot be marking thousands.
-fn number(cell: &str, separator: u8) -> Option<f64> {
-    let could_group = |(whole, rest): (&str, &str)| rest.len() == 3 && !whole.trim_start_matches('-').starts_with('0');
-    if separator != b';' && cell.split_once(',').is_some_and(could_group) {
+/// Whether `mark` stands where it could be marking thousands, as in 5,642 but not in 0,125.
+fn could_group(cell: &str, mark: char) -> bool {
+    let is_group = |digits: &str| digits.len() == 3 && digits.bytes().all(|digit| digit.is_ascii_digit());
+    cell.split_once(mark).is_some_and(|(whole, rest)| is_group(rest) && !whole.trim_start_matches('-').starts_with('0'))
+}
+
+/// The decimal mark that the values show, or else the one that goes with the separator.
+fn decimal_mark<'a>(values: impl Iterator<Item = &'a str>, separator: u8) -> char {
+    let mut shown =
+        values.filter_map(|cell| [',', '.'].into_iter().find(|&mark| cell.contains(mark) && !could_group(cell, mark)));
+    shown.next().unwrap_or(if separator == b';' { ',' } else { '.' })
+}
+
+/// Refuses a number in which the other mark could be marking thousands.
+fn number(cell: &str, decimal: char) -> Option<f64> {
+    if could_group(cell, if decimal == ',' { '.' } else { ',' }) {
         return None;
     }
     cell.replace(',', ".").replace('\u{2212}', "-").parse().ok().filter(|value: &f64| value.is_finite())
@@ -113,6 +127,16 @@ mod tests {
                 [Row { line: 3, name: "u".into(), fleet: None, season, region, value: -1.25 }]
             );
         }
+    }
+
+    #[test]
+    fn the_other_values_settle_a_mark_before_three_digits() {
+        let values = |first, second| {
+            let table = format!("name;fleet;season;region;value\nM;;;;{first}\nu;;;;{second}\n");
+            rows(&table).map(|rows| rows[1].value).ok()
+        };
+        assert_eq!([values("0,1", "9,125"), values("0.1", "9.125")], [Some(9.125); 2]);
+        assert_eq!([values("0,1", "9.000"), values("0.1", "9,000")], [None; 2]);
     }
 
     #[test]

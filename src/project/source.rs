@@ -96,7 +96,7 @@ pub fn load(
                     ifr::normalise(&mut records.effort[first..], par.fleets.len());
                 }
             }
-            Role::TagestPos => pos::read(&text()?, &mut records)?,
+            Role::TagestPos => pos::read(&text()?, &mut records, warnings)?,
         }
     }
     Ok(records)
