@@ -27,6 +27,10 @@ mod ocean;
 mod project;
 mod transport;
 
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use app::bench::run as bench_window;
+
 /// Runs Tagdrift with these arguments, of which the first is the program's name.
 ///
 /// With no command it opens the window, so call it from the main thread.
@@ -39,4 +43,17 @@ pub fn run<T: Into<std::ffi::OsString> + Clone>(arguments: impl IntoIterator<Ite
         Err(base::Problem::new("this build has no window", remedy))
     };
     cli::run(arguments, window)
+}
+
+#[cfg(all(test, feature = "gui"))]
+mod tests {
+    #[test]
+    fn the_command_that_the_window_copies_draws_the_same_picture() {
+        let folder = tempfile::tempdir().unwrap();
+        let (picture, command) = crate::app::tests::hypotheses::picture_and_its_command(folder.path());
+        let output = folder.path().join("command.svg").display().to_string();
+        let words = shlex::split(&command).unwrap().into_iter().map(|word| word.replace("movement.png", &output));
+        assert_eq!(crate::run(words), std::process::ExitCode::SUCCESS);
+        assert!(std::fs::read(output).unwrap() == picture, "{command}");
+    }
 }

@@ -80,15 +80,15 @@ fn a_damaged_or_newer_project_is_refused_and_left_as_it_is() {
         ("format: 1,", "format: 99, holograms: true,", "newer Tagdrift"),
         ("substeps: 4", "substeps: 0", "0 sub-steps"),
         ("substeps: 4", "substeps: four", ", line "),
-        ("seasons: [1, 7]", "seasons: [1, 1]", "two seasons start"),
-        ("seasons: [1, 7]", "seasons: [1, 4, 7]", "do not match"),
+        ("starts: [1, 7]", "starts: [1, 1]", "two seasons start"),
+        ("starts: [1, 7]", "starts: [1, 4, 7]", "do not match"),
         ("columns: 4", "columns: 5", "region map"),
         ("cell_width: 1.0", "cell_width: NaN", "no size"),
         ("reporting_rate: 1.0", "reporting_rate: 7.0", "reporting rate"),
         ("TagestEffort(1)", "TagestEffort(9)", "fleet 9"),
         ("prior:", "priors:", "priors"),
         ("velocity: (-50.0, 50.0)", "velocity: (50.0, -50.0)", "not a range"),
-        ("(name: M)", "(name: D)", "its estimates"),
+        ("key: (name: M), value", "key: (name: D), value", "its estimates"),
     ] {
         let desk = Desk::with_fixtures();
         desk.replace("format-1.ron", from, to);
@@ -107,7 +107,7 @@ fn a_failed_command_changes_nothing() {
     for (rows, cause) in [
         ("K,,,,1", "line 2: no parameter is called"),
         ("q,ZZ,,,1", "line 2: no one fleet"),
-        ("u,,3,1,1", "line 2: the model has no u in region 1, season 3"),
+        ("u,,4,1,1", "line 2: the model has no u in region 1, season 4"),
         ("D,,1,1,-5", "line 2: D cannot be -5"),
         ("D,,,,5\nD,,1,1,6", "line 3: D in region 1, season 1 is set on line 2 too"),
     ] {
@@ -125,7 +125,7 @@ fn a_failed_command_changes_nothing() {
         ("fit format-1.ron -o tiny/tags.dat", "one of its data files"),
         ("fit tiny/tags.dat", "tagdrift new"),
         ("ledger format-1.ron -o format-1.ron", "Choose another name"),
-        ("plot format-1.ron density -o map.pdf", ".png or .svg"),
+        ("plot format-1.ron density -o map.pdf", ".png, .svg or .gif"),
         ("plot format-1.ron density -o map.png --month 1999-01", "from 2000-05 to 2000-11"),
         ("plot format-1.ron density -o map.png --fit 9", "no fit 9"),
         ("sample skipjack-west tiny", "a different file is there already"),

@@ -217,7 +217,7 @@ fn a_project_in_format_1_opens_whole_and_moves_with_its_data() {
     assert_close(number(&evaluated["nll"]), first_nll, 1e-10, "the stored fit");
     // A fit under other settings rewrites the file, and must change nothing that was in it.
     desk.json("fit format-1.ron --substeps 2");
-    let (rewritten, kept) = (desk.read("format-1.ron"), stored.strip_suffix("  ],\n)\n").unwrap());
+    let (rewritten, kept) = (desk.read("format-1.ron"), stored.strip_suffix("  ],\n  fits_made: 2,\n)\n").unwrap());
     assert_eq!(&rewritten[..kept.len()], kept);
     assert!(rewritten.contains("Fit 3"));
 }

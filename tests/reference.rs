@@ -107,3 +107,29 @@ fn the_default_fit_converges() {
         "{m}"
     );
 }
+
+#[test]
+#[ignore = "needs outside data"]
+fn regions_with_a_cross_validated_prior_predict_no_worse_than_uniform_movement() {
+    let desk = reference_case().0;
+    let uniform = desk.json("fit p.ron --movement uniform --likelihood negative-binomial --size 0.5 --folds 5");
+    assert_close(number(&uniform["nll"]), 3338.8, 0.003, "-log L");
+    assert_close(number(&uniform["held_out_nll"]), 5492.0, 0.02, "held out");
+    let regions = desk.json("fit p.ron --size 0.5 --prior auto --folds 5");
+    assert!(number(&regions["held_out_nll"]) <= number(&uniform["held_out_nll"]), "{}", regions["held_out_nll"]);
+}
+
+#[test]
+#[ignore = "needs outside data"]
+fn the_surveys_zone_polygons_and_zone_map_agree() {
+    let desk = reference_case().0;
+    let mut largest = ["@data/ssap/eez.dat", "@data/ssap/grid16/grid16.eez"].map(|file| {
+        let listed = desk.json(&format!("regions p.ron import {file}"));
+        let mut cells: Vec<f64> =
+            listed["regions"].as_array().unwrap().iter().map(|region| number(&region["cells"])).collect();
+        cells.sort_by(f64::total_cmp);
+        cells.into_iter().rev()
+    });
+    // The high seas, Micronesia and Papua New Guinea.
+    (0..3).for_each(|i| assert_close(largest[0].next().unwrap(), largest[1].next().unwrap(), 0.1, i));
+}

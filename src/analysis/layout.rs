@@ -1,103 +1,20 @@
-//! Which parameters a model has, what each is called, and which entries of the table each one sets.
+//! Which parameters a model has, which entries of the table each one sets, and which of them move as one.
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
-
 use super::parameters::Slot;
-use super::{Parameters, Setup};
-use crate::base::{Choice, Problem, Result, choice};
-use crate::data::FleetIndex;
-use crate::fit::Scale;
+use super::{Key, Parameters, Setup};
+use crate::base::{Problem, Result};
+use crate::fit::Bounds;
+use crate::likelihood::Likelihood;
 use crate::movement::{Diffusion, Movement};
-use crate::ocean::{Component, Region, Season};
-
-choice! {
-    /// The kinds of parameter.
-    Quantity {
-        M = ("M", "Natural mortality", "Natural mortality, per month. It includes any loss of tags other than to the fleets or across an edge."),
-        Q = ("q", "Catchability", "Catchability: the fishing mortality, per month, that one unit of a fleet's effort causes in a cell."),
-        U = ("u", "Eastward advection", "Directed movement to the east, in nautical miles a day."),
-        V = ("v", "Northward advection", "Directed movement to the north, in nautical miles a day."),
-        D = ("D", "Diffusion", "Random movement, in square nautical miles a month."),
-    }
-}
-
-impl Quantity {
-    pub fn unit(self) -> &'static str {
-        match self {
-            Self::M => "per month",
-            Self::Q => "per unit of effort",
-            Self::U | Self::V => "nmi/day",
-            Self::D => "nmi²/month",
-        }
-    }
-
-    pub fn scale(self) -> Scale {
-        if matches!(self, Self::U | Self::V) { Scale::Linear } else { Scale::Log }
-    }
-
-    pub fn check(self, value: f64) -> Result<()> {
-        let (least, remedy) = match self.scale() {
-            Scale::Linear => (-1e12, "Give a number of ordinary size"),
-            Scale::Log => (0.0, "Give a number of ordinary size, zero or more"),
-        };
-        let cause = || format!("{} cannot be {value}", self.key());
-        if (least..=1e12).contains(&value) { Ok(()) } else { Err(Problem::new(cause(), remedy)) }
-    }
-}
-
-impl Slot {
-    pub fn quantity(self) -> Quantity {
-        match self {
-            Self::Mortality => Quantity::M,
-            Self::Catchability(_) => Quantity::Q,
-            Self::Movement(Component::U, _) => Quantity::U,
-            Self::Movement(Component::V, _) => Quantity::V,
-            Self::Movement(Component::D, _) => Quantity::D,
-        }
-    }
-}
-
-/// A parameter's name. What it leaves out, it does not vary with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Key {
-    pub name: Quantity,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub fleet: Option<FleetIndex>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub season: Option<Season>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub region: Option<Region>,
-}
-
-impl Key {
-    pub fn plain(name: Quantity) -> Self {
-        Self { name, fleet: None, season: None, region: None }
-    }
-
-    /// Whether this names `other`, perhaps among more: `D` covers D in every region and season.
-    pub fn covers(self, other: Self) -> bool {
-        self.name == other.name
-            && (self.fleet.is_none() || self.fleet == other.fleet)
-            && (self.season.is_none() || self.season == other.season)
-            && (self.region.is_none() || self.region == other.region)
-    }
-
-    /// "u in region 3, season 1"
-    pub fn describe(self, setup: &Setup) -> String {
-        let fleet = self.fleet.and_then(|fleet| setup.fleets.get(fleet.0)).map(|fleet| format!(" of {}", fleet.label));
-        let region = self.region.map(|region| format!(" in region {region}"));
-        let season =
-            self.season.map(|season| format!("{} season {season}", if region.is_some() { "," } else { " in" }));
-        [Some(self.name.key().into()), fleet, region, season].into_iter().flatten().collect()
-    }
-}
+use crate::ocean::Component;
 
 pub struct Parameter {
     pub key: Key,
     slots: Vec<Slot>,
+    /// An index into [`Layout::groups`].
+    pub group: usize,
 }
 
 impl Parameter {
@@ -115,39 +32,106 @@ impl Parameter {
     }
 }
 
-/// A model's parameters: M, each q, and then every u, every v and every D.
+/// One parameter, or several that are tied and so take one value.
+pub struct Group {
+    /// Named after its first member, and setting the entries of all.
+    pub whole: Parameter,
+    pub members: Vec<Key>,
+    pub fixed: Option<f64>,
+    /// In natural units, where they are narrower or wider than the setup's limits.
+    pub bounds: Option<Bounds>,
+}
+
+/// A model's parameters: M, each q, every u, every v, every D, and any size.
 pub struct Layout {
     pub parameters: Vec<Parameter>,
+    pub groups: Vec<Group>,
 }
 
 impl Layout {
     pub fn new(setup: &Setup) -> Self {
-        let table = Parameters::zero(setup);
-        let mut groups: BTreeMap<Key, Vec<Slot>> = BTreeMap::new();
-        for slot in table.slots() {
-            let plain = Key::plain(slot.quantity());
-            let key = match slot {
-                Slot::Mortality => plain,
-                Slot::Catchability(fleet) => Key { fleet: Some(fleet), ..plain },
-                Slot::Movement(..) if setup.movement == Movement::Uniform => plain,
-                Slot::Movement(Component::D, _) if setup.diffusion == Diffusion::Constant => plain,
-                Slot::Movement(_, i) => {
-                    Key { season: Some(table.movement[i].season), region: Some(table.movement[i].region), ..plain }
-                }
-            };
-            groups.entry(key).or_default().push(slot);
+        let mut parameters = parameters(setup);
+        for tie in &setup.constraints.tied {
+            let is_tied = |parameter: &&Parameter| tie.iter().any(|key| key.covers(parameter.key));
+            let joined: Vec<usize> = parameters.iter().filter(is_tied).map(|parameter| parameter.group).collect();
+            let first = joined.iter().copied().min().unwrap_or(0);
+            parameters.iter_mut().filter(|p| joined.contains(&p.group)).for_each(|parameter| parameter.group = first);
         }
-        Self { parameters: groups.into_iter().map(|(key, slots)| Parameter { key, slots }).collect() }
+        // Until now a group has been known by the index of its first member.
+        let mut groups: Vec<Group> = Vec::new();
+        for i in 0..parameters.len() {
+            let first = parameters[i].group;
+            parameters[i].group = if first == i { groups.len() } else { parameters[first].group };
+            let parameter = &parameters[i];
+            if first == i {
+                groups.push(Group {
+                    whole: Parameter { slots: vec![], ..*parameter },
+                    members: vec![],
+                    fixed: None,
+                    bounds: None,
+                });
+            }
+            let (group, constraints) = (&mut groups[parameter.group], &setup.constraints);
+            group.whole.slots.extend(&parameter.slots);
+            group.members.push(parameter.key);
+            group.fixed = group.fixed.or(latest(&constraints.fixed, parameter.key));
+            group.bounds = group.bounds.or(latest(&constraints.bounded, parameter.key));
+        }
+        Self { parameters, groups }
     }
 
     pub fn covered_by(&self, key: Key) -> impl Iterator<Item = &Parameter> {
         self.parameters.iter().filter(move |parameter| key.covers(parameter.key))
     }
 
-    /// The table as the model sees it, with tied entries made equal.
+    /// The groups of the parameters that a key covers, of which there must be one at least.
+    pub fn groups_of(&self, key: Key, setup: &Setup) -> Result<Vec<&Group>> {
+        let groups: Vec<&Group> =
+            self.groups.iter().filter(|group| group.members.iter().any(|&member| key.covers(member))).collect();
+        let remedy = "Check the seasons, the regions and the likelihood, and leave out what it does not vary with";
+        if groups.is_empty() {
+            Err(Problem::new(format!("the model has no {}", key.describe(setup)), remedy))
+        } else {
+            Ok(groups)
+        }
+    }
+
+    /// The groups that a fit estimates.
+    pub fn free(&self) -> impl Iterator<Item = &Group> {
+        self.groups.iter().filter(|group| group.fixed.is_none())
+    }
+
+    /// The table as the model sees it, with tied entries made equal and fixed ones at their values.
     pub fn conform(&self, table: &Parameters) -> Parameters {
         let mut conformed = table.clone();
-        self.parameters.iter().for_each(|parameter| parameter.set(&mut conformed, parameter.get(table)));
+        for Group { whole, fixed, .. } in &self.groups {
+            whole.set(&mut conformed, fixed.unwrap_or_else(|| whole.get(table)));
+        }
         conformed
     }
+}
+
+fn latest<T: Copy>(rules: &[(Key, T)], parameter: Key) -> Option<T> {
+    rules.iter().rfind(|(key, _)| key.covers(parameter)).map(|&(_, value)| value)
+}
+
+/// Each in a group of its own.
+fn parameters(setup: &Setup) -> Vec<Parameter> {
+    let table = Parameters::zero(setup);
+    let mut named: BTreeMap<Key, Vec<Slot>> = BTreeMap::new();
+    for slot in table.slots() {
+        let plain = Key::plain(slot.quantity());
+        let key = match slot {
+            Slot::Size if setup.likelihood == Likelihood::Poisson => continue,
+            Slot::Mortality | Slot::Size => plain,
+            Slot::Catchability(fleet) => Key { fleet: Some(fleet), ..plain },
+            Slot::Movement(..) if setup.movement == Movement::Uniform => plain,
+            Slot::Movement(Component::D, _) if setup.diffusion == Diffusion::Constant => plain,
+            Slot::Movement(_, i) => {
+                Key { season: Some(table.movement[i].season), region: Some(table.movement[i].region), ..plain }
+            }
+        };
+        named.entry(key).or_default().push(slot);
+    }
+    named.into_iter().enumerate().map(|(group, (key, slots))| Parameter { key, slots, group }).collect()
 }

@@ -1,23 +1,39 @@
-//! What is asked of a survey: its likelihood, its fit, what a fit predicts, and which fleet is which.
+//! What is asked of a survey: its likelihood, its fit, how good that is, and what it predicts.
 
+mod constraints;
+mod cross_validation;
 mod estimate;
 mod fleet_match;
+mod key;
 mod layout;
 mod model;
+mod outcome;
 mod parameters;
+mod posterior;
 mod prediction;
+mod profile;
+pub mod residuals;
+mod safety;
 mod setup;
 mod simulate;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod watch;
 
-pub use estimate::{Estimate, Fit, Progress, Step, estimate};
+pub use constraints::{Constraints, Rule};
+pub use cross_validation::{HeldOut, cross_validate};
+pub use estimate::estimate;
 pub use fleet_match::{Suggestion, recapture_labels, suggest_fleets};
-pub use layout::{Key, Layout, Parameter, Quantity};
+pub use key::{Key, Quantity};
+pub use layout::{Group, Layout, Parameter};
 pub use model::Model;
+pub use outcome::{Estimate, Fit, Step};
 pub use parameters::Parameters;
-pub use prediction::{Prediction, Returns};
+pub use prediction::{Imagined, Prediction, Returns};
+pub use profile::{Correlations, Profile, RISE_95, profile};
+pub use safety::SAFE_PECLET;
 pub use setup::{Priors, Setup};
 pub use simulate::simulate;
-pub use summary::Summary;
+pub use summary::{Summary, informing_recaptures};
+pub use watch::{Progress, Stage, Watch};

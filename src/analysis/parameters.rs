@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
-use super::Setup;
+use super::{Quantity, Setup};
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Survey};
 use crate::fit::Scale;
@@ -14,6 +14,7 @@ use crate::ocean::{Component, Region, Season};
 /// Where log q starts, at a fleet's mean effort, and where its prior is centred.
 pub(super) const TYPICAL_LOG_F: f64 = -4.0;
 const STARTING_MORTALITY: f64 = 0.1;
+const STARTING_SIZE: f64 = 1.0;
 const STARTING_MOVEMENT: [f64; 3] = [0.0, 0.0, 5000.0];
 
 /// Movement in one region and season.
@@ -39,6 +40,8 @@ pub struct Parameters {
     pub catchability: Vec<f64>,
     /// By season, and by region within a season.
     pub movement: Vec<Patch>,
+    /// Of the negative binomial, whether or not that is in use.
+    pub size: f64,
 }
 
 /// One entry of [`Parameters`].
@@ -48,6 +51,20 @@ pub enum Slot {
     Catchability(FleetIndex),
     /// With an index into [`Parameters::movement`].
     Movement(Component, usize),
+    Size,
+}
+
+impl Slot {
+    pub fn quantity(self) -> Quantity {
+        match self {
+            Self::Mortality => Quantity::M,
+            Self::Catchability(_) => Quantity::Q,
+            Self::Movement(Component::U, _) => Quantity::U,
+            Self::Movement(Component::V, _) => Quantity::V,
+            Self::Movement(Component::D, _) => Quantity::D,
+            Self::Size => Quantity::Size,
+        }
+    }
 }
 
 impl Parameters {
@@ -59,7 +76,7 @@ impl Parameters {
     }
 
     pub fn zero(setup: &Setup) -> Self {
-        Self::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| [0.0; 3])
+        Self { size: 0.0, ..Self::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| [0.0; 3]) }
     }
 
     pub fn new(
@@ -78,6 +95,7 @@ impl Parameters {
             natural_mortality,
             catchability,
             movement: patches.map(|(season, region)| patch(season, region)).collect(),
+            size: STARTING_SIZE,
         }
     }
 
@@ -90,9 +108,16 @@ impl Parameters {
                 *areas.entry(region).or_default().entry(before).or_default() += 1.0;
             }
         }
-        let movement = |season, region| {
-            let months = (1..=12).filter(|&month| to.seasons.in_month_of_year(month) == season);
-            let seasons: Vec<Season> = months.map(|month| from.seasons.in_month_of_year(month)).collect();
+        let seasons_under = |season| {
+            let months = to.period.months().filter(|&month| to.seasons.of(month) == season);
+            let under: Vec<Season> = months.map(|month| from.seasons.of(month)).collect();
+            // A season with no months keeps what it had, or else takes the mean of all.
+            let own = from.seasons.all().find(|&old| to.seasons.successor(&from.seasons, old) == Some(season));
+            if under.is_empty() { own.map_or_else(|| from.seasons.all().collect(), |own| vec![own]) } else { under }
+        };
+        let under: Vec<Vec<Season>> = to.seasons.all().map(seasons_under).collect();
+        let movement = |season: Season, region| {
+            let seasons = &under[season.index()];
             let weight = |patch: &Patch| {
                 let area = areas.get(&region).map_or(Some(&1.0), |areas| areas.get(&patch.region));
                 area.unwrap_or(&0.0) * seasons.iter().filter(|&&season| season == patch.season).count() as f64
@@ -102,7 +127,10 @@ impl Parameters {
                 self.mean(self.movement.iter().enumerate().map(|(i, patch)| (slot(i), weight(patch))))
             })
         };
-        Self::new(to, self.natural_mortality, self.catchability.clone(), movement)
+        // A unit of effort fishes a smaller cell harder.
+        let area = |setup: &Setup| setup.domain.grid.cell_width * setup.domain.grid.cell_height;
+        let catchability = self.catchability.iter().map(|q| q * (area(from) / area(to))).collect();
+        Self { size: self.size, ..Self::new(to, self.natural_mortality, catchability, movement) }
     }
 
     /// The weighted mean of entries of one kind, on its scale of estimation. Equal entries come back exactly.
@@ -118,12 +146,16 @@ impl Parameters {
         scale.to_natural(total / entries.iter().map(|(_, weight)| weight).sum::<f64>())
     }
 
-    /// M, each q, and then every u, every v and every D.
+    /// M, each q, every u, every v, every D, and the size.
     pub fn slots(&self) -> impl Iterator<Item = Slot> + use<> {
         let (fleets, patches) = (self.catchability.len(), self.movement.len());
         let movement =
             Component::ALL.into_iter().flat_map(move |part| (0..patches).map(move |i| Slot::Movement(part, i)));
-        [Slot::Mortality].into_iter().chain((0..fleets).map(|i| Slot::Catchability(FleetIndex(i)))).chain(movement)
+        [Slot::Mortality]
+            .into_iter()
+            .chain((0..fleets).map(|i| Slot::Catchability(FleetIndex(i))))
+            .chain(movement)
+            .chain([Slot::Size])
     }
 
     pub(super) fn patches(&self) -> Vec<[f64; 3]> {
@@ -149,6 +181,7 @@ impl Index<Slot> for Parameters {
     fn index(&self, slot: Slot) -> &f64 {
         match slot {
             Slot::Mortality => &self.natural_mortality,
+            Slot::Size => &self.size,
             Slot::Catchability(fleet) => &self.catchability[fleet.0],
             Slot::Movement(Component::U, i) => &self.movement[i].u,
             Slot::Movement(Component::V, i) => &self.movement[i].v,
@@ -161,6 +194,7 @@ impl IndexMut<Slot> for Parameters {
     fn index_mut(&mut self, slot: Slot) -> &mut f64 {
         match slot {
             Slot::Mortality => &mut self.natural_mortality,
+            Slot::Size => &mut self.size,
             Slot::Catchability(fleet) => &mut self.catchability[fleet.0],
             Slot::Movement(Component::U, i) => &mut self.movement[i].u,
             Slot::Movement(Component::V, i) => &mut self.movement[i].v,

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Layout, Model, Parameters, Setup};
-use crate::base::Result;
-use crate::data::{FleetIndex, Survey};
-use crate::ocean::{Cell, Flow, Period};
+use crate::base::{Problem, Result};
+use crate::data::{Fishing, FleetIndex, Pulse, Survey};
+use crate::likelihood::Counts;
+use crate::ocean::{Flow, Month, Period, Position};
 use crate::transport::Budget;
 
 /// It carries its own setup and survey, so that it stays whole while the project moves on.
@@ -25,23 +28,51 @@ pub struct Prediction {
     /// Returns by fleet and months at liberty.
     at_liberty: Vec<Vec<Returns>>,
     pub nll: f64,
+    counts: Counts,
+    /// What makes the scheme unsafe here.
+    pub hazards: Vec<Problem>,
+    /// Imaginary releases, and their tags by month and cell.
+    pub imagined: (Vec<Pulse>, Vec<Vec<f32>>),
+}
+
+/// Tags that nobody released, to see where they would go.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Imagined {
+    pub month: Month,
+    pub at: Position,
+}
+
+impl Imagined {
+    pub const TAGS: f64 = 1000.0;
+
+    pub fn pulse(self, setup: &Setup) -> Result<Pulse> {
+        let cell = setup.domain.grid.cell_at(self.at).filter(|&cell| setup.domain.is_water(cell));
+        let pulse =
+            cell.zip(setup.period.index(self.month)).map(|(cell, month)| Pulse { month, cell, tags: Self::TAGS });
+        let cause = || format!("no tags can be released at {} in {}", self.at, self.month.name());
+        pulse.ok_or_else(|| Problem::new(cause(), "Choose a place in the model's sea, and one of its months"))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Returns {
     pub observed: f64,
     pub predicted: f64,
+    /// Beyond that of Poisson counts.
+    pub extra_variance: f64,
 }
 
 impl std::ops::AddAssign for Returns {
     fn add_assign(&mut self, other: Self) {
         self.observed += other.observed;
         self.predicted += other.predicted;
+        self.extra_variance += other.extra_variance;
     }
 }
 
 impl Prediction {
-    pub fn new(setup: Setup, survey: Arc<Survey>, parameters: &Parameters) -> Result<Self> {
+    pub fn new(setup: Setup, survey: Arc<Survey>, parameters: &Parameters, imagined: &[Imagined]) -> Result<Self> {
         let table = Layout::new(&setup).conform(parameters);
         let mut model = Model::new(&setup, &survey)?;
         model.run(&table);
@@ -49,40 +80,54 @@ impl Prediction {
         if !nll.is_finite() {
             return Err(Model::not_finite());
         }
-        let density: Vec<Vec<f32>> =
-            (0..setup.period.len()).map(|m| solver.density(m).map(|n| n as f32).collect()).collect();
+        let density = densities(&model, setup.period);
         let mut presence = vec![vec![0.0; setup.domain.grid.len()]; setup.seasons.len()];
         for (month, tags) in setup.period.months().zip(&density) {
             presence[setup.seasons.of(month).index()].iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags);
         }
         let (budgets, expected) = (solver.budgets(), model.cohort.expected().collect());
         let (flows, at_liberty) = (model.rates(&table).flows, at_liberty(&mut model, &survey, setup.fleets.len()));
-        Ok(Self { setup, survey, flows, density, presence, budgets, expected, at_liberty, nll })
+        let mut pulses: Vec<Pulse> = imagined.iter().filter_map(|release| release.pulse(&setup).ok()).collect();
+        pulses.sort_by_key(|pulse| pulse.month);
+        model.cohort.run_only(&pulses);
+        let (counts, imagined) = (Counts { size: model.rates(&table).size }, (pulses, densities(&model, setup.period)));
+        let prediction = Self {
+            setup,
+            survey,
+            flows,
+            density,
+            presence,
+            budgets,
+            expected,
+            at_liberty,
+            nll,
+            counts,
+            hazards: vec![],
+            imagined,
+        };
+        Ok(Self { hazards: prediction.find_hazards(), ..prediction })
     }
 
-    /// Each month, cell and effort of one fleet or all during a period, with its returns.
-    pub fn fished(
-        &self,
-        fleet: Option<FleetIndex>,
-        period: Period,
-    ) -> impl Iterator<Item = (usize, Cell, f64, Returns)> {
+    /// The fishing of one fleet or all during a period, with its returns.
+    pub fn fished(&self, fleet: Option<FleetIndex>, period: Period) -> impl Iterator<Item = (&Fishing, Returns)> {
         self.survey.fishing_during(period).filter_map(move |i| {
             let entry = &self.survey.fishing[i];
-            let returns = Returns { observed: f64::from(entry.returns), predicted: self.expected[i] };
-            fleet.is_none_or(|fleet| fleet == entry.fleet).then_some((entry.month, entry.cell, entry.effort, returns))
+            let (observed, predicted) = (f64::from(entry.returns), self.expected[i]);
+            let returns = Returns { observed, predicted, extra_variance: self.counts.variance(predicted) - predicted };
+            fleet.is_none_or(|fleet| fleet == entry.fleet).then_some((entry, returns))
         })
     }
 
     /// None where nobody fished.
     pub fn returns_by_cell(&self, fleet: Option<FleetIndex>, period: Period) -> Vec<Option<Returns>> {
         let mut cells = vec![None; self.setup.domain.grid.len()];
-        self.fished(fleet, period).for_each(|(_, cell, _, returns)| *cells[cell.0].get_or_insert_default() += returns);
+        self.fished(fleet, period).for_each(|(entry, returns)| *cells[entry.cell.0].get_or_insert_default() += returns);
         cells
     }
 
     pub fn returns_by_month(&self, fleet: Option<FleetIndex>) -> Vec<Returns> {
         let mut months = vec![Returns::default(); self.setup.period.len()];
-        self.fished(fleet, self.setup.period).for_each(|(month, _, _, returns)| months[month] += returns);
+        self.fished(fleet, self.setup.period).for_each(|(entry, returns)| months[entry.month] += returns);
         months
     }
 
@@ -95,6 +140,10 @@ impl Prediction {
         }
         months
     }
+}
+
+fn densities(model: &Model, period: Period) -> Vec<Vec<f32>> {
+    (0..period.len()).map(|month| model.cohort.solver().density(month).map(|tags| tags as f32).collect()).collect()
 }
 
 /// The pooled density has forgotten when its tags went in. The model is linear in the releases, so each

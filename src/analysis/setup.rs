@@ -2,18 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Constraints;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result, choice};
 use crate::data::{Fleet, FleetIndex, Records, Survey};
 use crate::fit::Bounds;
+use crate::likelihood::Likelihood;
 use crate::movement::{Diffusion, Movement};
-use crate::ocean::{Domain, Period, Seasons};
+use crate::ocean::{Domain, Month, Period, Season, Seasons};
 use crate::transport::Scheme;
 
 choice! {
     /// What is believed before the data are seen.
     Priors {
         Default = ("default", "Pooling", "Draws each region and season towards a common value, with deviations of 2 nautical miles a day for u and v and 1 for log D, and holds a fleet that has no recaptures."),
+        Auto = ("auto", "Cross-validated", "Pools as strongly as best predicts held-out releases. It takes some thirty fits to choose."),
         None = ("none", "None", "Plain maximum likelihood. Regions with few recaptures may then keep the fit from converging."),
     }
 }
@@ -27,6 +30,7 @@ pub struct Limits {
     pub fishing_mortality: Bounds,
     pub velocity: Bounds,
     pub diffusion: Bounds,
+    pub size: Bounds,
 }
 
 impl Default for Limits {
@@ -36,6 +40,7 @@ impl Default for Limits {
             fishing_mortality: Bounds(1e-9, 10.0),
             velocity: Bounds(-50.0, 50.0),
             diffusion: Bounds(1.0, 1e6),
+            size: Bounds(1e-3, 1e4),
         }
     }
 }
@@ -49,8 +54,12 @@ pub struct Setup {
     pub movement: Movement,
     pub diffusion: Diffusion,
     pub scheme: Scheme,
+    pub likelihood: Likelihood,
     pub prior: Priors,
+    pub constraints: Constraints,
     pub limits: Limits,
+    /// How many points a fit starts from. All but the first are drawn with the seed.
+    pub starts: usize,
     pub seed: u64,
     pub domain: Domain,
 }
@@ -60,6 +69,8 @@ impl Setup {
     /// Regions times seasons. The Fisher matrix grows with its square.
     const MOST_PATCHES: usize = 1500;
 
+    pub const MOST_STARTS: usize = 200;
+
     pub fn new(domain: Domain, period: Period, fleets: Vec<Fleet>) -> Self {
         Self {
             period,
@@ -68,8 +79,11 @@ impl Setup {
             movement: Movement::default(),
             diffusion: Diffusion::default(),
             scheme: Scheme::default(),
+            likelihood: Likelihood::default(),
             prior: Priors::default(),
+            constraints: Constraints::default(),
             limits: Limits::default(),
+            starts: 1,
             seed: 1,
             domain,
         }
@@ -77,6 +91,7 @@ impl Setup {
 
     pub fn check(&self) -> Result<()> {
         self.domain.check()?;
+        self.seasons.check()?;
         let fail = |cause: String, remedy: String| Err(Problem::new(cause, remedy));
         if !(1..=Self::MOST_MONTHS).contains(&self.period.len()) {
             let cause = format!("the model would run from {} to {}", self.period.first, self.period.last);
@@ -86,15 +101,21 @@ impl Setup {
             let cause = format!("a month cannot have {} sub-steps", self.scheme.substeps);
             return fail(cause, format!("Choose between 1 and {}", Scheme::MOST_SUBSTEPS));
         }
+        if !(1..=Self::MOST_STARTS).contains(&self.starts) {
+            return fail(
+                format!("a fit cannot have {} starts", self.starts),
+                format!("Choose between 1 and {}", Self::MOST_STARTS),
+            );
+        }
         let patches = self.domain.regions.regions().len() * self.seasons.len();
         if patches > Self::MOST_PATCHES {
             let cause = format!("regions times seasons come to {patches}, over the limit of {}", Self::MOST_PATCHES);
             return fail(cause, "Merge some regions or seasons".into());
         }
-        let Limits { natural_mortality, fishing_mortality, velocity, diffusion } = self.limits;
+        let Limits { natural_mortality, fishing_mortality, velocity, diffusion, size } = self.limits;
         let is_range = |bounds: Bounds, floor: f64| floor < bounds.0 && bounds.0 <= bounds.1 && bounds.1.is_finite();
         if !(is_range(velocity, f64::MIN)
-            && [natural_mortality, fishing_mortality, diffusion].iter().all(|&b| is_range(b, 0.0)))
+            && [natural_mortality, fishing_mortality, diffusion, size].iter().all(|&b| is_range(b, 0.0)))
         {
             return fail(
                 "a pair of limits is not a range".into(),
@@ -119,7 +140,27 @@ impl Setup {
                 return fail(cause, "Give a share between 0 and 1".into());
             }
         }
-        Ok(())
+        self.constraints.check(self)
+    }
+
+    /// Whether both have the same minima, differing at most in names, colours and how the search starts.
+    pub fn is_same_model(&self, other: &Self) -> bool {
+        let bare = |setup: &Self| {
+            let mut bare = Self { starts: 1, seed: 0, ..setup.clone() };
+            bare.domain.looks.clear();
+            bare.seasons.dated.iter_mut().for_each(|dated| dated.name.clear());
+            bare
+        };
+        self.scheme == other.scheme && self.domain.regions == other.domain.regions && bare(self) == bare(other)
+    }
+
+    /// A season with none is empty, and nothing can be learnt about it.
+    pub fn months_in(&self, season: Season) -> usize {
+        self.period.months().filter(|&month| self.seasons.of(month) == season).count()
+    }
+
+    pub fn nearest_month_in(&self, season: Season, now: Month) -> Option<Month> {
+        self.period.months().filter(|&month| self.seasons.of(month) == season).min_by_key(|&month| (month - now).abs())
     }
 
     pub fn survey(&self, records: &Records) -> Survey {
@@ -129,7 +170,7 @@ impl Setup {
     /// Whether records fall into the same cells, months and fleets under both.
     pub fn places_records_like(&self, other: &Self) -> bool {
         self.period == other.period
-            && self.domain == other.domain
+            && self.domain.has_same_sea(&other.domain)
             && self.fleets.iter().map(|fleet| &fleet.label).eq(other.fleets.iter().map(|fleet| &fleet.label))
     }
 

@@ -1,7 +1,10 @@
 //! The plain facts of a set of records.
 
-use crate::data::Records;
-use crate::ocean::{DAYS_PER_MONTH, Extent, Period};
+use std::collections::BTreeMap;
+
+use super::Setup;
+use crate::data::{Records, Survey};
+use crate::ocean::{DAYS_PER_MONTH, Extent, Period, Region, Season};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Summary {
@@ -50,4 +53,18 @@ impl Summary {
             total_effort: records.effort.iter().map(|row| row.effort).sum(),
         }
     }
+}
+
+/// The recaptures that were released or caught in each region and season. One that was neither says little about it.
+pub fn informing_recaptures(setup: &Setup, survey: &Survey) -> BTreeMap<(Region, Season), u64> {
+    let patch = |month, cell| Some((setup.domain.regions.get(cell)?, setup.seasons.of(setup.period.month(month))));
+    let mut counts = BTreeMap::new();
+    for used in &survey.returns {
+        let (release, caught) = (&survey.releases[used.release], &survey.fishing[used.fishing]);
+        let (from, to) = (patch(release.month, release.cell), patch(caught.month, caught.cell));
+        for patch in from.into_iter().chain(to.filter(|_| to != from)) {
+            *counts.entry(patch).or_default() += u64::from(used.count);
+        }
+    }
+    counts
 }

@@ -11,6 +11,10 @@ pub enum Command {
     OpenFolder,
     Save,
     SaveAs,
+    Undo,
+    Redo,
+    Compare,
+    StopWork,
     Fit,
     CancelFit,
     PlayOrPause,
@@ -29,8 +33,21 @@ pub enum Command {
 use Command::*;
 
 /// Those with keys. One with Shift comes before its twin without, which would match it too.
-const WITH_KEYS: [Command; 11] =
-    [Open, SaveAs, Save, Fit, CancelFit, PlayOrPause, PreviousMonth, NextMonth, WholeDomain, Larger, Smaller];
+const WITH_KEYS: [Command; 13] = [
+    Open,
+    SaveAs,
+    Save,
+    Redo,
+    Undo,
+    Fit,
+    CancelFit,
+    PlayOrPause,
+    PreviousMonth,
+    NextMonth,
+    WholeDomain,
+    Larger,
+    Smaller,
+];
 
 impl Command {
     fn describe(self) -> (&'static str, &'static str, Option<(Modifiers, Key)>) {
@@ -43,8 +60,14 @@ impl Command {
             OpenFolder => ("Open a folder…", "Open a tagest domain folder", None),
             Save => ("Save", "Save the settings, parameters and fits. Data files are never changed", control(Key::S)),
             SaveAs => ("Save as…", "Save under another name", Some((Modifiers::COMMAND | Modifiers::SHIFT, Key::S))),
+            Undo => ("Undo", "Take back the last edit. Fits stay in the list", control(Key::Z)),
+            Redo => ("Redo", "Make the edit again", Some((Modifiers::COMMAND | Modifiers::SHIFT, Key::Z))),
+            Compare => ("Compare fits…", "Rank, name, cross-validate and restore past fits", None),
+            StopWork => ("Stop", "Stop this work", None),
             Fit => ("Fit", "Estimate the parameters, starting from those on the maps", plain(Key::F)),
-            CancelFit => ("Cancel", "Stop the fit, and keep its best point", plain(Key::Escape)),
+            CancelFit => {
+                ("Cancel", "Give up a drawing, or else stop the fit and keep its best point", plain(Key::Escape))
+            }
             PlayOrPause => ("Play or pause", "Play or pause the months", plain(Key::Space)),
             PreviousMonth => ("Previous month", "Step back a month", plain(Key::ArrowLeft)),
             NextMonth => ("Next month", "Step on a month", plain(Key::ArrowRight)),
@@ -90,7 +113,11 @@ pub fn listen(context: &Context, out: &mut Outbox) {
     // A plain key belongs to whichever control or menu has the keyboard.
     let keyboard_is_taken = context.egui_wants_keyboard_input() || eframe::egui::Popup::is_any_open(context);
     for command in WITH_KEYS {
-        let Some(keys) = command.shortcut().filter(|keys| keys.modifiers.any() || !keyboard_is_taken) else { continue };
+        let is_for_text = matches!(command, Undo | Redo) && context.text_edit_focused();
+        let Some(keys) = command.shortcut().filter(|keys| !keyboard_is_taken || keys.modifiers.any() && !is_for_text)
+        else {
+            continue;
+        };
         for _ in 0..context.input_mut(|input| input.count_and_consume_key(keys.modifiers, keys.logical_key)) {
             out.send(Message::Run(command));
         }

@@ -2,6 +2,7 @@
 
 use eframe::egui::{self, Align2, Frame, Id, Key, Modal, ScrollArea, TextEdit, Ui};
 
+use super::compare_dialog::CompareDialog;
 use super::files::Request;
 use super::fleet_dialog::FleetDialog;
 use super::ledger_dialog::LedgerDialog;
@@ -10,10 +11,15 @@ use super::session::Session;
 use super::style;
 use super::widgets::{self, on_right, primary};
 use crate::base::Problem;
+use crate::base::words::{capitalised, counted, quoted};
+use crate::project::Opening;
+use crate::project::recovery::Abandoned;
 
 pub enum Dialog {
     Problem(Problem),
-    Warnings,
+    Warnings(Vec<Problem>),
+    Recovery(Vec<Abandoned>),
+    Compare(CompareDialog),
     Unsaved(Departure),
     Path { request: Request, text: String, is_new: bool },
     Fleets(FleetDialog),
@@ -28,14 +34,18 @@ impl Dialog {
         let id = Id::unique(std::mem::discriminant(self));
         let modal =
             Modal::new(id).frame(Frame::popup(ui.style()).inner_margin(20).corner_radius(10)).show(ui.ctx(), |ui| {
-                ui.set_width(if matches!(self, Self::Fleets(_) | Self::Ledger(_)) { 860.0 } else { 520.0 });
+                ui.set_width(if matches!(self, Self::Fleets(_) | Self::Ledger(_) | Self::Compare(_)) {
+                    900.0
+                } else {
+                    520.0
+                });
                 match (&mut *self, session) {
                     (Self::Problem(problem), _) => problems(ui, "That did not work", std::slice::from_ref(problem)),
                     (Self::Unsaved(departure), _) => unsaved(ui, departure),
                     (Self::Path { request, text, is_new }, _) => path(ui, request, text, std::mem::take(is_new)),
-                    (Self::Warnings, Some(session)) => {
-                        problems(ui, "Worth knowing about these files", &session.study.warnings)
-                    }
+                    (Self::Warnings(warnings), _) => problems(ui, "Worth knowing about these files", warnings),
+                    (Self::Recovery(found), _) => recovery(ui, found, out),
+                    (Self::Compare(dialog), Some(session)) => dialog.show(ui, session, out),
                     (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),
                     (Self::Ledger(dialog), Some(session)) => dialog.show(ui, &session.study, out),
                     (_, None) => Some(Message::Nothing),
@@ -86,6 +96,64 @@ fn unsaved(ui: &mut Ui, departure: &Departure) -> Reply {
     })
 }
 
+fn recovery(ui: &mut Ui, found: &mut Vec<Abandoned>, out: &mut Outbox) -> Reply {
+    ui.heading("Recover unsaved work?");
+    let Some(work) = found.first() else { return Some(Message::Nothing) };
+    let age = match work.written.elapsed().unwrap_or_default().as_secs() as usize / 60 {
+        minutes @ ..120 => counted(minutes.max(1), "minute"),
+        minutes @ ..2880 => counted(minutes / 60, "hour"),
+        minutes => counted(minutes / 1440, "day"),
+    };
+    ui.label(format!(
+        "Tagdrift stopped with changes to {} that were not saved, the last of them {age} ago.",
+        quoted(&work.name)
+    ));
+    work.project.as_ref().map(|path| ui.label(widgets::quiet(path.to_string_lossy())));
+    match buttons(ui, &["Recover it", "Discard it", "Ask next time"], true)? {
+        0 => return Some(Message::Leave(Departure::Open(Opening::Recovery(work.file.clone())))),
+        1 => out.send(Message::DiscardAutosave(found.remove(0).file)),
+        _ => drop(found.remove(0)),
+    }
+    found.is_empty().then_some(Message::Nothing)
+}
+
+/// A line or two over the foot of the maps, which needs no answer and soon goes.
+pub struct Notice {
+    text: String,
+    is_warning: bool,
+    until: f64,
+}
+
+impl Notice {
+    pub fn news(text: String, now: f64) -> Self {
+        Self { text, is_warning: false, until: now + 4.0 }
+    }
+
+    pub fn warning(problems: impl IntoIterator<Item = Problem>, now: f64) -> Option<Self> {
+        let lines: Vec<String> = problems.into_iter().map(|problem| capitalised(&problem.to_string())).collect();
+        (!lines.is_empty()).then(|| Self { text: lines.join("\n"), is_warning: true, until: now + 8.0 })
+    }
+
+    /// Returns whether it has time left.
+    pub fn show(&self, ui: &Ui) -> bool {
+        let Ok(left) = std::time::Duration::try_from_secs_f64(self.until - ui.input(|input| input.time)) else {
+            return false;
+        };
+        ui.ctx().request_repaint_after(left);
+        let area = egui::Area::new(Id::unique(&self.text)).order(egui::Order::Tooltip).interactable(false);
+        area.anchor(Align2::CENTER_BOTTOM, [-44.0, -112.0]).show(ui.ctx(), |ui| {
+            Frame::popup(ui.style()).inner_margin(12).show(ui, |ui| {
+                ui.set_max_width(620.0);
+                ui.colored_label(
+                    if self.is_warning { ui.visuals().warn_fg_color } else { ui.visuals().text_color() },
+                    &self.text,
+                );
+            });
+        });
+        true
+    }
+}
+
 /// A field for a path. Returns whether Enter was pressed in it.
 pub fn path_field(ui: &mut Ui, text: &mut String, width: f32, takes_focus: bool) -> bool {
     let field = TextEdit::singleline(text).hint_text("Type or paste a path").desired_width(width).margin(6);
@@ -99,7 +167,7 @@ pub fn path_field(ui: &mut Ui, text: &mut String, width: f32, takes_focus: bool)
 fn path(ui: &mut Ui, request: &Request, text: &mut String, is_new: bool) -> Reply {
     ui.heading(request.title());
     let entered = path_field(ui, text, f32::INFINITY, is_new);
-    let (path, is_opening) = (request.path_from(text), matches!(request, Request::Open { .. }));
+    let (path, is_opening) = (request.path_from(text), request.endings().is_empty());
     let replaces = !is_opening && path.exists();
     if replaces {
         ui.colored_label(ui.visuals().warn_fg_color, "A file of this name is there already.");

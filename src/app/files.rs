@@ -9,8 +9,9 @@ use super::dialogs::Dialog;
 use super::message::{Departure, Message};
 use super::task::Task;
 use crate::base::{Choice, Result};
-use crate::figure;
-use crate::project::{Opening, Pane, tables};
+use crate::figure::Picture;
+use crate::project::tables::Table;
+use crate::project::{Opening, Pane, regions};
 
 /// What a path is wanted for.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,8 +25,10 @@ pub enum Request {
     },
     SaveAs,
     Picture(Pane),
-    Ledger,
-    Parameters,
+    Animation(Pane),
+    Table(Table),
+    ImportRegions,
+    ExportRegions,
 }
 
 impl Request {
@@ -34,18 +37,22 @@ impl Request {
             Self::Open { .. } => "Open",
             Self::Save { .. } | Self::SaveAs => "Save the project",
             Self::Picture(_) => "Save the picture as PNG or SVG",
-            Self::Ledger => "Save the ledger",
-            Self::Parameters => "Save the parameters",
+            Self::Animation(_) => "Save the months as a GIF",
+            Self::Table(_) => "Save the table as CSV",
+            Self::ImportRegions => "Import regions: GeoJSON, a shapefile or tagest's zones",
+            Self::ExportRegions => "Save the regions as GeoJSON",
         }
     }
 
-    /// The endings that the file may have. The first is added to a name with none.
-    fn endings(&self) -> &'static [&'static str] {
+    /// The endings that the file may have. The first is added to a name with none. A file to be read may have any.
+    pub fn endings(&self) -> &'static [&'static str] {
         match self {
-            Self::Open { .. } => &[],
+            Self::Open { .. } | Self::ImportRegions => &[],
             Self::Save { .. } | Self::SaveAs => &["ron"],
             Self::Picture(_) => &["png", "svg"],
-            Self::Ledger | Self::Parameters => &["csv"],
+            Self::Animation(_) => &["gif"],
+            Self::Table(_) => &["csv"],
+            Self::ExportRegions => &["geojson"],
         }
     }
 
@@ -87,14 +94,14 @@ impl App {
         let dialog = dialog.set_directory(suggested.parent().unwrap_or(&suggested));
         let answer = match request {
             Request::Open { folder: true } => answer(dialog.pick_folders(), |folders| folders),
-            Request::Open { folder: false } => answer(dialog.pick_files(), |files| files),
+            Request::Open { folder: false } | Request::ImportRegions => answer(dialog.pick_files(), |files| files),
             _ => {
                 let name = suggested.file_name().unwrap_or_default().to_string_lossy();
                 let dialog = dialog.add_filter(request.endings().join(", "), request.endings()).set_file_name(name);
                 answer(dialog.save_file(), |file| vec![file])
             }
         };
-        self.errands.push(Task::spawn(&self.context, move || {
+        self.errands.push(Task::spawn(&self.context, move |_| {
             let started = Instant::now();
             let paths: Vec<PathBuf> = pollster::block_on(answer).into_iter().map(PathBuf::from).collect();
             // With no dialog to show, rfd answers as if for Cancel, but sooner than a person could.
@@ -131,9 +138,9 @@ impl App {
             study.project().name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-")
         });
         request.with_ending(folder.join(match request {
-            Request::Picture(pane) => format!("{project}-{}", pane.key()),
-            Request::Ledger => format!("{project}-ledger"),
-            Request::Parameters => format!("{project}-parameters"),
+            Request::Picture(pane) | Request::Animation(pane) => format!("{project}-{}", pane.key()),
+            Request::Table(table) => format!("{project}-{}", table.key()),
+            Request::ExportRegions => format!("{project}-regions"),
             _ => project,
         }))
     }
@@ -148,7 +155,8 @@ impl App {
         let saved = Message::Notify(format!("Saved {}", path.file_name().unwrap_or_default().display()));
         if let Request::Save { .. } | Request::SaveAs = request {
             session.study.save(&path)?;
-            session.is_unsaved = false;
+            session.saved_revision = session.revision;
+            session.autosaver.discard();
             self.preferences.remember(session.study.file().unwrap_or(&path));
             self.update(if let Request::Save { then: Some(departure) } = request {
                 Message::Leave(departure)
@@ -157,23 +165,22 @@ impl App {
             });
             return Ok(());
         }
-        let (study, parameters, fit) =
-            (session.study.clone(), session.parameters().clone(), session.shown_fit().cloned());
-        let (theme, camera, prediction) = (self.preferences.theme, session.camera, session.prediction.clone());
-        let caution = session.subject(theme).map(|subject| subject.caution).unwrap_or_default();
-        self.errands.push(Task::spawn(&self.context, move || {
-            let contents = match (request, prediction) {
-                (Request::Picture(pane), Some(prediction)) => {
-                    let subject = figure::Subject { caution, ..figure::Subject::new(&study, &prediction, theme) };
-                    figure::render(&subject.figure(pane), camera, theme, &path, 2000)?
+        let study = session.study.with_values(session.parameters().clone());
+        let (theme, camera, cell) = (self.preferences.theme, session.camera, session.selected.map(|(cell, _)| cell));
+        self.errands.push(Task::spawn(&self.context, move |watch| {
+            let domain = &study.project().setup.domain;
+            let contents = match request {
+                Request::ImportRegions => {
+                    return regions::import(&path, domain)
+                        .map(|(change, warnings)| Message::Imported(change, warnings));
                 }
-                (Request::Ledger, _) => tables::ledger(&study),
-                (Request::Parameters, _) => {
-                    tables::parameters(&study.project().setup, &parameters, fit.as_ref().map(|stored| &stored.fit))
+                Request::Picture(pane) | Request::Animation(pane) => {
+                    Picture { pane, theme, camera, period: None, pixels: None }.render(&study, &path, watch)?
                 }
-                _ => return Ok(Message::Nothing),
+                Request::Table(table) => Some(table.write(&study, study.span(), cell)?),
+                _ => Some(regions::export(domain)),
             };
-            study.export(&path, &contents).map(|()| saved)
+            contents.map_or(Ok(Message::Nothing), |contents| study.export(&path, &contents).map(|()| saved))
         }));
         Ok(())
     }

@@ -32,7 +32,7 @@ struct Card {
 impl Gallery {
     pub fn new(context: &Context) -> Self {
         let card = |&sample: &Sample| {
-            let drawing = Task::spawn(context, move || {
+            let drawing = Task::spawn(context, move |_| {
                 let study = sample.open_at_truth()?;
                 let prediction = jobs::predict(&study, &study.project().parameters)?;
                 Ok((study, prediction))

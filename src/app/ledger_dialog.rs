@@ -9,6 +9,7 @@ use crate::base::Choice;
 use crate::base::words::{round_number, thousands};
 use crate::data::{Entry, Fate, Kind, Reason};
 use crate::project::Study;
+use crate::project::tables::Table;
 
 const ROW_HEIGHT: f32 = 19.0;
 const LIST_HEIGHT: f32 = 330.0;
@@ -62,7 +63,7 @@ impl LedgerDialog {
         });
         match buttons(ui, &["Close", "Save all as CSV…"], true)? {
             0 => return Some(Message::Nothing),
-            _ => out.send(Message::Ask(Request::Ledger)),
+            _ => out.send(Message::Ask(Request::Table(Table::Ledger))),
         }
         None
     }

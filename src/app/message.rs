@@ -3,12 +3,15 @@
 use std::path::PathBuf;
 
 use super::command::Command;
+use super::command_line::Copied;
 use super::files::Request;
 use super::results_panel::Tab;
+use super::tools::{Draft, Toolbox};
+use crate::analysis::{Imagined, Key};
 use crate::base::Problem;
 use crate::figure::Camera;
-use crate::ocean::{Cell, Month};
-use crate::project::{Edit, Opening, Study};
+use crate::ocean::{Cell, Month, Redraw, Region};
+use crate::project::{Edit, FitNumber, Opening, Pane, Study};
 
 pub enum Message {
     Run(Command),
@@ -16,12 +19,17 @@ pub enum Message {
     /// Leaves the open project, asking first if it has unsaved work.
     Leave(Departure),
     LeaveUnsaved(Departure),
-    Opened(Box<Study>),
+    Opened(Box<Study>, Opening),
+    /// Regions from a file, and what was doubtful in it.
+    Imported(Redraw, Vec<Problem>),
     /// Asks for a path.
     Ask(Request),
     /// The desktop has no file dialog, so the path must be typed.
     AskByTyping(Request),
     Chosen(Request, Vec<PathBuf>),
+    /// Copies the command line that would do the same.
+    CopyCommand(Copied),
+    DiscardAutosave(PathBuf),
     Notify(String),
     Complain(Problem),
     CloseDialog,
@@ -31,15 +39,33 @@ pub enum Message {
 /// What can be done to the open project and to the view of it.
 pub enum Action {
     Edit(Edit),
+    Undo,
+    Redo,
+    Start(Job),
     /// Goes to a month, and stops playing.
     GoTo(Month),
+    /// Releases imaginary tags, and plays where they go.
+    Imagine(Imagined),
     Look(Camera),
-    Select(Option<Cell>),
+    /// A cell and its region.
+    Select(Option<(Cell, Pane)>),
+    SelectRegion(Option<Region>),
+    Tools(Toolbox),
+    Draft(Option<Draft>),
     ShowTab(Tab),
-    /// Shows an iteration of the last fit, or else the project's parameters.
-    Replay(Option<usize>),
+    ShowPane(Pane),
+    /// Shows an iteration of the last fit.
+    Replay(usize),
     /// In months a second.
     Speed(f64),
+}
+
+/// More work on a stored fit.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Job {
+    /// With so many folds.
+    Score(FitNumber, usize),
+    Profile(FitNumber, Key),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -63,5 +89,9 @@ impl Outbox {
 
     pub fn edit(&mut self, edit: Edit) {
         self.act(Action::Edit(edit));
+    }
+
+    pub fn redraw(&mut self, change: Redraw) {
+        self.edit(Edit::Redraw(change));
     }
 }

@@ -1,38 +1,53 @@
 //! The window. Drawing code reads the state and sends [`Message`]s; `update` is the one place that acts on them.
 
+mod autosave;
+#[cfg(feature = "bench")]
+pub mod bench;
 mod command;
+mod command_line;
+mod compare_dialog;
+mod constraint_menu;
+mod coverage_table;
 mod dialogs;
+mod drawing;
 mod files;
+mod fitting;
 mod fleet_dialog;
 mod gallery;
 mod ledger_dialog;
 mod message;
+mod overlay;
 mod paint;
 mod panes;
 mod parameter_table;
 mod preferences;
+mod regions_panel;
 mod results_panel;
+mod seasons_panel;
+mod selection_card;
 mod session;
 mod settings_panel;
 mod style;
 mod task;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod timeline;
+mod tools;
 mod top_bar;
 mod update;
+mod view_bar;
 mod widgets;
 
 use eframe::egui::{self, CentralPanel, Context, Frame, Panel, Ui};
 
-use self::dialogs::Dialog;
+use self::dialogs::{Dialog, Notice};
 use self::gallery::Gallery;
 use self::message::{Departure, Message, Outbox};
 use self::preferences::Preferences;
 use self::session::Session;
 use self::task::Task;
 use crate::base::{Problem, Result};
-use crate::project::Opening;
+use crate::project::{Opening, recovery, regions};
 
 pub fn open_window(opening: Opening) -> Result<()> {
     let viewport = egui::ViewportBuilder::default()
@@ -44,7 +59,9 @@ pub fn open_window(opening: Opening) -> Result<()> {
         Box::new(|creation| Ok(Box::new(App::new(&creation.egui_ctx, Preferences::load(), opening))));
     eframe::run_native("Tagdrift", options, create).map_err(|error| {
         let remedy = "It needs a display with OpenGL; without one, use the commands in `tagdrift --help`";
-        Problem::new(format!("the window cannot be opened: {error}"), remedy)
+        // winit puts its own source file before the cause.
+        let cause = error.to_string().rsplit(": ").next().unwrap_or_default().trim_end_matches('.').to_owned();
+        Problem::new(format!("the window cannot be opened: {cause}"), remedy)
     })
 }
 
@@ -62,8 +79,7 @@ struct App {
     dialogs: Vec<Dialog>,
     /// Whether to try the desktop's own file dialogs.
     has_native_dialogs: bool,
-    /// A line of good news, and the time at which it came.
-    notice: Option<(String, f64)>,
+    notice: Option<Notice>,
     title: String,
     is_quitting: bool,
 }
@@ -71,6 +87,7 @@ struct App {
 impl App {
     fn new(context: &Context, preferences: Preferences, opening: Opening) -> Self {
         style::install(context, &preferences);
+        let abandoned = preferences.autosaves.as_deref().map(recovery::abandoned).unwrap_or_default();
         let mut app = Self {
             context: context.clone(),
             preferences,
@@ -78,7 +95,7 @@ impl App {
             session: None,
             opening: None,
             errands: vec![],
-            dialogs: vec![],
+            dialogs: Vec::from_iter((!abandoned.is_empty()).then_some(Dialog::Recovery(abandoned))),
             has_native_dialogs: true,
             notice: None,
             title: String::new(),
@@ -115,6 +132,7 @@ impl App {
         if let Some(dialog) = self.dialogs.last_mut() {
             dialog.show(ui, self.session.as_ref(), out);
         }
+        self.notice.take_if(|notice| !notice.show(ui));
         dialogs::drop_hint(ui);
     }
 
@@ -125,7 +143,12 @@ impl App {
         }
         let dropped: Vec<_> =
             self.context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-        if !dropped.is_empty() {
+        if self.session.is_some() && dropped.iter().any(|path: &std::path::PathBuf| regions::is_regions(path)) {
+            out.send(Message::Chosen(
+                files::Request::ImportRegions,
+                dropped.into_iter().filter(|path| regions::is_regions(path)).collect(),
+            ));
+        } else if !dropped.is_empty() {
             out.send(Message::Leave(Departure::Open(Opening::Paths(dropped))));
         }
         if self.context.input(|input| input.viewport().close_requested()) && !self.is_quitting {
@@ -136,28 +159,44 @@ impl App {
 
     fn name_window(&mut self) {
         let title = self.session.as_ref().map_or("Tagdrift".into(), |session| {
-            format!("{}{} – Tagdrift", session.study.project().name, if session.is_unsaved { " (unsaved)" } else { "" })
+            format!(
+                "{}{} – Tagdrift",
+                session.study.project().name,
+                if session.is_unsaved() { " (unsaved)" } else { "" }
+            )
         });
         if title != self.title {
             self.context.send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
             self.title = title;
         }
     }
-}
 
-impl eframe::App for App {
-    /// This runs even while the window is hidden, so that a fit goes on and a request to close is heard.
-    fn logic(&mut self, _: &Context, _: &mut eframe::Frame) {
+    fn attend(&mut self) {
         let mut out = Outbox::default();
         self.collect(&mut out);
         self.listen(&mut out);
         self.deliver(out);
     }
 
-    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+    fn show(&mut self, ui: &mut Ui) {
         let mut out = Outbox::default();
         self.draw(ui, &mut out);
         self.deliver(out);
         self.name_window();
+    }
+
+    fn is_busy(&self) -> bool {
+        self.opening.is_some() || !self.errands.is_empty() || self.session.as_ref().is_some_and(Session::is_busy)
+    }
+}
+
+impl eframe::App for App {
+    /// This runs even while the window is hidden, so that a fit goes on and a request to close is heard.
+    fn logic(&mut self, _: &Context, _: &mut eframe::Frame) {
+        self.attend();
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.show(ui);
     }
 }

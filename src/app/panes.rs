@@ -1,34 +1,43 @@
 //! The centre: maps and charts side by side, with one pan, zoom and month between them.
 
-use std::collections::BTreeSet;
-
-use eframe::egui::{self, ComboBox, Rect, Response, Sense, Stroke, StrokeKind, Ui, vec2};
+use eframe::egui::{self, CursorIcon, Rect, Response, Sense, Ui, vec2};
 
 use super::command::Command;
+use super::command_line::Copied;
+use super::drawing::{self, Canvas};
 use super::files::Request;
 use super::message::{Action, Message, Outbox};
-use super::paint;
+use super::overlay::Overlay;
 use super::session::Session;
-use super::widgets::{self, bold, choose, facts};
+use super::tools::{self, Tool};
+use super::widgets::{self, bold, copy_command, facts, pointer_tip};
+use super::{paint, view_bar};
 use crate::base::Choice;
-use crate::data::FleetIndex;
-use crate::figure::{Camera, Chart, Figure, Map, Subject};
-use crate::ocean::{Cell, Domain};
-use crate::project::{Edit, Pane, View};
+use crate::figure::{Camera, Figure, Map, Subject};
+use crate::ocean::Domain;
+use crate::project::Pane;
+use crate::project::tables::Table;
 
 const GAP: f32 = 6.0;
 
+pub struct Tile<'a> {
+    pub pane: Pane,
+    pub figure: Figure<'a>,
+    pub subject: Subject<'a>,
+}
+
 pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut Outbox) {
-    let mut view = session.view().clone();
-    toolbar(ui, session, &mut view);
-    if view != *session.view() {
-        out.edit(Edit::View(view));
-    }
+    view_bar::show(ui, session, out);
+    tools::strip(ui, session, out);
+    drawing::listen(ui, session, out);
     let (room, panes) = (ui.available_rect_before_wrap(), &session.view().panes);
-    match (subject, &session.trouble) {
+    match (subject, session.trouble()) {
         (Some(subject), _) if !panes.is_empty() => {
-            for (pane, rect) in arrange(room, panes, &subject.prediction.setup.domain) {
-                show_one(ui, rect, pane, session, subject, out);
+            let tiles = panes.iter().flat_map(|&pane| {
+                subject.figures(pane).into_iter().map(move |(figure, subject)| Tile { pane, figure, subject })
+            });
+            for (i, (tile, rect)) in arrange(room, tiles.collect(), subject).into_iter().enumerate() {
+                show_one(ui, rect, tile, i, session, out);
             }
         }
         (_, trouble) => drop(ui.vertical_centered(|ui| {
@@ -42,142 +51,120 @@ pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut
     }
 }
 
-fn toggle<T: Choice + Ord>(ui: &mut Ui, set: &mut BTreeSet<T>, option: T, as_button: bool) {
-    let mut is_on = set.contains(&option);
-    let response =
-        if as_button { ui.toggle_value(&mut is_on, option.label()) } else { ui.checkbox(&mut is_on, option.label()) };
-    if response.on_hover_text(option.help()).changed() && !set.remove(&option) {
-        set.insert(option);
-    }
-}
-
-fn toolbar(ui: &mut Ui, session: &Session, view: &mut View) {
-    let stay_open =
-        egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-    let menu = |title| egui::containers::menu::MenuButton::new(title).config(stay_open.clone());
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing.x = 4.0;
-        let (maps, charts): (Vec<Pane>, Vec<Pane>) = Pane::ALL.iter().partition(|pane| pane.is_map());
-        maps.into_iter().for_each(|pane| toggle(ui, &mut view.panes, pane, true));
-        ui.add_space(8.0);
-        menu("Charts").ui(ui, |ui| charts.into_iter().for_each(|pane| toggle(ui, &mut view.panes, pane, false)));
-        menu("Layers").ui(ui, |ui| Choice::ALL.iter().for_each(|&layer| toggle(ui, &mut view.layers, layer, false)));
-        ui.add_space(8.0);
-        let fleets = &session.setup().fleets;
-        let name = |fleet: Option<FleetIndex>| fleet.map_or("All fleets", |fleet| &fleets[fleet.0].label);
-        let list = ComboBox::from_id_salt("fleet").width(90.0).selected_text(name(view.fleet)).height(320.0).show_ui(
-            ui,
-            |ui| {
-                for fleet in [None].into_iter().chain((0..fleets.len()).map(|i| Some(FleetIndex(i)))) {
-                    ui.selectable_value(&mut view.fleet, fleet, name(fleet));
-                }
-            },
-        );
-        list.response.accessible_name("Fleet shown").on_hover_text("Whose returns and effort are shown");
-        if view.panes.contains(&Pane::Triangles) {
-            choose(ui, "Months added up in the triangles", 100.0, &mut view.span);
-        }
-    });
-}
-
-/// Maps take the grid in which they are largest, and charts a row below them.
-fn arrange(room: Rect, panes: &BTreeSet<Pane>, domain: &Domain) -> Vec<(Pane, Rect)> {
-    let (maps, charts): (Vec<Pane>, Vec<Pane>) = panes.iter().partition(|pane| pane.is_map());
-    let share = match (maps.is_empty(), charts.is_empty()) {
-        (true, _) => 0.0,
-        (_, true) => 1.0,
-        _ => 0.68,
+/// Maps take the grid in which they are largest, filled a column at a time, and charts go below them.
+fn arrange<'a>(room: Rect, tiles: Vec<Tile<'a>>, subject: &Subject) -> Vec<(Tile<'a>, Rect)> {
+    let (maps, charts): (Vec<Tile>, Vec<Tile>) = tiles.into_iter().partition(|tile| tile.pane.is_map());
+    let share = match (maps.len(), charts.len()) {
+        (0, _) => 0.0,
+        (_, 0) => 1.0,
+        (1, _) => 0.55,
+        _ => 0.64,
     };
     let (upper, lower) = room.split_top_bottom_at_fraction(share);
-    let grid = |area: Rect, panes: &[Pane], columns: usize| -> Vec<(Pane, Rect)> {
-        let size = area.size() / vec2(columns as f32, panes.len().div_ceil(columns) as f32);
-        let corner = |i: usize| area.min + size * vec2((i % columns) as f32, (i / columns) as f32);
-        panes
-            .iter()
-            .enumerate()
-            .map(|(i, &pane)| (pane, Rect::from_min_size(corner(i), size - vec2(0.0, GAP))))
+    let grid = |area: Rect, count: usize, rows: usize| -> Vec<Rect> {
+        let size = area.size() / vec2(count.div_ceil(rows) as f32, rows as f32);
+        (0..count)
+            .map(|i| {
+                Rect::from_min_size(area.min + size * vec2((i / rows) as f32, (i % rows) as f32), size - vec2(0.0, GAP))
+            })
             .collect()
     };
-    let scale =
-        |placed: &Vec<(Pane, Rect)>| Map::projection(domain, paint::frame(placed[0].1), Camera::default()).scale[1];
-    let best = (1..=maps.len()).map(|columns| grid(upper, &maps, columns)).max_by(|a, b| scale(a).total_cmp(&scale(b)));
-    let chart_columns = if maps.is_empty() { 1 } else { charts.len().max(1) };
-    [best.unwrap_or_default(), grid(lower, &charts, chart_columns)].concat()
+    let best = |area, count, merit: &dyn Fn(Rect) -> f64| {
+        (1..=count)
+            .map(|rows| grid(area, count, rows))
+            .max_by(|a, b| merit(a[0]).total_cmp(&merit(b[0])))
+            .unwrap_or_default()
+    };
+    let of_map =
+        |rect| Map::projection(&subject.prediction.setup.domain, paint::frame(rect), Camera::default()).scale[1];
+    let rects = [
+        best(upper, maps.len(), &of_map),
+        best(lower, charts.len(), &|rect| rect.width().min(1.5 * rect.height()).into()),
+    ]
+    .concat();
+    maps.into_iter().chain(charts).zip(rects).collect()
 }
 
-pub fn show_one(ui: &mut Ui, rect: Rect, pane: Pane, session: &Session, subject: &Subject, out: &mut Outbox) {
+pub fn show_one(ui: &mut Ui, rect: Rect, tile: Tile, index: usize, session: &Session, out: &mut Outbox) {
+    let (pane, frame) = (tile.pane, paint::frame(rect));
     // Not focusable, so that the arrow keys and the space bar still work the timeline after a click.
     let sense = if pane.is_map() { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
-    let response = ui.interact(rect, ui.scope_id().with(pane), sense);
+    let response = ui.interact(rect, ui.scope_id().with((pane, index)), sense);
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, format!("{} figure", pane.label())));
     if !ui.is_rect_visible(rect) {
         return;
     }
-    let figure = subject.figure(pane);
-    paint::scene(&ui.painter_at(rect), figure.draw(paint::frame(rect), session.camera, subject.theme));
-    response.context_menu(|ui| {
-        if ui.button("Save the picture…").clicked() {
-            out.send(Message::Ask(Request::Picture(pane)));
-        }
-    });
-    match &figure {
-        Figure::Map(map) => explore_map(ui, response, pane, map.domain, session, subject, out),
-        Figure::Chart(chart) => explore_chart(response, pane, chart, subject, out),
-    }
+    paint::scene(&ui.painter_at(rect), tile.figure.draw(frame, session.camera, tile.subject.theme));
+    response.context_menu(|ui| exports(ui, pane, out));
+    let pointer = response.hover_pos().map(Into::into);
+    let rows = match &tile.figure {
+        Figure::Map(map) => return explore_map(ui, response, &tile, map.domain, session, out),
+        Figure::Matrix(matrix) => pointer.and_then(|at| matrix.read_out(frame, at)),
+        Figure::Chart(chart) => pointer.and_then(|at| chart.read_out(frame, at)).map(|(x, rows)| {
+            if matches!(pane, Pane::Returns | Pane::ResidualsByMonth) && response.clicked() {
+                out.act(Action::GoTo(tile.subject.prediction.setup.period.month(x as usize)));
+            }
+            rows
+        }),
+    };
+    rows.into_iter().for_each(|rows| pointer_tip(&response, |ui| facts(ui, "point", rows)));
 }
 
-fn explore_map(
-    ui: &mut Ui,
-    response: Response,
-    pane: Pane,
-    domain: &Domain,
-    session: &Session,
-    subject: &Subject,
-    out: &mut Outbox,
-) {
-    let view = Map::projection(domain, paint::frame(response.rect), session.camera);
+/// The ways to take a figure away.
+pub fn exports(ui: &mut Ui, pane: Pane, out: &mut Outbox) {
+    let items = [
+        Some(("Save as PNG or SVG…", Request::Picture(pane))),
+        pane.is_animated().then_some(("Save the months as a GIF…", Request::Animation(pane))),
+        Some(("Save its numbers as CSV…", Request::Table(Table::behind(pane)))),
+    ];
+    for (_, request) in items.into_iter().flatten().filter(|(label, _)| ui.button(*label).clicked()).collect::<Vec<_>>()
+    {
+        out.send(Message::Ask(request));
+    }
+    copy_command(ui, Copied::Picture(pane), out);
+}
+
+fn explore_map(ui: &mut Ui, response: Response, tile: &Tile, domain: &Domain, session: &Session, out: &mut Outbox) {
+    let (view, tool) = (Map::projection(domain, paint::frame(response.rect), session.camera), session.toolbox.tool);
+    let (canvas, plot) = (Canvas { session, view, pane: tile.pane }, paint::screen(view.plot));
+    let pointer = response.hover_pos().or(response.interact_pointer_pos());
+    let inside = pointer.filter(|&at| plot.contains(at));
+    let overlay = Overlay { canvas: &canvas, painter: ui.painter_at(plot.expand(5.0)), theme: tile.subject.theme };
+    overlay.show(inside);
     if session.camera != Camera::default() && ui.rect_contains_pointer(response.rect) {
-        let corner = Rect::from_min_size([view.plot.right - 122.0, view.plot.top + 6.0].into(), vec2(116.0, 24.0));
+        let corner = Rect::from_min_size(plot.right_top() + vec2(-122.0, 6.0), vec2(116.0, 24.0));
         Command::WholeDomain.attach(ui.place(corner, egui::Button::new(Command::WholeDomain.label())), out);
     }
-    let outline = |cell: Cell, width: f32| {
-        let (rect, colour) =
-            (paint::screen(view.rect(domain.grid.bounds(cell))), paint::colour(subject.theme.palette().text));
-        ui.painter_at(paint::screen(view.plot)).rect_stroke(rect, 0, Stroke::new(width, colour), StrokeKind::Outside);
-    };
-    if let Some(cell) = session.selected {
-        outline(cell, 2.0);
-    }
-    let Some(pointer) = response.hover_pos().or(response.interact_pointer_pos()) else { return };
+    let Some(pointer) = pointer else { return };
+    let is_drawing = (inside.is_some() || !response.clicked()) && canvas.work(ui, &response, out);
     let zoom = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 300.0).exp());
-    if zoom != 1.0 || response.dragged() {
-        return out.act(Action::Look(session.camera.moved(
-            &view,
-            pointer.into(),
-            zoom.into(),
-            response.drag_delta().into(),
-        )));
+    let drag = if is_drawing { egui::Vec2::ZERO } else { response.drag_delta() };
+    if zoom != 1.0 || drag != egui::Vec2::ZERO {
+        return out.act(Action::Look(session.camera.moved(&view, pointer.into(), zoom.into(), drag.into())));
     }
-    let cell = domain.grid.cell_at(view.position(pointer.into())).filter(|_| view.plot.contains(pointer.into()));
+    if tool != Tool::Explore {
+        let has_handles = matches!(tool, Tool::Reshape | Tool::Arrows);
+        let icon = if !has_handles {
+            CursorIcon::Crosshair
+        } else if canvas.grab(pointer, false).is_some() {
+            CursorIcon::Grab
+        } else {
+            CursorIcon::Default
+        };
+        return inside.into_iter().for_each(|_| ui.ctx().set_cursor_icon(icon));
+    }
+    let place = inside.map(|at| view.position(at.into()));
+    let own_cell = place.and_then(|at| session.setup().domain.grid.cell_at(at));
     if response.clicked() {
-        out.act(Action::Select(cell.filter(|&cell| session.selected != Some(cell))));
+        out.act(Action::Select(
+            own_cell.map(|cell| (cell, tile.pane)).filter(|&chosen| session.selected != Some(chosen)),
+        ));
     }
-    if let Some(cell) = cell {
-        outline(cell, 1.0);
-        widgets::pointer_tip(&response, |ui| {
+    if let Some(cell) = place.and_then(|at| domain.grid.cell_at(at)).filter(|_| !response.dragged()) {
+        own_cell.into_iter().for_each(|cell| overlay.cell(cell, 1.0));
+        pointer_tip(&response, |ui| {
             ui.label(bold(domain.grid.centre(cell).to_string()));
-            facts(ui, "cell", subject.read_out(pane, cell));
+            facts(ui, "cell", tile.subject.read_out(tile.pane, cell));
         });
     }
-}
-
-fn explore_chart(response: Response, pane: Pane, chart: &Chart, subject: &Subject, out: &mut Outbox) {
-    let Some((x, rows)) = response.hover_pos().and_then(|at| chart.read_out(paint::frame(response.rect), at.into()))
-    else {
-        return;
-    };
-    if pane == Pane::Returns && response.clicked() {
-        out.act(Action::GoTo(subject.prediction.setup.period.month(x as usize)));
-    }
-    widgets::pointer_tip(&response, |ui| facts(ui, "point", rows));
 }

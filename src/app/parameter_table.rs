@@ -1,46 +1,48 @@
 //! Every parameter, with its unit and interval, to be dragged or typed.
 
-use eframe::egui::{DragValue, Grid, RichText, Ui};
+use eframe::egui::{Button, Grid, RichText, Ui};
 
-use super::files::Request;
-use super::message::{Action, Message, Outbox};
+use super::constraint_menu;
+use super::message::{Action, Outbox};
 use super::session::Session;
-use super::widgets::{bold, quiet, section};
-use crate::analysis::{Fit, Key, Layout, Quantity};
+use super::widgets::{bold, lasting_menu, number_field, quiet, section, table_button};
+use crate::analysis::{Fit, Key, Layout, Parameters, Quantity, informing_recaptures};
 use crate::base::Choice;
 use crate::base::words::significant;
 use crate::data::FleetIndex;
-use crate::fit::Scale;
+use crate::likelihood::Likelihood;
 use crate::movement::Movement;
 use crate::ocean::{Region, Season};
-use crate::project::Edit;
+use crate::project::{Edit, tables};
 
 const MOVEMENT: [Quantity; 3] = [Quantity::U, Quantity::V, Quantity::D];
 
 struct Table<'a> {
     session: &'a Session,
     layout: Layout,
+    values: Parameters,
     fit: Option<&'a Fit>,
     out: &'a mut Outbox,
 }
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let mut table = Table {
-        session,
-        layout: Layout::new(session.setup()),
-        fit: session.shown_fit().map(|stored| &stored.fit),
-        out,
-    };
-    ui.label(quiet(match table.fit {
-        Some(_) => "Estimates with 95% intervals. These assume Poisson counts, so they are too narrow if returns come in clumps.",
-        None => "Drag or type a value to see its effect. Fit to estimate them all, with intervals.",
-    }));
+    let (layout, fit) = (Layout::new(session.setup()), session.shown_fit().map(|stored| &stored.fit));
+    let mut table = Table { session, values: layout.conform(session.parameters()), layout, fit, out };
+    ui.label(quiet(
+        match (fit, session.setup().likelihood) {
+            (Some(_), Likelihood::Poisson) => {
+                "Estimates with 95% intervals, which are too narrow if returns come in clumps."
+            }
+            (Some(_), _) => "Estimates with 95% intervals.",
+            (None, _) => "Drag or type a value to see its effect.",
+        }
+        .to_owned()
+            + " Click the small text by a value to fix, bound, tie or profile it.",
+    ));
     table.mortality(ui);
     table.movement(ui);
     ui.add_space(6.0);
-    if ui.button("Save as CSV…").clicked() {
-        table.out.send(Message::Ask(Request::Parameters));
-    }
+    table_button(ui, tables::Table::Parameters, table.out);
 }
 
 impl Table<'_> {
@@ -48,10 +50,11 @@ impl Table<'_> {
         let fleets = &self.session.setup().fleets;
         let catchability =
             |i: usize| (fleets[i].label.as_str(), Key { fleet: Some(FleetIndex(i)), ..Key::plain(Quantity::Q) });
-        for (quantity, rows) in [
-            (Quantity::M, vec![("M", Key::plain(Quantity::M))]),
-            (Quantity::Q, (0..fleets.len()).map(catchability).collect()),
-        ] {
+        let single = |quantity: Quantity| (quantity, vec![(quantity.key(), Key::plain(quantity))]);
+        let size = (self.session.setup().likelihood == Likelihood::NegativeBinomial).then(|| single(Quantity::Size));
+        for (quantity, rows) in
+            [single(Quantity::M), (Quantity::Q, (0..fleets.len()).map(catchability).collect())].into_iter().chain(size)
+        {
             ui.horizontal(|ui| {
                 ui.label(bold(quantity.label())).on_hover_text(quantity.help());
                 ui.label(quiet(quantity.unit()));
@@ -77,7 +80,7 @@ impl Table<'_> {
         }
         let regions: Vec<Option<Region>> =
             if is_uniform { vec![None] } else { setup.domain.regions.regions().into_iter().map(Some).collect() };
-        let selected = self.session.selected.and_then(|cell| setup.domain.regions.get(cell));
+        let informing = informing_recaptures(setup, self.session.study.survey());
         Grid::new("movement").striped(true).min_col_width(30.0).spacing([5.0, 4.0]).show(ui, |ui| {
             ui.label(quiet("Region"));
             for (quantity, name) in MOVEMENT.into_iter().zip(["u, east", "v, north", "D"]) {
@@ -86,11 +89,34 @@ impl Table<'_> {
             ui.end_row();
             for region in regions {
                 let name = region.map_or("All".into(), |region| region.to_string());
-                ui.label(if region == selected {
-                    bold(name).color(ui.visuals().hyperlink_color)
+                let is_blind = region.is_some_and(|region| !informing.contains_key(&(region, season)));
+                let text = if is_blind {
+                    RichText::new(name + " !").color(ui.visuals().warn_fg_color)
                 } else {
                     RichText::new(name)
-                });
+                };
+                let is_selected = region.is_some() && region == self.session.region;
+                let label = ui.add(Button::selectable(is_selected, text).small());
+                // A region chosen elsewhere is brought into sight, once.
+                if is_selected
+                    && ui.data_mut(|data| {
+                        std::mem::replace(
+                            data.get_temp_mut_or_default::<Option<Region>>(eframe::egui::Id::unique("row")),
+                            region,
+                        )
+                    }) != region
+                {
+                    label.scroll_to_me(None);
+                }
+                let help = region
+                    .map(|region| format!("Region {}", setup.domain.region_name(region)))
+                    .unwrap_or("Every region".into());
+                if label
+                    .on_hover_text(help + if is_blind { ": no recapture informs it in this season" } else { "" })
+                    .clicked()
+                {
+                    self.out.act(Action::SelectRegion(region));
+                }
                 for name in MOVEMENT {
                     ui.vertical(|ui| {
                         ui.spacing_mut().item_spacing.y = 1.0;
@@ -105,12 +131,8 @@ impl Table<'_> {
     /// The table shows the season of the month on the maps, so choosing a season goes to a month in it.
     fn season_button(&mut self, ui: &mut Ui, season: Season, is_shown: bool) {
         let (setup, now) = (self.session.setup(), self.session.study.month());
-        let nearest = setup
-            .period
-            .months()
-            .filter(|&month| setup.seasons.of(month) == season)
-            .min_by_key(|&month| (month - now).abs());
-        let button = eframe::egui::Button::selectable(is_shown, format!("{season}: {}", setup.seasons.name(season)));
+        let nearest = setup.nearest_month_in(season, now);
+        let button = Button::selectable(is_shown, format!("{season}: {}", setup.seasons.name(season)));
         if let (true, Some(month)) = (ui.add_enabled(nearest.is_some(), button).clicked(), nearest) {
             self.out.act(Action::GoTo(month));
         }
@@ -121,51 +143,41 @@ impl Table<'_> {
         let Some(parameter) = self.layout.parameters.iter().find(|parameter| parameter.key.covers(entry)) else {
             return;
         };
-        let (key, old) = (parameter.key, parameter.get(self.session.parameters()));
-        let (speed, least) = if key.name.scale() == Scale::Log { (0.01 * old.max(1e-9), 0.0) } else { (0.03, -1e6) };
-        let write = move |value: f64| {
-            if key.name.scale() == Scale::Log { significant(value, 3) } else { format!("{value:.2}") }
-        };
-        let mut value = old;
-        let field = DragValue::new(&mut value)
-            .speed(speed)
-            .range(least..=1e9)
-            .clamp_existing_to_range(false)
-            .update_while_editing(false);
-        let field = field
-            .custom_formatter(move |value, _| write(value))
-            .custom_parser(move |text| read(text).filter(|_| text != write(old)));
+        let (key, value, group) = (parameter.key, parameter.get(&self.values), &self.layout.groups[parameter.group]);
         let name = key.describe(self.session.setup());
-        let response = ui.add_sized([88.0, 22.0], field).accessible_name(&name);
+        let (response, changed) = number_field(ui, key.name, &name, value);
         let estimate = self.fit.and_then(|fit| Some((fit.estimate(key)?, fit)));
         let error =
             estimate.and_then(|(estimate, _)| estimate.se).map(|se| format!(", standard error {}", significant(se, 2)));
-        if response
-            .on_hover_text(format!("{name}: {} {}{}", significant(old, 5), key.name.unit(), error.unwrap_or_default()))
-            .changed()
-            && value != old
-        {
-            self.out.edit(Edit::Parameter(key, value));
+        response.on_hover_text(format!(
+            "{name}: {} {}{}",
+            significant(value, 5),
+            key.name.unit(),
+            error.unwrap_or_default()
+        ));
+        if let Some(value) = changed {
+            self.out.edit(Edit::Parameters(vec![(key, value)]));
         }
-        // The line is kept when empty, so that nothing moves under a value that is being dragged.
-        ui.label(quiet(estimate.map_or(" ".into(), |(estimate, fit)| fit.uncertainty(estimate))).size(10.5));
-    }
-}
-
-/// A number as it is shown or typed: a comma before three digits groups thousands, and any other is a decimal mark.
-fn read(text: &str) -> Option<f64> {
-    let text = text.trim().replace('\u{2212}', "-");
-    let groups_thousands =
-        text.split(',').skip(1).all(|group| group.split('.').next().is_some_and(|digits| digits.len() == 3))
-            && !text.trim_start_matches('-').starts_with('0');
-    text.replace(',', if groups_thousands { "" } else { "." }).parse().ok().filter(|value: &f64| value.is_finite())
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn typed_numbers_take_either_comma() {
-        let read = ["5,642", "0,125", "-1,5", "2e-3", "x", "inf"].map(super::read);
-        assert_eq!(read, [Some(5642.0), Some(0.125), Some(-1.5), Some(0.002), None, None]);
+        let rules =
+            [(group.fixed.is_some(), "fixed"), (group.members.len() > 1, "tied"), (group.bounds.is_some(), "bounded")];
+        let rules: Vec<&str> = rules.into_iter().filter_map(|(holds, word)| holds.then_some(word)).collect();
+        let status =
+            estimate.map_or(rules.first().unwrap_or(&"free").to_string(), |(estimate, fit)| fit.uncertainty(estimate));
+        let mut text = quiet(status).size(10.5);
+        if estimate.is_some_and(|(estimate, _)| estimate.on_bound) {
+            text = text.color(ui.visuals().warn_fg_color);
+        } else if !rules.is_empty() {
+            text = text.color(ui.visuals().hyperlink_color);
+        }
+        let (menu, _) = lasting_menu(Button::new(text).small().frame(false))
+            .ui(ui, |ui| constraint_menu::show(ui, self.session, &self.layout, parameter, value, self.out));
+        let help = if rules.is_empty() {
+            "Fix, bound, tie or profile it".into()
+        } else {
+            format!("It is {}", rules.join(" and "))
+        };
+        menu.accessible_name(format!("Options for {name}"))
+            .on_hover_cursor(eframe::egui::CursorIcon::PointingHand)
+            .on_hover_text(help);
     }
 }

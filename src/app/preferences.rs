@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::figure::Theme;
 use crate::project::write_atomically;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
     pub theme: Theme,
@@ -17,20 +17,24 @@ pub struct Preferences {
     pub recent: Vec<PathBuf>,
     #[serde(skip)]
     file: Option<PathBuf>,
+    /// The folder for them, if there is one.
+    #[serde(skip)]
+    pub autosaves: Option<PathBuf>,
 }
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { theme: Theme::Dark, zoom: 1.0, shows_results: true, recent: vec![], file: None }
+        Self { theme: Theme::Dark, zoom: 1.0, shows_results: true, recent: vec![], file: None, autosaves: None }
     }
 }
 
 impl Preferences {
     pub fn load() -> Self {
-        let file = directories::ProjectDirs::from("", "", "tagdrift")
-            .map(|folders| folders.config_dir().join("preferences.ron"));
+        let folders = directories::ProjectDirs::from("", "", "tagdrift");
+        let file = folders.as_ref().map(|folders| folders.config_dir().join("preferences.ron"));
+        let autosaves = folders.map(|folders| folders.data_local_dir().join("autosaves"));
         let stored = file.as_ref().and_then(|file| ron::from_str::<Self>(&std::fs::read_to_string(file).ok()?).ok());
-        let mut preferences = Self { file, ..stored.unwrap_or_default() };
+        let mut preferences = Self { file, autosaves, ..stored.unwrap_or_default() };
         preferences.set_zoom(preferences.zoom);
         preferences
     }

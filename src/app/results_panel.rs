@@ -2,12 +2,14 @@
 
 use eframe::egui::{Button, RichText, ScrollArea, Slider, Ui, vec2};
 
+use super::command::Command;
 use super::message::{Action, Outbox};
+use super::panes::{self, Tile};
 use super::session::Session;
-use super::widgets::{bold, card, facts, on_right, quiet, section};
-use super::{paint, panes, parameter_table, style};
-use crate::analysis::{Key, Quantity};
-use crate::base::words::{counted, significant, thousands};
+use super::widgets::{bold, card, facts, quiet};
+use super::{coverage_table, paint, parameter_table, selection_card, style};
+use crate::analysis::{Key, Priors, Quantity};
+use crate::base::words::{capitalised, counted, significant};
 use crate::base::{Choice, choice};
 use crate::figure::Subject;
 use crate::project::{Edit, Pane, StoredFit};
@@ -16,6 +18,7 @@ choice! {
     Tab {
         Results = ("results", "Results", "How well the model fits, and past fits."),
         Parameters = ("parameters", "Parameters", "Every value with its interval. Drag or type one to see its effect."),
+        Coverage = ("coverage", "Coverage", "Regions by seasons, with the recaptures that inform each."),
     }
 }
 
@@ -29,36 +32,34 @@ pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut
     });
     ScrollArea::vertical().id_salt(session.tab).auto_shrink(false).show(ui, |ui| {
         if let Some(subject) = subject {
-            selection(ui, session, subject, out);
+            selection_card::show(ui, session, subject, out);
         }
-        if session.tab == Tab::Parameters {
-            return parameter_table::show(ui, session, out);
+        match session.tab {
+            Tab::Parameters => return parameter_table::show(ui, session, out),
+            Tab::Coverage => return coverage_table::show(ui, session, out),
+            Tab::Results => {}
         }
-        card(ui, |ui| status(ui, session));
+        card(ui, |ui| {
+            status(ui, session);
+            cautions(ui, session, out);
+        });
+        past_fits(ui, session, out);
         if let Some(subject) = subject {
             // The maps beside these already say whether the data are simulated and fitted.
-            let subject = Subject { caution: String::new(), ..subject.clone() };
-            for (pane, height) in [(Pane::Returns, 165.0), (Pane::Attrition, 185.0), (Pane::History, 170.0)] {
+            let subject = Subject { state: None, is_simulated: false, beside: None, ..subject.clone() };
+            for (pane, height) in [(Pane::Returns, 160.0), (Pane::Attrition, 180.0), (Pane::History, 165.0)] {
                 let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
-                panes::show_one(ui, rect, pane, session, &subject, out);
+                panes::show_one(
+                    ui,
+                    rect,
+                    Tile { pane, figure: subject.figure(pane), subject: subject.clone() },
+                    0,
+                    session,
+                    out,
+                );
             }
         }
         replay(ui, session, out);
-        past_fits(ui, session, out);
-    });
-}
-
-fn selection(ui: &mut Ui, session: &Session, subject: &Subject, out: &mut Outbox) {
-    let grid = &subject.prediction.setup.domain.grid;
-    let Some(cell) = session.selected.filter(|cell| cell.0 < grid.len()) else { return };
-    card(ui, |ui| {
-        ui.horizontal(|ui| {
-            ui.label(bold(format!("{}, {}", grid.centre(cell), subject.month.short_name())));
-            if on_right(ui, |ui| ui.small_button("Clear")).clicked() {
-                out.act(Action::Select(None));
-            }
-        });
-        facts(ui, "selection", subject.read_out(Pane::Density, cell));
     });
 }
 
@@ -66,12 +67,10 @@ fn status(ui: &mut Ui, session: &Session) {
     let palette = style::theme_of(ui).palette();
     let headline = |text: &str, colour| RichText::new(text).font(style::font(15.0, true)).color(paint::colour(colour));
     let nll = |value: f64| ("-log L".to_owned(), format!("{value:.1}"));
-    if let Some(StoredFit { fit, .. }) = session.shown_fit() {
+    if let Some(StoredFit { fit, held_out, setup, .. }) = session.shown_fit() {
         ui.label(headline(fit.ending.label(), if fit.converged() { palette.release } else { palette.caution }))
             .on_hover_text(fit.ending.help());
-        if !fit.converged() {
-            ui.label(fit.ending.help());
-        }
+
         let mortality = fit.estimate(Key::plain(Quantity::M)).into_iter().flat_map(|m| {
             [
                 ("M".into(), format!("{} {}", significant(m.value, 3), Quantity::M.unit())),
@@ -89,67 +88,81 @@ fn status(ui: &mut Ui, session: &Session) {
                 ),
             ),
         ];
-        return facts(ui, "status", mortality.chain(rows));
+        let more = [
+            (fit.starts.len() > 1).then(|| {
+                ("Starts".into(), format!("{} of {} reached this minimum", fit.starts_agreeing(), fit.starts.len()))
+            }),
+            (setup.prior == Priors::Auto)
+                .then(|| ("Prior".into(), format!("{} times as wide as the default", fit.prior_width))),
+            held_out
+                .as_ref()
+                .map(|score| ("Held out".into(), format!("{:.1}, over {} folds", score.nll(), score.folds.len()))),
+        ];
+        return facts(ui, "status", mortality.chain(rows).chain(more.into_iter().flatten()));
     }
-    let (title, advice) = match (session.is_fitting(), session.replay, session.study.project().fits.is_empty()) {
-        (true, ..) => ("Fitting…", "The maps show the best point so far."),
-        (_, Some(_), _) => ("Replaying the fit", "The maps show a point on its way."),
-        (.., true) => ("Not fitted yet", "The maps show starting values. Press Fit."),
-        _ => ("Changed since the last fit", "These values are not estimates. Fit again."),
-    };
+    let (title, advice) =
+        match (session.fitting.is_running(), session.fitting.replayed(), session.study.project().fits.is_empty()) {
+            (true, ..) => ("Fitting…", "The maps show the best point so far."),
+            (_, Some(_), _) => ("Replaying the fit", "The maps show a point on its way."),
+            (.., true) => ("Not fitted yet", "The maps show starting values. Press Fit."),
+            _ => ("Changed since the last fit", "These values are not estimates. Fit again."),
+        };
     ui.label(headline(title, palette.caution));
     ui.label(advice);
     let mortality =
         ("M".into(), format!("{} {}", significant(session.parameters().natural_mortality, 3), Quantity::M.unit()));
-    facts(
-        ui,
-        "status",
-        [mortality].into_iter().chain(session.prediction.as_ref().map(|prediction| nll(prediction.nll))),
-    );
+    facts(ui, "status", [mortality].into_iter().chain(session.prediction().map(|prediction| nll(prediction.nll))));
 }
 
 /// A fit is over in a second, so it can be watched again by hand.
 fn replay(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let Some(last) = session.steps.len().checked_sub(1).filter(|&last| last > 0 && !session.is_fitting()) else {
+    let Some(last) =
+        session.fitting.steps.len().checked_sub(1).filter(|&last| last > 0 && !session.fitting.is_running())
+    else {
         return;
     };
-    let mut iteration = session.replay.unwrap_or(last);
+    let mut iteration = session.fitting.replayed().unwrap_or(last);
     ui.horizontal(|ui| {
         let label = ui.weak("Replay");
         ui.spacing_mut().slider_width = ui.available_width() - 14.0;
         let slider = ui.add(Slider::new(&mut iteration, 0..=last).show_value(false)).labelled_by(label.id);
         if slider.on_hover_text("Drag to see the maps at each iteration of the fit").changed() {
-            out.act(Action::Replay(Some(iteration)));
+            out.act(Action::Replay(iteration));
         }
     });
 }
 
-fn past_fits(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let (study, current) = (&session.study, session.study.current_fit());
-    if !study.project().fits.is_empty() {
-        section(ui, "Past fits");
+/// What is doubtful in the fit, and what is unsafe in the scheme.
+fn cautions(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let hazards = session.prediction().map_or(&[][..], |prediction| &prediction.hazards);
+    for problem in session.shown_fit().map(StoredFit::doubts).unwrap_or_default().iter().chain(hazards) {
+        ui.label(quiet(capitalised(&problem.to_string())).color(ui.visuals().warn_fg_color));
     }
-    for (i, stored @ StoredFit { name, setup, fit, .. }) in study.project().fits.iter().enumerate().rev() {
-        let label = format!("{name}: {}", counted(fit.estimates.len(), "parameter"));
-        let button = Button::selectable(current == Some(i), label).right_text(format!("-log L {}", thousands(fit.nll)));
-        let scheme = setup.scheme;
-        let help = format!(
-            "{}, {}; {} advection, {} stepping, {} catch; prior: {}. Click to go back to its settings and estimates.",
-            setup.movement.label(),
-            counted(setup.seasons.len(), "season"),
-            scheme.advection.key(),
-            scheme.stepping.key(),
-            scheme.catch.key(),
-            setup.prior.label().to_lowercase()
-        );
+    if !hazards.is_empty() && ui.link("Show where").clicked() {
+        out.act(Action::ShowPane(Pane::Peclet));
+    }
+}
+
+fn past_fits(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let (study, fits, current) =
+        (&session.study, &session.study.project().fits, session.shown_fit().map(|stored| stored.number));
+    for stored in fits.iter().rev().take(3) {
+        let value = match study.has_data_of(stored) {
+            true => {
+                format!("-log L {:.1}{}", stored.fit.nll, if stored.fit.converged() { "" } else { ", not converged" })
+            }
+            false => "stale: the data have changed".into(),
+        };
+        let button = Button::selectable(current == Some(stored.number), &stored.name).right_text(value).truncate();
+        let help = format!("{}. Click to go back to its settings and estimates.", stored.describe());
         if ui.add(button.min_size(vec2(ui.available_width(), 0.0))).on_hover_text(help).clicked() {
-            out.edit(Edit::RestoreFit(i));
+            out.edit(Edit::RestoreFit(stored.number));
         }
-        for flaw in [
-            (!fit.converged()).then(|| fit.ending.label()),
-            (!study.has_data_of(stored)).then_some("Stale: the data have changed"),
-        ] {
-            flaw.map(|flaw| ui.label(quiet(format!("   {flaw}")).color(ui.visuals().warn_fg_color)));
-        }
+    }
+    if !fits.is_empty() {
+        ui.horizontal(|ui| {
+            Command::Compare.button(ui, out);
+            ui.weak(counted(fits.len(), "fit"));
+        });
     }
 }

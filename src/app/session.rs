@@ -1,75 +1,70 @@
-//! An open project in the window, with the fit and the prediction that are under way for it.
+//! An open project in the window, with the work that is under way for it.
 
-use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use eframe::egui::Context;
 
-use super::message::Action;
+use super::autosave::Autosaver;
+use super::fitting::{Cause, Fitting};
+use super::message::{Action, Job};
 use super::results_panel::Tab;
-use super::task::Task;
-use crate::analysis::{Parameters, Prediction, Progress, Setup, Step};
+use super::task::{Latest, Task};
+use super::tools::{Draft, Tool, Toolbox};
+use crate::analysis::{Correlations, Imagined, Parameters, Prediction, Setup};
 use crate::base::{Problem, Result};
 use crate::figure::{Camera, Subject, Theme};
-use crate::ocean::{Cell, Month};
-use crate::project::{Edit, StoredFit, Study, View, jobs};
+use crate::ocean::{Cell, Month, Redraw, Region};
+use crate::project::{Edit, FitNumber, History, Pane, StoredFit, Study, View, jobs};
 
 pub struct Session {
     pub study: Study,
-    /// Whether there is work to lose. A change of view is not work.
-    pub is_unsaved: bool,
-    /// The latest to finish, which may trail the parameters by a moment.
-    pub prediction: Option<Arc<Prediction>>,
-    /// Why the present parameters have no prediction.
-    pub trouble: Option<Problem>,
-    /// What was last asked of the predictor, and its task until it answers.
-    predicting: Option<(Setup, Parameters, Option<Task<Prediction>>)>,
-    fitting: Option<Fitting>,
-    /// The iterations of the fit that is running, or that made the present parameters.
-    pub steps: Vec<Step>,
-    iterates: Vec<Parameters>,
-    pub replay: Option<usize>,
+    pub history: History,
+    /// The press of the pointer that made the last edit. All the edits of one press are undone together.
+    gesture: Option<f64>,
+    /// Counts the changes that are work, which a change of view is not.
+    pub revision: u64,
+    pub saved_revision: u64,
+    pub autosaver: Autosaver,
+    pub fitting: Fitting,
+    /// Scores and profiles, which belong to a stored fit and so outlast any edit.
+    pub jobs: Vec<(Job, Task<Option<Edit>>)>,
+    prediction: Latest<(Setup, Parameters, Vec<Imagined>), Prediction>,
+    beside: Latest<(FitNumber, Vec<Imagined>), Prediction>,
+    correlations: Latest<FitNumber, Correlations>,
     /// When the next month is due, while the months play.
     next_month_at: Option<f64>,
     /// In months a second.
     pub speed: f64,
     pub camera: Camera,
-    pub selected: Option<Cell>,
+    /// With the map that it was clicked on.
+    pub selected: Option<(Cell, Pane)>,
+    pub region: Option<Region>,
+    pub toolbox: Toolbox,
+    pub draft: Option<Draft>,
     pub tab: Tab,
-}
-
-/// Dropping it stops the fit and discards its result, so a late one can never overwrite newer work.
-struct Fitting {
-    task: Task<StoredFit>,
-    progress: Receiver<Progress>,
-    stop: Arc<AtomicBool>,
-}
-
-impl Drop for Fitting {
-    fn drop(&mut self) {
-        self.stop.store(true, Ordering::Relaxed);
-    }
 }
 
 impl Session {
     pub fn new(study: Study) -> Self {
         Self {
             study,
-            is_unsaved: false,
-            prediction: None,
-            trouble: None,
-            predicting: None,
-            fitting: None,
-            steps: vec![],
-            iterates: vec![],
-            replay: None,
+            history: History::default(),
+            gesture: None,
+            revision: 0,
+            saved_revision: 0,
+            autosaver: Autosaver::default(),
+            fitting: Fitting::default(),
+            jobs: vec![],
+            prediction: Latest::default(),
+            beside: Latest::default(),
+            correlations: Latest::default(),
             next_month_at: None,
             speed: 3.0,
             camera: Camera::default(),
             selected: None,
+            region: None,
+            toolbox: Toolbox::default(),
+            draft: None,
             tab: Tab::default(),
         }
     }
@@ -82,124 +77,236 @@ impl Session {
         &self.study.project().view
     }
 
-    /// Those on the maps: of an iteration that is running or replayed, or else the project's.
-    pub fn parameters(&self) -> &Parameters {
-        let live = self.iterates.last().filter(|_| self.is_fitting());
-        self.replay.and_then(|i| self.iterates.get(i)).or(live).unwrap_or(&self.study.project().parameters)
-    }
-
-    /// The stored fit whose estimates are on the maps.
-    pub fn shown_fit(&self) -> Option<&StoredFit> {
-        let index = self.study.current_fit().filter(|_| !self.is_fitting() && self.replay.is_none())?;
-        Some(&self.study.project().fits[index])
-    }
-
-    pub fn is_fitting(&self) -> bool {
-        self.fitting.is_some()
+    pub fn is_unsaved(&self) -> bool {
+        self.revision != self.saved_revision
     }
 
     pub fn is_playing(&self) -> bool {
         self.next_month_at.is_some()
     }
 
+    /// Those on the maps: of an iteration that is running or replayed, or else the project's.
+    pub fn parameters(&self) -> &Parameters {
+        self.fitting.parameters().unwrap_or(&self.study.project().parameters)
+    }
+
+    /// The stored fit whose estimates are on the maps.
+    pub fn shown_fit(&self) -> Option<&StoredFit> {
+        self.study.current_fit().filter(|_| !self.fitting.is_running() && self.fitting.replayed().is_none())
+    }
+
+    /// The latest to finish, which may trail the parameters by a moment.
+    pub fn prediction(&self) -> Option<&Prediction> {
+        self.prediction.last()?.as_ref().ok()
+    }
+
+    /// Why there is no prediction.
+    pub fn trouble(&self) -> Option<&Problem> {
+        self.prediction.last()?.as_ref().err()
+    }
+
     pub fn subject(&self, theme: Theme) -> Option<Subject<'_>> {
-        let mut subject = Subject::new(&self.study, self.prediction.as_ref()?, theme);
-        if self.is_fitting() || self.replay.is_some() {
-            let state =
-                self.replay.map_or("Fitting…".into(), |i| format!("Iteration {i} of {}", self.steps.len() - 1));
-            (subject.history, subject.caution) = (&self.steps, Subject::caution(&self.study, Some(&state)));
-            subject.iteration = self.replay;
+        let (mut subject, steps) = (Subject::new(&self.study, self.prediction()?, theme), &self.fitting.steps);
+        if self.fitting.is_running() || self.fitting.replayed().is_some() {
+            let state = self
+                .fitting
+                .replayed()
+                .map_or("Fitting…".into(), |i| format!("Iteration {i} of {}", steps.len() - 1));
+            subject = Subject {
+                fit: None,
+                history: steps,
+                iteration: self.fitting.replayed(),
+                state: Some(state),
+                ..subject
+            };
         }
+        subject.beside = self
+            .study
+            .beside()
+            .and_then(|other| Some((self.beside.of(&(other.number, self.view().imagined.clone()))?, other)));
+        subject.correlations = subject.fit.and_then(|stored| self.correlations.of(&stored.number));
         Some(subject)
     }
 
-    pub fn act(&mut self, action: Action) -> Result<()> {
+    /// Returns what the action did besides what was asked.
+    pub fn act(&mut self, action: Action, context: &Context) -> Result<Vec<Problem>> {
         match action {
-            Action::Edit(edit) => self.edit(edit)?,
+            Action::Edit(edit) => return self.edit(edit, context.input(|input| input.pointer.press_start_time())),
+            Action::Undo | Action::Redo => self.change(|history, study| {
+                if matches!(action, Action::Undo) {
+                    history.undo(study)
+                } else {
+                    history.redo(study)
+                }
+                Ok(())
+            })?,
+            Action::Start(job) => self.start(job, context)?,
             Action::GoTo(month) => {
                 self.next_month_at = None;
                 self.show_month(month)?;
             }
+            Action::Imagine(release) => {
+                release.pulse(self.setup())?;
+                self.change_view(|view| view.imagined.push(release))?;
+                self.next_month_at = Some(context.input(|input| input.time) + 0.6);
+            }
             Action::Look(camera) => self.camera = camera,
-            Action::Select(cell) => self.selected = cell,
+            Action::Select(cell) => {
+                self.selected = cell;
+                self.region = cell.and_then(|(cell, _)| self.setup().domain.regions.get(cell));
+            }
+            Action::SelectRegion(region) => self.region = region,
+            Action::Tools(toolbox) => self.take_up(toolbox)?,
+            Action::Draft(draft) => self.draft = draft,
             Action::ShowTab(tab) => self.tab = tab,
-            Action::Replay(iteration) => self.replay = iteration.filter(|&i| i + 1 < self.steps.len()),
+            Action::ShowPane(pane) => self.change_view(|view| view.bring_forward(pane))?,
+            Action::Replay(iteration) => self.fitting.replay(iteration),
             Action::Speed(speed) => self.speed = speed,
         }
+        Ok(vec![])
+    }
+
+    fn edit(&mut self, edit: Edit, gesture: Option<f64>) -> Result<Vec<Problem>> {
+        if let Edit::View(view) = edit {
+            if view.auto_fit && !self.view().auto_fit && self.study.current_fit().is_none() {
+                self.fitting.start(Cause::Asked);
+            }
+            return self.study.apply(Edit::View(view)).map(|()| vec![]);
+        }
+        let (before, is_new_step) = (self.study.clone(), gesture.is_none() || gesture != self.gesture);
+        let is_drawing = matches!(
+            edit,
+            Edit::Redraw(Redraw::Polygon { .. } | Redraw::Brush { .. } | Redraw::Fill { .. } | Redraw::Split { .. })
+        );
+        // Going back to a fit is no change of mind about the model, and losing a region is the point of these two.
+        let is_expected = matches!(
+            edit,
+            Edit::RestoreFit(_) | Edit::Redraw(Redraw::Merge { .. } | Redraw::Delete(_) | Redraw::Zones(_))
+        );
+        self.change(|history, study| history.apply(study, edit, is_new_step))?;
+        if self.study.project() != before.project() {
+            self.gesture = gesture;
+        }
+        if is_drawing {
+            let old = before.project().setup.domain.regions.regions();
+            self.region =
+                self.setup().domain.regions.regions().into_iter().find(|region| !old.contains(region)).or(self.region);
+            self.draft = None;
+        }
+        Ok(if is_expected { vec![] } else { self.study.side_effects(&before) })
+    }
+
+    /// Makes a change, and brings the fit and the selection into line with it.
+    fn change(&mut self, make: impl FnOnce(&mut History, &mut Study) -> Result<()>) -> Result<()> {
+        let before = self.study.project().clone();
+        make(&mut self.history, &mut self.study)?;
+        let now = self.study.project();
+        self.revision += u64::from(*now != before);
+        let is_new_model = !now.setup.is_same_model(&before.setup);
+        if is_new_model || now.parameters != before.parameters {
+            self.fitting.abandon();
+        }
+        if is_new_model && now.view.auto_fit && self.study.current_fit().is_none() {
+            self.fitting.start(Cause::Edit);
+        }
+        if !now.setup.domain.grid.has_same_cells(&before.setup.domain.grid) {
+            (self.selected, self.draft, self.camera) = Default::default();
+        }
+        self.region.take_if(|region| !now.setup.domain.regions.regions().contains(region));
         Ok(())
     }
 
-    fn edit(&mut self, edit: Edit) -> Result<()> {
-        let is_work = !matches!(edit, Edit::View(_));
-        self.study.apply(edit)?;
-        if is_work {
-            self.is_unsaved = true;
-            self.forget_fit();
-            self.selected.take_if(|cell| cell.0 >= self.study.project().setup.domain.grid.len());
+    fn start(&mut self, job: Job, context: &Context) -> Result<()> {
+        if let Job::Profile(_, key) = job {
+            self.change_view(|view| (view.profiled, _) = (key, view.panes.insert(Pane::Profile)))?;
+        }
+        if self.jobs.iter().all(|(running, _)| *running != job) {
+            let study = self.study.clone();
+            let task = Task::spawn(context, move |watch| match job {
+                Job::Score(number, folds) => jobs::cross_validate(&study, number, folds, watch),
+                Job::Profile(number, key) => jobs::profile(&study, number, key, watch),
+            });
+            self.jobs.push((job, task));
         }
         Ok(())
     }
 
-    fn forget_fit(&mut self) {
-        (self.fitting, self.replay, self.steps, self.iterates) = Default::default();
+    fn take_up(&mut self, toolbox: Toolbox) -> Result<()> {
+        if std::mem::replace(&mut self.toolbox, toolbox).tool == toolbox.tool {
+            return Ok(());
+        }
+        self.draft = None;
+        if toolbox.tool == Tool::Domain {
+            let extent = self.setup().domain.grid.extent();
+            self.camera = Camera::looking_at(extent.centre(), 0.6, extent);
+        }
+        self.change_view(|view| toolbox.tool.map().into_iter().for_each(|pane| view.bring_forward(pane)))
+    }
+
+    fn change_view(&mut self, change: impl FnOnce(&mut View)) -> Result<()> {
+        let mut view = self.view().clone();
+        change(&mut view);
+        self.study.apply(Edit::View(view))
     }
 
     fn show_month(&mut self, month: Month) -> Result<()> {
-        self.study.apply(Edit::View(View { month: Some(self.setup().period.nearest(month)), ..self.view().clone() }))
+        let month = Some(self.setup().period.nearest(month));
+        self.change_view(|view| view.month = month)
     }
 
     pub fn play_or_pause(&mut self, now: f64) {
         self.next_month_at = if self.is_playing() { None } else { Some(now + 0.5 / self.speed) };
     }
 
-    pub fn start_fit(&mut self, context: &Context) {
-        if self.is_fitting() {
-            return;
-        }
-        self.forget_fit();
-        let ((sender, progress), stop) = (channel(), Arc::new(AtomicBool::new(false)));
-        let (study, stopped, window) = (self.study.clone(), stop.clone(), context.clone());
-        let watch = move |point| {
-            let is_wanted = sender.send(point).is_ok() && !stopped.load(Ordering::Relaxed);
-            window.request_repaint();
-            if is_wanted { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        };
-        self.fitting = Some(Fitting { task: Task::spawn(context, move || jobs::fit(&study, watch)), progress, stop });
-    }
-
-    /// The fit then ends at its best point, which is kept like any other result.
-    pub fn cancel_fit(&self) {
-        if let Some(fitting) = &self.fitting {
-            fitting.stop.store(true, Ordering::Relaxed);
-        }
-    }
-
     /// Takes in what the background has done, and gives it what is now needed.
     pub fn advance(&mut self, context: &Context) -> Result<()> {
-        let outcome = self.follow_fit().and(self.play(context));
-        self.follow_prediction(context);
+        let outcome = self.take_results(context).and(self.play(context));
+        let (study, imagined) = (&self.study, self.view().imagined.clone());
+        let (wanted, fit) = (
+            (self.setup().clone(), self.parameters().clone(), imagined.clone()),
+            self.shown_fit().map(|stored| stored.number),
+        );
+        self.prediction.follow(Some(wanted), |(_, parameters, _)| {
+            let (study, parameters) = (study.clone(), parameters.clone());
+            Task::spawn(context, move |_| jobs::predict(&study, &parameters))
+        });
+        self.beside.follow(study.beside().map(|other| (other.number, imagined)), |&(number, _)| {
+            let study = study.clone();
+            Task::spawn(context, move |_| jobs::predict_fit(&study, number))
+        });
+        self.correlations.follow(fit.filter(|_| study.project().view.panes.contains(&Pane::Correlations)), |&number| {
+            let study = study.clone();
+            Task::spawn(context, move |_| jobs::correlations(&study, number))
+        });
         outcome
     }
 
-    fn follow_fit(&mut self) -> Result<()> {
-        let Some(fitting) = &self.fitting else { return Ok(()) };
-        let finished = fitting.task.finished();
-        for Progress { step, parameters } in fitting.progress.try_iter() {
-            self.steps.push(step);
-            self.iterates.push(parameters);
+    fn take_results(&mut self, context: &Context) -> Result<()> {
+        if let Some((stored, cause)) = self.fitting.advance(context, &self.study) {
+            self.history.apply(&mut self.study, Edit::AddFit(Box::new(stored?)), cause == Cause::Asked)?;
+            self.revision += 1;
         }
-        let Some(result) = finished else { return Ok(()) };
-        self.fitting = None;
-        self.study.apply(Edit::AddFit(Box::new(result?)))?;
-        self.is_unsaved = true;
+        if let Some((i, result)) =
+            self.jobs.iter_mut().enumerate().find_map(|(i, (_, task))| Some((i, task.finished()?)))
+        {
+            self.jobs.remove(i);
+            context.request_repaint();
+            result?.map_or(Ok(()), |edit| self.change(|history, study| history.apply(study, edit, false)))?;
+        }
         Ok(())
     }
 
     fn play(&mut self, context: &Context) -> Result<()> {
         let (Some(mut due), now) = (self.next_month_at, context.input(|input| input.time)) else { return Ok(()) };
         if now >= due {
-            let (period, next) = (self.setup().period, self.study.month() + 1);
-            self.show_month(if period.contains(next) { next } else { period.first })?;
+            let (period, next, view) = (self.setup().period, self.study.month() + 1, self.view());
+            let first_imagined = view
+                .imagined
+                .iter()
+                .map(|release| release.month)
+                .min()
+                .filter(|_| view.panes.contains(&Pane::Imagined));
+            self.show_month(if period.contains(next) { next } else { first_imagined.unwrap_or(period.first) })?;
             due = (due + 1.0 / self.speed).max(now);
             self.next_month_at = Some(due);
         }
@@ -207,33 +314,8 @@ impl Session {
         Ok(())
     }
 
-    /// One prediction runs at a time, always of the latest parameters, so a dragged value never builds a queue.
-    fn follow_prediction(&mut self, context: &Context) {
-        if let Some((_, _, running @ Some(_))) = &mut self.predicting {
-            match running.as_ref().and_then(Task::finished) {
-                None => return,
-                Some(Ok(prediction)) => (self.prediction, self.trouble) = (Some(Arc::new(prediction)), None),
-                Some(Err(problem)) => (self.prediction, self.trouble) = (None, Some(problem)),
-            }
-            *running = None;
-        }
-        if !self.was_asked_for_present() {
-            let (study, parameters) = (self.study.clone(), self.parameters().clone());
-            let asked = (self.setup().clone(), parameters.clone());
-            self.predicting =
-                Some((asked.0, asked.1, Some(Task::spawn(context, move || jobs::predict(&study, &parameters)))));
-        }
-    }
-
-    fn was_asked_for_present(&self) -> bool {
-        self.predicting
-            .as_ref()
-            .is_some_and(|(setup, parameters, _)| setup == self.setup() && parameters == self.parameters())
-    }
-
-    /// Whether the maps show the present parameters, with nothing more on its way.
-    #[cfg(test)]
-    pub fn is_settled(&self) -> bool {
-        !self.is_fitting() && self.was_asked_for_present() && matches!(self.predicting, Some((_, _, None)))
+    pub fn is_busy(&self) -> bool {
+        let is_drawing = self.prediction.is_running() || self.beside.is_running() || self.correlations.is_running();
+        self.fitting.is_running() || !self.jobs.is_empty() || is_drawing || self.autosaver.is_writing()
     }
 }

@@ -3,18 +3,18 @@
 use eframe::egui::{self, Button, DragValue, Frame, Grid, Panel, ProgressBar, RichText, ScrollArea, Ui, vec2};
 
 use super::command::Command;
+use super::command_line::Copied;
 use super::message::Outbox;
-use super::paint;
 use super::session::Session;
-use super::widgets::{bold, choose, facts, primary, quiet, section};
+use super::widgets::{bold, choose, copy_command, facts, on_right, primary, section};
+use super::{regions_panel, seasons_panel};
 use crate::analysis::{Layout, Setup};
 use crate::base::Choice;
 use crate::base::words::{counted, significant, thousands};
 use crate::data::Kind;
 use crate::figure::Theme;
 use crate::movement::{Diffusion, Movement};
-use crate::ocean::{MONTH_NAMES, Seasons};
-use crate::project::Edit;
+use crate::project::{Edit, View};
 use crate::transport::Scheme;
 
 pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
@@ -23,8 +23,10 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         let mut setup = session.setup().clone();
         data(ui, session, out);
-        regions_and_seasons(ui, &mut setup, theme);
+        regions_panel::show(ui, session, out);
+        seasons_panel::show(ui, &mut setup, session.study.month(), theme);
         movement(ui, &mut setup);
+        statistics(ui, &mut setup);
         ui.add_space(6.0);
         egui::CollapsingHeader::new("Expert options").show_unindented(ui, |ui| expert(ui, &mut setup));
         if setup != *session.setup() {
@@ -65,39 +67,6 @@ fn data(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     });
 }
 
-fn regions_and_seasons(ui: &mut Ui, setup: &mut Setup, theme: Theme) {
-    section(ui, "Regions and seasons");
-    let (grid, regions) = (&setup.domain.grid, setup.domain.regions.regions().len());
-    ui.label(format!("{} on {} × {} cells", counted(regions, "region"), grid.columns, grid.rows));
-    let mut starts = setup.seasons.starts().to_vec();
-    ui.horizontal(|ui| {
-        let width = (ui.available_width() - 11.0) / 12.0;
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (1.0, 0.0);
-        for (month, name) in (1..).zip(MONTH_NAMES) {
-            let is_start = starts.contains(&month);
-            let fill = paint::colour(theme.category(setup.seasons.in_month_of_year(month).index()));
-            let letter = if is_start { bold(&name[..1]).underline() } else { RichText::new(&name[..1]) };
-            let help = if is_start {
-                format!("A season starts in {name}. Click to join it to the one before.")
-            } else {
-                format!("Click to start a season in {name}")
-            };
-            let button = Button::new(letter).fill(fill).corner_radius(2);
-            if ui.add_sized([width, 26.0], button).accessible_name(name).on_hover_text(help).clicked() {
-                starts.retain(|&start| start != month);
-                starts.extend((!is_start).then_some(month));
-                starts.sort_unstable();
-            }
-        }
-    });
-    let names: Vec<String> = setup.seasons.all().map(|season| setup.seasons.name(season)).collect();
-    ui.label(quiet(format!("{}: {}", counted(names.len(), "season"), names.join(", "))));
-    // The last season cannot be joined to anything.
-    if let Ok(seasons) = Seasons::try_from(starts) {
-        setup.seasons = seasons;
-    }
-}
-
 fn movement(ui: &mut Ui, setup: &mut Setup) {
     section(ui, "Movement");
     for &option in Movement::ALL {
@@ -109,15 +78,37 @@ fn movement(ui: &mut Ui, setup: &mut Setup) {
     setup.diffusion = if is_constant { Diffusion::Constant } else { Diffusion::Varying };
 }
 
-fn expert(ui: &mut Ui, setup: &mut Setup) {
-    fn row(ui: &mut Ui, name: &str, help: &str, value: &mut impl Choice) {
-        ui.weak(name).on_hover_text(help);
-        choose(ui, name, 145.0, value);
-        ui.end_row();
-    }
-    Grid::new("expert").show(ui, |ui| {
-        let (scheme, domain) = (&mut setup.scheme, &mut setup.domain);
+fn row(ui: &mut Ui, name: &str, help: &str, value: &mut impl Choice) {
+    ui.weak(name).on_hover_text(help);
+    choose(ui, name, 150.0, value);
+    ui.end_row();
+}
+
+fn statistics(ui: &mut Ui, setup: &mut Setup) {
+    section(ui, "Fitting");
+    Grid::new("statistics").min_col_width(70.0).show(ui, |ui| {
+        row(ui, "Counts", "How returns scatter round their expectation", &mut setup.likelihood);
         row(ui, "Prior", "What is believed before the data are seen", &mut setup.prior);
+    });
+}
+
+fn expert(ui: &mut Ui, setup: &mut Setup) {
+    Grid::new("expert").min_col_width(70.0).show(ui, |ui| {
+        let (scheme, domain) = (&mut setup.scheme, &mut setup.domain);
+        ui.weak("Starts");
+        ui.horizontal(|ui| {
+            ui.add(
+                DragValue::new(&mut setup.starts).range(1..=Setup::MOST_STARTS).speed(0.05).update_while_editing(false),
+            )
+            .accessible_name("Number of starts")
+            .on_hover_text(
+                "The surface has several minima. A fit tries this many starting points, and keeps the best.",
+            );
+            ui.add(DragValue::new(&mut setup.seed).prefix("seed ").speed(0.05).update_while_editing(false))
+                .accessible_name("Seed")
+                .on_hover_text("The same seed gives the same starts and residuals");
+        });
+        ui.end_row();
         row(ui, "Advection", "How the flux across a face is formed", &mut scheme.advection);
         row(ui, "Stepping", "How a sub-step is taken", &mut scheme.stepping);
         row(ui, "Catch", "Which tags a month's fishing acts on", &mut scheme.catch);
@@ -147,26 +138,37 @@ fn expert(ui: &mut Ui, setup: &mut Setup) {
 
 fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let size = vec2(ui.available_width(), 38.0);
-    if session.is_fitting() {
-        let (first, last) = (session.steps.first(), session.steps.last());
+    if session.fitting.is_running() {
         Command::CancelFit.attach(ui.add_sized(size, Button::new(bold(Command::CancelFit.label()))), out);
-        let text = last.map(|step| {
-            format!("{}, gradient {}", counted(step.evaluations, "evaluation"), significant(step.max_gradient, 2))
-        });
-        let done = first.zip(last).map_or(0.0, |(first, last)| last.share_done(first));
-        ui.add(
-            ProgressBar::new(done as f32)
-                .desired_height(24.0)
-                .corner_radius(5)
-                .text(text.unwrap_or("Starting…".into())),
-        );
+        let (first, last) = (session.fitting.steps.first(), session.fitting.steps.last());
+        let (done, text) = match (session.fitting.stage(), first.zip(last)) {
+            (Some(stage), _) => (stage.share(), stage.doing.into()),
+            (_, Some((first, last))) => (
+                last.share_done(first),
+                format!("{}, gradient {}", counted(last.evaluations, "evaluation"), significant(last.max_gradient, 2)),
+            ),
+            _ => (0.0, "Starting…".into()),
+        };
+        ui.add(ProgressBar::new(done as f32).desired_height(24.0).corner_radius(5).text(text));
         return;
     }
-    Command::Fit.attach(ui.add_sized(size, primary(Command::Fit.label())), out);
+    let label = format!("Fit {}", counted(Layout::new(session.setup()).free().count(), "parameter"));
+    let button = ui.add_sized(size, primary(&label)).accessible_name(Command::Fit.label());
+    button.context_menu(|ui| copy_command(ui, Copied::Fit, out));
+    Command::Fit.attach(button, out);
     ui.horizontal(|ui| {
-        ui.weak(counted(Layout::new(session.setup()).parameters.len(), "parameter"));
-        let reset = super::widgets::on_right(ui, |ui| ui.button("Start over"));
-        if reset.on_hover_text("Go back to the default starting values. Past fits are kept.").clicked() {
+        let mut auto_fit = session.view().auto_fit;
+        if ui
+            .checkbox(&mut auto_fit, "Auto-fit")
+            .on_hover_text("Fit again after every change to the model, from the fields as they are")
+            .changed()
+        {
+            out.edit(Edit::View(View { auto_fit, ..session.view().clone() }));
+        }
+        if on_right(ui, |ui| ui.button("Start over"))
+            .on_hover_text("Go back to the default starting values. Past fits are kept.")
+            .clicked()
+        {
             out.edit(Edit::ResetParameters);
         }
     });

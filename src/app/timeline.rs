@@ -9,6 +9,8 @@ use super::widgets::{facts, on_right, pointer_tip, quiet};
 use super::{paint, style};
 use crate::base::words::thousands;
 use crate::figure::{Theme, Track};
+use crate::ocean::Period;
+use crate::project::Edit;
 
 pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     ui.horizontal(|ui| {
@@ -60,8 +62,22 @@ fn track(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, "Timeline"));
     let frame = paint::frame(response.rect);
     paint::scene(&painter, track.draw(frame, now, theme));
-    if let Some(month) = response.interact_pointer_pos().map(|at| track.month_at(frame, at.x)) {
-        out.act(Action::GoTo(month));
+    let drawn_from = ui
+        .input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift))
+        .map(|at| track.month_at(frame, at.x));
+    let pointed = response.interact_pointer_pos().map(|at| track.month_at(frame, at.x));
+    // A period is drawn with Shift held, and added when the button comes up.
+    let drawn = drawn_from.zip(pointed).and_then(|(from, to)| Period::spanning([from, to]));
+    let finished =
+        ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<Option<Period>>(response.id), drawn));
+    if let Some(period) = drawn {
+        painter.rect_filled(paint::screen(track.span(frame, period)), 2, style::ACCENT.gamma_multiply(0.4));
+    } else if let Some(period) = finished {
+        out.edit(Edit::setup(session.setup(), |setup| setup.seasons.add_dated(period)));
+    } else if let Some(month) = pointed {
+        if month != now || session.is_playing() {
+            out.act(Action::GoTo(month));
+        }
     } else if let Some(at) = response.hover_pos() {
         pointer_tip(&response, |ui| facts(ui, "month", track.read_out(track.month_at(frame, at.x))));
     }
@@ -71,7 +87,7 @@ fn track(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         ui.label(quiet("Releases").color(paint::colour(palette.release)));
         ui.label(quiet("Recaptures").color(paint::colour(palette.observed)));
         ui.label(quiet("and seasons"));
-        let budget = session.prediction.as_ref().and_then(|p| Some(p.budgets[p.setup.period.index(now)?]));
+        let budget = session.prediction().and_then(|p| Some(p.budgets[p.setup.period.index(now)?]));
         if let Some(budget) = budget {
             let [alive, caught, died, left] = [budget.alive, budget.caught, budget.died, budget.left].map(thousands);
             let left = if left == "0" { String::new() } else { format!(", {left} left the grid") };

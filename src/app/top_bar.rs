@@ -1,16 +1,15 @@
-//! The menus, the project's name, and short news.
-
-use std::time::Duration;
+//! The menus, the project's name, and the work that is under way.
 
 use eframe::egui::{self, Label, RichText, Ui};
 
 use super::command::Command;
-use super::message::Outbox;
+use super::files::Request;
+use super::message::{Message, Outbox};
+use super::session::Session;
 use super::widgets::{bold, on_right};
-use super::{App, style};
-
-/// How long a notice stays, in seconds.
-const NOTICE: f64 = 4.0;
+use super::{App, panes, style};
+use crate::base::Choice;
+use crate::project::tables::Table;
 
 pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
     egui::MenuBar::new().ui(ui, |ui| {
@@ -33,8 +32,31 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
             &[Command::SwitchTheme, Command::Larger, Command::Smaller],
             &[Command::SwitchResults, Command::WholeDomain],
         );
+        if let Some(session) = &app.session {
+            ui.menu_button("Export", |ui| {
+                for &pane in &session.view().panes {
+                    ui.menu_button(pane.label(), |ui| panes::exports(ui, pane, out));
+                }
+                ui.separator();
+                ui.menu_button("Tables", |ui| {
+                    for &table in Table::ALL
+                        .iter()
+                        .filter(|table| ui.button(format!("{}…", table.label())).on_hover_text(table.help()).clicked())
+                        .collect::<Vec<_>>()
+                    {
+                        out.send(Message::Ask(Request::Table(table)));
+                    }
+                });
+            });
+        }
         ui.add_space(16.0);
         if let Some(session) = &app.session {
+            for (command, is_possible) in
+                [(Command::Undo, session.history.can_undo()), (Command::Redo, session.history.can_redo())]
+            {
+                command.attach(ui.add_enabled(is_possible, egui::Button::new(command.label())), out);
+            }
+            ui.add_space(16.0);
             let project = session.study.project();
             ui.scope(|ui| {
                 ui.set_max_width(360.0);
@@ -46,7 +68,7 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
             }
         }
         on_right(ui, |ui| {
-            if app.session.as_ref().is_some_and(|session| session.is_unsaved) {
+            if app.session.as_ref().is_some_and(Session::is_unsaved) {
                 Command::Save
                     .attach(ui.add(egui::Button::new(Command::Save.label()).fill(ui.visuals().selection.bg_fill)), out);
                 ui.weak("Unsaved changes");
@@ -55,10 +77,22 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
                 ui.spinner();
                 ui.label(format!("Opening {name}…"));
             }
-            let now = ui.input(|input| input.time);
-            if let Some((text, since)) = app.notice.as_ref().filter(|(_, since)| now < since + NOTICE) {
-                ui.label(text);
-                ui.ctx().request_repaint_after(Duration::from_secs_f64(since + NOTICE - now));
+            if let Some(problem) = app.session.as_ref().and_then(|session| session.autosaver.trouble()) {
+                ui.colored_label(ui.visuals().warn_fg_color, "Autosave is failing").on_hover_text(problem.to_string());
+            }
+            let jobs = app.session.iter().flat_map(|session| session.jobs.iter().map(|(_, task)| task.stage));
+            if let Some(stage) = jobs.chain(app.errands.iter().map(|task| task.stage)).flatten().next() {
+                Command::StopWork.button(ui, out);
+                ui.add(
+                    egui::ProgressBar::new(stage.share() as f32)
+                        .desired_width(200.0)
+                        .desired_height(20.0)
+                        .corner_radius(5)
+                        .text(stage.doing),
+                );
+            } else if app.is_busy() {
+                // The window is woken by its work, so this dot needs no animation.
+                ui.weak("•").accessible_name("Working");
             }
         });
     });

@@ -2,26 +2,31 @@
 
 use eframe::egui::ViewportCommand;
 
+use super::autosave::Autosaver;
 use super::command::Command;
-use super::dialogs::Dialog;
+use super::compare_dialog::CompareDialog;
+use super::dialogs::{Dialog, Notice};
 use super::files::Request;
+use super::fitting::Cause;
 use super::fleet_dialog::FleetDialog;
 use super::message::{Action, Departure, Message, Outbox};
 use super::session::Session;
 use super::task::Task;
-use super::{App, style};
-use crate::base::{Choice, Result};
+use super::tools::Tool;
+use super::{App, command_line, style};
+use crate::base::{Choice, Problem, Result};
 use crate::figure::{Camera, Theme};
-use crate::project::{Opening, Study};
+use crate::project::recovery::Autosave;
+use crate::project::{Edit, Opening, Pane, Study};
 
 impl App {
     /// Gathers the messages of background work that has ended.
     pub(super) fn collect(&mut self, out: &mut Outbox) {
-        let mut is_running = |task: &Task<Message>| {
+        let mut is_running = |task: &mut Task<Message>| {
             task.finished().map(|result| out.send(result.unwrap_or_else(Message::Complain))).is_none()
         };
         self.opening.take_if(|(_, task)| !is_running(task));
-        self.errands.retain(is_running);
+        self.errands.retain_mut(is_running);
     }
 
     pub(super) fn deliver(&mut self, out: Outbox) {
@@ -29,9 +34,13 @@ impl App {
             self.context.request_repaint();
         }
         out.0.into_iter().for_each(|message| self.update(message));
-        if let Some(Err(problem)) = self.session.as_mut().map(|session| session.advance(&self.context)) {
-            self.update(Message::Complain(problem));
+        let Some(session) = &mut self.session else { return };
+        let outcome = session.advance(&self.context);
+        if let Some(folder) = self.preferences.autosaves.as_ref().filter(|_| session.is_unsaved() && !self.is_quitting)
+        {
+            session.autosaver.follow(&self.context, folder, &session.study, session.revision);
         }
+        self.warn(outcome.err());
     }
 
     pub(super) fn update(&mut self, message: Message) {
@@ -43,22 +52,60 @@ impl App {
     fn try_update(&mut self, message: Message) -> Result<()> {
         match message {
             Message::Run(command) => self.run(command)?,
-            Message::Session(action) => self.session.as_mut().map_or(Ok(()), |session| session.act(action))?,
-            Message::Leave(departure) if self.session.as_ref().is_some_and(|session| session.is_unsaved) => {
+            Message::Session(action) => self.act(action),
+            Message::Leave(departure) if self.session.as_ref().is_some_and(Session::is_unsaved) => {
                 self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Unsaved(_)));
                 self.dialogs.push(Dialog::Unsaved(departure));
             }
             Message::Leave(departure) | Message::LeaveUnsaved(departure) => self.leave(departure),
-            Message::Opened(study) => self.begin_session(*study),
+            Message::Opened(study, opening) => self.begin_session(*study, opening),
+            Message::Imported(change, warnings) => {
+                self.act(Action::Edit(Edit::Redraw(change)));
+                self.act(Action::ShowPane(Pane::Regions));
+                self.dialogs.extend((!warnings.is_empty()).then_some(Dialog::Warnings(warnings)));
+            }
+            Message::CopyCommand(copied) => {
+                let Some(session) = &self.session else { return Ok(()) };
+                self.context.copy_text(command_line::quoted(&command_line::words(
+                    session,
+                    self.preferences.theme,
+                    copied,
+                )));
+                let is_on_disk = session.study.file().is_some() && !session.is_unsaved();
+                self.update(Message::Notify(
+                    if is_on_disk {
+                        "Copied the command."
+                    } else {
+                        "Copied the command. Save the project before you run it."
+                    }
+                    .into(),
+                ));
+            }
+            Message::DiscardAutosave(file) => Autosave::claim(file)?.discard(),
             Message::Ask(request) => self.ask(request)?,
             Message::AskByTyping(request) => self.ask_by_typing(request),
             Message::Chosen(request, paths) => self.fulfil(request, paths)?,
-            Message::Notify(text) => self.notice = Some((text, self.now())),
+            Message::Notify(text) => self.notice = Some(Notice::news(text, self.now())),
             Message::Complain(problem) => return Err(problem),
             Message::CloseDialog => drop(self.dialogs.pop()),
             Message::Nothing => {}
         }
         Ok(())
+    }
+
+    /// What goes wrong with an edit needs no answer, so it does not interrupt the drawing.
+    fn act(&mut self, action: Action) {
+        let outcome = self.session.as_mut().map_or(Ok(vec![]), |session| session.act(action, &self.context));
+        self.warn(outcome.unwrap_or_else(|problem| vec![problem]));
+    }
+
+    fn warn(&mut self, problems: impl IntoIterator<Item = Problem>) {
+        self.notice = Notice::warning(problems, self.now()).or(self.notice.take());
+    }
+
+    /// Its work has been saved or given up by now.
+    fn end_session(&mut self) {
+        self.session.take().iter_mut().for_each(|session| session.autosaver.discard());
     }
 
     fn now(&self) -> f64 {
@@ -68,28 +115,38 @@ impl App {
     /// The open project stays until another has been read whole.
     fn leave(&mut self, departure: Departure) {
         match departure {
-            Departure::Gallery => (self.session, self.opening) = (None, None),
+            Departure::Gallery => {
+                self.opening = None;
+                self.end_session();
+            }
             Departure::Quit => {
                 self.is_quitting = true;
+                self.end_session();
                 self.context.send_viewport_cmd(ViewportCommand::Close);
             }
             Departure::Open(opening) => {
                 let name = match &opening {
+                    Opening::Recovery(_) => Some("the autosave".into()),
                     Opening::Sample(sample) => Some(sample.key().into()),
                     Opening::Paths(paths) => {
                         paths.first().and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()))
                     }
                 };
-                let task = Task::spawn(&self.context, move || Ok(Message::Opened(Box::new(opening.open()?))));
+                let task = Task::spawn(&self.context, move |_| Ok(Message::Opened(Box::new(opening.open()?), opening)));
                 self.opening = Some((name.unwrap_or_default(), task));
             }
         }
     }
 
-    fn begin_session(&mut self, study: Study) {
+    fn begin_session(&mut self, study: Study, opening: Opening) {
+        self.end_session();
         let mut session = Session::new(study);
-        self.dialogs.clear();
+        self.dialogs.retain(|dialog| matches!(dialog, Dialog::Recovery(_)));
+        if let Opening::Recovery(file) = opening {
+            (session.autosaver, session.revision) = (Autosaver::resuming(file), 1);
+        }
         match session.study.file() {
+            _ if session.is_unsaved() => {}
             Some(file) => self.preferences.remember(file),
             None if session.study.project().simulated => session.play_or_pause(self.now()),
             None if !session.study.suggested_fleets().is_empty() => {
@@ -98,7 +155,7 @@ impl App {
             None => {}
         }
         if !session.study.warnings.is_empty() {
-            self.dialogs.push(Dialog::Warnings);
+            self.dialogs.push(Dialog::Warnings(session.study.warnings.clone()));
         }
         self.session = Some(session);
     }
@@ -122,15 +179,29 @@ impl App {
             (_, None) => {}
             (Command::Save, _) => self.ask(Request::Save { then: None })?,
             (Command::SaveAs, _) => self.ask(Request::SaveAs)?,
-            (Command::Fit, Some(session)) => session.start_fit(&self.context),
-            (Command::CancelFit, Some(session)) => session.cancel_fit(),
+            (Command::Undo, Some(session)) if session.draft.is_some() => session.draft = None,
+            (Command::Undo, _) => self.act(Action::Undo),
+            (Command::Redo, _) => self.act(Action::Redo),
+            (Command::Fit, Some(session)) => session.fitting.start(Cause::Asked),
+            (Command::CancelFit, Some(session)) if session.draft.is_some() => session.draft = None,
+            (Command::CancelFit, Some(session)) if !session.fitting.is_running() => {
+                session.toolbox.tool = Tool::Explore
+            }
+            (Command::CancelFit, Some(session)) => session.fitting.cancel(),
+            (Command::StopWork, Some(session)) => {
+                session.jobs.clear();
+                self.errands.retain(|task| task.stage.is_none());
+            }
             (Command::PlayOrPause, Some(session)) => session.play_or_pause(now),
-            (Command::PreviousMonth, Some(session)) => session.act(Action::GoTo(session.study.month() + -1))?,
-            (Command::NextMonth, Some(session)) => session.act(Action::GoTo(session.study.month() + 1))?,
-            (Command::WholeDomain, Some(session)) => session.act(Action::Look(Camera::default()))?,
+            (Command::PreviousMonth | Command::NextMonth, Some(session)) => {
+                let month = session.study.month() + if command == Command::NextMonth { 1 } else { -1 };
+                self.act(Action::GoTo(month));
+            }
+            (Command::WholeDomain, _) => self.act(Action::Look(Camera::default())),
             (Command::Ledger, Some(_)) => self.dialogs.push(Dialog::Ledger(Default::default())),
             (Command::Fleets, Some(session)) => self.dialogs.push(Dialog::Fleets(FleetDialog::new(&session.study))),
-            (Command::Warnings, Some(_)) => self.dialogs.push(Dialog::Warnings),
+            (Command::Warnings, Some(session)) => self.dialogs.push(Dialog::Warnings(session.study.warnings.clone())),
+            (Command::Compare, Some(session)) => self.dialogs.push(Dialog::Compare(CompareDialog::new(session))),
         }
         Ok(())
     }

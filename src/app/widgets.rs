@@ -2,9 +2,15 @@
 
 use eframe::egui::{self, Button, Color32, ComboBox, Frame, Grid, Response, RichText, Ui};
 
+use super::command_line::Copied;
+use super::files::Request;
+use super::message::{Message, Outbox};
 use super::style;
-use crate::base::words::capitalised;
+use crate::analysis::Quantity;
+use crate::base::words::{capitalised, significant};
 use crate::base::{Choice, Problem};
+use crate::fit::Scale;
+use crate::project::tables::Table;
 
 pub fn bold(text: impl Into<String>) -> RichText {
     RichText::new(text).font(style::font(13.5, true))
@@ -77,5 +83,84 @@ pub fn pointer_tip(response: &Response, contents: impl FnOnce(&mut Ui)) {
             egui::PopupAnchor::Pointer,
         );
         tip.gap(16.0).show(contents);
+    }
+}
+
+/// A field whose text is returned once, when the typing ends.
+pub fn name_field(
+    ui: &mut Ui,
+    owner: impl std::hash::Hash + std::fmt::Debug,
+    label: &str,
+    name: &str,
+    width: f32,
+) -> Option<String> {
+    let id = egui::Id::unique((label, owner));
+    let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or_else(|| name.into());
+    let response =
+        ui.add(egui::TextEdit::singleline(&mut text).id(id).hint_text(label).desired_width(width - 8.0).char_limit(80));
+    let response = response.accessible_name(label);
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, text.clone()));
+    } else {
+        ui.data_mut(|data| data.remove::<String>(id));
+    }
+    (!response.has_focus() && text != name && !ui.input(|input| input.key_pressed(egui::Key::Escape))).then_some(text)
+}
+
+/// A parameter's value, to be dragged or typed. Returns any new one.
+pub fn number_field(ui: &mut Ui, quantity: Quantity, name: &str, old: f64) -> (Response, Option<f64>) {
+    let is_log = quantity.scale() == Scale::Log;
+    let (speed, least) = if is_log { (0.01 * old.max(1e-9), 0.0) } else { (0.03, -1e6) };
+    let write = move |value: f64| if is_log { significant(value, 3) } else { format!("{value:.2}") };
+    let mut value = old;
+    let field = egui::DragValue::new(&mut value)
+        .speed(speed)
+        .range(least..=1e9)
+        .clamp_existing_to_range(false)
+        .update_while_editing(false);
+    // Text that is left as it was shown must not round the value.
+    let field = field
+        .custom_formatter(move |value, _| write(value))
+        .custom_parser(move |text| read_number(text).filter(|_| text != write(old)));
+    (ui.add_sized([84.0, 22.0], field).accessible_name(name), (value != old).then_some(value))
+}
+
+pub fn copy_command(ui: &mut Ui, copied: Copied, out: &mut Outbox) {
+    if ui.button("Copy the command").on_hover_text("The command line that does the same").clicked() {
+        out.send(Message::CopyCommand(copied));
+    }
+}
+
+pub fn table_button(ui: &mut Ui, table: Table, out: &mut Outbox) {
+    ui.horizontal(|ui| {
+        if ui.button("Save as CSV…").on_hover_text(table.help()).clicked() {
+            out.send(Message::Ask(Request::Table(table)));
+        }
+        copy_command(ui, Copied::Table(table), out);
+    });
+}
+
+/// A menu that stays open while its options are changed.
+pub fn lasting_menu(button: Button<'_>) -> egui::containers::menu::MenuButton<'_> {
+    let config =
+        egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+    egui::containers::menu::MenuButton::from_button(button).config(config)
+}
+
+/// A number as it is shown or typed: a comma before three digits groups thousands, and any other is a decimal mark.
+fn read_number(text: &str) -> Option<f64> {
+    let text = text.trim().replace('\u{2212}', "-");
+    let groups_thousands =
+        text.split(',').skip(1).all(|group| group.split('.').next().is_some_and(|digits| digits.len() == 3))
+            && !text.trim_start_matches('-').starts_with('0');
+    text.replace(',', if groups_thousands { "" } else { "." }).parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn typed_numbers_take_either_comma() {
+        let read = ["5,642", "0,125", "-1,5", "2e-3", "x", "inf"].map(super::read_number);
+        assert_eq!(read, [Some(5642.0), Some(0.125), Some(-1.5), Some(0.002), None, None]);
     }
 }

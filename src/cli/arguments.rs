@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
-use super::{create, fitting, inspect, plot};
+use super::{create, fits, fitting, inspect, plot, regions};
 use crate::base::Choice;
 use crate::project::Sample;
 
@@ -41,10 +41,20 @@ pub enum Command {
     Inspect(inspect::InspectArguments),
     /// Account for every record: used, moved or left out
     Ledger(inspect::LedgerArguments),
+    /// Store model flags in a project
+    Set(regions::SetArguments),
+    /// List the regions, or draw, import or export them
+    Regions(regions::RegionsArguments),
     /// Compute the likelihood and its gradient at given values
     Evaluate(fitting::EvaluateArguments),
     /// Fit the model, and store the fit in the project
     Fit(fitting::FitArguments),
+    /// Compare the stored fits, or name, restore, score or delete one
+    Fits(fits::FitsArguments),
+    /// Profile the likelihood of one parameter, and store the profile
+    Profile(fits::ProfileArguments),
+    /// Write a table as CSV
+    Table(plot::TableArguments),
     /// Write a map or a chart, with no display
     Plot(plot::PlotArguments),
 }

@@ -1,20 +1,18 @@
 //! `evaluate` and `fit`.
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
 use serde_json::{Value, json};
 
 use super::model_flags::ModelFlags;
+use super::progress::watched;
 use super::report::{self, Report};
-use crate::analysis::{Estimate, Fit, Key, Layout, Progress, Setup};
+use crate::analysis::{Estimate, Fit, HeldOut, Key, Layout, Priors, Setup, Watch};
 use crate::base::words::{counted, significant};
 use crate::base::{Choice, Result};
-use crate::fit::Ending;
 use crate::formats::Text;
-use crate::project::{Edit, StoredFit, jobs, tables};
+use crate::project::{Edit, FitNumber, StoredFit, jobs, tables};
 
 #[derive(Args)]
 pub struct EvaluateArguments {
@@ -41,9 +39,8 @@ pub fn evaluate(arguments: EvaluateArguments) -> Result<Report> {
         }
     };
     report::warn(&study.warnings);
-    let bar = report::progress_bar("Evaluating", arguments.repeat as u64);
-    let result =
-        jobs::evaluate(&study, &keys, arguments.repeat, || bar.inc(1)).map_err(|p| p.in_file(&arguments.project))?;
+    let evaluate = |watch: Watch| jobs::evaluate(&study, &keys, arguments.repeat, watch);
+    let result = watched(evaluate).map_err(|problem| problem.in_file(&arguments.project))?;
     let json = json!({
         "nll": result.nll,
         "predicted_recaptures": result.predicted_recaptures,
@@ -62,6 +59,12 @@ pub fn evaluate(arguments: EvaluateArguments) -> Result<Report> {
 pub struct FitArguments {
     #[arg(value_name = "PROJECT.ron")]
     project: PathBuf,
+    /// Also score the model by cross-validation, holding out every K-th release in turn
+    #[arg(long, value_name = "K")]
+    folds: Option<usize>,
+    /// What to call the fit
+    #[arg(long)]
+    name: Option<String>,
     /// Start from the default values, not from the project's
     #[arg(long)]
     restart: bool,
@@ -75,8 +78,6 @@ pub struct FitArguments {
     model: ModelFlags,
 }
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
 pub fn fit(arguments: FitArguments) -> Result<Report> {
     let mut study = super::open(&arguments.project)?;
     let mut trial = study.clone();
@@ -88,35 +89,29 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
         trial = jobs::with_parameters(&trial, &Text::read(path)?)?.0;
         report::warn(&trial.warnings);
     }
-    // A program that embeds this one may have its own handler, and then keeps it.
-    let _ = ctrlc::try_set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
-    INTERRUPTED.store(false, Ordering::Relaxed);
-    let (bar, mut first) = (report::progress_bar("Fitting", 100), None);
-    let watch = |Progress { step, .. }| {
-        bar.set_position(bar.position().max((100.0 * step.share_done(first.get_or_insert(step))) as u64));
-        bar.set_message(format!(
-            "objective {:.2}, largest gradient {}",
-            step.objective,
-            significant(step.max_gradient, 2)
-        ));
-        if INTERRUPTED.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    };
-    let stored = jobs::fit(&trial, watch).map_err(|problem| problem.in_file(&arguments.project))?;
-    drop(bar);
+    let (number, is_interrupted) = watched(|watch| -> Result<_> {
+        let stored = StoredFit { name: arguments.name.unwrap_or_default(), ..jobs::fit(&trial, watch)? };
+        study.apply(Edit::AddFit(Box::new(stored)))?;
+        let number = FitNumber(study.project().fits_made);
+        let score = arguments.folds.map(|folds| jobs::cross_validate(&study, number, folds, watch)).transpose()?;
+        score.flatten().map_or(Ok(()), |edit| study.apply(edit))?;
+        Ok((number, watch.is_stopped()))
+    })
+    .map_err(|problem| problem.in_file(&arguments.project))?;
 
+    let stored = study.project().fit(number)?.clone();
     if let Some(path) = &arguments.output {
         study.export(path, &tables::parameters(&stored.setup, &stored.parameters(), Some(&stored.fit)))?;
     }
-    study.apply(Edit::AddFit(Box::new(stored.clone())))?;
     study.save(&arguments.project)?;
-    if !stored.fit.converged() {
-        report::tell(format_args!("warning: {}. {}", stored.fit.ending.label(), stored.fit.ending.help()));
+    report::warn(&stored.doubts());
+    if stored.setup.scheme.can_be_unsafe(&stored.setup.domain) {
+        report::warn(&jobs::predict_fit(&study, number).map(|prediction| prediction.hazards).unwrap_or_default());
     }
-    let report = fit_report(&stored, study.project().fits.len());
-    Ok(Report { status: if stored.fit.ending == Ending::Cancelled { 130 } else { 0 }, ..report })
+    Ok(Report { status: if is_interrupted { 130 } else { 0 }, ..fit_report(&stored) })
 }
 
-fn fit_report(StoredFit { setup, fit, .. }: &StoredFit, number: usize) -> Report {
+fn fit_report(StoredFit { setup, fit, held_out, number, .. }: &StoredFit) -> Report {
     let Fit { ending, nll, last, .. } = *fit;
     let json = json!({
         "nll": nll,
@@ -125,6 +120,11 @@ fn fit_report(StoredFit { setup, fit, .. }: &StoredFit, number: usize) -> Report
         "ending": ending.key(),
         "max_gradient": last.max_gradient,
         "evaluations": last.evaluations,
+        "number": number,
+        "prior_width": fit.prior_width,
+        "starts": fit.starts,
+        "held_out_nll": held_out.as_ref().map(HeldOut::nll),
+        "folds": held_out.as_ref().map(|score| &score.folds),
         "parameters": fit.estimates.iter().map(|estimate| estimate_json(estimate, setup)).collect::<Vec<_>>(),
     });
     let mut rows = vec![["Parameter", "Estimate", "SE", "95% interval", "Unit"].map(String::from).into()];
@@ -138,15 +138,25 @@ fn fit_report(StoredFit { setup, fit, .. }: &StoredFit, number: usize) -> Report
             estimate.key.name.unit().into(),
         ]);
     }
-    let text = format!(
-        "{}\n{} after {}; largest gradient {}.\n-log L {nll:.2}, prior {:.2}, objective {:.2}. Stored as fit {number}.",
+    let mut text = format!(
+        "{}\n{} after {}; largest gradient {}.\n-log L {nll:.2}, prior {:.2}, objective {:.2}. Stored as fit {}.",
         report::table(&rows, &[1, 2]),
         ending.label(),
         counted(last.evaluations, "evaluation"),
         significant(last.max_gradient, 2),
         last.objective - nll,
         last.objective,
+        number.0,
     );
+    if fit.starts.len() > 1 {
+        text += &format!("\n{} of {} starts reached this minimum.", fit.starts_agreeing(), fit.starts.len());
+    }
+    if setup.prior == Priors::Auto {
+        text += &format!("\nCross-validation chose a prior {} times as wide as the default.", fit.prior_width);
+    }
+    if let Some(score) = held_out {
+        text += &format!("\nHeld-out -log L {:.2}, over {} folds.", score.nll(), score.folds.len());
+    }
     Report::new(json, text)
 }
 
@@ -160,5 +170,6 @@ fn estimate_json(estimate: &Estimate, setup: &Setup) -> Value {
         "value": estimate.value,
         "se": estimate.se,
         "on_bound": estimate.on_bound,
+        "fixed": estimate.fixed,
     })
 }

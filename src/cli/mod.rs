@@ -2,11 +2,15 @@
 
 mod arguments;
 mod create;
+mod fits;
 mod fitting;
 mod inspect;
 mod model_flags;
 mod plot;
+mod progress;
+mod regions;
 mod report;
+mod values;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -50,6 +54,11 @@ fn execute(command: Command) -> Result<Report> {
         Command::Ledger(arguments) => inspect::ledger(arguments),
         Command::Evaluate(arguments) => fitting::evaluate(arguments),
         Command::Fit(arguments) => fitting::fit(arguments),
+        Command::Set(arguments) => regions::set(arguments),
+        Command::Regions(arguments) => regions::regions(arguments),
+        Command::Fits(arguments) => fits::fits(arguments),
+        Command::Profile(arguments) => fits::profile(arguments),
+        Command::Table(arguments) => plot::table(arguments),
         Command::Plot(arguments) => plot::plot(arguments),
     }
 }

@@ -3,12 +3,15 @@
 use clap::Args;
 
 use super::arguments::one_of;
-use crate::analysis::{Priors, Setup};
+use super::values;
+use crate::analysis::{Key, Priors, Quantity, Rule, Setup};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
+use crate::fit::Bounds;
+use crate::likelihood::Likelihood;
 use crate::movement::{Diffusion, Movement};
-use crate::ocean::{Edge, Edges, Geometry, Seasons};
-use crate::project::{Edit, Study};
+use crate::ocean::{Dated, Edge, Edges, Geometry};
+use crate::project::{Edit, FitNumber, Study};
 use crate::transport::{Advection, Catch, Stepping};
 
 #[derive(Args)]
@@ -23,6 +26,9 @@ pub struct ModelFlags {
     /// The first month of each season, such as 1,7
     #[arg(long, value_name = "MONTHS", value_delimiter = ',')]
     seasons: Option<Vec<u8>>,
+    /// A season that happens once; may be repeated, or given alone for none
+    #[arg(long, value_name = "NAME=FIRST,LAST", num_args = 0..=1, value_parser = values::dated)]
+    period: Option<Vec<Dated>>,
     /// The flux across a face
     #[arg(long, value_parser = one_of::<Advection>())]
     advection: Option<Advection>,
@@ -47,16 +53,34 @@ pub struct ModelFlags {
     /// What is believed before the data are seen
     #[arg(long, value_parser = one_of::<Priors>())]
     prior: Option<Priors>,
-    /// The seed of anything random; a fit from one start draws no random numbers
+    /// The distribution of the counts
+    #[arg(long, value_parser = one_of::<Likelihood>())]
+    likelihood: Option<Likelihood>,
+    /// Use the negative binomial, with its size fixed
+    #[arg(long, value_name = "S")]
+    size: Option<f64>,
+    /// Take any fixed value, bounds and ties off a parameter such as M, q:FJPL, D:s1 or u:r3:s1
+    #[arg(long, value_name = "NAME")]
+    free: Vec<String>,
+    /// Give one value to all that these names cover
+    #[arg(long, value_name = "NAME,...")]
+    tie: Vec<String>,
+    /// Hold a parameter at a value
+    #[arg(long, value_name = "NAME=VALUE")]
+    fix: Vec<String>,
+    /// Keep a parameter between two values
+    #[arg(long, value_name = "NAME=LOW,HIGH")]
+    bound: Vec<String>,
+    /// Fit from this many points, and keep the best
+    #[arg(long, value_name = "N")]
+    starts: Option<usize>,
+    /// The seed of the other starts, and of the residuals
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    // Scripts may state these three, though there is nothing else to choose.
+    // Scripts may state these two, though there is nothing else to choose.
     /// The kind of model
     #[arg(long, value_parser = ["cohort"])]
     engine: Option<String>,
-    /// The distribution of the counts
-    #[arg(long, value_parser = ["poisson"])]
-    likelihood: Option<String>,
     /// Which releases are solved together
     #[arg(long, value_parser = ["pooled"])]
     cohorts: Option<String>,
@@ -71,12 +95,50 @@ pub fn pair<'a>(flag: &str, shape: &str, text: &'a str) -> Result<(&'a str, &'a 
 impl ModelFlags {
     /// Changes the study's settings. If it has been fitted with the new ones, it takes that fit's values.
     pub fn apply(&self, study: &mut Study) -> Result<()> {
-        let setup = self.applied_to(study.project().setup.clone())?;
-        if setup == study.project().setup {
-            return Ok(());
+        let before = study.project().setup.clone();
+        study.apply(Edit::Setup(Box::new(self.applied_to(before.clone())?)))?;
+        for (key, rule) in self.rules(&study.project().setup)? {
+            study.apply(Edit::Constrain(key, rule))?;
         }
-        study.apply(Edit::Setup(Box::new(setup)))?;
-        study.fit_of_settings().map_or(Ok(()), |index| study.apply(Edit::RestoreFit(index)))
+        let setup = study.project().setup.clone();
+        let earlier =
+            study.fits_of_model().next().filter(|_| !setup.is_same_model(&before)).map(|stored| stored.number);
+        if let Some(number) = earlier {
+            study.apply(Edit::RestoreFit(number))?;
+            study.apply(Edit::Setup(Box::new(setup)))?;
+        }
+        Ok(())
+    }
+
+    /// The study at a stored fit or as it is, under these flags.
+    pub fn choose(&self, study: &Study, fit: Option<u32>) -> Result<Study> {
+        let mut chosen = fit.map_or_else(|| Ok(study.clone()), |number| study.at_fit(FitNumber(number)))?;
+        self.apply(&mut chosen).map(|()| chosen)
+    }
+
+    fn rules(&self, setup: &Setup) -> Result<Vec<(Key, Rule)>> {
+        let (key, mut rules) = (|text: &str| Key::parse(text, setup), Vec::new());
+        let not_numbers =
+            |text: &str, shape: &str| Problem::new(format!("{} is not {shape}", quoted(text)), "Write plain numbers");
+        for text in &self.free {
+            let key = key(text)?;
+            rules.extend([Rule::Untie, Rule::Unfix, Rule::Bound(None)].map(|rule| (key, rule)));
+        }
+        for text in &self.tie {
+            let mut keys = text.split(',').map(key).collect::<Result<Vec<_>>>()?;
+            rules.push((keys.remove(0), Rule::Tie(keys)));
+        }
+        for text in &self.fix {
+            let (name, value) = pair("--fix", "NAME=VALUE", text)?;
+            rules.push((key(name)?, Rule::Fix(value.trim().parse().map_err(|_| not_numbers(value, "a number"))?)));
+        }
+        for text in &self.bound {
+            let (name, range) = pair("--bound", "NAME=LOW,HIGH", text)?;
+            let [low, high] = values::range(range).ok_or_else(|| not_numbers(range, "two numbers"))?;
+            rules.push((key(name)?, Rule::Bound(Some(Bounds(low, high)))));
+        }
+        rules.extend(self.size.map(|size| (Key::plain(Quantity::Size), Rule::Fix(size))));
+        Ok(rules)
     }
 
     fn applied_to(&self, mut setup: Setup) -> Result<Setup> {
@@ -92,10 +154,10 @@ impl ModelFlags {
         set(&mut setup.domain.grid.geometry, self.geometry);
         set(&mut setup.prior, self.prior);
         set(&mut setup.seed, self.seed);
-        if let Some(starts) = &self.seasons {
-            let remedy = "Give --seasons the first month of each, such as 1,7";
-            setup.seasons = Seasons::try_from(starts.clone()).map_err(|cause| Problem::new(cause, remedy))?;
-        }
+        set(&mut setup.starts, self.starts);
+        set(&mut setup.likelihood, self.likelihood.or(self.size.map(|_| Likelihood::NegativeBinomial)));
+        setup.seasons.starts = self.seasons.clone().unwrap_or(setup.seasons.starts);
+        setup.seasons.dated = self.period.clone().unwrap_or(setup.seasons.dated);
         match self.edges.as_deref() {
             None => {}
             Some(&[edge]) => setup.domain.edges = Edges::all(edge),

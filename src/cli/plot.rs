@@ -1,89 +1,171 @@
-//! `plot`.
+//! `plot` and `table`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::json;
 
 use super::arguments::one_of;
 use super::model_flags::ModelFlags;
+use super::progress::to_the_end;
 use super::report::Report;
+use super::values;
+use crate::analysis::{Imagined, Key};
 use crate::base::{Problem, Result};
-use crate::figure::{self, Camera, Subject, Theme};
-use crate::ocean::{Month, Period};
-use crate::project::{Edit, Layer, Pane, jobs};
+use crate::figure::{Camera, Picture, Theme};
+use crate::ocean::{Month, Period, Position};
+use crate::project::tables::Table;
+use crate::project::{Edit, FitNumber, Layer, Pane, Span, Study, jobs};
 
-/// What a flag leaves unsaid is as the window last showed it.
+/// What a flag leaves unsaid is as the window last showed it, but for the fit beside it.
 #[derive(Args)]
-pub struct PlotArguments {
-    #[arg(value_name = "PROJECT.ron")]
-    project: PathBuf,
-    #[arg(value_parser = one_of::<Pane>())]
-    view: Pane,
-    /// The picture to write: .png or .svg
-    #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+struct ViewFlags {
     /// The month to show, such as 1979-03
     #[arg(long)]
     month: Option<Month>,
     /// Show one fleet's returns and effort, or `all`
     #[arg(long)]
     fleet: Option<String>,
-    /// The first month that the triangles add up
+    /// The months whose returns are added up
+    #[arg(long, value_parser = one_of::<Span>())]
+    span: Option<Span>,
+    /// The first month that is added up, or that a GIF plays
     #[arg(long, value_name = "MONTH")]
     from: Option<Month>,
-    /// The last month that the triangles add up
+    /// The last such month
     #[arg(long, value_name = "MONTH")]
     to: Option<Month>,
-    /// What to draw over a map; give the flag alone for nothing
-    #[arg(long, value_delimiter = ',', num_args = 0..=1, value_parser = one_of::<Layer>())]
-    layers: Option<Vec<Layer>>,
-    /// Show a stored fit, counted from 1 [default: the project's parameters]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    /// Release 1,000 imaginary tags; may be repeated
+    #[arg(long, value_name = "LON,LAT,MONTH", value_parser = values::imagined, allow_hyphen_values = true)]
+    release: Vec<Imagined>,
+    /// Show a stored fit [default: the project's parameters]
+    #[arg(long, value_name = "N")]
     fit: Option<u32>,
-    #[arg(long, default_value = "light", value_parser = one_of::<Theme>())]
-    theme: Theme,
-    /// The width of a PNG
-    #[arg(long, value_name = "PIXELS", default_value_t = 2000, value_parser = clap::value_parser!(u32).range(100..=10000))]
-    width: u32,
     #[command(flatten)]
     model: ModelFlags,
 }
 
+impl ViewFlags {
+    /// The study as the flags would have it, and the months that they name.
+    fn apply(&self, project: &Path) -> Result<(Study, Option<Period>)> {
+        let mut study = self.model.choose(&super::open(project)?, self.fit)?;
+        let (setup, mut view) = (&study.project().setup, study.project().view.clone());
+        let whole = setup.period;
+        let period = Period { first: self.from.unwrap_or(whole.first), last: self.to.unwrap_or(whole.last) };
+        if let Some(month) =
+            [period.first, period.last].into_iter().chain(self.month).find(|&month| !whole.contains(month))
+        {
+            return Err(Problem::new(
+                format!("the model has no month {month}"),
+                format!("Choose one from {} to {}", whole.first, whole.last),
+            ));
+        }
+        if period.len() == 0 {
+            return Err(Problem::new("--from is later than --to", "Swap them"));
+        }
+        if let Some(name) = &self.fleet {
+            view.fleet = (name != "all").then(|| setup.find_fleet(name)).transpose()?;
+        }
+        if !self.release.is_empty() {
+            view.imagined =
+                self.release.iter().map(|release| release.pulse(setup).map(|_| *release)).collect::<Result<_>>()?;
+        }
+        (view.month, view.span, view.beside) = (self.month.or(view.month), self.span.unwrap_or(view.span), None);
+        study.apply(Edit::View(view))?;
+        Ok((study, self.from.or(self.to).map(|_| period)))
+    }
+}
+
+#[derive(Args)]
+pub struct PlotArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[arg(value_parser = one_of::<Pane>())]
+    view: Pane,
+    /// The picture to write: .png, .svg, or .gif to play the months
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// What to draw over a map; give the flag alone for nothing
+    #[arg(long, value_delimiter = ',', num_args = 0..=1, value_parser = one_of::<Layer>())]
+    layers: Option<Vec<Layer>>,
+    /// Show this stored fit too, and the difference
+    #[arg(long, value_name = "N")]
+    beside: Option<u32>,
+    /// Whose profile to show, such as M or D:r3:s1
+    #[arg(long)]
+    parameter: Option<String>,
+    /// The middle of a map
+    #[arg(long, value_name = "LON,LAT", value_parser = values::position, allow_hyphen_values = true)]
+    centre: Option<Position>,
+    /// At 1 the domain just fits
+    #[arg(long, default_value_t = 1.0)]
+    zoom: f64,
+    #[arg(long, default_value = "light", value_parser = one_of::<Theme>())]
+    theme: Theme,
+    /// [default: 2000 for a PNG, and 1000 for a GIF]
+    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u32).range(100..=10000))]
+    width: Option<u32>,
+    #[command(flatten)]
+    flags: ViewFlags,
+}
+
 pub fn plot(arguments: PlotArguments) -> Result<Report> {
-    let in_project = |problem: Problem| problem.in_file(&arguments.project);
-    let mut study = super::open(&arguments.project)?;
-    if let Some(number) = arguments.fit {
-        study.apply(Edit::RestoreFit(number as usize - 1)).map_err(in_project)?;
-    }
-    arguments.model.apply(&mut study)?;
-    let (setup, mut view) = (&study.project().setup, study.project().view.clone());
-    let whole = setup.period;
-    let period = Period { first: arguments.from.unwrap_or(whole.first), last: arguments.to.unwrap_or(whole.last) };
-    if let Some(month) =
-        [period.first, period.last].into_iter().chain(arguments.month).find(|&month| !whole.contains(month))
-    {
-        let remedy = format!("Choose one from {} to {}", whole.first, whole.last);
-        return Err(in_project(Problem::new(format!("the model has no month {month}"), remedy)));
-    }
-    if period.len() == 0 {
-        return Err(Problem::new("--from is later than --to", "Swap them"));
-    }
-    view.month = arguments.month.or(view.month);
-    if let Some(name) = &arguments.fleet {
-        view.fleet = (name != "all").then(|| setup.find_fleet(name)).transpose().map_err(in_project)?;
-    }
-    if let Some(layers) = &arguments.layers {
-        view.layers = layers.iter().copied().collect();
+    draw(&arguments).map_err(|problem| problem.in_file(&arguments.project))?;
+    Ok(wrote(&arguments.output))
+}
+
+fn draw(arguments: &PlotArguments) -> Result<()> {
+    let (mut study, period) = arguments.flags.apply(&arguments.project)?;
+    let (project, pane) = (study.project(), arguments.view);
+    let (mut view, extent) = (project.view.clone(), project.setup.domain.grid.extent());
+    view.layers = arguments.layers.as_ref().map_or(view.layers, |layers| layers.iter().copied().collect());
+    view.beside =
+        arguments.beside.map(|number| project.fit(FitNumber(number)).map(|stored| stored.number)).transpose()?;
+    view.profiled = arguments.parameter.as_ref().map_or(Ok(view.profiled), |text| Key::parse(text, &project.setup))?;
+    if matches!(pane, Pane::Profile | Pane::Correlations) {
+        let fitted = study.fitted()?;
+        if pane == Pane::Profile && fitted.profile(view.profiled).is_none() {
+            study.apply(to_the_end(|watch| jobs::profile(&study, fitted.number, view.profiled, watch))?)?;
+        }
     }
     study.apply(Edit::View(view))?;
-
-    let prediction = jobs::predict(&study, &study.project().parameters).map_err(in_project)?;
-    let mut subject = Subject::new(&study, &prediction, arguments.theme);
-    if arguments.from.or(arguments.to).is_some() {
-        subject.period = period;
+    if !Camera::ZOOMS.contains(&arguments.zoom) {
+        let remedy = format!("Choose between {} and {}", Camera::ZOOMS.start(), Camera::ZOOMS.end());
+        return Err(Problem::new(format!("the zoom cannot be {}", arguments.zoom), remedy));
     }
-    let (path, figure) = (&arguments.output, subject.figure(arguments.view));
-    study.export(path, &figure::render(&figure, Camera::default(), arguments.theme, path, arguments.width)?)?;
-    Ok(Report::new(json!({"file": path.display().to_string()}), format!("Wrote {}.", path.display())))
+    let camera = Camera::looking_at(arguments.centre.unwrap_or(extent.centre()), arguments.zoom, extent);
+    let picture = Picture { pane, theme: arguments.theme, camera, period, pixels: arguments.width };
+    study.export(&arguments.output, &to_the_end(|watch| picture.render(&study, &arguments.output, watch))?)
+}
+
+#[derive(Args)]
+pub struct TableArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[arg(value_parser = one_of::<Table>())]
+    table: Table,
+    #[arg(short, long, value_name = "FILE.csv")]
+    output: PathBuf,
+    /// List the recaptures of the cell at this place only
+    #[arg(long, value_name = "LON,LAT", value_parser = values::position, allow_hyphen_values = true)]
+    at: Option<Position>,
+    #[command(flatten)]
+    flags: ViewFlags,
+}
+
+pub fn table(arguments: TableArguments) -> Result<Report> {
+    let write = || {
+        let (study, period) = arguments.flags.apply(&arguments.project)?;
+        let grid = &study.project().setup.domain.grid;
+        let outside =
+            |at| Problem::new(format!("{at} is outside the grid"), format!("Choose a place from {}", grid.extent()));
+        let cell = arguments.at.map(|at| grid.cell_at(at).ok_or_else(|| outside(at))).transpose()?;
+        study.export(&arguments.output, &arguments.table.write(&study, period.unwrap_or(study.span()), cell)?)
+    };
+    write().map_err(|problem| problem.in_file(&arguments.project))?;
+    Ok(wrote(&arguments.output))
+}
+
+fn wrote(path: &Path) -> Report {
+    Report::new(json!({"file": path.display().to_string()}), format!("Wrote {}.", path.display()))
 }

@@ -4,7 +4,6 @@ use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::Value;
 
 use crate::base::Problem;
@@ -40,12 +39,6 @@ pub fn tell(message: impl Display) {
 
 pub fn warn(warnings: &[Problem]) {
     warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
-}
-
-/// Shows only on a terminal, and goes away when it is dropped.
-pub fn progress_bar(doing: &'static str, length: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{prefix} {bar:24} {elapsed} {wide_msg}").expect("the template is valid");
-    ProgressBar::new(length).with_style(style).with_prefix(doing).with_finish(ProgressFinish::AndClear)
 }
 
 /// Columns padded to line up. Those in `numeric` are set to the right.

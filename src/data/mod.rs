@@ -6,4 +6,4 @@ mod survey;
 
 pub use ledger::{Entry, Fate, Kind, Ledger, Reason, Tally};
 pub use records::{Effort, FleetIndex, LandMove, Origin, Recapture, Records, Release};
-pub use survey::{Fishing, Fleet, Pulse, Survey};
+pub use survey::{Fishing, Fleet, Pulse, Return, Survey};

@@ -46,6 +46,10 @@ pub struct Fishing {
 }
 
 impl Fishing {
+    fn add_returns(&mut self, count: u32) {
+        self.returns = self.returns.saturating_add(count);
+    }
+
     fn key(&self) -> (usize, Cell, FleetIndex) {
         (self.month, self.cell, self.fleet)
     }
@@ -83,7 +87,7 @@ impl Survey {
         for (record, recapture) in records.recaptures.iter().enumerate() {
             let used = pulses[recapture.release].and_then(|release| {
                 let (fate, fishing) = survey.find_fishing(&site, recapture, fleets)?;
-                survey.fishing[fishing].returns = survey.fishing[fishing].returns.saturating_add(recapture.count);
+                survey.fishing[fishing].add_returns(recapture.count);
                 survey.returns.push(Return { release, fishing, record, count: recapture.count });
                 Ok(fate)
             });
@@ -151,6 +155,22 @@ impl Survey {
         let before = |month: Month| self.fishing.partition_point(|entry| self.period.month(entry.month) < month);
         let start = before(period.first);
         start..before(period.last + 1).max(start)
+    }
+
+    /// The survey that would have been, had only some of its releases been made. It has no ledger.
+    pub fn of_releases(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+        let kept: Vec<usize> = (0..self.releases.len()).filter(|&i| is_kept(i)).collect();
+        let renumbered = |used: &Return| Some(Return { release: kept.binary_search(&used.release).ok()?, ..*used });
+        let returns: Vec<Return> = self.returns.iter().filter_map(renumbered).collect();
+        let mut fishing: Vec<Fishing> = self.fishing.iter().map(|entry| Fishing { returns: 0, ..*entry }).collect();
+        returns.iter().for_each(|used| fishing[used.fishing].add_returns(used.count));
+        Self {
+            period: self.period,
+            releases: kept.iter().map(|&i| self.releases[i]).collect(),
+            fishing,
+            returns,
+            ledger: Ledger::default(),
+        }
     }
 
     pub fn returns_by_month(&self) -> Vec<f64> {

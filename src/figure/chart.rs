@@ -28,14 +28,25 @@ pub enum XAxis {
     /// Months since this one.
     Calendar(Month),
     Count(&'static str),
+    Value(String),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum YAxis {
+    FromZero,
+    /// From this floor.
+    Log(f64),
+    /// Whatever the points and guides need.
+    Free,
 }
 
 pub struct Chart {
     pub heading: Heading,
     pub x: XAxis,
     pub y_title: &'static str,
-    /// The lowest value of a logarithmic axis, or none for a linear one from zero.
-    pub log_floor: Option<f64>,
+    pub y: YAxis,
+    /// Straight lines to compare the points with.
+    pub guides: Vec<[[f64; 2]; 2]>,
     pub series: Vec<Series>,
     /// An x to mark, such as the month in view.
     pub cursor: Option<f64>,
@@ -61,16 +72,32 @@ impl Axes {
 }
 
 impl Chart {
+    pub fn new(heading: Heading, x: XAxis, y: YAxis, y_title: &'static str, series: Vec<Series>) -> Self {
+        Self { heading, x, y, y_title, series, guides: vec![], cursor: None, when_empty: "Nothing to show" }
+    }
+
     fn axes(&self, frame: Rect) -> Axes {
-        let points = || self.series.iter().flat_map(|series| &series.points);
-        let [last, top] = points().fold([1.0f64; 2], |most, point| [most[0].max(point[0]), most[1].max(point[1])]);
-        let y = match self.log_floor {
-            Some(floor) => [floor, round_up(1.05 * top)],
-            None => [0.0, (top / round_up(top / 5.0)).ceil() * round_up(top / 5.0)],
+        let points = || self.series.iter().flat_map(|series| &series.points).chain(self.guides.as_flattened());
+        let range = |axis: usize| {
+            points().fold([f64::MAX, f64::MIN], |[least, most], point| [least.min(point[axis]), most.max(point[axis])])
         };
-        let below = if matches!(self.x, XAxis::Count(_)) { 16.0 } else { 0.0 };
-        let plot = frame.inset(MARGINS).inset([0.0, 0.0, 0.0, below]);
-        Axes { plot, x: [-0.6, last + 0.6], y, is_log: self.log_floor.is_some() }
+        let ([first, last], [bottom, top]) = (range(0), range(1));
+        let y = match self.y {
+            YAxis::Log(floor) => [floor, round_up(1.05 * top.max(1.0))],
+            YAxis::FromZero | YAxis::Free => {
+                let (bottom, top) = (if self.y == YAxis::Free { bottom.min(0.0) } else { 0.0 }, top.max(1.0));
+                let step = round_up((top - bottom) / 8.0);
+                [(bottom / step).floor() * step, (top / step).ceil() * step]
+            }
+        };
+        let (margin, below) =
+            (0.04 * (last - first).max(1e-9), if matches!(self.x, XAxis::Calendar(_)) { 0.0 } else { 16.0 });
+        let x = if matches!(self.x, XAxis::Value(_)) {
+            [first - margin, last + margin]
+        } else {
+            [-0.6, last.max(1.0) + 0.6]
+        };
+        Axes { plot: frame.inset(MARGINS).inset([0.0, 0.0, 0.0, below]), x, y, is_log: matches!(self.y, YAxis::Log(_)) }
     }
 
     pub fn draw(&self, frame: Rect, palette: &Palette) -> Scene {
@@ -84,12 +111,14 @@ impl Chart {
             return scene;
         }
         self.draw_axes(&mut scene, &axes, palette);
+        let paths = self.guides.iter().map(|ends| ends.map(|end| axes.point(end)).into()).collect();
+        scene.add(Mark::Lines { paths, width: 1.0, colour: palette.quiet_text });
         if let Some(x) = self.cursor {
             scene.line(axes.y.map(|y| axes.point([x, y])).into(), 1.0, palette.text.faded(0.6));
         }
         self.series.iter().for_each(|series| series.draw(&mut scene, &axes));
         let (y, mut right) = (frame.top + Heading::HEIGHT + 6.0, axes.plot.right);
-        for series in self.series.iter().rev() {
+        for series in self.series.iter().rev().filter(|series| self.series.len() > 1 && !series.points.is_empty()) {
             let label = Label::new(series.name, [right, y], Align::Right, palette.quiet_text);
             let x = right - label.width() - 9.0;
             match series.style {
@@ -113,7 +142,7 @@ impl Chart {
         let rows = (plot.height() / 24.0).clamp(2.0, 7.0);
         let values = match axes.is_log {
             true => log_ticks(1.0, high / low, rows as usize).into_iter().map(|times| times * low).collect::<Vec<_>>(),
-            false => multiples(low, high, round_up(high / f64::from(rows)).max(1.0)).collect(),
+            false => multiples(low, high, round_up((high - low) / f64::from(rows)).max(1.0)).collect(),
         };
         for value in values {
             let [_, y] = axes.point([0.0, value]);
@@ -122,16 +151,13 @@ impl Chart {
             scene.text(Label::new(text, [plot.left - 5.0, y], Align::Right, palette.quiet_text));
         }
         let step = (last - first) / f64::from(plot.width() / 46.0).max(1.0);
+        let mut titled = |title: &str, step: f64| {
+            scene.text(Label::new(title, [plot.centre()[0], plot.bottom + 28.0], Align::Centre, palette.quiet_text));
+            multiples(first, last, step).map(|x| (x, round_number(x))).collect()
+        };
         let ticks: Vec<(f64, String)> = match self.x {
-            XAxis::Count(title) => {
-                scene.text(Label::new(
-                    title,
-                    [plot.centre()[0], plot.bottom + 28.0],
-                    Align::Centre,
-                    palette.quiet_text,
-                ));
-                multiples(0.0, last, round_up(step).max(1.0)).map(|x| (x, round_number(x))).collect()
-            }
+            XAxis::Count(title) => titled(title, round_up(step).max(1.0)),
+            XAxis::Value(ref title) => titled(title, round_up(1.3 * step)),
             XAxis::Calendar(start) => {
                 let since_zero = f64::from(start.year() * 12 + i32::from(start.of_year()) - 1);
                 let every = if last < 20.0 { 3.0 * (step / 2.0).ceil() } else { 12.0 * round_up(step / 12.0).max(1.0) };
@@ -156,6 +182,7 @@ impl Chart {
         let place = match self.x {
             XAxis::Calendar(start) => ("Month".into(), (start + x as i32).name()),
             XAxis::Count(title) => (title.into(), round_number(x)),
+            XAxis::Value(ref title) => (title.clone(), significant(x, 3)),
         };
         let value = |series: &Series| {
             let y = series.points.iter().find(|point| point[0] == x)?[1];
@@ -175,19 +202,15 @@ impl Series {
             Style::Bars => {
                 let bar = |&[x, y]: &[f64; 2]| {
                     let ([left, top], [right, bottom]) = (axes.point([x - 0.4, y]), axes.point([x + 0.4, 0.0]));
-                    (Rect { left, top, right, bottom }, Part::Whole, colour)
+                    (Rect { left, top: top.min(bottom), right, bottom: top.max(bottom) }, Part::Whole, colour)
                 };
                 scene.add(Mark::Tiles(self.points.iter().map(bar).collect()));
             }
             // A zero has no place on a log axis, so it is a ring on the floor.
             Style::Dots => scene.marks.extend(self.points.iter().map(|&point| {
-                let (fill, outline) = if point[1] > 0.0 { (colour, Colour::CLEAR) } else { (Colour::CLEAR, colour) };
-                Mark::Circle {
-                    centre: axes.point(point),
-                    radius: if point[1] > 0.0 { 3.0 } else { 2.2 },
-                    fill,
-                    outline,
-                }
+                let is_placed = point[1] > 0.0 || !axes.is_log;
+                let (fill, outline) = if is_placed { (colour, Colour::CLEAR) } else { (Colour::CLEAR, colour) };
+                Mark::Circle { centre: axes.point(point), radius: if is_placed { 2.8 } else { 2.2 }, fill, outline }
             })),
         }
     }

@@ -1,7 +1,7 @@
 //! The charts of a prediction and of a fit.
 
 use super::Subject;
-use super::chart::{Chart, Series, Style, XAxis};
+use super::chart::{Chart, Series, Style, XAxis, YAxis};
 use crate::analysis::{Returns, Step};
 use crate::base::words::counted;
 use crate::project::Pane;
@@ -14,7 +14,8 @@ fn observed_and_predicted(subject: &Subject, pane: Pane, returns: &[Returns], st
         heading: subject.heading(pane, subject.fleet_name().into()),
         x,
         y_title: "Tags returned",
-        log_floor: None,
+        y: YAxis::FromZero,
+        guides: vec![],
         series: vec![
             Series { name: "Observed", style, colour: palette.observed, points: points(|returns| returns.observed) },
             Series {
@@ -49,7 +50,7 @@ pub fn attrition(subject: &Subject) -> Chart {
         Style::Dots,
         XAxis::Count("Months at liberty"),
     );
-    Chart { log_floor: Some(FLOOR), ..chart }
+    Chart { y: YAxis::Log(FLOOR), ..chart }
 }
 
 pub fn history(subject: &Subject) -> Chart {
@@ -66,7 +67,8 @@ pub fn history(subject: &Subject) -> Chart {
         ),
         x: XAxis::Count("Evaluations"),
         y_title: "",
-        log_floor: Some(crate::fit::TOLERANCE),
+        y: YAxis::Log(crate::fit::TOLERANCE),
+        guides: vec![],
         series: vec![
             series("Objective above its best", palette.predicted, &|step| step.objective - best),
             series("Largest gradient", palette.release, &|step| step.max_gradient),

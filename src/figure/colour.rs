@@ -1,6 +1,7 @@
 //! Colours, for a dark screen and for a light one or paper.
 
 use crate::base::choice;
+use crate::ocean::{Domain, Region};
 
 choice! {
     Theme {
@@ -16,7 +17,7 @@ pub struct Colour(pub [u8; 4]);
 impl Colour {
     pub const CLEAR: Self = Self([0; 4]);
 
-    const fn hex(rgb: u32) -> Self {
+    pub const fn hex(rgb: u32) -> Self {
         let [_, r, g, b] = rgb.to_be_bytes();
         Self([r, g, b, 255])
     }
@@ -106,52 +107,23 @@ impl Theme {
 
     /// A tint of the sea for each of a set of things with no order.
     pub fn category(self, index: usize) -> Colour {
-        let colours = colorous::TABLEAU10;
-        let strength = [0.62, 0.34][index / colours.len() % 2];
-        self.palette().sea.towards(colours[index % colours.len()].into(), strength)
+        self.tint(category(index))
+    }
+
+    pub fn tint(self, [r, g, b]: [u8; 3]) -> Colour {
+        self.palette().sea.towards(Colour([r, g, b, 255]), 0.62)
     }
 }
 
-/// A colour map whose lightness rises evenly.
-#[derive(Clone, Copy)]
-pub enum Ramp {
-    Magma,
-    Viridis,
-    /// ColorBrewer's green to blue, which is calm enough to lie under arrows.
-    Blues,
+/// Ten colours, and then the same ten lighter.
+fn category(index: usize) -> [u8; 3] {
+    let colours = colorous::TABLEAU10;
+    let Colour([r, g, b, _]) =
+        Colour::from(colours[index % 10]).towards(Colour::hex(0xffffff), [0.0, 0.5][index / 10 % 2]);
+    [r, g, b]
 }
 
-/// A logarithmic scale that runs from near the sea's colour to far from it.
-#[derive(Clone, Copy)]
-pub struct LogScale {
-    pub low: f64,
-    pub high: f64,
-    pub ramp: Ramp,
-    /// What its low end melts into, if anything.
-    pub ground: Option<Colour>,
-    pub theme: Theme,
-}
-
-impl LogScale {
-    /// From 0 at the low end to 1 at the high end.
-    pub fn share(&self, value: f64) -> f64 {
-        ((value.max(self.low) / self.low).ln() / (self.high / self.low).ln()).min(1.0)
-    }
-
-    pub fn colour(&self, value: f64) -> Colour {
-        self.colour_at(self.share(value))
-    }
-
-    pub fn colour_at(&self, share: f64) -> Colour {
-        let along = match self.theme {
-            Theme::Dark => 0.1 + 0.9 * share,
-            Theme::Light => 1.0 - 0.92 * share,
-        };
-        let colour = Colour::from(match self.ramp {
-            Ramp::Magma => colorous::MAGMA.eval_continuous(along),
-            Ramp::Viridis => colorous::VIRIDIS.eval_continuous(along),
-            Ramp::Blues => colorous::GREEN_BLUE.eval_continuous(1.0 - 0.9 * along),
-        });
-        self.ground.map_or(colour, |ground| ground.towards(colour, (share / 0.2).min(1.0) as f32))
-    }
+/// As it was chosen, or else by the region's number.
+pub fn region_colour(domain: &Domain, region: Region) -> [u8; 3] {
+    domain.looks.get(&region).and_then(|look| look.colour).unwrap_or_else(|| category(usize::from(region.0) - 1))
 }

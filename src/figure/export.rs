@@ -1,47 +1,122 @@
 //! A figure as the bytes of a file, with no display.
 
+use std::error::Error;
 use std::path::Path;
 
+use rayon::prelude::*;
 use resvg::{tiny_skia, usvg};
 
-use super::{Camera, Figure, Map, Rect, Theme, svg};
-use crate::base::{Problem, Result};
+use super::{Camera, Extras, Figure, Map, Rect, Scene, Subject, Theme, svg};
+use crate::analysis::Watch;
+use crate::base::{Choice, Problem, Result};
+use crate::formats::has_extension;
+use crate::ocean::Period;
+use crate::project::{Pane, Span, Study, jobs};
 
 /// Regular and bold.
 pub const FONTS: [&[u8]; 2] =
     [include_bytes!("../../assets/fonts/Inter-Regular.otf"), include_bytes!("../../assets/fonts/Inter-SemiBold.otf")];
 const MARGIN: f32 = 10.0;
+/// Of a second.
+const HUNDREDTHS_PER_MONTH: u16 = 25;
 
-/// PNG or SVG, as the ending of `path` says. A PNG is `pixels` wide, and the layout is the same at any width.
-pub fn render(figure: &Figure, camera: Camera, theme: Theme, path: &Path, pixels: u32) -> Result<Vec<u8>> {
-    let size = match figure {
-        Figure::Map(map) => [980.0, Map::natural_height(map.domain, 980.0).clamp(300.0, 900.0).round()],
-        Figure::Chart(_) => [640.0, 340.0],
-    };
-    let page = size.map(|side| side + 2.0 * MARGIN);
-    let text = svg::to_svg(&figure.draw(Rect::sized([MARGIN; 2], size), camera, theme), page, theme.palette().page);
-    match path.extension().and_then(|ending| ending.to_str()).map(str::to_lowercase).as_deref() {
-        Some("svg") => Ok(text.into()),
-        Some("png") => rasterise(&text, pixels as f32 / page[0]).map_err(|cause| {
-            Problem::new(format!("the figure cannot be drawn: {cause}"), "Try a smaller width").in_file(path)
-        }),
-        _ => {
-            Err(Problem::new("the name does not say what kind of picture to write", "End it in .png or .svg")
-                .in_file(path))
+/// How to picture a study. The rest is in its view.
+#[derive(Clone, Copy)]
+pub struct Picture {
+    pub pane: Pane,
+    pub theme: Theme,
+    pub camera: Camera,
+    /// The months that a still picture adds up, or that a GIF plays, where they are not the view's.
+    pub period: Option<Period>,
+    /// The layout is the same at any width.
+    pub pixels: Option<u32>,
+}
+
+impl Picture {
+    /// PNG, SVG or GIF, as the ending of `path` says. Returns none if it is stopped.
+    pub fn render(&self, study: &Study, path: &Path, watch: Watch) -> Result<Option<Vec<u8>>> {
+        let fail = |cause: String, remedy: &str| Err(Problem::new(cause, remedy).in_file(path));
+        if !has_extension(path, &["png", "svg", "gif"]) {
+            return fail("the name does not say what kind of picture to write".into(), "End it in .png, .svg or .gif");
+        } else if has_extension(path, &["gif"]) && !self.pane.is_animated() {
+            return fail(
+                format!("the {} view does not change with the month", self.pane.key()),
+                "Write it as .png or .svg",
+            );
         }
+        let (prediction, extras) =
+            (jobs::predict(study, &study.project().parameters)?, Extras::for_pane(study, self.pane)?);
+        let (beside, correlations) = (extras.beside.as_ref().zip(study.beside()), extras.correlations.as_ref());
+        let period = self.period.unwrap_or(study.span());
+        let subject = Subject { beside, correlations, period, ..Subject::new(study, &prediction, self.theme) };
+        let bytes = if has_extension(path, &["svg"]) {
+            Ok(self.page(&subject).into())
+        } else if has_extension(path, &["png"]) {
+            rasterise(&self.page(&subject), self.pixels.unwrap_or(2000)).and_then(|pixels| Ok(pixels.encode_png()?))
+        } else {
+            self.animate(&subject, watch)
+        };
+        match bytes {
+            Ok(bytes) => Ok((!watch.is_stopped()).then_some(bytes)),
+            Err(cause) => fail(format!("the figure cannot be drawn: {cause}"), "Try a smaller width"),
+        }
+    }
+
+    /// The pane's figures, one below another, as SVG.
+    fn page(&self, subject: &Subject) -> String {
+        let (mut scene, mut extent) = (Scene::default(), [0.0, MARGIN]);
+        for (figure, _) in subject.figures(self.pane) {
+            let size = match &figure {
+                Figure::Map(map) => [980.0, Map::natural_height(map.domain, 980.0).clamp(300.0, 900.0).round()],
+                Figure::Chart(_) => [640.0, 340.0],
+                Figure::Matrix(_) => [740.0, 650.0],
+            };
+            scene.marks.extend(figure.draw(Rect::sized([MARGIN, extent[1]], size), self.camera, self.theme).marks);
+            extent = [size[0] + 2.0 * MARGIN, extent[1] + size[1] + MARGIN];
+        }
+        svg::to_svg(&scene, extent, self.theme.palette().page)
+    }
+
+    fn animate(&self, subject: &Subject, watch: Watch) -> Drawn<Vec<u8>> {
+        let whole = self.period.unwrap_or(subject.prediction.setup.period);
+        // Returns over all the months would stand still, so they build up instead.
+        let span = if subject.view.span == Span::All { Span::SoFar } else { subject.view.span };
+        let (months, tick): (Vec<_>, _) = (whole.months().collect(), watch.stage("Drawing the months", whole.len()));
+        let frame = |&month: &_| -> Drawn<_> {
+            let page = self.page(&Subject { month, period: span.period(whole, month), ..subject.clone() });
+            let mut pixels = rasterise(&page, self.pixels.unwrap_or(1000))?;
+            let mut frame = gif::Frame::from_rgba_speed(
+                pixels.width().try_into()?,
+                pixels.height().try_into()?,
+                pixels.data_mut(),
+                10,
+            );
+            frame.delay = HUNDREDTHS_PER_MONTH;
+            frame.make_lzw_pre_encoded();
+            tick();
+            Ok(frame)
+        };
+        let frames = months.par_iter().filter(|_| !watch.is_stopped()).map(frame).collect::<Drawn<Vec<_>>>()?;
+        let (width, height) = frames.first().map_or((1, 1), |first| (first.width, first.height));
+        let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[])?;
+        encoder.set_repeat(gif::Repeat::Infinite)?;
+        frames.iter().try_for_each(|frame| encoder.write_lzw_pre_encoded_frame(frame))?;
+        Ok(encoder.into_inner()?)
     }
 }
 
-fn rasterise(svg: &str, scale: f32) -> std::result::Result<Vec<u8>, Box<dyn std::error::Error>> {
+type Drawn<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
+
+fn rasterise(svg: &str, width: u32) -> Drawn<tiny_skia::Pixmap> {
     let fonts = usvg::FontdbResolver::new(|| {
         let mut database = usvg::fontdb::Database::new();
         FONTS.iter().for_each(|font| database.load_font_data(font.to_vec()));
         database
     });
-    let resolvers = usvg::Resolvers { font: &fonts, ..Default::default() };
-    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers)?;
-    let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * scale + 0.01) as u32);
-    let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or("it has no size")?;
+    let tree =
+        usvg::Tree::from_str(svg, &usvg::Options::default(), &usvg::Resolvers { font: &fonts, ..Default::default() })?;
+    let scale = width as f32 / tree.size().width();
+    let mut pixels = tiny_skia::Pixmap::new(width, (tree.size().height() * scale) as u32).ok_or("it has no size")?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
-    Ok(pixels.encode_png()?)
+    Ok(pixels)
 }

@@ -1,7 +1,6 @@
 //! The column beside a map that explains its colours and symbols.
 
-use super::axis::log_ticks;
-use super::colour::LogScale;
+use super::scale::Scale;
 use super::{Align, Colour, Label, Mark, Palette, Part, Point, Rect, Scene};
 use crate::base::words::round_number;
 
@@ -43,7 +42,7 @@ impl Symbol {
 #[derive(Default)]
 pub struct Key {
     /// A quantity, its unit and its colours.
-    pub bar: Option<(&'static str, &'static str, LogScale)>,
+    pub bar: Option<(&'static str, &'static str, Scale)>,
     pub symbols: Vec<(Symbol, String)>,
 }
 
@@ -70,7 +69,7 @@ impl Key {
     }
 }
 
-fn draw_bar(scene: &mut Scene, bar: Rect, scale: &LogScale, palette: &Palette) {
+fn draw_bar(scene: &mut Scene, bar: Rect, scale: &Scale, palette: &Palette) {
     const STEPS: usize = 96;
     let height_of = |share: f64| bar.bottom - bar.height() * share as f32;
     let step = |i: usize| {
@@ -79,11 +78,15 @@ fn draw_bar(scene: &mut Scene, bar: Rect, scale: &LogScale, palette: &Palette) {
     };
     scene.add(Mark::Tiles((0..STEPS).map(step).collect()));
     scene.line(bar.outline(), 1.0, palette.rule);
-    for tick in log_ticks(scale.low, scale.high, (bar.height() / 18.0) as usize) {
+    for tick in scale.ticks((bar.height() / 18.0) as usize) {
         let y = height_of(scale.share(tick));
         scene.line(vec![[bar.right, y], [bar.right + 3.0, y]], 1.0, palette.quiet_text);
         // Larger values take the top colour too.
-        let text = format!("{}{}", if scale.share(tick) > 0.999 { "≥ " } else { "" }, round_number(tick));
+        let text = if tick > 0.0 && scale.share(tick) > 0.999 && tick != 1.0 {
+            format!("≥ {}", round_number(tick))
+        } else {
+            round_number(tick)
+        };
         scene.text(Label::new(text, [bar.right + 6.0, y], Align::Left, palette.quiet_text));
     }
 }

@@ -1,5 +1,7 @@
 //! A map as data, and how it is laid out.
 
+use std::borrow::Cow;
+
 use super::axis::multiples;
 use super::heading::Heading;
 use super::key::{Key, Symbol};
@@ -14,7 +16,7 @@ const MARGINS: [f32; 4] = [44.0, Heading::HEIGHT, Key::WIDTH + 10.0, 22.0];
 const ARROW: f32 = 24.0;
 
 pub struct Arrows<'a> {
-    pub flow: &'a Flow,
+    pub flow: Cow<'a, Flow>,
     /// By cell, from 0 to 1.
     pub opacity: Vec<f32>,
     /// Of the arrow in the key, in nautical miles a day.
@@ -105,7 +107,7 @@ impl<'a> Map<'a> {
         }
         for (cell, text) in &self.labels {
             scene.text(Label {
-                size: 14.0,
+                size: 13.0,
                 bold: true,
                 ..Label::new(text, view.point(grid.centre(*cell)), Align::Centre, palette.text)
             });

@@ -1,15 +1,18 @@
 //! The maps of a prediction.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::axis::{round_down, round_up};
-use super::colour::{LogScale, Ramp};
+use super::colour::region_colour;
+use super::heading::Heading;
 use super::key::Symbol;
 use super::map::{Arrows, Map};
+use super::scale::{Ramp, Scale};
 use super::{Colour, Part, Subject};
-use crate::analysis::{Prediction, Quantity, Returns};
-use crate::base::words::{significant, thousands};
-use crate::ocean::{Cell, Component, Domain, Flow, Period, Region};
+use crate::analysis::{Imagined, Prediction, Quantity, Returns};
+use crate::base::words::thousands;
+use crate::ocean::{Cell, Component, Flow, Period, Region};
 use crate::project::{Layer, Pane};
 
 /// Fewer predicted returns than this are shown as none.
@@ -18,18 +21,41 @@ const FEWEST_RETURNS: f64 = 0.1;
 pub fn density<'a>(subject: &Subject<'a>) -> Map<'a> {
     let (prediction, month) = (subject.prediction, subject.month_index());
     let detail = format!("{} · {} tags at liberty", subject.month.name(), thousands(prediction.budgets[month].alive));
-    let mut map = Map::new(subject.heading(Pane::Density, detail), &prediction.setup.domain);
-    // The range comes from the data alone, so that a colour means the same in every month and all through a fit.
-    let released: f64 = prediction.survey.releases.iter().map(|release| release.tags).sum();
-    let high = 10f64.powf((3.0 * released.max(1.0) / map.domain.water().count() as f64).log10().round());
-    let scale = LogScale {
-        low: high / 1e3,
-        high,
-        ramp: Ramp::Magma,
-        ground: Some(subject.theme.palette().sea),
-        theme: subject.theme,
+    let mut map =
+        cloud(subject, subject.heading(Pane::Density, detail), density_scale(subject), &prediction.density[month]);
+    add_layers(&mut map, subject);
+    map
+}
+
+/// The range comes from the data alone, so that a colour means the same in every month and all through a fit.
+pub fn density_scale(subject: &Subject) -> Scale {
+    let per_cell = |p: &Prediction| {
+        p.survey.releases.iter().map(|release| release.tags).sum::<f64>() / p.setup.domain.water().count() as f64
     };
-    let tags = |cell: Cell| f64::from(prediction.density[month][cell.0]);
+    let high = 10f64.powf((3.0 * subject.both().map(per_cell).fold(1e-3, f64::max)).log10().round());
+    Scale::log(high / 1e3, high, Ramp::Magma, subject.theme)
+}
+
+pub fn imagined<'a>(subject: &Subject<'a>) -> Map<'a> {
+    let ((releases, density), month) = (&subject.prediction.imagined, subject.month_index());
+    let released: f64 = releases.iter().filter(|release| release.month <= month).map(|release| release.tags).sum();
+    let alive: f64 = density[month].iter().map(|&tags| f64::from(tags)).sum();
+    let detail = match releases.is_empty() {
+        true => "None yet: choose Release and click the sea".into(),
+        false => format!("{} · {} of {} at liberty", subject.month.name(), thousands(alive), thousands(released)),
+    };
+    let scale = Scale::log(0.01, 100.0, Ramp::Magma, subject.theme);
+    let mut map = cloud(subject, subject.heading(Pane::Imagined, detail), scale, &density[month]);
+    let palette = subject.theme.palette();
+    let mark = Symbol::Triangle { radius: 6.0, fill: palette.release, outline: palette.page };
+    map.symbols = releases.iter().map(|release| (release.cell, mark)).collect();
+    map.key.symbols.push((mark, format!("{} imagined", thousands(Imagined::TAGS))));
+    map
+}
+
+fn cloud<'a>(subject: &Subject<'a>, heading: Heading, scale: Scale, density: &[f32]) -> Map<'a> {
+    let (mut map, scale) = (subject.map(heading), scale.melting_into(subject.theme.palette().sea));
+    let tags = |cell: Cell| f64::from(density[cell.0]);
     map.field = map
         .domain
         .grid
@@ -45,19 +71,17 @@ pub fn density<'a>(subject: &Subject<'a>) -> Map<'a> {
         map.key.symbols.push((Symbol::Swatch(Part::Whole, colour), "Negative".into()));
     }
     map.arrows = subject.view.layers.contains(&Layer::Arrows).then(|| arrows(subject, 0.8));
-    add_layers(&mut map, subject);
     map
 }
 
 pub fn movement<'a>(subject: &Subject<'a>) -> Map<'a> {
-    let (prediction, season, palette) = (subject.prediction, subject.season(), subject.theme.palette());
-    let detail = format!("Season {season}, {}", prediction.setup.seasons.name(season));
-    let mut map = Map::new(subject.heading(Pane::Movement, detail), &prediction.setup.domain);
-    let values = over_all_seasons(prediction, |flow, cell| flow[Component::D][cell.0].max(1.0));
+    let (palette, detail) = (subject.theme.palette(), subject.season_name());
+    let mut map = subject.map(subject.heading(Pane::Movement, detail));
+    let values = over_all_seasons(subject, |flow, cell| flow[Component::D][cell.0].max(1.0));
     let (low, high) = (quantile(&values, 0.01), quantile(&values, 0.99));
     let widen = (4.0 * low / high).sqrt().max(1.0);
     let (low, high) = (round_down(low / widen), round_up(high * widen));
-    let scale = LogScale { low, high, ramp: Ramp::Blues, ground: None, theme: subject.theme };
+    let scale = Scale::log(low, high, Ramp::Blues, subject.theme);
     let arrows = arrows(subject, 1.0);
     let colour =
         |cell: Cell| palette.sea.towards(scale.colour(arrows.flow[Component::D][cell.0]), arrows.opacity[cell.0]);
@@ -65,7 +89,7 @@ pub fn movement<'a>(subject: &Subject<'a>) -> Map<'a> {
     map.key.bar = Some(("Diffusion", Quantity::D.unit(), scale));
     let faded = palette.sea.towards(scale.colour_at(0.7), visibility(0.0));
     map.key.symbols.push((Symbol::Swatch(Part::Whole, faded), "Faded: few tags".into()));
-    (map.arrows, map.borders) = (Some(arrows), subject.view.layers.contains(&Layer::Borders));
+    map.arrows = Some(arrows);
     map
 }
 
@@ -78,16 +102,14 @@ pub fn triangles<'a>(subject: &Subject<'a>) -> Map<'a> {
     let (observed, predicted) = (thousands(total.observed), thousands(total.predicted));
     let detail =
         format!("{} · {} · {observed} observed, {predicted} predicted", subject.fleet_name(), subject.period.name());
-    let mut map = Map::new(subject.heading(Pane::Triangles, detail), &prediction.setup.domain);
-    map.heading.title = "Returns".into();
+    let mut map = subject.map(subject.heading(Pane::Triangles, detail));
     let whole = prediction.returns_by_cell(subject.view.fleet, prediction.setup.period);
     let mut counts: Vec<f64> =
         whole.iter().flatten().map(|returns| returns.observed).filter(|&n| n > 0.0).chain([1.0]).collect();
     counts.sort_unstable_by(f64::total_cmp);
     // The few cells beside a release would otherwise take the whole scale.
     let high = 10f64.powf(quantile(&counts, 0.95).log10().ceil().max(1.0));
-    let scale =
-        LogScale { low: FEWEST_RETURNS, high, ramp: Ramp::Viridis, ground: Some(palette.fished), theme: subject.theme };
+    let scale = Scale::log(FEWEST_RETURNS, high, Ramp::Viridis, subject.theme).melting_into(palette.fished);
     let colour = |count: f64| if count < FEWEST_RETURNS { palette.fished } else { scale.colour(count) };
     for (cell, returns) in map.domain.grid.cells().zip(cells).filter_map(|(cell, returns)| Some((cell, returns?))) {
         if returns.observed.max(returns.predicted) < FEWEST_RETURNS {
@@ -105,52 +127,43 @@ pub fn triangles<'a>(subject: &Subject<'a>) -> Map<'a> {
         (Symbol::Swatch(Part::LowerRight, palette.text), "Predicted".into()),
         (Symbol::Swatch(Part::Whole, palette.fished), "Fished, under 0.1".into()),
     ];
-    map.borders = subject.view.layers.contains(&Layer::Borders);
     map
 }
 
 pub fn regions<'a>(subject: &Subject<'a>) -> Map<'a> {
     let domain = &subject.prediction.setup.domain;
-    let mut map = Map::new(subject.heading(Pane::Regions, subject.month.name()), domain);
-    let colour = |region: Region| subject.theme.category(usize::from(region.0) - 1);
+    let mut map = subject.map(subject.heading(Pane::Regions, subject.month.name()));
+    let colour = |region: Region| subject.theme.tint(region_colour(domain, region));
     map.field = domain.water().map(|(cell, region)| (cell, colour(region))).collect();
-    map.labels = middles(domain).map(|(region, cell)| (cell, region.to_string())).collect();
+    map.labels = domain.middles().into_iter().map(|(region, cell)| (cell, domain.region_name(region))).collect();
     add_layers(&mut map, subject);
     map.borders = true;
     map
 }
 
-/// Each region's cell that is nearest its centre of area.
-fn middles(domain: &Domain) -> impl Iterator<Item = (Region, Cell)> {
-    let mut regions: BTreeMap<Region, Vec<Cell>> = BTreeMap::new();
-    domain.water().for_each(|(cell, region)| regions.entry(region).or_default().push(cell));
-    regions.into_iter().filter_map(|(region, cells)| {
-        let centres = || cells.iter().map(|&cell| domain.grid.centre(cell));
-        let [lon, lat] =
-            centres().fold([0.0; 2], |sum, at| [sum[0] + at.lon, sum[1] + at.lat]).map(|sum| sum / cells.len() as f64);
-        let distances = centres().map(|at| (at.lon - lon).hypot(at.lat - lat));
-        cells.iter().zip(distances).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(&cell, _)| (region, cell))
-    })
-}
-
 /// Whole where a cell has held 10 tag-months in a season, and faintest below a tenth of one.
-fn visibility(tag_months: f32) -> f32 {
+pub fn visibility(tag_months: f32) -> f32 {
     0.2 + 0.8 * ((tag_months.max(0.1).log10() + 1.0) / 2.0).min(1.0)
 }
 
-fn arrows<'a>(subject: &Subject<'a>, strength: f32) -> Arrows<'a> {
+pub fn arrows<'a>(subject: &Subject<'a>, strength: f32) -> Arrows<'a> {
     let (prediction, season) = (subject.prediction, subject.season().index());
-    let speeds =
-        over_all_seasons(prediction, |flow, cell| flow[Component::U][cell.0].hypot(flow[Component::V][cell.0]));
+    let speeds = over_all_seasons(subject, |flow, cell| flow[Component::U][cell.0].hypot(flow[Component::V][cell.0]));
     // Most arrows then fit between their neighbours, and a few long ones overlap.
     let speed = round_up((0.7 * quantile(&speeds, 0.9)).max(0.4 * quantile(&speeds, 1.0)).max(0.5));
     let opacity = prediction.presence[season].iter().map(|&tags| strength * visibility(tags)).collect();
-    Arrows { flow: &prediction.flows[season], opacity, speed }
+    Arrows { flow: Cow::Borrowed(&prediction.flows[season]), opacity, speed }
 }
 
-fn over_all_seasons(prediction: &Prediction, value: impl Fn(&Flow, Cell) -> f64) -> Vec<f64> {
-    let water = || prediction.setup.domain.water().map(|(cell, _)| cell);
-    let mut values: Vec<f64> = prediction.flows.iter().flat_map(|flow| water().map(|cell| value(flow, cell))).collect();
+/// In order, and of any fit beside this one too, so that the two share their scales.
+fn over_all_seasons(subject: &Subject, value: impl Fn(&Flow, Cell) -> f64) -> Vec<f64> {
+    let mut values = Vec::new();
+    for prediction in subject.both() {
+        prediction
+            .flows
+            .iter()
+            .for_each(|flow| values.extend(prediction.setup.domain.water().map(|(cell, _)| value(flow, cell))));
+    }
     values.sort_unstable_by(f64::total_cmp);
     values
 }
@@ -175,7 +188,6 @@ fn fishing_by_cell(subject: &Subject) -> BTreeMap<Cell, (f64, f64)> {
 fn add_layers(map: &mut Map, subject: &Subject) {
     let (palette, shows) = (subject.theme.palette(), |layer| subject.view.layers.contains(&layer));
     let (fishing, rim) = (fishing_by_cell(subject), palette.page.faded(0.85));
-    map.borders = shows(Layer::Borders);
     if shows(Layer::Effort) {
         let ring = |effort: f64| Symbol::Disc {
             radius: (2.4 * effort.sqrt() as f32).clamp(0.8, 9.0),
@@ -216,53 +228,5 @@ fn add_layers(map: &mut Map, subject: &Subject) {
         map.symbols
             .extend(fishing.iter().filter(|(_, (_, tags))| *tags > 0.0).map(|(&cell, &(_, tags))| (cell, disc(tags))));
         map.key.symbols.push((disc(10.0), "10 recaptures".into()));
-    }
-}
-
-impl Subject<'_> {
-    /// What a map has in a cell, as names and values.
-    pub fn read_out(&self, pane: Pane, cell: Cell) -> Vec<(String, String)> {
-        let (prediction, setup, month) = (self.prediction, &self.prediction.setup, self.month_index());
-        let Some(region) = setup.domain.regions.get(cell) else { return vec![("Land".into(), "in the model".into())] };
-        let mut rows = vec![("Region".to_owned(), region.to_string())];
-        let mut add = |name: &str, value: String| rows.push((name.into(), value));
-        if pane == Pane::Triangles {
-            match prediction.returns_by_cell(self.view.fleet, self.period)[cell.0] {
-                Some(returns) => {
-                    add("Observed", thousands(returns.observed));
-                    add("Predicted", significant(returns.predicted, 3));
-                }
-                None => add("Effort", "none".into()),
-            }
-            return rows;
-        }
-        add("Tags", significant(f64::from(prediction.density[month][cell.0]), 3));
-        for (part, name, quantity) in [
-            (Component::U, "u, east", Quantity::U),
-            (Component::V, "v, north", Quantity::V),
-            (Component::D, "D", Quantity::D),
-        ] {
-            add(
-                name,
-                format!(
-                    "{} {}",
-                    significant(prediction.flows[self.season().index()][part][cell.0], 3),
-                    quantity.unit()
-                ),
-            );
-        }
-        for release in
-            prediction.survey.releases.iter().filter(|release| (release.month, release.cell) == (month, cell))
-        {
-            add("Released", thousands(release.tags));
-        }
-        let fishing = &prediction.survey.fishing[prediction.survey.fishing_during(Period::single(self.month))];
-        for entry in fishing.iter().filter(|entry| entry.cell == cell) {
-            add(
-                &setup.fleets[entry.fleet.0].label,
-                format!("effort {}, {} returned", significant(entry.effort, 3), entry.returns),
-            );
-        }
-        rows
     }
 }

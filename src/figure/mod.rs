@@ -1,27 +1,32 @@
 //! A map or a chart described once, as data. It is laid out as a [`Scene`], which the window paints and
-//! which is written as SVG or PNG, so that a saved figure is the one that was on the screen.
+//! which is written as SVG, PNG or GIF, so that a saved figure is the one that was on the screen.
 
 mod axis;
 mod backdrop;
 mod chart;
 mod charts;
 mod colour;
+mod diagnosis;
+mod difference;
 mod export;
 mod heading;
 mod key;
 mod map;
 mod maps;
+mod matrix;
 mod projection;
+mod read_out;
+mod scale;
 mod scene;
 mod subject;
 mod svg;
 mod track;
 
-pub use chart::Chart;
-pub use colour::{Colour, Palette, Theme};
-pub use export::{FONTS, render};
+use chart::Chart;
+pub use colour::{Colour, Palette, Theme, region_colour};
+pub use export::{FONTS, Picture};
 pub use map::Map;
 pub use projection::{Camera, Projection};
 pub use scene::{Align, Label, Mark, Part, Point, Rect, Scene};
-pub use subject::{Figure, Subject};
+pub use subject::{Extras, Figure, Subject};
 pub use track::Track;

@@ -19,9 +19,20 @@ impl Default for Camera {
 }
 
 impl Camera {
+    pub const ZOOMS: std::ops::RangeInclusive<f64> = 0.15..=60.0;
+
+    pub fn looking_at(centre: Position, zoom: f64, domain: Extent) -> Self {
+        let middle = domain.centre();
+        Self { offset: [centre.near(middle.lon).lon - middle.lon, centre.lat - middle.lat], zoom }
+    }
+
+    pub fn centre_and_zoom(self, domain: Extent) -> (Position, f64) {
+        (Position { lon: domain.centre().lon + self.offset[0], lat: domain.centre().lat + self.offset[1] }, self.zoom)
+    }
+
     /// Zooms about a point, and then drags the map by so many points.
     pub fn moved(self, view: &Projection, about: Point, zoom: f64, drag: Point) -> Self {
-        let new_zoom = (self.zoom * zoom).clamp(0.4, 60.0);
+        let new_zoom = (self.zoom * zoom).clamp(*Self::ZOOMS.start(), *Self::ZOOMS.end());
         let (anchor, shrink) = (view.position(about), self.zoom / new_zoom);
         let lon = anchor.lon + (view.centre.lon - anchor.lon - f64::from(drag[0]) / view.scale[0]) * shrink;
         let lat = anchor.lat + (view.centre.lat - anchor.lat + f64::from(drag[1]) / view.scale[1]) * shrink;
@@ -44,9 +55,9 @@ pub struct Projection {
 
 impl Projection {
     pub fn new(plot: Rect, domain: Extent, camera: Camera) -> Self {
-        let (middle, [width, height]) = (domain.centre(), Self::proportions(domain));
+        let [width, height] = Self::proportions(domain);
         let fit = (f64::from(plot.width()) / width).min(f64::from(plot.height()) / height) * 0.98 * camera.zoom;
-        let centre = Position { lon: middle.lon + camera.offset[0], lat: middle.lat + camera.offset[1] };
+        let centre = camera.centre_and_zoom(domain).0;
         Self { plot, domain, centre, scale: [fit * width / (domain.east - domain.west), fit] }
     }
 

@@ -1,57 +1,107 @@
-//! What a figure is of, and the figure that each pane makes of it.
+//! What a figure is of, and the figures that each pane makes of it.
 
 use super::heading::Heading;
-use super::{Camera, Chart, Map, Rect, Scene, Theme, charts, maps};
-use crate::analysis::{Prediction, Step};
-use crate::base::Choice;
+use super::matrix::Matrix;
+use super::{Camera, Chart, Map, Rect, Scene, Theme, charts, diagnosis, difference, maps};
+use crate::analysis::{Correlations, Prediction, Step};
+use crate::base::{Choice, Result};
 use crate::ocean::{Month, Period, Season};
-use crate::project::{Pane, Study, View};
+use crate::project::{Layer, Pane, StoredFit, Study, View, jobs};
 
 #[derive(Clone)]
 pub struct Subject<'a> {
     pub prediction: &'a Prediction,
+    /// The fit that the prediction is of, if it is of one.
+    pub fit: Option<&'a StoredFit>,
+    pub beside: Option<(&'a Prediction, &'a StoredFit)>,
+    pub correlations: Option<&'a Correlations>,
     pub history: &'a [Step],
     /// The step of `history` that the prediction is of, if it is not the last.
     pub iteration: Option<usize>,
     pub view: &'a View,
     /// Within the prediction's period.
     pub month: Month,
-    /// Whose returns the triangles add up.
+    /// Whose returns are added up.
     pub period: Period,
     pub theme: Theme,
-    pub caution: String,
+    /// What must be said of values that are not those of a converged fit.
+    pub state: Option<String>,
+    pub is_simulated: bool,
+}
+
+/// What some panes need besides a prediction.
+#[derive(Default)]
+pub struct Extras {
+    pub beside: Option<Prediction>,
+    pub correlations: Option<Correlations>,
+}
+
+impl Extras {
+    pub fn for_pane(study: &Study, pane: Pane) -> Result<Self> {
+        let fit = study.current_fit().filter(|_| pane == Pane::Correlations);
+        Ok(Self {
+            beside: study.beside().map(|other| jobs::predict_fit(study, other.number)).transpose()?,
+            correlations: fit.map(|fit| jobs::correlations(study, fit.number)).transpose()?,
+        })
+    }
 }
 
 pub enum Figure<'a> {
     Map(Box<Map<'a>>),
     Chart(Chart),
+    Matrix(Matrix<'a>),
+}
+
+fn state_of(fit: Option<&StoredFit>) -> Option<String> {
+    fit.map_or(Some("Not fitted"), |stored| (!stored.fit.converged()).then_some("Not converged")).map(String::from)
 }
 
 impl<'a> Subject<'a> {
     /// The study as its saved view has it.
     pub fn new(study: &'a Study, prediction: &'a Prediction, theme: Theme) -> Self {
-        let (project, whole) = (study.project(), prediction.setup.period);
-        let (month, current) = (whole.nearest(study.month()), study.current_fit().map(|i| &project.fits[i].fit));
-        let state = match current {
-            Some(fit) if fit.converged() => None,
-            Some(_) => Some("Not converged"),
-            None => Some("Not fitted"),
-        };
+        let (project, fit) = (study.project(), study.current_fit());
         Self {
             prediction,
-            history: current.or(project.fits.last().map(|stored| &stored.fit)).map_or(&[], |fit| &fit.history),
+            fit,
+            beside: None,
+            correlations: None,
+            history: fit.or(project.fits.last().map(AsRef::as_ref)).map_or(&[], |stored| &stored.fit.history),
             iteration: None,
             view: &project.view,
-            month,
-            period: project.view.span.period(whole, month),
+            month: prediction.setup.period.nearest(study.month()),
+            period: study.span(),
             theme,
-            caution: Self::caution(study, state),
+            state: state_of(fit),
+            is_simulated: project.simulated,
         }
     }
 
-    /// What every figure of a study must say, with the state of its fit.
-    pub fn caution(study: &Study, state: Option<&str>) -> String {
-        state.into_iter().chain(study.project().simulated.then_some("Simulated data")).collect::<Vec<_>>().join(" · ")
+    /// The same view of the fit beside this one.
+    pub fn other(&self) -> Option<Self> {
+        let (prediction, fit) = self.beside?;
+        let (month, beside) = (prediction.setup.period.nearest(self.month), Some((self.prediction, fit)));
+        let (history, state) = (&fit.fit.history[..], state_of(Some(fit)));
+        Some(Self {
+            prediction,
+            fit: Some(fit),
+            beside,
+            correlations: None,
+            history,
+            iteration: None,
+            month,
+            state,
+            ..*self
+        })
+    }
+
+    /// The pane's figure; and with a fit beside this one, that fit's and their difference. Each comes with what it is of.
+    pub fn figures(&self, pane: Pane) -> Vec<(Figure<'a>, Self)> {
+        let mut figures = vec![(self.figure(pane), self.clone())];
+        if let Some(other) = self.other().filter(|_| pane != Pane::Correlations) {
+            let difference = difference::map(pane, self, &other).map(|map| (Figure::Map(Box::new(map)), self.clone()));
+            figures.extend([(other.figure(pane), other)].into_iter().chain(difference));
+        }
+        figures
     }
 
     pub fn figure(&self, pane: Pane) -> Figure<'a> {
@@ -61,14 +111,39 @@ impl<'a> Subject<'a> {
             Pane::Movement => map(maps::movement(self)),
             Pane::Triangles => map(maps::triangles(self)),
             Pane::Regions => map(maps::regions(self)),
+            Pane::Imagined => map(maps::imagined(self)),
+            Pane::Residuals => map(diagnosis::residual_map(self)),
+            Pane::Peclet => map(diagnosis::peclet(self)),
             Pane::Returns => Figure::Chart(charts::returns(self)),
             Pane::Attrition => Figure::Chart(charts::attrition(self)),
             Pane::History => Figure::Chart(charts::history(self)),
+            Pane::ResidualsByMonth => Figure::Chart(diagnosis::residuals_by_month(self)),
+            Pane::Qq => Figure::Chart(diagnosis::qq(self)),
+            Pane::Profile => Figure::Chart(diagnosis::profile(self)),
+            Pane::Correlations => Figure::Matrix(Matrix::new(self)),
         }
     }
 
+    pub(super) fn name(&self) -> &str {
+        self.fit.map_or("Present values", |stored| &stored.name)
+    }
+
     pub(super) fn heading(&self, pane: Pane, detail: String) -> Heading {
-        Heading { title: pane.label().into(), detail, caution: self.caution.clone() }
+        let what = if pane == Pane::Triangles { "Returns" } else { pane.label() };
+        let title = if self.beside.is_some() { format!("{}: {what}", self.name()) } else { what.into() };
+        let cautions: Vec<&str> =
+            self.state.as_deref().into_iter().chain(self.is_simulated.then_some("Simulated data")).collect();
+        Heading { title, detail, caution: cautions.join(" · ") }
+    }
+
+    /// An empty map of the domain.
+    pub(super) fn map(&self, heading: Heading) -> Map<'a> {
+        Map { borders: self.view.layers.contains(&Layer::Borders), ..Map::new(heading, &self.prediction.setup.domain) }
+    }
+
+    /// This prediction and any beside it.
+    pub(super) fn both(&self) -> impl Iterator<Item = &'a Prediction> {
+        [self.prediction].into_iter().chain(self.beside.map(|(prediction, _)| prediction))
     }
 
     pub(super) fn month_index(&self) -> usize {
@@ -77,6 +152,15 @@ impl<'a> Subject<'a> {
 
     pub(super) fn season(&self) -> Season {
         self.prediction.setup.seasons.of(self.month)
+    }
+
+    pub(super) fn season_name(&self) -> String {
+        format!(
+            "Season {}, {} · {}",
+            self.season(),
+            self.prediction.setup.seasons.name(self.season()),
+            self.month.name()
+        )
     }
 
     pub(super) fn fleet_name(&self) -> &str {
@@ -89,6 +173,7 @@ impl Figure<'_> {
         match self {
             Self::Map(map) => map.draw(frame, camera, theme.palette()),
             Self::Chart(chart) => chart.draw(frame, theme.palette()),
+            Self::Matrix(matrix) => matrix.draw(frame, theme),
         }
     }
 }

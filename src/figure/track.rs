@@ -6,7 +6,7 @@ use super::{Align, Colour, Label, Rect, Scene, Theme};
 use crate::analysis::Setup;
 use crate::base::words::thousands;
 use crate::data::Survey;
-use crate::ocean::Month;
+use crate::ocean::{Month, Period};
 
 pub struct Track<'a> {
     setup: &'a Setup,
@@ -27,6 +27,14 @@ impl<'a> Track<'a> {
         period.nearest(period.month(((x - frame.left) / frame.width() * period.len() as f32) as usize))
     }
 
+    pub fn span(&self, frame: Rect, months: Period) -> Rect {
+        let whole = self.setup.period;
+        let x = |month: Month, after: i32| {
+            frame.left + frame.width() * (whole.nearest(month) - whole.first + after) as f32 / whole.len() as f32
+        };
+        Rect { left: x(months.first, 0), right: x(months.last, 1), ..frame }
+    }
+
     pub fn read_out(&self, month: Month) -> Vec<(String, String)> {
         let (i, season) = ((month - self.setup.period.first) as usize, self.setup.seasons.of(month));
         vec![
@@ -43,9 +51,20 @@ impl<'a> Track<'a> {
         // Square roots, so that a few tags still show beside thousands.
         let size = |counts: &[f64], i: usize| (counts[i] / counts.iter().copied().fold(1.0, f64::max)).sqrt() as f32;
         let years_apart = round_up(f64::from(44.0 / (12.0 * width))).max(1.0) as i32;
+        for dated in self
+            .setup
+            .seasons
+            .dated
+            .iter()
+            .filter(|dated| dated.period.first <= period.last && period.first <= dated.period.last)
+        {
+            scene.fill(
+                Rect { bottom: base, ..self.span(frame, dated.period) },
+                theme.category(self.setup.seasons.of(dated.period.first).index()).faded(0.35),
+            );
+        }
         for (i, month) in period.months().enumerate() {
-            let column =
-                Rect { left: frame.left + width * i as f32, right: frame.left + width * (i + 1) as f32, ..frame };
+            let column = self.span(frame, Period::single(month));
             if month == now {
                 let cursor = Rect { bottom: base + 7.0, ..column }.inset([0.5; 4]);
                 scene.fill(cursor, palette.text.faded(0.18));

@@ -5,7 +5,7 @@ mod prior;
 mod scale;
 mod uncertainty;
 
-pub use optimiser::{Ending, Iterate, Objective, TOLERANCE, minimise};
+pub use optimiser::{Ending, Iterate, Minimum, Objective, Start, TOLERANCE, minimise};
 pub use prior::Prior;
 pub use scale::{Bounds, Scale};
-pub use uncertainty::standard_errors;
+pub use uncertainty::Covariance;

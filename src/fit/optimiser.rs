@@ -19,6 +19,8 @@ const MOST_EVALUATIONS: usize = 2000;
 const LONGEST_STEP: f64 = 2.0;
 /// The Fisher matrix is rebuilt at these iterations, since it changes as the fit leaves its start.
 const REBUILDS: [usize; 2] = [6, 20];
+/// A fit that has gained less than this since its matrix was built is still close to where that was.
+const FAR: f64 = 30.0;
 /// So many iterations in which the objective gains nothing to speak of are a stall.
 const PATIENCE: usize = 60;
 
@@ -61,41 +63,57 @@ impl Iterate {
     }
 }
 
+pub struct Start {
+    pub x: Vec<f64>,
+    /// What a fit of a like problem learnt, which saves building the matrix and most of the steps.
+    pub hessian: Option<Mat<f64>>,
+    pub tolerance: f64,
+}
+
+impl Start {
+    pub fn cold(x: Vec<f64>) -> Self {
+        Self { x, hessian: None, tolerance: TOLERANCE }
+    }
+}
+
+pub struct Minimum {
+    pub point: Iterate,
+    pub ending: Ending,
+    pub hessian: Option<Mat<f64>>,
+}
+
 /// Calls `watch` with each better point. Returns none if the objective is not finite at the start.
 pub fn minimise(
     objective: &mut impl Objective,
-    start: &[f64],
+    Start { x, mut hessian, tolerance }: Start,
     bounds: &[Bounds],
     mut watch: impl FnMut(&Iterate) -> ControlFlow<()>,
-) -> Option<(Iterate, Ending)> {
+) -> Option<Minimum> {
     let mut search = Search { objective, bounds, evaluations: 0 };
-    let mut best = search.visit(start.iter().copied())?;
-    let mut hessian = None;
-    let mut last_gain = (0, best.value);
-    for iteration in 0.. {
+    let mut best = search.visit(x.into_iter())?;
+    let (mut iteration, mut last_gain, mut value_when_built) = (0, (0, best.value), best.value);
+    let ending = loop {
         if last_gain.1 - best.value > 1e-6 {
             last_gain = (iteration, best.value);
         }
-        let ending = match watch(&best) {
-            _ if best.max_gradient <= TOLERANCE => Some(Ending::Converged),
-            ControlFlow::Break(()) => Some(Ending::Cancelled),
-            _ if search.evaluations >= MOST_EVALUATIONS => Some(Ending::OutOfEvaluations),
-            _ => (iteration > last_gain.0 + PATIENCE).then_some(Ending::Stalled),
-        };
-        if let Some(ending) = ending {
-            return Some((Iterate { evaluations: search.evaluations, ..best }, ending));
+        match watch(&best) {
+            _ if best.max_gradient <= tolerance => break Ending::Converged,
+            ControlFlow::Break(()) => break Ending::Cancelled,
+            _ if search.evaluations >= MOST_EVALUATIONS => break Ending::OutOfEvaluations,
+            _ if iteration > last_gain.0 + PATIENCE => break Ending::Stalled,
+            _ => {}
         }
-        let learnt = hessian.take().filter(|_| !REBUILDS.contains(&iteration));
-        let stepped = learnt.and_then(|matrix| search.step(&best, matrix)).or_else(|| {
-            let fresh = search.objective.information(&best.x);
-            search.step(&best, fresh)
-        });
-        match stepped {
-            Some((better, matrix)) => (best, hessian) = (better, Some(matrix)),
-            None => break,
-        }
-    }
-    Some((Iterate { evaluations: search.evaluations, ..best }, Ending::Stalled))
+        let is_outdated = REBUILDS.contains(&iteration) && value_when_built - best.value > FAR;
+        let stepped =
+            hessian.take().filter(|_| !is_outdated).and_then(|learnt| search.step(&best, learnt)).or_else(|| {
+                value_when_built = best.value;
+                let fresh = search.objective.information(&best.x);
+                search.step(&best, fresh)
+            });
+        let Some((better, matrix)) = stepped else { break Ending::Stalled };
+        (best, hessian, iteration) = (better, Some(matrix), iteration + 1);
+    };
+    Some(Minimum { point: Iterate { evaluations: search.evaluations, ..best }, ending, hessian })
 }
 
 struct Search<'a, O> {
@@ -223,7 +241,8 @@ mod tests {
     #[test]
     fn finds_the_minimum_inside_the_bounds_or_on_one() {
         for (bounds, expected) in [(WIDE, [1.0, 1.0]), (Bounds(-2.0, 0.5), [0.5, 0.25])] {
-            let (best, ending) = minimise(&mut Valley, &[-1.2, 1.0], &[bounds, WIDE], go_on).unwrap();
+            let Minimum { point: best, ending, .. } =
+                minimise(&mut Valley, Start::cold(vec![-1.2, 1.0]), &[bounds, WIDE], go_on).unwrap();
             assert_eq!(ending, Ending::Converged);
             assert!((best.x[0] - expected[0]).abs() < 1e-2 && (best.x[1] - expected[1]).abs() < 1e-2, "{best:?}");
             assert!(best.evaluations < 80);
@@ -237,13 +256,14 @@ mod tests {
             seen.push(point.value);
             if seen.len() == 3 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        let (best, ending) = minimise(&mut Valley, &[-1.2, 1.0], &[WIDE; 2], stop_at_third).unwrap();
+        let Minimum { point: best, ending, .. } =
+            minimise(&mut Valley, Start::cold(vec![-1.2, 1.0]), &[WIDE; 2], stop_at_third).unwrap();
         assert_eq!((ending, best.value), (Ending::Cancelled, seen[2]));
         assert!(seen[2] < seen[1] && seen[1] < seen[0]);
     }
 
     #[test]
     fn a_kink_is_not_called_convergence() {
-        assert_eq!(minimise(&mut Kink, &[0.7], &[WIDE], go_on).unwrap().1, Ending::Stalled);
+        assert_eq!(minimise(&mut Kink, Start::cold(vec![0.7]), &[WIDE], go_on).unwrap().ending, Ending::Stalled);
     }
 }

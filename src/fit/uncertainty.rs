@@ -1,44 +1,73 @@
-//! Standard errors from the information matrix.
+//! Standard errors and correlations from the information matrix.
 
 use faer::{Mat, Side};
 
 /// Directions with less information than this, once every parameter is scaled to 1, are not identified.
 const NO_INFORMATION: f64 = 1e-10;
 
-/// Each parameter's standard error, or none where it is not `free` or the data cannot tell it from others.
-pub fn standard_errors(information: &Mat<f64>, free: impl Fn(usize) -> bool) -> Vec<Option<f64>> {
-    let known: Vec<usize> = (0..information.nrows()).filter(|&i| free(i) && information[(i, i)] > 1e-200).collect();
-    let scales: Vec<f64> = known.iter().map(|&i| information[(i, i)].sqrt()).collect();
-    let scaled =
-        Mat::from_fn(known.len(), known.len(), |i, j| information[(known[i], known[j])] / scales[i] / scales[j]);
-    let mut errors = vec![None; information.nrows()];
-    let Ok(eigen) = scaled.self_adjoint_eigen(Side::Lower) else { return errors };
-    for (i, &parameter) in known.iter().enumerate() {
-        let (mut variance, mut unidentified) = (0.0, 0.0);
-        for k in 0..known.len() {
-            let (share, strength) = (eigen.U()[(i, k)].powi(2), eigen.S()[k]);
-            if strength > NO_INFORMATION { variance += share / strength } else { unidentified += share }
+/// The inverse of an information matrix, over the parameters for which it means something.
+pub struct Covariance {
+    matrix: Mat<f64>,
+    /// Each parameter's row, or none where it is held or the data cannot tell it from others.
+    rows: Vec<Option<usize>>,
+}
+
+impl Covariance {
+    pub fn new(information: &Mat<f64>, is_free: impl Fn(usize) -> bool) -> Self {
+        let known: Vec<usize> =
+            (0..information.nrows()).filter(|&i| is_free(i) && information[(i, i)] > 1e-200).collect();
+        let (n, mut rows) = (known.len(), vec![None; information.nrows()]);
+        let scales: Vec<f64> = known.iter().map(|&i| information[(i, i)].sqrt()).collect();
+        let scaled = Mat::from_fn(n, n, |i, j| information[(known[i], known[j])] / scales[i] / scales[j]);
+        let Some(Ok(eigen)) = (n > 0).then(|| scaled.self_adjoint_eigen(Side::Lower)) else {
+            return Self { matrix: scaled, rows };
+        };
+        let (vectors, is_informed) = (eigen.U(), |k: usize| eigen.S()[k] > NO_INFORMATION);
+        for (i, &parameter) in known.iter().enumerate() {
+            let unidentified: f64 = (0..n).filter(|&k| !is_informed(k)).map(|k| vectors[(i, k)].powi(2)).sum();
+            rows[parameter] = (unidentified < 1e-8).then_some(i);
         }
-        errors[parameter] = (unidentified < 1e-8).then(|| variance.sqrt() / scales[i]);
+        let root =
+            Mat::from_fn(
+                n,
+                n,
+                |i, k| if is_informed(k) { vectors[(i, k)] / eigen.S()[k].sqrt() / scales[i] } else { 0.0 },
+            );
+        Self { matrix: &root * root.transpose(), rows }
     }
-    errors
+
+    pub fn standard_error(&self, i: usize) -> Option<f64> {
+        self.rows[i].map(|row| self.matrix[(row, row)].sqrt())
+    }
+
+    pub fn correlation(&self, i: usize, j: usize) -> Option<f64> {
+        Some(self.matrix[(self.rows[i]?, self.rows[j]?)] / (self.standard_error(i)? * self.standard_error(j)?))
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn errors(information: &Mat<f64>, is_free: fn(usize) -> bool) -> Vec<Option<f64>> {
+        let covariance = Covariance::new(information, is_free);
+        (0..information.nrows()).map(|i| covariance.standard_error(i)).collect()
+    }
+
     #[test]
-    fn errors_are_the_roots_of_the_inverse_diagonal() {
-        let errors = standard_errors(&faer::mat![[4.0, 2.0], [2.0, 2.0]], |_| true);
-        assert!((errors[0].unwrap() - 0.5f64.sqrt()).abs() < 1e-12 && (errors[1].unwrap() - 1.0).abs() < 1e-12);
-        assert_eq!(standard_errors(&faer::mat![[4.0, 2.0], [2.0, 2.0]], |i| i == 0), [Some(0.5), None]);
+    fn errors_and_correlations_are_those_of_the_inverse() {
+        let information = faer::mat![[4.0, 2.0], [2.0, 2.0]];
+        let (found, root_half) = (errors(&information, |_| true), 0.5f64.sqrt());
+        assert!((found[0].unwrap() - root_half).abs() < 1e-12 && (found[1].unwrap() - 1.0).abs() < 1e-12);
+        assert!((Covariance::new(&information, |_| true).correlation(0, 1).unwrap() + root_half).abs() < 1e-12);
+        assert_eq!(errors(&information, |i| i == 0), [Some(0.5), None]);
+        assert_eq!(errors(&information, |_| false), [None; 2]);
     }
 
     #[test]
     fn confounded_parameters_get_no_error_and_spoil_no_other() {
         let information =
             faer::mat![[1.0, 3.0, 0.0, 0.0], [3.0, 9.0, 0.0, 0.0], [0.0, 0.0, 4.0, 0.0], [0.0, 0.0, 0.0, 0.0]];
-        assert_eq!(standard_errors(&information, |_| true), [None, None, Some(0.5), None]);
+        assert_eq!(errors(&information, |_| true), [None, None, Some(0.5), None]);
     }
 }

@@ -4,7 +4,7 @@ use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, Par};
 use rayon::prelude::*;
 
-use super::poisson;
+use super::Counts;
 use crate::base::Result;
 use crate::data::{Fishing, Fleet, Pulse, Survey};
 use crate::ocean::{Domain, Flow};
@@ -17,7 +17,20 @@ pub struct Rates<F = Flow> {
     pub natural_mortality: f64,
     /// By fleet.
     pub catchability: Vec<f64>,
+    /// Of the negative binomial, or none for Poisson counts.
+    pub size: Option<f64>,
 }
+
+/// What to make of a negative prediction, which some schemes can give.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Negatives {
+    AsTheyStand,
+    /// The likelihood falls without limit as a prediction does, so an optimiser needs a wall to keep it out.
+    Penalised,
+}
+
+/// Times the square of a negative prediction. A count can then gain at most 0.005 by going negative.
+const PENALTY: f64 = 50.0;
 
 /// One count to be explained.
 struct Count {
@@ -36,6 +49,7 @@ pub struct Cohort {
     sites: usize,
     /// As last set.
     catchability: Vec<f64>,
+    scatter: Counts,
 }
 
 impl Cohort {
@@ -57,13 +71,21 @@ impl Cohort {
         let mut releases = survey.releases.clone();
         releases.sort_by_key(|release| release.month);
         let solver = Solver::new(domain, scheme, flow_of_month, &sites)?;
-        Ok(Self { solver, releases, counts, sites: sites.len(), catchability: vec![0.0; fleets.len()] })
+        Ok(Self {
+            solver,
+            releases,
+            counts,
+            sites: sites.len(),
+            catchability: vec![0.0; fleets.len()],
+            scatter: Counts::default(),
+        })
     }
 
     /// Steps all the releases under these rates. What follows reports on that run.
     pub fn run(&mut self, rates: &Rates) {
         self.solver.set_rates(&rates.flows, &self.mortality(rates));
         self.catchability.clone_from(&rates.catchability);
+        self.scatter = Counts { size: rates.size };
         self.solver.run(&self.releases);
     }
 
@@ -83,17 +105,24 @@ impl Cohort {
 
     /// The negative log-likelihood.
     pub fn value(&self) -> f64 {
-        self.counts.iter().zip(self.expected()).map(|(count, c)| poisson::term(count.fishing.returns, c).0).sum()
+        self.counts
+            .iter()
+            .zip(self.expected())
+            .map(|(count, c)| self.scatter.term(count.fishing.returns, c).value)
+            .sum()
     }
 
     /// The negative log-likelihood and its gradient, by the adjoint.
-    pub fn value_and_gradient(&mut self) -> (f64, Rates) {
-        let (mut value, mut by_exposure) = (0.0, vec![0.0; self.sites]);
+    pub fn value_and_gradient(&mut self, negatives: Negatives) -> (f64, Rates) {
+        let (mut value, mut by_size, mut by_exposure) = (0.0, 0.0, vec![0.0; self.sites]);
         let mut catchability = vec![0.0; self.catchability.len()];
         for count in &self.counts {
             let (rate, exposure) = (self.catch_rate(count), self.solver.exposure(count.site));
-            let (term, slope) = poisson::term(count.fishing.returns, rate * exposure);
-            value += term;
+            let term = self.scatter.term(count.fishing.returns, rate * exposure);
+            let deficit = if negatives == Negatives::Penalised { (rate * exposure).min(0.0) } else { 0.0 };
+            let slope = term.by_expected + 2.0 * PENALTY * deficit;
+            value += term.value + PENALTY * deficit * deficit;
+            by_size += term.by_size;
             by_exposure[count.site] += slope * rate;
             catchability[count.fishing.fleet.0] += slope * count.reported_effort * exposure;
         }
@@ -101,22 +130,26 @@ impl Cohort {
         for count in &self.counts {
             catchability[count.fishing.fleet.0] += by_mortality.fishing[count.site] * count.fishing.effort;
         }
-        (value, Rates { flows, natural_mortality: by_mortality.natural, catchability })
+        (value, Rates { flows, natural_mortality: by_mortality.natural, catchability, size: Some(by_size) })
     }
 
     /// The Fisher matrix, the sum of (dC/dx)(dC/dx)'/Var(C), where `direction(i)` is how x[i] changes the rates.
     pub fn fisher(&self, size: usize, direction: impl Fn(usize) -> Rates<Option<Flow>> + Sync) -> Mat<f64> {
-        let weights: Vec<f64> = self.expected().map(|expected| poisson::precision(expected).sqrt()).collect();
+        let weights: Vec<f64> = self.expected().map(|expected| self.scatter.precision(expected).sqrt()).collect();
         let mut columns = vec![0.0; size * weights.len()];
-        columns.par_chunks_mut(weights.len().max(1)).enumerate().for_each(|(i, column)| {
-            let change = direction(i);
-            let exposure_change = self.solver.tangent(&change.flows, &self.mortality(&change));
-            for ((entry, count), weight) in column.iter_mut().zip(&self.counts).zip(&weights) {
-                let rate_change = change.catchability[count.fishing.fleet.0] * count.reported_effort;
-                let by_rate = rate_change * self.solver.exposure(count.site);
-                *entry = weight * (by_rate + self.catch_rate(count) * exposure_change[count.site]);
-            }
-        });
+        let mut size_changes = vec![0.0; size];
+        columns.par_chunks_mut(weights.len().max(1)).zip(&mut size_changes).enumerate().for_each(
+            |(i, (column, size_change))| {
+                let change = direction(i);
+                *size_change = change.size.unwrap_or(0.0);
+                let exposure_change = self.solver.tangent(&change.flows, &self.mortality(&change));
+                for ((entry, count), weight) in column.iter_mut().zip(&self.counts).zip(&weights) {
+                    let rate_change = change.catchability[count.fishing.fleet.0] * count.reported_effort;
+                    let by_rate = rate_change * self.solver.exposure(count.site);
+                    *entry = weight * (by_rate + self.catch_rate(count) * exposure_change[count.site]);
+                }
+            },
+        );
         let jacobian = faer::MatRef::from_column_major_slice(&columns, weights.len(), size);
         let (mut lower, whole) = (Mat::zeros(size, size), BlockStructure::Rectangular);
         matmul(
@@ -130,7 +163,10 @@ impl Cohort {
             1.0,
             Par::Seq,
         );
-        Mat::from_fn(size, size, |i, j| lower[(i.max(j), i.min(j))])
+        let is_estimated = size_changes.iter().any(|&change| change != 0.0);
+        let of_size: f64 =
+            self.expected().filter(|_| is_estimated).map(|mean| self.scatter.size_information(mean)).sum();
+        Mat::from_fn(size, size, |i, j| lower[(i.max(j), i.min(j))] + of_size * size_changes[i] * size_changes[j])
     }
 
     /// Reported returns per tag-month exposed.

@@ -1,6 +1,7 @@
 //! How probable the recaptures are: movement and mortality in, value and gradient out.
 
 mod cohort;
-mod poisson;
+mod counts;
 
-pub use cohort::{Cohort, Rates};
+pub use cohort::{Cohort, Negatives, Rates};
+pub use counts::{Counts, Likelihood};

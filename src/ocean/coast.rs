@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
-use super::{Extent, Position};
+use super::polygon::Polygon;
+use super::{Extent, Grid, Position};
 
 const STEPS_PER_DEGREE: f64 = 200.0;
 /// Land is cut along every such meridian and parallel, so that a map touches only what it shows.
@@ -42,15 +43,6 @@ impl Land {
         let (a, b) = (self.points[from], self.points[to]);
         !along_cut(a.lon, b.lon) && !along_cut(a.lat, b.lat)
     }
-
-    fn contains(&self, at: Position) -> bool {
-        let crosses = |&(from, to): &(usize, usize)| {
-            let (a, b) = (self.points[from], self.points[to]);
-            (a.lat > at.lat) != (b.lat > at.lat)
-                && at.lon < a.lon + (at.lat - a.lat) / (b.lat - a.lat) * (b.lon - a.lon)
-        };
-        self.sides().filter(crosses).count() % 2 == 1
-    }
 }
 
 /// The land that touches `view`, each piece with the whole turns of longitude that bring it there.
@@ -65,15 +57,18 @@ pub fn land_in(view: Extent) -> impl Iterator<Item = (&'static Land, f64)> {
     })
 }
 
-/// The share of a box that is land, from 16 points spread over it.
-pub fn land_share(area: Extent) -> f64 {
-    let near: Vec<_> = land_in(area).collect();
-    let on_land = |i: &u8| {
-        let lon = area.west + (f64::from(i % 4) + 0.5) / 4.0 * (area.east - area.west);
-        let lat = area.south + (f64::from(i / 4) + 0.5) / 4.0 * (area.north - area.south);
-        near.iter().any(|(land, shift)| land.contains(Position { lon: lon - shift, lat }))
-    };
-    (0..16).filter(on_land).count() as f64 / 16.0
+/// Whether each cell is land: whether at least half of 16 points spread over it are.
+pub fn land_mask(grid: &Grid) -> Vec<bool> {
+    let (cell_width, cell_height) = (grid.cell_width / 4.0, grid.cell_height / 4.0);
+    let fine = Grid { columns: 4 * grid.columns, rows: 4 * grid.rows, cell_width, cell_height, ..*grid };
+    let mut is_dry = vec![false; fine.len()];
+    for (land, _) in land_in(grid.extent()) {
+        let mut holes: Vec<_> = land.rings.iter().map(|ring| land.points[ring.clone()].to_vec()).collect();
+        Polygon { outline: holes.remove(0), holes }.cells(&fine).into_iter().for_each(|point| is_dry[point.0] = true);
+    }
+    let is_land =
+        |(column, row)| (0..16).filter(|i| is_dry[fine.cell(4 * column + i % 4, 4 * row + i / 4).0]).count() >= 8;
+    grid.cells().map(|cell| is_land(grid.column_and_row(cell))).collect()
 }
 
 fn decode(bytes: &[u8]) -> Vec<Land> {
@@ -112,13 +107,15 @@ mod tests {
 
     #[test]
     fn known_places_are_land_or_sea() {
-        let share = |west: f64, south: f64| land_share(Extent { west, east: west + 0.2, south, north: south + 0.2 });
-        assert_eq!(share(143.0, -6.0), 1.0, "New Guinea");
-        assert_eq!(share(-155.6, 19.5), 1.0, "Hawaii");
-        assert_eq!(share(-0.1, 20.0), 1.0, "the Sahara, across the prime meridian");
-        assert_eq!(share(179.9, 67.0), 1.0, "Chukotka, across the date line");
-        assert_eq!(share(30.0, -80.0), 1.0, "Antarctica");
-        assert_eq!(share(160.0, 2.0), 0.0, "the warm pool");
-        assert_eq!(share(51.0, 42.0), 0.0, "the Caspian Sea");
+        let is_land = |west, south| {
+            land_mask(&Grid { west, south, cell_width: 0.2, cell_height: 0.2, ..Grid::for_test(1, 1) })[0]
+        };
+        assert!(is_land(143.0, -6.0), "New Guinea");
+        assert!(is_land(-155.6, 19.5), "Hawaii");
+        assert!(is_land(-0.1, 20.0), "the Sahara, across the prime meridian");
+        assert!(is_land(179.9, 67.0), "Chukotka, across the date line");
+        assert!(is_land(30.0, -80.0), "Antarctica");
+        assert!(!is_land(160.0, 2.0), "the warm pool");
+        assert!(!is_land(51.0, 42.0), "the Caspian Sea");
     }
 }

@@ -1,11 +1,11 @@
 //! The sea that is modelled: a grid, its land and regions, and what happens at its edges.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Grid};
+use super::{Cell, Grid, Position};
 use crate::base::{Problem, Result, choice};
 
 choice! {
@@ -65,6 +65,10 @@ impl RegionMap {
         Some(Region(self.numbers[cell.0])).filter(|region| region.0 > 0)
     }
 
+    pub fn set(&mut self, cell: Cell, region: Option<Region>) {
+        self.numbers[cell.0] = region.map_or(0, |region| region.0);
+    }
+
     /// The regions that have a cell, in order.
     pub fn regions(&self) -> Vec<Region> {
         let runs = self.numbers.chunk_by(|a, b| a == b).map(|run| run[0]);
@@ -104,9 +108,55 @@ pub struct Domain {
     pub grid: Grid,
     pub edges: Edges,
     pub regions: RegionMap,
+    pub looks: BTreeMap<Region, Look>,
+}
+
+/// What a region has besides its cells. None of it changes the model.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Look {
+    pub name: String,
+    pub colour: Option<[u8; 3]>,
+    /// The polygon that it was drawn with.
+    pub outline: Vec<Position>,
 }
 
 impl Domain {
+    pub fn new(grid: Grid, edges: Edges, regions: RegionMap) -> Self {
+        Self { grid, edges, regions, looks: BTreeMap::new() }
+    }
+
+    /// "3", or "3 Bismarck Sea" once it has a name.
+    pub fn region_name(&self, region: Region) -> String {
+        format!("{region} {}", self.looks.get(&region).map_or("", |look| &look.name)).trim_end().into()
+    }
+
+    /// Whether both have the same cells, and the same of them at sea.
+    pub fn has_same_sea(&self, other: &Self) -> bool {
+        self.grid.has_same_cells(&other.grid)
+            && self.grid.cells().all(|cell| self.is_water(cell) == other.is_water(cell))
+    }
+
+    /// Each region's cell that is nearest its centre of area.
+    pub fn middles(&self) -> BTreeMap<Region, Cell> {
+        let mut sums: BTreeMap<Region, [f64; 3]> = BTreeMap::new();
+        for (at, region) in self.water().map(|(cell, region)| (self.grid.centre(cell), region)) {
+            let [lon, lat, cells] = sums.entry(region).or_default();
+            (*lon, *lat, *cells) = (*lon + at.lon, *lat + at.lat, *cells + 1.0);
+        }
+        let mut middles = BTreeMap::new();
+        for (cell, region) in self.water() {
+            let [lon, lat, cells] = sums[&region];
+            let distance =
+                |cell| (self.grid.centre(cell).lon - lon / cells).hypot(self.grid.centre(cell).lat - lat / cells);
+            let best = middles.entry(region).or_insert(cell);
+            if distance(cell) < distance(*best) {
+                *best = cell;
+            }
+        }
+        middles
+    }
+
     pub fn check(&self) -> Result<()> {
         self.grid.check()?;
         if self.regions.columns != self.grid.columns || self.regions.numbers.len() != self.grid.len() {
@@ -139,6 +189,6 @@ impl Domain {
 impl Domain {
     /// One region of open water with closed edges.
     pub fn for_test(grid: Grid) -> Self {
-        Self { grid, edges: Edges::default(), regions: RegionMap::from_fn(&grid, |_| Some(Region(1))) }
+        Self::new(grid, Edges::default(), RegionMap::from_fn(&grid, |_| Some(Region(1))))
     }
 }

@@ -34,6 +34,16 @@ impl Grid {
     /// A quarter-degree grid of the whole globe has about this many.
     pub const MOST_CELLS: usize = 1_100_000;
 
+    /// The smallest grid on the globe that holds a box, with its lines at multiples of `size` degrees.
+    pub fn covering(extent: Extent, size: f64) -> Self {
+        let [west, south] = [extent.west, extent.south].map(|degrees| (degrees / size + 1e-9).floor() * size);
+        let south = south.max((-90.0 / size).ceil() * size);
+        let count = |span: f64| (span / size - 1e-9).ceil() as usize;
+        let (columns, rows) =
+            (count(extent.east - west), count(extent.north - south).min(((90.0 - south) / size + 1e-9) as usize));
+        Self { columns, rows, west, south, cell_width: size, cell_height: size, geometry: Geometry::Sphere }
+    }
+
     pub fn check(&self) -> Result<()> {
         let extent = self.extent();
         let cause = if self.columns == 0 || self.rows == 0 || self.columns.saturating_mul(self.rows) > Self::MOST_CELLS
@@ -72,6 +82,25 @@ impl Grid {
         let (column, row) = self.column_and_row(cell);
         let (column, row) = (column.checked_add_signed(east)?, row.checked_add_signed(north)?);
         (column < self.columns && row < self.rows).then(|| self.cell(column, row))
+    }
+
+    /// The cells that share a side with this one.
+    pub fn sides(&self, cell: Cell) -> impl Iterator<Item = Cell> {
+        [(-1, 0), (1, 0), (0, -1), (0, 1)]
+            .into_iter()
+            .filter_map(move |(east, north)| self.neighbour(cell, east, north))
+    }
+
+    pub fn has_same_cells(&self, other: &Self) -> bool {
+        *self == Self { geometry: self.geometry, ..*other }
+    }
+
+    /// How many cells east and north of the south-west corner a place is, on the turn of the globe nearest the grid.
+    pub fn in_cells(&self, at: Position) -> [f64; 2] {
+        [
+            (at.near(self.extent().centre().lon).lon - self.west) / self.cell_width,
+            (at.lat - self.south) / self.cell_height,
+        ]
     }
 
     /// The cell that holds a position. A cell owns its southern and western sides.

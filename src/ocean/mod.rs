@@ -5,15 +5,18 @@ mod domain;
 mod flow;
 mod grid;
 mod month;
+pub mod polygon;
 mod position;
+mod redraw;
 mod seasons;
 
-pub use domain::{Domain, Edge, Edges, Region, RegionMap};
+pub use domain::{Domain, Edge, Edges, Look, Region, RegionMap};
 pub use flow::{Component, Flow};
 pub use grid::{Cell, Geometry, Grid};
 pub use month::{MONTH_NAMES, Month, Period};
 pub use position::{Extent, Position, latitude_label, longitude_label};
-pub use seasons::{Season, Seasons};
+pub use redraw::{Redraw, Stroke, Zone};
+pub use seasons::{Dated, Season, Seasons};
 
 /// The model's month.
 pub const DAYS_PER_MONTH: f64 = 30.0;

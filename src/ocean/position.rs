@@ -12,6 +12,13 @@ pub struct Position {
     pub lat: f64,
 }
 
+impl Position {
+    /// The same place, with its longitude within half a turn of `lon`.
+    pub fn near(self, lon: f64) -> Self {
+        Self { lon: self.lon + 360.0 * ((lon - self.lon) / 360.0).round(), ..self }
+    }
+}
+
 impl fmt::Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}", latitude_label(self.lat), longitude_label(self.lon))
@@ -57,6 +64,12 @@ impl Extent {
         }
         let (south, north) = lats.iter().fold((90.0, -90.0), |(s, n), &lat| (lat.min(s), lat.max(n)));
         Some(Self { west, east, south, north })
+    }
+
+    /// Anticlockwise from the south-west.
+    pub fn corners(&self) -> Vec<Position> {
+        let Self { west, east, south, north } = *self;
+        [(west, south), (east, south), (east, north), (west, north)].map(|(lon, lat)| Position { lon, lat }).into()
     }
 
     pub fn centre(&self) -> Position {

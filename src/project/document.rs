@@ -1,10 +1,12 @@
 //! What a project file holds.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::View;
 use super::source::{Role, Source};
-use crate::analysis::{Fit, Layout, Parameters, Setup};
+use crate::analysis::{Fit, HeldOut, Key, Layout, Parameters, Profile, Setup};
 use crate::base::{Problem, Result};
 
 /// The version of the file format that this program writes.
@@ -23,23 +25,42 @@ pub struct Project {
     pub parameters: Parameters,
     pub view: View,
     /// Oldest first.
-    pub fits: Vec<StoredFit>,
+    pub fits: Vec<Arc<StoredFit>>,
+    /// How many there have been, deleted ones included, so that a number is never used again.
+    pub fits_made: u32,
 }
+
+/// A fit's number, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct FitNumber(pub u32);
 
 /// A fit, with all that is needed to say what it was a fit of.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct StoredFit {
+    pub number: FitNumber,
     pub name: String,
     /// The fingerprint of the data files at the time.
     pub data: String,
+    /// The fingerprint of the releases and counts that it was fitted to. Only fits that share it can be ranked.
+    pub counts: String,
     pub setup: Setup,
     pub fit: Fit,
+    pub held_out: Option<HeldOut>,
+    pub profiles: Vec<Profile>,
 }
 
 impl StoredFit {
     pub fn parameters(&self) -> Parameters {
         self.fit.parameters(&self.setup)
+    }
+
+    /// Of a parameter, or of one that is tied to it.
+    pub fn profile(&self, key: Key) -> Option<&Profile> {
+        let layout = Layout::new(&self.setup);
+        let group = layout.groups.iter().find(|group| group.members.contains(&key))?;
+        self.profiles.iter().find(|profile| profile.key == group.whole.key)
     }
 
     fn check(&self) -> Result<()> {
@@ -54,7 +75,23 @@ impl StoredFit {
 
 impl Project {
     pub fn new(name: String, sources: Vec<Source>, setup: Setup, parameters: Parameters) -> Self {
-        Self { format: FORMAT, name, simulated: false, sources, setup, parameters, view: View::default(), fits: vec![] }
+        Self {
+            format: FORMAT,
+            name,
+            simulated: false,
+            sources,
+            setup,
+            parameters,
+            view: View::default(),
+            fits: vec![],
+            fits_made: 0,
+        }
+    }
+
+    pub fn fit(&self, number: FitNumber) -> Result<&StoredFit> {
+        let missing =
+            || Problem::new(format!("the project has no fit {}", number.0), "Choose one that `tagdrift fits` lists");
+        self.fits.iter().map(Arc::as_ref).find(|stored| stored.number == number).ok_or_else(missing)
     }
 
     /// Checks all that the rest of the program takes for granted, since a person may have edited the file.
@@ -69,6 +106,15 @@ impl Project {
         if let Some(fleet) = of_sources.chain(self.view.fleet).find(|fleet| fleet.0 >= fleets) {
             let cause = format!("fleet {} is referred to, but there are {fleets}, counted from 0", fleet.0);
             return Err(Problem::new(cause, "Correct the number, or add the fleet"));
+        }
+        if !self
+            .fits
+            .iter()
+            .map(|stored| stored.number.0)
+            .chain([self.fits_made.saturating_add(1)])
+            .is_sorted_by(|a, b| a < b)
+        {
+            return Err(Problem::new("the fits are not numbered in order, up to `fits_made`", "Correct their numbers"));
         }
         for stored in &self.fits {
             let checked = match stored.setup.fleets.len() == fleets {

@@ -2,23 +2,30 @@
 
 use std::sync::Arc;
 
-use super::{Project, StoredFit, Study, View};
-use crate::analysis::{Key, Layout, Parameters, Setup};
+use super::{FitNumber, StoredFit, Study, View};
+use crate::analysis::{HeldOut, Key, Layout, Parameters, Profile, Rule, Setup};
 use crate::base::{Problem, Result};
 use crate::data::FleetIndex;
+use crate::ocean::Redraw;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Edit {
-    /// Replaces the settings. Movement is carried over to any new regions or seasons.
+    /// Replaces the settings. Movement and constraints are carried over to any new regions or seasons.
     Setup(Box<Setup>),
-    /// Sets every parameter that the key covers.
-    Parameter(Key, f64),
+    Redraw(Redraw),
+    Constrain(Key, Rule),
+    /// Sets every parameter that each key covers, and whatever is tied to those. A fixed one is fixed at its new value.
+    Parameters(Vec<(Key, f64)>),
     /// Goes back to the values from which a first fit starts.
     ResetParameters,
-    /// Keeps a fit. Its estimates become the parameters if its settings are still the project's.
+    /// Numbers a fit and keeps it. Its estimates become the parameters if its model is still the project's.
     AddFit(Box<StoredFit>),
     /// Takes a fit's settings and estimates.
-    RestoreFit(usize),
+    RestoreFit(FitNumber),
+    RenameFit(FitNumber, String),
+    DeleteFit(FitNumber),
+    Score(FitNumber, HeldOut),
+    AddProfile(FitNumber, Profile),
     View(View),
 }
 
@@ -40,51 +47,102 @@ impl Study {
     /// Makes the whole edit, or none of it.
     pub fn apply(&mut self, edit: Edit) -> Result<()> {
         match edit {
-            Edit::Setup(setup) => {
-                setup.check()?;
-                let parameters = self.project.parameters.carried_over(&self.project.setup, &setup);
-                self.replace(*setup, parameters);
+            Edit::Setup(setup) => self.change_setup(*setup)?,
+            Edit::Redraw(change) => {
+                let setup = &self.project.setup;
+                self.change_setup(Setup { domain: setup.domain.redrawn(change)?, ..setup.clone() })?;
             }
-            Edit::Parameter(key, value) => self.set_parameter(key, value)?,
+            Edit::Constrain(key, rule) => {
+                let mut setup = self.project.setup.clone();
+                // What is freed or untied goes on from the value that it had.
+                let parameters = Layout::new(&setup).conform(&self.project.parameters);
+                setup.constrain(key, rule).and_then(|()| setup.check())?;
+                self.replace(setup, parameters);
+            }
+            Edit::Parameters(values) => self.set_parameters(&values)?,
             Edit::ResetParameters => self.project.parameters = Parameters::starting(&self.project.setup, &self.survey),
-            Edit::AddFit(mut stored) => {
-                if stored.setup == self.project.setup {
-                    self.project.parameters = stored.parameters();
-                }
-                stored.name = format!("Fit {}", self.project.fits.len() + 1);
-                self.project.fits.push(*stored);
-            }
-            Edit::RestoreFit(index) => {
-                let count = self.project.fits.len();
-                let stored = self.project.fits.get(index).ok_or_else(|| {
-                    Problem::new(
-                        format!("there is no fit {}: the project has {count}", index + 1),
-                        "Choose one that it has",
-                    )
-                })?;
+            Edit::AddFit(stored) => self.add_fit(*stored),
+            Edit::RestoreFit(number) => {
+                let stored = self.project.fit(number)?;
                 self.replace(stored.setup.clone(), stored.parameters());
+            }
+            Edit::RenameFit(_, name) if name.trim().is_empty() => {
+                return Err(Problem::new("a fit's name is blank", "Type a name"));
+            }
+            Edit::RenameFit(number, name) => self.fit_mut(number)?.name = name.trim().into(),
+            Edit::DeleteFit(number) => {
+                self.project.fit(number)?;
+                self.project.fits.retain(|stored| stored.number != number);
+            }
+            Edit::Score(number, score) => self.fit_mut(number)?.held_out = Some(score),
+            Edit::AddProfile(number, profile) => {
+                let profiles = &mut self.fit_mut(number)?.profiles;
+                profiles.retain(|old| old.key != profile.key);
+                profiles.push(profile);
             }
             Edit::View(view) => self.project.view = view,
         }
         Ok(())
     }
 
-    fn replace(&mut self, setup: Setup, parameters: Parameters) {
+    fn change_setup(&mut self, mut setup: Setup) -> Result<()> {
+        let old = &self.project.setup;
+        setup.domain.check().and(setup.seasons.check())?;
+        if setup.constraints == old.constraints {
+            setup.constraints = old.constraints.carried_over(old, &setup);
+        }
+        setup.check()?;
+        let is_same_table = (&setup.domain.grid, &setup.domain.regions, &setup.seasons)
+            == (&old.domain.grid, &old.domain.regions, &old.seasons);
+        let parameters = if is_same_table {
+            self.project.parameters.clone()
+        } else {
+            self.project.parameters.carried_over(old, &setup)
+        };
+        self.replace(setup, parameters);
+        Ok(())
+    }
+
+    pub(super) fn replace(&mut self, setup: Setup, parameters: Parameters) {
         if !setup.places_records_like(&self.project.setup) {
             self.survey = Arc::new(setup.survey(&self.records));
         }
         (self.project.setup, self.project.parameters) = (setup, parameters);
     }
 
-    fn set_parameter(&mut self, key: Key, value: f64) -> Result<()> {
-        key.name.check(value)?;
-        let Project { setup, parameters, .. } = &mut self.project;
-        let layout = Layout::new(setup);
-        if layout.covered_by(key).next().is_none() {
-            let remedy = "Check the seasons and regions, and leave both blank for what is the same everywhere";
-            return Err(Problem::new(format!("the model has no {}", key.describe(setup)), remedy));
+    fn set_parameters(&mut self, values: &[(Key, f64)]) -> Result<()> {
+        let (mut setup, mut parameters) = (self.project.setup.clone(), self.project.parameters.clone());
+        let layout = Layout::new(&setup);
+        for &(key, value) in values {
+            key.name.check(value)?;
+            for group in layout.groups_of(key, &self.project.setup)? {
+                group.whole.set(&mut parameters, value);
+                if group.fixed.is_some_and(|fixed| fixed != value) {
+                    setup.constrain(group.whole.key, Rule::Fix(value))?;
+                }
+            }
         }
-        layout.covered_by(key).for_each(|parameter| parameter.set(parameters, value));
+        self.replace(setup, parameters);
         Ok(())
+    }
+
+    fn add_fit(&mut self, stored: StoredFit) {
+        let project = &mut self.project;
+        if stored.setup.is_same_model(&project.setup) {
+            project.parameters = stored.parameters();
+        }
+        project.fits_made = project.fits_made.saturating_add(1);
+        let name = if stored.name.trim().is_empty() {
+            format!("Fit {}", project.fits_made)
+        } else {
+            stored.name.trim().into()
+        };
+        project.fits.push(Arc::new(StoredFit { number: FitNumber(project.fits_made), name, ..stored }));
+    }
+
+    fn fit_mut(&mut self, number: FitNumber) -> Result<&mut StoredFit> {
+        self.project.fit(number)?;
+        let index = self.project.fits.partition_point(|stored| stored.number < number);
+        Ok(Arc::make_mut(&mut self.project.fits[index]))
     }
 }

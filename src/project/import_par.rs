@@ -3,14 +3,13 @@
 use std::path::Path;
 
 use super::import::stem;
-use super::locate::sibling;
 use super::source::{self, Role, Source};
 use super::{Project, Study};
 use crate::analysis::{Parameters, Setup};
 use crate::base::{Problem, Result};
 use crate::data::Fleet;
-use crate::formats::Text;
 use crate::formats::tagest::par::{self, Par};
+use crate::formats::{Text, sibling};
 use crate::movement::Diffusion;
 use crate::ocean::{Geometry, Region, Season};
 use crate::transport::{Advection, Catch, Scheme, Stepping};

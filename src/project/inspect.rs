@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::locate::{has_extension, is_project, sibling};
+use super::locate::is_project;
 use super::source::{self, Role, Source};
 use super::{Study, import};
 use crate::analysis::Summary;
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Records};
-use crate::formats::Text;
 use crate::formats::tagest::{Contents, folder, ifr, par, prn};
+use crate::formats::{Text, has_extension, sibling};
 use crate::ocean::{Domain, Month};
 
 pub enum Inspection {

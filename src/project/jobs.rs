@@ -1,14 +1,16 @@
 //! The work that can be done on a project. No job changes it: a result comes back as a value or an edit.
 
 use std::collections::BTreeMap;
-use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Edit, StoredFit, Study, source};
-use crate::analysis::{self, Key, Layout, Model, Parameters, Prediction, Progress, Quantity};
+use super::{Edit, FitNumber, Project, StoredFit, Study, source};
+use crate::analysis::{self, Correlations, Key, Layout, Model, Parameters, Prediction, Quantity, Setup, Watch};
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem, Result};
+use crate::data::Survey;
 use crate::formats::{Text, parameter_table};
+use crate::likelihood::Negatives;
 
 pub struct Evaluation {
     pub nll: f64,
@@ -19,18 +21,18 @@ pub struct Evaluation {
     pub seconds: f64,
 }
 
-/// Evaluates `repeats` times. `tick` is called after each.
-pub fn evaluate(study: &Study, keys: &[Key], repeats: usize, mut tick: impl FnMut()) -> Result<Evaluation> {
+/// Evaluates `repeats` times.
+pub fn evaluate(study: &Study, keys: &[Key], repeats: usize, watch: Watch) -> Result<Evaluation> {
     let (setup, layout) = (&study.project.setup, Layout::new(&study.project.setup));
     let table = layout.conform(&study.project.parameters);
     let mut model = Model::new(setup, &study.survey)?;
-    let mut seconds = Vec::new();
+    let (mut seconds, tick) = (Vec::new(), watch.stage("Evaluating", repeats));
     let (nll, by_table) = loop {
         let started = Instant::now();
-        let result = std::hint::black_box(model.evaluate(&table));
+        let result = std::hint::black_box(model.evaluate(&table, Negatives::AsTheyStand));
         seconds.push(started.elapsed().as_secs_f64());
         tick();
-        if seconds.len() >= repeats {
+        if seconds.len() >= repeats || watch.is_stopped() {
             break result;
         }
     };
@@ -44,20 +46,62 @@ pub fn evaluate(study: &Study, keys: &[Key], repeats: usize, mut tick: impl FnMu
     Ok(Evaluation { nll, predicted_recaptures: model.predicted_recaptures(), gradient, seconds: median })
 }
 
-/// Fits from the project's parameters. `watch` sees each better point, and may stop the fit there.
-pub fn fit(study: &Study, watch: impl FnMut(Progress) -> ControlFlow<()>) -> Result<StoredFit> {
-    let project = &study.project;
-    let fit = analysis::estimate(&project.setup, &study.survey, &project.parameters, watch)?;
+/// Fits from the project's parameters. A fit that is stopped ends at its best point.
+pub fn fit(study: &Study, watch: Watch) -> Result<StoredFit> {
+    let (Project { setup, parameters, .. }, survey) = (&study.project, &study.survey);
+    // What the last fit learnt still holds if this one starts from its catchabilities and under its assumptions.
+    let is_near = |last: &&Arc<StoredFit>| {
+        let assumptions = |setup: &Setup| (setup.scheme, setup.likelihood, setup.prior);
+        assumptions(&last.setup) == assumptions(setup) && last.parameters().catchability == parameters.catchability
+    };
+    let learnt = study.project.fits.iter().rfind(is_near).map(|last| last.fit.learnt.clone()).unwrap_or_default();
     Ok(StoredFit {
+        number: FitNumber(0),
         name: String::new(),
-        data: source::fingerprint(&project.sources),
-        setup: project.setup.clone(),
-        fit,
+        data: source::fingerprint(&study.project.sources),
+        counts: source::fingerprint_of_counts(survey, &setup.domain.grid),
+        setup: setup.clone(),
+        fit: analysis::estimate(setup, survey, parameters, &learnt, watch)?,
+        held_out: None,
+        profiles: vec![],
     })
 }
 
+/// A stored fit with the survey that it was made on, which the data must still give.
+fn with_survey(study: &Study, number: FitNumber) -> Result<(&StoredFit, Arc<Survey>)> {
+    let stored = study.project.fit(number)?;
+    if !study.has_data_of(stored) {
+        return Err(Problem::new(format!("the data have changed since {}", quoted(&stored.name)), "Fit again"));
+    }
+    Ok((stored, study.at_fit(number)?.survey))
+}
+
+/// Scores a fit's model on held-out releases. Returns none if it is stopped.
+pub fn cross_validate(study: &Study, number: FitNumber, folds: usize, watch: Watch) -> Result<Option<Edit>> {
+    let (stored, survey) = with_survey(study, number)?;
+    Ok(analysis::cross_validate(&stored.setup, &survey, folds, watch)?.map(|score| Edit::Score(number, score)))
+}
+
+/// Returns none if it is stopped.
+pub fn profile(study: &Study, number: FitNumber, key: Key, watch: Watch) -> Result<Option<Edit>> {
+    let (stored, survey) = with_survey(study, number)?;
+    Ok(analysis::profile(&stored.setup, &survey, &stored.fit, key, watch)?
+        .map(|profile| Edit::AddProfile(number, profile)))
+}
+
+pub fn correlations(study: &Study, number: FitNumber) -> Result<Correlations> {
+    let (stored, survey) = with_survey(study, number)?;
+    Correlations::new(&stored.setup, &survey, &stored.fit)
+}
+
 pub fn predict(study: &Study, parameters: &Parameters) -> Result<Prediction> {
-    Prediction::new(study.project.setup.clone(), study.survey.clone(), parameters)
+    Prediction::new(study.project.setup.clone(), study.survey.clone(), parameters, &study.project.view.imagined)
+}
+
+/// What a stored fit predicts.
+pub fn predict_fit(study: &Study, number: FitNumber) -> Result<Prediction> {
+    let study = study.at_fit(number)?;
+    predict(&study, &study.project.parameters)
 }
 
 /// A copy of the study with the values in a table of parameters, and the key of each row.
@@ -65,23 +109,39 @@ pub fn with_parameters(study: &Study, text: &Text) -> Result<(Study, Vec<Key>)> 
     let path = &text.path;
     let (setup, layout) = (&study.project.setup, Layout::new(&study.project.setup));
     let (mut changed, mut keys, mut lines) = (study.clone(), Vec::new(), BTreeMap::new());
+    let mut tied = BTreeMap::new();
     for row in parameter_table::read(text)? {
         let here = |problem: Problem| problem.in_file(path).at_line(row.line);
         let name = Quantity::from_key(&row.name).ok_or_else(|| {
-            text.problem(row.line, format!("no parameter is called {}", quoted(&row.name)), "Write M, q, u, v or D")
+            text.problem(
+                row.line,
+                format!("no parameter is called {}", quoted(&row.name)),
+                "Write M, q, u, v, D or size",
+            )
         })?;
         let fleet = row.fleet.as_deref().map(|name| setup.find_fleet(name)).transpose().map_err(here)?;
         let key = Key { name, fleet, season: row.season, region: row.region };
-        changed.apply(Edit::Parameter(key, row.value)).map_err(here)?;
+        changed.apply(Edit::Parameters(vec![(key, row.value)])).map_err(here)?;
         for parameter in layout.covered_by(key) {
+            let name = parameter.key.describe(setup);
             if let Some(earlier) = lines.insert(parameter.key, row.line) {
-                let cause = format!("{} is set on line {earlier} too", parameter.key.describe(setup));
-                return Err(text.problem(row.line, cause, "Remove one of the two rows"));
+                return Err(text.problem(
+                    row.line,
+                    format!("{name} is set on line {earlier} too"),
+                    "Remove one of the two rows",
+                ));
+            }
+            if let Some((earlier, _)) =
+                tied.insert(parameter.group, (row.line, row.value)).filter(|&(_, value)| value != row.value)
+            {
+                let cause = format!("{name} is tied to what line {earlier} gives another value");
+                return Err(text.problem(row.line, cause, "Give both one value, or untie them"));
             }
         }
         keys.push(key);
     }
-    let mut missing = layout.parameters.iter().filter(|parameter| !lines.contains_key(&parameter.key));
+    let mut missing =
+        layout.parameters.iter().filter(|p| !tied.contains_key(&p.group) && layout.groups[p.group].fixed.is_none());
     if let Some(first) = missing.next() {
         let cause = format!("there is no row for {}, or for {} more", first.key.describe(setup), missing.count());
         changed.warnings.push(Problem::new(cause, "Those keep the project's values").in_file(path));

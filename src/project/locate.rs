@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::store::resolve;
 use crate::base::{Problem, Result};
-use crate::formats::tagest::folder::{self, INDEX};
+use crate::formats::tagest::folder::INDEX;
+use crate::formats::{find, has_extension, sibling};
 
 const WHAT_OPENS: &str =
     "Open a Tagdrift project, a tagest domain folder, a .par, or a .prn with its tag and effort files";
@@ -18,19 +19,8 @@ pub enum Target {
     Loose(PathBuf, Vec<PathBuf>),
 }
 
-pub fn has_extension(path: &Path, wanted: &[&str]) -> bool {
-    path.extension().is_some_and(|found| wanted.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
-}
-
 pub fn is_project(path: &Path) -> bool {
     has_extension(path, &["ron"])
-}
-
-/// The file with the same name as `path` and another extension, in any letter case.
-pub fn sibling(path: &Path, extension: &str) -> PathBuf {
-    let exact = path.with_extension(extension);
-    let found = exact.parent().zip(exact.file_name().and_then(|name| name.to_str()));
-    found.and_then(|(parent, name)| folder::find(parent, name)).unwrap_or(exact)
 }
 
 pub fn locate(paths: &[PathBuf]) -> Result<Target> {
@@ -49,7 +39,7 @@ pub fn locate(paths: &[PathBuf]) -> Result<Target> {
     let named = paths.iter().find_map(|path| match () {
         () if is_project(path) => Some(Target::Project(path.clone())),
         () if has_extension(path, &["par", "tag", "ifr", "pos"]) => Some(Target::Par(sibling(path, "par"))),
-        () => folder::find(path, INDEX).map(|_| Target::Folder(path.clone())),
+        () => find(path, INDEX).map(|_| Target::Folder(path.clone())),
     });
     let first = paths.first().ok_or_else(|| Problem::new("no file was named", WHAT_OPENS))?;
     match named {
@@ -62,7 +52,7 @@ pub fn locate(paths: &[PathBuf]) -> Result<Target> {
 
 /// The one thing in a folder that can be opened.
 fn search(folder: &Path, may_be_project: bool) -> Result<Target> {
-    if folder::find(folder, INDEX).is_some() {
+    if find(folder, INDEX).is_some() {
         return Ok(Target::Folder(folder.into()));
     }
     let entries = std::fs::read_dir(folder).map_err(|error| Problem::cannot_read(folder, &error))?;
@@ -80,7 +70,7 @@ fn search(folder: &Path, may_be_project: bool) -> Result<Target> {
     if let Some(project) = only(&|path| may_be_project && is_project(path))? {
         return Ok(Target::Project(project));
     }
-    if let Some(domain) = only(&|path| folder::find(path, INDEX).is_some())? {
+    if let Some(domain) = only(&|path| find(path, INDEX).is_some())? {
         return Ok(Target::Folder(domain));
     }
     let cause = format!("the folder holds no project, no {INDEX}, no domain folder and no .par");

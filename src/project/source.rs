@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::base::{Problem, Result};
-use crate::data::{FleetIndex, Records};
+use crate::data::{FleetIndex, Records, Survey};
 use crate::formats::Text;
 use crate::formats::tagest::{effort, ifr, par, pos, returns, tags};
+use crate::ocean::{Cell, Extent, Grid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Role {
@@ -47,6 +48,20 @@ fn sha256(bytes: &[u8]) -> String {
 pub fn fingerprint(sources: &[Source]) -> String {
     let data = sources.iter().filter(|source| source.role != Role::Settings);
     sha256(data.map(|source| source.sha256.as_str()).collect::<String>().as_bytes())
+}
+
+/// One checksum for what a likelihood is the probability of: the releases, the effort and the counts, by cell and month.
+pub fn fingerprint_of_counts(survey: &Survey, grid: &Grid) -> String {
+    let place = |month: usize, cell: Cell| {
+        let (Extent { west, east, south, north }, month) = (grid.bounds(cell), survey.period.month(month));
+        [west.rem_euclid(360.0), east - west, south, north, month.year().into(), month.of_year().into()]
+    };
+    let releases = survey.releases.iter().flat_map(|r| place(r.month, r.cell).into_iter().chain([r.tags]));
+    let counts = survey
+        .fishing
+        .iter()
+        .flat_map(|f| place(f.month, f.cell).into_iter().chain([f.fleet.0 as f64, f.effort, f.returns.into()]));
+    sha256(&releases.chain(counts).flat_map(f64::to_le_bytes).collect::<Vec<_>>())
 }
 
 /// Reads every source through `fetch`, and brings its checksum up to date.

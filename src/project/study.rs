@@ -4,12 +4,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::locate::{Target, is_project, locate};
-use super::{Project, Sample, StoredFit, import, import_par, source, store, write_atomically, write_new};
-use crate::analysis::{Layout, Suggestion, suggest_fleets};
+use super::{
+    Edit, FitNumber, Project, Sample, StoredFit, import, import_par, source, store, write_atomically, write_new,
+};
+use crate::analysis::{Layout, Parameters, Suggestion, suggest_fleets};
+use crate::base::words::thousands;
 use crate::base::{Problem, Result};
 use crate::data::{Records, Survey};
 use crate::formats::Text;
-use crate::ocean::Month;
+use crate::ocean::{Month, Period};
 
 /// Cloning one is cheap, and is how a job takes what it needs to another thread.
 #[derive(Clone)]
@@ -22,7 +25,7 @@ pub struct Study {
     pub(super) home: Home,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(super) enum Home {
     Unsaved,
     /// Its data are inside the program.
@@ -35,6 +38,8 @@ pub(super) enum Home {
 pub enum Opening {
     Paths(Vec<PathBuf>),
     Sample(Sample),
+    /// Unsaved work, from its autosave.
+    Recovery(PathBuf),
 }
 
 impl Opening {
@@ -42,6 +47,7 @@ impl Opening {
         match self {
             Self::Paths(paths) => Study::open(paths),
             Self::Sample(sample) => sample.open(),
+            Self::Recovery(file) => super::recovery::open(file),
         }
     }
 }
@@ -81,17 +87,22 @@ impl Study {
         for source in &mut project.sources {
             source.path = store::resolve(&folder.join(&source.path));
         }
-        let fetch = |data: &Path| match data.exists() {
-            true => Text::read_bytes(data),
-            false => {
-                let remedy = format!("Put it back, or correct its path under `sources` in {}", path.display());
+        Self::load(project, Home::File(store::resolve(path)), path)
+    }
+
+    /// Reads the data of a project that came from the file `origin`.
+    pub(super) fn load(mut project: Project, home: Home, origin: &Path) -> Result<Self> {
+        let fetch = |data: &Path| match &home {
+            Home::Sample(sample) => sample.fetch(data),
+            _ if data.exists() => Text::read_bytes(data),
+            _ => {
+                let remedy = format!("Put it back, or correct its path under `sources` in {}", origin.display());
                 Err(Problem::new("this data file of the project is missing", remedy).in_file(data))
             }
         };
         let mut warnings = Vec::new();
         let records = source::load(&mut project.sources, fetch, &mut warnings)?;
-        let study = Self::new(project, records, warnings).map_err(|problem| problem.in_file(path))?;
-        Ok(Self { home: Home::File(store::resolve(path)), ..study })
+        Ok(Self { home, ..Self::new(project, records, warnings).map_err(|problem| problem.in_file(origin))? })
     }
 
     pub fn project(&self) -> &Project {
@@ -151,17 +162,81 @@ impl Study {
         stored.data == source::fingerprint(&self.project.sources)
     }
 
-    /// The index of the latest fit of just these data and settings.
-    pub fn fit_of_settings(&self) -> Option<usize> {
-        self.project.fits.iter().rposition(|stored| stored.setup == self.project.setup && self.has_data_of(stored))
+    /// The fits of just these data and this model, latest first.
+    pub fn fits_of_model(&self) -> impl Iterator<Item = &StoredFit> {
+        let (fits, data) =
+            (self.project.fits.iter().rev().map(Arc::as_ref), source::fingerprint(&self.project.sources));
+        fits.filter(move |stored| stored.data == data && stored.setup.is_same_model(&self.project.setup))
     }
 
-    /// The index of the fit whose estimates the parameters are, if they are any fit's.
-    pub fn current_fit(&self) -> Option<usize> {
-        let Project { setup, parameters, fits, .. } = &self.project;
-        let shown = Layout::new(setup).conform(parameters);
-        fits.iter()
-            .rposition(|stored| stored.setup == *setup && stored.parameters() == shown && self.has_data_of(stored))
+    /// The fit whose estimates the parameters are, if they are any fit's.
+    pub fn current_fit(&self) -> Option<&StoredFit> {
+        let layout = Layout::new(&self.project.setup);
+        let shown = layout.conform(&self.project.parameters);
+        let values = || layout.parameters.iter().map(|parameter| parameter.get(&shown));
+        self.fits_of_model().find(|stored| stored.fit.estimates.iter().map(|estimate| estimate.value).eq(values()))
+    }
+
+    /// For what can be done only with a fit.
+    pub fn fitted(&self) -> Result<&StoredFit> {
+        self.current_fit()
+            .ok_or_else(|| Problem::new("the parameters are not those of a fit", "Fit first, or choose a stored fit"))
+    }
+
+    /// The fit that the view shows beside the maps.
+    pub fn beside(&self) -> Option<&StoredFit> {
+        self.project.fit(self.project.view.beside?).ok()
+    }
+
+    /// What an edit did that its maker may not have meant.
+    pub fn side_effects(&self, before: &Self) -> Vec<Problem> {
+        let (now, then) = (&self.project.setup, &before.project.setup);
+        let regions = now.domain.regions.regions();
+        let gone = then.domain.regions.regions().into_iter().filter(|region| !regions.contains(region));
+        let gone: Vec<String> = gone.map(|region| then.domain.region_name(region)).collect();
+        let [used, was_used] =
+            [self, before].map(|study| study.survey.returns.iter().map(|used| f64::from(used.count)).sum::<f64>());
+        let empty =
+            now.seasons.all().find(|&season| now.months_in(season) == 0).filter(|_| now.seasons != then.seasons);
+        let is_finer = now.domain.grid.cell_width < then.domain.grid.cell_width && now.domain.grid.cell_width < 1.0;
+        [
+            (!gone.is_empty()).then(|| {
+                Problem::new(format!("no cell is left in region {}", gone.join(", ")), "It is gone from the model")
+            }),
+            (used != was_used && was_used > 0.0).then(|| {
+                let cause = format!("{} recaptures are now used, where {} were", thousands(used), thousands(was_used));
+                Problem::new(cause, "The ledger says why; earlier fits cannot be ranked against new ones")
+            }),
+            empty.map(|season| {
+                let cause = format!("no month of the model is in season {season}, {}", now.seasons.name(season));
+                Problem::new(cause, "Nothing can be learnt about it: move it or remove it")
+            }),
+            is_finer.then(|| {
+                Problem::new(
+                    "the cells are now under a degree",
+                    "Records that give whole degrees all fall in their south-west cell",
+                )
+            }),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+
+    /// A copy with other values for the same parameters, such as a fit's on its way.
+    pub fn with_values(&self, parameters: Parameters) -> Self {
+        Self { project: Project { parameters, ..self.project.clone() }, ..self.clone() }
+    }
+
+    /// The study as it was for one of its fits.
+    pub fn at_fit(&self, number: FitNumber) -> Result<Self> {
+        let mut study = self.clone();
+        study.apply(Edit::RestoreFit(number)).map(|()| study)
+    }
+
+    /// The months that the view adds up.
+    pub fn span(&self) -> Period {
+        self.project.view.span.period(self.project.setup.period, self.month())
     }
 
     pub fn suggested_fleets(&self) -> Vec<Suggestion> {

@@ -1,12 +1,270 @@
 //! A project's tables as CSV.
 
-use super::Study;
-use crate::analysis::{Fit, Layout, Parameter, Parameters, Setup};
-
-use crate::base::Choice;
-use crate::data::{Fate, Kind};
+use super::{Pane, Study, comparison, jobs};
+use crate::analysis::{
+    Fit, Key, Layout, Parameter, Parameters, Prediction, Returns, Setup, informing_recaptures, residuals,
+};
+use crate::base::{Choice, Result, choice};
+use crate::data::{Fate, Kind, Return};
 use crate::formats::parameter_table::COLUMNS;
 use crate::formats::table::{Value, to_csv};
+use crate::ocean::{Cell, Component, Period};
+
+choice! {
+    /// The numbers behind a panel or a figure.
+    Table {
+        Parameters = ("parameters", "Parameters", "Every value, with its error, interval and unit."),
+        Fits = ("fits", "Fits", "Every stored fit, with its scores."),
+        Regions = ("regions", "Regions by seasons", "The cells, months and recaptures of each region and season."),
+        Ledger = ("ledger", "Ledger", "Every record, with its fate."),
+        Recaptures = ("recaptures", "Recaptures", "Each recapture that is used, with its release."),
+        Returns = ("returns", "Returns", "Effort, observed and predicted returns and residuals, by fleet, cell and month."),
+        Cells = ("cells", "Returns by cell", "Observed and predicted returns and their residual, in each cell that was fished."),
+        Months = ("months", "Returns by month", "Observed and predicted returns and their residual, in each month."),
+        Attrition = ("attrition", "Returns by time at liberty", "Observed and predicted returns by months since release."),
+        Density = ("density", "Density", "Tags, real and imaginary, in each water cell in one month."),
+        Movement = ("movement", "Movement", "u, v, D and the Peclet number in each water cell and season."),
+        Correlations = ("correlations", "Correlations", "Between each pair of estimates."),
+        Profiles = ("profiles", "Profiles", "The points of each profile that has been computed."),
+        History = ("history", "History", "Each iteration of the fit."),
+    }
+}
+
+impl Table {
+    pub fn behind(pane: Pane) -> Self {
+        match pane {
+            Pane::Density | Pane::Imagined => Self::Density,
+            Pane::Movement | Pane::Peclet | Pane::Regions => Self::Movement,
+            Pane::Triangles | Pane::Residuals => Self::Cells,
+            Pane::Returns | Pane::ResidualsByMonth => Self::Months,
+            Pane::Attrition => Self::Attrition,
+            Pane::Qq => Self::Returns,
+            Pane::Correlations => Self::Correlations,
+            Pane::Profile => Self::Profiles,
+            Pane::History => Self::History,
+        }
+    }
+
+    /// For the fleet and month of the study's view. Returns are those of `period`, and recaptures those of any `cell`.
+    pub fn write(self, study: &Study, period: Period, cell: Option<Cell>) -> Result<Vec<u8>> {
+        let (project, setup) = (&study.project, &study.project.setup);
+        let predicted = || jobs::predict(study, &project.parameters);
+        let code = |key: Key| Value::from(key.code(setup));
+        Ok(match self {
+            Self::Parameters => parameters(setup, &project.parameters, study.current_fit().map(|stored| &stored.fit)),
+            Self::Fits => fits(study),
+            Self::Regions => regions(study),
+            Self::Ledger => ledger(study),
+            Self::Recaptures => recaptures(study, period, cell),
+            Self::Returns | Self::Cells | Self::Months | Self::Attrition => self.returns(study, &predicted()?, period),
+            Self::Density | Self::Movement => self.fields(study, &predicted()?),
+            Self::Correlations => {
+                let all = jobs::correlations(study, study.fitted()?.number)?;
+                let rows = all
+                    .keys
+                    .iter()
+                    .zip(&all.values)
+                    .flat_map(|(&a, row)| all.keys.iter().zip(row).map(move |(&b, &r)| (a, b, r)));
+                to_csv(&["first", "second", "correlation"], rows.map(|(a, b, r)| vec![code(a), code(b), r.into()]))
+            }
+            Self::Profiles => {
+                let points = study
+                    .fitted()?
+                    .profiles
+                    .iter()
+                    .flat_map(|profile| profile.points.iter().map(|point| (profile.key, point)));
+                to_csv(
+                    &["parameter", "value", "rise", "converged"],
+                    points.map(|(key, p)| vec![code(key), p.value.into(), p.rise.into(), p.converged.into()]),
+                )
+            }
+            Self::History => {
+                let steps = study
+                    .fitted()?
+                    .fit
+                    .history
+                    .iter()
+                    .map(|step| vec![step.evaluations.into(), step.objective.into(), step.max_gradient.into()]);
+                to_csv(&["evaluations", "objective", "max_gradient"], steps)
+            }
+        })
+    }
+
+    fn returns(self, study: &Study, prediction: &Prediction, period: Period) -> Vec<u8> {
+        let (setup, fleet) = (&prediction.setup, study.project.view.fleet);
+        let month = |month: usize| Value::from(setup.period.month(month).to_string());
+        let (header, rows): (&[&str], Vec<(Vec<Value>, Returns)>) = match self {
+            Self::Cells => {
+                let cells = setup.domain.grid.cells().zip(prediction.returns_by_cell(fleet, period));
+                (
+                    &["lon", "lat"],
+                    cells.filter_map(|(cell, returns)| Some((centre(setup, cell).into(), returns?))).collect(),
+                )
+            }
+            Self::Months => {
+                (&["month"], (0..).map(|i| vec![month(i)]).zip(prediction.returns_by_month(fleet)).collect())
+            }
+            Self::Attrition => (
+                &["months_at_liberty"],
+                (0usize..).map(|i| vec![i.into()]).zip(prediction.returns_by_liberty(fleet)).collect(),
+            ),
+            _ => {
+                let rows = prediction.fished(fleet, period).map(|(entry, returns)| {
+                    let [lon, lat] = centre(setup, entry.cell);
+                    (
+                        vec![
+                            setup.fleets[entry.fleet.0].label.as_str().into(),
+                            month(entry.month),
+                            lon,
+                            lat,
+                            entry.effort.into(),
+                        ],
+                        returns,
+                    )
+                });
+                (&["fleet", "month", "lon", "lat", "effort"], rows.collect())
+            }
+        };
+        // Counts by time at liberty are not among those that the likelihood describes, so they have no residual.
+        let extra = if self == Self::Attrition { 2 } else { 3 };
+        let residuals = residuals::residuals(rows.iter().map(|row| row.1), setup.seed);
+        let whole = |((place, returns), residual): ((Vec<Value>, Returns), f64)| {
+            place
+                .into_iter()
+                .chain([returns.observed, returns.predicted, residual].map(Value::from).into_iter().take(extra))
+                .collect()
+        };
+        to_csv(
+            &[header, &["observed", "predicted", "residual"][..extra]].concat(),
+            rows.into_iter().zip(residuals).map(whole),
+        )
+    }
+
+    fn fields(self, study: &Study, prediction: &Prediction) -> Vec<u8> {
+        let (setup, month) = (&prediction.setup, study.month());
+        let row = |first: Value, cell: Cell, values: &[f64]| -> Vec<Value> {
+            let region = setup.domain.regions.get(cell).map(|region| f64::from(region.0));
+            [first]
+                .into_iter()
+                .chain(centre(setup, cell))
+                .chain([region.into()])
+                .chain(values.iter().map(|&value| value.into()))
+                .collect()
+        };
+        let water = || setup.domain.water().map(|(cell, _)| cell);
+        if self == Self::Density {
+            let tags = |cell: Cell| {
+                [&prediction.density, &prediction.imagined.1]
+                    .map(|months| months[(month - setup.period.first) as usize][cell.0].into())
+            };
+            return to_csv(
+                &["month", "lon", "lat", "region", "tags", "imaginary_tags"],
+                water().map(|cell| row(month.to_string().into(), cell, &tags(cell))),
+            );
+        }
+        let rows =
+            setup.seasons.all().flat_map(|season| water().map(move |cell| (season, cell))).map(|(season, cell)| {
+                let [u, v, d] = Component::ALL.map(|part| prediction.flows[season.index()][part][cell.0]);
+                row(f64::from(season.0).into(), cell, &[u, v, d, prediction.peclet(season, cell)])
+            });
+        to_csv(&["season", "lon", "lat", "region", "u", "v", "D", "peclet"], rows)
+    }
+}
+
+fn centre(setup: &Setup, cell: Cell) -> [Value; 2] {
+    let at = setup.domain.grid.centre(cell);
+    [at.lon.into(), at.lat.into()]
+}
+
+fn fits(study: &Study) -> Vec<u8> {
+    let header = [
+        "number",
+        "name",
+        "model",
+        "converged",
+        "nll",
+        "parameters",
+        "aic",
+        "aic_above_best",
+        "folds",
+        "held_out_nll",
+        "held_out_above_best",
+        "not_ranked",
+    ];
+    let row = |row: comparison::Row| {
+        let (stored, held_out) = (row.stored, row.stored.held_out.as_ref());
+        vec![
+            f64::from(stored.number.0).into(),
+            stored.name.as_str().into(),
+            stored.describe().into(),
+            stored.fit.converged().into(),
+            stored.fit.nll.into(),
+            row.parameters.into(),
+            row.aic.into(),
+            row.aic_above_best.into(),
+            held_out.map(|score| score.folds.len()).into(),
+            held_out.map(|score| score.nll()).into(),
+            row.held_out_above_best.into(),
+            row.unranked.into(),
+        ]
+    };
+    to_csv(&header, comparison::compare(&study.project).into_iter().map(row))
+}
+
+fn regions(study: &Study) -> Vec<u8> {
+    let (setup, domain) = (&study.project.setup, &study.project.setup.domain);
+    let informing = informing_recaptures(setup, &study.survey);
+    let patches =
+        domain.regions.regions().into_iter().flat_map(|region| setup.seasons.all().map(move |season| (region, season)));
+    let rows = patches.map(|(region, season)| {
+        vec![
+            f64::from(region.0).into(),
+            domain.looks.get(&region).map(|look| look.name.as_str()).into(),
+            domain.water().filter(|&(_, of)| of == region).count().into(),
+            f64::from(season.0).into(),
+            setup.seasons.name(season).into(),
+            setup.months_in(season).into(),
+            (informing.get(&(region, season)).copied().unwrap_or(0) as f64).into(),
+        ]
+    });
+    to_csv(&["region", "region_name", "cells", "season", "season_name", "months", "recaptures"], rows)
+}
+
+impl Study {
+    /// The recaptures that are used, of the fleet in view, during a period and perhaps in one cell.
+    pub fn recaptures(&self, period: Period, cell: Option<Cell>) -> impl Iterator<Item = &Return> {
+        let (during, fleet) = (self.survey.fishing_during(period), self.project.view.fleet);
+        self.survey.returns.iter().filter(move |used| {
+            let entry = &self.survey.fishing[used.fishing];
+            during.contains(&used.fishing)
+                && cell.is_none_or(|cell| cell == entry.cell)
+                && fleet.is_none_or(|fleet| fleet == entry.fleet)
+        })
+    }
+}
+
+fn recaptures(study: &Study, period: Period, cell: Option<Cell>) -> Vec<u8> {
+    let header =
+        ["file", "line", "tag", "fleet", "count", "month", "lon", "lat", "release_month", "release_lon", "release_lat"];
+    let rows = study.recaptures(period, cell).map(|used| {
+        let tag = &study.records.recaptures[used.record];
+        let release = &study.records.releases[tag.release];
+        vec![
+            study.records.file_name(tag.origin).into(),
+            tag.origin.line.into(),
+            tag.tag.as_str().into(),
+            tag.fleet.as_deref().into(),
+            f64::from(tag.count).into(),
+            tag.month.map(String::from).into(),
+            tag.at.map(|at| at.lon).into(),
+            tag.at.map(|at| at.lat).into(),
+            release.month.to_string().into(),
+            release.at.lon.into(),
+            release.at.lat.into(),
+        ]
+    });
+    to_csv(&header, rows)
+}
 
 /// Every record with its fate.
 pub fn ledger(study: &Study) -> Vec<u8> {
@@ -26,7 +284,7 @@ pub fn ledger(study: &Study) -> Vec<u8> {
             vec![
                 kind.key().into(),
                 records.file_name(entry.origin).into(),
-                (entry.origin.line as f64).into(),
+                entry.origin.line.into(),
                 entry.tag.into(),
                 entry.fleet.into(),
                 entry.month.map(String::from).into(),
@@ -46,6 +304,8 @@ pub fn ledger(study: &Study) -> Vec<u8> {
 /// The parameters in the layout that `evaluate` reads, with their units and any fit's errors.
 pub fn parameters(setup: &Setup, values: &Parameters, fit: Option<&Fit>) -> Vec<u8> {
     let header = [&COLUMNS[..], &["se", "lower_95", "upper_95", "unit"]].concat();
+    let layout = Layout::new(setup);
+    let values = &layout.conform(values);
     let row = |parameter: &Parameter| -> Vec<Value> {
         let (key, estimate) = (parameter.key, fit.and_then(|fit| fit.estimate(parameter.key)));
         let interval = estimate.and_then(|estimate| estimate.interval());
@@ -61,5 +321,5 @@ pub fn parameters(setup: &Setup, values: &Parameters, fit: Option<&Fit>) -> Vec<
             key.name.unit().into(),
         ]
     };
-    to_csv(&header, Layout::new(setup).parameters.iter().map(row))
+    to_csv(&header, layout.parameters.iter().map(row))
 }

@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::FitNumber;
+use crate::analysis::{Imagined, Key, Quantity};
 use crate::base::choice;
 use crate::data::FleetIndex;
 use crate::ocean::{Month, Period};
@@ -13,17 +15,38 @@ choice! {
     Pane {
         Density = ("density", "Tag density", "Tagged fish in each cell at the start of the month, on a log scale."),
         Movement = ("movement", "Movement", "Advection as arrows over diffusion as colour. Both fade where the tags have not been."),
-        Triangles = ("triangles", "Triangles", "Returns in each cell: observed upper left, predicted lower right. A square of one colour is a good fit."),
         Regions = ("regions", "Regions", "The regions within which movement is the same."),
+        Imagined = ("imagined", "Imaginary tags", "Where tags would go from releases that you make up."),
+        Triangles = ("triangles", "Triangles", "Returns in each cell: observed upper left, predicted lower right. A square of one colour is a good fit."),
+        Residuals = ("residuals", "Residuals", "The randomised quantile residual of each cell's returns. Under the model, 95% are between -2 and 2."),
+        Peclet = ("peclet", "Peclet number", "Advection against diffusion across a cell. Above 2 the grid is too coarse for them."),
         Returns = ("returns", "Returns by month", "Observed and predicted returns in each calendar month."),
         Attrition = ("attrition", "Returns by time at liberty", "Observed and predicted returns by months since release."),
+        ResidualsByMonth = ("residuals-by-month", "Residuals by month", "The randomised quantile residual of each month's returns."),
+        Qq = ("qq", "QQ plot", "The residual of every count against a normal distribution. Under the model they lie on the line."),
+        Correlations = ("correlations", "Correlations", "Between the estimates. Parameters near 1 or -1 are hard to tell apart."),
+        Profile = ("profile", "Profile", "How the objective rises as one parameter is moved and all the others are refitted."),
         History = ("history", "Fit history", "How the objective and its gradient fell during the fit."),
     }
 }
 
 impl Pane {
     pub fn is_map(self) -> bool {
-        matches!(self, Self::Density | Self::Movement | Self::Triangles | Self::Regions)
+        matches!(
+            self,
+            Self::Density
+                | Self::Movement
+                | Self::Triangles
+                | Self::Regions
+                | Self::Imagined
+                | Self::Residuals
+                | Self::Peclet
+        )
+    }
+
+    /// Whether it changes from month to month.
+    pub fn is_animated(self) -> bool {
+        self.is_map() || self == Self::Returns
     }
 }
 
@@ -39,7 +62,7 @@ choice! {
 }
 
 choice! {
-    /// The months whose returns the triangles add up.
+    /// The months whose returns the triangles and residuals add up.
     Span {
         All = ("all", "All months", "The whole of the model's period."),
         SoFar = ("so-far", "Up to this month", "From the first month to the one on the timeline."),
@@ -70,6 +93,31 @@ pub struct View {
     /// None for all fleets.
     pub fleet: Option<FleetIndex>,
     pub span: Span,
+    /// A fit to show beside the maps, with their differences.
+    pub beside: Option<FitNumber>,
+    pub imagined: Vec<Imagined>,
+    /// Whose profile is shown.
+    pub profiled: Key,
+    /// Whether a change to the model starts a fit.
+    pub auto_fit: bool,
+}
+
+impl View {
+    /// Each map becomes three, so only the first is kept.
+    pub fn laid_beside(&self, fit: FitNumber) -> Self {
+        let first = self.panes.iter().copied().find(|pane| pane.is_map()).unwrap_or(Pane::Movement);
+        let charts = self.panes.iter().copied().filter(|pane| !pane.is_map());
+        Self { beside: Some(fit), panes: charts.chain([first]).collect(), ..self.clone() }
+    }
+
+    /// Shows a map. So that the others do not shrink, it takes the place of one, though not of the triangles.
+    pub fn bring_forward(&mut self, map: Pane) {
+        if !self.panes.contains(&map) && self.panes.iter().filter(|pane| pane.is_map()).count() > 1 {
+            let replaced = self.panes.iter().copied().find(|&pane| pane.is_map() && pane != Pane::Triangles);
+            self.panes.retain(|&pane| Some(pane) != replaced);
+        }
+        self.panes.insert(map);
+    }
 }
 
 impl Default for View {
@@ -80,6 +128,10 @@ impl Default for View {
             month: None,
             fleet: None,
             span: Span::All,
+            beside: None,
+            imagined: vec![],
+            profiled: Key::plain(Quantity::M),
+            auto_fit: false,
         }
     }
 }

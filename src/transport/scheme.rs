@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::choice;
+use crate::ocean::{Domain, Edge, Edges};
 
 choice! {
     /// How the flux across a face is formed.
@@ -69,6 +70,13 @@ pub(super) struct Decay {
 
 impl Scheme {
     pub const MOST_SUBSTEPS: usize = 1000;
+
+    /// Whether it can oscillate, go negative, or hide that it spreads tags.
+    pub fn can_be_unsafe(&self, domain: &Domain) -> bool {
+        let Edges { west, east, south, north } = domain.edges;
+        (self.advection, self.stepping) != (Advection::Fitted, Stepping::Implicit)
+            || [west, east, south, north].contains(&Edge::Extrapolated)
+    }
 
     /// The length of a sub-step, in months.
     pub(super) fn h(&self) -> f64 {

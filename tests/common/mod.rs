@@ -54,7 +54,7 @@ impl Desk {
 
     /// Runs a command that must succeed, and returns its JSON and its warnings.
     pub fn json_and_warnings(&self, line: &str) -> (Value, String) {
-        let output = self.run(&format!("{line} --json"));
+        let output = self.run(&format!("--json {line}"));
         let warnings = String::from_utf8_lossy(&output.stderr).into_owned();
         assert!(output.status.success(), "{line}: {warnings}");
         (serde_json::from_slice(&output.stdout).unwrap(), warnings)

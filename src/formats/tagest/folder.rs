@@ -6,7 +6,7 @@ use super::spelling;
 use super::words::Words;
 use crate::base::Result;
 use crate::base::words::quoted;
-use crate::formats::Text;
+use crate::formats::{Text, find};
 use crate::ocean::Period;
 
 pub const INDEX: &str = "file_nam.dat";
@@ -20,19 +20,6 @@ pub struct Folder {
     pub dates: Period,
     pub fleet_list: PathBuf,
     pub effort: Vec<PathBuf>,
-}
-
-/// The file called `name` in `folder`, in any letter case, since tagest's files began on DOS.
-pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
-    let exact = folder.join(name);
-    if exact.is_file() {
-        return Some(exact);
-    }
-    let paths = std::fs::read_dir(exact.parent()?).ok()?.flatten().map(|entry| entry.path());
-    let wanted = exact.file_name()?;
-    paths
-        .filter(|path| path.file_name().is_some_and(|found| found.eq_ignore_ascii_case(wanted)) && path.is_file())
-        .min()
 }
 
 /// `folder` is an absolute path with no `..` in it.

@@ -13,6 +13,7 @@ pub mod returns;
 mod spelling;
 pub mod tags;
 mod words;
+pub mod zones;
 
 use super::Text;
 

@@ -117,10 +117,11 @@ fn take_movement(words: &mut Words, domain: &Domain) -> Result<(Seasons, Vec<Vec
         let cause = format!("{regions} regions have parameters, but the map has a region {last}");
         return Err(words.problem(cause, "Give every region of the map a row in each season"));
     }
-    let (season_count, mut starts) = (words.take("the number of seasons", plain)?, Vec::new());
+    let (season_count, mut starts) =
+        (words.take("the number of seasons", |word| plain(word).filter(|&n| n > 0))?, Vec::new());
     let movement = words.list(season_count, |words| {
         starts.push(words.take("a season's first month", plain)?);
-        Seasons::try_from(starts.clone()).map_err(|cause| words.problem(cause, "Correct the month"))?;
+        Seasons::recurring(starts.clone()).check().map_err(|problem| words.problem(problem.cause, problem.remedy))?;
         let row = |region: u16| {
             words
                 .take(&format!("the number of region {region}"), |word| (plain(word) == Some(region)).then_some(()))?;
@@ -133,5 +134,5 @@ fn take_movement(words: &mut Words, domain: &Domain) -> Result<(Seasons, Vec<Vec
         };
         (1..=regions).map(row).collect()
     })?;
-    Ok((Seasons::try_from(starts).map_err(|cause| words.problem(cause, "Give at least one"))?, movement))
+    Ok((Seasons::recurring(starts), movement))
 }

@@ -74,13 +74,13 @@ pub(super) fn take_domain(words: &mut Words, grid: Grid, open: Edge) -> Result<D
         words.take("an edge code: 1 closed or 0 open", |word| [open, Edge::Closed].get(plain::<usize>(word)?).copied())
     };
     let edges = Edges { west: edge()?, east: edge()?, south: edge()?, north: edge()? };
-    let domain = Domain { grid, edges, regions: RegionMap::from_north(grid.columns, &numbers) };
+    let domain = Domain::new(grid, edges, RegionMap::from_north(grid.columns, &numbers));
     domain.check().map_err(|problem| words.problem(problem.cause, problem.remedy))?;
     Ok(domain)
 }
 
 pub fn write(domain: &Domain, timing: Timing, releases: usize, fleets: usize) -> String {
-    let Domain { grid, edges, regions } = domain;
+    let Domain { grid, edges, regions, .. } = domain;
     let [dx, dy] = [grid.cell_width, grid.cell_height].map(|degrees| degrees * NAUTICAL_MILES_PER_DEGREE);
     let corner = format!("{} {}", spelling::write_longitude(grid.west), spelling::write_latitude(grid.south));
     let codes =

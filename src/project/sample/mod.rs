@@ -5,7 +5,7 @@ mod skipjack_west;
 use std::path::Path;
 
 use super::study::Home;
-use super::{Study, jobs, source, store, write_new};
+use super::{Study, jobs, store, write_new};
 use crate::base::{Problem, Result, choice};
 use crate::formats::Text;
 
@@ -40,17 +40,18 @@ impl Sample {
 
     /// Opens the embedded copy, which needs no disk.
     pub fn open(self) -> Result<Study> {
-        let fetch = |path: &Path| fetch_from(self.files(), path);
-        let mut project = store::parse(&Text::decode(PROJECT.as_ref(), &fetch(PROJECT.as_ref())?)?)?;
-        let mut warnings = Vec::new();
-        let records = source::load(&mut project.sources, fetch, &mut warnings)?;
-        Ok(Study { home: Home::Sample(self), ..Study::new(project, records, warnings)? })
+        let file = Path::new(PROJECT);
+        Study::load(store::parse(&Text::decode(file, &self.fetch(file)?)?)?, Home::Sample(self), file)
+    }
+
+    pub(super) fn fetch(self, path: &Path) -> Result<Vec<u8>> {
+        fetch_from(self.files(), path)
     }
 
     /// The sample with the parameters that its recaptures were drawn from.
     pub fn open_at_truth(self) -> Result<Study> {
         let table = Path::new("truth.csv");
-        Ok(jobs::with_parameters(&self.open()?, &Text::decode(table, &fetch_from(self.files(), table)?)?)?.0)
+        Ok(jobs::with_parameters(&self.open()?, &Text::decode(table, &self.fetch(table)?)?)?.0)
     }
 
     /// Writes the embedded files into a folder or, given a seed, a fresh draw from the same truth.

@@ -13,7 +13,7 @@ use crate::base::{Choice, Result};
 use crate::data::{Fleet, FleetIndex, Survey};
 use crate::formats::tagest::prn::{self, Timing};
 use crate::formats::tagest::{effort, tags};
-use crate::ocean::{Cell, Domain, Edges, Geometry, Grid, Month, Position, Region, RegionMap, coast};
+use crate::ocean::{Cell, Domain, Edges, Geometry, Grid, Month, Position, Region, RegionMap, Season, coast, polygon};
 use crate::project::source::{self, Role, Source};
 use crate::project::{Project, store, tables};
 
@@ -101,7 +101,7 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let fleet =
         |g: &Ground| Fleet { file_name: g.label.into(), label: g.label.into(), reporting_rate: g.reporting_rate };
     let setup = Setup { seed, ..Setup::new(domain, period, GROUNDS.iter().map(fleet).collect()) };
-    let movement = |season: crate::ocean::Season, region: Region| MOVEMENT[usize::from(region.0) - 1][season.index()];
+    let movement = |season: Season, region: Region| MOVEMENT[usize::from(region.0) - 1][season.index()];
     let truth = Parameters::new(&setup, NATURAL_MORTALITY, GROUNDS.iter().map(|g| g.catchability).collect(), movement);
 
     let (first, last) = (period.first, period.last);
@@ -144,16 +144,11 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
 
 /// The sea that can be reached from the open Pacific. A cell is land if most of it is.
 fn domain() -> Domain {
-    let (mut is_sea, mut frontier) = (vec![false; GRID.len()], vec![Cell(GRID.len() - 1)]);
-    while let Some(cell) = frontier.pop() {
-        if !is_sea[cell.0] && coast::land_share(GRID.bounds(cell)) < 0.5 {
-            is_sea[cell.0] = true;
-            frontier
-                .extend([(1, 0), (-1, 0), (0, 1), (0, -1)].into_iter().filter_map(|(e, n)| GRID.neighbour(cell, e, n)));
-        }
+    let (is_land, mut regions) = (coast::land_mask(&GRID), RegionMap::from_fn(&GRID, |_| None));
+    for cell in polygon::connected(&GRID, Cell(GRID.len() - 1), |cell| !is_land[cell.0]) {
+        regions.set(cell, Some(region(GRID.centre(cell))));
     }
-    let regions = RegionMap::from_fn(&GRID, |cell| is_sea[cell.0].then(|| region(GRID.centre(cell))));
-    Domain { grid: GRID, edges: Edges::default(), regions }
+    Domain::new(GRID, Edges::default(), regions)
 }
 
 fn corner(cell: Cell) -> Position {

@@ -37,7 +37,7 @@ impl Case {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let grid = Grid { south: 25.0, cell_height: 1.5, geometry, ..Grid::for_test(columns, rows) };
         let regions = RegionMap::from_fn(&grid, |cell| (cell.0 == 0 || rng.random_bool(0.85)).then_some(Region(1)));
-        let domain = Domain { grid, edges, regions };
+        let domain = Domain::new(grid, edges, regions);
         let water: Vec<Cell> = domain.water().map(|(cell, _)| cell).collect();
         let mut release =
             |month| Pulse { month, cell: water[rng.random_range(0..water.len())], tags: rng.random_range(1.0..900.0) };

@@ -1,5 +1,7 @@
 //! The window, driven as a person would drive it, with no display.
 
+pub mod hypotheses;
+
 use std::time::{Duration, Instant};
 
 use eframe::egui::{Key, Modifiers, Role};
@@ -8,15 +10,21 @@ use egui_kittest::kittest::Queryable;
 
 use super::command::Command;
 use super::*;
+use crate::analysis;
+use crate::base::Choice;
 use crate::fit::Ending;
-use crate::project::{Pane, Sample};
+use crate::project::{Edit, FitNumber, Pane, Sample, View};
 
-pub(super) type Window = Harness<'static, App>;
+type Window = Harness<'static, App>;
 
 fn window(opening: Opening) -> Window {
+    window_with(Preferences::default(), opening)
+}
+
+fn window_with(preferences: Preferences, opening: Opening) -> Window {
     let mut window = Harness::builder().with_size([1600.0, 1000.0]).with_step_dt(0.001).build_eframe(|creation| App {
         has_native_dialogs: false,
-        ..App::new(&creation.egui_ctx, Preferences::default(), opening)
+        ..App::new(&creation.egui_ctx, preferences, opening)
     });
     settle(&mut window);
     window
@@ -34,8 +42,7 @@ fn settle(window: &mut Window) {
     let started = Instant::now();
     loop {
         window.run_steps(3);
-        let app = window.state();
-        if app.opening.is_none() && app.errands.is_empty() && app.session.as_ref().is_none_or(Session::is_settled) {
+        if !window.state().is_busy() {
             return window.run_steps(3);
         }
         assert!(started.elapsed() < Duration::from_secs(300), "the window has hung");
@@ -56,6 +63,11 @@ fn enter(window: &mut Window, label: &str, text: &str) {
     window.event(eframe::egui::Event::Text(text.into()));
     window.key_press(Key::Enter);
     settle(window);
+}
+
+/// Runs commands with no frame between, so that no work they start has time to end.
+fn run(window: &mut Window, commands: impl IntoIterator<Item = Command>) {
+    window.state_mut().deliver(Outbox(commands.into_iter().map(Message::Run).collect()));
 }
 
 fn session(window: &Window) -> &Session {
@@ -91,10 +103,10 @@ fn the_sample_opens_fits_and_steps_a_month() {
     let fitted = session(&window);
     assert!((fitted.parameters().natural_mortality - 0.12).abs() < 0.01);
     assert!(
-        (fitted.prediction.as_ref().unwrap().nll - fitted.shown_fit().unwrap().fit.nll).abs() < 1e-6,
+        (fitted.prediction().unwrap().nll - fitted.shown_fit().unwrap().fit.nll).abs() < 1e-6,
         "the maps are the fit's"
     );
-    assert!(fitted.steps.len() > 5, "its progress was streamed");
+    assert!(fitted.fitting.steps.len() > 5, "its progress was streamed");
 
     let month = fitted.study.month();
     click(&mut window, "Next month");
@@ -108,7 +120,7 @@ fn the_sample_opens_fits_and_steps_a_month() {
 fn editing_a_parameter_redraws_the_maps_and_marks_the_fit_stale() {
     let mut window = sample();
     click(&mut window, "Fit");
-    let alive = |window: &Window| session(window).prediction.as_ref().unwrap().budgets[30].alive;
+    let alive = |window: &Window| session(window).prediction().unwrap().budgets[30].alive;
     let before = alive(&window);
     click(&mut window, "Parameters");
     enter(&mut window, "M", "0.5");
@@ -124,14 +136,14 @@ fn editing_a_parameter_redraws_the_maps_and_marks_the_fit_stale() {
 #[test]
 fn a_cancelled_fit_is_kept_but_an_edit_during_a_fit_wins() {
     let mut window = sample();
-    window.state_mut().update(Message::Run(Command::Fit));
-    window.state_mut().update(Message::Run(Command::CancelFit));
+    run(&mut window, [Command::Fit]);
+    run(&mut window, [Command::CancelFit]);
     settle(&mut window);
     window.get_by_label_contains("best point found before the fit was stopped");
     assert_eq!(session(&window).shown_fit().unwrap().fit.ending, Ending::Cancelled);
 
-    let edit = crate::project::Edit::Parameter(crate::analysis::Key::plain(crate::analysis::Quantity::M), 0.3);
-    window.state_mut().update(Message::Run(Command::Fit));
+    let edit = Edit::Parameters(vec![(analysis::Key::plain(analysis::Quantity::M), 0.3)]);
+    run(&mut window, [Command::Fit]);
     window.state_mut().update(Message::Session(message::Action::Edit(edit)));
     settle(&mut window);
     assert_eq!(
@@ -146,10 +158,10 @@ fn unsaved_work_is_asked_about_saved_and_found_again() {
     let mut window = sample();
     click(&mut window, "Uniform");
     click(&mut window, "October");
-    click(&mut window, "Regions");
+    window.get_by_role_and_label(Role::Button, "Regions").click();
     click(&mut window, "Fit");
     let project = session(&window).study.project().clone();
-    assert_eq!((project.setup.seasons.starts(), project.fits[0].fit.estimates.len()), (&[1, 7, 10][..], 9));
+    assert_eq!((&project.setup.seasons.starts[..], project.fits[0].fit.estimates.len()), (&[1, 7, 10][..], 9));
 
     click(&mut window, "File");
     click(&mut window, "Gallery");
@@ -195,26 +207,22 @@ fn fleets_with_other_names_are_matched_and_the_ledger_lists_records() {
 }
 
 #[test]
-fn every_pane_and_expert_option_draws_in_both_themes() {
+fn every_pane_tool_and_option_draws_in_both_themes() {
     let mut window = sample();
-    for label in [
-        "Movement",
-        "Regions",
-        "Expert options",
-        "Charts",
-        "Returns by month",
-        "Returns by time at liberty",
-        "Fit history",
-    ] {
-        window
-            .get_all_by_label(label)
-            .find(|node| egui_kittest::kittest::NodeT::accesskit_node(node).role() != Role::Label)
-            .unwrap()
-            .click();
-        settle(&mut window);
-    }
-    window.state_mut().update(Message::Run(Command::SwitchTheme));
-    settle(&mut window);
-    assert_eq!(window.get_all_by_label_contains(" figure").count(), 7 + 3);
+    click(&mut window, "Fit");
+    click(&mut window, "Expert options");
     window.get_by_label("Sub-steps a month");
+    let view = View {
+        panes: Pane::ALL.iter().copied().collect(),
+        beside: Some(FitNumber(1)),
+        ..session(&window).view().clone()
+    };
+    window.state_mut().update(Message::Session(message::Action::Edit(Edit::View(view))));
+    for &tool in tools::Tool::ALL {
+        run(&mut window, [Command::SwitchTheme]);
+        click(&mut window, tool.label());
+    }
+    // Each pane twice but for the correlations, three differences, and the three small charts.
+    assert_eq!(window.get_all_by_label_contains(" figure").count(), 2 * Pane::ALL.len() - 1 + 3 + 3);
+    assert!(session(&window).subject(Default::default()).unwrap().correlations.is_some());
 }

@@ -1,7 +1,9 @@
 //! The model as a whole, on a small sea whose truth is known.
 
-use std::ops::ControlFlow;
-use std::sync::Arc;
+mod comparing;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -10,6 +12,7 @@ use super::*;
 use crate::base::Choice;
 use crate::data::{Effort, Fleet, FleetIndex, Origin, Recapture, Records, Release};
 use crate::fit::{Bounds, Ending};
+use crate::likelihood::{Likelihood, Negatives};
 use crate::movement::Movement;
 use crate::ocean::{Cell, Domain, Grid, Month, Period, Region, RegionMap, Seasons};
 use crate::transport::{Catch, Stepping};
@@ -64,7 +67,7 @@ fn simulated(setup: &Setup, seed: u64) -> Records {
 
 fn fit(setup: &Setup, records: &Records) -> Fit {
     let survey = setup.survey(records);
-    estimate(setup, &survey, &Parameters::starting(setup, &survey), |_| ControlFlow::Continue(())).unwrap()
+    estimate(setup, &survey, &Parameters::starting(setup, &survey), &Default::default(), Watch::none()).unwrap()
 }
 
 fn nudged(table: &Parameters, parameter: &Parameter, share: f64) -> Parameters {
@@ -82,11 +85,13 @@ fn the_gradient_of_the_likelihood_matches_finite_differences() {
         .flat_map(|catch| [(catch, Movement::Regions, Stepping::Implicit), (catch, Movement::Uniform, Stepping::Adi)])
     {
         (setup.scheme.catch, setup.scheme.stepping, setup.movement) = (catch, stepping, movement);
+        setup.likelihood = Likelihood::ALL[catch as usize % 2];
         let (layout, mut model) = (Layout::new(&setup), Model::new(&setup, &survey).unwrap());
         let table = layout.conform(&truth(&setup));
-        let gradient = model.evaluate(&table).1;
+        let gradient = model.evaluate(&table, Negatives::Penalised).1;
         for parameter in &layout.parameters {
-            let [up, down] = [1e-4, -1e-4].map(|share| model.evaluate(&nudged(&table, parameter, share)).0);
+            let [up, down] =
+                [1e-4, -1e-4].map(|share| model.evaluate(&nudged(&table, parameter, share), Negatives::Penalised).0);
             let (found, expected) = (parameter.gradient(&gradient) * parameter.get(&table), (up - down) / 2e-4);
             assert!(
                 (found - expected).abs() < 1e-5 * (1.0 + expected.abs()),
@@ -159,12 +164,16 @@ fn a_parameter_stops_on_its_bound_and_says_so() {
 #[test]
 fn a_cancelled_fit_keeps_the_last_point_that_it_reported() {
     let setup = setup();
-    let (survey, mut reported) = (setup.survey(&simulated(&setup, 1)), Vec::new());
-    let watch = |progress: Progress| {
-        reported.push(progress.parameters);
-        if reported.len() < 3 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    let (survey, reported, stop) =
+        (setup.survey(&simulated(&setup, 1)), Mutex::new(Vec::new()), AtomicBool::new(false));
+    let report = |progress| {
+        let Progress::Step(_, parameters) = progress else { return };
+        reported.lock().unwrap().push(parameters);
+        stop.store(reported.lock().unwrap().len() == 3, Ordering::Relaxed);
     };
-    let fit = estimate(&setup, &survey, &Parameters::starting(&setup, &survey), watch).unwrap();
+    let (start, watch) = (Parameters::starting(&setup, &survey), Watch { report: &report, stop: &stop });
+    let (fit, reported) =
+        (estimate(&setup, &survey, &start, &Default::default(), watch).unwrap(), reported.into_inner().unwrap());
     assert_eq!((fit.ending, &fit.parameters(&setup)), (Ending::Cancelled, &reported[2]));
     assert!(fit.last.objective < fit.history[0].objective);
 }
@@ -173,7 +182,7 @@ fn a_cancelled_fit_keeps_the_last_point_that_it_reported() {
 fn returns_add_up_the_same_by_cell_by_month_and_by_time_at_liberty() {
     let setup = setup();
     let records = simulated(&setup, 1);
-    let prediction = Prediction::new(setup.clone(), Arc::new(setup.survey(&records)), &truth(&setup)).unwrap();
+    let prediction = Prediction::new(setup.clone(), Arc::new(setup.survey(&records)), &truth(&setup), &[]).unwrap();
     let total =
         |returns: Vec<Returns>| returns.iter().fold([0.0; 2], |sum, r| [sum[0] + r.observed, sum[1] + r.predicted]);
     let mut caught = 0.0;
@@ -210,7 +219,7 @@ fn disguised_effort_files_are_matched_to_their_fleets() {
 #[test]
 fn movement_is_carried_over_to_new_seasons() {
     let halves = setup();
-    let with = |starts: Vec<u8>| Setup { seasons: Seasons::try_from(starts).unwrap(), ..halves.clone() };
+    let with = |starts: Vec<u8>| Setup { seasons: Seasons::recurring(starts), ..halves.clone() };
     let (table, quarters, year) = (truth(&halves), with(vec![1, 4, 7, 10]), with(vec![3]));
     assert_eq!(table.carried_over(&halves, &quarters).carried_over(&quarters, &halves), table);
     let mean = table.carried_over(&halves, &year).movement[0];

@@ -1,0 +1,117 @@
+//! What parameters are called.
+
+use serde::{Deserialize, Serialize};
+
+use super::Setup;
+use crate::base::words::quoted;
+use crate::base::{Choice, Problem, Result, choice};
+use crate::data::FleetIndex;
+use crate::fit::Scale;
+use crate::ocean::{Region, Season};
+
+choice! {
+    /// The kinds of parameter.
+    Quantity {
+        M = ("M", "Natural mortality", "Natural mortality, per month. It includes any loss of tags other than to the fleets or across an edge."),
+        Q = ("q", "Catchability", "Catchability: the fishing mortality, per month, that one unit of a fleet's effort causes in a cell."),
+        U = ("u", "Eastward advection", "Directed movement to the east, in nautical miles a day."),
+        V = ("v", "Northward advection", "Directed movement to the north, in nautical miles a day."),
+        D = ("D", "Diffusion", "Random movement, in square nautical miles a month."),
+        Size = ("size", "Clumping", "The size of the negative binomial. The smaller it is, the more the returns come in clumps."),
+    }
+}
+
+impl Quantity {
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::M => "per month",
+            Self::Q => "per unit of effort",
+            Self::U | Self::V => "nmi/day",
+            Self::D => "nmi²/month",
+            Self::Size => "",
+        }
+    }
+
+    pub fn scale(self) -> Scale {
+        if matches!(self, Self::U | Self::V) { Scale::Linear } else { Scale::Log }
+    }
+
+    pub fn check(self, value: f64) -> Result<()> {
+        let (least, remedy) = match self.scale() {
+            Scale::Linear => (-1e12, "Give a number of ordinary size"),
+            Scale::Log if self == Self::Size => (1e-6, "Give a size above zero, such as 0.5"),
+            Scale::Log => (0.0, "Give a number of ordinary size, zero or more"),
+        };
+        let cause = || format!("{} cannot be {value}", self.key());
+        if (least..=1e12).contains(&value) { Ok(()) } else { Err(Problem::new(cause(), remedy)) }
+    }
+}
+
+/// A parameter's name. What it leaves out, it does not vary with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Key {
+    pub name: Quantity,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fleet: Option<FleetIndex>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub season: Option<Season>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub region: Option<Region>,
+}
+
+impl Key {
+    pub fn plain(name: Quantity) -> Self {
+        Self { name, fleet: None, season: None, region: None }
+    }
+
+    /// Whether this names `other`, perhaps among more: `D` covers D in every region and season.
+    pub fn covers(self, other: Self) -> bool {
+        self.name == other.name
+            && (self.fleet.is_none() || self.fleet == other.fleet)
+            && (self.season.is_none() || self.season == other.season)
+            && (self.region.is_none() || self.region == other.region)
+    }
+
+    /// Reads `M`, `q:FJPL`, `D:s1` or `u:r3:s1`.
+    pub fn parse(text: &str, setup: &Setup) -> Result<Self> {
+        let wrong = || {
+            Problem::new(format!("{} names no parameter", quoted(text)), "Write it as M, q:FLEET, D, D:s1 or u:r3:s1")
+        };
+        let (name, rest) = text.trim().split_once(':').unwrap_or((text.trim(), ""));
+        let mut key = Self::plain(Quantity::from_key(name).ok_or_else(wrong)?);
+        if key.name == Quantity::Q && !rest.is_empty() {
+            return Ok(Self { fleet: Some(setup.find_fleet(rest)?), ..key });
+        }
+        for part in rest.split_terminator(':') {
+            let number = |letter| part.to_lowercase().strip_prefix(letter)?.parse().ok().filter(|&n: &u16| n > 0);
+            match (number('r'), number('s')) {
+                (Some(region), _) if key.region.is_none() => key.region = Some(Region(region)),
+                (_, Some(season)) if key.season.is_none() => key.season = Some(Season(season)),
+                _ => return Err(wrong()),
+            }
+        }
+        Ok(key)
+    }
+
+    /// As [`Self::parse`] reads it.
+    pub fn code(self, setup: &Setup) -> String {
+        let fleet = self.fleet.map(|fleet| setup.fleets[fleet.0].label.clone());
+        let parts = [
+            Some(self.name.key().into()),
+            fleet,
+            self.region.map(|r| format!("r{r}")),
+            self.season.map(|s| format!("s{s}")),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(":")
+    }
+
+    /// "u in region 3, season 1"
+    pub fn describe(self, setup: &Setup) -> String {
+        let fleet = self.fleet.and_then(|fleet| setup.fleets.get(fleet.0)).map(|fleet| format!(" of {}", fleet.label));
+        let region = self.region.map(|region| format!(" in region {region}"));
+        let season =
+            self.season.map(|season| format!("{} season {season}", if region.is_some() { "," } else { " in" }));
+        [Some(self.name.key().into()), fleet, region, season].into_iter().flatten().collect()
+    }
+}

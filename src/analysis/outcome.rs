@@ -1,0 +1,116 @@
+//! What a fit found.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Key, Layout, Parameters, Setup};
+use crate::base::words::significant;
+use crate::fit::{self, Bounds, Ending, Iterate};
+
+/// In natural units.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Estimate {
+    pub key: Key,
+    pub value: f64,
+    /// None if it is fixed, on a bound or not identified, or after a cancelled fit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub se: Option<f64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub on_bound: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fixed: bool,
+}
+
+impl Estimate {
+    /// The 95% interval.
+    pub fn interval(&self) -> Option<Bounds> {
+        Some(self.key.name.scale().interval(self.value, self.se?))
+    }
+}
+
+/// One iteration of the optimiser.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Step {
+    pub evaluations: usize,
+    pub objective: f64,
+    /// Of the objective, on the scales of estimation.
+    pub max_gradient: f64,
+}
+
+impl Step {
+    /// How far a fit has come since its first step, from 0 to 1, by the orders of magnitude its gradient has fallen.
+    pub fn share_done(&self, first: &Self) -> f64 {
+        let orders = |step: &Self| (step.max_gradient / fit::TOLERANCE).ln().max(1e-9);
+        (1.0 - orders(self) / orders(first)).max(0.0)
+    }
+}
+
+impl From<&Iterate> for Step {
+    fn from(point: &Iterate) -> Self {
+        Self { evaluations: point.evaluations, objective: point.value, max_gradient: point.max_gradient }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Fit {
+    pub ending: Ending,
+    /// Without the prior, which is the rest of the objective.
+    pub nll: f64,
+    pub last: Step,
+    /// What multiplied the deviations of the pooling prior: 1 unless cross-validation chose it.
+    pub prior_width: f64,
+    /// The objective that each start reached. The rest is of the best.
+    pub starts: Vec<f64>,
+    pub estimates: Vec<Estimate>,
+    pub history: Vec<Step>,
+    #[serde(skip)]
+    pub learnt: Learnt,
+}
+
+impl Fit {
+    pub fn converged(&self) -> bool {
+        self.ending == Ending::Converged
+    }
+
+    pub fn estimate(&self, key: Key) -> Option<&Estimate> {
+        self.estimates.iter().find(|estimate| estimate.key == key)
+    }
+
+    /// An estimate's 95% interval, or why it has none.
+    pub fn uncertainty(&self, estimate: &Estimate) -> String {
+        match estimate.interval() {
+            _ if estimate.fixed => "fixed".into(),
+            _ if estimate.on_bound => "on its bound".into(),
+            _ if self.ending == Ending::Cancelled => "not computed".into(),
+            Some(Bounds(low, high)) if high < 1e12 => format!("{} to {}", significant(low, 3), significant(high, 3)),
+            _ => "not identified".into(),
+        }
+    }
+
+    /// How many of the starts reached the best objective.
+    pub fn starts_agreeing(&self) -> usize {
+        self.starts.iter().filter(|&&objective| objective - self.last.objective < 0.01).count()
+    }
+
+    pub fn parameters(&self, setup: &Setup) -> Parameters {
+        let mut table = Parameters::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| [0.0; 3]);
+        for (parameter, estimate) in Layout::new(setup).parameters.iter().zip(&self.estimates) {
+            parameter.set(&mut table, estimate.value);
+        }
+        table
+    }
+}
+
+/// The matrix that an optimiser ended with, and what its rows are. It only saves time, so it is neither stored nor compared.
+#[derive(Clone, Debug, Default)]
+pub struct Learnt(pub(super) Option<Arc<(Vec<Key>, faer::Mat<f64>)>>);
+
+impl PartialEq for Learnt {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,161 @@
+//! What the optimiser sees: the free parameters on their scales, within their bounds and under their priors.
+
+use faer::Mat;
+
+use super::parameters::TYPICAL_LOG_F;
+use super::{Group, Key, Layout, Model, Parameter, Parameters, Priors, Quantity, Setup, Watch};
+use crate::base::{Problem, Result};
+use crate::data::Survey;
+use crate::fit::{self, Bounds, Covariance, Iterate, Minimum, Objective, Prior, Start};
+use crate::likelihood::Negatives;
+
+/// The deviations of the default prior.
+const VELOCITY_DEVIATION: f64 = 2.0;
+const LOG_DIFFUSION_DEVIATION: f64 = 1.0;
+const LOG_CATCHABILITY_DEVIATION: f64 = 3.0;
+/// The most memory that the derivatives behind a Fisher matrix may take.
+const MOST_JACOBIAN_BYTES: f64 = 4e9;
+
+/// Leads from the optimiser's vector to the table of natural values.
+pub(super) struct Scales {
+    /// One for each element of the vector.
+    pub free: Vec<Parameter>,
+    pub bounds: Vec<Bounds>,
+    /// With the values of what is fixed.
+    base: Parameters,
+    zero: Parameters,
+    mean_effort: Vec<f64>,
+}
+
+impl Scales {
+    pub fn new(setup: &Setup, survey: &Survey, table: &Parameters) -> Self {
+        let (layout, mean_effort) = (Layout::new(setup), survey.mean_effort(setup.fleets.len()));
+        let bounds = |group: &Group| {
+            let key = group.whole.key;
+            let limits = match key.name {
+                Quantity::M => setup.limits.natural_mortality,
+                Quantity::Q => {
+                    setup.limits.fishing_mortality.map(|f| f / key.fleet.map_or(1.0, |fleet| mean_effort[fleet.0]))
+                }
+                Quantity::U | Quantity::V => setup.limits.velocity,
+                Quantity::D => setup.limits.diffusion,
+                Quantity::Size => setup.limits.size,
+            };
+            group.bounds.unwrap_or(limits).map(|value| key.name.scale().to_estimated(value))
+        };
+        let (bounds, base) = (layout.free().map(bounds).collect(), layout.conform(table));
+        let free = layout.groups.into_iter().filter(|group| group.fixed.is_none()).map(|group| group.whole).collect();
+        Self { free, bounds, base, zero: Parameters::zero(setup), mean_effort }
+    }
+
+    pub fn keys(&self) -> Vec<Key> {
+        self.free.iter().map(|parameter| parameter.key).collect()
+    }
+
+    pub fn x(&self, table: &Parameters) -> Vec<f64> {
+        self.free.iter().map(|parameter| parameter.key.name.scale().to_estimated(parameter.get(table))).collect()
+    }
+
+    pub fn table(&self, x: &[f64]) -> Parameters {
+        let mut table = self.base.clone();
+        for (parameter, &x) in self.free.iter().zip(x) {
+            parameter.set(&mut table, parameter.key.name.scale().to_natural(x));
+        }
+        table
+    }
+
+    /// The change in the i-th natural value for a unit change in `x[i]`.
+    pub fn slope(&self, x: &[f64], i: usize) -> f64 {
+        let scale = self.free[i].key.name.scale();
+        scale.slope(scale.to_natural(x[i]))
+    }
+
+    /// Whether an element is on a bound, allowing for the trip to natural units and back.
+    pub fn is_on_bound(&self, x: &[f64], i: usize) -> bool {
+        let Bounds(low, high) = self.bounds[i];
+        Bounds(low + 1e-12, high - 1e-12).is_reached_by(x[i])
+    }
+
+    /// `width` multiplies the deviations of the pooling.
+    fn prior(&self, width: f64) -> Prior {
+        let mut prior = Prior::default();
+        for (i, parameter) in self.free.iter().enumerate() {
+            if let Some(fleet) = parameter.key.fleet {
+                prior.hold(i, TYPICAL_LOG_F - self.mean_effort[fleet.0].ln(), LOG_CATCHABILITY_DEVIATION);
+            }
+        }
+        for (name, deviation) in [
+            (Quantity::U, VELOCITY_DEVIATION),
+            (Quantity::V, VELOCITY_DEVIATION),
+            (Quantity::D, LOG_DIFFUSION_DEVIATION),
+        ] {
+            prior.pool((0..self.free.len()).filter(|&i| self.free[i].key.name == name).collect(), width * deviation);
+        }
+        prior
+    }
+}
+
+pub(super) struct Posterior<'a> {
+    pub model: Model,
+    pub scales: &'a Scales,
+    prior: Prior,
+    /// The last that was built, without the prior.
+    fisher: Option<Mat<f64>>,
+}
+
+impl<'a> Posterior<'a> {
+    pub fn new(setup: &Setup, survey: &Survey, scales: &'a Scales, width: f64) -> Result<Self> {
+        if 8.0 * scales.free.len() as f64 * survey.fishing.len() as f64 > MOST_JACOBIAN_BYTES {
+            let cause =
+                format!("{} parameters by {} counts need too much memory", scales.free.len(), survey.fishing.len());
+            return Err(Problem::new(cause, "Use fewer regions or seasons, or larger cells"));
+        }
+        let prior = if setup.prior == Priors::None { Prior::default() } else { scales.prior(width) };
+        Ok(Self { model: Model::new(setup, survey)?, scales, prior, fisher: None })
+    }
+
+    /// Changes the prior, and returns a start for its fit that needs no new Fisher matrix.
+    pub fn widen(&mut self, width: f64, x: Vec<f64>) -> Start {
+        self.prior = self.scales.prior(width);
+        Start { hessian: self.fisher.clone().map(|fisher| self.with_prior(fisher)), ..Start::cold(x) }
+    }
+
+    fn with_prior(&self, mut fisher: Mat<f64>) -> Mat<f64> {
+        self.prior.add_curvature(&mut fisher);
+        fisher
+    }
+
+    pub fn minimise(&mut self, start: Start, watch: Watch, mut report: impl FnMut(&Iterate)) -> Result<Minimum> {
+        let bounds = &self.scales.bounds;
+        let watch = |point: &Iterate| {
+            report(point);
+            watch.flow()
+        };
+        fit::minimise(self, start, bounds, watch).ok_or_else(Model::not_finite)
+    }
+
+    pub fn covariance(&mut self, x: &[f64]) -> Covariance {
+        Covariance::new(&self.information(x), |i| !self.scales.is_on_bound(x, i))
+    }
+}
+
+impl Objective for Posterior<'_> {
+    fn evaluate(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
+        let scales = self.scales;
+        let (nll, by_table) = self.model.evaluate(&scales.table(x), Negatives::Penalised);
+        let mut gradient: Vec<f64> =
+            (0..x.len()).map(|i| scales.free[i].gradient(&by_table) * scales.slope(x, i)).collect();
+        (nll + self.prior.evaluate(x, &mut gradient), gradient)
+    }
+
+    fn information(&mut self, x: &[f64]) -> Mat<f64> {
+        let scales = self.scales;
+        let fisher = self.model.fisher(&scales.table(x), x.len(), |i| {
+            let mut change = scales.zero.clone();
+            scales.free[i].set(&mut change, scales.slope(x, i));
+            change
+        });
+        self.fisher = Some(fisher.clone());
+        self.with_prior(fisher)
+    }
+}

@@ -1,0 +1,130 @@
+//! How sharply the data pin a parameter down: its profile, and its correlations with the others.
+
+use serde::{Deserialize, Serialize};
+
+use super::posterior::{Posterior, Scales};
+use super::{Fit, Key, Layout, Setup, Watch};
+use crate::base::{Problem, Result};
+use crate::data::Survey;
+use crate::fit::{Bounds, Ending, Start};
+
+/// The rise in the objective at the ends of a 95% interval: half of chi-squared with one degree of freedom.
+pub const RISE_95: f64 = 1.920729;
+/// Points on each side of the estimate, at most.
+const POINTS: usize = 12;
+
+/// The objective with one parameter held at each of several values, and all the others refitted.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Profile {
+    pub key: Key,
+    /// In order of value.
+    pub points: Vec<ProfilePoint>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ProfilePoint {
+    pub value: f64,
+    /// Above the fit's objective. Below zero, a better minimum has been found.
+    pub rise: f64,
+    pub converged: bool,
+}
+
+impl Profile {
+    /// Where the profile crosses [`RISE_95`] below and above its lowest point, if it does.
+    pub fn interval(&self) -> [Option<f64>; 2] {
+        let (scale, points) = (self.key.name.scale(), &self.points);
+        let lowest = (0..points.len()).min_by(|&a, &b| points[a].rise.total_cmp(&points[b].rise)).unwrap_or(0);
+        // The root of the rise is close to a straight line.
+        let root = |point: &ProfilePoint| (point.rise - points[lowest].rise).sqrt();
+        let crossing = |inner: &ProfilePoint, outer: &ProfilePoint| {
+            let share = (RISE_95.sqrt() - root(inner)) / (root(outer) - root(inner));
+            let [from, to] = [inner, outer].map(|point| scale.to_estimated(point.value));
+            (root(outer) >= RISE_95.sqrt()).then(|| scale.to_natural(from + share * (to - from)))
+        };
+        [
+            points[..points.len().min(lowest + 1)].windows(2).rev().find_map(|pair| crossing(&pair[1], &pair[0])),
+            points[lowest..].windows(2).find_map(|pair| crossing(&pair[0], &pair[1])),
+        ]
+    }
+}
+
+/// Walks out from the estimate on both sides until the rise is well past the interval. Returns none if it is stopped.
+pub fn profile(setup: &Setup, survey: &Survey, fit: &Fit, key: Key, watch: Watch) -> Result<Option<Profile>> {
+    let (table, layout) = (fit.parameters(setup), Layout::new(setup));
+    let [group] = layout.groups_of(key, setup)?[..] else {
+        return Err(Problem::new(
+            format!("{} is more than one parameter", key.describe(setup)),
+            "Name its fleet, or its region and season",
+        ));
+    };
+    let scales = Scales::new(setup, survey, &table);
+    let index = scales.free.iter().position(|free| free.group == group.whole.group);
+    let index =
+        index.ok_or_else(|| Problem::new(format!("{} is fixed", key.describe(setup)), "Free it and fit again"))?;
+    let (key, x, scale) = (group.whole.key, scales.x(&table), key.name.scale());
+    let se =
+        fit.estimate(key).and_then(|estimate| estimate.se).map_or(0.5, |se| (se / scales.slope(&x, index)).min(2.0));
+    let tick = watch.stage("Profiling", 2 * POINTS);
+    let walk = |side: f64| -> Result<Vec<ProfilePoint>> {
+        let (mut start, mut at, mut step) = (Start::cold(x.clone()), x[index], 0.55 * se * side);
+        let mut points: Vec<ProfilePoint> = Vec::new();
+        while points.len() < POINTS
+            && points.last().is_none_or(|point| point.rise < 2.0 * RISE_95)
+            && !watch.is_stopped()
+        {
+            let next = scales.bounds[index].clamp(at + step);
+            if (next - at).abs() < 1e-9 {
+                break;
+            }
+            // It is held by its bounds, not fixed, so that it stays under its prior.
+            let mut held = Scales::new(setup, survey, &table);
+            held.bounds[index] = Bounds(next, next);
+            let minimum = Posterior::new(setup, survey, &held, fit.prior_width)?.minimise(start, watch, |_| ())?;
+            let rise = minimum.point.value - fit.last.objective;
+            if rise < 0.1 * (points.len() + 1).pow(2) as f64 {
+                step *= 1.5;
+            }
+            points.push(ProfilePoint {
+                value: scale.to_natural(next),
+                rise,
+                converged: minimum.ending == Ending::Converged,
+            });
+            (at, start) = (next, Start { hessian: minimum.hessian, ..Start::cold(minimum.point.x) });
+            tick();
+        }
+        Ok(points)
+    };
+    let (below, above) = rayon::join(|| walk(-1.0), || walk(1.0));
+    let centre = ProfilePoint { value: group.whole.get(&table), rise: 0.0, converged: fit.converged() };
+    let points = below?.into_iter().rev().chain([centre]).chain(above?).collect();
+    Ok((!watch.is_stopped()).then_some(Profile { key, points }))
+}
+
+/// Between the free parameters, on their scales of estimation.
+pub struct Correlations {
+    pub keys: Vec<Key>,
+    /// Row by row. None where either is on a bound or not identified.
+    pub values: Vec<Vec<Option<f64>>>,
+}
+
+impl Correlations {
+    pub fn new(setup: &Setup, survey: &Survey, fit: &Fit) -> Result<Self> {
+        let table = fit.parameters(setup);
+        let scales = Scales::new(setup, survey, &table);
+        let covariance = Posterior::new(setup, survey, &scales, fit.prior_width)?.covariance(&scales.x(&table));
+        let all = 0..scales.free.len();
+        Ok(Self {
+            keys: scales.keys(),
+            values: all.clone().map(|i| all.clone().map(|j| covariance.correlation(i, j)).collect()).collect(),
+        })
+    }
+
+    /// The pair that is hardest to tell apart.
+    pub fn strongest(&self) -> Option<(Key, Key, f64)> {
+        let pairs = (0..self.keys.len())
+            .flat_map(|i| (0..i).filter_map(move |j| Some((self.keys[j], self.keys[i], self.values[i][j]?))));
+        pairs.max_by(|a, b| a.2.abs().total_cmp(&b.2.abs()))
+    }
+}

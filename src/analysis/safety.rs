@@ -1,0 +1,58 @@
+//! Where the chosen scheme cannot be trusted.
+
+use super::Prediction;
+use crate::base::words::counted;
+use crate::base::{Choice, Problem};
+use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Season};
+use crate::transport::Advection;
+
+/// Above this, centred differences oscillate (Bills and Sibert 5.1), and the other schemes spread tags more than D does.
+pub const SAFE_PECLET: f64 = 2.0;
+/// Fewer tags than this below zero are rounding, as far as any count can tell.
+const NOTICEABLE: f32 = -1e-3;
+
+impl Prediction {
+    /// 30 max(|u| dx, |v| dy)/D
+    pub fn peclet(&self, season: Season, cell: Cell) -> f64 {
+        let (grid, flow) = (&self.setup.domain.grid, &self.flows[season.index()]);
+        let [u, v, d] = Component::ALL.map(|part| flow[part][cell.0]);
+        let carried = DAYS_PER_MONTH * (u.abs() * grid.dx(grid.column_and_row(cell).1)).max(v.abs() * grid.dy());
+        if carried == 0.0 { 0.0 } else { carried / d }
+    }
+
+    /// The cells whose density is negative at the start of any month.
+    pub fn negative_cells(&self) -> Vec<Cell> {
+        self.setup
+            .domain
+            .grid
+            .cells()
+            .filter(|cell| self.density.iter().any(|month| month[cell.0] < NOTICEABLE))
+            .collect()
+    }
+
+    /// What is wrong with the scheme at these parameters, if anything.
+    pub(super) fn find_hazards(&self) -> Vec<Problem> {
+        let (setup, mut hazards) = (&self.setup, Vec::new());
+        let is_steep = |cell| setup.seasons.all().any(|season| self.peclet(season, cell) > SAFE_PECLET);
+        let steep = setup.domain.water().filter(|&(cell, _)| is_steep(cell)).count();
+        if steep > 0 && setup.scheme.advection != Advection::Fitted {
+            let effect = if setup.scheme.advection == Advection::Centred {
+                "oscillates"
+            } else {
+                "spreads tags more than D does"
+            };
+            let cause = format!(
+                "the Peclet number is above 2 in {}, where {} advection {effect}",
+                counted(steep, "cell"),
+                setup.scheme.advection.key()
+            );
+            hazards.push(Problem::new(cause, "Use fitted advection or smaller cells"));
+        }
+        let negative = self.negative_cells().len();
+        if negative > 0 {
+            let remedy = "Use the fitted and implicit schemes with closed or open edges, or more sub-steps";
+            hazards.push(Problem::new(format!("the density goes negative in {}", counted(negative, "cell")), remedy));
+        }
+        hazards
+    }
+}

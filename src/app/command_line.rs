@@ -1,0 +1,75 @@
+//! The command that would give what is on the screen, quoted for a POSIX shell.
+
+use super::session::Session;
+use crate::base::Choice;
+use crate::figure::{Camera, Theme};
+use crate::project::tables::Table;
+use crate::project::{FitNumber, Pane};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Copied {
+    Picture(Pane),
+    Table(Table),
+    Fit,
+    Score(FitNumber, usize),
+}
+
+pub fn words(session: &Session, theme: Theme, copied: Copied) -> Vec<String> {
+    let (study, setup, view) = (&session.study, session.setup(), session.view());
+    let project = study.file().map_or("project.ron".into(), |file| file.to_string_lossy());
+    // A flag is joined to its value, so that a value which starts with a minus is not taken for a flag.
+    let (mut words, mut flags): (Vec<String>, Vec<(&str, String)>) = Default::default();
+    let mut begin = |command: &str, rest: &[&str]| {
+        words = ["tagdrift", command, &project].iter().chain(rest).map(|&word| word.into()).collect()
+    };
+    match copied {
+        Copied::Fit => begin("fit", &[]),
+        Copied::Score(number, folds) => begin("fits", &["score", &number.0.to_string(), &format!("--folds={folds}")]),
+        Copied::Table(table) => {
+            begin("table", &[table.key(), "-o", &format!("{}.csv", table.key())]);
+            let centre =
+                session.selected.filter(|_| table == Table::Recaptures).map(|(cell, _)| setup.domain.grid.centre(cell));
+            flags.extend(centre.map(|at| ("at", format!("{},{}", at.lon, at.lat))));
+        }
+        Copied::Picture(pane) => {
+            begin("plot", &[pane.key(), "-o", &format!("{}.png", pane.key())]);
+            flags.push(("theme", theme.key().into()));
+            flags.extend(study.beside().map(|other| ("beside", other.number.0.to_string())));
+            flags.extend((pane == Pane::Profile).then(|| ("parameter", view.profiled.code(setup))));
+            if pane.is_map() && !view.layers.is_empty() {
+                flags.push(("layers", view.layers.iter().map(|layer| layer.key()).collect::<Vec<_>>().join(",")));
+            }
+            if pane.is_map() && session.camera != Camera::default() {
+                let (centre, zoom) = session.camera.centre_and_zoom(setup.domain.grid.extent());
+                flags.extend([
+                    ("centre", format!("{:.3},{:.3}", centre.lon, centre.lat)),
+                    ("zoom", format!("{zoom:.3}")),
+                ]);
+            }
+        }
+    }
+    if let Copied::Picture(_) | Copied::Table(_) = copied {
+        let fleet = view.fleet.map_or("all", |fleet| &setup.fleets[fleet.0].label);
+        flags.extend([("month", study.month().to_string()), ("fleet", fleet.into()), ("span", view.span.key().into())]);
+        flags.extend(session.shown_fit().map(|stored| ("fit", stored.number.0.to_string())));
+        let shown = view.imagined.iter().filter(|release| release.pulse(setup).is_ok());
+        let is_wanted = matches!(copied, Copied::Picture(Pane::Imagined) | Copied::Table(Table::Density));
+        flags
+            .extend(shown.filter(|_| is_wanted).map(|r| ("release", format!("{},{},{}", r.at.lon, r.at.lat, r.month))));
+    }
+    let no_layers = matches!(copied, Copied::Picture(pane) if pane.is_map() && view.layers.is_empty());
+    words.extend(
+        flags.into_iter().map(|(flag, value)| format!("--{flag}={value}")).chain(no_layers.then(|| "--layers".into())),
+    );
+    words
+}
+
+pub fn quoted(words: &[String]) -> String {
+    let is_plain =
+        |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=,:".contains(c));
+    // Only a NUL cannot be quoted, and no argument could hold one.
+    let quote = |word: &String| {
+        if is_plain(word) { word.clone() } else { shlex::try_quote(word).unwrap_or_default().into_owned() }
+    };
+    words.iter().map(quote).collect::<Vec<_>>().join(" ")
+}

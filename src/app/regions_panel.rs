@@ -1,0 +1,103 @@
+//! The selected region: its name and colour, merging and deleting; and regions from and to files.
+
+use eframe::egui::{ComboBox, RichText, Ui};
+
+use super::files::Request;
+use super::message::{Action, Message, Outbox};
+use super::results_panel::Tab;
+use super::session::Session;
+use super::widgets::{name_field, section};
+use crate::analysis::informing_recaptures;
+use crate::base::words::counted;
+use crate::figure::region_colour;
+use crate::movement::Movement;
+use crate::ocean::{Domain, Redraw, Region};
+
+pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    section(ui, "Regions");
+    let (setup, domain) = (session.setup(), &session.setup().domain);
+    let regions = domain.regions.regions();
+    let summary =
+        format!("{} on {} × {} cells", counted(regions.len(), "region"), domain.grid.columns, domain.grid.rows);
+    let name = |region: Option<Region>| {
+        region.map_or(summary.clone(), |region| format!("Region {}", domain.region_name(region)))
+    };
+    let list = ComboBox::from_id_salt("region")
+        .width(ui.available_width())
+        .truncate()
+        .height(420.0)
+        .selected_text(name(session.region));
+    let list = list.show_ui(ui, |ui| {
+        for region in [None].into_iter().chain(regions.iter().copied().map(Some)) {
+            if ui
+                .selectable_label(region == session.region, if region.is_some() { name(region) } else { "None".into() })
+                .clicked()
+            {
+                out.act(Action::SelectRegion(region));
+            }
+        }
+    });
+    list.response
+        .accessible_name("Selected region")
+        .on_hover_text("Choose a region to rename, recolour, merge or delete, here or on a map");
+    if let Some(region) = session.region {
+        selected(ui, domain, region, &regions, out);
+    }
+    ui.horizontal(|ui| {
+        let import = ui
+            .button("Import…")
+            .on_hover_text("Replace the regions with those of a GeoJSON file, a shapefile, or tagest's zones");
+        let export = ui.button("Export…").on_hover_text("Save the regions as GeoJSON");
+        for (_, request) in [(import, Request::ImportRegions), (export, Request::ExportRegions)]
+            .into_iter()
+            .filter(|(button, _)| button.clicked())
+        {
+            out.send(Message::Ask(request));
+        }
+    });
+    let patches = regions.len() * setup.seasons.len();
+    let blind = patches - informing_recaptures(setup, session.study.survey()).len();
+    if blind > 0 && setup.movement == Movement::Regions {
+        let text = RichText::new(format!("No recapture in {blind} of {patches} regions by seasons"))
+            .small()
+            .color(ui.visuals().warn_fg_color);
+        if ui
+            .link(text)
+            .on_hover_text("Little but the prior informs their movement. Click to see which they are.")
+            .clicked()
+        {
+            out.act(Action::ShowTab(Tab::Coverage));
+        }
+    }
+}
+
+fn selected(ui: &mut Ui, domain: &Domain, region: Region, regions: &[Region], out: &mut Outbox) {
+    ui.horizontal(|ui| {
+        let mut colour = region_colour(domain, region);
+        ui.spacing_mut().interact_size.x = 30.0;
+        if ui.color_edit_button_srgb(&mut colour).accessible_name("Colour of the region").changed() {
+            out.redraw(Redraw::Recolour(region, colour));
+        }
+        let name = domain.looks.get(&region).map_or("", |look| &look.name);
+        if let Some(name) = name_field(ui, region, "Name of the region", name, ui.available_width()) {
+            out.redraw(Redraw::Rename(region, name));
+        }
+    });
+    ui.add_enabled_ui(regions.len() > 1, |ui| {
+        ui.horizontal(|ui| {
+            ui.menu_button("Merge into", |ui| {
+                eframe::egui::ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
+                    for &into in regions.iter().filter(|&&other| other != region) {
+                        if ui.button(format!("Region {}", domain.region_name(into))).clicked() {
+                            out.redraw(Redraw::Merge { region, into });
+                            out.act(Action::SelectRegion(Some(into)));
+                        }
+                    }
+                });
+            });
+            if ui.button("Delete").on_hover_text("Its cells go to the nearest regions").clicked() {
+                out.redraw(Redraw::Delete(region));
+            }
+        });
+    });
+}

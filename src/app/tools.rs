@@ -1,0 +1,181 @@
+//! The tools that act on the maps, and the strip from which they are chosen.
+
+use eframe::egui::{DragValue, Label, RichText, Slider, Ui};
+
+use super::message::{Action, Outbox};
+use super::session::Session;
+use super::widgets::{choose, primary, quiet};
+use crate::base::{Choice, choice};
+use crate::ocean::polygon::Ring;
+use crate::ocean::{Extent, Position, Redraw, Region};
+use crate::project::{Edit, Pane, View};
+
+choice! {
+    Tool {
+        Explore = ("explore", "Explore", "Drag to pan, scroll to zoom, and click a cell for its details."),
+        Polygon = ("polygon", "Polygon", "Click each corner, and then the first again or Enter. Backspace takes one back."),
+        Rectangle = ("rectangle", "Rectangle", "Drag from one corner to the other."),
+        Brush = ("brush", "Brush", "Drag over the sea."),
+        Fill = ("fill", "Fill", "Click a piece of a region."),
+        Reshape = ("reshape", "Reshape", "Click a region, and then drag its corners or sides. Shift-drag a side to add a corner."),
+        Split = ("split", "Split", "Drag a line across a region."),
+        Arrows = ("arrows", "Arrows", "Drag the tip of a region's arrow to set its u and v in this season."),
+        Release = ("release", "Release", "Click the sea to release 1,000 imaginary tags this month."),
+        Shore = ("shore", "Shore", "Drag to correct the model's land."),
+        Domain = ("domain", "Domain", "Drag a box for a new grid."),
+    }
+}
+
+impl Tool {
+    /// The map on which its effect shows.
+    pub fn map(self) -> Option<Pane> {
+        match self {
+            Self::Explore => None,
+            Self::Arrows => Some(Pane::Movement),
+            Self::Release => Some(Pane::Imagined),
+            _ => Some(Pane::Regions),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Toolbox {
+    pub tool: Tool,
+    /// Whether drawing adds to the selected region, instead of making a new one.
+    pub adds: bool,
+    /// Of the brush, in cells.
+    pub radius: f64,
+    pub paints_land: bool,
+    /// Of a new grid, in degrees.
+    pub cell_size: f64,
+}
+
+impl Default for Toolbox {
+    fn default() -> Self {
+        Self { tool: Tool::Explore, adds: false, radius: 1.0, paints_land: true, cell_size: 1.0 }
+    }
+}
+
+/// What is half drawn.
+#[derive(Clone, PartialEq)]
+pub enum Draft {
+    /// A polygon's corners, a brush's path, or the two ends of a drag.
+    Points(Vec<Position>),
+    /// A box that waits for its cell size.
+    Domain(Extent),
+    /// An outline whose corners at `moving` follow the pointer.
+    Outline {
+        from: Ring,
+        to: Ring,
+        grabbed: Ring,
+        moving: Vec<usize>,
+    },
+    Arrow(Region),
+}
+
+impl Session {
+    /// The region that drawing adds to, or none for a new one.
+    pub fn target(&self) -> Option<Region> {
+        self.region.filter(|_| self.toolbox.adds)
+    }
+}
+
+pub fn strip(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let mut toolbox = session.toolbox;
+    ui.horizontal_wrapped(|ui| {
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (1.0, 5.0);
+        ui.add_sized([38.0, 24.0], Label::new(quiet("Tool")));
+        for &tool in Tool::ALL {
+            if [Tool::Polygon, Tool::Arrows, Tool::Shore].contains(&tool) {
+                ui.separator();
+            }
+            if ui
+                .selectable_label(toolbox.tool == tool, RichText::new(tool.label()).size(12.5))
+                .on_hover_text(tool.help())
+                .clicked()
+            {
+                // A brush or a fill is nearly always meant to grow a region, and a shape to make one.
+                toolbox = Toolbox { tool, adds: matches!(tool, Tool::Brush | Tool::Fill), ..toolbox };
+            }
+        }
+    });
+    if session.toolbox.tool != Tool::Explore {
+        ui.horizontal(|ui| {
+            options(ui, session, &mut toolbox, out);
+            ui.add(Label::new(RichText::new(session.toolbox.tool.help()).weak().size(12.5)).truncate());
+        });
+    }
+    if toolbox != session.toolbox {
+        out.act(Action::Tools(toolbox));
+    }
+}
+
+fn options(ui: &mut Ui, session: &Session, toolbox: &mut Toolbox, out: &mut Outbox) {
+    let (tool, domain) = (session.toolbox.tool, &session.setup().domain);
+    if matches!(tool, Tool::Polygon | Tool::Rectangle | Tool::Brush | Tool::Fill) {
+        let name = |region: Option<Region>| {
+            region.map_or("Into a new region".into(), |region| format!("Into region {}", domain.region_name(region)))
+        };
+        let list = eframe::egui::ComboBox::from_id_salt("target")
+            .width(150.0)
+            .truncate()
+            .height(400.0)
+            .selected_text(name(session.target()));
+        let list = list.show_ui(ui, |ui| {
+            for region in [None].into_iter().chain(domain.regions.regions().into_iter().map(Some)) {
+                if ui.selectable_label(region == session.target(), name(region)).clicked() {
+                    toolbox.adds = region.is_some();
+                    out.act(Action::SelectRegion(region.or(session.region)));
+                }
+            }
+        });
+        list.response.accessible_name("Region to draw into");
+    }
+    if tool == Tool::Shore {
+        ui.selectable_value(&mut toolbox.paints_land, true, "Paint land");
+        ui.selectable_value(&mut toolbox.paints_land, false, "Paint water");
+    }
+    if matches!(tool, Tool::Brush | Tool::Shore) {
+        ui.spacing_mut().slider_width = 70.0;
+        ui.add(Slider::new(&mut toolbox.radius, 0.3..=6.0).show_value(false))
+            .accessible_name("Brush size")
+            .on_hover_text("The size of the brush");
+    }
+    if tool == Tool::Release
+        && ui.add_enabled(!session.view().imagined.is_empty(), eframe::egui::Button::new("Remove them all")).clicked()
+    {
+        out.edit(Edit::View(View { imagined: vec![], ..session.view().clone() }));
+    }
+    if tool == Tool::Domain {
+        let size = DragValue::new(&mut toolbox.cell_size)
+            .range(0.05..=10.0)
+            .speed(0.01)
+            .max_decimals(2)
+            .prefix("Cells of ")
+            .suffix("°");
+        ui.add(size).accessible_name("Cell size");
+        if let Some(Draft::Domain(extent)) = session.draft {
+            let grid = crate::ocean::Grid::covering(extent, toolbox.cell_size);
+            if ui
+                .add(primary(&format!("Use {} × {} cells", grid.columns, grid.rows)))
+                .on_hover_text(grid.extent().to_string())
+                .clicked()
+            {
+                out.redraw(Redraw::Regrid { extent, cell_size: toolbox.cell_size });
+            }
+        }
+        let mut edges = domain.edges;
+        for (letter, name, edge) in [
+            ("W", "West", &mut edges.west),
+            ("E", "East", &mut edges.east),
+            ("S", "South", &mut edges.south),
+            ("N", "North", &mut edges.north),
+        ] {
+            ui.weak(letter);
+            choose(ui, &format!("{name} edge of the domain"), 60.0, edge);
+        }
+        if edges != domain.edges {
+            out.edit(Edit::setup(session.setup(), |setup| setup.domain.edges = edges));
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The bar above the maps, which chooses what they show.
+
+use std::collections::BTreeSet;
+
+use eframe::egui::{Button, ComboBox, Label, Ui};
+
+use super::message::Outbox;
+use super::session::Session;
+use super::widgets::{choose, lasting_menu, quiet};
+use crate::base::Choice;
+use crate::data::FleetIndex;
+use crate::project::{Edit, Pane};
+
+const MAIN: [Pane; 4] = [Pane::Density, Pane::Movement, Pane::Regions, Pane::Triangles];
+
+fn toggle<T: Choice + Ord>(ui: &mut Ui, set: &mut BTreeSet<T>, option: T, as_button: bool) {
+    let mut is_on = set.contains(&option);
+    let response =
+        if as_button { ui.toggle_value(&mut is_on, option.label()) } else { ui.checkbox(&mut is_on, option.label()) };
+    if response.on_hover_text(option.help()).changed() && !set.remove(&option) {
+        set.insert(option);
+    }
+}
+
+pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let mut view = session.view().clone();
+    ui.horizontal_wrapped(|ui| {
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (3.0, 6.0);
+        ui.add_sized([36.0, 24.0], Label::new(quiet("Show")));
+        MAIN.into_iter().for_each(|pane| toggle(ui, &mut view.panes, pane, true));
+        let (maps, charts): (Vec<Pane>, Vec<Pane>) =
+            Pane::ALL.iter().filter(|pane| !MAIN.contains(pane)).partition(|pane| pane.is_map());
+        let any_is_on = view.panes.iter().any(|pane| !MAIN.contains(pane));
+        lasting_menu(Button::new("More").selected(any_is_on)).ui(ui, |ui| {
+            for (title, panes) in [("Maps", maps), ("Charts", charts)] {
+                ui.weak(title);
+                panes.into_iter().for_each(|pane| toggle(ui, &mut view.panes, pane, false));
+            }
+        });
+        lasting_menu(Button::new("Layers"))
+            .ui(ui, |ui| Choice::ALL.iter().for_each(|&layer| toggle(ui, &mut view.layers, layer, false)));
+        let fleets = &session.setup().fleets;
+        let name = |fleet: Option<FleetIndex>| fleet.map_or("All fleets", |fleet| &fleets[fleet.0].label);
+        let list = ComboBox::from_id_salt("fleet").width(80.0).selected_text(name(view.fleet)).height(320.0).show_ui(
+            ui,
+            |ui| {
+                for fleet in [None].into_iter().chain((0..fleets.len()).map(|i| Some(FleetIndex(i)))) {
+                    ui.selectable_value(&mut view.fleet, fleet, name(fleet));
+                }
+            },
+        );
+        list.response.accessible_name("Fleet shown").on_hover_text("Whose returns and effort are shown");
+        choose(ui, "Months whose returns are added up", 80.0, &mut view.span);
+        if let Some(other) = session.study.beside() {
+            let button = ui
+                .add(Button::new(format!("Beside {}  ×", other.name)).selected(true))
+                .accessible_name("Stop comparing");
+            view.beside.take_if(|_| button.on_hover_text("Stop comparing").clicked());
+        }
+    });
+    if view != *session.view() {
+        out.edit(Edit::View(view));
+    }
+}

@@ -1,0 +1,119 @@
+//! `fits` and `profile`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use super::model_flags::ModelFlags;
+use super::progress::to_the_end;
+use super::report::{self, Report};
+use crate::analysis::Key;
+use crate::base::words::significant;
+use crate::base::{Problem, Result};
+use crate::project::comparison::{Row, compare};
+use crate::project::{Edit, FitNumber, jobs};
+
+#[derive(Args)]
+pub struct FitsArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[command(subcommand)]
+    change: Option<Change>,
+}
+
+#[derive(Subcommand)]
+enum Change {
+    /// Name a fit
+    Rename { fit: u32, name: String },
+    /// Make a fit's settings and estimates the project's
+    Restore { fit: u32 },
+    /// Remove a fit
+    Delete { fit: u32 },
+    /// Score a fit's model on held-out releases
+    Score {
+        fit: u32,
+        #[arg(long, value_name = "K", default_value_t = 5)]
+        folds: usize,
+    },
+}
+
+pub fn fits(arguments: FitsArguments) -> Result<Report> {
+    let mut study = super::open(&arguments.project)?;
+    if let Some(change) = arguments.change {
+        let edit = match change {
+            Change::Rename { fit, name } => Ok(Edit::RenameFit(FitNumber(fit), name)),
+            Change::Restore { fit } => Ok(Edit::RestoreFit(FitNumber(fit))),
+            Change::Delete { fit } => Ok(Edit::DeleteFit(FitNumber(fit))),
+            Change::Score { fit, folds } => {
+                to_the_end(|watch| jobs::cross_validate(&study, FitNumber(fit), folds, watch))
+            }
+        };
+        edit.and_then(|edit| study.apply(edit)).map_err(|problem| problem.in_file(&arguments.project))?;
+        study.save(&arguments.project)?;
+    }
+    let header = ["Fit", "Name", "-log L", "Parameters", "AIC", "above best", "Held out", "above best", "Model"];
+    let (mut rows, mut listed) = (vec![header.map(String::from).into()], Vec::new());
+    for Row { stored, parameters, aic, aic_above_best, held_out_above_best, unranked } in compare(study.project()) {
+        let held_out = stored.held_out.as_ref().map(|score| score.nll());
+        let [nll, aic_text, aic_above, score, score_above] =
+            [Some(stored.fit.nll), Some(aic), aic_above_best, held_out, held_out_above_best]
+                .map(|value| value.map(|v| format!("{v:.1}")).unwrap_or_default());
+        let model = stored.describe() + &unranked.map(|reason| format!(" (not ranked: {reason})")).unwrap_or_default();
+        rows.push(vec![
+            stored.number.0.to_string(),
+            stored.name.clone(),
+            nll,
+            parameters.to_string(),
+            aic_text,
+            aic_above,
+            score,
+            score_above,
+            model,
+        ]);
+        listed.push(json!({
+            "number": stored.number, "name": stored.name, "model": stored.describe(), "converged": stored.fit.converged(),
+            "nll": stored.fit.nll, "parameters": parameters, "aic": aic, "aic_above_best": aic_above_best,
+            "held_out_nll": held_out, "held_out_above_best": held_out_above_best, "not_ranked": unranked,
+        }));
+    }
+    Ok(Report::new(json!({"fits": listed}), report::table(&rows, &[0, 2, 3, 4, 5, 6, 7])))
+}
+
+#[derive(Args)]
+pub struct ProfileArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    /// Such as M, q:FJPL or D:r3:s1
+    parameter: String,
+    /// A stored fit [default: the one that the project's parameters come from]
+    #[arg(long, value_name = "N")]
+    fit: Option<u32>,
+    #[command(flatten)]
+    model: ModelFlags,
+}
+
+pub fn profile(arguments: ProfileArguments) -> Result<Report> {
+    let in_project = |problem: Problem| problem.in_file(&arguments.project);
+    let mut study = super::open(&arguments.project)?;
+    let chosen = arguments.model.choose(&study, arguments.fit).map_err(in_project)?;
+    let stored = chosen.fitted().map_err(in_project)?;
+    let key = Key::parse(&arguments.parameter, &stored.setup)?;
+    let edit = to_the_end(|watch| jobs::profile(&study, stored.number, key, watch)).map_err(in_project)?;
+    study.apply(edit)?;
+    study.save(&arguments.project)?;
+
+    let profile = study.project().fit(stored.number)?.profiles.last().expect("one was just added");
+    let [lower, upper] = profile.interval();
+    let mut rows = vec![vec![key.describe(&stored.setup), "Rise".into()]];
+    for point in &profile.points {
+        rows.push(vec![
+            significant(point.value, 4),
+            format!("{:.3}", point.rise),
+            if point.converged { "" } else { "not converged" }.into(),
+        ]);
+    }
+    let [low, high] = [lower, upper].map(|end| end.map_or("no limit".into(), |value| significant(value, 3)));
+    let text = format!("{}\n95% interval: {low} to {high}", report::table(&rows, &[0, 1]));
+    Ok(Report::new(json!({"lower_95": lower, "upper_95": upper, "points": profile.points}), text))
+}

@@ -1,0 +1,207 @@
+//! `regions` and `set`: the edits that the window makes by drawing.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use super::model_flags::ModelFlags;
+use super::report::{self, Report};
+use super::values::{extent, position};
+use crate::analysis::informing_recaptures;
+use crate::base::Result;
+use crate::base::words::thousands;
+use crate::formats::zones::{read_colour, write_colour};
+use crate::ocean::{Extent, Position, Redraw, Region, Stroke};
+use crate::project::{Edit, Study, regions};
+
+#[derive(Args)]
+pub struct RegionsArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[command(subcommand)]
+    change: Option<Change>,
+}
+
+/// Positions are LON,LAT in degrees, and regions are numbers. Put `--` before positions that start with a minus.
+#[derive(Subcommand)]
+enum Change {
+    /// Make a region of the cells in a polygon
+    Polygon {
+        #[arg(value_name = "LON,LAT", num_args = 3.., required = true, value_parser = position)]
+        ring: Vec<Position>,
+        #[command(flatten)]
+        into: Target,
+    },
+    /// Make a region of the cells in a box
+    Rectangle {
+        #[arg(value_name = "W,E,S,N", value_parser = extent, allow_hyphen_values = true)]
+        area: Extent,
+        #[command(flatten)]
+        into: Target,
+    },
+    /// Make a region of the cells along a path
+    Brush {
+        #[command(flatten)]
+        stroke: Path,
+        #[command(flatten)]
+        into: Target,
+    },
+    /// Make a region of the connected piece that holds a place
+    Fill {
+        #[arg(value_name = "LON,LAT", value_parser = position, allow_hyphen_values = true)]
+        at: Position,
+        #[command(flatten)]
+        into: Target,
+    },
+    /// Move the corner of a region's outline that is nearest one place to another
+    MoveCorner {
+        region: u16,
+        #[arg(value_name = "LON,LAT", num_args = 2, required = true, value_parser = position)]
+        from_and_to: Vec<Position>,
+    },
+    /// Cut a region along a line; the part to the right becomes a new one
+    Split {
+        region: u16,
+        #[arg(value_name = "LON,LAT", num_args = 2, required = true, value_parser = position)]
+        line: Vec<Position>,
+    },
+    /// Give all of a region to another
+    Merge { region: u16, into: u16 },
+    /// Give a region's cells to the nearest others
+    Delete { region: u16 },
+    /// Name a region
+    Rename { region: u16, name: String },
+    /// Colour a region
+    Recolour {
+        region: u16,
+        #[arg(value_name = "#RRGGBB", value_parser = |text: &str| read_colour(text).ok_or("write it as #1f74c4"))]
+        colour: [u8; 3],
+    },
+    /// Turn the cells along a path into land
+    Land(Path),
+    /// Turn the cells along a path into water
+    Water(Path),
+    /// Replace the grid, with land from the coastline
+    Domain {
+        #[arg(value_name = "W,E,S,N", value_parser = extent, allow_hyphen_values = true)]
+        area: Extent,
+        /// In degrees
+        #[arg(long, default_value_t = 1.0)]
+        cell_size: f64,
+    },
+    /// Replace the regions with those of a GeoJSON file, a shapefile, or tagest's .eez or eez.dat
+    Import { file: PathBuf },
+    /// Write the regions as GeoJSON
+    Export { file: PathBuf },
+}
+
+#[derive(Args)]
+struct Target {
+    /// Add the cells to this region instead
+    #[arg(long, value_name = "REGION")]
+    into: Option<u16>,
+}
+
+#[derive(Args)]
+struct Path {
+    #[arg(value_name = "LON,LAT", required = true, value_parser = position)]
+    path: Vec<Position>,
+    /// In cells
+    #[arg(long, default_value_t = 0.5)]
+    radius: f64,
+}
+
+pub fn regions(arguments: RegionsArguments) -> Result<Report> {
+    let mut study = super::open(&arguments.project)?;
+    let domain = &study.project().setup.domain;
+    let (into, stroke) = (|target: Target| target.into.map(Region), |Path { path, radius }| Stroke { path, radius });
+    let change = match arguments.change {
+        None => return Ok(list(&study)),
+        Some(Change::Export { file }) => return study.export(&file, &regions::export(domain)).map(|()| list(&study)),
+        Some(Change::Import { file }) => {
+            let (change, warnings) = regions::import(&file, domain)?;
+            report::warn(&warnings);
+            change
+        }
+        Some(Change::Polygon { mut ring, into: target }) => {
+            // Each side goes the short way round.
+            (1..ring.len()).for_each(|i| ring[i] = ring[i].near(ring[i - 1].lon));
+            Redraw::Polygon { ring, into: into(target) }
+        }
+        Some(Change::Rectangle { area, into: target }) => Redraw::Polygon { ring: area.corners(), into: into(target) },
+        Some(Change::Brush { stroke: path, into: target }) => {
+            Redraw::Brush { stroke: stroke(path), into: into(target) }
+        }
+        Some(Change::Fill { at, into: target }) => Redraw::Fill { at, into: into(target) },
+        Some(Change::MoveCorner { region, from_and_to }) => {
+            domain.move_corner(Region(region), from_and_to[0], from_and_to[1])?
+        }
+        Some(Change::Split { region, line }) => Redraw::Split { region: Region(region), line: [line[0], line[1]] },
+        Some(Change::Merge { region, into }) => Redraw::Merge { region: Region(region), into: Region(into) },
+        Some(Change::Delete { region }) => Redraw::Delete(Region(region)),
+        Some(Change::Rename { region, name }) => Redraw::Rename(Region(region), name),
+        Some(Change::Recolour { region, colour }) => Redraw::Recolour(Region(region), colour),
+        Some(Change::Land(path)) => Redraw::Shore { stroke: stroke(path), is_land: true },
+        Some(Change::Water(path)) => Redraw::Shore { stroke: stroke(path), is_land: false },
+        Some(Change::Domain { area, cell_size }) => Redraw::Regrid { extent: area, cell_size },
+    };
+    save_if_changed(&mut study, &arguments.project, |study| study.apply(Edit::Redraw(change)))
+}
+
+#[derive(Args)]
+pub struct SetArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[command(flatten)]
+    model: ModelFlags,
+}
+
+pub fn set(arguments: SetArguments) -> Result<Report> {
+    save_if_changed(&mut super::open(&arguments.project)?, &arguments.project, |study| arguments.model.apply(study))
+}
+
+fn save_if_changed(
+    study: &mut Study,
+    path: &std::path::Path,
+    change: impl FnOnce(&mut Study) -> Result<()>,
+) -> Result<Report> {
+    let before = study.clone();
+    change(study).map_err(|problem| problem.in_file(path))?;
+    report::warn(&study.side_effects(&before));
+    if study.project() != before.project() {
+        study.save(path)?;
+    }
+    Ok(list(study))
+}
+
+/// The regions by seasons, with the recaptures that inform each.
+fn list(study: &Study) -> Report {
+    let (setup, domain) = (&study.project().setup, &study.project().setup.domain);
+    let informing = informing_recaptures(setup, study.survey());
+    let header = ["Region".into(), "Cells".into()]
+        .into_iter()
+        .chain(setup.seasons.all().map(|season| setup.seasons.name(season)));
+    let (mut rows, mut listed): (Vec<Vec<String>>, _) = (vec![header.collect()], Vec::new());
+    for region in domain.regions.regions() {
+        let counts: Vec<u64> =
+            setup.seasons.all().map(|season| informing.get(&(region, season)).copied().unwrap_or(0)).collect();
+        let (look, cells) = (
+            domain.looks.get(&region).cloned().unwrap_or_default(),
+            domain.water().filter(|&(_, of)| of == region).count(),
+        );
+        let written = counts.iter().map(|&count| if count == 0 { "none!".into() } else { thousands(count as f64) });
+        rows.push([domain.region_name(region), thousands(cells as f64)].into_iter().chain(written).collect());
+        listed.push(json!({"region": region, "name": look.name, "colour": look.colour.map(write_colour), "cells": cells, "recaptures": counts}));
+    }
+    let seasons: Vec<_> = setup
+        .seasons
+        .all()
+        .map(|s| json!({"season": s, "name": setup.seasons.name(s), "months": setup.months_in(s)}))
+        .collect();
+    let text = format!(
+        "Recaptures released or caught in each region and season:\n{}",
+        report::table(&rows, &(1..rows[0].len()).collect::<Vec<_>>())
+    );
+    Report::new(json!({"regions": listed, "seasons": seasons}), text)
+}

@@ -1,0 +1,43 @@
+//! The values that flags take.
+
+use crate::analysis::Imagined;
+use crate::ocean::{Dated, Extent, Period, Position};
+
+fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
+    let number = |word: &str| word.trim().parse().ok().filter(|value: &f64| value.is_finite());
+    text.split(',').map(number).collect::<Option<Vec<f64>>>()?.try_into().ok()
+}
+
+pub fn range(text: &str) -> Option<[f64; 2]> {
+    numbers(text)
+}
+
+pub fn position(text: &str) -> Result<Position, &'static str> {
+    let found = numbers(text).filter(|[lon, lat]| lon.abs() <= 720.0 && lat.abs() <= 90.0);
+    found
+        .map(|[lon, lat]| Position { lon, lat })
+        .ok_or("write longitude and then latitude, in degrees, such as 178.5,-17")
+}
+
+/// An east that is less than its west is across 180°.
+pub fn extent(text: &str) -> Result<Extent, &'static str> {
+    let found = numbers(text).filter(|[west, east, south, north]| west.abs().max(east.abs()) <= 720.0 && south < north);
+    let across = |[west, east, south, north]: [f64; 4]| Extent {
+        west,
+        east: if east < west { east + 360.0 } else { east },
+        south,
+        north,
+    };
+    found.map(across).ok_or("write west, east, south and north, in degrees, such as 170,-170,-20,5")
+}
+
+pub fn dated(text: &str) -> Result<Dated, String> {
+    let parts = text.rsplit_once('=').and_then(|(name, months)| Some((name, months.split_once(',')?)));
+    let (name, (first, last)) = parts.ok_or("write it as \"El Niño=1982-05,1983-06\"")?;
+    Ok(Dated { name: name.into(), period: Period { first: first.parse()?, last: last.parse()? } })
+}
+
+pub fn imagined(text: &str) -> Result<Imagined, String> {
+    let (at, month) = text.rsplit_once(',').ok_or("write it as 178.5,-17,1980-04")?;
+    Ok(Imagined { at: position(at)?, month: month.parse()? })
+}

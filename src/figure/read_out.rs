@@ -1,0 +1,61 @@
+//! The values under the pointer.
+
+use super::{Subject, diagnosis};
+use crate::analysis::Quantity;
+use crate::base::words::{significant, thousands};
+use crate::ocean::{Cell, Component, Period};
+use crate::project::Pane;
+
+impl Subject<'_> {
+    /// What a map has in a cell, as names and values.
+    pub fn read_out(&self, pane: Pane, cell: Cell) -> Vec<(String, String)> {
+        let (prediction, setup, month) = (self.prediction, &self.prediction.setup, self.month_index());
+        let Some(region) = setup.domain.regions.get(cell) else { return vec![("Land".into(), "in the model".into())] };
+        let mut rows = vec![("Region".to_owned(), setup.domain.region_name(region))];
+        let mut add = |name: &str, value: String| rows.push((name.into(), value));
+        if matches!(pane, Pane::Triangles | Pane::Residuals) {
+            match prediction.returns_by_cell(self.view.fleet, self.period)[cell.0] {
+                Some(returns) => {
+                    add("Observed", thousands(returns.observed));
+                    add("Predicted", significant(returns.predicted, 3));
+                    let residual = diagnosis::residuals_by_cell(self).into_iter().find(|(of, _)| *of == cell);
+                    add("Residual", residual.map(|(_, residual)| format!("{residual:.1}")).unwrap_or_default());
+                }
+                None => add("Effort", "none".into()),
+            }
+            return rows;
+        }
+        let density = if pane == Pane::Imagined { &prediction.imagined.1 } else { &prediction.density };
+        add("Tags", significant(f64::from(density[month][cell.0]), 3));
+        if pane == Pane::Peclet {
+            add("Peclet number", significant(prediction.peclet(self.season(), cell), 2));
+        }
+        for (part, name, quantity) in [
+            (Component::U, "u, east", Quantity::U),
+            (Component::V, "v, north", Quantity::V),
+            (Component::D, "D", Quantity::D),
+        ] {
+            add(
+                name,
+                format!(
+                    "{} {}",
+                    significant(prediction.flows[self.season().index()][part][cell.0], 3),
+                    quantity.unit()
+                ),
+            );
+        }
+        for release in
+            prediction.survey.releases.iter().filter(|release| (release.month, release.cell) == (month, cell))
+        {
+            add("Released", thousands(release.tags));
+        }
+        let fishing = &prediction.survey.fishing[prediction.survey.fishing_during(Period::single(self.month))];
+        for entry in fishing.iter().filter(|entry| entry.cell == cell) {
+            add(
+                &setup.fleets[entry.fleet.0].label,
+                format!("effort {}, {} returned", significant(entry.effort, 3), entry.returns),
+            );
+        }
+        rows
+    }
+}

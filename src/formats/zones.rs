@@ -1,0 +1,107 @@
+//! What the formats for regions share.
+
+use std::path::Path;
+
+use crate::base::words::counted;
+use crate::base::{Problem, Result};
+use crate::ocean::polygon::Ring;
+use crate::ocean::{Position, Zone};
+
+/// Collects a file's zones, and what was doubtful in them.
+pub struct Reading<'a> {
+    path: &'a Path,
+    zones: Vec<Zone>,
+    shapes: usize,
+    /// The numbers of the shapes that had no polygon.
+    skipped: Vec<usize>,
+    crosses_date_line: bool,
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(path: &'a Path) -> Self {
+        Self { path, zones: vec![], shapes: 0, skipped: vec![], crosses_date_line: false }
+    }
+
+    /// A side that would go more than three quarters round the globe is taken to cross 180° instead.
+    pub fn ring(&mut self, pairs: impl Iterator<Item = [f64; 2]>) -> Result<Ring> {
+        let (mut ring, mut shift, mut previous) = (Ring::new(), 0.0, None);
+        for [lon, lat] in pairs {
+            if !(lon.abs() <= 540.0 && lat.abs() <= 90.001) {
+                return Err(
+                    not_degrees(&format!("shape {} has a point at {lon}, {lat}", self.shapes + 1)).in_file(self.path)
+                );
+            }
+            let step: f64 = lon - previous.replace(lon).unwrap_or(lon);
+            if (270.0..359.99).contains(&step.abs()) {
+                shift -= 360.0 * step.signum();
+                self.crosses_date_line = true;
+            }
+            ring.push(Position { lon: lon + shift, lat });
+        }
+        Ok(ring)
+    }
+
+    /// Shapes with one number, or one name, make one zone.
+    pub fn add(&mut self, zone: Zone) {
+        self.shapes += 1;
+        let is_same = |other: &&mut Zone| {
+            other.number == zone.number && (zone.number.is_some() || (!zone.name.is_empty() && other.name == zone.name))
+        };
+        match self.zones.iter_mut().find(is_same) {
+            _ if zone.polygons.is_empty() => self.skipped.push(self.shapes),
+            Some(other) => other.polygons.extend(zone.polygons),
+            None => self.zones.push(zone),
+        }
+    }
+
+    pub fn finish(self, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
+        if self.zones.is_empty() {
+            return Err(Problem::new(
+                "the file holds no polygon",
+                "Regions are areas: points and lines cannot be used",
+            )
+            .in_file(self.path));
+        }
+        if let Some(first) = self.skipped.first() {
+            let cause = format!(
+                "{} with no polygon left out, of which the first is number {first}",
+                counted(self.skipped.len(), "shape")
+            );
+            warnings.push(Problem::new(cause, "Regions are areas: points and lines cannot be used").in_file(self.path));
+        }
+        if self.crosses_date_line {
+            let cause =
+                "a polygon jumps from one end of the longitudes to the other, and is taken to go the short way round";
+            warnings.push(Problem::new(cause, "Check it on the map").in_file(self.path));
+        }
+        Ok(self.zones)
+    }
+}
+
+pub fn not_degrees(cause: &str) -> Problem {
+    Problem::new(cause, "Export the file in degrees of longitude and latitude (WGS 84), with longitude first")
+}
+
+/// Of a shape's attributes, the one most like a name.
+pub fn name_among<'a>(attributes: impl Iterator<Item = (&'a str, &'a str)>) -> String {
+    let likeness = |key: &str| match key.to_lowercase().as_str() {
+        "name" => 0,
+        key if key.contains("name") => 1,
+        "zone" | "region" | "label" | "title" | "area" => 2,
+        _ => 3,
+    };
+    let named = attributes.filter(|(_, text)| !text.trim().is_empty() && read_colour(text).is_none());
+    named.min_by_key(|(key, _)| likeness(key)).map(|(_, text)| text.trim().into()).unwrap_or_default()
+}
+
+/// `#rrggbb`
+pub fn read_colour(text: &str) -> Option<[u8; 3]> {
+    let digits = text
+        .strip_prefix('#')
+        .filter(|digits| digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()))?;
+    u32::from_str_radix(digits, 16).ok().map(|rgb| [16, 8, 0].map(|shift| (rgb >> shift) as u8))
+}
+
+pub fn write_colour([r, g, b]: [u8; 3]) -> String {
+    format!("#{r:02x}{g:02x}{b:02x}")
+}

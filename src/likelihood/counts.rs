@@ -1,0 +1,133 @@
+//! The distribution of the returns from one fleet, cell and month.
+
+use statrs::function::{beta::checked_beta_reg, gamma};
+
+use crate::base::choice;
+use crate::transport::ramp_slope;
+
+choice! {
+    /// How counts scatter round their expectation.
+    Likelihood {
+        Poisson = ("poisson", "Poisson", "Tags come back independently, so the variance is the mean. The papers' choice."),
+        NegativeBinomial = ("negative-binomial", "Negative binomial", "Tags come back in clumps, as schooling fish do: the variance is C + C²/size."),
+    }
+}
+
+/// Keeps a recapture where none is expected costly but finite. No cell is ever skipped for its
+/// prediction, because an optimiser would exploit that.
+const FLOOR: f64 = 1e-12;
+
+/// Negative binomial with this size, or Poisson with none.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Counts {
+    pub size: Option<f64>,
+}
+
+/// A negative log-probability, with its slopes.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    pub value: f64,
+    pub by_expected: f64,
+    pub by_size: f64,
+}
+
+impl Counts {
+    /// For Poisson counts it is C - n ln(max(C, 0) + 1e-12) + ln n!, which is also its limit at a large size.
+    #[inline]
+    pub fn term(self, observed: u32, expected: f64) -> Term {
+        let (n, mean) = (f64::from(observed), expected.max(0.0));
+        let mut term = Term { value: expected, by_expected: 1.0, by_size: 0.0 };
+        if let Some(k) = self.size {
+            let (growth, share) = ((mean / k).ln_1p(), (k + n) / (k + mean));
+            term.value += (k + n) * growth - mean;
+            term.by_expected += (share - 1.0) * ramp_slope(expected);
+            term.by_size = growth - share * mean / k;
+            if observed > 0 {
+                term.value += libm::lgamma(k) - libm::lgamma(k + n) + n * k.ln();
+                term.by_size += gamma::digamma(k) - gamma::digamma(k + n) + n / k;
+            }
+        }
+        if observed > 0 {
+            term.value += libm::lgamma(n + 1.0) - n * (mean + FLOOR).ln();
+            term.by_expected -= n * ramp_slope(expected) / (mean + FLOOR);
+        }
+        term
+    }
+
+    pub fn variance(self, mean: f64) -> f64 {
+        mean + self.size.map_or(0.0, |k| mean * mean / k)
+    }
+
+    /// One over the variance. It is capped, since a scheme that oscillates can bring a count to zero at a finite slope.
+    pub fn precision(self, expected: f64) -> f64 {
+        if expected > 0.0 { 1.0 / self.variance(expected).max(1e-7) } else { 0.0 }
+    }
+
+    /// What one count is expected to say about the size. The size and the mean are orthogonal.
+    pub fn size_information(self, mean: f64) -> f64 {
+        let Some(k) = self.size.filter(|_| mean > 1e-6) else { return 0.0 };
+        let mut log_chance = -k * (mean / k).ln_1p();
+        let (mut beyond, mut sum) = (-log_chance.exp_m1(), 0.0);
+        for j in (0..100_000).map(f64::from) {
+            sum += beyond / (k + j).powi(2);
+            log_chance += ((k + j) / (j + 1.0) * mean / (k + mean)).ln();
+            beyond -= log_chance.exp();
+            if beyond < 1e-13 {
+                break;
+            }
+        }
+        (sum - mean / (k * (k + mean))).max(0.0)
+    }
+
+    /// The chance of at least `n`. It is computed directly, since the far upper tail is where anomalies are.
+    pub fn chance_of_at_least(self, n: f64, expected: f64) -> f64 {
+        let mean = expected.max(FLOOR);
+        match self.size {
+            _ if n <= 0.0 => 1.0,
+            None if n == 1.0 => -(-mean).exp_m1(),
+            Some(k) if n == 1.0 => -(-k * (mean / k).ln_1p()).exp_m1(),
+            None => gamma::checked_gamma_lr(n, mean).unwrap_or(0.0),
+            Some(k) => checked_beta_reg(n, k, mean / (k + mean)).unwrap_or(0.0),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const KINDS: [Counts; 3] = [Counts { size: None }, Counts { size: Some(0.5) }, Counts { size: Some(30.0) }];
+
+    #[test]
+    fn the_terms_are_probabilities_with_the_stated_moments_and_tails() {
+        for (counts, mean) in KINDS.into_iter().flat_map(|counts| [0.03, 2.0, 150.0].map(|mean| (counts, mean))) {
+            let expect = |f: &dyn Fn(f64, Term) -> f64| -> f64 {
+                (0..20_000).map(|n| (f64::from(n), counts.term(n, mean))).map(|(n, t)| (-t.value).exp() * f(n, t)).sum()
+            };
+            let is_close = |found: f64, expected: f64| (found - expected).abs() <= 1e-7 * expected + 1e-13;
+            assert!(is_close(expect(&|_, _| 1.0), 1.0) && is_close(expect(&|n, _| n), mean), "{counts:?} {mean}");
+            assert!(is_close(expect(&|n, _| (n - mean).powi(2)), counts.variance(mean)), "{counts:?} {mean}");
+            // Information is the variance of the score.
+            assert!(is_close(expect(&|_, t| t.by_expected.powi(2)), counts.precision(mean)), "{counts:?} {mean}");
+            assert!(is_close(expect(&|_, t| t.by_size.powi(2)), counts.size_information(mean)), "{counts:?} {mean}");
+            for least in [0.0, 1.0, 2.0, 170.0] {
+                assert!(is_close(counts.chance_of_at_least(least, mean), expect(&|n, _| f64::from(n >= least))));
+            }
+        }
+    }
+
+    #[test]
+    fn slopes_match_finite_differences() {
+        for (n, mean, k) in [(0, 0.3, 0.5), (1, 0.01, 2.0), (40, 25.0, 0.2)] {
+            let term = |mean, k| Counts { size: Some(k) }.term(n, mean);
+            let slope = |dm, dk| (term(mean + dm, k + dk).value - term(mean - dm, k - dk).value) / 2e-6;
+            assert!((term(mean, k).by_expected - slope(1e-6, 0.0)).abs() < 1e-6);
+            assert!((term(mean, k).by_size - slope(0.0, 1e-6)).abs() < 1e-6);
+        }
+    }
+
+    #[test]
+    fn a_negative_prediction_does_not_excuse_a_recapture() {
+        assert!(KINDS.iter().all(|counts| counts.term(1, -0.5).value > 27.0));
+    }
+}

@@ -1,0 +1,113 @@
+//! Lays fits side by side, and ranks only those that can be ranked.
+
+use super::{Project, StoredFit};
+use crate::analysis::{Layout, Priors};
+use crate::base::words::{counted, round_number};
+use crate::base::{Choice, Problem};
+use crate::movement::{Diffusion, Movement};
+use crate::transport::Scheme;
+
+pub struct Row<'a> {
+    pub stored: &'a StoredFit,
+    /// Those estimated, with tied ones counted once. A prior is not allowed for.
+    pub parameters: usize,
+    pub aic: f64,
+    /// Above the best of those ranked.
+    pub aic_above_best: Option<f64>,
+    /// Above the best of those ranked that have as many folds.
+    pub held_out_above_best: Option<f64>,
+    /// Why it is not ranked.
+    pub unranked: Option<&'static str>,
+}
+
+/// Likelihoods of different counts cannot be compared, so fits are ranked only if they have the counts of the latest.
+pub fn compare(project: &Project) -> Vec<Row<'_>> {
+    let counts = project.fits.last().map(|latest| &latest.counts);
+    let mut rows: Vec<Row> = Vec::new();
+    for stored in &project.fits {
+        let parameters = Layout::new(&stored.setup).free().count();
+        let unranked = match Some(&stored.counts) == counts {
+            false => Some("different data from the latest fit"),
+            true => (!stored.fit.converged()).then_some("not converged"),
+        };
+        let aic = 2.0 * (stored.fit.nll + parameters as f64);
+        rows.push(Row { stored, parameters, aic, aic_above_best: None, held_out_above_best: None, unranked });
+    }
+    let score = |row: &Row| row.stored.held_out.as_ref().map(|held_out| (held_out.folds.len(), held_out.nll()));
+    let ranked: Vec<_> = rows.iter().filter(|row| row.unranked.is_none()).map(|row| (row.aic, score(row))).collect();
+    for row in rows.iter_mut().filter(|row| row.unranked.is_none()) {
+        row.aic_above_best = ranked.iter().map(|(aic, _)| row.aic - aic).reduce(f64::max);
+        let above = |(folds, nll): (usize, f64)| {
+            ranked
+                .iter()
+                .filter_map(|r| r.1)
+                .filter(|other| other.0 == folds)
+                .map(|other| nll - other.1)
+                .fold(0.0, f64::max)
+        };
+        row.held_out_above_best = score(row).map(above);
+    }
+    rows
+}
+
+impl StoredFit {
+    /// Why it should not be taken at its word.
+    pub fn doubts(&self) -> Vec<Problem> {
+        let (fit, held_out) = (&self.fit, self.held_out.as_ref());
+        let bounded: Vec<String> =
+            fit.estimates.iter().filter(|e| e.on_bound).map(|e| e.key.describe(&self.setup)).collect();
+        let listed = bounded[..bounded.len().min(4)].join("; ") + if bounded.len() > 4 { "; and more" } else { "" };
+        [
+            (!fit.converged())
+                .then(|| Problem::new(fit.ending.label().to_lowercase(), fit.ending.help().trim_end_matches('.'))),
+            (!bounded.is_empty()).then(|| {
+                Problem::new(
+                    format!("{} on a bound: {listed}", counted(bounded.len(), "parameter")),
+                    "The bound, not the data, sets each of these",
+                )
+            }),
+            held_out.filter(|score| score.unconverged() > 0).map(|score| {
+                Problem::new(
+                    format!("{} of {} folds did not converge", score.unconverged(), score.folds.len()),
+                    "The held-out score is approximate",
+                )
+            }),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+
+    /// Its model in a line, leaving out what is as by default.
+    pub fn describe(&self) -> String {
+        let (setup, usual) = (&self.setup, Scheme::default());
+        let (scheme, constraints) = (setup.scheme, &setup.constraints);
+        let parts = [
+            Some(match setup.movement {
+                Movement::Uniform => "Uniform".into(),
+                Movement::Regions => {
+                    let seasons: Vec<String> = setup.seasons.all().map(|season| setup.seasons.name(season)).collect();
+                    format!("{} by {}", counted(setup.domain.regions.regions().len(), "region"), seasons.join(" / "))
+                }
+            }),
+            (setup.movement == Movement::Regions && setup.diffusion == Diffusion::Constant).then(|| "one D".into()),
+            Some(setup.likelihood.label().replace("Neg", "neg")),
+            match setup.prior {
+                Priors::Default => None,
+                Priors::None => Some("no prior".into()),
+                Priors::Auto => Some(format!("prior × {}", round_number(self.fit.prior_width))),
+            },
+            (scheme != usual).then(|| {
+                format!(
+                    "{}, {}, {} catch, {}",
+                    scheme.advection.key(),
+                    scheme.stepping.key(),
+                    scheme.catch.key(),
+                    counted(scheme.substeps, "sub-step")
+                )
+            }),
+            (*constraints != Default::default()).then(|| "constrained".into()),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+}

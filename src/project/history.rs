@@ -1,0 +1,64 @@
+//! Undo and redo.
+//!
+//! They restore what the user did, and never throw away what was computed: a fit made since stays in the list, so
+//! that one can draw, fit, undo, draw something else and compare the two. The view is left alone.
+
+use std::sync::Arc;
+
+use super::{Edit, Project, StoredFit, Study};
+use crate::base::Result;
+
+const MOST_STEPS: usize = 500;
+
+#[derive(Default)]
+pub struct History {
+    /// The project before each step. Copies share their fits.
+    undo: Vec<Project>,
+    redo: Vec<Project>,
+}
+
+impl History {
+    /// Applies an edit, as a step of its own or else as part of the last.
+    pub fn apply(&mut self, study: &mut Study, edit: Edit, is_new_step: bool) -> Result<()> {
+        let is_undoable = !matches!(edit, Edit::View(_) | Edit::Score(..) | Edit::AddProfile(..));
+        let before = study.project.clone();
+        study.apply(edit)?;
+        if study.project != before && is_undoable && (is_new_step || self.undo.is_empty() && self.redo.is_empty()) {
+            self.undo.drain(..self.undo.len().saturating_sub(MOST_STEPS - 1));
+            self.undo.push(before);
+            self.redo.clear();
+        }
+        Ok(())
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    pub fn undo(&mut self, study: &mut Study) {
+        self.redo.extend(self.undo.pop().map(|earlier| swap(study, earlier)));
+    }
+
+    pub fn redo(&mut self, study: &mut Study) {
+        self.undo.extend(self.redo.pop().map(|later| swap(study, later)));
+    }
+}
+
+/// Puts `other` in the project's place, and returns what was there.
+fn swap(study: &mut Study, other: Project) -> Project {
+    let present = study.project.clone();
+    let with_results = |then: Arc<StoredFit>| match present.fit(then.number) {
+        Ok(now) if (&now.held_out, &now.profiles) != (&then.held_out, &then.profiles) => {
+            Arc::new(StoredFit { name: then.name.clone(), ..now.clone() })
+        }
+        _ => then,
+    };
+    let made_since = present.fits.iter().filter(|stored| stored.number.0 > other.fits_made).cloned();
+    study.project.fits = other.fits.into_iter().map(with_results).chain(made_since).collect();
+    study.replace(other.setup, other.parameters);
+    present
+}

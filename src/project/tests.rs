@@ -1,0 +1,191 @@
+//! Any sequence of edits, on a tiny project.
+
+use std::path::Path;
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::*;
+use crate::analysis::{Key, Layout, Rule, Watch};
+use crate::base::Choice;
+use crate::fit::Bounds;
+use crate::formats::{Text, geojson};
+use crate::movement::Movement;
+use crate::ocean::{Extent, Period, Position, Redraw, Region, Season, Stroke};
+
+fn study() -> Study {
+    Study::open_project(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1.ron")).unwrap()
+}
+
+/// An edit as it would be made to whatever the project then is. Many cannot be made, and must then change nothing.
+#[derive(Clone, Debug)]
+enum Move {
+    Plain(Edit),
+    Corner(Region, Position, Position),
+    DrawSeason(u8, u8),
+    ShiftSeason(i32),
+    AddPeriod(i32, i32),
+    Movement(Movement),
+    Constrain(usize, bool, Rule),
+    Value(usize, f64),
+}
+
+impl Move {
+    fn edit(self, study: &Study) -> Option<Edit> {
+        let setup = &study.project.setup;
+        let key = |i: usize| {
+            Layout::new(setup)
+                .parameters
+                .into_iter()
+                .map(|parameter| parameter.key)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .cycle()
+                .nth(i)
+        };
+        Some(match self {
+            Self::Plain(edit) => edit,
+            Self::Corner(region, near, to) => Edit::Redraw(setup.domain.move_corner(region, near, to).ok()?),
+            Self::DrawSeason(first, last) => Edit::setup(setup, |setup| setup.seasons.draw(first, last)),
+            Self::ShiftSeason(months) => Edit::setup(setup, |setup| setup.seasons.shift_start(Season(1), months)),
+            Self::AddPeriod(a, b) => Edit::setup(setup, |s| {
+                s.seasons.add_dated(Period { first: s.period.first + a, last: s.period.first + b })
+            }),
+            Self::Movement(movement) => Edit::setup(setup, |setup| setup.movement = movement),
+            Self::Constrain(i, is_wide, rule) => {
+                Edit::Constrain(if is_wide { Key { region: None, ..key(i)? } } else { key(i)? }, rule)
+            }
+            Self::Value(i, value) => Edit::Parameters(vec![(key(i)?, value)]),
+        })
+    }
+}
+
+fn redraws() -> impl Strategy<Value = Redraw> {
+    let (region, into) = (|| (1..7u16).prop_map(Region), || prop::option::of((1..7u16).prop_map(Region)));
+    let stroke = || (prop::collection::vec(place(), 1..4), 0.1..1.5).prop_map(|(path, radius)| Stroke { path, radius });
+    prop_oneof![
+        3 => (prop::collection::vec(place(), 0..7), into()).prop_map(|(ring, into)| Redraw::Polygon { ring, into }),
+        2 => (stroke(), into()).prop_map(|(stroke, into)| Redraw::Brush { stroke, into }),
+        1 => (place(), into()).prop_map(|(at, into)| Redraw::Fill { at, into }),
+        2 => (region(), place(), place()).prop_map(|(region, a, b)| Redraw::Split { region, line: [a, b] }),
+        1 => (region(), region()).prop_map(|(region, into)| Redraw::Merge { region, into }),
+        1 => region().prop_map(Redraw::Delete),
+        1 => (region(), "[ -~]{0,6}").prop_map(|(region, name)| Redraw::Rename(region, name)),
+        1 => (region(), any::<[u8; 3]>()).prop_map(|(region, colour)| Redraw::Recolour(region, colour)),
+        1 => (stroke(), any::<bool>()).prop_map(|(stroke, is_land)| Redraw::Shore { stroke, is_land }),
+        1 => (place(), select(&[0.5, 1.0, 2.0][..])).prop_map(|(at, cell_size)| {
+            Redraw::Regrid { extent: Extent { west: at.lon - 3.0, east: at.lon + 3.0, south: at.lat - 2.0, north: at.lat + 2.0 }, cell_size }
+        }),
+    ]
+}
+
+fn place() -> impl Strategy<Value = Position> {
+    (177.0..183.0, -2.0..3.0).prop_map(|(lon, lat)| Position { lon, lat })
+}
+
+fn moves() -> impl Strategy<Value = Vec<Move>> {
+    let fit = || (0..4u32).prop_map(FitNumber);
+    let rules = vec![
+        Rule::Fix(0.5),
+        Rule::Unfix,
+        Rule::Bound(Some(Bounds(0.1, 9.0))),
+        Rule::Bound(None),
+        Rule::Tie(vec![]),
+        Rule::Untie,
+    ];
+    let one = prop_oneof![
+        8 => redraws().prop_map(|change| Move::Plain(Edit::Redraw(change))),
+        2 => ((1..5u16).prop_map(Region), place(), place()).prop_map(|(region, near, to)| Move::Corner(region, near, to)),
+        1 => (1..=12u8, 1..=12u8).prop_map(|(first, last)| Move::DrawSeason(first, last)),
+        1 => (-13..13).prop_map(Move::ShiftSeason),
+        1 => (-3..9, -3..9).prop_map(|(a, b)| Move::AddPeriod(a, b)),
+        1 => select(Movement::ALL).prop_map(Move::Movement),
+        3 => (0..60usize, any::<bool>(), select(rules)).prop_map(|(i, is_wide, rule)| Move::Constrain(i, is_wide, rule)),
+        2 => (0..60usize, -1.0..3.0).prop_map(|(i, value)| Move::Value(i, value)),
+        1 => prop_oneof![fit().prop_map(Edit::RestoreFit), fit().prop_map(Edit::DeleteFit), Just(Edit::ResetParameters)].prop_map(Move::Plain),
+        1 => (fit(), "[ -~]{0,6}").prop_map(|(number, name)| Move::Plain(Edit::RenameFit(number, name))),
+    ];
+    prop::collection::vec(one, 1..25)
+}
+
+proptest! {
+    #![proptest_config(crate::base::seeded(150))]
+
+    #[test]
+    fn any_edits_undone_restore_the_project_and_redone_come_back(moves in moves()) {
+        let (mut study, mut history) = (study(), History::default());
+        let (original, survey) = (study.project.clone(), study.survey.clone());
+        for edit in moves {
+            let before = study.project.clone();
+            if edit.edit(&study).is_some_and(|edit| history.apply(&mut study, edit, true).is_err()) {
+                prop_assert_eq!(&study.project, &before);
+            }
+            prop_assert_eq!(study.project.check(), Ok(()));
+        }
+        let edited = study.project.clone();
+        let text = store::to_text(&edited, Path::new("")).unwrap();
+        prop_assert_eq!(&store::parse(&Text::for_test(&text)).unwrap(), &edited);
+        while history.can_undo() {
+            history.undo(&mut study);
+        }
+        prop_assert_eq!((&study.project, &study.survey), (&original, &survey));
+        while history.can_redo() {
+            history.redo(&mut study);
+        }
+        prop_assert_eq!(&study.project, &edited);
+    }
+
+    #[test]
+    fn regions_always_partition_the_water(changes in prop::collection::vec(redraws(), 1..20)) {
+        let mut domain = study().project.setup.domain;
+        for change in changes {
+            let moves_shore = matches!(change, Redraw::Shore { .. } | Redraw::Regrid { .. });
+            let Ok(new) = domain.redrawn(change) else { continue };
+            prop_assert!(moves_shore || new.has_same_sea(&domain));
+            domain = new;
+            // Counted from the polygons that other programs are given, each water cell is in one region and no land is in any.
+            let zones = geojson::read(&Text::for_test(&geojson::write(&domain)), &mut vec![]).unwrap();
+            let mut covered: Vec<_> = zones.iter().flat_map(|zone| &zone.polygons).flat_map(|polygon| polygon.cells(&domain.grid)).collect();
+            covered.sort();
+            prop_assert_eq!(covered, domain.water().map(|(cell, _)| cell).collect::<Vec<_>>());
+            let again = domain.redrawn(Redraw::Zones(zones)).unwrap();
+            prop_assert_eq!(&again.regions, &domain.regions);
+            prop_assert!(domain.regions.regions().iter().all(|&region| again.region_name(region) == domain.region_name(region)));
+        }
+    }
+}
+
+#[test]
+fn undoing_an_edit_keeps_the_fit_that_was_made_of_it() {
+    let (mut study, mut history) = (study(), History::default());
+    let original = study.project.clone();
+    history.apply(&mut study, Edit::Redraw(Redraw::Delete(Region(3))), true).unwrap();
+    let stored = jobs::fit(&study, Watch::none()).unwrap();
+    history.apply(&mut study, Edit::AddFit(Box::new(stored)), false).unwrap();
+    history.undo(&mut study);
+    assert_eq!((&study.project.setup, &study.project.parameters), (&original.setup, &original.parameters));
+    assert_eq!((study.current_fit().unwrap().name.as_str(), study.project.fits.len()), ("Drawn", 3));
+    history.redo(&mut study);
+    assert_eq!(study.current_fit().unwrap().name, "Fit 3");
+}
+
+#[test]
+fn a_name_or_a_colour_does_not_make_a_fit_stale() {
+    let mut study = study();
+    study.apply(Edit::Redraw(Redraw::Rename(Region(1), "West".into()))).unwrap();
+    study.apply(Edit::setup(&study.project.setup, |setup| setup.seasons.dated[0].name = "Warm".into())).unwrap();
+    assert!(study.current_fit().is_some());
+}
+
+#[test]
+fn an_autosave_is_offered_only_once_its_window_has_gone() {
+    let (folder, mut study) = (tempfile::tempdir().unwrap(), study());
+    study.apply(Edit::Redraw(Redraw::Delete(Region(3)))).unwrap();
+    let autosave = recovery::Autosave::new(folder.path()).unwrap();
+    autosave.write(&study).unwrap();
+    assert_eq!(recovery::abandoned(folder.path()), []);
+    drop(autosave);
+    let found = recovery::abandoned(folder.path()).remove(0);
+    let recovered = Opening::Recovery(found.file).open().unwrap();
+    assert_eq!((&recovered.project, recovered.file()), (&study.project, study.file()));
+}
