@@ -86,6 +86,8 @@ fn a_damaged_or_newer_project_is_refused_and_left_as_it_is() {
         ("cell_width: 1.0", "cell_width: NaN", "no size"),
         ("reporting_rate: 1.0", "reporting_rate: 7.0", "reporting rate"),
         ("TagestEffort(1)", "TagestEffort(9)", "fleet 9"),
+        ("prior_width: 1.0", "prior_width: 0.0", "width is 0"),
+        ("fits_made: 2", "fits_made: 1", "numbered in order"),
         ("prior:", "priors:", "priors"),
         ("velocity: (-50.0, 50.0)", "velocity: (50.0, -50.0)", "not a range"),
         ("key: (name: M), value", "key: (name: D), value", "its estimates"),

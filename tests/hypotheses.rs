@@ -96,6 +96,10 @@ fn other_programs_zones_are_imported_with_what_was_doubtful() {
     assert_eq!(names(&desk.json("regions p.ron import eez.dat")), ["West", "East", "Elsewhere"]);
     assert_eq!(map(&desk), "1332 1032 1332");
 
+    desk.write("old.dat", b"1\n# Cura\xe7ao\x1b\n178 -1\n179 -1\n179 2\n178 -1\n");
+    let (listed, warnings) = desk.json_and_warnings("regions p.ron import old.dat");
+    assert!(names(&listed)[0] == "Curaçao" && warnings.contains("not UTF-8"), "{warnings}");
+
     use shapefile::{Point, Polygon, PolygonRing, dbase};
     let ring = |[west, east, south, north]: [f64; 4]| {
         [(west, south), (west, north), (east, north), (east, south)].map(|(x, y)| Point::new(x, y)).to_vec()

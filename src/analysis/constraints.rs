@@ -59,14 +59,18 @@ impl Constraints {
     /// The same constraints under other regions and seasons, less those on what is gone.
     pub fn carried_over(&self, from: &Setup, to: &Setup) -> Self {
         let regions = to.domain.regions.regions();
-        let carry = |key: Key| {
+        self.mapped(|key: Key| {
             let season = match key.season {
                 Some(season) => Some(to.seasons.successor(&from.seasons, season)?),
                 None => None,
             };
             key.region.is_none_or(|region| regions.contains(&region)).then_some(Key { season, ..key })
-        };
-        let ties = self.tied.iter().map(|tie| tie.iter().copied().filter_map(carry).collect::<Vec<_>>());
+        })
+    }
+
+    /// With each key changed or dropped.
+    pub fn mapped(&self, carry: impl Fn(Key) -> Option<Key>) -> Self {
+        let ties = self.tied.iter().map(|tie| tie.iter().copied().filter_map(&carry).collect::<Vec<_>>());
         Self {
             fixed: self.fixed.iter().filter_map(|&(key, value)| Some((carry(key)?, value))).collect(),
             bounded: self.bounded.iter().filter_map(|&(key, bounds)| Some((carry(key)?, bounds))).collect(),

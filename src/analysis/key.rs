@@ -96,7 +96,7 @@ impl Key {
 
     /// As [`Self::parse`] reads it.
     pub fn code(self, setup: &Setup) -> String {
-        let fleet = self.fleet.map(|fleet| setup.fleets[fleet.0].label.clone());
+        let fleet = self.fleet.and_then(|fleet| setup.fleets.get(fleet.0)).map(|fleet| fleet.label.clone());
         let parts = [
             Some(self.name.key().into()),
             fleet,

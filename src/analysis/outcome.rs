@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Key, Layout, Parameters, Setup};
 use crate::base::words::significant;
-use crate::fit::{self, Bounds, Ending, Iterate};
+use crate::fit::{self, Bounds, Ending, Iterate, Scale};
 
 /// In natural units.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -86,6 +86,11 @@ impl Fit {
             _ if estimate.fixed => "fixed".into(),
             _ if estimate.on_bound => "on its bound".into(),
             _ if self.ending == Ending::Cancelled => "not computed".into(),
+            Some(Bounds(low, high))
+                if estimate.key.name.scale() == Scale::Linear && (0.1..1e3).contains(&(high - low)) =>
+            {
+                format!("{low:.2} to {high:.2}")
+            }
             Some(Bounds(low, high)) if high < 1e12 => format!("{} to {}", significant(low, 3), significant(high, 3)),
             _ => "not identified".into(),
         }

@@ -73,6 +73,8 @@ struct App {
     session: Option<Session>,
     /// What is being read, by name.
     opening: Option<(String, Task<Message>)>,
+    /// That of the open project when its user chose to leave it.
+    revision_given_up: u64,
     /// File dialogs and exports, each of which ends in a message.
     errands: Vec<Task<Message>>,
     /// Only the last is shown.
@@ -94,6 +96,7 @@ impl App {
             gallery: Gallery::new(context),
             session: None,
             opening: None,
+            revision_given_up: 0,
             errands: vec![],
             dialogs: Vec::from_iter((!abandoned.is_empty()).then_some(Dialog::Recovery(abandoned))),
             has_native_dialogs: true,

@@ -153,6 +153,10 @@ impl Session {
             Action::Look(camera) => self.camera = camera,
             Action::Select(cell) => {
                 self.selected = cell;
+                // The list of records is at the top of the panel, where a long table would hide it.
+                if matches!(cell, Some((_, Pane::Triangles | Pane::Residuals))) {
+                    self.tab = Tab::Results;
+                }
                 self.region = cell.and_then(|(cell, _)| self.setup().domain.regions.get(cell));
             }
             Action::SelectRegion(region) => self.region = region,

@@ -1,13 +1,13 @@
 //! The tools that act on the maps, and the strip from which they are chosen.
 
-use eframe::egui::{DragValue, Label, RichText, Slider, Ui};
+use eframe::egui::{Button, ComboBox, DragValue, Label, RichText, Slider, Ui};
 
 use super::message::{Action, Outbox};
 use super::session::Session;
-use super::widgets::{choose, primary, quiet};
+use super::widgets::{lasting_menu, primary, quiet};
 use crate::base::{Choice, choice};
 use crate::ocean::polygon::Ring;
-use crate::ocean::{Extent, Position, Redraw, Region};
+use crate::ocean::{Edge, Extent, Grid, Position, Redraw, Region};
 use crate::project::{Edit, Pane, View};
 
 choice! {
@@ -116,7 +116,7 @@ fn options(ui: &mut Ui, session: &Session, toolbox: &mut Toolbox, out: &mut Outb
         let name = |region: Option<Region>| {
             region.map_or("Into a new region".into(), |region| format!("Into region {}", domain.region_name(region)))
         };
-        let list = eframe::egui::ComboBox::from_id_salt("target")
+        let list = ComboBox::from_id_salt("target")
             .width(150.0)
             .truncate()
             .height(400.0)
@@ -142,7 +142,7 @@ fn options(ui: &mut Ui, session: &Session, toolbox: &mut Toolbox, out: &mut Outb
             .on_hover_text("The size of the brush");
     }
     if tool == Tool::Release
-        && ui.add_enabled(!session.view().imagined.is_empty(), eframe::egui::Button::new("Remove them all")).clicked()
+        && ui.add_enabled(!session.view().imagined.is_empty(), Button::new("Remove them all")).clicked()
     {
         out.edit(Edit::View(View { imagined: vec![], ..session.view().clone() }));
     }
@@ -155,7 +155,7 @@ fn options(ui: &mut Ui, session: &Session, toolbox: &mut Toolbox, out: &mut Outb
             .suffix("°");
         ui.add(size).accessible_name("Cell size");
         if let Some(Draft::Domain(extent)) = session.draft {
-            let grid = crate::ocean::Grid::covering(extent, toolbox.cell_size);
+            let grid = Grid::covering(extent, toolbox.cell_size);
             if ui
                 .add(primary(&format!("Use {} × {} cells", grid.columns, grid.rows)))
                 .on_hover_text(grid.extent().to_string())
@@ -165,15 +165,24 @@ fn options(ui: &mut Ui, session: &Session, toolbox: &mut Toolbox, out: &mut Outb
             }
         }
         let mut edges = domain.edges;
-        for (letter, name, edge) in [
-            ("W", "West", &mut edges.west),
-            ("E", "East", &mut edges.east),
-            ("S", "South", &mut edges.south),
-            ("N", "North", &mut edges.north),
-        ] {
-            ui.weak(letter);
-            choose(ui, &format!("{name} edge of the domain"), 60.0, edge);
-        }
+        lasting_menu(Button::new("Edges")).ui(ui, |ui| {
+            let sides = [
+                ("West", &mut edges.west),
+                ("East", &mut edges.east),
+                ("South", &mut edges.south),
+                ("North", &mut edges.north),
+            ];
+            for (name, edge) in sides {
+                ui.horizontal(|ui| {
+                    ui.add_sized([44.0, 20.0], Label::new(name));
+                    for &option in Edge::ALL {
+                        ui.radio_value(edge, option, option.label())
+                            .accessible_name(format!("{name} edge {}", option.key()))
+                            .on_hover_text(option.help());
+                    }
+                });
+            }
+        });
         if edges != domain.edges {
             out.edit(Edit::setup(session.setup(), |setup| setup.domain.edges = edges));
         }

@@ -58,9 +58,16 @@ impl App {
                 self.dialogs.push(Dialog::Unsaved(departure));
             }
             Message::Leave(departure) | Message::LeaveUnsaved(departure) => self.leave(departure),
+            // Work done while the files were being read has not been asked about.
+            Message::Opened(_, opening)
+                if self.session.as_ref().is_some_and(|s| s.is_unsaved() && s.revision != self.revision_given_up) =>
+            {
+                self.update(Message::Leave(Departure::Open(opening)));
+            }
             Message::Opened(study, opening) => self.begin_session(*study, opening),
             Message::Imported(change, warnings) => {
                 self.act(Action::Edit(Edit::Redraw(change)));
+                self.act(Action::SelectRegion(None));
                 self.act(Action::ShowPane(Pane::Regions));
                 self.dialogs.extend((!warnings.is_empty()).then_some(Dialog::Warnings(warnings)));
             }
@@ -114,6 +121,7 @@ impl App {
 
     /// The open project stays until another has been read whole.
     fn leave(&mut self, departure: Departure) {
+        self.revision_given_up = self.session.as_ref().map_or(0, |session| session.revision);
         match departure {
             Departure::Gallery => {
                 self.opening = None;

@@ -8,7 +8,7 @@ use super::key::{Key, Symbol};
 use super::projection::Projection;
 use super::{Align, Camera, Colour, Label, Mark, Palette, Part, Point, Rect, Scene, backdrop};
 use crate::base::words::round_number;
-use crate::ocean::{Cell, Component, Domain, Extent, Flow, Position, latitude_label, longitude_label};
+use crate::ocean::{Cell, Component, Domain, Extent, Flow, Position, Region, latitude_label, longitude_label};
 
 /// Round the plot: for latitudes, the heading, the key and longitudes.
 const MARGINS: [f32; 4] = [44.0, Heading::HEIGHT, Key::WIDTH + 10.0, 22.0];
@@ -33,7 +33,7 @@ pub struct Map<'a> {
     pub borders: bool,
     pub arrows: Option<Arrows<'a>>,
     pub symbols: Vec<(Cell, Symbol)>,
-    pub labels: Vec<(Cell, String)>,
+    pub labels: Vec<(Cell, Region)>,
     pub key: Key,
 }
 
@@ -105,12 +105,25 @@ impl<'a> Map<'a> {
         for &(cell, symbol) in &self.symbols {
             symbol.draw(&mut scene, view.point(grid.centre(cell)), palette);
         }
-        for (cell, text) in &self.labels {
-            scene.text(Label {
+        for &(cell, region) in &self.labels {
+            let label = |text| Label {
                 size: 13.0,
                 bold: true,
-                ..Label::new(text, view.point(grid.centre(*cell)), Align::Centre, palette.text)
-            });
+                ..Label::new(text, view.point(grid.centre(cell)), Align::Centre, palette.text)
+            };
+            // A name is shown only where it fits inside its region. Zooming in brings it out.
+            let reach = |east: isize| {
+                let is_foreign = |steps: &isize| {
+                    grid.neighbour(cell, east * steps, 0)
+                        .is_none_or(|c| self.domain.regions.get(c).is_some_and(|r| r != region))
+                };
+                (1..).find(is_foreign).unwrap_or(1) as f32
+            };
+            let (named, room) = (
+                label(self.domain.region_name(region)),
+                2.0 * reach(1).min(reach(-1)) * view.rect(grid.bounds(cell)).width(),
+            );
+            scene.text(if named.width() <= room { named } else { label(region.to_string()) });
         }
         Scene { marks: vec![Mark::Clip(plot, scene)] }
     }

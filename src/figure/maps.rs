@@ -135,7 +135,7 @@ pub fn regions<'a>(subject: &Subject<'a>) -> Map<'a> {
     let mut map = subject.map(subject.heading(Pane::Regions, subject.month.name()));
     let colour = |region: Region| subject.theme.tint(region_colour(domain, region));
     map.field = domain.water().map(|(cell, region)| (cell, colour(region))).collect();
-    map.labels = domain.middles().into_iter().map(|(region, cell)| (cell, domain.region_name(region))).collect();
+    map.labels = domain.middles().into_iter().map(|(region, cell)| (cell, region)).collect();
     add_layers(&mut map, subject);
     map.borders = true;
     map

@@ -25,7 +25,7 @@ pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
         GeoJson::Feature(feature) => vec![feature],
         GeoJson::Geometry(geometry) => vec![Feature::from(geometry)],
     };
-    let mut reading = Reading::new(&text.path);
+    let mut reading = Reading::of_text(text);
     for feature in features {
         let mut polygons = Vec::new();
         feature.geometry.iter().try_for_each(|geometry| add_polygons(&geometry.value, &mut reading, &mut polygons))?;

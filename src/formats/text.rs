@@ -13,6 +13,8 @@ const MOST_BYTES: u64 = 1 << 30;
 pub struct Text {
     pub path: PathBuf,
     pub contents: String,
+    /// Whether its letters beyond ASCII are a guess, since it did not say how they are encoded.
+    pub is_guessed: bool,
 }
 
 impl Text {
@@ -46,7 +48,7 @@ impl Text {
         if contents.contains('\r') {
             contents = contents.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
         }
-        let text = Self { path: path.to_owned(), contents };
+        let text = Self { path: path.to_owned(), contents, is_guessed: encoding == WINDOWS_1252 };
         match text.contents.find('\0') {
             None => Ok(text),
             Some(at) => {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::Text;
 use crate::base::words::counted;
 use crate::base::{Problem, Result};
 use crate::ocean::polygon::Ring;
@@ -15,11 +16,16 @@ pub struct Reading<'a> {
     /// The numbers of the shapes that had no polygon.
     skipped: Vec<usize>,
     crosses_date_line: bool,
+    has_doubtful_names: bool,
 }
 
 impl<'a> Reading<'a> {
     pub fn new(path: &'a Path) -> Self {
-        Self { path, zones: vec![], shapes: 0, skipped: vec![], crosses_date_line: false }
+        Self { path, zones: vec![], shapes: 0, skipped: vec![], crosses_date_line: false, has_doubtful_names: false }
+    }
+
+    pub fn of_text(text: &'a Text) -> Self {
+        Self { has_doubtful_names: text.is_guessed, ..Self::new(&text.path) }
     }
 
     /// A side that would go more than three quarters round the globe is taken to cross 180° instead.
@@ -42,8 +48,10 @@ impl<'a> Reading<'a> {
     }
 
     /// Shapes with one number, or one name, make one zone.
-    pub fn add(&mut self, zone: Zone) {
+    pub fn add(&mut self, mut zone: Zone) {
         self.shapes += 1;
+        zone.name = zone.name.replace(char::is_control, " ").trim().into();
+        self.has_doubtful_names |= zone.name.contains(char::REPLACEMENT_CHARACTER);
         let is_same = |other: &&mut Zone| {
             other.number == zone.number && (zone.number.is_some() || (!zone.name.is_empty() && other.name == zone.name))
         };
@@ -73,6 +81,11 @@ impl<'a> Reading<'a> {
             let cause =
                 "a polygon jumps from one end of the longitudes to the other, and is taken to go the short way round";
             warnings.push(Problem::new(cause, "Check it on the map").in_file(self.path));
+        }
+        if self.has_doubtful_names {
+            let remedy = "Check the regions' names, or save the file as UTF-8";
+            warnings
+                .push(Problem::new("the text is not UTF-8, so some letters may be wrong", remedy).in_file(self.path));
         }
         Ok(self.zones)
     }

@@ -69,6 +69,12 @@ impl StoredFit {
         if !keys.eq(self.fit.estimates.iter().map(|estimate| estimate.key)) {
             return Err(Problem::new("its estimates do not match its settings", "Undo the change, or delete that fit"));
         }
+        if !(1e-6..=1e6).contains(&self.fit.prior_width) {
+            return Err(Problem::new(
+                format!("the prior's width is {}", self.fit.prior_width),
+                "Undo the change, or delete that fit",
+            ));
+        }
         self.parameters().check(&self.setup)
     }
 }

@@ -49,8 +49,16 @@ impl Study {
         match edit {
             Edit::Setup(setup) => self.change_setup(*setup)?,
             Edit::Redraw(change) => {
-                let setup = &self.project.setup;
-                self.change_setup(Setup { domain: setup.domain.redrawn(change)?, ..setup.clone() })?;
+                let old = &self.project.setup;
+                // Zones that are numbered here have nothing to do with the regions that had those numbers.
+                let is_renumbered =
+                    matches!(&change, Redraw::Zones(zones) if zones.iter().any(|zone| zone.number.is_none()));
+                let constraints = if is_renumbered {
+                    old.constraints.mapped(|key| key.region.is_none().then_some(key))
+                } else {
+                    old.constraints.clone()
+                };
+                self.change_setup(Setup { domain: old.domain.redrawn(change)?, constraints, ..old.clone() })?;
             }
             Edit::Constrain(key, rule) => {
                 let mut setup = self.project.setup.clone();

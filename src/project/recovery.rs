@@ -92,5 +92,5 @@ fn read(file: &Path) -> Result<Stored> {
 
 pub(super) fn open(file: &Path) -> Result<Study> {
     let Stored { home, project, .. } = read(file)?;
-    Study::load(store::parse(&Text { path: file.into(), contents: project })?, home, file)
+    Study::load(store::parse(&Text::decode(file, project.as_bytes())?)?, home, file)
 }

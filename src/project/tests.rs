@@ -189,3 +189,14 @@ fn an_autosave_is_offered_only_once_its_window_has_gone() {
     let recovered = Opening::Recovery(found.file).open().unwrap();
     assert_eq!((&recovered.project, recovered.file()), (&study.project, study.file()));
 }
+
+#[test]
+fn a_constraint_does_not_pass_to_another_region_with_the_same_number() {
+    let mut study = study();
+    let (before, key) = (study.project.setup.constraints.clone(), Key::parse("v:r1", &study.project.setup).unwrap());
+    study.apply(Edit::Constrain(key, Rule::Fix(0.0))).unwrap();
+    let outline = Extent { west: 180.0, east: 182.0, south: 0.0, north: 2.0 }.corners();
+    let polygons = vec![crate::ocean::polygon::Polygon { outline, holes: vec![] }];
+    study.apply(Edit::Redraw(Redraw::Zones(vec![crate::ocean::Zone { polygons, ..Default::default() }]))).unwrap();
+    assert_eq!(study.project.setup.constraints, before);
+}

@@ -130,6 +130,8 @@ fn each_tool_does_what_its_hint_says() {
     click(&mut window, "Use 45 × 30 cells");
     assert_eq!([[143.5, -5.5], [160.5, 13.5]].map(|place| region_at(&window, place)), [0, 2]);
     window.get_by_label_contains("recaptures are now used");
+    ["Edges", "East edge open"].into_iter().for_each(|label| click(&mut window, label));
+    assert_eq!(session(&window).setup().domain.edges.east, crate::ocean::Edge::Open);
 }
 
 #[test]

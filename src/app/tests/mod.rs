@@ -226,3 +226,14 @@ fn every_pane_tool_and_option_draws_in_both_themes() {
     assert_eq!(window.get_all_by_label_contains(" figure").count(), 2 * Pane::ALL.len() - 1 + 3 + 3);
     assert!(session(&window).subject(Default::default()).unwrap().correlations.is_some());
 }
+
+#[test]
+fn an_edit_made_while_another_project_opens_is_asked_about() {
+    let mut window = sample();
+    let edit = Edit::setup(session(&window).setup(), |setup| setup.seasons.starts = vec![3]);
+    window.state_mut().update(Message::Leave(Departure::Open(Opening::Sample(Sample::SkipjackWest))));
+    window.state_mut().update(Message::Session(message::Action::Edit(edit)));
+    settle(&mut window);
+    click(&mut window, "Go back");
+    assert_eq!(session(&window).setup().seasons.starts, [3]);
+}
