@@ -86,17 +86,11 @@ impl Setup {
             layout.groups_of(key, self)?.iter().flat_map(|group| group.members.clone()).collect();
         // The key itself goes last, so that its rule holds for regions drawn later too.
         let keys: Vec<Key> = members.iter().copied().filter(|&member| !key.covers(member)).chain([key]).collect();
+        let Constraints { fixed, bounded, .. } = &mut self.constraints;
         match rule {
-            Rule::Fix(_) | Rule::Unfix => {
-                lift(&mut self.constraints.fixed, &layout, &members);
-                self.constraints.fixed.extend(
-                    keys.iter().filter_map(|&key| if let Rule::Fix(value) = rule { Some((key, value)) } else { None }),
-                );
-            }
-            Rule::Bound(bounds) => {
-                lift(&mut self.constraints.bounded, &layout, &members);
-                self.constraints.bounded.extend(keys.iter().filter_map(|&key| Some((key, bounds?))));
-            }
+            Rule::Fix(value) => overrule(fixed, &layout, &members, &keys, Some(value)),
+            Rule::Unfix => overrule(fixed, &layout, &members, &keys, None),
+            Rule::Bound(bounds) => overrule(bounded, &layout, &members, &keys, bounds),
             Rule::Tie(others) => {
                 for &other in &others {
                     members.extend(layout.groups_of(other, self)?.iter().flat_map(|group| &group.members));
@@ -114,14 +108,9 @@ impl Setup {
                 self.constraints.tied.push(tie);
             }
             Rule::Untie => {
+                let leaving: Vec<Key> = layout.covered_by(key).map(|parameter| parameter.key).collect();
                 for tie in &mut self.constraints.tied {
-                    let mut rules: Vec<(Key, ())> = tie.iter().map(|&key| (key, ())).collect();
-                    lift(
-                        &mut rules,
-                        &layout,
-                        &layout.covered_by(key).map(|parameter| parameter.key).collect::<Vec<_>>(),
-                    );
-                    *tie = rules.into_iter().map(|(key, ())| key).collect();
+                    *tie = tie.iter().flat_map(|&tied| without(tied, &layout, &leaving)).collect();
                 }
                 self.constraints.tied.retain(|tie| !tie.is_empty());
             }
@@ -130,12 +119,15 @@ impl Setup {
     }
 }
 
-/// Takes some parameters out from under every rule. A rule that covered others too is kept for each of those.
-fn lift<T: Copy>(rules: &mut Vec<(Key, T)>, layout: &Layout, parameters: &[Key]) {
-    let narrowed = |&(key, value): &(Key, T)| {
-        let covered: Vec<Key> = layout.covered_by(key).map(|parameter| parameter.key).collect();
-        let rest: Vec<Key> = covered.iter().copied().filter(|key| !parameters.contains(key)).collect();
-        (if rest.len() == covered.len() { vec![key] } else { rest }).into_iter().map(move |key| (key, value))
-    };
-    *rules = rules.iter().flat_map(narrowed).collect();
+/// Takes `members` out from under every rule, and then gives `keys` any new value.
+fn overrule<T: Copy>(rules: &mut Vec<(Key, T)>, layout: &Layout, members: &[Key], keys: &[Key], value: Option<T>) {
+    let narrowed = |&(key, old): &(Key, T)| without(key, layout, members).into_iter().map(move |key| (key, old));
+    *rules = rules.iter().flat_map(narrowed).chain(keys.iter().filter_map(|&key| Some((key, value?)))).collect();
+}
+
+/// What `key` covers besides these parameters: the key itself if it covers none of them, and else each of the rest.
+fn without(key: Key, layout: &Layout, parameters: &[Key]) -> Vec<Key> {
+    let (gone, rest): (Vec<Key>, Vec<Key>) =
+        layout.covered_by(key).map(|parameter| parameter.key).partition(|key| parameters.contains(key));
+    if gone.is_empty() { vec![key] } else { rest }
 }

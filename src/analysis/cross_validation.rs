@@ -73,10 +73,13 @@ pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, watch: Watch
 
 /// The width of the pooling prior: 1, unless the setup asks for the one that best predicts within `survey`.
 pub(super) fn choose_width(setup: &Setup, survey: &Survey, watch: Watch) -> Result<f64> {
+    if setup.prior != Priors::Auto {
+        return Ok(1.0);
+    }
     let start = Parameters::starting(setup, survey);
     let (scales, folds) = (Scales::new(setup, survey, &start), INNER_FOLDS.min(survey.releases.len()));
     let is_pooled = |name| scales.free.iter().filter(|free| free.key.name == name).count() > 1;
-    if setup.prior != Priors::Auto || ![Quantity::U, Quantity::V, Quantity::D].into_iter().any(is_pooled) {
+    if ![Quantity::U, Quantity::V, Quantity::D].into_iter().any(is_pooled) {
         return Ok(1.0);
     }
     if folds < 2 {

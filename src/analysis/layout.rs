@@ -84,6 +84,11 @@ impl Layout {
         self.parameters.iter().filter(move |parameter| key.covers(parameter.key))
     }
 
+    /// The parameter that sets one entry, which may not vary with all that the entry's key names.
+    pub fn covering(&self, entry: Key) -> Option<&Parameter> {
+        self.parameters.iter().find(|parameter| parameter.key.covers(entry))
+    }
+
     /// The groups of the parameters that a key covers, of which there must be one at least.
     pub fn groups_of(&self, key: Key, setup: &Setup) -> Result<Vec<&Group>> {
         let groups: Vec<&Group> =

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Layout, Model, Parameters, Setup};
 use crate::base::{Problem, Result};
 use crate::data::{Fishing, FleetIndex, Pulse, Survey};
-use crate::likelihood::Counts;
+use crate::likelihood::{Counts, Rates};
 use crate::ocean::{Flow, Month, Period, Position};
 use crate::transport::Budget;
 
@@ -86,11 +86,12 @@ impl Prediction {
             presence[setup.seasons.of(month).index()].iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags);
         }
         let (budgets, expected) = (solver.budgets(), model.cohort.expected().collect());
-        let (flows, at_liberty) = (model.rates(&table).flows, at_liberty(&mut model, &survey, setup.fleets.len()));
+        let Rates { flows, size, .. } = model.rates(&table);
+        let at_liberty = at_liberty(&mut model, &survey, setup.fleets.len());
         let mut pulses: Vec<Pulse> = imagined.iter().filter_map(|release| release.pulse(&setup).ok()).collect();
         pulses.sort_by_key(|pulse| pulse.month);
         model.cohort.run_only(&pulses);
-        let (counts, imagined) = (Counts { size: model.rates(&table).size }, (pulses, densities(&model, setup.period)));
+        let (counts, imagined) = (Counts { size }, (pulses, densities(&model, setup.period)));
         let prediction = Self {
             setup,
             survey,

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::posterior::{Posterior, Scales};
 use super::{Fit, Key, Layout, Setup, Watch};
+use crate::base::words::significant;
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{Bounds, Ending, Start};
@@ -47,6 +48,11 @@ impl Profile {
             points[..points.len().min(lowest + 1)].windows(2).rev().find_map(|pair| crossing(&pair[1], &pair[0])),
             points[lowest..].windows(2).find_map(|pair| crossing(&pair[0], &pair[1])),
         ]
+    }
+
+    /// "0.1 to no limit"
+    pub fn describe_interval(&self) -> String {
+        self.interval().map(|end| end.map_or("no limit".into(), |value| significant(value, 3))).join(" to ")
     }
 }
 

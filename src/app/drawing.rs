@@ -67,16 +67,14 @@ impl Canvas<'_> {
     }
 
     pub fn arrows(&self) -> Vec<Arrow> {
+        if self.pane != Pane::Movement && self.session.view().panes.contains(&Pane::Movement) {
+            return vec![];
+        }
         let (setup, layout) = (self.session.setup(), Layout::new(self.session.setup()));
         let (season, table) =
             (Some(setup.seasons.of(self.session.study.month())), layout.conform(self.session.parameters()));
         let arrow = |(region, middle)| {
-            let find = |name| {
-                layout
-                    .parameters
-                    .iter()
-                    .find(|p| p.key.covers(analysis::Key { name, fleet: None, season, region: Some(region) }))
-            };
+            let find = |name| layout.covering(analysis::Key { name, fleet: None, season, region: Some(region) });
             let parameters = [find(Quantity::U)?, find(Quantity::V)?];
             let (values, tail) =
                 (parameters.map(|parameter| parameter.get(&table)), self.point(setup.domain.grid.centre(middle)));
@@ -85,11 +83,7 @@ impl Canvas<'_> {
                 paint::screen(self.view.plot).clamp(tail + ARROW_SCALE * vec2(values[0] as f32, -values[1] as f32));
             Some(Arrow { region, tail, tip, keys: parameters.map(|parameter| parameter.key), values })
         };
-        let shown = match setup.movement {
-            _ if self.pane != Pane::Movement && self.session.view().panes.contains(&Pane::Movement) => 0,
-            Movement::Uniform => 1,
-            Movement::Regions => usize::MAX,
-        };
+        let shown = if setup.movement == Movement::Uniform { 1 } else { usize::MAX };
         setup
             .domain
             .middles()

@@ -117,9 +117,10 @@ pub fn exports(ui: &mut Ui, pane: Pane, out: &mut Outbox) {
         pane.is_animated().then_some(("Save the months as a GIF…", Request::Animation(pane))),
         Some(("Save its numbers as CSV…", Request::Table(Table::behind(pane)))),
     ];
-    for (_, request) in items.into_iter().flatten().filter(|(label, _)| ui.button(*label).clicked()).collect::<Vec<_>>()
-    {
-        out.send(Message::Ask(request));
+    for (label, request) in items.into_iter().flatten() {
+        if ui.button(label).clicked() {
+            out.send(Message::Ask(request));
+        }
     }
     copy_command(ui, Copied::Picture(pane), out);
 }

@@ -140,7 +140,7 @@ impl Table<'_> {
 
     /// The parameter that sets `entry`, and then its interval.
     fn value(&mut self, ui: &mut Ui, entry: Key) {
-        let Some(parameter) = self.layout.parameters.iter().find(|parameter| parameter.key.covers(entry)) else {
+        let Some(parameter) = self.layout.covering(entry) else {
             return;
         };
         let (key, value, group) = (parameter.key, parameter.get(&self.values), &self.layout.groups[parameter.group]);

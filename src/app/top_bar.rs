@@ -39,12 +39,10 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
                 }
                 ui.separator();
                 ui.menu_button("Tables", |ui| {
-                    for &table in Table::ALL
-                        .iter()
-                        .filter(|table| ui.button(format!("{}…", table.label())).on_hover_text(table.help()).clicked())
-                        .collect::<Vec<_>>()
-                    {
-                        out.send(Message::Ask(Request::Table(table)));
+                    for &table in Table::ALL {
+                        if ui.button(format!("{}…", table.label())).on_hover_text(table.help()).clicked() {
+                            out.send(Message::Ask(Request::Table(table)));
+                        }
                     }
                 });
             });

@@ -113,7 +113,6 @@ pub fn profile(arguments: ProfileArguments) -> Result<Report> {
             if point.converged { "" } else { "not converged" }.into(),
         ]);
     }
-    let [low, high] = [lower, upper].map(|end| end.map_or("no limit".into(), |value| significant(value, 3)));
-    let text = format!("{}\n95% interval: {low} to {high}", report::table(&rows, &[0, 1]));
+    let text = format!("{}\n95% interval: {}", report::table(&rows, &[0, 1]), profile.describe_interval());
     Ok(Report::new(json!({"lower_95": lower, "upper_95": upper, "points": profile.points}), text))
 }

@@ -134,7 +134,7 @@ impl ModelFlags {
         }
         for text in &self.bound {
             let (name, range) = pair("--bound", "NAME=LOW,HIGH", text)?;
-            let [low, high] = values::range(range).ok_or_else(|| not_numbers(range, "two numbers"))?;
+            let [low, high] = values::numbers(range).ok_or_else(|| not_numbers(range, "two numbers"))?;
             rules.push((key(name)?, Rule::Bound(Some(Bounds(low, high)))));
         }
         rules.extend(self.size.map(|size| (Key::plain(Quantity::Size), Rule::Fix(size))));

@@ -188,7 +188,7 @@ fn list(study: &Study) -> Report {
             setup.seasons.all().map(|season| informing.get(&(region, season)).copied().unwrap_or(0)).collect();
         let (look, cells) = (
             domain.looks.get(&region).cloned().unwrap_or_default(),
-            domain.water().filter(|&(_, of)| of == region).count(),
+            domain.cells_of(region).map_or(0, |cells| cells.len()),
         );
         let written = counts.iter().map(|&count| if count == 0 { "none!".into() } else { thousands(count as f64) });
         rows.push([domain.region_name(region), thousands(cells as f64)].into_iter().chain(written).collect());

@@ -3,13 +3,9 @@
 use crate::analysis::Imagined;
 use crate::ocean::{Dated, Extent, Period, Position};
 
-fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
+pub fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
     let number = |word: &str| word.trim().parse().ok().filter(|value: &f64| value.is_finite());
     text.split(',').map(number).collect::<Option<Vec<f64>>>()?.try_into().ok()
-}
-
-pub fn range(text: &str) -> Option<[f64; 2]> {
-    numbers(text)
 }
 
 pub fn position(text: &str) -> Result<Position, &'static str> {

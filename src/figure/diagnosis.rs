@@ -77,9 +77,7 @@ pub fn qq(subject: &Subject) -> Chart {
 pub fn profile(subject: &Subject) -> Chart {
     let (key, palette) = (subject.view.profiled, subject.theme.palette());
     let found = subject.fit.and_then(|stored| stored.profile(key));
-    let end = |end: Option<f64>| end.map_or("no limit".into(), |value| significant(value, 3));
-    let interval =
-        found.map(|profile| profile.interval().map(end)).map(|[low, high]| format!(" · 95%: {low} to {high}"));
+    let interval = found.map(|profile| format!(" · 95%: {}", profile.describe_interval()));
     let heading = subject
         .heading(Pane::Profile, format!("{}{}", key.describe(&subject.prediction.setup), interval.unwrap_or_default()));
     let points = found.map_or(&[][..], |profile| &profile.points);

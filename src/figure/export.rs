@@ -6,7 +6,7 @@ use std::path::Path;
 use rayon::prelude::*;
 use resvg::{tiny_skia, usvg};
 
-use super::{Camera, Extras, Figure, Map, Rect, Scene, Subject, Theme, svg};
+use super::{Camera, Figure, Map, Rect, Scene, Subject, Theme, svg};
 use crate::analysis::Watch;
 use crate::base::{Choice, Problem, Result};
 use crate::formats::has_extension;
@@ -44,9 +44,11 @@ impl Picture {
                 "Write it as .png or .svg",
             );
         }
-        let (prediction, extras) =
-            (jobs::predict(study, &study.project().parameters)?, Extras::for_pane(study, self.pane)?);
-        let (beside, correlations) = (extras.beside.as_ref().zip(study.beside()), extras.correlations.as_ref());
+        let prediction = jobs::predict(study, &study.project().parameters)?;
+        let other = study.beside().map(|other| jobs::predict_fit(study, other.number)).transpose()?;
+        let correlated = study.current_fit().filter(|_| self.pane == Pane::Correlations);
+        let correlations = correlated.map(|fit| jobs::correlations(study, fit.number)).transpose()?;
+        let (beside, correlations) = (other.as_ref().zip(study.beside()), correlations.as_ref());
         let period = self.period.unwrap_or(study.span());
         let subject = Subject { beside, correlations, period, ..Subject::new(study, &prediction, self.theme) };
         let bytes = if has_extension(path, &["svg"]) {

@@ -142,7 +142,7 @@ pub fn regions<'a>(subject: &Subject<'a>) -> Map<'a> {
 }
 
 /// Whole where a cell has held 10 tag-months in a season, and faintest below a tenth of one.
-pub fn visibility(tag_months: f32) -> f32 {
+fn visibility(tag_months: f32) -> f32 {
     0.2 + 0.8 * ((tag_months.max(0.1).log10() + 1.0) / 2.0).min(1.0)
 }
 

@@ -28,5 +28,5 @@ pub use export::{FONTS, Picture};
 pub use map::Map;
 pub use projection::{Camera, Projection};
 pub use scene::{Align, Label, Mark, Part, Point, Rect, Scene};
-pub use subject::{Extras, Figure, Subject};
+pub use subject::{Figure, Subject};
 pub use track::Track;

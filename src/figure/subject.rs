@@ -4,9 +4,9 @@ use super::heading::Heading;
 use super::matrix::Matrix;
 use super::{Camera, Chart, Map, Rect, Scene, Theme, charts, diagnosis, difference, maps};
 use crate::analysis::{Correlations, Prediction, Step};
-use crate::base::{Choice, Result};
+use crate::base::Choice;
 use crate::ocean::{Month, Period, Season};
-use crate::project::{Layer, Pane, StoredFit, Study, View, jobs};
+use crate::project::{Layer, Pane, StoredFit, Study, View};
 
 #[derive(Clone)]
 pub struct Subject<'a> {
@@ -27,23 +27,6 @@ pub struct Subject<'a> {
     /// What must be said of values that are not those of a converged fit.
     pub state: Option<String>,
     pub is_simulated: bool,
-}
-
-/// What some panes need besides a prediction.
-#[derive(Default)]
-pub struct Extras {
-    pub beside: Option<Prediction>,
-    pub correlations: Option<Correlations>,
-}
-
-impl Extras {
-    pub fn for_pane(study: &Study, pane: Pane) -> Result<Self> {
-        let fit = study.current_fit().filter(|_| pane == Pane::Correlations);
-        Ok(Self {
-            beside: study.beside().map(|other| jobs::predict_fit(study, other.number)).transpose()?,
-            correlations: fit.map(|fit| jobs::correlations(study, fit.number)).transpose()?,
-        })
-    }
 }
 
 pub enum Figure<'a> {

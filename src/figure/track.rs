@@ -51,13 +51,7 @@ impl<'a> Track<'a> {
         // Square roots, so that a few tags still show beside thousands.
         let size = |counts: &[f64], i: usize| (counts[i] / counts.iter().copied().fold(1.0, f64::max)).sqrt() as f32;
         let years_apart = round_up(f64::from(44.0 / (12.0 * width))).max(1.0) as i32;
-        for dated in self
-            .setup
-            .seasons
-            .dated
-            .iter()
-            .filter(|dated| dated.period.first <= period.last && period.first <= dated.period.last)
-        {
+        for dated in self.setup.seasons.dated.iter().filter(|dated| dated.period.overlaps(period)) {
             scene.fill(
                 Rect { bottom: base, ..self.span(frame, dated.period) },
                 theme.category(self.setup.seasons.of(dated.period.first).index()).faded(0.35),

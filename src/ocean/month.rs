@@ -124,6 +124,10 @@ impl Period {
         (self.first..=self.last).contains(&month)
     }
 
+    pub fn overlaps(self, other: Self) -> bool {
+        self.first <= other.last && other.first <= self.last
+    }
+
     /// How many months after the first `month` comes, if it is in the period.
     pub fn index(self, month: Month) -> Option<usize> {
         self.contains(month).then(|| (month - self.first) as usize)

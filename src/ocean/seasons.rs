@@ -78,10 +78,7 @@ impl Seasons {
                     "Put its first month first",
                 ));
             }
-            if let Some(other) = self.dated[..i]
-                .iter()
-                .find(|other| other.period.first <= period.last && period.first <= other.period.last)
-            {
+            if let Some(other) = self.dated[..i].iter().find(|other| other.period.overlaps(*period)) {
                 let cause =
                     format!("{} overlaps {}, and a month can have only one season", quoted(name), quoted(&other.name));
                 return Err(Problem::new(cause, "Shorten or remove one of them"));

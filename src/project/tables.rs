@@ -220,7 +220,7 @@ fn regions(study: &Study) -> Vec<u8> {
         vec![
             f64::from(region.0).into(),
             domain.looks.get(&region).map(|look| look.name.as_str()).into(),
-            domain.water().filter(|&(_, of)| of == region).count().into(),
+            domain.cells_of(region).map_or(0, |cells| cells.len()).into(),
             f64::from(season.0).into(),
             setup.seasons.name(season).into(),
             setup.months_in(season).into(),
