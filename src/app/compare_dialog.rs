@@ -39,7 +39,7 @@ impl CompareDialog {
                     .for_each(|title| drop(ui.weak(title)));
                 ui.end_row();
                 for row in rows.iter().rev() {
-                    reply = self.row(ui, row, session, out).or(reply.take());
+                    reply = self.row(ui, row, &rows, session, out).or(reply.take());
                     ui.end_row();
                 }
             });
@@ -69,7 +69,7 @@ impl CompareDialog {
         row.stored.held_out.as_ref().is_some_and(|score| score.folds.len() == self.folds)
     }
 
-    fn row(&self, ui: &mut Ui, row: &Row, session: &Session, out: &mut Outbox) -> Reply {
+    fn row(&self, ui: &mut Ui, row: &Row, all: &[Row], session: &Session, out: &mut Outbox) -> Reply {
         let (stored, number, warn) = (row.stored, row.stored.number, ui.visuals().warn_fg_color);
         ui.vertical(|ui| {
             ui.set_width(270.0);
@@ -77,14 +77,16 @@ impl CompareDialog {
             if let Some(name) = name_field(ui, number, &format!("Name of fit {}", number.0), &stored.name, 270.0) {
                 out.edit(Edit::RenameFit(number, name));
             }
-            ui.add(Label::new(quiet(stored.describe())).truncate());
+            ui.add(Label::new(quiet(stored.describe())).wrap());
             row.unranked.map(|reason| ui.label(quiet(format!("Not ranked: {reason}")).color(warn)));
         });
         ui.label(format!("{:.1}", stored.fit.nll));
         ui.label(row.parameters.to_string()).on_hover_text(
             "Those estimated. A prior makes them count for less than this, which AIC does not allow for.",
         );
-        score(ui, row.aic, row.aic_above_best);
+        // A score with no rival is the best of nothing.
+        let rivals = || all.iter().filter(|other| other.unranked.is_none() && other.stored.number != number);
+        score(ui, row.aic, row.aic_above_best.filter(|_| rivals().next().is_some()));
         let (job, running) =
             (Job::Score(number, self.folds), |job| session.jobs.iter().find(|(running, _)| *running == job));
         match (&stored.held_out, running(job)) {
@@ -93,7 +95,11 @@ impl CompareDialog {
                 ui.small_button("Stop").clicked().then(|| task.stop())
             })),
             (Some(held_out), _) if self.is_scored(row) => drop(ui.horizontal(|ui| {
-                score(ui, held_out.nll(), row.held_out_above_best);
+                score(
+                    ui,
+                    held_out.nll(),
+                    row.held_out_above_best.filter(|_| rivals().any(|other| self.is_scored(other))),
+                );
                 (held_out.unconverged() > 0)
                     .then(|| ui.label(quiet(format!("{} did not converge", held_out.unconverged())).color(warn)))
             })),

@@ -23,6 +23,8 @@ pub struct Canvas<'a> {
     pub session: &'a Session,
     pub view: Projection,
     pub pane: Pane,
+    /// False for the map of a fit beside the present one, or of their difference.
+    pub is_present: bool,
 }
 
 /// A region's arrow, from its middle.
@@ -67,7 +69,7 @@ impl Canvas<'_> {
     }
 
     pub fn arrows(&self) -> Vec<Arrow> {
-        if self.pane != Pane::Movement && self.session.view().panes.contains(&Pane::Movement) {
+        if !self.is_present || self.pane != Pane::Movement && self.session.view().panes.contains(&Pane::Movement) {
             return vec![];
         }
         let (setup, layout) = (self.session.setup(), Layout::new(self.session.setup()));

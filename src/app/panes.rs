@@ -24,6 +24,8 @@ pub struct Tile<'a> {
     pub pane: Pane,
     pub figure: Figure<'a>,
     pub subject: Subject<'a>,
+    /// Whether it is of the present values alone.
+    pub is_present: bool,
 }
 
 pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut Outbox) {
@@ -34,7 +36,12 @@ pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut
     match (subject, session.trouble()) {
         (Some(subject), _) if !panes.is_empty() => {
             let tiles = panes.iter().flat_map(|&pane| {
-                subject.figures(pane).into_iter().map(move |(figure, subject)| Tile { pane, figure, subject })
+                subject.figures(pane).into_iter().enumerate().map(move |(i, (figure, subject))| Tile {
+                    pane,
+                    figure,
+                    subject,
+                    is_present: i == 0,
+                })
             });
             for (i, (tile, rect)) in arrange(room, tiles.collect(), subject).into_iter().enumerate() {
                 show_one(ui, rect, tile, i, session, out);
@@ -127,7 +134,8 @@ pub fn exports(ui: &mut Ui, pane: Pane, out: &mut Outbox) {
 
 fn explore_map(ui: &mut Ui, response: Response, tile: &Tile, domain: &Domain, session: &Session, out: &mut Outbox) {
     let (view, tool) = (Map::projection(domain, paint::frame(response.rect), session.camera), session.toolbox.tool);
-    let (canvas, plot) = (Canvas { session, view, pane: tile.pane }, paint::screen(view.plot));
+    let (canvas, plot) =
+        (Canvas { session, view, pane: tile.pane, is_present: tile.is_present }, paint::screen(view.plot));
     let pointer = response.hover_pos().or(response.interact_pointer_pos());
     let inside = pointer.filter(|&at| plot.contains(at));
     let overlay = Overlay { canvas: &canvas, painter: ui.painter_at(plot.expand(5.0)), theme: tile.subject.theme };

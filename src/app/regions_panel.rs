@@ -86,6 +86,7 @@ fn selected(ui: &mut Ui, domain: &Domain, region: Region, regions: &[Region], ou
     ui.add_enabled_ui(regions.len() > 1, |ui| {
         ui.horizontal(|ui| {
             ui.menu_button("Merge into", |ui| {
+                ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Extend);
                 eframe::egui::ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
                     for &into in regions.iter().filter(|&&other| other != region) {
                         if ui.button(format!("Region {}", domain.region_name(into))).clicked() {

@@ -52,7 +52,7 @@ pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut
                 panes::show_one(
                     ui,
                     rect,
-                    Tile { pane, figure: subject.figure(pane), subject: subject.clone() },
+                    Tile { pane, figure: subject.figure(pane), subject: subject.clone(), is_present: true },
                     0,
                     session,
                     out,
@@ -146,7 +146,14 @@ fn cautions(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 fn past_fits(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let (study, fits, current) =
         (&session.study, &session.study.project().fits, session.shown_fit().map(|stored| stored.number));
-    for stored in fits.iter().rev().take(3) {
+    // The latest three, of which the last gives way to an older fit that is on the maps.
+    let mut listed: Vec<&StoredFit> = fits.iter().rev().take(3).map(AsRef::as_ref).collect();
+    if let (Some(shown), Some(last)) = (session.shown_fit(), listed.get_mut(2))
+        && shown.number < last.number
+    {
+        *last = shown;
+    }
+    for stored in listed {
         let value = match study.has_data_of(stored) {
             true => {
                 format!("-log L {:.1}{}", stored.fit.nll, if stored.fit.converged() { "" } else { ", not converged" })

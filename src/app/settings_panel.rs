@@ -139,7 +139,6 @@ fn expert(ui: &mut Ui, setup: &mut Setup) {
 fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let size = vec2(ui.available_width(), 38.0);
     if session.fitting.is_running() {
-        Command::CancelFit.attach(ui.add_sized(size, Button::new(bold(Command::CancelFit.label()))), out);
         let (first, last) = (session.fitting.steps.first(), session.fitting.steps.last());
         let (done, text) = match (session.fitting.stage(), first.zip(last)) {
             (Some(stage), _) => (stage.share(), stage.doing.into()),
@@ -149,7 +148,10 @@ fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             ),
             _ => (0.0, "Starting…".into()),
         };
+        // The panel grows upwards, so with the bar on top Cancel and Auto-fit stay under the pointer.
         ui.add(ProgressBar::new(done as f32).desired_height(24.0).corner_radius(5).text(text));
+        Command::CancelFit.attach(ui.add_sized(size, Button::new(bold(Command::CancelFit.label()))), out);
+        ui.horizontal(|ui| auto_fit(ui, session, out));
         return;
     }
     let label = format!("Fit {}", counted(Layout::new(session.setup()).free().count(), "parameter"));
@@ -157,14 +159,7 @@ fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     button.context_menu(|ui| copy_command(ui, Copied::Fit, out));
     Command::Fit.attach(button, out);
     ui.horizontal(|ui| {
-        let mut auto_fit = session.view().auto_fit;
-        if ui
-            .checkbox(&mut auto_fit, "Auto-fit")
-            .on_hover_text("Fit again after every change to the model, from the fields as they are")
-            .changed()
-        {
-            out.edit(Edit::View(View { auto_fit, ..session.view().clone() }));
-        }
+        auto_fit(ui, session, out);
         if on_right(ui, |ui| ui.button("Start over"))
             .on_hover_text("Go back to the default starting values. Past fits are kept.")
             .clicked()
@@ -172,4 +167,12 @@ fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             out.edit(Edit::ResetParameters);
         }
     });
+}
+
+fn auto_fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let mut auto_fit = session.view().auto_fit;
+    let help = "Fit again after every change to the model, from the fields as they are";
+    if ui.checkbox(&mut auto_fit, "Auto-fit").on_hover_text(help).changed() {
+        out.edit(Edit::View(View { auto_fit, ..session.view().clone() }));
+    }
 }

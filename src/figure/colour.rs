@@ -89,7 +89,7 @@ impl Theme {
             quiet_text: Colour::hex(0x566473),
             rule: Colour::hex(0xd5dbe2),
             sea: Colour::hex(0xf3f8fc),
-            beyond: Colour::hex(0xe1e6eb),
+            beyond: Colour::hex(0xe9e6df),
             land: Colour::hex(0xc4c1b8),
             shore: Colour::hex(0x76736b),
             fished: Colour::hex(0xd8e2ec),

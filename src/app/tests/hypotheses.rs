@@ -262,3 +262,32 @@ fn work_is_recovered_after_a_crash_but_not_after_it_is_given_up() {
     }
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
 }
+
+#[test]
+fn an_older_fit_is_named_once_restored_and_a_lone_score_is_not_the_best() {
+    let mut window = sample();
+    ["Fit", "Compare fits…"].into_iter().for_each(|label| click(&mut window, label));
+    assert!(window.query_by_label_contains("  best").is_none());
+    for label in ["Close", "Uniform", "Fit", "April", "Fit", "October", "Fit", "Compare fits…"] {
+        click(&mut window, label);
+    }
+    window.get_by_label_contains("  best");
+    click(&mut window, "Restore Fit 1");
+    window.get_by_label_contains("Fit 1");
+}
+
+#[test]
+fn an_arrow_cannot_be_dragged_on_the_map_of_another_fit() {
+    let mut window = sample();
+    for label in ["Fit", "Start over", "Arrows", "Compare fits…", "Beside Fit 1"] {
+        click(&mut window, label);
+    }
+    let (domain, before) = (session(&window).setup().domain.clone(), session(&window).parameters().clone());
+    for (map, is_dragged) in [(1, false), (2, false), (0, true)] {
+        let rect = window.get_all_by_label("Movement figure").nth(map).unwrap().rect();
+        let view = Map::projection(&domain, paint::frame(rect), session(&window).camera);
+        let tail: Pos2 = view.point(domain.grid.centre(domain.middles()[&Region(2)])).into();
+        press_along(&mut window, &[tail, tail + vec2(20.0, 0.0), tail + vec2(28.0, 0.0)]);
+        assert_eq!(*session(&window).parameters() != before, is_dragged, "map {map}");
+    }
+}
