@@ -27,8 +27,8 @@ fn regions_are_drawn_by_command() {
     let desk = tiny();
     for (change, after) in [
         ("rectangle 179,-179,1,2", "1332 1022 1122"),
-        ("polygon -- 178,-1 -179,-1 -179,0 178,0", "1332 1022 4442"),
-        ("brush 181.5,1.5 181.5,0.5 --into 3", "1333 1023 4442"),
+        ("polygon 178,-1 -179,-1 -179,0 178,0", "1332 1022 4442"),
+        ("brush -178.5,1.5 -178.5,0.5 --into 3", "1333 1023 4442"),
         ("fill 181.5,-0.5 --into 4", "1333 1023 4444"),
         ("split 4 180,-5 180,5", "1333 1023 4455"),
         ("move-corner 5 180,-1 178,-1.2", "1333 1023 4555"),
@@ -43,6 +43,8 @@ fn regions_are_drawn_by_command() {
     }
     let before = desk.read("p.ron");
     desk.fails("regions p.ron rectangle 10,20,0,5", &["p.ron", "no cell of the grid"]);
+    desk.fails("regions p.ron rectangle 170,160,0,5", &["swap them"]);
+    desk.fails("regions p.ron merge 1 1", &["with itself"]);
     desk.fails("regions p.ron merge 1 9", &["no region 9"]);
     assert_eq!(desk.read("p.ron"), before);
 }
@@ -258,4 +260,23 @@ fn every_view_and_table_is_exported() {
         desk.json(&format!("table format-1.ron {table} -o t.csv"));
         assert!(desk.read("t.csv").contains(start), "{table}");
     }
+}
+
+#[test]
+fn regions_that_nearly_circle_the_globe_come_back_from_geojson() {
+    let desk = tiny();
+    desk.json("regions p.ron domain -170,170,-60,-56 --cell-size 2");
+    let before = desk.json("regions p.ron export r.geojson");
+    assert_eq!(desk.json("regions p.ron import r.geojson"), before);
+}
+
+#[test]
+fn a_month_with_nothing_to_predict_has_no_residual() {
+    let desk = tiny();
+    desk.replace("tiny/south_ss.dat", "2000/06 01S 180W 3 12\n2000/06 01S 179W 5 12\n", "");
+    desk.json("table p.ron months --fleet BBPS -o m.csv");
+    let text = desk.read("m.csv");
+    let (void, fished): (Vec<_>, Vec<_>) = rows(&text).into_iter().partition(|row| row[2] == "0");
+    assert!(!void.is_empty() && void.iter().all(|row| row[3].is_empty()), "{text}");
+    assert!(!fished.is_empty() && fished.iter().all(|row| !row[3].is_empty()));
 }

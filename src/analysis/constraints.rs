@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Key, Layout, Setup};
+use super::{Group, Key, Layout, Quantity, Setup};
 use crate::base::{Choice, Problem, Result};
 use crate::fit::{Bounds, Scale};
 
@@ -10,11 +10,26 @@ use crate::fit::{Bounds, Scale};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Constraints {
-    /// A later rule overrides an earlier one.
-    pub fixed: Vec<(Key, f64)>,
-    pub bounded: Vec<(Key, Bounds)>,
-    /// All that the keys of one list cover take one value.
-    pub tied: Vec<Vec<Key>>,
+    /// A later rule overrides an earlier one, and a rule of `None` makes an exception to it.
+    pub fixed: Vec<(Key, Option<f64>)>,
+    pub bounded: Vec<(Key, Option<Bounds>)>,
+    pub tied: Vec<Tie>,
+}
+
+/// Parameters that take one value.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Tie {
+    pub of: Vec<Key>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub but: Vec<Key>,
+}
+
+impl Tie {
+    pub fn holds(&self, parameter: Key) -> bool {
+        let covers = |keys: &[Key]| keys.iter().any(|key| key.covers(parameter));
+        covers(&self.of) && !covers(&self.but)
+    }
 }
 
 /// A change to the constraints on what a key covers, and on whatever is tied to that.
@@ -29,53 +44,76 @@ pub enum Rule {
 }
 
 impl Constraints {
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        let ties = self.tied.iter().flat_map(|tie| tie.of.iter().chain(&tie.but).copied());
+        self.fixed.iter().map(|rule| rule.0).chain(self.bounded.iter().map(|rule| rule.0)).chain(ties)
+    }
+
     pub(super) fn check(&self, setup: &Setup) -> Result<()> {
-        let keys = self
-            .fixed
-            .iter()
-            .map(|rule| &rule.0)
-            .chain(self.bounded.iter().map(|rule| &rule.0))
-            .chain(self.tied.iter().flatten());
-        if keys.filter_map(|key| key.season).any(|season| !(1..=setup.seasons.len()).contains(&season.0.into())) {
+        if self.keys().filter_map(|key| key.season).any(|season| !(1..=setup.seasons.len()).contains(&season.0.into()))
+        {
             return Err(Problem::new("a constraint is on a season that the model lacks", "Remove that constraint"));
         }
-        self.fixed.iter().try_for_each(|&(key, value)| key.name.check(value))?;
-        for &(key, Bounds(low, high)) in &self.bounded {
+        self.fixed.iter().try_for_each(|&(key, value)| value.map_or(Ok(()), |value| key.name.check(value)))?;
+        for (key, Bounds(low, high)) in self.bounded.iter().filter_map(|&(key, bounds)| Some((key, bounds?))) {
             key.name.check(low).and(key.name.check(high))?;
             if low >= high || (key.name.scale() == Scale::Log && low <= 0.0) {
                 let cause = format!("{} cannot be kept between {low} and {high}", key.describe(setup));
                 return Err(Problem::new(cause, "Put the lower bound first, and above 0 for anything but u and v"));
             }
         }
-        match self.tied.iter().flat_map(|tie| tie.windows(2)).find(|pair| pair[0].name != pair[1].name) {
-            Some(pair) => {
-                let cause = format!("{} cannot be tied to {}", pair[0].name.key(), pair[1].name.key());
-                Err(Problem::new(cause, "Tie only parameters of one kind"))
-            }
-            None => Ok(()),
+        if let Some(pair) = self.tied.iter().flat_map(|tie| tie.of.windows(2)).find(|pair| pair[0].name != pair[1].name)
+        {
+            let cause = format!("{} cannot be tied to {}", pair[0].name.key(), pair[1].name.key());
+            return Err(Problem::new(cause, "Tie only parameters of one kind"));
+        }
+        if self.bounded.is_empty() {
+            Ok(())
+        } else {
+            Layout::new(setup).groups.iter().try_for_each(|group| check_group(group, setup))
         }
     }
 
-    /// The same constraints under other regions and seasons, less those on what is gone.
+    /// The same constraints under other regions, seasons and cells, less those on what is gone.
     pub fn carried_over(&self, from: &Setup, to: &Setup) -> Self {
         let regions = to.domain.regions.regions();
-        self.mapped(|key: Key| {
+        let mut carried = self.mapped(|key: Key| {
             let season = match key.season {
                 Some(season) => Some(to.seasons.successor(&from.seasons, season)?),
                 None => None,
             };
             key.region.is_none_or(|region| regions.contains(&region)).then_some(Key { season, ..key })
-        })
+        });
+        let scale = |key: &Key| if key.name == Quantity::Q { to.catchability_ratio(from) } else { 1.0 };
+        carried.fixed.iter_mut().for_each(|(key, value)| *value = value.map(|value| value * scale(key)));
+        carried.bounded.iter_mut().for_each(|(key, bounds)| *bounds = bounds.map(|b| b.map(|end| end * scale(key))));
+        carried
     }
 
     /// With each key changed or dropped.
     pub fn mapped(&self, carry: impl Fn(Key) -> Option<Key>) -> Self {
-        let ties = self.tied.iter().map(|tie| tie.iter().copied().filter_map(&carry).collect::<Vec<_>>());
+        let all = |keys: &[Key]| keys.iter().copied().filter_map(&carry).collect();
+        let ties = self.tied.iter().map(|tie| Tie { of: all(&tie.of), but: all(&tie.but) });
         Self {
             fixed: self.fixed.iter().filter_map(|&(key, value)| Some((carry(key)?, value))).collect(),
             bounded: self.bounded.iter().filter_map(|&(key, bounds)| Some((carry(key)?, bounds))).collect(),
-            tied: ties.filter(|tie| !tie.is_empty()).collect(),
+            tied: ties.filter(|tie| !tie.of.is_empty()).collect(),
         }
+    }
+}
+
+fn check_group(Group { whole, fixed, bounds, .. }: &Group, setup: &Setup) -> Result<()> {
+    let name = whole.key.describe(setup);
+    match (*fixed, *bounds) {
+        (_, Some(Bounds(low, high))) if low >= high => Err(Problem::new(
+            format!("{name} is tied to a parameter whose bounds leave them no value in common"),
+            "Widen the bounds, or untie them",
+        )),
+        (Some(value), Some(Bounds(low, high))) if !(low..=high).contains(&value) => Err(Problem::new(
+            format!("{name} cannot be both fixed at {value} and kept between {low} and {high}"),
+            "Free it first",
+        )),
+        _ => Ok(()),
     }
 }
 
@@ -88,9 +126,9 @@ impl Setup {
         let keys: Vec<Key> = members.iter().copied().filter(|&member| !key.covers(member)).chain([key]).collect();
         let Constraints { fixed, bounded, .. } = &mut self.constraints;
         match rule {
-            Rule::Fix(value) => overrule(fixed, &layout, &members, &keys, Some(value)),
-            Rule::Unfix => overrule(fixed, &layout, &members, &keys, None),
-            Rule::Bound(bounds) => overrule(bounded, &layout, &members, &keys, bounds),
+            Rule::Fix(value) => overrule(fixed, &keys, Some(value)),
+            Rule::Unfix => overrule(fixed, &keys, None),
+            Rule::Bound(bounds) => overrule(bounded, &keys, bounds),
             Rule::Tie(others) => {
                 for &other in &others {
                     members.extend(layout.groups_of(other, self)?.iter().flat_map(|group| &group.members));
@@ -103,31 +141,29 @@ impl Setup {
                         "Free one of them first",
                     ));
                 }
-                let tie: Vec<Key> = [key].into_iter().chain(others).collect();
-                self.constraints.tied.retain(|old| !old.iter().all(|&old| tie.iter().any(|new| new.covers(old))));
+                let tie = Tie { of: [key].into_iter().chain(others).collect(), but: vec![] };
+                self.constraints.tied.retain(|old| !old.of.iter().all(|&old| tie.holds(old)));
                 self.constraints.tied.push(tie);
             }
             Rule::Untie => {
-                let leaving: Vec<Key> = layout.covered_by(key).map(|parameter| parameter.key).collect();
-                for tie in &mut self.constraints.tied {
-                    *tie = tie.iter().flat_map(|&tied| without(tied, &layout, &leaving)).collect();
+                for Tie { of, but } in &mut self.constraints.tied {
+                    of.retain(|&tied| !key.covers(tied));
+                    but.retain(|&excepted| !key.covers(excepted));
+                    but.extend(of.iter().any(|tied| tied.overlaps(key)).then_some(key));
                 }
-                self.constraints.tied.retain(|tie| !tie.is_empty());
+                self.constraints.tied.retain(|tie| !tie.of.is_empty());
             }
         }
         Ok(())
     }
 }
 
-/// Takes `members` out from under every rule, and then gives `keys` any new value.
-fn overrule<T: Copy>(rules: &mut Vec<(Key, T)>, layout: &Layout, members: &[Key], keys: &[Key], value: Option<T>) {
-    let narrowed = |&(key, old): &(Key, T)| without(key, layout, members).into_iter().map(move |key| (key, old));
-    *rules = rules.iter().flat_map(narrowed).chain(keys.iter().filter_map(|&key| Some((key, value?)))).collect();
-}
-
-/// What `key` covers besides these parameters: the key itself if it covers none of them, and else each of the rest.
-fn without(key: Key, layout: &Layout, parameters: &[Key]) -> Vec<Key> {
-    let (gone, rest): (Vec<Key>, Vec<Key>) =
-        layout.covered_by(key).map(|parameter| parameter.key).partition(|key| parameters.contains(key));
-    if gone.is_empty() { vec![key] } else { rest }
+/// Gives `keys` a value, or takes them out from under every rule. A wider rule stays, for regions drawn later.
+fn overrule<T: Copy>(rules: &mut Vec<(Key, Option<T>)>, keys: &[Key], value: Option<T>) {
+    for &key in keys {
+        rules.retain(|&(old, _)| !key.covers(old));
+        if value.is_some() || rules.iter().any(|(old, value)| value.is_some() && old.overlaps(key)) {
+            rules.push((key, value));
+        }
+    }
 }

@@ -49,13 +49,17 @@ fn split(survey: &Survey, folds: usize, fold: usize) -> [Survey; 2] {
     [false, true].map(|is_held_out| survey.of_releases(|i| (i % folds == fold) == is_held_out))
 }
 
+pub fn check_folds(survey: &Survey, folds: usize) -> Result<()> {
+    if (2..=survey.releases.len()).contains(&folds) {
+        return Ok(());
+    }
+    let cause = format!("{} releases cannot be split into {folds} folds", survey.releases.len());
+    Err(Problem::new(cause, "Ask for at least 2 folds, and no more than there are releases"))
+}
+
 /// Returns none if it is stopped.
 pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, watch: Watch) -> Result<Option<HeldOut>> {
-    check_can_fit(setup, survey)?;
-    if !(2..=survey.releases.len()).contains(&folds) {
-        let cause = format!("{} releases cannot be split into {folds} folds", survey.releases.len());
-        return Err(Problem::new(cause, "Ask for at least 2 folds, and no more than there are releases"));
-    }
+    check_can_fit(setup, survey).and(check_folds(survey, folds))?;
     let tick = watch.stage("Cross-validating", folds);
     let score = |fold: usize| {
         let [training, held_out] = split(survey, folds, fold);

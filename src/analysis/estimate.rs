@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::outcome::Learnt;
 use super::posterior::{Posterior, Scales};
-use super::{Estimate, Fit, Layout, Parameters, Progress, Quantity, Setup, Step, Watch, cross_validation};
+use super::{Estimate, Fit, Layout, Parameters, Priors, Progress, Quantity, Setup, Step, Watch, cross_validation};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{Ending, Minimum, Start};
@@ -19,6 +19,9 @@ pub fn estimate(setup: &Setup, survey: &Survey, start: &Parameters, learnt: &Lea
     check_can_fit(setup, survey)?;
     let scales = Scales::new(setup, survey, start);
     let width = cross_validation::choose_width(setup, survey, watch)?;
+    if setup.prior == Priors::Auto && watch.is_stopped() {
+        return Err(Problem::new("the fit was stopped before its prior was chosen", "Nothing is kept: fit again"));
+    }
     let hessian = learnt.0.as_ref().filter(|learnt| learnt.0 == scales.keys()).map(|learnt| learnt.1.clone());
     let Searched { mut posterior, best: Minimum { point, ending, hessian }, history, starts } =
         search(setup, survey, &scales, width, Start { hessian, ..Start::cold(scales.x(start)) }, watch)?;

@@ -73,6 +73,18 @@ impl Key {
             && (self.region.is_none() || self.region == other.region)
     }
 
+    /// Whether any parameter could be covered by both.
+    pub fn overlaps(self, other: Self) -> bool {
+        let Self { fleet, season, region, .. } = self;
+        let narrowed = Self {
+            fleet: other.fleet.or(fleet),
+            season: other.season.or(season),
+            region: other.region.or(region),
+            ..other
+        };
+        self.covers(narrowed)
+    }
+
     /// Reads `M`, `q:FJPL`, `D:s1` or `u:r3:s1`.
     pub fn parse(text: &str, setup: &Setup) -> Result<Self> {
         let wrong = || {

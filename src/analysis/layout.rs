@@ -52,7 +52,7 @@ impl Layout {
     pub fn new(setup: &Setup) -> Self {
         let mut parameters = parameters(setup);
         for tie in &setup.constraints.tied {
-            let is_tied = |parameter: &&Parameter| tie.iter().any(|key| key.covers(parameter.key));
+            let is_tied = |parameter: &&Parameter| tie.holds(parameter.key);
             let joined: Vec<usize> = parameters.iter().filter(is_tied).map(|parameter| parameter.group).collect();
             let first = joined.iter().copied().min().unwrap_or(0);
             parameters.iter_mut().filter(|p| joined.contains(&p.group)).for_each(|parameter| parameter.group = first);
@@ -75,7 +75,8 @@ impl Layout {
             group.whole.slots.extend(&parameter.slots);
             group.members.push(parameter.key);
             group.fixed = group.fixed.or(latest(&constraints.fixed, parameter.key));
-            group.bounds = group.bounds.or(latest(&constraints.bounded, parameter.key));
+            group.bounds =
+                group.bounds.into_iter().chain(latest(&constraints.bounded, parameter.key)).reduce(Bounds::within);
         }
         Self { parameters, groups }
     }
@@ -106,6 +107,13 @@ impl Layout {
         self.groups.iter().filter(|group| group.fixed.is_none())
     }
 
+    /// How many of those the data can bear on. A season with no months costs nothing.
+    pub fn estimated(&self, setup: &Setup) -> usize {
+        let has_months: Vec<bool> = setup.seasons.all().map(|season| setup.months_in(season) > 0).collect();
+        let is_in_use = |key: &Key| key.season.is_none_or(|season| has_months[season.index()]);
+        self.free().filter(|group| group.members.iter().any(is_in_use)).count()
+    }
+
     /// The table as the model sees it, with tied entries made equal and fixed ones at their values.
     pub fn conform(&self, table: &Parameters) -> Parameters {
         let mut conformed = table.clone();
@@ -116,8 +124,8 @@ impl Layout {
     }
 }
 
-fn latest<T: Copy>(rules: &[(Key, T)], parameter: Key) -> Option<T> {
-    rules.iter().rfind(|(key, _)| key.covers(parameter)).map(|&(_, value)| value)
+fn latest<T: Copy>(rules: &[(Key, Option<T>)], parameter: Key) -> Option<T> {
+    rules.iter().rfind(|(key, _)| key.covers(parameter)).and_then(|&(_, value)| value)
 }
 
 /// Each in a group of its own.

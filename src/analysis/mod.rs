@@ -22,7 +22,7 @@ mod tests;
 mod watch;
 
 pub use constraints::{Constraints, Rule};
-pub use cross_validation::{HeldOut, cross_validate};
+pub use cross_validation::{HeldOut, check_folds, cross_validate};
 pub use estimate::estimate;
 pub use fleet_match::{Suggestion, recapture_labels, suggest_fleets};
 pub use key::{Key, Quantity};

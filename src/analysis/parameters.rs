@@ -127,9 +127,7 @@ impl Parameters {
                 self.mean(self.movement.iter().enumerate().map(|(i, patch)| (slot(i), weight(patch))))
             })
         };
-        // A unit of effort fishes a smaller cell harder.
-        let area = |setup: &Setup| setup.domain.grid.cell_width * setup.domain.grid.cell_height;
-        let catchability = self.catchability.iter().map(|q| q * (area(from) / area(to))).collect();
+        let catchability = self.catchability.iter().map(|q| q * to.catchability_ratio(from)).collect();
         Self { size: self.size, ..Self::new(to, self.natural_mortality, catchability, movement) }
     }
 

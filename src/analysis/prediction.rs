@@ -63,6 +63,13 @@ pub struct Returns {
     pub extra_variance: f64,
 }
 
+impl Returns {
+    /// Where nobody fished, or no tag was out yet, a residual would be nothing but its random draw.
+    pub fn is_void(&self) -> bool {
+        self.observed == 0.0 && self.predicted == 0.0
+    }
+}
+
 impl std::ops::AddAssign for Returns {
     fn add_assign(&mut self, other: Self) {
         self.observed += other.observed;

@@ -154,6 +154,12 @@ impl Setup {
         self.scheme == other.scheme && self.domain.regions == other.domain.regions && bare(self) == bare(other)
     }
 
+    /// What multiplies q on coming from other cells: a unit of effort fishes a smaller cell harder.
+    pub(super) fn catchability_ratio(&self, from: &Self) -> f64 {
+        let area = |setup: &Self| setup.domain.grid.cell_width * setup.domain.grid.cell_height;
+        area(from) / area(self)
+    }
+
     /// A season with none is empty, and nothing can be learnt about it.
     pub fn months_in(&self, season: Season) -> usize {
         self.period.months().filter(|&month| self.seasons.of(month) == season).count()

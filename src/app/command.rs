@@ -109,9 +109,10 @@ impl Command {
     }
 }
 
-pub fn listen(context: &Context, out: &mut Outbox) {
+pub fn listen(context: &Context, had_keyboard: bool, out: &mut Outbox) {
     // A plain key belongs to whichever control or menu has the keyboard.
-    let keyboard_is_taken = context.egui_wants_keyboard_input() || eframe::egui::Popup::is_any_open(context);
+    let keyboard_is_taken =
+        had_keyboard || context.egui_wants_keyboard_input() || eframe::egui::Popup::is_any_open(context);
     for command in WITH_KEYS {
         let is_for_text = matches!(command, Undo | Redo) && context.text_edit_focused();
         let Some(keys) = command.shortcut().filter(|keys| !keyboard_is_taken || keys.modifiers.any() && !is_for_text)

@@ -28,7 +28,7 @@ impl CompareDialog {
         ui.label(
             "A better fit is not a better prediction. AIC scores a model on the tags that it was fitted to. The held-out score \
              fits it again without some releases and predicts those, which is the harder test. Lower is better in both. Both flatter \
-             regions that were drawn round these same tags.",
+             regions that were drawn, and values that were fixed, after a look at these same tags.",
         );
         ui.add_space(6.0);
         let (rows, mut reply) = (compare(session.study.project()), None);

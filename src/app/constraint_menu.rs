@@ -16,15 +16,17 @@ pub fn show(ui: &mut Ui, session: &Session, layout: &Layout, parameter: &Paramet
     if ui.checkbox(&mut group.fixed.is_some(), "Fixed").on_hover_text("A fit leaves it at this value").changed() {
         constrain(key, if group.fixed.is_some() { Rule::Unfix } else { Rule::Fix(value) });
     }
+    let around = match key.name.scale() {
+        Scale::Linear => Bounds(value.floor() - 2.0, value.ceil() + 2.0),
+        Scale::Log => Bounds(0.25, 4.0).map(|times| times * value.max(1e-5)),
+    };
     if ui.checkbox(&mut group.bounds.is_some(), "Bounded").on_hover_text("A fit keeps it between two values").changed()
     {
-        let around = match key.name.scale() {
-            Scale::Linear => Bounds(value.floor() - 2.0, value.ceil() + 2.0),
-            Scale::Log => Bounds(0.25, 4.0).map(|times| times * value.max(1e-5)),
-        };
         constrain(key, Rule::Bound(group.bounds.is_none().then_some(around)));
     }
-    if let Some(Bounds(low, high)) = group.bounds {
+    // Always there, so that ticking the box moves nothing under the pointer.
+    let Bounds(low, high) = group.bounds.unwrap_or(around);
+    ui.add_enabled_ui(group.bounds.is_some(), |ui| {
         ui.horizontal(|ui| {
             let new_low = number_field(ui, key.name, "Lower bound", low).1;
             ui.weak("to");
@@ -33,7 +35,7 @@ pub fn show(ui: &mut Ui, session: &Session, layout: &Layout, parameter: &Paramet
                 constrain(key, Rule::Bound(Some(Bounds(new_low.unwrap_or(low), new_high.unwrap_or(high)))));
             }
         });
-    }
+    });
     ui.separator();
     for (label, across) in [
         ("Tie across regions", Key { region: None, ..key }),

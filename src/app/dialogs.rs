@@ -21,7 +21,13 @@ pub enum Dialog {
     Recovery(Vec<Abandoned>),
     Compare(CompareDialog),
     Unsaved(Departure),
-    Path { request: Request, text: String, is_new: bool },
+    /// The project's file has changed since it was opened.
+    Overtaken(Option<Departure>),
+    Path {
+        request: Request,
+        text: String,
+        is_new: bool,
+    },
     Fleets(FleetDialog),
     Ledger(LedgerDialog),
 }
@@ -41,6 +47,7 @@ impl Dialog {
                 });
                 match (&mut *self, session) {
                     (Self::Problem(problem), _) => problems(ui, "That did not work", std::slice::from_ref(problem)),
+                    (Self::Overtaken(then), _) => overtaken(ui, then),
                     (Self::Unsaved(departure), _) => unsaved(ui, departure),
                     (Self::Path { request, text, is_new }, _) => path(ui, request, text, std::mem::take(is_new)),
                     (Self::Warnings(warnings), _) => problems(ui, "Worth knowing about these files", warnings),
@@ -92,6 +99,16 @@ fn unsaved(ui: &mut Ui, departure: &Departure) -> Reply {
     Some(match buttons(ui, &["Save first", "Discard", "Go back"], true)? {
         0 => Message::Ask(Request::Save { then: Some(departure.clone()) }),
         1 => Message::LeaveUnsaved(departure.clone()),
+        _ => Message::Nothing,
+    })
+}
+
+fn overtaken(ui: &mut Ui, then: &Option<Departure>) -> Reply {
+    ui.heading("The project's file has changed");
+    ui.label("A command or another window has saved it since it was opened here. Saving over it would lose that work.");
+    Some(match buttons(ui, &["Save under another name…", "Save over it", "Go back"], true)? {
+        0 => Message::Ask(Request::SaveAs),
+        1 => Message::SaveOver(then.clone()),
         _ => Message::Nothing,
     })
 }

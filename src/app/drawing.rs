@@ -15,8 +15,6 @@ use crate::project::{Edit, Pane};
 
 /// How near the pointer must be to a handle, in points.
 const REACH: f32 = 9.0;
-/// The length of a draggable arrow, in points for each nautical mile a day.
-const ARROW_SCALE: f32 = 14.0;
 
 /// One map under the pointer.
 pub struct Canvas<'a> {
@@ -68,6 +66,11 @@ impl Canvas<'_> {
         rings
     }
 
+    /// The length of a draggable arrow, in points for each nautical mile a day. It shrinks with the map.
+    fn arrow_scale(&self) -> f32 {
+        (self.view.rect(self.session.setup().domain.grid.extent()).width() / 50.0).clamp(4.0, 14.0)
+    }
+
     pub fn arrows(&self) -> Vec<Arrow> {
         if !self.is_present || self.pane != Pane::Movement && self.session.view().panes.contains(&Pane::Movement) {
             return vec![];
@@ -81,8 +84,8 @@ impl Canvas<'_> {
             let (values, tail) =
                 (parameters.map(|parameter| parameter.get(&table)), self.point(setup.domain.grid.centre(middle)));
             // A tip beyond the map could not be picked up.
-            let tip =
-                paint::screen(self.view.plot).clamp(tail + ARROW_SCALE * vec2(values[0] as f32, -values[1] as f32));
+            let tip = paint::screen(self.view.plot)
+                .clamp(tail + self.arrow_scale() * vec2(values[0] as f32, -values[1] as f32));
             Some(Arrow { region, tail, tip, keys: parameters.map(|parameter| parameter.key), values })
         };
         let shown = if setup.movement == Movement::Uniform { 1 } else { usize::MAX };
@@ -211,7 +214,7 @@ impl Canvas<'_> {
             Draft::Arrow(region) => {
                 // Once the button is up there is no gesture for an edit to join, and the last one has been made.
                 for arrow in self.arrows().into_iter().filter(|arrow| arrow.region == *region && origin.is_some()) {
-                    let along = (pointer - arrow.tail) / ARROW_SCALE;
+                    let along = (pointer - arrow.tail) / self.arrow_scale();
                     let values = [along.x, -along.y].map(|speed| (f64::from(speed) * 100.0).round() / 100.0);
                     if values != arrow.values {
                         out.edit(Edit::Parameters(arrow.keys.into_iter().zip(values).collect()));

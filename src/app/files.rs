@@ -82,7 +82,11 @@ fn answer<T: 'static>(
 impl App {
     pub(super) fn ask(&mut self, request: Request) -> Result<()> {
         let own_file = self.session.as_ref().and_then(|session| session.study.file());
-        if let (Request::Save { .. }, Some(file)) = (&request, own_file) {
+        if let (Request::Save { then }, Some(file)) = (&request, own_file) {
+            if self.session.as_ref().is_some_and(|session| session.study.is_overtaken()) {
+                self.dialogs.push(Dialog::Overtaken(then.clone()));
+                return Ok(());
+            }
             return self.fulfil(request, vec![file.into()]);
         }
         if !self.has_native_dialogs {
@@ -145,6 +149,17 @@ impl App {
         }))
     }
 
+    /// Whatever is at `path` has been asked about by now.
+    pub(super) fn save(&mut self, path: &Path, then: Option<Departure>) -> Result<()> {
+        let Some(session) = &mut self.session else { return Ok(()) };
+        session.study.save_over(path)?;
+        session.saved_revision = session.revision;
+        session.autosaver.discard();
+        self.preferences.remember(session.study.file().unwrap_or(path));
+        self.update(then.map_or_else(|| saved(path), Message::Leave));
+        Ok(())
+    }
+
     pub(super) fn fulfil(&mut self, request: Request, paths: Vec<PathBuf>) -> Result<()> {
         if let Request::Open { .. } = request {
             self.update(Message::Leave(Departure::Open(Opening::Paths(paths))));
@@ -152,36 +167,35 @@ impl App {
         }
         let (Some(session), Some(path)) = (&mut self.session, paths.into_iter().next()) else { return Ok(()) };
         let path = request.with_ending(path);
-        let saved = Message::Notify(format!("Saved {}", path.file_name().unwrap_or_default().display()));
-        if let Request::Save { .. } | Request::SaveAs = request {
-            session.study.save(&path)?;
-            session.saved_revision = session.revision;
-            session.autosaver.discard();
-            self.preferences.remember(session.study.file().unwrap_or(&path));
-            self.update(if let Request::Save { then: Some(departure) } = request {
-                Message::Leave(departure)
-            } else {
-                saved
-            });
-            return Ok(());
+        match request {
+            Request::Save { then } => return self.save(&path, then),
+            Request::SaveAs => return self.save(&path, None),
+            Request::ImportRegions => {
+                let domain = session.setup().domain.clone();
+                session.imports.push(Task::spawn(&self.context, move |_| {
+                    regions::import(&path, &domain).map(|(change, warnings)| Message::Imported(change, warnings))
+                }));
+                return Ok(());
+            }
+            _ => {}
         }
         let study = session.study.with_values(session.parameters().clone());
         let (theme, camera, cell) = (self.preferences.theme, session.camera, session.selected.map(|(cell, _)| cell));
         self.errands.push(Task::spawn(&self.context, move |watch| {
             let domain = &study.project().setup.domain;
             let contents = match request {
-                Request::ImportRegions => {
-                    return regions::import(&path, domain)
-                        .map(|(change, warnings)| Message::Imported(change, warnings));
-                }
                 Request::Picture(pane) | Request::Animation(pane) => {
                     Picture { pane, theme, camera, period: None, pixels: None }.render(&study, &path, watch)?
                 }
                 Request::Table(table) => Some(table.write(&study, study.span(), cell)?),
                 _ => Some(regions::export(domain)),
             };
-            contents.map_or(Ok(Message::Nothing), |contents| study.export(&path, &contents).map(|()| saved))
+            contents.map_or(Ok(Message::Nothing), |contents| study.export(&path, &contents).map(|()| saved(&path)))
         }));
         Ok(())
     }
+}
+
+fn saved(path: &Path) -> Message {
+    Message::Notify(format!("Saved {}", path.file_name().unwrap_or_default().display()))
 }

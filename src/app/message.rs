@@ -31,7 +31,11 @@ pub enum Message {
     CopyCommand(Copied),
     DiscardAutosave(PathBuf),
     Notify(String),
+    /// What needs no answer.
+    Warn(Problem),
     Complain(Problem),
+    /// Saves over a project file that something else has changed.
+    SaveOver(Option<Departure>),
     CloseDialog,
     Nothing,
 }

@@ -84,6 +84,8 @@ struct App {
     notice: Option<Notice>,
     title: String,
     is_quitting: bool,
+    /// Whether a control had the keyboard in the last frame. Escape takes it away before any command is heard.
+    had_keyboard: bool,
 }
 
 impl App {
@@ -103,6 +105,7 @@ impl App {
             notice: None,
             title: String::new(),
             is_quitting: false,
+            had_keyboard: false,
         };
         if opening != Opening::Paths(vec![]) {
             app.update(Message::Leave(Departure::Open(opening)));
@@ -142,7 +145,7 @@ impl App {
     /// Keys, dropped files and the window's close button.
     fn listen(&self, out: &mut Outbox) {
         if self.dialogs.is_empty() {
-            command::listen(&self.context, out);
+            command::listen(&self.context, self.had_keyboard, out);
         }
         let dropped: Vec<_> =
             self.context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
@@ -186,6 +189,7 @@ impl App {
         self.draw(ui, &mut out);
         self.deliver(out);
         self.name_window();
+        self.had_keyboard = self.context.egui_wants_keyboard_input();
     }
 
     fn is_busy(&self) -> bool {

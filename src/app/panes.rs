@@ -64,6 +64,7 @@ fn arrange<'a>(room: Rect, tiles: Vec<Tile<'a>>, subject: &Subject) -> Vec<(Tile
     let share = match (maps.len(), charts.len()) {
         (0, _) => 0.0,
         (_, 0) => 1.0,
+        (_, 3..) => 0.42,
         (1, _) => 0.55,
         _ => 0.64,
     };

@@ -1,12 +1,12 @@
 //! The selected region: its name and colour, merging and deleting; and regions from and to files.
 
-use eframe::egui::{ComboBox, RichText, Ui};
+use eframe::egui::{Button, Color32, ComboBox, RichText, Ui, color_picker};
 
 use super::files::Request;
 use super::message::{Action, Message, Outbox};
 use super::results_panel::Tab;
 use super::session::Session;
-use super::widgets::{name_field, section};
+use super::widgets::{lasting_menu, name_field, section};
 use crate::analysis::informing_recaptures;
 use crate::base::words::counted;
 use crate::figure::region_colour;
@@ -40,10 +40,18 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     list.response
         .accessible_name("Selected region")
         .on_hover_text("Choose a region to rename, recolour, merge or delete, here or on a map");
-    if let Some(region) = session.region {
-        selected(ui, domain, region, &regions, out);
-    }
     ui.horizontal(|ui| {
+        // In a menu, so that selecting a region moves nothing under the pointer.
+        ui.add_enabled_ui(session.region.is_some(), |ui| {
+            let (button, _) = lasting_menu(Button::new("Edit")).ui(ui, |ui| {
+                ui.set_width(240.0);
+                session.region.into_iter().for_each(|region| selected(ui, domain, region, &regions, out));
+            });
+            button
+                .accessible_name("Edit the region")
+                .on_hover_text("Rename, recolour, merge or delete it")
+                .on_disabled_hover_text("Choose a region first");
+        });
         let import = ui
             .button("Import…")
             .on_hover_text("Replace the regions with those of a GeoJSON file, a shapefile, or tagest's zones");
@@ -73,14 +81,16 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 
 fn selected(ui: &mut Ui, domain: &Domain, region: Region, regions: &[Region], out: &mut Outbox) {
     ui.horizontal(|ui| {
-        let mut colour = region_colour(domain, region);
-        ui.spacing_mut().interact_size.x = 30.0;
-        if ui.color_edit_button_srgb(&mut colour).accessible_name("Colour of the region").changed() {
-            out.redraw(Redraw::Recolour(region, colour));
-        }
         let name = domain.looks.get(&region).map_or("", |look| &look.name);
         if let Some(name) = name_field(ui, region, "Name of the region", name, ui.available_width()) {
             out.redraw(Redraw::Rename(region, name));
+        }
+    });
+    ui.menu_button("Colour", |ui| {
+        let [r, g, b] = region_colour(domain, region);
+        let mut colour = Color32::from_rgb(r, g, b);
+        if color_picker::color_picker_color32(ui, &mut colour, color_picker::Alpha::Opaque) {
+            out.redraw(Redraw::Recolour(region, [colour.r(), colour.g(), colour.b()]));
         }
     });
     ui.add_enabled_ui(regions.len() > 1, |ui| {
@@ -92,12 +102,14 @@ fn selected(ui: &mut Ui, domain: &Domain, region: Region, regions: &[Region], ou
                         if ui.button(format!("Region {}", domain.region_name(into))).clicked() {
                             out.redraw(Redraw::Merge { region, into });
                             out.act(Action::SelectRegion(Some(into)));
+                            ui.close();
                         }
                     }
                 });
             });
             if ui.button("Delete").on_hover_text("Its cells go to the nearest regions").clicked() {
                 out.redraw(Redraw::Delete(region));
+                ui.close();
             }
         });
     });

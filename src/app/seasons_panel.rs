@@ -1,17 +1,22 @@
 //! Seasons: those that recur on a strip of the year, and dated ones in a list.
 
+use std::cell::Cell;
+
 use eframe::egui::{self, Align2, CursorIcon, DragValue, Rect, Sense, Stroke, Ui, vec2};
 
+use super::message::{Message, Outbox};
 use super::widgets::{name_field, quiet, section};
 use super::{paint, style};
 use crate::analysis::Setup;
+use crate::base::Problem;
+use crate::base::words::quoted;
 use crate::figure::Theme;
 use crate::ocean::{Dated, MONTH_NAMES, Month, Period, Season, Seasons};
 
 /// How near a boundary a drag must start to move it, in points.
 const REACH: f32 = 5.0;
 
-pub fn show(ui: &mut Ui, setup: &mut Setup, now: Month, theme: Theme) {
+pub fn show(ui: &mut Ui, setup: &mut Setup, now: Month, theme: Theme, out: &mut Outbox) {
     section(ui, "Seasons");
     let shown = strip(ui, &mut setup.seasons, theme);
     ui.label(quiet((0..shown.starts.len()).map(|i| shown.name(Season::from_index(i))).collect::<Vec<_>>().join(", ")));
@@ -33,6 +38,7 @@ pub fn show(ui: &mut Ui, setup: &mut Setup, now: Month, theme: Theme) {
                 &format!("Start of {name}"),
                 &mut period.first,
                 Period { first: setup.period.first.min(first), last },
+                out,
             );
             ui.weak("to");
             month_field(
@@ -40,6 +46,7 @@ pub fn show(ui: &mut Ui, setup: &mut Setup, now: Month, theme: Theme) {
                 &format!("End of {name}"),
                 &mut period.last,
                 Period { first, last: setup.period.last.max(last) },
+                out,
             );
         });
     }
@@ -60,13 +67,21 @@ pub fn show(ui: &mut Ui, setup: &mut Setup, now: Month, theme: Theme) {
     }
 }
 
-fn month_field(ui: &mut Ui, name: &str, month: &mut Month, within: Period) {
-    let (base, mut offset) = (within.first, *month - within.first);
+fn month_field(ui: &mut Ui, name: &str, month: &mut Month, within: Period, out: &mut Outbox) {
+    let (base, mut offset, refused) = (within.first, *month - within.first, Cell::new(None));
+    let read = |text: &str| {
+        let typed = text.trim().parse().ok().filter(|&typed| within.contains(typed));
+        refused.set(typed.is_none().then(|| quoted(text)));
+        typed.map(|typed| f64::from(typed - base))
+    };
     let field = DragValue::new(&mut offset).range(0..=within.last - base).speed(0.1).update_while_editing(false);
-    let field = field.custom_formatter(move |offset, _| (base + offset as i32).to_string());
-    ui.add(field.custom_parser(move |text| Some((text.trim().parse::<Month>().ok()? - base).into())))
+    ui.add(field.custom_formatter(move |offset, _| (base + offset as i32).to_string()).custom_parser(read))
         .accessible_name(name);
     *month = base + offset;
+    if let Some(text) = refused.take() {
+        let cause = format!("{text} is not a month from {} to {}", within.first, within.last);
+        out.send(Message::Warn(Problem::new(cause, "The period is as it was")));
+    }
 }
 
 /// Returns the seasons as drawn, which during a drag are not yet the project's.

@@ -6,7 +6,7 @@ use eframe::egui::Context;
 
 use super::autosave::Autosaver;
 use super::fitting::{Cause, Fitting};
-use super::message::{Action, Job};
+use super::message::{Action, Job, Message};
 use super::results_panel::Tab;
 use super::task::{Latest, Task};
 use super::tools::{Draft, Tool, Toolbox};
@@ -28,6 +28,8 @@ pub struct Session {
     pub fitting: Fitting,
     /// Scores and profiles, which belong to a stored fit and so outlast any edit.
     pub jobs: Vec<(Job, Task<Option<Edit>>)>,
+    /// Files being read for this project, which must not land in another.
+    pub imports: Vec<Task<Message>>,
     prediction: Latest<(Setup, Parameters, Vec<Imagined>), Prediction>,
     beside: Latest<(FitNumber, Vec<Imagined>), Prediction>,
     correlations: Latest<FitNumber, Correlations>,
@@ -55,6 +57,7 @@ impl Session {
             autosaver: Autosaver::default(),
             fitting: Fitting::default(),
             jobs: vec![],
+            imports: vec![],
             prediction: Latest::default(),
             beside: Latest::default(),
             correlations: Latest::default(),
@@ -320,6 +323,10 @@ impl Session {
 
     pub fn is_busy(&self) -> bool {
         let is_drawing = self.prediction.is_running() || self.beside.is_running() || self.correlations.is_running();
-        self.fitting.is_running() || !self.jobs.is_empty() || is_drawing || self.autosaver.is_writing()
+        self.fitting.is_running()
+            || !self.jobs.is_empty()
+            || !self.imports.is_empty()
+            || is_drawing
+            || self.autosaver.is_writing()
     }
 }

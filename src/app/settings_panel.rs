@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         let mut setup = session.setup().clone();
         data(ui, session, out);
         regions_panel::show(ui, session, out);
-        seasons_panel::show(ui, &mut setup, session.study.month(), theme);
+        seasons_panel::show(ui, &mut setup, session.study.month(), theme, out);
         movement(ui, &mut setup);
         statistics(ui, &mut setup);
         ui.add_space(6.0);
@@ -154,7 +154,7 @@ fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         ui.horizontal(|ui| auto_fit(ui, session, out));
         return;
     }
-    let label = format!("Fit {}", counted(Layout::new(session.setup()).free().count(), "parameter"));
+    let label = format!("Fit {}", counted(Layout::new(session.setup()).estimated(session.setup()), "parameter"));
     let button = ui.add_sized(size, primary(&label)).accessible_name(Command::Fit.label());
     button.context_menu(|ui| copy_command(ui, Copied::Fit, out));
     Command::Fit.attach(button, out);

@@ -1,5 +1,7 @@
 //! Acts on messages.
 
+use std::path::Path;
+
 use eframe::egui::ViewportCommand;
 
 use super::autosave::Autosaver;
@@ -26,7 +28,8 @@ impl App {
             task.finished().map(|result| out.send(result.unwrap_or_else(Message::Complain))).is_none()
         };
         self.opening.take_if(|(_, task)| !is_running(task));
-        self.errands.retain_mut(is_running);
+        self.errands.retain_mut(&mut is_running);
+        self.session.iter_mut().for_each(|session| session.imports.retain_mut(&mut is_running));
     }
 
     pub(super) fn deliver(&mut self, out: Outbox) {
@@ -93,6 +96,11 @@ impl App {
             Message::AskByTyping(request) => self.ask_by_typing(request),
             Message::Chosen(request, paths) => self.fulfil(request, paths)?,
             Message::Notify(text) => self.notice = Some(Notice::news(text, self.now())),
+            Message::Warn(problem) => self.warn([problem]),
+            Message::SaveOver(then) => {
+                let file = self.session.as_ref().and_then(|session| session.study.file()).map(Path::to_owned);
+                file.map_or(Ok(()), |file| self.save(&file, then))?;
+            }
             Message::Complain(problem) => return Err(problem),
             Message::CloseDialog => drop(self.dialogs.pop()),
             Message::Nothing => {}

@@ -49,8 +49,7 @@ pub fn fits(arguments: FitsArguments) -> Result<Report> {
                 to_the_end(|watch| jobs::cross_validate(&study, FitNumber(fit), folds, watch))
             }
         };
-        edit.and_then(|edit| study.apply(edit)).map_err(|problem| problem.in_file(&arguments.project))?;
-        study.save(&arguments.project)?;
+        study.keep(edit.map_err(|problem| problem.in_file(&arguments.project))?, &arguments.project)?;
     }
     let header = ["Fit", "Name", "-log L", "Parameters", "AIC", "above best", "Held out", "above best", "Model"];
     let (mut rows, mut listed) = (vec![header.map(String::from).into()], Vec::new());
@@ -100,8 +99,7 @@ pub fn profile(arguments: ProfileArguments) -> Result<Report> {
     let stored = chosen.fitted().map_err(in_project)?;
     let key = Key::parse(&arguments.parameter, &stored.setup)?;
     let edit = to_the_end(|watch| jobs::profile(&study, stored.number, key, watch)).map_err(in_project)?;
-    study.apply(edit)?;
-    study.save(&arguments.project)?;
+    study.keep(edit, &arguments.project)?;
 
     let profile = study.project().fit(stored.number)?.profiles.last().expect("one was just added");
     let [lower, upper] = profile.interval();

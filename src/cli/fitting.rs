@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::model_flags::ModelFlags;
 use super::progress::watched;
 use super::report::{self, Report};
-use crate::analysis::{Estimate, Fit, HeldOut, Key, Layout, Priors, Setup, Watch};
+use crate::analysis::{Estimate, Fit, HeldOut, Key, Layout, Priors, Setup, Watch, check_folds};
 use crate::base::words::{counted, significant};
 use crate::base::{Choice, Result};
 use crate::formats::Text;
@@ -89,21 +89,26 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
         trial = jobs::with_parameters(&trial, &Text::read(path)?)?.0;
         report::warn(&trial.warnings);
     }
+    let path = &arguments.project;
+    arguments
+        .folds
+        .map_or(Ok(()), |folds| check_folds(trial.survey(), folds))
+        .map_err(|problem| problem.in_file(path))?;
+    arguments.output.as_ref().map_or(Ok(()), |output| study.check_export(output))?;
+    // The fit is saved first, so that nothing that follows can lose it.
     let (number, is_interrupted) = watched(|watch| -> Result<_> {
         let stored = StoredFit { name: arguments.name.unwrap_or_default(), ..jobs::fit(&trial, watch)? };
-        study.apply(Edit::AddFit(Box::new(stored)))?;
+        study.keep(Edit::AddFit(Box::new(stored)), path)?;
         let number = FitNumber(study.project().fits_made);
         let score = arguments.folds.map(|folds| jobs::cross_validate(&study, number, folds, watch)).transpose()?;
-        score.flatten().map_or(Ok(()), |edit| study.apply(edit))?;
+        score.flatten().map_or(Ok(()), |edit| study.keep(edit, path))?;
         Ok((number, watch.is_stopped()))
     })
-    .map_err(|problem| problem.in_file(&arguments.project))?;
-
+    .map_err(|problem| problem.in_file(path))?;
     let stored = study.project().fit(number)?.clone();
     if let Some(path) = &arguments.output {
         study.export(path, &tables::parameters(&stored.setup, &stored.parameters(), Some(&stored.fit)))?;
     }
-    study.save(&arguments.project)?;
     report::warn(&stored.doubts());
     if stored.setup.scheme.can_be_unsafe(&stored.setup.domain) {
         report::warn(&jobs::predict_fit(&study, number).map(|prediction| prediction.hazards).unwrap_or_default());

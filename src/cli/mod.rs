@@ -28,7 +28,7 @@ pub fn run<T: Into<OsString> + Clone>(
     arguments: impl IntoIterator<Item = T>,
     window: fn(Opening) -> Result<()>,
 ) -> ExitCode {
-    let arguments = match Arguments::try_parse_from(arguments) {
+    let arguments = match Arguments::try_parse_from(arguments.into_iter().map(|word| values::shielded(word.into()))) {
         Ok(arguments) => arguments,
         Err(error) => {
             // There is nobody to tell if this cannot be printed.

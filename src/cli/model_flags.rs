@@ -95,14 +95,15 @@ pub fn pair<'a>(flag: &str, shape: &str, text: &'a str) -> Result<(&'a str, &'a 
 impl ModelFlags {
     /// Changes the study's settings. If it has been fitted with the new ones, it takes that fit's values.
     pub fn apply(&self, study: &mut Study) -> Result<()> {
-        let before = study.project().setup.clone();
+        let unchanged = study.clone();
+        let before = &unchanged.project().setup;
         study.apply(Edit::Setup(Box::new(self.applied_to(before.clone())?)))?;
+        super::report::warn(&study.side_effects(&unchanged));
         for (key, rule) in self.rules(&study.project().setup)? {
             study.apply(Edit::Constrain(key, rule))?;
         }
         let setup = study.project().setup.clone();
-        let earlier =
-            study.fits_of_model().next().filter(|_| !setup.is_same_model(&before)).map(|stored| stored.number);
+        let earlier = study.fits_of_model().next().filter(|_| !setup.is_same_model(before)).map(|stored| stored.number);
         if let Some(number) = earlier {
             study.apply(Edit::RestoreFit(number))?;
             study.apply(Edit::Setup(Box::new(setup)))?;

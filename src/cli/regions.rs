@@ -23,7 +23,7 @@ pub struct RegionsArguments {
     change: Option<Change>,
 }
 
-/// Positions are LON,LAT in degrees, and regions are numbers. Put `--` before positions that start with a minus.
+/// Positions are LON,LAT in degrees, and regions are numbers.
 #[derive(Subcommand)]
 enum Change {
     /// Make a region of the cells in a polygon
@@ -146,7 +146,10 @@ pub fn regions(arguments: RegionsArguments) -> Result<Report> {
         Some(Change::Water(path)) => Redraw::Shore { stroke: stroke(path), is_land: false },
         Some(Change::Domain { area, cell_size }) => Redraw::Regrid { extent: area, cell_size },
     };
-    save_if_changed(&mut study, &arguments.project, |study| study.apply(Edit::Redraw(change)))
+    save_if_changed(&mut study, &arguments.project, |study| {
+        let before = study.clone();
+        study.apply(Edit::Redraw(change)).map(|()| report::warn(&study.side_effects(&before)))
+    })
 }
 
 #[derive(Args)]
@@ -168,7 +171,6 @@ fn save_if_changed(
 ) -> Result<Report> {
     let before = study.clone();
     change(study).map_err(|problem| problem.in_file(path))?;
-    report::warn(&study.side_effects(&before));
     if study.project() != before.project() {
         study.save(path)?;
     }

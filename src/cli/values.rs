@@ -1,11 +1,21 @@
 //! The values that flags take.
 
+use std::ffi::OsString;
+
 use crate::analysis::Imagined;
 use crate::ocean::{Dated, Extent, Period, Position};
 
 pub fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
     let number = |word: &str| word.trim().parse().ok().filter(|value: &f64| value.is_finite());
     text.split(',').map(number).collect::<Option<Vec<f64>>>()?.try_into().ok()
+}
+
+/// A position in the west starts with a minus, as a flag does. With a space in front, which is trimmed, it does not.
+pub fn shielded(word: OsString) -> OsString {
+    match word.to_str().filter(|text| text.starts_with('-') && numbers::<2>(text).is_some()) {
+        Some(text) => format!(" {text}").into(),
+        None => word,
+    }
 }
 
 pub fn position(text: &str) -> Result<Position, &'static str> {
@@ -18,6 +28,9 @@ pub fn position(text: &str) -> Result<Position, &'static str> {
 /// An east that is less than its west is across 180°.
 pub fn extent(text: &str) -> Result<Extent, &'static str> {
     let found = numbers(text).filter(|[west, east, south, north]| west.abs().max(east.abs()) <= 720.0 && south < north);
+    if found.is_some_and(|[west, east, ..]| east < west && west - east < 90.0) {
+        return Err("east is a little less than west: swap them or, to go round the globe, add 360 to east");
+    }
     let across = |[west, east, south, north]: [f64; 4]| Extent {
         west,
         east: if east < west { east + 360.0 } else { east },

@@ -115,11 +115,13 @@ impl Theme {
     }
 }
 
-/// Ten colours, and then the same ten lighter.
+/// Ten chosen colours, and then steps of the golden angle round a wheel, which never repeat.
 fn category(index: usize) -> [u8; 3] {
-    let colours = colorous::TABLEAU10;
-    let Colour([r, g, b, _]) =
-        Colour::from(colours[index % 10]).towards(Colour::hex(0xffffff), [0.0, 0.5][index / 10 % 2]);
+    let from_wheel = || {
+        let hue = Colour::from(colorous::SINEBOW.eval_continuous((index as f64 * 0.618_034).fract()));
+        hue.towards(Colour::hex([0x505050, 0x909090, 0xd0d0d0][index % 3]), 0.35)
+    };
+    let Colour([r, g, b, _]) = colorous::TABLEAU10.get(index).map_or_else(from_wheel, |&colour| colour.into());
     [r, g, b]
 }
 

@@ -38,8 +38,10 @@ pub fn residual_map<'a>(subject: &Subject<'a>) -> Map<'a> {
 
 pub fn residuals_by_month(subject: &Subject) -> Chart {
     let (prediction, setup) = (subject.prediction, &subject.prediction.setup);
-    let values = residuals(prediction.returns_by_month(subject.view.fleet), setup.seed);
-    let points = (0..).zip(values).map(|(month, residual)| [f64::from(month), residual]).collect();
+    let months = prediction.returns_by_month(subject.view.fleet);
+    let values = residuals(months.iter().copied(), setup.seed).into_iter().enumerate();
+    let points =
+        values.filter(|&(i, _)| !months[i].is_void()).map(|(month, residual)| [month as f64, residual]).collect();
     let series =
         vec![Series { name: "Residual", style: Style::Bars, colour: subject.theme.palette().observed, points }];
     let heading = subject.heading(Pane::ResidualsByMonth, subject.fleet_name().into());

@@ -48,7 +48,9 @@ impl<'a> Subject<'a> {
             fit,
             beside: None,
             correlations: None,
-            history: fit.or(project.fits.last().map(AsRef::as_ref)).map_or(&[], |stored| &stored.fit.history),
+            history: fit
+                .or(project.based_on.and_then(|number| project.fit(number).ok()))
+                .map_or(&[], |stored| &stored.fit.history),
             iteration: None,
             view: &project.view,
             month: prediction.setup.period.nearest(study.month()),

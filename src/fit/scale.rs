@@ -38,6 +38,11 @@ impl Bounds {
         Self(f(self.0), f(self.1))
     }
 
+    /// What both allow.
+    pub fn within(self, other: Self) -> Self {
+        Self(self.0.max(other.0), self.1.min(other.1))
+    }
+
     pub fn clamp(self, value: f64) -> f64 {
         value.max(self.0).min(self.1)
     }

@@ -71,9 +71,8 @@ pub fn write(domain: &Domain) -> String {
         let pieces = turns.iter().flat_map(|&side| {
             let round = |degrees: f64| (degrees * 1e7).round() / 1e7;
             let closed = move |ring: &Ring| {
-                ring.iter()
-                    .chain(&ring[..1])
-                    .map(|at| [round(at.lon - 360.0 * side), round(at.lat)])
+                closed_with_short_sides(ring)
+                    .map(|[lon, lat]| [round(lon - 360.0 * side), round(lat)])
                     .collect::<Vec<_>>()
             };
             let pieces = polygon::trace(grid, |cell| domain.regions.get(cell) == Some(region) && turn(cell) == side);
@@ -87,4 +86,13 @@ pub fn write(domain: &Domain) -> String {
     };
     let features: Vec<String> = domain.regions.regions().into_iter().map(feature).collect();
     format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", features.join(",\n"))
+}
+
+/// Readers, ours among them, take a very long side to go the other way round the globe.
+fn closed_with_short_sides(ring: &Ring) -> impl Iterator<Item = [f64; 2]> {
+    let sides = ring.iter().zip(ring.iter().cycle().skip(1)).flat_map(|(a, b)| {
+        let pieces = ((b.lon - a.lon).abs() / 90.0).ceil().max(1.0);
+        (0..pieces as u8).map(move |i| [a.lon + (b.lon - a.lon) * f64::from(i) / pieces, a.lat])
+    });
+    sides.chain([[ring[0].lon, ring[0].lat]])
 }

@@ -137,7 +137,7 @@ impl Domain {
             && self.grid.cells().all(|cell| self.is_water(cell) == other.is_water(cell))
     }
 
-    /// Each region's cell that is nearest its centre of area.
+    /// Each region's cell that is nearest its centre of area, among those that keep best clear of its borders.
     pub fn middles(&self) -> BTreeMap<Region, Cell> {
         let mut sums: BTreeMap<Region, [f64; 3]> = BTreeMap::new();
         for (at, region) in self.water().map(|(cell, region)| (self.grid.centre(cell), region)) {
@@ -150,7 +150,11 @@ impl Domain {
             let distance =
                 |cell| (self.grid.centre(cell).lon - lon / cells).hypot(self.grid.centre(cell).lat - lat / cells);
             let best = middles.entry(region).or_insert(cell);
-            if distance(cell) < distance(*best) {
+            let foreign = |cell| {
+                let beside = (0..9).filter_map(|i| self.grid.neighbour(cell, i % 3 - 1, i / 3 - 1));
+                9 - beside.filter(|&other| self.regions.get(other) == Some(region)).count()
+            };
+            if (foreign(cell), distance(cell)) < (foreign(*best), distance(*best)) {
                 *best = cell;
             }
         }

@@ -125,6 +125,9 @@ impl Domain {
                 }
                 new.paint(right, None)?;
             }
+            Redraw::Merge { region, into } if region == into => {
+                return Err(Problem::new(format!("region {region} cannot be merged with itself"), "Name two regions"));
+            }
             Redraw::Merge { region, into } => new.paint(self.cells_of(region)?, Some(into)).map(|_| ())?,
             Redraw::Delete(region) => new.give_away(region, self.cells_of(region)?)?,
             Redraw::Rename(region, name) => new.look(region)?.name = name.trim().into(),

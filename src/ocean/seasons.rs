@@ -1,5 +1,6 @@
 //! The stretches of time within which movement stays the same.
 
+use std::cmp::Reverse;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -143,16 +144,20 @@ impl Seasons {
         }
     }
 
-    /// What became of a season of `earlier` seasons: the one in its place, or else the one that starts as it did.
+    /// What became of a season of `earlier` seasons: of those made mostly of its months, the one that has most.
     pub fn successor(&self, earlier: &Self, season: Season) -> Option<Season> {
-        fn find<T>(old: &[T], new: &[T], i: usize, is_same: impl Fn(&T, &T) -> bool) -> Option<usize> {
-            new.iter().position(|item| is_same(item, &old[i])).or((old.len() == new.len()).then_some(i))
-        }
-        let index = match season.index().checked_sub(earlier.starts.len()) {
-            None => find(&earlier.starts, &self.starts, season.index(), u8::eq),
-            Some(i) => find(&earlier.dated, &self.dated, i, |a, b| a.period == b.period).map(|i| self.starts.len() + i),
+        let shared = |old: Season, new: Season| match (earlier.dated(old), self.dated(new)) {
+            // The name keeps track of a period that has been moved clear of its old months.
+            (Some(a), Some(b)) => {
+                2 * Period { first: a.period.first.max(b.period.first), last: a.period.last.min(b.period.last) }.len()
+                    + usize::from(a.name == b.name)
+            }
+            _ => (1..=12).filter(|&m| (earlier.in_month_of_year(m), self.in_month_of_year(m)) == (old, new)).count(),
         };
-        index.map(Season::from_index)
+        let is_heir = |&new: &Season| {
+            shared(season, new) > 0 && earlier.all().min_by_key(|&old| Reverse(shared(old, new))) == Some(season)
+        };
+        self.all().filter(is_heir).min_by_key(|&new| Reverse(shared(season, new)))
     }
 
     /// "Jan–Jun", or a dated season's own name.

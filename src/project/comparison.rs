@@ -25,7 +25,7 @@ pub fn compare(project: &Project) -> Vec<Row<'_>> {
     let counts = project.fits.last().map(|latest| &latest.counts);
     let mut rows: Vec<Row> = Vec::new();
     for stored in &project.fits {
-        let parameters = Layout::new(&stored.setup).free().count();
+        let parameters = Layout::new(&stored.setup).estimated(&stored.setup);
         let unranked = match Some(&stored.counts) == counts {
             false => Some("different data from the latest fit"),
             true => (!stored.fit.converged()).then_some("not converged"),

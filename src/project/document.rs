@@ -23,6 +23,9 @@ pub struct Project {
     pub setup: Setup,
     /// What the maps show, and where a fit starts.
     pub parameters: Parameters,
+    /// The fit that they last came from. They may have been changed since.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub based_on: Option<FitNumber>,
     pub view: View,
     /// Oldest first.
     pub fits: Vec<Arc<StoredFit>>,
@@ -75,7 +78,24 @@ impl StoredFit {
                 "Undo the change, or delete that fit",
             ));
         }
+        let mut errors = self.fit.estimates.iter().filter_map(|estimate| estimate.se);
+        if !(self.numbers().all(|number| number.abs() < 1e100) && errors.all(|se| se >= 0.0 && se.is_finite())) {
+            return Err(Problem::new(
+                "a result is not a number of ordinary size",
+                "Undo the change, or delete that fit",
+            ));
+        }
         self.parameters().check(&self.setup)
+    }
+
+    /// Every result that a chart or a ranking may take in.
+    fn numbers(&self) -> impl Iterator<Item = f64> {
+        let fit = &self.fit;
+        let steps = fit.history.iter().chain([&fit.last]).flat_map(|step| [step.objective, step.max_gradient]);
+        let folds = self.held_out.iter().flat_map(|score| &score.folds).flat_map(|fold| [fold.nll, fold.prior_width]);
+        let points =
+            self.profiles.iter().flat_map(|profile| &profile.points).flat_map(|point| [point.value, point.rise]);
+        steps.chain(folds).chain(points).chain(fit.starts.iter().copied()).chain([fit.nll])
     }
 }
 
@@ -88,6 +108,7 @@ impl Project {
             sources,
             setup,
             parameters,
+            based_on: None,
             view: View::default(),
             fits: vec![],
             fits_made: 0,

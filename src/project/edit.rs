@@ -73,6 +73,7 @@ impl Study {
             Edit::RestoreFit(number) => {
                 let stored = self.project.fit(number)?;
                 self.replace(stored.setup.clone(), stored.parameters());
+                self.project.based_on = Some(number);
             }
             Edit::RenameFit(_, name) if name.trim().is_empty() => {
                 return Err(Problem::new("a fit's name is blank", "Type a name"));
@@ -105,7 +106,7 @@ impl Study {
         let parameters = if is_same_table {
             self.project.parameters.clone()
         } else {
-            self.project.parameters.carried_over(old, &setup)
+            Layout::new(old).conform(&self.project.parameters).carried_over(old, &setup)
         };
         self.replace(setup, parameters);
         Ok(())
@@ -126,7 +127,7 @@ impl Study {
             for group in layout.groups_of(key, &self.project.setup)? {
                 group.whole.set(&mut parameters, value);
                 if group.fixed.is_some_and(|fixed| fixed != value) {
-                    setup.constrain(group.whole.key, Rule::Fix(value))?;
+                    setup.constrain(group.whole.key, Rule::Fix(value)).and_then(|()| setup.check())?;
                 }
             }
         }
@@ -136,10 +137,10 @@ impl Study {
 
     fn add_fit(&mut self, stored: StoredFit) {
         let project = &mut self.project;
-        if stored.setup.is_same_model(&project.setup) {
-            project.parameters = stored.parameters();
-        }
         project.fits_made = project.fits_made.saturating_add(1);
+        if stored.setup.is_same_model(&project.setup) {
+            (project.parameters, project.based_on) = (stored.parameters(), Some(FitNumber(project.fits_made)));
+        }
         let name = if stored.name.trim().is_empty() {
             format!("Fit {}", project.fits_made)
         } else {

@@ -121,7 +121,16 @@ pub fn with_parameters(study: &Study, text: &Text) -> Result<(Study, Vec<Key>)> 
         })?;
         let fleet = row.fleet.as_deref().map(|name| setup.find_fleet(name)).transpose().map_err(here)?;
         let key = Key { name, fleet, season: row.season, region: row.region };
-        changed.apply(Edit::Parameters(vec![(key, row.value)])).map_err(here)?;
+        let (fixed, free): (Vec<_>, Vec<_>) =
+            layout.groups_of(key, setup).map_err(here)?.into_iter().partition(|group| group.fixed.is_some());
+        key.name.check(row.value).map_err(here)?;
+        changed
+            .apply(Edit::Parameters(free.iter().map(|group| (group.whole.key, row.value)).collect()))
+            .map_err(here)?;
+        if let Some(value) = fixed.iter().filter_map(|group| group.fixed).find(|&value| value != row.value) {
+            let cause = format!("{} is fixed at {value}", key.describe(setup));
+            changed.warnings.push(text.problem(row.line, cause, "It keeps that value: free it to use this row's"));
+        }
         for parameter in layout.covered_by(key) {
             let name = parameter.key.describe(setup);
             if let Some(earlier) = lines.insert(parameter.key, row.line) {

@@ -17,6 +17,7 @@ const ENDING: &str = "autosave";
 struct Stored {
     name: String,
     home: Home,
+    seen: Option<String>,
     /// As in a project file, so that it is checked and migrated in the same way.
     project: String,
 }
@@ -46,7 +47,8 @@ impl Autosave {
 
     pub fn write(&self, study: &Study) -> Result<()> {
         let project = store::to_text(&study.project, Path::new(""))?;
-        let stored = Stored { name: study.project.name.clone(), home: study.home.clone(), project };
+        let stored =
+            Stored { name: study.project.name.clone(), home: study.home.clone(), seen: study.seen.clone(), project };
         let text = ron::to_string(&stored)
             .map_err(|error| Problem::new(format!("there can be no autosave: {error}"), "Save often"))?;
         write_atomically(&self.file, text.as_bytes())
@@ -91,6 +93,6 @@ fn read(file: &Path) -> Result<Stored> {
 }
 
 pub(super) fn open(file: &Path) -> Result<Study> {
-    let Stored { home, project, .. } = read(file)?;
-    Study::load(store::parse(&Text::decode(file, project.as_bytes())?)?, home, file)
+    let Stored { home, project, seen, .. } = read(file)?;
+    Ok(Study { seen, ..Study::load(store::parse(&Text::decode(file, project.as_bytes())?)?, home, file)? })
 }

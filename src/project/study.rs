@@ -23,6 +23,8 @@ pub struct Study {
     /// What was doubtful in the files.
     pub warnings: Vec<Problem>,
     pub(super) home: Home,
+    /// The checksum of its file when that was last read or written.
+    pub(super) seen: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -58,7 +60,7 @@ impl Study {
             return Err(Problem::new("the data now have more fleets than the project", "Make a new project from them"));
         }
         let survey = Arc::new(project.setup.survey(&records));
-        Ok(Self { project, records: Arc::new(records), survey, warnings, home: Home::Unsaved })
+        Ok(Self { project, records: Arc::new(records), survey, warnings, home: Home::Unsaved, seen: None })
     }
 
     /// Opens a project, or makes one from data.
@@ -82,12 +84,13 @@ impl Study {
     }
 
     pub fn open_project(path: &Path) -> Result<Self> {
-        let mut project = store::parse(&Text::read(path)?)?;
+        let bytes = Text::read_bytes(path)?;
+        let mut project = store::parse(&Text::decode(path, &bytes)?)?;
         let folder = folder_of(path);
         for source in &mut project.sources {
             source.path = store::resolve(&folder.join(&source.path));
         }
-        Self::load(project, Home::File(store::resolve(path)), path)
+        Ok(Self { seen: Some(source::sha256(&bytes)), ..Self::load(project, Home::File(store::resolve(path)), path)? })
     }
 
     /// Reads the data of a project that came from the file `origin`.
@@ -129,8 +132,33 @@ impl Study {
         store::to_text(&self.project, &folder_of(path))
     }
 
-    /// Saves atomically. A sample's data go into a folder beside the project, for it to point to.
+    /// Whether something else has written its file since it was read.
+    pub fn is_overtaken(&self) -> bool {
+        let on_disk = self.file().and_then(|file| std::fs::read(file).ok());
+        on_disk.zip(self.seen.as_ref()).is_some_and(|(bytes, seen)| source::sha256(&bytes) != *seen)
+    }
+
+    /// Saves, unless that would undo what something else has written.
     pub fn save(&mut self, path: &Path) -> Result<()> {
+        if self.file() == Some(&store::resolve(path)) && self.is_overtaken() {
+            return Err(
+                Problem::new("the file has changed since it was opened", "Nothing was saved: try again").in_file(path)
+            );
+        }
+        self.save_over(path)
+    }
+
+    /// Saves the result of long work into the project's file as that is now, which may not be as it was opened.
+    pub fn keep(&mut self, result: Edit, path: &Path) -> Result<()> {
+        if self.is_overtaken() {
+            *self = Self::open_project(path)?;
+        }
+        self.apply(result).and_then(|()| self.project.check()).map_err(|problem| problem.in_file(path))?;
+        self.save(path)
+    }
+
+    /// Saves atomically. A sample's data go into a folder beside the project, for it to point to.
+    pub fn save_over(&mut self, path: &Path) -> Result<()> {
         let mut saved = self.clone();
         let mut data = Vec::new();
         if let Home::Sample(sample) = self.home {
@@ -141,12 +169,20 @@ impl Study {
         let text = saved.to_text(path)?;
         write_new(&data, "Save the project under another name")?;
         write_atomically(path, text.as_bytes())?;
-        *self = Self { home: Home::File(store::resolve(path)), ..saved };
+        *self = Self { home: Home::File(store::resolve(path)), seen: Some(source::sha256(text.as_bytes())), ..saved };
         Ok(())
     }
 
     /// Writes a figure or a table, but never over the project or its data.
     pub fn export(&self, path: &Path, contents: &[u8]) -> Result<()> {
+        self.check_export(path).and_then(|()| write_atomically(path, contents))
+    }
+
+    /// Refuses a path that is sure to fail, before any work is spent on it.
+    pub fn check_export(&self, path: &Path) -> Result<()> {
+        if path.is_dir() {
+            return Err(Problem::new("this is a folder", "Name a file in it").in_file(path));
+        }
         let target = path.canonicalize().ok();
         let mut own = self.project.sources.iter().map(|source| source.path.as_path()).chain(self.file());
         if target.is_some() && own.any(|own| own.canonicalize().ok() == target) {
@@ -154,7 +190,7 @@ impl Study {
                 Problem::new("this is the project or one of its data files", "Choose another name").in_file(path)
             );
         }
-        write_atomically(path, contents)
+        Ok(())
     }
 
     /// Whether a fit was made on the data as they are now.
@@ -174,7 +210,10 @@ impl Study {
         let layout = Layout::new(&self.project.setup);
         let shown = layout.conform(&self.project.parameters);
         let values = || layout.parameters.iter().map(|parameter| parameter.get(&shown));
-        self.fits_of_model().find(|stored| stored.fit.estimates.iter().map(|estimate| estimate.value).eq(values()))
+        let same = self
+            .fits_of_model()
+            .filter(|stored| stored.fit.estimates.iter().map(|estimate| estimate.value).eq(values()));
+        same.min_by_key(|stored| Some(stored.number) != self.project.based_on)
     }
 
     /// For what can be done only with a fit.
@@ -210,6 +249,14 @@ impl Study {
             empty.map(|season| {
                 let cause = format!("no month of the model is in season {season}, {}", now.seasons.name(season));
                 Problem::new(cause, "Nothing can be learnt about it: move it or remove it")
+            }),
+            (now.constraints.keys().count() < then.constraints.keys().count()
+                && (now.seasons != then.seasons || !gone.is_empty()))
+            .then(|| {
+                Problem::new(
+                    "a constraint was on a season or region that is gone",
+                    "It is dropped: set it again if it is still wanted",
+                )
             }),
             is_finer.then(|| {
                 Problem::new(

@@ -131,7 +131,16 @@ impl Table {
         let whole = |((place, returns), residual): ((Vec<Value>, Returns), f64)| {
             place
                 .into_iter()
-                .chain([returns.observed, returns.predicted, residual].map(Value::from).into_iter().take(extra))
+                .chain(
+                    [
+                        Some(returns.observed),
+                        Some(returns.predicted),
+                        Some(residual).filter(|_| !(self == Self::Months && returns.is_void())),
+                    ]
+                    .map(Value::from)
+                    .into_iter()
+                    .take(extra),
+                )
                 .collect()
         };
         to_csv(

@@ -200,3 +200,25 @@ fn a_constraint_does_not_pass_to_another_region_with_the_same_number() {
     study.apply(Edit::Redraw(Redraw::Zones(vec![crate::ocean::Zone { polygons, ..Default::default() }]))).unwrap();
     assert_eq!(study.project.setup.constraints, before);
 }
+
+#[test]
+fn saving_never_undoes_what_another_program_has_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("p.ron");
+    study().save(&path).unwrap();
+    let [mut slow, mut quick] = [(); 2].map(|()| Study::open_project(&path).unwrap());
+    let stored = jobs::fit(&slow, Watch::none()).unwrap();
+    quick.keep(Edit::RenameFit(FitNumber(1), "Renamed".into()), &path).unwrap();
+    assert!(slow.save(&path).unwrap_err().cause.contains("has changed"));
+    slow.keep(Edit::AddFit(Box::new(stored)), &path).unwrap();
+    let fits = Study::open_project(&path).unwrap().project.fits;
+    assert_eq!((fits[0].name.as_str(), fits.len()), ("Renamed", 3));
+}
+
+#[test]
+fn a_prior_whose_choice_was_cut_short_is_not_kept() {
+    let mut study = study();
+    study.apply(Edit::setup(&study.project.setup, |setup| setup.prior = crate::analysis::Priors::Auto)).unwrap();
+    let stopped = Watch { stop: &true.into(), ..Watch::none() };
+    assert!(jobs::fit(&study, stopped).unwrap_err().cause.contains("before its prior was chosen"));
+}

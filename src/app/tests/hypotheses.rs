@@ -103,6 +103,7 @@ fn each_tool_does_what_its_hint_says() {
     let mut window = sample();
     click(&mut window, "Rectangle");
     stroke(&mut window, Pane::Regions, &[[170.0, 5.0], [176.0, 7.0], [180.0, 10.0]]);
+    click(&mut window, "Edit the region");
     enter(&mut window, "Name of the region", "North");
     assert_eq!(session(&window).setup().domain.region_name(Region(region_at(&window, [175.5, 7.5]))), "7 North");
     click(&mut window, "Brush");
@@ -119,6 +120,7 @@ fn each_tool_does_what_its_hint_says() {
     click(&mut window, "Fill");
     stroke(&mut window, Pane::Regions, &[[172.5, 7.5]]);
     assert_eq!(region_at(&window, [177.5, 7.5]), 8);
+    click(&mut window, "Edit the region");
     click(&mut window, "Delete");
     assert_eq!(session(&window).setup().domain.regions.regions().len(), 6);
     click(&mut window, "Shore");
@@ -170,7 +172,9 @@ fn an_arrow_is_dragged_in_one_undo_step_and_imaginary_tags_follow_it() {
     let (domain, month) = (session(&window).setup().domain.clone(), session(&window).study.month());
     let middle = domain.grid.centre(domain.middles()[&Region(2)]);
     let tail = on_map(&window, Pane::Movement, [middle.lon, middle.lat]);
-    press_along(&mut window, &[tail, tail + vec2(20.0, 0.0), tail + vec2(42.0, -14.0)]);
+    // A fiftieth of the domain's width is a nautical mile a day.
+    let unit = ((on_map(&window, Pane::Movement, [middle.lon + 70.0, middle.lat]).x - tail.x) / 50.0).min(14.0);
+    press_along(&mut window, &[tail, tail + vec2(20.0, 0.0), tail + unit * vec2(3.0, -1.0)]);
     let patch = session(&window).parameters().movement.iter().find(|patch| patch.u != 0.0).copied().unwrap();
     assert_eq!(
         (patch.region, patch.season, patch.u, patch.v),
@@ -290,4 +294,30 @@ fn an_arrow_cannot_be_dragged_on_the_map_of_another_fit() {
         press_along(&mut window, &[tail, tail + vec2(20.0, 0.0), tail + vec2(28.0, 0.0)]);
         assert_eq!(*session(&window).parameters() != before, is_dragged, "map {map}");
     }
+}
+
+#[test]
+fn saving_asks_before_it_undoes_what_a_command_has_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = Sample::SkipjackWest.write(folder.path(), None).unwrap();
+    let mut window = window(Opening::Paths(vec![path.clone()]));
+    click(&mut window, "April");
+    let theirs = std::fs::read_to_string(&path).unwrap().replace("seed: 1,", "seed: 77,");
+    std::fs::write(&path, &theirs).unwrap();
+    press(&mut window, Modifiers::COMMAND, Key::S);
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), theirs);
+    click(&mut window, "Save over it");
+    assert!(std::fs::read_to_string(&path).unwrap().contains("starts: [1, 4, 7]"));
+}
+
+#[test]
+fn a_mistyped_month_is_explained_and_escape_in_a_field_keeps_the_tool() {
+    let mut window = sample();
+    ["Brush", "Add a dated period"].into_iter().for_each(|label| click(&mut window, label));
+    enter(&mut window, "End of Period 1", "2002-13");
+    window.get_by_label_contains("is not a month from");
+    window.get_by_label("End of Period 1").focus();
+    settle(&mut window);
+    press(&mut window, Modifiers::NONE, Key::Escape);
+    assert_eq!(session(&window).toolbox.tool, tools::Tool::Brush);
 }
