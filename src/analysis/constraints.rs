@@ -74,7 +74,7 @@ impl Constraints {
         }
     }
 
-    /// The same constraints under other regions, seasons and cells, less those on what is gone.
+    /// The same constraints under other regions, seasons, cells and weights, less those on what is gone.
     pub fn carried_over(&self, from: &Setup, to: &Setup) -> Self {
         let regions = to.domain.regions.regions();
         let mut carried = self.mapped(|key: Key| {
@@ -82,6 +82,7 @@ impl Constraints {
                 Some(season) => Some(to.seasons.successor(&from.seasons, season)?),
                 None => None,
             };
+            let key = if key.weight.is_some() { Key::named(&key.word(from), to)? } else { key };
             key.region.is_none_or(|region| regions.contains(&region)).then_some(Key { season, ..key })
         });
         let scale = |key: &Key| if key.name == Quantity::Q { to.catchability_ratio(from) } else { 1.0 };

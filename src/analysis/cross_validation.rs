@@ -6,15 +6,18 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::estimate::{check_can_fit, search};
+use super::estimate::{Searched, check_can_fit, search};
 use super::posterior::{Posterior, Scales};
 use super::{Model, Parameters, Priors, Quantity, Setup, Watch};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{Ending, Start};
+use crate::movement::Movement;
 
 /// The widths of the pooling prior that are tried, as multiples of the default. The first is all but uniform movement.
 const WIDTHS: [f64; 7] = [0.01, 0.05, 0.1, 0.2, 0.4, 1.0, 2.5];
+/// Those of weight decay. A network's output goes as the square of it, so they are closer together.
+const NETWORK_WIDTHS: [f64; 7] = [0.6, 0.8, 1.0, 1.3, 2.0, 4.0, 8.0];
 const INNER_FOLDS: usize = 5;
 /// Comparing widths does not need the last digits.
 const INNER_TOLERANCE: f64 = 0.05;
@@ -32,11 +35,18 @@ pub struct Fold {
     pub nll: f64,
     pub converged: bool,
     pub prior_width: f64,
+    /// Under the mean of all the starts of a network, if it had several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ensemble_nll: Option<f64>,
 }
 
 impl HeldOut {
     pub fn nll(&self) -> f64 {
         self.folds.iter().map(|fold| fold.nll).sum()
+    }
+
+    pub fn ensemble_nll(&self) -> Option<f64> {
+        self.folds.iter().map(|fold| fold.ensemble_nll).sum()
     }
 
     pub fn unconverged(&self) -> usize {
@@ -66,16 +76,21 @@ pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, watch: Watch
         let (start, prior_width) =
             (Parameters::starting(setup, &training), choose_width(setup, &training, watch.silent())?);
         let scales = Scales::new(setup, &training, &start);
-        let best = search(setup, &training, &scales, prior_width, Start::cold(scales.x(&start)), watch.silent())?.best;
-        let nll = Some(Model::new(setup, &held_out)?.nll(&scales.table(&best.point.x))).filter(|nll| nll.is_finite());
+        let Searched { best, members, .. } =
+            search(setup, &training, &scales, prior_width, Start::cold(scales.x(&start)), watch.silent())?;
+        let mut model = Model::new(setup, &held_out)?;
+        let nll = Some(model.nll(&scales.table(&best.point.x)))
+            .filter(|nll| nll.is_finite())
+            .ok_or_else(Model::not_finite)?;
+        let ensemble_nll = (!members.is_empty()).then(|| model.ensemble_nll(&members)).filter(|nll| nll.is_finite());
         tick();
-        Ok(Fold { nll: nll.ok_or_else(Model::not_finite)?, converged: best.ending == Ending::Converged, prior_width })
+        Ok(Fold { nll, converged: best.ending == Ending::Converged, prior_width, ensemble_nll })
     };
     let folds = (0..folds).into_par_iter().map(score).collect::<Result<_>>()?;
     Ok((!watch.is_stopped()).then_some(HeldOut { folds }))
 }
 
-/// The width of the pooling prior: 1, unless the setup asks for the one that best predicts within `survey`.
+/// The width of the prior: 1, unless the setup asks for the one that best predicts within `survey`.
 pub(super) fn choose_width(setup: &Setup, survey: &Survey, watch: Watch) -> Result<f64> {
     if setup.prior != Priors::Auto {
         return Ok(1.0);
@@ -83,7 +98,7 @@ pub(super) fn choose_width(setup: &Setup, survey: &Survey, watch: Watch) -> Resu
     let start = Parameters::starting(setup, survey);
     let (scales, folds) = (Scales::new(setup, survey, &start), INNER_FOLDS.min(survey.releases.len()));
     let is_pooled = |name| scales.free.iter().filter(|free| free.key.name == name).count() > 1;
-    if ![Quantity::U, Quantity::V, Quantity::D].into_iter().any(is_pooled) {
+    if ![Quantity::U, Quantity::V, Quantity::D].into_iter().any(is_pooled) && scales.weights.is_empty() {
         return Ok(1.0);
     }
     if folds < 2 {
@@ -94,23 +109,32 @@ pub(super) fn choose_width(setup: &Setup, survey: &Survey, watch: Watch) -> Resu
         Ok((Posterior::new(setup, &training, &scales, 1.0)?, Model::new(setup, &held_out)?, scales.x(&start)))
     };
     let mut paths = (0..folds).map(prepare).collect::<Result<Vec<_>>>()?;
-    let tick = watch.stage("Choosing the prior", WIDTHS.len() * folds);
+    let is_network = setup.movement == Movement::Network;
+    let widths = if is_network { NETWORK_WIDTHS } else { WIDTHS };
+    let tick = watch.stage("Choosing the prior", widths.len() * folds);
     // From narrow to wide, each fit starting from the last, until two widths running predict worse than the best.
-    let mut best = (0, f64::INFINITY);
-    for (i, &width) in WIDTHS.iter().enumerate() {
+    let (mut best, mut last_as_good) = ((0, f64::INFINITY), 0);
+    for (i, &width) in widths.iter().enumerate() {
         let score = |(posterior, held_out, x): &mut (Posterior, Model, Vec<f64>)| {
-            let start = Start { tolerance: INNER_TOLERANCE, ..posterior.widen(width, std::mem::take(x)) };
+            let warm = posterior.widen(width, std::mem::take(x));
+            // A unit that a narrow prior has silenced would stay silent, so a network starts afresh.
+            let start =
+                Start { tolerance: INNER_TOLERANCE, ..if is_network { Start::cold(scales.x(&start)) } else { warm } };
             *x = posterior.minimise(start, watch, |_| ())?.point.x;
             tick();
             Ok(held_out.nll(&scales.table(x)))
         };
         let total: f64 = paths.par_iter_mut().map(score).collect::<Result<Vec<f64>>>()?.iter().sum();
-        if total < best.1 {
+        if total < best.1 - INNER_TOLERANCE {
             best = (i, total);
         }
-        if i >= best.0 + 2 || watch.is_stopped() {
+        // Several narrow widths may all silence a network, and that is no reason to stop.
+        if total < best.1 + INNER_TOLERANCE {
+            last_as_good = i;
+        }
+        if i >= last_as_good + 2 || watch.is_stopped() {
             break;
         }
     }
-    Ok(WIDTHS[best.0])
+    Ok(widths[best.0])
 }

@@ -9,10 +9,14 @@ use rayon::prelude::*;
 
 use super::outcome::Learnt;
 use super::posterior::{Posterior, Scales};
-use super::{Estimate, Fit, Layout, Parameters, Priors, Progress, Quantity, Setup, Step, Watch, cross_validation};
+use super::{
+    Estimate, Fit, Layout, Parameter, Parameters, Priors, Progress, Quantity, Setup, Step, Watch, cross_validation,
+    weights,
+};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{Ending, Minimum, Start};
+use crate::movement::Movement;
 
 /// Fits from `start`. `learnt` is from an earlier fit that ended near there, if there was one.
 pub fn estimate(setup: &Setup, survey: &Survey, start: &Parameters, learnt: &Learnt, watch: Watch) -> Result<Fit> {
@@ -23,12 +27,12 @@ pub fn estimate(setup: &Setup, survey: &Survey, start: &Parameters, learnt: &Lea
         return Err(Problem::new("the fit was stopped before its prior was chosen", "Nothing is kept: fit again"));
     }
     let hessian = learnt.0.as_ref().filter(|learnt| learnt.0 == scales.keys()).map(|learnt| learnt.1.clone());
-    let Searched { mut posterior, best: Minimum { point, ending, hessian }, history, starts } =
+    let Searched { mut posterior, best: Minimum { point, ending, hessian }, history, starts, members } =
         search(setup, survey, &scales, width, Start { hessian, ..Start::cold(scales.x(start)) }, watch)?;
 
     let (layout, table, x) = (Layout::new(setup), scales.table(&point.x), &point.x);
     let covariance = (ending != Ending::Cancelled).then(|| posterior.covariance(x));
-    let estimate = |parameter: &super::Parameter| {
+    let estimate = |parameter: &Parameter| {
         let free = scales.free.iter().position(|free| free.group == parameter.group);
         let se = free.and_then(|i| Some(covariance.as_ref()?.standard_error(i)? * scales.slope(x, i)));
         let on_bound = free.is_some_and(|i| scales.is_on_bound(x, i));
@@ -40,6 +44,11 @@ pub fn estimate(setup: &Setup, survey: &Survey, start: &Parameters, learnt: &Lea
         last: Step::from(&point),
         prior_width: width,
         starts,
+        members: members
+            .iter()
+            .map(|table| layout.parameters.iter().map(|parameter| parameter.get(table)).collect())
+            .collect(),
+        ensemble_nll: (!members.is_empty()).then(|| posterior.model.ensemble_nll(&members)),
         estimates: layout.parameters.iter().map(estimate).collect(),
         history,
         learnt: Learnt(hessian.filter(|_| ending == Ending::Converged).map(|matrix| Arc::new((scales.keys(), matrix)))),
@@ -67,6 +76,8 @@ pub(super) struct Searched<'a> {
     history: Vec<Step>,
     /// The objective that each start reached.
     starts: Vec<f64>,
+    /// Where each start of a network ended, the best first, if there were several.
+    pub members: Vec<Parameters>,
 }
 
 /// Minimises from `first` and from the setup's other starts. Only the first is reported step by step.
@@ -86,8 +97,7 @@ pub(super) fn search<'a>(
         })?;
         Ok((posterior, minimum, history))
     };
-    let others: Vec<Start> =
-        (1..setup.starts).map(|i| Start::cold(scattered(&first.x, scales, setup.seed, i))).collect();
+    let others: Vec<Start> = (1..setup.starts).map(|i| Start::cold(scattered(&first.x, scales, setup, i))).collect();
     let (posterior, minimum, history) = run(first, watch)?;
     let mut found = vec![(minimum, history)];
     if !others.is_empty() {
@@ -100,24 +110,29 @@ pub(super) fn search<'a>(
         };
         found.par_extend(others.into_par_iter().filter_map(other));
     }
-    let starts: Vec<f64> = found.iter().map(|(minimum, _)| minimum.point.value).collect();
     // Of starts that reach one minimum, one that converged is the better record of it.
-    let rank = |i: &usize| starts[*i] + if found[*i].0.ending == Ending::Converged { 0.0 } else { 1e-3 };
-    let (best, history) = found.swap_remove((0..starts.len()).min_by(|a, b| rank(a).total_cmp(&rank(b))).unwrap_or(0));
-    Ok(Searched { posterior, best, history, starts })
+    let rank = |minimum: &Minimum| minimum.point.value + if minimum.ending == Ending::Converged { 0.0 } else { 1e-3 };
+    found.sort_by(|a, b| rank(&a.0).total_cmp(&rank(&b.0)));
+    let starts: Vec<f64> = found.iter().map(|(minimum, _)| minimum.point.value).collect();
+    let members = found.iter().filter(|_| setup.movement == Movement::Network && starts.len() > 1);
+    let members = members.map(|(minimum, _)| scales.table(&minimum.point.x)).collect();
+    let (best, history) = found.swap_remove(0);
+    Ok(Searched { posterior, best, history, starts, members })
 }
 
 /// The i-th start, which depends on the seed and on nothing that threads could change.
-fn scattered(x: &[f64], scales: &Scales, seed: u64, i: usize) -> Vec<f64> {
-    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+fn scattered(x: &[f64], scales: &Scales, setup: &Setup, i: usize) -> Vec<f64> {
+    let mut rng = ChaCha8Rng::seed_from_u64(setup.seed);
     rng.set_stream(i as u64);
-    let deviation = |name| match name {
-        Quantity::U | Quantity::V => 1.5,
-        Quantity::D => 0.7,
-        Quantity::M | Quantity::Q | Quantity::Size => 0.3,
+    let fresh = weights::starting(setup, i);
+    let scatter = |(x, free): (&f64, &Parameter)| {
+        let deviation = match free.key.name {
+            _ if setup.movement == Movement::Network => return free.key.weight.map_or(*x, |weight| fresh[weight]),
+            Quantity::U | Quantity::V | Quantity::Drift => 1.5,
+            Quantity::D => 0.7,
+            Quantity::M | Quantity::Q | Quantity::Size | Quantity::Preference | Quantity::Weight => 0.3,
+        };
+        x + deviation * rng.sample::<f64, _>(StandardNormal)
     };
-    x.iter()
-        .zip(&scales.free)
-        .map(|(x, free)| x + deviation(free.key.name) * rng.sample::<f64, _>(StandardNormal))
-        .collect()
+    x.iter().zip(&scales.free).map(scatter).collect()
 }

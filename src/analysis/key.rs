@@ -7,6 +7,7 @@ use crate::base::words::quoted;
 use crate::base::{Choice, Problem, Result, choice};
 use crate::data::FleetIndex;
 use crate::fit::Scale;
+use crate::movement::{Role, Weight};
 use crate::ocean::{Region, Season};
 
 choice! {
@@ -17,6 +18,9 @@ choice! {
         U = ("u", "Eastward advection", "Directed movement to the east, in nautical miles a day."),
         V = ("v", "Northward advection", "Directed movement to the north, in nautical miles a day."),
         D = ("D", "Diffusion", "Random movement, in square nautical miles a month."),
+        Preference = ("h", "Preference", "Habitat preference at a knot, above that at the first, in square nautical miles a month. Fish settle where it is high: their density goes as exp(h/D)."),
+        Drift = ("drift", "Drift", "u or v at a knot, above that at the first, in nautical miles a day."),
+        Weight = ("weight", "Weights", "A weight of a network, or log D at a knot above that at the first."),
         Size = ("size", "Clumping", "The size of the negative binomial. The smaller it is, the more the returns come in clumps."),
     }
 }
@@ -26,19 +30,23 @@ impl Quantity {
         match self {
             Self::M => "per month",
             Self::Q => "per unit of effort",
-            Self::U | Self::V => "nmi/day",
-            Self::D => "nmi²/month",
-            Self::Size => "",
+            Self::U | Self::V | Self::Drift => "nmi/day",
+            Self::D | Self::Preference => "nmi²/month",
+            Self::Size | Self::Weight => "",
         }
     }
 
     pub fn scale(self) -> Scale {
-        if matches!(self, Self::U | Self::V) { Scale::Linear } else { Scale::Log }
+        match self {
+            Self::U | Self::V | Self::Drift | Self::Weight => Scale::Linear,
+            Self::Preference => Scale::Per(1e4),
+            Self::M | Self::Q | Self::D | Self::Size => Scale::Log,
+        }
     }
 
     pub fn check(self, value: f64) -> Result<()> {
         let (least, remedy) = match self.scale() {
-            Scale::Linear => (-1e12, "Give a number of ordinary size"),
+            Scale::Linear | Scale::Per(_) => (-1e12, "Give a number of ordinary size"),
             Scale::Log if self == Self::Size => (1e-6, "Give a size above zero, such as 0.5"),
             Scale::Log => (0.0, "Give a number of ordinary size, zero or more"),
         };
@@ -58,11 +66,35 @@ pub struct Key {
     pub season: Option<Season>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub region: Option<Region>,
+    /// An index into the weights of the setup's blueprint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weight: Option<usize>,
 }
 
 impl Key {
     pub fn plain(name: Quantity) -> Self {
-        Self { name, fleet: None, season: None, region: None }
+        Self { name, fleet: None, season: None, region: None, weight: None }
+    }
+
+    pub fn of_weight(index: usize, weight: &Weight) -> Self {
+        let name = match weight.role {
+            Role::Preference => Quantity::Preference,
+            Role::Drift => Quantity::Drift,
+            _ => Quantity::Weight,
+        };
+        Self { weight: Some(index), ..Self::plain(name) }
+    }
+
+    /// The weight that has a name, such as `h.sst.2`.
+    pub fn named(name: &str, setup: &Setup) -> Option<Self> {
+        let weights = setup.blueprint().weights;
+        weights.iter().position(|weight| weight.name == name).map(|i| Self::of_weight(i, &weights[i]))
+    }
+
+    /// Its kind, or a weight's own name.
+    pub fn word(self, setup: &Setup) -> String {
+        let own = self.weight.and_then(|i| setup.blueprint().weights.into_iter().nth(i));
+        own.map_or(self.name.key().into(), |weight| weight.name)
     }
 
     /// Whether this names `other`, perhaps among more: `D` covers D in every region and season.
@@ -71,24 +103,32 @@ impl Key {
             && (self.fleet.is_none() || self.fleet == other.fleet)
             && (self.season.is_none() || self.season == other.season)
             && (self.region.is_none() || self.region == other.region)
+            && (self.weight.is_none() || self.weight == other.weight)
     }
 
     /// Whether any parameter could be covered by both.
     pub fn overlaps(self, other: Self) -> bool {
-        let Self { fleet, season, region, .. } = self;
+        let Self { fleet, season, region, weight, .. } = self;
         let narrowed = Self {
             fleet: other.fleet.or(fleet),
             season: other.season.or(season),
             region: other.region.or(region),
+            weight: other.weight.or(weight),
             ..other
         };
         self.covers(narrowed)
     }
 
-    /// Reads `M`, `q:FJPL`, `D:s1` or `u:r3:s1`.
+    /// Reads `M`, `q:FJPL`, `D:s1`, `u:r3:s1` or `h.sst.2`.
     pub fn parse(text: &str, setup: &Setup) -> Result<Self> {
+        if let Some(key) = Self::named(text.trim(), setup) {
+            return Ok(key);
+        }
         let wrong = || {
-            Problem::new(format!("{} names no parameter", quoted(text)), "Write it as M, q:FLEET, D, D:s1 or u:r3:s1")
+            Problem::new(
+                format!("{} names no parameter", quoted(text)),
+                "Write it as M, q:FLEET, D, D:s1 or u:r3:s1, or a weight as `table parameters` names it",
+            )
         };
         let (name, rest) = text.trim().split_once(':').unwrap_or((text.trim(), ""));
         let mut key = Self::plain(Quantity::from_key(name).ok_or_else(wrong)?);
@@ -109,12 +149,8 @@ impl Key {
     /// As [`Self::parse`] reads it.
     pub fn code(self, setup: &Setup) -> String {
         let fleet = self.fleet.and_then(|fleet| setup.fleets.get(fleet.0)).map(|fleet| fleet.label.clone());
-        let parts = [
-            Some(self.name.key().into()),
-            fleet,
-            self.region.map(|r| format!("r{r}")),
-            self.season.map(|s| format!("s{s}")),
-        ];
+        let parts =
+            [Some(self.word(setup)), fleet, self.region.map(|r| format!("r{r}")), self.season.map(|s| format!("s{s}"))];
         parts.into_iter().flatten().collect::<Vec<_>>().join(":")
     }
 
@@ -124,6 +160,6 @@ impl Key {
         let region = self.region.map(|region| format!(" in region {region}"));
         let season =
             self.season.map(|season| format!("{} season {season}", if region.is_some() { "," } else { " in" }));
-        [Some(self.name.key().into()), fleet, region, season].into_iter().flatten().collect()
+        [Some(self.word(setup)), fleet, region, season].into_iter().flatten().collect()
     }
 }

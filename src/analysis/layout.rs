@@ -42,7 +42,7 @@ pub struct Group {
     pub bounds: Option<Bounds>,
 }
 
-/// A model's parameters: M, each q, every u, every v, every D, and any size.
+/// A model's parameters: M, each q, every u, every v, every D, any weights, and any size.
 pub struct Layout {
     pub parameters: Vec<Parameter>,
     pub groups: Vec<Group>,
@@ -130,7 +130,7 @@ fn latest<T: Copy>(rules: &[(Key, Option<T>)], parameter: Key) -> Option<T> {
 
 /// Each in a group of its own.
 fn parameters(setup: &Setup) -> Vec<Parameter> {
-    let table = Parameters::zero(setup);
+    let (table, plan) = (Parameters::zero(setup), setup.blueprint());
     let mut named: BTreeMap<Key, Vec<Slot>> = BTreeMap::new();
     for slot in table.slots() {
         let plain = Key::plain(slot.quantity());
@@ -138,7 +138,9 @@ fn parameters(setup: &Setup) -> Vec<Parameter> {
             Slot::Size if setup.likelihood == Likelihood::Poisson => continue,
             Slot::Mortality | Slot::Size => plain,
             Slot::Catchability(fleet) => Key { fleet: Some(fleet), ..plain },
-            Slot::Movement(..) if setup.movement == Movement::Uniform => plain,
+            Slot::Weight(i) => Key::of_weight(i, &plan.weights[i]),
+            Slot::Movement(part, _) if !plan.has_level(part) => continue,
+            Slot::Movement(..) if setup.movement != Movement::Regions => plain,
             Slot::Movement(Component::D, _) if setup.diffusion == Diffusion::Constant => plain,
             Slot::Movement(_, i) => {
                 Key { season: Some(table.movement[i].season), region: Some(table.movement[i].region), ..plain }

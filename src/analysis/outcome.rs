@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::parameters::STARTING_MOVEMENT;
 use super::{Key, Layout, Parameters, Setup};
 use crate::base::words::significant;
 use crate::fit::{self, Bounds, Ending, Iterate, Scale};
+use crate::movement::Role;
 
 /// In natural units.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,8 +65,14 @@ pub struct Fit {
     pub last: Step,
     /// What multiplied the deviations of the pooling prior: 1 unless cross-validation chose it.
     pub prior_width: f64,
-    /// The objective that each start reached. The rest is of the best.
+    /// The objective that each start reached, the best first. The rest is of that one.
     pub starts: Vec<f64>,
+    /// For a network with several starts, the values that each reached, in the order of the estimates.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub members: Vec<Vec<f64>>,
+    /// Of the mean of the returns that they expect.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ensemble_nll: Option<f64>,
     pub estimates: Vec<Estimate>,
     pub history: Vec<Step>,
     #[serde(skip)]
@@ -96,18 +104,36 @@ impl Fit {
         }
     }
 
+    /// Whether weight decay has drawn all of a network's outputs to nothing.
+    pub fn is_silenced(&self, setup: &Setup) -> bool {
+        let weights = setup.blueprint().weights;
+        let mut outputs = self
+            .estimates
+            .iter()
+            .filter(|estimate| estimate.key.weight.is_some_and(|i| weights[i].role == Role::Output))
+            .peekable();
+        outputs.peek().is_some() && outputs.all(|estimate| estimate.value.abs() < 1e-3)
+    }
+
     /// How many of the starts reached the best objective.
     pub fn starts_agreeing(&self) -> usize {
         self.starts.iter().filter(|&&objective| objective - self.last.objective < 0.01).count()
     }
 
     pub fn parameters(&self, setup: &Setup) -> Parameters {
-        let mut table = Parameters::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| [0.0; 3]);
-        for (parameter, estimate) in Layout::new(setup).parameters.iter().zip(&self.estimates) {
-            parameter.set(&mut table, estimate.value);
-        }
-        table
+        table(setup, self.estimates.iter().map(|estimate| estimate.value))
     }
+
+    pub fn ensemble(&self, setup: &Setup) -> Vec<Parameters> {
+        self.members.iter().map(|values| table(setup, values.iter().copied())).collect()
+    }
+}
+
+/// What is no parameter of this model is left where a first fit of another would start.
+fn table(setup: &Setup, values: impl Iterator<Item = f64>) -> Parameters {
+    let mut table = Parameters::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| STARTING_MOVEMENT);
+    Layout::new(setup).parameters.iter().zip(values).for_each(|(parameter, value)| parameter.set(&mut table, value));
+    table
 }
 
 /// The matrix that an optimiser ended with, and what its rows are. It only saves time, so it is neither stored nor compared.

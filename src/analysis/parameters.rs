@@ -1,21 +1,22 @@
-//! The values of M, of each fleet's q, and of u, v and D in each region and season.
+//! The values of M, of each fleet's q, of u, v and D in each region and season, and of any weights.
 
 use std::collections::BTreeMap;
 use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Quantity, Setup};
+use super::{Layout, Quantity, Setup, weights};
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Survey};
 use crate::fit::Scale;
+use crate::movement::Coefficients;
 use crate::ocean::{Component, Region, Season};
 
 /// Where log q starts, at a fleet's mean effort, and where its prior is centred.
 pub(super) const TYPICAL_LOG_F: f64 = -4.0;
 const STARTING_MORTALITY: f64 = 0.1;
 const STARTING_SIZE: f64 = 1.0;
-const STARTING_MOVEMENT: [f64; 3] = [0.0, 0.0, 5000.0];
+pub(super) const STARTING_MOVEMENT: [f64; 3] = [0.0, 0.0, 5000.0];
 
 /// Movement in one region and season.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,7 +32,7 @@ pub struct Patch {
 /// Every value in natural units; or a change in them, or a gradient with respect to them.
 ///
 /// The table is always whole. Uniform movement is not another shape of it, but a [`super::Layout`] that ties
-/// its entries together.
+/// its entries together; and where covariates drive the movement, those entries are the levels that they act on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Parameters {
@@ -40,6 +41,9 @@ pub struct Parameters {
     pub catchability: Vec<f64>,
     /// By season, and by region within a season.
     pub movement: Vec<Patch>,
+    /// Of splines or networks, in the order of the setup's blueprint.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub weights: Vec<f64>,
     /// Of the negative binomial, whether or not that is in use.
     pub size: f64,
 }
@@ -51,6 +55,7 @@ pub enum Slot {
     Catchability(FleetIndex),
     /// With an index into [`Parameters::movement`].
     Movement(Component, usize),
+    Weight(usize),
     Size,
 }
 
@@ -62,6 +67,7 @@ impl Slot {
             Self::Movement(Component::U, _) => Quantity::U,
             Self::Movement(Component::V, _) => Quantity::V,
             Self::Movement(Component::D, _) => Quantity::D,
+            Self::Weight(_) => Quantity::Weight,
             Self::Size => Quantity::Size,
         }
     }
@@ -76,7 +82,9 @@ impl Parameters {
     }
 
     pub fn zero(setup: &Setup) -> Self {
-        Self { size: 0.0, ..Self::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| [0.0; 3]) }
+        let mut table = Self { size: 0.0, ..Self::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| [0.0; 3]) };
+        table.weights.fill(0.0);
+        table
     }
 
     pub fn new(
@@ -95,12 +103,23 @@ impl Parameters {
             natural_mortality,
             catchability,
             movement: patches.map(|(season, region)| patch(season, region)).collect(),
+            weights: weights::starting(setup, 0),
             size: STARTING_SIZE,
         }
     }
 
     /// The same fields under other regions or seasons: each patch takes the mean of what lay under it.
     pub fn carried_over(&self, from: &Setup, to: &Setup) -> Self {
+        let weights = weights::carried_over(&self.weights, from, to);
+        if (&to.domain.grid, &to.domain.regions, &to.seasons)
+            == (&from.domain.grid, &from.domain.regions, &from.seasons)
+        {
+            return Self { weights, ..self.clone() };
+        }
+        Self { weights, ..Layout::new(from).conform(self).on_other_patches(from, to) }
+    }
+
+    fn on_other_patches(&self, from: &Setup, to: &Setup) -> Self {
         let mut areas: BTreeMap<Region, BTreeMap<Region, f64>> = BTreeMap::new();
         for (cell, region) in to.domain.water() {
             let before = from.domain.grid.cell_at(to.domain.grid.centre(cell)).and_then(|c| from.domain.regions.get(c));
@@ -144,7 +163,7 @@ impl Parameters {
         scale.to_natural(total / entries.iter().map(|(_, weight)| weight).sum::<f64>())
     }
 
-    /// M, each q, every u, every v, every D, and the size.
+    /// M, each q, every u, every v, every D, the weights, and the size.
     pub fn slots(&self) -> impl Iterator<Item = Slot> + use<> {
         let (fleets, patches) = (self.catchability.len(), self.movement.len());
         let movement =
@@ -153,11 +172,17 @@ impl Parameters {
             .into_iter()
             .chain((0..fleets).map(|i| Slot::Catchability(FleetIndex(i))))
             .chain(movement)
+            .chain((0..self.weights.len()).map(Slot::Weight))
             .chain([Slot::Size])
     }
 
     pub(super) fn patches(&self) -> Vec<[f64; 3]> {
         self.movement.iter().map(|patch| [patch.u, patch.v, patch.d]).collect()
+    }
+
+    pub(super) fn coefficients(&self) -> Coefficients {
+        let Patch { u, v, d, .. } = self.movement[0];
+        Coefficients { levels: [u, v, d], weights: self.weights.clone() }
     }
 
     pub fn check(&self, setup: &Setup) -> Result<()> {
@@ -168,6 +193,11 @@ impl Parameters {
             let remedy =
                 "Give one catchability for each fleet, and a row of movement for each season and region, in order";
             return Err(Problem::new("the parameters do not match the fleets, seasons and regions", remedy));
+        }
+        if self.weights.len() != expected.weights.len() {
+            let cause =
+                format!("there are {} weights, where the movement has {}", self.weights.len(), expected.weights.len());
+            return Err(Problem::new(cause, "Undo the change, and make it in the window or with `tagdrift set`"));
         }
         self.slots().try_for_each(|slot| slot.quantity().check(self[slot]))
     }
@@ -180,6 +210,7 @@ impl Index<Slot> for Parameters {
         match slot {
             Slot::Mortality => &self.natural_mortality,
             Slot::Size => &self.size,
+            Slot::Weight(i) => &self.weights[i],
             Slot::Catchability(fleet) => &self.catchability[fleet.0],
             Slot::Movement(Component::U, i) => &self.movement[i].u,
             Slot::Movement(Component::V, i) => &self.movement[i].v,
@@ -193,6 +224,7 @@ impl IndexMut<Slot> for Parameters {
         match slot {
             Slot::Mortality => &mut self.natural_mortality,
             Slot::Size => &mut self.size,
+            Slot::Weight(i) => &mut self.weights[i],
             Slot::Catchability(fleet) => &mut self.catchability[fleet.0],
             Slot::Movement(Component::U, i) => &mut self.movement[i].u,
             Slot::Movement(Component::V, i) => &mut self.movement[i].v,

@@ -3,16 +3,19 @@
 use faer::Mat;
 
 use super::parameters::TYPICAL_LOG_F;
-use super::{Group, Key, Layout, Model, Parameter, Parameters, Priors, Quantity, Setup, Watch};
+use super::{Group, Key, Layout, Model, Parameter, Parameters, Priors, Quantity, Setup, Watch, weights};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{self, Bounds, Covariance, Iterate, Minimum, Objective, Prior, Start};
 use crate::likelihood::Negatives;
+use crate::movement::{Drivers, Weight};
 
 /// The deviations of the default prior.
 const VELOCITY_DEVIATION: f64 = 2.0;
 const LOG_DIFFUSION_DEVIATION: f64 = 1.0;
 const LOG_CATCHABILITY_DEVIATION: f64 = 3.0;
+/// A fall in the objective, and the evaluations within which it must come (Adam and Sibert, section 6).
+const PAPERS_STOPPING_RULE: (f64, usize) = (0.001, 20);
 /// The most memory that the derivatives behind a Fisher matrix may take.
 const MOST_JACOBIAN_BYTES: f64 = 4e9;
 
@@ -25,11 +28,16 @@ pub(super) struct Scales {
     base: Parameters,
     zero: Parameters,
     mean_effort: Vec<f64>,
+    /// Those that are free, each with its place in the vector.
+    pub weights: Vec<(usize, Weight)>,
+    drivers: Drivers,
+    is_papers_network: bool,
 }
 
 impl Scales {
     pub fn new(setup: &Setup, survey: &Survey, table: &Parameters) -> Self {
         let (layout, mean_effort) = (Layout::new(setup), survey.mean_effort(setup.fleets.len()));
+        let (weights, is_papers_network) = (setup.blueprint().weights, setup.is_papers_network());
         let bounds = |group: &Group| {
             let key = group.whole.key;
             let limits = match key.name {
@@ -40,12 +48,33 @@ impl Scales {
                 Quantity::U | Quantity::V => setup.limits.velocity,
                 Quantity::D => setup.limits.diffusion,
                 Quantity::Size => setup.limits.size,
+                Quantity::Preference | Quantity::Drift | Quantity::Weight => {
+                    weights::limits(weights[key.weight.unwrap_or(0)].role)
+                }
+            };
+            // The rest of the paper's Table 1.
+            let limits = match key.name {
+                Quantity::M if is_papers_network => limits.within(Bounds(0.0, 0.5)),
+                Quantity::Q if is_papers_network => limits.within(Bounds(0.0, 1.0)),
+                _ => limits,
             };
             group.bounds.unwrap_or(limits).map(|value| key.name.scale().to_estimated(value))
         };
         let (bounds, base) = (layout.free().map(bounds).collect(), layout.conform(table));
-        let free = layout.groups.into_iter().filter(|group| group.fixed.is_none()).map(|group| group.whole).collect();
-        Self { free, bounds, base, zero: Parameters::zero(setup), mean_effort }
+        let free: Vec<Parameter> =
+            layout.groups.into_iter().filter(|group| group.fixed.is_none()).map(|group| group.whole).collect();
+        let weights =
+            free.iter().enumerate().filter_map(|(i, free)| Some((i, weights[free.key.weight?].clone()))).collect();
+        Self {
+            free,
+            bounds,
+            base,
+            zero: Parameters::zero(setup),
+            mean_effort,
+            weights,
+            drivers: setup.drivers.clone(),
+            is_papers_network,
+        }
     }
 
     pub fn keys(&self) -> Vec<Key> {
@@ -76,7 +105,7 @@ impl Scales {
         Bounds(low + 1e-12, high - 1e-12).is_reached_by(x[i])
     }
 
-    /// `width` multiplies the deviations of the pooling.
+    /// `width` multiplies the deviations of all but the catchabilities.
     fn prior(&self, width: f64) -> Prior {
         let mut prior = Prior::default();
         for (i, parameter) in self.free.iter().enumerate() {
@@ -91,6 +120,7 @@ impl Scales {
         ] {
             prior.pool((0..self.free.len()).filter(|&i| self.free[i].key.name == name).collect(), width * deviation);
         }
+        weights::add_prior(&mut prior, &self.weights, &self.drivers, width);
         prior
     }
 }
@@ -131,7 +161,8 @@ impl<'a> Posterior<'a> {
             report(point);
             watch.flow()
         };
-        fit::minimise(self, start, bounds, watch).ok_or_else(Model::not_finite)
+        let levelling = self.scales.is_papers_network.then_some(PAPERS_STOPPING_RULE);
+        fit::minimise(self, Start { levelling, ..start }, bounds, watch).ok_or_else(Model::not_finite)
     }
 
     pub fn covariance(&mut self, x: &[f64]) -> Covariance {

@@ -8,19 +8,22 @@ use super::{Layout, Model, Parameters, Setup};
 use crate::base::{Problem, Result};
 use crate::data::{Fishing, FleetIndex, Pulse, Survey};
 use crate::likelihood::{Counts, Rates};
-use crate::ocean::{Flow, Month, Period, Position};
+use crate::ocean::{Cell, Flow, Month, Period, Position};
 use crate::transport::Budget;
 
 /// It carries its own setup and survey, so that it stays whole while the project moves on.
 pub struct Prediction {
     pub setup: Setup,
     pub survey: Arc<Survey>,
-    /// By season.
+    /// By season, or for each month in which the covariates differ.
     pub flows: Vec<Flow>,
+    pub flow_of_month: Vec<usize>,
+    /// By flow and cell, if the movement has one.
+    pub preferences: Vec<Vec<f64>>,
     /// Tags by month and cell, at the start of the month.
     pub density: Vec<Vec<f32>>,
-    /// Tag-months by season and cell: where the tags have been.
-    pub presence: Vec<Vec<f32>>,
+    /// Tag-months by season and cell. Covariates act alike all year, so with them there is one season.
+    presence: Vec<Vec<f32>>,
     /// At the start of each month, and then after the last.
     pub budgets: Vec<Budget>,
     /// Returns for each of [`Survey::fishing`].
@@ -82,7 +85,7 @@ impl Prediction {
     pub fn new(setup: Setup, survey: Arc<Survey>, parameters: &Parameters, imagined: &[Imagined]) -> Result<Self> {
         let table = Layout::new(&setup).conform(parameters);
         let mut model = Model::new(&setup, &survey)?;
-        model.run(&table);
+        let Rates { flows, size, .. } = model.run(&table);
         let (nll, solver) = (model.cohort.value(), model.cohort.solver());
         if !nll.is_finite() {
             return Err(Model::not_finite());
@@ -90,10 +93,9 @@ impl Prediction {
         let density = densities(&model, setup.period);
         let mut presence = vec![vec![0.0; setup.domain.grid.len()]; setup.seasons.len()];
         for (month, tags) in setup.period.months().zip(&density) {
-            presence[setup.seasons.of(month).index()].iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags);
+            presence[informed_season(&setup, month)].iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags);
         }
         let (budgets, expected) = (solver.budgets(), model.cohort.expected().collect());
-        let Rates { flows, size, .. } = model.rates(&table);
         let at_liberty = at_liberty(&mut model, &survey, setup.fleets.len());
         let mut pulses: Vec<Pulse> = imagined.iter().filter_map(|release| release.pulse(&setup).ok()).collect();
         pulses.sort_by_key(|pulse| pulse.month);
@@ -103,6 +105,8 @@ impl Prediction {
             setup,
             survey,
             flows,
+            preferences: model.preferences(&table),
+            flow_of_month: model.flow_of_month,
             density,
             presence,
             budgets,
@@ -114,6 +118,33 @@ impl Prediction {
             imagined,
         };
         Ok(Self { hazards: prediction.find_hazards(), ..prediction })
+    }
+
+    fn flow_index(&self, month: Month) -> usize {
+        self.flow_of_month[(month - self.setup.period.first) as usize]
+    }
+
+    pub fn flow(&self, month: Month) -> &Flow {
+        &self.flows[self.flow_index(month)]
+    }
+
+    pub fn preference(&self, month: Month) -> Option<&[f64]> {
+        self.preferences.get(self.flow_index(month)).map(Vec::as_slice)
+    }
+
+    /// Something of a flow's index and a cell, in every month and water cell, or in so many spread evenly among them.
+    pub fn sample(&self, most: usize, value: impl Fn(usize, Cell) -> f64) -> Vec<f64> {
+        let water: Vec<Cell> = self.setup.domain.water().map(|(cell, _)| cell).collect();
+        let all = self.flow_of_month.len() * water.len();
+        (0..all.min(most))
+            .map(|i| i * all / all.min(most))
+            .map(|i| value(self.flow_of_month[i / water.len()], water[i % water.len()]))
+            .collect()
+    }
+
+    /// By cell, the tag-months that bear on a month's movement.
+    pub fn presence(&self, month: Month) -> &[f32] {
+        &self.presence[informed_season(&self.setup, month)]
     }
 
     /// The fishing of one fleet or all during a period, with its returns.
@@ -148,6 +179,10 @@ impl Prediction {
         }
         months
     }
+}
+
+fn informed_season(setup: &Setup, month: Month) -> usize {
+    if setup.movement.is_driven() { 0 } else { setup.seasons.of(month).index() }
 }
 
 fn densities(model: &Model, period: Period) -> Vec<Vec<f32>> {

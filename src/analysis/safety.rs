@@ -3,7 +3,7 @@
 use super::Prediction;
 use crate::base::words::counted;
 use crate::base::{Choice, Problem};
-use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Season};
+use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Flow};
 use crate::transport::Advection;
 
 /// Above this, centred differences oscillate (Bills and Sibert 5.1), and the other schemes spread tags more than D does.
@@ -13,8 +13,8 @@ const NOTICEABLE: f32 = -1e-3;
 
 impl Prediction {
     /// 30 max(|u| dx, |v| dy)/D
-    pub fn peclet(&self, season: Season, cell: Cell) -> f64 {
-        let (grid, flow) = (&self.setup.domain.grid, &self.flows[season.index()]);
+    pub fn peclet(&self, flow: &Flow, cell: Cell) -> f64 {
+        let grid = &self.setup.domain.grid;
         let [u, v, d] = Component::ALL.map(|part| flow[part][cell.0]);
         let carried = DAYS_PER_MONTH * (u.abs() * grid.dx(grid.column_and_row(cell).1)).max(v.abs() * grid.dy());
         if carried == 0.0 { 0.0 } else { carried / d }
@@ -33,9 +33,10 @@ impl Prediction {
     /// What is wrong with the scheme at these parameters, if anything.
     pub(super) fn find_hazards(&self) -> Vec<Problem> {
         let (setup, mut hazards) = (&self.setup, Vec::new());
-        let is_steep = |cell| setup.seasons.all().any(|season| self.peclet(season, cell) > SAFE_PECLET);
-        let steep = setup.domain.water().filter(|&(cell, _)| is_steep(cell)).count();
-        if steep > 0 && setup.scheme.advection != Advection::Fitted {
+        let is_steep = |cell| self.flows.iter().any(|flow| self.peclet(flow, cell) > SAFE_PECLET);
+        let is_at_risk = setup.scheme.advection != Advection::Fitted && self.flows[0].transfers.is_none();
+        let steep = setup.domain.water().filter(|&(cell, _)| is_at_risk && is_steep(cell)).count();
+        if steep > 0 {
             let effect = if setup.scheme.advection == Advection::Centred {
                 "oscillates"
             } else {

@@ -8,15 +8,15 @@ use crate::base::{Problem, Result, choice};
 use crate::data::{Fleet, FleetIndex, Records, Survey};
 use crate::fit::Bounds;
 use crate::likelihood::Likelihood;
-use crate::movement::{Diffusion, Movement};
-use crate::ocean::{Domain, Month, Period, Season, Seasons};
+use crate::movement::{Blueprint, Diffusion, Drivers, Form, Input, Movement};
+use crate::ocean::{Domain, Month, Period, Region, RegionMap, Season, Seasons};
 use crate::transport::Scheme;
 
 choice! {
     /// What is believed before the data are seen.
     Priors {
-        Default = ("default", "Pooling", "Draws each region and season towards a common value, with deviations of 2 nautical miles a day for u and v and 1 for log D, and holds a fleet that has no recaptures."),
-        Auto = ("auto", "Cross-validated", "Pools as strongly as best predicts held-out releases. It takes some thirty fits to choose."),
+        Default = ("default", "Default", "Draws each region and season towards a common value, with deviations of 2 nautical miles a day for u and v and 1 for log D, or splines towards flat, or a network's weights towards 0. It also holds a fleet that has no recaptures."),
+        Auto = ("auto", "Cross-validated", "Draws them as strongly as best predicts held-out releases. It takes some thirty fits to choose."),
         None = ("none", "None", "Plain maximum likelihood. Regions with few recaptures may then keep the fit from converging."),
     }
 }
@@ -53,6 +53,9 @@ pub struct Setup {
     pub seasons: Seasons,
     pub movement: Movement,
     pub diffusion: Diffusion,
+    /// They are kept while another movement is chosen.
+    #[serde(default, skip_serializing_if = "Drivers::is_default")]
+    pub drivers: Drivers,
     pub scheme: Scheme,
     pub likelihood: Likelihood,
     pub prior: Priors,
@@ -78,6 +81,7 @@ impl Setup {
             seasons: Seasons::default(),
             movement: Movement::default(),
             diffusion: Diffusion::default(),
+            drivers: Drivers::default(),
             scheme: Scheme::default(),
             likelihood: Likelihood::default(),
             prior: Priors::default(),
@@ -92,6 +96,7 @@ impl Setup {
     pub fn check(&self) -> Result<()> {
         self.domain.check()?;
         self.seasons.check()?;
+        self.drivers.check(self.movement, self.diffusion)?;
         let fail = |cause: String, remedy: String| Err(Problem::new(cause, remedy));
         if !(1..=Self::MOST_MONTHS).contains(&self.period.len()) {
             let cause = format!("the model would run from {} to {}", self.period.first, self.period.last);
@@ -143,15 +148,43 @@ impl Setup {
         self.constraints.check(self)
     }
 
-    /// Whether both have the same minima, differing at most in names, colours and how the search starts.
+    pub fn blueprint(&self) -> Blueprint {
+        Blueprint::new(self.movement, self.diffusion, &self.drivers)
+    }
+
+    /// The covariates that drive the movement.
+    pub fn inputs(&self) -> &[Input] {
+        if self.movement.is_driven() { &self.drivers.inputs } else { &[] }
+    }
+
+    pub fn is_papers_network(&self) -> bool {
+        (self.movement, self.drivers.form) == (Movement::Network, Form::Paper)
+    }
+
+    /// Whether both have the same minima, differing at most in names, colours, how the search starts and what is not in use.
     pub fn is_same_model(&self, other: &Self) -> bool {
         let bare = |setup: &Self| {
-            let mut bare = Self { starts: 1, seed: 0, ..setup.clone() };
+            // Which minimum a network finds is up to its seed.
+            let mut bare = Self {
+                starts: 1,
+                seed: if setup.movement == Movement::Network { setup.seed } else { 0 },
+                ..setup.clone()
+            };
             bare.domain.looks.clear();
             bare.seasons.dated.iter_mut().for_each(|dated| dated.name.clear());
+            if setup.movement.is_driven() {
+                bare.domain.regions =
+                    RegionMap::from_fn(&setup.domain.grid, |cell| setup.domain.is_water(cell).then_some(Region(1)));
+                bare.seasons = Seasons::default();
+            } else {
+                bare.drivers = Drivers::default();
+            }
             bare
         };
-        self.scheme == other.scheme && self.domain.regions == other.domain.regions && bare(self) == bare(other)
+        let is_near = (self.scheme, self.movement) == (other.scheme, other.movement);
+        is_near
+            && (self.movement.is_driven() || self.domain.regions == other.domain.regions)
+            && bare(self) == bare(other)
     }
 
     /// What multiplies q on coming from other cells: a unit of effort fishes a smaller cell harder.

@@ -51,6 +51,11 @@ pub fn words(session: &Session, theme: Theme, copied: Copied) -> Vec<String> {
     if let Copied::Picture(_) | Copied::Table(_) = copied {
         let fleet = view.fleet.map_or("all", |fleet| &setup.fleets[fleet.0].label);
         flags.extend([("month", study.month().to_string()), ("fleet", fleet.into()), ("span", view.span.key().into())]);
+        let is_of_field = matches!(
+            copied,
+            Copied::Picture(Pane::Field | Pane::Regional) | Copied::Table(Table::Field | Table::Regional)
+        );
+        flags.extend(is_of_field.then(|| ("field", study.shown_covariate())));
         flags.extend(session.shown_fit().map(|stored| ("fit", stored.number.0.to_string())));
         let shown = view.imagined.iter().filter(|release| release.pulse(setup).is_ok());
         let is_wanted = matches!(copied, Copied::Picture(Pane::Imagined) | Copied::Table(Table::Density));

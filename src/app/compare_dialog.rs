@@ -100,6 +100,7 @@ impl CompareDialog {
                     held_out.nll(),
                     row.held_out_above_best.filter(|_| rivals().any(|other| self.is_scored(other))),
                 );
+                held_out.ensemble_nll().map(|nll| ui.label(quiet(format!("ensemble {nll:.1}"))));
                 (held_out.unconverged() > 0)
                     .then(|| ui.label(quiet(format!("{} did not converge", held_out.unconverged())).color(warn)))
             })),

@@ -3,6 +3,7 @@
 use eframe::egui::{self, Align2, Frame, Id, Key, Modal, ScrollArea, TextEdit, Ui};
 
 use super::compare_dialog::CompareDialog;
+use super::field_dialog::FieldDialog;
 use super::files::Request;
 use super::fleet_dialog::FleetDialog;
 use super::ledger_dialog::LedgerDialog;
@@ -29,6 +30,7 @@ pub enum Dialog {
         is_new: bool,
     },
     Fleets(FleetDialog),
+    Fields(FieldDialog),
     Ledger(LedgerDialog),
 }
 
@@ -40,11 +42,13 @@ impl Dialog {
         let id = Id::unique(std::mem::discriminant(self));
         let modal =
             Modal::new(id).frame(Frame::popup(ui.style()).inner_margin(20).corner_radius(10)).show(ui.ctx(), |ui| {
-                ui.set_width(if matches!(self, Self::Fleets(_) | Self::Ledger(_) | Self::Compare(_)) {
-                    900.0
-                } else {
-                    520.0
-                });
+                ui.set_width(
+                    if matches!(self, Self::Fleets(_) | Self::Fields(_) | Self::Ledger(_) | Self::Compare(_)) {
+                        900.0
+                    } else {
+                        520.0
+                    },
+                );
                 match (&mut *self, session) {
                     (Self::Problem(problem), _) => problems(ui, "That did not work", std::slice::from_ref(problem)),
                     (Self::Overtaken(then), _) => overtaken(ui, then),
@@ -53,6 +57,7 @@ impl Dialog {
                     (Self::Warnings(warnings), _) => problems(ui, "Worth knowing about these files", warnings),
                     (Self::Recovery(found), _) => recovery(ui, found, out),
                     (Self::Compare(dialog), Some(session)) => dialog.show(ui, session, out),
+                    (Self::Fields(dialog), Some(session)) => dialog.show(ui, &session.study),
                     (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),
                     (Self::Ledger(dialog), Some(session)) => dialog.show(ui, &session.study, out),
                     (_, None) => Some(Message::Nothing),

@@ -79,7 +79,8 @@ impl Canvas<'_> {
         let (season, table) =
             (Some(setup.seasons.of(self.session.study.month())), layout.conform(self.session.parameters()));
         let arrow = |(region, middle)| {
-            let find = |name| layout.covering(analysis::Key { name, fleet: None, season, region: Some(region) });
+            let find =
+                |name| layout.covering(analysis::Key { season, region: Some(region), ..analysis::Key::plain(name) });
             let parameters = [find(Quantity::U)?, find(Quantity::V)?];
             let (values, tail) =
                 (parameters.map(|parameter| parameter.get(&table)), self.point(setup.domain.grid.centre(middle)));
@@ -88,7 +89,11 @@ impl Canvas<'_> {
                 .clamp(tail + self.arrow_scale() * vec2(values[0] as f32, -values[1] as f32));
             Some(Arrow { region, tail, tip, keys: parameters.map(|parameter| parameter.key), values })
         };
-        let shown = if setup.movement == Movement::Uniform { 1 } else { usize::MAX };
+        let shown = match setup.movement {
+            Movement::Regions => usize::MAX,
+            Movement::Uniform => 1,
+            _ => 0,
+        };
         setup
             .domain
             .middles()

@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 
 use super::App;
 use super::dialogs::Dialog;
+use super::field_dialog::FieldDialog;
 use super::message::{Departure, Message};
 use super::task::Task;
 use crate::base::{Choice, Result};
 use crate::figure::Picture;
 use crate::project::tables::Table;
-use crate::project::{Opening, Pane, regions};
+use crate::project::{Opening, Pane, fields, regions};
 
 /// What a path is wanted for.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +30,8 @@ pub enum Request {
     Table(Table),
     ImportRegions,
     ExportRegions,
+    AddFields,
+    ExportFields,
 }
 
 impl Request {
@@ -40,6 +43,8 @@ impl Request {
             Self::Animation(_) => "Save the months as a GIF",
             Self::Table(_) => "Save the table as CSV",
             Self::ImportRegions => "Import regions: GeoJSON, a shapefile or tagest's zones",
+            Self::AddFields => "Add fields: a file, or a folder of them",
+            Self::ExportFields => "Save the fields as NetCDF",
             Self::ExportRegions => "Save the regions as GeoJSON",
         }
     }
@@ -47,7 +52,8 @@ impl Request {
     /// The endings that the file may have. The first is added to a name with none. A file to be read may have any.
     pub fn endings(&self) -> &'static [&'static str] {
         match self {
-            Self::Open { .. } | Self::ImportRegions => &[],
+            Self::Open { .. } | Self::ImportRegions | Self::AddFields => &[],
+            Self::ExportFields => &["nc"],
             Self::Save { .. } | Self::SaveAs => &["ron"],
             Self::Picture(_) => &["png", "svg"],
             Self::Animation(_) => &["gif"],
@@ -98,7 +104,9 @@ impl App {
         let dialog = dialog.set_directory(suggested.parent().unwrap_or(&suggested));
         let answer = match request {
             Request::Open { folder: true } => answer(dialog.pick_folders(), |folders| folders),
-            Request::Open { folder: false } | Request::ImportRegions => answer(dialog.pick_files(), |files| files),
+            Request::Open { folder: false } | Request::ImportRegions | Request::AddFields => {
+                answer(dialog.pick_files(), |files| files)
+            }
             _ => {
                 let name = suggested.file_name().unwrap_or_default().to_string_lossy();
                 let dialog = dialog.add_filter(request.endings().join(", "), request.endings()).set_file_name(name);
@@ -144,6 +152,7 @@ impl App {
         request.with_ending(folder.join(match request {
             Request::Picture(pane) | Request::Animation(pane) => format!("{project}-{}", pane.key()),
             Request::Table(table) => format!("{project}-{}", table.key()),
+            Request::ExportFields => format!("{project}-fields"),
             Request::ExportRegions => format!("{project}-regions"),
             _ => project,
         }))
@@ -165,11 +174,19 @@ impl App {
             self.update(Message::Leave(Departure::Open(Opening::Paths(paths))));
             return Ok(());
         }
-        let (Some(session), Some(path)) = (&mut self.session, paths.into_iter().next()) else { return Ok(()) };
+        let (Some(session), Some(path)) = (&mut self.session, paths.first().cloned()) else { return Ok(()) };
         let path = request.with_ending(path);
         match request {
             Request::Save { then } => return self.save(&path, then),
             Request::SaveAs => return self.save(&path, None),
+            Request::AddFields => {
+                let (taken, mut warnings) = (session.study.project().fields.clone(), Vec::new());
+                session.imports.push(Task::spawn(&self.context, move |_| {
+                    fields::offers(&paths, &[], &taken, &mut warnings)
+                        .map(|offers| Message::Offered(FieldDialog::new(offers, warnings)))
+                }));
+                return Ok(());
+            }
             Request::ImportRegions => {
                 let domain = session.setup().domain.clone();
                 session.imports.push(Task::spawn(&self.context, move |_| {
@@ -188,6 +205,7 @@ impl App {
                     Picture { pane, theme, camera, period: None, pixels: None }.render(&study, &path, watch)?
                 }
                 Request::Table(table) => Some(table.write(&study, study.span(), cell)?),
+                Request::ExportFields => Some(fields::netcdf(&study)?),
                 _ => Some(regions::export(domain)),
             };
             contents.map_or(Ok(Message::Nothing), |contents| study.export(&path, &contents).map(|()| saved(&path)))

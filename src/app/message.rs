@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::command::Command;
 use super::command_line::Copied;
+use super::field_dialog::FieldDialog;
 use super::files::Request;
 use super::results_panel::Tab;
 use super::tools::{Draft, Toolbox};
@@ -11,6 +12,7 @@ use crate::analysis::{Imagined, Key};
 use crate::base::Problem;
 use crate::figure::Camera;
 use crate::ocean::{Cell, Month, Redraw, Region};
+use crate::project::fields::Field;
 use crate::project::{Edit, FitNumber, Opening, Pane, Study};
 
 pub enum Message {
@@ -22,6 +24,12 @@ pub enum Message {
     Opened(Box<Study>, Opening),
     /// Regions from a file, and what was doubtful in it.
     Imported(Redraw, Vec<Problem>),
+    /// What some files hold, to be chosen from.
+    Offered(FieldDialog),
+    /// Reads fields onto the model. If that fails, any dialog that they came from is shown again.
+    TryFields(Vec<Field>, Option<FieldDialog>),
+    /// The edit that adds or changes them, and what was doubtful.
+    Admitted(Edit, Vec<Problem>),
     /// Asks for a path.
     Ask(Request),
     /// The desktop has no file dialog, so the path must be typed.
@@ -58,6 +66,8 @@ pub enum Action {
     Draft(Option<Draft>),
     ShowTab(Tab),
     ShowPane(Pane),
+    /// A covariate's map.
+    ShowField(String),
     /// Shows an iteration of the last fit.
     Replay(usize),
     /// In months a second.

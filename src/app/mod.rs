@@ -7,15 +7,19 @@ mod command;
 mod command_line;
 mod compare_dialog;
 mod constraint_menu;
+mod covariates_panel;
 mod coverage_table;
 mod dialogs;
 mod drawing;
+mod field_dialog;
 mod files;
 mod fitting;
 mod fleet_dialog;
 mod gallery;
+mod knots;
 mod ledger_dialog;
 mod message;
+mod movement_panel;
 mod overlay;
 mod paint;
 mod panes;
@@ -47,7 +51,7 @@ use self::preferences::Preferences;
 use self::session::Session;
 use self::task::Task;
 use crate::base::{Problem, Result};
-use crate::project::{Opening, recovery, regions};
+use crate::project::{Opening, fields, recovery, regions};
 
 pub fn open_window(opening: Opening) -> Result<()> {
     let viewport = egui::ViewportBuilder::default()
@@ -154,6 +158,11 @@ impl App {
                 files::Request::ImportRegions,
                 dropped.into_iter().filter(|path| regions::is_regions(path)).collect(),
             ));
+        } else if self.session.is_some()
+            && !dropped.is_empty()
+            && dropped.iter().all(|path| fields::looks_like_fields(path))
+        {
+            out.send(Message::Chosen(files::Request::AddFields, dropped));
         } else if !dropped.is_empty() {
             out.send(Message::Leave(Departure::Open(Opening::Paths(dropped))));
         }

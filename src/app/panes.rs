@@ -11,7 +11,7 @@ use super::overlay::Overlay;
 use super::session::Session;
 use super::tools::{self, Tool};
 use super::widgets::{self, bold, copy_command, facts, pointer_tip};
-use super::{paint, view_bar};
+use super::{knots, paint, view_bar};
 use crate::base::Choice;
 use crate::figure::{Camera, Figure, Map, Subject};
 use crate::ocean::Domain;
@@ -61,9 +61,11 @@ pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut
 /// Maps take the grid in which they are largest, filled a column at a time, and charts go below them.
 fn arrange<'a>(room: Rect, tiles: Vec<Tile<'a>>, subject: &Subject) -> Vec<(Tile<'a>, Rect)> {
     let (maps, charts): (Vec<Tile>, Vec<Tile>) = tiles.into_iter().partition(|tile| tile.pane.is_map());
+    let rows_of = |tile: &Tile| if let Figure::Panel(panel) = &tile.figure { panel.shape()[1] as usize } else { 1 };
     let share = match (maps.len(), charts.len()) {
         (0, _) => 0.0,
         (_, 0) => 1.0,
+        _ if charts.iter().any(|tile| rows_of(tile) > 1) => 0.38,
         (_, 3..) => 0.42,
         (1, _) => 0.55,
         _ => 0.64,
@@ -96,7 +98,7 @@ fn arrange<'a>(room: Rect, tiles: Vec<Tile<'a>>, subject: &Subject) -> Vec<(Tile
 pub fn show_one(ui: &mut Ui, rect: Rect, tile: Tile, index: usize, session: &Session, out: &mut Outbox) {
     let (pane, frame) = (tile.pane, paint::frame(rect));
     // Not focusable, so that the arrow keys and the space bar still work the timeline after a click.
-    let sense = if pane.is_map() { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
+    let sense = if pane.is_map() || pane == Pane::Curves { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
     let response = ui.interact(rect, ui.scope_id().with((pane, index)), sense);
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, format!("{} figure", pane.label())));
     if !ui.is_rect_visible(rect) {
@@ -107,6 +109,14 @@ pub fn show_one(ui: &mut Ui, rect: Rect, tile: Tile, index: usize, session: &Ses
     let pointer = response.hover_pos().map(Into::into);
     let rows = match &tile.figure {
         Figure::Map(map) => return explore_map(ui, response, &tile, map.domain, session, out),
+        Figure::Panel(panel)
+            if pane == Pane::Curves && knots::drag(ui, &response, panel, &tile.subject, session, out) =>
+        {
+            None
+        }
+        Figure::Panel(panel) => {
+            pointer.and_then(|at| panel.charts(frame).find_map(|(chart, rect)| Some(chart.read_out(rect, at)?.1)))
+        }
         Figure::Matrix(matrix) => pointer.and_then(|at| matrix.read_out(frame, at)),
         Figure::Chart(chart) => pointer.and_then(|at| chart.read_out(frame, at)).map(|(x, rows)| {
             if matches!(pane, Pane::Returns | Pane::ResidualsByMonth) && response.clicked() {
@@ -123,6 +133,8 @@ pub fn exports(ui: &mut Ui, pane: Pane, out: &mut Outbox) {
     let items = [
         Some(("Save as PNG or SVG…", Request::Picture(pane))),
         pane.is_animated().then_some(("Save the months as a GIF…", Request::Animation(pane))),
+        matches!(pane, Pane::Movement | Pane::Field | Pane::Preference | Pane::Ensemble | Pane::Density)
+            .then_some(("Save all fields as NetCDF…", Request::ExportFields)),
         Some(("Save its numbers as CSV…", Request::Table(Table::behind(pane)))),
     ];
     for (label, request) in items.into_iter().flatten() {

@@ -40,7 +40,11 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             + " Click the small text by a value to fix, bound, tie or profile it.",
     ));
     table.mortality(ui);
-    table.movement(ui);
+    if session.setup().movement.is_driven() {
+        table.weights(ui)
+    } else {
+        table.movement(ui)
+    }
     ui.add_space(6.0);
     table_button(ui, tables::Table::Parameters, table.out);
 }
@@ -69,10 +73,30 @@ impl Table<'_> {
         }
     }
 
+    /// The levels that covariates act on, and then the weights.
+    fn weights(&mut self, ui: &mut Ui) {
+        section(ui, "Movement");
+        let weights = self.session.setup().blueprint().weights;
+        let levels: Vec<Key> =
+            MOVEMENT.map(Key::plain).into_iter().filter(|&key| self.layout.covering(key).is_some()).collect();
+        ui.label(quiet(match self.session.setup().movement {
+            Movement::Network => "Single weights mean little, and differ from start to start: read the curves and the maps.",
+            _ => "Each spline's value at its second knot and on, above that at its first. u, v and D are means over the sea.",
+        }));
+        Grid::new("weights").striped(true).max_col_width(140.0).spacing([7.0, 3.0]).show(ui, |ui| {
+            let named = weights.iter().enumerate().map(|(i, weight)| (weight.name.as_str(), Key::of_weight(i, weight)));
+            for (name, key) in levels.iter().map(|&key| (key.name.key(), key)).chain(named) {
+                ui.add(eframe::egui::Label::new(name).truncate()).on_hover_text(key.name.help());
+                self.value(ui, key);
+                ui.end_row();
+            }
+        });
+    }
+
     fn movement(&mut self, ui: &mut Ui) {
         section(ui, "Movement");
         let (setup, month) = (self.session.setup(), self.session.study.month());
-        let (season, is_uniform) = (setup.seasons.of(month), setup.movement == Movement::Uniform);
+        let (season, is_uniform) = (setup.seasons.of(month), setup.movement != Movement::Regions);
         if !is_uniform {
             ui.horizontal_wrapped(|ui| {
                 setup.seasons.all().for_each(|other| self.season_button(ui, other, other == season))
@@ -120,7 +144,7 @@ impl Table<'_> {
                 for name in MOVEMENT {
                     ui.vertical(|ui| {
                         ui.spacing_mut().item_spacing.y = 1.0;
-                        self.value(ui, Key { name, fleet: None, season: Some(season), region });
+                        self.value(ui, Key { season: Some(season), region, ..Key::plain(name) });
                     });
                 }
                 ui.end_row();

@@ -97,6 +97,11 @@ fn status(ui: &mut Ui, session: &Session) {
             held_out
                 .as_ref()
                 .map(|score| ("Held out".into(), format!("{:.1}, over {} folds", score.nll(), score.folds.len()))),
+            fit.ensemble_nll.map(|nll| {
+                let held_out =
+                    held_out.as_ref().and_then(|score| score.ensemble_nll()).map(|nll| format!(", held out {nll:.1}"));
+                ("Ensemble".into(), format!("-log L {nll:.1}{}", held_out.unwrap_or_default()))
+            }),
         ];
         return facts(ui, "status", mortality.chain(rows).chain(more.into_iter().flatten()));
     }

@@ -1,5 +1,6 @@
 //! An open project in the window, with the work that is under way for it.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use eframe::egui::Context;
@@ -14,7 +15,12 @@ use crate::analysis::{Correlations, Imagined, Parameters, Prediction, Setup};
 use crate::base::{Problem, Result};
 use crate::figure::{Camera, Subject, Theme};
 use crate::ocean::{Cell, Month, Redraw, Region};
+use crate::project::fields::Field;
+use crate::project::insight::Insight;
 use crate::project::{Edit, FitNumber, History, Pane, StoredFit, Study, View, jobs};
+
+/// All that the maps depend on.
+type Model = (Setup, Vec<Field>, Parameters);
 
 pub struct Session {
     pub study: Study,
@@ -30,7 +36,9 @@ pub struct Session {
     pub jobs: Vec<(Job, Task<Option<Edit>>)>,
     /// Files being read for this project, which must not land in another.
     pub imports: Vec<Task<Message>>,
-    prediction: Latest<(Setup, Parameters, Vec<Imagined>), Prediction>,
+    prediction: Latest<(Model, Vec<Imagined>), Prediction>,
+    /// With the fit, the panes and the covariate that it is for.
+    insight: Latest<(Model, Option<FitNumber>, BTreeSet<Pane>, String), Insight>,
     beside: Latest<(FitNumber, Vec<Imagined>), Prediction>,
     correlations: Latest<FitNumber, Correlations>,
     /// When the next month is due, while the months play.
@@ -59,6 +67,7 @@ impl Session {
             jobs: vec![],
             imports: vec![],
             prediction: Latest::default(),
+            insight: Latest::default(),
             beside: Latest::default(),
             correlations: Latest::default(),
             next_month_at: None,
@@ -127,6 +136,7 @@ impl Session {
             .study
             .beside()
             .and_then(|other| Some((self.beside.of(&(other.number, self.view().imagined.clone()))?, other)));
+        subject.insight = self.insight.last().and_then(|insight| insight.as_ref().ok());
         subject.correlations = subject.fit.and_then(|stored| self.correlations.of(&stored.number));
         Some(subject)
     }
@@ -167,6 +177,10 @@ impl Session {
             Action::Draft(draft) => self.draft = draft,
             Action::ShowTab(tab) => self.tab = tab,
             Action::ShowPane(pane) => self.change_view(|view| view.bring_forward(pane))?,
+            Action::ShowField(name) => self.change_view(|view| {
+                view.covariate = Some(name);
+                view.bring_forward(Pane::Field);
+            })?,
             Action::Replay(iteration) => self.fitting.replay(iteration),
             Action::Speed(speed) => self.speed = speed,
         }
@@ -194,6 +208,15 @@ impl Session {
         if self.study.project() != before.project() {
             self.gesture = gesture;
         }
+        // Covariates are chosen to see what they do, so the first choice of them brings up their curves.
+        if self.setup().movement.is_driven() && !before.project().setup.movement.is_driven() && !is_expected {
+            self.change_view(|view| view.panes = [Pane::Movement, Pane::Curves].into())?;
+        } else if before.project().setup.movement.is_driven() && !self.setup().movement.is_driven() {
+            self.change_view(|view| {
+                view.panes
+                    .retain(|pane| !matches!(pane, Pane::Curves | Pane::Importance | Pane::Preference | Pane::Ensemble))
+            })?;
+        }
         if is_drawing {
             let old = before.project().setup.domain.regions.regions();
             self.region =
@@ -209,7 +232,8 @@ impl Session {
         make(&mut self.history, &mut self.study)?;
         let now = self.study.project();
         self.revision += u64::from(*now != before);
-        let is_new_model = !now.setup.is_same_model(&before.setup);
+        let is_new_model =
+            !now.setup.is_same_model(&before.setup) || now.fingerprint(&now.setup) != before.fingerprint(&now.setup);
         if is_new_model || now.parameters != before.parameters {
             self.fitting.abandon();
         }
@@ -269,11 +293,15 @@ impl Session {
     pub fn advance(&mut self, context: &Context) -> Result<()> {
         let outcome = self.take_results(context).and(self.play(context));
         let (study, imagined) = (&self.study, self.view().imagined.clone());
-        let (wanted, fit) = (
-            (self.setup().clone(), self.parameters().clone(), imagined.clone()),
-            self.shown_fit().map(|stored| stored.number),
-        );
-        self.prediction.follow(Some(wanted), |(_, parameters, _)| {
+        let model = (self.setup().clone(), study.project().fields.clone(), self.parameters().clone());
+        let (fit, panes) =
+            (self.shown_fit().map(|stored| stored.number), &study.project().view.panes & &Insight::PANES.into());
+        let wanted = (!panes.is_empty()).then(|| (model.clone(), fit, panes, study.shown_covariate()));
+        self.insight.follow(wanted, |((.., parameters), _, panes, _)| {
+            let (study, panes) = (study.with_values(parameters.clone()), panes.clone());
+            Task::spawn(context, move |_| Ok(Insight::new(&study, &panes)))
+        });
+        self.prediction.follow(Some((model, imagined.clone())), |((.., parameters), _)| {
             let (study, parameters) = (study.clone(), parameters.clone());
             Task::spawn(context, move |_| jobs::predict(&study, &parameters))
         });
@@ -322,7 +350,10 @@ impl Session {
     }
 
     pub fn is_busy(&self) -> bool {
-        let is_drawing = self.prediction.is_running() || self.beside.is_running() || self.correlations.is_running();
+        let is_drawing = self.prediction.is_running()
+            || self.insight.is_running()
+            || self.beside.is_running()
+            || self.correlations.is_running();
         self.fitting.is_running()
             || !self.jobs.is_empty()
             || !self.imports.is_empty()

@@ -7,27 +7,37 @@ use super::command_line::Copied;
 use super::message::Outbox;
 use super::session::Session;
 use super::widgets::{bold, choose, copy_command, facts, on_right, primary, section};
-use super::{regions_panel, seasons_panel};
+use super::{covariates_panel, movement_panel, regions_panel, seasons_panel};
 use crate::analysis::{Layout, Setup};
 use crate::base::Choice;
 use crate::base::words::{counted, significant, thousands};
 use crate::data::Kind;
 use crate::figure::Theme;
-use crate::movement::{Diffusion, Movement};
 use crate::project::{Edit, View};
 use crate::transport::Scheme;
 
 pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     let frame = Frame::new().inner_margin(egui::Margin { top: 10, ..Default::default() });
-    Panel::bottom("fit").frame(frame).show(ui, |ui| fit(ui, session, out));
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        let mut setup = session.setup().clone();
-        data(ui, session, out);
-        regions_panel::show(ui, session, out);
-        seasons_panel::show(ui, &mut setup, session.study.month(), theme, out);
-        movement(ui, &mut setup);
+    let mut setup = session.setup().clone();
+    Panel::bottom("fit").frame(frame).show(ui, |ui| {
         statistics(ui, &mut setup);
-        ui.add_space(6.0);
+        fit(ui, session, out);
+    });
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        data(ui, session, out);
+        movement_panel::show(ui, &mut setup);
+        let regions = |ui: &mut Ui, setup: &mut Setup, out: &mut Outbox| {
+            regions_panel::show(ui, session, out);
+            seasons_panel::show(ui, setup, session.study.month(), theme, out);
+        };
+        // Whichever sets the movement comes first, and the other is folded away.
+        if session.setup().movement.is_driven() {
+            covariates_panel::show(ui, session, &mut setup, out);
+            egui::CollapsingHeader::new("Regions and seasons").show_unindented(ui, |ui| regions(ui, &mut setup, out));
+        } else {
+            regions(ui, &mut setup, out);
+            covariates_panel::show(ui, session, &mut setup, out);
+        }
         egui::CollapsingHeader::new("Expert options").show_unindented(ui, |ui| expert(ui, &mut setup));
         if setup != *session.setup() {
             out.edit(Edit::Setup(Box::new(setup)));
@@ -67,17 +77,6 @@ fn data(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     });
 }
 
-fn movement(ui: &mut Ui, setup: &mut Setup) {
-    section(ui, "Movement");
-    for &option in Movement::ALL {
-        ui.radio_value(&mut setup.movement, option, option.label()).on_hover_text(option.help());
-    }
-    let mut is_constant = setup.diffusion == Diffusion::Constant;
-    let checkbox = egui::Checkbox::new(&mut is_constant, "One diffusion everywhere");
-    ui.add_enabled(setup.movement != Movement::Uniform, checkbox).on_hover_text(Diffusion::Constant.help());
-    setup.diffusion = if is_constant { Diffusion::Constant } else { Diffusion::Varying };
-}
-
 fn row(ui: &mut Ui, name: &str, help: &str, value: &mut impl Choice) {
     ui.weak(name).on_hover_text(help);
     choose(ui, name, 150.0, value);
@@ -85,16 +84,9 @@ fn row(ui: &mut Ui, name: &str, help: &str, value: &mut impl Choice) {
 }
 
 fn statistics(ui: &mut Ui, setup: &mut Setup) {
-    section(ui, "Fitting");
     Grid::new("statistics").min_col_width(70.0).show(ui, |ui| {
         row(ui, "Counts", "How returns scatter round their expectation", &mut setup.likelihood);
         row(ui, "Prior", "What is believed before the data are seen", &mut setup.prior);
-    });
-}
-
-fn expert(ui: &mut Ui, setup: &mut Setup) {
-    Grid::new("expert").min_col_width(70.0).show(ui, |ui| {
-        let (scheme, domain) = (&mut setup.scheme, &mut setup.domain);
         ui.weak("Starts");
         ui.horizontal(|ui| {
             ui.add(
@@ -102,13 +94,22 @@ fn expert(ui: &mut Ui, setup: &mut Setup) {
             )
             .accessible_name("Number of starts")
             .on_hover_text(
-                "The surface has several minima. A fit tries this many starting points, and keeps the best.",
+                "The surface has several minima. A fit tries this many starting points, and keeps the best. A network's starts also make an ensemble.",
             );
             ui.add(DragValue::new(&mut setup.seed).prefix("seed ").speed(0.05).update_while_editing(false))
                 .accessible_name("Seed")
-                .on_hover_text("The same seed gives the same starts and residuals");
+                .on_hover_text("The same seed gives the same weights, starts and residuals");
         });
         ui.end_row();
+    });
+}
+
+fn expert(ui: &mut Ui, setup: &mut Setup) {
+    Grid::new("expert").min_col_width(70.0).show(ui, |ui| {
+        let (scheme, domain) = (&mut setup.scheme, &mut setup.domain);
+        if setup.movement.is_driven() {
+            movement_panel::blocks(ui, &mut setup.drivers);
+        }
         row(ui, "Advection", "How the flux across a face is formed", &mut scheme.advection);
         row(ui, "Stepping", "How a sub-step is taken", &mut scheme.stepping);
         row(ui, "Catch", "Which tags a month's fishing acts on", &mut scheme.catch);

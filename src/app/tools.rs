@@ -19,7 +19,7 @@ choice! {
         Fill = ("fill", "Fill", "Click a piece of a region."),
         Reshape = ("reshape", "Reshape", "Click a region, and then drag its corners or sides. Shift-drag a side to add a corner."),
         Split = ("split", "Split", "Drag a line across a region."),
-        Arrows = ("arrows", "Arrows", "Drag the tip of a region's arrow to set its u and v in this season."),
+        Arrows = ("arrows", "Arrows", "Drag the tip of a region's arrow to set its u and v in this season. Covariates have no arrows to drag."),
         Release = ("release", "Release", "Click the sea to release 1,000 imaginary tags this month."),
         Shore = ("shore", "Shore", "Drag to correct the model's land."),
         Domain = ("domain", "Domain", "Drag a box for a new grid."),

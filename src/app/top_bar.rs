@@ -38,6 +38,13 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
                     ui.menu_button(pane.label(), |ui| panes::exports(ui, pane, out));
                 }
                 ui.separator();
+                if ui
+                    .button("All fields as NetCDF…")
+                    .on_hover_text("The movement, the tags and the covariates of every month")
+                    .clicked()
+                {
+                    out.send(Message::Ask(Request::ExportFields));
+                }
                 ui.menu_button("Tables", |ui| {
                     for &table in Table::ALL {
                         if ui.button(format!("{}…", table.label())).on_hover_text(table.help()).clicked() {
@@ -78,7 +85,9 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
             if let Some(problem) = app.session.as_ref().and_then(|session| session.autosaver.trouble()) {
                 ui.colored_label(ui.visuals().warn_fg_color, "Autosave is failing").on_hover_text(problem.to_string());
             }
-            let jobs = app.session.iter().flat_map(|session| session.jobs.iter().map(|(_, task)| task.stage));
+            let jobs = app.session.iter().flat_map(|session| {
+                session.jobs.iter().map(|(_, task)| task.stage).chain(session.imports.iter().map(|task| task.stage))
+            });
             if let Some(stage) = jobs.chain(app.errands.iter().map(|task| task.stage)).flatten().next() {
                 Command::StopWork.button(ui, out);
                 ui.add(

@@ -8,6 +8,7 @@ use super::autosave::Autosaver;
 use super::command::Command;
 use super::compare_dialog::CompareDialog;
 use super::dialogs::{Dialog, Notice};
+use super::field_dialog::FieldDialog;
 use super::files::Request;
 use super::fitting::Cause;
 use super::fleet_dialog::FleetDialog;
@@ -18,6 +19,7 @@ use super::tools::Tool;
 use super::{App, command_line, style};
 use crate::base::{Choice, Problem, Result};
 use crate::figure::{Camera, Theme};
+use crate::project::fields::Field;
 use crate::project::recovery::Autosave;
 use crate::project::{Edit, Opening, Pane, Study};
 
@@ -74,6 +76,18 @@ impl App {
                 self.act(Action::ShowPane(Pane::Regions));
                 self.dialogs.extend((!warnings.is_empty()).then_some(Dialog::Warnings(warnings)));
             }
+            Message::Offered(dialog) => self.dialogs.push(Dialog::Fields(dialog)),
+            Message::TryFields(fields, dialog) => self.try_fields(fields, dialog),
+            Message::Admitted(edit, warnings) => {
+                let first = if let Edit::SetFields(fields) = &edit {
+                    fields.first().map(|field| field.name.clone())
+                } else {
+                    None
+                };
+                self.act(Action::Edit(edit));
+                first.into_iter().for_each(|name| self.act(Action::ShowField(name)));
+                self.warn(warnings.into_iter().map(|warning| Problem { file: None, ..warning }));
+            }
             Message::CopyCommand(copied) => {
                 let Some(session) = &self.session else { return Ok(()) };
                 self.context.copy_text(command_line::quoted(&command_line::words(
@@ -106,6 +120,18 @@ impl App {
             Message::Nothing => {}
         }
         Ok(())
+    }
+
+    fn try_fields(&mut self, fields: Vec<Field>, dialog: Option<FieldDialog>) {
+        let Some(session) = &mut self.session else { return };
+        let (study, mut warnings) = (session.study.clone(), Vec::new());
+        session.imports.push(Task::spawn(&self.context, move |watch| {
+            let _reading = watch.stage("Reading fields", 1);
+            match (study.admit(&fields, &mut warnings), dialog) {
+                (Err(problem), Some(dialog)) => Ok(Message::Offered(dialog.after(problem))),
+                (result, _) => Ok(Message::Admitted(result?, warnings)),
+            }
+        }));
     }
 
     /// What goes wrong with an edit needs no answer, so it does not interrupt the drawing.
@@ -158,6 +184,10 @@ impl App {
         self.end_session();
         let mut session = Session::new(study);
         self.dialogs.retain(|dialog| matches!(dialog, Dialog::Recovery(_)));
+        // Fields that were opened together with a project are not in its file yet.
+        if matches!(&opening, Opening::Paths(paths) if paths.len() > 1) && session.study.file().is_some() {
+            session.revision = 1;
+        }
         if let Opening::Recovery(file) = opening {
             (session.autosaver, session.revision) = (Autosaver::resuming(file), 1);
         }
@@ -206,6 +236,7 @@ impl App {
             (Command::CancelFit, Some(session)) => session.fitting.cancel(),
             (Command::StopWork, Some(session)) => {
                 session.jobs.clear();
+                session.imports.clear();
                 self.errands.retain(|task| task.stage.is_none());
             }
             (Command::PlayOrPause, Some(session)) => session.play_or_pause(now),

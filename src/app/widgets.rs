@@ -54,6 +54,14 @@ pub fn choose<T: Choice>(ui: &mut Ui, name: &str, width: f32, value: &mut T) -> 
     list.response.accessible_name(name).on_hover_text(value.help())
 }
 
+/// Radio buttons under a title, for where a drop-down list would close the menu that it is in.
+pub fn options<T: Choice>(ui: &mut Ui, title: &str, value: &mut T) {
+    ui.weak(title);
+    for &option in T::ALL {
+        ui.radio_value(value, option, option.label()).on_hover_text(option.help());
+    }
+}
+
 /// Names beside values.
 pub fn facts(ui: &mut Ui, id: &str, rows: impl IntoIterator<Item = (String, String)>) {
     Grid::new(id).min_row_height(16.0).spacing([12.0, 2.0]).show(ui, |ui| {
@@ -110,8 +118,9 @@ pub fn name_field(
 /// A parameter's value, to be dragged or typed. Returns any new one.
 pub fn number_field(ui: &mut Ui, quantity: Quantity, name: &str, old: f64) -> (Response, Option<f64>) {
     let is_log = quantity.scale() == Scale::Log;
-    let (speed, least) = if is_log { (0.01 * old.max(1e-9), 0.0) } else { (0.03, -1e6) };
-    let write = move |value: f64| if is_log { significant(value, 3) } else { format!("{value:.2}") };
+    let (speed, least) = if is_log { (0.01 * old.max(1e-9), 0.0) } else { (0.03 * quantity.scale().slope(old), -1e9) };
+    let write =
+        move |value: f64| if quantity.scale() == Scale::Linear { format!("{value:.2}") } else { significant(value, 3) };
     let mut value = old;
     let field = egui::DragValue::new(&mut value)
         .speed(speed)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
-use super::{create, fits, fitting, inspect, plot, regions};
+use super::{create, fields, fits, fitting, inspect, plot, regions};
 use crate::base::Choice;
 use crate::project::Sample;
 
@@ -35,7 +35,7 @@ pub struct Arguments {
 pub enum Command {
     /// List the samples, or write one into a folder
     Sample(create::SampleArguments),
-    /// Make a project from a tagest domain folder, a .par, or a .prn with tags and effort
+    /// Make a project from a tagest domain folder, a .par, or a .prn with tags and effort; and from any fields
     New(create::NewArguments),
     /// Say what a file is and how it was read
     Inspect(inspect::InspectArguments),
@@ -45,6 +45,8 @@ pub enum Command {
     Set(regions::SetArguments),
     /// List the regions, or draw, import or export them
     Regions(regions::RegionsArguments),
+    /// List the covariates, or add, change, remove or export fields
+    Fields(fields::FieldsArguments),
     /// Compute the likelihood and its gradient at given values
     Evaluate(fitting::EvaluateArguments),
     /// Fit the model, and store the fit in the project

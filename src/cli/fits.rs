@@ -74,6 +74,7 @@ pub fn fits(arguments: FitsArguments) -> Result<Report> {
             "number": stored.number, "name": stored.name, "model": stored.describe(), "converged": stored.fit.converged(),
             "nll": stored.fit.nll, "parameters": parameters, "aic": aic, "aic_above_best": aic_above_best,
             "held_out_nll": held_out, "held_out_above_best": held_out_above_best, "not_ranked": unranked,
+            "ensemble_nll": stored.fit.ensemble_nll, "ensemble_held_out_nll": stored.held_out.as_ref().and_then(|score| score.ensemble_nll()),
         }));
     }
     Ok(Report::new(json!({"fits": listed}), report::table(&rows, &[0, 2, 3, 4, 5, 6, 7])))

@@ -10,7 +10,7 @@ use super::progress::watched;
 use super::report::{self, Report};
 use crate::analysis::{Estimate, Fit, HeldOut, Key, Layout, Priors, Setup, Watch, check_folds};
 use crate::base::words::{counted, significant};
-use crate::base::{Choice, Result};
+use crate::base::{Choice, Problem, Result};
 use crate::formats::Text;
 use crate::project::{Edit, FitNumber, StoredFit, jobs, tables};
 
@@ -82,6 +82,12 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
     let mut study = super::open(&arguments.project)?;
     let mut trial = study.clone();
     arguments.model.apply(&mut trial)?;
+    if arguments.model.drivers.names_covariates() && !trial.project().setup.movement.is_driven() {
+        report::warn(&[Problem::new(
+            "the covariates drive nothing under this movement",
+            "Add --movement spline, additive or network",
+        )]);
+    }
     if arguments.restart {
         trial.apply(Edit::ResetParameters)?;
     }
@@ -129,6 +135,8 @@ fn fit_report(StoredFit { setup, fit, held_out, number, .. }: &StoredFit) -> Rep
         "prior_width": fit.prior_width,
         "starts": fit.starts,
         "held_out_nll": held_out.as_ref().map(HeldOut::nll),
+        "ensemble_nll": fit.ensemble_nll,
+        "ensemble_held_out_nll": held_out.as_ref().and_then(HeldOut::ensemble_nll),
         "folds": held_out.as_ref().map(|score| &score.folds),
         "parameters": fit.estimates.iter().map(|estimate| estimate_json(estimate, setup)).collect::<Vec<_>>(),
     });
@@ -162,13 +170,17 @@ fn fit_report(StoredFit { setup, fit, held_out, number, .. }: &StoredFit) -> Rep
     if let Some(score) = held_out {
         text += &format!("\nHeld-out -log L {:.2}, over {} folds.", score.nll(), score.folds.len());
     }
+    if let Some(nll) = fit.ensemble_nll {
+        let held_out = held_out.as_ref().and_then(HeldOut::ensemble_nll).map(|nll| format!(", and held out {nll:.2}"));
+        text += &format!("\nThe ensemble of the starts has -log L {nll:.2}{}.", held_out.unwrap_or_default());
+    }
     Report::new(json, text)
 }
 
 fn estimate_json(estimate: &Estimate, setup: &Setup) -> Value {
-    let Key { name, fleet, season, region } = estimate.key;
+    let Key { fleet, season, region, .. } = estimate.key;
     json!({
-        "name": name.key(),
+        "name": estimate.key.word(setup),
         "fleet": fleet.map(|fleet| &setup.fleets[fleet.0].label),
         "season": season,
         "region": region,

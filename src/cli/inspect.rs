@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Map, Value, json};
 
+use super::field_facts::{self, FieldPart};
 use super::report::{self, Report};
 use crate::analysis::Summary;
 use crate::base::words::{counted, thousands};
@@ -15,13 +16,15 @@ use crate::project::{self, Inspection, Study, tables};
 
 #[derive(Args)]
 pub struct InspectArguments {
-    /// A data file, a tagest domain folder or a project
+    /// A file of data or of fields, a tagest domain folder or a project
     file: PathBuf,
+    #[command(flatten)]
+    part: FieldPart,
 }
 
 pub fn inspect(arguments: InspectArguments) -> Result<Report> {
     let mut warnings = Vec::new();
-    let inspection = project::inspect(&arguments.file, &mut warnings)?;
+    let inspection = project::inspect(&arguments.file, &arguments.part.into(), &mut warnings)?;
     report::warn(&warnings);
     let of_records = |kind, summary: &Summary| {
         let head = Report::new(
@@ -47,6 +50,7 @@ pub fn inspect(arguments: InspectArguments) -> Result<Report> {
             let text = format!("{} of effort in all, in the file's units", thousands(summary.total_effort));
             joined(of_records("effort", &summary), Report::new(json!({"total_effort": summary.total_effort}), text))
         }
+        Inspection::Field(facts) => field_facts::report(&facts),
         Inspection::Domain(domain, first) => of_domain(&domain, first, None),
         Inspection::Study(study) => {
             let (setup, ledger) = (&study.project().setup, ledger_report(&study));

@@ -2,6 +2,9 @@
 
 mod arguments;
 mod create;
+mod driver_flags;
+mod field_facts;
+mod fields;
 mod fits;
 mod fitting;
 mod inspect;
@@ -56,6 +59,7 @@ fn execute(command: Command) -> Result<Report> {
         Command::Fit(arguments) => fitting::fit(arguments),
         Command::Set(arguments) => regions::set(arguments),
         Command::Regions(arguments) => regions::regions(arguments),
+        Command::Fields(arguments) => fields::fields(arguments),
         Command::Fits(arguments) => fits::fits(arguments),
         Command::Profile(arguments) => fits::profile(arguments),
         Command::Table(arguments) => plot::table(arguments),

@@ -3,6 +3,7 @@
 use clap::Args;
 
 use super::arguments::one_of;
+use super::driver_flags::DriverFlags;
 use super::values;
 use crate::analysis::{Key, Priors, Quantity, Rule, Setup};
 use crate::base::words::quoted;
@@ -74,7 +75,7 @@ pub struct ModelFlags {
     /// Fit from this many points, and keep the best
     #[arg(long, value_name = "N")]
     starts: Option<usize>,
-    /// The seed of the other starts, and of the residuals
+    /// The seed of a network's first weights, of the other starts, and of the residuals
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     // Scripts may state these two, though there is nothing else to choose.
@@ -84,6 +85,8 @@ pub struct ModelFlags {
     /// Which releases are solved together
     #[arg(long, value_parser = ["pooled"])]
     cohorts: Option<String>,
+    #[command(flatten)]
+    pub drivers: DriverFlags,
 }
 
 /// Splits the value of a flag such as `--fleet XXPL=FJPL`.
@@ -97,7 +100,9 @@ impl ModelFlags {
     pub fn apply(&self, study: &mut Study) -> Result<()> {
         let unchanged = study.clone();
         let before = &unchanged.project().setup;
-        study.apply(Edit::Setup(Box::new(self.applied_to(before.clone())?)))?;
+        let mut setup = self.applied_to(before.clone())?;
+        self.drivers.apply(&mut setup, study)?;
+        study.apply(Edit::Setup(Box::new(setup)))?;
         super::report::warn(&study.side_effects(&unchanged));
         for (key, rule) in self.rules(&study.project().setup)? {
             study.apply(Edit::Constrain(key, rule))?;
@@ -146,7 +151,7 @@ impl ModelFlags {
         fn set<T: Copy>(setting: &mut T, flag: Option<T>) {
             *setting = flag.unwrap_or(*setting);
         }
-        set(&mut setup.movement, self.movement);
+        set(&mut setup.movement, self.movement.or(self.drivers.movement()));
         set(&mut setup.diffusion, self.diffusion);
         set(&mut setup.scheme.advection, self.advection);
         set(&mut setup.scheme.stepping, self.stepping);

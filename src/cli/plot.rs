@@ -38,6 +38,9 @@ struct ViewFlags {
     /// Release 1,000 imaginary tags; may be repeated
     #[arg(long, value_name = "LON,LAT,MONTH", value_parser = values::imagined, allow_hyphen_values = true)]
     release: Vec<Imagined>,
+    /// The field or built-in covariate to show
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
     /// Show a stored fit [default: the project's parameters]
     #[arg(long, value_name = "N")]
     fit: Option<u32>,
@@ -65,6 +68,9 @@ impl ViewFlags {
         }
         if let Some(name) = &self.fleet {
             view.fleet = (name != "all").then(|| setup.find_fleet(name)).transpose()?;
+        }
+        if let Some(name) = &self.field {
+            view.covariate = Some(study.find_input(name)?.name);
         }
         if !self.release.is_empty() {
             view.imagined =
@@ -166,6 +172,6 @@ pub fn table(arguments: TableArguments) -> Result<Report> {
     Ok(wrote(&arguments.output))
 }
 
-fn wrote(path: &Path) -> Report {
+pub fn wrote(path: &Path) -> Report {
     Report::new(json!({"file": path.display().to_string()}), format!("Wrote {}.", path.display()))
 }

@@ -40,6 +40,11 @@ pub fn extent(text: &str) -> Result<Extent, &'static str> {
     found.map(across).ok_or("write west, east, south and north, in degrees, such as 170,-170,-20,5")
 }
 
+pub fn cell(text: &str) -> Result<[usize; 2], &'static str> {
+    let found = numbers(text).filter(|pair: &[f64; 2]| pair.iter().all(|index| *index >= 0.0 && index.fract() == 0.0));
+    found.map(|pair| pair.map(|index| index as usize)).ok_or("write a row and a column, from 0, such as 72,38")
+}
+
 pub fn dated(text: &str) -> Result<Dated, String> {
     let parts = text.rsplit_once('=').and_then(|(name, months)| Some((name, months.split_once(',')?)));
     let (name, (first, last)) = parts.ok_or("write it as \"El Niño=1982-05,1983-06\"")?;

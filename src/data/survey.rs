@@ -1,8 +1,10 @@
 //! Records placed on the model's cells and months.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use super::{Fate, FleetIndex, Ledger, Reason, Recapture, Records};
+use super::{Covariate, Fate, FleetIndex, Ledger, Reason, Recapture, Records};
 use crate::ocean::{Cell, Domain, Month, Period, Position};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -76,12 +78,21 @@ pub struct Survey {
     pub fishing: Vec<Fishing>,
     pub returns: Vec<Return>,
     pub ledger: Ledger,
+    /// Those that the movement takes, in its order. They are read only for work that needs them.
+    pub covariates: Vec<Arc<Covariate>>,
 }
 
 impl Survey {
     pub fn new(records: &Records, domain: &Domain, period: Period, fleets: &[Fleet]) -> Self {
         let site = Site { records, domain, period };
-        let mut survey = Self { period, releases: vec![], fishing: vec![], returns: vec![], ledger: Ledger::default() };
+        let mut survey = Self {
+            period,
+            releases: vec![],
+            fishing: vec![],
+            returns: vec![],
+            ledger: Ledger::default(),
+            covariates: vec![],
+        };
         survey.add_effort(&site);
         let pulses = survey.add_releases(&site);
         for (record, recapture) in records.recaptures.iter().enumerate() {
@@ -170,7 +181,14 @@ impl Survey {
             fishing,
             returns,
             ledger: Ledger::default(),
+            covariates: self.covariates.clone(),
         }
+    }
+
+    /// The month and cell of every release and of every recapture: where tags are known to have been.
+    pub fn sightings(&self) -> impl Iterator<Item = (usize, Cell)> {
+        let caught = self.returns.iter().map(|used| &self.fishing[used.fishing]).map(|entry| (entry.month, entry.cell));
+        self.releases.iter().map(|release| (release.month, release.cell)).chain(caught)
     }
 
     pub fn returns_by_month(&self) -> Vec<f64> {

@@ -14,10 +14,17 @@ pub enum Style {
     Bars,
     Line,
     Dots,
+    /// One line among many.
+    Thread,
+    /// Rings that can be dragged.
+    Knots,
+    /// Bars that touch, of this width.
+    Bins(f64),
 }
 
 pub struct Series {
-    pub name: &'static str,
+    /// One with none is not in the legend.
+    pub name: String,
     pub style: Style,
     pub colour: Colour,
     /// In order of x.
@@ -29,6 +36,8 @@ pub enum XAxis {
     Calendar(Month),
     Count(&'static str),
     Value(String),
+    /// At 0, 1, 2 and so on.
+    Names(Vec<String>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,12 +47,15 @@ pub enum YAxis {
     Log(f64),
     /// Whatever the points and guides need.
     Free,
+    /// Between these, however large or small.
+    Between([f64; 2]),
+    LogBetween([f64; 2]),
 }
 
 pub struct Chart {
     pub heading: Heading,
     pub x: XAxis,
-    pub y_title: &'static str,
+    pub y_title: String,
     pub y: YAxis,
     /// Straight lines to compare the points with.
     pub guides: Vec<[[f64; 2]; 2]>,
@@ -52,6 +64,11 @@ pub struct Chart {
     pub cursor: Option<f64>,
     /// What to say when there are no points.
     pub when_empty: &'static str,
+    /// Each x with the ends of an interval.
+    pub band: Vec<[f64; 3]>,
+    /// Values of x to mark along the foot, in order.
+    pub rug: Vec<f64>,
+    pub has_legend: bool,
 }
 
 /// From values to the page.
@@ -63,6 +80,10 @@ struct Axes {
 }
 
 impl Axes {
+    fn x_at(&self, [across, _]: Point) -> f64 {
+        self.x[0] + (self.x[1] - self.x[0]) * f64::from((across - self.plot.left) / self.plot.width())
+    }
+
     fn point(&self, [x, y]: [f64; 2]) -> Point {
         let ([low, high], y) = (self.y, y.clamp(self.y[0], self.y[1]));
         let up = if self.is_log { (y / low).ln() / (high / low).ln() } else { (y - low) / (high - low) };
@@ -72,8 +93,20 @@ impl Axes {
 }
 
 impl Chart {
-    pub fn new(heading: Heading, x: XAxis, y: YAxis, y_title: &'static str, series: Vec<Series>) -> Self {
-        Self { heading, x, y, y_title, series, guides: vec![], cursor: None, when_empty: "Nothing to show" }
+    pub fn new(heading: Heading, x: XAxis, y: YAxis, y_title: &str, series: Vec<Series>) -> Self {
+        Self {
+            heading,
+            x,
+            y,
+            y_title: y_title.into(),
+            series,
+            guides: vec![],
+            cursor: None,
+            when_empty: "Nothing to show",
+            band: vec![],
+            rug: vec![],
+            has_legend: true,
+        }
     }
 
     fn axes(&self, frame: Rect) -> Axes {
@@ -84,20 +117,26 @@ impl Chart {
         let ([first, last], [bottom, top]) = (range(0), range(1));
         let y = match self.y {
             YAxis::Log(floor) => [floor, round_up(1.05 * top.max(1.0))],
+            YAxis::Between(ends) | YAxis::LogBetween(ends) => ends,
             YAxis::FromZero | YAxis::Free => {
                 let (bottom, top) = (if self.y == YAxis::Free { bottom.min(0.0) } else { 0.0 }, top.max(1.0));
                 let step = round_up((top - bottom) / 8.0);
                 [(bottom / step).floor() * step, (top / step).ceil() * step]
             }
         };
-        let (margin, below) =
-            (0.04 * (last - first).max(1e-9), if matches!(self.x, XAxis::Calendar(_)) { 0.0 } else { 16.0 });
+        let (margin, below) = (
+            0.04 * (last - first).max(1e-9),
+            if matches!(self.x, XAxis::Calendar(_) | XAxis::Names(_)) { 0.0 } else { 16.0 },
+        );
         let x = if matches!(self.x, XAxis::Value(_)) {
             [first - margin, last + margin]
         } else {
             [-0.6, last.max(1.0) + 0.6]
         };
-        Axes { plot: frame.inset(MARGINS).inset([0.0, 0.0, 0.0, below]), x, y, is_log: matches!(self.y, YAxis::Log(_)) }
+        // One of a panel's charts has no heading of its own.
+        let above = if self.heading.title.is_empty() { -Heading::HEIGHT } else { 0.0 };
+        let is_log = matches!(self.y, YAxis::Log(_) | YAxis::LogBetween(_));
+        Axes { plot: frame.inset([MARGINS[0], MARGINS[1] + above, MARGINS[2], MARGINS[3] + below]), x, y, is_log }
     }
 
     pub fn draw(&self, frame: Rect, palette: &Palette) -> Scene {
@@ -111,20 +150,23 @@ impl Chart {
             return scene;
         }
         self.draw_axes(&mut scene, &axes, palette);
+        self.draw_band_and_rug(&mut scene, &axes, palette);
         let paths = self.guides.iter().map(|ends| ends.map(|end| axes.point(end)).into()).collect();
         scene.add(Mark::Lines { paths, width: 1.0, colour: palette.quiet_text });
         if let Some(x) = self.cursor {
             scene.line(axes.y.map(|y| axes.point([x, y])).into(), 1.0, palette.text.faded(0.6));
         }
         self.series.iter().for_each(|series| series.draw(&mut scene, &axes));
-        let (y, mut right) = (frame.top + Heading::HEIGHT + 6.0, axes.plot.right);
-        for series in self.series.iter().rev().filter(|series| self.series.len() > 1 && !series.points.is_empty()) {
-            let label = Label::new(series.name, [right, y], Align::Right, palette.quiet_text);
+        let (y, mut right) = (axes.plot.top - 16.0, axes.plot.right);
+        let named = || self.series.iter().filter(|series| !series.name.is_empty());
+        for series in named().rev().filter(|series| self.has_legend && named().count() > 1 && !series.points.is_empty())
+        {
+            let label = Label::new(&series.name, [right, y], Align::Right, palette.quiet_text);
             let x = right - label.width() - 9.0;
             match series.style {
-                Style::Bars => scene.fill(Rect::sized([x - 4.0, y - 5.0], [8.0, 10.0]), series.colour),
-                Style::Line => scene.line(vec![[x - 7.0, y], [x + 5.0, y]], 2.0, series.colour),
-                Style::Dots => {
+                Style::Bars | Style::Bins(_) => scene.fill(Rect::sized([x - 4.0, y - 5.0], [8.0, 10.0]), series.colour),
+                Style::Line | Style::Thread => scene.line(vec![[x - 7.0, y], [x + 5.0, y]], 2.0, series.colour),
+                Style::Dots | Style::Knots => {
                     scene.add(Mark::Circle { centre: [x, y], radius: 3.0, fill: series.colour, outline: Colour::CLEAR })
                 }
             }
@@ -132,7 +174,8 @@ impl Chart {
             right = x - 16.0;
         }
         scene.text(
-            Label::new(self.y_title, [frame.left + 6.0, y], Align::Left, palette.quiet_text).within(right - frame.left),
+            Label::new(&self.y_title, [frame.left + 6.0, y], Align::Left, palette.quiet_text)
+                .within(right - frame.left),
         );
         scene
     }
@@ -140,14 +183,24 @@ impl Chart {
     fn draw_axes(&self, scene: &mut Scene, axes: &Axes, palette: &Palette) {
         let (plot, [low, high], [first, last]) = (axes.plot, axes.y, axes.x);
         let rows = (plot.height() / 24.0).clamp(2.0, 7.0);
-        let values = match axes.is_log {
-            true => log_ticks(1.0, high / low, rows as usize).into_iter().map(|times| times * low).collect::<Vec<_>>(),
-            false => multiples(low, high, round_up((high - low) / f64::from(rows)).max(1.0)).collect(),
+        let values: Vec<f64> = match self.y {
+            YAxis::Log(_) => log_ticks(1.0, high / low, rows as usize).into_iter().map(|times| times * low).collect(),
+            YAxis::LogBetween(_) if high > 8.0 * low => log_ticks(low, high, rows as usize + 1),
+            YAxis::Between(_) | YAxis::LogBetween(_) => {
+                multiples(low, high, round_up((high - low) / f64::from(rows.max(3.0)))).collect()
+            }
+            YAxis::FromZero | YAxis::Free => {
+                multiples(low, high, round_up((high - low) / f64::from(rows)).max(1.0)).collect()
+            }
         };
         for value in values {
             let [_, y] = axes.point([0.0, value]);
             scene.line(vec![[plot.left, y], [plot.right, y]], 1.0, palette.rule);
-            let text = format!("{}{}", if axes.is_log && value < 1.001 * low { "≤ " } else { "" }, round_number(value));
+            let text = format!(
+                "{}{}",
+                if matches!(self.y, YAxis::Log(_)) && value < 1.001 * low { "≤ " } else { "" },
+                round_number(value)
+            );
             scene.text(Label::new(text, [plot.left - 5.0, y], Align::Right, palette.quiet_text));
         }
         let step = (last - first) / f64::from(plot.width() / 46.0).max(1.0);
@@ -158,6 +211,14 @@ impl Chart {
         let ticks: Vec<(f64, String)> = match self.x {
             XAxis::Count(title) => titled(title, round_up(step).max(1.0)),
             XAxis::Value(ref title) => titled(title, round_up(1.3 * step)),
+            XAxis::Names(ref names) => {
+                let fitted = |name| {
+                    Label::new(name, [0.0; 2], Align::Centre, palette.text)
+                        .within(plot.width() / names.len() as f32)
+                        .text
+                };
+                (0..).map(f64::from).zip(names.iter().map(fitted)).collect()
+            }
             XAxis::Calendar(start) => {
                 let since_zero = f64::from(start.year() * 12 + i32::from(start.of_year()) - 1);
                 let every = if last < 20.0 { 3.0 * (step / 2.0).ceil() } else { 12.0 * round_up(step / 12.0).max(1.0) };
@@ -174,34 +235,87 @@ impl Chart {
         }
     }
 
+    fn draw_band_and_rug(&self, scene: &mut Scene, axes: &Axes, palette: &Palette) {
+        let side = |end: usize| self.band.iter().map(move |row| axes.point([row[0], row[end]]));
+        let (points, last): (Vec<Point>, _) =
+            (side(1).chain(side(2).rev()).collect(), (2 * self.band.len()).saturating_sub(1) as u32);
+        let triangles =
+            (1..self.band.len() as u32).flat_map(|i| [i - 1, i, last - i, i - 1, last - i, last + 1 - i]).collect();
+        if !points.is_empty() {
+            scene.add(Mark::Area {
+                rings: std::iter::once(0..points.len()).collect(),
+                points,
+                triangles,
+                colour: palette.predicted.faded(0.22),
+            });
+        }
+        let mut across: Vec<f32> = self.rug.iter().map(|&x| axes.point([x, axes.y[0]])[0].round()).collect();
+        across.dedup();
+        let paths = across.into_iter().map(|x| vec![[x, axes.plot.bottom], [x, axes.plot.bottom - 6.0]]).collect();
+        scene.add(Mark::Lines { paths, width: 1.0, colour: palette.observed.faded(0.7) });
+    }
+
+    /// Where on the page each knot is.
+    pub fn knots(&self, frame: Rect) -> Vec<Point> {
+        let (axes, knots) = (self.axes(frame), self.series.iter().filter(|series| series.style == Style::Knots));
+        knots.flat_map(|series| &series.points).map(|&point| axes.point(point)).collect()
+    }
+
+    pub fn x_at(&self, frame: Rect, pointer: Point) -> f64 {
+        self.axes(frame).x_at(pointer)
+    }
+
     /// The x nearest the pointer, and there each series' value as a name and a text.
     pub fn read_out(&self, frame: Rect, pointer: Point) -> Option<(f64, Vec<(String, String)>)> {
         let axes = Some(self.axes(frame)).filter(|axes| axes.plot.contains(pointer))?;
         let distance = |point: &&[f64; 2]| (axes.point(**point)[0] - pointer[0]).abs();
-        let x = self.series.first()?.points.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?[0];
+        let named = || self.series.iter().filter(|series| !series.name.is_empty());
+        let x = named().flat_map(|series| &series.points).min_by(|a, b| distance(a).total_cmp(&distance(b)))?[0];
         let place = match self.x {
             XAxis::Calendar(start) => ("Month".into(), (start + x as i32).name()),
+            XAxis::Names(ref names) => ("Covariate".into(), names[x as usize].clone()),
             XAxis::Count(title) => (title.into(), round_number(x)),
             XAxis::Value(ref title) => (title.clone(), significant(x, 3)),
         };
         let value = |series: &Series| {
             let y = series.points.iter().find(|point| point[0] == x)?[1];
-            Some((series.name.into(), if y.fract() == 0.0 { round_number(y) } else { significant(y, 3) }))
+            Some((series.name.clone(), if y.fract() == 0.0 { round_number(y) } else { significant(y, 3) }))
         };
-        Some((x, [place].into_iter().chain(self.series.iter().filter_map(value)).collect()))
+        let interval = self.band.iter().find(|row| row[0] == x).map(|&[_, low, high]| {
+            ("95% interval".into(), format!("{} to {}", significant(low, 3), significant(high, 3)))
+        });
+        Some((x, [place].into_iter().chain(named().filter_map(value)).chain(interval).collect()))
     }
 }
 
 impl Series {
+    pub fn new(name: &str, style: Style, colour: Colour, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        Self { name: name.into(), style, colour, points: points.into_iter().collect() }
+    }
+
     fn draw(&self, scene: &mut Scene, axes: &Axes) {
         let colour = self.colour;
         match self.style {
-            Style::Line => {
-                scene.line(self.points.iter().map(|&point| axes.point(point)).collect(), 2.0, colour);
+            Style::Line | Style::Thread => {
+                scene.line(
+                    self.points.iter().map(|&point| axes.point(point)).collect(),
+                    if self.style == Style::Line { 2.0 } else { 1.0 },
+                    colour,
+                );
             }
-            Style::Bars => {
+            Style::Knots => {
+                let knot = |&point: &[f64; 2]| Mark::Circle {
+                    centre: axes.point(point),
+                    radius: 4.5,
+                    fill: colour,
+                    outline: colour.ink(),
+                };
+                scene.marks.extend(self.points.iter().map(knot));
+            }
+            Style::Bars | Style::Bins(_) => {
+                let half = if let Style::Bins(width) = self.style { 0.47 * width } else { 0.4 };
                 let bar = |&[x, y]: &[f64; 2]| {
-                    let ([left, top], [right, bottom]) = (axes.point([x - 0.4, y]), axes.point([x + 0.4, 0.0]));
+                    let ([left, top], [right, bottom]) = (axes.point([x - half, y]), axes.point([x + half, 0.0]));
                     (Rect { left, top: top.min(bottom), right, bottom: top.max(bottom) }, Part::Whole, colour)
                 };
                 scene.add(Mark::Tiles(self.points.iter().map(bar).collect()));

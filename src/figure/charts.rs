@@ -13,13 +13,21 @@ fn observed_and_predicted(subject: &Subject, pane: Pane, returns: &[Returns], st
     Chart {
         heading: subject.heading(pane, subject.fleet_name().into()),
         x,
-        y_title: "Tags returned",
+        y_title: "Tags returned".into(),
+        band: vec![],
+        rug: vec![],
+        has_legend: true,
         y: YAxis::FromZero,
         guides: vec![],
         series: vec![
-            Series { name: "Observed", style, colour: palette.observed, points: points(|returns| returns.observed) },
             Series {
-                name: "Predicted",
+                name: "Observed".into(),
+                style,
+                colour: palette.observed,
+                points: points(|returns| returns.observed),
+            },
+            Series {
+                name: "Predicted".into(),
                 style: Style::Line,
                 colour: palette.predicted,
                 points: points(|returns| returns.predicted),
@@ -56,9 +64,9 @@ pub fn attrition(subject: &Subject) -> Chart {
 pub fn history(subject: &Subject) -> Chart {
     let (steps, palette) = (subject.history, subject.theme.palette());
     let best = steps.last().map_or(0.0, |step| step.objective);
-    let series = |name, colour, value: &dyn Fn(&Step) -> f64| {
+    let series = |name: &str, colour, value: &dyn Fn(&Step) -> f64| {
         let points = steps.iter().map(|step| [step.evaluations as f64, value(step)]).collect();
-        Series { name, style: Style::Line, colour, points }
+        Series { name: name.into(), style: Style::Line, colour, points }
     };
     Chart {
         heading: subject.heading(
@@ -66,7 +74,10 @@ pub fn history(subject: &Subject) -> Chart {
             steps.last().map(|step| counted(step.evaluations, "evaluation")).unwrap_or_default(),
         ),
         x: XAxis::Count("Evaluations"),
-        y_title: "",
+        y_title: "".into(),
+        band: vec![],
+        rug: vec![],
+        has_legend: true,
         y: YAxis::Log(crate::fit::TOLERANCE),
         guides: vec![],
         series: vec![

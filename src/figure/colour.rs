@@ -129,3 +129,9 @@ fn category(index: usize) -> [u8; 3] {
 pub fn region_colour(domain: &Domain, region: Region) -> [u8; 3] {
     domain.looks.get(&region).and_then(|look| look.colour).unwrap_or_else(|| category(usize::from(region.0) - 1))
 }
+
+/// At full strength, for dots.
+pub fn mark_colour(index: usize) -> Colour {
+    let [r, g, b] = category(index);
+    Colour([r, g, b, 255])
+}

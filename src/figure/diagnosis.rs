@@ -43,7 +43,7 @@ pub fn residuals_by_month(subject: &Subject) -> Chart {
     let points =
         values.filter(|&(i, _)| !months[i].is_void()).map(|(month, residual)| [month as f64, residual]).collect();
     let series =
-        vec![Series { name: "Residual", style: Style::Bars, colour: subject.theme.palette().observed, points }];
+        vec![Series { name: "Residual".into(), style: Style::Bars, colour: subject.theme.palette().observed, points }];
     let heading = subject.heading(Pane::ResidualsByMonth, subject.fleet_name().into());
     Chart {
         guides: [-1.96, 1.96].map(|y| [[0.0, y], [setup.period.len() as f64 - 1.0, y]]).into(),
@@ -68,7 +68,7 @@ pub fn qq(subject: &Subject) -> Chart {
     let shown = (0..n).filter(|&i| i.min(n - 1 - i) % (i.min(n - 1 - i) / 40 + 1).next_power_of_two() == 0);
     let points = shown.map(|i| [normal_above(1.0 - (i as f64 + 0.5) / n as f64), values[i]]).collect();
     let series =
-        vec![Series { name: "Residual", style: Style::Dots, colour: subject.theme.palette().observed, points }];
+        vec![Series { name: "Residual".into(), style: Style::Dots, colour: subject.theme.palette().observed, points }];
     let heading = subject.heading(Pane::Qq, format!("{} · {}", subject.fleet_name(), counted(n, "count")));
     Chart {
         guides: vec![[[-4.0; 2], [4.0; 2]]],
@@ -83,8 +83,8 @@ pub fn profile(subject: &Subject) -> Chart {
     let heading = subject
         .heading(Pane::Profile, format!("{}{}", key.describe(&subject.prediction.setup), interval.unwrap_or_default()));
     let points = found.map_or(&[][..], |profile| &profile.points);
-    let series = |name, style, colour, all: bool| Series {
-        name,
+    let series = |name: &str, style, colour, all: bool| Series {
+        name: name.into(),
         style,
         colour,
         points: points.iter().filter(|p| all || !p.converged).map(|p| [p.value, p.rise]).collect(),
@@ -112,8 +112,12 @@ pub fn profile(subject: &Subject) -> Chart {
 
 pub fn peclet<'a>(subject: &Subject<'a>) -> Map<'a> {
     let (prediction, palette) = (subject.prediction, subject.theme.palette());
-    let numbers: Vec<(Cell, f64)> =
-        prediction.setup.domain.water().map(|(cell, _)| (cell, prediction.peclet(subject.season(), cell))).collect();
+    let numbers: Vec<(Cell, f64)> = prediction
+        .setup
+        .domain
+        .water()
+        .map(|(cell, _)| (cell, prediction.peclet(prediction.flow(subject.month), cell)))
+        .collect();
     let steep = numbers.iter().filter(|(_, number)| *number > SAFE_PECLET).count();
     let mut map = subject.map(
         subject.heading(Pane::Peclet, format!("{} · above 2 in {}", subject.season_name(), counted(steep, "cell"))),

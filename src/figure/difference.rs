@@ -52,12 +52,12 @@ pub fn map<'a>(pane: Pane, own: &Subject<'a>, other: &Subject<'a>) -> Option<Map
             map.field = ratios(&predicted, 0.05);
         }
         _ => {
-            let (Arrows { flow, opacity, speed }, theirs) = (maps::arrows(own, 1.0), maps::arrows(other, 1.0).flow);
+            let (Arrows { flow, opacity, speed }, theirs) = (maps::arrows(own, own.flow(), 1.0), other.flow());
             let mut change = flow.into_owned();
             for part in [Component::U, Component::V] {
                 change[part].iter_mut().zip(&theirs[part]).for_each(|(own, other)| *own -= other);
             }
-            let diffusion = ratios(&|s| s.prediction.flows[s.season().index()][Component::D].into(), 1e-9);
+            let diffusion = ratios(&|s| s.flow()[Component::D].into(), 1e-9);
             map.field =
                 diffusion.into_iter().map(|(cell, colour)| (cell, sea.towards(colour, opacity[cell.0]))).collect();
             map.arrows = Some(Arrows { flow: Cow::Owned(change), opacity, speed });

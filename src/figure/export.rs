@@ -11,6 +11,7 @@ use crate::analysis::Watch;
 use crate::base::{Choice, Problem, Result};
 use crate::formats::has_extension;
 use crate::ocean::Period;
+use crate::project::insight::Insight;
 use crate::project::{Pane, Span, Study, jobs};
 
 /// Regular and bold.
@@ -50,7 +51,22 @@ impl Picture {
         let correlations = correlated.map(|fit| jobs::correlations(study, fit.number)).transpose()?;
         let (beside, correlations) = (other.as_ref().zip(study.beside()), correlations.as_ref());
         let period = self.period.unwrap_or(study.span());
-        let subject = Subject { beside, correlations, period, ..Subject::new(study, &prediction, self.theme) };
+        let insight = Insight::new(study, &[self.pane].into());
+        if let Some(problem) = insight.trouble(self.pane) {
+            return Err(problem.clone());
+        } else if self.pane == Pane::Preference && prediction.preferences.is_empty() {
+            return Err(Problem::new(
+                "this movement has no preference",
+                "Choose splines of preference, on a covariate that varies in space",
+            ));
+        }
+        let subject = Subject {
+            beside,
+            correlations,
+            insight: Some(&insight),
+            period,
+            ..Subject::new(study, &prediction, self.theme)
+        };
         let bytes = if has_extension(path, &["svg"]) {
             Ok(self.page(&subject).into())
         } else if has_extension(path, &["png"]) {
@@ -71,6 +87,7 @@ impl Picture {
             let size = match &figure {
                 Figure::Map(map) => [980.0, Map::natural_height(map.domain, 980.0).clamp(300.0, 900.0).round()],
                 Figure::Chart(_) => [640.0, 340.0],
+                Figure::Panel(panel) => panel.natural_size(),
                 Figure::Matrix(_) => [740.0, 650.0],
             };
             scene.marks.extend(figure.draw(Rect::sized([MARGIN, extent[1]], size), self.camera, self.theme).marks);

@@ -40,21 +40,23 @@ impl Symbol {
 }
 
 #[derive(Default)]
-pub struct Key {
+pub struct Key<'a> {
     /// A quantity, its unit and its colours.
-    pub bar: Option<(&'static str, &'static str, Scale)>,
+    pub bar: Option<(&'a str, &'a str, Scale)>,
     pub symbols: Vec<(Symbol, String)>,
 }
 
-impl Key {
+impl Key<'_> {
     pub const WIDTH: f32 = 128.0;
     const ROW: f32 = 19.0;
 
     pub fn draw(&self, scene: &mut Scene, column: Rect, palette: &Palette) {
         let mut y = column.top + 6.0;
         if let Some((quantity, unit, scale)) = &self.bar {
-            scene.text(Label::new(*quantity, [column.left, y], Align::Left, palette.text));
-            scene.text(Label::new(*unit, [column.left, y + 14.0], Align::Left, palette.quiet_text));
+            scene.text(Label::new(*quantity, [column.left, y], Align::Left, palette.text).within(column.width()));
+            scene.text(
+                Label::new(*unit, [column.left, y + 14.0], Align::Left, palette.quiet_text).within(column.width()),
+            );
             let height = (column.height() - 52.0 - Self::ROW * self.symbols.len() as f32).clamp(30.0, 240.0);
             draw_bar(scene, Rect::sized([column.left, y + 30.0], [14.0, height]), scale, palette);
             y += height + 50.0;

@@ -34,7 +34,7 @@ pub struct Map<'a> {
     pub arrows: Option<Arrows<'a>>,
     pub symbols: Vec<(Cell, Symbol)>,
     pub labels: Vec<(Cell, Region)>,
-    pub key: Key,
+    pub key: Key<'a>,
 }
 
 impl<'a> Map<'a> {

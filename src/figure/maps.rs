@@ -18,6 +18,9 @@ use crate::project::{Layer, Pane};
 /// Fewer predicted returns than this are shown as none.
 const FEWEST_RETURNS: f64 = 0.1;
 
+/// Enough values to set a scale by, and few enough to sort in every frame.
+pub(super) const MOST_RANKED: usize = 4001;
+
 pub fn density<'a>(subject: &Subject<'a>) -> Map<'a> {
     let (prediction, month) = (subject.prediction, subject.month_index());
     let detail = format!("{} · {} tags at liberty", subject.month.name(), thousands(prediction.budgets[month].alive));
@@ -70,19 +73,23 @@ fn cloud<'a>(subject: &Subject<'a>, heading: Heading, scale: Scale, density: &[f
         map.field.extend(negative.into_iter().map(|cell| (cell, colour)));
         map.key.symbols.push((Symbol::Swatch(Part::Whole, colour), "Negative".into()));
     }
-    map.arrows = subject.view.layers.contains(&Layer::Arrows).then(|| arrows(subject, 0.8));
+    map.arrows = subject
+        .view
+        .layers
+        .contains(&Layer::Arrows)
+        .then(|| arrows(subject, Cow::Borrowed(subject.prediction.flow(subject.month)), 0.8));
     map
 }
 
 pub fn movement<'a>(subject: &Subject<'a>) -> Map<'a> {
-    let (palette, detail) = (subject.theme.palette(), subject.season_name());
+    let (palette, detail) = (subject.theme.palette(), subject.flow_name());
     let mut map = subject.map(subject.heading(Pane::Movement, detail));
     let values = over_all_seasons(subject, |flow, cell| flow[Component::D][cell.0].max(1.0));
     let (low, high) = (quantile(&values, 0.01), quantile(&values, 0.99));
     let widen = (4.0 * low / high).sqrt().max(1.0);
     let (low, high) = (round_down(low / widen), round_up(high * widen));
     let scale = Scale::log(low, high, Ramp::Blues, subject.theme);
-    let arrows = arrows(subject, 1.0);
+    let arrows = arrows(subject, subject.flow(), 1.0);
     let colour =
         |cell: Cell| palette.sea.towards(scale.colour(arrows.flow[Component::D][cell.0]), arrows.opacity[cell.0]);
     map.field = map.domain.water().map(|(cell, _)| (cell, colour(cell))).collect();
@@ -146,29 +153,24 @@ fn visibility(tag_months: f32) -> f32 {
     0.2 + 0.8 * ((tag_months.max(0.1).log10() + 1.0) / 2.0).min(1.0)
 }
 
-pub fn arrows<'a>(subject: &Subject<'a>, strength: f32) -> Arrows<'a> {
-    let (prediction, season) = (subject.prediction, subject.season().index());
+pub fn arrows<'a>(subject: &Subject<'a>, flow: Cow<'a, Flow>, strength: f32) -> Arrows<'a> {
     let speeds = over_all_seasons(subject, |flow, cell| flow[Component::U][cell.0].hypot(flow[Component::V][cell.0]));
     // Most arrows then fit between their neighbours, and a few long ones overlap.
     let speed = round_up((0.7 * quantile(&speeds, 0.9)).max(0.4 * quantile(&speeds, 1.0)).max(0.5));
-    let opacity = prediction.presence[season].iter().map(|&tags| strength * visibility(tags)).collect();
-    Arrows { flow: Cow::Borrowed(&prediction.flows[season]), opacity, speed }
+    let opacity = subject.prediction.presence(subject.month).iter().map(|&tags| strength * visibility(tags)).collect();
+    Arrows { flow, opacity, speed }
 }
 
 /// In order, and of any fit beside this one too, so that the two share their scales.
 fn over_all_seasons(subject: &Subject, value: impl Fn(&Flow, Cell) -> f64) -> Vec<f64> {
-    let mut values = Vec::new();
-    for prediction in subject.both() {
-        prediction
-            .flows
-            .iter()
-            .for_each(|flow| values.extend(prediction.setup.domain.water().map(|(cell, _)| value(flow, cell))));
-    }
+    let of =
+        |prediction: &Prediction| prediction.sample(MOST_RANKED, |flow, cell| value(&prediction.flows[flow], cell));
+    let mut values: Vec<f64> = subject.both().flat_map(of).collect();
     values.sort_unstable_by(f64::total_cmp);
     values
 }
 
-fn quantile(sorted: &[f64], share: f64) -> f64 {
+pub(super) fn quantile(sorted: &[f64], share: f64) -> f64 {
     sorted[((sorted.len() - 1) as f64 * share).round() as usize]
 }
 

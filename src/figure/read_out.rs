@@ -1,7 +1,10 @@
 //! The values under the pointer.
 
+use std::borrow::Cow;
+
 use super::{Subject, diagnosis};
 use crate::analysis::Quantity;
+use crate::base::Choice;
 use crate::base::words::{significant, thousands};
 use crate::ocean::{Cell, Component, Period};
 use crate::project::Pane;
@@ -25,24 +28,46 @@ impl Subject<'_> {
             }
             return rows;
         }
+        if let Some(shown) = self.field().filter(|_| pane == Pane::Field) {
+            let (covariate, frame) = (&shown.covariate, shown.covariate.frame(month));
+            add(&covariate.name, format!("{} {}", significant(frame.values[cell.0].into(), 4), covariate.unit));
+            add("Source", frame.provenance[cell.0].label().into());
+            return rows;
+        }
+        let flow = match pane {
+            Pane::Movement | Pane::Preference => self.flow(),
+            Pane::Ensemble => self
+                .ensemble()
+                .map_or_else(|| self.flow(), |ensemble| Cow::Borrowed(&ensemble.mean[prediction.flow_of_month[month]])),
+            _ => Cow::Borrowed(prediction.flow(self.month)),
+        };
+        if let Some(ensemble) = self.ensemble().filter(|_| pane == Pane::Ensemble) {
+            let [u, v, d] =
+                Component::ALL.map(|part| ensemble.deviation[prediction.flow_of_month[month]][part][cell.0]);
+            add(
+                "Starts differ by",
+                format!(
+                    "{} {}, and × {} in D",
+                    significant(u.hypot(v), 2),
+                    Quantity::U.unit(),
+                    significant(d.exp(), 2)
+                ),
+            );
+        }
+        if let Some(preference) = self.preference().filter(|_| pane == Pane::Preference) {
+            add("Preference", format!("{} {}", significant(preference[cell.0], 3), Quantity::D.unit()));
+        }
         let density = if pane == Pane::Imagined { &prediction.imagined.1 } else { &prediction.density };
         add("Tags", significant(f64::from(density[month][cell.0]), 3));
         if pane == Pane::Peclet {
-            add("Peclet number", significant(prediction.peclet(self.season(), cell), 2));
+            add("Peclet number", significant(prediction.peclet(prediction.flow(self.month), cell), 2));
         }
         for (part, name, quantity) in [
             (Component::U, "u, east", Quantity::U),
             (Component::V, "v, north", Quantity::V),
             (Component::D, "D", Quantity::D),
         ] {
-            add(
-                name,
-                format!(
-                    "{} {}",
-                    significant(prediction.flows[self.season().index()][part][cell.0], 3),
-                    quantity.unit()
-                ),
-            );
+            add(name, format!("{} {}", significant(flow[part][cell.0], 3), quantity.unit()));
         }
         for release in
             prediction.survey.releases.iter().filter(|release| (release.month, release.cell) == (month, cell))

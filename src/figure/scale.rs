@@ -30,9 +30,13 @@ impl Scale {
         Self { low, high, is_log: true, ramp, ground: None, theme }
     }
 
+    pub fn linear(low: f64, high: f64, ramp: Ramp, theme: Theme) -> Self {
+        Self { is_log: false, ..Self::log(low, high, ramp, theme) }
+    }
+
     /// Centred on zero.
     pub fn either_side(reach: f64, theme: Theme) -> Self {
-        Self { is_log: false, ..Self::log(-reach, reach, Ramp::Diverging, theme) }
+        Self::linear(-reach, reach, Ramp::Diverging, theme)
     }
 
     /// From `middle` over `times` to `middle` times that.
@@ -57,7 +61,7 @@ impl Scale {
             (false, _) => multiples(
                 self.low,
                 self.high,
-                round_up((self.high - self.low) / most.clamp(2, 5) as f64).min(self.high),
+                round_up((self.high - self.low) / most.clamp(2, 5) as f64).min((self.high - self.low) / 2.0),
             )
             .collect(),
         }

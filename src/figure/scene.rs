@@ -58,14 +58,22 @@ pub enum Part {
     Whole,
     UpperLeft,
     LowerRight,
+    /// A dot in the middle.
+    Middle,
 }
 
 impl Part {
     /// The corners, of which the last repeats in a triangle.
-    pub fn of(self, Rect { left, top, right, bottom }: Rect) -> [Point; 4] {
+    pub fn of(self, rect @ Rect { left, top, right, bottom }: Rect) -> [Point; 4] {
         match self {
             Self::Whole => [[left, top], [right, top], [right, bottom], [left, bottom]],
             Self::UpperLeft => [[left, top], [right, top], [left, bottom], [left, bottom]],
+            Self::Middle => Self::Whole.of(rect.inset([
+                0.34 * rect.width(),
+                0.34 * rect.height(),
+                0.34 * rect.width(),
+                0.34 * rect.height(),
+            ])),
             Self::LowerRight => [[right, top], [right, bottom], [left, bottom], [left, bottom]],
         }
     }

@@ -1,11 +1,17 @@
 //! What a figure is of, and the figures that each pane makes of it.
 
+use std::borrow::Cow;
+
 use super::heading::Heading;
 use super::matrix::Matrix;
-use super::{Camera, Chart, Map, Rect, Scene, Theme, charts, diagnosis, difference, maps};
-use crate::analysis::{Correlations, Prediction, Step};
+use super::{
+    Camera, Chart, Map, Panel, Rect, Scene, Theme, charts, diagnosis, difference, driven_maps, maps, responses, spreads,
+};
+use crate::analysis::{Correlations, Ensemble, Prediction, Step};
 use crate::base::Choice;
-use crate::ocean::{Month, Period, Season};
+use crate::base::words::capitalised;
+use crate::ocean::{Component, Flow, Month, Period, Season};
+use crate::project::insight::{Insight, Shown};
 use crate::project::{Layer, Pane, StoredFit, Study, View};
 
 #[derive(Clone)]
@@ -15,6 +21,7 @@ pub struct Subject<'a> {
     pub fit: Option<&'a StoredFit>,
     pub beside: Option<(&'a Prediction, &'a StoredFit)>,
     pub correlations: Option<&'a Correlations>,
+    pub insight: Option<&'a Insight>,
     pub history: &'a [Step],
     /// The step of `history` that the prediction is of, if it is not the last.
     pub iteration: Option<usize>,
@@ -33,6 +40,7 @@ pub enum Figure<'a> {
     Map(Box<Map<'a>>),
     Chart(Chart),
     Matrix(Matrix<'a>),
+    Panel(Panel),
 }
 
 fn state_of(fit: Option<&StoredFit>) -> Option<String> {
@@ -48,6 +56,7 @@ impl<'a> Subject<'a> {
             fit,
             beside: None,
             correlations: None,
+            insight: None,
             history: fit
                 .or(project.based_on.and_then(|number| project.fit(number).ok()))
                 .map_or(&[], |stored| &stored.fit.history),
@@ -71,6 +80,7 @@ impl<'a> Subject<'a> {
             fit: Some(fit),
             beside,
             correlations: None,
+            insight: None,
             history,
             iteration: None,
             month,
@@ -82,7 +92,7 @@ impl<'a> Subject<'a> {
     /// The pane's figure; and with a fit beside this one, that fit's and their difference. Each comes with what it is of.
     pub fn figures(&self, pane: Pane) -> Vec<(Figure<'a>, Self)> {
         let mut figures = vec![(self.figure(pane), self.clone())];
-        if let Some(other) = self.other().filter(|_| pane != Pane::Correlations) {
+        if let Some(other) = self.other().filter(|_| pane != Pane::Correlations && !Insight::PANES.contains(&pane)) {
             let difference = difference::map(pane, self, &other).map(|map| (Figure::Map(Box::new(map)), self.clone()));
             figures.extend([(other.figure(pane), other)].into_iter().chain(difference));
         }
@@ -105,6 +115,14 @@ impl<'a> Subject<'a> {
             Pane::ResidualsByMonth => Figure::Chart(diagnosis::residuals_by_month(self)),
             Pane::Qq => Figure::Chart(diagnosis::qq(self)),
             Pane::Profile => Figure::Chart(diagnosis::profile(self)),
+            Pane::Field => map(driven_maps::field(self)),
+            Pane::Preference => map(driven_maps::preference(self)),
+            Pane::Ensemble => map(driven_maps::ensemble(self)),
+            Pane::Curves => Figure::Panel(responses::curves(self)),
+            Pane::Importance => Figure::Panel(responses::importance(self)),
+            Pane::Regional => Figure::Panel(responses::regional(self)),
+            Pane::Histograms => Figure::Panel(spreads::histograms(self)),
+            Pane::Starts => Figure::Panel(spreads::starts(self)),
             Pane::Correlations => Figure::Matrix(Matrix::new(self)),
         }
     }
@@ -139,7 +157,65 @@ impl<'a> Subject<'a> {
         self.prediction.setup.seasons.of(self.month)
     }
 
+    /// The flows that the maps of movement are of, each with its share.
+    fn flow_shares(&self) -> Vec<(usize, f64)> {
+        let whole = self.prediction.setup.period;
+        let months = if self.view.layers.contains(&Layer::Mean) { self.period } else { Period::single(self.month) };
+        let flows: Vec<usize> = months
+            .months()
+            .map(|month| self.prediction.flow_of_month[(whole.nearest(month) - whole.first) as usize])
+            .collect();
+        let share =
+            |flow: usize| (flow, flows.iter().filter(|&&other| other == flow).count() as f64 / flows.len() as f64);
+        (0..self.prediction.flows.len()).map(share).filter(|&(_, share)| share > 0.0).collect()
+    }
+
+    /// That of the month, or the mean of the months.
+    pub(super) fn flow(&self) -> Cow<'a, Flow> {
+        let (flows, shares) = (&self.prediction.flows, self.flow_shares());
+        match shares[..] {
+            [(flow, _)] => Cow::Borrowed(&flows[flow]),
+            _ => Cow::Owned(Flow::from_channels(
+                Component::ALL.map(|part| mix(&shares, |flow| &flows[flow][part])).into(),
+            )),
+        }
+    }
+
+    pub(super) fn preference(&self) -> Option<Vec<f64>> {
+        let all = &self.prediction.preferences;
+        (!all.is_empty()).then(|| mix(&self.flow_shares(), |flow| &all[flow]))
+    }
+
+    /// An insight may trail the prediction by a moment, and is then left out if it no longer fits it.
+    pub(super) fn field(&self) -> Option<&'a Shown> {
+        let (shown, setup) = (self.insight?.field.as_ref()?.as_ref().ok()?, &self.prediction.setup);
+        (shown.period == setup.period && shown.domain.has_same_sea(&setup.domain)).then_some(shown)
+    }
+
+    pub(super) fn ensemble(&self) -> Option<&'a Ensemble> {
+        let (ensemble, flows) = (self.insight?.ensemble.as_ref()?.as_ref().ok()?, &self.prediction.flows);
+        let shape = |flows: &[Flow]| (flows.len(), flows[0][Component::D].len());
+        (shape(&ensemble.mean) == shape(flows)).then_some(ensemble)
+    }
+
+    /// What a pane that needs an insight says until it has one.
+    pub(super) fn excuse(&self, pane: Pane) -> String {
+        let trouble = self.insight.and_then(|insight| insight.trouble(pane));
+        trouble.map_or("Working…".into(), |problem| format!("{}. {}.", capitalised(&problem.cause), problem.remedy))
+    }
+
+    pub(super) fn flow_name(&self) -> String {
+        if self.view.layers.contains(&Layer::Mean) {
+            format!("Mean of {}", self.period.name())
+        } else {
+            self.season_name()
+        }
+    }
+
     pub(super) fn season_name(&self) -> String {
+        if self.prediction.setup.movement.is_driven() {
+            return self.month.name();
+        }
         format!(
             "Season {}, {} · {}",
             self.season(),
@@ -153,11 +229,20 @@ impl<'a> Subject<'a> {
     }
 }
 
+fn mix<'a>(shares: &[(usize, f64)], cells: impl Fn(usize) -> &'a [f64]) -> Vec<f64> {
+    let mut mean = vec![0.0; cells(0).len()];
+    for &(flow, share) in shares {
+        mean.iter_mut().zip(cells(flow)).for_each(|(mean, value)| *mean += share * value);
+    }
+    mean
+}
+
 impl Figure<'_> {
     pub fn draw(&self, frame: Rect, camera: Camera, theme: Theme) -> Scene {
         match self {
             Self::Map(map) => map.draw(frame, camera, theme.palette()),
             Self::Chart(chart) => chart.draw(frame, theme.palette()),
+            Self::Panel(panel) => panel.draw(frame, theme.palette()),
             Self::Matrix(matrix) => matrix.draw(frame, theme),
         }
     }

@@ -37,6 +37,7 @@ choice! {
     Ending {
         Converged = ("converged", "Converged", "The largest gradient is at most 0.001. There may be a better minimum elsewhere."),
         Stalled = ("stalled", "Stalled, not converged", "No step improves the fit, but the gradient is not small. The fitted advection scheme and the prior both help."),
+        Levelled = ("levelled", "Levelled off, not converged", "Adam and Sibert's rule stopped it: the objective fell by under 0.001 in 20 evaluations. The smooth network converges."),
         OutOfEvaluations = ("out-of-evaluations", "Ran out of evaluations, not converged", "The fit was still improving. Fit again to go on from here."),
         Cancelled = ("cancelled", "Cancelled, not converged", "This is the best point found before the fit was stopped. Fit again to go on from here."),
     }
@@ -68,11 +69,13 @@ pub struct Start {
     /// What a fit of a like problem learnt, which saves building the matrix and most of the steps.
     pub hessian: Option<Mat<f64>>,
     pub tolerance: f64,
+    /// Gives up once the value has fallen by less than so much in so many evaluations.
+    pub levelling: Option<(f64, usize)>,
 }
 
 impl Start {
     pub fn cold(x: Vec<f64>) -> Self {
-        Self { x, hessian: None, tolerance: TOLERANCE }
+        Self { x, hessian: None, tolerance: TOLERANCE, levelling: None }
     }
 }
 
@@ -85,14 +88,18 @@ pub struct Minimum {
 /// Calls `watch` with each better point. Returns none if the objective is not finite at the start.
 pub fn minimise(
     objective: &mut impl Objective,
-    Start { x, mut hessian, tolerance }: Start,
+    Start { x, mut hessian, tolerance, levelling }: Start,
     bounds: &[Bounds],
     mut watch: impl FnMut(&Iterate) -> ControlFlow<()>,
 ) -> Option<Minimum> {
     let mut search = Search { objective, bounds, evaluations: 0 };
     let mut best = search.visit(x.into_iter())?;
     let (mut iteration, mut last_gain, mut value_when_built) = (0, (0, best.value), best.value);
+    let mut last_fall = (0, best.value);
     let ending = loop {
+        if levelling.is_some_and(|(fall, _)| last_fall.1 - best.value >= fall) {
+            last_fall = (search.evaluations, best.value);
+        }
         if last_gain.1 - best.value > 1e-6 {
             last_gain = (iteration, best.value);
         }
@@ -100,6 +107,9 @@ pub fn minimise(
             _ if best.max_gradient <= tolerance => break Ending::Converged,
             ControlFlow::Break(()) => break Ending::Cancelled,
             _ if search.evaluations >= MOST_EVALUATIONS => break Ending::OutOfEvaluations,
+            _ if levelling.is_some_and(|(_, count)| search.evaluations >= last_fall.0 + count) => {
+                break Ending::Levelled;
+            }
             _ if iteration > last_gain.0 + PATIENCE => break Ending::Stalled,
             _ => {}
         }

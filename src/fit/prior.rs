@@ -8,6 +8,8 @@ struct Group {
     /// None where it is the group's own mean, which is the best common value.
     mean: Option<f64>,
     precision: f64,
+    /// Members that are held at 0, and so have no index.
+    zeros: f64,
 }
 
 #[derive(Default)]
@@ -18,19 +20,27 @@ pub struct Prior {
 impl Prior {
     /// Draws one value towards `mean`.
     pub fn hold(&mut self, index: usize, mean: f64, deviation: f64) {
-        self.groups.push(Group { indices: vec![index], mean: Some(mean), precision: deviation.powi(-2) });
+        self.groups.push(Group { indices: vec![index], mean: Some(mean), precision: deviation.powi(-2), zeros: 0.0 });
     }
 
     /// Draws values towards each other.
     pub fn pool(&mut self, indices: Vec<usize>, deviation: f64) {
-        self.groups.push(Group { indices, mean: None, precision: deviation.powi(-2) });
+        self.groups.push(Group { indices, mean: None, precision: deviation.powi(-2), zeros: 0.0 });
+    }
+
+    /// Draws values towards each other and towards one more that is held at 0, whichever of them that is.
+    pub fn pool_with_zero(&mut self, indices: Vec<usize>, deviation: f64) {
+        self.groups.push(Group { indices, mean: None, precision: deviation.powi(-2), zeros: 1.0 });
     }
 
     /// Returns the negative log-density, and adds its gradient.
     pub fn evaluate(&self, x: &[f64], gradient: &mut [f64]) -> f64 {
         let mut value = 0.0;
-        for Group { indices, mean, precision } in &self.groups {
-            let mean = mean.unwrap_or_else(|| indices.iter().map(|&i| x[i]).sum::<f64>() / indices.len() as f64);
+        for Group { indices, mean, precision, zeros } in &self.groups {
+            let mean = mean.unwrap_or_else(|| {
+                indices.iter().map(|&i| x[i]).sum::<f64>() / (indices.len() as f64 + zeros).max(1.0)
+            });
+            value += 0.5 * precision * zeros * mean * mean;
             for &i in indices {
                 value += 0.5 * precision * (x[i] - mean).powi(2);
                 gradient[i] += precision * (x[i] - mean);
@@ -40,8 +50,8 @@ impl Prior {
     }
 
     pub fn add_curvature(&self, hessian: &mut Mat<f64>) {
-        for Group { indices, mean, precision } in &self.groups {
-            let shared = if mean.is_some() { 0.0 } else { precision / indices.len() as f64 };
+        for Group { indices, mean, precision, zeros } in &self.groups {
+            let shared = if mean.is_some() { 0.0 } else { precision / (indices.len() as f64 + zeros) };
             for &i in indices {
                 hessian[(i, i)] += precision;
                 indices.iter().for_each(|&j| hessian[(i, j)] -= shared);

@@ -5,21 +5,27 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scale {
     Linear,
+    /// Linear, in units of so many, so that the optimiser sees numbers near 1.
+    Per(f64),
     Log,
 }
 
 impl Scale {
     pub fn to_estimated(self, natural: f64) -> f64 {
-        if self == Self::Log { natural.ln() } else { natural }
+        if self == Self::Log { natural.ln() } else { natural / self.slope(natural) }
     }
 
     pub fn to_natural(self, estimated: f64) -> f64 {
-        if self == Self::Log { estimated.exp() } else { estimated }
+        if self == Self::Log { estimated.exp() } else { estimated * self.slope(0.0) }
     }
 
     /// The change in the natural value for a unit change in the estimated one.
     pub fn slope(self, natural: f64) -> f64 {
-        if self == Self::Log { natural } else { 1.0 }
+        match self {
+            Self::Linear => 1.0,
+            Self::Per(unit) => unit,
+            Self::Log => natural,
+        }
     }
 
     /// The 95% interval, symmetric on this scale, from a value and its standard error in natural units.

@@ -40,6 +40,14 @@ impl Covariance {
         self.rows[i].map(|row| self.matrix[(row, row)].sqrt())
     }
 
+    /// Of a function of the parameters, from its gradient, unless it depends on one that has no standard error.
+    pub fn standard_error_of(&self, gradient: &[f64]) -> Option<f64> {
+        let parts = gradient.iter().zip(&self.rows).filter(|(slope, _)| **slope != 0.0);
+        let parts: Vec<(f64, usize)> = parts.map(|(&slope, &row)| Some((slope, row?))).collect::<Option<_>>()?;
+        let of_row = |&(a, i): &(f64, usize)| parts.iter().map(|&(b, j)| a * b * self.matrix[(i, j)]).sum::<f64>();
+        Some(parts.iter().map(of_row).sum::<f64>().max(0.0).sqrt())
+    }
+
     pub fn correlation(&self, i: usize, j: usize) -> Option<f64> {
         Some(self.matrix[(self.rows[i]?, self.rows[j]?)] / (self.standard_error(i)? * self.standard_error(j)?))
     }

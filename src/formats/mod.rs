@@ -1,5 +1,7 @@
 //! Files to data and back, one file for each format.
 
+mod delimited;
+pub mod fields;
 pub mod geojson;
 mod names;
 pub mod parameter_table;

@@ -1,5 +1,6 @@
 //! Parameter values as CSV, with the columns `name,fleet,season,region,value`.
 
+use super::delimited::{decimal_mark, number, records};
 use super::{Text, table};
 use crate::base::Result;
 use crate::base::words::quoted;
@@ -68,42 +69,12 @@ struct Columns {
     width: usize,
 }
 
-fn records(text: &Text, separator: u8) -> impl Iterator<Item = (usize, csv::StringRecord)> {
-    // A line at a time, so that line numbers hold and a stray quote cannot swallow the rows below it.
-    (1..).zip(text.contents.lines()).filter(|(_, line)| !line.starts_with('#')).filter_map(move |(number, line)| {
-        let mut builder = csv::ReaderBuilder::new();
-        builder.delimiter(separator).has_headers(false).trim(csv::Trim::All);
-        Some((number, builder.from_reader(line.as_bytes()).into_records().next()?.ok()?))
-    })
-}
-
 fn find_header(text: &Text, separator: u8) -> Option<(u8, usize, Columns)> {
     records(text, separator).take(50).find_map(|(line, record)| {
         let find = |name: &&str| record.iter().position(|cell| cell.eq_ignore_ascii_case(name));
         let indices = COLUMNS.iter().map(find).collect::<Option<Vec<_>>>()?.try_into().ok()?;
         Some((separator, line, Columns { indices, width: record.len() }))
     })
-}
-
-/// Whether `mark` stands where it could be marking thousands, as in 5,642 but not in 0,125.
-fn could_group(cell: &str, mark: char) -> bool {
-    let is_group = |digits: &str| digits.len() == 3 && digits.bytes().all(|digit| digit.is_ascii_digit());
-    cell.split_once(mark).is_some_and(|(whole, rest)| is_group(rest) && !whole.trim_start_matches('-').starts_with('0'))
-}
-
-/// The decimal mark that the values show, or else the one that goes with the separator.
-fn decimal_mark<'a>(values: impl Iterator<Item = &'a str>, separator: u8) -> char {
-    let mut shown =
-        values.filter_map(|cell| [',', '.'].into_iter().find(|&mark| cell.contains(mark) && !could_group(cell, mark)));
-    shown.next().unwrap_or(if separator == b';' { ',' } else { '.' })
-}
-
-/// Refuses a number in which the other mark could be marking thousands.
-fn number(cell: &str, decimal: char) -> Option<f64> {
-    if could_group(cell, if decimal == ',' { '.' } else { ',' }) {
-        return None;
-    }
-    cell.replace(',', ".").replace('\u{2212}', "-").parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 #[cfg(test)]

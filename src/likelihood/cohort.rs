@@ -105,11 +105,12 @@ impl Cohort {
 
     /// The negative log-likelihood.
     pub fn value(&self) -> f64 {
-        self.counts
-            .iter()
-            .zip(self.expected())
-            .map(|(count, c)| self.scatter.term(count.fishing.returns, c).value)
-            .sum()
+        self.value_of(self.expected())
+    }
+
+    /// That of other expectations, with the last run's scatter.
+    pub fn value_of(&self, expected: impl Iterator<Item = f64>) -> f64 {
+        self.counts.iter().zip(expected).map(|(count, c)| self.scatter.term(count.fishing.returns, c).value).sum()
     }
 
     /// The negative log-likelihood and its gradient, by the adjoint.

@@ -1,7 +1,21 @@
 //! From parameters to u, v and D in every cell, and from gradients in every cell back to parameters.
 
+mod blueprint;
+mod code;
+mod driven;
+mod drivers;
+mod features;
+mod link;
+mod network;
 mod patchwork;
+mod spline;
+mod vectors;
 
+pub use blueprint::{Blueprint, Role, Weight};
+pub use code::Code;
+pub use driven::{Coefficients, Driven, Response};
+pub use drivers::{Drivers, Drives, Form, Input, Output};
+pub use features::Sea;
 pub use patchwork::Patchwork;
 
 use crate::base::choice;
@@ -11,6 +25,16 @@ choice! {
     Movement {
         Regions = ("regions", "Regions by seasons", "Each region has its own u, v and D in each season."),
         Uniform = ("uniform", "Uniform", "One u, one v and one D, everywhere and all year."),
+        Spline = ("spline", "Splines of preference", "Fish swim up the gradient of a habitat preference. It and log D are sums of splines of covariates."),
+        Additive = ("additive", "Additive splines", "u, v and log D are each a sum of splines of covariates."),
+        Network = ("network", "Neural network", "A network turns the covariates into u, v and D."),
+    }
+}
+
+impl Movement {
+    /// Whether covariates drive it.
+    pub fn is_driven(self) -> bool {
+        !matches!(self, Self::Regions | Self::Uniform)
     }
 }
 

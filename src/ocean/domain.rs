@@ -150,10 +150,8 @@ impl Domain {
             let distance =
                 |cell| (self.grid.centre(cell).lon - lon / cells).hypot(self.grid.centre(cell).lat - lat / cells);
             let best = middles.entry(region).or_insert(cell);
-            let foreign = |cell| {
-                let beside = (0..9).filter_map(|i| self.grid.neighbour(cell, i % 3 - 1, i / 3 - 1));
-                9 - beside.filter(|&other| self.regions.get(other) == Some(region)).count()
-            };
+            let foreign =
+                |cell| 8 - self.grid.around(cell).filter(|&other| self.regions.get(other) == Some(region)).count();
             if (foreign(cell), distance(cell)) < (foreign(*best), distance(*best)) {
                 *best = cell;
             }

@@ -20,12 +20,34 @@ impl Component {
 
 /// u, v and D by cell; or a change in them, or a gradient with respect to them.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Flow([Vec<f64>; 3]);
+pub struct Flow {
+    parts: [Vec<f64>; 3],
+    /// Where a model sets each face itself: the diffusivities with which tags leave a cell to the east, west, north and
+    /// south, in square nautical miles a month (Kleiber and Hampton's form). u, v and D then only describe them.
+    pub transfers: Option<[Vec<f64>; 4]>,
+}
 
 impl Flow {
     /// The same u, v and D in each of so many cells.
     pub fn uniform(cells: usize, values: [f64; 3]) -> Self {
-        Self(values.map(|value| vec![value; cells]))
+        Self { parts: values.map(|value| vec![value; cells]), transfers: None }
+    }
+
+    /// From u, v and D, or from four transfers.
+    pub fn from_channels(channels: Vec<Vec<f64>>) -> Self {
+        match channels.try_into() {
+            Ok(parts) => Self { parts, transfers: None },
+            Err(four) => Self { parts: [(); 3].map(|()| vec![0.0; four[0].len()]), transfers: four.try_into().ok() },
+        }
+    }
+
+    /// What moves the tags: the transfers if there are any, and else u, v and D.
+    pub fn channels(&self) -> &[Vec<f64>] {
+        self.transfers.as_ref().map_or(&self.parts, |transfers| transfers)
+    }
+
+    pub fn channels_mut(&mut self) -> &mut [Vec<f64>] {
+        self.transfers.as_mut().map_or(&mut self.parts, |transfers| transfers)
     }
 
     pub fn zero(cells: usize) -> Self {
@@ -37,12 +59,12 @@ impl Index<Component> for Flow {
     type Output = [f64];
 
     fn index(&self, component: Component) -> &[f64] {
-        &self.0[component as usize]
+        &self.parts[component as usize]
     }
 }
 
 impl IndexMut<Component> for Flow {
     fn index_mut(&mut self, component: Component) -> &mut [f64] {
-        &mut self.0[component as usize]
+        &mut self.parts[component as usize]
     }
 }

@@ -91,6 +91,11 @@ impl Grid {
             .filter_map(move |(east, north)| self.neighbour(cell, east, north))
     }
 
+    /// The cells that share a side or a corner with this one.
+    pub fn around(&self, cell: Cell) -> impl Iterator<Item = Cell> {
+        [0, 1, 2, 3, 5, 6, 7, 8].into_iter().filter_map(move |i| self.neighbour(cell, i % 3 - 1, i / 3 - 1))
+    }
+
     pub fn has_same_cells(&self, other: &Self) -> bool {
         *self == Self { geometry: self.geometry, ..*other }
     }

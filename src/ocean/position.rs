@@ -17,6 +17,14 @@ impl Position {
     pub fn near(self, lon: f64) -> Self {
         Self { lon: self.lon + 360.0 * ((lon - self.lon) / 360.0).round(), ..self }
     }
+
+    /// Along a great circle, in nautical miles.
+    pub fn distance(self, other: Self) -> f64 {
+        let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+        let across = self.lat.to_radians().cos() * other.lat.to_radians().cos() * haversine(other.lon - self.lon);
+        2.0 * (haversine(other.lat - self.lat) + across).sqrt().min(1.0).asin().to_degrees()
+            * super::NAUTICAL_MILES_PER_DEGREE
+    }
 }
 
 impl fmt::Display for Position {

@@ -1,10 +1,10 @@
 //! Lays fits side by side, and ranks only those that can be ranked.
 
 use super::{Project, StoredFit};
-use crate::analysis::{Layout, Priors};
+use crate::analysis::{Layout, Priors, Setup};
 use crate::base::words::{counted, round_number};
 use crate::base::{Choice, Problem};
-use crate::movement::{Diffusion, Movement};
+use crate::movement::{Code, Diffusion, Form, Movement};
 use crate::transport::Scheme;
 
 pub struct Row<'a> {
@@ -60,6 +60,12 @@ impl StoredFit {
         [
             (!fit.converged())
                 .then(|| Problem::new(fit.ending.label().to_lowercase(), fit.ending.help().trim_end_matches('.'))),
+            fit.is_silenced(&self.setup).then(|| {
+                Problem::new(
+                    "weight decay has silenced the network, so the movement is uniform",
+                    "Try other covariates, a larger deviation of the weights, or the cross-validated prior",
+                )
+            }),
             (!bounded.is_empty()).then(|| {
                 Problem::new(
                     format!("{} on a bound: {listed}", counted(bounded.len(), "parameter")),
@@ -85,12 +91,13 @@ impl StoredFit {
         let parts = [
             Some(match setup.movement {
                 Movement::Uniform => "Uniform".into(),
+                Movement::Spline | Movement::Additive | Movement::Network => describe_drivers(setup),
                 Movement::Regions => {
                     let seasons: Vec<String> = setup.seasons.all().map(|season| setup.seasons.name(season)).collect();
                     format!("{} by {}", counted(setup.domain.regions.regions().len(), "region"), seasons.join(" / "))
                 }
             }),
-            (setup.movement == Movement::Regions && setup.diffusion == Diffusion::Constant).then(|| "one D".into()),
+            (setup.movement != Movement::Uniform && setup.diffusion == Diffusion::Constant).then(|| "one D".into()),
             Some(setup.likelihood.label().replace("Neg", "neg")),
             match setup.prior {
                 Priors::Default => None,
@@ -110,4 +117,24 @@ impl StoredFit {
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
+}
+
+fn describe_drivers(setup: &Setup) -> String {
+    let drivers = &setup.drivers;
+    let kind = match (setup.movement, drivers.form) {
+        (Movement::Network, Form::Smooth) => format!("Network of {} (sd {})", drivers.hidden, drivers.decay),
+        (Movement::Network, Form::Transfer) => format!("Transfer network of {} (sd {})", drivers.hidden, drivers.decay),
+        (Movement::Network, Form::Paper) => {
+            format!("{} ({})", Code::of(drivers, setup.diffusion), drivers.paper.output.key())
+        }
+        (movement, _) => movement.label().into(),
+    };
+    let names: Vec<&str> = drivers.inputs.iter().map(|input| input.name.as_str()).collect();
+    let (cells, months) = (drivers.block_cells, drivers.block_months);
+    let parts = [
+        Some(format!("{kind} on {}", names.join(" + "))),
+        (cells * months > 1).then(|| format!("blocks of {cells} × {cells} cells by {}", counted(months, "month"))),
+        (setup.movement == Movement::Network).then(|| format!("seed {}", setup.seed)),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

@@ -1,11 +1,13 @@
 //! What a project file holds.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::View;
-use super::source::{Role, Source};
+use super::fields::Field;
+use super::source::{self, Role, Source};
 use crate::analysis::{Fit, HeldOut, Key, Layout, Parameters, Profile, Setup};
 use crate::base::{Problem, Result};
 
@@ -20,6 +22,8 @@ pub struct Project {
     /// Whether the data came from a model. Every figure then says so.
     pub simulated: bool,
     pub sources: Vec<Source>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fields: Vec<Field>,
     pub setup: Setup,
     /// What the maps show, and where a fit starts.
     pub parameters: Parameters,
@@ -44,7 +48,7 @@ pub struct FitNumber(pub u32);
 pub struct StoredFit {
     pub number: FitNumber,
     pub name: String,
-    /// The fingerprint of the data files at the time.
+    /// The fingerprint of the data files, and of the fields that it used, at the time.
     pub data: String,
     /// The fingerprint of the releases and counts that it was fitted to. Only fits that share it can be ranked.
     pub counts: String,
@@ -69,7 +73,8 @@ impl StoredFit {
     fn check(&self) -> Result<()> {
         self.setup.check()?;
         let keys = Layout::new(&self.setup).parameters.into_iter().map(|parameter| parameter.key);
-        if !keys.eq(self.fit.estimates.iter().map(|estimate| estimate.key)) {
+        let is_whole = |member: &Vec<f64>| member.len() == self.fit.estimates.len();
+        if !(keys.eq(self.fit.estimates.iter().map(|estimate| estimate.key)) && self.fit.members.iter().all(is_whole)) {
             return Err(Problem::new("its estimates do not match its settings", "Undo the change, or delete that fit"));
         }
         if !(1e-6..=1e6).contains(&self.fit.prior_width) {
@@ -92,10 +97,20 @@ impl StoredFit {
     fn numbers(&self) -> impl Iterator<Item = f64> {
         let fit = &self.fit;
         let steps = fit.history.iter().chain([&fit.last]).flat_map(|step| [step.objective, step.max_gradient]);
-        let folds = self.held_out.iter().flat_map(|score| &score.folds).flat_map(|fold| [fold.nll, fold.prior_width]);
+        let folds = self
+            .held_out
+            .iter()
+            .flat_map(|score| &score.folds)
+            .flat_map(|fold| [fold.nll, fold.prior_width, fold.ensemble_nll.unwrap_or(0.0)]);
         let points =
             self.profiles.iter().flat_map(|profile| &profile.points).flat_map(|point| [point.value, point.rise]);
-        steps.chain(folds).chain(points).chain(fit.starts.iter().copied()).chain([fit.nll])
+        steps
+            .chain(folds)
+            .chain(points)
+            .chain(fit.starts.iter().copied())
+            .chain([fit.nll])
+            .chain(fit.ensemble_nll)
+            .chain(fit.members.iter().flatten().copied())
     }
 }
 
@@ -106,6 +121,7 @@ impl Project {
             name,
             simulated: false,
             sources,
+            fields: vec![],
             setup,
             parameters,
             based_on: None,
@@ -113,6 +129,20 @@ impl Project {
             fits: vec![],
             fits_made: 0,
         }
+    }
+
+    /// Of every data file and field.
+    pub(super) fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.sources
+            .iter_mut()
+            .map(|source| &mut source.path)
+            .chain(self.fields.iter_mut().flat_map(|field| &mut field.files))
+    }
+
+    /// One checksum for the data files, and for the fields that drive a setup's movement.
+    pub fn fingerprint(&self, setup: &Setup) -> String {
+        let used = setup.inputs().iter().filter_map(|input| self.fields.iter().find(|field| field.name == input.name));
+        source::fingerprint(&self.sources, used.map(Field::fingerprint))
     }
 
     pub fn fit(&self, number: FitNumber) -> Result<&StoredFit> {
@@ -125,6 +155,15 @@ impl Project {
     pub fn check(&self) -> Result<()> {
         self.setup.check()?;
         self.parameters.check(&self.setup)?;
+        for (i, field) in self.fields.iter().enumerate() {
+            Field::check_name(&field.name, &self.fields[..i])?;
+            if field.files.is_empty() {
+                return Err(Problem::new(
+                    format!("the field {} has no files", field.name),
+                    "List them, or remove the field",
+                ));
+            }
+        }
         let fleets = self.setup.fleets.len();
         let of_sources = self.sources.iter().filter_map(|source| match source.role {
             Role::TagestEffort(fleet) => Some(fleet),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::fields::Field;
 use super::{FitNumber, StoredFit, Study, View};
 use crate::analysis::{HeldOut, Key, Layout, Parameters, Profile, Rule, Setup};
 use crate::base::{Problem, Result};
@@ -26,6 +27,10 @@ pub enum Edit {
     DeleteFit(FitNumber),
     Score(FitNumber, HeldOut),
     AddProfile(FitNumber, Profile),
+    /// Adds fields that have been tried on the model, or replaces those of the same names.
+    SetFields(Vec<Field>),
+    /// Fits that used it stay, and can be seen again once it is put back.
+    RemoveField(String),
     View(View),
 }
 
@@ -89,6 +94,13 @@ impl Study {
                 profiles.retain(|old| old.key != profile.key);
                 profiles.push(profile);
             }
+            Edit::SetFields(fields) => self.set_fields(fields)?,
+            Edit::RemoveField(name) => {
+                let (mut setup, name) = (self.project.setup.clone(), self.field(&name)?.name.clone());
+                setup.drivers.inputs.retain(|input| input.name != name);
+                self.change_setup(setup)?;
+                self.project.fields.retain(|field| field.name != name);
+            }
             Edit::View(view) => self.project.view = view,
         }
         Ok(())
@@ -96,18 +108,12 @@ impl Study {
 
     fn change_setup(&mut self, mut setup: Setup) -> Result<()> {
         let old = &self.project.setup;
-        setup.domain.check().and(setup.seasons.check())?;
+        setup.domain.check().and(setup.seasons.check()).and(setup.drivers.check(setup.movement, setup.diffusion))?;
         if setup.constraints == old.constraints {
             setup.constraints = old.constraints.carried_over(old, &setup);
         }
         setup.check()?;
-        let is_same_table = (&setup.domain.grid, &setup.domain.regions, &setup.seasons)
-            == (&old.domain.grid, &old.domain.regions, &old.seasons);
-        let parameters = if is_same_table {
-            self.project.parameters.clone()
-        } else {
-            Layout::new(old).conform(&self.project.parameters).carried_over(old, &setup)
-        };
+        let parameters = self.project.parameters.carried_over(old, &setup);
         self.replace(setup, parameters);
         Ok(())
     }
@@ -117,6 +123,29 @@ impl Study {
             self.survey = Arc::new(setup.survey(&self.records));
         }
         (self.project.setup, self.project.parameters) = (setup, parameters);
+    }
+
+    pub fn field(&self, name: &str) -> Result<&Field> {
+        let name = self.find_input(name)?.name;
+        let built_in = || Problem::new(format!("{name} is built in"), "Name one of the project's own fields");
+        self.project.fields.iter().find(|field| field.name == name).ok_or_else(built_in)
+    }
+
+    fn set_fields(&mut self, new: Vec<Field>) -> Result<()> {
+        let (mut fields, mut setup) = (self.project.fields.clone(), self.project.setup.clone());
+        for field in new {
+            let known = fields.iter().position(|old| old.name == field.name);
+            if let Some(input) = setup.drivers.inputs.iter_mut().find(|input| input.name == field.name) {
+                input.varies_in_space = field.varies_in_space;
+                // Knots that were placed on one scale mean nothing on the other.
+                input.knots.retain(|_| known.is_some_and(|i| fields[i].log == field.log));
+            }
+            match known {
+                Some(i) => fields[i] = field,
+                None => Field::check_name(&field.name, &fields).map(|()| fields.push(field))?,
+            }
+        }
+        self.change_setup(setup).map(|()| self.project.fields = fields)
     }
 
     fn set_parameters(&mut self, values: &[(Key, f64)]) -> Result<()> {
@@ -139,7 +168,8 @@ impl Study {
         let project = &mut self.project;
         project.fits_made = project.fits_made.saturating_add(1);
         if stored.setup.is_same_model(&project.setup) {
-            (project.parameters, project.based_on) = (stored.parameters(), Some(FitNumber(project.fits_made)));
+            (project.parameters, project.based_on) =
+                (stored.fit.parameters(&project.setup), Some(FitNumber(project.fits_made)));
         }
         let name = if stored.name.trim().is_empty() {
             format!("Fit {}", project.fits_made)

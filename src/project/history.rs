@@ -59,7 +59,7 @@ fn swap(study: &mut Study, other: Project) -> Project {
     };
     let made_since = present.fits.iter().filter(|stored| stored.number.0 > other.fits_made).cloned();
     study.project.fits = other.fits.into_iter().map(with_results).chain(made_since).collect();
-    study.project.based_on = other.based_on;
+    (study.project.based_on, study.project.fields) = (other.based_on, other.fields);
     study.replace(other.setup, other.parameters);
     present
 }

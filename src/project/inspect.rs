@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use super::fields::{Facts, Query};
 use super::locate::is_project;
 use super::source::{self, Role, Source};
 use super::{Study, import};
 use crate::analysis::Summary;
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Records};
+use crate::formats::fields::is_field;
 use crate::formats::tagest::{Contents, folder, ifr, par, prn};
 use crate::formats::{Text, has_extension, sibling};
 use crate::ocean::{Domain, Month};
@@ -19,9 +21,21 @@ pub enum Inspection {
     Domain(Domain, Month),
     /// A domain with its data: a folder, a `.par` or a project.
     Study(Box<Study>),
+    Field(Box<Facts>),
 }
 
-pub fn inspect(path: &Path, warnings: &mut Vec<Problem>) -> Result<Inspection> {
+pub fn inspect(path: &Path, query: &Query, warnings: &mut Vec<Problem>) -> Result<Inspection> {
+    if is_field(path) {
+        return Ok(Inspection::Field(
+            Facts::new(path, query, warnings).map_err(|problem| problem.in_file(path))?.into(),
+        ));
+    }
+    if *query != Query::default() && path.exists() {
+        warnings.push(
+            Problem::new("this is not a field or a series", "The flags that choose a part of one have no effect")
+                .in_file(path),
+        );
+    }
     let is_index = path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(folder::INDEX));
     if path.is_dir() || is_index || is_project(path) || has_extension(path, &["par", "pos"]) {
         let study = Study::open(&[path.into()])?;

@@ -25,7 +25,7 @@ pub struct Evaluation {
 pub fn evaluate(study: &Study, keys: &[Key], repeats: usize, watch: Watch) -> Result<Evaluation> {
     let (setup, layout) = (&study.project.setup, Layout::new(&study.project.setup));
     let table = layout.conform(&study.project.parameters);
-    let mut model = Model::new(setup, &study.survey)?;
+    let mut model = Model::new(setup, &*study.driven_survey()?)?;
     let (mut seconds, tick) = (Vec::new(), watch.stage("Evaluating", repeats));
     let (nll, by_table) = loop {
         let started = Instant::now();
@@ -48,17 +48,19 @@ pub fn evaluate(study: &Study, keys: &[Key], repeats: usize, watch: Watch) -> Re
 
 /// Fits from the project's parameters. A fit that is stopped ends at its best point.
 pub fn fit(study: &Study, watch: Watch) -> Result<StoredFit> {
-    let (Project { setup, parameters, .. }, survey) = (&study.project, &study.survey);
+    let (Project { setup, parameters, .. }, survey) = (&study.project, &study.driven_survey()?);
     // What the last fit learnt still holds if this one starts from its catchabilities and under its assumptions.
     let is_near = |last: &&Arc<StoredFit>| {
-        let assumptions = |setup: &Setup| (setup.scheme, setup.likelihood, setup.prior);
-        assumptions(&last.setup) == assumptions(setup) && last.parameters().catchability == parameters.catchability
+        let assumptions = |setup: &Setup| (setup.scheme, setup.likelihood, setup.prior, setup.blueprint().weights);
+        assumptions(&last.setup) == assumptions(setup)
+            && last.parameters().catchability == parameters.catchability
+            && last.parameters().weights == parameters.weights
     };
     let learnt = study.project.fits.iter().rfind(is_near).map(|last| last.fit.learnt.clone()).unwrap_or_default();
     Ok(StoredFit {
         number: FitNumber(0),
         name: String::new(),
-        data: source::fingerprint(&study.project.sources),
+        data: study.project.fingerprint(setup),
         counts: source::fingerprint_of_counts(survey, &setup.domain.grid),
         setup: setup.clone(),
         fit: analysis::estimate(setup, survey, parameters, &learnt, watch)?,
@@ -73,7 +75,7 @@ fn with_survey(study: &Study, number: FitNumber) -> Result<(&StoredFit, Arc<Surv
     if !study.has_data_of(stored) {
         return Err(Problem::new(format!("the data have changed since {}", quoted(&stored.name)), "Fit again"));
     }
-    Ok((stored, study.at_fit(number)?.survey))
+    Ok((stored, study.at_fit(number)?.driven_survey()?))
 }
 
 /// Scores a fit's model on held-out releases. Returns none if it is stopped.
@@ -95,7 +97,7 @@ pub fn correlations(study: &Study, number: FitNumber) -> Result<Correlations> {
 }
 
 pub fn predict(study: &Study, parameters: &Parameters) -> Result<Prediction> {
-    Prediction::new(study.project.setup.clone(), study.survey.clone(), parameters, &study.project.view.imagined)
+    Prediction::new(study.project.setup.clone(), study.driven_survey()?, parameters, &study.project.view.imagined)
 }
 
 /// What a stored fit predicts.
@@ -112,15 +114,14 @@ pub fn with_parameters(study: &Study, text: &Text) -> Result<(Study, Vec<Key>)> 
     let mut tied = BTreeMap::new();
     for row in parameter_table::read(text)? {
         let here = |problem: Problem| problem.in_file(path).at_line(row.line);
-        let name = Quantity::from_key(&row.name).ok_or_else(|| {
-            text.problem(
-                row.line,
-                format!("no parameter is called {}", quoted(&row.name)),
-                "Write M, q, u, v, D or size",
-            )
-        })?;
+        let named = Quantity::from_key(&row.name).map(Key::plain).or_else(|| Key::named(&row.name, setup)).ok_or_else(
+            || {
+                let remedy = "Write M, q, u, v, D or size, or a weight as `table parameters` names it";
+                text.problem(row.line, format!("no parameter is called {}", quoted(&row.name)), remedy)
+            },
+        )?;
         let fleet = row.fleet.as_deref().map(|name| setup.find_fleet(name)).transpose().map_err(here)?;
-        let key = Key { name, fleet, season: row.season, region: row.region };
+        let key = Key { fleet, season: row.season, region: row.region, ..named };
         let (fixed, free): (Vec<_>, Vec<_>) =
             layout.groups_of(key, setup).map_err(here)?.into_iter().partition(|group| group.fixed.is_some());
         key.name.check(row.value).map_err(here)?;

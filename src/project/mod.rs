@@ -3,10 +3,13 @@
 mod atomic;
 pub mod comparison;
 mod document;
+mod driven_tables;
 mod edit;
+pub mod fields;
 mod history;
 mod import;
 mod import_par;
+pub mod insight;
 mod inspect;
 pub mod jobs;
 mod locate;

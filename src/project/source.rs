@@ -45,9 +45,9 @@ pub(super) fn sha256(bytes: &[u8]) -> String {
 }
 
 /// One checksum for all the data.
-pub fn fingerprint(sources: &[Source]) -> String {
+pub fn fingerprint(sources: &[Source], fields: impl Iterator<Item = String>) -> String {
     let data = sources.iter().filter(|source| source.role != Role::Settings);
-    sha256(data.map(|source| source.sha256.as_str()).collect::<String>().as_bytes())
+    sha256(data.map(|source| source.sha256.clone()).chain(fields).collect::<String>().as_bytes())
 }
 
 /// One checksum for what a likelihood is the probability of: the releases, the effort and the counts, by cell and month.

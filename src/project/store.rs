@@ -37,9 +37,7 @@ pub fn parse(text: &Text) -> Result<Project> {
 /// Absolute paths are written relative to `folder`.
 pub fn to_text(project: &Project, folder: &Path) -> Result<String> {
     let mut stored = project.clone();
-    for source in &mut stored.sources {
-        source.path = relative(&source.path, folder);
-    }
+    stored.paths_mut().for_each(|path| *path = relative(path, folder));
     let style = ron::ser::PrettyConfig::new().indentor("  ").new_line("\n").extensions(Extensions::IMPLICIT_SOME);
     let text = ron::ser::to_string_pretty(&stored, style).map_err(|error| {
         Problem::new(format!("the project cannot be written: {error}"), "Give its files plainer names")

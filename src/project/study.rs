@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::fields::{self, Shelf};
 use super::locate::{Target, is_project, locate};
 use super::{
     Edit, FitNumber, Project, Sample, StoredFit, import, import_par, source, store, write_atomically, write_new,
@@ -25,6 +26,7 @@ pub struct Study {
     pub(super) home: Home,
     /// The checksum of its file when that was last read or written.
     pub(super) seen: Option<String>,
+    pub(super) shelf: Shelf,
 }
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -60,12 +62,26 @@ impl Study {
             return Err(Problem::new("the data now have more fleets than the project", "Make a new project from them"));
         }
         let survey = Arc::new(project.setup.survey(&records));
-        Ok(Self { project, records: Arc::new(records), survey, warnings, home: Home::Unsaved, seen: None })
+        Ok(Self {
+            project,
+            records: Arc::new(records),
+            survey,
+            warnings,
+            home: Home::Unsaved,
+            seen: None,
+            shelf: Shelf::default(),
+        })
     }
 
     /// Opens a project, or makes one from data.
     pub fn open(paths: &[PathBuf]) -> Result<Self> {
-        let mut study = match locate(paths)? {
+        let (of_fields, paths): (Vec<PathBuf>, Vec<PathBuf>) =
+            paths.iter().cloned().partition(|path| fields::holds_fields(path));
+        if let (Some(field), []) = (of_fields.first(), &paths[..]) {
+            let remedy = "Open the tagging data first, or name both together";
+            return Err(Problem::new("a field or a table cannot be opened on its own", remedy).in_file(field));
+        }
+        let mut study = match locate(&paths)? {
             Target::Project(path) => Self::open_project(&path)?,
             Target::Folder(path) => import::from_folder(&path)?,
             Target::Par(path) => import_par::from_par(&path)?,
@@ -80,6 +96,13 @@ impl Study {
                 study.warnings.push(Problem::new(cause, "Open it on its own if it is what you meant").in_file(&path));
             }
         }
+        if !of_fields.is_empty() {
+            let mut warnings = Vec::new();
+            let offers = fields::offers(&of_fields, &[], &study.project.fields, &mut warnings)?;
+            study
+                .apply(study.admit(&offers.into_iter().map(|offer| offer.field).collect::<Vec<_>>(), &mut warnings)?)?;
+            study.warnings.extend(warnings);
+        }
         Ok(study)
     }
 
@@ -87,9 +110,7 @@ impl Study {
         let bytes = Text::read_bytes(path)?;
         let mut project = store::parse(&Text::decode(path, &bytes)?)?;
         let folder = folder_of(path);
-        for source in &mut project.sources {
-            source.path = store::resolve(&folder.join(&source.path));
-        }
+        project.paths_mut().for_each(|path| *path = store::resolve(&folder.join(&*path)));
         Ok(Self { seen: Some(source::sha256(&bytes)), ..Self::load(project, Home::File(store::resolve(path)), path)? })
     }
 
@@ -105,6 +126,7 @@ impl Study {
         };
         let mut warnings = Vec::new();
         let records = source::load(&mut project.sources, fetch, &mut warnings)?;
+        warnings.extend(project.fields.iter_mut().filter_map(|field| field.look_again(&home)));
         Ok(Self { home, ..Self::new(project, records, warnings).map_err(|problem| problem.in_file(origin))? })
     }
 
@@ -164,7 +186,7 @@ impl Study {
         if let Home::Sample(sample) = self.home {
             let folder = folder_of(path).join(format!("{}-data", import::stem(path)));
             data.extend(sample.data_files().map(|(name, contents)| (folder.join(name), contents)));
-            saved.project.sources.iter_mut().for_each(|source| source.path = folder.join(&source.path));
+            saved.project.paths_mut().for_each(|path| *path = folder.join(&*path));
         }
         let text = saved.to_text(path)?;
         write_new(&data, "Save the project under another name")?;
@@ -184,7 +206,15 @@ impl Study {
             return Err(Problem::new("this is a folder", "Name a file in it").in_file(path));
         }
         let target = path.canonicalize().ok();
-        let mut own = self.project.sources.iter().map(|source| source.path.as_path()).chain(self.file());
+        let fields = self.project.fields.iter().flat_map(|field| &field.files);
+        let mut own = self
+            .project
+            .sources
+            .iter()
+            .map(|source| &source.path)
+            .chain(fields)
+            .map(PathBuf::as_path)
+            .chain(self.file());
         if target.is_some() && own.any(|own| own.canonicalize().ok() == target) {
             return Err(
                 Problem::new("this is the project or one of its data files", "Choose another name").in_file(path)
@@ -195,13 +225,13 @@ impl Study {
 
     /// Whether a fit was made on the data as they are now.
     pub fn has_data_of(&self, stored: &StoredFit) -> bool {
-        stored.data == source::fingerprint(&self.project.sources)
+        stored.data == self.project.fingerprint(&stored.setup)
     }
 
     /// The fits of just these data and this model, latest first.
     pub fn fits_of_model(&self) -> impl Iterator<Item = &StoredFit> {
         let (fits, data) =
-            (self.project.fits.iter().rev().map(Arc::as_ref), source::fingerprint(&self.project.sources));
+            (self.project.fits.iter().rev().map(Arc::as_ref), self.project.fingerprint(&self.project.setup));
         fits.filter(move |stored| stored.data == data && stored.setup.is_same_model(&self.project.setup))
     }
 
@@ -251,13 +281,15 @@ impl Study {
                 Problem::new(cause, "Nothing can be learnt about it: move it or remove it")
             }),
             (now.constraints.keys().count() < then.constraints.keys().count()
-                && (now.seasons != then.seasons || !gone.is_empty()))
-            .then(|| {
-                Problem::new(
-                    "a constraint was on a season or region that is gone",
-                    "It is dropped: set it again if it is still wanted",
-                )
-            }),
+                && (now.seasons != then.seasons
+                    || !gone.is_empty()
+                    || now.blueprint().weights != then.blueprint().weights))
+                .then(|| {
+                    Problem::new(
+                        "a constraint was on a season, region or weight that is gone",
+                        "It is dropped: set it again if it is still wanted",
+                    )
+                }),
             is_finer.then(|| {
                 Problem::new(
                     "the cells are now under a degree",

@@ -1,6 +1,6 @@
 //! A project's tables as CSV.
 
-use super::{Pane, Study, comparison, jobs};
+use super::{Pane, Study, comparison, driven_tables, jobs};
 use crate::analysis::{
     Fit, Key, Layout, Parameter, Parameters, Prediction, Returns, Setup, informing_recaptures, residuals,
 };
@@ -23,7 +23,14 @@ choice! {
         Months = ("months", "Returns by month", "Observed and predicted returns and their residual, in each month."),
         Attrition = ("attrition", "Returns by time at liberty", "Observed and predicted returns by months since release."),
         Density = ("density", "Density", "Tags, real and imaginary, in each water cell in one month."),
-        Movement = ("movement", "Movement", "u, v, D and the Peclet number in each water cell and season."),
+        Movement = ("movement", "Movement", "u, v, D and the Peclet number in each water cell and season; with covariates, in one month and with any preference."),
+        Field = ("field", "Field", "A covariate in each water cell in one month, and where its value came from."),
+        Curves = ("curves", "Curves", "The points of each covariate's curves, with their bands."),
+        Importance = ("importance", "Importance", "The rise in -log L with each covariate held at its mean."),
+        Histograms = ("histograms", "Histograms", "The share of the water cells and months in each range of u, v and D."),
+        Starts = ("starts", "Starts", "The objective that each start reached, and for a network its values."),
+        Ensemble = ("ensemble", "Ensemble", "The mean and deviation of u, v and D among a network's starts, in each water cell in one month."),
+        Regional = ("regional", "Regions against covariates", "Each region's estimates in each season, and the ticked covariates' means there."),
         Correlations = ("correlations", "Correlations", "Between each pair of estimates."),
         Profiles = ("profiles", "Profiles", "The points of each profile that has been computed."),
         History = ("history", "History", "Each iteration of the fit."),
@@ -34,7 +41,14 @@ impl Table {
     pub fn behind(pane: Pane) -> Self {
         match pane {
             Pane::Density | Pane::Imagined => Self::Density,
-            Pane::Movement | Pane::Peclet | Pane::Regions => Self::Movement,
+            Pane::Movement | Pane::Peclet | Pane::Regions | Pane::Preference => Self::Movement,
+            Pane::Field => Self::Field,
+            Pane::Curves => Self::Curves,
+            Pane::Importance => Self::Importance,
+            Pane::Histograms => Self::Histograms,
+            Pane::Starts => Self::Starts,
+            Pane::Ensemble => Self::Ensemble,
+            Pane::Regional => Self::Regional,
             Pane::Triangles | Pane::Residuals => Self::Cells,
             Pane::Returns | Pane::ResidualsByMonth => Self::Months,
             Pane::Attrition => Self::Attrition,
@@ -57,6 +71,14 @@ impl Table {
             Self::Ledger => ledger(study),
             Self::Recaptures => recaptures(study, period, cell),
             Self::Returns | Self::Cells | Self::Months | Self::Attrition => self.returns(study, &predicted()?, period),
+            Self::Movement if setup.movement.is_driven() => driven_tables::movement(study, &predicted()?),
+            Self::Field => driven_tables::field(study)?,
+            Self::Curves => driven_tables::curves(study)?,
+            Self::Importance => driven_tables::importance(study)?,
+            Self::Histograms => driven_tables::histograms(&predicted()?),
+            Self::Starts => driven_tables::starts(study)?,
+            Self::Ensemble => driven_tables::ensemble(study, &predicted()?)?,
+            Self::Regional => driven_tables::regional(study)?,
             Self::Density | Self::Movement => self.fields(study, &predicted()?),
             Self::Correlations => {
                 let all = jobs::correlations(study, study.fitted()?.number)?;
@@ -174,7 +196,11 @@ impl Table {
         let rows =
             setup.seasons.all().flat_map(|season| water().map(move |cell| (season, cell))).map(|(season, cell)| {
                 let [u, v, d] = Component::ALL.map(|part| prediction.flows[season.index()][part][cell.0]);
-                row(f64::from(season.0).into(), cell, &[u, v, d, prediction.peclet(season, cell)])
+                row(
+                    f64::from(season.0).into(),
+                    cell,
+                    &[u, v, d, prediction.peclet(&prediction.flows[season.index()], cell)],
+                )
             });
         to_csv(&["season", "lon", "lat", "region", "u", "v", "D", "peclet"], rows)
     }
@@ -199,6 +225,8 @@ fn fits(study: &Study) -> Vec<u8> {
         "held_out_nll",
         "held_out_above_best",
         "not_ranked",
+        "ensemble_nll",
+        "ensemble_held_out_nll",
     ];
     let row = |row: comparison::Row| {
         let (stored, held_out) = (row.stored, row.stored.held_out.as_ref());
@@ -215,6 +243,8 @@ fn fits(study: &Study) -> Vec<u8> {
             held_out.map(|score| score.nll()).into(),
             row.held_out_above_best.into(),
             row.unranked.into(),
+            stored.fit.ensemble_nll.into(),
+            held_out.and_then(|score| score.ensemble_nll()).into(),
         ]
     };
     to_csv(&header, comparison::compare(&study.project).into_iter().map(row))
@@ -319,7 +349,7 @@ pub fn parameters(setup: &Setup, values: &Parameters, fit: Option<&Fit>) -> Vec<
         let (key, estimate) = (parameter.key, fit.and_then(|fit| fit.estimate(parameter.key)));
         let interval = estimate.and_then(|estimate| estimate.interval());
         vec![
-            key.name.key().into(),
+            key.word(setup).into(),
             key.fleet.map(|fleet| setup.fleets[fleet.0].label.as_str()).into(),
             key.season.map(|season| f64::from(season.0)).into(),
             key.region.map(|region| f64::from(region.0)).into(),

@@ -51,7 +51,10 @@ impl Move {
             Self::AddPeriod(a, b) => Edit::setup(setup, |s| {
                 s.seasons.add_dated(Period { first: s.period.first + a, last: s.period.first + b })
             }),
-            Self::Movement(movement) => Edit::setup(setup, |setup| setup.movement = movement),
+            Self::Movement(movement) => Edit::setup(setup, |setup| {
+                setup.movement = movement;
+                setup.drivers.suggest_inputs(movement);
+            }),
             Self::Constrain(i, is_wide, rule) => {
                 Edit::Constrain(if is_wide { Key { region: None, ..key(i)? } } else { key(i)? }, rule)
             }
@@ -99,7 +102,7 @@ fn moves() -> impl Strategy<Value = Vec<Move>> {
         1 => (1..=12u8, 1..=12u8).prop_map(|(first, last)| Move::DrawSeason(first, last)),
         1 => (-13..13).prop_map(Move::ShiftSeason),
         1 => (-3..9, -3..9).prop_map(|(a, b)| Move::AddPeriod(a, b)),
-        1 => select(Movement::ALL).prop_map(Move::Movement),
+        3 => select(Movement::ALL).prop_map(Move::Movement),
         3 => (0..60usize, any::<bool>(), select(rules)).prop_map(|(i, is_wide, rule)| Move::Constrain(i, is_wide, rule)),
         2 => (0..60usize, -1.0..3.0).prop_map(|(i, value)| Move::Value(i, value)),
         1 => prop_oneof![fit().prop_map(Edit::RestoreFit), fit().prop_map(Edit::DeleteFit), Just(Edit::ResetParameters)].prop_map(Move::Plain),

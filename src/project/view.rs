@@ -15,6 +15,9 @@ choice! {
     Pane {
         Density = ("density", "Tag density", "Tagged fish in each cell at the start of the month, on a log scale."),
         Movement = ("movement", "Movement", "Advection as arrows over diffusion as colour. Both fade where the tags have not been."),
+        Field = ("field", "Field", "A covariate as the model takes it. Dots mark where a gap was filled."),
+        Preference = ("preference", "Preference", "The habitat preference that splines give, with the advection up its gradient."),
+        Ensemble = ("ensemble", "Ensemble", "The mean advection of a network's starts, over how much they disagree about it."),
         Regions = ("regions", "Regions", "The regions within which movement is the same."),
         Imagined = ("imagined", "Imaginary tags", "Where tags would go from releases that you make up."),
         Triangles = ("triangles", "Triangles", "Returns in each cell: observed upper left, predicted lower right. A square of one colour is a good fit."),
@@ -26,6 +29,11 @@ choice! {
         Qq = ("qq", "QQ plot", "The residual of every count against a normal distribution. Under the model they lie on the line."),
         Correlations = ("correlations", "Correlations", "Between the estimates. Parameters near 1 or -1 are hard to tell apart."),
         Profile = ("profile", "Profile", "How the objective rises as one parameter is moved and all the others are refitted."),
+        Curves = ("curves", "Curves", "How the movement changes with each covariate, with 95% bands and a rug of where the tags were. Drag a knot to move it."),
+        Importance = ("importance", "Importance", "How much worse the fit is with each covariate held at its mean."),
+        Histograms = ("histograms", "Histograms", "u, v and D over all the water cells and months."),
+        Starts = ("starts", "Starts", "The objective and the weights that each start reached."),
+        Regional = ("regional", "Regions against covariates", "Each region's estimates in each season, against the ticked covariates' means there."),
         History = ("history", "Fit history", "How the objective and its gradient fell during the fit."),
     }
 }
@@ -41,6 +49,9 @@ impl Pane {
                 | Self::Imagined
                 | Self::Residuals
                 | Self::Peclet
+                | Self::Field
+                | Self::Preference
+                | Self::Ensemble
         )
     }
 
@@ -57,6 +68,7 @@ choice! {
         Effort = ("effort", "Effort", "The month's fishing, each fleet's as a multiple of its mean, since their units differ."),
         Releases = ("releases", "Releases", "Tags put in this month, and smaller marks where any were put in before."),
         Recaptures = ("recaptures", "Recaptures", "Tags returned this month."),
+        Mean = ("mean", "Mean of the months", "Movement and preference as their means over the months chosen beside this menu, and not in one month."),
         Borders = ("borders", "Borders", "The borders between regions."),
     }
 }
@@ -98,6 +110,9 @@ pub struct View {
     pub imagined: Vec<Imagined>,
     /// Whose profile is shown.
     pub profiled: Key,
+    /// The one whose map is shown, once one is chosen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub covariate: Option<String>,
     /// Whether a change to the model starts a fit.
     pub auto_fit: bool,
 }
@@ -132,6 +147,7 @@ impl Default for View {
             imagined: vec![],
             profiled: Key::plain(Quantity::M),
             auto_fit: false,
+            covariate: None,
         }
     }
 }

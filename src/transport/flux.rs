@@ -1,25 +1,82 @@
-//! The flux across one face: `ahead * N[i] - back * N[i + 1]`.
+//! The flux across eight faces at once: `ahead * N[i] - back * N[i + 1]`.
+
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
 use super::Advection;
+use super::sheet::Lanes;
+use crate::ocean::DAYS_PER_MONTH;
 
-/// A rate per month, with its derivatives.
-#[derive(Clone, Copy, Default)]
-pub struct Rate {
-    pub value: f64,
-    /// With respect to the velocities of cells i and i + 1.
-    pub by_w: [f64; 2],
-    pub by_k: f64,
+/// How a face's rates follow from the two values in each of its cells.
+#[derive(Clone, Copy)]
+pub enum Law {
+    /// The values are the velocity across the face and D.
+    Flow(Advection),
+    /// They are the transfers ahead and back.
+    Transfer,
 }
 
-/// `ahead` and `back`, from the two cells' velocities `w` in cells a month, and `k` = D/dx² at the face.
-pub fn rates(advection: Advection, w: [f64; 2], k: f64) -> [Rate; 2] {
-    let rate = |value, by_w| Rate { value, by_w, by_k: 1.0 };
-    match advection {
-        Advection::Fitted => scharfetter_gummel((w[0] + w[1]) / 2.0, k),
-        Advection::Upwind => {
-            [rate(k + w[0].max(0.0), [ramp_slope(w[0]), 0.0]), rate(k + (-w[1]).max(0.0), [0.0, -ramp_slope(-w[1])])]
+/// A rate per month, with its derivatives: by cell, before the face and after it, and by value.
+#[derive(Clone, Copy, Default)]
+pub struct Rate<T = Lanes> {
+    pub value: T,
+    pub by: [[T; 2]; 2],
+}
+
+/// `ahead` and `back` at the face after each cell of a strip. `closeness` is 1/dx, per nautical mile, or 0 where there is no
+/// face. The last cell is its own neighbour.
+pub fn rates(level: Level, law: Law, closeness: &[Lanes], [first, second]: [&[Lanes]; 2], faces: &mut [[Rate; 2]]) {
+    dispatch!(level, simd => {
+        for (i, face) in faces.iter_mut().enumerate() {
+            let next = (i + 1).min(first.len() - 1);
+            let sides = [[first[i].load(simd), second[i].load(simd)], [first[next].load(simd), second[next].load(simd)]];
+            for (rate, Rate { value, by: [[a, b], [c, d]] }) in face.iter_mut().zip(at_face(simd, law, closeness[i].load(simd), sides)) {
+                *rate = Rate { value: value.into(), by: [[a.into(), b.into()], [c.into(), d.into()]] };
+            }
         }
-        Advection::Centred => [rate(k + w[0] / 2.0, [0.5, 0.0]), rate(k - w[1] / 2.0, [0.0, -0.5])],
+    });
+}
+
+#[inline(always)]
+fn at_face<S: Simd>(
+    simd: S,
+    law: Law,
+    closeness: f64x8<S>,
+    [before, after]: [[f64x8<S>; 2]; 2],
+) -> [Rate<f64x8<S>>; 2] {
+    let (zero, square, speed) = (f64x8::splat(simd, 0.0), closeness * closeness, closeness * DAYS_PER_MONTH);
+    // Velocities in cells a month, and D/dx² at the face.
+    let (w, half_square) = ([before[0] * speed, after[0] * speed], square * 0.5);
+    let k = (before[1] + after[1]) * half_square;
+    match law {
+        Law::Transfer => [
+            Rate { value: before[0] * square, by: [[square, zero], [zero; 2]] },
+            Rate { value: after[1] * square, by: [[zero; 2], [zero, square]] },
+        ],
+        Law::Flow(advection @ (Advection::Upwind | Advection::Centred)) => {
+            // Each rate takes this share of its own cell's velocity.
+            let (mut ahead, mut back) = (zero + 0.5, zero + 0.5);
+            if advection == Advection::Upwind {
+                ahead = f64x8::load_array(simd, w[0].to_array().map(ramp_slope));
+                back = f64x8::load_array(simd, (-w[1]).to_array().map(ramp_slope));
+            }
+            [
+                Rate { value: k + w[0] * ahead, by: [[ahead * speed, half_square], [zero, half_square]] },
+                Rate { value: k - w[1] * back, by: [[zero, half_square], [-back * speed, half_square]] },
+            ]
+        }
+        // k B(-P) and k B(P), where P = w/k and B(x) = x/(exp(x) - 1) (Scharfetter and Gummel 1969).
+        Law::Flow(Advection::Fitted) => {
+            // Only the rate against the flow needs B, since B(-P) = B(P) + P.
+            let w = (w[0] + w[1]) * 0.5;
+            let p = w.simd_eq(0.0).select(zero, w.abs() / k).min(zero + 700.0);
+            let [b, slope] = bernoulli(simd, p);
+            let by_w = w.simd_lt(0.0).select(-slope, slope + 1.0) * speed * 0.5;
+            let (by_d, back_by_w) = (b * (b + p) * half_square, by_w - speed * 0.5);
+            [
+                Rate { value: k * b + w.max(zero), by: [[by_w, by_d]; 2] },
+                Rate { value: k * b + (-w).max(zero), by: [[back_by_w, by_d]; 2] },
+            ]
+        }
     }
 }
 
@@ -28,19 +85,74 @@ pub fn ramp_slope(x: f64) -> f64 {
     if x == 0.0 { 0.5 } else { f64::from(x > 0.0) }
 }
 
-/// k B(-P) and k B(P), where P = w/k and B(x) = x/(exp(x) - 1) (Scharfetter and Gummel 1969).
-fn scharfetter_gummel(w: f64, k: f64) -> [Rate; 2] {
-    // Only the rate against the flow needs an exponential: B(-P) = B(P) + P.
-    let p = if w == 0.0 { 0.0 } else { w.abs() / k };
-    let (b, slope, by_k) = if p < 700.0 {
-        let b = if p == 0.0 { 1.0 } else { p / p.exp_m1() };
-        let slope = if p < 0.01 { -0.5 + p / 6.0 - p.powi(3) / 180.0 } else { b * (1.0 - b - p) / p };
-        (b, slope, b * (b + p))
-    } else {
-        (0.0, 0.0, 0.0)
-    };
-    let half = if w < 0.0 { -0.5 } else { 0.5 };
-    let with = Rate { value: k * b + w.abs(), by_w: [half * (1.0 + slope); 2], by_k };
-    let against = Rate { value: k * b, by_w: [half * slope; 2], by_k };
-    if w < 0.0 { [against, with] } else { [with, against] }
+/// B and its slope. Below 1, where most faces are, a series gives them to the last digits with no exponential.
+#[inline(always)]
+fn bernoulli<S: Simd>(simd: S, p: f64x8<S>) -> [f64x8<S>; 2] {
+    /// The even Bernoulli numbers over their factorials.
+    const TERMS: [f64; 9] = [
+        1.0 / 12.0,
+        -1.0 / 720.0,
+        1.0 / 30_240.0,
+        -1.0 / 1_209_600.0,
+        1.0 / 47_900_160.0,
+        -691.0 / 1_307_674_368_000.0,
+        1.0 / 74_724_249_600.0,
+        -3617.0 / 10_670_622_842_880_000.0,
+        43_867.0 / 5_109_094_217_170_944_000.0,
+    ];
+    let (square, mut sum, mut slope) = (p * p, f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
+    for (i, term) in TERMS.into_iter().enumerate().rev() {
+        (sum, slope) = (sum * square + term, slope * square + term * (2 * i + 2) as f64);
+    }
+    let series = [square * sum - p * 0.5 + 1.0, p * slope - 0.5];
+    if p.simd_lt(1.0).all_true() {
+        return series;
+    }
+    let (mut b, mut slope) = (series[0].to_array(), series[1].to_array());
+    beyond_the_series(p.to_array(), &mut b, &mut slope);
+    [f64x8::load_array(simd, b), f64x8::load_array(simd, slope)]
+}
+
+fn beyond_the_series(p: [f64; 8], b: &mut [f64; 8], slope: &mut [f64; 8]) {
+    for (lane, p) in p.into_iter().enumerate().filter(|&(_, p)| p >= 1.0) {
+        b[lane] = if p < 700.0 { p / (p.exp() - 1.0) } else { 0.0 };
+        slope[lane] = b[lane] * (1.0 - b[lane] - p) / p;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Ahead and back, each with its slopes by w and by k, where a cell is a nautical mile wide.
+    fn fitted(w: f64, k: f64) -> [[f64; 3]; 2] {
+        let ([closeness, u, d], mut faces) =
+            ([1.0, w / DAYS_PER_MONTH, k].map(|value| [Lanes::splat(value)]), [Default::default()]);
+        rates(Level::new(), Law::Flow(Advection::Fitted), &closeness, [&u, &d], &mut faces);
+        faces[0]
+            .map(|Rate { value, by }| [value.first(), by[0][0].first() * 2.0 / DAYS_PER_MONTH, by[0][1].first() * 2.0])
+    }
+
+    #[test]
+    fn the_fitted_flux_has_its_slopes_at_every_peclet_number() {
+        for w in [0.0, 1e-9, -0.009, 0.011, 1.0, -30.0, 699.0, -5000.0] {
+            for (side, [_, by_w, by_k]) in fitted(w, 1.0).into_iter().enumerate() {
+                let slope = |dw, dk| (fitted(w + dw, 1.0 + dk)[side][0] - fitted(w - dw, 1.0 - dk)[side][0]) / 2e-5;
+                assert!((by_w - slope(1e-5, 0.0)).abs() < 1e-7 && (by_k - slope(0.0, 1e-5)).abs() < 1e-7, "{w}");
+            }
+        }
+        assert_eq!(
+            [30.0, 0.0].map(|w| fitted(w, 0.0).map(|rate| rate[0])),
+            [[30.0, 0.0], [0.0, 0.0]],
+            "with no diffusion"
+        );
+    }
+
+    #[test]
+    fn the_series_and_the_formula_are_the_bernoulli_function() {
+        for p in [0.1, 0.5, 0.999, 1.001, 3.0, 40.0f64] {
+            let ([b, slope, _], exact) = (fitted(p, 1.0)[1], p / p.exp_m1());
+            assert!((b - exact).abs() < 1e-15 && (slope - exact * (1.0 - exact - p) / p).abs() < 1e-14, "{p}");
+        }
+    }
 }

@@ -5,6 +5,7 @@
 //! forwards, backwards and to first order; `solver` runs the months.
 
 mod adi;
+mod axis;
 mod budget;
 mod flux;
 mod implicit;

@@ -2,7 +2,8 @@
 //!
 //! Fields rest in the north-south layout, `y`, and are transposed to `x` for the east-west solves.
 
-use super::operator::{Axis, Operator};
+use super::axis::Axis;
+use super::operator::Operator;
 use super::scheme::Decay;
 use super::sheet::{Sheet, Slot};
 use super::tridiagonal::{Factors, Tridiagonal};

@@ -1,189 +1,174 @@
-//! From u, v and D to the matrices Lx and Ly of dN/dt = -(Lx + Ly + Z) N, and from their gradients back.
+//! From a flow to the matrices Lx and Ly of dN/dt = -(Lx + Ly + Z) N, and from their gradients back.
+//!
+//! Where covariates drive the movement every month has its own, so this works on eight lines at a time, as the sweeps do.
+//! The rates' derivatives are worked out again when they are needed, which is quicker than fetching them.
 
-use fearless_simd::Level;
+use fearless_simd::{dispatch, f64x8, prelude::*};
 
 use super::Advection;
-use super::flux::{self, Rate};
-use super::sheet::{Shape, Slot};
+use super::axis::{Axis, Outlet};
+use super::flux::{Law, Rate, rates};
+use super::sheet::{Lanes, Sheet};
 use super::tridiagonal::{Factors, Tridiagonal};
-use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Domain, Edge, Flow};
+use crate::ocean::{Component, Flow};
 
-/// A face that tags can cross. At an edge, the cell outside moves as the cell inside does.
-struct Face {
-    cells: [Cell; 2],
-    /// 1/dx, per nautical mile.
-    closeness: f64,
-}
+/// The two values of each cell that set the rates along an axis; or a change in them, or a gradient with respect to them.
+struct Values([Sheet; 2]);
 
-#[derive(Clone, Copy)]
-enum Band {
-    Below,
-    On,
-    Above,
-}
-
-/// One rate's part in one entry of the matrix.
-struct Term {
-    /// Twice the face's index, plus 0 for `ahead` or 1 for `back`.
-    rate: u32,
-    band: Band,
-    slot: Slot,
-    weight: f64,
-}
-
-/// The faces along one direction. The matrix is linear in their rates, and `terms` lists that map once, to be
-/// read forwards for the matrix and backwards for the gradient.
-pub struct Axis {
-    pub shape: Shape,
-    velocity: Component,
-    faces: Vec<Face>,
-    terms: Vec<Term>,
-    /// Each cell's place in this direction's sheets.
-    slots: Vec<Slot>,
-}
-
-impl Axis {
-    /// The east-west and north-south axes.
-    pub fn both(domain: &Domain, level: Level) -> [Self; 2] {
-        let (grid, edges) = (&domain.grid, domain.edges);
-        let mut x = Self::empty(Shape::new(grid.rows, grid.columns, level), Component::U);
-        let mut y = Self::empty(Shape::new(grid.columns, grid.rows, level), Component::V);
-        for (column, row) in grid.cells().map(|cell| grid.column_and_row(cell)) {
-            x.slots.push(x.shape.slot(row, column));
-            y.slots.push(y.shape.slot(column, row));
-        }
-        let water = |cell| Some(cell).filter(|&cell| domain.is_water(cell));
-        for row in 0..grid.rows {
-            let cells: Vec<_> = (0..grid.columns).map(|column| water(grid.cell(column, row))).collect();
-            x.add_line(&cells, grid.dx(row), [edges.west, edges.east], |_, _| 1.0);
-        }
-        let widths: Vec<f64> = (0..grid.rows).map(|row| grid.dx(row)).collect();
-        let sides: Vec<f64> = (0..=grid.rows).map(|row| grid.width_at(row as f64)).collect();
-        for column in 0..grid.columns {
-            let cells: Vec<_> = (0..grid.rows).map(|row| water(grid.cell(column, row))).collect();
-            y.add_line(&cells, grid.dy(), [edges.south, edges.north], |side, row| sides[side] / widths[row]);
-        }
-        [x, y]
+impl Values {
+    fn zero(axis: &Axis) -> Self {
+        Self([Sheet::zero(axis.shape), Sheet::zero(axis.shape)])
     }
 
-    fn empty(shape: Shape, velocity: Component) -> Self {
-        Self { shape, velocity, faces: vec![], terms: vec![], slots: vec![] }
+    /// Their places among a flow's channels.
+    fn channels(axis: &Axis, flow: &Flow) -> [usize; 2] {
+        let along = axis.velocity as usize;
+        if flow.transfers.is_some() { [2 * along, 2 * along + 1] } else { [along, Component::D as usize] }
     }
 
-    /// `share(side, i)` is the length of side `side` over the mean width of cell `i`. It turns a flux of
-    /// density into a flux of tags where cells differ in area. Side i lies before cell i.
-    fn add_line(&mut self, cells: &[Option<Cell>], dx: f64, edges: [Edge; 2], share: impl Fn(usize, usize) -> f64) {
-        for (i, pair) in cells.windows(2).enumerate() {
-            let &[Some(a), Some(b)] = pair else { continue };
-            let [ahead, back] = self.add_face([a, b], dx);
-            self.add_term(ahead, Band::On, a, share(i + 1, i));
-            self.add_term(ahead, Band::Below, a, -share(i + 1, i));
-            self.add_term(back, Band::On, b, share(i + 1, i + 1));
-            self.add_term(back, Band::Above, a, -share(i + 1, i + 1));
-        }
-        let last = cells.len() - 1;
-        for (edge, is_far, i, inner) in [(edges[0], false, 0, 1), (edges[1], true, last, last.wrapping_sub(1))] {
-            let Some(cell) = cells[i].filter(|_| edge != Edge::Closed) else { continue };
-            let [ahead, back] = self.add_face([cell, cell], dx);
-            let (outward, inward, side) = if is_far { (ahead, back, i + 1) } else { (back, ahead, i) };
-            self.add_term(outward, Band::On, cell, share(side, i));
-            // Bills and Sibert 5.2: the density outside is 2 n[i] - n[inner].
-            match (edge, cells.get(inner).copied().flatten()) {
-                (Edge::Extrapolated, Some(beside)) => {
-                    let (band, owner) = if is_far { (Band::Below, beside) } else { (Band::Above, cell) };
-                    self.add_term(inward, Band::On, cell, -2.0 * share(side, i));
-                    self.add_term(inward, band, owner, share(side, inner));
-                }
-                (Edge::Extrapolated, None) => self.add_term(inward, Band::On, cell, -share(side, i)),
-                _ => {}
-            }
+    fn take(&mut self, axis: &Axis, flow: &Flow) {
+        for (sheet, channel) in self.0.iter_mut().zip(Self::channels(axis, flow)) {
+            axis.slots.iter().zip(&flow.channels()[channel]).for_each(|(&slot, &value)| sheet[slot] = value);
         }
     }
 
-    /// Returns the indices of the face's two rates.
-    fn add_face(&mut self, cells: [Cell; 2], dx: f64) -> [u32; 2] {
-        let first = 2 * self.faces.len() as u32;
-        self.faces.push(Face { cells, closeness: 1.0 / dx });
-        [first, first + 1]
-    }
-
-    fn add_term(&mut self, rate: u32, band: Band, cell: Cell, weight: f64) {
-        self.terms.push(Term { rate, band, slot: self.slot(cell), weight });
-    }
-
-    pub fn slot(&self, cell: Cell) -> Slot {
-        self.slots[cell.0]
-    }
-
-    /// A face's velocities in cells a month, and D/dx².
-    fn face_flow(&self, face: &Face, flow: &Flow) -> ([f64; 2], f64) {
-        let ([a, b], velocity, d) = (face.cells, &flow[self.velocity], &flow[Component::D]);
-        let speed = DAYS_PER_MONTH * face.closeness;
-        ([velocity[a.0] * speed, velocity[b.0] * speed], (d[a.0] + d[b.0]) * 0.5 * face.closeness * face.closeness)
-    }
-
-    fn assemble(&self, rate: impl Fn(usize) -> f64, matrix: &mut Tridiagonal) {
-        matrix.clear();
-        let bands = [&mut matrix.below, &mut matrix.on, &mut matrix.above];
-        for term in &self.terms {
-            bands[term.band as usize][term.slot] += term.weight * rate(term.rate as usize);
+    fn add_to(&self, axis: &Axis, flow: &mut Flow) {
+        for (sheet, channel) in self.0.iter().zip(Self::channels(axis, flow)) {
+            axis.slots.iter().zip(&mut flow.channels_mut()[channel]).for_each(|(&slot, sum)| *sum += sheet[slot]);
         }
+    }
+
+    /// Of the faces along a strip.
+    fn rates(&self, axis: &Axis, law: Law, strip: usize, faces: &mut [[Rate; 2]]) {
+        rates(
+            axis.shape.level,
+            law,
+            axis.closeness.strip(strip),
+            [self.0[0].strip(strip), self.0[1].strip(strip)],
+            faces,
+        );
+    }
+
+    /// Of a face on an edge, each with its slopes by the two values of the one cell.
+    fn rates_at(&self, axis: &Axis, law: Law, outlet: &Outlet) -> [(f64, [f64; 2]); 2] {
+        let [closeness, first, second] =
+            [outlet.closeness, self.0[0][outlet.slot], self.0[1][outlet.slot]].map(|value| [Lanes::splat(value)]);
+        let mut faces = [Default::default()];
+        rates(axis.shape.level, law, &closeness, [&first, &second], &mut faces);
+        faces[0].map(|Rate { value, by }| (value.first(), [0, 1].map(|k| by[0][k].first() + by[1][k].first())))
     }
 }
 
 /// The matrix of one direction under one flow, with the factors that every month of that flow reuses.
 pub struct Operator {
-    rates: Vec<[Rate; 2]>,
+    law: Law,
+    values: Values,
     pub matrix: Tridiagonal,
     pub factors: Factors,
 }
 
 impl Operator {
+    /// With a gradient with respect to it.
+    pub const SHEETS: usize = 11;
+
     pub fn zero(axis: &Axis) -> Self {
-        let rates = vec![Default::default(); axis.faces.len()];
-        Self { rates, matrix: Tridiagonal::zero(axis.shape), factors: Factors::zero(axis.shape) }
+        Self {
+            law: Law::Transfer,
+            values: Values::zero(axis),
+            matrix: Tridiagonal::zero(axis.shape),
+            factors: Factors::zero(axis.shape),
+        }
     }
 
     /// Builds L and factorises 1 + step L.
     pub fn set(&mut self, axis: &Axis, advection: Advection, flow: &Flow, step: f64) {
-        // Within a region every face is like the one before, which saves most of the exponentials.
-        let mut previous = (([f64::NAN; 2], f64::NAN), Default::default());
-        for (face, rates) in axis.faces.iter().zip(&mut self.rates) {
-            let (w, k) = axis.face_flow(face, flow);
-            if previous.0 != (w, k) {
-                previous = ((w, k), flux::rates(advection, w, k));
-            }
-            *rates = previous.1;
-        }
-        let rates = self.rates.as_flattened();
-        axis.assemble(|rate| rates[rate].value, &mut self.matrix);
+        self.law = if flow.transfers.is_some() { Law::Transfer } else { Law::Flow(advection) };
+        self.values.take(axis, flow);
+        assemble(axis, self.law, &self.values, None, &mut self.matrix);
         self.factors.set(step, &self.matrix, None);
     }
 
     /// The change in L for a small change in the flow.
     pub fn push_forward(&self, axis: &Axis, change: &Flow, matrix_change: &mut Tridiagonal) {
-        let of_face = |(face, rates): (&Face, &[Rate; 2])| {
-            let (w, k) = axis.face_flow(face, change);
-            rates.map(|rate| rate.by_w[0] * w[0] + rate.by_w[1] * w[1] + rate.by_k * k)
-        };
-        let changes: Vec<[f64; 2]> = axis.faces.iter().zip(&self.rates).map(of_face).collect();
-        axis.assemble(|rate| changes.as_flattened()[rate], matrix_change);
+        let mut changes = Values::zero(axis);
+        changes.take(axis, change);
+        assemble(axis, self.law, &self.values, Some(&changes), matrix_change);
     }
 
     /// Adds to `gradient` what a gradient with respect to L implies for the flow.
     pub fn pull_back(&self, axis: &Axis, by_matrix: &Tridiagonal, gradient: &mut Flow) {
-        let bands = [&by_matrix.below, &by_matrix.on, &by_matrix.above];
-        let mut by_rates = vec![[0.0; 2]; self.rates.len()];
-        for term in &axis.terms {
-            by_rates.as_flattened_mut()[term.rate as usize] += term.weight * bands[term.band as usize][term.slot];
+        let (mut by_values, Tridiagonal { below, on, above }) = (Values::zero(axis), by_matrix);
+        let mut faces = vec![Default::default(); axis.shape.length];
+        for strip in 0..axis.shape.strips {
+            self.values.rates(axis, self.law, strip, &mut faces);
+            let [below, on, above, before, after] =
+                [below, on, above, &axis.shares[0], &axis.shares[1]].map(|sheet| sheet.strip(strip));
+            let mut sums = by_values.0.each_mut().map(|sheet| sheet.strip_mut(strip));
+            dispatch!(axis.shape.level, simd => {
+                let mut from_before = [f64x8::splat(simd, 0.0); 2];
+                for (i, [ahead, back]) in faces.iter().enumerate() {
+                    let by_ahead = before[i].load(simd) * (on[i].load(simd) - below[i].load(simd));
+                    let by_back = after[i].load(simd) * (on[(i + 1).min(on.len() - 1)].load(simd) - above[i].load(simd));
+                    for (k, sum) in sums.iter_mut().enumerate() {
+                        sum[i] = (from_before[k] + by_ahead * ahead.by[0][k].load(simd) + by_back * back.by[0][k].load(simd)).into();
+                        from_before[k] = by_ahead * ahead.by[1][k].load(simd) + by_back * back.by[1][k].load(simd);
+                    }
+                }
+            });
         }
-        for ((face, [ahead, back]), [by_ahead, by_back]) in axis.faces.iter().zip(&self.rates).zip(by_rates) {
-            let by_d = (by_ahead * ahead.by_k + by_back * back.by_k) * 0.5 * face.closeness * face.closeness;
-            for (side, cell) in face.cells.into_iter().enumerate() {
-                let by_w = by_ahead * ahead.by_w[side] + by_back * back.by_w[side];
-                gradient[axis.velocity][cell.0] += by_w * DAYS_PER_MONTH * face.closeness;
-                gradient[Component::D][cell.0] += by_d;
+        for outlet in &axis.outlets {
+            let rates = self.values.rates_at(axis, self.law, outlet);
+            for &(rate, band, slot, weight) in &outlet.terms {
+                let by_rate = weight * [below, on, above][band as usize][slot];
+                by_values.0.iter_mut().zip(rates[rate].1).for_each(|(sum, slope)| sum[outlet.slot] += by_rate * slope);
             }
         }
+        if let Law::Transfer = self.law {
+            gradient.transfers.get_or_insert_with(|| [(); 4].map(|()| vec![0.0; axis.slots.len()]));
+        }
+        by_values.add_to(axis, gradient);
     }
+}
+
+/// The matrix, which is linear in the rates; or given a small change in the values, the change in it.
+fn assemble(axis: &Axis, law: Law, values: &Values, change: Option<&Values>, matrix: &mut Tridiagonal) {
+    let (Tridiagonal { below, on, above }, mut faces) = (matrix, vec![Default::default(); axis.shape.length]);
+    for strip in 0..axis.shape.strips {
+        values.rates(axis, law, strip, &mut faces);
+        if let Some(change) = change {
+            differentiate(axis, change.0.each_ref().map(|sheet| sheet.strip(strip)), &mut faces);
+        }
+        let [before, after] = axis.shares.each_ref().map(|sheet| sheet.strip(strip));
+        let [below, on, above] = [&mut *below, &mut *on, &mut *above].map(|sheet| sheet.strip_mut(strip));
+        dispatch!(axis.shape.level, simd => {
+            let mut from_before = f64x8::splat(simd, 0.0);
+            for (i, [ahead, back]) in faces.iter().enumerate() {
+                let (ahead, back) = (ahead.value.load(simd) * before[i].load(simd), back.value.load(simd) * after[i].load(simd));
+                (below[i], on[i], above[i]) = ((-ahead).into(), (ahead + from_before).into(), (-back).into());
+                from_before = back;
+            }
+        });
+    }
+    for outlet in &axis.outlets {
+        let rates = values.rates_at(axis, law, outlet).map(|(value, by)| match change {
+            Some(Values([first, second])) => by[0] * first[outlet.slot] + by[1] * second[outlet.slot],
+            None => value,
+        });
+        for &(rate, band, slot, weight) in &outlet.terms {
+            [&mut *below, &mut *on, &mut *above][band as usize][slot] += weight * rates[rate];
+        }
+    }
+}
+
+/// Puts in each rate's place its change, for a small change in the values along its strip.
+fn differentiate(axis: &Axis, [first, second]: [&[Lanes]; 2], faces: &mut [[Rate; 2]]) {
+    dispatch!(axis.shape.level, simd => {
+        for (i, face) in faces.iter_mut().enumerate() {
+            let next = (i + 1).min(first.len() - 1);
+            for Rate { value, by: [before, after] } in face {
+                let own = before[0].load(simd) * first[i].load(simd) + before[1].load(simd) * second[i].load(simd);
+                *value = (own + after[0].load(simd) * first[next].load(simd) + after[1].load(simd) * second[next].load(simd)).into();
+            }
+        }
+    });
 }

@@ -15,6 +15,14 @@ const NEGLIGIBLE: f64 = 1e-120;
 pub struct Lanes([f64; LANES]);
 
 impl Lanes {
+    pub fn splat(value: f64) -> Self {
+        Self([value; LANES])
+    }
+
+    pub fn first(self) -> f64 {
+        self.0[0]
+    }
+
     #[inline(always)]
     pub fn load<S: Simd>(self, simd: S) -> f64x8<S> {
         f64x8::load_array(simd, self.0)

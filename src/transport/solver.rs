@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
+use super::axis::Axis;
 use super::month::{Change, Conditions, Gradients, Pair, Stepper, Trace, Work};
-use super::operator::{Axis, Operator};
+use super::operator::Operator;
 use super::scheme::Decay;
 use super::sheet::{Sheet, Slot};
 use super::tridiagonal::Tridiagonal;
@@ -96,14 +97,15 @@ impl Solver {
         let [x, y] = Axis::both(domain, level);
         let axes = Pair { x, y };
         let per_month = (axes.x.shape.bytes() + axes.y.shape.bytes()) * scheme.substeps + axes.y.shape.bytes();
-        let bytes = per_month as f64 * flow_of_month.len() as f64;
+        let flows = flow_of_month.iter().max().map_or(0, |last| last + 1);
+        let bytes = per_month as f64 * flow_of_month.len() as f64
+            + (Operator::SHEETS * (axes.x.shape.bytes() + axes.y.shape.bytes())) as f64 * flows as f64;
         if bytes > MOST_TRACE_BYTES {
             let cause =
                 format!("the model needs {:.1} GB, over the limit of {} GB", bytes / 1e9, MOST_TRACE_BYTES / 1e9);
             return Err(Problem::new(cause, "Use larger cells, fewer months or fewer sub-steps"));
         }
         let before = |month: usize| sites.partition_point(|site| site.0 < month);
-        let flows = flow_of_month.iter().max().map_or(0, |last| last + 1);
         let plan = Plan {
             scheme,
             cells: domain.grid.len(),

@@ -145,7 +145,7 @@ fn other_starts_follow_the_seed_and_never_do_worse() {
     let [one, a, again, b] =
         [(1, 1), (4, 1), (4, 1), (4, 2)].map(|(starts, seed)| fit(&Setup { starts, seed, ..setup() }, &records));
     assert!(a == again && a.starts != b.starts && a.starts.len() == 4);
-    assert!(a.last.objective <= one.last.objective && a.starts[0] == one.last.objective);
+    assert!(a.last.objective <= one.last.objective && a.starts.contains(&one.last.objective));
 }
 
 #[test]
@@ -176,7 +176,10 @@ fn an_unsafe_scheme_is_pointed_out_and_cannot_run_away_with_the_fit() {
         if region == Region(1) { [4.67, -0.15, 7097.0] } else { [4.0, 0.0, 300.0] }
     });
     let predict = |setup: &Setup| Prediction::new(setup.clone(), survey.clone(), &table, &[]).unwrap();
-    assert!((predict(&setup).peclet(Season(1), Cell(0)) - 1.18).abs() < 0.005 && predict(&setup).hazards.is_empty());
+    assert!(
+        (predict(&setup).peclet(&predict(&setup).flows[0], Cell(0)) - 1.18).abs() < 0.005
+            && predict(&setup).hazards.is_empty()
+    );
     (setup.scheme.advection, setup.scheme.stepping) = (Advection::Centred, Stepping::Adi);
     let hazards = predict(&setup).hazards;
     assert!(hazards[0].cause.contains("above 2 in 56 cells") && hazards[1].cause.contains("negative"), "{hazards:?}");

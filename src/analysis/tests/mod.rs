@@ -1,6 +1,7 @@
 //! The model as a whole, on a small sea whose truth is known.
 
 mod comparing;
+mod driven;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};

@@ -16,7 +16,7 @@ fn on_map(window: &Window, pane: Pane, [lon, lat]: [f64; 2]) -> Pos2 {
 }
 
 /// Presses at the first point, moves through the rest and lets go. One point is a click.
-fn press_along(window: &mut Window, points: &[Pos2]) {
+pub(super) fn press_along(window: &mut Window, points: &[Pos2]) {
     let button = |pos, pressed| Event::PointerButton {
         pos,
         button: PointerButton::Primary,
@@ -45,7 +45,7 @@ fn region_at(window: &Window, [lon, lat]: [f64; 2]) -> u16 {
     domain.regions.get(domain.grid.cell_at(Position { lon, lat }).unwrap()).map_or(0, |region| region.0)
 }
 
-fn press(window: &mut Window, modifiers: Modifiers, key: Key) {
+pub(super) fn press(window: &mut Window, modifiers: Modifiers, key: Key) {
     window.key_press_modifiers(modifiers, key);
     settle(window);
 }

@@ -28,7 +28,7 @@ impl Sample {
         match self {
             Self::SkipjackWest => embed!("skipjack-west":
                 "project.ron", "README.md", "truth.csv", "tags.dat",
-                "DWPL.dat", "DWPS.dat", "BSPL.dat", "SOPL.dat", "FJPL.dat",
+                "DWPL.dat", "DWPS.dat", "BSPL.dat", "SOPL.dat", "FJPL.dat", "sst.nc",
                 "domain/file_nam.dat", "domain/west.prn", "domain/dates.dat", "domain/fleets.dat",
             ),
         }
@@ -42,6 +42,10 @@ impl Sample {
     pub fn open(self) -> Result<Study> {
         let file = Path::new(PROJECT);
         Study::load(store::parse(&Text::decode(file, &self.fetch(file)?)?)?, Home::Sample(self), file)
+    }
+
+    pub(super) fn embedded(self, path: &Path) -> Option<&'static [u8]> {
+        self.files().iter().find(|(name, _)| Path::new(name) == path).map(|&(_, contents)| contents)
     }
 
     pub(super) fn fetch(self, path: &Path) -> Result<Vec<u8>> {

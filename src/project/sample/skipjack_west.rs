@@ -1,4 +1,4 @@
-//! Simulates a skipjack survey of the western Pacific, in tagest's layouts. Every number here is invented.
+//! Simulates a skipjack survey of the western Pacific, in tagest's layouts. The tags and fleets are invented.
 
 use std::f64::consts::TAU;
 use std::path::Path;
@@ -10,11 +10,14 @@ use rand_distr::{Distribution, Poisson, StandardNormal};
 use super::{PROJECT, Sample, fetch_from};
 use crate::analysis::{Parameters, Setup, simulate};
 use crate::base::{Choice, Result};
-use crate::data::{Fleet, FleetIndex, Survey};
+use crate::data::{BuiltIn, Fleet, FleetIndex, Survey};
 use crate::formats::tagest::prn::{self, Timing};
 use crate::formats::tagest::{effort, tags};
+use crate::movement::Input;
 use crate::ocean::{Cell, Domain, Edges, Geometry, Grid, Month, Position, Region, RegionMap, Season, coast, polygon};
+use crate::project::fields::Field;
 use crate::project::source::{self, Role, Source};
+use crate::project::study::Home;
 use crate::project::{Project, store, tables};
 
 const GRID: Grid = Grid {
@@ -90,6 +93,7 @@ const SITES: [([f64; 2], f64); 9] = [
 /// The rounds take nine months, so that each site is visited in both seasons.
 const ROUNDS: usize = 3;
 
+const SST: &str = "sst.nc";
 const NOTICE: &str = "# SIMULATED by Tagdrift. These are not observations.\n";
 
 pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
@@ -135,11 +139,25 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     source::load(&mut sources, |path| fetch_from(&files, path), &mut vec![])?;
     files.push(("truth.csv".into(), tables::parameters(&setup, &truth, None)));
     files.push(("README.md".into(), include_bytes!("../../../sample_data/skipjack-west/README.md").into()));
+    let sst = sea_surface_temperature()?;
+    files.extend(Sample::SkipjackWest.fetch(&sst.files[0]).map(|contents| (SST.into(), contents)));
+    let mut setup = setup;
+    let built_in = [BuiltIn::Month, BuiltIn::Lat, BuiltIn::Lon].map(Input::built_in);
+    setup.drivers.inputs = [Input::new(&sst.name, true)].into_iter().chain(built_in).collect();
     let start = Parameters::starting(&setup, &survey);
-    let project =
-        Project { simulated: true, ..Project::new(Sample::SkipjackWest.label().into(), sources, setup, start) };
+    let project = Project {
+        simulated: true,
+        fields: vec![sst],
+        ..Project::new(Sample::SkipjackWest.label().into(), sources, setup, start)
+    };
     files.push((PROJECT.into(), store::to_text(&project, Path::new(""))?.into()));
     Ok(files)
+}
+
+/// The one thing here that is real. The recaptures do not depend on it.
+fn sea_surface_temperature() -> Result<Field> {
+    let field = Field::new(Path::new(SST), "sst");
+    Ok(Field { checksum: field.checksum(&Home::Sample(Sample::SkipjackWest))?, ..field })
 }
 
 /// The sea that can be reached from the open Pacific. A cell is land if most of it is.

@@ -52,18 +52,3 @@ fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geomet
         }
     }
 }
-
-#[test]
-fn the_fitted_flux_has_its_slopes_at_every_peclet_number() {
-    let value = |w: f64, k: f64| crate::transport::flux::rates(Advection::Fitted, [w, w], k);
-    for w in [0.0, 1e-9, -0.009, 0.011, 1.0, -30.0, 699.0, -5000.0] {
-        for (side, rate) in value(w, 1.0).into_iter().enumerate() {
-            let slope = |dw, dk| (value(w + dw, 1.0 + dk)[side].value - value(w - dw, 1.0 - dk)[side].value) / 2e-5;
-            assert!(
-                (2.0 * rate.by_w[0] - slope(1e-5, 0.0)).abs() < 1e-7 && (rate.by_k - slope(0.0, 1e-5)).abs() < 1e-7,
-                "{w}"
-            );
-        }
-    }
-    assert_eq!([2.0, 0.0].map(|w| value(w, 0.0).map(|rate| rate.value)), [[2.0, 0.0], [0.0, 0.0]], "with no diffusion");
-}

@@ -1,0 +1,64 @@
+//! Where the weights of splines and networks start, how far they may go, and what is believed of them.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+
+use super::Setup;
+use crate::fit::{Bounds, Prior};
+use crate::movement::{Drivers, Movement, Role, Weight};
+
+/// Of the default prior on a spline's values about their mean: preference in units of 10,000, and the pooling prior's for the rest.
+const PREFERENCE_DEVIATION: f64 = 2.0;
+const DRIFT_DEVIATION: f64 = 2.0;
+const LOG_DIFFUSION_DEVIATION: f64 = 1.0;
+
+/// Those of the n-th start. A spline starts flat. A network starts at random, since units that start alike stay alike.
+pub(super) fn starting(setup: &Setup, start: usize) -> Vec<f64> {
+    let mut rng = ChaCha8Rng::seed_from_u64(setup.seed);
+    rng.set_stream(u64::MAX - start as u64);
+    let mut normal = || rng.sample::<f64, _>(StandardNormal);
+    let draw = |weight: Weight| match weight.role {
+        Role::Preference | Role::Drift | Role::LogDiffusion | Role::PaperBias => 0.0,
+        Role::Input | Role::Bias => 0.5 * normal(),
+        Role::Output | Role::PaperInput => 0.1 * normal(),
+        Role::PaperStep => 0.1 * normal().abs(),
+    };
+    setup.blueprint().weights.into_iter().map(draw).collect()
+}
+
+/// A weight keeps its value while it keeps its name, unless a network is of another kind or seed.
+pub(super) fn carried_over(values: &[f64], from: &Setup, to: &Setup) -> Vec<f64> {
+    let is_afresh = to.movement == Movement::Network && (from.seed, from.drivers.form) != (to.seed, to.drivers.form);
+    let old = if is_afresh { vec![] } else { from.blueprint().weights };
+    let carry = |(weight, start): (Weight, f64)| {
+        old.iter().position(|other| other.name == weight.name).map_or(start, |i| values[i])
+    };
+    to.blueprint().weights.into_iter().zip(starting(to, 0)).map(carry).collect()
+}
+
+/// In natural units. The paper's are its Table 1.
+pub(super) fn limits(role: Role) -> Bounds {
+    match role {
+        Role::Preference => Bounds(-1e8, 1e8),
+        Role::Drift | Role::PaperBias => Bounds(-100.0, 100.0),
+        Role::LogDiffusion | Role::Input | Role::Bias | Role::Output => Bounds(-30.0, 30.0),
+        Role::PaperInput => Bounds(-10.0, 10.0),
+        Role::PaperStep => Bounds(0.0, 40.0),
+    }
+}
+
+/// For the free weights, each with its place in the optimiser's vector. `width` multiplies every deviation.
+pub(super) fn add_prior(prior: &mut Prior, free: &[(usize, Weight)], drivers: &Drivers, width: f64) {
+    for curve in free.chunk_by(|a, b| a.1.curve == b.1.curve) {
+        let indices: Vec<usize> = curve.iter().map(|(i, _)| *i).collect();
+        match curve[0].1.role {
+            Role::Preference => prior.pool_with_zero(indices, width * PREFERENCE_DEVIATION),
+            Role::Drift => prior.pool_with_zero(indices, width * DRIFT_DEVIATION),
+            Role::LogDiffusion => prior.pool_with_zero(indices, width * LOG_DIFFUSION_DEVIATION),
+            Role::Input | Role::Bias | Role::Output => prior.hold(indices[0], 0.0, width * drivers.decay),
+            Role::PaperInput => prior.hold(indices[0], 0.0, width / (2.0 * drivers.paper.penalty).sqrt()),
+            Role::PaperBias | Role::PaperStep => {}
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! `fields`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use super::arguments::one_of;
+use super::model_flags::ModelFlags;
+use super::report::{self, Report};
+use crate::base::words::{percent, significant};
+use crate::base::{Choice, Problem, Result};
+use crate::data::Gaps;
+use crate::project::fields::{self, Field, Timing};
+use crate::project::{Edit, Study};
+
+#[derive(Args)]
+pub struct FieldsArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[command(subcommand)]
+    change: Option<Change>,
+}
+
+#[derive(Subcommand)]
+enum Change {
+    /// Add the fields of NetCDF, GeoTIFF, ESRI ASCII, DYM or CSV files; a run of dated files makes one field
+    Add {
+        #[arg(value_name = "PATH", required = true)]
+        paths: Vec<PathBuf>,
+        /// [default: all]
+        #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+        variable: Vec<String>,
+        /// What the model is to call it [default: the variable's name]
+        #[arg(long)]
+        name: Option<String>,
+        #[command(flatten)]
+        choices: Choices,
+    },
+    /// Change how a field is read
+    Set {
+        name: String,
+        #[command(flatten)]
+        choices: Choices,
+    },
+    /// Take a field out of the project; its file stays
+    Remove { name: String },
+    /// Write the movement, the tags and the covariates of every month as CF NetCDF
+    Export {
+        #[arg(value_name = "FILE.nc")]
+        file: PathBuf,
+        /// A stored fit [default: the project's parameters]
+        #[arg(long, value_name = "N")]
+        fit: Option<u32>,
+        #[command(flatten)]
+        model: Box<ModelFlags>,
+    },
+}
+
+#[derive(Args)]
+struct Choices {
+    /// The depth, in the file's units [default: the level nearest the surface]
+    #[arg(long, allow_hyphen_values = true)]
+    level: Option<f64>,
+    /// How the file's times meet the model's months
+    #[arg(long, value_parser = one_of::<Timing>())]
+    times: Option<Timing>,
+    /// The rule for cells and months with no value
+    #[arg(long, value_parser = one_of::<Gaps>())]
+    gaps: Option<Gaps>,
+    /// Use its logarithm, as for chlorophyll; --log=false undoes that
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    log: Option<bool>,
+}
+
+impl Choices {
+    fn applied_to(&self, field: Field) -> Field {
+        let (timing, gaps) = (self.times.unwrap_or(field.timing), self.gaps.unwrap_or(field.gaps));
+        Field { level: self.level.or(field.level), timing, gaps, log: self.log.unwrap_or(field.log), ..field }
+    }
+}
+
+pub fn fields(FieldsArguments { project, change }: FieldsArguments) -> Result<Report> {
+    let (mut study, mut warnings) = (super::open(&project)?, Vec::new());
+    let edit = match change {
+        None => return Ok(list(&study)),
+        Some(Change::Export { file, fit, model }) => {
+            study.export(
+                &file,
+                &model
+                    .choose(&study, fit)
+                    .and_then(|chosen| fields::netcdf(&chosen))
+                    .map_err(|problem| problem.in_file(&project))?,
+            )?;
+            return Ok(super::plot::wrote(&file));
+        }
+        Some(Change::Add { paths, variable, name, choices }) => {
+            let offers = fields::offers(&paths, &variable, &study.project().fields, &mut warnings)?;
+            let mut found: Vec<Field> = offers.into_iter().map(|offer| choices.applied_to(offer.field)).collect();
+            match (name, &mut found[..]) {
+                (None, _) => {}
+                (Some(name), [field]) => {
+                    field.name = Field::check_name(&name, &study.project().fields).map(|()| name)?
+                }
+                (Some(_), _) => {
+                    return Err(Problem::new(
+                        format!("there are {} fields, and one name", found.len()),
+                        "Choose one with --variable",
+                    ));
+                }
+            }
+            study.admit(&found, &mut warnings)
+        }
+        Some(Change::Set { name, choices }) => {
+            study.field(&name).and_then(|field| study.admit(&[choices.applied_to(field.clone())], &mut warnings))
+        }
+        Some(Change::Remove { name }) => Ok(Edit::RemoveField(name)),
+    };
+    study.keep(edit.map_err(|problem| problem.in_file(&project))?, &project)?;
+    report::warn(&warnings);
+    Ok(list(&study))
+}
+
+/// Every covariate that can be used, as the model would take it.
+fn list(study: &Study) -> Report {
+    let setup = &study.project().setup;
+    let (mut rows, mut listed) =
+        (vec![["Covariate", "From", "To", "Covered", "Unit", "Source"].map(String::from).into()], Vec::new());
+    for input in study.available_inputs() {
+        let field = study.field(&input.name).ok();
+        let covariate = match study.covariate(&input.name, setup) {
+            Ok(covariate) => covariate,
+            Err(problem) => {
+                report::warn(&[problem]);
+                continue;
+            }
+        };
+        let ([least, most], covered) = (covariate.range(&setup.domain), covariate.share_covered(&setup.domain));
+        let source = field.map_or("built in".into(), Field::describe);
+        rows.push(vec![
+            input.name.clone(),
+            significant(least, 4),
+            significant(most, 4),
+            percent(covered),
+            covariate.unit.clone(),
+            source,
+        ]);
+        listed.push(json!({
+            "name": input.name, "unit": covariate.unit, "min": least, "max": most, "coverage": covered, "built_in": field.is_none(),
+            "variable": field.map(|field| &field.variable), "files": field.map(|field| field.files.len()), "gaps": field.map(|field| field.gaps.key()),
+        }));
+    }
+    Report::new(json!({"fields": listed}), report::table(&rows, &[1, 2, 3]))
+}

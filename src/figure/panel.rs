@@ -1,0 +1,67 @@
+//! Small charts in rows and columns, under one heading.
+
+use super::heading::Heading;
+use super::{Align, Chart, Label, Palette, Point, Rect, Scene};
+
+pub struct Panel {
+    pub heading: Heading,
+    /// Each with its column and row. One with no chart takes no room.
+    charts: Vec<([usize; 2], Chart)>,
+    when_empty: String,
+}
+
+impl Panel {
+    pub(super) fn new(heading: Heading, mut charts: Vec<([usize; 2], Chart)>, when_empty: String) -> Self {
+        for axis in 0..2 {
+            let used: std::collections::BTreeSet<usize> = charts.iter().map(|(place, _)| place[axis]).collect();
+            charts.iter_mut().for_each(|(place, _)| place[axis] = used.range(..place[axis]).count());
+        }
+        // Screens and pages are wide, so one column is laid on its side.
+        if charts.iter().all(|([column, _], _)| *column == 0) {
+            charts.iter_mut().for_each(|(place, _)| place.reverse());
+        }
+        Self { heading, charts, when_empty }
+    }
+
+    /// Columns and rows.
+    pub fn shape(&self) -> [f32; 2] {
+        [0, 1].map(|axis| self.charts.iter().map(|(place, _)| place[axis] + 1).max().unwrap_or(1) as f32)
+    }
+
+    pub fn natural_size(&self) -> Point {
+        let [columns, rows] = self.shape();
+        [(260.0 * columns).max(640.0), Heading::HEIGHT + (220.0 * rows).max(300.0)]
+    }
+
+    /// In the order that they were given, each with its part of the frame.
+    pub fn charts(&self, frame: Rect) -> impl Iterator<Item = (&Chart, Rect)> {
+        let (room, [columns, rows]) = (frame.inset([0.0, Heading::HEIGHT, 0.0, 0.0]), self.shape());
+        let size = [room.width() / columns, room.height() / rows];
+        let corner =
+            move |[column, row]: [usize; 2]| [room.left + size[0] * column as f32, room.top + size[1] * row as f32];
+        self.charts.iter().map(move |(place, chart)| (chart, Rect::sized(corner(*place), size)))
+    }
+
+    pub fn draw(&self, frame: Rect, palette: &Palette) -> Scene {
+        let mut scene = Scene::default();
+        self.heading.draw(&mut scene, frame, palette);
+        if self.charts.is_empty() {
+            scene.text(
+                Label { size: 13.0, ..Label::new(&self.when_empty, frame.centre(), Align::Centre, palette.quiet_text) }
+                    .within(frame.width()),
+            );
+        }
+        self.charts(frame).for_each(|(chart, rect)| scene.marks.extend(chart.draw(rect, palette).marks));
+        scene
+    }
+}
+
+/// The least and greatest of some values, with a little room on each side, and at least `span` between them.
+pub(super) fn roomy(values: impl IntoIterator<Item = f64>, span: f64) -> [f64; 2] {
+    let [least, most] = values
+        .into_iter()
+        .filter(|value| value.abs() < 1e30)
+        .fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)]);
+    let (middle, reach) = (least / 2.0 + most / 2.0, 0.54 * (most - least).max(span).max(1e-9 * most.abs().min(1e30)));
+    [middle - reach, middle + reach]
+}

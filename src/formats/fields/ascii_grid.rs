@@ -1,0 +1,93 @@
+//! ESRI's ASCII grid: a header of names and values, and then the rows from the north.
+
+use std::collections::BTreeMap;
+
+use super::lattice::{Axis, MOST_ALONG};
+use super::projection::Projection;
+use super::{FieldFile, Lattice, Origin, Raster, UNNAMED, Window};
+use crate::base::Result;
+use crate::base::words::quoted;
+use crate::formats::{Text, sibling};
+
+pub struct AsciiGrid {
+    lattice: Lattice,
+    values: Vec<f64>,
+}
+
+impl AsciiGrid {
+    pub fn open(origin: Origin) -> Result<Self> {
+        let text = origin.text()?;
+        // The format has no thousands marks, so a comma is the decimal mark of the machine that wrote it.
+        let number = |line, word: &str| {
+            let read = word.replace(',', ".").replace('\u{2212}', "-").parse::<f64>();
+            read.map_err(|_| text.problem(line, format!("{} is not a number", quoted(word)), "Correct it"))
+        };
+        let lines = (1..)
+            .zip(text.contents.lines())
+            .flat_map(|(line, words)| words.split_whitespace().map(move |word| (line, word)));
+        let (mut words, mut header) = (lines.peekable(), BTreeMap::new());
+        while let Some((line, name)) =
+            words.next_if(|&(line, word)| word.starts_with(char::is_alphabetic) && number(line, word).is_err())
+        {
+            header.insert(name.to_lowercase(), number(line, words.next().map_or("", |(_, word)| word))?);
+        }
+        let either = |names: [&str; 2]| {
+            let remedy = "Start the file with ncols, nrows, xllcorner, yllcorner and cellsize";
+            names
+                .iter()
+                .find_map(|name| header.get(*name))
+                .copied()
+                .ok_or_else(|| text.problem(1, format!("the header has no {}", names[0]), remedy))
+        };
+        let axis = |count, corner, centre, size| -> Result<[f64; 3]> {
+            let (count, size) = (either([count; 2])?, either(["cellsize", size])?);
+            if !(count.fract() == 0.0 && (1.0..=MOST_ALONG as f64).contains(&count) && size > 0.0) {
+                return Err(text.problem(1, format!("the header gives {count} cells of {size}"), "Correct it"));
+            }
+            Ok([either([corner, centre])? - if header.contains_key(corner) { 0.0 } else { size / 2.0 }, size, count])
+        };
+        let ([west, dx, columns], [south, dy, rows]) =
+            (axis("ncols", "xllcorner", "xllcenter", "dx")?, axis("nrows", "yllcorner", "yllcenter", "dy")?);
+        let no_data = header.get("nodata_value").copied().unwrap_or(-9999.0);
+        let value =
+            |(line, word)| number(line, word).map(|x| if x == no_data || x.abs() >= 1e30 { f64::NAN } else { x });
+        let values = words.map(value).collect::<Result<Vec<_>>>()?;
+        if values.len() as f64 != columns * rows {
+            let cause = format!(
+                "there are {} values, where {columns} columns by {rows} rows need {}",
+                values.len(),
+                columns * rows
+            );
+            return Err(text.problem(text.last_line(), cause, "Correct the header, or fetch a whole copy"));
+        }
+        let (x, y, system) = (
+            Axis::even(west, dx, columns as usize),
+            Axis::even(south + dy * rows, -dy, rows as usize),
+            sibling(origin.path, "prj"),
+        );
+        let system = if system.is_file() { Text::read(&system)?.contents } else { String::new() };
+        // ArcInfo's older form starts "Projection UTM".
+        let old_form = system.trim_start().strip_prefix("Projection").and_then(|rest| rest.split_whitespace().next());
+        let old_form =
+            old_form.filter(|name| !name.eq_ignore_ascii_case("geographic")).map(|name| Projection::new(name, None));
+        let lattice = match Projection::from_wkt(&system).or(old_form) {
+            Some(projection) => Lattice::Projected { x, y, projection },
+            None => Lattice::regular(x, y)?,
+        };
+        Ok(Self { lattice, values })
+    }
+}
+
+impl FieldFile for AsciiGrid {
+    fn variables(&self) -> Vec<String> {
+        vec![UNNAMED.into()]
+    }
+
+    fn raster(&self, _: &str, _: Option<f64>) -> Result<Raster<'_>> {
+        let whole = self.lattice.whole();
+        let read = move |_, window: &Window| {
+            Ok(window.places().map(|(row, column)| self.values[whole.index(row, column)]).collect())
+        };
+        Ok(Raster::new("ESRI ASCII", self.lattice.clone(), read))
+    }
+}

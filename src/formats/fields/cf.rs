@@ -1,0 +1,256 @@
+//! Finds a NetCDF variable's places, times and levels (CF 4, 5 and 7), and what files that predate CF mean by theirs.
+
+use super::calendar::Clock;
+use super::lattice::{Axis, short_way};
+use super::netcdf::{NetCdf, Variable};
+use super::projection::Projection;
+use super::{Date, Lattice, Step, Window, dates};
+use crate::base::{Problem, Result};
+
+/// The most cells of a curvilinear grid, all of whose coordinates are held. The world at 1/25° has 64 million.
+const MOST_CURVILINEAR: usize = 100_000_000;
+
+/// Dimensions are counted in the variable's own order.
+pub(super) struct Axes {
+    pub lattice: Lattice,
+    /// Those of the rows and of the columns.
+    pub across: Option<[usize; 2]>,
+    pub time: Option<usize>,
+    pub steps: Vec<Step>,
+    pub is_climatology: bool,
+    pub vertical: Option<usize>,
+    pub levels: Vec<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Lon,
+    Lat,
+    Time,
+}
+
+impl Variable {
+    fn role(&self) -> Option<Role> {
+        let [units, standard, name] =
+            [self.text("units"), self.text("standard_name"), self.own_name().into()].map(|text| text.to_lowercase());
+        let direction = units.strip_prefix("degree").map(|rest| rest.trim_start_matches(['s', '_', ' ']));
+        // A rotated pole's coordinates are in degrees too, but are not longitudes.
+        let may_be_degrees = (units.is_empty() || units.starts_with("deg")) && !standard.starts_with("grid_");
+        let is_called = |words: [&str; 2]| {
+            may_be_degrees && (standard == words[1] || name.split('_').any(|part| words.contains(&part)))
+        };
+        match direction {
+            Some("east" | "e") => Some(Role::Lon),
+            Some("north" | "n") => Some(Role::Lat),
+            _ if is_called(["lon", "longitude"]) => Some(Role::Lon),
+            _ if is_called(["lat", "latitude"]) => Some(Role::Lat),
+            _ if Clock::is_time(&self.text("units")) && standard != "forecast_reference_time" => Some(Role::Time),
+            _ => None,
+        }
+    }
+
+    fn is_axis(&self) -> bool {
+        self.dimensions() == [self.own_name()]
+    }
+}
+
+impl NetCdf {
+    /// The grids, or else the series, leaving out what only describes others. Those that have most dimensions come first.
+    pub(super) fn data_variables(&self) -> Vec<&Variable> {
+        let pointers = ["bounds", "climatology", "coordinates", "edges"];
+        let named: Vec<String> =
+            self.variables.iter().flat_map(|variable| pointers.map(|name| variable.text(name))).collect();
+        let is_described = |variable: &Variable| {
+            named.iter().flat_map(|names| names.split_whitespace()).any(|name| name == variable.own_name())
+        };
+        let is_edges = |name: &str| ["bnds", "bounds", "vertices"].iter().any(|word| name.contains(word));
+        let data = self
+            .variables
+            .iter()
+            .filter(|v| !v.is_axis() && v.role().is_none() && !is_described(v) && !is_edges(v.own_name()));
+        let is_placed = |variable: &&Variable| {
+            self.coordinate(variable, Role::Lon).and(self.coordinate(variable, Role::Lat)).is_some()
+        };
+        let (placed, others): (Vec<_>, Vec<_>) = data.filter(|variable| variable.0.ndim() > 0).partition(is_placed);
+        let is_of_use = |variable: &&Variable| variable.0.ndim() > 1 || self.coordinate(variable, Role::Time).is_some();
+        let mut found: Vec<_> = if placed.is_empty() { others } else { placed }.into_iter().filter(is_of_use).collect();
+        found.sort_by_key(|variable| std::cmp::Reverse(variable.0.ndim()));
+        found
+    }
+
+    /// An axis of its own, or else one that it names, or else any that has none but its dimensions.
+    fn coordinate(&self, of: &Variable, role: Role) -> Option<&Variable> {
+        let (dimensions, named) = (of.dimensions(), of.text("coordinates"));
+        let is_named = |variable: &Variable| named.split_whitespace().any(|name| name == variable.own_name());
+        let most = if role == Role::Time { 1 } else { 2 };
+        let fits = |variable: &&Variable| {
+            let is_shared = variable.dimensions().iter().all(|name| dimensions.contains(name));
+            // Many a file has its one time on a dimension that the data lack.
+            let is_lone_time = role == Role::Time && variable.is_axis() && variable.0.shape() == [1];
+            variable.0.ndim() <= most && (is_shared || is_lone_time) && variable.role() == Some(role)
+        };
+        let rank = |variable: &&Variable| {
+            (!(variable.is_axis() && dimensions.contains(&variable.own_name())), !is_named(variable))
+        };
+        self.variables.iter().filter(fits).min_by_key(rank)
+    }
+
+    pub(super) fn axes(&self, variable: &Variable) -> Result<Axes> {
+        let (dimensions, shape) = (variable.dimensions(), variable.0.shape());
+        if let Some(i) = shape.iter().position(|&size| size == 0) {
+            return Err(Problem::new(
+                format!("{} has nothing along {}", variable.name(), dimensions[i]),
+                "Fetch the file again",
+            ));
+        }
+        let (lattice, across) = self.lattice(variable)?;
+        let is_spare = |i: &usize| across.is_none_or(|across| !across.contains(i));
+        let (time, steps, is_climatology) = self.times(variable, (0..shape.len()).filter(is_spare))?;
+        let spare: Vec<usize> = (0..shape.len()).filter(|i| is_spare(i) && Some(*i) != time).collect();
+        let long: Vec<usize> = spare.iter().copied().filter(|&i| shape[i] > 1).collect();
+        if long.len() > 1 || (across.is_none() && !long.is_empty() && self.coordinate(variable, Role::Lon).is_none()) {
+            return Err(self.unplaced(variable, &long.iter().map(|&i| dimensions[i]).collect::<Vec<_>>()));
+        }
+        let vertical = long.first().or(spare.first()).copied();
+        let levels = match vertical {
+            Some(i) => match self.variable(dimensions[i]).filter(|axis| axis.is_axis()) {
+                Some(axis) => self.read_all(axis)?,
+                None => (0..shape[i].min(10_000)).map(|level| level as f64).collect(),
+            },
+            None => vec![],
+        };
+        Ok(Axes { lattice, across, time, steps, is_climatology, vertical, levels })
+    }
+
+    /// Why a variable cannot be put on a map.
+    fn unplaced(&self, variable: &Variable, dimensions: &[&str]) -> Problem {
+        let mapping = variable.text("grid_mapping");
+        match self.text_of(&mapping, "grid_mapping_name").filter(|name| name != "latitude_longitude") {
+            Some(name) => Projection::new(&name, None).refusal(),
+            None => Problem::new(
+                format!(
+                    "{} runs along {}, which are not known to be longitude, latitude, time or one depth",
+                    variable.name(),
+                    dimensions.join(" and ")
+                ),
+                "Give its axes CF units, such as degrees_east; reproject it if they are not degrees; or cut out any other dimension",
+            ),
+        }
+    }
+
+    fn lattice(&self, variable: &Variable) -> Result<(Lattice, Option<[usize; 2]>)> {
+        let Some((lon, lat)) = self.coordinate(variable, Role::Lon).zip(self.coordinate(variable, Role::Lat)) else {
+            return Ok((Lattice::Everywhere, None));
+        };
+        let position =
+            |name: &str| variable.dimensions().iter().position(|other| *other == name).expect("it has that dimension");
+        match (&lon.dimensions()[..], &lat.dimensions()[..]) {
+            ([x], [y]) if x != y => {
+                Ok((Lattice::regular(self.axis(lon)?, self.axis(lat)?)?, Some([position(y), position(x)])))
+            }
+            ([], []) => Ok((Lattice::regular(self.axis(lon)?, self.axis(lat)?)?, None)),
+            (&[y, x], same) if same == [y, x] && x != y => {
+                Ok((self.curvilinear(lon, lat)?, Some([position(y), position(x)])))
+            }
+            _ => Err(Problem::new(
+                format!("{} is at scattered points or on a mesh, and not on a grid", variable.name()),
+                "Put it on a grid first, as `cdo remapcon` does",
+            )),
+        }
+    }
+
+    fn axis(&self, coordinate: &Variable) -> Result<Axis> {
+        let mut axis = Axis::around(self.read_all(coordinate)?);
+        if let Some(bounds) = self.bounds(coordinate, axis.len())? {
+            let near = |(ends, centre): ([f64; 2], &f64)| ends.map(|end| centre + short_way(end - centre));
+            axis.edges = bounds.into_iter().zip(&axis.centres).map(near).map(|[a, b]| [a.min(b), a.max(b)]).collect();
+        }
+        Ok(axis)
+    }
+
+    /// None unless every cell has two that differ.
+    fn bounds(&self, coordinate: &Variable, count: usize) -> Result<Option<Vec<[f64; 2]>>> {
+        let Some(bounds) =
+            self.variable(&coordinate.text("bounds")).filter(|bounds| bounds.0.shape().last() == Some(&2))
+        else {
+            return Ok(None);
+        };
+        let pairs = self.read_all(bounds)?.as_chunks().0.to_vec();
+        Ok((pairs.len() == count && pairs.iter().all(|[a, b]: &[f64; 2]| (a - b).abs() > 0.0)).then_some(pairs))
+    }
+
+    fn curvilinear(&self, lon: &Variable, lat: &Variable) -> Result<Lattice> {
+        let [rows, columns] = [0, 1].map(|i| lon.0.shape()[i] as usize);
+        if rows.saturating_mul(columns) > MOST_CURVILINEAR {
+            return Err(Problem::new(
+                format!("a curvilinear grid of {columns} by {rows} is too large"),
+                "Cut the file down to the study",
+            ));
+        }
+        let mut centres = Vec::new();
+        for Window { rows, columns } in (Window { rows: 0..rows, columns: 0..columns }).bands() {
+            let ranges = [rows, columns];
+            centres.extend(
+                self.read(lon, &ranges)?
+                    .into_iter()
+                    .zip(self.read(lat, &ranges)?)
+                    .map(|(lon, lat)| [lon as f32, lat as f32]),
+            );
+        }
+        Ok(Lattice::Curvilinear { columns, centres })
+    }
+
+    /// The dimension of time, the steps, and whether they are a climatology.
+    fn times(
+        &self,
+        variable: &Variable,
+        mut spare: impl Iterator<Item = usize>,
+    ) -> Result<(Option<usize>, Vec<Step>, bool)> {
+        let (dimensions, shape) = (variable.dimensions(), variable.0.shape());
+        if let Some(time) = self.coordinate(variable, Role::Time) {
+            let (clock, values) = (Clock::new(&time.text("units"), &time.text("calendar"))?, self.read_all(time)?);
+            let (bounds, mut steps) = (self.bounds(time, values.len())?, Vec::new());
+            for (i, &value) in values.iter().enumerate() {
+                let cause = || format!("time number {} of {}, {value}, is not a date", i + 1, time.name());
+                let date = clock
+                    .date(value)
+                    .ok_or_else(|| Problem::new(cause(), "Correct it or its units, or cut that step out"))?;
+                let span =
+                    bounds.as_ref().and_then(|bounds| Some([clock.months(bounds[i][0])?, clock.months(bounds[i][1])?]));
+                steps.push(Step { date, span });
+            }
+            let is_marked =
+                ["climatology", "modulo", "climo_period"].iter().any(|name| time.0.attribute(name).is_some());
+            let is_climatology = is_marked || steps.iter().all(|step| step.date.year <= 1);
+            return Ok((
+                time.dimensions().first().and_then(|own| dimensions.iter().position(|name| name == own)),
+                steps,
+                is_climatology,
+            ));
+        }
+        let is_time = |name: &str| {
+            name == "t" || ["time", "month", "year", "date"].iter().any(|word| name.to_lowercase().contains(word))
+        };
+        match spare.find(|&i| is_time(dimensions[i]) && shape[i] > 1) {
+            Some(i) if shape[i] == 12 && dimensions[i].to_lowercase().contains("month") => {
+                Ok((Some(i), (1..=12).filter_map(|month| Date::new(0, month, 15)).map(Step::at).collect(), true))
+            }
+            Some(i) => Err(Problem::new(
+                format!("the axis {} has no units of time", dimensions[i]),
+                "Give it units such as \"days since 1970-01-01\"",
+            )),
+            None => Ok((None, self.stated_time().into_iter().collect(), false)),
+        }
+    }
+
+    /// Satellite products with one time in a file give it among the file's attributes.
+    fn stated_time(&self) -> Option<Step> {
+        let [start, end] = ["time_coverage_start", "time_coverage_end"].map(|name| dates::year_first(&self.text(name)));
+        let [from, to] = [start?, end.or(start)?].map(|date| f64::from(date.months()) + f64::from(date.day - 1) / 31.0);
+        // A month's orbits spill into the months on either side, so only a longer mean has a span.
+        Some(Step {
+            date: Date::from_months((from + to) / 2.0).filter(|_| to - from > 0.5).or(start)?,
+            span: (to - from > 1.5).then_some([from, to]),
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! Fields and index series in tables: a row for each place and time, or for a series, a row of months for each year.
+
+use std::collections::BTreeSet;
+
+use super::lattice::Axis;
+use super::raster::nearest_level;
+use super::table_rows::{Row, Rows};
+use super::{FieldFile, Lattice, Raster, Step, Window};
+use crate::base::{Problem, Result};
+use crate::formats::Text;
+
+/// A row's level, step, row and column.
+type Place = [usize; 4];
+
+pub struct LongTable {
+    /// Names and units.
+    variables: Vec<(String, String)>,
+    lattice: Lattice,
+    steps: Vec<Step>,
+    levels: Vec<f64>,
+    /// In order of place, each with a value of every variable.
+    rows: Vec<(Place, Vec<f64>)>,
+}
+
+fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values.dedup();
+    values
+}
+
+impl LongTable {
+    pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Self> {
+        let Rows { variables, rows, is_yearly } = Rows::read(text, warnings)?;
+        let [lons, lats] = [0, 1].map(|i| distinct(rows.iter().filter_map(|row| Some(row.at?[i]))));
+        let levels = distinct(rows.iter().filter_map(|row| row.level));
+        let dates: Vec<_> = rows.iter().filter_map(|row| row.date).collect::<BTreeSet<_>>().into_iter().collect();
+        let place = |row: &Row| {
+            let index = |axis: &[f64], value: Option<f64>| axis.partition_point(|&other| Some(other) < value);
+            let step = dates.partition_point(|&date| Some(date) < row.date);
+            [
+                index(&levels, row.level),
+                step,
+                index(&lats, row.at.map(|at| at[1])),
+                index(&lons, row.at.map(|at| at[0])),
+            ]
+        };
+        let mut placed: Vec<(Place, Row)> = rows.into_iter().map(|row| (place(&row), row)).collect();
+        placed.sort_by_key(|(place, _)| *place);
+        let cells = placed.iter().map(|([.., row, column], _)| (row, column)).collect::<BTreeSet<_>>().len();
+        if lons.len() * lats.len() > 8 * cells {
+            let cause = format!(
+                "its {cells} places, at {} longitudes and {} latitudes, are scattered and not on a grid",
+                lons.len(),
+                lats.len()
+            );
+            return Err(Problem::new(cause, "Put the values on a grid first"));
+        }
+        if let Some(pair) = placed.windows(2).filter(|pair| pair[0].0 == pair[1].0).min_by_key(|pair| pair[1].1.line) {
+            let cause = format!("this row has the same place and time as line {}", pair[0].1.line);
+            return Err(text.problem(pair[1].1.line, cause, "Keep one row for each place and time"));
+        }
+        let lattice = if lons.is_empty() {
+            Lattice::Everywhere
+        } else {
+            Lattice::regular(Axis::around(lons), Axis::around(lats))?
+        };
+        let step = |date: super::Date| Step {
+            date,
+            span: is_yearly.then(|| [0, 12].map(|months| f64::from(date.months() + months))),
+        };
+        let (steps, rows) = (
+            dates.into_iter().map(step).collect(),
+            placed.into_iter().map(|(place, row)| (place, row.values)).collect(),
+        );
+        Ok(Self { variables, lattice, steps, levels, rows })
+    }
+}
+
+impl FieldFile for LongTable {
+    fn variables(&self) -> Vec<String> {
+        self.variables.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    fn raster(&self, variable: &str, level: Option<f64>) -> Result<Raster<'_>> {
+        let (variable, level) = (
+            self.variables.iter().position(|(name, _)| name == variable).unwrap_or(0),
+            nearest_level(&self.levels, level),
+        );
+        let read = move |step: usize, window: &Window| {
+            let [first, last] = [window.rows.start, window.rows.end]
+                .map(|row| self.rows.partition_point(|(place, _)| *place < [level, step, row, 0]));
+            let mut values = vec![f64::NAN; window.len()];
+            for ([.., row, column], all) in
+                self.rows[first..last].iter().filter(|(place, _)| window.columns.contains(&place[3]))
+            {
+                values[window.index(*row, *column)] = all[variable];
+            }
+            Ok(values)
+        };
+        Ok(Raster {
+            unit: self.variables[variable].1.clone(),
+            steps: self.steps.clone(),
+            is_climatology: self.steps.last().is_some_and(|step| step.date.year <= 1),
+            levels: self.levels.clone(),
+            level: self.levels.get(level).copied(),
+            records: Some(self.rows.len()),
+            ..Raster::new("table", self.lattice.clone(), read)
+        })
+    }
+}

@@ -1,0 +1,152 @@
+//! Gridded fields and index series, as providers publish them, and their means over the model's cells.
+
+mod ascii_grid;
+mod calendar;
+mod cf;
+mod dates;
+mod dym;
+mod geotiff;
+mod lattice;
+mod long_table;
+mod netcdf;
+pub mod netcdf_out;
+mod projection;
+mod raster;
+mod regrid;
+mod table_rows;
+
+use std::fs::File;
+use std::io::{BufReader, Cursor, Read, Seek};
+use std::path::Path;
+
+pub use calendar::Date;
+pub use dates::in_file_name;
+pub use lattice::Lattice;
+pub use raster::{Raster, Step, Window};
+pub use regrid::{Regridder, Tally};
+
+use super::{Text, has_extension};
+use crate::base::words::quoted;
+use crate::base::{Problem, Result};
+
+/// A file on disk, or one of that name inside the program.
+#[derive(Clone, Copy)]
+pub struct Origin<'a> {
+    pub path: &'a Path,
+    pub embedded: Option<&'static [u8]>,
+}
+
+pub trait Stream: Read + Seek {}
+impl<T: Read + Seek> Stream for T {}
+
+impl<'a> Origin<'a> {
+    pub fn on_disk(path: &'a Path) -> Self {
+        Self { path, embedded: None }
+    }
+
+    pub fn stream(self) -> Result<Box<dyn Stream>> {
+        Ok(match self.embedded {
+            Some(bytes) => Box::new(Cursor::new(bytes)),
+            None => Box::new(BufReader::new(
+                File::open(self.path).map_err(|error| Problem::cannot_read(self.path, &error))?,
+            )),
+        })
+    }
+
+    fn text(self) -> Result<Text> {
+        self.embedded.map_or_else(|| Text::read(self.path), |bytes| Text::decode(self.path, bytes))
+    }
+
+    /// The format that its first bytes show, or else its name.
+    fn format(self) -> Result<Option<Format>> {
+        let mut head = Vec::new();
+        self.stream()?.take(4).read_to_end(&mut head).map_err(|error| Problem::cannot_read(self.path, &error))?;
+        Ok(match &head[..] {
+            [b'C', b'D', b'F', 1 | 2 | 5] | b"\x89HDF" => Some(Format::NetCdf),
+            [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] => Some(Format::GeoTiff),
+            b"DYM2" => Some(Format::Dym),
+            _ if head.eq_ignore_ascii_case(b"ncol") => Some(Format::Ascii),
+            _ => Format::by_name(self.path),
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    NetCdf,
+    GeoTiff,
+    Dym,
+    Ascii,
+    Table,
+}
+
+impl Format {
+    fn by_name(path: &Path) -> Option<Self> {
+        let endings: [(Self, &[&str]); 5] = [
+            (Self::NetCdf, &["nc", "nc4", "nc3", "cdf", "netcdf"]),
+            (Self::GeoTiff, &["tif", "tiff"]),
+            (Self::Dym, &["dym"]),
+            (Self::Ascii, &["asc"]),
+            (Self::Table, &["csv", "tsv", "txt", "data"]),
+        ];
+        endings.into_iter().find(|(_, endings)| has_extension(path, endings)).map(|(format, _)| format)
+    }
+}
+
+/// Whether a file is one for [`open`]. A `.txt` or a `.csv` of tagest's records is not.
+pub fn is_field(path: &Path) -> bool {
+    match Origin::on_disk(path).format() {
+        Ok(Some(Format::Table)) => !Text::read(path).is_ok_and(|text| super::tagest::sniff(&text).is_ok()),
+        found => path.is_file() && found.is_ok_and(|format| format.is_some()),
+    }
+}
+
+/// An open file of one or more variables.
+pub trait FieldFile {
+    /// There is at least one.
+    fn variables(&self) -> Vec<String>;
+
+    /// One of those, at the level nearest to `level` or else to the surface.
+    fn raster(&self, variable: &str, level: Option<f64>) -> Result<Raster<'_>>;
+
+    /// The variable that a name means, in any letter case; or with no name, the first.
+    fn find(&self, name: Option<&str>) -> Result<String> {
+        let variables = self.variables();
+        let Some(name) = name else { return Ok(variables[0].clone()) };
+        let found = variables.iter().find(|known| *known == name);
+        found.or_else(|| variables.iter().find(|known| known.eq_ignore_ascii_case(name))).cloned().ok_or_else(|| {
+            Problem::new(
+                format!("there is no variable {}", quoted(name)),
+                format!("Choose one of {}", variables.join(", ")),
+            )
+        })
+    }
+}
+
+pub fn open(origin: Origin, warnings: &mut Vec<Problem>) -> Result<Box<dyn FieldFile>> {
+    let mut found = Vec::new();
+    let mut read = || -> Result<Box<dyn FieldFile>> {
+        Ok(match origin.format()? {
+            Some(Format::NetCdf) => Box::new(netcdf::NetCdf::open(origin)?),
+            Some(Format::GeoTiff) => Box::new(geotiff::GeoTiff::open(origin, &mut found)?),
+            Some(Format::Dym) => Box::new(dym::Dym::open(origin)?),
+            Some(Format::Ascii) => Box::new(ascii_grid::AsciiGrid::open(origin)?),
+            Some(Format::Table) | None => Box::new(long_table::LongTable::read(&origin.text()?, &mut found)?),
+        })
+    };
+    let file = read().map_err(|problem| problem.in_file(origin.path));
+    warnings.extend(found.into_iter().map(|warning| warning.in_file(origin.path)));
+    file
+}
+
+/// The name of the one variable of a format that has no names.
+const UNNAMED: &str = "value";
+
+/// Whether a variable's name says nothing, so that the file's should be used for it.
+pub fn is_unnamed(variable: &str) -> bool {
+    [UNNAMED, "z", "index", "data"].iter().any(|word| variable.eq_ignore_ascii_case(word))
+}
+
+fn damaged(format: &str, error: impl std::fmt::Display) -> Problem {
+    Problem::new(format!("this is not a whole {format} file that can be read ({error})"), "Fetch an undamaged copy")
+}

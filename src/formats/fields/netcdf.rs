@@ -1,0 +1,205 @@
+//! NetCDF, classic and 4: its variables, and their values with packing undone and gaps marked (CF 2.5.1 and 8.1).
+
+use std::sync::Arc;
+
+use netcdf_reader::{
+    BytesStorage, DynStorage, FileStorage, NcAttrValue, NcFile, NcGroup, NcMetadataMode, NcOpenOptions, NcSliceInfo,
+    NcSliceInfoElem, NcType, NcVariable,
+};
+
+use super::cf::Axes;
+use super::{FieldFile, Origin, Raster, Window, damaged};
+use crate::base::{Problem, Result};
+
+pub struct NetCdf {
+    file: NcFile,
+    /// Those of numbers, each named by its path from the root.
+    pub(super) variables: Vec<Variable>,
+}
+
+pub(super) struct Variable(pub NcVariable);
+
+impl Variable {
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// Without its group.
+    pub fn own_name(&self) -> &str {
+        self.name().rsplit('/').next().unwrap_or_default()
+    }
+
+    pub fn dimensions(&self) -> Vec<&str> {
+        self.0.dimensions.iter().map(|dimension| dimension.name.as_str()).collect()
+    }
+
+    /// Blank if there is no such attribute.
+    pub fn text(&self, attribute: &str) -> String {
+        let text = self.0.attribute(attribute).and_then(|attribute| attribute.value.as_string());
+        text.unwrap_or_default().replace(char::is_control, " ").trim().into()
+    }
+
+    fn numbers(&self, attribute: &str) -> Vec<f64> {
+        let numbers = self.0.attribute(attribute).and_then(|attribute| attribute.value.as_f64_vec());
+        numbers.unwrap_or_else(|| self.text(attribute).parse().into_iter().collect())
+    }
+
+    /// Turns stored numbers into values.
+    fn unpacker(&self) -> impl Fn(f64) -> f64 + use<> {
+        let kind = &self.0.dtype;
+        let (default_fill, bits) = match kind {
+            NcType::Short => (-32_767.0, 16),
+            NcType::Int => (-2_147_483_647.0, 32),
+            NcType::UShort => (65_535.0, 0),
+            NcType::UInt => (4_294_967_295.0, 0),
+            NcType::Byte => (f64::NAN, 8),
+            _ => (f64::NAN, 0),
+        };
+        let wrap = if self.text("_Unsigned").eq_ignore_ascii_case("true") && bits > 0 { 2f64.powi(bits) } else { 0.0 };
+        let (is_single, is_whole) = (*kind == NcType::Float, !matches!(kind, NcType::Float | NcType::Double));
+        let stored = move |x: f64| {
+            if is_single {
+                f64::from(x as f32)
+            } else if x < 0.0 {
+                x + wrap
+            } else {
+                x
+            }
+        };
+        let fill = Some(self.numbers("_FillValue")).filter(|fill| !fill.is_empty()).unwrap_or(vec![default_fill]);
+        let missing: Vec<f64> = fill.into_iter().chain(self.numbers("missing_value")).map(stored).collect();
+        // A factor in single precision is meant as the decimal that it prints as.
+        let factor = |name, default| {
+            match self.0.attribute(name).map(|attribute| &attribute.value) {
+                Some(NcAttrValue::Floats(values)) => values.first().and_then(|value| value.to_string().parse().ok()),
+                _ => self.numbers(name).first().copied(),
+            }
+            .unwrap_or(default)
+        };
+        let (scale, offset) = (factor("scale_factor", 1.0), factor("add_offset", 0.0));
+        let limit = |name, i: usize, default| {
+            self.numbers("valid_range").get(i).or(self.numbers(name).first()).map_or(default, |&x| stored(x))
+        };
+        let valid =
+            Some(limit("valid_min", 0, f64::MIN)..=limit("valid_max", 1, f64::MAX)).filter(|valid| !valid.is_empty());
+        // Some providers give the valid range of packed numbers in the unpacked type, and mean unpacked values.
+        let is_fraction = |name: &&str| {
+            matches!(self.0.attribute(name).map(|a| &a.value), Some(NcAttrValue::Floats(_) | NcAttrValue::Doubles(_)))
+        };
+        let is_range_unpacked = is_whole && ["valid_range", "valid_min", "valid_max"].iter().any(is_fraction);
+        move |x| {
+            let (x, value) = (stored(x), stored(x) * scale + offset);
+            let is_valid =
+                valid.as_ref().is_none_or(|valid| valid.contains(if is_range_unpacked { &value } else { &x }));
+            // The default fill of floating point, 9.97e36, is far beyond any measurement.
+            if is_valid && x.abs() < 1e30 && !missing.contains(&x) { value } else { f64::NAN }
+        }
+    }
+}
+
+impl NetCdf {
+    pub fn open(origin: Origin) -> Result<Self> {
+        let unreadable = |error: &dyn std::fmt::Display| damaged("NetCDF", error);
+        // Read by ranges and not mapped, so that a file which changes or is cut short cannot bring the program down.
+        let storage: DynStorage = match origin.embedded {
+            Some(bytes) => Arc::new(BytesStorage::from_owner(bytes)),
+            None => Arc::new(FileStorage::open(origin.path).map_err(|error| unreadable(&error))?),
+        };
+        let options = NcOpenOptions { metadata_mode: NcMetadataMode::Lossy, ..Default::default() };
+        let file = NcFile::from_storage_with_options(storage, options).map_err(|error| unreadable(&error))?;
+        let mut variables = Vec::new();
+        gather(file.root_group().map_err(|error| unreadable(&error))?, "", &mut variables);
+        let file = Self { file, variables };
+        if file.variables().is_empty() {
+            let names: Vec<&str> = file.variables.iter().map(Variable::name).collect();
+            let cause = format!("none of its variables ({}) is a grid or a series in time", names.join(", "));
+            return Err(Problem::new(cause, "Choose a file of fields by longitude and latitude"));
+        }
+        Ok(file)
+    }
+
+    pub(super) fn variable(&self, name: &str) -> Option<&Variable> {
+        self.variables.iter().find(|variable| variable.name() == name || variable.own_name() == name)
+    }
+
+    /// Blank if the file has no such attribute.
+    pub(super) fn text(&self, attribute: &str) -> String {
+        self.file.global_attribute(attribute).ok().and_then(|attribute| attribute.value.as_string()).unwrap_or_default()
+    }
+
+    /// The text of a variable's attribute, whatever the variable's own type.
+    pub(super) fn text_of(&self, variable: &str, attribute: &str) -> Option<String> {
+        self.file.variable(variable).ok()?.attribute(attribute)?.value.as_string()
+    }
+
+    /// A range along each dimension, with the last running fastest.
+    pub(super) fn read(&self, variable: &Variable, ranges: &[std::ops::Range<usize>]) -> Result<Vec<f64>> {
+        let slice = |range: &std::ops::Range<usize>| NcSliceInfoElem::Slice {
+            start: range.start as u64,
+            end: range.end as u64,
+            step: 1,
+        };
+        let stored = match ranges {
+            [] => self.file.read_variable_as_f64(variable.name()),
+            _ => self.file.read_variable_slice_as_f64(
+                variable.name(),
+                &NcSliceInfo { selections: ranges.iter().map(slice).collect() },
+            ),
+        };
+        let stored = stored.map_err(|error| damaged("NetCDF", format!("{}: {error}", variable.name())))?;
+        if stored.len() != ranges.iter().map(ExactSizeIterator::len).product::<usize>() {
+            return Err(damaged("NetCDF", format!("{} is shorter than its dimensions", variable.name())));
+        }
+        Ok(stored.iter().copied().map(variable.unpacker()).collect())
+    }
+
+    /// A coordinate or its bounds.
+    pub(super) fn read_all(&self, variable: &Variable) -> Result<Vec<f64>> {
+        if variable.0.num_elements().is_ok_and(|count| count <= 2 * super::lattice::MOST_ALONG as u64) {
+            return self
+                .read(variable, &variable.0.shape().into_iter().map(|size| 0..size as usize).collect::<Vec<_>>());
+        }
+        Err(Problem::new(format!("the axis {} is too long", variable.name()), "Cut the file down to the study"))
+    }
+}
+
+fn gather(group: &NcGroup, path: &str, variables: &mut Vec<Variable>) {
+    let numeric =
+        group.variables.iter().filter(|v| v.dtype.is_primitive() && !matches!(v.dtype, NcType::Char | NcType::String));
+    variables.extend(
+        numeric.map(|variable| Variable(NcVariable { name: format!("{path}{}", variable.name), ..variable.clone() })),
+    );
+    group.groups.iter().for_each(|inner| gather(inner, &format!("{path}{}/", inner.name), variables));
+}
+
+impl FieldFile for NetCdf {
+    fn variables(&self) -> Vec<String> {
+        self.data_variables().into_iter().map(|variable| variable.name().into()).collect()
+    }
+
+    fn raster(&self, name: &str, level: Option<f64>) -> Result<Raster<'_>> {
+        let variable =
+            self.variables.iter().find(|variable| variable.name() == name).expect("it is one of the variables");
+        let Axes { lattice, across, time, steps, is_climatology, vertical, levels } = self.axes(variable)?;
+        let chosen = super::raster::nearest_level(&levels, level);
+        let read = move |step: usize, window: &Window| {
+            let mut ranges = vec![0..1; variable.0.ndim()];
+            let picks = [(time, step..step + 1), (vertical, chosen..chosen + 1)];
+            let area = across
+                .into_iter()
+                .flat_map(|[y, x]| [(Some(y), window.rows.clone()), (Some(x), window.columns.clone())]);
+            picks
+                .into_iter()
+                .chain(area)
+                .for_each(|(dimension, range)| dimension.into_iter().for_each(|i| ranges[i] = range.clone()));
+            let values = self.read(variable, &ranges)?;
+            let (height, width) = (window.rows.len(), window.columns.len());
+            Ok(match across {
+                Some([y, x]) if x < y => (0..window.len()).map(|i| values[i % width * height + i / width]).collect(),
+                _ => values,
+            })
+        };
+        let (unit, level) = (variable.text("units"), levels.get(chosen).copied());
+        Ok(Raster { unit, steps, is_climatology, levels, level, ..Raster::new("NetCDF", lattice, read) })
+    }
+}

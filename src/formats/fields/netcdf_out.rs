@@ -1,0 +1,85 @@
+//! Writes fields on the model's cells and months as CF NetCDF.
+
+use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
+
+use super::Date;
+use super::calendar::days_since_1900;
+use crate::base::{Problem, Result};
+use crate::ocean::{Domain, Period};
+
+const FILL: f32 = 9.969_21e36;
+
+pub struct Variable {
+    pub name: String,
+    /// Such as `long_name` and `units`. Blank ones are left out.
+    pub attributes: Vec<(&'static str, String)>,
+    /// By month and cell. Land is written as missing.
+    pub values: Vec<f32>,
+}
+
+pub fn write(
+    domain: &Domain,
+    period: Period,
+    attributes: &[(&str, String)],
+    variables: Vec<Variable>,
+) -> Result<Vec<u8>> {
+    let build = || -> netcdf_writer::Result<Vec<u8>> {
+        let (grid, mut file, text) = (&domain.grid, NcFileBuilder::new(), |text: &str| NcAttrValue::Chars(text.into()));
+        file.add_attribute("Conventions", text("CF-1.8"))?;
+        attributes.iter().try_for_each(|(name, value)| file.add_attribute(*name, text(value)))?;
+        let edges =
+            |start: f64, size: f64, count: usize| (0..=count).map(|i| start + size * i as f64).collect::<Vec<_>>();
+        let days = (0..=period.len()).map(|i| days_since_1900(Date::months_to(period.month(i)))).collect();
+        let (ends, mut dimensions) = (file.add_dimension("ends", 2)?, Vec::new());
+        for (name, standard_name, units, axis, edges) in [
+            ("time", "time", "days since 1900-01-01", "T", days),
+            ("lat", "latitude", "degrees_north", "Y", edges(grid.south, grid.cell_height, grid.rows)),
+            ("lon", "longitude", "degrees_east", "X", edges(grid.west, grid.cell_width, grid.columns)),
+        ] {
+            let (dimension, bounds_name) =
+                (file.add_dimension(name, edges.len() as u64 - 1)?, format!("{name}_bounds"));
+            let (centres, bounds) = (
+                file.add_variable::<f64>(name, &[dimension])?,
+                file.add_variable::<f64>(&bounds_name, &[dimension, ends])?,
+            );
+            let calendar = (name == "time").then_some(("calendar", "proleptic_gregorian"));
+            for (name, value) in
+                [("standard_name", standard_name), ("units", units), ("axis", axis), ("bounds", &bounds_name)]
+                    .into_iter()
+                    .chain(calendar)
+            {
+                file.add_variable_attribute(centres, name, text(value))?;
+            }
+            file.write_variable(centres, &edges.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect::<Vec<_>>())?;
+            file.write_variable(bounds, &edges.windows(2).flatten().copied().collect::<Vec<_>>())?;
+            dimensions.push(dimension);
+        }
+        let mut taken: Vec<String> =
+            ["time", "lat", "lon", "time_bounds", "lat_bounds", "lon_bounds"].map(String::from).into();
+        for Variable { name, attributes, mut values } in variables {
+            taken.push(free_name(&name, &taken));
+            let variable = file.add_variable::<f32>(&taken[taken.len() - 1], &dimensions)?;
+            file.add_variable_attribute(variable, "_FillValue", NcAttrValue::Floats(vec![FILL]))?;
+            for (name, value) in attributes.iter().filter(|(_, value)| !value.is_empty()) {
+                file.add_variable_attribute(variable, *name, text(value))?;
+            }
+            for month in values.chunks_mut(grid.len()) {
+                grid.cells().filter(|&cell| !domain.is_water(cell)).for_each(|cell| month[cell.0] = FILL);
+            }
+            file.write_variable(variable, &values)?;
+        }
+        Ok(file.to_vec(NcWriteOptions::default())?.1)
+    };
+    build().map_err(|error| {
+        Problem::new(format!("the fields cannot be written as NetCDF: {error}"), "Write fewer of them")
+    })
+}
+
+/// CF names are letters, digits and underscores, from a letter.
+fn free_name(name: &str, taken: &[String]) -> String {
+    let mut name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    while !name.starts_with(|c: char| c.is_ascii_alphabetic()) || taken.contains(&name) {
+        name.insert_str(0, "field_");
+    }
+    name
+}

@@ -1,0 +1,130 @@
+//! A raster's map projection. Those that are known are undone, and the rest are refused by name.
+
+use std::rc::Rc;
+
+use proj4rs::Proj;
+use proj4rs::adaptors::transform_xy;
+
+use crate::base::words::quoted;
+use crate::base::{Problem, Result};
+use crate::ocean::Position;
+
+pub const REPROJECT: &str = "Reproject it to longitude and latitude first, as `gdalwarp -t_srs EPSG:4326` does";
+
+#[derive(Clone)]
+pub struct Projection {
+    pub name: String,
+    /// In PROJ's words. Datums are left out, since their shifts are far smaller than a cell.
+    definition: Option<String>,
+    /// Degrees, and the map.
+    systems: Option<Rc<[Proj; 2]>>,
+}
+
+impl PartialEq for Projection {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.name, &self.definition) == (&other.name, &other.definition)
+    }
+}
+
+impl Projection {
+    pub fn new(name: &str, definition: Option<String>) -> Self {
+        let systems = definition.as_ref().and_then(|definition| {
+            Some(Rc::new([
+                Proj::from_proj_string("+proj=longlat +ellps=WGS84").ok()?,
+                Proj::from_proj_string(definition).ok()?,
+            ]))
+        });
+        Self { name: name.into(), definition, systems }
+    }
+
+    /// The systems that ocean data come in, by their numbers in the EPSG's register.
+    pub fn from_epsg(code: u16, citation: &str) -> Self {
+        let definition = match code {
+            3857 => Some("merc +a=6378137 +b=6378137".into()),
+            3395 => Some("merc +ellps=WGS84".into()),
+            3832 => Some("merc +lon_0=150 +ellps=WGS84".into()),
+            6933 => Some("cea +lat_ts=30 +ellps=WGS84".into()),
+            3031 => Some("stere +lat_0=-90 +lat_ts=-71 +ellps=WGS84".into()),
+            3413 => Some("stere +lat_0=90 +lat_ts=70 +lon_0=-45 +ellps=WGS84".into()),
+            32601..=32660 => Some(format!("utm +zone={} +ellps=WGS84", code - 32600)),
+            32701..=32760 => Some(format!("utm +zone={} +south +ellps=WGS84", code - 32700)),
+            _ => None,
+        };
+        Self::new(format!("EPSG:{code} {citation}").trim(), definition.map(|words: String| format!("+proj={words}")))
+    }
+
+    /// From well-known text. None if that is of longitude and latitude.
+    pub fn from_wkt(text: &str) -> Option<Self> {
+        let upper = text.to_ascii_uppercase();
+        let start = upper.find("PROJCS").or(upper.find("PROJCRS"))?;
+        Some(Self::new(text[start..].split('"').nth(1).unwrap_or("unnamed"), definition(&upper[start..])))
+    }
+
+    pub fn refusal(&self) -> Problem {
+        Problem::new(
+            format!("the raster is in the projection {}, which cannot be undone here", quoted(&self.name)),
+            REPROJECT,
+        )
+    }
+
+    pub fn usable(&self) -> Result<&Self> {
+        if self.systems.is_some() { Ok(self) } else { Err(self.refusal()) }
+    }
+
+    pub fn forward(&self, at: Position) -> Option<[f64; 2]> {
+        let [degrees, map] = &**self.systems.as_ref()?;
+        let point = transform_xy(degrees, map, at.near(0.0).lon.to_radians(), at.lat.to_radians()).ok()?.into();
+        // Far from its centre a projection may fold over, and put a place on the map that is not there.
+        self.inverse(point).filter(|back| back.distance(at) < 1.0).map(|_| point)
+    }
+
+    pub fn inverse(&self, [x, y]: [f64; 2]) -> Option<Position> {
+        let [degrees, map] = &**self.systems.as_ref()?;
+        let (lon, lat) = transform_xy(map, degrees, x, y).ok()?;
+        (lon + lat).is_finite().then(|| Position { lon: lon.to_degrees(), lat: lat.to_degrees() })
+    }
+}
+
+/// PROJ's words for well-known text of version 1, in capitals, unless any part of it is not understood.
+fn definition(text: &str) -> Option<String> {
+    let all = |node: &'static str| {
+        text.split(node).skip(1).filter_map(|rest| {
+            let (name, rest) = rest.trim_start_matches(['[', ' ', '"']).split_once('"')?;
+            Some((
+                name,
+                rest.split([',', ']']).skip(1).map_while(|word| word.trim().parse().ok()).collect::<Vec<f64>>(),
+            ))
+        })
+    };
+    let method = match all("PROJECTION[").next()?.0 {
+        "MOLLWEIDE" => "moll",
+        "SINUSOIDAL" => "sinu",
+        "ROBINSON" => "robin",
+        "TRANSVERSE_MERCATOR" => "tmerc",
+        "MERCATOR" => "merc",
+        "LAMBERT_AZIMUTHAL_EQUAL_AREA" => "laea",
+        "ALBERS" | "ALBERS_CONIC_EQUAL_AREA" => "aea",
+        "CYLINDRICAL_EQUAL_AREA" => "cea",
+        _ => return None,
+    };
+    let (&[radius, inverse_flattening], &[metres]) = (&all("SPHEROID[").next()?.1[..], &all("UNIT[").last()?.1[..])
+    else {
+        return None;
+    };
+    let minor = if inverse_flattening > 0.0 { radius * (1.0 - 1.0 / inverse_flattening) } else { radius };
+    let mut words = format!("+proj={method} +a={radius} +b={minor} +to_meter={metres}");
+    for (name, numbers) in all("PARAMETER[") {
+        let (word, unit) = match name {
+            "FALSE_EASTING" => ("x_0", metres),
+            "FALSE_NORTHING" => ("y_0", metres),
+            "CENTRAL_MERIDIAN" | "LONGITUDE_OF_CENTER" => ("lon_0", 1.0),
+            "LATITUDE_OF_ORIGIN" | "LATITUDE_OF_CENTER" => ("lat_0", 1.0),
+            "SCALE_FACTOR" => ("k_0", 1.0),
+            "STANDARD_PARALLEL_1" => (if method == "aea" { "lat_1" } else { "lat_ts" }, 1.0),
+            "STANDARD_PARALLEL_2" => ("lat_2", 1.0),
+            _ => return None,
+        };
+        words += &format!(" +{word}={}", numbers.first()? * unit);
+    }
+    all("PRIMEM[").all(|(_, numbers)| numbers == [0.0]).then_some(words)
+}

@@ -1,0 +1,99 @@
+//! One variable of a file, whatever its format. Its values stay in the file until a window of them is asked for.
+
+use std::ops::Range;
+
+use super::{Date, Lattice};
+use crate::base::Result;
+
+/// The most values that are read at once, which bounds the memory that a file of any size can take.
+const MOST_VALUES: usize = 2_000_000;
+
+/// Rows and columns, in the file's own order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Window {
+    pub rows: Range<usize>,
+    pub columns: Range<usize>,
+}
+
+impl Window {
+    pub fn len(&self) -> usize {
+        self.rows.len() * self.columns.len()
+    }
+
+    /// Rows and columns, row by row.
+    pub fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.rows.clone().flat_map(|row| self.columns.clone().map(move |column| (row, column)))
+    }
+
+    pub fn index(&self, row: usize, column: usize) -> usize {
+        (row - self.rows.start) * self.columns.len() + column - self.columns.start
+    }
+
+    /// In pieces small enough to read.
+    pub fn bands(self) -> impl Iterator<Item = Self> {
+        let (Self { rows, columns }, height) = (self.clone(), (MOST_VALUES / self.columns.len().max(1)).max(1));
+        rows.clone()
+            .step_by(height)
+            .map(move |top| Self { rows: top..rows.end.min(top + height), columns: columns.clone() })
+    }
+}
+
+/// One time of a variable.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Step {
+    pub date: Date,
+    /// The time that it is the mean of, where the file says, in months since the year 0.
+    pub span: Option<[f64; 2]>,
+}
+
+impl Step {
+    pub fn at(date: Date) -> Self {
+        Self { date, span: None }
+    }
+
+    /// The months since the year 0 that it stands for, each with its share. With no span it counts as a day of its own month.
+    pub fn months(&self) -> Vec<(i32, f64)> {
+        let Some([from, to]) = self.span.filter(|[from, to]| (1e-3..12_000.0).contains(&(to - from))) else {
+            return vec![(self.date.months(), 1.0 / 30.0)];
+        };
+        let share = |month: i32| (month, to.min(f64::from(month) + 1.0) - from.max(month.into()));
+        (from.floor() as i32..to.ceil() as i32).map(share).filter(|&(_, share)| share > 1e-4).collect()
+    }
+}
+
+/// Gives a window of a step, row by row, unpacked, and not a number where there is no value.
+type Reader<'a> = Box<dyn Fn(usize, &Window) -> Result<Vec<f64>> + 'a>;
+
+pub struct Raster<'a> {
+    pub format: &'static str,
+    pub unit: String,
+    pub lattice: Lattice,
+    /// Empty if it has no dates, and then it has the one step 0.
+    pub steps: Vec<Step>,
+    /// Whether its years mean nothing.
+    pub is_climatology: bool,
+    pub levels: Vec<f64>,
+    /// The one that is read.
+    pub level: Option<f64>,
+    /// The rows of a table.
+    pub records: Option<usize>,
+    pub read: Reader<'a>,
+}
+
+impl<'a> Raster<'a> {
+    /// With no unit, dates or levels.
+    pub(super) fn new(
+        format: &'static str,
+        lattice: Lattice,
+        read: impl Fn(usize, &Window) -> Result<Vec<f64>> + 'a,
+    ) -> Self {
+        let (unit, steps, is_climatology, levels, level, records) = Default::default();
+        Self { format, unit, lattice, steps, is_climatology, levels, level, records, read: Box::new(read) }
+    }
+}
+
+/// Which of some levels is nearest the one wanted, or else the surface. Depths and heights differ only in sign.
+pub(super) fn nearest_level(levels: &[f64], wanted: Option<f64>) -> usize {
+    let distance = |&i: &usize| (levels[i].abs() - wanted.unwrap_or(0.0).abs()).abs();
+    (0..levels.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+}

@@ -1,0 +1,198 @@
+//! Movement that covariates drive: features, through splines or networks, through links.
+
+use super::Drivers;
+use super::blueprint::{Blueprint, Term};
+use super::features::{Column, Design, Recipe, Sea, Spread};
+use super::vectors::{add_scaled, dot, multiply};
+use crate::base::Result;
+use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Flow, Grid};
+
+/// What the movement depends on; or a change in it, or a gradient with respect to it.
+#[derive(Clone)]
+pub struct Coefficients {
+    /// Of u, v and D.
+    pub levels: [f64; 3],
+    pub weights: Vec<f64>,
+}
+
+/// Where a covariate has one value, and the others are as they were at some places.
+#[derive(Clone, Copy, Default)]
+pub struct Response {
+    pub u: f64,
+    pub v: f64,
+    pub log_d: f64,
+    pub preference: f64,
+}
+
+#[derive(Clone)]
+pub struct Driven {
+    plan: Blueprint,
+    /// By input.
+    pub spreads: Vec<Spread>,
+    design: Design,
+    grid: Grid,
+}
+
+impl Driven {
+    pub fn new(plan: Blueprint, drivers: &Drivers, sea: &Sea) -> Result<Self> {
+        assert_eq!(sea.covariates.len(), drivers.inputs.len(), "the covariates have been read");
+        let spread = |(covariate, input): (&std::sync::Arc<_>, _)| Spread::new(covariate, input, drivers, sea.domain);
+        let spreads = sea.covariates.iter().zip(&drivers.inputs).map(spread).collect::<Result<Vec<_>>>()?;
+        Ok(Self { design: Design::new(&plan.features, &spreads, drivers, sea)?, plan, spreads, grid: sea.domain.grid })
+    }
+
+    pub fn flow_of_month(&self) -> &[usize] {
+        &self.design.flow_of_month
+    }
+
+    fn zeros(&self, cells: usize) -> Vec<Vec<f64>> {
+        vec![vec![0.0; cells]; self.plan.links.len()]
+    }
+
+    fn add_terms(&self, columns: &[Column], weights: &[f64], channels: &mut [Vec<f64>]) {
+        for &(channel, Term { weight, feature }) in &self.plan.terms {
+            add_scaled(&mut channels[channel], weights[weight], &columns[feature]);
+        }
+    }
+
+    fn channels(&self, columns: &[Column], cells: usize, at: &Coefficients) -> Vec<Vec<f64>> {
+        let mut channels = self.zeros(cells);
+        self.add_terms(columns, &at.weights, &mut channels);
+        self.plan.networks.iter().for_each(|network| network.add_outputs(columns, &at.weights, &mut channels));
+        for (channel, &(link, part)) in channels.iter_mut().zip(&self.plan.links) {
+            let level = if self.plan.has_level(part) { at.levels[part as usize] } else { 0.0 };
+            link.apply(channel, level);
+        }
+        channels
+    }
+
+    /// Transfers come with the u, v and D that they amount to, for the maps. `row` is that of each place.
+    fn flow(&self, channels: Vec<Vec<f64>>, row: impl Fn(usize) -> usize) -> Flow {
+        let mut flow = Flow::from_channels(channels);
+        if let Some([east, west, north, south]) = flow.transfers.take() {
+            let widths: Vec<f64> = (0..self.grid.rows).map(|row| self.grid.dx(row)).collect();
+            for i in 0..east.len() {
+                flow[Component::U][i] = (east[i] - west[i]) / widths[row(i)] / DAYS_PER_MONTH;
+                flow[Component::V][i] = (north[i] - south[i]) / self.grid.dy() / DAYS_PER_MONTH;
+                flow[Component::D][i] = (east[i] + west[i] + north[i] + south[i]) / 4.0;
+            }
+            flow.transfers = Some([east, west, north, south]);
+        }
+        flow
+    }
+
+    pub fn flows(&self, at: &Coefficients) -> Vec<Flow> {
+        let flow = |columns: &Vec<Column>| {
+            self.flow(self.channels(columns, self.grid.len(), at), |cell| cell / self.grid.columns)
+        };
+        self.design.columns.iter().map(flow).collect()
+    }
+
+    /// The change in each of the flows at `at`, for a small change in the coefficients.
+    pub fn push_forward(&self, at: &Coefficients, flows: &[Flow], change: &Coefficients) -> Vec<Option<Flow>> {
+        let moves = change.levels.iter().chain(&change.weights).any(|&change| change != 0.0);
+        let of_flow = |columns: &[Column], flow: &Flow| {
+            let mut channels = self.zeros(self.grid.len());
+            self.add_terms(columns, &change.weights, &mut channels);
+            self.plan
+                .networks
+                .iter()
+                .for_each(|network| network.push_forward(columns, &at.weights, &change.weights, &mut channels));
+            for ((channel, values), &(link, part)) in channels.iter_mut().zip(flow.channels()).zip(&self.plan.links) {
+                let as_raw = change.levels[part as usize] * link.per_level(at.levels[part as usize]);
+                channel.iter_mut().zip(&*link.slopes(values)).for_each(|(raw, slope)| *raw = (*raw + as_raw) * slope);
+            }
+            Flow::from_channels(channels)
+        };
+        self.design.columns.iter().zip(flows).map(|(columns, flow)| moves.then(|| of_flow(columns, flow))).collect()
+    }
+
+    /// The gradient with respect to the coefficients, from that with respect to each of the flows at `at`.
+    pub fn pull_back(&self, at: &Coefficients, flows: &[Flow], by_flows: Vec<Flow>) -> Coefficients {
+        let mut gradient = Coefficients { levels: [0.0; 3], weights: vec![0.0; at.weights.len()] };
+        for ((columns, flow), mut by_flow) in self.design.columns.iter().zip(flows).zip(by_flows) {
+            for ((channel, values), &(link, part)) in
+                by_flow.channels_mut().iter_mut().zip(flow.channels()).zip(&self.plan.links)
+            {
+                let slopes = link.slopes(values);
+                gradient.levels[part as usize] += dot(channel, &slopes) * link.per_level(at.levels[part as usize]);
+                multiply(channel, &slopes);
+            }
+            for &(channel, Term { weight, feature }) in &self.plan.terms {
+                gradient.weights[weight] += dot(&by_flow.channels()[channel], &columns[feature]);
+            }
+            self.plan
+                .networks
+                .iter()
+                .for_each(|network| network.pull_back(columns, &at.weights, by_flow.channels(), &mut gradient.weights));
+        }
+        gradient
+    }
+
+    fn preference(&self, columns: &[Column], cells: usize, at: &Coefficients) -> Vec<f64> {
+        let mut sum = vec![0.0; cells];
+        self.plan
+            .preference
+            .iter()
+            .for_each(|term| add_scaled(&mut sum, at.weights[term.weight], &columns[term.feature]));
+        sum
+    }
+
+    /// By flow and cell, less its mean over the sea. Empty if the model has none.
+    pub fn preferences(&self, at: &Coefficients) -> Vec<Vec<f64>> {
+        let flows = self.design.columns.iter().filter(|_| self.plan.has_preference());
+        flows.map(|columns| self.preference(columns, self.grid.len(), at)).collect()
+    }
+
+    fn feature_at(&self, feature: usize, (month, cell): (usize, Cell)) -> f32 {
+        self.design.columns[self.design.flow_of_month[month]][feature][cell.0]
+    }
+
+    /// The same model with one input held at its mean over some months and cells, so that it has no effect.
+    pub fn without(&self, input: usize, places: &[(usize, Cell)]) -> Self {
+        let mut flat = self.clone();
+        for (i, feature) in self.plan.features.iter().enumerate().filter(|(_, feature)| feature.input == input) {
+            let mean = places.iter().map(|&place| self.feature_at(i, place)).sum::<f32>() / places.len() as f32;
+            let column: Column =
+                vec![if let Recipe::Slope(..) = feature.recipe { 0.0 } else { mean }; self.grid.len()].into();
+            flat.design.columns.iter_mut().for_each(|columns| columns[i] = column.clone());
+        }
+        flat
+    }
+
+    /// Partial dependence (Friedman 2001): the mean response at `places`, were an input to have each of some values there.
+    /// In a sum of splines the others only shift the curve, so they are at their means over the sea.
+    pub fn dependence(
+        &self,
+        input: usize,
+        values: &[f64],
+        places: &[(usize, Cell)],
+    ) -> impl Fn(&Coefficients) -> Vec<Response> {
+        let places = places[..if self.plan.networks.is_empty() { 1 } else { places.len() }].to_vec();
+        let column = |(i, feature): (usize, &super::features::Feature)| -> Column {
+            let one = |x: f64, place| match feature.recipe {
+                Recipe::Slope(..) => 0.0,
+                recipe if feature.input == input => self.spreads[input].feature(recipe, x),
+                Recipe::Basis(_) => 0.0,
+                _ => self.feature_at(i, place),
+            };
+            values.iter().flat_map(|&x| places.iter().map(move |&place| one(x, place))).collect()
+        };
+        let (columns, count): (Vec<Column>, _) =
+            (self.plan.features.iter().enumerate().map(column).collect(), values.len() * places.len());
+        move |at| {
+            let flow = self
+                .flow(self.channels(&columns, count, at), |i| self.grid.column_and_row(places[i % places.len()].1).1);
+            let (preference, mut responses) =
+                (self.preference(&columns, count, at), vec![Response::default(); count / places.len()]);
+            for (i, share) in (0..count).map(|i| (i, 1.0 / places.len() as f64)) {
+                let mean = &mut responses[i / places.len()];
+                mean.u += share * flow[Component::U][i];
+                mean.v += share * flow[Component::V][i];
+                mean.log_d += share * flow[Component::D][i].ln();
+                mean.preference += share * preference[i];
+            }
+            responses
+        }
+    }
+}

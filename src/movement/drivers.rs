@@ -1,0 +1,201 @@
+//! The settings of movement that covariates drive.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Diffusion, Movement};
+use crate::base::words::quoted;
+use crate::base::{Choice, Problem, Result, choice};
+use crate::data::BuiltIn;
+
+choice! {
+    /// What a covariate acts on, where advection and diffusion have functions of their own.
+    Drives {
+        Both = ("both", "Both", "It drives advection and diffusion."),
+        Advection = ("advection", "Advection", "It drives only u and v."),
+        Diffusion = ("diffusion", "Diffusion", "It drives only D."),
+    }
+}
+
+choice! {
+    /// The kinds of network.
+    Form {
+        Smooth = ("smooth", "Smooth", "One layer of smooth units gives u, v and log D, under weight decay. It converges."),
+        Paper = ("paper", "Adam and Sibert's", "The 2004 paper's two networks of arctangent units, with its bounds and its stopping rule. It seldom converges."),
+        Transfer = ("transfer", "Transfer across faces", "The network multiplies the rate at which tags leave a cell by each of its four faces."),
+    }
+}
+
+choice! {
+    /// How the paper's networks bring their outputs to the ranges of u, v and D.
+    Output {
+        Arctangent = ("arctangent", "Arctangent", "Keeps u and v within 30 nautical miles a day, and D below 50,000."),
+        Linear = ("linear", "Linear", "The straight line that touches the arctangent at its middle. D bends before it reaches 0."),
+    }
+}
+
+/// A covariate that is in use.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Input {
+    pub name: String,
+    /// Without that it has no gradient, and so no preference.
+    pub varies_in_space: bool,
+    pub drives: Drives,
+    /// Empty for knots at quantiles.
+    pub knots: Vec<f64>,
+}
+
+impl Input {
+    pub fn new(name: &str, varies_in_space: bool) -> Self {
+        Self { name: name.into(), varies_in_space, drives: Drives::Both, knots: vec![] }
+    }
+
+    pub fn built_in(covariate: BuiltIn) -> Self {
+        Self::new(covariate.key(), covariate.varies_in_space())
+    }
+
+    pub fn is_cyclic(&self) -> bool {
+        self.name == BuiltIn::Month.key()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Paper {
+    /// Units in the network for u and v, and in that for D.
+    pub hidden: [usize; 2],
+    pub output: Output,
+    /// Times the sum of the squared input weights.
+    pub penalty: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Drivers {
+    pub inputs: Vec<Input>,
+    /// Of each spline whose knots are at quantiles.
+    pub knots: usize,
+    pub form: Form,
+    /// Units in a smooth or a transfer network.
+    pub hidden: usize,
+    /// The deviation of the prior on each of its weights.
+    pub decay: f64,
+    pub paper: Paper,
+    /// Movement is the same within blocks of so many cells each way, and so many months.
+    pub block_cells: usize,
+    pub block_months: usize,
+}
+
+impl Default for Drivers {
+    fn default() -> Self {
+        let paper = Paper { hidden: [3, 3], output: Output::default(), penalty: 0.5 };
+        Self {
+            inputs: vec![],
+            knots: 3,
+            form: Form::default(),
+            hidden: 6,
+            decay: 0.12,
+            paper,
+            block_cells: 1,
+            block_months: 1,
+        }
+    }
+}
+
+impl Drivers {
+    pub const KNOTS: std::ops::RangeInclusive<usize> = 2..=12;
+    pub const HIDDEN: std::ops::RangeInclusive<usize> = 1..=32;
+    pub const BLOCKS: std::ops::RangeInclusive<usize> = 1..=120;
+    const MOST_INPUTS: usize = 24;
+
+    pub fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn input(&self, name: &str) -> Option<&Input> {
+        self.inputs.iter().find(|input| input.name == name)
+    }
+
+    pub fn knots_of(&self, input: &Input) -> usize {
+        if input.knots.is_empty() { self.knots } else { input.knots.len() }
+    }
+
+    /// The indices of the inputs that drive advection, or diffusion.
+    pub fn driving(&self, what: Drives) -> impl Iterator<Item = usize> {
+        (0..self.inputs.len()).filter(move |&i| [what, Drives::Both].contains(&self.inputs[i].drives))
+    }
+
+    /// Whether advection and diffusion have functions of their own.
+    pub fn has_separate_inputs(&self, movement: Movement) -> bool {
+        movement != Movement::Network || self.form == Form::Paper
+    }
+
+    /// Ticks built-in covariates, if there are none, so that choosing a model is enough to try it.
+    pub fn suggest_inputs(&mut self, movement: Movement) {
+        use BuiltIn::*;
+        let usual: &[BuiltIn] = match movement {
+            Movement::Spline => &[Depth, LandDistance],
+            Movement::Additive | Movement::Network => &[Month, Lat, Lon, Depth],
+            Movement::Regions | Movement::Uniform => &[],
+        };
+        if self.inputs.is_empty() {
+            self.inputs = usual.iter().copied().map(Input::built_in).collect();
+        }
+    }
+
+    pub fn check(&self, movement: Movement, diffusion: Diffusion) -> Result<()> {
+        let counts = [
+            ("knots", self.knots, Self::KNOTS),
+            ("cells in a block", self.block_cells, Self::BLOCKS),
+            ("months in a block", self.block_months, Self::BLOCKS),
+        ];
+        let hidden =
+            self.paper.hidden.into_iter().chain([self.hidden]).map(|units| ("hidden units", units, Self::HIDDEN));
+        let placed = self.inputs.iter().map(|input| ("knots", self.knots_of(input), Self::KNOTS));
+        let inputs = ("covariates", self.inputs.len(), usize::from(movement.is_driven())..=Self::MOST_INPUTS);
+        if let Some((what, count, range)) = counts
+            .into_iter()
+            .chain(hidden)
+            .chain(placed)
+            .chain([inputs])
+            .find(|(_, count, range)| !range.contains(count))
+        {
+            return Err(Problem::new(
+                format!("the model cannot have {count} {what}"),
+                format!("Choose between {} and {}", range.start(), range.end()),
+            ));
+        }
+        for (i, input @ Input { name, knots, .. }) in self.inputs.iter().enumerate() {
+            if self.inputs[..i].iter().any(|other| other.name == *name) {
+                return Err(Problem::new(format!("the covariate {} is named twice", quoted(name)), "Name it once"));
+            }
+            let is_in_range =
+                |knot: &f64| if input.is_cyclic() { (1.0..13.0).contains(knot) } else { knot.abs() < 1e30 };
+            if !(knots.is_sorted_by(|a, b| a < b) && knots.iter().all(is_in_range)) {
+                return Err(Problem::new(
+                    format!("the knots of {name} cannot be at {knots:?}"),
+                    "Give numbers that rise, and for months from 1 to under 13",
+                ));
+            }
+        }
+        if !(1e-3..=1e3).contains(&self.decay) {
+            return Err(Problem::new(
+                format!("the weights' deviation cannot be {}", self.decay),
+                "Choose between 0.001 and 1000",
+            ));
+        }
+        if !(0.0..=1e6).contains(&self.paper.penalty) {
+            return Err(Problem::new(
+                format!("the penalty cannot be {}", self.paper.penalty),
+                "Give a number of ordinary size, zero or more",
+            ));
+        }
+        if (movement, self.form, diffusion) == (Movement::Network, Form::Transfer, Diffusion::Constant) {
+            return Err(Problem::new(
+                "a network of transfers sets D, so D cannot be constant",
+                "Let diffusion vary, or choose another network",
+            ));
+        }
+        Ok(())
+    }
+}

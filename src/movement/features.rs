@@ -1,0 +1,182 @@
+//! Covariates as a model takes them: scaled for a network, or as the basis of a spline and its gradient.
+//!
+//! Scales and knots come from the whole sea and period, and never from the tags, so they are the same in every fold.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use super::spline::Spline;
+use super::{Drivers, Input};
+use crate::base::{Problem, Result};
+use crate::data::Covariate;
+use crate::ocean::{Cell, DAYS_PER_MONTH, Domain, Period};
+
+/// The most memory that the columns may take.
+const MOST_BYTES: usize = 2_000_000_000;
+
+/// A feature in every cell. Months that are alike share theirs.
+pub type Column = Arc<[f32]>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Recipe {
+    /// Less its mean, over its deviation.
+    Standardised,
+    /// From -1 to 1.
+    Ranged,
+    Sine,
+    Cosine,
+    /// The spline that is 1 at this knot, less its mean, so that the level of a sum of them is its mean.
+    Basis(usize),
+    /// That spline's gradient to the east (0) or north (1), as the nautical miles a day that a unit of preference gives.
+    Slope(usize, usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Feature {
+    pub input: usize,
+    pub recipe: Recipe,
+}
+
+/// How one covariate's values are spread.
+#[derive(Clone)]
+pub struct Spread {
+    pub range: [f64; 2],
+    mean: f64,
+    deviation: f64,
+    pub spline: Spline,
+    /// By knot.
+    basis_means: Vec<f64>,
+}
+
+impl Spread {
+    pub fn new(covariate: &Covariate, input: &Input, drivers: &Drivers, domain: &Domain) -> Result<Self> {
+        let (sorted, range) = (covariate.sorted(domain), covariate.range(domain));
+        if range[0] >= range[1] {
+            let cause =
+                format!("{} is {} all over the sea in every month, so it can drive nothing", input.name, range[0]);
+            return Err(Problem::new(cause, "Leave that covariate out"));
+        }
+        let (count, period) = (drivers.knots_of(input), input.is_cyclic().then_some(12.0));
+        let spline = match period {
+            _ if !input.knots.is_empty() => Spline::new(input.knots.clone(), period),
+            Some(months) => Spline::new((0..count).map(|i| 1.0 + months * i as f64 / count as f64).collect(), period),
+            None => Spline::at_quantiles(&sorted, count, range),
+        };
+        let mean_of = |of: &dyn Fn(f64) -> f64| sorted.iter().map(|&x| of(x)).sum::<f64>() / sorted.len() as f64;
+        let mean = mean_of(&|x| x);
+        let deviation = mean_of(&|x| (x - mean).powi(2)).sqrt().max(1e-3 * (range[1] - range[0]));
+        let basis_means = (0..count).map(|knot| mean_of(&|x| spline.basis(knot, x))).collect();
+        Ok(Self { range, mean, deviation, spline, basis_means })
+    }
+
+    /// A slope needs a cell's neighbours, so here it is what it is the slope of.
+    pub fn feature(&self, recipe: Recipe, x: f64) -> f32 {
+        let (angle, [least, most]) = (TAU * (x - 1.0) / 12.0, self.range);
+        (match recipe {
+            Recipe::Standardised => (x - self.mean) / self.deviation,
+            Recipe::Ranged => 2.0 * (x - least) / (most - least) - 1.0,
+            Recipe::Sine => angle.sin(),
+            Recipe::Cosine => angle.cos(),
+            Recipe::Basis(knot) | Recipe::Slope(knot, _) => self.spline.basis(knot, x) - self.basis_means[knot],
+        }) as f32
+    }
+}
+
+/// The features of each distinct month.
+#[derive(Clone)]
+pub struct Design {
+    /// By flow and feature.
+    pub columns: Vec<Vec<Column>>,
+    pub flow_of_month: Vec<usize>,
+}
+
+pub struct Sea<'a> {
+    pub domain: &'a Domain,
+    pub period: Period,
+    /// By input.
+    pub covariates: &'a [Arc<Covariate>],
+}
+
+impl Design {
+    pub fn new(features: &[Feature], spreads: &[Spread], drivers: &Drivers, sea: &Sea) -> Result<Self> {
+        // Blocks of months count from a January, so that those which divide a year recur.
+        let block = |month: usize| {
+            (sea.period.month(month).year() * 12 + i32::from(sea.period.month(month).of_year()) - 1) as usize
+                / drivers.block_months
+        };
+        let frames = |covariate: &Covariate, month: usize| {
+            let mut frames: Vec<usize> = (0..sea.period.len())
+                .filter(|&other| block(other) == block(month))
+                .map(|other| covariate.frame_of_month[other])
+                .collect();
+            frames.truncate(if frames.iter().all(|&frame| frame == frames[0]) { 1 } else { usize::MAX });
+            frames
+        };
+        let (mut flows, mut built) = (BTreeMap::new(), BTreeMap::new());
+        let mut design = Self { columns: vec![], flow_of_month: vec![] };
+        for month in 0..sea.period.len() {
+            let by_input: Vec<Vec<usize>> = sea.covariates.iter().map(|covariate| frames(covariate, month)).collect();
+            let flow = *flows.entry(by_input.clone()).or_insert(design.columns.len());
+            design.flow_of_month.push(flow);
+            if flow == design.columns.len() {
+                let column = |(i, &Feature { input, recipe }): (usize, &Feature)| {
+                    let build = || {
+                        let of_frame = |&frame: &usize| {
+                            column(&sea.covariates[input].frames[frame].values, &spreads[input], recipe, sea.domain)
+                        };
+                        over_blocks(
+                            &by_input[input].iter().map(of_frame).collect::<Vec<_>>(),
+                            drivers.block_cells,
+                            sea.domain,
+                        )
+                    };
+                    Column::clone(built.entry((i, by_input[input].clone())).or_insert_with(build))
+                };
+                design.columns.push(features.iter().enumerate().map(column).collect());
+            }
+            if built.len() * sea.domain.grid.len() * size_of::<f32>() > MOST_BYTES {
+                return Err(Problem::new(
+                    "the covariates need over 2 GB",
+                    "Use larger cells, longer blocks of months, or fewer covariates or knots",
+                ));
+            }
+        }
+        Ok(design)
+    }
+}
+
+fn column(values: &[f32], spread: &Spread, recipe: Recipe, domain: &Domain) -> Vec<f32> {
+    let (grid, plain): (_, Vec<f32>) =
+        (&domain.grid, values.iter().map(|&x| spread.feature(recipe, x.into())).collect());
+    // Centred differences, and one-sided ones at a shore or an edge.
+    let slope = |cell: Cell, axis: usize| {
+        let beside = |step: isize| {
+            grid.neighbour(cell, [step, 0][axis], [0, step][axis]).filter(|&beside| domain.is_water(beside))
+        };
+        let (before, after) = (beside(-1), beside(1));
+        let span = (before.iter().len() + after.iter().len()).max(1) as f64
+            * [grid.dx(grid.column_and_row(cell).1), grid.dy()][axis];
+        (f64::from(plain[after.unwrap_or(cell).0] - plain[before.unwrap_or(cell).0]) / span / DAYS_PER_MONTH) as f32
+    };
+    let at_sea = |cell: Cell| if let Recipe::Slope(_, axis) = recipe { slope(cell, axis) } else { plain[cell.0] };
+    grid.cells().map(|cell| if domain.is_water(cell) { at_sea(cell) } else { 0.0 }).collect()
+}
+
+/// The mean over some months, and over the water of each square of so many cells.
+fn over_blocks(months: &[Vec<f32>], size: usize, domain: &Domain) -> Column {
+    if let ([month], 1) = (months, size) {
+        return month[..].into();
+    }
+    let (grid, mut sums) = (&domain.grid, vec![(0.0, 0.0f64); domain.grid.len()]);
+    let block = |cell| {
+        let (column, row) = grid.column_and_row(cell);
+        grid.cell(column - column % size, row - row % size).0
+    };
+    for (cell, _) in domain.water() {
+        let (sum, count) = &mut sums[block(cell)];
+        (*sum, *count) =
+            (*sum + months.iter().map(|month| f64::from(month[cell.0])).sum::<f64>(), *count + months.len() as f64);
+    }
+    grid.cells().map(|cell| sums[block(cell)]).map(|(sum, count)| (sum / count.max(1.0)) as f32).collect()
+}

@@ -1,0 +1,74 @@
+//! From a model's raw output to u, v, D or a transfer.
+
+use std::borrow::Cow;
+use std::f64::consts::FRAC_2_PI;
+
+use super::Output;
+use super::vectors::{slopes_of_arctangent, squash_by_arctangent};
+
+/// The slope of Adam and Sibert's equation 9, from their Figure 2. Its offset is 0, since a bias does the same.
+const ALPHA: f64 = 0.5;
+/// A linear D bends away from zero within about this many square nautical miles a month.
+const BEND: f64 = 100.0;
+
+#[derive(Clone, Copy)]
+pub enum Link {
+    /// The level, plus this many times the output.
+    Shift(f64),
+    /// The level, times the exponential of the output.
+    Log,
+    /// Equation 9, between two values, with no level.
+    Paper(Output, [f64; 2]),
+}
+
+impl Link {
+    /// Turns raw outputs into values.
+    pub fn apply(self, cells: &mut [f64], level: f64) {
+        match self {
+            Self::Shift(scale) => cells.iter_mut().for_each(|raw| *raw = level + scale * *raw),
+            Self::Log => cells.iter_mut().for_each(|raw| *raw = level * raw.exp()),
+            Self::Paper(output, [low, high]) => {
+                cells
+                    .iter_mut()
+                    .for_each(|raw| *raw *= if output == Output::Linear { FRAC_2_PI * ALPHA } else { ALPHA });
+                if output == Output::Arctangent {
+                    squash_by_arctangent(cells, &mut vec![0.0; cells.len()]);
+                }
+                cells.iter_mut().for_each(|unit| *unit = low + (high - low) * (*unit + 1.0) / 2.0);
+                if output == Output::Linear && low == 0.0 {
+                    let near_zero = cells.iter_mut().filter(|line| **line < 40.0 * BEND);
+                    near_zero.for_each(|line| *line = line.max(0.0) + BEND * (-line.abs() / BEND).exp().ln_1p());
+                }
+            }
+        }
+    }
+
+    /// Each value's slope with respect to its raw output. It follows from the value, so the output need not be kept.
+    pub fn slopes(self, values: &[f64]) -> Cow<'_, [f64]> {
+        let (output, [low, high]) = match self {
+            Self::Shift(scale) => return vec![scale; values.len()].into(),
+            Self::Log => return values.into(),
+            Self::Paper(output, range) => (output, range),
+        };
+        let unit = |&value: &f64| match output {
+            Output::Arctangent => 2.0 * (value - low) / (high - low) - 1.0,
+            Output::Linear if low == 0.0 && value < 40.0 * BEND => -FRAC_2_PI * (-value / BEND).exp_m1(),
+            Output::Linear => FRAC_2_PI,
+        };
+        let mut slopes: Vec<f64> = values.iter().map(unit).collect();
+        if output == Output::Arctangent {
+            slopes_of_arctangent(&mut slopes);
+        }
+        slopes.iter_mut().for_each(|slope| *slope *= ALPHA * (high - low) / 2.0);
+        slopes.into()
+    }
+
+    /// The change in the raw output that does what a unit change in the level does.
+    pub fn per_level(self, level: f64) -> f64 {
+        match self {
+            Self::Shift(scale) => 1.0 / scale,
+            Self::Log => 1.0 / level.max(1e-300),
+            Self::Paper(..) => 0.0,
+        }
+    }
+}

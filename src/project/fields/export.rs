@@ -1,0 +1,88 @@
+//! A study's fields, given and fitted, as CF NetCDF.
+
+use crate::analysis::{Ensemble, Quantity};
+use crate::base::{Choice, Result};
+use crate::data::Provenance;
+use crate::formats::fields::netcdf_out::{self, Variable};
+use crate::ocean::{Cell, Component, Flow};
+use crate::project::{Study, jobs};
+
+/// In the words of UDUNITS. The model's month is 30 days.
+const SPEED: &str = "nautical_mile day-1";
+const DIFFUSIVITY: &str = "nautical_mile2 (30 day)-1";
+
+/// The movement and the tags under the project's parameters, any ensemble, every field, and every covariate that is ticked.
+pub fn netcdf(study: &Study) -> Result<Vec<u8>> {
+    let (project, setup) = (&study.project, &study.project.setup);
+    let prediction = jobs::predict(study, &project.parameters)?;
+    let variable = |name: &str, long_name: &str, units: &str, value: &dyn Fn(usize, Cell) -> f64| Variable {
+        name: name.into(),
+        attributes: vec![("long_name", long_name.into()), ("units", units.into())],
+        values: (0..setup.period.len())
+            .flat_map(|month| setup.domain.grid.cells().map(move |cell| value(month, cell) as f32))
+            .collect(),
+    };
+    let of_flows = |flows: &[Flow], suffix: &str, what: &str, d_units: &str| {
+        let parts =
+            Component::ALL.into_iter().zip([(Quantity::U, SPEED), (Quantity::V, SPEED), (Quantity::D, d_units)]);
+        let one = |(part, (quantity, units)): (Component, (Quantity, &str))| {
+            let value = |month: usize, cell: Cell| flows[prediction.flow_of_month[month]][part][cell.0];
+            variable(&format!("{}{suffix}", quantity.key()), &format!("{}{what}", quantity.label()), units, &value)
+        };
+        parts.map(one).collect::<Vec<_>>()
+    };
+    let mut variables = of_flows(&prediction.flows, "", "", DIFFUSIVITY);
+    if !prediction.preferences.is_empty() {
+        let value = |month: usize, cell: Cell| prediction.preferences[prediction.flow_of_month[month]][cell.0];
+        variables.push(variable("h", "Habitat preference, less its mean", DIFFUSIVITY, &value));
+    }
+    variables.push(variable("tags", "Tags in the cell at the start of the month", "1", &|month, cell| {
+        prediction.density[month][cell.0].into()
+    }));
+    if let Some(stored) = study.current_fit().filter(|stored| !stored.fit.members.is_empty()) {
+        let ensemble = Ensemble::new(setup, &prediction.survey, &stored.fit)?;
+        variables.extend(of_flows(&ensemble.mean, "_mean", ": mean over the starts, geometric for D", DIFFUSIVITY));
+        variables.extend(of_flows(
+            &ensemble.deviation,
+            "_sd",
+            ": deviation among the starts, of the logarithm for D",
+            "1",
+        ));
+    }
+    let is_wanted =
+        |name: &str| setup.drivers.input(name).is_some() || project.fields.iter().any(|field| field.name == name);
+    for input in study.available_inputs().filter(|input| is_wanted(&input.name)) {
+        let covariate = study.covariate(&input.name, setup)?;
+        let units = match covariate.unit.as_str() {
+            "°N" | "°E" => "degree",
+            "nmi" => "nautical_mile",
+            unit => unit,
+        };
+        variables.push(variable(
+            &input.name,
+            &format!("{}, as the model takes it", input.name),
+            units,
+            &|month, cell| covariate.at(month, cell),
+        ));
+        if covariate.share_covered(&setup.domain) < 1.0 {
+            let is_filled =
+                |month: usize, cell: Cell| f64::from(covariate.frame(month).provenance[cell.0] != Provenance::Measured);
+            variables.push(variable(
+                &format!("{}_filled", input.name),
+                &format!("1 where a gap in {} was filled", input.name),
+                "1",
+                &is_filled,
+            ));
+        }
+    }
+    let state = study.current_fit().map_or("Not fitted".into(), |stored| {
+        format!("{}: {}. {}", stored.name, stored.describe(), stored.fit.ending.label())
+    });
+    let comment = if project.simulated { format!("{state}. The tagging data are simulated") } else { state };
+    let attributes = [
+        ("title", project.name.clone()),
+        ("source", format!("Tagdrift {}", env!("CARGO_PKG_VERSION"))),
+        ("comment", comment),
+    ];
+    netcdf_out::write(&setup.domain, setup.period, &attributes, variables)
+}

@@ -1,0 +1,124 @@
+//! What a file of fields holds, in its own units and on its own grid.
+
+use std::path::Path;
+
+use crate::base::{Problem, Result};
+use crate::formats::fields::{self, Date, Origin, Raster, Tally, Window};
+use crate::ocean::{Extent, Month, Position};
+
+/// What is asked of the file.
+#[derive(Default, PartialEq)]
+pub struct Query {
+    pub variable: Option<String>,
+    pub level: Option<f64>,
+    pub at: Option<Position>,
+    /// A row and a column, from 0 in the file's order.
+    pub cell: Option<[usize; 2]>,
+    /// With neither, only the first time is summarised.
+    pub from: Option<Month>,
+    pub to: Option<Month>,
+}
+
+pub struct Facts {
+    pub format: &'static str,
+    pub variables: Vec<String>,
+    pub variable: String,
+    pub unit: String,
+    pub is_series: bool,
+    pub projection: Option<String>,
+    pub shape: Window,
+    /// The rows of a table.
+    pub records: Option<usize>,
+    pub extent: Option<Extent>,
+    /// In order.
+    pub dates: Vec<Date>,
+    pub is_climatology: bool,
+    pub levels: Vec<f64>,
+    pub level: Option<f64>,
+    /// The times that are summarised. The spot is at the first.
+    pub summarised: Vec<Date>,
+    pub values: Tally,
+    pub spot: Option<Spot>,
+}
+
+/// The cell that was asked for.
+pub struct Spot {
+    pub cell: [usize; 2],
+    /// In degrees, or in the projection's units.
+    pub coordinates: Option<[f64; 2]>,
+    pub value: Option<f64>,
+}
+
+impl Facts {
+    pub fn new(path: &Path, query: &Query, warnings: &mut Vec<Problem>) -> Result<Self> {
+        let file = fields::open(Origin::on_disk(path), warnings)?;
+        let variable = file.find(query.variable.as_deref())?;
+        let raster = file.raster(&variable, query.level)?;
+        let (steps, mut values) = (chosen_steps(&raster, query)?, Tally::EMPTY);
+        for (&step, window) in
+            steps.iter().flat_map(|step| raster.lattice.whole().bands().map(move |window| (step, window)))
+        {
+            (raster.read)(step, &window)?.into_iter().for_each(|value| values.add(value, 1.0));
+        }
+        let mut dates: Vec<Date> = raster.steps.iter().map(|step| step.date).collect();
+        let summarised = steps.iter().filter_map(|&i| dates.get(i).copied()).collect();
+        dates.sort_unstable();
+        warnings.extend(raster.lattice.check().err().map(|problem| problem.in_file(path)));
+        Ok(Self {
+            spot: spot(&raster, steps[0], query)?,
+            format: raster.format,
+            variables: file.variables(),
+            variable,
+            is_series: raster.lattice == fields::Lattice::Everywhere,
+            projection: raster.lattice.projection().map(String::from),
+            shape: raster.lattice.whole(),
+            extent: raster.lattice.extent(),
+            unit: raster.unit,
+            records: raster.records,
+            is_climatology: raster.is_climatology,
+            levels: raster.levels,
+            level: raster.level,
+            dates,
+            summarised,
+            values,
+        })
+    }
+}
+
+/// In order of date, and at least one.
+fn chosen_steps(raster: &Raster, query: &Query) -> Result<Vec<usize>> {
+    let mut steps: Vec<usize> = (0..raster.steps.len().max(1)).collect();
+    steps.sort_by_key(|&i| raster.steps.get(i).map(|step| step.date));
+    if query.from.or(query.to).is_none() || raster.steps.is_empty() {
+        return Ok(vec![steps[0]]);
+    }
+    let (first, last) = (raster.steps[steps[0]].date, raster.steps[steps[steps.len() - 1]].date);
+    let months = query.from.map_or(i32::MIN, Date::months_to)..=query.to.map_or(i32::MAX, Date::months_to);
+    steps.retain(|&i| months.contains(&raster.steps[i].date.months()));
+    let none = || Problem::new("the file has no time in those months", format!("Choose some from {first} to {last}"));
+    if steps.is_empty() { Err(none()) } else { Ok(steps) }
+}
+
+fn spot(raster: &Raster, step: usize, query: &Query) -> Result<Option<Spot>> {
+    let (lattice, whole) = (&raster.lattice, raster.lattice.whole());
+    let (row, column) = match (query.cell, query.at) {
+        (Some([row, column]), _) if row < whole.rows.end && column < whole.columns.end => (row, column),
+        (Some([row, column]), _) => {
+            let cause =
+                format!("there is no row {row} and column {column} in {} by {}", whole.rows.end, whole.columns.end);
+            return Err(Problem::new(cause, "Count both from 0"));
+        }
+        (None, Some(at)) => lattice.nearest(at)?.ok_or_else(|| {
+            let extent = lattice.extent().map(|extent| extent.to_string()).unwrap_or_default();
+            Problem::new(format!("{at} is outside the field"), format!("Choose a place from {extent}"))
+        })?,
+        (None, None) if whole.len() == 1 => (0, 0),
+        (None, None) => return Ok(None),
+    };
+    let value = (raster.read)(step, &Window { rows: row..row + 1, columns: column..column + 1 })?[0];
+    Ok(Some(Spot {
+        cell: [row, column],
+        coordinates: lattice.coordinates(row, column),
+        value: Some(value).filter(|value| value.is_finite()),
+    }))
+}

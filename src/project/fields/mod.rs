@@ -1,0 +1,159 @@
+//! A project's fields: where each comes from, and how it is brought onto the model.
+
+mod built_in;
+mod export;
+mod facts;
+mod offer;
+mod read;
+mod shelf;
+
+use std::io::{Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub use export::netcdf;
+pub use facts::{Facts, Query};
+pub use offer::{Offer, holds_fields, looks_like_fields, offers};
+pub(super) use shelf::Shelf;
+
+use super::source::sha256;
+use super::study::Home;
+use crate::base::words::quoted;
+use crate::base::{Choice, Problem, Result, choice};
+use crate::data::{BuiltIn, Gaps};
+use crate::formats::fields::Origin;
+
+choice! {
+    /// How a file's times meet the model's months.
+    Timing {
+        Dated = ("dated", "As the file has it", "Each month takes the mean of the file's times in it. A climatology recurs every year, and a file with no times holds for all of them."),
+        Climatology = ("climatology", "Climatology", "Each month of the year takes its mean over all the file's years, whichever those are."),
+        Mean = ("mean", "Mean of all times", "The mean of all the file's times holds for every month."),
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Field {
+    /// What the model calls it.
+    pub name: String,
+    /// Several where each holds some of its times. Absolute in memory, and relative to the project in its file.
+    pub files: Vec<PathBuf>,
+    pub variable: String,
+    /// None for the one nearest the surface.
+    pub level: Option<f64>,
+    pub timing: Timing,
+    pub gaps: Gaps,
+    /// Whether the model takes its logarithm to base 10.
+    pub log: bool,
+    pub varies_in_space: bool,
+    pub checksum: String,
+}
+
+impl Field {
+    /// With the default choices, and not yet tried on a model.
+    pub(super) fn new(file: &Path, variable: &str) -> Self {
+        let (level, timing, gaps, log, checksum) = Default::default();
+        Self {
+            name: variable.into(),
+            files: vec![file.into()],
+            variable: variable.into(),
+            level,
+            timing,
+            gaps,
+            log,
+            varies_in_space: true,
+            checksum,
+        }
+    }
+
+    /// A name must stand in lists and flags, so it has only letters, digits, `_` and `-`.
+    pub fn check_name(name: &str, others: &[Self]) -> Result<()> {
+        let cause = match () {
+            () if name.is_empty() || plain_name(name) != name => "has marks other than _ and -, or is blank",
+            () if BuiltIn::from_key(name).is_some() => "is that of a built-in covariate",
+            () if others.iter().any(|other| other.name.eq_ignore_ascii_case(name)) => "is that of another field",
+            () => return Ok(()),
+        };
+        Err(Problem::new(format!("the name {} {cause}", quoted(name)), "Give the field another"))
+    }
+
+    /// Where it comes from, and whatever about it is not as by default.
+    pub fn describe(&self) -> String {
+        let first = self.files[0].file_name().unwrap_or_default().display();
+        let parts = [
+            Some(if self.files.len() == 1 {
+                first.to_string()
+            } else {
+                format!("{first} and {} more", self.files.len() - 1)
+            }),
+            self.level.map(|level| format!("nearest level to {level}")),
+            (self.timing != Timing::default()).then(|| self.timing.label().to_lowercase()),
+            (self.gaps != Gaps::default()).then(|| format!("gaps: {}", self.gaps.key())),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    /// What its values depend on, for telling whether a fit was made on them.
+    pub(super) fn fingerprint(&self) -> String {
+        let Self { name, variable, level, timing, gaps, log, checksum, .. } = self;
+        format!(
+            "{name} {variable} {} {} {} {log} {checksum}",
+            level.map(|level| level.to_string()).unwrap_or_default(),
+            timing.key(),
+            gaps.key()
+        )
+    }
+
+    /// Of all of its files if they come to under 64 MB, and else of their lengths and of pieces spread through them.
+    pub(super) fn checksum(&self, home: &Home) -> Result<String> {
+        const PIECES: u64 = 16;
+        let piece = ((64 << 20) / PIECES / self.files.len().max(1) as u64).max(4096);
+        let of_file = |path: &PathBuf| {
+            let mut stream = home.origin(path).stream()?;
+            let mut read = || {
+                let length = stream.seek(SeekFrom::End(0))?;
+                let (mut bytes, stride) =
+                    (length.to_le_bytes().to_vec(), piece.max(length.saturating_sub(piece) / (PIECES - 1)));
+                for start in (0..PIECES).map(|i| i * stride) {
+                    stream.seek(SeekFrom::Start(start))?;
+                    stream.by_ref().take(piece).read_to_end(&mut bytes)?;
+                }
+                Ok(sha256(&bytes))
+            };
+            read().map_err(|error| Problem::cannot_read(path, &error))
+        };
+        Ok(sha256(self.files.iter().map(of_file).collect::<Result<String>>()?.as_bytes()))
+    }
+
+    /// Brings its checksum up to date. A project opens without its fields, which only some of its models need.
+    pub(super) fn look_again(&mut self, home: &Home) -> Option<Problem> {
+        match self.checksum(home) {
+            Ok(found) if found == self.checksum => None,
+            Ok(found) => {
+                self.checksum = found;
+                let cause = format!("the field {} has changed since the project was saved", self.name);
+                Some(Problem::new(cause, "Fit again, since earlier fits are of the old values").in_file(&self.files[0]))
+            }
+            Err(problem) => Some(Problem {
+                remedy: format!("The field {} cannot be used until it is put back", self.name),
+                ..problem
+            }),
+        }
+    }
+}
+
+fn plain_name(text: &str) -> String {
+    text.replace(|c: char| !(c.is_alphanumeric() || c == '-'), "_")
+        .trim_start_matches(['_', '-'])
+        .chars()
+        .take(60)
+        .collect()
+}
+
+impl Home {
+    fn origin<'a>(&self, path: &'a Path) -> Origin<'a> {
+        Origin { path, embedded: if let Self::Sample(sample) = self { sample.embedded(path) } else { None } }
+    }
+}

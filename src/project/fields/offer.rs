@@ -1,0 +1,196 @@
+//! Works out which fields some files hold, and tries them on the model before they join a project.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::{Field, plain_name, read};
+use crate::base::words::{counted, percent};
+use crate::base::{Choice, Problem, Result};
+use crate::formats::fields::{self, Date, Origin, is_field, is_unnamed};
+use crate::ocean::{Extent, MONTH_NAMES};
+use crate::project::import::stem;
+use crate::project::{Edit, Study, store};
+
+/// A variable of one file, or of a run of them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Offer {
+    /// With the default choices.
+    pub field: Field,
+    pub levels: Vec<f64>,
+    unit: String,
+    extent: Option<Extent>,
+    dates: Vec<Date>,
+    is_climatology: bool,
+}
+
+impl Offer {
+    pub fn describe(&self) -> String {
+        let times = match self.dates.iter().min().zip(self.dates.iter().max()) {
+            None => "no dates".into(),
+            Some(_) if self.is_climatology => format!("a climatology of {}", counted(self.dates.len(), "time")),
+            Some((first, last)) => format!("{} from {first} to {last}", counted(self.dates.len(), "time")),
+        };
+        let files =
+            if let [file] = &self.field.files[..] { stem(file) } else { counted(self.field.files.len(), "file") };
+        let parts =
+            [files, self.unit.clone(), self.extent.map_or("a series".into(), |extent| extent.to_string()), times];
+        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
+    }
+}
+
+/// A file of fields, or a folder of them.
+pub fn holds_fields(path: &Path) -> bool {
+    if path.is_dir() {
+        crate::project::locate::locate(&[path.into()]).is_err() && !within(path).is_empty()
+    } else {
+        is_field(path)
+    }
+}
+
+/// The same guess without reading a table through, for the window's own thread.
+pub fn looks_like_fields(path: &Path) -> bool {
+    crate::formats::has_extension(path, &["csv", "tsv"]) || holds_fields(path)
+}
+
+fn within(folder: &Path) -> Vec<PathBuf> {
+    std::fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|path| is_field(path))
+        .collect()
+}
+
+/// A file's name without its date. The files of a run share it.
+fn family(path: &Path) -> String {
+    let name = stem(path);
+    let is_month = |word: &str| {
+        MONTH_NAMES.iter().any(|month| word.eq_ignore_ascii_case(month) || word.eq_ignore_ascii_case(&month[..3]))
+    };
+    name.split(|c: char| !c.is_alphabetic())
+        .filter(|word| !word.is_empty() && !is_month(word))
+        .collect::<Vec<_>>()
+        .join("_")
+}
+
+/// Every variable in some files and folders, or just those named, with names that none of `taken` has.
+pub fn offers(
+    paths: &[PathBuf],
+    variables: &[String],
+    taken: &[Field],
+    warnings: &mut Vec<Problem>,
+) -> Result<Vec<Offer>> {
+    let files: BTreeSet<PathBuf> = paths
+        .iter()
+        .flat_map(|path| if path.is_dir() { within(path) } else { vec![path.clone()] })
+        .map(|path| store::resolve(&path))
+        .collect();
+    let mut offers: Vec<Offer> = Vec::new();
+    for path in &files {
+        // A number from 1 to 12 in a name is a month only where all twelve are there.
+        let kin =
+            files.iter().filter(|other| family(other) == family(path) && other.extension() == path.extension()).count();
+        let is_dated_by_name =
+            fields::in_file_name(&stem(path)).is_some_and(|date| if date.year == 0 { kin == 12 } else { kin > 1 });
+        for offer in of_file(path, variables, is_dated_by_name, warnings).map_err(|problem| problem.in_file(path))? {
+            let is_its_run = |run: &&mut Offer| {
+                let is_kin = run.field.variable == offer.field.variable && family(&run.field.files[0]) == family(path);
+                is_kin
+                    && !run.dates.is_empty()
+                    && !offer.dates.is_empty()
+                    && offer.dates.iter().all(|date| !run.dates.contains(date))
+            };
+            match offers.iter_mut().find(is_its_run) {
+                Some(run) => {
+                    run.field.files.push(path.clone());
+                    run.dates.extend(offer.dates);
+                }
+                None => offers.push(offer),
+            }
+        }
+    }
+    let mut taken = taken.to_vec();
+    for Offer { field, .. } in &mut offers {
+        let source = Some(family(&field.files[0]))
+            .filter(|family| field.files.len() > 1 && !family.is_empty())
+            .unwrap_or(stem(&field.files[0]));
+        let own = if is_unnamed(&field.variable) { &source } else { &field.variable };
+        let mut names = [own.clone(), format!("{source}_{}", field.variable)]
+            .into_iter()
+            .chain((2..).map(|n| format!("{}_{n}", plain_name(own).chars().take(50).collect::<String>())));
+        field.name = names
+            .find_map(|name| Some(plain_name(&name)).filter(|name| Field::check_name(name, &taken).is_ok()))
+            .expect("some number is free");
+        taken.push(field.clone());
+    }
+    let none = || {
+        Problem::new("there is no file of fields here", "Choose NetCDF, GeoTIFF, ESRI ASCII, DYM or CSV")
+            .in_file(&paths[0])
+    };
+    if offers.is_empty() { Err(none()) } else { Ok(offers) }
+}
+
+fn of_file(path: &Path, wanted: &[String], is_dated_by_name: bool, warnings: &mut Vec<Problem>) -> Result<Vec<Offer>> {
+    let file = fields::open(Origin::on_disk(path), warnings)?;
+    let variables = if wanted.is_empty() {
+        file.variables()
+    } else {
+        wanted.iter().map(|name| file.find(Some(name))).collect::<Result<_>>()?
+    };
+    let offer = |variable: String| {
+        let raster = file.raster(&variable, None)?;
+        let (steps, is_climatology) = read::steps(&raster, path, is_dated_by_name);
+        let field = Field::new(path, &variable);
+        let dates = steps.iter().map(|step| step.date).collect();
+        Ok(Offer {
+            field,
+            extent: raster.lattice.extent(),
+            levels: raster.levels,
+            unit: raster.unit,
+            dates,
+            is_climatology,
+        })
+    };
+    any_that_work(variables.into_iter().map(offer).collect(), warnings)
+}
+
+/// One variable that is of no use does not keep out the others of its file.
+fn any_that_work<T>(tried: Vec<Result<T>>, warnings: &mut Vec<Problem>) -> Result<Vec<T>> {
+    let failures: Vec<Problem> = tried.iter().filter_map(|result| result.as_ref().err().cloned()).collect();
+    if let Some(first) = failures.first().filter(|_| failures.len() == tried.len()) {
+        return Err(first.clone());
+    }
+    warnings.extend(
+        failures
+            .into_iter()
+            .map(|problem| Problem { remedy: format!("That variable is left out. {}", problem.remedy), ..problem }),
+    );
+    Ok(tried.into_iter().flatten().collect())
+}
+
+impl Study {
+    /// Reads fields onto the model, and returns the edit that adds them, or that changes those of the same names.
+    pub fn admit(&self, fields: &[Field], warnings: &mut Vec<Problem>) -> Result<Edit> {
+        let (setup, mut admitted) = (&self.project.setup, Vec::new());
+        for of_one_file in fields.chunk_by(|a, b| a.files == b.files) {
+            let checksum = of_one_file[0].checksum(&self.home)?;
+            let read = |field: &Field| {
+                let field = Field { checksum: checksum.clone(), ..field.clone() };
+                self.read_field(&field, setup).map(|covariate| (field, covariate))
+            };
+            for (field, covariate) in any_that_work(of_one_file.iter().map(read).collect(), warnings)? {
+                let share = covariate.share_covered(&setup.domain);
+                if share < 1.0 {
+                    let cause =
+                        format!("{} covers {} of the model's water cells and months", field.name, percent(share));
+                    let remedy =
+                        format!("The rest is filled {}: its map shows where", field.gaps.label().to_lowercase());
+                    warnings.push(Problem::new(cause, remedy).in_file(&field.files[0]));
+                }
+                admitted.push(Field { varies_in_space: covariate.varies_in_space(&setup.domain), ..field });
+            }
+        }
+        Ok(Edit::SetFields(admitted))
+    }
+}

@@ -1,0 +1,151 @@
+//! Reads the part of a field's files that a model needs, onto its cells and months.
+
+use std::path::Path;
+
+use super::{Field, Timing};
+use crate::base::{Problem, Result};
+use crate::data::{Covariate, Frame};
+use crate::formats::fields::{self, Date, Lattice, Raster, Regridder, Step, Tally};
+use crate::ocean::{Domain, Period};
+use crate::project::import::stem;
+use crate::project::study::Home;
+
+/// Cells times months.
+const MOST_VALUES: usize = 50_000_000;
+
+/// Its own, or for one of a run of files that have none, the date in its name.
+pub(super) fn steps(raster: &Raster, path: &Path, is_one_of_many: bool) -> (Vec<Step>, bool) {
+    match fields::in_file_name(&stem(path)).filter(|_| is_one_of_many && raster.steps.is_empty()) {
+        Some(date) => (vec![Step::at(date)], date.year == 0),
+        // A climatology's bounds span its years, and providers often get them wrong.
+        None if raster.is_climatology => (raster.steps.iter().map(|step| Step::at(step.date)).collect(), true),
+        None => (raster.steps.clone(), false),
+    }
+}
+
+/// The means so far.
+struct Sums {
+    timing: Timing,
+    /// By frame and cell.
+    frames: Vec<Vec<Tally>>,
+    unit: String,
+}
+
+impl Sums {
+    /// The frames that a step falls in, each with its weight.
+    fn shares(&self, step: Step, period: Period) -> Vec<(usize, f64)> {
+        let first = Date::months_to(period.first);
+        let frame = |month: i32| match self.timing {
+            Timing::Dated => usize::try_from(month - first).ok(),
+            Timing::Climatology => Some((month - first).rem_euclid(12) as usize),
+            Timing::Mean => Some(0),
+        };
+        let mut shares = vec![0.0; self.frames.len()];
+        for (month, share) in step.months() {
+            frame(month).and_then(|frame| shares.get_mut(frame)).into_iter().for_each(|sum| *sum += share);
+        }
+        shares.into_iter().enumerate().filter(|&(_, share)| share > 0.0).collect()
+    }
+}
+
+impl Field {
+    pub(super) fn read(&self, home: &Home, domain: &Domain, period: Period) -> Result<Covariate> {
+        let in_files = |problem: Problem| problem.in_file(&self.files[0]);
+        let Sums { timing, frames, unit } = self.sum(home, domain, period).map_err(in_files)?;
+        let frame = |cells: Vec<Tally>| {
+            let mut values: Vec<f32> = cells.iter().map(|cell| cell.mean() as f32).collect();
+            if self.log {
+                if let Some(value) = domain.water().map(|(cell, _)| values[cell.0]).find(|&value| value <= 0.0) {
+                    return Err(Problem::new(
+                        format!("{} is {value} in a cell, which has no logarithm", self.name),
+                        "Use the values as they are",
+                    ));
+                }
+                values.iter_mut().for_each(|value| *value = if *value > 0.0 { value.log10() } else { f32::NAN });
+            }
+            Ok(Frame::measured(values))
+        };
+        let mut covariate = Covariate {
+            name: self.name.clone(),
+            unit: if self.log { format!("log10 {unit}").trim_end().into() } else { unit },
+            frame_of_month: (0..period.len())
+                .map(|month| if timing == Timing::Dated { month } else { month % frames.len() })
+                .collect(),
+            frames: frames.into_iter().map(frame).collect::<Result<_>>().map_err(in_files)?,
+        };
+        covariate.fill(self.gaps, domain, period).map_err(in_files).map(|()| covariate)
+    }
+
+    fn sum(&self, home: &Home, domain: &Domain, period: Period) -> Result<Sums> {
+        let (mut sums, mut known): (Option<Sums>, Option<(Lattice, Regridder)>) = (None, None);
+        let (mut dates, mut is_in_period, mut is_in_domain) = (Vec::new(), false, false);
+        for path in &self.files {
+            let mut add = || {
+                let file = fields::open(home.origin(path), &mut vec![])?;
+                let raster = file.raster(&file.find(Some(&self.variable))?, self.level)?;
+                let (steps, is_climatology) = steps(&raster, path, self.files.len() > 1);
+                let timing = match self.timing {
+                    _ if steps.is_empty() => Timing::Mean,
+                    Timing::Dated if is_climatology => Timing::Climatology,
+                    timing => timing,
+                };
+                let sums = match &mut sums {
+                    Some(sums) => sums,
+                    None => sums.insert(self.empty(timing, &raster.unit, domain, period)?),
+                };
+                if (timing, &raster.unit) != (sums.timing, &sums.unit) {
+                    let cause = format!("its unit or its kind of dates is not that of {}", stem(&self.files[0]));
+                    return Err(Problem::new(cause, "Add only files that are alike as one field"));
+                }
+                known.take_if(|(lattice, _)| *lattice != raster.lattice);
+                let (_, regridder) = match &known {
+                    Some(known) => known,
+                    None => known.insert((raster.lattice.clone(), Regridder::new(&raster.lattice, &domain.grid)?)),
+                };
+                dates.extend(steps.iter().map(|step| step.date));
+                is_in_domain |= regridder.touches_grid();
+                for i in 0..steps.len().max(1) {
+                    let shares = steps.get(i).map_or(vec![(0, 1.0)], |&step| sums.shares(step, period));
+                    let cells = if shares.is_empty() { continue } else { regridder.regrid(&raster, i)? };
+                    is_in_period = true;
+                    for (frame, share) in shares {
+                        sums.frames[frame].iter_mut().zip(&cells).for_each(|(sum, cell)| sum.add(cell.mean(), share));
+                    }
+                }
+                Ok(())
+            };
+            add().map_err(|problem| problem.in_file(path))?;
+        }
+        let (name, extent) = (&self.name, known.and_then(|(lattice, _)| lattice.extent()));
+        let has_values = |sums: &Sums| {
+            sums.frames.iter().any(|cells| domain.water().any(|(cell, _)| !cells[cell.0].mean().is_nan()))
+        };
+        sums.filter(has_values).ok_or_else(|| match (extent, dates.iter().min().zip(dates.iter().max())) {
+            (Some(extent), _) if !is_in_domain => Problem::new(
+                format!("{name} covers {extent}, which is outside the domain, {}", domain.grid.extent()),
+                "Fetch the field for the model's sea",
+            ),
+            (_, Some((first, last))) if !is_in_period => Problem::new(
+                format!("{name} runs from {first} to {last}, which is outside the model's period, {}", period.name()),
+                "Fetch it for those months, or take its times as a climatology or as one mean",
+            ),
+            _ => Problem::new(
+                format!("{name} has no value in the model's sea and period"),
+                "Check the variable and its level",
+            ),
+        })
+    }
+
+    fn empty(&self, timing: Timing, unit: &str, domain: &Domain, period: Period) -> Result<Sums> {
+        let frames = match timing {
+            Timing::Dated => period.len(),
+            Timing::Climatology => period.len().min(12),
+            Timing::Mean => 1,
+        };
+        if frames * domain.grid.len() > MOST_VALUES {
+            let cause = format!("{} would have over {MOST_VALUES} values", self.name);
+            return Err(Problem::new(cause, "Use larger cells or fewer months, or take it as a climatology"));
+        }
+        Ok(Sums { timing, frames: vec![vec![Tally::EMPTY; domain.grid.len()]; frames], unit: unit.into() })
+    }
+}

@@ -1,0 +1,141 @@
+//! What some panes and tables show besides a prediction. Each part is worked out only if it is wanted.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::{Pane, Study};
+use crate::analysis::{self, Curve, Ensemble, Layout, Stratum};
+use crate::base::{Problem, Result};
+use crate::data::{BuiltIn, Covariate};
+use crate::movement::Movement;
+use crate::ocean::{Domain, Period, Seasons};
+
+/// A covariate, and the sea that it was brought onto.
+pub struct Shown {
+    pub covariate: Arc<Covariate>,
+    pub domain: Domain,
+    pub period: Period,
+    /// At sea, in order.
+    pub sorted: Vec<f64>,
+    /// By month.
+    pub coverage: Vec<f64>,
+}
+
+/// Things by input, with the covariates that they are of.
+pub type OfInputs<T> = (Vec<Arc<Covariate>>, Vec<T>);
+
+pub struct Regional {
+    /// The name of the fit, or none for the present values.
+    pub fit: Option<String>,
+    pub seasons: Seasons,
+    pub strata: OfInputs<Stratum>,
+}
+
+#[derive(Default)]
+pub struct Insight {
+    pub field: Option<Result<Shown>>,
+    pub curves: Option<Result<OfInputs<Curve>>>,
+    pub importance: Option<Result<OfInputs<f64>>>,
+    pub ensemble: Option<Result<Ensemble>>,
+    pub regional: Option<Result<Regional>>,
+}
+
+impl Insight {
+    pub const PANES: [Pane; 5] = [Pane::Field, Pane::Curves, Pane::Importance, Pane::Ensemble, Pane::Regional];
+
+    pub fn new(study: &Study, panes: &BTreeSet<Pane>) -> Self {
+        Self {
+            field: panes.contains(&Pane::Field).then(|| field(study)),
+            curves: panes.contains(&Pane::Curves).then(|| curves(study)),
+            importance: panes.contains(&Pane::Importance).then(|| importance(study)),
+            ensemble: panes.contains(&Pane::Ensemble).then(|| ensemble(study)),
+            regional: panes.contains(&Pane::Regional).then(|| regional(study)),
+        }
+    }
+
+    /// Why a pane has nothing to show.
+    pub fn trouble(&self, pane: Pane) -> Option<&Problem> {
+        match pane {
+            Pane::Field => self.field.as_ref()?.as_ref().err(),
+            Pane::Curves => self.curves.as_ref()?.as_ref().err(),
+            Pane::Importance => self.importance.as_ref()?.as_ref().err(),
+            Pane::Ensemble => self.ensemble.as_ref()?.as_ref().err(),
+            Pane::Regional => self.regional.as_ref()?.as_ref().err(),
+            _ => None,
+        }
+    }
+}
+
+impl Study {
+    /// The covariate in view. Until one is chosen it is the first field, or else the depth.
+    pub fn shown_covariate(&self) -> String {
+        let chosen =
+            self.project.view.covariate.as_ref().and_then(|name| self.find_input(name).ok()).map(|input| input.name);
+        chosen
+            .or(self.project.fields.first().map(|field| field.name.clone()))
+            .unwrap_or(crate::base::Choice::key(BuiltIn::Depth).into())
+    }
+}
+
+pub(super) fn field(study: &Study) -> Result<Shown> {
+    let setup = &study.project.setup;
+    let (covariate, domain) = (study.covariate(&study.shown_covariate(), setup)?, setup.domain.clone());
+    Ok(Shown {
+        sorted: covariate.sorted(&domain),
+        coverage: covariate.coverage(&domain),
+        covariate,
+        domain,
+        period: setup.period,
+    })
+}
+
+fn of_driven<T>(
+    study: &Study,
+    work: impl FnOnce(&analysis::Setup, &crate::data::Survey, &analysis::Parameters) -> Result<Vec<T>>,
+) -> Result<OfInputs<T>> {
+    let (setup, survey) = (&study.project.setup, study.driven_survey()?);
+    if !setup.movement.is_driven() {
+        return Err(Problem::new("no covariate drives the movement", "Choose splines or a network"));
+    }
+    Ok((survey.covariates.clone(), work(setup, &survey, &Layout::new(setup).conform(&study.project.parameters))?))
+}
+
+pub(super) fn curves(study: &Study) -> Result<OfInputs<Curve>> {
+    of_driven(study, |setup, survey, table| {
+        analysis::curves(setup, survey, table, study.current_fit().map(|stored| &stored.fit))
+    })
+}
+
+pub(super) fn importance(study: &Study) -> Result<OfInputs<f64>> {
+    of_driven(study, analysis::importance)
+}
+
+pub(super) fn ensemble(study: &Study) -> Result<Ensemble> {
+    let stored = study
+        .current_fit()
+        .ok_or_else(|| Problem::new("there is no ensemble", "Fit a network from two or more starts"))?;
+    Ensemble::new(&study.project.setup, &*study.driven_survey()?, &stored.fit)
+}
+
+/// Of the present regions, or while covariates drive the movement, of the latest fit of regions.
+pub(super) fn regional(study: &Study) -> Result<Regional> {
+    let (inputs, latest) = (
+        &study.project.setup.drivers.inputs,
+        study.project.fits.iter().rfind(|stored| stored.setup.movement == Movement::Regions),
+    );
+    let (then, fit) = match latest {
+        _ if study.project.setup.movement == Movement::Regions => (study.clone(), None),
+        Some(stored) => (study.at_fit(stored.number)?, Some(stored.name.clone())),
+        None => return Err(Problem::new("there are no regional estimates", "Fit regions by seasons first")),
+    };
+    // A season's mean month says nothing that its colour does not.
+    let names = inputs.iter().filter(|input| !input.is_cyclic()).map(|input| input.name.clone());
+    let (setup, names) = (
+        &then.project.setup,
+        Some(names.collect::<Vec<_>>()).filter(|names| !names.is_empty()).unwrap_or(vec![study.shown_covariate()]),
+    );
+    let covariates = names.iter().map(|name| study.covariate(name, setup)).collect::<Result<Vec<_>>>()?;
+    let strata =
+        analysis::strata(setup, &then.survey, &Layout::new(setup).conform(&then.project.parameters), &covariates);
+    Ok(Regional { fit, seasons: setup.seasons.clone(), strata: (covariates, strata) })
+}

@@ -1,0 +1,98 @@
+//! The faces along one direction of the grid, and how their rates enter its matrix.
+
+use fearless_simd::Level;
+
+use super::sheet::{Shape, Sheet, Slot};
+use crate::ocean::{Cell, Component, Domain, Edge};
+
+#[derive(Clone, Copy)]
+pub enum Band {
+    Below,
+    On,
+    Above,
+}
+
+/// A face on an edge that is not closed. The cell outside moves as the cell inside does.
+pub struct Outlet {
+    pub slot: Slot,
+    pub closeness: f64,
+    /// The parts that `ahead` (0) and `back` (1) have in entries of the matrix.
+    pub terms: Vec<(usize, Band, Slot, f64)>,
+}
+
+/// A sheet of faces holds at each cell the face after it.
+pub struct Axis {
+    pub shape: Shape,
+    pub velocity: Component,
+    /// 1/dx, per nautical mile, or 0 where there is land or an edge.
+    pub closeness: Sheet,
+    /// A face's length over the mean width of the cell before it, and of the cell after. It turns a flux of density into a
+    /// flux of tags where cells differ in area.
+    pub shares: [Sheet; 2],
+    pub outlets: Vec<Outlet>,
+    /// Each cell's place in this direction's sheets.
+    pub slots: Vec<Slot>,
+}
+
+impl Axis {
+    /// The east-west and north-south axes.
+    pub fn both(domain: &Domain, level: Level) -> [Self; 2] {
+        let (grid, edges) = (&domain.grid, domain.edges);
+        let mut x = Self::empty(Shape::new(grid.rows, grid.columns, level), Component::U);
+        let mut y = Self::empty(Shape::new(grid.columns, grid.rows, level), Component::V);
+        for (column, row) in grid.cells().map(|cell| grid.column_and_row(cell)) {
+            x.slots.push(x.shape.slot(row, column));
+            y.slots.push(y.shape.slot(column, row));
+        }
+        let water = |cell| Some(cell).filter(|&cell| domain.is_water(cell));
+        for row in 0..grid.rows {
+            let cells: Vec<_> = (0..grid.columns).map(|column| water(grid.cell(column, row))).collect();
+            x.add_line(&cells, grid.dx(row), [edges.west, edges.east], |_, _| 1.0);
+        }
+        let widths: Vec<f64> = (0..grid.rows).map(|row| grid.dx(row)).collect();
+        let sides: Vec<f64> = (0..=grid.rows).map(|row| grid.width_at(row as f64)).collect();
+        for column in 0..grid.columns {
+            let cells: Vec<_> = (0..grid.rows).map(|row| water(grid.cell(column, row))).collect();
+            y.add_line(&cells, grid.dy(), [edges.south, edges.north], |side, row| sides[side] / widths[row]);
+        }
+        [x, y]
+    }
+
+    fn empty(shape: Shape, velocity: Component) -> Self {
+        let zero = || Sheet::zero(shape);
+        Self { shape, velocity, closeness: zero(), shares: [zero(), zero()], outlets: vec![], slots: vec![] }
+    }
+
+    /// `share(side, i)` is the length of side `side` over the mean width of cell `i`. Side i lies before cell i.
+    fn add_line(&mut self, cells: &[Option<Cell>], dx: f64, edges: [Edge; 2], share: impl Fn(usize, usize) -> f64) {
+        for (i, pair) in cells.windows(2).enumerate() {
+            let &[Some(cell), Some(_)] = pair else { continue };
+            let slot = self.slot(cell);
+            (self.closeness[slot], self.shares[0][slot], self.shares[1][slot]) =
+                (1.0 / dx, share(i + 1, i), share(i + 1, i + 1));
+        }
+        let last = cells.len() - 1;
+        for (edge, is_far, i, inner) in [(edges[0], false, 0, 1), (edges[1], true, last, last.wrapping_sub(1))] {
+            let Some(slot) = cells[i].filter(|_| edge != Edge::Closed).map(|cell| self.slot(cell)) else { continue };
+            let (outward, inward, side) = if is_far { (0, 1, i + 1) } else { (1, 0, i) };
+            let mut terms = vec![(outward, Band::On, slot, share(side, i))];
+            // Bills and Sibert 5.2: the density outside is 2 n[i] - n[inner].
+            match (edge, cells.get(inner).copied().flatten()) {
+                (Edge::Extrapolated, Some(beside)) => {
+                    let (band, owner) = if is_far { (Band::Below, self.slot(beside)) } else { (Band::Above, slot) };
+                    terms.extend([
+                        (inward, Band::On, slot, -2.0 * share(side, i)),
+                        (inward, band, owner, share(side, inner)),
+                    ]);
+                }
+                (Edge::Extrapolated, None) => terms.push((inward, Band::On, slot, -share(side, i))),
+                _ => {}
+            }
+            self.outlets.push(Outlet { slot, closeness: 1.0 / dx, terms });
+        }
+    }
+
+    pub fn slot(&self, cell: Cell) -> Slot {
+        self.slots[cell.0]
+    }
+}
