@@ -17,14 +17,78 @@ fn main() {
     desk.json("sample skipjack-west .");
     println!("The sample, skipjack-west");
     measure(&desk, "truth.csv", || None);
+    large_file(&desk);
     if !outside("data/ssap").exists() {
         return println!("\nThe real survey is skipped: docs/development.md says where its data go.");
     }
-    desk.json("new project.ron @data/ssap/grid16 --seasons 1,7 --match-fleets --force");
+    desk.json("new project.ron @data/ssap/grid16 @data/ssap_environment/sst_wpac_1977-1983.nc --seasons 1,7 --match-fleets --force");
     println!("\nThe reference case");
     let one_evaluation =
         || number(&baseline(&outside("reference/parameters.csv"), "--repeat 15")["seconds_per_evaluation"]);
     measure(&desk, "@reference/parameters.csv", || Some(one_evaluation()));
+    covariates(&desk);
+}
+
+/// Each form beside the regional model, round by round.
+fn covariates(desk: &Desk) {
+    let seconds = |flags: &str| {
+        number(&desk.json(&format!("evaluate project.ron {flags} --repeat 40 --threads 1"))["seconds_per_evaluation"])
+    };
+    for flags in [
+        "--movement network --covariates month,lat,lon,depth",
+        "--movement network --covariates month,lat,lon,sst_approx",
+        "--movement spline --covariates sst_approx,depth",
+        "--network transfer",
+        "--network UV532B5-D531B4-MQ",
+        "--network UV632B5-D631B4-MQ",
+    ] {
+        let ratio = median((0..ROUNDS).map(|_| seconds(flags) / seconds("")).collect()).unwrap();
+        println!("  {flags:58}{ratio:5.1} regional evaluations");
+    }
+}
+
+/// Adds a field from 20 months of the world at 0.05°. The file is sparse, so it takes no room on disk.
+fn large_file(desk: &Desk) {
+    let axes = [
+        ("time", "months since 2001-01-01", 20, 0.5, 1.0),
+        ("lat", "degrees_north", 3600, -89.975, 0.05),
+        ("lon", "degrees_east", 7200, -179.975, 0.05),
+    ];
+    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<u8>>();
+    let text = |text: &str| {
+        [words(&[text.len() as u32]), text.into(), vec![0; text.len().next_multiple_of(4) - text.len()]].concat()
+    };
+    // The header of a classic file: its dimensions, no attributes, and its variables, each with where its floats start.
+    let (mut header, mut values, start) = ([b"CDF\x01".to_vec(), words(&[0, 10, 3])].concat(), vec![], 1024);
+    axes.iter().for_each(|&(name, _, count, ..)| header.extend([text(name), words(&[count])].concat()));
+    header.extend(words(&[0, 0, 11, 4]));
+    for (i, (name, units, count, first, step)) in (0..).zip(axes) {
+        header.extend(
+            [
+                text(name),
+                words(&[1, i, 12, 1]),
+                text("units"),
+                words(&[2]),
+                text(units),
+                words(&[5, 4 * count, start + values.len() as u32]),
+            ]
+            .concat(),
+        );
+        values.extend((0..count).flat_map(|k| (first + step * k as f32).to_be_bytes()));
+    }
+    let (bytes, data) = (4 * 20 * 3600 * 7200, start + values.len() as u32);
+    header.extend([text("large"), words(&[3, 0, 1, 2, 0, 0, 5, bytes, data])].concat());
+    header.resize(start as usize, 0);
+    desk.write("large.nc", [header, values].concat());
+    std::fs::File::options().write(true).open(desk.path("large.nc")).unwrap().set_len((data + bytes).into()).unwrap();
+    let (started, peak) = (Instant::now(), peak_megabytes(desk, "fields project.ron add large.nc"));
+    assert!(desk.read("project.ron").contains("large.nc"));
+    println!(
+        "  {:42}{:8.1} ms, {:.0} MB",
+        "Adding a field from a 2 GB NetCDF file",
+        1e3 * started.elapsed().as_secs_f64(),
+        peak.unwrap_or(f64::NAN)
+    );
 }
 
 fn measure(desk: &Desk, parameters: &str, baseline: impl Fn() -> Option<f64>) {

@@ -63,6 +63,14 @@ def write_netcdf():
 
     netcdf("climatology.nc", {**plain, "time": (MONTHS - 0.5, {"units": "months since 1955-01-01", "climatology": "none"})}, order, CUBE)
 
+    # As `cdo ymonmean` does: each month's bounds run from the first year to the last.
+    axes = {**plain, "time": (3585 + 30 * MONTHS, {**days, "units": "days since 1981-01-01"}), "nv": ([0, 1], None)}
+    netcdf("ymonmean.nc", axes, order, CUBE, extra=[("time_bnds", ("time", "nv"), numpy.c_[30 * MONTHS - 30, 3600 + 30 * MONTHS], {})])
+    place = {"lat": (LAT, north), "lon": (LON, east)}
+    netcdf("by_month.nc", {"month": (numpy.roll(MONTHS, 6), {}), **place}, ("month", "lat", "lon"), numpy.roll(CUBE, 6, 0))
+    netcdf("pressure.nc", {"level": ([10, 1000], {"units": "millibar"}), **place}, ("level", "lat", "lon"), CUBE[5:7])
+    netcdf("members.nc", {"member": ([0, 1], {}), **place}, ("member", "lat", "lon"), CUBE[5:7])
+
     j, i = 0.25 * (numpy.mgrid[:28, :28] - 13.5)
     lon, lat = 180 + 0.94 * i - 0.34 * j, 0.5 + 0.34 * i + 0.94 * j
     places = [("nav_lon", ("j", "i"), (lon + 180) % 360 - 180, east), ("nav_lat", ("j", "i"), lat, north)]
@@ -92,6 +100,15 @@ def write_rasters():
         raster(f"monthly/sst_2000_{month:02}.tif", north_first[month - 1 : month], corner, "EPSG:4326", compress="lzw")
     for layout in ("pixel", "band"):
         raster(f"by_{layout}.tif", north_first[5:7], corner, "EPSG:4326", "int16", step=0.125, interleave=layout, tiled=True, blockxsize=16, blockysize=16)
+    raster("stack.tif", north_first[5:7], corner, "EPSG:4326")
+    with rasterio.open(OUT / "stack.tif", "r+") as file:
+        file.descriptions = ["2000-06-15", "2000-07-15"]
+    raster("masked.tif", north_first[:1], corner, "EPSG:4326")
+    with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=True), rasterio.open(OUT / "masked.tif", "r+") as file:
+        file.write_mask(north_first[0] > 12)
+    raster("paris.tif", north_first[:1], corner, "+proj=longlat +ellps=WGS84 +pm=paris")
+    sparse = numpy.pad(numpy.ones((1, 16, 16)), ((0, 0), (0, 16), (0, 16)), constant_values=-9)
+    raster("sparse.tif", sparse, corner, "EPSG:4326", nodata=-9, tiled=True, blockxsize=16, blockysize=16, sparse_ok=True)
     raster("july.asc", north_first[6:7], corner, "EPSG:4326", driver="AAIGrid")
     for name, crs in [("mercator", "EPSG:3832"), ("utm", "EPSG:32660"), ("mollweide", "+proj=moll +lon_0=170 +datum=WGS84"), ("fiji", "EPSG:3460")]:
         (west,), (top,) = rasterio.warp.transform("EPSG:4326", crs, [177.2], [2.8])

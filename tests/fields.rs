@@ -52,6 +52,11 @@ fn every_layout_gives_the_same_field() {
         ("mollweide.tif", 0.02),
         ("sst.dym", 1e-3),
         ("erddap.csv", 1e-3),
+        ("ymonmean.nc", 1e-3),
+        ("by_month.nc", 1e-3),
+        ("pressure.nc", 1e-3),
+        ("members.nc --level 1", 1e-3),
+        ("stack.tif", 1e-3),
     ] {
         desk.json(&format!("fields p.ron add fields/{source} --name x"));
         assert_is_the_plane(&desk, 7, tolerance, source);
@@ -103,7 +108,19 @@ fn a_series_is_read_long_or_wide() {
             long(&|m| format!(" {m}.5")),
             "-999.9".repeat(12)
         ),
-        format!(" 2000 2000\n 2000{}\n -99.99\n An index\n", long(&|m| format!("  {m}.50"))),
+        format!(
+            " 2000 2001\n 2000{}\n 2001{}\n -8.0\n An index\n",
+            long(&|m| format!("  {m}.50")),
+            " -8.00".repeat(12)
+        ),
+        format!(
+            "\"\",\"Year\",\"Annual\",DJF,JFM,FMA,MAM,AMJ,MJJ,JJA,JAS,ASO,SON,OND,NDJ\n\"1\",2000,7{}\n",
+            long(&|m| format!(",{m}.5"))
+        ),
+        long(&|m| format!("2000{m:02},{m}.5\n")),
+        long(&|m| format!("2000 {m} {m}.5\n")) + "2001 1 99.99\n",
+        format!("time,soi\n{}", long(&|m| format!("{:.2},{m}.5\n", 2000.0 + f64::from(m - 1) / 12.0))),
+        format!("time,soi\n{}", long(&|m| format!("2000.{m:02},{m}.5\n"))),
     ] {
         desk.write("soi.txt", &table);
         let facts = desk.json("inspect soi.txt --from 2000-07");
@@ -119,6 +136,21 @@ fn a_series_is_read_long_or_wide() {
 }
 
 #[test]
+fn each_of_a_files_series_is_its_own_variable() {
+    let desk = Desk::new();
+    desk.write("nino.txt", "YR MON NINO3 ANOM NINO4 ANOM\n2000 1 24 1 28 2\n2000 2 25 3 29 4\n");
+    assert_eq!(desk.json("inspect nino.txt --variable NINO4_ANOM")["value"], 2.0);
+    let table =
+        |value: &str| format!("YEAR JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC\n2000{}\n", value.repeat(12));
+    desk.write("soi.txt", format!("ANOMALY\n{}STANDARDIZED\n{}", table(" 2.5"), table(" 1.5")));
+    assert_eq!(desk.json("inspect soi.txt --variable table2")["value"], 1.5);
+    desk.write("floor.csv", "lon,lat,depth,slope\n1,1,-999,1\n2,1,-1500,2\n");
+    assert_eq!(desk.json("inspect floor.csv --variable depth --at 1,1")["value"], -999.0);
+    desk.write("blank.txt", table(" 1").replacen(" 1 1", "", 1) + "2001 1 1 1\n");
+    desk.fails("inspect blank.txt", &["line 2", "twelve months"]);
+}
+
+#[test]
 fn inspect_gives_a_value_in_the_files_own_units() {
     let desk = Desk::with_fixtures();
     let facts = desk.json("inspect fields/transposed.nc --variable SST --at -178.8,1.3");
@@ -127,6 +159,7 @@ fn inspect_gives_a_value_in_the_files_own_units() {
     assert!(
         (number(&desk.json("inspect fields/mollweide.tif --at 180,1")["value"]) - plane(180.0, 1.0, 7)).abs() < 0.15
     );
+    assert_eq!(desk.json("inspect fields/sparse.tif")["valid"], 256, "one tile of four was written");
     desk.fails("inspect fields/packed.nc --at 10,1", &["packed.nc", "outside the field"]);
 }
 
@@ -150,6 +183,10 @@ fn what_cannot_be_used_says_why_and_changes_nothing() {
         ("fields p.ron add dates.csv", &["dates.csv, line 2", "day or its month first"]),
         ("fields p.ron add fields/fiji.tif", &["fiji.tif", "EPSG:3460 Fiji 1986", "gdalwarp"]),
         ("fields p.ron add fields/polar.nc", &["polar.nc", "polar_stereographic"]),
+        ("fields p.ron add fields/members.nc", &["members.nc", "2 layers along member"]),
+        ("fields p.ron add fields/packed.nc --level 100", &["no levels"]),
+        ("fields p.ron add fields/masked.tif", &["masked.tif", "mask"]),
+        ("fields p.ron add fields/paris.tif", &["another prime meridian"]),
         ("fields p.ron add metres.asc", &["metres.asc", "not degrees"]),
         ("fields p.ron add fields/july.asc --name depth", &["built-in"]),
         ("fit p.ron --movement spline --covariates year", &["year is 2000 all over"]),

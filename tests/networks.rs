@@ -85,3 +85,43 @@ fn a_project_in_format_1_with_fields_and_networks_opens_whole() {
     }
     assert_eq!(desk.read("format-1-fields.ron"), stored, "the last fit was the project's");
 }
+
+fn tiny() -> Desk {
+    let desk = Desk::with_fixtures();
+    desk.json("new p.ron tiny/domain fields/packed.nc --fleet south=BBPS --movement spline --covariates sst,lat");
+    desk
+}
+
+#[test]
+fn a_network_that_decay_has_silenced_says_so_and_learns_under_a_wider_prior() {
+    let desk = tiny();
+    desk.json("set p.ron --network smooth --decay 0.01");
+    let (silent, warnings) = desk.json_and_warnings("fit p.ron");
+    assert!(warnings.contains("silenced the network"), "{warnings}");
+    assert!(number(&desk.json("fit p.ron --decay 2")["nll"]) < number(&silent["nll"]) - 0.5);
+}
+
+#[test]
+fn a_fit_whose_field_is_gone_is_stale_and_no_other_field_stands_in() {
+    let desk = tiny();
+    for line in ["fit p.ron", "fields p.ron remove sst", "fields p.ron add fields/gappy.nc --name other"] {
+        desk.json(line);
+    }
+    let (fits, warnings) = desk.json_and_warnings("fits p.ron restore 1");
+    assert!(fits["fits"][0]["stale"] == true && warnings.contains("have changed since"));
+    desk.fails("evaluate p.ron", &["no field \"sst\" any more"]);
+    desk.json("fields p.ron add fields/packed.nc");
+    assert_eq!(desk.json("fits p.ron")["fits"][0]["stale"], false);
+}
+
+#[test]
+fn flags_give_the_model_that_they_name_and_say_what_else_they_change() {
+    let desk = tiny();
+    let count = |flags: &str| desk.json(&format!("evaluate p.ron {flags}"))["gradient"].as_array().unwrap().len();
+    desk.json("set p.ron --knots sst=15,18,24 --fix h.sst.2=100");
+    assert_eq!(count("--knots 6"), 4 + 4 * 5);
+    assert!(desk.json_and_warnings("set p.ron --knots 5").1.contains("It is dropped"));
+    desk.json("set p.ron --network UV212B3-MQ");
+    assert_eq!(count("--network UV212B3-D211B2-MQ"), 3 + 7 + 5);
+    assert!(desk.json_and_warnings("set p.ron --network UV312B3-MQ").1.contains("taken to be month, lat, lon"));
+}

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Group, Key, Layout, Quantity, Setup};
+use super::{Group, Key, Layout, Quantity, Setup, weights};
 use crate::base::{Choice, Problem, Result};
 use crate::fit::{Bounds, Scale};
 
@@ -76,14 +76,17 @@ impl Constraints {
 
     /// The same constraints under other regions, seasons, cells and weights, less those on what is gone.
     pub fn carried_over(&self, from: &Setup, to: &Setup) -> Self {
-        let regions = to.domain.regions.regions();
+        let (regions, old, new) = (to.domain.regions.regions(), from.blueprint().weights, to.blueprint().weights);
         let mut carried = self.mapped(|key: Key| {
             let season = match key.season {
                 Some(season) => Some(to.seasons.successor(&from.seasons, season)?),
                 None => None,
             };
-            let key = if key.weight.is_some() { Key::named(&key.word(from), to)? } else { key };
-            key.region.is_none_or(|region| regions.contains(&region)).then_some(Key { season, ..key })
+            let weight = match key.weight {
+                Some(i) => Some(weights::successor(old.get(i)?, &old, &new)?),
+                None => None,
+            };
+            key.region.is_none_or(|region| regions.contains(&region)).then_some(Key { season, weight, ..key })
         });
         let scale = |key: &Key| if key.name == Quantity::Q { to.catchability_ratio(from) } else { 1.0 };
         carried.fixed.iter_mut().for_each(|(key, value)| *value = value.map(|value| value * scale(key)));

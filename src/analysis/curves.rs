@@ -92,7 +92,13 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
     for (input, spread) in driven.spreads.iter().enumerate() {
         let knots =
             &spread.spline.knots[..if setup.movement == Movement::Network { 1 } else { spread.spline.knots.len() }];
-        let [least, most] = if setup.drivers.inputs[input].is_cyclic() { [1.0, 13.0] } else { spread.range };
+        let mut rug: Vec<f64> =
+            survey.sightings().map(|(month, cell)| survey.covariates[input].at(month, cell)).collect();
+        rug.sort_unstable_by(f64::total_cmp);
+        rug.dedup();
+        // Beyond where tags were a curve is only extrapolated, and would dwarf the part that they tell of.
+        let seen = if let [first, .., last] = rug[..] { [first, last] } else { spread.range };
+        let [least, most] = if setup.drivers.inputs[input].is_cyclic() { [1.0, 13.0] } else { seen };
         let (least, most) = (least.min(knots[0]), most.max(knots[knots.len() - 1]));
         let x: Vec<f64> = (0..POINTS).map(|i| least + (most - least) * i as f64 / (POINTS - 1) as f64).collect();
         let values = [&x, knots, &knots[..1]].concat();
@@ -110,10 +116,6 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
         };
         let nudges: Vec<_> = covariance.iter().flat_map(|_| (0..point.len()).map(nudged)).collect();
         let (best, others): (_, Vec<_>) = (respond(table), members.iter().map(respond).collect());
-        let mut rug: Vec<f64> =
-            survey.sightings().map(|(month, cell)| survey.covariates[input].at(month, cell)).collect();
-        rug.sort_unstable_by(f64::total_cmp);
-        rug.dedup();
         for effect in effects(setup, input) {
             let (y, sides): (_, Vec<_>) =
                 (effect.along(&best), nudges.iter().map(|pair| [0, 1].map(|side| effect.along(&pair[side]))).collect());

@@ -112,7 +112,7 @@ impl Fit {
             .iter()
             .filter(|estimate| estimate.key.weight.is_some_and(|i| weights[i].role == Role::Output))
             .peekable();
-        outputs.peek().is_some() && outputs.all(|estimate| estimate.value.abs() < 1e-3)
+        outputs.peek().is_some() && outputs.all(|estimate| estimate.value.abs() < super::weights::SILENT)
     }
 
     /// How many of the starts reached the best objective.

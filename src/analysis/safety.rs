@@ -1,7 +1,7 @@
 //! Where the chosen scheme cannot be trusted.
 
 use super::Prediction;
-use crate::base::words::counted;
+use crate::base::words::{counted, thousands};
 use crate::base::{Choice, Problem};
 use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Flow};
 use crate::transport::Advection;
@@ -48,6 +48,29 @@ impl Prediction {
                 setup.scheme.advection.key()
             );
             hazards.push(Problem::new(cause, "Use fitted advection or smaller cells"));
+        }
+        // A spline runs straight on beyond its knots, and no bound on its weights can stop it.
+        let limits = setup.limits;
+        let is_wild = |flow: &Flow, cell: Cell| {
+            [Component::U, Component::V].iter().any(|&part| limits.velocity.is_reached_by(flow[part][cell.0]))
+                || flow[Component::D][cell.0] > limits.diffusion.1
+        };
+        let wild = setup
+            .domain
+            .water()
+            .filter(|&(cell, _)| setup.movement.is_driven() && self.flows.iter().any(|flow| is_wild(flow, cell)))
+            .count();
+        if wild > 0 {
+            let cause = format!(
+                "covariates drive D above {} or a speed past {} in {}",
+                thousands(limits.diffusion.1),
+                limits.velocity.1,
+                counted(wild, "cell")
+            );
+            hazards.push(Problem::new(
+                cause,
+                "Do not trust the maps there: try one diffusion, the negative binomial or the cross-validated prior",
+            ));
         }
         let negative = self.negative_cells().len();
         if negative > 0 {

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::Setup;
+use super::{Parameters, Setup};
 use crate::fit::{Bounds, Prior};
 use crate::movement::{Drivers, Movement, Role, Weight};
 
@@ -12,6 +12,8 @@ use crate::movement::{Drivers, Movement, Role, Weight};
 const PREFERENCE_DEVIATION: f64 = 2.0;
 const DRIFT_DEVIATION: f64 = 2.0;
 const LOG_DIFFUSION_DEVIATION: f64 = 1.0;
+/// A network's weight is nothing, to a fit's tolerance, when it is smaller than this.
+pub(super) const SILENT: f64 = 2e-3;
 
 /// Those of the n-th start. A spline starts flat. A network starts at random, since units that start alike stay alike.
 pub(super) fn starting(setup: &Setup, start: usize) -> Vec<f64> {
@@ -27,14 +29,47 @@ pub(super) fn starting(setup: &Setup, start: usize) -> Vec<f64> {
     setup.blueprint().weights.into_iter().map(draw).collect()
 }
 
-/// A weight keeps its value while it keeps its name, unless a network is of another kind or seed.
+/// Where a weight is among others: under the same name, unless it is of a spline that now has more or fewer knots.
+pub(super) fn successor(weight: &Weight, among: &[Weight], others: &[Weight]) -> Option<usize> {
+    let knots = |weight: &Weight, all: &[Weight]| all.iter().filter(|other| other.curve == weight.curve).count();
+    others
+        .iter()
+        .position(|other| other.name == weight.name)
+        .filter(|&i| knots(&others[i], others) == knots(weight, among))
+}
+
+/// Each weight keeps its value, unless a network is of another kind or seed.
 pub(super) fn carried_over(values: &[f64], from: &Setup, to: &Setup) -> Vec<f64> {
     let is_afresh = to.movement == Movement::Network && (from.seed, from.drivers.form) != (to.seed, to.drivers.form);
-    let old = if is_afresh { vec![] } else { from.blueprint().weights };
-    let carry = |(weight, start): (Weight, f64)| {
-        old.iter().position(|other| other.name == weight.name).map_or(start, |i| values[i])
-    };
-    to.blueprint().weights.into_iter().zip(starting(to, 0)).map(carry).collect()
+    let (old, new) = (if is_afresh { vec![] } else { from.blueprint().weights }, to.blueprint().weights);
+    new.iter()
+        .zip(starting(to, 0))
+        .map(|(weight, start)| successor(weight, &new, &old).map_or(start, |i| values[i]))
+        .collect()
+}
+
+impl Parameters {
+    /// With new weights for what decay has silenced. A silent unit has no gradient, so it would stay so under any prior.
+    pub fn revived(&self, setup: &Setup) -> Self {
+        let revive = |((weight, &value), fresh): ((Weight, &f64), f64)| {
+            if matches!(weight.role, Role::Input | Role::Bias | Role::Output) && value.abs() < SILENT {
+                fresh
+            } else {
+                value
+            }
+        };
+        Self {
+            weights: setup
+                .blueprint()
+                .weights
+                .into_iter()
+                .zip(&self.weights)
+                .zip(starting(setup, 0))
+                .map(revive)
+                .collect(),
+            ..self.clone()
+        }
+    }
 }
 
 /// In natural units. The paper's are its Table 1.

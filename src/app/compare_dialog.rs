@@ -78,6 +78,8 @@ impl CompareDialog {
                 out.edit(Edit::RenameFit(number, name));
             }
             ui.add(Label::new(quiet(stored.describe())).wrap());
+            (!session.study.has_data_of(stored))
+                .then(|| ui.label(quiet("Stale: its data or fields have changed").color(warn)));
             row.unranked.map(|reason| ui.label(quiet(format!("Not ranked: {reason}")).color(warn)));
         });
         ui.label(format!("{:.1}", stored.fit.nll));

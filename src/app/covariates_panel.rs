@@ -12,15 +12,22 @@ use crate::base::Choice;
 use crate::data::BuiltIn;
 use crate::movement::{Drives, Input};
 use crate::project::fields::Field;
-use crate::project::{Edit, Pane};
+use crate::project::{Edit, Pane, View};
 
 fn list(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox) {
     ui.scope(|ui| {
         (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (1.0, 20.0);
-        session
-            .study
-            .available_inputs()
-            .for_each(|input| drop(ui.horizontal(|ui| row(ui, session, setup, input, out))));
+        // A restored fit may have used a field that is gone, and that must be there to be unticked.
+        let mut inputs: Vec<Input> = session.study.available_inputs().collect();
+        let gone: Vec<Input> = setup
+            .drivers
+            .inputs
+            .iter()
+            .filter(|ticked| inputs.iter().all(|input| input.name != ticked.name))
+            .cloned()
+            .collect();
+        inputs.extend(gone);
+        inputs.into_iter().for_each(|input| drop(ui.horizontal(|ui| row(ui, session, setup, input, out))));
     });
     let help = "NetCDF, GeoTIFF, ESRI ASCII, DYM or CSV: grids, or a series such as the SOI. You can also drop files on the window.";
     if ui.button("Add fields…").on_hover_text(help).clicked() {
@@ -42,8 +49,12 @@ pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox)
 
 fn row(ui: &mut Ui, session: &Session, setup: &mut Setup, input: Input, out: &mut Outbox) {
     let (name, has_roles) = (input.name.clone(), setup.drivers.has_separate_inputs(setup.movement));
-    let (field, inputs) = (session.study.field(&name).ok(), &mut setup.drivers.inputs);
-    let help = field.map_or_else(|| BuiltIn::from_key(&name).map_or("", BuiltIn::help).into(), Field::describe);
+    let (field, inputs) =
+        (session.study.project().fields.iter().find(|field| field.name == name), &mut setup.drivers.inputs);
+    let help = field.map_or_else(
+        || BuiltIn::from_key(&name).map_or("It is no longer in the project.", BuiltIn::help).into(),
+        Field::describe,
+    );
     let at = inputs.iter().position(|ticked| ticked.name == name);
     let suffix = match at.map(|i| inputs[i].drives).filter(|_| has_roles) {
         Some(Drives::Advection) => " (u, v)",
@@ -73,8 +84,9 @@ fn row(ui: &mut Ui, session: &Session, setup: &mut Setup, input: Input, out: &mu
             button.accessible_name(format!("Options for {name}"));
         });
         let is_shown = session.view().panes.contains(&Pane::Field) && session.study.shown_covariate() == name;
-        if ui.add(Button::selectable(is_shown, "Map").small()).accessible_name(format!("Map of {name}")).clicked() {
-            out.act(Action::ShowField(name.clone()));
+        if ui.add(Button::new("Map").selected(is_shown).small()).accessible_name(format!("Map of {name}")).clicked() {
+            let without = View { panes: &session.view().panes - &[Pane::Field].into(), ..session.view().clone() };
+            out.act(if is_shown { Action::Edit(Edit::View(without)) } else { Action::ShowField(name.clone()) });
         }
     });
     match at {

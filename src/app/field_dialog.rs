@@ -27,7 +27,7 @@ pub fn choices(ui: &mut Ui, field: &mut Field) {
 
 impl FieldDialog {
     pub fn new(offers: Vec<Offer>, problems: Vec<Problem>) -> Self {
-        let are_few = offers.len() <= 3;
+        let are_few = offers.len() <= 5;
         Self { offers: offers.into_iter().enumerate().map(|(i, offer)| (offer, are_few || i == 0)).collect(), problems }
     }
 

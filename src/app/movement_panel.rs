@@ -21,10 +21,13 @@ pub fn show(ui: &mut Ui, setup: &mut Setup) {
         for (option, name) in [
             (Movement::Uniform, "Uniform"),
             (Movement::Regions, "By region"),
-            (Movement::Spline, "Preference splines"),
+            (Movement::Spline, "Splines"),
             (Movement::Additive, "Additive"),
             (Movement::Network, "Network"),
         ] {
+            if option == Movement::Spline {
+                ui.end_row();
+            }
             if ui.add(egui::Button::new(name).selected(setup.movement == option)).on_hover_text(option.help()).clicked()
             {
                 setup.movement = option;

@@ -144,7 +144,8 @@ fn cautions(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         ui.label(quiet(capitalised(&problem.to_string())).color(ui.visuals().warn_fg_color));
     }
     if !hazards.is_empty() && ui.link("Show where").clicked() {
-        out.act(Action::ShowPane(Pane::Peclet));
+        let is_of_scheme = session.setup().scheme.can_be_unsafe(&session.setup().domain);
+        out.act(Action::ShowPane(if is_of_scheme { Pane::Peclet } else { Pane::Movement }));
     }
 }
 

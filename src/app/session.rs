@@ -194,6 +194,7 @@ impl Session {
             }
             return self.study.apply(Edit::View(view)).map(|()| vec![]);
         }
+        let stale = if let Edit::RestoreFit(number) = edit { self.study.staleness(number) } else { None };
         let (before, is_new_step) = (self.study.clone(), gesture.is_none() || gesture != self.gesture);
         let is_drawing = matches!(
             edit,
@@ -223,7 +224,7 @@ impl Session {
                 self.setup().domain.regions.regions().into_iter().find(|region| !old.contains(region)).or(self.region);
             self.draft = None;
         }
-        Ok(if is_expected { vec![] } else { self.study.side_effects(&before) })
+        Ok(if is_expected { Vec::from_iter(stale) } else { self.study.side_effects(&before) })
     }
 
     /// Makes a change, and brings the fit and the selection into line with it.

@@ -3,6 +3,7 @@
 use clap::Args;
 
 use super::arguments::one_of;
+use super::report;
 use crate::analysis::Setup;
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem, Result};
@@ -54,7 +55,8 @@ impl DriverFlags {
         self.network.as_ref().map(|_| Movement::Network)
     }
 
-    pub fn apply(&self, setup: &mut Setup, study: &Study) -> Result<()> {
+    /// `diffusion` is that of its own flag, which a code gives way to.
+    pub fn apply(&self, setup: &mut Setup, diffusion: Option<Diffusion>, study: &Study) -> Result<()> {
         self.tick(setup, study)?;
         let drivers = &mut setup.drivers;
         for (setting, flag) in [
@@ -71,19 +73,31 @@ impl DriverFlags {
             Some(Ok(form)) => drivers.form = form,
             Some(Err(text)) => {
                 let code = Code::parse(text)?;
-                setup.diffusion = if code.has_one_diffusion() { Diffusion::Constant } else { setup.diffusion };
+                setup.diffusion = if code.has_one_diffusion() {
+                    Diffusion::Constant
+                } else {
+                    diffusion.unwrap_or(Diffusion::Varying)
+                };
                 code.apply(drivers, setup.diffusion, self.names_covariates())?;
             }
             None => {}
         }
         drivers.suggest_inputs(setup.movement);
+        if !self.names_covariates() && drivers.inputs != study.project().setup.drivers.inputs {
+            let names: Vec<&str> = drivers.inputs.iter().map(|input| input.name.as_str()).collect();
+            report::warn(&[Problem::new(
+                format!("the covariates are taken to be {}", names.join(", ")),
+                "Name others with --covariates",
+            )]);
+        }
         if self.diffusion_covariates.is_some() && !drivers.has_separate_inputs(setup.movement) {
             return Err(Problem::new(
                 "this network has one set of inputs for u, v and D",
                 "Leave out --diffusion-covariates, or use --network paper",
             ));
         }
-        for text in &self.knots {
+        let (placed, counts): (Vec<_>, Vec<_>) = self.knots.iter().partition(|text| text.contains('='));
+        for text in counts.into_iter().chain(placed) {
             let wrong = || {
                 Problem::new(
                     format!("--knots {} is not understood", quoted(text)),
@@ -99,7 +113,10 @@ impl DriverFlags {
                         .map(|word| word.trim().parse().map_err(|_| wrong()))
                         .collect::<Result<_>>()?;
                 }
-                None => drivers.knots = text.trim().parse().map_err(|_| wrong())?,
+                None => {
+                    drivers.knots = text.trim().parse().map_err(|_| wrong())?;
+                    drivers.inputs.iter_mut().for_each(|input| input.knots.clear());
+                }
             }
         }
         Ok(())

@@ -43,7 +43,10 @@ pub fn fits(arguments: FitsArguments) -> Result<Report> {
     if let Some(change) = arguments.change {
         let edit = match change {
             Change::Rename { fit, name } => Ok(Edit::RenameFit(FitNumber(fit), name)),
-            Change::Restore { fit } => Ok(Edit::RestoreFit(FitNumber(fit))),
+            Change::Restore { fit } => {
+                report::warn(study.staleness(FitNumber(fit)).as_slice());
+                Ok(Edit::RestoreFit(FitNumber(fit)))
+            }
             Change::Delete { fit } => Ok(Edit::DeleteFit(FitNumber(fit))),
             Change::Score { fit, folds } => {
                 to_the_end(|watch| jobs::cross_validate(&study, FitNumber(fit), folds, watch))
@@ -58,7 +61,10 @@ pub fn fits(arguments: FitsArguments) -> Result<Report> {
         let [nll, aic_text, aic_above, score, score_above] =
             [Some(stored.fit.nll), Some(aic), aic_above_best, held_out, held_out_above_best]
                 .map(|value| value.map(|v| format!("{v:.1}")).unwrap_or_default());
-        let model = stored.describe() + &unranked.map(|reason| format!(" (not ranked: {reason})")).unwrap_or_default();
+        let is_stale = !study.has_data_of(stored);
+        let model = stored.describe()
+            + if is_stale { " (stale)" } else { "" }
+            + &unranked.map(|reason| format!(" (not ranked: {reason})")).unwrap_or_default();
         rows.push(vec![
             stored.number.0.to_string(),
             stored.name.clone(),
@@ -73,7 +79,7 @@ pub fn fits(arguments: FitsArguments) -> Result<Report> {
         listed.push(json!({
             "number": stored.number, "name": stored.name, "model": stored.describe(), "converged": stored.fit.converged(),
             "nll": stored.fit.nll, "parameters": parameters, "aic": aic, "aic_above_best": aic_above_best,
-            "held_out_nll": held_out, "held_out_above_best": held_out_above_best, "not_ranked": unranked,
+            "held_out_nll": held_out, "held_out_above_best": held_out_above_best, "not_ranked": unranked, "stale": is_stale,
             "ensemble_nll": stored.fit.ensemble_nll, "ensemble_held_out_nll": stored.held_out.as_ref().and_then(|score| score.ensemble_nll()),
         }));
     }

@@ -116,7 +116,7 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
         study.export(path, &tables::parameters(&stored.setup, &stored.parameters(), Some(&stored.fit)))?;
     }
     report::warn(&stored.doubts());
-    if stored.setup.scheme.can_be_unsafe(&stored.setup.domain) {
+    if stored.setup.movement.is_driven() || stored.setup.scheme.can_be_unsafe(&stored.setup.domain) {
         report::warn(&jobs::predict_fit(&study, number).map(|prediction| prediction.hazards).unwrap_or_default());
     }
     Ok(Report { status: if is_interrupted { 130 } else { 0 }, ..fit_report(&stored) })

@@ -101,7 +101,7 @@ impl ModelFlags {
         let unchanged = study.clone();
         let before = &unchanged.project().setup;
         let mut setup = self.applied_to(before.clone())?;
-        self.drivers.apply(&mut setup, study)?;
+        self.drivers.apply(&mut setup, self.diffusion, study)?;
         study.apply(Edit::Setup(Box::new(setup)))?;
         super::report::warn(&study.side_effects(&unchanged));
         for (key, rule) in self.rules(&study.project().setup)? {
@@ -118,6 +118,7 @@ impl ModelFlags {
 
     /// The study at a stored fit or as it is, under these flags.
     pub fn choose(&self, study: &Study, fit: Option<u32>) -> Result<Study> {
+        super::report::warn(fit.and_then(|number| study.staleness(FitNumber(number))).as_slice());
         let mut chosen = fit.map_or_else(|| Ok(study.clone()), |number| study.at_fit(FitNumber(number)))?;
         self.apply(&mut chosen).map(|()| chosen)
     }

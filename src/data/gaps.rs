@@ -20,7 +20,7 @@ impl Covariate {
             let mut places = (0..period.len()).flat_map(|month| domain.water().map(move |(cell, _)| (month, cell)));
             if let Some((month, cell)) = places.find(|&(month, cell)| self.at(month, cell).is_nan()) {
                 let cause = format!(
-                    "{} has no value at {} in {}",
+                    "the field {} has no value at {} in {}",
                     self.name,
                     domain.grid.centre(cell),
                     period.month(month).name()

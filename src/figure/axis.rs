@@ -1,5 +1,7 @@
 //! Round numbers for axes and keys.
 
+use crate::base::words::round_number;
+
 /// The smallest of 1, 2 and 5 times a power of ten that is at least `value`.
 pub fn round_up(value: f64) -> f64 {
     let power = 10f64.powf(value.log10().floor());
@@ -37,4 +39,9 @@ mod tests {
         assert_eq!(log_ticks(2000.0, 20000.0, 6), [2000.0, 5000.0, 10000.0, 20000.0]);
         assert_eq!(log_ticks(1.0, 1e6, 3), [1.0, 100.0, 1e4, 1e6]);
     }
+}
+
+/// With an exponent from a million up, so that it fits its margin.
+pub fn tick_label(value: f64) -> String {
+    if value.abs() < 999_999.0 { round_number(value) } else { format!("{:e}", value as f32) }
 }

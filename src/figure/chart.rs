@@ -1,43 +1,37 @@
 //! A chart as data, and how it is laid out.
 
-use super::axis::{log_ticks, multiples, round_up};
+use super::axis::{log_ticks, multiples, round_up, tick_label};
 use super::heading::Heading;
-use super::{Align, Colour, Label, Mark, Palette, Part, Point, Rect, Scene};
+use super::series::{Series, Style};
+use super::{Align, Colour, Label, Mark, Palette, Point, Rect, Scene};
 use crate::base::words::{round_number, significant};
-use crate::ocean::Month;
+use crate::ocean::{MONTH_NAMES, Month};
 
 /// Round the plot: for values, the heading and the legend, and the ticks and title below.
 const MARGINS: [f32; 4] = [54.0, Heading::HEIGHT + 22.0, 14.0, 22.0];
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Style {
-    Bars,
-    Line,
-    Dots,
-    /// One line among many.
-    Thread,
-    /// Rings that can be dragged.
-    Knots,
-    /// Bars that touch, of this width.
-    Bins(f64),
-}
-
-pub struct Series {
-    /// One with none is not in the legend.
-    pub name: String,
-    pub style: Style,
-    pub colour: Colour,
-    /// In order of x.
-    pub points: Vec<[f64; 2]>,
-}
 
 pub enum XAxis {
     /// Months since this one.
     Calendar(Month),
     Count(&'static str),
     Value(String),
+    /// Its points are logarithms to base 10.
+    Powers(String),
+    /// From 1 for January to 13 for the next.
+    MonthOfYear,
     /// At 0, 1, 2 and so on.
     Names(Vec<String>),
+}
+
+impl XAxis {
+    fn title(&self) -> Option<&str> {
+        match self {
+            Self::Count(title) => Some(title),
+            Self::Value(title) | Self::Powers(title) => Some(title),
+            Self::MonthOfYear => Some("month"),
+            Self::Calendar(_) | Self::Names(_) => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -69,14 +63,16 @@ pub struct Chart {
     /// Values of x to mark along the foot, in order.
     pub rug: Vec<f64>,
     pub has_legend: bool,
+    /// In a panel, the chart below may title the x axis for both.
+    pub titles_x: bool,
 }
 
 /// From values to the page.
-struct Axes {
+pub(super) struct Axes {
     plot: Rect,
     x: [f64; 2],
     y: [f64; 2],
-    is_log: bool,
+    pub is_log: bool,
 }
 
 impl Axes {
@@ -84,7 +80,7 @@ impl Axes {
         self.x[0] + (self.x[1] - self.x[0]) * f64::from((across - self.plot.left) / self.plot.width())
     }
 
-    fn point(&self, [x, y]: [f64; 2]) -> Point {
+    pub fn point(&self, [x, y]: [f64; 2]) -> Point {
         let ([low, high], y) = (self.y, y.clamp(self.y[0], self.y[1]));
         let up = if self.is_log { (y / low).ln() / (high / low).ln() } else { (y - low) / (high - low) };
         let across = (x - self.x[0]) / (self.x[1] - self.x[0]);
@@ -106,6 +102,7 @@ impl Chart {
             band: vec![],
             rug: vec![],
             has_legend: true,
+            titles_x: true,
         }
     }
 
@@ -126,9 +123,9 @@ impl Chart {
         };
         let (margin, below) = (
             0.04 * (last - first).max(1e-9),
-            if matches!(self.x, XAxis::Calendar(_) | XAxis::Names(_)) { 0.0 } else { 16.0 },
+            if !self.titles_x || matches!(self.x, XAxis::Calendar(_) | XAxis::Names(_)) { 0.0 } else { 16.0 },
         );
-        let x = if matches!(self.x, XAxis::Value(_)) {
+        let x = if matches!(self.x, XAxis::Value(_) | XAxis::Powers(_) | XAxis::MonthOfYear) {
             [first - margin, last + margin]
         } else {
             [-0.6, last.max(1.0) + 0.6]
@@ -199,18 +196,39 @@ impl Chart {
             let text = format!(
                 "{}{}",
                 if matches!(self.y, YAxis::Log(_)) && value < 1.001 * low { "≤ " } else { "" },
-                round_number(value)
+                tick_label(value)
             );
             scene.text(Label::new(text, [plot.left - 5.0, y], Align::Right, palette.quiet_text));
         }
         let step = (last - first) / f64::from(plot.width() / 46.0).max(1.0);
-        let mut titled = |title: &str, step: f64| {
-            scene.text(Label::new(title, [plot.centre()[0], plot.bottom + 28.0], Align::Centre, palette.quiet_text));
-            multiples(first, last, step).map(|x| (x, round_number(x))).collect()
-        };
+        let every = |step: f64| multiples(first, last, step).map(|x| (x, tick_label(x))).collect::<Vec<_>>();
         let ticks: Vec<(f64, String)> = match self.x {
-            XAxis::Count(title) => titled(title, round_up(step).max(1.0)),
-            XAxis::Value(ref title) => titled(title, round_up(1.3 * step)),
+            XAxis::Count(_) => every(round_up(step).max(1.0)),
+            XAxis::Value(_) => {
+                // As close as their labels allow.
+                let widest = |step: f64| {
+                    every(step).into_iter().map(|(_, text)| 7.0 * text.len() as f64 + 16.0).fold(30.0, f64::max)
+                };
+                let mut steps =
+                    std::iter::successors(Some(round_up(0.6 * step)), |step| Some(round_up(1.1 * step))).take(8);
+                every(
+                    steps
+                        .find(|&step| step / (last - first) * f64::from(plot.width()) >= widest(step))
+                        .unwrap_or(last - first),
+                )
+            }
+            XAxis::Powers(_) => {
+                let (low, high) = (10f64.powf(first), 10f64.powf(last));
+                let values = if high > 8.0 * low {
+                    log_ticks(low, high, (plot.width() / 55.0) as usize)
+                } else {
+                    multiples(low, high, round_up((high - low) / 3.0)).collect()
+                };
+                values.into_iter().map(|value| (value.log10(), tick_label(value))).collect()
+            }
+            XAxis::MonthOfYear => {
+                [0, 3, 6, 9].map(|month: usize| (month as f64 + 1.0, MONTH_NAMES[month][..3].into())).into()
+            }
             XAxis::Names(ref names) => {
                 let fitted = |name| {
                     Label::new(name, [0.0; 2], Align::Centre, palette.text)
@@ -228,6 +246,12 @@ impl Chart {
                     .collect()
             }
         };
+        if let Some(title) = self.x.title().filter(|_| self.titles_x) {
+            scene.text(
+                Label::new(title, [plot.centre()[0], plot.bottom + 28.0], Align::Centre, palette.quiet_text)
+                    .within(plot.width() + 40.0),
+            );
+        }
         for (value, text) in ticks {
             let [x, _] = axes.point([value, low]);
             scene.line(vec![[x, plot.bottom], [x, plot.bottom + 4.0]], 1.0, palette.quiet_text);
@@ -274,6 +298,8 @@ impl Chart {
         let place = match self.x {
             XAxis::Calendar(start) => ("Month".into(), (start + x as i32).name()),
             XAxis::Names(ref names) => ("Covariate".into(), names[x as usize].clone()),
+            XAxis::Powers(ref title) => (title.clone(), significant(10f64.powf(x), 3)),
+            XAxis::MonthOfYear => ("Month".into(), significant(x, 3)),
             XAxis::Count(title) => (title.into(), round_number(x)),
             XAxis::Value(ref title) => (title.clone(), significant(x, 3)),
         };
@@ -285,47 +311,5 @@ impl Chart {
             ("95% interval".into(), format!("{} to {}", significant(low, 3), significant(high, 3)))
         });
         Some((x, [place].into_iter().chain(named().filter_map(value)).chain(interval).collect()))
-    }
-}
-
-impl Series {
-    pub fn new(name: &str, style: Style, colour: Colour, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        Self { name: name.into(), style, colour, points: points.into_iter().collect() }
-    }
-
-    fn draw(&self, scene: &mut Scene, axes: &Axes) {
-        let colour = self.colour;
-        match self.style {
-            Style::Line | Style::Thread => {
-                scene.line(
-                    self.points.iter().map(|&point| axes.point(point)).collect(),
-                    if self.style == Style::Line { 2.0 } else { 1.0 },
-                    colour,
-                );
-            }
-            Style::Knots => {
-                let knot = |&point: &[f64; 2]| Mark::Circle {
-                    centre: axes.point(point),
-                    radius: 4.5,
-                    fill: colour,
-                    outline: colour.ink(),
-                };
-                scene.marks.extend(self.points.iter().map(knot));
-            }
-            Style::Bars | Style::Bins(_) => {
-                let half = if let Style::Bins(width) = self.style { 0.47 * width } else { 0.4 };
-                let bar = |&[x, y]: &[f64; 2]| {
-                    let ([left, top], [right, bottom]) = (axes.point([x - half, y]), axes.point([x + half, 0.0]));
-                    (Rect { left, top: top.min(bottom), right, bottom: top.max(bottom) }, Part::Whole, colour)
-                };
-                scene.add(Mark::Tiles(self.points.iter().map(bar).collect()));
-            }
-            // A zero has no place on a log axis, so it is a ring on the floor.
-            Style::Dots => scene.marks.extend(self.points.iter().map(|&point| {
-                let is_placed = point[1] > 0.0 || !axes.is_log;
-                let (fill, outline) = if is_placed { (colour, Colour::CLEAR) } else { (Colour::CLEAR, colour) };
-                Mark::Circle { centre: axes.point(point), radius: if is_placed { 2.8 } else { 2.2 }, fill, outline }
-            })),
-        }
     }
 }

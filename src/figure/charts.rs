@@ -1,7 +1,8 @@
 //! The charts of a prediction and of a fit.
 
 use super::Subject;
-use super::chart::{Chart, Series, Style, XAxis, YAxis};
+use super::chart::{Chart, XAxis, YAxis};
+use super::series::{Series, Style};
 use crate::analysis::{Returns, Step};
 use crate::base::words::counted;
 use crate::project::Pane;
@@ -17,6 +18,7 @@ fn observed_and_predicted(subject: &Subject, pane: Pane, returns: &[Returns], st
         band: vec![],
         rug: vec![],
         has_legend: true,
+        titles_x: true,
         y: YAxis::FromZero,
         guides: vec![],
         series: vec![
@@ -78,6 +80,7 @@ pub fn history(subject: &Subject) -> Chart {
         band: vec![],
         rug: vec![],
         has_legend: true,
+        titles_x: true,
         y: YAxis::Log(crate::fit::TOLERANCE),
         guides: vec![],
         series: vec![

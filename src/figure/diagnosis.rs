@@ -1,8 +1,9 @@
 //! The figures that look for what is wrong with a fit.
 
-use super::chart::{Chart, Series, Style, XAxis, YAxis};
+use super::chart::{Chart, XAxis, YAxis};
 use super::key::Symbol;
 use super::scale::Scale;
+use super::series::{Series, Style};
 use super::{Map, Subject};
 use crate::analysis::residuals::{normal_above, residuals};
 use crate::analysis::{RISE_95, SAFE_PECLET};

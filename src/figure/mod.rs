@@ -21,6 +21,7 @@ mod read_out;
 mod responses;
 mod scale;
 mod scene;
+mod series;
 mod spreads;
 mod subject;
 mod svg;

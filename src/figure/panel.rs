@@ -20,6 +20,10 @@ impl Panel {
         if charts.iter().all(|([column, _], _)| *column == 0) {
             charts.iter_mut().for_each(|(place, _)| place.reverse());
         }
+        let places: Vec<[usize; 2]> = charts.iter().map(|(place, _)| *place).collect();
+        for ([column, row], chart) in &mut charts {
+            chart.titles_x = !places.iter().any(|other| other[0] == *column && other[1] > *row);
+        }
         Self { heading, charts, when_empty }
     }
 

@@ -1,11 +1,13 @@
 //! What the fish respond to: curves, importance, and regional estimates against covariates.
 
 use super::Subject;
-use super::chart::{Chart, Series, Style, XAxis, YAxis};
+use super::chart::{Chart, XAxis, YAxis};
 use super::heading::Heading;
 use super::panel::{Panel, roomy};
+use super::series::{Series, Style};
 use crate::analysis::{Curve, Effect};
 use crate::base::Choice;
+use crate::data::BuiltIn;
 use crate::movement::Movement;
 use crate::project::Pane;
 
@@ -50,7 +52,11 @@ pub fn curves(subject: &Subject) -> Panel {
         ];
         let chart = Chart::new(
             Heading::default(),
-            XAxis::Value(covariates[curve.input].title()),
+            if covariates[curve.input].name == BuiltIn::Month.key() {
+                XAxis::MonthOfYear
+            } else {
+                XAxis::Value(covariates[curve.input].title())
+            },
             y,
             &title(curve.effect),
             members.chain(own).collect(),

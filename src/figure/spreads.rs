@@ -1,10 +1,11 @@
 //! How much the movement varies: over the sea, and from one start of a fit to another.
 
 use super::Subject;
-use super::chart::{Chart, Series, Style, XAxis, YAxis};
+use super::chart::{Chart, XAxis, YAxis};
 use super::heading::Heading;
 use super::panel::{Panel, roomy};
-use crate::analysis::Histogram;
+use super::series::{Series, Style};
+use crate::analysis::{Histogram, Quantity};
 use crate::base::Choice;
 use crate::base::words::counted;
 use crate::project::Pane;
@@ -14,7 +15,8 @@ pub fn histograms(subject: &Subject) -> Panel {
     let chart = |(column, Histogram { quantity, start, width, shares }): (usize, Histogram)| {
         let points = (0..).zip(shares).map(|(i, share)| [start + width * (f64::from(i) + 0.5), 100.0 * share]);
         let bins = Series::new("Per cent", Style::Bins(width), subject.theme.palette().observed, points);
-        let x = XAxis::Value(format!("{}, {}", quantity.key(), quantity.unit()));
+        let title = format!("{}, {}", quantity.key(), quantity.unit());
+        let x = if quantity == Quantity::D { XAxis::Powers(title) } else { XAxis::Value(title) };
         ([column, 0], Chart::new(Heading::default(), x, YAxis::FromZero, "Per cent", vec![bins]))
     };
     let charts = Histogram::all(subject.prediction).into_iter().enumerate().map(chart).collect();

@@ -134,7 +134,7 @@ impl Drivers {
     pub fn suggest_inputs(&mut self, movement: Movement) {
         use BuiltIn::*;
         let usual: &[BuiltIn] = match movement {
-            Movement::Spline => &[Depth, LandDistance],
+            Movement::Spline => &[Depth],
             Movement::Additive | Movement::Network => &[Month, Lat, Lon, Depth],
             Movement::Regions | Movement::Uniform => &[],
         };
@@ -144,6 +144,12 @@ impl Drivers {
     }
 
     pub fn check(&self, movement: Movement, diffusion: Diffusion) -> Result<()> {
+        if movement.is_driven() && self.inputs.is_empty() {
+            return Err(Problem::new(
+                "that would leave the movement with no covariate",
+                "Choose another covariate first, or another movement",
+            ));
+        }
         let counts = [
             ("knots", self.knots, Self::KNOTS),
             ("cells in a block", self.block_cells, Self::BLOCKS),
@@ -152,7 +158,7 @@ impl Drivers {
         let hidden =
             self.paper.hidden.into_iter().chain([self.hidden]).map(|units| ("hidden units", units, Self::HIDDEN));
         let placed = self.inputs.iter().map(|input| ("knots", self.knots_of(input), Self::KNOTS));
-        let inputs = ("covariates", self.inputs.len(), usize::from(movement.is_driven())..=Self::MOST_INPUTS);
+        let inputs = ("covariates", self.inputs.len(), 0..=Self::MOST_INPUTS);
         if let Some((what, count, range)) = counts
             .into_iter()
             .chain(hidden)

@@ -53,8 +53,10 @@ impl Spread {
     pub fn new(covariate: &Covariate, input: &Input, drivers: &Drivers, domain: &Domain) -> Result<Self> {
         let (sorted, range) = (covariate.sorted(domain), covariate.range(domain));
         if range[0] >= range[1] {
-            let cause =
-                format!("{} is {} all over the sea in every month, so it can drive nothing", input.name, range[0]);
+            let cause = format!(
+                "the covariate {} is {} all over the sea in every month, so it can drive nothing",
+                input.name, range[0]
+            );
             return Err(Problem::new(cause, "Leave that covariate out"));
         }
         let (count, period) = (drivers.knots_of(input), input.is_cyclic().then_some(12.0));

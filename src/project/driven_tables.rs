@@ -80,17 +80,11 @@ pub fn importance(study: &Study) -> Result<Vec<u8>> {
 }
 
 pub fn histograms(prediction: &Prediction) -> Vec<u8> {
-    let rows = Histogram::all(prediction).into_iter().flat_map(|Histogram { quantity, start, width, shares }| {
-        let row = move |(i, share): (usize, f64)| {
-            vec![
-                quantity.key().into(),
-                (start + width * i as f64).into(),
-                (start + width * (i + 1) as f64).into(),
-                share.into(),
-            ]
-        };
-        shares.into_iter().enumerate().map(row)
-    });
+    let all = Histogram::all(prediction);
+    let row = |of: &Histogram, i: usize| {
+        vec![of.quantity.key().into(), of.edge(i).into(), of.edge(i + 1).into(), of.shares[i].into()]
+    };
+    let rows = all.iter().flat_map(|histogram| (0..histogram.shares.len()).map(move |i| row(histogram, i)));
     to_csv(&["quantity", "from", "to", "share"], rows)
 }
 

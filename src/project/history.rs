@@ -60,6 +60,12 @@ fn swap(study: &mut Study, other: Project) -> Project {
     let made_since = present.fits.iter().filter(|stored| stored.number.0 > other.fits_made).cloned();
     study.project.fits = other.fits.into_iter().map(with_results).chain(made_since).collect();
     (study.project.based_on, study.project.fields) = (other.based_on, other.fields);
+    study
+        .project
+        .fields
+        .iter_mut()
+        .flat_map(|field| &mut field.files)
+        .for_each(|path| *path = study.unpacked_to.join(&*path));
     study.replace(other.setup, other.parameters);
     present
 }

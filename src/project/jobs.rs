@@ -49,6 +49,7 @@ pub fn evaluate(study: &Study, keys: &[Key], repeats: usize, watch: Watch) -> Re
 /// Fits from the project's parameters. A fit that is stopped ends at its best point.
 pub fn fit(study: &Study, watch: Watch) -> Result<StoredFit> {
     let (Project { setup, parameters, .. }, survey) = (&study.project, &study.driven_survey()?);
+    let parameters = &if study.current_fit().is_some() { parameters.clone() } else { parameters.revived(setup) };
     // What the last fit learnt still holds if this one starts from its catchabilities and under its assumptions.
     let is_near = |last: &&Arc<StoredFit>| {
         let assumptions = |setup: &Setup| (setup.scheme, setup.likelihood, setup.prior, setup.blueprint().weights);

@@ -9,7 +9,7 @@ use super::{
     Edit, FitNumber, Project, Sample, StoredFit, import, import_par, source, store, write_atomically, write_new,
 };
 use crate::analysis::{Layout, Parameters, Suggestion, suggest_fleets};
-use crate::base::words::thousands;
+use crate::base::words::{quoted, thousands};
 use crate::base::{Problem, Result};
 use crate::data::{Records, Survey};
 use crate::formats::Text;
@@ -27,6 +27,8 @@ pub struct Study {
     /// The checksum of its file when that was last read or written.
     pub(super) seen: Option<String>,
     pub(super) shelf: Shelf,
+    /// Where a sample's files went when it was saved. Steps of undo from before then know them only by name.
+    pub(super) unpacked_to: PathBuf,
 }
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -70,6 +72,7 @@ impl Study {
             home: Home::Unsaved,
             seen: None,
             shelf: Shelf::default(),
+            unpacked_to: PathBuf::new(),
         })
     }
 
@@ -187,6 +190,7 @@ impl Study {
             let folder = folder_of(path).join(format!("{}-data", import::stem(path)));
             data.extend(sample.data_files().map(|(name, contents)| (folder.join(name), contents)));
             saved.project.paths_mut().for_each(|path| *path = folder.join(&*path));
+            saved.unpacked_to = folder;
         }
         let text = saved.to_text(path)?;
         write_new(&data, "Save the project under another name")?;
@@ -226,6 +230,15 @@ impl Study {
     /// Whether a fit was made on the data as they are now.
     pub fn has_data_of(&self, stored: &StoredFit) -> bool {
         stored.data == self.project.fingerprint(&stored.setup)
+    }
+
+    /// What to say of a fit that was not.
+    pub fn staleness(&self, number: FitNumber) -> Option<Problem> {
+        let stored = self.project.fit(number).ok().filter(|stored| !self.has_data_of(stored))?;
+        Some(Problem::new(
+            format!("the data or the fields have changed since {}", quoted(&stored.name)),
+            "Its estimates are not of these: fit again",
+        ))
     }
 
     /// The fits of just these data and this model, latest first.

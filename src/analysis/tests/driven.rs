@@ -180,6 +180,15 @@ fn fit_driven(setup: &Setup, survey: &Survey) -> Fit {
     estimate(setup, survey, &Parameters::starting(setup, survey), &Default::default(), Watch::none()).unwrap()
 }
 
+/// The same releases and effort, with counts drawn from another truth.
+fn drawn(setup: &Setup, design: &Survey, truth: &Parameters, seed: u64) -> Survey {
+    let mut survey = design.clone();
+    survey.fishing.iter_mut().for_each(|entry| entry.returns = 0);
+    let returns = simulate(setup, design, truth, &mut ChaCha8Rng::seed_from_u64(seed)).unwrap();
+    returns.iter().flatten().for_each(|&i| survey.fishing[i].returns += 1);
+    survey
+}
+
 #[test]
 fn a_simulated_preference_is_recovered_within_its_band() {
     let mut setup = driven_by(Movement::Spline, &["sst"]);
@@ -193,13 +202,7 @@ fn a_simulated_preference_is_recovered_within_its_band() {
     assert!((true_curves[0].knots[1][1] - 9000.0).abs() < 0.01 && true_curves[0].band.is_none());
     let (mut covered, mut points) = (0, 0);
     for seed in 0..30 {
-        let mut survey = design.clone();
-        survey.fishing.iter_mut().for_each(|entry| entry.returns = 0);
-        simulate(&setup, &design, &truth, &mut ChaCha8Rng::seed_from_u64(seed))
-            .unwrap()
-            .iter()
-            .flatten()
-            .for_each(|&i| survey.fishing[i].returns += 1);
+        let survey = drawn(&setup, &design, &truth, seed);
         let fit = fit_driven(&setup, &survey);
         for (curve, truth) in
             curves(&setup, &survey, &fit.parameters(&setup), Some(&fit)).unwrap().iter().zip(&true_curves)
@@ -221,7 +224,10 @@ fn a_network_finds_the_input_that_matters_and_its_ensemble_is_the_mean_of_its_st
     // The truth changes with the season, and not with the latitude.
     let mut setup = Setup { starts: 3, ..driven_by(Movement::Network, &["month", "lat"]) };
     setup.drivers.decay = 0.5;
-    let survey = survey_of(&setup, &simulated(&self::setup(), 1));
+    let seasonal = Parameters::new(&self::setup(), 0.15, vec![0.004, 0.01], |season, _| {
+        [6.0 * f64::from(season.0) - 9.0, 0.0, 4000.0]
+    });
+    let survey = drawn(&self::setup(), &survey_of(&setup, &simulated(&self::setup(), 1)), &seasonal, 1);
     let fit = fit_driven(&setup, &survey);
     let rises = importance(&setup, &survey, &fit.parameters(&setup)).unwrap();
     assert!(fit.converged() && rises[0] > 5.0 && rises[0] > 3.0 * rises[1], "{rises:?}");

@@ -21,8 +21,8 @@ fn a_dropped_field_is_shown_ticked_undone_and_saved() {
     window.get_by_label_contains("covers 62.3%");
     window.get_by_label("Field figure");
 
-    ["Preference splines", "Use sst", "Use depth", "Fit"].into_iter().for_each(|label| click(&mut window, label));
-    assert!(session(&window).shown_fit().unwrap().describe().contains("on land-distance + sst"));
+    ["Splines", "Use sst", "Use depth", "Fit"].into_iter().for_each(|label| click(&mut window, label));
+    assert!(session(&window).shown_fit().unwrap().describe().contains("on sst,"));
     ["Options for sst", "Use its logarithm"].into_iter().for_each(|label| click(&mut window, label));
     assert!(session(&window).shown_fit().is_none(), "the fit was of other values");
     press(&mut window, Modifiers::COMMAND, Key::Z);
@@ -37,7 +37,7 @@ fn a_dropped_field_is_shown_ticked_undone_and_saved() {
 #[test]
 fn the_samples_curves_come_in_a_click_and_a_knot_is_dragged_in_one_undo_step() {
     let mut window = sample();
-    ["Preference splines", "Use month", "Use lon", "Fit"].into_iter().for_each(|label| click(&mut window, label));
+    ["Splines", "Use month", "Use lon", "Fit"].into_iter().for_each(|label| click(&mut window, label));
     let frame = paint::frame(window.get_by_label("Curves figure").rect());
     let subject = session(&window).subject(Theme::Dark).unwrap();
     let Figure::Panel(panel) = subject.figure(Pane::Curves) else { panic!("the curves are a panel") };
@@ -51,10 +51,12 @@ fn the_samples_curves_come_in_a_click_and_a_knot_is_dragged_in_one_undo_step() {
     press(&mut window, Modifiers::COMMAND, Key::Z);
     assert_eq!(*session(&window).setup(), before);
 
-    // Saving the sample takes its field along.
+    // Saving the sample takes its field along, and undo does not forget where to.
     let folder = tempfile::tempdir().unwrap();
     window.state_mut().update(Message::Chosen(files::Request::SaveAs, vec![folder.path().join("p.ron")]));
-    assert!(session(&super::window(Opening::Paths(vec![folder.path().join("p.ron")]))).shown_fit().is_some());
+    [Command::Undo, Command::Save].into_iter().for_each(|command| run(&mut window, [command]));
+    let reopened = super::window(Opening::Paths(vec![folder.path().join("p.ron")]));
+    assert!(session(&reopened).study.warnings.is_empty() && session(&reopened).trouble().is_none());
 }
 
 #[test]

@@ -35,7 +35,7 @@ impl Date {
     }
 
     /// From months since the year 0, with months of 30 days.
-    pub(super) fn from_months(months: f64) -> Option<Self> {
+    pub fn from_months(months: f64) -> Option<Self> {
         let whole = months.floor();
         let day = ((months - whole) * 30.0).min(29.0) as u8 + 1;
         (whole.abs() < 120_000.0)

@@ -19,7 +19,14 @@ pub(super) struct Axes {
     pub steps: Vec<Step>,
     pub is_climatology: bool,
     pub vertical: Option<usize>,
+}
+
+pub(super) struct Levels {
     pub levels: Vec<f64>,
+    /// What the surface would be among them.
+    pub surface: f64,
+    /// Unless they are known to be depths or heights.
+    pub doubt: Option<Problem>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,10 +43,19 @@ impl Variable {
         let direction = units.strip_prefix("degree").map(|rest| rest.trim_start_matches(['s', '_', ' ']));
         // A rotated pole's coordinates are in degrees too, but are not longitudes.
         let may_be_degrees = (units.is_empty() || units.starts_with("deg")) && !standard.starts_with("grid_");
-        let is_called = |words: [&str; 2]| {
-            may_be_degrees && (standard == words[1] || name.split('_').any(|part| words.contains(&part)))
+        // Such as nav_lon and lon_rho, but not lat_gradient.
+        let has_name = |word: &str| {
+            name.split('_').any(|part| part == word) && name.split('_').all(|part| part == word || part.len() <= 3)
+        };
+        let is_called = |[short, long]: [&str; 2]| {
+            may_be_degrees
+                && (standard == long
+                    || self.text("long_name").eq_ignore_ascii_case(long)
+                    || has_name(short)
+                    || has_name(long))
         };
         match direction {
+            Some("west" | "w" | "south") => None,
             Some("east" | "e") => Some(Role::Lon),
             Some("north" | "n") => Some(Role::Lat),
             _ if is_called(["lon", "longitude"]) => Some(Role::Lon),
@@ -108,24 +124,61 @@ impl NetCdf {
         let (time, steps, is_climatology) = self.times(variable, (0..shape.len()).filter(is_spare))?;
         let spare: Vec<usize> = (0..shape.len()).filter(|i| is_spare(i) && Some(*i) != time).collect();
         let long: Vec<usize> = spare.iter().copied().filter(|&i| shape[i] > 1).collect();
-        if long.len() > 1 || (across.is_none() && !long.is_empty() && self.coordinate(variable, Role::Lon).is_none()) {
+        if long.len() > 1 || (!long.is_empty() && lattice == Lattice::Everywhere) {
             return Err(self.unplaced(variable, &long.iter().map(|&i| dimensions[i]).collect::<Vec<_>>()));
         }
-        let vertical = long.first().or(spare.first()).copied();
-        let levels = match vertical {
-            Some(i) => match self.variable(dimensions[i]).filter(|axis| axis.is_axis()) {
-                Some(axis) => self.read_all(axis)?,
-                None => (0..shape[i].min(10_000)).map(|level| level as f64).collect(),
-            },
-            None => vec![],
-        };
-        Ok(Axes { lattice, across, time, steps, is_climatology, vertical, levels })
+        Ok(Axes { lattice, across, time, steps, is_climatology, vertical: long.first().or(spare.first()).copied() })
+    }
+
+    pub(super) fn levels(&self, variable: &Variable, dimension: Option<usize>) -> Result<Levels> {
+        let Some(i) = dimension else { return Ok(Levels { levels: vec![], surface: 0.0, doubt: None }) };
+        let (name, count) = (variable.dimensions()[i], variable.0.shape()[i]);
+        let axis = self
+            .variables
+            .iter()
+            .filter(|other| other.dimensions() == [name])
+            .find(|other| other.is_axis() || !other.text("positive").is_empty());
+        let levels = axis.map_or_else(
+            || Ok((0..count.min(10_000)).map(|level| level as f64).collect()),
+            |axis| self.read_all(axis),
+        )?;
+        let units = axis.map(|axis| axis.text("units").to_lowercase()).unwrap_or_default();
+        let is_pressure = ["millibar", "millibars", "mb", "mbar", "hpa", "pa"].contains(&units.as_str());
+        let is_length =
+            ["m", "cm", "km", "dbar"].contains(&units.as_str()) || units.contains("meter") || units.contains("metre");
+        let is_vertical = is_pressure
+            || is_length
+            || name.to_lowercase().contains("depth")
+            || axis.is_some_and(|axis| !axis.text("positive").is_empty());
+        let doubt = (count > 1 && !is_vertical).then(|| {
+            let cause = format!(
+                "{} has {count} layers along {name}, which is not known to be a depth or a time",
+                variable.name()
+            );
+            Problem::new(
+                cause,
+                format!(
+                    "Choose one as its level, from {} to {}, or give the axis CF units",
+                    levels[0],
+                    levels[levels.len() - 1]
+                ),
+            )
+        });
+        // The air's pressure is highest at the sea's surface.
+        Ok(Levels {
+            surface: levels.iter().filter(|_| is_pressure).fold(0.0, |highest, level| level.max(highest)),
+            levels,
+            doubt,
+        })
+    }
+
+    fn projection_of(&self, variable: &Variable) -> Option<String> {
+        self.text_of(&variable.text("grid_mapping"), "grid_mapping_name").filter(|name| name != "latitude_longitude")
     }
 
     /// Why a variable cannot be put on a map.
     fn unplaced(&self, variable: &Variable, dimensions: &[&str]) -> Problem {
-        let mapping = variable.text("grid_mapping");
-        match self.text_of(&mapping, "grid_mapping_name").filter(|name| name != "latitude_longitude") {
+        match self.projection_of(variable) {
             Some(name) => Projection::new(&name, None).refusal(),
             None => Problem::new(
                 format!(
@@ -145,6 +198,10 @@ impl NetCdf {
         let position =
             |name: &str| variable.dimensions().iter().position(|other| *other == name).expect("it has that dimension");
         match (&lon.dimensions()[..], &lat.dimensions()[..]) {
+            // Some programs call a projection's axes lon and lat.
+            _ if !lon.text("units").starts_with("deg") && self.projection_of(variable).is_some() => {
+                Err(self.unplaced(variable, &[]))
+            }
             ([x], [y]) if x != y => {
                 Ok((Lattice::regular(self.axis(lon)?, self.axis(lat)?)?, Some([position(y), position(x)])))
             }
@@ -231,16 +288,33 @@ impl NetCdf {
         let is_time = |name: &str| {
             name == "t" || ["time", "month", "year", "date"].iter().any(|word| name.to_lowercase().contains(word))
         };
-        match spare.find(|&i| is_time(dimensions[i]) && shape[i] > 1) {
-            Some(i) if shape[i] == 12 && dimensions[i].to_lowercase().contains("month") => {
-                Ok((Some(i), (1..=12).filter_map(|month| Date::new(0, month, 15)).map(Step::at).collect(), true))
+        let Some(i) = spare.find(|&i| is_time(dimensions[i]) && shape[i] > 1) else {
+            return Ok((None, self.stated_time().into_iter().collect(), false));
+        };
+        // With no units, its numbers may still be months of the year, years, or dates such as 19821201.
+        let is_months = dimensions[i].to_lowercase().contains("month") && shape[i] <= 12;
+        let numbers =
+            self.variable(dimensions[i]).filter(|axis| axis.is_axis()).map(|axis| self.read_all(axis)).transpose()?;
+        let numbers = numbers.or((is_months && shape[i] == 12).then(|| (1..=12).map(f64::from).collect()));
+        let step = |number: f64| match number {
+            1.0..=12.0 if is_months => Date::new(0, number as u8, 15).map(Step::at),
+            1000.0..3000.0 if dimensions[i].to_lowercase().contains("year") => {
+                Date::new(number as i32, 1, 1).map(Step::whole_year)
             }
-            Some(i) => Err(Problem::new(
-                format!("the axis {} has no units of time", dimensions[i]),
-                "Give it units such as \"days since 1970-01-01\"",
-            )),
-            None => Ok((None, self.stated_time().into_iter().collect(), false)),
-        }
+            _ => dates::Spelling::YearFirst
+                .read(&number.to_string())
+                .filter(|date| date.year >= 1800 && number.fract() == 0.0)
+                .map(Step::at),
+        };
+        let steps =
+            numbers.and_then(|numbers| numbers.into_iter().map(step).collect::<Option<Vec<_>>>()).ok_or_else(|| {
+                Problem::new(
+                    format!("the axis {} has no units of time", dimensions[i]),
+                    "Give it units such as \"days since 1970-01-01\"",
+                )
+            })?;
+        let is_climatology = steps[0].date.year == 0;
+        Ok((Some(i), steps, is_climatology))
     }
 
     /// Satellite products with one time in a file give it among the file's attributes.

@@ -12,6 +12,12 @@ pub fn month_named(word: &str) -> Option<u8> {
         .map(|(month, _)| month)
 }
 
+/// A month by its name; or the middle of three such as DJF, or the last of two such as DECJAN, as indices are dated.
+pub fn month_of_index(word: &str) -> Option<u8> {
+    let of_three = "DJFMAMJJASONDJ".find(&word.to_uppercase()).filter(|_| word.len() == 3).map(|i| i as u8 + 1);
+    month_named(word).or(of_three).or_else(|| month_named(word.get(..3)?).and(month_named(word.get(3..)?)))
+}
+
 /// The parts of a date, and the seconds of any time after it.
 fn split(text: &str) -> (Vec<&str>, u32) {
     let is_hour = |at: usize| {
@@ -56,18 +62,28 @@ pub enum Spelling {
     YearFirst,
     DayFirst,
     MonthFirst,
-    /// 1951.0833 for February.
+    /// 1951.02 for February, where no other fraction is found.
+    YearPointMonth,
+    /// 1951.083 for February.
     DecimalYear,
 }
 
 impl Spelling {
-    pub const ALL: [Self; 4] = [Self::YearFirst, Self::DayFirst, Self::MonthFirst, Self::DecimalYear];
+    pub const ALL: [Self; 5] =
+        [Self::YearFirst, Self::DayFirst, Self::MonthFirst, Self::YearPointMonth, Self::DecimalYear];
 
     /// A year must have four digits, or be a climatology's 0000 or 0001.
     pub fn read(self, text: &str) -> Option<Date> {
+        let text = text.strip_suffix(".0").unwrap_or(text);
         let decimal = text.replace(',', ".").parse::<f64>().ok().filter(|year| (1000.0..3000.0).contains(year));
         match (self, split(text)) {
-            (Self::DecimalYear, _) => Date::from_months(decimal? * 12.0 + 0.01),
+            (Self::YearPointMonth, _) => {
+                let hundredths = Some(100.0 * decimal?.fract())
+                    .filter(|hundredths| (hundredths - hundredths.round()).abs() < 1e-6)?;
+                Date::new(decimal? as i32, hundredths.round() as u8, 1)
+            }
+            // Two decimals put the start of a month up to two days early.
+            (Self::DecimalYear, _) => Date::from_months((decimal? * 12.0).max((decimal? * 12.0 + 0.07).floor())),
             (Self::YearFirst, (parts, _))
                 if decimal.is_none() && parts.first().is_some_and(|first| first.len() >= 4)
                     || parts.iter().any(|part| month_named(part).is_some()) =>
@@ -86,18 +102,45 @@ impl Spelling {
     }
 }
 
+/// A file's name as runs of digits and of letters, each with whether it could be part of a date. Those of 100m, 4km and v2 could not.
+fn words(stem: &str) -> Vec<(&str, bool)> {
+    let kind = |c: char| (c.is_ascii_digit(), c.is_alphabetic());
+    let mut starts: Vec<usize> = stem
+        .char_indices()
+        .filter(|&(i, c)| stem[..i].chars().next_back().map(kind) != Some(kind(c)))
+        .map(|(i, _)| i)
+        .collect();
+    starts.push(stem.len());
+    let word = |ends: &[usize]| {
+        let (before, word, after) = (&stem[..ends[0]], &stem[ends[0]..ends[1]], &stem[ends[1]..]);
+        let has_unit =
+            ["km", "deg", "m_", "m.", "m-"].iter().any(|unit| format!("{after}_").to_lowercase().starts_with(unit));
+        let is_number = word.starts_with(|c: char| c.is_ascii_digit()) && !has_unit && !before.ends_with(['v', 'V']);
+        (word, is_number || month_named(word).is_some())
+    };
+    starts.windows(2).map(word).filter(|(word, _)| word.starts_with(char::is_alphanumeric)).collect()
+}
+
+/// What the files of a run share of their names.
+pub fn without_date(stem: &str) -> String {
+    words(stem).into_iter().filter(|(_, is_dated)| !is_dated).map(|(word, _)| word).collect::<Vec<_>>().join("_")
+}
+
 /// The date in the name of one of a run of files. A month alone, as in sst_07, is of the year 0.
 pub fn in_file_name(stem: &str) -> Option<Date> {
-    let runs: Vec<&str> = stem.split(|c: char| !c.is_ascii_digit()).filter(|run| !run.is_empty()).collect();
+    let (runs, names): (Vec<&str>, Vec<&str>) = words(stem)
+        .into_iter()
+        .filter_map(|(word, is_dated)| is_dated.then_some(word))
+        .partition(|word| month_named(word).is_none());
+    let (named, short) = (names.first().and_then(|name| month_named(name)), |i: usize| {
+        runs.get(i).filter(|run| run.len() <= 2)?.parse().ok()
+    });
     let dated = |i: usize| {
         let year = runs[i].get(..4)?.parse().ok().filter(|year| (1800..2200).contains(year))?;
-        let short = |k: usize| runs.get(i + k).filter(|run| run.len() <= 2).and_then(|run| run.parse().ok());
         match runs[i].len() {
-            4 => Date::new(
-                year,
-                short(1).or_else(|| stem.split(|c: char| !c.is_alphabetic()).find_map(month_named))?,
-                short(2).unwrap_or(1),
-            ),
+            4 => {
+                Date::new(year, named.or(short(i + 1)).or_else(|| short(i.checked_sub(1)?))?, short(i + 2).unwrap_or(1))
+            }
             // NASA's year and day, alone or followed by the last.
             7 | 14 => year_first(&runs[i][..runs[i].len().min(8)])
                 .filter(|_| runs[i].ends_with("0000"))
@@ -105,11 +148,7 @@ pub fn in_file_name(stem: &str) -> Option<Date> {
             length => year_first(&runs[i][..length.min(8)]),
         }
     };
-    let month_alone = || match runs[..] {
-        [] => stem.split(|c: char| !c.is_alphabetic()).find_map(month_named),
-        [.., last] => last.parse().ok().filter(|_| last.len() <= 2),
-    };
-    (0..runs.len()).find_map(dated).or_else(|| Date::new(0, month_alone()?, 1))
+    (0..runs.len()).find_map(dated).or_else(|| Date::new(0, named.or_else(|| short(runs.len().checked_sub(1)?))?, 1))
 }
 
 #[cfg(test)]
@@ -150,10 +189,12 @@ mod tests {
             ("A20030322003059.L3m_MO_CHL_4km", "2003-02-01"),
             ("20160707000000-GOS-L4", "2016-07-07"),
             ("wc2.1_10m_tavg_07", "0000-07-01"),
-            ("chl_mar_2001", "2001-03-01"),
+            ("chl_Mar_2001_9km", "2001-03-01"),
+            ("sst_03_2002", "2002-03-01"),
         ] {
             assert_eq!(in_file_name(name).unwrap().to_string(), date, "{name}");
         }
-        assert_eq!(in_file_name("sst_2008"), None);
+        assert_eq!(in_file_name("sst_2008_4km"), None);
+        assert_eq!(without_date("temp_100m_v2_2002-03"), "temp_100_m_v_2");
     }
 }

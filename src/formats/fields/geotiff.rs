@@ -2,21 +2,37 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 
 use super::lattice::{Axis, MOST_ALONG};
-use super::projection::{Projection, REPROJECT};
-use super::{FieldFile, Lattice, Origin, Raster, Stream, UNNAMED, Window};
+use super::projection::{OTHER_MERIDIAN, Projection, REPROJECT};
+use super::{FieldFile, Lattice, Origin, Raster, Step, Stream, UNNAMED, Window, in_file_name};
 use crate::base::{Problem, Result};
+use crate::formats::Text;
 
 const MODEL_TYPE: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
 const CITATION: u16 = 1026;
+const MERIDIAN: u16 = 2051;
+const MERIDIAN_LONGITUDE: u16 = 2061;
 const ANGULAR_UNITS: u16 = 2054;
 const PROJECTED_SYSTEM: u16 = 3072;
 const PROJECTED_CITATION: u16 = 3073;
+const METHOD: u16 = 3075;
+const METHODS: [(u16, &str); 9] = [
+    (1, "transverse Mercator"),
+    (7, "Mercator"),
+    (8, "Lambert conformal conic"),
+    (10, "Lambert azimuthal equal area"),
+    (11, "Albers"),
+    (15, "polar stereographic"),
+    (17, "equirectangular"),
+    (23, "Robinson"),
+    (24, "sinusoidal"),
+];
 const USER_DEFINED: u16 = 32767;
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 
@@ -29,6 +45,10 @@ pub struct GeoTiff {
     is_planar: bool,
     no_data: f64,
     metadata: String,
+    /// GDAL's `.aux.xml` beside it.
+    auxiliary: String,
+    /// Of each strip or tile. GDAL writes none for one that is all gaps.
+    byte_counts: Vec<u64>,
 }
 
 fn damaged(error: impl std::fmt::Display) -> Problem {
@@ -49,8 +69,39 @@ impl GeoTiff {
         }
         let mut text = |tag| decoder.get_tag_ascii_string(tag).unwrap_or_default();
         let (no_data, metadata) = (text(Tag::GdalNodata).trim().parse().unwrap_or(f64::NAN), text(GDAL_METADATA));
-        let lattice = lattice(&mut decoder, warnings)?;
-        Ok(Self { decoder: decoder.into(), lattice, bands, is_planar, no_data, metadata })
+        let beside = beside(origin, ".aux.xml");
+        let auxiliary = if beside.is_file() { Text::read(&beside)?.contents } else { String::new() };
+        let lattice = lattice(&mut decoder, &auxiliary, warnings)?;
+        let byte_counts = decoder
+            .get_tag_u64_vec(Tag::TileByteCounts)
+            .or_else(|_| decoder.get_tag_u64_vec(Tag::StripByteCounts))
+            .unwrap_or_default();
+        if has_mask(origin)? {
+            return Err(Problem::new(
+                "its gaps are marked by a mask, which is not read",
+                "Give it a no-data value instead, as `gdalwarp -dstnodata` does",
+            ));
+        }
+        Ok(Self { decoder: decoder.into(), lattice, bands, is_planar, no_data, metadata, auxiliary, byte_counts })
+    }
+
+    /// A number about a band, from the `.aux.xml` if that has it, as in GDAL.
+    fn number(&self, element: &str, band: usize) -> Option<f64> {
+        let of_band =
+            self.auxiliary.split("<PAMRasterBand").find(|part| part.starts_with(&format!(" band=\"{}\"", band + 1)));
+        let beside = of_band.and_then(|part| part.split_once(&format!("<{element}"))?.1.split(['>', '<']).nth(1));
+        beside.or_else(|| self.item(&element.to_lowercase(), band))?.trim().parse().ok()
+    }
+
+    /// Of bands that are all described by dates, and so are one variable.
+    fn steps(&self) -> Option<Vec<Step>> {
+        (0..self.bands)
+            .map(|band| {
+                in_file_name(self.item("description", band)?)
+                    .filter(|date| date.year > 0 && self.bands > 1)
+                    .map(Step::at)
+            })
+            .collect()
     }
 
     /// An item of GDAL's about a band, such as its `scale`.
@@ -69,13 +120,13 @@ impl GeoTiff {
         let [width, height] = <[u32; 2]>::from(decoder.chunk_dimensions()).map(|size| size.max(1) as usize);
         let (across, down) = (whole.columns.end.div_ceil(width), whole.rows.end.div_ceil(height));
         let (first, stride, skip) = if self.is_planar { (band * across * down, 1, 0) } else { (0, self.bands, band) };
-        let [scale, offset] = [("scale", 1.0), ("offset", 0.0)]
-            .map(|(role, default)| self.item(role, band).and_then(|text| text.parse().ok()).unwrap_or(default));
+        let [scale, offset, no_data] = [("Scale", 1.0), ("Offset", 0.0), ("NoDataValue", self.no_data)]
+            .map(|(element, default)| self.number(element, band).unwrap_or(default));
         let chunks = Window {
             rows: window.rows.start / height..window.rows.end.div_ceil(height),
             columns: window.columns.start / width..window.columns.end.div_ceil(width),
         };
-        for (i, j) in chunks.places() {
+        for (i, j) in chunks.places().filter(|(i, j)| self.byte_counts.get(first + i * across + j) != Some(&0)) {
             let chunk = decoder.read_chunk((first + i * across + j) as u32).map_err(damaged)?;
             let held = Window {
                 rows: i * height..whole.rows.end.min((i + 1) * height),
@@ -86,14 +137,30 @@ impl GeoTiff {
             for (row, column) in (Window { rows, columns }).places() {
                 let x = sample(&chunk, held.index(row, column) * stride + skip)
                     .ok_or_else(|| damaged("a strip is too short"))?;
-                let is_gap = x == self.no_data
-                    || (matches!(chunk, DecodingResult::F32(_)) && x as f32 == self.no_data as f32)
+                let is_gap = x == no_data
+                    || (matches!(chunk, DecodingResult::F32(_)) && x as f32 == no_data as f32)
                     || x.abs() >= 1e30;
                 values[window.index(row, column)] = if is_gap { f64::NAN } else { x * scale + offset };
             }
         }
         Ok(values)
     }
+}
+
+/// In one of the images after the first, or in a `.msk` beside it.
+fn has_mask(origin: Origin) -> Result<bool> {
+    let mut decoder = Decoder::new(origin.stream()?).map_err(damaged)?;
+    let kinds = std::iter::from_fn(|| {
+        (decoder.more_images() && decoder.next_image().is_ok())
+            .then(|| decoder.get_tag_u32(Tag::NewSubfileType).unwrap_or(0))
+    });
+    Ok(kinds.take(64).any(|kind| kind & 4 != 0) || beside(origin, ".msk").is_file())
+}
+
+fn beside(origin: Origin, ending: &str) -> PathBuf {
+    let mut name = origin.path.as_os_str().to_owned();
+    name.push(ending);
+    name.into()
 }
 
 fn sample(chunk: &DecodingResult, i: usize) -> Option<f64> {
@@ -112,7 +179,7 @@ fn sample(chunk: &DecodingResult, i: usize) -> Option<f64> {
     })
 }
 
-fn lattice(decoder: &mut Tiff, warnings: &mut Vec<Problem>) -> Result<Lattice> {
+fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> Result<Lattice> {
     let [columns, rows] = <[u32; 2]>::from(decoder.dimensions().map_err(damaged)?).map(|size| size as usize);
     if columns.max(rows) > MOST_ALONG {
         return Err(Problem::new(format!("a raster of {columns} by {rows} is too large"), "Cut it down to the study"));
@@ -148,12 +215,25 @@ fn lattice(decoder: &mut Tiff, warnings: &mut Vec<Problem>) -> Result<Lattice> {
     // Where a pixel is a point, the tie is to its middle.
     let back = if code(RASTER_TYPE) == Some(2) { 0.5 } else { 0.0 };
     let (x, y) = (Axis::even(x - back * dx, dx, columns), Axis::even(y - back * dy, dy, rows));
-    let name = text(CITATION).or(text(PROJECTED_CITATION));
-    let projection = match (code(MODEL_TYPE), code(PROJECTED_SYSTEM), Projection::from_wkt(&texts)) {
+    let method = code(METHOD).map(|code| {
+        METHODS.iter().find(|known| known.0 == code).map_or(format!("GeoTIFF's method {code}"), |known| known.1.into())
+    });
+    let name = text(CITATION)
+        .or(text(PROJECTED_CITATION))
+        .filter(|name| !["unknown", "unnamed"].contains(name))
+        .or(method.as_deref());
+    let meridian = code(MERIDIAN_LONGITUDE).and_then(|i| numbers(Tag::GeoDoubleParamsTag).get(usize::from(i)).copied());
+    let described = Projection::from_wkt(&texts).or_else(|| Projection::from_wkt(auxiliary));
+    let projection = match (code(MODEL_TYPE), code(PROJECTED_SYSTEM), described) {
+        _ if meridian.is_some_and(|east| east != 0.0)
+            || code(MERIDIAN).is_some_and(|code| ![8901, USER_DEFINED].contains(&code)) =>
+        {
+            Projection::new(OTHER_MERIDIAN, None)
+        }
         (Some(2), ..) if code(ANGULAR_UNITS).is_some_and(|unit| ![9102, 9122].contains(&unit)) => {
             return Err(Problem::new("its angles are not in degrees", REPROJECT));
         }
-        (Some(2), ..) => return Lattice::regular(x, y),
+        (Some(2), _, None) => return Lattice::regular(x, y),
         (_, Some(epsg @ 1..USER_DEFINED), _) => Projection::from_epsg(epsg, name.unwrap_or_default()),
         (_, _, Some(projection)) => projection,
         (None, None, None) => {
@@ -170,7 +250,7 @@ fn lattice(decoder: &mut Tiff, warnings: &mut Vec<Problem>) -> Result<Lattice> {
 
 impl FieldFile for GeoTiff {
     fn variables(&self) -> Vec<String> {
-        if self.bands <= 1 {
+        if self.bands <= 1 || self.steps().is_some() {
             vec![UNNAMED.into()]
         } else {
             (1..=self.bands).map(|band| format!("band{band}")).collect()
@@ -180,6 +260,10 @@ impl FieldFile for GeoTiff {
     fn raster(&self, variable: &str, _: Option<f64>) -> Result<Raster<'_>> {
         let band = self.variables().iter().position(|name| name == variable).unwrap_or(0);
         let unit = self.item("unittype", band).unwrap_or_default().into();
-        Ok(Raster { unit, ..Raster::new("GeoTIFF", self.lattice.clone(), move |_, window| self.read(band, window)) })
+        Ok(Raster {
+            unit,
+            steps: self.steps().unwrap_or_default(),
+            ..Raster::new("GeoTIFF", self.lattice.clone(), move |step, window| self.read(band + step, window))
+        })
     }
 }

@@ -47,11 +47,20 @@ impl Axis {
     /// Of degrees. Edges are half way between centres, but a cell does not stretch across a break in the axis.
     pub(super) fn around(centres: Vec<f64>) -> Self {
         let gaps: Vec<f64> = centres.windows(2).map(|pair| short_way(pair[1] - pair[0])).collect();
+        let size = |i: Option<usize>| i.and_then(|i| gaps.get(i)).map(|gap| gap.abs());
+        // A grid may be stretched, so a break is a step far longer than those on both sides of it.
+        let is_break = |i: usize| {
+            size(i.checked_sub(1))
+                .into_iter()
+                .chain(size(Some(i + 1)))
+                .reduce(f64::max)
+                .is_some_and(|beside| gaps[i].abs() > 1.9 * beside)
+        };
+        let step = |i: Option<usize>| i.filter(|&i| i < gaps.len() && gaps[i] != 0.0 && !is_break(i)).map(|i| gaps[i]);
         let edges = |(i, centre): (usize, &f64)| {
-            let [before, after] =
-                steps_beside(i.checked_sub(1).map(|i| gaps[i]), gaps.get(i).copied(), |gap| gap.abs())
-                    .unwrap_or([1e-3; 2]);
-            let [a, b] = [centre - before / 2.0, centre + after / 2.0];
+            let (before, after) = (step(i.checked_sub(1)), step(Some(i)));
+            let [a, b] =
+                [centre - before.or(after).unwrap_or(1e-3) / 2.0, centre + after.or(before).unwrap_or(1e-3) / 2.0];
             [a.min(b), a.max(b)]
         };
         Self { edges: centres.iter().enumerate().map(edges).collect(), centres }
@@ -87,7 +96,8 @@ pub(super) fn short_way(degrees: f64) -> f64 {
 }
 
 /// The steps from the cell before and to the cell after. One that is missing, or is a leap across a break, takes the other's.
-pub(super) fn steps_beside<T: Copy>(before: Option<T>, after: Option<T>, size: impl Fn(&T) -> f64) -> Option<[T; 2]> {
+fn steps_beside(before: Option<[f64; 2]>, after: Option<[f64; 2]>) -> Option<[[f64; 2]; 2]> {
+    let size = |[x, y]: &[f64; 2]| x.hypot(*y);
     let [before, after] = [before, after].map(|step| step.filter(|step| size(step) > 0.0));
     Some(match (before.or(after)?, after.or(before)?) {
         (before, after) if size(&before) > 1.9 * size(&after) => [after; 2],
@@ -166,9 +176,7 @@ impl Lattice {
         Ok(match self {
             Self::Everywhere => Some((0, 0)),
             Self::Regular { lons, lats } => lats.nearest(at.lat).zip(lons.nearest(at.lon)),
-            Self::Projected { x, y, projection } => {
-                projection.usable()?.forward(at).and_then(|[e, n]| y.index(n).zip(x.index(e)))
-            }
+            Self::Projected { x, y, projection } => projection.usable()?.locate([x, y], at),
             Self::Curvilinear { .. } => {
                 let whole = self.whole();
                 let distances = whole
@@ -192,7 +200,7 @@ impl Lattice {
                     (row < whole.rows.end && column < whole.columns.end).then(|| self.centre(row, column))??;
                 Some([short_way(other.lon - centre.lon), other.lat - centre.lat].map(|degrees| degrees * sign as f64))
             };
-            let [before, after] = steps_beside(to(-1), to(1), |[x, y]| x.hypot(*y))?;
+            let [before, after] = steps_beside(to(-1), to(1))?;
             Some([0, 1].map(|i| (before[i] + after[i]) / 4.0))
         };
         let (a, b) = (step(0, 1)?, step(1, 0)?);

@@ -65,10 +65,7 @@ impl LongTable {
         } else {
             Lattice::regular(Axis::around(lons), Axis::around(lats))?
         };
-        let step = |date: super::Date| Step {
-            date,
-            span: is_yearly.then(|| [0, 12].map(|months| f64::from(date.months() + months))),
-        };
+        let step = if is_yearly { Step::whole_year } else { Step::at };
         let (steps, rows) = (
             dates.into_iter().map(step).collect(),
             placed.into_iter().map(|(place, row)| (place, row.values)).collect(),

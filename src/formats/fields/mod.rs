@@ -14,13 +14,14 @@ mod projection;
 mod raster;
 mod regrid;
 mod table_rows;
+mod wide_series;
 
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read, Seek};
 use std::path::Path;
 
 pub use calendar::Date;
-pub use dates::in_file_name;
+pub use dates::{in_file_name, without_date};
 pub use lattice::Lattice;
 pub use raster::{Raster, Step, Window};
 pub use regrid::{Regridder, Tally};
@@ -87,7 +88,7 @@ impl Format {
             (Self::GeoTiff, &["tif", "tiff"]),
             (Self::Dym, &["dym"]),
             (Self::Ascii, &["asc"]),
-            (Self::Table, &["csv", "tsv", "txt", "data"]),
+            (Self::Table, &["csv", "tsv", "txt", "data", "indices"]),
         ];
         endings.into_iter().find(|(_, endings)| has_extension(path, endings)).map(|(format, _)| format)
     }
@@ -148,5 +149,13 @@ pub fn is_unnamed(variable: &str) -> bool {
 }
 
 fn damaged(format: &str, error: impl std::fmt::Display) -> Problem {
+    if ["unsupported", "not support", "filter"].iter().any(|word| error.to_string().to_lowercase().contains(word)) {
+        let remedy =
+            "Save it again with Deflate, as `nccopy -F none -d 4` or `gdal_translate -co COMPRESS=DEFLATE` does";
+        return Problem::new(
+            format!("this {format} file is stored in a way that cannot be read here ({error})"),
+            remedy,
+        );
+    }
     Problem::new(format!("this is not a whole {format} file that can be read ({error})"), "Fetch an undamaged copy")
 }

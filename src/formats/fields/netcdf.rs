@@ -7,7 +7,7 @@ use netcdf_reader::{
     NcSliceInfoElem, NcType, NcVariable,
 };
 
-use super::cf::Axes;
+use super::cf::{Axes, Levels};
 use super::{FieldFile, Origin, Raster, Window, damaged};
 use crate::base::{Problem, Result};
 
@@ -87,12 +87,14 @@ impl Variable {
             matches!(self.0.attribute(name).map(|a| &a.value), Some(NcAttrValue::Floats(_) | NcAttrValue::Doubles(_)))
         };
         let is_range_unpacked = is_whole && ["valid_range", "valid_min", "valid_max"].iter().any(is_fraction);
+        // HadISST marks ice with -1000, and says so only in prose.
+        let coldest = if self.text("standard_name").ends_with("temperature") { -273.15 } else { f64::MIN };
         move |x| {
             let (x, value) = (stored(x), stored(x) * scale + offset);
             let is_valid =
                 valid.as_ref().is_none_or(|valid| valid.contains(if is_range_unpacked { &value } else { &x }));
             // The default fill of floating point, 9.97e36, is far beyond any measurement.
-            if is_valid && x.abs() < 1e30 && !missing.contains(&x) { value } else { f64::NAN }
+            if is_valid && value >= coldest && x.abs() < 1e30 && !missing.contains(&x) { value } else { f64::NAN }
         }
     }
 }
@@ -180,8 +182,9 @@ impl FieldFile for NetCdf {
     fn raster(&self, name: &str, level: Option<f64>) -> Result<Raster<'_>> {
         let variable =
             self.variables.iter().find(|variable| variable.name() == name).expect("it is one of the variables");
-        let Axes { lattice, across, time, steps, is_climatology, vertical, levels } = self.axes(variable)?;
-        let chosen = super::raster::nearest_level(&levels, level);
+        let Axes { lattice, across, time, steps, is_climatology, vertical } = self.axes(variable)?;
+        let Levels { levels, surface, doubt } = self.levels(variable, vertical)?;
+        let chosen = super::raster::nearest_level(&levels, level.or(Some(surface)));
         let read = move |step: usize, window: &Window| {
             let mut ranges = vec![0..1; variable.0.ndim()];
             let picks = [(time, step..step + 1), (vertical, chosen..chosen + 1)];
@@ -200,6 +203,14 @@ impl FieldFile for NetCdf {
             })
         };
         let (unit, level) = (variable.text("units"), levels.get(chosen).copied());
-        Ok(Raster { unit, steps, is_climatology, levels, level, ..Raster::new("NetCDF", lattice, read) })
+        Ok(Raster {
+            unit,
+            steps,
+            is_climatology,
+            levels,
+            level,
+            doubt_of_level: doubt,
+            ..Raster::new("NetCDF", lattice, read)
+        })
     }
 }

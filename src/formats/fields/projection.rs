@@ -5,11 +5,14 @@ use std::rc::Rc;
 use proj4rs::Proj;
 use proj4rs::adaptors::transform_xy;
 
+use super::lattice::Axis;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::ocean::Position;
 
 pub const REPROJECT: &str = "Reproject it to longitude and latitude first, as `gdalwarp -t_srs EPSG:4326` does";
+
+pub const OTHER_MERIDIAN: &str = "degrees from another prime meridian";
 
 #[derive(Clone)]
 pub struct Projection {
@@ -56,7 +59,15 @@ impl Projection {
     /// From well-known text. None if that is of longitude and latitude.
     pub fn from_wkt(text: &str) -> Option<Self> {
         let upper = text.to_ascii_uppercase();
-        let start = upper.find("PROJCS").or(upper.find("PROJCRS"))?;
+        let Some(start) = upper.find("PROJCS").or(upper.find("PROJCRS")) else {
+            let meridian = upper
+                .split("PRIMEM[")
+                .nth(1)
+                .and_then(|rest| rest.split([',', ']']).nth(1)?.trim().parse::<f64>().ok());
+            let is_rotated = ["DERIVINGCONVERSION", "OB_TRAN", "ROTAT"].iter().any(|word| upper.contains(word));
+            return (is_rotated || meridian.is_some_and(|east| east != 0.0))
+                .then(|| Self::new(if is_rotated { "rotated pole" } else { OTHER_MERIDIAN }, None));
+        };
         Some(Self::new(text[start..].split('"').nth(1).unwrap_or("unnamed"), definition(&upper[start..])))
     }
 
@@ -71,7 +82,23 @@ impl Projection {
         if self.systems.is_some() { Ok(self) } else { Err(self.refusal()) }
     }
 
-    pub fn forward(&self, at: Position) -> Option<[f64; 2]> {
+    /// The row and column of a raster that hold a place.
+    pub fn locate(&self, [x, y]: [&Axis; 2], at: Position) -> Option<(usize, usize)> {
+        let [east, north] = self.forward(at)?;
+        // A cylinder's map of the Pacific runs on past 180.
+        let past_the_seam = || {
+            self.definition
+                .as_ref()
+                .filter(|words| words.starts_with("+proj=merc") || words.starts_with("+proj=cea"))?;
+            let [a, b, c] =
+                [0.0, 1.0, 2.0].map(|lon| self.forward(Position { lon, lat: 0.0 }).map_or(f64::NAN, |point| point[0]));
+            let round = 360.0 * (b - a).abs().min((c - b).abs());
+            x.index(east + round).or(x.index(east - round))
+        };
+        Some((y.index(north)?, x.index(east).or_else(past_the_seam)?))
+    }
+
+    fn forward(&self, at: Position) -> Option<[f64; 2]> {
         let [degrees, map] = &**self.systems.as_ref()?;
         let point = transform_xy(degrees, map, at.near(0.0).lon.to_radians(), at.lat.to_radians()).ok()?.into();
         // Far from its centre a projection may fold over, and put a place on the map that is not there.

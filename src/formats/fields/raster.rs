@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Date, Lattice};
-use crate::base::Result;
+use crate::base::{Problem, Result};
 
 /// The most values that are read at once, which bounds the memory that a file of any size can take.
 const MOST_VALUES: usize = 2_000_000;
@@ -51,9 +51,22 @@ impl Step {
         Self { date, span: None }
     }
 
+    pub fn whole_year(date: Date) -> Self {
+        Self { date, span: Some([0, 12].map(|months| f64::from(12 * date.year + months))) }
+    }
+
+    /// The part of each year that it is the mean of, where its span runs from one year's March, say, to a later one's.
+    pub fn recurring(&self) -> Option<[f64; 2]> {
+        let [from, to] = self.span?;
+        (to - from > 12.5 && (0.5..11.0).contains(&((to - from) % 12.0)))
+            .then(|| [from.round(), (from + (to - from) % 12.0).round()])
+    }
+
     /// The months since the year 0 that it stands for, each with its share. With no span it counts as a day of its own month.
     pub fn months(&self) -> Vec<(i32, f64)> {
-        let Some([from, to]) = self.span.filter(|[from, to]| (1e-3..12_000.0).contains(&(to - from))) else {
+        let Some([from, to]) =
+            self.recurring().or(self.span).filter(|[from, to]| (1e-3..12_000.0).contains(&(to - from)))
+        else {
             return vec![(self.date.months(), 1.0 / 30.0)];
         };
         let share = |month: i32| (month, to.min(f64::from(month) + 1.0) - from.max(month.into()));
@@ -75,20 +88,42 @@ pub struct Raster<'a> {
     pub levels: Vec<f64>,
     /// The one that is read.
     pub level: Option<f64>,
+    /// Why that may not be the one that was meant.
+    pub doubt_of_level: Option<Problem>,
     /// The rows of a table.
     pub records: Option<usize>,
     pub read: Reader<'a>,
 }
 
 impl<'a> Raster<'a> {
+    /// Whether the level that is read is the one that was asked for, or is the surface.
+    pub fn check_level(&self, wanted: Option<f64>) -> Result<()> {
+        match wanted {
+            Some(_) if self.levels.is_empty() => Err(Problem::new("the variable has no levels", "Do not choose one")),
+            Some(_) => Ok(()),
+            None => self.doubt_of_level.clone().map_or(Ok(()), Err),
+        }
+    }
+
     /// With no unit, dates or levels.
     pub(super) fn new(
         format: &'static str,
         lattice: Lattice,
         read: impl Fn(usize, &Window) -> Result<Vec<f64>> + 'a,
     ) -> Self {
-        let (unit, steps, is_climatology, levels, level, records) = Default::default();
-        Self { format, unit, lattice, steps, is_climatology, levels, level, records, read: Box::new(read) }
+        let (unit, steps, is_climatology, levels, level, doubt_of_level, records) = Default::default();
+        Self {
+            format,
+            unit,
+            lattice,
+            steps,
+            is_climatology,
+            levels,
+            level,
+            doubt_of_level,
+            records,
+            read: Box::new(read),
+        }
     }
 }
 

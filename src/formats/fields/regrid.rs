@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::lattice::Axis;
 use super::{Lattice, Raster, Window};
 use crate::base::Result;
 use crate::ocean::{Cell, Extent, Grid, Position};
@@ -87,7 +86,7 @@ impl Regridder {
             Lattice::Curvilinear { .. } => listed(clipped(lattice, grid), lattice),
             Lattice::Projected { x, y, projection } => {
                 let projection = projection.usable()?;
-                listed(sampled(grid, [x, y], |at| projection.forward(at)), lattice)
+                listed(sampled(grid, |at| projection.locate([x, y], at)), lattice)
             }
         };
         Ok(Self { grid: *grid, weights, windows })
@@ -221,14 +220,14 @@ fn area_within(mut ring: Vec<[f64; 2]>, bounds: Extent) -> f64 {
 }
 
 /// Points spread over each of the model's cells, each of which counts for the projected cell that it falls in.
-fn sampled(grid: &Grid, [x, y]: [&Axis; 2], project: impl Fn(Position) -> Option<[f64; 2]>) -> Vec<Share> {
+fn sampled(grid: &Grid, locate: impl Fn(Position) -> Option<(usize, usize)>) -> Vec<Share> {
     let (mut shares, along) = (Vec::new(), ((2e6 / grid.len() as f64).sqrt() as usize).clamp(2, 24));
     for cell in grid.cells() {
         let ((i, j), first) = (grid.column_and_row(cell), shares.len());
         for point in 0..along * along {
             let [east, north] = [point % along, point / along].map(|k| (k as f64 + 0.5) / along as f64);
             let at = grid.position(i as f64 + east, j as f64 + north);
-            let Some((row, column)) = project(at).and_then(|[east, north]| y.index(north).zip(x.index(east))) else {
+            let Some((row, column)) = locate(at) else {
                 continue;
             };
             let area = at.lat.to_radians().cos();
@@ -245,6 +244,7 @@ fn sampled(grid: &Grid, [x, y]: [&Axis; 2], project: impl Fn(Position) -> Option
 mod tests {
     use proptest::prelude::*;
 
+    use super::super::lattice::Axis;
     use super::*;
 
     /// Each cell's mean of a function of place.

@@ -1,16 +1,24 @@
 //! Finds the columns of a table of a field or a series, and reads its rows.
 
+use std::collections::HashMap;
+
 use csv::StringRecord;
 
-use super::dates::{Spelling, month_named};
-use super::{Date, UNNAMED};
+use super::dates::{Spelling, month_of_index};
+use super::{Date, UNNAMED, wide_series};
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
 use crate::formats::Text;
 use crate::formats::delimited::{decimal_mark, number, records};
 
-/// What providers of indices and grids write for "no value".
-const SENTINELS: [f64; 7] = [-99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99_999.0];
+/// Whether a number is one that providers write for "no value", such as -99.9, 999.9 or -32768.
+fn is_sentinel(value: f64) -> bool {
+    let is_nines = |text: String| {
+        text.matches('9').count() >= if value < 0.0 { 2 } else { 3 } && text.chars().all(|c| c == '9' || c == '.')
+    };
+    value.abs() > 9.0
+        && ([-32_767.0, -32_768.0].contains(&value) || value.abs() >= 1e20 || is_nines(value.abs().to_string()))
+}
 
 pub struct Row {
     pub line: usize,
@@ -49,17 +57,17 @@ fn role(heading: &str) -> Option<Role> {
     Some(match name_and_unit(heading).0.to_lowercase().as_str() {
         "lon" | "long" | "longitude" | "lng" | "nav_lon" => Role::Lon,
         "lat" | "latitude" | "nav_lat" => Role::Lat,
-        "time" | "date" | "datetime" | "date_time" | "yearmonth" | "year_month" | "yyyymm" => Role::Date,
+        "time" | "valid_time" | "date" | "datetime" | "date_time" | "yearmonth" | "year_month" | "yyyymm" => Role::Date,
         "year" | "yr" | "yy" | "yyyy" => Role::Year,
-        "month" | "mon" | "mo" | "mm" => Role::Month,
+        "month" | "mon" | "mo" | "mm" | "seas" => Role::Month,
         "day" | "dd" => Role::Day,
         "depth" | "zlev" | "lev" | "level" | "altitude" => Role::Level,
         _ => return None,
     })
 }
 
-fn is_blank(cell: &str) -> bool {
-    ["", "NA", "N/A", "NaN", "null", "#N/A", "-"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+pub fn is_blank(cell: &str) -> bool {
+    ["", "NA", "N/A", "NaN", "null", "#N/A", "-", "*"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
 /// A table below its header.
@@ -86,9 +94,24 @@ impl Rows {
                 .filter(|(_, record)| record.iter().any(|cell| !cell.is_empty()))
                 .collect();
             let is_table = |pair: &&[(usize, StringRecord)]| {
-                is_header(&pair[0].1) && (separator != b' ' || pair[1].1.len() == pair[0].1.len())
+                is_header(&pair[0].1)
+                    && (separator != b' '
+                        || pair[1].1.len() == pair[0].1.len()
+                        || wide_series::months(&pair[0].1).is_some())
             };
-            let (line, header) = head.windows(2).find(is_table)?[0].clone();
+            // A series may have no header, and then has a date, or a year and a month, before each value.
+            let untitled = || {
+                let (line, first) = head.first().filter(|(_, first)| {
+                    first[0].starts_with(['1', '2']) && head.iter().all(|(_, other)| other.len() == first.len())
+                })?;
+                let names: &[&str] = match first.len() {
+                    2 => &["date", UNNAMED],
+                    3 if first[0].len() == 4 => &["year", "month", UNNAMED],
+                    _ => return None,
+                };
+                Some((line - 1, names.into()))
+            };
+            let (line, header) = head.windows(2).find(is_table).map(|pair| pair[0].clone()).or_else(untitled)?;
             let cells = records(text, separator)
                 .skip_while(|(at, _)| *at <= line)
                 .take(1000)
@@ -97,26 +120,31 @@ impl Rows {
             Some(Body { text, separator, line, header, decimal })
         };
         let mut read = match b",;\t| ".iter().find_map(find) {
-            Some(body) if body.header.iter().filter_map(month_named).count() < 12 => body.long(warnings)?,
-            Some(body) => wide(text, body.separator, body.decimal, warnings)?,
-            None => wide(text, b' ', '.', warnings)?,
+            Some(body) => match wide_series::months(&body.header) {
+                Some(columns) => wide_series::read(text, body.separator, body.decimal, columns, warnings)?,
+                None => body.long(warnings)?,
+            },
+            None => wide_series::read(text, b' ', '.', wide_series::UNTITLED, warnings)?,
         };
-        let values = read.rows.iter_mut().flat_map(|row| &mut row.values);
-        // Among depths in metres -999 is a depth, and is told from a sentinel by the values round it.
-        let (sentinels, others): (Vec<_>, Vec<_>) = values.partition(|value| SENTINELS.contains(value));
-        let least = others.into_iter().fold(0.0, |least, value| value.min(least));
-        let gaps = sentinels
-            .into_iter()
-            .filter(|value| **value < 2.0 * least)
-            .map(|value| std::mem::replace(value, f64::NAN))
-            .collect::<Vec<_>>();
-        if let Some(first) = gaps.first() {
-            warnings.push(Problem::new(
-                format!("{} such as {first} taken to mean no value", counted(gaps.len(), "cell")),
-                "Those are gaps",
-            ));
-        }
+        (0..read.variables.len()).for_each(|variable| warnings.extend(read.take_out_sentinels(variable)));
         Ok(read)
+    }
+
+    /// Among depths in metres -999 is a depth, so a sentinel counts as one only where it stands clear of the other values.
+    fn take_out_sentinels(&mut self, variable: usize) -> Option<Problem> {
+        let (sentinels, others): (Vec<_>, Vec<_>) =
+            self.rows.iter_mut().map(|row| &mut row.values[variable]).partition(|value| is_sentinel(**value));
+        let reach = others.into_iter().fold(0.0, |reach, value| value.abs().max(reach));
+        let outlying =
+            sentinels.into_iter().filter(|value| value.abs() > reach * if value.abs() < 999.0 { 2.0 } else { 1.0 });
+        let gaps: Vec<f64> = outlying.map(|value| std::mem::replace(value, f64::NAN)).collect();
+        let cause = format!(
+            "{} of {}, such as {}, taken to mean no value",
+            counted(gaps.len(), "cell"),
+            quoted(&self.variables[variable].0),
+            gaps.first()?
+        );
+        Some(Problem::new(cause, "Those are gaps"))
     }
 }
 
@@ -139,23 +167,31 @@ impl Body<'_> {
         let units = self.records().next().filter(|(_, record)| is_units(record));
         self.line = units.as_ref().map_or(self.line, |(line, _)| *line);
         let holds_numbers = |&i: &usize| {
-            self.records()
-                .find_map(|(_, record)| {
-                    record
-                        .get(i)
-                        .filter(|cell| !is_blank(cell))
-                        .map(|cell| cell.starts_with(|c: char| !c.is_alphabetic()))
-                })
-                .unwrap_or(false)
+            self.records().any(|(_, record)| {
+                record
+                    .get(i)
+                    .is_some_and(|cell| number(cell, self.decimal).is_some() || cell.starts_with(char::is_numeric))
+            })
         };
         let named = (0..self.header.len()).filter(|&i| role(&self.header[i]).is_none() && !self.header[i].is_empty());
         let (mut columns, words): (Vec<usize>, Vec<usize>) = named.partition(holds_numbers);
         warnings.extend(words.iter().map(|&i| {
             Problem::new(format!("the column {} holds no numbers", quoted(&self.header[i])), "It is not read")
         }));
-        // With nothing else to be the value, a depth is the sea floor's.
+        // A depth is a level if places recur at several, or if there is only one. Otherwise it is the sea floor's.
         let mut level = self.column(Role::Level);
-        columns.extend(level.take_if(|_| columns.is_empty()));
+        let is_floor = |&mut i: &mut usize| {
+            let keys = [Role::Lon, Role::Lat].map(|role| self.column(role));
+            let (mut depths, mut is_flat, mut first) = (HashMap::new(), true, None);
+            let has_one_each = self.records().all(|(_, record)| {
+                let depth = record.get(i).map(String::from);
+                is_flat &= *first.get_or_insert_with(|| depth.clone()) == depth;
+                *depths.entry(keys.map(|key| record.get(key?).map(String::from))).or_insert_with(|| depth.clone())
+                    == depth
+            });
+            has_one_each && !is_flat
+        };
+        columns.extend(level.take_if(is_floor));
         if columns.is_empty() || self.column(Role::Lon).is_some() != self.column(Role::Lat).is_some() {
             let remedy = "Give it a column of values, and either both lon and lat or neither";
             return Err(self.text.problem(self.line, "the table is not of a field or of a series", remedy));
@@ -163,11 +199,11 @@ impl Body<'_> {
         let (date, month) = (self.column(Role::Date), self.column(Role::Month));
         let is_of_dates = |&i: &usize| {
             self.records().next().is_some_and(|(_, record)| {
-                record.get(i).is_some_and(|cell| cell.len() > 5 && month_named(cell).is_none())
+                record.get(i).is_some_and(|cell| cell.len() > 5 && month_of_index(cell).is_none())
             })
         };
         let dated = date.or(month.filter(is_of_dates)).or(self.column(Role::Year).filter(|_| month.is_none()));
-        let spelling = dated.map(|i| self.spelling(i)).transpose()?;
+        let spelling = dated.map(|i| self.spelling(i, warnings)).transpose()?;
         let row = |(line, record): (usize, StringRecord)| {
             if record.len() < self.header.len() && self.separator == b' '
                 || record.iter().skip(self.header.len()).any(|cell| !cell.is_empty())
@@ -197,7 +233,27 @@ impl Body<'_> {
         let rows = self.records().map(row).collect::<Result<Vec<_>>>()?;
         let variable = |&i: &usize| {
             let (name, unit) = name_and_unit(&self.header[i]);
-            (name.into(), units.as_ref().and_then(|(_, units)| units.get(i)).unwrap_or(unit).into())
+            // NOAA heads several columns ANOM, each after the one that it is the anomaly of.
+            let twins = |j: usize| self.header.iter().take(j).filter(|other| name_and_unit(other).0 == name).count();
+            let name = match (
+                twins(self.header.len()),
+                i.checked_sub(1).map(|before| name_and_unit(&self.header[before]).0),
+            ) {
+                (1, _) => name.into(),
+                (_, Some(before)) if self.header.iter().filter(|other| *other == before).count() == 1 => {
+                    format!("{before}_{name}")
+                }
+                _ => format!("{name}_{}", twins(i) + 1),
+            };
+            (
+                name,
+                units
+                    .as_ref()
+                    .and_then(|(_, units)| units.get(i))
+                    .filter(|unit| !is_blank(unit))
+                    .unwrap_or(unit)
+                    .into(),
+            )
         };
         let is_yearly = spelling == Some(Spelling::DecimalYear)
             && rows.iter().all(|row| row.date.is_some_and(|date| (date.month, date.day) == (1, 1)));
@@ -215,8 +271,10 @@ impl Body<'_> {
     /// From columns of year, month and day. With no year it is a climatology's.
     fn date_in_parts(&self, line: usize, record: &StringRecord, month: usize) -> Result<Date> {
         let part = |role, default| self.column(role).map_or(Ok(default), |i| self.number(line, record, i));
-        let month =
-            record.get(month).and_then(month_named).map_or_else(|| part(Role::Month, 1.0), |month| Ok(month.into()))?;
+        let month = record
+            .get(month)
+            .and_then(month_of_index)
+            .map_or_else(|| part(Role::Month, 1.0), |month| Ok(month.into()))?;
         let (year, day) = (part(Role::Year, 0.0)?, part(Role::Day, 1.0)?);
         let date = Date::new(year as i32, month as u8, day as u8).filter(|date| date.year == 0 || date.year >= 1000);
         date.ok_or_else(|| {
@@ -229,7 +287,7 @@ impl Body<'_> {
     }
 
     /// The one spelling that reads every date of a column.
-    fn spelling(&self, column: usize) -> Result<Spelling> {
+    fn spelling(&self, column: usize, warnings: &mut Vec<Problem>) -> Result<Spelling> {
         let (mut possible, mut doubt, mut previous) = (Spelling::ALL.to_vec(), None, None);
         for (line, record) in self.records() {
             let cell = record.get(column).unwrap_or_default();
@@ -240,54 +298,24 @@ impl Body<'_> {
             let Some(first) = possible.first() else {
                 return Err(self.text.problem(
                     line,
-                    format!("{} is not a date like those above it", quoted(cell)),
+                    format!("{} is not a date, or is not spelt like the others", quoted(cell)),
                     "Write dates as 1977-10-15",
                 ));
             };
-            if doubt.is_none() && possible.iter().any(|other| other.read(cell) != first.read(cell)) {
+            if doubt.is_none() && *first == Spelling::DayFirst && first.read(cell) != Spelling::MonthFirst.read(cell) {
                 let cause = format!("{} could have its day or its month first", quoted(cell));
                 doubt = Some(self.text.problem(line, cause, "Write dates as 1977-10-15"));
             }
         }
-        doubt.filter(|_| possible.len() > 1).map_or(Ok(possible[0]), Err)
-    }
-}
-
-/// A series as NOAA lays it out: a year and its twelve months on each line, among titles and notes.
-fn wide(text: &Text, separator: u8, decimal: char, warnings: &mut Vec<Problem>) -> Result<Rows> {
-    let (mut rows, mut others) = (Vec::new(), Vec::new());
-    for (line, record) in records(text, separator).filter(|(_, record)| record.iter().any(|cell| !cell.is_empty())) {
-        // In fixed columns a wide negative number runs into the one before.
-        let spaced: Vec<String> =
-            record.iter().map(|cell| if separator == b' ' { cell.replace('-', " -") } else { cell.into() }).collect();
-        let cells: Vec<&str> = spaced.iter().flat_map(|cell| cell.trim().split(' ')).collect();
-        let year = cells[0].parse().ok().filter(|year| (1000..3000).contains(year));
-        // The first line may give the first and last years.
-        let Some(year) = year.filter(|_| cells.len() > 2 || !rows.is_empty()) else {
-            others.extend((!rows.is_empty()).then_some(line));
-            continue;
+        let Some(doubt) = doubt.filter(|_| possible.len() > 1) else { return Ok(possible[0]) };
+        // Over several years, the firsts of the months are far likelier than the first twelve days of each January.
+        let is_monthly = |spelling: &Spelling| {
+            let dates: Vec<Date> =
+                self.records().filter_map(|(_, record)| spelling.read(record.get(column)?)).collect();
+            dates.iter().all(|date| date.day == 1) && dates.iter().any(|date| date.year != dates[0].year)
         };
-        for (month, cell) in (1..=12).zip(&cells[1..]) {
-            let value = if is_blank(cell) { Some(f64::NAN) } else { number(cell, decimal) };
-            let remedy = "A table needs a header that names its columns, such as time, lon, lat and the value; or a year and its months on each line";
-            let values =
-                vec![value.ok_or_else(|| text.problem(line, format!("{} is not a number", quoted(cell)), remedy))?];
-            rows.push(Row { line, at: None, date: Date::new(year, month, 1), level: None, values });
-        }
+        let monthly = possible.into_iter().find(is_monthly).ok_or(doubt.clone())?;
+        warnings.push(Problem { remedy: "Every date is taken to be the first of a month".into(), ..doubt });
+        Ok(monthly)
     }
-    if rows.len() < 12 || rows[11].line != rows[0].line {
-        return Err(text.problem(
-            1,
-            "no line names the columns of a field or of a series",
-            "Start the table with a header such as time,lon,lat,sst or date,soi",
-        ));
-    }
-    if let Some(&first) = others.first() {
-        warnings.push(text.problem(
-            first,
-            format!("{} with no year, from here on, not read", counted(others.len(), "line")),
-            "They are taken to be notes",
-        ));
-    }
-    Ok(Rows { variables: vec![(UNNAMED.into(), String::new())], rows, is_yearly: false })
 }

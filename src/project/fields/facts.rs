@@ -63,7 +63,12 @@ impl Facts {
         let mut dates: Vec<Date> = raster.steps.iter().map(|step| step.date).collect();
         let summarised = steps.iter().filter_map(|&i| dates.get(i).copied()).collect();
         dates.sort_unstable();
-        warnings.extend(raster.lattice.check().err().map(|problem| problem.in_file(path)));
+        warnings.extend(
+            [raster.lattice.check(), raster.check_level(query.level)]
+                .into_iter()
+                .filter_map(Result::err)
+                .map(|problem| problem.in_file(path)),
+        );
         Ok(Self {
             spot: spot(&raster, steps[0], query)?,
             format: raster.format,

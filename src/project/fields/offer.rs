@@ -7,7 +7,7 @@ use super::{Field, plain_name, read};
 use crate::base::words::{counted, percent};
 use crate::base::{Choice, Problem, Result};
 use crate::formats::fields::{self, Date, Origin, is_field, is_unnamed};
-use crate::ocean::{Extent, MONTH_NAMES};
+use crate::ocean::Extent;
 use crate::project::import::stem;
 use crate::project::{Edit, Study, store};
 
@@ -62,16 +62,8 @@ fn within(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// A file's name without its date. The files of a run share it.
 fn family(path: &Path) -> String {
-    let name = stem(path);
-    let is_month = |word: &str| {
-        MONTH_NAMES.iter().any(|month| word.eq_ignore_ascii_case(month) || word.eq_ignore_ascii_case(&month[..3]))
-    };
-    name.split(|c: char| !c.is_alphabetic())
-        .filter(|word| !word.is_empty() && !is_month(word))
-        .collect::<Vec<_>>()
-        .join("_")
+    fields::without_date(&stem(path))
 }
 
 /// Every variable in some files and folders, or just those named, with names that none of `taken` has.
@@ -102,6 +94,13 @@ pub fn offers(
                     && offer.dates.iter().all(|date| !run.dates.contains(date))
             };
             match offers.iter_mut().find(is_its_run) {
+                Some(run)
+                    if run.is_climatology
+                        && offer.dates.iter().any(|date| run.dates.iter().any(|other| other.month == date.month)) =>
+                {
+                    let cause = "another file of this climatology is dated in the same month, as a yearly or a seasonal mean would be";
+                    return Err(Problem::new(cause, "Add just the twelve monthly files").in_file(path));
+                }
                 Some(run) => {
                     run.field.files.push(path.clone());
                     run.dates.extend(offer.dates);
@@ -142,7 +141,10 @@ fn of_file(path: &Path, wanted: &[String], is_dated_by_name: bool, warnings: &mu
         let raster = file.raster(&variable, None)?;
         let (steps, is_climatology) = read::steps(&raster, path, is_dated_by_name);
         let field = Field::new(path, &variable);
-        let dates = steps.iter().map(|step| step.date).collect();
+        let dates = steps
+            .iter()
+            .map(|step| step.recurring().and_then(|[from, _]| Date::from_months(from)).unwrap_or(step.date))
+            .collect();
         Ok(Offer {
             field,
             extent: raster.lattice.extent(),
@@ -182,8 +184,11 @@ impl Study {
             for (field, covariate) in any_that_work(of_one_file.iter().map(read).collect(), warnings)? {
                 let share = covariate.share_covered(&setup.domain);
                 if share < 1.0 {
-                    let cause =
-                        format!("{} covers {} of the model's water cells and months", field.name, percent(share));
+                    let cause = format!(
+                        "the field {} covers {} of the model's water cells and months",
+                        field.name,
+                        percent(share)
+                    );
                     let remedy =
                         format!("The rest is filled {}: its map shows where", field.gaps.label().to_lowercase());
                     warnings.push(Problem::new(cause, remedy).in_file(&field.files[0]));

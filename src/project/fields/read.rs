@@ -19,7 +19,16 @@ pub(super) fn steps(raster: &Raster, path: &Path, is_one_of_many: bool) -> (Vec<
         Some(date) => (vec![Step::at(date)], date.year == 0),
         // A climatology's bounds span its years, and providers often get them wrong.
         None if raster.is_climatology => (raster.steps.iter().map(|step| Step::at(step.date)).collect(), true),
-        None => (raster.steps.clone(), false),
+        // Yearly means often come with one date each, anywhere in the year, and no bounds.
+        None if raster.steps.len() > 1
+            && raster
+                .steps
+                .windows(2)
+                .all(|pair| pair[0].span.is_none() && pair[1].date.months() - pair[0].date.months() == 12) =>
+        {
+            (raster.steps.iter().map(|step| Step::whole_year(step.date)).collect(), false)
+        }
+        None => (raster.steps.clone(), raster.steps.iter().any(|step| step.recurring().is_some())),
     }
 }
 
@@ -57,7 +66,7 @@ impl Field {
             if self.log {
                 if let Some(value) = domain.water().map(|(cell, _)| values[cell.0]).find(|&value| value <= 0.0) {
                     return Err(Problem::new(
-                        format!("{} is {value} in a cell, which has no logarithm", self.name),
+                        format!("the field {} is {value} in a cell, which has no logarithm", self.name),
                         "Use the values as they are",
                     ));
                 }
@@ -83,6 +92,7 @@ impl Field {
             let mut add = || {
                 let file = fields::open(home.origin(path), &mut vec![])?;
                 let raster = file.raster(&file.find(Some(&self.variable))?, self.level)?;
+                raster.check_level(self.level)?;
                 let (steps, is_climatology) = steps(&raster, path, self.files.len() > 1);
                 let timing = match self.timing {
                     _ if steps.is_empty() => Timing::Mean,
@@ -122,15 +132,18 @@ impl Field {
         };
         sums.filter(has_values).ok_or_else(|| match (extent, dates.iter().min().zip(dates.iter().max())) {
             (Some(extent), _) if !is_in_domain => Problem::new(
-                format!("{name} covers {extent}, which is outside the domain, {}", domain.grid.extent()),
+                format!("the field {name} covers {extent}, which is outside the domain, {}", domain.grid.extent()),
                 "Fetch the field for the model's sea",
             ),
             (_, Some((first, last))) if !is_in_period => Problem::new(
-                format!("{name} runs from {first} to {last}, which is outside the model's period, {}", period.name()),
+                format!(
+                    "the field {name} runs from {first} to {last}, which is outside the model's period, {}",
+                    period.name()
+                ),
                 "Fetch it for those months, or take its times as a climatology or as one mean",
             ),
             _ => Problem::new(
-                format!("{name} has no value in the model's sea and period"),
+                format!("the field {name} has no value in the model's sea and period"),
                 "Check the variable and its level",
             ),
         })
@@ -143,7 +156,7 @@ impl Field {
             Timing::Mean => 1,
         };
         if frames * domain.grid.len() > MOST_VALUES {
-            let cause = format!("{} would have over {MOST_VALUES} values", self.name);
+            let cause = format!("the field {} would have over {MOST_VALUES} values", self.name);
             return Err(Problem::new(cause, "Use larger cells or fewer months, or take it as a climatology"));
         }
         Ok(Sums { timing, frames: vec![vec![Tally::EMPTY; domain.grid.len()]; frames], unit: unit.into() })

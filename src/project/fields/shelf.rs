@@ -59,10 +59,14 @@ impl Study {
 
     /// It may have to be read, so the window asks only from another thread.
     pub fn covariate(&self, name: &str, setup: &Setup) -> Result<Arc<Covariate>> {
-        let name = self.find_input(name)?.name;
-        match self.project.fields.iter().find(|field| field.name == name) {
-            Some(field) => self.read_field(field, setup),
-            None => self.take(Recipe::BuiltIn(BuiltIn::from_key(&name).expect("it is one or the other")), setup),
+        // Only by its own name, so that no other field can stand in for one that was removed.
+        match (self.project.fields.iter().find(|field| field.name == name), BuiltIn::from_key(name)) {
+            (Some(field), _) => self.read_field(field, setup),
+            (_, Some(which)) => self.take(Recipe::BuiltIn(which), setup),
+            _ => Err(Problem::new(
+                format!("the project has no field {} any more", quoted(name)),
+                "Add it again under that name, or choose other covariates",
+            )),
         }
     }
 

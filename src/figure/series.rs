@@ -1,0 +1,68 @@
+//! One set of points in a chart, and how it is drawn.
+
+use super::chart::Axes;
+use super::{Colour, Mark, Part, Rect, Scene};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    Bars,
+    Line,
+    Dots,
+    /// One line among many.
+    Thread,
+    /// Rings that can be dragged.
+    Knots,
+    /// Bars that touch, of this width.
+    Bins(f64),
+}
+
+pub struct Series {
+    /// One with none is not in the legend.
+    pub name: String,
+    pub style: Style,
+    pub colour: Colour,
+    /// In order of x.
+    pub points: Vec<[f64; 2]>,
+}
+
+impl Series {
+    pub fn new(name: &str, style: Style, colour: Colour, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        Self { name: name.into(), style, colour, points: points.into_iter().collect() }
+    }
+
+    pub(super) fn draw(&self, scene: &mut Scene, axes: &Axes) {
+        let colour = self.colour;
+        match self.style {
+            Style::Line | Style::Thread => {
+                scene.line(
+                    self.points.iter().map(|&point| axes.point(point)).collect(),
+                    if self.style == Style::Line { 2.0 } else { 1.0 },
+                    colour,
+                );
+            }
+            Style::Knots => {
+                let knot = |&point: &[f64; 2]| Mark::Circle {
+                    centre: axes.point(point),
+                    radius: 4.5,
+                    fill: colour,
+                    outline: colour.ink(),
+                };
+                scene.marks.extend(self.points.iter().map(knot));
+            }
+            Style::Bars | Style::Bins(_) => {
+                let half = if let Style::Bins(width) = self.style { 0.47 * width } else { 0.4 };
+                let bar = |&[x, y]: &[f64; 2]| {
+                    let ([left, top], [right, bottom]) = (axes.point([x - half, y]), axes.point([x + half, 0.0]));
+                    (Rect { left, top: top.min(bottom), right, bottom: top.max(bottom) }, Part::Whole, colour)
+                };
+                scene.add(Mark::Tiles(self.points.iter().map(bar).collect()));
+            }
+            // A zero has no place on a log axis, so it is a ring on the floor.
+            Style::Dots => scene.marks.extend(self.points.iter().map(|&point| {
+                let is_placed = point[1] > 0.0 || !axes.is_log;
+                let (fill, outline) = if is_placed { (colour, Colour::CLEAR) } else { (Colour::CLEAR, colour) };
+                Mark::Circle { centre: axes.point(point), radius: if is_placed { 2.8 } else { 2.2 }, fill, outline }
+            })),
+        }
+    }
+}
