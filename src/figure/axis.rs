@@ -28,6 +28,11 @@ pub fn log_ticks(low: f64, high: f64, most: usize) -> Vec<f64> {
     multiples(first, last, ((last - first) / most).ceil().max(1.0)).map(|power| 10f64.powf(power)).collect()
 }
 
+/// With an exponent from a million up, so that it fits its margin.
+pub fn tick_label(value: f64) -> String {
+    if value.abs() < 999_999.0 { round_number(value) } else { format!("{:e}", value as f32) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -39,9 +44,4 @@ mod tests {
         assert_eq!(log_ticks(2000.0, 20000.0, 6), [2000.0, 5000.0, 10000.0, 20000.0]);
         assert_eq!(log_ticks(1.0, 1e6, 3), [1.0, 100.0, 1e4, 1e6]);
     }
-}
-
-/// With an exponent from a million up, so that it fits its margin.
-pub fn tick_label(value: f64) -> String {
-    if value.abs() < 999_999.0 { round_number(value) } else { format!("{:e}", value as f32) }
 }

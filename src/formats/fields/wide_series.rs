@@ -42,7 +42,8 @@ pub fn read(
             "Write a row for each month, with its date",
         ));
     }
-    let (mut tables, mut notes, mut short): (Vec<BTreeMap<Date, (usize, f64)>>, Vec<usize>, _) = (vec![], vec![], None);
+    let mut tables: Vec<BTreeMap<Date, (usize, f64)>> = vec![];
+    let (mut notes, mut short) = (Vec::<usize>::new(), None);
     for (line, record) in records(text, separator).filter(|(_, record)| record.iter().any(|cell| !cell.is_empty())) {
         // In fixed columns a wide negative number runs into the one before.
         let spaced: Vec<String> =
