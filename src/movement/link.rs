@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::f64::consts::FRAC_2_PI;
 
 use super::Output;
-use super::vectors::{slopes_of_arctangent, squash_by_arctangent};
+use super::vectors::{exponentiate, slopes_of_arctangent, squash_by_arctangent};
 
 /// The slope of Adam and Sibert's equation 9, from their Figure 2. Its offset is 0, since a bias does the same.
 const ALPHA: f64 = 0.5;
@@ -26,7 +26,7 @@ impl Link {
     pub fn apply(self, cells: &mut [f64], level: f64) {
         match self {
             Self::Shift(scale) => cells.iter_mut().for_each(|raw| *raw = level + scale * *raw),
-            Self::Log => cells.iter_mut().for_each(|raw| *raw = level * raw.exp()),
+            Self::Log => exponentiate(cells, level),
             Self::Paper(output, [low, high]) => {
                 cells
                     .iter_mut()
@@ -50,14 +50,14 @@ impl Link {
             Self::Log => return values.into(),
             Self::Paper(output, range) => (output, range),
         };
-        let unit = |&value: &f64| match output {
-            Output::Arctangent => 2.0 * (value - low) / (high - low) - 1.0,
-            Output::Linear if low == 0.0 && value < 40.0 * BEND => -FRAC_2_PI * (-value / BEND).exp_m1(),
-            Output::Linear => FRAC_2_PI,
-        };
-        let mut slopes: Vec<f64> = values.iter().map(unit).collect();
+        let mut slopes = values.to_vec();
         if output == Output::Arctangent {
+            let per_unit = 2.0 / (high - low);
+            slopes.iter_mut().for_each(|value| *value = (*value - low) * per_unit - 1.0);
             slopes_of_arctangent(&mut slopes);
+        } else {
+            let bend = |value: f64| if low == 0.0 && value < 40.0 * BEND { -(-value / BEND).exp_m1() } else { 1.0 };
+            slopes.iter_mut().for_each(|value| *value = FRAC_2_PI * bend(*value));
         }
         slopes.iter_mut().for_each(|slope| *slope *= ALPHA * (high - low) / 2.0);
         slopes.into()

@@ -1,6 +1,6 @@
 //! Work on every cell, in as wide vectors as the processor has. Each gives the same digits on any processor.
 
-use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_8, LN_2, LOG2_E, SQRT_2};
 
 use fearless_simd::{Level, dispatch};
 
@@ -52,26 +52,22 @@ fn series<const N: usize>(terms: [f64; N], x: f64) -> f64 {
 /// To a few units in the last place, with no branch, so that a loop of them takes vectors.
 #[inline(always)]
 fn arctangent(x: f64) -> f64 {
-    // Halving the angle three times brings it under 0.2, where Gregory's series needs eleven terms.
-    let halve = |x: f64| x / (1.0 + (1.0 + x * x).sqrt());
-    let y = halve(halve(halve(x)));
-    8.0 * y
-        * series(
-            [
-                1.0,
-                1.0 / 3.0,
-                0.2,
-                1.0 / 7.0,
-                1.0 / 9.0,
-                1.0 / 11.0,
-                1.0 / 13.0,
-                1.0 / 15.0,
-                1.0 / 17.0,
-                1.0 / 19.0,
-                1.0 / 21.0,
-            ],
-            -y * y,
-        )
+    // The angle is measured from the nearest multiple of π/8. That leaves under 0.2, where Gregory's series needs eleven terms.
+    const TURNS: [(f64, [f64; 2]); 4] =
+        [(0.1989, [1.0, SQRT_2 - 1.0]), (0.6682, [1.0, 1.0]), (1.4966, [1.0, SQRT_2 + 1.0]), (5.0273, [0.0, 1.0])];
+    const TERMS: [f64; 11] = {
+        let (mut terms, mut i) = ([0.0; 11], 0);
+        while i < terms.len() {
+            (terms[i], i) = (1.0 / (2 * i + 1) as f64, i + 1);
+        }
+        terms
+    };
+    let (size, mut angle, [mut across, mut up]) = (x.abs(), 0.0, [1.0, 0.0]);
+    for (from, direction) in TURNS {
+        (angle, [across, up]) = if size > from { (angle + FRAC_PI_8, direction) } else { (angle, [across, up]) };
+    }
+    let y = (size * across - up) / (across + size * up);
+    (angle + y * series(TERMS, -y * y)).copysign(x)
 }
 
 /// Turns each x into 2 atan(x)/π, Adam and Sibert's equation 8, and gives its slope.
@@ -83,7 +79,23 @@ pub fn squash_by_arctangent(x: &mut [f64], slopes: &mut [f64]) {
     });
 }
 
-/// That slope again, from each value alone: 2 cos²(π value/2)/π.
+/// Turns each x into `scale` eˣ, with x kept to ±700.
+pub fn exponentiate(x: &mut [f64], scale: f64) {
+    // Adding this rounds to a whole number, which is then in the lowest bits.
+    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+    let mut terms = [1.0; 14];
+    (1..terms.len()).for_each(|i| terms[i] = terms[i - 1] / i as f64);
+    dispatch!(Level::new(), _ => {
+        for x in x {
+            let twos = x.clamp(-700.0, 700.0) * LOG2_E;
+            let rounded = twos + ROUNDER;
+            let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
+            *x = scale * power * series(terms, (twos - (rounded - ROUNDER)) * LN_2);
+        }
+    });
+}
+
+/// The arctangent's slope, from each value alone: 2 cos²(π value/2)/π.
 pub fn slopes_of_arctangent(values: &mut [f64]) {
     let mut terms = [1.0; 12];
     (1..terms.len()).for_each(|i| terms[i] = -terms[i - 1] * FRAC_PI_2.powi(2) / (2 * i * (2 * i - 1)) as f64);
@@ -97,6 +109,14 @@ pub fn slopes_of_arctangent(values: &mut [f64]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_exponential_is_the_standard_one() {
+        let x: Vec<f64> = (-3000..3000).map(|i| f64::from(i) / 97.0).collect();
+        let mut values = x.clone();
+        exponentiate(&mut values, 3.0);
+        assert!(x.iter().zip(values).all(|(x, value)| (value / (3.0 * x.exp()) - 1.0).abs() < 1e-14));
+    }
 
     #[test]
     fn the_arctangent_and_its_slopes_are_the_standard_ones() {

@@ -123,22 +123,26 @@ fn definition(text: &str) -> Option<String> {
             ))
         })
     };
-    let method = match all("PROJECTION[").next()?.0 {
+    let named = all("PROJECTION[").next()?.0;
+    let method = match named {
         "MOLLWEIDE" => "moll",
         "SINUSOIDAL" => "sinu",
         "ROBINSON" => "robin",
         "TRANSVERSE_MERCATOR" => "tmerc",
-        "MERCATOR" => "merc",
+        "MERCATOR" | "MERCATOR_AUXILIARY_SPHERE" => "merc",
+        "STEREOGRAPHIC_NORTH_POLE" => "stere +lat_0=90",
+        "STEREOGRAPHIC_SOUTH_POLE" => "stere +lat_0=-90",
         "LAMBERT_AZIMUTHAL_EQUAL_AREA" => "laea",
         "ALBERS" | "ALBERS_CONIC_EQUAL_AREA" => "aea",
-        "CYLINDRICAL_EQUAL_AREA" => "cea",
+        "CYLINDRICAL_EQUAL_AREA" | "BEHRMANN" => "cea",
         _ => return None,
     };
     let (&[radius, inverse_flattening], &[metres]) = (&all("SPHEROID[").next()?.1[..], &all("UNIT[").last()?.1[..])
     else {
         return None;
     };
-    let minor = if inverse_flattening > 0.0 { radius * (1.0 - 1.0 / inverse_flattening) } else { radius };
+    let is_sphere = inverse_flattening <= 0.0 || named == "MERCATOR_AUXILIARY_SPHERE";
+    let minor = if is_sphere { radius } else { radius * (1.0 - 1.0 / inverse_flattening) };
     let mut words = format!("+proj={method} +a={radius} +b={minor} +to_meter={metres}");
     for (name, numbers) in all("PARAMETER[") {
         let (word, unit) = match name {
@@ -149,9 +153,31 @@ fn definition(text: &str) -> Option<String> {
             "SCALE_FACTOR" => ("k_0", 1.0),
             "STANDARD_PARALLEL_1" => (if method == "aea" { "lat_1" } else { "lat_ts" }, 1.0),
             "STANDARD_PARALLEL_2" => ("lat_2", 1.0),
+            "AUXILIARY_SPHERE_TYPE" if numbers == [0.0] => continue,
             _ => return None,
         };
         words += &format!(" +{word}={}", numbers.first()? * unit);
     }
     all("PRIMEM[").all(|(_, numbers)| numbers == [0.0]).then_some(words)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn esris_names_give_the_same_maps_as_their_epsg_numbers() {
+        for (code, method, parallel, lat) in [
+            (3857, "Mercator_Auxiliary_Sphere", 0, 40.0),
+            (6933, "Behrmann", 30, 40.0),
+            (3031, "Stereographic_South_Pole", -71, -65.0),
+        ] {
+            let text = format!(
+                r#"PROJCS["x",SPHEROID["",6378137,298.257223563],PROJECTION["{method}"],PARAMETER["Standard_Parallel_1",{parallel}],UNIT["Meter",1]]"#
+            );
+            let [[x, y], [east, north]] = [Projection::from_wkt(&text).unwrap(), Projection::from_epsg(code, "")]
+                .map(|projection| projection.forward(Position { lon: 160.0, lat }).unwrap());
+            assert!((x - east).hypot(y - north) < 0.01, "{method}");
+        }
+    }
 }
