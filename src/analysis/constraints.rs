@@ -86,7 +86,11 @@ impl Constraints {
                 Some(i) => Some(weights::successor(old.get(i)?, &old, &new)?),
                 None => None,
             };
-            key.region.is_none_or(|region| regions.contains(&region)).then_some(Key { season, weight, ..key })
+            let fleet = match key.fleet {
+                Some(fleet) => Some(to.same_fleet(from, fleet).filter(|fleet| !to.fleets[fleet.0].is_left_out)?),
+                None => None,
+            };
+            key.region.is_none_or(|region| regions.contains(&region)).then_some(Key { season, weight, fleet, ..key })
         });
         let scale = |key: &Key| if key.name == Quantity::Q { to.catchability_ratio(from) } else { 1.0 };
         carried.fixed.iter_mut().for_each(|(key, value)| *value = value.map(|value| value * scale(key)));

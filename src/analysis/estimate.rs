@@ -57,7 +57,12 @@ pub fn estimate(setup: &Setup, survey: &Survey, start: &Parameters, learnt: &Lea
 
 pub(super) fn check_can_fit(setup: &Setup, survey: &Survey) -> Result<()> {
     if survey.returns.is_empty() {
-        let remedy = "Match the effort files to the recaptures' fleets, or see in the ledger why each is left out";
+        let remedy = match setup.fleets.is_empty() {
+            true => {
+                "Add a table of effort, or assume that effort is even, as `tagdrift mend PROJECT.ron even-effort` does"
+            }
+            false => "Match the effort files to the recaptures' fleets, or see in the ledger why each is left out",
+        };
         return Err(Problem::new("no recapture is used, so there is nothing to fit", remedy));
     }
     let mut returning = survey.returns.iter().map(|used| &setup.fleets[survey.fishing[used.fishing].fleet.0]);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::Setup;
 use crate::base::words::thousands;
-use crate::data::{FleetIndex, Records, Survey};
+use crate::data::{ANY_FLEET, FleetIndex, Records, Survey};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Suggestion {
@@ -34,7 +34,7 @@ impl Suggestion {
 pub fn recapture_labels(records: &Records) -> Vec<(&str, u64)> {
     let mut counts: BTreeMap<&str, u64> = BTreeMap::new();
     for recapture in &records.recaptures {
-        if let Some(label) = &recapture.fleet {
+        if let Some(label) = recapture.fleet.as_ref().filter(|label| *label != ANY_FLEET) {
             *counts.entry(label).or_default() += u64::from(recapture.count);
         }
     }
@@ -47,7 +47,9 @@ pub fn recapture_labels(records: &Records) -> Vec<(&str, u64)> {
 pub fn suggest_fleets(setup: &Setup, records: &Records, survey: &Survey) -> Vec<Suggestion> {
     let labels = recapture_labels(records);
     let is_unmatched = |fleet: &usize| labels.iter().all(|(label, _)| *label != setup.fleets[*fleet].label);
-    let files: Vec<FleetIndex> = (0..setup.fleets.len()).filter(is_unmatched).map(FleetIndex).collect();
+    let is_made = |fleet: &FleetIndex| setup.treatment.mends.iter().any(|mend| mend.supplies() == Some(*fleet));
+    let files: Vec<FleetIndex> =
+        (0..setup.fleets.len()).filter(is_unmatched).map(FleetIndex).filter(|fleet| !is_made(fleet)).collect();
     let mut candidates = Vec::new();
     for &(label, total) in labels.iter().filter(|(label, _)| setup.fleets.iter().all(|fleet| fleet.label != *label)) {
         let (mut placed, mut coinciding) = (0, vec![0; setup.fleets.len()]);

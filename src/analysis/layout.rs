@@ -136,6 +136,7 @@ fn parameters(setup: &Setup) -> Vec<Parameter> {
         let plain = Key::plain(slot.quantity());
         let key = match slot {
             Slot::Size if setup.likelihood == Likelihood::Poisson => continue,
+            Slot::Catchability(fleet) if setup.fleets[fleet.0].is_left_out => continue,
             Slot::Mortality | Slot::Size => plain,
             Slot::Catchability(fleet) => Key { fleet: Some(fleet), ..plain },
             Slot::Weight(i) => Key::of_weight(i, &plan.weights[i]),

@@ -1,5 +1,6 @@
 //! What is asked of a survey: its likelihood, its fit, how good that is, and what it predicts.
 
+pub mod check;
 mod constraints;
 mod cross_validation;
 mod curves;

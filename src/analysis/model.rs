@@ -102,6 +102,12 @@ impl Model {
         self.cohort.value_of(mean.into_iter())
     }
 
+    /// For each of the survey's cells, months and fleets.
+    pub fn expected_returns(&mut self, table: &Parameters) -> Vec<f64> {
+        self.run(table);
+        self.cohort.expected().collect()
+    }
+
     /// The returns that the last evaluation expects, in all.
     pub fn predicted_recaptures(&self) -> f64 {
         self.cohort.expected().sum()

@@ -119,6 +119,19 @@ impl Parameters {
         Self { weights, ..Layout::new(from).conform(self).on_other_patches(from, to) }
     }
 
+    /// With a q for each fleet of `to`. One that was not in use starts afresh.
+    pub fn for_fleets(self, from: &Setup, to: &Setup, survey: &Survey) -> Self {
+        let old = |i: usize| {
+            from.same_fleet(to, FleetIndex(i))
+                .filter(|old| !from.fleets[old.0].is_left_out || self.catchability[old.0] > 0.0)
+        };
+        let mut starting = None;
+        let mut fresh = |i: usize| starting.get_or_insert_with(|| Self::starting(to, survey)).catchability[i];
+        let catchability =
+            (0..to.fleets.len()).map(|i| old(i).map_or_else(|| fresh(i), |old| self.catchability[old.0])).collect();
+        Self { catchability, ..self }
+    }
+
     fn on_other_patches(&self, from: &Setup, to: &Setup) -> Self {
         let mut areas: BTreeMap<Region, BTreeMap<Region, f64>> = BTreeMap::new();
         for (cell, region) in to.domain.water() {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Constraints;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result, choice};
-use crate::data::{Fleet, FleetIndex, Records, Survey};
+use crate::data::{Fleet, FleetIndex, Lots, Mend, Records, Survey, Treatment};
 use crate::fit::Bounds;
 use crate::likelihood::Likelihood;
 use crate::movement::{Blueprint, Diffusion, Drivers, Form, Input, Movement};
@@ -50,6 +50,8 @@ impl Default for Limits {
 pub struct Setup {
     pub period: Period,
     pub fleets: Vec<Fleet>,
+    #[serde(default, skip_serializing_if = "Treatment::is_default")]
+    pub treatment: Treatment,
     pub seasons: Seasons,
     pub movement: Movement,
     pub diffusion: Diffusion,
@@ -72,12 +74,17 @@ impl Setup {
     /// Regions times seasons. The Fisher matrix grows with its square.
     const MOST_PATCHES: usize = 1500;
 
+    const MOST_FLEETS: usize = 500;
+    /// Cells times months, where every one is fished.
+    const MOST_EVEN_EFFORT: usize = 20_000_000;
+
     pub const MOST_STARTS: usize = 200;
 
     pub fn new(domain: Domain, period: Period, fleets: Vec<Fleet>) -> Self {
         Self {
             period,
             fleets,
+            treatment: Treatment::default(),
             seasons: Seasons::default(),
             movement: Movement::default(),
             diffusion: Diffusion::default(),
@@ -110,6 +117,20 @@ impl Setup {
             return fail(
                 format!("a fit cannot have {} starts", self.starts),
                 format!("Choose between 1 and {}", Self::MOST_STARTS),
+            );
+        }
+        if self.fleets.len() > Self::MOST_FLEETS {
+            return fail(
+                format!("there are {} fleets, over the limit of {}", self.fleets.len(), Self::MOST_FLEETS),
+                "Name them by fewer columns, such as the gear alone".into(),
+            );
+        }
+        self.treatment.check(self.fleets.len())?;
+        if self.treatment.even_effort().is_some() && self.domain.grid.len() * self.period.len() > Self::MOST_EVEN_EFFORT
+        {
+            return fail(
+                "there are too many cells and months for all to be fished".into(),
+                "Choose larger cells, or fewer months".into(),
             );
         }
         let patches = self.domain.regions.regions().len() * self.seasons.len();
@@ -171,6 +192,7 @@ impl Setup {
                 ..setup.clone()
             };
             bare.domain.looks.clear();
+            bare.treatment.mends.retain(Mend::changes_effort);
             bare.seasons.dated.iter_mut().for_each(|dated| dated.name.clear());
             if setup.movement.is_driven() {
                 bare.domain.regions =
@@ -203,14 +225,32 @@ impl Setup {
     }
 
     pub fn survey(&self, records: &Records) -> Survey {
-        Survey::new(records, &self.domain, self.period, &self.fleets)
+        Survey::new(records, &self.domain, self.period, &self.fleets, &self.treatment)
+    }
+
+    pub fn lots<'a>(&'a self, records: &'a Records) -> Lots<'a> {
+        Lots::new(records, &self.domain, &self.fleets, &self.treatment)
+    }
+
+    /// The fleet here that one of another setup's is.
+    pub fn same_fleet(&self, other: &Self, fleet: FleetIndex) -> Option<FleetIndex> {
+        let name = &other.fleets.get(fleet.0)?.file_name;
+        let is_same = |i: &usize| self.fleets.get(*i).is_some_and(|own| own.file_name == *name);
+        [fleet.0].into_iter().chain(0..self.fleets.len()).find(is_same).map(FleetIndex)
+    }
+
+    /// By its whole label or name.
+    pub fn fleet_called(&self, name: &str) -> Option<FleetIndex> {
+        let labelled = self.fleets.iter().position(|fleet| fleet.label == name.trim().to_uppercase());
+        labelled.or(self.fleets.iter().position(|fleet| fleet.is_called(name.trim()))).map(FleetIndex)
     }
 
     /// Whether records fall into the same cells, months and fleets under both.
     pub fn places_records_like(&self, other: &Self) -> bool {
-        self.period == other.period
+        let identity = |fleet: &Fleet| (fleet.label.clone(), fleet.file_name.clone(), fleet.is_left_out);
+        (self.period, &self.treatment) == (other.period, &other.treatment)
             && self.domain.has_same_sea(&other.domain)
-            && self.fleets.iter().map(|fleet| &fleet.label).eq(other.fleets.iter().map(|fleet| &fleet.label))
+            && self.fleets.iter().map(identity).eq(other.fleets.iter().map(identity))
     }
 
     /// A fleet by its label, or by its effort file's name with or without `_SS` and `.dat`, in any letter case.
@@ -225,12 +265,19 @@ impl Setup {
             1 => self.fleets.iter().position(test),
             _ => None,
         };
-        tests.iter().find_map(only).map(FleetIndex).ok_or_else(|| {
-            let names: Vec<_> = self.fleets.iter().map(Fleet::full_name).collect();
-            Problem::new(
-                format!("no one fleet is called {}", quoted(name)),
-                format!("Name one of {}", names.join(", ")),
-            )
-        })
+        self.fleet_called(name)
+            .filter(|_| self.fleets.iter().filter(|fleet| fleet.is_called(name)).count() < 2)
+            .or(tests.iter().find_map(only).map(FleetIndex))
+            .ok_or_else(|| {
+                let names: Vec<_> = self.fleets.iter().map(Fleet::full_name).collect();
+                Problem::new(
+                    format!("no one fleet is called {}", quoted(name)),
+                    if names.is_empty() {
+                        "Add a table of effort first".into()
+                    } else {
+                        format!("Name one of {}", names.join(", "))
+                    },
+                )
+            })
     }
 }

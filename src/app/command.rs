@@ -21,6 +21,8 @@ pub enum Command {
     PreviousMonth,
     NextMonth,
     WholeDomain,
+    AddTables,
+    Columns,
     Ledger,
     Fleets,
     Warnings,
@@ -54,10 +56,8 @@ impl Command {
         let (plain, control) = (|key| Some((Modifiers::NONE, key)), |key| Some((Modifiers::COMMAND, key)));
         match self {
             Gallery => ("Gallery", "Close this project, and go back to the samples and recent projects", None),
-            Open => {
-                ("Open files…", "Open a project, a tagest .par, or a .prn with its tags and effort", control(Key::O))
-            }
-            OpenFolder => ("Open a folder…", "Open a tagest domain folder", None),
+            Open => ("Open files…", "Open a project, tables of tags and effort, or tagest's files", control(Key::O)),
+            OpenFolder => ("Open a folder…", "Open a folder of tables, or a tagest domain folder", None),
             Save => ("Save", "Save the settings, parameters and fits. Data files are never changed", control(Key::S)),
             SaveAs => ("Save as…", "Save under another name", Some((Modifiers::COMMAND | Modifiers::SHIFT, Key::S))),
             Undo => ("Undo", "Take back the last edit. Fits stay in the list", control(Key::Z)),
@@ -72,6 +72,8 @@ impl Command {
             PreviousMonth => ("Previous month", "Step back a month", plain(Key::ArrowLeft)),
             NextMonth => ("Next month", "Step on a month", plain(Key::ArrowRight)),
             WholeDomain => ("Whole domain", "Undo any pan and zoom", plain(Key::Home)),
+            AddTables => ("Add tables…", "Add tags, tracks or effort. You can also drop them on the window", None),
+            Columns => ("Columns…", "See or correct how the tables are read", None),
             Ledger => ("Ledger…", "See what became of every record, and why", None),
             Fleets => ("Fleets…", "Match effort files to fleets, and set reporting rates", None),
             Warnings => ("Warnings…", "See what was doubtful in the files", None),

@@ -3,12 +3,15 @@
 use super::session::Session;
 use crate::base::Choice;
 use crate::figure::{Camera, Theme};
+use crate::project::check::DataPane;
 use crate::project::tables::Table;
 use crate::project::{FitNumber, Pane};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Copied {
     Picture(Pane),
+    DataPicture(DataPane),
+    Report,
     Table(Table),
     Fit,
     Score(FitNumber, usize),
@@ -31,6 +34,11 @@ pub fn words(session: &Session, theme: Theme, copied: Copied) -> Vec<String> {
                 session.selected.filter(|_| table == Table::Recaptures).map(|(cell, _)| setup.domain.grid.centre(cell));
             flags.extend(centre.map(|at| ("at", format!("{},{}", at.lon, at.lat))));
         }
+        Copied::Report => begin("check", &["-o", "check.html"]),
+        Copied::DataPicture(pane) => {
+            begin("plot", &[pane.key(), "-o", &format!("{}.png", pane.key())]);
+            flags.push(("theme", theme.key().into()));
+        }
         Copied::Picture(pane) => {
             begin("plot", &[pane.key(), "-o", &format!("{}.png", pane.key())]);
             flags.push(("theme", theme.key().into()));
@@ -39,17 +47,27 @@ pub fn words(session: &Session, theme: Theme, copied: Copied) -> Vec<String> {
             if pane.is_map() && !view.layers.is_empty() {
                 flags.push(("layers", view.layers.iter().map(|layer| layer.key()).collect::<Vec<_>>().join(",")));
             }
-            if pane.is_map() && session.camera != Camera::default() {
-                let (centre, zoom) = session.camera.centre_and_zoom(setup.domain.grid.extent());
-                flags.extend([
-                    ("centre", format!("{:.3},{:.3}", centre.lon, centre.lat)),
-                    ("zoom", format!("{zoom:.3}")),
-                ]);
-            }
         }
     }
-    if let Copied::Picture(_) | Copied::Table(_) = copied {
-        let fleet = view.fleet.map_or("all", |fleet| &setup.fleets[fleet.0].label);
+    let is_map = matches!(copied, Copied::Picture(pane) if pane.is_map())
+        || matches!(copied, Copied::DataPicture(pane) if pane.is_map());
+    if is_map && session.camera != Camera::default() {
+        let (centre, zoom) = session.camera.centre_and_zoom(setup.domain.grid.extent());
+        flags.extend([("centre", format!("{:.3},{:.3}", centre.lon, centre.lat)), ("zoom", format!("{zoom:.3}"))]);
+    }
+    let fleet = view.fleet.map_or("all", |fleet| &setup.fleets[fleet.0].label);
+    if matches!(copied, Copied::Report | Copied::DataPicture(_))
+        || matches!(copied, Copied::Table(table) if table.is_of_checks())
+    {
+        let (check, months) = (&view.check, view.check.period.filter(|_| setup.treatment.fold().is_none()));
+        flags.push(("bounds", format!("{},{}", check.bounds[0], check.bounds[1])));
+        flags.extend(
+            months.into_iter().flat_map(|period| [("from", period.first.to_string()), ("to", period.last.to_string())]),
+        );
+        flags.extend((copied != Copied::Report).then(|| ("fleet", fleet.into())));
+        flags
+            .extend(check.site.filter(|_| copied != Copied::Report).map(|at| ("at", format!("{},{}", at.lon, at.lat))));
+    } else if let Copied::Picture(_) | Copied::Table(_) = copied {
         flags.extend([("month", study.month().to_string()), ("fleet", fleet.into()), ("span", view.span.key().into())]);
         let is_of_field = matches!(
             copied,

@@ -10,6 +10,7 @@ use super::ledger_dialog::LedgerDialog;
 use super::message::{Departure, Message, Outbox};
 use super::session::Session;
 use super::style;
+use super::table_dialog::TableDialog;
 use super::widgets::{self, on_right, primary};
 use crate::base::Problem;
 use crate::base::words::{capitalised, counted, quoted};
@@ -32,6 +33,7 @@ pub enum Dialog {
     Fleets(FleetDialog),
     Fields(FieldDialog),
     Ledger(LedgerDialog),
+    Tables(TableDialog),
 }
 
 /// A dialog closes by returning what is to happen next.
@@ -42,13 +44,11 @@ impl Dialog {
         let id = Id::unique(std::mem::discriminant(self));
         let modal =
             Modal::new(id).frame(Frame::popup(ui.style()).inner_margin(20).corner_radius(10)).show(ui.ctx(), |ui| {
-                ui.set_width(
-                    if matches!(self, Self::Fleets(_) | Self::Fields(_) | Self::Ledger(_) | Self::Compare(_)) {
-                        900.0
-                    } else {
-                        520.0
-                    },
-                );
+                ui.set_width(match self {
+                    Self::Tables(_) => (ui.ctx().content_rect().width() - 80.0).min(1120.0),
+                    Self::Fleets(_) | Self::Fields(_) | Self::Ledger(_) | Self::Compare(_) => 900.0,
+                    _ => 520.0,
+                });
                 match (&mut *self, session) {
                     (Self::Problem(problem), _) => problems(ui, "That did not work", std::slice::from_ref(problem)),
                     (Self::Overtaken(then), _) => overtaken(ui, then),
@@ -56,6 +56,7 @@ impl Dialog {
                     (Self::Path { request, text, is_new }, _) => path(ui, request, text, std::mem::take(is_new)),
                     (Self::Warnings(warnings), _) => problems(ui, "Worth knowing about these files", warnings),
                     (Self::Recovery(found), _) => recovery(ui, found, out),
+                    (Self::Tables(dialog), _) => dialog.show(ui),
                     (Self::Compare(dialog), Some(session)) => dialog.show(ui, session, out),
                     (Self::Fields(dialog), Some(session)) => dialog.show(ui, &session.study),
                     (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),

@@ -8,11 +8,13 @@ use super::App;
 use super::dialogs::Dialog;
 use super::field_dialog::FieldDialog;
 use super::message::{Departure, Message};
+use super::table_dialog::Purpose;
 use super::task::Task;
 use crate::base::{Choice, Result};
-use crate::figure::Picture;
+use crate::figure::{Picture, check_report, data_picture};
+use crate::project::check::{Audit, DataPane};
 use crate::project::tables::Table;
-use crate::project::{Opening, Pane, fields, regions};
+use crate::project::{Intake, Opening, Pane, fields, regions};
 
 /// What a path is wanted for.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +28,9 @@ pub enum Request {
     },
     SaveAs,
     Picture(Pane),
+    DataPicture(DataPane),
+    Report,
+    AddTables,
     Animation(Pane),
     Table(Table),
     ImportRegions,
@@ -39,7 +44,9 @@ impl Request {
         match self {
             Self::Open { .. } => "Open",
             Self::Save { .. } | Self::SaveAs => "Save the project",
-            Self::Picture(_) => "Save the picture as PNG or SVG",
+            Self::Picture(_) | Self::DataPicture(_) => "Save the picture as PNG or SVG",
+            Self::Report => "Save the report as HTML",
+            Self::AddTables => "Add tables of tags, tracks or effort",
             Self::Animation(_) => "Save the months as a GIF",
             Self::Table(_) => "Save the table as CSV",
             Self::ImportRegions => "Import regions: GeoJSON, a shapefile or tagest's zones",
@@ -52,10 +59,11 @@ impl Request {
     /// The endings that the file may have. The first is added to a name with none. A file to be read may have any.
     pub fn endings(&self) -> &'static [&'static str] {
         match self {
-            Self::Open { .. } | Self::ImportRegions | Self::AddFields => &[],
+            Self::Open { .. } | Self::ImportRegions | Self::AddFields | Self::AddTables => &[],
+            Self::Report => &["html"],
             Self::ExportFields => &["nc"],
             Self::Save { .. } | Self::SaveAs => &["ron"],
-            Self::Picture(_) => &["png", "svg"],
+            Self::Picture(_) | Self::DataPicture(_) => &["png", "svg"],
             Self::Animation(_) => &["gif"],
             Self::Table(_) => &["csv"],
             Self::ExportRegions => &["geojson"],
@@ -104,7 +112,7 @@ impl App {
         let dialog = dialog.set_directory(suggested.parent().unwrap_or(&suggested));
         let answer = match request {
             Request::Open { folder: true } => answer(dialog.pick_folders(), |folders| folders),
-            Request::Open { folder: false } | Request::ImportRegions | Request::AddFields => {
+            Request::Open { folder: false } | Request::ImportRegions | Request::AddFields | Request::AddTables => {
                 answer(dialog.pick_files(), |files| files)
             }
             _ => {
@@ -151,6 +159,8 @@ impl App {
         });
         request.with_ending(folder.join(match request {
             Request::Picture(pane) | Request::Animation(pane) => format!("{project}-{}", pane.key()),
+            Request::DataPicture(pane) => format!("{project}-{}", pane.key()),
+            Request::Report => format!("{project}-check"),
             Request::Table(table) => format!("{project}-{}", table.key()),
             Request::ExportFields => format!("{project}-fields"),
             Request::ExportRegions => format!("{project}-regions"),
@@ -187,6 +197,12 @@ impl App {
                 }));
                 return Ok(());
             }
+            Request::AddTables => {
+                self.prepare("Opening tables", move |_| {
+                    Ok(Message::Previewed(Intake::of_tables(&paths, &Default::default())?, Purpose::Adding))
+                });
+                return Ok(());
+            }
             Request::ImportRegions => {
                 let domain = session.setup().domain.clone();
                 session.imports.push(Task::spawn(&self.context, move |_| {
@@ -205,6 +221,8 @@ impl App {
                     Picture { pane, theme, camera, period: None, pixels: None }.render(&study, &path, watch)?
                 }
                 Request::Table(table) => Some(table.write(&study, study.span(), cell)?),
+                Request::DataPicture(pane) => Some(data_picture(&study, pane, (theme, camera, None), &path)?),
+                Request::Report => Some(check_report(&study, &Audit::new(&study)).into()),
                 Request::ExportFields => Some(fields::netcdf(&study)?),
                 _ => Some(regions::export(domain)),
             };

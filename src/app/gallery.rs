@@ -12,7 +12,8 @@ use super::widgets::{bold, card, primary, quiet, section};
 use super::{paint, style};
 use crate::analysis::Prediction;
 use crate::base::Choice;
-use crate::figure::{Camera, Figure, Projection, Subject, Theme};
+use crate::figure::{Camera, DataSubject, Figure, Projection, Subject, Theme};
+use crate::project::check::{Audit, DataPane, Workspace};
 use crate::project::{Opening, Pane, Sample, Study, jobs};
 
 const WIDTH: f32 = 1040.0;
@@ -22,20 +23,30 @@ pub struct Gallery {
     path: String,
 }
 
-/// A sample, pictured by its own model.
+/// A sample, pictured as it opens.
 struct Card {
     sample: Sample,
-    drawing: Task<(Study, Prediction)>,
-    picture: Option<(Study, Prediction)>,
+    drawing: Task<Picture>,
+    picture: Option<Picture>,
+}
+
+enum Picture {
+    Density(Box<(Study, Prediction)>),
+    Tags(Box<Audit>),
 }
 
 impl Gallery {
     pub fn new(context: &Context) -> Self {
         let card = |&sample: &Sample| {
             let drawing = Task::spawn(context, move |_| {
+                if let Some(study) =
+                    Some(sample.open()?).filter(|study| study.project().view.workspace == Workspace::Check)
+                {
+                    return Ok(Picture::Tags(Audit::new(&study).into()));
+                }
                 let study = sample.open_at_truth()?;
                 let prediction = jobs::predict(&study, &study.project().parameters)?;
-                Ok((study, prediction))
+                Ok(Picture::Density((study, prediction).into()))
             });
             Card { sample, drawing, picture: None }
         };
@@ -47,7 +58,7 @@ impl Gallery {
         let column = room.shrink2(vec2(((room.width() - WIDTH) / 2.0).max(20.0), 0.0));
         ui.scope_builder(egui::UiBuilder::new().max_rect(column), |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                ui.add_space(((room.height() - 600.0) / 3.0).max(12.0));
+                ui.add_space(((room.height() - 800.0) / 3.0).max(12.0));
                 ui.label(RichText::new("Where do the fish go?").font(style::font(34.0, true)));
                 ui.label(
                     RichText::new("See your tags on a map, and fit their movement and mortality.").size(17.0).weak(),
@@ -71,7 +82,7 @@ impl Gallery {
         ui.vertical_centered(|ui| {
             ui.add_space(22.0);
             ui.label(RichText::new("Drop files or a folder here").font(style::font(17.0, true)));
-            ui.weak("A tagest domain folder, a prepared .par, or a Tagdrift project");
+            ui.weak("Tables of tags and effort, tagest's files, or a Tagdrift project");
             ui.add_space(22.0);
         });
         ui.horizontal(|ui| {
@@ -96,19 +107,30 @@ impl Card {
         }
         card(ui, |ui| {
             let (response, painter) =
-                ui.allocate_painter(vec2(ui.available_width(), 0.47 * ui.available_width()), Sense::CLICK);
-            if let Some((study, prediction)) = &self.picture {
-                let subject = Subject::new(study, prediction, theme);
-                if let Figure::Map(map) = subject.figure(Pane::Density) {
-                    let view =
-                        Projection::new(paint::frame(response.rect), map.domain.grid.extent(), Camera::default());
-                    paint::scene(&painter, map.draw_plot(&view, theme.palette()));
-                }
+                ui.allocate_painter(vec2(ui.available_width(), 0.36 * ui.available_width()), Sense::CLICK);
+            let figure = self.picture.as_ref().map(|picture| match picture {
+                Picture::Density(both) => Subject::new(&both.0, &both.1, theme).figure(Pane::Density),
+                Picture::Tags(audit) => DataSubject { audit, fleet: None, site: None, theme }.figure(DataPane::Tags),
+            });
+            if let Some(Figure::Map(map)) = figure {
+                let (frame, extent) = (paint::frame(response.rect), map.domain.grid.extent());
+                let [width, height] = Projection::proportions(extent);
+                let filling = (f64::from(frame.width() / frame.height()) * height / width).max(1.0);
+                paint::scene(
+                    &painter,
+                    map.draw_plot(
+                        &Projection::new(frame, extent, Camera::looking_at(extent.centre(), filling, extent)),
+                        theme.palette(),
+                    ),
+                );
             }
             ui.add_space(4.0);
             ui.label(bold(self.sample.label()));
             ui.vertical(|ui| ui.weak(self.sample.help()));
-            let button = ui.horizontal(|ui| ui.add(primary("Open the sample").min_size(vec2(0.0, 28.0)))).inner;
+            let button = ui
+                .horizontal(|ui| ui.add(primary("Open the sample").min_size(vec2(0.0, 28.0))))
+                .inner
+                .accessible_name(format!("Open {}", self.sample.key()));
             if button.clicked() || response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
                 out.send(Message::Leave(Departure::Open(Opening::Sample(self.sample))));
             }

@@ -14,13 +14,14 @@ use crate::project::tables::Table;
 const ROW_HEIGHT: f32 = 19.0;
 const LIST_HEIGHT: f32 = 330.0;
 const COLUMNS: [(&str, f32); 6] =
-    [("File and line", 160.0), ("Tag", 80.0), ("Fleet", 50.0), ("Month", 70.0), ("Position", 105.0), ("Amount", 60.0)];
+    [("File and line", 160.0), ("Tag", 80.0), ("Fleet", 50.0), ("Date", 80.0), ("Position", 105.0), ("Amount", 60.0)];
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Group {
     #[default]
     Used,
     Moved,
+    Cut,
     LeftOut(Reason),
 }
 
@@ -29,6 +30,7 @@ impl Group {
         match self {
             Self::Used => fate.cell().is_ok(),
             Self::Moved => matches!(fate, Fate::Moved(_)),
+            Self::Cut => matches!(fate, Fate::Cut(_)),
             Self::LeftOut(reason) => fate == Fate::LeftOut(reason),
         }
     }
@@ -45,8 +47,11 @@ impl LedgerDialog {
         ui.heading("Ledger");
         let ledger = &study.survey().ledger;
         ui.horizontal(|ui| {
-            for kind in [Kind::Release, Kind::Recapture, Kind::Effort] {
-                let label = format!("{}: {}", kind.label(), thousands(ledger.tally(&study.records, kind).total()));
+            for kind in [Kind::Release, Kind::Recapture, Kind::Effort]
+                .into_iter()
+                .chain((!ledger.fixes.is_empty()).then_some(Kind::Fix))
+            {
+                let label = format!("{}: {}", kind.label(), thousands(ledger.tally(kind).total()));
                 if ui.selectable_value(&mut self.kind, kind, label).on_hover_text(kind.help()).changed() {
                     self.group = Group::Used;
                 }
@@ -69,7 +74,7 @@ impl LedgerDialog {
     }
 
     fn totals(&mut self, ui: &mut Ui, study: &Study) {
-        let tally = study.survey().ledger.tally(&study.records, self.kind);
+        let tally = study.survey().ledger.tally(self.kind);
         let mut row = |ui: &mut Ui, group, label: &str, help: &str, count: f64| {
             let button = Button::selectable(self.group == group, label).right_text(thousands(count));
             if ui.add(button.min_size([ui.available_width(), 0.0].into())).on_hover_text(help).clicked() {
@@ -84,6 +89,15 @@ impl LedgerDialog {
             "On land in the model, so used in a water cell beside it",
             tally.moved,
         );
+        if tally.cut > 0.0 {
+            row(
+                ui,
+                Group::Cut,
+                "    of which in part",
+                "Some of its square or its months is outside the model",
+                tally.cut,
+            );
+        }
         ui.add_space(6.0);
         ui.weak(if tally.left_out.is_empty() { "None is left out" } else { "Left out" });
         for (&reason, &count) in &tally.left_out {
@@ -137,7 +151,7 @@ fn cells(entry: &Entry, study: &Study) -> [String; 6] {
         format!("{}, {}", study.records.file_name(entry.origin), entry.origin.line),
         entry.tag.into(),
         entry.fleet.into(),
-        entry.month.map(|month| month.short_name()).unwrap_or_default(),
+        entry.date(),
         entry.at.map(|at| at.to_string()).unwrap_or_default(),
         round_number(entry.amount),
     ]

@@ -2,18 +2,21 @@
 
 use std::path::PathBuf;
 
+use super::check::CheckAction;
 use super::command::Command;
 use super::command_line::Copied;
 use super::field_dialog::FieldDialog;
 use super::files::Request;
 use super::results_panel::Tab;
+use super::table_dialog::Purpose;
 use super::tools::{Draft, Toolbox};
 use crate::analysis::{Imagined, Key};
 use crate::base::Problem;
+use crate::data::FleetIndex;
 use crate::figure::Camera;
 use crate::ocean::{Cell, Month, Redraw, Region};
 use crate::project::fields::Field;
-use crate::project::{Edit, FitNumber, Opening, Pane, Study};
+use crate::project::{Edit, FitNumber, Intake, Opening, Pane, Study};
 
 pub enum Message {
     Run(Command),
@@ -30,6 +33,14 @@ pub enum Message {
     TryFields(Vec<Field>, Option<FieldDialog>),
     /// The edit that adds or changes them, and what was doubtful.
     Admitted(Edit, Vec<Problem>),
+    /// Tables that have been opened, to be looked over.
+    Previewed(Intake, Purpose),
+    /// Reads them into the open project.
+    ReadTables(Intake),
+    /// For one fleet or all, with any divisor.
+    FirstCatchabilities(Option<FleetIndex>, Option<f64>),
+    /// An edit that took time to work out, and what was doubtful.
+    Prepared(Edit, Vec<Problem>),
     /// Asks for a path.
     Ask(Request),
     /// The desktop has no file dialog, so the path must be typed.
@@ -62,6 +73,7 @@ pub enum Action {
     /// A cell and its region.
     Select(Option<(Cell, Pane)>),
     SelectRegion(Option<Region>),
+    Check(CheckAction),
     Tools(Toolbox),
     Draft(Option<Draft>),
     ShowTab(Tab),

@@ -3,6 +3,7 @@
 mod autosave;
 #[cfg(feature = "bench")]
 pub mod bench;
+mod check;
 mod command;
 mod command_line;
 mod compare_dialog;
@@ -32,6 +33,7 @@ mod selection_card;
 mod session;
 mod settings_panel;
 mod style;
+mod table_dialog;
 mod task;
 #[cfg(test)]
 pub mod tests;
@@ -51,7 +53,8 @@ use self::preferences::Preferences;
 use self::session::Session;
 use self::task::Task;
 use crate::base::{Problem, Result};
-use crate::project::{Opening, fields, recovery, regions};
+use crate::project::check::Workspace;
+use crate::project::{Opening, fields, is_table, recovery, regions};
 
 pub fn open_window(opening: Opening) -> Result<()> {
     let viewport = egui::ViewportBuilder::default()
@@ -123,11 +126,13 @@ impl App {
             |ui: &Ui, x: i8, y: i8| Frame::side_top_panel(ui.style()).inner_margin(egui::Margin::symmetric(x, y));
         let page = Frame::new().fill(paint::colour(theme.palette().page));
         Panel::top("top").frame(margin(ui, 12, 7)).show(ui, |ui| top_bar::show(ui, self, out));
-        if let Some(session) = &self.session {
+        let side =
+            |panel: Panel, ui: &Ui, width: f32| panel.frame(margin(ui, 12, 8)).resizable(false).exact_size(width);
+        if let Some(session) = self.session.as_ref().filter(|session| session.view().workspace == Workspace::Check) {
+            check::show(ui, session, theme, side, page.inner_margin(8), out);
+        } else if let Some(session) = &self.session {
             let subject = session.subject(theme);
             Panel::bottom("timeline").frame(margin(ui, 12, 8)).show(ui, |ui| timeline::show(ui, session, theme, out));
-            let side =
-                |panel: Panel, ui: &Ui, width: f32| panel.frame(margin(ui, 12, 8)).resizable(false).exact_size(width);
             side(Panel::left("settings"), ui, 262.0).show(ui, |ui| settings_panel::show(ui, session, theme, out));
             if self.preferences.shows_results {
                 side(Panel::right("results"), ui, 350.0)
@@ -158,6 +163,11 @@ impl App {
                 files::Request::ImportRegions,
                 dropped.into_iter().filter(|path| regions::is_regions(path)).collect(),
             ));
+        } else if self.session.is_some()
+            && !dropped.is_empty()
+            && dropped.iter().all(|path| is_table(path, &Default::default()))
+        {
+            out.send(Message::Chosen(files::Request::AddTables, dropped));
         } else if self.session.is_some()
             && !dropped.is_empty()
             && dropped.iter().all(|path| fields::looks_like_fields(path))
@@ -202,7 +212,11 @@ impl App {
     }
 
     fn is_busy(&self) -> bool {
-        self.opening.is_some() || !self.errands.is_empty() || self.session.as_ref().is_some_and(Session::is_busy)
+        let is_previewing = matches!(self.dialogs.last(), Some(Dialog::Tables(dialog)) if dialog.is_busy());
+        is_previewing
+            || self.opening.is_some()
+            || !self.errands.is_empty()
+            || self.session.as_ref().is_some_and(Session::is_busy)
     }
 }
 

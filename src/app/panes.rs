@@ -13,7 +13,7 @@ use super::tools::{self, Tool};
 use super::widgets::{self, bold, copy_command, facts, pointer_tip};
 use super::{knots, paint, view_bar};
 use crate::base::Choice;
-use crate::figure::{Camera, Figure, Map, Subject};
+use crate::figure::{Camera, Figure, Map, Projection, Subject};
 use crate::ocean::Domain;
 use crate::project::Pane;
 use crate::project::tables::Table;
@@ -43,7 +43,15 @@ pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut
                     is_present: i == 0,
                 })
             });
-            for (i, (tile, rect)) in arrange(room, tiles.collect(), subject).into_iter().enumerate() {
+            let mut tiles: Vec<Tile> = tiles.collect();
+            tiles.sort_by_key(|tile| !tile.pane.is_map());
+            let rects = places(
+                room,
+                &tiles.iter().map(|tile| &tile.figure).collect::<Vec<_>>(),
+                &subject.prediction.setup.domain,
+                0.0,
+            );
+            for (i, (tile, rect)) in tiles.into_iter().zip(rects).enumerate() {
                 show_one(ui, rect, tile, i, session, out);
             }
         }
@@ -59,9 +67,11 @@ pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut
 }
 
 /// Maps take the grid in which they are largest, filled a column at a time, and charts go below them.
-fn arrange<'a>(room: Rect, tiles: Vec<Tile<'a>>, subject: &Subject) -> Vec<(Tile<'a>, Rect)> {
-    let (maps, charts): (Vec<Tile>, Vec<Tile>) = tiles.into_iter().partition(|tile| tile.pane.is_map());
-    let rows_of = |tile: &Tile| if let Figure::Panel(panel) = &tile.figure { panel.shape()[1] as usize } else { 1 };
+/// Any maps have at least `least_share` of the height.
+pub fn places(room: Rect, maps_then_charts: &[&Figure], domain: &Domain, least_share: f32) -> Vec<Rect> {
+    let (maps, charts) =
+        maps_then_charts.split_at(maps_then_charts.partition_point(|figure| matches!(figure, Figure::Map(_))));
+    let rows_of = |figure: &Figure| if let Figure::Panel(panel) = figure { panel.shape()[1] as usize } else { 1 };
     let share = match (maps.len(), charts.len()) {
         (0, _) => 0.0,
         (_, 0) => 1.0,
@@ -70,6 +80,7 @@ fn arrange<'a>(room: Rect, tiles: Vec<Tile<'a>>, subject: &Subject) -> Vec<(Tile
         (1, _) => 0.55,
         _ => 0.64,
     };
+    let share = if maps.is_empty() { share } else { least_share.max(share) };
     let (upper, lower) = room.split_top_bottom_at_fraction(share);
     let grid = |area: Rect, count: usize, rows: usize| -> Vec<Rect> {
         let size = area.size() / vec2(count.div_ceil(rows) as f32, rows as f32);
@@ -85,14 +96,9 @@ fn arrange<'a>(room: Rect, tiles: Vec<Tile<'a>>, subject: &Subject) -> Vec<(Tile
             .max_by(|a, b| merit(a[0]).total_cmp(&merit(b[0])))
             .unwrap_or_default()
     };
-    let of_map =
-        |rect| Map::projection(&subject.prediction.setup.domain, paint::frame(rect), Camera::default()).scale[1];
-    let rects = [
-        best(upper, maps.len(), &of_map),
-        best(lower, charts.len(), &|rect| rect.width().min(1.5 * rect.height()).into()),
-    ]
-    .concat();
-    maps.into_iter().chain(charts).zip(rects).collect()
+    let of_map = |rect| Map::projection(domain, paint::frame(rect), Camera::default()).scale[1];
+    [best(upper, maps.len(), &of_map), best(lower, charts.len(), &|rect| rect.width().min(1.5 * rect.height()).into())]
+        .concat()
 }
 
 pub fn show_one(ui: &mut Ui, rect: Rect, tile: Tile, index: usize, session: &Session, out: &mut Outbox) {
@@ -114,9 +120,7 @@ pub fn show_one(ui: &mut Ui, rect: Rect, tile: Tile, index: usize, session: &Ses
         {
             None
         }
-        Figure::Panel(panel) => {
-            pointer.and_then(|at| panel.charts(frame).find_map(|(chart, rect)| Some(chart.read_out(rect, at)?.1)))
-        }
+        Figure::Panel(panel) => pointer.and_then(|at| panel.read_out(frame, at)),
         Figure::Matrix(matrix) => pointer.and_then(|at| matrix.read_out(frame, at)),
         Figure::Chart(chart) => pointer.and_then(|at| chart.read_out(frame, at)).map(|(x, rows)| {
             if matches!(pane, Pane::Returns | Pane::ResidualsByMonth) && response.clicked() {
@@ -145,6 +149,26 @@ pub fn exports(ui: &mut Ui, pane: Pane, out: &mut Outbox) {
     copy_command(ui, Copied::Picture(pane), out);
 }
 
+/// Zooms a map, and pans it unless a drag is drawing. Returns whether it moved.
+pub fn steer(
+    ui: &mut Ui,
+    response: &Response,
+    view: &Projection,
+    camera: Camera,
+    is_drawing: bool,
+    out: &mut Outbox,
+) -> bool {
+    if camera != Camera::default() && ui.rect_contains_pointer(response.rect) {
+        let corner = Rect::from_min_size(paint::screen(view.plot).right_top() + vec2(-122.0, 6.0), vec2(116.0, 24.0));
+        Command::WholeDomain.attach(ui.place(corner, egui::Button::new(Command::WholeDomain.label())), out);
+    }
+    let zoom = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 300.0).exp());
+    let drag = if is_drawing { egui::Vec2::ZERO } else { response.drag_delta() };
+    let pointer =
+        response.hover_pos().or(response.interact_pointer_pos()).filter(|_| zoom != 1.0 || drag != egui::Vec2::ZERO);
+    pointer.inspect(|&at| out.act(Action::Look(camera.moved(view, at.into(), zoom.into(), drag.into())))).is_some()
+}
+
 fn explore_map(ui: &mut Ui, response: Response, tile: &Tile, domain: &Domain, session: &Session, out: &mut Outbox) {
     let (view, tool) = (Map::projection(domain, paint::frame(response.rect), session.camera), session.toolbox.tool);
     let (canvas, plot) =
@@ -153,17 +177,10 @@ fn explore_map(ui: &mut Ui, response: Response, tile: &Tile, domain: &Domain, se
     let inside = pointer.filter(|&at| plot.contains(at));
     let overlay = Overlay { canvas: &canvas, painter: ui.painter_at(plot.expand(5.0)), theme: tile.subject.theme };
     overlay.show(inside);
-    if session.camera != Camera::default() && ui.rect_contains_pointer(response.rect) {
-        let corner = Rect::from_min_size(plot.right_top() + vec2(-122.0, 6.0), vec2(116.0, 24.0));
-        Command::WholeDomain.attach(ui.place(corner, egui::Button::new(Command::WholeDomain.label())), out);
-    }
-    let Some(pointer) = pointer else { return };
-    let is_drawing = (inside.is_some() || !response.clicked()) && canvas.work(ui, &response, out);
-    let zoom = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 300.0).exp());
-    let drag = if is_drawing { egui::Vec2::ZERO } else { response.drag_delta() };
-    if zoom != 1.0 || drag != egui::Vec2::ZERO {
-        return out.act(Action::Look(session.camera.moved(&view, pointer.into(), zoom.into(), drag.into())));
-    }
+    let is_drawing = pointer.is_some() && (inside.is_some() || !response.clicked()) && canvas.work(ui, &response, out);
+    let (false, Some(pointer)) = (steer(ui, &response, &view, session.camera, is_drawing, out), pointer) else {
+        return;
+    };
     if tool != Tool::Explore {
         let has_handles = matches!(tool, Tool::Reshape | Tool::Arrows);
         let icon = if !has_handles {

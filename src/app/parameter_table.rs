@@ -56,8 +56,12 @@ impl Table<'_> {
             |i: usize| (fleets[i].label.as_str(), Key { fleet: Some(FleetIndex(i)), ..Key::plain(Quantity::Q) });
         let single = |quantity: Quantity| (quantity, vec![(quantity.key(), Key::plain(quantity))]);
         let size = (self.session.setup().likelihood == Likelihood::NegativeBinomial).then(|| single(Quantity::Size));
-        for (quantity, rows) in
-            [single(Quantity::M), (Quantity::Q, (0..fleets.len()).map(catchability).collect())].into_iter().chain(size)
+        for (quantity, rows) in [
+            single(Quantity::M),
+            (Quantity::Q, (0..fleets.len()).filter(|&i| !fleets[i].is_left_out).map(catchability).collect()),
+        ]
+        .into_iter()
+        .chain(size)
         {
             ui.horizontal(|ui| {
                 ui.label(bold(quantity.label())).on_hover_text(quantity.help());

@@ -43,7 +43,7 @@ fn records(ui: &mut Ui, session: &Session, subject: &Subject, cell: Cell, out: &
     }
     let of_fleet = |(fleet, (total, months)): (crate::data::FleetIndex, (f64, usize))| {
         (
-            session.setup().fleets[fleet.0].label.clone(),
+            subject.prediction.setup.fleets[fleet.0].label.clone(),
             format!("effort {} in {}", round_number(total), counted(months, "month")),
         )
     };

@@ -6,6 +6,7 @@ use std::time::Duration;
 use eframe::egui::Context;
 
 use super::autosave::Autosaver;
+use super::check::Checking;
 use super::fitting::{Cause, Fitting};
 use super::message::{Action, Job, Message};
 use super::results_panel::Tab;
@@ -15,12 +16,13 @@ use crate::analysis::{Correlations, Imagined, Parameters, Prediction, Setup};
 use crate::base::{Problem, Result};
 use crate::figure::{Camera, Subject, Theme};
 use crate::ocean::{Cell, Month, Redraw, Region};
+use crate::project::check::Workspace;
 use crate::project::fields::Field;
 use crate::project::insight::Insight;
 use crate::project::{Edit, FitNumber, History, Pane, StoredFit, Study, View, jobs};
 
 /// All that the maps depend on.
-type Model = (Setup, Vec<Field>, Parameters);
+type Model = (Setup, String, Vec<Field>, Parameters);
 
 pub struct Session {
     pub study: Study,
@@ -52,6 +54,7 @@ pub struct Session {
     pub toolbox: Toolbox,
     pub draft: Option<Draft>,
     pub tab: Tab,
+    pub checking: Checking,
 }
 
 impl Session {
@@ -78,6 +81,7 @@ impl Session {
             toolbox: Toolbox::default(),
             draft: None,
             tab: Tab::default(),
+            checking: Checking::default(),
         }
     }
 
@@ -173,6 +177,11 @@ impl Session {
                 self.region = cell.and_then(|(cell, _)| self.setup().domain.regions.get(cell));
             }
             Action::SelectRegion(region) => self.region = region,
+            Action::Check(action) => {
+                let mut view = self.view().clone();
+                self.checking.act(action, &self.study.project().setup, &mut view, &mut self.camera);
+                self.study.apply(Edit::View(view))?;
+            }
             Action::Tools(toolbox) => self.take_up(toolbox)?,
             Action::Draft(draft) => self.draft = draft,
             Action::ShowTab(tab) => self.tab = tab,
@@ -242,7 +251,7 @@ impl Session {
             self.fitting.start(Cause::Edit);
         }
         if !now.setup.domain.grid.has_same_cells(&before.setup.domain.grid) {
-            (self.selected, self.draft, self.camera) = Default::default();
+            (self.selected, self.draft, self.camera, self.checking) = Default::default();
         }
         self.region.take_if(|region| !now.setup.domain.regions.regions().contains(region));
         Ok(())
@@ -293,16 +302,23 @@ impl Session {
     /// Takes in what the background has done, and gives it what is now needed.
     pub fn advance(&mut self, context: &Context) -> Result<()> {
         let outcome = self.take_results(context).and(self.play(context));
+        self.checking.advance(context, &self.study);
+        let is_exploring = self.view().workspace == Workspace::Explore;
         let (study, imagined) = (&self.study, self.view().imagined.clone());
-        let model = (self.setup().clone(), study.project().fields.clone(), self.parameters().clone());
+        let model = (
+            self.setup().clone(),
+            study.project().fingerprint(self.setup()),
+            study.project().fields.clone(),
+            self.parameters().clone(),
+        );
         let (fit, panes) =
             (self.shown_fit().map(|stored| stored.number), &study.project().view.panes & &Insight::PANES.into());
-        let wanted = (!panes.is_empty()).then(|| (model.clone(), fit, panes, study.shown_covariate()));
+        let wanted = (is_exploring && !panes.is_empty()).then(|| (model.clone(), fit, panes, study.shown_covariate()));
         self.insight.follow(wanted, |((.., parameters), _, panes, _)| {
             let (study, panes) = (study.with_values(parameters.clone()), panes.clone());
             Task::spawn(context, move |_| Ok(Insight::new(&study, &panes)))
         });
-        self.prediction.follow(Some((model, imagined.clone())), |((.., parameters), _)| {
+        self.prediction.follow(is_exploring.then(|| (model, imagined.clone())), |((.., parameters), _)| {
             let (study, parameters) = (study.clone(), parameters.clone());
             Task::spawn(context, move |_| jobs::predict(&study, &parameters))
         });
@@ -333,6 +349,7 @@ impl Session {
     }
 
     fn play(&mut self, context: &Context) -> Result<()> {
+        self.next_month_at = self.next_month_at.filter(|_| self.view().workspace == Workspace::Explore);
         let (Some(mut due), now) = (self.next_month_at, context.input(|input| input.time)) else { return Ok(()) };
         if now >= due {
             let (period, next, view) = (self.setup().period, self.study.month() + 1, self.view());
@@ -353,6 +370,7 @@ impl Session {
     pub fn is_busy(&self) -> bool {
         let is_drawing = self.prediction.is_running()
             || self.insight.is_running()
+            || self.checking.is_running()
             || self.beside.is_running()
             || self.correlations.is_running();
         self.fitting.is_running()

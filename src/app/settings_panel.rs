@@ -45,11 +45,11 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     });
 }
 
-fn data(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+pub fn data(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     section(ui, "Data");
     let (study, setup) = (&session.study, session.setup());
     let share = |kind| {
-        let tally = study.survey().ledger.tally(&study.records, kind);
+        let tally = study.survey().ledger.tally(kind);
         let of = (tally.used < tally.total()).then(|| format!(" of {}", thousands(tally.total())));
         format!("{}{}", thousands(tally.used), of.unwrap_or_default())
     };
@@ -61,10 +61,14 @@ fn data(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     ];
     facts(ui, "data", rows.map(|(name, value)| (name.into(), value)));
     if study.survey().returns.is_empty() {
-        ui.colored_label(
-            ui.visuals().warn_fg_color,
-            "No recapture is used. Match the fleets, or see why in the ledger.",
-        );
+        let advice = match () {
+            () if study.records.recaptures.is_empty() => {
+                "There are no recaptures to fit. Add tables of tags in Check data."
+            }
+            () if setup.fleets.is_empty() => "There is no effort. Add it, or assume that it is even, in Check data.",
+            () => "No recapture is used. Match the fleets, or see why in the ledger.",
+        };
+        ui.colored_label(ui.visuals().warn_fg_color, advice);
     }
     ui.horizontal_wrapped(|ui| {
         Command::Ledger.button(ui, out);

@@ -57,6 +57,8 @@ fn dress(style: &mut egui::Style, theme: Theme) {
     (visuals.faint_bg_color, visuals.extreme_bg_color) = (shade(0.11), colour(palette.page));
     visuals.weak_text_color = Some(colour(palette.quiet_text));
     visuals.warn_fg_color = colour(palette.caution);
+    visuals.error_fg_color =
+        Color32::from_hex(if theme == Theme::Dark { "#ff8a7a" } else { "#b3261e" }).expect("a colour");
     visuals.hyperlink_color = colour(palette.observed);
     visuals.selection.bg_fill = shade(0.1).lerp_to_gamma(ACCENT, if theme == Theme::Dark { 0.6 } else { 0.25 });
     visuals.selection.stroke = Stroke::new(1.0, colour(palette.text));

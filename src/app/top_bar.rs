@@ -7,9 +7,11 @@ use super::files::Request;
 use super::message::{Message, Outbox};
 use super::session::Session;
 use super::widgets::{bold, on_right};
-use super::{App, panes, style};
+use super::{App, check, panes, style};
 use crate::base::Choice;
+use crate::project::check::Workspace;
 use crate::project::tables::Table;
+use crate::project::{Edit, View};
 
 pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
     egui::MenuBar::new().ui(ui, |ui| {
@@ -25,7 +27,12 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
                 });
             });
         };
-        menu(ui, "File", &[Command::Open, Command::OpenFolder], &[Command::Save, Command::SaveAs, Command::Gallery]);
+        menu(
+            ui,
+            "File",
+            &[Command::Open, Command::OpenFolder],
+            &[Command::AddTables, Command::Save, Command::SaveAs, Command::Gallery],
+        );
         menu(
             ui,
             "View",
@@ -34,8 +41,17 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
         );
         if let Some(session) = &app.session {
             ui.menu_button("Export", |ui| {
-                for &pane in &session.view().panes {
-                    ui.menu_button(pane.label(), |ui| panes::exports(ui, pane, out));
+                let view = session.view();
+                match view.workspace {
+                    Workspace::Explore => view
+                        .panes
+                        .iter()
+                        .for_each(|&pane| drop(ui.menu_button(pane.label(), |ui| panes::exports(ui, pane, out)))),
+                    Workspace::Check => view
+                        .check
+                        .panes
+                        .iter()
+                        .for_each(|&pane| drop(ui.menu_button(pane.label(), |ui| check::exports(ui, pane, out)))),
                 }
                 ui.separator();
                 if ui
@@ -56,6 +72,18 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
         }
         ui.add_space(16.0);
         if let Some(session) = &app.session {
+            for &workspace in Workspace::ALL {
+                let tab =
+                    ui.add(egui::Button::selectable(session.view().workspace == workspace, bold(workspace.label())));
+                if tab
+                    .accessible_name(format!("{} workspace", workspace.label()))
+                    .on_hover_text(workspace.help())
+                    .clicked()
+                {
+                    out.edit(Edit::View(View { workspace, ..session.view().clone() }));
+                }
+            }
+            ui.add_space(16.0);
             for (command, is_possible) in
                 [(Command::Undo, session.history.can_undo()), (Command::Redo, session.history.can_redo())]
             {

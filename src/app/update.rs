@@ -14,14 +14,16 @@ use super::fitting::Cause;
 use super::fleet_dialog::FleetDialog;
 use super::message::{Action, Departure, Message, Outbox};
 use super::session::Session;
+use super::table_dialog::{Purpose, TableDialog};
 use super::task::Task;
 use super::tools::Tool;
 use super::{App, command_line, style};
 use crate::base::{Choice, Problem, Result};
 use crate::figure::{Camera, Theme};
+use crate::project::check::{Workspace, first_catchabilities};
 use crate::project::fields::Field;
 use crate::project::recovery::Autosave;
-use crate::project::{Edit, Opening, Pane, Study};
+use crate::project::{Edit, Intake, Opening, Pane, Study};
 
 impl App {
     /// Gathers the messages of background work that has ended.
@@ -88,6 +90,27 @@ impl App {
                 first.into_iter().for_each(|name| self.act(Action::ShowField(name)));
                 self.warn(warnings.into_iter().map(|warning| Problem { file: None, ..warning }));
             }
+            Message::Previewed(intake, purpose) => self.dialogs.push(Dialog::Tables(TableDialog::new(intake, purpose))),
+            Message::ReadTables(intake) => self.prepare("Reading tables", move |study| {
+                // The dialog has shown what is doubtful in each table, though not in how they go together.
+                let mut warnings = Vec::new();
+                let edit = intake.edit(study, &mut warnings)?;
+                Ok(Message::Prepared(edit, warnings.into_iter().filter(Intake::is_of_several).collect()))
+            }),
+            Message::FirstCatchabilities(fleet, divisor) => self.prepare("Setting catchabilities", move |study| {
+                first_catchabilities(study, fleet, divisor).map(|(edit, warnings)| Message::Prepared(edit, warnings))
+            }),
+            Message::Prepared(edit, warnings) => {
+                let is_data = matches!(edit, Edit::Data(..));
+                self.act(Action::Edit(edit));
+                self.warn(warnings);
+                let study = self
+                    .session
+                    .as_ref()
+                    .map(|session| &session.study)
+                    .filter(|study| is_data && study.needs_fleets_matched());
+                self.dialogs.extend(study.map(|study| Dialog::Fleets(FleetDialog::new(study))));
+            }
             Message::CopyCommand(copied) => {
                 let Some(session) = &self.session else { return Ok(()) };
                 self.context.copy_text(command_line::quoted(&command_line::words(
@@ -122,16 +145,26 @@ impl App {
         Ok(())
     }
 
-    fn try_fields(&mut self, fields: Vec<Field>, dialog: Option<FieldDialog>) {
+    /// Works on the open project in the background.
+    pub(super) fn prepare(
+        &mut self,
+        doing: &'static str,
+        work: impl FnOnce(&Study) -> Result<Message> + Send + 'static,
+    ) {
         let Some(session) = &mut self.session else { return };
-        let (study, mut warnings) = (session.study.clone(), Vec::new());
+        let study = session.study.clone();
         session.imports.push(Task::spawn(&self.context, move |watch| {
-            let _reading = watch.stage("Reading fields", 1);
-            match (study.admit(&fields, &mut warnings), dialog) {
-                (Err(problem), Some(dialog)) => Ok(Message::Offered(dialog.after(problem))),
-                (result, _) => Ok(Message::Admitted(result?, warnings)),
-            }
+            let _working = watch.stage(doing, 1);
+            work(&study)
         }));
+    }
+
+    fn try_fields(&mut self, fields: Vec<Field>, dialog: Option<FieldDialog>) {
+        let mut warnings = Vec::new();
+        self.prepare("Reading fields", move |study| match (study.admit(&fields, &mut warnings), dialog) {
+            (Err(problem), Some(dialog)) => Ok(Message::Offered(dialog.after(problem))),
+            (result, _) => Ok(Message::Admitted(result?, warnings)),
+        });
     }
 
     /// What goes wrong with an edit needs no answer, so it does not interrupt the drawing.
@@ -169,12 +202,24 @@ impl App {
             Departure::Open(opening) => {
                 let name = match &opening {
                     Opening::Recovery(_) => Some("the autosave".into()),
+                    Opening::Tables(_) => Some("the tables".into()),
                     Opening::Sample(sample) => Some(sample.key().into()),
                     Opening::Paths(paths) => {
                         paths.first().and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()))
                     }
                 };
-                let task = Task::spawn(&self.context, move |_| Ok(Message::Opened(Box::new(opening.open()?), opening)));
+                let task = Task::spawn(&self.context, move |_| {
+                    let intake = if let Opening::Paths(paths) = &opening {
+                        Intake::new(paths, &Default::default())?
+                    } else {
+                        Intake::default()
+                    };
+                    if intake.drafts.is_empty() {
+                        Ok(Message::Opened(Box::new(opening.open()?), opening))
+                    } else {
+                        Ok(Message::Previewed(intake, Purpose::NewProject))
+                    }
+                });
                 self.opening = Some((name.unwrap_or_default(), task));
             }
         }
@@ -188,19 +233,27 @@ impl App {
         if matches!(&opening, Opening::Paths(paths) if paths.len() > 1) && session.study.file().is_some() {
             session.revision = 1;
         }
+        let was_previewed = matches!(opening, Opening::Tables(_));
+        // The choices made in the preview are work.
+        session.revision += u64::from(was_previewed);
         if let Opening::Recovery(file) = opening {
             (session.autosaver, session.revision) = (Autosaver::resuming(file), 1);
         }
         match session.study.file() {
+            _ if was_previewed && session.study.needs_fleets_matched() => {
+                self.dialogs.push(Dialog::Fleets(FleetDialog::new(&session.study)))
+            }
             _ if session.is_unsaved() => {}
             Some(file) => self.preferences.remember(file),
-            None if session.study.project().simulated => session.play_or_pause(self.now()),
-            None if !session.study.suggested_fleets().is_empty() => {
+            None if session.study.project().simulated && session.view().workspace == Workspace::Explore => {
+                session.play_or_pause(self.now())
+            }
+            None if session.study.needs_fleets_matched() => {
                 self.dialogs.push(Dialog::Fleets(FleetDialog::new(&session.study)))
             }
             None => {}
         }
-        if !session.study.warnings.is_empty() {
+        if session.study.warnings.iter().any(|warning| !was_previewed || Intake::is_of_several(warning)) {
             self.dialogs.push(Dialog::Warnings(session.study.warnings.clone()));
         }
         self.session = Some(session);
@@ -245,6 +298,10 @@ impl App {
                 self.act(Action::GoTo(month));
             }
             (Command::WholeDomain, _) => self.act(Action::Look(Camera::default())),
+            (Command::AddTables, _) => self.ask(Request::AddTables)?,
+            (Command::Columns, _) => {
+                self.prepare("Opening tables", |study| Ok(Message::Previewed(Intake::of(study)?, Purpose::Correcting)))
+            }
             (Command::Ledger, Some(_)) => self.dialogs.push(Dialog::Ledger(Default::default())),
             (Command::Fleets, Some(session)) => self.dialogs.push(Dialog::Fleets(FleetDialog::new(&session.study))),
             (Command::Warnings, Some(session)) => self.dialogs.push(Dialog::Warnings(session.study.warnings.clone())),

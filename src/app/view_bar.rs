@@ -13,7 +13,7 @@ use crate::project::{Edit, Pane};
 
 const MAIN: [Pane; 4] = [Pane::Density, Pane::Movement, Pane::Regions, Pane::Triangles];
 
-fn toggle<T: Choice + Ord>(ui: &mut Ui, set: &mut BTreeSet<T>, option: T, as_button: bool) {
+pub fn toggle<T: Choice + Ord>(ui: &mut Ui, set: &mut BTreeSet<T>, option: T, as_button: bool) {
     let mut is_on = set.contains(&option);
     let response =
         if as_button { ui.toggle_value(&mut is_on, option.label()) } else { ui.checkbox(&mut is_on, option.label()) };
@@ -39,17 +39,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         });
         lasting_menu(Button::new("Layers"))
             .ui(ui, |ui| Choice::ALL.iter().for_each(|&layer| toggle(ui, &mut view.layers, layer, false)));
-        let fleets = &session.setup().fleets;
-        let name = |fleet: Option<FleetIndex>| fleet.map_or("All fleets", |fleet| &fleets[fleet.0].label);
-        let list = ComboBox::from_id_salt("fleet").width(80.0).selected_text(name(view.fleet)).height(320.0).show_ui(
-            ui,
-            |ui| {
-                for fleet in [None].into_iter().chain((0..fleets.len()).map(|i| Some(FleetIndex(i)))) {
-                    ui.selectable_value(&mut view.fleet, fleet, name(fleet));
-                }
-            },
-        );
-        list.response.accessible_name("Fleet shown").on_hover_text("Whose returns and effort are shown");
+        fleet(ui, session, &mut view.fleet);
         choose(ui, "Months whose returns are added up", 80.0, &mut view.span);
         if let Some(other) = session.study.beside() {
             let button = ui
@@ -61,4 +51,19 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     if view != *session.view() {
         out.edit(Edit::View(view));
     }
+}
+
+pub fn fleet(ui: &mut Ui, session: &Session, chosen: &mut Option<FleetIndex>) {
+    let fleets = &session.setup().fleets;
+    let name = |fleet: Option<FleetIndex>| fleet.map_or("All fleets", |fleet| &fleets[fleet.0].label);
+    let list =
+        ComboBox::from_id_salt("fleet").width(80.0).selected_text(name(*chosen)).height(320.0).show_ui(ui, |ui| {
+            for fleet in [None]
+                .into_iter()
+                .chain((0..fleets.len()).filter(|&i| !fleets[i].is_left_out).map(|i| Some(FleetIndex(i))))
+            {
+                ui.selectable_value(chosen, fleet, name(fleet));
+            }
+        });
+    list.response.accessible_name("Fleet shown").on_hover_text("Whose returns, effort and catch are shown");
 }

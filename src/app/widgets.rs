@@ -10,6 +10,7 @@ use crate::analysis::Quantity;
 use crate::base::words::{capitalised, significant};
 use crate::base::{Choice, Problem};
 use crate::fit::Scale;
+use crate::ocean::{Month, Period};
 use crate::project::tables::Table;
 
 pub fn bold(text: impl Into<String>) -> RichText {
@@ -79,6 +80,32 @@ pub fn problem(ui: &mut Ui, problem: &Problem) {
     }
     ui.colored_label(ui.visuals().warn_fg_color, format!("{}.", capitalised(&problem.cause)));
     ui.label(format!("{}.", problem.remedy));
+}
+
+pub fn caution(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(text).small().color(ui.visuals().warn_fg_color));
+}
+
+/// Two months, to be dragged or typed. Neither can pass the other.
+pub fn period_field(ui: &mut Ui, owner: &str, period: &mut Period) {
+    let origin = Month::new(1800, 1).expect("a month");
+    let field = |ui: &mut Ui, name: &str, month: Month, range: std::ops::RangeInclusive<i32>| {
+        let mut count = month - origin;
+        let field = egui::DragValue::new(&mut count)
+            .range(range)
+            .clamp_existing_to_range(false)
+            .speed(0.2)
+            .update_while_editing(false);
+        let field = field.custom_formatter(move |count, _| (origin + count as i32).to_string());
+        ui.add(field.custom_parser(move |text| Some((text.trim().parse::<Month>().ok()? - origin).into())))
+            .accessible_name(format!("{name} month of {owner}"));
+        origin + count
+    };
+    ui.horizontal(|ui| {
+        ui.spacing_mut().button_padding.x = 5.0;
+        period.first = field(ui, "First", period.first, 0..=period.last - origin);
+        period.last = field(ui, "Last", period.last, period.first - origin..=4799);
+    });
 }
 
 /// A tooltip that follows the pointer with no delay, for reading values off a figure.

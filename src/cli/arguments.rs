@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
-use super::{create, fields, fits, fitting, inspect, plot, regions};
+use super::{check, create, data, fields, fits, fitting, inspect, plot, regions};
 use crate::base::Choice;
 use crate::project::Sample;
 
@@ -35,10 +35,16 @@ pub struct Arguments {
 pub enum Command {
     /// List the samples, or write one into a folder
     Sample(create::SampleArguments),
-    /// Make a project from a tagest domain folder, a .par, or a .prn with tags and effort; and from any fields
+    /// Make a project from tables of tags and effort, or from tagest's files; and from any fields
     New(create::NewArguments),
     /// Say what a file is and how it was read
     Inspect(inspect::InspectArguments),
+    /// List a project's tables and how they are read, or add or remove some
+    Data(data::DataArguments),
+    /// List what is suspicious in the data
+    Check(check::CheckArguments),
+    /// List the mends to the data, or make or remove one
+    Mend(check::MendArguments),
     /// Account for every record: used, moved or left out
     Ledger(inspect::LedgerArguments),
     /// Store model flags in a project
@@ -61,7 +67,10 @@ pub enum Command {
     Plot(plot::PlotArguments),
 }
 
+pub fn possible<T: Choice>() -> impl Iterator<Item = PossibleValue> {
+    T::ALL.iter().map(|option| PossibleValue::new(option.key()).help(option.help()))
+}
+
 pub fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
-    let values = T::ALL.iter().map(|option| PossibleValue::new(option.key()).help(option.help()));
-    PossibleValuesParser::new(values).map(|key| T::from_key(&key).expect("clap has checked the key"))
+    PossibleValuesParser::new(possible::<T>()).map(|key| T::from_key(&key).expect("clap has checked the key"))
 }

@@ -8,11 +8,12 @@ use serde_json::json;
 use super::arguments::one_of;
 use super::inspect::ledger_report;
 use super::model_flags::{ModelFlags, pair};
+use super::reading_flags::ReadingFlags;
 use super::report::{self, Report};
 use crate::analysis::recapture_labels;
-use crate::base::words::quoted;
+use crate::base::words::{quoted, round_number};
 use crate::base::{Choice, Problem, Result};
-use crate::project::{Edit, Sample, Study, write_atomically, write_new};
+use crate::project::{Edit, Intake, Sample, Study, write_atomically, write_new};
 
 #[derive(Args)]
 pub struct SampleArguments {
@@ -53,11 +54,13 @@ pub struct NewArguments {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
+    reading: ReadingFlags,
+    #[command(flatten)]
     model: ModelFlags,
 }
 
 pub fn new(arguments: NewArguments) -> Result<Report> {
-    let mut study = Study::open(&arguments.paths)?;
+    let mut study = Study::from_intake(&Intake::new(&arguments.paths, &arguments.reading.into())?)?;
     report::warn(&study.warnings);
     let mut labels = Vec::new();
     for text in &arguments.fleet {
@@ -88,10 +91,25 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
         true => write_atomically(path, text.as_bytes())?,
         false => write_new(&[(path, text)], "Choose another name, or add --force to replace it")?,
     }
-    if study.survey().returns.is_empty() {
-        let remedy = "Run `new` again with --force, and with --match-fleets or --fleet, if the fleets' names differ";
+    if study.survey().returns.is_empty() && !study.records.recaptures.is_empty() {
+        let remedy = match study.project().setup.fleets.is_empty() {
+            true => "Add effort with `tagdrift data`, or assume that it is even with `tagdrift mend`",
+            false => "Run `new` again with --force, and with --match-fleets or --fleet, if the fleets' names differ",
+        };
         report::warn(&[Problem::new("no recapture is used", remedy).in_file(path)]);
     }
-    let ledger = ledger_report(&study);
-    Ok(Report::new(ledger.json, format!("Wrote {}.\n\n{}", path.display(), ledger.text)))
+    let (ledger, setup, grid) = (ledger_report(&study), &study.project().setup, &study.project().setup.domain.grid);
+    Ok(Report::new(
+        ledger.json,
+        format!(
+            "Wrote {}: {} by {} cells of {}°, {}, {}.\n\n{}",
+            path.display(),
+            grid.columns,
+            grid.rows,
+            round_number(grid.cell_width),
+            grid.extent(),
+            setup.period.name(),
+            ledger.text
+        ),
+    ))
 }

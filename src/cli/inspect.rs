@@ -6,11 +6,13 @@ use clap::Args;
 use serde_json::{Map, Value, json};
 
 use super::field_facts::{self, FieldPart};
+use super::reading_flags::ReadingFlags;
 use super::report::{self, Report};
+use super::table_facts;
 use crate::analysis::Summary;
-use crate::base::words::{counted, thousands};
+use crate::base::words::{counted, round_number, thousands};
 use crate::base::{Choice, Result};
-use crate::data::{Kind, Tally};
+use crate::data::Kind;
 use crate::ocean::{Domain, Extent, Month};
 use crate::project::{self, Inspection, Study, tables};
 
@@ -20,36 +22,19 @@ pub struct InspectArguments {
     file: PathBuf,
     #[command(flatten)]
     part: FieldPart,
+    #[command(flatten)]
+    reading: ReadingFlags,
 }
 
 pub fn inspect(arguments: InspectArguments) -> Result<Report> {
     let mut warnings = Vec::new();
-    let inspection = project::inspect(&arguments.file, &arguments.part.into(), &mut warnings)?;
+    let inspection =
+        project::inspect(&arguments.file, &arguments.part.into(), &arguments.reading.into(), &mut warnings)?;
     report::warn(&warnings);
-    let of_records = |kind, summary: &Summary| {
-        let head = Report::new(
-            json!({"kind": kind, "rows": summary.rows}),
-            format!("tagest {kind}: {}\n", counted(summary.rows, "row")),
-        );
-        joined(head, coverage(summary.period.map(|p| p.first), summary.period.map(|p| p.last), summary.extent))
-    };
     Ok(match inspection {
-        Inspection::Tags(summary) => {
-            let Summary { released, recaptures_usable, median_days_at_liberty, .. } = summary;
-            let json = json!({"released": count(released), "recaptures_usable": recaptures_usable, "median_days_at_liberty": median_days_at_liberty});
-            let median =
-                median_days_at_liberty.map(|days| format!(", after a median of {days} days (whole months of 30)"));
-            let (released, usable) = (thousands(released), thousands(recaptures_usable as f64));
-            let text = format!(
-                "{released} tags released\n{usable} recaptured with a date and a position{}",
-                median.unwrap_or_default()
-            );
-            joined(of_records("tags", &summary), Report::new(json, text))
-        }
-        Inspection::Effort(summary) => {
-            let text = format!("{} of effort in all, in the file's units", thousands(summary.total_effort));
-            joined(of_records("effort", &summary), Report::new(json!({"total_effort": summary.total_effort}), text))
-        }
+        Inspection::Tags(summary) => joined(of_records("tags", "tagest tags", &summary), of_tags(&summary)),
+        Inspection::Effort(summary) => joined(of_records("effort", "tagest effort", &summary), of_effort(&summary)),
+        Inspection::Tables(tables) => table_facts::report(&tables),
         Inspection::Field(facts) => field_facts::report(&facts),
         Inspection::Domain(domain, first) => of_domain(&domain, first, None),
         Inspection::Study(study) => {
@@ -60,26 +45,57 @@ pub fn inspect(arguments: InspectArguments) -> Result<Report> {
     })
 }
 
-fn joined(mut first: Report, mut second: Report) -> Report {
+pub fn of_records(kind: &str, title: &str, summary: &Summary) -> Report {
+    let head = Report::new(
+        json!({"kind": kind, "rows": summary.rows}),
+        format!("{title}: {}\n", counted(summary.rows, "row")),
+    );
+    joined(head, coverage(summary.dates.clone().map_or([None, None], |dates| dates.map(Some)), summary.extent))
+}
+
+pub fn of_tags(summary: &Summary) -> Report {
+    let Summary { released, recaptured, recaptures_usable, median_days_at_liberty, .. } = *summary;
+    let json = json!({"released": count(released), "recaptured": count(recaptured), "recaptures_usable": recaptures_usable,
+        "recaptures_before_release": summary.recaptures_before_release, "median_days_at_liberty": median_days_at_liberty, "total_days_at_liberty": summary.total_days_at_liberty});
+    let median = median_days_at_liberty.map(|days| format!(", after a median of {} days", round_number(days)));
+    let [released, recaptured, usable] = [released, recaptured, recaptures_usable as f64].map(thousands);
+    Report::new(
+        json,
+        format!(
+            "{released} tags released and {recaptured} recaptured\n{usable} with a release, a later date and a position{}\n",
+            median.unwrap_or_default()
+        ),
+    )
+}
+
+pub fn of_effort(Summary { total_effort, total_catch, .. }: &Summary) -> Report {
+    let text = format!(
+        "{} of effort and {} of catch in all, in the file's units\n",
+        thousands(*total_effort),
+        thousands(*total_catch)
+    );
+    Report::new(json!({"total_effort": total_effort, "total_catch": total_catch}), text)
+}
+
+pub fn joined(mut first: Report, mut second: Report) -> Report {
     if let (Value::Object(keys), Value::Object(more)) = (&mut first.json, &mut second.json) {
         keys.append(more);
     }
     Report::new(first.json, first.text + &second.text)
 }
 
-fn coverage(first: Option<Month>, last: Option<Month>, extent: Option<Extent>) -> Report {
-    let date = |month: Option<Month>| month.map(|month| format!("{month}-01"));
+fn coverage([first, last]: [Option<String>; 2], extent: Option<Extent>) -> Report {
     let json = json!({
-        "first_date": date(first),
-        "last_date": date(last),
+        "first_date": first,
+        "last_date": last,
         "west": extent.map(|e| e.west),
         "east": extent.map(|e| e.east),
         "south": extent.map(|e| e.south),
         "north": extent.map(|e| e.north),
     });
     let parts = [
-        first.map(|m| format!("From {}", m.name())),
-        last.map(|m| format!(" to {}", m.name())),
+        first.map(|date| format!("From {date}")),
+        last.map(|date| format!(" to {date}")),
         extent.map(|e| format!("\n{e}")),
     ];
     Report::new(json, parts.into_iter().flatten().collect::<String>() + "\n")
@@ -96,7 +112,10 @@ fn of_domain(domain: &Domain, first: Month, last: Option<Month>) -> Report {
         thousands(water as f64),
         counted(regions, "region")
     );
-    joined(Report::new(json, text), coverage(Some(first), last, Some(grid.extent())))
+    joined(
+        Report::new(json, text),
+        coverage([Some(first), last].map(|month| month.map(|month| format!("{month}-01"))), Some(grid.extent())),
+    )
 }
 
 #[derive(Args)]
@@ -128,19 +147,30 @@ pub fn ledger_report(study: &Study) -> Report {
         (Kind::Release, "tags", "released"),
         (Kind::Recapture, "recaptures", "used"),
         (Kind::Effort, "effort_rows", "used"),
+        (Kind::Fix, "track_positions", "used"),
     ];
     for (kind, name, used) in kinds {
-        let tally: Tally = study.survey().ledger.tally(&study.records, kind);
+        let tally = study.survey().ledger.tally(kind);
         json.insert(format!("{name}_{used}"), count(tally.used));
         json.insert(format!("{name}_moved"), count(tally.moved));
         json.insert(
             format!("{name}_left_out"),
             tally.left_out.iter().map(|(reason, &n)| (reason.key(), count(n))).collect(),
         );
+        if kind == Kind::Effort {
+            json.insert("effort_rows_used_in_part".into(), count(tally.cut));
+        } else if kind == Kind::Fix && tally.total() == 0.0 {
+            continue;
+        }
         rows.push(vec![kind.label().into(), thousands(tally.total())]);
-        let moved =
-            if tally.moved > 0.0 { format!("{} moved off land", thousands(tally.moved)) } else { String::new() };
-        rows.push(vec!["  used".into(), thousands(tally.used), moved]);
+        let notes = [(tally.moved, "moved off land"), (tally.cut, "only in part")]
+            .into_iter()
+            .filter(|(count, _)| *count > 0.0);
+        rows.push(vec![
+            "  used".into(),
+            thousands(tally.used),
+            notes.map(|(count, note)| format!("{} {note}", thousands(count))).collect::<Vec<_>>().join(", "),
+        ]);
         rows.extend(
             tally.left_out.iter().map(|(reason, &n)| vec![format!("  left out: {}", reason.key()), thousands(n)]),
         );

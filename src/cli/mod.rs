@@ -1,18 +1,23 @@
 //! The command line. It edits a project and runs its jobs, as the window does, and computes nothing.
 
 mod arguments;
+mod check;
 mod create;
+mod data;
 mod driver_flags;
 mod field_facts;
 mod fields;
+mod filter_flags;
 mod fits;
 mod fitting;
 mod inspect;
 mod model_flags;
 mod plot;
 mod progress;
+mod reading_flags;
 mod regions;
 mod report;
+mod table_facts;
 mod values;
 
 use std::ffi::OsString;
@@ -54,6 +59,9 @@ fn execute(command: Command) -> Result<Report> {
         Command::Sample(arguments) => create::sample(arguments),
         Command::New(arguments) => create::new(arguments),
         Command::Inspect(arguments) => inspect::inspect(arguments),
+        Command::Data(arguments) => data::data(arguments),
+        Command::Check(arguments) => check::check(arguments),
+        Command::Mend(arguments) => check::mend(arguments),
         Command::Ledger(arguments) => inspect::ledger(arguments),
         Command::Evaluate(arguments) => fitting::evaluate(arguments),
         Command::Fit(arguments) => fitting::fit(arguments),

@@ -4,6 +4,7 @@ use clap::Args;
 
 use super::arguments::one_of;
 use super::driver_flags::DriverFlags;
+use super::filter_flags::FilterFlags;
 use super::values;
 use crate::analysis::{Key, Priors, Quantity, Rule, Setup};
 use crate::base::words::quoted;
@@ -87,6 +88,8 @@ pub struct ModelFlags {
     cohorts: Option<String>,
     #[command(flatten)]
     pub drivers: DriverFlags,
+    #[command(flatten)]
+    filter: FilterFlags,
 }
 
 /// Splits the value of a flag such as `--fleet XXPL=FJPL`.
@@ -102,6 +105,7 @@ impl ModelFlags {
         let before = &unchanged.project().setup;
         let mut setup = self.applied_to(before.clone())?;
         self.drivers.apply(&mut setup, self.diffusion, study)?;
+        self.filter.apply(&mut setup, &study.records)?;
         study.apply(Edit::Setup(Box::new(setup)))?;
         super::report::warn(&study.side_effects(&unchanged));
         for (key, rule) in self.rules(&study.project().setup)? {

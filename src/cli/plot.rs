@@ -3,17 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
-use super::arguments::one_of;
+use super::arguments::{one_of, possible};
 use super::model_flags::ModelFlags;
 use super::progress::to_the_end;
 use super::report::Report;
 use super::values;
 use crate::analysis::{Imagined, Key};
-use crate::base::{Problem, Result};
-use crate::figure::{Camera, Picture, Theme};
+use crate::base::{Choice, Problem, Result};
+use crate::figure::{Camera, Picture, Theme, data_picture};
 use crate::ocean::{Month, Period, Position};
+use crate::project::check::DataPane;
 use crate::project::tables::Table;
 use crate::project::{Edit, FitNumber, Layer, Pane, Span, Study, jobs};
 
@@ -41,6 +43,12 @@ struct ViewFlags {
     /// The field or built-in covariate to show
     #[arg(long, value_name = "NAME")]
     field: Option<String>,
+    /// The place whose cell is the site, or whose recaptures are listed
+    #[arg(long, value_name = "LON,LAT", value_parser = values::position, allow_hyphen_values = true)]
+    at: Option<Position>,
+    /// CPUE ratios outside these are marked
+    #[arg(long, value_name = "LOW,HIGH", value_parser = values::range)]
+    bounds: Option<[f64; 2]>,
     /// Show a stored fit [default: the project's parameters]
     #[arg(long, value_name = "N")]
     fit: Option<u32>,
@@ -50,11 +58,17 @@ struct ViewFlags {
 
 impl ViewFlags {
     /// The study as the flags would have it, and the months that they name.
-    fn apply(&self, project: &Path) -> Result<(Study, Option<Period>)> {
+    fn apply(&self, project: &Path, is_of_checks: bool) -> Result<(Study, Option<Period>)> {
         let mut study = self.model.choose(&super::open(project)?, self.fit)?;
         let (setup, mut view) = (&study.project().setup, study.project().view.clone());
         let whole = setup.period;
-        let period = Period { first: self.from.unwrap_or(whole.first), last: self.to.unwrap_or(whole.last) };
+        let [from, to] = [self.from, self.to].map(|month| month.filter(|_| !is_of_checks));
+        let period = Period { first: from.unwrap_or(whole.first), last: to.unwrap_or(whole.last) };
+        if is_of_checks {
+            view.check.period = study.checked_months(self.from, self.to)?;
+            (view.check.site, view.check.bounds) =
+                (self.at.or(view.check.site), self.bounds.unwrap_or(view.check.bounds));
+        }
         if let Some(month) =
             [period.first, period.last].into_iter().chain(self.month).find(|&month| !whole.contains(month))
         {
@@ -78,16 +92,28 @@ impl ViewFlags {
         }
         (view.month, view.span, view.beside) = (self.month.or(view.month), self.span.unwrap_or(view.span), None);
         study.apply(Edit::View(view))?;
-        Ok((study, self.from.or(self.to).map(|_| period)))
+        Ok((study, from.or(to).map(|_| period)))
     }
+}
+
+#[derive(Clone, Copy)]
+enum Shown {
+    Model(Pane),
+    Data(DataPane),
+}
+
+fn views() -> impl TypedValueParser<Value = Shown> {
+    let named = |key: &str| Pane::from_key(key).map(Shown::Model).or(DataPane::from_key(key).map(Shown::Data));
+    PossibleValuesParser::new(possible::<Pane>().chain(possible::<DataPane>()))
+        .map(move |key| named(&key).expect("clap has checked the key"))
 }
 
 #[derive(Args)]
 pub struct PlotArguments {
     #[arg(value_name = "PROJECT.ron")]
     project: PathBuf,
-    #[arg(value_parser = one_of::<Pane>())]
-    view: Pane,
+    #[arg(value_parser = views())]
+    view: Shown,
     /// The picture to write: .png, .svg, or .gif to play the months
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -121,9 +147,22 @@ pub fn plot(arguments: PlotArguments) -> Result<Report> {
 }
 
 fn draw(arguments: &PlotArguments) -> Result<()> {
-    let (mut study, period) = arguments.flags.apply(&arguments.project)?;
-    let (project, pane) = (study.project(), arguments.view);
-    let (mut view, extent) = (project.view.clone(), project.setup.domain.grid.extent());
+    let (mut study, period) = arguments.flags.apply(&arguments.project, matches!(arguments.view, Shown::Data(_)))?;
+    let (project, extent) = (study.project(), study.project().setup.domain.grid.extent());
+    if !Camera::ZOOMS.contains(&arguments.zoom) {
+        let remedy = format!("Choose between {} and {}", Camera::ZOOMS.start(), Camera::ZOOMS.end());
+        return Err(Problem::new(format!("the zoom cannot be {}", arguments.zoom), remedy));
+    }
+    let camera = Camera::looking_at(arguments.centre.unwrap_or(extent.centre()), arguments.zoom, extent);
+    let (pane, mut view) = match arguments.view {
+        Shown::Model(pane) => (pane, project.view.clone()),
+        Shown::Data(pane) => {
+            return study.export(
+                &arguments.output,
+                &data_picture(&study, pane, (arguments.theme, camera, arguments.width), &arguments.output)?,
+            );
+        }
+    };
     view.layers = arguments.layers.as_ref().map_or(view.layers, |layers| layers.iter().copied().collect());
     view.beside =
         arguments.beside.map(|number| project.fit(FitNumber(number)).map(|stored| stored.number)).transpose()?;
@@ -135,11 +174,6 @@ fn draw(arguments: &PlotArguments) -> Result<()> {
         }
     }
     study.apply(Edit::View(view))?;
-    if !Camera::ZOOMS.contains(&arguments.zoom) {
-        let remedy = format!("Choose between {} and {}", Camera::ZOOMS.start(), Camera::ZOOMS.end());
-        return Err(Problem::new(format!("the zoom cannot be {}", arguments.zoom), remedy));
-    }
-    let camera = Camera::looking_at(arguments.centre.unwrap_or(extent.centre()), arguments.zoom, extent);
     let picture = Picture { pane, theme: arguments.theme, camera, period, pixels: arguments.width };
     study.export(&arguments.output, &to_the_end(|watch| picture.render(&study, &arguments.output, watch))?)
 }
@@ -152,20 +186,22 @@ pub struct TableArguments {
     table: Table,
     #[arg(short, long, value_name = "FILE.csv")]
     output: PathBuf,
-    /// List the recaptures of the cell at this place only
-    #[arg(long, value_name = "LON,LAT", value_parser = values::position, allow_hyphen_values = true)]
-    at: Option<Position>,
     #[command(flatten)]
     flags: ViewFlags,
 }
 
 pub fn table(arguments: TableArguments) -> Result<Report> {
     let write = || {
-        let (study, period) = arguments.flags.apply(&arguments.project)?;
+        let (study, period) = arguments.flags.apply(&arguments.project, arguments.table.is_of_checks())?;
         let grid = &study.project().setup.domain.grid;
         let outside =
             |at| Problem::new(format!("{at} is outside the grid"), format!("Choose a place from {}", grid.extent()));
-        let cell = arguments.at.map(|at| grid.cell_at(at).ok_or_else(|| outside(at))).transpose()?;
+        let cell = arguments
+            .flags
+            .at
+            .filter(|_| !arguments.table.is_of_checks())
+            .map(|at| grid.cell_at(at).ok_or_else(|| outside(at)))
+            .transpose()?;
         study.export(&arguments.output, &arguments.table.write(&study, period.unwrap_or(study.span()), cell)?)
     };
     write().map_err(|problem| problem.in_file(&arguments.project))?;

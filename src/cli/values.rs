@@ -46,12 +46,27 @@ pub fn cell(text: &str) -> Result<[usize; 2], &'static str> {
 }
 
 pub fn dated(text: &str) -> Result<Dated, String> {
-    let parts = text.rsplit_once('=').and_then(|(name, months)| Some((name, months.split_once(',')?)));
-    let (name, (first, last)) = parts.ok_or("write it as \"El Niño=1982-05,1983-06\"")?;
-    Ok(Dated { name: name.into(), period: Period { first: first.parse()?, last: last.parse()? } })
+    let (name, months) = text
+        .rsplit_once('=')
+        .filter(|(_, months)| months.contains(','))
+        .ok_or("write it as \"El Niño=1982-05,1983-06\"")?;
+    Ok(Dated { name: name.into(), period: period(months)? })
 }
 
 pub fn imagined(text: &str) -> Result<Imagined, String> {
     let (at, month) = text.rsplit_once(',').ok_or("write it as 178.5,-17,1980-04")?;
     Ok(Imagined { at: position(at)?, month: month.parse()? })
+}
+
+pub fn range(text: &str) -> Result<[f64; 2], &'static str> {
+    numbers(text).filter(|[low, high]| low <= high).ok_or("write the lower number and then the higher, such as 40,60")
+}
+
+pub fn quarterly(text: &str) -> Result<[f64; 4], &'static str> {
+    numbers(text).or(numbers(text).map(|[all]| [all; 4])).ok_or("write one number, or four such as 22,51,79,33")
+}
+
+pub fn period(text: &str) -> Result<Period, String> {
+    let (first, last) = text.split_once(',').ok_or("write it as 1982-05,1983-06")?;
+    Ok(Period { first: first.trim().parse()?, last: last.trim().parse()? })
 }

@@ -2,33 +2,44 @@
 
 use std::collections::BTreeMap;
 
-use super::{Origin, Records};
-use crate::base::choice;
-use crate::ocean::{Cell, Month, Position};
+use super::{Aside, Origin, Owner, Records};
+use crate::base::{Choice, choice};
+use crate::ocean::{Cell, Day, Month, Position};
 
 choice! {
     /// The kinds of record.
     Kind {
         Recapture = ("recapture", "Recaptures", "Tags that came back."),
         Release = ("release", "Tags released", "Tags put on fish."),
-        Effort = ("effort", "Effort rows", "Fishing by one fleet in one cell and month."),
+        Effort = ("effort", "Effort rows", "Fishing by one fleet at one place and time."),
+        Fix = ("fix", "Track positions", "Where an animal with an electronic tag was."),
     }
 }
 
 choice! {
     /// Why a record is left out. A recapture is tested in this order.
     Reason {
+        Unreadable = ("unreadable", "Unreadable", "Its row cannot be read. The findings say why."),
+        NoRelease = ("no release", "No release", "No release that can be read has its tag."),
+        Repeat = ("repeated effort", "Repeated effort", "Another row has the same effort, for another species or unit of catch. Its catch is kept."),
+        OtherSpecies = ("other species", "Other species", "The fish is not of the species chosen."),
+        OtherLength = ("other length", "Other length", "The fish's length at release is unknown, or outside those chosen."),
         ReleaseOutsideGrid = ("release outside the grid", "Release outside the grid", "The tag was released outside the grid."),
         ReleaseInland = ("release inland", "Release inland", "The tag was released on land, with no water beside it."),
         ReleaseOutsidePeriod = ("release outside the period", "Release outside the period", "The tag was released before the model's first month or after its last."),
         Incomplete = ("incomplete", "Incomplete", "The date, the position, the gear or the flag is missing."),
         UnknownFleet = ("unknown fleet", "Unknown fleet", "No effort file is matched to the fleet that caught it."),
+        FleetLeftOut = ("fleet left out", "Fleet left out", "Its fleet is not among those chosen."),
         OutsideGrid = ("outside the grid", "Outside the grid", "The position is outside the grid."),
         Inland = ("inland", "Inland", "The position is on land, with no water beside it."),
         BeforeRelease = ("before release", "Before release", "The recapture is dated before its release."),
+        Mixing = ("mixing period", "Within the mixing period", "The fish was caught too soon to have mixed with the rest."),
+        TooFast = ("too fast", "Too fast", "The fish would have had to beat the speed limit."),
+        OutsideFold = ("outside the folded years", "Outside the folded years", "The date is not in the years that are folded into one."),
         BeforePeriod = ("before the first month", "Before the first month", "The date is before the model's first month."),
         AfterPeriod = ("after the last month", "After the last month", "The date is after the model's last month."),
         NoEffort = ("no effort", "No effort", "The fleet has no effort in that cell and month."),
+        Track = ("track", "On a track", "Tracks are mapped and checked, but the model takes only releases and recaptures."),
     }
 }
 
@@ -37,6 +48,8 @@ pub enum Fate {
     Used(Cell),
     /// Used, in this water cell beside the land cell that the file gives.
     Moved(Cell),
+    /// Some of its square or its months is used, in this cell among others, and the rest is outside the model.
+    Cut(Cell),
     LeftOut(Reason),
 }
 
@@ -44,7 +57,7 @@ impl Fate {
     /// The cell in which the record is used, or why it is not.
     pub fn cell(self) -> Result<Cell, Reason> {
         match self {
-            Self::Used(cell) | Self::Moved(cell) => Ok(cell),
+            Self::Used(cell) | Self::Moved(cell) | Self::Cut(cell) => Ok(cell),
             Self::LeftOut(reason) => Err(reason),
         }
     }
@@ -53,17 +66,22 @@ impl Fate {
         match self {
             Self::Used(_) => "used",
             Self::Moved(_) => "moved",
+            Self::Cut(_) => "used in part",
             Self::LeftOut(_) => "left out",
         }
     }
 }
 
-/// One fate for each record, in the order of [`Records`].
+/// One fate for each record, in the order of [`Records`], and then one for each row that was set aside.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Ledger {
     pub releases: Vec<Fate>,
     pub recaptures: Vec<Fate>,
     pub effort: Vec<Fate>,
+    pub fixes: Vec<Fate>,
+    /// By kind, indices into [`Records::asides`].
+    asides: [Vec<usize>; 4],
+    tallies: [Tally; 4],
 }
 
 /// A record of any kind beside its fate.
@@ -71,22 +89,38 @@ pub struct Ledger {
 pub struct Entry<'a> {
     pub origin: Origin,
     pub month: Option<Month>,
+    pub day: Option<Day>,
     pub at: Option<Position>,
-    /// The tag's number, for a recapture.
+    /// The tag's number, where there is one.
     pub tag: &'a str,
-    /// The fleet's label, for a recapture.
+    /// The fleet, where the record names it.
     pub fleet: &'a str,
     /// Tags, or effort in its file's units.
     pub amount: f64,
     pub fate: Fate,
 }
 
+impl Aside {
+    pub fn entry(&self) -> Entry<'_> {
+        let Self { origin, amount, ref tag, month, day, at, reason, .. } = *self;
+        Entry { origin, month, day, at, tag, fleet: "", amount, fate: Fate::LeftOut(reason) }
+    }
+}
+
+impl Entry<'_> {
+    /// To the day, where that is known.
+    pub fn date(&self) -> String {
+        self.day.map(|day| day.to_string()).or(self.month.map(String::from)).unwrap_or_default()
+    }
+}
+
 /// How many tags, or rows of effort, met each fate.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tally {
-    /// Those that were moved count as used too.
+    /// Those that were moved or cut count as used too.
     pub used: f64,
     pub moved: f64,
+    pub cut: f64,
     pub left_out: BTreeMap<Reason, f64>,
 }
 
@@ -102,16 +136,41 @@ impl Ledger {
             Kind::Release => &self.releases,
             Kind::Recapture => &self.recaptures,
             Kind::Effort => &self.effort,
+            Kind::Fix => &self.fixes,
         }
     }
 
+    /// Once every release, recapture and row of effort has its fate.
+    pub(super) fn add_the_rest(&mut self, records: &Records) {
+        self.fixes = vec![Fate::LeftOut(Reason::Track); records.fixes.len()];
+        for (i, aside) in records.asides.iter().enumerate() {
+            self.asides[aside.kind as usize].push(i);
+            let fates = match aside.kind {
+                Kind::Release => &mut self.releases,
+                Kind::Recapture => &mut self.recaptures,
+                Kind::Effort => &mut self.effort,
+                Kind::Fix => &mut self.fixes,
+            };
+            fates.push(Fate::LeftOut(aside.reason));
+        }
+        self.tallies = std::array::from_fn(|kind| self.count(records, Kind::ALL[kind]));
+    }
+
     pub fn entry<'a>(&self, records: &'a Records, kind: Kind, index: usize) -> Entry<'a> {
-        let fate = self.fates(kind)[index];
-        let whole = |origin, month, at, amount| Entry {
+        let (fates, asides) = (self.fates(kind), &self.asides[kind as usize]);
+        let aside = (index + asides.len()).checked_sub(fates.len()).map(|nth| records.asides[asides[nth]].entry());
+        Entry { fate: fates[index], ..aside.unwrap_or_else(|| Self::read(records, kind, index)) }
+    }
+
+    /// A record that has met no model yet, and so is not used.
+    pub fn read(records: &Records, kind: Kind, index: usize) -> Entry<'_> {
+        let fate = Fate::LeftOut(Reason::OutsideGrid);
+        let whole = |origin, month, day, at, tag, amount| Entry {
             origin,
             month: Some(month),
+            day,
             at: Some(at),
-            tag: "",
+            tag,
             fleet: "",
             amount,
             fate,
@@ -119,16 +178,30 @@ impl Ledger {
         match kind {
             Kind::Release => {
                 let release = &records.releases[index];
-                whole(release.origin, release.month, release.at, release.tags)
+                whole(release.origin, release.month, release.day, release.at, &release.tag, release.tags)
+            }
+            Kind::Fix => {
+                let fix = &records.fixes[index];
+                whole(fix.origin, fix.month, fix.day, fix.at, &fix.track, 1.0)
             }
             Kind::Effort => {
                 let row = &records.effort[index];
-                whole(row.origin, row.month, row.at, row.effort)
+                let fleet = if let Owner::Named(i) = row.fleet { &records.fleets[i].name } else { "" };
+                Entry { fleet, ..whole(row.origin, row.month, None, row.at, "", row.effort) }
             }
             Kind::Recapture => {
                 let tag = &records.recaptures[index];
                 let (fleet, amount) = (tag.fleet.as_deref().unwrap_or_default(), f64::from(tag.count));
-                Entry { origin: tag.origin, month: tag.month, at: tag.at, tag: &tag.tag, fleet, amount, fate }
+                Entry {
+                    origin: tag.origin,
+                    month: tag.month,
+                    day: tag.day,
+                    at: tag.at,
+                    tag: &tag.tag,
+                    fleet,
+                    amount,
+                    fate,
+                }
             }
         }
     }
@@ -137,13 +210,18 @@ impl Ledger {
         (0..self.fates(kind).len()).map(move |index| self.entry(records, kind, index))
     }
 
-    pub fn tally(&self, records: &Records, kind: Kind) -> Tally {
+    pub fn tally(&self, kind: Kind) -> &Tally {
+        &self.tallies[kind as usize]
+    }
+
+    fn count(&self, records: &Records, kind: Kind) -> Tally {
         let mut tally = Tally::default();
         for entry in self.entries(records, kind) {
             let count = if kind == Kind::Effort { 1.0 } else { entry.amount };
             match entry.fate {
                 Fate::Used(_) => tally.used += count,
                 Fate::Moved(_) => (tally.used, tally.moved) = (tally.used + count, tally.moved + count),
+                Fate::Cut(_) => (tally.used, tally.cut) = (tally.used + count, tally.cut + count),
                 Fate::LeftOut(reason) => *tally.left_out.entry(reason).or_default() += count,
             }
         }

@@ -3,11 +3,18 @@
 mod covariate;
 mod gaps;
 mod ledger;
+mod lots;
 mod records;
 mod survey;
+mod treatment;
 
 pub use covariate::{BuiltIn, Covariate, Frame, Provenance};
 pub use gaps::Gaps;
-pub use ledger::{Entry, Fate, Kind, Ledger, Reason, Tally};
-pub use records::{Effort, FleetIndex, LandMove, Origin, Recapture, Records, Release};
+pub use ledger::{Entry, Fate, Kind, Ledger, Reason};
+pub use lots::{Lot, Lots};
+pub use records::{
+    ANY_FLEET, Aside, Catch, Effort, Fix, FleetIndex, IN_NUMBERS, LandMove, Origin, Owner, Recapture, Records, Release,
+    tag_key,
+};
 pub use survey::{Fishing, Fleet, Pulse, Return, Survey};
+pub use treatment::{Filter, Mend, Quarterly, Treatment};

@@ -1,10 +1,17 @@
 //! Records as their files state them, before any grid or period is applied.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::ocean::{Month, Position};
+use super::{Kind, Reason};
+use crate::ocean::{DAYS_PER_MONTH, Day, Extent, Month, Position};
+
+/// The label of a recapture whose table has no column for the fleet.
+pub const ANY_FLEET: &str = "ANY FLEET";
+/// The unit of a catch that is counted, and not weighed.
+pub const IN_NUMBERS: &str = "fish";
 
 /// A fleet's place in the project's list, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -23,18 +30,32 @@ pub struct Origin {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Release {
     pub month: Month,
+    pub day: Option<Day>,
     pub at: Position,
     pub tags: f64,
+    /// The tag's number, if it is of one fish and the file gives it.
+    pub tag: Box<str>,
+    pub species: Option<Arc<str>>,
+    pub length: Option<f32>,
+    /// To the model, the single fish of one cell and month are one release.
+    pub is_one_fish: bool,
     pub origin: Origin,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+impl Release {
+    pub fn new(month: Month, at: Position, tags: f64, origin: Origin) -> Self {
+        Self { month, day: None, at, tags, tag: "".into(), species: None, length: None, is_one_fish: false, origin }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Recapture {
     /// An index into [`Records::releases`].
     pub release: usize,
     /// The tag's number, or nothing where the file gives none.
     pub tag: String,
     pub month: Option<Month>,
+    pub day: Option<Day>,
     pub at: Option<Position>,
     /// The label of the fleet that caught it, in capitals.
     pub fleet: Option<String>,
@@ -42,14 +63,115 @@ pub struct Recapture {
     pub origin: Origin,
 }
 
+impl Recapture {
+    /// Whole months count as 30 days.
+    pub fn days_at_liberty(&self, release: &Release) -> Option<f64> {
+        let in_months = || Some(f64::from(self.month? - release.month) * DAYS_PER_MONTH);
+        self.day.zip(release.day).map(|(day, released)| day.days_after(released)).or_else(in_months)
+    }
+
+    /// In nautical miles a day, in a straight line, with the most time that its dates allow.
+    pub fn least_speed(&self, release: &Release) -> Option<f64> {
+        self.least_speed_to(self.at?, release)
+    }
+
+    /// The same, had it been caught at another place.
+    pub fn least_speed_to(&self, at: Position, release: &Release) -> Option<f64> {
+        let days = self.days_at_liberty(release).filter(|days| *days >= 0.0)?;
+        let slack = if self.day.and(release.day).is_some() { 1.0 } else { DAYS_PER_MONTH + 1.0 };
+        Some(release.at.distance(at) / (days + slack))
+    }
+}
+
+/// A tag's number without what spreadsheets and typists change.
+pub fn tag_key(tag: &str) -> String {
+    tag.strip_suffix(".0").unwrap_or(tag).trim_start_matches('0').replace(' ', "").to_uppercase()
+}
+
+/// A position on an animal's track.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fix {
+    pub track: Arc<str>,
+    pub month: Month,
+    pub day: Option<Day>,
+    pub at: Position,
+    pub origin: Origin,
+}
+
+/// Whose effort a row is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Owner {
+    /// The project says which fleet its file is.
+    Listed(FleetIndex),
+    /// Its table names the fleet. This is an index into [`Records::fleets`].
+    Named(usize),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct NamedFleet {
+    pub name: String,
+    pub effort_unit: String,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Effort {
-    pub fleet: FleetIndex,
+    pub fleet: Owner,
+    /// The first of `months`.
     pub month: Month,
+    pub months: u8,
+    /// The centre of a square of this width and height in degrees, which are zero for a point.
     pub at: Position,
+    pub size: [f64; 2],
     /// In the file's own units.
     pub effort: f64,
+    /// None if its catch is not known, and empty if only the unit is not.
+    pub catch_unit: Option<Arc<str>>,
     pub origin: Origin,
+}
+
+impl Effort {
+    pub fn new(fleet: Owner, month: Month, at: Position, effort: f64, origin: Origin) -> Self {
+        Self { fleet, month, months: 1, at, size: [0.0; 2], effort, catch_unit: None, origin }
+    }
+
+    pub fn square(&self) -> Extent {
+        let (Position { lon, lat }, [across, up]) = (self.at, self.size.map(|side| side / 2.0));
+        Extent { west: lon - across, east: lon + across, south: (lat - up).max(-90.0), north: (lat + up).min(90.0) }
+    }
+}
+
+/// Above zero.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Catch {
+    /// An index into [`Records::effort`].
+    pub effort: usize,
+    pub species: Option<Arc<str>>,
+    pub amount: f64,
+}
+
+/// A row that no model could take, with as much of it as could be read.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Aside {
+    pub kind: Kind,
+    pub reason: Reason,
+    pub origin: Origin,
+    /// Tags, or effort.
+    pub amount: f64,
+    pub tag: String,
+    pub month: Option<Month>,
+    pub day: Option<Day>,
+    pub at: Option<Position>,
+}
+
+impl Aside {
+    pub fn new(kind: Kind, reason: Reason, origin: Origin) -> Self {
+        let amount = if kind == Kind::Effort { 0.0 } else { 1.0 };
+        Self { kind, reason, origin, amount, tag: String::new(), month: None, day: None, at: None }
+    }
+
+    pub fn of_recapture(Recapture { tag, month, day, at, count, origin, .. }: Recapture, reason: Reason) -> Self {
+        Self { kind: Kind::Recapture, reason, origin, amount: count.into(), tag, month, day, at }
+    }
 }
 
 /// A file's own instruction to take events from a land cell to another.
@@ -64,8 +186,14 @@ pub struct Records {
     pub files: Vec<PathBuf>,
     pub releases: Vec<Release>,
     pub recaptures: Vec<Recapture>,
+    pub fixes: Vec<Fix>,
     pub effort: Vec<Effort>,
+    pub catches: Vec<Catch>,
+    pub fleets: Vec<NamedFleet>,
     pub moves: Vec<LandMove>,
+    pub asides: Vec<Aside>,
+    /// What could not be read, and why.
+    pub faults: Vec<(Origin, String)>,
 }
 
 impl Records {
@@ -77,5 +205,31 @@ impl Records {
     pub fn add_file(&mut self, path: PathBuf) -> usize {
         self.files.push(path);
         self.files.len() - 1
+    }
+
+    /// Adds a row of effort whose catch is of no stated species or unit.
+    pub fn add_effort(&mut self, row: Effort, catch: Option<f64>) {
+        let effort = self.effort.len();
+        self.catches.extend(catch.filter(|amount| *amount > 0.0).map(|amount| Catch { effort, species: None, amount }));
+        self.effort.push(Effort { catch_unit: catch.filter(|amount| *amount >= 0.0).map(|_| Arc::default()), ..row });
+    }
+
+    /// The index of a fleet in one unit of effort. In any unit but its first, the unit is part of its name.
+    pub fn fleet_named(&mut self, name: &str, unit: &str) -> usize {
+        let find = |name: &str| self.fleets.iter().position(|fleet| fleet.name.to_uppercase() == name.to_uppercase());
+        let is_taken = find(name).is_some_and(|i| self.fleets[i].effort_unit != unit);
+        let name =
+            if is_taken { format!("{name} ({})", if unit.is_empty() { "no unit" } else { unit }) } else { name.into() };
+        find(&name).unwrap_or_else(|| {
+            self.fleets.push(NamedFleet { name, effort_unit: unit.into() });
+            self.fleets.len() - 1
+        })
+    }
+
+    /// Of the releases and of the catch, in order.
+    pub fn species(&self) -> Vec<&str> {
+        let all =
+            self.releases.iter().map(|release| &release.species).chain(self.catches.iter().map(|catch| &catch.species));
+        all.flatten().map(AsRef::as_ref).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 }

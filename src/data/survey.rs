@@ -1,10 +1,11 @@
 //! Records placed on the model's cells and months.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Covariate, Fate, FleetIndex, Ledger, Reason, Recapture, Records};
+use super::{ANY_FLEET, Covariate, Fate, Filter, FleetIndex, Ledger, Lot, Lots, Reason, Recapture, Records, Treatment};
 use crate::ocean::{Cell, Domain, Month, Period, Position};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,9 +17,21 @@ pub struct Fleet {
     pub label: String,
     /// The share of the tags it catches that it reports.
     pub reporting_rate: f64,
+    /// Its effort and recaptures are then not used, and it has no catchability.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_left_out: bool,
 }
 
 impl Fleet {
+    pub fn new(name: &str) -> Self {
+        Self { file_name: name.into(), label: name.trim().to_uppercase(), reporting_rate: 1.0, is_left_out: false }
+    }
+
+    /// Whether its effort goes by this name.
+    pub fn is_called(&self, name: &str) -> bool {
+        self.file_name == name || self.file_name.to_uppercase() == name.to_uppercase()
+    }
+
     /// The label, and the effort file's name where that differs: "FJPL (XXPL_SS)".
     pub fn full_name(&self) -> String {
         if self.file_name.eq_ignore_ascii_case(&self.label) {
@@ -83,7 +96,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn new(records: &Records, domain: &Domain, period: Period, fleets: &[Fleet]) -> Self {
+    pub fn new(records: &Records, domain: &Domain, period: Period, fleets: &[Fleet], treatment: &Treatment) -> Self {
         let site = Site { records, domain, period };
         let mut survey = Self {
             period,
@@ -93,31 +106,70 @@ impl Survey {
             ledger: Ledger::default(),
             covariates: vec![],
         };
-        survey.add_effort(&site);
-        let pulses = survey.add_releases(&site);
+        survey.add_effort(&site, &Lots::new(records, domain, fleets, treatment), treatment);
+        let (pulses, mean_effort) = (survey.add_releases(&site, &treatment.filter), survey.mean_effort(fleets.len()));
         for (record, recapture) in records.recaptures.iter().enumerate() {
             let used = pulses[recapture.release].and_then(|release| {
-                let (fate, fishing) = survey.find_fishing(&site, recapture, fleets)?;
+                let (fate, fishing) = survey.find_fishing(&site, recapture, fleets, treatment, &mean_effort)?;
                 survey.fishing[fishing].add_returns(recapture.count);
                 survey.returns.push(Return { release, fishing, record, count: recapture.count });
                 Ok(fate)
             });
             survey.ledger.recaptures.push(used.unwrap_or_else(Fate::LeftOut));
         }
+        survey.ledger.add_the_rest(records);
         survey
     }
 
-    fn add_effort(&mut self, site: &Site) {
-        for row in &site.records.effort {
-            let used = site.place(row.at, row.month).and_then(|(fate, cell, month)| {
-                if row.effort <= 0.0 {
-                    return Err(Reason::NoEffort);
+    fn add_effort(&mut self, site: &Site, lots: &Lots, treatment: &Treatment) {
+        // A folded year is laid out once, and then repeated.
+        let fold = treatment.fold();
+        let (site, mut tidy_at) = (&Site { period: fold.unwrap_or(site.period), ..*site }, 1 << 20);
+        for index in 0..site.records.effort.len() {
+            let (mut used, mut lost) = (None, None);
+            let is_whole = lots.of_row(index, |Lot { fleet, month, at, effort, .. }| match site.place(at, month) {
+                Ok((fate, cell, month)) if effort > 0.0 => {
+                    self.fishing.push(Fishing { month, cell, fleet, effort, returns: 0 });
+                    used = Some((fate, cell));
                 }
-                self.fishing.push(Fishing { month, cell, fleet: row.fleet, effort: row.effort, returns: 0 });
-                Ok(fate)
+                placed => lost = Some(placed.err().unwrap_or(Reason::NoEffort)),
             });
-            self.ledger.effort.push(used.unwrap_or_else(Fate::LeftOut));
+            self.ledger.effort.push(match (used, lost.or(is_whole.err())) {
+                (Some((fate, _)), None) if is_whole == Ok(true) => fate,
+                (Some((_, cell)), _) => Fate::Cut(cell),
+                (None, reason) => Fate::LeftOut(reason.unwrap_or(Reason::NoEffort)),
+            });
+            if self.fishing.len() > tidy_at {
+                self.tidy_fishing();
+                tidy_at = tidy_at.max(2 * self.fishing.len());
+            }
         }
+        if let Some(fold) = fold {
+            self.tidy_fishing();
+            let (year, period) = (std::mem::take(&mut self.fishing), self.period);
+            let repeats = |entry: Fishing| {
+                let first = (fold.month(entry.month) - period.first).rem_euclid(12) as usize;
+                (first..period.len()).step_by(12).map(move |month| Fishing { month, ..entry })
+            };
+            self.fishing = year.into_iter().flat_map(repeats).collect();
+        }
+        for (fleet, month) in treatment
+            .even_effort()
+            .into_iter()
+            .flat_map(|fleet| (0..self.period.len()).map(move |month| (fleet, month)))
+        {
+            self.fishing.extend(site.domain.water().map(|(cell, _)| Fishing {
+                month,
+                cell,
+                fleet,
+                effort: 1.0,
+                returns: 0,
+            }));
+        }
+        self.tidy_fishing();
+    }
+
+    fn tidy_fishing(&mut self) {
         self.fishing.sort_by_key(Fishing::key);
         self.fishing.dedup_by(|later, first| {
             let same = later.key() == first.key();
@@ -129,36 +181,67 @@ impl Survey {
     }
 
     /// Returns each record's index among the releases used, or the reason that its recaptures inherit.
-    fn add_releases(&mut self, site: &Site) -> Vec<Result<usize, Reason>> {
-        let mut pulses = Vec::new();
+    fn add_releases(&mut self, site: &Site, filter: &Filter) -> Vec<Result<usize, Reason>> {
+        let (mut pulses, mut of_single_fish) = (Vec::new(), HashMap::new());
         for release in &site.records.releases {
-            let placed = site.place(release.at, release.month);
+            let placed = filter.pass_release(release).and_then(|()| site.place(release.at, release.month));
             self.ledger.releases.push(placed.map_or_else(Fate::LeftOut, |(fate, ..)| fate));
             pulses.push(match placed {
                 Ok((_, cell, month)) => {
-                    self.releases.push(Pulse { month, cell, tags: release.tags });
-                    Ok(self.releases.len() - 1)
+                    let next = self.releases.len();
+                    let pulse =
+                        if release.is_one_fish { *of_single_fish.entry((month, cell)).or_insert(next) } else { next };
+                    self.releases.extend((pulse == next).then_some(Pulse { month, cell, tags: 0.0 }));
+                    self.releases[pulse].tags += release.tags;
+                    Ok(pulse)
                 }
                 Err(Reason::OutsideGrid) => Err(Reason::ReleaseOutsideGrid),
                 Err(Reason::Inland) => Err(Reason::ReleaseInland),
-                Err(_) => Err(Reason::ReleaseOutsidePeriod),
+                Err(Reason::BeforePeriod | Reason::AfterPeriod) => Err(Reason::ReleaseOutsidePeriod),
+                Err(filtered) => Err(filtered),
             });
         }
         pulses
     }
 
-    fn find_fishing(&self, site: &Site, recapture: &Recapture, fleets: &[Fleet]) -> Result<(Fate, usize), Reason> {
-        let (Some(date), Some(at), Some(label)) = (recapture.month, recapture.at, &recapture.fleet) else {
+    fn find_fishing(
+        &self,
+        site: &Site,
+        recapture: &Recapture,
+        fleets: &[Fleet],
+        treatment: &Treatment,
+        mean_effort: &[f64],
+    ) -> Result<(Fate, usize), Reason> {
+        let label = recapture
+            .fleet
+            .as_deref()
+            .filter(|_| treatment.even_effort().is_none())
+            .or(treatment.even_effort().map(|_| ANY_FLEET));
+        let (Some(date), Some(at), Some(label)) = (recapture.month, recapture.at, label) else {
             return Err(Reason::Incomplete);
         };
-        let fleet = fleets.iter().position(|fleet| fleet.label == *label).ok_or(Reason::UnknownFleet)?;
-        site.fate_of(at).cell()?;
-        if date < site.records.releases[recapture.release].month {
-            return Err(Reason::BeforeRelease);
-        }
+        let named = fleets.iter().position(|fleet| fleet.label == label).map(FleetIndex);
+        let fleet = named.map(|fleet| treatment.mends.iter().fold(fleet, |fleet, mend| mend.fleet_after(fleet, at)));
+        match fleet {
+            None if fleets.is_empty() => return Err(Reason::NoEffort),
+            None if label != ANY_FLEET => return Err(Reason::UnknownFleet),
+            Some(fleet) if fleets[fleet.0].is_left_out => return Err(Reason::FleetLeftOut),
+            _ => site.fate_of(at).cell()?,
+        };
+        treatment.filter.pass_recapture(recapture, &site.records.releases[recapture.release])?;
         let (fate, cell, month) = site.place(at, date)?;
-        let found = self.fishing.binary_search_by_key(&(month, cell, FleetIndex(fleet)), Fishing::key);
-        Ok((fate, found.map_err(|_| Reason::NoEffort)?))
+        // A tag whose fleet is not stated goes to the one that fished hardest there, for its size.
+        let hardness = |i: &usize| self.fishing[*i].effort / mean_effort[self.fishing[*i].fleet.0];
+        let present =
+            self.fishing_at(month, cell).filter(|&i| fleet.is_none_or(|fleet| self.fishing[i].fleet == fleet));
+        Ok((fate, present.max_by(|a, b| hardness(a).total_cmp(&hardness(b))).ok_or(Reason::NoEffort)?))
+    }
+
+    fn fishing_at(&self, month: usize, cell: Cell) -> std::ops::Range<usize> {
+        let start = self.fishing.partition_point(|entry| (entry.month, entry.cell) < (month, cell));
+        start
+            ..start
+                + self.fishing[start..].iter().take_while(|entry| (entry.month, entry.cell) == (month, cell)).count()
     }
 
     /// Where in [`Self::fishing`] the months of a period are.
@@ -201,8 +284,7 @@ impl Survey {
     pub fn fleets_present(&self, records: &Records, domain: &Domain, recapture: &Recapture) -> Option<&[Fishing]> {
         let site = Site { records, domain, period: self.period };
         let (_, cell, month) = site.place(recapture.at?, recapture.month?).ok()?;
-        let rest = &self.fishing[self.fishing.partition_point(|entry| (entry.month, entry.cell) < (month, cell))..];
-        Some(&rest[..rest.partition_point(|entry| (entry.month, entry.cell) == (month, cell))])
+        Some(&self.fishing[self.fishing_at(month, cell)])
     }
 
     /// Each fleet's mean effort over the cells and months in which it fished, or 1 if it never did.
@@ -245,7 +327,7 @@ impl Site<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::data::{Effort, Kind, LandMove, Origin, Release};
+    use crate::data::{Effort, Kind, LandMove, Origin, Owner, Release};
     use crate::ocean::{Grid, RegionMap};
 
     /// Six columns by three rows from 170°E, of which the three eastern columns are land.
@@ -253,8 +335,11 @@ mod tests {
         let grid = Grid::for_test(6, 3);
         let domain =
             Domain { regions: RegionMap::from_north(6, &[1, 1, 1, 0, 0, 0].repeat(3)), ..Domain::for_test(grid) };
-        let fleet = Fleet { file_name: "a".into(), label: "AAPL".into(), reporting_rate: 1.0 };
-        (Survey::new(records, &domain, Period { first: month(2), last: month(6) }, &[fleet]), grid)
+        let fleet = Fleet::new("AAPL");
+        (
+            Survey::new(records, &domain, Period { first: month(2), last: month(6) }, &[fleet], &Treatment::default()),
+            grid,
+        )
     }
 
     fn month(number: u8) -> Month {
@@ -267,8 +352,8 @@ mod tests {
 
     fn records() -> Records {
         let origin = Origin::default();
-        let release = |m, lon| Release { month: month(m), at: at(lon), tags: 10.0, origin };
-        let effort = |m, lon, effort| Effort { fleet: FleetIndex(0), month: month(m), at: at(lon), effort, origin };
+        let release = |m, lon| Release::new(month(m), at(lon), 10.0, origin);
+        let effort = |m, lon, effort| Effort::new(Owner::Listed(FleetIndex(0)), month(m), at(lon), effort, origin);
         Records {
             releases: vec![release(3, 170.0), release(3, 160.0), release(3, 175.0), release(1, 170.0)],
             effort: vec![effort(4, 172.0, 2.0), effort(4, 173.0, 3.0), effort(5, 172.0, 0.0), effort(7, 172.0, 1.0)],
@@ -296,13 +381,12 @@ mod tests {
         let mut records = records();
         for (release, date, lon, fleet, _) in cases {
             let (month, at, fleet) = (date.map(month), Some(at(lon)), Some(fleet.into()));
-            let origin = Origin::default();
-            records.recaptures.push(Recapture { release, tag: String::new(), month, at, fleet, count: 1, origin });
+            records.recaptures.push(Recapture { release, month, at, fleet, count: 1, ..Recapture::default() });
         }
         let (survey, _) = survey_of(&records);
         assert_eq!(survey.ledger.recaptures, cases.map(|case| case.4));
         assert_eq!(survey.fishing, [Fishing { month: 2, cell: shore, fleet: FleetIndex(0), effort: 5.0, returns: 2 }]);
-        let tally = |kind| survey.ledger.tally(&records, kind);
+        let tally = |kind| survey.ledger.tally(kind);
         assert_eq!((tally(Kind::Release).used, tally(Kind::Release).total()), (10.0, 40.0));
         assert_eq!((tally(Kind::Effort).used, tally(Kind::Effort).moved, tally(Kind::Effort).total()), (2.0, 1.0, 4.0));
     }

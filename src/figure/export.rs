@@ -6,11 +6,12 @@ use std::path::Path;
 use rayon::prelude::*;
 use resvg::{tiny_skia, usvg};
 
-use super::{Camera, Figure, Map, Rect, Scene, Subject, Theme, svg};
+use super::{Camera, DataSubject, Figure, Map, Rect, Scene, Subject, Theme, svg};
 use crate::analysis::Watch;
 use crate::base::{Choice, Problem, Result};
 use crate::formats::has_extension;
 use crate::ocean::Period;
+use crate::project::check::{Audit, DataPane};
 use crate::project::insight::Insight;
 use crate::project::{Pane, Span, Study, jobs};
 
@@ -67,33 +68,16 @@ impl Picture {
             period,
             ..Subject::new(study, &prediction, self.theme)
         };
-        let bytes = if has_extension(path, &["svg"]) {
-            Ok(self.page(&subject).into())
-        } else if has_extension(path, &["png"]) {
-            rasterise(&self.page(&subject), self.pixels.unwrap_or(2000)).and_then(|pixels| Ok(pixels.encode_png()?))
-        } else {
+        let bytes = if has_extension(path, &["gif"]) {
             self.animate(&subject, watch)
+        } else {
+            still(self.page(&subject), self.pixels, path)
         };
-        match bytes {
-            Ok(bytes) => Ok((!watch.is_stopped()).then_some(bytes)),
-            Err(cause) => fail(format!("the figure cannot be drawn: {cause}"), "Try a smaller width"),
-        }
+        bytes.map(|bytes| (!watch.is_stopped()).then_some(bytes)).map_err(|cause| cannot_draw(&*cause, path))
     }
 
-    /// The pane's figures, one below another, as SVG.
     fn page(&self, subject: &Subject) -> String {
-        let (mut scene, mut extent) = (Scene::default(), [0.0, MARGIN]);
-        for (figure, _) in subject.figures(self.pane) {
-            let size = match &figure {
-                Figure::Map(map) => [980.0, Map::natural_height(map.domain, 980.0).clamp(300.0, 900.0).round()],
-                Figure::Chart(_) => [640.0, 340.0],
-                Figure::Panel(panel) => panel.natural_size(),
-                Figure::Matrix(_) => [740.0, 650.0],
-            };
-            scene.marks.extend(figure.draw(Rect::sized([MARGIN, extent[1]], size), self.camera, self.theme).marks);
-            extent = [size[0] + 2.0 * MARGIN, extent[1] + size[1] + MARGIN];
-        }
-        svg::to_svg(&scene, extent, self.theme.palette().page)
+        page(subject.figures(self.pane).into_iter().map(|(figure, _)| figure), self.camera, self.theme, "c")
     }
 
     fn animate(&self, subject: &Subject, watch: Watch) -> Drawn<Vec<u8>> {
@@ -122,6 +106,58 @@ impl Picture {
         frames.iter().try_for_each(|frame| encoder.write_lzw_pre_encoded_frame(frame))?;
         Ok(encoder.into_inner()?)
     }
+}
+
+/// A figure of the data alone, as PNG or SVG.
+pub fn data_picture(
+    study: &Study,
+    pane: DataPane,
+    (theme, camera, pixels): (Theme, Camera, Option<u32>),
+    path: &Path,
+) -> Result<Vec<u8>> {
+    if !has_extension(path, &["png", "svg"]) {
+        return Err(Problem::new(
+            format!("the {} view is a still picture", pane.key()),
+            "End its name in .png or .svg",
+        )
+        .in_file(path));
+    }
+    let audit = Audit::new(study);
+    let svg = page([DataSubject::new(&audit, &study.project().view, theme).figure(pane)], camera, theme, "c");
+    still(svg, pixels, path).map_err(|cause| cannot_draw(&*cause, path))
+}
+
+/// Figures one below another, as SVG whose ids start with `prefix`.
+pub(super) fn page<'a>(
+    figures: impl IntoIterator<Item = Figure<'a>>,
+    camera: Camera,
+    theme: Theme,
+    prefix: &str,
+) -> String {
+    let (mut scene, mut extent) = (Scene::default(), [0.0, MARGIN]);
+    for figure in figures {
+        let size = match &figure {
+            Figure::Map(map) => [980.0, Map::natural_height(map.domain, 980.0).clamp(300.0, 900.0).round()],
+            Figure::Chart(_) => [640.0, 340.0],
+            Figure::Panel(panel) => panel.natural_size(),
+            Figure::Matrix(_) => [740.0, 650.0],
+        };
+        scene.marks.extend(figure.draw(Rect::sized([MARGIN, extent[1]], size), camera, theme).marks);
+        extent = [size[0] + 2.0 * MARGIN, extent[1] + size[1] + MARGIN];
+    }
+    svg::to_svg(&scene, extent, theme.palette().page, prefix)
+}
+
+fn still(svg: String, pixels: Option<u32>, path: &Path) -> Drawn<Vec<u8>> {
+    if has_extension(path, &["svg"]) {
+        Ok(svg.into())
+    } else {
+        Ok(rasterise(&svg, pixels.unwrap_or(2000))?.encode_png()?)
+    }
+}
+
+fn cannot_draw(cause: &dyn Error, path: &Path) -> Problem {
+    Problem::new(format!("the figure cannot be drawn: {cause}"), "Try a smaller width").in_file(path)
 }
 
 type Drawn<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;

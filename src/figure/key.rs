@@ -17,6 +17,7 @@ pub enum Symbol {
         outline: Colour,
     },
     Swatch(Part, Colour),
+    Frame(Colour),
     /// Of this length.
     Arrow(f32),
 }
@@ -34,6 +35,7 @@ impl Symbol {
                 scene.add(Mark::Tiles(vec![(square, part, colour)]));
                 scene.line(square.outline(), 1.0, palette.quiet_text);
             }
+            Self::Frame(colour) => scene.line(Rect::sized([x - 6.0, y - 6.0], [12.0; 2]).outline(), 1.8, colour),
             Self::Arrow(length) => scene.arrow([x, y], [length, 0.0], palette.page, 1.0),
         }
     }

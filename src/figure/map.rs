@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::axis::multiples;
 use super::heading::Heading;
 use super::key::{Key, Symbol};
+use super::plotted::Plotted;
 use super::projection::Projection;
 use super::{Align, Camera, Colour, Label, Mark, Palette, Part, Point, Rect, Scene, backdrop};
 use crate::base::words::round_number;
@@ -34,13 +35,14 @@ pub struct Map<'a> {
     pub arrows: Option<Arrows<'a>>,
     pub symbols: Vec<(Cell, Symbol)>,
     pub labels: Vec<(Cell, Region)>,
+    pub plotted: Plotted,
     pub key: Key<'a>,
 }
 
 impl<'a> Map<'a> {
     pub fn new(heading: Heading, domain: &'a Domain) -> Self {
-        let (field, counts, symbols, labels, key) = Default::default();
-        Self { heading, domain, field, counts, borders: false, arrows: None, symbols, labels, key }
+        let (field, counts, symbols, labels, plotted, key) = Default::default();
+        Self { heading, domain, field, counts, borders: false, arrows: None, symbols, labels, plotted, key }
     }
 
     pub fn projection(domain: &Domain, frame: Rect, camera: Camera) -> Projection {
@@ -84,6 +86,7 @@ impl<'a> Map<'a> {
         scene.add(Mark::Tiles(
             dry.chain(self.field.iter().copied()).filter_map(|(c, colour)| tile(c, Part::Whole, colour)).collect(),
         ));
+        self.plotted.draw_ground(&mut scene, view);
         let (meridians, parallels) = graticule(view);
         let meridians = meridians.into_iter().map(|(_, x)| vec![[x, plot.top], [x, plot.bottom]]);
         let paths =
@@ -94,6 +97,7 @@ impl<'a> Map<'a> {
         scene.add(Mark::Tiles(
             self.counts.iter().filter_map(|&(cell, part, colour)| tile(cell, part, colour)).collect(),
         ));
+        self.plotted.draw_squares(&mut scene, view);
         scene.marks.extend(shore);
         scene.add(backdrop::edges(self.domain, view, palette));
         if self.borders {
@@ -102,6 +106,7 @@ impl<'a> Map<'a> {
         if let Some(arrows) = &self.arrows {
             self.draw_arrows(&mut scene, arrows, view, palette);
         }
+        self.plotted.draw_marks(&mut scene, view, palette);
         for &(cell, symbol) in &self.symbols {
             symbol.draw(&mut scene, view.point(grid.centre(cell)), palette);
         }

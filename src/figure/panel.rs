@@ -1,13 +1,15 @@
 //! Small charts in rows and columns, under one heading.
 
 use super::heading::Heading;
-use super::{Align, Chart, Label, Palette, Point, Rect, Scene};
+use super::{Align, Chart, Colour, Label, Palette, Point, Rect, Scene};
 
 pub struct Panel {
     pub heading: Heading,
     /// Each with its column and row. One with no chart takes no room.
     charts: Vec<([usize; 2], Chart)>,
     when_empty: String,
+    /// For lines that all the charts share.
+    legend: Vec<(String, Colour)>,
 }
 
 impl Panel {
@@ -24,7 +26,21 @@ impl Panel {
         for ([column, row], chart) in &mut charts {
             chart.titles_x = !places.iter().any(|other| other[0] == *column && other[1] > *row);
         }
-        Self { heading, charts, when_empty }
+        Self { heading, charts, when_empty, legend: vec![] }
+    }
+
+    /// For charts whose x axes differ.
+    pub(super) fn with_every_title(mut self) -> Self {
+        self.charts.iter_mut().for_each(|(_, chart)| chart.titles_x = true);
+        self
+    }
+
+    pub(super) fn with_legend(self, legend: Vec<(String, Colour)>) -> Self {
+        Self { legend, ..self }
+    }
+
+    pub fn read_out(&self, frame: Rect, pointer: Point) -> Option<Vec<(String, String)>> {
+        self.charts(frame).find_map(|(chart, rect)| Some(chart.read_out(rect, pointer)?.1))
     }
 
     /// Columns and rows.
@@ -39,7 +55,10 @@ impl Panel {
 
     /// In the order that they were given, each with its part of the frame.
     pub fn charts(&self, frame: Rect) -> impl Iterator<Item = (&Chart, Rect)> {
-        let (room, [columns, rows]) = (frame.inset([0.0, Heading::HEIGHT, 0.0, 0.0]), self.shape());
+        let (room, [columns, rows]) = (
+            frame.inset([0.0, Heading::HEIGHT + if self.legend.is_empty() { 0.0 } else { 16.0 }, 0.0, 0.0]),
+            self.shape(),
+        );
         let size = [room.width() / columns, room.height() / rows];
         let corner =
             move |[column, row]: [usize; 2]| [room.left + size[0] * column as f32, room.top + size[1] * row as f32];
@@ -49,6 +68,14 @@ impl Panel {
     pub fn draw(&self, frame: Rect, palette: &Palette) -> Scene {
         let mut scene = Scene::default();
         self.heading.draw(&mut scene, frame, palette);
+        let (mut x, y) = (frame.left + 6.0, frame.top + Heading::HEIGHT + 4.0);
+        for (name, colour) in &self.legend {
+            scene.line(vec![[x, y], [x + 14.0, y]], 2.5, *colour);
+            let label = Label::new(name, [x + 19.0, y], Align::Left, palette.quiet_text)
+                .within(frame.width() / self.legend.len() as f32 - 34.0);
+            x += label.width() + 34.0;
+            scene.text(label);
+        }
         if self.charts.is_empty() {
             scene.text(
                 Label { size: 13.0, ..Label::new(&self.when_empty, frame.centre(), Align::Centre, palette.quiet_text) }

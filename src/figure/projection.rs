@@ -1,7 +1,7 @@
 //! From degrees to the page: an equirectangular projection, true at the domain's middle latitude.
 
 use super::{Point, Rect};
-use crate::ocean::{Extent, Position};
+use crate::ocean::{Extent, Grid, Position};
 
 /// A pan and a zoom, which maps of any size can share.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +26,14 @@ impl Camera {
         Self { offset: [centre.near(middle.lon).lon - middle.lon, centre.lat - middle.lat], zoom }
     }
 
+    /// Shows a box, with some cells round it.
+    pub fn framing(extent: Extent, grid: &Grid) -> Self {
+        let (whole, wanted) = (grid.extent(), |span: f64, cell: f64| (1.3 * span).max(14.0 * cell));
+        let across = (whole.east - whole.west) / wanted(extent.east - extent.west, grid.cell_width);
+        let zoom = across.min((whole.north - whole.south) / wanted(extent.north - extent.south, grid.cell_height));
+        Self::looking_at(extent.centre(), zoom.clamp(*Self::ZOOMS.start(), *Self::ZOOMS.end()), whole)
+    }
+
     pub fn centre_and_zoom(self, domain: Extent) -> (Position, f64) {
         (Position { lon: domain.centre().lon + self.offset[0], lat: domain.centre().lat + self.offset[1] }, self.zoom)
     }
@@ -36,10 +44,12 @@ impl Camera {
         let (anchor, shrink) = (view.position(about), self.zoom / new_zoom);
         let lon = anchor.lon + (view.centre.lon - anchor.lon - f64::from(drag[0]) / view.scale[0]) * shrink;
         let lat = anchor.lat + (view.centre.lat - anchor.lat + f64::from(drag[1]) / view.scale[1]) * shrink;
-        // Some of the domain always stays in sight.
-        let (domain, middle) = (view.domain, view.domain.centre());
-        let offset =
-            [lon.clamp(domain.west, domain.east) - middle.lon, lat.clamp(domain.south, domain.north) - middle.lat];
+        // The middle cannot be dragged out of the domain, or further out if it was sent to a record there.
+        let (Extent { west, east, south, north }, middle, was) = (view.domain, view.domain.centre(), view.centre);
+        let offset = [
+            lon.clamp(west.min(was.lon), east.max(was.lon)) - middle.lon,
+            lat.clamp(south.min(was.lat), north.max(was.lat)) - middle.lat,
+        ];
         Self { offset, zoom: new_zoom }
     }
 }
@@ -86,6 +96,16 @@ impl Projection {
         let [left, top] = self.point(Position { lon: extent.west, lat: extent.north });
         let [right, bottom] = self.point(Position { lon: extent.east, lat: extent.south });
         Rect { left, top, right, bottom }
+    }
+
+    /// The same place, on the turn of the globe that is in view.
+    pub fn nearest(&self, at: Position) -> Position {
+        at.near(self.centre.lon)
+    }
+
+    pub fn nearest_rect(&self, extent: Extent) -> Rect {
+        let shift = self.nearest(extent.centre()).lon - extent.centre().lon;
+        self.rect(Extent { west: extent.west + shift, east: extent.east + shift, ..extent })
     }
 
     /// What is in sight, up to a whole turn each way.

@@ -225,7 +225,9 @@ impl<'a> Subject<'a> {
     }
 
     pub(super) fn fleet_name(&self) -> &str {
-        self.view.fleet.map_or("All fleets", |fleet| &self.prediction.setup.fleets[fleet.0].label)
+        self.view.fleet.map_or("All fleets", |fleet| {
+            self.prediction.setup.fleets.get(fleet.0).map_or("No such fleet", |fleet| &fleet.label)
+        })
     }
 }
 

@@ -4,18 +4,19 @@ use std::fmt::{self, Write};
 
 use super::{Align, Colour, Label, Mark, Point, Rect, Scene};
 
-pub fn to_svg(scene: &Scene, [width, height]: Point, page: Colour) -> String {
+/// Its ids start with `prefix`, so that several can share a page.
+pub fn to_svg(scene: &Scene, [width, height]: Point, page: Colour, prefix: &str) -> String {
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
          font-family=\"Inter, Helvetica, Arial, sans-serif\" stroke-linejoin=\"round\">\n\
          <rect width=\"100%\" height=\"100%\" {}/>\n",
         Paint("fill", page)
     );
-    write_scene(&mut svg, scene).expect("a string takes any write");
+    write_scene(&mut svg, scene, prefix).expect("a string takes any write");
     svg + "</svg>\n"
 }
 
-fn write_scene(svg: &mut String, scene: &Scene) -> fmt::Result {
+fn write_scene(svg: &mut String, scene: &Scene, prefix: &str) -> fmt::Result {
     let outlined = |fill: &Colour, outline: &Colour| {
         format!("{} {} stroke-width=\"{}\"", Paint("fill", *fill), Paint("stroke", *outline), Mark::OUTLINE_WIDTH)
     };
@@ -49,10 +50,10 @@ fn write_scene(svg: &mut String, scene: &Scene) -> fmt::Result {
                 let (id, width, height) = (svg.len(), rect.width(), rect.height());
                 writeln!(
                     svg,
-                    "<clipPath id=\"c{id}\"><rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\"/></clipPath>"
+                    "<clipPath id=\"{prefix}{id}\"><rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\"/></clipPath>"
                 )?;
-                writeln!(svg, "<g clip-path=\"url(#c{id})\">")?;
-                write_scene(svg, inside)?;
+                writeln!(svg, "<g clip-path=\"url(#{prefix}{id})\">")?;
+                write_scene(svg, inside, prefix)?;
                 svg.push_str("</g>\n");
             }
         }
@@ -72,17 +73,23 @@ fn write_label(svg: &mut String, Label { text, at: [x, y], align, size, bold, co
         svg,
         "<text x=\"{x:.1}\" y=\"{baseline:.1}\" font-size=\"{size}\" font-weight=\"{weight}\" text-anchor=\"{anchor}\" {fill}>"
     )?;
-    for letter in text.chars() {
-        match letter {
-            '<' => svg.push_str("&lt;"),
-            '>' => svg.push_str("&gt;"),
-            '&' => svg.push_str("&amp;"),
+    writeln!(svg, "{}</text>", Escaped(text))
+}
+
+/// Text that stays text in SVG and HTML.
+pub struct Escaped<'a>(pub &'a str);
+
+impl fmt::Display for Escaped<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|letter| match letter {
+            '<' => f.write_str("&lt;"),
+            '>' => f.write_str("&gt;"),
+            '&' => f.write_str("&amp;"),
             // XML has no way to hold these.
-            _ if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') => svg.push('?'),
-            _ => svg.push(letter),
-        }
+            _ if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') => f.write_char('?'),
+            _ => f.write_char(letter),
+        })
     }
-    svg.write_str("</text>\n")
 }
 
 struct Path<'a>(&'a [Point]);

@@ -7,6 +7,7 @@ mod names;
 pub mod parameter_table;
 pub mod shapefile;
 pub mod table;
+pub mod tables;
 pub mod tagest;
 mod text;
 pub mod zones;

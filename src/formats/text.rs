@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::base::{Problem, Result};
@@ -13,8 +14,8 @@ const MOST_BYTES: u64 = 1 << 30;
 pub struct Text {
     pub path: PathBuf,
     pub contents: String,
-    /// Whether its letters beyond ASCII are a guess, since it did not say how they are encoded.
-    pub is_guessed: bool,
+    /// What its letters beyond ASCII were taken to be, if it did not say how they are encoded.
+    pub guessed_encoding: Option<&'static str>,
 }
 
 impl Text {
@@ -33,14 +34,14 @@ impl Text {
         Self::decode(path, &Self::read_bytes(path)?)
     }
 
-    /// Takes UTF-8, UTF-16, and otherwise the Western code page, in which any bytes are text.
+    /// Takes UTF-8, UTF-16, and otherwise the likeliest code page.
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self> {
         let encoding = match (Encoding::for_bom(bytes), bytes) {
             (Some((marked, _)), _) => marked,
             (None, [1..=255, 0, 1..=255, 0, ..]) => UTF_16LE,
             (None, [0, 1..=255, 0, 1..=255, ..]) => UTF_16BE,
             _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-            _ => WINDOWS_1252,
+            _ => code_page(bytes),
         };
         let decoded = encoding.decode(bytes).0;
         // DOS editors end a file with Ctrl-Z.
@@ -48,7 +49,8 @@ impl Text {
         if contents.contains('\r') {
             contents = contents.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
         }
-        let text = Self { path: path.to_owned(), contents, is_guessed: encoding == WINDOWS_1252 };
+        let guessed_encoding = Some(encoding.name()).filter(|name| !name.starts_with("UTF"));
+        let text = Self { path: path.to_owned(), contents, guessed_encoding };
         match text.contents.find('\0') {
             None => Ok(text),
             Some(at) => {
@@ -65,6 +67,17 @@ impl Text {
     pub fn last_line(&self) -> usize {
         self.contents.lines().count().max(1)
     }
+}
+
+/// Accents here and there are too few to tell Western Europe's from its neighbours', but other scripts come in runs.
+fn code_page(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()).take(2000);
+    let has_runs = lines.clone().any(|line| line.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii())));
+    for line in lines {
+        detector.feed(&line[..line.len().min(10_000)], false);
+    }
+    if has_runs { detector.guess(None, Utf8Detection::Deny) } else { WINDOWS_1252 }
 }
 
 #[cfg(test)]

@@ -25,7 +25,7 @@ impl<'a> Reading<'a> {
     }
 
     pub fn of_text(text: &'a Text) -> Self {
-        Self { has_doubtful_names: text.is_guessed, ..Self::new(&text.path) }
+        Self { has_doubtful_names: text.guessed_encoding.is_some(), ..Self::new(&text.path) }
     }
 
     /// A side that would go more than three quarters round the globe is taken to cross 180° instead.

@@ -57,15 +57,37 @@ pub fn land_in(view: Extent) -> impl Iterator<Item = (&'static Land, f64)> {
     })
 }
 
+/// Whether each cell's centre is on land.
+fn dry_centres(grid: &Grid) -> Vec<bool> {
+    let mut is_dry = vec![false; grid.len()];
+    for (land, _) in land_in(grid.extent()) {
+        let mut holes: Vec<_> = land.rings.iter().map(|ring| land.points[ring.clone()].to_vec()).collect();
+        Polygon { outline: holes.remove(0), holes }.cells(grid).into_iter().for_each(|point| is_dry[point.0] = true);
+    }
+    is_dry
+}
+
+/// Whether there is no sea within about so many degrees of a place.
+pub fn is_inland(at: Position, margin: f64) -> bool {
+    const ACROSS: usize = (360.0 / TILE) as usize;
+    static TILES: [OnceLock<Vec<bool>>; ACROSS * ACROSS / 2] = [const { OnceLock::new() }; _];
+    let is_dry = |lon: f64, lat: f64| {
+        let (lon, lat) = (lon.rem_euclid(360.0).min(359.999), lat.clamp(-90.0, 89.999));
+        let [column, row] = [lon, lat + 90.0].map(|degrees| (degrees / TILE) as usize);
+        let (west, south) = (column as f64 * TILE, row as f64 * TILE - 90.0);
+        let tile = Grid::covering(Extent { west, east: west + TILE, south, north: south + TILE }, 0.0625);
+        tile.cell_at(Position { lon, lat })
+            .is_some_and(|cell| TILES[row * ACROSS + column].get_or_init(|| dry_centres(&tile))[cell.0])
+    };
+    let steps = [0.0, -1.0, 1.0, -0.5, 0.5].map(|share| share * margin);
+    steps.iter().all(|east| steps.iter().all(|north| is_dry(at.lon + east, at.lat + north)))
+}
+
 /// Whether each cell is land: whether at least half of 16 points spread over it are.
 pub fn land_mask(grid: &Grid) -> Vec<bool> {
     let (cell_width, cell_height) = (grid.cell_width / 4.0, grid.cell_height / 4.0);
     let fine = Grid { columns: 4 * grid.columns, rows: 4 * grid.rows, cell_width, cell_height, ..*grid };
-    let mut is_dry = vec![false; fine.len()];
-    for (land, _) in land_in(grid.extent()) {
-        let mut holes: Vec<_> = land.rings.iter().map(|ring| land.points[ring.clone()].to_vec()).collect();
-        Polygon { outline: holes.remove(0), holes }.cells(&fine).into_iter().for_each(|point| is_dry[point.0] = true);
-    }
+    let is_dry = dry_centres(&fine);
     let is_land =
         |(column, row)| (0..16).filter(|i| is_dry[fine.cell(4 * column + i % 4, 4 * row + i / 4).0]).count() >= 8;
     grid.cells().map(|cell| is_land(grid.column_and_row(cell))).collect()

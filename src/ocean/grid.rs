@@ -17,6 +17,13 @@ choice! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Cell(pub usize);
 
+/// A cell, or what would be one if the grid went on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Square {
+    row: i32,
+    column: i32,
+}
+
 /// A regular longitude-latitude grid, in degrees.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -116,6 +123,31 @@ impl Grid {
         let row = ((at.lat - self.south + NUDGE) / self.cell_height).floor();
         let inside = column < self.columns as f64 && (0.0..self.rows as f64).contains(&row);
         inside.then(|| self.cell(column as usize, row as usize))
+    }
+
+    /// The cells that share some area with a box, on the grid's own turn of the globe.
+    pub fn cells_under(&self, extent: Extent) -> impl Iterator<Item = Cell> {
+        let run = |from: f64, to: f64, side: f64, count: usize| {
+            ((from / side + 1e-7).floor() as usize)..((to / side - 1e-7).ceil() as usize).min(count)
+        };
+        let columns = run(extent.west - self.west, extent.east - self.west, self.cell_width, self.columns);
+        let rows = run(extent.south - self.south, extent.north - self.south, self.cell_height, self.rows);
+        rows.flat_map(move |row| columns.clone().map(move |column| self.cell(column, row)))
+    }
+
+    /// The cell of a grid like this one but without edges.
+    pub fn square_at(&self, at: Position) -> Square {
+        let [column, row] = self.in_cells(at).map(|cells| (cells + 1e-9).floor() as i32);
+        Square { row, column }
+    }
+
+    pub fn square_bounds(&self, Square { row, column }: Square) -> Extent {
+        let Position { lon: west, lat: south } = self.position(column.into(), row.into());
+        Extent { west, east: west + self.cell_width, south, north: south + self.cell_height }
+    }
+
+    pub fn holds(&self, Square { row, column }: Square) -> bool {
+        (0..self.rows as i32).contains(&row) && (0..self.columns as i32).contains(&column)
     }
 
     /// The position so many cells east and north of the grid's south-west corner.

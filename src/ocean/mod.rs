@@ -1,6 +1,7 @@
 //! Where and when: positions, months, grids, regions, seasons, fields of movement and the coastline.
 
 pub mod coast;
+mod day;
 mod domain;
 mod flow;
 mod grid;
@@ -10,9 +11,10 @@ mod position;
 mod redraw;
 mod seasons;
 
+pub use day::Day;
 pub use domain::{Domain, Edge, Edges, Look, Region, RegionMap};
 pub use flow::{Component, Flow};
-pub use grid::{Cell, Geometry, Grid};
+pub use grid::{Cell, Geometry, Grid, Square};
 pub use month::{MONTH_NAMES, Month, Period};
 pub use position::{Extent, Position, latitude_label, longitude_label};
 pub use redraw::{Redraw, Stroke, Zone};

@@ -74,6 +74,13 @@ impl Extent {
         Some(Self { west, east, south, north })
     }
 
+    /// It owns its southern and western sides, as a cell does.
+    pub fn holds(&self, at: Position) -> bool {
+        const NUDGE: f64 = 1e-9;
+        (at.lon - self.west + NUDGE).rem_euclid(360.0) < self.east - self.west
+            && (self.south..self.north).contains(&(at.lat + NUDGE))
+    }
+
     /// Anticlockwise from the south-west.
     pub fn corners(&self) -> Vec<Position> {
         let Self { west, east, south, north } = *self;

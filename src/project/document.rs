@@ -155,6 +155,10 @@ impl Project {
     pub fn check(&self) -> Result<()> {
         self.setup.check()?;
         self.parameters.check(&self.setup)?;
+        self.view.check.check()?;
+        self.sources
+            .iter()
+            .try_for_each(|source| if let Role::Table(reading) = &source.role { reading.check() } else { Ok(()) })?;
         for (i, field) in self.fields.iter().enumerate() {
             Field::check_name(&field.name, &self.fields[..i])?;
             if field.files.is_empty() {
@@ -183,11 +187,8 @@ impl Project {
             return Err(Problem::new("the fits are not numbered in order, up to `fits_made`", "Correct their numbers"));
         }
         for stored in &self.fits {
-            let checked = match stored.setup.fleets.len() == fleets {
-                true => stored.check(),
-                false => Err(Problem::new("it has other fleets than the project", "Delete that fit")),
-            };
-            checked
+            stored
+                .check()
                 .map_err(|problem| Problem { cause: format!("in {:?}, {}", stored.name, problem.cause), ..problem })?;
         }
         Ok(())

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::fields::Field;
-use super::{FitNumber, StoredFit, Study, View};
+use super::source::Source;
+use super::{FitNumber, StoredFit, Study, View, fleets};
 use crate::analysis::{HeldOut, Key, Layout, Parameters, Profile, Rule, Setup};
 use crate::base::{Problem, Result};
-use crate::data::FleetIndex;
+use crate::data::{FleetIndex, Mend, Records};
 use crate::ocean::Redraw;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +32,10 @@ pub enum Edit {
     SetFields(Vec<Field>),
     /// Fits that used it stay, and can be seen again once it is put back.
     RemoveField(String),
+    /// Takes other sources, which have been read. The fleets follow them.
+    Data(Vec<Source>, Arc<Records>),
+    /// Sets these fleets' q, and records the mend that did it.
+    Catchabilities(Mend, Vec<(FleetIndex, f64)>),
     View(View),
 }
 
@@ -101,27 +106,56 @@ impl Study {
                 self.change_setup(setup)?;
                 self.project.fields.retain(|field| field.name != name);
             }
-            Edit::View(view) => self.project.view = view,
+            Edit::Data(sources, records) => {
+                let (mut changed, setup) =
+                    (self.clone(), fleets::in_step(self.project.setup.clone(), &sources, &records));
+                changed.take_data(sources, records);
+                changed.change_setup(setup).map(|()| *self = changed)?;
+            }
+            Edit::Catchabilities(mend, values) => {
+                let mut parameters = self.project.parameters.clone();
+                for (fleet, q) in values {
+                    *parameters
+                        .catchability
+                        .get_mut(fleet.0)
+                        .ok_or_else(|| Problem::new("the fleets have changed", "Try again"))? = q;
+                }
+                parameters.check(&self.project.setup)?;
+                self.apply(Edit::mend(&self.project.setup, mend))?;
+                self.project.parameters = parameters;
+            }
+            Edit::View(view) => view.check.check().map(|()| self.project.view = view)?,
         }
         Ok(())
     }
 
     fn change_setup(&mut self, mut setup: Setup) -> Result<()> {
         let old = &self.project.setup;
+        setup.treatment.check(setup.fleets.len())?;
         setup.domain.check().and(setup.seasons.check()).and(setup.drivers.check(setup.movement, setup.diffusion))?;
         if setup.constraints == old.constraints {
             setup.constraints = old.constraints.carried_over(old, &setup);
         }
         setup.check()?;
-        let parameters = self.project.parameters.carried_over(old, &setup);
-        self.replace(setup, parameters);
+        let (old, parameters) = (old.clone(), self.project.parameters.carried_over(old, &setup));
+        self.replace(setup, parameters.clone());
+        self.project.parameters = parameters.for_fleets(&old, &self.project.setup, &self.survey);
         Ok(())
+    }
+
+    pub(super) fn take_data(&mut self, sources: Vec<Source>, records: Arc<Records>) {
+        if !Arc::ptr_eq(&records, &self.records) {
+            self.survey = Arc::new(self.project.setup.survey(&records));
+        }
+        (self.project.sources, self.records) = (sources, records);
     }
 
     pub(super) fn replace(&mut self, setup: Setup, parameters: Parameters) {
         if !setup.places_records_like(&self.project.setup) {
             self.survey = Arc::new(setup.survey(&self.records));
         }
+        self.project.view.fleet =
+            self.project.view.fleet.and_then(|fleet| setup.same_fleet(&self.project.setup, fleet));
         (self.project.setup, self.project.parameters) = (setup, parameters);
     }
 

@@ -7,23 +7,27 @@ use std::sync::Arc;
 
 use super::{Edit, Project, StoredFit, Study};
 use crate::base::Result;
+use crate::data::Records;
 
 const MOST_STEPS: usize = 500;
 
 #[derive(Default)]
 pub struct History {
-    /// The project before each step. Copies share their fits.
-    undo: Vec<Project>,
-    redo: Vec<Project>,
+    /// As things were before each step.
+    undo: Vec<State>,
+    redo: Vec<State>,
 }
+
+/// Copies share their fits and their records.
+type State = (Project, Arc<Records>);
 
 impl History {
     /// Applies an edit, as a step of its own or else as part of the last.
     pub fn apply(&mut self, study: &mut Study, edit: Edit, is_new_step: bool) -> Result<()> {
         let is_undoable = !matches!(edit, Edit::View(_) | Edit::Score(..) | Edit::AddProfile(..));
-        let before = study.project.clone();
+        let before = (study.project.clone(), study.records.clone());
         study.apply(edit)?;
-        if study.project != before && is_undoable && (is_new_step || self.undo.is_empty() && self.redo.is_empty()) {
+        if study.project != before.0 && is_undoable && (is_new_step || self.undo.is_empty() && self.redo.is_empty()) {
             self.undo.drain(..self.undo.len().saturating_sub(MOST_STEPS - 1));
             self.undo.push(before);
             self.redo.clear();
@@ -49,8 +53,9 @@ impl History {
 }
 
 /// Puts `other` in the project's place, and returns what was there.
-fn swap(study: &mut Study, other: Project) -> Project {
-    let present = study.project.clone();
+fn swap(study: &mut Study, (mut other, records): State) -> State {
+    let (present, present_records) = (study.project.clone(), study.records.clone());
+    other.paths_mut().for_each(|path| *path = study.unpacked_to.join(&*path));
     let with_results = |then: Arc<StoredFit>| match present.fit(then.number) {
         Ok(now) if (&now.held_out, &now.profiles) != (&then.held_out, &then.profiles) => {
             Arc::new(StoredFit { name: then.name.clone(), ..now.clone() })
@@ -60,12 +65,7 @@ fn swap(study: &mut Study, other: Project) -> Project {
     let made_since = present.fits.iter().filter(|stored| stored.number.0 > other.fits_made).cloned();
     study.project.fits = other.fits.into_iter().map(with_results).chain(made_since).collect();
     (study.project.based_on, study.project.fields) = (other.based_on, other.fields);
-    study
-        .project
-        .fields
-        .iter_mut()
-        .flat_map(|field| &mut field.files)
-        .for_each(|path| *path = study.unpacked_to.join(&*path));
+    study.take_data(other.sources, records);
     study.replace(other.setup, other.parameters);
-    present
+    (present, present_records)
 }

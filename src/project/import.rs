@@ -100,7 +100,7 @@ fn name_fleets(files: &[PathBuf]) -> Result<Vec<Fleet>> {
         let short = whole.split('_').next().map(|short| short.trim().to_owned());
         let mut labels = effort::label(&Text::read(path)?).into_iter().chain(short).chain([whole.clone()]);
         let label = labels.find(|label| !label.is_empty() && fleets.iter().all(|fleet| fleet.label != *label));
-        fleets.push(Fleet { file_name, label: label.unwrap_or(whole), reporting_rate: 1.0 });
+        fleets.push(Fleet { label: label.unwrap_or(whole), ..Fleet::new(&file_name) });
     }
     Ok(fleets)
 }

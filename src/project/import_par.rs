@@ -24,8 +24,7 @@ pub fn from_par(path: &Path) -> Result<Study> {
     let records = source::load(&mut sources, Text::read_bytes, &mut warnings)?;
 
     let period = par.timing.period(records.releases.iter().map(|release| release.month));
-    let fleet =
-        |f: &par::Fleet| Fleet { file_name: f.name.clone(), label: f.name.clone(), reporting_rate: f.reporting_rate };
+    let fleet = |f: &par::Fleet| Fleet { reporting_rate: f.reporting_rate, ..Fleet::new(&f.name) };
     let mut setup = Setup::new(par.domain.clone(), period, par.fleets.iter().map(fleet).collect());
     setup.seasons = par.seasons.clone();
     setup.scheme = Scheme {

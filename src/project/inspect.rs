@@ -5,11 +5,12 @@ use std::path::Path;
 use super::fields::{Facts, Query};
 use super::locate::is_project;
 use super::source::{self, Role, Source};
-use super::{Study, import};
+use super::{Draft, Intake, Study, Trial, fields, import, is_table};
 use crate::analysis::Summary;
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Records};
-use crate::formats::fields::is_field;
+use crate::formats::fields::{is_field, is_text_table};
+use crate::formats::tables::{Hints, Question};
 use crate::formats::tagest::{Contents, folder, ifr, par, prn};
 use crate::formats::{Text, has_extension, sibling};
 use crate::ocean::{Domain, Month};
@@ -22,19 +23,27 @@ pub enum Inspection {
     /// A domain with its data: a folder, a `.par` or a project.
     Study(Box<Study>),
     Field(Box<Facts>),
+    /// Those of one file, the largest first.
+    Tables(Vec<(Draft, Trial)>),
 }
 
-pub fn inspect(path: &Path, query: &Query, warnings: &mut Vec<Problem>) -> Result<Inspection> {
-    if is_field(path) {
-        return Ok(Inspection::Field(
-            Facts::new(path, query, warnings).map_err(|problem| problem.in_file(path))?.into(),
-        ));
+pub fn inspect(path: &Path, query: &Query, hints: &Hints, warnings: &mut Vec<Problem>) -> Result<Inspection> {
+    let is_table = (*query == Query::default() || !fields::opens(path)) && is_table(path, hints);
+    if is_field(path) && !is_table {
+        let mut facts = Facts::new(path, query, warnings).map_err(|problem| problem.in_file(path));
+        if let (Err(problem), true) = (&mut facts, is_text_table(path) && !fields::opens(path)) {
+            problem.remedy += ". If it holds tags or effort, name its columns, as with --column lat=NAME";
+        }
+        return Ok(Inspection::Field(facts?.into()));
     }
     if *query != Query::default() && path.exists() {
         warnings.push(
             Problem::new("this is not a field or a series", "The flags that choose a part of one have no effect")
                 .in_file(path),
         );
+    }
+    if is_table {
+        return tables(Intake::new(&[path.into()], hints)?, warnings);
     }
     let is_index = path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(folder::INDEX));
     if path.is_dir() || is_index || is_project(path) || has_extension(path, &["par", "pos"]) {
@@ -62,4 +71,19 @@ pub fn inspect(path: &Path, query: &Query, warnings: &mut Vec<Problem>) -> Resul
             Contents::Effort => summary(Role::TagestEffort(FleetIndex(0))).map(Inspection::Effort),
         }
     }
+}
+
+fn tables(intake: Intake, warnings: &mut Vec<Problem>) -> Result<Inspection> {
+    warnings.extend(intake.notes());
+    let mut tried = Vec::new();
+    for draft in intake.drafts.into_iter().filter(|draft| draft.is_wanted) {
+        let trial = draft.trial()?;
+        for (question, problem) in trial.account.questions.iter().cloned() {
+            if question == Question::Dates { return Err(problem) } else { warnings.push(problem) }
+        }
+        warnings.extend(trial.account.notes.iter().chain(&trial.alone).cloned());
+        tried.push((draft, trial));
+    }
+    tried.sort_by_key(|(draft, _)| std::cmp::Reverse(draft.table.len()));
+    Ok(Inspection::Tables(tried))
 }

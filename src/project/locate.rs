@@ -7,8 +7,7 @@ use crate::base::{Problem, Result};
 use crate::formats::tagest::folder::INDEX;
 use crate::formats::{find, has_extension, sibling};
 
-const WHAT_OPENS: &str =
-    "Open a Tagdrift project, a tagest domain folder, a .par, or a .prn with its tag and effort files";
+const WHAT_OPENS: &str = "Open a Tagdrift project, tables of tags and effort, a tagest domain folder, a .par, or a .prn with its tag and effort files";
 
 pub enum Target {
     Project(PathBuf),

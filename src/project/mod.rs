@@ -1,18 +1,22 @@
 //! The saved document, the edits to it, and the jobs that can be run on it.
 
 mod atomic;
+pub mod check;
 pub mod comparison;
 mod document;
 mod driven_tables;
 mod edit;
 pub mod fields;
+mod fleets;
 mod history;
 mod import;
 mod import_par;
 pub mod insight;
 mod inspect;
+mod intake;
 pub mod jobs;
 mod locate;
+mod open;
 pub mod recovery;
 pub mod regions;
 mod sample;
@@ -22,6 +26,7 @@ mod study;
 pub mod tables;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod view;
 
 pub use atomic::{write_atomically, write_new};
@@ -29,7 +34,9 @@ pub use document::{FitNumber, Project, StoredFit};
 pub use edit::Edit;
 pub use history::History;
 pub use inspect::{Inspection, inspect};
+pub use intake::{Draft, Intake, is_table};
 pub use locate::is_project;
 pub use sample::Sample;
 pub use study::{Opening, Study};
+pub use trial::Trial;
 pub use view::{Layer, Pane, Span, View};

@@ -1,17 +1,22 @@
 //! A project's data files: what each is for, and whether it has changed.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use super::Draft;
+use crate::analysis::check::only_recaptures;
+use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Records, Survey};
 use crate::formats::Text;
+use crate::formats::tables::{self, Account, Pending, Question, Reading, Table};
 use crate::formats::tagest::{effort, ifr, par, pos, returns, tags};
 use crate::ocean::{Cell, Extent, Grid};
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Role {
     /// A file whose settings were copied into the project when it was made.
     Settings,
@@ -22,6 +27,8 @@ pub enum Role {
     TagestTag,
     TagestIfr,
     TagestPos,
+    /// Of tags, tracks or effort.
+    Table(Reading),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,7 +54,14 @@ pub(super) fn sha256(bytes: &[u8]) -> String {
 /// One checksum for all the data.
 pub fn fingerprint(sources: &[Source], fields: impl Iterator<Item = String>) -> String {
     let data = sources.iter().filter(|source| source.role != Role::Settings);
-    sha256(data.map(|source| source.sha256.clone()).chain(fields).collect::<String>().as_bytes())
+    let reading = |source: &Source| {
+        if let Role::Table(reading) = &source.role {
+            ron::to_string(reading).unwrap_or_default()
+        } else {
+            String::new()
+        }
+    };
+    sha256(data.map(|source| source.sha256.clone() + &reading(source)).chain(fields).collect::<String>().as_bytes())
 }
 
 /// One checksum for what a likelihood is the probability of: the releases, the effort and the counts, by cell and month.
@@ -70,7 +84,28 @@ pub fn load(
     fetch: impl Fn(&Path) -> Result<Vec<u8>>,
     warnings: &mut Vec<Problem>,
 ) -> Result<Records> {
-    let (mut records, mut prepared) = (Records::default(), None);
+    load_with(sources, fetch, &[], warnings)
+}
+
+pub(super) fn sheet_of(tables: Vec<Table>, reading: &Reading, path: &Path) -> Result<Table> {
+    let gone = || {
+        Problem::new(
+            format!("the sheet {} is gone", quoted(reading.sheet.as_deref().unwrap_or_default())),
+            "Put it back",
+        )
+        .in_file(path)
+    };
+    tables.into_iter().find(|table| table.name() == reading.sheet.as_deref()).ok_or_else(gone)
+}
+
+/// The same, without opening again the tables that `drafts` has open. What is doubtful in a table is told only when it is new or has changed.
+pub(super) fn load_with(
+    sources: &mut [Source],
+    fetch: impl Fn(&Path) -> Result<Vec<u8>>,
+    drafts: &[Draft],
+    warnings: &mut Vec<Problem>,
+) -> Result<Records> {
+    let (mut records, mut prepared, mut pending, mut has_news) = (Records::default(), None, Pending::default(), false);
     for Source { path, role, sha256: known } in sources {
         let bytes = match fetch(path) {
             // The project has its own copy, and can do without.
@@ -78,6 +113,7 @@ pub fn load(
             fetched => fetched?,
         };
         let found = sha256(&bytes);
+        let is_new = *known != found;
         if !known.is_empty() && *known != found {
             let remedy = match role {
                 Role::Settings => "The project keeps the settings that it was made with: make a new one to use these",
@@ -94,6 +130,22 @@ pub fn load(
             || Problem::new("no .par is listed before this file", "List it in the project's sources").in_file(path);
         match *role {
             Role::Settings => {}
+            Role::Table(ref mut reading) => {
+                let open = drafts.iter().find(|draft| {
+                    (&draft.table.path, &draft.sha256, &draft.reading.sheet) == (path, known, &reading.sheet)
+                });
+                let table = open.map_or_else(
+                    || sheet_of(tables::open(path, &bytes)?, reading, path).map(Arc::new),
+                    |draft| Ok(draft.table.clone()),
+                )?;
+                let Account { settled, notes, questions, .. } =
+                    tables::read(&table, reading, &mut records, &mut pending)?;
+                if let Some((_, problem)) = questions.iter().find(|(question, _)| *question == Question::Dates) {
+                    return Err(problem.clone());
+                }
+                warnings.extend(questions.into_iter().map(|(_, problem)| problem).chain(notes).filter(|_| is_new));
+                (*reading, has_news) = (settled, has_news || is_new);
+            }
             Role::TagestTags => tags::read(&text()?, &mut records, warnings)?,
             Role::TagestEffort(fleet) => effort::read(&text()?, fleet, &mut records, warnings)?,
             Role::TagestPar => {
@@ -114,5 +166,6 @@ pub fn load(
             Role::TagestPos => pos::read(&text()?, &mut records, warnings)?,
         }
     }
+    warnings.extend(pending.join(&mut records).into_iter().chain(only_recaptures(&records)).filter(|_| has_news));
     Ok(records)
 }

@@ -3,15 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::fields::{self, Shelf};
-use super::locate::{Target, is_project, locate};
-use super::{
-    Edit, FitNumber, Project, Sample, StoredFit, import, import_par, source, store, write_atomically, write_new,
-};
+use super::fields::Shelf;
+use super::locate::is_project;
+use super::{Edit, FitNumber, Intake, Project, Sample, StoredFit, import, source, store, write_atomically, write_new};
 use crate::analysis::{Layout, Parameters, Suggestion, suggest_fleets};
 use crate::base::words::{quoted, thousands};
 use crate::base::{Problem, Result};
-use crate::data::{Records, Survey};
+use crate::data::{Owner, Records, Survey};
 use crate::formats::Text;
 use crate::ocean::{Month, Period};
 
@@ -39,10 +37,26 @@ pub(super) enum Home {
     File(PathBuf),
 }
 
+impl Home {
+    /// A data file of the project that came from `origin`. A sample's own have no folder.
+    fn fetch(&self, data: &Path, origin: &Path) -> Result<Vec<u8>> {
+        match self {
+            Self::Sample(sample) if data.is_relative() => sample.fetch(data),
+            _ if data.exists() => Text::read_bytes(data),
+            _ => {
+                let remedy = format!("Put it back, or correct its path under `sources` in {}", origin.display());
+                Err(Problem::new("this data file of the project is missing", remedy).in_file(data))
+            }
+        }
+    }
+}
+
 /// Something to open. No paths is nothing.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Opening {
     Paths(Vec<PathBuf>),
+    /// Tables that the user has looked over.
+    Tables(Intake),
     Sample(Sample),
     /// Unsaved work, from its autosave.
     Recovery(PathBuf),
@@ -52,6 +66,7 @@ impl Opening {
     pub fn open(&self) -> Result<Study> {
         match self {
             Self::Paths(paths) => Study::open(paths),
+            Self::Tables(intake) => Study::from_intake(intake),
             Self::Sample(sample) => sample.open(),
             Self::Recovery(file) => super::recovery::open(file),
         }
@@ -60,7 +75,11 @@ impl Opening {
 
 impl Study {
     pub(super) fn new(project: Project, records: Records, warnings: Vec<Problem>) -> Result<Self> {
-        if records.effort.iter().any(|row| row.fleet.0 >= project.setup.fleets.len()) {
+        if records
+            .effort
+            .iter()
+            .any(|row| matches!(row.fleet, Owner::Listed(fleet) if fleet.0 >= project.setup.fleets.len()))
+        {
             return Err(Problem::new("the data now have more fleets than the project", "Make a new project from them"));
         }
         let survey = Arc::new(project.setup.survey(&records));
@@ -76,39 +95,6 @@ impl Study {
         })
     }
 
-    /// Opens a project, or makes one from data.
-    pub fn open(paths: &[PathBuf]) -> Result<Self> {
-        let (of_fields, paths): (Vec<PathBuf>, Vec<PathBuf>) =
-            paths.iter().cloned().partition(|path| fields::holds_fields(path));
-        if let (Some(field), []) = (of_fields.first(), &paths[..]) {
-            let remedy = "Open the tagging data first, or name both together";
-            return Err(Problem::new("a field or a table cannot be opened on its own", remedy).in_file(field));
-        }
-        let mut study = match locate(&paths)? {
-            Target::Project(path) => Self::open_project(&path)?,
-            Target::Folder(path) => import::from_folder(&path)?,
-            Target::Par(path) => import_par::from_par(&path)?,
-            Target::Loose(prn, data) => import::from_loose(&prn, &data)?,
-        };
-        for path in paths.iter().map(|path| store::resolve(path)) {
-            let is_index =
-                path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(crate::formats::tagest::folder::INDEX));
-            let mut used = study.project.sources.iter().map(|source| source.path.as_path()).chain(study.file());
-            if !is_index && !used.any(|used| used.starts_with(&path)) {
-                let cause = format!("this is not part of {}, and was not read", study.project.name);
-                study.warnings.push(Problem::new(cause, "Open it on its own if it is what you meant").in_file(&path));
-            }
-        }
-        if !of_fields.is_empty() {
-            let mut warnings = Vec::new();
-            let offers = fields::offers(&of_fields, &[], &study.project.fields, &mut warnings)?;
-            study
-                .apply(study.admit(&offers.into_iter().map(|offer| offer.field).collect::<Vec<_>>(), &mut warnings)?)?;
-            study.warnings.extend(warnings);
-        }
-        Ok(study)
-    }
-
     pub fn open_project(path: &Path) -> Result<Self> {
         let bytes = Text::read_bytes(path)?;
         let mut project = store::parse(&Text::decode(path, &bytes)?)?;
@@ -119,18 +105,15 @@ impl Study {
 
     /// Reads the data of a project that came from the file `origin`.
     pub(super) fn load(mut project: Project, home: Home, origin: &Path) -> Result<Self> {
-        let fetch = |data: &Path| match &home {
-            Home::Sample(sample) => sample.fetch(data),
-            _ if data.exists() => Text::read_bytes(data),
-            _ => {
-                let remedy = format!("Put it back, or correct its path under `sources` in {}", origin.display());
-                Err(Problem::new("this data file of the project is missing", remedy).in_file(data))
-            }
-        };
+        let fetch = |data: &Path| home.fetch(data, origin);
         let mut warnings = Vec::new();
         let records = source::load(&mut project.sources, fetch, &mut warnings)?;
         warnings.extend(project.fields.iter_mut().filter_map(|field| field.look_again(&home)));
         Ok(Self { home, ..Self::new(project, records, warnings).map_err(|problem| problem.in_file(origin))? })
+    }
+
+    pub(super) fn fetch(&self, data: &Path) -> Result<Vec<u8>> {
+        self.home.fetch(data, self.file().unwrap_or("the project".as_ref()))
     }
 
     pub fn project(&self) -> &Project {
@@ -303,6 +286,11 @@ impl Study {
                         "It is dropped: set it again if it is still wanted",
                     )
                 }),
+            (now.treatment.mends.len() + usize::from(Arc::ptr_eq(&self.records, &before.records))
+                < then.treatment.mends.len())
+            .then(|| {
+                Problem::new("a mend was of a fleet that is gone", "It is dropped: make it again if it is still wanted")
+            }),
             is_finer.then(|| {
                 Problem::new(
                     "the cells are now under a degree",
@@ -333,6 +321,11 @@ impl Study {
 
     pub fn suggested_fleets(&self) -> Vec<Suggestion> {
         suggest_fleets(&self.project.setup, &self.records, &self.survey)
+    }
+
+    /// Whether any match is suggested.
+    pub fn needs_fleets_matched(&self) -> bool {
+        !self.suggested_fleets().is_empty()
     }
 
     /// The month in view. Until one is chosen it is the month with most returns.

@@ -1,5 +1,6 @@
 //! A project's tables as CSV.
 
+use super::check::{Audit, DataPane};
 use super::{Pane, Study, comparison, driven_tables, jobs};
 use crate::analysis::{
     Fit, Key, Layout, Parameter, Parameters, Prediction, Returns, Setup, informing_recaptures, residuals,
@@ -34,6 +35,10 @@ choice! {
         Correlations = ("correlations", "Correlations", "Between each pair of estimates."),
         Profiles = ("profiles", "Profiles", "The points of each profile that has been computed."),
         History = ("history", "History", "Each iteration of the fit."),
+        Findings = ("findings", "Findings", "What is suspicious in the data, with each row that it rests on."),
+        CpueRatio = ("cpue-ratio", "CPUE ratios", "Catch, effort-distributed catch and their ratio, by fleet and cell."),
+        Cpue = ("cpue", "Catch and effort by month", "Each fleet's effort, catch and CPUE in each month."),
+        Site = ("site", "Catch and effort at the site", "Each fleet's effort, catch and redistributed catch in one cell, in each month."),
     }
 }
 
@@ -59,6 +64,20 @@ impl Table {
         }
     }
 
+    pub fn behind_data(pane: DataPane) -> Self {
+        match pane {
+            DataPane::CpueRatio => Self::CpueRatio,
+            DataPane::Tags => Self::Ledger,
+            DataPane::CatchEffort | DataPane::Cpue => Self::Cpue,
+            DataPane::Site => Self::Site,
+        }
+    }
+
+    /// Whether it is of the checks, which have months of their own.
+    pub fn is_of_checks(self) -> bool {
+        self >= Self::Findings
+    }
+
     /// For the fleet and month of the study's view. Returns are those of `period`, and recaptures those of any `cell`.
     pub fn write(self, study: &Study, period: Period, cell: Option<Cell>) -> Result<Vec<u8>> {
         let (project, setup) = (&study.project, &study.project.setup);
@@ -67,6 +86,13 @@ impl Table {
         Ok(match self {
             Self::Parameters => parameters(setup, &project.parameters, study.current_fit().map(|stored| &stored.fit)),
             Self::Fits => fits(study),
+            Self::Findings => Audit::new(study).findings_table(),
+            Self::CpueRatio => Audit::new(study).ratios_table(project.view.fleet),
+            Self::Cpue => Audit::new(study).months_table(project.view.fleet, None),
+            Self::Site => {
+                let audit = Audit::new(study);
+                audit.months_table(project.view.fleet, audit.site(project.view.check.site, project.view.fleet))
+            }
             Self::Regions => regions(study),
             Self::Ledger => ledger(study),
             Self::Recaptures => recaptures(study, period, cell),
@@ -312,12 +338,13 @@ pub fn ledger(study: &Study) -> Vec<u8> {
         "cell_lat",
     ];
     let (records, setup) = (&*study.records, &study.project.setup);
-    let rows = [Kind::Release, Kind::Recapture, Kind::Effort].into_iter().flat_map(|kind| {
+    let rows = [Kind::Release, Kind::Recapture, Kind::Effort, Kind::Fix].into_iter().flat_map(|kind| {
         study.survey.ledger.entries(records, kind).map(move |entry| {
             let centre = entry.fate.cell().ok().map(|cell| setup.domain.grid.centre(cell));
             let reason = match entry.fate {
                 Fate::Used(_) => "",
                 Fate::Moved(_) => "on land",
+                Fate::Cut(_) => "partly outside the model",
                 Fate::LeftOut(reason) => reason.key(),
             };
             vec![

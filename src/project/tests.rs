@@ -20,7 +20,7 @@ fn study() -> Study {
 /// An edit as it would be made to whatever the project then is. Many cannot be made, and must then change nothing.
 #[derive(Clone, Debug)]
 enum Move {
-    Plain(Edit),
+    Plain(Box<Edit>),
     Corner(Region, Position, Position),
     DrawSeason(u8, u8),
     ShiftSeason(i32),
@@ -28,6 +28,9 @@ enum Move {
     Movement(Movement),
     Constrain(usize, bool, Rule),
     Value(usize, f64),
+    Cells(usize, &'static str, Position),
+    Unmend(usize),
+    SwitchFleet(usize),
 }
 
 impl Move {
@@ -44,7 +47,7 @@ impl Move {
                 .nth(i)
         };
         Some(match self {
-            Self::Plain(edit) => edit,
+            Self::Plain(edit) => *edit,
             Self::Corner(region, near, to) => Edit::Redraw(setup.domain.move_corner(region, near, to).ok()?),
             Self::DrawSeason(first, last) => Edit::setup(setup, |setup| setup.seasons.draw(first, last)),
             Self::ShiftSeason(months) => Edit::setup(setup, |setup| setup.seasons.shift_start(Season(1), months)),
@@ -58,6 +61,12 @@ impl Move {
             Self::Constrain(i, is_wide, rule) => {
                 Edit::Constrain(if is_wide { Key { region: None, ..key(i)? } } else { key(i)? }, rule)
             }
+            Self::Cells(fleet, to, at) => {
+                let (from, grid) = (crate::data::FleetIndex(fleet % setup.fleets.len()), setup.domain.grid);
+                Edit::move_areas(setup, from, to, vec![grid.square_bounds(grid.square_at(at))]).ok()?
+            }
+            Self::Unmend(i) => study.unmending(i).ok()?,
+            Self::SwitchFleet(i) => Edit::setup(setup, |new| new.fleets[i % setup.fleets.len()].is_left_out ^= true),
             Self::Value(i, value) => Edit::Parameters(vec![(key(i)?, value)]),
         })
     }
@@ -97,7 +106,7 @@ fn moves() -> impl Strategy<Value = Vec<Move>> {
         Rule::Untie,
     ];
     let one = prop_oneof![
-        8 => redraws().prop_map(|change| Move::Plain(Edit::Redraw(change))),
+        8 => redraws().prop_map(|change| Move::Plain(Edit::Redraw(change).into())),
         2 => ((1..5u16).prop_map(Region), place(), place()).prop_map(|(region, near, to)| Move::Corner(region, near, to)),
         1 => (1..=12u8, 1..=12u8).prop_map(|(first, last)| Move::DrawSeason(first, last)),
         1 => (-13..13).prop_map(Move::ShiftSeason),
@@ -105,8 +114,11 @@ fn moves() -> impl Strategy<Value = Vec<Move>> {
         3 => select(Movement::ALL).prop_map(Move::Movement),
         3 => (0..60usize, any::<bool>(), select(rules)).prop_map(|(i, is_wide, rule)| Move::Constrain(i, is_wide, rule)),
         2 => (0..60usize, -1.0..3.0).prop_map(|(i, value)| Move::Value(i, value)),
-        1 => prop_oneof![fit().prop_map(Edit::RestoreFit), fit().prop_map(Edit::DeleteFit), Just(Edit::ResetParameters)].prop_map(Move::Plain),
-        1 => (fit(), "[ -~]{0,6}").prop_map(|(number, name)| Move::Plain(Edit::RenameFit(number, name))),
+        1 => prop_oneof![fit().prop_map(Edit::RestoreFit), fit().prop_map(Edit::DeleteFit), Just(Edit::ResetParameters)].prop_map(|edit| Move::Plain(edit.into())),
+        1 => (fit(), "[ -~]{0,6}").prop_map(|(number, name)| Move::Plain(Edit::RenameFit(number, name).into())),
+        2 => (0..4usize, select(&["X", "Y", "AAPL"][..]), place()).prop_map(|(fleet, to, at)| Move::Cells(fleet, to, at)),
+        1 => (0..3usize).prop_map(Move::Unmend),
+        1 => (0..4usize).prop_map(Move::SwitchFleet),
     ];
     prop::collection::vec(one, 1..25)
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::FitNumber;
+use super::check::{CheckView, Workspace};
 use crate::analysis::{Imagined, Key, Quantity};
 use crate::base::choice;
 use crate::data::FleetIndex;
@@ -115,6 +116,14 @@ pub struct View {
     pub covariate: Option<String>,
     /// Whether a change to the model starts a fit.
     pub auto_fit: bool,
+    #[serde(default, skip_serializing_if = "is_explore")]
+    pub workspace: Workspace,
+    #[serde(default, skip_serializing_if = "CheckView::is_default")]
+    pub check: CheckView,
+}
+
+fn is_explore(workspace: &Workspace) -> bool {
+    *workspace == Workspace::Explore
 }
 
 impl View {
@@ -148,6 +157,8 @@ impl Default for View {
             profiled: Key::plain(Quantity::M),
             auto_fit: false,
             covariate: None,
+            workspace: Workspace::Explore,
+            check: CheckView::default(),
         }
     }
 }

@@ -24,7 +24,7 @@ fn setup() -> Setup {
     let region =
         |cell: Cell| [1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 0, 3].map(|n| (n > 0).then_some(Region(n)))[cell.0 % 14];
     let domain = Domain { regions: RegionMap::from_fn(&grid, region), ..Domain::for_test(grid) };
-    let fleet = |name: &str, reporting_rate| Fleet { file_name: name.into(), label: name.into(), reporting_rate };
+    let fleet = |name: &str, reporting_rate| Fleet { reporting_rate, ..Fleet::new(name) };
     let first = Month::new(2000, 4).unwrap();
     Setup::new(domain, Period { first, last: first + 11 }, vec![fleet("AAPL", 0.9), fleet("BBPS", 0.5)])
 }
@@ -39,17 +39,18 @@ fn simulated(setup: &Setup, seed: u64) -> Records {
     let (grid, origin, mut records) = (setup.domain.grid, Origin::default(), Records::default());
     for (i, month) in setup.period.months().enumerate() {
         if i < 6 {
-            records.releases.push(Release {
-                month,
-                at: grid.centre(grid.cell(2 + i % 2 * 7, 3)),
-                tags: 2000.0,
-                origin,
-            });
+            records.releases.push(Release::new(month, grid.centre(grid.cell(2 + i % 2 * 7, 3)), 2000.0, origin));
         }
         for (fleet, columns) in [(0, 0..8), (1, 5..12)] {
             for cell in grid.cells().filter(|cell| columns.contains(&(cell.0 % 14)) && (cell.0 + i + fleet) % 3 > 0) {
                 let effort = 2.0 + ((cell.0 * 7 + i) % 9) as f64;
-                records.effort.push(Effort { fleet: FleetIndex(fleet), month, at: grid.centre(cell), effort, origin });
+                records.effort.push(Effort::new(
+                    crate::data::Owner::Listed(FleetIndex(fleet)),
+                    month,
+                    grid.centre(cell),
+                    effort,
+                    origin,
+                ));
             }
         }
     }
@@ -61,7 +62,7 @@ fn simulated(setup: &Setup, seed: u64) -> Records {
         let entry = survey.fishing[entry];
         let (month, at) = (Some(setup.period.month(entry.month)), Some(grid.centre(entry.cell)));
         let fleet = Some(setup.fleets[entry.fleet.0].label.clone());
-        records.recaptures.push(Recapture { release, tag: String::new(), month, at, fleet, count: 1, origin });
+        records.recaptures.push(Recapture { release, month, at, fleet, count: 1, ..Recapture::default() });
     }
     records
 }

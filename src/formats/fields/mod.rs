@@ -102,6 +102,11 @@ pub fn is_field(path: &Path) -> bool {
     }
 }
 
+/// Whether its name and its first bytes are those of delimited text.
+pub fn is_text_table(path: &Path) -> bool {
+    Origin::on_disk(path).format().is_ok_and(|format| format == Some(Format::Table))
+}
+
 /// An open file of one or more variables.
 pub trait FieldFile {
     /// There is at least one.

@@ -173,7 +173,7 @@ mod tests {
             (3031, "Stereographic_South_Pole", -71, -65.0),
         ] {
             let text = format!(
-                r#"PROJCS["x",SPHEROID["",6378137,298.257223563],PROJECTION["{method}"],PARAMETER["Standard_Parallel_1",{parallel}],UNIT["Meter",1]]"#
+                r#"PROJCS["x",SPHEROID["WGS 84",6378137,298.257223563],PROJECTION["{method}"],PARAMETER["Standard_Parallel_1",{parallel}],UNIT["Meter",1]]"#
             );
             let [[x, y], [east, north]] = [Projection::from_wkt(&text).unwrap(), Projection::from_epsg(code, "")]
                 .map(|projection| projection.forward(Position { lon: 160.0, lat }).unwrap());

@@ -3,7 +3,7 @@
 use super::spelling::{self, A_MONTH};
 use super::words::{self, Line, RESTORE};
 use crate::base::{Problem, Result};
-use crate::data::{Effort, FleetIndex, Origin, Records};
+use crate::data::{Effort, FleetIndex, Origin, Owner, Records};
 use crate::formats::Text;
 use crate::ocean::{Month, Position};
 
@@ -18,17 +18,14 @@ pub fn read(text: &Text, fleet: FleetIndex, records: &mut Records, warnings: &mu
             let cause = "the gear and flag differ from the first row's, but the whole file is taken as one fleet";
             warnings.push(line.problem(cause, "Give each fleet a file of its own"));
         }
-        // The catch is not modelled, but a wrong one shows that the columns have slipped.
-        if !catch.eq_ignore_ascii_case("NA") {
-            line.parse(catch, "a catch", words::finite)?;
-        }
-        records.effort.push(Effort {
-            fleet,
-            month: line.parse(month, A_MONTH, spelling::month)?,
-            at: spelling::position(&line, lat, lon)?,
-            effort: line.parse(effort, "an effort of zero or more", words::amount)?,
-            origin: Origin { file, line: line.number },
-        });
+        let catch =
+            (!catch.eq_ignore_ascii_case("NA")).then(|| line.parse(catch, "a catch", words::finite)).transpose()?;
+        let (month, at) = (line.parse(month, A_MONTH, spelling::month)?, spelling::position(&line, lat, lon)?);
+        let effort = line.parse(effort, "an effort of zero or more", words::amount)?;
+        records.add_effort(
+            Effort::new(Owner::Listed(fleet), month, at, effort, Origin { file, line: line.number }),
+            catch,
+        );
     }
     if records.effort.len() == first_row {
         return Err(text.problem(text.last_line(), "the file holds no effort", RESTORE));

@@ -5,7 +5,7 @@ use super::spelling;
 use super::words::{self, Words, plain};
 use crate::base::Result;
 use crate::base::words::quoted;
-use crate::data::{Effort, FleetIndex, Origin, Records};
+use crate::data::{Effort, FleetIndex, Origin, Owner, Records};
 use crate::formats::Text;
 use crate::ocean::{Month, Position};
 
@@ -37,9 +37,9 @@ pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
             |what, most: usize| words.take(what, |word| plain::<usize>(word).filter(|&index| index <= most));
         let cell = [index("a column of the .par's grid", grid.columns)?, index("a row of the .par's grid", grid.rows)?];
         let effort = words.take("an effort of zero or more", words::amount)?;
-        words.take("a catch", words::finite)?;
+        let catch = words.take("a catch", words::finite)?;
         let at = cell.iter().all(|&index| index > 0).then(|| grid.position(cell[0] as f64 - 1.0, cell[1] as f64 - 1.0));
-        Ok(Row { at, effort, line: words.line(), owner: None })
+        Ok(Row { at, effort, catch, line: words.line(), owner: None })
     });
     let mut rows = rows?;
     if words.peek().is_some() {
@@ -58,11 +58,10 @@ pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
         };
         block.iter_mut().for_each(|row| row.owner = Some((fleets[i / months], first + (i % months) as i32)));
     }
-    for Row { at, effort, line, owner } in rows {
+    for Row { at, effort, catch, line, owner } in rows {
         match (at, owner) {
-            (Some(at), Some((fleet, month))) => {
-                records.effort.push(Effort { fleet, month, at, effort, origin: Origin { file, line } })
-            }
+            (Some(at), Some((fleet, month))) => records
+                .add_effort(Effort::new(Owner::Listed(fleet), month, at, effort, Origin { file, line }), Some(catch)),
             (None, None) if effort == 0.0 => {}
             _ => {
                 return Err(text.problem(
@@ -79,6 +78,7 @@ pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
 struct Row {
     at: Option<Position>,
     effort: f64,
+    catch: f64,
     line: usize,
     owner: Option<(FleetIndex, Month)>,
 }
@@ -99,11 +99,12 @@ fn take_fleets(words: &mut Words, par: &Par) -> Result<Vec<FleetIndex>> {
 /// Divides each fleet's effort by its mean over all its rows, zeros included, as tagest does.
 pub fn normalise(effort: &mut [Effort], fleets: usize) {
     let mut sums = vec![(0.0, 0.0); fleets];
+    let fleet = |row: &Effort| if let Owner::Listed(fleet) = row.fleet { fleet.0 } else { 0 };
     for row in &*effort {
-        sums[row.fleet.0] = (sums[row.fleet.0].0 + row.effort, sums[row.fleet.0].1 + 1.0);
+        sums[fleet(row)] = (sums[fleet(row)].0 + row.effort, sums[fleet(row)].1 + 1.0);
     }
     for row in effort.iter_mut().filter(|row| row.effort > 0.0) {
-        let (total, rows) = sums[row.fleet.0];
+        let (total, rows) = sums[fleet(row)];
         row.effort /= total / rows;
     }
 }

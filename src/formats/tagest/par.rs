@@ -51,7 +51,7 @@ impl Par {
     /// Adds the releases, and returns each cohort's index among the records.
     pub fn add_releases(&self, file: usize, records: &mut Records) -> HashMap<u32, usize> {
         let add = |(cohort, release): &(u32, Release)| {
-            records.releases.push(Release { origin: Origin { file, ..release.origin }, ..*release });
+            records.releases.push(Release { origin: Origin { file, ..release.origin }, ..release.clone() });
             (*cohort, records.releases.len() - 1)
         };
         self.releases.iter().map(add).collect()
@@ -107,7 +107,7 @@ fn take_releases(words: &mut Words, count: usize) -> Result<Vec<(u32, Release)>>
             lon: words.take("a longitude in degrees", spelling::degrees(360.0))?,
             lat: words.take("a latitude in degrees", spelling::degrees(90.0))?,
         };
-        Ok((cohort, Release { month, at, tags: words.take("a number of tags", words::amount)?, origin }))
+        Ok((cohort, Release::new(month, at, words.take("a number of tags", words::amount)?, origin)))
     })
 }
 

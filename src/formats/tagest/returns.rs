@@ -48,6 +48,7 @@ fn recapture(line: &Line, file: usize, cohorts: &HashMap<u32, usize>) -> Result<
             .parse(cohort, "the number of a cohort in the .par", |word| cohorts.get(&plain(word)?).copied())?,
         tag: String::new(),
         month: Some(line.parse(month, "a month from 1 to 12", |word| spelling::month_of(year, plain(word)?))?),
+        day: None,
         at: Some(at),
         fleet: Some(fleet.to_uppercase()),
         count: line.parse(count, "a whole number of recaptures", whole)?,

@@ -18,12 +18,12 @@ pub fn read(text: &Text, records: &mut Records, warnings: &mut Vec<Problem>) -> 
         let origin = Origin { file, line: line.number };
         if is_release(&line) {
             let [month, lat, lon, tags] = line.fields(RELEASE)?;
-            records.releases.push(Release {
-                month: line.parse(month, A_MONTH, spelling::month)?,
-                at: spelling::position(&line, lat, lon)?,
-                tags: line.parse(tags, "a number of tags", words::amount)?,
+            records.releases.push(Release::new(
+                line.parse(month, A_MONTH, spelling::month)?,
+                spelling::position(&line, lat, lon)?,
+                line.parse(tags, "a number of tags", words::amount)?,
                 origin,
-            });
+            ));
         } else if records.releases.len() == first_release {
             let cause = format!("{} comes before any release", quoted(line.contents.trim()));
             return Err(line.problem(cause, format!("Start with a release, `{RELEASE}`, or put # before a comment")));
@@ -71,7 +71,7 @@ fn recapture(line: &Line, release: usize, origin: Origin) -> Result<Recapture> {
     }
     let at = lon.zip(lat).map(|(lon, lat)| Position { lon, lat });
     let fleet = codes.get(1).map(|flag| spelling::fleet_label(codes[0], flag));
-    Ok(Recapture { release, tag, month, at, fleet, count: 1, origin })
+    Ok(Recapture { release, tag, month, day: None, at, fleet, count: 1, origin })
 }
 
 /// A recapture that was cut off looks like one with missing fields, but for its lack of a line end.

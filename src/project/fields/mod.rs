@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use export::netcdf;
 pub use facts::{Facts, Query};
-pub use offer::{Offer, holds_fields, looks_like_fields, offers};
+pub use offer::{Offer, holds_fields, looks_like_fields, offers, opens};
 pub(super) use shelf::Shelf;
 
 use super::source::sha256;

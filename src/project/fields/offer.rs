@@ -47,6 +47,11 @@ pub fn holds_fields(path: &Path) -> bool {
     }
 }
 
+/// Whether a file can be read as a field or a series.
+pub fn opens(path: &Path) -> bool {
+    fields::open(fields::Origin::on_disk(path), &mut vec![]).is_ok()
+}
+
 /// The same guess without reading a table through, for the window's own thread.
 pub fn looks_like_fields(path: &Path) -> bool {
     crate::formats::has_extension(path, &["csv", "tsv"]) || holds_fields(path)

@@ -1,8 +1,13 @@
 //! The samples, which are embedded so that an installed program has them.
 
 mod skipjack_west;
+mod yellowfin_hawaii;
 
 use std::path::Path;
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
 
 use super::study::Home;
 use super::{Study, jobs, store, write_new};
@@ -14,6 +19,7 @@ const PROJECT: &str = "project.ron";
 choice! {
     Sample {
         SkipjackWest = ("skipjack-west", "Skipjack in the western Pacific", "A simulated survey on the real coastline: five fleets, nine release sites, and a known truth to recover."),
+        YellowfinHawaii = ("yellowfin-hawaii", "Yellowfin round Hawaii", "Simulated fleets on the grid of Bills and Sibert, with an offshore hot spot to find and split off."),
     }
 }
 
@@ -30,6 +36,9 @@ impl Sample {
                 "project.ron", "README.md", "truth.csv", "tags.dat",
                 "DWPL.dat", "DWPS.dat", "BSPL.dat", "SOPL.dat", "FJPL.dat", "sst.nc",
                 "domain/file_nam.dat", "domain/west.prn", "domain/dates.dat", "domain/fleets.dat",
+            ),
+            Self::YellowfinHawaii => embed!("yellowfin-hawaii":
+                "project.ron", "README.md", "releases.csv", "recaptures.csv", "longline.csv", "troll_handline.csv",
             ),
         }
     }
@@ -72,8 +81,14 @@ impl Sample {
     fn generate(self, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
         match self {
             Self::SkipjackWest => skipjack_west::generate(seed),
+            Self::YellowfinHawaii => yellowfin_hawaii::generate(seed),
         }
     }
+}
+
+/// A factor round 1 whose logarithm has this deviation.
+fn luck(deviation: f64, rng: &mut ChaCha8Rng) -> f64 {
+    (deviation * rng.sample::<f64, _>(StandardNormal)).exp()
 }
 
 fn fetch_from(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)], path: &Path) -> Result<Vec<u8>> {

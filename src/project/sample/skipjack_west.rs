@@ -5,9 +5,9 @@ use std::path::Path;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, Poisson, StandardNormal};
+use rand_distr::{Distribution, Poisson};
 
-use super::{PROJECT, Sample, fetch_from};
+use super::{PROJECT, Sample, fetch_from, luck};
 use crate::analysis::{Parameters, Setup, simulate};
 use crate::base::{Choice, Result};
 use crate::data::{BuiltIn, Fleet, FleetIndex, Survey};
@@ -102,8 +102,7 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let domain = domain();
     let releases = releases(&domain, timing.start, rng);
     let period = timing.period(releases.iter().map(|release| release.0));
-    let fleet =
-        |g: &Ground| Fleet { file_name: g.label.into(), label: g.label.into(), reporting_rate: g.reporting_rate };
+    let fleet = |g: &Ground| Fleet { reporting_rate: g.reporting_rate, ..Fleet::new(g.label) };
     let setup = Setup { seed, ..Setup::new(domain, period, GROUNDS.iter().map(fleet).collect()) };
     let movement = |season: Season, region: Region| MOVEMENT[usize::from(region.0) - 1][season.index()];
     let truth = Parameters::new(&setup, NATURAL_MORTALITY, GROUNDS.iter().map(|g| g.catchability).collect(), movement);
@@ -172,11 +171,6 @@ fn domain() -> Domain {
 fn corner(cell: Cell) -> Position {
     let bounds = GRID.bounds(cell);
     Position { lon: bounds.west, lat: bounds.south }
-}
-
-/// A factor round 1 whose logarithm has this deviation.
-fn luck(deviation: f64, rng: &mut ChaCha8Rng) -> f64 {
-    (deviation * rng.sample::<f64, _>(StandardNormal)).exp()
 }
 
 /// Two releases on each visit: one at the site and a smaller one at sea beside it.

@@ -1,0 +1,158 @@
+//! One ranked list of all that is suspicious.
+
+use std::collections::BTreeMap;
+
+use super::{Ratios, of_effort, of_positions, of_ratios, of_tags};
+use crate::analysis::Setup;
+use crate::base::choice;
+use crate::base::words::counted;
+use crate::data::{Entry, Fate, FleetIndex, Kind, Ledger, Reason, Records};
+use crate::ocean::{Extent, Period, Square};
+
+choice! {
+    Anomaly {
+        Ratio = ("cpue-ratio", "Extreme CPUE ratio", "If other boats or gear fish there, move the cell to a fleet of its own."),
+        Unreadable = ("unreadable", "Cannot be read", "Correct these rows in a copy of the file, or change how its columns are read."),
+        OnlyRecaptures = ("only-recaptures", "Recaptures only", "Add the tags that never came back: mortality cannot be estimated without them."),
+        Flipped = ("flipped-sign", "Flipped sign", "Check the hemisphere against the original record."),
+        Swapped = ("swapped", "Swapped coordinates", "Check latitude and longitude against the original record."),
+        OnLand = ("on-land", "On land", "Check the position. The model moves it to water beside it, or leaves it out."),
+        Zeros = ("zeros", "At 0°, 0°", "Zeros often stand for no position. If so, leave those cells blank."),
+        BeforeRelease = ("before-release", "Recapture before release", "Check both dates, and the tag's number. The recapture is left out."),
+        TooFast = ("too-fast", "Impossible speed", "Check the positions and dates, or set a speed limit to leave such recaptures out."),
+        Duplicate = ("duplicate-tag", "Duplicate tag", "Check whether one fish is entered twice. Both rows are used."),
+        NoRelease = ("no-release", "Recapture with no release", "Check the tag's number, or add its release. The recapture is left out."),
+        NoEffort = ("no-effort", "Recapture with no effort", "Check the fleet's name, and what its effort covers. The recapture is left out."),
+        CatchWithoutEffort = ("catch-without-effort", "Catch with no effort", "Find the missing effort. This catch is left out of CPUE."),
+        Gap = ("gap", "Gap in effort", "Check whether the fleet stopped, or its records are missing."),
+        Jump = ("jump", "Jump in units", "Check whether the units changed, as from hooks to hundreds of hooks."),
+    }
+}
+
+choice! {
+    Severity {
+        Serious = ("serious", "Serious", "It could change a fit."),
+        Doubtful = ("doubtful", "Doubtful", "It is probably an error, but a small one."),
+        Minor = ("minor", "Minor", "It may be chance."),
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Row {
+    /// By its place in the ledger.
+    Record(Kind, usize),
+    /// An index into [`Records::faults`].
+    Fault(usize),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finding {
+    pub anomaly: Anomaly,
+    pub severity: Severity,
+    /// Of its fleet's catch, or of the records of its kind. It ranks findings of one severity.
+    pub share: f64,
+    /// A clause with no full stop.
+    pub text: String,
+    pub fleet: Option<FleetIndex>,
+    /// The cells that it is about, where it is about cells.
+    pub squares: Vec<Square>,
+    pub rows: Vec<Row>,
+    pub extent: Option<Extent>,
+}
+
+pub struct Evidence<'a> {
+    pub records: &'a Records,
+    pub setup: &'a Setup,
+    pub ledger: &'a Ledger,
+    pub ratios: &'a Ratios,
+    /// That of the ratios.
+    pub period: Period,
+    pub bounds: [f64; 2],
+}
+
+impl Evidence<'_> {
+    /// All but those that the user's choice of species, lengths and fleets leaves out.
+    pub(super) fn chosen(&self, kind: Kind) -> impl Iterator<Item = (usize, Entry<'_>)> {
+        let is_unwanted = |fate| {
+            matches!(
+                fate,
+                Fate::LeftOut(Reason::OtherSpecies | Reason::OtherLength | Reason::FleetLeftOut | Reason::Repeat)
+            )
+        };
+        self.ledger.entries(self.records, kind).enumerate().filter(move |(_, entry)| !is_unwanted(entry.fate))
+    }
+
+    /// About some records of one kind. It is serious if they are one in fifty of them.
+    pub(super) fn finding(
+        &self,
+        anomaly: Anomaly,
+        kind: Kind,
+        indices: Vec<usize>,
+        text: impl FnOnce(String) -> String,
+    ) -> Finding {
+        let entries = || indices.iter().map(|&i| self.ledger.entry(self.records, kind, i));
+        let amount: f64 = entries().map(|entry| if kind == Kind::Effort { 1.0 } else { entry.amount }).sum();
+        let share = amount / self.ledger.tally(kind).total().max(1.0);
+        let noun = match kind {
+            Kind::Release => "released tag",
+            Kind::Recapture => "recapture",
+            Kind::Effort => "effort row",
+            Kind::Fix => "track position",
+        };
+        Finding {
+            anomaly,
+            severity: if share >= 0.02 { Severity::Serious } else { Severity::Doubtful },
+            share,
+            text: text(counted(amount.round() as usize, noun)),
+            fleet: None,
+            squares: vec![],
+            extent: Extent::around(entries().filter_map(|entry| entry.at)),
+            rows: indices.iter().map(|&i| Row::Record(kind, i)).collect(),
+        }
+    }
+}
+
+/// Indices by whatever they share, in order.
+pub(super) fn grouped<K: Ord>(pairs: impl IntoIterator<Item = (K, usize)>) -> BTreeMap<K, Vec<usize>> {
+    let mut groups = BTreeMap::<K, Vec<usize>>::new();
+    pairs.into_iter().for_each(|(key, index)| groups.entry(key).or_default().push(index));
+    groups
+}
+
+/// The worst first.
+pub fn findings(evidence: &Evidence) -> Vec<Finding> {
+    let checks = [of_ratios::find, unreadable, of_positions::find, of_tags::find, of_effort::find];
+    let mut all: Vec<Finding> = checks.into_iter().flat_map(|find| find(evidence)).collect();
+    all.sort_by(|a, b| a.severity.cmp(&b.severity).then(b.share.total_cmp(&a.share)));
+    all
+}
+
+fn unreadable(evidence: &Evidence) -> Vec<Finding> {
+    let Evidence { records, ledger, .. } = evidence;
+    let of_file = |(_, faults): (usize, Vec<usize>)| {
+        let (origin, cause) = &records.faults[faults[0]];
+        let in_file = |kind| ledger.entries(records, kind).filter(|entry| entry.origin.file == origin.file).count();
+        let share = faults.len() as f64
+            / [Kind::Release, Kind::Recapture, Kind::Effort, Kind::Fix].map(in_file).into_iter().fold(1, usize::max)
+                as f64;
+        Finding {
+            anomaly: Anomaly::Unreadable,
+            severity: if share >= 0.02 { Severity::Serious } else { Severity::Doubtful },
+            share,
+            text: format!(
+                "{} in {}, first on line {}: {cause}",
+                counted(faults.len(), "fault"),
+                records.file_name(*origin),
+                origin.line
+            ),
+            fleet: None,
+            squares: vec![],
+            rows: faults.into_iter().map(Row::Fault).collect(),
+            extent: None,
+        }
+    };
+    grouped(records.faults.iter().enumerate().map(|(i, (origin, _))| (origin.file, i)))
+        .into_iter()
+        .map(of_file)
+        .collect()
+}

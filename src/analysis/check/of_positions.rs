@@ -1,0 +1,171 @@
+//! Findings of positions on land, with a sign flipped, or with their coordinates swapped.
+
+use std::collections::{HashMap, HashSet};
+
+use super::finding::grouped;
+use super::of_tags::speed_limit;
+use super::proposal::middle_extent;
+use super::{Anomaly, Evidence, Finding, Severity};
+use crate::data::{FleetIndex, Kind};
+use crate::ocean::{Position, coast};
+
+/// How many distinct places a set of records has near each point.
+struct Crowd {
+    side: f64,
+    counts: HashMap<[i32; 2], usize>,
+}
+
+impl Crowd {
+    fn new(places: impl Iterator<Item = Position>) -> Self {
+        let mut seen = HashSet::new();
+        let distinct: Vec<Position> = places.filter(|&at| seen.insert(bin(at, 0.05))).collect();
+        let span =
+            middle_extent(&distinct).map_or(0.0, |extent| (extent.east - extent.west).max(extent.north - extent.south));
+        // A whole number of bins goes round the globe.
+        let mut crowd = Self {
+            side: [0.5, 1.0, 2.0].into_iter().find(|side| 10.0 * side >= span).unwrap_or(5.0),
+            counts: HashMap::new(),
+        };
+        distinct.into_iter().for_each(|at| *crowd.counts.entry(bin(at, crowd.side)).or_default() += 1);
+        crowd
+    }
+
+    fn near(&self, at: Position) -> usize {
+        let beside = (0..9).map(|i| Position {
+            lon: at.lon + self.side * f64::from(i % 3 - 1),
+            lat: at.lat + self.side * f64::from(i / 3 - 1),
+        });
+        beside.filter_map(|at| self.counts.get(&bin(at, self.side))).sum()
+    }
+}
+
+fn bin(at: Position, side: f64) -> [i32; 2] {
+    [at.lon.rem_euclid(360.0), at.lat].map(|degrees| (degrees / side).floor() as i32)
+}
+
+/// The coastline is good to a few miles. Whole degrees may be any corner of a cell.
+fn is_on_land(at: Position, size: [f64; 2]) -> bool {
+    let rounding = if at.lon.fract() == 0.0 && at.lat.fract() == 0.0 { 1.0 } else { 0.1 };
+    coast::is_inland(at, (size[0].max(size[1]) / 2.0).max(rounding))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Slip {
+    Latitude,
+    Longitude,
+    Swap,
+    /// Zeros, which stand for no position.
+    Zeros,
+    Unexplained,
+}
+
+impl Slip {
+    fn undone(self, at: Position) -> Position {
+        let Position { lon, lat } = at.near(0.0);
+        match self {
+            Self::Latitude => Position { lon, lat: -lat },
+            Self::Longitude => Position { lon: -lon, lat },
+            _ => Position { lon: lat, lat: lon },
+        }
+    }
+}
+
+/// With whether anything but its loneliness speaks against the place. A recapture comes with its release, and whether it could reach a place from there.
+fn slip(
+    at: Position,
+    size: [f64; 2],
+    crowd: &Crowd,
+    journey: Option<(Position, &dyn Fn(Position) -> bool)>,
+) -> Option<(Slip, bool)> {
+    let (is_dry, company, is_reachable) =
+        (is_on_land(at, size), crowd.near(at), |at| journey.is_none_or(|(_, is_reachable)| is_reachable(at)));
+    if (at.lon, at.lat) == (0.0, 0.0) && company <= 3 {
+        return Some((Slip::Zeros, true));
+    }
+    let is_wrong = is_dry || !is_reachable(at);
+    let is_nearer =
+        |other: Position, times: f64| journey.map(|(from, _)| times * from.distance(other) < from.distance(at));
+    let explains = |slip: &Slip| {
+        let other = slip.undone(at);
+        let is_likelier = is_reachable(other) && (is_dry || is_nearer(other, 1.0) != Some(false));
+        other.lat.abs() <= 90.0
+            && crowd.near(other) >= (5 * company).clamp(8, 20)
+            && is_likelier
+            && !coast::is_inland(other, 0.0)
+    };
+    let slips = [Slip::Latitude, Slip::Longitude, Slip::Swap]
+        .into_iter()
+        .filter(|slip| (is_wrong || company <= 3) && explains(slip));
+    let best = slips
+        .max_by_key(|slip| crowd.near(slip.undone(at)))
+        .map(|slip| (slip, is_wrong || is_nearer(slip.undone(at), 5.0) == Some(true)));
+    best.or(is_dry.then_some((Slip::Unexplained, true)))
+}
+
+/// Records with the same slip in the same few degrees are one finding.
+type Group = (Kind, Option<FleetIndex>, (Slip, bool), [i32; 2]);
+
+pub fn find(evidence: &Evidence) -> Vec<Finding> {
+    let (records, lots) = (evidence.records, evidence.setup.lots(evidence.records));
+    let placed = |kind| evidence.chosen(kind).filter_map(|(i, entry)| Some((i, entry.at?)));
+    let tags = Crowd::new([Kind::Release, Kind::Recapture, Kind::Fix].into_iter().flat_map(placed).map(|(_, at)| at));
+    let mut slips: Vec<(Group, usize)> = Vec::new();
+    let mut add = |kind, fleet, i, at, slip: Option<(Slip, bool)>| {
+        slips.extend(slip.map(|slip| ((kind, fleet, slip, bin(at, 2.0)), i)))
+    };
+    for kind in [Kind::Release, Kind::Fix] {
+        let mut known = HashMap::new();
+        for (i, at) in placed(kind) {
+            add(
+                kind,
+                None,
+                i,
+                at,
+                *known.entry([at.lon, at.lat].map(f64::to_bits)).or_insert_with(|| slip(at, [0.0; 2], &tags, None)),
+            );
+        }
+    }
+    for (i, at) in placed(Kind::Recapture) {
+        let ends = records.recaptures.get(i).map(|tag| (tag, &records.releases[tag.release]));
+        let is_reachable = |at| {
+            ends.and_then(|(tag, release)| tag.least_speed_to(at, release))
+                .is_none_or(|speed| speed <= speed_limit(evidence))
+        };
+        add(
+            Kind::Recapture,
+            None,
+            i,
+            at,
+            slip(at, [0.0; 2], &tags, ends.map(|(_, release)| (release.at, &is_reachable as _))),
+        );
+    }
+    let fished = placed(Kind::Effort)
+        .filter_map(|(i, _)| Some((lots.owner(records.effort.get(i).filter(|row| row.effort > 0.0)?), i)));
+    for (fleet, rows) in grouped(fished) {
+        let (crowd, mut known) = (Crowd::new(rows.iter().map(|&i| records.effort[i].at)), HashMap::new());
+        for (i, row) in rows.into_iter().map(|i| (i, &records.effort[i])) {
+            let key = [row.at.lon, row.at.lat, row.size[0]].map(f64::to_bits);
+            add(
+                Kind::Effort,
+                fleet,
+                i,
+                row.at,
+                *known.entry(key).or_insert_with(|| slip(row.at, row.size, &crowd, None)),
+            );
+        }
+    }
+    let describe = |((kind, fleet, (slip, is_sure), _), rows): (Group, Vec<usize>)| {
+        let at = evidence.ledger.entry(records, kind, rows[0]).at?;
+        let owner = fleet.map(|fleet| format!(" of {}", evidence.setup.fleets[fleet.0].label)).unwrap_or_default();
+        let (anomaly, why) = match slip {
+            Slip::Unexplained => (Anomaly::OnLand, "on land".into()),
+            Slip::Zeros => (Anomaly::Zeros, "which may stand for no position".into()),
+            Slip::Swap => (Anomaly::Swapped, format!("perhaps meant for {}", slip.undone(at))),
+            _ => (Anomaly::Flipped, format!("perhaps meant for {}", slip.undone(at))),
+        };
+        let near = if rows.len() > 1 { "at or near" } else { "at" };
+        let finding = evidence.finding(anomaly, kind, rows, |count| format!("{count}{owner} {near} {at}, {why}"));
+        Some(Finding { fleet, severity: if is_sure { finding.severity } else { Severity::Minor }, ..finding })
+    };
+    grouped(slips).into_iter().filter_map(describe).collect()
+}

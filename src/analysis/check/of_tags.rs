@@ -1,0 +1,117 @@
+//! Findings of tags whose histories cannot be true, or cannot be used.
+
+use std::collections::HashMap;
+
+use super::finding::grouped;
+use super::{Anomaly, Evidence, Finding, Severity};
+use crate::base::Problem;
+use crate::base::words::{quoted, round_number, significant};
+use crate::data::{Fate, Fix, Kind, Reason, Records, tag_key};
+use crate::ocean::DAYS_PER_MONTH;
+
+/// In nautical miles a day: over four knots, day and night, in a straight line.
+const USUAL_SPEED_LIMIT: f64 = 100.0;
+
+pub fn speed_limit(evidence: &Evidence) -> f64 {
+    evidence.setup.treatment.filter.max_speed.unwrap_or(USUAL_SPEED_LIMIT)
+}
+
+/// A warning if nearly every tag came back, which no real experiment achieves.
+pub fn only_recaptures(records: &Records) -> Option<Problem> {
+    let returned: f64 = records.recaptures.iter().map(|recapture| f64::from(recapture.count)).sum();
+    let released: f64 = records.releases.iter().map(|release| release.tags).sum();
+    let cause = "the table seems to hold recaptures only, since nearly every tag in it came back";
+    let problem = Problem::new(cause, "Mortality cannot be estimated from it: add the tags that never came back");
+    records
+        .recaptures
+        .first()
+        .filter(|_| returned >= 0.9 * released)
+        .map(|first| problem.in_file(&records.files[first.origin.file]))
+}
+
+pub fn find(evidence: &Evidence) -> Vec<Finding> {
+    let (records, limit, mut found) = (evidence.records, speed_limit(evidence), Vec::new());
+    let mut add = |anomaly, rows: Vec<usize>, text: &str| {
+        found.extend(
+            (!rows.is_empty())
+                .then(|| evidence.finding(anomaly, Kind::Recapture, rows, |count| format!("{count} {text}"))),
+        )
+    };
+    let journeys = || {
+        evidence
+            .chosen(Kind::Recapture)
+            .filter_map(|(i, _)| records.recaptures.get(i).map(|tag| (i, tag, &records.releases[tag.release])))
+    };
+    let early = journeys().filter(|(_, tag, release)| tag.days_at_liberty(release).is_some_and(|days| days < 0.0));
+    add(Anomaly::BeforeRelease, early.map(|(i, ..)| i).collect(), "dated before release");
+    let mut fast: Vec<(usize, f64)> = journeys()
+        .filter_map(|(i, tag, release)| Some((i, tag.least_speed(release).filter(|speed| *speed > limit)?)))
+        .collect();
+    fast.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let text = format!(
+        "needing over {} nmi a day, and up to {}",
+        round_number(limit),
+        significant(fast.first().map_or(0.0, |pair| pair.1), 3)
+    );
+    add(Anomaly::TooFast, fast.into_iter().map(|(i, _)| i).collect(), &text);
+
+    let left_out =
+        |reason| evidence.chosen(Kind::Recapture).filter(move |(_, entry)| entry.fate == Fate::LeftOut(reason));
+    add(Anomaly::NoRelease, left_out(Reason::NoRelease).map(|(i, _)| i).collect(), "with no release");
+    if evidence.setup.fleets.is_empty() {
+        add(Anomaly::NoEffort, left_out(Reason::NoEffort).map(|(i, _)| i).collect(), "in a project with no effort");
+    } else {
+        for (fleet, rows) in grouped(left_out(Reason::NoEffort).map(|(i, entry)| (entry.fleet, i))) {
+            add(Anomaly::NoEffort, rows, &format!("by {fleet}, in cells and months where it has no effort"));
+        }
+        let mut unknown = Vec::from_iter(grouped(left_out(Reason::UnknownFleet).map(|(i, entry)| (entry.fleet, i))));
+        unknown.sort_by_key(|(_, rows)| std::cmp::Reverse(rows.len()));
+        let names: Vec<&str> = unknown.iter().take(3).map(|(fleet, _)| *fleet).collect();
+        let others = if unknown.len() > 3 { format!(" and {} more", unknown.len() - 3) } else { String::new() };
+        add(
+            Anomaly::NoEffort,
+            unknown.into_iter().flat_map(|(_, rows)| rows).collect(),
+            &format!("by fleets with no effort at all: {}{others}", names.join(", ")),
+        );
+    }
+    if only_recaptures(records).is_some() {
+        add(Anomaly::OnlyRecaptures, journeys().map(|(i, ..)| i).collect(), "and hardly a tag that did not come back");
+    }
+    found.extend([Kind::Release, Kind::Recapture].into_iter().filter_map(|kind| duplicates(evidence, kind)));
+    found.extend(leaps(evidence, limit));
+    found
+}
+
+fn duplicates(evidence: &Evidence, kind: Kind) -> Option<Finding> {
+    let mut of_tag = HashMap::<String, Vec<usize>>::new();
+    // A tag with no digit is a remark, such as "lost".
+    let numbered = evidence.chosen(kind).filter(|(_, entry)| entry.tag.contains(|c: char| ('1'..='9').contains(&c)));
+    numbered.for_each(|(i, entry)| of_tag.entry(tag_key(entry.tag)).or_default().push(i));
+    let mut sets: Vec<Vec<usize>> = of_tag.into_values().filter(|rows| rows.len() > 1).collect();
+    sets.sort();
+    let first = quoted(evidence.ledger.entry(evidence.records, kind, sets.first()?[0]).tag);
+    let example =
+        if sets.len() > 1 { format!("their numbers, such as {first}") } else { format!("the number {first}") };
+    Some(evidence.finding(Anomaly::Duplicate, kind, sets.concat(), |count| format!("{count} that share {example}")))
+}
+
+/// Positions on a track that are too far from the one before.
+fn leaps(evidence: &Evidence, limit: f64) -> Vec<Finding> {
+    let fixes = &evidence.records.fixes;
+    let days = |fix: &Fix| fix.day.map_or(f64::from(fix.month - fixes[0].month) * DAYS_PER_MONTH, |day| day.number());
+    let of_track = |(name, mut own): (&str, Vec<usize>)| {
+        own.sort_by(|&a, &b| days(&fixes[a]).total_cmp(&days(&fixes[b])));
+        // A day's grace allows for the error in a position.
+        let is_leap = |pair: &&[usize]| {
+            fixes[pair[0]].at.distance(fixes[pair[1]].at)
+                > limit * (days(&fixes[pair[1]]) - days(&fixes[pair[0]]) + 1.0)
+        };
+        let rows: Vec<usize> = own.windows(2).filter(is_leap).map(|pair| pair[1]).collect();
+        let of = if name.is_empty() { String::new() } else { format!(" of {}", quoted(name)) };
+        let text = |count| format!("{count}{of} needing over {} nmi a day from the one before", round_number(limit));
+        (!rows.is_empty()).then(|| evidence.finding(Anomaly::TooFast, Kind::Fix, rows, text))
+    };
+    let found = grouped(fixes.iter().enumerate().map(|(i, fix)| (&*fix.track, i))).into_iter().filter_map(of_track);
+    // No fit takes a track.
+    found.map(|finding| Finding { severity: finding.severity.max(Severity::Doubtful), ..finding }).collect()
+}

@@ -1,0 +1,115 @@
+//! A domain and a period that suit some records, and that a few wild ones do not stretch.
+
+use std::collections::HashSet;
+
+use super::fishery::median;
+use crate::data::{Reason, Records};
+use crate::ocean::{Domain, Edges, Extent, Grid, Month, Period, Position, Region, RegionMap, coast};
+
+const SIDES: [f64; 9] = [0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 2.5, 5.0, 10.0];
+/// About what the reference case has.
+const USUAL_CELLS: usize = 3000;
+/// A grid of the effort's own squares is best, while it has so many cells.
+const CELLS_FOR_SQUARES: std::ops::RangeInclusive<usize> = 150..=20_000;
+
+/// The 5th and 95th percentiles.
+fn middle(mut values: Vec<f64>) -> Option<[f64; 2]> {
+    values.sort_by(f64::total_cmp);
+    let tail = values.len() / 20;
+    Some([*values.get(tail)?, values[values.len() - 1 - tail]])
+}
+
+/// What holds the middle nine tenths of the longitudes, and of the latitudes.
+pub fn middle_extent(places: &[Position]) -> Option<Extent> {
+    let (sines, cosines) =
+        places.iter().map(|at| at.lon.to_radians().sin_cos()).fold((0.0, 0.0), |sum, (s, c)| (sum.0 + s, sum.1 + c));
+    let (lons, lats) =
+        places.iter().map(|at| at.near(f64::atan2(sines, cosines).to_degrees())).map(|at| (at.lon, at.lat)).unzip();
+    middle(lons).zip(middle(lats)).map(|([west, east], [south, north])| Extent { west, east, south, north })
+}
+
+fn widened(extent: Extent, by: impl Fn(f64) -> f64) -> Extent {
+    let (across, up) =
+        (by(extent.east - extent.west).min(180.0 - (extent.east - extent.west) / 2.0), by(extent.north - extent.south));
+    Extent {
+        west: extent.west - across,
+        east: extent.east + across,
+        south: (extent.south - up).max(-90.0),
+        north: (extent.north + up).min(90.0),
+    }
+}
+
+/// Round the tags, or with none, round the effort. None if no record has a place and a date.
+pub fn propose(records: &Records) -> Option<(Domain, Period)> {
+    let orphans = || {
+        records
+            .asides
+            .iter()
+            .filter(|aside| aside.reason == Reason::NoRelease && records.releases.is_empty())
+            .map(|aside| (aside.month, aside.at))
+    };
+    let recaptures = || {
+        records
+            .recaptures
+            .iter()
+            .map(|tag| (tag.month, tag.at))
+            .chain(orphans())
+            .filter_map(|(month, at)| month.zip(at))
+    };
+    let tags = || {
+        records
+            .releases
+            .iter()
+            .map(|release| (release.month, release.at))
+            .chain(recaptures())
+            .chain(records.fixes.iter().map(|fix| (fix.month, fix.at)))
+    };
+    let has_effort = records.effort.iter().any(|row| row.effort > 0.0);
+    let fished = || records.effort.iter().filter(|row| row.effort > 0.0 || !has_effort);
+    let effort_period = Period::spanning(fished().flat_map(|row| [row.month, row.month + (i32::from(row.months) - 1)]));
+
+    let mut seen = HashSet::new();
+    let is_new = |at: &Position| (at.lon, at.lat) != (0.0, 0.0) && seen.insert([at.lon, at.lat].map(f64::to_bits));
+    let places: Vec<Position> = tags().map(|(_, at)| at).filter(is_new).collect();
+    let extent = match middle_extent(&places).map(|middle| widened(middle, |span| span.max(2.0))) {
+        Some(fence) => {
+            widened(Extent::around(places.into_iter().filter(|&at| fence.holds(at)))?, |span| (0.05 * span).max(0.5))
+        }
+        None => widened(Extent::around(fished().flat_map(|row| row.square().corners()))?, |span| {
+            if span > 0.0 { 0.0 } else { 0.5 }
+        }),
+    };
+    let period = match (usual_period(tags().map(|(month, _)| month).collect()), effort_period) {
+        (Some(tags), Some(effort)) if tags.overlaps(effort) => Period { last: tags.last.min(effort.last), ..tags },
+        (tags, effort) => tags.or(effort)?,
+    };
+    let square = median(fished().map(|row| row.size[0].min(row.size[1])).collect()).filter(|side| *side > 0.0);
+    let own = square
+        .map(|side| Grid::covering(extent, side))
+        .filter(|grid| CELLS_FOR_SQUARES.contains(&grid.len()) && grid.check().is_ok());
+    let is_fine = |side: &f64| square.is_none_or(|square| *side >= square / 5.0);
+    let grid = own.or(SIDES
+        .into_iter()
+        .filter(is_fine)
+        .map(|side| Grid::covering(extent, side))
+        .find(|grid| grid.len() <= USUAL_CELLS))?;
+    let grid = Grid { columns: grid.columns.min((360.0 / grid.cell_width) as usize), ..grid };
+    // The coastline has no lakes or rivers, and fish in them must have somewhere to be.
+    let is_land = Some(coast::land_mask(&grid)).filter(|mask| mask.contains(&false));
+    let regions =
+        RegionMap::from_fn(&grid, |cell| is_land.as_ref().is_none_or(|mask| !mask[cell.0]).then_some(Region(1)));
+    Some((
+        Domain::new(grid, Edges::default(), regions),
+        Period { first: period.first.max(period.last + -1199), ..period },
+    ))
+}
+
+/// Leaves out any date that is decades from the rest.
+fn usual_period(months: Vec<Month>) -> Option<Period> {
+    let origin = *months.first()?;
+    let [first, last] = middle(months.iter().map(|&month| f64::from(month - origin)).collect())?;
+    let reach = (last - first).max(120.0);
+    Period::spanning(
+        months.into_iter().filter(|&month| (first - reach..=last + reach).contains(&f64::from(month - origin))),
+    )
+}

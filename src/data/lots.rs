@@ -1,0 +1,120 @@
+//! Spreads each row of effort over cells and months, with its total kept, and mends it.
+
+use std::sync::Arc;
+
+use super::{Effort, Fleet, FleetIndex, IN_NUMBERS, Mend, Owner, Reason, Records, Treatment};
+use crate::ocean::{Domain, Extent, Month, Position};
+
+/// The part of a row that falls in one cell and month.
+#[derive(Clone, Copy, Debug)]
+pub struct Lot<'a> {
+    pub fleet: FleetIndex,
+    /// Once years are folded, it is among the first twelve.
+    pub month: Month,
+    pub at: Position,
+    pub effort: f64,
+    /// With its unit, where it is known.
+    pub catch: Option<(f64, &'a str)>,
+}
+
+pub struct Lots<'a> {
+    records: &'a Records,
+    domain: &'a Domain,
+    fleets: &'a [Fleet],
+    treatment: &'a Treatment,
+    /// The project's fleet for each that the tables name.
+    named: Vec<Option<FleetIndex>>,
+    /// By row, of the chosen species.
+    pub catch: Vec<f64>,
+}
+
+impl<'a> Lots<'a> {
+    pub fn new(records: &'a Records, domain: &'a Domain, fleets: &'a [Fleet], treatment: &'a Treatment) -> Self {
+        let named = records
+            .fleets
+            .iter()
+            .map(|own| fleets.iter().position(|fleet| fleet.is_called(&own.name)).map(FleetIndex))
+            .collect();
+        let mut catch = vec![0.0; records.effort.len()];
+        let taken = records.catches.iter().filter(|part| treatment.filter.takes(part.species.as_deref()));
+        taken.for_each(|part| catch[part.effort] += part.amount);
+        Self { records, domain, fleets, treatment, named, catch }
+    }
+
+    /// Before any move.
+    pub fn owner(&self, row: &Effort) -> Option<FleetIndex> {
+        match row.fleet {
+            Owner::Listed(fleet) => Some(fleet).filter(|fleet| fleet.0 < self.fleets.len()),
+            Owner::Named(i) => self.named[i],
+        }
+    }
+
+    /// Gives a row's lots to `take`. Returns whether they are all of it, or why there are none.
+    pub fn of_row(&self, index: usize, mut take: impl FnMut(Lot<'a>)) -> Result<bool, Reason> {
+        let row = &self.records.effort[index];
+        let (fleet, parts) = (self.owner(row).ok_or(Reason::UnknownFleet)?, spread(row, self.domain));
+        let (mut taken, mut reason) = (0.0, Reason::OutsideFold);
+        for (month, weight) in (0..row.months).filter_map(|later| self.folded(row.month + later.into())) {
+            for &(at, share) in &parts {
+                let (share, unit) = (share / f64::from(row.months), row.catch_unit.as_ref().map(Arc::as_ref));
+                let catch = unit.map(|unit| (self.catch[index] * share * weight, unit));
+                let lot = self
+                    .treatment
+                    .mends
+                    .iter()
+                    .fold(Lot { fleet, month, at, effort: row.effort * share * weight, catch }, mended);
+                if self.fleets[lot.fleet.0].is_left_out {
+                    reason = Reason::FleetLeftOut;
+                } else {
+                    taken += share;
+                    take(lot);
+                }
+            }
+        }
+        if taken > 0.0 { Ok(taken > 1.0 - 1e-9) } else { Err(reason) }
+    }
+
+    /// The month that stands for this one, and its weight in the mean.
+    fn folded(&self, month: Month) -> Option<(Month, f64)> {
+        let Some(period) = self.treatment.fold() else { return Some((month, 1.0)) };
+        let first = period.index(month)? % 12;
+        Some((period.month(first), 1.0 / (period.len() - first).div_ceil(12) as f64))
+    }
+}
+
+fn mended<'a>(lot: Lot<'a>, mend: &Mend) -> Lot<'a> {
+    let quarter = usize::from(lot.month.of_year() - 1) / 3;
+    let catch = lot.catch.map(|(amount, unit)| match mend {
+        Mend::Numbers { fleet, weights } if *fleet == lot.fleet && unit != IN_NUMBERS => {
+            (amount / weights[quarter], IN_NUMBERS)
+        }
+        Mend::Mix { fleet, shares } if *fleet == lot.fleet => (amount * shares[quarter], unit),
+        _ => (amount, unit),
+    });
+    Lot { fleet: mend.fleet_after(lot.fleet, lot.at), catch, ..lot }
+}
+
+/// The middle of each water cell's overlap with a row's square, and its share by area. Nobody fishes on land, so the
+/// water takes all of the square that is inside the grid. A point, or a square with no such water, stays whole.
+fn spread(row: &Effort, domain: &Domain) -> Vec<(Position, f64)> {
+    let (grid, whole) = (&domain.grid, row.square());
+    let area =
+        |part: &Extent| (part.east - part.west) * (part.north.to_radians().sin() - part.south.to_radians().sin());
+    let (mut parts, mut inside) = (Vec::new(), 0.0);
+    for turn in [-360.0, 0.0, 360.0].into_iter().filter(|_| area(&whole) > 0.0) {
+        let shift = row.at.near(grid.extent().centre().lon).lon - row.at.lon + turn;
+        let square = Extent { west: whole.west + shift, east: whole.east + shift, ..whole };
+        for cell in grid.cells_under(square) {
+            let bounds = grid.bounds(cell);
+            let (west, east) = (square.west.max(bounds.west), square.east.min(bounds.east));
+            let part =
+                Extent { west, east, south: square.south.max(bounds.south), north: square.north.min(bounds.north) };
+            inside += area(&part);
+            parts.extend(domain.is_water(cell).then(|| (part.centre(), area(&part))));
+        }
+    }
+    let wet: f64 = parts.iter().map(|(_, area)| area).sum();
+    let share_inside = Some(inside / area(&whole)).filter(|share| *share < 1.0 - 1e-7).unwrap_or(1.0);
+    parts.iter_mut().for_each(|(_, area)| *area = *area / wet * share_inside);
+    if parts.is_empty() { vec![(row.at, 1.0)] } else { parts }
+}

@@ -1,0 +1,88 @@
+//! Maps of the data alone: CPUE ratios, and where the tags were.
+
+use super::colour::mark_colour;
+use super::heading::Heading;
+use super::key::{Key, Symbol};
+use super::plotted::{Patch, Plotted};
+use super::scale::Scale;
+use super::{Colour, DataSubject, Map, Part, Theme};
+use crate::analysis::check::{Ratio, Sketch};
+use crate::base::words::{round_number, thousands};
+use crate::ocean::{Domain, Position};
+use crate::project::check::DataPane;
+
+/// To one decimal, as in the report.
+fn number(ratio: f64) -> String {
+    if ratio < 9.95 { format!("{ratio:.1}") } else { thousands(ratio) }
+}
+
+/// Bills and Sibert's Figures 4 to 13.
+pub fn cpue_ratio<'a>(subject: &DataSubject<'a>) -> Map<'a> {
+    let (audit, palette) = (subject.audit, subject.theme.palette());
+    let ([low, high], ratios) = (audit.bounds, audit.ratios.of(subject.fleet));
+    let scale = Scale::ratio_about(1.0, high.max(1.0 / low), subject.theme);
+    let caveat = match (ratios.is_empty(), audit.fishery.catch_unit(subject.fleet)) {
+        (true, _) => " · no catch is known",
+        (_, None) => " · catches in different units",
+        _ => "",
+    };
+    let heading = subject
+        .heading(DataPane::CpueRatio, format!("{} · {}{caveat}", audit.fleet_name(subject.fleet), audit.period_name()));
+    let patch = |(square, ratio): (_, Ratio)| Patch {
+        bounds: audit.fishery.grid.square_bounds(square),
+        colour: scale.colour(ratio.value()),
+        number: number(ratio.value()),
+        is_weak: ratio.is_weak(),
+        is_marked: ratio.is_outside(audit.bounds),
+    };
+    let symbols = vec![
+        (Symbol::Frame(palette.caution), format!("Outside {} to {}", round_number(low), round_number(high))),
+        (Symbol::Swatch(Part::Middle, palette.quiet_text), "Little effort".into()),
+    ];
+    Map {
+        plotted: Plotted { squares: ratios.into_iter().map(patch).collect(), ..Plotted::default() },
+        key: Key { bar: Some(("Catch", "over that expected", scale)), symbols },
+        ..Map::new(heading, &audit.setup.domain)
+    }
+}
+
+/// Where the records are, with no heading.
+pub fn sketch<'a>(domain: &'a Domain, sketch: &Sketch, theme: Theme) -> Map<'a> {
+    let palette = theme.palette();
+    let most = |places: &[(Position, f64)]| places.iter().map(|(_, tags)| *tags).fold(1.0, f64::max);
+    let (most_released, most_caught) = (most(&sketch.releases), most(&sketch.recaptures));
+    let radius = |tags: f64, most: f64, largest: f32| largest * (0.3 + 0.7 * (tags / most.max(5.0)).sqrt() as f32);
+    let release = |tags| Symbol::Triangle {
+        radius: radius(tags, most_released, 11.0),
+        fill: palette.release,
+        outline: palette.page,
+    };
+    let recapture =
+        |tags| Symbol::Disc { radius: radius(tags, most_caught, 6.5), fill: palette.observed, outline: Colour::CLEAR };
+    let caught = sketch.recaptures.iter().map(|&(at, tags)| (at, recapture(tags)));
+    let starts = sketch.tracks.iter().map(|track| (track[0], release(0.0)));
+    let journeys = (
+        sketch.journeys.iter().map(|ends| ends.to_vec()).collect(),
+        palette.observed.faded(if sketch.journeys.len() > 200 { 0.14 } else { 0.4 }),
+    );
+    let tracks = sketch.tracks.iter().enumerate().map(|(i, track)| (vec![track.clone()], mark_colour((i + 1) % 10)));
+    let plotted = Plotted {
+        ground: sketch.fished.iter().map(|&bounds| (bounds, palette.sea.towards(palette.effort, 0.17))).collect(),
+        paths: [journeys].into_iter().chain(tracks).collect(),
+        spots: caught.chain(sketch.releases.iter().map(|&(at, tags)| (at, release(tags)))).chain(starts).collect(),
+        squares: vec![],
+    };
+    let symbols = [
+        (!sketch.releases.is_empty(), release(most_released), format!("{} released", thousands(most_released))),
+        (!sketch.recaptures.is_empty(), recapture(most_caught), format!("{} recaptured", thousands(most_caught))),
+        (!sketch.tracks.is_empty(), release(0.0), "Start of a track".into()),
+        (
+            !sketch.fished.is_empty(),
+            Symbol::Swatch(Part::Whole, palette.sea.towards(palette.effort, 0.17)),
+            "Fished".into(),
+        ),
+    ];
+    let symbols =
+        symbols.into_iter().filter_map(|(is_shown, symbol, text)| is_shown.then_some((symbol, text))).collect();
+    Map { plotted, key: Key { bar: None, symbols }, ..Map::new(Heading::default(), domain) }
+}

@@ -1,0 +1,128 @@
+//! The tables in a file: plain text, gzip, a zip archive or a workbook, told apart by their first bytes.
+
+use std::io::{Cursor, Read};
+use std::path::Path;
+
+use calamine::{Data, Reader};
+
+use super::sheet::Sheet;
+use super::split::split;
+use super::{Table, guess};
+use crate::base::{Problem, Result};
+use crate::formats::{Text, has_extension, tagest};
+
+const GZIP: &[u8] = b"\x1f\x8b";
+const ZIP: &[u8] = b"PK\x03\x04";
+/// Excel before 2007.
+const COMPOUND: &[u8] = b"\xd0\xcf\x11\xe0";
+const TEXT_ENDINGS: [&str; 6] = ["csv", "tsv", "txt", "tab", "dat", "psv"];
+const PACKED_ENDINGS: [&str; 7] = ["gz", "zip", "xlsx", "xlsm", "xlsb", "xls", "ods"];
+/// Of everything in one file, once it is unpacked.
+const MOST_BYTES: usize = 1 << 30;
+
+pub fn open(path: &Path, bytes: &[u8]) -> Result<Vec<Table>> {
+    let mut room = MOST_BYTES;
+    let sheets = sheets(path, bytes, &mut room, 0).map_err(|problem| problem.in_file(path))?;
+    let tables: Vec<Table> = sheets.into_iter().filter(|sheet| sheet.len() > 0).map(|s| Table::new(path, s)).collect();
+    let empty = || Problem::new("there is no table in the file", "Choose a file with a header and rows").in_file(path);
+    if tables.is_empty() { Err(empty()) } else { Ok(tables) }
+}
+
+/// Whether a file is for [`open`], and is not a field, a series or one of tagest's. Only its start is read.
+pub fn holds_records(path: &Path) -> bool {
+    let mut head = Vec::new();
+    let is_read = std::fs::File::open(path).and_then(|file| file.take(1 << 18).read_to_end(&mut head)).is_ok();
+    if !is_read || !has_extension(path, &TEXT_ENDINGS) {
+        return is_read && has_extension(path, &PACKED_ENDINGS);
+    }
+    let Ok(text) = Text::decode(path, &head) else { return [GZIP, ZIP, COMPOUND].iter().any(|m| head.starts_with(m)) };
+    let is_tagest = tagest::sniff(&text).is_ok();
+    !is_tagest && open(path, &head).is_ok_and(|tables| guess::resembles_records(&tables[0]))
+}
+
+fn sheets(path: &Path, bytes: &[u8], room: &mut usize, depth: usize) -> Result<Vec<Sheet>> {
+    if depth > 3 {
+        return Err(Problem::new("the file is an archive of archives of archives", "Unpack it first"));
+    }
+    if bytes.starts_with(GZIP) {
+        let unpacked = unpack(flate2::read::MultiGzDecoder::new(bytes), room)?;
+        sheets(path, &unpacked, room, depth + 1)
+    } else if bytes.starts_with(ZIP) {
+        archive(path, bytes, room, depth)
+    } else if bytes.starts_with(COMPOUND) {
+        workbook(bytes)
+    } else {
+        let text = Text::decode(path, bytes)?;
+        let mut sheet = split(&text.contents);
+        sheet.guessed_encoding = text.guessed_encoding;
+        Ok(vec![sheet])
+    }
+}
+
+fn damaged(error: impl std::fmt::Display) -> Problem {
+    Problem::new(format!("the file cannot be unpacked ({error})"), "Fetch an undamaged copy, or save it as CSV")
+}
+
+fn too_large() -> Problem {
+    Problem::new("the file unpacks to over the limit of 1 GB", "Cut it down to the study")
+}
+
+fn unpack(packed: impl Read, room: &mut usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    packed.take(*room as u64 + 1).read_to_end(&mut bytes).map_err(damaged)?;
+    *room = room.checked_sub(bytes.len()).ok_or_else(too_large)?;
+    Ok(bytes)
+}
+
+fn archive(path: &Path, bytes: &[u8], room: &mut usize, depth: usize) -> Result<Vec<Sheet>> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    if archive.decompressed_size().is_some_and(|size| size > *room as u128) {
+        return Err(too_large());
+    }
+    let names: Vec<String> = archive.file_names().map(|name| name.unwrap_or_default().into()).collect();
+    if names.iter().any(|name| name.starts_with("xl/workbook") || name == "content.xml") {
+        return workbook(bytes);
+    }
+    let mut found = Vec::new();
+    for (i, name) in names.iter().enumerate() {
+        let is_table = [&TEXT_ENDINGS[..], &PACKED_ENDINGS].iter().any(|endings| has_extension(name.as_ref(), endings));
+        if is_table && !name.starts_with("__MACOSX") {
+            let unpacked = unpack(archive.by_index(i).map_err(damaged)?, room)?;
+            for mut sheet in sheets(&path.join(name), &unpacked, room, depth + 1)? {
+                sheet.name = Some(sheet.name.map_or(name.clone(), |inner| format!("{name}/{inner}")));
+                found.push(sheet);
+            }
+        }
+    }
+    Ok(found)
+}
+
+fn workbook(bytes: &[u8]) -> Result<Vec<Sheet>> {
+    let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
+    let is_worksheet = |about: &&calamine::Sheet| about.typ == calamine::SheetType::WorkSheet;
+    let names: Vec<String> =
+        book.sheets_metadata().iter().filter(is_worksheet).map(|about| about.name.clone()).collect();
+    let sheet = |name: String| {
+        let (range, mut sheet) = (book.worksheet_range(&name).map_err(damaged)?, Sheet::default());
+        for (line, row) in (range.start().map_or(1, |(row, _)| row as usize + 1)..).zip(range.rows()) {
+            row.iter().for_each(|cell| sheet.push(&spell(cell)));
+            sheet.end_row(line);
+            if sheet.bytes() > MOST_BYTES {
+                return Err(too_large());
+            }
+        }
+        sheet.name = Some(name);
+        Ok(sheet)
+    };
+    names.into_iter().map(sheet).collect()
+}
+
+fn spell(cell: &Data) -> String {
+    let Data::DateTime(time) = cell else { return cell.to_string() };
+    let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
+    match (time.as_f64() < 1.0, time.as_f64().fract() == 0.0) {
+        (true, _) => format!("{hour:02}:{minute:02}:{second:02}"),
+        (_, true) => format!("{year}-{month:02}-{day:02}"),
+        _ => format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}"),
+    }
+}

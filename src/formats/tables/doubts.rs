@@ -1,0 +1,157 @@
+//! Settles what a single cell cannot show, from the whole table: the order of dates, and the decimal mark.
+
+use std::collections::HashMap;
+
+use super::dates::{self, When};
+use super::reader::Reader;
+use super::{DateOrder, Decimal, Part, Question, Role, numbers};
+use crate::base::Choice;
+use crate::base::words::quoted;
+
+pub fn settle(reader: &mut Reader) {
+    if reader.account.settled.decimal.is_none() {
+        reader.account.settled.decimal = Some(decimal(reader));
+    }
+    date_order(reader);
+    note_packed_minutes(reader);
+    if let Some(encoding) = reader.table.sheet.guessed_encoding {
+        reader.note(
+            format!("the file does not say how its letters are encoded, and they are taken to be {encoding}"),
+            "If names look wrong, save it as UTF-8",
+        );
+    }
+}
+
+fn decimal(reader: &mut Reader) -> Decimal {
+    let table = reader.table;
+    let columns_of = |parts: &[Part]| -> Vec<usize> {
+        let named = reader.account.settled.columns.iter().filter(|(_, role)| parts.contains(&role.part));
+        named.filter_map(|(name, _)| table.find(name)).collect()
+    };
+    let (amounts, places) =
+        (columns_of(&[Part::Effort, Part::Catch, Part::Released, Part::Length]), columns_of(&[Part::Lat, Part::Lon]));
+    let (mut votes, mut doubtful) = ([0usize; 2], None);
+    for (row, &column) in table.body.clone().flat_map(|row| amounts.iter().map(move |column| (row, column))) {
+        match numbers::evidence(table.sheet.cell(row, column)) {
+            Some(Ok(mark)) => votes[mark as usize] += 1,
+            Some(Err(())) => doubtful = doubtful.or(Some((row, column))),
+            None => {}
+        }
+    }
+    // A position has no thousands, so any mark in it is a decimal mark.
+    let positions = places.iter().flat_map(|&column| table.sample(column, 200));
+    let shown = [Decimal::Point, Decimal::Comma].into_iter().find(|&mark| match votes {
+        [0, 0] => positions.clone().any(|cell| cell.contains(if mark == Decimal::Point { '.' } else { ',' })),
+        _ => votes[mark as usize] >= votes[1 - mark as usize],
+    });
+    let usual = if table.sheet.separator == Some(b';') { Decimal::Comma } else { Decimal::Point };
+    if let Some((row, column)) =
+        doubtful.filter(|_| shown.is_none() && table.sheet.separator.is_some_and(|mark| mark != b','))
+    {
+        let cause = format!(
+            "{} could have decimals or thousands, and the decimal mark is taken to be a {}",
+            quoted(table.sheet.cell(row, column)),
+            usual.key()
+        );
+        reader.ask(Question::Decimal, row, cause, "Say which it is, as with --decimal point or --decimal comma");
+    }
+    shown.unwrap_or(usual)
+}
+
+/// A distinct cell that the orders read differently, with its first row and each order's reading.
+type Doubtful = (usize, [Option<When>; 3]);
+
+fn date_order(reader: &mut Reader) {
+    let mut cells: HashMap<&str, Doubtful> = HashMap::new();
+    for (row, role) in reader.body().flat_map(|row| [(row, Part::Date.into()), (row, Role::later(Part::Date))]) {
+        if let Some(cell) =
+            reader.cell(row, role).filter(|cell| cell.bytes().take_while(u8::is_ascii_digit).count() != 4)
+        {
+            cells.entry(cell).or_insert_with(|| (row, std::array::from_fn(|i| dates::read(cell, DateOrder::ALL[i]))));
+        }
+    }
+    if let Some((cell, (_, [Some(When { day: Some(day), .. }), ..]))) =
+        cells.iter().filter(|(cell, _)| dates::is_day_number(cell)).min_by_key(|(_, found)| found.0)
+    {
+        reader.note(
+            format!("dates are taken to be a spreadsheet's day numbers, so that {} is {day}", quoted(cell)),
+            "Write them as dates if that is wrong",
+        );
+    }
+    cells.retain(|_, (_, [a, b, c])| a != b || b != c);
+    if cells.is_empty() || reader.account.settled.dates.is_some() {
+        return;
+    }
+    let readings = |order: DateOrder| cells.values().filter_map(move |(_, read)| read[order as usize]);
+    let mut orders = DateOrder::ALL.to_vec();
+    keep_least(&mut orders, |order| cells.len() - readings(order).count());
+    let is_mixed =
+        cells.values().any(|(_, read)| read[orders[0] as usize].is_none() && read[..2].iter().any(Option::is_some));
+    // Days taken for years run over three decades.
+    let span = |order| {
+        readings(order)
+            .map(|when| when.month.year())
+            .max()
+            .zip(readings(order).map(|when| when.month.year()).min())
+            .map_or(0, |(a, b)| a - b)
+    };
+    let narrowest = orders.iter().map(|&order| span(order)).min().unwrap_or(0);
+    orders.retain(|&order| span(order) <= narrowest + 3 || cells.len() < 8);
+    let before = orders.len();
+    let is_monthly =
+        |order| cells.len() >= 3 && readings(order).all(|when| when.day.is_none_or(|day| day.of_month() == 1));
+    keep_least(&mut orders, |order| usize::from(!is_monthly(order)));
+    let backwards: Vec<usize> =
+        DateOrder::ALL.iter().map(|&order| if orders.len() > 1 { count_backwards(reader, order) } else { 0 }).collect();
+    if orders.iter().any(|&order| backwards[order as usize] == 0) {
+        orders.retain(|&order| backwards[order as usize] == 0 || backwards[order as usize] == 1);
+    }
+    reader.account.settled.dates = Some(orders[0]);
+    let differs =
+        |read: &[Option<When>; 3]| orders.iter().any(|&order| read[order as usize] != read[orders[0] as usize]);
+    if let Some((cell, (row, _))) =
+        cells.iter().filter(|(_, (_, read))| differs(read)).min_by_key(|(cell, (row, _))| (*row, *cell))
+    {
+        let keys: Vec<String> = orders.iter().map(|order| format!("--dates {}", order.key())).collect();
+        let cause = format!("{} could be read in more than one order, and no other date shows which", quoted(cell));
+        reader.ask(Question::Dates, *row, cause, &format!("Say which it is, as with {}", keys.join(" or ")));
+    } else if is_mixed || orders.len() < before {
+        let why =
+            if is_mixed { "as most of them must be, though some cannot be" } else { "which alone makes sense of them" };
+        reader.note(
+            format!("dates are taken as {}, {why}", orders[0].label().to_lowercase()),
+            "Check them against the file",
+        );
+    }
+}
+
+fn keep_least(orders: &mut Vec<DateOrder>, cost: impl Fn(DateOrder) -> usize) {
+    let least = orders.iter().map(|&order| cost(order)).min();
+    orders.retain(|&order| Some(cost(order)) == least);
+}
+
+/// The rows whose recapture would come before their release.
+fn count_backwards(reader: &mut Reader, order: DateOrder) -> usize {
+    reader.account.settled.dates = Some(order);
+    let day = |row, is_later| reader.when(row, is_later).ok()??.day;
+    reader
+        .body()
+        .filter(|&row| day(row, true).zip(day(row, false)).is_some_and(|(later, first)| later.days_after(first) < 0.0))
+        .count()
+}
+
+/// Logbooks may write 12°30' as 12.30.
+fn note_packed_minutes(reader: &mut Reader) {
+    let columns = [Part::Lat, Part::Lon].into_iter().filter_map(|part| reader.column(part));
+    let values = columns
+        .flat_map(|column| reader.table.sample(column, 500))
+        .filter_map(|cell| cell.replace(',', ".").parse::<f64>().ok());
+    let hundredths: std::collections::BTreeSet<u8> =
+        values.map(|value| (100.0 * value.abs().fract()).round() as u8).collect();
+    if hundredths.len() >= 25 && hundredths.last() <= Some(&60) {
+        reader.note(
+            "no position has decimals above .60, so they may be minutes, though they are read as decimals",
+            "If they are minutes, write 12.30 as 12 30",
+        );
+    }
+}

@@ -1,0 +1,253 @@
+//! Rows of catch and effort.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
+
+use super::reader::Reader;
+use super::sheet::is_missing;
+use super::squares::{self, Size};
+use super::tags::{self, Species};
+use super::vocabulary::{Heading, Sense};
+use super::{Corner, Part, Question, numbers, species_code};
+use crate::base::Choice;
+use crate::base::words::{counted, quoted, round_number};
+use crate::data::{Aside, Catch, Effort, IN_NUMBERS, Kind, Owner, Reason};
+use crate::ocean::Position;
+
+/// A column of catch, with the species that it is for.
+type CatchColumn = (usize, Option<Arc<str>>);
+
+pub fn read(reader: &mut Reader) {
+    let (size, corner) = lattice(reader);
+    let (columns, [usual_unit, usual_catch_unit]) =
+        (catch_columns(reader), [Part::EffortUnit, Part::CatchUnit].map(|part| usual_units(reader, part)));
+    let (headed_unit, mut owners, mut unit_names) =
+        (columns.first().and_then(|(column, _)| unit_of(reader, *column)), HashMap::new(), HashMap::new());
+    let may_repeat = [Part::Species, Part::CatchUnit].into_iter().any(|part| reader.column(part).is_some());
+    let (mut strata, mut known) = (HashMap::<_, Vec<usize>>::new(), Species::new());
+    let (mut times_seen, mut repeats, mut other_units) = (HashMap::<_, usize>::new(), 0, 0);
+    for row in reader.body() {
+        if !reader.admits(row, Kind::Effort) {
+            continue;
+        }
+        let Ok(effort) = reader.amount(row, Part::Effort).map_err(|cause| reader.refuse(row, Kind::Effort, cause))
+        else {
+            continue;
+        };
+        let effort = effort.unwrap_or(0.0);
+        reader.account.effort_column_sum += effort;
+        reader.account.catch_column_sum += columns
+            .iter()
+            .filter_map(|(column, _)| reader.amount_in(reader.table.sheet.cell(row, *column)))
+            .sum::<f64>();
+        let Ok(own_size) = size_of(reader, row).map_err(|cause| reader.refuse(row, Kind::Effort, cause)) else {
+            continue;
+        };
+        let Some((when, at)) = tags::event(reader, row, Kind::Effort, effort) else { continue };
+        let (size, origin) = (own_size.unwrap_or(size), reader.origin(row));
+        let name = fleet_name(reader, row);
+        let catch_unit = usual_catch_unit.get(&name).copied();
+        let fleet = *owners
+            .entry((name, reader.cell(row, Part::EffortUnit)))
+            .or_insert_with_key(|(name, unit)| owner(reader, name, *unit, &usual_unit));
+        let (species, unit) = (tags::species(reader, row, &mut known), reader.cell(row, Part::CatchUnit));
+
+        // The n-th row of a species with this effort goes with the n-th such effort.
+        let mut index = reader.records.effort.len();
+        if may_repeat {
+            let numbers = [at.lon, at.lat, size[0], effort, when.day.map_or(0.0, |day| day.number())].map(f64::to_bits);
+            let stratum = strata
+                .entry((fleet, when.month, when.months, numbers, reader.cell(row, Part::Operation)))
+                .or_insert_with(|| vec![index]);
+            let nth = times_seen.entry((stratum[0], species.clone(), unit)).or_default();
+            stratum.extend((*nth == stratum.len()).then_some(index));
+            (index, *nth) = (stratum[*nth], *nth + 1);
+        }
+        if index == reader.records.effort.len() {
+            let at = corner.centre(at, size);
+            reader.records.effort.push(Effort {
+                months: when.months,
+                size,
+                ..Effort::new(Owner::Named(fleet), when.month, at, effort, origin)
+            });
+        } else {
+            repeats += 1;
+            reader.records.asides.push(Aside {
+                amount: effort,
+                month: Some(when.month),
+                at: Some(at),
+                ..Aside::new(Kind::Effort, Reason::Repeat, origin)
+            });
+        }
+        if unit.is_some() && unit != catch_unit {
+            other_units += 1;
+        } else if add_catch(reader, row, index, &columns, species) {
+            reader.records.effort[index].catch_unit = Some(
+                unit_names
+                    .entry(catch_unit)
+                    .or_insert_with(|| catch_unit_name(catch_unit.or(headed_unit).unwrap_or_default()))
+                    .clone(),
+            );
+        }
+    }
+    if repeats > 0 {
+        reader.note(
+            format!("{} repeat another's effort, for another species or unit of catch", counted(repeats, "row")),
+            "That effort is counted once",
+        );
+    }
+    if other_units > 0 {
+        reader.note(
+            format!("the catch of {} is in another unit than most of its fleet's", counted(other_units, "row")),
+            "That catch is left out of CPUE",
+        );
+    }
+}
+
+/// Returns whether the row gives any catch, even of zero.
+fn add_catch(
+    reader: &mut Reader,
+    row: usize,
+    effort: usize,
+    columns: &[CatchColumn],
+    of_row: Option<Arc<str>>,
+) -> bool {
+    let mut is_given = false;
+    for (column, species) in columns {
+        let cell = reader.table.sheet.cell(row, *column);
+        match reader.amount_in(cell) {
+            Some(amount) => {
+                is_given = true;
+                reader.records.catches.extend((amount > 0.0).then(|| Catch {
+                    effort,
+                    species: of_row.clone().or(species.clone()),
+                    amount,
+                }));
+            }
+            None if is_missing(cell) || cell.parse().is_ok_and(numbers::is_sentinel) => {}
+            None => reader
+                .fault(row, format!("{} in {} is not a catch", quoted(cell), quoted(&reader.table.names[*column]))),
+        }
+    }
+    is_given
+}
+
+fn catch_columns(reader: &Reader) -> Vec<CatchColumn> {
+    let names: Vec<&String> = reader
+        .account
+        .settled
+        .columns
+        .iter()
+        .filter(|(_, role)| role.part == Part::Catch)
+        .map(|(name, _)| name)
+        .collect();
+    let species =
+        |name: &str| Heading::new(name).species.map(Arc::from).or((names.len() > 1).then(|| species_code(name).into()));
+    names.iter().filter_map(|name| Some((reader.table.find(name)?, species(name)))).collect()
+}
+
+/// From a row of units, or from the heading.
+fn unit_of<'a>(reader: &Reader<'a>, column: usize) -> Option<&'a str> {
+    let is_unit = |word: &&str| {
+        let heading = Heading::new(word);
+        heading.measure().is_some()
+            || (heading.has(Sense::Weight) && word.len() != "weight".len())
+            || heading.has_only(&[Sense::Count]) && heading.has(Sense::Count)
+    };
+    let stated = reader
+        .table
+        .units
+        .get(column)
+        .map(|unit| unit.trim_matches(['(', ')', '[', ']']))
+        .filter(|unit| !is_missing(unit));
+    let name = &reader.table.names[column];
+    let words = || name.split(|c: char| !c.is_alphabetic());
+    stated.or_else(|| words().rfind(is_unit)).or_else(|| words().find(|word| Heading::new(word).has(Sense::Number)))
+}
+
+fn catch_unit_name(unit: &str) -> Arc<str> {
+    let heading = Heading::new(unit);
+    if [Sense::Count, Sense::Number, Sense::Animal].into_iter().any(|sense| heading.has(sense)) {
+        IN_NUMBERS.into()
+    } else {
+        unit.to_lowercase().into()
+    }
+}
+
+/// A table that names no fleet is one, called after its file.
+fn fleet_name(reader: &Reader, row: usize) -> String {
+    let of_table = || {
+        let file =
+            reader.table.name().unwrap_or(reader.table.path.to_str().unwrap_or("effort")).rsplit(['/', '\\']).next();
+        Some(file?.split('.').next()?.trim().to_owned()).filter(|name| !name.is_empty() && !reader.names_fleets())
+    };
+    reader.fleet(row).or_else(of_table).unwrap_or("UNNAMED".into())
+}
+
+/// Each fleet's commonest unit, of effort or of catch.
+fn usual_units<'a>(reader: &Reader<'a>, part: Part) -> HashMap<String, &'a str> {
+    let mut counts = BTreeMap::<(String, &str), usize>::new();
+    let rows = reader.body().filter_map(|row| Some((row, reader.cell(row, part)?)));
+    rows.for_each(|(row, unit)| *counts.entry((fleet_name(reader, row), unit)).or_default() += 1);
+    let mut ranked: Vec<_> = counts.into_iter().rev().collect();
+    ranked.sort_by_key(|&(_, count)| count);
+    ranked.into_iter().map(|(pair, _)| pair).collect()
+}
+
+/// Hooks are never added to days: a fleet's effort in another unit is another fleet.
+fn owner(reader: &mut Reader, name: &str, unit: Option<&str>, usual: &HashMap<String, &str>) -> usize {
+    let of_column = reader.column(Part::Effort).and_then(|column| unit_of(reader, column)).map(|unit| {
+        let heading = Heading::new(unit);
+        heading.words.last().filter(|_| heading.measure().is_some()).map_or(unit.to_lowercase(), String::clone)
+    });
+    let spelt = |unit: Option<&str>| unit.map(str::to_lowercase).or(of_column.clone()).unwrap_or_default();
+    reader.records.fleet_named(name, &spelt(usual.get(name).copied()));
+    let fleet = reader.records.fleet_named(name, &spelt(unit));
+    if reader.records.fleets[fleet].name != name {
+        let cause = format!("{} has effort in more than one unit", quoted(name));
+        reader.note(cause, &format!("Some is kept apart as the fleet {}", quoted(&reader.records.fleets[fleet].name)));
+    }
+    fleet
+}
+
+/// Where the row states it.
+fn size_of(reader: &Reader, row: usize) -> super::reader::Found<Size> {
+    let coded = reader.cell(row, Part::Cwp).and_then(squares::cwp).map(|(_, size)| size);
+    Ok(reader.parse(row, Part::Square, "a size such as 5x5", squares::size)?.or(coded))
+}
+
+/// The size of the squares whose rows do not state one, and the point of its square that a position is.
+fn lattice(reader: &mut Reader) -> (Size, Corner) {
+    let (mut seen, mut rows) = (HashSet::new(), Vec::new());
+    for row in reader.body() {
+        let at = reader.place(row, false).ok().flatten().filter(|at| seen.insert([at.lon, at.lat].map(f64::to_bits)));
+        rows.extend(at.map(|at| (row, at)));
+    }
+    let places: Vec<Position> = rows.iter().map(|&(_, at)| at).collect();
+    let size = reader.account.settled.square.unwrap_or_else(|| squares::infer(&places));
+    let own_size = |row| size_of(reader, row).ok().flatten().unwrap_or(size);
+    let nearly_all = |holds: &dyn Fn(usize, Position) -> bool| {
+        20 * rows.iter().filter(|&&(row, at)| holds(row, at)).count() >= 19 * rows.len()
+    };
+    let agrees_with_codes = |corner: &&Corner| {
+        nearly_all(&|row, at| {
+            reader
+                .cell(row, Part::Cwp)
+                .and_then(squares::cwp)
+                .is_some_and(|(centre, size)| corner.centre(at, size).distance(centre) < 1.0)
+        })
+    };
+    let are_centres = nearly_all(&|row, at| own_size(row) == [0.0; 2] || squares::are_centres(&[at], own_size(row)));
+    let shown = Corner::ALL.iter().find(agrees_with_codes).copied().or(are_centres.then_some(Corner::Centre));
+    let corner = reader.account.settled.corner.or(shown).or(reader.column(Part::Quadrant).map(|_| Corner::Inner));
+    if let (None, Some(&(row, at))) = (corner, rows.first()) {
+        let side = round_number(own_size(row)[0]);
+        let cause = format!(
+            "positions such as {at} are taken for the south-west corners of {side}° squares, but the table does not say which point they are"
+        );
+        reader.ask(Question::Corner, row, cause, "Say which, as with --corner south-west, north-west or centre");
+    }
+    (reader.account.settled.square, reader.account.settled.corner) =
+        (Some(size), Some(corner.unwrap_or(Corner::SouthWest)));
+    (size, corner.unwrap_or(Corner::SouthWest))
+}

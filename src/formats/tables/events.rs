@@ -1,0 +1,114 @@
+//! Rows that are each one event in a tag's life: its release, a position on its track, or its recapture.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::join::{Loose, Pending};
+use super::reader::Reader;
+use super::tags::{self, Species};
+use super::vocabulary::{Heading, RECAPTURE, RELEASE};
+use super::{Part, TableKind};
+use crate::base::words::quoted;
+use crate::data::{Fix, Kind};
+
+/// Where nothing says what each row is, a tag with this many is taken to have a track.
+const ROWS_OF_A_TRACK: usize = 5;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Event {
+    Release,
+    Fix,
+    Recapture,
+}
+
+impl Event {
+    /// ICCAT writes R-1 for a release, and RCF or RC1 for a recapture. R alone could be either.
+    pub fn named(cell: &str) -> Option<Self> {
+        let word = cell.to_lowercase();
+        match Heading::new(cell).stage() {
+            3 | RECAPTURE => Some(Self::Recapture),
+            RELEASE => Some(Self::Release),
+            _ if word.starts_with("rc") => Some(Self::Recapture),
+            _ if word.starts_with("r-") || word == "tag" => Some(Self::Release),
+            _ => ["fix", "location", "position", "track"].contains(&word.as_str()).then_some(Self::Fix),
+        }
+    }
+}
+
+/// A count, or a yes or a no.
+pub fn recaptured(cell: &str) -> Option<u32> {
+    let is_in = |words: &str| words.split(' ').any(|word| word.eq_ignore_ascii_case(cell));
+    let said =
+        || if is_in("y yes t true si sí oui ja x") { Some(1) } else { is_in("n no f false non nein").then_some(0) };
+    cell.strip_suffix(".0").or(cell.strip_suffix(",0")).unwrap_or(cell).parse().ok().or_else(said)
+}
+
+pub fn read(reader: &mut Reader, pending: &mut Pending) {
+    let is_tracks = reader.account.settled.kind == TableKind::Tracks;
+    let rows: Vec<usize> =
+        reader.body().filter(|&row| reader.admits(row, if is_tracks { Kind::Fix } else { Kind::Release })).collect();
+    let events = match reader.column(Part::Event) {
+        _ if is_tracks => vec![Some(Event::Fix); rows.len()],
+        Some(_) => {
+            let mut known = HashMap::new();
+            let cells = rows.iter().map(|&row| reader.cell(row, Part::Event).unwrap_or_default());
+            cells.map(|cell| *known.entry(cell).or_insert_with(|| Event::named(cell))).collect()
+        }
+        None => by_order(reader, &rows),
+    };
+    let (mut species, mut tracks) = (Species::new(), HashMap::<_, Arc<str>>::new());
+    for (row, event) in rows.into_iter().zip(events) {
+        match event {
+            Some(Event::Release) => drop(tags::release(reader, row, &mut species)),
+            Some(Event::Recapture) => pending.loose.push(Loose {
+                recapture: tags::recapture(reader, row, false, 1),
+                batch: None,
+                released: None,
+            }),
+            Some(Event::Fix) => {
+                let Some((when, at)) = tags::event(reader, row, Kind::Fix, 1.0) else { continue };
+                let name = reader.cell(row, Part::Tag).unwrap_or_default();
+                let track = tracks.entry(name).or_insert_with(|| name.into()).clone();
+                reader.records.fixes.push(Fix {
+                    track,
+                    month: when.month,
+                    day: when.day,
+                    at,
+                    origin: reader.origin(row),
+                });
+            }
+            None => {
+                let cause = format!(
+                    "{} is not a release or a recapture",
+                    quoted(reader.cell(row, Part::Event).unwrap_or_default())
+                );
+                reader.refuse(row, Kind::Release, cause);
+            }
+        }
+    }
+}
+
+/// A tag's first row is its release; or its last, in a table that runs backwards.
+fn by_order(reader: &mut Reader, rows: &[usize]) -> Vec<Option<Event>> {
+    let mut of_tag = HashMap::<&str, Vec<usize>>::new();
+    (0..rows.len()).for_each(|i| {
+        reader.cell(rows[i], Part::Tag).into_iter().for_each(|tag| of_tag.entry(tag).or_default().push(i))
+    });
+    let time = |i: usize| reader.when(rows[i], false).ok().flatten().map(|when| (when.month, when.day));
+    let trends = of_tag.values().filter_map(|own| time(own[own.len() - 1])?.partial_cmp(&time(own[0])?));
+    let is_backwards = trends.map(|trend| trend as i64).sum::<i64>() < 0;
+    let mut events = vec![Some(Event::Release); rows.len()];
+    for own in of_tag.values() {
+        let first = if is_backwards { own[own.len() - 1] } else { own[0] };
+        let is_track = own.len() >= ROWS_OF_A_TRACK;
+        own.iter()
+            .filter(|&&i| is_track || i != first)
+            .for_each(|&i| events[i] = Some(if is_track { Event::Fix } else { Event::Recapture }));
+    }
+    let cause = format!(
+        "no column says what each event is, so a tag's {} row is taken for its release",
+        if is_backwards { "last" } else { "first" }
+    );
+    reader.note(cause, &format!("Its others are recaptures, or a track if it has {ROWS_OF_A_TRACK} or more"));
+    events
+}

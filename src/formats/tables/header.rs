@@ -1,0 +1,181 @@
+//! Finds a sheet's header among its titles and unit rows, and names its columns.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::sheet::{Sheet, is_missing};
+use super::vocabulary::Heading;
+use crate::base::Problem;
+use crate::base::words::quoted;
+
+/// A header is looked for this far down.
+pub const SEARCHED_ROWS: usize = 200;
+const MOST_COLUMNS: usize = 2000;
+
+pub struct Table {
+    pub path: PathBuf,
+    pub(super) sheet: Sheet,
+    /// No two are the same. A column with none is called by its number.
+    pub names: Vec<String>,
+    /// From any row of them below the header.
+    pub(super) units: Vec<String>,
+    pub(super) header: Option<usize>,
+    pub(super) body: Range<usize>,
+}
+
+/// The commonest number of cells in the first rows.
+pub fn usual_width(sheet: &Sheet) -> usize {
+    let mut counts = BTreeMap::<usize, usize>::new();
+    (0..sheet.len().min(SEARCHED_ROWS)).for_each(|row| *counts.entry(sheet.width(row)).or_default() += 1);
+    counts.into_iter().max_by_key(|&(width, count)| (width > 1, count)).map_or(0, |(width, _)| width)
+}
+
+fn is_value(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '+', '.', '\u{2212}']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn holds_values(sheet: &Sheet, row: usize) -> bool {
+    sheet.cells(row).filter(|cell| is_value(cell)).count() >= 2
+}
+
+/// The row that has most of the field's words in cells of their own, and how many.
+pub fn best_named_row(sheet: &Sheet) -> Option<(usize, usize)> {
+    let known = |row: usize| {
+        let cells = || sheet.cells(row).take(MOST_COLUMNS);
+        let known = cells().filter(|cell| !is_value(cell) && Heading::new(cell).is_known()).count();
+        // A title that blanks have cut into words is not as wide as the rows below it.
+        let is_wide = sheet.separator != Some(b' ') || sheet.width(row).abs_diff(usual_width(sheet)) <= 1;
+        (is_wide && known >= 2 && cells().filter(|cell| is_value(cell)).count() < known).then_some((row, known))
+    };
+    (0..sheet.len().min(SEARCHED_ROWS)).rev().filter_map(known).max_by_key(|&(_, known)| known)
+}
+
+impl Table {
+    pub(super) fn new(path: &Path, sheet: Sheet) -> Self {
+        let (width, searched) = (usual_width(&sheet), sheet.len().min(SEARCHED_ROWS));
+        let first_values = (0..searched).find(|&row| holds_values(&sheet, row) && sheet.width(row) >= width);
+        let filled = |row: &usize| sheet.cells(*row).filter(|cell| !cell.is_empty()).count();
+        let fullest = || (0..first_values.unwrap_or(1)).rev().max_by_key(filled).filter(|row| 2 * filled(row) > width);
+        let header = best_named_row(&sheet).map(|(row, _)| row).or_else(fullest);
+        let below = header.map_or(first_values.unwrap_or(0), |row| row + 1);
+        let has_units =
+            |row: &usize| !holds_values(&sheet, *row) && !sheet.cells(*row).any(|c| c.parse::<f64>().is_ok());
+        let is_data = |row: &usize| sheet.cells(*row).any(super::dates::is_date);
+        let unit_rows = (below..sheet.len()).take(2).take_while(|row| has_units(row) && !is_data(row)).count();
+        let units = sheet.cells(below.min(sheet.len() - 1)).filter(|_| unit_rows > 0).map(String::from).collect();
+        let names = header.map_or_else(|| vec![String::new(); width], |row| headings(&sheet, row, width));
+        Self { path: path.into(), names: distinct(names), units, header, body: below + unit_rows..sheet.len(), sheet }
+    }
+
+    /// Of its sheet, or of its file in an archive.
+    pub fn name(&self) -> Option<&str> {
+        self.sheet.name.as_deref()
+    }
+
+    /// Of the rows below its header.
+    pub fn len(&self) -> usize {
+        self.body.len()
+    }
+
+    pub fn first_values(&self, column: usize) -> Vec<&str> {
+        self.body
+            .clone()
+            .take(200)
+            .map(|row| self.sheet.cell(row, column))
+            .filter(|cell| !is_missing(cell))
+            .take(3)
+            .collect()
+    }
+
+    /// Those that are not missing.
+    pub(super) fn values(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.body.clone().map(move |row| self.sheet.cell(row, column)).filter(|cell| !is_missing(cell))
+    }
+
+    /// Its file, and any name within that.
+    pub fn place(&self) -> PathBuf {
+        let mut place = self.path.clone().into_os_string();
+        place.push(self.name().map(|name| format!(" [{}]", name.replace(['/', '\\'], " "))).unwrap_or_default());
+        place.into()
+    }
+
+    /// Up to so many of a column's values, from all down it.
+    pub fn sample(&self, column: usize, most: usize) -> Vec<&str> {
+        let values = |step| self.body.clone().step_by(step).map(|row| self.sheet.cell(row, column));
+        let spread: Vec<&str> =
+            values(self.body.len().div_ceil(most).max(1)).filter(|cell| !is_missing(cell)).collect();
+        if 4 * spread.len() >= most { spread } else { values(1).filter(|cell| !is_missing(cell)).take(most).collect() }
+    }
+
+    /// By its name in any letter case and spacing, or by its number.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        let plain = |name: &str| name.split_whitespace().collect::<String>().to_lowercase();
+        let exact = self.names.iter().position(|known| known == name);
+        let numbered = || name.parse::<usize>().ok()?.checked_sub(1).filter(|&i| i < self.names.len());
+        exact.or_else(|| self.names.iter().position(|known| plain(known) == plain(name))).or_else(numbered)
+    }
+
+    pub(super) fn no_column(&self, name: &str) -> Problem {
+        self.problem(format!("there is no column {}", quoted(name)), format!("Name one of {}", self.listed()))
+    }
+
+    pub(super) fn listed(&self) -> String {
+        let names: Vec<String> = self.names.iter().take(40).map(|name| quoted(name)).collect();
+        names.join(", ") + if self.names.len() > 40 { " and more" } else { "" }
+    }
+
+    /// At its header.
+    pub(super) fn problem(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Problem {
+        let line = self.header.map_or(1, |row| self.sheet.line(row));
+        Problem::new(cause, remedy).in_file(&self.place()).at_line(line)
+    }
+
+    /// A comment, or the header again where files were joined.
+    pub(super) fn is_furniture(&self, row: usize) -> bool {
+        let (sheet, first) = (&self.sheet, self.sheet.cell(row, 0));
+        let is_header = |header| first == sheet.cell(header, 0) && sheet.cells(header).eq(sheet.cells(row));
+        (first.starts_with('#') && !holds_values(sheet, row)) || self.header.is_some_and(is_header)
+    }
+}
+
+fn headings(sheet: &Sheet, row: usize, usual_width: usize) -> Vec<String> {
+    let tidy = |cell: &str| cell.split_whitespace().collect::<Vec<_>>().join(" ");
+    let mut names: Vec<String> = sheet.cells(row).take(MOST_COLUMNS).map(tidy).collect();
+    if sheet.separator == Some(b' ') && names[0] == "#" {
+        names.remove(0);
+    }
+    // "Release" and "Recapture" may each stand over several columns.
+    let stages =
+        row.checked_sub(1).filter(|&above| sheet.cells(above).filter(|c| Heading::new(c).is_stage()).count() > 1);
+    let mut over = "";
+    for (name, cell) in
+        names.iter_mut().zip(stages.into_iter().flat_map(|above| sheet.cells(above).chain(std::iter::repeat(""))))
+    {
+        over = if cell.is_empty() { over } else { cell };
+        *name = format!("{over} {name}").trim().into();
+    }
+    // R gives its column of row names no heading.
+    let ends_filled = (row + 1..sheet.len()).take(20).any(|row| !sheet.cell(row, names.len()).is_empty());
+    if names.len() + 1 == usual_width
+        && ends_filled
+        && (row + 1..sheet.len()).take(20).all(|row| sheet.cell(row, 0).parse::<u32>().is_ok())
+    {
+        names.insert(0, String::new());
+    }
+    names
+}
+
+fn distinct(names: Vec<String>) -> Vec<String> {
+    let mut seen = HashMap::<String, usize>::new();
+    let name = |(i, name): (usize, String)| {
+        let mut name = if name.is_empty() { format!("column {}", i + 1) } else { name };
+        while let Some(count) = seen.get_mut(&name) {
+            *count += 1;
+            name = format!("{name} ({count})");
+        }
+        seen.insert(name.clone(), 1);
+        name
+    };
+    names.into_iter().take(MOST_COLUMNS).enumerate().map(name).collect()
+}

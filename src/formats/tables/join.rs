@@ -1,0 +1,99 @@
+//! Finds the release of each recapture that came on a row of its own.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::dates::When;
+use crate::base::Problem;
+use crate::base::words::counted;
+use crate::data::{Aside, Reason, Recapture, Records, tag_key};
+use crate::ocean::{Day, Month, Position};
+
+pub const UNMATCHED: &str = "no release is found";
+
+pub struct Loose {
+    pub recapture: Recapture,
+    pub batch: Option<String>,
+    /// When and where its own row says that it was released.
+    pub released: Option<(When, Position)>,
+}
+
+/// Recaptures that wait for all the releases to be read.
+#[derive(Default)]
+pub struct Pending {
+    pub(super) loose: Vec<Loose>,
+    /// Each name of a release, with its index.
+    batches: HashMap<String, usize>,
+    /// The letters and first number of a run of tags, with its last number and its release.
+    runs: BTreeMap<(String, u64), (u64, usize)>,
+}
+
+fn letters_and_number(tag: &str) -> Option<(String, u64)> {
+    let key = tag_key(tag);
+    let letters = key.trim_end_matches(|c: char| c.is_ascii_digit());
+    Some((letters.into(), key[letters.len()..].parse().ok()?))
+}
+
+/// To a day, and to about a hundred metres.
+fn occasion(month: Month, day: Option<Day>, at: Position) -> (Month, Option<u8>, [i64; 2]) {
+    (month, day.map(Day::of_month), [at.lon.rem_euclid(360.0), at.lat].map(|degrees| (1e3 * degrees).round() as i64))
+}
+
+impl Pending {
+    pub(super) fn name_release(&mut self, release: usize, batch: Option<&str>, run: Option<(&str, &str)>) {
+        if let Some(name) = batch {
+            self.batches.entry(tag_key(name)).or_insert(release);
+        }
+        let ends = run.and_then(|(first, last)| letters_and_number(first).zip(letters_and_number(last)));
+        self.runs.extend(ends.map(|(first, (_, last))| (first, (last, release))));
+    }
+
+    /// By its tag, or else by its release's name, or else by its release's date and place. Returns a warning for those that have none.
+    pub fn join(self, records: &mut Records) -> Option<Problem> {
+        let (mut by_tag, mut by_occasion) = (HashMap::<String, Vec<usize>>::new(), HashMap::new());
+        for (i, release) in records.releases.iter().enumerate().filter(|_| !self.loose.is_empty()) {
+            if !release.tag.is_empty() {
+                by_tag.entry(tag_key(&release.tag)).or_default().push(i);
+            }
+            by_occasion.entry(occasion(release.month, release.day, release.at)).or_insert(i);
+        }
+        let mut orphans = Vec::new();
+        for Loose { recapture, batch, released } in self.loose {
+            // A tag that was put on twice is from its latest release before the recapture.
+            let of_tag = by_tag.get(&tag_key(&recapture.tag)).and_then(|releases| {
+                let at_liberty = |&i: &usize| {
+                    Some((recapture.days_at_liberty(&records.releases[i]).filter(|days| *days >= 0.0)?, i))
+                };
+                let latest = releases.iter().take(100).filter_map(at_liberty).min_by(|a, b| a.0.total_cmp(&b.0));
+                latest.map(|(_, i)| i).or(releases.first().copied())
+            });
+            let in_run = || {
+                let tag = letters_and_number(&recapture.tag)?;
+                let (first, &(last, release)) = self.runs.range(..=&tag).next_back()?;
+                (first.0 == tag.0 && tag.1 <= last).then_some(release)
+            };
+            let named = || self.batches.get(&tag_key(batch.as_ref()?)).copied();
+            let placed =
+                || released.and_then(|(when, at)| by_occasion.get(&occasion(when.month, when.day, at)).copied());
+            match of_tag.or_else(in_run).or_else(named).or_else(placed) {
+                Some(release) => records.recaptures.push(Recapture { release, ..recapture }),
+                None => {
+                    orphans.push(recapture.origin);
+                    records.asides.push(Aside::of_recapture(recapture, Reason::NoRelease));
+                }
+            }
+        }
+        let first = orphans.first()?;
+        let problem = match records.releases.is_empty() {
+            true => Problem::new(
+                "the table holds recaptures only, with no releases, so neither movement nor mortality can be estimated from it",
+                "Open it together with the table of releases",
+            ),
+            false => Problem::new(
+                format!("{UNMATCHED} for {}, of which this is the first", counted(orphans.len(), "recapture")),
+                "They are left out: check their tags, or add their releases",
+            )
+            .at_line(first.line),
+        };
+        Some(problem.in_file(&records.files[first.file]))
+    }
+}

@@ -1,0 +1,32 @@
+//! Tables of tags, tracks and effort, as people save them. `docs/tables.md` says what is read, and how.
+//!
+//! A file holds [`Table`]s. A [`Reading`] says what their columns mean: it is guessed once, corrected by the user, and
+//! saved. [`read`] turns a table into records under it.
+
+mod container;
+mod dates;
+mod doubts;
+mod effort;
+mod events;
+mod guess;
+mod header;
+mod join;
+mod numbers;
+mod positions;
+mod reader;
+mod reading;
+mod roles;
+mod sheet;
+mod species;
+mod split;
+mod squares;
+mod tags;
+mod vocabulary;
+
+pub use container::{holds_records, open};
+pub use guess::{Hints, are_recaptures_of, guess};
+pub use header::Table;
+pub use join::{Pending, UNMATCHED};
+pub use reader::{Account, Question, check_roles, read};
+pub use reading::{Corner, DateOrder, Decimal, Part, Reading, Role, TableKind};
+pub use species::species_code;

@@ -1,0 +1,330 @@
+//! A table's rows under a reading: their dates, places and amounts, and what is wrong with them.
+
+use std::ops::Range;
+
+use super::dates::{self, When};
+use super::positions::{self, Axis};
+use super::sheet::is_missing;
+use super::vocabulary::Heading;
+use super::{
+    DateOrder, Decimal, Part, Pending, Reading, Role, Table, TableKind, doubts, effort, events, numbers, squares, tags,
+};
+use crate::base::words::{counted, quoted};
+use crate::base::{Choice, Problem, Result};
+use crate::data::{Aside, Kind, Origin, Reason, Records};
+use crate::ocean::{Day, Extent, Position};
+
+/// What the table leaves open. It is read one way meanwhile.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Question {
+    Dates,
+    Decimal,
+    Corner,
+}
+
+/// How the reading went.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Account {
+    /// With all that was worked out from the values.
+    pub settled: Reading,
+    pub rows: usize,
+    pub notes: Vec<Problem>,
+    pub questions: Vec<(Question, Problem)>,
+    /// Of the positions as the table states them.
+    pub extent: Option<Extent>,
+    /// Of every row, whether it is used or not.
+    pub effort_column_sum: f64,
+    pub catch_column_sum: f64,
+}
+
+/// A value, none, or why it cannot be read.
+pub type Found<T> = std::result::Result<Option<T>, String>;
+
+pub struct Reader<'a> {
+    pub table: &'a Table,
+    /// By whether it is later, and by part.
+    columns: [[Option<usize>; Part::ALL.len()]; 2],
+    /// The hemisphere that the heading of each latitude and longitude names.
+    signs: [[f64; 2]; 2],
+    pub account: Account,
+    pub records: &'a mut Records,
+    file: usize,
+    /// Whether all but a few rows have every cell.
+    is_even: bool,
+    places: Vec<Position>,
+}
+
+/// Adds a table's records. Recaptures whose releases may be in another table wait in `pending`.
+pub fn read(table: &Table, reading: &Reading, records: &mut Records, pending: &mut Pending) -> Result<Account> {
+    let (file, first_fault) = (records.files.len(), records.faults.len());
+    let mut reader = Reader::new(table, reading, records, file)?;
+    reader.records.add_file(table.place());
+    doubts::settle(&mut reader);
+    match reading.kind {
+        TableKind::Tags | TableKind::Recaptures => tags::read(&mut reader, pending),
+        TableKind::Events | TableKind::Tracks => events::read(&mut reader, pending),
+        TableKind::Effort => effort::read(&mut reader),
+    }
+    Ok(reader.finish(first_fault))
+}
+
+impl<'a> Reader<'a> {
+    fn new(table: &'a Table, reading: &Reading, records: &'a mut Records, file: usize) -> Result<Self> {
+        let (mut columns, mut signs) = ([[None; Part::ALL.len()]; 2], [[1.0; 2]; 2]);
+        for (name, role) in &reading.columns {
+            columns[usize::from(role.is_later)][role.part as usize] =
+                Some(table.find(name).ok_or_else(|| table.no_column(name))?);
+            if let Some(axis) = [Part::Lat, Part::Lon].iter().position(|&part| part == role.part) {
+                let sign = Heading::new(name).words.iter().find_map(|word| [Axis::Lat, Axis::Lon][axis].sign(word));
+                signs[usize::from(role.is_later)][axis] = sign.unwrap_or(1.0);
+            }
+        }
+        check_roles(table, reading).and(reading.check())?;
+        let short = table.body.clone().filter(|&row| table.sheet.width(row) < table.names.len()).count();
+        let (account, is_even) =
+            (Account { settled: reading.clone(), ..Account::default() }, short <= 1.max(table.body.len() / 20));
+        Ok(Self { table, columns, signs, account, records, file, is_even, places: vec![] })
+    }
+
+    pub fn column(&self, role: impl Into<Role>) -> Option<usize> {
+        let role = role.into();
+        self.columns[usize::from(role.is_later)][role.part as usize]
+    }
+
+    pub fn body(&self) -> Range<usize> {
+        self.table.body.clone()
+    }
+
+    pub fn origin(&self, row: usize) -> Origin {
+        Origin { file: self.file, line: self.table.sheet.line(row) }
+    }
+
+    /// Counts a row, and says whether to go on with it. One whose cells may have slipped is set aside as a record of `kind`.
+    pub fn admits(&mut self, row: usize, kind: Kind) -> bool {
+        let (sheet, width) = (&self.table.sheet, self.table.names.len());
+        if self.table.is_furniture(row) {
+            return false;
+        }
+        self.account.rows += 1;
+        let is_long = (width..sheet.width(row)).any(|column| !sheet.cell(row, column).is_empty());
+        let is_whole = !is_long
+            && (sheet.width(row) >= width
+                || !self.is_even
+                || self.columns.as_flattened().iter().flatten().all(|&column| column + 1 < sheet.width(row)));
+        if !is_whole {
+            self.refuse(
+                row,
+                kind,
+                format!("the row has {}, where the header has {width}", counted(sheet.width(row), "cell")),
+            );
+        }
+        is_whole
+    }
+
+    pub fn fault(&mut self, row: usize, cause: String) {
+        self.records.faults.push((self.origin(row), cause));
+    }
+
+    pub fn refuse(&mut self, row: usize, kind: Kind, cause: String) {
+        self.fault(row, cause);
+        self.records.asides.push(Aside::new(kind, Reason::Unreadable, self.origin(row)));
+    }
+
+    /// What cannot be read is listed, and taken as missing.
+    pub fn or_missing<T>(&mut self, row: usize, found: Found<T>) -> Option<T> {
+        found.unwrap_or_else(|cause| {
+            self.fault(row, cause);
+            None
+        })
+    }
+
+    pub fn note(&mut self, cause: impl Into<String>, remedy: &str) {
+        self.account.notes.push(self.table.problem(cause, remedy));
+    }
+
+    pub fn ask(&mut self, question: Question, row: usize, cause: String, remedy: &str) {
+        self.account.questions.push((question, self.table.problem(cause, remedy).at_line(self.table.sheet.line(row))));
+    }
+
+    pub fn cell(&self, row: usize, role: impl Into<Role>) -> Option<&'a str> {
+        Some(self.table.sheet.cell(row, self.column(role)?)).filter(|cell| !is_missing(cell))
+    }
+
+    pub fn parse<T>(
+        &self,
+        row: usize,
+        role: impl Into<Role>,
+        what: &str,
+        parse: impl FnOnce(&str) -> Option<T>,
+    ) -> Found<T> {
+        let role = role.into();
+        let Some((cell, column)) = self.cell(row, role).zip(self.column(role)) else { return Ok(None) };
+        match parse(cell) {
+            None if cell.parse().is_ok_and(numbers::is_sentinel) => Ok(None),
+            None => Err(format!("{} in {} is not {what}", quoted(cell), quoted(&self.table.names[column]))),
+            value => Ok(value),
+        }
+    }
+
+    /// Zero or more.
+    pub fn amount_in(&self, cell: &str) -> Option<f64> {
+        numbers::amount(cell, self.account.settled.decimal.unwrap_or(Decimal::Point)).filter(|amount| *amount >= 0.0)
+    }
+
+    pub fn amount(&self, row: usize, role: impl Into<Role>) -> Found<f64> {
+        self.parse(row, role, "a number of zero or more", |cell| self.amount_in(cell))
+    }
+
+    pub fn when(&self, row: usize, is_later: bool) -> Found<When> {
+        let (role, order) = (|part| Role { is_later, part }, self.account.settled.dates.unwrap_or(DateOrder::Dmy));
+        let time = self.cell(row, role(Part::Time)).and_then(dates::time_of_day);
+        if let Some(when) = self.parse(row, role(Part::Date), "a date", |cell| dates::read(cell, order))? {
+            return Ok(Some(when.at(time)));
+        }
+        let Some(year) = self.parse(row, role(Part::Year), "a year", dates::year)? else { return Ok(None) };
+        if let Some(month) = self.parse(row, role(Part::Month), "a month", dates::month)? {
+            let on = |cell: &str| Day::new(year, month, self.amount_in(cell)? as u8).map(When::on);
+            let last = self.parse(row, Part::LastMonth, "a month from the first on", |cell| {
+                dates::month(cell).filter(|&last| last >= month)
+            })?;
+            let day = self.parse(row, role(Part::Day), "a day of that month", on)?;
+            return Ok(day.map(|day| day.at(time)).or(When::months(year, month, last.unwrap_or(month) + 1 - month)));
+        }
+        let coded = |cell: &str| match self.amount_in(cell)? as u8 {
+            month @ 1..=12 => Some((month, 1)),
+            quarter @ 13..=16 => Some((3 * (quarter - 13) + 1, 3)),
+            17 => Some((1, 12)),
+            half => (18..=19).contains(&half).then(|| (6 * (half - 18) + 1, 6)),
+        };
+        let quarter = self.parse(row, Part::Quarter, "a quarter", dates::quarter)?.map(|quarter| (3 * quarter - 2, 3));
+        let is_yearly = [role(Part::Month), Part::Quarter.into(), Part::PeriodCode.into()]
+            .iter()
+            .all(|&role| self.column(role).is_none());
+        let span = self
+            .parse(row, Part::PeriodCode, "a period from 1 to 19", coded)?
+            .or(quarter)
+            .or(is_yearly.then_some((1, 12)));
+        Ok(span.and_then(|(first, months)| When::months(year, first, months)))
+    }
+
+    /// To the month at least, as a tag's must be.
+    pub fn moment(&self, row: usize, is_later: bool) -> Found<When> {
+        match self.when(row, is_later)? {
+            Some(when) if when.months > 1 => Err("the date has no month".into()),
+            when => Ok(when),
+        }
+    }
+
+    fn coordinate(&self, row: usize, is_later: bool, axis: Axis) -> Found<f64> {
+        let ([whole, minutes, hemisphere], what) = match axis {
+            Axis::Lat => ([Part::Lat, Part::LatMinutes, Part::LatHemisphere], "a latitude"),
+            Axis::Lon => ([Part::Lon, Part::LonMinutes, Part::LonHemisphere], "a longitude"),
+        };
+        let role = |part| Role { is_later, part };
+        let Some(degrees) = self.parse(row, role(whole), what, |cell| positions::degrees(cell, axis))? else {
+            return Ok(None);
+        };
+        let in_minutes = |cell: &str| {
+            cell.replace(',', ".")
+                .parse()
+                .ok()
+                .filter(|minutes| (0.0..60.0).contains(minutes) && degrees.fract() == 0.0)
+        };
+        let minutes = self.parse(row, role(minutes), "the minutes of a whole degree", in_minutes)?.unwrap_or(0.0);
+        let of_quadrant = self
+            .parse(row, Part::Quadrant, "a quadrant", positions::quadrant)?
+            .map(|signs| signs[usize::from(axis == Axis::Lat)]);
+        let named = self.parse(row, role(hemisphere), "a hemisphere", |cell| axis.sign(cell))?.or(of_quadrant);
+        let of_heading =
+            Some(self.signs[usize::from(is_later)][usize::from(axis == Axis::Lon)]).filter(|sign| *sign < 0.0);
+        Ok(Some((degrees.abs() + minutes / 60.0).copysign(named.or(of_heading).unwrap_or(degrees))))
+    }
+
+    pub fn place(&self, row: usize, is_later: bool) -> Found<Position> {
+        if self.column(Role { is_later, part: Part::Lat }).is_none() && !is_later {
+            return Ok(self
+                .parse(row, Part::Cwp, "a CWP square of a size from 5 to 9", squares::cwp)?
+                .map(|(centre, _)| centre));
+        }
+        let (lat, lon) = (self.coordinate(row, is_later, Axis::Lat)?, self.coordinate(row, is_later, Axis::Lon)?);
+        Ok(lon.zip(lat).map(|(lon, lat)| Position { lon, lat }))
+    }
+
+    /// Keeps a position for the table's extent.
+    pub fn saw(&mut self, at: Option<Position>) {
+        self.places.extend(at.filter(|at| self.places.last() != Some(at)));
+    }
+
+    /// In capitals: the fleet or flag and then the gear, joined as tagest joins them if each has two letters.
+    pub fn fleet(&self, row: usize) -> Option<String> {
+        let columns = [Part::Fleet, Part::Flag, Part::Gear].map(|part| self.column(part));
+        let cells: Vec<&str> = columns.into_iter().flatten().map(|column| self.table.sheet.cell(row, column)).collect();
+        // Beside a gear, NA is Namibia.
+        let is_named = |(i, cell): (usize, &&str)| !is_missing(cell) || (*cell == "NA" && i + 1 < cells.len());
+        let joint = if cells.iter().all(|cell| cell.len() == 2) { "" } else { " " };
+        (!cells.is_empty() && cells.iter().enumerate().all(is_named)).then(|| cells.join(joint).to_uppercase())
+    }
+
+    pub fn names_fleets(&self) -> bool {
+        [Part::Fleet, Part::Flag, Part::Gear].into_iter().any(|part| self.column(part).is_some())
+    }
+
+    fn finish(mut self, first_fault: usize) -> Account {
+        const LISTED: usize = 10;
+        let extent = Extent::around(self.places.iter().copied());
+        let turn = if self.places.iter().any(|at| at.lon > 180.0) && extent.is_some_and(|e| e.west < 0.0) {
+            360.0
+        } else {
+            0.0
+        };
+        self.account.extent = extent.map(|e| Extent { west: e.west + turn, east: e.east + turn, ..e });
+        let faults = &mut self.records.faults[first_fault..];
+        faults.sort_by_key(|(origin, _)| origin.line);
+        let listed = faults.iter().take(LISTED).map(|(origin, cause)| {
+            self.table.problem(cause, "Correct it: the other rows are read").at_line(origin.line)
+        });
+        let more = (faults.len() > LISTED).then(|| {
+            Problem::new(
+                format!("{} more cannot be read", faults.len() - LISTED),
+                "The findings of `tagdrift check` list them all",
+            )
+            .in_file(&self.table.place())
+        });
+        self.account.notes.extend(listed.chain(more));
+        self.account
+    }
+}
+
+/// Whether the reading has the columns that its kind needs.
+pub fn check_roles(table: &Table, reading: &Reading) -> Result<()> {
+    let role = |part: Part| Role { is_later: reading.kind == TableKind::Recaptures && part.is_of_event(), part };
+    let needs = [
+        (Part::Date, Part::Year, true),
+        (Part::Lat, Part::Cwp, true),
+        (Part::Lon, Part::Cwp, true),
+        (Part::Effort, Part::Effort, reading.kind == TableKind::Effort),
+        (Part::Tag, Part::Tag, reading.kind == TableKind::Events),
+    ];
+    let is_lacking = |&(part, other, is_needed): &(Part, Part, bool)| {
+        is_needed && !reading.has(role(part)) && !reading.has(role(other))
+    };
+    let lacking: Vec<Role> = needs.into_iter().filter(is_lacking).map(|(part, ..)| role(part)).collect();
+    if let Some(first) = lacking.first() {
+        let labels: Vec<String> = lacking.iter().map(|role| role.label().to_lowercase()).collect();
+        let is_planar = ["x", "y"].iter().all(|name| table.find(name).is_some()) && labels.len() > 1;
+        let cause = format!(
+            "no column is recognised as the {}{}",
+            labels.join(" or the "),
+            if is_planar { " (x and y are read only if they are degrees)" } else { "" }
+        );
+        return Err(table.problem(
+            cause,
+            format!("Give one that role, as with --column {first}=NAME. The columns are {}", table.listed()),
+        ));
+    }
+    if table.body.is_empty() {
+        Err(table.problem("the table has no rows below its header", "Choose a file with data in it"))
+    } else {
+        Ok(())
+    }
+}

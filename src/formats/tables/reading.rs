@@ -1,0 +1,242 @@
+//! How a table is read. It is saved in the project, so that the file always gives the same records.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::words::quoted;
+use crate::base::{Choice, choice};
+
+choice! {
+    TableKind {
+        Tags = ("tags", "Releases, with any recaptures", "A row for each fish, or for each release with its count. Its recapture may be on the same row."),
+        Recaptures = ("recaptures", "Recaptures", "A row for each tag that came back. Its release is in another table."),
+        Events = ("events", "Events", "A row for each release and another for each recapture, with the tag on both."),
+        Tracks = ("tracks", "Tracks", "A row for each position of an animal."),
+        Effort = ("effort", "Catch and effort", "A row for each place and time that was fished."),
+    }
+}
+
+choice! {
+    DateOrder {
+        Dmy = ("day-first", "Day, month, year", "03/04/05 is 3 April 2005."),
+        Mdy = ("month-first", "Month, day, year", "03/04/05 is 4 March 2005."),
+        Ymd = ("year-first", "Year, month, day", "03/04/05 is 5 April 2003."),
+    }
+}
+
+choice! {
+    Decimal {
+        Point = ("point", "Point", "1,234.5"),
+        Comma = ("comma", "Comma", "1.234,5"),
+    }
+}
+
+choice! {
+    /// Which point of its square a row of effort gives.
+    Corner {
+        Centre = ("centre", "Centre", "As the IATTC gives it."),
+        SouthWest = ("south-west", "South-west corner", "As the WCPFC and tagest give it."),
+        NorthWest = ("north-west", "North-west corner", "The square is east and south of the position."),
+        SouthEast = ("south-east", "South-east corner", "The square is west and north of the position."),
+        NorthEast = ("north-east", "North-east corner", "The square is west and south of the position."),
+        Inner = ("inner", "Corner nearest 0°, 0°", "As CWP codes and quadrants give it."),
+    }
+}
+
+choice! {
+    /// What a column holds. Those up to the hemispheres may be of a release or of a recapture.
+    Part {
+        Date = ("date", "Date", "With any time of day."),
+        Time = ("time", "Time of day", "Such as 14:30."),
+        Year = ("year", "Year", "Where the date is split over columns."),
+        Month = ("month", "Month", "A number or a name."),
+        Day = ("day", "Day of the month", "Where the date is split over columns."),
+        Lat = ("lat", "Latitude", "In degrees, with any minutes and hemisphere."),
+        Lon = ("lon", "Longitude", "In degrees, with any minutes and hemisphere."),
+        LatMinutes = ("lat-minutes", "Minutes of latitude", "Where they have a column of their own."),
+        LonMinutes = ("lon-minutes", "Minutes of longitude", "Where they have a column of their own."),
+        LatHemisphere = ("lat-hemisphere", "North or south", "N or S."),
+        LonHemisphere = ("lon-hemisphere", "East or west", "E or W."),
+        Tag = ("tag", "Tag or animal", "Its number, or the first of a run of them."),
+        LastTag = ("last-tag", "Last tag", "The last of the run of numbers that a release used."),
+        Batch = ("release", "Release's name", "What ties recaptures to a release that has a count."),
+        Event = ("event", "Event", "Whether the row is a release or a recapture."),
+        Released = ("released", "Number released", "Without it a row is one fish."),
+        Recaptured = ("recaptured", "Recaptured", "How many came back, or yes or no."),
+        Species = ("species", "Species", "An FAO code or a name."),
+        Length = ("length", "Length at release", "In the file's own units."),
+        Fleet = ("fleet", "Fleet", "The one that fished, or that caught the tag."),
+        Flag = ("flag", "Flag", "With the gear, it names the fleet."),
+        Gear = ("gear", "Gear", "With the flag or fleet, it names the fleet."),
+        Quarter = ("quarter", "Quarter", "From 1 to 4."),
+        LastMonth = ("last-month", "Last month", "Where a row covers several."),
+        PeriodCode = ("period-code", "ICCAT's period", "Months are 1 to 12, quarters 13 to 16, the year 17, and its halves 18 and 19."),
+        Quadrant = ("quadrant", "Quadrant", "1 is north-east, 2 south-east, 3 south-west and 4 north-west."),
+        Cwp = ("cwp", "CWP square", "A code such as 5225113."),
+        Square = ("square", "Size of the square", "Such as 5x5, with latitude first."),
+        Effort = ("effort", "Effort", "Days, sets, hooks or any other measure."),
+        EffortUnit = ("effort-unit", "Unit of effort", "Each unit makes a fleet of its own."),
+        Catch = ("catch", "Catch", "There may be a column for each species."),
+        CatchUnit = ("catch-unit", "Unit of catch", "Such as kg, or numbers."),
+        Operation = ("operation", "Trip, set or vessel", "What tells rows apart where effort is repeated for each species."),
+    }
+}
+
+impl Part {
+    /// Whether it says when or where.
+    pub fn is_of_event(self) -> bool {
+        self <= Self::LonHemisphere
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Role {
+    /// Whether it is of the recapture, in a row that also has a release.
+    pub is_later: bool,
+    pub part: Part,
+}
+
+impl From<Part> for Role {
+    fn from(part: Part) -> Self {
+        Self { is_later: false, part }
+    }
+}
+
+impl Role {
+    pub fn later(part: Part) -> Self {
+        Self { is_later: true, part }
+    }
+
+    pub fn label(self) -> String {
+        if self.is_later {
+            format!("Recapture's {}", self.part.label().to_lowercase())
+        } else {
+            self.part.label().into()
+        }
+    }
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.is_later { "recapture-" } else { "" }, self.part.key())
+    }
+}
+
+impl std::str::FromStr for Role {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let key =
+            text.trim().to_lowercase().replace(['_', ' '], "-").replace("latitude", "lat").replace("longitude", "lon");
+        let (is_later, rest) = match key.strip_prefix("recapture-") {
+            Some(rest) => (true, rest),
+            None => (false, key.strip_prefix("release-").unwrap_or(&key)),
+        };
+        let part = Part::from_key(if rest == "id" { "tag" } else { rest }).ok_or_else(|| {
+            let keys: Vec<&str> = Part::ALL.iter().map(|part| part.key()).collect();
+            format!(
+                "{} is not a role. Choose from {}; a recapture's are such as recapture-date",
+                quoted(text),
+                keys.join(", ")
+            )
+        })?;
+        Ok(Self { is_later: is_later && part.is_of_event(), part })
+    }
+}
+
+impl TryFrom<String> for Role {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<Role> for String {
+    fn from(role: Role) -> Self {
+        role.to_string()
+    }
+}
+
+impl TableKind {
+    /// The roles that mean something in it.
+    pub fn roles(self) -> Vec<Role> {
+        use Part::*;
+        let own: &[Part] = match self {
+            Self::Tags => &[Tag, LastTag, Batch, Released, Recaptured, Species, Length, Fleet, Flag, Gear],
+            Self::Recaptures => &[Tag, Batch, Recaptured, Fleet, Flag, Gear],
+            Self::Events => &[Tag, Event, Species, Length, Fleet, Flag, Gear],
+            Self::Tracks => &[Tag],
+            Self::Effort => &Part::ALL[Fleet as usize..],
+        };
+        let (events, has_later) = (Part::ALL.iter().filter(|part| part.is_of_event()), self <= Self::Recaptures);
+        let later = events.clone().filter(|_| has_later).map(|&part| Role::later(part));
+        let species = (self == Self::Effort).then_some(&Species);
+        events.map(|&part| part.into()).chain(later).chain(own.iter().chain(species).map(|&part| part.into())).collect()
+    }
+}
+
+/// What is left as none is worked out from the values.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reading {
+    /// Of a workbook, or the file in an archive.
+    pub sheet: Option<String>,
+    pub kind: TableKind,
+    /// By the column's name.
+    pub columns: BTreeMap<String, Role>,
+    pub dates: Option<DateOrder>,
+    pub decimal: Option<Decimal>,
+    /// The width and height in degrees of effort's squares, or zeros for points.
+    pub square: Option<[f64; 2]>,
+    pub corner: Option<Corner>,
+}
+
+impl Reading {
+    pub fn has(&self, role: impl Into<Role>) -> bool {
+        self.column(role).is_some()
+    }
+
+    pub fn check(&self) -> crate::base::Result<()> {
+        let is_size = |&[width, height]: &[f64; 2]| {
+            (width, height) == (0.0, 0.0) || [width, height].iter().all(|side| (0.01..=30.0).contains(side))
+        };
+        let wrong = || {
+            crate::base::Problem::new(
+                "a square of effort is not between 0.01° and 30°",
+                "Give its size in degrees, or 0 for points",
+            )
+        };
+        if self.square.as_ref().is_none_or(is_size) { Ok(()) } else { Err(wrong()) }
+    }
+
+    pub(super) fn column(&self, role: impl Into<Role>) -> Option<&str> {
+        let role = role.into();
+        self.columns.iter().find(|(_, known)| **known == role).map(|(name, _)| name.as_str())
+    }
+
+    pub fn has_recaptures(&self) -> bool {
+        self.kind == TableKind::Events || self.columns.values().any(|role| role.is_later)
+    }
+
+    /// Only catch may have several columns, so any other role is taken from the column that had it.
+    pub fn assign(&mut self, column: &str, role: Option<Role>) {
+        self.columns.retain(|name, known| name != column && (Some(*known) != role || known.part == Part::Catch));
+        self.columns.extend(role.map(|role| (column.into(), role)));
+    }
+
+    /// Drops the roles that mean nothing in the new kind. A lone event becomes the one that the kind is about.
+    pub fn set_kind(&mut self, kind: TableKind) {
+        let events = || self.columns.values().filter(|role| role.part.is_of_event());
+        if events().all(|role| role.is_later) || events().all(|role| !role.is_later) {
+            let events = self.columns.values_mut().filter(|role| role.part.is_of_event());
+            events.for_each(|role| role.is_later = kind == TableKind::Recaptures);
+        }
+        let roles = kind.roles();
+        self.columns.retain(|_, role| roles.contains(role));
+        self.kind = kind;
+    }
+}

@@ -1,0 +1,128 @@
+//! What each column could be, from its heading and its values.
+
+use super::numbers::amount;
+use super::positions::{self, Axis};
+use super::vocabulary::Sense::*;
+use super::vocabulary::{Heading, RECAPTURE, RELEASE};
+use super::{Decimal, Part, Table, dates, events, squares};
+
+pub struct Candidate {
+    pub column: usize,
+    pub part: Part,
+    pub stage: u8,
+    /// Among columns that could be the same thing, the least is taken.
+    pub doubt: usize,
+}
+
+pub fn candidates(table: &Table) -> Vec<Candidate> {
+    let of_column = |(column, name): (usize, &String)| {
+        let heading = Heading::new(name);
+        let parts = named_parts(&heading, name);
+        let values = if parts.is_empty() { vec![] } else { table.sample(column, 200) };
+        let is_empty_recapture = |part: Part| values.is_empty() && part.is_of_event() && heading.stage() == RECAPTURE;
+        let (part, doubt) = parts.into_iter().find(|&(part, _)| fits(part, &values) || is_empty_recapture(part))?;
+        Some(Candidate { column, part, stage: heading.stage(), doubt: doubt + 4 * heading.strangers })
+    };
+    table.names.iter().enumerate().filter_map(of_column).collect()
+}
+
+/// The likeliest first, each with its doubt.
+fn named_parts(heading: &Heading, name: &str) -> Vec<(Part, usize)> {
+    let has = |sense| heading.has(sense);
+    let only = |senses: &[_]| heading.has_only(senses);
+    let (is_lat, is_lon) = (has(Lat) || heading.says("ns"), has(Lon) || heading.says("ew"));
+    let of_axis = |lat, lon| if is_lat { lat } else { lon };
+    let is_named = has(Id)
+        || (has(Number) && !heading.comes_before(Number, &[Tag, Animal, Count, Stage(RELEASE), Stage(RECAPTURE)]));
+    let is_count =
+        (has(Count) || has(Number)) && !has(Id) && !(is_named && (has(Tag) || has(Animal) || heading.says("release")));
+    let counts = only(&[Count, Number, Tag, Animal, Total]);
+    let is_code = name.len() == 3
+        && name.bytes().all(|letter| letter.is_ascii_alphabetic())
+        && heading.strangers > 0
+        && !["sst", "sss", "ssh", "chl", "mld", "eez", "bin"].iter().any(|word| heading.says(word));
+    let rules = [
+        (is_lat != is_lon && has(Hemisphere), of_axis(Part::LatHemisphere, Part::LonHemisphere), 0),
+        (is_lat != is_lon && has(Minutes) && !heading.says("deg"), of_axis(Part::LatMinutes, Part::LonMinutes), 0),
+        (is_lat != is_lon, of_axis(Part::Lat, Part::Lon), usize::from(has(Minutes))),
+        (has(Lon), Part::Lat, 30),
+        (has(Lat), Part::Lon, 30),
+        (has(Date) || (has(Year) && (has(Month) || has(Quarter))), Part::Date, 0),
+        (has(Period), Part::PeriodCode, 0),
+        (has(Time) || has(Period), Part::Date, 1),
+        (has(Time), Part::Time, 0),
+        (has(Length) && !has(Unit) && !has(Id) && !has(Grid) && !has(Gear), Part::Length, 0),
+        (has(Year), Part::Year, 0),
+        (has(Month), Part::Month, 0),
+        (only(&[Day, Month]) && has(Day) && !heading.says("fishing"), Part::Day, 0),
+        (has(Quarter), Part::Quarter, 0),
+        (has(Month) || has(Day) || has(Quarter), Part::Date, 2),
+        (has(Quadrant), Part::Quadrant, 0),
+        (has(Grid), Part::Cwp, 0),
+        (has(Grid), Part::Square, 0),
+        (has(Effort) && has(Unit), Part::EffortUnit, 0),
+        (has(Catch) && has(Unit), Part::CatchUnit, 0),
+        (only(&[Unit]) && !heading.says("type") && has(Unit), Part::EffortUnit, 1),
+        (has(Effort), Part::Effort, 0),
+        (
+            heading.measure().is_some() && heading.species.is_none(),
+            Part::Effort,
+            1 + usize::from(heading.measure().unwrap_or(0)),
+        ),
+        (has(Day) && heading.says("fishing"), Part::Effort, 2),
+        (has(Gear), Part::Gear, usize::from(has(Unit))),
+        (
+            has(Fleet) && !has(Unit),
+            Part::Fleet,
+            usize::from(heading.says("id")) + 2 * usize::from(heading.says("fishery")),
+        ),
+        (has(Flag), Part::Flag, usize::from(heading.says("id"))),
+        (has(Species), Part::Species, 0),
+        (has(Event) || only(&[Unit]), Part::Event, 0),
+        (heading.stage() == RECAPTURE && counts, Part::Recaptured, 0),
+        (heading.species.is_some() && heading.strangers < 2 && !has(Id), Part::Catch, 0),
+        (is_count && counts && !has(Catch), Part::Released, 0),
+        (has(Catch) || has(Weight), Part::Catch, 1 + usize::from(!has(Catch)) + 2 * usize::from(has(Total))),
+        (
+            has(Batch) || (heading.stage() == RELEASE && only(&[Id, Number, Event]) && !heading.says("deploy")),
+            Part::Batch,
+            0,
+        ),
+        ((has(Tag) || has(Animal)) && !has(Unit) && !has(Event), Part::Tag, usize::from(!has(Tag))),
+        (has(Id) && only(&[Id]), Part::Tag, 2),
+        (has(Operation) && !has(Unit), Part::Operation, usize::from(heading.says("vessel"))),
+        (only(&[X]) && has(X), Part::Lon, 20),
+        (only(&[Y]) && has(Y), Part::Lat, 20),
+        (is_code, Part::Catch, 20),
+    ];
+    rules.into_iter().filter(|&(holds, ..)| holds && !has(Veto)).map(|(_, part, doubt)| (part, doubt)).collect()
+}
+
+/// Whether most of some values could be this.
+pub fn fits(part: Part, values: &[&str]) -> bool {
+    let number = |cell: &str| amount(cell, Decimal::Point).or(amount(cell, Decimal::Comma));
+    let between = |cell: &str, least: f64, most: f64| number(cell).is_some_and(|x| (least..=most).contains(&x));
+    let could_be = |cell: &&&str| match part {
+        Part::Date => dates::is_date(cell),
+        Part::Time => dates::time_of_day(cell).is_some(),
+        Part::Year => dates::year(cell).is_some(),
+        Part::Month | Part::LastMonth => dates::month(cell).is_some(),
+        Part::Day => between(cell, 1.0, 31.0),
+        Part::Quarter => dates::quarter(cell).is_some(),
+        Part::PeriodCode => between(cell, 1.0, 19.0),
+        Part::Lat => positions::degrees(cell, Axis::Lat).is_some(),
+        Part::Lon => positions::degrees(cell, Axis::Lon).is_some(),
+        Part::LatMinutes | Part::LonMinutes => between(cell, 0.0, 60.0),
+        Part::LatHemisphere => Axis::Lat.sign(cell).is_some(),
+        Part::LonHemisphere => Axis::Lon.sign(cell).is_some(),
+        Part::Quadrant => positions::quadrant(cell).is_some(),
+        Part::Cwp => squares::cwp(cell).is_some(),
+        Part::Square => squares::size(cell).is_some(),
+        Part::Event => events::Event::named(cell).is_some(),
+        Part::Recaptured => events::recaptured(cell).is_some(),
+        Part::Released | Part::Length | Part::Effort | Part::Catch => number(cell).is_some(),
+        Part::EffortUnit | Part::CatchUnit => number(cell).is_none(),
+        _ => true,
+    };
+    2 * values.iter().filter(could_be).count() > values.len()
+}

@@ -1,0 +1,82 @@
+//! Cells of text in rows, packed so that millions take little more room than their letters.
+
+use crate::formats::table::unguarded;
+
+#[derive(Default)]
+pub struct Sheet {
+    /// Of a workbook's sheet, or of a file in an archive.
+    pub name: Option<String>,
+    /// None for a workbook.
+    pub separator: Option<u8>,
+    /// The code page that its letters were taken to be in, if it did not say.
+    pub guessed_encoding: Option<&'static str>,
+    text: String,
+    /// Where each cell ends in `text`, which is under a gigabyte.
+    ends: Vec<u32>,
+    /// Where each row ends in `ends`, and its line.
+    rows: Vec<(u32, u32)>,
+}
+
+impl Sheet {
+    pub fn push(&mut self, cell: &str) {
+        // Spreadsheets keep leading zeros by writing ="007".
+        let cell = cell.trim();
+        let cell = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
+        self.text.push_str(unguarded(cell));
+        self.ends.push(self.text.len() as u32);
+    }
+
+    /// A row with nothing in it is forgotten.
+    pub fn end_row(&mut self, line: usize) {
+        let first = self.first_cell(self.rows.len());
+        if self.start_of(first) == self.text.len() {
+            self.ends.truncate(first);
+        } else {
+            self.rows.push((self.ends.len() as u32, line as u32));
+        }
+    }
+
+    fn first_cell(&self, row: usize) -> usize {
+        row.checked_sub(1).map_or(0, |above| self.rows[above].0 as usize)
+    }
+
+    fn start_of(&self, cell: usize) -> usize {
+        cell.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The room that it takes.
+    pub fn bytes(&self) -> usize {
+        self.text.len() + 4 * self.ends.len()
+    }
+
+    /// Counted from 1.
+    pub fn line(&self, row: usize) -> usize {
+        self.rows[row].1 as usize
+    }
+
+    pub fn width(&self, row: usize) -> usize {
+        self.rows[row].0 as usize - self.first_cell(row)
+    }
+
+    /// Empty beyond the row's end.
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        let cell = self.first_cell(row) + column;
+        if column < self.width(row) { &self.text[self.start_of(cell)..self.ends[cell] as usize] } else { "" }
+    }
+
+    pub fn cells(&self, row: usize) -> impl Iterator<Item = &str> {
+        (0..self.width(row)).map(move |column| self.cell(row, column))
+    }
+}
+
+/// The ways that people write that there is no value.
+pub fn is_missing(cell: &str) -> bool {
+    const WORDS: [&str; 16] = [
+        "", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "nd", "n.d.", "missing", "unknown", "-", "--", ".", "?",
+    ];
+    !cell.starts_with(|c: char| c.is_ascii_digit()) && WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word))
+}

@@ -1,0 +1,189 @@
+//! All that the checks work out from a study.
+
+use std::sync::Arc;
+
+use crate::analysis::Setup;
+use crate::analysis::check::{Evidence, Finding, Fishery, Ratio, Ratios, Row, Sketch, findings};
+use crate::base::Choice;
+use crate::base::words::{round_number, significant};
+use crate::data::{Fate, FleetIndex, Kind, Owner, Records, Survey};
+use crate::ocean::{Period, Position, Square};
+use crate::project::Study;
+
+/// It carries what it is of, so that it stays whole while the project moves on.
+pub struct Audit {
+    pub setup: Setup,
+    pub records: Arc<Records>,
+    pub survey: Arc<Survey>,
+    pub is_simulated: bool,
+    pub fishery: Fishery,
+    /// That of the ratios and the charts.
+    pub period: Period,
+    pub bounds: [f64; 2],
+    pub ratios: Ratios,
+    pub findings: Vec<Finding>,
+    pub sketch: Sketch,
+    /// What the filters can choose among.
+    pub species: Vec<String>,
+    pub lengths: Option<[f64; 2]>,
+    /// By row of effort.
+    catch: Vec<f64>,
+}
+
+/// One row of a file, for a person to look up.
+#[derive(Default)]
+pub struct Line {
+    pub file: String,
+    pub line: usize,
+    pub date: String,
+    pub at: Option<Position>,
+    pub detail: String,
+}
+
+impl Audit {
+    pub fn new(study: &Study) -> Self {
+        let (project, records) = (study.project(), &*study.records);
+        let (setup, view) = (&project.setup, &project.view.check);
+        let fishery = Fishery::new(records, setup);
+        let folded = setup.treatment.fold().map(|fold| Period { last: fold.first + 11, ..fold });
+        let period = folded.or(view.period).or(fishery.period()).unwrap_or(setup.period);
+        let ratios = Ratios::new(&fishery, period);
+        let evidence =
+            Evidence { records, setup, ledger: &study.survey().ledger, ratios: &ratios, period, bounds: view.bounds };
+        Self {
+            findings: findings(&evidence),
+            sketch: Sketch::new(records, &setup.domain.grid, &setup.treatment.filter),
+            species: records.species().into_iter().map(String::from).collect(),
+            lengths: records
+                .releases
+                .iter()
+                .filter_map(|release| release.length)
+                .map(|length| [length.floor(), length.ceil()].map(f64::from))
+                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]),
+            catch: setup.lots(records).catch,
+            setup: setup.clone(),
+            records: study.records.clone(),
+            survey: study.survey().clone(),
+            is_simulated: project.simulated,
+            bounds: view.bounds,
+            fishery,
+            period,
+            ratios,
+        }
+    }
+
+    pub fn period_name(&self) -> String {
+        self.setup.treatment.fold().map_or(self.period.name(), |fold| format!("mean year of {}", fold.name()))
+    }
+
+    pub fn fleet_name(&self, fleet: Option<FleetIndex>) -> &str {
+        fleet.and_then(|fleet| self.setup.fleets.get(fleet.0)).map_or("All fleets", |fleet| &fleet.label)
+    }
+
+    /// Empty where no table says.
+    pub fn effort_unit(&self, fleet: FleetIndex) -> &str {
+        let moves = self.setup.treatment.mends.iter().rev().filter_map(|mend| match mend {
+            crate::data::Mend::Move { from, to, .. } => Some((*from, *to)),
+            _ => None,
+        });
+        let own = |fleet: FleetIndex| {
+            self.records.fleets.iter().find(|named| self.setup.fleets[fleet.0].is_called(&named.name))
+        };
+        let first =
+            moves.fold(fleet, |fleet, (from, to)| if to == fleet && own(fleet).is_none() { from } else { fleet });
+        own(first).map_or("", |named| &named.effort_unit)
+    }
+
+    /// Every fleet's extreme cells, the highest ratio first, each with its ratio against the fleet's other cells.
+    pub fn extremes(&self) -> Vec<(FleetIndex, Square, Ratio, f64)> {
+        let of_fleet = |fleet| {
+            self.ratios
+                .extremes(fleet, self.bounds)
+                .into_iter()
+                .map(move |(square, ratio, against)| (fleet, square, ratio, against))
+        };
+        let mut all: Vec<_> = self.ratios.fleets().flat_map(of_fleet).collect();
+        all.sort_by(|a, b| b.3.total_cmp(&a.3));
+        all
+    }
+
+    /// The one chosen, or else the one with most catch.
+    pub fn site(&self, chosen: Option<Position>, fleet: Option<FleetIndex>) -> Option<Square> {
+        let busiest = || {
+            self.ratios.of(fleet).into_iter().max_by(|a, b| a.1.catch.total_cmp(&b.1.catch)).map(|(square, _)| square)
+        };
+        chosen.map(|at| self.fishery.grid.square_at(at)).or_else(busiest)
+    }
+
+    pub fn centre(&self, square: Square) -> Position {
+        self.fishery.grid.square_bounds(square).centre()
+    }
+
+    /// A row's place, and for a recapture that of its release.
+    pub fn journey(&self, row: Row) -> Option<(Position, Option<Position>)> {
+        let Row::Record(kind, index) = row else { return None };
+        let recapture = self.records.recaptures.get(index).filter(|_| kind == Kind::Recapture);
+        Some((
+            self.survey.ledger.entry(&self.records, kind, index).at?,
+            recapture.map(|tag| self.records.releases[tag.release].at),
+        ))
+    }
+
+    pub fn line(&self, row: Row) -> Line {
+        let records = &*self.records;
+        let (kind, index) = match row {
+            Row::Record(kind, index) => (kind, index),
+            Row::Fault(i) => {
+                let (origin, cause) = &records.faults[i];
+                return Line {
+                    file: records.file_name(*origin),
+                    line: origin.line,
+                    detail: cause.clone(),
+                    ..Line::default()
+                };
+            }
+        };
+        let entry = self.survey.ledger.entry(records, kind, index);
+        let mut parts: Vec<String> = [entry.tag, entry.fleet]
+            .into_iter()
+            .filter(|text| !text.is_empty() && *text != crate::data::ANY_FLEET)
+            .map(String::from)
+            .collect();
+        match (kind, records.effort.get(index), records.recaptures.get(index)) {
+            (Kind::Effort, Some(row), _) => {
+                parts.extend(if let Owner::Listed(fleet) = row.fleet {
+                    Some(self.fleet_name(Some(fleet)).into())
+                } else {
+                    None
+                });
+                parts.push(format!("effort {}", round_number(row.effort)));
+                parts.extend(
+                    row.catch_unit
+                        .as_ref()
+                        .map(|unit| format!("catch {} {unit}", round_number(self.catch[index])).trim_end().into()),
+                );
+            }
+            (Kind::Recapture, _, Some(tag)) => {
+                let release = self.survey.ledger.entry(records, Kind::Release, tag.release);
+                parts.push(format!("released {} at {}", release.date(), records.releases[tag.release].at));
+                parts.extend(
+                    tag.least_speed(&records.releases[tag.release])
+                        .map(|speed| format!("{} nmi a day", significant(speed, 2))),
+                );
+            }
+            _ => parts.extend((entry.amount != 1.0).then(|| format!("{} tags", round_number(entry.amount)))),
+        }
+        parts.extend(if let (Fate::LeftOut(reason), true) = (entry.fate, kind != Kind::Fix) {
+            Some(format!("left out: {}", reason.key()))
+        } else {
+            None
+        });
+        Line {
+            file: records.file_name(entry.origin),
+            line: entry.origin.line,
+            date: entry.date(),
+            at: entry.at,
+            detail: parts.join(", "),
+        }
+    }
+}

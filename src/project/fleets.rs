@@ -1,0 +1,40 @@
+//! Keeps a setup's fleets in step with the data and the mends that supply them.
+
+use super::source::{Role, Source};
+use crate::analysis::Setup;
+use crate::data::{Fleet, FleetIndex, Mend, Owner, Records};
+
+/// With a fleet for each that the tables name, and none that nothing supplies. A mend of a fleet that is gone goes too.
+pub fn in_step(mut setup: Setup, sources: &[Source], records: &Records) -> Setup {
+    let of_files = sources
+        .iter()
+        .filter_map(|source| if let Role::TagestEffort(fleet) = source.role { Some(fleet) } else { None });
+    let of_rows =
+        records.effort.iter().filter_map(|row| if let Owner::Listed(fleet) = row.fleet { Some(fleet) } else { None });
+    // tagest's come first, and keep their places.
+    let listed = of_files.chain(of_rows).map(|fleet| fleet.0 + 1).max().unwrap_or(0);
+    let is_named = |fleet: &Fleet| records.fleets.iter().any(|named| fleet.is_called(&named.name));
+    let mut is_kept: Vec<bool> =
+        setup.fleets.iter().enumerate().map(|(i, fleet)| i < listed || is_named(fleet)).collect();
+    setup.treatment.mends.retain_mut(|mend| {
+        let made = mend.supplies().filter(|_| records.effort.is_empty() || !matches!(mend, Mend::EvenEffort(_)));
+        let holds = mend.fleets_mut().into_iter().all(|fleet| is_kept[fleet.0] || Some(*fleet) == made);
+        made.into_iter().for_each(|fleet| is_kept[fleet.0] |= holds);
+        holds
+    });
+    for fleet in setup.treatment.mends.iter_mut().flat_map(Mend::fleets_mut) {
+        *fleet = FleetIndex(is_kept[..fleet.0].iter().filter(|is_kept| **is_kept).count());
+    }
+    setup.fleets =
+        setup.fleets.into_iter().zip(is_kept).filter_map(|(fleet, is_kept)| is_kept.then_some(fleet)).collect();
+    for named in &records.fleets {
+        if setup.fleets.iter().all(|fleet| !fleet.is_called(&named.name)) {
+            let mut fleet = Fleet::new(&named.name);
+            while setup.fleets.iter().any(|other| other.label == fleet.label) {
+                fleet.label += " (TABLE)";
+            }
+            setup.fleets.push(fleet);
+        }
+    }
+    setup
+}

@@ -1,0 +1,228 @@
+//! Simulates the Hawaiian yellowfin fisheries of Bills and Sibert (1997), whose real data are not public, and a tagging experiment.
+//!
+//! The grid, the fleets, their CPUEs, the fish's weights and the offshore sites are the report's. Every record is invented.
+
+use std::f64::consts::TAU;
+use std::path::Path;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::{Distribution, Poisson};
+
+use super::{PROJECT, Sample, fetch_from, luck};
+use crate::analysis::{Parameters, Setup, simulate};
+use crate::base::{Choice, Result};
+use crate::data::{Fleet, FleetIndex, Mend, Quarterly, Survey};
+use crate::formats::tables::{self, Hints};
+use crate::ocean::{Day, Domain, Edge, Edges, Geometry, Grid, Month, Period, Position, Region, RegionMap, Seasons};
+use crate::project::check::Workspace;
+use crate::project::source::{self, Role, Source};
+use crate::project::{Project, fleets, store};
+
+const GRID: Grid = Grid {
+    columns: 30,
+    rows: 25,
+    west: -175.0,
+    south: 10.0,
+    cell_width: 1.0,
+    cell_height: 1.0,
+    geometry: Geometry::Flat,
+};
+const HAWAII: Position = Position { lon: -155.5, lat: 19.5 };
+/// Cross seamount and four weather buoys, each with its trips in a month.
+const OFFSHORE: [([f64; 2], f64); 5] =
+    [([-158.5, 18.5], 6.0), ([-157.5, 17.5], 4.0), ([-157.5, 16.5], 3.0), ([-152.5, 17.5], 3.0), ([-160.5, 19.5], 3.0)];
+/// South of Kauai, north-west of Hawaii, and Cross.
+const SITES: [[f64; 2]; 3] = [[-159.5, 21.5], [-156.5, 20.5], [-158.5, 18.5]];
+const TAGS_A_RELEASE: usize = 500;
+
+struct Fishery {
+    label: &'static str,
+    centre: [f64; 2],
+    /// Along the island chain, and across it.
+    spread: [f64; 2],
+    /// Hooks or trips in a month at the centre.
+    peak: f64,
+    /// Fish for each.
+    cpue: f64,
+    catchability: f64,
+    /// In pounds, where the catch is weighed.
+    weights: Option<Quarterly>,
+}
+
+#[rustfmt::skip]
+const FISHERIES: [Fishery; 5] = [
+    Fishery { label: "SSLL", centre: [-160.0, 26.5], spread: [5.5, 2.8], peak: 4000.0, cpue: 0.00077, catchability: 0.96e-6, weights: None },
+    Fishery { label: "TTLL", centre: [-158.5, 19.0], spread: [3.2, 2.2], peak: 14000.0, cpue: 0.00054, catchability: 0.67e-6, weights: None },
+    Fishery { label: "MMLL", centre: [-159.0, 22.5], spread: [4.0, 2.2], peak: 8000.0, cpue: 0.0015, catchability: 1.9e-6, weights: None },
+    Fishery { label: "HITR", centre: [-157.3, 20.7], spread: [1.7, 0.55], peak: 420.0, cpue: 0.47, catchability: 3e-5, weights: Some([22.05, 50.71, 79.37, 33.07]) },
+    Fishery { label: "HIHL", centre: [-156.7, 20.3], spread: [1.7, 0.55], peak: 110.0, cpue: 1.4, catchability: 9e-5, weights: Some([26.46, 72.75, 112.44, 41.89]) },
+];
+/// The offshore handliners' fish in a trip, bigeye included, their weights, and their catchability.
+const OFFSHORE_CATCH: (f64, Quarterly, f64) = (130.0, [13.28, 31.73, 22.22, 27.99], 0.004);
+const NATURAL_MORTALITY: f64 = 0.1;
+/// u, v and D in the open sea, along the islands, and round the offshore sites.
+const MOVEMENT: [[f64; 3]; 3] = [[0.5, 0.8, 7000.0], [-0.6, 0.3, 2500.0], [0.3, 0.4, 3000.0]];
+
+const NOTICE: &str = "SIMULATED by Tagdrift. These are not observations.\n";
+
+fn at([lon, lat]: [f64; 2]) -> Position {
+    Position { lon, lat }
+}
+
+/// Degrees along the island chain, which runs to the west-north-west, and across it.
+fn along_and_across(place: Position, from: Position) -> [f64; 2] {
+    let (east, north, (sine, cosine)) = (place.lon - from.lon, place.lat - from.lat, (-0.5f64).sin_cos());
+    [east * cosine + north * sine, north * cosine - east * sine]
+}
+
+fn domain() -> Domain {
+    let region = |place: Position| match along_and_across(place, at([-157.5, 20.9])) {
+        [along, across] if along.abs() < 4.0 && across.abs() < 1.2 => Region(2),
+        [along, across] if along.abs() < 4.0 && (-4.2..0.0).contains(&across) => Region(3),
+        _ => Region(1),
+    };
+    let regions =
+        RegionMap::from_fn(&GRID, |cell| Some(GRID.centre(cell)).filter(|&place| place != HAWAII).map(region));
+    Domain::new(GRID, Edges::all(Edge::Open), regions)
+}
+
+pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
+    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+    let first: Month = "1991-01".parse().expect("a month");
+    let setup = Setup {
+        seed,
+        seasons: Seasons { starts: vec![1], dated: vec![] },
+        ..Setup::new(domain(), Period { first, last: first + 23 }, vec![])
+    };
+    let mut files = vec![
+        ("releases.csv".to_owned(), releases(first)),
+        ("longline.csv".into(), effort("hooks,yellowfin_number", &FISHERIES[..3], &setup, rng)),
+        ("troll_handline.csv".into(), effort("trips,yellowfin_lb", &FISHERIES[3..], &setup, rng)),
+    ];
+    // The model sees the releases and effort through the readers, with the offshore handliners apart as they really are.
+    let (_, records, mut real) = load(&files, &setup)?;
+    let areas = OFFSHORE.iter().map(|&(site, _)| GRID.square_bounds(GRID.square_at(at(site)))).collect();
+    real.treatment.mends.push(Mend::Move { from: FleetIndex(4), to: FleetIndex(5), areas });
+    real.fleets.push(Fleet::new("HIOH"));
+    let catchability = FISHERIES.iter().map(|fishery| fishery.catchability).chain([OFFSHORE_CATCH.2]).collect();
+    let (truth, survey) = (
+        Parameters::new(&real, NATURAL_MORTALITY, catchability, |_, region| MOVEMENT[usize::from(region.0) - 1]),
+        real.survey(&records),
+    );
+    files
+        .insert(1, ("recaptures.csv".into(), recaptures(&real, &survey, &simulate(&real, &survey, &truth, rng)?, rng)));
+
+    let (sources, records, setup) = load(&files, &setup)?;
+    let start = Parameters::starting(&setup, &setup.survey(&records));
+    let mut project =
+        Project { simulated: true, ..Project::new(Sample::YellowfinHawaii.label().into(), sources, setup, start) };
+    project.view.workspace = Workspace::Check;
+    files.push(("README.md".into(), include_str!("../../../sample_data/yellowfin-hawaii/README.md").into()));
+    files.push((PROJECT.into(), store::to_text(&project, Path::new(""))?));
+    Ok(files.into_iter().map(|(name, text)| (name, text.into())).collect())
+}
+
+fn load(files: &[(String, String)], setup: &Setup) -> Result<(Vec<Source>, crate::data::Records, Setup)> {
+    let source = |(name, text): &(String, String)| {
+        let reading = tables::guess(&tables::open(name.as_ref(), text.as_bytes())?[0], &Hints::default(), &mut vec![]);
+        Ok(Source::new(name, Role::Table(reading)))
+    };
+    let mut sources = files.iter().map(source).collect::<Result<Vec<_>>>()?;
+    let records = source::load(&mut sources, |path| fetch_from(files, path), &mut vec![])?;
+    let setup = fleets::in_step(setup.clone(), &sources, &records);
+    Ok((sources, records, setup))
+}
+
+fn draw(mean: f64, rng: &mut ChaCha8Rng) -> f64 {
+    Poisson::new(mean).map_or(0.0, |poisson| poisson.sample(rng))
+}
+
+fn effort(headings: &str, fisheries: &[Fishery], setup: &Setup, rng: &mut ChaCha8Rng) -> String {
+    let mut text = format!("{NOTICE}year,month,fleet,lat,lon,{headings}\n");
+    for (fishery, month) in
+        fisheries.iter().flat_map(|fishery| setup.period.months().map(move |month| (fishery, month)))
+    {
+        let (summer, quarter) =
+            (-(TAU * f64::from(month.of_year() - 1) / 12.0).cos(), usize::from(month.of_year() - 1) / 3);
+        let level =
+            fishery.peak * luck(0.15, rng) * (1.0 + 0.4 * summer * if fishery.weights.is_some() { 1.0 } else { -1.0 });
+        for place in setup.domain.water().map(|(cell, _)| GRID.centre(cell)) {
+            let [along, across] = along_and_across(place, at(fishery.centre));
+            let nearness = (-0.5 * ((along / fishery.spread[0]).powi(2) + (across / fishery.spread[1]).powi(2))).exp();
+            let offshore = OFFSHORE.iter().find(|(site, _)| at(*site) == place && fishery.label == "HIHL");
+            let (effort, cpue, weights) = match (offshore, fishery.weights) {
+                (Some((_, trips)), _) => {
+                    (draw(trips * (1.0 - 0.3 * summer), rng), OFFSHORE_CATCH.0, Some(OFFSHORE_CATCH.1))
+                }
+                (_, Some(weights)) => (draw(level * nearness, rng), fishery.cpue, Some(weights)),
+                // A longline is set a thousand hooks at a time.
+                _ => (1e3 * draw(level * nearness * luck(0.5, rng) / 1e3, rng), fishery.cpue, None),
+            };
+            if effort > 0.0 && (offshore.is_some() || nearness > 0.05) {
+                let fish = draw(effort * cpue * (1.0 + 0.35 * summer) * luck(0.35, rng), rng);
+                let catch = (fish * weights.map_or(1.0, |weights| weights[quarter])).round();
+                text += &format!(
+                    "{},{},{},{},{},{effort},{catch}\n",
+                    month.year(),
+                    month.of_year(),
+                    fishery.label,
+                    place.lat,
+                    place.lon
+                );
+            }
+        }
+    }
+    text
+}
+
+/// At each site, at the start of each quarter of the first year.
+fn releases(first: Month) -> String {
+    let row = |i: usize| {
+        let ([lon, lat], from) = (SITES[i % 3], TAGS_A_RELEASE * i);
+        format!(
+            "{}-01,{lat},{lon},YFT,{TAGS_A_RELEASE},H{:05},H{:05}\n",
+            first + 3 * (i / 3) as i32,
+            from + 1,
+            from + TAGS_A_RELEASE
+        )
+    };
+    format!(
+        "{NOTICE}release_date,lat,lon,species,released,first_tag,last_tag\n{}",
+        (0..12).map(row).collect::<String>()
+    )
+}
+
+fn recaptures(setup: &Setup, survey: &Survey, returns: &[Vec<usize>], rng: &mut ChaCha8Rng) -> String {
+    let mut rows: Vec<(Day, usize, Position, &str)> = Vec::new();
+    for (release, returned) in returns.iter().enumerate() {
+        for (number, &i) in
+            rand::seq::index::sample(rng, TAGS_A_RELEASE, returned.len().min(TAGS_A_RELEASE)).into_iter().zip(returned)
+        {
+            let (entry, month) = (survey.fishing[i], setup.period.month(survey.fishing[i].month));
+            let day =
+                Day::new(month.year(), month.of_year(), rng.random_range(2..=28)).expect("every month has these days");
+            let at_sea = std::iter::repeat_with(|| [0, 1].map(|_| rng.random_range(-0.45..0.45)))
+                .map(|[east, north]| Position {
+                    lon: GRID.centre(entry.cell).lon + east,
+                    lat: GRID.centre(entry.cell).lat + north,
+                })
+                .find(|&place| !crate::ocean::coast::is_inland(place, 0.0));
+            rows.push((
+                day,
+                TAGS_A_RELEASE * release + number + 1,
+                at_sea.expect("every cell has some sea"),
+                FISHERIES[entry.fleet.0.min(4)].label,
+            ));
+        }
+    }
+    rows.sort_by(|a, b| a.0.number().total_cmp(&b.0.number()));
+    // Three slips of the pen, for the checks to find: a longitude's sign, a year, and a fish entered twice.
+    rows[40].2.lon *= -1.0;
+    rows[90].0 = Day::since_1970(rows[90].0.number() - 365.0).expect("a day of the last century");
+    rows.insert(151, rows[150]);
+    let row = |(day, tag, at, fleet): (Day, usize, Position, &str)| {
+        format!("H{tag:05},{day},{:.2},{:.2},{fleet}\n", at.lat, at.lon)
+    };
+    format!("{NOTICE}tag,recapture_date,lat,lon,fleet\n{}", rows.into_iter().map(row).collect::<String>())
+}

@@ -1,0 +1,85 @@
+//! What one table gives on its own, for a person to look over.
+
+use super::Draft;
+use crate::analysis::Summary;
+use crate::analysis::check::{self, Sketch};
+use crate::base::words::{counted, round_number, thousands};
+use crate::base::{Problem, Result};
+use crate::data::{Filter, Kind, Ledger, Records};
+use crate::formats::tables::{self, Account, Pending};
+use crate::ocean::Domain;
+
+pub struct Trial {
+    pub account: Account,
+    pub records: Records,
+    pub summary: Summary,
+    /// What it would lack if it came alone.
+    pub alone: Vec<Problem>,
+}
+
+impl Draft {
+    pub fn trial(&self) -> Result<Trial> {
+        let (mut records, mut pending) = (Records::default(), Pending::default());
+        let account = tables::read(&self.table, &self.reading, &mut records, &mut pending)?;
+        let alone = pending.join(&mut records).into_iter().chain(check::only_recaptures(&records)).collect();
+        Ok(Trial { summary: Summary::new(&records), account, records, alone })
+    }
+}
+
+impl Trial {
+    /// A domain round it, and what to draw there.
+    pub fn sketch(&self) -> Option<(Domain, Sketch)> {
+        let (domain, _) = check::propose(&self.records)?;
+        let sketch = Sketch::new(&self.records, &domain.grid, &Filter::default());
+        Some((domain, sketch))
+    }
+
+    pub fn describe(&self) -> String {
+        let (summary, records) = (&self.summary, &self.records);
+        let parts = [
+            (summary.released > 0.0).then(|| format!("{} released", thousands(summary.released))),
+            (summary.recaptured > 0.0).then(|| format!("{} recaptured", thousands(summary.recaptured))),
+            (!records.fixes.is_empty()).then(|| counted(records.fixes.len(), "position")),
+            (!records.fleets.is_empty()).then(|| {
+                format!("{}, effort {}", counted(records.fleets.len(), "fleet"), round_number(summary.total_effort))
+            }),
+            summary.dates.as_ref().map(|[first, last]| format!("{first} to {last}")),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    /// As they were understood, under a row of titles: a few of each kind.
+    pub fn first_records(&self, most: usize) -> Vec<[String; 5]> {
+        let records = &self.records;
+        let counts = [
+            (Kind::Release, records.releases.len()),
+            (Kind::Recapture, records.recaptures.len()),
+            (Kind::Effort, records.effort.len()),
+            (Kind::Fix, records.fixes.len()),
+        ];
+        let own = counts.into_iter().flat_map(|(kind, count)| {
+            (0..count.min(most.div_ceil(2) + usize::from(kind >= Kind::Effort)))
+                .map(move |i| (kind, Ledger::read(records, kind, i)))
+        });
+        let orphans = records
+            .asides
+            .iter()
+            .filter(|aside| aside.kind == Kind::Recapture && records.releases.is_empty())
+            .take(most);
+        let cells = own.chain(orphans.map(|aside| (aside.kind, aside.entry()))).map(|(kind, entry)| {
+            let amount = Some(round_number(entry.amount)).filter(|amount| kind == Kind::Effort || amount != "1");
+            let what: Vec<&str> = [entry.tag, entry.fleet, amount.as_deref().unwrap_or_default()]
+                .into_iter()
+                .filter(|text| !text.is_empty() && *text != crate::data::ANY_FLEET)
+                .collect();
+            [
+                entry.origin.line.to_string(),
+                crate::base::Choice::key(kind).into(),
+                entry.date(),
+                entry.at.map(|at| at.to_string()).unwrap_or_default(),
+                what.join(", "),
+            ]
+        });
+        [["Line", "Read as", "Date", "Position", ""].map(String::from)].into_iter().chain(cells).collect()
+    }
+}
