@@ -84,13 +84,15 @@ impl TableDialog {
                         .auto_shrink(false)
                         .min_scrolled_height(height)
                         .max_height(height)
-                        .show(right, |ui| match tried {
-                            None => drop(ui.spinner()),
-                            Some(Err(problem)) => drop(ui.colored_label(
-                                ui.visuals().warn_fg_color,
-                                format!("{}. Choose it on the left.", capitalised(&problem.cause)),
-                            )),
-                            Some(Ok(tried)) => result(ui, draft, tried),
+                        .show(right, |ui| {
+                            ui.vertical(|ui| match tried {
+                                None => drop(ui.spinner()),
+                                Some(Err(problem)) => drop(ui.colored_label(
+                                    ui.visuals().warn_fg_color,
+                                    format!("{}. Choose it on the left.", capitalised(&problem.cause)),
+                                )),
+                                Some(Ok(tried)) => result(ui, draft, tried),
+                            })
                         });
                 });
             });
@@ -141,7 +143,7 @@ fn columns(ui: &mut Ui, Draft { table, reading, is_wanted, .. }: &mut Draft) {
             reading.set_kind(kind);
         }
     });
-    Grid::new("roles").striped(true).min_col_width(140.0).max_col_width(170.0).spacing([8.0, 3.0]).show(ui, |ui| {
+    Grid::new("roles").striped(true).min_col_width(150.0).max_col_width(200.0).spacing([8.0, 3.0]).show(ui, |ui| {
         for (column, name) in table.names.iter().enumerate() {
             let old = reading.columns.get(name).copied();
             let mut role = old;
