@@ -5,6 +5,7 @@
 #[path = "../tests/common/mod.rs"]
 mod common;
 
+use std::io::Write;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
@@ -27,6 +28,29 @@ fn main() {
         || number(&baseline(&outside("reference/parameters.csv"), "--repeat 15")["seconds_per_evaluation"]);
     measure(&desk, "@reference/parameters.csv", || Some(one_evaluation()));
     covariates(&desk);
+    tables(&desk);
+}
+
+/// From a file of tagged fish to a map of them, and the same with each row ten times.
+fn tables(desk: &Desk) {
+    let packed = std::fs::read(outside("data/tags/iotc_tuna_full.csv.gz")).unwrap();
+    let text = std::io::read_to_string(flate2::read::GzDecoder::new(&packed[..])).unwrap();
+    let (header, rows) = text.split_at(text.find('\n').unwrap() + 1);
+    let mut tenfold = flate2::write::GzEncoder::new(vec![], flate2::Compression::default());
+    std::iter::once(header).chain([rows; 10]).for_each(|part| tenfold.write_all(part.as_bytes()).unwrap());
+    println!("\nFrom the Indian Ocean's tags to a map: `new` and then `plot`");
+    for (name, bytes) in [("219,120 fish", packed.clone()), ("Ten times as many", tenfold.finish().unwrap())] {
+        desk.write("fish.csv.gz", bytes);
+        let lines = ["new fish.ron fish.csv.gz --force", "plot fish.ron tags -o fish.png"];
+        let time = |_| {
+            let started = Instant::now();
+            lines.into_iter().for_each(|line| drop(desk.json(line)));
+            started.elapsed().as_secs_f64()
+        };
+        let seconds = median((0..3).map(time).collect()).unwrap();
+        let peak = lines.into_iter().filter_map(|line| peak_megabytes(desk, line)).fold(f64::NAN, f64::max);
+        println!("  {name:42}{:8.1} ms, {peak:.0} MB", 1e3 * seconds);
+    }
 }
 
 /// Each form beside the regional model, round by round.
@@ -128,7 +152,7 @@ fn median(mut values: Vec<f64>) -> Option<f64> {
 
 /// The last high-water mark that Linux reports before the command ends.
 fn peak_megabytes(desk: &Desk, line: &str) -> Option<f64> {
-    let (mut child, mut peak) = (desk.command(line).stdout(Stdio::null()).spawn().unwrap(), None);
+    let (mut child, mut peak) = (desk.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap(), None);
     while child.try_wait().unwrap().is_none() {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
         peak =

@@ -91,7 +91,8 @@ fn new_accounts_for_every_record() {
 fn inspect_gives_the_facts_of_each_kind_of_file() {
     let desk = Desk::with_fixtures();
     let tags = json!({"kind": "tags", "rows": 18, "first_date": "2000-05-01", "last_date": "2001-06-01", "west": 150.0, "east": 181.0,
-        "south": -5.0, "north": 10.0, "released": 680, "recaptures_usable": 13, "median_days_at_liberty": 30.0});
+        "south": -5.0, "north": 10.0, "released": 680, "recaptured": 15, "recaptures_usable": 13, "recaptures_before_release": 1,
+        "median_days_at_liberty": 30.0, "total_days_at_liberty": 780.0});
     assert_eq!(desk.json("inspect tiny/tags.dat"), tags);
     for (file, key, value) in [
         ("tiny/south_ss.dat", "total_effort", json!(56.0)),

@@ -6,6 +6,8 @@ mod ledger;
 mod lots;
 mod records;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod treatment;
 
 pub use covariate::{BuiltIn, Covariate, Frame, Provenance};

@@ -41,6 +41,10 @@ impl Text {
             (None, [1..=255, 0, 1..=255, 0, ..]) => UTF_16LE,
             (None, [0, 1..=255, 0, 1..=255, ..]) => UTF_16BE,
             _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+            _ if is_mostly_utf8(bytes) => {
+                let text = Self::decode(path, repaired(bytes).as_bytes())?;
+                return Ok(Self { guessed_encoding: Some("UTF-8 mixed with windows-1252"), ..text });
+            }
             _ => code_page(bytes),
         };
         let decoded = encoding.decode(bytes).0;
@@ -67,6 +71,21 @@ impl Text {
     pub fn last_line(&self) -> usize {
         self.contents.lines().count().max(1)
     }
+}
+
+/// A code page's letters seldom make valid sequences by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let valid: usize =
+        bytes.utf8_chunks().map(|chunk| chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count()).sum();
+    valid + 1 >= 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+}
+
+/// Rows pasted in from an older file keep their code page.
+fn repaired(bytes: &[u8]) -> String {
+    let pieces = bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+    pieces.collect()
 }
 
 /// Accents here and there are too few to tell Western Europe's from its neighbours', but other scripts come in runs.
@@ -100,6 +119,7 @@ mod tests {
         {
             assert_eq!(Text::decode(Path::new("f"), bytes).unwrap().contents, "ab é\nc\n");
         }
+        assert_eq!(Text::decode(Path::new("f"), b"C\xc3\xb4te\nC\xf4te").unwrap().contents, "Côte\nCôte");
         assert_eq!(Text::decode(Path::new("f"), b"text\nmore\0\0").err().unwrap().line, Some(2));
     }
 }

@@ -10,7 +10,7 @@ use crate::analysis::Summary;
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Records};
 use crate::formats::fields::{is_field, is_text_table};
-use crate::formats::tables::{Hints, Question};
+use crate::formats::tables::{self, Hints, Question, Table};
 use crate::formats::tagest::{Contents, folder, ifr, par, prn};
 use crate::formats::{Text, has_extension, sibling};
 use crate::ocean::{Domain, Month};
@@ -32,6 +32,8 @@ pub fn inspect(path: &Path, query: &Query, hints: &Hints, warnings: &mut Vec<Pro
     if is_field(path) && !is_table {
         let mut facts = Facts::new(path, query, warnings).map_err(|problem| problem.in_file(path));
         if let (Err(problem), true) = (&mut facts, is_text_table(path) && !fields::opens(path)) {
+            let held = tables::open(path, &Text::read_bytes(path)?)?;
+            held.iter().try_for_each(Table::check_rows)?;
             problem.remedy += ". If it holds tags or effort, name its columns, as with --column lat=NAME";
         }
         return Ok(Inspection::Field(facts?.into()));

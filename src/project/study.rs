@@ -270,7 +270,9 @@ impl Study {
             }),
             (used != was_used && was_used > 0.0).then(|| {
                 let cause = format!("{} recaptures are now used, where {} were", thousands(used), thousands(was_used));
-                Problem::new(cause, "The ledger says why; earlier fits cannot be ranked against new ones")
+                let ranking =
+                    if self.project.fits.is_empty() { "" } else { "; earlier fits cannot be ranked against new ones" };
+                Problem::new(cause, format!("The ledger says why{ranking}"))
             }),
             empty.map(|season| {
                 let cause = format!("no month of the model is in season {season}, {}", now.seasons.name(season));

@@ -19,8 +19,13 @@ impl Desk {
     /// With a copy of `tests/fixtures` in it.
     pub fn with_fixtures() -> Self {
         let desk = Self::new();
-        copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures"), desk.0.path());
+        desk.copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures"));
         desk
+    }
+
+    /// Takes a copy of all that is in a folder.
+    pub fn copy(&self, folder: &Path) {
+        copy(folder, self.0.path());
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

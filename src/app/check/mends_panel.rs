@@ -13,7 +13,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let (study, setup) = (&session.study, session.setup());
     section(ui, "Mends");
     for (i, mend) in setup.treatment.mends.iter().enumerate() {
-        ui.horizontal_top(|ui| {
+        ui.horizontal(|ui| {
             ui.allocate_ui([ui.available_width() - 34.0, 0.0].into(), |ui| {
                 ui.add(Label::new(format!("{}. {}", i + 1, mend.describe(&setup.fleets))).wrap())
             });

@@ -1,5 +1,6 @@
 //! The window, driven as a person would drive it, with no display.
 
+mod checking;
 mod covariates;
 pub mod hypotheses;
 
@@ -93,7 +94,7 @@ fn drop_files(window: &mut Window, path: std::path::PathBuf) {
 #[test]
 fn the_sample_opens_fits_and_steps_a_month() {
     let mut window = window(Opening::Paths(vec![]));
-    click(&mut window, "Open the sample");
+    click(&mut window, "Open skipjack-west");
     assert!(session(&window).is_playing(), "one click leads to a moving map");
     click(&mut window, "Play or pause");
     window.get_by_label("Simulated");

@@ -97,6 +97,8 @@ fn date_order(reader: &mut Reader) {
     };
     let narrowest = orders.iter().map(|&order| span(order)).min().unwrap_or(0);
     orders.retain(|&order| span(order) <= narrowest + 3 || cells.len() < 8);
+    let stated = stated_order(reader);
+    keep_least(&mut orders, |order| usize::from(Some(order) != stated));
     let before = orders.len();
     let is_monthly =
         |order| cells.len() >= 3 && readings(order).all(|when| when.day.is_none_or(|day| day.of_month() == 1));
@@ -123,6 +125,23 @@ fn date_order(reader: &mut Reader) {
             "Check them against the file",
         );
     }
+}
+
+/// A heading or its unit may say, as "dd/mm/yy" and "jj/mm/aa" do.
+fn stated_order(reader: &Reader) -> Option<DateOrder> {
+    let of_text = |text: &String| {
+        let text = text.to_lowercase();
+        let at = |words: &[&str]| words.iter().filter_map(|word| text.rfind(word)).max();
+        let (day, month, year) = (at(&["dd", "jj", "tt"])?, text.find("mm")?, at(&["yy", "aa"])?);
+        let is_in_turn = |[a, b, c]: [usize; 3]| a < b && b < c && c - a <= 9;
+        let turns = [[day, month, year], [month, day, year], [year, month, day]];
+        turns.into_iter().position(is_in_turn).map(|i| DateOrder::ALL[i])
+    };
+    let columns = [Part::Date.into(), Role::later(Part::Date)].into_iter().filter_map(|role| reader.column(role));
+    columns
+        .flat_map(|column| [reader.table.names.get(column), reader.table.units.get(column)])
+        .flatten()
+        .find_map(of_text)
 }
 
 fn keep_least(orders: &mut Vec<DateOrder>, cost: impl Fn(DateOrder) -> usize) {

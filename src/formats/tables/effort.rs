@@ -25,7 +25,7 @@ pub fn read(reader: &mut Reader) {
         (columns.first().and_then(|(column, _)| unit_of(reader, *column)), HashMap::new(), HashMap::new());
     let may_repeat = [Part::Species, Part::CatchUnit].into_iter().any(|part| reader.column(part).is_some());
     let (mut strata, mut known) = (HashMap::<_, Vec<usize>>::new(), Species::new());
-    let (mut times_seen, mut repeats, mut other_units) = (HashMap::<_, usize>::new(), 0, 0);
+    let (mut times_seen, mut repeats, mut other_units, mut undated) = (HashMap::<_, usize>::new(), 0, 0, 0);
     for row in reader.body() {
         if !reader.admits(row, Kind::Effort) {
             continue;
@@ -45,6 +45,9 @@ pub fn read(reader: &mut Reader) {
         };
         let Some((when, at)) = tags::event(reader, row, Kind::Effort, effort) else { continue };
         let (size, origin) = (own_size.unwrap_or(size), reader.origin(row));
+        undated += usize::from(
+            when.months > 1 && reader.column(Part::Month).is_some() && reader.cell(row, Part::Month).is_none(),
+        );
         let name = fleet_name(reader, row);
         let catch_unit = usual_catch_unit.get(&name).copied();
         let fleet = *owners
@@ -95,6 +98,9 @@ pub fn read(reader: &mut Reader) {
             format!("{} repeat another's effort, for another species or unit of catch", counted(repeats, "row")),
             "That effort is counted once",
         );
+    }
+    if undated > 0 {
+        reader.note(format!("the month is blank in {}", counted(undated, "row")), "Each is spread over its quarter");
     }
     if other_units > 0 {
         reader.note(

@@ -121,7 +121,9 @@ fn add_by_values(table: &Table, found: &mut Vec<Candidate>, given: &[(Role, usiz
         (lacks(found, &[Part::Date, Part::Year]), lacks(found, &[Part::Lat, Part::Lon, Part::Cwp]));
     let is_free =
         |column: &usize| found.iter().all(|c| c.column != *column) && given.iter().all(|pair| pair.1 != *column);
-    let free = (0..table.names.len()).filter(|_| lacks_date || lacks_place).filter(is_free);
+    let free = (0..table.names.len())
+        .filter(|&column| (lacks_date || lacks_place) && !Heading::new(&table.names[column]).has(Sense::Veto))
+        .filter(is_free);
     let free: Vec<(usize, Vec<&str>)> = free.map(|column| (column, table.sample(column, 200))).collect();
     let mut add = |column, part, nth: usize| found.push(Candidate { column, part, stage: [UNSAID, 4][nth], doubt: 40 });
     let is_spelt = |values: &[&str]| values.iter().all(|cell| cell.replace(',', ".").parse::<f64>().is_err());

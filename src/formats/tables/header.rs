@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::sheet::{Sheet, is_missing};
 use super::vocabulary::Heading;
-use crate::base::Problem;
 use crate::base::words::quoted;
+use crate::base::{Problem, Result};
 
 /// A header is looked for this far down.
 pub const SEARCHED_ROWS: usize = 200;
@@ -78,6 +78,11 @@ impl Table {
         self.body.len()
     }
 
+    pub fn check_rows(&self) -> Result<()> {
+        let empty = || self.problem("the table has no rows below its header", "Choose a file with data in it");
+        if self.body.is_empty() { Err(empty()) } else { Ok(()) }
+    }
+
     pub fn first_values(&self, column: usize) -> Vec<&str> {
         self.body
             .clone()
@@ -129,6 +134,17 @@ impl Table {
     pub(super) fn problem(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Problem {
         let line = self.header.map_or(1, |row| self.sheet.line(row));
         Problem::new(cause, remedy).in_file(&self.place()).at_line(line)
+    }
+
+    /// A row of totals, or a remark that has a row to itself.
+    pub(super) fn is_aside(&self, row: usize) -> bool {
+        const TOTALS: [&str; 7] = ["total", "totals", "subtotal", "grand total", "sum", "totales", "summe"];
+        let mut filled = self.sheet.cells(row).filter(|cell| !cell.is_empty());
+        let first = filled.next().unwrap_or_default();
+        let is_remark = filled.next().is_none()
+            && self.names.len() > 2
+            && (first.contains(' ') || !first.contains(|c: char| c.is_ascii_digit()));
+        is_remark || TOTALS.iter().any(|word| word.eq_ignore_ascii_case(first.trim_end_matches(':')))
     }
 
     /// A comment, or the header again where files were joined.

@@ -56,9 +56,15 @@ fn spelt(cell: &str, axis: Axis) -> Option<f64> {
         [whole, minutes, seconds] if (whole + minutes).fract() == 0.0 => [whole, minutes, seconds],
         _ => return None,
     };
-    let is_negative = text.trim_start_matches(|c: char| c.is_alphabetic() || c == ' ').starts_with('-');
-    let is_sound =
-        minutes < 60.0 && seconds <= 60.0 && !(is_negative && hemisphere == Some(1.0)) && !text.contains('/');
+    // Accountants' formats put the minus last, or use brackets for it.
+    let bare = text.trim_matches(|c: char| c.is_alphabetic() || c == ' ');
+    let bracketed = bare.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let is_negative = bare.starts_with('-') || bracketed.is_some() || (bare.ends_with('-') && hemisphere.is_none());
+    let is_plain = bracketed
+        .unwrap_or(bare)
+        .chars()
+        .all(|c| c.is_alphanumeric() || c.is_whitespace() || ".+-:°˚*'\"′″’”´`_".contains(c));
+    let is_sound = minutes < 60.0 && seconds <= 60.0 && !(is_negative && hemisphere == Some(1.0)) && is_plain;
     is_sound.then(|| {
         hemisphere.unwrap_or(if is_negative { -1.0 } else { 1.0 }) * (whole + minutes / 60.0 + seconds / 3600.0)
     })
@@ -81,6 +87,8 @@ mod tests {
         for cell in [
             "-12.5",
             "−12,5",
+            "(12.5)",
+            "12.5-",
             "12.5S",
             "s 12.5",
             "12°30'S",
@@ -95,7 +103,7 @@ mod tests {
             assert_eq!(degrees(cell, Axis::Lat), Some(-12.5), "{cell}");
         }
         assert_eq!(degrees("-0 30", Axis::Lat), Some(-0.5));
-        for cell in ["173E", "95", "12 75", "-12N", "NaN", "12.5 30", "1.2.3", "3/4/20", "N"] {
+        for cell in ["173E", "95", "12 75", "-12N", "NaN", "12.5 30", "1.2.3", "3/4/20", "<12", "12%", "N"] {
             assert_eq!(degrees(cell, Axis::Lat), None, "{cell}");
         }
     }

@@ -52,6 +52,8 @@ pub struct Reader<'a> {
     /// Whether all but a few rows have every cell.
     is_even: bool,
     places: Vec<Position>,
+    /// The lines that are totals or remarks.
+    remarks: Vec<usize>,
 }
 
 /// Adds a table's records. Recaptures whose releases may be in another table wait in `pending`.
@@ -83,7 +85,7 @@ impl<'a> Reader<'a> {
         let short = table.body.clone().filter(|&row| table.sheet.width(row) < table.names.len()).count();
         let (account, is_even) =
             (Account { settled: reading.clone(), ..Account::default() }, short <= 1.max(table.body.len() / 20));
-        Ok(Self { table, columns, signs, account, records, file, is_even, places: vec![] })
+        Ok(Self { table, columns, signs, account, records, file, is_even, places: vec![], remarks: vec![] })
     }
 
     pub fn column(&self, role: impl Into<Role>) -> Option<usize> {
@@ -103,6 +105,10 @@ impl<'a> Reader<'a> {
     pub fn admits(&mut self, row: usize, kind: Kind) -> bool {
         let (sheet, width) = (&self.table.sheet, self.table.names.len());
         if self.table.is_furniture(row) {
+            return false;
+        }
+        if self.table.is_aside(row) {
+            self.remarks.push(sheet.line(row));
             return false;
         }
         self.account.rows += 1;
@@ -258,7 +264,11 @@ impl<'a> Reader<'a> {
     /// In capitals: the fleet or flag and then the gear, joined as tagest joins them if each has two letters.
     pub fn fleet(&self, row: usize) -> Option<String> {
         let columns = [Part::Fleet, Part::Flag, Part::Gear].map(|part| self.column(part));
-        let cells: Vec<&str> = columns.into_iter().flatten().map(|column| self.table.sheet.cell(row, column)).collect();
+        let cells: Vec<&str> = columns
+            .into_iter()
+            .flatten()
+            .map(|column| self.table.sheet.cell(row, column).trim_end_matches('.'))
+            .collect();
         // Beside a gear, NA is Namibia.
         let is_named = |(i, cell): (usize, &&str)| !is_missing(cell) || (*cell == "NA" && i + 1 < cells.len());
         let joint = if cells.iter().all(|cell| cell.len() == 2) { "" } else { " " };
@@ -278,6 +288,11 @@ impl<'a> Reader<'a> {
             0.0
         };
         self.account.extent = extent.map(|e| Extent { west: e.west + turn, east: e.east + turn, ..e });
+        if let Some(&line) = self.remarks.first() {
+            let cause =
+                format!("{} taken for a total or a remark, starting with this", counted(self.remarks.len(), "line"));
+            self.account.notes.push(self.table.problem(cause, "Such lines are not read").at_line(line));
+        }
         let faults = &mut self.records.faults[first_fault..];
         faults.sort_by_key(|(origin, _)| origin.line);
         let listed = faults.iter().take(LISTED).map(|(origin, cause)| {
@@ -297,6 +312,7 @@ impl<'a> Reader<'a> {
 
 /// Whether the reading has the columns that its kind needs.
 pub fn check_roles(table: &Table, reading: &Reading) -> Result<()> {
+    table.check_rows()?;
     let role = |part: Part| Role { is_later: reading.kind == TableKind::Recaptures && part.is_of_event(), part };
     let needs = [
         (Part::Date, Part::Year, true),
@@ -322,9 +338,5 @@ pub fn check_roles(table: &Table, reading: &Reading) -> Result<()> {
             format!("Give one that role, as with --column {first}=NAME. The columns are {}", table.listed()),
         ));
     }
-    if table.body.is_empty() {
-        Err(table.problem("the table has no rows below its header", "Choose a file with data in it"))
-    } else {
-        Ok(())
-    }
+    Ok(())
 }

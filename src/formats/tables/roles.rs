@@ -41,6 +41,8 @@ fn named_parts(heading: &Heading, name: &str) -> Vec<(Part, usize)> {
         && name.bytes().all(|letter| letter.is_ascii_alphabetic())
         && heading.strangers > 0
         && !["sst", "sss", "ssh", "chl", "mld", "eez", "bin"].iter().any(|word| heading.says(word));
+    // Of a fleet's code, name and database key, other tables most likely have the first.
+    let spelling = if heading.says("id") { 2 } else { usize::from(!heading.says("code")) };
     let rules = [
         (is_lat != is_lon && has(Hemisphere), of_axis(Part::LatHemisphere, Part::LonHemisphere), 0),
         (is_lat != is_lon && has(Minutes) && !heading.says("deg"), of_axis(Part::LatMinutes, Part::LonMinutes), 0),
@@ -70,13 +72,9 @@ fn named_parts(heading: &Heading, name: &str) -> Vec<(Part, usize)> {
             1 + usize::from(heading.measure().unwrap_or(0)),
         ),
         (has(Day) && heading.says("fishing"), Part::Effort, 2),
-        (has(Gear), Part::Gear, usize::from(has(Unit))),
-        (
-            has(Fleet) && !has(Unit),
-            Part::Fleet,
-            usize::from(heading.says("id")) + 2 * usize::from(heading.says("fishery")),
-        ),
-        (has(Flag), Part::Flag, usize::from(heading.says("id"))),
+        (has(Gear), Part::Gear, spelling + 2 * usize::from(has(Unit))),
+        (has(Fleet) && !has(Unit), Part::Fleet, spelling + 3 * usize::from(heading.says("fishery"))),
+        (has(Flag), Part::Flag, spelling),
         (has(Species), Part::Species, 0),
         (has(Event) || only(&[Unit]), Part::Event, 0),
         (heading.stage() == RECAPTURE && counts, Part::Recaptured, 0),

@@ -1,5 +1,7 @@
 //! Cells of text in rows, packed so that millions take little more room than their letters.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::formats::table::unguarded;
 
 #[derive(Default)]
@@ -22,7 +24,12 @@ impl Sheet {
         // Spreadsheets keep leading zeros by writing ="007".
         let cell = cell.trim();
         let cell = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
-        self.text.push_str(unguarded(cell));
+        if cell.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+            self.text.push_str(unguarded(cell));
+        } else {
+            let letters: String = unguarded(cell).nfc().filter_map(as_typed).collect();
+            self.text.push_str(&letters.split_whitespace().collect::<Vec<_>>().join(" "));
+        }
         self.ends.push(self.text.len() as u32);
     }
 
@@ -73,10 +80,21 @@ impl Sheet {
     }
 }
 
+/// Names that look the same must be the same, whatever keyboard or web page they came from.
+fn as_typed(letter: char) -> Option<char> {
+    match letter {
+        '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => None,
+        // East Asian keyboards have wide digits and signs.
+        '！'..='～' => char::from_u32(letter as u32 - 0xfee0),
+        _ => Some(if letter.is_control() { ' ' } else { letter }),
+    }
+}
+
 /// The ways that people write that there is no value.
 pub fn is_missing(cell: &str) -> bool {
-    const WORDS: [&str; 16] = [
-        "", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "nd", "n.d.", "missing", "unknown", "-", "--", ".", "?",
+    const WORDS: [&str; 17] = [
+        "", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "nd", "n.d.", "n.d", "missing", "unknown", "-", "--",
+        ".", "?",
     ];
     !cell.starts_with(|c: char| c.is_ascii_digit()) && WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }

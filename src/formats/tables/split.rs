@@ -13,7 +13,10 @@ pub fn split(text: &str) -> Sheet {
         let head = split_at(text, separator, header::SEARCHED_ROWS);
         let width = header::usual_width(&head);
         let even = (0..head.len()).filter(|&row| head.width(row) == width).count();
-        (width > 1).then(|| (header::best_named_row(&head).map(|(_, known)| known), even))
+        let named = header::best_named_row(&head);
+        // Blanks cut "Release date,Release latitude" into more known words than commas do.
+        let is_marked = separator != b' ' && named.is_some_and(|(row, _)| head.width(row).abs_diff(width) <= 1);
+        (width > 1).then(|| (is_marked, named.map(|(_, known)| known), even))
     };
     let best = SEPARATORS.into_iter().rev().max_by_key(|&separator| merit(separator));
     split_at(text, best.unwrap_or(b','), usize::MAX)
@@ -98,8 +101,14 @@ mod tests {
     }
 
     #[test]
+    fn blanks_in_headings_and_after_commas_do_not_separate() {
+        let found = rows("Rel Date, Rel Lat, Rel Lon\n1 May 2001, 2, 3\n");
+        assert_eq!(found, [(1, "Rel Date/Rel Lat/Rel Lon".into()), (2, "1 May 2001/2/3".into())]);
+    }
+
+    #[test]
     fn a_cell_may_have_lines_but_a_stray_quote_takes_no_row_with_it() {
         let found = rows("date,lat,lon,note\n1,2,3,\"two\nlines\"\n1,2,3,\"stray\n4,5,6,7\"\n");
-        assert_eq!(found[1..], [(2, "1/2/3/two\nlines".into()), (4, "1/2/3/\"stray".into()), (5, "4/5/6/7\"".into())]);
+        assert_eq!(found[1..], [(2, "1/2/3/two lines".into()), (4, "1/2/3/\"stray".into()), (5, "4/5/6/7\"".into())]);
     }
 }

@@ -1,0 +1,178 @@
+//! Faults planted in the simulated Hawaiian fishery, their mends, and the reports of them.
+
+mod common;
+
+use std::collections::BTreeMap;
+
+use common::{Desk, assert_close, number, rows};
+use serde_json::{Value, json};
+
+fn hawaii() -> Desk {
+    let desk = Desk::new();
+    desk.json("sample yellowfin-hawaii .");
+    desk
+}
+
+fn list<'a>(report: &'a Value, key: &str) -> impl Iterator<Item = &'a Value> {
+    report[key].as_array().unwrap().iter()
+}
+
+/// The cells whose ratios are above 10, as `mend move` takes them.
+fn hot_cells(desk: &Desk) -> Vec<String> {
+    let report = desk.json("check project.ron");
+    let hot = list(&report, "cpue_anomalies").filter(|cell| number(&cell["ratio"]) > 10.0);
+    hot.map(|cell| format!("{},{}", cell["lon"], cell["lat"])).collect()
+}
+
+#[test]
+fn the_ratios_are_those_worked_out_from_the_file_and_a_move_mends_them() {
+    let desk = hawaii();
+    let (text, mut cells) = (desk.read("troll_handline.csv"), BTreeMap::<String, [f64; 2]>::new());
+    for row in rows(&text).iter().filter(|row| row[2] == "HIHL") {
+        let sums = cells.entry(format!("{},{}", row[4], row[3])).or_default();
+        (0..2).for_each(|i| sums[i] += row[5 + i].parse::<f64>().unwrap());
+    }
+    let total = |i: usize| cells.values().map(|sums| sums[i]).sum::<f64>();
+    let report = desk.json("check project.ron");
+    for cell in list(&report, "cpue_anomalies").filter(|cell| cell["fleet"] == "HIHL") {
+        let [trips, catch] = cells[&format!("{},{}", cell["lon"], cell["lat"])];
+        assert_close(number(&cell["ratio"]), catch / (trips * total(1) / total(0)), 1e-9, cell);
+    }
+    assert_eq!([&report["findings"][0]["kind"], &report["findings"][0]["fleet"]], ["cpue-ratio", "HIHL"]);
+
+    let (hot, ledger) = (hot_cells(&desk), desk.json("ledger project.ron"));
+    assert_eq!(hot.len(), 5);
+    let moved = desk.json(&format!("mend project.ron move HIHL HIOH {}", hot.join(" ")));
+    assert!(
+        list(&moved, "ratios")
+            .all(|cell| number(&cell["before"]) > 10.0 && (0.5..2.0).contains(&number(&cell["after"])))
+    );
+    assert!(hot_cells(&desk).is_empty());
+    assert_eq!((desk.json("ledger project.ron"), desk.read("troll_handline.csv")), (ledger, text));
+    assert_eq!(desk.json("mend project.ron remove 1")["mends"], json!([]));
+    assert_eq!(hot_cells(&desk), hot);
+}
+
+#[test]
+fn with_the_hot_spot_split_off_the_fit_finds_the_truth() {
+    let desk = hawaii();
+    let pooled = desk.json("fit project.ron");
+    desk.json(&format!("mend project.ron move HIHL HIOH {}", hot_cells(&desk).join(" ")));
+    desk.json("mend project.ron catchability");
+    let split = desk.json("fit project.ron");
+    assert!(split["converged"] == true && number(&split["nll"]) < number(&pooled["nll"]) - 20.0);
+    for (name, fleet, truth) in [("M", Value::Null, 0.1), ("q", "HIOH".into(), 0.004), ("q", "HIHL".into(), 0.00009)] {
+        let found = list(&split, "parameters").find(|found| found["name"] == name && found["fleet"] == fleet).unwrap();
+        assert!((number(&found["value"]) - truth).abs() < 3.0 * number(&found["se"]), "{found}");
+    }
+}
+
+#[test]
+fn each_planted_fault_is_found_with_its_line() {
+    let desk = hawaii();
+    let before = desk.json("check project.ron");
+    let kinds: Vec<&Value> = list(&before, "findings").map(|finding| &finding["kind"]).skip(5).collect();
+    assert_eq!(
+        kinds,
+        ["duplicate-tag", "flipped-sign", "before-release"],
+        "the sample's own slips, and no false alarm"
+    );
+    let faults = [
+        ("recaptures.csv", "H00002,1991-06-10,19.60,-155.50,HITR", "on-land"),
+        ("recaptures.csv", "H00003,1991-02-10,-21.90,-158.60,HITR", "flipped-sign"),
+        ("recaptures.csv", "H00004,1991-02-10,21.90,158.60,HITR", "flipped-sign"),
+        ("recaptures.csv", "H00005,1990-12-10,21.90,-158.60,HITR", "before-release"),
+        ("recaptures.csv", "H00006,1991-01-02,18.50,-153.20,MMLL", "too-fast"),
+        ("recaptures.csv", "H00161,1991-05-02,22.83,-159.30,MMLL", "duplicate-tag"),
+        ("recaptures.csv", "H00007,1991-08-02,24.50,-162.50,HITR", "no-effort"),
+        ("recaptures.csv", "Z99999,1991-08-02,21.90,-158.60,HITR", "no-release"),
+        ("recaptures.csv", "H00008,soon,21.90,-158.60,HITR", "unreadable"),
+        ("troll_handline.csv", "1991,5,HITR,20.5,-158.5,0,900", "catch-without-effort"),
+    ];
+    let lines = faults.map(|(file, row, _)| {
+        desk.write(file, desk.read(file) + row + "\n");
+        desk.read(file).lines().count()
+    });
+    let report = desk.json("check project.ron");
+    for ((file, row, kind), line) in faults.into_iter().zip(lines) {
+        let mut of_kind = list(&report, "findings")
+            .filter(|finding| finding["kind"] == kind)
+            .flat_map(|finding| list(finding, "rows"));
+        assert!(of_kind.any(|found| found["file"] == file && found["line"] == line), "{row} is not {kind}: {report}");
+    }
+}
+
+#[test]
+fn a_gap_a_change_of_units_and_swapped_coordinates_are_found() {
+    let desk = Desk::new();
+    let mut text = "year,month,fleet,lat,lon,hooks,catch\n".to_owned();
+    for (month, cell) in (0..48).flat_map(|month| (0..16).map(move |cell| (month, cell))) {
+        let (when, place) =
+            (format!("{},{}", 2000 + month / 12, month % 12 + 1), format!("-{}.5,{}.5", 10 + cell / 4, 70 + cell % 4));
+        text += &format!("{when},HUNDREDS,{place},{},30\n", if month < 30 { 2000 } else { 20 });
+        text.extend((!(14..20).contains(&month)).then(|| format!("{when},RESTING,{place},2000,30\n")));
+    }
+    desk.write("effort.csv", text + "2000,1,RESTING,71.5,-11.5,2000,30\n");
+    desk.json("new p.ron effort.csv");
+    let report = desk.json("check p.ron");
+    let texts = |kind: &str| {
+        list(&report, "findings")
+            .filter(|finding| finding["kind"] == kind)
+            .map(|finding| finding["text"].as_str().unwrap())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(texts("jump"), ["the effort in a typical row of HUNDREDS falls 100 times from July 2002"]);
+    assert!(matches!(texts("gap")[..], [text] if text.contains("RESTING has no effort for 6 months")), "{report}");
+    assert!(matches!(texts("swapped")[..], [text] if text.contains("meant for") && text.contains("71.5")), "{report}");
+}
+
+#[test]
+fn a_fleets_name_stays_text_in_every_file() {
+    let desk = hawaii();
+    for file in ["troll_handline.csv", "recaptures.csv"] {
+        desk.write(file, desk.read(file).replace("HIHL", "=cmd()").replace("HITR", "<b>"));
+    }
+    desk.json("new p.ron troll_handline.csv releases.csv recaptures.csv");
+    for table in ["ledger", "findings", "cpue-ratio", "cpue", "parameters"] {
+        desk.json(&format!("table p.ron {table} -o table.csv"));
+        let cells: Vec<String> = csv::Reader::from_path(desk.path("table.csv"))
+            .unwrap()
+            .records()
+            .flat_map(|row| row.unwrap().iter().map(String::from).collect::<Vec<_>>())
+            .collect();
+        assert!(
+            cells.iter().any(|cell| cell.starts_with("'=CMD()")) && !cells.iter().any(|cell| cell.starts_with('=')),
+            "{table}"
+        );
+    }
+    for (line, file) in [
+        ("check p.ron", "report.html"),
+        ("plot p.ron cpue-ratio --fleet <b>", "map.svg"),
+        ("plot p.ron cpue", "chart.svg"),
+    ] {
+        desk.json(&format!("{line} -o {file}"));
+        let text = desk.read(file);
+        assert!(text.contains("&lt;B&gt;") && !text.contains("<B>"), "{file}");
+        assert!(
+            !["<script", "<link", "src=\"http", "href=\"http"].iter().any(|outside| text.contains(outside)),
+            "{file} stands alone"
+        );
+    }
+}
+
+#[test]
+fn a_stored_project_with_tables_and_mends_opens_whole() {
+    let desk = Desk::with_fixtures();
+    let stored = desk.read("format-1-tables.ron");
+    let (mends, warnings) = desk.json_and_warnings("mend format-1-tables.ron");
+    assert_eq!((mends["mends"].as_array().unwrap().len(), warnings.as_str()), (5, ""));
+    let fit = &desk.json("fits format-1-tables.ron")["fits"][0];
+    assert_close(
+        number(&desk.json("evaluate format-1-tables.ron")["nll"]),
+        number(&fit["nll"]),
+        1e-9,
+        "the stored fit",
+    );
+    desk.json("set format-1-tables.ron");
+    assert_eq!(desk.read("format-1-tables.ron"), stored);
+}
