@@ -86,6 +86,9 @@ fn each_planted_fault_is_found_with_its_line() {
         ("recaptures.csv", "H00161,1991-05-02,22.83,-159.30,MMLL", "duplicate-tag"),
         ("recaptures.csv", "H00007,1991-08-02,24.50,-162.50,HITR", "no-effort"),
         ("recaptures.csv", "Z99999,1991-08-02,21.90,-158.60,HITR", "no-release"),
+        ("recaptures.csv", "H00009,2091-08-02,21.90,-158.60,HITR", "wild-date"),
+        ("recaptures.csv", "H00010,1991-08-02,-158.60,21.90,HITR", "swapped"),
+        ("releases.csv", "1991-11-01,21.5,-159.5,YFT,100,H05951,H06050", "unreadable"),
         ("recaptures.csv", "H00008,soon,21.90,-158.60,HITR", "unreadable"),
         ("troll_handline.csv", "1991,5,HITR,20.5,-158.5,0,900", "catch-without-effort"),
     ];
@@ -110,6 +113,8 @@ fn a_gap_a_change_of_units_and_swapped_coordinates_are_found() {
         let (when, place) =
             (format!("{},{}", 2000 + month / 12, month % 12 + 1), format!("-{}.5,{}.5", 10 + cell / 4, 70 + cell % 4));
         text += &format!("{when},HUNDREDS,{place},{},30\n", if month < 30 { 2000 } else { 20 });
+        text += &format!("{when},DAYS,{place},{},30\n", if (9..12).contains(&month) { 48 } else { 2 });
+        text += &format!("{when},PASTED,{place},2000,{}\n", if month < 8 { 0 } else { 30 }).repeat(1 + month / 36);
         text.extend((!(14..20).contains(&month)).then(|| format!("{when},RESTING,{place},2000,30\n")));
     }
     desk.write("effort.csv", text + "2000,1,RESTING,71.5,-11.5,2000,30\n");
@@ -121,9 +126,52 @@ fn a_gap_a_change_of_units_and_swapped_coordinates_are_found() {
             .map(|finding| finding["text"].as_str().unwrap())
             .collect::<Vec<_>>()
     };
-    assert_eq!(texts("jump"), ["the effort in a typical row of HUNDREDS falls 100 times from July 2002"]);
-    assert!(matches!(texts("gap")[..], [text] if text.contains("RESTING has no effort for 6 months")), "{report}");
+    let jumps = [
+        "HUNDREDS falls 100 times from July 2002",
+        "DAYS rises 24 times from October 2000",
+        "DAYS falls 24 times from January 2001",
+    ];
+    assert_eq!(texts("jump"), jumps.map(|text| format!("the effort in a typical row of {text}")));
+    assert_eq!(
+        texts("gap"),
+        [
+            "PASTED has effort but no catch, Jan 2000 to Aug 2000",
+            "RESTING has no effort for 6 months, Mar 2001 to Aug 2001"
+        ]
+    );
+    assert_eq!(texts("repeated-rows"), ["384 effort rows of PASTED that come in pairs, Jan 2003 to Dec 2003"]);
     assert!(matches!(texts("swapped")[..], [text] if text.contains("meant for") && text.contains("71.5")), "{report}");
+}
+
+#[test]
+fn doubtful_mends_are_warned_of_and_each_can_be_taken_back() {
+    let desk = hawaii();
+    let state = || {
+        desk.json("table project.ron parameters -o table.csv");
+        (desk.json("ledger project.ron"), rows(&desk.read("table.csv")).len())
+    };
+    let first = state();
+    for (mend, warning) in [
+        ("move HIHL SSLL -158.5,18.5", "adds the trips of HIHL to the hooks of SSLL"),
+        ("mix HIHL 26", "give 0.26"),
+        ("move HIHL HITR", ""),
+        ("fold 1981-01,1992-12", ""),
+    ] {
+        let (made, warnings) = desk.json_and_warnings(&format!("mend project.ron {mend}"));
+        assert!(warnings.contains(warning), "{mend}: {warnings}");
+        assert_eq!(state().1, first.1 - usize::from(mend == "move HIHL HITR"), "an emptied fleet has no q");
+        assert!(!made.to_string().contains("1981"), "a fold keeps to the years of the data");
+        desk.json("mend project.ron remove 1");
+        assert_eq!(state(), first, "{mend}");
+    }
+    let nll = || number(&desk.json("evaluate project.ron")["nll"]);
+    let before = nll();
+    desk.json("mend project.ron catchability --divisor 16000");
+    assert!(
+        nll() != before && desk.json_and_warnings("mend project.ron numbers HIHL 50").1.contains("Derive them again")
+    );
+    desk.json("mend project.ron remove 1");
+    assert_close(nll(), before, 1e-12, "with the first catchabilities back");
 }
 
 #[test]

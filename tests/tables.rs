@@ -46,8 +46,39 @@ fn assert_gives_the_fish(desk: &Desk, files: &str) {
 #[test]
 fn every_layout_of_tags_gives_the_same_fish() {
     let desk = Desk::new();
-    let layouts: [&[(&str, &str)]; 7] = [
+    let layouts: [&[(&str, &str)]; 13] = [
         &[("fish.csv", FISH)],
+        &[(
+            "merged.csv",
+            "tag,date.x,lat.x,lon.x,date.y,lat.y,lon.y\n1,20010314,-12.5,178.25,20010620,-10.75,181.5\n2,20010314,-12.5,178.25,0,0,0
+3,20010425,-9.25,180.5,20020115,-8.5,176.75\n4,20010425,-9.25,180.5,-9999,-9999,-9999\n",
+        )],
+        &[(
+            "southwest.csv",
+            "Tag,Year out,Julian day out,Lat out,Lon out,Days at liberty,Lat in,Lon in\n,,,°S,°W,,°S,°W\nA,2001,73,12.5,181.75,98,10.75,178.5
+B,2001,73,12.5,181.75,,,\nC,2001,115,9.25,179.5,265,8.5,183.25\nD,2001,115,9.25,179.5,,,\n",
+        )],
+        &[(
+            "pairs.csv",
+            "Tag;Release date;Release position;Recapture date;Recapture position\n1;2001-03-14;-12.5, 178.25;2001-06-20;10°45'S 178°30'O
+2;2001-03-14;POINT (178.25 -12.5);;\n3;2001-04-25;-9.25 -179.5;2002-01-15;(-8.5,176.75)\n4;2001-04-25;9.25S/179.5W;;\n",
+        )],
+        &[(
+            "flagged.csv",
+            "tag,recap,date,lat (DDMM),lon (DDMM)\n1,0,2001-03-14,-1230,17815\n2,0,2001-03-14,-1230,17815\n3,0,2001-04-25,-0915,-17930
+4,0,2001-04-25,-0915,-17930\n1,1,2001-06-20,-1045,-17830\n3,1,2002-01-15,-0830,17645\n",
+        )],
+        &[(
+            "darwin.csv",
+            "organismID,eventDate,decimalLatitude,decimalLongitude,individualCount,occurrenceRemarks\n1,2001-03-14,-12.5,178.25,1,tagged
+2,2001-03-14,-12.5,178.25,1,tagged\n3,2001-04-25,-9.25,-179.5,1,tagged\n4,2001-04-25,-9.25,-179.5,1,tagged
+1,2001-06-20,-10.75,-178.5,1,recaptured\n3,2002-01-15,-8.5,176.75,1,recaptured\n",
+        )],
+        &[(
+            "species.csv",
+            "Release date,Lat,Lon,SKJ released,Recapture date,Recapture lat,Recapture lon\n2001-03-14,-12.5,178.25,2,2001-06-20,-10.75,-178.5
+2001-04-25,-9.25,-179.5,2,2002-01-15,-8.5,176.75\n",
+        )],
         &[(
             "spanish.csv",
             "Programa de marcado;;;;;;\n;;;;;;\nMarca;Fecha marcado;Latitud marcado;Longitud marcado;Fecha recaptura;Latitud recaptura;Longitud recaptura
@@ -154,6 +185,27 @@ fn columns_with_no_known_names_are_given_their_roles() {
     let roles = ["tag=a", "date=d", "lat=e", "lon=6", "recapture-date=g", "recapture-lat=H", "recapture-lon=i"];
     assert_gives_the_fish(&desk, &format!("fish.csv --column {}", roles.join(" --column ")));
     desk.fails("inspect fish.csv --kind tags --column lat=z", &["fish.csv", "no column", "z"]);
+}
+
+#[test]
+fn columns_that_would_change_the_counts_are_not_passed_over_in_silence() {
+    let desk = Desk::new();
+    for (text, column) in [
+        ("Year,Month,Lat,Lon,PS effort,PL effort\n2005,5,2.5,62.5,8,3\n", "PL effort"),
+        ("date,lat,lon,hours,fishing_hours\n2006-12-01,-4.5,175.5,155,76\n", "hours"),
+        ("Release date,Lat,Lon,SKJ released,YFT released\n2006-04-05,-3.02,-177.5,63,10\n", "YFT released"),
+    ] {
+        desk.write("table.csv", text);
+        assert!(
+            desk.json_and_warnings("inspect table.csv").1.contains(&format!("no use is made of \"{column}\"")),
+            "{text}"
+        );
+    }
+    let row = |i: usize| {
+        format!("{i},{},2012-04-{:02},{},-40.5\n", ["Mary", "Lee"][i / 20], 1 + i % 20, 30.0 + 0.1 * i as f64)
+    };
+    desk.write("sharks.csv", "Rec #,Name,Date,Lat,Lon\n".to_owned() + &(0..40).map(row).collect::<String>());
+    assert_eq!(desk.json("inspect sharks.csv")["tracks"], 2);
 }
 
 #[test]

@@ -90,12 +90,9 @@ impl Summary {
             median_days_at_liberty: ranked(usable.saturating_sub(1) / 2)
                 .zip(ranked(usable / 2))
                 .map(|(a, b)| (a + b) / 2.0),
-            total_days_at_liberty: at_liberty
-                .iter()
-                .map(|&(days, count)| days * count as f64)
-                .fold(0.0, |sum, days| sum + days),
+            total_days_at_liberty: at_liberty.iter().fold(0.0, |sum, &(days, count)| sum + days * count as f64),
             total_effort: records.effort.iter().map(|row| row.effort).sum::<f64>() + aside(Kind::Effort),
-            total_catch: records.catches.iter().map(|catch| catch.amount).sum(),
+            total_catch: records.catches.iter().fold(0.0, |sum, catch| sum + catch.amount),
             by_species: by_species.into_iter().map(|(species, amount)| (species.into(), amount)).collect(),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Effort, Fleet, FleetIndex, IN_NUMBERS, Mend, Owner, Reason, Records, Treatment};
+use super::{Effort, Fate, Fleet, FleetIndex, IN_NUMBERS, Mend, Owner, Reason, Records, Treatment};
 use crate::ocean::{Domain, Extent, Month, Position};
 
 /// The part of a row that falls in one cell and month.
@@ -24,6 +24,8 @@ pub struct Lots<'a> {
     treatment: &'a Treatment,
     /// The project's fleet for each that the tables name.
     named: Vec<Option<FleetIndex>>,
+    /// The longitudes and latitudes at which a move's area ends inside a cell, as it may once the grid has changed.
+    borders: [Vec<f64>; 2],
     /// By row, of the chosen species.
     pub catch: Vec<f64>,
 }
@@ -38,7 +40,19 @@ impl<'a> Lots<'a> {
         let mut catch = vec![0.0; records.effort.len()];
         let taken = records.catches.iter().filter(|part| treatment.filter.takes(part.species.as_deref()));
         taken.for_each(|part| catch[part.effort] += part.amount);
-        Self { records, domain, fleets, treatment, named, catch }
+        let (areas, whole) = (treatment.mends.iter().flat_map(Mend::areas), domain.grid.extent());
+        let inside_cells = |mut lines: Vec<f64>, first: f64, side: f64| {
+            lines.retain(|line| ((line - first) / side - ((line - first) / side).round()).abs() > 1e-6);
+            lines.sort_by(f64::total_cmp);
+            lines.dedup();
+            lines
+        };
+        let corners: Vec<Position> = areas.flat_map(Extent::corners).map(|at| at.near(whole.centre().lon)).collect();
+        let borders = [
+            inside_cells(corners.iter().map(|at| at.lon).collect(), whole.west, domain.grid.cell_width),
+            inside_cells(corners.iter().map(|at| at.lat).collect(), whole.south, domain.grid.cell_height),
+        ];
+        Self { records, domain, fleets, treatment, named, borders, catch }
     }
 
     /// Before any move.
@@ -52,17 +66,14 @@ impl<'a> Lots<'a> {
     /// Gives a row's lots to `take`. Returns whether they are all of it, or why there are none.
     pub fn of_row(&self, index: usize, mut take: impl FnMut(Lot<'a>)) -> Result<bool, Reason> {
         let row = &self.records.effort[index];
-        let (fleet, parts) = (self.owner(row).ok_or(Reason::UnknownFleet)?, spread(row, self.domain));
+        let (fleet, parts) = (self.owner(row).ok_or(Reason::UnknownFleet)?, spread(row, self.domain, &self.borders));
         let (mut taken, mut reason) = (0.0, Reason::OutsideFold);
         for (month, weight) in (0..row.months).filter_map(|later| self.folded(row.month + later.into())) {
             for &(at, share) in &parts {
                 let (share, unit) = (share / f64::from(row.months), row.catch_unit.as_ref().map(Arc::as_ref));
                 let catch = unit.map(|unit| (self.catch[index] * share * weight, unit));
-                let lot = self
-                    .treatment
-                    .mends
-                    .iter()
-                    .fold(Lot { fleet, month, at, effort: row.effort * share * weight, catch }, mended);
+                let lot = Lot { fleet, month, at, effort: row.effort * share * weight, catch };
+                let lot = self.treatment.mends.iter().fold(lot, |lot, mend| self.mended(lot, mend));
                 if self.fleets[lot.fleet.0].is_left_out {
                     reason = Reason::FleetLeftOut;
                 } else {
@@ -80,23 +91,55 @@ impl<'a> Lots<'a> {
         let first = period.index(month)? % 12;
         Some((period.month(first), 1.0 / (period.len() - first).div_ceil(12) as f64))
     }
+
+    fn mended(&self, lot: Lot<'a>, mend: &Mend) -> Lot<'a> {
+        let quarter = usize::from(lot.month.of_year() - 1) / 3;
+        let with_catch = |change: &dyn Fn(f64, &'a str) -> (f64, &'a str)| Lot {
+            catch: lot.catch.map(|(amount, unit)| change(amount, unit)),
+            ..lot
+        };
+        match mend {
+            Mend::Numbers { fleet, weights } if *fleet == lot.fleet => with_catch(&|amount, unit| {
+                (if unit == IN_NUMBERS { amount } else { amount / weights[quarter] }, IN_NUMBERS)
+            }),
+            Mend::Mix { fleet, shares } if *fleet == lot.fleet => {
+                with_catch(&|amount, unit| (amount * shares[quarter], unit))
+            }
+            Mend::Move { from, .. } if *from == lot.fleet => {
+                Lot { fleet: mend.fleet_after(lot.fleet, places(self.records, self.domain, lot.at)), ..lot }
+            }
+            _ => lot,
+        }
+    }
 }
 
-fn mended<'a>(lot: Lot<'a>, mend: &Mend) -> Lot<'a> {
-    let quarter = usize::from(lot.month.of_year() - 1) / 3;
-    let catch = lot.catch.map(|(amount, unit)| match mend {
-        Mend::Numbers { fleet, weights } if *fleet == lot.fleet && unit != IN_NUMBERS => {
-            (amount / weights[quarter], IN_NUMBERS)
-        }
-        Mend::Mix { fleet, shares } if *fleet == lot.fleet => (amount * shares[quarter], unit),
-        _ => (amount, unit),
-    });
-    Lot { fleet: mend.fleet_after(lot.fleet, lot.at), catch, ..lot }
+/// The cell in which the model takes something at a place.
+pub(super) fn landing(records: &Records, domain: &Domain, at: Position) -> Fate {
+    let grid = &domain.grid;
+    let Some(cell) = grid.cell_at(at) else { return Fate::LeftOut(Reason::OutsideGrid) };
+    if domain.is_water(cell) {
+        return Fate::Used(cell);
+    }
+    let instructed = records.moves.iter().filter(|step| grid.cell_at(step.from) == Some(cell));
+    let to = instructed.filter_map(|step| grid.cell_at(step.to)).find(|&to| domain.is_water(to));
+    to.or_else(|| domain.water_beside(cell)).map_or(Fate::LeftOut(Reason::Inland), Fate::Moved)
+}
+
+/// A place, and the water that it is taken to if it is on land.
+pub(super) fn places(records: &Records, domain: &Domain, at: Position) -> [Position; 2] {
+    [at, if let Fate::Moved(cell) = landing(records, domain, at) { domain.grid.centre(cell) } else { at }]
+}
+
+/// The pieces into which some lines, in order, cut a range.
+fn pieces(lines: &[f64], first: f64, last: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
+    let inside =
+        lines[lines.partition_point(|&line| line <= first)..].iter().copied().take_while(move |&line| line < last);
+    [first].into_iter().chain(inside.clone()).zip(inside.chain([last]))
 }
 
 /// The middle of each water cell's overlap with a row's square, and its share by area. Nobody fishes on land, so the
 /// water takes all of the square that is inside the grid. A point, or a square with no such water, stays whole.
-fn spread(row: &Effort, domain: &Domain) -> Vec<(Position, f64)> {
+fn spread(row: &Effort, domain: &Domain, [lons, lats]: &[Vec<f64>; 2]) -> Vec<(Position, f64)> {
     let (grid, whole) = (&domain.grid, row.square());
     let area =
         |part: &Extent| (part.east - part.west) * (part.north.to_radians().sin() - part.south.to_radians().sin());
@@ -106,11 +149,13 @@ fn spread(row: &Effort, domain: &Domain) -> Vec<(Position, f64)> {
         let square = Extent { west: whole.west + shift, east: whole.east + shift, ..whole };
         for cell in grid.cells_under(square) {
             let bounds = grid.bounds(cell);
-            let (west, east) = (square.west.max(bounds.west), square.east.min(bounds.east));
-            let part =
-                Extent { west, east, south: square.south.max(bounds.south), north: square.north.min(bounds.north) };
-            inside += area(&part);
-            parts.extend(domain.is_water(cell).then(|| (part.centre(), area(&part))));
+            for (west, east) in pieces(lons, square.west.max(bounds.west), square.east.min(bounds.east)) {
+                for (south, north) in pieces(lats, square.south.max(bounds.south), square.north.min(bounds.north)) {
+                    let part = Extent { west, east, south, north };
+                    inside += area(&part);
+                    parts.extend(domain.is_water(cell).then(|| (part.centre(), area(&part))));
+                }
+            }
         }
     }
     let wet: f64 = parts.iter().map(|(_, area)| area).sum();

@@ -16,7 +16,7 @@ pub use ledger::{Entry, Fate, Kind, Ledger, Reason};
 pub use lots::{Lot, Lots};
 pub use records::{
     ANY_FLEET, Aside, Catch, Effort, Fix, FleetIndex, IN_NUMBERS, LandMove, Origin, Owner, Recapture, Records, Release,
-    tag_key,
+    SWAPPED, tag_key,
 };
 pub use survey::{Fishing, Fleet, Pulse, Return, Survey};
 pub use treatment::{Filter, Mend, Quarterly, Treatment};

@@ -13,6 +13,9 @@ pub const ANY_FLEET: &str = "ANY FLEET";
 /// The unit of a catch that is counted, and not weighed.
 pub const IN_NUMBERS: &str = "fish";
 
+/// How the cause of a fault ends if its latitude could only be a longitude.
+pub const SWAPPED: &str = "; it may be swapped with the longitude";
+
 /// A fleet's place in the project's list, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::lots::{landing, places};
 use super::{ANY_FLEET, Covariate, Fate, Filter, FleetIndex, Ledger, Lot, Lots, Reason, Recapture, Records, Treatment};
 use crate::ocean::{Cell, Domain, Month, Period, Position};
 
@@ -221,12 +222,14 @@ impl Survey {
             return Err(Reason::Incomplete);
         };
         let named = fleets.iter().position(|fleet| fleet.label == label).map(FleetIndex);
-        let fleet = named.map(|fleet| treatment.mends.iter().fold(fleet, |fleet, mend| mend.fleet_after(fleet, at)));
+        let places = places(site.records, site.domain, at);
+        let fleet =
+            named.map(|fleet| treatment.mends.iter().fold(fleet, |fleet, mend| mend.fleet_after(fleet, places)));
         match fleet {
             None if fleets.is_empty() => return Err(Reason::NoEffort),
             None if label != ANY_FLEET => return Err(Reason::UnknownFleet),
             Some(fleet) if fleets[fleet.0].is_left_out => return Err(Reason::FleetLeftOut),
-            _ => site.fate_of(at).cell()?,
+            _ => landing(site.records, site.domain, at).cell()?,
         };
         treatment.filter.pass_recapture(recapture, &site.records.releases[recapture.release])?;
         let (fate, cell, month) = site.place(at, date)?;
@@ -306,19 +309,8 @@ struct Site<'a> {
 }
 
 impl Site<'_> {
-    fn fate_of(&self, at: Position) -> Fate {
-        let (domain, grid) = (self.domain, &self.domain.grid);
-        let Some(cell) = grid.cell_at(at) else { return Fate::LeftOut(Reason::OutsideGrid) };
-        if domain.is_water(cell) {
-            return Fate::Used(cell);
-        }
-        let instructed = self.records.moves.iter().filter(|step| grid.cell_at(step.from) == Some(cell));
-        let to = instructed.filter_map(|step| grid.cell_at(step.to)).find(|&to| domain.is_water(to));
-        to.or_else(|| domain.water_beside(cell)).map_or(Fate::LeftOut(Reason::Inland), Fate::Moved)
-    }
-
     fn place(&self, at: Position, date: Month) -> Result<(Fate, Cell, usize), Reason> {
-        let fate = self.fate_of(at);
+        let fate = landing(self.records, self.domain, at);
         let outside = if date < self.period.first { Reason::BeforePeriod } else { Reason::AfterPeriod };
         Ok((fate, fate.cell()?, self.period.index(date).ok_or(outside)?))
     }

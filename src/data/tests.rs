@@ -74,8 +74,17 @@ proptest! {
         let mends = [Mend::Move { from: FleetIndex(0), to: FleetIndex(to), areas: vec![area] }];
         let of = |mends: &[Mend], fleets: &[usize]| totals(&records, &domain, mends, |lot| fleets.contains(&lot.fleet.0).into());
         prop_assert!(are_close(of(&mends, &[0, to]), of(&[], &[0, to])) && are_close(of(&mends, &[3 - to]), of(&[], &[3 - to])));
-        let outside = totals(&records, &domain, &[], |lot| (lot.fleet.0 == 0 && !area.holds(lot.at)).into());
-        prop_assert!(are_close(of(&mends, &[0]), outside));
+        let left_behind = |lot: &Lot| lot.fleet.0 == 0 && lots::places(&records, &domain, lot.at).iter().any(|&at| area.holds(at));
+        prop_assert_eq!(totals(&records, &domain, &mends, |lot| left_behind(lot).into()), [0.0; 2]);
+    }
+
+    #[test]
+    fn a_move_takes_the_same_effort_on_any_grid(records in records(), west in 172.0..188.0, south in 2.0..10.0) {
+        let areas = vec![Extent { west, east: west + 2.5, south, north: south + 3.25 }];
+        let (mends, fine) = ([Mend::Move { from: FleetIndex(0), to: FleetIndex(2), areas }], Grid::for_test(COLUMNS, ROWS));
+        let coarse = Grid { cell_width: 4.0, cell_height: 4.0, ..Grid::for_test(COLUMNS / 4, ROWS / 4) };
+        let [a, b] = [fine, coarse].map(|grid| totals(&records, &Domain::for_test(grid), &mends, |lot| (lot.fleet.0 == 2).into()));
+        prop_assert!(are_close(a, b));
     }
 
     #[test]

@@ -88,11 +88,16 @@ impl Mend {
         matches!(self, Self::Move { .. } | Self::Fold(_) | Self::EvenEffort(_))
     }
 
-    /// The fleet that something at a place belongs to after it.
-    pub(super) fn fleet_after(&self, fleet: FleetIndex, at: Position) -> FleetIndex {
+    pub(super) fn areas(&self) -> &[Extent] {
+        if let Self::Move { areas, .. } = self { areas } else { &[] }
+    }
+
+    /// The fleet that a record belongs to after it. One on land has two places: its own, and the water that it is taken to.
+    pub(super) fn fleet_after(&self, fleet: FleetIndex, places: [Position; 2]) -> FleetIndex {
         match self {
             Self::Move { from, to, areas }
-                if *from == fleet && (areas.is_empty() || areas.iter().any(|area| area.holds(at))) =>
+                if *from == fleet
+                    && (areas.is_empty() || areas.iter().any(|area| places.iter().any(|&at| area.holds(at)))) =>
             {
                 *to
             }

@@ -127,13 +127,17 @@ pub fn site(subject: &DataSubject) -> Panel {
     // Hooks and trips share an axis only as multiples of each fleet's usual.
     let scale = |fleet: FleetIndex| if effort_unit.is_some() { 1.0 } else { audit.fishery.typical_effort[fleet.0] };
     let cpues: Vec<f64> = audit.ratios.fleets().map(|fleet| audit.ratios.totals(fleet).cpue().unwrap_or(0.0)).collect();
-    let charts = [
+    let mut charts = [
         chart(with_unit("Catch", &catch_unit), &|_, totals| totals.catch),
         chart(with_unit("Effort", effort_unit.as_deref().unwrap_or("× typical")), &|fleet, totals| {
             totals.effort / scale(fleet)
         }),
         chart(with_unit("Redistributed catch", &catch_unit), &|fleet, totals| totals.effort * cpues[fleet.0]),
     ];
+    // The catches are there to be compared.
+    let top = |chart: &Chart| if let YAxis::Between([_, top]) = chart.y { top } else { 0.0 };
+    let axis = YAxis::Between([0.0, top(&charts[0]).max(top(&charts[2]))]);
+    (charts[0].y, charts[2].y) = (axis, axis);
     let names: Vec<&str> = all.iter().map(|(fleet, _)| audit.fleet_name(Some(*fleet))).collect();
     let heading = subject.heading(DataPane::Site, format!("{} · {detail}", audit.centre(square)));
     let charts = charts

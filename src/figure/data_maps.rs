@@ -11,15 +11,19 @@ use crate::base::words::{round_number, thousands};
 use crate::ocean::{Domain, Position};
 use crate::project::check::DataPane;
 
-/// To one decimal, as in the report.
+/// To one decimal, as in the report; or to two, near the lower bound.
 fn number(ratio: f64) -> String {
-    if ratio < 9.95 { format!("{ratio:.1}") } else { thousands(ratio) }
+    match ratio {
+        ..0.195 => format!("{ratio:.2}"),
+        0.195..9.95 => format!("{ratio:.1}"),
+        _ => thousands(ratio),
+    }
 }
 
 /// Bills and Sibert's Figures 4 to 13.
 pub fn cpue_ratio<'a>(subject: &DataSubject<'a>) -> Map<'a> {
     let (audit, palette) = (subject.audit, subject.theme.palette());
-    let ([low, high], ratios) = (audit.bounds, audit.ratios.of(subject.fleet));
+    let ([low, high], ratios) = (audit.bounds, audit.rated(subject.fleet).collect::<Vec<_>>());
     let scale = Scale::ratio_about(1.0, high.max(1.0 / low), subject.theme);
     let caveat = match (ratios.is_empty(), audit.fishery.catch_unit(subject.fleet)) {
         (true, _) => " · no catch is known",
@@ -28,12 +32,13 @@ pub fn cpue_ratio<'a>(subject: &DataSubject<'a>) -> Map<'a> {
     };
     let heading = subject
         .heading(DataPane::CpueRatio, format!("{} · {}{caveat}", audit.fleet_name(subject.fleet), audit.period_name()));
-    let patch = |(square, ratio): (_, Ratio)| Patch {
+    let patch = |(square, ratio, is_marked): (_, Ratio, bool)| Patch {
         bounds: audit.fishery.grid.square_bounds(square),
-        colour: scale.colour(ratio.value()),
+        // Weak cells are often extreme by chance, and must not catch the eye.
+        colour: scale.colour(ratio.value()).towards(palette.sea, if ratio.is_weak() { 0.45 } else { 0.0 }),
         number: number(ratio.value()),
         is_weak: ratio.is_weak(),
-        is_marked: ratio.is_outside(audit.bounds),
+        is_marked,
     };
     let symbols = vec![
         (Symbol::Frame(palette.caution), format!("Outside {} to {}", round_number(low), round_number(high))),

@@ -34,8 +34,8 @@ pub enum Edit {
     RemoveField(String),
     /// Takes other sources, which have been read. The fleets follow them.
     Data(Vec<Source>, Arc<Records>),
-    /// Sets these fleets' q, and records the mend that did it.
-    Catchabilities(Mend, Vec<(FleetIndex, f64)>),
+    /// Sets these fleets' q, with the mends as they then are.
+    Catchabilities(Vec<Mend>, Vec<(FleetIndex, f64)>),
     View(View),
 }
 
@@ -112,7 +112,7 @@ impl Study {
                 changed.take_data(sources, records);
                 changed.change_setup(setup).map(|()| *self = changed)?;
             }
-            Edit::Catchabilities(mend, values) => {
+            Edit::Catchabilities(mends, values) => {
                 let mut parameters = self.project.parameters.clone();
                 for (fleet, q) in values {
                     *parameters
@@ -121,7 +121,7 @@ impl Study {
                         .ok_or_else(|| Problem::new("the fleets have changed", "Try again"))? = q;
                 }
                 parameters.check(&self.project.setup)?;
-                self.apply(Edit::mend(&self.project.setup, mend))?;
+                self.apply(Edit::setup(&self.project.setup, |setup| setup.treatment.mends = mends))?;
                 self.project.parameters = parameters;
             }
             Edit::View(view) => view.check.check().map(|()| self.project.view = view)?,

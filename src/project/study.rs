@@ -302,6 +302,7 @@ impl Study {
         ]
         .into_iter()
         .flatten()
+        .chain(self.mend_cautions(before))
         .collect()
     }
 

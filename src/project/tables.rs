@@ -318,7 +318,7 @@ fn recaptures(study: &Study, period: Period, cell: Option<Cell>) -> Vec<u8> {
             study.records.file_name(tag.origin).into(),
             tag.origin.line.into(),
             tag.tag.as_str().into(),
-            tag.fleet.as_deref().into(),
+            study.project.setup.fleets[study.survey.fishing[used.fishing].fleet.0].label.as_str().into(),
             f64::from(tag.count).into(),
             tag.month.map(String::from).into(),
             tag.at.map(|at| at.lon).into(),

@@ -6,7 +6,7 @@ use super::{Ratios, of_effort, of_positions, of_ratios, of_tags};
 use crate::analysis::Setup;
 use crate::base::choice;
 use crate::base::words::counted;
-use crate::data::{Entry, Fate, FleetIndex, Kind, Ledger, Reason, Records};
+use crate::data::{Entry, Fate, FleetIndex, Kind, Ledger, Reason, Records, SWAPPED};
 use crate::ocean::{Extent, Period, Square};
 
 choice! {
@@ -19,12 +19,14 @@ choice! {
         OnLand = ("on-land", "On land", "Check the position. The model moves it to water beside it, or leaves it out."),
         Zeros = ("zeros", "At 0°, 0°", "Zeros often stand for no position. If so, leave those cells blank."),
         BeforeRelease = ("before-release", "Recapture before release", "Check both dates, and the tag's number. The recapture is left out."),
+        WildDate = ("wild-date", "Date far from the rest", "Check the year against the original record."),
         TooFast = ("too-fast", "Impossible speed", "Check the positions and dates, or set a speed limit to leave such recaptures out."),
         Duplicate = ("duplicate-tag", "Duplicate tag", "Check whether one fish is entered twice. Both rows are used."),
         NoRelease = ("no-release", "Recapture with no release", "Check the tag's number, or add its release. The recapture is left out."),
         NoEffort = ("no-effort", "Recapture with no effort", "Check the fleet's name, and what its effort covers. The recapture is left out."),
         CatchWithoutEffort = ("catch-without-effort", "Catch with no effort", "Find the missing effort. This catch is left out of CPUE."),
-        Gap = ("gap", "Gap in effort", "Check whether the fleet stopped, or its records are missing."),
+        Repeated = ("repeated-rows", "Rows entered twice", "Check whether these months were pasted in twice. Their effort and catch count double."),
+        Gap = ("gap", "Gap in the records", "Check whether the fleet stopped, or its records are missing."),
         Jump = ("jump", "Jump in units", "Check whether the units changed, as from hooks to hundreds of hooks."),
     }
 }
@@ -129,14 +131,14 @@ pub fn findings(evidence: &Evidence) -> Vec<Finding> {
 
 fn unreadable(evidence: &Evidence) -> Vec<Finding> {
     let Evidence { records, ledger, .. } = evidence;
-    let of_file = |(_, faults): (usize, Vec<usize>)| {
+    let of_file = |((_, is_swapped), faults): ((usize, bool), Vec<usize>)| {
         let (origin, cause) = &records.faults[faults[0]];
         let in_file = |kind| ledger.entries(records, kind).filter(|entry| entry.origin.file == origin.file).count();
         let share = faults.len() as f64
             / [Kind::Release, Kind::Recapture, Kind::Effort, Kind::Fix].map(in_file).into_iter().fold(1, usize::max)
                 as f64;
         Finding {
-            anomaly: Anomaly::Unreadable,
+            anomaly: if is_swapped { Anomaly::Swapped } else { Anomaly::Unreadable },
             severity: if share >= 0.02 { Severity::Serious } else { Severity::Doubtful },
             share,
             text: format!(
@@ -151,7 +153,7 @@ fn unreadable(evidence: &Evidence) -> Vec<Finding> {
             extent: None,
         }
     };
-    grouped(records.faults.iter().enumerate().map(|(i, (origin, _))| (origin.file, i)))
+    grouped(records.faults.iter().enumerate().map(|(i, (origin, cause))| ((origin.file, cause.ends_with(SWAPPED)), i)))
         .into_iter()
         .map(of_file)
         .collect()

@@ -9,10 +9,12 @@ use crate::base::words::{counted, significant};
 use crate::data::{FleetIndex, Kind};
 use crate::ocean::{Month, Period};
 
-/// A lasting change by this factor in a typical row is more than a fishery does by itself.
-const JUMP: f64 = 7.0;
-/// And so is this, in one month.
-const SPIKE: f64 = 50.0;
+/// A change by these factors in a typical row is more than a fishery does by itself, if it holds for one month, two, or more.
+const JUMPS: [f64; 3] = [50.0, 15.0, 7.0];
+/// Catch rates do swing tenfold by themselves.
+const SERIOUS_IN_CPUE: f64 = 60.0;
+/// A change of units comes at once, so one month at least this far from the last marks it.
+const STEP: f64 = 4.0;
 /// A level is the median of up to this many months that were fished.
 const WINDOW: usize = 6;
 
@@ -30,12 +32,14 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
         );
         let months = grouped(fished.into_iter().map(|i| (records.effort[i].month, i)));
         found.extend(gaps(evidence, fleet, &months));
+        found.extend(repeats(evidence, label, &months, &lots.catch));
+        found.extend(lean_runs(evidence, label, &months, &lots.catch));
         let effort = |i: usize| records.effort[i].effort / f64::from(records.effort[i].months);
-        let of_effort = jumps(evidence, &months, &format!("the effort in a typical row of {label}"), effort);
+        let of_effort = jumps(evidence, &months, &format!("the effort in a typical row of {label}"), 1.0, effort);
         let cpue = |i: usize| lots.catch[i] / records.effort[i].effort;
         // A jump in effort is one in CPUE too.
         found.extend(if of_effort.is_empty() {
-            jumps(evidence, &months, &format!("the CPUE of a typical row of {label}"), cpue)
+            jumps(evidence, &months, &format!("the CPUE of a typical row of {label}"), SERIOUS_IN_CPUE, cpue)
         } else {
             of_effort
         });
@@ -78,10 +82,47 @@ fn gaps(evidence: &Evidence, fleet: FleetIndex, months: &BTreeMap<Month, Vec<usi
     fished.iter().zip(fished.iter().skip(1)).filter_map(gap).collect()
 }
 
+/// Months of several rows in which every row has its double.
+fn repeats(evidence: &Evidence, label: &str, months: &BTreeMap<Month, Vec<usize>>, catch: &[f64]) -> Option<Finding> {
+    let values = |i: usize| {
+        let row = &evidence.records.effort[i];
+        ([row.at.lon, row.at.lat, row.effort, catch[i]].map(f64::to_bits), i)
+    };
+    let is_doubled = |rows: &Vec<usize>| {
+        let alike = grouped(rows.iter().copied().map(values));
+        alike.len() >= 3 && alike.values().all(|rows| rows.len() > 1)
+    };
+    let (doubled, rows): (Vec<Month>, Vec<Vec<usize>>) =
+        months.clone().into_iter().filter(|(_, rows)| is_doubled(rows)).unzip();
+    let period = Period::spanning(doubled)?;
+    Some(evidence.finding(Anomaly::Repeated, Kind::Effort, rows.concat(), |count| {
+        format!("{count} of {label} that come in pairs, {}", period.name())
+    }))
+}
+
+/// Half a year or more of fishing with no catch at all, by a fleet that catches something in most of its other rows.
+fn lean_runs(evidence: &Evidence, label: &str, months: &BTreeMap<Month, Vec<usize>>, catch: &[f64]) -> Vec<Finding> {
+    let caught = |rows: &[usize]| rows.iter().filter(|&&i| catch[i] > 0.0).count();
+    let months: Vec<(Month, &Vec<usize>, usize)> =
+        months.iter().map(|(&month, rows)| (month, rows, caught(rows))).collect();
+    let is_usual = 2 * months.iter().map(|month| month.2).sum::<usize>()
+        > months.iter().filter(|month| month.2 > 0).map(|month| month.1.len()).sum();
+    let runs = months.chunk_by(|a, b| a.2 + b.2 == 0).filter(|run| is_usual && run.len() >= 6);
+    let finding = |run: &[(Month, &Vec<usize>, usize)]| {
+        let (period, rows) =
+            (Period { first: run[0].0, last: run[run.len() - 1].0 }, run.iter().flat_map(|month| month.1).copied());
+        evidence.finding(Anomaly::Gap, Kind::Effort, rows.collect(), |_| {
+            format!("{label} has effort but no catch, {}", period.name())
+        })
+    };
+    runs.map(finding).collect()
+}
+
 fn jumps(
     evidence: &Evidence,
     months: &BTreeMap<Month, Vec<usize>>,
     what: &str,
+    least_serious: f64,
     value: impl Fn(usize) -> f64,
 ) -> Vec<Finding> {
     let level = |rows: &[usize]| {
@@ -90,35 +131,37 @@ fn jumps(
     };
     let (series, levels): (Vec<(&Month, &Vec<usize>)>, Vec<f64>) =
         months.iter().filter_map(|month| Some((month, median(level(month.1)?)?))).unzip();
-    let (before, after) =
-        (|i: usize| &levels[i.saturating_sub(WINDOW)..i], |i: usize| &levels[i..levels.len().min(i + WINDOW)]);
-    let mean = |levels: &[f64]| levels.iter().sum::<f64>() / levels.len() as f64;
-    let contrast =
-        |i: usize| if before(i).len().min(after(i).len()) < 3 { 0.0 } else { (mean(after(i)) - mean(before(i))).abs() };
-    let change = |i: usize| {
-        let (from, to) = (median(before(i).into())?, median(after(i).into())?);
-        let is_sharpest = contrast(i) > 0.0
-            && (i.saturating_sub(3)..levels.len().min(i + 4)).all(|j| (contrast(j), i) <= (contrast(i), j));
+    let steps = (1..levels.len()).filter(|&i| (levels[i] - levels[i - 1]).abs() >= STEP.ln());
+    let ends: Vec<usize> = [0].into_iter().chain(steps).chain([levels.len()]).collect();
+    let mut found = Vec::new();
+    for around in ends.windows(3) {
+        let i = around[1];
+        let (before, after) =
+            (&levels[around[0].max(i.saturating_sub(WINDOW))..i], &levels[i..around[2].min(i + WINDOW)]);
+        let [from, to] = [before, after].map(|levels| median(levels.into()).unwrap_or_default());
+        let (month, least) = (*series[i].0, JUMPS[before.len().min(after.len()).min(JUMPS.len()) - 1]);
         // A season comes round again, and a change of units does not.
-        let year_ago = series.iter().position(|(month, _)| **month == *series[i].0 + -11).map(|j| levels[j]);
-        let is_seasonal = year_ago.is_some_and(|level| (level - to).abs() < (level - from).abs());
-        let spike = [from, median(levels[i + 1..].iter().take(WINDOW).copied().collect()).unwrap_or(from)]
-            .map(|beside| levels[i] - beside);
-        match () {
-            () if is_sharpest && (to - from).abs() >= JUMP.ln() && !is_seasonal => Some((to - from, "from")),
-            () => (spike[0] * spike[1] > 0.0 && spike[0].abs().min(spike[1].abs()) >= SPIKE.ln())
-                .then_some((spike[0], "for")),
+        let is_like = |j: usize| (levels[j] - to).abs() < (levels[j] - from).abs();
+        let is_seasonal = [-12, 12]
+            .into_iter()
+            .filter_map(|later| series.iter().position(|(own, _)| **own == month + later))
+            .any(|j| j > 0 && is_like(j) && !is_like(j - 1));
+        // The way back from one odd month is no second finding.
+        if (to - from).abs() < least.ln() || is_seasonal || (before.len() == 1 && around[0] > 0) {
+            continue;
         }
-    };
-    let finding = |(i, (log, when)): (usize, (f64, &str))| {
-        let verb = if log > 0.0 { "rises" } else { "falls" };
-        let text = |_| format!("{what} {verb} {} times {when} {}", significant(log.abs().exp(), 2), series[i].0.name());
-        let share = if when == "from" { i.min(levels.len() - i) } else { 1 } as f64 / levels.len() as f64;
-        Finding {
-            severity: Severity::Serious,
-            share,
+        let (verb, when) = (if to > from { "rises" } else { "falls" }, if after.len() == 1 { "for" } else { "from" });
+        let text =
+            |_| format!("{what} {verb} {} times {when} {}", significant((to - from).abs().exp(), 2), month.name());
+        found.push(Finding {
+            severity: match evidence.setup.period.contains(month) {
+                true if (to - from).abs() >= least_serious.ln() => Severity::Serious,
+                true => Severity::Doubtful,
+                false => Severity::Minor,
+            },
+            share: (i - around[0]).min(around[2] - i) as f64 / levels.len() as f64,
             ..evidence.finding(Anomaly::Jump, Kind::Effort, [&series[i].1[..], series[i - 1].1].concat(), text)
-        }
-    };
-    (1..levels.len()).filter_map(|i| Some((i, change(i)?))).map(finding).collect()
+        });
+    }
+    found
 }

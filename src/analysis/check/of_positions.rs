@@ -113,15 +113,23 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
     let mut add = |kind, fleet, i, at, slip: Option<(Slip, bool)>| {
         slips.extend(slip.map(|slip| ((kind, fleet, slip, bin(at, 2.0)), i)))
     };
+    // Recaptures out of a release's reach speak against its place.
+    let outrun = records
+        .recaptures
+        .iter()
+        .filter(|tag| tag.least_speed(&records.releases[tag.release]) > Some(speed_limit(evidence)));
+    let outrun: HashSet<usize> = outrun.map(|tag| tag.release).collect();
     for kind in [Kind::Release, Kind::Fix] {
         let mut known = HashMap::new();
         for (i, at) in placed(kind) {
+            let found =
+                known.entry([at.lon, at.lat].map(f64::to_bits)).or_insert_with(|| slip(at, [0.0; 2], &tags, None));
             add(
                 kind,
                 None,
                 i,
                 at,
-                *known.entry([at.lon, at.lat].map(f64::to_bits)).or_insert_with(|| slip(at, [0.0; 2], &tags, None)),
+                found.map(|(slip, is_sure)| (slip, is_sure || (kind == Kind::Release && outrun.contains(&i)))),
             );
         }
     }

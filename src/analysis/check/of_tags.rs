@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::finding::grouped;
+use super::proposal::usual_period;
 use super::{Anomaly, Evidence, Finding, Severity};
 use crate::base::Problem;
 use crate::base::words::{quoted, round_number, significant};
@@ -78,8 +79,24 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
         add(Anomaly::OnlyRecaptures, journeys().map(|(i, ..)| i).collect(), "and hardly a tag that did not come back");
     }
     found.extend([Kind::Release, Kind::Recapture].into_iter().filter_map(|kind| duplicates(evidence, kind)));
+    found.extend(wild_dates(evidence));
     found.extend(leaps(evidence, limit));
     found
+}
+
+fn wild_dates(evidence: &Evidence) -> impl Iterator<Item = Finding> {
+    let (kinds, dated) = ([Kind::Release, Kind::Recapture], |kind| {
+        evidence.chosen(kind).filter_map(|(i, entry)| Some((i, entry.month?)))
+    });
+    let usual = usual_period(kinds.into_iter().flat_map(dated).map(|(_, month)| month).collect());
+    kinds.into_iter().filter_map(move |kind| {
+        let (rows, months): (Vec<usize>, Vec<_>) =
+            dated(kind).filter(|&(_, month)| usual.is_some_and(|usual| !usual.contains(month))).unzip();
+        let first = months.first()?.name();
+        Some(evidence.finding(Anomaly::WildDate, kind, rows, |count| {
+            format!("{count} dated over ten years from the rest, as in {first}")
+        }))
+    })
 }
 
 fn duplicates(evidence: &Evidence, kind: Kind) -> Option<Finding> {

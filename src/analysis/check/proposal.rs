@@ -79,7 +79,12 @@ pub fn propose(records: &Records) -> Option<(Domain, Period)> {
             if span > 0.0 { 0.0 } else { 0.5 }
         }),
     };
-    let period = match (usual_period(tags().map(|(month, _)| month).collect()), effort_period) {
+    let first_release = records.releases.iter().map(|release| release.month).min().filter(|_| records.fixes.is_empty());
+    let months = tags().map(|(month, _)| month).filter(|&month| Some(month) >= first_release);
+    let period = match (usual_period(months.collect()), effort_period) {
+        (Some(tags), Some(effort)) if tags.overlaps(effort) && records.recaptures.is_empty() => {
+            Period { last: effort.last, ..tags }
+        }
         (Some(tags), Some(effort)) if tags.overlaps(effort) => Period { last: tags.last.min(effort.last), ..tags },
         (tags, effort) => tags.or(effort)?,
     };
@@ -105,7 +110,7 @@ pub fn propose(records: &Records) -> Option<(Domain, Period)> {
 }
 
 /// Leaves out any date that is decades from the rest.
-fn usual_period(months: Vec<Month>) -> Option<Period> {
+pub(super) fn usual_period(months: Vec<Month>) -> Option<Period> {
     let origin = *months.first()?;
     let [first, last] = middle(months.iter().map(|&month| f64::from(month - origin)).collect())?;
     let reach = (last - first).max(120.0);

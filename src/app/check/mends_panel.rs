@@ -26,7 +26,9 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             }
         });
     }
-    if setup.fleets.is_empty() {
+    if setup.fleets.is_empty() && study.records.recaptures.is_empty() {
+        return drop(ui.label(quiet("There is no effort or recapture to mend.")));
+    } else if setup.fleets.is_empty() {
         ui.label(quiet(
             "A fit needs effort. Without it, catchability and movement are confounded with where people fish.",
         ));
@@ -74,6 +76,8 @@ fn remembered<T: Clone + Send + Sync + 'static, R>(
 ) -> R {
     let id = Id::unique(("mend", name));
     let mut state = ui.data(|data| data.get_temp(id)).unwrap_or(first);
+    // In a menu's own style, fields have no frames.
+    ui.reset_style();
     let result = form(ui, &mut state);
     ui.data_mut(|data| data.insert_temp(id, state));
     result

@@ -14,6 +14,13 @@ pub fn settle(reader: &mut Reader) {
     }
     date_order(reader);
     note_packed_minutes(reader);
+    let longitudes = [Part::Lon, Part::LonHemisphere].into_iter().filter_map(|part| reader.column(part));
+    if longitudes
+        .flat_map(|column| reader.table.sample(column, 200))
+        .any(|cell| cell.starts_with('O') || cell.ends_with('O'))
+    {
+        reader.note("O is taken for west, as in oeste and ouest", "If it is east, write E");
+    }
     if let Some(encoding) = reader.table.sheet.guessed_encoding {
         reader.note(
             format!("the file does not say how its letters are encoded, and they are taken to be {encoding}"),

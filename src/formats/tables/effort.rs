@@ -245,6 +245,12 @@ fn lattice(reader: &mut Reader) -> (Size, Corner) {
     };
     let are_centres = nearly_all(&|row, at| own_size(row) == [0.0; 2] || squares::are_centres(&[at], own_size(row)));
     let shown = Corner::ALL.iter().find(agrees_with_codes).copied().or(are_centres.then_some(Corner::Centre));
+    let is_least = |part| {
+        reader
+            .column(part)
+            .is_some_and(|column| Heading::new(&reader.table.names[column]).says_any(&["ll", "min", "sw"]))
+    };
+    let shown = shown.or((is_least(Part::Lat) && is_least(Part::Lon)).then_some(Corner::SouthWest));
     let corner = reader.account.settled.corner.or(shown).or(reader.column(Part::Quadrant).map(|_| Corner::Inner));
     if let (None, Some(&(row, at))) = (corner, rows.first()) {
         let side = round_number(own_size(row)[0]);

@@ -49,10 +49,17 @@ pub fn read(reader: &mut Reader, pending: &mut Pending) {
         reader.body().filter(|&row| reader.admits(row, if is_tracks { Kind::Fix } else { Kind::Release })).collect();
     let events = match reader.column(Part::Event) {
         _ if is_tracks => vec![Some(Event::Fix); rows.len()],
-        Some(_) => {
+        Some(column) => {
             let mut known = HashMap::new();
             let cells = rows.iter().map(|&row| reader.cell(row, Part::Event).unwrap_or_default());
-            cells.map(|cell| *known.entry(cell).or_insert_with(|| Event::named(cell))).collect()
+            let by_flag =
+                |cell| recaptured(cell).map(|count| if count > 0 { Event::Recapture } else { Event::Release });
+            let is_flag = Heading::new(&reader.table.names[column]).stage() == RECAPTURE;
+            cells
+                .map(|cell| {
+                    *known.entry(cell).or_insert_with(|| Event::named(cell).or(by_flag(cell).filter(|_| is_flag)))
+                })
+                .collect()
         }
         None => by_order(reader, &rows),
     };

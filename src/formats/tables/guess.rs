@@ -1,15 +1,12 @@
 //! A first reading of a table: each column's role, and from those what kind of table it is.
 
-use std::collections::{HashMap, HashSet};
-
-use super::positions::{Axis, degrees};
-use super::roles::{Candidate, candidates, fits};
-use super::sheet::is_missing;
+use super::by_values;
+use super::kinds::{kind_of, stage_of};
+use super::roles::{Candidate, candidates};
 use super::vocabulary::{Heading, RECAPTURE, RELEASE, Sense, UNSAID};
 use super::{Corner, DateOrder, Decimal, Part, Reading, Role, Table, TableKind};
 use crate::base::Problem;
 use crate::base::words::quoted;
-use crate::ocean::{Extent, Position};
 
 /// What the user says, which comes before any guess.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -42,7 +39,7 @@ pub fn guess(table: &Table, hints: &Hints, notes: &mut Vec<Problem>) -> Reading 
         hints.columns.iter().filter_map(|(role, name)| Some((*role, table.find(name.as_ref()?)?))).collect();
     let mut found = candidates(table);
     found.retain(|candidate| given.iter().all(|&(_, column)| column != candidate.column));
-    add_by_values(table, &mut found, &given);
+    by_values::add_candidates(table, &mut found, &given);
     let has = |part| found.iter().any(|candidate| candidate.part == part);
     let names_tags = found.iter().any(|c| {
         matches!(c.stage, RELEASE | RECAPTURE) && c.part.is_of_event() || (c.part == Part::Tag && c.doubt == 0)
@@ -54,19 +51,63 @@ pub fn guess(table: &Table, hints: &Hints, notes: &mut Vec<Problem>) -> Reading 
     chosen.retain(|(role, _)| given.iter().all(|(other, _)| other != role) && !hints.columns.contains(&(*role, None)));
     for &(role, candidate) in &chosen {
         reading.assign(&table.names[candidate.column], Some(role));
-        if candidate.doubt >= 20 && role.part != Part::Catch {
-            let cause = format!(
-                "{} is taken for the {}, from its values",
-                quoted(&table.names[candidate.column]),
-                role.label().to_lowercase()
-            );
-            notes.push(table.problem(cause, "Give it another role if that is wrong"));
-        }
+        notes.extend(
+            (candidate.doubt >= 20 && role.part != Part::Catch).then(|| taken_for(table, candidate.column, role)),
+        );
     }
     given.iter().for_each(|&(role, column)| reading.assign(&table.names[column], Some(role)));
     let kind = hints.kind.unwrap_or_else(|| if is_effort { TableKind::Effort } else { kind_of(table, &reading) });
+    if let (TableKind::Events, None, Some(flag)) =
+        (kind, reading.column(Part::Event), reading.column(Part::Recaptured).map(String::from))
+    {
+        reading.assign(&flag, Some(Part::Event.into()));
+    }
     reading.set_kind(kind);
+    let lacks_names =
+        kind == TableKind::Tracks && !reading.has(Part::Tag) && !hints.columns.contains(&(Part::Tag.into(), None));
+    if let Some(column) = lacks_names.then(|| by_values::track_names(table, &reading)).flatten() {
+        reading.assign(&table.names[column], Some(Part::Tag.into()));
+        notes.push(taken_for(table, column, Part::Tag.into()));
+    }
+    notes.extend(passed_over(table, &reading, &found).filter(|_| hints.columns.is_empty()));
     reading
+}
+
+fn taken_for(table: &Table, column: usize, role: Role) -> Problem {
+    let cause =
+        format!("{} is taken for the {}, from its values", quoted(&table.names[column]), role.label().to_lowercase());
+    table.problem(cause, "Give it another role if that is wrong")
+}
+
+/// A note of the columns with no role whose loss would change the counts.
+fn passed_over(table: &Table, reading: &Reading, found: &[Candidate]) -> Option<Problem> {
+    let is_later_dated = [Part::Date, Part::Year].into_iter().any(|part| reading.has(Role::later(part)))
+        || reading.has(Part::DaysAtLiberty);
+    let matters = |c: &&Candidate| match (reading.kind, c.part) {
+        (TableKind::Tags, Part::Date) => !is_later_dated,
+        (TableKind::Tags, Part::Lat | Part::Lon) => !reading.has(Role::later(Part::Lat)),
+        (TableKind::Tags, Part::Released) => c.doubt <= 1,
+        (TableKind::Effort, Part::Effort) => table.values(c.column).next().is_some(),
+        _ => false,
+    };
+    let names = found
+        .iter()
+        .filter(matters)
+        .map(|c| &table.names[c.column])
+        .filter(|name| !reading.columns.contains_key(*name));
+    let names: Vec<String> = names.take(6).map(|name| quoted(name)).collect();
+    let remedy = match reading.kind {
+        TableKind::Effort => {
+            "One column of effort is read, which --column effort=NAME chooses. Each fleet needs rows of its own"
+        }
+        _ => "If one is the recapture's date or position, or the count that you want, give it that role",
+    };
+    let is_undated = reading.kind == TableKind::Tags && reading.has_recaptures() && !is_later_dated;
+    match () {
+        () if !names.is_empty() => Some(table.problem(format!("no use is made of {}", names.join(", ")), remedy)),
+        () => is_undated
+            .then(|| table.problem("no column dates the recaptures", "Name one, as with --column recapture-date=NAME")),
+    }
 }
 
 /// Whether the start of a text file is more like tags, tracks or effort than like a field or a series.
@@ -85,65 +126,6 @@ pub fn resembles_records(table: &Table) -> bool {
             }) || stage_of(table) == Some(RELEASE)
         }
         _ => true,
-    }
-}
-
-/// Whether a table that looks like releases is really the recaptures of another, which has none of its own: every fish in
-/// it came back; or its tags are among the other's, which has more.
-pub fn are_recaptures_of((table, reading): (&Table, &Reading), (other, its): (&Table, &Reading)) -> bool {
-    let values = |table: &'_ Table, reading: &Reading, role: Role| -> HashSet<String> {
-        let column = reading.column(role).and_then(|name| table.find(name));
-        column.into_iter().flat_map(|column| table.values(column)).map(crate::data::tag_key).collect()
-    };
-    if its.kind != TableKind::Tags || its.has_recaptures() {
-        return false;
-    } else if reading.has_recaptures() {
-        let dated =
-            [Part::Date, Part::Year].into_iter().find_map(|part| table.find(reading.column(Role::later(part))?));
-        return dated.is_some_and(|column| 10 * table.values(column).count() >= 9 * table.len());
-    }
-    let shares = |part: Part| {
-        let (own, theirs) = (values(table, reading, part.into()), values(other, its, part.into()));
-        2 * own.intersection(&theirs).count() > own.len()
-    };
-    let has_counts = its.has(Part::Released) && !reading.has(Part::Released);
-    stage_of(table) != Some(RELEASE)
-        && ((table.len() < other.len() && shares(Part::Tag))
-            || (has_counts && (shares(Part::Batch) || its.has(Part::LastTag))))
-}
-
-/// Where no heading gives a date or a position, columns that look like them do. Their order is their stage.
-fn add_by_values(table: &Table, found: &mut Vec<Candidate>, given: &[(Role, usize)]) {
-    let lacks = |found: &[Candidate], parts: &[Part]| {
-        !found.iter().map(|c| c.part).chain(given.iter().map(|(role, _)| role.part)).any(|part| parts.contains(&part))
-    };
-    let (lacks_date, lacks_place) =
-        (lacks(found, &[Part::Date, Part::Year]), lacks(found, &[Part::Lat, Part::Lon, Part::Cwp]));
-    let is_free =
-        |column: &usize| found.iter().all(|c| c.column != *column) && given.iter().all(|pair| pair.1 != *column);
-    let free = (0..table.names.len())
-        .filter(|&column| (lacks_date || lacks_place) && !Heading::new(&table.names[column]).has(Sense::Veto))
-        .filter(is_free);
-    let free: Vec<(usize, Vec<&str>)> = free.map(|column| (column, table.sample(column, 200))).collect();
-    let mut add = |column, part, nth: usize| found.push(Candidate { column, part, stage: [UNSAID, 4][nth], doubt: 40 });
-    let is_spelt = |values: &[&str]| values.iter().all(|cell| cell.replace(',', ".").parse::<f64>().is_err());
-    let dates = free.iter().filter(|(_, values)| lacks_date && is_spelt(values) && fits(Part::Date, values));
-    dates.take(2).enumerate().for_each(|(nth, (column, _))| add(*column, Part::Date, nth));
-    // Whole numbers could be anything.
-    let is_place = |values: &[&str], part| {
-        fits(part, values) && 2 * values.iter().filter(|cell| cell.parse::<i64>().is_err()).count() > values.len()
-    };
-    let (mut pairs, mut nth) = (free.windows(2).filter(|_| lacks_place), 0);
-    while let Some([(a, first), (b, second)]) = pairs.next().filter(|_| nth < 2) {
-        let order = [(Part::Lat, Part::Lon), (Part::Lon, Part::Lat)]
-            .into_iter()
-            .find(|&(x, y)| is_place(first, x) && is_place(second, y));
-        if let Some((x, y)) = order.filter(|_| a + 1 == *b) {
-            add(*a, x, nth);
-            add(*b, y, nth);
-            nth += 1;
-            pairs.next();
-        }
     }
 }
 
@@ -194,9 +176,9 @@ fn of_tags(found: &[Candidate]) -> Vec<(Role, &Candidate)> {
         let stages = || found.iter().filter(|c| parts.contains(&c.part)).map(|c| c.stage);
         stages().min().zip(stages().max()).filter(|(first, last)| first < last)
     };
-    let has_both = stages(&[Part::Lat, Part::Lon]).is_some()
+    let has_both = stages(&[Part::Lat]).and(stages(&[Part::Lon])).is_some()
         || stages(&[Part::Date, Part::Year]).is_some_and(|pair| pair.1 == RECAPTURE || pair == (RELEASE, 3))
-        || stages(&[Part::Date, Part::Year, Part::Lat]) == Some((RELEASE, RECAPTURE));
+        || stages(&[Part::Date, Part::Year, Part::Lat, Part::Lon]) == Some((RELEASE, RECAPTURE));
     let mut chosen = Vec::new();
     for role in TableKind::Tags.roles().into_iter().chain([Part::Event.into()]) {
         // "Capture" is the release beside a recapture, and the recapture beside a release.
@@ -223,6 +205,9 @@ fn of_tags(found: &[Candidate]) -> Vec<(Role, &Candidate)> {
     if chosen.iter().any(|(role, _)| role.part == Part::Fleet) {
         chosen.retain(|(role, _)| role.part != Part::Flag);
     }
+    if chosen.iter().any(|(role, _)| [Part::Date, Part::Year].map(Role::later).contains(role)) {
+        chosen.retain(|(role, _)| role.part != Part::DaysAtLiberty);
+    }
     tidy_minutes(&mut chosen);
     chosen
 }
@@ -237,76 +222,4 @@ fn tidy_minutes(chosen: &mut [(Role, &Candidate)]) {
             }
         }
     }
-}
-
-/// Whether a table with one event on each row is of releases or of recaptures, if its headings or its name say.
-fn stage_of(table: &Table) -> Option<u8> {
-    let only = |stages: Vec<u8>| {
-        [RELEASE, RECAPTURE]
-            .into_iter()
-            .find(|&stage| stages.contains(&stage) && !stages.contains(&(RECAPTURE - stage)))
-    };
-    let of_events = candidates(table).into_iter().filter(|c| c.part.is_of_event() || c.part == Part::Released);
-    let of_events = of_events.map(|c| if c.stage == 3 { RECAPTURE } else { c.stage });
-    let title = table.name().map_or(table.path.file_name().unwrap_or_default().to_string_lossy(), Into::into);
-    let of_others = table
-        .names
-        .iter()
-        .map(|name| Heading::new(name))
-        .filter(|heading| !heading.has(Sense::Id) || heading.has(Sense::Event));
-    only(of_events.collect())
-        .or(only(vec![Heading::new(&title).stage()]))
-        .or(only(of_others.map(|heading| heading.stage()).collect()))
-}
-
-fn kind_of(table: &Table, reading: &Reading) -> TableKind {
-    let column = |part: Part| table.find(reading.column(part)?);
-    let is_later = || reading.columns.values().filter(|role| role.part.is_of_event()).map(|role| role.is_later);
-    if is_later().any(|is_later| is_later) {
-        return if is_later().all(|is_later| is_later) { TableKind::Recaptures } else { TableKind::Tags };
-    }
-    let mut rows_of_tag = HashMap::<&str, usize>::new();
-    let tags = column(Part::Tag)
-        .into_iter()
-        .flat_map(|column| table.body.clone().map(move |row| table.sheet.cell(row, column)));
-    tags.filter(|tag| !is_missing(tag)).for_each(|tag| *rows_of_tag.entry(tag).or_default() += 1);
-    let share_with = |rows: std::ops::RangeInclusive<usize>| {
-        rows_of_tag.values().filter(|count| rows.contains(count)).sum::<usize>() as f64 / table.body.len().max(1) as f64
-    };
-    let events: HashSet<&str> = column(Part::Event)
-        .into_iter()
-        .flat_map(|column| table.body.clone().map(move |row| table.sheet.cell(row, column)))
-        .collect();
-    let events: HashSet<_> = events.into_iter().filter_map(super::events::Event::named).collect();
-    match stage_of(table) {
-        _ if events.len() > 1 && !rows_of_tag.is_empty() => TableKind::Events,
-        _ if reading.has(Part::Released) && share_with(3..=usize::MAX) < 0.5 && stage_of(table) != Some(RECAPTURE) => {
-            TableKind::Tags
-        }
-        _ if share_with(3..=usize::MAX) > 0.5 && share_with(1..=2) < 0.02 => TableKind::Tracks,
-        Some(RECAPTURE) => TableKind::Recaptures,
-        None if share_with(2..=usize::MAX) > 0.04 => TableKind::Events,
-        None if events.contains(&super::events::Event::Recapture) => TableKind::Recaptures,
-        None if rows_of_tag.is_empty() && is_one_track(table, column) => TableKind::Tracks,
-        _ => TableKind::Tags,
-    }
-}
-
-/// Whether most rows have a time of their own, and are a short step from the row before.
-fn is_one_track(table: &Table, column: impl Fn(Part) -> Option<usize>) -> bool {
-    let (Some(lon), Some(lat)) = (column(Part::Lon), column(Part::Lat)) else { return false };
-    let (rows, cell) = (table.body.clone().take(5000), |row, column| table.sheet.cell(row, column));
-    let timing: Vec<usize> =
-        [Part::Date, Part::Time, Part::Year, Part::Month, Part::Day].into_iter().filter_map(&column).collect();
-    let times: HashSet<Vec<&str>> =
-        rows.clone().map(|row| timing.iter().map(|&column| cell(row, column)).collect()).collect();
-    let place =
-        |row| Some(Position { lon: degrees(cell(row, lon), Axis::Lon)?, lat: degrees(cell(row, lat), Axis::Lat)? });
-    let places: Vec<Position> = rows.filter_map(place).collect();
-    let mut steps: Vec<f64> = places.windows(2).map(|pair| pair[0].distance(pair[1])).collect();
-    steps.sort_by(f64::total_cmp);
-    let span =
-        Extent::around(places.iter().copied()).map_or(0.0, |extent| extent.corners()[0].distance(extent.corners()[2]));
-    let is_near = steps.len() < 10 || steps[steps.len() / 2] < 0.12 * span;
-    span > 0.0 && 2 * times.len() > places.len().max(2) && is_near
 }

@@ -98,6 +98,13 @@ impl Table {
         self.body.clone().map(move |row| self.sheet.cell(row, column)).filter(|cell| !is_missing(cell))
     }
 
+    /// Whether a column only numbers the rows.
+    pub(super) fn is_serial(&self, column: usize) -> bool {
+        let numbers: Vec<Option<i64>> = self.values(column).take(8).map(|cell| cell.parse().ok()).collect();
+        numbers.len() == 8
+            && numbers.windows(2).all(|pair| pair[0].is_some() && pair[0] == pair[1].map(|next| next.saturating_sub(1)))
+    }
+
     /// Its file, and any name within that.
     pub fn place(&self) -> PathBuf {
         let mut place = self.path.clone().into_os_string();

@@ -39,12 +39,22 @@ fn occasion(month: Month, day: Option<Day>, at: Position) -> (Month, Option<u8>,
 }
 
 impl Pending {
-    pub(super) fn name_release(&mut self, release: usize, batch: Option<&str>, run: Option<(&str, &str)>) {
+    /// Returns an earlier release whose run of tags has some of the same numbers.
+    pub(super) fn name_release(
+        &mut self,
+        release: usize,
+        batch: Option<&str>,
+        run: Option<(&str, &str)>,
+    ) -> Option<usize> {
         if let Some(name) = batch {
             self.batches.entry(tag_key(name)).or_insert(release);
         }
-        let ends = run.and_then(|(first, last)| letters_and_number(first).zip(letters_and_number(last)));
-        self.runs.extend(ends.map(|(first, (_, last))| (first, (last, release))));
+        let (first, last) = run.and_then(|(first, last)| letters_and_number(first).zip(letters_and_number(last)))?;
+        let before =
+            self.runs.range(..=&last).next_back().filter(|(start, run)| start.0 == first.0 && run.0 >= first.1);
+        let overlapped = before.map(|(_, &(_, other))| other).filter(|&other| other != release);
+        self.runs.insert(first, (last.1, release));
+        overlapped
     }
 
     /// By its tag, or else by its release's name, or else by its release's date and place. Returns a warning for those that have none.

@@ -3,6 +3,7 @@
 //! A file holds [`Table`]s. A [`Reading`] says what their columns mean: it is guessed once, corrected by the user, and
 //! saved. [`read`] turns a table into records under it.
 
+mod by_values;
 mod container;
 mod dates;
 mod doubts;
@@ -11,6 +12,7 @@ mod events;
 mod guess;
 mod header;
 mod join;
+mod kinds;
 mod numbers;
 mod positions;
 mod reader;
@@ -24,9 +26,10 @@ mod tags;
 mod vocabulary;
 
 pub use container::{holds_records, open};
-pub use guess::{Hints, are_recaptures_of, guess};
+pub use guess::{Hints, guess};
 pub use header::Table;
 pub use join::{Pending, UNMATCHED};
+pub use kinds::are_recaptures_of;
 pub use reader::{Account, Question, check_roles, read};
 pub use reading::{Corner, DateOrder, Decimal, Part, Reading, Role, TableKind};
 pub use species::species_code;

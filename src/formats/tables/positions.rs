@@ -1,5 +1,8 @@
 //! Latitudes and longitudes: decimals, degrees and minutes, hemispheres and quadrants.
 
+use super::Table;
+use super::vocabulary::Heading;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Axis {
     Lat,
@@ -10,11 +13,11 @@ impl Axis {
     /// Of a hemisphere, by its letter or its name.
     pub fn sign(self, word: &str) -> Option<f64> {
         let [positive, negative] = match self {
-            Self::Lat => [["n", "north", "norte", "nord"], ["s", "south", "sur", "sud"]],
-            // O is west in Spanish and east in German.
-            Self::Lon => [["e", "east", "este", "est"], ["w", "west", "oeste", "ouest"]],
+            Self::Lat => ["n north norte nord", "s south sur sul sud"],
+            // O is east in German, so a table that has it gets a note.
+            Self::Lon => ["e east este leste est", "w o west oeste ouest"],
         };
-        let is_in = |names: [&str; 4]| names.iter().any(|name| name.eq_ignore_ascii_case(word));
+        let is_in = |names: &str| names.split(' ').any(|name| name.eq_ignore_ascii_case(word));
         if is_in(positive) { Some(1.0) } else { is_in(negative).then_some(-1.0) }
     }
 
@@ -26,6 +29,62 @@ impl Axis {
 /// -12.5, 12,5S, S12°30', 12 30.0 S, 12:30:00 and a logbook's 1230S are all one latitude.
 pub fn degrees(cell: &str, axis: Axis) -> Option<f64> {
     cell.parse().ok().or_else(|| spelt(cell, axis)).filter(|&value| axis.holds(value))
+}
+
+/// Latitude and then longitude from one cell: "5.1, 67.7", "5°06'N 67°42'E" or "POINT (67.7 5.1)".
+pub fn pair(cell: &str) -> Option<[f64; 2]> {
+    let point = cell.strip_prefix("POINT");
+    let text = point.unwrap_or(cell).trim_matches([' ', '(', ')', '[', ']']);
+    let at_letter = || text.find(['N', 'S']).filter(|&i| i > 0).map(|i| text.split_at(i + 1));
+    let mut cuts = [";", "/", ", "].into_iter().filter_map(|mark| text.split_once(mark)).chain(at_letter());
+    let of_decimals = || text.split_once([',', ' ']).filter(|(a, b)| a.contains('.') && b.contains('.'));
+    let (first, second) = cuts.next().or_else(of_decimals)?;
+    let read = |lat: &str, lon: &str| {
+        Some([degrees(lat.trim(), Axis::Lat)?, degrees(lon.trim_matches([' ', ',']), Axis::Lon)?])
+    };
+    if point.is_some() { read(second, first) } else { read(first, second) }
+}
+
+/// What a column's heading, its unit and its values say of how to read its numbers.
+#[derive(Clone, Copy, Default)]
+pub struct Notation {
+    /// They count westward or southward.
+    is_reversed: bool,
+    /// 1230 is 12°30'.
+    is_packed: bool,
+    pub is_pair: bool,
+}
+
+impl Notation {
+    pub fn new(table: &Table, column: usize, axis: Axis) -> Self {
+        let heading =
+            Heading::new(&format!("{} {}", table.names[column], table.units.get(column).map_or("", String::as_str)));
+        // "N/S" names no hemisphere, and nor does a column that has its signs already.
+        let (signs, values): (Vec<f64>, _) =
+            (heading.words.iter().filter_map(|word| axis.sign(word)).collect(), table.sample(column, 200));
+        Self {
+            is_reversed: !signs.is_empty()
+                && signs.iter().all(|sign| *sign < 0.0)
+                && 2 * values.iter().filter(|cell| !cell.starts_with('-')).count() > values.len(),
+            is_packed: heading.says_any(&["ddmm", "dddmm", "ddmmm"]),
+            is_pair: 2 * values.iter().filter(|cell| pair(cell).is_some() && degrees(cell, axis).is_none()).count()
+                > values.len(),
+        }
+    }
+
+    pub fn degrees(self, cell: &str, axis: Axis) -> Option<f64> {
+        if self.is_pair {
+            return pair(cell).map(|pair| pair[axis as usize]);
+        }
+        let value = match cell.parse::<f64>() {
+            Ok(packed) if self.is_packed => Some((packed / 100.0).trunc() + packed % 100.0 / 60.0)
+                .filter(|&value| packed.abs() % 100.0 < 60.0 && axis.holds(value)),
+            _ => degrees(cell, axis),
+        };
+        let is_reversed =
+            self.is_reversed && cell.split(|c: char| !c.is_ascii_alphabetic()).all(|word| axis.sign(word).is_none());
+        value.map(|value| if is_reversed { -value } else { value })
+    }
 }
 
 fn spelt(cell: &str, axis: Axis) -> Option<f64> {

@@ -3,15 +3,14 @@
 use std::ops::Range;
 
 use super::dates::{self, When};
-use super::positions::{self, Axis};
+use super::positions::{self, Axis, Notation};
 use super::sheet::is_missing;
-use super::vocabulary::Heading;
 use super::{
     DateOrder, Decimal, Part, Pending, Reading, Role, Table, TableKind, doubts, effort, events, numbers, squares, tags,
 };
 use crate::base::words::{counted, quoted};
 use crate::base::{Choice, Problem, Result};
-use crate::data::{Aside, Kind, Origin, Reason, Records};
+use crate::data::{Aside, Kind, Origin, Reason, Records, SWAPPED};
 use crate::ocean::{Day, Extent, Position};
 
 /// What the table leaves open. It is read one way meanwhile.
@@ -44,8 +43,8 @@ pub struct Reader<'a> {
     pub table: &'a Table,
     /// By whether it is later, and by part.
     columns: [[Option<usize>; Part::ALL.len()]; 2],
-    /// The hemisphere that the heading of each latitude and longitude names.
-    signs: [[f64; 2]; 2],
+    /// By whether it is later, and by axis.
+    notations: [[Notation; 2]; 2],
     pub account: Account,
     pub records: &'a mut Records,
     file: usize,
@@ -72,20 +71,26 @@ pub fn read(table: &Table, reading: &Reading, records: &mut Records, pending: &m
 
 impl<'a> Reader<'a> {
     fn new(table: &'a Table, reading: &Reading, records: &'a mut Records, file: usize) -> Result<Self> {
-        let (mut columns, mut signs) = ([[None; Part::ALL.len()]; 2], [[1.0; 2]; 2]);
+        let mut columns = [[None; Part::ALL.len()]; 2];
         for (name, role) in &reading.columns {
             columns[usize::from(role.is_later)][role.part as usize] =
                 Some(table.find(name).ok_or_else(|| table.no_column(name))?);
-            if let Some(axis) = [Part::Lat, Part::Lon].iter().position(|&part| part == role.part) {
-                let sign = Heading::new(name).words.iter().find_map(|word| [Axis::Lat, Axis::Lon][axis].sign(word));
-                signs[usize::from(role.is_later)][axis] = sign.unwrap_or(1.0);
-            }
         }
+        let notations = columns.each_mut().map(|columns| {
+            let of = |column: Option<usize>, axis| {
+                column.map_or_else(Notation::default, |column| Notation::new(table, column, axis))
+            };
+            let lat = of(columns[Part::Lat as usize], Axis::Lat);
+            if lat.is_pair {
+                columns[Part::Lon as usize] = columns[Part::Lat as usize];
+            }
+            [lat, if lat.is_pair { lat } else { of(columns[Part::Lon as usize], Axis::Lon) }]
+        });
         check_roles(table, reading).and(reading.check())?;
         let short = table.body.clone().filter(|&row| table.sheet.width(row) < table.names.len()).count();
         let (account, is_even) =
             (Account { settled: reading.clone(), ..Account::default() }, short <= 1.max(table.body.len() / 20));
-        Ok(Self { table, columns, signs, account, records, file, is_even, places: vec![], remarks: vec![] })
+        Ok(Self { table, columns, notations, account, records, file, is_even, places: vec![], remarks: vec![] })
     }
 
     pub fn column(&self, role: impl Into<Role>) -> Option<usize> {
@@ -187,7 +192,17 @@ impl<'a> Reader<'a> {
         if let Some(when) = self.parse(row, role(Part::Date), "a date", |cell| dates::read(cell, order))? {
             return Ok(Some(when.at(time)));
         }
-        let Some(year) = self.parse(row, role(Part::Year), "a year", dates::year)? else { return Ok(None) };
+        let later_by = |first: Option<Day>, days: f64| Day::since_1970(first?.number() + days).map(When::on);
+        let Some(year) = self.parse(row, role(Part::Year), "a year", dates::year)? else {
+            let days = if is_later { self.amount(row, Part::DaysAtLiberty)? } else { None };
+            return Ok(days.and_then(|days| later_by(self.when(row, false).ok()??.day, days)));
+        };
+        let of_year = |cell: &str| {
+            later_by(Day::new(year, 1, 1), self.amount_in(cell)? - 1.0).filter(|when| when.month.year() == year)
+        };
+        if let Some(when) = self.parse(row, role(Part::DayOfYear), "a day of that year", of_year)? {
+            return Ok(Some(when.at(time)));
+        }
         if let Some(month) = self.parse(row, role(Part::Month), "a month", dates::month)? {
             let on = |cell: &str| Day::new(year, month, self.amount_in(cell)? as u8).map(When::on);
             let last = self.parse(row, Part::LastMonth, "a month from the first on", |cell| {
@@ -203,7 +218,7 @@ impl<'a> Reader<'a> {
             half => (18..=19).contains(&half).then(|| (6 * (half - 18) + 1, 6)),
         };
         let quarter = self.parse(row, Part::Quarter, "a quarter", dates::quarter)?.map(|quarter| (3 * quarter - 2, 3));
-        let is_yearly = [role(Part::Month), Part::Quarter.into(), Part::PeriodCode.into()]
+        let is_yearly = [role(Part::Month), role(Part::DayOfYear), Part::Quarter.into(), Part::PeriodCode.into()]
             .iter()
             .all(|&role| self.column(role).is_none());
         let span = self
@@ -227,7 +242,8 @@ impl<'a> Reader<'a> {
             Axis::Lon => ([Part::Lon, Part::LonMinutes, Part::LonHemisphere], "a longitude"),
         };
         let role = |part| Role { is_later, part };
-        let Some(degrees) = self.parse(row, role(whole), what, |cell| positions::degrees(cell, axis))? else {
+        let notation = self.notations[usize::from(is_later)][axis as usize];
+        let Some(degrees) = self.parse(row, role(whole), what, |cell| notation.degrees(cell, axis))? else {
             return Ok(None);
         };
         let in_minutes = |cell: &str| {
@@ -241,9 +257,7 @@ impl<'a> Reader<'a> {
             .parse(row, Part::Quadrant, "a quadrant", positions::quadrant)?
             .map(|signs| signs[usize::from(axis == Axis::Lat)]);
         let named = self.parse(row, role(hemisphere), "a hemisphere", |cell| axis.sign(cell))?.or(of_quadrant);
-        let of_heading =
-            Some(self.signs[usize::from(is_later)][usize::from(axis == Axis::Lon)]).filter(|sign| *sign < 0.0);
-        Ok(Some((degrees.abs() + minutes / 60.0).copysign(named.or(of_heading).unwrap_or(degrees))))
+        Ok(Some((degrees.abs() + minutes / 60.0).copysign(named.unwrap_or(degrees))))
     }
 
     pub fn place(&self, row: usize, is_later: bool) -> Found<Position> {
@@ -252,7 +266,13 @@ impl<'a> Reader<'a> {
                 .parse(row, Part::Cwp, "a CWP square of a size from 5 to 9", squares::cwp)?
                 .map(|(centre, _)| centre));
         }
-        let (lat, lon) = (self.coordinate(row, is_later, Axis::Lat)?, self.coordinate(row, is_later, Axis::Lon)?);
+        let is = |part, axis| {
+            self.cell(row, Role { is_later, part }).and_then(|cell| positions::degrees(cell, axis)).is_some()
+        };
+        let hinted =
+            |cause: String| if is(Part::Lat, Axis::Lon) && is(Part::Lon, Axis::Lat) { cause + SWAPPED } else { cause };
+        let (lat, lon) =
+            (self.coordinate(row, is_later, Axis::Lat).map_err(hinted)?, self.coordinate(row, is_later, Axis::Lon)?);
         Ok(lon.zip(lat).map(|(lon, lat)| Position { lon, lat }))
     }
 
@@ -314,10 +334,11 @@ impl<'a> Reader<'a> {
 pub fn check_roles(table: &Table, reading: &Reading) -> Result<()> {
     table.check_rows()?;
     let role = |part: Part| Role { is_later: reading.kind == TableKind::Recaptures && part.is_of_event(), part };
+    let lat = reading.column(role(Part::Lat)).and_then(|name| table.find(name));
     let needs = [
         (Part::Date, Part::Year, true),
         (Part::Lat, Part::Cwp, true),
-        (Part::Lon, Part::Cwp, true),
+        (Part::Lon, Part::Cwp, !lat.is_some_and(|column| Notation::new(table, column, Axis::Lat).is_pair)),
         (Part::Effort, Part::Effort, reading.kind == TableKind::Effort),
         (Part::Tag, Part::Tag, reading.kind == TableKind::Events),
     ];

@@ -53,7 +53,8 @@ choice! {
         Year = ("year", "Year", "Where the date is split over columns."),
         Month = ("month", "Month", "A number or a name."),
         Day = ("day", "Day of the month", "Where the date is split over columns."),
-        Lat = ("lat", "Latitude", "In degrees, with any minutes and hemisphere."),
+        DayOfYear = ("day-of-year", "Day of the year", "From 1 to 366, beside a year."),
+        Lat = ("lat", "Latitude", "In degrees, with any minutes and hemisphere. The longitude may follow it in the same cell."),
         Lon = ("lon", "Longitude", "In degrees, with any minutes and hemisphere."),
         LatMinutes = ("lat-minutes", "Minutes of latitude", "Where they have a column of their own."),
         LonMinutes = ("lon-minutes", "Minutes of longitude", "Where they have a column of their own."),
@@ -65,6 +66,7 @@ choice! {
         Event = ("event", "Event", "Whether the row is a release or a recapture."),
         Released = ("released", "Number released", "Without it a row is one fish."),
         Recaptured = ("recaptured", "Recaptured", "How many came back, or yes or no."),
+        DaysAtLiberty = ("days-at-liberty", "Days at liberty", "It dates a recapture that has no date."),
         Species = ("species", "Species", "An FAO code or a name."),
         Length = ("length", "Length at release", "In the file's own units."),
         Fleet = ("fleet", "Fleet", "The one that fished, or that caught the tag."),
@@ -166,7 +168,9 @@ impl TableKind {
     pub fn roles(self) -> Vec<Role> {
         use Part::*;
         let own: &[Part] = match self {
-            Self::Tags => &[Tag, LastTag, Batch, Released, Recaptured, Species, Length, Fleet, Flag, Gear],
+            Self::Tags => {
+                &[Tag, LastTag, Batch, Released, Recaptured, DaysAtLiberty, Species, Length, Fleet, Flag, Gear]
+            }
             Self::Recaptures => &[Tag, Batch, Recaptured, Fleet, Flag, Gear],
             Self::Events => &[Tag, Event, Species, Length, Fleet, Flag, Gear],
             Self::Tracks => &[Tag],

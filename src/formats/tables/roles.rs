@@ -1,7 +1,8 @@
 //! What each column could be, from its heading and its values.
 
 use super::numbers::amount;
-use super::positions::{self, Axis};
+use super::positions::{self, Axis, Notation};
+use super::sheet::is_zeros;
 use super::vocabulary::Sense::*;
 use super::vocabulary::{Heading, RECAPTURE, RELEASE};
 use super::{Decimal, Part, Table, dates, events, squares};
@@ -19,8 +20,21 @@ pub fn candidates(table: &Table) -> Vec<Candidate> {
         let heading = Heading::new(name);
         let parts = named_parts(&heading, name);
         let values = if parts.is_empty() { vec![] } else { table.sample(column, 200) };
-        let is_empty_recapture = |part: Part| values.is_empty() && part.is_of_event() && heading.stage() == RECAPTURE;
-        let (part, doubt) = parts.into_iter().find(|&(part, _)| fits(part, &values) || is_empty_recapture(part))?;
+        let filled: Vec<&str> = values.iter().copied().filter(|cell| !is_zeros(cell)).collect();
+        let is_placed = |axis| {
+            let notation = Notation::new(table, column, axis);
+            2 * values.iter().filter(|cell| notation.degrees(cell, axis).is_some()).count() > values.len()
+                && (notation.is_pair || heading.has(Lat) || heading.has(Lon) || !heading.has(Place))
+        };
+        let suits = |part: Part| match part {
+            _ if part.is_of_event() && filled.is_empty() && heading.stage() == RECAPTURE => true,
+            Part::Lat => is_placed(Axis::Lat),
+            Part::Lon => is_placed(Axis::Lon),
+            Part::Date | Part::Month | Part::Day => fits(part, &filled),
+            Part::Recaptured if table.is_serial(column) => false,
+            _ => fits(part, &values),
+        };
+        let (part, doubt) = parts.into_iter().find(|&(part, _)| suits(part))?;
         Some(Candidate { column, part, stage: heading.stage(), doubt: doubt + 4 * heading.strangers })
     };
     table.names.iter().enumerate().filter_map(of_column).collect()
@@ -43,12 +57,21 @@ fn named_parts(heading: &Heading, name: &str) -> Vec<(Part, usize)> {
         && !["sst", "sss", "ssh", "chl", "mld", "eez", "bin"].iter().any(|word| heading.says(word));
     // Of a fleet's code, name and database key, other tables most likely have the first.
     let spelling = if heading.says("id") { 2 } else { usize::from(!heading.says("code")) };
+    if has(Liberty) {
+        return Vec::from_iter(
+            (heading.says_any(&["days", "dias", "jours", "day", "dal"]) && !has(Veto))
+                .then_some((Part::DaysAtLiberty, 0)),
+        );
+    }
+    let is_fishing = heading.says_any(&["fishing", "fished", "peche", "pesca", "search", "searched"]);
     let rules = [
         (is_lat != is_lon && has(Hemisphere), of_axis(Part::LatHemisphere, Part::LonHemisphere), 0),
         (is_lat != is_lon && has(Minutes) && !heading.says("deg"), of_axis(Part::LatMinutes, Part::LonMinutes), 0),
         (is_lat != is_lon, of_axis(Part::Lat, Part::Lon), usize::from(has(Minutes))),
         (has(Lon), Part::Lat, 30),
         (has(Lat), Part::Lon, 30),
+        (has(Place) && !has(Date) && !has(Time), Part::Lat, 2),
+        (has(OfYear) || (has(Day) && has(Year) && heading.says("of")), Part::DayOfYear, 0),
         (has(Date) || (has(Year) && (has(Month) || has(Quarter))), Part::Date, 0),
         (has(Period), Part::PeriodCode, 0),
         (has(Time) || has(Period), Part::Date, 1),
@@ -69,15 +92,16 @@ fn named_parts(heading: &Heading, name: &str) -> Vec<(Part, usize)> {
         (
             heading.measure().is_some() && heading.species.is_none(),
             Part::Effort,
-            1 + usize::from(heading.measure().unwrap_or(0)),
+            2 * usize::from(1 + heading.measure().unwrap_or(0)) - usize::from(is_fishing),
         ),
-        (has(Day) && heading.says("fishing"), Part::Effort, 2),
+        ((has(Day) || has(Time)) && is_fishing, Part::Effort, if has(Day) { 3 } else { 7 }),
         (has(Gear), Part::Gear, spelling + 2 * usize::from(has(Unit))),
         (has(Fleet) && !has(Unit), Part::Fleet, spelling + 3 * usize::from(heading.says("fishery"))),
         (has(Flag), Part::Flag, spelling),
         (has(Species), Part::Species, 0),
         (has(Event) || only(&[Unit]), Part::Event, 0),
         (heading.stage() == RECAPTURE && counts, Part::Recaptured, 0),
+        (heading.species.is_some() && heading.stage() == RELEASE && counts && is_count, Part::Released, 1),
         (heading.species.is_some() && heading.strangers < 2 && !has(Id), Part::Catch, 0),
         (is_count && counts && !has(Catch), Part::Released, 0),
         (has(Catch) || has(Weight), Part::Catch, 1 + usize::from(!has(Catch)) + 2 * usize::from(has(Total))),
@@ -106,6 +130,7 @@ pub fn fits(part: Part, values: &[&str]) -> bool {
         Part::Year => dates::year(cell).is_some(),
         Part::Month | Part::LastMonth => dates::month(cell).is_some(),
         Part::Day => between(cell, 1.0, 31.0),
+        Part::DayOfYear => between(cell, 1.0, 367.0),
         Part::Quarter => dates::quarter(cell).is_some(),
         Part::PeriodCode => between(cell, 1.0, 19.0),
         Part::Lat => positions::degrees(cell, Axis::Lat).is_some(),
@@ -118,7 +143,7 @@ pub fn fits(part: Part, values: &[&str]) -> bool {
         Part::Square => squares::size(cell).is_some(),
         Part::Event => events::Event::named(cell).is_some(),
         Part::Recaptured => events::recaptured(cell).is_some(),
-        Part::Released | Part::Length | Part::Effort | Part::Catch => number(cell).is_some(),
+        Part::Released | Part::DaysAtLiberty | Part::Length | Part::Effort | Part::Catch => number(cell).is_some(),
         Part::EffortUnit | Part::CatchUnit => number(cell).is_none(),
         _ => true,
     };

@@ -96,5 +96,13 @@ pub fn is_missing(cell: &str) -> bool {
         "", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "nd", "n.d.", "n.d", "missing", "unknown", "-", "--",
         ".", "?",
     ];
-    !cell.starts_with(|c: char| c.is_ascii_digit()) && WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word))
+    // Smaller sentinels, such as -99, may be longitudes.
+    let is_sentinel = || cell.starts_with("-999") && cell.parse().is_ok_and(super::numbers::is_sentinel);
+    !cell.starts_with(|c: char| c.is_ascii_digit())
+        && (is_sentinel() || WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word)))
+}
+
+/// Older databases fill an empty date and position with zeros.
+pub fn is_zeros(cell: &str) -> bool {
+    cell.bytes().all(|byte| b"0.,-/: ".contains(&byte))
 }

@@ -7,15 +7,22 @@ use super::dates::When;
 use super::events::recaptured;
 use super::join::{Loose, Pending};
 use super::reader::Reader;
+use super::sheet::is_zeros;
+use super::vocabulary::Heading;
 use super::{Part, Role, TableKind, species_code};
 use crate::data::{ANY_FLEET, Aside, Kind, Reason, Recapture, Release};
 use crate::ocean::Position;
 
 /// Each spelling of a species, with its code.
-pub type Species<'a> = HashMap<&'a str, Arc<str>>;
+pub type Species<'a> = HashMap<&'a str, Option<Arc<str>>>;
 
 pub fn species<'a>(reader: &Reader<'a>, row: usize, known: &mut Species<'a>) -> Option<Arc<str>> {
-    reader.cell(row, Part::Species).map(|cell| known.entry(cell).or_insert_with(|| species_code(cell).into()).clone())
+    let Some(cell) = reader.cell(row, Part::Species) else {
+        // A count's heading may name it, as "SKJ released" does.
+        let name = &reader.table.names[reader.column(Part::Released)?];
+        return known.entry(name).or_insert_with(|| Heading::new(name).species.map(Arc::from)).clone();
+    };
+    known.entry(cell).or_insert_with(|| Some(species_code(cell).into())).clone()
 }
 
 pub fn read(reader: &mut Reader, pending: &mut Pending) {
@@ -37,14 +44,19 @@ pub fn read(reader: &mut Reader, pending: &mut Pending) {
             continue;
         }
         // A release with a count is stated again beside each of its recaptures, or else is left blank there.
-        let stated = [Part::Released, Part::Date, Part::Year, Part::Month, Part::Day, Part::Lat, Part::Lon]
-            .map(|part| reader.cell(row, part));
+        let stated =
+            [Part::Released, Part::Date, Part::Year, Part::Month, Part::Day, Part::DayOfYear, Part::Lat, Part::Lon]
+                .map(|part| reader.cell(row, part));
         let has_count = found.is_some() && reader.column(Part::Released).is_some() && stated[0] != Some("1");
         let earlier = if stated.iter().all(Option::is_none) { last } else { batches.get(&(batch, stated)).copied() };
         last = earlier.filter(|_| has_count).or_else(|| release(reader, row, &mut known));
         if let Some(release) = last {
             batches.extend(has_count.then_some(((batch, stated), release)));
-            pending.name_release(release, batch, reader.cell(row, Part::Tag).zip(reader.cell(row, Part::LastTag)));
+            let run = reader.cell(row, Part::Tag).zip(reader.cell(row, Part::LastTag));
+            if let Some(other) = pending.name_release(release, batch, run) {
+                let line = reader.records.releases[other].origin.line;
+                reader.fault(row, format!("its run of tags overlaps that on line {line}"));
+            }
         }
         match (found, last) {
             (Some(found), Some(release)) => reader.records.recaptures.push(Recapture { release, ..found }),
@@ -58,7 +70,7 @@ pub fn read(reader: &mut Reader, pending: &mut Pending) {
 fn returned(reader: &mut Reader, row: usize, is_sure: bool) -> u32 {
     let has_any = [Part::Date, Part::Year, Part::Lat, Part::Lon]
         .into_iter()
-        .any(|part| reader.cell(row, Role::later(part)).is_some());
+        .any(|part| reader.cell(row, Role::later(part)).is_some_and(|cell| !is_zeros(cell)));
     let said = reader.parse(row, Part::Recaptured, "a count, yes or no", recaptured);
     if has_any {
         said.ok().flatten().unwrap_or(1).max(1)

@@ -14,6 +14,11 @@ pub enum Sense {
     Year,
     Month,
     Day,
+    /// Makes a day that of the year.
+    OfYear,
+    Liberty,
+    /// Both coordinates.
+    Place,
     Quarter,
     Period,
     Lat,
@@ -62,24 +67,27 @@ pub const RECAPTURE: u8 = 5;
 const WORDS: &[(Sense, &str)] = &[
     (
         Stage(RELEASE),
-        "re rel rls release releases released tagging tagged mark marked marking deploy deployed deployment marcado marcaje marquage marcacao liberacion liberados suelta lacher",
+        "re rel rls release releases released tagging tagged mark marked marking deploy deployed deployment marcado marcaje marquage marcacao liberacion liberados suelta soltura lacher utsatt utsetting merket",
     ),
-    (Stage(1), "start first from initial begin debut inicio"),
+    (Stage(1), "start first from initial begin debut inicio out"),
     (Stage(3), "capture captured caught catch captura"),
     (Stage(4), "end last to final fin pop popup"),
     (
         Stage(RECAPTURE),
-        "rc rec rcp recap recaps recapt recapture recaptured recaptures recov recover recovered recovery recoveries ret return returns returned recaptura recapturas recuperacion recuperation",
+        "rc rec rcp recap recaps recapt recapture recaptured recaptures recov recover recovered recovery recoveries ret return returns returned recaptura recapturas recuperacion recuperation gjenfangst wiederfang",
     ),
     (Date, "date dates datetime timestamp dt fecha datum dato data yyyymm yyyymmdd ym ymd"),
-    (Time, "time t hour heure hora hhmm"),
+    (Time, "time t hour heure hora hhmm temps tiempo"),
     (Year, "year yr yy yyyy ano anio annee an jahr"),
     (Month, "month mon mo mm mth mnth mes mois monat"),
-    (Day, "day dd dia jour"),
+    (Day, "day dd da dy dia jour"),
+    (OfYear, "doy yday jday julian"),
+    (Liberty, "liberty libertad liberte large tal dal"),
     (Quarter, "quarter qtr qrt qq q trimestre trim quartal"),
     (Period, "period periodo"),
     (Lat, "lat lati latd latitude latitud breite"),
     (Lon, "lon long lng longi lond longitude longitud laenge"),
+    (Place, "pos position location loc coordinates coords geometry wkt posicion"),
     (X, "x"),
     (Y, "y"),
     (Minutes, "min mins minutes minutos"),
@@ -89,8 +97,8 @@ const WORDS: &[(Sense, &str)] = &[
     (Fleet, "fleet fishery flota flotte flottille frota pesqueria pecherie"),
     (Flag, "flag country nation nationality bandera pavillon bandeira pais pays"),
     (Gear, "gear method arte engin"),
-    (Tag, "tag ct marca marque ptt"),
-    (Animal, "fish animal specimen individual indiv track poisson pez"),
+    (Tag, "tag ct marca marque ptt platform merkenr"),
+    (Animal, "fish animal specimen individual indiv organism track poisson pez"),
     (Batch, "batch cohort lot"),
     (Id, "id code identifier serial ident codigo"),
     (Number, "no nr num number numbers numero nb nbr nombre"),
@@ -110,16 +118,16 @@ const WORDS: &[(Sense, &str)] = &[
     (Measure(5), "boats vessels barcos navires"),
     (Operation, "trip set haul tow vessel boat operation logbook"),
     (Unit, "unit units type kind unidad unite tipo"),
-    (Catch, "catch catches landings landing landed retained yield captura capturas capture captures prises fang"),
+    (Catch, "catch catches landings landing landed retained kept yield captura capturas capture captures prises fang"),
     (Weight, "weight wt kg kgs mt tonnes tons lb lbs pounds poids peso toneladas"),
     (Total, "total tot all sum"),
     (
         Filler,
-        "of at the in de du la en per name label grp group c w e s deg degree degrees dec decimal utc gmt local most likely mpt mean mid centre center centroid pos position location loc cm fork fishing fished sea searched search nominal measured pesca peche",
+        "of at the in de du la en per name label grp group c w e s deg degree degrees dec decimal utc gmt local most likely mpt mean mid centre center centroid ll cm fork fishing fished sea searched search nominal measured pesca peche",
     ),
     (
         Veto,
-        "liberty libertad liberte large error err sd se var variance uncertainty accuracy precision quality reliability max upper lower cpue rate ratio same since between diff sunrise sunset soak missing lost shed colour color",
+        "target sol solution error err sd se var variance uncertainty accuracy precision quality reliability max upper lower cpue rate ratio same since between diff sunrise sunset soak missing lost shed colour color",
     ),
 ];
 
@@ -158,6 +166,10 @@ impl Heading {
         self.words.iter().any(|own| own == word)
     }
 
+    pub fn says_any(&self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.says(word))
+    }
+
     pub fn comes_before(&self, first: Sense, second: &[Sense]) -> bool {
         let mut before = self.senses.iter().take_while(|sense| !second.contains(sense));
         second.iter().any(|&sense| self.has(sense)) && before.any(|&sense| sense == first)
@@ -166,7 +178,7 @@ impl Heading {
     /// Whether it has nothing but these senses, its stage and fillers.
     pub fn has_only(&self, senses: &[Sense]) -> bool {
         self.strangers == 0
-            && self.senses.iter().all(|sense| matches!(sense, Stage(_) | Filler) || senses.contains(sense))
+            && self.senses.iter().all(|sense| matches!(sense, Stage(_) | Filler | Place) || senses.contains(sense))
     }
 
     pub fn measure(&self) -> Option<u8> {
@@ -195,7 +207,7 @@ impl Heading {
     pub fn is_known(&self) -> bool {
         self.words.len() <= 8
             && self.strangers <= 2
-            && (self.species.is_some() || self.senses.iter().any(|&s| s != Filler && s != Veto))
+            && (self.species.is_some() || self.senses.iter().any(|&s| ![Filler, Veto, Liberty].contains(&s)))
     }
 }
 

@@ -82,16 +82,7 @@ impl Audit {
 
     /// Empty where no table says.
     pub fn effort_unit(&self, fleet: FleetIndex) -> &str {
-        let moves = self.setup.treatment.mends.iter().rev().filter_map(|mend| match mend {
-            crate::data::Mend::Move { from, to, .. } => Some((*from, *to)),
-            _ => None,
-        });
-        let own = |fleet: FleetIndex| {
-            self.records.fleets.iter().find(|named| self.setup.fleets[fleet.0].is_called(&named.name))
-        };
-        let first =
-            moves.fold(fleet, |fleet, (from, to)| if to == fleet && own(fleet).is_none() { from } else { fleet });
-        own(first).map_or("", |named| &named.effort_unit)
+        super::cautions::effort_unit(&self.setup, &self.records, fleet)
     }
 
     /// Every fleet's extreme cells, the highest ratio first, each with its ratio against the fleet's other cells.
@@ -105,6 +96,16 @@ impl Audit {
         let mut all: Vec<_> = self.ratios.fleets().flat_map(of_fleet).collect();
         all.sort_by(|a, b| b.3.total_cmp(&a.3));
         all
+    }
+
+    /// The ratios of one fleet or of all, each with whether it is extreme.
+    pub fn rated(&self, fleet: Option<FleetIndex>) -> impl Iterator<Item = (Square, Ratio, bool)> {
+        let totals = fleet.map(|fleet| self.ratios.totals(fleet));
+        self.ratios.of(fleet).into_iter().map(move |(square, ratio)| {
+            let is_hot =
+                totals.is_some_and(|totals| self.ratios.against_others(totals, square, &ratio) > self.bounds[1]);
+            (square, ratio, is_hot || ratio.is_outside(self.bounds))
+        })
     }
 
     /// The one chosen, or else the one with most catch.

@@ -1,7 +1,7 @@
 //! The edits that add and remove mends.
 
 use crate::analysis::check::{Fishery, Ratios};
-use crate::analysis::{Layout, Model, Setup};
+use crate::analysis::{Layout, Model, Parameters, Setup};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{Fleet, FleetIndex, IN_NUMBERS, Mend, Quarterly};
@@ -25,6 +25,8 @@ impl Edit {
             let to = setup.fleet_called(name).unwrap_or(FleetIndex(setup.fleets.len()));
             let new = Fleet { reporting_rate: setup.fleets[from.0].reporting_rate, ..Fleet::new(name.trim()) };
             setup.fleets.extend((to.0 == setup.fleets.len()).then_some(new));
+            // With nothing left, it has no catchability to estimate.
+            setup.fleets[from.0].is_left_out |= areas.is_empty() && from != to;
             setup.treatment.mends.push(Mend::Move { from, to, areas });
         }))
     }
@@ -77,7 +79,13 @@ impl Study {
                 format!("Fold months within {}", own.name()),
             ));
         }
-        Ok(Edit::mend(&self.project.setup, Mend::Fold(period)))
+        // Years that no file covers would count as years with no fishing. A part of a year may be a closed season.
+        let [first, last] =
+            [(own.first, 1), (own.last, 12)].map(|(month, of_year)| month + (of_year - i32::from(month.of_year())));
+        Ok(Edit::mend(
+            &self.project.setup,
+            Mend::Fold(Period { first: period.first.max(first), last: period.last.min(last) }),
+        ))
     }
 
     pub fn assuming_even_effort(&self) -> Result<Edit> {
@@ -102,7 +110,15 @@ impl Study {
                 "Choose one that `tagdrift mend` lists",
             ));
         }
-        setup.treatment.mends.remove(index);
+        match setup.treatment.mends.remove(index) {
+            Mend::Move { from, areas, .. } if areas.is_empty() => setup.fleets[from.0].is_left_out = false,
+            Mend::Catchability { fleet, .. } => {
+                let usual = (0..).map(FleetIndex).zip(Parameters::starting(&setup, self.survey()).catchability);
+                let values = usual.filter(|(own, _)| fleet.is_none_or(|fleet| fleet == *own)).collect();
+                return Ok(Edit::Catchabilities(setup.treatment.mends, values));
+            }
+            _ => {}
+        }
         Ok(Edit::Setup(Box::new(super::super::fleets::in_step(setup, &self.project.sources, &self.records))))
     }
 }
@@ -156,7 +172,10 @@ pub fn first_catchabilities(
         "Convert them to numbers, or take one fleet at a time",
     );
     Ok((
-        Edit::Catchabilities(Mend::Catchability { fleet, divisor }, values(divisor)),
+        Edit::Catchabilities(
+            [&setup.treatment.mends[..], &[Mend::Catchability { fleet, divisor }]].concat(),
+            values(divisor),
+        ),
         Vec::from_iter(fishery.catch_unit(fleet).is_none().then_some(mixed)),
     ))
 }

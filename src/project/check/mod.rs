@@ -1,6 +1,7 @@
 //! The Check data workspace: what it shows, what it works out, and the mends that it makes.
 
 mod audit;
+mod cautions;
 mod mending;
 mod tables;
 

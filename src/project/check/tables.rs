@@ -26,11 +26,11 @@ impl Audit {
     pub fn ratios_table(&self, chosen: Option<FleetIndex>) -> Vec<u8> {
         let fleets = self.ratios.fleets().map(Some).chain([None]).filter(|fleet| chosen.is_none() || *fleet == chosen);
         let rows = fleets.flat_map(|fleet| {
-            self.ratios.of(fleet).into_iter().map(move |(square, ratio)| {
+            self.rated(fleet).map(move |(square, ratio, is_extreme)| {
                 let (at, effort) = (self.centre(square), fleet.map(|_| ratio.effort));
                 let numbers =
                     [Some(at.lon), Some(at.lat), effort, Some(ratio.catch), Some(ratio.expected), Some(ratio.value())];
-                let marks = [ratio.is_outside(self.bounds), ratio.is_weak()].map(Value::from);
+                let marks = [is_extreme, ratio.is_weak()].map(Value::from);
                 [self.fleet_name(fleet).into()].into_iter().chain(numbers.map(Value::from)).chain(marks).collect()
             })
         });

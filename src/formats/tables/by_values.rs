@@ -1,0 +1,110 @@
+//! Roles that the headings leave open, from the values and the order of the columns.
+
+use std::collections::HashSet;
+
+use super::events::Event;
+use super::roles::{Candidate, fits};
+use super::vocabulary::{Heading, Sense, UNSAID};
+use super::{DateOrder, Part, Reading, Role, Table, dates};
+use crate::base::Choice;
+
+/// That of a role which no heading bears out.
+const DOUBT: usize = 40;
+/// The stage of a later event that is not called a recapture.
+const SECOND: u8 = 4;
+
+pub fn add_candidates(table: &Table, found: &mut Vec<Candidate>, given: &[(Role, usize)]) {
+    add_dates_and_places(table, found, given);
+    stage_in_order(table, found);
+    let is_event = |column: &usize| {
+        let values = table.sample(*column, 40);
+        values
+            .iter()
+            .map(|cell| Event::named(cell))
+            .collect::<Option<HashSet<_>>>()
+            .is_some_and(|kinds| kinds.len() > 1)
+    };
+    let is_wanted = found.iter().any(|c| c.part == Part::Tag) && found.iter().all(|c| c.part != Part::Event);
+    let column = (0..table.names.len()).filter(|_| is_wanted).find(is_event);
+    found.extend(column.map(|column| Candidate { column, part: Part::Event, stage: UNSAID, doubt: DOUBT }));
+}
+
+/// Where no heading gives a date or a position, columns that look like them do. Their order is their stage.
+fn add_dates_and_places(table: &Table, found: &mut Vec<Candidate>, given: &[(Role, usize)]) {
+    let lacks = |found: &[Candidate], parts: &[Part]| {
+        !found.iter().map(|c| c.part).chain(given.iter().map(|(role, _)| role.part)).any(|part| parts.contains(&part))
+    };
+    let (lacks_date, lacks_place) =
+        (lacks(found, &[Part::Date, Part::Year]), lacks(found, &[Part::Lat, Part::Lon, Part::Cwp]));
+    let is_free =
+        |column: &usize| found.iter().all(|c| c.column != *column) && given.iter().all(|pair| pair.1 != *column);
+    let free = (0..table.names.len())
+        .filter(|&column| (lacks_date || lacks_place) && !Heading::new(&table.names[column]).has(Sense::Veto))
+        .filter(is_free);
+    let free: Vec<(usize, Vec<&str>)> = free.map(|column| (column, table.sample(column, 200))).collect();
+    let mut add =
+        |column, part, nth: usize| found.push(Candidate { column, part, stage: [UNSAID, SECOND][nth], doubt: DOUBT });
+    let is_spelt = |values: &[&str]| values.iter().all(|cell| cell.replace(',', ".").parse::<f64>().is_err());
+    let dates = free.iter().filter(|(_, values)| lacks_date && is_spelt(values) && fits(Part::Date, values));
+    dates.take(2).enumerate().for_each(|(nth, (column, _))| add(*column, Part::Date, nth));
+    // Whole numbers could be anything.
+    let is_place = |values: &[&str], part| {
+        fits(part, values) && 2 * values.iter().filter(|cell| cell.parse::<i64>().is_err()).count() > values.len()
+    };
+    let (mut pairs, mut nth) = (free.windows(2).filter(|_| lacks_place), 0);
+    while let Some([(a, first), (b, second)]) = pairs.next().filter(|_| nth < 2) {
+        let order = [(Part::Lat, Part::Lon), (Part::Lon, Part::Lat)]
+            .into_iter()
+            .find(|&(x, y)| is_place(first, x) && is_place(second, y));
+        if let Some((x, y)) = order.filter(|_| a + 1 == *b) {
+            add(*a, x, nth);
+            add(*b, y, nth);
+            nth += 1;
+            pairs.next();
+        }
+    }
+}
+
+/// Of two dates and two positions whose headings do not say which is which, such as `date.x` and `date.y`, the second are
+/// the recapture's. A track may give each position twice, but not on two days.
+fn stage_in_order(table: &Table, found: &mut [Candidate]) {
+    let two = |found: &[Candidate], part| {
+        <[usize; 2]>::try_from((0..found.len()).filter(|&i| found[i].part == part).collect::<Vec<_>>()).ok()
+    };
+    let Some(dated) = two(found, Part::Date).or(two(found, Part::Year)).filter(|_| two(found, Part::Lat).is_some())
+    else {
+        return;
+    };
+    let is_one_day = |row: &usize| {
+        let [first, second] = dated.map(|i| table.sheet.cell(*row, found[i].column));
+        let day = |cell, order| Some(dates::read(cell, order)?.day?.number());
+        first == second
+            || DateOrder::ALL
+                .iter()
+                .any(|&order| day(first, order).zip(day(second, order)).is_some_and(|(a, b)| (a - b).abs() <= 1.0))
+    };
+    if 2 * table.body.clone().take(200).filter(is_one_day).count() > table.len().min(200) {
+        return;
+    }
+    for &part in Part::ALL.iter().filter(|part| part.is_of_event()) {
+        if let Some([_, second]) =
+            two(found, part).filter(|&[a, b]| found[a].stage == found[b].stage && found[a].stage <= UNSAID)
+        {
+            (found[second].stage, found[second].doubt) = (SECOND, DOUBT);
+        }
+    }
+}
+
+/// In a table of tracks, a name or a number that changes only between long runs of rows.
+pub fn track_names(table: &Table, reading: &Reading) -> Option<usize> {
+    let tracks = |column: usize| {
+        let (name, mut runs) = (&table.names[column], table.values(column).collect::<Vec<_>>());
+        let heading = Heading::new(name);
+        runs.dedup();
+        let is_grouped =
+            runs.iter().collect::<HashSet<_>>().len() == runs.len() && (2..=table.len() / 5).contains(&runs.len());
+        ((heading.has(Sense::Id) || heading.says("name")) && is_grouped && !reading.columns.contains_key(name))
+            .then_some((runs.len(), column))
+    };
+    (0..table.names.len()).filter_map(tracks).max_by_key(|&(count, _)| count).map(|(_, column)| column)
+}
