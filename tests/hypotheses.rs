@@ -280,3 +280,16 @@ fn a_month_with_nothing_to_predict_has_no_residual() {
     assert!(!void.is_empty() && void.iter().all(|row| row[3].is_empty()), "{text}");
     assert!(!fished.is_empty() && fished.iter().all(|row| !row[3].is_empty()));
 }
+
+#[test]
+fn only_the_last_fits_curvature_is_stored_and_damage_to_it_does_no_harm() {
+    let desk = Desk::new();
+    desk.json("sample skipjack-west .");
+    desk.json("fit project.ron");
+    desk.json("regions project.ron rectangle 144,145,-2,12 --into 1");
+    desk.write("damaged.ron", desk.read("project.ron").replacen("learnt: \"", "learnt: \"damage", 1));
+    let [warm, cold] =
+        ["project.ron", "damaged.ron"].map(|file| number(&desk.json(&format!("fit {file}"))["objective"]));
+    assert_close(warm, cold, 1e-8, "the same minimum");
+    assert_eq!(desk.read("project.ron").matches("learnt:").count(), 1);
+}

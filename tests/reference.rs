@@ -133,3 +133,15 @@ fn the_surveys_zone_polygons_and_zone_map_agree() {
     // The high seas, Micronesia and Papua New Guinea.
     (0..3).for_each(|i| assert_close(largest[0].next().unwrap(), largest[1].next().unwrap(), 0.1, i));
 }
+
+#[test]
+#[ignore = "needs outside data"]
+fn a_refit_in_another_run_starts_from_the_stored_curvature() {
+    let desk = Desk::new();
+    desk.json("new p.ron @data/ssap/grid16 --seasons 1,7 --match-fleets");
+    desk.json("fit p.ron");
+    desk.json("regions p.ron rectangle 170,171,1,6 --into 8");
+    desk.write("forgetful.ron", desk.read("p.ron").replacen("learnt: \"", "learnt: \"x", 1));
+    let [warm, cold] = ["p.ron", "forgetful.ron"].map(|file| number(&desk.json(&format!("fit {file}"))["evaluations"]));
+    assert!(warm < 0.7 * cold, "{warm} evaluations, and {cold} without it");
+}

@@ -86,7 +86,7 @@ pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, watch: Watch
         tick();
         Ok(Fold { nll, converged: best.ending == Ending::Converged, prior_width, ensemble_nll })
     };
-    let folds = (0..folds).into_par_iter().map(score).collect::<Result<_>>()?;
+    let folds = (0..folds).into_par_iter().with_max_len(1).map(score).collect::<Result<_>>()?;
     Ok((!watch.is_stopped()).then_some(HeldOut { folds }))
 }
 

@@ -23,7 +23,7 @@ impl Ensemble {
         let (mut mean, mut deviation) = (Vec::new(), Vec::new());
         // Welford's running sums, so that the members' flows need not all be held.
         for (seen, table) in (1..).zip(&members) {
-            let flows = driven.flows(&table.coefficients());
+            let flows = driven.flows(&table.coefficients()).collect::<Vec<_>>();
             [&mut mean, &mut deviation]
                 .into_iter()
                 .for_each(|sums| sums.resize(flows.len(), Flow::zero(setup.domain.grid.len())));

@@ -1,13 +1,11 @@
 //! Fits a model: chooses its prior if asked, searches from each start, and finds the standard errors.
 
-use std::sync::Arc;
-
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::outcome::Learnt;
+use super::learnt::Learnt;
 use super::posterior::{Posterior, Scales};
 use super::{
     Estimate, Fit, Layout, Parameter, Parameters, Priors, Progress, Quantity, Setup, Step, Watch, cross_validation,
@@ -26,7 +24,7 @@ pub fn estimate(setup: &Setup, survey: &Survey, start: &Parameters, learnt: &Lea
     if setup.prior == Priors::Auto && watch.is_stopped() {
         return Err(Problem::new("the fit was stopped before its prior was chosen", "Nothing is kept: fit again"));
     }
-    let hessian = learnt.0.as_ref().filter(|learnt| learnt.0 == scales.keys()).map(|learnt| learnt.1.clone());
+    let hessian = learnt.hessian(&scales.keys());
     let Searched { mut posterior, best: Minimum { point, ending, hessian }, history, starts, members } =
         search(setup, survey, &scales, width, Start { hessian, ..Start::cold(scales.x(start)) }, watch)?;
 
@@ -51,7 +49,10 @@ pub fn estimate(setup: &Setup, survey: &Survey, start: &Parameters, learnt: &Lea
         ensemble_nll: (!members.is_empty()).then(|| posterior.model.ensemble_nll(&members)),
         estimates: layout.parameters.iter().map(estimate).collect(),
         history,
-        learnt: Learnt(hessian.filter(|_| ending == Ending::Converged).map(|matrix| Arc::new((scales.keys(), matrix)))),
+        learnt: hessian
+            .filter(|_| ending == Ending::Converged)
+            .map(|matrix| Learnt::new(&scales.keys(), &matrix))
+            .unwrap_or_default(),
     })
 }
 
@@ -103,18 +104,21 @@ pub(super) fn search<'a>(
         Ok((posterior, minimum, history))
     };
     let others: Vec<Start> = (1..setup.starts).map(|i| Start::cold(scattered(&first.x, scales, setup, i))).collect();
-    let (posterior, minimum, history) = run(first, watch)?;
-    let mut found = vec![(minimum, history)];
-    if !others.is_empty() {
-        let tick = watch.stage("Trying other starts", others.len());
-        // A start at which the model blows up has found nothing.
-        let other = |start| {
-            let reached = (!watch.is_stopped()).then(|| run(start, watch.silent()).ok()).flatten();
-            tick();
-            reached.map(|(_, minimum, history)| (minimum, history))
-        };
-        found.par_extend(others.into_par_iter().filter_map(other));
-    }
+    let tick = (!others.is_empty()).then(|| watch.stage("Trying other starts", others.len()));
+    // A start at which the model blows up has found nothing.
+    let other = |start| {
+        let reached = (!watch.is_stopped()).then(|| run(start, watch.silent()).ok()).flatten();
+        tick.iter().for_each(|tick| tick());
+        reached.map(|(_, minimum, history)| (minimum, history))
+    };
+    let (first, others): (Result<_>, Vec<_>) = match others.is_empty() {
+        true => (run(first, watch), vec![]),
+        false => {
+            rayon::join(|| run(first, watch), || others.into_par_iter().with_max_len(1).filter_map(other).collect())
+        }
+    };
+    let (posterior, minimum, history) = first?;
+    let mut found: Vec<_> = [(minimum, history)].into_iter().chain(others).collect();
     // Of starts that reach one minimum, one that converged is the better record of it.
     let rank = |minimum: &Minimum| minimum.point.value + if minimum.ending == Ending::Converged { 0.0 } else { 1e-3 };
     found.sort_by(|a, b| rank(&a.0).total_cmp(&rank(&b.0)));

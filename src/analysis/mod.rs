@@ -10,6 +10,7 @@ mod fleet_match;
 mod histogram;
 mod key;
 mod layout;
+mod learnt;
 mod model;
 mod outcome;
 mod parameters;

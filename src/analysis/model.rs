@@ -7,7 +7,9 @@ use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::likelihood::{Cohort, Likelihood, Negatives, Rates};
 use crate::movement::{Coefficients, Driven, Patchwork, Sea};
+use crate::ocean::Flow;
 
+#[derive(Clone)]
 enum Mover {
     Patchwork(Patchwork),
     Driven(Box<Driven>),
@@ -16,6 +18,8 @@ enum Mover {
 pub struct Model {
     mover: Mover,
     pub(super) flow_of_month: Vec<usize>,
+    /// Those of the last run.
+    pub(super) flows: Vec<Flow>,
     likelihood: Likelihood,
     pub(super) cohort: Cohort,
 }
@@ -40,37 +44,60 @@ impl Model {
             ),
         };
         let cohort = Cohort::new(&setup.domain, setup.scheme, &flow_of_month, survey, &setup.fleets)?;
-        Ok(Self { mover, flow_of_month, likelihood: setup.likelihood, cohort })
+        Ok(Self { mover, flow_of_month, flows: vec![], likelihood: setup.likelihood, cohort })
+    }
+
+    /// A quicker likeness, if the scheme has one.
+    pub(super) fn rough(&self) -> Option<Self> {
+        Some(Self {
+            cohort: self.cohort.rough()?,
+            mover: self.mover.clone(),
+            flow_of_month: self.flow_of_month.clone(),
+            flows: vec![],
+            ..*self
+        })
     }
 
     pub(super) fn preferences(&self, table: &Parameters) -> Vec<Vec<f64>> {
         if let Mover::Driven(driven) = &self.mover { driven.preferences(&table.coefficients()) } else { vec![] }
     }
 
-    /// Returns the rates that it ran under.
-    pub(super) fn run(&mut self, table: &Parameters) -> Rates {
-        let flows = match &self.mover {
-            Mover::Patchwork(patchwork) => patchwork.flows(&table.patches()),
-            Mover::Driven(driven) => driven.flows(&table.coefficients()),
-        };
-        let size = (self.likelihood == Likelihood::NegativeBinomial).then_some(table.size);
-        let rates =
-            Rates { flows, natural_mortality: table.natural_mortality, catchability: table.catchability.clone(), size };
-        self.cohort.run(&rates);
-        rates
+    pub(super) fn run(&mut self, table: &Parameters) {
+        match &self.mover {
+            Mover::Patchwork(patchwork) => self.flows = patchwork.flows(&table.patches()),
+            // One at a time, so that each takes the memory of an old one, and none goes back to the system.
+            Mover::Driven(driven) => {
+                driven.flows(&table.coefficients()).enumerate().for_each(|(i, flow)| match self.flows.get_mut(i) {
+                    Some(old) => *old = flow,
+                    None => self.flows.push(flow),
+                })
+            }
+        }
+        let (flows, size) = (&self.flows[..], (self.likelihood == Likelihood::NegativeBinomial).then_some(table.size));
+        self.cohort.run(&Rates {
+            flows,
+            natural_mortality: table.natural_mortality,
+            catchability: table.catchability.clone(),
+            size,
+        });
     }
 
     /// The negative log-likelihood and its gradient, from nothing but `table`.
     pub fn evaluate(&mut self, table: &Parameters, negatives: Negatives) -> (f64, Parameters) {
-        let rates = self.run(table);
-        let (nll, Rates { flows, natural_mortality, catchability, size }) = self.cohort.value_and_gradient(negatives);
-        let (by_patches, weights) = match &self.mover {
-            Mover::Patchwork(patchwork) => (patchwork.pull_back(&flows), vec![]),
+        self.run(table);
+        let (at, mut by_patches) = (table.coefficients(), vec![[0.0; 3]; table.movement.len()]);
+        let mut by = Coefficients { levels: [0.0; 3], weights: vec![0.0; at.weights.len()] };
+        let pull_back = |flow: usize, by_flow: Flow| match &self.mover {
+            Mover::Patchwork(patchwork) => patchwork.pull_back(flow, &by_flow, &mut by_patches),
             Mover::Driven(driven) => {
-                let Coefficients { levels, weights } = driven.pull_back(&table.coefficients(), &rates.flows, flows);
-                (vec![levels], weights)
+                driven.pull_back(&at, flow, &self.flows[flow], by_flow, &mut by);
+                // The first patch holds the levels.
+                by_patches[0] = by.levels;
             }
         };
+        let (nll, Rates { natural_mortality, catchability, size, .. }) =
+            self.cohort.value_and_gradient(negatives, pull_back);
+        let weights = by.weights;
         let mut gradient = Parameters {
             natural_mortality,
             catchability,
@@ -78,8 +105,7 @@ impl Model {
             weights,
             size: size.unwrap_or(0.0),
         };
-        // A season that the period never reaches has no gradient, and nor has any patch but the first where it holds the levels.
-        for (patch, by) in gradient.movement.iter_mut().zip(by_patches.into_iter().chain(std::iter::repeat([0.0; 3]))) {
+        for (patch, by) in gradient.movement.iter_mut().zip(by_patches) {
             [patch.u, patch.v, patch.d] = by;
         }
         (nll, gradient)
@@ -118,14 +144,16 @@ impl Model {
         &mut self,
         table: &Parameters,
         size: usize,
-        direction: impl Fn(usize) -> Parameters + Sync,
+        direction: impl Fn(usize) -> Parameters,
     ) -> Mat<f64> {
-        let (rates, at) = (self.run(table), table.coefficients());
-        self.cohort.fisher(size, |i| {
+        self.run(table);
+        let (flows, at, mover) = (&self.flows, &table.coefficients(), &self.mover);
+        let of_parameter = |i: usize| {
             let change = direction(i);
-            let flows = match &self.mover {
-                Mover::Patchwork(patchwork) => patchwork.push_forward(&change.patches()),
-                Mover::Driven(driven) => driven.push_forward(&at, &rates.flows, &change.coefficients()),
+            let (patches, coefficients) = (change.patches(), change.coefficients());
+            let flows = move |flow: usize| match mover {
+                Mover::Patchwork(patchwork) => patchwork.push_forward(&patches, flow),
+                Mover::Driven(driven) => driven.push_forward(at, flow, &flows[flow], &coefficients),
             };
             Rates {
                 flows,
@@ -133,7 +161,8 @@ impl Model {
                 catchability: change.catchability,
                 size: Some(change.size),
             }
-        })
+        };
+        self.cohort.fisher(&(0..size).map(of_parameter).collect::<Vec<_>>())
     }
 
     /// What to tell the user when the likelihood is not a number.

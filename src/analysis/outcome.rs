@@ -1,9 +1,8 @@
 //! What a fit found.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
+use super::learnt::Learnt;
 use super::parameters::STARTING_MOVEMENT;
 use super::{Key, Layout, Parameters, Setup};
 use crate::base::words::significant;
@@ -75,7 +74,7 @@ pub struct Fit {
     pub ensemble_nll: Option<f64>,
     pub estimates: Vec<Estimate>,
     pub history: Vec<Step>,
-    #[serde(skip)]
+    #[serde(default, skip_serializing_if = "Learnt::is_not_stored")]
     pub learnt: Learnt,
 }
 
@@ -134,14 +133,4 @@ fn table(setup: &Setup, values: impl Iterator<Item = f64>) -> Parameters {
     let mut table = Parameters::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| STARTING_MOVEMENT);
     Layout::new(setup).parameters.iter().zip(values).for_each(|(parameter, value)| parameter.set(&mut table, value));
     table
-}
-
-/// The matrix that an optimiser ended with, and what its rows are. It only saves time, so it is neither stored nor compared.
-#[derive(Clone, Debug, Default)]
-pub struct Learnt(pub(super) Option<Arc<(Vec<Key>, faer::Mat<f64>)>>);
-
-impl PartialEq for Learnt {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
 }

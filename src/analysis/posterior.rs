@@ -105,6 +105,14 @@ impl Scales {
         Bounds(low + 1e-12, high - 1e-12).is_reached_by(x[i])
     }
 
+    fn fisher(&self, model: &mut Model, x: &[f64]) -> Mat<f64> {
+        model.fisher(&self.table(x), x.len(), |i| {
+            let mut change = self.zero.clone();
+            self.free[i].set(&mut change, self.slope(x, i));
+            change
+        })
+    }
+
     /// `width` multiplies the deviations of all but the catchabilities.
     fn prior(&self, width: f64) -> Prior {
         let mut prior = Prior::default();
@@ -127,6 +135,8 @@ impl Scales {
 
 pub(super) struct Posterior<'a> {
     pub model: Model,
+    /// The same with one sub-step, made when first needed. Its Fisher matrix steers a fit as well, for much less.
+    rough: Option<Model>,
     pub scales: &'a Scales,
     prior: Prior,
     /// The last that was built, without the prior.
@@ -141,7 +151,7 @@ impl<'a> Posterior<'a> {
             return Err(Problem::new(cause, "Use fewer regions or seasons, or larger cells"));
         }
         let prior = if setup.prior == Priors::None { Prior::default() } else { scales.prior(width) };
-        Ok(Self { model: Model::new(setup, survey)?, scales, prior, fisher: None })
+        Ok(Self { model: Model::new(setup, survey)?, rough: None, scales, prior, fisher: None })
     }
 
     /// Changes the prior, and returns a start for its fit that needs no new Fisher matrix.
@@ -166,7 +176,8 @@ impl<'a> Posterior<'a> {
     }
 
     pub fn covariance(&mut self, x: &[f64]) -> Covariance {
-        Covariance::new(&self.information(x), |i| !self.scales.is_on_bound(x, i))
+        let fisher = self.scales.fisher(&mut self.model, x);
+        Covariance::new(&self.with_prior(fisher), |i| !self.scales.is_on_bound(x, i))
     }
 }
 
@@ -180,12 +191,8 @@ impl Objective for Posterior<'_> {
     }
 
     fn information(&mut self, x: &[f64]) -> Mat<f64> {
-        let scales = self.scales;
-        let fisher = self.model.fisher(&scales.table(x), x.len(), |i| {
-            let mut change = scales.zero.clone();
-            scales.free[i].set(&mut change, scales.slope(x, i));
-            change
-        });
+        self.rough = self.rough.take().or_else(|| self.model.rough());
+        let fisher = self.scales.fisher(self.rough.as_mut().unwrap_or(&mut self.model), x);
         self.fisher = Some(fisher.clone());
         self.with_prior(fisher)
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Layout, Model, Parameters, Setup};
 use crate::base::{Problem, Result};
 use crate::data::{Fishing, FleetIndex, Pulse, Survey};
-use crate::likelihood::{Counts, Rates};
+use crate::likelihood::Counts;
 use crate::ocean::{Cell, Flow, Month, Period, Position};
 use crate::transport::Budget;
 
@@ -85,8 +85,8 @@ impl Prediction {
     pub fn new(setup: Setup, survey: Arc<Survey>, parameters: &Parameters, imagined: &[Imagined]) -> Result<Self> {
         let table = Layout::new(&setup).conform(parameters);
         let mut model = Model::new(&setup, &survey)?;
-        let Rates { flows, size, .. } = model.run(&table);
-        let (nll, solver) = (model.cohort.value(), model.cohort.solver());
+        model.run(&table);
+        let nll = model.cohort.value();
         if !nll.is_finite() {
             return Err(Model::not_finite());
         }
@@ -95,17 +95,17 @@ impl Prediction {
         for (month, tags) in setup.period.months().zip(&density) {
             presence[informed_season(&setup, month)].iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags);
         }
-        let (budgets, expected) = (solver.budgets(), model.cohort.expected().collect());
+        let (budgets, expected) = (model.cohort.budgets(), model.cohort.expected().collect());
         let at_liberty = at_liberty(&mut model, &survey, setup.fleets.len());
         let mut pulses: Vec<Pulse> = imagined.iter().filter_map(|release| release.pulse(&setup).ok()).collect();
         pulses.sort_by_key(|pulse| pulse.month);
         model.cohort.run_only(&pulses);
-        let (counts, imagined) = (Counts { size }, (pulses, densities(&model, setup.period)));
+        let (counts, imagined) = (model.cohort.scatter(), (pulses, densities(&model, setup.period)));
         let prediction = Self {
             setup,
             survey,
-            flows,
             preferences: model.preferences(&table),
+            flows: model.flows,
             flow_of_month: model.flow_of_month,
             density,
             presence,

@@ -101,13 +101,18 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
         .map_or(Ok(()), |folds| check_folds(trial.survey(), folds))
         .map_err(|problem| problem.in_file(path))?;
     arguments.output.as_ref().map_or(Ok(()), |output| study.check_export(output))?;
-    // The fit is saved first, so that nothing that follows can lose it.
+    // The fit is saved as soon as it ends, so that nothing that follows can lose it.
     let (number, is_interrupted) = watched(|watch| -> Result<_> {
-        let stored = StoredFit { name: arguments.name.unwrap_or_default(), ..jobs::fit(&trial, watch)? };
-        study.keep(Edit::AddFit(Box::new(stored)), path)?;
-        let number = FitNumber(study.project().fits_made);
-        let score = arguments.folds.map(|folds| jobs::cross_validate(&study, number, folds, watch)).transpose()?;
-        score.flatten().map_or(Ok(()), |edit| study.keep(edit, path))?;
+        let fit = |watch| {
+            let stored = StoredFit { name: arguments.name.unwrap_or_default(), ..jobs::fit(&trial, watch)? };
+            study.keep(Edit::AddFit(Box::new(stored)), path)
+        };
+        let (kept, score) = match arguments.folds {
+            Some(folds) => rayon::join(|| fit(watch.silent()), || jobs::score(&trial, folds, watch)),
+            None => (fit(watch), Ok(None)),
+        };
+        let number = kept.map(|()| FitNumber(study.project().fits_made))?;
+        score?.map_or(Ok(()), |score| study.keep(Edit::Score(number, score), path))?;
         Ok((number, watch.is_stopped()))
     })
     .map_err(|problem| problem.in_file(path))?;

@@ -66,10 +66,11 @@ impl<'a> Lots<'a> {
     /// Gives a row's lots to `take`. Returns whether they are all of it, or why there are none.
     pub fn of_row(&self, index: usize, mut take: impl FnMut(Lot<'a>)) -> Result<bool, Reason> {
         let row = &self.records.effort[index];
-        let (fleet, parts) = (self.owner(row).ok_or(Reason::UnknownFleet)?, spread(row, self.domain, &self.borders));
+        let (fleet, spread) = (self.owner(row).ok_or(Reason::UnknownFleet)?, spread(row, self.domain, &self.borders));
+        let parts = if spread.is_empty() { &[(row.at, 1.0)] } else { &spread[..] };
         let (mut taken, mut reason) = (0.0, Reason::OutsideFold);
         for (month, weight) in (0..row.months).filter_map(|later| self.folded(row.month + later.into())) {
-            for &(at, share) in &parts {
+            for &(at, share) in parts {
                 let (share, unit) = (share / f64::from(row.months), row.catch_unit.as_ref().map(Arc::as_ref));
                 let catch = unit.map(|unit| (self.catch[index] * share * weight, unit));
                 let lot = Lot { fleet, month, at, effort: row.effort * share * weight, catch };
@@ -138,8 +139,11 @@ fn pieces(lines: &[f64], first: f64, last: f64) -> impl Iterator<Item = (f64, f6
 }
 
 /// The middle of each water cell's overlap with a row's square, and its share by area. Nobody fishes on land, so the
-/// water takes all of the square that is inside the grid. A point, or a square with no such water, stays whole.
+/// water takes all of the square that is inside the grid. A point has no parts, and nor has a square with no such water.
 fn spread(row: &Effort, domain: &Domain, [lons, lats]: &[Vec<f64>; 2]) -> Vec<(Position, f64)> {
+    if row.size.contains(&0.0) {
+        return vec![];
+    }
     let (grid, whole) = (&domain.grid, row.square());
     let area =
         |part: &Extent| (part.east - part.west) * (part.north.to_radians().sin() - part.south.to_radians().sin());
@@ -161,5 +165,5 @@ fn spread(row: &Effort, domain: &Domain, [lons, lats]: &[Vec<f64>; 2]) -> Vec<(P
     let wet: f64 = parts.iter().map(|(_, area)| area).sum();
     let share_inside = Some(inside / area(&whole)).filter(|share| *share < 1.0 - 1e-7).unwrap_or(1.0);
     parts.iter_mut().for_each(|(_, area)| *area = *area / wet * share_inside);
-    if parts.is_empty() { vec![(row.at, 1.0)] } else { parts }
+    parts
 }

@@ -24,7 +24,7 @@ pub struct Counts {
 }
 
 /// A negative log-probability, with its slopes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Term {
     pub value: f64,
     pub by_expected: f64,
@@ -33,23 +33,36 @@ pub struct Term {
 
 impl Counts {
     /// For Poisson counts it is C - n ln(max(C, 0) + 1e-12) + ln n!, which is also its limit at a large size.
-    #[inline]
     pub fn term(self, observed: u32, expected: f64) -> Term {
-        let (n, mean) = (f64::from(observed), expected.max(0.0));
-        let mut term = Term { value: expected, by_expected: 1.0, by_size: 0.0 };
+        let parts = [Some(self.of_clumping(expected)), (observed > 0).then(|| self.of_returns(observed, expected))];
+        parts.into_iter().flatten().fold(Term { value: expected, by_expected: 1.0, by_size: 0.0 }, |sum, part| Term {
+            value: sum.value + part.value,
+            by_expected: sum.by_expected + part.by_expected,
+            by_size: sum.by_size + part.by_size,
+        })
+    }
+
+    /// What a finite size adds to the term of a Poisson zero, which is C.
+    #[inline]
+    pub fn of_clumping(self, expected: f64) -> Term {
+        let Some(k) = self.size else { return Term::default() };
+        let mean = expected.max(0.0);
+        let (growth, share) = ((mean / k).ln_1p(), mean / (k + mean));
+        Term { value: k * growth - mean, by_expected: -share * ramp_slope(expected), by_size: growth - share }
+    }
+
+    /// What a count above zero adds to that.
+    pub fn of_returns(self, observed: u32, expected: f64) -> Term {
+        let (n, mean, slope) = (f64::from(observed), expected.max(0.0), ramp_slope(expected));
+        let mut term = Term {
+            value: if observed > 1 { libm::lgamma(n + 1.0) } else { 0.0 } - n * (mean + FLOOR).ln(),
+            by_expected: -n * slope / (mean + FLOOR),
+            by_size: 0.0,
+        };
         if let Some(k) = self.size {
-            let (growth, share) = ((mean / k).ln_1p(), (k + n) / (k + mean));
-            term.value += (k + n) * growth - mean;
-            term.by_expected += (share - 1.0) * ramp_slope(expected);
-            term.by_size = growth - share * mean / k;
-            if observed > 0 {
-                term.value += libm::lgamma(k) - libm::lgamma(k + n) + n * k.ln();
-                term.by_size += gamma::digamma(k) - gamma::digamma(k + n) + n / k;
-            }
-        }
-        if observed > 0 {
-            term.value += libm::lgamma(n + 1.0) - n * (mean + FLOOR).ln();
-            term.by_expected -= n * ramp_slope(expected) / (mean + FLOOR);
+            term.value += n * (k + mean).ln() + libm::lgamma(k) - libm::lgamma(k + n);
+            term.by_expected += n * slope / (k + mean);
+            term.by_size = n / (k + mean) + gamma::digamma(k) - gamma::digamma(k + n);
         }
         term
     }

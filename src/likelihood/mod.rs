@@ -2,6 +2,7 @@
 
 mod cohort;
 mod counts;
+mod gram;
 
 pub use cohort::{Cohort, Negatives, Rates};
 pub use counts::{Counts, Likelihood};

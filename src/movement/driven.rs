@@ -81,18 +81,18 @@ impl Driven {
         flow
     }
 
-    pub fn flows(&self, at: &Coefficients) -> Vec<Flow> {
+    pub fn flows(&self, at: &Coefficients) -> impl Iterator<Item = Flow> {
         let flow = |columns: &Vec<Column>| {
             self.flow(self.channels(columns, self.grid.len(), at), |cell| cell / self.grid.columns)
         };
-        self.design.columns.iter().map(flow).collect()
+        self.design.columns.iter().map(flow)
     }
 
-    /// The change in each of the flows at `at`, for a small change in the coefficients.
-    pub fn push_forward(&self, at: &Coefficients, flows: &[Flow], change: &Coefficients) -> Vec<Option<Flow>> {
+    /// The change in one of the flows at `at`, which is given with its index, for a small change in the coefficients.
+    pub fn push_forward(&self, at: &Coefficients, index: usize, flow: &Flow, change: &Coefficients) -> Option<Flow> {
         let moves = change.levels.iter().chain(&change.weights).any(|&change| change != 0.0);
-        let of_flow = |columns: &[Column], flow: &Flow| {
-            let mut channels = self.zeros(self.grid.len());
+        moves.then(|| {
+            let (columns, mut channels) = (&self.design.columns[index], self.zeros(self.grid.len()));
             self.add_terms(columns, &change.weights, &mut channels);
             self.plan
                 .networks
@@ -103,30 +103,33 @@ impl Driven {
                 channel.iter_mut().zip(&*link.slopes(values)).for_each(|(raw, slope)| *raw = (*raw + as_raw) * slope);
             }
             Flow::from_channels(channels)
-        };
-        self.design.columns.iter().zip(flows).map(|(columns, flow)| moves.then(|| of_flow(columns, flow))).collect()
+        })
     }
 
-    /// The gradient with respect to the coefficients, from that with respect to each of the flows at `at`.
-    pub fn pull_back(&self, at: &Coefficients, flows: &[Flow], by_flows: Vec<Flow>) -> Coefficients {
-        let mut gradient = Coefficients { levels: [0.0; 3], weights: vec![0.0; at.weights.len()] };
-        for ((columns, flow), mut by_flow) in self.design.columns.iter().zip(flows).zip(by_flows) {
-            for ((channel, values), &(link, part)) in
-                by_flow.channels_mut().iter_mut().zip(flow.channels()).zip(&self.plan.links)
-            {
-                let slopes = link.slopes(values);
-                gradient.levels[part as usize] += dot(channel, &slopes) * link.per_level(at.levels[part as usize]);
-                multiply(channel, &slopes);
-            }
-            for &(channel, Term { weight, feature }) in &self.plan.terms {
-                gradient.weights[weight] += dot(&by_flow.channels()[channel], &columns[feature]);
-            }
-            self.plan
-                .networks
-                .iter()
-                .for_each(|network| network.pull_back(columns, &at.weights, by_flow.channels(), &mut gradient.weights));
+    /// Adds to `gradient` what one with respect to a flow at `at`, given with its index, implies for the coefficients.
+    pub fn pull_back(
+        &self,
+        at: &Coefficients,
+        index: usize,
+        flow: &Flow,
+        mut by_flow: Flow,
+        gradient: &mut Coefficients,
+    ) {
+        let columns = &self.design.columns[index];
+        for ((channel, values), &(link, part)) in
+            by_flow.channels_mut().iter_mut().zip(flow.channels()).zip(&self.plan.links)
+        {
+            let slopes = link.slopes(values);
+            gradient.levels[part as usize] += dot(channel, &slopes) * link.per_level(at.levels[part as usize]);
+            multiply(channel, &slopes);
         }
-        gradient
+        for &(channel, Term { weight, feature }) in &self.plan.terms {
+            gradient.weights[weight] += dot(&by_flow.channels()[channel], &columns[feature]);
+        }
+        self.plan
+            .networks
+            .iter()
+            .for_each(|network| network.pull_back(columns, &at.weights, by_flow.channels(), &mut gradient.weights));
     }
 
     fn preference(&self, columns: &[Column], cells: usize, at: &Coefficients) -> Vec<f64> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::f64::consts::FRAC_2_PI;
 
 use super::Output;
-use super::vectors::{exponentiate, slopes_of_arctangent, squash_by_arctangent};
+use super::vectors::{bound_by_arctangent, exponentiate, slopes_of_arctangent};
 
 /// The slope of Adam and Sibert's equation 9, from their Figure 2. Its offset is 0, since a bias does the same.
 const ALPHA: f64 = 0.5;
@@ -32,7 +32,7 @@ impl Link {
                     .iter_mut()
                     .for_each(|raw| *raw *= if output == Output::Linear { FRAC_2_PI * ALPHA } else { ALPHA });
                 if output == Output::Arctangent {
-                    squash_by_arctangent(cells, &mut vec![0.0; cells.len()]);
+                    bound_by_arctangent(cells);
                 }
                 cells.iter_mut().for_each(|unit| *unit = low + (high - low) * (*unit + 1.0) / 2.0);
                 if output == Output::Linear && low == 0.0 {

@@ -1,5 +1,6 @@
 //! From parameters to u, v and D in every cell, and from gradients in every cell back to parameters.
 
+mod blocks;
 mod blueprint;
 mod code;
 mod driven;

@@ -1,7 +1,10 @@
-//! A network with one hidden layer, applied to every cell at once.
+//! A network with one hidden layer, applied to a block of cells at a time, so that all its layers stay in the nearest cache.
 
+use fearless_simd::{Level, dispatch};
+
+use super::blocks::{Block, add_products, mix};
 use super::features::Column;
-use super::vectors::{add_scaled, dot, multiply, squash, squash_by_arctangent};
+use super::vectors::{squash, squash_by_arctangent};
 
 /// Its weights run: each unit's inputs, each unit's bias, each output's units, and any output biases.
 #[derive(Clone)]
@@ -18,8 +21,19 @@ pub struct Network {
     pub is_papers: bool,
 }
 
-/// A unit's value and slope in every cell.
-struct Unit(Vec<f64>, Vec<f64>);
+/// The weights of some units as two matrices, a row for each unit and a row for each output. Each row ends with a bias.
+struct Dense {
+    incoming: Vec<f64>,
+    outgoing: Vec<f64>,
+}
+
+/// In one block of cells. The inputs and the units each end with ones, for the biases.
+struct Layers {
+    inputs: Vec<Block>,
+    units: Vec<Block>,
+    slopes: Vec<Block>,
+    outputs: Vec<Block>,
+}
 
 impl Network {
     fn input_weight(&self, unit: usize, input: usize) -> usize {
@@ -40,83 +54,130 @@ impl Network {
         self.has_output_biases.then(|| self.bias(self.hidden) + self.outputs.len() * self.hidden + output)
     }
 
-    /// What a unit takes in.
-    fn weigh(&self, unit: usize, columns: &[Column], weights: &[f64], sum: &mut [f64]) {
-        sum.fill(weights[self.bias(unit)]);
-        for (i, &feature) in self.inputs.iter().enumerate() {
-            add_scaled(sum, weights[self.input_weight(unit, i)], &columns[feature]);
+    /// Its inputs' weights, and then its bias.
+    fn incoming(&self, unit: usize) -> impl Iterator<Item = usize> {
+        (self.input_weight(unit, 0)..self.input_weight(unit + 1, 0)).chain([self.bias(unit)])
+    }
+
+    fn dense(&self, weights: &[f64], units: &[usize]) -> Dense {
+        let row = |k| {
+            let of_units = units.iter().map(move |&unit| weights[self.output_weights(k, unit)].iter().sum());
+            of_units.chain([self.output_bias(k).map_or(0.0, |bias| weights[bias])])
+        };
+        Dense {
+            incoming: units.iter().flat_map(|&unit| self.incoming(unit)).map(|weight| weights[weight]).collect(),
+            outgoing: (0..self.outputs.len()).flat_map(row).collect(),
         }
     }
 
-    fn activate(&self, unit: usize, columns: &[Column], weights: &[f64], Unit(values, slopes): &mut Unit) {
-        self.weigh(unit, columns, weights, values);
-        if self.is_papers { squash_by_arctangent(values, slopes) } else { squash(values, slopes) }
-    }
-
-    fn add_unit(&self, unit: usize, weights: &[f64], values: &[f64], channels: &mut [Vec<f64>]) {
-        for (k, &channel) in self.outputs.iter().enumerate() {
-            add_scaled(&mut channels[channel], weights[self.output_weights(k, unit)].iter().sum(), values);
+    fn layers(&self, units: usize) -> Layers {
+        let ones = |count| vec![Block::ONES; count];
+        Layers {
+            inputs: ones(self.inputs.len() + 1),
+            units: ones(units + 1),
+            slopes: ones(units),
+            outputs: ones(self.outputs.len()),
         }
     }
 
-    fn add_biases(&self, weights: &[f64], channels: &mut [Vec<f64>]) {
-        for (bias, &channel) in
-            self.outputs.iter().enumerate().filter_map(|(k, channel)| Some((self.output_bias(k)?, channel)))
-        {
-            channels[channel].iter_mut().for_each(|raw| *raw += weights[bias]);
+    /// Sets all but the outputs, for the block that starts at a cell.
+    #[inline(always)]
+    fn activate(
+        &self,
+        dense: &Dense,
+        columns: &[Column],
+        cell: usize,
+        Layers { inputs, units, slopes, .. }: &mut Layers,
+    ) {
+        for (input, &feature) in inputs.iter_mut().zip(&self.inputs) {
+            input.take(&columns[feature][cell..]);
+        }
+        mix(&dense.incoming, inputs, &mut units[..slopes.len()]);
+        for (unit, slope) in units.iter_mut().zip(slopes) {
+            if self.is_papers {
+                squash_by_arctangent(&mut unit.0, &mut slope.0)
+            } else {
+                squash(&mut unit.0, &mut slope.0)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_to(&self, outputs: &[Block], cell: usize, channels: &mut [Vec<f64>]) {
+        for (output, &channel) in outputs.iter().zip(&self.outputs) {
+            output.add_to(&mut channels[channel][cell..]);
         }
     }
 
     pub fn add_outputs(&self, columns: &[Column], weights: &[f64], channels: &mut [Vec<f64>]) {
-        let mut state = Unit(vec![0.0; channels[0].len()], vec![0.0; channels[0].len()]);
-        for unit in 0..self.hidden {
-            self.activate(unit, columns, weights, &mut state);
-            self.add_unit(unit, weights, &state.0, channels);
-        }
-        self.add_biases(weights, channels);
+        let (dense, mut layers) = (self.dense(weights, &Vec::from_iter(0..self.hidden)), self.layers(self.hidden));
+        dispatch!(Level::new(), _ => {
+            for cell in (0..channels[0].len()).step_by(Block::CELLS) {
+                self.activate(&dense, columns, cell, &mut layers);
+                mix(&dense.outgoing, &layers.units, &mut layers.outputs);
+                self.add_to(&layers.outputs, cell, channels);
+            }
+        });
     }
 
     /// Adds the change in the outputs for a small change in the weights.
     pub fn push_forward(&self, columns: &[Column], weights: &[f64], change: &[f64], channels: &mut [Vec<f64>]) {
-        let (mut state, mut moved) =
-            (Unit(vec![0.0; channels[0].len()], vec![0.0; channels[0].len()]), vec![0.0; channels[0].len()]);
-        for unit in 0..self.hidden {
+        let is_changed = |&unit: &usize| {
             let outgoing = (0..self.outputs.len()).flat_map(|k| self.output_weights(k, unit));
-            let mut own =
-                (0..self.inputs.len()).map(|i| self.input_weight(unit, i)).chain([self.bias(unit)]).chain(outgoing);
-            if own.any(|weight| change[weight] != 0.0) {
-                self.activate(unit, columns, weights, &mut state);
-                self.weigh(unit, columns, change, &mut moved);
-                multiply(&mut moved, &state.1);
-                self.add_unit(unit, change, &state.0, channels);
-                self.add_unit(unit, weights, &moved, channels);
-            }
+            self.incoming(unit).chain(outgoing).any(|weight| change[weight] != 0.0)
+        };
+        let units: Vec<usize> = (0..self.hidden).filter(is_changed).collect();
+        let (dense, change, mut layers) =
+            (self.dense(weights, &units), self.dense(change, &units), self.layers(units.len()));
+        if units.is_empty() && change.outgoing.iter().all(|&bias| bias == 0.0) {
+            return;
         }
-        self.add_biases(change, channels);
+        let mut moved = vec![Block::ZEROS; units.len() + 1];
+        dispatch!(Level::new(), _ => {
+            for cell in (0..channels[0].len()).step_by(Block::CELLS) {
+                self.activate(&dense, columns, cell, &mut layers);
+                mix(&change.incoming, &layers.inputs, &mut moved[..units.len()]);
+                for (moved, slope) in moved.iter_mut().zip(&layers.slopes) {
+                    moved.multiply(slope);
+                }
+                for (weights, units) in [(&dense.outgoing, &moved), (&change.outgoing, &layers.units)] {
+                    mix(weights, units, &mut layers.outputs);
+                    self.add_to(&layers.outputs, cell, channels);
+                }
+            }
+        });
     }
 
     /// Adds what a gradient with respect to the outputs implies for the weights.
     pub fn pull_back(&self, columns: &[Column], weights: &[f64], by_channels: &[Vec<f64>], gradient: &mut [f64]) {
-        let cells = by_channels[0].len();
-        let (mut state, mut by_unit) = (Unit(vec![0.0; cells], vec![0.0; cells]), vec![0.0; cells]);
-        for unit in 0..self.hidden {
-            self.activate(unit, columns, weights, &mut state);
-            by_unit.fill(0.0);
-            for (k, &channel) in self.outputs.iter().enumerate() {
-                let by_weight = dot(&by_channels[channel], &state.0);
-                gradient[self.output_weights(k, unit)].iter_mut().for_each(|by| *by += by_weight);
-                add_scaled(&mut by_unit, weights[self.output_weights(k, unit)].iter().sum(), &by_channels[channel]);
+        let (dense, mut layers) = (self.dense(weights, &Vec::from_iter(0..self.hidden)), self.layers(self.hidden));
+        let of_unit = |unit| dense.outgoing.iter().copied().skip(unit).step_by(self.hidden + 1);
+        let (backwards, mut by_units) =
+            (Vec::from_iter((0..self.hidden).flat_map(of_unit)), vec![Block::ZEROS; self.hidden]);
+        let [mut by_incoming, mut by_outgoing] =
+            [&dense.incoming, &dense.outgoing].map(|all| vec![[0.0; 8]; all.len()]);
+        dispatch!(Level::new(), _ => {
+            for cell in (0..by_channels[0].len()).step_by(Block::CELLS) {
+                self.activate(&dense, columns, cell, &mut layers);
+                for (by_output, &channel) in layers.outputs.iter_mut().zip(&self.outputs) {
+                    by_output.take(&by_channels[channel][cell..]);
+                }
+                add_products(&layers.outputs, &layers.units, &mut by_outgoing);
+                mix(&backwards, &layers.outputs, &mut by_units);
+                for (by_unit, slope) in by_units.iter_mut().zip(&layers.slopes) {
+                    by_unit.multiply(slope);
+                }
+                add_products(&by_units, &layers.inputs, &mut by_incoming);
             }
-            gradient[self.bias(unit)] += dot(&by_unit, &state.1);
-            multiply(&mut by_unit, &state.1);
-            for (i, &feature) in self.inputs.iter().enumerate() {
-                gradient[self.input_weight(unit, i)] += dot(&by_unit, &columns[feature]);
+        });
+        let total = |lanes: &[f64; 8]| lanes.iter().sum::<f64>();
+        let incoming = (0..self.hidden).flat_map(|unit| self.incoming(unit));
+        incoming.zip(&by_incoming).for_each(|(weight, by)| gradient[weight] += total(by));
+        for (k, row) in by_outgoing.chunks(self.hidden + 1).enumerate() {
+            for (unit, by) in row[..self.hidden].iter().enumerate() {
+                gradient[self.output_weights(k, unit)].iter_mut().for_each(|sum| *sum += total(by));
             }
-        }
-        for (bias, &channel) in
-            self.outputs.iter().enumerate().filter_map(|(k, channel)| Some((self.output_bias(k)?, channel)))
-        {
-            gradient[bias] += by_channels[channel].iter().sum::<f64>();
+            self.output_bias(k).into_iter().for_each(|bias| gradient[bias] += total(&row[self.hidden]));
         }
     }
 }

@@ -3,6 +3,7 @@
 use crate::ocean::{Cell, Component, Domain, Flow};
 
 /// A patch is one region in one season. Patches run by season, and by region within a season.
+#[derive(Clone)]
 pub struct Patchwork {
     cells: usize,
     /// By region, in order of number.
@@ -24,16 +25,17 @@ impl Patchwork {
         patches.chunks(self.regions.len()).map(|season| self.flow(season)).collect()
     }
 
-    /// The change in each season's flow for a change in the patches, or none where the season has none.
-    pub fn push_forward(&self, changes: &[[f64; 3]]) -> Vec<Option<Flow>> {
-        let changed = |season: &[[f64; 3]]| season.as_flattened().iter().any(|&change| change != 0.0);
-        changes.chunks(self.regions.len()).map(|season| changed(season).then(|| self.flow(season))).collect()
+    /// The change in a season's flow for a change in the patches, if it has any.
+    pub fn push_forward(&self, changes: &[[f64; 3]], season: usize) -> Option<Flow> {
+        let own = changes.chunks(self.regions.len()).nth(season)?;
+        own.as_flattened().iter().any(|&change| change != 0.0).then(|| self.flow(own))
     }
 
-    /// The gradient with respect to each patch, from that with respect to each season's flow.
-    pub fn pull_back(&self, by_flows: &[Flow]) -> Vec<[f64; 3]> {
-        let sum = |flow: &Flow, cells: &[Cell]| Component::ALL.map(|part| cells.iter().map(|c| flow[part][c.0]).sum());
-        by_flows.iter().flat_map(|flow| self.regions.iter().map(move |cells| sum(flow, cells))).collect()
+    /// Sets the gradient with respect to a season's patches, among all of them, from that with respect to its flow.
+    pub fn pull_back(&self, season: usize, by_flow: &Flow, by_patches: &mut [[f64; 3]]) {
+        for (cells, by_patch) in self.regions.iter().zip(&mut by_patches[season * self.regions.len()..]) {
+            *by_patch = Component::ALL.map(|part| cells.iter().map(|cell| by_flow[part][cell.0]).sum());
+        }
     }
 
     fn flow(&self, season: &[[f64; 3]]) -> Flow {

@@ -30,13 +30,12 @@ pub fn multiply(product: &mut [f64], by: &[f64]) {
 }
 
 /// Turns each x into x/√(1 + x²), which has the shape of tanh at a tenth of its cost, and gives its slope.
+#[inline(always)]
 pub fn squash(x: &mut [f64], slopes: &mut [f64]) {
-    dispatch!(Level::new(), _ => {
-        for (x, slope) in x.iter_mut().zip(slopes) {
-            let inverse = 1.0 / (1.0 + *x * *x).sqrt();
-            (*x, *slope) = (*x * inverse, inverse * inverse * inverse);
-        }
-    });
+    for (x, slope) in x.iter_mut().zip(slopes) {
+        let inverse = 1.0 / (1.0 + *x * *x).sqrt();
+        (*x, *slope) = (*x * inverse, inverse * inverse * inverse);
+    }
 }
 
 /// The sum of `terms[i]` times the i-th power of `x`.
@@ -71,10 +70,18 @@ fn arctangent(x: f64) -> f64 {
 }
 
 /// Turns each x into 2 atan(x)/π, Adam and Sibert's equation 8, and gives its slope.
+#[inline(always)]
 pub fn squash_by_arctangent(x: &mut [f64], slopes: &mut [f64]) {
+    for (x, slope) in x.iter_mut().zip(slopes) {
+        (*x, *slope) = (FRAC_2_PI * arctangent(*x), FRAC_2_PI / (1.0 + *x * *x));
+    }
+}
+
+/// The same without its slope.
+pub fn bound_by_arctangent(x: &mut [f64]) {
     dispatch!(Level::new(), _ => {
-        for (x, slope) in x.iter_mut().zip(slopes) {
-            (*x, *slope) = (FRAC_2_PI * arctangent(*x), FRAC_2_PI / (1.0 + *x * *x));
+        for x in x {
+            *x = FRAC_2_PI * arctangent(*x);
         }
     });
 }

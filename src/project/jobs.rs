@@ -5,7 +5,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Edit, FitNumber, Project, StoredFit, Study, source};
-use crate::analysis::{self, Correlations, Key, Layout, Model, Parameters, Prediction, Quantity, Setup, Watch};
+use crate::analysis::{
+    self, Correlations, HeldOut, Key, Layout, Model, Parameters, Prediction, Quantity, Setup, Watch,
+};
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem, Result};
 use crate::data::Survey;
@@ -83,6 +85,11 @@ fn with_survey(study: &Study, number: FitNumber) -> Result<(&StoredFit, Arc<Surv
 pub fn cross_validate(study: &Study, number: FitNumber, folds: usize, watch: Watch) -> Result<Option<Edit>> {
     let (stored, survey) = with_survey(study, number)?;
     Ok(analysis::cross_validate(&stored.setup, &survey, folds, watch)?.map(|score| Edit::Score(number, score)))
+}
+
+/// The same for the project's own model, which need not wait for its fit.
+pub fn score(study: &Study, folds: usize, watch: Watch) -> Result<Option<HeldOut>> {
+    analysis::cross_validate(&study.project.setup, &*study.driven_survey()?, folds, watch)
 }
 
 /// Returns none if it is stopped.

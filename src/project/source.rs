@@ -70,12 +70,11 @@ pub fn fingerprint_of_counts(survey: &Survey, grid: &Grid) -> String {
         let (Extent { west, east, south, north }, month) = (grid.bounds(cell), survey.period.month(month));
         [west.rem_euclid(360.0), east - west, south, north, month.year().into(), month.of_year().into()]
     };
-    let releases = survey.releases.iter().flat_map(|r| place(r.month, r.cell).into_iter().chain([r.tags]));
-    let counts = survey
-        .fishing
-        .iter()
-        .flat_map(|f| place(f.month, f.cell).into_iter().chain([f.fleet.0 as f64, f.effort, f.returns.into()]));
-    sha256(&releases.chain(counts).flat_map(f64::to_le_bytes).collect::<Vec<_>>())
+    let mut bytes = Vec::<[u8; 8]>::new();
+    let mut add = |place: [f64; 6], values: &[f64]| bytes.extend(place.iter().chain(values).map(|x| x.to_le_bytes()));
+    survey.releases.iter().for_each(|r| add(place(r.month, r.cell), &[r.tags]));
+    survey.fishing.iter().for_each(|f| add(place(f.month, f.cell), &[f.fleet.0 as f64, f.effort, f.returns.into()]));
+    sha256(bytes.as_flattened())
 }
 
 /// Reads every source through `fetch`, and brings its checksum up to date.

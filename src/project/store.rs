@@ -38,6 +38,10 @@ pub fn parse(text: &Text) -> Result<Project> {
 pub fn to_text(project: &Project, folder: &Path) -> Result<String> {
     let mut stored = project.clone();
     stored.paths_mut().for_each(|path| *path = relative(path, folder));
+    // The next fit most likely starts from the one that the parameters came from.
+    for fit in stored.fits.iter_mut().filter(|fit| Some(fit.number) != project.based_on) {
+        std::sync::Arc::make_mut(fit).fit.learnt = Default::default();
+    }
     let style = ron::ser::PrettyConfig::new().indentor("  ").new_line("\n").extensions(Extensions::IMPLICIT_SOME);
     let text = ron::ser::to_string_pretty(&stored, style).map_err(|error| {
         Problem::new(format!("the project cannot be written: {error}"), "Give its files plainer names")

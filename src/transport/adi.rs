@@ -6,18 +6,24 @@
 //!
 //! The trace holds P and N'.
 
+use super::factors::Factors;
 use super::month::{Change, Conditions, Gradients, Stepper, Trace, Work};
+use super::sheet::Sheet;
 
 pub struct Adi;
 
 /// Z changes every month, and the east-west factors with it.
-fn factorise(month: &Conditions, work: &mut Work) {
-    let z = &mut work.second.x;
-    z.fill(month.unfished.z);
-    for (site, decay) in month.sites.iter().zip(month.decay) {
-        z[site.x] = decay.z;
-    }
-    work.factors.set(month.h / 2.0, &month.operators.x.matrix, Some(z));
+fn factorise<'a>(month: &Conditions, factors: &'a mut Option<Factors>, z: &mut Sheet) -> &'a Factors {
+    z.fill(month.natural);
+    month.sites.slots.x.iter().zip(month.fishing).for_each(|(&site, fishing)| z[site] += fishing);
+    let factors = factors.get_or_insert_with(|| Factors::zero(z.shape, false));
+    factors.set(month.h / 2.0, month.operators.x.matrix(), Some(z));
+    factors
+}
+
+/// The tags before sub-step `k`.
+pub fn before<'a>(month: &Conditions<'a>, trace: &'a Trace, k: usize) -> &'a Sheet {
+    k.checked_sub(1).map_or(month.start, |previous| &trace[previous].y)
 }
 
 impl Stepper for Adi {
@@ -25,78 +31,90 @@ impl Stepper for Adi {
         h / 2.0
     }
 
-    fn forward(&self, month: &Conditions, trace: &mut Trace, work: &mut Work, seen: &mut [f64]) {
-        factorise(month, work);
-        let (a, tags, right, north) = (month.h / 2.0, &mut work.field, &mut work.first, &month.operators.y);
-        for solved in &mut trace.solves {
+    fn forward(&self, month: &Conditions, trace: &mut Trace, end: &mut Sheet, work: &mut Work, seen: &mut [f64]) {
+        let (a, right, north) = (month.h / 2.0, &mut work.first, &month.operators.y);
+        let east = factorise(month, &mut work.factors, &mut work.second.x);
+        let mut tags = month.start;
+        for solved in trace {
             right.y.copy_from(tags);
-            north.matrix.apply(-a, tags, &mut right.y);
-            right.x.transpose_from(&right.y);
-            solved.x.copy_from(&right.x);
-            work.factors.solve(None, &mut solved.x);
-            for (site, seen) in month.sites.iter().zip(&mut *seen) {
-                *seen += month.moved * solved.x[site.x];
+            north.matrix().apply(-a, tags, &mut right.y);
+            east.solve(&right.y, None, &mut solved.x, None);
+            for (&site, seen) in month.sites.slots.x.iter().zip(&mut *seen) {
+                *seen += month.moved * solved.x[site];
             }
+            right.x.transpose_from(&right.y);
             right.x.combine(-1.0, 2.0, &solved.x);
-            north.factors.solve(Some(&right.x), tags);
-            solved.y.copy_from(tags);
+            north.factors.solve(&right.x, None, &mut solved.y, None);
+            tags = &solved.y;
         }
+        end.set_scaled(1.0, tags);
     }
 
-    fn backward(&self, month: &Conditions, trace: &Trace, work: &mut Work, by_seen: &[f64], gradients: Gradients) {
-        factorise(month, work);
-        let (a, by_tags, north) = (month.h / 2.0, &mut work.field, &month.operators.y);
-        let (by_right, by_half) = (&mut work.first, &mut work.second.x);
-        for (k, solved) in trace.solves.iter().enumerate().rev() {
-            north.factors.solve_adjoint(None, by_tags, &solved.y, &mut gradients.matrices.y);
-            by_right.x.transpose_from(by_tags);
-            by_half.copy_from(&by_right.x);
-            by_half.combine(1.0, 1.0, &by_right.x);
-            for (site, by_seen) in month.sites.iter().zip(by_seen) {
-                by_half[site.x] += month.moved * by_seen;
+    fn backward(
+        &self,
+        month: &Conditions,
+        trace: &Trace,
+        by: &mut Sheet,
+        work: &mut Work,
+        by_seen: &[f64],
+        gradients: Gradients,
+    ) {
+        let (a, by_right, by_half, north) = (month.h / 2.0, &mut work.first, &mut work.second.x, &month.operators.y);
+        let east = factorise(month, &mut work.factors, by_half);
+        by.scale(1.0);
+        for (k, solved) in trace.iter().enumerate().rev() {
+            north.factors.solve_adjoint(by, &solved.y, &mut gradients.matrices.y, &mut by_right.x, None);
+            by_half.set_scaled(2.0, &by_right.x);
+            for (&site, by_seen) in month.sites.slots.x.iter().zip(by_seen) {
+                by_half[site] += month.moved * by_seen;
             }
-            work.factors.solve_adjoint(None, by_half, &solved.x, &mut gradients.matrices.x);
+            east.solve_adjoint(by_half, &solved.x, &mut gradients.matrices.x, by, None);
+            by_half.transpose_from(by);
             *gradients.natural -= a * by_half.dot(&solved.x);
-            for (site, by_fishing) in month.sites.iter().zip(&mut *gradients.fishing) {
-                *by_fishing -= a * by_half[site.x] * solved.x[site.x];
+            for (&site, by_fishing) in month.sites.slots.x.iter().zip(&mut *gradients.fishing) {
+                *by_fishing -= a * by_half[site] * solved.x[site];
             }
             by_right.x.combine(-1.0, 1.0, by_half);
             by_right.y.transpose_from(&by_right.x);
-            gradients.matrices.y.add_outer(-a, &by_right.y, trace.before(k));
-            by_tags.copy_from(&by_right.y);
-            north.matrix.apply_transposed(-a, &by_right.y, by_tags);
+            gradients.matrices.y.add_outer(&by_right.y, before(month, trace, k));
+            by.copy_from(&by_right.y);
+            north.matrix().apply_transposed(-a, &by_right.y, by);
         }
     }
 
-    fn tangent(&self, month: &Conditions, trace: &Trace, work: &mut Work, change: Change, seen: &mut [f64]) {
-        factorise(month, work);
-        let (a, tags, north) = (month.h / 2.0, &mut work.field, &month.operators.y);
-        let (right, half) = (&mut work.first, &mut work.second.x);
-        for (k, solved) in trace.solves.iter().enumerate() {
+    fn tangent(
+        &self,
+        month: &Conditions,
+        trace: &Trace,
+        tags: &mut Sheet,
+        work: &mut Work,
+        change: Change,
+        seen: &mut [f64],
+    ) {
+        let (a, right, half, north) = (month.h / 2.0, &mut work.first, &mut work.second.x, &month.operators.y);
+        let east = factorise(month, &mut work.factors, half);
+        for (k, solved) in trace.iter().enumerate() {
             right.y.copy_from(tags);
-            north.matrix.apply(-a, tags, &mut right.y);
-            if let Some(matrices) = change.matrices {
-                matrices.y.apply(-a, trace.before(k), &mut right.y);
+            north.matrix().apply(-a, tags, &mut right.y);
+            if let Some(change) = &change.matrices.y {
+                change.matrix.apply(-a, before(month, trace, k), &mut right.y);
             }
             right.x.transpose_from(&right.y);
-            half.copy_from(&right.x);
-            if let Some(matrices) = change.matrices {
-                matrices.x.apply(-a, &solved.x, half);
+            if change.natural != 0.0 {
+                tags.transpose_from(&solved.x);
+                right.y.combine(1.0, -a * change.natural, tags);
             }
-            half.combine(1.0, -a * change.natural, &solved.x);
-            for (site, fishing) in month.sites.iter().zip(change.fishing) {
-                half[site.x] -= a * fishing * solved.x[site.x];
+            for ((&across, &along), fishing) in month.sites.slots.y.iter().zip(&month.sites.slots.x).zip(change.fishing)
+            {
+                right.y[across] -= a * fishing * solved.x[along];
             }
-            work.factors.solve(None, half);
-            for (site, seen) in month.sites.iter().zip(&mut *seen) {
-                *seen += month.moved * half[site.x];
+            east.solve(&right.y, change.matrices.x.as_ref().zip(Some(&solved.x)), half, None);
+            for (&site, seen) in month.sites.slots.x.iter().zip(&mut *seen) {
+                *seen += month.moved * half[site];
             }
             right.x.combine(-1.0, 2.0, half);
-            tags.transpose_from(&right.x);
-            if let Some(matrices) = change.matrices {
-                matrices.y.apply(-a, &solved.y, tags);
-            }
-            north.factors.solve(None, tags);
+            north.factors.solve(&right.x, change.matrices.y.as_ref().zip(Some(&solved.y)), tags, None);
         }
+        tags.scale(1.0);
     }
 }

@@ -1,8 +1,8 @@
 //! The faces along one direction of the grid, and how their rates enter its matrix.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
-use super::sheet::{Shape, Sheet, Slot};
+use super::sheet::{LANES, Shape, Sheet, Slot, load, store, transposed};
 use crate::ocean::{Cell, Component, Domain, Edge};
 
 #[derive(Clone, Copy)]
@@ -13,6 +13,7 @@ pub enum Band {
 }
 
 /// A face on an edge that is not closed. The cell outside moves as the cell inside does.
+#[derive(Clone)]
 pub struct Outlet {
     pub slot: Slot,
     pub closeness: f64,
@@ -21,6 +22,7 @@ pub struct Outlet {
 }
 
 /// A sheet of faces holds at each cell the face after it.
+#[derive(Clone)]
 pub struct Axis {
     pub shape: Shape,
     pub velocity: Component,
@@ -90,6 +92,53 @@ impl Axis {
             }
             self.outlets.push(Outlet { slot, closeness: 1.0 / dx, terms });
         }
+    }
+
+    /// The cells in a row of the grid, and the place in a sheet of each tile in a band of eight rows.
+    fn band(&self, band: usize) -> (usize, impl Iterator<Item = usize> + use<>) {
+        let Shape { strips, length, .. } = self.shape;
+        let along = self.shape.tiles();
+        match self.velocity {
+            Component::U => (length, (band * along..).step_by(1).take(along)),
+            _ => (self.slots.len() / length, (band..).step_by(along).take(strips)),
+        }
+    }
+
+    /// Lays out a list by cell.
+    pub fn take(&self, by_cell: &[f64], sheet: &mut Sheet) {
+        let (columns, tiles) = (self.band(0).0, sheet.tiles_mut());
+        dispatch!(self.shape.level, simd => {
+            for (band, cells) in by_cell.chunks(LANES * columns).enumerate() {
+                for (i, at) in self.band(band).1.enumerate() {
+                    let mut rows = [f64x8::splat(simd, 0.0); LANES];
+                    for (k, row) in rows.iter_mut().enumerate() {
+                        let rest = cells.get(k * columns + i * LANES..(k + 1) * columns).unwrap_or_default();
+                        let whole = rest.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|lane| *rest.get(lane).unwrap_or(&0.0)));
+                        *row = f64x8::load_array(simd, whole);
+                    }
+                    store(if self.velocity == Component::U { transposed(rows) } else { rows }, &mut tiles[at]);
+                }
+            }
+        });
+    }
+
+    /// Adds a sheet to a list by cell.
+    pub fn add(&self, sheet: &Sheet, by_cell: &mut [f64]) {
+        let columns = self.band(0).0;
+        dispatch!(self.shape.level, simd => {
+            for (band, cells) in by_cell.chunks_mut(LANES * columns).enumerate() {
+                for (i, at) in self.band(band).1.enumerate() {
+                    let rows = load(simd, &sheet.tiles()[at]);
+                    for (k, row) in (if self.velocity == Component::U { transposed(rows) } else { rows }).into_iter().enumerate() {
+                        let rest = cells.get_mut(k * columns + i * LANES..(k + 1) * columns).unwrap_or_default();
+                        match rest.first_chunk_mut() {
+                            Some(sums) => *sums = (f64x8::load_array(simd, *sums) + row).to_array(),
+                            None => rest.iter_mut().zip(row.to_array()).for_each(|(sum, value)| *sum += value),
+                        }
+                    }
+                }
+            }
+        });
     }
 
     pub fn slot(&self, cell: Cell) -> Slot {

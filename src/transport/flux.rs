@@ -16,24 +16,28 @@ pub enum Law {
 }
 
 /// A rate per month, with its derivatives: by cell, before the face and after it, and by value.
-#[derive(Clone, Copy, Default)]
-pub struct Rate<T = Lanes> {
+#[derive(Clone, Copy)]
+pub struct Rate<T> {
     pub value: T,
     pub by: [[T; 2]; 2],
 }
 
-/// `ahead` and `back` at the face after each cell of a strip. `closeness` is 1/dx, per nautical mile, or 0 where there is no
+/// `ahead` and `back` at the face after the i-th cell of a strip. `closeness` is 1/dx, per nautical mile, or 0 where there is no
 /// face. The last cell is its own neighbour.
-pub fn rates(level: Level, law: Law, closeness: &[Lanes], [first, second]: [&[Lanes]; 2], faces: &mut [[Rate; 2]]) {
+#[inline(always)]
+pub fn rates<S: Simd>(simd: S, law: Law, [closeness, first, second]: [&[Lanes]; 3], i: usize) -> [Rate<f64x8<S>>; 2] {
+    let next = (i + 1).min(first.len() - 1);
+    let sides = [[first[i].load(simd), second[i].load(simd)], [first[next].load(simd), second[next].load(simd)]];
+    at_face(simd, law, closeness[i].load(simd), sides)
+}
+
+/// The same where both cells are alike, as on an edge, each with its slopes by their two values.
+pub fn rates_alike(level: Level, law: Law, closeness: f64, [first, second]: [f64; 2]) -> [(f64, [f64; 2]); 2] {
     dispatch!(level, simd => {
-        for (i, face) in faces.iter_mut().enumerate() {
-            let next = (i + 1).min(first.len() - 1);
-            let sides = [[first[i].load(simd), second[i].load(simd)], [first[next].load(simd), second[next].load(simd)]];
-            for (rate, Rate { value, by: [[a, b], [c, d]] }) in face.iter_mut().zip(at_face(simd, law, closeness[i].load(simd), sides)) {
-                *rate = Rate { value: value.into(), by: [[a.into(), b.into()], [c.into(), d.into()]] };
-            }
-        }
-    });
+        let side = [f64x8::splat(simd, first), f64x8::splat(simd, second)];
+        let rates = at_face(simd, law, f64x8::splat(simd, closeness), [side; 2]);
+        rates.map(|Rate { value, by }| (value[0], [0, 1].map(|k| by[0][k][0] + by[1][k][0])))
+    })
 }
 
 #[inline(always)]
@@ -126,11 +130,8 @@ mod tests {
 
     /// Ahead and back, each with its slopes by w and by k, where a cell is a nautical mile wide.
     fn fitted(w: f64, k: f64) -> [[f64; 3]; 2] {
-        let ([closeness, u, d], mut faces) =
-            ([1.0, w / DAYS_PER_MONTH, k].map(|value| [Lanes::splat(value)]), [Default::default()]);
-        rates(Level::new(), Law::Flow(Advection::Fitted), &closeness, [&u, &d], &mut faces);
-        faces[0]
-            .map(|Rate { value, by }| [value.first(), by[0][0].first() * 2.0 / DAYS_PER_MONTH, by[0][1].first() * 2.0])
+        let rates = rates_alike(Level::new(), Law::Flow(Advection::Fitted), 1.0, [w / DAYS_PER_MONTH, k]);
+        rates.map(|(value, [by_u, by_d])| [value, by_u / DAYS_PER_MONTH, by_d])
     }
 
     #[test]

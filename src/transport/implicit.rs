@@ -1,15 +1,19 @@
 //! Backward Euler, split by direction: solve (1 + h Lx), then (1 + h Ly), then multiply by exp(-Z h).
+//!
+//! Natural mortality is the same everywhere, so it commutes with movement and is taken once, at the end of the month. The
+//! trace is of tags that only fishing kills, and nothing but the sites is touched between solves.
 
-use super::month::{Change, Conditions, Gradients, Stepper, Trace, Work};
-use super::sheet::Sheet;
+use fearless_simd::{dispatch, f64x8, prelude::*};
+
+use super::month::{Change, Conditions, Gradients, Pair, Stepper, Trace, Work};
+use super::sheet::{Lanes, Sheet};
+use super::sites::Sites;
 
 pub struct Implicit;
 
-fn set_survival(month: &Conditions, survival: &mut Sheet) {
-    survival.fill(month.unfished.survival);
-    for (site, decay) in month.sites.iter().zip(month.decay) {
-        survival[site.y] = decay.survival;
-    }
+/// The share that natural mortality leaves after so many sub-steps.
+pub fn alive(month: &Conditions, substeps: usize) -> f64 {
+    (-month.natural * month.h * substeps as f64).exp()
 }
 
 impl Stepper for Implicit {
@@ -17,58 +21,132 @@ impl Stepper for Implicit {
         h
     }
 
-    fn forward(&self, month: &Conditions, trace: &mut Trace, work: &mut Work, seen: &mut [f64]) {
-        let (tags, survival) = (&mut work.field, &mut work.second.y);
-        set_survival(month, survival);
-        for moved in &mut trace.solves {
-            month.operators.x.factors.solve(Some(tags), &mut moved.x);
-            month.operators.y.factors.solve(Some(&moved.x), &mut moved.y);
-            for (site, seen) in month.sites.iter().zip(&mut *seen) {
-                *seen += month.moved * moved.y[site.y];
+    fn forward(&self, month: &Conditions, trace: &mut Trace, end: &mut Sheet, work: &mut Work, seen: &mut [f64]) {
+        let (sites, [sums, held], substeps) = (month.sites, &mut work.lists, trace.len());
+        [&mut *sums, held].into_iter().for_each(|list| sites.spread(&[], list));
+        let Pair { x, y } = &mut trace[0];
+        month.operators.x.factors.solve(month.start, None, x, Some(y));
+        for k in 0..substeps {
+            let ([moved], later) = trace[k..].split_first_chunk_mut().expect("k is a sub-step");
+            month.operators.y.factors.solve(
+                &moved.x,
+                None,
+                &mut moved.y,
+                Some(later.first().map_or(end, |next| &next.x)),
+            );
+            // Fishing acts in place, and is undone once the survivors have moved on.
+            fish(sites, alive(month, k), &mut moved.y, sums, Some(held));
+            match later.first_mut() {
+                Some(next) => month.operators.x.factors.solve(&moved.y, None, &mut next.x, Some(&next.y)),
+                None => end.set_scaled(alive(month, substeps), &moved.y),
             }
-            tags.set_product(&moved.y, survival);
-        }
-    }
-
-    fn backward(&self, month: &Conditions, trace: &Trace, work: &mut Work, by_seen: &[f64], gradients: Gradients) {
-        let (by_y, by_x, survival) = (&mut work.field, &mut work.first.x, &mut work.second.y);
-        set_survival(month, survival);
-        for moved in trace.solves.iter().rev() {
-            *gradients.natural -= month.h * by_y.scale_and_dot(survival, &moved.y);
-            for ((site, by_seen), by_fishing) in month.sites.iter().zip(by_seen).zip(&mut *gradients.fishing) {
-                *by_fishing -= month.h * by_y[site.y] * moved.y[site.y];
-                by_y[site.y] += month.moved * by_seen;
-            }
-            month.operators.y.factors.solve_adjoint(None, by_y, &moved.y, &mut gradients.matrices.y);
-            month.operators.x.factors.solve_adjoint(Some(by_y), by_x, &moved.x, &mut gradients.matrices.x);
-            by_y.transpose_from(by_x);
-        }
-    }
-
-    fn tangent(&self, month: &Conditions, trace: &Trace, work: &mut Work, change: Change, seen: &mut [f64]) {
-        let (tags, d, survival) = (&mut work.field, &mut work.first, &mut work.second.y);
-        set_survival(month, survival);
-        for moved in &trace.solves {
-            d.x.transpose_from(tags);
-            if let Some(matrices) = change.matrices {
-                matrices.x.apply(-month.h, &moved.x, &mut d.x);
-            }
-            month.operators.x.factors.solve(None, &mut d.x);
-            d.y.transpose_from(&d.x);
-            if let Some(matrices) = change.matrices {
-                matrices.y.apply(-month.h, &moved.y, &mut d.y);
-            }
-            month.operators.y.factors.solve(None, &mut d.y);
-            for ((site, seen), fishing) in month.sites.iter().zip(&mut *seen).zip(change.fishing) {
-                *seen += month.moved * d.y[site.y];
-                if *fishing != 0.0 {
-                    d.y[site.y] -= month.h * fishing * moved.y[site.y];
+            dispatch!(end.shape.level, simd => {
+                let tags = moved.y.vectors_mut();
+                for (&at, held) in sites.vectors.iter().zip(&*held) {
+                    tags[at as usize] = held.load(simd).into();
                 }
-            }
-            if change.natural != 0.0 {
-                d.y.combine(1.0, -month.h * change.natural, &moved.y);
-            }
-            tags.set_product(&d.y, survival);
+            });
         }
+        sites.collect(month.moved, sums, seen);
     }
+
+    fn backward(
+        &self,
+        month: &Conditions,
+        trace: &Trace,
+        by: &mut Sheet,
+        work: &mut Work,
+        by_seen: &[f64],
+        gradients: Gradients,
+    ) {
+        let (sites, [by_sums, by_fishing]) = (month.sites, &mut work.lists);
+        sites.spread(by_seen, by_sums);
+        sites.spread(&[], by_fishing);
+        by.scale(alive(month, trace.len()));
+        for (k, moved) in trace.iter().enumerate().rev() {
+            let share = month.moved * alive(month, k);
+            let worth_seen = dispatch!(by.shape.level, simd => {
+                let (by, tags, mut worth) = (by.vectors_mut(), moved.y.vectors(), f64x8::splat(simd, 0.0));
+                for ((&at, escape), (by_sum, by_fishing)) in sites.vectors.iter().zip(&sites.escape).zip(by_sums.iter().zip(&mut *by_fishing)) {
+                    let (tags, by, by_sum) = (tags[at as usize].load(simd), &mut by[at as usize], by_sum.load(simd) * share);
+                    let by_escaped = by.load(simd) * escape.load(simd);
+                    (*by, *by_fishing) = ((by_escaped + by_sum).into(), by_escaped.mul_add(tags, by_fishing.load(simd)).into());
+                    worth = by_sum.mul_add(tags, worth);
+                }
+                worth.to_array().iter().sum::<f64>()
+            });
+            // M takes from what is seen for as long as it has acted, and from the rest for the whole month.
+            *gradients.natural -= k as f64 * month.h * worth_seen;
+            if k + 1 == trace.len() {
+                *gradients.natural -= by.dot(&moved.y) - worth_seen;
+            }
+            month.operators.y.factors.solve_adjoint(
+                by,
+                &moved.y,
+                &mut gradients.matrices.y,
+                &mut work.first.x,
+                Some(&moved.x),
+            );
+            let upcoming = k.checked_sub(1).map(|before| &trace[before].y).or(gradients.upcoming);
+            month.operators.x.factors.solve_adjoint(
+                &mut work.first.x,
+                &moved.x,
+                &mut gradients.matrices.x,
+                by,
+                upcoming,
+            );
+        }
+        sites.collect(-month.h, by_fishing, gradients.fishing);
+    }
+
+    fn tangent(
+        &self,
+        month: &Conditions,
+        trace: &Trace,
+        tags: &mut Sheet,
+        work: &mut Work,
+        change: Change,
+        seen: &mut [f64],
+    ) {
+        let (sites, [sums, _]) = (month.sites, &mut work.lists);
+        sites.spread(&[], sums);
+        for (k, moved) in trace.iter().enumerate() {
+            month.operators.x.factors.solve(
+                tags,
+                change.matrices.x.as_ref().zip(Some(&moved.x)),
+                &mut work.first.x,
+                None,
+            );
+            month.operators.y.factors.solve(&work.first.x, change.matrices.y.as_ref().zip(Some(&moved.y)), tags, None);
+            fish(sites, alive(month, k), tags, sums, None);
+            if change.natural != 0.0 || !change.fishing.is_empty() {
+                let survivors = &mut work.first.y;
+                survivors.copy_from(&moved.y);
+                fish(sites, 0.0, survivors, sums, None);
+                tags.combine(1.0, -month.h * change.natural, survivors);
+                sites
+                    .slots
+                    .y
+                    .iter()
+                    .zip(change.fishing)
+                    .for_each(|(&site, fishing)| tags[site] -= month.h * fishing * survivors[site]);
+            }
+        }
+        tags.scale(alive(month, trace.len()));
+        sites.collect(month.moved, sums, seen);
+    }
+}
+
+/// Adds a share of the tags in each fished vector to its sum, and leaves those that escape. `held` takes them as they were.
+fn fish(sites: &Sites, share: f64, tags: &mut Sheet, sums: &mut [Lanes], mut held: Option<&mut [Lanes]>) {
+    dispatch!(tags.shape.level, simd => {
+        let tags = tags.vectors_mut();
+        for (i, ((&at, escape), sum)) in sites.vectors.iter().zip(&sites.escape).zip(sums).enumerate() {
+            let before = tags[at as usize].load(simd);
+            (tags[at as usize], *sum) = ((before * escape.load(simd)).into(), before.mul_add(share, sum.load(simd)).into());
+            if let Some(held) = &mut held {
+                held[i] = before.into();
+            }
+        }
+    });
 }

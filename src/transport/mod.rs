@@ -1,24 +1,32 @@
 //! Steps tags across the grid, dN/dt = div(D grad N) - div((u, v) N) - Z N, with exact derivatives.
 //!
-//! From the bottom up: `sheet` holds a field in vector lanes; `tridiagonal` solves every line of a sheet
-//! at once; `flux` and `operator` turn u, v and D into matrices; `implicit` and `adi` take one month
-//! forwards, backwards and to first order; `solver` runs the months.
+//! From the bottom up: `sheet` holds a field in vector lanes; `tridiagonal` holds a matrix for each of
+//! its lines, and `factors` solves them all at once; `flux` and `operator` turn u, v and D into matrices, and
+//! `decay` turns mortality into survival at the `sites`; `implicit` and `adi` take one month forwards, backwards and to first
+//! order; `solver` runs the months forwards, and `adjoint` and `tangent` differentiate that run.
 
 mod adi;
+mod adjoint;
 mod axis;
 mod budget;
+mod decay;
+mod factors;
 mod flux;
 mod implicit;
 mod month;
 mod operator;
 mod scheme;
 mod sheet;
+mod sites;
 mod solver;
+mod tangent;
 #[cfg(test)]
 mod tests;
 mod tridiagonal;
 
 pub use budget::Budget;
+pub use decay::Mortality;
 pub use flux::ramp_slope;
 pub use scheme::{Advection, Catch, Scheme, Stepping};
-pub use solver::{Mortality, Solver};
+pub use solver::Solver;
+pub use tangent::Direction;

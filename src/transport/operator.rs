@@ -5,11 +5,12 @@
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
 
-use super::Advection;
 use super::axis::{Axis, Outlet};
-use super::flux::{Law, Rate, rates};
+use super::factors::Factors;
+use super::flux::{Law, Rate, rates, rates_alike};
 use super::sheet::{Lanes, Sheet};
-use super::tridiagonal::{Factors, Tridiagonal};
+use super::tridiagonal::{Perturbation, Tridiagonal};
+use super::{Advection, Scheme, Stepping};
 use crate::ocean::{Component, Flow};
 
 /// The two values of each cell that set the rates along an axis; or a change in them, or a gradient with respect to them.
@@ -28,98 +29,108 @@ impl Values {
 
     fn take(&mut self, axis: &Axis, flow: &Flow) {
         for (sheet, channel) in self.0.iter_mut().zip(Self::channels(axis, flow)) {
-            axis.slots.iter().zip(&flow.channels()[channel]).for_each(|(&slot, &value)| sheet[slot] = value);
+            axis.take(&flow.channels()[channel], sheet);
         }
     }
 
     fn add_to(&self, axis: &Axis, flow: &mut Flow) {
         for (sheet, channel) in self.0.iter().zip(Self::channels(axis, flow)) {
-            axis.slots.iter().zip(&mut flow.channels_mut()[channel]).for_each(|(&slot, sum)| *sum += sheet[slot]);
+            axis.add(sheet, &mut flow.channels_mut()[channel]);
         }
     }
 
-    /// Of the faces along a strip.
-    fn rates(&self, axis: &Axis, law: Law, strip: usize, faces: &mut [[Rate; 2]]) {
-        rates(
-            axis.shape.level,
-            law,
-            axis.closeness.strip(strip),
-            [self.0[0].strip(strip), self.0[1].strip(strip)],
-            faces,
-        );
+    /// What sets the rates along a strip.
+    fn strip<'a>(&'a self, axis: &'a Axis, strip: usize) -> [&'a [Lanes]; 3] {
+        [axis.closeness.strip(strip), self.0[0].strip(strip), self.0[1].strip(strip)]
     }
 
-    /// Of a face on an edge, each with its slopes by the two values of the one cell.
-    fn rates_at(&self, axis: &Axis, law: Law, outlet: &Outlet) -> [(f64, [f64; 2]); 2] {
-        let [closeness, first, second] =
-            [outlet.closeness, self.0[0][outlet.slot], self.0[1][outlet.slot]].map(|value| [Lanes::splat(value)]);
-        let mut faces = [Default::default()];
-        rates(axis.shape.level, law, &closeness, [&first, &second], &mut faces);
-        faces[0].map(|Rate { value, by }| (value.first(), [0, 1].map(|k| by[0][k].first() + by[1][k].first())))
+    fn at(&self, outlet: &Outlet) -> [f64; 2] {
+        [self.0[0][outlet.slot], self.0[1][outlet.slot]]
     }
 }
 
-/// The matrix of one direction under one flow, with the factors that every month of that flow reuses.
+/// One direction under one flow, with the factors that every month of that flow reuses.
 pub struct Operator {
     law: Law,
     values: Values,
-    pub matrix: Tridiagonal,
+    /// Kept only for a scheme with explicit steps.
+    matrix: Option<Tridiagonal>,
     pub factors: Factors,
 }
 
 impl Operator {
-    /// With a gradient with respect to it.
+    /// At most, with a gradient with respect to it.
     pub const SHEETS: usize = 11;
 
-    pub fn zero(axis: &Axis) -> Self {
+    pub fn zero(axis: &Axis, scheme: Scheme) -> Self {
         Self {
             law: Law::Transfer,
             values: Values::zero(axis),
-            matrix: Tridiagonal::zero(axis.shape),
-            factors: Factors::zero(axis.shape),
+            matrix: (scheme.stepping == Stepping::Adi).then(|| Tridiagonal::zero(axis.shape)),
+            factors: Factors::zero(axis.shape, axis.outlets.is_empty() && scheme.advection != Advection::Centred),
         }
     }
 
-    /// Builds L and factorises 1 + step L.
-    pub fn set(&mut self, axis: &Axis, advection: Advection, flow: &Flow, step: f64) {
+    /// Builds L, in `room` unless it is to be kept, and factorises 1 + step L.
+    pub fn set(&mut self, axis: &Axis, advection: Advection, flow: &Flow, step: f64, room: &mut Tridiagonal) {
         self.law = if flow.transfers.is_some() { Law::Transfer } else { Law::Flow(advection) };
         self.values.take(axis, flow);
-        assemble(axis, self.law, &self.values, None, &mut self.matrix);
-        self.factors.set(step, &self.matrix, None);
+        let matrix = self.matrix.as_mut().unwrap_or(room);
+        assemble(axis, self.law, &self.values, None, matrix);
+        self.factors.set(step, matrix, None);
     }
 
-    /// The change in L for a small change in the flow.
-    pub fn push_forward(&self, axis: &Axis, change: &Flow, matrix_change: &mut Tridiagonal) {
-        let mut changes = Values::zero(axis);
-        changes.take(axis, change);
-        assemble(axis, self.law, &self.values, Some(&changes), matrix_change);
+    pub fn matrix(&self) -> &Tridiagonal {
+        self.matrix.as_ref().expect("a scheme with explicit steps keeps its matrices")
     }
 
-    /// Adds to `gradient` what a gradient with respect to L implies for the flow.
+    /// The rate at which each cell's tags leave the grid: the column sums of L.
+    pub fn leak(&self, axis: &Axis) -> Sheet {
+        let (mut matrix, mut ones, mut sums) =
+            (Tridiagonal::zero(axis.shape), Sheet::zero(axis.shape), Sheet::zero(axis.shape));
+        assemble(axis, self.law, &self.values, None, &mut matrix);
+        ones.fill(1.0);
+        matrix.apply_transposed(1.0, &ones, &mut sums);
+        sums
+    }
+
+    /// The change in L for a small change in the flow, if there is any.
+    pub fn push_forward(&self, axis: &Axis, change: &Flow) -> Option<Perturbation> {
+        let is_changed = |channel: usize| change.channels()[channel].iter().any(|&value| value != 0.0);
+        Values::channels(axis, change).into_iter().any(is_changed).then(|| {
+            let (mut changes, mut matrix) = (Values::zero(axis), Tridiagonal::zero(axis.shape));
+            changes.take(axis, change);
+            assemble(axis, self.law, &self.values, Some(&changes), &mut matrix);
+            Perturbation::new(matrix)
+        })
+    }
+
+    /// Adds to `gradient` what a gradient with respect to -step L implies for the flow.
     pub fn pull_back(&self, axis: &Axis, by_matrix: &Tridiagonal, gradient: &mut Flow) {
-        let (mut by_values, Tridiagonal { below, on, above }) = (Values::zero(axis), by_matrix);
-        let mut faces = vec![Default::default(); axis.shape.length];
+        let (mut by_values, Tridiagonal { below, on, above }, scale) =
+            (Values::zero(axis), by_matrix, -self.factors.step());
         for strip in 0..axis.shape.strips {
-            self.values.rates(axis, self.law, strip, &mut faces);
             let [below, on, above, before, after] =
                 [below, on, above, &axis.shares[0], &axis.shares[1]].map(|sheet| sheet.strip(strip));
-            let mut sums = by_values.0.each_mut().map(|sheet| sheet.strip_mut(strip));
+            let (values, mut sums) =
+                (self.values.strip(axis, strip), by_values.0.each_mut().map(|sheet| sheet.strip_mut(strip)));
             dispatch!(axis.shape.level, simd => {
                 let mut from_before = [f64x8::splat(simd, 0.0); 2];
-                for (i, [ahead, back]) in faces.iter().enumerate() {
-                    let by_ahead = before[i].load(simd) * (on[i].load(simd) - below[i].load(simd));
-                    let by_back = after[i].load(simd) * (on[(i + 1).min(on.len() - 1)].load(simd) - above[i].load(simd));
+                for i in 0..on.len() {
+                    let [ahead, back] = rates(simd, self.law, values, i);
+                    let by_ahead = before[i].load(simd) * (on[i].load(simd) - below[i].load(simd)) * scale;
+                    let by_back = after[i].load(simd) * (on[(i + 1).min(on.len() - 1)].load(simd) - above[i].load(simd)) * scale;
                     for (k, sum) in sums.iter_mut().enumerate() {
-                        sum[i] = (from_before[k] + by_ahead * ahead.by[0][k].load(simd) + by_back * back.by[0][k].load(simd)).into();
-                        from_before[k] = by_ahead * ahead.by[1][k].load(simd) + by_back * back.by[1][k].load(simd);
+                        sum[i] = (from_before[k] + by_ahead * ahead.by[0][k] + by_back * back.by[0][k]).into();
+                        from_before[k] = by_ahead * ahead.by[1][k] + by_back * back.by[1][k];
                     }
                 }
             });
         }
         for outlet in &axis.outlets {
-            let rates = self.values.rates_at(axis, self.law, outlet);
+            let rates = rates_alike(axis.shape.level, self.law, outlet.closeness, self.values.at(outlet));
             for &(rate, band, slot, weight) in &outlet.terms {
-                let by_rate = weight * [below, on, above][band as usize][slot];
+                let by_rate = scale * weight * [below, on, above][band as usize][slot];
                 by_values.0.iter_mut().zip(rates[rate].1).for_each(|(sum, slope)| sum[outlet.slot] += by_rate * slope);
             }
         }
@@ -132,26 +143,34 @@ impl Operator {
 
 /// The matrix, which is linear in the rates; or given a small change in the values, the change in it.
 fn assemble(axis: &Axis, law: Law, values: &Values, change: Option<&Values>, matrix: &mut Tridiagonal) {
-    let (Tridiagonal { below, on, above }, mut faces) = (matrix, vec![Default::default(); axis.shape.length]);
+    let Tridiagonal { below, on, above } = matrix;
     for strip in 0..axis.shape.strips {
-        values.rates(axis, law, strip, &mut faces);
-        if let Some(change) = change {
-            differentiate(axis, change.0.each_ref().map(|sheet| sheet.strip(strip)), &mut faces);
-        }
+        let (values, change) = (values.strip(axis, strip), change.map(|change| change.strip(axis, strip)));
         let [before, after] = axis.shares.each_ref().map(|sheet| sheet.strip(strip));
         let [below, on, above] = [&mut *below, &mut *on, &mut *above].map(|sheet| sheet.strip_mut(strip));
         dispatch!(axis.shape.level, simd => {
             let mut from_before = f64x8::splat(simd, 0.0);
-            for (i, [ahead, back]) in faces.iter().enumerate() {
-                let (ahead, back) = (ahead.value.load(simd) * before[i].load(simd), back.value.load(simd) * after[i].load(simd));
+            for i in 0..on.len() {
+                let [ahead, back] = match change {
+                    None => {
+                        let [ahead, back] = rates(simd, law, values, i);
+                        [ahead.value, back.value]
+                    }
+                    Some(change) => {
+                        let [ahead, back] = rates(simd, law, values, i);
+                        [differential(simd, ahead, change, i), differential(simd, back, change, i)]
+                    }
+                };
+                let (ahead, back) = (ahead * before[i].load(simd), back * after[i].load(simd));
                 (below[i], on[i], above[i]) = ((-ahead).into(), (ahead + from_before).into(), (-back).into());
                 from_before = back;
             }
         });
     }
     for outlet in &axis.outlets {
-        let rates = values.rates_at(axis, law, outlet).map(|(value, by)| match change {
-            Some(Values([first, second])) => by[0] * first[outlet.slot] + by[1] * second[outlet.slot],
+        let rates = rates_alike(axis.shape.level, law, outlet.closeness, values.at(outlet));
+        let rates = rates.map(|(value, by)| match change.map(|change| change.at(outlet)) {
+            Some([first, second]) => by[0] * first + by[1] * second,
             None => value,
         });
         for &(rate, band, slot, weight) in &outlet.terms {
@@ -160,15 +179,12 @@ fn assemble(axis: &Axis, law: Law, values: &Values, change: Option<&Values>, mat
     }
 }
 
-/// Puts in each rate's place its change, for a small change in the values along its strip.
-fn differentiate(axis: &Axis, [first, second]: [&[Lanes]; 2], faces: &mut [[Rate; 2]]) {
-    dispatch!(axis.shape.level, simd => {
-        for (i, face) in faces.iter_mut().enumerate() {
-            let next = (i + 1).min(first.len() - 1);
-            for Rate { value, by: [before, after] } in face {
-                let own = before[0].load(simd) * first[i].load(simd) + before[1].load(simd) * second[i].load(simd);
-                *value = (own + after[0].load(simd) * first[next].load(simd) + after[1].load(simd) * second[next].load(simd)).into();
-            }
-        }
-    });
+/// The change in the rate after the i-th cell, for a small change in the values along its strip.
+#[inline(always)]
+fn differential<S: Simd>(simd: S, rate: Rate<f64x8<S>>, [_, first, second]: [&[Lanes]; 3], i: usize) -> f64x8<S> {
+    let ([before, after], next) = (rate.by, (i + 1).min(first.len() - 1));
+    before[0] * first[i].load(simd)
+        + before[1] * second[i].load(simd)
+        + after[0] * first[next].load(simd)
+        + after[1] * second[next].load(simd)
 }

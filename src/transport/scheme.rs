@@ -57,17 +57,6 @@ pub(super) struct Blend {
     pub moved: f64,
 }
 
-/// What total mortality does in one cell and month.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Decay {
-    pub z: f64,
-    /// Over one sub-step.
-    pub survival: f64,
-    /// Exposure per tag in the [`Blend`].
-    pub weight: f64,
-    pub weight_by_z: f64,
-}
-
 impl Scheme {
     pub const MOST_SUBSTEPS: usize = 1000;
 
@@ -92,50 +81,13 @@ impl Scheme {
         Blend { start, end, moved }
     }
 
-    #[inline]
-    pub(super) fn decay(&self, z: f64) -> Decay {
-        let h = self.h();
-        let (survival, mean, slope) = mean_survival(z * h);
-        let (weight, weight_by_z) = match (self.catch, self.stepping) {
-            (Catch::Integrated, Stepping::Implicit) => (h * mean, h * h * slope),
-            (Catch::Integrated, Stepping::Adi) => (h, 0.0),
-            (Catch::Baranov, _) => {
-                let (_, mean, slope) = mean_survival(z);
-                (mean, slope)
-            }
+    /// Exposure for each tag in the blend is the first of these, times the mean survival over so many months as the second.
+    pub(super) fn exposure(&self) -> (f64, f64) {
+        match (self.catch, self.stepping) {
+            (Catch::Integrated, Stepping::Implicit) => (self.h(), self.h()),
+            (Catch::Integrated, Stepping::Adi) => (self.h(), 0.0),
+            (Catch::Baranov, _) => (1.0, 1.0),
             (Catch::Start | Catch::Trapezoid, _) => (1.0, 0.0),
-        };
-        Decay { z, survival, weight, weight_by_z }
-    }
-}
-
-/// exp(-x), its mean from 0 to x, which is (1 - exp(-x))/x, and the slope of that mean.
-#[inline]
-fn mean_survival(x: f64) -> (f64, f64, f64) {
-    if x.abs() > 0.125 {
-        let survival = (-x).exp();
-        let mean = (1.0 - survival) / x;
-        return (survival, mean, (survival - mean) / x);
-    }
-    // The series of (1 - mean)/x avoids cancellation, and is quicker than the exponential.
-    const FACTORIALS: [f64; 9] = [3628800.0, 362880.0, 40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0];
-    let shortfall = FACTORIALS.iter().fold(0.0, |sum, factorial| 1.0 / factorial - x * sum);
-    let mean = 1.0 - x * shortfall;
-    (1.0 - x * mean, mean, shortfall - mean)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_series_agrees_with_the_exponential() {
-        assert_eq!(mean_survival(0.0), (1.0, 1.0, -0.5));
-        for x in [0.01, 0.06, 0.125, 0.126, 3.0] {
-            let (survival, mean, slope) = mean_survival(x);
-            assert!((survival - (-x).exp()).abs() < 1e-15);
-            assert!((mean + (-x).exp_m1() / x).abs() < 1e-15);
-            assert!((slope - ((-x).exp() * x + (-x).exp_m1()) / (x * x)).abs() < 1e-13);
         }
     }
 }

@@ -6,7 +6,7 @@ use std::ops::{Index, IndexMut, Range};
 
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
-const LANES: usize = 8;
+pub const LANES: usize = 8;
 /// Smaller densities become zero, so that the tails never reach denormals, which some processors crawl through.
 const NEGLIGIBLE: f64 = 1e-120;
 
@@ -19,8 +19,8 @@ impl Lanes {
         Self([value; LANES])
     }
 
-    pub fn first(self) -> f64 {
-        self.0[0]
+    pub fn is_zero(&self) -> bool {
+        self.0.iter().fold(true, |so_far, x| so_far & (*x == 0.0))
     }
 
     #[inline(always)]
@@ -36,9 +36,33 @@ impl<S: Simd> From<f64x8<S>> for Lanes {
     }
 }
 
+/// Eight cells along each of eight lines.
+pub type Tile = [Lanes; LANES];
+
 /// A cell's place in a sheet.
 #[derive(Clone, Copy)]
 pub struct Slot(u32);
+
+impl Slot {
+    pub fn vector(self) -> usize {
+        self.0 as usize / LANES
+    }
+
+    /// The same lane of another vector.
+    pub fn in_vector(self, vector: usize) -> Self {
+        Self((vector * LANES) as u32 + self.0 % LANES as u32)
+    }
+
+    #[inline(always)]
+    pub fn of(self, vectors: &[Lanes]) -> &f64 {
+        &vectors[self.vector()].0[self.0 as usize % LANES]
+    }
+
+    #[inline(always)]
+    pub fn of_mut(self, vectors: &mut [Lanes]) -> &mut f64 {
+        &mut vectors[self.vector()].0[self.0 as usize % LANES]
+    }
+}
 
 /// So many parallel lines of cells, all of one length. Eight lines make a strip, which is contiguous and small
 /// enough to stay in the first-level cache while it is transposed, solved and used.
@@ -58,9 +82,13 @@ impl Shape {
         Slot(((line / LANES * self.padded_length() + along) * LANES + line % LANES) as u32)
     }
 
-    /// Whole blocks, for transposing.
+    /// In a strip. It is also how many strips there are when the lines run the other way.
+    pub fn tiles(&self) -> usize {
+        self.length.div_ceil(LANES)
+    }
+
     fn padded_length(&self) -> usize {
-        self.length.next_multiple_of(LANES)
+        self.tiles() * LANES
     }
 
     fn strip(&self, strip: usize) -> Range<usize> {
@@ -72,6 +100,7 @@ impl Shape {
     }
 }
 
+#[derive(Clone)]
 pub struct Sheet {
     pub shape: Shape,
     data: Vec<Lanes>,
@@ -92,15 +121,25 @@ impl Sheet {
         &mut self.data[self.shape.strip(strip)]
     }
 
-    /// A strip with its padding, eight cells at a time.
     #[inline(always)]
-    pub fn blocks(&self, strip: usize) -> &[[Lanes; LANES]] {
-        self.data[self.shape.strip(strip).start..][..self.shape.padded_length()].as_chunks().0
+    pub fn vectors(&self) -> &[Lanes] {
+        &self.data
     }
 
     #[inline(always)]
-    pub fn blocks_mut(&mut self, strip: usize) -> &mut [[Lanes; LANES]] {
-        self.data[self.shape.strip(strip).start..][..self.shape.padded_length()].as_chunks_mut().0
+    pub fn vectors_mut(&mut self) -> &mut [Lanes] {
+        &mut self.data
+    }
+
+    /// Strip after strip, with their padding.
+    #[inline(always)]
+    pub fn tiles(&self) -> &[Tile] {
+        self.data.as_chunks().0
+    }
+
+    #[inline(always)]
+    pub fn tiles_mut(&mut self) -> &mut [Tile] {
+        self.data.as_chunks_mut().0
     }
 
     pub fn fill(&mut self, value: f64) {
@@ -121,11 +160,13 @@ impl Sheet {
 
     pub fn dot(&self, other: &Self) -> f64 {
         dispatch!(self.shape.level, simd => {
-            let mut sum = f64x8::splat(simd, 0.0);
-            for (x, y) in self.data.iter().zip(&other.data) {
-                sum += x.load(simd) * y.load(simd);
+            let mut sums = [f64x8::splat(simd, 0.0); LANES];
+            for (x, y) in self.tiles().iter().zip(other.tiles()) {
+                for (k, sum) in sums.iter_mut().enumerate() {
+                    *sum = x[k].load(simd).mul_add(y[k].load(simd), *sum);
+                }
             }
-            sum.to_array().iter().sum()
+            sums.map(|sum| sum.to_array().iter().sum::<f64>()).iter().sum()
         })
     }
 
@@ -138,60 +179,62 @@ impl Sheet {
         });
     }
 
-    /// self = a b, cell by cell.
-    pub fn set_product(&mut self, a: &Self, b: &Self) {
+    /// Multiplies by `factor`, and drops what is then negligible.
+    pub fn scale(&mut self, factor: f64) {
         dispatch!(self.shape.level, simd => {
-            for ((x, a), b) in self.data.iter_mut().zip(&a.data).zip(&b.data) {
-                *x = (a.load(simd) * b.load(simd)).into();
+            for x in &mut self.data {
+                *x = unless_negligible(x.load(simd) * factor).into();
             }
         });
     }
 
-    /// Multiplies by `factor` cell by cell, and returns the result's inner product with `other`.
-    pub fn scale_and_dot(&mut self, factor: &Self, other: &Self) -> f64 {
+    /// The same, of another sheet.
+    pub fn set_scaled(&mut self, factor: f64, other: &Self) {
         dispatch!(self.shape.level, simd => {
-            let mut sum = f64x8::splat(simd, 0.0);
-            for ((x, factor), other) in self.data.iter_mut().zip(&factor.data).zip(&other.data) {
-                let scaled = x.load(simd) * factor.load(simd);
-                *x = scaled.into();
-                sum += scaled * other.load(simd);
+            for (x, y) in self.data.iter_mut().zip(&other.data) {
+                *x = unless_negligible(y.load(simd) * factor).into();
             }
-            sum.to_array().iter().sum()
-        })
+        });
     }
 
     /// Takes the field of `other`, whose lines run the other way.
     pub fn transpose_from(&mut self, other: &Self) {
-        dispatch!(self.shape.level, simd => {
-            for strip in 0..self.shape.strips {
-                for (i, block) in self.blocks_mut(strip).iter_mut().enumerate() {
-                    for (x, row) in block.iter_mut().zip(other.transposed_block(simd, i, strip)) {
-                        *x = row.into();
-                    }
+        let (shape, tiles) = (self.shape, self.tiles_mut());
+        dispatch!(shape.level, simd => {
+            for (strip, tiles) in tiles.chunks_mut(shape.tiles()).enumerate() {
+                for (i, tile) in tiles.iter_mut().enumerate() {
+                    store(transposed(load(simd, &other.tiles()[i * shape.strips + strip])), tile);
                 }
             }
         });
     }
-
-    /// A block of a strip, as the sheet whose lines run the other way holds it.
-    #[inline(always)]
-    pub fn transposed_block<S: Simd>(&self, simd: S, strip: usize, block: usize) -> [f64x8<S>; LANES] {
-        let mut rows = load_block(simd, &self.blocks(strip)[block]);
-        for row in &mut rows {
-            *row = row.abs().simd_lt(NEGLIGIBLE).select(f64x8::splat(simd, 0.0), *row);
-        }
-        // Three perfect shuffles transpose an 8 by 8 block.
-        shuffle(shuffle(shuffle(rows)))
-    }
 }
 
 #[inline(always)]
-pub fn load_block<S: Simd>(simd: S, block: &[Lanes; LANES]) -> [f64x8<S>; LANES] {
+fn unless_negligible<S: Simd>(x: f64x8<S>) -> f64x8<S> {
+    x.abs().simd_lt(NEGLIGIBLE).select(f64x8::splat(x.simd, 0.0), x)
+}
+
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, tile: &Tile) -> [f64x8<S>; LANES] {
     let mut rows = [f64x8::splat(simd, 0.0); LANES];
-    for (row, lanes) in rows.iter_mut().zip(block) {
+    for (row, lanes) in rows.iter_mut().zip(tile) {
         *row = lanes.load(simd);
     }
     rows
+}
+
+#[inline(always)]
+pub fn store<S: Simd>(rows: [f64x8<S>; LANES], tile: &mut Tile) {
+    for k in 0..LANES {
+        tile[k] = rows[k].into();
+    }
+}
+
+/// Three perfect shuffles transpose a tile.
+#[inline(always)]
+pub fn transposed<S: Simd>(rows: [f64x8<S>; LANES]) -> [f64x8<S>; LANES] {
+    shuffle(shuffle(shuffle(rows)))
 }
 
 #[inline(always)]
@@ -203,13 +246,15 @@ fn shuffle<S: Simd>([a, b, c, d, e, f, g, h]: [f64x8<S>; LANES]) -> [f64x8<S>; L
 impl Index<Slot> for Sheet {
     type Output = f64;
 
-    fn index(&self, Slot(slot): Slot) -> &f64 {
-        &self.data[slot as usize / LANES].0[slot as usize % LANES]
+    #[inline(always)]
+    fn index(&self, slot: Slot) -> &f64 {
+        slot.of(&self.data)
     }
 }
 
 impl IndexMut<Slot> for Sheet {
-    fn index_mut(&mut self, Slot(slot): Slot) -> &mut f64 {
-        &mut self.data[slot as usize / LANES].0[slot as usize % LANES]
+    #[inline(always)]
+    fn index_mut(&mut self, slot: Slot) -> &mut f64 {
+        slot.of_mut(&mut self.data)
     }
 }

@@ -79,7 +79,8 @@ fn every_form_has_the_gradient_and_the_information_of_its_finite_differences() {
             parameters[i].set(&mut change, unit(&parameters[i]));
             change
         });
-        let counts = crate::likelihood::Counts { size: model.run(&table).size };
+        model.run(&table);
+        let counts = model.cohort.scatter();
         let precisions: Vec<f64> = model.cohort.expected().map(|expected| counts.precision(expected)).collect();
         for (i, parameter) in
             parameters.iter().enumerate().filter(|(_, parameter)| parameter.key.name != Quantity::Size)

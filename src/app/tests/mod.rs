@@ -239,3 +239,14 @@ fn an_edit_made_while_another_project_opens_is_asked_about() {
     click(&mut window, "Go back");
     assert_eq!(session(&window).setup().seasons.starts, [3]);
 }
+
+#[test]
+fn an_idle_window_asks_for_no_frames() {
+    let mut window = sample();
+    for label in ["Fit", "Check data workspace"] {
+        click(&mut window, label);
+        window.remove_cursor();
+        window.run_steps(400);
+        assert!(!window.ctx.has_requested_repaint(), "after {label}: {:?}", window.ctx.repaint_causes());
+    }
+}

@@ -12,6 +12,9 @@ const LAYOUT: &str = "yyyy/mm lat lon effort catch [gear flag]";
 pub fn read(text: &Text, fleet: FleetIndex, records: &mut Records, warnings: &mut Vec<Problem>) -> Result<()> {
     let (file, first_row) = (records.add_file(text.path.clone()), records.effort.len());
     let (label, mut has_warned) = (label(text), false);
+    let rows = text.contents.len() / "yyyy/mm 00N 000E 1 1.0\n".len();
+    records.effort.reserve(rows);
+    records.catches.reserve(rows);
     for line in words::lines(text) {
         let ([month, lat, lon, effort, catch], own_label) = split(&line)?;
         if own_label.is_some() && own_label != label && !std::mem::replace(&mut has_warned, true) {

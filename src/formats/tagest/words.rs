@@ -26,8 +26,10 @@ pub fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> {
 }
 
 impl<'a> Line<'a> {
-    pub fn words(&self) -> std::str::SplitWhitespace<'a> {
-        self.contents.split_whitespace()
+    pub fn words(&self) -> impl DoubleEndedIterator<Item = &'a str> + Clone + use<'a> {
+        // The first is several times quicker.
+        let (plain, other) = if self.contents.is_ascii() { (self.contents, "") } else { ("", self.contents) };
+        plain.split_ascii_whitespace().chain(other.split_whitespace())
     }
 
     pub fn problem(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Problem {

@@ -13,7 +13,7 @@ fn evolve(
     start: impl Fn(Cell) -> f64,
 ) -> Vec<f64> {
     let mut solver = Solver::new(domain, scheme, &vec![0; months + 1], &[]).unwrap();
-    solver.set_rates(&[Flow::uniform(domain.grid.len(), flow)], &Mortality { natural, fishing: vec![] });
+    solver.set_rates(&[Flow::uniform(domain.grid.len(), flow)], Mortality { natural, fishing: vec![] });
     solver.run(&domain.grid.cells().map(|cell| Pulse { month: 0, cell, tags: start(cell) }).collect::<Vec<_>>());
     solver.density(months).collect()
 }
@@ -79,9 +79,9 @@ fn each_catch_scheme_has_its_order_in_the_rate_of_loss() {
         for z in [0.04f64, 0.02] {
             let mut solver =
                 Solver::new(&Domain::for_test(Grid::for_test(1, 1)), scheme, &[0], &[(0, Cell(0))]).unwrap();
-            solver.set_rates(&[Flow::zero(1)], &Mortality { natural: 0.25 * z, fishing: vec![0.75 * z] });
+            solver.set_rates(&[Flow::zero(1)], Mortality { natural: 0.25 * z, fishing: vec![0.75 * z] });
             solver.run(&[Pulse { month: 0, cell: Cell(0), tags: 1.0 }]);
-            let error = solver.exposure(0) + (-z).exp_m1() / z;
+            let error = solver.exposures().sum::<f64>() + (-z).exp_m1() / z;
             match scheme.catch {
                 Catch::Start => assert_close(error, z / 2.0, 0.03, scheme),
                 Catch::Trapezoid => assert_close(error, z * z / 12.0, 0.03, scheme),

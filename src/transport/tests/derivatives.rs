@@ -29,7 +29,7 @@ fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geomet
         let (cells, sites) = (case.domain.grid.len(), case.sites.len());
         let weights: Vec<f64> = (0..sites).map(|_| rng.random_range(-1.0..1.0)).collect();
         let mut solver = case.run(scheme);
-        let (by_flows, by_mortality) = solver.adjoint(&weights);
+        let (by_flows, by_mortality) = adjoint(&mut solver, weights.clone());
         let (flows, mortality) = random_rates(rng, cells, sites);
         for (part, (gradient, change)) in
             parts(&by_flows, &by_mortality).iter().zip(parts(&flows, &mortality)).enumerate()
@@ -38,8 +38,7 @@ fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geomet
             let value = |step| {
                 let mut moved = case.clone();
                 shift(&mut moved.flows, &mut moved.mortality, part, step, &change);
-                let solver = moved.run(scheme);
-                (0..sites).map(|site| weights[site] * solver.exposure(site)).sum::<f64>()
+                dot(&weights, &moved.run(scheme).exposures().collect::<Vec<_>>())
             };
             let fourth_order = (8.0 * (value(1e-3) - value(-1e-3)) - (value(2e-3) - value(-2e-3))) / 12e-3;
             assert_close(dot(gradient, &change), fourth_order, 1e-7, what);
@@ -47,8 +46,8 @@ fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geomet
             let (mut flows, mut mortality) =
                 (vec![Flow::zero(cells); 2], Mortality { natural: 0.0, fishing: vec![0.0; sites] });
             shift(&mut flows, &mut mortality, part, 1.0, &change);
-            let flows: Vec<_> = flows.into_iter().map(|flow| (part < 3).then_some(flow)).collect();
-            assert_close(dot(&solver.tangent(&flows, &mortality), &weights), dot(gradient, &change), 1e-10, what);
+            flows.retain(|_| part < 3);
+            assert_close(dot(&tangent(&mut solver, &flows, &mortality), &weights), dot(gradient, &change), 1e-10, what);
         }
     }
 }

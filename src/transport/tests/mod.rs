@@ -4,10 +4,11 @@ mod analytic;
 mod derivatives;
 mod properties;
 
+use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Advection, Catch, Mortality, Scheme, Solver, Stepping};
+use super::{Advection, Catch, Direction, Mortality, Scheme, Solver, Stepping};
 use crate::base::Choice;
 use crate::data::Pulse;
 use crate::ocean::{Cell, Component, Domain, Edge, Edges, Flow, Geometry, Grid, Region, RegionMap};
@@ -50,16 +51,31 @@ impl Case {
         Self { domain, flows, releases, sites, mortality }
     }
 
-    fn run_on(&self, scheme: Scheme, level: fearless_simd::Level) -> Solver {
-        let mut solver = Solver::with_level(&self.domain, scheme, &Self::FLOW_OF_MONTH, &self.sites, level).unwrap();
-        solver.set_rates(&self.flows, &self.mortality);
+    fn run_on(&self, scheme: Scheme, level: Level, most_trace_bytes: usize) -> Solver {
+        let mut solver =
+            Solver::tuned(&self.domain, scheme, &Self::FLOW_OF_MONTH, &self.sites, level, most_trace_bytes).unwrap();
+        solver.set_rates(&self.flows, self.mortality.clone());
         solver.run(&self.releases);
         solver
     }
 
     fn run(&self, scheme: Scheme) -> Solver {
-        self.run_on(scheme, fearless_simd::Level::new())
+        self.run_on(scheme, Level::new(), usize::MAX)
     }
+}
+
+fn adjoint(solver: &mut Solver, by_exposure: Vec<f64>) -> (Vec<Flow>, Mortality) {
+    let mut by_flows = vec![Flow::zero(solver.plan.cells); 2];
+    let by_mortality = solver.adjoint(by_exposure, |flow, by_flow| by_flows[flow] = by_flow);
+    (by_flows, by_mortality)
+}
+
+/// The change in the exposures for one change in the rates.
+fn tangent(solver: &mut Solver, flows: &[Flow], mortality: &Mortality) -> Vec<f64> {
+    let direction = |_| Direction { flows: Box::new(|flow| flows.get(flow).cloned()), mortality: mortality.clone() };
+    let mut changes = [vec![]];
+    solver.tangents(&mut changes, direction, |output, changes| *output = changes.to_vec());
+    changes.concat()
 }
 
 fn random_rates(rng: &mut ChaCha8Rng, cells: usize, sites: usize) -> (Vec<Flow>, Mortality) {

@@ -19,7 +19,7 @@ proptest! {
     #[test]
     fn every_tag_is_alive_caught_dead_or_gone((seed, size, geometry, edges) in cases(Edge::ALL), scheme in schemes()) {
         let case = Case::new(seed, size, geometry, edges);
-        let solver = case.run(scheme);
+        let mut solver = case.run(scheme);
         let budgets = solver.budgets();
         for (month, budget) in budgets.iter().enumerate() {
             let released = case.releases.iter().filter(|release| release.month <= month).map(|release| release.tags).sum();
@@ -27,7 +27,7 @@ proptest! {
             prop_assert!(edges != Edges::default() || budget.left.abs() <= 1e-12 * released);
         }
         if scheme.catch == Catch::Integrated {
-            let caught: f64 = case.mortality.fishing.iter().enumerate().map(|(site, f)| f * solver.exposure(site)).sum();
+            let caught: f64 = case.mortality.fishing.iter().zip(solver.exposures()).map(|(f, exposure)| f * exposure).sum();
             prop_assert!((caught - budgets[4].caught).abs() < 1e-9);
         }
     }
@@ -45,14 +45,44 @@ proptest! {
     }
 
     #[test]
-    fn the_processors_vectors_agree_with_the_portable_ones((seed, size, geometry, edges) in cases(Edge::ALL), scheme in schemes()) {
+    fn every_vector_path_agrees_with_the_portable_one((seed, size, geometry, edges) in cases(MOSTLY_CLOSED), scheme in schemes()) {
         let case = Case::new(seed, size, geometry, edges);
-        let [fast, portable] = [fearless_simd::Level::new(), fearless_simd::Level::baseline()].map(|level| {
-            let mut solver = case.run_on(scheme, level);
-            let (flows, mortality) = solver.adjoint(&vec![1.0; case.sites.len()]);
-            solver.density(3).chain(flows[1][Component::U].to_vec()).chain([mortality.natural]).collect::<Vec<_>>()
-        });
-        let largest = portable.iter().fold(0.0, |most, value| value.abs().max(most));
-        prop_assert!(fast.iter().zip(portable).all(|(a, b)| (a - b).abs() <= 1e-12 * largest), "largest {}", largest);
+        let portable = results(&case, case.run_on(scheme, Level::baseline(), usize::MAX));
+        for level in levels() {
+            for (fast, portable) in results(&case, case.run_on(scheme, level, usize::MAX)).iter().zip(&portable) {
+                let largest = portable.iter().fold(0.0, |most, value| value.abs().max(most));
+                prop_assert!(fast.iter().zip(portable).all(|(a, b)| (a - b).abs() <= 1e-12 * largest), "{:?}: largest {}", level, largest);
+            }
+        }
     }
+
+    #[test]
+    fn months_run_again_from_checkpoints_change_no_digit((seed, size, geometry, edges) in cases(MOSTLY_CLOSED), scheme in schemes()) {
+        let case = Case::new(seed, size, geometry, edges);
+        let [mut kept, mut recalled] = [usize::MAX, 0].map(|bytes| case.run_on(scheme, Level::new(), bytes));
+        prop_assert_eq!(kept.budgets(), recalled.budgets());
+        prop_assert_eq!(results(&case, kept), results(&case, recalled));
+    }
+}
+
+/// A direction with both its edges closed has sweeps of its own.
+const MOSTLY_CLOSED: &[Edge] =
+    &[Edge::Closed, Edge::Closed, Edge::Closed, Edge::Closed, Edge::Open, Edge::Extrapolated];
+
+/// Each instruction set that this processor has.
+fn levels() -> Vec<Level> {
+    let best = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let lesser = [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let lesser = [None];
+    lesser.into_iter().flatten().chain([best]).collect()
+}
+
+/// Of the forward, backward and first-order passes.
+fn results(case: &Case, mut solver: Solver) -> [Vec<f64>; 2] {
+    let (flows, mortality) = adjoint(&mut solver, vec![1.0; case.sites.len()]);
+    let changes = tangent(&mut solver, &case.flows, &case.mortality);
+    let first = solver.density(3).chain(flows[1][Component::U].to_vec()).chain([mortality.natural]);
+    [first.collect(), changes.into_iter().chain(solver.exposures()).collect()]
 }

@@ -1,0 +1,102 @@
+//! What mortality does at each site: the tags that it leaves, and those that it exposes to fishing.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+
+use super::Scheme;
+use super::sheet::LANES;
+
+/// Up to this, the series is good to the last digits.
+const SMALL: f64 = 0.125;
+
+/// Rates per month; or a change in them, or a gradient with respect to them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Mortality {
+    pub natural: f64,
+    /// By site, summed over fleets.
+    pub fishing: Vec<f64>,
+}
+
+/// Each list is by site.
+#[derive(Default)]
+pub struct Decay {
+    pub mortality: Mortality,
+    /// The share that escapes fishing for one sub-step.
+    pub escape: Vec<f64>,
+    /// Exposure for each tag in the scheme's blend, and its slope by Z.
+    pub weight: Vec<f64>,
+    pub weight_by_z: Vec<f64>,
+}
+
+impl Decay {
+    pub fn set(&mut self, level: Level, scheme: Scheme, mortality: Mortality) {
+        let (h, (scale, span), natural, fishing) =
+            (scheme.h(), scheme.exposure(), mortality.natural, &mortality.fishing);
+        [&mut self.escape, &mut self.weight, &mut self.weight_by_z]
+            .into_iter()
+            .for_each(|list| list.resize(fishing.len(), 0.0));
+        let (escape, weight, by_z) =
+            (self.escape.as_chunks_mut().0, self.weight.as_chunks_mut().0, self.weight_by_z.as_chunks_mut().0);
+        // The series takes vectors. The few sites that are beyond it, or are left over, are done one by one.
+        let mut others: Vec<usize> = (escape.len() * LANES..fishing.len()).collect();
+        dispatch!(level, simd => {
+            for (i, ((escape, weight), (by_z, f))) in escape.iter_mut().zip(weight).zip(by_z.iter_mut().zip(fishing.as_chunks().0)).enumerate() {
+                let f = f64x8::load_array(simd, *f);
+                let (of_fishing, of_all) = (f * h, (f + natural) * span);
+                let [_, mean, slope] = by_series(of_all);
+                (*escape, *weight, *by_z) = (by_series(of_fishing)[0].to_array(), (mean * scale).to_array(), (slope * (scale * span)).to_array());
+                if of_fishing.abs().max(of_all.abs()).simd_gt(SMALL).any_true() {
+                    others.extend(i * LANES..(i + 1) * LANES);
+                }
+            }
+        });
+        for i in others {
+            let [_, mean, slope] = mean_survival((natural + fishing[i]) * span);
+            (self.escape[i], self.weight[i], self.weight_by_z[i]) =
+                ((-fishing[i] * h).exp(), scale * mean, scale * span * slope);
+        }
+        self.mortality = mortality;
+    }
+}
+
+/// exp(-x), its mean from 0 to x, which is (1 - exp(-x))/x, and the slope of that mean.
+pub fn mean_survival(x: f64) -> [f64; 3] {
+    if x.abs() <= SMALL {
+        return by_series(x);
+    }
+    let survival = (-x).exp();
+    let mean = (1.0 - survival) / x;
+    [survival, mean, (survival - mean) / x]
+}
+
+/// That of (1 - mean)/x avoids cancellation, and is quicker than the exponential.
+#[inline(always)]
+fn by_series<
+    T: Copy + Neg<Output = T> + Add<f64, Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Output = T>,
+>(
+    x: T,
+) -> [T; 3] {
+    let mut shortfall = x * (-1.0 / 3628800.0) + 1.0 / 362880.0;
+    for factorial in [40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0] {
+        shortfall = -x * shortfall + 1.0 / factorial;
+    }
+    let mean = -x * shortfall + 1.0;
+    [-x * mean + 1.0, mean, shortfall - mean]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_series_agrees_with_the_exponential() {
+        assert_eq!(mean_survival(0.0), [1.0, 1.0, -0.5]);
+        for x in [0.01, 0.06, 0.125, 0.126, 3.0] {
+            let [survival, mean, slope] = mean_survival(x);
+            assert!((survival - (-x).exp()).abs() < 1e-15);
+            assert!((mean + (-x).exp_m1() / x).abs() < 1e-15);
+            assert!((slope - ((-x).exp() * x + (-x).exp_m1()) / (x * x)).abs() < 1e-13);
+        }
+    }
+}

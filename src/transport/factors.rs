@@ -1,0 +1,233 @@
+//! Solves (1 + step L) x = b on every line of a sheet, by the Thomas algorithm. Nearly all of a fit's time goes here.
+//!
+//! ```text
+//! v[i] = b[i] + down[i - 1] v[i - 1]      t[i] = keep[i] v[i] + up[i + 1] t[i + 1]      x[i] = t[i]
+//! ```
+//!
+//! The work is bound by the second-level cache, so it pays to fetch less. Where no tag is lost, each sweep only shares
+//! tags out: a cell keeps what it does not pass on. Then `keep` is 1 - `down`, x[i] = (1 - up[i]) t[i], and two
+//! sheets of factors do for three. So do two sheets of gradients, since only differences across faces matter.
+//!
+//! Each recurrence waits on its last result. So one strip's second sweep takes turns with the next strip's first, a tile
+//! at a time, and the transposition between directions fills the rest of the idle cycles.
+
+use fearless_simd::{dispatch, f64x8, prelude::*};
+
+use super::sheet::{LANES, Shape, Sheet, load, store, transposed};
+use super::tridiagonal::{Perturbation, Tridiagonal};
+
+pub struct Factors {
+    step: f64,
+    down: Sheet,
+    up: Sheet,
+    /// None where every tag is kept.
+    keep: Option<Sheet>,
+}
+
+/// A change in L, and the solution that it acts on.
+pub type Source<'a> = Option<(&'a Perturbation, &'a Sheet)>;
+
+/// The sheet of a trace that is needed next. It is fetched meanwhile, as it may have left the caches.
+pub type Upcoming<'a> = Option<&'a Sheet>;
+
+impl Factors {
+    /// If it `conserves`, L's columns must sum to zero, and no rate between cells may be negative.
+    pub fn zero(shape: Shape, conserves: bool) -> Self {
+        Self {
+            step: 0.0,
+            down: Sheet::zero(shape),
+            up: Sheet::zero(shape),
+            keep: (!conserves).then(|| Sheet::zero(shape)),
+        }
+    }
+
+    /// Factorises 1 + step (L + extra), where `extra` is diagonal.
+    pub fn set(&mut self, step: f64, matrix: &Tridiagonal, extra: Option<&Sheet>) {
+        self.step = step;
+        let shape = self.down.shape;
+        dispatch!(shape.level, simd => {
+            let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
+            for strip in 0..shape.strips {
+                let (below, on, above) = (matrix.below.strip(strip), matrix.on.strip(strip), matrix.above.strip(strip));
+                let (down, up) = (self.down.strip_mut(strip), self.up.strip_mut(strip));
+                if let Some(keep) = &mut self.keep {
+                    let (keep, mut from_before, mut fill_in) = (keep.strip_mut(strip), zero, zero);
+                    for i in 0..shape.length {
+                        let mut rate = on[i].load(simd) + fill_in;
+                        if let Some(extra) = extra {
+                            rate += extra.strip(strip)[i].load(simd);
+                        }
+                        let inverse = one / rate.mul_add(step, one);
+                        (keep[i], down[i], up[i]) = (inverse.into(), (below[i].load(simd) * -step * inverse).into(), from_before.into());
+                        from_before = above[i].load(simd) * -step * inverse;
+                        fill_in = below[i].load(simd) * from_before;
+                    }
+                } else {
+                    // The pivot is 1, and what the cell passes back, and what it passes ahead. Nothing is subtracted.
+                    let mut back = zero;
+                    for i in 0..shape.length {
+                        let (held, ahead) = (back + 1.0, below[i].load(simd) * -step);
+                        let inverse = one / (held + ahead);
+                        (down[i], up[i]) = ((ahead * inverse).into(), (back / held).into());
+                        back = above[i].load(simd) * -step * held * inverse;
+                    }
+                }
+            }
+        });
+    }
+
+    /// Solves for `x`. The right side is `crosswise`, whose lines run the other way, less `step` times any source.
+    pub fn solve(&self, crosswise: &Sheet, source: Source, x: &mut Sheet, upcoming: Upcoming) {
+        let level = x.shape.level;
+        match (&self.keep, source) {
+            (None, None) => dispatch!(level, simd => self.forwards::<_, true>(simd, crosswise, None, x, upcoming)),
+            (None, Some(_)) => dispatch!(level, simd => self.forwards::<_, true>(simd, crosswise, source, x, upcoming)),
+            (Some(_), _) => dispatch!(level, simd => self.forwards::<_, false>(simd, crosswise, source, x, upcoming)),
+        }
+    }
+
+    /// The adjoint of a [`Self::solve`] that gave `solved`. It uses up `by`, the gradient with respect to that, puts in
+    /// `crosswise` that with respect to the right side, and adds that with respect to -step L.
+    pub fn solve_adjoint(
+        &self,
+        by: &mut Sheet,
+        solved: &Sheet,
+        by_matrix: &mut Tridiagonal,
+        crosswise: &mut Sheet,
+        upcoming: Upcoming,
+    ) {
+        let level = by.shape.level;
+        match self.keep {
+            None => {
+                dispatch!(level, simd => self.backwards::<_, true>(simd, by, solved, by_matrix, crosswise, upcoming))
+            }
+            Some(_) => {
+                dispatch!(level, simd => self.backwards::<_, false>(simd, by, solved, by_matrix, crosswise, upcoming))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn forwards<S: Simd, const CONSERVES: bool>(
+        &self,
+        simd: S,
+        crosswise: &Sheet,
+        source: Source,
+        x: &mut Sheet,
+        upcoming: Upcoming,
+    ) {
+        let (strips, along, crosswise, x) = (x.shape.strips, x.shape.tiles(), crosswise.tiles(), x.tiles_mut());
+        let (downs, ups) = (&self.down.tiles()[..x.len()], &self.up.tiles()[..x.len()]);
+        let keeps = &self.keep.as_ref().unwrap_or(&self.down).tiles()[..x.len()];
+        for strip in 0..=strips {
+            let [mut v, mut down, mut t, mut up] = [f64x8::splat(simd, 0.0); 4];
+            for i in 0..along {
+                if strip < strips {
+                    let (at, mut right) = (strip * along + i, transposed(load(simd, &crosswise[i * strips + strip])));
+                    if let Some((change, solved)) = source.filter(|(change, _)| change.touches[at]) {
+                        change.apply_in(simd, at, -self.step, solved, &mut right);
+                    }
+                    let (x, downs, keeps) = (&mut x[at], &downs[at], &keeps[at]);
+                    prefetch(simd, upcoming, at);
+                    for k in 0..LANES {
+                        v = down.mul_add(v, right[k]);
+                        down = downs[k].load(simd);
+                        x[k] = if CONSERVES { rest(down, v) } else { keeps[k].load(simd) * v }.into();
+                    }
+                }
+                if strip > 0 {
+                    let at = strip * along - 1 - i;
+                    let (x, ups) = (&mut x[at], &ups[at]);
+                    for k in (0..LANES).rev() {
+                        t = up.mul_add(t, x[k].load(simd));
+                        up = ups[k].load(simd);
+                        x[k] = if CONSERVES { rest(up, t) } else { t }.into();
+                    }
+                }
+            }
+        }
+    }
+
+    /// Last strip first, so that the whole trace is read as one descending stream, which prefetches well.
+    #[inline(always)]
+    fn backwards<S: Simd, const CONSERVES: bool>(
+        &self,
+        simd: S,
+        by: &mut Sheet,
+        solved: &Sheet,
+        by_matrix: &mut Tridiagonal,
+        crosswise: &mut Sheet,
+        upcoming: Upcoming,
+    ) {
+        let (strips, along, crosswise, by) = (by.shape.strips, by.shape.tiles(), crosswise.tiles_mut(), by.tiles_mut());
+        let (all, zero) = (..by.len(), f64x8::splat(simd, 0.0));
+        let (downs, ups, solved) = (&self.down.tiles()[all], &self.up.tiles()[all], &solved.tiles()[all]);
+        let keeps = &self.keep.as_ref().unwrap_or(&self.down).tiles()[all];
+        let Tridiagonal { below, on, above } = by_matrix;
+        let (below, on, above) = (&mut below.tiles_mut()[all], &mut on.tiles_mut()[all], &mut above.tiles_mut()[all]);
+        for strip in (0..=strips).rev() {
+            let [mut by_t, mut by_next, mut next] = [zero; 3];
+            for i in 0..along {
+                if strip > 0 {
+                    let at = (strip - 1) * along + i;
+                    let (by, ups) = (&mut by[at], &ups[at]);
+                    for k in 0..LANES {
+                        let (up, by_x) = (ups[k].load(simd), by[k].load(simd));
+                        by_t = up.mul_add(by_t, if CONSERVES { rest(up, by_x) } else { by_x });
+                        by[k] = by_t.into();
+                    }
+                }
+                if strip < strips {
+                    let (at, mut rows) = ((strip + 1) * along - 1 - i, [zero; LANES]);
+                    let (by, downs, keeps, solved) = (&by[at], &downs[at], &keeps[at], &solved[at]);
+                    let (below, on, above) = (&mut below[at], &mut on[at], &mut above[at]);
+                    prefetch(simd, upcoming, at);
+                    for k in (0..LANES).rev() {
+                        let (down, by_t, here) = (downs[k].load(simd), by[k].load(simd), solved[k].load(simd));
+                        let by_here = down
+                            .mul_add(by_next, if CONSERVES { rest(down, by_t) } else { keeps[k].load(simd) * by_t });
+                        if CONSERVES {
+                            let across = by_next - by_here;
+                            below[k] = across.mul_add(here, below[k].load(simd)).into();
+                            above[k] = (-across).mul_add(next, above[k].load(simd)).into();
+                        } else {
+                            on[k] = by_here.mul_add(here, on[k].load(simd)).into();
+                            below[k] = by_next.mul_add(here, below[k].load(simd)).into();
+                            above[k] = by_here.mul_add(next, above[k].load(simd)).into();
+                        }
+                        (rows[k], by_next, next) = (by_here, by_here, here);
+                    }
+                    store(transposed(rows), &mut crosswise[(along - 1 - i) * strips + strip]);
+                }
+            }
+        }
+    }
+
+    pub fn step(&self) -> f64 {
+        self.step
+    }
+}
+
+/// What is left of `whole` once a share of it is passed on.
+#[inline(always)]
+fn rest<S: Simd>(share: f64x8<S>, whole: f64x8<S>) -> f64x8<S> {
+    (-share).mul_add(whole, whole)
+}
+
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn prefetch<S: Simd>(simd: S, upcoming: Upcoming, at: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some((tile, sse2)) = upcoming.and_then(|sheet| sheet.tiles().get(at)).zip(simd.level().as_sse2()) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn fetch(_sse2: Sse2, tile: &super::sheet::Tile) {
+                for lanes in tile {
+                    _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(lanes).cast());
+                }
+            }
+        );
+        fetch(sse2, tile);
+    }
+}

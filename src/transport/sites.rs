@@ -1,0 +1,52 @@
+//! The cells that are fished in a month. They lie together, so most vectors of a sheet have none, and the rest have several.
+
+use std::ops::Range;
+
+use super::axis::Axis;
+use super::month::Pair;
+use super::sheet::{Lanes, Slot};
+use crate::ocean::Cell;
+
+#[derive(Clone)]
+pub struct Sites {
+    /// Among those of all the months.
+    pub range: Range<usize>,
+    pub slots: Pair<Vec<Slot>>,
+    /// The vectors of the north-south sheet that hold any.
+    pub vectors: Vec<u32>,
+    /// Where each site is in a list of just those vectors.
+    places: Vec<Slot>,
+    /// By vector: the share that escapes fishing for one sub-step, which is 1 where there is no site.
+    pub escape: Vec<Lanes>,
+}
+
+impl Sites {
+    /// `all` are in order of month, and then of cell.
+    pub fn new(axes: &Pair<Axis>, all: &[(usize, Cell)], month: usize) -> Self {
+        let range = all.partition_point(|site| site.0 < month)..all.partition_point(|site| site.0 <= month);
+        let slots = axes.map(|axis| all[range.clone()].iter().map(|&(_, cell)| axis.slot(cell)).collect::<Vec<_>>());
+        let (mut vectors, mut places) = (Vec::new(), Vec::new());
+        for together in slots.y.chunk_by(|a, b| a.vector() == b.vector()) {
+            places.extend(together.iter().map(|slot| slot.in_vector(vectors.len())));
+            vectors.push(together[0].vector() as u32);
+        }
+        Self { range, slots, places, escape: vec![Lanes::splat(1.0); vectors.len()], vectors }
+    }
+
+    /// From a list by site.
+    pub fn set_escape(&mut self, escape: &[f64]) {
+        self.places.iter().zip(escape).for_each(|(place, &share)| *place.of_mut(&mut self.escape) = share);
+    }
+
+    /// Lays out a list by site as one by vector, with zeros for all that it lacks.
+    pub fn spread(&self, by_site: &[f64], by_vector: &mut Vec<Lanes>) {
+        by_vector.clear();
+        by_vector.resize(self.vectors.len(), Lanes::default());
+        self.places.iter().zip(by_site).for_each(|(place, &value)| *place.of_mut(by_vector) = value);
+    }
+
+    /// Adds a list by vector to one by site.
+    pub fn collect(&self, scale: f64, by_vector: &[Lanes], by_site: &mut [f64]) {
+        self.places.iter().zip(by_site).for_each(|(place, sum)| *sum += scale * place.of(by_vector));
+    }
+}
