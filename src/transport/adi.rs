@@ -31,7 +31,14 @@ impl Stepper for Adi {
         h / 2.0
     }
 
-    fn forward(&self, month: &Conditions, trace: &mut Trace, end: &mut Sheet, work: &mut Work, seen: &mut [f64]) {
+    fn forward(
+        &self,
+        month: &Conditions,
+        trace: &mut Trace,
+        end: Option<&mut Sheet>,
+        work: &mut Work,
+        seen: &mut [f64],
+    ) {
         let (a, right, north) = (month.h / 2.0, &mut work.first, &month.operators.y);
         let east = factorise(month, &mut work.factors, &mut work.second.x);
         let mut tags = month.start;
@@ -47,7 +54,7 @@ impl Stepper for Adi {
             north.factors.solve(&right.x, None, &mut solved.y, None);
             tags = &solved.y;
         }
-        end.set_scaled(1.0, tags);
+        end.into_iter().for_each(|end| end.set_scaled(1.0, tags));
     }
 
     fn backward(

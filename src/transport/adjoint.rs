@@ -30,7 +30,7 @@ impl Solver {
                     matrices
                 });
                 let (by_seen, fishing) = (&by_seen[sites.clone()], &mut by_mortality.fishing[sites]);
-                let upcoming = history.trace(m.saturating_sub(1)).last().map(|last| &last.y);
+                let upcoming = m.checked_sub(1).map(|before| history.needed_first(before));
                 let gradients = Gradients { matrices, natural: &mut by_mortality.natural, fishing, upcoming };
                 scatter(blend.end, by_seen, &month.sites.slots.y, &mut by);
                 plan.stepper().backward(&month, history.trace(m), &mut by, work, by_seen, gradients);

@@ -21,7 +21,14 @@ impl Stepper for Implicit {
         h
     }
 
-    fn forward(&self, month: &Conditions, trace: &mut Trace, end: &mut Sheet, work: &mut Work, seen: &mut [f64]) {
+    fn forward(
+        &self,
+        month: &Conditions,
+        trace: &mut Trace,
+        mut end: Option<&mut Sheet>,
+        work: &mut Work,
+        seen: &mut [f64],
+    ) {
         let (sites, [sums, held], substeps) = (month.sites, &mut work.lists, trace.len());
         [&mut *sums, held].into_iter().for_each(|list| sites.spread(&[], list));
         let Pair { x, y } = &mut trace[0];
@@ -32,15 +39,18 @@ impl Stepper for Implicit {
                 &moved.x,
                 None,
                 &mut moved.y,
-                Some(later.first().map_or(end, |next| &next.x)),
+                later.first().map(|next| &next.x).or(end.as_deref()),
             );
+            if later.is_empty() && end.is_none() {
+                return;
+            }
             // Fishing acts in place, and is undone once the survivors have moved on.
             fish(sites, alive(month, k), &mut moved.y, sums, Some(held));
             match later.first_mut() {
                 Some(next) => month.operators.x.factors.solve(&moved.y, None, &mut next.x, Some(&next.y)),
-                None => end.set_scaled(alive(month, substeps), &moved.y),
+                None => end.iter_mut().for_each(|end| end.set_scaled(alive(month, substeps), &moved.y)),
             }
-            dispatch!(end.shape.level, simd => {
+            dispatch!(moved.y.shape.level, simd => {
                 let tags = moved.y.vectors_mut();
                 for (&at, held) in sites.vectors.iter().zip(&*held) {
                     tags[at as usize] = held.load(simd).into();

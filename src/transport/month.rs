@@ -64,7 +64,7 @@ pub struct Gradients<'a> {
     pub natural: &'a mut f64,
     /// By site.
     pub fishing: &'a mut [f64],
-    /// The last sheet of the month before.
+    /// What the month before will need first.
     pub upcoming: Upcoming<'a>,
 }
 
@@ -81,7 +81,15 @@ pub trait Stepper: Sync {
     /// What multiplies L in each implicit solve.
     fn implicit_step(&self, h: f64) -> f64;
 
-    fn forward(&self, month: &Conditions, trace: &mut Trace, end: &mut Sheet, work: &mut Work, seen: &mut [f64]);
+    /// A month that is run again for its trace alone has no `end`, and nothing in `seen`.
+    fn forward(
+        &self,
+        month: &Conditions,
+        trace: &mut Trace,
+        end: Option<&mut Sheet>,
+        work: &mut Work,
+        seen: &mut [f64],
+    );
 
     /// Takes `by` from the gradient with respect to the end to that with respect to the start: the transpose of [`Self::tangent`].
     fn backward(

@@ -89,11 +89,20 @@ impl History {
 
     /// Makes a segment's traces ready.
     pub fn recall(&mut self, plan: &Plan, segment: &Range<usize>, work: &mut Work) {
-        if self.traces.len() < plan.months.len() && !segment.is_empty() {
-            let (month, mut end) =
-                (plan.conditions(segment.start, &self.starts[segment.start]), Sheet::zero(plan.axes.y.shape));
-            plan.stepper().forward(&month, &mut self.traces[0], &mut end, work, &mut vec![0.0; month.fishing.len()]);
+        if !self.keeps_traces() && !segment.is_empty() {
+            let month = plan.conditions(segment.start, &self.starts[segment.start]);
+            plan.stepper().forward(&month, &mut self.traces[0], None, work, &mut []);
         }
+    }
+
+    fn keeps_traces(&self) -> bool {
+        self.traces.len() + 1 >= self.starts.len()
+    }
+
+    /// The sheet that the backward pass over a month begins with.
+    pub fn needed_first(&self, month: usize) -> &Sheet {
+        let last = self.trace(month).last().filter(|_| self.keeps_traces());
+        last.map_or(&self.starts[month], |solved| &solved.y)
     }
 
     pub fn trace(&self, month: usize) -> &Trace {
@@ -200,7 +209,7 @@ impl Solver {
             let (month, seen, trace) =
                 (plan.conditions(m, start), &mut seen[plan.flow_and_sites(m).1], m % traces.len());
             gather(blend.start, start, &month.sites.slots.y, seen);
-            plan.stepper().forward(&month, &mut traces[trace], end, &mut self.work, seen);
+            plan.stepper().forward(&month, &mut traces[trace], Some(end), &mut self.work, seen);
             gather(blend.end, end, &month.sites.slots.y, seen);
         }
     }
