@@ -105,7 +105,9 @@ fn a_hot_cell_is_found_wherever_it_is_planted() {
     let desk = Desk::new();
     desk.copy(&outside("data/ssap"));
     desk.json("new p.ron grid16 --match-fleets");
-    for file in ["XXPL_SS.dat", "YYPL_SS.dat", "WWPS_SS.dat", "VVPL_SS.dat"] {
+    for (file, fleet) in
+        [("XXPL_SS.dat", "FJPL"), ("YYPL_SS.dat", "JPPL"), ("WWPS_SS.dat", "USPS"), ("VVPL_SS.dat", "SBPL")]
+    {
         let original = desk.read(file);
         let rows: Vec<Vec<&str>> = original.lines().map(|line| line.split_whitespace().collect()).collect();
         let rows: Vec<&Vec<&str>> =
@@ -129,7 +131,10 @@ fn a_hot_cell_is_found_wherever_it_is_planted() {
             let is_there =
                 |cell: &&Value| (number(&cell["lon"]) - at[0]).rem_euclid(360.0) == 0.0 && cell["lat"] == at[1];
             let mut there = report["cpue_anomalies"].as_array().unwrap().iter().filter(is_there);
-            assert!(there.any(|cell| number(&cell["ratio_to_other_cells"]) > 10.0), "{file} at {at:?}");
+            assert!(
+                there.any(|cell| cell["fleet"] == fleet && number(&cell["ratio_to_other_cells"]) > 10.0),
+                "{file} at {at:?}"
+            );
         }
         desk.write(file, &original);
     }

@@ -1,6 +1,6 @@
-//! The curvature that a fit ended with, which takes the next fit to its minimum in a third of the steps.
+//! The curvature that a fit ended with, which takes the next fit to its minimum in far fewer steps.
 //!
-//! It only saves time. So it is kept to three digits, is never compared, and is passed over if it cannot be read.
+//! It only saves time. So it is kept to two digits, is never compared, and is passed over if it cannot be read.
 
 use std::sync::Arc;
 
@@ -84,7 +84,7 @@ mod tests {
     use crate::analysis::Quantity;
 
     #[test]
-    fn it_comes_back_to_three_digits_for_the_same_parameters_only() {
+    fn it_comes_back_to_two_digits_for_the_same_parameters_only() {
         let (keys, hessian) = ([Quantity::M, Quantity::Size].map(Key::plain), faer::mat![[4e6, -30.0], [-30.0, 0.002]]);
         let text = String::from(Learnt::new(&keys, &hessian));
         let back = Learnt::from(text.clone()).hessian(&keys).unwrap();

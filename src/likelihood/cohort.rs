@@ -33,7 +33,7 @@ const PENALTY: f64 = 50.0;
 
 /// One fleet's counts. Few have a return, so all are first taken to have none.
 #[derive(Clone, Default)]
-struct Fishery {
+struct FleetCounts {
     reporting_rate: f64,
     /// By count.
     sites: Vec<u32>,
@@ -42,7 +42,7 @@ struct Fishery {
     returns: Vec<(usize, u32)>,
 }
 
-impl Fishery {
+impl FleetCounts {
     /// Each count's site and effort.
     fn counts(&self) -> impl Iterator<Item = (usize, f64)> {
         self.sites.iter().zip(&self.efforts).map(|(&site, &effort)| (site as usize, effort))
@@ -65,7 +65,7 @@ pub struct Cohort {
     solver: Solver,
     /// In order of month.
     releases: Vec<Pulse>,
-    fleets: Vec<Fishery>,
+    fleets: Vec<FleetCounts>,
     /// For each of [`Survey::fishing`]: its fleet, its count in that fleet, and its returns.
     order: Vec<(usize, usize, u32)>,
     /// The rest are of the last run. By site.
@@ -83,8 +83,10 @@ impl Cohort {
         survey: &Survey,
         fleets: &[Fleet],
     ) -> Result<Self> {
-        let mut fleets: Vec<Fishery> =
-            fleets.iter().map(|fleet| Fishery { reporting_rate: fleet.reporting_rate, ..Fishery::default() }).collect();
+        let mut fleets: Vec<FleetCounts> = fleets
+            .iter()
+            .map(|fleet| FleetCounts { reporting_rate: fleet.reporting_rate, ..FleetCounts::default() })
+            .collect();
         let (mut sites, mut order) = (Vec::new(), Vec::with_capacity(survey.fishing.len()));
         for fishing in &survey.fishing {
             if sites.last() != Some(&(fishing.month, fishing.cell)) {
@@ -156,7 +158,7 @@ impl Cohort {
     /// The returns expected for each of [`Survey::fishing`].
     pub fn expected(&self) -> impl Iterator<Item = f64> {
         self.order.iter().map(|&(fleet, count, _)| {
-            let Fishery { sites, efforts, .. } = &self.fleets[fleet];
+            let FleetCounts { sites, efforts, .. } = &self.fleets[fleet];
             self.catch_rates[fleet] * efforts[count] * self.exposures[sites[count] as usize]
         })
     }
@@ -212,7 +214,7 @@ impl Cohort {
     /// The Fisher matrix, the sum of (dC/dx)(dC/dx)'/Var(C), where each of `changes` is how one x changes the rates.
     pub fn fisher<F: Fn(usize) -> Option<Flow> + Sync>(&mut self, changes: &[Rates<F>]) -> Mat<f64> {
         let Self { solver, fleets, exposures, catch_rates, scatter, .. } = self;
-        let weigh = |(fleet, rate): (&Fishery, &f64)| {
+        let weigh = |(fleet, rate): (&FleetCounts, &f64)| {
             fleet
                 .counts()
                 .map(|(site, effort)| effort * scatter.precision(rate * effort * exposures[site]).sqrt())
@@ -249,7 +251,7 @@ impl Cohort {
 }
 
 /// By site, the sum of each fleet's effort times its rate. Of catchabilities it is F.
-fn times_effort(fleets: &[Fishery], rates: &[f64], sites: usize) -> Vec<f64> {
+fn times_effort(fleets: &[FleetCounts], rates: &[f64], sites: usize) -> Vec<f64> {
     let mut sums = vec![0.0; sites];
     for (fleet, rate) in fleets.iter().zip(rates) {
         fleet.counts().for_each(|(site, effort)| sums[site] += rate * effort);

@@ -4,11 +4,12 @@
 //! R = (1 - a Ly) N      (1 + a (Lx + Z)) P = R      (1 + a Ly) N' = (1 - a (Lx + Z)) P = 2P - R
 //! ```
 //!
-//! The trace holds P and N'.
+//! The trace holds P and N'. Each pass scales its field by 1 once a month, to drop what is negligible.
 
 use super::factors::Factors;
 use super::month::{Change, Conditions, Gradients, Stepper, Trace, Work};
 use super::sheet::Sheet;
+use super::sites::{gather, scatter};
 
 pub struct Adi;
 
@@ -39,16 +40,14 @@ impl Stepper for Adi {
         work: &mut Work,
         seen: &mut [f64],
     ) {
-        let (a, right, north) = (month.h / 2.0, &mut work.first, &month.operators.y);
-        let east = factorise(month, &mut work.factors, &mut work.second.x);
+        let (a, right, north) = (month.h / 2.0, &mut work.sheets, &month.operators.y);
+        let east = factorise(month, &mut work.factors, &mut work.half);
         let mut tags = month.start;
         for solved in trace {
             right.y.copy_from(tags);
             north.matrix().apply(-a, tags, &mut right.y);
             east.solve(&right.y, None, &mut solved.x, None);
-            for (&site, seen) in month.sites.slots.x.iter().zip(&mut *seen) {
-                *seen += month.moved * solved.x[site];
-            }
+            gather(month.moved, &solved.x, &month.sites.slots.x, seen);
             right.x.transpose_from(&right.y);
             right.x.combine(-1.0, 2.0, &solved.x);
             north.factors.solve(&right.x, None, &mut solved.y, None);
@@ -66,15 +65,13 @@ impl Stepper for Adi {
         by_seen: &[f64],
         gradients: Gradients,
     ) {
-        let (a, by_right, by_half, north) = (month.h / 2.0, &mut work.first, &mut work.second.x, &month.operators.y);
+        let (a, by_right, by_half, north) = (month.h / 2.0, &mut work.sheets, &mut work.half, &month.operators.y);
         let east = factorise(month, &mut work.factors, by_half);
         by.scale(1.0);
         for (k, solved) in trace.iter().enumerate().rev() {
             north.factors.solve_adjoint(by, &solved.y, &mut gradients.matrices.y, &mut by_right.x, None);
             by_half.set_scaled(2.0, &by_right.x);
-            for (&site, by_seen) in month.sites.slots.x.iter().zip(by_seen) {
-                by_half[site] += month.moved * by_seen;
-            }
+            scatter(month.moved, by_seen, &month.sites.slots.x, by_half);
             east.solve_adjoint(by_half, &solved.x, &mut gradients.matrices.x, by, None);
             by_half.transpose_from(by);
             *gradients.natural -= a * by_half.dot(&solved.x);
@@ -98,7 +95,7 @@ impl Stepper for Adi {
         change: Change,
         seen: &mut [f64],
     ) {
-        let (a, right, half, north) = (month.h / 2.0, &mut work.first, &mut work.second.x, &month.operators.y);
+        let (a, right, half, north) = (month.h / 2.0, &mut work.sheets, &mut work.half, &month.operators.y);
         let east = factorise(month, &mut work.factors, half);
         for (k, solved) in trace.iter().enumerate() {
             right.y.copy_from(tags);
@@ -116,9 +113,7 @@ impl Stepper for Adi {
                 right.y[across] -= a * fishing * solved.x[along];
             }
             east.solve(&right.y, change.matrices.x.as_ref().zip(Some(&solved.x)), half, None);
-            for (&site, seen) in month.sites.slots.x.iter().zip(&mut *seen) {
-                *seen += month.moved * half[site];
-            }
+            gather(month.moved, half, &month.sites.slots.x, seen);
             right.x.combine(-1.0, 2.0, half);
             north.factors.solve(&right.x, change.matrices.y.as_ref().zip(Some(&solved.y)), tags, None);
         }

@@ -1,7 +1,8 @@
 //! Runs the months backwards, for the gradient of anything that depends on the exposures.
 
 use super::month::{Gradients, Pair};
-use super::sheet::{Sheet, Slot};
+use super::sheet::Sheet;
+use super::sites::scatter;
 use super::tridiagonal::Tridiagonal;
 use super::{Mortality, Solver};
 use crate::ocean::Flow;
@@ -41,7 +42,7 @@ impl Solver {
                     flow..flow + usize::from(plan.spans[flow].start == m)
                 };
                 for (flow, matrices) in finished.filter_map(|flow| Some((flow, by_matrices[flow].take()?))) {
-                    let mut by_flow = Flow::zero(plan.cells);
+                    let mut by_flow = Flow::zero(plan.cells());
                     plan.operators[flow].x.pull_back(&plan.axes.x, &matrices.x, &mut by_flow);
                     plan.operators[flow].y.pull_back(&plan.axes.y, &matrices.y, &mut by_flow);
                     spares.push(matrices);
@@ -58,10 +59,4 @@ fn sum(values: &[f64]) -> f64 {
     let (mut sums, (chunks, rest)) = ([0.0; 8], values.as_chunks::<8>());
     chunks.iter().for_each(|chunk| (0..8).for_each(|k| sums[k] += chunk[k]));
     sums.iter().chain(rest).sum()
-}
-
-fn scatter(share: f64, by_seen: &[f64], sites: &[Slot], field: &mut Sheet) {
-    if share != 0.0 {
-        sites.iter().zip(by_seen).for_each(|(&site, by_seen)| field[site] += share * by_seen);
-    }
 }

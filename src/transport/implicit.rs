@@ -94,12 +94,12 @@ impl Stepper for Implicit {
                 by,
                 &moved.y,
                 &mut gradients.matrices.y,
-                &mut work.first.x,
+                &mut work.sheets.x,
                 Some(&moved.x),
             );
             let upcoming = k.checked_sub(1).map(|before| &trace[before].y).or(gradients.upcoming);
             month.operators.x.factors.solve_adjoint(
-                &mut work.first.x,
+                &mut work.sheets.x,
                 &moved.x,
                 &mut gradients.matrices.x,
                 by,
@@ -124,13 +124,13 @@ impl Stepper for Implicit {
             month.operators.x.factors.solve(
                 tags,
                 change.matrices.x.as_ref().zip(Some(&moved.x)),
-                &mut work.first.x,
+                &mut work.sheets.x,
                 None,
             );
-            month.operators.y.factors.solve(&work.first.x, change.matrices.y.as_ref().zip(Some(&moved.y)), tags, None);
+            month.operators.y.factors.solve(&work.sheets.x, change.matrices.y.as_ref().zip(Some(&moved.y)), tags, None);
             fish(sites, alive(month, k), tags, sums, None);
             if change.natural != 0.0 || !change.fishing.is_empty() {
-                let survivors = &mut work.first.y;
+                let survivors = &mut work.sheets.y;
                 survivors.copy_from(&moved.y);
                 fish(sites, 0.0, survivors, sums, None);
                 tags.combine(1.0, -month.h * change.natural, survivors);

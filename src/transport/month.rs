@@ -42,8 +42,9 @@ pub type Trace = [Pair<Sheet>];
 
 /// Room to work, in which nothing lasts beyond a month.
 pub struct Work {
-    pub first: Pair<Sheet>,
-    pub second: Pair<Sheet>,
+    pub sheets: Pair<Sheet>,
+    /// Another in the east-west layout, for a half step.
+    pub half: Sheet,
     /// The east-west factors of a month, where they depend on its mortality.
     pub factors: Option<Factors>,
     /// By fished vector.
@@ -52,8 +53,8 @@ pub struct Work {
 
 impl Work {
     pub fn new(axes: &Pair<Axis>) -> Self {
-        let sheets = || axes.map(|axis| Sheet::zero(axis.shape));
-        Self { first: sheets(), second: sheets(), factors: None, lists: Default::default() }
+        let sheets = axes.map(|axis| Sheet::zero(axis.shape));
+        Self { sheets, half: Sheet::zero(axes.x.shape), factors: None, lists: Default::default() }
     }
 }
 

@@ -151,6 +151,7 @@ fn assemble(axis: &Axis, law: Law, values: &Values, change: Option<&Values>, mat
         dispatch!(axis.shape.level, simd => {
             let mut from_before = f64x8::splat(simd, 0.0);
             for i in 0..on.len() {
+                // Each arm has its own call, so that the first is compiled without the slopes.
                 let [ahead, back] = match change {
                     None => {
                         let [ahead, back] = rates(simd, law, values, i);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::axis::Axis;
 use super::month::Pair;
-use super::sheet::{Lanes, Slot};
+use super::sheet::{Lanes, Sheet, Slot};
 use crate::ocean::Cell;
 
 #[derive(Clone)]
@@ -48,5 +48,19 @@ impl Sites {
     /// Adds a list by vector to one by site.
     pub fn collect(&self, scale: f64, by_vector: &[Lanes], by_site: &mut [f64]) {
         self.places.iter().zip(by_site).for_each(|(place, sum)| *sum += scale * place.of(by_vector));
+    }
+}
+
+/// Adds a share of the field at each site to a list by site.
+pub fn gather(share: f64, field: &Sheet, sites: &[Slot], by_site: &mut [f64]) {
+    if share != 0.0 {
+        sites.iter().zip(by_site).for_each(|(&site, sum)| *sum += share * field[site]);
+    }
+}
+
+/// Its transpose: adds a share of a list by site to the field.
+pub fn scatter(share: f64, by_site: &[f64], sites: &[Slot], field: &mut Sheet) {
+    if share != 0.0 {
+        sites.iter().zip(by_site).for_each(|(&site, value)| field[site] += share * value);
     }
 }

@@ -11,8 +11,8 @@ use super::axis::Axis;
 use super::decay::{Decay, Mortality};
 use super::month::{Conditions, Pair, Stepper, Trace, Work};
 use super::operator::Operator;
-use super::sheet::{Sheet, Slot};
-use super::sites::Sites;
+use super::sheet::Sheet;
+use super::sites::{Sites, gather};
 use super::tridiagonal::Tridiagonal;
 use super::{Scheme, Stepping, adi::Adi, implicit::Implicit};
 use crate::base::{Problem, Result};
@@ -28,7 +28,6 @@ const MOST_TRACE_BYTES: usize = 48 << 20;
 pub(super) struct Plan {
     pub scheme: Scheme,
     pub axes: Pair<Axis>,
-    pub cells: usize,
     /// Each month's flow and sites.
     pub months: Vec<(usize, Sites)>,
     /// By flow, from the first month that takes it to the last.
@@ -44,6 +43,10 @@ impl Plan {
             Stepping::Implicit => &Implicit,
             Stepping::Adi => &Adi,
         }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.axes.y.slots.len()
     }
 
     pub fn flow_and_sites(&self, month: usize) -> (usize, Range<usize>) {
@@ -163,7 +166,6 @@ impl Solver {
         }
         let plan = Plan {
             scheme,
-            cells: axes.y.slots.len(),
             months: all,
             spans,
             operators: (0..flows).map(|_| axes.map(|axis| Operator::zero(axis, scheme))).collect(),
@@ -223,11 +225,5 @@ impl Solver {
     pub fn density(&self, month: usize) -> impl Iterator<Item = f64> {
         let held = self.history.active.contains(&month).then(|| &self.history.starts[month]);
         self.plan.axes.y.slots.iter().map(move |&slot| held.map_or(0.0, |tags| tags[slot]))
-    }
-}
-
-pub(super) fn gather(share: f64, field: &Sheet, sites: &[Slot], seen: &mut [f64]) {
-    if share != 0.0 {
-        sites.iter().zip(seen).for_each(|(&site, seen)| *seen += share * field[site]);
     }
 }

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::month::{Change, Pair, Work};
 use super::sheet::Sheet;
-use super::solver::{History, Plan, gather};
+use super::sites::gather;
+use super::solver::{History, Plan};
 use super::tridiagonal::Perturbation;
 use super::{Mortality, Solver};
 use crate::ocean::Flow;
@@ -42,6 +43,7 @@ impl Solver {
     ) {
         let Self { plan, history, work, .. } = self;
         let segments: Vec<Range<usize>> = history.segments().chain(history.active.is_empty().then_some(0..0)).collect();
+        // About what a direction holds: room to work, matrices for up to a year of flows, and two lists by site.
         let bytes = (12 + 6 * plan.operators.len().min(12)) * plan.axes.y.shape.bytes() + 16 * history.seen.len();
         let batch = if segments.len() == 1 { outputs.len() } else { SHARING_BYTES / bytes }.max(2);
         for (first, outputs) in (0..).step_by(batch).zip(outputs.chunks_mut(batch)) {

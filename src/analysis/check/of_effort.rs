@@ -92,8 +92,8 @@ fn repeats(evidence: &Evidence, label: &str, months: &BTreeMap<Month, Vec<usize>
         let alike = grouped(rows.iter().copied().map(values));
         alike.len() >= 3 && alike.values().all(|rows| rows.len() > 1)
     };
-    let (doubled, rows): (Vec<Month>, Vec<Vec<usize>>) =
-        months.clone().into_iter().filter(|(_, rows)| is_doubled(rows)).unzip();
+    let (doubled, rows): (Vec<Month>, Vec<&[usize]>) =
+        months.iter().filter(|(_, rows)| is_doubled(rows)).map(|(&month, rows)| (month, &rows[..])).unzip();
     let period = Period::spanning(doubled)?;
     Some(evidence.finding(Anomaly::Repeated, Kind::Effort, rows.concat(), |count| {
         format!("{count} of {label} that come in pairs, {}", period.name())

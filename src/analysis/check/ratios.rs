@@ -97,20 +97,28 @@ impl Ratios {
     }
 
     /// A cell's CPUE over that of the rest of its fleet, given their `totals`. A cell with a fifth of the effort can never have a ratio above 5.
-    pub fn against_others(&self, totals: Totals, square: Square, ratio: &Ratio) -> f64 {
+    fn against_others(&self, totals: Totals, square: Square, ratio: &Ratio) -> f64 {
         let (catch, effort) = (totals.catch - ratio.catch, totals.rated_effort - ratio.effort);
         let has_others = self.grid.holds(square) && catch > 1e-9 * totals.catch && effort > 0.2 * totals.rated_effort;
         if has_others { ratio.catch / ratio.effort / (catch / effort) } else { ratio.value() }
     }
 
-    /// A fleet's cells that are outside the bounds, or above them against the others, each with that second ratio.
+    /// The cells of one fleet or of all. Those outside the bounds, or above them against their fleet's others, come with that second ratio.
+    pub fn rated(
+        &self,
+        fleet: Option<FleetIndex>,
+        bounds: [f64; 2],
+    ) -> impl Iterator<Item = (Square, Ratio, Option<f64>)> {
+        let totals = fleet.map(|fleet| self.totals(fleet));
+        self.of(fleet).into_iter().map(move |(square, ratio)| {
+            let against = totals.map_or(ratio.value(), |totals| self.against_others(totals, square, &ratio));
+            (square, ratio, (ratio.is_outside(bounds) || against > bounds[1]).then_some(against))
+        })
+    }
+
+    /// Just those extreme cells of a fleet.
     pub fn extremes(&self, fleet: FleetIndex, bounds: [f64; 2]) -> Vec<(Square, Ratio, f64)> {
-        let totals = self.totals(fleet);
-        let all = self
-            .of(Some(fleet))
-            .into_iter()
-            .map(|(square, ratio)| (square, ratio, self.against_others(totals, square, &ratio)));
-        all.filter(|(_, ratio, against)| ratio.is_outside(bounds) || *against > bounds[1]).collect()
+        self.rated(Some(fleet), bounds).filter_map(|(square, ratio, against)| Some((square, ratio, against?))).collect()
     }
 
     /// As they would be if some squares went to another fleet, which may be the next new one.

@@ -97,14 +97,20 @@ fn stage_in_order(table: &Table, found: &mut [Candidate]) {
 
 /// In a table of tracks, a name or a number that changes only between long runs of rows.
 pub fn track_names(table: &Table, reading: &Reading) -> Option<usize> {
+    let is_naming = |column: &usize| {
+        let (name, heading) = (&table.names[*column], Heading::new(&table.names[*column]));
+        (heading.has(Sense::Id) || heading.says("name")) && !reading.columns.contains_key(name)
+    };
     let tracks = |column: usize| {
-        let (name, mut runs) = (&table.names[column], table.values(column).collect::<Vec<_>>());
-        let heading = Heading::new(name);
+        let mut runs: Vec<&str> = table.values(column).collect();
         runs.dedup();
         let is_grouped =
             runs.iter().collect::<HashSet<_>>().len() == runs.len() && (2..=table.len() / 5).contains(&runs.len());
-        ((heading.has(Sense::Id) || heading.says("name")) && is_grouped && !reading.columns.contains_key(name))
-            .then_some((runs.len(), column))
+        is_grouped.then_some((runs.len(), column))
     };
-    (0..table.names.len()).filter_map(tracks).max_by_key(|&(count, _)| count).map(|(_, column)| column)
+    (0..table.names.len())
+        .filter(is_naming)
+        .filter_map(tracks)
+        .max_by_key(|&(count, _)| count)
+        .map(|(_, column)| column)
 }

@@ -77,11 +77,12 @@ pub fn kind_of(table: &Table, reading: &Reading) -> TableKind {
     let events: HashSet<_> = events.into_iter().filter_map(super::events::Event::named).collect();
     let has_unreturned =
         column(Part::Recaptured).is_some_and(|column| table.values(column).any(|cell| recaptured(cell) == Some(0)));
-    match stage_of(table) {
+    let stage = stage_of(table);
+    match stage {
         _ if has_unreturned && share_with(2..=usize::MAX) > 0.04 => TableKind::Events,
         _ if has_unreturned => TableKind::Tags,
         _ if events.len() > 1 && !rows_of_tag.is_empty() => TableKind::Events,
-        _ if reading.has(Part::Released) && share_with(3..=usize::MAX) < 0.5 && stage_of(table) != Some(RECAPTURE) => {
+        _ if reading.has(Part::Released) && share_with(3..=usize::MAX) < 0.5 && stage != Some(RECAPTURE) => {
             TableKind::Tags
         }
         _ if share_with(3..=usize::MAX) > 0.5 && share_with(1..=2) < 0.02 => TableKind::Tracks,

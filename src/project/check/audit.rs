@@ -100,12 +100,7 @@ impl Audit {
 
     /// The ratios of one fleet or of all, each with whether it is extreme.
     pub fn rated(&self, fleet: Option<FleetIndex>) -> impl Iterator<Item = (Square, Ratio, bool)> {
-        let totals = fleet.map(|fleet| self.ratios.totals(fleet));
-        self.ratios.of(fleet).into_iter().map(move |(square, ratio)| {
-            let is_hot =
-                totals.is_some_and(|totals| self.ratios.against_others(totals, square, &ratio) > self.bounds[1]);
-            (square, ratio, is_hot || ratio.is_outside(self.bounds))
-        })
+        self.ratios.rated(fleet, self.bounds).map(|(square, ratio, against)| (square, ratio, against.is_some()))
     }
 
     /// The one chosen, or else the one with most catch.

@@ -65,7 +65,7 @@ impl Case {
 }
 
 fn adjoint(solver: &mut Solver, by_exposure: Vec<f64>) -> (Vec<Flow>, Mortality) {
-    let mut by_flows = vec![Flow::zero(solver.plan.cells); 2];
+    let mut by_flows = vec![Flow::zero(solver.plan.cells()); 2];
     let by_mortality = solver.adjoint(by_exposure, |flow, by_flow| by_flows[flow] = by_flow);
     (by_flows, by_mortality)
 }
