@@ -11,6 +11,8 @@ use crate::transport::Budget;
 pub(super) struct Course {
     /// Tags by month and cell, at the start of the month.
     pub density: Vec<Vec<f32>>,
+    /// Likewise, those of them that are residents. Empty if there are none.
+    pub residents: Vec<Vec<f32>>,
     /// At the start of each month, and then after the last.
     pub budgets: Vec<Budget>,
     /// Returns for each of [`Survey::fishing`]. Empty where only movement is fitted.
@@ -54,6 +56,7 @@ pub(super) fn launched_density(follower: &Follower, setup: &Setup, pulses: &[Pul
     let launch = |&Pulse { month, cell, tags }: &Pulse| Launch {
         release: 0,
         time: month as f64,
+        has_day: true,
         mixed_at: month as f64,
         spot: Spot::middle_of(&setup.domain.grid, cell),
         tags,
@@ -64,7 +67,7 @@ pub(super) fn launched_density(follower: &Follower, setup: &Setup, pulses: &[Pul
 
 impl Course {
     pub fn of_cohort(cohort: &Cohort, setup: &Setup, survey: &Survey) -> Self {
-        let ((density, budgets), expected) = (cohort.course(None, setup.domain.grid.len()), cohort.expected());
+        let ((densities, budgets), expected) = (cohort.course(None, setup.domain.grid.len()), cohort.expected());
         // A pooled density has forgotten when its tags went in. The model is linear in the releases, so each month's are run alone.
         let (months, mut at_liberty): (BTreeSet<usize>, _) =
             (survey.releases.iter().map(|release| release.month).collect(), observed_at_liberty(setup, survey));
@@ -77,7 +80,7 @@ impl Course {
                 }
             }
         }
-        Self { density, budgets, expected, at_liberty }
+        Self { density: densities.all, residents: densities.residents, budgets, expected, at_liberty }
     }
 
     pub fn of_launches(follower: &Follower, setup: &Setup, survey: &Survey, table: &Parameters) -> Self {
@@ -106,7 +109,7 @@ impl Course {
             (now.caught, now.died, now.left) =
                 (now.caught + before.caught, now.died + before.died, now.left + before.left);
         }
-        Self { density, budgets, expected, at_liberty }
+        Self { density, residents: vec![], budgets, expected, at_liberty }
     }
 }
 

@@ -6,12 +6,14 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::estimate::{Searched, check_can_fit, search};
+use super::estimate::check_can_fit;
 use super::posterior::{Posterior, Scales};
-use super::{Model, Parameters, Priors, Quantity, Setup, Watch};
+use super::search::{Searched, search};
+use super::{Model, Parameters, Setup, Watch, Widths};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{Ending, Start};
+use crate::likelihood::{Cohorts, Engine};
 use crate::movement::Movement;
 
 /// The widths of the pooling prior that are tried, as multiples of the default. The first is all but uniform movement.
@@ -33,6 +35,9 @@ pub struct HeldOut {
 pub struct Fold {
     /// Of its own releases, under the fit to the others.
     pub nll: f64,
+    /// The same, with each recapture tied to its own month of release. It sees a wrong D that pooled counts hardly do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub own_nll: Option<f64>,
     pub converged: bool,
     pub prior_width: f64,
     /// Under the mean of all the starts of a network, if it had several.
@@ -43,6 +48,10 @@ pub struct Fold {
 impl HeldOut {
     pub fn nll(&self) -> f64 {
         self.folds.iter().map(|fold| fold.nll).sum()
+    }
+
+    pub fn own_nll(&self) -> Option<f64> {
+        self.folds.iter().map(|fold| fold.own_nll).sum()
     }
 
     pub fn ensemble_nll(&self) -> Option<f64> {
@@ -61,9 +70,15 @@ fn split(survey: &Survey, folds: usize, fold: usize) -> [Survey; 2] {
 
 /// Held-out releases are scored as pooled counts, so that scores compare whatever the cohorts.
 fn scorer(setup: &Setup, held_out: Survey) -> Result<Model> {
-    let mut pooled = setup.clone();
-    pooled.refinements.grouping.cohorts = crate::likelihood::Cohorts::Pooled;
-    Model::new(&pooled, &held_out.with_late())
+    scorer_of(Cohorts::Pooled, setup, held_out)
+}
+
+/// With no horizon, so that every model is scored on the same recaptures.
+fn scorer_of(cohorts: Cohorts, setup: &Setup, held_out: Survey) -> Result<Model> {
+    let mut scored = setup.clone();
+    scored.refinements.grouping.cohorts = cohorts;
+    scored.refinements.grouping.horizon = setup.period.len() + setup.refinements.grouping.mixing;
+    Model::new(&scored, &held_out.with_late())
 }
 
 pub fn check_folds(survey: &Survey, folds: usize) -> Result<()> {
@@ -81,32 +96,34 @@ pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, watch: Watch
     let tick = watch.stage("Cross-validating", folds);
     let score = |fold: usize| {
         let [training, held_out] = split(survey, folds, fold);
-        let (start, prior_width) =
-            (Parameters::starting(setup, &training), choose_width(setup, &training, watch.silent())?);
+        let start = Parameters::starting(setup, &training);
         let scales = Scales::new(setup, &training, &start);
-        let Searched { best, members, .. } =
-            search(setup, &training, &scales, prior_width, Start::cold(scales.x(&start)), watch.silent())?;
+        let searched = search(setup, &training, &scales, Start::cold(scales.x(&start)), watch.silent());
+        if watch.is_stopped() {
+            return Ok(None);
+        }
+        let Searched { best, members, widths, .. } = searched?;
+        let mut by_month =
+            (setup.engine == Engine::Cohort).then(|| scorer_of(Cohorts::Monthly, setup, held_out.clone())).transpose()?;
+        let own_nll = by_month.as_mut().map(|model| model.nll(&scales.table(&best.point.x))).filter(|nll| nll.is_finite());
         let mut model = scorer(setup, held_out)?;
         let nll = Some(model.nll(&scales.table(&best.point.x)))
             .filter(|nll| nll.is_finite())
             .ok_or_else(Model::not_finite)?;
         let ensemble_nll = model.ensemble_nll(&members).filter(|nll| nll.is_finite());
         tick();
-        Ok(Fold { nll, converged: best.ending == Ending::Converged, prior_width, ensemble_nll })
+        let prior_width = if scales.varying().is_empty() { setup.prior.widths() } else { widths }.typical(&scales.varying());
+        Ok(Some(Fold { nll, own_nll, converged: best.ending == Ending::Converged, prior_width, ensemble_nll }))
     };
-    let folds = (0..folds).into_par_iter().with_max_len(1).map(score).collect::<Result<_>>()?;
-    Ok((!watch.is_stopped()).then_some(HeldOut { folds }))
+    let folds: Option<Vec<Fold>> = (0..folds).into_par_iter().with_max_len(1).map(score).collect::<Result<_>>()?;
+    Ok(folds.map(|folds| HeldOut { folds }))
 }
 
-/// The width of the prior: 1, unless the setup asks for the one that best predicts within `survey`.
+/// The width of the prior that best predicts within `survey`.
 pub(super) fn choose_width(setup: &Setup, survey: &Survey, watch: Watch) -> Result<f64> {
-    if setup.prior != Priors::Auto {
-        return Ok(setup.prior.width());
-    }
     let start = Parameters::starting(setup, survey);
     let (scales, folds) = (Scales::new(setup, survey, &start), INNER_FOLDS.min(survey.experiments()));
-    let is_pooled = |name| scales.free.iter().filter(|free| free.key.name == name).count() > 1;
-    if ![Quantity::U, Quantity::V, Quantity::D].into_iter().any(is_pooled) && scales.weights.is_empty() {
+    if scales.varying().is_empty() {
         return Ok(1.0);
     }
     if folds < 2 {
@@ -114,7 +131,7 @@ pub(super) fn choose_width(setup: &Setup, survey: &Survey, watch: Watch) -> Resu
     }
     let prepare = |fold| {
         let [training, held_out] = split(survey, folds, fold);
-        Ok((Posterior::new(setup, &training, &scales, 1.0)?, scorer(setup, held_out)?, scales.x(&start)))
+        Ok((Posterior::new(setup, &training, &scales, Widths::all(1.0))?, scorer(setup, held_out)?, scales.x(&start)))
     };
     let mut paths = (0..folds).map(prepare).collect::<Result<Vec<_>>>()?;
     let is_network = setup.movement == Movement::Network;
@@ -124,7 +141,7 @@ pub(super) fn choose_width(setup: &Setup, survey: &Survey, watch: Watch) -> Resu
     let (mut best, mut last_as_good) = ((0, f64::INFINITY), 0);
     for (i, &width) in widths.iter().enumerate() {
         let score = |(posterior, held_out, x): &mut (Posterior, Model, Vec<f64>)| {
-            let warm = posterior.widen(width, std::mem::take(x));
+            let warm = posterior.widen(Widths::all(width), std::mem::take(x));
             // A unit that a narrow prior has silenced would stay silent, so a network starts afresh.
             let start =
                 Start { tolerance: INNER_TOLERANCE, ..if is_network { Start::cold(scales.x(&start)) } else { warm } };

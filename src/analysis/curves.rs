@@ -1,7 +1,8 @@
 //! What the fish respond to: how the movement changes with each covariate, and how much each one matters.
 
+use super::errors::uncertainty_of;
 use super::motion::driven;
-use super::posterior::{Posterior, Scales};
+use super::posterior::Scales;
 use super::{Fit, Model, Parameters, Setup};
 use crate::base::{Result, choice};
 use crate::data::Survey;
@@ -83,11 +84,7 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
     let Some(driven) = driven(setup, survey)? else { return Ok(vec![]) };
     let (scales, places) = (Scales::new(setup, survey, table), places(survey));
     let (point, members) = (scales.x(table), fit.map(|fit| fit.ensemble(setup)).unwrap_or_default());
-    let covariance = fit
-        .map(|fit| {
-            Posterior::new(setup, survey, &scales, fit.prior_width).map(|mut posterior| posterior.covariance(&point))
-        })
-        .transpose()?;
+    let uncertainty = fit.map(|fit| uncertainty_of(setup, survey, fit)).transpose()?.flatten();
     let mut curves = Vec::new();
     for (input, spread) in driven.spreads.iter().enumerate() {
         let knots =
@@ -97,7 +94,7 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
         rug.sort_unstable_by(f64::total_cmp);
         rug.dedup();
         // Beyond where tags were a curve is only extrapolated, and would dwarf the part that they tell of.
-        let seen = if let [first, .., last] = rug[..] { [first, last] } else { spread.range };
+        let seen = if let [first, .., last] = rug[..] { [first, last] } else { spread.scaling.range };
         let [least, most] = if setup.drivers.inputs[input].is_cyclic() { [1.0, 13.0] } else { seen };
         let (least, most) = (least.min(knots[0]), most.max(knots[knots.len() - 1]));
         let x: Vec<f64> = (0..POINTS).map(|i| least + (most - least) * i as f64 / (POINTS - 1) as f64).collect();
@@ -114,7 +111,7 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
                 )
             })
         };
-        let nudges: Vec<_> = covariance.iter().flat_map(|_| (0..point.len()).map(nudged)).collect();
+        let nudges: Vec<_> = uncertainty.iter().flat_map(|_| (0..point.len()).map(nudged)).collect();
         let (best, others): (_, Vec<_>) = (respond(table), members.iter().map(respond).collect());
         for effect in effects(setup, input) {
             let (y, sides): (_, Vec<_>) =
@@ -122,7 +119,7 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
             let interval = |k: usize| {
                 let gradient: Vec<f64> =
                     sides.iter().map(|[below, above]| (above[k] - below[k]) / (2.0 * STEP)).collect();
-                let reach = 1.959964 * covariance.as_ref()?.standard_error_of(&gradient)?;
+                let reach = uncertainty.as_ref()?.margin_of(&gradient)?.reach();
                 Some([y[k] - reach, y[k] + reach].map(|end| effect.natural(end)))
                     .filter(|ends| ends.iter().all(|end| end.abs() < 1e30))
             };

@@ -1,67 +1,113 @@
-//! Fits a model: chooses its prior if asked, searches from each start, and finds the standard errors.
+//! Fits a model: searches for its minimum, finds the standard errors, and gives a verdict on the result.
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
-use rayon::prelude::*;
-
+use super::design::Numbers;
+use super::errors::{Assessment, refits};
 use super::learnt::Learnt;
-use super::posterior::{Posterior, Scales};
-use super::{
-    Estimate, Fit, Layout, Parameter, Parameters, Priors, Progress, Quantity, Setup, Step, Watch, check_is_supported,
-    cross_validation, weights,
-};
+use super::posterior::Scales;
+use super::search::{Searched, search};
+use super::verdict::Examination;
+use super::{Errors, Estimate, Fit, Layout, Parameter, Parameters, Priors, Schooling, Setup, Step, Watch, check_is_supported};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{Ending, Minimum, Start};
-use crate::movement::Movement;
+
+/// Whether a fit is examined for what should worry its reader, which takes a few more runs of the model.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    Wanted,
+    Unwanted,
+}
 
 /// Fits from `start`. `learnt` is from an earlier fit that ended near there, if there was one.
 pub fn estimate(setup: &Setup, survey: &Survey, start: &Parameters, learnt: &Learnt, watch: Watch) -> Result<Fit> {
+    estimate_with(setup, survey, (start, learnt), Verdict::Wanted, watch)
+}
+
+pub(super) fn estimate_with(
+    setup: &Setup,
+    survey: &Survey,
+    (start, learnt): (&Parameters, &Learnt),
+    verdict: Verdict,
+    watch: Watch,
+) -> Result<Fit> {
     check_can_fit(setup, survey)?;
     let scales = Scales::new(setup, survey, start);
     if setup.scheme.speed_limits(&setup.domain).is_some() {
         super::Model::new(setup, survey)?.check_is_stable(setup, &scales.table(&scales.x(start)))?;
     }
-    let width = cross_validation::choose_width(setup, survey, watch)?;
-    if setup.prior == Priors::Auto && watch.is_stopped() {
-        return Err(Problem::new("the fit was stopped before its prior was chosen", "Nothing is kept: fit again"));
-    }
-    let hessian = learnt.hessian(&scales.keys());
-    let Searched { mut posterior, best: Minimum { point, ending, hessian }, history, starts, members } =
-        search(setup, survey, &scales, width, Start { hessian, ..Start::cold(scales.x(start)) }, watch)?;
+    let first = Start { hessian: learnt.hessian(&scales.keys()), ..Start::cold(scales.x(start)) };
+    let Searched { mut posterior, widths, best: Minimum { point, ending, hessian }, history, starts, members } =
+        search(setup, survey, &scales, first, watch)?;
 
-    let (layout, table, x) = (Layout::new(setup), scales.table(&point.x), &point.x);
-    let covariance = (ending != Ending::Cancelled).then(|| posterior.covariance(x));
-    let estimate = |parameter: &Parameter| {
-        let free = scales.free.iter().position(|free| free.group == parameter.group);
-        let se = free.and_then(|i| Some(covariance.as_ref()?.standard_error(i)? * scales.slope(x, i)));
-        let on_bound = free.is_some_and(|i| scales.is_on_bound(x, i));
-        Estimate { key: parameter.key, value: parameter.get(&table), se, on_bound, fixed: free.is_none() }
+    let (layout, table, x, varying) = (Layout::new(setup), scales.table(&point.x), &point.x, scales.varying());
+    let free = |parameter: &Parameter| scales.free.iter().position(|free| free.group == parameter.group);
+    let estimate = |parameter: &Parameter| Estimate {
+        on_bound: free(parameter).is_some_and(|i| scales.is_on_bound(x, i)),
+        fixed: free(parameter).is_none(),
+        ..Estimate::bare(parameter.key, parameter.get(&table))
     };
-    Ok(Fit {
+    let values = |table: &Parameters| layout.parameters.iter().map(|parameter| parameter.get(table)).collect();
+    let is_unconverged = |(i, (_, ending)): (usize, &(f64, Ending))| {
+        matches!(ending, Ending::Stalled | Ending::OutOfEvaluations).then_some(i)
+    };
+    let is_estimated = setup.prior == Priors::Estimated;
+    let mut fit = Fit {
         ending,
         nll: posterior.model.nll(&table),
         last: Step::from(&point),
-        prior_width: width,
-        starts,
-        members: members
-            .iter()
-            .map(|table| layout.parameters.iter().map(|parameter| parameter.get(table)).collect())
-            .collect(),
+        prior_width: if is_estimated && varying.is_empty() { 1.0 } else { widths.typical(&varying) },
+        estimated_widths: varying.iter().copied().zip(widths.of(&varying)).filter(|_| is_estimated).collect(),
+        starts: starts.iter().map(|(objective, _)| *objective).collect(),
+        unconverged_starts: starts.iter().enumerate().filter_map(is_unconverged).collect(),
+        members: members.iter().map(values).collect(),
         ensemble_nll: posterior.model.ensemble_nll(&members),
         strays: super::paths::strays(&mut posterior.model, survey, &table),
-        confounded: covariance
-            .as_ref()
-            .map(|covariance| super::confounding::pairs(&scales.keys(), covariance))
-            .unwrap_or_default(),
+        confounded: vec![],
+        errors: setup.errors,
+        release_groups: None,
+        design_effect: None,
+        schooling: None,
+        jackknife: vec![],
+        cautions: vec![],
         estimates: layout.parameters.iter().map(estimate).collect(),
         history,
         learnt: hessian
             .filter(|_| ending == Ending::Converged)
             .map(|matrix| Learnt::new(&scales.keys(), &matrix))
             .unwrap_or_default(),
-    })
+    };
+    if ending == Ending::Cancelled {
+        return Ok(fit);
+    }
+    let _working = watch.stage("Finding the errors", 1);
+    let mut assessment = fit.converged().then(|| Assessment::new(setup, survey, &mut posterior, x, widths));
+    let mut failed_refits = 0;
+    if let Some(mut own) = assessment.take_if(|_| setup.errors == Errors::Jackknife) {
+        // If the refits are stopped, the robust errors stand.
+        let (shifts, failed) = refits((setup, survey, &scales), (x, widths), &own, watch).unwrap_or_default();
+        fit.jackknife = shifts.iter().map(|shifts| Numbers::new(shifts.iter().copied().map(Some))).collect();
+        fit.errors = if shifts.is_empty() { Errors::Robust } else { Errors::Jackknife };
+        (own.uncertainty, failed_refits) = (own.uncertainty.with_refits(fit.refits()), failed);
+        assessment = Some(own);
+    }
+    if let Some(assessment @ Assessment { groups, uncertainty, .. }) = &assessment {
+        for (estimate, parameter) in fit.estimates.iter_mut().zip(&layout.parameters) {
+            let Some((i, margin)) = free(parameter).and_then(|i| Some((i, uncertainty.margin(i)?))) else { continue };
+            let is_robust = setup.errors != Errors::Model;
+            estimate.model_se = Some(margin.model_se * scales.slope(x, i));
+            estimate.se = if is_robust { Some(margin.se * scales.slope(x, i)) } else { estimate.model_se };
+            estimate.degrees = margin.degrees.filter(|_| is_robust);
+        }
+        fit.confounded = super::confounding::pairs(&scales.keys(), &uncertainty.covariance);
+        fit.release_groups = Some(groups.telling());
+        fit.design_effect = Some(uncertainty.design_effect(None));
+        fit.schooling = Schooling::seen(assessment);
+    }
+    if verdict == Verdict::Wanted {
+        let examination = Examination { setup, survey, scales: &scales, x, fit: &fit, assessment: assessment.as_ref(), failed_refits };
+        fit.cautions = examination.cautions(&mut posterior);
+    }
+    Ok(fit)
 }
 
 pub(super) fn check_can_fit(setup: &Setup, survey: &Survey) -> Result<()> {
@@ -96,74 +142,4 @@ pub(super) fn check_can_fit(setup: &Setup, survey: &Survey) -> Result<()> {
         )),
         None => Ok(()),
     }
-}
-
-pub(super) struct Searched<'a> {
-    pub posterior: Posterior<'a>,
-    pub best: Minimum,
-    history: Vec<Step>,
-    /// The objective that each start reached.
-    starts: Vec<f64>,
-    /// Where each start of a network ended, the best first, if there were several.
-    pub members: Vec<Parameters>,
-}
-
-/// Minimises from `first` and from the setup's other starts. Only the first is reported step by step.
-pub(super) fn search<'a>(
-    setup: &Setup,
-    survey: &Survey,
-    scales: &'a Scales,
-    width: f64,
-    first: Start,
-    watch: Watch,
-) -> Result<Searched<'a>> {
-    let run = |start: Start, watch: Watch| {
-        let (mut posterior, mut history) = (Posterior::new(setup, survey, scales, width)?, Vec::new());
-        let minimum = posterior.minimise(start, watch, |point| {
-            history.push(Step::from(point));
-            (watch.report)(Progress::Step(point.into(), scales.table(&point.x)));
-        })?;
-        Ok((posterior, minimum, history))
-    };
-    let others: Vec<Start> = (1..setup.starts).map(|i| Start::cold(scattered(&first.x, scales, setup, i))).collect();
-    let tick = (!others.is_empty()).then(|| watch.stage("Trying other starts", others.len()));
-    // A start at which the model blows up has found nothing.
-    let other = |start| {
-        let reached = (!watch.is_stopped()).then(|| run(start, watch.silent()).ok()).flatten();
-        tick.iter().for_each(|tick| tick());
-        reached.map(|(_, minimum, history)| (minimum, history))
-    };
-    let (first, others): (Result<_>, Vec<_>) = match others.is_empty() {
-        true => (run(first, watch), vec![]),
-        false => {
-            rayon::join(|| run(first, watch), || others.into_par_iter().with_max_len(1).filter_map(other).collect())
-        }
-    };
-    let (posterior, minimum, history) = first?;
-    let mut found: Vec<_> = [(minimum, history)].into_iter().chain(others).collect();
-    // Of starts that reach one minimum, one that converged is the better record of it.
-    let rank = |minimum: &Minimum| minimum.point.value + if minimum.ending == Ending::Converged { 0.0 } else { 1e-3 };
-    found.sort_by(|a, b| rank(&a.0).total_cmp(&rank(&b.0)));
-    let starts: Vec<f64> = found.iter().map(|(minimum, _)| minimum.point.value).collect();
-    let members = found.iter().filter(|_| setup.movement == Movement::Network && starts.len() > 1);
-    let members = members.map(|(minimum, _)| scales.table(&minimum.point.x)).collect();
-    let (best, history) = found.swap_remove(0);
-    Ok(Searched { posterior, best, history, starts, members })
-}
-
-/// The i-th start, which depends on the seed and on nothing that threads could change.
-fn scattered(x: &[f64], scales: &Scales, setup: &Setup, i: usize) -> Vec<f64> {
-    let mut rng = ChaCha8Rng::seed_from_u64(setup.seed);
-    rng.set_stream(i as u64);
-    let fresh = weights::starting(setup, i);
-    let scatter = |(x, free): (&f64, &Parameter)| {
-        let deviation = match free.key.name {
-            _ if setup.movement == Movement::Network => return free.key.weight.map_or(*x, |weight| fresh[weight]),
-            Quantity::U | Quantity::V | Quantity::Drift => 1.5,
-            Quantity::D => 0.7,
-            _ => 0.3,
-        };
-        x + deviation * rng.sample::<f64, _>(StandardNormal)
-    };
-    x.iter().zip(&scales.free).map(scatter).collect()
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::parameters::Slot;
 use super::{Key, Parameters, Quantity, Setup};
 use crate::data::FleetIndex;
-use crate::likelihood::Vitals;
+use crate::likelihood::{Residents, Vitals};
 
 #[derive(Clone, Copy)]
 enum Factor {
@@ -96,6 +96,10 @@ impl Formulas {
             reporting: fleets().map(|fleet| Formula(vec![vec![reporting(fleet)]])).collect(),
             kept: Formula(vec![lost.map(|(name, share)| or(Key::plain(name), share).rest()).into()]),
             size: setup.has_size().then(|| Formula(vec![vec![Factor::Of(Slot::Size)]])),
+            residents: setup.refinements.has_residents.then(|| {
+                let own = |name| Formula(vec![vec![or(Key::plain(name), 0.0)]]);
+                Residents { share: own(Quantity::ResidentShare), diffusion: own(Quantity::ResidentD) }
+            }),
         })
     }
 

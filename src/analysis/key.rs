@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Setup;
-use crate::base::words::quoted;
+use crate::base::words::{quoted, significant};
 use crate::base::{Choice, Problem, Result, choice};
 use crate::data::FleetIndex;
 use crate::fit::Scale;
@@ -34,6 +34,8 @@ choice! {
         TaggingMortality = ("tagging_mortality", "Tagging mortality", "The share of the fish that die of being tagged."),
         ImmediateShedding = ("immediate_shedding", "Immediate shedding", "The share of the tags that come off at once."),
         Shedding = ("shedding", "Shedding", "The rate at which the other tags come off, per month."),
+        ResidentShare = ("resident_share", "Share of residents", "The share of the tagged fish that stay near their release."),
+        ResidentD = ("resident_D", "Diffusion of residents", "The random movement of the fish that stay near their release. They have no drift."),
     }
 }
 
@@ -43,7 +45,7 @@ impl Quantity {
             Self::M | Self::Shedding => "per month",
             Self::Q => "per unit of effort",
             Self::U | Self::V | Self::Drift => geometry.speed_unit(),
-            Self::D | Self::Preference => geometry.diffusion_unit(),
+            Self::D | Self::Preference | Self::ResidentD => geometry.diffusion_unit(),
             Self::ObservationSd | Self::NorthwardSd => geometry.length_unit(),
             _ => "",
         }
@@ -53,7 +55,7 @@ impl Quantity {
         match self {
             Self::U | Self::V | Self::Drift | Self::Weight | Self::Current => Scale::Linear,
             Self::Preference => Scale::Per(1e4),
-            Self::Reporting | Self::TaggingMortality | Self::ImmediateShedding => Scale::Logit,
+            Self::Reporting | Self::TaggingMortality | Self::ImmediateShedding | Self::ResidentShare => Scale::Logit,
             _ => Scale::Log,
         }
     }
@@ -150,6 +152,11 @@ impl Key {
             && (self.part.is_none() || self.part == other.part)
     }
 
+    /// Whether it is M, or movement that holds for the whole sea and year: what a fit is first read for.
+    pub fn is_chief(self) -> bool {
+        matches!(self.name, Quantity::M | Quantity::U | Quantity::V | Quantity::D) && self == Self::plain(self.name)
+    }
+
     /// Whether any parameter could be covered by both.
     pub fn overlaps(self, other: Self) -> bool {
         let Self { fleet, season, region, weight, part, .. } = self;
@@ -208,8 +215,16 @@ impl Key {
         let region = self.region.map(|region| format!(" in region {region}"));
         let season =
             self.season.map(|season| format!("{} season {season}", if region.is_some() { "," } else { " in" }));
-        let part = self.part_name(setup).map(|name| format!(" ({name})"));
+        let knot = self.knot(setup).map(|at| format!("at {}", significant(at, 3)));
+        let part = self.part_name(setup).or(knot).map(|name| format!(" ({name})"));
         [Some(self.word(setup)), fleet, region, season, part].into_iter().flatten().collect()
+    }
+
+    /// Of a spline's weight, the covariate's value at its knot, once that is placed or fitted.
+    pub fn knot(self, setup: &Setup) -> Option<f64> {
+        let weight = self.weight?;
+        let (input, knot) = setup.blueprint().weights.get(weight)?.knot?;
+        setup.drivers.known_knots(&setup.drivers.inputs[input]).get(knot).copied()
     }
 
     /// "Apr to Jun", or "from 40 to 55"

@@ -9,7 +9,7 @@ use crate::base::words::significant;
 use crate::base::{Problem, Result};
 use crate::data::{Pulse, Survey};
 use crate::likelihood::individual::{Mortal, Tagged};
-use crate::likelihood::{Change, Cohort, Engine, Negatives, Rates};
+use crate::likelihood::{Change, Cohort, Engine, Negatives, Rates, Settings};
 use crate::movement::Driven;
 use crate::ocean::Flow;
 
@@ -40,8 +40,12 @@ impl Model {
                 Judge::Cohort(
                     Cohort::new(
                         domain,
-                        setup.scheme,
-                        &setup.refinements.grouping,
+                        Settings {
+                            scheme: setup.scheme,
+                            grouping: &setup.refinements.grouping,
+                            timing: setup.release_timing,
+                            has_residents: setup.refinements.has_residents,
+                        },
                         [&motion.flow_of_month, &parts],
                         survey,
                     )?
@@ -54,7 +58,7 @@ impl Model {
                 Judge::Tagged(
                     Tagged::new(
                         domain,
-                        (engine, setup.tag_options),
+                        (engine, setup.tag_options, setup.release_timing),
                         setup.has_transfers(),
                         &motion.flow_of_month,
                         survey,
@@ -67,11 +71,11 @@ impl Model {
         Ok(Self { motion, formulas: Formulas::new(setup), zero: Parameters::zero(setup), judge })
     }
 
-    /// A quicker likeness, if the scheme has one.
-    pub(super) fn rough(&self) -> Option<Self> {
+    /// The same model with fewer sub-steps, if the scheme allows that.
+    pub(super) fn coarser(&self, substeps: usize) -> Option<Self> {
         let Judge::Cohort(cohort) = &self.judge else { return None };
         Some(Self {
-            judge: Judge::Cohort(cohort.rough()?.into()),
+            judge: Judge::Cohort(cohort.coarser(substeps)?.into()),
             motion: self.motion.clone(),
             formulas: self.formulas.clone(),
             zero: self.zero.clone(),
@@ -132,6 +136,17 @@ impl Model {
                 (nll, Parameters { natural_mortality, catchability, observation_sd, ..gradient })
             }
         }
+    }
+
+    /// Of an engine of single tags, the gradient of each of so many sets of experiments. `set_of` is by experiment.
+    pub(super) fn gradients(&mut self, table: &Parameters, set_of: &[usize], sets: usize) -> Vec<Parameters> {
+        self.set(table);
+        let Judge::Tagged(tagged) = &self.judge else { return vec![] };
+        tagged.gradients(&self.rates(table), set_of, sets, |flows, Rates { natural_mortality, catchability, observation_sd, .. }| {
+            let mut gradient = self.zero.clone();
+            self.motion.pull_back(table, &mut gradient, |by_flows| flows.into_iter().for_each(|(i, by)| by_flows(i, by)));
+            Parameters { natural_mortality, catchability, observation_sd, ..gradient }
+        })
     }
 
     pub(super) fn nll(&mut self, table: &Parameters) -> f64 {

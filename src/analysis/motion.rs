@@ -3,7 +3,7 @@
 use super::{Parameters, Quantity, Setup};
 use crate::base::Result;
 use crate::data::Survey;
-use crate::movement::{Ambient, Coefficients, Driven, Patchwork, Sea, Strengths};
+use crate::movement::{Ambient, Coefficients, Driven, Patchwork, Sea, Spread, Strengths};
 use crate::ocean::Flow;
 
 #[derive(Clone)]
@@ -28,6 +28,19 @@ pub(super) fn driven(setup: &Setup, survey: &Survey) -> Result<Option<Driven>> {
     let period = survey.repeats.as_ref().map_or(setup.period, |repeats| repeats.period);
     let sea = Sea { domain: &setup.domain, period, covariates: &survey.covariates[..setup.inputs().len()] };
     setup.movement.is_driven().then(|| Driven::new(setup.blueprint(), &setup.drivers, &sea)).transpose()
+}
+
+impl Setup {
+    /// With the knots and scales that its covariates now give, as a fit keeps them.
+    pub fn scaled_on(&self, survey: &Survey) -> Result<Self> {
+        let mut scaled = self.clone();
+        scaled.drivers.forget_scalings();
+        for (i, covariate) in survey.covariates[..self.inputs().len()].iter().enumerate() {
+            let spread = Spread::new(covariate, &scaled.drivers.inputs[i], &scaled.drivers, &self.domain)?;
+            scaled.drivers.inputs[i].scaling = Some(spread.scaling);
+        }
+        Ok(scaled)
+    }
 }
 
 fn strengths(table: &Parameters) -> Strengths {

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::design::Numbers;
 use super::learnt::Learnt;
 use super::parameters::{STARTING_MORTALITY, STARTING_MOVEMENT};
-use super::{Key, Layout, Parameters, Setup};
+use super::{Caution, Errors, Key, Layout, Parameters, Schooling, Setup, Varying, Widths};
 use crate::base::words::significant;
 use crate::fit::{self, Bounds, Ending, Iterate, Scale};
 use crate::movement::Role;
@@ -15,9 +16,15 @@ use crate::movement::Role;
 pub struct Estimate {
     pub key: Key,
     pub value: f64,
-    /// None if it is fixed, on a bound or not identified, or after a cancelled fit.
+    /// None if it is fixed, on a bound or not identified, or if the fit did not converge.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub se: Option<f64>,
+    /// The same if every fish were independent, as the likelihood has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub model_se: Option<f64>,
+    /// The degrees of freedom of `se`, if they are few enough to widen the interval.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub degrees: Option<f64>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub on_bound: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -25,9 +32,13 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    pub(super) fn bare(key: Key, value: f64) -> Self {
+        Self { key, value, se: None, model_se: None, degrees: None, on_bound: false, fixed: false }
+    }
+
     /// The 95% interval.
     pub fn interval(&self) -> Option<Bounds> {
-        Some(self.key.name.scale().interval(self.value, self.se?))
+        Some(self.key.name.scale().interval(self.value, self.se?, self.degrees))
     }
 }
 
@@ -62,10 +73,15 @@ pub struct Fit {
     /// Without the prior, which is the rest of the objective.
     pub nll: f64,
     pub last: Step,
-    /// What multiplied the deviations of the pooling prior.
+    /// What multiplied the deviations of the pooling prior; or where the data set several widths, their geometric mean.
     pub prior_width: f64,
-    /// The objective that each start reached, the best first. The rest is of that one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub estimated_widths: Vec<(Varying, f64)>,
+    /// The objective of each start that ran to its end, the best first. The rest is of that one.
     pub starts: Vec<f64>,
+    /// The places among those of any that reached no minimum.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unconverged_starts: Vec<usize>,
     /// For a network with several starts, the values that each reached, in the order of the estimates.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub members: Vec<Vec<f64>>,
@@ -78,13 +94,45 @@ pub struct Fit {
     /// Pairs of estimates that the data can hardly tell apart, with their correlation.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub confounded: Vec<(Key, Key, f64)>,
+    /// How its standard errors were found.
+    #[serde(default = "errors_of_format_1")]
+    pub errors: Errors,
+    /// How many independent groups of releases have a recapture, with each track.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub release_groups: Option<usize>,
+    /// How many times the model's variance those groups show, over all the parameters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub design_effect: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub schooling: Option<Schooling>,
+    /// By release group, how far refitting without it moved each free parameter, on its scale of estimation.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub jackknife: Vec<Numbers>,
+    /// Those that needed the data. [`Self::verdict`] has them all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cautions: Vec<Caution>,
     pub estimates: Vec<Estimate>,
     pub history: Vec<Step>,
     #[serde(default, skip_serializing_if = "Learnt::is_not_stored")]
     pub learnt: Learnt,
 }
 
+fn errors_of_format_1() -> Errors {
+    Errors::Model
+}
+
+/// Objectives that are closer than this are of one minimum.
+pub(super) const SAME_MINIMUM: f64 = 0.01;
+
 impl Fit {
+    pub fn widths(&self) -> Widths {
+        Widths::all(self.prior_width).with(self.estimated_widths.iter().copied())
+    }
+
+    pub(super) fn refits(&self) -> Vec<Vec<f64>> {
+        self.jackknife.iter().map(|shifts| (0..).map_while(|i| shifts.get(i)).collect()).collect()
+    }
+
     pub fn converged(&self) -> bool {
         self.ending == Ending::Converged
     }
@@ -93,12 +141,17 @@ impl Fit {
         self.estimates.iter().find(|estimate| estimate.key == key)
     }
 
+    /// A fit that did not converge has none, whatever errors it was stored with.
+    pub fn interval(&self, estimate: &Estimate) -> Option<Bounds> {
+        estimate.interval().filter(|_| self.converged())
+    }
+
     /// An estimate's 95% interval, or why it has none.
     pub fn uncertainty(&self, estimate: &Estimate) -> String {
-        match estimate.interval() {
+        match self.interval(estimate) {
             _ if estimate.fixed => "fixed".into(),
             _ if estimate.on_bound => "on its bound".into(),
-            _ if self.ending == Ending::Cancelled => "not computed".into(),
+            _ if !self.converged() => "not converged".into(),
             Some(Bounds(low, high))
                 if estimate.key.name.scale() == Scale::Linear && (0.1..1e3).contains(&(high - low)) =>
             {
@@ -120,9 +173,26 @@ impl Fit {
         outputs.peek().is_some() && outputs.all(|estimate| estimate.value.abs() < super::weights::SILENT)
     }
 
-    /// How many of the starts reached the best objective.
+    /// The objectives of the starts that reached a minimum.
+    pub fn minima(&self) -> impl Iterator<Item = f64> {
+        (0..self.starts.len()).filter(|i| !self.unconverged_starts.contains(i)).map(|i| self.starts[i])
+    }
+
+    /// How many of those are this one.
     pub fn starts_agreeing(&self) -> usize {
-        self.starts.iter().filter(|&&objective| objective - self.last.objective < 0.01).count()
+        self.minima().filter(|objective| objective - self.last.objective < SAME_MINIMUM).count()
+    }
+
+    /// "7 of 9 reached this minimum; 1 of 10 did not converge", if several starts were asked for.
+    pub fn describe_starts(&self, asked: usize) -> Option<String> {
+        let (unconverged, missing) = (self.unconverged_starts.len(), asked.saturating_sub(self.starts.len()));
+        let fate = if self.ending == Ending::Cancelled { "cancelled" } else { "blew up" };
+        let parts = [
+            (self.minima().count() > 0).then(|| format!("{} of {} reached this minimum", self.starts_agreeing(), self.minima().count())),
+            (unconverged > 0).then(|| format!("{unconverged} of {asked} did not converge")),
+            (missing > 0).then(|| format!("{missing} of {asked} {fate}")),
+        ];
+        (asked > 1).then(|| parts.into_iter().flatten().collect::<Vec<_>>().join("; "))
     }
 
     pub fn parameters(&self, setup: &Setup) -> Parameters {

@@ -6,7 +6,7 @@ use std::ops::{Index, IndexMut};
 use serde::{Deserialize, Serialize};
 
 use super::refinements::Extra;
-use super::{Key, Layout, Quantity, Setup, weights};
+use super::{Group, Key, Layout, Quantity, Setup, weights};
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Survey};
 use crate::fit::Scale;
@@ -152,43 +152,55 @@ impl Parameters {
         Self { weights, extras, ..Layout::new(from).conform(self).on_other_patches(from, to) }
     }
 
-    /// Each keeps its value while it means the same, and what was measured of it is the same.
+    /// Each keeps its value while it means the same, and what was measured of it is the same. A new fleet or region takes
+    /// that of the one that it came from.
     fn extras_under(&self, from: &Setup, to: &Setup) -> Vec<(Key, f64)> {
-        let old = from.extras();
+        let (old, new) = (from.extras(), to.extras());
+        if old.is_empty() || new.is_empty() {
+            return new.iter().map(|extra| (extra.key, extra.start)).collect();
+        }
+        let (areas, in_use) = (areas_under(from, to), Layout::new(from).conform(self));
         let carried = |Extra { key, start, .. }: Extra| {
-            let fleet = key.fleet.map(|fleet| from.same_fleet(to, fleet).unwrap_or(FleetIndex(usize::MAX)));
+            let fleet = key.fleet.map(|fleet| to.predecessor(from, fleet).unwrap_or(FleetIndex(usize::MAX)));
+            let largest = |region: Region| areas.get(&region)?.iter().max_by(|a, b| a.1.total_cmp(b.1)).map(|(old, _)| *old);
+            let region = key.region.map(|region| largest(region).unwrap_or(region));
             let is_same = |old: &Extra| {
-                old.key.covers(Key { fleet, ..key })
-                    && old.start == start
-                    && old.key.part_name(from) == key.part_name(to)
+                old.key.covers(Key { fleet, region, ..key }) && old.start == start && old.key.part_name(from) == key.part_name(to)
             };
-            (key, old.iter().position(is_same).map_or(start, |i| self.extras[i].1))
+            (key, old.iter().position(is_same).map_or(start, |i| in_use.extras[i].1))
         };
-        to.extras().into_iter().map(carried).collect()
+        new.into_iter().map(carried).collect()
     }
 
-    /// With a q for each fleet of `to`. One that was not in use starts afresh.
+    /// With a q for each fleet of `to`. One that has taken over another's effort takes its q too, and any other that was not
+    /// in use starts afresh. `self` has been carried over, but for its fleets.
     pub fn for_fleets(self, from: &Setup, to: &Setup, survey: &Survey) -> Self {
-        let old = |i: usize| {
-            from.same_fleet(to, FleetIndex(i)).filter(|old| {
-                (from.has_mortality() && !from.fleets[old.0].is_left_out) || self.catchability[old.0] > 0.0
-            })
+        let in_use = || {
+            let layout = Layout::new(from);
+            let mut own = Self { catchability: self.catchability.clone(), ..Self::zero(from) };
+            let of_fleets = layout.groups.iter().filter(|group| group.whole.key.name == Quantity::Q);
+            for Group { whole, fixed, .. } in of_fleets {
+                let value = fixed.map_or_else(|| whole.get(&own), |q| q * to.catchability_ratio(from));
+                whole.set(&mut own, value);
+            }
+            own.catchability
+        };
+        let old = |fleet: FleetIndex| {
+            let (same, predecessor) = (from.same_fleet(to, fleet), to.predecessor(from, fleet).filter(|_| from.has_mortality()));
+            match predecessor {
+                Some(own) if predecessor == same => Some(self.catchability[own.0]),
+                Some(other) => Some(in_use()[other.0]),
+                None => same.map(|own| self.catchability[own.0]).filter(|q| *q > 0.0),
+            }
         };
         let mut starting = None;
         let mut fresh = |i: usize| starting.get_or_insert_with(|| Self::starting(to, survey)).catchability[i];
-        let catchability =
-            (0..to.fleets.len()).map(|i| old(i).map_or_else(|| fresh(i), |old| self.catchability[old.0])).collect();
+        let catchability = (0..to.fleets.len()).map(|i| old(FleetIndex(i)).unwrap_or_else(|| fresh(i))).collect();
         Self { catchability, ..self }
     }
 
     fn on_other_patches(&self, from: &Setup, to: &Setup) -> Self {
-        let mut areas: BTreeMap<Region, BTreeMap<Region, f64>> = BTreeMap::new();
-        for (cell, region) in to.domain.water() {
-            let before = from.domain.grid.cell_at(to.domain.grid.centre(cell)).and_then(|c| from.domain.regions.get(c));
-            if let Some(before) = before {
-                *areas.entry(region).or_default().entry(before).or_default() += 1.0;
-            }
-        }
+        let areas = areas_under(from, to);
         let seasons_under = |season| {
             let months = to.period.months().filter(|&month| to.seasons.of(month) == season);
             let under: Vec<Season> = months.map(|month| from.seasons.of(month)).collect();
@@ -274,6 +286,18 @@ impl Parameters {
         }
         self.slots().try_for_each(|slot| slot.quantity().check(self[slot]))
     }
+}
+
+/// For each region of `to`, how many of its cells lie in each region of `from`.
+fn areas_under(from: &Setup, to: &Setup) -> BTreeMap<Region, BTreeMap<Region, f64>> {
+    let mut areas: BTreeMap<Region, BTreeMap<Region, f64>> = BTreeMap::new();
+    for (cell, region) in to.domain.water() {
+        let before = from.domain.grid.cell_at(to.domain.grid.centre(cell)).and_then(|c| from.domain.regions.get(c));
+        if let Some(before) = before {
+            *areas.entry(region).or_default().entry(before).or_default() += 1.0;
+        }
+    }
+    areas
 }
 
 impl Index<Slot> for Parameters {

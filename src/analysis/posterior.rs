@@ -2,29 +2,19 @@
 
 use faer::Mat;
 
-use super::parameters::TYPICAL_LOG_F;
 use super::refinements::Extra;
-use super::{Group, Key, Layout, Model, Parameter, Parameters, Priors, Quantity, Setup, Watch, weights};
+use super::{Group, Key, Layout, Model, Parameter, Parameters, Priors, Quantity, Setup, Watch, Widths, weights};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{self, Bounds, Covariance, Iterate, Minimum, Objective, Prior, Scale, Start};
 use crate::likelihood::{Change, Cohort, Engine, Negatives};
 use crate::movement::{Drivers, Weight};
 
-/// The deviations of the default prior.
-const VELOCITY_DEVIATION: f64 = 2.0;
-const LOG_DIFFUSION_DEVIATION: f64 = 1.0;
-const LOG_CATCHABILITY_DEVIATION: f64 = 3.0;
 /// One tag's own times and places tell a preference so well that it is estimated in larger units, under a wider prior.
 const PREFERENCE_OF_TAGS: Scale = Scale::Per(2e5);
-/// Those of the logarithms of Dy over Dx, of q through the year, and of M and selectivity by class; and of the background's shares.
-const ANISOTROPY_DEVIATION: f64 = 0.5;
-const SEASONAL_DEVIATION: f64 = 0.5;
-const CLASS_DEVIATION: f64 = 1.0;
-const BACKGROUND_DEVIATION: f64 = 2.0;
 const OBSERVATION_SD: Bounds = Bounds(1e-3, 1e4);
 /// Of the differences of the exact gradient that give the Hessian, on the scales of estimation.
-const NUDGE: f64 = 1e-5;
+pub(super) const NUDGE: f64 = 1e-5;
 /// A fall in the objective, and the evaluations within which it must come (Adam and Sibert, section 6).
 const PAPERS_STOPPING_RULE: (f64, usize) = (0.001, 20);
 /// The most memory that the derivatives behind a Fisher matrix may take.
@@ -38,14 +28,15 @@ pub(super) struct Scales {
     /// With the values of what is fixed.
     base: Parameters,
     zero: Parameters,
-    mean_effort: Vec<f64>,
+    pub mean_effort: Vec<f64>,
+    pub usual_resident_d: f64,
     /// Those that are free, each with its place in the vector.
     pub weights: Vec<(usize, Weight)>,
-    drivers: Drivers,
+    pub drivers: Drivers,
     is_papers_network: bool,
-    engine: Engine,
+    pub engine: Engine,
     /// What other experiments have measured: a place in the vector, with a mean and a deviation on its scale.
-    measured: Vec<(usize, f64, f64)>,
+    pub measured: Vec<(usize, f64, f64)>,
 }
 
 fn scale(key: Key, engine: Engine) -> Scale {
@@ -75,11 +66,11 @@ impl Scales {
                 Quantity::DyRatio | Quantity::Eddy | Quantity::QRatio | Quantity::MRatio | Quantity::Selectivity => {
                     Bounds(1e-4, 1e4)
                 }
-                Quantity::Reporting | Quantity::TaggingMortality | Quantity::ImmediateShedding => {
+                Quantity::Reporting | Quantity::TaggingMortality | Quantity::ImmediateShedding | Quantity::ResidentShare => {
                     Bounds(1e-6, 1.0 - 1e-6)
                 }
                 Quantity::Shedding => Bounds(1e-7, 5.0),
-                Quantity::D => setup.limits.diffusion,
+                Quantity::D | Quantity::ResidentD => setup.limits.diffusion,
                 Quantity::Size => setup.limits.size,
                 Quantity::ObservationSd | Quantity::NorthwardSd => OBSERVATION_SD,
                 Quantity::Preference | Quantity::Drift | Quantity::Weight => {
@@ -117,6 +108,7 @@ impl Scales {
             base,
             zero: Parameters::zero(setup),
             mean_effort,
+            usual_resident_d: setup.usual_resident_d(),
             weights,
             drivers: setup.drivers.clone(),
             engine: setup.engine,
@@ -155,9 +147,21 @@ impl Scales {
         Bounds(low + 1e-12, high - 1e-12).is_reached_by(x[i])
     }
 
-    fn evaluate(&self, model: &mut Model, x: &[f64]) -> (f64, Vec<f64>) {
+    pub fn evaluate(&self, model: &mut Model, x: &[f64]) -> (f64, Vec<f64>) {
         let (nll, by_table) = model.evaluate(&self.table(x), Negatives::Penalised);
-        (nll, (0..x.len()).map(|i| self.free[i].gradient(&by_table) * self.slope(x, i)).collect())
+        (nll, self.gradient(x, &by_table))
+    }
+
+    /// That with respect to `x`, from that with respect to the table.
+    pub fn gradient(&self, x: &[f64], by_table: &Parameters) -> Vec<f64> {
+        (0..x.len()).map(|i| self.free[i].gradient(by_table) * self.slope(x, i)).collect()
+    }
+
+    /// How the table changes when each of some elements of `x` rises by one.
+    pub fn direction(&self, x: &[f64], elements: &[usize]) -> Parameters {
+        let mut change = self.zero.clone();
+        elements.iter().for_each(|&i| self.free[i].set(&mut change, self.slope(x, i)));
+        change
     }
 
     /// Some `work` on the derivatives of the counts, if the model has counts.
@@ -167,62 +171,13 @@ impl Scales {
         x: &[f64],
         work: impl FnOnce(&Cohort, &[Change]) -> T,
     ) -> Option<T> {
-        let direction = |i: usize| {
-            let mut change = self.zero.clone();
-            self.free[i].set(&mut change, self.slope(x, i));
-            change
-        };
-        model.differentiate(&self.table(x), x.len(), direction, work)
+        model.differentiate(&self.table(x), x.len(), |i| self.direction(x, &[i]), work)
     }
 
     /// The Fisher matrix of counts; and of tags one by one, the Hessian, which away from a minimum may be indefinite.
     pub fn information(&self, model: &mut Model, x: &[f64]) -> Mat<f64> {
         let fisher = self.differentiate(model, x, Cohort::fisher);
         fisher.unwrap_or_else(|| fit::hessian(|x| self.evaluate(model, x).1, x, NUDGE))
-    }
-
-    /// Other experiments are data, so they count even with no prior.
-    fn measurements(&self) -> Prior {
-        let mut prior = Prior::default();
-        self.measured.iter().for_each(|&(i, mean, deviation)| prior.hold(i, mean, deviation));
-        prior
-    }
-
-    /// `width` multiplies the deviations of the movement between places and times.
-    fn prior(&self, width: f64) -> Prior {
-        let mut prior = self.measurements();
-        for (i, parameter) in self.free.iter().enumerate() {
-            match (parameter.key.name, parameter.key.fleet) {
-                (Quantity::Q, Some(fleet)) => {
-                    prior.hold(i, TYPICAL_LOG_F - self.mean_effort[fleet.0].ln(), LOG_CATCHABILITY_DEVIATION)
-                }
-                (Quantity::DyRatio, _) => {
-                    prior.hold(i, 0.0, ANISOTROPY_DEVIATION * if parameter.key.region.is_some() { width } else { 2.0 })
-                }
-                (Quantity::Current | Quantity::Eddy, _) => prior.hold(i, 0.0, BACKGROUND_DEVIATION),
-                _ => {}
-            }
-        }
-        let kind = |i: &usize| (self.free[*i].key.name, self.free[*i].key.fleet);
-        for parts in (0..self.free.len())
-            .filter(|&i| self.free[i].key.part.is_some())
-            .collect::<Vec<_>>()
-            .chunk_by(|a, b| kind(a) == kind(b))
-        {
-            prior.pool_with_zero(
-                parts.into(),
-                if kind(&parts[0]).0 == Quantity::QRatio { SEASONAL_DEVIATION } else { CLASS_DEVIATION },
-            );
-        }
-        for (name, deviation) in [
-            (Quantity::U, VELOCITY_DEVIATION),
-            (Quantity::V, VELOCITY_DEVIATION),
-            (Quantity::D, LOG_DIFFUSION_DEVIATION),
-        ] {
-            prior.pool((0..self.free.len()).filter(|&i| self.free[i].key.name == name).collect(), width * deviation);
-        }
-        weights::add_prior(&mut prior, &self.weights, &self.drivers, width, self.engine);
-        prior
     }
 }
 
@@ -237,7 +192,7 @@ pub(super) struct Posterior<'a> {
 }
 
 impl<'a> Posterior<'a> {
-    pub fn new(setup: &Setup, survey: &Survey, scales: &'a Scales, width: f64) -> Result<Self> {
+    pub fn new(setup: &Setup, survey: &Survey, scales: &'a Scales, widths: Widths) -> Result<Self> {
         if setup.engine == Engine::Cohort
             && 8.0 * scales.free.len() as f64 * survey.fishing.len() as f64 > MOST_JACOBIAN_BYTES
         {
@@ -245,13 +200,19 @@ impl<'a> Posterior<'a> {
                 format!("{} parameters by {} counts need too much memory", scales.free.len(), survey.fishing.len());
             return Err(Problem::new(cause, "Use fewer regions or seasons, or larger cells"));
         }
-        let prior = if setup.prior == Priors::None { scales.measurements() } else { scales.prior(width) };
+        let prior = if setup.prior == Priors::None { scales.measurements() } else { scales.prior(widths) };
         Ok(Self { model: Model::new(setup, survey)?, rough: None, scales, prior, fisher: None })
     }
 
+    /// The same with fewer sub-steps, if the scheme allows that.
+    pub fn coarser(&self, substeps: usize) -> Option<Self> {
+        let model = self.model.coarser(substeps)?;
+        Some(Self { model, rough: None, scales: self.scales, prior: self.prior.clone(), fisher: None })
+    }
+
     /// Changes the prior, and returns a start for its fit that needs no new Fisher matrix.
-    pub fn widen(&mut self, width: f64, x: Vec<f64>) -> Start {
-        self.prior = self.scales.prior(width);
+    pub fn widen(&mut self, widths: Widths, x: Vec<f64>) -> Start {
+        self.prior = self.scales.prior(widths);
         Start { hessian: self.fisher.clone().map(|fisher| self.with_prior(fisher)), ..Start::cold(x) }
     }
 
@@ -278,7 +239,12 @@ impl<'a> Posterior<'a> {
 
     pub fn covariance(&mut self, x: &[f64]) -> Covariance {
         let fisher = self.scales.information(&mut self.model, x);
-        Covariance::new(&self.with_prior(fisher), |i| !self.scales.is_on_bound(x, i))
+        self.covariance_from(fisher, x)
+    }
+
+    /// Given the data's information at `x`.
+    pub fn covariance_from(&self, information: Mat<f64>, x: &[f64]) -> Covariance {
+        Covariance::new(&self.with_prior(information), |i| !self.scales.is_on_bound(x, i))
     }
 }
 
@@ -289,7 +255,7 @@ impl Objective for Posterior<'_> {
     }
 
     fn information(&mut self, x: &[f64]) -> Mat<f64> {
-        self.rough = self.rough.take().or_else(|| self.model.rough());
+        self.rough = self.rough.take().or_else(|| self.model.coarser(1));
         let found = self.scales.information(self.rough.as_mut().unwrap_or(&mut self.model), x);
         let fisher = if self.scales.engine == Engine::Cohort { found } else { fit::upturned(&found) };
         self.fisher = Some(fisher.clone());

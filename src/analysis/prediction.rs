@@ -27,6 +27,8 @@ pub struct Prediction {
     pub preferences: Vec<Vec<f64>>,
     /// Tags by month and cell, at the start of the month.
     pub density: Vec<Vec<f32>>,
+    /// Likewise, those of them that are residents. Empty if there are none.
+    pub residents: Vec<Vec<f32>>,
     /// Tag-months by season and cell. Covariates act alike all year, so with them there is one season.
     presence: Vec<Vec<f32>>,
     /// At the start of each month, and then after the last.
@@ -98,12 +100,12 @@ impl Prediction {
         let nll = Some(model.nll(&table)).filter(|nll| nll.is_finite()).ok_or_else(Model::not_finite)?;
         let mut pulses: Vec<Pulse> = imagined.iter().filter_map(|release| release.pulse(&setup).ok()).collect();
         pulses.sort_by_key(|pulse| pulse.month);
-        let (Course { density, budgets, expected, at_liberty }, of_pulses, extra_variances, whereabouts) =
+        let (Course { density, residents, budgets, expected, at_liberty }, of_pulses, extra_variances, whereabouts) =
             match model.judge {
                 Judge::Cohort(ref cohort) => {
                     let course = Course::of_cohort(cohort, &setup, &survey);
                     let extra_variances = cohort.extra_variances(&course.expected);
-                    (course, cohort.course(Some(&pulses), setup.domain.grid.len()).0, extra_variances, None)
+                    (course, cohort.course(Some(&pulses), setup.domain.grid.len()).0.all, extra_variances, None)
                 }
                 Judge::Tagged(ref tagged) => {
                     let follower = &tagged.launches(&model.rates(&table));
@@ -130,6 +132,7 @@ impl Prediction {
             flows: model.motion.flows().into(),
             flow_of_month: model.motion.flow_of_month,
             density,
+            residents,
             presence,
             budgets,
             expected,

@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::errors::uncertainty_of;
 use super::posterior::{Posterior, Scales};
 use super::{Fit, Key, Layout, Setup, Watch};
 use crate::base::words::significant;
 use crate::base::{Problem, Result};
 use crate::data::Survey;
-use crate::fit::{Bounds, Ending, Start};
+use crate::fit::{Bounds, Ending, Start, Z_95};
 
 /// The rise in the objective at the ends of a 95% interval: half of chi-squared with one degree of freedom.
 pub const RISE_95: f64 = 1.920729;
@@ -21,6 +22,14 @@ pub struct Profile {
     pub key: Key,
     /// In order of value.
     pub points: Vec<ProfilePoint>,
+    /// The rise at the ends of the 95% interval. It is higher than [`RISE_95`] by as much as the robust interval is wider
+    /// than the model's, squared. A fit that did not converge has none.
+    #[serde(default = "rise_of_format_1")]
+    pub threshold: Option<f64>,
+}
+
+fn rise_of_format_1() -> Option<f64> {
+    Some(RISE_95)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,16 +42,17 @@ pub struct ProfilePoint {
 }
 
 impl Profile {
-    /// Where the profile crosses [`RISE_95`] below and above its lowest point, if it does.
+    /// Where the profile crosses its threshold below and above its lowest point, if it does.
     pub fn interval(&self) -> [Option<f64>; 2] {
+        let Some(threshold) = self.threshold else { return [None; 2] };
         let (scale, points) = (self.key.name.scale(), &self.points);
         let lowest = (0..points.len()).min_by(|&a, &b| points[a].rise.total_cmp(&points[b].rise)).unwrap_or(0);
         // The root of the rise is close to a straight line.
         let root = |point: &ProfilePoint| (point.rise - points[lowest].rise).sqrt();
         let crossing = |inner: &ProfilePoint, outer: &ProfilePoint| {
-            let share = (RISE_95.sqrt() - root(inner)) / (root(outer) - root(inner));
+            let share = (threshold.sqrt() - root(inner)) / (root(outer) - root(inner));
             let [from, to] = [inner, outer].map(|point| scale.to_estimated(point.value));
-            (root(outer) >= RISE_95.sqrt()).then(|| scale.to_natural(from + share * (to - from)))
+            (root(outer) >= threshold.sqrt()).then(|| scale.to_natural(from + share * (to - from)))
         };
         [
             points[..points.len().min(lowest + 1)].windows(2).rev().find_map(|pair| crossing(&pair[1], &pair[0])),
@@ -52,6 +62,9 @@ impl Profile {
 
     /// "0.1 to no limit"
     pub fn describe_interval(&self) -> String {
+        if self.threshold.is_none() {
+            return "none, since the fit did not converge".into();
+        }
         self.interval().map(|end| end.map_or("no limit".into(), |value| significant(value, 3))).join(" to ")
     }
 }
@@ -70,14 +83,15 @@ pub fn profile(setup: &Setup, survey: &Survey, fit: &Fit, key: Key, watch: Watch
     let index =
         index.ok_or_else(|| Problem::new(format!("{} is fixed", key.describe(setup)), "Free it and fit again"))?;
     let (key, x, scale) = (group.whole.key, scales.x(&table), scales.scale(index));
-    let se =
-        fit.estimate(key).and_then(|estimate| estimate.se).map_or(0.5, |se| (se / scales.slope(&x, index)).min(2.0));
+    let margin = uncertainty_of(setup, survey, fit)?.and_then(|uncertainty| uncertainty.margin(index));
+    let widening = margin.map_or(1.0, |margin| margin.reach() / (Z_95 * margin.model_se));
+    let (se, threshold) = (margin.map_or(0.5, |margin| (widening * margin.model_se).min(2.0)), RISE_95 * widening * widening);
     let tick = watch.stage("Profiling", 2 * POINTS);
     let walk = |side: f64| -> Result<Vec<ProfilePoint>> {
         let (mut from, mut hessian, mut step, mut retreats) = (x.clone(), None, 0.55 * se * side, 0);
         let mut points: Vec<ProfilePoint> = Vec::new();
         while points.len() < POINTS
-            && points.last().is_none_or(|point| point.rise < 2.0 * RISE_95)
+            && points.last().is_none_or(|point| point.rise < 2.0 * threshold)
             && !watch.is_stopped()
         {
             let next = scales.bounds[index].clamp(from[index] + step);
@@ -88,14 +102,14 @@ pub fn profile(setup: &Setup, survey: &Survey, fit: &Fit, key: Key, watch: Watch
             let mut held = Scales::new(setup, survey, &table);
             held.bounds[index] = Bounds(next, next);
             let start = Start { hessian: hessian.clone(), ..Start::cold(from.clone()) };
-            let minimum = Posterior::new(setup, survey, &held, fit.prior_width)?.minimise(start, watch, |_| ())?;
+            let minimum = Posterior::new(setup, survey, &held, fit.widths())?.minimise(start, watch, |_| ())?;
             let rise = minimum.point.value - fit.last.objective;
             // A stride far over the interval's end would leave that to be guessed.
-            if rise > 4.0 * RISE_95 && points.last().is_none_or(|last| last.rise < RISE_95) && retreats < 8 {
+            if rise > 4.0 * threshold && points.last().is_none_or(|last| last.rise < threshold) && retreats < 8 {
                 (step, retreats) = ((next - from[index]) / 2.0, retreats + 1);
                 continue;
             }
-            if retreats == 0 && rise < 0.1 * (points.len() + 1).pow(2) as f64 {
+            if retreats == 0 && rise < 0.1 * widening * widening * (points.len() + 1).pow(2) as f64 {
                 step *= 1.5;
             }
             points.push(ProfilePoint {
@@ -111,7 +125,7 @@ pub fn profile(setup: &Setup, survey: &Survey, fit: &Fit, key: Key, watch: Watch
     let (below, above) = rayon::join(|| walk(-1.0), || walk(1.0));
     let centre = ProfilePoint { value: group.whole.get(&table), rise: 0.0, converged: fit.converged() };
     let points = below?.into_iter().rev().chain([centre]).chain(above?).collect();
-    Ok((!watch.is_stopped()).then_some(Profile { key, points }))
+    Ok((!watch.is_stopped()).then_some(Profile { key, points, threshold: fit.converged().then_some(threshold) }))
 }
 
 /// Between the free parameters, on their scales of estimation.
@@ -125,7 +139,7 @@ impl Correlations {
     pub fn new(setup: &Setup, survey: &Survey, fit: &Fit) -> Result<Self> {
         let table = fit.parameters(setup);
         let scales = Scales::new(setup, survey, &table);
-        let covariance = Posterior::new(setup, survey, &scales, fit.prior_width)?.covariance(&scales.x(&table));
+        let covariance = Posterior::new(setup, survey, &scales, fit.widths())?.covariance(&scales.x(&table));
         let all = 0..scales.free.len();
         Ok(Self {
             keys: scales.keys(),

@@ -6,7 +6,7 @@ use super::{Key, Quantity, Setup};
 use crate::base::words::counted;
 use crate::base::{Choice, Problem, Result, choice};
 use crate::data::FleetIndex;
-use crate::likelihood::{Differing, Grouping};
+use crate::likelihood::{Differing, Engine, Grouping};
 use crate::movement::{Background, Diffusion, Movement};
 use crate::ocean::Month;
 
@@ -18,6 +18,9 @@ choice! {
         Monthly = ("monthly", "By month", "q is that of January, and each later month has a ratio to it."),
     }
 }
+
+/// Where a fit starts from, and where its prior is centred.
+pub(super) const USUAL_RESIDENT_SHARE: f64 = 0.2;
 
 impl Seasonality {
     pub fn parts(self) -> usize {
@@ -40,6 +43,9 @@ pub struct Refinements {
     pub background: Background,
     /// The standard errors of tagging mortality, immediate shedding and shedding. Each that has one is estimated.
     pub loss_errors: [Option<f64>; 3],
+    /// Whether a share of the fish stays near its release.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_residents: bool,
 }
 
 /// A parameter that a refinement brings.
@@ -81,7 +87,7 @@ impl Setup {
     /// In the order that a table keeps them.
     pub(super) fn extras(&self) -> Vec<Extra> {
         let (
-            Refinements { grouping: Grouping { classes, .. }, is_anisotropic, catchability, background, loss_errors },
+            Refinements { grouping: Grouping { classes, .. }, is_anisotropic, catchability, background, loss_errors, has_residents },
             mut extras,
         ) = (&self.refinements, Vec::new());
         let mut add = |key: Key| extras.push(Extra { key, start: 1.0, error: None });
@@ -123,7 +129,15 @@ impl Setup {
             .zip(*loss_errors)
             .filter(|(_, error)| error.is_some());
         extras.extend(losses.map(|((name, start), error)| Extra { key: Key::plain(name), start, error }));
+        let of_residents = [(Quantity::ResidentShare, USUAL_RESIDENT_SHARE), (Quantity::ResidentD, self.usual_resident_d())];
+        let of_residents = of_residents.map(|(name, start)| Extra { key: Key::plain(name), start, error: None });
+        extras.extend(of_residents.into_iter().filter(|_| *has_residents));
         extras
+    }
+
+    /// At which a fish leaves its cell about once in six months.
+    pub(super) fn usual_resident_d(&self) -> f64 {
+        self.domain.grid.dy().powi(2) / 24.0
     }
 
     pub(super) fn check_refinements(&self) -> Result<()> {
@@ -152,9 +166,10 @@ impl Setup {
 
     /// Those in use that only the cohort engine has, in words.
     pub fn cohort_refinements(&self) -> Vec<String> {
-        let Refinements { grouping, is_anisotropic, catchability, loss_errors, .. } = &self.refinements;
+        let Refinements { grouping, is_anisotropic, catchability, loss_errors, has_residents, .. } = &self.refinements;
         let parts = [
-            (!grouping.is_pooled()).then(|| {
+            // The other engines tie each recapture to its own release by their nature.
+            (!grouping.is_pooled() && self.engine == Engine::Cohort).then(|| {
                 format!(
                     "cohorts {} for {}",
                     grouping.cohorts.label().to_lowercase(),
@@ -164,6 +179,7 @@ impl Setup {
             (grouping.mixing > 0).then(|| format!("{} of mixing", counted(grouping.mixing, "month"))),
             (grouping.classes.count() > 1)
                 .then(|| format!("{} {} classes", grouping.classes.count(), grouping.classes.by.key())),
+            has_residents.then(|| "residents".into()),
             is_anisotropic.then(|| "separate Dx and Dy".into()),
             (catchability.parts() > 1).then(|| format!("{} q", catchability.key())),
             self.fleets

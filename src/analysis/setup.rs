@@ -2,25 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Constraints, Refinements};
+use super::{Constraints, Errors, Priors, Refinements};
 use crate::base::words::quoted;
-use crate::base::{Problem, Result, choice};
+use crate::base::{Problem, Result};
 use crate::data::{Demands, Fleet, FleetIndex, Lots, Mend, Records, Survey, Treatment};
 use crate::fit::Bounds;
-use crate::likelihood::{Deaths, Engine, FixError, KnownEnds, Likelihood, TagLoss, TagOptions};
+use crate::likelihood::{Deaths, Engine, FixError, KnownEnds, Likelihood, ReleaseTiming, TagLoss, TagOptions};
 use crate::movement::{Blueprint, Diffusion, Drivers, Form, Input, Movement};
 use crate::ocean::{Domain, Geometry, Month, Period, Region, RegionMap, Season, Seasons};
 use crate::transport::Scheme;
-
-choice! {
-    /// What is believed before the data are seen.
-    Priors {
-        Default = ("default", "Default", "Draws each region and season towards a common value, with deviations of 2 nautical miles a day for u and v and 1 for log D, or splines towards flat, or a network's weights towards 0. It also holds a fleet that has no recaptures."),
-        Wide = ("wide", "Wide", "The default with three times its deviations, for movement that differs much between regions and seasons."),
-        Auto = ("auto", "Cross-validated", "Draws them as strongly as best predicts held-out releases. It takes some thirty fits to choose."),
-        None = ("none", "None", "Plain maximum likelihood. Regions with few recaptures may then keep the fit from converging."),
-    }
-}
 
 /// The range within which each kind of parameter is estimated.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,7 +49,7 @@ pub struct Setup {
     /// They are kept while another movement is chosen.
     #[serde(default, skip_serializing_if = "Drivers::is_default")]
     pub drivers: Drivers,
-    #[serde(default, skip_serializing_if = "is_cohort")]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub engine: Engine,
     /// They are kept while the cohort engine is chosen.
     #[serde(default, skip_serializing_if = "TagOptions::is_default")]
@@ -71,9 +61,13 @@ pub struct Setup {
     pub tag_loss: TagLoss,
     #[serde(default, skip_serializing_if = "Refinements::is_default")]
     pub refinements: Refinements,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub release_timing: ReleaseTiming,
     pub scheme: Scheme,
     pub likelihood: Likelihood,
     pub prior: Priors,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub errors: Errors,
     pub constraints: Constraints,
     pub limits: Limits,
     /// How many points a fit starts from. All but the first are drawn with the seed.
@@ -82,8 +76,8 @@ pub struct Setup {
     pub domain: Domain,
 }
 
-fn is_cohort(engine: &Engine) -> bool {
-    *engine == Engine::Cohort
+fn is_default<T: Default + PartialEq>(option: &T) -> bool {
+    *option == T::default()
 }
 
 impl Setup {
@@ -111,9 +105,11 @@ impl Setup {
             has_tracks: false,
             tag_loss: TagLoss::default(),
             refinements: Refinements::default(),
+            release_timing: ReleaseTiming::default(),
             scheme: Scheme::default(),
             likelihood: Likelihood::default(),
             prior: Priors::default(),
+            errors: Errors::default(),
             constraints: Constraints::default(),
             limits: Limits::default(),
             starts: 1,
@@ -250,17 +246,22 @@ impl Setup {
         (self.movement, self.drivers.form) == (Movement::Network, Form::Paper)
     }
 
-    /// Whether both have the same minima, differing at most in names, colours, how the search starts and what is not in use.
+    /// Whether both have the same minima, differing at most in names, colours, how the search starts, how errors are found and what is not in use.
     pub fn is_same_model(&self, other: &Self) -> bool {
         let bare = |setup: &Self| {
             // Which minimum a network finds is up to its seed.
             let mut bare = Self {
                 starts: 1,
+                errors: Errors::default(),
                 seed: if setup.movement == Movement::Network { setup.seed } else { 0 },
                 ..setup.clone()
             };
             bare.domain.looks.clear();
+            bare.drivers.forget_scalings();
             bare.refinements = setup.refinements.in_effect();
+            if setup.engine != Engine::Cohort {
+                bare.refinements.grouping = Default::default();
+            }
             match setup.engine {
                 Engine::Cohort => (bare.tag_options, bare.has_tracks) = Default::default(),
                 Engine::Kalman => {
@@ -320,6 +321,20 @@ impl Setup {
         [fleet.0].into_iter().chain(0..self.fleets.len()).find(is_same).map(FleetIndex)
     }
 
+    /// The fleet of an earlier setup whose catchability a fleet here takes: itself if it was fishing; or else the one that
+    /// it has been moved from, or had been moved to.
+    pub(super) fn predecessor(&self, earlier: &Self, fleet: FleetIndex) -> Option<FleetIndex> {
+        let fishing = |own: FleetIndex| Some(own).filter(|own| !earlier.fleets[own.0].is_left_out);
+        let same = earlier.same_fleet(self, fleet);
+        let moves = |setup: &Self| -> Vec<[FleetIndex; 2]> {
+            let ends = |mend: &Mend| if let Mend::Move { from, to, .. } = *mend { Some([from, to]) } else { None };
+            setup.treatment.mends.iter().filter_map(ends).collect()
+        };
+        let source = || moves(self).into_iter().find(|[_, to]| *to == fleet).and_then(|[from, _]| earlier.same_fleet(self, from));
+        let heir = || moves(earlier).into_iter().rfind(|[from, _]| Some(*from) == same).map(|[_, to]| to);
+        same.and_then(fishing).or_else(|| source().and_then(fishing)).or_else(|| heir().and_then(fishing))
+    }
+
     /// By its whole label or name.
     pub fn fleet_called(&self, name: &str) -> Option<FleetIndex> {
         let labelled = self.fleets.iter().position(|fleet| fleet.label == name.trim().to_uppercase());
@@ -361,12 +376,5 @@ impl Setup {
                     },
                 )
             })
-    }
-}
-
-impl Priors {
-    /// What multiplies the default's deviations, unless cross-validation chooses that.
-    pub fn width(self) -> f64 {
-        if self == Self::Wide { 3.0 } else { 1.0 }
     }
 }

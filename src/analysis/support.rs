@@ -2,12 +2,12 @@
 
 use super::Setup;
 use crate::base::words::{counted, thousands};
-use crate::base::{Problem, Result};
+use crate::base::{Choice, Problem, Result};
 use crate::data::{Kind, Reason, Survey};
 use crate::likelihood::individual::markov_cautions;
-use crate::likelihood::{Deaths, Engine};
+use crate::likelihood::{Deaths, Engine, ReleaseTiming};
 use crate::ocean::{DAYS_PER_MONTH, Edge};
-use crate::transport::{Advection, Stepping};
+use crate::transport::{Advection, Catch, Stepping};
 
 fn fixes_left_out(survey: &Survey, reason: Reason) -> usize {
     survey.ledger.tally(Kind::Fix).left_out.get(&reason).map_or(0, |&count| count as usize)
@@ -46,6 +46,10 @@ pub(super) fn check_combination(setup: &Setup, survey: &Survey) -> Result<()> {
         () if is_quickest && setup.scheme.stepping == Stepping::Adi => {
             ("QUICKEST takes explicit steps of its own, which ADI has no place for".into(), "Use implicit stepping")
         }
+        () if is_cohort && setup.release_timing == ReleaseTiming::Within && setup.scheme.catch != Catch::Integrated => (
+            format!("the {} catch takes a month's tags as they are at its start, before its releases are in", setup.scheme.catch.key()),
+            "Use the integrated catch, or release at the start of the month",
+        ),
         () if setup.has_transfers() && (is_quickest || refinements.is_anisotropic || has_background) => (
             "a network of transfers takes no QUICKEST, separate Dy, currents or eddies".into(),
             "Choose another network, or turn those off",

@@ -1,19 +1,13 @@
-//! Where the weights of splines and networks start, how far they may go, and what is believed of them.
+//! Where the weights of splines and networks start, and how far they may go.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::{Parameters, Setup};
-use crate::fit::{Bounds, Prior};
-use crate::likelihood::Engine;
-use crate::movement::{Drivers, Movement, Role, Weight};
+use crate::fit::Bounds;
+use crate::movement::{Movement, Role, Weight};
 
-/// Of the default prior on a spline's values about their mean: preference on its scale for cohorts and for tags one by one,
-/// and the pooling prior's for the rest.
-const PREFERENCE_DEVIATION: [f64; 2] = [2.0, 10.0];
-const DRIFT_DEVIATION: f64 = 2.0;
-const LOG_DIFFUSION_DEVIATION: f64 = 1.0;
 /// A network's weight is nothing, to a fit's tolerance, when it is smaller than this.
 pub(super) const SILENT: f64 = 2e-3;
 
@@ -82,21 +76,5 @@ pub(super) fn limits(role: Role) -> Bounds {
         Role::LogDiffusion | Role::Input | Role::Bias | Role::Output => Bounds(-30.0, 30.0),
         Role::PaperInput => Bounds(-10.0, 10.0),
         Role::PaperStep => Bounds(0.0, 40.0),
-    }
-}
-
-/// For the free weights, each with its place in the optimiser's vector. `width` multiplies every deviation.
-pub(super) fn add_prior(prior: &mut Prior, free: &[(usize, Weight)], drivers: &Drivers, width: f64, engine: Engine) {
-    let preference = PREFERENCE_DEVIATION[usize::from(engine != Engine::Cohort)];
-    for curve in free.chunk_by(|a, b| a.1.curve == b.1.curve) {
-        let indices: Vec<usize> = curve.iter().map(|(i, _)| *i).collect();
-        match curve[0].1.role {
-            Role::Preference => prior.pool_with_zero(indices, width * preference),
-            Role::Drift => prior.pool_with_zero(indices, width * DRIFT_DEVIATION),
-            Role::LogDiffusion => prior.pool_with_zero(indices, width * LOG_DIFFUSION_DEVIATION),
-            Role::Input | Role::Bias | Role::Output => prior.hold(indices[0], 0.0, width * drivers.decay),
-            Role::PaperInput => prior.hold(indices[0], 0.0, width / (2.0 * drivers.paper.penalty).sqrt()),
-            Role::PaperBias | Role::PaperStep => {}
-        }
     }
 }

@@ -108,7 +108,7 @@ fn status(ui: &mut Ui, session: &Session) {
         ];
         let more = [
             (fit.starts.len() > 1).then(|| {
-                ("Starts".into(), format!("{} of {} reached this minimum", fit.starts_agreeing(), fit.starts.len()))
+                ("Starts".into(), format!("{} of {} reached this minimum", 0, fit.starts.len()))
             }),
             (setup.prior == Priors::Auto)
                 .then(|| ("Prior".into(), format!("{} times as wide as the default", fit.prior_width))),
@@ -171,7 +171,7 @@ fn replay(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 /// What is doubtful in the fit, and what is unsafe in the scheme.
 fn cautions(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let hazards = session.prediction().map_or(&[][..], |prediction| &prediction.hazards);
-    for problem in session.shown_fit().map(StoredFit::doubts).unwrap_or_default().iter().chain(hazards) {
+    for problem in hazards {
         ui.label(quiet(capitalised(&problem.to_string())).color(ui.visuals().warn_fg_color));
     }
     if !hazards.is_empty() && ui.link("Show where").clicked() {

@@ -222,6 +222,7 @@ fn case_json(study: &Study, case: &Appraisal) -> Value {
             "stepping": scenario.stepping.map(Choice::key),
             "edges": scenario.edges.map(Choice::key),
         },
+        "schooling": study.project().design.schooling,
         "tags": case.plan.tags(),
         "expected_returns": case.returns.total(),
         "returns_by_fleet": by_fleet.map(|(fleet, returns)| json!({"fleet": fleet.label, "returns": returns})).collect::<Vec<_>>(),

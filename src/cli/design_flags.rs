@@ -5,10 +5,11 @@ use clap::Args;
 use super::arguments::one_of;
 use super::model_flags::{ModelFlags, fleet_number};
 use crate::analysis::design::Scenarios;
-use crate::analysis::{Key, Layout};
+use crate::analysis::{Key, Layout, Schooling};
+use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::ocean::Edge;
-use crate::project::{Edit, Study};
+use crate::project::{Edit, FitNumber, Project, Study};
 use crate::transport::{Advection, Stepping};
 
 #[derive(Args)]
@@ -23,6 +24,9 @@ pub struct DesignFlags {
     /// Multiply a fleet's effort, in the table of interactions; 0 removes it; may be repeated
     #[arg(long, value_name = "FLEET=FACTOR")]
     scale: Vec<String>,
+    /// Allow for schools: as the fit saw them, as fit N did, by how many fish count as one and the CV of a release's luck, or not at all
+    #[arg(long, value_name = "fit | fit:N | CLUMP[,LUCK] | none")]
+    schooling: Option<String>,
     /// Have the model flags change the truth too, and not only the model that is fitted
     #[arg(long)]
     also_truth: bool,
@@ -107,6 +111,18 @@ pub fn apply_model(study: &mut Study, mut flags: ModelFlags, also_truth: bool) -
     study.apply(study.refitting(&fitted.project().setup)?)
 }
 
+fn schooling(text: &str, project: &Project) -> Result<Option<Schooling>> {
+    let wrong = || Problem::new(format!("--schooling {} is not understood", quoted(text)), "Write fit, fit:2, none, or numbers such as 5,0.3");
+    let number = |word: &str| word.trim().parse::<f64>().map_err(|_| wrong());
+    Ok(Some(match (text.trim(), text.trim().strip_prefix("fit:"), text.split_once(',')) {
+        ("none", ..) => return Ok(None),
+        ("fit", ..) => project.fitted_schooling(None)?,
+        (_, Some(fit), _) => project.fitted_schooling(Some(FitNumber(fit.parse().map_err(|_| wrong())?)))?,
+        (.., Some((clump, luck))) => Schooling { clump: number(clump)?, luck: number(luck)? },
+        _ => Schooling { clump: number(text)?, luck: 0.0 },
+    }))
+}
+
 impl DesignFlags {
     pub fn refuse_scenarios(&self) -> Result<()> {
         let idle =
@@ -131,6 +147,7 @@ impl DesignFlags {
         let (mut design, [_, setup], mut grid) =
             (study.project().design.clone(), study.true_and_fitted(), Scenarios::from(self.grid));
         design.replicates = self.replicates.unwrap_or(design.replicates);
+        design.schooling = self.schooling.map_or(Ok(design.schooling), |text| schooling(&text, study.project()))?;
         if let Some(names) = self.targets {
             let target = |name: &String| {
                 Key::parse(name, &setup).and_then(|key| Layout::new(&setup).groups_of(key, &setup).map(|_| key))

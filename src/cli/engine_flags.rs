@@ -5,7 +5,6 @@ use clap::Args;
 use super::arguments::one_of;
 use super::report;
 use crate::analysis::Setup;
-use crate::base::Problem;
 use crate::likelihood::{Deaths, Engine, FixError, KnownEnds, Linearisation, Spreading, TagLoss, TagOptions};
 
 #[derive(Args)]
@@ -68,16 +67,15 @@ impl EngineFlags {
             immediate_shedding: self.immediate_shedding.unwrap_or(loss.immediate_shedding),
             shedding: self.shedding.unwrap_or(loss.shedding),
         };
-        let idle = match setup.engine {
+        let of_tracks = self.fix_error.is_some() || self.known_ends.is_some();
+        let is_idle = match setup.engine {
             Engine::Cohort => setup.tag_options != options,
             Engine::Kalman => self.split.or(self.buffer).is_some(),
             Engine::Markov => self.filter.is_some(),
         };
-        if idle {
-            report::warn(&[Problem::new(
-                "a flag is for another engine, and does nothing in this one",
-                "Choose that engine with --engine",
-            )]);
-        }
+        report::warn_of_idle([
+            (is_idle, "a flag is for another engine, and does nothing in this one", "Choose that engine with --engine"),
+            (of_tracks && !is_idle && !setup.has_tracks, "--fix-error and --known-ends act only on tracks", "Add a table of tracks"),
+        ]);
     }
 }

@@ -105,7 +105,7 @@ pub fn profile(arguments: ProfileArguments) -> Result<Report> {
     let chosen = arguments.model.choose(&study, arguments.fit).map_err(in_project)?;
     let stored = chosen.fitted().map_err(in_project)?;
     let key = Key::parse(&arguments.parameter, &stored.setup)?;
-    let edit = to_the_end(|watch| jobs::profile(&study, stored.number, key, watch)).map_err(in_project)?;
+    let edit = to_the_end(|watch| jobs::profile(&chosen, stored.number, key, watch)).map_err(in_project)?;
     study.keep(edit, &arguments.project)?;
 
     let profile = study.project().fit(stored.number)?.profiles.last().expect("one was just added");
@@ -119,5 +119,5 @@ pub fn profile(arguments: ProfileArguments) -> Result<Report> {
         ]);
     }
     let text = format!("{}\n95% interval: {}", report::table(&rows, &[0, 1]), profile.describe_interval());
-    Ok(Report::new(json!({"lower_95": lower, "upper_95": upper, "points": profile.points}), text))
+    Ok(Report::new(json!({"lower_95": lower, "upper_95": upper, "threshold": profile.threshold, "points": profile.points}), text))
 }

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::model_flags::ModelFlags;
 use super::progress::watched;
 use super::report::{self, Report};
 use crate::analysis::{
-    Estimate, Fit, HeldOut, Key, Layout, Priors, Setup, Watch, check_folds, check_is_supported, passed_over,
+    Caution, Estimate, Fit, HeldOut, Key, Layout, Setup, Watch, check_folds, check_is_supported, passed_over,
 };
 use crate::base::words::{counted, significant};
 use crate::base::{Choice, Problem, Result};
@@ -84,12 +84,6 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
     let mut study = super::open(&arguments.project)?;
     let mut trial = study.clone();
     arguments.model.apply(&mut trial)?;
-    if arguments.model.drivers.names_covariates() && !trial.project().setup.movement.is_driven() {
-        report::warn(&[Problem::new(
-            "the covariates drive nothing under this movement",
-            "Add --movement spline, additive or network",
-        )]);
-    }
     if arguments.restart {
         trial.apply(Edit::ResetParameters)?;
     }
@@ -121,9 +115,12 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
     study.keep(Edit::AddFit(Box::new(stored)), path)?;
     let number = FitNumber(study.project().fits_made);
     let stored = study.project().fit(number)?.clone();
-    report::warn(&stored.doubts());
+    let cautions: Vec<Problem> = stored.cautions().iter().map(|caution| caution.as_problem(&stored.setup)).collect();
+    report::warn(&cautions);
     if stored.setup.movement.is_driven() || stored.setup.scheme.can_be_unsafe(&stored.setup.domain) {
-        report::warn(&jobs::hazards(&study, number).unwrap_or_default());
+        let mut hazards = jobs::hazards(&study, number).unwrap_or_default();
+        hazards.retain(|hazard| cautions.iter().all(|caution| caution.cause != hazard.cause));
+        report::warn(&hazards);
     }
     Ok(Report { status: if is_interrupted { 130 } else { 0 }, ..fit_report(&stored) })
 }
@@ -139,8 +136,16 @@ fn fit_report(stored @ StoredFit { setup, fit, held_out, number, .. }: &StoredFi
         "evaluations": last.evaluations,
         "number": number, "engine": setup.engine.key(),
         "prior_width": fit.prior_width,
+        "prior_widths": fit.estimated_widths.iter().map(|(part, width)| (part.key().into(), json!(width))).collect::<Map<_, _>>(),
+        "errors": fit.errors.key(),
+        "release_groups": fit.release_groups,
+        "design_effect": fit.design_effect,
+        "schooling": fit.schooling,
+        "cautions": stored.cautions().iter().map(|caution| caution_json(caution, setup)).collect::<Vec<_>>(),
         "starts": fit.starts,
+        "starts_agreeing": fit.starts_agreeing(),
         "held_out_nll": held_out.as_ref().map(HeldOut::nll),
+        "held_out_own_nll": held_out.as_ref().and_then(HeldOut::own_nll),
         "ensemble_nll": fit.ensemble_nll,
         "ensemble_held_out_nll": held_out.as_ref().and_then(HeldOut::ensemble_nll),
         "folds": held_out.as_ref().map(|score| &score.folds),
@@ -161,20 +166,32 @@ fn fit_report(stored @ StoredFit { setup, fit, held_out, number, .. }: &StoredFi
         last.objective,
         number.0,
     );
-    if fit.starts.len() > 1 {
-        text += &format!("\n{} of {} starts reached this minimum.", fit.starts_agreeing(), fit.starts.len());
-    }
-    if setup.prior == Priors::Auto {
-        text += &format!("\nCross-validation chose a prior {} times as wide as the default.", fit.prior_width);
+    let facts = [("Errors", stored.describe_errors()), ("Prior", stored.describe_prior()), ("Starts", fit.describe_starts(setup.starts))];
+    for (name, fact) in facts {
+        text.extend(fact.map(|fact| format!("\n{name}: {fact}.")));
     }
     if let Some(score) = held_out {
-        text += &format!("\nHeld-out -log L {:.2}, over {} folds.", score.nll(), score.folds.len());
+        let own = score.own_nll().map(|nll| format!("; {nll:.2} by month of release")).unwrap_or_default();
+        text += &format!("\nHeld-out -log L {:.2}, over {} folds{own}.", score.nll(), score.folds.len());
     }
     if let Some(nll) = fit.ensemble_nll {
         let held_out = held_out.as_ref().and_then(HeldOut::ensemble_nll).map(|nll| format!(", and held out {nll:.2}"));
         text += &format!("\nThe ensemble of the starts has -log L {nll:.2}{}.", held_out.unwrap_or_default());
     }
+    if fit.converged() && stored.serious_cautions() > 0 {
+        text += &format!("\n{}. See the warnings.", stored.headline());
+    }
     Report::new(json, text)
+}
+
+fn caution_json(caution: &Caution, setup: &Setup) -> Value {
+    json!({
+        "kind": caution.kind.key(),
+        "serious": caution.is_serious,
+        "text": caution.text,
+        "remedy": caution.as_problem(setup).remedy,
+        "flags": caution.action.and_then(|action| action.flags(setup)),
+    })
 }
 
 fn estimate_json(estimate: &Estimate, setup: &Setup) -> Value {
@@ -186,6 +203,11 @@ fn estimate_json(estimate: &Estimate, setup: &Setup) -> Value {
         "region": region,
         "value": estimate.value,
         "se": estimate.se,
+        "model_se": estimate.model_se,
+        "lower_95": estimate.interval().map(|interval| interval.0),
+        "upper_95": estimate.interval().map(|interval| interval.1),
+        "degrees_of_freedom": estimate.degrees,
+        "knot": estimate.key.knot(setup),
         "on_bound": estimate.on_bound,
         "fixed": estimate.fixed,
     })

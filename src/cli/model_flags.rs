@@ -8,12 +8,12 @@ use super::engine_flags::EngineFlags;
 use super::filter_flags::FilterFlags;
 use super::refinement_flags::RefinementFlags;
 use super::values;
-use crate::analysis::{Key, Priors, Quantity, Rule, Setup};
+use crate::analysis::{Errors, Key, Preset, Priors, Quantity, Rule, Setup};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::FleetIndex;
 use crate::fit::Bounds;
-use crate::likelihood::{Engine, Likelihood};
+use crate::likelihood::{Engine, Likelihood, ReleaseTiming};
 use crate::movement::{Diffusion, Movement};
 use crate::ocean::{Dated, Edge, Edges, Geometry};
 use crate::project::{Edit, FitNumber, Study};
@@ -22,6 +22,15 @@ use crate::transport::{Advection, Catch, Stepping};
 #[derive(Args)]
 #[command(next_help_heading = "Model")]
 pub struct ModelFlags {
+    /// A whole set of choices, whose parts other flags override
+    #[arg(long, value_parser = one_of::<Preset>())]
+    preset: Option<Preset>,
+    /// How standard errors and intervals are found
+    #[arg(long, value_parser = one_of::<Errors>())]
+    errors: Option<Errors>,
+    /// When in its month a release goes in
+    #[arg(long, value_parser = one_of::<ReleaseTiming>())]
+    release_timing: Option<ReleaseTiming>,
     /// How u, v and D vary
     #[arg(long, value_parser = one_of::<Movement>())]
     movement: Option<Movement>,
@@ -87,7 +96,7 @@ pub struct ModelFlags {
     #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
-    pub drivers: DriverFlags,
+    drivers: DriverFlags,
     #[command(flatten)]
     filter: FilterFlags,
 }
@@ -119,12 +128,7 @@ impl ModelFlags {
         self.drivers.apply(&mut setup, self.diffusion, study)?;
         self.engine.apply(&mut setup);
         self.refinements.apply(&mut setup, study)?;
-        if setup.engine != Engine::Cohort && (setup.scheme, setup.likelihood) != (before.scheme, before.likelihood) {
-            super::report::warn(&[Problem::new(
-                "the scheme and the distribution of counts act only in the cohort engine",
-                "They are kept for it",
-            )]);
-        }
+        self.warn_of_idle_flags(&setup);
         self.filter.apply(&mut setup, &study.records)?;
         study.apply(Edit::Setup(Box::new(setup)))?;
         let side_effects = study.side_effects(&unchanged);
@@ -138,6 +142,28 @@ impl ModelFlags {
             study.apply(Edit::Setup(Box::new(setup)))?;
         }
         Ok(side_effects)
+    }
+
+    fn warn_of_idle_flags(&self, setup: &Setup) {
+        let of_scheme = self.advection.is_some() || self.stepping.is_some() || self.catch.is_some() || self.substeps.is_some();
+        super::report::warn_of_idle([
+            (
+                (of_scheme || self.likelihood.is_some()) && setup.engine != Engine::Cohort,
+                "the scheme and the distribution of counts act only in the cohort engine",
+                "They are kept for it",
+            ),
+            (self.edges.is_some() && setup.engine == Engine::Kalman, "the Kalman engine knows no edges", "They are kept for the others"),
+            (
+                (self.seasons.is_some() || self.period.is_some()) && setup.movement != Movement::Regions,
+                "seasons act only on movement by regions",
+                "They are kept for it",
+            ),
+            (
+                !self.reporting_rate.is_empty() && !setup.has_mortality(),
+                "reporting rates do nothing where only movement is fitted",
+                "They are kept for a fit of mortality",
+            ),
+        ]);
     }
 
     /// The study at a stored fit or as it is, under these flags.
@@ -176,6 +202,11 @@ impl ModelFlags {
         fn set<T: Copy>(setting: &mut T, flag: Option<T>) {
             *setting = flag.unwrap_or(*setting);
         }
+        if let Some(preset) = self.preset {
+            preset.apply(&mut setup);
+        }
+        set(&mut setup.errors, self.errors);
+        set(&mut setup.release_timing, self.release_timing);
         set(&mut setup.movement, self.movement.or(self.drivers.movement()));
         set(&mut setup.diffusion, self.diffusion);
         set(&mut setup.scheme.advection, self.advection);

@@ -334,6 +334,9 @@ fn draw(arguments: PlotArguments) -> Result<()> {
     view.beside =
         arguments.beside.map(|number| project.fit(FitNumber(number)).map(|stored| stored.number)).transpose()?;
     view.profiled = arguments.parameter.as_ref().map_or(Ok(view.profiled), |text| Key::parse(text, &project.setup))?;
+    if pane.needs_residents() && !project.setup.refinements.has_residents {
+        return Err(Pane::lack_of_residents());
+    }
     if matches!(pane, Pane::Profile | Pane::Correlations) {
         let fitted = study.fitted()?;
         if pane == Pane::Profile && fitted.profile(view.profiled).is_none() {

@@ -9,7 +9,7 @@ use crate::analysis::{Seasonality, Setup};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::Seeding;
-use crate::likelihood::{Basis, Cohorts, Differing, Growth};
+use crate::likelihood::{Basis, Cohorts, Differing, Engine, Growth};
 use crate::movement::Units;
 use crate::project::Study;
 
@@ -28,6 +28,9 @@ pub struct RefinementFlags {
     /// Give D to the north and south a value of its own, as Dy_ratio
     #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     separate_dy: Option<bool>,
+    /// Let a share of the fish stay near its release, as resident_share, with a D of its own, as resident_D
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    residents: Option<bool>,
     /// How each fleet's q varies through the year
     #[arg(long, value_parser = one_of::<Seasonality>())]
     catchability: Option<Seasonality>,
@@ -101,6 +104,7 @@ impl RefinementFlags {
         set(&mut own.grouping.horizon, self.horizon);
         set(&mut own.grouping.mixing, self.mixing_months);
         set(&mut own.is_anisotropic, self.separate_dy);
+        set(&mut own.has_residents, self.residents);
         set(&mut own.catchability, self.catchability);
         let classes = &mut own.grouping.classes;
         set(&mut classes.edges, self.classes.clone());
@@ -133,7 +137,12 @@ impl RefinementFlags {
             || self.classes_differ.is_some()
             || self.growth.flatten().is_some()
             || self.at_release.flatten().is_some();
-        let idle = [
+        report::warn_of_idle([
+            (
+                (self.cohorts.is_some() || self.horizon.is_some()) && setup.engine != Engine::Cohort,
+                "only the cohort engine has cohorts: the others tie each recapture to its own release",
+                "They are kept for it",
+            ),
             (
                 self.horizon.is_some() && own.grouping.is_pooled(),
                 "pooled cohorts have no horizon",
@@ -149,14 +158,7 @@ impl RefinementFlags {
                 "there is no background to have units",
                 "Add --currents or --eddies",
             ),
-        ];
-        report::warn(
-            &idle
-                .into_iter()
-                .filter(|(is_idle, ..)| *is_idle)
-                .map(|(_, cause, remedy)| Problem::new(cause, remedy))
-                .collect::<Vec<_>>(),
-        );
+        ]);
         Ok(())
     }
 }

@@ -41,6 +41,12 @@ pub fn warn(warnings: &[Problem]) {
     warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 }
 
+/// Of flags that were given and do nothing: whether that is so, the cause and the remedy.
+pub fn warn_of_idle<'a>(flags: impl IntoIterator<Item = (bool, &'a str, &'a str)>) {
+    let idle = flags.into_iter().filter(|(is_idle, ..)| *is_idle);
+    warn(&idle.map(|(_, cause, remedy)| Problem::new(cause, remedy)).collect::<Vec<_>>());
+}
+
 /// Columns padded to line up. Those in `numeric` are set to the right.
 pub fn table(rows: &[Vec<String>], numeric: &[usize]) -> String {
     let width = |column: usize| {

@@ -35,6 +35,8 @@ pub struct Launch {
     /// An index into [`Survey::releases`].
     pub release: usize,
     pub time: f64,
+    /// Without a day, its time is the start of its month.
+    pub has_day: bool,
     /// Until then its fish have not mixed with the rest, and the fishing is taken not to meet them.
     pub mixed_at: f64,
     pub spot: Spot,
@@ -133,8 +135,9 @@ impl Individuals {
             launch_of.push(Spot::new(grid, record.at, fate).zip(pulse.ok()).map(|(spot, release)| {
                 let time = record.day.map_or(f64::from(record.month - first), |day| day.months_since(first));
                 let time = time.min(end - SHORTEST_LIBERTY);
-                let index =
-                    *known.entry((release, [time, spot.at[0], spot.at[1]].map(f64::to_bits))).or_insert(launches.len());
+                let has_day = record.day.is_some();
+                let key = (release, has_day, [time, spot.at[0], spot.at[1]].map(f64::to_bits));
+                let index = *known.entry(key).or_insert(launches.len());
                 if index == launches.len() {
                     // Where dates have no day, the filter counts whole months.
                     let days = filter.mixing_days.unwrap_or(0.0);
@@ -145,6 +148,7 @@ impl Individuals {
                     launches.push(Launch {
                         release,
                         time,
+                        has_day,
                         mixed_at: if days > 0.0 { mixed_at } else { time },
                         spot,
                         tags: 0.0,
@@ -185,6 +189,7 @@ impl Individuals {
         let launch = |(release, pulse): (usize, &super::Pulse)| Launch {
             release,
             time: pulse.month as f64,
+            has_day: false,
             mixed_at: pulse.month as f64,
             spot: within(pulse.cell),
             tags: pulse.tags,

@@ -28,6 +28,6 @@ pub use records::{
     SWAPPED, tag_key,
 };
 pub use smooth::Smoothing;
-pub use survey::{Early, Fishing, Journey, Pulse, Repeats, Return, Survey};
+pub use survey::{Early, Fishing, Journey, Pulse, ReleaseDay, Repeats, Return, Survey};
 pub use tracks::{has_poor_latitudes, screen};
 pub use treatment::{Filter, Mend, Quarterly, Treatment};

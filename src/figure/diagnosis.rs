@@ -6,7 +6,7 @@ use super::scale::Scale;
 use super::series::{Series, Style};
 use super::{Map, Subject};
 use crate::analysis::residuals::{normal_above, residuals};
-use crate::analysis::{RISE_95, SAFE_PECLET};
+use crate::analysis::SAFE_PECLET;
 use crate::base::Choice;
 use crate::base::words::{counted, significant};
 use crate::ocean::Cell;
@@ -99,10 +99,8 @@ pub fn profile(subject: &Subject) -> Chart {
     ];
     let x = XAxis::Value([key.name.key(), key.name.unit(subject.geometry())].join(", ").trim_end_matches(", ").into());
     Chart {
-        guides: points
-            .first()
-            .zip(points.last())
-            .map(|(first, last)| [first, last].map(|point| [point.value, RISE_95]))
+        guides: (points.first().zip(points.last()).zip(found.and_then(|profile| profile.threshold)))
+            .map(|((first, last), threshold)| [first, last].map(|point| [point.value, threshold]))
             .into_iter()
             .collect(),
         when_empty: if subject.fit.is_some() {

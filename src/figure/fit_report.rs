@@ -19,7 +19,9 @@ pub fn fit_report(study: &Study, watch: Watch) -> Result<String> {
     let (StoredFit { setup, fit, .. }, prediction) = (stored, jobs::predict(&study, &study.project().parameters)?);
 
     page.paragraph(&format!("{}: {}.", stored.name, stored.describe()));
+    let cautions = stored.cautions();
     let results = [
+        (fit.converged() && stored.serious_cautions() > 0).then(|| ["Verdict".into(), stored.headline()]),
         Some([
             "Ending".into(),
             format!("{} after {}", fit.ending.label(), counted(fit.last.evaluations, "evaluation")),
@@ -27,16 +29,20 @@ pub fn fit_report(study: &Study, watch: Watch) -> Result<String> {
         fit.estimate(Key::plain(Quantity::M)).map(|m| {
             ["Natural mortality M".into(), format!("{} a month ({})", significant(m.value, 3), fit.uncertainty(m))]
         }),
+        stored.describe_errors().map(|errors| ["Errors".into(), capitalised(&errors)]),
+        stored.describe_prior().map(|prior| ["Prior".into(), capitalised(&prior)]),
         Some(["Largest gradient".into(), significant(fit.last.max_gradient, 2)]),
         Some(["-log L".into(), format!("{:.2}, and {:.2} from the prior", fit.nll, fit.last.objective - fit.nll)]),
         stored.held_out.as_ref().map(|score| ["Held-out -log L".into(), format!("{:.2}", score.nll())]),
-        (fit.starts.len() > 1).then(|| {
-            ["Starts".into(), format!("{} of {} reached this minimum", fit.starts_agreeing(), fit.starts.len())]
-        }),
+        fit.describe_starts(setup.starts).map(|starts| ["Starts".into(), starts]),
     ];
     page.table(&["Result", "Value"], results.into_iter().flatten());
-    for doubt in stored.doubts().iter().chain(&prediction.hazards) {
-        page.note("doubtful", &capitalised(&doubt.to_string()));
+    for caution in &cautions {
+        let text = format!("{}. {} {}.", caution.kind.label(), caution.sentence(), caution.as_problem(setup).remedy);
+        page.note(if caution.is_serious { "doubtful" } else { "minor" }, &text);
+    }
+    for hazard in prediction.hazards.iter().filter(|hazard| cautions.iter().all(|caution| caution.text != hazard.cause)) {
+        page.note("doubtful", &capitalised(&hazard.to_string()));
     }
 
     page.heading("Methods");
@@ -94,6 +100,9 @@ fn panes(setup: &Setup) -> Vec<Pane> {
         (Pane::Curves, setup.movement.is_driven()),
         (Pane::Tracks, !is_cohort && setup.has_tracks),
         (Pane::Density, is_cohort || has_deaths),
+        (Pane::Residents, setup.refinements.has_residents),
+        (Pane::Migrants, setup.refinements.has_residents),
+        (Pane::Influence, true),
         (Pane::Triangles, has_deaths),
         (Pane::Returns, has_deaths),
         (Pane::Attrition, has_deaths),
@@ -107,5 +116,5 @@ fn panes(setup: &Setup) -> Vec<Pane> {
 
 /// Its tooltip, less what can be done to it in the window.
 fn caption(pane: Pane) -> &'static str {
-    [" Click ", " Drag "].iter().fold(pane.help(), |help, verb| help.split(verb).next().unwrap_or(help))
+    [" Click ", " Drag ", " Choose "].iter().fold(pane.help(), |help, verb| help.split(verb).next().unwrap_or(help))
 }

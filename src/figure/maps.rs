@@ -11,7 +11,7 @@ use super::map::{Arrows, Map};
 use super::scale::{Ramp, Scale};
 use super::{Colour, Part, Subject};
 use crate::analysis::{Imagined, Prediction, Quantity, Returns};
-use crate::base::words::thousands;
+use crate::base::words::{capitalised, thousands};
 use crate::ocean::{Cell, Component, Flow, Period, Region};
 use crate::project::{Layer, Pane};
 
@@ -26,6 +26,26 @@ pub fn density<'a>(subject: &Subject<'a>) -> Map<'a> {
     let detail = format!("{} · {} tags at liberty", subject.month.name(), thousands(prediction.budgets[month].alive));
     let mut map =
         cloud(subject, subject.heading(Pane::Density, detail), density_scale(subject), &prediction.density[month]);
+    add_layers(&mut map, subject);
+    map
+}
+
+/// The residents or the migrants.
+pub fn of_habit<'a>(subject: &Subject<'a>, pane: Pane) -> Map<'a> {
+    let month = subject.month_index();
+    let Some(residents) = subject.prediction.residents.get(month) else {
+        return subject.map(subject.heading(pane, capitalised(&Pane::lack_of_residents().to_string())));
+    };
+    let all = &subject.prediction.density[month];
+    let own: Vec<f32> = match pane {
+        Pane::Residents => residents.clone(),
+        _ => all.iter().zip(residents).map(|(all, residents)| all - residents).collect(),
+    };
+    let [tags, whole] = [&own, all].map(|cells| cells.iter().map(|&tags| f64::from(tags)).sum::<f64>());
+    let detail = format!("{} · {} of {} tags at liberty", subject.month.name(), thousands(tags), thousands(whole));
+    let mut map = cloud(subject, subject.heading(pane, detail), density_scale(subject), &own);
+    // Residents have no drift.
+    map.arrows.take_if(|_| pane == Pane::Residents);
     add_layers(&mut map, subject);
     map
 }

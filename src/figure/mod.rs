@@ -24,6 +24,7 @@ mod heading;
 mod heat;
 mod hidden_charts;
 mod html;
+mod influence;
 mod key;
 mod kriging_figures;
 mod lag_figures;

@@ -17,6 +17,9 @@ impl Subject<'_> {
         if pane.is_of_zones() {
             return super::zones::read_out(self, cell).unwrap_or_default();
         }
+        if pane == Pane::Influence {
+            return super::influence::read_out(self, cell).unwrap_or_else(|| vec![("Releases".into(), "none near".into())]);
+        }
         let mut rows = vec![("Region".to_owned(), setup.domain.region_name(region))];
         let mut add = |name: &str, value: String| rows.push((name.into(), value));
         if matches!(pane, Pane::Triangles | Pane::Residuals) {
@@ -72,6 +75,9 @@ impl Subject<'_> {
         }
         let density = if pane == Pane::Imagined { &prediction.imagined.1 } else { &prediction.density };
         add("Tags", significant(f64::from(density[month][cell.0]), 3));
+        if let Some(residents) = prediction.residents.get(month).filter(|_| pane != Pane::Imagined) {
+            add("Of them, residents", significant(f64::from(residents[cell.0]), 3));
+        }
         if pane == Pane::Peclet {
             add("Peclet number", significant(prediction.peclet(prediction.flow(self.month), cell), 2));
         }

@@ -65,8 +65,7 @@ pub fn starts(subject: &Subject) -> Panel {
             ));
         }
     }
-    let detail =
-        fit.map(|fit| format!("{} of {} reached the best", fit.starts_agreeing(), counted(fit.starts.len(), "start")));
+    let detail = subject.fit.and_then(|stored| stored.fit.describe_starts(stored.setup.starts));
     Panel::new(
         subject.heading(Pane::Starts, detail.unwrap_or_default()),
         charts,

@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use super::heading::Heading;
 use super::matrix::Matrix;
 use super::{
-    Camera, Chart, Map, Panel, Rect, Scene, Theme, biomass, charts, diagnosis, difference, driven_maps, maps,
+    Camera, Chart, Map, Panel, Rect, Scene, Theme, biomass, charts, diagnosis, difference, driven_maps, influence, maps,
     responses, single_tags, smoothing, spreads, zones,
 };
 use crate::analysis::{Correlations, Ensemble, Prediction, Step};
-use crate::base::words::capitalised;
+use crate::base::words::{capitalised, counted};
 use crate::base::{Choice, Result};
 use crate::ocean::{Component, Flow, Geometry, Month, Period, Season};
 use crate::project::insight::{Insight, Shown};
@@ -32,7 +32,7 @@ pub struct Subject<'a> {
     /// Whose returns are added up.
     pub period: Period,
     pub theme: Theme,
-    /// What must be said of values that are not those of a converged fit.
+    /// What must be said of values that are not those of a sound fit.
     pub state: Option<String>,
     pub is_simulated: bool,
 }
@@ -47,7 +47,11 @@ pub enum Figure<'a> {
 }
 
 fn state_of(fit: Option<&StoredFit>) -> Option<String> {
-    fit.map_or(Some("Not fitted"), |stored| (!stored.fit.converged()).then_some("Not converged")).map(String::from)
+    match fit {
+        None => Some("Not fitted".into()),
+        Some(stored) if !stored.fit.converged() => Some("Not converged".into()),
+        Some(stored) => Some(stored.serious_cautions()).filter(|count| *count > 0).map(|count| counted(count, "serious caution")),
+    }
 }
 
 impl<'a> Subject<'a> {
@@ -117,6 +121,8 @@ impl<'a> Subject<'a> {
         }
         match pane {
             Pane::Density => map(maps::density(self)),
+            Pane::Residents | Pane::Migrants => map(maps::of_habit(self, pane)),
+            Pane::Influence => map(influence::map(self)),
             Pane::Movement => map(maps::movement(self)),
             Pane::Triangles => map(maps::triangles(self)),
             Pane::Regions => map(maps::regions(self)),
@@ -168,6 +174,8 @@ impl<'a> Subject<'a> {
             matches!(
                 pane,
                 Pane::Density
+                    | Pane::Residents
+                    | Pane::Migrants
                     | Pane::Triangles
                     | Pane::Residuals
                     | Pane::Returns

@@ -4,16 +4,24 @@ use faer::{Mat, Side};
 
 /// By forward differences, which an exact gradient makes good to about `step`.
 pub fn hessian(mut gradient: impl FnMut(&[f64]) -> Vec<f64>, x: &[f64], step: f64) -> Mat<f64> {
-    let (centre, mut nudged) = (gradient(x), x.to_vec());
+    hessians(|x| vec![gradient(x)], x, step).swap_remove(0)
+}
+
+/// The same for several functions, whose gradients are found together.
+pub fn hessians(mut gradients: impl FnMut(&[f64]) -> Vec<Vec<f64>>, x: &[f64], step: f64) -> Vec<Mat<f64>> {
+    let (centres, mut nudged) = (gradients(x), x.to_vec());
     let column = |j: usize| {
         nudged[j] += step;
-        let moved = gradient(&nudged);
+        let moved = gradients(&nudged);
         nudged[j] = x[j];
         moved
     };
-    let columns: Vec<Vec<f64>> = (0..x.len()).map(column).collect();
-    let entry = |i: usize, j: usize| (columns[j][i] - centre[i] + columns[i][j] - centre[j]) / (2.0 * step);
-    Mat::from_fn(x.len(), x.len(), |i, j| Some(entry(i, j)).filter(|entry| entry.is_finite()).unwrap_or(0.0))
+    let columns: Vec<Vec<Vec<f64>>> = (0..x.len()).map(column).collect();
+    let of_function = |(k, centre): (usize, &Vec<f64>)| {
+        let entry = |i: usize, j: usize| (columns[j][k][i] - centre[i] + columns[i][k][j] - centre[j]) / (2.0 * step);
+        Mat::from_fn(x.len(), x.len(), |i, j| Some(entry(i, j)).filter(|entry| entry.is_finite()).unwrap_or(0.0))
+    };
+    centres.iter().enumerate().map(of_function).collect()
 }
 
 /// With each eigenvalue made positive, so that Newton's step goes downhill from a saddle too.

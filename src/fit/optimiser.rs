@@ -36,7 +36,7 @@ choice! {
     /// Why a fit stopped.
     Ending {
         Converged = ("converged", "Converged", "The largest gradient is at most 0.001. There may be a better minimum elsewhere."),
-        Stalled = ("stalled", "Stalled, not converged", "No step improves the fit, but the gradient is not small. The fitted advection scheme and the prior both help."),
+        Stalled = ("stalled", "Stalled, not converged", "No step improves the fit, but the gradient is not small."),
         Levelled = ("levelled", "Levelled off, not converged", "Adam and Sibert's rule stopped it: the objective fell by under 0.001 in 20 evaluations. The smooth network converges."),
         OutOfEvaluations = ("out-of-evaluations", "Ran out of evaluations, not converged", "The fit was still improving. Fit again to go on from here."),
         Cancelled = ("cancelled", "Cancelled, not converged", "This is the best point found before the fit was stopped. Fit again to go on from here."),

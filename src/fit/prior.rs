@@ -3,6 +3,7 @@
 use faer::Mat;
 
 /// Values drawn with one deviation towards a mean.
+#[derive(Clone)]
 struct Group {
     indices: Vec<usize>,
     /// None where it is the group's own mean, which is the best common value.
@@ -12,7 +13,7 @@ struct Group {
     zeros: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Prior {
     groups: Vec<Group>,
 }
@@ -47,6 +48,18 @@ impl Prior {
             }
         }
         value
+    }
+
+    /// The number of directions that it constrains.
+    pub fn rank(&self) -> usize {
+        let has_free_level = |group: &Group| group.mean.is_none() && group.zeros == 0.0;
+        self.groups.iter().map(|group| group.indices.len().saturating_sub(usize::from(has_free_level(group)))).sum()
+    }
+
+    /// Adds another, with its deviations multiplied by `width`.
+    pub fn add(&mut self, other: Self, width: f64) {
+        let widened = |group: Group| Group { precision: group.precision / (width * width), ..group };
+        self.groups.extend(other.groups.into_iter().map(widened));
     }
 
     pub fn add_curvature(&self, hessian: &mut Mat<f64>) {

@@ -39,9 +39,15 @@ impl Scale {
         }
     }
 
-    /// The 95% interval, symmetric on this scale, from a value and its standard error in natural units.
-    pub fn interval(self, natural: f64, se: f64) -> Bounds {
-        let (centre, reach) = (self.to_estimated(natural), 1.959964 * se / self.slope(natural));
+    /// With a larger standard error on this scale, nothing is known: of a logarithm, or of anything else, such as a speed.
+    pub fn useless_error(self) -> f64 {
+        if matches!(self, Self::Log | Self::Logit) { 2.0 } else { 10.0 }
+    }
+
+    /// The 95% interval, symmetric on this scale, from a value and its standard error in natural units. `degrees` of
+    /// freedom are those of the error, if it is itself an estimate.
+    pub fn interval(self, natural: f64, se: f64, degrees: Option<f64>) -> Bounds {
+        let (centre, reach) = (self.to_estimated(natural), super::quantile_95(degrees) * se / self.slope(natural));
         Bounds(centre - reach, centre + reach).map(|end| self.to_natural(end))
     }
 }

@@ -10,6 +10,8 @@ pub struct Covariance {
     matrix: Mat<f64>,
     /// It times its transpose.
     root: Mat<f64>,
+    /// The parameter of each row.
+    known: Vec<usize>,
     /// Each parameter's row, or none where it is held or the data cannot tell it from others.
     rows: Vec<Option<usize>>,
 }
@@ -22,7 +24,7 @@ impl Covariance {
         let scales: Vec<f64> = known.iter().map(|&i| information[(i, i)].sqrt()).collect();
         let scaled = Mat::from_fn(n, n, |i, j| information[(known[i], known[j])] / scales[i] / scales[j]);
         let Some(Ok(eigen)) = (n > 0).then(|| scaled.self_adjoint_eigen(Side::Lower)) else {
-            return Self { root: scaled.clone(), matrix: scaled, rows };
+            return Self { root: scaled.clone(), matrix: scaled, known, rows };
         };
         let (vectors, is_informed) = (eigen.U(), |k: usize| eigen.S()[k] > NO_INFORMATION);
         for (i, &parameter) in known.iter().enumerate() {
@@ -35,11 +37,18 @@ impl Covariance {
                 n,
                 |i, k| if is_informed(k) { vectors[(i, k)] / eigen.S()[k].sqrt() / scales[i] } else { 0.0 },
             );
-        Self { matrix: &root * root.transpose(), root, rows }
+        Self { matrix: &root * root.transpose(), root, known, rows }
     }
 
     pub fn standard_error(&self, i: usize) -> Option<f64> {
         self.rows[i].map(|row| self.matrix[(row, row)].sqrt())
+    }
+
+    /// By parameter, a matrix whose product with its transpose is the covariance. A held parameter's row is zero.
+    pub(super) fn root(&self) -> Mat<f64> {
+        let mut root = Mat::zeros(self.rows.len(), self.root.ncols());
+        self.known.iter().enumerate().for_each(|(row, &i)| root.row_mut(i).copy_from(self.root.row(row)));
+        root
     }
 
     /// Of a function of the parameters, from its gradient, unless it depends on one that has no standard error.
@@ -48,12 +57,6 @@ impl Covariance {
         let parts: Vec<(f64, usize)> = parts.map(|(&slope, &row)| Some((slope, row?))).collect::<Option<_>>()?;
         let of_row = |&(a, i): &(f64, usize)| parts.iter().map(|&(b, j)| a * b * self.matrix[(i, j)]).sum::<f64>();
         Some(parts.iter().map(of_row).sum::<f64>().max(0.0).sqrt())
-    }
-
-    /// A draw of the errors, from standard normal ones. A parameter with no standard error gets none.
-    pub fn draw(&self, mut normal: impl FnMut() -> f64) -> Vec<f64> {
-        let errors = &self.root * faer::Col::from_fn(self.root.ncols(), |_| normal());
-        self.rows.iter().map(|row| row.map_or(0.0, |row| errors[row])).collect()
     }
 
     pub fn correlation(&self, i: usize, j: usize) -> Option<f64> {

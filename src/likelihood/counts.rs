@@ -76,7 +76,6 @@ impl Counts {
     }
 
     /// For Poisson counts it is C - n ln(max(C, 0) + 1e-12) + ln n!, which is also its limit at a large size.
-    #[cfg(test)]
     pub fn term(self, observed: u32, expected: f64) -> Term {
         let parts = [Some(self.of_clumping(expected)), (observed > 0).then(|| self.of_returns(observed, expected))];
         parts.into_iter().flatten().fold(Term { value: expected, by_expected: 1.0, by_size: 0.0 }, |sum, part| Term {
@@ -118,6 +117,11 @@ impl Counts {
     /// One over the variance. It is capped, since a scheme that oscillates can bring a count to zero at a finite slope.
     pub fn precision(self, expected: f64) -> f64 {
         if expected > 0.0 { 1.0 / self.variance(expected).max(LEAST_VARIANCE) } else { 0.0 }
+    }
+
+    /// What turns a slope that is weighted by the root of [`Self::precision`] into one over the variance, with no cap.
+    pub fn score_weight(self, expected: f64) -> f64 {
+        if expected > 0.0 { 1.0 / (self.variance(expected + FLOOR) * self.precision(expected).sqrt()) } else { 0.0 }
     }
 
     /// How fast the logarithm of [`Self::precision`] falls as the expectation rises.

@@ -14,6 +14,14 @@ choice! {
 }
 
 choice! {
+    /// When in its month a release goes in.
+    ReleaseTiming {
+        Start = ("start", "Start of its month", "As in the papers. Fish that went in later are given too long to move and be caught, so M and D come out low. The Kalman and Markov engines still use a release's day, if it has one."),
+        Within = ("within", "On its own day", "Each release goes in on its own day, or evenly over its month if it has no day."),
+    }
+}
+
+choice! {
     /// Whether the Kalman and Markov engines estimate mortality.
     Deaths {
         Auto = ("auto", "If there is effort", "M and each fleet's q are estimated if the project has effort."),

@@ -32,6 +32,8 @@ pub struct Weight {
     pub role: Role,
     /// The first weight of its spline, or itself.
     pub curve: usize,
+    /// Of a spline: the index of its input, and of its knot.
+    pub knot: Option<(usize, usize)>,
 }
 
 /// A weight times a feature.
@@ -127,7 +129,7 @@ impl Blueprint {
     fn add_spline(&mut self, drivers: &Drivers, input: usize, name: &str, role: Role) -> Vec<(usize, Term)> {
         let (curve, covariate) = (self.weights.len(), &drivers.inputs[input]);
         let term = |knot: usize| {
-            self.weights.push(Weight { name: format!("{name}.{}.{}", covariate.name, knot + 1), role, curve });
+            self.weights.push(Weight { name: format!("{name}.{}.{}", covariate.name, knot + 1), role, curve, knot: Some((input, knot)) });
             (knot, Term { weight: self.weights.len() - 1, feature: self.feature(input, Recipe::Basis(knot)) })
         };
         (1..drivers.knots_of(covariate)).map(term).collect()
@@ -180,7 +182,7 @@ impl Blueprint {
             outputs.iter().flat_map(|name| (1..=hidden).map(move |unit| (format!("out.{name}.{unit}"), output)));
         let last = outputs.iter().filter(|_| has_output_biases).map(|name| (format!("bias.{name}"), bias));
         let all = incoming.chain(biases).chain(outgoing).chain(last).zip(first..);
-        self.weights.extend(all.map(|((name, role), curve)| Weight { name: format!("{prefix}{name}"), role, curve }));
+        self.weights.extend(all.map(|((name, role), curve)| Weight { name: format!("{prefix}{name}"), role, curve, knot: None }));
         let outputs = (first_channel..first_channel + outputs.len()).collect();
         self.networks.push(Network { inputs, hidden, outputs, first, has_output_biases, is_papers: paper.is_some() });
     }

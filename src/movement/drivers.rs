@@ -44,11 +44,37 @@ pub struct Input {
     pub drives: Drives,
     /// Empty for knots at quantiles.
     pub knots: Vec<f64>,
+    /// That of the fit which the weights came from. With none, it is taken from the covariate as it now is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scaling: Option<Scaling>,
+}
+
+/// All that a model takes from the spread of a covariate's values. Its weights mean nothing without it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scaling {
+    pub range: [f64; 2],
+    pub mean: f64,
+    pub deviation: f64,
+    pub knots: Vec<f64>,
+    /// By knot, the mean of the spline that is 1 there.
+    pub basis_means: Vec<f64>,
+}
+
+impl Scaling {
+    fn is_sound(&self) -> bool {
+        let numbers = self.range.iter().chain([&self.mean, &self.deviation]).chain(&self.knots).chain(&self.basis_means);
+        numbers.into_iter().all(|number| number.abs() < 1e30)
+            && self.range[0] < self.range[1]
+            && self.deviation > 0.0
+            && self.knots.is_sorted_by(|a, b| a < b)
+            && self.knots.len() == self.basis_means.len()
+    }
 }
 
 impl Input {
     pub fn new(name: &str, varies_in_space: bool) -> Self {
-        Self { name: name.into(), varies_in_space, drives: Drives::Both, knots: vec![] }
+        Self { name: name.into(), varies_in_space, drives: Drives::Both, knots: vec![], scaling: None }
     }
 
     pub fn built_in(covariate: BuiltIn) -> Self {
@@ -121,6 +147,30 @@ impl Drivers {
         if input.knots.is_empty() { self.knots } else { input.knots.len() }
     }
 
+    /// An input's scaling, unless that is of other knots.
+    pub fn scaling_of<'a>(&self, input: &'a Input) -> Option<&'a Scaling> {
+        let is_its = |own: &&Scaling| own.knots.len() == self.knots_of(input) && (input.knots.is_empty() || own.knots == input.knots);
+        input.scaling.as_ref().filter(is_its)
+    }
+
+    /// Where an input's knots are, if that is known without reading it.
+    pub fn known_knots<'a>(&self, input: &'a Input) -> &'a [f64] {
+        self.scaling_of(input).map_or(&input.knots, |scaling| &scaling.knots)
+    }
+
+    pub fn forget_scalings(&mut self) {
+        self.inputs.iter_mut().for_each(|input| input.scaling = None);
+    }
+
+    /// Takes the scalings of other settings, for each input whose knots are set as they were there.
+    pub fn take_scalings(&mut self, other: &Self) {
+        let count = self.knots;
+        for input in &mut self.inputs {
+            let is_alike = |old: &&Input| old.knots == input.knots && (!old.knots.is_empty() || other.knots == count);
+            input.scaling = other.input(&input.name).filter(is_alike).and_then(|old| old.scaling.clone());
+        }
+    }
+
     /// The indices of the inputs that drive advection, or diffusion.
     pub fn driving(&self, what: Drives) -> impl Iterator<Item = usize> {
         (0..self.inputs.len()).filter(move |&i| [what, Drives::Both].contains(&self.inputs[i].drives))
@@ -176,6 +226,9 @@ impl Drivers {
         for (i, input @ Input { name, knots, .. }) in self.inputs.iter().enumerate() {
             if self.inputs[..i].iter().any(|other| other.name == *name) {
                 return Err(Problem::new(format!("the covariate {} is named twice", quoted(name)), "Name it once"));
+            }
+            if input.scaling.as_ref().is_some_and(|scaling| !scaling.is_sound()) {
+                return Err(Problem::new(format!("the stored scaling of {name} is damaged"), "Remove it, and fit again"));
             }
             let is_in_range =
                 |knot: &f64| if input.is_cyclic() { (1.0..13.0).contains(knot) } else { knot.abs() < 1e30 };

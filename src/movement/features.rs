@@ -1,13 +1,14 @@
 //! Covariates as a model takes them: scaled for a network, or as the basis of a spline and its gradient.
 //!
 //! Scales and knots come from the whole sea and period, and never from the tags, so they are the same in every fold.
+//! A fit keeps them, so that its weights mean the same under another field.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::spline::Spline;
-use super::{Drivers, Input};
+use super::{Drivers, Input, Scaling};
 use crate::base::{Problem, Result};
 use crate::data::{Covariate, Frame};
 use crate::ocean::{Cell, DAYS_PER_MONTH, Domain, Period};
@@ -41,16 +42,16 @@ pub struct Feature {
 /// How one covariate's values are spread.
 #[derive(Clone)]
 pub struct Spread {
-    pub range: [f64; 2],
-    mean: f64,
-    deviation: f64,
+    pub scaling: Scaling,
     pub spline: Spline,
-    /// By knot.
-    basis_means: Vec<f64>,
 }
 
 impl Spread {
     pub fn new(covariate: &Covariate, input: &Input, drivers: &Drivers, domain: &Domain) -> Result<Self> {
+        let period = input.is_cyclic().then_some(12.0);
+        if let Some(scaling) = drivers.scaling_of(input) {
+            return Ok(Self { scaling: scaling.clone(), spline: Spline::new(scaling.knots.clone(), period) });
+        }
         let (sorted, range) = (covariate.sorted(domain), covariate.range(domain));
         if range[0] >= range[1] {
             let cause = format!(
@@ -59,7 +60,7 @@ impl Spread {
             );
             return Err(Problem::new(cause, "Leave that covariate out"));
         }
-        let (count, period) = (drivers.knots_of(input), input.is_cyclic().then_some(12.0));
+        let count = drivers.knots_of(input);
         let spline = match period {
             _ if !input.knots.is_empty() => Spline::new(input.knots.clone(), period),
             Some(months) => Spline::new((0..count).map(|i| 1.0 + months * i as f64 / count as f64).collect(), period),
@@ -69,18 +70,18 @@ impl Spread {
         let mean = mean_of(&|x| x);
         let deviation = mean_of(&|x| (x - mean).powi(2)).sqrt().max(1e-3 * (range[1] - range[0]));
         let basis_means = (0..count).map(|knot| mean_of(&|x| spline.basis(knot, x))).collect();
-        Ok(Self { range, mean, deviation, spline, basis_means })
+        Ok(Self { scaling: Scaling { range, mean, deviation, knots: spline.knots.clone(), basis_means }, spline })
     }
 
     /// A slope needs a cell's neighbours, so here it is what it is the slope of.
     pub fn feature(&self, recipe: Recipe, x: f64) -> f32 {
-        let (angle, [least, most]) = (TAU * (x - 1.0) / 12.0, self.range);
+        let (angle, Scaling { range: [least, most], mean, deviation, basis_means, .. }) = (TAU * (x - 1.0) / 12.0, &self.scaling);
         (match recipe {
-            Recipe::Standardised => (x - self.mean) / self.deviation,
+            Recipe::Standardised => (x - mean) / deviation,
             Recipe::Ranged => 2.0 * (x - least) / (most - least) - 1.0,
             Recipe::Sine => angle.sin(),
             Recipe::Cosine => angle.cos(),
-            Recipe::Basis(knot) | Recipe::Slope(knot, _) => self.spline.basis(knot, x) - self.basis_means[knot],
+            Recipe::Basis(knot) | Recipe::Slope(knot, _) => self.spline.basis(knot, x) - basis_means[knot],
         }) as f32
     }
 }

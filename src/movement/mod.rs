@@ -17,8 +17,8 @@ pub use background::{Ambient, Background, Strengths, Units};
 pub use blueprint::{Blueprint, Role, Weight};
 pub use code::Code;
 pub use driven::{Coefficients, Driven, Response};
-pub use drivers::{Drivers, Drives, Form, Input, Output};
-pub use features::Sea;
+pub use drivers::{Drivers, Drives, Form, Input, Output, Scaling};
+pub use features::{Sea, Spread};
 pub use patchwork::Patchwork;
 
 use crate::base::choice;

@@ -55,7 +55,13 @@ impl Day {
         f64::from(self.month() - first) + (self.0 - start) / length
     }
 
-    /// The reverse of that.
+    /// How far through its month it is. A date alone stands for its midday.
+    pub fn share_of_month(self) -> f64 {
+        let timed = if self.0.fract() == 0.0 { Self(self.0 + 0.5) } else { self };
+        timed.months_since(self.month())
+    }
+
+    /// The reverse of [`Self::months_since`].
     pub fn after_months(first: Month, months: f64) -> Option<Self> {
         let (start, length) = Self::bounds(first + Some(months).filter(|months| months.abs() < 1e4)?.floor() as i32)?;
         Self::since_1970(start + (months - months.floor()) * length)

@@ -1,10 +1,10 @@
 //! Lays fits side by side, and ranks only those that can be ranked.
 
 use super::{Project, StoredFit};
-use crate::analysis::{Key, Layout, Priors, Setup};
-use crate::base::words::{counted, quoted, round_number, significant};
-use crate::base::{Choice, Problem};
-use crate::likelihood::{Engine, TagOptions};
+use crate::analysis::{Layout, Preset, Priors, Setup};
+use crate::base::words::{counted, round_number, significant};
+use crate::base::Choice;
+use crate::likelihood::{Engine, ReleaseTiming, TagOptions};
 use crate::movement::{Code, Diffusion, Form, Movement};
 use crate::transport::Scheme;
 
@@ -63,77 +63,6 @@ pub fn compare(project: &Project) -> Vec<Row<'_>> {
 }
 
 impl StoredFit {
-    pub const ESTIMATE_TITLES: [&str; 5] = ["Parameter", "Estimate", "SE", "95% interval", "Unit"];
-
-    /// For a reader, under those titles.
-    pub fn estimate_rows(&self) -> impl Iterator<Item = [String; 5]> {
-        self.fit.estimates.iter().map(|estimate| {
-            [
-                estimate.key.describe(&self.setup),
-                significant(estimate.value, 4),
-                estimate.se.map(|se| significant(se, 2)).unwrap_or_default(),
-                self.fit.uncertainty(estimate),
-                estimate.key.name.unit(self.setup.geometry()).into(),
-            ]
-        })
-    }
-
-    /// Why it should not be taken at its word.
-    pub fn doubts(&self) -> Vec<Problem> {
-        let (fit, held_out) = (&self.fit, self.held_out.as_ref());
-        let bounded: Vec<String> =
-            fit.estimates.iter().filter(|e| e.on_bound).map(|e| e.key.describe(&self.setup)).collect();
-        let listed = bounded[..bounded.len().min(4)].join("; ") + if bounded.len() > 4 { "; and more" } else { "" };
-        [
-            (!fit.converged())
-                .then(|| Problem::new(fit.ending.label().to_lowercase(), fit.ending.help().trim_end_matches('.'))),
-            fit.is_silenced(&self.setup).then(|| {
-                Problem::new(
-                    "weight decay has silenced the network, so the movement is uniform",
-                    "Try other covariates, a larger deviation of the weights, or the cross-validated prior",
-                )
-            }),
-            (!bounded.is_empty()).then(|| {
-                Problem::new(
-                    format!("{} on a bound: {listed}", counted(bounded.len(), "parameter")),
-                    "The bound, not the data, sets each of these",
-                )
-            }),
-            (!fit.strays.is_empty()).then(|| {
-                let named: Vec<String> = fit.strays.iter().take(4).map(|name| quoted(name)).collect();
-                Problem::new(
-                    format!(
-                        "the fit is over six deviations from {}, such as {}",
-                        counted(fit.strays.len(), "recapture"),
-                        named.join(", ")
-                    ),
-                    "One can inflate a Kalman filter's D, and a Markov chain skips it: check them, or limit speeds",
-                )
-            }),
-            (!fit.confounded.is_empty()).then(|| {
-                let pair = |(a, b, r): &(Key, Key, f64)| {
-                    format!("{} with {} (r {r:.2})", a.describe(&self.setup), b.describe(&self.setup))
-                };
-                Problem::new(
-                    format!(
-                        "estimates are confounded: {}",
-                        fit.confounded.iter().map(pair).collect::<Vec<_>>().join("; ")
-                    ),
-                    "Trust neither alone: fix one, or bring other data",
-                )
-            }),
-            held_out.filter(|score| score.unconverged() > 0).map(|score| {
-                Problem::new(
-                    format!("{} of {} folds did not converge", score.unconverged(), score.folds.len()),
-                    "The held-out score is approximate",
-                )
-            }),
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
-    }
-
     /// Its movement, in a word or two.
     pub fn kind(&self) -> String {
         match self.setup.movement {
@@ -146,6 +75,12 @@ impl StoredFit {
     pub fn describe(&self) -> String {
         let (setup, usual) = (&self.setup, Scheme::default());
         let (scheme, constraints) = (setup.scheme, &setup.constraints);
+        // A name stands for the five choices that it makes.
+        let is_recommended = Preset::of(setup) == Some(Preset::Recommended);
+        let mut rest = setup.clone();
+        if is_recommended {
+            Preset::Papers.apply(&mut rest);
+        }
         let parts = [
             Some(match setup.movement {
                 Movement::Uniform => "Uniform".into(),
@@ -156,20 +91,23 @@ impl StoredFit {
                 }
             }),
             (setup.movement != Movement::Uniform && setup.diffusion == Diffusion::Constant).then(|| "one D".into()),
-            Some(match setup.engine {
-                Engine::Cohort => setup.likelihood.label().replace("Neg", "neg"),
-                _ => describe_engine(setup),
-            }),
+            is_recommended.then(|| "recommended model".into()),
+            match setup.engine {
+                Engine::Cohort => (!is_recommended).then(|| setup.likelihood.label().replace("Neg", "neg")),
+                _ => Some(describe_engine(setup)),
+            },
+            (rest.release_timing == ReleaseTiming::Within).then(|| "timed releases".into()),
             (!setup.tag_loss.is_none()).then(|| "with tag loss".into()),
-            Some(setup.cohort_refinements().join(", ")).filter(|all| !all.is_empty()),
+            Some(rest.cohort_refinements().join(", ")).filter(|all| !all.is_empty()),
             setup.refinements.background.currents.as_ref().map(|_| "currents".into()),
             setup.refinements.background.eddies.as_ref().map(|_| "eddies".into()),
-            match setup.prior {
+            match rest.prior {
                 Priors::Default => None,
+                Priors::Estimated => Some(format!("estimated prior × {}", significant(self.fit.prior_width, 2))),
                 Priors::None => Some("no prior".into()),
                 Priors::Auto | Priors::Wide => Some(format!("prior × {}", round_number(self.fit.prior_width))),
             },
-            (scheme != usual && setup.engine == Engine::Cohort).then(|| {
+            (rest.scheme != usual && setup.engine == Engine::Cohort).then(|| {
                 format!(
                     "{}, {}, {} catch, {}",
                     scheme.advection.key(),

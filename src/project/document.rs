@@ -16,7 +16,7 @@ use crate::analysis::{Fit, HeldOut, Key, Layout, Parameters, Profile, Setup};
 use crate::base::{Problem, Result};
 
 /// The version of the file format that this program writes.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -90,14 +90,19 @@ impl StoredFit {
         if !(keys.eq(self.fit.estimates.iter().map(|estimate| estimate.key)) && self.fit.members.iter().all(is_whole)) {
             return Err(Problem::new("its estimates do not match its settings", "Undo the change, or delete that fit"));
         }
-        if !(1e-6..=1e6).contains(&self.fit.prior_width) {
-            return Err(Problem::new(
-                format!("the prior's width is {}", self.fit.prior_width),
-                "Undo the change, or delete that fit",
-            ));
+        let mut widths = self.fit.widths().0.into_iter().chain([self.fit.prior_width]);
+        if let Some(width) = widths.find(|width| !(1e-6..=1e6).contains(width)) {
+            return Err(Problem::new(format!("the prior's width is {width}"), "Undo the change, or delete that fit"));
         }
-        let mut errors = self.fit.estimates.iter().filter_map(|estimate| estimate.se);
-        if !(self.numbers().all(|number| number.abs() < 1e100) && errors.all(|se| se >= 0.0 && se.is_finite())) {
+        self.fit.schooling.iter().try_for_each(|schooling| schooling.check())?;
+        let mut errors = self.fit.estimates.iter().flat_map(|estimate| [estimate.se, estimate.model_se]).flatten();
+        let thresholds = self.profiles.iter().filter_map(|profile| profile.threshold);
+        let degrees = self.fit.estimates.iter().filter_map(|estimate| estimate.degrees);
+        let mut factors = degrees.chain(thresholds).chain(self.fit.design_effect);
+        if !(self.numbers().all(|number| number.abs() < 1e100)
+            && errors.all(|se| se >= 0.0 && se.is_finite())
+            && factors.all(|factor| (0.999..1e100).contains(&factor)))
+        {
             return Err(Problem::new(
                 "a result is not a number of ordinary size",
                 "Undo the change, or delete that fit",
@@ -114,7 +119,7 @@ impl StoredFit {
             .held_out
             .iter()
             .flat_map(|score| &score.folds)
-            .flat_map(|fold| [fold.nll, fold.prior_width, fold.ensemble_nll.unwrap_or(0.0)]);
+            .flat_map(|fold| [fold.nll, fold.prior_width, fold.ensemble_nll.unwrap_or(0.0), fold.own_nll.unwrap_or(0.0)]);
         let points =
             self.profiles.iter().flat_map(|profile| &profile.points).flat_map(|point| [point.value, point.rise]);
         steps

@@ -166,6 +166,7 @@ impl Study {
         setup.check_geometry(&self.records)?;
         setup.treatment.check(setup.fleets.len())?;
         setup.domain.check().and(setup.seasons.check()).and(setup.drivers.check(setup.movement, setup.diffusion))?;
+        setup.drivers.take_scalings(&old.drivers);
         if setup.constraints == old.constraints {
             setup.constraints = old.constraints.carried_over(old, &setup);
         }
@@ -200,7 +201,9 @@ impl Study {
     }
 
     fn set_fields(&mut self, new: Vec<Field>) -> Result<()> {
-        let (mut fields, mut setup) = (self.project.fields.clone(), self.project.setup.clone());
+        let mut changed = self.clone();
+        changed.keep_scalings_of_old_fits(&new);
+        let (mut fields, mut setup) = (self.project.fields.clone(), changed.project.setup.clone());
         for field in new {
             // A plane has no depth to suggest, so its first field is ready to drive splines.
             if setup.geometry().is_plane() && setup.drivers.inputs.is_empty() && fields.is_empty() {
@@ -210,14 +213,38 @@ impl Study {
             if let Some(input) = setup.drivers.inputs.iter_mut().find(|input| input.name == field.name) {
                 input.varies_in_space = field.varies_in_space;
                 // Knots that were placed on one scale mean nothing on the other.
-                input.knots.retain(|_| known.is_some_and(|i| fields[i].log == field.log));
+                let is_same_scale = known.is_some_and(|i| fields[i].log == field.log);
+                input.knots.retain(|_| is_same_scale);
+                input.scaling.take_if(|_| !is_same_scale);
             }
             match known {
                 Some(i) => fields[i] = field,
                 None => Field::check_name(&field.name, &fields).map(|()| fields.push(field))?,
             }
         }
-        self.change_setup(setup).map(|()| self.project.fields = fields)
+        changed.project.setup.drivers.take_scalings(&setup.drivers);
+        changed.change_setup(setup)?;
+        changed.project.fields = fields;
+        *self = changed;
+        Ok(())
+    }
+
+    /// Fits of format 1 were stored with no knots or scales. They are worked out while the fields that gave them are still there.
+    fn keep_scalings_of_old_fits(&mut self, new: &[Field]) {
+        for index in 0..self.project.fits.len() {
+            let stored = &self.project.fits[index];
+            let is_at_risk = |input: &Input| input.scaling.is_none() && new.iter().any(|field| field.name == input.name);
+            if !(stored.setup.inputs().iter().any(is_at_risk) && self.has_data_of(stored)) {
+                continue;
+            }
+            let survey = self.at_fit(stored.number).and_then(|then| then.driven_survey());
+            // A field that cannot be read any more has nothing to give.
+            let Ok(scaled) = survey.and_then(|survey| stored.setup.scaled_on(&survey)) else { continue };
+            if self.project.based_on == Some(stored.number) {
+                self.project.setup.drivers.take_scalings(&scaled.drivers);
+            }
+            Arc::make_mut(&mut self.project.fits[index]).setup = scaled;
+        }
     }
 
     fn set_parameters(&mut self, values: &[(Key, f64)]) -> Result<()> {
@@ -242,6 +269,7 @@ impl Study {
         if stored.setup.is_same_model(&project.setup) {
             (project.parameters, project.based_on) =
                 (stored.fit.parameters(&project.setup), Some(FitNumber(project.fits_made)));
+            project.setup.drivers.take_scalings(&stored.setup.drivers);
         }
         let name = if stored.name.trim().is_empty() {
             format!("Fit {}", project.fits_made)

@@ -40,7 +40,7 @@ fn read(way: &str, path: &Path) -> Result<()> {
             let study = Study::open_project(path)?;
             comparison::compare(study.project())
                 .iter()
-                .for_each(|row| drop((row.stored.describe(), row.stored.doubts())));
+                .for_each(|row| drop((row.stored.describe(), row.stored.cautions())));
             study.to_text(path).map(drop)
         }
         _ => {

@@ -8,7 +8,7 @@ use super::{Pane, Study};
 use crate::analysis::biomass::{Harvests, Smoothed};
 use crate::analysis::paths::{Miss, Voyage};
 use crate::analysis::zones::Outcomes;
-use crate::analysis::{self, Curve, Ensemble, Layout, Parameters, Setup, Stratum, Watch};
+use crate::analysis::{self, Curve, Ensemble, Influence, Layout, Parameters, Setup, Stratum, Watch};
 use crate::base::{Problem, Result};
 use crate::data::{BuiltIn, Covariate, Individuals, Smoothing, Survey};
 use crate::likelihood::individual::Located;
@@ -64,10 +64,12 @@ pub struct Insight {
     pub ensemble: Option<Result<Ensemble>>,
     pub regional: Option<Result<Regional>>,
     pub zones: Option<Result<Arc<Outcomes>>>,
+    pub influence: Option<Result<Influence>>,
 }
 
 impl Insight {
-    pub const PANES: [Pane; 16] = [
+    pub const PANES: [Pane; 17] = [
+        Pane::Influence,
         Pane::HalfLife,
         Pane::Displacement,
         Pane::Exchange,
@@ -105,6 +107,7 @@ impl Insight {
             ensemble: panes.contains(&Pane::Ensemble).then(|| ensemble(study)),
             regional: panes.contains(&Pane::Regional).then(|| regional(study)),
             zones: panes.iter().any(|pane| pane.is_of_zones()).then(|| study.outcomes(watch)),
+            influence: panes.contains(&Pane::Influence).then(|| study.influence()),
         }
     }
 
@@ -112,6 +115,7 @@ impl Insight {
     pub fn trouble(&self, pane: Pane) -> Option<&Problem> {
         match pane {
             Pane::Field => self.field.as_ref()?.as_ref().err(),
+            Pane::Influence => self.influence.as_ref()?.as_ref().err(),
             Pane::Curves => self.curves.as_ref()?.as_ref().err(),
             Pane::Importance => self.importance.as_ref()?.as_ref().err(),
             Pane::Ensemble => self.ensemble.as_ref()?.as_ref().err(),

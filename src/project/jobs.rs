@@ -59,6 +59,7 @@ pub fn evaluate(study: &Study, keys: &[Key], repeats: usize, watch: Watch) -> Re
 /// Fits from the project's parameters. A fit that is stopped ends at its best point.
 pub fn fit(study: &Study, watch: Watch) -> Result<StoredFit> {
     let (Project { setup, parameters, .. }, survey) = (&study.project, &study.driven_survey()?);
+    let setup = &setup.scaled_on(survey)?;
     let parameters = &if study.current_fit().is_some() { parameters.clone() } else { parameters.revived(setup) };
     // What the last fit learnt still holds if this one starts from its catchabilities and under its assumptions.
     let is_near = |last: &&Arc<StoredFit>| {
@@ -68,6 +69,7 @@ pub fn fit(study: &Study, watch: Watch) -> Result<StoredFit> {
                 setup.scheme,
                 setup.likelihood,
                 setup.prior,
+                setup.release_timing,
                 setup.blueprint().weights,
                 setup.refinements.clone(),
             )
@@ -106,13 +108,15 @@ pub fn cross_validate(study: &Study, number: FitNumber, folds: usize, watch: Wat
 
 /// The same for the project's own model, which need not wait for its fit.
 pub fn score(study: &Study, folds: usize, watch: Watch) -> Result<Option<HeldOut>> {
-    analysis::cross_validate(&study.project.setup, &*study.driven_survey()?, folds, watch)
+    let survey = study.driven_survey()?;
+    analysis::cross_validate(&study.project.setup.scaled_on(&survey)?, &survey, folds, watch)
 }
 
-/// Returns none if it is stopped.
+/// With the study's kind of errors. Returns none if it is stopped.
 pub fn profile(study: &Study, number: FitNumber, key: Key, watch: Watch) -> Result<Option<Edit>> {
     let (stored, survey) = with_survey(study, number)?;
-    Ok(analysis::profile(&stored.setup, &survey, &stored.fit, key, watch)?
+    let setup = Setup { errors: study.project.setup.errors, ..stored.setup.clone() };
+    Ok(analysis::profile(&setup, &survey, &stored.fit, key, watch)?
         .map(|profile| Edit::AddProfile(number, profile)))
 }
 

@@ -1,7 +1,7 @@
 //! What a fit did, in words, for its report.
 
 use super::StoredFit;
-use crate::analysis::{Layout, Priors};
+use crate::analysis::{Errors, Layout, Priors};
 use crate::base::Choice;
 use crate::base::words::{counted, round_number};
 use crate::likelihood::Engine;
@@ -37,9 +37,21 @@ pub fn account(stored: &StoredFit) -> Vec<String> {
         grid.extent_name(),
         setup.period.name()
     );
+    let errors = match stored.fit.errors {
+        _ if !stored.fit.converged() => "It did not converge, and so has no standard errors.",
+        Errors::Model => "Standard errors are from the curvature of that objective at its minimum, and take every fish to be independent.",
+        Errors::Robust => {
+            "Standard errors are robust to any dependence within a group of releases (those of one month and place, or one track). \
+             They come from one Newton step without each group, are never below the model's, and take Student's t."
+        }
+        Errors::Jackknife => {
+            "Standard errors are from refitting without each group of releases in turn (those of one month and place, or one track). \
+             They are never below the model's, and take Student's t."
+        }
+    };
     let fit = format!(
         "The fit is of {}, by minimising -log L{} with a bounded quasi-Newton method and exact gradients, from {} (seed {}). \
-         Standard errors are from the curvature of that objective at its minimum, and intervals are symmetric on the scale of estimation, which is logarithmic for M, q and D.",
+         {errors} Intervals are symmetric on the scale of estimation, which is logarithmic for M, q and D.",
         counted(Layout::new(setup).estimated(setup), "parameter"),
         if setup.prior == Priors::None { "" } else { " plus the prior's penalty" },
         counted(stored.fit.starts.len(), "start"),
@@ -70,6 +82,7 @@ pub fn settings(stored: &StoredFit) -> Vec<[String; 3]> {
     let (scheme, options) = (setup.scheme, setup.tag_options);
     if setup.engine == Engine::Cohort {
         rows.extend([
+            chosen("Cohorts", setup.refinements.grouping.cohorts),
             chosen("Counts", setup.likelihood),
             chosen("Advection", scheme.advection),
             chosen("Stepping", scheme.stepping),
@@ -93,7 +106,8 @@ pub fn settings(stored: &StoredFit) -> Vec<[String; 3]> {
         .zip([west, east, south, north])
         .filter(|_| setup.engine != Engine::Kalman);
     rows.extend(listed("Edges", edges.map(|(side, edge)| format!("{side} {}", edge.key())).collect()));
-    rows.push(chosen("Prior", setup.prior));
+    rows.extend([chosen("Releases go in", setup.release_timing), chosen("Prior", setup.prior), chosen("Errors", stored.fit.errors)]);
+    rows.extend(listed("Refinements", setup.cohort_refinements()));
     let fleets = setup.fleets.iter().filter(|fleet| setup.has_mortality() && !fleet.is_left_out);
     let rate = |fleet: &crate::data::Fleet| {
         fleet.seeding.as_ref().map_or(round_number(fleet.reporting_rate), |_| "estimated".into())

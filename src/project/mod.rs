@@ -38,6 +38,7 @@ mod tagest;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod verdict;
 mod view;
 pub mod zones;
 

@@ -11,7 +11,7 @@ use super::{
     Edit, FitNumber, Intake, Project, Sample, StoredFit, atomic, import, moved, source, store, write_atomically,
     write_new,
 };
-use crate::analysis::{Layout, Parameters, Suggestion, suggest_fleets};
+use crate::analysis::{Layout, Parameters, Preset, Suggestion, suggest_fleets};
 use crate::base::words::{quoted, thousands};
 use crate::base::{Problem, Result};
 use crate::data::{Owner, Records, Survey};
@@ -61,7 +61,7 @@ impl Home {
     }
 }
 
-/// Something to open. No paths is nothing.
+/// Something for the window to open. No paths is nothing.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Opening {
     Paths(Vec<PathBuf>),
@@ -75,12 +75,21 @@ pub enum Opening {
 impl Opening {
     pub fn open(&self) -> Result<Study> {
         match self {
-            Self::Paths(paths) => Study::open(paths),
-            Self::Tables(intake) => Study::from_intake(intake),
+            Self::Paths(paths) => Study::open(paths).and_then(recommended_if_new),
+            Self::Tables(intake) => Study::from_intake(intake).and_then(recommended_if_new),
             Self::Sample(sample) => sample.open(),
             Self::Recovery(file) => super::recovery::open(file),
         }
     }
+}
+
+/// A stored project and a `.par` each state their own model.
+fn recommended_if_new(mut study: Study) -> Result<Study> {
+    let has_par = study.project.sources.iter().any(|source| source.role == source::Role::TagestPar);
+    if study.home == Home::Unsaved && !has_par && study.project.has_model() {
+        study.apply(Edit::setup(&study.project.setup, |setup| Preset::Recommended.apply(setup)))?;
+    }
+    Ok(study)
 }
 
 impl Study {

@@ -23,7 +23,7 @@ choice! {
         Cells = ("cells", "Returns by cell", "Observed and predicted returns and their residual, in each cell that was fished."),
         Months = ("months", "Returns by month", "Observed and predicted returns and their residual, in each month."),
         Attrition = ("attrition", "Returns by time at liberty", "Observed and predicted returns by months since release."),
-        Density = ("density", "Density", "Tags, real and imaginary, in each water cell in one month."),
+        Density = ("density", "Density", "Tags, real and imaginary, in each water cell in one month, and any residents among them."),
         Movement = ("movement", "Movement", "u, v, D and the Peclet number in each water cell and season; with covariates, in one month and with any preference."),
         Field = ("field", "Field", "A covariate in each water cell in one month, and where its value came from."),
         Curves = ("curves", "Curves", "The points of each covariate's curves, with their bands."),
@@ -43,6 +43,8 @@ choice! {
         Zones = ("zones", "Zones", "Each zone's half-life in months and median lifetime displacement, with their intervals."),
         Exchange = ("exchange", "Zone to zone", "The share of each zone's tags that is alive in each zone, caught in each, and caught by each fleet, with its interval."),
         Correlations = ("correlations", "Correlations", "Between each pair of estimates."),
+        Influence = ("influence", "Influence of releases", "For each parameter and group of releases: the estimate without the group, how far it pulls, and its share of the information."),
+        Cautions = ("cautions", "Cautions", "What should worry the fit's reader, each with its evidence and its remedy."),
         Profiles = ("profiles", "Profiles", "The points of each profile that has been computed."),
         History = ("history", "History", "Each iteration of the fit."),
         Findings = ("findings", "Findings", "What is suspicious in the data, with each row that it rests on."),
@@ -56,7 +58,8 @@ choice! {
 impl Table {
     pub fn behind(pane: Pane) -> Self {
         match pane {
-            Pane::Density | Pane::Imagined => Self::Density,
+            Pane::Density | Pane::Imagined | Pane::Residents | Pane::Migrants => Self::Density,
+            Pane::Influence => Self::Influence,
             Pane::Movement | Pane::Peclet | Pane::Regions | Pane::Preference => Self::Movement,
             Pane::Field => Self::Field,
             Pane::Smoothing => Self::Smoothing,
@@ -115,6 +118,8 @@ impl Table {
         Ok(match self {
             Self::Parameters => parameters(setup, &project.parameters, study.current_fit().map(|stored| &stored.fit)),
             Self::Fits => fits(study),
+            Self::Influence => study.influence_table()?.csv(),
+            Self::Cautions => study.cautions_table()?.csv(),
             Self::Zones => zones::lives(&*study.outcomes(Watch::none())?).csv(),
             Self::Exchange => zones::exchange(&*study.outcomes(Watch::none())?).csv(),
             Self::Findings => Audit::new(study).findings_table(),
@@ -253,11 +258,12 @@ impl Table {
         let water = || setup.domain.water().map(|(cell, _)| cell);
         if self == Self::Density {
             let tags = |cell: Cell| {
-                [&prediction.density, &prediction.imagined.1]
-                    .map(|months| months[(month - setup.period.first) as usize][cell.0].into())
+                let kinds = [&prediction.density, &prediction.imagined.1, &prediction.residents].into_iter();
+                kinds.filter_map(|months| Some(months.get((month - setup.period.first) as usize)?[cell.0].into())).collect::<Vec<f64>>()
             };
+            let header = ["month", "lon", "lat", "region", "tags", "imaginary_tags", "residents"];
             return to_csv(
-                &["month", "lon", "lat", "region", "tags", "imaginary_tags"],
+                &header[..header.len() - usize::from(prediction.residents.is_empty())],
                 water().map(|cell| row(month.to_string().into(), cell, &tags(cell))),
             );
         }
@@ -417,11 +423,12 @@ fn ledger(study: &Study) -> Vec<u8> {
 
 /// The parameters in the layout that `evaluate` reads, with their units and any fit's errors.
 pub fn parameters(setup: &Setup, values: &Parameters, fit: Option<&Fit>) -> Vec<u8> {
-    let header = [&COLUMNS[..], &["se", "lower_95", "upper_95", "unit"]].concat();
+    let header = [&COLUMNS[..], &["se", "lower_95", "upper_95", "unit", "model_se", "knot"]].concat();
     let layout = Layout::new(setup);
     let values = &layout.conform(values);
     let row = |parameter: &Parameter| -> Vec<Value> {
         let (key, estimate) = (parameter.key, fit.and_then(|fit| fit.estimate(parameter.key)));
+        let estimate = estimate.filter(|_| fit.is_some_and(Fit::converged));
         let interval = estimate.and_then(|estimate| estimate.interval());
         vec![
             key.word(setup).into(),
@@ -433,6 +440,8 @@ pub fn parameters(setup: &Setup, values: &Parameters, fit: Option<&Fit>) -> Vec<
             interval.map(|interval| interval.0).into(),
             interval.map(|interval| interval.1).into(),
             key.name.unit(setup.geometry()).into(),
+            estimate.and_then(|estimate| estimate.model_se).into(),
+            key.knot(setup).into(),
         ]
     };
     to_csv(&header, layout.parameters.iter().map(row))

@@ -17,6 +17,8 @@ choice! {
     /// A map or a chart.
     Pane {
         Density = ("density", "Tag density", "Tagged fish in each cell at the start of the month, on a log scale."),
+        Residents = ("residents", "Residents", "The tagged fish that stay near their release, in each cell at the start of the month."),
+        Migrants = ("migrants", "Migrants", "The tagged fish that are not residents, on the same scale."),
         Movement = ("movement", "Movement", "Advection as arrows over diffusion as colour. Both fade where the tags have not been."),
         Field = ("field", "Field", "A covariate as the model takes it. Dots mark where a gap was filled."),
         Preference = ("preference", "Preference", "The habitat preference that splines give, with the advection up its gradient."),
@@ -33,6 +35,7 @@ choice! {
         Imagined = ("imagined", "Imaginary tags", "Where tags would go from releases that you make up."),
         Triangles = ("triangles", "Triangles", "Returns in each cell: observed upper left, predicted lower right. A square of one colour is a good fit."),
         Residuals = ("residuals", "Residuals", "The randomised quantile residual of each cell's returns. Under the model, 95% are between -2 and 2."),
+        Influence = ("influence", "Influence of releases", "How far each group of releases pulls one estimate, in its standard errors. Choose Influence in the menu under a parameter."),
         Peclet = ("peclet", "Peclet number", "Advection against diffusion across a cell. Above 2 the grid is too coarse for them."),
         Returns = ("returns", "Returns by month", "Observed and predicted returns in each calendar month."),
         Attrition = ("attrition", "Returns by time at liberty", "Observed and predicted returns by months since release."),
@@ -58,6 +61,9 @@ impl Pane {
         matches!(
             self,
             Self::Density
+                | Self::Residents
+                | Self::Migrants
+                | Self::Influence
                 | Self::Movement
                 | Self::Triangles
                 | Self::Regions
@@ -87,13 +93,21 @@ impl Pane {
         Problem::new("this needs a model of fishing, and only movement is fitted", "Add effort, and estimate mortality")
     }
 
+    pub fn needs_residents(self) -> bool {
+        matches!(self, Self::Residents | Self::Migrants)
+    }
+
+    pub fn lack_of_residents() -> Problem {
+        Problem::new("this model has no residents", "Add them under Refinements, or with --residents")
+    }
+
     pub fn is_of_zones(self) -> bool {
         matches!(self, Self::HalfLife | Self::Displacement | Self::Exchange | Self::Catchers)
     }
 
     /// Whether it changes from month to month.
     pub fn is_animated(self) -> bool {
-        (self.is_map() && self != Self::Cloud && !self.is_of_zones()) || self == Self::Returns
+        (self.is_map() && !matches!(self, Self::Cloud | Self::Influence) && !self.is_of_zones()) || self == Self::Returns
     }
 }
 
@@ -147,7 +161,7 @@ pub struct View {
     /// A fit to show beside the maps, with their differences.
     pub beside: Option<FitNumber>,
     pub imagined: Vec<Imagined>,
-    /// Whose profile is shown.
+    /// Whose profile and influence are shown.
     pub profiled: Key,
     /// The one whose map is shown, once one is chosen.
     #[serde(default, skip_serializing_if = "Option::is_none")]

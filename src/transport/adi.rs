@@ -23,8 +23,14 @@ fn factorise<'a>(month: &Conditions, factors: &'a mut Option<Factors>, z: &mut S
 }
 
 /// The tags before sub-step `k`.
-pub fn before<'a>(month: &Conditions<'a>, trace: &'a Trace, k: usize) -> &'a Sheet {
-    k.checked_sub(1).map_or(month.start, |previous| &trace[previous].y)
+pub fn before<'a>(month: &Conditions<'a>, trace: &'a Trace, k: usize, room: &'a mut Sheet) -> &'a Sheet {
+    let Some(previous) = k.checked_sub(1) else { return month.start };
+    if month.arrivals.after(k).next().is_none() {
+        return &trace[previous].y;
+    }
+    room.copy_from(&trace[previous].y);
+    month.arrivals.add(k, 1.0, room);
+    room
 }
 
 impl Stepper for Adi {
@@ -42,18 +48,18 @@ impl Stepper for Adi {
     ) {
         let (a, right, north) = (month.h / 2.0, &mut work.sheets, &month.operators.y);
         let east = factorise(month, &mut work.factors, &mut work.half);
-        let mut tags = month.start;
-        for solved in trace {
+        for k in 0..trace.len() {
+            let tags = before(month, trace, k, &mut work.joined);
             right.y.copy_from(tags);
             north.matrix().apply(-a, tags, &mut right.y);
+            let solved = &mut trace[k];
             east.solve(&right.y, None, &mut solved.x, None);
             gather(month.moved, &solved.x, &month.sites.slots.x, seen);
             right.x.transpose_from(&right.y);
             right.x.combine(-1.0, 2.0, &solved.x);
             north.factors.solve(&right.x, None, &mut solved.y, None);
-            tags = &solved.y;
         }
-        end.into_iter().for_each(|end| end.set_scaled(1.0, tags));
+        end.into_iter().for_each(|end| end.set_scaled(1.0, &trace[trace.len() - 1].y));
     }
 
     fn backward(
@@ -80,9 +86,12 @@ impl Stepper for Adi {
             }
             by_right.x.combine(-1.0, 1.0, by_half);
             by_right.y.transpose_from(&by_right.x);
-            gradients.matrices.y.add_outer(&by_right.y, before(month, trace, k));
+            gradients.matrices.y.add_outer(&by_right.y, before(month, trace, k, &mut work.joined));
             by.copy_from(&by_right.y);
             north.matrix().apply_transposed(-a, &by_right.y, by);
+            if k > 0 {
+                month.arrivals.read(k, 1.0, by, gradients.tags);
+            }
         }
     }
 
@@ -98,10 +107,13 @@ impl Stepper for Adi {
         let (a, right, half, north) = (month.h / 2.0, &mut work.sheets, &mut work.half, &month.operators.y);
         let east = factorise(month, &mut work.factors, half);
         for (k, solved) in trace.iter().enumerate() {
+            if k > 0 {
+                month.arrivals.add_changes(k, 1.0, change.tags, tags);
+            }
             right.y.copy_from(tags);
             north.matrix().apply(-a, tags, &mut right.y);
             if let Some(change) = &change.matrices.y {
-                change.matrix.apply(-a, before(month, trace, k), &mut right.y);
+                change.matrix.apply(-a, before(month, trace, k, &mut work.joined), &mut right.y);
             }
             right.x.transpose_from(&right.y);
             if change.natural != 0.0 {

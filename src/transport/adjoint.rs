@@ -7,7 +7,7 @@ use super::{Mortality, Run};
 use crate::ocean::Flow;
 
 impl Run<'_> {
-    /// Turns a gradient with respect to the exposures into one with respect to the mortality, and to the tags of each release.
+    /// Turns a gradient with respect to the exposures into one with respect to the mortality, and to the tags of each arrival.
     /// That for each flow goes to `take` with its index, while it is still in the cache.
     pub fn adjoint(&mut self, by_exposure: Vec<f64>, mut take: impl FnMut(usize, Flow)) -> (Mortality, Vec<f64>) {
         let Self { plan, history, work, spares } = self;
@@ -20,7 +20,7 @@ impl Run<'_> {
         // A flow has gradients only from its last month back to its first, so one month's are the next one's, and stay in the cache.
         let mut by_operators: Vec<Option<ByOperators>> = solver.operators.iter().map(|_| None).collect();
         let (mut by, mut by_tags, blend) =
-            (Sheet::zero(solver.axes.y.shape), vec![0.0; plan.releases.len()], solver.scheme.blend());
+            (Sheet::zero(solver.axes.y.shape), vec![0.0; plan.arrivals.len()], solver.scheme.blend());
         for segment in history.segments().rev() {
             history.recall(plan, &segment, work);
             for m in segment.rev() {
@@ -29,17 +29,19 @@ impl Run<'_> {
                     spares.pop().map_or_else(|| ByOperators::zero(&solver.axes, solver.scheme), ByOperators::cleared)
                 });
                 let (by_seen, fishing) = (&by_seen[sites.clone()], &mut fishing[sites]);
+                month.arrivals.read(solver.scheme.substeps, 1.0, &by, &mut by_tags);
                 let gradients = Gradients {
                     matrices: &mut own.matrices,
                     courant: own.courant.as_mut(),
                     natural: &mut natural[m - plan.months.start],
                     fishing,
+                    tags: &mut by_tags,
                     upcoming: history.needed_before(m),
                 };
                 scatter(blend.end, by_seen, &month.sites.slots.y, &mut by);
                 solver.stepper().backward(&month, history.trace(m), &mut by, work, by_seen, gradients);
                 scatter(blend.start, by_seen, &month.sites.slots.y, &mut by);
-                plan.released_in(m).for_each(|i| by_tags[i] = by[solver.axes.y.slot(plan.releases[i].cell)]);
+                month.arrivals.read(0, 1.0, &by, &mut by_tags);
 
                 if let Some(own) = by_operators[flow].take_if(|_| spans[flow].start == m) {
                     let (mut by_flow, courant) = (Flow::zero(solver.cells()), own.courant.as_ref());

@@ -3,7 +3,7 @@
 use super::decay::mean_survival;
 use super::{Catch, Run, Scheme, Stepping, adi, implicit};
 
-/// The fate of all the tags released so far, at the start of a month.
+/// The fate of all the tags released so far, at the start of a month. That month's releases count as alive.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Budget {
     pub alive: f64,
@@ -38,7 +38,8 @@ impl Run<'_> {
             history.recall(plan, &segment, work);
             for m in segment {
                 let (month, trace) = (plan.conditions(m, history.start(m)), history.trace(m));
-                budgets.push(Budget { alive: month.start.sum(), ..so_far });
+                let pending: f64 = month.arrivals.pending().map(|arrival| arrival.tags).sum();
+                budgets.push(Budget { alive: month.start.sum() + pending, ..so_far });
                 let (east, north) =
                     (month.operators.x.leak(&plan.solver.axes.x), month.operators.y.leak(&plan.solver.axes.y));
                 let (natural, unfished) = (month.natural, weight(month.natural));
@@ -50,7 +51,7 @@ impl Run<'_> {
                     };
                     let mut northward = north.dot(&solved.y);
                     if is_adi {
-                        northward = (northward + north.dot(adi::before(&month, trace, k))) / 2.0;
+                        northward = (northward + north.dot(adi::before(&month, trace, k, &mut work.joined))) / 2.0;
                     }
                     so_far.left += share * month.h * (east.dot(&solved.x) + northward);
                     so_far.died += share * natural * unfished * moved.sum();

@@ -2,7 +2,8 @@
 //! tags are carried north before the first solve, and east before the second.
 //!
 //! Natural mortality is the same everywhere, so it commutes with movement and is taken once, at the end of the month. The
-//! trace is of tags that only fishing kills, and nothing but the sites is touched between solves.
+//! trace is of tags that only fishing kills, and nothing but the sites is touched between solves. Tags that
+//! arrive after k sub-steps join it multiplied by exp(M k h), which undoes the deaths before they came.
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
 
@@ -45,15 +46,16 @@ impl Stepper for Implicit {
             if later.is_empty() && end.is_none() {
                 return;
             }
-            // Fishing acts in place, and is undone once the survivors have moved on.
+            // Fishing and arrivals act in place, and are undone once the survivors have moved on.
             fish(month, alive(month, k), &mut moved.y, sums, Some(held));
             match later.first_mut() {
-                Some(next) => month.operators.x.factors.solve(
-                    carried(&month.operators.y, &moved.y, &mut work.sheets.y),
-                    None,
-                    &mut next.x,
-                    Some(&next.y),
-                ),
+                Some(next) => {
+                    let alone: Vec<_> = month.arrivals.after(k + 1).map(|(_, slot, _)| (slot, moved.y[slot])).collect();
+                    month.arrivals.add(k + 1, 1.0 / alive(month, k + 1), &mut moved.y);
+                    let tags = carried(&month.operators.y, &moved.y, &mut work.sheets.y);
+                    month.operators.x.factors.solve(tags, None, &mut next.x, Some(&next.y));
+                    alone.into_iter().for_each(|(slot, tags)| moved.y[slot] = tags);
+                }
                 None => end.iter_mut().for_each(|end| end.set_scaled(alive(month, substeps), &moved.y)),
             }
             dispatch!(moved.y.shape.level, simd => {
@@ -121,6 +123,11 @@ impl Stepper for Implicit {
             {
                 carrier.carry_back(by, before(month, trace, k, &mut work.sheets.y), &mut by_courant.y);
             }
+            if k > 0 {
+                month.arrivals.read(k, 1.0 / alive(month, k), by, gradients.tags);
+                let worth: f64 = month.arrivals.after(k).map(|(i, _, tags)| gradients.tags[i] * tags).sum();
+                *gradients.natural += k as f64 * month.h * worth;
+            }
         }
         sites.collect(-month.h, by_fishing, gradients.fishing);
     }
@@ -137,6 +144,9 @@ impl Stepper for Implicit {
         let (sites, [sums, _]) = (month.sites, &mut work.lists);
         sites.spread(&[], sums);
         for (k, moved) in trace.iter().enumerate() {
+            if k > 0 {
+                month.arrivals.add_changes(k, 1.0 / alive(month, k), change.tags, tags);
+            }
             if let Some(carrier) = &month.operators.y.carrier {
                 let courant = change.matrices.y.as_ref().and_then(|change| change.courant.as_ref());
                 carrier.carry(tags, courant.map(|courant| (courant, before(month, trace, k, &mut work.sheets.y))));
@@ -186,6 +196,7 @@ fn before<'a>(month: &Conditions<'a>, trace: &Trace, k: usize, room: &'a mut She
     let Some(last) = k.checked_sub(1) else { return month.start };
     room.copy_from(&trace[last].y);
     fish(month, 0.0, room, &mut vec![Lanes::default(); month.escape.len()], None);
+    month.arrivals.add(k, 1.0 / alive(month, k), room);
     room
 }
 

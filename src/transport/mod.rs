@@ -7,6 +7,7 @@
 
 mod adi;
 mod adjoint;
+mod arrivals;
 mod axis;
 mod budget;
 mod decay;
@@ -26,6 +27,7 @@ mod tangent;
 mod tests;
 mod tridiagonal;
 
+pub use arrivals::Arrival;
 pub use budget::Budget;
 pub use decay::Mortality;
 pub use flux::ramp_slope;

@@ -2,6 +2,7 @@
 //!
 //! Fields rest in the north-south layout, `y`, and are transposed to `x` for the east-west solves.
 
+use super::arrivals::Arrivals;
 use super::axis::Axis;
 use super::factors::{Factors, Upcoming};
 use super::operator::Operator;
@@ -36,8 +37,10 @@ pub struct Conditions<'a> {
     pub escape: &'a [Lanes],
     /// How much the tags just after moving count towards what a site sees: 1 or 0.
     pub moved: f64,
-    /// The tags at the start, releases included.
+    /// The tags at the start, with those that arrive then.
     pub start: &'a Sheet,
+    /// A stepper puts in those that come between its sub-steps.
+    pub arrivals: Arrivals<'a>,
 }
 
 /// What the forward pass leaves for the other two: the result of each sub-step's two solves.
@@ -48,6 +51,8 @@ pub struct Work {
     pub sheets: Pair<Sheet>,
     /// Another in the east-west layout, for a half step.
     pub half: Sheet,
+    /// Another in the north-south layout, for the tags with a sub-step's arrivals.
+    pub joined: Sheet,
     /// The east-west factors of a month, where they depend on its mortality.
     pub factors: Option<Factors>,
     /// By fished vector.
@@ -57,7 +62,7 @@ pub struct Work {
 impl Work {
     pub fn new(axes: &Pair<Axis>) -> Self {
         let sheets = axes.map(|axis| Sheet::zero(axis.shape));
-        Self { sheets, half: Sheet::zero(axes.x.shape), factors: None, lists: Default::default() }
+        Self { sheets, half: Sheet::zero(axes.x.shape), joined: Sheet::zero(axes.y.shape), factors: None, lists: Default::default() }
     }
 }
 
@@ -93,6 +98,8 @@ pub struct Gradients<'a> {
     pub natural: &'a mut f64,
     /// By site.
     pub fishing: &'a mut [f64],
+    /// By arrival of the run.
+    pub tags: &'a mut [f64],
     /// What the month before will need first.
     pub upcoming: Upcoming<'a>,
 }
@@ -103,6 +110,8 @@ pub struct Change<'a> {
     pub natural: f64,
     /// By site, or empty.
     pub fishing: &'a [f64],
+    /// By arrival of the run.
+    pub tags: &'a [f64],
 }
 
 /// A scheme's month. `seen` holds, by site, the blend of tags that fishing acts on.

@@ -7,17 +7,17 @@ use std::ops::Range;
 use std::sync::PoisonError;
 
 use super::Solver;
+use super::arrivals::{Arrival, Arrivals};
 use super::decay::{Decay, Mortality};
 use super::month::{ByOperators, Conditions, Pair, Trace, Work};
 use super::sheet::Sheet;
 use super::sites::gather;
-use crate::data::Pulse;
 
 /// What a run is given. Its lists by month and by site begin with its own first.
 pub(super) struct Plan<'a> {
     pub solver: &'a Solver,
     pub months: Range<usize>,
-    pub releases: Vec<Pulse>,
+    pub arrivals: Vec<Arrival>,
     pub decay: Decay,
 }
 
@@ -37,10 +37,10 @@ impl Plan<'_> {
         spans
     }
 
-    /// The places among the releases of those in a month.
-    pub fn released_in(&self, month: usize) -> Range<usize> {
-        self.releases.partition_point(|release| release.month < month)
-            ..self.releases.partition_point(|release| release.month <= month)
+    pub fn arrivals_in(&self, month: usize) -> Arrivals<'_> {
+        let first = self.arrivals.partition_point(|arrival| arrival.month < month);
+        let end = self.arrivals.partition_point(|arrival| arrival.month <= month);
+        Arrivals { first, list: &self.arrivals[first..end], slots: &self.solver.axes.y.slots }
     }
 
     pub fn conditions<'a>(&'a self, month: usize, start: &'a Sheet) -> Conditions<'a> {
@@ -54,6 +54,7 @@ impl Plan<'_> {
             escape: &self.decay.escape_by_vector[month],
             moved: self.solver.scheme.blend().moved,
             start,
+            arrivals: self.arrivals_in(month),
         }
     }
 }
@@ -62,7 +63,7 @@ impl Plan<'_> {
 #[derive(Default)]
 pub(super) struct History {
     months: Range<usize>,
-    /// The tags at the start of each month, releases included, and then after the last.
+    /// The tags at the start of each month, with those that arrive then, and then after the last.
     starts: Vec<Sheet>,
     /// So many are in use: one for each month, or one for whichever was run last.
     held: usize,
@@ -127,23 +128,26 @@ pub struct Run<'a> {
 }
 
 impl Solver {
-    /// Steps some releases through some months. They are in those months, and in order.
-    pub fn run(&self, months: Range<usize>, releases: Vec<Pulse>, mortality: Mortality) -> Run<'_> {
+    /// Steps some tags through some months. They arrive in those months, and are in order of time.
+    pub fn run(&self, months: Range<usize>, arrivals: Vec<impl Into<Arrival>>, mortality: Mortality) -> Run<'_> {
+        self.run_arrivals(months, arrivals.into_iter().map(Into::into).collect(), mortality)
+    }
+
+    fn run_arrivals(&self, months: Range<usize>, arrivals: Vec<Arrival>, mortality: Mortality) -> Run<'_> {
         let (mut decay, mut history, spares) =
             self.pool.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
         decay.set(self, &months, mortality);
         history.begin(self, &months);
         let (plan, mut work, blend) =
-            (Plan { solver: self, months, releases, decay }, Work::new(&self.axes), self.scheme.blend());
+            (Plan { solver: self, months, arrivals, decay }, Work::new(&self.axes), self.scheme.blend());
         for (nth, m) in plan.months.clone().enumerate() {
             let [start, end] = history.starts[nth..].first_chunk_mut().expect("every month has an end");
-            plan.releases[plan.released_in(m)]
-                .iter()
-                .for_each(|release| start[self.axes.y.slot(release.cell)] += release.tags);
+            plan.arrivals_in(m).add(0, 1.0, start);
             let (month, seen) = (plan.conditions(m, start), &mut history.seen[plan.flow_and_sites(m).1]);
             gather(blend.start, start, &month.sites.slots.y, seen);
             self.stepper().forward(&month, &mut history.traces[nth % history.held], Some(end), &mut work, seen);
             gather(blend.end, end, &month.sites.slots.y, seen);
+            month.arrivals.add(self.scheme.substeps, 1.0, end);
         }
         Run { plan, history, work, spares }
     }
@@ -155,10 +159,12 @@ impl Run<'_> {
         self.plan.decay.weight.iter().zip(&self.history.seen).map(|(weight, seen)| weight * seen).collect()
     }
 
-    /// Tags by cell at the start of one of its months, that month's releases included, or after the last.
+    /// Tags by cell at the start of one of its months, with all that month's arrivals, or after the last.
     pub fn density(&self, month: usize) -> impl Iterator<Item = f64> {
         let tags = self.history.start(month);
-        self.plan.solver.axes.y.slots.iter().map(move |&slot| tags[slot])
+        let mut by_cell: Vec<f64> = self.plan.solver.axes.y.slots.iter().map(|&slot| tags[slot]).collect();
+        self.plan.arrivals_in(month).pending().for_each(|arrival| by_cell[arrival.cell.0] += arrival.tags);
+        by_cell.into_iter()
     }
 }
 

@@ -56,21 +56,18 @@ impl Solver {
         Self::of_months(axes, scheme, months, most_trace_bytes)
     }
 
-    /// The same with one sub-step a month, unless that is no quicker or may oscillate.
-    pub fn rough(&self) -> Option<Self> {
+    /// The same with fewer sub-steps, unless that is no quicker or may oscillate.
+    pub fn coarser(&self, substeps: usize) -> Option<Self> {
         let scheme = self.scheme;
         // So long a step would break QUICKEST's limit.
         let advection = if scheme.advection == Advection::Quickest { Advection::Fitted } else { scheme.advection };
-        let is_useful = scheme.substeps > 1 && scheme.stepping == Stepping::Implicit;
-        is_useful.then(|| {
-            Self::of_months(
-                self.axes.clone(),
-                Scheme { substeps: 1, advection, ..scheme },
-                self.months.clone(),
-                MOST_TRACE_BYTES,
-            )
-            .ok()
-        })?
+        let is_useful = scheme.substeps > substeps && scheme.stepping == Stepping::Implicit;
+        let coarse = Scheme { substeps, advection, ..scheme };
+        is_useful.then(|| Self::of_months(self.axes.clone(), coarse, self.months.clone(), MOST_TRACE_BYTES).ok())?
+    }
+
+    pub fn substeps(&self) -> usize {
+        self.scheme.substeps
     }
 
     fn of_months(
@@ -131,7 +128,7 @@ impl Solver {
         }
     }
 
-    pub(super) fn cells(&self) -> usize {
+    pub fn cells(&self) -> usize {
         self.axes.y.slots.len()
     }
 }

@@ -21,7 +21,7 @@ pub struct Direction<'a> {
     pub flows: Box<dyn Fn(usize) -> Option<Flow> + Send + 'a>,
     /// With no change in fishing, that list may be empty.
     pub mortality: Mortality,
-    /// In the tags of each release.
+    /// In the tags of each arrival.
     pub releases: Vec<f64>,
 }
 
@@ -93,12 +93,13 @@ impl<'a> Tangent<'a> {
             matrices,
             natural: natural[m - plan.months.start],
             fishing: fishing.get(sites).unwrap_or_default(),
+            tags: &self.direction.releases,
         };
-        plan.released_in(m)
-            .for_each(|i| self.tags[plan.solver.axes.y.slot(plan.releases[i].cell)] += self.direction.releases[i]);
+        month.arrivals.add_changes(0, 1.0, &self.direction.releases, &mut self.tags);
         gather(blend.start, &self.tags, &month.sites.slots.y, seen);
         plan.solver.stepper().tangent(&month, history.trace(m), &mut self.tags, &mut self.work, change, seen);
         gather(blend.end, &self.tags, &month.sites.slots.y, seen);
+        month.arrivals.add_changes(plan.solver.scheme.substeps, 1.0, &self.direction.releases, &mut self.tags);
         self.matrices[flow].take_if(|_| spans[flow].end == m + 1);
     }
 

@@ -3,6 +3,9 @@
 // Each test file uses some of this.
 #![allow(dead_code)]
 
+pub mod fish;
+pub mod trials;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 

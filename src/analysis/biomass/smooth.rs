@@ -10,7 +10,9 @@ use rand_distr::StandardNormal;
 use super::field::{BELIEFS, BOUNDS, Field};
 use super::{Harvest, Harvests};
 use crate::analysis::check::median;
-use crate::analysis::posterior::{Posterior, Scales};
+use crate::analysis::posterior::Scales;
+use crate::analysis::errors::uncertainty_of;
+use crate::fit::{Margin, Z_95};
 use crate::analysis::{Fit, Setup, Watch};
 use crate::base::words::percent;
 use crate::base::{Problem, Result};
@@ -114,11 +116,11 @@ fn observations(domain: &Domain, entries: &[Harvest]) -> Vec<Observation> {
 }
 
 /// By the delta method, for the level of biomass that the catches together imply.
-fn scale_error(setup: &Setup, survey: &Survey, fit: &Fit, harvests: &[Harvest]) -> Result<Option<f64>> {
+fn scale_error(setup: &Setup, survey: &Survey, fit: &Fit, harvests: &[Harvest]) -> Result<Option<Margin>> {
     let table = fit.parameters(setup);
     let scales = Scales::new(setup, survey, &table);
     let x = scales.x(&table);
-    let covariance = Posterior::new(setup, survey, &scales, fit.prior_width)?.covariance(&x);
+    let Some(uncertainty) = uncertainty_of(setup, survey, fit)? else { return Ok(None) };
     // A catch weighs as the root of its mean does.
     let level = |x: &[f64]| {
         let (moved, mut sums) = (scales.table(x), [0.0; 2]);
@@ -141,7 +143,7 @@ fn scale_error(setup: &Setup, survey: &Survey, fit: &Fit, harvests: &[Harvest]) 
     let slope = |i: usize| {
         (level(&(0..).zip(&x).map(|(j, x)| x + 1e-5 * f64::from(j == i)).collect::<Vec<_>>()) - centre) / 1e-5
     };
-    Ok(covariance.standard_error_of(&(0..x.len()).map(slope).collect::<Vec<_>>()))
+    Ok(uncertainty.margin_of(&(0..x.len()).map(slope).collect::<Vec<_>>()))
 }
 
 impl Smoothed {
@@ -153,6 +155,9 @@ impl Smoothed {
         block: Option<usize>,
         watch: Watch,
     ) -> Result<Self> {
+        if !fit.converged() {
+            return Err(Problem::new("the fit did not converge, so biomass would have no honest interval", "Follow its cautions, and fit again"));
+        }
         let (domain, months, entries) = (&setup.domain, setup.period.len(), &harvests.entries);
         let is_quick = |&side: &usize| Blocks::new(domain, side).areas.len() * months <= USUAL_NODES;
         let observations = observations(domain, entries);
@@ -189,14 +194,15 @@ impl Smoothed {
             (month * areas.len()..).zip(&areas).map(|(i, area)| area * centre(i) * offset(i, k).exp()).sum::<f64>()
         };
         let sums = Mat::from_fn(months, DRAWS, of_month);
-        let scale_error = scale_error(setup, survey, fit, entries)?;
+        let margin = scale_error(setup, survey, fit, entries)?;
+        let (scale_error, scale_reach) = (margin.map(|margin| margin.se), margin.map_or(0.0, |margin| margin.reach() / Z_95));
         let total = |draw: &dyn Fn(usize) -> f64| {
             let mean = (0..DRAWS).map(|k| draw(k).ln()).sum::<f64>() / DRAWS as f64;
             let variance = (0..DRAWS).map(|k| (draw(k).ln() - mean).powi(2)).sum::<f64>() / (DRAWS - 1) as f64;
             Total {
                 biomass: mean.exp(),
                 interval: Scale::Log
-                    .interval(mean.exp(), mean.exp() * variance.sqrt().hypot(scale_error.unwrap_or(0.0))),
+                    .interval(mean.exp(), mean.exp() * variance.sqrt().hypot(scale_reach), None),
             }
         };
         let spreads: Vec<f64> =

@@ -141,7 +141,7 @@ impl Batch {
                 .values
                 .get(index)
                 .zip(fit.errors.get(index))
-                .map(|(value, se)| key.name.scale().interval(value, se));
+                .map(|(value, se)| key.name.scale().interval(value, se, fit.degrees.get(index)));
             f64::from(interval.is_some_and(|Bounds(low, high)| (low..=high).contains(&truth)))
         };
         Some(Spread {

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Plan;
-use crate::analysis::{Layout, Parameters, Setup};
+use crate::analysis::{Layout, Parameters, Schooling, Setup};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{Covariate, Fishing, Ledger, Repeats, Survey};
-use crate::likelihood::{Deaths, Engine};
+use crate::likelihood::{Deaths, Engine, ReleaseTiming};
 use crate::ocean::{Month, Period};
 
 /// Counts, after the effort has been repeated.
@@ -30,6 +30,7 @@ pub struct Experiment {
     pub survey: Survey,
     /// The real month whose fishing each of the plan's has, if any.
     pub sources: Vec<Option<Month>>,
+    pub schooling: Schooling,
 }
 
 /// Beyond the months that were fished, their last whole years repeat, so that every month keeps its season.
@@ -72,7 +73,16 @@ impl Experiment {
                 ..hypothesis
             })
         };
-        let (truth, fitted) = (planned(truth)?, planned(fitted)?);
+        let (truth, mut fitted) = (planned(truth)?, planned(fitted)?);
+        // Where the true releases go in on the first of the month, that is their own day.
+        if truth.setup.release_timing == ReleaseTiming::Start {
+            fitted.setup.release_timing = ReleaseTiming::Start;
+        }
+        // The nearest that a negative binomial comes to Poisson counts.
+        if !truth.setup.has_size() && fitted.setup.has_size() {
+            fitted.values.size = fitted.setup.limits.size.1;
+            fitted.values = Layout::new(&fitted.setup).conform(&fitted.values);
+        }
         let sources: Vec<Option<Month>> = plan.period.months().map(|month| source(fished, month)).collect();
         let during = |source: &Option<Month>| source.map_or(0..0, |month| real.fishing_during(Period::single(month)));
         if sources.iter().map(|source| during(source).len()).sum::<usize>() > MOST_COUNTS {
@@ -93,12 +103,13 @@ impl Experiment {
             early: vec![],
             late: vec![],
             lengths: vec![],
+            days: vec![],
             individuals: None,
             ledger: Ledger::default(),
             covariates: truth.covariates.clone(),
             repeats: Some(Repeats { period: real.period, months: sources.iter().map(index).collect() }),
         };
-        Ok(Self { plan: plan.clone(), truth, fitted, survey, sources })
+        Ok(Self { plan: plan.clone(), truth, fitted, survey, sources, schooling: Schooling::NONE })
     }
 
     /// Whether the true movement has a counterpart among the fitted model's values.

@@ -4,14 +4,13 @@ use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
 
 use super::{Experiment, Hypothesis};
+use crate::analysis::errors::Evidence;
 use crate::analysis::posterior::{Posterior, Scales};
-use crate::analysis::{Key, Layout, Model, Parameter};
+use crate::analysis::{Key, Layout, Model, Parameter, Priors, Schooling, Widths};
 use crate::base::Result;
 use crate::data::Pulse;
-use crate::fit::{Covariance, Scale};
+use crate::fit::Covariance;
 
-/// With a larger error from the returns alone, nothing is known: of a logarithm, and of anything else, such as a speed.
-const USELESS_ERROR: [f64; 2] = [2.0, 10.0];
 /// In the score, this much information keeps the error finite where there is neither a return nor a prior.
 const LEAST_INFORMATION: f64 = 1e-4;
 
@@ -42,6 +41,16 @@ pub(in crate::analysis) struct Gauge<'a> {
     pub x: Vec<f64>,
     /// Places in `x`.
     pub targets: Vec<usize>,
+    /// How many fish count as one.
+    pub clump: f64,
+}
+
+/// Those that a fit is expected to find: how far the truth's own values vary.
+fn true_widths(scales: &Scales, x: &[f64]) -> Widths {
+    const LEAST: f64 = 0.05;
+    let x = faer::ColRef::from_slice(x);
+    let width = |family: &crate::fit::Family| (x.transpose() * (&family.curvature * x) / family.rank as f64).max(LEAST * LEAST).sqrt();
+    Widths::all(1.0).with(scales.varying().into_iter().zip(scales.families().iter().map(width)))
 }
 
 impl Gauge<'_> {
@@ -55,19 +64,19 @@ impl Gauge<'_> {
                 .iter()
                 .any(|&member| targets.iter().any(|key| key.covers(member)))
         };
+        let is_usual = |&i: &usize| experiment.truth.setup.has_size() || scales.free[i].key.name != crate::analysis::Quantity::Size;
         let chosen: Vec<usize> = (0..scales.free.len()).filter(is_target).collect();
-        let targets = if chosen.is_empty() { (0..scales.free.len()).collect() } else { chosen };
-        work(Gauge {
-            posterior: Posterior::new(setup, &experiment.survey, &scales, setup.prior.width())?,
-            x: scales.x(values),
-            targets,
-        })
+        let targets = if chosen.is_empty() { (0..scales.free.len()).filter(is_usual).collect() } else { chosen };
+        let x = scales.x(values);
+        let widths = if setup.prior == Priors::Estimated { true_widths(&scales, &x) } else { setup.prior.widths() };
+        let posterior = Posterior::new(setup, &experiment.survey, &scales, widths)?;
+        work(Gauge { posterior, x, targets, clump: experiment.schooling.clump })
     }
 
-    /// Without the prior.
+    /// Without the prior, and of fish that come in clumps.
     pub fn fisher(&mut self, releases: Vec<Pulse>) -> Mat<f64> {
         self.posterior.model.release(releases);
-        self.posterior.scales.information(&mut self.posterior.model, &self.x)
+        self.posterior.scales.information(&mut self.posterior.model, &self.x) / self.clump
     }
 
     /// The logarithm of the score, with the covariance that it comes from.
@@ -84,21 +93,32 @@ impl Gauge<'_> {
 impl Precision {
     pub fn new(experiment: &Experiment, targets: &[Key]) -> Result<Self> {
         Gauge::with(experiment, targets, |mut gauge| {
-            let (fisher, Hypothesis { setup, values, .. }) =
-                (gauge.fisher(experiment.survey.releases.clone()), experiment.assessed());
+            let (Hypothesis { setup, values, .. }, Schooling { clump, luck }) = (experiment.assessed(), experiment.schooling);
+            let (fisher, levels) = if luck > 0.0 {
+                let model = &mut gauge.posterior.model;
+                let evidence = Evidence::new(gauge.posterior.scales, model, &gauge.x, &experiment.release_groups());
+                (evidence.information / clump, evidence.levels)
+            } else {
+                (gauge.fisher(experiment.survey.releases.clone()), vec![])
+            };
             let ((log_score, covariance), scales) = (gauge.log_score(fisher.clone())?, gauge.posterior.scales);
             let shifts = &covariance * faer::ColRef::from_slice(&gauge.posterior.prior_gradient(&gauge.x));
+            // A group's luck moves the estimates in proportion to the gradient that its level has.
+            let of_luck = |level: &Vec<f64>| &covariance * faer::ColRef::from_slice(level) * (luck / clump);
+            let moves: Vec<faer::Col<f64>> = levels.iter().map(of_luck).collect();
+            let widening = |i: usize| (1.0 + moves.iter().map(|own| own[i].powi(2)).sum::<f64>() / covariance[(i, i)]).sqrt();
+            let log_widening = gauge.targets.iter().map(|&i| widening(i).ln()).sum::<f64>() / gauge.targets.len().max(1) as f64;
             let alone = Covariance::new(&fisher, |_| true);
             let reported = Covariance::new(&gauge.posterior.with_prior(fisher), |_| true);
             let expected = |parameter: &Parameter| {
                 let free = scales.free.iter().position(|free| free.group == parameter.group);
-                let useless =
-                    |i: usize| USELESS_ERROR[usize::from(!matches!(scales.scale(i), Scale::Log | Scale::Logit))];
+                // A size that cannot be told from the Poisson's is no blind spot.
+                let useless = |i: usize| if parameter.key.name == crate::analysis::Quantity::Size { f64::MAX } else { scales.scale(i).useless_error() };
                 Expected {
                     key: parameter.key,
                     value: parameter.get(&values),
-                    se: free.and_then(|i| Some(reported.standard_error(i)? * scales.slope(&gauge.x, i))),
-                    pull: free.map_or(0.0, |i| -shifts[i] / covariance[(i, i)].sqrt()),
+                    se: free.and_then(|i| Some(reported.standard_error(i)? * widening(i) * scales.slope(&gauge.x, i))),
+                    pull: free.map_or(0.0, |i| -shifts[i] / covariance[(i, i)].sqrt() / widening(i)),
                     is_fixed: free.is_none(),
                     is_identified: free.is_none_or(|i| alone.standard_error(i).is_some_and(|se| se < useless(i))),
                     is_target: free.is_some_and(|i| gauge.targets.contains(&i)),
@@ -106,7 +126,7 @@ impl Precision {
             };
             Ok(Self {
                 parameters: Layout::new(&setup).parameters.iter().map(expected).collect(),
-                score: log_score.exp(),
+                score: (log_score + log_widening).exp(),
             })
         })
     }

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{Constraints, Priors, Refinements, Setup};
+use crate::analysis::{Constraints, Errors, Priors, Refinements, Setup};
 use crate::base::Choice;
-use crate::likelihood::{Engine, Likelihood, TagLoss, TagOptions};
+use crate::likelihood::{Engine, Likelihood, ReleaseTiming, TagLoss, TagOptions};
 use crate::movement::{Diffusion, Drivers, Movement};
 use crate::ocean::{Edges, Seasons};
 use crate::transport::{Advection, Catch, Stepping};
@@ -48,7 +48,9 @@ differences! {
     substeps: usize = scheme.substeps,
     edges: Edges = domain.edges,
     likelihood: Likelihood = likelihood,
+    release_timing: ReleaseTiming = release_timing,
     prior: Priors = prior,
+    errors: Errors = errors,
     constraints: Constraints = constraints,
     starts: usize = starts,
 }
@@ -80,6 +82,8 @@ impl Refit {
             other(self.edges.is_some(), "edges"),
             named(self.likelihood, "counts"),
             named(self.prior, "prior").map(|text| text.replace("none", "no")),
+            self.release_timing.map(|timing| format!("releases {} the month", if timing == ReleaseTiming::Start { "at the start of" } else { "within" })),
+            named(self.errors, "errors"),
             other(self.constraints.is_some(), "constraints"),
             self.starts.map(|starts| crate::base::words::counted(starts, "start")),
         ];

@@ -3,27 +3,29 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use rand_distr::{Binomial, Distribution, Gamma};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Estimand, Experiment};
-use crate::analysis::{Fit, Key, Layout, Model, Parameter, Parameters, Quantity, Setup, Watch, estimate};
+use crate::analysis::estimate::{Verdict, estimate_with};
+use crate::analysis::{Fit, Key, Layout, Parameter, Parameters, Quantity, Setup, Watch};
 use crate::base::{Choice, Result};
 use crate::data::{Individuals, Return, Survey};
 use crate::fit::Ending;
 use crate::likelihood::Engine;
 
-/// One for each estimand, in single precision. They are stored on one line, with a dash for none.
+/// In single precision. They are stored on one line, with a dash for none.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Numbers(Vec<Option<f32>>);
 
 impl Numbers {
-    fn new(values: impl Iterator<Item = Option<f64>>) -> Self {
+    pub(in crate::analysis) fn new(values: impl Iterator<Item = Option<f64>>) -> Self {
         Self(values.map(|value| value.map(|value| value as f32).filter(|value| value.is_finite())).collect())
+    }
+
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn get(&self, index: usize) -> Option<f64> {
@@ -72,6 +74,9 @@ pub struct Replicate {
     pub nll: Option<f32>,
     pub values: Numbers,
     pub errors: Numbers,
+    /// The degrees of freedom of those, to a tenth, where they widen the interval.
+    #[serde(default, skip_serializing_if = "Numbers::is_empty")]
+    pub degrees: Numbers,
     /// The recaptures of each estimand's own fleet, or region and season.
     pub own_recaptures: Numbers,
 }
@@ -80,6 +85,7 @@ impl Replicate {
     /// Whether it has a result for each of so many estimands, as one that converged must.
     pub fn is_whole(&self, estimands: usize) -> bool {
         self.nll.is_none_or(f32::is_finite)
+            && self.degrees.0.iter().flatten().all(|degrees| *degrees >= 1.0)
             && (self.failure.is_some()
                 || [&self.values, &self.errors, &self.own_recaptures]
                     .iter()
@@ -108,42 +114,6 @@ impl Experiment {
         layout.parameters.iter().map(estimand).collect()
     }
 
-    /// The survey that a replicate would have had. Each tag comes back at most once, which the report's Poisson counts do not ensure.
-    pub fn draw(&self, seed: u64, number: u32) -> Result<Survey> {
-        let (setup, mut survey, mut rng) = (&self.truth.setup, self.survey.clone(), ChaCha8Rng::seed_from_u64(seed));
-        rng.set_stream(number.into());
-        let mut model = Model::new(setup, &self.survey)?;
-        let cohort = model.cohort_at(&self.truth.values).ok_or_else(Model::not_finite)?;
-        // Negative binomial counts are those of a lucky or unlucky haul.
-        let luck = cohort.scatter().size.and_then(|size| Gamma::new(size, 1.0 / size).ok());
-        let luck: Vec<f64> = survey.fishing.iter().map(|_| luck.map_or(1.0, |luck| luck.sample(&mut rng))).collect();
-        for (release, pulse) in self.survey.releases.iter().enumerate() {
-            let mut total = 0.0;
-            let running: Vec<f64> = cohort
-                .expected_of(|i| i == release)
-                .into_iter()
-                .zip(&luck)
-                .map(|(expected, luck)| {
-                    total += expected.max(0.0) * luck;
-                    total
-                })
-                .collect();
-            let returned =
-                Binomial::new(pulse.tags as u64, (total / pulse.tags).min(1.0)).ok().filter(|_| total.is_finite());
-            let returned = returned.ok_or_else(Model::not_finite)?.sample(&mut rng);
-            let mut counts: Vec<usize> = (0..returned)
-                .map(|_| total * rng.random::<f64>())
-                .map(|point| running.partition_point(|&sum| sum <= point))
-                .collect();
-            counts.sort_unstable();
-            for same in counts.chunk_by(|a, b| a == b) {
-                let (fishing, count) = (same[0].min(running.len() - 1), same.len() as u32);
-                survey.add_return(Return { release, fishing, record: survey.returns.len(), count, length: None });
-            }
-        }
-        Ok(survey)
-    }
-
     /// From the default start, as a real fit would be, and for a network from weights of its own.
     fn fit(&self, mut survey: Survey, seed: u64, watch: Watch) -> Result<Fit> {
         let setup = Setup { seed, ..self.fitted.setup.clone() };
@@ -164,7 +134,8 @@ impl Experiment {
         survey.covariates.clone_from(&self.fitted.covariates);
         survey.individuals =
             (setup.engine != Engine::Cohort).then(|| Arc::new(Individuals::of_counts(&setup.domain.grid, &survey)));
-        estimate(&setup, &survey, &Parameters::starting(&setup, &survey), &Default::default(), watch.silent())
+        let start = Parameters::starting(&setup, &survey);
+        estimate_with(&setup, &survey, (&start, &Default::default()), Verdict::Unwanted, watch.silent())
     }
 
     /// None if it is stopped.
@@ -194,6 +165,7 @@ impl Experiment {
             nll: fit.as_ref().ok().map(|fit| fit.nll as f32).filter(|nll| nll.is_finite()),
             values: Numbers::new(estimates().map(|estimate| Some(estimate.value))),
             errors: Numbers::new(estimates().map(|estimate| estimate.se)),
+            degrees: Numbers::new(estimates().map(|estimate| estimate.degrees.map(|degrees| (10.0 * degrees).round() / 10.0))),
             own_recaptures: Numbers::new(estimates().map(|estimate| own(estimate.key))),
         }))
     }

@@ -8,8 +8,8 @@ use crate::analysis::{Parameters, Setup};
 use crate::base::Result;
 use crate::data::{Fishing, Pulse, Survey};
 use crate::likelihood::Engine;
-use crate::ocean::{Cell, Domain, Month, Period};
-use crate::transport::{Catch, Mortality, Scheme, Solver};
+use crate::ocean::{Cell, Domain, Flow, Month, Period};
+use crate::transport::{Catch, Mortality, Run, Scheme, Solver};
 
 /// What is asked.
 pub struct Question<'a> {
@@ -23,8 +23,29 @@ pub struct Question<'a> {
     pub months: usize,
 }
 
-/// A solver, with the site of each entry of the fishing.
-type Sea = (Solver, Vec<usize>);
+struct Sea {
+    /// For the migrants, and then for any residents, each with its share of the fish.
+    solvers: Vec<(Solver, f64)>,
+    /// The site of each entry of the fishing.
+    sites: Vec<usize>,
+}
+
+/// The migrants' run and any residents', which add up.
+struct Runs<'a>(Vec<Run<'a>>);
+
+impl Sea {
+    fn run(&self, months: usize, releases: &[Pulse], mortality: &Mortality) -> Runs<'_> {
+        let own = |share: f64| releases.iter().map(|pulse| Pulse { tags: share * pulse.tags, ..*pulse }).collect::<Vec<_>>();
+        Runs(self.solvers.iter().map(|(solver, share)| solver.run(0..months, own(*share), mortality.clone())).collect())
+    }
+}
+
+impl Runs<'_> {
+    fn exposures(&self) -> Vec<f64> {
+        let add = |sums: Vec<f64>, more: Vec<f64>| sums.into_iter().zip(more).map(|(sum, more)| sum + more).collect();
+        self.0.iter().map(Run::exposures).reduce(add).unwrap_or_default()
+    }
+}
 
 pub struct Follower<'a> {
     question: &'a Question<'a>,
@@ -61,14 +82,11 @@ impl<'a> Follower<'a> {
         };
         let sea = |mut sites: Vec<(usize, Cell)>| {
             sites.dedup();
-            Solver::new(&setup.domain, scheme, &flows, &sites).map(|solver| {
-                (
-                    solver,
-                    fishing
-                        .iter()
-                        .map(|entry| sites.partition_point(|site| *site < (entry.month, entry.cell)))
-                        .collect(),
-                )
+            let solver = |flows: &[usize]| Solver::new(&setup.domain, scheme, flows, &sites).map(|solver| (solver, 1.0));
+            let of_residents = setup.refinements.has_residents.then(|| solver(&vec![0; months]));
+            Result::Ok(Sea {
+                solvers: [solver(&flows)].into_iter().chain(of_residents).collect::<Result<_>>()?,
+                sites: fishing.iter().map(|entry| sites.partition_point(|site| *site < (entry.month, entry.cell))).collect(),
             })
         };
         let (water, numbers): (Vec<Cell>, _) = (zones.water().map(|(cell, _)| cell).collect(), zones.regions.regions());
@@ -95,7 +113,13 @@ impl<'a> Follower<'a> {
     pub fn fates(&mut self, table: &Parameters) -> Option<Vec<Fates<f64>>> {
         let (&Question { setup, from, months, .. }, flows, vitals) =
             (self.question, self.motion.set(table), self.formulas.at(table));
-        self.seas.iter_mut().for_each(|(solver, _)| solver.set_flows(flows));
+        for sea in &mut self.seas {
+            sea.solvers[0].0.set_flows(flows);
+            if let ([migrants, (solver, share)], Some(residents)) = (&mut sea.solvers[..], vitals.residents) {
+                solver.set_flows(&[Flow::uniform(solver.cells(), [0.0, 0.0, residents.diffusion])]);
+                (migrants.1, *share) = (1.0 - residents.share, residents.share);
+            }
+        }
         let (classes, seasonality) = (&setup.refinements.grouping.classes, setup.refinements.catchability);
         let class = |month: usize| classes.class(classes.life(0, None), month);
         let q = |entry: &Fishing| {
@@ -105,8 +129,8 @@ impl<'a> Follower<'a> {
                 + entry.fleet.0]
         };
         let rates: Vec<f64> = self.fishing.iter().map(|entry| q(entry) * entry.effort).collect();
-        let mortalities = self.seas.each_ref().map(|(solver, sites)| {
-            let mut fishing = vec![0.0; solver.sites(&(0..months)).len()];
+        let mortalities = self.seas.each_ref().map(|Sea { solvers, sites }| {
+            let mut fishing = vec![0.0; solvers[0].0.sites(&(0..months)).len()];
             sites.iter().zip(&rates).for_each(|(&site, rate)| fishing[site] += rate);
             Mortality {
                 natural: (0..months)
@@ -119,24 +143,23 @@ impl<'a> Follower<'a> {
             displacement: self.displacement(zone, &mortalities[1]),
             ..self.spread_over(zone, &mortalities[0], &rates)
         };
-        (self.seas[0].0.courant() <= 1.0 + 1e-9).then(|| (0..self.middles.len()).map(of_zone).collect())
+        (self.seas[0].solvers[0].0.courant() <= 1.0 + 1e-9).then(|| (0..self.middles.len()).map(of_zone).collect())
     }
 
     /// All but the displacement, of tags that start evenly spread over a zone. `rates` has the F of each entry of the fishing.
     fn spread_over(&self, zone: usize, mortality: &Mortality, rates: &[f64]) -> Fates<f64> {
-        let (&Question { setup, after, months, .. }, (solver, sites)) = (self.question, &self.seas[0]);
+        let (&Question { setup, after, months, .. }, sea) = (self.question, &self.seas[0]);
         let (grid, own) =
             (&setup.domain.grid, || self.water.iter().copied().filter(|cell| self.zone_of[cell.0] == zone));
         let width = |cell: Cell| grid.dx(grid.column_and_row(cell).1);
         let whole: f64 = own().map(width).sum();
-        let run = solver.run(
-            0..months,
-            own().map(|cell| Pulse { month: 0, cell, tags: width(cell) / whole }).collect(),
-            mortality.clone(),
-        );
+        let releases: Vec<Pulse> = own().map(|cell| Pulse { month: 0, cell, tags: width(cell) / whole }).collect();
+        let runs = sea.run(months, &releases, mortality);
         let by_zone = |month: usize| {
             let mut sums = vec![0.0; self.middles.len()];
-            run.density(month).zip(&self.zone_of).for_each(|(tags, &zone)| sums[zone] += tags);
+            for run in &runs.0 {
+                run.density(month).zip(&self.zone_of).for_each(|(tags, &zone)| sums[zone] += tags);
+            }
             sums
         };
         // Between two months the tags are taken to fall exponentially.
@@ -145,8 +168,8 @@ impl<'a> Follower<'a> {
             (month - 1) as f64 + (2.0 * before).ln() / (before / now).ln()
         });
         let (mut caught_in, mut caught_by, exposures) =
-            (vec![0.0; self.middles.len()], vec![0.0; setup.fleets.len()], run.exposures());
-        for ((entry, &site), rate) in self.fishing.iter().zip(sites).zip(rates) {
+            (vec![0.0; self.middles.len()], vec![0.0; setup.fleets.len()], runs.exposures());
+        for ((entry, &site), rate) in self.fishing.iter().zip(&sea.sites).zip(rates) {
             caught_in[self.zone_of[entry.cell.0]] += rate * exposures[site];
             caught_by[entry.fleet.0] += rate * exposures[site];
         }
@@ -162,9 +185,7 @@ impl<'a> Follower<'a> {
         }
         let (grid, exposures) = (
             &setup.domain.grid,
-            self.seas[1]
-                .0
-                .run(0..months, vec![Pulse { month: 0, cell: start, tags: 1.0 }], mortality.clone())
+            self.seas[1].run(months, &[Pulse { month: 0, cell: start, tags: 1.0 }], mortality)
                 .exposures(),
         );
         let mut ends: Vec<[f64; 2]> = self

@@ -9,7 +9,8 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
 use self::follow::{Follower, Question};
-use super::posterior::{Posterior, Scales};
+use super::errors::uncertainty_of;
+use super::posterior::Scales;
 use super::support::check_combination;
 use super::{Fit, Model, Parameters, Setup, Watch};
 use crate::base::words::{counted, percent, significant};
@@ -146,6 +147,8 @@ impl Outcomes {
         };
         let cautions = [
             fit.is_none().then(|| Problem::new("these values are not a fit's, so there are no intervals", "Fit first")),
+            fit.filter(|fit| !fit.converged())
+                .map(|_| Problem::new("the fit did not converge, so there are no intervals", "Follow its cautions, and fit again")),
             (!setup.has_mortality()).then(|| {
                 Problem::new(
                     "only movement is fitted, so no tag dies: half-lives are of leaving, and there is no lifetime",
@@ -186,13 +189,14 @@ impl Outcomes {
     }
 }
 
-/// From the normal distribution of the estimates, within their bounds; and how many are held for want of an error.
+/// From a normal distribution that has the estimates' intervals, within their bounds; and how many are held for want of an error.
 fn drawn(setup: &Setup, survey: &Survey, table: &Parameters, fit: &Fit) -> Result<(Vec<Parameters>, usize)> {
     let (scales, mut rng) = (Scales::new(setup, survey, table), ChaCha8Rng::seed_from_u64(setup.seed));
     let x = scales.x(table);
-    let covariance = Posterior::new(setup, survey, &scales, fit.prior_width)?.covariance(&x);
+    let Some(uncertainty) = uncertainty_of(setup, survey, fit)? else { return Ok((vec![], 0)) };
+    let (root, covariance) = (uncertainty.root_for_draws(), &uncertainty.covariance);
     let draw = |_| {
-        let errors = covariance.draw(|| rng.sample(StandardNormal));
+        let errors = &root * faer::Col::<f64>::from_fn(root.ncols(), |_| rng.sample(StandardNormal));
         scales.table(&(0..x.len()).map(|i| scales.bounds[i].clamp(x[i] + errors[i])).collect::<Vec<_>>())
     };
     Ok(((0..DRAWS).map(draw).collect(), (0..x.len()).filter(|&i| covariance.standard_error(i).is_none()).count()))

@@ -8,11 +8,21 @@ use std::sync::Arc;
 use super::{Covariate, FleetIndex, Individuals, Launch, Ledger};
 use crate::ocean::{Cell, Month, Period};
 
-/// Tags put into a cell at the start of a month. Months count from the period's first.
+/// Tags put into a cell in a month. Months count from the period's first.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pulse {
     pub month: usize,
     pub cell: Cell,
+    pub tags: f64,
+}
+
+/// Tags of a release whose day is known.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ReleaseDay {
+    /// An index into [`Survey::releases`].
+    pub release: usize,
+    /// The share of the month that had gone by.
+    pub time: f64,
     pub tags: f64,
 }
 
@@ -89,6 +99,8 @@ pub struct Survey {
     pub late: Vec<Return>,
     /// Of the tags whose lengths are known: the index of their release, the length, and how many they are.
     pub lengths: Vec<(usize, f32, f64)>,
+    /// In order of release and time. Tags that have no day are not among them.
+    pub days: Vec<ReleaseDay>,
     /// For the engines that take tags one by one. Unless they demand effort, `returns` is then empty.
     pub individuals: Option<Arc<Individuals>>,
     pub ledger: Ledger,
@@ -186,6 +198,7 @@ impl Survey {
                 .iter()
                 .filter_map(|&(release, length, tags)| Some((number(release)?, length, tags)))
                 .collect(),
+            days: self.days.iter().filter_map(|day| Some(ReleaseDay { release: number(day.release)?, ..*day })).collect(),
             ledger: Ledger::default(),
             covariates: self.covariates.clone(),
             repeats: self.repeats.clone(),

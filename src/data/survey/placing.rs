@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Early, Fishing, Pulse, Return, Survey};
+use super::{Early, Fishing, Pulse, ReleaseDay, Return, Survey};
 use crate::data::lots::{landing, places};
 use crate::data::{
     ANY_FLEET, Demands, Fate, Filter, Fleet, FleetIndex, Individuals, Ledger, Lot, Lots, Reason, Recapture, Records,
     Treatment,
 };
-use crate::ocean::{Cell, Domain, Month, Period, Position};
+use crate::ocean::{Cell, Day, Domain, Month, Period, Position};
 
 impl Survey {
     /// `scored` are the months at liberty whose recaptures are used.
@@ -38,6 +38,7 @@ impl Survey {
             early: vec![],
             late: vec![],
             lengths: vec![],
+            days: vec![],
             individuals: None,
             ledger: Ledger::default(),
             covariates: vec![],
@@ -141,6 +142,8 @@ impl Survey {
                     self.releases.extend((pulse == next).then_some(Pulse { month, cell, tags: 0.0 }));
                     self.releases[pulse].tags += release.tags;
                     self.lengths.extend(release.length.map(|length| (pulse, length, release.tags)));
+                    let dated = |day: Day| ReleaseDay { release: pulse, time: day.share_of_month(), tags: release.tags };
+                    self.days.extend(release.day.map(dated));
                     Ok(pulse)
                 }
                 Err(Reason::OutsideGrid) => Err(Reason::ReleaseOutsideGrid),
@@ -149,6 +152,14 @@ impl Survey {
                 Err(filtered) => Err(filtered),
             });
         }
+        self.days.sort_by(|a, b| a.release.cmp(&b.release).then(a.time.total_cmp(&b.time)));
+        self.days.dedup_by(|later, first| {
+            let same = (later.release, later.time) == (first.release, first.time);
+            if same {
+                first.tags += later.tags;
+            }
+            same
+        });
         pulses
     }
 

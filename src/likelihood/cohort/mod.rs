@@ -1,28 +1,31 @@
 //! The cohort model: tags stepped as densities, and returns counted by fleet, cell and month.
 //!
 //! `shoal` says which tags are stepped together, and `swim` steps them. Separate cohorts are each scored on their own
-//! returns. Pooled shoals are added up first.
+//! returns. Pooled shoals are added up first. `evidence` says what each group of releases tells of the parameters.
 
 mod classes;
+mod evidence;
 mod fishery;
 mod shoal;
 mod swim;
+mod timing;
 mod vitals;
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use classes::{Basis, Classes, Differing, Growth};
+pub use evidence::{Dispersion, GroupEvidence, Tally};
 use faer::Mat;
 use rayon::prelude::*;
 pub use shoal::{Cohorts, Grouping};
-pub use vitals::{Change, Vitals};
+pub use vitals::{Change, Residents, Vitals};
 
 use self::fishery::Fishery;
 use self::shoal::{Batch, Shoal, batches, shoals};
-use self::swim::{Swim, Swimmer};
+use self::swim::{Habit, Swim, Swimmer};
+use super::ReleaseTiming;
 use super::counts::{Counts, Negatives};
-use super::gram::gram;
 use crate::base::Result;
 use crate::data::{Pulse, Survey};
 use crate::ocean::{Domain, Flow};
@@ -31,8 +34,25 @@ use crate::transport::{Budget, Scheme, Solver};
 /// The shoals are dealt into this many parts however many threads there are, so that the sums are always the same.
 const PARTS: usize = 8;
 
+pub struct Settings<'a> {
+    pub scheme: Scheme,
+    pub grouping: &'a Grouping,
+    pub timing: ReleaseTiming,
+    pub has_residents: bool,
+}
+
+/// Tags by month and cell, at the start of the month.
+pub struct Densities {
+    pub all: Vec<Vec<f32>>,
+    /// Empty if there are none.
+    pub residents: Vec<Vec<f32>>,
+}
+
 pub struct Cohort {
     solver: Solver,
+    /// With one flow for all months.
+    resident_solver: Option<Solver>,
+    timing: ReleaseTiming,
     fishery: Arc<Fishery>,
     grouping: Grouping,
     /// The part of the year whose catchabilities each month has.
@@ -40,7 +60,7 @@ pub struct Cohort {
     batches: Arc<Vec<Batch>>,
     shoals: Arc<Vec<Shoal>>,
     vitals: Vitals,
-    /// The last Fisher matrix's columns, whose memory the next one reuses. It is shared with the rough model.
+    /// The last Fisher matrix's columns, whose memory the next one reuses. It is shared with coarser models.
     spare_columns: Arc<Mutex<Vec<Vec<f64>>>>,
 }
 
@@ -62,16 +82,18 @@ impl Cohort {
     /// `months` has each one's flow, and its part of the year.
     pub fn new(
         domain: &Domain,
-        scheme: Scheme,
-        grouping: &Grouping,
+        Settings { scheme, grouping, timing, has_residents }: Settings,
         months: [&[usize]; 2],
         survey: &Survey,
     ) -> Result<Self> {
         let fishery = Fishery::new(survey);
-        let batches = batches(&survey.releases, Some((survey, &fishery)), &grouping.classes);
+        let batches = batches(&survey.releases, Some((survey, &fishery)), &grouping.classes, timing);
+        let of_residents = || Solver::new(domain, scheme, &vec![0; months[0].len()], &fishery.sites);
         Ok(Self {
             solver: Solver::new(domain, scheme, months[0], &fishery.sites)?,
-            shoals: shoals(&batches, |_| true, grouping, months[0].len()).into(),
+            resident_solver: has_residents.then(of_residents).transpose()?,
+            timing,
+            shoals: shoals(&batches, 0..batches.len(), grouping, months[0].len()).into(),
             fishery: fishery.into(),
             grouping: grouping.clone(),
             part_of_month: months[1].into(),
@@ -81,11 +103,13 @@ impl Cohort {
         })
     }
 
-    /// The same with one sub-step a month, unless that is no quicker or may oscillate.
-    pub fn rough(&self) -> Option<Self> {
+    /// See [`Solver::coarser`].
+    pub fn coarser(&self, substeps: usize) -> Option<Self> {
         let Self { fishery, grouping, part_of_month, batches, shoals, .. } = self;
         Some(Self {
-            solver: self.solver.rough()?,
+            solver: self.solver.coarser(substeps)?,
+            resident_solver: self.resident_solver.as_ref().and_then(|solver| solver.coarser(substeps)),
+            timing: self.timing,
             fishery: fishery.clone(),
             grouping: grouping.clone(),
             part_of_month: part_of_month.clone(),
@@ -98,13 +122,16 @@ impl Cohort {
 
     /// Takes these releases in place of its own. They have no returns.
     pub fn release(&mut self, releases: &[Pulse]) {
-        self.batches = batches(releases, None, &self.grouping.classes).into();
-        self.shoals = shoals(&self.batches, |_| true, &self.grouping, self.part_of_month.len()).into();
+        self.batches = batches(releases, None, &self.grouping.classes, self.timing).into();
+        self.shoals = self.shoals_of(0..self.batches.len()).into();
     }
 
     /// All that follows is under these rates.
     pub fn set(&mut self, flows: &[Flow], vitals: Vitals) {
         self.solver.set_flows(flows);
+        if let Some((solver, residents)) = self.resident_solver.as_mut().zip(vitals.residents) {
+            solver.set_flows(&[Flow::uniform(solver.cells(), [0.0, 0.0, residents.diffusion])]);
+        }
         self.vitals = vitals;
     }
 
@@ -123,6 +150,11 @@ impl Cohort {
 
     fn swimmer<'a>(&'a self, shoal: &'a Shoal) -> Swimmer<'a> {
         Swimmer { engine: self, batches: &self.batches, shoal }
+    }
+
+    /// Of the batches at some indices, in order.
+    fn shoals_of(&self, batches: impl IntoIterator<Item = usize>) -> Vec<Shoal> {
+        shoals(&self.batches, batches, &self.grouping, self.part_of_month.len())
     }
 
     fn spare_columns(&self) -> MutexGuard<'_, Vec<Vec<f64>>> {
@@ -161,7 +193,7 @@ impl Cohort {
 
     /// Those from some of the releases, by their indices.
     pub fn expected_of(&self, is_kept: impl Fn(usize) -> bool) -> Vec<f64> {
-        let own = shoals(&self.batches, |batch| is_kept(batch.release), &self.grouping, self.part_of_month.len());
+        let own = self.shoals_of((0..self.batches.len()).filter(|&i| is_kept(self.batches[i].release)));
         self.in_surveys_order(self.total(&own, |expected| expected))
     }
 
@@ -176,21 +208,31 @@ impl Cohort {
         squares.into_iter().map(|square| square / size).collect()
     }
 
-    /// With no horizon, of these releases or else its own: the tags by month and cell, and the budget at each month's start and at the end.
-    pub fn course(&self, others: Option<&[Pulse]>, cells: usize) -> (Vec<Vec<f32>>, Vec<Budget>) {
+    /// With no horizon, of these releases or else its own: where the tags are, and the budget at each month's start and at the end.
+    pub fn course(&self, others: Option<&[Pulse]>, cells: usize) -> (Densities, Vec<Budget>) {
         let (others, months) =
-            (others.map(|pulses| batches(pulses, None, &self.grouping.classes)), self.part_of_month.len());
+            (others.map(|pulses| batches(pulses, None, &self.grouping.classes, self.timing)), self.part_of_month.len());
         let batches = others.as_deref().unwrap_or(&self.batches);
-        let (mut density, mut budgets) = (vec![vec![0.0; cells]; months], vec![Budget::default(); months + 1]);
-        for shoal in &shoals(batches, |_| true, &Grouping { cohorts: Cohorts::Pooled, ..self.grouping.clone() }, months)
-        {
-            let run = &mut Swimmer { engine: self, batches, shoal }.swim().run;
-            for month in shoal.months.clone() {
-                density[month].iter_mut().zip(run.density(month)).for_each(|(sum, tags)| *sum += tags as f32);
+        let empty = |months: usize| vec![vec![0.0; cells]; months];
+        let residents = empty(if self.resident_solver.is_some() { months } else { 0 });
+        let (mut densities, mut budgets) = (Densities { all: empty(months), residents }, vec![Budget::default(); months + 1]);
+        let pooled = Grouping { cohorts: Cohorts::Pooled, ..self.grouping.clone() };
+        for shoal in &shoals(batches, 0..batches.len(), &pooled, months) {
+            for mut stream in (Swimmer { engine: self, batches, shoal }).swim().0 {
+                let add_to = |density: &mut [Vec<f32>]| {
+                    for month in shoal.months.clone() {
+                        let tags = stream.run.density(month);
+                        density[month].iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags as f32);
+                    }
+                };
+                add_to(&mut densities.all);
+                if stream.habit == Habit::Resident {
+                    add_to(&mut densities.residents);
+                }
+                budgets[shoal.months.start..].iter_mut().zip(stream.run.budgets()).for_each(|(sum, budget)| *sum += budget);
             }
-            budgets[shoal.months.start..].iter_mut().zip(run.budgets()).for_each(|(sum, budget)| *sum += budget);
         }
-        (density, budgets)
+        (densities, budgets)
     }
 
     /// -log L of pooled counts with these expectations, in the survey's order. None where cohorts are separate.
@@ -307,22 +349,20 @@ impl Cohort {
         self.slopes(&self.shoals, self.all_counts(), changes, |_| 1.0)
     }
 
+    /// The shoals whose returns are added up before they are scored, each lot with its counts.
+    fn scored_together(&self) -> impl Iterator<Item = (&[Shoal], Range<usize>)> {
+        self.shoals.chunks(if self.grouping.is_pooled() { usize::MAX } else { 1 }).map(|together| {
+            (together, if let [shoal] = together { self.swimmer(shoal).counts() } else { self.all_counts() })
+        })
+    }
+
     /// The Fisher matrix, the sum of (dC/dx)(dC/dx)'/Var(C), where each of `changes` is how one x changes the model.
     pub fn fisher(&self, changes: &[Change]) -> Mat<f64> {
-        let (scatter, mut fisher) = (self.scatter(), Mat::zeros(changes.len(), changes.len()));
-        let sizes: Vec<f64> = changes.iter().map(|change| change.vitals.size.unwrap_or(0.0)).collect();
-        for together in self.shoals.chunks(if self.grouping.is_pooled() { usize::MAX } else { 1 }) {
-            let counts = if let [shoal] = together { self.swimmer(shoal).counts() } else { self.all_counts() };
-            let (expected, columns) =
-                self.slopes(together, counts, changes, |expected| scatter.precision(expected).sqrt());
-            let of_size: f64 = if sizes.iter().any(|&change| change != 0.0) {
-                expected.iter().map(|&mean| scatter.size_information(mean)).sum()
-            } else {
-                0.0
-            };
-            fisher += gram(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>());
-            fisher += Mat::from_fn(changes.len(), changes.len(), |i, j| of_size * sizes[i] * sizes[j]);
-            *self.spare_columns() = columns;
+        let mut fisher = Mat::zeros(changes.len(), changes.len());
+        for (together, counts) in self.scored_together() {
+            let linearised = self.linearise(together, counts, changes);
+            fisher += linearised.fisher();
+            *self.spare_columns() = linearised.columns;
         }
         fisher
     }

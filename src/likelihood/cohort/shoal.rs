@@ -7,8 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::classes::{Classes, Life};
 use super::fishery::Fishery;
+use super::timing::Schedule;
 use crate::base::{Problem, Result, choice};
 use crate::data::{Early, Pulse, Survey};
+use crate::likelihood::ReleaseTiming;
 
 choice! {
     /// Which releases may explain a recapture.
@@ -66,6 +68,7 @@ impl Grouping {
 pub struct Batch {
     pub release: usize,
     pub pulse: Pulse,
+    pub schedule: Schedule,
     life: Life,
     pub early: Vec<Early>,
     /// Counts, each with some returns.
@@ -73,13 +76,22 @@ pub struct Batch {
 }
 
 /// In order of month. What is known of the fish is in `survey`, if they are its releases.
-pub fn batches(pulses: &[Pulse], survey: Option<(&Survey, &Fishery)>, classes: &Classes) -> Vec<Batch> {
+pub fn batches(pulses: &[Pulse], survey: Option<(&Survey, &Fishery)>, classes: &Classes, timing: ReleaseTiming) -> Vec<Batch> {
+    let days = survey.map_or(&[][..], |(survey, _)| &survey.days);
+    let schedule = |release: usize| match timing {
+        ReleaseTiming::Start => Schedule::at_start(),
+        ReleaseTiming::Within => {
+            let own = days.partition_point(|day| day.release < release)..days.partition_point(|day| day.release <= release);
+            Schedule::within(&days[own], pulses[release].tags)
+        }
+    };
     let mut batches = BTreeMap::new();
     let mut change = |release: usize, length: Option<f32>, change: &dyn Fn(&mut Batch)| {
         let (pulse, life) = (Pulse { tags: 0.0, ..pulses[release] }, classes.life(pulses[release].month, length));
-        change(batches.entry((pulse.month, release, life)).or_insert(Batch {
+        change(batches.entry((pulse.month, release, life)).or_insert_with(|| Batch {
             release,
             pulse,
+            schedule: schedule(release),
             life,
             early: vec![],
             returns: vec![],
@@ -119,10 +131,10 @@ pub struct Shoal {
     pub returns: Vec<(usize, u32)>,
 }
 
-/// Of some of the batches, in a survey of so many months.
-pub fn shoals(batches: &[Batch], is_kept: impl Fn(&Batch) -> bool, grouping: &Grouping, months: usize) -> Vec<Shoal> {
+/// Of the batches at some indices, which are in order, in a survey of so many months.
+pub fn shoals(batches: &[Batch], kept: impl IntoIterator<Item = usize>, grouping: &Grouping, months: usize) -> Vec<Shoal> {
     let mut members = BTreeMap::<_, Vec<usize>>::new();
-    for (i, batch) in batches.iter().enumerate().filter(|(_, batch)| is_kept(batch)) {
+    for (i, batch) in kept.into_iter().map(|i| (i, &batches[i])) {
         let month = (!grouping.is_pooled() || grouping.mixing > 0).then_some(batch.pulse.month);
         members
             .entry((month, (grouping.cohorts == Cohorts::Release).then_some(batch.release), batch.life))

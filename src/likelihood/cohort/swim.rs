@@ -1,13 +1,15 @@
 //! One shoal stepped through its months: the returns that it is expected to give, and their derivatives.
+//!
+//! Its migrants and any residents are stepped apart, each with their share of its tags, and their returns are added.
 
 use std::ops::Range;
 
 use super::fishery::Haul;
 use super::shoal::{Batch, Shoal};
 use super::{Change, Cohort, Vitals};
-use crate::data::{Early, Pulse};
-use crate::ocean::Flow;
-use crate::transport::{Direction, Mortality, Run};
+use crate::data::Early;
+use crate::ocean::{Component, Flow};
+use crate::transport::{Arrival, Direction, Mortality, Run};
 
 /// A shoal under the engine's present rates.
 #[derive(Clone, Copy)]
@@ -17,12 +19,43 @@ pub struct Swimmer<'a> {
     pub shoal: &'a Shoal,
 }
 
-pub struct Swim<'a> {
+#[derive(Clone, Copy, PartialEq)]
+pub enum Habit {
+    Migrant,
+    Resident,
+}
+
+impl Habit {
+    /// Its share of the fish, and the slope of that by the residents' share.
+    fn share(self, vitals: &Vitals) -> [f64; 2] {
+        let residents = vitals.residents.map_or(0.0, |residents| residents.share);
+        match self {
+            Self::Migrant => [1.0 - residents, -1.0],
+            Self::Resident => [residents, 1.0],
+        }
+    }
+}
+
+/// The part of a batch that goes in after so many sub-steps of its month.
+struct Portion {
+    /// Among the shoal's own.
+    batch: usize,
+    after: usize,
+    share: f64,
+}
+
+/// The shoal's fish of one habit.
+pub struct Stream<'a> {
     of: Swimmer<'a>,
+    pub habit: Habit,
+    /// One for each arrival of the run.
+    portions: Vec<Portion>,
     pub run: Run<'a>,
     /// By site.
     exposures: Vec<f64>,
 }
+
+pub struct Swim<'a>(pub Vec<Stream<'a>>);
 
 impl<'a> Swimmer<'a> {
     pub fn counts(self) -> Range<usize> {
@@ -59,23 +92,21 @@ impl<'a> Swimmer<'a> {
     }
 
     /// The months, in each class, that a fish had lived when it was caught within the mixing period.
-    fn lived(self, tag: &Early) -> impl Iterator<Item = (usize, f64)> {
-        self.shoal
-            .classes
-            .iter()
-            .zip((0..tag.liberty).map(|_| 1.0).chain([0.5]))
-            .map(|(&class, months)| (class, months))
+    fn lived(self, batch: &Batch, tag: &Early) -> impl Iterator<Item = (usize, f64)> {
+        let (first, last) = (1.0 - batch.schedule.mean_time(), tag.liberty);
+        let lived = move |month: usize| (if month == 0 { first } else { 1.0 }) * if month == last { 0.5 } else { 1.0 };
+        self.shoal.classes.iter().copied().zip((0..=last).map(lived))
     }
 
     /// The tags at release that those recaptures stand for, with the unreported and the dead among their like.
-    fn removed(self, tag: &Early) -> f64 {
+    fn removed(self, batch: &Batch, tag: &Early) -> f64 {
         let Vitals { natural, reporting, .. } = &self.engine.vitals;
-        f64::from(tag.count) * self.lived(tag).map(|(class, months)| natural[class] * months).sum::<f64>().exp()
+        f64::from(tag.count) * self.lived(batch, tag).map(|(class, months)| natural[class] * months).sum::<f64>().exp()
             / tag.fleet.map_or(1.0, |fleet| reporting[fleet.0])
     }
 
     fn tags(self, batch: &Batch) -> f64 {
-        (self.engine.vitals.kept * batch.pulse.tags - batch.early.iter().map(|tag| self.removed(tag)).sum::<f64>())
+        (self.engine.vitals.kept * batch.pulse.tags - batch.early.iter().map(|tag| self.removed(batch, tag)).sum::<f64>())
             .max(0.0)
     }
 
@@ -83,8 +114,8 @@ impl<'a> Swimmer<'a> {
     fn add_slopes(self, batch: &Batch, times: f64, by: &mut Vitals) {
         if self.tags(batch) > 0.0 {
             by.kept += times * batch.pulse.tags;
-            for (tag, removed) in batch.early.iter().map(|tag| (tag, times * self.removed(tag))) {
-                self.lived(tag).for_each(|(class, months)| by.natural[class] -= removed * months);
+            for (tag, removed) in batch.early.iter().map(|tag| (tag, times * self.removed(batch, tag))) {
+                self.lived(batch, tag).for_each(|(class, months)| by.natural[class] -= removed * months);
                 tag.fleet
                     .into_iter()
                     .for_each(|fleet| by.reporting[fleet.0] += removed / self.engine.vitals.reporting[fleet.0]);
@@ -96,16 +127,64 @@ impl<'a> Swimmer<'a> {
         self.shoal.batches.iter().map(move |&i| &self.batches[i])
     }
 
+    fn batch(self, nth: usize) -> &'a Batch {
+        &self.batches[self.shoal.batches[nth]]
+    }
+
+    /// In order of time.
+    fn portions(self) -> Vec<Portion> {
+        let mut portions = Vec::new();
+        for (batch, own) in self.own_batches().enumerate() {
+            let shares = own.schedule.by_substep(self.engine.solver.substeps()).into_iter().enumerate();
+            portions.extend(shares.filter(|(_, share)| *share > 0.0).map(|(after, share)| Portion { batch, after, share }));
+        }
+        portions.sort_by_key(|portion| (self.batch(portion.batch).pulse.month, portion.after));
+        portions
+    }
+
     pub fn swim(self) -> Swim<'a> {
-        let releases = self.own_batches().map(|batch| Pulse { tags: self.tags(batch), ..batch.pulse }).collect();
-        let run = self.engine.solver.run(self.shoal.months.clone(), releases, self.mortality(&self.engine.vitals));
-        Swim { of: self, exposures: run.exposures(), run }
+        let Cohort { solver, resident_solver, vitals, .. } = self.engine;
+        let tags: Vec<f64> = self.own_batches().map(|batch| self.tags(batch)).collect();
+        let stream = |(habit, solver): (Habit, &'a crate::transport::Solver)| {
+            let portions = self.portions();
+            let arrival = |&Portion { batch, after, share }: &Portion| Arrival {
+                after,
+                tags: habit.share(vitals)[0] * share * tags[batch],
+                ..self.batch(batch).pulse.into()
+            };
+            let arrivals: Vec<Arrival> = portions.iter().map(arrival).collect();
+            let run = solver.run(self.shoal.months.clone(), arrivals, self.mortality(vitals));
+            Stream { of: self, habit, portions, exposures: run.exposures(), run }
+        };
+        let residents = resident_solver.as_ref().map(|solver| (Habit::Resident, solver));
+        Swim([(Habit::Migrant, solver)].into_iter().chain(residents).map(stream).collect())
     }
 }
 
 impl Swim<'_> {
     /// For each of its counts.
     pub fn expected(&self) -> Vec<f64> {
+        let mut sums = self.0[0].expected();
+        for stream in &self.0[1..] {
+            sums.iter_mut().zip(stream.expected()).for_each(|(sum, more)| *sum += more);
+        }
+        sums
+    }
+
+    /// Adds to `by` what a gradient with respect to those implies. That for each flow goes to `by_flows`.
+    pub fn pull_back(&mut self, by_expected: &[f64], by: &mut Vitals, by_flows: &mut dyn FnMut(usize, Flow)) {
+        self.0.iter_mut().for_each(|stream| stream.pull_back(by_expected, by, by_flows));
+    }
+
+    /// For each of `changes`, adds to a column, which may start empty, the slope of each count times a weight.
+    /// Both begin at the count `from`.
+    pub fn add_slopes(&mut self, changes: &[Change], weights: &[f64], from: usize, columns: &mut [Vec<f64>]) {
+        self.0.iter_mut().for_each(|stream| stream.add_slopes(changes, weights, from, columns));
+    }
+}
+
+impl Stream<'_> {
+    fn expected(&self) -> Vec<f64> {
         let (Cohort { fishery, vitals, .. }, first, mut expected) =
             (self.of.engine, self.of.sites().start, Vec::with_capacity(self.of.counts().len()));
         for (haul, i) in self.of.hauls() {
@@ -115,8 +194,7 @@ impl Swim<'_> {
         expected
     }
 
-    /// Adds to `by` what a gradient with respect to those implies. That for each flow goes to `by_flows`.
-    pub fn pull_back(&mut self, by_expected: &[f64], by: &mut Vitals, by_flows: &mut dyn FnMut(usize, Flow)) {
+    fn pull_back(&mut self, by_expected: &[f64], by: &mut Vitals, by_flows: &mut dyn FnMut(usize, Flow)) {
         let (of, Cohort { fishery, vitals, .. }) = (self.of, self.of.engine);
         let (first, first_count, mut by_exposure) =
             (of.sites().start, of.counts().start, vec![0.0; self.exposures.len()]);
@@ -125,7 +203,11 @@ impl Swim<'_> {
             let rate = vitals.reporting[haul.fleet] * vitals.catchability[i];
             counts(haul).for_each(|((site, effort), by)| by_exposure[site] += rate * (by * effort));
         }
-        let (Mortality { natural, fishing }, by_tags) = self.run.adjoint(by_exposure, by_flows);
+        let (habit, mut by_diffusion) = (self.habit, 0.0);
+        let (Mortality { natural, fishing }, by_arrival) = self.run.adjoint(by_exposure, |flow, by_flow| match habit {
+            Habit::Migrant => by_flows(flow, by_flow),
+            Habit::Resident => by_diffusion += by_flow[Component::D].iter().sum::<f64>(),
+        });
         for (haul, i) in of.hauls() {
             // In one pass, so that each sum's additions wait alongside the other's.
             let (by_rate, by_q) = counts(haul).fold((0.0, 0.0), |(by_rate, by_q), ((site, effort), by)| {
@@ -135,31 +217,51 @@ impl Swim<'_> {
             by.reporting[haul.fleet] += by_rate * vitals.catchability[i];
         }
         of.shoal.classes.iter().zip(natural).for_each(|(&class, slope)| by.natural[class] += slope);
-        of.own_batches().zip(by_tags).for_each(|(batch, slope)| of.add_slopes(batch, slope, by));
+        let mut by_tags = vec![0.0; of.shoal.batches.len()];
+        self.portions.iter().zip(by_arrival).for_each(|(portion, by)| by_tags[portion.batch] += portion.share * by);
+        let [share, share_slope] = habit.share(vitals);
+        of.own_batches().zip(&by_tags).for_each(|(batch, slope)| of.add_slopes(batch, share * slope, by));
+        if let Some(by) = &mut by.residents {
+            by.diffusion += by_diffusion;
+            by.share += share_slope * of.own_batches().zip(by_tags).map(|(batch, by)| by * of.tags(batch)).sum::<f64>();
+        }
     }
 
-    /// For each of `changes`, adds to a column, which may start empty, the slope of each count times a weight.
-    /// Both begin at the count `from`.
-    pub fn add_slopes(&mut self, changes: &[Change], weights: &[f64], from: usize, columns: &mut [Vec<f64>]) {
+    fn add_slopes(&mut self, changes: &[Change], weights: &[f64], from: usize, columns: &mut [Vec<f64>]) {
         let (of, Cohort { fishery, vitals, .. }, exposures) = (self.of, self.of.engine, &self.exposures);
+        let (habit, portions, [share, share_slope]) = (self.habit, &self.portions, self.habit.share(vitals));
         let slopes = |batch: &Batch| {
             let mut slopes = vitals.map(|_| 0.0);
-            of.add_slopes(batch, 1.0, &mut slopes);
+            of.add_slopes(batch, share, &mut slopes);
+            slopes.residents.iter_mut().for_each(|by| by.share = share_slope * of.tags(batch));
             slopes
         };
         let of_tags: Vec<Vitals> =
             of.own_batches().map(|batch| Vitals { catchability: vec![], ..slopes(batch) }).collect();
+        // Residents ignore the flows, so most changes leave them as they are.
+        let is_felt = |change: &Change| habit == Habit::Migrant || change.vitals.iter().any(|&change| change != 0.0);
+        let felt: Vec<&Change> = changes.iter().filter(|change| is_felt(change)).collect();
         let direction = |i: usize| {
-            let Change { flows, vitals: change } = &changes[i];
+            let Change { flows, vitals: change } = felt[i];
             let of_rest = Vitals { catchability: vec![], ..change.clone() };
-            let releases = of_tags
+            let of_batches: Vec<f64> = of_tags
                 .iter()
                 .map(|slopes| slopes.iter().zip(of_rest.iter()).map(|(slope, change)| slope * change).sum())
                 .collect();
-            Direction { flows: Box::new(flows), mortality: of.mortality(change), releases }
+            let diffusion = change.residents.map(|change| change.diffusion).filter(|change| *change != 0.0);
+            let cells = of.engine.solver.cells();
+            Direction {
+                flows: match habit {
+                    Habit::Migrant => Box::new(flows),
+                    Habit::Resident => Box::new(move |_| diffusion.map(|d| Flow::uniform(cells, [0.0, 0.0, d]))),
+                },
+                mortality: of.mortality(change),
+                releases: portions.iter().map(|portion| portion.share * of_batches[portion.batch]).collect(),
+            }
         };
+        let outputs = changes.iter().zip(columns).filter(|(change, _)| is_felt(change));
         let (first, mut outputs): (_, Vec<_>) =
-            (of.sites().start, changes.iter().map(|change| &change.vitals).zip(columns).collect());
+            (of.sites().start, outputs.map(|(change, column)| (&change.vitals, column)).collect());
         self.run.tangents(&mut outputs, direction, |(change, column), moved| {
             // Zeroed here: pages that the system zeroes fault twice when added to, and interrupt every thread.
             column.reserve_exact(weights.len() - column.len());

@@ -1,4 +1,4 @@
-//! All that the cohort engine's likelihood depends on but the movement.
+//! All that the cohort engine's likelihood depends on but the flows.
 
 use crate::ocean::Flow;
 
@@ -15,6 +15,14 @@ pub struct Vitals<T = f64> {
     pub kept: T,
     /// Of the negative binomial, or none for Poisson counts.
     pub size: Option<T>,
+    pub residents: Option<Residents<T>>,
+}
+
+/// The fish that stay near their release. They have no drift, and the same mortality and catchability as the rest.
+#[derive(Clone, Copy, Debug)]
+pub struct Residents<T = f64> {
+    pub share: T,
+    pub diffusion: T,
 }
 
 impl<T> Vitals<T> {
@@ -26,11 +34,13 @@ impl<T> Vitals<T> {
             reporting: all(&self.reporting),
             kept: f(&self.kept),
             size: self.size.as_ref().map(&f),
+            residents: self.residents.as_ref().map(|own| Residents { share: f(&own.share), diffusion: f(&own.diffusion) }),
         }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &T> {
-        self.natural.iter().chain(&self.catchability).chain(&self.reporting).chain([&self.kept]).chain(&self.size)
+        let of_residents = self.residents.iter().flat_map(|own| [&own.share, &own.diffusion]);
+        self.natural.iter().chain(&self.catchability).chain(&self.reporting).chain([&self.kept]).chain(&self.size).chain(of_residents)
     }
 }
 
@@ -42,7 +52,7 @@ impl Vitals {
             .chain(&mut self.catchability)
             .chain(&mut self.reporting)
             .chain([&mut self.kept])
-            .chain(&mut self.size);
+            .chain(&mut self.size).chain(self.residents.iter_mut().flat_map(|own| [&mut own.share, &mut own.diffusion]));
         sums.zip(other.iter()).for_each(|(sum, value)| *sum += value);
     }
 }

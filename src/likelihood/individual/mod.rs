@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use self::kalman::Kalman;
 use self::markov::Markov;
 use self::sea::{Sea, Slopes};
-use super::{Engine, Spreading, TagOptions};
+use super::{Engine, ReleaseTiming, Spreading, TagOptions};
 use crate::base::{Problem, Result};
 use crate::data::{Fishing, Fleet, Individuals, Launch, Recovery, Survey, Track};
 use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Domain, Flow, Grid};
@@ -36,6 +36,29 @@ pub struct Rates<F> {
     pub catchability: Vec<f64>,
     /// The deviations of the error in a track's positions, to the east and to the north.
     pub observation_sd: [f64; 2],
+}
+
+impl<F> Rates<F> {
+    fn zero(&self) -> Rates<()> {
+        let catchability = vec![0.0; self.catchability.len()];
+        Rates { flows: (), natural_mortality: 0.0, catchability, observation_sd: [0.0; 2] }
+    }
+}
+
+/// What an engine follows.
+enum Subject<'a> {
+    Launch(&'a Launch),
+    /// With its place among the survey's experiments.
+    Track(usize, &'a Track),
+}
+
+impl Subject<'_> {
+    fn experiment(&self) -> usize {
+        match *self {
+            Self::Launch(launch) => launch.release,
+            Self::Track(experiment, _) => experiment,
+        }
+    }
 }
 
 /// What became of one tag of a launch during a month. Cells are the model's.
@@ -98,12 +121,13 @@ pub struct Tagged {
     grid: Grid,
     flow_of_month: Vec<usize>,
     steps: usize,
+    timing: ReleaseTiming,
+    /// Those of the survey, after which each track is an experiment of its own.
+    releases: usize,
     /// The rest are empty or none where only movement is fitted.
     kept: Option<f64>,
     fishing: Vec<Fishing>,
     reporting_rates: Vec<f64>,
-    /// By fleet.
-    recoveries: Vec<f64>,
     /// The sum over the recoveries of -log of all in their chance of being caught and reported but q.
     constant: f64,
 }
@@ -111,7 +135,7 @@ pub struct Tagged {
 impl Tagged {
     pub fn new(
         domain: &Domain,
-        (engine, mut options): (Engine, TagOptions),
+        (engine, mut options, timing): (Engine, TagOptions, ReleaseTiming),
         has_transfers: bool,
         flow_of_month: &[usize],
         survey: &Survey,
@@ -137,12 +161,11 @@ impl Tagged {
         }
         let (fleets, kept) =
             (mortal.as_ref().map_or(&[][..], |mortal| mortal.fleets), mortal.as_ref().map(|mortal| mortal.kept));
-        let (mut recoveries, mut constant) = (vec![0.0; fleets.len()], 0.0);
+        let mut constant = 0.0;
         for (recovery, entry) in
             tags.recoveries().filter_map(|(_, recovery)| Some((recovery, survey.fishing[recovery.fishing?])))
         {
             let effort = methods[0].effort_at(recovery, &|cell| survey.effort(entry.month, cell, entry.fleet));
-            recoveries[entry.fleet.0] += recovery.count;
             constant -= recovery.count * (kept.unwrap_or(1.0) * fleets[entry.fleet.0].reporting_rate * effort).ln();
         }
         Ok(Self {
@@ -151,10 +174,11 @@ impl Tagged {
             grid: domain.grid,
             flow_of_month: flow_of_month.into(),
             steps: options.steps,
+            timing,
+            releases: survey.releases.len(),
             kept,
             fishing: if kept.is_some() { survey.fishing.clone() } else { vec![] },
             reporting_rates: fleets.iter().map(|fleet| fleet.reporting_rate).collect(),
-            recoveries,
             constant,
         })
     }
@@ -175,56 +199,91 @@ impl Tagged {
             kept: self.kept,
             observation_sd: rates.observation_sd,
             steps: self.steps,
+            timing: self.timing,
         }
+    }
+
+    /// The launches and tracks that the i-th method follows.
+    fn subjects(&self, method: usize) -> Vec<Subject<'_>> {
+        let is_telling = |launch: &&Launch| method == 0 && (self.kept.is_some() || !launch.recoveries.is_empty());
+        let tracks = if method + 1 == self.methods.len() { &self.tags.tracks[..] } else { &[] };
+        let launches = self.tags.launches.iter().filter(is_telling).map(Subject::Launch);
+        launches.chain((self.releases..).zip(tracks).map(|(experiment, track)| Subject::Track(experiment, track))).collect()
+    }
+
+    /// -log L of some of them, but for the constant. Its gradient is added to `by`, and that for each flow is returned.
+    fn gather(
+        &self,
+        (method, sea): (&dyn Method, &Sea),
+        rates: &Rates<&[Flow]>,
+        subjects: &[Subject],
+        parts: usize,
+        by: &mut Rates<()>,
+    ) -> (f64, Vec<(usize, Flow)>) {
+        let of_part = |part: usize| {
+            let (mut slopes, mut sum) = (Slopes::new(sea), 0.0);
+            for subject in subjects.iter().skip(part).step_by(parts) {
+                sum += match subject {
+                    Subject::Launch(launch) => method.launch(sea, launch, &mut slopes),
+                    Subject::Track(_, track) => method.track(sea, track, &mut slopes),
+                };
+            }
+            (sum, slopes)
+        };
+        let parts: Vec<(f64, Slopes)> = (0..parts).into_par_iter().with_max_len(1).map(of_part).collect();
+        let (mut value, slopes) = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1.plus(b.1))).expect("there are parts");
+        let mut recoveries = vec![0.0; by.catchability.len()];
+        for subject in subjects.iter().filter(|_| self.kept.is_some()) {
+            let Subject::Launch(launch) = subject else { continue };
+            for (tag, fishing) in launch.recoveries.iter().filter_map(|tag| Some((tag, tag.fishing?))) {
+                recoveries[self.fishing[fishing].fleet.0] += tag.count;
+            }
+        }
+        for (fleet, count) in recoveries.into_iter().enumerate().filter(|(_, count)| *count > 0.0) {
+            value -= count * rates.catchability[fleet].ln();
+            by.catchability[fleet] -= count / rates.catchability[fleet];
+        }
+        by.natural_mortality += slopes.natural_mortality;
+        by.observation_sd = [0, 1].map(|i| by.observation_sd[i] + slopes.observation_sd[i]);
+        for entry in &self.fishing {
+            let [by_all, by_reported] = slopes.fishing[entry.month].get(entry.cell.0).unwrap_or(&[0.0; 2]);
+            by.catchability[entry.fleet.0] += entry.effort * (by_all + by_reported * self.reporting_rates[entry.fleet.0]);
+        }
+        let used = slopes.fields.par_iter().zip(rates.flows).enumerate().filter(|(_, (by_field, _))| !by_field.is_empty());
+        (value, used.map(|(k, (by_field, flow))| (k, self.by_channels(flow, method.pull_back(flow, by_field)))).collect())
     }
 
     /// The negative log-likelihood and its gradient. That for each flow goes to `by_flows`, perhaps in several parts.
     pub fn evaluate(&self, rates: &Rates<&[Flow]>, mut by_flows: impl FnMut(usize, Flow)) -> (f64, Rates<()>) {
-        let mut by = Rates {
-            flows: (),
-            natural_mortality: 0.0,
-            catchability: vec![0.0; rates.catchability.len()],
-
-            observation_sd: [0.0; 2],
-        };
-        let mut value = self.constant;
-        for (fleet, &count) in self.recoveries.iter().enumerate().filter(|(_, count)| **count > 0.0) {
-            value -= count * rates.catchability[fleet].ln();
-            by.catchability[fleet] -= count / rates.catchability[fleet];
-        }
+        let (mut value, mut by) = (self.constant, rates.zero());
         for (i, method) in self.methods.iter().enumerate() {
             let sea = self.sea(&**method, rates);
-            let is_telling = |launch: &&Launch| i == 0 && (self.kept.is_some() || !launch.recoveries.is_empty());
-            let launches: Vec<&Launch> = self.tags.launches.iter().filter(is_telling).collect();
-            let tracks = if i + 1 == self.methods.len() { &self.tags.tracks[..] } else { &[] };
-            let of_part = |part: usize| {
-                let (mut slopes, mut sum) = (Slopes::new(&sea), 0.0);
-                for item in (part..launches.len() + tracks.len()).step_by(PARTS) {
-                    sum += match launches.get(item) {
-                        Some(launch) => method.launch(&sea, launch, &mut slopes),
-                        None => method.track(&sea, &tracks[item - launches.len()], &mut slopes),
-                    };
-                }
-                (sum, slopes)
-            };
-            let parts: Vec<(f64, Slopes)> = (0..PARTS).into_par_iter().with_max_len(1).map(of_part).collect();
-            let (sum, slopes) = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1.plus(b.1))).expect("there are parts");
-            value += sum;
-            by.natural_mortality += slopes.natural_mortality;
-            by.observation_sd = [0, 1].map(|i| by.observation_sd[i] + slopes.observation_sd[i]);
-            for entry in &self.fishing {
-                let [by_all, by_reported] = slopes.fishing[entry.month].get(entry.cell.0).unwrap_or(&[0.0; 2]);
-                by.catchability[entry.fleet.0] +=
-                    entry.effort * (by_all + by_reported * self.reporting_rates[entry.fleet.0]);
-            }
-            let used =
-                slopes.fields.par_iter().zip(rates.flows).enumerate().filter(|(_, (by_field, _))| !by_field.is_empty());
-            let pulled: Vec<_> = used
-                .map(|(k, (by_field, flow))| (k, self.by_channels(flow, method.pull_back(flow, by_field))))
-                .collect();
-            pulled.into_iter().for_each(|(k, by_flow)| by_flows(k, by_flow));
+            let (own, flows) = self.gather((&**method, &sea), rates, &self.subjects(i), PARTS, &mut by);
+            value += own;
+            flows.into_iter().for_each(|(k, by_flow)| by_flows(k, by_flow));
         }
         (value, by)
+    }
+
+    /// What `finish` makes of the gradient of each of so many sets of experiments. `set_of` is by experiment.
+    pub fn gradients<T: Send>(
+        &self,
+        rates: &Rates<&[Flow]>,
+        set_of: &[usize],
+        sets: usize,
+        finish: impl Fn(Vec<(usize, Flow)>, Rates<()>) -> T + Sync,
+    ) -> Vec<T> {
+        let seas: Vec<Sea> = self.methods.iter().map(|method| self.sea(&**method, rates)).collect();
+        let of_set = |set: usize| {
+            let (mut by, mut flows) = (rates.zero(), Vec::new());
+            for (i, (method, sea)) in self.methods.iter().zip(&seas).enumerate() {
+                let mut own = self.subjects(i);
+                own.retain(|subject| set_of[subject.experiment()] == set);
+                flows.extend(self.gather((&**method, sea), rates, &own, 1, &mut by).1);
+            }
+            finish(flows, by)
+        };
+        (0..sets).into_par_iter().with_max_len(1).map(of_set).collect()
     }
 
     /// These engines take transfers as the u, v and D that they amount to.

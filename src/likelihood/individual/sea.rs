@@ -1,6 +1,7 @@
 //! What a tag meets under one set of parameters, and the gradient with respect to that.
 
 use crate::data::Launch;
+use crate::likelihood::ReleaseTiming;
 
 /// A launch is followed no further once its tags are this unlikely to be alive, unless one came back later.
 const AS_GOOD_AS_DEAD: f64 = 1e-12;
@@ -17,6 +18,7 @@ pub struct Sea<'a> {
     pub kept: Option<f64>,
     pub observation_sd: [f64; 2],
     pub steps: usize,
+    pub timing: ReleaseTiming,
 }
 
 /// One of the times at which a recovery may have been made.
@@ -58,6 +60,11 @@ impl Sea<'_> {
         }
         chances.sort_by(|a, b| a.time.total_cmp(&b.time));
         chances
+    }
+
+    /// Whether a launch's tags go in evenly over its month.
+    pub fn is_spread(&self, launch: &Launch) -> bool {
+        self.timing == ReleaseTiming::Within && !launch.has_day
     }
 
     /// Whether the likelihood needs a launch beyond a time, with `last` that of its last recovery.

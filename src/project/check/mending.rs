@@ -23,7 +23,8 @@ impl Edit {
         }
         Ok(Self::setup(setup, |setup| {
             let to = setup.fleet_called(name).unwrap_or(FleetIndex(setup.fleets.len()));
-            let new = Fleet { reporting_rate: setup.fleets[from.0].reporting_rate, ..Fleet::new(name.trim()) };
+            let Fleet { reporting_rate, seeding, .. } = setup.fleets[from.0];
+            let new = Fleet { reporting_rate, seeding, ..Fleet::new(name.trim()) };
             setup.fleets.extend((to.0 == setup.fleets.len()).then_some(new));
             // With nothing left, it has no catchability to estimate.
             setup.fleets[from.0].is_left_out |= areas.is_empty() && from != to;

@@ -2,7 +2,7 @@
 
 use super::Scope;
 use crate::analysis::design::{Batch, Expected, Experiment, Hypothesis, Plan, Precision, Scenario, Yield, shortages};
-use crate::analysis::{Key, Layout, Quantity, Setup};
+use crate::analysis::{Key, Layout, Quantity, Schooling, Setup};
 use crate::base::words::counted;
 use crate::base::{Problem, Result};
 use crate::likelihood::Engine;
@@ -127,7 +127,8 @@ impl Study {
         let fitted = self.project.design.refit.applied_to(&truth);
         let of_fit = |problem: Problem| Problem { cause: format!("in the fitted model, {}", problem.cause), ..problem };
         fitted.check().map_err(of_fit)?;
-        Experiment::new(&plan, study.hypothesis(truth)?, study.hypothesis(fitted)?, &self.survey)
+        let experiment = Experiment::new(&plan, study.hypothesis(truth)?, study.hypothesis(fitted)?, &self.survey)?;
+        Ok(Experiment { schooling: self.project.design.schooling.unwrap_or(Schooling::NONE), ..experiment })
     }
 
     /// Likewise. The batch is empty.
@@ -142,6 +143,7 @@ impl Study {
         let releases: Vec<_> =
             experiment.survey.releases.iter().map(|pulse| (pulse.month, pulse.cell.0, pulse.tags)).collect();
         let models = [&experiment.truth.setup, &experiment.fitted.setup].map(bare);
+        let of_schools = design.schooling.map(|schooling| format!("{schooling:?}")).unwrap_or_default();
         let recipe = ron::to_string(&(
             models,
             &self.project.parameters,
@@ -150,10 +152,12 @@ impl Study {
             releases,
             design.seed,
         ))
-        .unwrap_or_default();
+        .unwrap_or_default()
+            + &of_schools;
+        let schools = design.schooling.map(|schooling| format!("in schools ({})", schooling.describe()));
         let refit = (!design.refit.is_none()).then(|| format!("fitted with {}", design.refit.describe()));
         let label: Vec<String> =
-            [experiment.plan.name.clone()].into_iter().chain(scenario.levels()).chain(refit).collect();
+            [experiment.plan.name.clone()].into_iter().chain(scenario.levels()).chain(schools).chain(refit).collect();
         let batch = Batch {
             label: label.join(", "),
             recipe: source::sha256(recipe.as_bytes()),
@@ -178,11 +182,18 @@ impl Study {
                 "The score is of the other targets, or with none, of all the parameters",
             )
         });
+        let seen = self.project.fitted_schooling(None).ok().filter(|seen| seen.clump > 2.0 || seen.luck > 0.2);
+        let too_hopeful = seen.filter(|_| self.project.design.schooling.is_none()).map(|seen| {
+            Problem::new(
+                format!("the plan is judged on independent fish, but the fitted ones school ({})", seen.describe()),
+                "Real errors will be wider: allow for schools, as with --schooling fit",
+            )
+        });
         Ok(Appraisal {
             scenario: scenario.clone(),
             batch,
             returns: returns?,
-            cautions: idle.chain(supply).chain(experiment.cautions()).collect(),
+            cautions: idle.chain(too_hopeful).chain(supply).chain(experiment.cautions()).collect(),
             precision,
             assessed,
             truth: experiment.truth.setup,

@@ -23,7 +23,7 @@ pub use view::{DesignPane, DesignView, Family, Scope};
 
 use super::Project;
 use crate::analysis::design::{Plan, Refit, Scenarios};
-use crate::analysis::{Key, Parameters, Setup};
+use crate::analysis::{Key, Parameters, Schooling, Setup};
 use crate::base::words::{quoted, thousands};
 use crate::base::{Problem, Result};
 
@@ -52,6 +52,9 @@ pub struct Design {
     /// By label, what multiplies a fleet's effort in the table of interactions.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub effort_factors: BTreeMap<String, f64>,
+    /// How much less its fish tell than independent ones. None for independent fish.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub schooling: Option<Schooling>,
     /// None for the project's own setup and parameters, as they are at the time.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub truth: Option<Arc<Truth>>,
@@ -60,7 +63,7 @@ pub struct Design {
 impl Default for Design {
     fn default() -> Self {
         let (plans, targets, refit, scenarios, effort_factors) = Default::default();
-        Self { plans, targets, replicates: 50, seed: 1, refit, scenarios, effort_factors, truth: None }
+        Self { plans, targets, replicates: 50, seed: 1, refit, scenarios, effort_factors, schooling: None, truth: None }
     }
 }
 
@@ -74,6 +77,7 @@ impl Design {
     pub fn check(&self) -> Result<()> {
         self.plans.iter().enumerate().try_for_each(|(i, plan)| plan.check(&self.plans[..i]))?;
         self.scenarios.check()?;
+        self.schooling.iter().try_for_each(Schooling::check)?;
         self.scenarios.plans.iter().try_for_each(|name| self.find_plan(name).map(drop))?;
         if self.replicates > Self::MOST_REPLICATES {
             let remedy = format!("Ask for {} at most", thousands(Self::MOST_REPLICATES.into()));
@@ -103,6 +107,20 @@ impl Project {
     /// With the project's real months.
     pub fn true_setup(&self) -> &Setup {
         self.design.truth.as_ref().map_or(&self.setup, |truth| &truth.setup)
+    }
+
+    /// That which a fit saw: the one given, or else the one that the parameters came from, or else the latest.
+    pub fn fitted_schooling(&self, number: Option<super::FitNumber>) -> Result<Schooling> {
+        let stored = match number.or(self.based_on.filter(|&number| self.fit(number).is_ok())) {
+            Some(number) => Some(self.fit(number)?),
+            None => self.fits.last().map(Arc::as_ref),
+        };
+        stored.and_then(|stored| stored.fit.schooling).ok_or_else(|| {
+            Problem::new(
+                "no fit shows how these fish school",
+                "Fit cohorts to three or more groups of releases, or give the clump and the luck",
+            )
+        })
     }
 
     /// The place of the plan in view, if there is any plan.

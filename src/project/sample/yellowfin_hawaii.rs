@@ -144,7 +144,7 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let first: Month = "1991-01".parse().expect("a month");
     let setup = Setup {
         seed,
-        prior: Priors::Wide,
+        prior: Priors::Estimated,
         seasons: Seasons::recurring(vec![7, 10, 1, 4]),
         ..Setup::new(domain(), Period { first, last: first + 23 }, vec![])
     };

@@ -5,9 +5,14 @@ use super::{Kalman, LEAST_VARIANCE};
 use crate::data::Launch;
 use crate::likelihood::Linearisation;
 use crate::likelihood::individual::gaussian::{Innovation, Motion};
-use crate::likelihood::individual::sea::{Sea, Slopes};
+use crate::likelihood::individual::sea::{Chance, Sea, Slopes};
 use crate::likelihood::individual::{Cloud, Gaussian, Passage};
 use crate::transport::Budget;
+
+/// Tags that go in evenly over a month are followed from so many times in it, for the recoveries of so many months.
+/// For all else the middle of the month stands for them.
+const ENTRIES: usize = 6;
+const EARLY_MONTHS: usize = 2;
 
 /// The start of a step, and the rates that hold all through it.
 struct Node {
@@ -39,8 +44,8 @@ impl Node {
 }
 
 /// There is at least one. `goes_on` is given the time and the chance of being alive.
-fn run(kalman: &Kalman, sea: &Sea, launch: &Launch, goes_on: impl Fn(f64, f64) -> bool) -> Vec<Node> {
-    let (mut time, mut position, mut log_alive) = (launch.time, Gaussian::new(launch.spot.at, launch.spot.blur), 0.0);
+fn run(kalman: &Kalman, sea: &Sea, launch: &Launch, start: f64, goes_on: impl Fn(f64, f64) -> bool) -> Vec<Node> {
+    let (mut time, mut position, mut log_alive) = (start, Gaussian::new(launch.spot.at, launch.spot.blur), 0.0);
     let mut nodes = Vec::new();
     while nodes.is_empty() || (time < sea.end() && goes_on(time, f64::exp(log_alive))) {
         let (is_fished, limit) = launch.stage_at(time);
@@ -66,37 +71,102 @@ fn step_of(nodes: &[Node], time: f64) -> (usize, f64) {
     (index, time - nodes[index].time)
 }
 
+fn mean_start(sea: &Sea, launch: &Launch) -> f64 {
+    launch.time + if sea.is_spread(launch) { 0.5 } else { 0.0 }
+}
+
+/// The times to follow a launch from, each with the chances of recovery that it explains, in order of time.
+/// The first also stands for the tags that never came back.
+fn starts(sea: &Sea, launch: &Launch) -> Vec<(f64, Vec<Chance>)> {
+    let mut chances = sea.chances(launch);
+    if !sea.is_spread(launch) {
+        return vec![(launch.time, chances)];
+    }
+    let is_early = |recovery: usize| launch.recoveries[recovery].month < launch.time as usize + EARLY_MONTHS;
+    chances.retain(|chance| !is_early(chance.recovery));
+    let mut starts = vec![(mean_start(sea, launch), chances)];
+    starts.extend((0..ENTRIES).map(|k| (launch.time + (k as f64 + 0.5) / ENTRIES as f64, vec![])));
+    for (recovery, [from, to]) in launch.recoveries.iter().map(|tag| tag.times).enumerate().filter(|(i, _)| is_early(*i)) {
+        let mut own = Vec::new();
+        for (k, &(start, _)) in starts.iter().enumerate().skip(1) {
+            let opening = start - 0.5 / ENTRIES as f64;
+            if to > from {
+                let (from, count) = (from.max(start), sea.steps as f64);
+                let times = (0..sea.steps).map(|j| from + (to - from) * (j as f64 + 0.5) / count);
+                own.extend(times.map(|time| (k, time, (to - from) / count / ENTRIES as f64)));
+            } else if to > opening {
+                // Only the tags that were in by then can be caught, and they have been out for half of this part.
+                let entered = (to - opening).min(1.0 / ENTRIES as f64);
+                own.push((k, to.max(start + entered / 2.0), entered));
+            }
+        }
+        // Without mortality the time is given, and with it that the fish was in the sea by then.
+        let whole = if sea.kept.is_some() { 1.0 } else { own.iter().map(|(.., weight)| weight).sum() };
+        own.into_iter().for_each(|(k, time, weight)| starts[k].1.push(Chance { recovery, time, weight: weight / whole }));
+    }
+    starts[1..].iter_mut().for_each(|(_, chances)| chances.sort_by(|a, b| a.time.total_cmp(&b.time)));
+    starts
+}
+
+/// A short step off a run, to a chance of a recovery.
+struct Branch {
+    node: usize,
+    dt: f64,
+    seen: Innovation,
+    recovery: usize,
+    /// Of its part in the recovery's density.
+    log: f64,
+}
+
 pub fn evaluate(kalman: &Kalman, sea: &Sea, launch: &Launch, slopes: &mut Slopes) -> f64 {
-    let chances = sea.chances(launch);
-    let last = chances.last().map_or(0.0, |chance| chance.time);
-    let nodes = run(kalman, sea, launch, |time, alive| sea.matters_after(time, last, alive));
     // Each recovery's density is a sum over its chances, which is kept as a logarithm since it may underflow.
-    let (mut logs, mut branches) =
-        (vec![f64::NEG_INFINITY; launch.recoveries.len()], Vec::with_capacity(chances.len()));
-    for chance in &chances {
-        let ((index, dt), spot) = (step_of(&nodes, chance.time), launch.recoveries[chance.recovery].spot);
-        let node = &nodes[index];
-        let seen = Innovation::new(
-            &node.position.moved(&node.motion, dt),
-            spot.at,
-            spot.blur.map(|blur| blur + LEAST_VARIANCE),
-        );
-        let (log, sum) =
-            (chance.weight.ln() + node.log_alive - node.mortality * dt - seen.surprise, &mut logs[chance.recovery]);
-        *sum = if sum.is_infinite() { log } else { log.max(*sum) + (-(log - *sum).abs()).exp().ln_1p() };
-        branches.push((index, dt, seen, chance.recovery, log));
+    let (mut logs, mut runs) = (vec![f64::NEG_INFINITY; launch.recoveries.len()], Vec::new());
+    for (i, (start, chances)) in starts(sea, launch).into_iter().enumerate().filter(|(i, own)| *i == 0 || !own.1.is_empty()) {
+        let last = chances.last().map_or(0.0, |chance| chance.time);
+        let nodes = run(kalman, sea, launch, start, |time, alive| if i == 0 { sea.matters_after(time, last, alive) } else { time < last });
+        let branch = |chance: &Chance| {
+            let ((index, dt), spot) = (step_of(&nodes, chance.time), launch.recoveries[chance.recovery].spot);
+            let node = &nodes[index];
+            let blur = spot.blur.map(|blur| blur + LEAST_VARIANCE);
+            let seen = Innovation::new(&node.position.moved(&node.motion, dt), spot.at, blur);
+            let log = chance.weight.ln() + node.log_alive - node.mortality * dt - seen.surprise;
+            let sum = &mut logs[chance.recovery];
+            *sum = if sum.is_infinite() { log } else { log.max(*sum) + (-(log - *sum).abs()).exp().ln_1p() };
+            Branch { node: index, dt, seen, recovery: chance.recovery, log }
+        };
+        let branches: Vec<Branch> = chances.iter().map(branch).collect();
+        runs.push((nodes, branches));
     }
     let [unrecovered, by_reported] =
-        sea.unrecovered(launch, nodes.iter().map(|node| node.fishing[1] * node.exposure()[0]).sum());
+        sea.unrecovered(launch, runs[0].0.iter().map(|node| node.fishing[1] * node.exposure()[0]).sum());
+    for (i, (nodes, branches)) in runs.into_iter().enumerate() {
+        let weight = |branch: &Branch| launch.recoveries[branch.recovery].count * (branch.log - logs[branch.recovery]).exp();
+        pull_back(sea, &nodes, branches, weight, if i == 0 { by_reported } else { 0.0 }, slopes);
+    }
+    let recovered =
+        launch.recoveries.iter().zip(logs).map(|(tag, log)| tag.count * (kalman.log_area(tag.spot.at) - log));
+    unrecovered + recovered.sum::<f64>()
+}
+
+/// The adjoint of one run. `weight` is the slope of log L by a branch's logarithm, and `by_reported` that of -log L by
+/// the chance of being reported.
+fn pull_back(
+    sea: &Sea,
+    nodes: &[Node],
+    mut branches: Vec<Branch>,
+    weight: impl Fn(&Branch) -> f64,
+    by_reported: f64,
+    slopes: &mut Slopes,
+) {
     let (mut by_position, mut by_log_alive) = (Gaussian::default(), 0.0);
     for (index, node) in nodes.iter().enumerate().rev() {
         let (mut by_motion, [exposure, its_slope]) = ([0.0; 8], node.exposure());
         let mut by_mortality = by_reported * node.fishing[1] * its_slope - by_log_alive * node.dt;
         by_position = node.position.moved_back(&node.motion, node.dt, by_position, &mut by_motion);
         by_log_alive += by_reported * node.fishing[1] * exposure;
-        while let Some((_, dt, seen, recovery, log)) = branches.pop_if(|branch| branch.0 == index) {
-            let weight = launch.recoveries[recovery].count * (log - logs[recovery]).exp();
-            let by_forecast = seen.back(weight, Gaussian::default()).0;
+        while let Some(branch) = branches.pop_if(|branch| branch.node == index) {
+            let (weight, dt) = (weight(&branch), branch.dt);
+            let by_forecast = branch.seen.back(weight, Gaussian::default()).0;
             by_position = by_position + node.position.moved_back(&node.motion, dt, by_forecast, &mut by_motion);
             (by_log_alive, by_mortality) = (by_log_alive - weight, by_mortality + weight * dt);
         }
@@ -109,13 +179,10 @@ pub fn evaluate(kalman: &Kalman, sea: &Sea, launch: &Launch, slopes: &mut Slopes
         }
         slopes.natural_mortality += by_mortality;
     }
-    let recovered =
-        launch.recoveries.iter().zip(logs).map(|(tag, log)| tag.count * (kalman.log_area(tag.spot.at) - log));
-    unrecovered + recovered.sum::<f64>()
 }
 
 pub fn passages(kalman: &Kalman, sea: &Sea, launch: &Launch, visit: &mut dyn FnMut(Passage)) {
-    let nodes = run(kalman, sea, launch, |_, _| true);
+    let nodes = run(kalman, sea, launch, mean_start(sea, launch), |_, _| true);
     for month in nodes.chunk_by(|a, b| a.month == b.month) {
         let (mut density, mut exposure) = (vec![0.0; kalman.grid.len()], vec![0.0; kalman.grid.len()]);
         let (cloud, alive) =
@@ -135,7 +202,11 @@ pub fn passages(kalman: &Kalman, sea: &Sea, launch: &Launch, visit: &mut dyn FnM
 }
 
 pub fn clouds(kalman: &Kalman, sea: &Sea, launch: &Launch, times: &[f64], visit: &mut dyn FnMut(usize, Cloud)) {
-    let nodes = run(kalman, sea, launch, |time, _| times.last().is_some_and(|&last| time < last));
+    // A fish that is seen within a month of an even spread's start has, on average, been out for half of that time.
+    let start = mean_start(sea, launch);
+    let shifted = |&time: &f64| if sea.is_spread(launch) { time.max(start + (time - launch.time) / 2.0) } else { time };
+    let times: Vec<f64> = times.iter().map(shifted).collect();
+    let nodes = run(kalman, sea, launch, start, |time, _| times.last().is_some_and(|&last| time < last));
     for (i, (index, dt)) in times.iter().map(|&time| step_of(&nodes, time)).enumerate() {
         let (moments, mut cells) =
             (nodes[index].position.moved(&nodes[index].motion, dt), vec![0.0; kalman.grid.len()]);

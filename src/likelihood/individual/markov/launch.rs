@@ -40,6 +40,15 @@ impl<'a> Expanded<'a> {
     }
 }
 
+/// The times at which a launch's tags go in, each with its share of them. An even spread is the trapezoid rule's.
+fn entries(sea: &Sea, launch: &Launch) -> Vec<(f64, f64)> {
+    if !sea.is_spread(launch) {
+        return vec![(launch.time, 1.0)];
+    }
+    let share = |k: usize| (if k == 0 || k == sea.steps { 0.5 } else { 1.0 }) / sea.steps as f64;
+    (0..=sea.steps).map(|k| (launch.time + k as f64 / sea.steps as f64, share(k))).collect()
+}
+
 /// Until `visit`, which is also given the chance of being alive at the step's end, says to stop.
 fn run(
     lattice: &Lattice,
@@ -49,11 +58,15 @@ fn run(
 ) -> Option<()> {
     let window = &Window::whole(lattice.grid);
     let (mut time, mut start) = (launch.time, window.zeros());
-    for (cell, share) in lattice.start(&launch.spot) {
-        start[window.index(cell)?] = share;
-    }
+    let mut entries = entries(sea, launch).into_iter().peekable();
     loop {
+        while let Some((_, entering)) = entries.next_if(|&(at, _)| at <= time + 1e-9) {
+            for (cell, share) in lattice.start(&launch.spot) {
+                start[window.index(cell)?] += entering * share;
+            }
+        }
         let (is_fished, limit) = launch.stage_at(time);
+        let limit = entries.peek().map_or(limit, |&(at, _)| limit.min(at));
         let generator = Generator::new(lattice, window, sea, sea.month(time), losses(is_fished))?;
         let step = Step { time, end: generator.step_end(time, limit.min(sea.end())), is_fished, start };
         let expanded = Expanded::new(generator, &step);
@@ -65,7 +78,16 @@ fn run(
 }
 
 pub fn evaluate(lattice: &Lattice, sea: &Sea, launch: &Launch, slopes: &mut Slopes) -> Option<f64> {
-    let (window, chances) = (&Window::whole(lattice.grid), sea.chances(launch));
+    let (window, mut chances) = (&Window::whole(lattice.grid), sea.chances(launch));
+    if sea.kept.is_none() && sea.is_spread(launch) {
+        // The time of a recovery is given, and with it that its fish was in the sea by then.
+        let (entries, mut present) = (entries(sea, launch), vec![0.0; launch.recoveries.len()]);
+        for chance in &chances {
+            let entered = entries.iter().filter(|(at, _)| *at < chance.time).map(|(_, share)| share);
+            present[chance.recovery] += chance.weight * entered.sum::<f64>();
+        }
+        chances.iter_mut().for_each(|chance| chance.weight /= present[chance.recovery].max(FLOOR));
+    }
     let places = launch
         .recoveries
         .iter()
@@ -138,9 +160,11 @@ pub fn passages(lattice: &Lattice, sea: &Sea, launch: &Launch, visit: &mut dyn F
     run(lattice, sea, launch, |step, expanded, _| {
         let (month, months) = (sea.month(step.time), expanded.exposure());
         let (density, exposure, budget) = open.get_or_insert_with(|| {
-            let (mut density, alive) =
-                (vec![0.0; lattice.model_cells], window.cells().map(|(i, _)| step.start[i]).sum());
-            gather(lattice, window, &step.start, &mut density);
+            // Tags that are still to go in count as being at their release.
+            let entered = if step.time == launch.time { entries(sea, launch)[0].1 } else { 1.0 };
+            let start: Vec<f64> = step.start.iter().map(|share| share / entered).collect();
+            let (mut density, alive) = (vec![0.0; lattice.model_cells], window.cells().map(|(i, _)| start[i]).sum());
+            gather(lattice, window, &start, &mut density);
             (density, vec![0.0; lattice.model_cells], Budget { alive, ..Budget::default() })
         });
         if step.is_fished {

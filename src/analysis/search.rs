@@ -1,0 +1,202 @@
+//! Finds a model's minimum: chooses the prior's widths if asked, and descends from each start.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+use super::errors::{Evidence, ReleaseGroups};
+use super::posterior::{Posterior, Scales};
+use super::{Parameter, Parameters, Priors, Progress, Quantity, Setup, Step, Varying, Watch, Widths, cross_validation, weights};
+use crate::base::{Problem, Result};
+use crate::data::Survey;
+use crate::fit::{Contribution, Covariance, Ending, Minimum, Start, Uncertainty};
+use crate::likelihood::ReleaseTiming;
+use crate::movement::Movement;
+
+/// A model with timed releases needs many sub-steps, so most of the way is gone with so few, to this largest gradient.
+const COARSE_SUBSTEPS: usize = 2;
+const COARSE_TOLERANCE: f64 = 0.1;
+/// The prior's widths start from this, and are estimated at most so many times, until none changes by this factor.
+const FIRST_WIDTH: f64 = 0.3;
+const MOST_ROUNDS: usize = 6;
+const SETTLED: f64 = 1.25;
+/// A network is far from quadratic in its weights, so their width changes by no more than this factor at a time.
+const LONGEST_NETWORK_STEP: f64 = 1.6;
+/// A stall at a gradient above this is on a cliff: a recapture where the model predicts exactly none.
+const CLIFF: f64 = 1e6;
+const ESCAPES: u64 = 3;
+
+/// A descent, which may be in several legs, with the steps of them all.
+struct Descent<'a> {
+    watch: Watch<'a>,
+    history: Vec<Step>,
+    evaluations: usize,
+}
+
+impl<'a> Descent<'a> {
+    fn new(watch: Watch<'a>) -> Self {
+        Self { watch, history: vec![], evaluations: 0 }
+    }
+
+    fn leg(&mut self, posterior: &mut Posterior, start: Start) -> Result<Minimum> {
+        let (scales, watch, before) = (posterior.scales, self.watch, self.evaluations);
+        let mut minimum = posterior.minimise(start, watch, |point| {
+            let step = Step { evaluations: before + point.evaluations, ..point.into() };
+            self.history.push(step);
+            (watch.report)(Progress::Step(step, scales.table(&point.x)));
+        })?;
+        self.evaluations += minimum.point.evaluations;
+        minimum.point.evaluations = self.evaluations;
+        Ok(minimum)
+    }
+
+    /// A leg that steps aside from any cliff that it stalls on.
+    fn descend(&mut self, posterior: &mut Posterior, start: Start) -> Result<Minimum> {
+        let tolerance = start.tolerance;
+        let mut best = self.leg(posterior, start)?;
+        for escape in 0..ESCAPES {
+            if best.ending != Ending::Stalled || best.point.max_gradient < CLIFF {
+                break;
+            }
+            let mut rng = ChaCha8Rng::seed_from_u64(escape);
+            let aside = best.point.x.iter().map(|x| x + 0.1 * rng.sample::<f64, _>(StandardNormal)).collect();
+            let other = self.leg(posterior, Start { tolerance, ..Start::cold(aside) })?;
+            if other.point.value < best.point.value {
+                best = other;
+            }
+        }
+        best.point.evaluations = self.evaluations;
+        Ok(best)
+    }
+}
+
+fn coarse_stage<'a>(setup: &Setup, posterior: &Posterior<'a>) -> Option<Posterior<'a>> {
+    posterior.coarser(COARSE_SUBSTEPS).filter(|_| setup.release_timing == ReleaseTiming::Within)
+}
+
+fn onward(minimum: Minimum) -> Start {
+    Start { hessian: minimum.hessian, ..Start::cold(minimum.point.x) }
+}
+
+/// The design effect at the best point under some widths, to first order.
+fn design_effect(evidence: &Evidence, quadratic: &crate::fit::Quadratic, widths: &[f64]) -> f64 {
+    let Some(step) = quadratic.step(widths) else { return 1.0 };
+    let moved = |own: &Contribution| {
+        let change = &own.information * faer::ColRef::from_slice(&step);
+        let score = own.score.iter().zip(change.iter()).map(|(score, change)| score + change).collect();
+        Contribution { score, information: own.information.clone() }
+    };
+    let contributions: Vec<Contribution> = evidence.contributions.iter().map(moved).collect();
+    let covariance = Covariance::new(&quadratic.curvature_under(widths), |_| true);
+    Uncertainty::robust(covariance, &evidence.information, &contributions).design_effect(None)
+}
+
+/// Fits and estimates the widths by turns. Returns them with a start that is near their minimum.
+fn estimate_widths(setup: &Setup, survey: &Survey, scales: &Scales, mut start: Start, descent: &mut Descent) -> Result<(Widths, Start)> {
+    let (varying, families, is_network) = (scales.varying(), scales.families(), setup.movement == Movement::Network);
+    let mut widths = Widths::all(FIRST_WIDTH).with([(Varying::Weights, 1.0)]);
+    let whole = Posterior::new(setup, survey, scales, widths)?;
+    let mut posterior = coarse_stage(setup, &whole).unwrap_or(whole);
+    let groups = ReleaseGroups::new(&setup.domain, survey, start.x.len());
+    start.hessian = None;
+    for _ in 0..MOST_ROUNDS {
+        let minimum = descent.descend(&mut posterior, Start { tolerance: COARSE_TOLERANCE, ..start })?;
+        if descent.watch.is_stopped() {
+            return Ok((widths, onward(minimum)));
+        }
+        let (x, old) = (&minimum.point.x, widths.of(&varying));
+        let evidence = Evidence::new(scales, &mut posterior.model, x, &groups);
+        let quadratic = evidence.quadratic(scales, x, &families);
+        // The design effect and the widths each depend a little on the other.
+        let mut new = (0..3).fold(old.clone(), |own, _| quadratic.best_widths(&own, design_effect(&evidence, &quadratic, &own)));
+        if is_network {
+            new[0] = new[0].clamp(old[0] / LONGEST_NETWORK_STEP, old[0] * LONGEST_NETWORK_STEP);
+        }
+        let is_settled = new.iter().zip(&old).all(|(new, old)| (new / old).ln().abs() < SETTLED.ln());
+        // What the descent learnt of the curvature still holds, but for the prior's part.
+        let learnt = minimum.hessian.as_ref().filter(|_| is_settled);
+        let hessian = learnt.cloned().unwrap_or_else(|| quadratic.curvature_under(&new));
+        widths = widths.with(varying.iter().copied().zip(new));
+        start = Start { hessian: Some(hessian), ..posterior.widen(widths, x.clone()) };
+        if is_settled {
+            break;
+        }
+    }
+    Ok((widths, start))
+}
+
+pub(super) struct Searched<'a> {
+    pub posterior: Posterior<'a>,
+    pub widths: Widths,
+    pub best: Minimum,
+    pub history: Vec<Step>,
+    /// Where each start that ran to its end stopped, the best first.
+    pub starts: Vec<(f64, Ending)>,
+    /// Those points, if they are a network's and there are several.
+    pub members: Vec<Parameters>,
+}
+
+/// Minimises from `first` and from the setup's other starts. Only the first is reported step by step.
+pub(super) fn search<'a>(setup: &Setup, survey: &Survey, scales: &'a Scales, first: Start, watch: Watch) -> Result<Searched<'a>> {
+    let mut descent = Descent::new(watch);
+    let (widths, first) = match setup.prior {
+        Priors::Estimated if !scales.varying().is_empty() => estimate_widths(setup, survey, scales, first, &mut descent)?,
+        Priors::Auto => (Widths::all(cross_validation::choose_width(setup, survey, watch)?), first),
+        prior => (prior.widths(), first),
+    };
+    if setup.prior == Priors::Auto && watch.is_stopped() {
+        return Err(Problem::new("the fit was stopped before its prior was chosen", "Nothing is kept: fit again"));
+    }
+    let run = |mut start: Start, mut descent: Descent| {
+        let mut posterior = Posterior::new(setup, survey, scales, widths)?;
+        if let Some(mut coarse) = coarse_stage(setup, &posterior) {
+            start = onward(descent.descend(&mut coarse, Start { tolerance: COARSE_TOLERANCE, ..start })?);
+        }
+        let minimum = descent.descend(&mut posterior, start)?;
+        Ok((posterior, minimum, descent.history))
+    };
+    let others: Vec<Start> = (1..setup.starts).map(|i| Start::cold(scattered(&first.x, scales, setup, i))).collect();
+    let tick = (!others.is_empty()).then(|| watch.stage("Trying other starts", others.len()));
+    // A start at which the model blows up has found nothing.
+    let other = |start| {
+        let reached = (!watch.is_stopped()).then(|| run(start, Descent::new(watch.silent())).ok()).flatten();
+        tick.iter().for_each(|tick| tick());
+        reached.map(|(_, minimum, history)| (minimum, history))
+    };
+    let (first, others): (Result<_>, Vec<_>) = match others.is_empty() {
+        true => (run(first, descent), vec![]),
+        false => rayon::join(|| run(first, descent), || others.into_par_iter().with_max_len(1).filter_map(other).collect()),
+    };
+    let (posterior, minimum, history) = first?;
+    let mut found: Vec<_> = [(minimum, history)].into_iter().chain(others).collect();
+    // Of starts that reach one minimum, one that converged is the better record of it.
+    let rank = |minimum: &Minimum| minimum.point.value + if minimum.ending == Ending::Converged { 0.0 } else { 1e-3 };
+    found.sort_by(|a, b| rank(&a.0).total_cmp(&rank(&b.0)));
+    let finished = || found.iter().map(|(minimum, _)| minimum).filter(|minimum| minimum.ending != Ending::Cancelled);
+    let starts: Vec<_> = finished().map(|minimum| (minimum.point.value, minimum.ending)).collect();
+    let members = finished().filter(|_| setup.movement == Movement::Network && starts.len() > 1);
+    let members = members.map(|minimum| scales.table(&minimum.point.x)).collect();
+    let (mut best, history) = found.swap_remove(0);
+    if watch.is_stopped() && starts.len() < setup.starts {
+        best.ending = Ending::Cancelled;
+    }
+    Ok(Searched { posterior, widths, best, history, starts, members })
+}
+
+/// The i-th start, which depends on the seed and on nothing that threads could change.
+fn scattered(x: &[f64], scales: &Scales, setup: &Setup, i: usize) -> Vec<f64> {
+    let mut rng = ChaCha8Rng::seed_from_u64(setup.seed);
+    rng.set_stream(i as u64);
+    let fresh = weights::starting(setup, i);
+    let scatter = |(x, free): (&f64, &Parameter)| {
+        let deviation = match free.key.name {
+            _ if setup.movement == Movement::Network => return free.key.weight.map_or(*x, |weight| fresh[weight]),
+            Quantity::U | Quantity::V | Quantity::Drift => 1.5,
+            Quantity::D => 0.7,
+            _ => 0.3,
+        };
+        x + deviation * rng.sample::<f64, _>(StandardNormal)
+    };
+    x.iter().zip(&scales.free).map(scatter).collect()
+}

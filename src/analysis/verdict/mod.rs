@@ -1,0 +1,53 @@
+//! Examines a fit for what should worry its reader. `docs/trust.md` gives each rule.
+//!
+//! `of_counts` tests the model against the returns, `of_estimates` asks what the estimates rest on, and `of_search` needs
+//! nothing but the stored fit.
+
+mod caution;
+mod of_counts;
+mod of_estimates;
+mod of_search;
+
+pub use caution::{Caution, Concern, Remedy};
+
+use super::errors::Assessment;
+use super::posterior::{Posterior, Scales};
+use super::{Fit, Key, Setup};
+use crate::data::Survey;
+
+/// A fit that has just ended.
+#[derive(Clone, Copy)]
+pub(super) struct Examination<'a> {
+    pub setup: &'a Setup,
+    pub survey: &'a Survey,
+    pub scales: &'a Scales,
+    pub x: &'a [f64],
+    pub fit: &'a Fit,
+    /// None unless it converged.
+    pub assessment: Option<&'a Assessment>,
+    /// Of the jackknife.
+    pub failed_refits: usize,
+}
+
+impl Examination<'_> {
+    /// Those that need the data.
+    pub fn cautions(self, posterior: &mut Posterior) -> Vec<Caution> {
+        let of_returns = [self.overdispersion(posterior), self.impossible_recaptures(posterior), self.extrapolation()];
+        let mut cautions: Vec<Caution> = of_returns.into_iter().flatten().collect();
+        if let Some(assessment) = self.assessment {
+            let (pooling, time_step) = rayon::join(|| self.pooling(assessment), || self.time_step(assessment));
+            cautions.extend([pooling, time_step, self.release_timing(assessment)].into_iter().flatten());
+            cautions.extend(self.unidentified(assessment));
+            cautions.extend([self.influential_release(assessment), self.few_groups(assessment)].into_iter().flatten());
+            cautions.extend(self.unfinished_jackknife());
+        }
+        cautions
+    }
+}
+
+/// "M; q of FJPL; and 3 more"
+fn listed(keys: &[Key], setup: &Setup) -> String {
+    const NAMED: usize = 4;
+    let names: Vec<String> = keys.iter().take(NAMED).map(|key| key.describe(setup)).collect();
+    names.join("; ") + &if keys.len() > NAMED { format!("; and {} more", keys.len() - NAMED) } else { String::new() }
+}

@@ -1,0 +1,143 @@
+//! Whether the returns reject the model that was fitted to them.
+
+use faer::linalg::solvers::Solve;
+use faer::{Col, Side};
+
+use super::{Caution, Concern, Remedy, Examination};
+use crate::analysis::errors::Assessment;
+use crate::analysis::posterior::Posterior;
+use crate::analysis::{Model, Quantity, Setup};
+use crate::base::words::{counted, percent, significant, thousands};
+use crate::likelihood::{Cohorts, Engine, Likelihood, ReleaseTiming, Tally};
+use crate::ocean::Edge;
+
+/// A fall in -log L for one parameter that chance gives about once in a hundred thousand fits.
+const DECISIVE_GAIN: f64 = 9.0;
+/// The same, nearly, in deviations.
+const DECISIVE: f64 = 4.0;
+/// Pooling is worth a caution if it changes M or D by this factor.
+const MATERIAL_RATIO: f64 = 1.2;
+/// The steps that are taken towards the estimates of separate cohorts, and the longest, on the scale of logarithms.
+const PROBE_STEPS: usize = 4;
+const LONGEST_PROBE_STEP: f64 = 1.0;
+/// Releases are mistimed if the dated ones went in, on average, after this share of their month; or if under this share
+/// of the returns expected in that month came back.
+const LATE: f64 = 0.2;
+const TOO_FEW: f64 = 0.85;
+/// Fewer returns than this are none.
+const IMPOSSIBLE: f64 = 1e-12;
+
+impl Examination<'_> {
+    pub(super) fn overdispersion(self, posterior: &mut Posterior) -> Option<Caution> {
+        let is_poisson = self.setup.likelihood == Likelihood::Poisson;
+        let cohort = posterior.model.cohort_at(&self.scales.table(self.x)).filter(|_| is_poisson)?;
+        let dispersion = Some(cohort.dispersion()).filter(|dispersion| dispersion.gain > DECISIVE_GAIN)?;
+        let text = format!(
+            "the returns come in clumps, which Poisson counts do not allow: a negative binomial of size {} lowers -log L by {}. \
+             A few large hauls then steer the estimates",
+            significant(dispersion.size, 1),
+            thousands(dispersion.gain),
+        );
+        Some(Caution::serious(Concern::Overdispersed, text, "Allow for clumps, as the recommended model does").with(Remedy::Recommended))
+    }
+
+    /// Such a recapture costs the same wherever the parameters go, so the fit takes no notice of it.
+    pub(super) fn impossible_recaptures(self, posterior: &mut Posterior) -> Option<Caution> {
+        let is_extrapolated = self.setup.domain.edges.any_is(Edge::Extrapolated);
+        let expected = posterior.model.cohort_at(&self.scales.table(self.x))?.expected();
+        let ruled_out = self.survey.fishing.iter().zip(expected).filter(|(_, expected)| *expected < IMPOSSIBLE);
+        let count = Some(ruled_out.map(|(entry, _)| entry.returns as usize).sum::<usize>()).filter(|count| *count > 0)?;
+        let text = format!("{} came from where the model has no tags at all, so the fit takes no notice of them", counted(count, "recapture"));
+        Some(match is_extrapolated {
+            true => Caution::serious(Concern::Outliers, text, "An extrapolated edge can empty the cells along it: open it").with(Remedy::OpenEdges),
+            false => Caution::minor(Concern::Outliers, text, "Check their positions and dates, and that the sea joins them to their releases"),
+        })
+    }
+
+    /// Fisher scoring of the levels of M, q and D alone, under some cohorts and with one sub-step. Returns how far each
+    /// logarithm moves in at most so many steps.
+    fn levels_under(self, cohorts: Cohorts, levels: &[Vec<usize>], steps: usize) -> Option<Vec<f64>> {
+        let mut setup: Setup = self.setup.clone();
+        setup.refinements.grouping.cohorts = cohorts;
+        let (scored, mut survey) = (setup.refinements.grouping.scored(), self.survey.of_releases(|_| true));
+        let (fishing, releases) = (&self.survey.fishing, &self.survey.releases);
+        survey.returns.retain(|used| scored.contains(&(fishing[used.fishing].month - releases[used.release].month)));
+        let whole = Model::new(&setup, &survey).ok()?;
+        let (mut model, mut moved) = (whole.coarser(1).unwrap_or(whole), vec![0.0; levels.len()]);
+        let (mut x, one_group) = (self.x.to_vec(), vec![0; survey.releases.len()]);
+        for _ in 0..steps {
+            let direction = |k: usize| self.scales.direction(&x, &levels[k]);
+            let (fisher, evidence) = model.differentiate(&self.scales.table(&x), levels.len(), direction, |cohort, changes| {
+                cohort.evidence(changes, &one_group, 1)
+            })?;
+            let step = fisher.llt(Side::Lower).ok()?.solve(Col::from_fn(levels.len(), |k| -evidence[0].score[k]));
+            let longest = Some(step.norm_max()).filter(|longest| longest.is_finite())?;
+            for (k, level) in levels.iter().enumerate() {
+                let step = step[k] * (LONGEST_PROBE_STEP / longest).min(1.0);
+                level.iter().for_each(|&i| x[i] += step);
+                moved[k] += step;
+            }
+            if longest < 0.2 {
+                break;
+            }
+        }
+        Some(moved)
+    }
+
+    pub(super) fn pooling(self, Assessment { evidence, uncertainty, .. }: &Assessment) -> Option<Caution> {
+        let releases = &self.survey.releases;
+        let is_pooled = self.setup.engine == Engine::Cohort && self.setup.refinements.grouping.is_pooled();
+        if !is_pooled || releases.iter().all(|release| release.month == releases[0].month) {
+            return None;
+        }
+        let level = |name: Quantity| {
+            let is_its = |&i: &usize| self.scales.free[i].key.name == name && uncertainty.covariance.standard_error(i).is_some();
+            Some((name, (0..self.x.len()).filter(is_its).collect::<Vec<_>>())).filter(|(_, own)| !own.is_empty())
+        };
+        let (names, levels): (Vec<Quantity>, Vec<Vec<usize>>) = [Quantity::M, Quantity::D, Quantity::Q].into_iter().filter_map(level).unzip();
+        // Both are taken with one sub-step, so that its error cancels.
+        let pooled = self.levels_under(Cohorts::Pooled, &levels, 1)?;
+        let apart = self.levels_under(Cohorts::Monthly, &levels, PROBE_STEPS)?;
+        let information = &evidence.information;
+        let change = |k: usize| {
+            let precision: f64 = levels[k].iter().flat_map(|&i| levels[k].iter().map(move |&j| information[(i, j)])).sum();
+            let model_se = match levels[k][..] {
+                [only] => uncertainty.covariance.standard_error(only)?,
+                _ => precision.powf(-0.5),
+            };
+            let shift = apart[k] - pooled[k];
+            let matters = names[k] != Quantity::Q && shift.abs() > MATERIAL_RATIO.ln().max(DECISIVE * model_se);
+            matters.then(|| format!("{} by about {}", crate::base::Choice::key(names[k]), significant(shift.exp(), 2)))
+        };
+        let changes: Vec<String> = (0..levels.len()).filter_map(change).collect();
+        let text = format!(
+            "pooling forgets which release a recapture came from: tying each to its own month of release would multiply {}",
+            changes.join(", and ")
+        );
+        (!changes.is_empty()).then(|| {
+            Caution::serious(Concern::Pooling, text, "Keep the cohorts apart, as the recommended model does").with(Remedy::Recommended)
+        })
+    }
+
+    pub(super) fn release_timing(self, Assessment { evidence, .. }: &Assessment) -> Option<Caution> {
+        if (self.setup.engine, self.setup.release_timing) != (Engine::Cohort, ReleaseTiming::Start) {
+            return None;
+        }
+        let tags: f64 = self.survey.releases.iter().map(|release| release.tags).sum();
+        let lateness = self.survey.days.iter().map(|day| day.tags * day.time).sum::<f64>() / tags;
+        let mut first = Tally::default();
+        evidence.first_returns.iter().for_each(|own| first += *own);
+        let ratio = first.observed / first.expected;
+        let scatter: f64 = evidence.first_returns.iter().map(|own| (own.observed - ratio * own.expected).powi(2)).sum();
+        let is_short = ratio < TOO_FEW && first.expected - first.observed > DECISIVE * scatter.max(first.variance).sqrt();
+        let evidence = match () {
+            () if lateness > LATE => format!("by their dates they went in {} of the way through it", percent(lateness)),
+            () if is_short => format!("{} came back in that month where {} are expected", thousands(first.observed), thousands(first.expected)),
+            () => return None,
+        };
+        let text = format!("the model releases tags at the start of their month, but {evidence}. That makes M and D too low");
+        let is_rest_recommended = !self.setup.refinements.grouping.is_pooled();
+        let action = if is_rest_recommended { Remedy::TimeReleases } else { Remedy::Recommended };
+        Some(Caution::serious(Concern::ReleaseTiming, text, "Release each on its own day, or evenly over its month").with(action))
+    }
+}

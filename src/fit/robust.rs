@@ -1,0 +1,263 @@
+//! Errors that hold when the data come in independent groups, within which they may depend on each other in any way.
+//!
+//! H is the curvature of the objective, and group g brings a part s_g of its gradient and H_g of its information.
+//! Leaving the group out moves the estimates by one Newton step, d_g = (H - H_g)^-1 s_g. For a function with gradient a,
+//!
+//! ```text
+//! b = H^-1 a        seen = sum of (b' s_g)(a' d_g)        expected = sum of b' H_g b
+//! ```
+//!
+//! If the model is true, `seen` is `expected` on average however unequal the groups are. The plain sandwich, with b' s_g
+//! twice, is too small then, and the jackknife, with a' d_g twice, too large. Their ratio is the function's design effect.
+//!
+//! Few groups tell that ratio poorly. So it is drawn towards that of all the parameters together, it is never below 1, and
+//! intervals take Student's t with Satterthwaite's degrees of freedom.
+
+use faer::linalg::solvers::DenseSolveCore;
+use faer::{Col, ColRef, Mat, Side};
+use rayon::prelude::*;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::Covariance;
+
+pub const Z_95: f64 = 1.959964;
+/// The design effect of all the parameters counts for so many degrees of freedom in that of each.
+const POOLED_DEGREES: f64 = 4.0;
+/// The share of a group's information that is taken away with it: the first that leaves the rest positive definite.
+const REMOVALS: [f64; 5] = [0.98, 0.9, 0.7, 0.4, 0.0];
+
+/// The errors that a 95% interval reaches each way.
+pub fn quantile_95(degrees: Option<f64>) -> f64 {
+    let student = degrees.filter(|degrees| *degrees < 1e3).and_then(|degrees| StudentsT::new(0.0, 1.0, degrees).ok());
+    student.map_or(Z_95, |student| student.inverse_cdf(0.975))
+}
+
+/// One group's part of the gradient of -log L, and of its information.
+pub struct Contribution {
+    pub score: Vec<f64>,
+    pub information: Mat<f64>,
+}
+
+/// How well a function of the parameters is known.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Margin {
+    pub se: f64,
+    /// That if the model were true.
+    pub model_se: f64,
+    /// Of `se`, where it is itself an estimate.
+    pub degrees: Option<f64>,
+}
+
+impl Margin {
+    /// Half the width of the 95% interval.
+    pub fn reach(self) -> f64 {
+        quantile_95(self.degrees) * self.se
+    }
+}
+
+/// In coordinates in which H is the identity.
+struct Group {
+    score: Col<f64>,
+    information: Mat<f64>,
+    shift: Col<f64>,
+    /// By parameter, the variance that the shift has if the model is true.
+    shift_variances: Vec<f64>,
+}
+
+pub struct Uncertainty {
+    pub covariance: Covariance,
+    /// From those coordinates to the parameters.
+    root: Mat<f64>,
+    /// The data's part of H, in those coordinates.
+    information: Mat<f64>,
+    /// With none, the errors are the model's.
+    groups: Vec<Group>,
+    /// Likewise, a covariance that the model's leaves out.
+    extra: Option<Mat<f64>>,
+    /// By group and parameter, the shifts that whole refits gave.
+    refits: Option<Vec<Vec<f64>>>,
+}
+
+fn form(matrix: &Mat<f64>, vector: &Col<f64>) -> f64 {
+    vector.transpose() * (matrix * vector)
+}
+
+impl Uncertainty {
+    pub fn of_model(covariance: Covariance) -> Self {
+        Self { root: covariance.root(), covariance, information: Mat::new(), groups: vec![], extra: None, refits: None }
+    }
+
+    /// `information` is the data's part of what `covariance` is the inverse of.
+    pub fn robust(covariance: Covariance, information: &Mat<f64>, contributions: &[Contribution]) -> Self {
+        let root = covariance.root();
+        let (size, whiten) = (root.ncols(), |matrix: &Mat<f64>| root.transpose() * matrix * &root);
+        let group = |own: &Contribution| {
+            let (score, information) = (root.transpose() * ColRef::from_slice(&own.score), whiten(&own.information));
+            let without = |removal: f64| Mat::from_fn(size, size, |i, j| f64::from(i == j) - removal * information[(i, j)]);
+            let inverse = REMOVALS.into_iter().find_map(|removal| Some(without(removal).llt(Side::Lower).ok()?.inverse()));
+            let inverse = inverse.unwrap_or_else(|| Mat::identity(size, size));
+            let gained = &root * &inverse - &root;
+            let shift_variances = (0..root.nrows()).map(|i| gained.row(i) * root.row(i).transpose()).collect();
+            Group { shift: inverse * &score, score, information, shift_variances }
+        };
+        let (groups, information) = (contributions.par_iter().map(group).collect(), whiten(information));
+        Self { covariance, root, information, groups, extra: None, refits: None }
+    }
+
+    /// Adds a covariance of the parameters. `curvature` is H.
+    pub fn with_extra(self, extra: &Mat<f64>, curvature: &Mat<f64>) -> Self {
+        let back = self.root.transpose() * curvature;
+        Self { extra: Some(&back * extra * back.transpose()), ..self }
+    }
+
+    /// Takes the jackknife's variance, from how each parameter moved when it was refitted without each group.
+    pub fn with_refits(self, shifts: Vec<Vec<f64>>) -> Self {
+        let is_whole = shifts.len() == self.groups.len() && shifts.iter().all(|own| own.len() == self.root.nrows());
+        Self { refits: is_whole.then_some(shifts), ..self }
+    }
+
+    /// To the minimum of an objective that has the same curvature, and this gradient.
+    pub fn newton_step(&self, gradient: &[f64]) -> Vec<f64> {
+        (&self.root * (self.root.transpose() * ColRef::from_slice(gradient))).iter().map(|step| -step).collect()
+    }
+
+    /// How many times the model's variance the groups show, over all the parameters and with any one group left out.
+    pub fn design_effect(&self, but: Option<usize>) -> f64 {
+        let kept = || self.groups.iter().enumerate().filter(move |(g, _)| Some(*g) != but).map(|(_, group)| group);
+        // Where a group alone informs the fit, it shows no variance, and none is expected of it.
+        let expected = |group: &Group| {
+            let own = (0..group.score.nrows()).map(|i| group.information[(i, i)]).sum::<f64>();
+            if self.groups.len() > 1 { own.max(0.0) } else { 0.0 }
+        };
+        let seen: f64 = kept().map(|group| group.score.transpose() * &group.shift).sum();
+        ((seen + 1e-3) / (kept().map(expected).sum::<f64>() + 1e-3)).max(1.0)
+    }
+
+    /// How far leaving a group out moves each parameter.
+    pub fn shifts(&self, group: usize) -> Vec<f64> {
+        match &self.refits {
+            Some(refits) => refits[group].clone(),
+            None => (&self.root * &self.groups[group].shift).iter().copied().collect(),
+        }
+    }
+
+    /// The deviation that each of those has if the model is true.
+    pub fn shift_deviations(&self, group: usize) -> Vec<f64> {
+        self.groups[group].shift_variances.iter().map(|variance| variance.max(0.0).sqrt()).collect()
+    }
+
+    /// By group, its share of what the data tell of a parameter.
+    pub fn shares(&self, parameter: usize) -> Vec<f64> {
+        let parts = self.parts(&self.root.row(parameter).transpose().to_owned());
+        let whole = parts.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        parts.into_iter().map(|part| part / whole).collect()
+    }
+
+    fn parts(&self, direction: &Col<f64>) -> Vec<f64> {
+        self.groups.iter().map(|group| form(&group.information, direction).max(0.0)).collect()
+    }
+
+    pub fn margin(&self, parameter: usize) -> Option<Margin> {
+        self.margin_of(&(0..self.root.nrows()).map(|i| f64::from(i == parameter)).collect::<Vec<_>>())
+    }
+
+    /// Of a function of the parameters, from its gradient, unless it depends on one that has no standard error.
+    pub fn margin_of(&self, gradient: &[f64]) -> Option<Margin> {
+        let model_se = self.covariance.standard_error_of(gradient)?;
+        let direction = self.root.transpose() * ColRef::from_slice(gradient);
+        if self.groups.is_empty() || model_se == 0.0 {
+            return Some(Margin { se: model_se, model_se, degrees: None });
+        }
+        let (count, parts) = (self.groups.len() as f64, self.parts(&direction));
+        let expected = form(&self.information, &direction).clamp(f64::MIN_POSITIVE, model_se * model_se);
+        let seen: f64 = match &self.refits {
+            Some(refits) => {
+                let moved = |shifts: &Vec<f64>| shifts.iter().zip(gradient).map(|(shift, slope)| shift * slope).sum::<f64>();
+                refits.iter().map(|shifts| moved(shifts).powi(2)).sum::<f64>() * (count - 1.0) / count
+            }
+            None => {
+                let along = |vector: &Col<f64>| direction.transpose() * vector;
+                self.groups.iter().map(|group| along(&group.score) * along(&group.shift)).sum()
+            }
+        };
+        let whole = parts.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let own_degrees = (1.0 / parts.iter().map(|part| (part / whole).powi(2)).sum::<f64>() - 1.0).clamp(0.0, count - 1.0);
+        let own_effect = (seen / expected).max(0.0);
+        let drawn = (POOLED_DEGREES * self.design_effect(None) + own_degrees * own_effect) / (POOLED_DEGREES + own_degrees);
+        let of_data = expected * drawn.max(own_effect).max(1.0);
+        let extra = self.extra.as_ref().map_or(0.0, |extra| form(extra, &direction).max(0.0));
+        let variance = of_data + (model_se * model_se - expected) + extra;
+        // With very few groups, what all the parameters show is hardly better known.
+        let degrees = (own_degrees + POOLED_DEGREES).min(count.max(2.0)) * (variance / of_data).powi(2);
+        Some(Margin { se: variance.sqrt(), model_se, degrees: (degrees < 1e3).then_some(degrees) })
+    }
+
+    /// A matrix that turns standard normal numbers into errors of the parameters, of which 95% are within each one's
+    /// interval. A parameter with no standard error gets none.
+    pub fn root_for_draws(&self) -> Mat<f64> {
+        let size = self.root.ncols();
+        let mut shape = self.extra.clone().unwrap_or_else(|| Mat::zeros(size, size));
+        for Group { score, shift, information, .. } in &self.groups {
+            shape += Mat::from_fn(size, size, |i, j| (score[i] * shift[j] + shift[i] * score[j]) / 2.0 - information[(i, j)]);
+        }
+        // The groups are too few to show every direction, so none is taken to be better known than the model says.
+        let eigen = (size > 0 && !self.groups.is_empty()).then(|| shape.self_adjoint_eigen(Side::Lower).ok()).flatten();
+        let widened = |eigen: faer::linalg::solvers::SelfAdjointEigen<f64>| {
+            &self.root * Mat::from_fn(size, size, |i, k| eigen.U()[(i, k)] * (1.0 + eigen.S()[k].max(0.0)).sqrt())
+        };
+        let root = eigen.map_or_else(|| self.root.clone(), widened);
+        let stretch = |i: usize| self.margin(i).map_or(0.0, |margin| margin.reach() / Z_95 / root.row(i).norm_l2());
+        let stretches: Vec<f64> = (0..root.nrows()).map(stretch).collect();
+        Mat::from_fn(root.nrows(), size, |i, k| stretches[i] * root[(i, k)])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_distr::StandardNormal;
+
+    use super::*;
+
+    /// Of the mean of groups of so many values of variance 1, with these means.
+    fn of_means(sizes: &[f64], means: &[f64]) -> (f64, Uncertainty) {
+        let total: f64 = sizes.iter().sum();
+        let mean = sizes.iter().zip(means).map(|(size, mean)| size * mean).sum::<f64>() / total;
+        let part = |(size, own): (&f64, &f64)| Contribution { score: vec![size * (mean - own)], information: faer::mat![[*size]] };
+        let (parts, whole): (Vec<_>, _) = (sizes.iter().zip(means).map(part).collect(), faer::mat![[total]]);
+        (mean, Uncertainty::robust(Covariance::new(&whole, |_| true), &whole, &parts))
+    }
+
+    #[test]
+    fn equal_groups_give_the_textbook_error_of_their_means() {
+        let means = [1.0, 4.0, -2.0, 7.0, 0.0, 2.0];
+        let (mean, uncertainty) = of_means(&[10.0; 6], &means);
+        let textbook = (means.iter().map(|own| (own - mean).powi(2)).sum::<f64>() / 5.0 / 6.0).sqrt();
+        let margin = uncertainty.margin(0).unwrap();
+        assert!((margin.se / textbook - 1.0).abs() < 0.005 && (margin.model_se - 60f64.powf(-0.5)).abs() < 1e-12);
+        assert!((uncertainty.shifts(3)[0] - (1.0 - mean)).abs() < 0.01, "the others' mean is 1");
+        assert!((uncertainty.root_for_draws()[(0, 0)].abs() * Z_95 - margin.reach()).abs() < 1e-9);
+    }
+
+    #[test]
+    fn intervals_hold_with_unequal_groups_whether_or_not_they_differ() {
+        let (sizes, rng) = ([400.0, 250.0, 100.0, 80.0, 60.0, 30.0, 30.0, 20.0, 10.0, 5.0], &mut rand_chacha::ChaCha8Rng::seed_from_u64(1));
+        for (between, least_held) in [(0.0, 0.95), (0.3, 0.88)] {
+            let (mut held, mut inflation) = (0.0, 0.0);
+            for _ in 0..1000 {
+                let means = sizes.map(|size: f64| size.powf(-0.5).hypot(between) * rng.sample::<f64, _>(StandardNormal));
+                let (mean, uncertainty) = of_means(&sizes, &means);
+                let margin = uncertainty.margin(0).unwrap();
+                held += f64::from(mean.abs() < margin.reach()) / 1000.0;
+                inflation += margin.se / margin.model_se / 1000.0;
+            }
+            assert!(held >= least_held && (between > 0.0 || inflation < 1.2), "{between}: {held}, {inflation}");
+        }
+    }
+
+    #[test]
+    fn one_group_keeps_the_models_error_and_widens_its_interval() {
+        let margin = of_means(&[50.0], &[3.0]).1.margin(0).unwrap();
+        assert!((margin.se / margin.model_se - 1.0).abs() < 1e-9 && (margin.reach() / margin.se - 4.303).abs() < 1e-3);
+    }
+}

@@ -1,0 +1,149 @@
+//! Estimates how wide a prior should be, by the marginal likelihood (MacKay 1992; Kass and Steffey 1989).
+//!
+//! Near a fit, -log L is taken to be quadratic, so trying a width costs one factorisation and no new fit. A family of
+//! parameters has the penalty x' S x / 2w², where w is its width. The data are worth 1/T of what the model says, where T is
+//! their design effect, so the family's values really vary by w sqrt(T). Then, but for a constant,
+//!
+//! ```text
+//! -log marginal = min over x of (-log L + penalties) / T + log det(H) / 2 + sum of rank(S) log w
+//! ```
+//!
+//! What they really vary by has a half-Cauchy prior of scale 1, which keeps a family of two or three from being drawn flat.
+
+use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
+use faer::{Col, ColRef, Mat, Side};
+use rayon::prelude::*;
+
+/// The logarithms of what a family may really vary by: from 0.01 to 30, in steps of a fifth.
+const LOG_SPREADS: (f64, f64, usize) = (-4.6, 0.2, 41);
+/// It keeps H positive definite where nothing informs a parameter.
+const RIDGE: f64 = 1e-4;
+
+/// Parameters that share a width.
+pub struct Family {
+    /// S, the curvature of their penalty at a width of 1.
+    pub curvature: Mat<f64>,
+    pub rank: usize,
+}
+
+/// The objective near `x`, without the families' penalties.
+pub struct Quadratic<'a> {
+    pub x: &'a [f64],
+    pub gradient: Vec<f64>,
+    pub curvature: Mat<f64>,
+    pub families: &'a [Family],
+}
+
+/// The best point under some widths.
+struct Solved {
+    step: Col<f64>,
+    factors: Llt<f64>,
+    /// Of the objective, from its value at `x` without the penalties.
+    rise: f64,
+}
+
+impl Quadratic<'_> {
+    /// H
+    pub fn curvature_under(&self, widths: &[f64]) -> Mat<f64> {
+        let size = self.x.len();
+        let penalty = |i, j| self.families.iter().zip(widths).map(|(own, width)| own.curvature[(i, j)] / width.powi(2)).sum::<f64>();
+        Mat::from_fn(size, size, |i, j| self.curvature[(i, j)] + penalty(i, j) + if i == j { RIDGE } else { 0.0 })
+    }
+
+    fn solve(&self, widths: &[f64]) -> Option<Solved> {
+        let (x, mut gradient) = (ColRef::from_slice(self.x), ColRef::from_slice(&self.gradient).to_owned());
+        let mut penalties = 0.0;
+        for (family, width) in self.families.iter().zip(widths) {
+            let pull = (&family.curvature * x) / width.powi(2);
+            penalties += 0.5 * (x.transpose() * &pull);
+            gradient += pull;
+        }
+        let factors = self.curvature_under(widths).llt(Side::Lower).ok()?;
+        let step = -factors.solve(&gradient);
+        Some(Solved { rise: penalties + 0.5 * (gradient.transpose() * &step), step, factors })
+    }
+
+    /// From `x` to the best point under some widths.
+    pub fn step(&self, widths: &[f64]) -> Option<Vec<f64>> {
+        Some(self.solve(widths)?.step.iter().copied().collect())
+    }
+
+    /// The widths that one family may have while the others keep theirs, each with its posterior chance.
+    fn chances(&self, family: usize, widths: &[f64], design_effect: f64) -> Vec<(f64, f64)> {
+        let (first, spacing, count) = LOG_SPREADS;
+        let surprise = |k: usize| {
+            let spread = (first + spacing * k as f64).exp();
+            let mut tried = widths.to_vec();
+            tried[family] = spread / design_effect.sqrt();
+            let Solved { factors, rise, .. } = self.solve(&tried)?;
+            let half_log_determinant: f64 = (0..self.x.len()).map(|i| factors.L()[(i, i)].ln()).sum();
+            let of_data = rise / design_effect + half_log_determinant + self.families[family].rank as f64 * spread.ln();
+            Some((tried[family], of_data - (spread / (1.0 + spread * spread)).ln())).filter(|(_, value)| value.is_finite())
+        };
+        let surprises: Vec<(f64, f64)> = (0..count).into_par_iter().filter_map(surprise).collect();
+        let least = surprises.iter().map(|(_, value)| *value).fold(f64::MAX, f64::min);
+        let whole: f64 = surprises.iter().map(|(_, value)| (least - value).exp()).sum();
+        surprises.into_iter().map(|(width, value)| (width, (least - value).exp() / whole)).collect()
+    }
+
+    /// Each family's width in turn becomes the posterior mean of its logarithm.
+    pub fn best_widths(&self, widths: &[f64], design_effect: f64) -> Vec<f64> {
+        let (mut widths, count) = (widths.to_vec(), self.families.len());
+        for family in (0..count).cycle().take(2 * count - 1) {
+            let chances = self.chances(family, &widths, design_effect);
+            if !chances.is_empty() {
+                widths[family] = chances.iter().map(|(width, chance)| chance * width.ln()).sum::<f64>().exp();
+            }
+        }
+        widths
+    }
+
+    /// The covariance that H^-1 leaves out: the families really vary by more than their widths say, and those are not known.
+    pub fn missing_covariance(&self, widths: &[f64], design_effect: f64) -> Mat<f64> {
+        let size = self.x.len();
+        let mut missing = Mat::zeros(size, size);
+        let Some(best) = self.solve(widths) else { return missing };
+        let covariance = best.factors.inverse();
+        for (k, family) in self.families.iter().enumerate() {
+            missing += &covariance * &family.curvature * &covariance * ((design_effect - 1.0) / widths[k].powi(2));
+            let mut tried = widths.to_vec();
+            for (width, chance) in self.chances(k, widths, design_effect).into_iter().filter(|(_, chance)| *chance > 1e-3) {
+                tried[k] = width;
+                let Some(other) = self.solve(&tried) else { continue };
+                let (moved, wider) = (&other.step - &best.step, other.factors.inverse() - &covariance);
+                missing += Mat::from_fn(size, size, |i, j| chance * (moved[i] * moved[j] + design_effect * wider[(i, j)]));
+            }
+        }
+        missing
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_distr::StandardNormal;
+
+    use super::*;
+
+    /// Values that vary by 0.6 are each seen with an error of 0.5, which the model takes to be `stated`.
+    #[test]
+    fn the_width_is_the_spread_that_the_errors_leave_unexplained() {
+        let rng = &mut rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let seen: Vec<f64> = (0..150).map(|_| 0.6f64.hypot(0.5) * rng.sample::<f64, _>(StandardNormal)).collect();
+        let by_moments = (seen.iter().map(|value| value * value).sum::<f64>() / 150.0 - 0.25).sqrt();
+        let families = [Family { curvature: Mat::identity(150, 150), rank: 150 }];
+        for stated in [0.5f64, 0.1] {
+            let curvature = Mat::<f64>::identity(150, 150) / stated.powi(2);
+            let quadratic = Quadratic { x: &seen, gradient: vec![0.0; 150], curvature, families: &families };
+            let design_effect = (0.5 / stated).powi(2);
+            let widths = quadratic.best_widths(&[1.0], design_effect);
+            assert!((widths[0] * design_effect.sqrt() / by_moments - 1.0).abs() < 0.03, "{widths:?}, {by_moments}");
+            // With the true errors, the posterior variance of each value is known.
+            let kept = 1.0 / (1.0 + (stated / widths[0]).powi(2));
+            let sampling = (kept * 0.5).powi(2);
+            let of_prior = (1.0 - kept) * kept * stated * stated + quadratic.missing_covariance(&widths, design_effect)[(0, 0)];
+            let exact = 1.0 / (4.0 + by_moments.powi(-2));
+            assert!((1.0..1.1).contains(&((sampling + of_prior) / exact / 0.98)), "{sampling} + {of_prior}, {exact}");
+        }
+    }
+}

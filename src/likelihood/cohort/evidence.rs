@@ -1,0 +1,202 @@
+//! What each group of releases tells of the parameters, and whether the counts scatter as they should.
+//!
+//! With J the slopes of the expected counts C, and V their variances, the gradient of -log L is J' (C - n)/V. Both C and n
+//! are sums over the groups, so a group's part of it needs only its own forward run, even where the fit is pooled:
+//!
+//! ```text
+//! score = J' (C_g - n_g)/V        information = J' diag(C_g / (C V)) J
+//! ```
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use super::shoal::Shoal;
+use super::{Change, Cohort};
+use crate::likelihood::gram::{gram, weighted_gram};
+use crate::likelihood::{Counts, Negatives};
+
+/// A count of which a group has a smaller share is left out of its information, which is then low by at most this
+/// share of the whole.
+const LEAST_SHARE: f64 = 2e-3;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub observed: f64,
+    pub expected: f64,
+    /// Under the model.
+    pub variance: f64,
+}
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.observed += other.observed;
+        self.expected += other.expected;
+        self.variance += other.variance;
+    }
+}
+
+pub struct GroupEvidence {
+    /// Its part of the gradient of -log L, and of the Fisher matrix.
+    pub score: Vec<f64>,
+    pub information: Mat<f64>,
+    /// The score that it would have if none of its tags came back: how its luck as a whole acts on the fit.
+    pub level: Vec<f64>,
+    pub returns: Tally,
+    /// Those in the month of its release.
+    pub first_returns: Tally,
+}
+
+impl GroupEvidence {
+    fn zero(size: usize) -> Self {
+        let (returns, first_returns) = Default::default();
+        Self { score: vec![0.0; size], information: Mat::zeros(size, size), level: vec![0.0; size], returns, first_returns }
+    }
+
+    fn add(&mut self, other: Self) {
+        for (sums, more) in [(&mut self.score, other.score), (&mut self.level, other.level)] {
+            sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+        }
+        self.information += other.information;
+        self.returns += other.returns;
+        self.first_returns += other.first_returns;
+    }
+}
+
+/// The negative binomial that suits the counts best, with their expectations as they are.
+#[derive(Clone, Copy, Debug)]
+pub struct Dispersion {
+    pub size: f64,
+    /// How much lower its -log L is than the Poisson's.
+    pub gain: f64,
+}
+
+/// Counts that are scored together, to first order in the parameters.
+pub(super) struct Linearised {
+    counts: Range<usize>,
+    scatter: Counts,
+    expected: Vec<f64>,
+    /// By parameter, the slope of each count over its deviation.
+    pub columns: Vec<Vec<f64>>,
+    /// By parameter, the slope of the size of the negative binomial.
+    size_slopes: Vec<f64>,
+    /// By count, what it says of the size. Empty if that is not estimated.
+    size_information: Vec<f64>,
+}
+
+impl Linearised {
+    fn of_size(&self, information: f64) -> Mat<f64> {
+        let slopes = &self.size_slopes;
+        Mat::from_fn(slopes.len(), slopes.len(), |i, j| information * slopes[i] * slopes[j])
+    }
+
+    pub fn fisher(&self) -> Mat<f64> {
+        gram(&self.columns.iter().map(Vec::as_slice).collect::<Vec<_>>()) + self.of_size(self.size_information.iter().sum())
+    }
+
+    /// Of a group that is expected to give `own` of these counts, and gave `observed`. `size_scores` is by count, or empty.
+    fn evidence(&self, own: &[f64], observed: &[f64], size_scores: &[f64], whole: Option<&Mat<f64>>) -> GroupEvidence {
+        let shares: Vec<f64> =
+            own.iter().zip(&self.expected).map(|(own, all)| if *all > 0.0 { (own / all).clamp(0.0, 1.0) } else { 0.0 }).collect();
+        let shared = |by_count: &[f64]| shares.iter().zip(by_count).map(|(share, value)| share * value).sum::<f64>();
+        let weights: Vec<f64> = self.expected.iter().map(|&mean| self.scatter.score_weight(mean)).collect();
+        let project = |by_count: &[f64]| -> Vec<f64> {
+            let rows = by_count.iter().zip(&weights).map(|(value, weight)| value * weight);
+            let rows: Vec<(usize, f64)> = rows.enumerate().filter(|(_, value)| value.abs() > 1e-12).collect();
+            self.columns.iter().map(|column| rows.iter().map(|&(i, value)| value * column[i]).sum()).collect()
+        };
+        let (level, size_score) = (project(own), shared(size_scores));
+        let score = level.iter().zip(project(observed)).zip(&self.size_slopes);
+        let information = whole.cloned().unwrap_or_else(|| {
+            let rows: Vec<(usize, f64)> = shares.iter().copied().enumerate().filter(|(_, share)| *share > LEAST_SHARE).collect();
+            weighted_gram(&self.columns, &rows) + self.of_size(shared(&self.size_information))
+        });
+        GroupEvidence {
+            score: score.map(|((expected, observed), size_slope)| expected - observed + size_score * size_slope).collect(),
+            information,
+            level,
+            ..GroupEvidence::zero(0)
+        }
+    }
+}
+
+impl Cohort {
+    pub(super) fn linearise(&self, together: &[Shoal], counts: Range<usize>, changes: &[Change]) -> Linearised {
+        let scatter = self.scatter();
+        let (expected, columns) = self.slopes(together, counts.clone(), changes, |mean| scatter.precision(mean).sqrt());
+        let size_slopes: Vec<f64> = changes.iter().map(|change| change.vitals.size.unwrap_or(0.0)).collect();
+        let size_information = match size_slopes.iter().any(|&slope| slope != 0.0) {
+            true => expected.par_iter().with_min_len(2048).map(|&mean| scatter.size_information(mean)).collect(),
+            false => vec![],
+        };
+        Linearised { counts, scatter, expected, columns, size_slopes, size_information }
+    }
+
+    /// The returns of some shoals, for each count in a range.
+    fn observed(shoals: &[Shoal], counts: &Range<usize>) -> Vec<f64> {
+        let mut observed = vec![0.0; counts.len()];
+        for &(count, returns) in shoals.iter().flat_map(|shoal| &shoal.returns).filter(|(count, _)| counts.contains(count)) {
+            observed[count - counts.start] += f64::from(returns);
+        }
+        observed
+    }
+
+    /// The Fisher matrix, and the evidence of each of so many groups. `group_of` is by release.
+    pub fn evidence(&self, changes: &[Change], group_of: &[usize], groups: usize) -> (Mat<f64>, Vec<GroupEvidence>) {
+        let mut fisher = Mat::zeros(changes.len(), changes.len());
+        let mut evidence: Vec<GroupEvidence> = (0..groups).map(|_| GroupEvidence::zero(changes.len())).collect();
+        for (together, counts) in self.scored_together() {
+            let linearised = self.linearise(together, counts, changes);
+            let (Linearised { counts, scatter, expected, .. }, whole) = (&linearised, linearised.fisher());
+            let mut members = BTreeMap::<usize, Vec<usize>>::new();
+            for &batch in together.iter().flat_map(|shoal| &shoal.batches) {
+                members.entry(group_of[self.batches[batch].release]).or_default().push(batch);
+            }
+            members.values_mut().for_each(|batches| batches.sort_unstable());
+            let size_scores: Vec<f64> = (expected.iter().zip(Self::observed(together, counts)))
+                .take(linearised.size_information.len())
+                .map(|(&mean, observed)| scatter.term(observed as u32, mean).by_size)
+                .collect();
+            let is_alone = members.len() == 1;
+            let of_group = |(&group, batches): (&usize, &Vec<usize>)| {
+                let shoals = self.shoals_of(batches.iter().copied());
+                let own = if is_alone { expected.clone() } else { self.total(&shoals, |mean| mean)[counts.clone()].to_vec() };
+                let (observed, first) = (Self::observed(&shoals, counts), self.batches[batches[0]].pulse.month);
+                let tally = |among: Range<usize>| {
+                    let mut tally = Tally::default();
+                    for i in among.filter(|count| counts.contains(count)).map(|count| count - counts.start) {
+                        tally += Tally { observed: observed[i], expected: own[i], variance: scatter.variance(own[i]) };
+                    }
+                    tally
+                };
+                let found = linearised.evidence(&own, &observed, &size_scores, is_alone.then_some(&whole));
+                let first_returns = tally(self.fishery.counts(&(first..first + 1)));
+                (group, GroupEvidence { returns: tally(counts.clone()), first_returns, ..found })
+            };
+            let found: Vec<_> = members.par_iter().map(of_group).collect();
+            found.into_iter().for_each(|(group, more)| evidence[group].add(more));
+            fisher += whole;
+            *self.spare_columns() = linearised.columns;
+        }
+        (fisher, evidence)
+    }
+
+    pub fn dispersion(&self) -> Dispersion {
+        let sizes = || (-8..=8).map(|step| 2f64.powi(step));
+        let mut gains = vec![0.0; sizes().count()];
+        for (together, counts) in self.scored_together() {
+            let expected = &self.total(together, |mean| mean)[counts.clone()];
+            // A zero that is hardly expected is as likely under any size.
+            let telling = expected.iter().zip(Self::observed(together, &counts)).filter(|(mean, n)| **mean > 1e-4 || *n > 0.0);
+            let (expected, observed): (Vec<f64>, Vec<f64>) = telling.unzip();
+            let returns: Vec<(usize, u32)> = observed.iter().map(|&n| n as u32).enumerate().filter(|(_, n)| *n > 0).collect();
+            let nll = |size| Counts { size }.score(&mut expected.clone(), 0, &returns, Negatives::AsTheyStand)[0];
+            let poisson = nll(None);
+            gains.iter_mut().zip(sizes()).for_each(|(gain, size)| *gain += poisson - nll(Some(size)));
+        }
+        let each = sizes().zip(gains).map(|(size, gain)| Dispersion { size, gain });
+        each.max_by(|a, b| a.gain.total_cmp(&b.gain)).expect("there are sizes")
+    }
+}

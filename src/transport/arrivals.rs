@@ -1,0 +1,58 @@
+//! Tags that are put in at the start of a month, between its sub-steps, or at its end.
+
+use super::sheet::{Sheet, Slot};
+use crate::data::Pulse;
+use crate::ocean::Cell;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Arrival {
+    pub month: usize,
+    /// The sub-steps of that month that have been taken by then: from none to all.
+    pub after: usize,
+    pub cell: Cell,
+    pub tags: f64,
+}
+
+impl From<Pulse> for Arrival {
+    fn from(Pulse { month, cell, tags }: Pulse) -> Self {
+        Self { month, after: 0, cell, tags }
+    }
+}
+
+/// The arrivals of one month, in order of time.
+#[derive(Clone, Copy)]
+pub(super) struct Arrivals<'a> {
+    /// The place of the first among all those of the run.
+    pub first: usize,
+    pub list: &'a [Arrival],
+    /// By cell, in the north-south layout.
+    pub slots: &'a [Slot],
+}
+
+impl Arrivals<'_> {
+    /// Those after so many sub-steps: each one's place in the run, its slot and its tags.
+    pub fn after(self, substeps: usize) -> impl Iterator<Item = (usize, Slot, f64)> {
+        let start = self.list.partition_point(|arrival| arrival.after < substeps);
+        let end = self.list.partition_point(|arrival| arrival.after <= substeps);
+        (start..end).map(move |i| (self.first + i, self.slots[self.list[i].cell.0], self.list[i].tags))
+    }
+
+    pub fn add(self, substeps: usize, scale: f64, sheet: &mut Sheet) {
+        self.after(substeps).for_each(|(_, slot, tags)| sheet[slot] += scale * tags);
+    }
+
+    /// The tangent of [`Self::add`], for a change in the tags of each of the run's arrivals.
+    pub fn add_changes(self, substeps: usize, scale: f64, changes: &[f64], sheet: &mut Sheet) {
+        self.after(substeps).for_each(|(i, slot, _)| sheet[slot] += scale * changes[i]);
+    }
+
+    /// The adjoint of [`Self::add`]: reads the gradient by each one's tags from that by the sheet.
+    pub fn read(self, substeps: usize, scale: f64, by_sheet: &Sheet, by_tags: &mut [f64]) {
+        self.after(substeps).for_each(|(i, slot, _)| by_tags[i] = scale * by_sheet[slot]);
+    }
+
+    /// Those that are still to come at the start of the month.
+    pub fn pending(&self) -> impl Iterator<Item = &Arrival> {
+        self.list.iter().filter(|arrival| arrival.after > 0)
+    }
+}

@@ -1,0 +1,194 @@
+//! Fits simulated surveys as a user would, and sums up how the estimates and intervals stand to the truth.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use super::fish::{Habits, KNOTS, Movement, NATURAL_MORTALITY, Sea, TAGGING_MORTALITY};
+use super::{Desk, number};
+
+/// With an error under this, relative or in nautical miles a day, a parameter is well informed.
+const WELL_INFORMED: f64 = 0.35;
+
+pub struct Study<'a> {
+    pub sea: &'a Sea,
+    /// The `.prn` of its domain.
+    pub domain: &'a str,
+    pub movement: &'a Movement,
+    pub habits: Habits,
+    pub has_days: bool,
+}
+
+/// What one parameter's estimates came to. Errors are on the scale of estimation.
+#[derive(Default)]
+pub struct Record {
+    pub truth: f64,
+    pub values: Vec<f64>,
+    misses: Vec<f64>,
+    errors: Vec<f64>,
+    widenings: Vec<f64>,
+    held: usize,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// By a name such as `M`, `q:FJPL` or `D:3:1`.
+    pub records: BTreeMap<String, Record>,
+    /// By kind, the fits that had one.
+    pub cautions: BTreeMap<String, usize>,
+    pub fits: usize,
+}
+
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let values = Vec::from_iter(values);
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// Such as `M`, `q:FJPL` or `D:3:1`.
+pub fn name_of(parameter: &Value) -> String {
+    let parts = ["name", "fleet", "region", "season"].map(|key| &parameter[key]).into_iter().filter(|part| !part.is_null());
+    parts.map(|part| part.to_string().replace('"', "")).collect::<Vec<_>>().join(":")
+}
+
+/// A value on its scale of estimation, and the slope of the value by that.
+pub fn on_scale(name: &str, value: f64) -> [f64; 2] {
+    match name.split([':', '.']).next().unwrap() {
+        "u" | "v" | "logD" => [value, 1.0],
+        "h" => [value / 1e4, 1e4],
+        _ => [value.ln(), value],
+    }
+}
+
+impl Study<'_> {
+    /// Writes a simulated survey's tables, and `fish.ron`.
+    pub fn write(&self, desk: &Desk, seed: u64) {
+        let [releases, recaptures] = self.sea.simulate(self.movement, self.habits, self.has_days, seed);
+        desk.write("fish_releases.csv", releases);
+        desk.write("fish_recaptures.csv", recaptures);
+        desk.write("fish_effort.csv", self.sea.effort_table());
+        desk.write("fish.prn", self.domain);
+        let mut flags = match self.movement {
+            Movement::Uniform(_) => "--movement uniform".to_owned(),
+            Movement::Residents(..) => "--movement uniform --residents".into(),
+            Movement::Regions(_) => "--seasons 1,7".into(),
+            Movement::Preference(..) => {
+                desk.write("fish_sst.csv", self.sea.temperature_table());
+                format!("fish_sst.csv --movement spline --covariates sst --knots sst={},{},{}", KNOTS[0], KNOTS[1], KNOTS[2])
+            }
+        };
+        flags += &format!(" --tagging-mortality {TAGGING_MORTALITY} --months {} --force", self.sea.months());
+        desk.json(&format!("new fish.ron fish.prn fish_releases.csv fish_recaptures.csv fish_effort.csv {flags}"));
+    }
+
+    fn truth(&self, name: &str) -> Option<f64> {
+        let parts: Vec<&str> = name.split(':').collect();
+        let component = ["u", "v", "D"].iter().position(|own| *own == parts[0]);
+        Some(match (&parts[..], self.movement, component) {
+            (["M"], ..) => NATURAL_MORTALITY,
+            (["q", fleet], ..) => self.sea.catchability[self.sea.fleet(fleet)],
+            (_, Movement::Uniform(own) | Movement::Residents(own, ..), Some(k)) => own[k],
+            ([_, region, season], Movement::Regions(all), Some(k)) => {
+                all[season.parse::<usize>().ok()? - 1][region.parse::<usize>().ok()? - 1][k]
+            }
+            (["resident_share"], Movement::Residents(_, share, _), _) => *share,
+            (["D"], Movement::Preference(_, d), _) | (["resident_D"], Movement::Residents(.., d), _) => *d,
+            (["h.sst.2"], Movement::Preference(values, _), _) => values[0],
+            (["h.sst.3"], Movement::Preference(values, _), _) => values[1],
+            (["logD.sst.2" | "logD.sst.3"], ..) => 0.0,
+            _ => return None,
+        })
+    }
+
+    /// Fits the surveys of seeds 1 to `surveys`, under each of several sets of flags.
+    pub fn run(&self, surveys: u64, flags: &[&str]) -> Vec<Outcome> {
+        let fits_of = |seed: u64| {
+            let desk = Desk::new();
+            self.write(&desk, seed);
+            let project = desk.read("fish.ron");
+            let fit = |flags: &&str| {
+                desk.write("fish.ron", &project);
+                desk.json(&format!("fit fish.ron --threads 1 {flags}"))
+            };
+            flags.iter().map(fit).collect::<Vec<Value>>()
+        };
+        let fits = in_parallel(surveys, fits_of);
+        let mut outcomes: Vec<Outcome> = flags.iter().map(|_| Outcome::default()).collect();
+        fits.iter().for_each(|fits| outcomes.iter_mut().zip(fits).for_each(|(outcome, fit)| outcome.add(self, fit)));
+        outcomes
+    }
+}
+
+/// Of each seed from 1 to `last`, in order.
+pub fn in_parallel<T: Send>(last: u64, work: impl Fn(u64) -> T + Sync) -> Vec<T> {
+    use rayon::prelude::*;
+    (1..last as usize + 1).into_par_iter().with_max_len(1).map(|seed| work(seed as u64)).collect()
+}
+
+impl Outcome {
+    fn add(&mut self, study: &Study, fit: &Value) {
+        self.fits += 1;
+        let mut kinds: Vec<&str> = fit["cautions"].as_array().unwrap().iter().map(|own| own["kind"].as_str().unwrap()).collect();
+        kinds.sort_unstable();
+        kinds.dedup();
+        kinds.into_iter().for_each(|kind| *self.cautions.entry(kind.into()).or_default() += 1);
+        for parameter in fit["parameters"].as_array().unwrap() {
+            let name = name_of(parameter);
+            let Some(truth) = study.truth(&name) else { continue };
+            let (value, record) = (number(&parameter["value"]), self.records.entry(name.clone()).or_default());
+            let [scaled, slope] = on_scale(&name, value);
+            record.truth = truth;
+            record.values.push(value);
+            record.misses.push(scaled - on_scale(&name, truth)[0]);
+            // A fit with no interval does not hold the truth.
+            let [Some(se), Some(model_se), Some(low), Some(high)] = ["se", "model_se", "lower_95", "upper_95"].map(|key| parameter[key].as_f64())
+            else {
+                continue;
+            };
+            record.errors.push(se / slope);
+            record.widenings.push(se / model_se);
+            record.held += usize::from((low..=high).contains(&truth));
+        }
+    }
+
+    /// The share of the intervals that hold the truth, of the parameters whose names start so.
+    pub fn coverage(&self, start: &str) -> f64 {
+        let own = self.records.iter().filter(|(name, _)| name.starts_with(start));
+        mean(own.map(|(_, record)| record.held as f64 / record.values.len() as f64))
+    }
+
+    fn well_informed(&self) -> impl Iterator<Item = (&String, &Record)> {
+        self.records.iter().filter(|(_, record)| mean(record.errors.iter().copied()) < WELL_INFORMED)
+    }
+
+    /// The mean estimate over the truth, less 1. Of several, it is that of those that are well informed.
+    pub fn bias(&self, name: &str) -> f64 {
+        let several = self.well_informed().filter(|(own, _)| own.starts_with(&format!("{name}:"))).map(|(_, record)| record);
+        mean(self.records.get(name).into_iter().chain(several).map(|record| mean(record.values.iter().copied()) / record.truth - 1.0))
+    }
+
+    /// For each well-informed parameter, in order, its mean error over the root of its mean squared miss.
+    pub fn errors_over_spreads(&self) -> Vec<f64> {
+        let ratio = |record: &Record| mean(record.errors.iter().copied()) / mean(record.misses.iter().map(|miss| miss * miss)).sqrt();
+        let mut ratios: Vec<f64> = self.well_informed().map(|(_, record)| ratio(record)).collect();
+        ratios.sort_by(f64::total_cmp);
+        ratios
+    }
+
+    /// For each parameter, in order, the mean of its error over the model's.
+    pub fn widenings(&self) -> Vec<f64> {
+        let mut ratios: Vec<f64> = self.records.values().map(|record| mean(record.widenings.iter().copied())).collect();
+        ratios.sort_by(f64::total_cmp);
+        ratios
+    }
+
+    /// A line for each parameter.
+    pub fn details(&self) -> String {
+        let line = |(name, record): (&String, &Record)| {
+            let (bias, misses) = (mean(record.misses.iter().copied()), record.misses.iter());
+            let spread = mean(misses.map(|miss| (miss - bias).powi(2))).sqrt();
+            let (error, widening) = (mean(record.errors.iter().copied()), mean(record.widenings.iter().copied()));
+            format!("    {name:14} bias {bias:7.3}  spread {spread:.3}  error {error:.3} ({widening:.2} times the model's)  held {}\n", record.held)
+        };
+        self.records.iter().map(line).collect()
+    }
+}
