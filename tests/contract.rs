@@ -46,6 +46,10 @@ fn each_command_takes_its_flags_and_gives_its_keys() {
             "nll predicted_recaptures gradient seconds_per_evaluation",
         ),
         ("fit p.ron --folds 2", &format!("nll objective converged max_gradient evaluations held_out_nll {parameters}")),
+        (
+            "fit p.ron",
+            "cautions.kind cautions.text cautions.remedy parameters.lower_95 parameters.upper_95 parameters.model_se",
+        ),
         ("check hawaii/project.ron", "cpue_anomalies.fleet cpue_anomalies.lon cpue_anomalies.lat cpue_anomalies.ratio"),
         (
             "design format-1-design.ron --replicates 2",
@@ -89,7 +93,10 @@ fn each_model_flag_takes_its_values_in_each_command() {
             ("catch", "integrated start baranov trapezoid"),
             ("substeps", "8"),
             ("cohorts", "pooled monthly release"),
-            ("prior", "default none auto"),
+            ("prior", "default none auto wide estimated"),
+            ("preset", "papers recommended"),
+            ("errors", "robust jackknife model"),
+            ("release-timing", "start within"),
             ("diffusion", "constant"),
             ("seed", "3"),
             ("threads", "1"),

@@ -103,16 +103,19 @@ pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, watch: Watch
             return Ok(None);
         }
         let Searched { best, members, widths, .. } = searched?;
-        let mut by_month =
-            (setup.engine == Engine::Cohort).then(|| scorer_of(Cohorts::Monthly, setup, held_out.clone())).transpose()?;
-        let own_nll = by_month.as_mut().map(|model| model.nll(&scales.table(&best.point.x))).filter(|nll| nll.is_finite());
+        let mut by_month = (setup.engine == Engine::Cohort)
+            .then(|| scorer_of(Cohorts::Monthly, setup, held_out.clone()))
+            .transpose()?;
+        let own_nll =
+            by_month.as_mut().map(|model| model.nll(&scales.table(&best.point.x))).filter(|nll| nll.is_finite());
         let mut model = scorer(setup, held_out)?;
         let nll = Some(model.nll(&scales.table(&best.point.x)))
             .filter(|nll| nll.is_finite())
             .ok_or_else(Model::not_finite)?;
         let ensemble_nll = model.ensemble_nll(&members).filter(|nll| nll.is_finite());
         tick();
-        let prior_width = if scales.varying().is_empty() { setup.prior.widths() } else { widths }.typical(&scales.varying());
+        let prior_width =
+            if scales.varying().is_empty() { setup.prior.widths() } else { widths }.typical(&scales.varying());
         Ok(Some(Fold { nll, own_nll, converged: best.ending == Ending::Converged, prior_width, ensemble_nll }))
     };
     let folds: Option<Vec<Fold>> = (0..folds).into_par_iter().with_max_len(1).map(score).collect::<Result<_>>()?;

@@ -6,7 +6,9 @@ use super::learnt::Learnt;
 use super::posterior::Scales;
 use super::search::{Searched, search};
 use super::verdict::Examination;
-use super::{Errors, Estimate, Fit, Layout, Parameter, Parameters, Priors, Schooling, Setup, Step, Watch, check_is_supported};
+use super::{
+    Errors, Estimate, Fit, Layout, Parameter, Parameters, Priors, Schooling, Setup, Step, Watch, check_is_supported,
+};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{Ending, Minimum, Start};
@@ -104,7 +106,15 @@ pub(super) fn estimate_with(
         fit.schooling = Schooling::seen(assessment);
     }
     if verdict == Verdict::Wanted {
-        let examination = Examination { setup, survey, scales: &scales, x, fit: &fit, assessment: assessment.as_ref(), failed_refits };
+        let examination = Examination {
+            setup,
+            survey,
+            scales: &scales,
+            x,
+            fit: &fit,
+            assessment: assessment.as_ref(),
+            failed_refits,
+        };
         fit.cautions = examination.cautions(&mut posterior);
     }
     Ok(fit)

@@ -60,7 +60,7 @@ pub use outcome::{Estimate, Fit, Step};
 pub use parameters::Parameters;
 pub use prediction::{Imagined, Prediction, Returns};
 pub use preset::Preset;
-pub use priors::{Priors, Varying, Widths};
+pub use priors::{Across, Part, Priors, Varying, Widths};
 pub use profile::{Correlations, Profile, RISE_95, profile};
 pub use refinements::{Refinements, Seasonality};
 pub use regional::{Stratum, strata};

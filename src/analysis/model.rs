@@ -142,11 +142,17 @@ impl Model {
     pub(super) fn gradients(&mut self, table: &Parameters, set_of: &[usize], sets: usize) -> Vec<Parameters> {
         self.set(table);
         let Judge::Tagged(tagged) = &self.judge else { return vec![] };
-        tagged.gradients(&self.rates(table), set_of, sets, |flows, Rates { natural_mortality, catchability, observation_sd, .. }| {
-            let mut gradient = self.zero.clone();
-            self.motion.pull_back(table, &mut gradient, |by_flows| flows.into_iter().for_each(|(i, by)| by_flows(i, by)));
-            Parameters { natural_mortality, catchability, observation_sd, ..gradient }
-        })
+        tagged.gradients(
+            &self.rates(table),
+            set_of,
+            sets,
+            |flows, Rates { natural_mortality, catchability, observation_sd, .. }| {
+                let mut gradient = self.zero.clone();
+                self.motion
+                    .pull_back(table, &mut gradient, |by_flows| flows.into_iter().for_each(|(i, by)| by_flows(i, by)));
+                Parameters { natural_mortality, catchability, observation_sd, ..gradient }
+            },
+        )
     }
 
     pub(super) fn nll(&mut self, table: &Parameters) -> f64 {

@@ -19,7 +19,7 @@ pub struct Estimate {
     /// None if it is fixed, on a bound or not identified, or if the fit did not converge.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub se: Option<f64>,
-    /// The same if every fish were independent, as the likelihood has it.
+    /// See [`Self::model_error`].
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub model_se: Option<f64>,
     /// The degrees of freedom of `se`, if they are few enough to widen the interval.
@@ -34,6 +34,11 @@ pub struct Estimate {
 impl Estimate {
     pub(super) fn bare(key: Key, value: f64) -> Self {
         Self { key, value, se: None, model_se: None, degrees: None, on_bound: false, fixed: false }
+    }
+
+    /// The standard error if every fish were independent, as the likelihood has it. Format 1 had no other.
+    pub fn model_error(&self) -> Option<f64> {
+        self.model_se.or(self.se)
     }
 
     /// The 95% interval.
@@ -95,7 +100,7 @@ pub struct Fit {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub confounded: Vec<(Key, Key, f64)>,
     /// How its standard errors were found.
-    #[serde(default = "errors_of_format_1")]
+    #[serde(default = "errors_of_format_1", skip_serializing_if = "are_errors_of_format_1")]
     pub errors: Errors,
     /// How many independent groups of releases have a recapture, with each track.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -121,8 +126,12 @@ fn errors_of_format_1() -> Errors {
     Errors::Model
 }
 
+fn are_errors_of_format_1(errors: &Errors) -> bool {
+    *errors == errors_of_format_1()
+}
+
 /// Objectives that are closer than this are of one minimum.
-pub(super) const SAME_MINIMUM: f64 = 0.01;
+const SAME_MINIMUM: f64 = 0.01;
 
 impl Fit {
     pub fn widths(&self) -> Widths {
@@ -188,7 +197,8 @@ impl Fit {
         let (unconverged, missing) = (self.unconverged_starts.len(), asked.saturating_sub(self.starts.len()));
         let fate = if self.ending == Ending::Cancelled { "cancelled" } else { "blew up" };
         let parts = [
-            (self.minima().count() > 0).then(|| format!("{} of {} reached this minimum", self.starts_agreeing(), self.minima().count())),
+            (self.minima().count() > 0)
+                .then(|| format!("{} of {} reached this minimum", self.starts_agreeing(), self.minima().count())),
             (unconverged > 0).then(|| format!("{unconverged} of {asked} did not converge")),
             (missing > 0).then(|| format!("{missing} of {asked} {fate}")),
         ];

@@ -162,10 +162,13 @@ impl Parameters {
         let (areas, in_use) = (areas_under(from, to), Layout::new(from).conform(self));
         let carried = |Extra { key, start, .. }: Extra| {
             let fleet = key.fleet.map(|fleet| to.predecessor(from, fleet).unwrap_or(FleetIndex(usize::MAX)));
-            let largest = |region: Region| areas.get(&region)?.iter().max_by(|a, b| a.1.total_cmp(b.1)).map(|(old, _)| *old);
+            let largest =
+                |region: Region| areas.get(&region)?.iter().max_by(|a, b| a.1.total_cmp(b.1)).map(|(old, _)| *old);
             let region = key.region.map(|region| largest(region).unwrap_or(region));
             let is_same = |old: &Extra| {
-                old.key.covers(Key { fleet, region, ..key }) && old.start == start && old.key.part_name(from) == key.part_name(to)
+                old.key.covers(Key { fleet, region, ..key })
+                    && old.start == start
+                    && old.key.part_name(from) == key.part_name(to)
             };
             (key, old.iter().position(is_same).map_or(start, |i| in_use.extras[i].1))
         };
@@ -186,7 +189,8 @@ impl Parameters {
             own.catchability
         };
         let old = |fleet: FleetIndex| {
-            let (same, predecessor) = (from.same_fleet(to, fleet), to.predecessor(from, fleet).filter(|_| from.has_mortality()));
+            let (same, predecessor) =
+                (from.same_fleet(to, fleet), to.predecessor(from, fleet).filter(|_| from.has_mortality()));
             match predecessor {
                 Some(own) if predecessor == same => Some(self.catchability[own.0]),
                 Some(other) => Some(in_use()[other.0]),

@@ -34,6 +34,7 @@ pub(super) struct Scales {
     pub weights: Vec<(usize, Weight)>,
     pub drivers: Drivers,
     is_papers_network: bool,
+    pub estimates_prior: bool,
     pub engine: Engine,
     /// What other experiments have measured: a place in the vector, with a mean and a deviation on its scale.
     pub measured: Vec<(usize, f64, f64)>,
@@ -66,9 +67,10 @@ impl Scales {
                 Quantity::DyRatio | Quantity::Eddy | Quantity::QRatio | Quantity::MRatio | Quantity::Selectivity => {
                     Bounds(1e-4, 1e4)
                 }
-                Quantity::Reporting | Quantity::TaggingMortality | Quantity::ImmediateShedding | Quantity::ResidentShare => {
-                    Bounds(1e-6, 1.0 - 1e-6)
-                }
+                Quantity::Reporting
+                | Quantity::TaggingMortality
+                | Quantity::ImmediateShedding
+                | Quantity::ResidentShare => Bounds(1e-6, 1.0 - 1e-6),
                 Quantity::Shedding => Bounds(1e-7, 5.0),
                 Quantity::D | Quantity::ResidentD => setup.limits.diffusion,
                 Quantity::Size => setup.limits.size,
@@ -113,6 +115,7 @@ impl Scales {
             drivers: setup.drivers.clone(),
             engine: setup.engine,
             is_papers_network,
+            estimates_prior: setup.prior == Priors::Estimated,
         }
     }
 

@@ -24,12 +24,16 @@ pub struct Profile {
     pub points: Vec<ProfilePoint>,
     /// The rise at the ends of the 95% interval. It is higher than [`RISE_95`] by as much as the robust interval is wider
     /// than the model's, squared. A fit that did not converge has none.
-    #[serde(default = "rise_of_format_1")]
+    #[serde(default = "rise_of_format_1", skip_serializing_if = "is_rise_of_format_1")]
     pub threshold: Option<f64>,
 }
 
 fn rise_of_format_1() -> Option<f64> {
     Some(RISE_95)
+}
+
+fn is_rise_of_format_1(threshold: &Option<f64>) -> bool {
+    *threshold == rise_of_format_1()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -85,7 +89,8 @@ pub fn profile(setup: &Setup, survey: &Survey, fit: &Fit, key: Key, watch: Watch
     let (key, x, scale) = (group.whole.key, scales.x(&table), scales.scale(index));
     let margin = uncertainty_of(setup, survey, fit)?.and_then(|uncertainty| uncertainty.margin(index));
     let widening = margin.map_or(1.0, |margin| margin.reach() / (Z_95 * margin.model_se));
-    let (se, threshold) = (margin.map_or(0.5, |margin| (widening * margin.model_se).min(2.0)), RISE_95 * widening * widening);
+    let (se, threshold) =
+        (margin.map_or(0.5, |margin| (widening * margin.model_se).min(2.0)), RISE_95 * widening * widening);
     let tick = watch.stage("Profiling", 2 * POINTS);
     let walk = |side: f64| -> Result<Vec<ProfilePoint>> {
         let (mut from, mut hessian, mut step, mut retreats) = (x.clone(), None, 0.55 * se * side, 0);

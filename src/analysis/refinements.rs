@@ -87,7 +87,14 @@ impl Setup {
     /// In the order that a table keeps them.
     pub(super) fn extras(&self) -> Vec<Extra> {
         let (
-            Refinements { grouping: Grouping { classes, .. }, is_anisotropic, catchability, background, loss_errors, has_residents },
+            Refinements {
+                grouping: Grouping { classes, .. },
+                is_anisotropic,
+                catchability,
+                background,
+                loss_errors,
+                has_residents,
+            },
             mut extras,
         ) = (&self.refinements, Vec::new());
         let mut add = |key: Key| extras.push(Extra { key, start: 1.0, error: None });
@@ -129,7 +136,8 @@ impl Setup {
             .zip(*loss_errors)
             .filter(|(_, error)| error.is_some());
         extras.extend(losses.map(|((name, start), error)| Extra { key: Key::plain(name), start, error }));
-        let of_residents = [(Quantity::ResidentShare, USUAL_RESIDENT_SHARE), (Quantity::ResidentD, self.usual_resident_d())];
+        let of_residents =
+            [(Quantity::ResidentShare, USUAL_RESIDENT_SHARE), (Quantity::ResidentD, self.usual_resident_d())];
         let of_residents = of_residents.map(|(name, start)| Extra { key: Key::plain(name), start, error: None });
         extras.extend(of_residents.into_iter().filter(|_| *has_residents));
         extras

@@ -7,7 +7,10 @@ use rayon::prelude::*;
 
 use super::errors::{Evidence, ReleaseGroups};
 use super::posterior::{Posterior, Scales};
-use super::{Parameter, Parameters, Priors, Progress, Quantity, Setup, Step, Varying, Watch, Widths, cross_validation, weights};
+use super::{
+    Across, Parameter, Parameters, Part, Priors, Progress, Quantity, Setup, Step, Watch, Widths, cross_validation,
+    weights,
+};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{Contribution, Covariance, Ending, Minimum, Start, Uncertainty};
@@ -17,10 +20,11 @@ use crate::movement::Movement;
 /// A model with timed releases needs many sub-steps, so most of the way is gone with so few, to this largest gradient.
 const COARSE_SUBSTEPS: usize = 2;
 const COARSE_TOLERANCE: f64 = 0.1;
-/// The prior's widths start from this, and are estimated at most so many times, until none changes by this factor.
+/// The prior's widths start from this, and are estimated at most so many times, until the new ones would move no
+/// combination of the parameters by so many of its errors.
 const FIRST_WIDTH: f64 = 0.3;
 const MOST_ROUNDS: usize = 6;
-const SETTLED: f64 = 1.25;
+const SETTLED: f64 = 1.5;
 /// A network is far from quadratic in its weights, so their width changes by no more than this factor at a time.
 const LONGEST_NETWORK_STEP: f64 = 1.6;
 /// A stall at a gradient above this is on a cliff: a recapture where the model predicts exactly none.
@@ -93,9 +97,15 @@ fn design_effect(evidence: &Evidence, quadratic: &crate::fit::Quadratic, widths:
 }
 
 /// Fits and estimates the widths by turns. Returns them with a start that is near their minimum.
-fn estimate_widths(setup: &Setup, survey: &Survey, scales: &Scales, mut start: Start, descent: &mut Descent) -> Result<(Widths, Start)> {
+fn estimate_widths(
+    setup: &Setup,
+    survey: &Survey,
+    scales: &Scales,
+    mut start: Start,
+    descent: &mut Descent,
+) -> Result<(Widths, Start)> {
     let (varying, families, is_network) = (scales.varying(), scales.families(), setup.movement == Movement::Network);
-    let mut widths = Widths::all(FIRST_WIDTH).with([(Varying::Weights, 1.0)]);
+    let mut widths = Widths::all(FIRST_WIDTH).with([((Part::Weights, Across::Rest), 1.0)]);
     let whole = Posterior::new(setup, survey, scales, widths)?;
     let mut posterior = coarse_stage(setup, &whole).unwrap_or(whole);
     let groups = ReleaseGroups::new(&setup.domain, survey, start.x.len());
@@ -108,15 +118,18 @@ fn estimate_widths(setup: &Setup, survey: &Survey, scales: &Scales, mut start: S
         let (x, old) = (&minimum.point.x, widths.of(&varying));
         let evidence = Evidence::new(scales, &mut posterior.model, x, &groups);
         let quadratic = evidence.quadratic(scales, x, &families);
-        // The design effect and the widths each depend a little on the other.
-        let mut new = (0..3).fold(old.clone(), |own, _| quadratic.best_widths(&own, design_effect(&evidence, &quadratic, &own)));
+        // The design effect and the widths each depend a little on the others.
+        let (mut new, mut effect) = (old.clone(), 1.0);
+        for _ in 0..3 {
+            effect = design_effect(&evidence, &quadratic, &new);
+            new = quadratic.best_widths(&new, effect);
+        }
         if is_network {
             new[0] = new[0].clamp(old[0] / LONGEST_NETWORK_STEP, old[0] * LONGEST_NETWORK_STEP);
         }
-        let is_settled = new.iter().zip(&old).all(|(new, old)| (new / old).ln().abs() < SETTLED.ln());
-        // What the descent learnt of the curvature still holds, but for the prior's part.
-        let learnt = minimum.hessian.as_ref().filter(|_| is_settled);
-        let hessian = learnt.cloned().unwrap_or_else(|| quadratic.curvature_under(&new));
+        let (hessian, step) = (quadratic.curvature_under(&new), quadratic.step(&new).unwrap_or(vec![0.0; x.len()]));
+        let step = faer::ColRef::from_slice(&step);
+        let is_settled = step.transpose() * (&hessian * step) < effect * SETTLED * SETTLED;
         widths = widths.with(varying.iter().copied().zip(new));
         start = Start { hessian: Some(hessian), ..posterior.widen(widths, x.clone()) };
         if is_settled {
@@ -138,10 +151,18 @@ pub(super) struct Searched<'a> {
 }
 
 /// Minimises from `first` and from the setup's other starts. Only the first is reported step by step.
-pub(super) fn search<'a>(setup: &Setup, survey: &Survey, scales: &'a Scales, first: Start, watch: Watch) -> Result<Searched<'a>> {
+pub(super) fn search<'a>(
+    setup: &Setup,
+    survey: &Survey,
+    scales: &'a Scales,
+    first: Start,
+    watch: Watch,
+) -> Result<Searched<'a>> {
     let mut descent = Descent::new(watch);
     let (widths, first) = match setup.prior {
-        Priors::Estimated if !scales.varying().is_empty() => estimate_widths(setup, survey, scales, first, &mut descent)?,
+        Priors::Estimated if !scales.varying().is_empty() => {
+            estimate_widths(setup, survey, scales, first, &mut descent)?
+        }
         Priors::Auto => (Widths::all(cross_validation::choose_width(setup, survey, watch)?), first),
         prior => (prior.widths(), first),
     };
@@ -166,7 +187,9 @@ pub(super) fn search<'a>(setup: &Setup, survey: &Survey, scales: &'a Scales, fir
     };
     let (first, others): (Result<_>, Vec<_>) = match others.is_empty() {
         true => (run(first, descent), vec![]),
-        false => rayon::join(|| run(first, descent), || others.into_par_iter().with_max_len(1).filter_map(other).collect()),
+        false => {
+            rayon::join(|| run(first, descent), || others.into_par_iter().with_max_len(1).filter_map(other).collect())
+        }
     };
     let (posterior, minimum, history) = first?;
     let mut found: Vec<_> = [(minimum, history)].into_iter().chain(others).collect();

@@ -330,7 +330,9 @@ impl Setup {
             let ends = |mend: &Mend| if let Mend::Move { from, to, .. } = *mend { Some([from, to]) } else { None };
             setup.treatment.mends.iter().filter_map(ends).collect()
         };
-        let source = || moves(self).into_iter().find(|[_, to]| *to == fleet).and_then(|[from, _]| earlier.same_fleet(self, from));
+        let source = || {
+            moves(self).into_iter().find(|[_, to]| *to == fleet).and_then(|[from, _]| earlier.same_fleet(self, from))
+        };
         let heir = || moves(earlier).into_iter().rfind(|[from, _]| Some(*from) == same).map(|[_, to]| to);
         same.and_then(fishing).or_else(|| source().and_then(fishing)).or_else(|| heir().and_then(fishing))
     }

@@ -46,10 +46,15 @@ pub(super) fn check_combination(setup: &Setup, survey: &Survey) -> Result<()> {
         () if is_quickest && setup.scheme.stepping == Stepping::Adi => {
             ("QUICKEST takes explicit steps of its own, which ADI has no place for".into(), "Use implicit stepping")
         }
-        () if is_cohort && setup.release_timing == ReleaseTiming::Within && setup.scheme.catch != Catch::Integrated => (
-            format!("the {} catch takes a month's tags as they are at its start, before its releases are in", setup.scheme.catch.key()),
-            "Use the integrated catch, or release at the start of the month",
-        ),
+        () if is_cohort && setup.release_timing == ReleaseTiming::Within && setup.scheme.catch != Catch::Integrated => {
+            (
+                format!(
+                    "the {} catch takes a month's tags as they are at its start, before its releases are in",
+                    setup.scheme.catch.key()
+                ),
+                "Use the integrated catch, or release at the start of the month",
+            )
+        }
         () if setup.has_transfers() && (is_quickest || refinements.is_anisotropic || has_background) => (
             "a network of transfers takes no QUICKEST, separate Dy, currents or eddies".into(),
             "Choose another network, or turn those off",

@@ -26,6 +26,11 @@ pub struct Fish {
     pub at: [f64; 2],
 }
 
+/// Of so many fish, each with this chance.
+fn how_many(fish: usize, chance: f64, rng: &mut impl Rng) -> usize {
+    (0..fish).filter(|_| rng.random_bool(chance)).count()
+}
+
 impl<'a> Ocean<'a> {
     pub fn new(setup: &'a Setup, survey: &'a Survey, truth: &'a Parameters) -> Result<Self> {
         let mut model = Model::new(setup, survey)?;
@@ -75,6 +80,48 @@ impl<'a> Ocean<'a> {
             fish = self.step(fish, (until - fish.time).min(1.0 / STEPS_A_MONTH), rng)?;
         }
         Some(fish)
+    }
+
+    /// The recaptures of a school of so many tags. Fish drift away from it, and a haul takes a share of it. Each fish is
+    /// as likely to be caught anywhere as if it were alone.
+    pub fn school_fates(&self, fish: Fish, tags: usize, rng: &mut impl Rng) -> Vec<(Fish, FleetIndex)> {
+        /// Per month, so that a school loses half its fish in six weeks.
+        const LEAVING: f64 = 0.5;
+        const HAUL_SHARE: f64 = 0.03;
+        const DAY: f64 = 1.0 / DAYS_PER_MONTH;
+        let (setup, natural) = (self.setup, self.truth.natural_mortality + self.setup.tag_loss.shedding);
+        let (mut schools, mut caught) = (vec![(fish, tags)], Vec::new());
+        let by_month: Vec<_> =
+            setup.period.months().map(|month| self.survey.fishing_during(Period::single(month))).collect();
+        while let Some((mut fish, mut tags)) = schools.pop() {
+            while tags > 0 && fish.time < setup.period.len() as f64 - DAY {
+                // It is fished in the middle of its day.
+                let Some(midday) = self.step(fish, DAY / 2.0, rng) else { break };
+                let fished = &self.survey.fishing[by_month[midday.time as usize].clone()];
+                let cell = setup.domain.grid.cell(midday.at[0] as usize, midday.at[1] as usize);
+                for entry in fished[fished.partition_point(|entry| entry.cell < cell)..]
+                    .iter()
+                    .take_while(|entry| entry.cell == cell)
+                {
+                    let (rate, share) = (
+                        self.truth.catchability[entry.fleet.0] * entry.effort,
+                        if tags > 1 { HAUL_SHARE } else { 1.0 },
+                    );
+                    let hauled =
+                        if rng.random_bool((rate * DAY / share).min(1.0)) { how_many(tags, share, rng) } else { 0 };
+                    let reported = how_many(hauled, setup.fleets[entry.fleet.0].reporting_rate, rng);
+                    caught.extend(std::iter::repeat_n((midday, entry.fleet), reported));
+                    tags -= hauled;
+                }
+                let Some(evening) = self.step(midday, DAY / 2.0, rng) else { break };
+                fish = evening;
+                tags -= how_many(tags, -(-natural * DAY).exp_m1(), rng);
+                let leaving = if tags > 1 { how_many(tags, LEAVING * DAY, rng) } else { 0 };
+                schools.extend(std::iter::repeat_n((fish, 1), leaving));
+                tags -= leaving;
+            }
+        }
+        caught
     }
 
     /// Its recapture, if it is caught and reported.

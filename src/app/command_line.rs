@@ -91,7 +91,9 @@ pub fn words(session: &Session, theme: Theme, copied: Copied) -> Vec<String> {
             begin("plot", &[pane.key(), "-o", &format!("{}.png", pane.key())]);
             flags.push(("theme", theme.key().into()));
             flags.extend(study.beside().map(|other| ("beside", other.number.0.to_string())));
-            flags.extend((pane == Pane::Profile).then(|| ("parameter", view.profiled.code(setup))));
+            flags.extend(
+                matches!(pane, Pane::Profile | Pane::Influence).then(|| ("parameter", view.profiled.code(setup))),
+            );
             if pane.is_map() && !view.layers.is_empty() {
                 flags.push(("layers", view.layers.iter().map(|layer| layer.key()).collect::<Vec<_>>().join(",")));
             }

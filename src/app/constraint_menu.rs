@@ -1,11 +1,11 @@
-//! The menu under a parameter: fix it, bound it, tie it, profile it.
+//! The menu under a parameter: fix it, bound it, tie it, profile it, and see which releases drive it.
 
 use eframe::egui::{ScrollArea, Ui};
 
 use super::message::{Action, Job, Outbox};
 use super::session::Session;
 use super::widgets::{Scrolling, bold, number_field};
-use crate::analysis::{Key, Layout, Parameter, Rule};
+use crate::analysis::{Key, Layout, Parameter, Remedy, Rule};
 use crate::fit::{Bounds, Scale};
 use crate::project::Edit;
 
@@ -76,6 +76,13 @@ pub fn show(ui: &mut Ui, session: &Session, layout: &Layout, parameter: &Paramet
         (profile.on_hover_text("Refit at other values of it, for an interval that assumes no symmetry").clicked(), fit)
     {
         out.act(Action::Start(Job::Profile(stored.number, key)));
+        ui.close();
+    }
+    let influence = ui
+        .add_enabled(fit.is_some_and(|stored| stored.fit.converged()), eframe::egui::Button::new("Influence"))
+        .on_disabled_hover_text("It must be estimated in a fit that converged");
+    if influence.on_hover_text("Map which releases drive it").clicked() {
+        out.act(Action::Remedy(Remedy::ShowInfluence(key)));
         ui.close();
     }
 }

@@ -56,7 +56,10 @@ impl Gallery {
             });
             Card { sample, drawing, picture: None }
         };
-        Self { cards: Sample::ALL.iter().map(card).collect(), path: String::new() }
+        // The tutorial begins with the schools.
+        let mut samples = Sample::ALL.to_vec();
+        samples.sort_by_key(|&sample| sample != Sample::SkipjackSchools);
+        Self { cards: samples.iter().map(card).collect(), path: String::new() }
     }
 
     pub fn show(&mut self, ui: &mut Ui, preferences: &Preferences, out: &mut Outbox) {

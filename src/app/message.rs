@@ -14,7 +14,7 @@ use super::table_dialog::Purpose;
 use super::tools::{Draft, Toolbox};
 use super::tour::Tour;
 use crate::analysis::design::Plan;
-use crate::analysis::{Imagined, Key};
+use crate::analysis::{Imagined, Key, Remedy};
 use crate::base::Problem;
 use crate::data::FleetIndex;
 use crate::figure::Camera;
@@ -79,6 +79,8 @@ pub enum Action {
     Undo,
     Redo,
     Start(Job),
+    /// Does what a caution advises, and fits again if that is part of it.
+    Remedy(Remedy),
     /// Goes to a month, and stops playing.
     GoTo(Month),
     /// Goes on or back by so many months, or maps, and stops playing.

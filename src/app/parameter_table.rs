@@ -120,6 +120,8 @@ impl Table<'_> {
         Grid::new("weights").striped(true).max_col_width(140.0).spacing([7.0, 3.0]).show(ui, |ui| {
             let named = weights.iter().enumerate().map(|(i, weight)| (weight.name.as_str(), Key::of_weight(i, weight)));
             for (name, key) in levels.iter().map(|&key| (key.name.key(), key)).chain(named) {
+                let knot = key.knot(self.session.setup()).map(|at| format!(" at {}", significant(at, 3)));
+                let name = name.to_owned() + &knot.unwrap_or_default();
                 ui.add(eframe::egui::Label::new(name).truncate()).on_hover_text(key.name.help());
                 self.value(ui, key);
                 ui.end_row();
@@ -206,8 +208,12 @@ impl Table<'_> {
         let name = key.describe(self.session.setup());
         let (response, changed) = number_field(ui, key.name, &name, value);
         let estimate = self.fit.and_then(|fit| Some((fit.estimate(key)?, fit)));
-        let error =
-            estimate.and_then(|(estimate, _)| estimate.se).map(|se| format!(", standard error {}", significant(se, 2)));
+        let error = estimate
+            .filter(|(_, fit)| fit.converged())
+            .and_then(|(estimate, _)| estimate.se.zip(estimate.model_error()));
+        let error = error.map(|(se, model_se)| {
+            format!(", standard error {}; the model's is {}", significant(se, 2), significant(model_se, 2))
+        });
         response.on_hover_text(format!(
             "{name}: {} {}{}",
             significant(value, 5),

@@ -7,28 +7,15 @@ use super::movement_panel::count;
 use super::session::Session;
 use super::settings_panel::row;
 use super::widgets::{Entry, caution, hinted_field};
-use crate::analysis::{Priors, Refinements, Seasonality, Setup, confounded};
+use crate::analysis::{Refinements, Setup, confounded};
 use crate::base::words::{capitalised, quoted, round_number};
 use crate::base::{Choice, Problem};
-use crate::likelihood::{Basis, Classes, Grouping, Growth, Likelihood};
+use crate::likelihood::{Basis, Classes, Grouping, Growth};
 use crate::movement::Background;
-
-const FOR_PREDICTION: &str = "Monthly catchability, negative binomial counts and the cross-validated prior. Together they \
-    predicted held-out releases of a real survey far better than the defaults.";
 
 pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox) {
     Grid::new("refinements").min_col_width(70.0).show(ui, |ui| {
         let Refinements { grouping, is_anisotropic, catchability, background, .. } = &mut setup.refinements;
-        row(ui, "Cohorts of", "Which releases may explain a recapture", &mut grouping.cohorts);
-        if !grouping.is_pooled() {
-            months(
-                ui,
-                "Horizon",
-                "The months for which each cohort is followed. Later recaptures are left out.",
-                &mut grouping.horizon,
-                Grouping::HORIZONS,
-            );
-        }
         months(
             ui,
             "Mixing",
@@ -45,14 +32,10 @@ pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox)
         fields(ui, session, background);
         losses(ui, setup);
     });
-    if ui.button("Choose for prediction").on_hover_text(FOR_PREDICTION).clicked() {
-        (setup.refinements.catchability, setup.likelihood, setup.prior) =
-            (Seasonality::Monthly, Likelihood::NegativeBinomial, Priors::Auto);
-    }
     confounded(session.setup()).iter().for_each(|problem| caution(ui, &capitalised(&problem.to_string())));
 }
 
-fn months(ui: &mut Ui, name: &str, help: &str, value: &mut usize, range: std::ops::RangeInclusive<usize>) {
+pub fn months(ui: &mut Ui, name: &str, help: &str, value: &mut usize, range: std::ops::RangeInclusive<usize>) {
     ui.weak(name).on_hover_text(help);
     count(ui, name, value, range, " months").on_hover_text(help);
     ui.end_row();

@@ -1,15 +1,14 @@
 //! The right panel: the selected cell, the fit, its parameters, and past fits.
 
-use eframe::egui::{Button, RichText, ScrollArea, Slider, Ui, vec2};
+use eframe::egui::{Button, ScrollArea, Slider, Ui, vec2};
 
 use super::command::Command;
 use super::message::{Action, Outbox};
 use super::panes::{self, Tile};
 use super::session::Session;
-use super::widgets::{Scrolling, bold, card, facts, quiet};
-use super::{coverage_table, paint, parameter_table, selection_card, style};
-use crate::analysis::{Priors, Quantity};
-use crate::base::words::{capitalised, counted, significant};
+use super::widgets::{Scrolling, bold};
+use super::{coverage_table, parameter_table, selection_card, verdict_card};
+use crate::base::words::counted;
 use crate::base::{Choice, choice};
 use crate::figure::Subject;
 use crate::project::{Edit, Pane, StoredFit};
@@ -39,10 +38,7 @@ pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut
             Tab::Coverage => return coverage_table::show(ui, session, out),
             Tab::Results => {}
         }
-        card(ui, |ui| {
-            status(ui, session);
-            cautions(ui, session, out);
-        });
+        verdict_card::show(ui, session, out);
         past_fits(ui, session, out);
         if let Some(subject) = subject {
             // The maps beside these already say whether the data are simulated and fitted.
@@ -66,90 +62,6 @@ pub fn show(ui: &mut Ui, session: &Session, subject: Option<&Subject>, out: &mut
     });
 }
 
-fn status(ui: &mut Ui, session: &Session) {
-    let palette = style::theme_of(ui).palette();
-    let headline = |text: &str, colour| RichText::new(text).font(style::font(15.0, true)).color(paint::colour(colour));
-    let nll = |value: f64| ("-log L".to_owned(), format!("{value:.1}"));
-    if let Some(StoredFit { fit, held_out, setup, .. }) = session.shown_fit() {
-        ui.label(headline(fit.ending.label(), if fit.converged() { palette.release } else { palette.caution }))
-            .on_hover_text(fit.ending.help());
-
-        // Where only movement is fitted, D is the estimate to see first.
-        let chief = [
-            if setup.has_mortality() { Quantity::M } else { Quantity::D },
-            Quantity::ObservationSd,
-            Quantity::NorthwardSd,
-        ];
-        let mortality = chief
-            .into_iter()
-            .filter_map(|name| fit.estimates.iter().find(|estimate| estimate.key.name == name))
-            .flat_map(|estimate| {
-                let (name, value) = (estimate.key.name, significant(estimate.value, 3));
-                let label = match name {
-                    Quantity::ObservationSd => "Fix error",
-                    Quantity::NorthwardSd => "To the north",
-                    _ => &estimate.key.code(setup),
-                };
-                [
-                    (label.into(), format!("{value} {}", name.unit(setup.geometry()))),
-                    ("95% interval".into(), fit.uncertainty(estimate)),
-                ]
-            });
-        let rows = [
-            ("-log L".into(), format!("{:.1}, and {:.1} from the prior", fit.nll, fit.last.objective - fit.nll)),
-            (
-                "Gradient".into(),
-                format!(
-                    "{} after {}",
-                    significant(fit.last.max_gradient, 2),
-                    counted(fit.last.evaluations, "evaluation")
-                ),
-            ),
-        ];
-        let more = [
-            (fit.starts.len() > 1).then(|| {
-                ("Starts".into(), format!("{} of {} reached this minimum", 0, fit.starts.len()))
-            }),
-            (setup.prior == Priors::Auto)
-                .then(|| ("Prior".into(), format!("{} times as wide as the default", fit.prior_width))),
-            held_out
-                .as_ref()
-                .map(|score| ("Held out".into(), format!("{:.1}, over {} folds", score.nll(), score.folds.len()))),
-            fit.ensemble_nll.map(|nll| {
-                let held_out =
-                    held_out.as_ref().and_then(|score| score.ensemble_nll()).map(|nll| format!(", held out {nll:.1}"));
-                ("Ensemble".into(), format!("-log L {nll:.1}{}", held_out.unwrap_or_default()))
-            }),
-        ];
-        return facts(ui, "status", mortality.chain(rows).chain(more.into_iter().flatten()));
-    }
-    let (title, advice) =
-        match (session.fitting.is_running(), session.fitting.replayed(), session.study.project().fits.is_empty()) {
-            (true, ..) => ("Fitting…", "The maps show the best point so far."),
-            (_, Some(_), _) => ("Replaying the fit", "The maps show a point on its way."),
-            (.., true) => ("Not fitted yet", "The maps show starting values. Press Fit."),
-            _ => ("Changed since the last fit", "These values are not estimates. Fit again."),
-        };
-    ui.label(headline(title, palette.caution));
-    ui.label(advice);
-    let mortality = (
-        "M".into(),
-        format!(
-            "{} {}",
-            significant(session.parameters().natural_mortality, 3),
-            Quantity::M.unit(session.setup().geometry())
-        ),
-    );
-    facts(
-        ui,
-        "status",
-        Some(mortality)
-            .filter(|_| session.setup().has_mortality())
-            .into_iter()
-            .chain(session.prediction().map(|prediction| nll(prediction.nll))),
-    );
-}
-
 /// A fit is over in a second, so it can be watched again by hand.
 fn replay(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let Some(last) =
@@ -168,18 +80,6 @@ fn replay(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     });
 }
 
-/// What is doubtful in the fit, and what is unsafe in the scheme.
-fn cautions(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let hazards = session.prediction().map_or(&[][..], |prediction| &prediction.hazards);
-    for problem in hazards {
-        ui.label(quiet(capitalised(&problem.to_string())).color(ui.visuals().warn_fg_color));
-    }
-    if !hazards.is_empty() && ui.link("Show where").clicked() {
-        let is_of_scheme = session.setup().scheme.can_be_unsafe(&session.setup().domain);
-        out.act(Action::ShowPane(if is_of_scheme { Pane::Peclet } else { Pane::Movement }));
-    }
-}
-
 fn past_fits(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let (study, fits, current) =
         (&session.study, &session.study.project().fits, session.shown_fit().map(|stored| stored.number));
@@ -195,7 +95,11 @@ fn past_fits(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             true => {
                 format!(
                     "{} · -log L {:.1}",
-                    if stored.fit.converged() { stored.kind() } else { "not converged".into() },
+                    match stored.serious_cautions() {
+                        _ if !stored.fit.converged() => "not converged".into(),
+                        0 => stored.kind(),
+                        count => counted(count, "caution"),
+                    },
                     stored.fit.nll
                 )
             }

@@ -14,7 +14,7 @@ use super::results_panel::Tab;
 use super::stock::Stocking;
 use super::task::{Latest, Task};
 use super::tools::{Draft, Tool, Toolbox};
-use crate::analysis::{Correlations, Imagined, Parameters, Prediction, Setup};
+use crate::analysis::{Correlations, Imagined, Parameters, Prediction, Remedy, Setup};
 use crate::base::{Problem, Result};
 use crate::figure::{Camera, Subject, Theme};
 use crate::ocean::{Cell, Month, Redraw, Region};
@@ -184,6 +184,7 @@ impl Session {
                 Ok(())
             })?,
             Action::Start(job) => self.start(job, context)?,
+            Action::Remedy(remedy) => return self.remedy(remedy),
             Action::GoTo(month) => {
                 self.next_month_at = None;
                 self.show_month(month)?;
@@ -281,6 +282,19 @@ impl Session {
                     .retain(|pane| !matches!(pane, Pane::Curves | Pane::Importance | Pane::Preference | Pane::Ensemble))
             })?;
         }
+        // Likewise, residents bring up the maps of the two kinds.
+        match [&before.project().setup, self.setup()].map(|setup| setup.refinements.has_residents) {
+            [false, true] if !is_expected => {
+                self.change_view(|view| view.panes = [Pane::Residents, Pane::Migrants].into())?
+            }
+            [true, false] if self.view().panes.iter().any(|pane| pane.needs_residents()) => {
+                self.change_view(|view| {
+                    view.panes.retain(|pane| !pane.needs_residents());
+                    view.panes.insert(Pane::Density);
+                })?
+            }
+            _ => {}
+        }
         if is_drawing {
             let old = before.project().setup.domain.regions.regions();
             self.region =
@@ -309,6 +323,23 @@ impl Session {
         }
         self.region.take_if(|region| !now.setup.domain.regions.regions().contains(region));
         Ok(())
+    }
+
+    fn remedy(&mut self, remedy: Remedy) -> Result<Vec<Problem>> {
+        match remedy {
+            Remedy::ShowInfluence(key) => self.change_view(|view| {
+                view.profiled = key;
+                view.bring_forward(Pane::Influence);
+            })?,
+            Remedy::ShowCurves => self.change_view(|view| view.panes = [Pane::Movement, Pane::Curves].into())?,
+            Remedy::ShowParameters => self.tab = Tab::Parameters,
+            _ => {
+                let side_effects = self.edit(Edit::setup(self.setup(), |setup| remedy.apply(setup)), None)?;
+                self.fitting.start(Cause::Edit);
+                return Ok(side_effects);
+            }
+        }
+        Ok(vec![])
     }
 
     fn start(&mut self, job: Job, context: &Context) -> Result<()> {

@@ -10,7 +10,8 @@ use super::widgets::{
     Entry, Scrolling, bold, choose, choose_among, copy_command, facts, fold, on_right, primary, section,
 };
 use super::{
-    covariates_panel, engine_panel, movement_panel, refinements_panel, regions_panel, seasons_panel, zones_panel,
+    covariates_panel, engine_panel, movement_panel, refinements_panel, regions_panel, seasons_panel, statistics_panel,
+    zones_panel,
 };
 use crate::analysis::{Layout, Setup};
 use crate::base::Choice;
@@ -27,13 +28,17 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     let frame = Frame::new().inner_margin(egui::Margin { top: 10, ..Default::default() });
     let mut setup = session.setup().clone();
     Panel::bottom("fit").frame(frame).show(ui, |ui| {
-        statistics(ui, &mut setup);
+        search(ui, &mut setup);
         fit(ui, session, out);
     });
     ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| {
         data(ui, session, out);
         engine_panel::show(ui, session, &mut setup);
         movement_panel::show(ui, &mut setup);
+        if setup.engine == Engine::Cohort || setup.refinements.has_residents {
+            ui.checkbox(&mut setup.refinements.has_residents, "Some fish are residents")
+                .on_hover_text("A share of the fish stays near its release, with no drift and a small D of its own");
+        }
         let regions = |ui: &mut Ui, setup: &mut Setup, out: &mut Outbox| {
             regions_panel::show(ui, session, out);
             seasons_panel::show(ui, setup, session.study.month(), theme, out);
@@ -47,6 +52,7 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
             covariates_panel::show(ui, session, &mut setup, out);
         }
         fold(ui, "Zones", |ui| zones_panel::show(ui, session, theme, out));
+        fold(ui, "Statistics", |ui| statistics_panel::show(ui, &mut setup));
         fold(ui, "Refinements", |ui| refinements_panel::show(ui, session, &mut setup, out));
         fold(ui, "Expert options", |ui| expert(ui, &mut setup));
         if setup != *session.setup() {
@@ -116,10 +122,9 @@ pub fn row(ui: &mut Ui, name: &str, help: &str, value: &mut impl Choice) {
     ui.end_row();
 }
 
-fn statistics(ui: &mut Ui, setup: &mut Setup) {
-    Grid::new("statistics").min_col_width(70.0).show(ui, |ui| {
-        if setup.engine == Engine::Cohort { row(ui, "Counts", "How returns scatter round their expectation", &mut setup.likelihood); }
-        row(ui, "Prior", "What is believed before the data are seen", &mut setup.prior);
+fn search(ui: &mut Ui, setup: &mut Setup) {
+    Grid::new("search").min_col_width(70.0).show(ui, |ui| {
+        statistics_panel::preset(ui, setup);
         ui.weak("Starts");
         ui.horizontal(|ui| {
             ui.add(Entry(DragValue::new(&mut setup.starts).range(1..=Setup::MOST_STARTS).speed(0.05).update_while_editing(false)),

@@ -31,6 +31,14 @@ fn stops(sample: Sample) -> &'static [Stop] {
             Stop(Goal::Tool(Tool::Explore), "Was the new region worth its parameters? Compare fits ranks your hypotheses by AIC, and scores them on releases that they have not seen.", Some(Goal::Run(Command::Compare))),
             Stop(EXPLORE, "Or let the sea's temperature steer the fish: choose Splines under Movement, and fit. For anything else, use Find a command in the Help menu.", Some(Goal::Movement(Movement::Spline))),
         ],
+        Sample::SkipjackSchools => &[
+            Stop(Goal::Pane(Pane::Density), "The first map shows where the model puts the tagged fish, month by month. Space pauses it. These fish swim in schools and went in on any day, as real ones do.", None),
+            Stop(Goal::Pane(Pane::Triangles), "In the second, each square is a cell's returns: observed at upper left, predicted at lower right. Press Fit, at the bottom left, and watch them come to agree.", FIT),
+            Stop(Goal::Pane(Pane::Movement), "The answer is on the right, with an interval that allows for the schools: the truth is M = 0.12. This map is the movement, as arrows for advection and colour for diffusion.", None),
+            Stop(Goal::Pane(Pane::Influence), "Which releases is that answer owed to? A large disc holds much of the data, and its colour says which way it pulls M. Point at one to see M without it.", None),
+            Stop(EXPLORE, "Now set Model, above Fit, to The papers', and fit again. M comes out too low, and the verdict says why, with one click to mend it.", None),
+            Stop(EXPLORE, "Ask a question of your own: take the Rectangle tool, drag a new region on the map, and fit. Compare fits then ranks your hypotheses.", Some(Goal::Tool(Tool::Rectangle))),
+        ],
         Sample::YellowfinHawaii => &[
             Stop(Goal::DataPane(DataPane::CpueRatio), "Look at data before you model them. This map is each cell's catch over what its effort should have caught, so it is 1 where nothing is odd.", None),
             Stop(Goal::DataPane(DataPane::CpueRatio), "The findings on the right are ranked. Click the first: offshore, the handliners HIHL catch twelve times their average for a trip. That is another fishery.", None),

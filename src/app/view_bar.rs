@@ -31,8 +31,11 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         ui.add_sized([36.0, 24.0], Label::new(quiet("Show")));
         let main: Vec<Pane> = MAIN.into_iter().chain(session.setup().has_tracks.then_some(Pane::Tracks)).collect();
         main.iter().for_each(|&pane| toggle(ui, &mut view.panes, pane, true));
+        let is_offered = |pane: Pane| {
+            !pane.needs_residents() || session.setup().refinements.has_residents || view.panes.contains(&pane)
+        };
         let (maps, charts): (Vec<Pane>, Vec<Pane>) =
-            Pane::ALL.iter().filter(|pane| !main.contains(pane)).partition(|pane| pane.is_map());
+            Pane::ALL.iter().filter(|pane| !main.contains(pane) && is_offered(**pane)).partition(|pane| pane.is_map());
         let any_is_on = view.panes.iter().any(|pane| !main.contains(pane));
         lasting_menu(Button::new("More").selected(any_is_on)).ui(ui, |ui| {
             ui.horizontal_top(|ui| {

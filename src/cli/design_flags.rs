@@ -112,7 +112,12 @@ pub fn apply_model(study: &mut Study, mut flags: ModelFlags, also_truth: bool) -
 }
 
 fn schooling(text: &str, project: &Project) -> Result<Option<Schooling>> {
-    let wrong = || Problem::new(format!("--schooling {} is not understood", quoted(text)), "Write fit, fit:2, none, or numbers such as 5,0.3");
+    let wrong = || {
+        Problem::new(
+            format!("--schooling {} is not understood", quoted(text)),
+            "Write fit, fit:2, none, or numbers such as 5,0.3",
+        )
+    };
     let number = |word: &str| word.trim().parse::<f64>().map_err(|_| wrong());
     Ok(Some(match (text.trim(), text.trim().strip_prefix("fit:"), text.split_once(',')) {
         ("none", ..) => return Ok(None),

@@ -126,19 +126,32 @@ impl DriverFlags {
     fn warn_of_idle_flags(&self, setup: &Setup) {
         let (is_driven, is_network) = (setup.movement.is_driven(), setup.movement == Movement::Network);
         let (has_splines, has_decay) = (is_driven && !is_network, is_network && !setup.is_papers_network());
-        let (any, smooth, paper) = ("Add --movement spline, additive or network", "Add --network smooth or transfer", "Add --network paper");
+        let (any, smooth, paper) =
+            ("Add --movement spline, additive or network", "Add --network smooth or transfer", "Add --network paper");
         report::warn_of_idle([
             (self.covariates.is_some() && !is_driven, "the covariates drive nothing under this movement", any),
-            (self.diffusion_covariates.is_some() && !is_driven, "--diffusion-covariates does nothing under this movement", any),
+            (
+                self.diffusion_covariates.is_some() && !is_driven,
+                "--diffusion-covariates does nothing under this movement",
+                any,
+            ),
             (
                 self.diffusion_covariates.is_some() && is_driven && setup.diffusion == Diffusion::Constant,
                 "--diffusion-covariates does nothing while D is constant",
                 "Add --diffusion varying",
             ),
-            (!self.knots.is_empty() && !has_splines, "--knots does nothing without splines", "Add --movement spline or additive"),
+            (
+                !self.knots.is_empty() && !has_splines,
+                "--knots does nothing without splines",
+                "Add --movement spline or additive",
+            ),
             (self.hidden.is_some() && !has_decay, "--hidden acts only on a smooth or a transfer network", smooth),
             (self.decay.is_some() && !has_decay, "--decay acts only on a smooth or a transfer network", smooth),
-            (self.decay.is_some() && has_decay && setup.prior == Priors::None, "--decay does nothing with no prior", "Choose another --prior"),
+            (
+                self.decay.is_some() && has_decay && setup.prior == Priors::None,
+                "--decay does nothing with no prior",
+                "Choose another --prior",
+            ),
             (self.scaling.is_some() && !setup.is_papers_network(), "--scaling acts only on the paper's network", paper),
             (self.penalty.is_some() && !setup.is_papers_network(), "--penalty acts only on the paper's network", paper),
             (self.block_cells.is_some() && !is_driven, "--block-cells does nothing under this movement", any),

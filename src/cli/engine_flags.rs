@@ -75,7 +75,11 @@ impl EngineFlags {
         };
         report::warn_of_idle([
             (is_idle, "a flag is for another engine, and does nothing in this one", "Choose that engine with --engine"),
-            (of_tracks && !is_idle && !setup.has_tracks, "--fix-error and --known-ends act only on tracks", "Add a table of tracks"),
+            (
+                of_tracks && !is_idle && !setup.has_tracks,
+                "--fix-error and --known-ends act only on tracks",
+                "Add a table of tracks",
+            ),
         ]);
     }
 }

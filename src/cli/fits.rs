@@ -119,5 +119,8 @@ pub fn profile(arguments: ProfileArguments) -> Result<Report> {
         ]);
     }
     let text = format!("{}\n95% interval: {}", report::table(&rows, &[0, 1]), profile.describe_interval());
-    Ok(Report::new(json!({"lower_95": lower, "upper_95": upper, "threshold": profile.threshold, "points": profile.points}), text))
+    Ok(Report::new(
+        json!({"lower_95": lower, "upper_95": upper, "threshold": profile.threshold, "points": profile.points}),
+        text,
+    ))
 }

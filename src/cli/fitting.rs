@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::model_flags::ModelFlags;
 use super::progress::watched;
 use super::report::{self, Report};
 use crate::analysis::{
-    Caution, Estimate, Fit, HeldOut, Key, Layout, Setup, Watch, check_folds, check_is_supported, passed_over,
+    Caution, Estimate, Fit, HeldOut, Key, Layout, Setup, Varying, Watch, check_folds, check_is_supported, passed_over,
 };
 use crate::base::words::{counted, significant};
 use crate::base::{Choice, Problem, Result};
@@ -136,7 +136,7 @@ fn fit_report(stored @ StoredFit { setup, fit, held_out, number, .. }: &StoredFi
         "evaluations": last.evaluations,
         "number": number, "engine": setup.engine.key(),
         "prior_width": fit.prior_width,
-        "prior_widths": fit.estimated_widths.iter().map(|(part, width)| (part.key().into(), json!(width))).collect::<Map<_, _>>(),
+        "prior_widths": fit.estimated_widths.iter().map(width_json).collect::<Vec<_>>(),
         "errors": fit.errors.key(),
         "release_groups": fit.release_groups,
         "design_effect": fit.design_effect,
@@ -166,7 +166,11 @@ fn fit_report(stored @ StoredFit { setup, fit, held_out, number, .. }: &StoredFi
         last.objective,
         number.0,
     );
-    let facts = [("Errors", stored.describe_errors()), ("Prior", stored.describe_prior()), ("Starts", fit.describe_starts(setup.starts))];
+    let facts = [
+        ("Errors", stored.describe_errors()),
+        ("Prior", stored.describe_prior()),
+        ("Starts", fit.describe_starts(setup.starts)),
+    ];
     for (name, fact) in facts {
         text.extend(fact.map(|fact| format!("\n{name}: {fact}.")));
     }
@@ -182,6 +186,10 @@ fn fit_report(stored @ StoredFit { setup, fit, held_out, number, .. }: &StoredFi
         text += &format!("\n{}. See the warnings.", stored.headline());
     }
     Report::new(json, text)
+}
+
+fn width_json(((part, across), width): &(Varying, f64)) -> Value {
+    json!({"part": part.key(), "across": across.key(), "width": width})
 }
 
 fn caution_json(caution: &Caution, setup: &Setup) -> Value {
@@ -203,7 +211,7 @@ fn estimate_json(estimate: &Estimate, setup: &Setup) -> Value {
         "region": region,
         "value": estimate.value,
         "se": estimate.se,
-        "model_se": estimate.model_se,
+        "model_se": estimate.model_error(),
         "lower_95": estimate.interval().map(|interval| interval.0),
         "upper_95": estimate.interval().map(|interval| interval.1),
         "degrees_of_freedom": estimate.degrees,

@@ -145,14 +145,19 @@ impl ModelFlags {
     }
 
     fn warn_of_idle_flags(&self, setup: &Setup) {
-        let of_scheme = self.advection.is_some() || self.stepping.is_some() || self.catch.is_some() || self.substeps.is_some();
+        let of_scheme =
+            self.advection.is_some() || self.stepping.is_some() || self.catch.is_some() || self.substeps.is_some();
         super::report::warn_of_idle([
             (
                 (of_scheme || self.likelihood.is_some()) && setup.engine != Engine::Cohort,
                 "the scheme and the distribution of counts act only in the cohort engine",
                 "They are kept for it",
             ),
-            (self.edges.is_some() && setup.engine == Engine::Kalman, "the Kalman engine knows no edges", "They are kept for the others"),
+            (
+                self.edges.is_some() && setup.engine == Engine::Kalman,
+                "the Kalman engine knows no edges",
+                "They are kept for the others",
+            ),
             (
                 (self.seasons.is_some() || self.period.is_some()) && setup.movement != Movement::Regions,
                 "seasons act only on movement by regions",

@@ -41,7 +41,8 @@ pub fn fit_report(study: &Study, watch: Watch) -> Result<String> {
         let text = format!("{}. {} {}.", caution.kind.label(), caution.sentence(), caution.as_problem(setup).remedy);
         page.note(if caution.is_serious { "doubtful" } else { "minor" }, &text);
     }
-    for hazard in prediction.hazards.iter().filter(|hazard| cautions.iter().all(|caution| caution.text != hazard.cause)) {
+    for hazard in prediction.hazards.iter().filter(|hazard| cautions.iter().all(|caution| caution.text != hazard.cause))
+    {
         page.note("doubtful", &capitalised(&hazard.to_string()));
     }
 

@@ -1,9 +1,9 @@
 //! The map of which releases drive an estimate.
 
+use super::Subject;
 use super::key::Symbol;
 use super::map::Map;
 use super::scale::Scale;
-use super::Subject;
 use crate::analysis::GroupInfluence;
 use crate::base::words::{percent, significant, thousands};
 use crate::ocean::Cell;
@@ -28,7 +28,8 @@ pub fn map<'a>(subject: &Subject<'a>) -> Map<'a> {
     let strongest = each.iter().max_by(|a, b| a.1.pull.abs().total_cmp(&b.1.pull.abs()));
     let strongest = strongest.map(|(group, own)| format!(" · {} without {}", significant(own.without, 3), group.name));
     let detail = format!("{} is {}{}", key.describe(setup), significant(*estimate, 3), strongest.unwrap_or_default());
-    let (mut map, scale) = (subject.map(subject.heading(Pane::Influence, detail)), Scale::either_side(1.0, subject.theme));
+    let (mut map, scale) =
+        (subject.map(subject.heading(Pane::Influence, detail)), Scale::either_side(1.0, subject.theme));
     // The small ones are drawn over the large.
     each.sort_by(|a, b| b.1.share.total_cmp(&a.1.share));
     let disc = |share: f64, fill| Symbol::Disc { radius: radius(share), fill, outline: palette.text.faded(0.7) };
@@ -50,8 +51,15 @@ pub fn read_out(subject: &Subject, cell: Cell) -> Option<Vec<(String, String)>> 
     let mut near: Vec<_> = influence.groups.iter().zip(by_group).filter(|(group, _)| is_near(group.cell)).collect();
     near.sort_by(|a, b| b.1.pull.abs().total_cmp(&a.1.pull.abs()));
     let describe = |tags: f64, &GroupInfluence { without, share, .. }: &GroupInfluence| {
-        format!("{} tags, {} of the data; {} is {} without", thousands(tags), percent(share), key.code(setup), significant(without, 3))
+        format!(
+            "{} tags, {} of the data; {} is {} without",
+            thousands(tags),
+            percent(share),
+            key.code(setup),
+            significant(without, 3)
+        )
     };
-    let rows: Vec<_> = near.into_iter().take(NAMED).map(|(group, own)| (group.name.clone(), describe(group.tags, own))).collect();
+    let rows: Vec<_> =
+        near.into_iter().take(NAMED).map(|(group, own)| (group.name.clone(), describe(group.tags, own))).collect();
     (!rows.is_empty()).then_some(rows)
 }

@@ -18,7 +18,8 @@ impl Subject<'_> {
             return super::zones::read_out(self, cell).unwrap_or_default();
         }
         if pane == Pane::Influence {
-            return super::influence::read_out(self, cell).unwrap_or_else(|| vec![("Releases".into(), "none near".into())]);
+            return super::influence::read_out(self, cell)
+                .unwrap_or_else(|| vec![("Releases".into(), "none near".into())]);
         }
         let mut rows = vec![("Region".to_owned(), setup.domain.region_name(region))];
         let mut add = |name: &str, value: String| rows.push((name.into(), value));

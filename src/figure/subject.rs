@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::heading::Heading;
 use super::matrix::Matrix;
 use super::{
-    Camera, Chart, Map, Panel, Rect, Scene, Theme, biomass, charts, diagnosis, difference, driven_maps, influence, maps,
-    responses, single_tags, smoothing, spreads, zones,
+    Camera, Chart, Map, Panel, Rect, Scene, Theme, biomass, charts, diagnosis, difference, driven_maps, influence,
+    maps, responses, single_tags, smoothing, spreads, zones,
 };
 use crate::analysis::{Correlations, Ensemble, Prediction, Step};
 use crate::base::words::{capitalised, counted};
@@ -50,7 +50,9 @@ fn state_of(fit: Option<&StoredFit>) -> Option<String> {
     match fit {
         None => Some("Not fitted".into()),
         Some(stored) if !stored.fit.converged() => Some("Not converged".into()),
-        Some(stored) => Some(stored.serious_cautions()).filter(|count| *count > 0).map(|count| counted(count, "serious caution")),
+        Some(stored) => {
+            Some(stored.serious_cautions()).filter(|count| *count > 0).map(|count| counted(count, "serious caution"))
+        }
     }
 }
 

@@ -11,7 +11,7 @@ mod widths;
 
 pub use curvature::{hessian, hessians, upturned};
 pub use optimiser::{Ending, Iterate, Minimum, Objective, Start, TOLERANCE, minimise};
-pub use prior::Prior;
+pub use prior::{Effect, Prior};
 pub use robust::{Contribution, Margin, Uncertainty, Z_95, quantile_95};
 pub use scale::{Bounds, Scale};
 pub use uncertainty::Covariance;

@@ -13,9 +13,55 @@ struct Group {
     zeros: f64,
 }
 
+/// The three ways in which the values of a table differ, as in a two-way analysis of variance.
+#[derive(Clone, Copy)]
+pub enum Effect {
+    Rows,
+    Columns,
+    Interaction,
+}
+
+/// One effect in a table of values, drawn towards none.
+#[derive(Clone)]
+struct Contrast {
+    /// Row after row.
+    indices: Vec<usize>,
+    columns: usize,
+    effect: Effect,
+    precision: f64,
+}
+
+impl Contrast {
+    fn rows(&self) -> usize {
+        self.indices.len() / self.columns
+    }
+
+    /// The curvature between two of its values: the projection onto the effect, over the values that share each of its levels.
+    fn curvature(&self, a: usize, b: usize) -> f64 {
+        let (rows, columns) = (self.rows() as f64, self.columns as f64);
+        let of_rows = f64::from(a / self.columns == b / self.columns) - 1.0 / rows;
+        let of_columns = f64::from(a % self.columns == b % self.columns) - 1.0 / columns;
+        self.precision
+            * match self.effect {
+                Effect::Rows => of_rows / (columns * columns),
+                Effect::Columns => of_columns / (rows * rows),
+                Effect::Interaction => of_rows * of_columns,
+            }
+    }
+
+    fn rank(&self) -> usize {
+        match self.effect {
+            Effect::Rows => self.rows() - 1,
+            Effect::Columns => self.columns - 1,
+            Effect::Interaction => (self.rows() - 1) * (self.columns - 1),
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Prior {
     groups: Vec<Group>,
+    contrasts: Vec<Contrast>,
 }
 
 impl Prior {
@@ -34,6 +80,16 @@ impl Prior {
         self.groups.push(Group { indices, mean: None, precision: deviation.powi(-2), zeros: 1.0 });
     }
 
+    /// Draws one effect in a table of values, which has some and is given by rows, towards none.
+    pub fn pool_effect(&mut self, table: &[Vec<usize>], effect: Effect, deviation: f64) {
+        self.contrasts.push(Contrast {
+            indices: table.concat(),
+            columns: table[0].len(),
+            effect,
+            precision: deviation.powi(-2),
+        });
+    }
+
     /// Returns the negative log-density, and adds its gradient.
     pub fn evaluate(&self, x: &[f64], gradient: &mut [f64]) -> f64 {
         let mut value = 0.0;
@@ -47,22 +103,41 @@ impl Prior {
                 gradient[i] += precision * (x[i] - mean);
             }
         }
+        for contrast in &self.contrasts {
+            for (a, &i) in contrast.indices.iter().enumerate() {
+                let pull: f64 =
+                    contrast.indices.iter().enumerate().map(|(b, &j)| contrast.curvature(a, b) * x[j]).sum();
+                value += 0.5 * x[i] * pull;
+                gradient[i] += pull;
+            }
+        }
         value
     }
 
     /// The number of directions that it constrains.
     pub fn rank(&self) -> usize {
         let has_free_level = |group: &Group| group.mean.is_none() && group.zeros == 0.0;
-        self.groups.iter().map(|group| group.indices.len().saturating_sub(usize::from(has_free_level(group)))).sum()
+        self.groups
+            .iter()
+            .map(|group| group.indices.len().saturating_sub(usize::from(has_free_level(group))))
+            .chain(self.contrasts.iter().map(Contrast::rank))
+            .sum()
     }
 
     /// Adds another, with its deviations multiplied by `width`.
     pub fn add(&mut self, other: Self, width: f64) {
         let widened = |group: Group| Group { precision: group.precision / (width * width), ..group };
         self.groups.extend(other.groups.into_iter().map(widened));
+        let widened = |contrast: Contrast| Contrast { precision: contrast.precision / (width * width), ..contrast };
+        self.contrasts.extend(other.contrasts.into_iter().map(widened));
     }
 
     pub fn add_curvature(&self, hessian: &mut Mat<f64>) {
+        for contrast in &self.contrasts {
+            for (a, &i) in contrast.indices.iter().enumerate() {
+                contrast.indices.iter().enumerate().for_each(|(b, &j)| hessian[(i, j)] += contrast.curvature(a, b));
+            }
+        }
         for Group { indices, mean, precision, zeros } in &self.groups {
             let shared = if mean.is_some() { 0.0 } else { precision / (indices.len() as f64 + zeros) };
             for &i in indices {
@@ -76,6 +151,19 @@ impl Prior {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn each_effect_in_a_table_is_penalised_by_its_own_sum_of_squares() {
+        // Rows of -1 and 1, columns of -2, 0 and 2, and an interaction of 0.5 in the corners, round a level of 7.
+        let (table, x) = ([vec![0, 1, 2], vec![3, 4, 5]], [4.5, 6.0, 7.5, 5.5, 8.0, 10.5]);
+        for (effect, squares, rank) in
+            [(Effect::Rows, 2.0, 1), (Effect::Columns, 8.0, 2), (Effect::Interaction, 1.0, 2)]
+        {
+            let mut prior = Prior::default();
+            prior.pool_effect(&table, effect, 2.0);
+            assert!((prior.evaluate(&x, &mut [0.0; 6]) - squares / 8.0).abs() < 1e-12 && prior.rank() == rank);
+        }
+    }
 
     #[test]
     fn pooling_penalises_spread_and_not_level() {

@@ -10,8 +10,11 @@
 //! If the model is true, `seen` is `expected` on average however unequal the groups are. The plain sandwich, with b' s_g
 //! twice, is too small then, and the jackknife, with a' d_g twice, too large. Their ratio is the function's design effect.
 //!
-//! Few groups tell that ratio poorly. So it is drawn towards that of all the parameters together, it is never below 1, and
+//! Few groups tell that ratio poorly. So it is drawn towards T, that of all the parameters together, it is never below 1, and
 //! intervals take Student's t with Satterthwaite's degrees of freedom.
+//!
+//! Where the model is far from true, large groups differ more than it says, and `seen` is too small. So (1 - 1/T)² of the
+//! way is gone towards the jackknife's variance, and towards the function's own ratio if that is the larger.
 
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Col, ColRef, Mat, Side};
@@ -93,8 +96,10 @@ impl Uncertainty {
         let (size, whiten) = (root.ncols(), |matrix: &Mat<f64>| root.transpose() * matrix * &root);
         let group = |own: &Contribution| {
             let (score, information) = (root.transpose() * ColRef::from_slice(&own.score), whiten(&own.information));
-            let without = |removal: f64| Mat::from_fn(size, size, |i, j| f64::from(i == j) - removal * information[(i, j)]);
-            let inverse = REMOVALS.into_iter().find_map(|removal| Some(without(removal).llt(Side::Lower).ok()?.inverse()));
+            let without =
+                |removal: f64| Mat::from_fn(size, size, |i, j| f64::from(i == j) - removal * information[(i, j)]);
+            let inverse =
+                REMOVALS.into_iter().find_map(|removal| Some(without(removal).llt(Side::Lower).ok()?.inverse()));
             let inverse = inverse.unwrap_or_else(|| Mat::identity(size, size));
             let gained = &root * &inverse - &root;
             let shift_variances = (0..root.nrows()).map(|i| gained.row(i) * root.row(i).transpose()).collect();
@@ -124,13 +129,10 @@ impl Uncertainty {
     /// How many times the model's variance the groups show, over all the parameters and with any one group left out.
     pub fn design_effect(&self, but: Option<usize>) -> f64 {
         let kept = || self.groups.iter().enumerate().filter(move |(g, _)| Some(*g) != but).map(|(_, group)| group);
-        // Where a group alone informs the fit, it shows no variance, and none is expected of it.
-        let expected = |group: &Group| {
-            let own = (0..group.score.nrows()).map(|i| group.information[(i, i)]).sum::<f64>();
-            if self.groups.len() > 1 { own.max(0.0) } else { 0.0 }
-        };
+        let trace = |group: &Group| (0..group.score.nrows()).map(|i| group.information[(i, i)]).sum::<f64>().max(0.0);
         let seen: f64 = kept().map(|group| group.score.transpose() * &group.shift).sum();
-        ((seen + 1e-3) / (kept().map(expected).sum::<f64>() + 1e-3)).max(1.0)
+        let expected: f64 = kept().map(trace).sum();
+        if kept().count() > 1 && expected > 0.0 { (seen / expected).max(1.0) } else { 1.0 }
     }
 
     /// How far leaving a group out moves each parameter.
@@ -170,21 +172,28 @@ impl Uncertainty {
         }
         let (count, parts) = (self.groups.len() as f64, self.parts(&direction));
         let expected = form(&self.information, &direction).clamp(f64::MIN_POSITIVE, model_se * model_se);
-        let seen: f64 = match &self.refits {
+        let overall = self.design_effect(None);
+        let (seen, distrust) = match &self.refits {
             Some(refits) => {
-                let moved = |shifts: &Vec<f64>| shifts.iter().zip(gradient).map(|(shift, slope)| shift * slope).sum::<f64>();
-                refits.iter().map(|shifts| moved(shifts).powi(2)).sum::<f64>() * (count - 1.0) / count
+                let moved =
+                    |shifts: &Vec<f64>| shifts.iter().zip(gradient).map(|(shift, slope)| shift * slope).sum::<f64>();
+                (refits.iter().map(|shifts| moved(shifts).powi(2)).sum::<f64>() * (count - 1.0) / count, 1.0)
             }
             None => {
-                let along = |vector: &Col<f64>| direction.transpose() * vector;
-                self.groups.iter().map(|group| along(&group.score) * along(&group.shift)).sum()
+                let (along, distrust) =
+                    (|vector: &Col<f64>| direction.transpose() * vector, (1.0 - 1.0 / overall).powi(2));
+                let unbiased: f64 = self.groups.iter().map(|group| along(&group.score) * along(&group.shift)).sum();
+                let jackknife =
+                    self.groups.iter().map(|group| along(&group.shift).powi(2)).sum::<f64>() * (count - 1.0) / count;
+                (unbiased + distrust * (jackknife - unbiased).max(0.0), distrust)
             }
         };
-        let whole = parts.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        let own_degrees = (1.0 / parts.iter().map(|part| (part / whole).powi(2)).sum::<f64>() - 1.0).clamp(0.0, count - 1.0);
-        let own_effect = (seen / expected).max(0.0);
-        let drawn = (POOLED_DEGREES * self.design_effect(None) + own_degrees * own_effect) / (POOLED_DEGREES + own_degrees);
-        let of_data = expected * drawn.max(own_effect).max(1.0);
+        let (whole, squares) = (parts.iter().sum::<f64>(), parts.iter().map(|part| part * part).sum::<f64>());
+        let own_degrees = if squares > 0.0 { (whole * whole / squares - 1.0).max(0.0) } else { 0.0 };
+        // A lone group shows nothing of how others would differ.
+        let own_effect = if self.groups.len() > 1 { (seen / expected).max(0.0) } else { 1.0 };
+        let drawn = (POOLED_DEGREES * overall + own_degrees * own_effect) / (POOLED_DEGREES + own_degrees);
+        let of_data = expected * (drawn + distrust * (own_effect - drawn).max(0.0)).max(1.0);
         let extra = self.extra.as_ref().map_or(0.0, |extra| form(extra, &direction).max(0.0));
         let variance = of_data + (model_se * model_se - expected) + extra;
         // With very few groups, what all the parameters show is hardly better known.
@@ -198,7 +207,9 @@ impl Uncertainty {
         let size = self.root.ncols();
         let mut shape = self.extra.clone().unwrap_or_else(|| Mat::zeros(size, size));
         for Group { score, shift, information, .. } in &self.groups {
-            shape += Mat::from_fn(size, size, |i, j| (score[i] * shift[j] + shift[i] * score[j]) / 2.0 - information[(i, j)]);
+            shape += Mat::from_fn(size, size, |i, j| {
+                (score[i] * shift[j] + shift[i] * score[j]) / 2.0 - information[(i, j)]
+            });
         }
         // The groups are too few to show every direction, so none is taken to be better known than the model says.
         let eigen = (size > 0 && !self.groups.is_empty()).then(|| shape.self_adjoint_eigen(Side::Lower).ok()).flatten();
@@ -223,7 +234,10 @@ mod tests {
     fn of_means(sizes: &[f64], means: &[f64]) -> (f64, Uncertainty) {
         let total: f64 = sizes.iter().sum();
         let mean = sizes.iter().zip(means).map(|(size, mean)| size * mean).sum::<f64>() / total;
-        let part = |(size, own): (&f64, &f64)| Contribution { score: vec![size * (mean - own)], information: faer::mat![[*size]] };
+        let part = |(size, own): (&f64, &f64)| Contribution {
+            score: vec![size * (mean - own)],
+            information: faer::mat![[*size]],
+        };
         let (parts, whole): (Vec<_>, _) = (sizes.iter().zip(means).map(part).collect(), faer::mat![[total]]);
         (mean, Uncertainty::robust(Covariance::new(&whole, |_| true), &whole, &parts))
     }
@@ -241,11 +255,15 @@ mod tests {
 
     #[test]
     fn intervals_hold_with_unequal_groups_whether_or_not_they_differ() {
-        let (sizes, rng) = ([400.0, 250.0, 100.0, 80.0, 60.0, 30.0, 30.0, 20.0, 10.0, 5.0], &mut rand_chacha::ChaCha8Rng::seed_from_u64(1));
+        let (sizes, rng) = (
+            [400.0, 250.0, 100.0, 80.0, 60.0, 30.0, 30.0, 20.0, 10.0, 5.0],
+            &mut rand_chacha::ChaCha8Rng::seed_from_u64(1),
+        );
         for (between, least_held) in [(0.0, 0.95), (0.3, 0.88)] {
             let (mut held, mut inflation) = (0.0, 0.0);
             for _ in 0..1000 {
-                let means = sizes.map(|size: f64| size.powf(-0.5).hypot(between) * rng.sample::<f64, _>(StandardNormal));
+                let means =
+                    sizes.map(|size: f64| size.powf(-0.5).hypot(between) * rng.sample::<f64, _>(StandardNormal));
                 let (mean, uncertainty) = of_means(&sizes, &means);
                 let margin = uncertainty.margin(0).unwrap();
                 held += f64::from(mean.abs() < margin.reach()) / 1000.0;

@@ -14,12 +14,12 @@ use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
 use faer::{Col, ColRef, Mat, Side};
 use rayon::prelude::*;
 
-/// The logarithms of what a family may really vary by: from 0.01 to 30, in steps of a fifth.
-const LOG_SPREADS: (f64, f64, usize) = (-4.6, 0.2, 41);
+/// The logarithms of what a family may really vary by: from 0.01 to 25, in even steps.
+const LOG_SPREADS: (f64, f64, usize) = (-4.6, 0.3, 27);
 /// It keeps H positive definite where nothing informs a parameter.
 const RIDGE: f64 = 1e-4;
 
-/// Parameters that share a width.
+/// Parameters that share a width. No two families constrain the same direction.
 pub struct Family {
     /// S, the curvature of their penalty at a width of 1.
     pub curvature: Mat<f64>,
@@ -46,7 +46,9 @@ impl Quadratic<'_> {
     /// H
     pub fn curvature_under(&self, widths: &[f64]) -> Mat<f64> {
         let size = self.x.len();
-        let penalty = |i, j| self.families.iter().zip(widths).map(|(own, width)| own.curvature[(i, j)] / width.powi(2)).sum::<f64>();
+        let penalty = |i, j| {
+            self.families.iter().zip(widths).map(|(own, width)| own.curvature[(i, j)] / width.powi(2)).sum::<f64>()
+        };
         Mat::from_fn(size, size, |i, j| self.curvature[(i, j)] + penalty(i, j) + if i == j { RIDGE } else { 0.0 })
     }
 
@@ -78,7 +80,8 @@ impl Quadratic<'_> {
             let Solved { factors, rise, .. } = self.solve(&tried)?;
             let half_log_determinant: f64 = (0..self.x.len()).map(|i| factors.L()[(i, i)].ln()).sum();
             let of_data = rise / design_effect + half_log_determinant + self.families[family].rank as f64 * spread.ln();
-            Some((tried[family], of_data - (spread / (1.0 + spread * spread)).ln())).filter(|(_, value)| value.is_finite())
+            Some((tried[family], of_data - (spread / (1.0 + spread * spread)).ln()))
+                .filter(|(_, value)| value.is_finite())
         };
         let surprises: Vec<(f64, f64)> = (0..count).into_par_iter().filter_map(surprise).collect();
         let least = surprises.iter().map(|(_, value)| *value).fold(f64::MAX, f64::min);
@@ -88,8 +91,8 @@ impl Quadratic<'_> {
 
     /// Each family's width in turn becomes the posterior mean of its logarithm.
     pub fn best_widths(&self, widths: &[f64], design_effect: f64) -> Vec<f64> {
-        let (mut widths, count) = (widths.to_vec(), self.families.len());
-        for family in (0..count).cycle().take(2 * count - 1) {
+        let mut widths = widths.to_vec();
+        for family in 0..self.families.len() {
             let chances = self.chances(family, &widths, design_effect);
             if !chances.is_empty() {
                 widths[family] = chances.iter().map(|(width, chance)| chance * width.ln()).sum::<f64>().exp();
@@ -107,11 +110,14 @@ impl Quadratic<'_> {
         for (k, family) in self.families.iter().enumerate() {
             missing += &covariance * &family.curvature * &covariance * ((design_effect - 1.0) / widths[k].powi(2));
             let mut tried = widths.to_vec();
-            for (width, chance) in self.chances(k, widths, design_effect).into_iter().filter(|(_, chance)| *chance > 1e-3) {
+            for (width, chance) in
+                self.chances(k, widths, design_effect).into_iter().filter(|(_, chance)| *chance > 1e-3)
+            {
                 tried[k] = width;
                 let Some(other) = self.solve(&tried) else { continue };
                 let (moved, wider) = (&other.step - &best.step, other.factors.inverse() - &covariance);
-                missing += Mat::from_fn(size, size, |i, j| chance * (moved[i] * moved[j] + design_effect * wider[(i, j)]));
+                missing +=
+                    Mat::from_fn(size, size, |i, j| chance * (moved[i] * moved[j] + design_effect * wider[(i, j)]));
             }
         }
         missing
@@ -141,7 +147,8 @@ mod tests {
             // With the true errors, the posterior variance of each value is known.
             let kept = 1.0 / (1.0 + (stated / widths[0]).powi(2));
             let sampling = (kept * 0.5).powi(2);
-            let of_prior = (1.0 - kept) * kept * stated * stated + quadratic.missing_covariance(&widths, design_effect)[(0, 0)];
+            let of_prior =
+                (1.0 - kept) * kept * stated * stated + quadratic.missing_covariance(&widths, design_effect)[(0, 0)];
             let exact = 1.0 / (4.0 + by_moments.powi(-2));
             assert!((1.0..1.1).contains(&((sampling + of_prior) / exact / 0.98)), "{sampling} + {of_prior}, {exact}");
         }

@@ -39,7 +39,11 @@ pub fn weighted_gram(columns: &[Vec<f64>], rows: &[(usize, f64)]) -> Mat<f64> {
     for some in rows.chunks(ROWS) {
         let roots: Vec<(usize, f64)> = some.iter().map(|&(row, weight)| (row, weight.sqrt())).collect();
         for (j, column) in columns.iter().enumerate() {
-            block.col_as_slice_mut(j).iter_mut().zip(&roots).for_each(|(entry, &(row, root))| *entry = root * column[row]);
+            block
+                .col_as_slice_mut(j)
+                .iter_mut()
+                .zip(&roots)
+                .for_each(|(entry, &(row, root))| *entry = root * column[row]);
         }
         add_products(&mut lower, block.subrows(0, some.len()));
     }

@@ -6,7 +6,10 @@ mod gram;
 pub mod individual;
 mod options;
 
-pub use cohort::{Basis, Change, Classes, Cohort, Cohorts, Differing, Dispersion, GroupEvidence, Grouping, Growth, Residents, Settings, Tally, Vitals};
+pub use cohort::{
+    Basis, Change, Classes, Cohort, Cohorts, Differing, Dispersion, GroupEvidence, Grouping, Growth, Residents,
+    Settings, Tally, Vitals,
+};
 pub use counts::{Counts, Likelihood, Negatives};
 pub use individual::Rates;
 pub use options::{Deaths, Engine, FixError, KnownEnds, Linearisation, ReleaseTiming, Spreading, TagLoss, TagOptions};

@@ -129,7 +129,12 @@ impl Blueprint {
     fn add_spline(&mut self, drivers: &Drivers, input: usize, name: &str, role: Role) -> Vec<(usize, Term)> {
         let (curve, covariate) = (self.weights.len(), &drivers.inputs[input]);
         let term = |knot: usize| {
-            self.weights.push(Weight { name: format!("{name}.{}.{}", covariate.name, knot + 1), role, curve, knot: Some((input, knot)) });
+            self.weights.push(Weight {
+                name: format!("{name}.{}.{}", covariate.name, knot + 1),
+                role,
+                curve,
+                knot: Some((input, knot)),
+            });
             (knot, Term { weight: self.weights.len() - 1, feature: self.feature(input, Recipe::Basis(knot)) })
         };
         (1..drivers.knots_of(covariate)).map(term).collect()
@@ -182,7 +187,12 @@ impl Blueprint {
             outputs.iter().flat_map(|name| (1..=hidden).map(move |unit| (format!("out.{name}.{unit}"), output)));
         let last = outputs.iter().filter(|_| has_output_biases).map(|name| (format!("bias.{name}"), bias));
         let all = incoming.chain(biases).chain(outgoing).chain(last).zip(first..);
-        self.weights.extend(all.map(|((name, role), curve)| Weight { name: format!("{prefix}{name}"), role, curve, knot: None }));
+        self.weights.extend(all.map(|((name, role), curve)| Weight {
+            name: format!("{prefix}{name}"),
+            role,
+            curve,
+            knot: None,
+        }));
         let outputs = (first_channel..first_channel + outputs.len()).collect();
         self.networks.push(Network { inputs, hidden, outputs, first, has_output_biases, is_papers: paper.is_some() });
     }

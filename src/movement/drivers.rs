@@ -63,7 +63,8 @@ pub struct Scaling {
 
 impl Scaling {
     fn is_sound(&self) -> bool {
-        let numbers = self.range.iter().chain([&self.mean, &self.deviation]).chain(&self.knots).chain(&self.basis_means);
+        let numbers =
+            self.range.iter().chain([&self.mean, &self.deviation]).chain(&self.knots).chain(&self.basis_means);
         numbers.into_iter().all(|number| number.abs() < 1e30)
             && self.range[0] < self.range[1]
             && self.deviation > 0.0
@@ -149,7 +150,9 @@ impl Drivers {
 
     /// An input's scaling, unless that is of other knots.
     pub fn scaling_of<'a>(&self, input: &'a Input) -> Option<&'a Scaling> {
-        let is_its = |own: &&Scaling| own.knots.len() == self.knots_of(input) && (input.knots.is_empty() || own.knots == input.knots);
+        let is_its = |own: &&Scaling| {
+            own.knots.len() == self.knots_of(input) && (input.knots.is_empty() || own.knots == input.knots)
+        };
         input.scaling.as_ref().filter(is_its)
     }
 
@@ -228,7 +231,10 @@ impl Drivers {
                 return Err(Problem::new(format!("the covariate {} is named twice", quoted(name)), "Name it once"));
             }
             if input.scaling.as_ref().is_some_and(|scaling| !scaling.is_sound()) {
-                return Err(Problem::new(format!("the stored scaling of {name} is damaged"), "Remove it, and fit again"));
+                return Err(Problem::new(
+                    format!("the stored scaling of {name} is damaged"),
+                    "Remove it, and fit again",
+                ));
             }
             let is_in_range =
                 |knot: &f64| if input.is_cyclic() { (1.0..13.0).contains(knot) } else { knot.abs() < 1e30 };

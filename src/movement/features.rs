@@ -75,7 +75,8 @@ impl Spread {
 
     /// A slope needs a cell's neighbours, so here it is what it is the slope of.
     pub fn feature(&self, recipe: Recipe, x: f64) -> f32 {
-        let (angle, Scaling { range: [least, most], mean, deviation, basis_means, .. }) = (TAU * (x - 1.0) / 12.0, &self.scaling);
+        let (angle, Scaling { range: [least, most], mean, deviation, basis_means, .. }) =
+            (TAU * (x - 1.0) / 12.0, &self.scaling);
         (match recipe {
             Recipe::Standardised => (x - mean) / deviation,
             Recipe::Ranged => 2.0 * (x - least) / (most - least) - 1.0,

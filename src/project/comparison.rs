@@ -2,8 +2,8 @@
 
 use super::{Project, StoredFit};
 use crate::analysis::{Layout, Preset, Priors, Setup};
-use crate::base::words::{counted, round_number, significant};
 use crate::base::Choice;
+use crate::base::words::{counted, round_number, significant};
 use crate::likelihood::{Engine, ReleaseTiming, TagOptions};
 use crate::movement::{Code, Diffusion, Form, Movement};
 use crate::transport::Scheme;

@@ -90,7 +90,7 @@ impl StoredFit {
         if !(keys.eq(self.fit.estimates.iter().map(|estimate| estimate.key)) && self.fit.members.iter().all(is_whole)) {
             return Err(Problem::new("its estimates do not match its settings", "Undo the change, or delete that fit"));
         }
-        let mut widths = self.fit.widths().0.into_iter().chain([self.fit.prior_width]);
+        let mut widths = self.fit.estimated_widths.iter().map(|(_, width)| *width).chain([self.fit.prior_width]);
         if let Some(width) = widths.find(|width| !(1e-6..=1e6).contains(width)) {
             return Err(Problem::new(format!("the prior's width is {width}"), "Undo the change, or delete that fit"));
         }
@@ -115,11 +115,9 @@ impl StoredFit {
     fn numbers(&self) -> impl Iterator<Item = f64> {
         let fit = &self.fit;
         let steps = fit.history.iter().chain([&fit.last]).flat_map(|step| [step.objective, step.max_gradient]);
-        let folds = self
-            .held_out
-            .iter()
-            .flat_map(|score| &score.folds)
-            .flat_map(|fold| [fold.nll, fold.prior_width, fold.ensemble_nll.unwrap_or(0.0), fold.own_nll.unwrap_or(0.0)]);
+        let folds = self.held_out.iter().flat_map(|score| &score.folds).flat_map(|fold| {
+            [fold.nll, fold.prior_width, fold.ensemble_nll.unwrap_or(0.0), fold.own_nll.unwrap_or(0.0)]
+        });
         let points =
             self.profiles.iter().flat_map(|profile| &profile.points).flat_map(|point| [point.value, point.rise]);
         steps

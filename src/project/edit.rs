@@ -233,7 +233,8 @@ impl Study {
     fn keep_scalings_of_old_fits(&mut self, new: &[Field]) {
         for index in 0..self.project.fits.len() {
             let stored = &self.project.fits[index];
-            let is_at_risk = |input: &Input| input.scaling.is_none() && new.iter().any(|field| field.name == input.name);
+            let is_at_risk =
+                |input: &Input| input.scaling.is_none() && new.iter().any(|field| field.name == input.name);
             if !(stored.setup.inputs().iter().any(is_at_risk) && self.has_data_of(stored)) {
                 continue;
             }

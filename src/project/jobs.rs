@@ -116,8 +116,7 @@ pub fn score(study: &Study, folds: usize, watch: Watch) -> Result<Option<HeldOut
 pub fn profile(study: &Study, number: FitNumber, key: Key, watch: Watch) -> Result<Option<Edit>> {
     let (stored, survey) = with_survey(study, number)?;
     let setup = Setup { errors: study.project.setup.errors, ..stored.setup.clone() };
-    Ok(analysis::profile(&setup, &survey, &stored.fit, key, watch)?
-        .map(|profile| Edit::AddProfile(number, profile)))
+    Ok(analysis::profile(&setup, &survey, &stored.fit, key, watch)?.map(|profile| Edit::AddProfile(number, profile)))
 }
 
 pub fn correlations(study: &Study, number: FitNumber) -> Result<Correlations> {

@@ -39,7 +39,9 @@ pub fn account(stored: &StoredFit) -> Vec<String> {
     );
     let errors = match stored.fit.errors {
         _ if !stored.fit.converged() => "It did not converge, and so has no standard errors.",
-        Errors::Model => "Standard errors are from the curvature of that objective at its minimum, and take every fish to be independent.",
+        Errors::Model => {
+            "Standard errors are from the curvature of that objective at its minimum, and take every fish to be independent."
+        }
         Errors::Robust => {
             "Standard errors are robust to any dependence within a group of releases (those of one month and place, or one track). \
              They come from one Newton step without each group, are never below the model's, and take Student's t."
@@ -106,7 +108,11 @@ pub fn settings(stored: &StoredFit) -> Vec<[String; 3]> {
         .zip([west, east, south, north])
         .filter(|_| setup.engine != Engine::Kalman);
     rows.extend(listed("Edges", edges.map(|(side, edge)| format!("{side} {}", edge.key())).collect()));
-    rows.extend([chosen("Releases go in", setup.release_timing), chosen("Prior", setup.prior), chosen("Errors", stored.fit.errors)]);
+    rows.extend([
+        chosen("Releases go in", setup.release_timing),
+        chosen("Prior", setup.prior),
+        chosen("Errors", stored.fit.errors),
+    ]);
     rows.extend(listed("Refinements", setup.cohort_refinements()));
     let fleets = setup.fleets.iter().filter(|fleet| setup.has_mortality() && !fleet.is_left_out);
     let rate = |fleet: &crate::data::Fleet| {

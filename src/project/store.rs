@@ -29,19 +29,10 @@ pub fn parse(text: &Text) -> Result<Project> {
         let cause = format!("the project is in format {format}, and this version reads formats 1 to {FORMAT}");
         return Err(Problem::new(cause, "Open it with a newer Tagdrift").in_file(&text.path));
     }
-    let project = migrated(parsed.map_err(damaged)?);
+    // All that a later format added has a default that keeps an older project's meaning.
+    let project = Project { format: FORMAT, ..parsed.map_err(damaged)? };
     project.check().map_err(|problem| problem.in_file(&text.path))?;
     Ok(project)
-}
-
-/// In the present format. What an older one lacks has its default by now.
-fn migrated(mut project: Project) -> Project {
-    if project.format == 1 {
-        // Its only errors were the model's.
-        let estimates = project.fits.iter_mut().flat_map(|stored| &mut std::sync::Arc::make_mut(stored).fit.estimates);
-        estimates.for_each(|estimate| estimate.model_se = estimate.se);
-    }
-    Project { format: FORMAT, ..project }
 }
 
 /// Absolute paths are written relative to `folder`.

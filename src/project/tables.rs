@@ -259,7 +259,9 @@ impl Table {
         if self == Self::Density {
             let tags = |cell: Cell| {
                 let kinds = [&prediction.density, &prediction.imagined.1, &prediction.residents].into_iter();
-                kinds.filter_map(|months| Some(months.get((month - setup.period.first) as usize)?[cell.0].into())).collect::<Vec<f64>>()
+                kinds
+                    .filter_map(|months| Some(months.get((month - setup.period.first) as usize)?[cell.0].into()))
+                    .collect::<Vec<f64>>()
             };
             let header = ["month", "lon", "lat", "region", "tags", "imaginary_tags", "residents"];
             return to_csv(
@@ -440,7 +442,7 @@ pub fn parameters(setup: &Setup, values: &Parameters, fit: Option<&Fit>) -> Vec<
             interval.map(|interval| interval.0).into(),
             interval.map(|interval| interval.1).into(),
             key.name.unit(setup.geometry()).into(),
-            estimate.and_then(|estimate| estimate.model_se).into(),
+            estimate.and_then(|estimate| estimate.model_error()).into(),
             key.knot(setup).into(),
         ]
     };

@@ -243,3 +243,75 @@ fn a_prior_whose_choice_was_cut_short_is_not_kept() {
     let stopped = Watch { stop: &true.into(), ..Watch::none() };
     assert!(jobs::fit(&study, stopped).unwrap_err().cause.contains("before its prior was chosen"));
 }
+
+/// Predicted returns by month and cell, whatever the fleets are called.
+fn predicted(study: &Study) -> std::collections::BTreeMap<(usize, usize), f64> {
+    let (prediction, mut sums) =
+        (jobs::predict(study, &study.project.parameters).unwrap(), std::collections::BTreeMap::new());
+    for (entry, expected) in prediction.survey.fishing.iter().zip(&prediction.expected) {
+        *sums.entry((entry.month, entry.cell.0)).or_default() += expected;
+    }
+    sums
+}
+
+/// An edit after which the model can be just what it was.
+fn relabelling(study: &Study, (kind, i, a, b): (usize, usize, Position, Position)) -> Option<Edit> {
+    let setup = &study.project.setup;
+    let (regions, grid, name) =
+        (setup.domain.regions.regions(), setup.domain.grid, format!("NEW{}", setup.fleets.len()));
+    let fleet =
+        Some(crate::data::FleetIndex(i % setup.fleets.len())).filter(|fleet| !setup.fleets[fleet.0].is_left_out);
+    match kind {
+        0 | 1 => {
+            Edit::move_areas(setup, fleet?, &name, [a, b].map(|at| grid.square_bounds(grid.square_at(at))).into()).ok()
+        }
+        2 => Edit::move_areas(setup, fleet?, &name, vec![]).ok(),
+        3 => study.unmending(setup.treatment.mends.len().checked_sub(1)?).ok(),
+        4 => Some(Edit::Redraw(Redraw::Split { region: regions[i % regions.len()], line: [a, b] })),
+        5 => Some(Edit::Redraw(Redraw::Rename(regions[i % regions.len()], name))),
+        6 => Some(Edit::setup(setup, |setup| {
+            setup.seasons.starts.push(1 + (i % 12) as u8);
+            setup.seasons.starts.sort_unstable();
+            setup.seasons.starts.dedup();
+        })),
+        _ => Some(Edit::setup(setup, |setup| {
+            (setup.starts, setup.errors) = (1 + i, crate::analysis::Errors::ALL[i % 3])
+        })),
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::base::seeded(60))]
+
+    #[test]
+    fn no_edit_that_leaves_the_model_the_same_changes_its_predictions(
+        options in proptest::array::uniform4(any::<bool>()),
+        factors in prop::collection::vec(0.5..1.5f64, 17),
+        edits in prop::collection::vec((0..8usize, 0..24usize, place(), place()), 1..7),
+    ) {
+        let mut study = study();
+        study.apply(Edit::setup(&study.project.setup, |setup| {
+            setup.constraints = Default::default();
+            (setup.refinements.is_anisotropic, setup.refinements.has_residents) = (options[0], options[1]);
+            setup.refinements.catchability = crate::analysis::Seasonality::ALL[usize::from(options[2])];
+            setup.fleets[0].seeding = options[2].then_some(crate::data::Seeding { planted: 40, reported: 20 });
+        })).unwrap();
+        study.apply(Edit::ResetParameters).unwrap();
+        let (layout, table) = (Layout::new(&study.project.setup), &study.project.parameters);
+        let values = layout.parameters.iter().zip(factors.iter().cycle());
+        let values = values.map(|(own, factor)| (own.key, if own.get(table) == 0.0 { factor - 1.0 } else { factor * own.get(table) }));
+        study.apply(Edit::Parameters(values.collect())).unwrap();
+        if options[3] {
+            study.apply(Edit::Constrain(layout.parameters[1].key, Rule::Fix(0.004))).unwrap();
+        }
+        let before = predicted(&study);
+        for choice in edits {
+            let Some(edit) = relabelling(&study, choice) else { continue };
+            if study.apply(edit).is_ok() {
+                let after = predicted(&study);
+                prop_assert!(after.keys().eq(before.keys()));
+                prop_assert!(after.values().zip(before.values()).all(|(a, b)| (a - b).abs() <= 1e-9 * b), "{:?}", choice);
+            }
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! A stored fit as its reader is told of it: its estimates, how sure they are, and what to worry about.
 
 use super::{StoredFit, Study, Tabulation};
-use crate::analysis::{Caution, Concern, Errors, Influence, Priors};
+use crate::analysis::{Caution, Concern, Errors, Influence, Priors, Varying};
 use crate::base::words::{counted, significant};
 use crate::base::{Choice, Result};
 use crate::formats::table::Value;
@@ -38,7 +38,9 @@ impl StoredFit {
     /// "Converged" only if nothing serious is wrong.
     pub fn headline(&self) -> String {
         match self.serious_cautions() {
-            count if count > 0 && self.fit.converged() => format!("Not to be trusted: {}", counted(count, "serious caution")),
+            count if count > 0 && self.fit.converged() => {
+                format!("Not to be trusted: {}", counted(count, "serious caution"))
+            }
             _ => self.fit.ending.label().into(),
         }
     }
@@ -57,11 +59,15 @@ impl StoredFit {
     /// What the data made of its prior, if they had a say.
     pub fn describe_prior(&self) -> Option<String> {
         let spread = self.fit.design_effect.unwrap_or(1.0).sqrt();
-        let parts = self.fit.estimated_widths.iter().map(|(part, width)| format!("{} × {}", part.label(), significant(width * spread, 2)));
+        let of_part = |families: &[(Varying, f64)]| {
+            let width = families.iter().map(|(_, width)| width * width).sum::<f64>().sqrt();
+            format!("{} × {}", families[0].0.0.label(), significant(width * spread, 2))
+        };
+        let parts = self.fit.estimated_widths.chunk_by(|a, b| a.0.0 == b.0.0).map(of_part);
         match self.setup.prior {
             Priors::Auto => Some(format!("cross-validated, {} times as wide as the default", self.fit.prior_width)),
             _ if self.fit.estimated_widths.is_empty() => None,
-            _ => Some(format!("the default's spread of {}", parts.collect::<Vec<_>>().join(", "))),
+            _ => Some(format!("set by the data; against the default, {}", parts.collect::<Vec<_>>().join(", "))),
         }
     }
 }
@@ -81,12 +87,30 @@ impl Study {
             for (group, effect) in each {
                 let at = setup.domain.grid.centre(group.cell);
                 let names = [key.code(setup), group.name.clone(), group.month.to_string()].map(Value::from);
-                let numbers = [at.lon, at.lat, group.tags, group.observations, *estimate, effect.without, effect.pull, effect.share];
+                let numbers = [
+                    at.lon,
+                    at.lat,
+                    group.tags,
+                    group.observations,
+                    *estimate,
+                    effect.without,
+                    effect.pull,
+                    effect.share,
+                ];
                 rows.push(names.into_iter().chain(numbers.map(Value::from)).collect());
             }
         }
         let names = [
-            "parameter", "group", "month", "lon", "lat", "tags", "observations", "estimate", "estimate_without", "pull_in_errors",
+            "parameter",
+            "group",
+            "month",
+            "lon",
+            "lat",
+            "tags",
+            "observations",
+            "estimate",
+            "estimate_without",
+            "pull_in_errors",
             "share_of_information",
         ];
         Ok(Tabulation::new(&names, rows))

@@ -107,7 +107,8 @@ impl Pane {
 
     /// Whether it changes from month to month.
     pub fn is_animated(self) -> bool {
-        (self.is_map() && !matches!(self, Self::Cloud | Self::Influence) && !self.is_of_zones()) || self == Self::Returns
+        (self.is_map() && !matches!(self, Self::Cloud | Self::Influence) && !self.is_of_zones())
+            || self == Self::Returns
     }
 }
 

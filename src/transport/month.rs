@@ -62,7 +62,13 @@ pub struct Work {
 impl Work {
     pub fn new(axes: &Pair<Axis>) -> Self {
         let sheets = axes.map(|axis| Sheet::zero(axis.shape));
-        Self { sheets, half: Sheet::zero(axes.x.shape), joined: Sheet::zero(axes.y.shape), factors: None, lists: Default::default() }
+        Self {
+            sheets,
+            half: Sheet::zero(axes.x.shape),
+            joined: Sheet::zero(axes.y.shape),
+            factors: None,
+            lists: Default::default(),
+        }
     }
 }
 

@@ -95,7 +95,9 @@ impl Movement {
     pub fn random_regions(regions: usize, seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let mut normal = || rng.sample::<f64, _>(StandardNormal);
-        Self::Regions([(); 2].map(|()| (0..regions).map(|_| [1.5 + normal(), normal() - 0.7, 6000.0 * (0.4 * normal()).exp()]).collect()))
+        Self::Regions([(); 2].map(|()| {
+            (0..regions).map(|_| [1.5 + normal(), normal() - 0.7, 6000.0 * (0.4 * normal()).exp()]).collect()
+        }))
     }
 
     /// The drift in cells a month, and D in square cells a month.
@@ -106,7 +108,8 @@ impl Movement {
             Self::Regions(ref seasons) => seasons[month % 12 / 6][sea.region(at) - 1],
             Self::Preference(values, d) => {
                 let height = |dx: f64, dy: f64| preference(values, temperature([at[0] + dx, at[1] + dy], month));
-                let slopes = [height(0.01, 0.0), height(0.0, 0.01)].map(|beside| (beside - height(0.0, 0.0)) / (0.01 * SIDE));
+                let slopes =
+                    [height(0.01, 0.0), height(0.0, 0.01)].map(|beside| (beside - height(0.0, 0.0)) / (0.01 * SIDE));
                 [slopes[0] / 30.0, slopes[1] / 30.0, d]
             }
         };
@@ -139,8 +142,10 @@ impl Simulation<'_> {
         let jump = [(); 2].map(|()| (2.0 * d * dt).sqrt() * self.rng.sample::<f64, _>(StandardNormal));
         let to = [from[0] + jump[0], from[1] + jump[1]];
         if sea.region(to) > 0 {
-            let there = if let Movement::Regions(_) = self.movement { self.movement.at(sea, to, month, false).1 } else { d };
-            let back_over_forth = d / there * ((jump[0].powi(2) + jump[1].powi(2)) / (4.0 * dt) * (1.0 / d - 1.0 / there)).exp();
+            let there =
+                if let Movement::Regions(_) = self.movement { self.movement.at(sea, to, month, false).1 } else { d };
+            let back_over_forth =
+                d / there * ((jump[0].powi(2) + jump[1].powi(2)) / (4.0 * dt) * (1.0 / d - 1.0 / there)).exp();
             if there == d || self.rng.random::<f64>() < back_over_forth {
                 school.at = to;
             }
@@ -164,7 +169,9 @@ impl Simulation<'_> {
                 waited -= self.rng.random::<f64>().ln();
                 waited < rate / share * dt
             } {
-                let [lon, lat] = [0, 1].map(|axis| self.sea.corner[axis] + school.at[axis].floor() + 0.02 + 0.96 * school.at[axis].fract());
+                let [lon, lat] = [0, 1].map(|axis| {
+                    self.sea.corner[axis] + school.at[axis].floor() + 0.02 + 0.96 * school.at[axis].fract()
+                });
                 for tag in school.tags.extract_if(.., |_| self.rng.random_bool(share)) {
                     let (day, label) = (date(school.time + dt / 2.0), &self.sea.fleets[fleet]);
                     writeln!(self.recaptures, "T{tag:06},{day},{lat:.3},{lon:.3},{label}").unwrap();
@@ -192,7 +199,12 @@ impl Simulation<'_> {
             school.tags.retain(|_| !self.rng.random_bool(-(-NATURAL_MORTALITY * dt).exp_m1()));
             if school.tags.len() > 1 {
                 let left = school.tags.extract_if(.., |_| self.rng.random_bool(LEAVING * dt));
-                loners.extend(left.map(|tag| School { time: school.time, at: school.at, tags: vec![tag], is_resident: school.is_resident }));
+                loners.extend(left.map(|tag| School {
+                    time: school.time,
+                    at: school.at,
+                    tags: vec![tag],
+                    is_resident: school.is_resident,
+                }));
             }
         }
         loners
@@ -209,7 +221,9 @@ impl Sea {
         let (facts, number) = (desk.json(&format!("inspect {project}")), |text: &str| text.parse::<f64>().unwrap());
         let [west, south, columns, height] = ["west", "south", "columns", "rows"].map(|key| super::number(&facts[key]));
         let columns = columns as usize;
-        let cell = |lon: &str, lat: &str| (number(lat) - south) as usize * columns + (number(lon) - west).rem_euclid(360.0) as usize;
+        let cell = |lon: &str, lat: &str| {
+            (number(lat) - south) as usize * columns + (number(lon) - west).rem_euclid(360.0) as usize
+        };
         let mut regions = vec![0; columns * height as usize];
         rows(&table("density")).iter().for_each(|row| regions[cell(row[1], row[2])] = row[3].parse().unwrap());
         let parameters = table("parameters");
@@ -245,7 +259,11 @@ impl Sea {
 
     /// 0 on land and off the grid.
     fn region(&self, at @ [x, y]: [f64; 2]) -> usize {
-        if x < 0.0 || y < 0.0 || x >= self.columns as f64 { 0 } else { self.regions.get(self.cell(at)).copied().unwrap_or(0) }
+        if x < 0.0 || y < 0.0 || x >= self.columns as f64 {
+            0
+        } else {
+            self.regions.get(self.cell(at)).copied().unwrap_or(0)
+        }
     }
 
     fn middle(&self, cell: usize) -> [f64; 2] {
@@ -285,13 +303,16 @@ impl Sea {
     /// The tables of releases and of recaptures. Without `has_days`, a release's date is only its month.
     pub fn simulate(&self, movement: &Movement, habits: Habits, has_days: bool, seed: u64) -> [String; 2] {
         let (mut rng, is_schooling) = (ChaCha8Rng::seed_from_u64(seed), habits == Habits::Schooling);
-        let luck = |cv: f64, rng: &mut ChaCha8Rng| if is_schooling { Gamma::new(cv.powi(-2), cv * cv).unwrap().sample(rng) } else { 1.0 };
+        let luck = |cv: f64, rng: &mut ChaCha8Rng| {
+            if is_schooling { Gamma::new(cv.powi(-2), cv * cv).unwrap().sample(rng) } else { 1.0 }
+        };
         let (first, mut of_fleets) = (self.first_month(), BTreeMap::new());
         let mut fishing = vec![vec![vec![]; self.regions.len()]; self.last_month + 1 - first];
         for (&(month, cell), fleets) in self.effort.range((first, 0)..(self.last_month + 1, 0)) {
             for &(fleet, effort) in fleets {
                 let of_fleet = *of_fleets.entry((fleet, month)).or_insert_with(|| luck(UNEVENNESS[1], &mut rng));
-                fishing[month - first][cell].push((fleet, self.catchability[fleet] * effort * of_fleet * luck(UNEVENNESS[0], &mut rng)));
+                fishing[month - first][cell]
+                    .push((fleet, self.catchability[fleet] * effort * of_fleet * luck(UNEVENNESS[0], &mut rng)));
             }
         }
         let recaptures = "tag,recapture_date,lat,lon,fleet\n".into();
@@ -302,7 +323,8 @@ impl Sea {
             let time = month as f64 + if habits == Habits::Ideal { 1e-9 } else { rng.random() };
             let (middle, tags) = (self.middle(cell), next_tag..next_tag + count);
             let day = &date(time)[..if has_days { 10 } else { 7 }];
-            writeln!(releases, "{day},{},{count},T{:06},T{:06}", self.lat_lon(middle), tags.start, tags.end - 1).unwrap();
+            writeln!(releases, "{day},{},{count},T{:06},T{:06}", self.lat_lon(middle), tags.start, tags.end - 1)
+                .unwrap();
             next_tag = tags.end;
             let dying = if is_schooling { Beta::new(1.0, 3.0).unwrap().sample(rng) } else { TAGGING_MORTALITY };
             let alive: Vec<usize> = tags.filter(|_| !rng.random_bool(dying)).collect();
@@ -312,7 +334,8 @@ impl Sea {
                 tags: tags.into(),
                 is_resident: matches!(*movement, Movement::Residents(_, share, _) if rng.random_bool(share)),
             };
-            let mut schools: Vec<School> = alive.chunks(if is_schooling { LARGEST_SCHOOL } else { 1 }).map(school).collect();
+            let mut schools: Vec<School> =
+                alive.chunks(if is_schooling { LARGEST_SCHOOL } else { 1 }).map(school).collect();
             while let Some(school) = schools.pop() {
                 schools.extend(run.follow(school));
             }

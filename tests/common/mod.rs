@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub mod fish;
+pub mod halves;
 pub mod trials;
 
 use std::path::{Path, PathBuf};

@@ -8,7 +8,7 @@ use super::fish::{Habits, KNOTS, Movement, NATURAL_MORTALITY, Sea, TAGGING_MORTA
 use super::{Desk, number};
 
 /// With an error under this, relative or in nautical miles a day, a parameter is well informed.
-const WELL_INFORMED: f64 = 0.35;
+pub const WELL_INFORMED: f64 = 0.35;
 
 pub struct Study<'a> {
     pub sea: &'a Sea,
@@ -46,7 +46,8 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
 
 /// Such as `M`, `q:FJPL` or `D:3:1`.
 pub fn name_of(parameter: &Value) -> String {
-    let parts = ["name", "fleet", "region", "season"].map(|key| &parameter[key]).into_iter().filter(|part| !part.is_null());
+    let parts =
+        ["name", "fleet", "region", "season"].map(|key| &parameter[key]).into_iter().filter(|part| !part.is_null());
     parts.map(|part| part.to_string().replace('"', "")).collect::<Vec<_>>().join(":")
 }
 
@@ -73,7 +74,10 @@ impl Study<'_> {
             Movement::Regions(_) => "--seasons 1,7".into(),
             Movement::Preference(..) => {
                 desk.write("fish_sst.csv", self.sea.temperature_table());
-                format!("fish_sst.csv --movement spline --covariates sst --knots sst={},{},{}", KNOTS[0], KNOTS[1], KNOTS[2])
+                format!(
+                    "fish_sst.csv --movement spline --covariates sst --knots sst={},{},{}",
+                    KNOTS[0], KNOTS[1], KNOTS[2]
+                )
             }
         };
         flags += &format!(" --tagging-mortality {TAGGING_MORTALITY} --months {} --force", self.sea.months());
@@ -127,7 +131,8 @@ pub fn in_parallel<T: Send>(last: u64, work: impl Fn(u64) -> T + Sync) -> Vec<T>
 impl Outcome {
     fn add(&mut self, study: &Study, fit: &Value) {
         self.fits += 1;
-        let mut kinds: Vec<&str> = fit["cautions"].as_array().unwrap().iter().map(|own| own["kind"].as_str().unwrap()).collect();
+        let mut kinds: Vec<&str> =
+            fit["cautions"].as_array().unwrap().iter().map(|own| own["kind"].as_str().unwrap()).collect();
         kinds.sort_unstable();
         kinds.dedup();
         kinds.into_iter().for_each(|kind| *self.cautions.entry(kind.into()).or_default() += 1);
@@ -140,7 +145,8 @@ impl Outcome {
             record.values.push(value);
             record.misses.push(scaled - on_scale(&name, truth)[0]);
             // A fit with no interval does not hold the truth.
-            let [Some(se), Some(model_se), Some(low), Some(high)] = ["se", "model_se", "lower_95", "upper_95"].map(|key| parameter[key].as_f64())
+            let [Some(se), Some(model_se), Some(low), Some(high)] =
+                ["se", "model_se", "lower_95", "upper_95"].map(|key| parameter[key].as_f64())
             else {
                 continue;
             };
@@ -162,13 +168,22 @@ impl Outcome {
 
     /// The mean estimate over the truth, less 1. Of several, it is that of those that are well informed.
     pub fn bias(&self, name: &str) -> f64 {
-        let several = self.well_informed().filter(|(own, _)| own.starts_with(&format!("{name}:"))).map(|(_, record)| record);
-        mean(self.records.get(name).into_iter().chain(several).map(|record| mean(record.values.iter().copied()) / record.truth - 1.0))
+        let several =
+            self.well_informed().filter(|(own, _)| own.starts_with(&format!("{name}:"))).map(|(_, record)| record);
+        mean(
+            self.records
+                .get(name)
+                .into_iter()
+                .chain(several)
+                .map(|record| mean(record.values.iter().copied()) / record.truth - 1.0),
+        )
     }
 
     /// For each well-informed parameter, in order, its mean error over the root of its mean squared miss.
     pub fn errors_over_spreads(&self) -> Vec<f64> {
-        let ratio = |record: &Record| mean(record.errors.iter().copied()) / mean(record.misses.iter().map(|miss| miss * miss)).sqrt();
+        let ratio = |record: &Record| {
+            mean(record.errors.iter().copied()) / mean(record.misses.iter().map(|miss| miss * miss)).sqrt()
+        };
         let mut ratios: Vec<f64> = self.well_informed().map(|(_, record)| ratio(record)).collect();
         ratios.sort_by(f64::total_cmp);
         ratios
@@ -187,7 +202,10 @@ impl Outcome {
             let (bias, misses) = (mean(record.misses.iter().copied()), record.misses.iter());
             let spread = mean(misses.map(|miss| (miss - bias).powi(2))).sqrt();
             let (error, widening) = (mean(record.errors.iter().copied()), mean(record.widenings.iter().copied()));
-            format!("    {name:14} bias {bias:7.3}  spread {spread:.3}  error {error:.3} ({widening:.2} times the model's)  held {}\n", record.held)
+            format!(
+                "    {name:14} bias {bias:7.3}  spread {spread:.3}  error {error:.3} ({widening:.2} times the model's)  held {}\n",
+                record.held
+            )
         };
         self.records.iter().map(line).collect()
     }

@@ -10,14 +10,14 @@ use rand_distr::StandardNormal;
 use super::field::{BELIEFS, BOUNDS, Field};
 use super::{Harvest, Harvests};
 use crate::analysis::check::median;
-use crate::analysis::posterior::Scales;
 use crate::analysis::errors::uncertainty_of;
-use crate::fit::{Margin, Z_95};
+use crate::analysis::posterior::Scales;
 use crate::analysis::{Fit, Setup, Watch};
 use crate::base::words::percent;
 use crate::base::{Problem, Result};
 use crate::data::Survey;
 use crate::fit::{self, Bounds, Ending, Scale, Start};
+use crate::fit::{Margin, Z_95};
 use crate::ocean::{Cell, Domain};
 
 /// Blocks times months: what is chosen unasked, which takes seconds, and what may be asked for.
@@ -156,7 +156,10 @@ impl Smoothed {
         watch: Watch,
     ) -> Result<Self> {
         if !fit.converged() {
-            return Err(Problem::new("the fit did not converge, so biomass would have no honest interval", "Follow its cautions, and fit again"));
+            return Err(Problem::new(
+                "the fit did not converge, so biomass would have no honest interval",
+                "Follow its cautions, and fit again",
+            ));
         }
         let (domain, months, entries) = (&setup.domain, setup.period.len(), &harvests.entries);
         let is_quick = |&side: &usize| Blocks::new(domain, side).areas.len() * months <= USUAL_NODES;
@@ -195,14 +198,14 @@ impl Smoothed {
         };
         let sums = Mat::from_fn(months, DRAWS, of_month);
         let margin = scale_error(setup, survey, fit, entries)?;
-        let (scale_error, scale_reach) = (margin.map(|margin| margin.se), margin.map_or(0.0, |margin| margin.reach() / Z_95));
+        let (scale_error, scale_reach) =
+            (margin.map(|margin| margin.se), margin.map_or(0.0, |margin| margin.reach() / Z_95));
         let total = |draw: &dyn Fn(usize) -> f64| {
             let mean = (0..DRAWS).map(|k| draw(k).ln()).sum::<f64>() / DRAWS as f64;
             let variance = (0..DRAWS).map(|k| (draw(k).ln() - mean).powi(2)).sum::<f64>() / (DRAWS - 1) as f64;
             Total {
                 biomass: mean.exp(),
-                interval: Scale::Log
-                    .interval(mean.exp(), mean.exp() * variance.sqrt().hypot(scale_reach), None),
+                interval: Scale::Log.interval(mean.exp(), mean.exp() * variance.sqrt().hypot(scale_reach), None),
             }
         };
         let spreads: Vec<f64> =

@@ -65,7 +65,8 @@ impl<'a> Allocation<'a> {
             add(&mut expected, tags, &share.expected);
             (0..size).for_each(|j| add(slopes.col_as_slice_mut(j), tags, &share.slopes[j]));
         }
-        let roots: Vec<f64> = expected.iter().map(|&mean| (self.scatter.precision(mean) / self.gauge.clump).sqrt()).collect();
+        let roots: Vec<f64> =
+            expected.iter().map(|&mean| (self.scatter.precision(mean) / self.gauge.clump).sqrt()).collect();
         let times_roots = |matrix: &mut Mat<f64>| {
             (0..size).for_each(|j| {
                 matrix.col_as_slice_mut(j).iter_mut().zip(&roots).for_each(|(entry, root)| *entry *= root)

@@ -50,8 +50,10 @@ impl Experiment {
                     total += expected.max(0.0) * luck * of_groups[groups.group_of[release]];
                     total
                 };
-                let running: Vec<f64> = cohort.expected_of(|i| i == release).into_iter().zip(&of_hauls).map(add).collect();
-                let clumps = Binomial::new(tags as u64, (total / tags / mean_clump).min(1.0)).ok().filter(|_| total.is_finite());
+                let running: Vec<f64> =
+                    cohort.expected_of(|i| i == release).into_iter().zip(&of_hauls).map(add).collect();
+                let clumps =
+                    Binomial::new(tags as u64, (total / tags / mean_clump).min(1.0)).ok().filter(|_| total.is_finite());
                 let (clumps, mut counts) = (clumps.ok_or_else(Model::not_finite)?.sample(&mut rng), Vec::new());
                 for _ in 0..clumps {
                     let point = total * rng.random::<f64>();

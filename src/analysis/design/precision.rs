@@ -49,7 +49,9 @@ pub(in crate::analysis) struct Gauge<'a> {
 fn true_widths(scales: &Scales, x: &[f64]) -> Widths {
     const LEAST: f64 = 0.05;
     let x = faer::ColRef::from_slice(x);
-    let width = |family: &crate::fit::Family| (x.transpose() * (&family.curvature * x) / family.rank as f64).max(LEAST * LEAST).sqrt();
+    let width = |family: &crate::fit::Family| {
+        (x.transpose() * (&family.curvature * x) / family.rank as f64).max(LEAST * LEAST).sqrt()
+    };
     Widths::all(1.0).with(scales.varying().into_iter().zip(scales.families().iter().map(width)))
 }
 
@@ -64,7 +66,9 @@ impl Gauge<'_> {
                 .iter()
                 .any(|&member| targets.iter().any(|key| key.covers(member)))
         };
-        let is_usual = |&i: &usize| experiment.truth.setup.has_size() || scales.free[i].key.name != crate::analysis::Quantity::Size;
+        let is_usual = |&i: &usize| {
+            experiment.truth.setup.has_size() || scales.free[i].key.name != crate::analysis::Quantity::Size
+        };
         let chosen: Vec<usize> = (0..scales.free.len()).filter(is_target).collect();
         let targets = if chosen.is_empty() { (0..scales.free.len()).filter(is_usual).collect() } else { chosen };
         let x = scales.x(values);
@@ -93,7 +97,8 @@ impl Gauge<'_> {
 impl Precision {
     pub fn new(experiment: &Experiment, targets: &[Key]) -> Result<Self> {
         Gauge::with(experiment, targets, |mut gauge| {
-            let (Hypothesis { setup, values, .. }, Schooling { clump, luck }) = (experiment.assessed(), experiment.schooling);
+            let (Hypothesis { setup, values, .. }, Schooling { clump, luck }) =
+                (experiment.assessed(), experiment.schooling);
             let (fisher, levels) = if luck > 0.0 {
                 let model = &mut gauge.posterior.model;
                 let evidence = Evidence::new(gauge.posterior.scales, model, &gauge.x, &experiment.release_groups());
@@ -106,14 +111,22 @@ impl Precision {
             // A group's luck moves the estimates in proportion to the gradient that its level has.
             let of_luck = |level: &Vec<f64>| &covariance * faer::ColRef::from_slice(level) * (luck / clump);
             let moves: Vec<faer::Col<f64>> = levels.iter().map(of_luck).collect();
-            let widening = |i: usize| (1.0 + moves.iter().map(|own| own[i].powi(2)).sum::<f64>() / covariance[(i, i)]).sqrt();
-            let log_widening = gauge.targets.iter().map(|&i| widening(i).ln()).sum::<f64>() / gauge.targets.len().max(1) as f64;
+            let widening =
+                |i: usize| (1.0 + moves.iter().map(|own| own[i].powi(2)).sum::<f64>() / covariance[(i, i)]).sqrt();
+            let log_widening =
+                gauge.targets.iter().map(|&i| widening(i).ln()).sum::<f64>() / gauge.targets.len().max(1) as f64;
             let alone = Covariance::new(&fisher, |_| true);
             let reported = Covariance::new(&gauge.posterior.with_prior(fisher), |_| true);
             let expected = |parameter: &Parameter| {
                 let free = scales.free.iter().position(|free| free.group == parameter.group);
                 // A size that cannot be told from the Poisson's is no blind spot.
-                let useless = |i: usize| if parameter.key.name == crate::analysis::Quantity::Size { f64::MAX } else { scales.scale(i).useless_error() };
+                let useless = |i: usize| {
+                    if parameter.key.name == crate::analysis::Quantity::Size {
+                        f64::MAX
+                    } else {
+                        scales.scale(i).useless_error()
+                    }
+                };
                 Expected {
                     key: parameter.key,
                     value: parameter.get(&values),

@@ -82,7 +82,12 @@ impl Refit {
             other(self.edges.is_some(), "edges"),
             named(self.likelihood, "counts"),
             named(self.prior, "prior").map(|text| text.replace("none", "no")),
-            self.release_timing.map(|timing| format!("releases {} the month", if timing == ReleaseTiming::Start { "at the start of" } else { "within" })),
+            self.release_timing.map(|timing| {
+                format!(
+                    "releases {} the month",
+                    if timing == ReleaseTiming::Start { "at the start of" } else { "within" }
+                )
+            }),
             named(self.errors, "errors"),
             other(self.constraints.is_some(), "constraints"),
             self.starts.map(|starts| crate::base::words::counted(starts, "start")),

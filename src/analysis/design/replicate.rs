@@ -165,7 +165,9 @@ impl Experiment {
             nll: fit.as_ref().ok().map(|fit| fit.nll as f32).filter(|nll| nll.is_finite()),
             values: Numbers::new(estimates().map(|estimate| Some(estimate.value))),
             errors: Numbers::new(estimates().map(|estimate| estimate.se)),
-            degrees: Numbers::new(estimates().map(|estimate| estimate.degrees.map(|degrees| (10.0 * degrees).round() / 10.0))),
+            degrees: Numbers::new(
+                estimates().map(|estimate| estimate.degrees.map(|degrees| (10.0 * degrees).round() / 10.0)),
+            ),
             own_recaptures: Numbers::new(estimates().map(|estimate| own(estimate.key))),
         }))
     }

@@ -26,7 +26,8 @@ pub struct Evidence {
 
 impl Evidence {
     pub fn new(scales: &Scales, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
-        let of_counts = scales.differentiate(model, x, |cohort, changes| cohort.evidence(changes, &groups.group_of, groups.len()));
+        let of_counts =
+            scales.differentiate(model, x, |cohort, changes| cohort.evidence(changes, &groups.group_of, groups.len()));
         let Some((information, by_group)) = of_counts else { return Self::of_single_tags(scales, model, x, groups) };
         let mut evidence = Self::empty(information);
         for GroupEvidence { score, information, level, returns, first_returns } in by_group {
@@ -44,7 +45,11 @@ impl Evidence {
 
     fn of_single_tags(scales: &Scales, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
         let mut gradients = |x: &[f64], set_of: &[usize], sets: usize| -> Vec<Vec<f64>> {
-            model.gradients(&scales.table(x), set_of, sets).iter().map(|by_table| scales.gradient(x, by_table)).collect()
+            model
+                .gradients(&scales.table(x), set_of, sets)
+                .iter()
+                .map(|by_table| scales.gradient(x, by_table))
+                .collect()
         };
         // A release of which nothing came back still tells a little, where mortality is estimated.
         let weight = |group: usize| groups.observations[group] + 0.1;
@@ -62,7 +67,11 @@ impl Evidence {
             Contribution { score, information: &hessians[block] * (weight(group) / loads[block]) }
         };
         Self {
-            contributions: gradients(x, &groups.group_of, groups.len()).into_iter().enumerate().map(contribution).collect(),
+            contributions: gradients(x, &groups.group_of, groups.len())
+                .into_iter()
+                .enumerate()
+                .map(contribution)
+                .collect(),
             ..Self::empty(hessians.iter().fold(Mat::zeros(x.len(), x.len()), |sum, block| sum + block))
         }
     }

@@ -89,12 +89,15 @@ fn linked(domain: &Domain, survey: &Survey, reach: f64) -> Vec<usize> {
     order.sort_by_key(|&i| (releases[i].month, releases[i].cell));
     let (mut set_of, mut sets) = (vec![0; releases.len()], 0);
     for of_month in order.chunk_by(|&a, &b| releases[a].month == releases[b].month) {
-        let mut left: Vec<(usize, Position)> = of_month.iter().rev().map(|&i| (i, grid.centre(releases[i].cell))).collect();
+        let mut left: Vec<(usize, Position)> =
+            of_month.iter().rev().map(|&i| (i, grid.centre(releases[i].cell))).collect();
         while let Some(first) = left.pop() {
             let mut reached = vec![first];
             while let Some((i, at)) = reached.pop() {
                 set_of[i] = sets;
-                reached.extend(left.extract_if(.., |(_, other)| *other == at || grid.geometry.distance(at, *other) <= reach));
+                reached.extend(
+                    left.extract_if(.., |(_, other)| *other == at || grid.geometry.distance(at, *other) <= reach),
+                );
             }
             sets += 1;
         }

@@ -32,7 +32,10 @@ impl Description {
             }
         }
         let largest = releases.iter().max_by(|a, b| a.tags.total_cmp(&b.tags));
-        let (month, cell) = largest.map_or_else(|| (own_tracks[0].fixes[0].time as usize, own_tracks[0].fixes[0].cell), |own| (own.month, own.cell));
+        let (month, cell) = largest.map_or_else(
+            || (own_tracks[0].fixes[0].time as usize, own_tracks[0].fixes[0].cell),
+            |own| (own.month, own.cell),
+        );
         let (month, place) = (setup.period.month(month), setup.geometry().place_name(setup.domain.grid.centre(cell)));
         let name = match own_tracks[..] {
             _ if largest.is_some() => format!("{} near {place}", month.name()),
@@ -68,9 +71,11 @@ impl Influence {
         if !fit.converged() {
             return Err(Problem::new("the fit did not converge, so it has no errors to share out", "Fit again"));
         }
-        let (Assessment { groups, uncertainty, .. }, table) = (Assessment::of_fit(setup, survey, fit)?, fit.parameters(setup));
+        let (Assessment { groups, uncertainty, .. }, table) =
+            (Assessment::of_fit(setup, survey, fit)?, fit.parameters(setup));
         let scales = Scales::new(setup, survey, &table);
-        let (x, shifts): (_, Vec<_>) = (scales.x(&table), (0..groups.len()).map(|group| uncertainty.shifts(group)).collect());
+        let (x, shifts): (_, Vec<_>) =
+            (scales.x(&table), (0..groups.len()).map(|group| uncertainty.shifts(group)).collect());
         let of_parameter = |i: usize| {
             let se = uncertainty.margin(i)?.se;
             let of_group = |(shifts, share): (&Vec<f64>, f64)| GroupInfluence {

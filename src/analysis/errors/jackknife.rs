@@ -25,7 +25,8 @@ pub fn refits(
         let mut posterior = Posterior::new(setup, &rest, scales, widths).ok().filter(|_| rest.has_observations())?;
         let curvature = posterior.with_prior(&evidence.information - &evidence.contributions[group].information);
         let start = Start { hessian: Some(fit::upturned(&curvature)), tolerance: TOLERANCE, ..Start::cold(x.into()) };
-        let minimum = posterior.minimise(start, watch, |_| ()).ok().filter(|minimum| minimum.ending == Ending::Converged)?;
+        let minimum =
+            posterior.minimise(start, watch, |_| ()).ok().filter(|minimum| minimum.ending == Ending::Converged)?;
         Some(minimum.point.x.iter().zip(x).map(|(moved, was)| moved - was).collect::<Vec<f64>>())
     };
     let unless_stopped = |group: usize| (!watch.is_stopped()).then(|| refit(group)).flatten();
@@ -35,6 +36,7 @@ pub fn refits(
         found.par_extend(some.par_iter().map(|&group| unless_stopped(group)).inspect(|_| tick()));
     }
     let failed = found.iter().filter(|shifts| shifts.is_none()).count();
-    let shifts = found.into_iter().enumerate().map(|(group, shifts)| shifts.unwrap_or_else(|| uncertainty.shifts(group)));
+    let shifts =
+        found.into_iter().enumerate().map(|(group, shifts)| shifts.unwrap_or_else(|| uncertainty.shifts(group)));
     (!watch.is_stopped()).then(|| (shifts.collect(), failed))
 }

@@ -11,8 +11,8 @@ mod schooling;
 
 pub(super) use evidence::Evidence;
 pub(super) use groups::ReleaseGroups;
-pub use influence::{GroupInfluence, Influence};
 pub(super) use influence::Description;
+pub use influence::{GroupInfluence, Influence};
 pub(super) use jackknife::refits;
 pub use schooling::Schooling;
 
@@ -48,7 +48,9 @@ impl Assessment {
         let families = if setup.prior == Priors::Estimated { scales.families() } else { vec![] };
         if !families.is_empty() {
             let design_effect = uncertainty.design_effect(None);
-            let missing = evidence.quadratic(scales, x, &families).missing_covariance(&widths.of(&scales.varying()), design_effect);
+            let missing = evidence
+                .quadratic(scales, x, &families)
+                .missing_covariance(&widths.of(&scales.varying()), design_effect);
             uncertainty = uncertainty.with_extra(&missing, &posterior.with_prior(evidence.information.clone()));
         }
         Self { groups, evidence, uncertainty }
@@ -66,7 +68,12 @@ impl Assessment {
 
 impl Evidence {
     /// The objective near `x`, but for the priors that have a width.
-    pub(super) fn quadratic<'a>(&self, scales: &Scales, x: &'a [f64], families: &'a [crate::fit::Family]) -> Quadratic<'a> {
+    pub(super) fn quadratic<'a>(
+        &self,
+        scales: &Scales,
+        x: &'a [f64],
+        families: &'a [crate::fit::Family],
+    ) -> Quadratic<'a> {
         let (prior, mut gradient, mut curvature) = (scales.fixed_prior(), self.gradient(), self.convex_information());
         prior.evaluate(x, &mut gradient);
         prior.add_curvature(&mut curvature);

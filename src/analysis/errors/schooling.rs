@@ -29,7 +29,8 @@ impl Schooling {
             let variance = |total: &crate::likelihood::Tally| clump * total.variance + (luck * total.expected).powi(2);
             totals.iter().map(|total| (total.observed - total.expected).powi(2) / variance(total)).sum()
         };
-        let luck = (0..=300).map(|step| f64::from(step) / 100.0).find(|&luck| scatter(luck) <= totals.len() as f64 - 1.0);
+        let luck =
+            (0..=300).map(|step| f64::from(step) / 100.0).find(|&luck| scatter(luck) <= totals.len() as f64 - 1.0);
         (totals.len() > 2).then(|| Self { clump, luck: luck.unwrap_or(*Self::LUCKS.end()) })
     }
 

@@ -3,8 +3,10 @@
 mod comparing;
 mod design;
 mod driven;
+mod honest;
 mod refined;
 mod tagged;
+mod timed;
 mod zones;
 
 use std::sync::atomic::{AtomicBool, Ordering};

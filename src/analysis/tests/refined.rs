@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::driven::{forms, somewhere, survey_of};
 use super::*;
 use crate::data::{Covariate, Reason, Seeding, Survey};
-use crate::likelihood::{Basis, Classes, Cohort, Cohorts, Differing, Engine, Growth};
+use crate::likelihood::{Basis, Classes, Cohort, Cohorts, Differing, Engine, Growth, ReleaseTiming};
 use crate::movement::Units;
 use crate::transport::Advection;
 
@@ -18,7 +18,7 @@ struct Refinement {
 
 const GROWTH: Growth = Growth { asymptote: 80.0, rate: 0.9 };
 
-const ALL: [Refinement; 13] = [
+const ALL: [Refinement; 15] = [
     Refinement {
         name: "monthly",
         apply: |setup| (setup.refinements.grouping.cohorts, setup.refinements.grouping.horizon) = (Cohorts::Monthly, 8),
@@ -26,6 +26,16 @@ const ALL: [Refinement; 13] = [
     },
     Refinement { name: "release", apply: |setup| setup.refinements.grouping.cohorts = Cohorts::Release, values: &[] },
     Refinement { name: "mixing", apply: |setup| setup.refinements.grouping.mixing = 2, values: &[] },
+    Refinement {
+        name: "timed",
+        apply: |setup| (setup.release_timing, setup.scheme.catch) = (ReleaseTiming::Within, Catch::Integrated),
+        values: &[],
+    },
+    Refinement {
+        name: "residents",
+        apply: |setup| setup.refinements.has_residents = true,
+        values: &[("resident_share", 0.0, 0.3), ("resident_D", 150.0, 200.0)],
+    },
     Refinement { name: "quickest", apply: |setup| setup.scheme.advection = Advection::Quickest, values: &[] },
     Refinement {
         name: "Dy",
@@ -107,6 +117,7 @@ fn records() -> Records {
         .zip([35.0, 62.0, 50.0, 35.0, 56.0, 42.0])
         .for_each(|(release, length)| release.length = Some(length));
     records.releases[1].month = records.releases[0].month;
+    records.releases[2].day = crate::ocean::Day::after_months(records.releases[2].month, 0.6);
     records
 }
 

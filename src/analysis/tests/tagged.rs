@@ -12,16 +12,16 @@ use crate::ocean::{Day, Edge, Edges, Geometry, Position};
 
 const ENGINES: [Engine; 2] = [Engine::Kalman, Engine::Markov];
 
-fn day(setup: &Setup, months: f64) -> Day {
+pub(super) fn day(setup: &Setup, months: f64) -> Day {
     Day::after_months(setup.period.first, months).unwrap()
 }
 
-fn release(setup: &Setup, time: f64, [east, north]: [f64; 2], tags: f64) -> Release {
+pub(super) fn release(setup: &Setup, time: f64, [east, north]: [f64; 2], tags: f64) -> Release {
     let (day, at) = (day(setup, time), setup.domain.grid.position(east, north));
     Release { day: Some(day), ..Release::new(day.month(), at, tags, Origin::default()) }
 }
 
-fn recapture(setup: &Setup, release: usize, time: f64, [east, north]: [f64; 2]) -> Recapture {
+pub(super) fn recapture(setup: &Setup, release: usize, time: f64, [east, north]: [f64; 2]) -> Recapture {
     let (day, at, fleet) = (day(setup, time), Some(setup.domain.grid.position(east, north)), Some("AAPL".into()));
     Recapture { release, month: Some(day.month()), day: Some(day), at, fleet, count: 1, ..Recapture::default() }
 }
@@ -39,7 +39,7 @@ fn fix(setup: &Setup, time: f64, [east, north]: [f64; 2]) -> Fix {
 }
 
 /// Uniform movement with no land, fished evenly if it has a fleet.
-fn open_sea(engine: Engine, side: usize, months: i32, fleets: usize) -> (Setup, Records) {
+pub(super) fn open_sea(engine: Engine, side: usize, months: i32, fleets: usize) -> (Setup, Records) {
     let (domain, first) = (Domain::all_water(Grid::for_test(side, side)), Month::ZERO);
     let fleets = vec![Fleet { reporting_rate: 0.8, ..Fleet::new("AAPL") }; fleets];
     let setup = Setup {
@@ -55,19 +55,19 @@ fn open_sea(engine: Engine, side: usize, months: i32, fleets: usize) -> (Setup, 
     (setup, Records { effort, ..Records::default() })
 }
 
-fn uniform(setup: &Setup, movement: [f64; 3]) -> Parameters {
+pub(super) fn uniform(setup: &Setup, movement: [f64; 3]) -> Parameters {
     Parameters {
         observation_sd: [25.0; 2],
         ..Parameters::new(setup, 0.2, vec![0.03; setup.fleets.len()], |_, _| movement)
     }
 }
 
-fn nll(setup: &Setup, records: &Records, table: &Parameters) -> f64 {
+pub(super) fn nll(setup: &Setup, records: &Records, table: &Parameters) -> f64 {
     Model::new(setup, &setup.survey(records)).unwrap().nll(table)
 }
 
 /// The small sea's first months, with some tags dated to the day, and a track that runs by the shore.
-fn mixed(setup: &Setup) -> Records {
+pub(super) fn mixed(setup: &Setup) -> Records {
     let mut records = simulated(&super::setup(), 1);
     records.recaptures = records.recaptures.into_iter().step_by(25).collect();
     records.releases.push(release(setup, 0.37, [6.3, 4.2], 40.0));
@@ -81,7 +81,7 @@ fn mixed(setup: &Setup) -> Records {
     records
 }
 
-fn check_gradient(setup: &Setup, records: &Records) {
+pub(super) fn check_gradient(setup: &Setup, records: &Records) {
     let survey = survey_of(setup, records);
     let (layout, mut model) = (Layout::new(setup), Model::new(setup, &survey).unwrap());
     let table = layout.conform(&somewhere(setup, &survey));
@@ -101,7 +101,7 @@ fn check_gradient(setup: &Setup, records: &Records) {
     }
 }
 
-fn shortened(setup: Setup, engine: Engine) -> Setup {
+pub(super) fn shortened(setup: Setup, engine: Engine) -> Setup {
     Setup { engine, has_tracks: true, period: Period { last: setup.period.first + 3, ..setup.period }, ..setup }
 }
 

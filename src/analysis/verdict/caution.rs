@@ -85,7 +85,9 @@ impl Remedy {
             Self::RobustErrors => "--errors robust".into(),
             Self::EstimatedPrior => "--prior estimated".into(),
             Self::FittedAdvection => "--advection fitted".into(),
-            Self::OpenEdges => format!("--edges {}", [edges.west, edges.east, edges.south, edges.north].map(Edge::key).join(",")),
+            Self::OpenEdges => {
+                format!("--edges {}", [edges.west, edges.east, edges.south, edges.north].map(Edge::key).join(","))
+            }
             Self::OneDiffusion => "--diffusion constant".into(),
             Self::FitAgain | Self::ShowInfluence(_) | Self::ShowParameters | Self::ShowCurves => return None,
         })
@@ -94,7 +96,9 @@ impl Remedy {
     pub fn apply(self, setup: &mut Setup) {
         match self {
             Self::Recommended => Preset::Recommended.apply(setup),
-            Self::TimeReleases => (setup.release_timing, setup.scheme.catch) = (ReleaseTiming::Within, Catch::Integrated),
+            Self::TimeReleases => {
+                (setup.release_timing, setup.scheme.catch) = (ReleaseTiming::Within, Catch::Integrated)
+            }
             Self::Substeps(count) => setup.scheme.substeps = count,
             Self::Steps(count) => setup.tag_options.steps = count,
             Self::Starts(count) => setup.starts = count,

@@ -3,7 +3,7 @@
 use faer::linalg::solvers::Solve;
 use faer::{Col, Side};
 
-use super::{Caution, Concern, Remedy, Examination};
+use super::{Caution, Concern, Examination, Remedy};
 use crate::analysis::errors::Assessment;
 use crate::analysis::posterior::Posterior;
 use crate::analysis::{Model, Quantity, Setup};
@@ -18,7 +18,7 @@ const DECISIVE: f64 = 4.0;
 /// Pooling is worth a caution if it changes M or D by this factor.
 const MATERIAL_RATIO: f64 = 1.2;
 /// The steps that are taken towards the estimates of separate cohorts, and the longest, on the scale of logarithms.
-const PROBE_STEPS: usize = 4;
+const PROBE_STEPS: usize = 3;
 const LONGEST_PROBE_STEP: f64 = 1.0;
 /// Releases are mistimed if the dated ones went in, on average, after this share of their month; or if under this share
 /// of the returns expected in that month came back.
@@ -38,7 +38,10 @@ impl Examination<'_> {
             significant(dispersion.size, 1),
             thousands(dispersion.gain),
         );
-        Some(Caution::serious(Concern::Overdispersed, text, "Allow for clumps, as the recommended model does").with(Remedy::Recommended))
+        Some(
+            Caution::serious(Concern::Overdispersed, text, "Allow for clumps, as the recommended model does")
+                .with(Remedy::Recommended),
+        )
     }
 
     /// Such a recapture costs the same wherever the parameters go, so the fit takes no notice of it.
@@ -46,11 +49,22 @@ impl Examination<'_> {
         let is_extrapolated = self.setup.domain.edges.any_is(Edge::Extrapolated);
         let expected = posterior.model.cohort_at(&self.scales.table(self.x))?.expected();
         let ruled_out = self.survey.fishing.iter().zip(expected).filter(|(_, expected)| *expected < IMPOSSIBLE);
-        let count = Some(ruled_out.map(|(entry, _)| entry.returns as usize).sum::<usize>()).filter(|count| *count > 0)?;
-        let text = format!("{} came from where the model has no tags at all, so the fit takes no notice of them", counted(count, "recapture"));
+        let count =
+            Some(ruled_out.map(|(entry, _)| entry.returns as usize).sum::<usize>()).filter(|count| *count > 0)?;
+        let text = format!(
+            "{} came from where the model has no tags at all, so the fit takes no notice of them",
+            counted(count, "recapture")
+        );
         Some(match is_extrapolated {
-            true => Caution::serious(Concern::Outliers, text, "An extrapolated edge can empty the cells along it: open it").with(Remedy::OpenEdges),
-            false => Caution::minor(Concern::Outliers, text, "Check their positions and dates, and that the sea joins them to their releases"),
+            true => {
+                Caution::serious(Concern::Outliers, text, "An extrapolated edge can empty the cells along it: open it")
+                    .with(Remedy::OpenEdges)
+            }
+            false => Caution::minor(
+                Concern::Outliers,
+                text,
+                "Check their positions and dates, and that the sea joins them to their releases",
+            ),
         })
     }
 
@@ -67,9 +81,10 @@ impl Examination<'_> {
         let (mut x, one_group) = (self.x.to_vec(), vec![0; survey.releases.len()]);
         for _ in 0..steps {
             let direction = |k: usize| self.scales.direction(&x, &levels[k]);
-            let (fisher, evidence) = model.differentiate(&self.scales.table(&x), levels.len(), direction, |cohort, changes| {
-                cohort.evidence(changes, &one_group, 1)
-            })?;
+            let (fisher, evidence) =
+                model.differentiate(&self.scales.table(&x), levels.len(), direction, |cohort, changes| {
+                    cohort.evidence(changes, &one_group, 1)
+                })?;
             let step = fisher.llt(Side::Lower).ok()?.solve(Col::from_fn(levels.len(), |k| -evidence[0].score[k]));
             let longest = Some(step.norm_max()).filter(|longest| longest.is_finite())?;
             for (k, level) in levels.iter().enumerate() {
@@ -91,16 +106,19 @@ impl Examination<'_> {
             return None;
         }
         let level = |name: Quantity| {
-            let is_its = |&i: &usize| self.scales.free[i].key.name == name && uncertainty.covariance.standard_error(i).is_some();
+            let is_its =
+                |&i: &usize| self.scales.free[i].key.name == name && uncertainty.covariance.standard_error(i).is_some();
             Some((name, (0..self.x.len()).filter(is_its).collect::<Vec<_>>())).filter(|(_, own)| !own.is_empty())
         };
-        let (names, levels): (Vec<Quantity>, Vec<Vec<usize>>) = [Quantity::M, Quantity::D, Quantity::Q].into_iter().filter_map(level).unzip();
+        let (names, levels): (Vec<Quantity>, Vec<Vec<usize>>) =
+            [Quantity::M, Quantity::D, Quantity::Q].into_iter().filter_map(level).unzip();
         // Both are taken with one sub-step, so that its error cancels.
         let pooled = self.levels_under(Cohorts::Pooled, &levels, 1)?;
         let apart = self.levels_under(Cohorts::Monthly, &levels, PROBE_STEPS)?;
         let information = &evidence.information;
         let change = |k: usize| {
-            let precision: f64 = levels[k].iter().flat_map(|&i| levels[k].iter().map(move |&j| information[(i, j)])).sum();
+            let precision: f64 =
+                levels[k].iter().flat_map(|&i| levels[k].iter().map(move |&j| information[(i, j)])).sum();
             let model_se = match levels[k][..] {
                 [only] => uncertainty.covariance.standard_error(only)?,
                 _ => precision.powf(-0.5),
@@ -115,7 +133,8 @@ impl Examination<'_> {
             changes.join(", and ")
         );
         (!changes.is_empty()).then(|| {
-            Caution::serious(Concern::Pooling, text, "Keep the cohorts apart, as the recommended model does").with(Remedy::Recommended)
+            Caution::serious(Concern::Pooling, text, "Keep the cohorts apart, as the recommended model does")
+                .with(Remedy::Recommended)
         })
     }
 
@@ -129,15 +148,24 @@ impl Examination<'_> {
         evidence.first_returns.iter().for_each(|own| first += *own);
         let ratio = first.observed / first.expected;
         let scatter: f64 = evidence.first_returns.iter().map(|own| (own.observed - ratio * own.expected).powi(2)).sum();
-        let is_short = ratio < TOO_FEW && first.expected - first.observed > DECISIVE * scatter.max(first.variance).sqrt();
+        let is_short =
+            ratio < TOO_FEW && first.expected - first.observed > DECISIVE * scatter.max(first.variance).sqrt();
         let evidence = match () {
             () if lateness > LATE => format!("by their dates they went in {} of the way through it", percent(lateness)),
-            () if is_short => format!("{} came back in that month where {} are expected", thousands(first.observed), thousands(first.expected)),
+            () if is_short => format!(
+                "{} came back in that month where {} are expected",
+                thousands(first.observed),
+                thousands(first.expected)
+            ),
             () => return None,
         };
-        let text = format!("the model releases tags at the start of their month, but {evidence}. That makes M and D too low");
+        let text =
+            format!("the model releases tags at the start of their month, but {evidence}. That makes M and D too low");
         let is_rest_recommended = !self.setup.refinements.grouping.is_pooled();
         let action = if is_rest_recommended { Remedy::TimeReleases } else { Remedy::Recommended };
-        Some(Caution::serious(Concern::ReleaseTiming, text, "Release each on its own day, or evenly over its month").with(action))
+        Some(
+            Caution::serious(Concern::ReleaseTiming, text, "Release each on its own day, or evenly over its month")
+                .with(action),
+        )
     }
 }

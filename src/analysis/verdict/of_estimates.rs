@@ -1,6 +1,6 @@
 //! What the estimates rest on: too little, one release, the step, or covariates that no tag has met.
 
-use super::{Caution, Concern, Remedy, Examination, listed};
+use super::{Caution, Concern, Examination, Remedy, listed};
 use crate::analysis::errors::{Assessment, Description};
 use crate::analysis::posterior::Posterior;
 use crate::analysis::{Errors, Key, Priors, Quantity, wildness};
@@ -16,7 +16,7 @@ const DECIDING_SHIFT: f64 = 1.0;
 const DECIDING_SURPRISE: f64 = 5.0;
 /// Errors rest on few groups below the first of these, and on too few below the second.
 const FEW_GROUPS: [usize; 2] = [10, 4];
-/// The step is too coarse if it biases an estimate by so many of its errors; or, for a logarithm, by one of the model's
+/// The step is too coarse if it biases an estimate by so many of its errors; or M or a D by one of the model's
 /// errors and this much.
 const STEP_BIAS: f64 = 2.0;
 const STEP_RATIO: f64 = 1.15;
@@ -45,7 +45,8 @@ impl Examination<'_> {
 
     /// Those of which nothing is known, and those that only the prior holds.
     pub(super) fn unidentified(self, Assessment { evidence, uncertainty, .. }: &Assessment) -> Vec<Caution> {
-        let is_unknown = |i: usize| uncertainty.covariance.standard_error(i).is_none_or(|se| se > self.useless_error(i));
+        let is_unknown =
+            |i: usize| uncertainty.covariance.standard_error(i).is_none_or(|se| se > self.useless_error(i));
         let is_uninformed = |i: usize| evidence.information[(i, i)] < self.useless_error(i).powi(-2);
         let is_measured = |i: usize| self.scales.measured.iter().any(|measured| measured.0 == i);
         // A fleet with no recaptures has a q near 0, which is an answer however wide its logarithm's interval is.
@@ -53,18 +54,28 @@ impl Examination<'_> {
             let fleet = self.scales.free[i].key.fleet;
             fleet.is_some() && self.survey.journeys().all(|journey| journey.fleet != fleet)
         };
+        let has_moved = self.survey.journeys().any(|journey| journey.cell != journey.release.cell)
+            || self.survey.fixes().next().is_some();
+        let is_movement = |i: usize| matches!(self.scales.free[i].key.name, Quantity::U | Quantity::V | Quantity::D);
+        if !has_moved && self.setup.engine == Engine::Cohort && (0..self.x.len()).any(is_movement) {
+            let caution = Caution::serious(
+                Concern::NotIdentified,
+                "movement is not identified, since every recapture is in the cell of its release. Leaving cannot be told from dying, so M is not either",
+                "Bring effort and recaptures from other places, use smaller cells, or fix the movement",
+            );
+            return vec![caution.with(Remedy::ShowParameters)];
+        }
         let unknown = self.keys(self.readable().filter(|&i| is_unknown(i) && !is_idle(i)));
-        let held = self.keys(self.readable().filter(|&i| !is_unknown(i) && is_uninformed(i) && !is_measured(i) && !is_idle(i)));
-        let has_moved = self.survey.journeys().any(|journey| journey.cell != journey.release.cell) || self.survey.fixes().next().is_some();
+        let held = self
+            .keys(self.readable().filter(|&i| !is_unknown(i) && is_uninformed(i) && !is_measured(i) && !is_idle(i)));
         let of_unknown = (!unknown.is_empty()).then(|| {
-            let text = format!("the data do not identify {}: {}", counted(unknown.len(), "parameter"), listed(&unknown, self.setup));
+            let text = format!(
+                "the data do not identify {}: {}",
+                counted(unknown.len(), "parameter"),
+                listed(&unknown, self.setup)
+            );
             let serious = |text: String, remedy: &str| Caution::serious(Concern::NotIdentified, text, remedy);
             match () {
-                () if !has_moved => serious(
-                    text + ". Every recapture is in the cell of its release, so they say nothing of movement",
-                    "Bring effort and recaptures from other places, use smaller cells, or fix the movement",
-                )
-                .with(Remedy::ShowParameters),
                 () if self.setup.prior == Priors::None && !self.scales.varying().is_empty() => {
                     serious(text, "A prior draws them towards the rest").with(Remedy::EstimatedPrior)
                 }
@@ -74,8 +85,17 @@ impl Examination<'_> {
             }
         });
         let of_held = (!held.is_empty()).then(|| {
-            let text = format!("hardly a tag bears on {}, whose values are the prior's: {}", counted(held.len(), "parameter"), listed(&held, self.setup));
-            Caution::minor(Concern::NotIdentified, text, "Read nothing into them, or merge those regions or seasons with others").with(Remedy::ShowParameters)
+            let text = format!(
+                "hardly a tag bears on {}, whose values are the prior's: {}",
+                counted(held.len(), "parameter"),
+                listed(&held, self.setup)
+            );
+            Caution::minor(
+                Concern::NotIdentified,
+                text,
+                "Read nothing into them, or merge those regions or seasons with others",
+            )
+            .with(Remedy::ShowParameters)
         });
         of_unknown.into_iter().chain(of_held).collect()
     }
@@ -92,7 +112,8 @@ impl Examination<'_> {
             found.extend(errors.iter().filter(decides).map(|&(i, se)| (group, i, shifts[i], shifts[i].abs() / se)));
         }
         let is_chief = |i: usize| self.scales.free[i].key.is_chief();
-        let (group, i, shift, _) = found.into_iter().max_by(|a, b| is_chief(a.1).cmp(&is_chief(b.1)).then(a.3.total_cmp(&b.3)))?;
+        let (group, i, shift, _) =
+            found.into_iter().max_by(|a, b| is_chief(a.1).cmp(&is_chief(b.1)).then(a.3.total_cmp(&b.3)))?;
         let (key, about) = (self.scales.free[i].key, Description::new(self.setup, self.survey, groups, group));
         let value = |x: f64| significant(self.scales.scale(i).to_natural(self.scales.bounds[i].clamp(x)), 3);
         let text = format!(
@@ -102,12 +123,17 @@ impl Examination<'_> {
             value(self.x[i] + shift),
             value(self.x[i])
         );
-        let caution = Caution::minor(Concern::InfluentialRelease, text, "Check that group's records, and report the estimate with and without it");
+        let caution = Caution::minor(
+            Concern::InfluentialRelease,
+            text,
+            "Check that group's records, and report the estimate with and without it",
+        );
         Some(caution.serious_if(is_chief(i)).with(Remedy::ShowInfluence(key)))
     }
 
     pub(super) fn few_groups(self, Assessment { groups, .. }: &Assessment) -> Option<Caution> {
-        let count = Some(groups.telling()).filter(|&count| count < FEW_GROUPS[0] && self.setup.errors != Errors::Model)?;
+        let count =
+            Some(groups.telling()).filter(|&count| count < FEW_GROUPS[0] && self.setup.errors != Errors::Model)?;
         let is_too_few = count < FEW_GROUPS[1];
         let text = format!(
             "the errors rest on {}{}, so the intervals are widened{}",
@@ -115,15 +141,23 @@ impl Examination<'_> {
             if groups.is_split { ", with each place and month taken as independent" } else { "" },
             if is_too_few { ", but cannot show how much others would differ" } else { "" },
         );
-        let caution = Caution::minor(Concern::FewGroups, text, "Take the answer to be of these fish alone, or add releases from other times and places");
+        let caution = Caution::minor(
+            Concern::FewGroups,
+            text,
+            "Take the answer to be of these fish alone, or add releases from other times and places",
+        );
         Some(caution.serious_if(is_too_few).with(Remedy::ShowInfluence(Key::plain(Quantity::M))))
     }
 
     pub(super) fn unfinished_jackknife(self) -> Option<Caution> {
         let text = match self.failed_refits {
-            _ if self.setup.errors != self.fit.errors => "the jackknife was cancelled, so the errors are the robust ones".into(),
+            _ if self.setup.errors != self.fit.errors => {
+                "the jackknife was cancelled, so the errors are the robust ones".into()
+            }
             0 => return None,
-            failed => format!("{failed} of the jackknife's {} did not converge", counted(self.fit.jackknife.len(), "refit")),
+            failed => {
+                format!("{failed} of the jackknife's {} did not converge", counted(self.fit.jackknife.len(), "refit"))
+            }
         };
         Some(Caution::minor(Concern::NotConverged, text, "One Newton step stands for each refit that is missing"))
     }
@@ -140,9 +174,12 @@ impl Examination<'_> {
         let (_, gradient) = Posterior::new(&finer, self.survey, self.scales, self.fit.widths()).ok()?.evaluate(self.x);
         let step = uncertainty.newton_step(&gradient);
         let excess = |i: usize| {
-            let (margin, bias) = (uncertainty.margin(i).filter(|margin| margin.se < self.useless_error(i) / 4.0)?, 2.0 * step[i].abs());
+            let (margin, bias) =
+                (uncertainty.margin(i).filter(|margin| margin.se < self.useless_error(i) / 4.0)?, 2.0 * step[i].abs());
             let of_ratio = (self.scales.scale(i) == Scale::Log).then(|| STEP_RATIO.ln().max(margin.model_se));
-            let of_ratio = of_ratio.filter(|_| self.scales.free[i].key.is_chief()).unwrap_or(f64::INFINITY);
+            let of_ratio = of_ratio
+                .filter(|_| matches!(self.scales.free[i].key.name, Quantity::M | Quantity::D))
+                .unwrap_or(f64::INFINITY);
             Some((i, bias / (STEP_BIAS * margin.se).min(of_ratio))).filter(|(_, excess)| *excess > 1.0)
         };
         let (i, excess) = self.readable().filter_map(excess).max_by(|a, b| a.1.total_cmp(&b.1))?;
@@ -171,16 +208,29 @@ impl Examination<'_> {
         }
         let beyond = |(input, covariate): (&crate::movement::Input, &std::sync::Arc<crate::data::Covariate>)| {
             let met = self.survey.sightings().map(|(month, cell)| covariate.at(month, cell));
-            let [least, most] = met.fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)]);
+            let [least, most] =
+                met.fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)]);
             let (sea, room) = (covariate.sorted(&self.setup.domain), EXTRAPOLATED_BY * (most - least));
-            let share = sea.iter().filter(|value| !(least - room..=most + room).contains(value)).count() as f64 / sea.len() as f64;
+            let share = sea.iter().filter(|value| !(least - room..=most + room).contains(value)).count() as f64
+                / sea.len() as f64;
             (share > EXTRAPOLATED_SEA && input.varies_in_space).then(|| {
-                format!("tags met {} only from {} to {}, and {} of the sea is well beyond that", input.name, significant(least, 3), significant(most, 3), percent(share))
+                format!(
+                    "tags met {} only from {} to {}, and {} of the sea is well beyond that",
+                    input.name,
+                    significant(least, 3),
+                    significant(most, 3),
+                    percent(share)
+                )
             })
         };
         let found: Vec<String> = self.setup.inputs().iter().zip(&self.survey.covariates).filter_map(beyond).collect();
         (!found.is_empty()).then(|| {
-            Caution::minor(Concern::Extrapolation, found.join("; "), "Do not trust the movement there, where the maps fade").with(Remedy::ShowCurves)
+            Caution::minor(
+                Concern::Extrapolation,
+                found.join("; "),
+                "Do not trust the movement there, where the maps fade",
+            )
+            .with(Remedy::ShowCurves)
         })
     }
 }

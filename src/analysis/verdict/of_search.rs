@@ -26,7 +26,11 @@ impl Fit {
             self.stray_recaptures(),
             self.is_silenced(setup).then(|| {
                 let remedy = "Try other covariates, or a larger deviation of the weights";
-                Caution::minor(Concern::NotIdentified, "weight decay has silenced the network, so the movement is uniform", remedy)
+                Caution::minor(
+                    Concern::NotIdentified,
+                    "weight decay has silenced the network, so the movement is uniform",
+                    remedy,
+                )
             }),
         ];
         let mut all: Vec<Caution> = self.cautions.iter().cloned().chain(own.into_iter().flatten()).collect();
@@ -37,7 +41,10 @@ impl Fit {
     /// Its remedy is the first likely cause that the setup has.
     fn unconverged(&self, setup: &Setup) -> Option<Caution> {
         let caution = |how: &str, remedy: &str| {
-            let text = format!("the fit {how} with a largest gradient of {}, so it has no intervals", significant(self.last.max_gradient, 2));
+            let text = format!(
+                "the fit {how} with a largest gradient of {}, so it has no intervals",
+                significant(self.last.max_gradient, 2)
+            );
             Caution::serious(Concern::NotConverged, text, remedy)
         };
         let (is_cohort, stalled) = (setup.engine == Engine::Cohort, |remedy| caution("stalled", remedy));
@@ -46,14 +53,23 @@ impl Fit {
             Ending::Cancelled => {
                 let text = match setup.starts {
                     1 => "the fit was cancelled, so it has no intervals".into(),
-                    asked => format!("the fit was cancelled after {} of {asked} starts, so it has no intervals", self.starts.len()),
+                    asked => format!(
+                        "the fit was cancelled after {} of {asked} starts, so it has no intervals",
+                        self.starts.len()
+                    ),
                 };
-                Caution::serious(Concern::NotConverged, text, "Fit again to go on from its best point").with(Remedy::FitAgain)
+                Caution::serious(Concern::NotConverged, text, "Fit again to go on from its best point")
+                    .with(Remedy::FitAgain)
             }
-            Ending::OutOfEvaluations => caution("ran out of evaluations", "Fit again to go on from here").with(Remedy::FitAgain),
-            Ending::Levelled => caution("levelled off, by Adam and Sibert's rule,", "Use the smooth network, which converges"),
+            Ending::OutOfEvaluations => {
+                caution("ran out of evaluations", "Fit again to go on from here").with(Remedy::FitAgain)
+            }
+            Ending::Levelled => {
+                caution("levelled off, by Adam and Sibert's rule,", "Use the smooth network, which converges")
+            }
             Ending::Stalled if is_cohort && setup.domain.edges.any_is(Edge::Extrapolated) => {
-                stalled("An extrapolated edge can leave no tags, or fewer than none, where some were caught: open it").with(Remedy::OpenEdges)
+                stalled("An extrapolated edge can leave no tags, or fewer than none, where some were caught: open it")
+                    .with(Remedy::OpenEdges)
             }
             Ending::Stalled if is_cohort && setup.scheme.advection != Advection::Fitted => {
                 stalled("Fitted advection is smooth, and never negative").with(Remedy::FittedAdvection)
@@ -75,11 +91,15 @@ impl Fit {
             ),
             None => "the errors take every fish to be independent, which was not tested, and on real fish makes them several times too narrow".into(),
         };
-        Some(Caution::serious(Concern::Overdispersed, text, "Use errors that allow for schools").with(Remedy::RobustErrors))
+        Some(
+            Caution::serious(Concern::Overdispersed, text, "Use errors that allow for schools")
+                .with(Remedy::RobustErrors),
+        )
     }
 
     fn several_minima(&self, setup: &Setup) -> Option<Caution> {
-        let others: Vec<f64> = self.minima().map(|objective| objective - self.last.objective).filter(|rise| *rise > DISTINCT).collect();
+        let others: Vec<f64> =
+            self.minima().map(|objective| objective - self.last.objective).filter(|rise| *rise > DISTINCT).collect();
         let nearest = others.iter().copied().reduce(f64::min).filter(|_| self.converged())?;
         let text = format!(
             "{} of {} ended in other minima, the nearest {} higher, and the intervals are of this one alone",
@@ -88,17 +108,31 @@ impl Fit {
             significant(nearest, 2)
         );
         Some(match setup.movement {
-            Movement::Network => Caution::minor(Concern::SeveralMinima, text, "See where the starts disagree, on the map of the ensemble"),
-            _ if self.starts_agreeing() > 1 => Caution::minor(Concern::SeveralMinima, text, "Keep several starts when you change the model"),
-            _ => Caution::serious(Concern::SeveralMinima, text, "Only one start found this minimum, so more may find a better").with(more_starts(setup)),
+            Movement::Network => Caution::minor(
+                Concern::SeveralMinima,
+                text,
+                "See where the starts disagree, on the map of the ensemble",
+            ),
+            _ if self.starts_agreeing() > 1 => {
+                Caution::minor(Concern::SeveralMinima, text, "Keep several starts when you change the model")
+            }
+            _ => Caution::serious(
+                Concern::SeveralMinima,
+                text,
+                "Only one start found this minimum, so more may find a better",
+            )
+            .with(more_starts(setup)),
         })
     }
 
     fn on_bounds(&self, setup: &Setup) -> Option<Caution> {
         // The greatest size is the Poisson distribution, which is an answer and no failure.
-        let is_poisson = |estimate: &&crate::analysis::Estimate| estimate.key.name == Quantity::Size && estimate.value > 1.0;
-        let keys: Vec<Key> = self.estimates.iter().filter(|own| own.on_bound && !is_poisson(own)).map(|own| own.key).collect();
-        let is_chief = |key: &Key| key.is_chief() && !setup.constraints.bounded.iter().any(|(bounded, _)| bounded.covers(*key));
+        let is_poisson =
+            |estimate: &&crate::analysis::Estimate| estimate.key.name == Quantity::Size && estimate.value > 1.0;
+        let keys: Vec<Key> =
+            self.estimates.iter().filter(|own| own.on_bound && !is_poisson(own)).map(|own| own.key).collect();
+        let is_chief =
+            |key: &Key| key.is_chief() && !setup.constraints.bounded.iter().any(|(bounded, _)| bounded.covers(*key));
         (!keys.is_empty()).then(|| {
             let text = format!("{} on a bound: {}", counted(keys.len(), "parameter"), listed(&keys, setup));
             let caution = Caution::minor(Concern::NotIdentified, text, "The bound, not the data, sets each of these");
@@ -109,7 +143,10 @@ impl Fit {
     fn confounding(&self, setup: &Setup) -> Option<Caution> {
         let pair = |(a, b, r): &(Key, Key, f64)| format!("{} with {} (r {r:.2})", a.describe(setup), b.describe(setup));
         (!self.confounded.is_empty()).then(|| {
-            let text = format!("estimates are confounded: {}", self.confounded.iter().map(pair).collect::<Vec<_>>().join("; "));
+            let text = format!(
+                "estimates are confounded: {}",
+                self.confounded.iter().map(pair).collect::<Vec<_>>().join("; ")
+            );
             Caution::minor(Concern::NotIdentified, text, "Trust neither alone: fix one, or bring other data")
         })
     }
@@ -119,7 +156,11 @@ impl Fit {
         (!named.is_empty()).then(|| {
             Caution::minor(
                 Concern::Outliers,
-                format!("the fit is over six deviations from {}, such as {}", counted(self.strays.len(), "recapture"), named.join(", ")),
+                format!(
+                    "the fit is over six deviations from {}, such as {}",
+                    counted(self.strays.len(), "recapture"),
+                    named.join(", ")
+                ),
                 "One can inflate a Kalman filter's D, and a Markov chain skips it: check them, or limit speeds",
             )
         })

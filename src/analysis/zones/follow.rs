@@ -35,7 +35,8 @@ struct Runs<'a>(Vec<Run<'a>>);
 
 impl Sea {
     fn run(&self, months: usize, releases: &[Pulse], mortality: &Mortality) -> Runs<'_> {
-        let own = |share: f64| releases.iter().map(|pulse| Pulse { tags: share * pulse.tags, ..*pulse }).collect::<Vec<_>>();
+        let own =
+            |share: f64| releases.iter().map(|pulse| Pulse { tags: share * pulse.tags, ..*pulse }).collect::<Vec<_>>();
         Runs(self.solvers.iter().map(|(solver, share)| solver.run(0..months, own(*share), mortality.clone())).collect())
     }
 }
@@ -82,11 +83,15 @@ impl<'a> Follower<'a> {
         };
         let sea = |mut sites: Vec<(usize, Cell)>| {
             sites.dedup();
-            let solver = |flows: &[usize]| Solver::new(&setup.domain, scheme, flows, &sites).map(|solver| (solver, 1.0));
+            let solver =
+                |flows: &[usize]| Solver::new(&setup.domain, scheme, flows, &sites).map(|solver| (solver, 1.0));
             let of_residents = setup.refinements.has_residents.then(|| solver(&vec![0; months]));
             Result::Ok(Sea {
                 solvers: [solver(&flows)].into_iter().chain(of_residents).collect::<Result<_>>()?,
-                sites: fishing.iter().map(|entry| sites.partition_point(|site| *site < (entry.month, entry.cell))).collect(),
+                sites: fishing
+                    .iter()
+                    .map(|entry| sites.partition_point(|site| *site < (entry.month, entry.cell)))
+                    .collect(),
             })
         };
         let (water, numbers): (Vec<Cell>, _) = (zones.water().map(|(cell, _)| cell).collect(), zones.regions.regions());
@@ -185,8 +190,7 @@ impl<'a> Follower<'a> {
         }
         let (grid, exposures) = (
             &setup.domain.grid,
-            self.seas[1].run(months, &[Pulse { month: 0, cell: start, tags: 1.0 }], mortality)
-                .exposures(),
+            self.seas[1].run(months, &[Pulse { month: 0, cell: start, tags: 1.0 }], mortality).exposures(),
         );
         let mut ends: Vec<[f64; 2]> = self
             .water

@@ -147,8 +147,12 @@ impl Outcomes {
         };
         let cautions = [
             fit.is_none().then(|| Problem::new("these values are not a fit's, so there are no intervals", "Fit first")),
-            fit.filter(|fit| !fit.converged())
-                .map(|_| Problem::new("the fit did not converge, so there are no intervals", "Follow its cautions, and fit again")),
+            fit.filter(|fit| !fit.converged()).map(|_| {
+                Problem::new(
+                    "the fit did not converge, so there are no intervals",
+                    "Follow its cautions, and fit again",
+                )
+            }),
             (!setup.has_mortality()).then(|| {
                 Problem::new(
                     "only movement is fitted, so no tag dies: half-lives are of leaving, and there is no lifetime",

@@ -1,15 +1,17 @@
-//! The model that is fitted, the scenarios, the fleets' effort, and the button that runs the replicates.
+//! Schools, the model that is fitted, the scenarios, the fleets' effort, and the button that runs the replicates.
 
 use std::str::FromStr;
 
 use eframe::egui::{Button, CollapsingHeader, DragValue, Grid, ProgressBar, Ui, vec2};
 
 use super::DesignAction;
+use crate::analysis::Schooling;
 use crate::app::command_line::Copied;
 use crate::app::files::Request;
 use crate::app::message::{Action, Message, Outbox};
 use crate::app::session::Session;
 use crate::app::settings_panel::{cohort_scheme, row};
+use crate::app::statistics_panel;
 use crate::app::widgets::{
     Entry, bold, caution, choose, copy_command, lasting_menu, name_field, on_right, primary, quiet,
 };
@@ -20,6 +22,10 @@ use crate::project::Edit;
 use crate::project::design::{Design, DesignPane, Scope};
 
 pub fn options(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox) {
+    CollapsingHeader::new("Schools").show_unindented(ui, |ui| schools(ui, session, design));
+    if let Some(schooling) = design.schooling {
+        ui.label(quiet(format!("The fish school: {}.", schooling.describe())));
+    }
     CollapsingHeader::new("Fitted model").show_unindented(ui, |ui| fitted(ui, session, design, out));
     if !design.refit.is_none() {
         caution(ui, &format!("Fitted with {}.", design.refit.describe()));
@@ -43,6 +49,40 @@ pub fn options(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Ou
     }
 }
 
+fn schools(ui: &mut Ui, session: &Session, design: &mut Design) {
+    /// Where no fit says, about what the Pacific Community's skipjack show.
+    const USUAL: Schooling = Schooling { clump: 8.0, luck: 0.3 };
+    let seen = session.study.project().fitted_schooling(None);
+    let help = "Real fish tell less than independent ones. Expected errors and replicates then allow for that";
+    if ui.checkbox(&mut design.schooling.is_some(), "Allow for schools").on_hover_text(help).changed() {
+        design.schooling = design.schooling.is_none().then(|| seen.clone().unwrap_or(USUAL));
+    }
+    let Some(schooling) = &mut design.schooling else { return };
+    Grid::new("schools").min_col_width(70.0).show(ui, |ui| {
+        let fields = [
+            ("Clump", "How many fish count as one", &mut schooling.clump, Schooling::CLUMPS, 0.1),
+            (
+                "Luck",
+                "The coefficient of variation of a release's returns as a whole",
+                &mut schooling.luck,
+                Schooling::LUCKS,
+                0.01,
+            ),
+        ];
+        for (name, help, value, range, speed) in fields {
+            ui.weak(name).on_hover_text(help);
+            let field = DragValue::new(value).range(range).speed(speed).max_decimals(2).update_while_editing(false);
+            ui.add(Entry(field)).accessible_name(name).on_hover_text(help);
+            ui.end_row();
+        }
+    });
+    let button =
+        ui.add_enabled(seen.is_ok(), Button::new("As in the fit")).on_disabled_hover_text("Fit real tags first");
+    if let (true, Ok(seen)) = (button.clicked(), seen) {
+        *schooling = seen;
+    }
+}
+
 fn fitted(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox) {
     let [_, before] = session.study.true_and_fitted();
     let mut setup = before.clone();
@@ -56,6 +96,7 @@ fn fitted(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox)
         );
         row(ui, "Diffusion", "Whether D is taken to vary as they do", &mut setup.diffusion);
         row(ui, "Engine", "What the simulated returns are fitted by", &mut setup.engine);
+        statistics_panel::preset(ui, &mut setup);
         row(ui, "Counts", "How returns are taken to scatter", &mut setup.likelihood);
         row(ui, "Prior", "What is believed before the data are seen", &mut setup.prior);
         cohort_scheme(ui, &mut setup.scheme);

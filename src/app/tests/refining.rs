@@ -54,3 +54,45 @@ fn a_zone_is_drawn_without_touching_the_model_and_one_release_is_shown() {
     run(&mut window, [Command::Undo]);
     assert!(session(&window).study.project().zones.own.is_none());
 }
+
+#[test]
+fn a_doubted_fit_is_not_called_converged_and_one_click_mends_it() {
+    let mut window = window(Opening::Sample(Sample::SkipjackSchools));
+    click(&mut window, "Play or pause");
+    let plain = Edit::setup(session(&window).setup(), |setup| {
+        analysis::Preset::Papers.apply(setup);
+        setup.movement = crate::movement::Movement::Uniform;
+    });
+    window.state_mut().update(Message::Session(message::Action::Edit(plain)));
+    press(&mut window, Modifiers::NONE, Key::F);
+    window.get_by_label_contains("Not to be trusted");
+    window.get_by_label("Returns come in clumps");
+    assert!(window.query_by_label("Converged").is_none());
+
+    click(&mut window, "Fit the recommended model");
+    window.get_by_label("Converged");
+    assert_eq!(analysis::Preset::of(session(&window).setup()), Some(analysis::Preset::Recommended));
+
+    click(&mut window, "Parameters");
+    click(&mut window, "Options for D");
+    click(&mut window, "Influence");
+    assert!(session(&window).view().panes.contains(&Pane::Influence));
+    assert_eq!(session(&window).view().profiled.name, analysis::Quantity::D);
+
+    click(&mut window, "Some fish are residents");
+    assert_eq!(session(&window).view().panes, [Pane::Residents, Pane::Migrants].into());
+    assert!(!session(&window).prediction().unwrap().residents.is_empty());
+}
+
+#[test]
+fn a_new_project_has_the_recommended_model_and_a_stored_one_keeps_its_own() {
+    let fixtures = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    for (path, is_recommended) in [("tiny/domain", true), ("format-1.ron", false), ("prepared", false)] {
+        let study = Opening::Paths(vec![fixtures.join(path)]).open().unwrap();
+        assert_eq!(
+            analysis::Preset::of(&study.project().setup) == Some(analysis::Preset::Recommended),
+            is_recommended,
+            "{path}"
+        );
+    }
+}

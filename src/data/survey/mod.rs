@@ -198,7 +198,11 @@ impl Survey {
                 .iter()
                 .filter_map(|&(release, length, tags)| Some((number(release)?, length, tags)))
                 .collect(),
-            days: self.days.iter().filter_map(|day| Some(ReleaseDay { release: number(day.release)?, ..*day })).collect(),
+            days: self
+                .days
+                .iter()
+                .filter_map(|day| Some(ReleaseDay { release: number(day.release)?, ..*day }))
+                .collect(),
             ledger: Ledger::default(),
             covariates: self.covariates.clone(),
             repeats: self.repeats.clone(),

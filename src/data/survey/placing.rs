@@ -142,7 +142,8 @@ impl Survey {
                     self.releases.extend((pulse == next).then_some(Pulse { month, cell, tags: 0.0 }));
                     self.releases[pulse].tags += release.tags;
                     self.lengths.extend(release.length.map(|length| (pulse, length, release.tags)));
-                    let dated = |day: Day| ReleaseDay { release: pulse, time: day.share_of_month(), tags: release.tags };
+                    let dated =
+                        |day: Day| ReleaseDay { release: pulse, time: day.share_of_month(), tags: release.tags };
                     self.days.extend(release.day.map(dated));
                     Ok(pulse)
                 }

@@ -10,7 +10,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use faer::Mat;
+use faer::{ColRef, Mat};
 use rayon::prelude::*;
 
 use super::shoal::Shoal;
@@ -20,7 +20,9 @@ use crate::likelihood::{Counts, Negatives};
 
 /// A count of which a group has a smaller share is left out of its information, which is then low by at most this
 /// share of the whole.
-const LEAST_SHARE: f64 = 2e-3;
+const LEAST_SHARE: f64 = 0.01;
+/// So is one to which it is expected to give fewer returns than this.
+const LEAST_RETURNS: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
@@ -52,7 +54,13 @@ pub struct GroupEvidence {
 impl GroupEvidence {
     fn zero(size: usize) -> Self {
         let (returns, first_returns) = Default::default();
-        Self { score: vec![0.0; size], information: Mat::zeros(size, size), level: vec![0.0; size], returns, first_returns }
+        Self {
+            score: vec![0.0; size],
+            information: Mat::zeros(size, size),
+            level: vec![0.0; size],
+            returns,
+            first_returns,
+        }
     }
 
     fn add(&mut self, other: Self) {
@@ -80,6 +88,8 @@ pub(super) struct Linearised {
     expected: Vec<f64>,
     /// By parameter, the slope of each count over its deviation.
     pub columns: Vec<Vec<f64>>,
+    /// By count, what turns those into slopes over its variance.
+    score_weights: Vec<f64>,
     /// By parameter, the slope of the size of the negative binomial.
     size_slopes: Vec<f64>,
     /// By count, what it says of the size. Empty if that is not estimated.
@@ -93,28 +103,41 @@ impl Linearised {
     }
 
     pub fn fisher(&self) -> Mat<f64> {
-        gram(&self.columns.iter().map(Vec::as_slice).collect::<Vec<_>>()) + self.of_size(self.size_information.iter().sum())
+        gram(&self.columns.iter().map(Vec::as_slice).collect::<Vec<_>>())
+            + self.of_size(self.size_information.iter().sum())
     }
 
     /// Of a group that is expected to give `own` of these counts, and gave `observed`. `size_scores` is by count, or empty.
     fn evidence(&self, own: &[f64], observed: &[f64], size_scores: &[f64], whole: Option<&Mat<f64>>) -> GroupEvidence {
-        let shares: Vec<f64> =
-            own.iter().zip(&self.expected).map(|(own, all)| if *all > 0.0 { (own / all).clamp(0.0, 1.0) } else { 0.0 }).collect();
+        let shares: Vec<f64> = own
+            .iter()
+            .zip(&self.expected)
+            .map(|(own, all)| if *all > 0.0 { (own / all).clamp(0.0, 1.0) } else { 0.0 })
+            .collect();
         let shared = |by_count: &[f64]| shares.iter().zip(by_count).map(|(share, value)| share * value).sum::<f64>();
-        let weights: Vec<f64> = self.expected.iter().map(|&mean| self.scatter.score_weight(mean)).collect();
-        let project = |by_count: &[f64]| -> Vec<f64> {
-            let rows = by_count.iter().zip(&weights).map(|(value, weight)| value * weight);
-            let rows: Vec<(usize, f64)> = rows.enumerate().filter(|(_, value)| value.abs() > 1e-12).collect();
-            self.columns.iter().map(|column| rows.iter().map(|&(i, value)| value * column[i]).sum()).collect()
-        };
-        let (level, size_score) = (project(own), shared(size_scores));
-        let score = level.iter().zip(project(observed)).zip(&self.size_slopes);
+        let first = own.iter().position(|mean| *mean != 0.0).unwrap_or(own.len());
+        let weighted: Vec<f64> =
+            own.iter().zip(&self.score_weights).skip(first).map(|(mean, weight)| mean * weight).collect();
+        let of_expected =
+            |column: &Vec<f64>| ColRef::from_slice(&column[first..]).transpose() * ColRef::from_slice(&weighted);
+        let returns: Vec<usize> = (0..observed.len()).filter(|&i| observed[i] > 0.0).collect();
+        let of_observed =
+            |column: &Vec<f64>| returns.iter().map(|&i| observed[i] * self.score_weights[i] * column[i]).sum::<f64>();
+        let (level, size_score): (Vec<f64>, _) = (self.columns.iter().map(of_expected).collect(), shared(size_scores));
+        let score = level.iter().zip(self.columns.iter().map(of_observed)).zip(&self.size_slopes);
         let information = whole.cloned().unwrap_or_else(|| {
-            let rows: Vec<(usize, f64)> = shares.iter().copied().enumerate().filter(|(_, share)| *share > LEAST_SHARE).collect();
+            let rows: Vec<(usize, f64)> = shares
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|&(i, share)| share > LEAST_SHARE && own[i] > LEAST_RETURNS)
+                .collect();
             weighted_gram(&self.columns, &rows) + self.of_size(shared(&self.size_information))
         });
         GroupEvidence {
-            score: score.map(|((expected, observed), size_slope)| expected - observed + size_score * size_slope).collect(),
+            score: score
+                .map(|((expected, observed), size_slope)| expected - observed + size_score * size_slope)
+                .collect(),
             information,
             level,
             ..GroupEvidence::zero(0)
@@ -131,13 +154,16 @@ impl Cohort {
             true => expected.par_iter().with_min_len(2048).map(|&mean| scatter.size_information(mean)).collect(),
             false => vec![],
         };
-        Linearised { counts, scatter, expected, columns, size_slopes, size_information }
+        let score_weights = expected.iter().map(|&mean| scatter.score_weight(mean)).collect();
+        Linearised { counts, scatter, expected, columns, score_weights, size_slopes, size_information }
     }
 
     /// The returns of some shoals, for each count in a range.
     fn observed(shoals: &[Shoal], counts: &Range<usize>) -> Vec<f64> {
         let mut observed = vec![0.0; counts.len()];
-        for &(count, returns) in shoals.iter().flat_map(|shoal| &shoal.returns).filter(|(count, _)| counts.contains(count)) {
+        for &(count, returns) in
+            shoals.iter().flat_map(|shoal| &shoal.returns).filter(|(count, _)| counts.contains(count))
+        {
             observed[count - counts.start] += f64::from(returns);
         }
         observed
@@ -162,7 +188,8 @@ impl Cohort {
             let is_alone = members.len() == 1;
             let of_group = |(&group, batches): (&usize, &Vec<usize>)| {
                 let shoals = self.shoals_of(batches.iter().copied());
-                let own = if is_alone { expected.clone() } else { self.total(&shoals, |mean| mean)[counts.clone()].to_vec() };
+                let own =
+                    if is_alone { expected.clone() } else { self.total(&shoals, |mean| mean)[counts.clone()].to_vec() };
                 let (observed, first) = (Self::observed(&shoals, counts), self.batches[batches[0]].pulse.month);
                 let tally = |among: Range<usize>| {
                     let mut tally = Tally::default();
@@ -189,9 +216,11 @@ impl Cohort {
         for (together, counts) in self.scored_together() {
             let expected = &self.total(together, |mean| mean)[counts.clone()];
             // A zero that is hardly expected is as likely under any size.
-            let telling = expected.iter().zip(Self::observed(together, &counts)).filter(|(mean, n)| **mean > 1e-4 || *n > 0.0);
+            let telling =
+                expected.iter().zip(Self::observed(together, &counts)).filter(|(mean, n)| **mean > 1e-4 || *n > 0.0);
             let (expected, observed): (Vec<f64>, Vec<f64>) = telling.unzip();
-            let returns: Vec<(usize, u32)> = observed.iter().map(|&n| n as u32).enumerate().filter(|(_, n)| *n > 0).collect();
+            let returns: Vec<(usize, u32)> =
+                observed.iter().map(|&n| n as u32).enumerate().filter(|(_, n)| *n > 0).collect();
             let nll = |size| Counts { size }.score(&mut expected.clone(), 0, &returns, Negatives::AsTheyStand)[0];
             let poisson = nll(None);
             gains.iter_mut().zip(sizes()).for_each(|(gain, size)| *gain += poisson - nll(Some(size)));

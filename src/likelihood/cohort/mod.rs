@@ -215,7 +215,8 @@ impl Cohort {
         let batches = others.as_deref().unwrap_or(&self.batches);
         let empty = |months: usize| vec![vec![0.0; cells]; months];
         let residents = empty(if self.resident_solver.is_some() { months } else { 0 });
-        let (mut densities, mut budgets) = (Densities { all: empty(months), residents }, vec![Budget::default(); months + 1]);
+        let (mut densities, mut budgets) =
+            (Densities { all: empty(months), residents }, vec![Budget::default(); months + 1]);
         let pooled = Grouping { cohorts: Cohorts::Pooled, ..self.grouping.clone() };
         for shoal in &shoals(batches, 0..batches.len(), &pooled, months) {
             for mut stream in (Swimmer { engine: self, batches, shoal }).swim().0 {
@@ -229,7 +230,10 @@ impl Cohort {
                 if stream.habit == Habit::Resident {
                     add_to(&mut densities.residents);
                 }
-                budgets[shoal.months.start..].iter_mut().zip(stream.run.budgets()).for_each(|(sum, budget)| *sum += budget);
+                budgets[shoal.months.start..]
+                    .iter_mut()
+                    .zip(stream.run.budgets())
+                    .for_each(|(sum, budget)| *sum += budget);
             }
         }
         (densities, budgets)

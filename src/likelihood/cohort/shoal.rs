@@ -76,12 +76,18 @@ pub struct Batch {
 }
 
 /// In order of month. What is known of the fish is in `survey`, if they are its releases.
-pub fn batches(pulses: &[Pulse], survey: Option<(&Survey, &Fishery)>, classes: &Classes, timing: ReleaseTiming) -> Vec<Batch> {
+pub fn batches(
+    pulses: &[Pulse],
+    survey: Option<(&Survey, &Fishery)>,
+    classes: &Classes,
+    timing: ReleaseTiming,
+) -> Vec<Batch> {
     let days = survey.map_or(&[][..], |(survey, _)| &survey.days);
     let schedule = |release: usize| match timing {
         ReleaseTiming::Start => Schedule::at_start(),
         ReleaseTiming::Within => {
-            let own = days.partition_point(|day| day.release < release)..days.partition_point(|day| day.release <= release);
+            let own =
+                days.partition_point(|day| day.release < release)..days.partition_point(|day| day.release <= release);
             Schedule::within(&days[own], pulses[release].tags)
         }
     };
@@ -132,7 +138,12 @@ pub struct Shoal {
 }
 
 /// Of the batches at some indices, which are in order, in a survey of so many months.
-pub fn shoals(batches: &[Batch], kept: impl IntoIterator<Item = usize>, grouping: &Grouping, months: usize) -> Vec<Shoal> {
+pub fn shoals(
+    batches: &[Batch],
+    kept: impl IntoIterator<Item = usize>,
+    grouping: &Grouping,
+    months: usize,
+) -> Vec<Shoal> {
     let mut members = BTreeMap::<_, Vec<usize>>::new();
     for (i, batch) in kept.into_iter().map(|i| (i, &batches[i])) {
         let month = (!grouping.is_pooled() || grouping.mixing > 0).then_some(batch.pulse.month);

@@ -106,8 +106,9 @@ impl<'a> Swimmer<'a> {
     }
 
     fn tags(self, batch: &Batch) -> f64 {
-        (self.engine.vitals.kept * batch.pulse.tags - batch.early.iter().map(|tag| self.removed(batch, tag)).sum::<f64>())
-            .max(0.0)
+        (self.engine.vitals.kept * batch.pulse.tags
+            - batch.early.iter().map(|tag| self.removed(batch, tag)).sum::<f64>())
+        .max(0.0)
     }
 
     /// Adds the gradient of so many times a batch's tags.
@@ -136,7 +137,11 @@ impl<'a> Swimmer<'a> {
         let mut portions = Vec::new();
         for (batch, own) in self.own_batches().enumerate() {
             let shares = own.schedule.by_substep(self.engine.solver.substeps()).into_iter().enumerate();
-            portions.extend(shares.filter(|(_, share)| *share > 0.0).map(|(after, share)| Portion { batch, after, share }));
+            portions.extend(shares.filter(|(_, share)| *share > 0.0).map(|(after, share)| Portion {
+                batch,
+                after,
+                share,
+            }));
         }
         portions.sort_by_key(|portion| (self.batch(portion.batch).pulse.month, portion.after));
         portions

@@ -34,13 +34,22 @@ impl<T> Vitals<T> {
             reporting: all(&self.reporting),
             kept: f(&self.kept),
             size: self.size.as_ref().map(&f),
-            residents: self.residents.as_ref().map(|own| Residents { share: f(&own.share), diffusion: f(&own.diffusion) }),
+            residents: self
+                .residents
+                .as_ref()
+                .map(|own| Residents { share: f(&own.share), diffusion: f(&own.diffusion) }),
         }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         let of_residents = self.residents.iter().flat_map(|own| [&own.share, &own.diffusion]);
-        self.natural.iter().chain(&self.catchability).chain(&self.reporting).chain([&self.kept]).chain(&self.size).chain(of_residents)
+        self.natural
+            .iter()
+            .chain(&self.catchability)
+            .chain(&self.reporting)
+            .chain([&self.kept])
+            .chain(&self.size)
+            .chain(of_residents)
     }
 }
 
@@ -52,7 +61,8 @@ impl Vitals {
             .chain(&mut self.catchability)
             .chain(&mut self.reporting)
             .chain([&mut self.kept])
-            .chain(&mut self.size).chain(self.residents.iter_mut().flat_map(|own| [&mut own.share, &mut own.diffusion]));
+            .chain(&mut self.size)
+            .chain(self.residents.iter_mut().flat_map(|own| [&mut own.share, &mut own.diffusion]));
         sums.zip(other.iter()).for_each(|(sum, value)| *sum += value);
     }
 }

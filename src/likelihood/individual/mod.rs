@@ -208,7 +208,9 @@ impl Tagged {
         let is_telling = |launch: &&Launch| method == 0 && (self.kept.is_some() || !launch.recoveries.is_empty());
         let tracks = if method + 1 == self.methods.len() { &self.tags.tracks[..] } else { &[] };
         let launches = self.tags.launches.iter().filter(is_telling).map(Subject::Launch);
-        launches.chain((self.releases..).zip(tracks).map(|(experiment, track)| Subject::Track(experiment, track))).collect()
+        launches
+            .chain((self.releases..).zip(tracks).map(|(experiment, track)| Subject::Track(experiment, track)))
+            .collect()
     }
 
     /// -log L of some of them, but for the constant. Its gradient is added to `by`, and that for each flow is returned.
@@ -247,10 +249,15 @@ impl Tagged {
         by.observation_sd = [0, 1].map(|i| by.observation_sd[i] + slopes.observation_sd[i]);
         for entry in &self.fishing {
             let [by_all, by_reported] = slopes.fishing[entry.month].get(entry.cell.0).unwrap_or(&[0.0; 2]);
-            by.catchability[entry.fleet.0] += entry.effort * (by_all + by_reported * self.reporting_rates[entry.fleet.0]);
+            by.catchability[entry.fleet.0] +=
+                entry.effort * (by_all + by_reported * self.reporting_rates[entry.fleet.0]);
         }
-        let used = slopes.fields.par_iter().zip(rates.flows).enumerate().filter(|(_, (by_field, _))| !by_field.is_empty());
-        (value, used.map(|(k, (by_field, flow))| (k, self.by_channels(flow, method.pull_back(flow, by_field)))).collect())
+        let used =
+            slopes.fields.par_iter().zip(rates.flows).enumerate().filter(|(_, (by_field, _))| !by_field.is_empty());
+        (
+            value,
+            used.map(|(k, (by_field, flow))| (k, self.by_channels(flow, method.pull_back(flow, by_field)))).collect(),
+        )
     }
 
     /// The negative log-likelihood and its gradient. That for each flow goes to `by_flows`, perhaps in several parts.

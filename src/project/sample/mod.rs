@@ -31,6 +31,7 @@ choice! {
         SkipjackEast = ("skipjack-east", "Skipjack in the eastern Pacific", "Simulated tags and archival tracks, with a liking for water of 25.5 °C, three fleets, and a biomass to estimate."),
         Cod = ("cod", "Northeast Arctic cod", "The real series of Huse and Ottersen (2003), from which to forecast recruitment and biomass."),
         Anchoveta = ("anchoveta", "Anchoveta off Peru", "Simulated landings and plankton casts, with one place and lag at which the plankton feeds the stock."),
+        SkipjackSchools = ("skipjack-schools", "Skipjack in schools", "A simulated survey of fish that school and are released on any day, as real ones are, with the recommended model and a known truth."),
     }
 }
 
@@ -44,6 +45,11 @@ impl Sample {
     fn files(self) -> &'static [(&'static str, &'static [u8])] {
         match self {
             Self::SkipjackWest => embed!("skipjack-west":
+                "project.ron", "README.md", "truth.csv", "tags.dat",
+                "DWPL.dat", "DWPS.dat", "BSPL.dat", "SOPL.dat", "FJPL.dat", "sst.nc",
+                "domain/file_nam.dat", "domain/west.prn", "domain/dates.dat", "domain/fleets.dat",
+            ),
+            Self::SkipjackSchools => embed!("skipjack-schools":
                 "project.ron", "README.md", "truth.csv", "tags.dat",
                 "DWPL.dat", "DWPS.dat", "BSPL.dat", "SOPL.dat", "FJPL.dat", "sst.nc",
                 "domain/file_nam.dat", "domain/west.prn", "domain/dates.dat", "domain/fleets.dat",
@@ -99,7 +105,7 @@ impl Sample {
 
     fn generate(self, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
         match self {
-            Self::SkipjackWest => skipjack_west::generate(seed),
+            Self::SkipjackWest | Self::SkipjackSchools => skipjack_west::generate(self, seed),
             Self::SkipjackEast => skipjack_east::generate(seed),
             Self::Cod => cod::generate(seed),
             Self::Anchoveta => anchoveta::generate(seed),

@@ -8,7 +8,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Poisson};
 
 use super::{PROJECT, Sample, fetch_from, luck};
-use crate::analysis::{Parameters, Setup, simulate};
+use crate::analysis::swimming::{Fish, Ocean};
+use crate::analysis::{Parameters, Preset, Setup, simulate};
 use crate::base::{Choice, Result};
 use crate::data::{BuiltIn, Fleet, FleetIndex, Survey};
 use crate::formats::tagest::prn::{self, Timing};
@@ -96,14 +97,16 @@ const ROUNDS: usize = 3;
 const SST: &str = "sst.nc";
 const NOTICE: &str = "# SIMULATED by Tagdrift. These are not observations.\n";
 
-pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
+/// Of independent fish that the solver releases on the first of the month, or of schools that swim one by one.
+pub fn generate(sample: Sample, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let rng = &mut ChaCha8Rng::seed_from_u64(seed);
     let timing = Timing { start: "2001-01".parse().expect("a month"), months_after: MONTHS_AFTER_LAST_RELEASE };
     let domain = domain();
     let releases = releases(&domain, timing.start, rng);
     let period = timing.period(releases.iter().map(|release| release.0));
     let fleet = |g: &Ground| Fleet { reporting_rate: g.reporting_rate, ..Fleet::new(g.label) };
-    let setup = Setup { seed, ..Setup::new(domain, period, GROUNDS.iter().map(fleet).collect()) };
+    let mut setup = Setup { seed, ..Setup::new(domain, period, GROUNDS.iter().map(fleet).collect()) };
+    let is_schooling = sample == Sample::SkipjackSchools;
     let movement = |season: Season, region: Region| MOVEMENT[usize::from(region.0) - 1][season.index()];
     let truth = Parameters::new(&setup, NATURAL_MORTALITY, GROUNDS.iter().map(|g| g.catchability).collect(), movement);
 
@@ -131,26 +134,56 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     }
     // The model sees the releases and effort through the readers, as it will when the sample is opened.
     let survey = setup.survey(&source::load(&mut sources.clone(), |path| fetch_from(&files, path), &mut vec![])?);
-    files[0].1 = tag_file(&setup, &survey, &simulate(&setup, &survey, &truth, rng)?, rng);
+    let returns = if is_schooling {
+        returns_of_schools(&setup, &survey, &truth, rng)?
+    } else {
+        simulate(&setup, &survey, &truth, rng)?
+    };
+    files[0].1 = tag_file(&setup, &survey, &returns, rng);
 
     let mut files: Vec<(String, Vec<u8>)> =
         files.into_iter().map(|(name, text)| (name, [NOTICE, &text].concat().into())).collect();
     source::load(&mut sources, |path| fetch_from(&files, path), &mut vec![])?;
     files.push(("truth.csv".into(), tables::parameters(&setup, &truth, None)));
-    files.push(("README.md".into(), include_bytes!("../../../sample_data/skipjack-west/README.md").into()));
+    files.push(("README.md".into(), sample.fetch("README.md".as_ref())?));
     let sst = sea_surface_temperature()?;
     files.extend(Sample::SkipjackWest.fetch(&sst.files[0]).map(|contents| (SST.into(), contents)));
-    let mut setup = setup;
+    if is_schooling {
+        Preset::Recommended.apply(&mut setup);
+    }
     let built_in = [BuiltIn::Month, BuiltIn::Lat, BuiltIn::Lon].map(Input::built_in);
     setup.drivers.inputs = [Input::new(&sst.name, true)].into_iter().chain(built_in).collect();
     let start = Parameters::starting(&setup, &survey);
-    let project = Project {
-        simulated: true,
-        fields: vec![sst],
-        ..Project::new(Sample::SkipjackWest.label().into(), sources, setup, start)
-    };
+    let project =
+        Project { simulated: true, fields: vec![sst], ..Project::new(sample.label().into(), sources, setup, start) };
     files.push((PROJECT.into(), store::to_text(&project, Path::new(""))?.into()));
     Ok(files)
+}
+
+/// For each release, an index into [`Survey::fishing`] for every tag that comes back. Each school goes in on a day of its own.
+fn returns_of_schools(
+    setup: &Setup,
+    survey: &Survey,
+    truth: &Parameters,
+    rng: &mut ChaCha8Rng,
+) -> Result<Vec<Vec<usize>>> {
+    const LARGEST_SCHOOL: usize = 300;
+    let (ocean, mut returns) = (Ocean::new(setup, survey, truth)?, Vec::new());
+    for release in &survey.releases {
+        let ((column, row), tags, mut returned) =
+            (GRID.column_and_row(release.cell), release.tags as usize, Vec::new());
+        for first in (0..tags).step_by(LARGEST_SCHOOL) {
+            let (time, at) =
+                (release.month as f64 + rng.random::<f64>(), [column, row].map(|i| i as f64 + rng.random::<f64>()));
+            for (fish, fleet) in ocean.school_fates(Fish { time, at }, LARGEST_SCHOOL.min(tags - first), rng) {
+                let place = (fish.time as usize, GRID.cell(fish.at[0] as usize, fish.at[1] as usize), fleet);
+                returned.push(survey.fishing.partition_point(|entry| (entry.month, entry.cell, entry.fleet) < place));
+            }
+        }
+        returned.sort_unstable();
+        returns.push(returned);
+    }
+    Ok(returns)
 }
 
 /// The one thing here that is real. The recaptures do not depend on it.

@@ -63,7 +63,14 @@ impl Case {
     }
 
     fn run<'a>(&self, solver: &'a Solver) -> Run<'a> {
-        solver.run(0..4, self.releases.clone(), self.mortality.clone())
+        solver.run(0..4, self.arrivals(solver), self.mortality.clone())
+    }
+
+    /// At the start of a month, within it and at its end, where the catch allows that.
+    fn arrivals(&self, solver: &Solver) -> Vec<Arrival> {
+        let last = if solver.scheme.catch == Catch::Integrated { solver.substeps() } else { 0 };
+        let times = [0, last.min(1), last, last.saturating_sub(1)];
+        self.releases.iter().zip(times).map(|(&pulse, after)| Arrival { after, ..pulse.into() }).collect()
     }
 }
 

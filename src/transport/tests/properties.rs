@@ -62,7 +62,7 @@ proptest! {
         let solver = case.solver(scheme);
         let (whole, first) = (case.run(&solver).exposures(), solver.sites(&(1..4)).start);
         let mortality = Mortality { natural: case.mortality.natural[1..].into(), fishing: case.mortality.fishing[first..].into() };
-        prop_assert_eq!(&solver.run(1..4, case.releases.clone(), mortality).exposures(), &whole[first..]);
+        prop_assert_eq!(&solver.run(1..4, case.arrivals(&solver), mortality).exposures(), &whole[first..]);
     }
 
     #[test]

@@ -86,7 +86,9 @@ fn starts(sea: &Sea, launch: &Launch) -> Vec<(f64, Vec<Chance>)> {
     chances.retain(|chance| !is_early(chance.recovery));
     let mut starts = vec![(mean_start(sea, launch), chances)];
     starts.extend((0..ENTRIES).map(|k| (launch.time + (k as f64 + 0.5) / ENTRIES as f64, vec![])));
-    for (recovery, [from, to]) in launch.recoveries.iter().map(|tag| tag.times).enumerate().filter(|(i, _)| is_early(*i)) {
+    for (recovery, [from, to]) in
+        launch.recoveries.iter().map(|tag| tag.times).enumerate().filter(|(i, _)| is_early(*i))
+    {
         let mut own = Vec::new();
         for (k, &(start, _)) in starts.iter().enumerate().skip(1) {
             let opening = start - 0.5 / ENTRIES as f64;
@@ -102,7 +104,8 @@ fn starts(sea: &Sea, launch: &Launch) -> Vec<(f64, Vec<Chance>)> {
         }
         // Without mortality the time is given, and with it that the fish was in the sea by then.
         let whole = if sea.kept.is_some() { 1.0 } else { own.iter().map(|(.., weight)| weight).sum() };
-        own.into_iter().for_each(|(k, time, weight)| starts[k].1.push(Chance { recovery, time, weight: weight / whole }));
+        own.into_iter()
+            .for_each(|(k, time, weight)| starts[k].1.push(Chance { recovery, time, weight: weight / whole }));
     }
     starts[1..].iter_mut().for_each(|(_, chances)| chances.sort_by(|a, b| a.time.total_cmp(&b.time)));
     starts
@@ -121,9 +124,18 @@ struct Branch {
 pub fn evaluate(kalman: &Kalman, sea: &Sea, launch: &Launch, slopes: &mut Slopes) -> f64 {
     // Each recovery's density is a sum over its chances, which is kept as a logarithm since it may underflow.
     let (mut logs, mut runs) = (vec![f64::NEG_INFINITY; launch.recoveries.len()], Vec::new());
-    for (i, (start, chances)) in starts(sea, launch).into_iter().enumerate().filter(|(i, own)| *i == 0 || !own.1.is_empty()) {
+    for (i, (start, chances)) in
+        starts(sea, launch).into_iter().enumerate().filter(|(i, own)| *i == 0 || !own.1.is_empty())
+    {
         let last = chances.last().map_or(0.0, |chance| chance.time);
-        let nodes = run(kalman, sea, launch, start, |time, alive| if i == 0 { sea.matters_after(time, last, alive) } else { time < last });
+        let nodes =
+            run(
+                kalman,
+                sea,
+                launch,
+                start,
+                |time, alive| if i == 0 { sea.matters_after(time, last, alive) } else { time < last },
+            );
         let branch = |chance: &Chance| {
             let ((index, dt), spot) = (step_of(&nodes, chance.time), launch.recoveries[chance.recovery].spot);
             let node = &nodes[index];
@@ -140,7 +152,8 @@ pub fn evaluate(kalman: &Kalman, sea: &Sea, launch: &Launch, slopes: &mut Slopes
     let [unrecovered, by_reported] =
         sea.unrecovered(launch, runs[0].0.iter().map(|node| node.fishing[1] * node.exposure()[0]).sum());
     for (i, (nodes, branches)) in runs.into_iter().enumerate() {
-        let weight = |branch: &Branch| launch.recoveries[branch.recovery].count * (branch.log - logs[branch.recovery]).exp();
+        let weight =
+            |branch: &Branch| launch.recoveries[branch.recovery].count * (branch.log - logs[branch.recovery]).exp();
         pull_back(sea, &nodes, branches, weight, if i == 0 { by_reported } else { 0.0 }, slopes);
     }
     let recovered =

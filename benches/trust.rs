@@ -1,0 +1,200 @@
+//! The evidence that the intervals hold: simulated fish, random halves of real surveys, held-out releases and a design.
+//!
+//! Run it with `cargo bench --bench trust`, and after `--` name any of its parts: `fish`, `halves`, `steps`, `held-out` and
+//! `hawaii`. With `details`, each parameter gets a line. `docs/trust.md` has its results.
+
+#[path = "../tests/common/mod.rs"]
+mod common;
+
+use common::fish::{Habits, Movement, Sea};
+use common::trials::{Outcome, Study, WELL_INFORMED, in_parallel, mean, name_of, on_scale};
+use common::{Desk, halves, number, outside};
+use serde_json::Value;
+
+const RECOMMENDED: &str = "--preset recommended";
+const PACIFIC: &str = "@data/ssap/grid16 --seasons 1,7 --match-fleets";
+/// Skipjack of the Atlantic programme, against the purse seiners' effort.
+const ATLANTIC: &str = "@data/aottp/aottp_releases.csv.gz @data/aottp/aottp_recoveries.csv.gz \
+    @data/aottp/iccat_ps_month_1deg_2016-2020.csv.gz --species SKJ --fleet iccat=PS --months 2016-06,2017-06 --movement uniform";
+const UNIFORM: [f64; 3] = [1.5, -0.7, 6000.0];
+
+fn main() {
+    let parts: [(&str, fn()); 5] =
+        [("fish", fish), ("halves", real_halves), ("steps", steps), ("held-out", held_out), ("hawaii", hawaii)];
+    let runs_all = !parts.iter().any(|(name, _)| is_asked(name));
+    for (name, part) in parts.into_iter().filter(|(name, _)| runs_all || is_asked(name)) {
+        match name == "hawaii" || outside("data/ssap").exists() {
+            true => part(),
+            false => println!("`{name}` is skipped: docs/development.md says where its data go."),
+        }
+    }
+}
+
+fn is_asked(word: &str) -> bool {
+    std::env::args().any(|own| own == word)
+}
+
+fn project(data: &str) -> Desk {
+    let desk = Desk::new();
+    desk.json(&format!("new project.ron {data}"));
+    desk
+}
+
+/// From the default start, leaving the project as it was.
+fn fit(desk: &Desk, flags: &str) -> Value {
+    desk.write("trial.ron", desk.read("project.ron"));
+    desk.json(&format!("fit trial.ron {flags}"))
+}
+
+fn print(fish: &str, flags: &str, outcome: &Outcome) {
+    let ends = |ratios: Vec<f64>| format!("{:.2}, at most {:.2}", ratios[ratios.len() / 2], ratios[ratios.len() - 1]);
+    println!(
+        "{fish}, {} surveys, fit {flags}\n  held {:.0}% (M {:.0}%, D {:.0}%); bias of M {:+.1}%, of D {:+.1}%; error over spread {}; over the model's {}; cautions {:?}",
+        outcome.fits,
+        100.0 * outcome.coverage(""),
+        100.0 * outcome.coverage("M"),
+        100.0 * outcome.coverage("D"),
+        100.0 * outcome.bias("M"),
+        100.0 * outcome.bias("D"),
+        ends(outcome.errors_over_spreads()),
+        ends(outcome.widenings()),
+        outcome.cautions,
+    );
+    if is_asked("details") {
+        print!("{}", outcome.details());
+    }
+}
+
+/// On the real survey's sea, releases and effort, with its fitted catchabilities.
+fn fish() {
+    let desk = project(&format!("{PACIFIC} --movement uniform --size 0.5"));
+    desk.json("fit project.ron");
+    let (sea, domain) = (
+        Sea::of_project(&desk, "project.ron"),
+        std::fs::read_to_string(outside("data/ssap/grid16/grid16.prn")).unwrap(),
+    );
+    let (uniform, regions) = (Movement::Uniform(UNIFORM), Movement::random_regions(sea.region_count(), 1));
+    let parts_in_turn = [
+        "--errors model",
+        "--release-timing within",
+        "--release-timing within --likelihood negative-binomial",
+        RECOMMENDED,
+    ];
+    let cases: [(&str, &Movement, Habits, bool, u64, &[&str]); 7] = [
+        ("Alone, on the first of the month, uniform", &uniform, Habits::Ideal, true, 30, &[""]),
+        ("Alone, on any day, uniform", &uniform, Habits::Alone, true, 30, &[RECOMMENDED]),
+        ("Schools, uniform", &uniform, Habits::Schooling, true, 40, &parts_in_turn),
+        ("Schools with no day given, uniform", &uniform, Habits::Schooling, false, 30, &[RECOMMENDED]),
+        ("Schools, 16 regions by 2 seasons", &regions, Habits::Schooling, true, 30, &[RECOMMENDED]),
+        (
+            "Schools, a spline",
+            &Movement::Preference([8000.0, 4000.0], 6000.0),
+            Habits::Schooling,
+            true,
+            30,
+            &[RECOMMENDED],
+        ),
+        (
+            "Alone, a fifth of them residents",
+            &Movement::Residents(UNIFORM, 0.2, 150.0),
+            Habits::Alone,
+            true,
+            12,
+            &[RECOMMENDED],
+        ),
+    ];
+    for (name, movement, habits, has_days, surveys, flags) in cases {
+        let outcomes = Study { sea: &sea, domain: &domain, movement, habits, has_days }.run(surveys, flags);
+        flags.iter().zip(outcomes).for_each(|(flags, outcome)| print(name, flags, &outcome));
+    }
+}
+
+fn real_halves() {
+    let uniform = format!("{RECOMMENDED} --movement uniform");
+    let pacific: [(&str, u64); 4] = [("--movement uniform", 30), ("", 30), (&uniform, 20), (RECOMMENDED, 10)];
+    for (flags, splits) in pacific {
+        let agreements = in_parallel(splits, |seed| {
+            halves::of_pacific(seed).map(|desk| fit(&desk, &format!("{flags} --threads 1")))
+        });
+        print_halves("Pacific", flags, &agreements);
+    }
+    for flags in ["", RECOMMENDED] {
+        let halves = |seed| halves::of_atlantic(seed, ATLANTIC).map(|desk| fit(&desk, &format!("{flags} --threads 1")));
+        print_halves("Atlantic", flags, &in_parallel(10, halves));
+    }
+}
+
+fn print_halves(survey: &str, flags: &str, pairs: &[[Value; 2]]) {
+    let [robust, of_m, model] = [("", "se"), ("M", "se"), ("", "model_se")]
+        .map(|(start, error)| 100.0 * halves::agreement(pairs, start, error));
+    println!(
+        "{survey} halves, {} splits, fit {flags}\n  agree on {robust:.0}% of parameters (M {of_m:.0}%); with the model's errors {model:.0}%",
+        pairs.len()
+    );
+}
+
+fn steps() {
+    for (survey, data, flags) in
+        [("Pacific", PACIFIC, "--movement uniform"), ("Pacific", PACIFIC, ""), ("Atlantic", ATLANTIC, "")]
+    {
+        let desk = project(data);
+        let [usual, fine] = ["", "--substeps 16"].map(|more| fit(&desk, &format!("{RECOMMENDED} {flags} {more}")));
+        let moved = |(usual, fine): (&Value, &Value)| {
+            let name = name_of(usual);
+            let [before, slope] = on_scale(&name, number(&usual["value"]));
+            let error = Some(usual["se"].as_f64()? / slope).filter(|error| *error < WELL_INFORMED)?;
+            Some(((on_scale(&name, number(&fine["value"]))[0] - before).abs() / error, name))
+        };
+        let pairs = usual["parameters"].as_array().unwrap().iter().zip(fine["parameters"].as_array().unwrap());
+        let (most, name) = pairs.filter_map(moved).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+        println!(
+            "{survey}, fit {RECOMMENDED} {flags}\n  twice the sub-steps move {name} most, by {most:.2} of its error"
+        );
+    }
+}
+
+fn held_out() {
+    let pacific = [
+        "--movement uniform --size 0.5",
+        "--size 0.5",
+        "--movement uniform --size 0.5 --residents",
+        "--preset recommended --size 0.5 --movement uniform",
+        "--preset recommended --size 0.5 --prior default",
+        "--preset recommended --size 0.5",
+        RECOMMENDED,
+    ];
+    let atlantic = [
+        "",
+        "--likelihood negative-binomial",
+        "--likelihood negative-binomial --release-timing within",
+        RECOMMENDED,
+        "--preset recommended --residents",
+    ];
+    for (survey, data, models) in [("Pacific", PACIFIC, &pacific[..]), ("Atlantic", ATLANTIC, &atlantic)] {
+        let desk = project(data);
+        for flags in models {
+            let found = fit(&desk, &format!("{flags} --folds 5"));
+            let [nll, pooled, own] = ["nll", "held_out_nll", "held_out_own_nll"].map(|key| number(&found[key]));
+            println!(
+                "{survey}, fit {flags}\n  -log L {nll:.0}; held out {pooled:.0}, and by month of release {own:.0}"
+            );
+        }
+    }
+}
+
+fn hawaii() {
+    let desk = Desk::new();
+    desk.json("sample yellowfin-hawaii .");
+    for flags in ["--prior default", RECOMMENDED, "--preset recommended --schooling 4,0.3"] {
+        let found = desk.json(&format!("design project.ron --replicates 100 {flags}"));
+        let parameters = found["parameters"].as_array().unwrap();
+        let [held, centre, spread, expected] =
+            ["coverage", "mean", "sd", "expected_se"].map(|key| number(&parameters[0][key]));
+        println!(
+            "Hawaii, {} of 100 replicates converged, design {flags}\n  M held {:.0}%, mean {centre:.3}, spread {spread:.3}, expected {expected:.3}; all held {:.0}%",
+            found["converged_replicates"],
+            100.0 * held,
+            100.0 * mean(parameters.iter().filter_map(|own| own["coverage"].as_f64())),
+        );
+    }
+}
