@@ -65,6 +65,9 @@ fn print(fish: &str, flags: &str, outcome: &Outcome) {
     }
 }
 
+/// A name, the fish, whether their releases have days, the number of surveys, and the flags of each fit.
+type Case<'a> = (&'a str, &'a Movement, Habits, bool, u64, &'a [&'a str]);
+
 /// On the real survey's sea, releases and effort, with its fitted catchabilities.
 fn fish() {
     let desk = project(&format!("{PACIFIC} --movement uniform --size 0.5"));
@@ -80,7 +83,7 @@ fn fish() {
         "--release-timing within --likelihood negative-binomial",
         RECOMMENDED,
     ];
-    let cases: [(&str, &Movement, Habits, bool, u64, &[&str]); 7] = [
+    let cases: [Case; 7] = [
         ("Alone, on the first of the month, uniform", &uniform, Habits::Ideal, true, 30, &[""]),
         ("Alone, on any day, uniform", &uniform, Habits::Alone, true, 30, &[RECOMMENDED]),
         ("Schools, uniform", &uniform, Habits::Schooling, true, 40, &parts_in_turn),

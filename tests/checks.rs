@@ -213,7 +213,7 @@ fn a_fleets_name_stays_text_in_every_file() {
 #[test]
 fn a_stored_project_with_tables_and_mends_opens_whole() {
     let desk = Desk::with_fixtures();
-    let stored = desk.read("format-1-tables.ron");
+    let stored = desk.read_upgraded("format-1-tables.ron");
     let (mends, warnings) = desk.json_and_warnings("mend format-1-tables.ron");
     assert_eq!((mends["mends"].as_array().unwrap().len(), warnings.as_str()), (5, ""));
     let fit = &desk.json("fits format-1-tables.ron")["fits"][0];

@@ -214,7 +214,7 @@ fn every_view_is_plotted_and_text_stays_text() {
 #[test]
 fn a_project_in_format_1_opens_whole_and_moves_with_its_data() {
     let desk = Desk::with_fixtures();
-    let stored = desk.read("format-1.ron");
+    let stored = desk.read_upgraded("format-1.ron");
     let (evaluated, warnings) = desk.json_and_warnings("evaluate format-1.ron");
     assert_eq!(warnings, "");
     let first_nll = stored.split("nll: ").nth(1).unwrap().split(',').next().unwrap().parse().unwrap();

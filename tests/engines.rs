@@ -229,7 +229,7 @@ fn the_eastern_sample_gives_back_its_truth() {
 fn a_stored_project_with_engines_opens_whole() {
     let desk = Desk::with_fixtures();
     let (stored, (fits, warnings)) =
-        (desk.read("format-1-engines.ron"), desk.json_and_warnings("fits format-1-engines.ron"));
+        (desk.read_upgraded("format-1-engines.ron"), desk.json_and_warnings("fits format-1-engines.ron"));
     assert!(
         warnings.is_empty() && fits["fits"].as_array().unwrap().iter().all(|fit| fit["stale"] == false),
         "{warnings}"

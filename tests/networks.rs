@@ -75,7 +75,7 @@ fn a_network_is_the_same_on_any_number_of_threads_and_every_view_of_it_is_drawn(
 #[test]
 fn a_project_in_format_1_with_fields_and_networks_opens_whole() {
     let desk = Desk::with_fixtures();
-    let stored = desk.read("format-1-fields.ron");
+    let stored = desk.read_upgraded("format-1-fields.ron");
     for (fit, nll) in (1..)
         .zip(desk.json("fits format-1-fields.ron")["fits"].as_array().unwrap().iter().map(|fit| number(&fit["nll"])))
     {

@@ -81,7 +81,7 @@ fn a_bundle_cannot_write_outside_its_folder() {
     refuses("leads outside");
     desk.zip("b.zip", &[("project.ron", project.replace("tiny/tags.dat", "../tags.dat").as_bytes())]);
     refuses("leads outside");
-    desk.zip("b.zip", &[("project.ron", project.replace("format: 1", "format: 2").as_bytes())]);
+    desk.zip("b.zip", &[("project.ron", project.replace("format: 1", "format: 99").as_bytes())]);
     refuses("newer Tagdrift");
     desk.zip("b.zip", &[("tags.csv", b"x")]);
     refuses("no bundle");

@@ -81,6 +81,7 @@ impl Case<'_> {
                     folds,
                     spline,
                     self.fit("--movement network --covariates month,lat,lon,depth"),
+                    self.fit("--preset recommended"),
                 ],
             )
         };
@@ -94,6 +95,7 @@ impl Case<'_> {
             "A cold fit and five folds",
             "A spline fit",
             "A network fit",
+            "The recommended fit",
         ];
         for (i, work) in works.into_iter().enumerate() {
             let times = rounds.iter().map(|round| round.1[i]);
@@ -106,10 +108,11 @@ impl Case<'_> {
             });
             row(work, median(times), remark.unwrap_or_default());
         }
-        self.copy("trial.ron");
-        peak_megabytes(self.desk, "fit trial.ron")
-            .into_iter()
-            .for_each(|peak| println!("  A cold fit's peak memory: {peak:.0} MB"));
+        for (work, flags) in [("A cold fit", ""), ("The recommended fit", "--preset recommended")] {
+            self.copy("trial.ron");
+            let peak = peak_megabytes(self.desk, &format!("fit trial.ron {flags}"));
+            peak.into_iter().for_each(|peak| println!("  {work}'s peak memory: {peak:.0} MB"));
+        }
         rounds.iter().map(|round| round.1[0]).fold(f64::MAX, f64::min)
     }
 

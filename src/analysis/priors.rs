@@ -29,7 +29,7 @@ choice! {
     /// What is believed before the data are seen.
     Priors {
         Default = ("default", "Default", "Draws each region and season towards a common value, with deviations of 2 nautical miles a day for u and v and 1 for log D, or splines towards flat, or a network's weights towards 0. It also holds a fleet that has no recaptures."),
-        Estimated = ("estimated", "Set by the data", "Estimates how far movement varies between regions, between seasons, along splines and in a network, allowing for schools. The intervals carry the doubt about that."),
+        Estimated = ("estimated", "Set by the data", "Estimates how far movement varies between regions, between seasons, along splines and in a network, allowing for schools. It takes the widest prior that the data allow, so that the intervals hold."),
         Wide = ("wide", "Wide", "The default with three times its deviations, for movement that differs much between regions and seasons."),
         Auto = ("auto", "Cross-validated", "Draws them as strongly as best predicts held-out releases. It takes some thirty fits to choose."),
         None = ("none", "None", "Plain maximum likelihood. Regions with few recaptures may then keep the fit from converging."),

@@ -122,7 +122,7 @@ fn estimate_widths(
         let (mut new, mut effect) = (old.clone(), 1.0);
         for _ in 0..3 {
             effect = design_effect(&evidence, &quadratic, &new);
-            new = quadratic.best_widths(&new, effect);
+            new = quadratic.widest_widths(&new, effect);
         }
         if is_network {
             new[0] = new[0].clamp(old[0] / LONGEST_NETWORK_STEP, old[0] * LONGEST_NETWORK_STEP);

@@ -27,7 +27,9 @@ pub fn map<'a>(subject: &Subject<'a>) -> Map<'a> {
     let mut each: Vec<_> = influence.groups.iter().zip(by_group).collect();
     let strongest = each.iter().max_by(|a, b| a.1.pull.abs().total_cmp(&b.1.pull.abs()));
     let strongest = strongest.map(|(group, own)| format!(" · {} without {}", significant(own.without, 3), group.name));
-    let detail = format!("{} is {}{}", key.describe(setup), significant(*estimate, 3), strongest.unwrap_or_default());
+    let method = if influence.is_refitted { ", refitted" } else { "" };
+    let detail =
+        format!("{} is {}{}{method}", key.describe(setup), significant(*estimate, 3), strongest.unwrap_or_default());
     let (mut map, scale) =
         (subject.map(subject.heading(Pane::Influence, detail)), Scale::either_side(1.0, subject.theme));
     // The small ones are drawn over the large.

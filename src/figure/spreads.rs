@@ -7,7 +7,6 @@ use super::panel::{Panel, roomy};
 use super::series::{Series, Style};
 use crate::analysis::{Histogram, Quantity};
 use crate::base::Choice;
-use crate::base::words::counted;
 use crate::project::Pane;
 
 /// Figure 13 of Adam and Sibert (2004).

@@ -8,14 +8,20 @@
 //! -log marginal = min over x of (-log L + penalties) / T + log det(H) / 2 + sum of rank(S) log w
 //! ```
 //!
-//! What they really vary by has a half-Cauchy prior of scale 1, which keeps a family of two or three from being drawn flat.
+//! What they really vary by has an exponential prior of mean 1 (Simpson and others 2017).
+//!
+//! A width that is too small biases the estimates and narrows their intervals, while one that is too large only adds variance,
+//! which the intervals show. And the data mostly inform a few members of a family, which may be alike by chance. So the width
+//! taken is not the likeliest, but the widest that the data allow. With no data that is 3.
 
 use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
 use faer::{Col, ColRef, Mat, Side};
 use rayon::prelude::*;
 
-/// The logarithms of what a family may really vary by: from 0.01 to 25, in even steps.
-const LOG_SPREADS: (f64, f64, usize) = (-4.6, 0.3, 27);
+/// The logarithms of what a family may really vary by: from 0.01 to 13, in even steps.
+const LOG_SPREADS: (f64, f64, usize) = (-4.6, 0.3, 25);
+/// The posterior chance that a family varies by less than the width that is taken.
+const CREDIBILITY: f64 = 0.95;
 /// It keeps H positive definite where nothing informs a parameter.
 const RIDGE: f64 = 1e-4;
 
@@ -80,8 +86,7 @@ impl Quadratic<'_> {
             let Solved { factors, rise, .. } = self.solve(&tried)?;
             let half_log_determinant: f64 = (0..self.x.len()).map(|i| factors.L()[(i, i)].ln()).sum();
             let of_data = rise / design_effect + half_log_determinant + self.families[family].rank as f64 * spread.ln();
-            Some((tried[family], of_data - (spread / (1.0 + spread * spread)).ln()))
-                .filter(|(_, value)| value.is_finite())
+            Some((tried[family], of_data + spread - spread.ln())).filter(|(_, value)| value.is_finite())
         };
         let surprises: Vec<(f64, f64)> = (0..count).into_par_iter().filter_map(surprise).collect();
         let least = surprises.iter().map(|(_, value)| *value).fold(f64::MAX, f64::min);
@@ -89,13 +94,18 @@ impl Quadratic<'_> {
         surprises.into_iter().map(|(width, value)| (width, (least - value).exp() / whole)).collect()
     }
 
-    /// Each family's width in turn becomes the posterior mean of its logarithm.
-    pub fn best_widths(&self, widths: &[f64], design_effect: f64) -> Vec<f64> {
+    /// Each family's width in turn becomes the upper limit of its posterior.
+    pub fn widest_widths(&self, widths: &[f64], design_effect: f64) -> Vec<f64> {
         let mut widths = widths.to_vec();
         for family in 0..self.families.len() {
-            let chances = self.chances(family, &widths, design_effect);
-            if !chances.is_empty() {
-                widths[family] = chances.iter().map(|(width, chance)| chance * width.ln()).sum::<f64>().exp();
+            // Each chance is spread evenly over its own step of the logarithm.
+            let mut below = 0.0;
+            for (width, chance) in self.chances(family, &widths, design_effect) {
+                if below + chance >= CREDIBILITY {
+                    widths[family] = width * (LOG_SPREADS.1 * ((CREDIBILITY - below) / chance - 0.5)).exp();
+                    break;
+                }
+                below += chance;
             }
         }
         widths
@@ -133,24 +143,41 @@ mod tests {
 
     /// Values that vary by 0.6 are each seen with an error of 0.5, which the model takes to be `stated`.
     #[test]
-    fn the_width_is_the_spread_that_the_errors_leave_unexplained() {
+    fn the_width_is_the_upper_limit_of_the_spread_that_the_errors_leave_unexplained() {
         let rng = &mut rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        let seen: Vec<f64> = (0..150).map(|_| 0.6f64.hypot(0.5) * rng.sample::<f64, _>(StandardNormal)).collect();
-        let by_moments = (seen.iter().map(|value| value * value).sum::<f64>() / 150.0 - 0.25).sqrt();
-        let families = [Family { curvature: Mat::identity(150, 150), rank: 150 }];
+        let seen: Vec<f64> = (0..40).map(|_| 0.6f64.hypot(0.5) * rng.sample::<f64, _>(StandardNormal)).collect();
+        // With the true errors, the posterior of the spread is known, and so is that of each value under it.
+        let squares: f64 = seen.iter().map(|value| value * value).sum();
+        let spreads = || (1..3000).map(|k| 0.001 * f64::from(k));
+        let density = |spread: f64| {
+            let variance = spread * spread + 0.25;
+            (-spread - 0.5 * squares / variance).exp() / variance.powi(20)
+        };
+        let whole: f64 = spreads().map(density).sum();
+        let below = |limit: f64| spreads().take_while(|spread| *spread < limit).map(density).sum::<f64>() / whole;
+        let kept = |spread: f64| spread * spread / (spread * spread + 0.25);
+        let families = [Family { curvature: Mat::identity(40, 40), rank: 40 }];
         for stated in [0.5f64, 0.1] {
-            let curvature = Mat::<f64>::identity(150, 150) / stated.powi(2);
-            let quadratic = Quadratic { x: &seen, gradient: vec![0.0; 150], curvature, families: &families };
+            let curvature = Mat::<f64>::identity(40, 40) / stated.powi(2);
+            let quadratic = Quadratic { x: &seen, gradient: vec![0.0; 40], curvature, families: &families };
             let design_effect = (0.5 / stated).powi(2);
-            let widths = quadratic.best_widths(&[1.0], design_effect);
-            assert!((widths[0] * design_effect.sqrt() / by_moments - 1.0).abs() < 0.03, "{widths:?}, {by_moments}");
-            // With the true errors, the posterior variance of each value is known.
-            let kept = 1.0 / (1.0 + (stated / widths[0]).powi(2));
-            let sampling = (kept * 0.5).powi(2);
-            let of_prior =
-                (1.0 - kept) * kept * stated * stated + quadratic.missing_covariance(&widths, design_effect)[(0, 0)];
-            let exact = 1.0 / (4.0 + by_moments.powi(-2));
-            assert!((1.0..1.1).contains(&((sampling + of_prior) / exact / 0.98)), "{sampling} + {of_prior}, {exact}");
+            let widths = quadratic.widest_widths(&[1.0], design_effect);
+            let taken = widths[0] * design_effect.sqrt();
+            assert!((0.93..0.99).contains(&below(taken)), "{taken} is above {}", below(taken));
+            let squared_error = |spread: f64| 0.25 * kept(spread) + ((kept(spread) - kept(taken)) * seen[0]).powi(2);
+            let exact = spreads().map(|spread| density(spread) * squared_error(spread)).sum::<f64>() / whole;
+            let sampling = (kept(taken) * 0.5).powi(2);
+            let of_prior = (1.0 - kept(taken)) * kept(taken) * stated * stated
+                + quadratic.missing_covariance(&widths, design_effect)[(0, 0)];
+            assert!(((sampling + of_prior) / exact - 1.0).abs() < 0.02, "{sampling} + {of_prior}, {exact}");
         }
+    }
+
+    #[test]
+    fn with_no_data_the_width_is_three() {
+        let families = [Family { curvature: Mat::identity(4, 4), rank: 4 }];
+        let quadratic =
+            Quadratic { x: &[0.0; 4], gradient: vec![0.0; 4], curvature: Mat::zeros(4, 4), families: &families };
+        assert!((quadratic.widest_widths(&[0.3], 1.0)[0] / -(0.05f64.ln()) - 1.0).abs() < 0.03);
     }
 }

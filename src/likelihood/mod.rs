@@ -7,8 +7,8 @@ pub mod individual;
 mod options;
 
 pub use cohort::{
-    Basis, Change, Classes, Cohort, Cohorts, Differing, Dispersion, GroupEvidence, Grouping, Growth, Residents,
-    Settings, Tally, Vitals,
+    Basis, Change, Classes, Cohort, Cohorts, Differing, GroupEvidence, Grouping, Growth, Residents, Settings, Tally,
+    Vitals,
 };
 pub use counts::{Counts, Likelihood, Negatives};
 pub use individual::Rates;

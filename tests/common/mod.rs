@@ -40,6 +40,11 @@ impl Desk {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// A project of format 1 as it is when saved again: only its number changes.
+    pub fn read_upgraded(&self, name: &str) -> String {
+        self.read(name).replacen("format: 1,", "format: 2,", 1)
+    }
+
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         std::fs::write(self.path(name), contents).unwrap();
     }

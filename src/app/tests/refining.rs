@@ -7,7 +7,7 @@ use crate::ocean::{Extent, Redraw};
 #[test]
 fn refinements_are_chosen_fitted_and_undone() {
     let mut window = sample();
-    ["Uniform", "Refinements", "Separate Dy"].iter().for_each(|label| click(&mut window, label));
+    ["Uniform", "Statistics", "Refinements", "Separate Dy"].iter().for_each(|label| click(&mut window, label));
     window.get_by_role_and_label(Role::ComboBox, "Cohorts of").click_accesskit();
     settle(&mut window);
     click(&mut window, "By month of release");

@@ -15,7 +15,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use classes::{Basis, Classes, Differing, Growth};
-pub use evidence::{Dispersion, GroupEvidence, Tally};
+pub use evidence::{GroupEvidence, Tally};
 use faer::Mat;
 use rayon::prelude::*;
 pub use shoal::{Cohorts, Grouping};

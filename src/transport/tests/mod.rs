@@ -67,10 +67,10 @@ impl Case {
     }
 
     /// At the start of a month, within it and at its end, where the catch allows that.
-    fn arrivals(&self, solver: &Solver) -> Vec<Arrival> {
+    fn arrivals(&self, solver: &Solver) -> Vec<super::Arrival> {
         let last = if solver.scheme.catch == Catch::Integrated { solver.substeps() } else { 0 };
         let times = [0, last.min(1), last, last.saturating_sub(1)];
-        self.releases.iter().zip(times).map(|(&pulse, after)| Arrival { after, ..pulse.into() }).collect()
+        self.releases.iter().zip(times).map(|(&pulse, after)| super::Arrival { after, ..pulse.into() }).collect()
     }
 }
 

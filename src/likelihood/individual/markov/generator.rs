@@ -302,6 +302,7 @@ mod tests {
             kept: None,
             observation_sd: [0.0; 2],
             steps: 1,
+            timing: Default::default(),
         };
         let window = Window::whole(lattice.grid);
         let (generator, mut start) =
