@@ -166,6 +166,8 @@ fn doubtful_mends_are_warned_of_and_each_can_be_taken_back() {
         desk.json("mend project.ron remove 1");
         assert_eq!(state(), first, "{mend}");
     }
+    // Above, HIHL came back with the q of the fleet that it had joined.
+    let desk = hawaii();
     let nll = || number(&desk.json("evaluate project.ron")["nll"]);
     let before = nll();
     desk.json("mend project.ron catchability --divisor 16000");
@@ -224,7 +226,7 @@ fn a_stored_project_with_tables_and_mends_opens_whole() {
         "the stored fit",
     );
     desk.json("set format-1-tables.ron");
-    assert_eq!(desk.read("format-1-tables.ron"), stored);
+    assert_eq!(desk.read_upgraded("format-1-tables.ron"), stored);
 }
 
 #[test]

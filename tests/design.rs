@@ -289,7 +289,12 @@ fn other_movements_and_engines_can_be_fitted_and_a_fit_can_be_the_truth() {
     let fit = desk.json(&format!("fit west/project.ron {QUICK}"));
     desk.json("plan west/project.ron truth --fit 1");
     let design = desk.json("design west/project.ron --replicates 0");
-    assert_close(mortality(&design, "expected_se"), mortality(&fit, "se"), 1e-6, "the error of the same experiment");
+    assert_close(
+        mortality(&design, "expected_se"),
+        mortality(&fit, "model_se"),
+        1e-6,
+        "the error of the same experiment",
+    );
 
     let desk = hawaii();
     desk.json("plan project.ron months 1991-01,1991-12");

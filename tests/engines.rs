@@ -235,7 +235,7 @@ fn a_stored_project_with_engines_opens_whole() {
         "{warnings}"
     );
     desk.json("set format-1-engines.ron");
-    assert_eq!(desk.read("format-1-engines.ron"), stored);
+    assert_eq!(desk.read_upgraded("format-1-engines.ron"), stored);
     for (number, fit) in (1..=2).zip(fits["fits"].as_array().unwrap()) {
         desk.json(&format!("fits format-1-engines.ron restore {number}"));
         assert_close(

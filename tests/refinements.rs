@@ -46,7 +46,7 @@ fn what_does_not_go_together_is_refused_with_the_reason() {
     let desk = sample();
     let before = desk.read("project.ron");
     for (flags, words) in [
-        ("--cohorts release --engine kalman", &["only the cohort engine", "by release"][..]),
+        ("--residents --engine kalman", &["only the cohort engine", "residents"][..]),
         ("--separate-dy --engine markov", &["only the cohort engine", "Dx and Dy"]),
         ("--advection quickest --stepping adi", &["QUICKEST", "implicit"]),
         ("--advection quickest --fix u=20", &["one cell in a sub-step", "at least 10 sub-steps"]),
@@ -65,6 +65,8 @@ fn what_does_not_go_together_is_refused_with_the_reason() {
         ["evaluate", "fit"].iter().for_each(|command| desk.fails(&format!("{command} project.ron {flags}"), words));
     }
     assert_eq!(desk.read("project.ron"), before);
+    let (_, warnings) = desk.json_and_warnings("evaluate project.ron --cohorts release --engine kalman");
+    assert!(warnings.contains("only the cohort engine has cohorts"), "{warnings}");
 }
 
 #[test]

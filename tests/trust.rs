@@ -196,7 +196,7 @@ fn a_plan_in_schools_is_promised_what_its_replicates_deliver() {
 fn a_project_of_format_2_opens_whole() {
     let desk = Desk::with_fixtures();
     let (stored, (evaluated, warnings)) = (desk.read("format-2.ron"), desk.json_and_warnings("evaluate format-2.ron"));
-    let last_nll = stored.rsplit("  nll: ").next().unwrap().split(',').next().unwrap().parse().unwrap();
+    let last_nll = number(&desk.json("fits format-2.ron")["fits"][2]["nll"]);
     assert_eq!(warnings, "");
     assert_close(number(&evaluated["nll"]), last_nll, 1e-10, "the stored fit");
     desk.json("table format-2.ron cautions -o cautions.csv");

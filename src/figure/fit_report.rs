@@ -51,7 +51,7 @@ pub fn fit_report(study: &Study, watch: Watch) -> Result<String> {
     page.table(&["Setting", "Value", "Meaning"], methods::settings(stored));
 
     page.heading("Figures");
-    let panes = panes(setup);
+    let panes = panes(setup, stored.fit.converged());
     let insight = Insight::new(&study, &panes.iter().copied().collect(), watch);
     let subject = Subject { insight: Some(&insight), ..Subject::new(&study, &prediction, Theme::Light) };
     for pane in panes {
@@ -89,7 +89,7 @@ pub fn fit_report(study: &Study, watch: Watch) -> Result<String> {
 }
 
 /// Those that say something of this model.
-fn panes(setup: &Setup) -> Vec<Pane> {
+fn panes(setup: &Setup, has_errors: bool) -> Vec<Pane> {
     let (is_cohort, has_deaths) = (setup.engine == Engine::Cohort, setup.has_mortality());
     let panes = [
         (Pane::Regions, setup.movement == Movement::Regions),
@@ -103,7 +103,7 @@ fn panes(setup: &Setup) -> Vec<Pane> {
         (Pane::Density, is_cohort || has_deaths),
         (Pane::Residents, setup.refinements.has_residents),
         (Pane::Migrants, setup.refinements.has_residents),
-        (Pane::Influence, true),
+        (Pane::Influence, has_errors),
         (Pane::Triangles, has_deaths),
         (Pane::Returns, has_deaths),
         (Pane::Attrition, has_deaths),

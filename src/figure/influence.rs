@@ -14,7 +14,7 @@ const NAMED: usize = 5;
 const REACH: usize = 2;
 
 fn radius(share: f64) -> f32 {
-    3.0 + 22.0 * share.sqrt() as f32
+    3.0 + 34.0 * share.sqrt() as f32
 }
 
 pub fn map<'a>(subject: &Subject<'a>) -> Map<'a> {
@@ -31,11 +31,16 @@ pub fn map<'a>(subject: &Subject<'a>) -> Map<'a> {
     let detail =
         format!("{} is {}{}{method}", key.describe(setup), significant(*estimate, 3), strongest.unwrap_or_default());
     let (mut map, scale) =
-        (subject.map(subject.heading(Pane::Influence, detail)), Scale::either_side(1.0, subject.theme));
-    // The small ones are drawn over the large.
-    each.sort_by(|a, b| b.1.share.total_cmp(&a.1.share));
+        (subject.map(subject.heading(Pane::Influence, detail)), Scale::either_side(0.7, subject.theme));
+    // The groups of one place are rings round the strongest of them, each with an area for its share.
+    each.sort_by(|a, b| b.1.pull.abs().total_cmp(&a.1.pull.abs()));
+    let within =
+        |k: usize| each[..=k].iter().filter(|other| other.0.cell == each[k].0.cell).map(|other| other.1.share).sum();
+    let mut rings: Vec<(Cell, f64, f64)> =
+        (0..each.len()).map(|k| (each[k].0.cell, within(k), each[k].1.pull)).collect();
+    rings.sort_by(|a, b| b.1.total_cmp(&a.1));
     let disc = |share: f64, fill| Symbol::Disc { radius: radius(share), fill, outline: palette.text.faded(0.7) };
-    map.symbols = each.into_iter().map(|(group, own)| (group.cell, disc(own.share, scale.colour(own.pull)))).collect();
+    map.symbols = rings.into_iter().map(|(cell, share, pull)| (cell, disc(share, scale.colour(pull)))).collect();
     map.key.symbols = vec![(disc(0.05, scale.colour(0.0)), "5% of the data".into())];
     map.key.bar = Some(("Pulls it up by", "standard errors", scale));
     map

@@ -205,7 +205,7 @@ fn drawn(setup: &Setup, design: &Survey, truth: &Parameters, seed: u64) -> Surve
 #[test]
 fn a_simulated_preference_is_recovered_within_its_band() {
     let mut setup = driven_by(Movement::Spline, &["sst"]);
-    (setup.prior, setup.drivers.inputs[0].knots) = (Priors::None, vec![23.0, 25.0, 27.0]);
+    (setup.prior, setup.errors, setup.drivers.inputs[0].knots) = (Priors::None, Errors::Model, vec![23.0, 25.0, 27.0]);
     let design = survey_of(&setup, &simulated(&self::setup(), 1));
     let truth = Parameters {
         weights: vec![9000.0, 4000.0, -0.4, 0.3],

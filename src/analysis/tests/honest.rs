@@ -75,7 +75,9 @@ fn one_newton_step_is_close_to_a_refit_without_the_group() {
     assert!(refitted.is_refitted && !stepped.is_refitted && stepped.groups.len() == 16);
     for ((key, _, stepped), (_, _, refitted)) in stepped.parameters.iter().zip(&refitted.parameters) {
         let se = robust.estimate(*key).unwrap().se.unwrap();
-        assert!(stepped.iter().zip(refitted).all(|(a, b)| (a.without - b.without).abs() < 0.2 * se), "{key:?}");
+        for (a, b) in stepped.iter().zip(refitted) {
+            assert!((a.without - b.without).abs() < 0.2 * se, "{key:?}: {} is not {}, by {se}", a.without, b.without);
+        }
         assert!((stepped.iter().map(|own| own.share).sum::<f64>() - 1.0).abs() < 1e-9);
     }
     // The refits are what a user would get by leaving that release out of the files.
@@ -120,9 +122,10 @@ fn a_release_whose_fish_all_swam_east_is_named() {
         ..Recapture::default()
     }));
     let fit = fit(&setup, &records);
-    let caution =
-        fit.verdict(&setup).into_iter().find(|caution| caution.kind == Concern::InfluentialRelease).expect("a caution");
-    assert!(caution.is_serious && caution.text.contains("Jun 2000"), "{caution:?}");
+    let names_it = |caution: &Caution| {
+        caution.kind == Concern::InfluentialRelease && caution.is_serious && caution.text.contains("June 2000")
+    };
+    assert!(fit.verdict(&setup).iter().any(names_it), "{:?}, {:?}", fit.verdict(&setup), fit.estimates);
 }
 
 #[test]
@@ -168,13 +171,14 @@ fn starts_that_were_cancelled_are_not_minima_and_leave_no_intervals() {
 
 #[test]
 fn the_prior_that_the_data_set_follows_how_much_the_regions_differ() {
-    let estimated = Setup { prior: Priors::Estimated, ..setup() };
-    let [alike, differing] = [many_releases(1).1, simulated(&setup(), 1)].map(|records| {
+    let mut estimated = Setup { prior: Priors::Estimated, ..setup() };
+    estimated.seasons.starts = vec![1, 3, 5, 7, 9, 11];
+    let [alike, differing] = [many_releases(1).1, simulated(&estimated, 1)].map(|records| {
         let fit = fit(&estimated, &records);
         assert!(fit.converged());
-        fit.widths().of(&[(Part::U, Across::Seasons), (Part::LogD, Across::Regions)])
+        fit.widths().of(&[(Part::U, Across::Seasons), (Part::LogD, Across::Seasons)])
     });
-    // The truth's u differs by 1 between seasons, and its log D by 0.35 between regions.
-    assert!(differing[0] > 0.2 && differing[1] > 0.15, "{differing:?}");
-    assert!(alike[0] < differing[0] / 2.0 && alike[1] < differing[1], "{alike:?} {differing:?}");
+    // Between seasons the truth's u has a deviation of 1.9, which is a width of 0.94, and its log D one of 0.4.
+    assert!((0.94..2.8).contains(&differing[0]) && (0.4..1.2).contains(&differing[1]), "{differing:?}");
+    assert!(alike[0] < differing[0] / 2.0 && alike[1] < differing[1] / 2.0, "{alike:?} {differing:?}");
 }

@@ -145,8 +145,8 @@ fn the_fisher_matrix_matches_differences_of_the_predictions() {
 }
 
 #[test]
-fn intervals_cover_the_truth_as_often_as_they_claim() {
-    let setup = Setup { prior: Priors::None, ..setup() };
+fn the_models_intervals_cover_independent_fish_as_often_as_they_claim() {
+    let setup = Setup { prior: Priors::None, errors: Errors::Model, ..setup() };
     let (layout, truth, mut covered) = (Layout::new(&setup), truth(&setup), Vec::new());
     for seed in 0..40 {
         let fit = fit(&setup, &simulated(&setup, seed));

@@ -36,6 +36,8 @@ fn a_single_tag_with_no_day_is_the_mean_over_the_days_that_it_may_have_had() {
             let (mut setup, mut records) = open_sea(engine, 16, 4, 1);
             (setup.release_timing, setup.tag_options.mortality, setup.tag_options.split) =
                 (ReleaseTiming::Within, mortality, Some(1));
+            // The spread is taken at each step, so within the month of release its error falls with the step.
+            setup.tag_options.steps = if caught_at < 1.0 { 16 } else { setup.tag_options.steps };
             records.recaptures.push(recapture(&setup, 0, caught_at, [9.4, 7.7]));
             let table = uniform(&setup, [0.5, 0.0, 3000.0]);
             let mut chance = |time: f64, has_day: bool| {

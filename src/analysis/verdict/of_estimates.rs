@@ -10,9 +10,9 @@ use crate::likelihood::{Engine, TagOptions};
 use crate::movement::{Diffusion, Movement};
 use crate::transport::Scheme;
 
-/// A group decides an estimate if leaving it out moves that by so many of its errors, and by so many times what the other
-/// groups' scatter would explain.
-const DECIDING_SHIFT: f64 = 1.0;
+/// A group decides an estimate if leaving it out moves that by so many of its errors, so that it alone makes half the
+/// variance, and by so many times what the other groups' scatter would explain.
+const DECIDING_SHIFT: f64 = std::f64::consts::FRAC_1_SQRT_2;
 const DECIDING_SURPRISE: f64 = 5.0;
 /// Errors rest on few groups below the first of these, and on too few below the second.
 const FEW_GROUPS: [usize; 2] = [10, 4];

@@ -18,7 +18,7 @@ fn a_panic_in_the_background_is_explained_and_the_work_goes_on() {
     click(&mut window, "Close");
     assert_eq!(*session(&window).study.project(), before);
     click(&mut window, "Fit");
-    window.get_by_label("Converged");
+    assert_uniform_fit_is_rejected(&window);
 }
 
 #[test]

@@ -170,13 +170,19 @@ fn editing_a_parameter_redraws_the_maps_and_marks_the_fit_stale() {
     assert_eq!(alive(&window), before);
 }
 
+/// The sample's fish move differently in each region, and the verdict notices.
+fn assert_uniform_fit_is_rejected(window: &Window) {
+    assert!(session(window).shown_fit().unwrap().fit.converged());
+    window.get_by_label_contains("Not to be trusted");
+}
+
 #[test]
 fn a_cancelled_fit_is_kept_but_an_edit_during_a_fit_wins() {
     let mut window = sample();
     run(&mut window, [Command::Fit]);
     run(&mut window, [Command::CancelFit]);
     settle(&mut window);
-    window.get_by_label_contains("best point found before the fit was stopped");
+    window.get_by_label_contains("go on from its best point");
     assert_eq!(session(&window).shown_fit().unwrap().fit.ending, Ending::Cancelled);
 
     let edit = Edit::Parameters(vec![(analysis::Key::plain(analysis::Quantity::M), 0.3)]);
@@ -209,7 +215,7 @@ fn unsaved_work_is_asked_about_saved_and_found_again() {
     let reopened = session(&window).study.project();
     assert_eq!((&reopened.setup, &reopened.fits, &reopened.view), (&project.setup, &project.fits, &project.view));
     assert!(reopened.view.panes.contains(&Pane::Regions) && reopened.sources[1].path.ends_with("mine-data/tags.dat"));
-    window.get_by_label("Converged");
+    assert_uniform_fit_is_rejected(&window);
 }
 
 #[test]
@@ -259,8 +265,8 @@ fn every_pane_tool_and_option_draws_in_both_themes() {
         run(&mut window, [Command::SwitchTheme]);
         click(&mut window, tool.label());
     }
-    // Each pane twice but for the correlations and the sixteen insights; three differences; and the three small charts.
-    assert_eq!(window.get_all_by_label_contains(" figure").count(), 2 * Pane::ALL.len() - 17 + 3 + 3);
+    // Each pane twice but for the correlations and the seventeen insights; three differences; and the three small charts.
+    assert_eq!(window.get_all_by_label_contains(" figure").count(), 2 * Pane::ALL.len() - 18 + 3 + 3);
     assert!(session(&window).subject(Default::default()).unwrap().correlations.is_some());
 }
 

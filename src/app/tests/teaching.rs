@@ -46,7 +46,7 @@ fn the_palette_finds_commands_figures_and_settings() {
     find(&mut window, "uniform");
     assert_eq!(session(&window).setup().movement, Movement::Uniform);
     find(&mut window, "fit");
-    window.get_by_label("Converged");
+    assert_uniform_fit_is_rejected(&window);
     find(&mut window, "cpue rat");
     window.get_by_label("CPUE ratio figure");
     find(&mut window, "qq");
