@@ -9,7 +9,7 @@ use crate::analysis::posterior::{Posterior, Scales};
 use crate::analysis::{Key, Layout, Model, Parameter, Priors, Schooling, Widths};
 use crate::base::Result;
 use crate::data::Pulse;
-use crate::fit::Covariance;
+use crate::fit::{Covariance, Family, Quadratic};
 
 /// In the score, this much information keeps the error finite where there is neither a return nor a prior.
 const LEAST_INFORMATION: f64 = 1e-4;
@@ -43,16 +43,20 @@ pub(in crate::analysis) struct Gauge<'a> {
     pub targets: Vec<usize>,
     /// How many fish count as one.
     pub clump: f64,
+    /// The Fisher matrix of the plan's own releases, if the prior needed it.
+    of_plan: Option<Mat<f64>>,
 }
 
-/// Those that a fit is expected to find: how far the truth's own values vary.
-fn true_widths(scales: &Scales, x: &[f64]) -> Widths {
+/// Those that a fit would take if its returns were just as expected, but no less than the truth's own values vary by.
+fn expected_widths(scales: &Scales, x: &[f64], fisher: &Mat<f64>) -> Widths {
     const LEAST: f64 = 0.05;
-    let x = faer::ColRef::from_slice(x);
-    let width = |family: &crate::fit::Family| {
-        (x.transpose() * (&family.curvature * x) / family.rank as f64).max(LEAST * LEAST).sqrt()
-    };
-    Widths::all(1.0).with(scales.varying().into_iter().zip(scales.families().iter().map(width)))
+    let (families, truth) = (scales.families(), faer::ColRef::from_slice(x));
+    let width =
+        |family: &Family| (truth.transpose() * (&family.curvature * truth) / family.rank as f64).sqrt().max(LEAST);
+    let (own, mut curvature): (Vec<f64>, _) = (families.iter().map(width).collect(), fisher.clone());
+    scales.fixed_prior().add_curvature(&mut curvature);
+    let widest = Quadratic { x, gradient: vec![0.0; x.len()], curvature, families: &families }.widest_widths(&own, 1.0);
+    Widths::all(1.0).with(scales.varying().into_iter().zip(own.iter().zip(widest).map(|(own, widest)| own.max(widest))))
 }
 
 impl Gauge<'_> {
@@ -72,9 +76,14 @@ impl Gauge<'_> {
         let chosen: Vec<usize> = (0..scales.free.len()).filter(is_target).collect();
         let targets = if chosen.is_empty() { (0..scales.free.len()).filter(is_usual).collect() } else { chosen };
         let x = scales.x(values);
-        let widths = if setup.prior == Priors::Estimated { true_widths(&scales, &x) } else { setup.prior.widths() };
-        let posterior = Posterior::new(setup, &experiment.survey, &scales, widths)?;
-        work(Gauge { posterior, x, targets, clump: experiment.schooling.clump })
+        let posterior = Posterior::new(setup, &experiment.survey, &scales, setup.prior.widths())?;
+        let mut gauge = Gauge { posterior, x, targets, clump: experiment.schooling.clump, of_plan: None };
+        if setup.prior == Priors::Estimated {
+            let fisher = gauge.fisher(experiment.survey.releases.clone());
+            gauge.posterior.widen(expected_widths(&scales, &gauge.x, &fisher), gauge.x.clone());
+            gauge.of_plan = Some(fisher);
+        }
+        work(gauge)
     }
 
     /// Without the prior, and of fish that come in clumps.
@@ -104,7 +113,8 @@ impl Precision {
                 let evidence = Evidence::new(gauge.posterior.scales, model, &gauge.x, &experiment.release_groups());
                 (evidence.information / clump, evidence.levels)
             } else {
-                (gauge.fisher(experiment.survey.releases.clone()), vec![])
+                let known = gauge.of_plan.take();
+                (known.unwrap_or_else(|| gauge.fisher(experiment.survey.releases.clone())), vec![])
             };
             let ((log_score, covariance), scales) = (gauge.log_score(fisher.clone())?, gauge.posterior.scales);
             let shifts = &covariance * faer::ColRef::from_slice(&gauge.posterior.prior_gradient(&gauge.x));

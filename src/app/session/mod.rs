@@ -1,5 +1,7 @@
 //! An open project in the window, with the work that is under way for it.
 
+mod remedy;
+
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -14,7 +16,7 @@ use super::results_panel::Tab;
 use super::stock::Stocking;
 use super::task::{Latest, Task};
 use super::tools::{Draft, Tool, Toolbox};
-use crate::analysis::{Correlations, Imagined, Parameters, Prediction, Remedy, Setup};
+use crate::analysis::{Correlations, Imagined, Parameters, Prediction, Setup};
 use crate::base::{Problem, Result};
 use crate::figure::{Camera, Subject, Theme};
 use crate::ocean::{Cell, Month, Redraw, Region};
@@ -323,23 +325,6 @@ impl Session {
         }
         self.region.take_if(|region| !now.setup.domain.regions.regions().contains(region));
         Ok(())
-    }
-
-    fn remedy(&mut self, remedy: Remedy) -> Result<Vec<Problem>> {
-        match remedy {
-            Remedy::ShowInfluence(key) => self.change_view(|view| {
-                view.profiled = key;
-                view.bring_forward(Pane::Influence);
-            })?,
-            Remedy::ShowCurves => self.change_view(|view| view.panes = [Pane::Movement, Pane::Curves].into())?,
-            Remedy::ShowParameters => self.tab = Tab::Parameters,
-            _ => {
-                let side_effects = self.edit(Edit::setup(self.setup(), |setup| remedy.apply(setup)), None)?;
-                self.fitting.start(Cause::Edit);
-                return Ok(side_effects);
-            }
-        }
-        Ok(vec![])
     }
 
     fn start(&mut self, job: Job, context: &Context) -> Result<()> {
