@@ -1,7 +1,7 @@
 //! The evidence that the intervals hold: simulated fish, random halves of real surveys, held-out releases and a design.
 //!
 //! Run it with `cargo bench --bench trust`, and after `--` name any of its parts: `fish`, `halves`, `steps`, `held-out` and
-//! `hawaii`. With `details`, each parameter gets a line. `docs/trust.md` has its results.
+//! `hawaii`. With `details`, each parameter and caution gets a line. `docs/trust.md` has its results.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
@@ -164,7 +164,9 @@ fn held_out() {
         "--preset recommended --size 0.5 --movement uniform",
         "--preset recommended --size 0.5 --prior default",
         "--preset recommended --size 0.5",
+        "--preset recommended --movement uniform",
         RECOMMENDED,
+        "--preset recommended --residents",
     ];
     let atlantic = [
         "",
@@ -188,7 +190,8 @@ fn held_out() {
 fn hawaii() {
     let desk = Desk::new();
     desk.json("sample yellowfin-hawaii .");
-    for flags in ["--prior default", RECOMMENDED, "--preset recommended --schooling 4,0.3"] {
+    let in_schools = format!("{RECOMMENDED} --schooling 4,0.3");
+    for flags in ["--prior default", RECOMMENDED, &in_schools, &format!("{in_schools} --prior wide")] {
         let found = desk.json(&format!("design project.ron --replicates 100 {flags}"));
         let parameters = found["parameters"].as_array().unwrap();
         let [held, centre, spread, expected] =

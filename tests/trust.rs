@@ -52,11 +52,29 @@ fn on_simulated_schools_the_recommended_model_is_right_where_the_papers_is_not()
 }
 
 #[test]
+fn fish_that_move_less_than_half_a_cell_are_said_to_have_too_high_a_d() {
+    let desk = sample("skipjack-west");
+    desk.json("fit project.ron");
+    let study = Study {
+        sea: &Sea::of_project(&desk, "project.ron"),
+        domain: &desk.read("domain/west.prn"),
+        movement: &Movement::Uniform([0.0, 0.0, 150.0]),
+        habits: Habits::Ideal,
+        has_days: true,
+    };
+    study.write(&desk, 1);
+    let fit = desk.json("fit fish.ron");
+    assert!(number(&parameter(&fit, "D")["lower_95"]) > 150.0, "{fit}");
+    assert!(kinds(&fit).contains(&"cell-size"), "{fit}");
+}
+
+#[test]
 fn the_sample_of_schools_rejects_the_papers_model_and_its_remedy_holds_the_truth() {
     let desk = sample("skipjack-schools");
     let (plain, warnings) = desk.json_and_warnings("fit project.ron --preset papers");
     assert!(kinds(&plain).contains(&"overdispersed") && kinds(&plain).contains(&"release-timing"), "{warnings}");
     assert!(warnings.contains("(--preset recommended)") && number(&parameter(&plain, "M")["upper_95"]) < 0.12);
+    desk.fails("report project.ron -o report.html", &["--fit 1"]);
     desk.json("report project.ron --fit 1 -o report.html");
     assert!(
         ["Not to be trusted", "Returns come in clumps", "Influence of releases"]
@@ -222,8 +240,28 @@ fn the_real_survey_rejects_the_plain_model_and_is_better_predicted_with_resident
     let residents = desk.json("fit project.ron --movement uniform --size 0.5 --residents --folds 5");
     assert!(number(&residents["nll"]) < 3290.0 && number(&residents["held_out_nll"]) < 5430.0);
     assert!(holds(parameter(&residents, "resident_share"), 0.2) && holds(parameter(&residents, "resident_D"), 147.0));
+    assert!(kinds(&residents).contains(&"cell-size"));
     let recommended = desk.json(&format!("fit project.ron {RECOMMENDED}"));
     assert!(recommended["cautions"].as_array().unwrap().iter().all(|caution| caution["serious"] == false));
+}
+
+#[test]
+#[ignore = "needs outside data"]
+fn a_fleet_with_two_recaptures_does_not_make_a_true_model_suspect() {
+    let desk = real_survey();
+    desk.json("set project.ron --movement uniform --size 0.5");
+    desk.json("fit project.ron");
+    let study = Study {
+        sea: &Sea::of_project(&desk, "project.ron"),
+        domain: &std::fs::read_to_string(common::outside("data/ssap/grid16/grid16.prn")).unwrap(),
+        movement: &Movement::Uniform([1.5, -0.7, 6000.0]),
+        habits: Habits::Ideal,
+        has_days: true,
+    };
+    // In this survey one of USPS's two recaptures is from a release that was unlikely to give it any.
+    study.write(&desk, 14);
+    assert_eq!(desk.read("fish_recaptures.csv").matches("USPS").count(), 2);
+    assert_eq!(kinds(&desk.json("fit fish.ron")), [""; 0]);
 }
 
 #[test]

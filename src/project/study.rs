@@ -294,8 +294,11 @@ impl Study {
 
     /// For what can be done only with a fit.
     pub fn fitted(&self) -> Result<&StoredFit> {
-        self.current_fit()
-            .ok_or_else(|| Problem::new("the parameters are not those of a fit", "Fit first, or choose a stored fit"))
+        self.current_fit().ok_or_else(|| {
+            let example = self.project.fits.last().map(|latest| format!(", as with --fit {}", latest.number.0));
+            let remedy = format!("Fit first, or choose a stored fit{}", example.unwrap_or_default());
+            Problem::new("the parameters are not those of a fit", remedy)
+        })
     }
 
     /// The fit that the view shows beside the maps.

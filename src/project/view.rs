@@ -98,7 +98,10 @@ impl Pane {
     }
 
     pub fn lack_of_residents() -> Problem {
-        Problem::new("this model has no residents", "Add them under Refinements, or with --residents")
+        Problem::new(
+            "this model has no residents",
+            "Tick \"Some fish are residents\", give --residents, or choose a stored fit that has them",
+        )
     }
 
     pub fn is_of_zones(self) -> bool {

@@ -36,6 +36,8 @@ pub struct Outcome {
     pub records: BTreeMap<String, Record>,
     /// By kind, the fits that had one.
     pub cautions: BTreeMap<String, usize>,
+    /// Each caution in words, after the seed of its survey.
+    caution_texts: Vec<String>,
     pub fits: usize,
 }
 
@@ -131,8 +133,9 @@ pub fn in_parallel<T: Send>(last: u64, work: impl Fn(u64) -> T + Sync) -> Vec<T>
 impl Outcome {
     fn add(&mut self, study: &Study, fit: &Value) {
         self.fits += 1;
-        let mut kinds: Vec<&str> =
-            fit["cautions"].as_array().unwrap().iter().map(|own| own["kind"].as_str().unwrap()).collect();
+        let cautions = fit["cautions"].as_array().unwrap();
+        self.caution_texts.extend(cautions.iter().map(|own| format!("    seed {}: {}\n", self.fits, own["text"])));
+        let mut kinds: Vec<&str> = cautions.iter().map(|own| own["kind"].as_str().unwrap()).collect();
         kinds.sort_unstable();
         kinds.dedup();
         kinds.into_iter().for_each(|kind| *self.cautions.entry(kind.into()).or_default() += 1);
@@ -196,7 +199,7 @@ impl Outcome {
         ratios
     }
 
-    /// A line for each parameter.
+    /// A line for each parameter and each caution.
     pub fn details(&self) -> String {
         let line = |(name, record): (&String, &Record)| {
             let (bias, misses) = (mean(record.misses.iter().copied()), record.misses.iter());
@@ -207,6 +210,6 @@ impl Outcome {
                 record.held
             )
         };
-        self.records.iter().map(line).collect()
+        self.records.iter().map(line).chain(self.caution_texts.iter().cloned()).collect()
     }
 }

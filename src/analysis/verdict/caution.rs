@@ -22,6 +22,7 @@ choice! {
         FewGroups = ("few-groups", "Few releases", "The errors rest on few independent groups of releases."),
         SeveralMinima = ("several-minima", "Several minima", "Different starts ended in different places."),
         TimeStep = ("time-step", "Too coarse a step", "Finer steps would change the estimates."),
+        CellSize = ("cell-size", "Too coarse a grid", "The fish move too little for cells of this size to measure."),
         Extrapolation = ("extrapolation", "Extrapolated movement", "Covariates drive the movement where no tag has tested them."),
         Outliers = ("outliers", "Unexplained recaptures", "The model all but rules out some recaptures."),
     }

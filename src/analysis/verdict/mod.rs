@@ -36,7 +36,8 @@ impl Examination<'_> {
         let mut cautions: Vec<Caution> = of_returns.into_iter().flatten().collect();
         if let Some(assessment) = self.assessment {
             let (pooling, time_step) = rayon::join(|| self.pooling(assessment), || self.time_step(assessment));
-            cautions.extend([pooling, time_step, self.release_timing(assessment)].into_iter().flatten());
+            cautions
+                .extend([pooling, time_step, self.cell_size(), self.release_timing(assessment)].into_iter().flatten());
             cautions.extend(self.unidentified(assessment));
             cautions.extend([self.influential_release(assessment), self.few_groups(assessment)].into_iter().flatten());
             cautions.extend(self.unfinished_jackknife());

@@ -33,7 +33,7 @@ impl Examination<'_> {
         let cohort = posterior.model.cohort_at(&self.scales.table(self.x)).filter(|_| is_poisson)?;
         let dispersion = Some(cohort.dispersion()).filter(|dispersion| dispersion.gain > DECISIVE_GAIN)?;
         let text = format!(
-            "the returns come in clumps, which Poisson counts do not allow: a negative binomial of size {} lowers -log L by {}. \
+            "the counts scatter more than Poisson ones can: a negative binomial of size {} lowers -log L by {}. \
              A few large hauls then steer the estimates",
             significant(dispersion.size, 1),
             thousands(dispersion.gain),

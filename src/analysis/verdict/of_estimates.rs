@@ -1,4 +1,4 @@
-//! What the estimates rest on: too little, one release, the step, or covariates that no tag has met.
+//! What the estimates rest on: too little, one release, the step, the cells, or covariates that no tag has met.
 
 use super::{Caution, Concern, Examination, Remedy, listed};
 use crate::analysis::errors::{Assessment, Description};
@@ -10,10 +10,13 @@ use crate::likelihood::{Engine, TagOptions};
 use crate::movement::{Diffusion, Movement};
 use crate::transport::Scheme;
 
-/// A group decides an estimate if leaving it out moves that by so many of its errors, so that it alone makes half the
-/// variance, and by so many times what the other groups' scatter would explain.
-const DECIDING_SHIFT: f64 = std::f64::consts::FRAC_1_SQRT_2;
+/// A group decides an estimate if leaving it out moves that by so many times what the other groups' scatter would explain, and
+/// either by its whole error, or by this share of its value and by so much of its error that the group makes half the variance.
 const DECIDING_SURPRISE: f64 = 5.0;
+const DECIDING_SHARE: f64 = 0.2;
+const DECIDING_SHIFT: f64 = std::f64::consts::FRAC_1_SQRT_2;
+/// The model's error of a logarithm that four recaptures inform. With fewer, any one of them moves the estimate far, by chance alone.
+const FOUR_RECAPTURES_ERROR: f64 = 0.5;
 /// Errors rest on few groups below the first of these, and on too few below the second.
 const FEW_GROUPS: [usize; 2] = [10, 4];
 /// The step is too coarse if it biases an estimate by so many of its errors; or M or a D by one of the model's
@@ -101,13 +104,20 @@ impl Examination<'_> {
     }
 
     pub(super) fn influential_release(self, Assessment { groups, uncertainty, .. }: &Assessment) -> Option<Caution> {
-        let errors: Vec<(usize, f64)> = self.readable().filter_map(|i| Some((i, uncertainty.margin(i)?.se))).collect();
+        let error_if_informed = |i: usize| {
+            let margin = uncertainty.margin(i)?;
+            (self.scales.scale(i) != Scale::Log || margin.model_se < FOUR_RECAPTURES_ERROR).then_some((i, margin.se))
+        };
+        let errors: Vec<(usize, f64)> = self.readable().filter_map(error_if_informed).collect();
         let mut found = Vec::new();
         for group in (0..groups.len()).filter(|_| groups.telling() >= FEW_GROUPS[1]) {
             let (shifts, deviations) = (uncertainty.shifts(group), uncertainty.shift_deviations(group));
             let scatter = uncertainty.design_effect(Some(group)).sqrt();
             let decides = |&&(i, se): &&(usize, f64)| {
-                shifts[i].abs() > (DECIDING_SHIFT * se).max(DECIDING_SURPRISE * scatter * deviations[i])
+                let [with, without] = [self.x[i], self.x[i] + shifts[i]].map(|x| self.scales.scale(i).to_natural(x));
+                let is_large = (without - with).abs() > DECIDING_SHARE * with.abs();
+                let enough = if is_large { DECIDING_SHIFT * se } else { se };
+                shifts[i].abs() > enough.max(DECIDING_SURPRISE * scatter * deviations[i])
             };
             found.extend(errors.iter().filter(decides).map(|&(i, se)| (group, i, shifts[i], shifts[i].abs() / se)));
         }
@@ -195,6 +205,29 @@ impl Examination<'_> {
         let enough = (present * ((3.0 * excess.min(1e3)) as usize).next_power_of_two()).min(most);
         let action = if self.setup.engine == Engine::Cohort { Remedy::Substeps(enough) } else { Remedy::Steps(enough) };
         Some(Caution::serious(Concern::TimeStep, text, "Take finer steps").with(action))
+    }
+
+    /// Fish anywhere in a cell of side h count as at its middle, which adds about h²/6 to the variance of their displacements.
+    /// That matters where a month's own spread, sqrt(2D), is under half a cell.
+    pub(super) fn cell_size(self) -> Option<Caution> {
+        let grid = self.setup.domain.grid;
+        let value = |i: usize| self.scales.scale(i).to_natural(self.x[i]);
+        let is_within_a_cell = |&i: &usize| {
+            let key = self.scales.free[i].key;
+            (key == Key::plain(Quantity::D) || key.name == Quantity::ResidentD)
+                && (2.0 * value(i)).sqrt() < grid.dy() / 2.0
+        };
+        let i = self.readable().find(is_within_a_cell).filter(|_| self.setup.engine == Engine::Cohort)?;
+        let text = format!(
+            "{} is {}, at which fish move less than half a cell in a month. Real fish near a cell's side cross it with a short swim, so the estimate is too high",
+            self.scales.free[i].key.describe(self.setup),
+            significant(value(i), 3),
+        );
+        Some(Caution::minor(
+            Concern::CellSize,
+            text,
+            "Take it as an upper limit, or use smaller cells if the positions allow",
+        ))
     }
 
     pub(super) fn extrapolation(self) -> Option<Caution> {
