@@ -15,7 +15,7 @@
 //! taken is not the likeliest, but the widest that the data allow. With no data that is 3.
 
 use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
-use faer::{Col, ColRef, Mat, Side};
+use faer::{Col, ColRef, Mat, Side, unzip, zip};
 use rayon::prelude::*;
 
 /// The logarithms of what a family may really vary by: from 0.01 to 13, in even steps.
@@ -48,27 +48,50 @@ struct Solved {
     rise: f64,
 }
 
+/// The objective near `x`, with the penalties of some families.
+#[derive(Clone)]
+struct Penalised<'a> {
+    x: ColRef<'a, f64>,
+    penalties: f64,
+    gradient: Col<f64>,
+    curvature: Mat<f64>,
+}
+
+impl Penalised<'_> {
+    fn with(mut self, family: &Family, width: f64) -> Self {
+        let precision = width.powi(-2);
+        let pull = (&family.curvature * self.x) * precision;
+        self.penalties += 0.5 * (self.x.transpose() * &pull);
+        self.gradient += pull;
+        zip!(&mut self.curvature, &family.curvature).for_each(|unzip!(sum, own)| *sum += precision * own);
+        self
+    }
+
+    fn solve(self) -> Option<Solved> {
+        let factors = self.curvature.llt(Side::Lower).ok()?;
+        let step = -factors.solve(&self.gradient);
+        Some(Solved { rise: self.penalties + 0.5 * (self.gradient.transpose() * &step), step, factors })
+    }
+}
+
 impl Quadratic<'_> {
+    /// With every family but one, whose widths can then be tried without summing the others again.
+    fn penalised(&self, widths: &[f64], left_out: Option<usize>) -> Penalised<'_> {
+        let mut curvature = self.curvature.clone();
+        (0..self.x.len()).for_each(|i| curvature[(i, i)] += RIDGE);
+        let gradient = ColRef::from_slice(&self.gradient).to_owned();
+        let bare = Penalised { x: ColRef::from_slice(self.x), penalties: 0.0, gradient, curvature };
+        let kept = (0..self.families.len()).filter(|&family| Some(family) != left_out);
+        kept.fold(bare, |sum, family| sum.with(&self.families[family], widths[family]))
+    }
+
     /// H
     pub fn curvature_under(&self, widths: &[f64]) -> Mat<f64> {
-        let size = self.x.len();
-        let penalty = |i, j| {
-            self.families.iter().zip(widths).map(|(own, width)| own.curvature[(i, j)] / width.powi(2)).sum::<f64>()
-        };
-        Mat::from_fn(size, size, |i, j| self.curvature[(i, j)] + penalty(i, j) + if i == j { RIDGE } else { 0.0 })
+        self.penalised(widths, None).curvature
     }
 
     fn solve(&self, widths: &[f64]) -> Option<Solved> {
-        let (x, mut gradient) = (ColRef::from_slice(self.x), ColRef::from_slice(&self.gradient).to_owned());
-        let mut penalties = 0.0;
-        for (family, width) in self.families.iter().zip(widths) {
-            let pull = (&family.curvature * x) / width.powi(2);
-            penalties += 0.5 * (x.transpose() * &pull);
-            gradient += pull;
-        }
-        let factors = self.curvature_under(widths).llt(Side::Lower).ok()?;
-        let step = -factors.solve(&gradient);
-        Some(Solved { rise: penalties + 0.5 * (gradient.transpose() * &step), step, factors })
+        self.penalised(widths, None).solve()
     }
 
     /// From `x` to the best point under some widths.
@@ -79,14 +102,14 @@ impl Quadratic<'_> {
     /// The widths that one family may have while the others keep theirs, each with its posterior chance.
     fn chances(&self, family: usize, widths: &[f64], design_effect: f64) -> Vec<(f64, f64)> {
         let (first, spacing, count) = LOG_SPREADS;
+        let others = self.penalised(widths, Some(family));
         let surprise = |k: usize| {
             let spread = (first + spacing * k as f64).exp();
-            let mut tried = widths.to_vec();
-            tried[family] = spread / design_effect.sqrt();
-            let Solved { factors, rise, .. } = self.solve(&tried)?;
+            let width = spread / design_effect.sqrt();
+            let Solved { factors, rise, .. } = others.clone().with(&self.families[family], width).solve()?;
             let half_log_determinant: f64 = (0..self.x.len()).map(|i| factors.L()[(i, i)].ln()).sum();
             let of_data = rise / design_effect + half_log_determinant + self.families[family].rank as f64 * spread.ln();
-            Some((tried[family], of_data + spread - spread.ln())).filter(|(_, value)| value.is_finite())
+            Some((width, of_data + spread - spread.ln())).filter(|(_, value)| value.is_finite())
         };
         let surprises: Vec<(f64, f64)> = (0..count).into_par_iter().filter_map(surprise).collect();
         let least = surprises.iter().map(|(_, value)| *value).fold(f64::MAX, f64::min);
@@ -119,12 +142,11 @@ impl Quadratic<'_> {
         let covariance = best.factors.inverse();
         for (k, family) in self.families.iter().enumerate() {
             missing += &covariance * &family.curvature * &covariance * ((design_effect - 1.0) / widths[k].powi(2));
-            let mut tried = widths.to_vec();
+            let others = self.penalised(widths, Some(k));
             for (width, chance) in
                 self.chances(k, widths, design_effect).into_iter().filter(|(_, chance)| *chance > 1e-3)
             {
-                tried[k] = width;
-                let Some(other) = self.solve(&tried) else { continue };
+                let Some(other) = others.clone().with(family, width).solve() else { continue };
                 let (moved, wider) = (&other.step - &best.step, other.factors.inverse() - &covariance);
                 missing +=
                     Mat::from_fn(size, size, |i, j| chance * (moved[i] * moved[j] + design_effect * wider[(i, j)]));
