@@ -247,7 +247,7 @@ fn the_real_survey_rejects_the_plain_model_and_is_better_predicted_with_resident
 
 #[test]
 #[ignore = "needs outside data"]
-fn a_fleet_with_two_recaptures_does_not_make_a_true_model_suspect() {
+fn a_fleet_with_one_recapture_does_not_make_a_true_model_suspect() {
     let desk = real_survey();
     desk.json("set project.ron --movement uniform --size 0.5");
     desk.json("fit project.ron");
@@ -258,9 +258,9 @@ fn a_fleet_with_two_recaptures_does_not_make_a_true_model_suspect() {
         habits: Habits::Ideal,
         has_days: true,
     };
-    // In this survey one of USPS's two recaptures is from a release that was unlikely to give it any.
+    // In this survey the only recapture by USPS is from a release that was unlikely to give it any.
     study.write(&desk, 14);
-    assert_eq!(desk.read("fish_recaptures.csv").matches("USPS").count(), 2);
+    assert_eq!(desk.read("fish_recaptures.csv").matches("USPS").count(), 1);
     assert_eq!(kinds(&desk.json("fit fish.ron")), [""; 0]);
 }
 
