@@ -1,8 +1,6 @@
 //! Bad input gets an error that names the file, the line, the cause and the remedy, and nothing is lost.
 
-mod common;
-
-use common::Desk;
+use crate::common::Desk;
 
 #[test]
 fn a_missing_file_is_named_with_the_line_that_asks_for_it() {

@@ -1,11 +1,10 @@
 //! Faults planted in the simulated Hawaiian fishery, their mends, and the reports of them.
 
-mod common;
-
 use std::collections::BTreeMap;
 
-use common::{Desk, assert_close, number, rows};
 use serde_json::{Value, json};
+
+use crate::common::{Desk, assert_close, number, rows};
 
 fn hawaii() -> Desk {
     let desk = Desk::new();
@@ -237,10 +236,10 @@ fn effort_and_catch_by_cell_add_up_to_the_files() {
     let (table, files) =
         (desk.read("cells.csv"), ["longline", "troll_handline"].map(|name| desk.json(&format!("inspect {name}.csv"))));
     for (column, view) in [(3, "effort"), (4, "catch")] {
-        let sum: f64 = common::rows(&table).iter().map(|row| row[column].parse::<f64>().unwrap()).sum();
-        common::assert_close(
+        let sum: f64 = crate::common::rows(&table).iter().map(|row| row[column].parse::<f64>().unwrap()).sum();
+        crate::common::assert_close(
             sum,
-            files.iter().map(|file| common::number(&file[format!("total_{view}")])).sum(),
+            files.iter().map(|file| crate::common::number(&file[format!("total_{view}")])).sum(),
             1e-9,
             view,
         );

@@ -1,9 +1,8 @@
 //! The commands, flags and JSON keys that scripts rely on.
 
-mod common;
-
-use common::{Desk, assert_close, number, rows};
 use serde_json::json;
+
+use crate::common::{Desk, assert_close, number, rows};
 
 const NEW: &str = "new p.ron tiny/domain --fleet south=BBPS";
 

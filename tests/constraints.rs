@@ -1,9 +1,8 @@
 //! Fixed, bounded and tied parameters keep their meaning as the hypothesis changes, and no fit is lost.
 
-mod common;
-
-use common::{Desk, assert_close, number};
 use serde_json::Value;
+
+use crate::common::{Desk, assert_close, number};
 
 fn tiny(flags: &str) -> Desk {
     let desk = Desk::with_fixtures();

@@ -1,9 +1,8 @@
 //! The commands, flags and JSON keys that outside scripts were promised. More may come, but none of these may go.
 
-mod common;
-
-use common::Desk;
 use serde_json::Value;
+
+use crate::common::Desk;
 
 /// Keys are set apart by spaces, and `list.key` is of a list's first item.
 fn assert_has(json: &Value, keys: &str, line: &str) {

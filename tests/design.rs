@@ -1,11 +1,10 @@
 //! Plans, their precision, their replicates and their shards, on the experiment of Bills and Sibert.
 
-mod common;
-
 use std::process::{Command, Stdio};
 
-use common::{Desk, assert_close, number, rows};
 use serde_json::{Value, json};
+
+use crate::common::{Desk, assert_close, number, rows};
 
 /// Few parameters, so that a replicate is quick.
 const QUICK: &str = "--movement uniform --substeps 1";

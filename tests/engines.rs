@@ -1,9 +1,8 @@
 //! The Kalman and Markov engines, tracks, planar data, smooth fields and biomass, from the command line.
 
-mod common;
-
-use common::{Desk, assert_close, number, rows};
 use serde_json::Value;
+
+use crate::common::{Desk, assert_close, number, rows};
 
 fn parameter<'a>(fit: &'a Value, name: &str) -> &'a Value {
     fit["parameters"]
@@ -239,8 +238,8 @@ fn a_stored_project_with_engines_opens_whole() {
     for (number, fit) in (1..=2).zip(fits["fits"].as_array().unwrap()) {
         desk.json(&format!("fits format-1-engines.ron restore {number}"));
         assert_close(
-            common::number(&desk.json("evaluate format-1-engines.ron")["nll"]),
-            common::number(&fit["nll"]),
+            crate::common::number(&desk.json("evaluate format-1-engines.ron")["nll"]),
+            crate::common::number(&fit["nll"]),
             1e-8,
             "a stored fit",
         );

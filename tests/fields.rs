@@ -1,9 +1,8 @@
 //! Fields, as providers publish them, from the command line. `scripts/make-field-fixtures.py` wrote the files.
 
-mod common;
-
-use common::{Desk, number, rows};
 use serde_json::json;
+
+use crate::common::{Desk, number, rows};
 
 fn tiny() -> Desk {
     let desk = Desk::with_fixtures();
@@ -264,7 +263,7 @@ fn exported_fields_come_back_as_they_went() {
     assert_eq!(desk.json("inspect out.nc")["variables"], json!(["u", "v", "D", "h", "tags", "sst"]));
     desk.json("table p.ron movement --fit 1 --month 2000-05 -o m.csv");
     let (exported, listed) = (desk.json("inspect out.nc --variable u --at 178.5,-0.5"), desk.read("m.csv"));
-    common::assert_close(number(&exported["value"]), rows(&listed)[0][3].parse().unwrap(), 1e-6, "u");
+    crate::common::assert_close(number(&exported["value"]), rows(&listed)[0][3].parse().unwrap(), 1e-6, "u");
     desk.json("fields p.ron add out.nc --variable sst --name x");
     assert_is_the_plane(&desk, 9, 1e-3, "exported");
 }

@@ -1,9 +1,8 @@
 //! Drawing, comparing and exporting from the command line.
 
-mod common;
-
-use common::{Desk, assert_close, number, rows};
 use serde_json::{Value, json};
+
+use crate::common::{Desk, assert_close, number, rows};
 
 fn tiny() -> Desk {
     let desk = Desk::with_fixtures();

@@ -2,11 +2,9 @@
 
 #![cfg(target_os = "linux")]
 
-mod common;
-
 use std::io::Write;
 
-use common::{Desk, assert_refused};
+use crate::common::{Desk, assert_refused};
 
 /// Each thread of the pool reserves address space of its own.
 const CAP: &str = "ulimit -v 4000000; export RAYON_NUM_THREADS=2";

@@ -2,12 +2,10 @@
 
 #![cfg(unix)]
 
-mod common;
-
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 
-use common::{Desk, assert_refused};
+use crate::common::{Desk, assert_refused};
 
 /// In bytes it is 512 or 1,024, and so less than the project.
 const SMALL_FILES: &str = "ulimit -c 0; ulimit -f 1; export TMPDIR=$PWD";

@@ -1,8 +1,6 @@
 //! Splines and networks from the command line, on the sample.
 
-mod common;
-
-use common::{Desk, assert_close, number, rows};
+use crate::common::{Desk, assert_close, number, rows};
 
 fn sample() -> Desk {
     let desk = Desk::new();

@@ -2,11 +2,10 @@
 //!
 //! These need outside data (see `docs/development.md`), so they run only with `--ignored`.
 
-mod common;
-
-use common::{Desk, assert_close, baseline, number, outside, rows};
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
+
+use crate::common::{Desk, assert_close, baseline, number, outside, rows};
 
 const FLEETS: &str =
     "--fleet XXPL=FJPL --fleet YYPL=JPPL --fleet ZZPL=PGPL --fleet VVPL=SBPL --fleet YYPS=JPPS --fleet WWPS=USPS";

@@ -1,9 +1,8 @@
 //! Real fields against their published facts, and splines and networks on the real survey.
 
-mod common;
-
-use common::{Desk, number};
 use serde_json::{Value, json};
+
+use crate::common::{Desk, number};
 
 /// Numbers agree to the six digits that the facts have.
 fn check(line: &str, expected: Value) {
@@ -108,7 +107,7 @@ fn the_built_in_depth_is_the_surveys_own() {
     let desk = survey();
     let [built_in, given] = ["depth", "elevation"].map(|name| {
         desk.json(&format!("table p.ron field --field {name} -o f.csv"));
-        common::rows(&desk.read("f.csv")).iter().map(|row| row[4].parse().unwrap()).collect::<Vec<f64>>()
+        crate::common::rows(&desk.read("f.csv")).iter().map(|row| row[4].parse().unwrap()).collect::<Vec<f64>>()
     });
     let error = built_in.iter().zip(&given).map(|(depth, elevation)| (depth + elevation).abs()).sum::<f64>()
         / given.len() as f64;

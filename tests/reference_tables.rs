@@ -1,9 +1,8 @@
 //! Commissions' and researchers' own tables, against the facts that pandas gives for them. They need the outside data.
 
-mod common;
-
-use common::{Desk, assert_close, number, outside};
 use serde_json::{Value, json};
+
+use crate::common::{Desk, assert_close, number, outside};
 
 fn assert_facts(file: &str, expected: Value) {
     let found = Desk::new().json(&format!("inspect @data/{file}"));

@@ -1,9 +1,8 @@
 //! Cohorts and the other refinements, zones, and tagest's files out and in, from the command line.
 
-mod common;
-
-use common::{Desk, assert_close, number, rows};
 use serde_json::{Value, json};
+
+use crate::common::{Desk, assert_close, number, rows};
 
 fn sample() -> Desk {
     let desk = Desk::new();

@@ -1,8 +1,6 @@
 //! Bundles and reports.
 
-mod common;
-
-use common::{Desk, number};
+use crate::common::{Desk, number};
 
 #[test]
 fn a_bundle_of_each_kind_of_project_opens_whole_elsewhere() {

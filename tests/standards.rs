@@ -1,9 +1,8 @@
 //! The corners of CF, TIFF, GeoJSON and shapefiles. `scripts/make-standards-fixtures.py` says what each file holds.
 
-mod common;
-
-use common::{Desk, number, rows};
 use serde_json::json;
+
+use crate::common::{Desk, number, rows};
 
 #[test]
 fn each_field_is_read_as_its_standard_says() {

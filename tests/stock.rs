@@ -1,9 +1,8 @@
 //! Forecasts, kriging, the hidden stock and its lags, from the command line.
 
-mod common;
-
-use common::{Desk, assert_close, number, outside, rows};
 use serde_json::{Value, json};
+
+use crate::common::{Desk, assert_close, number, outside, rows};
 
 const QUICK: &str = "--population 48 --generations 4 --replicates 2";
 

@@ -1,11 +1,10 @@
 //! One invented survey, in each layout and spelling that a table can have. Every one must give the same records.
 
-mod common;
-
 use std::io::Write;
 
-use common::{Desk, assert_close, number, rows};
 use serde_json::json;
+
+use crate::common::{Desk, assert_close, number, rows};
 
 /// Four fish, let go on either side of 180°. Two came back.
 const FISH: &str =

@@ -1,11 +1,10 @@
 //! Whether a fit's numbers can be signed: small seeded versions of `benches/trust.rs`, the verdict, and what a fit keeps.
 
-mod common;
-
-use common::fish::{Habits, Movement, Sea};
-use common::trials::{Study, in_parallel, name_of};
-use common::{Desk, assert_close, halves, number, rows};
 use serde_json::Value;
+
+use crate::common::fish::{Habits, Movement, Sea};
+use crate::common::trials::{Study, in_parallel, name_of};
+use crate::common::{Desk, assert_close, halves, number, rows};
 
 const RECOMMENDED: &str = "--preset recommended";
 
@@ -253,7 +252,7 @@ fn a_fleet_with_one_recapture_does_not_make_a_true_model_suspect() {
     desk.json("fit project.ron");
     let study = Study {
         sea: &Sea::of_project(&desk, "project.ron"),
-        domain: &std::fs::read_to_string(common::outside("data/ssap/grid16/grid16.prn")).unwrap(),
+        domain: &std::fs::read_to_string(crate::common::outside("data/ssap/grid16/grid16.prn")).unwrap(),
         movement: &Movement::Uniform([1.5, -0.7, 6000.0]),
         habits: Habits::Ideal,
         has_days: true,

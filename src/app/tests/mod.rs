@@ -8,6 +8,7 @@ pub mod hypotheses;
 mod mishaps;
 mod reaching;
 mod refining;
+mod snapshots;
 mod stocking;
 mod teaching;
 

@@ -1,0 +1,27 @@
+//! The tests that run the whole program. They are one executable, so that it is compiled and linked once.
+
+mod bad_input;
+mod checks;
+mod commands;
+mod common;
+mod constraints;
+mod contract;
+mod design;
+mod engines;
+mod fields;
+mod hypotheses;
+mod independent;
+mod layers;
+mod limits;
+mod mishaps;
+mod networks;
+mod reference;
+mod reference_fields;
+mod reference_tables;
+mod refinements;
+mod sharing;
+mod snapshots;
+mod standards;
+mod stock;
+mod tables;
+mod trust;
