@@ -72,10 +72,8 @@ type Case<'a> = (&'a str, &'a Movement, Habits, bool, u64, &'a [&'a str]);
 fn fish() {
     let desk = project(&format!("{PACIFIC} --movement uniform --size 0.5"));
     desk.json("fit project.ron");
-    let (sea, domain) = (
-        Sea::of_project(&desk, "project.ron"),
-        std::fs::read_to_string(outside("data/ssap/grid16/grid16.prn")).unwrap(),
-    );
+    let sea = Sea::of_project(&desk, "project.ron");
+    let domain = std::fs::read_to_string(outside("data/ssap/grid16/grid16.prn")).unwrap();
     let (uniform, regions) = (Movement::Uniform(UNIFORM), Movement::random_regions(sea.region_count(), 1));
     let parts_in_turn = [
         "--errors model",

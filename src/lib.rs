@@ -18,19 +18,21 @@ mod app;
 mod base;
 mod cli;
 mod data;
-mod figure;
 mod fit;
 mod formats;
 mod likelihood;
+mod model;
 mod movement;
 mod ocean;
+mod plot;
 mod project;
 mod stock;
 mod transport;
+mod views;
 
 #[cfg(feature = "bench")]
 #[doc(hidden)]
-pub use app::bench::run as bench_window;
+pub use app::run_bench as bench_window;
 
 #[cfg(fuzzing)]
 pub use project::fuzz::try_input;
@@ -55,7 +57,7 @@ mod tests {
     #[test]
     fn the_command_that_the_window_copies_draws_the_same_picture() {
         let folder = tempfile::tempdir().unwrap();
-        let (picture, command) = crate::app::tests::hypotheses::picture_and_its_command(folder.path());
+        let (picture, command) = crate::app::picture_and_its_command(folder.path());
         let output = folder.path().join("command.svg").display().to_string();
         let words = shlex::split(&command).unwrap().into_iter().map(|word| word.replace("movement.png", &output));
         assert_eq!(crate::run(words), std::process::ExitCode::SUCCESS);

@@ -55,8 +55,8 @@ fn a_file_cut_anywhere_inside_a_line_is_refused_or_warned_of() {
         "prepared/two.tag",
         "prepared/two.ifr",
     ] {
-        let (whole, (folder, name)) =
-            (desk.read(file), (file.split('/').next().unwrap(), file.rsplit('/').next().unwrap()));
+        let whole = desk.read(file);
+        let (folder, name) = (file.split('/').next().unwrap(), file.rsplit('/').next().unwrap());
         for end in (0..whole.len() - 4).step_by(7) {
             let cut = &whole[..end];
             let last_line = cut.rsplit('\n').next().unwrap();

@@ -111,8 +111,8 @@ fn a_gap_a_change_of_units_and_swapped_coordinates_are_found() {
     let desk = Desk::new();
     let mut text = "year,month,fleet,lat,lon,hooks,catch\n".to_owned();
     for (month, cell) in (0..48).flat_map(|month| (0..16).map(move |cell| (month, cell))) {
-        let (when, place) =
-            (format!("{},{}", 2000 + month / 12, month % 12 + 1), format!("-{}.5,{}.5", 10 + cell / 4, 70 + cell % 4));
+        let when = format!("{},{}", 2000 + month / 12, month % 12 + 1);
+        let place = format!("-{}.5,{}.5", 10 + cell / 4, 70 + cell % 4);
         text += &format!("{when},HUNDREDS,{place},{},30\n", if month < 30 { 2000 } else { 20 });
         text += &format!("{when},DAYS,{place},{},30\n", if (9..12).contains(&month) { 48 } else { 2 });
         text += &format!("{when},PASTED,{place},2000,{}\n", if month < 8 { 0 } else { 30 }).repeat(1 + month / 36);
@@ -233,8 +233,8 @@ fn effort_and_catch_by_cell_add_up_to_the_files() {
     let desk = Desk::new();
     desk.json("sample yellowfin-hawaii .");
     desk.json("table project.ron fished -o cells.csv");
-    let (table, files) =
-        (desk.read("cells.csv"), ["longline", "troll_handline"].map(|name| desk.json(&format!("inspect {name}.csv"))));
+    let table = desk.read("cells.csv");
+    let files = ["longline", "troll_handline"].map(|name| desk.json(&format!("inspect {name}.csv")));
     for (column, view) in [(3, "effort"), (4, "catch")] {
         let sum: f64 = crate::common::rows(&table).iter().map(|row| row[column].parse::<f64>().unwrap()).sum();
         crate::common::assert_close(

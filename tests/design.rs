@@ -142,8 +142,8 @@ fn shards_on_any_threads_merge_to_the_single_run_and_a_missing_or_foreign_one_is
 
 #[test]
 fn a_killed_study_loses_no_finished_replicate() {
-    let (desk, study) =
-        (hawaii(), |project: &str, replicates: u32| format!("design {project} --replicates {replicates} {QUICK}"));
+    let desk = hawaii();
+    let study = |project: &str, replicates: u32| format!("design {project} --replicates {replicates} {QUICK}");
     let mut child =
         desk.command(&study("project.ron", 100_000)).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     let numbers = || -> Vec<u64> {
@@ -245,8 +245,8 @@ fn exported_data_fit_to_their_replicates_estimates_and_every_view_is_written() {
     assert_eq!(study["label"], "Three sites, fitted with centred advection, other sub-steps");
     desk.json("table project.ron bias -o all.csv");
     let (written, table) = (desk.json("plan project.ron simulate second.ron --replicate 2"), desk.read("all.csv"));
-    let (fit, row) =
-        (desk.json("fit second.ron"), rows(&table).into_iter().find(|row| row[0] == "2" && row[2] == "M").unwrap());
+    let fit = desk.json("fit second.ron");
+    let row = rows(&table).into_iter().find(|row| row[0] == "2" && row[2] == "M").unwrap();
     assert_eq!(written["recaptures"].to_string(), row[3]);
     assert_close(number(&fit["nll"]), row[4].parse().unwrap(), 1e-6, "-log L");
     assert_close(mortality(&fit, "value"), row[6].parse().unwrap(), 1e-3, "M");

@@ -124,10 +124,8 @@ fn what_the_data_cannot_support_is_explained_and_changes_nothing() {
 fn wild_fixes_and_repeated_times_are_flagged_and_stated_errors_are_used() {
     let (desk, mut text) = (Desk::new(), String::from("id,date,lat,lon,lat_sd,lon_sd\n"));
     for i in 1..=24 {
-        let (lat, lon) = (
-            if i == 9 { 31.0 } else { 0.1 * f64::from(i) + 0.2 * f64::from(i * i).sin() },
-            -140.0 + 0.3 * f64::from(3 * i * i).sin(),
-        );
+        let lat = if i == 9 { 31.0 } else { 0.1 * f64::from(i) + 0.2 * f64::from(i * i).sin() };
+        let lon = -140.0 + 0.3 * f64::from(3 * i * i).sin();
         text += &format!(
             "F,2020-03-{:02},{lat:.3},{lon:.3},{},0.1\n",
             if i == 15 { 14 } else { i },
@@ -227,8 +225,8 @@ fn the_eastern_sample_gives_back_its_truth() {
 #[test]
 fn a_stored_project_with_engines_opens_whole() {
     let desk = Desk::with_fixtures();
-    let (stored, (fits, warnings)) =
-        (desk.read_upgraded("format-1-engines.ron"), desk.json_and_warnings("fits format-1-engines.ron"));
+    let stored = desk.read_upgraded("format-1-engines.ron");
+    let (fits, warnings) = desk.json_and_warnings("fits format-1-engines.ron");
     assert!(
         warnings.is_empty() && fits["fits"].as_array().unwrap().iter().all(|fit| fit["stale"] == false),
         "{warnings}"

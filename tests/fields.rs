@@ -222,8 +222,8 @@ fn a_file_cut_short_or_damaged_never_panics() {
         "sst.dym",
         "erddap.csv",
     ] {
-        let (bytes, damaged) =
-            (std::fs::read(desk.path(&format!("fields/{name}"))).unwrap(), format!("damaged-{name}"));
+        let bytes = std::fs::read(desk.path(&format!("fields/{name}"))).unwrap();
+        let damaged = format!("damaged-{name}");
         for i in 1..=12 {
             let (mut copy, at) = (bytes.clone(), bytes.len() * i * i / 170);
             if i % 3 == 0 {

@@ -106,8 +106,8 @@ fn other_programs_zones_are_imported_with_what_was_doubtful() {
         [(west, south), (west, north), (east, north), (east, south)].map(|(x, y)| Point::new(x, y)).to_vec()
     };
     let table = dbase::TableWriterBuilder::new().add_character_field("NAME".try_into().unwrap(), 20);
-    let (mut writer, mut record) =
-        (shapefile::Writer::from_path(desk.path("z.shp"), table).unwrap(), dbase::Record::default());
+    let mut writer = shapefile::Writer::from_path(desk.path("z.shp"), table).unwrap();
+    let mut record = dbase::Record::default();
     record.insert("NAME".into(), dbase::FieldValue::Character(Some("Ring".into())));
     let shape = Polygon::with_rings(vec![
         PolygonRing::Outer(ring([179.0, 182.0, -1.0, 2.0])),

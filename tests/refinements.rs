@@ -91,10 +91,8 @@ fn one_release_has_triangles_and_attrition_of_its_own() {
     };
     let all = table("recaptures", "all");
     let first = &rows(&all)[0];
-    let (own, released) = (
-        rows(&all).iter().filter(|row| row[8..] == first[8..]).count() as f64,
-        format!("{},{},{}", first[9], first[10], first[8]),
-    );
+    let own = rows(&all).iter().filter(|row| row[8..] == first[8..]).count() as f64;
+    let released = format!("{},{},{}", first[9], first[10], first[8]);
     for (name, column) in [("attrition", 1), ("cells", 2)] {
         assert_eq!(
             rows(&table(name, &released)).iter().map(|row| row[column].parse::<f64>().unwrap()).sum::<f64>(),

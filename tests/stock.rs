@@ -45,12 +45,11 @@ fn the_papers_forecasts_are_repeated() {
 
 #[test]
 fn sets_are_compared_with_a_warning_alike_on_any_threads_and_kept_in_the_project() {
-    let (desk, line) = (
-        sample("cod"),
-        format!("forecast project.ron --target CB --lead 1,2 --inputs CB --inputs CB,HB:2 --missing zero {QUICK}"),
-    );
-    let (before, (found, warnings)) =
-        (desk.read("project.ron"), desk.json_and_warnings(&format!("{line} --threads 1")));
+    let desk = sample("cod");
+    let line =
+        format!("forecast project.ron --target CB --lead 1,2 --inputs CB --inputs CB,HB:2 --missing zero {QUICK}");
+    let before = desk.read("project.ron");
+    let (found, warnings) = desk.json_and_warnings(&format!("{line} --threads 1"));
     assert!(list(&found, "comparison").len() == 4 && found["comparison"][0]["network_r2"] == found["r2"]);
     assert!(warnings.contains("the best of 2 sets") && desk.read("project.ron") == before, "{warnings}");
     assert!(
@@ -92,12 +91,10 @@ fn the_samples_growth_and_its_planted_place_and_lag_are_found() {
     // A path's errors are so autocorrelated that one draw says little of the intervals. The sample is the first.
     let recovery = |seed: u32| {
         desk.json(&format!("sample anchoveta draw{seed} --seed {seed}"));
-        let (stock, true_growth) = (
-            desk.json(&format!("stock draw{seed}/landings.csv")),
-            column(&desk.read(&format!("draw{seed}/truth.csv")), 2),
-        );
-        let (steps, mean) =
-            (|| list(&stock, "steps")[..363].iter().zip(&true_growth), true_growth.iter().sum::<f64>() / 364.0);
+        let stock = desk.json(&format!("stock draw{seed}/landings.csv"));
+        let true_growth = column(&desk.read(&format!("draw{seed}/truth.csv")), 2);
+        let steps = || list(&stock, "steps")[..363].iter().zip(&true_growth);
+        let mean = true_growth.iter().sum::<f64>() / 364.0;
         let held = steps()
             .filter(|(step, truth)| (number(&step["growth_low"])..number(&step["growth_high"])).contains(truth))
             .count();
@@ -331,8 +328,8 @@ fn what_is_assumed_and_what_would_mislead_are_said() {
 #[test]
 fn stored_settings_still_open() {
     let desk = Desk::with_fixtures();
-    let (forecast, kriged) =
-        (desk.json("forecast format-1-stock.ron --compare"), desk.json("krige format-1-stock.ron"));
+    let forecast = desk.json("forecast format-1-stock.ron --compare");
+    let kriged = desk.json("krige format-1-stock.ron");
     assert_eq!(
         (&forecast["inputs"], &forecast["scale"], list(&forecast, "comparison").len(), list(&forecast, "skill").len()),
         (&json!("total, index:1"), &json!(90.0), 4, 6)

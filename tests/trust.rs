@@ -125,8 +125,8 @@ fn a_fit_keeps_its_knots_when_its_field_is_replaced() {
     desk.json("fields project.ron add heat.csv");
     desk.json("set project.ron --movement spline --covariates heat");
     let fit = desk.json("fit project.ron");
-    let (knot, nll) =
-        (number(&parameter(&fit, "h.heat.2")["knot"]), || number(&desk.json("evaluate project.ron")["nll"]));
+    let knot = number(&parameter(&fit, "h.heat.2")["knot"]);
+    let nll = || number(&desk.json("evaluate project.ron")["nll"]);
     assert!((25.0..28.0).contains(&knot) && parameter(&fit, "M")["knot"].is_null());
     assert_close(nll(), number(&fit["nll"]), 1e-12, "as it was fitted");
     desk.write("heat.csv", field(2.0));

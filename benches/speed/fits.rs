@@ -67,8 +67,8 @@ impl Case<'_> {
     fn against_the_baseline(&self) -> f64 {
         let round = |border: &str| {
             let baseline = (self.baseline)();
-            let (evaluation, cold) =
-                (self.evaluation(&format!("project.ron --parameters {} --repeat 200", self.parameters)), self.fit(""));
+            let evaluation = self.evaluation(&format!("project.ron --parameters {} --repeat 200", self.parameters));
+            let cold = self.fit("");
             self.desk.json(&format!("regions trial.ron rectangle {border}"));
             let (warm, folds) = (self.refit(""), self.fit("--folds 5"));
             let spline = self.fit(&format!("--movement spline --covariates {},depth", self.temperature));

@@ -62,8 +62,8 @@ fn bandwidth(bytes: usize) -> f64 {
 
 /// For a grid of so many columns and rows, stepped so many times, beside the quickest evaluation that was timed.
 pub fn report([columns, rows]: [usize; 2], steps: usize, seconds: f64) {
-    let (flops, padded) =
-        (FLOPS * (columns * rows * steps) as f64, columns.next_multiple_of(8) * rows.next_multiple_of(8));
+    let flops = FLOPS * (columns * rows * steps) as f64;
+    let padded = columns.next_multiple_of(8) * rows.next_multiple_of(8);
     let (bytes, peak, [second, third, memory]) =
         (SHEETS * (8 * padded * steps) as f64, peak_flops(), [256 << 10, 8 << 20, 256 << 20].map(bandwidth));
     println!(

@@ -1,15 +1,28 @@
 //! Named options, each declared once for the project file, the command line and the window.
 
+/// An option's flag value, label and tooltip.
+pub type About = (&'static str, &'static str, &'static str);
+
 /// One of a fixed set of options.
 pub trait Choice: Copy + PartialEq + Send + Sync + 'static {
     const ALL: &'static [Self];
 
+    fn about(self) -> About;
+
     /// The word that the command line takes.
-    fn key(self) -> &'static str;
+    fn key(self) -> &'static str {
+        self.about().0
+    }
+
     /// The name that the window shows.
-    fn label(self) -> &'static str;
+    fn label(self) -> &'static str {
+        self.about().1
+    }
+
     /// What it means, for tooltips and `--help`.
-    fn help(self) -> &'static str;
+    fn help(self) -> &'static str {
+        self.about().2
+    }
 
     fn from_key(key: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|option| option.key().eq_ignore_ascii_case(key))
@@ -28,16 +41,8 @@ macro_rules! choice {
         impl $crate::base::Choice for $name {
             const ALL: &'static [Self] = &[$(Self::$variant,)+];
 
-            fn key(self) -> &'static str {
-                match self { $(Self::$variant => $key,)+ }
-            }
-
-            fn label(self) -> &'static str {
-                match self { $(Self::$variant => $label,)+ }
-            }
-
-            fn help(self) -> &'static str {
-                match self { $(Self::$variant => $help,)+ }
+            fn about(self) -> $crate::base::About {
+                match self { $(Self::$variant => ($key, $label, $help),)+ }
             }
         }
 

@@ -2,13 +2,16 @@
 
 mod choice;
 mod fault;
+mod monitor;
 mod problem;
+pub mod statistics;
 pub mod words;
 
-pub use choice::Choice;
-pub(crate) use choice::choice;
-pub use fault::catching;
-pub use problem::{Problem, Result};
+pub(crate) use self::choice::choice;
+pub use self::choice::{About, Choice};
+pub use self::fault::catching;
+pub use self::monitor::{Monitor, Stage};
+pub use self::problem::{Problem, Result};
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser, Subcommand};
-
-use super::report::Report;
-use super::{
-    biomass, check, create, data, design, fields, fits, fitting, inspect, plan, plot, regions, share, stock, zones,
-};
-use crate::base::Choice;
-use crate::project::Sample;
 use clap_complete::Shell;
+
+use super::commands::stock::{forecast, hidden, krige, lags};
+use super::commands::{
+    biomass, check, create, data, design, fields, fits, fitting, inspect, plan, plot, regions, share, zones,
+};
+use super::report::Report;
+use crate::base::{About, Choice};
+use crate::project::Sample;
 
 /// Explore fish tagging data, and fit models of movement and mortality to them.
 ///
@@ -32,11 +33,11 @@ pub struct Arguments {
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<Subcommands>,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum Subcommands {
     /// List the samples, or write one into a folder
     Sample(create::SampleArguments),
     /// Make a project from tables of tags and effort, or from tagest's files, and any fields; or from series and samples
@@ -76,17 +77,17 @@ pub enum Command {
     /// Give a plan's expected precision, and check it by simulating and refitting
     Design(design::DesignArguments),
     /// Forecast a series from others with a small network, beside persistence and regression
-    Forecast(stock::forecast::ForecastArguments),
+    Forecast(forecast::ForecastArguments),
     /// Fit a variogram to scattered samples, and estimate at places or on maps
-    Krige(stock::krige::KrigeArguments),
+    Krige(krige::KrigeArguments),
     /// Estimate a hidden stock and its growth from landings
-    Stock(stock::hidden::StockArguments),
+    Stock(hidden::StockArguments),
     /// Correlate that growth with earlier fields or series, by lag and by cell
-    Correlate(stock::lags::CorrelateArguments),
+    Correlate(lags::CorrelateArguments),
     /// Select by AIC the lags of a climate index that predict the catch
-    IndexLags(stock::lags::IndexLagsArguments),
+    IndexLags(lags::IndexLagsArguments),
     /// Give the singular spectrum of the catch
-    Spectrum(stock::lags::SpectrumArguments),
+    Spectrum(lags::SpectrumArguments),
     /// Write a table as CSV
     Table(plot::TableArguments),
     /// Write a map or a chart, with no display
@@ -101,12 +102,19 @@ pub enum Command {
     Completions { shell: Shell },
 }
 
-pub fn possible<T: Choice>() -> impl Iterator<Item = PossibleValue> {
-    T::ALL.iter().map(|option| PossibleValue::new(option.key()).help(option.help()))
+pub fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
+    one_named(T::ALL.to_vec(), T::about)
 }
 
-pub fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(possible::<T>()).map(|key| T::from_key(&key).expect("clap has checked the key"))
+/// Takes the key of one of some options, and lists them all in the help.
+pub fn one_named<T: Copy + Send + Sync + 'static>(
+    all: Vec<T>,
+    about: fn(T) -> About,
+) -> impl TypedValueParser<Value = T> {
+    let possible = all.iter().map(|&option| about(option)).map(|(key, _, help)| PossibleValue::new(key).help(help));
+    PossibleValuesParser::new(possible).map(move |key| {
+        *all.iter().find(|&&option| about(option).0.eq_ignore_ascii_case(&key)).expect("clap has checked the key")
+    })
 }
 
 pub fn completions(shell: Shell) -> Report {

@@ -1,33 +1,10 @@
 //! The command line. It edits a project and runs its jobs, as the window does, and computes nothing.
 
 mod arguments;
-mod biomass;
-mod check;
-mod create;
-mod data;
-mod design;
-mod design_flags;
-mod driver_flags;
-mod engine_flags;
-mod field_facts;
-mod fields;
-mod filter_flags;
-mod fits;
-mod fitting;
-mod inspect;
-mod model_flags;
-mod plan;
-mod plot;
+mod commands;
+mod flags;
 mod progress;
-mod reading_flags;
-mod refinement_flags;
-mod regions;
 mod report;
-mod share;
-mod stock;
-mod table_facts;
-mod values;
-mod zones;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -35,24 +12,26 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use self::arguments::{Arguments, Command};
+use self::arguments::{Arguments, Subcommands};
 use self::report::Report;
 use crate::base::{Problem, Result};
-use crate::project::{Opening, Study};
+use crate::project::storage::bundle;
+use crate::project::{Opening, Sample, Study, is_project};
 
 /// Exits with 1 for a problem with the input, 2 for a wrong command line, and 130 after an interrupted fit.
 pub fn run<T: Into<OsString> + Clone>(
     arguments: impl IntoIterator<Item = T>,
     window: fn(Opening) -> Result<()>,
 ) -> ExitCode {
-    let arguments = match Arguments::try_parse_from(arguments.into_iter().map(|word| values::shielded(word.into()))) {
-        Ok(arguments) => arguments,
-        Err(error) => {
-            // There is nobody to tell if this cannot be printed.
-            let _ = error.print();
-            return ExitCode::from(error.exit_code() as u8);
-        }
-    };
+    let arguments =
+        match Arguments::try_parse_from(arguments.into_iter().map(|word| flags::values::shielded(word.into()))) {
+            Ok(arguments) => arguments,
+            Err(error) => {
+                // There is nobody to tell if this cannot be printed.
+                let _ = error.print();
+                return ExitCode::from(error.exit_code() as u8);
+            }
+        };
     let outcome = match arguments.command {
         Some(command) => on_threads(arguments.threads, || execute(command)).map(|report| report.print(arguments.json)),
         None => opening(arguments.paths, arguments.sample).and_then(window).map(|()| ExitCode::SUCCESS),
@@ -63,39 +42,39 @@ pub fn run<T: Into<OsString> + Clone>(
     })
 }
 
-fn execute(command: Command) -> Result<Report> {
+fn execute(command: Subcommands) -> Result<Report> {
     match command {
-        Command::Sample(arguments) => create::sample(arguments),
-        Command::New(arguments) => create::new(arguments),
-        Command::Inspect(arguments) => inspect::inspect(arguments),
-        Command::Data(arguments) => data::data(arguments),
-        Command::Check(arguments) => check::check(arguments),
-        Command::Mend(arguments) => check::mend(arguments),
-        Command::Ledger(arguments) => inspect::ledger(arguments),
-        Command::Evaluate(arguments) => fitting::evaluate(arguments),
-        Command::Fit(arguments) => fitting::fit(arguments),
-        Command::Set(arguments) => regions::set(arguments),
-        Command::Regions(arguments) => regions::regions(arguments),
-        Command::Fields(arguments) => fields::fields(arguments),
-        Command::Fits(arguments) => fits::fits(arguments),
-        Command::Profile(arguments) => fits::profile(arguments),
-        Command::Biomass(arguments) => biomass::biomass(arguments),
-        Command::Zones(arguments) => zones::zones(arguments),
-        Command::ExportTagest(arguments) => data::export_tagest(arguments),
-        Command::Plan(arguments) => plan::plan(arguments),
-        Command::Design(arguments) => design::design(arguments),
-        Command::Forecast(arguments) => stock::forecast::forecast(arguments),
-        Command::Krige(arguments) => stock::krige::krige(arguments),
-        Command::Stock(arguments) => stock::hidden::stock(arguments),
-        Command::Correlate(arguments) => stock::lags::correlate(arguments),
-        Command::IndexLags(arguments) => stock::lags::index_lags(arguments),
-        Command::Spectrum(arguments) => stock::lags::spectrum(arguments),
-        Command::Table(arguments) => plot::table(arguments),
-        Command::Plot(arguments) => plot::plot(arguments),
-        Command::Report(arguments) => share::report(arguments),
-        Command::Bundle(arguments) => share::bundle(arguments),
-        Command::Unbundle(arguments) => share::unbundle(arguments),
-        Command::Completions { shell } => Ok(arguments::completions(shell)),
+        Subcommands::Sample(arguments) => commands::create::sample(arguments),
+        Subcommands::New(arguments) => commands::create::new(arguments),
+        Subcommands::Inspect(arguments) => commands::inspect::inspect(arguments),
+        Subcommands::Data(arguments) => commands::data::data(arguments),
+        Subcommands::Check(arguments) => commands::check::check(arguments),
+        Subcommands::Mend(arguments) => commands::check::mend(arguments),
+        Subcommands::Ledger(arguments) => commands::inspect::ledger(arguments),
+        Subcommands::Evaluate(arguments) => commands::fitting::evaluate(arguments),
+        Subcommands::Fit(arguments) => commands::fitting::fit(arguments),
+        Subcommands::Set(arguments) => commands::regions::set(arguments),
+        Subcommands::Regions(arguments) => commands::regions::regions(arguments),
+        Subcommands::Fields(arguments) => commands::fields::fields(arguments),
+        Subcommands::Fits(arguments) => commands::fits::fits(arguments),
+        Subcommands::Profile(arguments) => commands::fits::profile(arguments),
+        Subcommands::Biomass(arguments) => commands::biomass::biomass(arguments),
+        Subcommands::Zones(arguments) => commands::zones::zones(arguments),
+        Subcommands::ExportTagest(arguments) => commands::data::export_tagest(arguments),
+        Subcommands::Plan(arguments) => commands::plan::plan(arguments),
+        Subcommands::Design(arguments) => commands::design::design(arguments),
+        Subcommands::Forecast(arguments) => commands::stock::forecast::forecast(arguments),
+        Subcommands::Krige(arguments) => commands::stock::krige::krige(arguments),
+        Subcommands::Stock(arguments) => commands::stock::hidden::stock(arguments),
+        Subcommands::Correlate(arguments) => commands::stock::lags::correlate(arguments),
+        Subcommands::IndexLags(arguments) => commands::stock::lags::index_lags(arguments),
+        Subcommands::Spectrum(arguments) => commands::stock::lags::spectrum(arguments),
+        Subcommands::Table(arguments) => commands::plot::table(arguments),
+        Subcommands::Plot(arguments) => commands::plot::plot(arguments),
+        Subcommands::Report(arguments) => commands::share::report(arguments),
+        Subcommands::Bundle(arguments) => commands::share::bundle(arguments),
+        Subcommands::Unbundle(arguments) => commands::share::unbundle(arguments),
+        Subcommands::Completions { shell } => Ok(arguments::completions(shell)),
     }
 }
 
@@ -106,7 +85,7 @@ fn on_threads(threads: Option<u16>, work: impl FnOnce() -> Result<Report> + Send
         .install(work)
 }
 
-fn opening(paths: Vec<PathBuf>, sample: Option<crate::project::Sample>) -> Result<Opening> {
+fn opening(paths: Vec<PathBuf>, sample: Option<Sample>) -> Result<Opening> {
     if let Some(missing) = paths.iter().find(|path| !path.exists()) {
         return Err(Problem::new("no such file, folder or command", "Check the name, or see `tagdrift --help`")
             .in_file(missing));
@@ -122,8 +101,8 @@ fn open(path: &Path) -> Result<Study> {
 
 /// Opens a project, and passes on its warnings.
 fn open_any(path: &Path) -> Result<Study> {
-    if path.is_dir() || (path.exists() && !crate::project::is_project(path)) {
-        let remedy = match crate::project::bundle::is_bundle(path) {
+    if path.is_dir() || (path.exists() && !is_project(path)) {
+        let remedy = match bundle::is_bundle(path) {
             true => "Unpack it first, with `tagdrift unbundle`",
             false => "Name a .ron file, or make one from data with `tagdrift new`",
         };

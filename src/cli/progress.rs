@@ -5,38 +5,41 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::analysis::{Progress, Stage, Watch};
+use crate::analysis::{FitMonitor, Iteration};
 use crate::base::words::significant;
-use crate::base::{Problem, Result};
+use crate::base::{Monitor, Problem, Result, Stage};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// The bar shows only on a terminal, and goes away afterwards.
-pub fn watched<T>(work: impl FnOnce(Watch) -> T) -> T {
+pub fn watched_fit<T>(work: impl FnOnce(FitMonitor) -> T) -> T {
     // A program that embeds this one may have its own handler, and then keeps it.
     let _ = ctrlc::try_set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
     INTERRUPTED.store(false, Ordering::Relaxed);
     let style = ProgressStyle::with_template("{bar:24} {elapsed} {wide_msg}").expect("the template is valid");
     let (bar, first) = (ProgressBar::new(100).with_style(style).with_finish(ProgressFinish::AndClear), OnceLock::new());
-    let report = |progress| {
-        let (share, message) = match progress {
-            Progress::Stage(stage @ Stage { doing, done, of }) => (stage.share(), format!("{doing}: {done} of {of}")),
-            Progress::Step(step, _) => {
-                let message = format!(
-                    "Fitting: objective {:.2}, largest gradient {}",
-                    step.objective,
-                    significant(step.max_gradient, 2)
-                );
-                (step.share_done(first.get_or_init(|| step)), message)
-            }
-        };
+    let show = |share: f64, message: String| {
         bar.set_message(message);
         bar.set_position((100.0 * share) as u64);
     };
-    work(Watch { report: &report, stop: &INTERRUPTED })
+    let report = |stage: Option<Stage>| {
+        if let Some(stage @ Stage { doing, done, of }) = stage {
+            show(stage.share(), format!("{doing}: {done} of {of}"));
+        }
+    };
+    let on_iteration = |step: Iteration, _| {
+        let gradient = significant(step.max_gradient, 2);
+        let message = format!("Fitting: objective {:.2}, largest gradient {gradient}", step.objective);
+        show(step.share_done(first.get_or_init(|| step)), message);
+    };
+    work(FitMonitor { work: Monitor { report: &report, stop: &INTERRUPTED }, on_iteration: &on_iteration })
+}
+
+pub fn watched<T>(work: impl FnOnce(Monitor) -> T) -> T {
+    watched_fit(|monitor| work(monitor.work))
 }
 
 /// For work that has no result unless it runs to its end.
-pub fn to_the_end<T>(work: impl FnOnce(Watch) -> Result<Option<T>>) -> Result<T> {
+pub fn to_the_end<T>(work: impl FnOnce(Monitor) -> Result<Option<T>>) -> Result<T> {
     watched(work)?.ok_or_else(|| Problem::new("the work was interrupted", "Run the command again"))
 }

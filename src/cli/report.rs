@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use serde_json::Value;
 
 use crate::base::Problem;
+use crate::views::Tabulation;
 
 /// A result, for a script and for a person.
 pub struct Report {
@@ -63,7 +64,7 @@ pub fn table(rows: &[Vec<String>], numeric: &[usize]) -> String {
     rows.iter().map(line).collect()
 }
 
-pub fn text_of(tabulation: crate::project::Tabulation) -> String {
+pub fn text_of(tabulation: Tabulation) -> String {
     let (rows, numeric) = tabulation.texts();
     table(&rows, &numeric)
 }

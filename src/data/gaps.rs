@@ -1,6 +1,6 @@
 //! Fills what a field's file does not cover, and records where.
 
-use super::{Covariate, Frame, Provenance};
+use super::covariate::{Covariate, Frame, Provenance};
 use crate::base::{Problem, Result, choice};
 use crate::ocean::{Cell, Domain, Grid, Period};
 
@@ -84,8 +84,8 @@ fn spread(frame: &mut Frame, grid: &Grid) {
 
 #[cfg(test)]
 mod tests {
-    use super::Provenance::*;
     use super::*;
+    use crate::data::covariate::Provenance::*;
     use crate::ocean::Month;
 
     /// Three cells in a row for 14 months: 10 times the cell and the month's index, but for the gaps.

@@ -2,8 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::lots::landing;
-use super::{Fate, Filter, Ledger, Reason, Records, Survey, screen};
+use super::gridded_effort::landing;
+use super::ledger::{Fate, Ledger, Reason};
+use super::records::Records;
+use super::survey::{Fishing, GriddedRelease, Survey};
+use super::tracks::screen;
+use super::treatment::Filter;
 use crate::ocean::{Cell, DAYS_PER_MONTH, Day, Domain, Grid, Position};
 
 /// In months. A fish that is caught on the day of its release has had this long.
@@ -11,7 +15,7 @@ const SHORTEST_LIBERTY: f64 = 0.5 / DAYS_PER_MONTH;
 
 /// What an engine of individual tags asks of the records.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Demands {
+pub struct RecordRequirements {
     /// Whether a recapture must have a fleet that fished there.
     pub effort: bool,
     /// Whether a fix must state its own error.
@@ -22,7 +26,7 @@ pub struct Demands {
 
 /// In cells from the grid's south-west corner.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Spot {
+pub struct GridPosition {
     pub at: [f64; 2],
     /// The variances of a position that is known only to a degree or a cell. Zeros for an exact one.
     pub blur: [f64; 2],
@@ -31,7 +35,7 @@ pub struct Spot {
 
 /// Tags that were put in at one time and place, and so share their work. Times are months since the period's start.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Launch {
+pub struct TaggedRelease {
     /// An index into [`Survey::releases`].
     pub release: usize,
     pub time: f64,
@@ -39,7 +43,7 @@ pub struct Launch {
     pub has_day: bool,
     /// Until then its fish have not mixed with the rest, and the fishing is taken not to meet them.
     pub mixed_at: f64,
-    pub spot: Spot,
+    pub spot: GridPosition,
     /// Less any that came back before that.
     pub tags: f64,
     pub recoveries: Vec<Recovery>,
@@ -55,13 +59,13 @@ pub struct Recovery {
     pub month: usize,
     /// The earliest and the latest that it could have been, which differ if only its month is known.
     pub times: [f64; 2],
-    pub spot: Spot,
+    pub spot: GridPosition,
     /// An index into [`Survey::fishing`], if effort is demanded.
     pub fishing: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sighting {
+pub struct TrackFix {
     pub time: f64,
     pub at: [f64; 2],
     pub cell: Cell,
@@ -73,18 +77,18 @@ pub struct Sighting {
 pub struct Track {
     pub name: String,
     /// At least two, in order of time.
-    pub fixes: Vec<Sighting>,
+    pub fixes: Vec<TrackFix>,
     /// Where its wild fixes are.
     pub wild: Vec<Position>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Individuals {
-    pub launches: Vec<Launch>,
+    pub launches: Vec<TaggedRelease>,
     pub tracks: Vec<Track>,
 }
 
-impl Spot {
+impl GridPosition {
     fn new(grid: &Grid, at: Position, fate: Fate) -> Option<Self> {
         let cell = fate.cell().ok()?;
         let is_rounded = !grid.geometry.is_plane() && at.lon.fract() == 0.0 && at.lat.fract() == 0.0;
@@ -103,7 +107,7 @@ impl Spot {
     }
 }
 
-impl Launch {
+impl TaggedRelease {
     /// Whether the fishing meets its tags in a step from this time, and the latest that such a step may end.
     pub fn stage_at(&self, time: f64) -> (bool, f64) {
         if time < self.mixed_at { (false, self.mixed_at) } else { (true, f64::INFINITY) }
@@ -130,9 +134,9 @@ impl Individuals {
         filter: &Filter,
     ) -> Self {
         let (first, end, by_month) = (survey.period.first, survey.period.len() as f64, records.often_lack_days());
-        let (mut launches, mut known, mut launch_of) = (Vec::<Launch>::new(), HashMap::new(), Vec::new());
+        let (mut launches, mut known, mut launch_of) = (Vec::<TaggedRelease>::new(), HashMap::new(), Vec::new());
         for ((record, &fate), pulse) in records.releases.iter().zip(&survey.ledger.releases).zip(pulses) {
-            launch_of.push(Spot::new(grid, record.at, fate).zip(pulse.ok()).map(|(spot, release)| {
+            launch_of.push(GridPosition::new(grid, record.at, fate).zip(pulse.ok()).map(|(spot, release)| {
                 let time = record.day.map_or(f64::from(record.month - first), |day| day.months_since(first));
                 let time = time.min(end - SHORTEST_LIBERTY);
                 let has_day = record.day.is_some();
@@ -145,7 +149,7 @@ impl Individuals {
                         Some(day) => Day::since_1970(day.number() + days).map_or(end, |day| day.months_since(first)),
                         None => time.floor() + (days / DAYS_PER_MONTH).ceil(),
                     };
-                    launches.push(Launch {
+                    launches.push(TaggedRelease {
                         release,
                         time,
                         has_day,
@@ -164,7 +168,7 @@ impl Individuals {
             if let (Fate::LeftOut(Reason::Mixing), Some(launch)) = (fate, launch_of[tag.release]) {
                 launches[launch].tags = (launches[launch].tags - f64::from(tag.count)).max(0.0);
             }
-            let spot = tag.at.and_then(|at| Spot::new(grid, at, fate));
+            let spot = tag.at.and_then(|at| GridPosition::new(grid, at, fate));
             let month = tag.month.and_then(|month| survey.period.index(month));
             let (Some(spot), Some(month), Some(launch)) = (spot, month, launch_of[tag.release]) else { continue };
             let launch = &mut launches[launch];
@@ -185,8 +189,8 @@ impl Individuals {
 
     /// The tags of a survey that knows only their cells and months.
     pub fn of_counts(grid: &Grid, survey: &Survey) -> Self {
-        let within = |cell| Spot { blur: [1.0 / 12.0; 2], ..Spot::middle_of(grid, cell) };
-        let launch = |(release, pulse): (usize, &super::Pulse)| Launch {
+        let within = |cell| GridPosition { blur: [1.0 / 12.0; 2], ..GridPosition::middle_of(grid, cell) };
+        let launch = |(release, pulse): (usize, &GriddedRelease)| TaggedRelease {
             release,
             time: pulse.month as f64,
             has_day: false,
@@ -195,9 +199,9 @@ impl Individuals {
             tags: pulse.tags,
             recoveries: vec![],
         };
-        let mut launches: Vec<Launch> = survey.releases.iter().enumerate().map(launch).collect();
+        let mut launches: Vec<TaggedRelease> = survey.releases.iter().enumerate().map(launch).collect();
         for used in &survey.returns {
-            let super::Fishing { month, cell, .. } = survey.fishing[used.fishing];
+            let Fishing { month, cell, .. } = survey.fishing[used.fishing];
             launches[used.release].recoveries.push(Recovery {
                 record: used.record,
                 name: String::new(),
@@ -218,7 +222,7 @@ impl Individuals {
         domain: &Domain,
         survey: &Survey,
         filter: &Filter,
-        demands: Demands,
+        demands: RecordRequirements,
     ) -> Vec<Fate> {
         let mut fates = Ledger::untracked(records);
         for screened in screen(records, filter) {
@@ -237,7 +241,7 @@ impl Individuals {
                 let cell = reason.map_or_else(placed, Err);
                 fates[i] = cell.map_or_else(Fate::LeftOut, Fate::Used);
                 let (time, at) = (fix.months_since(survey.period.first), domain.grid.in_cells(fix.at));
-                taken.extend(cell.map(|cell| (i, Sighting { time, at, cell, error })));
+                taken.extend(cell.map(|cell| (i, TrackFix { time, at, cell, error })));
                 wild.extend((reason == Some(Reason::WildFix)).then_some(fix.at));
             }
             match taken[..] {
@@ -254,7 +258,7 @@ impl Individuals {
     }
 
     /// Each with its launch.
-    pub fn recoveries(&self) -> impl Iterator<Item = (&Launch, &Recovery)> {
+    pub fn recoveries(&self) -> impl Iterator<Item = (&TaggedRelease, &Recovery)> {
         self.launches.iter().flat_map(|launch| launch.recoveries.iter().map(move |recovery| (launch, recovery)))
     }
 

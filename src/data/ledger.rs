@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::{Aside, Origin, Owner, Records};
+use super::records::{Origin, Owner, Records, RejectedRow};
 use crate::base::{Choice, choice};
 use crate::ocean::{Cell, Day, Month, Position};
 
 choice! {
     /// The kinds of record.
-    Kind {
+    RecordKind {
         Recapture = ("recapture", "Recaptures", "Tags that came back."),
         Release = ("release", "Tags released", "Tags put on fish."),
         Effort = ("effort", "Effort rows", "Fishing by one fleet at one place and time."),
@@ -91,7 +91,7 @@ pub struct Ledger {
 
 /// A record of any kind beside its fate.
 #[derive(Clone, Copy, Debug)]
-pub struct Entry<'a> {
+pub struct LedgerEntry<'a> {
     pub origin: Origin,
     pub month: Option<Month>,
     pub day: Option<Day>,
@@ -105,14 +105,14 @@ pub struct Entry<'a> {
     pub fate: Fate,
 }
 
-impl Aside {
-    pub fn entry(&self) -> Entry<'_> {
+impl RejectedRow {
+    pub fn entry(&self) -> LedgerEntry<'_> {
         let Self { origin, amount, ref tag, month, day, at, reason, .. } = *self;
-        Entry { origin, month, day, at, tag, fleet: "", amount, fate: Fate::LeftOut(reason) }
+        LedgerEntry { origin, month, day, at, tag, fleet: "", amount, fate: Fate::LeftOut(reason) }
     }
 }
 
-impl Entry<'_> {
+impl LedgerEntry<'_> {
     /// To the day, where that is known.
     pub fn date(&self) -> String {
         self.day.map(|day| day.to_string()).or(self.month.map(String::from)).unwrap_or_default()
@@ -136,12 +136,12 @@ impl Tally {
 }
 
 impl Ledger {
-    pub fn fates(&self, kind: Kind) -> &[Fate] {
+    pub fn fates(&self, kind: RecordKind) -> &[Fate] {
         match kind {
-            Kind::Release => &self.releases,
-            Kind::Recapture => &self.recaptures,
-            Kind::Effort => &self.effort,
-            Kind::Fix => &self.fixes,
+            RecordKind::Release => &self.releases,
+            RecordKind::Recapture => &self.recaptures,
+            RecordKind::Effort => &self.effort,
+            RecordKind::Fix => &self.fixes,
         }
     }
 
@@ -154,26 +154,26 @@ impl Ledger {
         for (i, aside) in records.asides.iter().enumerate() {
             self.asides[aside.kind as usize].push(i);
             let fates = match aside.kind {
-                Kind::Release => &mut self.releases,
-                Kind::Recapture => &mut self.recaptures,
-                Kind::Effort => &mut self.effort,
-                Kind::Fix => &mut self.fixes,
+                RecordKind::Release => &mut self.releases,
+                RecordKind::Recapture => &mut self.recaptures,
+                RecordKind::Effort => &mut self.effort,
+                RecordKind::Fix => &mut self.fixes,
             };
             fates.push(Fate::LeftOut(aside.reason));
         }
-        self.tallies = std::array::from_fn(|kind| self.count(records, Kind::ALL[kind]));
+        self.tallies = std::array::from_fn(|kind| self.count(records, RecordKind::ALL[kind]));
     }
 
-    pub fn entry<'a>(&self, records: &'a Records, kind: Kind, index: usize) -> Entry<'a> {
+    pub fn entry<'a>(&self, records: &'a Records, kind: RecordKind, index: usize) -> LedgerEntry<'a> {
         let (fates, asides) = (self.fates(kind), &self.asides[kind as usize]);
         let aside = (index + asides.len()).checked_sub(fates.len()).map(|nth| records.asides[asides[nth]].entry());
-        Entry { fate: fates[index], ..aside.unwrap_or_else(|| Self::read(records, kind, index)) }
+        LedgerEntry { fate: fates[index], ..aside.unwrap_or_else(|| Self::read(records, kind, index)) }
     }
 
     /// A record that has met no model yet, and so is not used.
-    pub fn read(records: &Records, kind: Kind, index: usize) -> Entry<'_> {
+    pub fn read(records: &Records, kind: RecordKind, index: usize) -> LedgerEntry<'_> {
         let fate = Fate::LeftOut(Reason::OutsideGrid);
-        let whole = |origin, month, day, at, tag, amount| Entry {
+        let whole = |origin, month, day, at, tag, amount| LedgerEntry {
             origin,
             month: Some(month),
             day,
@@ -184,23 +184,23 @@ impl Ledger {
             fate,
         };
         match kind {
-            Kind::Release => {
+            RecordKind::Release => {
                 let release = &records.releases[index];
                 whole(release.origin, release.month, release.day, release.at, &release.tag, release.tags)
             }
-            Kind::Fix => {
+            RecordKind::Fix => {
                 let fix = &records.fixes[index];
                 whole(fix.origin, fix.month, fix.day, fix.at, &fix.track, 1.0)
             }
-            Kind::Effort => {
+            RecordKind::Effort => {
                 let row = &records.effort[index];
                 let fleet = if let Owner::Named(i) = row.fleet { &records.fleets[i].name } else { "" };
-                Entry { fleet, ..whole(row.origin, row.month, None, row.at, "", row.effort) }
+                LedgerEntry { fleet, ..whole(row.origin, row.month, None, row.at, "", row.effort) }
             }
-            Kind::Recapture => {
+            RecordKind::Recapture => {
                 let tag = &records.recaptures[index];
                 let (fleet, amount) = (tag.fleet.as_deref().unwrap_or_default(), f64::from(tag.count));
-                Entry {
+                LedgerEntry {
                     origin: tag.origin,
                     month: tag.month,
                     day: tag.day,
@@ -214,27 +214,27 @@ impl Ledger {
         }
     }
 
-    pub fn entries<'a>(&'a self, records: &'a Records, kind: Kind) -> impl Iterator<Item = Entry<'a>> {
+    pub fn entries<'a>(&'a self, records: &'a Records, kind: RecordKind) -> impl Iterator<Item = LedgerEntry<'a>> {
         (0..self.fates(kind).len()).map(move |index| self.entry(records, kind, index))
     }
 
     /// Whether there is effort, and all of it is elsewhere or at other times.
     pub fn has_only_unused_effort(&self) -> bool {
-        let Tally { used, left_out, .. } = self.tally(Kind::Effort);
+        let Tally { used, left_out, .. } = self.tally(RecordKind::Effort);
         *used == 0.0
             && [Reason::OutsideGrid, Reason::Inland, Reason::BeforePeriod, Reason::AfterPeriod]
                 .iter()
                 .any(|reason| left_out.contains_key(reason))
     }
 
-    pub fn tally(&self, kind: Kind) -> &Tally {
+    pub fn tally(&self, kind: RecordKind) -> &Tally {
         &self.tallies[kind as usize]
     }
 
-    fn count(&self, records: &Records, kind: Kind) -> Tally {
+    fn count(&self, records: &Records, kind: RecordKind) -> Tally {
         let mut tally = Tally::default();
         for entry in self.entries(records, kind) {
-            let count = if kind == Kind::Effort { 1.0 } else { entry.amount };
+            let count = if kind == RecordKind::Effort { 1.0 } else { entry.amount };
             match entry.fate {
                 Fate::Used(_) => tally.used += count,
                 Fate::Moved(_) => (tally.used, tally.moved) = (tally.used + count, tally.moved + count),

@@ -41,8 +41,8 @@ pub struct Series {
 impl Measurements {
     /// Of its first and last dates.
     pub fn span(&self) -> Option<[Day; 2]> {
-        let (days, order) =
-            (|| self.rows.iter().filter_map(|row| row.day), |a: &Day, b: &Day| a.number().total_cmp(&b.number()));
+        let days = || self.rows.iter().filter_map(|row| row.day);
+        let order = |a: &Day, b: &Day| a.number().total_cmp(&b.number());
         Some([days().min_by(order)?, days().max_by(order)?])
     }
 

@@ -3,9 +3,9 @@
 mod covariate;
 mod fleet;
 mod gaps;
+mod gridded_effort;
 mod individuals;
 mod ledger;
-mod lots;
 mod measurements;
 mod records;
 mod smooth;
@@ -16,18 +16,18 @@ mod tests;
 mod tracks;
 mod treatment;
 
-pub use covariate::{BuiltIn, Covariate, Frame, Provenance};
-pub use fleet::{Fleet, Seeding};
-pub use gaps::Gaps;
-pub use individuals::{Demands, Individuals, Launch, Recovery, Sighting, Spot, Track};
-pub use ledger::{Entry, Fate, Kind, Ledger, Reason};
-pub use lots::{Lot, Lots};
-pub use measurements::{Measurements, Observation, Series};
-pub use records::{
-    ANY_FLEET, Aside, Catch, Effort, Fix, FleetIndex, IN_NUMBERS, LandMove, Origin, Owner, Recapture, Records, Release,
-    SWAPPED, tag_key,
+pub use self::covariate::{BuiltIn, Covariate, Frame, Provenance};
+pub use self::fleet::{Fleet, Seeding};
+pub use self::gaps::Gaps;
+pub use self::gridded_effort::GriddedEffort;
+pub use self::individuals::{GridPosition, Individuals, RecordRequirements, Recovery, TaggedRelease, Track, TrackFix};
+pub use self::ledger::{Fate, Ledger, LedgerEntry, Reason, RecordKind};
+pub use self::measurements::{Measurements, Observation, Series};
+pub use self::records::{
+    ANY_FLEET, Catch, Effort, Fix, FleetIndex, IN_NUMBERS, LandMove, Origin, Owner, Recapture, Records, RejectedRow,
+    Release, SWAPPED, tag_key,
 };
-pub use smooth::Smoothing;
-pub use survey::{Early, Fishing, Journey, Pulse, ReleaseDay, Repeats, Return, Survey};
-pub use tracks::{has_poor_latitudes, screen};
-pub use treatment::{Filter, Mend, Quarterly, Treatment};
+pub use self::smooth::Smoothing;
+pub use self::survey::{EarlyRecapture, Fishing, GriddedRelease, Journey, ReleaseDay, Repeats, Return, Survey};
+pub use self::tracks::{has_poor_latitudes, screen};
+pub use self::treatment::{Correction, Filter, Quarterly, Treatment};

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, Reason};
+use super::ledger::{Reason, RecordKind};
+use super::measurements::Measurements;
 use crate::ocean::{DAYS_PER_MONTH, Day, Extent, Geometry, Month, Position};
 
 /// The label of a recapture whose table has no column for the fleet.
@@ -156,8 +157,8 @@ pub struct Catch {
 
 /// A row that no model could take, with as much of it as could be read.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Aside {
-    pub kind: Kind,
+pub struct RejectedRow {
+    pub kind: RecordKind,
     pub reason: Reason,
     pub origin: Origin,
     /// Tags, or effort.
@@ -168,14 +169,14 @@ pub struct Aside {
     pub at: Option<Position>,
 }
 
-impl Aside {
-    pub fn new(kind: Kind, reason: Reason, origin: Origin) -> Self {
-        let amount = if kind == Kind::Effort { 0.0 } else { 1.0 };
+impl RejectedRow {
+    pub fn new(kind: RecordKind, reason: Reason, origin: Origin) -> Self {
+        let amount = if kind == RecordKind::Effort { 0.0 } else { 1.0 };
         Self { kind, reason, origin, amount, tag: String::new(), month: None, day: None, at: None }
     }
 
     pub fn of_recapture(Recapture { tag, month, day, at, count, origin, .. }: Recapture, reason: Reason) -> Self {
-        Self { kind: Kind::Recapture, reason, origin, amount: count.into(), tag, month, day, at }
+        Self { kind: RecordKind::Recapture, reason, origin, amount: count.into(), tag, month, day, at }
     }
 }
 
@@ -198,11 +199,11 @@ pub struct Records {
     pub catches: Vec<Catch>,
     pub fleets: Vec<NamedFleet>,
     pub moves: Vec<LandMove>,
-    pub asides: Vec<Aside>,
+    pub asides: Vec<RejectedRow>,
     /// What could not be read, and why.
     pub faults: Vec<(Origin, String)>,
     /// The tables of series and of samples, which no model of tags takes.
-    pub measured: Vec<super::Measurements>,
+    pub measured: Vec<Measurements>,
 }
 
 impl Records {

@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
+use super::covariate::{Covariate, Frame, Provenance};
 use super::smooth_network::Surface;
-use super::{Covariate, Frame, Provenance};
 use crate::base::choice;
-use crate::ocean::{Cell, Grid};
+use crate::ocean::{Cell, CellWeight, Grid};
 
 choice! {
     /// How a field gets its values and its gradient in the model's cells.
@@ -29,7 +29,7 @@ impl Covariate {
         let smooth = |(frame, source): (Frame, &Frame)| {
             let cells: Vec<Sloped> = if way == Smoothing::Local {
                 let rasters = with_differences(source, nodes);
-                let mean = |near: &Vec<crate::ocean::Share>| {
+                let mean = |near: &Vec<CellWeight>| {
                     [0, 1, 2].map(|k| near.iter().map(|share| share.weight * rasters[share.cell.0][k]).sum())
                 };
                 shares.iter().map(mean).collect()

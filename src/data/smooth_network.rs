@@ -69,8 +69,8 @@ impl Surface {
         for _ in 0..ITERATIONS {
             let slopes: Vec<_> = rows.iter().map(|&[x, y, _]| respond(&self.weights, [x, y]).1).collect();
             let jacobian = Mat::from_fn(rows.len(), WEIGHTS, |i, j| slopes[i][j]);
-            let (normal, downhill) =
-                (jacobian.transpose() * &jacobian, jacobian.transpose() * &left - &self.weights * decay);
+            let normal = jacobian.transpose() * &jacobian;
+            let downhill = jacobian.transpose() * &left - &self.weights * decay;
             let better = (0..12).find_map(|_| {
                 let damped = &normal + Mat::<f64>::identity(WEIGHTS, WEIGHTS) * (decay + damping);
                 let moved = &self.weights + damped.llt(Side::Lower).ok()?.solve(&downhill);
@@ -86,8 +86,8 @@ impl Surface {
 
     /// The value, and its slopes to the east and north.
     pub fn at(&self, at: [f64; 2]) -> [f64; 3] {
-        let ((value, by_weight), [mean, deviation]) =
-            (respond(&self.weights, [0, 1].map(|k| self.scaled(k, at[k]))), self.scales[2]);
+        let (value, by_weight) = respond(&self.weights, [0, 1].map(|k| self.scaled(k, at[k])));
+        let [mean, deviation] = self.scales[2];
         let slope = |k: usize| {
             let per_scaled: f64 = (0..UNITS).map(|unit| by_weight[4 * unit + 2] * self.weights[4 * unit + k]).sum();
             if self.scales[k][1] > 0.0 { deviation * per_scaled / self.scales[k][1] } else { 0.0 }

@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::gridded_effort::CellEffort;
 use super::*;
 use crate::ocean::{Domain, Extent, Grid, Month, Period, Position, RegionMap};
 
@@ -41,12 +42,13 @@ fn fleets() -> [Fleet; 3] {
 }
 
 /// The effort and the catch of every lot, each with its weight.
-fn totals(records: &Records, domain: &Domain, mends: &[Mend], weight: impl Fn(&Lot) -> f64) -> [f64; 2] {
+fn totals(records: &Records, domain: &Domain, mends: &[Correction], weight: impl Fn(&CellEffort) -> f64) -> [f64; 2] {
     let (fleets, treatment) = (fleets(), Treatment { mends: mends.into(), ..Treatment::default() });
-    let (lots, mut sums) = (Lots::new(records, domain, &fleets, &treatment), [0.0; 2]);
+    let (lots, mut sums) = (GriddedEffort::new(records, domain, &fleets, &treatment), [0.0; 2]);
     for row in 0..records.effort.len() {
-        let add =
-            |lot: Lot| sums = [sums[0] + lot.effort * weight(&lot), sums[1] + lot.catch.unwrap().0 * weight(&lot)];
+        let add = |lot: CellEffort| {
+            sums = [sums[0] + lot.effort * weight(&lot), sums[1] + lot.catch.unwrap().0 * weight(&lot)]
+        };
         assert_eq!(lots.of_row(row, add), Ok(true));
     }
     sums
@@ -71,17 +73,17 @@ proptest! {
     #[test]
     fn a_move_gives_one_fleet_what_another_loses(records in records(), domain in domains(), west in 170..190, to in 1..3usize) {
         let area = Extent { west: f64::from(west), east: f64::from(west + 5), south: 0.0, north: 9.0 };
-        let mends = [Mend::Move { from: FleetIndex(0), to: FleetIndex(to), areas: vec![area] }];
-        let of = |mends: &[Mend], fleets: &[usize]| totals(&records, &domain, mends, |lot| fleets.contains(&lot.fleet.0).into());
+        let mends = [Correction::Move { from: FleetIndex(0), to: FleetIndex(to), areas: vec![area] }];
+        let of = |mends: &[Correction], fleets: &[usize]| totals(&records, &domain, mends, |lot| fleets.contains(&lot.fleet.0).into());
         prop_assert!(are_close(of(&mends, &[0, to]), of(&[], &[0, to])) && are_close(of(&mends, &[3 - to]), of(&[], &[3 - to])));
-        let left_behind = |lot: &Lot| lot.fleet.0 == 0 && lots::places(&records, &domain, lot.at).iter().any(|&at| area.holds(at));
+        let left_behind = |lot: &CellEffort| lot.fleet.0 == 0 && gridded_effort::places(&records, &domain, lot.at).iter().any(|&at| area.holds(at));
         prop_assert_eq!(totals(&records, &domain, &mends, |lot| left_behind(lot).into()), [0.0; 2]);
     }
 
     #[test]
     fn a_move_takes_the_same_effort_on_any_grid(records in records(), west in 172.0..188.0, south in 2.0..10.0) {
         let areas = vec![Extent { west, east: west + 2.5, south, north: south + 3.25 }];
-        let (mends, fine) = ([Mend::Move { from: FleetIndex(0), to: FleetIndex(2), areas }], Grid::for_test(COLUMNS, ROWS));
+        let (mends, fine) = ([Correction::Move { from: FleetIndex(0), to: FleetIndex(2), areas }], Grid::for_test(COLUMNS, ROWS));
         let coarse = Grid { cell_width: 4.0, cell_height: 4.0, ..Grid::for_test(COLUMNS / 4, ROWS / 4) };
         let [a, b] = [fine, coarse].map(|grid| totals(&records, &Domain::for_test(grid), &mends, |lot| (lot.fleet.0 == 2).into()));
         prop_assert!(are_close(a, b));
@@ -91,8 +93,8 @@ proptest! {
     fn numbers_times_weights_are_the_catch(records in records(), domain in domains(), weights in prop::array::uniform4(0.5..90.0)) {
         let (fleet, whole) = (FleetIndex(0), totals(&records, &domain, &[], |_| 1.0));
         // A second conversion finds numbers already, and leaves them.
-        let mends = [Mend::Numbers { fleet, weights }, Mend::Numbers { fleet, weights }];
-        let weight = |lot: &Lot| if lot.fleet == fleet { weights[usize::from(lot.month.of_year() - 1) / 3] } else { 1.0 };
+        let mends = [Correction::Numbers { fleet, weights }, Correction::Numbers { fleet, weights }];
+        let weight = |lot: &CellEffort| if lot.fleet == fleet { weights[usize::from(lot.month.of_year() - 1) / 3] } else { 1.0 };
         let (effort, catch) = (totals(&records, &domain, &mends, |_| 1.0)[0], totals(&records, &domain, &mends, weight)[1]);
         prop_assert!(are_close([effort, catch], whole));
     }
@@ -100,10 +102,10 @@ proptest! {
     #[test]
     fn a_folded_year_repeated_over_its_years_has_their_effort(records in records(), last in 23..40) {
         let (sea, period) = (Domain::for_test(Grid::for_test(COLUMNS, ROWS)), Period { first: first_month(), last: first_month() + last });
-        let by_season = |mends: Vec<Mend>| {
+        let by_season = |mends: Vec<Correction>| {
             let survey = Survey::new(&records, &sea, period, &fleets(), &Treatment { mends, ..Treatment::default() }, None, 0..usize::MAX);
             [0..5, 5..12].map(|season| survey.fishing.iter().filter(|entry| season.contains(&(entry.month % 12))).map(|entry| entry.effort).sum())
         };
-        prop_assert!(are_close(by_season(vec![Mend::Fold(period)]), by_season(vec![])));
+        prop_assert!(are_close(by_season(vec![Correction::Fold(period)]), by_season(vec![])));
     }
 }

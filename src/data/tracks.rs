@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Filter, Fix, Reason, Records};
+use super::ledger::Reason;
+use super::records::{Fix, Records};
+use super::treatment::Filter;
+use crate::base::statistics::{Between, median};
 use crate::ocean::{DAYS_PER_MONTH, Month, Position};
 
 /// A fix is judged by so many others, the nearest to it in time.
@@ -44,21 +47,20 @@ pub fn screen(records: &Records, filter: &Filter) -> Vec<Screened> {
     tracks.sort_by_key(|(_, own)| own[0]);
     let screened = |((track, _), own): (&(&str, usize), &Vec<usize>)| Screened {
         name: name(track, own[0]),
-        fixes: judge(records, filter, own.clone()),
+        fixes: likelihood(records, filter, own.clone()),
     };
     tracks.into_iter().map(screened).collect()
 }
 
-fn judge(records: &Records, filter: &Filter, own: Vec<usize>) -> Vec<(usize, Option<Reason>)> {
+fn likelihood(records: &Records, filter: &Filter, own: Vec<usize>) -> Vec<(usize, Option<Reason>)> {
     let (geometry, error) = (records.geometry(), |i: usize| records.fixes[i].error.map_or(f64::MAX, |[x, y]| x * y));
     let mut timed: Vec<(f64, usize)> =
         own.into_iter().map(|i| (DAYS_PER_MONTH * records.fixes[i].months_since(Month::ZERO), i)).collect();
     timed.sort_by(|a, b| a.0.total_cmp(&b.0).then(error(a.1).total_cmp(&error(b.1))));
     let apart = |a: usize, b: usize| geometry.distance(records.fixes[timed[a].1].at, records.fixes[timed[b].1].at);
-    let mut steps: Vec<f64> = (1..timed.len()).map(|i| apart(i - 1, i)).collect();
-    steps.sort_by(f64::total_cmp);
+
     // The lower median, since one wild fix makes two long steps.
-    let slack = USUAL_STEPS * steps.get(steps.len().saturating_sub(1) / 2).unwrap_or(&0.0);
+    let slack = USUAL_STEPS * median((1..timed.len()).map(|i| apart(i - 1, i)), Between::Lower).unwrap_or(0.0);
     let is_wild = |i: usize| {
         let days = |j: usize| (timed[j].0 - timed[i].0).abs();
         let mut near: Vec<usize> =

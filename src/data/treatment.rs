@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fleet, FleetIndex, Reason, Recapture, Release};
+use super::fleet::Fleet;
+use super::ledger::Reason;
+use super::records::{FleetIndex, Recapture, Release};
 use crate::base::words::{counted, round_number, significant};
 use crate::base::{Problem, Result};
 use crate::ocean::{DAYS_PER_MONTH, Extent, Geometry, Period, Position};
@@ -69,7 +71,7 @@ pub type Quarterly = [f64; 4];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub enum Mend {
+pub enum Correction {
     /// Gives a fleet's effort, catch and recaptures to another: within some areas, or with none given, everywhere.
     Move { from: FleetIndex, to: FleetIndex, areas: Vec<Extent> },
     /// Divides a fleet's catch by the mean weight of a fish, unless it is in numbers already.
@@ -84,7 +86,7 @@ pub enum Mend {
     Catchability { fleet: Option<FleetIndex>, divisor: f64 },
 }
 
-impl Mend {
+impl Correction {
     pub fn fleets_mut(&mut self) -> Vec<&mut FleetIndex> {
         match self {
             Self::Move { from, to, .. } => vec![from, to],
@@ -122,8 +124,8 @@ impl Mend {
     }
 
     pub fn describe(&self, fleets: &[Fleet]) -> String {
-        let (name, listed) =
-            (|fleet: &FleetIndex| &fleets[fleet.0].label, |values: &Quarterly| values.map(round_number).join(", "));
+        let name = |fleet: &FleetIndex| &fleets[fleet.0].label;
+        let listed = |values: &Quarterly| values.map(round_number).join(", ");
         match self {
             Self::Move { from, to, areas } if areas.is_empty() => format!("Move all of {} to {}", name(from), name(to)),
             Self::Move { from, to, areas } => {
@@ -178,7 +180,7 @@ impl Mend {
 #[serde(default, deny_unknown_fields)]
 pub struct Treatment {
     pub filter: Filter,
-    pub mends: Vec<Mend>,
+    pub mends: Vec<Correction>,
 }
 
 impl Treatment {
@@ -188,10 +190,9 @@ impl Treatment {
 
     /// Each filter that is on, and then each mend.
     pub fn describe(&self, fleets: &[Fleet]) -> Vec<String> {
-        let (filter, left_out) = (
-            &self.filter,
-            fleets.iter().filter(|fleet| fleet.is_left_out).map(|fleet| fleet.label.as_str()).collect::<Vec<_>>(),
-        );
+        let filter = &self.filter;
+        let left_out =
+            fleets.iter().filter(|fleet| fleet.is_left_out).map(|fleet| fleet.label.as_str()).collect::<Vec<_>>();
         let filters = [
             (!filter.species.is_empty()).then(|| format!("Use only {}", filter.species.join(", "))),
             filter.lengths.map(|[least, most]| format!("Use only fish of lengths from {least} to {most}")),
@@ -203,11 +204,11 @@ impl Treatment {
     }
 
     pub fn fold(&self) -> Option<Period> {
-        self.mends.iter().find_map(|mend| if let Mend::Fold(period) = mend { Some(*period) } else { None })
+        self.mends.iter().find_map(|mend| if let Correction::Fold(period) = mend { Some(*period) } else { None })
     }
 
     pub fn even_effort(&self) -> Option<FleetIndex> {
-        self.mends.iter().find_map(|mend| if let Mend::EvenEffort(fleet) = mend { Some(*fleet) } else { None })
+        self.mends.iter().find_map(|mend| if let Correction::EvenEffort(fleet) = mend { Some(*fleet) } else { None })
     }
 
     pub fn check(&self, fleets: usize) -> Result<()> {
@@ -216,7 +217,7 @@ impl Treatment {
             return Err(Problem::new("the lengths are not a range", "Put the lower first"));
         } else if ![max_speed, mixing_days].into_iter().flatten().all(|value| (0.0..1e9).contains(&value)) {
             return Err(Problem::new("a speed or a mixing period is below 0", "Give a number such as 14"));
-        } else if self.mends.iter().filter(|mend| matches!(mend, Mend::Fold(_))).count() > 1 {
+        } else if self.mends.iter().filter(|mend| matches!(mend, Correction::Fold(_))).count() > 1 {
             return Err(Problem::new("the years are folded already", "Remove that mend first"));
         }
         self.mends.iter().try_for_each(|mend| mend.check(fleets))

@@ -9,10 +9,10 @@ pub mod sparse;
 mod uncertainty;
 mod widths;
 
-pub use curvature::{hessian, hessians, upturned};
-pub use optimiser::{Ending, Iterate, Minimum, Objective, Start, TOLERANCE, minimise};
-pub use prior::{Effect, Prior};
-pub use robust::{Contribution, Margin, Uncertainty, Z_95, quantile_95};
-pub use scale::{Bounds, Scale};
-pub use uncertainty::Covariance;
-pub use widths::{Family, Quadratic};
+pub use self::curvature::{hessian, hessians, upturned};
+pub use self::optimiser::{Ending, Iterate, Minimum, Objective, Start, TOLERANCE, minimise};
+pub use self::prior::{Prior, TableEffect};
+pub use self::robust::{Contribution, Margin, Uncertainty, Z_95};
+pub use self::scale::{Bounds, Scale};
+pub use self::uncertainty::Covariance;
+pub use self::widths::{Quadratic, WidthFamily};

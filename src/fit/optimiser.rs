@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
 
-use super::Bounds;
+use super::scale::Bounds;
 use crate::base::choice;
 
 /// A fit has converged when no gradient is larger, but for those that push against a bound.
@@ -85,14 +85,14 @@ pub struct Minimum {
     pub hessian: Option<Mat<f64>>,
 }
 
-/// Calls `watch` with each better point. Returns none if the objective is not finite at the start.
+/// Calls `monitor` with each better point. Returns none if the objective is not finite at the start.
 pub fn minimise(
     objective: &mut impl Objective,
     Start { x, mut hessian, tolerance, levelling }: Start,
     bounds: &[Bounds],
-    mut watch: impl FnMut(&Iterate) -> ControlFlow<()>,
+    mut monitor: impl FnMut(&Iterate) -> ControlFlow<()>,
 ) -> Option<Minimum> {
-    let mut search = Search { objective, bounds, evaluations: 0 };
+    let mut search = LineSearch { objective, bounds, evaluations: 0 };
     let mut best = search.visit(x.into_iter())?;
     let (mut iteration, mut last_gain, mut value_when_built) = (0, (0, best.value), best.value);
     let mut last_fall = (0, best.value);
@@ -103,7 +103,7 @@ pub fn minimise(
         if last_gain.1 - best.value > 1e-6 {
             last_gain = (iteration, best.value);
         }
-        match watch(&best) {
+        match monitor(&best) {
             _ if best.max_gradient <= tolerance => break Ending::Converged,
             ControlFlow::Break(()) => break Ending::Cancelled,
             _ if search.evaluations >= MOST_EVALUATIONS => break Ending::OutOfEvaluations,
@@ -126,13 +126,13 @@ pub fn minimise(
     Some(Minimum { point: Iterate { evaluations: search.evaluations, ..best }, ending, hessian })
 }
 
-struct Search<'a, O> {
+struct LineSearch<'a, O> {
     objective: &'a mut O,
     bounds: &'a [Bounds],
     evaluations: usize,
 }
 
-impl<O: Objective> Search<'_, O> {
+impl<O: Objective> LineSearch<'_, O> {
     /// Evaluates the nearest point within the bounds.
     fn visit(&mut self, x: impl Iterator<Item = f64>) -> Option<Iterate> {
         let x: Vec<f64> = x.zip(self.bounds).map(|(x, bounds)| bounds.clamp(x)).collect();

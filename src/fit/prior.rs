@@ -4,7 +4,7 @@ use faer::Mat;
 
 /// Values drawn with one deviation towards a mean.
 #[derive(Clone)]
-struct Group {
+struct PooledValues {
     indices: Vec<usize>,
     /// None where it is the group's own mean, which is the best common value.
     mean: Option<f64>,
@@ -15,7 +15,7 @@ struct Group {
 
 /// The three ways in which the values of a table differ, as in a two-way analysis of variance.
 #[derive(Clone, Copy)]
-pub enum Effect {
+pub enum TableEffect {
     Rows,
     Columns,
     Interaction,
@@ -27,7 +27,7 @@ struct Contrast {
     /// Row after row.
     indices: Vec<usize>,
     columns: usize,
-    effect: Effect,
+    effect: TableEffect,
     precision: f64,
 }
 
@@ -43,45 +43,50 @@ impl Contrast {
         let of_columns = f64::from(a % self.columns == b % self.columns) - 1.0 / columns;
         self.precision
             * match self.effect {
-                Effect::Rows => of_rows / (columns * columns),
-                Effect::Columns => of_columns / (rows * rows),
-                Effect::Interaction => of_rows * of_columns,
+                TableEffect::Rows => of_rows / (columns * columns),
+                TableEffect::Columns => of_columns / (rows * rows),
+                TableEffect::Interaction => of_rows * of_columns,
             }
     }
 
     fn rank(&self) -> usize {
         match self.effect {
-            Effect::Rows => self.rows() - 1,
-            Effect::Columns => self.columns - 1,
-            Effect::Interaction => (self.rows() - 1) * (self.columns - 1),
+            TableEffect::Rows => self.rows() - 1,
+            TableEffect::Columns => self.columns - 1,
+            TableEffect::Interaction => (self.rows() - 1) * (self.columns - 1),
         }
     }
 }
 
 #[derive(Clone, Default)]
 pub struct Prior {
-    groups: Vec<Group>,
+    groups: Vec<PooledValues>,
     contrasts: Vec<Contrast>,
 }
 
 impl Prior {
     /// Draws one value towards `mean`.
     pub fn hold(&mut self, index: usize, mean: f64, deviation: f64) {
-        self.groups.push(Group { indices: vec![index], mean: Some(mean), precision: deviation.powi(-2), zeros: 0.0 });
+        self.groups.push(PooledValues {
+            indices: vec![index],
+            mean: Some(mean),
+            precision: deviation.powi(-2),
+            zeros: 0.0,
+        });
     }
 
     /// Draws values towards each other.
     pub fn pool(&mut self, indices: Vec<usize>, deviation: f64) {
-        self.groups.push(Group { indices, mean: None, precision: deviation.powi(-2), zeros: 0.0 });
+        self.groups.push(PooledValues { indices, mean: None, precision: deviation.powi(-2), zeros: 0.0 });
     }
 
     /// Draws values towards each other and towards one more that is held at 0, whichever of them that is.
     pub fn pool_with_zero(&mut self, indices: Vec<usize>, deviation: f64) {
-        self.groups.push(Group { indices, mean: None, precision: deviation.powi(-2), zeros: 1.0 });
+        self.groups.push(PooledValues { indices, mean: None, precision: deviation.powi(-2), zeros: 1.0 });
     }
 
     /// Draws one effect in a table of values, which has some and is given by rows, towards none.
-    pub fn pool_effect(&mut self, table: &[Vec<usize>], effect: Effect, deviation: f64) {
+    pub fn pool_effect(&mut self, table: &[Vec<usize>], effect: TableEffect, deviation: f64) {
         self.contrasts.push(Contrast {
             indices: table.concat(),
             columns: table[0].len(),
@@ -93,7 +98,7 @@ impl Prior {
     /// Returns the negative log-density, and adds its gradient.
     pub fn evaluate(&self, x: &[f64], gradient: &mut [f64]) -> f64 {
         let mut value = 0.0;
-        for Group { indices, mean, precision, zeros } in &self.groups {
+        for PooledValues { indices, mean, precision, zeros } in &self.groups {
             let mean = mean.unwrap_or_else(|| {
                 indices.iter().map(|&i| x[i]).sum::<f64>() / (indices.len() as f64 + zeros).max(1.0)
             });
@@ -116,7 +121,7 @@ impl Prior {
 
     /// The number of directions that it constrains.
     pub fn rank(&self) -> usize {
-        let has_free_level = |group: &Group| group.mean.is_none() && group.zeros == 0.0;
+        let has_free_level = |group: &PooledValues| group.mean.is_none() && group.zeros == 0.0;
         self.groups
             .iter()
             .map(|group| group.indices.len().saturating_sub(usize::from(has_free_level(group))))
@@ -126,7 +131,7 @@ impl Prior {
 
     /// Adds another, with its deviations multiplied by `width`.
     pub fn add(&mut self, other: Self, width: f64) {
-        let widened = |group: Group| Group { precision: group.precision / (width * width), ..group };
+        let widened = |group: PooledValues| PooledValues { precision: group.precision / (width * width), ..group };
         self.groups.extend(other.groups.into_iter().map(widened));
         let widened = |contrast: Contrast| Contrast { precision: contrast.precision / (width * width), ..contrast };
         self.contrasts.extend(other.contrasts.into_iter().map(widened));
@@ -138,7 +143,7 @@ impl Prior {
                 contrast.indices.iter().enumerate().for_each(|(b, &j)| hessian[(i, j)] += contrast.curvature(a, b));
             }
         }
-        for Group { indices, mean, precision, zeros } in &self.groups {
+        for PooledValues { indices, mean, precision, zeros } in &self.groups {
             let shared = if mean.is_some() { 0.0 } else { precision / (indices.len() as f64 + zeros) };
             for &i in indices {
                 hessian[(i, i)] += precision;
@@ -157,7 +162,7 @@ mod tests {
         // Rows of -1 and 1, columns of -2, 0 and 2, and an interaction of 0.5 in the corners, round a level of 7.
         let (table, x) = ([vec![0, 1, 2], vec![3, 4, 5]], [4.5, 6.0, 7.5, 5.5, 8.0, 10.5]);
         for (effect, squares, rank) in
-            [(Effect::Rows, 2.0, 1), (Effect::Columns, 8.0, 2), (Effect::Interaction, 1.0, 2)]
+            [(TableEffect::Rows, 2.0, 1), (TableEffect::Columns, 8.0, 2), (TableEffect::Interaction, 1.0, 2)]
         {
             let mut prior = Prior::default();
             prior.pool_effect(&table, effect, 2.0);

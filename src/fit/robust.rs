@@ -21,7 +21,7 @@ use faer::{Col, ColRef, Mat, Side};
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::Covariance;
+use super::uncertainty::Covariance;
 
 pub const Z_95: f64 = 1.959964;
 /// The design effect of all the parameters counts for so many degrees of freedom in that of each.
@@ -59,7 +59,7 @@ impl Margin {
 }
 
 /// In coordinates in which H is the identity.
-struct Group {
+struct WhitenedGroup {
     score: Col<f64>,
     information: Mat<f64>,
     shift: Col<f64>,
@@ -74,7 +74,7 @@ pub struct Uncertainty {
     /// The data's part of H, in those coordinates.
     information: Mat<f64>,
     /// With none, the errors are the model's.
-    groups: Vec<Group>,
+    groups: Vec<WhitenedGroup>,
     /// Likewise, a covariance that the model's leaves out.
     extra: Option<Mat<f64>>,
     /// By group and parameter, the shifts that whole refits gave.
@@ -103,7 +103,7 @@ impl Uncertainty {
             let inverse = inverse.unwrap_or_else(|| Mat::identity(size, size));
             let gained = &root * &inverse - &root;
             let shift_variances = (0..root.nrows()).map(|i| gained.row(i) * root.row(i).transpose()).collect();
-            Group { shift: inverse * &score, score, information, shift_variances }
+            WhitenedGroup { shift: inverse * &score, score, information, shift_variances }
         };
         let (groups, information) = (contributions.par_iter().map(group).collect(), whiten(information));
         Self { covariance, root, information, groups, extra: None, refits: None }
@@ -129,7 +129,8 @@ impl Uncertainty {
     /// How many times the model's variance the groups show, over all the parameters and with any one group left out.
     pub fn design_effect(&self, but: Option<usize>) -> f64 {
         let kept = || self.groups.iter().enumerate().filter(move |(g, _)| Some(*g) != but).map(|(_, group)| group);
-        let trace = |group: &Group| (0..group.score.nrows()).map(|i| group.information[(i, i)]).sum::<f64>().max(0.0);
+        let trace =
+            |group: &WhitenedGroup| (0..group.score.nrows()).map(|i| group.information[(i, i)]).sum::<f64>().max(0.0);
         let seen: f64 = kept().map(|group| group.score.transpose() * &group.shift).sum();
         let expected: f64 = kept().map(trace).sum();
         if kept().count() > 1 && expected > 0.0 { (seen / expected).max(1.0) } else { 1.0 }
@@ -180,8 +181,8 @@ impl Uncertainty {
                 (refits.iter().map(|shifts| moved(shifts).powi(2)).sum::<f64>() * (count - 1.0) / count, 1.0)
             }
             None => {
-                let (along, distrust) =
-                    (|vector: &Col<f64>| direction.transpose() * vector, (1.0 - 1.0 / overall).powi(2));
+                let along = |vector: &Col<f64>| direction.transpose() * vector;
+                let distrust = (1.0 - 1.0 / overall).powi(2);
                 let unbiased: f64 = self.groups.iter().map(|group| along(&group.score) * along(&group.shift)).sum();
                 let jackknife =
                     self.groups.iter().map(|group| along(&group.shift).powi(2)).sum::<f64>() * (count - 1.0) / count;
@@ -206,7 +207,7 @@ impl Uncertainty {
     pub fn root_for_draws(&self) -> Mat<f64> {
         let size = self.root.ncols();
         let mut shape = self.extra.clone().unwrap_or_else(|| Mat::zeros(size, size));
-        for Group { score, shift, information, .. } in &self.groups {
+        for WhitenedGroup { score, shift, information, .. } in &self.groups {
             shape += Mat::from_fn(size, size, |i, j| {
                 (score[i] * shift[j] + shift[i] * score[j]) / 2.0 - information[(i, j)]
             });
@@ -255,10 +256,8 @@ mod tests {
 
     #[test]
     fn intervals_hold_with_unequal_groups_whether_or_not_they_differ() {
-        let (sizes, rng) = (
-            [400.0, 250.0, 100.0, 80.0, 60.0, 30.0, 30.0, 20.0, 10.0, 5.0],
-            &mut rand_chacha::ChaCha8Rng::seed_from_u64(1),
-        );
+        let sizes = [400.0, 250.0, 100.0, 80.0, 60.0, 30.0, 30.0, 20.0, 10.0, 5.0];
+        let rng = &mut rand_chacha::ChaCha8Rng::seed_from_u64(1);
         for (between, least_held) in [(0.0, 0.95), (0.3, 0.88)] {
             let (mut held, mut inflation) = (0.0, 0.0);
             for _ in 0..1000 {

@@ -47,7 +47,8 @@ impl Scale {
     /// The 95% interval, symmetric on this scale, from a value and its standard error in natural units. `degrees` of
     /// freedom are those of the error, if it is itself an estimate.
     pub fn interval(self, natural: f64, se: f64, degrees: Option<f64>) -> Bounds {
-        let (centre, reach) = (self.to_estimated(natural), super::quantile_95(degrees) * se / self.slope(natural));
+        let centre = self.to_estimated(natural);
+        let reach = super::robust::quantile_95(degrees) * se / self.slope(natural);
         Bounds(centre - reach, centre + reach).map(|end| self.to_natural(end))
     }
 }

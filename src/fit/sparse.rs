@@ -17,7 +17,7 @@ pub struct Pattern {
     symbolic: SymbolicCholesky<usize>,
 }
 
-pub struct Factor<'a> {
+pub struct SparseCholesky<'a> {
     symbolic: &'a SymbolicCholesky<usize>,
     values: Vec<f64>,
 }
@@ -36,7 +36,7 @@ impl Pattern {
     }
 
     /// With a value for each place. None unless the matrix is positive definite.
-    pub fn factor(&self, values: &[f64]) -> Option<Factor<'_>> {
+    pub fn factor(&self, values: &[f64]) -> Option<SparseCholesky<'_>> {
         let matrix = SparseColMat::new_from_argsort(self.places.clone(), &self.order, values).ok()?;
         let (symbolic, mut values) = (&self.symbolic, vec![0.0; self.symbolic.len_val()]);
         let mut room = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
@@ -52,11 +52,11 @@ impl Pattern {
                 Default::default(),
             )
             .ok()?;
-        Some(Factor { symbolic, values })
+        Some(SparseCholesky { symbolic, values })
     }
 }
 
-impl Factor<'_> {
+impl SparseCholesky<'_> {
     fn blocks(&self) -> SupernodalLltRef<'_, usize, f64> {
         let SymbolicCholeskyRaw::Supernodal(symbolic) = self.symbolic.raw() else {
             unreachable!("the pattern asked for supernodes")

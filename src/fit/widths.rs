@@ -26,7 +26,7 @@ const CREDIBILITY: f64 = 0.95;
 const RIDGE: f64 = 1e-4;
 
 /// Parameters that share a width. No two families constrain the same direction.
-pub struct Family {
+pub struct WidthFamily {
     /// S, the curvature of their penalty at a width of 1.
     pub curvature: Mat<f64>,
     pub rank: usize,
@@ -37,7 +37,7 @@ pub struct Quadratic<'a> {
     pub x: &'a [f64],
     pub gradient: Vec<f64>,
     pub curvature: Mat<f64>,
-    pub families: &'a [Family],
+    pub families: &'a [WidthFamily],
 }
 
 /// The best point under some widths.
@@ -58,7 +58,7 @@ struct Penalised<'a> {
 }
 
 impl Penalised<'_> {
-    fn with(mut self, family: &Family, width: f64) -> Self {
+    fn with(mut self, family: &WidthFamily, width: f64) -> Self {
         let precision = width.powi(-2);
         let pull = (&family.curvature * self.x) * precision;
         self.penalties += 0.5 * (self.x.transpose() * &pull);
@@ -178,7 +178,7 @@ mod tests {
         let whole: f64 = spreads().map(density).sum();
         let below = |limit: f64| spreads().take_while(|spread| *spread < limit).map(density).sum::<f64>() / whole;
         let kept = |spread: f64| spread * spread / (spread * spread + 0.25);
-        let families = [Family { curvature: Mat::identity(40, 40), rank: 40 }];
+        let families = [WidthFamily { curvature: Mat::identity(40, 40), rank: 40 }];
         for stated in [0.5f64, 0.1] {
             let curvature = Mat::<f64>::identity(40, 40) / stated.powi(2);
             let quadratic = Quadratic { x: &seen, gradient: vec![0.0; 40], curvature, families: &families };
@@ -197,7 +197,7 @@ mod tests {
 
     #[test]
     fn with_no_data_the_width_is_three() {
-        let families = [Family { curvature: Mat::identity(4, 4), rank: 4 }];
+        let families = [WidthFamily { curvature: Mat::identity(4, 4), rank: 4 }];
         let quadratic =
             Quadratic { x: &[0.0; 4], gradient: vec![0.0; 4], curvature: Mat::zeros(4, 4), families: &families };
         assert!((quadratic.widest_widths(&[0.3], 1.0)[0] / -(0.05f64.ln()) - 1.0).abs() < 0.03);

@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::Text;
+use super::text::Text;
 
 /// Each line that is neither blank nor a comment, with its number. A space as the separator stands for any run of blanks.
 pub fn records(text: &Text, separator: u8) -> impl Iterator<Item = (usize, StringRecord)> {

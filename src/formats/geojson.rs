@@ -3,11 +3,11 @@
 use geojson::{Feature, GeoJson, GeometryValue};
 use serde_json::{Value, json};
 
-use super::Text;
-use super::zones::{self, Reading};
+use super::text::Text;
+use super::zones::{self, ZoneCollector};
 use crate::base::{Problem, Result};
-use crate::ocean::polygon::{self, Polygon, Ring};
-use crate::ocean::{Cell, Domain, Region, Zone};
+use crate::ocean::polygon::{Polygon, Ring};
+use crate::ocean::{Cell, Domain, Region, Zone, polygon};
 
 pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
     let remedy = "Export the polygons again as GeoJSON";
@@ -25,7 +25,7 @@ pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
         GeoJson::Feature(feature) => vec![feature],
         GeoJson::Geometry(geometry) => vec![Feature::from(geometry)],
     };
-    let mut reading = Reading::of_text(text);
+    let mut reading = ZoneCollector::of_text(text);
     for feature in features {
         let mut polygons = Vec::new();
         feature.geometry.iter().try_for_each(|geometry| add_polygons(&geometry.value, &mut reading, &mut polygons))?;
@@ -44,7 +44,7 @@ pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
     reading.finish(warnings)
 }
 
-fn add_polygons(geometry: &GeometryValue, reading: &mut Reading, polygons: &mut Vec<Polygon>) -> Result<()> {
+fn add_polygons(geometry: &GeometryValue, reading: &mut ZoneCollector, polygons: &mut Vec<Polygon>) -> Result<()> {
     let listed = match geometry {
         GeometryValue::Polygon { coordinates } => std::slice::from_ref(coordinates),
         GeometryValue::MultiPolygon { coordinates } => coordinates,

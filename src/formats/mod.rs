@@ -12,8 +12,8 @@ pub mod tagest;
 mod text;
 pub mod zones;
 
-pub use names::{find, has_extension, sibling};
-pub use text::{Text, refuse_web_page};
+pub use self::names::{find, has_extension, sibling};
+pub use self::text::{Text, refuse_web_page};
 
 /// Calls another crate's reader, which on a damaged file may panic where it should fail.
 fn guarded<T, E: std::fmt::Display>(read: impl FnOnce() -> Result<T, E>) -> Result<T, String> {

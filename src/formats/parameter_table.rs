@@ -1,7 +1,8 @@
 //! Parameter values as CSV, with the columns `name,fleet,season,region,value`.
 
 use super::delimited::{decimal_mark, number, records};
-use super::{Text, table};
+use super::table;
+use super::text::Text;
 use crate::base::Result;
 use crate::base::words::quoted;
 use crate::ocean::{Region, Season};
@@ -9,7 +10,7 @@ use crate::ocean::{Region, Season};
 pub const COLUMNS: [&str; 5] = ["name", "fleet", "season", "region", "value"];
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Row {
+pub struct ParameterRow {
     pub line: usize,
     pub name: String,
     pub fleet: Option<String>,
@@ -19,7 +20,7 @@ pub struct Row {
 }
 
 /// The columns may come in any order and among others, after any titles. `#` starts a comment line.
-pub fn read(text: &Text) -> Result<Vec<Row>> {
+pub fn read(text: &Text) -> Result<Vec<ParameterRow>> {
     let (separator, header_line, columns) = b",;\t|".iter().find_map(|&s| find_header(text, s)).ok_or_else(|| {
         text.problem(1, "no line names the columns", format!("Start the table with {}", COLUMNS.join(",")))
     })?;
@@ -46,7 +47,7 @@ pub fn read(text: &Text) -> Result<Vec<Row>> {
                 _ => Ok(whole.map(|n| n as u16)),
             }
         };
-        rows.push(Row {
+        rows.push(ParameterRow {
             line,
             name: name.into(),
             fleet: given(fleet).then(|| table::unguarded(fleet).into()),
@@ -64,16 +65,16 @@ pub fn read(text: &Text) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-struct Columns {
+struct ParameterColumns {
     indices: [usize; 5],
     width: usize,
 }
 
-fn find_header(text: &Text, separator: u8) -> Option<(u8, usize, Columns)> {
+fn find_header(text: &Text, separator: u8) -> Option<(u8, usize, ParameterColumns)> {
     records(text, separator).take(50).find_map(|(line, record)| {
         let find = |name: &&str| record.iter().position(|cell| cell.eq_ignore_ascii_case(name));
         let indices = COLUMNS.iter().map(find).collect::<Option<Vec<_>>>()?.try_into().ok()?;
-        Some((separator, line, Columns { indices, width: record.len() }))
+        Some((separator, line, ParameterColumns { indices, width: record.len() }))
     })
 }
 
@@ -81,7 +82,7 @@ fn find_header(text: &Text, separator: u8) -> Option<(u8, usize, Columns)> {
 mod tests {
     use super::*;
 
-    fn rows(contents: &str) -> Result<Vec<Row>> {
+    fn rows(contents: &str) -> Result<Vec<ParameterRow>> {
         read(&Text::for_test(contents))
     }
 
@@ -95,7 +96,7 @@ mod tests {
             let (season, region) = (Some(Season(2)), Some(Region(16)));
             assert_eq!(
                 rows(table).unwrap(),
-                [Row { line: 3, name: "u".into(), fleet: None, season, region, value: -1.25 }]
+                [ParameterRow { line: 3, name: "u".into(), fleet: None, season, region, value: -1.25 }]
             );
         }
     }

@@ -6,12 +6,14 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use shapefile::dbase::encoding::EncodingRs;
-use shapefile::dbase::{self, FieldIndex, FieldType, FieldValue};
-use shapefile::{PolygonRing, Shape, ShapeReader};
+use shapefile::dbase::{FieldIndex, FieldType, FieldValue};
+use shapefile::{PolygonRing, Shape, ShapeReader, dbase};
 
-use super::fields::Projection;
-use super::zones::{self, Reading};
-use super::{Text, guarded, refuse_web_page, sibling};
+use super::fields::MapProjection;
+use super::names::sibling;
+use super::text::{Text, refuse_web_page};
+use super::zones::ZoneCollector;
+use super::{guarded, zones};
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
 use crate::ocean::Zone;
@@ -20,8 +22,11 @@ use crate::ocean::polygon::Polygon;
 pub fn read(path: &Path, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
     refuse_web_page(path)?;
     let system = sibling(path, "prj");
-    if let Some(other) =
-        system.exists().then(|| Text::read(&system)).transpose()?.and_then(|text| Projection::from_wkt(&text.contents))
+    if let Some(other) = system
+        .exists()
+        .then(|| Text::read(&system))
+        .transpose()?
+        .and_then(|text| MapProjection::from_wkt(&text.contents))
     {
         return Err(
             zones::not_degrees(&format!("the shapes are projected, in {}", quoted(&other.name))).in_file(&system)
@@ -31,7 +36,7 @@ pub fn read(path: &Path, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
     let shapes = guarded(|| ShapeReader::new(Cursor::new(bytes)).and_then(ShapeReader::read))
         .map_err(|error| damaged(path, &error))?;
     let names = names(&sibling(path, "dbf"), shapes.len(), warnings)?;
-    let mut reading = Reading::new(path);
+    let mut reading = ZoneCollector::new(path);
     for (shape, name) in shapes.into_iter().zip(names).filter_map(|(shape, name)| Some((shape, name?))) {
         let polygons = match shape {
             Shape::Polygon(polygon) => polygons(polygon.rings(), |at| [at.x, at.y], &mut reading)?,
@@ -50,7 +55,11 @@ fn damaged(path: &Path, error: &dyn std::fmt::Display) -> Problem {
 }
 
 /// The format lets rings come in any order, so a hole goes to the smallest outline that holds it.
-fn polygons<P>(rings: &[PolygonRing<P>], pair: fn(&P) -> [f64; 2], reading: &mut Reading) -> Result<Vec<Polygon>> {
+fn polygons<P>(
+    rings: &[PolygonRing<P>],
+    pair: fn(&P) -> [f64; 2],
+    reading: &mut ZoneCollector,
+) -> Result<Vec<Polygon>> {
     let (mut polygons, mut holes) = (Vec::new(), Vec::new());
     for ring in rings {
         let points = reading.ring(ring.points().iter().map(pair))?;
@@ -110,8 +119,8 @@ fn rows(
         return Err(format!("it does not have a row for each of {shapes} shapes").into());
     }
     let of_text = table.fields().iter().enumerate().filter(|(_, field)| field.field_type() == FieldType::Character);
-    let (columns, mut names): (Vec<(usize, String)>, _) =
-        (of_text.map(|(i, field)| (i, field.name().into())).collect(), Vec::new());
+    let columns: Vec<(usize, String)> = of_text.map(|(i, field)| (i, field.name().into())).collect();
+    let mut names = Vec::new();
     while let Some(mut row) = table.record(names.len()) {
         let mut texts = Vec::new();
         for (i, column) in &columns {

@@ -1,6 +1,6 @@
 //! Writes tables as CSV in which text stays text.
 
-use crate::ocean::KILOMETRES_PER_DEGREE;
+use crate::ocean::{KILOMETRES_PER_DEGREE, Month, Region, Season};
 
 /// One cell of a table.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,34 +11,33 @@ pub enum Value {
     Blank,
 }
 
-impl From<&str> for Value {
-    fn from(text: &str) -> Self {
-        Self::Text(text.into())
-    }
+/// A row of values of any kinds.
+macro_rules! row {
+    ($($value:expr),+ $(,)?) => { vec![$($crate::formats::table::Value::from($value)),+] };
+}
+pub(crate) use row;
+
+macro_rules! cells {
+    ($($kind:ty => |$value:ident| $cell:expr,)+) => {$(
+        impl From<$kind> for Value {
+            fn from($value: $kind) -> Self {
+                $cell
+            }
+        }
+    )+};
 }
 
-impl From<String> for Value {
-    fn from(text: String) -> Self {
-        Self::Text(text)
-    }
-}
-
-impl From<f64> for Value {
-    fn from(number: f64) -> Self {
-        Self::Number(number)
-    }
-}
-
-impl From<usize> for Value {
-    fn from(count: usize) -> Self {
-        Self::Number(count as f64)
-    }
-}
-
-impl From<bool> for Value {
-    fn from(is_true: bool) -> Self {
-        Self::Truth(is_true)
-    }
+cells! {
+    &str => |text| Self::Text(text.into()),
+    &String => |text| Self::Text(text.into()),
+    String => |text| Self::Text(text),
+    Month => |month| Self::Text(month.to_string()),
+    f64 => |number| Self::Number(number),
+    usize => |count| Self::Number(count as f64),
+    u32 => |count| Self::Number(count.into()),
+    Region => |region| Self::Number(region.0.into()),
+    Season => |season| Self::Number(season.0.into()),
+    bool => |is_true| Self::Truth(is_true),
 }
 
 impl<T: Into<Self>> From<Option<T>> for Value {
@@ -55,7 +54,7 @@ pub fn unguarded(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| rest.trim_start_matches(' ').starts_with(FORMULA_STARTS)).unwrap_or(cell)
 }
 
-pub fn to_csv(header: &[&str], rows: impl IntoIterator<Item = Vec<Value>>) -> Vec<u8> {
+pub fn to_csv(header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<Value>>) -> Vec<u8> {
     let cell = |value: Value| match value {
         Value::Text(text) if text.trim_start_matches(' ').starts_with(FORMULA_STARTS) => format!("'{text}"),
         Value::Text(text) => text,
@@ -64,7 +63,7 @@ pub fn to_csv(header: &[&str], rows: impl IntoIterator<Item = Vec<Value>>) -> Ve
         Value::Blank => String::new(),
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in [header.iter().map(|&name| name.into()).collect()].into_iter().chain(rows) {
+    for row in [header.iter().map(|name| name.as_ref().into()).collect()].into_iter().chain(rows) {
         writer.write_record(row.into_iter().map(cell)).expect("every row is as long as the header");
     }
     writer.into_inner().expect("memory takes any write")

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::Text;
+use super::text::Text;
 use crate::base::words::counted;
 use crate::base::{Problem, Result};
 use crate::ocean::polygon::Ring;
 use crate::ocean::{Position, Zone};
 
 /// Collects a file's zones, and what was doubtful in them.
-pub struct Reading<'a> {
+pub struct ZoneCollector<'a> {
     path: &'a Path,
     zones: Vec<Zone>,
     shapes: usize,
@@ -19,7 +19,7 @@ pub struct Reading<'a> {
     has_doubtful_names: bool,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> ZoneCollector<'a> {
     pub fn new(path: &'a Path) -> Self {
         Self { path, zones: vec![], shapes: 0, skipped: vec![], crosses_date_line: false, has_doubtful_names: false }
     }

@@ -1,6 +1,7 @@
 //! The distribution of the returns from one fleet, cell and month.
 
-use statrs::function::{beta::checked_beta_reg, gamma};
+use statrs::function::beta::checked_beta_reg;
+use statrs::function::gamma;
 
 use crate::base::choice;
 use crate::transport::ramp_slope;
@@ -37,7 +38,7 @@ pub struct Counts {
 
 /// A negative log-probability, with its slopes.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Term {
+pub struct CountTerm {
     pub value: f64,
     pub by_expected: f64,
     pub by_size: f64,
@@ -47,7 +48,7 @@ impl Counts {
     /// -log L of some counts from the `first` on, and its slope by the size. Each expectation is replaced by the slope by it.
     /// `returns` are the counts that are above zero.
     pub fn score(self, expected: &mut [f64], first: usize, returns: &[(usize, u32)], negatives: Negatives) -> [f64; 2] {
-        let of_returns: Vec<Term> = returns
+        let of_returns: Vec<CountTerm> = returns
             .iter()
             .map(|&(count, n)| self.of_returns(n, expected.get(count.wrapping_sub(first)).copied().unwrap_or(0.0)))
             .collect();
@@ -57,8 +58,8 @@ impl Counts {
         let (mut value, mut by_size) = (sums.iter().chain(rest).sum::<f64>(), 0.0);
         if self.size.is_some() || expected.iter().fold(false, |so_far, mean| so_far | (*mean < 0.0)) {
             for mean in &mut *expected {
-                let (term, deficit) =
-                    (self.of_clumping(*mean), if negatives == Negatives::Penalised { mean.min(0.0) } else { 0.0 });
+                let term = self.of_clumping(*mean);
+                let deficit = if negatives == Negatives::Penalised { mean.min(0.0) } else { 0.0 };
                 (value, by_size, *mean) = (
                     value + term.value + PENALTY * deficit * deficit,
                     by_size + term.by_size,
@@ -76,28 +77,30 @@ impl Counts {
     }
 
     /// For Poisson counts it is C - n ln(max(C, 0) + 1e-12) + ln n!, which is also its limit at a large size.
-    pub fn term(self, observed: u32, expected: f64) -> Term {
+    pub fn term(self, observed: u32, expected: f64) -> CountTerm {
         let parts = [Some(self.of_clumping(expected)), (observed > 0).then(|| self.of_returns(observed, expected))];
-        parts.into_iter().flatten().fold(Term { value: expected, by_expected: 1.0, by_size: 0.0 }, |sum, part| Term {
-            value: sum.value + part.value,
-            by_expected: sum.by_expected + part.by_expected,
-            by_size: sum.by_size + part.by_size,
+        parts.into_iter().flatten().fold(CountTerm { value: expected, by_expected: 1.0, by_size: 0.0 }, |sum, part| {
+            CountTerm {
+                value: sum.value + part.value,
+                by_expected: sum.by_expected + part.by_expected,
+                by_size: sum.by_size + part.by_size,
+            }
         })
     }
 
     /// What a finite size adds to the term of a Poisson zero, which is C.
     #[inline]
-    pub fn of_clumping(self, expected: f64) -> Term {
-        let Some(k) = self.size else { return Term::default() };
+    pub fn of_clumping(self, expected: f64) -> CountTerm {
+        let Some(k) = self.size else { return CountTerm::default() };
         let mean = expected.max(0.0);
         let (growth, share) = ((mean / k).ln_1p(), mean / (k + mean));
-        Term { value: k * growth - mean, by_expected: -share * ramp_slope(expected), by_size: growth - share }
+        CountTerm { value: k * growth - mean, by_expected: -share * ramp_slope(expected), by_size: growth - share }
     }
 
     /// What a count above zero adds to that.
-    pub fn of_returns(self, observed: u32, expected: f64) -> Term {
+    pub fn of_returns(self, observed: u32, expected: f64) -> CountTerm {
         let (n, mean, slope) = (f64::from(observed), expected.max(0.0), ramp_slope(expected));
-        let mut term = Term {
+        let mut term = CountTerm {
             value: if observed > 1 { libm::lgamma(n + 1.0) } else { 0.0 } - n * (mean + FLOOR).ln(),
             by_expected: -n * slope / (mean + FLOOR),
             by_size: 0.0,
@@ -168,7 +171,7 @@ mod tests {
     #[test]
     fn the_terms_are_probabilities_with_the_stated_moments_and_tails() {
         for (counts, mean) in KINDS.into_iter().flat_map(|counts| [0.03, 2.0, 150.0].map(|mean| (counts, mean))) {
-            let expect = |f: &dyn Fn(f64, Term) -> f64| -> f64 {
+            let expect = |f: &dyn Fn(f64, CountTerm) -> f64| -> f64 {
                 (0..20_000).map(|n| (f64::from(n), counts.term(n, mean))).map(|(n, t)| (-t.value).exp() * f(n, t)).sum()
             };
             let is_close = |found: f64, expected: f64| (found - expected).abs() <= 1e-7 * expected + 1e-13;

@@ -6,10 +6,11 @@ mod gram;
 pub mod individual;
 mod options;
 
-pub use cohort::{
-    Basis, Change, Classes, Cohort, Cohorts, Differing, GroupEvidence, Grouping, Growth, Residents, Settings, Tally,
-    Vitals,
+pub use self::cohort::{
+    Basis, Classes, CohortEngine, CohortSettings, Cohorts, CountTotals, Differing, GroupEvidence, Grouping, Growth,
+    ParameterTangent, Residents, VitalRates,
 };
-pub use counts::{Counts, Likelihood, Negatives};
-pub use individual::Rates;
-pub use options::{Deaths, Engine, FixError, KnownEnds, Linearisation, ReleaseTiming, Spreading, TagLoss, TagOptions};
+pub use self::counts::{Counts, Likelihood, Negatives};
+pub use self::options::{
+    Deaths, Engine, FixError, KnownEnds, Linearisation, ReleaseTiming, Spreading, TagLoss, TagOptions,
+};

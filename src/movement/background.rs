@@ -100,7 +100,7 @@ pub struct Strengths {
 }
 
 #[derive(Clone)]
-pub struct Ambient {
+pub struct BackgroundFlows {
     /// Each with what it adds to, and the factor that it takes.
     fields: Vec<(Arc<Covariate>, Component, f64)>,
     /// For each flow: the index of the fish's own, and each field's frame.
@@ -109,7 +109,7 @@ pub struct Ambient {
     ratio_of: Vec<usize>,
 }
 
-impl Ambient {
+impl BackgroundFlows {
     /// `months` has each one's index among the fish's own flows, which it replaces with that among these, and its month in the fields.
     pub fn new(
         background: &Background,

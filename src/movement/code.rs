@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Diffusion, Drivers, Drives, Form, Input};
+use super::Diffusion;
+use super::drivers::{Drivers, Drives, Form, Input};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::BuiltIn;

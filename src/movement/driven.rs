@@ -1,8 +1,10 @@
 //! Movement that covariates drive: features, through splines or networks, through links.
 
-use super::Drivers;
-use super::blueprint::{Blueprint, Term};
-use super::features::{Column, Design, Recipe, Sea, Spread};
+use ndarray::Array2;
+
+use super::drivers::Drivers;
+use super::features::{CovariateInputs, CovariateSpread, DesignMatrix, Feature, FeatureColumn, FeatureKind};
+use super::spec::{MovementSpec, Term};
 use super::vectors::{add_scaled, dot, multiply};
 use crate::base::Result;
 use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Flow, Grid};
@@ -25,20 +27,26 @@ pub struct Response {
 }
 
 #[derive(Clone)]
-pub struct Driven {
-    plan: Blueprint,
+pub struct CovariateMovement {
+    plan: MovementSpec,
     /// By input.
-    pub spreads: Vec<Spread>,
-    design: Design,
+    pub spreads: Vec<CovariateSpread>,
+    design: DesignMatrix,
     grid: Grid,
 }
 
-impl Driven {
-    pub fn new(plan: Blueprint, drivers: &Drivers, sea: &Sea) -> Result<Self> {
+impl CovariateMovement {
+    pub fn new(plan: MovementSpec, drivers: &Drivers, sea: &CovariateInputs) -> Result<Self> {
         assert_eq!(sea.covariates.len(), drivers.inputs.len(), "the covariates have been read");
-        let spread = |(covariate, input): (&std::sync::Arc<_>, _)| Spread::new(covariate, input, drivers, sea.domain);
+        let spread =
+            |(covariate, input): (&std::sync::Arc<_>, _)| CovariateSpread::new(covariate, input, drivers, sea.domain);
         let spreads = sea.covariates.iter().zip(&drivers.inputs).map(spread).collect::<Result<Vec<_>>>()?;
-        Ok(Self { design: Design::new(&plan.features, &spreads, drivers, sea)?, plan, spreads, grid: sea.domain.grid })
+        Ok(Self {
+            design: DesignMatrix::new(&plan.features, &spreads, drivers, sea)?,
+            plan,
+            spreads,
+            grid: sea.domain.grid,
+        })
     }
 
     pub fn flow_of_month(&self) -> &[usize] {
@@ -49,13 +57,13 @@ impl Driven {
         vec![vec![0.0; cells]; self.plan.links.len()]
     }
 
-    fn add_terms(&self, columns: &[Column], weights: &[f64], channels: &mut [Vec<f64>]) {
+    fn add_terms(&self, columns: &[FeatureColumn], weights: &[f64], channels: &mut [Vec<f64>]) {
         for &(channel, Term { weight, feature }) in &self.plan.terms {
             add_scaled(&mut channels[channel], weights[weight], &columns[feature]);
         }
     }
 
-    fn channels(&self, columns: &[Column], cells: usize, at: &Coefficients) -> Vec<Vec<f64>> {
+    fn channels(&self, columns: &[FeatureColumn], cells: usize, at: &Coefficients) -> Vec<Vec<f64>> {
         let mut channels = self.zeros(cells);
         self.add_terms(columns, &at.weights, &mut channels);
         self.plan.networks.iter().for_each(|network| network.add_outputs(columns, &at.weights, &mut channels));
@@ -68,21 +76,29 @@ impl Driven {
 
     /// Transfers come with the u, v and D that they amount to, for the maps. `row` is that of each place.
     fn flow(&self, channels: Vec<Vec<f64>>, row: impl Fn(usize) -> usize) -> Flow {
-        let mut flow = Flow::from_channels(channels);
-        if let Some([east, west, north, south]) = flow.transfers.take() {
+        let mut flow = self.of_channels(channels);
+        if let Flow::Transfers { rates: [east, west, north, south], equivalent: [u, v, d] } = &mut flow {
             let widths: Vec<f64> = (0..self.grid.rows).map(|row| self.grid.dx(row)).collect();
             for i in 0..east.len() {
-                flow[Component::U][i] = (east[i] - west[i]) / widths[row(i)] / DAYS_PER_MONTH;
-                flow[Component::V][i] = (north[i] - south[i]) / self.grid.dy() / DAYS_PER_MONTH;
-                flow[Component::D][i] = (east[i] + west[i] + north[i] + south[i]) / 4.0;
+                u[i] = (east[i] - west[i]) / widths[row(i)] / DAYS_PER_MONTH;
+                v[i] = (north[i] - south[i]) / self.grid.dy() / DAYS_PER_MONTH;
+                d[i] = (east[i] + west[i] + north[i] + south[i]) / 4.0;
             }
-            flow.transfers = Some([east, west, north, south]);
         }
         flow
     }
 
+    fn of_channels(&self, channels: Vec<Vec<f64>>) -> Flow {
+        let flow = if self.plan.has_transfers {
+            channels.try_into().map(Flow::of_rates)
+        } else {
+            channels.try_into().map(Flow::Velocities)
+        };
+        flow.expect("the spec has a link for each channel")
+    }
+
     pub fn flows(&self, at: &Coefficients) -> impl Iterator<Item = Flow> {
-        let flow = |columns: &Vec<Column>| {
+        let flow = |columns: &Vec<FeatureColumn>| {
             self.flow(self.channels(columns, self.grid.len(), at), |cell| cell / self.grid.columns)
         };
         self.design.columns.iter().map(flow)
@@ -102,7 +118,7 @@ impl Driven {
                 let as_raw = change.levels[part as usize] * link.per_level(at.levels[part as usize]);
                 channel.iter_mut().zip(&*link.slopes(values)).for_each(|(raw, slope)| *raw = (*raw + as_raw) * slope);
             }
-            Flow::from_channels(channels)
+            self.of_channels(channels)
         })
     }
 
@@ -132,7 +148,7 @@ impl Driven {
             .for_each(|network| network.pull_back(columns, &at.weights, by_flow.channels(), &mut gradient.weights));
     }
 
-    fn preference(&self, columns: &[Column], cells: usize, at: &Coefficients) -> Vec<f64> {
+    fn preference(&self, columns: &[FeatureColumn], cells: usize, at: &Coefficients) -> Vec<f64> {
         let mut sum = vec![0.0; cells];
         self.plan
             .preference
@@ -142,9 +158,10 @@ impl Driven {
     }
 
     /// By flow and cell, less its mean over the sea. Empty if the model has none.
-    pub fn preferences(&self, at: &Coefficients) -> Vec<Vec<f64>> {
-        let flows = self.design.columns.iter().filter(|_| self.plan.has_preference());
-        flows.map(|columns| self.preference(columns, self.grid.len(), at)).collect()
+    pub fn preferences(&self, at: &Coefficients) -> Option<Array2<f64>> {
+        let flows = self.plan.has_preference().then_some(&self.design.columns)?;
+        let values = flows.iter().flat_map(|columns| self.preference(columns, self.grid.len(), at));
+        Array2::from_shape_vec((flows.len(), self.grid.len()), values.collect()).ok()
     }
 
     fn feature_at(&self, feature: usize, (month, cell): (usize, Cell)) -> f32 {
@@ -156,8 +173,8 @@ impl Driven {
         let mut flat = self.clone();
         for (i, feature) in self.plan.features.iter().enumerate().filter(|(_, feature)| feature.input == input) {
             let mean = places.iter().map(|&place| self.feature_at(i, place)).sum::<f32>() / places.len() as f32;
-            let column: Column =
-                vec![if let Recipe::Slope(..) = feature.recipe { 0.0 } else { mean }; self.grid.len()].into();
+            let column: FeatureColumn =
+                vec![if let FeatureKind::Slope(..) = feature.recipe { 0.0 } else { mean }; self.grid.len()].into();
             flat.design.columns.iter_mut().for_each(|columns| columns[i] = column.clone());
         }
         flat
@@ -172,22 +189,22 @@ impl Driven {
         places: &[(usize, Cell)],
     ) -> impl Fn(&Coefficients) -> Vec<Response> {
         let places = places[..if self.plan.networks.is_empty() { 1 } else { places.len() }].to_vec();
-        let column = |(i, feature): (usize, &super::features::Feature)| -> Column {
+        let column = |(i, feature): (usize, &Feature)| -> FeatureColumn {
             let one = |x: f64, place| match feature.recipe {
-                Recipe::Slope(..) => 0.0,
+                FeatureKind::Slope(..) => 0.0,
                 recipe if feature.input == input => self.spreads[input].feature(recipe, x),
-                Recipe::Basis(_) => 0.0,
+                FeatureKind::Basis(_) => 0.0,
                 _ => self.feature_at(i, place),
             };
             values.iter().flat_map(|&x| places.iter().map(move |&place| one(x, place))).collect()
         };
-        let (columns, count): (Vec<Column>, _) =
-            (self.plan.features.iter().enumerate().map(column).collect(), values.len() * places.len());
+        let columns: Vec<FeatureColumn> = self.plan.features.iter().enumerate().map(column).collect();
+        let count = values.len() * places.len();
         move |at| {
             let flow = self
                 .flow(self.channels(&columns, count, at), |i| self.grid.column_and_row(places[i % places.len()].1).1);
-            let (preference, mut responses) =
-                (self.preference(&columns, count, at), vec![Response::default(); count / places.len()]);
+            let preference = self.preference(&columns, count, at);
+            let mut responses = vec![Response::default(); count / places.len()];
             for (i, share) in (0..count).map(|i| (i, 1.0 / places.len() as f64)) {
                 let mean = &mut responses[i / places.len()];
                 mean.u += share * flow[Component::U][i];

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use super::drivers::{Drivers, Input, Scaling};
 use super::spline::Spline;
-use super::{Drivers, Input, Scaling};
 use crate::base::{Problem, Result};
 use crate::data::{Covariate, Frame};
 use crate::ocean::{Cell, DAYS_PER_MONTH, Domain, Period};
@@ -17,10 +17,10 @@ use crate::ocean::{Cell, DAYS_PER_MONTH, Domain, Period};
 const MOST_BYTES: usize = 2_000_000_000;
 
 /// A feature in every cell. Months that are alike share theirs.
-pub type Column = Arc<[f32]>;
+pub type FeatureColumn = Arc<[f32]>;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Recipe {
+pub enum FeatureKind {
     /// Less its mean, over its deviation.
     Standardised,
     /// From -1 to 1.
@@ -36,17 +36,17 @@ pub enum Recipe {
 #[derive(Clone, Copy, PartialEq)]
 pub struct Feature {
     pub input: usize,
-    pub recipe: Recipe,
+    pub recipe: FeatureKind,
 }
 
 /// How one covariate's values are spread.
 #[derive(Clone)]
-pub struct Spread {
+pub struct CovariateSpread {
     pub scaling: Scaling,
     pub spline: Spline,
 }
 
-impl Spread {
+impl CovariateSpread {
     pub fn new(covariate: &Covariate, input: &Input, drivers: &Drivers, domain: &Domain) -> Result<Self> {
         let period = input.is_cyclic().then_some(12.0);
         if let Some(scaling) = drivers.scaling_of(input) {
@@ -74,36 +74,41 @@ impl Spread {
     }
 
     /// A slope needs a cell's neighbours, so here it is what it is the slope of.
-    pub fn feature(&self, recipe: Recipe, x: f64) -> f32 {
-        let (angle, Scaling { range: [least, most], mean, deviation, basis_means, .. }) =
-            (TAU * (x - 1.0) / 12.0, &self.scaling);
+    pub fn feature(&self, recipe: FeatureKind, x: f64) -> f32 {
+        let angle = TAU * (x - 1.0) / 12.0;
+        let Scaling { range: [least, most], mean, deviation, basis_means, .. } = &self.scaling;
         (match recipe {
-            Recipe::Standardised => (x - mean) / deviation,
-            Recipe::Ranged => 2.0 * (x - least) / (most - least) - 1.0,
-            Recipe::Sine => angle.sin(),
-            Recipe::Cosine => angle.cos(),
-            Recipe::Basis(knot) | Recipe::Slope(knot, _) => self.spline.basis(knot, x) - basis_means[knot],
+            FeatureKind::Standardised => (x - mean) / deviation,
+            FeatureKind::Ranged => 2.0 * (x - least) / (most - least) - 1.0,
+            FeatureKind::Sine => angle.sin(),
+            FeatureKind::Cosine => angle.cos(),
+            FeatureKind::Basis(knot) | FeatureKind::Slope(knot, _) => self.spline.basis(knot, x) - basis_means[knot],
         }) as f32
     }
 }
 
 /// The features of each distinct month.
 #[derive(Clone)]
-pub struct Design {
+pub struct DesignMatrix {
     /// By flow and feature.
-    pub columns: Vec<Vec<Column>>,
+    pub columns: Vec<Vec<FeatureColumn>>,
     pub flow_of_month: Vec<usize>,
 }
 
-pub struct Sea<'a> {
+pub struct CovariateInputs<'a> {
     pub domain: &'a Domain,
     pub period: Period,
     /// By input.
     pub covariates: &'a [Arc<Covariate>],
 }
 
-impl Design {
-    pub fn new(features: &[Feature], spreads: &[Spread], drivers: &Drivers, sea: &Sea) -> Result<Self> {
+impl DesignMatrix {
+    pub fn new(
+        features: &[Feature],
+        spreads: &[CovariateSpread],
+        drivers: &Drivers,
+        sea: &CovariateInputs,
+    ) -> Result<Self> {
         // Blocks of months count from a January, so that those which divide a year recur.
         let block = |month: usize| {
             (sea.period.month(month).year() * 12 + i32::from(sea.period.month(month).of_year()) - 1) as usize
@@ -135,7 +140,7 @@ impl Design {
                             sea.domain,
                         )
                     };
-                    Column::clone(built.entry((i, by_input[input].clone())).or_insert_with(build))
+                    FeatureColumn::clone(built.entry((i, by_input[input].clone())).or_insert_with(build))
                 };
                 design.columns.push(features.iter().enumerate().map(column).collect());
             }
@@ -150,12 +155,12 @@ impl Design {
     }
 }
 
-fn column(frame: &Frame, spread: &Spread, recipe: Recipe, domain: &Domain) -> Vec<f32> {
-    let (grid, plain): (_, Vec<f32>) =
-        (&domain.grid, frame.values.iter().map(|&x| spread.feature(recipe, x.into())).collect());
+fn column(frame: &Frame, spread: &CovariateSpread, recipe: FeatureKind, domain: &Domain) -> Vec<f32> {
+    let grid = &domain.grid;
+    let plain: Vec<f32> = frame.values.iter().map(|&x| spread.feature(recipe, x.into())).collect();
     let slope = |cell: Cell, axis: usize| {
         let over_a_cell = match (&frame.slopes, recipe) {
-            (Some(slopes), Recipe::Slope(knot, _)) => {
+            (Some(slopes), FeatureKind::Slope(knot, _)) => {
                 spread.spline.slope(knot, frame.values[cell.0].into()) * f64::from(slopes[axis][cell.0])
             }
             _ => {
@@ -165,12 +170,12 @@ fn column(frame: &Frame, spread: &Spread, recipe: Recipe, domain: &Domain) -> Ve
         };
         (over_a_cell / [grid.dx(grid.column_and_row(cell).1), grid.dy()][axis] / DAYS_PER_MONTH) as f32
     };
-    let at_sea = |cell: Cell| if let Recipe::Slope(_, axis) = recipe { slope(cell, axis) } else { plain[cell.0] };
+    let at_sea = |cell: Cell| if let FeatureKind::Slope(_, axis) = recipe { slope(cell, axis) } else { plain[cell.0] };
     grid.cells().map(|cell| if domain.is_water(cell) { at_sea(cell) } else { 0.0 }).collect()
 }
 
 /// The mean over some months, and over the water of each square of so many cells.
-fn over_blocks(months: &[Vec<f32>], size: usize, domain: &Domain) -> Column {
+fn over_blocks(months: &[Vec<f32>], size: usize, domain: &Domain) -> FeatureColumn {
     if let ([month], 1) = (months, size) {
         return month[..].into();
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::f64::consts::FRAC_2_PI;
 
-use super::Output;
+use super::drivers::Output;
 use super::vectors::{bound_by_arctangent, exponentiate, slopes_of_arctangent};
 
 /// The slope of Adam and Sibert's equation 9, from their Figure 2. Its offset is 0, since a bias does the same.

@@ -2,25 +2,24 @@
 
 mod background;
 mod blocks;
-mod blueprint;
 mod code;
 mod driven;
 mod drivers;
 mod features;
 mod link;
 mod network;
-mod patchwork;
+mod regional;
+mod spec;
 mod spline;
 mod vectors;
 
-pub use background::{Ambient, Background, Strengths, Units};
-pub use blueprint::{Blueprint, Role, Weight};
-pub use code::Code;
-pub use driven::{Coefficients, Driven, Response};
-pub use drivers::{Drivers, Drives, Form, Input, Output, Scaling};
-pub use features::{Sea, Spread};
-pub use patchwork::Patchwork;
-
+pub use self::background::{Background, BackgroundFlows, Strengths, Units};
+pub use self::code::Code;
+pub use self::driven::{Coefficients, CovariateMovement, Response};
+pub use self::drivers::{Drivers, Drives, Form, Input, Output};
+pub use self::features::{CovariateInputs, CovariateSpread};
+pub use self::regional::RegionalMovement;
+pub use self::spec::{MovementSpec, Weight, WeightRole};
 use crate::base::choice;
 
 choice! {

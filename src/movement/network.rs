@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch};
 
 use super::blocks::{Block, add_products, mix};
-use super::features::Column;
+use super::features::FeatureColumn;
 use super::vectors::{squash, squash_by_arctangent};
 
 /// Its weights run: each unit's inputs, each unit's bias, each output's units, and any output biases.
@@ -85,7 +85,7 @@ impl Network {
     fn activate(
         &self,
         dense: &Dense,
-        columns: &[Column],
+        columns: &[FeatureColumn],
         cell: usize,
         Layers { inputs, units, slopes, .. }: &mut Layers,
     ) {
@@ -109,7 +109,7 @@ impl Network {
         }
     }
 
-    pub fn add_outputs(&self, columns: &[Column], weights: &[f64], channels: &mut [Vec<f64>]) {
+    pub fn add_outputs(&self, columns: &[FeatureColumn], weights: &[f64], channels: &mut [Vec<f64>]) {
         let (dense, mut layers) = (self.dense(weights, &Vec::from_iter(0..self.hidden)), self.layers(self.hidden));
         dispatch!(Level::new(), _ => {
             for cell in (0..channels[0].len()).step_by(Block::CELLS) {
@@ -121,7 +121,7 @@ impl Network {
     }
 
     /// Adds the change in the outputs for a small change in the weights.
-    pub fn push_forward(&self, columns: &[Column], weights: &[f64], change: &[f64], channels: &mut [Vec<f64>]) {
+    pub fn push_forward(&self, columns: &[FeatureColumn], weights: &[f64], change: &[f64], channels: &mut [Vec<f64>]) {
         let is_changed = |&unit: &usize| {
             let outgoing = (0..self.outputs.len()).flat_map(|k| self.output_weights(k, unit));
             self.incoming(unit).chain(outgoing).any(|weight| change[weight] != 0.0)
@@ -149,11 +149,17 @@ impl Network {
     }
 
     /// Adds what a gradient with respect to the outputs implies for the weights.
-    pub fn pull_back(&self, columns: &[Column], weights: &[f64], by_channels: &[Vec<f64>], gradient: &mut [f64]) {
+    pub fn pull_back(
+        &self,
+        columns: &[FeatureColumn],
+        weights: &[f64],
+        by_channels: &[Vec<f64>],
+        gradient: &mut [f64],
+    ) {
         let (dense, mut layers) = (self.dense(weights, &Vec::from_iter(0..self.hidden)), self.layers(self.hidden));
         let of_unit = |unit| dense.outgoing.iter().copied().skip(unit).step_by(self.hidden + 1);
-        let (backwards, mut by_units) =
-            (Vec::from_iter((0..self.hidden).flat_map(of_unit)), vec![Block::ZEROS; self.hidden]);
+        let backwards = Vec::from_iter((0..self.hidden).flat_map(of_unit));
+        let mut by_units = vec![Block::ZEROS; self.hidden];
         let [mut by_incoming, mut by_outgoing] =
             [&dense.incoming, &dense.outgoing].map(|all| vec![[0.0; 8]; all.len()]);
         dispatch!(Level::new(), _ => {

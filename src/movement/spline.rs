@@ -3,6 +3,8 @@
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
+use crate::base::statistics::{Between, quantile};
+
 #[derive(Clone)]
 pub struct Spline {
     pub knots: Vec<f64>,
@@ -37,8 +39,7 @@ impl Spline {
     /// At the 5% and 95% quantiles and evenly between, in rank, or evenly in value where those crowd together.
     pub fn at_quantiles(sorted: &[f64], count: usize, [least, most]: [f64; 2]) -> Self {
         let shares = || (0..count).map(|i| 0.05 + 0.9 * i as f64 / (count - 1) as f64);
-        let knots: Vec<f64> =
-            shares().map(|share| sorted[(share * (sorted.len() - 1) as f64).round() as usize]).collect();
+        let knots: Vec<f64> = shares().filter_map(|share| quantile(sorted, share, Between::Nearest)).collect();
         let is_crowded = knots.windows(2).any(|pair| pair[1] - pair[0] <= 1e-3 * (knots[count - 1] - knots[0]));
         Self::new(if is_crowded { shares().map(|share| least + share * (most - least)).collect() } else { knots }, None)
     }

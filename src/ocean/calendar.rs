@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Day, Month, Period};
+use super::day::Day;
+use super::month::{Month, Period};
 
 const DAYS_PER_YEAR: f64 = 365.2425;
 
@@ -70,8 +71,8 @@ impl Calendar {
         let mut gaps: Vec<f64> = days.windows(2).map(|pair| pair[1] - pair[0]).collect();
         gaps.sort_by(f64::total_cmp);
         // The lower quartile, since what is missing only widens the gaps.
-        let (gap, earliest) =
-            (gaps.get(gaps.len() / 4).copied().unwrap_or(DAYS_PER_YEAR), Day::since_1970(*days.first()?)?);
+        let gap = gaps.get(gaps.len() / 4).copied().unwrap_or(DAYS_PER_YEAR);
+        let earliest = Day::since_1970(*days.first()?)?;
         let months = (12.0 * gap / DAYS_PER_YEAR).round() as u16;
         let is_four_weekly = gaps.iter().all(|gap| gap % 28.0 == 0.0);
         let (stride, month) = match months {

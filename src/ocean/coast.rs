@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
+use super::grid::Grid;
 use super::polygon::Polygon;
-use super::{Extent, Grid, Position};
+use super::position::{Extent, Position};
 
 const STEPS_PER_DEGREE: f64 = 200.0;
 /// Land is cut along every such meridian and parallel, so that a map touches only what it shows.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Month;
+use super::month::Month;
 
 const JULIAN_DAY_OF_1970: i32 = 2_440_588;
 

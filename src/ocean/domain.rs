@@ -5,7 +5,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Grid, Position};
+use super::grid::{Cell, Grid};
+use super::position::Position;
 use crate::base::{Problem, Result, choice};
 
 choice! {
@@ -112,13 +113,13 @@ pub struct Domain {
     pub grid: Grid,
     pub edges: Edges,
     pub regions: RegionMap,
-    pub looks: BTreeMap<Region, Look>,
+    pub looks: BTreeMap<Region, RegionStyle>,
 }
 
 /// What a region has besides its cells. None of it changes the model.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Look {
+pub struct RegionStyle {
     pub name: String,
     pub colour: Option<[u8; 3]>,
     /// The polygon that it was drawn with.

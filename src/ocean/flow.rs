@@ -1,5 +1,6 @@
 //! How tags move in each cell. Movement models and likelihoods meet here, and nowhere else.
 
+use std::mem::take;
 use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
@@ -18,60 +19,86 @@ impl Component {
     pub const ALL: [Self; 3] = [Self::U, Self::V, Self::D];
 }
 
-/// u, v and D by cell; or a change in them, or a gradient with respect to them.
+/// Movement by cell; or a change in it, or a gradient with respect to it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Flow {
-    /// With a fourth where D is only that to the east and west, for that to the north and south.
-    parts: Vec<Vec<f64>>,
-    /// Where a model sets each face itself: the diffusivities with which tags leave a cell to the east, west, north and
-    /// south, in square nautical miles a month (Kleiber and Hampton's form). u, v and D then only describe them.
-    pub transfers: Option<[Vec<f64>; 4]>,
+pub enum Flow {
+    /// u, v and D.
+    Velocities([Vec<f64>; 3]),
+    /// u, v, D to the east and west, and D to the north and south.
+    Anisotropic([Vec<f64>; 4]),
+    /// Kleiber and Hampton's form, in which a model sets each face itself.
+    Transfers {
+        /// The diffusivities with which tags leave a cell to the east, west, north and south.
+        rates: [Vec<f64>; 4],
+        /// The u, v and D that the rates amount to. A change or a gradient leaves them at zero.
+        equivalent: [Vec<f64>; 3],
+    },
 }
 
 impl Flow {
     /// The same u, v and D in each of so many cells.
     pub fn uniform(cells: usize, values: [f64; 3]) -> Self {
-        Self { parts: values.map(|value| vec![value; cells]).into(), transfers: None }
+        Self::Velocities(values.map(|value| vec![value; cells]))
     }
 
-    /// From u, v and D, or from four transfers.
-    pub fn from_channels(channels: Vec<Vec<f64>>) -> Self {
-        match <[_; 4]>::try_from(channels) {
-            Ok(four) => Self { parts: Self::zero(four[0].len()).parts, transfers: Some(four) },
-            Err(parts) => Self { parts, transfers: None },
+    pub fn zero(cells: usize) -> Self {
+        Self::uniform(cells, [0.0; 3])
+    }
+
+    /// A change in transfers, or a gradient with respect to them.
+    pub fn of_rates(rates: [Vec<f64>; 4]) -> Self {
+        Self::Transfers { equivalent: Component::ALL.map(|_| vec![0.0; rates[0].len()]), rates }
+    }
+
+    /// The values that move the tags.
+    pub fn channels(&self) -> &[Vec<f64>] {
+        match self {
+            Self::Velocities(three) => three,
+            Self::Anisotropic(four) | Self::Transfers { rates: four, .. } => four,
         }
     }
 
-    /// What moves the tags: the transfers if there are any, and else u, v and D.
-    pub fn channels(&self) -> &[Vec<f64>] {
-        self.transfers.as_ref().map_or(&self.parts[..], |transfers| transfers)
+    pub fn channels_mut(&mut self) -> &mut [Vec<f64>] {
+        match self {
+            Self::Velocities(three) => three,
+            Self::Anisotropic(four) | Self::Transfers { rates: four, .. } => four,
+        }
     }
 
-    pub fn channels_mut(&mut self) -> &mut [Vec<f64>] {
-        self.transfers.as_mut().map_or(&mut self.parts[..], |transfers| transfers)
+    /// The two channels that set the rates to the east and west, or else to the north and south.
+    pub fn channels_along(&self, velocity: Component) -> [usize; 2] {
+        match (self, velocity == Component::V) {
+            (Self::Velocities(_) | Self::Anisotropic(_), false) => [0, 2],
+            (Self::Velocities(_), true) => [1, 2],
+            (Self::Anisotropic(_), true) => [1, 3],
+            (Self::Transfers { .. }, false) => [0, 1],
+            (Self::Transfers { .. }, true) => [2, 3],
+        }
+    }
+
+    pub fn is_transfers(&self) -> bool {
+        matches!(self, Self::Transfers { .. })
     }
 
     pub fn is_anisotropic(&self) -> bool {
-        self.parts.len() > 3
-    }
-
-    /// The channel of the D that goes with u, or with v.
-    pub fn diffusion_channel(&self, velocity: Component) -> usize {
-        if velocity == Component::V { self.parts.len() - 1 } else { Component::D as usize }
+        matches!(self, Self::Anisotropic(_))
     }
 
     pub fn northward_diffusion(&self) -> &[f64] {
-        &self.parts[self.parts.len() - 1]
+        if let Self::Anisotropic([.., northward]) = self { northward } else { &self[Component::D] }
     }
 
-    pub fn set_northward_diffusion(&mut self, by_cell: Vec<f64>) {
-        self.parts.truncate(3);
-        self.parts.push(by_cell);
+    pub fn set_northward_diffusion(&mut self, northward: Vec<f64>) {
+        let [u, v, d] = Component::ALL.map(|part| take(&mut self.parts_mut()[part as usize]));
+        *self = Self::Anisotropic([u, v, d, northward]);
     }
 
     /// Leaves one D for both directions.
     pub fn take_northward_diffusion(&mut self) -> Option<Vec<f64>> {
-        self.parts.drain(3..).next()
+        let Self::Anisotropic(four) = self else { return None };
+        let [u, v, d, northward] = take(four);
+        *self = Self::Velocities([u, v, d]);
+        Some(northward)
     }
 
     /// Adds another with the same channels.
@@ -81,8 +108,12 @@ impl Flow {
         }
     }
 
-    pub fn zero(cells: usize) -> Self {
-        Self::uniform(cells, [0.0; 3])
+    /// They start with u, v and D.
+    fn parts_mut(&mut self) -> &mut [Vec<f64>] {
+        match self {
+            Self::Velocities(three) | Self::Transfers { equivalent: three, .. } => three,
+            Self::Anisotropic(four) => four,
+        }
     }
 }
 
@@ -90,12 +121,13 @@ impl Index<Component> for Flow {
     type Output = [f64];
 
     fn index(&self, component: Component) -> &[f64] {
-        &self.parts[component as usize]
+        let parts = if let Self::Transfers { equivalent, .. } = self { equivalent } else { self.channels() };
+        &parts[component as usize]
     }
 }
 
 impl IndexMut<Component> for Flow {
     fn index_mut(&mut self, component: Component) -> &mut [f64] {
-        &mut self.parts[component as usize]
+        &mut self.parts_mut()[component as usize]
     }
 }

@@ -1,6 +1,7 @@
 //! How positions become distances, and what the unit of distance is.
 
-use super::{Extent, NAUTICAL_MILES_PER_DEGREE, Position};
+use super::NAUTICAL_MILES_PER_DEGREE;
+use super::position::{Extent, Position};
 use crate::base::choice;
 use crate::base::words::{round_number, thousands};
 

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Extent, Geometry, Position};
+use super::geometry::Geometry;
+use super::position::{Extent, Position};
 use crate::base::{Problem, Result};
 
 /// A cell's place in a field: row by row from the south-west.
@@ -38,8 +39,8 @@ impl Grid {
         let [west, south] = [extent.west, extent.south].map(|degrees| (degrees / size + 1e-9).floor() * size);
         let south = south.max((-90.0 / size).ceil() * size);
         let count = |span: f64| (span / size - 1e-9).ceil() as usize;
-        let (columns, rows) =
-            (count(extent.east - west), count(extent.north - south).min(((90.0 - south) / size + 1e-9) as usize));
+        let columns = count(extent.east - west);
+        let rows = count(extent.north - south).min(((90.0 - south) / size + 1e-9) as usize);
         Self { columns, rows, west, south, cell_width: size, cell_height: size, geometry: Geometry::Sphere }
     }
 

@@ -2,11 +2,11 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::{Cell, Grid};
+use super::grid::{Cell, Grid};
 
 /// A cell's share in a value, and how that changes as the place moves a cell east or north.
 #[derive(Clone, Copy, Debug)]
-pub struct Share {
+pub struct CellWeight {
     pub cell: Cell,
     pub weight: f64,
     pub slope: [f64; 2],
@@ -22,7 +22,7 @@ fn iterated_cosine(r: f64) -> [f64; 2] {
 impl Grid {
     /// The cells whose centres are within `radius` cells, at least 1, of a place that is given as [`Self::in_cells`] gives it.
     /// The weights sum to 1. Beyond the outermost centres nothing changes.
-    pub fn shares(&self, at: [f64; 2], radius: f64) -> Vec<Share> {
+    pub fn shares(&self, at: [f64; 2], radius: f64) -> Vec<CellWeight> {
         let sizes = [self.columns, self.rows];
         let inside = [0, 1].map(|i| (at[i] - 0.5).max(0.0).min(sizes[i] as f64 - 1.0));
         let [columns, rows] =
@@ -36,7 +36,7 @@ impl Grid {
                 let is_free = |i: usize| distance > 0.0 && inside[i] == at[i] - 0.5;
                 let slope = [0, 1].map(|i| if is_free(i) { slope * offset[i] / (distance * radius) } else { 0.0 });
                 (sum, sum_slope) = (sum + weight, [0, 1].map(|i| sum_slope[i] + slope[i]));
-                shares.push(Share { cell: self.cell(column, row), weight, slope });
+                shares.push(CellWeight { cell: self.cell(column, row), weight, slope });
             }
         }
         for share in &mut shares {

@@ -14,17 +14,17 @@ mod position;
 mod redraw;
 mod seasons;
 
-pub use calendar::{Calendar, Stride};
-pub use day::Day;
-pub use domain::{Domain, Edge, Edges, Look, Region, RegionMap};
-pub use flow::{Component, Flow};
-pub use geometry::{Geometry, KILOMETRES_PER_DEGREE, Ruler};
-pub use grid::{Cell, Grid, Square};
-pub use interpolation::Share;
-pub use month::{MONTH_NAMES, Month, Period};
-pub use position::{Extent, Position, latitude_label, longitude_label};
-pub use redraw::{Redraw, Stroke, Zone};
-pub use seasons::{Dated, Season, Seasons};
+pub use self::calendar::{Calendar, Stride};
+pub use self::day::Day;
+pub use self::domain::{Domain, Edge, Edges, Region, RegionMap, RegionStyle};
+pub use self::flow::{Component, Flow};
+pub use self::geometry::{Geometry, KILOMETRES_PER_DEGREE, Ruler};
+pub use self::grid::{Cell, Grid, Square};
+pub use self::interpolation::CellWeight;
+pub use self::month::{MONTH_NAMES, Month, Period};
+pub use self::position::{Extent, Position, latitude_label, longitude_label};
+pub use self::redraw::{Redraw, Stroke, Zone};
+pub use self::seasons::{Dated, Season, Seasons};
 
 /// The model's month.
 pub const DAYS_PER_MONTH: f64 = 30.0;

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cell, Grid, Position};
+use super::grid::{Cell, Grid};
+use super::position::Position;
 
 /// A closed line whose last point joins its first. Longitudes run on past 180 instead of jumping.
 pub type Ring = Vec<Position>;

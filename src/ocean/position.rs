@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::NAUTICAL_MILES_PER_DEGREE;
+
 /// Degrees east and north. Longitudes that differ by whole turns are the same place.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -28,8 +30,7 @@ impl Position {
     pub fn distance(self, other: Self) -> f64 {
         let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
         let across = self.lat.to_radians().cos() * other.lat.to_radians().cos() * haversine(other.lon - self.lon);
-        2.0 * (haversine(other.lat - self.lat) + across).sqrt().min(1.0).asin().to_degrees()
-            * super::NAUTICAL_MILES_PER_DEGREE
+        2.0 * (haversine(other.lat - self.lat) + across).sqrt().min(1.0).asin().to_degrees() * NAUTICAL_MILES_PER_DEGREE
     }
 }
 

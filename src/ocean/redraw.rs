@@ -2,8 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::polygon::{self, Polygon, Ring};
-use super::{Cell, Domain, Extent, Grid, Look, Position, Region, RegionMap, coast};
+use super::domain::{Domain, Region, RegionMap, RegionStyle};
+use super::grid::{Cell, Grid};
+use super::polygon::{Polygon, Ring};
+use super::position::{Extent, Position};
+use super::{coast, polygon};
 use crate::base::{Problem, Result};
 
 /// Where a change says `into: None`, its cells make a new region.
@@ -142,7 +145,7 @@ impl Domain {
             Redraw::Zones(zones) => new.set_zones(zones)?,
         }
         let regions = new.regions.regions();
-        new.looks.retain(|region, look| regions.contains(region) && *look != Look::default());
+        new.looks.retain(|region, look| regions.contains(region) && *look != RegionStyle::default());
         new.check().map(|()| new)
     }
 
@@ -185,7 +188,7 @@ impl Domain {
         }
     }
 
-    fn look(&mut self, region: Region) -> Result<&mut Look> {
+    fn look(&mut self, region: Region) -> Result<&mut RegionStyle> {
         self.cells_of(region)?;
         Ok(self.looks.entry(region).or_default())
     }
@@ -255,10 +258,10 @@ impl Domain {
             let region = number.unwrap_or_else(|| unused(&taken));
             taken.push(region);
             cells.into_iter().for_each(|cell| map.set(cell, Some(region)));
-            self.looks.insert(region, Look { name, colour, outline: vec![] });
+            self.looks.insert(region, RegionStyle { name, colour, outline: vec![] });
         }
         let rest = unused(&taken);
-        self.looks.insert(rest, Look { name: "Elsewhere".into(), ..Look::default() });
+        self.looks.insert(rest, RegionStyle { name: "Elsewhere".into(), ..RegionStyle::default() });
         self.regions =
             RegionMap::from_fn(&self.grid, |cell| self.is_water(cell).then(|| map.get(cell).unwrap_or(rest)));
         Ok(())

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{MONTH_NAMES, Month, Period};
+use super::month::{MONTH_NAMES, Month, Period};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 

@@ -1,14 +1,14 @@
 //! Lays fits side by side, and ranks only those that can be ranked.
 
-use super::{Project, StoredFit};
-use crate::analysis::{Layout, Preset, Priors, Setup};
+use super::document::{Project, StoredFit};
 use crate::base::Choice;
 use crate::base::words::{counted, round_number, significant};
 use crate::likelihood::{Engine, ReleaseTiming, TagOptions};
+use crate::model::{ParameterLayout, Preset, Priors, Setup};
 use crate::movement::{Code, Diffusion, Form, Movement};
 use crate::transport::Scheme;
 
-pub struct Row<'a> {
+pub struct FitComparison<'a> {
     pub stored: &'a StoredFit,
     /// Those estimated, with tied ones counted once. A prior is not allowed for.
     pub parameters: usize,
@@ -22,11 +22,11 @@ pub struct Row<'a> {
 }
 
 /// Likelihoods of different counts cannot be compared, so fits are ranked only if they have the counts of the latest.
-pub fn compare(project: &Project) -> Vec<Row<'_>> {
+pub fn compare(project: &Project) -> Vec<FitComparison<'_>> {
     let counts = project.fits.last().map(|latest| &latest.counts);
-    let mut rows: Vec<Row> = Vec::new();
+    let mut rows: Vec<FitComparison> = Vec::new();
     for stored in &project.fits {
-        let parameters = Layout::new(&stored.setup).estimated(&stored.setup);
+        let parameters = ParameterLayout::new(&stored.setup).estimated(&stored.setup);
         let unranked = match Some(&stored.counts) == counts {
             false if project.fits.last().is_some_and(|latest| latest.setup.engine != stored.setup.engine) => {
                 Some("another engine than the latest fit's")
@@ -43,9 +43,10 @@ pub fn compare(project: &Project) -> Vec<Row<'_>> {
             true => (!stored.fit.converged()).then_some("not converged"),
         };
         let aic = 2.0 * (stored.fit.nll + parameters as f64);
-        rows.push(Row { stored, parameters, aic, aic_above_best: None, held_out_above_best: None, unranked });
+        rows.push(FitComparison { stored, parameters, aic, aic_above_best: None, held_out_above_best: None, unranked });
     }
-    let score = |row: &Row| row.stored.held_out.as_ref().map(|held_out| (held_out.folds.len(), held_out.nll()));
+    let score =
+        |row: &FitComparison| row.stored.held_out.as_ref().map(|held_out| (held_out.folds.len(), held_out.nll()));
     let ranked: Vec<_> = rows.iter().filter(|row| row.unranked.is_none()).map(|row| (row.aic, score(row))).collect();
     for row in rows.iter_mut().filter(|row| row.unranked.is_none()) {
         row.aic_above_best = ranked.iter().map(|(aic, _)| row.aic - aic).reduce(f64::max);

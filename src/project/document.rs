@@ -5,15 +5,17 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::View;
 use super::design::Design;
 use super::fields::Field;
-use super::source::{self, Role, Source};
-use super::stock::Stock;
+use super::source::{self, Source, SourceRole};
+use super::stock::StockSettings;
+use super::view_state::ViewState;
 use super::zones::Zoning;
 use crate::analysis::design::Batch;
-use crate::analysis::{Fit, HeldOut, Key, Layout, Parameters, Profile, Setup};
+use crate::analysis::diagnostics::Profile;
+use crate::analysis::{Fit, HeldOut};
 use crate::base::{Problem, Result};
+use crate::model::{ParameterKey, ParameterLayout, Parameters, Setup};
 
 /// The version of the file format that this program writes.
 pub const FORMAT: u32 = 2;
@@ -34,7 +36,7 @@ pub struct Project {
     /// The fit that they last came from. They may have been changed since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub based_on: Option<FitNumber>,
-    pub view: View,
+    pub view: ViewState,
     /// Oldest first.
     pub fits: Vec<Arc<StoredFit>>,
     /// How many there have been, deleted ones included, so that a number is never used again.
@@ -44,8 +46,8 @@ pub struct Project {
     /// The design's replicates, oldest first. They are results, which no undo takes away.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub batches: Vec<Arc<Batch>>,
-    #[serde(default, skip_serializing_if = "Stock::is_default")]
-    pub stock: Stock,
+    #[serde(default, skip_serializing_if = "StockSettings::is_default")]
+    pub stock: StockSettings,
     #[serde(default, skip_serializing_if = "Zoning::is_default")]
     pub zones: Zoning,
 }
@@ -77,15 +79,15 @@ impl StoredFit {
     }
 
     /// Of a parameter, or of one that is tied to it.
-    pub fn profile(&self, key: Key) -> Option<&Profile> {
-        let layout = Layout::new(&self.setup);
+    pub fn profile(&self, key: ParameterKey) -> Option<&Profile> {
+        let layout = ParameterLayout::new(&self.setup);
         let group = layout.groups.iter().find(|group| group.members.contains(&key))?;
         self.profiles.iter().find(|profile| profile.key == group.whole.key)
     }
 
     fn check(&self) -> Result<()> {
         self.setup.check()?;
-        let keys = Layout::new(&self.setup).parameters.into_iter().map(|parameter| parameter.key);
+        let keys = ParameterLayout::new(&self.setup).parameters.into_iter().map(|parameter| parameter.key);
         let is_whole = |member: &Vec<f64>| member.len() == self.fit.estimates.len();
         if !(keys.eq(self.fit.estimates.iter().map(|estimate| estimate.key)) && self.fit.members.iter().all(is_whole)) {
             return Err(Problem::new("its estimates do not match its settings", "Undo the change, or delete that fit"));
@@ -141,12 +143,12 @@ impl Project {
             setup,
             parameters,
             based_on: None,
-            view: View::default(),
+            view: ViewState::default(),
             fits: vec![],
             fits_made: 0,
             design: Design::default(),
             batches: vec![],
-            stock: Stock::default(),
+            stock: StockSettings::default(),
             zones: Zoning::default(),
         }
     }
@@ -195,9 +197,9 @@ impl Project {
         self.stock.check()?;
         self.zones.check()?;
         self.batches.iter().try_for_each(|batch| batch.check())?;
-        self.sources
-            .iter()
-            .try_for_each(|source| if let Role::Table(reading) = &source.role { reading.check() } else { Ok(()) })?;
+        self.sources.iter().try_for_each(|source| {
+            if let SourceRole::Table(reading) = &source.role { reading.check() } else { Ok(()) }
+        })?;
         for (i, field) in self.fields.iter().enumerate() {
             Field::check_name(&field.name, &self.fields[..i])?;
             if field.files.is_empty() {
@@ -209,7 +211,7 @@ impl Project {
         }
         let fleets = self.setup.fleets.len();
         let of_sources = self.sources.iter().filter_map(|source| match source.role {
-            Role::TagestEffort(fleet) => Some(fleet),
+            SourceRole::TagestEffort(fleet) => Some(fleet),
             _ => None,
         });
         if let Some(fleet) = of_sources.chain(self.view.fleet).find(|fleet| fleet.0 >= fleets) {

@@ -3,15 +3,20 @@
 use std::sync::Arc;
 
 use super::design::Design;
+use super::document::{FitNumber, StoredFit};
 use super::fields::Field;
 use super::source::Source;
-use super::stock::Stock;
+use super::stock::StockSettings;
+use super::study::Study;
+use super::view_state::ViewState;
 use super::zones::Zoning;
-use super::{FitNumber, StoredFit, Study, View, fleets};
+use super::{design, fields, fleets};
+use crate::analysis::HeldOut;
 use crate::analysis::design::Batch;
-use crate::analysis::{HeldOut, Key, Layout, Parameters, Profile, Rule, Setup};
+use crate::analysis::diagnostics::Profile;
 use crate::base::{Problem, Result};
-use crate::data::{FleetIndex, Mend, Records};
+use crate::data::{Correction, FleetIndex, Records};
+use crate::model::{ParameterKey, ParameterLayout, Parameters, Rule, Setup};
 use crate::movement::Input;
 use crate::ocean::Redraw;
 
@@ -20,9 +25,9 @@ pub enum Edit {
     /// Replaces the settings. Movement and constraints are carried over to any new regions or seasons.
     Setup(Box<Setup>),
     Redraw(Redraw),
-    Constrain(Key, Rule),
+    Constrain(ParameterKey, Rule),
     /// Sets every parameter that each key covers, and whatever is tied to those. A fixed one is fixed at its new value.
-    Parameters(Vec<(Key, f64)>),
+    Parameters(Vec<(ParameterKey, f64)>),
     /// Goes back to the values from which a first fit starts.
     ResetParameters,
     /// Numbers a fit and keeps it. Its estimates become the parameters if its model is still the project's.
@@ -40,7 +45,7 @@ pub enum Edit {
     /// Takes other sources, which have been read. The fleets follow them.
     Data(Vec<Source>, Arc<Records>),
     /// Sets these fleets' q, with the mends as they then are.
-    Catchabilities(Vec<Mend>, Vec<(FleetIndex, f64)>),
+    Catchabilities(Vec<Correction>, Vec<(FleetIndex, f64)>),
     /// Replaces the plans and their settings.
     Design(Box<Design>),
     /// An edit of the setup or the parameters, made to the design's truth.
@@ -52,9 +57,9 @@ pub enum Edit {
     /// Deletes the replicates of these recipes.
     ForgetReplicates(Vec<String>),
     /// Replaces the settings of the Stock workspace.
-    Stock(Box<Stock>),
+    Stock(Box<StockSettings>),
     Zones(Box<Zoning>),
-    View(Box<View>),
+    View(Box<ViewState>),
 }
 
 impl Edit {
@@ -65,7 +70,7 @@ impl Edit {
         Self::Setup(changed)
     }
 
-    pub fn view(view: View) -> Self {
+    pub fn view(view: ViewState) -> Self {
         Self::View(Box::new(view))
     }
 
@@ -95,7 +100,7 @@ impl Study {
             Edit::Constrain(key, rule) => {
                 let mut setup = self.project.setup.clone();
                 // What is freed or untied goes on from the value that it had.
-                let parameters = Layout::new(&setup).conform(&self.project.parameters);
+                let parameters = ParameterLayout::new(&setup).conform(&self.project.parameters);
                 setup.constrain(key, rule).and_then(|()| setup.check())?;
                 self.replace(setup, parameters);
             }
@@ -132,8 +137,8 @@ impl Study {
                 self.project.fields.retain(|field| field.name != name);
             }
             Edit::Data(sources, records) => {
-                let (mut changed, setup) =
-                    (self.clone(), fleets::in_step(self.project.setup.clone(), &sources, &records));
+                let mut changed = self.clone();
+                let setup = fleets::in_step(self.project.setup.clone(), &sources, &records);
                 changed.take_data(sources, records);
                 changed.change_setup(setup).map(|()| *self = changed)?;
             }
@@ -149,10 +154,10 @@ impl Study {
                 self.apply(Edit::setup(&self.project.setup, |setup| setup.treatment.mends = mends))?;
                 self.project.parameters = parameters;
             }
-            Edit::Design(design) => self.set_design(*design)?,
-            Edit::OfTruth(edit) => self.edit_truth(*edit)?,
-            Edit::ExploreTruth => self.explore_truth()?,
-            Edit::Replicates(batches) => self.add_replicates(batches),
+            Edit::Design(design) => design::set_design(self, *design)?,
+            Edit::OfTruth(edit) => design::edit_truth(self, *edit)?,
+            Edit::ExploreTruth => design::explore_truth(self)?,
+            Edit::Replicates(batches) => design::add_replicates(self, batches),
             Edit::ForgetReplicates(recipes) => self.project.batches.retain(|batch| !recipes.contains(&batch.recipe)),
             Edit::Stock(stock) => stock.check().map(|()| self.project.stock = *stock)?,
             Edit::Zones(zones) => zones.check().map(|()| self.project.zones = *zones)?,
@@ -195,7 +200,7 @@ impl Study {
     }
 
     pub fn field(&self, name: &str) -> Result<&Field> {
-        let name = self.find_input(name)?.name;
+        let name = fields::find_input(self, name)?.name;
         let built_in = || Problem::new(format!("{name} is built in"), "Name one of the project's own fields");
         self.project.fields.iter().find(|field| field.name == name).ok_or_else(built_in)
     }
@@ -238,7 +243,7 @@ impl Study {
             if !(stored.setup.inputs().iter().any(is_at_risk) && self.has_data_of(stored)) {
                 continue;
             }
-            let survey = self.at_fit(stored.number).and_then(|then| then.driven_survey());
+            let survey = self.at_fit(stored.number).and_then(|then| fields::driven_survey(&then));
             // A field that cannot be read any more has nothing to give.
             let Ok(scaled) = survey.and_then(|survey| stored.setup.scaled_on(&survey)) else { continue };
             if self.project.based_on == Some(stored.number) {
@@ -248,9 +253,9 @@ impl Study {
         }
     }
 
-    fn set_parameters(&mut self, values: &[(Key, f64)]) -> Result<()> {
+    fn set_parameters(&mut self, values: &[(ParameterKey, f64)]) -> Result<()> {
         let (mut setup, mut parameters) = (self.project.setup.clone(), self.project.parameters.clone());
-        let layout = Layout::new(&setup);
+        let layout = ParameterLayout::new(&setup);
         for &(key, value) in values {
             key.name.check(value)?;
             for group in layout.groups_of(key, &self.project.setup)? {

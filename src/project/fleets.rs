@@ -1,14 +1,16 @@
 //! Keeps a setup's fleets in step with the data and the mends that supply them.
 
-use super::source::{Role, Source};
-use crate::analysis::Setup;
-use crate::data::{Fleet, FleetIndex, Mend, Owner, Records};
+use super::source::{Source, SourceRole};
+use super::study::Study;
+use crate::analysis::check::{Suggestion, suggest_fleets};
+use crate::data::{Correction, Fleet, FleetIndex, Owner, Records};
+use crate::model::Setup;
 
 /// With a fleet for each that the tables name, and none that nothing supplies. A mend of a fleet that is gone goes too.
 pub fn in_step(mut setup: Setup, sources: &[Source], records: &Records) -> Setup {
     let of_files = sources
         .iter()
-        .filter_map(|source| if let Role::TagestEffort(fleet) = source.role { Some(fleet) } else { None });
+        .filter_map(|source| if let SourceRole::TagestEffort(fleet) = source.role { Some(fleet) } else { None });
     let of_rows =
         records.effort.iter().filter_map(|row| if let Owner::Listed(fleet) = row.fleet { Some(fleet) } else { None });
     // tagest's come first, and keep their places.
@@ -17,12 +19,12 @@ pub fn in_step(mut setup: Setup, sources: &[Source], records: &Records) -> Setup
     let mut is_kept: Vec<bool> =
         setup.fleets.iter().enumerate().map(|(i, fleet)| i < listed || is_named(fleet)).collect();
     setup.treatment.mends.retain_mut(|mend| {
-        let made = mend.supplies().filter(|_| records.effort.is_empty() || !matches!(mend, Mend::EvenEffort(_)));
+        let made = mend.supplies().filter(|_| records.effort.is_empty() || !matches!(mend, Correction::EvenEffort(_)));
         let holds = mend.fleets_mut().into_iter().all(|fleet| is_kept[fleet.0] || Some(*fleet) == made);
         made.into_iter().for_each(|fleet| is_kept[fleet.0] |= holds);
         holds
     });
-    for fleet in setup.treatment.mends.iter_mut().flat_map(Mend::fleets_mut) {
+    for fleet in setup.treatment.mends.iter_mut().flat_map(Correction::fleets_mut) {
         *fleet = FleetIndex(is_kept[..fleet.0].iter().filter(|is_kept| **is_kept).count());
     }
     setup.has_tracks = !records.fixes.is_empty();
@@ -38,4 +40,13 @@ pub fn in_step(mut setup: Setup, sources: &[Source], records: &Records) -> Setup
         }
     }
     setup
+}
+
+pub fn suggested_fleets(study: &Study) -> Vec<Suggestion> {
+    suggest_fleets(&study.project.setup, &study.records, &study.survey)
+}
+
+/// Whether any match is suggested.
+pub fn needs_fleets_matched(study: &Study) -> bool {
+    !suggested_fleets(study).is_empty()
 }

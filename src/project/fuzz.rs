@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use super::fields::Query;
-use super::{Study, comparison, inspect, regions};
+use super::import::inspect;
+use super::study::Study;
+use super::{comparison, regions};
 use crate::base::Result;
-use crate::formats::tables::Hints;
+use crate::formats::tables::{DateOrder, Hints};
 use crate::formats::{Text, parameter_table};
 use crate::ocean::{Domain, Edges, Extent, Grid, Region, RegionMap};
 
@@ -44,7 +46,7 @@ fn read(way: &str, path: &Path) -> Result<()> {
             study.to_text(path).map(drop)
         }
         _ => {
-            let dates = (way == "day-first").then_some(crate::formats::tables::DateOrder::Dmy);
+            let dates = (way == "day-first").then_some(DateOrder::Dmy);
             inspect(
                 path,
                 &Query::default(),

@@ -5,7 +5,10 @@
 
 use std::sync::Arc;
 
-use super::{Edit, Project, StoredFit, Study};
+use super::design;
+use super::document::{Project, StoredFit};
+use super::edit::Edit;
+use super::study::Study;
 use crate::base::Result;
 use crate::data::Records;
 
@@ -67,7 +70,8 @@ fn swap(study: &mut Study, (mut other, records): State) -> State {
     (study.project.based_on, study.project.fields) = (other.based_on, other.fields);
     (study.project.design, study.project.stock, study.project.zones) = (other.design, other.stock, other.zones);
     // Replicates that were deleted come back.
-    study.add_replicates(
+    design::add_replicates(
+        study,
         other.batches.into_iter().filter(|old| !present.batches.contains(old)).map(Arc::unwrap_or_clone).collect(),
     );
     study.take_data(other.sources, records);

@@ -1,13 +1,10 @@
 //! The saved document, the edits to it, and the jobs that can be run on it.
 
-mod atomic;
 mod biomass;
-pub mod bundle;
 pub mod check;
 pub mod comparison;
 pub mod design;
 mod document;
-mod driven_tables;
 mod edit;
 pub mod fields;
 mod fleets;
@@ -15,42 +12,33 @@ mod fleets;
 pub mod fuzz;
 mod history;
 mod import;
-mod import_par;
-pub mod insight;
-mod inspect;
-mod intake;
 pub mod jobs;
-mod locate;
-pub mod methods;
-mod moved;
-mod open;
-pub mod recovery;
+mod memo;
+mod panes;
+pub mod parameter_table;
 pub mod regions;
 mod sample;
+mod side_effects;
 mod source;
 pub mod stock;
-mod store;
+pub mod storage;
 mod study;
-pub mod tables;
-mod tabulation;
-mod tag_tables;
-mod tagest;
 #[cfg(test)]
 mod tests;
-mod trial;
 mod verdict;
-mod view;
+mod view_state;
 pub mod zones;
 
-pub use atomic::{write_atomically, write_new};
-pub use document::{FitNumber, Project, StoredFit};
-pub use edit::Edit;
-pub use history::History;
-pub use inspect::{Inspection, inspect};
-pub use intake::{Draft, Intake, is_table};
-pub use locate::is_project;
-pub use sample::Sample;
-pub use study::{Opening, Study};
-pub use tabulation::Tabulation;
-pub use trial::Trial;
-pub use view::{Layer, Pane, Released, Span, View};
+pub use self::biomass::{harvests, smoothed_biomass};
+pub use self::document::{FitNumber, Project, StoredFit};
+pub use self::edit::Edit;
+pub use self::fleets::{needs_fleets_matched, suggested_fleets};
+pub use self::history::History;
+pub use self::import::{
+    Inspection, Intake, TableDraft, TrialReading, inspect, is_project, is_table, table_sources, without_table,
+};
+pub use self::panes::{CheckPane, Declaration, DesignPane, Pane, StockPane, check_pane, design_pane, pane, stock_pane};
+pub use self::sample::Sample;
+pub use self::side_effects::side_effects;
+pub use self::study::{Opening, Study};
+pub use self::view_state::{Layer, Released, Span, ViewState};

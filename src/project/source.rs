@@ -6,19 +6,19 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::Draft;
-use crate::analysis::Setup;
+use super::import::TableDraft;
 use crate::analysis::check::only_recaptures;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Records, Survey};
-use crate::formats::Text;
-use crate::formats::tables::{self, Account, Pending, Question, Reading, Table};
+use crate::formats::tables::{InputTable, Pending, Question, Reading, ReadingReport};
 use crate::formats::tagest::{effort, ifr, par, pos, returns, tags};
+use crate::formats::{Text, tables};
+use crate::model::Setup;
 use crate::ocean::{Cell, Extent};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Role {
+pub enum SourceRole {
     /// A file whose settings were copied into the project when it was made.
     Settings,
     TagestTags,
@@ -37,17 +37,17 @@ pub enum Role {
 pub struct Source {
     /// Absolute in memory, and relative to the project in its file.
     pub path: PathBuf,
-    pub role: Role,
+    pub role: SourceRole,
     /// Empty until the file is first read.
     pub sha256: String,
 }
 
 impl Source {
     pub fn is_measured(&self) -> bool {
-        matches!(&self.role, Role::Table(reading) if reading.kind.is_measured())
+        matches!(&self.role, SourceRole::Table(reading) if reading.kind.is_measured())
     }
 
-    pub fn new(path: impl Into<PathBuf>, role: Role) -> Self {
+    pub fn new(path: impl Into<PathBuf>, role: SourceRole) -> Self {
         Self { path: path.into(), role, sha256: String::new() }
     }
 }
@@ -58,7 +58,7 @@ pub(super) fn sha256(bytes: &[u8]) -> String {
 
 /// One checksum for all the data that a model takes.
 pub fn fingerprint(sources: &[Source], fields: impl Iterator<Item = String>) -> String {
-    checksum(sources.iter().filter(|source| source.role != Role::Settings && !source.is_measured()), fields)
+    checksum(sources.iter().filter(|source| source.role != SourceRole::Settings && !source.is_measured()), fields)
 }
 
 /// One for the series and the samples.
@@ -68,7 +68,7 @@ pub fn fingerprint_of_measured(sources: &[Source]) -> String {
 
 fn checksum<'a>(data: impl Iterator<Item = &'a Source>, fields: impl Iterator<Item = String>) -> String {
     let reading = |source: &Source| {
-        if let Role::Table(reading) = &source.role {
+        if let SourceRole::Table(reading) = &source.role {
             ron::to_string(reading).unwrap_or_default()
         } else {
             String::new()
@@ -123,7 +123,7 @@ pub fn load(
     load_with(sources, fetch, &[], warnings)
 }
 
-pub(super) fn sheet_of(tables: Vec<Table>, reading: &Reading, path: &Path) -> Result<Table> {
+pub(super) fn sheet_of(tables: Vec<InputTable>, reading: &Reading, path: &Path) -> Result<InputTable> {
     let gone = || {
         Problem::new(
             format!("the sheet {} is gone", quoted(reading.sheet.as_deref().unwrap_or_default())),
@@ -138,35 +138,37 @@ pub(super) fn sheet_of(tables: Vec<Table>, reading: &Reading, path: &Path) -> Re
 pub(super) fn load_with(
     sources: &mut [Source],
     fetch: impl Fn(&Path) -> Result<Vec<u8>>,
-    drafts: &[Draft],
+    drafts: &[TableDraft],
     warnings: &mut Vec<Problem>,
 ) -> Result<Records> {
     let (mut records, mut prepared, mut pending, mut has_news) = (Records::default(), None, Pending::default(), false);
     for Source { path, role, sha256: known } in sources {
         let bytes = match fetch(path) {
             // The project has its own copy, and can do without.
-            Err(_) if *role == Role::Settings => continue,
+            Err(_) if *role == SourceRole::Settings => continue,
             fetched => fetched?,
         };
         let found = sha256(&bytes);
         let is_new = *known != found;
         if !known.is_empty() && *known != found {
             let remedy = match role {
-                Role::Settings => "The project keeps the settings that it was made with: make a new one to use these",
+                SourceRole::Settings => {
+                    "The project keeps the settings that it was made with: make a new one to use these"
+                }
                 _ => "Fit again, since earlier fits are of the old data",
             };
             warnings.push(Problem::new("the file has changed since the project was saved", remedy).in_file(path));
         }
         // A difference in settings lasts, so its warning must too.
-        if known.is_empty() || *role != Role::Settings {
+        if known.is_empty() || *role != SourceRole::Settings {
             *known = found;
         }
         let text = || Text::decode(path, &bytes);
         let no_par =
             || Problem::new("no .par is listed before this file", "List it in the project's sources").in_file(path);
         match *role {
-            Role::Settings => {}
-            Role::Table(ref mut reading) => {
+            SourceRole::Settings => {}
+            SourceRole::Table(ref mut reading) => {
                 let open = drafts.iter().find(|draft| {
                     (&draft.table.path, &draft.sha256, &draft.reading.sheet) == (path, known, &reading.sheet)
                 });
@@ -174,7 +176,7 @@ pub(super) fn load_with(
                     || sheet_of(tables::open(path, &bytes)?, reading, path).map(Arc::new),
                     |draft| Ok(draft.table.clone()),
                 )?;
-                let Account { settled, notes, questions, .. } =
+                let ReadingReport { settled, notes, questions, .. } =
                     tables::read(&table, reading, &mut records, &mut pending)?;
                 if let Some((_, problem)) = questions.iter().find(|(question, _)| *question == Question::Dates) {
                     return Err(problem.clone());
@@ -182,24 +184,24 @@ pub(super) fn load_with(
                 warnings.extend(questions.into_iter().map(|(_, problem)| problem).chain(notes).filter(|_| is_new));
                 (*reading, has_news) = (settled, has_news || is_new);
             }
-            Role::TagestTags => tags::read(&text()?, &mut records, warnings)?,
-            Role::TagestEffort(fleet) => effort::read(&text()?, fleet, &mut records, warnings)?,
-            Role::TagestPar => {
+            SourceRole::TagestTags => tags::read(&text()?, &mut records, warnings)?,
+            SourceRole::TagestEffort(fleet) => effort::read(&text()?, fleet, &mut records, warnings)?,
+            SourceRole::TagestPar => {
                 let par = par::read(&text()?)?;
                 let cohorts = par.add_releases(records.add_file(path.clone()), &mut records);
                 prepared = Some((par, cohorts));
             }
-            Role::TagestTag => {
+            SourceRole::TagestTag => {
                 returns::read(&text()?, &prepared.as_ref().ok_or_else(no_par)?.1, &mut records, warnings)?
             }
-            Role::TagestIfr => {
+            SourceRole::TagestIfr => {
                 let ((par, _), first) = (prepared.as_ref().ok_or_else(no_par)?, records.effort.len());
                 ifr::read(&text()?, par, &mut records)?;
                 if par.normalises_effort() {
                     ifr::normalise(&mut records.effort[first..], par.fleets.len());
                 }
             }
-            Role::TagestPos => pos::read(&text()?, &mut records, warnings)?,
+            SourceRole::TagestPos => pos::read(&text()?, &mut records, warnings)?,
         }
     }
     warnings.extend(pending.join(&mut records).into_iter().chain(only_recaptures(&records)).filter(|_| has_news));

@@ -4,18 +4,19 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::biomass::LastSmoothed;
-use super::fields::Shelf;
-use super::locate::is_project;
-use super::stock::Memos;
-use super::{
-    Edit, FitNumber, Intake, Project, Sample, StoredFit, atomic, import, moved, source, store, write_atomically,
-    write_new,
-};
-use crate::analysis::{Layout, Parameters, Preset, Suggestion, suggest_fleets};
-use crate::base::words::{quoted, thousands};
+use super::document::{FitNumber, Project, StoredFit};
+use super::edit::Edit;
+use super::fields::FieldCache;
+use super::import::Intake;
+use super::memo::Memos;
+use super::sample::Sample;
+use super::storage::{folder_of, moved};
+use super::{source, storage};
+use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{Owner, Records, Survey};
 use crate::formats::Text;
+use crate::model::{ParameterLayout, Parameters, Preset};
 use crate::ocean::{Month, Period};
 
 /// Cloning one is cheap, and is how a job takes what it needs to another thread.
@@ -29,7 +30,7 @@ pub struct Study {
     pub(super) home: Home,
     /// The checksum of its file when that was last read or written.
     pub(super) seen: Option<String>,
-    pub(super) shelf: Shelf,
+    pub(super) field_cache: FieldCache,
     pub(super) last_smoothed: LastSmoothed,
     pub(super) memos: Memos,
     /// Where a sample's files went when it was saved. Steps of undo from before then know them only by name.
@@ -78,14 +79,14 @@ impl Opening {
             Self::Paths(paths) => Study::open(paths).and_then(recommended_if_new),
             Self::Tables(intake) => Study::from_intake(intake).and_then(recommended_if_new),
             Self::Sample(sample) => sample.open(),
-            Self::Recovery(file) => super::recovery::open(file),
+            Self::Recovery(file) => super::storage::recovery::open(file),
         }
     }
 }
 
 /// A stored project and a `.par` each state their own model.
 fn recommended_if_new(mut study: Study) -> Result<Study> {
-    let has_par = study.project.sources.iter().any(|source| source.role == source::Role::TagestPar);
+    let has_par = study.project.sources.iter().any(|source| source.role == source::SourceRole::TagestPar);
     if study.home == Home::Unsaved && !has_par && study.project.has_model() {
         study.apply(Edit::setup(&study.project.setup, |setup| Preset::Recommended.apply(setup)))?;
     }
@@ -111,7 +112,7 @@ impl Study {
             warnings,
             home: Home::Unsaved,
             seen: None,
-            shelf: Shelf::default(),
+            field_cache: FieldCache::default(),
             last_smoothed: LastSmoothed::default(),
             memos: Memos::default(),
             unpacked_to: PathBuf::new(),
@@ -120,11 +121,11 @@ impl Study {
 
     pub fn open_project(path: &Path) -> Result<Self> {
         let bytes = Text::read_bytes(path)?;
-        let mut project = store::parse(&Text::decode(path, &bytes)?)?;
+        let mut project = storage::parse(&Text::decode(path, &bytes)?)?;
         let folder = folder_of(path);
-        project.paths_mut().for_each(|path| *path = store::resolve(&folder.join(&*path)));
+        project.paths_mut().for_each(|path| *path = storage::resolve(&folder.join(&*path)));
         let news = moved::find_again(&mut project, &folder);
-        let mut study = Self::load(project, Home::File(store::resolve(path)), path)?;
+        let mut study = Self::load(project, Home::File(storage::resolve(path)), path)?;
         study.warnings.extend(news);
         Ok(Self { seen: Some(source::sha256(&bytes)), ..study })
     }
@@ -163,103 +164,6 @@ impl Study {
         if let Home::Sample(sample) = self.home { Some(sample) } else { None }
     }
 
-    /// The project as it would be written at `path`.
-    pub fn to_text(&self, path: &Path) -> Result<String> {
-        if !is_project(path) && self.file() != Some(&store::resolve(path)) {
-            return Err(Problem::new("a project's name ends in .ron", "Add that ending").in_file(path));
-        }
-        store::to_text(&self.project, &folder_of(path))
-    }
-
-    /// Whether something else has written its file since it was read.
-    pub fn is_overtaken(&self) -> bool {
-        let on_disk = self.file().and_then(|file| std::fs::read(file).ok());
-        on_disk.zip(self.seen.as_ref()).is_some_and(|(bytes, seen)| source::sha256(&bytes) != *seen)
-    }
-
-    /// Saves, unless that would undo what something else has written.
-    pub fn save(&mut self, path: &Path) -> Result<()> {
-        let _turn = atomic::take_turn(&folder_of(path));
-        if self.file() == Some(&store::resolve(path)) && self.is_overtaken() {
-            return Err(
-                Problem::new("the file has changed since it was opened", "Nothing was saved: try again").in_file(path)
-            );
-        }
-        self.save_over(path)
-    }
-
-    /// Saves the result of long work into the project's file as that is now, which may not be as it was opened.
-    pub fn keep(&mut self, result: Edit, path: &Path) -> Result<()> {
-        let _turn = atomic::take_turn(&folder_of(path));
-        let mut keep = || {
-            let mut latest = if self.is_overtaken() { Self::open_project(path)? } else { self.clone() };
-            latest.apply(result.clone()).and_then(|()| latest.project.check())?;
-            latest.save_over(path).map(|()| *self = latest)
-        };
-        keep().map_err(|problem| match self.rescue(result) {
-            Some(copy) => {
-                Problem { remedy: format!("{}. The result is safe in {}", problem.remedy, copy.display()), ..problem }
-                    .in_file(path)
-            }
-            None => problem.in_file(path),
-        })
-    }
-
-    /// Saves a copy with a result that the project's own file could not take, in the system's temporary folder.
-    fn rescue(&self, result: Edit) -> Option<PathBuf> {
-        let is_work = matches!(result, Edit::AddFit(_) | Edit::Score(..) | Edit::AddProfile(..) | Edit::Replicates(_));
-        let mut copy = is_work.then(|| self.clone())?;
-        copy.apply(result).and_then(|()| copy.project.check()).ok()?;
-        let file =
-            tempfile::Builder::new().prefix("tagdrift-rescued-").suffix(".ron").tempfile().ok()?.into_temp_path();
-        copy.save_over(&file).ok().and_then(|()| file.keep().ok())
-    }
-
-    /// Saves atomically. A sample's data go into a folder beside the project, for it to point to.
-    pub fn save_over(&mut self, path: &Path) -> Result<()> {
-        let mut saved = self.clone();
-        let mut data = Vec::new();
-        if let Home::Sample(sample) = self.home {
-            let folder = folder_of(path).join(format!("{}-data", import::stem(path)));
-            data.extend(sample.data_files().map(|(name, contents)| (folder.join(name), contents)));
-            saved.project.paths_mut().for_each(|path| *path = folder.join(&*path));
-            saved.unpacked_to = folder;
-        }
-        let text = saved.to_text(path)?;
-        write_new(&data, "Save the project under another name")?;
-        write_atomically(path, text.as_bytes())?;
-        *self = Self { home: Home::File(store::resolve(path)), seen: Some(source::sha256(text.as_bytes())), ..saved };
-        Ok(())
-    }
-
-    /// Writes a figure or a table, but never over the project or its data.
-    pub fn export(&self, path: &Path, contents: &[u8]) -> Result<()> {
-        self.check_export(path).and_then(|()| write_atomically(path, contents))
-    }
-
-    /// Refuses a path that is sure to fail, before any work is spent on it.
-    pub fn check_export(&self, path: &Path) -> Result<()> {
-        if path.is_dir() {
-            return Err(Problem::new("this is a folder", "Name a file in it").in_file(path));
-        }
-        let target = path.canonicalize().ok();
-        let fields = self.project.fields.iter().flat_map(|field| &field.files);
-        let mut own = self
-            .project
-            .sources
-            .iter()
-            .map(|source| &source.path)
-            .chain(fields)
-            .map(PathBuf::as_path)
-            .chain(self.file());
-        if target.is_some() && own.any(|own| own.canonicalize().ok() == target) {
-            return Err(
-                Problem::new("this is the project or one of its data files", "Choose another name").in_file(path)
-            );
-        }
-        atomic::check_is_writable(path)
-    }
-
     /// Whether a fit was made on the data as they are now.
     pub fn has_data_of(&self, stored: &StoredFit) -> bool {
         stored.data == self.project.fingerprint(&stored.setup)
@@ -276,14 +180,14 @@ impl Study {
 
     /// The fits of just these data and this model, latest first.
     pub fn fits_of_model(&self) -> impl Iterator<Item = &StoredFit> {
-        let (fits, data) =
-            (self.project.fits.iter().rev().map(Arc::as_ref), self.project.fingerprint(&self.project.setup));
+        let fits = self.project.fits.iter().rev().map(Arc::as_ref);
+        let data = self.project.fingerprint(&self.project.setup);
         fits.filter(move |stored| stored.data == data && stored.setup.is_same_model(&self.project.setup))
     }
 
     /// The fit whose estimates the parameters are, if they are any fit's.
     pub fn current_fit(&self) -> Option<&StoredFit> {
-        let layout = Layout::new(&self.project.setup);
+        let layout = ParameterLayout::new(&self.project.setup);
         let shown = layout.conform(&self.project.parameters);
         let values = || layout.parameters.iter().map(|parameter| parameter.get(&shown));
         let same = self
@@ -306,59 +210,6 @@ impl Study {
         self.project.fit(self.project.view.beside?).ok()
     }
 
-    /// What an edit did that its maker may not have meant.
-    pub fn side_effects(&self, before: &Self) -> Vec<Problem> {
-        let (now, then) = (&self.project.setup, &before.project.setup);
-        let regions = now.domain.regions.regions();
-        let gone = then.domain.regions.regions().into_iter().filter(|region| !regions.contains(region));
-        let gone: Vec<String> = gone.map(|region| then.domain.region_name(region)).collect();
-        let [used, was_used] =
-            [self, before].map(|study| study.survey.journeys().map(|journey| journey.count).sum::<f64>());
-        let empty =
-            now.seasons.all().find(|&season| now.months_in(season) == 0).filter(|_| now.seasons != then.seasons);
-        let is_finer = now.domain.grid.cell_width < then.domain.grid.cell_width && now.domain.grid.cell_width < 1.0;
-        [
-            (!gone.is_empty()).then(|| {
-                Problem::new(format!("no cell is left in region {}", gone.join(", ")), "It is gone from the model")
-            }),
-            (used != was_used && was_used > 0.0).then(|| {
-                let cause = format!("{} recaptures are now used, where {} were", thousands(used), thousands(was_used));
-                let ranking =
-                    if self.project.fits.is_empty() { "" } else { "; earlier fits cannot be ranked against new ones" };
-                Problem::new(cause, format!("The ledger says why{ranking}"))
-            }),
-            empty.map(|season| {
-                let cause = format!("no month of the model is in season {season}, {}", now.seasons.name(season));
-                Problem::new(cause, "Nothing can be learnt about it: move it or remove it")
-            }),
-            (now.constraints.keys().count() < then.constraints.keys().count()
-                && (now.seasons != then.seasons
-                    || !gone.is_empty()
-                    || now.blueprint().weights != then.blueprint().weights))
-                .then(|| {
-                    Problem::new(
-                        "a constraint was on a season, region or weight that is gone",
-                        "It is dropped: set it again if it is still wanted",
-                    )
-                }),
-            (now.treatment.mends.len() + usize::from(Arc::ptr_eq(&self.records, &before.records))
-                < then.treatment.mends.len())
-            .then(|| {
-                Problem::new("a mend was of a fleet that is gone", "It is dropped: make it again if it is still wanted")
-            }),
-            is_finer.then(|| {
-                Problem::new(
-                    "the cells are now under a degree",
-                    "Records that give whole degrees all fall in their south-west cell",
-                )
-            }),
-        ]
-        .into_iter()
-        .flatten()
-        .chain(self.mend_cautions(before))
-        .collect()
-    }
-
     /// A copy with other values for the same parameters, such as a fit's on its way.
     pub fn with_values(&self, parameters: Parameters) -> Self {
         Self { project: Project { parameters, ..self.project.clone() }, ..self.clone() }
@@ -375,15 +226,6 @@ impl Study {
         self.project.view.span.period(self.project.setup.period, self.month())
     }
 
-    pub fn suggested_fleets(&self) -> Vec<Suggestion> {
-        suggest_fleets(&self.project.setup, &self.records, &self.survey)
-    }
-
-    /// Whether any match is suggested.
-    pub fn needs_fleets_matched(&self) -> bool {
-        !self.suggested_fleets().is_empty()
-    }
-
     /// The month in view. Until one is chosen it is the month with most returns.
     pub fn month(&self) -> Month {
         let period = self.project.setup.period;
@@ -392,12 +234,4 @@ impl Study {
             period.month((0..returns.len()).rev().max_by(|&a, &b| returns[a].total_cmp(&returns[b])).unwrap_or(0))
         }))
     }
-}
-
-/// Where a project's relative paths start: beside the file itself, if `project` is a link to it.
-fn folder_of(project: &Path) -> PathBuf {
-    let target = project.canonicalize().ok().filter(|_| project.is_symlink());
-    let mut folder = store::resolve(target.as_deref().unwrap_or(project));
-    folder.pop();
-    folder
 }

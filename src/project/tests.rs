@@ -5,14 +5,18 @@ use std::path::Path;
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::storage::recovery;
 use super::*;
-use crate::analysis::{Key, Layout, Rule, Watch};
-use crate::base::Choice;
+use super::{check, storage};
+use crate::base::{Choice, Monitor};
+use crate::data::{FleetIndex, Seeding};
 use crate::fit::Bounds;
 use crate::formats::{Text, geojson};
 use crate::likelihood::{Deaths, Engine};
+use crate::model::{Errors, ParameterKey, ParameterLayout, Priors, Rule, Seasonality};
 use crate::movement::Movement;
-use crate::ocean::{Extent, Period, Position, Redraw, Region, Season, Stroke};
+use crate::ocean::polygon::Polygon;
+use crate::ocean::{Extent, Period, Position, Redraw, Region, Season, Stroke, Zone};
 
 fn study() -> Study {
     Study::open_project(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1.ron")).unwrap()
@@ -39,7 +43,7 @@ impl Move {
     fn edit(self, study: &Study) -> Option<Edit> {
         let setup = &study.project.setup;
         let key = |i: usize| {
-            Layout::new(setup)
+            ParameterLayout::new(setup)
                 .parameters
                 .into_iter()
                 .map(|parameter| parameter.key)
@@ -61,16 +65,16 @@ impl Move {
                 setup.drivers.suggest_inputs(movement, setup.geometry());
             }),
             Self::Constrain(i, is_wide, rule) => {
-                Edit::Constrain(if is_wide { Key { region: None, ..key(i)? } } else { key(i)? }, rule)
+                Edit::Constrain(if is_wide { ParameterKey { region: None, ..key(i)? } } else { key(i)? }, rule)
             }
             Self::Cells(fleet, to, at) => {
-                let (from, grid) = (crate::data::FleetIndex(fleet % setup.fleets.len()), setup.domain.grid);
+                let (from, grid) = (FleetIndex(fleet % setup.fleets.len()), setup.domain.grid);
                 Edit::move_areas(setup, from, to, vec![grid.square_bounds(grid.square_at(at))]).ok()?
             }
             Self::Engine(engine, deaths) => {
                 Edit::setup(setup, |setup| (setup.engine, setup.tag_options.mortality) = (engine, deaths))
             }
-            Self::Unmend(i) => study.unmending(i).ok()?,
+            Self::Unmend(i) => check::unmending(study, i).ok()?,
             Self::SwitchFleet(i) => Edit::setup(setup, |new| new.fleets[i % setup.fleets.len()].is_left_out ^= true),
             Self::Value(i, value) => Edit::Parameters(vec![(key(i)?, value)]),
         })
@@ -144,8 +148,8 @@ proptest! {
             prop_assert_eq!(study.project.check(), Ok(()));
         }
         let edited = study.project.clone();
-        let text = store::to_text(&edited, Path::new("")).unwrap();
-        prop_assert_eq!(&store::parse(&Text::for_test(&text)).unwrap(), &edited);
+        let text = storage::to_text(&edited, Path::new("")).unwrap();
+        prop_assert_eq!(&storage::parse(&Text::for_test(&text)).unwrap(), &edited);
         while history.can_undo() {
             history.undo(&mut study);
         }
@@ -181,7 +185,7 @@ fn undoing_an_edit_keeps_the_fit_that_was_made_of_it() {
     let (mut study, mut history) = (study(), History::default());
     let original = study.project.clone();
     history.apply(&mut study, Edit::Redraw(Redraw::Delete(Region(3))), true).unwrap();
-    let stored = jobs::fit(&study, Watch::none()).unwrap();
+    let stored = jobs::fit(&study, Monitor::none()).unwrap();
     history.apply(&mut study, Edit::AddFit(Box::new(stored)), false).unwrap();
     history.undo(&mut study);
     assert_eq!((&study.project.setup, &study.project.parameters), (&original.setup, &original.parameters));
@@ -214,11 +218,12 @@ fn an_autosave_is_offered_only_once_its_window_has_gone() {
 #[test]
 fn a_constraint_does_not_pass_to_another_region_with_the_same_number() {
     let mut study = study();
-    let (before, key) = (study.project.setup.constraints.clone(), Key::parse("v:r1", &study.project.setup).unwrap());
+    let before = study.project.setup.constraints.clone();
+    let key = ParameterKey::parse("v:r1", &study.project.setup).unwrap();
     study.apply(Edit::Constrain(key, Rule::Fix(0.0))).unwrap();
     let outline = Extent { west: 180.0, east: 182.0, south: 0.0, north: 2.0 }.corners();
-    let polygons = vec![crate::ocean::polygon::Polygon { outline, holes: vec![] }];
-    study.apply(Edit::Redraw(Redraw::Zones(vec![crate::ocean::Zone { polygons, ..Default::default() }]))).unwrap();
+    let polygons = vec![Polygon { outline, holes: vec![] }];
+    study.apply(Edit::Redraw(Redraw::Zones(vec![Zone { polygons, ..Default::default() }]))).unwrap();
     assert_eq!(study.project.setup.constraints, before);
 }
 
@@ -228,7 +233,7 @@ fn saving_never_undoes_what_another_program_has_saved() {
     let path = folder.path().join("p.ron");
     study().save(&path).unwrap();
     let [mut slow, mut quick] = [(); 2].map(|()| Study::open_project(&path).unwrap());
-    let stored = jobs::fit(&slow, Watch::none()).unwrap();
+    let stored = jobs::fit(&slow, Monitor::none()).unwrap();
     quick.keep(Edit::RenameFit(FitNumber(1), "Renamed".into()), &path).unwrap();
     assert!(slow.save(&path).unwrap_err().cause.contains("has changed"));
     slow.keep(Edit::AddFit(Box::new(stored)), &path).unwrap();
@@ -239,15 +244,15 @@ fn saving_never_undoes_what_another_program_has_saved() {
 #[test]
 fn a_prior_whose_choice_was_cut_short_is_not_kept() {
     let mut study = study();
-    study.apply(Edit::setup(&study.project.setup, |setup| setup.prior = crate::analysis::Priors::Auto)).unwrap();
-    let stopped = Watch { stop: &true.into(), ..Watch::none() };
+    study.apply(Edit::setup(&study.project.setup, |setup| setup.prior = Priors::Auto)).unwrap();
+    let stopped = Monitor { stop: &true.into(), ..Monitor::none() };
     assert!(jobs::fit(&study, stopped).unwrap_err().cause.contains("before its prior was chosen"));
 }
 
 /// Predicted returns by month and cell, whatever the fleets are called.
 fn predicted(study: &Study) -> std::collections::BTreeMap<(usize, usize), f64> {
-    let (prediction, mut sums) =
-        (jobs::predict(study, &study.project.parameters).unwrap(), std::collections::BTreeMap::new());
+    let prediction = jobs::predict(study, &study.project.parameters).unwrap();
+    let mut sums = std::collections::BTreeMap::new();
     for (entry, expected) in prediction.survey.fishing.iter().zip(&prediction.expected) {
         *sums.entry((entry.month, entry.cell.0)).or_default() += expected;
     }
@@ -259,14 +264,13 @@ fn relabelling(study: &Study, (kind, i, a, b): (usize, usize, Position, Position
     let setup = &study.project.setup;
     let (regions, grid, name) =
         (setup.domain.regions.regions(), setup.domain.grid, format!("NEW{}", setup.fleets.len()));
-    let fleet =
-        Some(crate::data::FleetIndex(i % setup.fleets.len())).filter(|fleet| !setup.fleets[fleet.0].is_left_out);
+    let fleet = Some(FleetIndex(i % setup.fleets.len())).filter(|fleet| !setup.fleets[fleet.0].is_left_out);
     match kind {
         0 | 1 => {
             Edit::move_areas(setup, fleet?, &name, [a, b].map(|at| grid.square_bounds(grid.square_at(at))).into()).ok()
         }
         2 => Edit::move_areas(setup, fleet?, &name, vec![]).ok(),
-        3 => study.unmending(setup.treatment.mends.len().checked_sub(1)?).ok(),
+        3 => check::unmending(study, setup.treatment.mends.len().checked_sub(1)?).ok(),
         4 => Some(Edit::Redraw(Redraw::Split { region: regions[i % regions.len()], line: [a, b] })),
         5 => Some(Edit::Redraw(Redraw::Rename(regions[i % regions.len()], name))),
         6 => Some(Edit::setup(setup, |setup| {
@@ -274,9 +278,7 @@ fn relabelling(study: &Study, (kind, i, a, b): (usize, usize, Position, Position
             setup.seasons.starts.sort_unstable();
             setup.seasons.starts.dedup();
         })),
-        _ => Some(Edit::setup(setup, |setup| {
-            (setup.starts, setup.errors) = (1 + i, crate::analysis::Errors::ALL[i % 3])
-        })),
+        _ => Some(Edit::setup(setup, |setup| (setup.starts, setup.errors) = (1 + i, Errors::ALL[i % 3]))),
     }
 }
 
@@ -293,11 +295,11 @@ proptest! {
         study.apply(Edit::setup(&study.project.setup, |setup| {
             setup.constraints = Default::default();
             (setup.refinements.is_anisotropic, setup.refinements.has_residents) = (options[0], options[1]);
-            setup.refinements.catchability = crate::analysis::Seasonality::ALL[usize::from(options[2])];
-            setup.fleets[0].seeding = options[2].then_some(crate::data::Seeding { planted: 40, reported: 20 });
+            setup.refinements.catchability = Seasonality::ALL[usize::from(options[2])];
+            setup.fleets[0].seeding = options[2].then_some(Seeding { planted: 40, reported: 20 });
         })).unwrap();
         study.apply(Edit::ResetParameters).unwrap();
-        let (layout, table) = (Layout::new(&study.project.setup), &study.project.parameters);
+        let (layout, table) = (ParameterLayout::new(&study.project.setup), &study.project.parameters);
         let values = layout.parameters.iter().zip(factors.iter().cycle());
         let values = values.map(|(own, factor)| (own.key, if own.get(table) == 0.0 { factor - 1.0 } else { factor * own.get(table) }));
         study.apply(Edit::Parameters(values.collect())).unwrap();

@@ -1,10 +1,10 @@
 //! A stored fit as its reader is told of it: its estimates, how sure they are, and what to worry about.
 
-use super::{StoredFit, Study, Tabulation};
-use crate::analysis::{Caution, Concern, Errors, Influence, Priors, Varying};
+use super::document::StoredFit;
+use crate::analysis::{Caution, Concern, PriorFamily};
+use crate::base::Choice;
 use crate::base::words::{counted, significant};
-use crate::base::{Choice, Result};
-use crate::formats::table::Value;
+use crate::model::{Errors, Priors};
 
 impl StoredFit {
     pub const ESTIMATE_TITLES: [&str; 5] = ["Parameter", "Estimate", "SE", "95% interval", "Unit"];
@@ -59,7 +59,7 @@ impl StoredFit {
     /// What the data made of its prior, if they had a say.
     pub fn describe_prior(&self) -> Option<String> {
         let spread = self.fit.design_effect.unwrap_or(1.0).sqrt();
-        let of_part = |families: &[(Varying, f64)]| {
+        let of_part = |families: &[(PriorFamily, f64)]| {
             let width = families.iter().map(|(_, width)| width * width).sum::<f64>().sqrt();
             format!("{} × {}", families[0].0.0.label(), significant(width * spread, 2))
         };
@@ -69,59 +69,5 @@ impl StoredFit {
             _ if self.fit.estimated_widths.is_empty() => None,
             _ => Some(format!("set by the data; against the default, {}", parts.collect::<Vec<_>>().join(", "))),
         }
-    }
-}
-
-impl Study {
-    /// Of the fit whose estimates the parameters are.
-    pub fn influence(&self) -> Result<Influence> {
-        Influence::new(&self.project.setup, &*self.driven_survey()?, &self.fitted()?.fit)
-    }
-
-    /// A row for each parameter and release group, the strongest pull first within each parameter.
-    pub(super) fn influence_table(&self) -> Result<Tabulation> {
-        let (influence, setup, mut rows) = (self.influence()?, &self.project.setup, Vec::new());
-        for (key, estimate, by_group) in &influence.parameters {
-            let mut each: Vec<_> = influence.groups.iter().zip(by_group).collect();
-            each.sort_by(|a, b| b.1.pull.abs().total_cmp(&a.1.pull.abs()));
-            for (group, effect) in each {
-                let at = setup.domain.grid.centre(group.cell);
-                let names = [key.code(setup), group.name.clone(), group.month.to_string()].map(Value::from);
-                let numbers = [
-                    at.lon,
-                    at.lat,
-                    group.tags,
-                    group.observations,
-                    *estimate,
-                    effect.without,
-                    effect.pull,
-                    effect.share,
-                ];
-                rows.push(names.into_iter().chain(numbers.map(Value::from)).collect());
-            }
-        }
-        let names = [
-            "parameter",
-            "group",
-            "month",
-            "lon",
-            "lat",
-            "tags",
-            "observations",
-            "estimate",
-            "estimate_without",
-            "pull_in_errors",
-            "share_of_information",
-        ];
-        Ok(Tabulation::new(&names, rows))
-    }
-
-    pub(super) fn cautions_table(&self) -> Result<Tabulation> {
-        let stored = self.fitted()?;
-        let row = |caution: Caution| {
-            let remedy = caution.as_problem(&stored.setup).remedy;
-            vec![caution.kind.key().into(), caution.is_serious.into(), caution.text.into(), remedy.into()]
-        };
-        Ok(Tabulation::new(&["kind", "serious", "text", "remedy"], stored.cautions().into_iter().map(row)))
     }
 }

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Edit, Study, Tabulation, regions};
-use crate::analysis::zones::{Answer, MOST_MONTHS, Outcomes};
-use crate::analysis::{Layout, Watch};
-use crate::base::{Problem, Result};
-use crate::formats::table::Value;
-use crate::ocean::{Domain, Look, Month, Redraw, Region, RegionMap};
+use super::edit::Edit;
+use super::study::Study;
+use super::{fields, regions};
+use crate::analysis::zones::{MOST_MONTHS, ZoneOutcomes};
+use crate::base::{Monitor, Problem, Result};
+use crate::model::ParameterLayout;
+use crate::ocean::{Domain, Month, Redraw, Region, RegionMap, RegionStyle};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -47,110 +48,57 @@ impl Zoning {
     }
 }
 
-impl Study {
-    /// The model's sea, with the zones for its regions.
-    pub fn zones(&self) -> Domain {
-        self.project
-            .zones
-            .own
-            .as_ref()
-            .map_or_else(|| self.project.setup.domain.clone(), |own| self.laid_over_the_sea(Some(own)))
-    }
+/// The model's sea, with the zones for its regions.
+pub fn sea_by_zone(study: &Study) -> Domain {
+    study
+        .project
+        .zones
+        .own
+        .as_ref()
+        .map_or_else(|| study.project.setup.domain.clone(), |own| laid_over_the_sea(study, Some(own)))
+}
 
-    /// What no zone holds is one more.
-    fn laid_over_the_sea(&self, own: Option<&Domain>) -> Domain {
-        let (sea, nearest) = (&self.project.setup.domain, own.map(Domain::nearest_water).unwrap_or_default());
-        let rest = Region(own.and_then(|own| own.regions.regions().pop()).map_or(1, |last| last.0.saturating_add(1)));
-        let zone = |cell| own.and_then(|own| own.regions.get(nearest[own.grid.cell_at(sea.grid.centre(cell))?.0]));
-        let mut looks = own.map(|own| own.looks.clone()).unwrap_or_default();
-        looks.insert(rest, Look { name: "Elsewhere".into(), ..Look::default() });
-        Domain {
-            regions: RegionMap::from_fn(&sea.grid, |cell| sea.is_water(cell).then(|| zone(cell).unwrap_or(rest))),
-            looks,
-            ..sea.clone()
-        }
-    }
-
-    /// The edit that draws on the zones. The first is drawn on an empty sea.
-    pub fn rezoning(&self, change: Redraw) -> Result<Edit> {
-        let own = Some(self.laid_over_the_sea(self.project.zones.own.as_ref()).redrawn(change)?);
-        Ok(Edit::Zones(Zoning { own, ..self.project.zones }.into()))
-    }
-
-    /// With what was doubtful in the file.
-    pub fn importing_zones(&self, path: &Path) -> Result<(Edit, Vec<Problem>)> {
-        let (change, warnings) = regions::import(path, &self.project.setup.domain)?;
-        Ok((self.rezoning(change)?, warnings))
-    }
-
-    /// At the project's parameters.
-    pub fn outcomes(&self, watch: Watch) -> Result<Arc<Outcomes>> {
-        let (project, setup, fit) = (&self.project, &self.project.setup, self.current_fit());
-        let recipe = format!(
-            "{:?}",
-            (setup, &project.parameters, fit.map(|stored| stored.number), &project.zones, project.fingerprint(setup))
-        );
-        self.memos.others.get(recipe, || {
-            let (table, from) = (
-                Layout::new(setup).conform(&project.parameters),
-                project.zones.from.map_or(setup.period.first, |month| setup.period.nearest(month)),
-            );
-            Outcomes::new(
-                (setup, &*self.driven_survey()?, &table, fit.map(|stored| &stored.fit)),
-                self.zones(),
-                (from, project.zones.after),
-                watch,
-            )
-        })
+/// What no zone holds is one more.
+fn laid_over_the_sea(study: &Study, own: Option<&Domain>) -> Domain {
+    let (sea, nearest) = (&study.project.setup.domain, own.map(Domain::nearest_water).unwrap_or_default());
+    let rest = Region(own.and_then(|own| own.regions.regions().pop()).map_or(1, |last| last.0.saturating_add(1)));
+    let zone = |cell| own.and_then(|own| own.regions.get(nearest[own.grid.cell_at(sea.grid.centre(cell))?.0]));
+    let mut looks = own.map(|own| own.looks.clone()).unwrap_or_default();
+    looks.insert(rest, RegionStyle { name: "Elsewhere".into(), ..RegionStyle::default() });
+    Domain {
+        regions: RegionMap::from_fn(&sea.grid, |cell| sea.is_water(cell).then(|| zone(cell).unwrap_or(rest))),
+        looks,
+        ..sea.clone()
     }
 }
 
-fn name(outcomes: &Outcomes, zone: Region) -> Value {
-    outcomes.domain.looks.get(&zone).map(|look| look.name.as_str()).into()
+/// The edit that draws on the zones. The first is drawn on an empty sea.
+pub fn rezoning(study: &Study, change: Redraw) -> Result<Edit> {
+    let own = Some(laid_over_the_sea(study, study.project.zones.own.as_ref()).redrawn(change)?);
+    Ok(Edit::Zones(Zoning { own, ..study.project.zones }.into()))
 }
 
-pub fn lives(outcomes: &Outcomes) -> Tabulation {
-    let rows = outcomes.zones.iter().map(|(zone, fates)| {
-        let numbers = [fates.half_life, fates.displacement].into_iter().flat_map(Answer::numbers).map(Value::from);
-        [f64::from(zone.0).into(), name(outcomes, *zone)].into_iter().chain(numbers).collect()
-    });
-    Tabulation::new(
-        &[
-            "zone",
-            "name",
-            "half_life",
-            "half_life_lower_95",
-            "half_life_upper_95",
-            "displacement",
-            "displacement_lower_95",
-            "displacement_upper_95",
-        ],
-        rows,
-    )
+/// With what was doubtful in the file.
+pub fn importing_zones(study: &Study, path: &Path) -> Result<(Edit, Vec<Problem>)> {
+    let (change, warnings) = regions::import(path, &study.project.setup.domain)?;
+    Ok((rezoning(study, change)?, warnings))
 }
 
-pub fn exchange(outcomes: &Outcomes) -> Tabulation {
-    let mut rows = Vec::new();
-    for (from, fates) in &outcomes.zones {
-        let mut add = |fate: &str, to: [Value; 2], share: &Answer| {
-            rows.push(
-                [f64::from(from.0).into(), name(outcomes, *from), fate.into()]
-                    .into_iter()
-                    .chain(to)
-                    .chain(share.numbers().map(Value::from))
-                    .collect(),
-            );
-        };
-        for (fate, shares) in [("alive in", &fates.alive_in), ("caught in", &fates.caught_in)] {
-            outcomes
-                .zones
-                .iter()
-                .zip(shares)
-                .for_each(|((to, _), share)| add(fate, [f64::from(to.0).into(), name(outcomes, *to)], share));
-        }
-        outcomes.fleets.iter().for_each(|(fleet, label)| {
-            add("caught by", [Value::Blank, label.as_str().into()], &fates.caught_by[*fleet])
-        });
-    }
-    Tabulation::new(&["from", "from_name", "fate", "to", "to_name", "share", "lower_95", "upper_95"], rows)
+/// At the project's parameters.
+pub fn outcomes(study: &Study, monitor: Monitor) -> Result<Arc<ZoneOutcomes>> {
+    let (project, setup, fit) = (&study.project, &study.project.setup, study.current_fit());
+    let recipe = format!(
+        "{:?}",
+        (setup, &project.parameters, fit.map(|stored| stored.number), &project.zones, project.fingerprint(setup))
+    );
+    study.memos.others.get(recipe, || {
+        let table = ParameterLayout::new(setup).conform(&project.parameters);
+        let from = project.zones.from.map_or(setup.period.first, |month| setup.period.nearest(month));
+        ZoneOutcomes::new(
+            (setup, &*fields::driven_survey(study)?, &table, fit.map(|stored| &stored.fit)),
+            sea_by_zone(study),
+            (from, project.zones.after),
+            monitor,
+        )
+    })
 }

@@ -1,7 +1,7 @@
 //! Which lags of a climate index predict the catch, by AIC (Rising and Lai's supplement C).
 
 use super::regression::Regression;
-use super::statistics::percentile;
+use crate::base::statistics::percentile;
 use crate::base::{Problem, Result};
 use crate::data::Series;
 use crate::ocean::Calendar;
@@ -29,8 +29,8 @@ impl IndexLags {
         catch.check_varies().and(index.check_varies())?;
         let calendar =
             if index.calendar.stride.days() > catch.calendar.stride.days() { index.calendar } else { catch.calendar };
-        let (most_lag, noun) =
-            (most_lag.unwrap_or((730.0 / calendar.stride.days()).round().min(120.0) as usize), calendar.stride.noun());
+        let most_lag = most_lag.unwrap_or((730.0 / calendar.stride.days()).round().min(120.0) as usize);
+        let noun = calendar.stride.noun();
         let case = |step: i64| {
             Some((
                 (0..=most_lag as i64).map(|lag| index.during(calendar, step - lag)).collect::<Option<Vec<f64>>>()?,
@@ -92,8 +92,8 @@ impl IndexLags {
 mod tests {
     use super::*;
     use crate::ocean::Stride;
+    use crate::stock::correlation::red_noise;
     use crate::stock::draws;
-    use crate::stock::statistics::red_noise;
 
     #[test]
     fn planted_lags_are_selected_and_an_unrelated_index_is_called_chance() {

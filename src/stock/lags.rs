@@ -7,12 +7,12 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
+use super::correlation::{autocovariances, correlation};
 use super::kriging::Atlas;
-use super::statistics::{autocovariances, correlation, mean, sorted};
 use super::{require, unless_stopped};
-use crate::analysis::Watch;
+use crate::base::statistics::{mean, sorted};
 use crate::base::words::{counted, percent, quoted};
-use crate::base::{Problem, Result, choice};
+use crate::base::{Monitor, Problem, Result, choice};
 use crate::data::Series;
 use crate::ocean::{Calendar, Cell};
 
@@ -23,7 +23,7 @@ const MOST_TESTS: usize = 20_000_000;
 
 choice! {
     /// What is correlated.
-    Response {
+    LagResponse {
         Growth = ("growth", "Growth", "The hidden stock's growth."),
         Catch = ("catch", "Catch", "The total catch, which needs no model."),
     }
@@ -31,10 +31,10 @@ choice! {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Lagging {
+pub struct LagSettings {
     /// Columns of samples, which are kriged, or of series.
     pub drivers: Vec<String>,
-    pub response: Response,
+    pub response: LagResponse,
     /// In the steps of the landings.
     pub most_lag: u32,
     pub most_lead: u32,
@@ -42,11 +42,11 @@ pub struct Lagging {
     pub controls_discoveries: bool,
 }
 
-impl Default for Lagging {
+impl Default for LagSettings {
     fn default() -> Self {
         Self {
             drivers: vec![],
-            response: Response::default(),
+            response: LagResponse::default(),
             most_lag: 200,
             most_lead: 50,
             controls_discoveries: false,
@@ -54,7 +54,7 @@ impl Default for Lagging {
     }
 }
 
-impl Lagging {
+impl LagSettings {
     pub fn check(&self) -> Result<()> {
         require([
             (self.most_lag.max(self.most_lead) <= 2000, "a lag or a lead is over 2,000 steps", "Give a shorter one"),
@@ -102,7 +102,7 @@ impl Test {
 }
 
 /// The response against one driver.
-pub struct Curve {
+pub struct LagCurve {
     pub name: String,
     /// At each lag that has pairs enough.
     pub tests: Vec<Test>,
@@ -113,7 +113,7 @@ pub struct Curve {
     pub peak: Option<Peak>,
 }
 
-impl Curve {
+impl LagCurve {
     pub fn is_significant(&self, test: &Test) -> bool {
         test.p <= self.threshold
     }
@@ -151,12 +151,12 @@ impl Peak {
 }
 
 /// A name, and its correlations by cell and then by lag.
-type Field<'a> = (&'a str, &'a [Vec<f32>]);
+type FieldCorrelations<'a> = (&'a str, &'a [Vec<f32>]);
 
-pub struct Lagged {
-    pub settings: Lagging,
+pub struct LagCorrelations {
+    pub settings: LagSettings,
     pub response: Series,
-    pub curves: Vec<Curve>,
+    pub curves: Vec<LagCurve>,
     /// What was doubtful in the response.
     pub inherited: Vec<Problem>,
     /// At each lag, the sum over the map.
@@ -222,20 +222,21 @@ fn threshold(ps: impl Iterator<Item = f64>, controls_discoveries: bool) -> f64 {
     ps.iter().enumerate().rfind(|(i, p)| **p <= LEVEL * (i + 1) as f64 / ps.len() as f64).map_or(-1.0, |(_, p)| *p)
 }
 
-impl Lagged {
-    pub fn new(settings: &Lagging, response: Series, drivers: Vec<Driver>, watch: Watch) -> Result<Self> {
+impl LagCorrelations {
+    pub fn new(settings: &LagSettings, response: Series, drivers: Vec<Driver>, monitor: Monitor) -> Result<Self> {
         response.check_varies()?;
         let tester = Tester::new(&response, settings.lags());
         let curve = |driver: Driver| {
             let (series, atlas) = match driver {
                 Driver::Series(series) => (series, None),
                 Driver::Field(atlas) => {
-                    let (name, timeless) = (atlas.kriged.settings.value.clone(), || {
+                    let name = atlas.kriged.settings.value.clone();
+                    let timeless = || {
                         Problem::new(
                             format!("the field {} does not change through time", quoted(&atlas.kriged.settings.value)),
                             "Krige samples that have dates, by month",
                         )
-                    });
+                    };
                     (
                         Series {
                             name,
@@ -258,11 +259,12 @@ impl Lagged {
             }
             let cells = atlas
                 .map(|atlas| {
-                    by_cell(&tester, &atlas, &sources, settings.controls_discoveries, watch).map(|cells| (atlas, cells))
+                    by_cell(&tester, &atlas, &sources, settings.controls_discoveries, monitor)
+                        .map(|cells| (atlas, cells))
                 })
                 .transpose()?;
             let peak = cells.as_ref().and_then(|(atlas, cells)| Peak::among(atlas, cells, settings.lags()));
-            Ok(Curve {
+            Ok(LagCurve {
                 peak,
                 name: series.name,
                 threshold: threshold(tests.iter().map(|test| test.p), settings.controls_discoveries),
@@ -289,7 +291,7 @@ impl Lagged {
     }
 
     /// The fields that are on the first one's cells.
-    pub fn fields(&self) -> Result<(&Atlas, Vec<Field<'_>>)> {
+    pub fn fields(&self) -> Result<(&Atlas, Vec<FieldCorrelations<'_>>)> {
         let all = || self.curves.iter().filter_map(|curve| Some((curve.name.as_str(), curve.cells.as_ref()?)));
         let first = &all()
             .next()
@@ -309,9 +311,9 @@ impl Lagged {
 
     /// That which is shown, as a place among the lags: the one that is chosen, or else the strongest.
     pub fn shown_lag(&self, chosen: Option<i64>) -> (i64, usize) {
-        let (lags, strongest) = (self.settings.lags(), || {
-            self.curves.iter().filter_map(|curve| curve.peak).max_by(|a, b| a.r.abs().total_cmp(&b.r.abs()))
-        });
+        let lags = self.settings.lags();
+        let strongest =
+            || self.curves.iter().filter_map(|curve| curve.peak).max_by(|a, b| a.r.abs().total_cmp(&b.r.abs()));
         let lag = chosen.or_else(|| Some(strongest()?.lag)).unwrap_or(0).clamp(*lags.start(), *lags.end());
         (lag, (lag - lags.start()) as usize)
     }
@@ -366,7 +368,7 @@ fn by_cell(
     atlas: &Atlas,
     sources: &[std::ops::Range<usize>],
     controls_discoveries: bool,
-    watch: Watch,
+    monitor: Monitor,
 ) -> Result<Vec<Vec<f32>>> {
     let (cells, lags) = (atlas.layout.cells.len(), tester.lags.clone().count());
     require([(
@@ -374,7 +376,7 @@ fn by_cell(
         "the cells times the lags are over 20 million",
         "Choose larger cells or fewer lags",
     )])?;
-    let tick = watch.stage("Correlating the cells", cells);
+    let tick = monitor.stage("Correlating the cells", cells);
     let of_cell = |cell: usize| {
         let mut found = vec![[0.0, f32::INFINITY]; lags];
         for test in tester.tests(&atlas.maps.iter().map(|map| Some(map[cell][0].into())).collect::<Vec<_>>(), sources) {
@@ -383,8 +385,8 @@ fn by_cell(
         tick();
         found
     };
-    let found: Vec<Vec<[f32; 2]>> = (0..cells).into_par_iter().filter(|_| !watch.is_stopped()).map(of_cell).collect();
-    unless_stopped(watch)?;
+    let found: Vec<Vec<[f32; 2]>> = (0..cells).into_par_iter().filter(|_| !monitor.is_stopped()).map(of_cell).collect();
+    unless_stopped(monitor)?;
     let threshold =
         threshold(found.iter().flatten().map(|[_, p]| f64::from(*p)).filter(|p| p.is_finite()), controls_discoveries);
     Ok(found
@@ -397,8 +399,8 @@ fn by_cell(
 mod tests {
     use super::*;
     use crate::ocean::Stride;
+    use crate::stock::correlation::red_noise;
     use crate::stock::draws;
-    use crate::stock::statistics::red_noise;
 
     fn weekly(values: impl Iterator<Item = f64>) -> Series {
         Series::for_test("x", Stride::Days(7), values)
@@ -409,7 +411,7 @@ mod tests {
         for persistence in [0.0, 0.7, 0.95] {
             let curve = |seed: u64| {
                 let [response, driver] = [0, 1].map(|i| weekly(red_noise(persistence, &mut draws(seed, i)).take(350)));
-                Lagged::new(&Lagging::default(), response, vec![Driver::Series(driver)], Watch::none())
+                LagCorrelations::new(&LagSettings::default(), response, vec![Driver::Series(driver)], Monitor::none())
                     .unwrap()
                     .curves
                     .remove(0)
@@ -429,11 +431,11 @@ mod tests {
     fn a_delay_is_a_positive_lag_and_the_limit_is_the_tables() {
         let noise: Vec<f64> = red_noise(0.5, &mut draws(1, 0)).take(130).collect();
         let (response, driver) = (weekly(noise[..100].iter().map(|x| 3.0 - x)), weekly(noise[30..].iter().copied()));
-        let lagged = Lagged::new(
-            &Lagging { controls_discoveries: true, ..Lagging::default() },
+        let lagged = LagCorrelations::new(
+            &LagSettings { controls_discoveries: true, ..LagSettings::default() },
             response,
             vec![Driver::Series(driver)],
-            Watch::none(),
+            Monitor::none(),
         )
         .unwrap();
         let (curve, best) = (&lagged.curves[0], lagged.curves[0].strongest().unwrap());

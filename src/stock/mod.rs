@@ -1,6 +1,7 @@
 //! What is asked of series and of scattered samples: forecasts (Huse and Ottersen 2003), and kriged fields, a hidden stock
 //! and the lags between them (Rising and Lai). `docs/stock.md` gives the methods.
 
+pub mod correlation;
 pub mod forecast;
 pub mod hidden;
 pub mod index_lags;
@@ -8,14 +9,12 @@ pub mod kriging;
 pub mod lags;
 mod regression;
 pub mod spectrum;
-pub mod statistics;
 
-use crate::analysis::Watch;
-use crate::base::{Problem, Result};
+use crate::base::{Monitor, Problem, Result};
 
 /// For work that is of no use unless it is whole.
-fn unless_stopped(watch: Watch) -> Result<()> {
-    if watch.is_stopped() { Err(Problem::new("the work was stopped", "Nothing is kept")) } else { Ok(()) }
+fn unless_stopped(monitor: Monitor) -> Result<()> {
+    if monitor.is_stopped() { Err(Problem::new("the work was stopped", "Nothing is kept")) } else { Ok(()) }
 }
 
 /// Refuses the first setting that does not hold.

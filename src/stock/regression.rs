@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::statistics::mean;
+use crate::base::statistics::mean;
 
 /// A term with less than this share of its variance left unexplained by the others adds nothing.
 const COLLINEAR: f64 = 1e-10;

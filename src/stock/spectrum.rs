@@ -5,8 +5,9 @@ use std::f64::consts::TAU;
 use faer::{Mat, Side};
 use rayon::prelude::*;
 
+use super::correlation::{autocovariances, red_noise};
 use super::draws;
-use super::statistics::{autocovariances, percentile, red_noise};
+use crate::base::statistics::percentile;
 use crate::base::{Problem, Result};
 use crate::data::Series;
 
@@ -14,7 +15,7 @@ const SURROGATES: u64 = 200;
 const USUAL_WINDOW: usize = 120;
 const FEWEST_VALUES: usize = 12;
 
-pub struct Component {
+pub struct SpectralComponent {
     /// Its eigenvalue's share of the variance.
     pub share: f64,
     /// What red noise of the series' persistence and gaps gives for that rank, 19 times in 20 or less.
@@ -26,7 +27,7 @@ pub struct Component {
 pub struct Spectrum {
     pub series: Series,
     /// The largest first. There are as many as the window has steps.
-    pub components: Vec<Component>,
+    pub components: Vec<SpectralComponent>,
 }
 
 /// The lagged correlations, tapered by the share of the pairs that each has, which keeps the eigenvalues from being negative.
@@ -38,12 +39,13 @@ fn lagged(values: &[Option<f64>], window: usize) -> Mat<f64> {
 }
 
 fn period(vector: faer::ColRef<f64>) -> Option<f64> {
-    let (finest, power) = (16 * vector.nrows(), |turn: f64| {
+    let finest = 16 * vector.nrows();
+    let power = |turn: f64| {
         [f64::sin, f64::cos]
             .map(|wave| vector.iter().enumerate().map(|(i, x)| x * wave(turn * i as f64)).sum::<f64>().powi(2))
             .iter()
             .sum::<f64>()
-    });
+    };
     let strongest = (0..=finest / 2)
         .map(|cycles| (cycles, power(TAU * cycles as f64 / finest as f64)))
         .max_by(|a, b| a.1.total_cmp(&b.1))?
@@ -67,8 +69,8 @@ impl Spectrum {
             ));
         }
         let failed = |_| series.problem("has a spectrum that cannot be worked out", "Try another window");
-        let (eigen, first) =
-            (lagged(values, window).self_adjoint_eigen(Side::Lower).map_err(failed)?, autocovariances(values, 1));
+        let eigen = lagged(values, window).self_adjoint_eigen(Side::Lower).map_err(failed)?;
+        let first = autocovariances(values, 1);
         let surrogate = |number: u64| {
             let noise: Vec<_> = values
                 .iter()
@@ -78,7 +80,7 @@ impl Spectrum {
             lagged(&noise, window).self_adjoint_eigenvalues(Side::Lower).ok()
         };
         let surrogates: Vec<Vec<f64>> = (0..SURROGATES).into_par_iter().filter_map(surrogate).collect();
-        let component = |i: usize| Component {
+        let component = |i: usize| SpectralComponent {
             share: eigen.S()[i].max(0.0),
             noise: percentile(surrogates.iter().map(|own| own[i]), 0.95).max(0.0),
             period: period(eigen.U().col(i)),
@@ -87,7 +89,7 @@ impl Spectrum {
     }
 
     /// Those of the leading ten that stand above red noise, with their ranks from 1.
-    pub fn outstanding(&self) -> impl Iterator<Item = (usize, &Component)> {
+    pub fn outstanding(&self) -> impl Iterator<Item = (usize, &SpectralComponent)> {
         (1..)
             .zip(&self.components)
             .take(10.min(self.components.len() / 2))

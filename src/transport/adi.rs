@@ -7,7 +7,7 @@
 //! The trace holds P and N'. Each pass scales its field by 1 once a month, to drop what is negligible.
 
 use super::factors::Factors;
-use super::month::{Change, Conditions, Gradients, Stepper, Trace, Work};
+use super::month::{Conditions, Gradients, MonthChange, Scratch, Stepper, Trace};
 use super::sheet::Sheet;
 use super::sites::{gather, scatter};
 
@@ -43,7 +43,7 @@ impl Stepper for Adi {
         month: &Conditions,
         trace: &mut Trace,
         end: Option<&mut Sheet>,
-        work: &mut Work,
+        work: &mut Scratch,
         seen: &mut [f64],
     ) {
         let (a, right, north) = (month.h / 2.0, &mut work.sheets, &month.operators.y);
@@ -67,7 +67,7 @@ impl Stepper for Adi {
         month: &Conditions,
         trace: &Trace,
         by: &mut Sheet,
-        work: &mut Work,
+        work: &mut Scratch,
         by_seen: &[f64],
         gradients: Gradients,
     ) {
@@ -100,8 +100,8 @@ impl Stepper for Adi {
         month: &Conditions,
         trace: &Trace,
         tags: &mut Sheet,
-        work: &mut Work,
-        change: Change,
+        work: &mut Scratch,
+        change: MonthChange,
         seen: &mut [f64],
     ) {
         let (a, right, half, north) = (month.h / 2.0, &mut work.sheets, &mut work.half, &month.operators.y);

@@ -1,9 +1,10 @@
 //! Runs the months backwards, for the gradient of anything that depends on the exposures.
 
+use super::decay::Mortality;
 use super::month::{ByOperators, Gradients};
+use super::run::Run;
 use super::sheet::Sheet;
 use super::sites::scatter;
-use super::{Mortality, Run};
 use crate::ocean::Flow;
 
 impl Run<'_> {

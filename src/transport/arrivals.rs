@@ -1,7 +1,7 @@
 //! Tags that are put in at the start of a month, between its sub-steps, or at its end.
 
-use super::sheet::{Sheet, Slot};
-use crate::data::Pulse;
+use super::sheet::{Sheet, SheetSlot};
+use crate::data::GriddedRelease;
 use crate::ocean::Cell;
 
 #[derive(Clone, Copy, Debug)]
@@ -13,8 +13,8 @@ pub struct Arrival {
     pub tags: f64,
 }
 
-impl From<Pulse> for Arrival {
-    fn from(Pulse { month, cell, tags }: Pulse) -> Self {
+impl From<GriddedRelease> for Arrival {
+    fn from(GriddedRelease { month, cell, tags }: GriddedRelease) -> Self {
         Self { month, after: 0, cell, tags }
     }
 }
@@ -26,12 +26,12 @@ pub(super) struct Arrivals<'a> {
     pub first: usize,
     pub list: &'a [Arrival],
     /// By cell, in the north-south layout.
-    pub slots: &'a [Slot],
+    pub slots: &'a [SheetSlot],
 }
 
 impl Arrivals<'_> {
     /// Those after so many sub-steps: each one's place in the run, its slot and its tags.
-    pub fn after(self, substeps: usize) -> impl Iterator<Item = (usize, Slot, f64)> {
+    pub fn after(self, substeps: usize) -> impl Iterator<Item = (usize, SheetSlot, f64)> {
         let start = self.list.partition_point(|arrival| arrival.after < substeps);
         let end = self.list.partition_point(|arrival| arrival.after <= substeps);
         (start..end).map(move |i| (self.first + i, self.slots[self.list[i].cell.0], self.list[i].tags))

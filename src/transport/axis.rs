@@ -1,8 +1,9 @@
 //! The faces along one direction of the grid, and how their rates enter its matrix.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 
-use super::sheet::{LANES, Shape, Sheet, Slot, load, store, transposed};
+use super::sheet::{LANES, Sheet, SheetShape, SheetSlot, load, store, transposed};
 use crate::ocean::{Cell, Component, Domain, Edge};
 
 #[derive(Clone, Copy)]
@@ -15,16 +16,16 @@ pub enum Band {
 /// A face on an edge that is not closed. The cell outside moves as the cell inside does.
 #[derive(Clone)]
 pub struct Outlet {
-    pub slot: Slot,
+    pub slot: SheetSlot,
     pub closeness: f64,
     /// The parts that `ahead` (0) and `back` (1) have in entries of the matrix.
-    pub terms: Vec<(usize, Band, Slot, f64)>,
+    pub terms: Vec<(usize, Band, SheetSlot, f64)>,
 }
 
 /// A sheet of faces holds at each cell the face after it.
 #[derive(Clone)]
 pub struct Axis {
-    pub shape: Shape,
+    pub shape: SheetShape,
     pub velocity: Component,
     /// 1/dx, per nautical mile, or 0 where there is land or an edge.
     pub closeness: Sheet,
@@ -33,15 +34,15 @@ pub struct Axis {
     pub shares: [Sheet; 2],
     pub outlets: Vec<Outlet>,
     /// Each cell's place in this direction's sheets.
-    pub slots: Vec<Slot>,
+    pub slots: Vec<SheetSlot>,
 }
 
 impl Axis {
     /// The east-west and north-south axes.
     pub fn both(domain: &Domain, level: Level) -> [Self; 2] {
         let (grid, edges) = (&domain.grid, domain.edges);
-        let mut x = Self::empty(Shape::new(grid.rows, grid.columns, level), Component::U);
-        let mut y = Self::empty(Shape::new(grid.columns, grid.rows, level), Component::V);
+        let mut x = Self::empty(SheetShape::new(grid.rows, grid.columns, level), Component::U);
+        let mut y = Self::empty(SheetShape::new(grid.columns, grid.rows, level), Component::V);
         for (column, row) in grid.cells().map(|cell| grid.column_and_row(cell)) {
             x.slots.push(x.shape.slot(row, column));
             y.slots.push(y.shape.slot(column, row));
@@ -60,7 +61,7 @@ impl Axis {
         [x, y]
     }
 
-    fn empty(shape: Shape, velocity: Component) -> Self {
+    fn empty(shape: SheetShape, velocity: Component) -> Self {
         let zero = || Sheet::zero(shape);
         Self { shape, velocity, closeness: zero(), shares: [zero(), zero()], outlets: vec![], slots: vec![] }
     }
@@ -96,7 +97,7 @@ impl Axis {
 
     /// The cells in a row of the grid, and the place in a sheet of each tile in a band of eight rows.
     fn band(&self, band: usize) -> (usize, impl Iterator<Item = usize> + use<>) {
-        let Shape { strips, length, .. } = self.shape;
+        let SheetShape { strips, length, .. } = self.shape;
         let along = self.shape.tiles();
         match self.velocity {
             Component::U => (length, (band * along..).step_by(1).take(along)),
@@ -141,7 +142,7 @@ impl Axis {
         });
     }
 
-    pub fn slot(&self, cell: Cell) -> Slot {
+    pub fn slot(&self, cell: Cell) -> SheetSlot {
         self.slots[cell.0]
     }
 }

@@ -1,7 +1,9 @@
 //! Where the tags have gone. Each part is summed from its own fluxes, so that their total is a real check.
 
 use super::decay::mean_survival;
-use super::{Catch, Run, Scheme, Stepping, adi, implicit};
+use super::run::Run;
+use super::scheme::{CatchRule, Scheme, Stepping};
+use super::{adi, implicit};
 
 /// The fate of all the tags released so far, at the start of a month. That month's releases count as alive.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -30,9 +32,9 @@ impl Run<'_> {
     pub fn budgets(&mut self) -> Vec<Budget> {
         let Self { plan, history, work, .. } = self;
         // Whatever scheme predicts the returns, tags leave the stock as the integrated one says.
-        let (scale, span) = Scheme { catch: Catch::Integrated, ..plan.solver.scheme }.exposure();
-        let (weight, is_adi) =
-            (|z: f64| scale * mean_survival(z * span)[1], plan.solver.scheme.stepping == Stepping::Adi);
+        let (scale, span) = Scheme { catch: CatchRule::Integrated, ..plan.solver.scheme }.exposure();
+        let weight = |z: f64| scale * mean_survival(z * span)[1];
+        let is_adi = plan.solver.scheme.stepping == Stepping::Adi;
         let (mut budgets, mut so_far) = (Vec::new(), Budget::default());
         for segment in history.segments() {
             history.recall(plan, &segment, work);
@@ -40,8 +42,8 @@ impl Run<'_> {
                 let (month, trace) = (plan.conditions(m, history.start(m)), history.trace(m));
                 let pending: f64 = month.arrivals.pending().map(|arrival| arrival.tags).sum();
                 budgets.push(Budget { alive: month.start.sum() + pending, ..so_far });
-                let (east, north) =
-                    (month.operators.x.leak(&plan.solver.axes.x), month.operators.y.leak(&plan.solver.axes.y));
+                let east = month.operators.x.leak(&plan.solver.axes.x);
+                let north = month.operators.y.leak(&plan.solver.axes.y);
                 let (natural, unfished) = (month.natural, weight(month.natural));
                 for (k, solved) in trace.iter().enumerate() {
                     let (share, moved, sites) = if is_adi {

@@ -2,10 +2,12 @@
 
 use std::ops::{Add, Mul, Neg, Range, Sub};
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 
+use super::scheme::Scheme;
 use super::sheet::{LANES, Lanes};
-use super::{Scheme, Solver};
+use super::solver::Solver;
 
 /// Up to this, the series is good to the last digits.
 const SMALL: f64 = 0.125;

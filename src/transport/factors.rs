@@ -11,9 +11,10 @@
 //! Each recurrence waits on its last result. So one strip's second sweep takes turns with the next strip's first, a tile
 //! at a time, and the transposition between directions fills the rest of the idle cycles.
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
 
-use super::sheet::{LANES, Shape, Sheet, load, store, transposed};
+use super::sheet::{LANES, LaneTile, Sheet, SheetShape, load, store, transposed};
 use super::tridiagonal::{Perturbation, Tridiagonal};
 
 pub struct Factors {
@@ -25,14 +26,14 @@ pub struct Factors {
 }
 
 /// A change in L, and the solution that it acts on.
-pub type Source<'a> = Option<(&'a Perturbation, &'a Sheet)>;
+pub type TangentSource<'a> = Option<(&'a Perturbation, &'a Sheet)>;
 
 /// The sheet of a trace that is needed next. It is fetched meanwhile, as it may have left the caches.
 pub type Upcoming<'a> = Option<&'a Sheet>;
 
 impl Factors {
     /// If it `conserves`, L's columns must sum to zero, and no rate between cells may be negative.
-    pub fn zero(shape: Shape, conserves: bool) -> Self {
+    pub fn zero(shape: SheetShape, conserves: bool) -> Self {
         Self {
             step: 0.0,
             down: Sheet::zero(shape),
@@ -77,7 +78,7 @@ impl Factors {
     }
 
     /// Solves for `x`. The right side is `crosswise`, whose lines run the other way, less `step` times any source.
-    pub fn solve(&self, crosswise: &Sheet, source: Source, x: &mut Sheet, upcoming: Upcoming) {
+    pub fn solve(&self, crosswise: &Sheet, source: TangentSource, x: &mut Sheet, upcoming: Upcoming) {
         let level = x.shape.level;
         match (&self.keep, source) {
             (None, None) => dispatch!(level, simd => self.forwards::<_, true>(simd, crosswise, None, x, upcoming)),
@@ -112,7 +113,7 @@ impl Factors {
         &self,
         simd: S,
         crosswise: &Sheet,
-        source: Source,
+        source: TangentSource,
         x: &mut Sheet,
         upcoming: Upcoming,
     ) {
@@ -222,7 +223,7 @@ fn prefetch<S: Simd>(simd: S, upcoming: Upcoming, at: usize) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         fearless_simd::kernel!(
             #[inline(always)]
-            fn fetch(_sse2: Sse2, tile: &super::sheet::Tile) {
+            fn fetch(_sse2: Sse2, tile: &LaneTile) {
                 for lanes in tile {
                     _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(lanes).cast());
                 }

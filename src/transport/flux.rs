@@ -1,8 +1,9 @@
 //! The flux across eight faces at once: `ahead * N[i] - back * N[i + 1]`.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 
-use super::Advection;
+use super::scheme::Advection;
 use super::sheet::Lanes;
 use crate::ocean::DAYS_PER_MONTH;
 

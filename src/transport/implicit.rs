@@ -5,9 +5,10 @@
 //! trace is of tags that only fishing kills, and nothing but the sites is touched between solves. Tags that
 //! arrive after k sub-steps join it multiplied by exp(M k h), which undoes the deaths before they came.
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
 
-use super::month::{Change, Conditions, Gradients, Pair, Stepper, Trace, Work};
+use super::month::{Conditions, Gradients, MonthChange, Pair, Scratch, Stepper, Trace};
 use super::operator::Operator;
 use super::sheet::{Lanes, Sheet};
 
@@ -28,7 +29,7 @@ impl Stepper for Implicit {
         month: &Conditions,
         trace: &mut Trace,
         mut end: Option<&mut Sheet>,
-        work: &mut Work,
+        work: &mut Scratch,
         seen: &mut [f64],
     ) {
         let (sites, [sums, held], substeps) = (month.sites, &mut work.lists, trace.len());
@@ -73,7 +74,7 @@ impl Stepper for Implicit {
         month: &Conditions,
         trace: &Trace,
         by: &mut Sheet,
-        work: &mut Work,
+        work: &mut Scratch,
         by_seen: &[f64],
         mut gradients: Gradients,
     ) {
@@ -137,8 +138,8 @@ impl Stepper for Implicit {
         month: &Conditions,
         trace: &Trace,
         tags: &mut Sheet,
-        work: &mut Work,
-        change: Change,
+        work: &mut Scratch,
+        change: MonthChange,
         seen: &mut [f64],
     ) {
         let (sites, [sums, _]) = (month.sites, &mut work.lists);

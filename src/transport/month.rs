@@ -6,10 +6,10 @@ use super::arrivals::Arrivals;
 use super::axis::Axis;
 use super::factors::{Factors, Upcoming};
 use super::operator::Operator;
+use super::scheme::{Advection, Scheme};
 use super::sheet::{Lanes, Sheet};
 use super::sites::Sites;
 use super::tridiagonal::{Perturbation, Tridiagonal};
-use super::{Advection, Scheme};
 
 /// One of something for each direction.
 #[derive(Clone, Default)]
@@ -47,7 +47,7 @@ pub struct Conditions<'a> {
 pub type Trace = [Pair<Sheet>];
 
 /// Room to work, in which nothing lasts beyond a month.
-pub struct Work {
+pub struct Scratch {
     pub sheets: Pair<Sheet>,
     /// Another in the east-west layout, for a half step.
     pub half: Sheet,
@@ -59,7 +59,7 @@ pub struct Work {
     pub lists: [Vec<Lanes>; 2],
 }
 
-impl Work {
+impl Scratch {
     pub fn new(axes: &Pair<Axis>) -> Self {
         let sheets = axes.map(|axis| Sheet::zero(axis.shape));
         Self {
@@ -111,7 +111,7 @@ pub struct Gradients<'a> {
 }
 
 /// A small change in a month's rates.
-pub struct Change<'a> {
+pub struct MonthChange<'a> {
     pub matrices: &'a Pair<Option<Perturbation>>,
     pub natural: f64,
     /// By site, or empty.
@@ -131,7 +131,7 @@ pub trait Stepper: Sync {
         month: &Conditions,
         trace: &mut Trace,
         end: Option<&mut Sheet>,
-        work: &mut Work,
+        work: &mut Scratch,
         seen: &mut [f64],
     );
 
@@ -141,7 +141,7 @@ pub trait Stepper: Sync {
         month: &Conditions,
         trace: &Trace,
         by: &mut Sheet,
-        work: &mut Work,
+        work: &mut Scratch,
         by_seen: &[f64],
         gradients: Gradients,
     );
@@ -152,8 +152,8 @@ pub trait Stepper: Sync {
         month: &Conditions,
         trace: &Trace,
         tags: &mut Sheet,
-        work: &mut Work,
-        change: Change,
+        work: &mut Scratch,
+        change: MonthChange,
         seen: &mut [f64],
     );
 }

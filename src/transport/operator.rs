@@ -3,15 +3,16 @@
 //! Where covariates drive the movement every month has its own, so this works on eight lines at a time, as the sweeps do.
 //! The rates' derivatives are worked out again when they are needed, which is quicker than fetching them.
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
 
 use super::axis::{Axis, Outlet};
 use super::factors::Factors;
 use super::flux::{Law, Rate, rates, rates_alike};
 use super::quickest::Carrier;
+use super::scheme::{Advection, Scheme, Stepping};
 use super::sheet::{Lanes, Sheet};
 use super::tridiagonal::{Perturbation, Tridiagonal};
-use super::{Advection, Scheme, Stepping};
 use crate::ocean::Flow;
 
 /// The two values of each cell that set the rates along an axis; or a change in them, or a gradient with respect to them.
@@ -22,24 +23,14 @@ impl Values {
         Self([Sheet::zero(axis.shape), Sheet::zero(axis.shape)])
     }
 
-    /// Their places among a flow's channels.
-    fn channels(axis: &Axis, flow: &Flow) -> [usize; 2] {
-        let along = axis.velocity as usize;
-        if flow.transfers.is_some() {
-            [2 * along, 2 * along + 1]
-        } else {
-            [along, flow.diffusion_channel(axis.velocity)]
-        }
-    }
-
     fn take(&mut self, axis: &Axis, flow: &Flow) {
-        for (sheet, channel) in self.0.iter_mut().zip(Self::channels(axis, flow)) {
+        for (sheet, channel) in self.0.iter_mut().zip(flow.channels_along(axis.velocity)) {
             axis.take(&flow.channels()[channel], sheet);
         }
     }
 
     fn add_to(&self, axis: &Axis, flow: &mut Flow) {
-        for (sheet, channel) in self.0.iter().zip(Self::channels(axis, flow)) {
+        for (sheet, channel) in self.0.iter().zip(flow.channels_along(axis.velocity)) {
             axis.add(sheet, &mut flow.channels_mut()[channel]);
         }
     }
@@ -85,7 +76,7 @@ impl Operator {
 
     /// Builds L, in `room` unless it is to be kept, and factorises 1 + step L.
     pub fn set(&mut self, axis: &Axis, advection: Advection, flow: &Flow, step: f64, room: &mut Tridiagonal) {
-        self.law = if flow.transfers.is_some() { Law::Transfer } else { Law::Flow(advection) };
+        self.law = if flow.is_transfers() { Law::Transfer } else { Law::Flow(advection) };
         self.values.take(axis, flow);
         let matrix = self.matrix.as_mut().unwrap_or(room);
         assemble(axis, self.law, &self.values, None, matrix);
@@ -111,7 +102,7 @@ impl Operator {
     /// The change in L for a small change in the flow, if there is any.
     pub fn push_forward(&self, axis: &Axis, change: &Flow) -> Option<Perturbation> {
         let is_changed = |channel: usize| change.channels()[channel].iter().any(|&value| value != 0.0);
-        Values::channels(axis, change).into_iter().any(is_changed).then(|| {
+        change.channels_along(axis.velocity).into_iter().any(is_changed).then(|| {
             let (mut changes, mut matrix) = (Values::zero(axis), Tridiagonal::zero(axis.shape));
             changes.take(axis, change);
             assemble(axis, self.law, &self.values, Some(&changes), &mut matrix);
@@ -126,8 +117,8 @@ impl Operator {
         for strip in 0..axis.shape.strips {
             let [below, on, above, before, after] =
                 [below, on, above, &axis.shares[0], &axis.shares[1]].map(|sheet| sheet.strip(strip));
-            let (values, mut sums) =
-                (self.values.strip(axis, strip), by_values.0.each_mut().map(|sheet| sheet.strip_mut(strip)));
+            let values = self.values.strip(axis, strip);
+            let mut sums = by_values.0.each_mut().map(|sheet| sheet.strip_mut(strip));
             dispatch!(axis.shape.level, simd => {
                 let mut from_before = [f64x8::splat(simd, 0.0); 2];
                 for i in 0..on.len() {
@@ -154,8 +145,8 @@ impl Operator {
         if self.is_anisotropic && !gradient.is_anisotropic() {
             gradient.set_northward_diffusion(vec![0.0; axis.slots.len()]);
         }
-        if let Law::Transfer = self.law {
-            gradient.transfers.get_or_insert_with(|| [(); 4].map(|()| vec![0.0; axis.slots.len()]));
+        if matches!(self.law, Law::Transfer) && !gradient.is_transfers() {
+            *gradient = Flow::of_rates([(); 4].map(|()| vec![0.0; axis.slots.len()]));
         }
         by_values.add_to(axis, gradient);
     }

@@ -6,7 +6,8 @@
 //!
 //! Beyond a shore or an edge, n is taken to be that of the last cell.
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
 
 use super::axis::Axis;
 use super::flux::ramp_slope;
@@ -104,10 +105,8 @@ impl Carrier {
             // The shares turn tags into densities, where cells differ in area.
             let (own, next) = (axis.shares[0][slot], axis.shares[1][slot]);
             let narrowing = |slot| axis.shares[0][slot] / axis.shares[1][slot];
-            let (before, beyond) = (
-                face(i.wrapping_sub(1)).map(|slot| own * narrowing(slot)),
-                face(i + 1).map(|slot| next / narrowing(slot)),
-            );
+            let before = face(i.wrapping_sub(1)).map(|slot| own * narrowing(slot));
+            let beyond = face(i + 1).map(|slot| next / narrowing(slot));
             for (stencil, [a, b, c, d]) in [&mut self.flux, &mut self.by_courant].into_iter().zip(parts(courants[slot]))
             {
                 let inner = [b + if before.is_none() { a } else { 0.0 }, c + if beyond.is_none() { d } else { 0.0 }];

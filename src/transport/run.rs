@@ -6,22 +6,22 @@
 use std::ops::Range;
 use std::sync::PoisonError;
 
-use super::Solver;
 use super::arrivals::{Arrival, Arrivals};
 use super::decay::{Decay, Mortality};
-use super::month::{ByOperators, Conditions, Pair, Trace, Work};
+use super::month::{ByOperators, Conditions, Pair, Scratch, Trace};
 use super::sheet::Sheet;
 use super::sites::gather;
+use super::solver::Solver;
 
 /// What a run is given. Its lists by month and by site begin with its own first.
-pub(super) struct Plan<'a> {
+pub(super) struct RunPlan<'a> {
     pub solver: &'a Solver,
     pub months: Range<usize>,
     pub arrivals: Vec<Arrival>,
     pub decay: Decay,
 }
 
-impl Plan<'_> {
+impl RunPlan<'_> {
     pub fn flow_and_sites(&self, month: usize) -> (usize, Range<usize>) {
         let ((flow, sites), first) = (&self.solver.months[month], self.solver.sites(&self.months).start);
         (*flow, sites.range.start - first..sites.range.end - first)
@@ -61,7 +61,7 @@ impl Plan<'_> {
 
 /// What the forward pass leaves. Its lists may be longer than it needs, from an earlier run.
 #[derive(Default)]
-pub(super) struct History {
+pub(super) struct ForwardRecord {
     months: Range<usize>,
     /// The tags at the start of each month, with those that arrive then, and then after the last.
     starts: Vec<Sheet>,
@@ -72,7 +72,7 @@ pub(super) struct History {
     pub seen: Vec<f64>,
 }
 
-impl History {
+impl ForwardRecord {
     fn begin(&mut self, solver: &Solver, months: &Range<usize>) {
         (self.months, self.held) =
             (months.clone(), if months.len() <= solver.most_traces { months.len().max(1) } else { 1 });
@@ -91,7 +91,7 @@ impl History {
     }
 
     /// Makes a segment's traces ready.
-    pub fn recall(&mut self, plan: &Plan, segment: &Range<usize>, work: &mut Work) {
+    pub fn recall(&mut self, plan: &RunPlan, segment: &Range<usize>, work: &mut Scratch) {
         if !self.keeps_traces() {
             let month = plan.conditions(segment.start, &self.starts[segment.start - self.months.start]);
             plan.solver.stepper().forward(&month, &mut self.traces[0], None, work, &mut []);
@@ -118,12 +118,12 @@ impl History {
 }
 
 /// What outlasts a run, so that the next need not ask the system for it. The last are gradients that hold anything.
-pub(super) type Memory = (Decay, History, Vec<ByOperators>);
+pub(super) type Memory = (Decay, ForwardRecord, Vec<ByOperators>);
 
 pub struct Run<'a> {
-    pub(super) plan: Plan<'a>,
-    pub(super) history: History,
-    pub(super) work: Work,
+    pub(super) plan: RunPlan<'a>,
+    pub(super) history: ForwardRecord,
+    pub(super) work: Scratch,
     pub(super) spares: Vec<ByOperators>,
 }
 
@@ -139,7 +139,7 @@ impl Solver {
         decay.set(self, &months, mortality);
         history.begin(self, &months);
         let (plan, mut work, blend) =
-            (Plan { solver: self, months, arrivals, decay }, Work::new(&self.axes), self.scheme.blend());
+            (RunPlan { solver: self, months, arrivals, decay }, Scratch::new(&self.axes), self.scheme.blend());
         for (nth, m) in plan.months.clone().enumerate() {
             let [start, end] = history.starts[nth..].first_chunk_mut().expect("every month has an end");
             plan.arrivals_in(m).add(0, 1.0, start);

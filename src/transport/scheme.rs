@@ -25,7 +25,7 @@ choice! {
 
 choice! {
     /// Which tags a month's fishing acts on.
-    Catch {
+    CatchRule {
         Integrated = ("integrated", "Integrated", "Summed over the sub-steps, so that every tag is accounted for exactly."),
         Start = ("start", "Start of month", "The tags present at the start of the month, as in tagest. Too high beside a release."),
         Baranov = ("baranov", "Baranov", "The tags present at the start, less those that die during the month."),
@@ -38,14 +38,14 @@ choice! {
 pub struct Scheme {
     pub advection: Advection,
     pub stepping: Stepping,
-    pub catch: Catch,
+    pub catch: CatchRule,
     /// In a month.
     pub substeps: usize,
 }
 
 impl Default for Scheme {
     fn default() -> Self {
-        Self { advection: Advection::Fitted, stepping: Stepping::Implicit, catch: Catch::Integrated, substeps: 4 }
+        Self { advection: Advection::Fitted, stepping: Stepping::Implicit, catch: CatchRule::Integrated, substeps: 4 }
     }
 }
 
@@ -81,9 +81,9 @@ impl Scheme {
 
     pub(super) fn blend(&self) -> Blend {
         let (start, end, moved) = match self.catch {
-            Catch::Integrated => (0.0, 0.0, 1.0),
-            Catch::Start | Catch::Baranov => (1.0, 0.0, 0.0),
-            Catch::Trapezoid => (0.5, 0.5, 0.0),
+            CatchRule::Integrated => (0.0, 0.0, 1.0),
+            CatchRule::Start | CatchRule::Baranov => (1.0, 0.0, 0.0),
+            CatchRule::Trapezoid => (0.5, 0.5, 0.0),
         };
         Blend { start, end, moved }
     }
@@ -91,10 +91,10 @@ impl Scheme {
     /// Exposure for each tag in the blend is the first of these, times the mean survival over so many months as the second.
     pub(super) fn exposure(&self) -> (f64, f64) {
         match (self.catch, self.stepping) {
-            (Catch::Integrated, Stepping::Implicit) => (self.h(), self.h()),
-            (Catch::Integrated, Stepping::Adi) => (self.h(), 0.0),
-            (Catch::Baranov, _) => (1.0, 1.0),
-            (Catch::Start | Catch::Trapezoid, _) => (1.0, 0.0),
+            (CatchRule::Integrated, Stepping::Implicit) => (self.h(), self.h()),
+            (CatchRule::Integrated, Stepping::Adi) => (self.h(), 0.0),
+            (CatchRule::Baranov, _) => (1.0, 1.0),
+            (CatchRule::Start | CatchRule::Trapezoid, _) => (1.0, 0.0),
         }
     }
 }

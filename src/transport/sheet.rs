@@ -4,7 +4,8 @@
 
 use std::ops::{Index, IndexMut, Range};
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 
 pub const LANES: usize = 8;
 /// Smaller densities become zero, so that the tails never reach denormals, which some processors crawl through.
@@ -37,13 +38,13 @@ impl<S: Simd> From<f64x8<S>> for Lanes {
 }
 
 /// Eight cells along each of eight lines.
-pub type Tile = [Lanes; LANES];
+pub type LaneTile = [Lanes; LANES];
 
 /// A cell's place in a sheet.
 #[derive(Clone, Copy)]
-pub struct Slot(u32);
+pub struct SheetSlot(u32);
 
-impl Slot {
+impl SheetSlot {
     pub fn vector(self) -> usize {
         self.0 as usize / LANES
     }
@@ -67,19 +68,19 @@ impl Slot {
 /// So many parallel lines of cells, all of one length. Eight lines make a strip, which is contiguous and small
 /// enough to stay in the first-level cache while it is transposed, solved and used.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct SheetShape {
     pub strips: usize,
     pub length: usize,
     pub level: Level,
 }
 
-impl Shape {
+impl SheetShape {
     pub fn new(lines: usize, length: usize, level: Level) -> Self {
         Self { strips: lines.div_ceil(LANES), length, level }
     }
 
-    pub fn slot(&self, line: usize, along: usize) -> Slot {
-        Slot(((line / LANES * self.padded_length() + along) * LANES + line % LANES) as u32)
+    pub fn slot(&self, line: usize, along: usize) -> SheetSlot {
+        SheetSlot(((line / LANES * self.padded_length() + along) * LANES + line % LANES) as u32)
     }
 
     /// In a strip. It is also how many strips there are when the lines run the other way.
@@ -102,12 +103,12 @@ impl Shape {
 
 #[derive(Clone)]
 pub struct Sheet {
-    pub shape: Shape,
+    pub shape: SheetShape,
     data: Vec<Lanes>,
 }
 
 impl Sheet {
-    pub fn zero(shape: Shape) -> Self {
+    pub fn zero(shape: SheetShape) -> Self {
         Self { shape, data: vec![Lanes::default(); shape.strips * shape.padded_length()] }
     }
 
@@ -133,12 +134,12 @@ impl Sheet {
 
     /// Strip after strip, with their padding.
     #[inline(always)]
-    pub fn tiles(&self) -> &[Tile] {
+    pub fn tiles(&self) -> &[LaneTile] {
         self.data.as_chunks().0
     }
 
     #[inline(always)]
-    pub fn tiles_mut(&mut self) -> &mut [Tile] {
+    pub fn tiles_mut(&mut self) -> &mut [LaneTile] {
         self.data.as_chunks_mut().0
     }
 
@@ -216,7 +217,7 @@ fn unless_negligible<S: Simd>(x: f64x8<S>) -> f64x8<S> {
 }
 
 #[inline(always)]
-pub fn load<S: Simd>(simd: S, tile: &Tile) -> [f64x8<S>; LANES] {
+pub fn load<S: Simd>(simd: S, tile: &LaneTile) -> [f64x8<S>; LANES] {
     let mut rows = [f64x8::splat(simd, 0.0); LANES];
     for (row, lanes) in rows.iter_mut().zip(tile) {
         *row = lanes.load(simd);
@@ -225,7 +226,7 @@ pub fn load<S: Simd>(simd: S, tile: &Tile) -> [f64x8<S>; LANES] {
 }
 
 #[inline(always)]
-pub fn store<S: Simd>(rows: [f64x8<S>; LANES], tile: &mut Tile) {
+pub fn store<S: Simd>(rows: [f64x8<S>; LANES], tile: &mut LaneTile) {
     for k in 0..LANES {
         tile[k] = rows[k].into();
     }
@@ -243,18 +244,18 @@ fn shuffle<S: Simd>([a, b, c, d, e, f, g, h]: [f64x8<S>; LANES]) -> [f64x8<S>; L
     [ae.0, ae.1, bf.0, bf.1, cg.0, cg.1, dh.0, dh.1]
 }
 
-impl Index<Slot> for Sheet {
+impl Index<SheetSlot> for Sheet {
     type Output = f64;
 
     #[inline(always)]
-    fn index(&self, slot: Slot) -> &f64 {
+    fn index(&self, slot: SheetSlot) -> &f64 {
         slot.of(&self.data)
     }
 }
 
-impl IndexMut<Slot> for Sheet {
+impl IndexMut<SheetSlot> for Sheet {
     #[inline(always)]
-    fn index_mut(&mut self, slot: Slot) -> &mut f64 {
+    fn index_mut(&mut self, slot: SheetSlot) -> &mut f64 {
         slot.of_mut(&mut self.data)
     }
 }

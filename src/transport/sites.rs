@@ -4,18 +4,18 @@ use std::ops::Range;
 
 use super::axis::Axis;
 use super::month::Pair;
-use super::sheet::{Lanes, Sheet, Slot};
+use super::sheet::{Lanes, Sheet, SheetSlot};
 use crate::ocean::Cell;
 
 #[derive(Clone)]
 pub struct Sites {
     /// Among those of all the months.
     pub range: Range<usize>,
-    pub slots: Pair<Vec<Slot>>,
+    pub slots: Pair<Vec<SheetSlot>>,
     /// The vectors of the north-south sheet that hold any.
     pub vectors: Vec<u32>,
     /// Where each site is in a list of just those vectors.
-    places: Vec<Slot>,
+    places: Vec<SheetSlot>,
 }
 
 impl Sites {
@@ -50,14 +50,14 @@ impl Sites {
 }
 
 /// Adds a share of the field at each site to a list by site.
-pub fn gather(share: f64, field: &Sheet, sites: &[Slot], by_site: &mut [f64]) {
+pub fn gather(share: f64, field: &Sheet, sites: &[SheetSlot], by_site: &mut [f64]) {
     if share != 0.0 {
         sites.iter().zip(by_site).for_each(|(&site, sum)| *sum += share * field[site]);
     }
 }
 
 /// Its transpose: adds a share of a list by site to the field.
-pub fn scatter(share: f64, by_site: &[f64], sites: &[Slot], field: &mut Sheet) {
+pub fn scatter(share: f64, by_site: &[f64], sites: &[SheetSlot], field: &mut Sheet) {
     if share != 0.0 {
         sites.iter().zip(by_site).for_each(|(&site, value)| field[site] += share * value);
     }

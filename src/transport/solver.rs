@@ -5,13 +5,15 @@ use std::sync::Mutex;
 
 use fearless_simd::Level;
 
+use super::adi::Adi;
 use super::axis::Axis;
+use super::implicit::Implicit;
 use super::month::{Pair, Stepper};
 use super::operator::Operator;
 use super::run::Memory;
+use super::scheme::{Advection, Scheme, Stepping};
 use super::sites::Sites;
 use super::tridiagonal::Tridiagonal;
-use super::{Advection, Scheme, Stepping, adi::Adi, implicit::Implicit};
 use crate::base::{Problem, Result};
 use crate::ocean::{Cell, Domain, Flow};
 

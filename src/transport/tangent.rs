@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::month::{Change, Pair, Work};
-use super::run::{History, Plan};
+use super::decay::Mortality;
+use super::month::{MonthChange, Pair, Scratch};
+use super::run::{ForwardRecord, Run, RunPlan};
 use super::sheet::Sheet;
 use super::sites::gather;
 use super::tridiagonal::Perturbation;
-use super::{Mortality, Run};
 use crate::ocean::Flow;
 
 /// Where months must be run again, this much memory holds directions that share the work.
@@ -29,7 +29,7 @@ pub struct Direction<'a> {
 struct Tangent<'a> {
     direction: Direction<'a>,
     tags: Sheet,
-    work: Work,
+    work: Scratch,
     /// By flow, from its first month to its last.
     matrices: Vec<Option<Pair<Option<Perturbation>>>>,
     seen: Vec<f64>,
@@ -68,17 +68,17 @@ impl Run<'_> {
 }
 
 impl<'a> Tangent<'a> {
-    fn new(plan: &Plan, history: &History, direction: Direction<'a>) -> Self {
+    fn new(plan: &RunPlan, history: &ForwardRecord, direction: Direction<'a>) -> Self {
         Self {
             direction,
             tags: Sheet::zero(plan.solver.axes.y.shape),
-            work: Work::new(&plan.solver.axes),
+            work: Scratch::new(&plan.solver.axes),
             matrices: plan.solver.operators.iter().map(|_| None).collect(),
             seen: vec![0.0; history.seen.len()],
         }
     }
 
-    fn advance(&mut self, plan: &Plan, history: &History, spans: &[Range<usize>], m: usize) {
+    fn advance(&mut self, plan: &RunPlan, history: &ForwardRecord, spans: &[Range<usize>], m: usize) {
         let ((flow, sites), month, blend) =
             (plan.flow_and_sites(m), plan.conditions(m, history.start(m)), plan.solver.scheme.blend());
         let matrices = self.matrices[flow].get_or_insert_with(|| {
@@ -89,7 +89,7 @@ impl<'a> Tangent<'a> {
             (self.direction.flows)(flow).map(of_flow).unwrap_or_default()
         });
         let (Mortality { natural, fishing }, seen) = (&self.direction.mortality, &mut self.seen[sites.clone()]);
-        let change = Change {
+        let change = MonthChange {
             matrices,
             natural: natural[m - plan.months.start],
             fishing: fishing.get(sites).unwrap_or_default(),
@@ -103,7 +103,7 @@ impl<'a> Tangent<'a> {
         self.matrices[flow].take_if(|_| spans[flow].end == m + 1);
     }
 
-    fn exposures(self, plan: &Plan, history: &History) -> Vec<f64> {
+    fn exposures(self, plan: &RunPlan, history: &ForwardRecord) -> Vec<f64> {
         let (Mortality { natural, fishing }, mut changes) = (self.direction.mortality, self.seen);
         changes.iter_mut().zip(&plan.decay.weight).for_each(|(change, weight)| *change *= weight);
         for (m, natural) in

@@ -1,8 +1,9 @@
 //! One tridiagonal matrix for each line of a sheet, applied eight lines at a time.
 
-use fearless_simd::{dispatch, f64x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
 
-use super::sheet::{LANES, Shape, Sheet};
+use super::sheet::{LANES, Sheet, SheetShape};
 
 /// `below` and `above` hold the entries between cells i and i + 1 at i, so that swapping them transposes.
 pub struct Tridiagonal {
@@ -14,7 +15,7 @@ pub struct Tridiagonal {
 }
 
 impl Tridiagonal {
-    pub fn zero(shape: Shape) -> Self {
+    pub fn zero(shape: SheetShape) -> Self {
         Self { below: Sheet::zero(shape), on: Sheet::zero(shape), above: Sheet::zero(shape) }
     }
 

@@ -7,16 +7,16 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::tweedie::log_base;
-use crate::fit::sparse::{Factor, Pattern};
+use crate::fit::sparse::{Pattern, SparseCholesky};
 use crate::fit::{self, Bounds, Objective, Prior};
 
 /// atanh(rho), and the logarithms of tau, delta and the catches' dispersion.
-pub type Settings = [f64; 4];
+pub type Hyperparameters = [f64; 4];
 /// Each with its deviation. They only hold a setting of which the catches say nothing.
 pub const BELIEFS: [(f64, f64); 4] = [(1.0, 1.5), (2.0, 3.0), (-2.5, 2.0), (0.0, 5.0)];
 pub const BOUNDS: [Bounds; 4] = [Bounds(-3.0, 4.0), Bounds(-8.0, 14.0), Bounds(-9.0, 6.0), Bounds(-8.0, 8.0)];
 
-pub struct Field {
+pub struct BiomassField {
     blocks: usize,
     months: usize,
     /// The pairs of blocks that share a side.
@@ -62,7 +62,7 @@ fn in_time(space: &[(usize, usize, f64)], blocks: usize, months: usize, rho: f64
     entries
 }
 
-impl Field {
+impl BiomassField {
     /// Each catch comes with its month and block as one index, and its e. Both should be near 1.
     pub fn new(
         blocks: usize,
@@ -106,7 +106,11 @@ impl Field {
 
     /// -log L of some settings, with the field's mode and the factor of its precision there. Newton's method starts from
     /// the last mode, and keeps a factor of like settings for as long as that serves.
-    pub fn laplace(&self, settings: &[f64], like: Option<&Factor>) -> Option<(f64, Vec<f64>, Factor<'_>)> {
+    pub fn laplace(
+        &self,
+        settings: &[f64],
+        like: Option<&SparseCholesky>,
+    ) -> Option<(f64, Vec<f64>, SparseCholesky<'_>)> {
         let (rho, dispersion) = (settings[0].tanh(), settings[3].exp());
         let space = in_space(self.blocks, &self.links, [settings[1].exp(), settings[2].exp()]);
         let (precision, mut at) = (in_time(&space, self.blocks, self.months, rho), self.mode.clone());
@@ -125,8 +129,8 @@ impl Field {
             }
             let gain: f64 = step.iter().zip(&gradient).map(|(step, slope)| step * slope).sum();
             if gain < 1e-13 * (1.0 + 1e-4 * value) {
-                let (factor, of_space) =
-                    (factor(&curvatures)?, self.space.factor(&space.iter().map(|entry| entry.2).collect::<Vec<_>>())?);
+                let factor = factor(&curvatures)?;
+                let of_space = self.space.factor(&space.iter().map(|entry| entry.2).collect::<Vec<_>>())?;
                 let of_prior =
                     self.months as f64 * of_space.log_determinant() + self.blocks as f64 * (1.0 - rho * rho).ln();
                 let base: f64 = self.catches.iter().map(|&catch| log_base(catch, dispersion)).sum();
@@ -148,7 +152,7 @@ impl Field {
         const STEP: f64 = 2e-3;
         let (value, _, factor) = self.laplace(settings, None)?;
         let nudged = |k: usize| {
-            let settings: Settings =
+            let settings: Hyperparameters =
                 std::array::from_fn(|i| settings[i] + f64::from(i == k / 2) * [STEP, -STEP][k % 2]);
             Some(self.laplace(&settings, Some(&factor))?.0)
         };
@@ -158,7 +162,7 @@ impl Field {
     }
 }
 
-impl Objective for Field {
+impl Objective for BiomassField {
     fn evaluate(&mut self, settings: &[f64]) -> (f64, Vec<f64>) {
         let mode = self.laplace(settings, None).map(|(_, mode, _)| mode);
         let found = mode.and_then(|mode| {
@@ -202,7 +206,8 @@ mod tests {
     #[test]
     fn laplaces_approximation_matches_the_integral() {
         let catches = [(0, 1.3, 1.0), (0, 0.0, 0.01), (0, 2.2, 2.0), (1, 0.5, 1.0), (1, 1.1, 1.5f64)];
-        let (field, settings) = (Field::new(1, 2, vec![], catches.into_iter()).unwrap(), [0.7f64, 1.0, -0.5, -2.5f64]);
+        let field = BiomassField::new(1, 2, vec![], catches.into_iter()).unwrap();
+        let settings = [0.7f64, 1.0, -0.5, -2.5f64];
         let (rho, precision, dispersion) = (settings[0].tanh(), 0.5f64.exp(), settings[3].exp());
         // With a flat prior on the mean, only the difference between the two months has a prior.
         let variance = 2.0 / (precision * (1.0 + rho));

@@ -6,11 +6,10 @@ mod tweedie;
 
 use std::collections::BTreeMap;
 
-pub use smooth::{Smoothed, Total};
-
-use super::{Parameters, Setup};
+pub use self::smooth::{SmoothedBiomass, TotalBiomass};
 use crate::base::{Problem, Result};
-use crate::data::{Fishing, Records, Survey};
+use crate::data::{Fishing, FleetIndex, Records, Survey};
+use crate::model::{Catchabilities, Parameters, Setup};
 
 /// One fleet's catch in one cell and month.
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +63,7 @@ impl Harvests {
             let (catch, effort, _) = by_unit.entry(unit).or_default().entry(entry).or_insert((0.0, 0.0, row));
             (*catch, *effort) = (*catch + amount, *effort + lot.effort);
         }
-        let catchabilities = super::formulas::Catchabilities::new(setup, table);
+        let catchabilities = Catchabilities::new(setup, table);
         let (rate, mut mortality) = (|entry: &Fishing| catchabilities.fishing_mortality(entry), Vec::new());
         for site in survey.fishing.chunk_by(|a, b| (a.month, a.cell) == (b.month, b.cell)) {
             mortality
@@ -95,7 +94,7 @@ impl Harvests {
     }
 
     /// By cell: all the catch of one fleet or all in a month, over the share that it was. None where no catch is known.
-    pub fn by_cell(&self, month: usize, fleet: Option<crate::data::FleetIndex>, cells: usize) -> Vec<Option<f64>> {
+    pub fn by_cell(&self, month: usize, fleet: Option<FleetIndex>, cells: usize) -> Vec<Option<f64>> {
         let mut sums = vec![[0.0; 2]; cells];
         let later = &self.entries[self.entries.partition_point(|entry| entry.fishing.month < month)..];
         for entry in later.iter().take_while(|entry| entry.fishing.month == month) {

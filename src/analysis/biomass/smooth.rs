@@ -3,21 +3,21 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use faer::Mat;
+use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::field::{BELIEFS, BOUNDS, Field};
+use super::field::{BELIEFS, BOUNDS, BiomassField};
 use super::{Harvest, Harvests};
-use crate::analysis::check::median;
 use crate::analysis::errors::uncertainty_of;
-use crate::analysis::posterior::Scales;
-use crate::analysis::{Fit, Setup, Watch};
+use crate::analysis::estimate::{Fit, FreeParameters};
+use crate::base::statistics::{Between, median};
 use crate::base::words::percent;
-use crate::base::{Problem, Result};
+use crate::base::{Monitor, Problem, Result};
 use crate::data::Survey;
-use crate::fit::{self, Bounds, Ending, Scale, Start};
-use crate::fit::{Margin, Z_95};
+use crate::fit::{self, Bounds, Ending, Margin, Scale, Start, Z_95};
+use crate::model::{Catchabilities, Setup};
 use crate::ocean::{Cell, Domain};
 
 /// Blocks times months: what is chosen unasked, which takes seconds, and what may be asked for.
@@ -26,20 +26,20 @@ const MOST_NODES: usize = 60_000;
 const DRAWS: usize = 400;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Total {
+pub struct TotalBiomass {
     pub biomass: f64,
     /// 95%
     pub interval: Bounds,
 }
 
-pub struct Smoothed {
+pub struct SmoothedBiomass {
     /// By month and cell. Zero on land.
-    pub biomass: Vec<Vec<f64>>,
+    pub biomass: Array2<f64>,
     /// Of its logarithm, given the mortality.
-    pub deviation: Vec<Vec<f64>>,
+    pub deviation: Array2<f64>,
     /// By month, and then their mean.
-    pub totals: Vec<Total>,
-    pub mean: Total,
+    pub totals: Vec<TotalBiomass>,
+    pub mean: TotalBiomass,
     /// The cells along a block, within which density is even.
     pub block: usize,
     /// From one month to the next.
@@ -82,7 +82,7 @@ impl Blocks {
 }
 
 /// All that one row of catch was spread over, put at the middle of it.
-struct Observation {
+struct CatchObservation {
     month: usize,
     cell: Cell,
     catch: f64,
@@ -92,7 +92,7 @@ struct Observation {
     width: usize,
 }
 
-fn observations(domain: &Domain, entries: &[Harvest]) -> Vec<Observation> {
+fn observations(domain: &Domain, entries: &[Harvest]) -> Vec<CatchObservation> {
     let mut rows = BTreeMap::<usize, Vec<&Harvest>>::new();
     entries.iter().for_each(|entry| rows.entry(entry.row).or_default().push(entry));
     let place = |entry: &Harvest| {
@@ -104,7 +104,7 @@ fn observations(domain: &Domain, entries: &[Harvest]) -> Vec<Observation> {
         let centre = [0, 1, 2].map(|axis| sum(&|part| place(part)[axis]) / parts.len() as f64);
         let apart = |part: &Harvest| (0..3).map(|axis| (place(part)[axis] - centre[axis]).powi(2)).sum::<f64>();
         let middle = parts.iter().min_by(|a, b| apart(a).total_cmp(&apart(b)))?.fishing;
-        Some(Observation {
+        Some(CatchObservation {
             month: middle.month,
             cell: middle.cell,
             catch: sum(&|part| part.catch),
@@ -118,13 +118,13 @@ fn observations(domain: &Domain, entries: &[Harvest]) -> Vec<Observation> {
 /// By the delta method, for the level of biomass that the catches together imply.
 fn scale_error(setup: &Setup, survey: &Survey, fit: &Fit, harvests: &[Harvest]) -> Result<Option<Margin>> {
     let table = fit.parameters(setup);
-    let scales = Scales::new(setup, survey, &table);
+    let scales = FreeParameters::new(setup, survey, &table);
     let x = scales.x(&table);
     let Some(uncertainty) = uncertainty_of(setup, survey, fit)? else { return Ok(None) };
     // A catch weighs as the root of its mean does.
     let level = |x: &[f64]| {
         let (moved, mut sums) = (scales.table(x), [0.0; 2]);
-        let [now, then] = [&moved, &table].map(|table| crate::analysis::formulas::Catchabilities::new(setup, table));
+        let [now, then] = [&moved, &table].map(|table| Catchabilities::new(setup, table));
         for site in harvests.chunk_by(|a, b| (a.fishing.month, a.fishing.cell) == (b.fishing.month, b.fishing.cell)) {
             let ratio =
                 |entry: &Harvest| now.fishing_mortality(&entry.fishing) / then.fishing_mortality(&entry.fishing);
@@ -146,14 +146,14 @@ fn scale_error(setup: &Setup, survey: &Survey, fit: &Fit, harvests: &[Harvest]) 
     Ok(uncertainty.margin_of(&(0..x.len()).map(slope).collect::<Vec<_>>()))
 }
 
-impl Smoothed {
+impl SmoothedBiomass {
     pub fn new(
         setup: &Setup,
         survey: &Survey,
         fit: &Fit,
         harvests: &Harvests,
         block: Option<usize>,
-        watch: Watch,
+        monitor: Monitor,
     ) -> Result<Self> {
         if !fit.converged() {
             return Err(Problem::new(
@@ -165,15 +165,16 @@ impl Smoothed {
         let is_quick = |&side: &usize| Blocks::new(domain, side).areas.len() * months <= USUAL_NODES;
         let observations = observations(domain, entries);
         // The catches say nothing of what is finer than their own squares.
-        let finest = median(observations.iter().map(|seen| seen.width as f64).collect()).unwrap_or(1.0) as usize;
+        let finest = median(observations.iter().map(|seen| seen.width as f64), Between::Lower).unwrap_or(1.0) as usize;
         let block = block.or_else(|| (finest..).find(is_quick)).unwrap_or(1).max(1);
         let Blocks { of_cell, areas, links } = Blocks::new(domain, block);
         if areas.len() * months > MOST_NODES {
             let cause = format!("{} blocks by {months} months are over the limit of {MOST_NODES}", areas.len());
             return Err(Problem::new(cause, "Smooth the biomass over larger blocks"));
         }
-        let mean_of =
-            |value: fn(&Observation) -> f64| observations.iter().map(value).sum::<f64>() / observations.len() as f64;
+        let mean_of = |value: fn(&CatchObservation) -> f64| {
+            observations.iter().map(value).sum::<f64>() / observations.len() as f64
+        };
         let (usual_catch, usual_exposure) = (mean_of(|seen| seen.catch), mean_of(|seen| seen.exposure));
         let node = |month: usize, cell: Cell| Some(month * areas.len() + of_cell[cell.0]?);
         let catches = observations.iter().filter_map(|seen| {
@@ -182,28 +183,26 @@ impl Smoothed {
         let failed = || {
             Problem::new("the biomass cannot be smoothed", "Check the catches for wild values, or use larger blocks")
         };
-        let mut field = Field::new(areas.len(), months, links, catches).ok_or_else(failed)?;
+        let mut field = BiomassField::new(areas.len(), months, links, catches).ok_or_else(failed)?;
         let start = Start { tolerance: 0.1, ..Start::cold(BELIEFS.map(|(mean, _)| mean).into()) };
-        let best = fit::minimise(&mut field, start, &BOUNDS, |_| watch.flow()).ok_or_else(failed)?;
+        let best = fit::minimise(&mut field, start, &BOUNDS, |_| monitor.control_flow()).ok_or_else(failed)?;
         let (_, mode, factor) = field.laplace(&best.point.x, None).ok_or_else(failed)?;
 
         let (size, mut rng) = (mode.len() - 1, ChaCha8Rng::seed_from_u64(setup.seed));
         let draws = factor.draws(Mat::from_fn(size + 1, DRAWS, |_, _| rng.sample(StandardNormal)));
-        let (centre, offset) = (
-            |i: usize| usual_catch / usual_exposure * (mode[i] + mode[size]).exp(),
-            |i: usize, k: usize| draws[(i, k)] + draws[(size, k)],
-        );
+        let centre = |i: usize| usual_catch / usual_exposure * (mode[i] + mode[size]).exp();
+        let offset = |i: usize, k: usize| draws[(i, k)] + draws[(size, k)];
         let of_month = |month: usize, k: usize| {
             (month * areas.len()..).zip(&areas).map(|(i, area)| area * centre(i) * offset(i, k).exp()).sum::<f64>()
         };
         let sums = Mat::from_fn(months, DRAWS, of_month);
         let margin = scale_error(setup, survey, fit, entries)?;
-        let (scale_error, scale_reach) =
-            (margin.map(|margin| margin.se), margin.map_or(0.0, |margin| margin.reach() / Z_95));
+        let scale_error = margin.map(|margin| margin.se);
+        let scale_reach = margin.map_or(0.0, |margin| margin.reach() / Z_95);
         let total = |draw: &dyn Fn(usize) -> f64| {
             let mean = (0..DRAWS).map(|k| draw(k).ln()).sum::<f64>() / DRAWS as f64;
             let variance = (0..DRAWS).map(|k| (draw(k).ln() - mean).powi(2)).sum::<f64>() / (DRAWS - 1) as f64;
-            Total {
+            TotalBiomass {
                 biomass: mean.exp(),
                 interval: Scale::Log.interval(mean.exp(), mean.exp() * variance.sqrt().hypot(scale_reach), None),
             }
@@ -211,11 +210,9 @@ impl Smoothed {
         let spreads: Vec<f64> =
             (0..size).map(|i| ((0..DRAWS).map(|k| offset(i, k).powi(2)).sum::<f64>() / DRAWS as f64).sqrt()).collect();
         let map = |value: &dyn Fn(usize, Cell) -> f64| {
-            (0..months)
-                .map(|month| {
-                    domain.grid.cells().map(|cell| node(month, cell).map_or(0.0, |i| value(i, cell))).collect()
-                })
-                .collect()
+            Array2::from_shape_fn((months, domain.grid.len()), |(month, cell)| {
+                node(month, Cell(cell)).map_or(0.0, |i| value(i, Cell(cell)))
+            })
         };
         let fished: BTreeSet<usize> = entries.iter().filter_map(|entry| of_cell[entry.fishing.cell.0]).collect();
         let unfished =

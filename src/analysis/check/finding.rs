@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::{Ratios, of_effort, of_positions, of_ratios, of_tags};
-use crate::analysis::Setup;
+use super::ratios::Ratios;
+use super::{of_effort, of_positions, of_ratios, of_tags};
 use crate::base::choice;
 use crate::base::words::counted;
-use crate::data::{Entry, Fate, FleetIndex, Kind, Ledger, Reason, Records, SWAPPED};
+use crate::data::{Fate, FleetIndex, Ledger, LedgerEntry, Reason, RecordKind, Records, SWAPPED};
+use crate::model::Setup;
 use crate::ocean::{Extent, Period, Square};
 
 choice! {
@@ -44,9 +45,9 @@ choice! {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Row {
+pub enum FlaggedRow {
     /// By its place in the ledger.
-    Record(Kind, usize),
+    Record(RecordKind, usize),
     /// An index into [`Records::faults`].
     Fault(usize),
 }
@@ -62,11 +63,11 @@ pub struct Finding {
     pub fleet: Option<FleetIndex>,
     /// The cells that it is about, where it is about cells.
     pub squares: Vec<Square>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<FlaggedRow>,
     pub extent: Option<Extent>,
 }
 
-pub struct Evidence<'a> {
+pub struct CheckInputs<'a> {
     pub records: &'a Records,
     pub setup: &'a Setup,
     pub ledger: &'a Ledger,
@@ -76,9 +77,9 @@ pub struct Evidence<'a> {
     pub bounds: [f64; 2],
 }
 
-impl Evidence<'_> {
+impl CheckInputs<'_> {
     /// All but those that the user's choice of species, lengths and fleets leaves out.
-    pub(super) fn chosen(&self, kind: Kind) -> impl Iterator<Item = (usize, Entry<'_>)> {
+    pub(super) fn chosen(&self, kind: RecordKind) -> impl Iterator<Item = (usize, LedgerEntry<'_>)> {
         let is_unwanted = |fate| {
             matches!(
                 fate,
@@ -92,18 +93,18 @@ impl Evidence<'_> {
     pub(super) fn finding(
         &self,
         anomaly: Anomaly,
-        kind: Kind,
+        kind: RecordKind,
         indices: Vec<usize>,
         text: impl FnOnce(String) -> String,
     ) -> Finding {
         let entries = || indices.iter().map(|&i| self.ledger.entry(self.records, kind, i));
-        let amount: f64 = entries().map(|entry| if kind == Kind::Effort { 1.0 } else { entry.amount }).sum();
+        let amount: f64 = entries().map(|entry| if kind == RecordKind::Effort { 1.0 } else { entry.amount }).sum();
         let share = amount / self.ledger.tally(kind).total().max(1.0);
         let noun = match kind {
-            Kind::Release => "released tag",
-            Kind::Recapture => "recapture",
-            Kind::Effort => "effort row",
-            Kind::Fix => "track position",
+            RecordKind::Release => "released tag",
+            RecordKind::Recapture => "recapture",
+            RecordKind::Effort => "effort row",
+            RecordKind::Fix => "track position",
         };
         Finding {
             anomaly,
@@ -113,7 +114,7 @@ impl Evidence<'_> {
             fleet: None,
             squares: vec![],
             extent: Extent::around(entries().filter_map(|entry| entry.at)),
-            rows: indices.iter().map(|&i| Row::Record(kind, i)).collect(),
+            rows: indices.iter().map(|&i| FlaggedRow::Record(kind, i)).collect(),
         }
     }
 }
@@ -126,21 +127,23 @@ pub(super) fn grouped<K: Ord>(pairs: impl IntoIterator<Item = (K, usize)>) -> BT
 }
 
 /// The worst first.
-pub fn findings(evidence: &Evidence) -> Vec<Finding> {
+pub fn findings(evidence: &CheckInputs) -> Vec<Finding> {
     let checks = [of_ratios::find, unreadable, of_positions::find, of_tags::find, of_effort::find];
     let mut all: Vec<Finding> = checks.into_iter().flat_map(|find| find(evidence)).collect();
     all.sort_by(|a, b| a.severity.cmp(&b.severity).then(b.share.total_cmp(&a.share)));
     all
 }
 
-fn unreadable(evidence: &Evidence) -> Vec<Finding> {
-    let Evidence { records, ledger, .. } = evidence;
+fn unreadable(evidence: &CheckInputs) -> Vec<Finding> {
+    let CheckInputs { records, ledger, .. } = evidence;
     let of_file = |((_, is_swapped), faults): ((usize, bool), Vec<usize>)| {
         let (origin, cause) = &records.faults[faults[0]];
         let in_file = |kind| ledger.entries(records, kind).filter(|entry| entry.origin.file == origin.file).count();
         let share = faults.len() as f64
-            / [Kind::Release, Kind::Recapture, Kind::Effort, Kind::Fix].map(in_file).into_iter().fold(1, usize::max)
-                as f64;
+            / [RecordKind::Release, RecordKind::Recapture, RecordKind::Effort, RecordKind::Fix]
+                .map(in_file)
+                .into_iter()
+                .fold(1, usize::max) as f64;
         Finding {
             anomaly: if is_swapped { Anomaly::Swapped } else { Anomaly::Unreadable },
             severity: if share >= 0.02 { Severity::Serious } else { Severity::Doubtful },
@@ -153,7 +156,7 @@ fn unreadable(evidence: &Evidence) -> Vec<Finding> {
             ),
             fleet: None,
             squares: vec![],
-            rows: faults.into_iter().map(Row::Fault).collect(),
+            rows: faults.into_iter().map(FlaggedRow::Fault).collect(),
             extent: None,
         }
     };

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use crate::analysis::Setup;
-use crate::data::{FleetIndex, Lots, Records};
+use crate::base::statistics::{Between, median};
+use crate::data::{FleetIndex, GriddedEffort, Records};
+use crate::model::Setup;
 use crate::ocean::{Grid, Month, Period, Square};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -28,7 +29,7 @@ impl Totals {
     }
 }
 
-pub struct Fishery {
+pub struct CatchAndEffort {
     pub grid: Grid,
     /// In order, and only where there is effort.
     pub entries: Vec<((FleetIndex, Square, Month), Totals)>,
@@ -38,7 +39,7 @@ pub struct Fishery {
     pub catch_units: Vec<BTreeSet<String>>,
 }
 
-impl Fishery {
+impl CatchAndEffort {
     pub fn new(records: &Records, setup: &Setup) -> Self {
         let (grid, fleets, lots) = (setup.domain.grid, setup.fleets.len(), setup.lots(records));
         let (mut totals, mut efforts, mut units) =
@@ -62,7 +63,7 @@ impl Fishery {
         Self {
             grid,
             entries,
-            typical_effort: efforts.into_iter().map(|all| median(all).unwrap_or(1.0)).collect(),
+            typical_effort: efforts.into_iter().map(|all| median(all, Between::Lower).unwrap_or(1.0)).collect(),
             catch_units,
         }
     }
@@ -98,7 +99,7 @@ impl Fishery {
 /// The rows of effort that each of some fleets has in each of some squares during a period.
 pub fn rows_behind(
     records: &Records,
-    lots: &Lots,
+    lots: &GriddedEffort,
     grid: &Grid,
     period: Period,
     wanted: impl Iterator<Item = (FleetIndex, Square)>,
@@ -115,9 +116,4 @@ pub fn rows_behind(
         });
     }
     rows
-}
-
-pub fn median(mut values: Vec<f64>) -> Option<f64> {
-    let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }

@@ -2,6 +2,7 @@
 
 mod finding;
 mod fishery;
+mod fleet_match;
 mod of_effort;
 mod of_positions;
 mod of_ratios;
@@ -9,10 +10,13 @@ mod of_tags;
 mod proposal;
 mod ratios;
 mod sketch;
+mod summary;
 
-pub use finding::{Anomaly, Evidence, Finding, Row, Severity, findings};
-pub use fishery::{Fishery, Totals, median};
-pub use of_tags::only_recaptures;
-pub use proposal::propose;
-pub use ratios::{Ratio, Ratios};
-pub use sketch::Sketch;
+pub use self::finding::{CheckInputs, Finding, FlaggedRow, Severity, findings};
+pub use self::fishery::{CatchAndEffort, Totals};
+pub use self::fleet_match::{Suggestion, recapture_labels, suggest_fleets};
+pub use self::of_tags::only_recaptures;
+pub use self::proposal::propose;
+pub use self::ratios::{Ratio, Ratios};
+pub use self::sketch::Sketch;
+pub use self::summary::{Summary, informing_recaptures};

@@ -2,11 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::finding::grouped;
-use super::fishery::median;
-use super::{Anomaly, Evidence, Finding, Severity};
+use super::finding::{Anomaly, CheckInputs, Finding, Severity, grouped};
+use crate::base::statistics::{Between, median};
 use crate::base::words::{counted, significant};
-use crate::data::{FleetIndex, Kind};
+use crate::data::{FleetIndex, RecordKind};
 use crate::ocean::{Month, Period};
 
 /// A change by these factors in a typical row is more than a fishery does by itself, if it holds for one month, two, or more.
@@ -18,13 +17,13 @@ const STEP: f64 = 4.0;
 /// A level is the median of up to this many months that were fished.
 const WINDOW: usize = 6;
 
-pub fn find(evidence: &Evidence) -> Vec<Finding> {
+pub fn find(evidence: &CheckInputs) -> Vec<Finding> {
     let (records, lots) = (evidence.records, evidence.setup.lots(evidence.records));
-    let owned = evidence.chosen(Kind::Effort).filter_map(|(i, _)| Some((lots.owner(records.effort.get(i)?)?, i)));
-    let (mut found, chosen) =
-        (Vec::new(), evidence.chosen(Kind::Effort).map(|(i, _)| i).filter(|&i| i < records.effort.len()));
+    let owned = evidence.chosen(RecordKind::Effort).filter_map(|(i, _)| Some((lots.owner(records.effort.get(i)?)?, i)));
+    let mut found = Vec::new();
+    let chosen = evidence.chosen(RecordKind::Effort).map(|(i, _)| i).filter(|&i| i < records.effort.len());
     if evidence.ledger.has_only_unused_effort() {
-        found.push(evidence.finding(Anomaly::Elsewhere, Kind::Effort, chosen.collect(), |count| {
+        found.push(evidence.finding(Anomaly::Elsewhere, RecordKind::Effort, chosen.collect(), |count| {
             format!("all {count} outside the model's sea or months")
         }));
     }
@@ -34,7 +33,8 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
         let caught: Vec<usize> = idle.into_iter().filter(|&i| lots.catch[i] > 0.0).collect();
         let text = |count| format!("{count} of {label} with a catch but no effort");
         found.extend(
-            (!caught.is_empty()).then(|| evidence.finding(Anomaly::CatchWithoutEffort, Kind::Effort, caught, text)),
+            (!caught.is_empty())
+                .then(|| evidence.finding(Anomaly::CatchWithoutEffort, RecordKind::Effort, caught, text)),
         );
         let months = grouped(fished.into_iter().map(|i| (records.effort[i].month, i)));
         found.extend(gaps(evidence, fleet, &months));
@@ -55,7 +55,7 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
 }
 
 /// Runs of months with no effort, of which three or more are months that the fleet fishes in most years.
-fn gaps(evidence: &Evidence, fleet: FleetIndex, months: &BTreeMap<Month, Vec<usize>>) -> Vec<Finding> {
+fn gaps(evidence: &CheckInputs, fleet: FleetIndex, months: &BTreeMap<Month, Vec<usize>>) -> Vec<Finding> {
     let rows = months.values().flatten().map(|&i| &evidence.records.effort[i]);
     let fished: BTreeSet<Month> = rows.flat_map(|row| (0..row.months).map(|later| row.month + later.into())).collect();
     let years: BTreeSet<i32> = fished.iter().map(|month| month.year()).collect();
@@ -82,14 +82,19 @@ fn gaps(evidence: &Evidence, fleet: FleetIndex, months: &BTreeMap<Month, Vec<usi
         (missed >= 3).then(|| Finding {
             severity,
             share,
-            ..evidence.finding(Anomaly::Gap, Kind::Effort, beside.copied().collect(), text)
+            ..evidence.finding(Anomaly::Gap, RecordKind::Effort, beside.copied().collect(), text)
         })
     };
     fished.iter().zip(fished.iter().skip(1)).filter_map(gap).collect()
 }
 
 /// Months of several rows in which every row has its double.
-fn repeats(evidence: &Evidence, label: &str, months: &BTreeMap<Month, Vec<usize>>, catch: &[f64]) -> Option<Finding> {
+fn repeats(
+    evidence: &CheckInputs,
+    label: &str,
+    months: &BTreeMap<Month, Vec<usize>>,
+    catch: &[f64],
+) -> Option<Finding> {
     let values = |i: usize| {
         let row = &evidence.records.effort[i];
         ([row.at.lon, row.at.lat, row.effort, catch[i]].map(f64::to_bits), i)
@@ -101,13 +106,13 @@ fn repeats(evidence: &Evidence, label: &str, months: &BTreeMap<Month, Vec<usize>
     let (doubled, rows): (Vec<Month>, Vec<&[usize]>) =
         months.iter().filter(|(_, rows)| is_doubled(rows)).map(|(&month, rows)| (month, &rows[..])).unzip();
     let period = Period::spanning(doubled)?;
-    Some(evidence.finding(Anomaly::Repeated, Kind::Effort, rows.concat(), |count| {
+    Some(evidence.finding(Anomaly::Repeated, RecordKind::Effort, rows.concat(), |count| {
         format!("{count} of {label} that come in pairs, {}", period.name())
     }))
 }
 
 /// Half a year or more of fishing with no catch at all, by a fleet that catches something in most of its other rows.
-fn lean_runs(evidence: &Evidence, label: &str, months: &BTreeMap<Month, Vec<usize>>, catch: &[f64]) -> Vec<Finding> {
+fn lean_runs(evidence: &CheckInputs, label: &str, months: &BTreeMap<Month, Vec<usize>>, catch: &[f64]) -> Vec<Finding> {
     let caught = |rows: &[usize]| rows.iter().filter(|&&i| catch[i] > 0.0).count();
     let months: Vec<(Month, &Vec<usize>, usize)> =
         months.iter().map(|(&month, rows)| (month, rows, caught(rows))).collect();
@@ -115,9 +120,9 @@ fn lean_runs(evidence: &Evidence, label: &str, months: &BTreeMap<Month, Vec<usiz
         > months.iter().filter(|month| month.2 > 0).map(|month| month.1.len()).sum();
     let runs = months.chunk_by(|a, b| a.2 + b.2 == 0).filter(|run| is_usual && run.len() >= 6);
     let finding = |run: &[(Month, &Vec<usize>, usize)]| {
-        let (period, rows) =
-            (Period { first: run[0].0, last: run[run.len() - 1].0 }, run.iter().flat_map(|month| month.1).copied());
-        evidence.finding(Anomaly::Gap, Kind::Effort, rows.collect(), |_| {
+        let period = Period { first: run[0].0, last: run[run.len() - 1].0 };
+        let rows = run.iter().flat_map(|month| month.1).copied();
+        evidence.finding(Anomaly::Gap, RecordKind::Effort, rows.collect(), |_| {
             format!("{label} has effort but no catch, {}", period.name())
         })
     };
@@ -125,7 +130,7 @@ fn lean_runs(evidence: &Evidence, label: &str, months: &BTreeMap<Month, Vec<usiz
 }
 
 fn jumps(
-    evidence: &Evidence,
+    evidence: &CheckInputs,
     months: &BTreeMap<Month, Vec<usize>>,
     what: &str,
     least_serious: f64,
@@ -136,15 +141,16 @@ fn jumps(
             .filter(|logs| logs.len() >= 3)
     };
     let (series, levels): (Vec<(&Month, &Vec<usize>)>, Vec<f64>) =
-        months.iter().filter_map(|month| Some((month, median(level(month.1)?)?))).unzip();
+        months.iter().filter_map(|month| Some((month, median(level(month.1)?, Between::Lower)?))).unzip();
     let steps = (1..levels.len()).filter(|&i| (levels[i] - levels[i - 1]).abs() >= STEP.ln());
     let ends: Vec<usize> = [0].into_iter().chain(steps).chain([levels.len()]).collect();
     let mut found = Vec::new();
     for around in ends.windows(3) {
         let i = around[1];
-        let (before, after) =
-            (&levels[around[0].max(i.saturating_sub(WINDOW))..i], &levels[i..around[2].min(i + WINDOW)]);
-        let [from, to] = [before, after].map(|levels| median(levels.into()).unwrap_or_default());
+        let before = &levels[around[0].max(i.saturating_sub(WINDOW))..i];
+        let after = &levels[i..around[2].min(i + WINDOW)];
+        let [from, to] =
+            [before, after].map(|levels| median(levels.iter().copied(), Between::Lower).unwrap_or_default());
         let (month, least) = (*series[i].0, JUMPS[before.len().min(after.len()).min(JUMPS.len()) - 1]);
         // A season comes round again, and a change of units does not.
         let is_like = |j: usize| (levels[j] - to).abs() < (levels[j] - from).abs();
@@ -166,7 +172,7 @@ fn jumps(
                 false => Severity::Minor,
             },
             share: (i - around[0]).min(around[2] - i) as f64 / levels.len() as f64,
-            ..evidence.finding(Anomaly::Jump, Kind::Effort, [&series[i].1[..], series[i - 1].1].concat(), text)
+            ..evidence.finding(Anomaly::Jump, RecordKind::Effort, [&series[i].1[..], series[i - 1].1].concat(), text)
         });
     }
     found

@@ -2,20 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::finding::grouped;
+use super::finding::{Anomaly, CheckInputs, Finding, Severity, grouped};
 use super::of_tags::speed_limit;
 use super::proposal::middle_extent;
-use super::{Anomaly, Evidence, Finding, Severity};
-use crate::data::{FleetIndex, Kind};
+use crate::data::{FleetIndex, RecordKind};
 use crate::ocean::{Position, coast};
 
 /// How many distinct places a set of records has near each point.
-struct Crowd {
+struct PlaceDensity {
     side: f64,
     counts: HashMap<[i32; 2], usize>,
 }
 
-impl Crowd {
+impl PlaceDensity {
     fn new(places: impl Iterator<Item = Position>) -> Self {
         let mut seen = HashSet::new();
         let distinct: Vec<Position> = places.filter(|&at| seen.insert(bin(at, 0.05))).collect();
@@ -50,7 +49,7 @@ fn is_on_land(at: Position, size: [f64; 2]) -> bool {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Slip {
+enum PositionSlip {
     Latitude,
     Longitude,
     Swap,
@@ -59,7 +58,7 @@ enum Slip {
     Unexplained,
 }
 
-impl Slip {
+impl PositionSlip {
     fn undone(self, at: Position) -> Position {
         let Position { lon, lat } = at.near(0.0);
         match self {
@@ -74,18 +73,18 @@ impl Slip {
 fn slip(
     at: Position,
     size: [f64; 2],
-    crowd: &Crowd,
+    crowd: &PlaceDensity,
     journey: Option<(Position, &dyn Fn(Position) -> bool)>,
-) -> Option<(Slip, bool)> {
+) -> Option<(PositionSlip, bool)> {
     let (is_dry, company, is_reachable) =
         (is_on_land(at, size), crowd.near(at), |at| journey.is_none_or(|(_, is_reachable)| is_reachable(at)));
     if (at.lon, at.lat) == (0.0, 0.0) && company <= 3 {
-        return Some((Slip::Zeros, true));
+        return Some((PositionSlip::Zeros, true));
     }
     let is_wrong = is_dry || !is_reachable(at);
     let is_nearer =
         |other: Position, times: f64| journey.map(|(from, _)| times * from.distance(other) < from.distance(at));
-    let explains = |slip: &Slip| {
+    let explains = |slip: &PositionSlip| {
         let other = slip.undone(at);
         let is_likelier = is_reachable(other) && (is_dry || is_nearer(other, 1.0) != Some(false));
         other.lat.abs() <= 90.0
@@ -93,28 +92,30 @@ fn slip(
             && is_likelier
             && !coast::is_inland(other, 0.0)
     };
-    let slips = [Slip::Latitude, Slip::Longitude, Slip::Swap]
+    let slips = [PositionSlip::Latitude, PositionSlip::Longitude, PositionSlip::Swap]
         .into_iter()
         .filter(|slip| (is_wrong || company <= 3) && explains(slip));
     let best = slips
         .max_by_key(|slip| crowd.near(slip.undone(at)))
         .map(|slip| (slip, is_wrong || is_nearer(slip.undone(at), 5.0) == Some(true)));
-    best.or(is_dry.then_some((Slip::Unexplained, true)))
+    best.or(is_dry.then_some((PositionSlip::Unexplained, true)))
 }
 
 /// Records with the same slip in the same few degrees are one finding.
-type Group = (Kind, Option<FleetIndex>, (Slip, bool), [i32; 2]);
+type SlipGroup = (RecordKind, Option<FleetIndex>, (PositionSlip, bool), [i32; 2]);
 
-pub fn find(evidence: &Evidence) -> Vec<Finding> {
+pub fn find(evidence: &CheckInputs) -> Vec<Finding> {
     // A plane has no land and no hemispheres.
     if evidence.records.is_planar {
         return vec![];
     }
     let (records, lots) = (evidence.records, evidence.setup.lots(evidence.records));
     let placed = |kind| evidence.chosen(kind).filter_map(|(i, entry)| Some((i, entry.at?)));
-    let tags = Crowd::new([Kind::Release, Kind::Recapture, Kind::Fix].into_iter().flat_map(placed).map(|(_, at)| at));
-    let mut slips: Vec<(Group, usize)> = Vec::new();
-    let mut add = |kind, fleet, i, at, slip: Option<(Slip, bool)>| {
+    let tags = PlaceDensity::new(
+        [RecordKind::Release, RecordKind::Recapture, RecordKind::Fix].into_iter().flat_map(placed).map(|(_, at)| at),
+    );
+    let mut slips: Vec<(SlipGroup, usize)> = Vec::new();
+    let mut add = |kind, fleet, i, at, slip: Option<(PositionSlip, bool)>| {
         slips.extend(slip.map(|slip| ((kind, fleet, slip, bin(at, 2.0)), i)))
     };
     // Recaptures out of a release's reach speak against its place.
@@ -122,7 +123,7 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
         tag.least_speed(&records.releases[tag.release], records.geometry()) > Some(speed_limit(evidence))
     });
     let outrun: HashSet<usize> = outrun.map(|tag| tag.release).collect();
-    for kind in [Kind::Release, Kind::Fix] {
+    for kind in [RecordKind::Release, RecordKind::Fix] {
         let mut known = HashMap::new();
         for (i, at) in placed(kind) {
             let found =
@@ -132,32 +133,32 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
                 None,
                 i,
                 at,
-                found.map(|(slip, is_sure)| (slip, is_sure || (kind == Kind::Release && outrun.contains(&i)))),
+                found.map(|(slip, is_sure)| (slip, is_sure || (kind == RecordKind::Release && outrun.contains(&i)))),
             );
         }
     }
-    for (i, at) in placed(Kind::Recapture) {
+    for (i, at) in placed(RecordKind::Recapture) {
         let ends = records.recaptures.get(i).map(|tag| (tag, &records.releases[tag.release]));
         let is_reachable = |at| {
             ends.and_then(|(tag, release)| tag.least_speed_to(at, release, records.geometry()))
                 .is_none_or(|speed| speed <= speed_limit(evidence))
         };
         add(
-            Kind::Recapture,
+            RecordKind::Recapture,
             None,
             i,
             at,
             slip(at, [0.0; 2], &tags, ends.map(|(_, release)| (release.at, &is_reachable as _))),
         );
     }
-    let fished = placed(Kind::Effort)
+    let fished = placed(RecordKind::Effort)
         .filter_map(|(i, _)| Some((lots.owner(records.effort.get(i).filter(|row| row.effort > 0.0)?), i)));
     for (fleet, rows) in grouped(fished) {
-        let (crowd, mut known) = (Crowd::new(rows.iter().map(|&i| records.effort[i].at)), HashMap::new());
+        let (crowd, mut known) = (PlaceDensity::new(rows.iter().map(|&i| records.effort[i].at)), HashMap::new());
         for (i, row) in rows.into_iter().map(|i| (i, &records.effort[i])) {
             let key = [row.at.lon, row.at.lat, row.size[0]].map(f64::to_bits);
             add(
-                Kind::Effort,
+                RecordKind::Effort,
                 fleet,
                 i,
                 row.at,
@@ -165,13 +166,13 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
             );
         }
     }
-    let describe = |((kind, fleet, (slip, is_sure), _), rows): (Group, Vec<usize>)| {
+    let describe = |((kind, fleet, (slip, is_sure), _), rows): (SlipGroup, Vec<usize>)| {
         let at = evidence.ledger.entry(records, kind, rows[0]).at?;
         let owner = fleet.map(|fleet| format!(" of {}", evidence.setup.fleets[fleet.0].label)).unwrap_or_default();
         let (anomaly, why) = match slip {
-            Slip::Unexplained => (Anomaly::OnLand, "on land".into()),
-            Slip::Zeros => (Anomaly::Zeros, "which may stand for no position".into()),
-            Slip::Swap => (Anomaly::Swapped, format!("perhaps meant for {}", slip.undone(at))),
+            PositionSlip::Unexplained => (Anomaly::OnLand, "on land".into()),
+            PositionSlip::Zeros => (Anomaly::Zeros, "which may stand for no position".into()),
+            PositionSlip::Swap => (Anomaly::Swapped, format!("perhaps meant for {}", slip.undone(at))),
             _ => (Anomaly::Flipped, format!("perhaps meant for {}", slip.undone(at))),
         };
         let near = if rows.len() > 1 { "at or near" } else { "at" };

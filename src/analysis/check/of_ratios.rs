@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::finding::{Anomaly, CheckInputs, Finding, FlaggedRow, Severity};
 use super::fishery::rows_behind;
-use super::{Anomaly, Evidence, Finding, Row, Severity};
 use crate::base::words::{counted, percent, significant};
-use crate::data::{FleetIndex, Kind};
+use crate::data::{FleetIndex, RecordKind};
 use crate::ocean::{Extent, Square};
 
-pub fn find(evidence: &Evidence) -> Vec<Finding> {
-    let Evidence { records, setup, ratios, period, .. } = *evidence;
+pub fn find(evidence: &CheckInputs) -> Vec<Finding> {
+    let CheckInputs { records, setup, ratios, period, .. } = *evidence;
     let mut found: Vec<Finding> = ratios.fleets().flat_map(|fleet| of_fleet(evidence, fleet)).collect();
     let keys = |finding: &Finding| {
         finding
@@ -26,7 +26,7 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
         let mut rows: Vec<usize> =
             keys(&finding).iter().flat_map(|key| &behind[key]).copied().collect::<BTreeSet<_>>().into_iter().collect();
         rows.sort_by(|&a, &b| lots.catch[b].total_cmp(&lots.catch[a]));
-        finding.rows = rows.iter().map(|&row| Row::Record(Kind::Effort, row)).collect();
+        finding.rows = rows.iter().map(|&row| FlaggedRow::Record(RecordKind::Effort, row)).collect();
         let place = *seen.entry((finding.fleet, rows)).or_insert(kept.len());
         match kept.get_mut(place) {
             Some(first) => (first.share, _) = (first.share + finding.share, first.squares.extend(finding.squares)),
@@ -46,8 +46,8 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
 const PLACE: &str = "\u{1}";
 const SHARE: &str = "\u{2}";
 
-fn of_fleet(evidence: &Evidence, fleet: FleetIndex) -> Vec<Finding> {
-    let Evidence { ratios, bounds, setup, .. } = *evidence;
+fn of_fleet(evidence: &CheckInputs, fleet: FleetIndex) -> Vec<Finding> {
+    let CheckInputs { ratios, bounds, setup, .. } = *evidence;
     let (extremes, totals, label) =
         (ratios.extremes(fleet, bounds), ratios.totals(fleet), &setup.fleets[fleet.0].label);
     // One very hot cell makes all the others look cold, so those are judged without it.

@@ -2,15 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::finding::grouped;
+use super::finding::{Anomaly, CheckInputs, Finding, Severity, grouped};
 use super::proposal::usual_period;
-use super::{Anomaly, Evidence, Finding, Severity};
 use crate::base::Problem;
 use crate::base::words::{quoted, round_number, significant};
-use crate::data::{Entry, Fate, Fix, Kind, Reason, Records, screen, tag_key};
+use crate::data::{Fate, Fix, LedgerEntry, Reason, RecordKind, Records, screen, tag_key};
 use crate::ocean::DAYS_PER_MONTH;
 
-pub fn speed_limit(evidence: &Evidence) -> f64 {
+pub fn speed_limit(evidence: &CheckInputs) -> f64 {
     evidence.setup.treatment.filter.speed_limit(evidence.records.geometry())
 }
 
@@ -27,17 +26,17 @@ pub fn only_recaptures(records: &Records) -> Option<Problem> {
         .map(|first| problem.in_file(&records.files[first.origin.file]))
 }
 
-pub fn find(evidence: &Evidence) -> Vec<Finding> {
+pub fn find(evidence: &CheckInputs) -> Vec<Finding> {
     let (records, limit, mut found) = (evidence.records, speed_limit(evidence), Vec::new());
     let mut add = |anomaly, rows: Vec<usize>, text: &str| {
         found.extend(
             (!rows.is_empty())
-                .then(|| evidence.finding(anomaly, Kind::Recapture, rows, |count| format!("{count} {text}"))),
+                .then(|| evidence.finding(anomaly, RecordKind::Recapture, rows, |count| format!("{count} {text}"))),
         )
     };
     let journeys = || {
         evidence
-            .chosen(Kind::Recapture)
+            .chosen(RecordKind::Recapture)
             .filter_map(|(i, _)| records.recaptures.get(i).map(|tag| (i, tag, &records.releases[tag.release])))
     };
     let early = journeys().filter(|(_, tag, release)| tag.days_at_liberty(release).is_some_and(|days| days < 0.0));
@@ -57,9 +56,9 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
     add(Anomaly::TooFast, fast.into_iter().map(|(i, _)| i).collect(), &text);
 
     let left_out =
-        |reason| evidence.chosen(Kind::Recapture).filter(move |(_, entry)| entry.fate == Fate::LeftOut(reason));
+        |reason| evidence.chosen(RecordKind::Recapture).filter(move |(_, entry)| entry.fate == Fate::LeftOut(reason));
     add(Anomaly::NoRelease, left_out(Reason::NoRelease).map(|(i, _)| i).collect(), "with no release");
-    let lack = |entry: &Entry| {
+    let lack = |entry: &LedgerEntry| {
         if entry.at.is_none() {
             "position"
         } else if entry.month.is_none() {
@@ -90,17 +89,17 @@ pub fn find(evidence: &Evidence) -> Vec<Finding> {
     if only_recaptures(records).is_some() {
         add(Anomaly::OnlyRecaptures, journeys().map(|(i, ..)| i).collect(), "and hardly a tag that did not come back");
     }
-    found.extend([Kind::Release, Kind::Recapture].into_iter().filter_map(|kind| duplicates(evidence, kind)));
+    found
+        .extend([RecordKind::Release, RecordKind::Recapture].into_iter().filter_map(|kind| duplicates(evidence, kind)));
     found.extend(wild_dates(evidence));
     found.extend(leaps(evidence, limit));
     found.extend(unfit_fixes(evidence));
     found
 }
 
-fn wild_dates(evidence: &Evidence) -> impl Iterator<Item = Finding> {
-    let (kinds, dated) = ([Kind::Release, Kind::Recapture], |kind| {
-        evidence.chosen(kind).filter_map(|(i, entry)| Some((i, entry.month?)))
-    });
+fn wild_dates(evidence: &CheckInputs) -> impl Iterator<Item = Finding> {
+    let kinds = [RecordKind::Release, RecordKind::Recapture];
+    let dated = |kind| evidence.chosen(kind).filter_map(|(i, entry)| Some((i, entry.month?)));
     let usual = usual_period(kinds.into_iter().flat_map(dated).map(|(_, month)| month).collect());
     kinds.into_iter().filter_map(move |kind| {
         let (rows, months): (Vec<usize>, Vec<_>) =
@@ -112,7 +111,7 @@ fn wild_dates(evidence: &Evidence) -> impl Iterator<Item = Finding> {
     })
 }
 
-fn duplicates(evidence: &Evidence, kind: Kind) -> Option<Finding> {
+fn duplicates(evidence: &CheckInputs, kind: RecordKind) -> Option<Finding> {
     let mut of_tag = HashMap::<String, Vec<usize>>::new();
     // A tag with no digit is a remark, such as "lost".
     let numbered = evidence.chosen(kind).filter(|(_, entry)| entry.tag.contains(|c: char| ('1'..='9').contains(&c)));
@@ -126,7 +125,7 @@ fn duplicates(evidence: &Evidence, kind: Kind) -> Option<Finding> {
 }
 
 /// Positions on a track that are too far from the one before.
-fn leaps(evidence: &Evidence, limit: f64) -> Vec<Finding> {
+fn leaps(evidence: &CheckInputs, limit: f64) -> Vec<Finding> {
     let (fixes, geometry) = (&evidence.records.fixes, evidence.records.geometry());
     let days = |fix: &Fix| fix.day.map_or(f64::from(fix.month - fixes[0].month) * DAYS_PER_MONTH, |day| day.number());
     let of_track = |(name, mut own): (&str, Vec<usize>)| {
@@ -145,7 +144,7 @@ fn leaps(evidence: &Evidence, limit: f64) -> Vec<Finding> {
                 geometry.length_unit()
             )
         };
-        (!rows.is_empty()).then(|| evidence.finding(Anomaly::TooFast, Kind::Fix, rows, text))
+        (!rows.is_empty()).then(|| evidence.finding(Anomaly::TooFast, RecordKind::Fix, rows, text))
     };
     let found = grouped(fixes.iter().enumerate().map(|(i, fix)| (&*fix.track, i))).into_iter().filter_map(of_track);
     // The error in each position may explain them.
@@ -153,7 +152,7 @@ fn leaps(evidence: &Evidence, limit: f64) -> Vec<Finding> {
 }
 
 /// Those that the Kalman and Markov engines leave out.
-fn unfit_fixes(evidence: &Evidence) -> Vec<Finding> {
+fn unfit_fixes(evidence: &CheckInputs) -> Vec<Finding> {
     let kinds = [
         (Reason::WildFix, Anomaly::WildFix, "out of reach of those before and after"),
         (Reason::RepeatedTime, Anomaly::RepeatedTime, "at the time of another"),
@@ -163,7 +162,7 @@ fn unfit_fixes(evidence: &Evidence) -> Vec<Finding> {
         for (reason, anomaly, why) in kinds {
             let rows: Vec<usize> = track.fixes.iter().filter(|fix| fix.1 == Some(reason)).map(|fix| fix.0).collect();
             let text = |count| format!("{count} of {} {why}", quoted(&track.name));
-            found.extend((!rows.is_empty()).then(|| evidence.finding(anomaly, Kind::Fix, rows, text)));
+            found.extend((!rows.is_empty()).then(|| evidence.finding(anomaly, RecordKind::Fix, rows, text)));
         }
     }
     found.into_iter().map(|finding| Finding { severity: Severity::Doubtful, ..finding }).collect()

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::fishery::median;
+use crate::base::statistics::{Between, median};
 use crate::data::{Effort, Reason, Records};
 use crate::ocean::{Domain, Edges, Extent, Grid, Month, Period, Position, Region, RegionMap, coast};
 
@@ -29,8 +29,8 @@ pub fn middle_extent(places: &[Position]) -> Option<Extent> {
 }
 
 fn widened(extent: Extent, by: impl Fn(f64) -> f64) -> Extent {
-    let (across, up) =
-        (by(extent.east - extent.west).min(180.0 - (extent.east - extent.west) / 2.0), by(extent.north - extent.south));
+    let across = by(extent.east - extent.west).min(180.0 - (extent.east - extent.west) / 2.0);
+    let up = by(extent.north - extent.south);
     Extent {
         west: extent.west - across,
         east: extent.east + across,
@@ -94,7 +94,7 @@ pub fn propose(records: &Records) -> Option<(Domain, Period)> {
         (Some(tags), Some(effort)) if tags.overlaps(effort) => Period { last: tags.last.min(effort.last), ..tags },
         (tags, effort) => tags.or(effort)?,
     };
-    let square = median(fished().map(|row| row.size[0].min(row.size[1])).collect()).filter(|side| *side > 0.0);
+    let square = median(fished().map(|row| row.size[0].min(row.size[1])), Between::Lower).filter(|side| *side > 0.0);
     let own = square
         .map(|side| Grid::covering(extent, side))
         .filter(|grid| CELLS_FOR_SQUARES.contains(&grid.len()) && grid.check().is_ok());

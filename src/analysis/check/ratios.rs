@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Fishery, Totals};
+use super::fishery::{CatchAndEffort, Totals};
 use crate::data::FleetIndex;
 use crate::ocean::{Grid, Period, Square};
 
@@ -49,7 +49,7 @@ pub struct Ratios {
 }
 
 impl Ratios {
-    pub fn new(fishery: &Fishery, period: Period) -> Self {
+    pub fn new(fishery: &CatchAndEffort, period: Period) -> Self {
         let of_fleet = |(i, &typical): (usize, &f64)| {
             let mut squares = BTreeMap::<Square, Totals>::new();
             let rated = fishery.of_fleet(FleetIndex(i), period).filter(|(.., totals)| totals.rated_effort > 0.0);

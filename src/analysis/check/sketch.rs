@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::finding::grouped;
-use crate::data::{Filter, Kind, Reason, Records};
+use crate::data::{Filter, Reason, RecordKind, Records};
 use crate::ocean::{Extent, Grid, Position};
 
 /// More lines than this are a blot.
@@ -33,8 +33,10 @@ impl Sketch {
         let is_taken = |release: usize| filter.pass_release(&records.releases[release]).is_ok();
         let caught =
             || records.recaptures.iter().filter(|tag| is_taken(tag.release)).filter_map(|tag| Some((tag, tag.at?)));
-        let orphans =
-            records.asides.iter().filter(|aside| (aside.kind, aside.reason) == (Kind::Recapture, Reason::NoRelease));
+        let orphans = records
+            .asides
+            .iter()
+            .filter(|aside| (aside.kind, aside.reason) == (RecordKind::Recapture, Reason::NoRelease));
         let (mut joined, mut squares) = (BTreeSet::new(), BTreeSet::new());
         let journeys = caught()
             .map(|(tag, at)| [records.releases[tag.release].at, at])

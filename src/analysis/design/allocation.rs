@@ -6,49 +6,51 @@
 use faer::Mat;
 use rayon::prelude::*;
 
+use super::experiment::Experiment;
+use super::plan::Plan;
 use super::precision::Gauge;
-use super::{Experiment, Plan};
-use crate::analysis::{Key, Model, Watch};
-use crate::base::{Problem, Result};
-use crate::data::Pulse;
+use crate::base::{Monitor, Problem, Result};
+use crate::data::GriddedRelease;
 use crate::fit::{self, Bounds, Objective, Start};
-use crate::likelihood::{Cohort, Counts};
+use crate::likelihood::{CohortEngine, Counts};
+use crate::model::{Model, ParameterKey};
 
 const MOST_BYTES: usize = 3_000_000_000;
 
 /// What one tag of a release brings. Single precision halves the memory, and an allocation needs no more.
-struct Share {
+struct TagContribution {
     expected: Vec<f32>,
     /// By parameter and count.
     slopes: Vec<Vec<f32>>,
 }
 
 /// The search is over weights that are 1 for an even split. Only their proportions matter.
-pub(in crate::analysis) struct Allocation<'a> {
+pub struct Allocation<'a> {
     gauge: Gauge<'a>,
-    shares: Vec<Share>,
+    shares: Vec<TagContribution>,
     budget: f64,
     scatter: Counts,
 }
 
 impl<'a> Allocation<'a> {
     /// None if it is stopped.
-    pub fn new(mut gauge: Gauge<'a>, slots: &[Pulse], budget: f64, watch: Watch) -> Option<Self> {
+    pub fn new(mut gauge: Gauge<'a>, slots: &[GriddedRelease], budget: f64, monitor: Monitor) -> Option<Self> {
         let (tick, mut shares, mut scatter) =
-            (watch.stage("Solving each release", slots.len()), Vec::new(), Counts::default());
+            (monitor.stage("Solving each release", slots.len()), Vec::new(), Counts::default());
         let narrow = |values: Vec<f64>| {
             values.into_iter().map(|value| if value.abs() < 1e-30 { 0.0 } else { value as f32 }).collect()
         };
         for &slot in slots {
             let (model, scales) = (&mut gauge.posterior.model, gauge.posterior.scales);
-            model.release(vec![Pulse { tags: 1.0, ..slot }]);
+            model.release(vec![GriddedRelease { tags: 1.0, ..slot }]);
             let (expected, slopes) = scales
                 .differentiate(model, &gauge.x, |cohort, changes| {
                     scatter = cohort.scatter();
-                    Cohort::jacobian(cohort, changes)
+                    CohortEngine::jacobian(cohort, changes)
                 })
-                .filter(|_| !watch.is_stopped())?;
-            shares.push(Share { expected: narrow(expected), slopes: slopes.into_iter().map(narrow).collect() });
+                .filter(|_| !monitor.is_stopped())?;
+            shares
+                .push(TagContribution { expected: narrow(expected), slopes: slopes.into_iter().map(narrow).collect() });
             tick();
         }
         Some(Self { gauge, shares, budget, scatter })
@@ -84,7 +86,7 @@ impl<'a> Allocation<'a> {
         let by_expected = |i: usize| seen.row(i).squared_norm_l2() * self.scatter.precision_decay(expected[i]);
         let by_expected: Vec<f64> = (0..counts).map(by_expected).collect();
         let dot = |a: &[f64], b: &[f32]| a.iter().zip(b).map(|(a, &b)| a * f64::from(b)).sum::<f64>();
-        let by_tags = |share: &Share| {
+        let by_tags = |share: &TagContribution| {
             dot(&by_expected, &share.expected)
                 - 2.0 * (0..size).map(|j| dot(by_slopes.col_as_slice(j), &share.slopes[j])).sum::<f64>()
         };
@@ -108,14 +110,19 @@ impl Objective for Allocation<'_> {
 }
 
 /// The experiment's plan with `budget` tags shared among its sites and months. None if it is stopped.
-pub fn suggest(experiment: &Experiment, targets: &[Key], budget: u32, watch: Watch) -> Result<Option<Plan>> {
+pub fn suggest(
+    experiment: &Experiment,
+    targets: &[ParameterKey],
+    budget: u32,
+    monitor: Monitor,
+) -> Result<Option<Plan>> {
     let (plan, slots) = (&experiment.plan, experiment.plan.pulses(&experiment.truth.setup.domain)?);
     Gauge::with(experiment, targets, |gauge| {
         if size_of::<f32>() * slots.len() * (gauge.x.len() + 1) * experiment.survey.fishing.len() > MOST_BYTES {
             let cause = format!("choosing among {} releases would need over 3 GB", slots.len());
             return Err(Problem::new(cause, "Allow fewer sites or months"));
         }
-        let Some(mut allocation) = Allocation::new(gauge, &slots, budget.into(), watch) else { return Ok(None) };
+        let Some(mut allocation) = Allocation::new(gauge, &slots, budget.into(), monitor) else { return Ok(None) };
         let (size, total) = (slots.len(), plan.tags() as f64);
         let of_shares =
             |shares: Vec<f64>, sum: f64| shares.into_iter().map(|share| share * size as f64 / sum).collect::<Vec<_>>();
@@ -124,11 +131,11 @@ pub fn suggest(experiment: &Experiment, targets: &[Key], budget: u32, watch: Wat
         let mut starts =
             vec![vec![1.0; size], of_shares(plan.shares(), total), of_shares(early.clone(), early.iter().sum())];
         starts.dedup();
-        let (tick, bounds) =
-            (watch.stage("Sharing out the tags", starts.len()), vec![Bounds(0.0, 10.0 * size as f64); size]);
+        let tick = monitor.stage("Sharing out the tags", starts.len());
+        let bounds = vec![Bounds(0.0, 10.0 * size as f64); size];
         let search = |x: Vec<f64>| {
             let start = Start { tolerance: 0.02, levelling: Some((1e-3 * size as f64, 12)), ..Start::cold(x) };
-            let found = fit::minimise(&mut allocation, start, &bounds, |_| watch.flow());
+            let found = fit::minimise(&mut allocation, start, &bounds, |_| monitor.control_flow());
             tick();
             Some(found?.point)
         };
@@ -137,6 +144,6 @@ pub fn suggest(experiment: &Experiment, targets: &[Key], budget: u32, watch: Wat
             .filter_map(search)
             .min_by(|a, b| a.value.total_cmp(&b.value))
             .ok_or_else(Model::not_finite)?;
-        Ok((!watch.is_stopped()).then(|| plan.dealt(budget, &best.x)))
+        Ok((!monitor.is_stopped()).then(|| plan.dealt(budget, &best.x)))
     })
 }

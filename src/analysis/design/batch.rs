@@ -5,17 +5,18 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Replicate;
-use crate::analysis::Key;
+use super::replicate::Replicate;
+use crate::base::statistics::{Between, deviation, mean, median};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::fit::Bounds;
+use crate::model::ParameterKey;
 
 /// A parameter that the replicates estimate.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Estimand {
-    pub key: Key,
+    pub key: ParameterKey,
     /// As a flag would have it, such as `q:HIOH` or `D:r4:s2`.
     pub name: String,
     pub truth: Option<f64>,
@@ -36,7 +37,7 @@ pub struct Batch {
 }
 
 /// Of one estimand, over the replicates that converged.
-pub struct Spread {
+pub struct EstimandSummary {
     pub mean: f64,
     /// None for one replicate.
     pub sd: Option<f64>,
@@ -46,17 +47,6 @@ pub struct Spread {
     pub coverage: Option<f64>,
     /// The mean of its own.
     pub recaptures: f64,
-}
-
-/// Of values that are in order, by linear interpolation.
-pub fn quantile(sorted: &[f64], share: f64) -> Option<f64> {
-    let place = share * sorted.len().checked_sub(1)? as f64;
-    Some(sorted[place as usize] + place.fract() * (sorted[place.ceil() as usize] - sorted[place as usize]))
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    (count > 0.0).then(|| sum / count)
 }
 
 impl Batch {
@@ -124,18 +114,18 @@ impl Batch {
     }
 
     pub fn mean_nll(&self) -> Option<f64> {
-        mean(self.converged().filter_map(|replicate| replicate.nll).map(f64::from))
+        let values = || self.converged().filter_map(|replicate| replicate.nll).map(f64::from);
+        values().next().map(|_| mean(values()))
     }
 
-    pub fn index(&self, key: Key) -> Option<usize> {
+    pub fn index(&self, key: ParameterKey) -> Option<usize> {
         self.estimands.iter().position(|estimand| estimand.key == key)
     }
 
     /// None until one has converged.
-    pub fn spread(&self, index: usize) -> Option<Spread> {
-        let (Estimand { key, truth, fixed, .. }, values) =
-            (&self.estimands[index], || self.converged().filter_map(|fit| fit.values.get(index)));
-        let (centre, count) = (mean(values())?, values().count() as f64);
+    pub fn spread(&self, index: usize) -> Option<EstimandSummary> {
+        let Estimand { key, truth, fixed, .. } = &self.estimands[index];
+        let values: Vec<f64> = self.converged().filter_map(|fit| fit.values.get(index)).collect();
         let covers = |fit: &Replicate, truth: f64| {
             let interval = fit
                 .values
@@ -144,13 +134,12 @@ impl Batch {
                 .map(|(value, se)| key.name.scale().interval(value, se, fit.degrees.get(index)));
             f64::from(interval.is_some_and(|Bounds(low, high)| (low..=high).contains(&truth)))
         };
-        Some(Spread {
-            mean: centre,
-            sd: (count > 1.0)
-                .then(|| (values().map(|value| (value - centre).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()),
-            se: crate::analysis::check::median(self.converged().filter_map(|fit| fit.errors.get(index)).collect()),
-            coverage: truth.filter(|_| !fixed).and_then(|truth| mean(self.converged().map(|fit| covers(fit, truth)))),
-            recaptures: mean(self.converged().filter_map(|fit| fit.own_recaptures.get(index))).unwrap_or(0.0),
+        (!values.is_empty()).then(|| EstimandSummary {
+            mean: mean(values.iter().copied()),
+            sd: (values.len() > 1).then(|| deviation(&values)),
+            se: median(self.converged().filter_map(|fit| fit.errors.get(index)), Between::Lower),
+            coverage: truth.filter(|_| !fixed).map(|truth| mean(self.converged().map(|fit| covers(fit, truth)))),
+            recaptures: mean(self.converged().filter_map(|fit| fit.own_recaptures.get(index))),
         })
     }
 

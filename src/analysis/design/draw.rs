@@ -4,12 +4,12 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Binomial, Distribution, Gamma, Geometric};
 
-use super::Experiment;
-use crate::analysis::errors::ReleaseGroups;
-use crate::analysis::{Model, Schooling};
+use super::experiment::Experiment;
+use crate::analysis::errors::{ReleaseGroups, Schooling};
 use crate::base::Result;
 use crate::data::{Return, Survey};
 use crate::likelihood::Cohorts;
+use crate::model::Model;
 
 /// Factors whose mean is 1, with this variance.
 fn factors(count: usize, variance: f64, rng: &mut ChaCha8Rng) -> Vec<f64> {

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Plan;
-use crate::analysis::{Layout, Parameters, Schooling, Setup};
+use super::plan::Plan;
+use crate::analysis::errors::Schooling;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{Covariate, Fishing, Ledger, Repeats, Survey};
 use crate::likelihood::{Deaths, Engine, ReleaseTiming};
+use crate::model::{ParameterLayout, Parameters, Setup};
 use crate::ocean::{Month, Period};
 
 /// Counts, after the effort has been repeated.
@@ -34,7 +35,7 @@ pub struct Experiment {
 }
 
 /// Beyond the months that were fished, their last whole years repeat, so that every month keeps its season.
-pub(in crate::analysis) fn source(fished: Period, month: Month) -> Option<Month> {
+pub fn source(fished: Period, month: Month) -> Option<Month> {
     let cycle = 12 * (fished.len() as i32 / 12).max(1);
     let repeated = fished.last + -(fished.last - month).rem_euclid(cycle);
     [month, repeated].into_iter().find(|&month| fished.contains(month))
@@ -69,7 +70,7 @@ impl Experiment {
             }
             setup.check()?;
             Ok(Hypothesis {
-                values: Layout::new(setup).conform(&hypothesis.values.carried_over(&before, setup)),
+                values: ParameterLayout::new(setup).conform(&hypothesis.values.carried_over(&before, setup)),
                 ..hypothesis
             })
         };
@@ -81,7 +82,7 @@ impl Experiment {
         // The nearest that a negative binomial comes to Poisson counts.
         if !truth.setup.has_size() && fitted.setup.has_size() {
             fitted.values.size = fitted.setup.limits.size.1;
-            fitted.values = Layout::new(&fitted.setup).conform(&fitted.values);
+            fitted.values = ParameterLayout::new(&fitted.setup).conform(&fitted.values);
         }
         let sources: Vec<Option<Month>> = plan.period.months().map(|month| source(fished, month)).collect();
         let during = |source: &Option<Month>| source.map_or(0..0, |month| real.fishing_during(Period::single(month)));
@@ -169,7 +170,7 @@ impl Experiment {
             ),
             (fitted.engine != Engine::Cohort, "the expected errors are the cohort engine's", replicate),
             (
-                Layout::new(fitted).groups.iter().any(|group| group.bounds.is_some()),
+                ParameterLayout::new(fitted).groups.iter().any(|group| group.bounds.is_some()),
                 "the expected errors take no account of bounds",
                 replicate,
             ),

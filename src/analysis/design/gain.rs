@@ -3,11 +3,12 @@
 //! Each place is tried with a whole release. The slope of the score would be quicker, but it says that a few tags in
 //! empty sea do harm, by blurring what the rare arrivals there tell, when many would do good.
 
-use super::Experiment;
+use super::experiment::Experiment;
 use super::precision::Gauge;
-use crate::analysis::{Key, Watch};
-use crate::base::{Problem, Result};
-use crate::data::Pulse;
+use crate::base::statistics::{Between, median};
+use crate::base::{Monitor, Problem, Result};
+use crate::data::GriddedRelease;
+use crate::model::ParameterKey;
 use crate::ocean::{Cell, Domain, Month};
 
 /// The sea is first tried in at most so many blocks. The best few are then quartered, again and again.
@@ -25,12 +26,12 @@ pub struct Gains {
 
 /// Of so many cells a side, with its south-west corner.
 #[derive(Clone, Copy)]
-struct Block {
+struct SearchBlock {
     corner: [usize; 2],
     side: usize,
 }
 
-impl Block {
+impl SearchBlock {
     fn water(self, domain: &Domain) -> impl Iterator<Item = Cell> {
         let (grid, [x, y]) = (&domain.grid, self.corner);
         let rows = y..grid.rows.min(y + self.side);
@@ -54,21 +55,27 @@ impl Block {
 
 impl Gains {
     /// Of a release as large as the plan's median one, in `month` or else when its first is.
-    pub fn new(experiment: &Experiment, targets: &[Key], month: Option<Month>, watch: Watch) -> Result<Self> {
+    pub fn new(
+        experiment: &Experiment,
+        targets: &[ParameterKey],
+        month: Option<Month>,
+        monitor: Monitor,
+    ) -> Result<Self> {
         let (domain, releases, period) =
             (&experiment.truth.setup.domain, &experiment.survey.releases, experiment.plan.period);
         let first = releases.iter().map(|release| release.month).min().unwrap_or(0);
         let month = month.and_then(|month| period.index(period.nearest(month))).unwrap_or(first);
-        let tags = crate::analysis::check::median(releases.iter().map(|release| release.tags).collect()).unwrap_or(1.0);
+        let tags = median(releases.iter().map(|release| release.tags), Between::Lower).unwrap_or(1.0);
         let (grid, mut side) = (&domain.grid, 1);
         while grid.columns.div_ceil(side) * grid.rows.div_ceil(side) > FIRST_BLOCKS {
             side *= 2;
         }
-        let mut blocks: Vec<Block> = Block { corner: [0; 2], side: grid.columns.max(grid.rows) }.parts(side).collect();
-        let tick = watch.stage("Trying other places", FIRST_BLOCKS + 4 * QUARTERED * side.ilog2() as usize);
+        let mut blocks: Vec<SearchBlock> =
+            SearchBlock { corner: [0; 2], side: grid.columns.max(grid.rows) }.parts(side).collect();
+        let tick = monitor.stage("Trying other places", FIRST_BLOCKS + 4 * QUARTERED * side.ilog2() as usize);
         let mut gains = Self { month: period.month(month), tags, by_cell: vec![None; grid.len()], tried: vec![] };
         Gauge::with(experiment, targets, |mut gauge| {
-            let mut score = |extra: Option<Pulse>| {
+            let mut score = |extra: Option<GriddedRelease>| {
                 let fisher = gauge.fisher(releases.iter().copied().chain(extra).collect());
                 gauge.log_score(fisher).map(|(score, _)| score)
             };
@@ -76,13 +83,13 @@ impl Gains {
             while !blocks.is_empty() {
                 let mut found = Vec::new();
                 for (block, cell) in blocks.iter().filter_map(|&block| Some((block, block.middle(domain)?))) {
-                    if watch.is_stopped() {
+                    if monitor.is_stopped() {
                         return Err(Problem::new("the search was stopped", "Nothing is kept"));
                     }
                     let gain = match gains.tried.iter().find(|(tried, _)| *tried == cell) {
                         Some(&(_, gain)) => gain,
                         None => {
-                            let gain = -(score(Some(Pulse { month, cell, tags }))? - before).exp_m1();
+                            let gain = -(score(Some(GriddedRelease { month, cell, tags }))? - before).exp_m1();
                             gains.tried.push((cell, gain));
                             gain
                         }

@@ -3,27 +3,29 @@
 //! A [`Plan`] under a truth is an [`Experiment`]. `precision` judges one by its Fisher matrix, `allocation` and `gain`
 //! improve it, `draw` simulates it, and `replicate` refits that.
 
-pub(super) mod allocation;
+mod allocation;
 mod batch;
 mod draw;
-pub(super) mod experiment;
+mod experiment;
 mod gain;
 mod plan;
-pub(super) mod precision;
+mod precision;
 mod refit;
 mod replicate;
 mod returns;
 mod scenarios;
 mod supply;
 
-pub use allocation::suggest;
-pub use batch::{Batch, Estimand, Spread, quantile};
-pub use experiment::{Experiment, Hypothesis};
-pub use gain::Gains;
-pub use plan::{Plan, Site};
-pub use precision::{Expected, Precision};
-pub use refit::Refit;
-pub use replicate::{Numbers, Replicate};
-pub use returns::{Interaction, Yield};
-pub use scenarios::{Scenario, Scenarios};
-pub use supply::shortages;
+pub use self::allocation::suggest;
+pub use self::batch::{Batch, Estimand, EstimandSummary};
+pub use self::experiment::{Experiment, Hypothesis, source};
+pub use self::gain::Gains;
+pub use self::plan::{Plan, Site};
+pub use self::precision::{ExpectedError, Precision};
+pub use self::refit::Refit;
+pub use self::replicate::{Numbers, Replicate};
+pub use self::returns::{ExpectedReturns, Interaction};
+pub use self::scenarios::{Scenario, Scenarios};
+pub use self::supply::shortages;
+#[cfg(test)]
+pub use self::{allocation::Allocation, precision::Gauge};

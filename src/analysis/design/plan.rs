@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::words::{quoted, thousands};
 use crate::base::{Problem, Result};
-use crate::data::{Pulse, Survey};
+use crate::data::{GriddedRelease, Survey};
 use crate::ocean::{Cell, Domain, Month, Period, Position};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -125,7 +125,7 @@ impl Plan {
     }
 
     /// Every site's months in turn, empty ones too.
-    pub fn pulses(&self, domain: &Domain) -> Result<Vec<Pulse>> {
+    pub fn pulses(&self, domain: &Domain) -> Result<Vec<GriddedRelease>> {
         let mut pulses = Vec::new();
         for site in &self.sites {
             let cell = site.cell(domain)?;
@@ -139,7 +139,11 @@ impl Plan {
                     );
                     Problem::new(cause, "Move that release, or change the plan's months")
                 };
-                pulses.push(Pulse { month: self.period.index(month).ok_or_else(outside)?, cell, tags: tags.into() });
+                pulses.push(GriddedRelease {
+                    month: self.period.index(month).ok_or_else(outside)?,
+                    cell,
+                    tags: tags.into(),
+                });
             }
         }
         Ok(pulses)

@@ -3,21 +3,21 @@
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
 
-use super::{Experiment, Hypothesis};
-use crate::analysis::errors::Evidence;
-use crate::analysis::posterior::{Posterior, Scales};
-use crate::analysis::{Key, Layout, Model, Parameter, Priors, Schooling, Widths};
+use super::experiment::{Experiment, Hypothesis};
+use crate::analysis::errors::{GroupScores, Schooling};
+use crate::analysis::estimate::{FreeParameters, Posterior, PriorWidths};
 use crate::base::Result;
-use crate::data::Pulse;
-use crate::fit::{Covariance, Family, Quadratic};
+use crate::data::GriddedRelease;
+use crate::fit::{Covariance, Quadratic, WidthFamily};
+use crate::model::{Model, Parameter, ParameterKey, ParameterLayout, Priors, Quantity};
 
 /// In the score, this much information keeps the error finite where there is neither a return nor a prior.
 const LEAST_INFORMATION: f64 = 1e-4;
 
 /// In natural units.
 #[derive(Clone, Copy, Debug)]
-pub struct Expected {
-    pub key: Key,
+pub struct ExpectedError {
+    pub key: ParameterKey,
     pub value: f64,
     /// As a fit would report it, with its prior.
     pub se: Option<f64>,
@@ -30,13 +30,13 @@ pub struct Expected {
 }
 
 pub struct Precision {
-    pub parameters: Vec<Expected>,
+    pub parameters: Vec<ExpectedError>,
     /// The geometric mean of the targets' errors on their scales of estimation, on which that of M, q or D is relative.
     pub score: f64,
 }
 
 /// The model that is assessed, at the truth, with what is wanted of it.
-pub(in crate::analysis) struct Gauge<'a> {
+pub struct Gauge<'a> {
     pub posterior: Posterior<'a>,
     pub x: Vec<f64>,
     /// Places in `x`.
@@ -48,31 +48,34 @@ pub(in crate::analysis) struct Gauge<'a> {
 }
 
 /// Those that a fit would take if its returns were just as expected, but no less than the truth's own values vary by.
-fn expected_widths(scales: &Scales, x: &[f64], fisher: &Mat<f64>) -> Widths {
+fn expected_widths(scales: &FreeParameters, x: &[f64], fisher: &Mat<f64>) -> PriorWidths {
     const LEAST: f64 = 0.05;
     let (families, truth) = (scales.families(), faer::ColRef::from_slice(x));
     let width =
-        |family: &Family| (truth.transpose() * (&family.curvature * truth) / family.rank as f64).sqrt().max(LEAST);
+        |family: &WidthFamily| (truth.transpose() * (&family.curvature * truth) / family.rank as f64).sqrt().max(LEAST);
     let (own, mut curvature): (Vec<f64>, _) = (families.iter().map(width).collect(), fisher.clone());
     scales.fixed_prior().add_curvature(&mut curvature);
     let widest = Quadratic { x, gradient: vec![0.0; x.len()], curvature, families: &families }.widest_widths(&own, 1.0);
-    Widths::all(1.0).with(scales.varying().into_iter().zip(own.iter().zip(widest).map(|(own, widest)| own.max(widest))))
+    PriorWidths::all(1.0)
+        .with(scales.varying().into_iter().zip(own.iter().zip(widest).map(|(own, widest)| own.max(widest))))
 }
 
 impl Gauge<'_> {
     /// Targets that cover no free parameter stand for all.
-    pub fn with<T>(experiment: &Experiment, targets: &[Key], work: impl FnOnce(Gauge) -> Result<T>) -> Result<T> {
+    pub fn with<T>(
+        experiment: &Experiment,
+        targets: &[ParameterKey],
+        work: impl FnOnce(Gauge) -> Result<T>,
+    ) -> Result<T> {
         let Hypothesis { setup, values, .. } = &experiment.assessed();
-        let (scales, layout) = (Scales::new(setup, &experiment.survey, values), Layout::new(setup));
+        let (scales, layout) = (FreeParameters::new(setup, &experiment.survey, values), ParameterLayout::new(setup));
         let is_target = |&i: &usize| {
             layout.groups[scales.free[i].group]
                 .members
                 .iter()
                 .any(|&member| targets.iter().any(|key| key.covers(member)))
         };
-        let is_usual = |&i: &usize| {
-            experiment.truth.setup.has_size() || scales.free[i].key.name != crate::analysis::Quantity::Size
-        };
+        let is_usual = |&i: &usize| experiment.truth.setup.has_size() || scales.free[i].key.name != Quantity::Size;
         let chosen: Vec<usize> = (0..scales.free.len()).filter(is_target).collect();
         let targets = if chosen.is_empty() { (0..scales.free.len()).filter(is_usual).collect() } else { chosen };
         let x = scales.x(values);
@@ -87,7 +90,7 @@ impl Gauge<'_> {
     }
 
     /// Without the prior, and of fish that come in clumps.
-    pub fn fisher(&mut self, releases: Vec<Pulse>) -> Mat<f64> {
+    pub fn fisher(&mut self, releases: Vec<GriddedRelease>) -> Mat<f64> {
         self.posterior.model.release(releases);
         self.posterior.scales.information(&mut self.posterior.model, &self.x) / self.clump
     }
@@ -104,13 +107,13 @@ impl Gauge<'_> {
 }
 
 impl Precision {
-    pub fn new(experiment: &Experiment, targets: &[Key]) -> Result<Self> {
+    pub fn new(experiment: &Experiment, targets: &[ParameterKey]) -> Result<Self> {
         Gauge::with(experiment, targets, |mut gauge| {
-            let (Hypothesis { setup, values, .. }, Schooling { clump, luck }) =
-                (experiment.assessed(), experiment.schooling);
+            let Hypothesis { setup, values, .. } = experiment.assessed();
+            let Schooling { clump, luck } = experiment.schooling;
             let (fisher, levels) = if luck > 0.0 {
                 let model = &mut gauge.posterior.model;
-                let evidence = Evidence::new(gauge.posterior.scales, model, &gauge.x, &experiment.release_groups());
+                let evidence = GroupScores::new(gauge.posterior.scales, model, &gauge.x, &experiment.release_groups());
                 (evidence.information / clump, evidence.levels)
             } else {
                 let known = gauge.of_plan.take();
@@ -131,13 +134,9 @@ impl Precision {
                 let free = scales.free.iter().position(|free| free.group == parameter.group);
                 // A size that cannot be told from the Poisson's is no blind spot.
                 let useless = |i: usize| {
-                    if parameter.key.name == crate::analysis::Quantity::Size {
-                        f64::MAX
-                    } else {
-                        scales.scale(i).useless_error()
-                    }
+                    if parameter.key.name == Quantity::Size { f64::MAX } else { scales.scale(i).useless_error() }
                 };
-                Expected {
+                ExpectedError {
                     key: parameter.key,
                     value: parameter.get(&values),
                     se: free.and_then(|i| Some(reported.standard_error(i)? * widening(i) * scales.slope(&gauge.x, i))),
@@ -148,17 +147,17 @@ impl Precision {
                 }
             };
             Ok(Self {
-                parameters: Layout::new(&setup).parameters.iter().map(expected).collect(),
+                parameters: ParameterLayout::new(&setup).parameters.iter().map(expected).collect(),
                 score: (log_score + log_widening).exp(),
             })
         })
     }
 
-    pub fn of(&self, key: Key) -> Option<&Expected> {
+    pub fn of(&self, key: ParameterKey) -> Option<&ExpectedError> {
         self.parameters.iter().find(|parameter| parameter.key == key)
     }
 
-    pub fn unidentified(&self) -> impl Iterator<Item = &Expected> {
+    pub fn unidentified(&self) -> impl Iterator<Item = &ExpectedError> {
         self.parameters.iter().filter(|parameter| !parameter.is_identified)
     }
 }

@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{Constraints, Errors, Priors, Refinements, Setup};
 use crate::base::Choice;
+use crate::base::words::counted;
 use crate::likelihood::{Engine, Likelihood, ReleaseTiming, TagLoss, TagOptions};
+use crate::model::{Constraints, Errors, Priors, Refinements, Setup};
 use crate::movement::{Diffusion, Drivers, Movement};
 use crate::ocean::{Edges, Seasons};
-use crate::transport::{Advection, Catch, Stepping};
+use crate::transport::{Advection, CatchRule, Stepping};
 
 /// Declares each setting that may differ once, with where a setup keeps it.
 macro_rules! differences {
@@ -44,7 +45,7 @@ differences! {
     refinements: Refinements = refinements,
     advection: Advection = scheme.advection,
     stepping: Stepping = scheme.stepping,
-    catch: Catch = scheme.catch,
+    catch: CatchRule = scheme.catch,
     substeps: usize = scheme.substeps,
     edges: Edges = domain.edges,
     likelihood: Likelihood = likelihood,
@@ -90,7 +91,7 @@ impl Refit {
             }),
             named(self.errors, "errors"),
             other(self.constraints.is_some(), "constraints"),
-            self.starts.map(|starts| crate::base::words::counted(starts, "start")),
+            self.starts.map(|starts| counted(starts, "start")),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }

@@ -6,13 +6,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Estimand, Experiment};
-use crate::analysis::estimate::{Verdict, estimate_with};
-use crate::analysis::{Fit, Key, Layout, Parameter, Parameters, Quantity, Setup, Watch};
-use crate::base::{Choice, Result};
-use crate::data::{Individuals, Return, Survey};
+use super::batch::Estimand;
+use super::experiment::Experiment;
+use crate::analysis::estimate::{Fit, Verdict, estimate_with};
+use crate::base::{Choice, Monitor, Result};
+use crate::data::{EarlyRecapture, Fishing, Individuals, Return, Survey};
 use crate::fit::Ending;
 use crate::likelihood::Engine;
+use crate::model::{Derivative, Parameter, ParameterKey, ParameterLayout, Parameters, Setup};
 
 /// In single precision. They are stored on one line, with a dash for none.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -96,12 +97,13 @@ impl Replicate {
 impl Experiment {
     /// The fitted model's parameters. One that spans several true values, or is of another kind of movement, has no truth.
     pub fn estimands(&self) -> Vec<Estimand> {
-        let (truth, fitted, layout) = (&self.truth, &self.fitted.setup, Layout::new(&self.fitted.setup));
-        let true_layout = Layout::new(&truth.setup);
+        let (truth, fitted, layout) = (&self.truth, &self.fitted.setup, ParameterLayout::new(&self.fitted.setup));
+        let true_layout = ParameterLayout::new(&truth.setup);
         let estimand = |parameter: &Parameter| {
-            let (key, is_movement) = (parameter.key, (Quantity::U..=Quantity::Weight).contains(&parameter.key.name));
+            let key = parameter.key;
+            let is_movement = matches!(key.name.spec().derivative, Derivative::Level(_) | Derivative::Weight);
             // Another fit's seasons are not these, whatever their numbers.
-            let wide = Key { season: key.season.filter(|_| fitted.seasons == truth.setup.seasons), ..key };
+            let wide = ParameterKey { season: key.season.filter(|_| fitted.seasons == truth.setup.seasons), ..key };
             let spanned = true_layout.parameters.iter().filter(|own| {
                 own.key.overlaps(wide)
                     && own.key.part_name(&truth.setup) == key.part_name(fitted)
@@ -115,18 +117,16 @@ impl Experiment {
     }
 
     /// From the default start, as a real fit would be, and for a network from weights of its own.
-    fn fit(&self, mut survey: Survey, seed: u64, watch: Watch) -> Result<Fit> {
+    fn fit(&self, mut survey: Survey, seed: u64, monitor: Monitor) -> Result<Fit> {
         let setup = Setup { seed, ..self.fitted.setup.clone() };
         // The fitted cohorts may be followed for other months than the true ones were.
         let (returns, scored) = (std::mem::take(&mut survey.returns), setup.refinements.grouping.scored());
         survey.fishing.iter_mut().for_each(|entry| entry.returns = 0);
         for used @ Return { release, length, count, .. } in returns {
-            let (fleet, liberty) = (
-                Some(survey.fishing[used.fishing].fleet),
-                survey.fishing[used.fishing].month - survey.releases[release].month,
-            );
+            let fleet = Some(survey.fishing[used.fishing].fleet);
+            let liberty = survey.fishing[used.fishing].month - survey.releases[release].month;
             if liberty < scored.start {
-                survey.early.push(crate::data::Early { release, length, fleet, liberty, count });
+                survey.early.push(EarlyRecapture { release, length, fleet, liberty, count });
             } else if liberty < scored.end {
                 survey.add_return(used);
             }
@@ -135,15 +135,15 @@ impl Experiment {
         survey.individuals =
             (setup.engine != Engine::Cohort).then(|| Arc::new(Individuals::of_counts(&setup.domain.grid, &survey)));
         let start = Parameters::starting(&setup, &survey);
-        estimate_with(&setup, &survey, (&start, &Default::default()), Verdict::Unwanted, watch.silent())
+        estimate_with(&setup, &survey, (&start, &Default::default()), Verdict::Unwanted, monitor.silent().into())
     }
 
     /// None if it is stopped.
-    pub fn replicate(&self, seed: u64, number: u32, watch: Watch) -> Result<Option<Replicate>> {
+    pub fn replicate(&self, seed: u64, number: u32, monitor: Monitor) -> Result<Option<Replicate>> {
         let (survey, setup) = (self.draw(seed, number)?, &self.fitted.setup);
         let caught: Vec<_> = survey.fishing.iter().filter(|entry| entry.returns > 0).copied().collect();
-        let own = |key: Key| {
-            let is_own = |entry: &&crate::data::Fishing| {
+        let own = |key: ParameterKey| {
+            let is_own = |entry: &&Fishing| {
                 key.fleet.is_none_or(|fleet| fleet == entry.fleet)
                     && key.region.is_none_or(|region| setup.domain.regions.get(entry.cell) == Some(region))
                     && key.season.is_none_or(|season| setup.seasons.of(setup.period.month(entry.month)) == season)
@@ -151,14 +151,14 @@ impl Experiment {
             Some(caught.iter().filter(is_own).map(|entry| entry.returns).sum::<u32>().into())
         };
         let recaptures = caught.iter().map(|entry| entry.returns).sum();
-        let fit = self.fit(survey, seed.wrapping_add(number.into()), watch);
+        let fit = self.fit(survey, seed.wrapping_add(number.into()), monitor);
         let failure = match &fit {
             Ok(fit) => (fit.ending != Ending::Converged).then(|| fit.ending.label().to_lowercase()),
             Err(_) if recaptures == 0 => Some("no tag came back".into()),
             Err(problem) => Some(problem.cause.clone()),
         };
         let estimates = || fit.iter().flat_map(|fit| &fit.estimates);
-        Ok((!watch.is_stopped()).then(|| Replicate {
+        Ok((!monitor.is_stopped()).then(|| Replicate {
             number,
             failure,
             recaptures,
@@ -177,15 +177,16 @@ impl Experiment {
         &self,
         seed: u64,
         numbers: &[u32],
-        watch: Watch,
+        monitor: Monitor,
         keep: &(dyn Fn(Replicate) -> Result<()> + Sync),
     ) -> Result<()> {
         // One worker for each thread, since a thread that waits inside a fit would otherwise start fit upon fit.
         let next = AtomicUsize::new(0);
         let work = |_| {
-            while let Some(&number) = numbers.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !watch.is_stopped())
+            while let Some(&number) =
+                numbers.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !monitor.is_stopped())
             {
-                let kept = self.replicate(seed, number, watch).and_then(|replicate| replicate.map_or(Ok(()), keep));
+                let kept = self.replicate(seed, number, monitor).and_then(|replicate| replicate.map_or(Ok(()), keep));
                 kept.inspect_err(|_| next.store(numbers.len(), Ordering::Relaxed))?;
             }
             Ok(())

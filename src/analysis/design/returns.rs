@@ -2,19 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use super::Experiment;
-use crate::analysis::{Model, Parameters};
+use super::experiment::Experiment;
 use crate::base::Result;
 use crate::data::FleetIndex;
+use crate::model::{Model, Parameters};
 use crate::ocean::{Region, Season};
 
-pub struct Yield {
+pub struct ExpectedReturns {
     pub by_fleet: Vec<f64>,
     pub by_cell: Vec<f64>,
     pub by_stratum: BTreeMap<(FleetIndex, Region, Season), f64>,
 }
 
-impl Yield {
+impl ExpectedReturns {
     pub fn new(experiment: &Experiment) -> Result<Self> {
         Self::at(experiment, &mut Model::new(&experiment.truth.setup, &experiment.survey)?, &experiment.truth.values)
     }
@@ -63,7 +63,7 @@ impl Interaction {
         let mut returns = |factor: &dyn Fn(&String) -> f64| {
             let mut values = truth.values.clone();
             fleets.iter().for_each(|(fleet, label)| values.catchability[fleet.0] *= factor(label));
-            Yield::at(experiment, &mut model, &values)
+            ExpectedReturns::at(experiment, &mut model, &values)
                 .map(|all| fleets.iter().map(|(fleet, _)| all.by_fleet[fleet.0]).collect::<Vec<_>>())
         };
         let usual = returns(&|_| 1.0)?;

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Plan;
-use crate::analysis::Quantity;
+use super::plan::Plan;
 use crate::base::words::{round_number, thousands};
 use crate::base::{Choice, Problem, Result};
+use crate::model::Quantity;
 use crate::ocean::Edge;
 use crate::transport::{Advection, Stepping};
 

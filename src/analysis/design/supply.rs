@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::Experiment;
-use crate::analysis::Setup;
+use super::experiment::Experiment;
 use crate::base::Problem;
 use crate::base::words::{quoted, thousands};
 use crate::data::{IN_NUMBERS, Records};
+use crate::model::Setup;
 use crate::ocean::{Cell, Month};
 
 /// What the fleets took in one cell and month.
 #[derive(Clone, Copy, Default)]
-struct Taken {
+struct CellCatch {
     fish: f64,
     /// Whether some of it is in weight, or not known.
     is_partial: bool,
@@ -24,7 +24,7 @@ pub fn shortages(experiment: &Experiment, setup: &Setup, records: &Records) -> V
     // A folded year is the same in every year.
     let stand_in =
         |month: Month| setup.treatment.fold().map_or(month, |fold| fold.first + (month - fold.first).rem_euclid(12));
-    let (mut is_site, mut taken) = (vec![false; grid.len()], BTreeMap::<(Cell, Month), Taken>::new());
+    let (mut is_site, mut taken) = (vec![false; grid.len()], BTreeMap::<(Cell, Month), CellCatch>::new());
     experiment.survey.releases.iter().for_each(|release| is_site[release.cell.0] = true);
     for row in 0..records.effort.len() {
         // The ledger says why a row has no lots.

@@ -2,30 +2,30 @@
 
 use faer::Mat;
 
-use super::ReleaseGroups;
-use crate::analysis::Model;
-use crate::analysis::posterior::{NUDGE, Scales};
+use super::groups::ReleaseGroups;
+use crate::analysis::estimate::{FreeParameters, NUDGE};
 use crate::fit::{self, Contribution};
-use crate::likelihood::{GroupEvidence, Tally};
+use crate::likelihood::{CountTotals, GroupEvidence};
+use crate::model::Model;
 
 /// Single tags have their Hessian taken in so many blocks of groups. The largest groups get a block each, and the others
 /// share theirs by their numbers of observations.
 const BLOCKS: usize = 16;
 
-pub struct Evidence {
+pub struct GroupScores {
     /// The Fisher matrix of counts, or the Hessian of single tags.
     pub information: Mat<f64>,
     /// By group.
     pub contributions: Vec<Contribution>,
     /// By group, and only of counts: all its returns, and those in the month of its release.
-    pub returns: Vec<Tally>,
-    pub first_returns: Vec<Tally>,
+    pub returns: Vec<CountTotals>,
+    pub first_returns: Vec<CountTotals>,
     /// Likewise: the gradient of -log L by its luck as a whole.
     pub levels: Vec<Vec<f64>>,
 }
 
-impl Evidence {
-    pub fn new(scales: &Scales, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
+impl GroupScores {
+    pub fn new(scales: &FreeParameters, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
         let of_counts =
             scales.differentiate(model, x, |cohort, changes| cohort.evidence(changes, &groups.group_of, groups.len()));
         let Some((information, by_group)) = of_counts else { return Self::of_single_tags(scales, model, x, groups) };
@@ -43,7 +43,7 @@ impl Evidence {
         Self { information, contributions: vec![], returns: vec![], first_returns: vec![], levels: vec![] }
     }
 
-    fn of_single_tags(scales: &Scales, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
+    fn of_single_tags(scales: &FreeParameters, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
         let mut gradients = |x: &[f64], set_of: &[usize], sets: usize| -> Vec<Vec<f64>> {
             model
                 .gradients(&scales.table(x), set_of, sets)

@@ -1,16 +1,17 @@
 //! Which releases drive each estimate.
 
-use super::{Assessment, ReleaseGroups};
-use crate::analysis::posterior::Scales;
-use crate::analysis::{Fit, Key, Layout, Setup};
+use super::Assessment;
+use super::groups::ReleaseGroups;
+use crate::analysis::estimate::{Fit, FreeParameters};
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
 use crate::data::Survey;
+use crate::model::{ParameterKey, ParameterLayout, Quantity, Setup};
 use crate::ocean::{Cell, Month};
 
 /// A release group, as a reader would know it.
 #[derive(Clone, Debug)]
-pub struct Description {
+pub struct GroupDescription {
     /// "May 1979 near 3.5°S 152.5°E", or "track 12"
     pub name: String,
     pub month: Month,
@@ -21,7 +22,7 @@ pub struct Description {
     pub observations: f64,
 }
 
-impl Description {
+impl GroupDescription {
     pub(in crate::analysis) fn new(setup: &Setup, survey: &Survey, groups: &ReleaseGroups, group: usize) -> Self {
         let tracks = survey.individuals.as_ref().map_or(&[][..], |all| &all.tracks);
         let (mut releases, mut own_tracks) = (Vec::new(), Vec::new());
@@ -59,9 +60,9 @@ pub struct GroupInfluence {
 }
 
 pub struct Influence {
-    pub groups: Vec<Description>,
+    pub groups: Vec<GroupDescription>,
     /// Each free parameter that has a standard error: its key, its estimate, and what each group does to it.
-    pub parameters: Vec<(Key, f64, Vec<GroupInfluence>)>,
+    pub parameters: Vec<(ParameterKey, f64, Vec<GroupInfluence>)>,
     /// Whether whole refits gave it, and not one Newton step for each group.
     pub is_refitted: bool,
 }
@@ -71,11 +72,11 @@ impl Influence {
         if !fit.converged() {
             return Err(Problem::new("the fit did not converge, so it has no errors to share out", "Fit again"));
         }
-        let (Assessment { groups, uncertainty, .. }, table) =
-            (Assessment::of_fit(setup, survey, fit)?, fit.parameters(setup));
-        let scales = Scales::new(setup, survey, &table);
-        let (x, shifts): (_, Vec<_>) =
-            (scales.x(&table), (0..groups.len()).map(|group| uncertainty.shifts(group)).collect());
+        let Assessment { groups, uncertainty, .. } = Assessment::of_fit(setup, survey, fit)?;
+        let table = fit.parameters(setup);
+        let scales = FreeParameters::new(setup, survey, &table);
+        let x = scales.x(&table);
+        let shifts: Vec<_> = (0..groups.len()).map(|group| uncertainty.shifts(group)).collect();
         let of_parameter = |i: usize| {
             let se = uncertainty.margin(i)?.se;
             let of_group = |(shifts, share): (&Vec<f64>, f64)| GroupInfluence {
@@ -87,20 +88,20 @@ impl Influence {
             Some((scales.free[i].key, scales.free[i].get(&table), by_group))
         };
         Ok(Self {
-            groups: (0..groups.len()).map(|group| Description::new(setup, survey, &groups, group)).collect(),
+            groups: (0..groups.len()).map(|group| GroupDescription::new(setup, survey, &groups, group)).collect(),
             parameters: (0..x.len()).filter_map(of_parameter).collect(),
             is_refitted: !fit.jackknife.is_empty(),
         })
     }
 
     /// Of a parameter or one that is tied to it; or, if the model has none such, of its first D or else its first of all.
-    pub fn of(&self, key: Key, setup: &Setup) -> Option<&(Key, f64, Vec<GroupInfluence>)> {
-        let layout = Layout::new(setup);
+    pub fn of(&self, key: ParameterKey, setup: &Setup) -> Option<&(ParameterKey, f64, Vec<GroupInfluence>)> {
+        let layout = ParameterLayout::new(setup);
         let whole = layout.groups.iter().find(|group| group.members.contains(&key)).map(|group| group.whole.key);
-        let find = |is_it: &dyn Fn(Key) -> bool| self.parameters.iter().find(|own| is_it(own.0));
+        let find = |is_it: &dyn Fn(ParameterKey) -> bool| self.parameters.iter().find(|own| is_it(own.0));
         match whole {
             Some(whole) => find(&|own| own == whole),
-            None => find(&|own| own.name == crate::analysis::Quantity::D).or(self.parameters.first()),
+            None => find(&|own| own.name == Quantity::D).or(self.parameters.first()),
         }
     }
 }

@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use super::Assessment;
-use crate::analysis::posterior::{Posterior, Scales};
-use crate::analysis::{Setup, Watch, Widths};
+use crate::analysis::estimate::{FreeParameters, Posterior, PriorWidths};
+use crate::base::Monitor;
 use crate::data::Survey;
 use crate::fit::{self, Ending, Start};
+use crate::model::Setup;
 
 /// A shift is wanted only to a small part of an error.
 const TOLERANCE: f64 = 0.02;
@@ -14,22 +15,22 @@ const TOLERANCE: f64 = 0.02;
 /// By group, how far each element of `x` moves, and how many refits did not converge. Those take the one Newton step of
 /// the robust errors instead. The prior's widths are held. None if it is stopped.
 pub fn refits(
-    (setup, survey, scales): (&Setup, &Survey, &Scales),
-    (x, widths): (&[f64], Widths),
+    (setup, survey, scales): (&Setup, &Survey, &FreeParameters),
+    (x, widths): (&[f64], PriorWidths),
     Assessment { groups, evidence, uncertainty }: &Assessment,
-    watch: Watch,
+    monitor: Monitor,
 ) -> Option<(Vec<Vec<f64>>, usize)> {
-    let tick = watch.stage("Refitting without each group of releases", groups.len());
+    let tick = monitor.stage("Refitting without each group of releases", groups.len());
     let refit = |group: usize| {
         let rest = survey.of_releases(|experiment| groups.group_of[experiment] != group);
         let mut posterior = Posterior::new(setup, &rest, scales, widths).ok().filter(|_| rest.has_observations())?;
         let curvature = posterior.with_prior(&evidence.information - &evidence.contributions[group].information);
         let start = Start { hessian: Some(fit::upturned(&curvature)), tolerance: TOLERANCE, ..Start::cold(x.into()) };
         let minimum =
-            posterior.minimise(start, watch, |_| ()).ok().filter(|minimum| minimum.ending == Ending::Converged)?;
+            posterior.minimise(start, monitor, |_| ()).ok().filter(|minimum| minimum.ending == Ending::Converged)?;
         Some(minimum.point.x.iter().zip(x).map(|(moved, was)| moved - was).collect::<Vec<f64>>())
     };
-    let unless_stopped = |group: usize| (!watch.is_stopped()).then(|| refit(group)).flatten();
+    let unless_stopped = |group: usize| (!monitor.is_stopped()).then(|| refit(group)).flatten();
     // One for each thread at a time, since a thread that waits inside one fit would otherwise start fit upon fit.
     let mut found = Vec::new();
     for some in (0..groups.len()).collect::<Vec<_>>().chunks(rayon::current_num_threads()) {
@@ -38,5 +39,5 @@ pub fn refits(
     let failed = found.iter().filter(|shifts| shifts.is_none()).count();
     let shifts =
         found.into_iter().enumerate().map(|(group, shifts)| shifts.unwrap_or_else(|| uncertainty.shifts(group)));
-    (!watch.is_stopped()).then(|| (shifts.collect(), failed))
+    (!monitor.is_stopped()).then(|| (shifts.collect(), failed))
 }

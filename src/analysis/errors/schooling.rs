@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Assessment;
 use crate::base::words::{percent, significant};
 use crate::base::{Problem, Result};
+use crate::likelihood::CountTotals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -26,7 +27,7 @@ impl Schooling {
         let clump = uncertainty.design_effect(None).min(*Self::CLUMPS.end());
         let totals: Vec<_> = evidence.returns.iter().filter(|total| total.expected >= 1.0).collect();
         let scatter = |luck: f64| -> f64 {
-            let variance = |total: &crate::likelihood::Tally| clump * total.variance + (luck * total.expected).powi(2);
+            let variance = |total: &CountTotals| clump * total.variance + (luck * total.expected).powi(2);
             totals.iter().map(|total| (total.observed - total.expected).powi(2) / variance(total)).sum()
         };
         let luck =

@@ -1,11 +1,14 @@
 //! Constraints, starts, cross-validation and diagnosis.
 
 use super::*;
+use crate::analysis::diagnostics::{Correlations, profile, residuals};
+use crate::base::Monitor;
+use crate::model::{Model, ParameterKey, ParameterLayout, Parameters, Prediction, Priors, Quantity, Rule, Setup};
 use crate::ocean::{Dated, Season};
 use crate::transport::Advection;
 
-fn key(text: &str, setup: &Setup) -> Key {
-    Key::parse(text, setup).unwrap()
+fn key(text: &str, setup: &Setup) -> ParameterKey {
+    ParameterKey::parse(text, setup).unwrap()
 }
 
 fn constrained(rules: &[(&str, Rule)]) -> Setup {
@@ -27,7 +30,7 @@ fn a_fit_honours_what_is_fixed_bounded_and_tied() {
     assert!(found("u:r1:s2").on_bound && found("u:r1:s2").value == 0.1);
     assert_eq!((found("D:r1:s1").value, found("D:r1:s1").se), (found("D:r2:s1").value, found("D:r2:s1").se));
     assert!((3000.0..4500.0).contains(&found("D:r1:s1").value) && found("D:r1:s2").value != found("D:r2:s2").value);
-    assert_eq!(Layout::new(&setup).free().count(), 21 - 1 - 2);
+    assert_eq!(ParameterLayout::new(&setup).free().count(), 21 - 1 - 2);
 }
 
 #[test]
@@ -45,7 +48,7 @@ fn one_parameter_can_leave_a_rule_that_covers_many() {
         ("v", Rule::Fix(0.0)),
         ("v:r1:s2", Rule::Unfix),
     ]);
-    let free: Vec<_> = Layout::new(&setup)
+    let free: Vec<_> = ParameterLayout::new(&setup)
         .free()
         .filter(|group| group.whole.key.name > Quantity::U)
         .map(|group| (group.whole.key.code(&setup), group.members.len()))
@@ -75,7 +78,7 @@ fn clumped(setup: &Setup) -> Records {
 #[test]
 fn the_size_is_small_where_returns_clump_and_large_where_they_do_not() {
     let setup = Setup { likelihood: Likelihood::NegativeBinomial, ..setup() };
-    let size = |records| *fit(&setup, &records).estimate(Key::plain(Quantity::Size)).unwrap();
+    let size = |records| *fit(&setup, &records).estimate(ParameterKey::plain(Quantity::Size)).unwrap();
     let (clumped, poisson) = (size(clumped(&setup)), size(simulated(&setup, 1)));
     assert!(clumped.interval().unwrap().1 < 5.0 && poisson.value > 30.0, "{clumped:?} {poisson:?}");
 }
@@ -114,10 +117,10 @@ fn the_held_out_score_is_that_of_fits_made_without_each_fold() {
         let values = fit(&setup, &only(&|i| i % 3 != fold)).parameters(&setup);
         by_hand += Model::new(&setup, &setup.survey(&only(&|i| i % 3 == fold))).unwrap().nll(&values);
     }
-    let score = cross_validate(&setup, &setup.survey(&records), 3, Watch::none()).unwrap().unwrap();
+    let score = cross_validate(&setup, &setup.survey(&records), 3, Monitor::none()).unwrap().unwrap();
     assert!((score.nll() - by_hand).abs() < 1e-9 && score.unconverged() == 0);
     assert!(
-        cross_validate(&setup, &setup.survey(&records), 7, Watch::none()).unwrap_err().cause.contains("6 releases")
+        cross_validate(&setup, &setup.survey(&records), 7, Monitor::none()).unwrap_err().cause.contains("6 releases")
     );
 }
 
@@ -125,8 +128,9 @@ fn the_held_out_score_is_that_of_fits_made_without_each_fold() {
 fn the_prior_is_chosen_inside_the_training_folds() {
     let setup = Setup { prior: Priors::Auto, ..setup() };
     let mut records = simulated(&setup, 1);
-    let first_fold =
-        |records: &Records| cross_validate(&setup, &setup.survey(records), 3, Watch::none()).unwrap().unwrap().folds[0];
+    let first_fold = |records: &Records| {
+        cross_validate(&setup, &setup.survey(records), 3, Monitor::none()).unwrap().unwrap().folds[0]
+    };
     let before = first_fold(&records);
     assert!(before.prior_width >= 0.2, "these regions do differ: {before:?}");
     // Whatever happens to the held-out releases, the choice made without them stays.
@@ -155,7 +159,7 @@ fn with_many_returns_the_profile_gives_the_usual_interval() {
     let (fit, survey) = (fit(&setup, &records), setup.survey(&records));
     for text in ["M", "u:r1:s1"] {
         let estimate = fit.estimate(key(text, &setup)).unwrap();
-        let found = profile(&setup, &survey, &fit, estimate.key, Watch::none()).unwrap().unwrap();
+        let found = profile(&setup, &survey, &fit, estimate.key, Monitor::none()).unwrap().unwrap();
         let (Bounds(low, high), [lower, upper]) = (estimate.interval().unwrap(), found.interval().map(Option::unwrap));
         assert!(
             (lower - low).abs().max((upper - high).abs()) < 0.08 * (high - low),
@@ -183,6 +187,6 @@ fn an_unsafe_scheme_is_pointed_out_and_cannot_run_away_with_the_fit() {
     (setup.scheme.advection, setup.scheme.stepping) = (Advection::Centred, Stepping::Adi);
     let hazards = predict(&setup).hazards;
     assert!(hazards[0].cause.contains("above 2 in 56 cells") && hazards[1].cause.contains("negative"), "{hazards:?}");
-    let fit = estimate(&setup, &survey, &table, &Default::default(), Watch::none()).unwrap();
+    let fit = estimate(&setup, &survey, &table, &Default::default(), Monitor::none()).unwrap();
     assert!(fit.nll > 0.0, "negative predictions bought a likelihood above one");
 }

@@ -4,22 +4,21 @@ use proptest::prelude::*;
 
 use super::driven::{driven_by, survey_of};
 use super::*;
-use crate::analysis::design::allocation::Allocation;
-use crate::analysis::design::precision::Gauge;
 use crate::analysis::design::{
-    Experiment, Gains, Hypothesis, Interaction, Plan, Precision, Site, Yield, quantile, suggest,
+    Allocation, ExpectedReturns, Experiment, Gains, Gauge, Hypothesis, Interaction, Plan, Precision, Site, suggest,
 };
-use crate::data::Pulse;
+use crate::base::Monitor;
+use crate::data::{GriddedRelease, Owner};
+use crate::model::{Model, ParameterKey, ParameterLayout, Parameters, Priors, Quantity, Setup};
 
-const M: Key = Key { name: Quantity::M, fleet: None, season: None, region: None, weight: None, part: None };
+const M: ParameterKey =
+    ParameterKey { name: Quantity::M, fleet: None, season: None, region: None, weight: None, part: None };
 
 /// The small sea's own releases, as `change` leaves them.
 fn planned(setup: &Setup, values: Parameters, change: impl FnOnce(&mut Plan)) -> Experiment {
     let survey = survey_of(setup, &simulated(&super::setup(), 1));
-    let (mut plan, truth) = (
-        Plan::as_released(&setup.domain, &survey),
-        Hypothesis { setup: setup.clone(), values, covariates: survey.covariates.clone() },
-    );
+    let mut plan = Plan::as_released(&setup.domain, &survey);
+    let truth = Hypothesis { setup: setup.clone(), values, covariates: survey.covariates.clone() };
     change(&mut plan);
     Experiment::new(&plan, truth.clone(), truth, &survey).unwrap()
 }
@@ -38,13 +37,7 @@ fn pond() -> Experiment {
     (setup.prior, setup.movement) = (Priors::None, Movement::Uniform);
     let (at, mut records) = (setup.domain.grid.centre(Cell(0)), Records::default());
     for (month, fleet) in setup.period.months().flat_map(|month| [(month, 0), (month, 1)]) {
-        records.effort.push(Effort::new(
-            crate::data::Owner::Listed(FleetIndex(fleet)),
-            month,
-            at,
-            1.0,
-            Origin::default(),
-        ));
+        records.effort.push(Effort::new(Owner::Listed(FleetIndex(fleet)), month, at, 1.0, Origin::default()));
     }
     let site = Site { name: "Pond".into(), at, releases: [(setup.period.first, 1000)].into() };
     let (plan, survey) = (Plan { sites: vec![site], ..Plan::new("Pond", setup.period) }, setup.survey(&records));
@@ -88,7 +81,7 @@ fn in_a_pond_returns_interactions_and_errors_are_those_of_baranovs_equation() {
 fn a_plan_of_the_real_releases_expects_what_the_real_survey_does_in_any_year() {
     for setup in [setup(), driven_by(Movement::Spline, &["sst"]), driven_by(Movement::Network, &["month", "sst"])] {
         let survey = survey_of(&setup, &simulated(&super::setup(), 1));
-        let mut values = Layout::new(&setup).conform(&truth(&setup));
+        let mut values = ParameterLayout::new(&setup).conform(&truth(&setup));
         values.weights.iter_mut().enumerate().for_each(|(i, weight)| {
             *weight += if setup.movement == Movement::Spline { 900.0 * f64::from(i < 2) } else { 0.2 }
         });
@@ -97,7 +90,7 @@ fn a_plan_of_the_real_releases_expects_what_the_real_survey_does_in_any_year() {
             let later =
                 planned(&setup, values.clone(), |plan| *plan = plan.starting_in(plan.period.first + 12 * years));
             assert!(
-                (Yield::new(&later).unwrap().total() / real - 1.0).abs() < 1e-12,
+                (ExpectedReturns::new(&later).unwrap().total() / real - 1.0).abs() < 1e-12,
                 "{:?} after {years} years",
                 setup.movement
             );
@@ -113,7 +106,7 @@ fn a_plan_of_the_real_releases_expects_what_the_real_survey_does_in_any_year() {
         assert!((first_year.iter().sum::<f64>() / real - 1.0).abs() < 1e-12 && rest.iter().sum::<f64>() > 1.0);
         // A shorter plan leaves some of the flows unused.
         let shorter = planned(&setup, values, |plan| plan.period.last = plan.period.last + -4);
-        assert!(shorter.replicate(1, 1, Watch::none()).unwrap().unwrap().nll.is_some());
+        assert!(shorter.replicate(1, 1, Monitor::none()).unwrap().unwrap().nll.is_some());
     }
 }
 
@@ -127,7 +120,7 @@ fn draws_have_the_expected_mean_and_a_binomial_or_a_clumped_variance() {
         (mean, totals.iter().map(|total| (total - mean).powi(2)).sum::<f64>() / 599.0)
     };
     let mut experiment = pond();
-    let (expected, (mean, variance)) = (Yield::new(&experiment).unwrap().total(), moments(&experiment));
+    let (expected, (mean, variance)) = (ExpectedReturns::new(&experiment).unwrap().total(), moments(&experiment));
     let binomial = expected * (1.0 - expected / 1000.0);
     assert!(
         (mean - expected).abs() < 3.0 * (binomial / 600.0).sqrt() && (variance / binomial - 1.0).abs() < 0.18,
@@ -151,15 +144,15 @@ fn draws_have_the_expected_mean_and_a_binomial_or_a_clumped_variance() {
 fn the_slope_of_the_score_by_each_release_matches_differences_of_whole_fisher_matrices() {
     for likelihood in [Likelihood::Poisson, Likelihood::NegativeBinomial] {
         let mut setup = Setup { likelihood, ..setup() };
-        setup.constraints.fixed.push((Key::plain(Quantity::Size), Some(0.7)));
+        setup.constraints.fixed.push((ParameterKey::plain(Quantity::Size), Some(0.7)));
         let experiment = planned(&setup, truth(&setup), |_| ());
-        let (slots, targets) = (&experiment.survey.releases, [M, Key::plain(Quantity::D)]);
+        let (slots, targets) = (&experiment.survey.releases, [M, ParameterKey::plain(Quantity::D)]);
         let tags: Vec<f64> = (0..slots.len()).map(|i| 300.0 + 400.0 * i as f64).collect();
         let direct = |changed: usize, by: f64| {
             let pulses = slots
                 .iter()
                 .enumerate()
-                .map(|(i, slot)| Pulse { tags: tags[i] + by * f64::from(i == changed), ..*slot });
+                .map(|(i, slot)| GriddedRelease { tags: tags[i] + by * f64::from(i == changed), ..*slot });
             Gauge::with(&experiment, &targets, |mut gauge| {
                 let fisher = gauge.fisher(pulses.collect());
                 gauge.log_score(fisher)
@@ -168,7 +161,7 @@ fn the_slope_of_the_score_by_each_release_matches_differences_of_whole_fisher_ma
             .0
         };
         let (value, slopes) = Gauge::with(&experiment, &targets, |gauge| {
-            Allocation::new(gauge, slots, 1.0, Watch::none()).unwrap().log_score(&tags)
+            Allocation::new(gauge, slots, 1.0, Monitor::none()).unwrap().log_score(&tags)
         })
         .unwrap();
         assert!((value - direct(0, 0.0)).abs() < 1e-5);
@@ -188,10 +181,10 @@ fn no_allocation_on_a_lattice_beats_the_suggestion() {
         plan.sites.iter_mut().for_each(|site| site.releases = site.releases.clone().into_iter().take(2).collect());
         plan.sites[1].releases.pop_last();
     };
-    for targets in [vec![M], vec![Key::plain(Quantity::D)]] {
+    for targets in [vec![M], vec![ParameterKey::plain(Quantity::D)]] {
         let score = |plan: Plan| Precision::new(&usual(|own| *own = plan), &targets).unwrap().score;
         let experiment = usual(three);
-        let best = suggest(&experiment, &targets, 3000, Watch::none()).unwrap().unwrap();
+        let best = suggest(&experiment, &targets, 3000, Monitor::none()).unwrap().unwrap();
         let lattice = (0..=8).flat_map(|a| (0..=8 - a).map(move |b| [a, b, 8 - a - b].map(f64::from)));
         let rival = lattice.map(|shares| score(experiment.plan.dealt(3000, &shares))).fold(f64::MAX, f64::min);
         assert!(best.tags() == 3000 && score(best) < 1.001 * rival);
@@ -200,8 +193,9 @@ fn no_allocation_on_a_lattice_beats_the_suggestion() {
 
 #[test]
 fn the_best_place_for_one_more_release_gains_what_adding_it_does() {
-    let (experiment, east) = (usual(|_| ()), [Key { region: Some(Region(2)), ..Key::plain(Quantity::D) }]);
-    let gains = Gains::new(&experiment, &east, None, Watch::none()).unwrap();
+    let experiment = usual(|_| ());
+    let east = [ParameterKey { region: Some(Region(2)), ..ParameterKey::plain(Quantity::D) }];
+    let gains = Gains::new(&experiment, &east, None, Monitor::none()).unwrap();
     let ((cell, gain), domain) = (gains.tried[0], &experiment.truth.setup.domain);
     let site =
         Site { name: "More".into(), at: domain.grid.centre(cell), releases: [(gains.month, gains.tags as u32)].into() };
@@ -209,14 +203,6 @@ fn the_best_place_for_one_more_release_gains_what_adding_it_does() {
         [&experiment, &usual(|plan| plan.sites.push(site))].map(|case| Precision::new(case, &east).unwrap().score);
     assert!((1.0 - after / before - gain).abs() < 1e-9 && gain > 0.0 && domain.regions.get(cell) == Some(Region(2)));
     assert!(domain.grid.cells().all(|cell| gains.by_cell[cell.0].is_some() == domain.is_water(cell)));
-}
-
-#[test]
-fn quartiles_are_those_of_r() {
-    assert_eq!(
-        [0.25, 0.5, 1.0].map(|share| quantile(&[1.0, 2.0, 4.0, 8.0], share)),
-        [Some(1.75), Some(3.0), Some(8.0)]
-    );
 }
 
 proptest! {

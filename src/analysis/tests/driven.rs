@@ -3,7 +3,13 @@
 use rand::RngExt;
 
 use super::*;
+use crate::analysis::diagnostics::{Effect, Ensemble, curves, importance, strata};
+use crate::base::Monitor;
 use crate::data::{BuiltIn, Covariate, Frame, Survey};
+use crate::likelihood::CohortEngine;
+use crate::model::{
+    Errors, Model, Parameter, ParameterLayout, Parameters, Prediction, Priors, Quantity, Setup, simulate,
+};
 use crate::movement::{Diffusion, Drives, Form, Input, Output};
 use crate::ocean::{Component, Edge, Edges, Geometry};
 use crate::transport::Advection;
@@ -58,7 +64,8 @@ pub(super) fn forms() -> Vec<Setup> {
 /// Away from the start, where many slopes are zero.
 pub(super) fn somewhere(setup: &Setup, survey: &Survey) -> Parameters {
     let (mut table, mut rng) = (Parameters::starting(setup, survey), ChaCha8Rng::seed_from_u64(3));
-    for parameter in Layout::new(setup).parameters.iter().filter(|parameter| parameter.key.name >= Quantity::U) {
+    for parameter in ParameterLayout::new(setup).parameters.iter().filter(|parameter| parameter.key.name >= Quantity::U)
+    {
         let scale = parameter.key.name.scale();
         let moved = scale.to_estimated(parameter.get(&table)) + rng.random_range(-0.15..0.15);
         parameter.set(&mut table, scale.to_natural(moved));
@@ -72,7 +79,8 @@ fn every_form_has_the_gradient_and_the_information_of_its_finite_differences() {
     for setup in forms() {
         let survey = survey_of(&setup, &records);
         let (table, mut model) = (somewhere(&setup, &survey), Model::new(&setup, &survey).unwrap());
-        let (gradient, parameters) = (model.evaluate(&table, Negatives::AsTheyStand).1, Layout::new(&setup).parameters);
+        let gradient = model.evaluate(&table, Negatives::AsTheyStand).1;
+        let parameters = ParameterLayout::new(&setup).parameters;
         let unit = |parameter: &Parameter| parameter.key.name.scale().slope(parameter.get(&table));
         let fisher = model
             .differentiate(
@@ -83,7 +91,7 @@ fn every_form_has_the_gradient_and_the_information_of_its_finite_differences() {
                     parameters[i].set(&mut change, unit(&parameters[i]));
                     change
                 },
-                crate::likelihood::Cohort::fisher,
+                CohortEngine::fisher,
             )
             .unwrap();
         let counts = model.cohort_at(&table).unwrap().scatter();
@@ -131,7 +139,7 @@ fn tags_settle_in_proportion_to_the_exponential_of_preference_over_diffusion() {
         table.movement.iter_mut().for_each(|patch| patch.d = 2e5);
         (table.weights, table.catchability) = (vec![3e5], vec![0.0; 2]);
     });
-    let (tags, flow) = (&prediction.density[11], &prediction.flows[0]);
+    let (tags, flow) = (prediction.density.row(11), &prediction.flows[0]);
     assert!((f64::from(tags[7 * 14 + 3] / tags[3]) / 1.5f64.exp() - 1.0).abs() < 1e-4);
     assert!((flow[Component::V][3] - 3e5 / (7.0 * 60.0) / 30.0).abs() < 1e-4 && flow[Component::U][3] == 0.0);
 }
@@ -190,7 +198,7 @@ fn blocks_make_movement_the_same_within_them() {
 }
 
 fn fit_driven(setup: &Setup, survey: &Survey) -> Fit {
-    estimate(setup, survey, &Parameters::starting(setup, survey), &Default::default(), Watch::none()).unwrap()
+    estimate(setup, survey, &Parameters::starting(setup, survey), &Default::default(), Monitor::none()).unwrap()
 }
 
 /// The same releases and effort, with counts drawn from another truth.
@@ -249,8 +257,8 @@ fn a_network_finds_the_input_that_matters_and_its_ensemble_is_the_mean_of_its_st
     apart.members = [-1.0, 0.0, 4.0]
         .map(|shift| (0..).zip(&fit.members[0]).map(|(i, value)| value + shift * f64::from(i == level)).collect())
         .into();
-    let (ensemble, best) =
-        (Ensemble::new(&setup, &survey, &apart).unwrap(), predict(&setup, |table| *table = fit.parameters(&setup)));
+    let ensemble = Ensemble::new(&setup, &survey, &apart).unwrap();
+    let best = predict(&setup, |table| *table = fit.parameters(&setup));
     assert!((ensemble.mean[2][Component::U][5] - best.flows[2][Component::U][5] - 1.0).abs() < 1e-9);
     assert!(
         (ensemble.deviation[2][Component::U][5] - 7f64.sqrt()).abs() < 1e-9

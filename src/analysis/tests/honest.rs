@@ -1,10 +1,12 @@
 //! Errors by release group, against the gradient, the Hessian and refits; and the verdict on planted faults.
 
-use super::errors::{Evidence, ReleaseGroups};
-use super::posterior::Scales;
 use super::tagged::{mixed, shortened};
 use super::*;
+use crate::analysis::errors::{GroupScores, ReleaseGroups};
+use crate::analysis::estimate::{Across, FreeParameters, MovementPart};
+use crate::base::{Monitor, Stage};
 use crate::likelihood::{Cohorts, Engine};
+use crate::model::{Errors, Model, ParameterLayout, Parameters, Priors, Setup, simulate};
 
 /// Uniform movement, with a release in each of two places in each of eight months.
 fn many_releases(seed: u64) -> (Setup, Records) {
@@ -14,7 +16,7 @@ fn many_releases(seed: u64) -> (Setup, Records) {
         Release::new(setup.period.month(i / 2), grid.centre(grid.cell(2 + i % 2 * 7, 3)), 800.0, Origin::default())
     };
     records.releases = (0..16).map(release).collect();
-    let (survey, table) = (setup.survey(&records), Layout::new(&setup).conform(&truth(&setup)));
+    let (survey, table) = (setup.survey(&records), ParameterLayout::new(&setup).conform(&truth(&setup)));
     for (release, returned) in
         simulate(&setup, &survey, &table, &mut ChaCha8Rng::seed_from_u64(seed)).unwrap().into_iter().enumerate()
     {
@@ -48,13 +50,11 @@ fn the_groups_scores_and_information_add_up_in_every_engine() {
         cases.push((setup.clone(), mixed(&setup)));
     }
     for (setup, records) in cases {
-        let (survey, table) = (setup.survey(&records), Layout::new(&setup).conform(&truth(&setup)));
-        let (scales, mut model) = (Scales::new(&setup, &survey, &table), Model::new(&setup, &survey).unwrap());
+        let (survey, table) = (setup.survey(&records), ParameterLayout::new(&setup).conform(&truth(&setup)));
+        let (scales, mut model) = (FreeParameters::new(&setup, &survey, &table), Model::new(&setup, &survey).unwrap());
         let (x, groups) = (scales.x(&table), ReleaseGroups::new(&setup.domain, &survey, 6));
-        let (evidence, what) = (
-            Evidence::new(&scales, &mut model, &x, &groups),
-            (setup.engine, setup.likelihood, setup.refinements.grouping.cohorts),
-        );
+        let evidence = GroupScores::new(&scales, &mut model, &x, &groups);
+        let what = (setup.engine, setup.likelihood, setup.refinements.grouping.cohorts);
         let (gradient, information) = (scales.evaluate(&mut model, &x).1, scales.information(&mut model, &x));
         for (i, (found, expected)) in evidence.gradient().into_iter().zip(gradient).enumerate() {
             assert!((found - expected).abs() < 1e-6 * (1.0 + expected.abs()), "{what:?}, {i}: {found} {expected}");
@@ -83,7 +83,7 @@ fn one_newton_step_is_close_to_a_refit_without_the_group() {
     }
     // The refits are what a user would get by leaving that release out of the files.
     let rest = survey.of_releases(|release| release != 0);
-    let by_hand = estimate(&setup, &rest, &robust.parameters(&setup), &Default::default(), Watch::none()).unwrap();
+    let by_hand = estimate(&setup, &rest, &robust.parameters(&setup), &Default::default(), Monitor::none()).unwrap();
     assert!(
         (by_hand.estimates[0].value - refitted.parameters[0].2[0].without).abs()
             < 0.01 * robust.estimates[0].se.unwrap()
@@ -156,12 +156,12 @@ fn starts_that_were_cancelled_are_not_minima_and_leave_no_intervals() {
     let (setup, records) = (Setup { starts: 40, ..setup() }, simulated(&setup(), 1));
     let (survey, stop) = (setup.survey(&records), AtomicBool::new(false));
     let report = |progress| {
-        if let Progress::Stage(Stage { done: 3.., .. }) = progress {
+        if let Some(Stage { done: 3.., .. }) = progress {
             stop.store(true, Ordering::Relaxed);
         }
     };
-    let watch = Watch { report: &report, stop: &stop };
-    let fit = estimate(&setup, &survey, &Parameters::starting(&setup, &survey), &Default::default(), watch).unwrap();
+    let monitor = Monitor { report: &report, stop: &stop };
+    let fit = estimate(&setup, &survey, &Parameters::starting(&setup, &survey), &Default::default(), monitor).unwrap();
     assert!(fit.ending == Ending::Cancelled && (3..40).contains(&fit.starts.len()));
     assert_eq!((fit.starts_agreeing(), kinds(&fit, &setup)), (fit.starts.len(), vec![Concern::NotConverged]));
     assert!(
@@ -177,7 +177,7 @@ fn the_prior_that_the_data_set_follows_how_much_the_regions_differ() {
     let [alike, differing] = [many_releases(1).1, simulated(&estimated, 1)].map(|records| {
         let fit = fit(&estimated, &records);
         assert!(fit.converged());
-        fit.widths().of(&[(Part::U, Across::Seasons), (Part::LogD, Across::Seasons)])
+        fit.widths().of(&[(MovementPart::U, Across::Seasons), (MovementPart::LogD, Across::Seasons)])
     });
     // Between seasons the truth's u has a deviation of 1.9, which is a width of 0.94, and its log D one of 0.4.
     assert!((0.94..2.8).contains(&differing[0]) && (0.4..1.2).contains(&differing[1]), "{differing:?}");

@@ -15,14 +15,20 @@ use std::sync::{Arc, Mutex};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use super::check::suggest_fleets;
+use super::estimate::FitMonitor;
 use super::*;
-use crate::base::Choice;
-use crate::data::{Effort, Fleet, FleetIndex, Origin, Recapture, Records, Release};
+use crate::base::{Choice, Monitor};
+use crate::data::{Effort, Fleet, FleetIndex, Origin, Owner, Recapture, Records, Release};
 use crate::fit::{Bounds, Ending};
-use crate::likelihood::{Likelihood, Negatives};
+use crate::likelihood::{CohortEngine, Likelihood, Negatives};
+use crate::model::{
+    Errors, Model, Parameter, ParameterKey, ParameterLayout, Parameters, Prediction, Priors, Quantity, Returns, Setup,
+    simulate,
+};
 use crate::movement::Movement;
 use crate::ocean::{Cell, Domain, Grid, Month, Period, Region, RegionMap, Seasons};
-use crate::transport::{Catch, Stepping};
+use crate::transport::{CatchRule, Stepping};
 
 /// Two regions, two seasons, and two fleets that overlap in the middle. Region 3 is a pond that no tag can reach.
 fn setup() -> Setup {
@@ -51,7 +57,7 @@ fn simulated(setup: &Setup, seed: u64) -> Records {
             for cell in grid.cells().filter(|cell| columns.contains(&(cell.0 % 14)) && (cell.0 + i + fleet) % 3 > 0) {
                 let effort = 2.0 + ((cell.0 * 7 + i) % 9) as f64;
                 records.effort.push(Effort::new(
-                    crate::data::Owner::Listed(FleetIndex(fleet)),
+                    Owner::Listed(FleetIndex(fleet)),
                     month,
                     grid.centre(cell),
                     effort,
@@ -75,7 +81,7 @@ fn simulated(setup: &Setup, seed: u64) -> Records {
 
 fn fit(setup: &Setup, records: &Records) -> Fit {
     let survey = setup.survey(records);
-    estimate(setup, &survey, &Parameters::starting(setup, &survey), &Default::default(), Watch::none()).unwrap()
+    estimate(setup, &survey, &Parameters::starting(setup, &survey), &Default::default(), Monitor::none()).unwrap()
 }
 
 fn nudged(table: &Parameters, parameter: &Parameter, share: f64) -> Parameters {
@@ -88,13 +94,13 @@ fn nudged(table: &Parameters, parameter: &Parameter, share: f64) -> Parameters {
 fn the_gradient_of_the_likelihood_matches_finite_differences() {
     let mut setup = setup();
     let survey = setup.survey(&simulated(&setup, 1));
-    for (&catch, movement, stepping) in Catch::ALL
+    for (&catch, movement, stepping) in CatchRule::ALL
         .iter()
         .flat_map(|catch| [(catch, Movement::Regions, Stepping::Implicit), (catch, Movement::Uniform, Stepping::Adi)])
     {
         (setup.scheme.catch, setup.scheme.stepping, setup.movement) = (catch, stepping, movement);
         setup.likelihood = Likelihood::ALL[catch as usize % 2];
-        let (layout, mut model) = (Layout::new(&setup), Model::new(&setup, &survey).unwrap());
+        let (layout, mut model) = (ParameterLayout::new(&setup), Model::new(&setup, &survey).unwrap());
         let table = layout.conform(&truth(&setup));
         let gradient = model.evaluate(&table, Negatives::Penalised).1;
         for parameter in &layout.parameters {
@@ -113,7 +119,7 @@ fn the_gradient_of_the_likelihood_matches_finite_differences() {
 #[test]
 fn the_fisher_matrix_matches_differences_of_the_predictions() {
     let setup = setup();
-    let (survey, layout, table) = (setup.survey(&simulated(&setup, 1)), Layout::new(&setup), truth(&setup));
+    let (survey, layout, table) = (setup.survey(&simulated(&setup, 1)), ParameterLayout::new(&setup), truth(&setup));
     let mut model = Model::new(&setup, &survey).unwrap();
     let fisher = model
         .differentiate(
@@ -124,7 +130,7 @@ fn the_fisher_matrix_matches_differences_of_the_predictions() {
                 layout.parameters[i].set(&mut change, layout.parameters[i].get(&table));
                 change
             },
-            crate::likelihood::Cohort::fisher,
+            CohortEngine::fisher,
         )
         .unwrap();
     // The slope of 2 sqrt(C) is that of C over its Poisson deviation.
@@ -147,7 +153,7 @@ fn the_fisher_matrix_matches_differences_of_the_predictions() {
 #[test]
 fn the_models_intervals_cover_independent_fish_as_often_as_they_claim() {
     let setup = Setup { prior: Priors::None, errors: Errors::Model, ..setup() };
-    let (layout, truth, mut covered) = (Layout::new(&setup), truth(&setup), Vec::new());
+    let (layout, truth, mut covered) = (ParameterLayout::new(&setup), truth(&setup), Vec::new());
     for seed in 0..40 {
         let fit = fit(&setup, &simulated(&setup, seed));
         assert!(fit.converged());
@@ -169,7 +175,7 @@ fn a_parameter_stops_on_its_bound_and_says_so() {
     let mut setup = setup();
     setup.limits.natural_mortality = Bounds(0.01, 0.05);
     let fit = fit(&setup, &simulated(&setup, 1));
-    let m = fit.estimate(Key::plain(Quantity::M)).unwrap();
+    let m = fit.estimate(ParameterKey::plain(Quantity::M)).unwrap();
     assert!(fit.converged() && m.on_bound && (m.value - 0.05).abs() < 1e-15);
     assert_eq!((m.se, fit.uncertainty(m).as_str()), (None, "on its bound"));
 }
@@ -179,14 +185,14 @@ fn a_cancelled_fit_keeps_the_last_point_that_it_reported() {
     let setup = setup();
     let (survey, reported, stop) =
         (setup.survey(&simulated(&setup, 1)), Mutex::new(Vec::new()), AtomicBool::new(false));
-    let report = |progress| {
-        let Progress::Step(_, parameters) = progress else { return };
+    let on_iteration = |_, parameters| {
         reported.lock().unwrap().push(parameters);
         stop.store(reported.lock().unwrap().len() == 3, Ordering::Relaxed);
     };
-    let (start, watch) = (Parameters::starting(&setup, &survey), Watch { report: &report, stop: &stop });
-    let (fit, reported) =
-        (estimate(&setup, &survey, &start, &Default::default(), watch).unwrap(), reported.into_inner().unwrap());
+    let start = Parameters::starting(&setup, &survey);
+    let monitor = FitMonitor { work: Monitor { stop: &stop, ..Monitor::none() }, on_iteration: &on_iteration };
+    let fit = estimate(&setup, &survey, &start, &Default::default(), monitor).unwrap();
+    let reported = reported.into_inner().unwrap();
     assert_eq!((fit.ending, &fit.parameters(&setup)), (Ending::Cancelled, &reported[2]));
     assert!(fit.last.objective < fit.history[0].objective);
 }

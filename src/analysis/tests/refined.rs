@@ -4,9 +4,15 @@ use rand::RngExt;
 
 use super::driven::{forms, somewhere, survey_of};
 use super::*;
-use crate::data::{Covariate, Reason, Seeding, Survey};
-use crate::likelihood::{Basis, Classes, Cohort, Cohorts, Differing, Engine, Growth, ReleaseTiming};
+use crate::base::Monitor;
+use crate::data::{Covariate, Reason, RecordKind, Seeding, Survey};
+use crate::likelihood::{Basis, Classes, CohortEngine, Cohorts, Differing, Engine, Growth, ReleaseTiming, TagLoss};
+use crate::model::{
+    Model, ParameterKey, ParameterLayout, Parameters, Prediction, Quantity, Returns, Seasonality, Setup, confounded,
+    simulate,
+};
 use crate::movement::Units;
+use crate::ocean::Day;
 use crate::transport::Advection;
 
 /// With the values at which it makes no difference, and the true ones.
@@ -28,7 +34,7 @@ const ALL: [Refinement; 15] = [
     Refinement { name: "mixing", apply: |setup| setup.refinements.grouping.mixing = 2, values: &[] },
     Refinement {
         name: "timed",
-        apply: |setup| (setup.release_timing, setup.scheme.catch) = (ReleaseTiming::Within, Catch::Integrated),
+        apply: |setup| (setup.release_timing, setup.scheme.catch) = (ReleaseTiming::Within, CatchRule::Integrated),
         values: &[],
     },
     Refinement {
@@ -92,8 +98,7 @@ const ALL: [Refinement; 15] = [
     Refinement {
         name: "losses",
         apply: |setup| {
-            setup.tag_loss =
-                crate::likelihood::TagLoss { tagging_mortality: 0.1, immediate_shedding: 0.05, shedding: 0.02 };
+            setup.tag_loss = TagLoss { tagging_mortality: 0.1, immediate_shedding: 0.05, shedding: 0.02 };
             setup.refinements.loss_errors = [Some(0.03), Some(0.02), Some(0.005)];
         },
         values: &[("tagging_mortality", 0.0, 0.12), ("immediate_shedding", 0.0, 0.04), ("shedding", 0.0, 0.022)],
@@ -117,7 +122,7 @@ fn records() -> Records {
         .zip([35.0, 62.0, 50.0, 35.0, 56.0, 42.0])
         .for_each(|(release, length)| release.length = Some(length));
     records.releases[1].month = records.releases[0].month;
-    records.releases[2].day = crate::ocean::Day::after_months(records.releases[2].month, 0.6);
+    records.releases[2].day = Day::after_months(records.releases[2].month, 0.6);
     records
 }
 
@@ -144,8 +149,8 @@ fn with_values(
     values: impl IntoIterator<Item = (&'static str, f64)>,
 ) -> Parameters {
     for (name, value) in values {
-        Layout::new(setup)
-            .covered_by(Key::parse(name, setup).unwrap())
+        ParameterLayout::new(setup)
+            .covered_by(ParameterKey::parse(name, setup).unwrap())
             .for_each(|parameter| parameter.set(&mut table, value));
     }
     table
@@ -153,7 +158,7 @@ fn with_values(
 
 /// The gradient against differences of -log L, and the tangents against differences of the expected counts.
 fn check_derivatives(setup: &Setup, rng: &mut ChaCha8Rng, what: &str) {
-    let (survey, layout) = (surveyed(setup, &records()), Layout::new(setup));
+    let (survey, layout) = (surveyed(setup, &records()), ParameterLayout::new(setup));
     let mut table = layout.conform(&if setup.movement.is_driven() { somewhere(setup, &survey) } else { truth(setup) });
     table.extras.iter_mut().for_each(|(_, value)| *value *= rng.random_range(0.6..1.4));
     let mut model = Model::new(setup, &survey).unwrap();
@@ -164,11 +169,12 @@ fn check_derivatives(setup: &Setup, rng: &mut ChaCha8Rng, what: &str) {
         layout.parameters[i].set(&mut change, layout.parameters[i].get(&table));
         change
     };
-    let (means, slopes) = model.differentiate(&table, layout.parameters.len(), direction, Cohort::jacobian).unwrap();
+    let (means, slopes) =
+        model.differentiate(&table, layout.parameters.len(), direction, CohortEngine::jacobian).unwrap();
     for (parameter, slopes) in layout.parameters.iter().zip(slopes) {
         let [up, down] = [1e-6, -1e-6].map(|share| nudged(&table, parameter, share));
-        let (found, expected) =
-            (parameter.gradient(&gradient) * parameter.get(&table), (model.nll(&up) - model.nll(&down)) / 2e-6);
+        let found = parameter.gradient(&gradient) * parameter.get(&table);
+        let expected = (model.nll(&up) - model.nll(&down)) / 2e-6;
         assert!(
             (found - expected).abs() < 1e-4 * (1.0 + expected.abs()),
             "{what}, {:?}: {found} {expected}",
@@ -178,8 +184,8 @@ fn check_derivatives(setup: &Setup, rng: &mut ChaCha8Rng, what: &str) {
         let [up, down] = [up, down].map(|table| {
             model.expected_returns(setup, &survey, &table).iter().map(|mean| mean * mean / 2.0).sum::<f64>()
         });
-        let (found, expected) =
-            (means.iter().zip(slopes).map(|(mean, slope)| mean * slope).sum::<f64>(), (up - down) / 2e-6);
+        let found = means.iter().zip(slopes).map(|(mean, slope)| mean * slope).sum::<f64>();
+        let expected = (up - down) / 2e-6;
         assert!(
             (found - expected).abs() < 1e-4 * (1.0 + expected.abs()),
             "{what}, tangent of {:?}: {found} {expected}",
@@ -198,12 +204,10 @@ fn each_refinement_has_exact_derivatives_and_so_have_random_mixtures() {
         .chain([setup(), setup()])
         .collect();
     for _ in 0..24 {
-        let (mut setup, chosen): (_, Vec<_>) = (
-            movements[rng.random_range(0..movements.len())].clone(),
-            ALL.iter().filter(|_| rng.random_bool(0.35)).collect(),
-        );
+        let mut setup = movements[rng.random_range(0..movements.len())].clone();
+        let chosen: Vec<_> = ALL.iter().filter(|_| rng.random_bool(0.35)).collect();
         (setup.likelihood, setup.scheme.catch) =
-            (Likelihood::ALL[rng.random_range(0..2)], Catch::ALL[rng.random_range(0..4)]);
+            (Likelihood::ALL[rng.random_range(0..2)], CatchRule::ALL[rng.random_range(0..4)]);
         chosen.iter().for_each(|option| (option.apply)(&mut setup));
         setup.scheme.stepping = if setup.scheme.advection == Advection::Quickest {
             Stepping::Implicit
@@ -246,7 +250,7 @@ fn separate_cohorts_add_up_to_the_pooled_one_and_explain_less() {
             && cut[8..].iter().all(Returns::is_void)
     );
     let late: f64 = whole[8..].iter().map(|returns| returns.observed).sum();
-    assert!(late > 0.0 && monthly.survey.ledger.tally(crate::data::Kind::Recapture).left_out[&Reason::Horizon] == late);
+    assert!(late > 0.0 && monthly.survey.ledger.tally(RecordKind::Recapture).left_out[&Reason::Horizon] == late);
     assert_eq!((*monthly.survey).clone().with_late().fishing, pooled.survey.fishing);
 }
 
@@ -281,7 +285,7 @@ fn each_is_recovered_from_simulated_returns() {
         setup.movement = Movement::Uniform;
         records.recaptures.clear();
         records.releases.iter_mut().for_each(|release| release.tags = 10_000.0);
-        let layout = Layout::new(&setup);
+        let layout = ParameterLayout::new(&setup);
         let table = with_values(
             &setup,
             layout.conform(&truth(&setup)),
@@ -304,8 +308,9 @@ fn each_is_recovered_from_simulated_returns() {
             }));
         }
         let survey = surveyed(&setup, &records);
-        let fit = estimate(&setup, &survey, &Parameters::starting(&setup, &survey), &Default::default(), Watch::none())
-            .unwrap();
+        let fit =
+            estimate(&setup, &survey, &Parameters::starting(&setup, &survey), &Default::default(), Monitor::none())
+                .unwrap();
         assert!(fit.converged(), "{}: {:?}", option.name, fit.last);
         for (parameter, found) in layout.parameters.iter().zip(&fit.estimates) {
             let (scale, truth) = (found.key.name.scale(), parameter.get(&table));

@@ -5,9 +5,9 @@ use rand::RngExt;
 
 use super::driven::{forms, somewhere, survey_of};
 use super::*;
-use crate::analysis::swimming::{Fish, Ocean};
-use crate::data::{Fix, Owner};
-use crate::likelihood::{Deaths, Engine, FixError, KnownEnds, Linearisation, Spreading, TagLoss};
+use crate::data::{Fix, Owner, Survey};
+use crate::likelihood::{Deaths, Engine, FixError, KnownEnds, Linearisation, Spreading, TagLoss, TagOptions};
+use crate::model::{Fish, Model, ParameterLayout, Parameters, Prediction, Priors, RandomWalk, Setup, paths};
 use crate::ocean::{Day, Edge, Edges, Geometry, Position};
 
 const ENGINES: [Engine; 2] = [Engine::Kalman, Engine::Markov];
@@ -83,7 +83,7 @@ pub(super) fn mixed(setup: &Setup) -> Records {
 
 pub(super) fn check_gradient(setup: &Setup, records: &Records) {
     let survey = survey_of(setup, records);
-    let (layout, mut model) = (Layout::new(setup), Model::new(setup, &survey).unwrap());
+    let (layout, mut model) = (ParameterLayout::new(setup), Model::new(setup, &survey).unwrap());
     let table = layout.conform(&somewhere(setup, &survey));
     let gradient = model.evaluate(&table, Negatives::AsTheyStand).1;
     // Along one direction for each kind of parameter, which every parameter has a part in.
@@ -94,8 +94,8 @@ pub(super) fn check_gradient(setup: &Setup, records: &Records) {
             (0..kind.len()).for_each(|i| kind[i].set(&mut moved, kind[i].get(&table) + size * step(i)));
             model.nll(&moved)
         });
-        let (found, expected): (f64, _) =
-            ((0..kind.len()).map(|i| kind[i].gradient(&gradient) * step(i)).sum(), (up - down) / 2e-5);
+        let found: f64 = (0..kind.len()).map(|i| kind[i].gradient(&gradient) * step(i)).sum();
+        let expected = (up - down) / 2e-5;
         let what = (setup.engine, setup.movement, setup.tag_options, kind[0].key.name);
         assert!((found - expected).abs() < 2e-5 * (1.0 + expected.abs()), "{what:?}: {found} {expected}");
     }
@@ -216,9 +216,10 @@ fn both_engines_walk_on_a_sphere() {
         let (grid, from): (_, Position) = (setup.domain.grid, records.releases[0].at);
         let cloud =
             paths::voyage(&setup, &setup.survey(&records), &uniform(&setup, [0.0, 0.0, 12_000.0]), None).unwrap().cloud;
-        let (radius, mean) = (60f64.to_degrees(), |of: &dyn Fn(Position) -> f64| {
+        let radius = 60f64.to_degrees();
+        let mean = |of: &dyn Fn(Position) -> f64| {
             grid.cells().map(|cell| cloud.cells[cell.0] * of(grid.centre(cell))).sum::<f64>()
-        });
+        };
         let fall = 1.0 - (-2.0 * 12_000.0 * 2.0 / (radius * radius)).exp();
         assert!(((1.0 - mean(&|at| (at.distance(from) / radius).cos())) / fall - 1.0).abs() < 0.02, "{engine:?}");
         // The same holds of the height above the equator, which needs the drift towards it.
@@ -250,7 +251,7 @@ fn the_chain_is_the_cohort_model_with_exact_time_steps_and_the_papers_spreading_
             (64, Some(1), spreading, Geometry::Sphere);
         setup.domain.edges.north = Edge::Open;
         let (survey, table) = (Arc::new(setup.survey(&simulated(&setup, 1))), truth(&setup));
-        Prediction::new(setup, survey, &table, &[]).unwrap().density.remove(11)
+        Prediction::new(setup, survey, &table, &[]).unwrap().density.row(11).to_vec()
     };
     let [cohort, chain, papers] = [
         (Engine::Cohort, Spreading::Fickian),
@@ -274,7 +275,7 @@ fn both_engines_recover_the_truth_from_fish_that_swim_one_by_one() {
         (Fish { time: 0.3, at: [10.3, 13.2] }, &mut ChaCha8Rng::seed_from_u64(1), uniform(&setup, [1.0, -0.5, 3000.0]));
     records.releases.push(release(&setup, start.time, start.at, 2000.0));
     let survey = setup.survey(&records);
-    let (ocean, mut fish) = (Ocean::new(&setup, &survey, &truth).unwrap(), start);
+    let (ocean, mut fish) = (RandomWalk::new(&setup, &survey, &truth).unwrap(), start);
     records.recaptures = (0..2000)
         .filter_map(|_| ocean.fate(start, rng))
         .map(|(fish, _)| recapture(&setup, 0, fish.time, fish.at))
@@ -291,7 +292,7 @@ fn both_engines_recover_the_truth_from_fish_that_swim_one_by_one() {
         let setup = Setup { engine, ..setup.clone() };
         let found = fit(&setup, &records);
         assert!(found.converged() && found.estimates.len() == 6);
-        for (estimate, parameter) in found.estimates.iter().zip(Layout::new(&setup).parameters) {
+        for (estimate, parameter) in found.estimates.iter().zip(ParameterLayout::new(&setup).parameters) {
             assert!(
                 (estimate.value - parameter.get(&truth)).abs() < 3.0 * estimate.se.unwrap(),
                 "{engine:?} {estimate:?}"
@@ -319,10 +320,9 @@ fn a_mixing_period_takes_out_its_recaptures_and_its_fishing() {
 fn held_out_parts_add_up_to_the_whole() {
     for engine in ENGINES {
         let setup = shortened(setup(), engine);
-        let setup =
-            Setup { tag_options: crate::likelihood::TagOptions { split: Some(1), ..setup.tag_options }, ..setup };
+        let setup = Setup { tag_options: TagOptions { split: Some(1), ..setup.tag_options }, ..setup };
         let (survey, table) = (setup.survey(&mixed(&setup)), truth(&setup));
-        let of = |survey: &crate::data::Survey| Model::new(&setup, survey).unwrap().nll(&table);
+        let of = |survey: &Survey| Model::new(&setup, survey).unwrap().nll(&table);
         let parts: f64 = (0..3).map(|fold| of(&survey.of_releases(|i| i % 3 == fold))).sum();
         assert!(survey.experiments() == 6 && (parts - of(&survey)).abs() < 1e-8);
     }

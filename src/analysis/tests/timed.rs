@@ -3,6 +3,7 @@
 use super::tagged::{check_gradient, mixed, nll, open_sea, recapture, release, shortened, uniform};
 use super::*;
 use crate::likelihood::{Deaths, Engine, ReleaseTiming};
+use crate::model::Prediction;
 
 #[test]
 fn the_returns_of_a_timed_release_are_baranovs() {

@@ -1,22 +1,25 @@
 //! Half-lives, displacements and exchange against closed forms.
 
 use super::*;
-use crate::analysis::zones::Outcomes;
+use crate::analysis::zones::ZoneOutcomes;
+use crate::base::Monitor;
+use crate::data::Correction;
+use crate::model::{Parameters, Setup};
 use crate::ocean::Edges;
 
 /// 61 cells square, with one flow and one fleet that causes F = 0.05 everywhere. Zone 2 is the eleven middle columns.
-fn uniform_ocean(d: f64) -> Outcomes {
+fn uniform_ocean(d: f64) -> ZoneOutcomes {
     let grid = Grid { south: -15.25, cell_width: 0.5, cell_height: 0.5, ..Grid::for_test(61, 61) };
     let mut setup = Setup::new(Domain::for_test(grid), setup().period, vec![Fleet::new("AAPL")]);
-    setup.treatment.mends.push(crate::data::Mend::EvenEffort(FleetIndex(0)));
+    setup.treatment.mends.push(Correction::EvenEffort(FleetIndex(0)));
     setup.scheme.substeps = 30;
     let zones = RegionMap::from_fn(&grid, |cell| Some(Region(1 + u16::from((25..36).contains(&(cell.0 % 61))))));
     let table = Parameters::new(&setup, 0.15, vec![0.05], |_, _| [0.0, 0.0, d]);
-    Outcomes::new(
+    ZoneOutcomes::new(
         (&setup, &setup.survey(&Records::default()), &table, None),
         Domain::new(grid, Edges::default(), zones),
         (setup.period.first, 6),
-        Watch::none(),
+        Monitor::none(),
     )
     .unwrap()
 }
@@ -45,15 +48,15 @@ fn half_life_and_displacement_are_those_of_a_uniform_ocean() {
 fn the_zones_intervals_cover_the_truth() {
     let (setup, mut covered) = (setup(), Vec::new());
     let outcomes = |records: &Records, table: &Parameters, fit| {
-        Outcomes::new(
+        ZoneOutcomes::new(
             (&setup, &setup.survey(records), table, fit),
             setup.domain.clone(),
             (setup.period.first, 6),
-            Watch::none(),
+            Monitor::none(),
         )
         .unwrap()
     };
-    let answers = |found: Outcomes| {
+    let answers = |found: ZoneOutcomes| {
         found
             .zones
             .into_iter()
@@ -61,10 +64,9 @@ fn the_zones_intervals_cover_the_truth() {
             .flat_map(|(_, own)| [own.half_life, own.displacement, own.alive_in[0], own.caught_by[1]])
             .collect::<Vec<_>>()
     };
-    let (truth, fits): (_, Vec<_>) = (
-        answers(outcomes(&simulated(&setup, 0), &truth(&setup), None)),
-        (0..12).map(|seed| simulated(&setup, seed)).map(|records| (fit(&setup, &records), records)).collect(),
-    );
+    let truth = answers(outcomes(&simulated(&setup, 0), &truth(&setup), None));
+    let fits: Vec<_> =
+        (0..12).map(|seed| simulated(&setup, seed)).map(|records| (fit(&setup, &records), records)).collect();
     for (fit, records) in &fits {
         for (found, truth) in answers(outcomes(records, &fit.parameters(&setup), Some(fit))).into_iter().zip(&truth) {
             let [low, high] = found.interval.unwrap();

@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{Errors, Key, Preset, Priors, Setup};
 use crate::base::words::capitalised;
 use crate::base::{Choice, Problem, choice};
 use crate::likelihood::ReleaseTiming;
+use crate::model::{Errors, ParameterKey, Preset, Priors, Setup};
 use crate::movement::Diffusion;
 use crate::ocean::Edge;
-use crate::transport::{Advection, Catch};
+use crate::transport::{Advection, CatchRule};
 
 choice! {
     /// The kinds of caution, in the order in which they are shown.
@@ -45,7 +45,7 @@ pub enum Remedy {
     OpenEdges,
     OneDiffusion,
     /// These change nothing, and show something.
-    ShowInfluence(Key),
+    ShowInfluence(ParameterKey),
     ShowParameters,
     ShowCurves,
 }
@@ -98,7 +98,7 @@ impl Remedy {
         match self {
             Self::Recommended => Preset::Recommended.apply(setup),
             Self::TimeReleases => {
-                (setup.release_timing, setup.scheme.catch) = (ReleaseTiming::Within, Catch::Integrated)
+                (setup.release_timing, setup.scheme.catch) = (ReleaseTiming::Within, CatchRule::Integrated)
             }
             Self::Substeps(count) => setup.scheme.substeps = count,
             Self::Steps(count) => setup.tag_options.steps = count,

@@ -8,19 +8,18 @@ mod of_counts;
 mod of_estimates;
 mod of_search;
 
-pub use caution::{Caution, Concern, Remedy};
-
+pub use self::caution::{Caution, Concern, Remedy};
 use super::errors::Assessment;
-use super::posterior::{Posterior, Scales};
-use super::{Fit, Key, Setup};
+use super::estimate::{Fit, FreeParameters, Posterior};
 use crate::data::Survey;
+use crate::model::{ParameterKey, Setup};
 
 /// A fit that has just ended.
 #[derive(Clone, Copy)]
 pub(super) struct Examination<'a> {
     pub setup: &'a Setup,
     pub survey: &'a Survey,
-    pub scales: &'a Scales,
+    pub scales: &'a FreeParameters,
     pub x: &'a [f64],
     pub fit: &'a Fit,
     /// None unless it converged.
@@ -47,7 +46,7 @@ impl Examination<'_> {
 }
 
 /// "M; q of FJPL; and 3 more"
-fn listed(keys: &[Key], setup: &Setup) -> String {
+fn listed(keys: &[ParameterKey], setup: &Setup) -> String {
     const NAMED: usize = 4;
     let names: Vec<String> = keys.iter().take(NAMED).map(|key| key.describe(setup)).collect();
     names.join("; ") + &if keys.len() > NAMED { format!("; and {} more", keys.len() - NAMED) } else { String::new() }

@@ -3,12 +3,14 @@
 use faer::linalg::solvers::Solve;
 use faer::{Col, Side};
 
-use super::{Caution, Concern, Examination, Remedy};
+use super::Examination;
+use super::caution::{Caution, Concern, Remedy};
 use crate::analysis::errors::Assessment;
-use crate::analysis::posterior::Posterior;
-use crate::analysis::{Model, Quantity, Setup};
+use crate::analysis::estimate::Posterior;
+use crate::base::Choice;
 use crate::base::words::{counted, percent, significant, thousands};
-use crate::likelihood::{Cohorts, Engine, Likelihood, ReleaseTiming, Tally};
+use crate::likelihood::{Cohorts, CountTotals, Engine, Likelihood, ReleaseTiming};
+use crate::model::{Model, Quantity, Setup};
 use crate::ocean::Edge;
 
 /// A fall in -log L for one parameter that chance gives about once in a hundred thousand fits.
@@ -125,7 +127,7 @@ impl Examination<'_> {
             };
             let shift = apart[k] - pooled[k];
             let matters = names[k] != Quantity::Q && shift.abs() > MATERIAL_RATIO.ln().max(DECISIVE * model_se);
-            matters.then(|| format!("{} by about {}", crate::base::Choice::key(names[k]), significant(shift.exp(), 2)))
+            matters.then(|| format!("{} by about {}", Choice::key(names[k]), significant(shift.exp(), 2)))
         };
         let changes: Vec<String> = (0..levels.len()).filter_map(change).collect();
         let text = format!(
@@ -144,7 +146,7 @@ impl Examination<'_> {
         }
         let tags: f64 = self.survey.releases.iter().map(|release| release.tags).sum();
         let lateness = self.survey.days.iter().map(|day| day.tags * day.time).sum::<f64>() / tags;
-        let mut first = Tally::default();
+        let mut first = CountTotals::default();
         evidence.first_returns.iter().for_each(|own| first += *own);
         let ratio = first.observed / first.expected;
         let scatter: f64 = evidence.first_returns.iter().map(|own| (own.observed - ratio * own.expected).powi(2)).sum();

@@ -1,13 +1,15 @@
 //! What the estimates rest on: too little, one release, the step, the cells, or covariates that no tag has met.
 
-use super::{Caution, Concern, Examination, Remedy, listed};
-use crate::analysis::errors::{Assessment, Description};
-use crate::analysis::posterior::Posterior;
-use crate::analysis::{Errors, Key, Priors, Quantity, wildness};
+use super::caution::{Caution, Concern, Remedy};
+use super::{Examination, listed};
+use crate::analysis::errors::{Assessment, GroupDescription};
+use crate::analysis::estimate::Posterior;
 use crate::base::words::{counted, percent, significant};
+use crate::data::Covariate;
 use crate::fit::{Objective, Scale};
 use crate::likelihood::{Engine, TagOptions};
-use crate::movement::{Diffusion, Movement};
+use crate::model::{Errors, ParameterKey, Priors, Quantity, wildness};
+use crate::movement::{Diffusion, Input, Movement};
 use crate::transport::Scheme;
 
 /// A group decides an estimate if leaving it out moves that by so many times what the other groups' scatter would explain, and
@@ -42,7 +44,7 @@ impl Examination<'_> {
         (0..self.x.len()).filter(move |&i| self.is_read(i) && !self.scales.is_on_bound(self.x, i))
     }
 
-    fn keys(self, indices: impl Iterator<Item = usize>) -> Vec<Key> {
+    fn keys(self, indices: impl Iterator<Item = usize>) -> Vec<ParameterKey> {
         indices.map(|i| self.scales.free[i].key).collect()
     }
 
@@ -124,7 +126,7 @@ impl Examination<'_> {
         let is_chief = |i: usize| self.scales.free[i].key.is_chief();
         let (group, i, shift, _) =
             found.into_iter().max_by(|a, b| is_chief(a.1).cmp(&is_chief(b.1)).then(a.3.total_cmp(&b.3)))?;
-        let (key, about) = (self.scales.free[i].key, Description::new(self.setup, self.survey, groups, group));
+        let (key, about) = (self.scales.free[i].key, GroupDescription::new(self.setup, self.survey, groups, group));
         let value = |x: f64| significant(self.scales.scale(i).to_natural(self.scales.bounds[i].clamp(x)), 3);
         let text = format!(
             "{} rests on one group of releases: without that of {} it would be about {}, not {}",
@@ -156,7 +158,7 @@ impl Examination<'_> {
             text,
             "Take the answer to be of these fish alone, or add releases from other times and places",
         );
-        Some(caution.serious_if(is_too_few).with(Remedy::ShowInfluence(Key::plain(Quantity::M))))
+        Some(caution.serious_if(is_too_few).with(Remedy::ShowInfluence(ParameterKey::plain(Quantity::M))))
     }
 
     pub(super) fn unfinished_jackknife(self) -> Option<Caution> {
@@ -184,8 +186,8 @@ impl Examination<'_> {
         let (_, gradient) = Posterior::new(&finer, self.survey, self.scales, self.fit.widths()).ok()?.evaluate(self.x);
         let step = uncertainty.newton_step(&gradient);
         let excess = |i: usize| {
-            let (margin, bias) =
-                (uncertainty.margin(i).filter(|margin| margin.se < self.useless_error(i) / 4.0)?, 2.0 * step[i].abs());
+            let margin = uncertainty.margin(i).filter(|margin| margin.se < self.useless_error(i) / 4.0)?;
+            let bias = 2.0 * step[i].abs();
             let of_ratio = (self.scales.scale(i) == Scale::Log).then(|| STEP_RATIO.ln().max(margin.model_se));
             let of_ratio = of_ratio
                 .filter(|_| matches!(self.scales.free[i].key.name, Quantity::M | Quantity::D))
@@ -214,7 +216,7 @@ impl Examination<'_> {
         let value = |i: usize| self.scales.scale(i).to_natural(self.x[i]);
         let is_within_a_cell = |&i: &usize| {
             let key = self.scales.free[i].key;
-            (key == Key::plain(Quantity::D) || key.name == Quantity::ResidentD)
+            (key == ParameterKey::plain(Quantity::D) || key.name == Quantity::ResidentD)
                 && (2.0 * value(i)).sqrt() < grid.dy() / 2.0
         };
         let i = self.readable().find(is_within_a_cell).filter(|_| self.setup.engine == Engine::Cohort)?;
@@ -239,7 +241,7 @@ impl Examination<'_> {
             let can_be_constant = self.setup.diffusion == Diffusion::Varying && !self.setup.has_transfers();
             return Some(caution.with(if can_be_constant { Remedy::OneDiffusion } else { Remedy::ShowCurves }));
         }
-        let beyond = |(input, covariate): (&crate::movement::Input, &std::sync::Arc<crate::data::Covariate>)| {
+        let beyond = |(input, covariate): (&Input, &std::sync::Arc<Covariate>)| {
             let met = self.survey.sightings().map(|(month, cell)| covariate.at(month, cell));
             let [least, most] =
                 met.fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)]);

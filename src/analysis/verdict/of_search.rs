@@ -1,10 +1,12 @@
 //! The cautions that a stored fit shows by itself.
 
-use super::{Caution, Concern, Remedy, listed};
-use crate::analysis::{Errors, Fit, Key, Priors, Quantity, Setup};
+use super::caution::{Caution, Concern, Remedy};
+use super::listed;
+use crate::analysis::estimate::{Estimate, Fit};
 use crate::base::words::{counted, quoted, significant};
 use crate::fit::Ending;
 use crate::likelihood::Engine;
+use crate::model::{Errors, ParameterKey, Priors, Quantity, Setup};
 use crate::movement::Movement;
 use crate::ocean::Edge;
 use crate::transport::Advection;
@@ -127,12 +129,12 @@ impl Fit {
 
     fn on_bounds(&self, setup: &Setup) -> Option<Caution> {
         // The greatest size is the Poisson distribution, which is an answer and no failure.
-        let is_poisson =
-            |estimate: &&crate::analysis::Estimate| estimate.key.name == Quantity::Size && estimate.value > 1.0;
-        let keys: Vec<Key> =
+        let is_poisson = |estimate: &&Estimate| estimate.key.name == Quantity::Size && estimate.value > 1.0;
+        let keys: Vec<ParameterKey> =
             self.estimates.iter().filter(|own| own.on_bound && !is_poisson(own)).map(|own| own.key).collect();
-        let is_chief =
-            |key: &Key| key.is_chief() && !setup.constraints.bounded.iter().any(|(bounded, _)| bounded.covers(*key));
+        let is_chief = |key: &ParameterKey| {
+            key.is_chief() && !setup.constraints.bounded.iter().any(|(bounded, _)| bounded.covers(*key))
+        };
         (!keys.is_empty()).then(|| {
             let text = format!("{} on a bound: {}", counted(keys.len(), "parameter"), listed(&keys, setup));
             let caution = Caution::minor(Concern::NotIdentified, text, "The bound, not the data, sets each of these");
@@ -141,7 +143,9 @@ impl Fit {
     }
 
     fn confounding(&self, setup: &Setup) -> Option<Caution> {
-        let pair = |(a, b, r): &(Key, Key, f64)| format!("{} with {} (r {r:.2})", a.describe(setup), b.describe(setup));
+        let pair = |(a, b, r): &(ParameterKey, ParameterKey, f64)| {
+            format!("{} with {} (r {r:.2})", a.describe(setup), b.describe(setup))
+        };
         (!self.confounded.is_empty()).then(|| {
             let text = format!(
                 "estimates are confounded: {}",

@@ -1,18 +1,16 @@
 //! Follows tags from each zone for the rest of their lives, at one set of parameters.
 
 use super::Fates;
-use crate::analysis::design::experiment::source;
-use crate::analysis::formulas::Formulas;
-use crate::analysis::motion::Motion;
-use crate::analysis::{Parameters, Setup};
+use crate::analysis::design::source;
 use crate::base::Result;
-use crate::data::{Fishing, Pulse, Survey};
+use crate::data::{Fishing, GriddedRelease, Survey};
 use crate::likelihood::Engine;
+use crate::model::{Formulas, MovementModel, Parameters, Setup};
 use crate::ocean::{Cell, Domain, Flow, Month, Period};
-use crate::transport::{Catch, Mortality, Run, Scheme, Solver};
+use crate::transport::{CatchRule, Mortality, Run, Scheme, Solver};
 
 /// What is asked.
-pub struct Question<'a> {
+pub struct ZoneQuery<'a> {
     pub setup: &'a Setup,
     pub survey: &'a Survey,
     /// The setup's sea, with zones for its regions.
@@ -23,7 +21,7 @@ pub struct Question<'a> {
     pub months: usize,
 }
 
-struct Sea {
+struct ZoneSolvers {
     /// For the migrants, and then for any residents, each with its share of the fish.
     solvers: Vec<(Solver, f64)>,
     /// The site of each entry of the fishing.
@@ -33,10 +31,11 @@ struct Sea {
 /// The migrants' run and any residents', which add up.
 struct Runs<'a>(Vec<Run<'a>>);
 
-impl Sea {
-    fn run(&self, months: usize, releases: &[Pulse], mortality: &Mortality) -> Runs<'_> {
-        let own =
-            |share: f64| releases.iter().map(|pulse| Pulse { tags: share * pulse.tags, ..*pulse }).collect::<Vec<_>>();
+impl ZoneSolvers {
+    fn run(&self, months: usize, releases: &[GriddedRelease], mortality: &Mortality) -> Runs<'_> {
+        let own = |share: f64| {
+            releases.iter().map(|pulse| GriddedRelease { tags: share * pulse.tags, ..*pulse }).collect::<Vec<_>>()
+        };
         Runs(self.solvers.iter().map(|(solver, share)| solver.run(0..months, own(*share), mortality.clone())).collect())
     }
 }
@@ -48,9 +47,9 @@ impl Runs<'_> {
     }
 }
 
-pub struct Follower<'a> {
-    question: &'a Question<'a>,
-    motion: Motion,
+pub struct ZoneTracer<'a> {
+    question: &'a ZoneQuery<'a>,
+    motion: MovementModel,
     formulas: Formulas,
     /// With months counted from the release.
     fishing: Vec<Fishing>,
@@ -60,13 +59,13 @@ pub struct Follower<'a> {
     /// By zone.
     middles: Vec<Cell>,
     /// The first has sites where there is fishing. The second has them everywhere, to see where tags die.
-    seas: [Sea; 2],
+    seas: [ZoneSolvers; 2],
 }
 
-impl<'a> Follower<'a> {
-    pub fn new(question: &'a Question<'a>) -> Result<Self> {
-        let &Question { setup, survey, zones, from, months, .. } = question;
-        let (period, motion) = (setup.period, Motion::of(setup, survey)?);
+impl<'a> ZoneTracer<'a> {
+    pub fn new(question: &'a ZoneQuery<'a>) -> Result<Self> {
+        let &ZoneQuery { setup, survey, zones, from, months, .. } = question;
+        let (period, motion) = (setup.period, MovementModel::of(setup, survey)?);
         let real = |month: usize| source(period, from + month as i32).unwrap_or(period.month(month % period.len()));
         let flows: Vec<usize> =
             (0..months).map(|month| motion.flow_of_month[(real(month) - period.first) as usize]).collect();
@@ -77,7 +76,7 @@ impl<'a> Follower<'a> {
         };
         let fishing: Vec<Fishing> = (0..months).filter(|_| setup.has_mortality()).flat_map(during).collect();
         let scheme = if setup.engine == Engine::Cohort {
-            Scheme { catch: Catch::Integrated, ..setup.scheme }
+            Scheme { catch: CatchRule::Integrated, ..setup.scheme }
         } else {
             Scheme::default()
         };
@@ -86,7 +85,7 @@ impl<'a> Follower<'a> {
             let solver =
                 |flows: &[usize]| Solver::new(&setup.domain, scheme, flows, &sites).map(|solver| (solver, 1.0));
             let of_residents = setup.refinements.has_residents.then(|| solver(&vec![0; months]));
-            Result::Ok(Sea {
+            Result::Ok(ZoneSolvers {
                 solvers: [solver(&flows)].into_iter().chain(of_residents).collect::<Result<_>>()?,
                 sites: fishing
                     .iter()
@@ -116,7 +115,7 @@ impl<'a> Follower<'a> {
 
     /// By zone. None where the scheme is unstable.
     pub fn fates(&mut self, table: &Parameters) -> Option<Vec<Fates<f64>>> {
-        let (&Question { setup, from, months, .. }, flows, vitals) =
+        let (&ZoneQuery { setup, from, months, .. }, flows, vitals) =
             (self.question, self.motion.set(table), self.formulas.at(table));
         for sea in &mut self.seas {
             sea.solvers[0].0.set_flows(flows);
@@ -134,7 +133,7 @@ impl<'a> Follower<'a> {
                 + entry.fleet.0]
         };
         let rates: Vec<f64> = self.fishing.iter().map(|entry| q(entry) * entry.effort).collect();
-        let mortalities = self.seas.each_ref().map(|Sea { solvers, sites }| {
+        let mortalities = self.seas.each_ref().map(|ZoneSolvers { solvers, sites }| {
             let mut fishing = vec![0.0; solvers[0].0.sites(&(0..months)).len()];
             sites.iter().zip(&rates).for_each(|(&site, rate)| fishing[site] += rate);
             Mortality {
@@ -153,12 +152,13 @@ impl<'a> Follower<'a> {
 
     /// All but the displacement, of tags that start evenly spread over a zone. `rates` has the F of each entry of the fishing.
     fn spread_over(&self, zone: usize, mortality: &Mortality, rates: &[f64]) -> Fates<f64> {
-        let (&Question { setup, after, months, .. }, sea) = (self.question, &self.seas[0]);
-        let (grid, own) =
-            (&setup.domain.grid, || self.water.iter().copied().filter(|cell| self.zone_of[cell.0] == zone));
+        let (&ZoneQuery { setup, after, months, .. }, sea) = (self.question, &self.seas[0]);
+        let grid = &setup.domain.grid;
+        let own = || self.water.iter().copied().filter(|cell| self.zone_of[cell.0] == zone);
         let width = |cell: Cell| grid.dx(grid.column_and_row(cell).1);
         let whole: f64 = own().map(width).sum();
-        let releases: Vec<Pulse> = own().map(|cell| Pulse { month: 0, cell, tags: width(cell) / whole }).collect();
+        let releases: Vec<GriddedRelease> =
+            own().map(|cell| GriddedRelease { month: 0, cell, tags: width(cell) / whole }).collect();
         let runs = sea.run(months, &releases, mortality);
         let by_zone = |month: usize| {
             let mut sums = vec![0.0; self.middles.len()];
@@ -184,14 +184,13 @@ impl<'a> Follower<'a> {
     /// The median distance from a zone's middle at which tags from there die or are caught. Any that leave the grid, or outlive
     /// the run, count as further than the rest.
     fn displacement(&self, zone: usize, mortality: &Mortality) -> f64 {
-        let (&Question { setup, months, .. }, start) = (self.question, self.middles[zone]);
+        let (&ZoneQuery { setup, months, .. }, start) = (self.question, self.middles[zone]);
         if !setup.has_mortality() {
             return f64::INFINITY;
         }
-        let (grid, exposures) = (
-            &setup.domain.grid,
-            self.seas[1].run(months, &[Pulse { month: 0, cell: start, tags: 1.0 }], mortality).exposures(),
-        );
+        let grid = &setup.domain.grid;
+        let exposures =
+            self.seas[1].run(months, &[GriddedRelease { month: 0, cell: start, tags: 1.0 }], mortality).exposures();
         let mut ends: Vec<[f64; 2]> = self
             .water
             .iter()

@@ -8,14 +8,13 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use self::follow::{Follower, Question};
+use self::follow::{ZoneQuery, ZoneTracer};
 use super::errors::uncertainty_of;
-use super::posterior::Scales;
-use super::support::check_combination;
-use super::{Fit, Model, Parameters, Setup, Watch};
+use super::estimate::{Fit, FreeParameters};
 use crate::base::words::{counted, percent, significant};
-use crate::base::{Problem, Result};
+use crate::base::{Monitor, Problem, Result};
 use crate::data::Survey;
+use crate::model::{Formulas, Model, Parameters, Setup, check_combination};
 use crate::ocean::{Domain, Month, Region};
 
 /// Of the parameters, for the intervals.
@@ -42,13 +41,13 @@ pub struct Fates<T> {
 
 /// It is infinite where it is beyond what was followed.
 #[derive(Clone, Copy, Debug)]
-pub struct Answer {
+pub struct ValueWithInterval {
     pub value: f64,
     /// The 95% interval, if there is a fit.
     pub interval: Option<[f64; 2]>,
 }
 
-impl Answer {
+impl ValueWithInterval {
     fn new(value: f64, draws: impl Iterator<Item = f64>) -> Self {
         let mut draws: Vec<f64> = draws.filter(|draw| !draw.is_nan()).collect();
         draws.sort_by(f64::total_cmp);
@@ -74,10 +73,10 @@ impl Answer {
     }
 }
 
-pub struct Outcomes {
+pub struct ZoneOutcomes {
     /// The model's sea, with the zones for its regions.
     pub domain: Domain,
-    pub zones: Vec<(Region, Fates<Answer>)>,
+    pub zones: Vec<(Region, Fates<ValueWithInterval>)>,
     /// Those that fish, by index and label.
     pub fleets: Vec<(usize, String)>,
     pub from: Month,
@@ -85,40 +84,40 @@ pub struct Outcomes {
     pub cautions: Vec<Problem>,
 }
 
-impl Outcomes {
+impl ZoneOutcomes {
     /// Of tags that start at `from`, and are counted so many months `after`. `fit` is the one whose estimates `table` holds, if there is one.
     pub fn new(
         (setup, survey, table, fit): (&Setup, &Survey, &Parameters, Option<&Fit>),
         zones: Domain,
         (from, after): (Month, usize),
-        watch: Watch,
+        monitor: Monitor,
     ) -> Result<Self> {
         check_combination(setup, survey)?;
         let slowest = if setup.has_mortality() {
-            super::formulas::Formulas::new(setup).at(table).natural.into_iter().fold(f64::MAX, f64::min)
+            Formulas::new(setup).at(table).natural.into_iter().fold(f64::MAX, f64::min)
         } else {
             0.0
         };
-        let (months, numbers) =
-            (((LIVES / slowest).ceil() as usize).clamp(12, MOST_MONTHS).max(after), zones.regions.regions());
+        let months = ((LIVES / slowest).ceil() as usize).clamp(12, MOST_MONTHS).max(after);
+        let numbers = zones.regions.regions();
         if numbers.len() > MOST_ZONES || months * zones.grid.len() > MOST_SITES {
             return Err(Problem::new(
                 format!("{} followed for {months} months on these cells are too many", counted(numbers.len(), "zone")),
                 "Use at most 200 zones, or larger cells",
             ));
         }
-        let question = Question { setup, survey, zones: &zones, from, after, months };
-        let best = Follower::new(&question)?
+        let question = ZoneQuery { setup, survey, zones: &zones, from, after, months };
+        let best = ZoneTracer::new(&question)?
             .fates(table)
             .filter(|all| all.iter().flat_map(|own| &own.alive_in).all(|share| share.is_finite()))
             .ok_or_else(Model::not_finite)?;
         let (tables, held) = fit.map(|fit| drawn(setup, survey, table, fit)).transpose()?.unwrap_or_default();
-        let tick = watch.stage("Following each zone's tags", tables.len());
+        let tick = monitor.stage("Following each zone's tags", tables.len());
         let of_some = |tables: &[Parameters]| {
-            let mut follower = Follower::new(&question)?;
+            let mut follower = ZoneTracer::new(&question)?;
             Ok(tables
                 .iter()
-                .take_while(|_| !watch.is_stopped())
+                .take_while(|_| !monitor.is_stopped())
                 .filter_map(|table| follower.fates(table).inspect(|_| tick()))
                 .collect())
         };
@@ -127,12 +126,12 @@ impl Outcomes {
             .map(of_some)
             .collect::<Result<Vec<Vec<_>>>>()?
             .concat();
-        if watch.is_stopped() {
+        if monitor.is_stopped() {
             return Err(Problem::new("the work was stopped", "Nothing is kept"));
         }
         let of_zone = |zone: usize| {
             let one = |part: &dyn Fn(&Fates<f64>) -> f64| {
-                Answer::new(part(&best[zone]), draws.iter().map(|all| part(&all[zone])))
+                ValueWithInterval::new(part(&best[zone]), draws.iter().map(|all| part(&all[zone])))
             };
             let all = |part: fn(&Fates<f64>) -> &Vec<f64>| {
                 (0..part(&best[zone]).len()).map(|i| one(&|own| part(own)[i].clamp(0.0, 1.0))).collect()
@@ -195,7 +194,7 @@ impl Outcomes {
 
 /// From a normal distribution that has the estimates' intervals, within their bounds; and how many are held for want of an error.
 fn drawn(setup: &Setup, survey: &Survey, table: &Parameters, fit: &Fit) -> Result<(Vec<Parameters>, usize)> {
-    let (scales, mut rng) = (Scales::new(setup, survey, table), ChaCha8Rng::seed_from_u64(setup.seed));
+    let (scales, mut rng) = (FreeParameters::new(setup, survey, table), ChaCha8Rng::seed_from_u64(setup.seed));
     let x = scales.x(table);
     let Some(uncertainty) = uncertainty_of(setup, survey, fit)? else { return Ok((vec![], 0)) };
     let (root, covariance) = (uncertainty.root_for_draws(), &uncertainty.covariance);

@@ -2,18 +2,15 @@
 
 use eframe::egui::{Button, DragValue, Grid, Label, Ui};
 
-use crate::analysis::Setup;
-use crate::app::command::Command;
-use crate::app::message::Outbox;
-use crate::app::session::Session;
-use crate::app::settings_panel;
-use crate::app::widgets::{Entry, Scrolling, lasting_menu, period_field, quiet, section};
+use crate::app::session::{Command, Outbox, Session};
+use crate::app::widgets::{self, NumberEntry, Scrolling, lasting_menu, period_field, quiet, section};
 use crate::base::Choice;
-use crate::project::Edit;
+use crate::model::Setup;
+use crate::project::{Edit, table_sources};
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    settings_panel::data(ui, session, out);
-    for (path, reading) in session.study.tables() {
+    widgets::data_summary(ui, session, out);
+    for (path, reading) in table_sources(&session.study) {
         let name =
             reading.sheet.clone().unwrap_or_else(|| path.file_name().unwrap_or_default().to_string_lossy().into());
         ui.add(Label::new(quiet(name)).truncate()).on_hover_text(format!(
@@ -25,7 +22,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     ui.horizontal(|ui| {
         Command::AddTables.button(ui, out);
         Command::Columns.attach(
-            ui.add_enabled(session.study.tables().next().is_some(), Button::new(Command::Columns.label())),
+            ui.add_enabled(table_sources(&session.study).next().is_some(), Button::new(Command::Columns.label())),
             out,
         );
     });
@@ -39,7 +36,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 
 fn filters(ui: &mut Ui, session: &Session, setup: &mut Setup) {
     let Setup { treatment, fleets, period, .. } = setup;
-    let (filter, audit) = (&mut treatment.filter, session.checking.audit());
+    let (filter, audit) = (&mut treatment.filter, session.check.audit());
     let species = audit.map_or(&[][..], |audit| &audit.species);
     if !(species.is_empty() && filter.species.is_empty()) {
         ui.weak("Species");
@@ -82,9 +79,9 @@ fn filters(ui: &mut Ui, session: &Session, setup: &mut Setup) {
             all,
             |ui, [least, most]| {
                 let (floor, ceiling) = (*least, *most);
-                ui.add(Entry(DragValue::new(least).range(0.0..=ceiling).update_while_editing(false)))
+                ui.add(NumberEntry(DragValue::new(least).range(0.0..=ceiling).update_while_editing(false)))
                     .accessible_name("Least length");
-                ui.add(Entry(DragValue::new(most).range(floor..=1e6).prefix("to ").update_while_editing(false)))
+                ui.add(NumberEntry(DragValue::new(most).range(floor..=1e6).prefix("to ").update_while_editing(false)))
                     .accessible_name("Greatest length");
             },
         );
@@ -92,7 +89,7 @@ fn filters(ui: &mut Ui, session: &Session, setup: &mut Setup) {
     let amount = |suffix: &'static str, name: &'static str| {
         move |ui: &mut Ui, value: &mut f64| {
             drop(
-                ui.add(Entry(DragValue::new(value).range(0.0..=1e4).suffix(suffix).update_while_editing(false)))
+                ui.add(NumberEntry(DragValue::new(value).range(0.0..=1e4).suffix(suffix).update_while_editing(false)))
                     .accessible_name(name),
             )
         }

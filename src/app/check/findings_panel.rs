@@ -3,31 +3,28 @@
 use eframe::egui::text::LayoutJob;
 use eframe::egui::{self, Button, Frame, Label, Panel, ScrollArea, TextFormat, Ui};
 
-use super::{CheckAction, move_card};
+use super::move_card;
 use crate::analysis::check::{Finding, Severity};
-use crate::app::command_line::Copied;
-use crate::app::files::Request;
-use crate::app::message::{Action, Message, Outbox};
-use crate::app::session::Session;
-use crate::app::style;
-use crate::app::widgets::{bold, copy_command, on_right, quiet, section};
+use crate::app::session::command_line::CopiedCommand;
+use crate::app::session::{Action, CheckAction, Message, Outbox, PathRequest, Session};
+use crate::app::widgets::{bold, copy_command, on_right, quiet, section, style};
 use crate::base::Choice;
 use crate::base::words::{capitalised, counted};
-use crate::figure::DataSubject;
 use crate::project::check::Audit;
+use crate::views::check::CheckContext;
 
 const HEIGHT: f32 = 56.0;
 
-pub fn show(ui: &mut Ui, session: &Session, subject: &DataSubject, out: &mut Outbox) {
-    let (audit, chosen) = (subject.audit, session.checking.finding());
+pub fn show(ui: &mut Ui, session: &Session, view_context: &CheckContext, out: &mut Outbox) {
+    let (audit, chosen) = (view_context.audit, session.check.finding());
     // These come from below, so that the list does not move under the pointer.
     let below = |name: &'static str| {
         Panel::bottom(name)
             .frame(Frame::new().inner_margin(egui::Margin { top: 8, ..Default::default() }))
             .resizable(false)
     };
-    if !session.checking.squares.is_empty() {
-        below("move").show_separator_line(false).show(ui, |ui| move_card::show(ui, session, subject, out));
+    if !session.check.squares.is_empty() {
+        below("move").show_separator_line(false).show(ui, |ui| move_card::show(ui, session, view_context, out));
     }
     if let Some(finding) = chosen {
         let height = (96.0 + 38.0 * finding.rows.len() as f32).min(0.42 * ui.available_height());
@@ -37,9 +34,9 @@ pub fn show(ui: &mut Ui, session: &Session, subject: &DataSubject, out: &mut Out
         section(ui, &counted(audit.findings.len(), "finding"));
         let button =
             on_right(ui, |ui| ui.button("Save a report…")).on_hover_text("The findings and maps, as one HTML file");
-        button.context_menu(|ui| copy_command(ui, Copied::Report, out));
+        button.context_menu(|ui| copy_command(ui, CopiedCommand::Report, out));
         if button.clicked() {
-            out.send(Message::Ask(Request::Report));
+            out.send(Message::Ask(PathRequest::Report));
         }
     });
     if audit.findings.is_empty() {

@@ -4,23 +4,21 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{ComboBox, Grid, Id, TextEdit, Ui};
 
-use super::CheckAction;
-use crate::app::message::{Action, Message, Outbox};
-use crate::app::session::Session;
+use crate::app::session::{Action, CheckAction, Message, Outbox, Session};
 use crate::app::widgets::{bold, card, on_right, primary, quiet};
 use crate::base::words::{counted, significant};
 use crate::data::FleetIndex;
-use crate::figure::DataSubject;
-use crate::project::{Edit, View};
+use crate::project::{Edit, ViewState};
+use crate::views::check::CheckContext;
 
-pub fn show(ui: &mut Ui, session: &Session, subject: &DataSubject, out: &mut Outbox) {
-    let (audit, squares, setup) = (subject.audit, &session.checking.squares, session.setup());
+pub fn show(ui: &mut Ui, session: &Session, view_context: &CheckContext, out: &mut Outbox) {
+    let (audit, squares, setup) = (view_context.audit, &session.check.squares, session.setup());
     let Some(&first) = squares.first().filter(|_| audit.setup.fleets.len() == setup.fleets.len()) else { return };
     let fished =
         |fleet: &FleetIndex| audit.fishery.of_fleet(*fleet, audit.period).any(|(square, ..)| squares.contains(&square));
     let present: Vec<FleetIndex> = audit.ratios.fleets().filter(fished).collect();
     let height = |fleet: &FleetIndex| audit.ratios.range(*fleet, squares).map_or(0.0, |[_, most]| most);
-    let from = subject
+    let from = view_context
         .fleet
         .filter(|fleet| present.contains(fleet))
         .or(present.iter().copied().max_by(|a, b| height(a).total_cmp(&height(b))));
@@ -66,7 +64,7 @@ pub fn show(ui: &mut Ui, session: &Session, subject: &DataSubject, out: &mut Out
                         .iter()
                         .filter(|&&fleet| ui.selectable_label(fleet == from, audit.fleet_name(Some(fleet))).clicked())
                     {
-                        out.edit(Edit::view(View { fleet: Some(fleet), ..session.view().clone() }));
+                        out.edit(Edit::view(ViewState { fleet: Some(fleet), ..session.view().clone() }));
                     }
                 });
             list.response.accessible_name("Fleet to move from");
@@ -86,7 +84,7 @@ pub fn show(ui: &mut Ui, session: &Session, subject: &DataSubject, out: &mut Out
         ui.data_mut(|data| data.insert_temp(id, name.clone()));
         let name = if name.trim().is_empty() { suggested } else { name };
         let to = setup.fleet_called(&name).unwrap_or(FleetIndex(setup.fleets.len()));
-        ratios(ui, subject, session, [from, to]);
+        ratios(ui, view_context, session, [from, to]);
         let units = [from, to].map(|fleet| if fleet.0 < setup.fleets.len() { audit.effort_unit(fleet) } else { "" });
         if units[0] != units[1] && !units.contains(&"") {
             ui.colored_label(ui.visuals().warn_fg_color, format!("This would add {} to {}.", units[0], units[1]));
@@ -109,12 +107,15 @@ pub fn show(ui: &mut Ui, session: &Session, subject: &DataSubject, out: &mut Out
     });
 }
 
-fn ratios(ui: &mut Ui, subject: &DataSubject, session: &Session, [from, to]: [FleetIndex; 2]) {
-    let (before, squares, all) = (&subject.audit.ratios, &session.checking.squares, &BTreeSet::new());
-    let (after, [low, high]) = (before.moved(from, to, squares), subject.audit.bounds);
+fn ratios(ui: &mut Ui, view_context: &CheckContext, session: &Session, [from, to]: [FleetIndex; 2]) {
+    let (before, squares, all) = (&view_context.audit.ratios, &session.check.squares, &BTreeSet::new());
+    let (after, [low, high]) = (before.moved(from, to, squares), view_context.audit.bounds);
     let rows = [
         ("These cells".to_owned(), [before.range(from, squares), after.range(to, squares)]),
-        (format!("All of {}", subject.audit.fleet_name(Some(from))), [before.range(from, all), after.range(from, all)]),
+        (
+            format!("All of {}", view_context.audit.fleet_name(Some(from))),
+            [before.range(from, all), after.range(from, all)],
+        ),
     ];
     Grid::new("before and after").min_col_width(96.0).min_row_height(16.0).spacing([10.0, 2.0]).show(ui, |ui| {
         ["Ratios", "Before", "After"].into_iter().for_each(|title| drop(ui.label(quiet(title))));

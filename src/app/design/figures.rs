@@ -2,46 +2,42 @@
 
 use eframe::egui::{self, ComboBox, CursorIcon, Label, Pos2, Response, Stroke, Ui};
 
-use super::DesignAction;
-use crate::analysis::design::Site;
-use crate::app::command_line::Copied;
-use crate::app::files::Request;
-use crate::app::message::{Action, Message, Outbox};
-use crate::app::session::Session;
-use crate::app::widgets::{bold, choose, copy_command, facts, month_field, pointer_tip, quiet};
-use crate::app::{paint, panes, plain_figure, view_bar};
+use crate::analysis::design::{Gains, Site};
+use crate::app::session::{Action, DesignAction, Message, Outbox, Session};
+use crate::app::widgets::{self, cell_tip, choose, month_field, paint, plain_figure, quiet};
 use crate::base::Choice;
-use crate::figure::{DesignSubject, Figure, Map};
-use crate::project::Edit;
-use crate::project::design::{Design, DesignPane};
+use crate::plot::{Figure, Map, PageStyle};
+use crate::project::design::Design;
+use crate::project::{DesignPane, Edit, design};
+use crate::views::AnyPane;
+use crate::views::design::DesignContext;
 
 /// How near a site a press must be to take it, in points.
 const REACH: f32 = 12.0;
 
-pub fn show(ui: &mut Ui, session: &Session, subject: &DesignSubject, design: &mut Design, out: &mut Outbox) {
-    bar(ui, session, out);
+pub fn show(ui: &mut Ui, session: &Session, view_context: &DesignContext, design: &mut Design, out: &mut Outbox) {
+    bar(ui, session, view_context, out);
     let (room, chosen) = (ui.available_rect_before_wrap(), &session.view().design.panes);
     if chosen.is_empty() {
         ui.add_space(room.height() / 3.0);
         ui.vertical_centered(|ui| ui.weak("Choose a map, a chart or a table above."));
     }
-    let figures: Vec<Figure> = chosen.iter().map(|&pane| subject.figure(pane)).collect();
-    let rects = panes::places(
+    let figures: Vec<Figure> = chosen.iter().map(|&pane| view_context.figure(pane)).collect();
+    let rects = widgets::places(
         room,
         &figures.iter().collect::<Vec<_>>(),
         &session.study.project().true_setup().domain,
         if chosen.contains(&DesignPane::Returns) { 0.68 } else { 0.0 },
     );
     for ((&pane, figure), rect) in chosen.iter().zip(&figures).zip(rects) {
-        if let Some(response) =
-            plain_figure::show(ui, rect, pane, figure, (session.camera, subject.theme), |ui| exports(ui, pane, out))
-        {
-            place_sites(ui, &response, pane, session, subject, design, out);
+        let page = PageStyle::new(view_context.theme, session.camera);
+        if let Some(response) = plain_figure(ui, rect, (AnyPane::Design(pane), figure), page, out) {
+            place_sites(ui, &response, pane, session, view_context, design, out);
         }
     }
 }
 
-fn bar(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+fn bar(ui: &mut Ui, session: &Session, view_context: &DesignContext, out: &mut Outbox) {
     let (project, mut whole) = (session.study.project(), session.view().clone());
     let view = &mut whole.design;
     for (title, of_replicates) in [("Show", false), ("Replicates", true)] {
@@ -49,7 +45,7 @@ fn bar(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (3.0, 6.0);
             ui.add_sized([60.0, 24.0], Label::new(quiet(title)));
             let panes = DesignPane::ALL.iter().filter(|pane| pane.is_of_replicates() == of_replicates);
-            panes.for_each(|&pane| view_bar::toggle(ui, &mut view.panes, pane, true));
+            panes.for_each(|&pane| widgets::toggle(ui, &mut view.panes, pane, true));
             if of_replicates && view.panes.iter().any(|pane| pane.is_of_replicates()) {
                 choose(ui, "Parameters charted", 76.0, &mut view.family);
                 let chosen = project.batches.iter().find(|batch| Some(&batch.recipe) == view.batch.as_ref());
@@ -79,8 +75,7 @@ fn bar(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             if let Some(plan) = project.plan().filter(|_| of_replicates && view.panes.contains(&DesignPane::Gain)) {
                 ui.add_space(12.0);
                 ui.label(quiet("Next release in"));
-                let shown =
-                    session.designing.outlook(&session.study).gains().map_or(plan.period.first, |gains| gains.month);
+                let shown = view_context.computed::<Gains>().map_or(plan.period.first, |gains| gains.month);
                 let shown = plan.period.nearest(view.month.unwrap_or(shown));
                 let month = month_field(
                     ui,
@@ -98,23 +93,13 @@ fn bar(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     }
 }
 
-pub fn exports(ui: &mut Ui, pane: DesignPane, out: &mut Outbox) {
-    if ui.button("Save as PNG or SVG…").clicked() {
-        out.send(Message::Ask(Request::DesignPicture(pane)));
-    }
-    if ui.button("Save its numbers as CSV…").clicked() {
-        out.send(Message::Ask(Request::DesignTable(pane)));
-    }
-    copy_command(ui, Copied::DesignPicture(pane), out);
-}
-
 /// A click takes a site or adds one, and a drag moves a site or the map. A site keeps to the middles of cells at sea.
 fn place_sites(
     ui: &mut Ui,
     response: &Response,
     pane: DesignPane,
     session: &Session,
-    subject: &DesignSubject,
+    view_context: &DesignContext,
     design: &mut Design,
     out: &mut Outbox,
 ) {
@@ -126,11 +111,11 @@ fn place_sites(
         let distances = sites.iter().map(|site| point(site).distance(at)).enumerate();
         distances.filter(|(_, distance)| *distance <= REACH).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(i, _)| i)
     };
-    if let Some(site) = session.designing.site.and_then(|i| sites.get(i)) {
+    if let Some(site) = session.design.site.and_then(|i| sites.get(i)) {
         ui.painter_at(plot).circle_stroke(
             point(site),
             REACH + 1.0,
-            Stroke::new(1.6, paint::colour(subject.theme.palette().text)),
+            Stroke::new(1.6, paint::colour(view_context.theme.palette().text)),
         );
     }
     if response.drag_started() {
@@ -141,7 +126,7 @@ fn place_sites(
     let held = ui.data(|data| data.get_temp::<Option<usize>>(response.id)).flatten().filter(|_| response.dragged());
     let pointer = response.hover_pos().or(response.interact_pointer_pos()).filter(|&at| plot.contains(at));
     let cell = pointer.and_then(|at| domain.grid.cell_at(view.position(at.into())));
-    if panes::steer(ui, response, &view, session.camera, held.is_some(), out) {
+    if widgets::steer(ui, response, &view, session.camera, held.is_some(), out) {
         return;
     }
     let (under, plan) = (pointer.and_then(nearest), project.plan_index());
@@ -160,7 +145,7 @@ fn place_sites(
             }
         }
         (_, _, Some(cell)) if response.clicked() => {
-            let mut changed = project.plan().cloned().unwrap_or_else(|| session.study.empty_plan());
+            let mut changed = project.plan().cloned().unwrap_or_else(|| design::empty_plan(&session.study));
             changed.add_site(domain.grid.centre(cell));
             if let Some(Err(problem)) = changed.sites.last().map(|site| site.cell(domain)) {
                 return out.send(Message::Warn(problem));
@@ -171,10 +156,7 @@ fn place_sites(
                 None => design.plans.push(changed),
             }
         }
-        (_, _, Some(cell)) => pointer_tip(response, |ui| {
-            ui.label(bold(domain.grid.cell_name(cell)));
-            facts(ui, "cell", subject.read_out(pane, cell));
-        }),
+        (_, _, Some(cell)) => cell_tip(response, domain.grid.cell_name(cell), view_context.read_out(pane, cell)),
         _ => {}
     }
 }

@@ -2,17 +2,16 @@
 
 use eframe::egui::{Button, ComboBox, DragValue, Grid, Ui, vec2};
 
-use super::{DesignAction, site_card};
+use super::site_card;
 use crate::analysis::design::Plan;
-use crate::app::message::{Action, Message, Outbox};
-use crate::app::session::Session;
-use crate::app::widgets::{Entry, caution, fold, month_field, name_field, quiet, section};
+use crate::app::session::{Action, DesignAction, Message, Outbox, Session};
+use crate::app::widgets::{NumberEntry, caution, fold, month_field, name_field, quiet, section};
 use crate::base::words::{counted, thousands};
 use crate::base::{Choice, Result};
 use crate::movement::Movement;
 use crate::project::check::Workspace;
 use crate::project::design::Design;
-use crate::project::{Edit, View};
+use crate::project::{Edit, ViewState, design};
 
 const FOLLOWED: &str = "The values in Explore";
 
@@ -44,10 +43,11 @@ pub fn show(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbo
     ui.horizontal_wrapped(|ui| {
         (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (4.0, 6.0);
         if ui.button("New").accessible_name("New plan").on_hover_text("A plan with no sites").clicked() {
-            design.add(study.empty_plan());
+            design.add(design::empty_plan(study));
         }
         if ui.button("As released").on_hover_text("A plan of the releases that were really made").clicked() {
-            study.plan_as_released().map_or_else(|problem| out.send(Message::Warn(problem)), |plan| design.add(plan));
+            design::plan_as_released(study)
+                .map_or_else(|problem| out.send(Message::Warn(problem)), |plan| design.add(plan));
         }
         let Some(index) = index else { return };
         if ui
@@ -89,11 +89,11 @@ fn truth(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox) 
                 .on_hover_text("It stays as it is, whatever is done in Explore")
                 .clicked()
             {
-                out.send(send(study.keeping_truth(None)));
+                out.send(send(design::keeping_truth(study, None)));
             }
             for stored in study.project().fits.iter().rev() {
                 if ui.selectable_label(false, &stored.name).on_hover_text(stored.describe()).clicked() {
-                    out.send(send(study.keeping_truth(Some(stored.number))));
+                    out.send(send(design::keeping_truth(study, Some(stored.number))));
                 }
             }
         });
@@ -103,7 +103,7 @@ fn truth(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox) 
             "Redraw its regions, seasons and arrows in Explore, in place of the values there. Undo brings those back.";
         if ui.button("Draw it").on_hover_text(help).clicked() {
             out.edit(Edit::ExploreTruth);
-            out.edit(Edit::view(View { workspace: Workspace::Explore, ..session.view().clone() }));
+            out.edit(Edit::view(ViewState { workspace: Workspace::Explore, ..session.view().clone() }));
         }
         let regions = format!(
             "{}, {}",
@@ -136,7 +136,7 @@ fn plan(ui: &mut Ui, session: &Session, design: &mut Design, index: usize, out: 
     let (plan, mut removed) = (&mut design.plans[index], None);
     ui.label(quiet("Click the sea to add a site, and drag one to move it."));
     for (i, site) in plan.sites.iter_mut().enumerate() {
-        let is_open = session.designing.site == Some(i);
+        let is_open = session.design.site == Some(i);
         let button = Button::selectable(is_open, &site.name)
             .right_text(format!("{} tags", thousands(site.tags() as f64)))
             .truncate();
@@ -165,7 +165,7 @@ fn reporting(ui: &mut Ui, session: &Session, plan: &mut Plan) {
             let mut rate = plan.reporting.get(&fleet.label).copied().unwrap_or(fleet.reporting_rate);
             ui.label(&fleet.label);
             let field = ui
-                .add(Entry(DragValue::new(&mut rate).range(0.0..=1.0).speed(0.005).min_decimals(2)))
+                .add(NumberEntry(DragValue::new(&mut rate).range(0.0..=1.0).speed(0.005).min_decimals(2)))
                 .accessible_name(format!("Reporting rate of {}", fleet.label));
             if field.on_hover_text("The share of the tags that it catches that it would hand in").changed() {
                 plan.reporting.insert(fleet.label.clone(), rate);

@@ -2,29 +2,29 @@
 
 use eframe::egui::{self, Button, Checkbox, CollapsingHeader, DragValue, Grid, RichText, ScrollArea, Ui};
 
-use crate::analysis::design::{Batch, Expected, Plan};
-use crate::analysis::{Key, Layout};
-use crate::app::message::{Message, Outbox};
-use crate::app::session::Session;
+use crate::analysis::design::{Batch, ExpectedError, Plan};
+use crate::app::session::{Message, Outbox, Session};
 use crate::app::widgets::{
-    self, Entry, Scrolling, bold, card, caution, facts, lasting_menu, number_field, quiet, section,
+    self, NumberEntry, Scrolling, bold, card, caution, facts, lasting_menu, number_field, quiet, section,
 };
 use crate::base::words::{capitalised, counted, percent, significant, thousands};
 use crate::base::{Choice, Problem};
 use crate::fit::Scale;
-use crate::project::Edit;
-use crate::project::design::{Appraisal, Design, Outlook};
+use crate::model::{ParameterKey, ParameterLayout};
+use crate::project::design::{Appraisal, Design};
+use crate::project::{Edit, design};
+use crate::views::design::DesignContext;
 
 const SCORE: &str = "The geometric mean of the ticked parameters' standard errors: relative ones for M, q and D, and absolute ones for speeds. Lower is better.";
 
-pub fn show(ui: &mut Ui, session: &Session, outlook: Outlook, design: &mut Design, out: &mut Outbox) {
+pub fn show(ui: &mut Ui, session: &Session, context: DesignContext, design: &mut Design, out: &mut Outbox) {
     section(ui, "Precision");
-    let appraisal = match outlook.appraisal {
+    let appraisal = match context.appraisal {
         Some(Ok(appraisal)) => appraisal,
         Some(Err(problem)) => return card(ui, |ui| widgets::problem(ui, problem)),
         None => return drop(ui.spinner()),
     };
-    let batch = session.study.replicates_of(&appraisal.batch);
+    let batch = design::replicates_of(&session.study, &appraisal.batch);
     card(ui, |ui| summary(ui, session, appraisal, &batch));
     suggestion(ui, &appraisal.plan, out);
     let warnings: Vec<Problem> =
@@ -68,7 +68,7 @@ fn summary(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch)
         ("Replicates", replicates),
     ];
     ui.scope(|ui| facts(ui, "summary", rows.map(|(name, value)| (name.into(), value)))).response.on_hover_text(SCORE);
-    if let Some(stage) = session.designing.extras.stage() {
+    if let Some(stage) = session.design.results.stage() {
         ui.add(
             egui::ProgressBar::new(stage.share() as f32).desired_height(16.0).corner_radius(5).text(quiet(stage.doing)),
         );
@@ -90,7 +90,7 @@ fn suggestion(ui: &mut Ui, plan: &Plan, out: &mut Outbox) {
             .prefix("for ")
             .suffix(" tags")
             .update_while_editing(false);
-        typed = if ui.add(Entry(field)).accessible_name("Budget").changed() { Some(budget) } else { typed };
+        typed = if ui.add(NumberEntry(field)).accessible_name("Budget").changed() { Some(budget) } else { typed };
         let allowed = plan.sites.iter().filter(|site| !barred.contains(&site.name)).count();
         lasting_menu(Button::new(format!("at {}", counted(allowed, "site")))).ui(ui, |ui| {
             ScrollArea::vertical().max_height(400.0).follow(ui, |ui| {
@@ -111,7 +111,7 @@ fn suggestion(ui: &mut Ui, plan: &Plan, out: &mut Outbox) {
 }
 
 /// An error as a share of its value, where the parameter is estimated on the log scale.
-fn error(own: &Expected, size: f64) -> String {
+fn error(own: &ExpectedError, size: f64) -> String {
     match own.key.name.scale() {
         Scale::Log if own.value > 0.0 => format!("± {}%", significant(100.0 * size / own.value, 2)),
         _ => format!("± {}", significant(size, 2)),
@@ -121,20 +121,20 @@ fn error(own: &Expected, size: f64) -> String {
 fn table(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch, design: &mut Design, out: &mut Outbox) {
     let (project, setup, all) = (session.study.project(), &appraisal.assessed, &appraisal.precision.parameters);
     let (truth, values) = (
-        Layout::new(project.true_setup()),
+        ParameterLayout::new(project.true_setup()),
         design.truth.as_ref().map_or(&project.parameters, |truth| &truth.parameters).clone(),
     );
     let has_same_seasons = setup.seasons == project.true_setup().seasons;
     ["", "Truth", "Expected", "Simulated"].into_iter().for_each(|title| drop(ui.label(quiet(title))));
     ui.end_row();
     for kind in all.chunk_by(|a, b| a.key.name == b.key.name) {
-        let (name, is_ticked) =
-            (kind[0].key.name, |key: Key| project.design.targets.iter().any(|target| target.covers(key)));
+        let name = kind[0].key.name;
+        let is_ticked = |key: ParameterKey| project.design.targets.iter().any(|target| target.covers(key));
         if kind.len() > 1 {
             let mut is_on = kind.iter().all(|own| is_ticked(own.key));
             if ui.checkbox(&mut is_on, bold(format!("Every {}", name.key()))).on_hover_text(name.help()).changed() {
                 design.targets.retain(|target| target.name != name);
-                design.targets.extend(is_on.then_some(Key::plain(name)));
+                design.targets.extend(is_on.then_some(ParameterKey::plain(name)));
             }
             ui.label(quiet(name.unit(setup.geometry())));
             ui.end_row();

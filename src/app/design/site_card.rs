@@ -3,7 +3,7 @@
 use eframe::egui::{DragValue, Grid, Ui};
 
 use crate::analysis::design::{Plan, Site};
-use crate::app::widgets::{Entry, card, month_field, name_field};
+use crate::app::widgets::{NumberEntry, card, month_field, name_field};
 use crate::ocean::{Geometry, KILOMETRES_PER_DEGREE, Period};
 
 /// Returns whether the site is to stay. `owner` tells it from those of other plans.
@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, site: &mut Site, owner: (usize, usize), period: Period,
                     .speed(0.05 * unit)
                     .prefix(name)
                     .update_while_editing(false);
-                if ui.add(Entry(field)).accessible_name(format!("{name}of the site")).changed() {
+                if ui.add(NumberEntry(field)).accessible_name(format!("{name}of the site")).changed() {
                     *degrees = shown / unit;
                 }
             }
@@ -60,7 +60,7 @@ fn releases(ui: &mut Ui, site: &mut Site, period: Period) {
         );
         let field =
             DragValue::new(&mut tags).range(0..=Plan::MOST_TAGS).speed(5).suffix(" tags").update_while_editing(false);
-        ui.add_sized([92.0, 22.0], Entry(field)).accessible_name(format!("Tags of release {}", i + 1));
+        ui.add_sized([92.0, 22.0], NumberEntry(field)).accessible_name(format!("Tags of release {}", i + 1));
         if !ui
             .small_button("×")
             .accessible_name(format!("Remove release {}", i + 1))

@@ -4,22 +4,18 @@ use std::str::FromStr;
 
 use eframe::egui::{Button, CollapsingHeader, DragValue, Grid, ProgressBar, Ui, vec2};
 
-use super::DesignAction;
 use crate::analysis::Schooling;
-use crate::app::command_line::Copied;
-use crate::app::files::Request;
-use crate::app::message::{Action, Message, Outbox};
-use crate::app::session::Session;
-use crate::app::settings_panel::{cohort_scheme, row};
-use crate::app::statistics_panel;
+use crate::app::session::command_line::CopiedCommand;
+use crate::app::session::{Action, DesignAction, Message, Outbox, PathRequest, Session};
 use crate::app::widgets::{
-    Entry, bold, caution, choose, copy_command, lasting_menu, name_field, on_right, primary, quiet,
+    self, NumberEntry, bold, caution, choice_row, choose, cohort_scheme, copy_command, lasting_menu, name_field,
+    on_right, primary, quiet,
 };
 use crate::base::words::{counted, quoted};
 use crate::base::{Choice, Problem};
 use crate::ocean::Edges;
-use crate::project::Edit;
-use crate::project::design::{Design, DesignPane, Scope};
+use crate::project::design::{Design, Scope};
+use crate::project::{DesignPane, Edit, design};
 
 pub fn options(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox) {
     CollapsingHeader::new("Schools").show_unindented(ui, |ui| schools(ui, session, design));
@@ -72,7 +68,7 @@ fn schools(ui: &mut Ui, session: &Session, design: &mut Design) {
         for (name, help, value, range, speed) in fields {
             ui.weak(name).on_hover_text(help);
             let field = DragValue::new(value).range(range).speed(speed).max_decimals(2).update_while_editing(false);
-            ui.add(Entry(field)).accessible_name(name).on_hover_text(help);
+            ui.add(NumberEntry(field)).accessible_name(name).on_hover_text(help);
             ui.end_row();
         }
     });
@@ -84,30 +80,31 @@ fn schools(ui: &mut Ui, session: &Session, design: &mut Design) {
 }
 
 fn fitted(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox) {
-    let [_, before] = session.study.true_and_fitted();
+    let [_, before] = design::true_and_fitted(&session.study);
     let mut setup = before.clone();
     ui.label(quiet("It may differ from the truth, as a real one will."));
     Grid::new("fitted").min_col_width(70.0).show(ui, |ui| {
-        row(
+        choice_row(
             ui,
             "Movement",
             "How u, v and D are taken to vary. Covariates are those ticked in the truth",
             &mut setup.movement,
         );
-        row(ui, "Diffusion", "Whether D is taken to vary as they do", &mut setup.diffusion);
-        row(ui, "Engine", "What the simulated returns are fitted by", &mut setup.engine);
-        statistics_panel::preset(ui, &mut setup);
-        row(ui, "Counts", "How returns are taken to scatter", &mut setup.likelihood);
-        row(ui, "Prior", "What is believed before the data are seen", &mut setup.prior);
+        choice_row(ui, "Diffusion", "Whether D is taken to vary as they do", &mut setup.diffusion);
+        choice_row(ui, "Engine", "What the simulated returns are fitted by", &mut setup.engine);
+        widgets::preset_row(ui, &mut setup);
+        choice_row(ui, "Counts", "How returns are taken to scatter", &mut setup.likelihood);
+        choice_row(ui, "Prior", "What is believed before the data are seen", &mut setup.prior);
         cohort_scheme(ui, &mut setup.scheme);
         let mut edge = setup.domain.edges.west;
-        row(ui, "Edges", "What is taken to happen at all four", &mut edge);
+        choice_row(ui, "Edges", "What is taken to happen at all four", &mut edge);
         setup.domain.edges = if edge == before.domain.edges.west { before.domain.edges } else { Edges::all(edge) };
     });
     if setup != before {
         setup.choose_movement(setup.movement);
         out.send(
-            session.study.refitting(&setup).map_or_else(Message::Warn, |edit| Message::Session(Action::Edit(edit))),
+            design::refitting(&session.study, &setup)
+                .map_or_else(Message::Warn, |edit| Message::Session(Action::Edit(edit))),
         );
     }
     if !design.refit.is_none() && ui.button("Same as the truth").clicked() {
@@ -183,7 +180,7 @@ fn effort(ui: &mut Ui, session: &Session, design: &mut Design) {
         for fleet in session.study.project().true_setup().fleets.iter().filter(|fleet| !fleet.is_left_out) {
             let mut factor = design.effort_factors.remove(&fleet.label).unwrap_or(1.0);
             ui.label(&fleet.label);
-            ui.add(Entry(DragValue::new(&mut factor).range(0.0..=1e3).speed(0.01).prefix("× ")))
+            ui.add(NumberEntry(DragValue::new(&mut factor).range(0.0..=1e3).speed(0.01).prefix("× ")))
                 .accessible_name(format!("Effort of {}", fleet.label));
             design.effort_factors.extend((factor != 1.0).then(|| (fleet.label.clone(), factor)));
             ui.end_row();
@@ -198,12 +195,12 @@ pub fn run(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox
             .range(1..=Design::MOST_REPLICATES)
             .clamp_existing_to_range(false)
             .speed(0.5);
-        ui.add(Entry(field.suffix(" replicates of").update_while_editing(false)))
+        ui.add(NumberEntry(field.suffix(" replicates of").update_while_editing(false)))
             .accessible_name("Number of replicates")
             .on_hover_text("Simulated experiments, each fitted afresh. Those that are done are not run again");
         choose(ui, "What is replicated", 110.0, &mut view.design.scope);
     });
-    if let Some((task, _)) = &session.designing.replicating {
+    if let Some((task, _)) = &session.design.replicating {
         let (share, text) = task
             .stage
             .map_or((0.0, "Starting…".into()), |stage| (stage.share(), format!("{} of {}", stage.done, stage.of)));
@@ -226,13 +223,13 @@ pub fn run(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox
         let button = ui
             .add_sized(size, primary(&format!("Run {}", counted(cases * design.replicates as usize, "simulated fit"))))
             .accessible_name("Run");
-        button.context_menu(|ui| copy_command(ui, Copied::Design, out));
+        button.context_menu(|ui| copy_command(ui, CopiedCommand::Design, out));
         if button.on_hover_text("Simulate returns and fit them, again and again (F)").clicked() {
             out.act(Action::Design(DesignAction::Run));
         }
     }
     ui.horizontal(|ui| {
-        ui.add(Entry(DragValue::new(&mut design.seed).prefix("seed ").speed(0.05).update_while_editing(false)))
+        ui.add(NumberEntry(DragValue::new(&mut design.seed).prefix("seed ").speed(0.05).update_while_editing(false)))
             .accessible_name("Seed of the replicates");
         on_right(ui, |ui| {
             lasting_menu(Button::new("Files…"))
@@ -249,18 +246,23 @@ pub fn run(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox
 fn files(ui: &mut Ui, out: &mut Outbox) {
     let id = eframe::egui::Id::unique("replicate to save");
     let mut number = ui.data(|data| data.get_temp(id)).unwrap_or(1);
-    let mut item = |ui: &mut Ui, label: &str, help: &str, request: Request| {
+    let mut item = |ui: &mut Ui, label: &str, help: &str, request: PathRequest| {
         if ui.button(label).on_hover_text(help).clicked() {
             out.send(Message::Ask(request));
             ui.close();
         }
     };
     ui.horizontal(|ui| {
-        item(ui, "Save the simulated data…", "As tables, with a project that reads them", Request::Simulated(number));
-        ui.add(Entry(DragValue::new(&mut number).range(1..=Design::MOST_REPLICATES).prefix("of replicate ")))
+        item(
+            ui,
+            "Save the simulated data…",
+            "As tables, with a project that reads them",
+            PathRequest::Simulated(number),
+        );
+        ui.add(NumberEntry(DragValue::new(&mut number).range(1..=Design::MOST_REPLICATES).prefix("of replicate ")))
             .accessible_name("Replicate to save");
     });
-    item(ui, "Save a Slurm array job…", "This study in shards, for a cluster", Request::ArrayJob);
-    item(ui, "Merge shards…", "Take this study's replicates from the folder that the job filled", Request::Shards);
+    item(ui, "Save a Slurm array job…", "This study in shards, for a cluster", PathRequest::ArrayJob);
+    item(ui, "Merge shards…", "Take this study's replicates from the folder that the job filled", PathRequest::Shards);
     ui.data_mut(|data| data.insert_temp(id, number));
 }

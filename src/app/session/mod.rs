@@ -1,38 +1,64 @@
 //! An open project in the window, with the work that is under way for it.
 
+mod autosave;
+mod check_state;
+mod command;
+pub mod command_line;
+mod design_state;
+mod field_offers;
+mod fit_state;
+mod goal;
+mod message;
+mod path_request;
+mod preferences;
 mod remedy;
+mod stock_state;
+mod task;
+mod toolbox;
+mod tour;
 
-use std::collections::BTreeSet;
 use std::time::Duration;
 
 use eframe::egui::Context;
 
-use super::autosave::Autosaver;
-use super::check::Checking;
-use super::design::Designing;
-use super::fitting::{Cause, Fitting};
-use super::message::{Action, Job, Message};
-use super::results_panel::Tab;
-use super::stock::Stocking;
-use super::task::{Latest, Task};
-use super::tools::{Draft, Tool, Toolbox};
-use crate::analysis::{Correlations, Imagined, Parameters, Prediction, Setup};
-use crate::base::{Problem, Result};
-use crate::figure::{Camera, Subject, Theme};
+pub use self::autosave::Autosaver;
+pub use self::check_state::CheckAction;
+use self::check_state::CheckState;
+pub use self::command::{Command, listen};
+pub use self::design_state::DesignAction;
+use self::design_state::DesignState;
+pub use self::field_offers::FieldOffers;
+pub use self::fit_state::FitCause;
+use self::fit_state::FitState;
+pub use self::goal::Goal;
+pub use self::message::{Action, Departure, ImportPurpose, Job, Message, Outbox};
+pub use self::path_request::PathRequest;
+pub use self::preferences::Preferences;
+use self::stock_state::StockState;
+pub use self::stock_state::works;
+pub use self::task::{Latest, Task};
+pub use self::toolbox::{Draft, Tool, Toolbox};
+pub use self::tour::{Tour, TourStop, stops};
+use crate::base::{Problem, Result, choice};
+use crate::model::{ImaginaryRelease, Parameters, Prediction, Setup};
 use crate::ocean::{Cell, Month, Redraw, Region};
+use crate::plot::{Camera, Theme};
 use crate::project::check::Workspace;
 use crate::project::fields::Field;
-use crate::project::insight::Insight;
 use crate::project::zones::Zoning;
-use crate::project::{Edit, FitNumber, History, Pane, Released, StoredFit, Study, View, jobs};
+use crate::project::{
+    Edit, FitNumber, History, Pane, Released, StoredFit, Study, ViewState, fields, jobs, side_effects, zones,
+};
+use crate::views::explore::ViewContext;
+use crate::views::{Need, Results};
 
 /// All that the maps depend on.
-type Model = (Setup, String, Vec<Field>, Parameters);
+type ModelInputs = (Setup, String, Vec<Field>, Parameters);
 
 /// The covariate, the tag, the block of biomass and the zones that are in view.
-type Chosen = (String, Option<String>, Option<usize>, Zoning);
+type Selections = (String, Option<String>, Option<usize>, Zoning);
 /// The tags that are.
-type Tags = (Vec<Imagined>, Option<Released>);
+type TagsInView = (Vec<ImaginaryRelease>, Option<Released>);
 
 pub struct Session {
     pub study: Study,
@@ -43,16 +69,16 @@ pub struct Session {
     pub revision: u64,
     pub saved_revision: u64,
     pub autosaver: Autosaver,
-    pub fitting: Fitting,
+    pub fitting: FitState,
     /// Scores and profiles, which belong to a stored fit and so outlast any edit.
     pub jobs: Vec<(Job, Task<Option<Edit>>)>,
     /// Files being read for this project, which must not land in another.
     pub imports: Vec<Task<Message>>,
-    prediction: Latest<(Model, Tags), Prediction>,
+    prediction: Latest<(ModelInputs, TagsInView), Prediction>,
     /// With the fit and the panes that it is for.
-    insight: Latest<(Model, Option<FitNumber>, BTreeSet<Pane>, Chosen), Insight>,
-    beside: Latest<(FitNumber, Tags), Prediction>,
-    correlations: Latest<FitNumber, Correlations>,
+    results: Latest<(ModelInputs, Option<FitNumber>, Vec<Pane>, Selections), Results>,
+    beside: Latest<(FitNumber, TagsInView), Prediction>,
+
     /// When the next month is due, while the months play.
     next_month_at: Option<f64>,
     /// In months a second.
@@ -66,9 +92,9 @@ pub struct Session {
     /// Whether the next polygon is a zone, and not a region.
     pub draws_zone: bool,
     pub tab: Tab,
-    pub checking: Checking,
-    pub designing: Designing,
-    pub stocking: Stocking,
+    pub check: CheckState,
+    pub design: DesignState,
+    pub stock: StockState,
 }
 
 impl Session {
@@ -80,13 +106,13 @@ impl Session {
             revision: 0,
             saved_revision: 0,
             autosaver: Autosaver::default(),
-            fitting: Fitting::default(),
+            fitting: FitState::default(),
             jobs: vec![],
             imports: vec![],
             prediction: Latest::default(),
-            insight: Latest::default(),
+            results: Latest::default(),
             beside: Latest::default(),
-            correlations: Latest::default(),
+
             next_month_at: None,
             speed: 3.0,
             camera: Camera::default(),
@@ -96,9 +122,9 @@ impl Session {
             draft: None,
             draws_zone: false,
             tab: Tab::default(),
-            checking: Checking::default(),
-            designing: Designing::default(),
-            stocking: Stocking::default(),
+            check: CheckState::default(),
+            design: DesignState::default(),
+            stock: StockState::default(),
         }
     }
 
@@ -106,11 +132,11 @@ impl Session {
         &self.study.project().setup
     }
 
-    pub fn view(&self) -> &View {
+    pub fn view(&self) -> &ViewState {
         &self.study.project().view
     }
 
-    fn tags(&self) -> Tags {
+    fn tags(&self) -> TagsInView {
         (self.view().imagined.clone(), self.view().released)
     }
 
@@ -146,31 +172,30 @@ impl Session {
         self.prediction.last()?.as_ref().err()
     }
 
-    pub fn subject(&self, theme: Theme) -> Option<Subject<'_>> {
-        let (mut subject, steps) = (Subject::new(&self.study, self.prediction()?, theme), &self.fitting.steps);
+    pub fn view_context(&self, theme: Theme) -> Option<ViewContext<'_>> {
+        let (mut view_context, steps) = (ViewContext::new(&self.study, self.prediction()?, theme), &self.fitting.steps);
         if self.fitting.is_running() || self.fitting.replayed().is_some() {
             let state = self
                 .fitting
                 .replayed()
                 .map_or("Fitting…".into(), |i| format!("Iteration {i} of {}", steps.len() - 1));
-            subject = Subject {
+            view_context = ViewContext {
                 fit: None,
                 history: steps,
                 iteration: self.fitting.replayed(),
                 state: Some(state),
-                ..subject
+                ..view_context
             };
         }
         if self.prediction.is_running()
-            && subject.fit.is_some_and(|stored| (stored.fit.nll - subject.prediction.nll).abs() > 1e-3)
+            && view_context.fit.is_some_and(|stored| (stored.fit.nll - view_context.prediction.nll).abs() > 1e-3)
         {
-            subject.state = Some("Updating…".into());
+            view_context.state = Some("Updating…".into());
         }
-        subject.beside =
+        view_context.beside =
             self.study.beside().and_then(|other| Some((self.beside.of(&(other.number, self.tags()))?, other)));
-        subject.insight = self.insight.last().and_then(|insight| insight.as_ref().ok());
-        subject.correlations = subject.fit.and_then(|stored| self.correlations.of(&stored.number));
-        Some(subject)
+        view_context.results = self.results.last().and_then(|results| results.as_ref().ok());
+        Some(view_context)
     }
 
     /// Returns what the action did besides what was asked.
@@ -212,12 +237,12 @@ impl Session {
             Action::SelectRegion(region) => self.region = region,
             Action::Check(action) => {
                 let mut view = self.view().clone();
-                self.checking.act(action, &self.study.project().setup, &mut view, &mut self.camera);
+                self.check.act(action, &self.study.project().setup, &mut view, &mut self.camera);
                 self.study.apply(Edit::view(view))?;
             }
             Action::Design(action) => {
                 let mut view = self.view().clone();
-                self.designing.act(action, &self.study, &mut view.design, context);
+                self.design.act(action, &self.study, &mut view.design, context);
                 self.study.apply(Edit::view(view))?;
             }
             Action::Tools(toolbox) => self.take_up(toolbox)?,
@@ -249,13 +274,13 @@ impl Session {
                 (self.camera, self.next_month_at) = Default::default();
             }
             if view.auto_fit && !self.view().auto_fit && self.study.current_fit().is_none() {
-                self.fitting.start(Cause::Asked);
+                self.fitting.start(FitCause::Asked);
             }
             return self.study.apply(Edit::View(view)).map(|()| vec![]);
         }
         if let (Edit::Redraw(Redraw::Polygon { ring, .. }), true) = (&edit, self.draws_zone) {
             self.draft = None;
-            let edit = self.study.rezoning(Redraw::Polygon { ring: ring.clone(), into: None })?;
+            let edit = zones::rezoning(&self.study, Redraw::Polygon { ring: ring.clone(), into: None })?;
             return self
                 .take_up(Toolbox { tool: Tool::Explore, ..self.toolbox })
                 .and_then(|()| self.edit(edit, gesture));
@@ -280,8 +305,7 @@ impl Session {
             self.change_view(|view| view.panes = [Pane::Movement, Pane::Curves].into())?;
         } else if before.project().setup.movement.is_driven() && !self.setup().movement.is_driven() {
             self.change_view(|view| {
-                view.panes
-                    .retain(|pane| !matches!(pane, Pane::Curves | Pane::Importance | Pane::Preference | Pane::Ensemble))
+                view.panes.retain(|pane| !matches!(pane.view().needs, Need::Covariates | Need::Preference))
             })?;
         }
         // Likewise, residents bring up the maps of the two kinds.
@@ -289,9 +313,9 @@ impl Session {
             [false, true] if !is_expected => {
                 self.change_view(|view| view.panes = [Pane::Residents, Pane::Migrants].into())?
             }
-            [true, false] if self.view().panes.iter().any(|pane| pane.needs_residents()) => {
+            [true, false] if self.view().panes.iter().any(|pane| pane.needs(Need::Residents)) => {
                 self.change_view(|view| {
-                    view.panes.retain(|pane| !pane.needs_residents());
+                    view.panes.retain(|pane| !pane.needs(Need::Residents));
                     view.panes.insert(Pane::Density);
                 })?
             }
@@ -303,7 +327,7 @@ impl Session {
                 self.setup().domain.regions.regions().into_iter().find(|region| !old.contains(region)).or(self.region);
             self.draft = None;
         }
-        Ok(if is_expected { Vec::from_iter(stale) } else { self.study.side_effects(&before) })
+        Ok(if is_expected { Vec::from_iter(stale) } else { side_effects(&self.study, &before) })
     }
 
     /// Makes a change, and brings the fit and the selection into line with it.
@@ -318,10 +342,10 @@ impl Session {
             self.fitting.abandon();
         }
         if is_new_model && now.view.auto_fit && self.study.current_fit().is_none() {
-            self.fitting.start(Cause::Edit);
+            self.fitting.start(FitCause::Edit);
         }
         if !now.setup.domain.grid.has_same_cells(&before.setup.domain.grid) {
-            (self.selected, self.draft, self.camera, self.checking) = Default::default();
+            (self.selected, self.draft, self.camera, self.check) = Default::default();
         }
         self.region.take_if(|region| !now.setup.domain.regions.regions().contains(region));
         Ok(())
@@ -333,9 +357,9 @@ impl Session {
         }
         if self.jobs.iter().all(|(running, _)| *running != job) {
             let study = self.study.clone();
-            let task = Task::spawn(context, move |watch| match job {
-                Job::Score(number, folds) => jobs::cross_validate(&study, number, folds, watch),
-                Job::Profile(number, key) => jobs::profile(&study, number, key, watch),
+            let task = Task::spawn(context, move |monitor| match job {
+                Job::Score(number, folds) => jobs::cross_validate(&study, number, folds, monitor),
+                Job::Profile(number, key) => jobs::profile(&study, number, key, monitor),
             });
             self.jobs.push((job, task));
         }
@@ -354,7 +378,7 @@ impl Session {
         self.change_view(|view| toolbox.tool.map().into_iter().for_each(|pane| view.bring_forward(pane)))
     }
 
-    fn change_view(&mut self, change: impl FnOnce(&mut View)) -> Result<()> {
+    fn change_view(&mut self, change: impl FnOnce(&mut ViewState)) -> Result<()> {
         let mut view = self.view().clone();
         change(&mut view);
         self.study.apply(Edit::view(view))
@@ -367,7 +391,7 @@ impl Session {
 
     /// Steps through the maps of the Stock workspace.
     fn turn_reel(&mut self, by: i32, goes_round: bool) -> Result<()> {
-        let Some(reel) = self.stocking.reel(&self.view().stock) else {
+        let Some(reel) = self.stock.reel(&self.view().stock) else {
             self.next_month_at = None;
             return Ok(());
         };
@@ -387,9 +411,9 @@ impl Session {
     /// Takes in what the background has done, and gives it what is now needed.
     pub fn advance(&mut self, context: &Context) -> Result<()> {
         let outcome = self.take_results(context).and(self.play(context));
-        self.checking.advance(context, &self.study);
-        self.designing.advance(context, &self.study);
-        self.stocking.advance(context, &self.study);
+        self.check.advance(context, &self.study);
+        self.design.advance(context, &self.study);
+        self.stock.advance(context, &self.study);
         let is_exploring = self.view().workspace == Workspace::Explore;
         let (study, imagined) = (&self.study, self.tags());
         let model = (
@@ -398,24 +422,17 @@ impl Session {
             study.project().fields.clone(),
             self.parameters().clone(),
         );
-        let (fit, panes) =
-            (self.shown_fit().map(|stored| stored.number), &study.project().view.panes & &Insight::PANES.into());
+        let view = &study.project().view;
+        let panes: Vec<Pane> = view.panes.iter().copied().filter(|pane| !pane.view().computes.is_empty()).collect();
         let wanted = (is_exploring && !panes.is_empty()).then(|| {
-            (
-                model.clone(),
-                fit,
-                panes,
-                (
-                    study.shown_covariate(),
-                    self.view().tag.clone(),
-                    self.view().biomass_block,
-                    study.project().zones.clone(),
-                ),
-            )
+            let selections =
+                (fields::shown_covariate(study), view.tag.clone(), view.biomass_block, study.project().zones.clone());
+            (model.clone(), self.shown_fit().map(|stored| stored.number), panes, selections)
         });
-        self.insight.follow(wanted, |((.., parameters), _, panes, _)| {
-            let (study, panes) = (study.with_values(parameters.clone()), panes.clone());
-            Task::spawn(context, move |watch| Ok(Insight::new(&study, &panes, watch)))
+        self.results.follow(wanted, |((.., parameters), _, panes, _)| {
+            let study = study.with_values(parameters.clone());
+            let computations: Vec<_> = panes.iter().flat_map(|pane| pane.view().computes).collect();
+            Task::spawn(context, move |monitor| Ok(Results::new(&study, computations, monitor)))
         });
         self.prediction.follow(is_exploring.then(|| (model, imagined.clone())), |((.., parameters), _)| {
             let (study, parameters) = (study.clone(), parameters.clone());
@@ -425,19 +442,16 @@ impl Session {
             let study = study.clone();
             Task::spawn(context, move |_| jobs::predict_fit(&study, number))
         });
-        self.correlations.follow(fit.filter(|_| study.project().view.panes.contains(&Pane::Correlations)), |&number| {
-            let study = study.clone();
-            Task::spawn(context, move |_| jobs::correlations(&study, number))
-        });
+
         outcome
     }
 
     fn take_results(&mut self, context: &Context) -> Result<()> {
         if let Some((stored, cause)) = self.fitting.advance(context, &self.study) {
-            self.history.apply(&mut self.study, Edit::AddFit(Box::new(stored?)), cause == Cause::Asked)?;
+            self.history.apply(&mut self.study, Edit::AddFit(Box::new(stored?)), cause == FitCause::Asked)?;
             self.revision += 1;
         }
-        let (batches, ended) = self.designing.take_replicates();
+        let (batches, ended) = self.design.take_replicates();
         if !batches.is_empty() {
             self.history.apply(&mut self.study, Edit::Replicates(batches), false)?;
             self.revision += 1;
@@ -476,16 +490,23 @@ impl Session {
 
     pub fn is_busy(&self) -> bool {
         let is_drawing = self.prediction.is_running()
-            || self.insight.is_running()
-            || self.checking.is_running()
-            || self.designing.is_running()
-            || self.stocking.is_running()
-            || self.beside.is_running()
-            || self.correlations.is_running();
+            || self.results.is_running()
+            || self.check.is_running()
+            || self.design.is_running()
+            || self.stock.is_running()
+            || self.beside.is_running();
         self.fitting.is_running()
             || !self.jobs.is_empty()
             || !self.imports.is_empty()
             || is_drawing
             || self.autosaver.is_writing()
+    }
+}
+
+choice! {
+    Tab {
+        Results = ("results", "Results", "How well the model fits, and past fits."),
+        Parameters = ("parameters", "Parameters", "Every value with its interval. Drag or type one to see its effect."),
+        Coverage = ("coverage", "Coverage", "Regions by seasons, with the recaptures that inform each."),
     }
 }

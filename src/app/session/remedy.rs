@@ -1,6 +1,7 @@
 //! What the button under a caution does: it shows something, or changes the model and fits it.
 
-use super::{Cause, Session, Tab};
+use super::fit_state::FitCause;
+use super::{Session, Tab};
 use crate::analysis::Remedy;
 use crate::base::{Problem, Result};
 use crate::project::{Edit, Pane};
@@ -16,7 +17,7 @@ impl Session {
             Remedy::ShowParameters => self.tab = Tab::Parameters,
             _ => {
                 let side_effects = self.edit(Edit::setup(self.setup(), |setup| remedy.apply(setup)), None)?;
-                self.fitting.start(Cause::Edit);
+                self.fitting.start(FitCause::Edit);
                 return Ok(side_effects);
             }
         }

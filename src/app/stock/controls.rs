@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use eframe::egui::{ComboBox, DragValue, Grid, Ui, emath::Numeric};
+use eframe::egui::emath::Numeric;
+use eframe::egui::{ComboBox, DragValue, Grid, Ui};
 
-use crate::app::message::{Message, Outbox};
-use crate::app::widgets::{Entry, choose, hinted_field};
+use crate::app::session::{Message, Outbox};
+use crate::app::widgets::{NumberEntry, choose, hinted_field};
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem};
 
@@ -54,7 +55,7 @@ pub fn number<T: Numeric>(ui: &mut Ui, name: &str, help: &str, range: RangeInclu
     let speed = if T::INTEGRAL { (0.01 * value.to_f64()).max(0.05) } else { 0.01 * value.to_f64().max(0.1) };
     let field =
         DragValue::new(value).range(range).clamp_existing_to_range(false).speed(speed).update_while_editing(false);
-    row(ui, name, help, |ui| drop(ui.add(Entry(field)).accessible_name(name).on_hover_text(help)));
+    row(ui, name, help, |ui| drop(ui.add(NumberEntry(field)).accessible_name(name).on_hover_text(help)));
 }
 
 /// A value that is typed, or left blank for what `hint` says.

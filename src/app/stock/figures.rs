@@ -2,29 +2,26 @@
 
 use eframe::egui::{Button, Label, Rect, Ui};
 
-use crate::app::command_line::Copied;
-use crate::app::files::Request;
-use crate::app::message::{Action, Message, Outbox};
-use crate::app::session::Session;
-use crate::app::widgets::{bold, copy_command, facts, pointer_tip, quiet};
-use crate::app::{paint, panes, plain_figure, view_bar};
+use crate::app::session::{Action, Outbox, Session};
+use crate::app::widgets::{self, bold, cell_tip, paint, plain_figure, quiet};
 use crate::base::{Choice, Problem};
-use crate::figure::{Camera, Figure, Map, StockSubject, Theme};
-use crate::project::stock::{StockPane, StockView, Topic};
+use crate::plot::{Camera, Figure, Map, PageStyle, Theme};
+use crate::project::StockPane;
+use crate::project::stock::{StockViewState, Topic};
+use crate::views::stock::StockContext;
+use crate::views::{AnyPane, not_ready};
 
-pub fn show(ui: &mut Ui, session: &Session, view: &mut StockView, theme: Theme, out: &mut Outbox) {
+pub fn show(ui: &mut Ui, session: &Session, view: &mut StockViewState, theme: Theme, out: &mut Outbox) {
     bar(ui, view, out);
     let (room, project, view) = (ui.available_rect_before_wrap(), session.study.project(), &session.view().stock);
-    let subject = StockSubject { view, theme, is_simulated: project.simulated, is_behind: false };
+    let view_context = StockContext { view, theme, is_simulated: project.simulated, is_behind: false };
     let figure = |pane: StockPane| {
-        let (found, is_running) = session.stocking.finding(pane.work());
-        let (subject, waiting) = (
-            StockSubject { is_behind: is_running && found.is_some(), ..subject },
-            Problem::new("this is being worked out", "It will be here in a moment"),
-        );
-        let figure =
-            found.ok_or(waiting).and_then(|found| subject.figure(pane, found.as_ref().map_err(Problem::clone)?));
-        (pane, figure.unwrap_or_else(|problem| subject.explanation(pane, &problem)))
+        let (found, is_running) = session.stock.finding(pane.work());
+        let view_context = StockContext { is_behind: is_running && found.is_some(), ..view_context };
+        let figure = found
+            .ok_or_else(not_ready)
+            .and_then(|found| view_context.figure(pane, found.as_ref().map_err(Problem::clone)?));
+        (pane, figure.unwrap_or_else(|problem| view_context.explanation(pane, &problem)))
     };
     // A topic of series alone has no map to wait for.
     let is_possible = |pane: &StockPane| {
@@ -32,32 +29,28 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut StockView, theme: Theme, 
     };
     let mut figures: Vec<(StockPane, Figure)> = view.shown().filter(is_possible).map(figure).collect();
     figures.sort_by_key(|(_, figure)| !matches!(figure, Figure::Map(_)));
-    let mapped = session.stocking.mapped(view);
+    let mapped = session.stock.mapped(view);
     let domain = mapped.and_then(|finding| finding.atlas()).map_or(&project.setup.domain, |atlas| &atlas.layout.domain);
     let all: Vec<&Figure> = figures.iter().map(|(_, figure)| figure).collect();
     let rects = if view.topic == Topic::Forecast {
         forecast_places(room, &figures)
     } else {
-        panes::places(room, &all, domain, 0.6)
+        widgets::places(room, &all, domain, 0.6)
     };
     for ((pane, figure), rect) in figures.iter().zip(rects) {
-        let Some(response) =
-            plain_figure::show(ui, rect, *pane, figure, (session.camera, theme), |ui| exports(ui, *pane, out))
-        else {
+        let page = PageStyle::new(theme, session.camera);
+        let Some(response) = plain_figure(ui, rect, (AnyPane::Stock(*pane), figure), page, out) else {
             continue;
         };
         let projection = Map::projection(domain, paint::frame(rect), session.camera);
         let pointer = response.hover_pos().filter(|&at| paint::screen(projection.plot).contains(at));
-        let is_moving = panes::steer(ui, &response, &projection, session.camera, false, out);
+        let is_moving = widgets::steer(ui, &response, &projection, session.camera, false, out);
         if let Some((name, rows)) = pointer
             .zip(mapped)
             .filter(|_| !is_moving)
-            .and_then(|(at, finding)| subject.read_out(finding, projection.position(at.into())))
+            .and_then(|(at, finding)| view_context.read_out(*pane, finding, projection.position(at.into())))
         {
-            pointer_tip(&response, |ui| {
-                ui.label(bold(name));
-                facts(ui, "cell", rows);
-            });
+            cell_tip(&response, name, rows);
         }
     }
 }
@@ -80,7 +73,7 @@ fn forecast_places(room: Rect, figures: &[(StockPane, Figure)]) -> Vec<Rect> {
     figures.iter().map(place).collect()
 }
 
-fn bar(ui: &mut Ui, view: &mut StockView, out: &mut Outbox) {
+fn bar(ui: &mut Ui, view: &mut StockViewState, out: &mut Outbox) {
     ui.horizontal_wrapped(|ui| {
         for &topic in Topic::ALL {
             let tab = ui
@@ -95,18 +88,6 @@ fn bar(ui: &mut Ui, view: &mut StockView, out: &mut Outbox) {
     ui.horizontal_wrapped(|ui| {
         (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (3.0, 6.0);
         ui.add_sized([36.0, 24.0], Label::new(quiet("Show")));
-        view.topic.panes().for_each(|pane| view_bar::toggle(ui, &mut view.panes, pane, true));
+        view.topic.panes().for_each(|pane| widgets::toggle(ui, &mut view.panes, pane, true));
     });
-}
-
-pub fn exports(ui: &mut Ui, pane: StockPane, out: &mut Outbox) {
-    let items = [
-        Some(("Save as PNG or SVG…", Request::StockPicture(pane))),
-        pane.is_map().then_some(("Save all the maps as a GIF…", Request::StockAnimation(pane))),
-        Some(("Save its numbers as CSV…", Request::StockTable(pane))),
-    ];
-    for (_, request) in items.into_iter().flatten().filter(|(label, _)| ui.button(*label).clicked()) {
-        out.send(Message::Ask(request));
-    }
-    copy_command(ui, Copied::StockPicture(pane), out);
 }

@@ -3,18 +3,18 @@
 use eframe::egui::{Button, ComboBox, DragValue, Label, Ui};
 
 use super::controls::{column, number, option, optional, rows};
-use crate::app::message::Outbox;
-use crate::app::view_bar::toggle;
-use crate::app::widgets::{Entry, fold, on_right, quiet, section};
+use crate::app::session::Outbox;
+use crate::app::widgets::{NumberEntry, fold, on_right, quiet, section, toggle};
 use crate::base::Choice;
-use crate::project::stock::{StockPane, StockView};
-use crate::stock::forecast::{Evolution, Forecasting, Input, Inputs, Training};
+use crate::project::StockPane;
+use crate::project::stock::StockViewState;
+use crate::stock::forecast::{Evolution, ForecastSettings, Inputs, LaggedInput, Training};
 
 pub fn show(
     ui: &mut Ui,
     columns: &[String],
-    (forecast, seed): (&mut Forecasting, &mut u64),
-    view: &mut StockView,
+    (forecast, seed): (&mut ForecastSettings, &mut u64),
+    view: &mut StockViewState,
     out: &mut Outbox,
 ) {
     section(ui, "What to forecast");
@@ -89,7 +89,7 @@ fn inputs(ui: &mut Ui, columns: &[String], Inputs(inputs): &mut Inputs) {
                     .speed(0.05)
                     .prefix("lag ")
                     .update_while_editing(false);
-                ui.add(Entry(lag))
+                ui.add(NumberEntry(lag))
                     .accessible_name(format!("Lag of {}", input.name))
                     .on_hover_text("Steps before the forecast is made");
                 ui.with_layout(eframe::egui::Layout::left_to_right(eframe::egui::Align::Center), |ui| {
@@ -103,13 +103,13 @@ fn inputs(ui: &mut Ui, columns: &[String], Inputs(inputs): &mut Inputs) {
     let list = ComboBox::from_id_salt("input").height(400.0).selected_text("Add an input…").show_ui(ui, |ui| {
         for name in columns.iter().filter(|name| ui.selectable_label(false, *name).clicked()) {
             let lag = inputs.iter().filter(|input| input.name == *name).map(|input| input.lag + 1).max().unwrap_or(0);
-            inputs.push(Input { name: name.clone(), lag });
+            inputs.push(LaggedInput { name: name.clone(), lag });
         }
     });
     list.response.accessible_name("Add an input");
 }
 
-fn comparison(ui: &mut Ui, forecast: &mut Forecasting) {
+fn comparison(ui: &mut Ui, forecast: &mut ForecastSettings) {
     ui.label(quiet("Keep a set, and then change the inputs. Click a set to use it."));
     if ui.add_enabled(!forecast.other_inputs.contains(&forecast.inputs), Button::new("Keep these inputs")).clicked() {
         forecast.other_inputs.push(forecast.inputs.clone());

@@ -4,20 +4,17 @@ use eframe::egui::{Label, Ui};
 
 use super::controls::{column, listed, number, option, optional, rows, ticks};
 use super::forecast_panel;
-use crate::app::command::Command;
-use crate::app::files::Request;
-use crate::app::message::{Message, Outbox};
-use crate::app::session::Session;
+use crate::app::session::{Command, Message, Outbox, PathRequest, Session};
 use crate::app::widgets::{fold, quiet, section};
 use crate::base::words::{capitalised, counted};
 use crate::ocean::Stride;
-use crate::project::stock::{Stock, StockView, Topic};
-use crate::stock::hidden::{Assessing, Method};
-use crate::stock::kriging::{Kriging, Pooling};
+use crate::project::stock::{self, StockSettings, StockViewState, Topic};
+use crate::stock::hidden::{AssessmentMethod, AssessmentSettings};
+use crate::stock::kriging::{KrigingSettings, Pooling};
 
-pub fn show(ui: &mut Ui, session: &Session, stock: &mut Stock, view: &mut StockView, out: &mut Outbox) {
+pub fn show(ui: &mut Ui, session: &Session, stock: &mut StockSettings, view: &mut StockViewState, out: &mut Outbox) {
     let study = &session.study;
-    let [series, samples] = [true, false].map(|of_series| study.column_names(of_series));
+    let [series, samples] = [true, false].map(|of_series| stock::column_names(study, of_series));
     section(ui, "Tables");
     for table in &study.records.measured {
         let name = table.path.file_name().unwrap_or_default().display();
@@ -35,13 +32,12 @@ pub fn show(ui: &mut Ui, session: &Session, stock: &mut Stock, view: &mut StockV
             drop(ui.label("Add a table with a row for each sample: its place, any date, and what was measured."))
         }
         Topic::Kriging => {
-            let is_dated = study
-                .column(&stock.kriging.value, Some(false))
+            let is_dated = stock::column(study, &stock.kriging.value, Some(false))
                 .is_ok_and(|column| column.table.rows.iter().any(|row| row.day.is_some()));
             kriging(ui, &samples, is_dated, &mut stock.kriging, out);
             let help = "Save the maps as a table, and add that to the fields which can drive the tags' movement";
             if study.project().has_model() && ui.button("Use as a covariate…").on_hover_text(help).clicked() {
-                out.send(Message::Ask(Request::Covariate));
+                out.send(Message::Ask(PathRequest::Covariate));
             }
         }
         _ if series.is_empty() => {
@@ -94,7 +90,7 @@ pub fn show(ui: &mut Ui, session: &Session, stock: &mut Stock, view: &mut StockV
     }
 }
 
-fn kriging(ui: &mut Ui, columns: &[String], is_dated: bool, kriging: &mut Kriging, out: &mut Outbox) {
+fn kriging(ui: &mut Ui, columns: &[String], is_dated: bool, kriging: &mut KrigingSettings, out: &mut Outbox) {
     section(ui, "Samples");
     rows(ui, "samples", |ui| {
         column(ui, "Value", "The column to krige", columns, &mut kriging.value);
@@ -159,7 +155,7 @@ fn kriging(ui: &mut Ui, columns: &[String], is_dated: bool, kriging: &mut Krigin
     });
 }
 
-fn landings(ui: &mut Ui, columns: &[String], hidden: &mut Assessing) {
+fn landings(ui: &mut Ui, columns: &[String], hidden: &mut AssessmentSettings) {
     section(ui, "Ports");
     let others: Vec<String> = columns.iter().filter(|name| Some(*name) != hidden.total.as_ref()).cloned().collect();
     ticks(ui, &others, &mut hidden.ports);
@@ -177,7 +173,7 @@ fn landings(ui: &mut Ui, columns: &[String], hidden: &mut Assessing) {
     hidden.ports.retain(|port| Some(port) != hidden.total.as_ref());
 }
 
-fn hidden(ui: &mut Ui, Stock { hidden, seed, .. }: &mut Stock, out: &mut Outbox) {
+fn hidden(ui: &mut Ui, StockSettings { hidden, seed, .. }: &mut StockSettings, out: &mut Outbox) {
     section(ui, "Model");
     rows(ui, "hidden", |ui| {
         option(ui, "Method", "How the stock is estimated", &mut hidden.method);
@@ -198,7 +194,7 @@ fn hidden(ui: &mut Ui, Stock { hidden, seed, .. }: &mut Stock, out: &mut Outbox)
                 out,
             );
             optional(ui, ["Rate", "Automatic", "Type the growth in a step, such as 0.01"], &mut hidden.first_rate, out);
-            if hidden.method == Method::Paper {
+            if hidden.method == AssessmentMethod::Paper {
                 number(ui, "Proposals", "Random changes to try", 0..=1_000_000, &mut hidden.proposals);
                 number(ui, "Seed", "Of those changes", 0..=u64::from(u32::MAX), seed);
             }

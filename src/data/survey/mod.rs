@@ -5,12 +5,15 @@ mod placing;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Covariate, FleetIndex, Individuals, Launch, Ledger};
+use super::covariate::Covariate;
+use super::individuals::{Individuals, TaggedRelease};
+use super::ledger::Ledger;
+use super::records::FleetIndex;
 use crate::ocean::{Cell, Month, Period};
 
 /// Tags put into a cell in a month. Months count from the period's first.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pulse {
+pub struct GriddedRelease {
     pub month: usize,
     pub cell: Cell,
     pub tags: f64,
@@ -62,7 +65,7 @@ pub struct Return {
 
 /// A recapture within the mixing period of a cohort.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Early {
+pub struct EarlyRecapture {
     /// An index into [`Survey::releases`].
     pub release: usize,
     pub length: Option<f32>,
@@ -76,7 +79,7 @@ pub struct Early {
 /// From a release to the month and cell of a recapture.
 #[derive(Clone, Copy, Debug)]
 pub struct Journey {
-    pub release: Pulse,
+    pub release: GriddedRelease,
     /// An index into [`Records::recaptures`].
     pub record: usize,
     pub month: usize,
@@ -90,12 +93,12 @@ pub struct Journey {
 pub struct Survey {
     pub period: Period,
     /// In file order.
-    pub releases: Vec<Pulse>,
+    pub releases: Vec<GriddedRelease>,
     /// Only where effort is above zero; sorted by month, cell and fleet.
     pub fishing: Vec<Fishing>,
     pub returns: Vec<Return>,
     /// Before the months at liberty that are scored, and after them. Neither is among the returns of `fishing`.
-    pub early: Vec<Early>,
+    pub early: Vec<EarlyRecapture>,
     pub late: Vec<Return>,
     /// Of the tags whose lengths are known: the index of their release, the length, and how many they are.
     pub lengths: Vec<(usize, f32, f64)>,
@@ -176,8 +179,9 @@ impl Survey {
         let mut fishing: Vec<Fishing> = self.fishing.iter().map(|entry| Fishing { returns: 0, ..*entry }).collect();
         returns.iter().for_each(|used| fishing[used.fishing].add_returns(used.count));
         let individuals = self.individuals.as_ref().map(|all| {
-            let renumbered =
-                |launch: &Launch| Some(Launch { release: kept.binary_search(&launch.release).ok()?, ..launch.clone() });
+            let renumbered = |launch: &TaggedRelease| {
+                Some(TaggedRelease { release: kept.binary_search(&launch.release).ok()?, ..launch.clone() })
+            };
             let tracks =
                 (self.releases.len()..).zip(&all.tracks).filter(|&(i, _)| is_kept(i)).map(|(_, track)| track.clone());
             Arc::new(Individuals {
@@ -191,7 +195,11 @@ impl Survey {
             releases: kept.iter().map(|&i| self.releases[i]).collect(),
             fishing,
             returns,
-            early: self.early.iter().filter_map(|tag| Some(Early { release: number(tag.release)?, ..*tag })).collect(),
+            early: self
+                .early
+                .iter()
+                .filter_map(|tag| Some(EarlyRecapture { release: number(tag.release)?, ..*tag }))
+                .collect(),
             late: self.late.iter().filter_map(renumbered).collect(),
             lengths: self
                 .lengths
@@ -212,8 +220,8 @@ impl Survey {
     /// Every recapture that is used, whichever the engine.
     pub fn journeys(&self) -> impl Iterator<Item = Journey> {
         let counted = self.returns.iter().filter(|_| self.individuals.is_none()).map(|used| {
-            let (Fishing { month, cell, fleet, .. }, release) =
-                (self.fishing[used.fishing], self.releases[used.release]);
+            let Fishing { month, cell, fleet, .. } = self.fishing[used.fishing];
+            let release = self.releases[used.release];
             Journey { release, record: used.record, month, cell, fleet: Some(fleet), count: used.count.into() }
         });
         let single = self.individuals.iter().flat_map(|all| all.recoveries()).map(|(launch, tag)| Journey {

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Early, Fishing, Pulse, ReleaseDay, Return, Survey};
-use crate::data::lots::{landing, places};
-use crate::data::{
-    ANY_FLEET, Demands, Fate, Filter, Fleet, FleetIndex, Individuals, Ledger, Lot, Lots, Reason, Recapture, Records,
-    Treatment,
-};
+use super::{EarlyRecapture, Fishing, GriddedRelease, ReleaseDay, Return, Survey};
+use crate::data::fleet::Fleet;
+use crate::data::gridded_effort::{CellEffort, GriddedEffort, landing, places};
+use crate::data::individuals::{Individuals, RecordRequirements};
+use crate::data::ledger::{Fate, Ledger, Reason};
+use crate::data::records::{ANY_FLEET, FleetIndex, Recapture, Records};
+use crate::data::treatment::{Filter, Treatment};
 use crate::ocean::{Cell, Day, Domain, Month, Period, Position};
 
 impl Survey {
@@ -20,10 +21,10 @@ impl Survey {
         period: Period,
         fleets: &[Fleet],
         treatment: &Treatment,
-        demands: Option<Demands>,
+        demands: Option<RecordRequirements>,
         scored: Range<usize>,
     ) -> Self {
-        let site = Site {
+        let site = PlacementRules {
             records,
             domain,
             period,
@@ -44,7 +45,7 @@ impl Survey {
             covariates: vec![],
             repeats: None,
         };
-        survey.add_effort(&site, &Lots::new(records, domain, fleets, treatment), treatment);
+        survey.add_effort(&site, &GriddedEffort::new(records, domain, fleets, treatment), treatment);
         let (pulses, mean_effort) = (survey.add_releases(&site, &treatment.filter), survey.mean_effort(fleets.len()));
         for (record, recapture) in records.recaptures.iter().enumerate() {
             let used = pulses[recapture.release].and_then(|release| {
@@ -57,7 +58,7 @@ impl Survey {
                 if found == Err(Reason::Mixing) && liberty < scored.start {
                     let fleet =
                         fleets.iter().position(|fleet| Some(&fleet.label) == recapture.fleet.as_ref()).map(FleetIndex);
-                    survey.early.push(Early { release, length, fleet, liberty, count });
+                    survey.early.push(EarlyRecapture { release, length, fleet, liberty, count });
                 }
                 let (fate, fishing) = found?;
                 let used = Return { release, fishing, record, count, length };
@@ -80,19 +81,20 @@ impl Survey {
         survey
     }
 
-    fn add_effort(&mut self, site: &Site, lots: &Lots, treatment: &Treatment) {
+    fn add_effort(&mut self, site: &PlacementRules, lots: &GriddedEffort, treatment: &Treatment) {
         // A folded year is laid out once, and then repeated.
         let fold = treatment.fold();
-        let (site, mut tidy_at) = (&Site { period: fold.unwrap_or(site.period), ..*site }, 1 << 20);
+        let (site, mut tidy_at) = (&PlacementRules { period: fold.unwrap_or(site.period), ..*site }, 1 << 20);
         for index in 0..site.records.effort.len() {
             let (mut used, mut lost) = (None, None);
-            let is_whole = lots.of_row(index, |Lot { fleet, month, at, effort, .. }| match site.place(at, month) {
-                Ok((fate, cell, month)) if effort > 0.0 => {
-                    self.fishing.push(Fishing { month, cell, fleet, effort, returns: 0 });
-                    used = Some((fate, cell));
-                }
-                placed => lost = Some(placed.err().unwrap_or(Reason::NoEffort)),
-            });
+            let is_whole =
+                lots.of_row(index, |CellEffort { fleet, month, at, effort, .. }| match site.place(at, month) {
+                    Ok((fate, cell, month)) if effort > 0.0 => {
+                        self.fishing.push(Fishing { month, cell, fleet, effort, returns: 0 });
+                        used = Some((fate, cell));
+                    }
+                    placed => lost = Some(placed.err().unwrap_or(Reason::NoEffort)),
+                });
             self.ledger.effort.push(match (used, lost.or(is_whole.err())) {
                 (Some((fate, _)), None) if is_whole == Ok(true) => fate,
                 (Some((_, cell)), _) => Fate::Cut(cell),
@@ -129,7 +131,7 @@ impl Survey {
     }
 
     /// Returns each record's index among the releases used, or the reason that its recaptures inherit.
-    fn add_releases(&mut self, site: &Site, filter: &Filter) -> Vec<Result<usize, Reason>> {
+    fn add_releases(&mut self, site: &PlacementRules, filter: &Filter) -> Vec<Result<usize, Reason>> {
         let (mut pulses, mut of_single_fish) = (Vec::new(), HashMap::new());
         for release in &site.records.releases {
             let placed = filter.pass_release(release).and_then(|()| site.place(release.at, release.month));
@@ -139,7 +141,7 @@ impl Survey {
                     let next = self.releases.len();
                     let pulse =
                         if release.is_one_fish { *of_single_fish.entry((month, cell)).or_insert(next) } else { next };
-                    self.releases.extend((pulse == next).then_some(Pulse { month, cell, tags: 0.0 }));
+                    self.releases.extend((pulse == next).then_some(GriddedRelease { month, cell, tags: 0.0 }));
                     self.releases[pulse].tags += release.tags;
                     self.lengths.extend(release.length.map(|length| (pulse, length, release.tags)));
                     let dated =
@@ -166,7 +168,7 @@ impl Survey {
 
     fn find_fishing(
         &self,
-        site: &Site,
+        site: &PlacementRules,
         recapture: &Recapture,
         fleets: &[Fleet],
         treatment: &Treatment,
@@ -209,15 +211,20 @@ impl Survey {
 
     /// The fleets that fished where and when a recapture was made.
     pub fn fleets_present(&self, records: &Records, domain: &Domain, recapture: &Recapture) -> Option<&[Fishing]> {
-        let site = Site { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 };
+        let site = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 };
         let (_, cell, month) = site.place(recapture.at?, recapture.month?).ok()?;
         Some(&self.fishing[self.fishing_at(month, cell)])
     }
 
     /// Each catch that is known, with its place in [`Self::fishing`], its row and the effort that made it. The years must not be folded.
-    pub fn catches<'a>(&self, records: &Records, domain: &Domain, lots: &Lots<'a>) -> Vec<(usize, usize, Lot<'a>)> {
-        let (site, mut found) =
-            (Site { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 }, Vec::new());
+    pub fn catches<'a>(
+        &self,
+        records: &Records,
+        domain: &Domain,
+        lots: &GriddedEffort<'a>,
+    ) -> Vec<(usize, usize, CellEffort<'a>)> {
+        let site = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 };
+        let mut found = Vec::new();
         for row in 0..records.effort.len() {
             // The ledger has the reason for any row that gives no lots.
             let _ = lots.of_row(row, |lot| {
@@ -232,7 +239,7 @@ impl Survey {
 }
 
 /// What decides where a record goes.
-struct Site<'a> {
+struct PlacementRules<'a> {
     records: &'a Records,
     domain: &'a Domain,
     period: Period,
@@ -242,7 +249,7 @@ struct Site<'a> {
     mixed_after: usize,
 }
 
-impl Site<'_> {
+impl PlacementRules<'_> {
     /// In whole months. One that is undated, or dated before its release, is left out for that.
     fn liberty(&self, recapture: &Recapture) -> usize {
         recapture.month.map_or(0, |month| (month - self.records.releases[recapture.release].month).max(0) as usize)
@@ -273,7 +280,8 @@ impl Site<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::data::{Effort, Kind, LandMove, Origin, Owner, Release};
+    use crate::data::ledger::RecordKind;
+    use crate::data::records::{Effort, LandMove, Origin, Owner, Release};
     use crate::ocean::{Grid, RegionMap};
 
     /// Six columns by three rows from 170°E, of which the three eastern columns are land.
@@ -341,8 +349,11 @@ mod tests {
         assert_eq!(survey.ledger.recaptures, cases.map(|case| case.4));
         assert_eq!(survey.fishing, [Fishing { month: 2, cell: shore, fleet: FleetIndex(0), effort: 5.0, returns: 2 }]);
         let tally = |kind| survey.ledger.tally(kind);
-        assert_eq!((tally(Kind::Release).used, tally(Kind::Release).total()), (10.0, 40.0));
-        assert_eq!((tally(Kind::Effort).used, tally(Kind::Effort).moved, tally(Kind::Effort).total()), (2.0, 1.0, 4.0));
+        assert_eq!((tally(RecordKind::Release).used, tally(RecordKind::Release).total()), (10.0, 40.0));
+        assert_eq!(
+            (tally(RecordKind::Effort).used, tally(RecordKind::Effort).moved, tally(RecordKind::Effort).total()),
+            (2.0, 1.0, 4.0)
+        );
     }
 
     #[test]

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::lattice::{Axis, MOST_ALONG};
-use super::projection::Projection;
-use super::{FieldFile, Lattice, Origin, Raster, UNNAMED, Window};
+use super::lattice::{Lattice, LatticeAxis, MOST_ALONG};
+use super::projection::MapProjection;
+use super::raster::{Raster, RasterWindow};
+use super::{FieldFile, FieldSource, UNNAMED};
 use crate::base::Result;
 use crate::base::words::quoted;
-use crate::formats::{Text, sibling};
+use crate::formats::names::sibling;
+use crate::formats::text::Text;
 
 pub struct AsciiGrid {
     lattice: Lattice,
@@ -15,7 +17,7 @@ pub struct AsciiGrid {
 }
 
 impl AsciiGrid {
-    pub fn open(origin: Origin) -> Result<Self> {
+    pub fn open(origin: FieldSource) -> Result<Self> {
         let text = origin.text()?;
         // The format has no thousands marks, so a comma is the decimal mark of the machine that wrote it.
         let number = |line, word: &str| {
@@ -46,8 +48,8 @@ impl AsciiGrid {
             }
             Ok([either([corner, centre])? - if header.contains_key(corner) { 0.0 } else { size / 2.0 }, size, count])
         };
-        let ([west, dx, columns], [south, dy, rows]) =
-            (axis("ncols", "xllcorner", "xllcenter", "dx")?, axis("nrows", "yllcorner", "yllcenter", "dy")?);
+        let [west, dx, columns] = axis("ncols", "xllcorner", "xllcenter", "dx")?;
+        let [south, dy, rows] = axis("nrows", "yllcorner", "yllcenter", "dy")?;
         let no_data = header.get("nodata_value").copied().unwrap_or(-9999.0);
         let value =
             |(line, word)| number(line, word).map(|x| if x == no_data || x.abs() >= 1e30 { f64::NAN } else { x });
@@ -60,17 +62,15 @@ impl AsciiGrid {
             );
             return Err(text.problem(text.last_line(), cause, "Correct the header, or fetch a whole copy"));
         }
-        let (x, y, system) = (
-            Axis::even(west, dx, columns as usize),
-            Axis::even(south + dy * rows, -dy, rows as usize),
-            sibling(origin.path, "prj"),
-        );
+        let x = LatticeAxis::even(west, dx, columns as usize);
+        let y = LatticeAxis::even(south + dy * rows, -dy, rows as usize);
+        let system = sibling(origin.path, "prj");
         let system = if system.is_file() { Text::read(&system)?.contents } else { String::new() };
         // ArcInfo's older form starts "Projection UTM".
         let old_form = system.trim_start().strip_prefix("Projection").and_then(|rest| rest.split_whitespace().next());
         let old_form =
-            old_form.filter(|name| !name.eq_ignore_ascii_case("geographic")).map(|name| Projection::new(name, None));
-        let lattice = match Projection::from_wkt(&system).or(old_form) {
+            old_form.filter(|name| !name.eq_ignore_ascii_case("geographic")).map(|name| MapProjection::new(name, None));
+        let lattice = match MapProjection::from_wkt(&system).or(old_form) {
             Some(projection) => Lattice::Projected { x, y, projection },
             None => Lattice::regular(x, y)?,
         };
@@ -85,7 +85,7 @@ impl FieldFile for AsciiGrid {
 
     fn raster(&self, _: &str, _: Option<f64>) -> Result<Raster<'_>> {
         let whole = self.lattice.whole();
-        let read = move |_, window: &Window| {
+        let read = move |_, window: &RasterWindow| {
             Ok(window.places().map(|(row, column)| self.values[whole.index(row, column)]).collect())
         };
         Ok(Raster::new("ESRI ASCII", self.lattice.clone(), read))

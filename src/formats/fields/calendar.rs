@@ -49,7 +49,7 @@ impl Date {
 
     /// The n-th day of a year, from 1.
     pub(super) fn in_year(year: i32, day: u16) -> Option<Self> {
-        let calendar = Calendar::Gregorian;
+        let calendar = CfCalendar::Gregorian;
         let date = calendar.date(calendar.day_number(Self::new(year, 1, 1)?) as f64 + f64::from(day) - 1.0)?;
         (date.year == year).then_some(date)
     }
@@ -62,7 +62,7 @@ impl fmt::Display for Date {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Calendar {
+enum CfCalendar {
     /// Julian until October 1582.
     Standard,
     Gregorian,
@@ -71,7 +71,7 @@ enum Calendar {
     Fixed(i64),
 }
 
-impl Calendar {
+impl CfCalendar {
     fn day_number(self, Date { year, month, day, .. }: Date) -> i64 {
         let (y, m, d) = (i64::from(year), i64::from(month), i64::from(day) - 1);
         // Counted from March, so that a leap day ends its year.
@@ -112,7 +112,7 @@ impl Calendar {
 
 /// To the start of a month since the year 0.
 pub fn days_since_1900(months: i32) -> f64 {
-    (Calendar::Gregorian.start_of(months) - Calendar::Gregorian.start_of(1900 * 12)) as f64
+    (CfCalendar::Gregorian.start_of(months) - CfCalendar::Gregorian.start_of(1900 * 12)) as f64
 }
 
 #[derive(Clone, Copy)]
@@ -126,7 +126,7 @@ enum Unit {
 
 /// What the numbers on a time axis mean.
 pub struct Clock {
-    calendar: Calendar,
+    calendar: CfCalendar,
     unit: Unit,
     /// A day number.
     epoch: f64,
@@ -139,12 +139,12 @@ impl Clock {
 
     pub fn new(units: &str, calendar: &str) -> Result<Self> {
         let calendar = match calendar.trim().to_lowercase().as_str() {
-            "" | "standard" | "gregorian" | "utc" => Calendar::Standard,
-            "proleptic_gregorian" | "tai" => Calendar::Gregorian,
-            "julian" => Calendar::Julian,
-            "noleap" | "no_leap" | "365_day" | "365_days" | "365" => Calendar::Fixed(365),
-            "all_leap" | "366_day" => Calendar::Fixed(366),
-            "360_day" | "360" => Calendar::Fixed(360),
+            "" | "standard" | "gregorian" | "utc" => CfCalendar::Standard,
+            "proleptic_gregorian" | "tai" => CfCalendar::Gregorian,
+            "julian" => CfCalendar::Julian,
+            "noleap" | "no_leap" | "365_day" | "365_days" | "365" => CfCalendar::Fixed(365),
+            "all_leap" | "366_day" => CfCalendar::Fixed(366),
+            "360_day" | "360" => CfCalendar::Fixed(360),
             other => {
                 let remedy = "Set the time's `calendar` to one of CF's, such as standard, noleap or 360_day";
                 return Err(Problem::new(format!("the calendar {} is not known", quoted(other)), remedy));

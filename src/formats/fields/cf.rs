@@ -2,23 +2,24 @@
 
 use std::cmp::Reverse;
 
-use super::calendar::Clock;
-use super::lattice::{Axis, short_way};
+use super::calendar::{Clock, Date};
+use super::dates;
+use super::lattice::{Lattice, LatticeAxis, short_way};
 use super::netcdf::{NetCdf, Variable};
-use super::projection::{OTHER_MERIDIAN, Projection};
-use super::{Date, Lattice, Step, Window, dates};
+use super::projection::{MapProjection, OTHER_MERIDIAN};
+use super::raster::{RasterWindow, TimeStep};
 use crate::base::{Problem, Result};
 
 /// The most cells of a curvilinear grid, all of whose coordinates are held. The world at 1/25° has 64 million.
 const MOST_CURVILINEAR: usize = 100_000_000;
 
 /// Dimensions are counted in the variable's own order.
-pub(super) struct Axes {
+pub(super) struct CfAxes {
     pub lattice: Lattice,
     /// Those of the rows and of the columns.
     pub across: Option<[usize; 2]>,
     pub time: Option<usize>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<TimeStep>,
     pub is_climatology: bool,
     pub vertical: Option<usize>,
 }
@@ -32,14 +33,14 @@ pub(super) struct Levels {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum DimensionRole {
     Lon,
     Lat,
     Time,
 }
 
 impl Variable {
-    fn role(&self) -> Option<Role> {
+    fn role(&self) -> Option<DimensionRole> {
         let [units, standard, name] =
             [self.text("units"), self.text("standard_name"), self.own_name().into()].map(|text| text.to_lowercase());
         let direction = units.strip_prefix("degree").map(|rest| rest.trim_start_matches(['s', '_', ' ']));
@@ -58,11 +59,13 @@ impl Variable {
         };
         match direction {
             Some("west" | "w" | "south") => None,
-            Some("east" | "e") => Some(Role::Lon),
-            Some("north" | "n") => Some(Role::Lat),
-            _ if is_called(["lon", "longitude"]) => Some(Role::Lon),
-            _ if is_called(["lat", "latitude"]) => Some(Role::Lat),
-            _ if Clock::is_time(&self.text("units")) && standard != "forecast_reference_time" => Some(Role::Time),
+            Some("east" | "e") => Some(DimensionRole::Lon),
+            Some("north" | "n") => Some(DimensionRole::Lat),
+            _ if is_called(["lon", "longitude"]) => Some(DimensionRole::Lon),
+            _ if is_called(["lat", "latitude"]) => Some(DimensionRole::Lat),
+            _ if Clock::is_time(&self.text("units")) && standard != "forecast_reference_time" => {
+                Some(DimensionRole::Time)
+            }
             _ => None,
         }
     }
@@ -87,20 +90,21 @@ impl NetCdf {
             .iter()
             .filter(|v| !v.is_axis() && v.role().is_none() && !is_described(v) && !is_edges(v.own_name()));
         let is_placed = |variable: &&Variable| {
-            self.coordinate(variable, Role::Lon).and(self.coordinate(variable, Role::Lat)).is_some()
+            self.coordinate(variable, DimensionRole::Lon).and(self.coordinate(variable, DimensionRole::Lat)).is_some()
         };
         let (placed, others): (Vec<_>, Vec<_>) = data.filter(|variable| variable.0.ndim() > 0).partition(is_placed);
-        let is_of_use = |variable: &&Variable| variable.0.ndim() > 1 || self.coordinate(variable, Role::Time).is_some();
+        let is_of_use =
+            |variable: &&Variable| variable.0.ndim() > 1 || self.coordinate(variable, DimensionRole::Time).is_some();
         let mut found: Vec<_> = if placed.is_empty() { others } else { placed }.into_iter().filter(is_of_use).collect();
         found.sort_by_key(|variable| Reverse(variable.0.ndim()));
         found
     }
 
     /// An axis of its own, or else one that it names, or else any that has none but its dimensions.
-    fn coordinate(&self, of: &Variable, role: Role) -> Option<&Variable> {
+    fn coordinate(&self, of: &Variable, role: DimensionRole) -> Option<&Variable> {
         let (dimensions, named) = (of.dimensions(), of.text("coordinates"));
         let is_named = |variable: &Variable| named.split_whitespace().any(|name| name == variable.own_name());
-        let most = if role == Role::Time { 1 } else { 2 };
+        let most = if role == DimensionRole::Time { 1 } else { 2 };
         let fits = |variable: &&Variable| {
             let is_shared = variable
                 .0
@@ -108,7 +112,7 @@ impl NetCdf {
                 .iter()
                 .all(|own| of.0.dimensions.iter().any(|other| (&own.name, own.size) == (&other.name, other.size)));
             // Many a file has its one time on a dimension that the data lack.
-            let is_lone_time = role == Role::Time && variable.is_axis() && variable.0.shape() == [1];
+            let is_lone_time = role == DimensionRole::Time && variable.is_axis() && variable.0.shape() == [1];
             // One in another group must be named, or have dimensions to tie it here.
             let is_near = variable.is_in_scope_of(of) || is_named(variable) || (is_shared && variable.0.ndim() > 0);
             is_near && variable.0.ndim() <= most && (is_shared || is_lone_time) && variable.role() == Some(role)
@@ -127,7 +131,7 @@ impl NetCdf {
         self.variables.iter().filter(fits).min_by_key(rank)
     }
 
-    pub(super) fn axes(&self, variable: &Variable) -> Result<Axes> {
+    pub(super) fn axes(&self, variable: &Variable) -> Result<CfAxes> {
         let (dimensions, shape) = (variable.dimensions(), variable.0.shape());
         if let Some(i) = shape.iter().position(|&size| size == 0) {
             return Err(Problem::new(
@@ -143,7 +147,7 @@ impl NetCdf {
         if long.len() > 1 || (!long.is_empty() && lattice == Lattice::Everywhere) {
             return Err(self.unplaced(variable, &long.iter().map(|&i| dimensions[i]).collect::<Vec<_>>()));
         }
-        Ok(Axes { lattice, across, time, steps, is_climatology, vertical: long.first().or(spare.first()).copied() })
+        Ok(CfAxes { lattice, across, time, steps, is_climatology, vertical: long.first().or(spare.first()).copied() })
     }
 
     pub(super) fn levels(&self, variable: &Variable, dimension: Option<usize>) -> Result<Levels> {
@@ -202,7 +206,7 @@ impl NetCdf {
     /// Why a variable cannot be put on a map.
     fn unplaced(&self, variable: &Variable, dimensions: &[&str]) -> Problem {
         match self.projection_of(variable) {
-            Some(name) => Projection::new(&name, None).refusal(),
+            Some(name) => MapProjection::new(&name, None).refusal(),
             None => Problem::new(
                 format!(
                     "{} runs along {}, which are not known to be longitude, latitude, time or one depth",
@@ -215,7 +219,9 @@ impl NetCdf {
     }
 
     fn lattice(&self, variable: &Variable) -> Result<(Lattice, Option<[usize; 2]>)> {
-        let Some((lon, lat)) = self.coordinate(variable, Role::Lon).zip(self.coordinate(variable, Role::Lat)) else {
+        let Some((lon, lat)) =
+            self.coordinate(variable, DimensionRole::Lon).zip(self.coordinate(variable, DimensionRole::Lat))
+        else {
             return Ok((Lattice::Everywhere, None));
         };
         let position =
@@ -226,7 +232,7 @@ impl NetCdf {
         match (&lon.dimensions()[..], &lat.dimensions()[..]) {
             // Some programs call a projection's axes lon and lat.
             _ if !is_true && self.projection_of(variable).is_some() => Err(self.unplaced(variable, &[])),
-            _ if meridian.is_some_and(|east| east != [0.0]) => Err(Projection::new(OTHER_MERIDIAN, None).refusal()),
+            _ if meridian.is_some_and(|east| east != [0.0]) => Err(MapProjection::new(OTHER_MERIDIAN, None).refusal()),
             ([x], [y]) if x != y => {
                 Ok((Lattice::regular(self.axis(lon)?, self.axis(lat)?)?, Some([position(y), position(x)])))
             }
@@ -241,8 +247,8 @@ impl NetCdf {
         }
     }
 
-    fn axis(&self, coordinate: &Variable) -> Result<Axis> {
-        let mut axis = Axis::around(self.read_all(coordinate)?);
+    fn axis(&self, coordinate: &Variable) -> Result<LatticeAxis> {
+        let mut axis = LatticeAxis::around(self.read_all(coordinate)?);
         if let Some(bounds) = self.bounds(coordinate, axis.len())? {
             let near = |(ends, centre): ([f64; 2], &f64)| ends.map(|end| centre + short_way(end - centre));
             axis.edges = bounds.into_iter().zip(&axis.centres).map(near).map(|[a, b]| [a.min(b), a.max(b)]).collect();
@@ -271,7 +277,7 @@ impl NetCdf {
             ));
         }
         let mut centres = Vec::new();
-        for Window { rows, columns } in (Window { rows: 0..rows, columns: 0..columns }).bands() {
+        for RasterWindow { rows, columns } in (RasterWindow { rows: 0..rows, columns: 0..columns }).bands() {
             let ranges = [rows, columns];
             centres.extend(
                 self.read(lon, &ranges)?
@@ -288,9 +294,9 @@ impl NetCdf {
         &self,
         variable: &Variable,
         mut spare: impl Iterator<Item = usize>,
-    ) -> Result<(Option<usize>, Vec<Step>, bool)> {
+    ) -> Result<(Option<usize>, Vec<TimeStep>, bool)> {
         let (dimensions, shape) = (variable.dimensions(), variable.0.shape());
-        if let Some(time) = self.coordinate(variable, Role::Time) {
+        if let Some(time) = self.coordinate(variable, DimensionRole::Time) {
             if time.0.attribute("month_lengths").is_some() {
                 return Err(Problem::new(
                     "the time has a calendar of its own, by `month_lengths`",
@@ -306,7 +312,7 @@ impl NetCdf {
                     .ok_or_else(|| Problem::new(cause(), "Correct it or its units, or cut that step out"))?;
                 let span =
                     bounds.as_ref().and_then(|bounds| Some([clock.months(bounds[i][0])?, clock.months(bounds[i][1])?]));
-                steps.push(Step { date, span: span.map(|[a, b]| [a.min(b), a.max(b)]) });
+                steps.push(TimeStep { date, span: span.map(|[a, b]| [a.min(b), a.max(b)]) });
             }
             let is_marked =
                 ["climatology", "modulo", "climo_period"].iter().any(|name| time.0.attribute(name).is_some());
@@ -332,14 +338,14 @@ impl NetCdf {
             .transpose()?;
         let numbers = numbers.or((is_months && shape[i] == 12).then(|| (1..=12).map(f64::from).collect()));
         let step = |number: f64| match number {
-            1.0..=12.0 if is_months => Date::new(0, number as u8, 15).map(Step::at),
+            1.0..=12.0 if is_months => Date::new(0, number as u8, 15).map(TimeStep::at),
             1000.0..3000.0 if dimensions[i].to_lowercase().contains("year") => {
-                Date::new(number as i32, 1, 1).map(Step::whole_year)
+                Date::new(number as i32, 1, 1).map(TimeStep::whole_year)
             }
             _ => dates::Spelling::YearFirst
                 .read(&number.to_string())
                 .filter(|date| date.year >= 1800 && number.fract() == 0.0)
-                .map(Step::at),
+                .map(TimeStep::at),
         };
         let steps =
             numbers.and_then(|numbers| numbers.into_iter().map(step).collect::<Option<Vec<_>>>()).ok_or_else(|| {
@@ -353,11 +359,11 @@ impl NetCdf {
     }
 
     /// Satellite products with one time in a file give it among the file's attributes.
-    fn stated_time(&self) -> Option<Step> {
+    fn stated_time(&self) -> Option<TimeStep> {
         let [start, end] = ["time_coverage_start", "time_coverage_end"].map(|name| dates::year_first(&self.text(name)));
         let [from, to] = [start?, end.or(start)?].map(|date| f64::from(date.months()) + f64::from(date.day - 1) / 31.0);
         // A month's orbits spill into the months on either side, so only a longer mean has a span.
-        Some(Step {
+        Some(TimeStep {
             date: Date::from_months((from + to) / 2.0).filter(|_| to - from > 0.5).or(start)?,
             span: (to - from > 1.5).then_some([from, to]),
         })

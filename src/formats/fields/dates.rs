@@ -1,6 +1,6 @@
 //! Dates as tables and file names spell them.
 
-use super::Date;
+use super::calendar::Date;
 use crate::ocean::MONTH_NAMES;
 
 /// From a name or its first three letters.
@@ -134,9 +134,8 @@ pub fn in_file_name(stem: &str) -> Option<Date> {
         .into_iter()
         .filter_map(|(word, is_dated)| is_dated.then_some(word))
         .partition(|word| month_named(word).is_none());
-    let (named, short) = (names.first().and_then(|name| month_named(name)), |i: usize| {
-        runs.get(i).filter(|run| run.len() <= 2)?.parse().ok()
-    });
+    let named = names.first().and_then(|name| month_named(name));
+    let short = |i: usize| runs.get(i).filter(|run| run.len() <= 2)?.parse().ok();
     let dated = |i: usize| {
         let year = runs[i].get(..4)?.parse().ok().filter(|year| (1800..2200).contains(year))?;
         match runs[i].len() {

@@ -4,8 +4,10 @@
 use std::cell::RefCell;
 use std::io::{Seek, SeekFrom};
 
-use super::lattice::Axis;
-use super::{Date, FieldFile, Lattice, Origin, Raster, Step, Stream, UNNAMED, Window, damaged};
+use super::calendar::Date;
+use super::lattice::{Lattice, LatticeAxis};
+use super::raster::{Raster, RasterWindow, TimeStep};
+use super::{FieldFile, FieldSource, Stream, UNNAMED, damaged};
 use crate::base::Result;
 
 const HEADER: usize = 9;
@@ -13,7 +15,7 @@ const HEADER: usize = 9;
 pub struct Dym {
     stream: RefCell<Box<dyn Stream>>,
     lattice: Lattice,
-    steps: Vec<Step>,
+    steps: Vec<TimeStep>,
     is_land: Vec<bool>,
 }
 
@@ -28,7 +30,7 @@ fn floats(stream: &mut dyn Stream, first: usize, count: usize) -> Result<Vec<f64
 }
 
 impl Dym {
-    pub fn open(origin: Origin) -> Result<Self> {
+    pub fn open(origin: FieldSource) -> Result<Self> {
         let mut stream = origin.stream()?;
         let header = items(&mut stream, 0, HEADER)?;
         let [columns, rows, steps] = [4, 5, 6].map(|i| u32::from_le_bytes(header[i]) as usize);
@@ -42,12 +44,13 @@ impl Dym {
                 format!("{columns} by {rows} cells in {steps} steps need {needed} bytes, and it has {length}"),
             ));
         }
-        let lons = Axis::around(floats(&mut stream, HEADER, columns)?);
-        let lats = Axis::around(floats(&mut stream, HEADER + cells, cells)?.into_iter().step_by(columns).collect());
+        let lons = LatticeAxis::around(floats(&mut stream, HEADER, columns)?);
+        let lats =
+            LatticeAxis::around(floats(&mut stream, HEADER + cells, cells)?.into_iter().step_by(columns).collect());
         // A date is its year and a fraction, in single precision, so the first of a month can fall an hour short of it.
         let step = |year: f64| {
             Date::from_months(year * 12.0 + 0.002)
-                .map(Step::at)
+                .map(TimeStep::at)
                 .ok_or_else(|| damaged("DYM", format!("{year} is not a date")))
         };
         let dated = floats(&mut stream, HEADER + 2 * cells, steps)?.into_iter().map(step).collect::<Result<_>>()?;
@@ -56,7 +59,7 @@ impl Dym {
         Ok(Self { stream: stream.into(), lattice: Lattice::regular(lons, lats)?, steps: dated, is_land })
     }
 
-    fn read(&self, step: usize, window: &Window) -> Result<Vec<f64>> {
+    fn read(&self, step: usize, window: &RasterWindow) -> Result<Vec<f64>> {
         let (whole, mut values) = (self.lattice.whole(), Vec::new());
         let matrix = HEADER + self.steps.len() + (3 + step) * whole.len();
         for first in window.rows.clone().map(|row| whole.index(row, window.columns.start)) {

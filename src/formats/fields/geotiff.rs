@@ -6,11 +6,14 @@ use std::collections::BTreeMap;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 
-use super::lattice::{Axis, MOST_ALONG};
-use super::projection::{OTHER_MERIDIAN, Projection, REPROJECT};
-use super::{FieldFile, Lattice, Origin, Raster, Step, Stream, UNNAMED, Window, in_file_name};
+use super::dates::in_file_name;
+use super::lattice::{Lattice, LatticeAxis, MOST_ALONG};
+use super::projection::{MapProjection, OTHER_MERIDIAN, REPROJECT};
+use super::raster::{Raster, RasterWindow, TimeStep};
+use super::{FieldFile, FieldSource, Stream, UNNAMED};
 use crate::base::{Problem, Result};
-use crate::formats::{Text, guarded};
+use crate::formats::guarded;
+use crate::formats::text::Text;
 
 const MODEL_TYPE: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
@@ -57,11 +60,11 @@ fn damaged(error: impl std::fmt::Display) -> Problem {
 }
 
 impl GeoTiff {
-    pub fn open(origin: Origin, warnings: &mut Vec<Problem>) -> Result<Self> {
+    pub fn open(origin: FieldSource, warnings: &mut Vec<Problem>) -> Result<Self> {
         let mut decoder = decoder(origin)?;
         let mut number = |tag| decoder.find_tag_unsigned::<u16>(tag).ok().flatten();
-        let (bands, is_planar) =
-            (number(Tag::SamplesPerPixel).unwrap_or(1).into(), number(Tag::PlanarConfiguration) == Some(2));
+        let bands = number(Tag::SamplesPerPixel).unwrap_or(1).into();
+        let is_planar = number(Tag::PlanarConfiguration) == Some(2);
         if number(Tag::PhotometricInterpretation) != Some(1) {
             return Err(Problem::new(
                 "the file holds a picture's colours, and not values",
@@ -105,12 +108,12 @@ impl GeoTiff {
     }
 
     /// Of bands that are all described by dates, and so are one variable.
-    fn steps(&self) -> Option<Vec<Step>> {
+    fn steps(&self) -> Option<Vec<TimeStep>> {
         (0..self.bands)
             .map(|band| {
                 in_file_name(self.item("description", band)?)
                     .filter(|date| date.year > 0 && self.bands > 1)
-                    .map(Step::at)
+                    .map(TimeStep::at)
             })
             .collect()
     }
@@ -125,7 +128,7 @@ impl GeoTiff {
     }
 
     /// Decodes just the strips or tiles that the window touches.
-    fn read(&self, band: usize, window: &Window) -> Result<Vec<f64>> {
+    fn read(&self, band: usize, window: &RasterWindow) -> Result<Vec<f64>> {
         let (mut decoder, whole, mut values) =
             (self.decoder.borrow_mut(), self.lattice.whole(), vec![f64::NAN; window.len()]);
         let [width, height] = <[u32; 2]>::from(decoder.chunk_dimensions()).map(|size| size.max(1) as usize);
@@ -133,19 +136,19 @@ impl GeoTiff {
         let (first, stride, skip) = if self.is_planar { (band * across * down, 1, 0) } else { (0, self.bands, band) };
         let [scale, offset, no_data] = [("Scale", 1.0), ("Offset", 0.0), ("NoDataValue", self.no_data)]
             .map(|(element, default)| self.number(element, band).unwrap_or(default));
-        let chunks = Window {
+        let chunks = RasterWindow {
             rows: window.rows.start / height..window.rows.end.div_ceil(height),
             columns: window.columns.start / width..window.columns.end.div_ceil(width),
         };
         for (i, j) in chunks.places().filter(|(i, j)| self.byte_counts.get(first + i * across + j) != Some(&0)) {
             let chunk = guarded(|| decoder.read_chunk((first + i * across + j) as u32)).map_err(damaged)?;
-            let held = Window {
+            let held = RasterWindow {
                 rows: i * height..whole.rows.end.min((i + 1) * height),
                 columns: j * width..whole.columns.end.min((j + 1) * width),
             };
             let [rows, columns] = [(&held.rows, &window.rows), (&held.columns, &window.columns)]
                 .map(|(a, b)| a.start.max(b.start)..a.end.min(b.end));
-            for (row, column) in (Window { rows, columns }).places() {
+            for (row, column) in (RasterWindow { rows, columns }).places() {
                 let x = sample(&chunk, held.index(row, column) * stride + skip)
                     .ok_or_else(|| damaged("a strip is too short"))?;
                 let is_gap = x == no_data
@@ -158,13 +161,13 @@ impl GeoTiff {
     }
 }
 
-fn decoder(origin: Origin) -> Result<Tiff> {
+fn decoder(origin: FieldSource) -> Result<Tiff> {
     let stream = origin.stream()?;
     guarded(|| Decoder::new(stream)).map_err(damaged)
 }
 
 /// In a band, in one of the images after the first, or in a `.msk` beside it.
-fn has_mask(origin: Origin) -> Result<bool> {
+fn has_mask(origin: FieldSource) -> Result<bool> {
     let mut decoder = decoder(origin)?;
     // An alpha band, premultiplied or not.
     if decoder.get_tag_u16_vec(Tag::ExtraSamples).is_ok_and(|kinds| kinds.iter().any(|kind| matches!(kind, 1 | 2))) {
@@ -198,10 +201,8 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
     if columns.max(rows) > MOST_ALONG {
         return Err(Problem::new(format!("a raster of {columns} by {rows} is too large"), "Cut it down to the study"));
     }
-    let (directory, texts) = (
-        decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default(),
-        decoder.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default(),
-    );
+    let directory = decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default();
+    let texts = decoder.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default();
     let keys: BTreeMap<u16, [u16; 2]> =
         directory.as_chunks().0.iter().skip(1).map(|&[key, _, count, value]| (key, [count, value])).collect();
     let code = |key| keys.get(&key).map(|entry| entry[1]);
@@ -235,7 +236,7 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
         };
     // Where a pixel is a point, the tie is to its middle.
     let back = if code(RASTER_TYPE) == Some(2) && beside.is_none() { 0.5 } else { 0.0 };
-    let (x, y) = (Axis::even(x - back * dx, dx, columns), Axis::even(y - back * dy, dy, rows));
+    let (x, y) = (LatticeAxis::even(x - back * dx, dx, columns), LatticeAxis::even(y - back * dy, dy, rows));
     let method = code(METHOD).map(|code| {
         METHODS.iter().find(|known| known.0 == code).map_or(format!("GeoTIFF's method {code}"), |known| known.1.into())
     });
@@ -244,13 +245,13 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
         .filter(|name| !["unknown", "unnamed"].contains(name))
         .or(method.as_deref());
     let meridian = code(MERIDIAN_LONGITUDE).and_then(|i| numbers(Tag::GeoDoubleParamsTag).get(usize::from(i)).copied());
-    let described = Projection::from_wkt(&texts).or_else(|| Projection::from_wkt(auxiliary));
+    let described = MapProjection::from_wkt(&texts).or_else(|| MapProjection::from_wkt(auxiliary));
     let projection = match (code(MODEL_TYPE), code(PROJECTED_SYSTEM), described) {
         _ if meridian.is_some_and(|east| east != 0.0)
             || code(GEOGRAPHIC_SYSTEM).is_some_and(|epsg| matches!(epsg, 4801..=4821 | 4901..=4904))
             || code(MERIDIAN).is_some_and(|code| ![8901, USER_DEFINED].contains(&code)) =>
         {
-            Projection::new(OTHER_MERIDIAN, None)
+            MapProjection::new(OTHER_MERIDIAN, None)
         }
         (Some(2), ..) if code(ANGULAR_UNITS).is_some_and(|unit| ![9102, 9122].contains(&unit)) => {
             return Err(Problem::new("its angles are not in degrees", REPROJECT));
@@ -259,7 +260,7 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
         (_, Some(1..USER_DEFINED), _) if code(LINEAR_UNITS).is_some_and(|unit| unit != 9001) => {
             return Err(Problem::new("its lengths are not in metres", REPROJECT));
         }
-        (_, Some(epsg @ 1..USER_DEFINED), _) => Projection::from_epsg(epsg, name.unwrap_or_default()),
+        (_, Some(epsg @ 1..USER_DEFINED), _) => MapProjection::from_epsg(epsg, name.unwrap_or_default()),
         (_, _, Some(projection)) => projection,
         (None, None, None) => {
             warnings.push(Problem::new(
@@ -268,7 +269,7 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
             ));
             return Lattice::regular(x, y);
         }
-        _ => Projection::new(name.unwrap_or("user-defined"), None),
+        _ => MapProjection::new(name.unwrap_or("user-defined"), None),
     };
     Ok(Lattice::Projected { x, y, projection })
 }

@@ -1,7 +1,7 @@
 //! Where on the globe a raster's rows and columns are.
 
-use super::Window;
-use super::projection::Projection;
+use super::projection::{MapProjection, REPROJECT};
+use super::raster::RasterWindow;
 use crate::base::{Problem, Result};
 use crate::ocean::{Extent, Position};
 
@@ -13,8 +13,8 @@ pub enum Lattice {
     /// An index series, which has one value for the whole sea.
     Everywhere,
     Regular {
-        lons: Axis,
-        lats: Axis,
+        lons: LatticeAxis,
+        lats: LatticeAxis,
     },
     /// Longitudes and latitudes row by row, in single precision since an ocean model has millions.
     Curvilinear {
@@ -22,21 +22,21 @@ pub enum Lattice {
         centres: Vec<[f32; 2]>,
     },
     Projected {
-        x: Axis,
-        y: Axis,
-        projection: Projection,
+        x: LatticeAxis,
+        y: LatticeAxis,
+        projection: MapProjection,
     },
 }
 
 /// Cells along one direction, in any order.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Axis {
+pub struct LatticeAxis {
     pub centres: Vec<f64>,
     /// The lower first.
     pub edges: Vec<[f64; 2]>,
 }
 
-impl Axis {
+impl LatticeAxis {
     /// From the outer edge of the first cell.
     pub(super) fn even(start: f64, step: f64, count: usize) -> Self {
         let at = |cells: f64| start + step * cells;
@@ -108,10 +108,11 @@ fn steps_beside(before: Option<[f64; 2]>, after: Option<[f64; 2]>) -> Option<[[f
 
 impl Lattice {
     /// Refuses coordinates that cannot be degrees.
-    pub(super) fn regular(lons: Axis, lats: Axis) -> Result<Self> {
-        let within =
-            |axis: &Axis, most: f64| !axis.centres.is_empty() && axis.centres.iter().all(|centre| centre.abs() <= most);
-        let has_edges = |axis: &Axis| axis.edges.iter().all(|[low, high]| (0.0..=360.0).contains(&(high - low)));
+    pub(super) fn regular(lons: LatticeAxis, lats: LatticeAxis) -> Result<Self> {
+        let within = |axis: &LatticeAxis, most: f64| {
+            !axis.centres.is_empty() && axis.centres.iter().all(|centre| centre.abs() <= most)
+        };
+        let has_edges = |axis: &LatticeAxis| axis.edges.iter().all(|[low, high]| (0.0..=360.0).contains(&(high - low)));
         if within(&lons, 1080.0) && within(&lats, 90.01) && has_edges(&lons) && has_edges(&lats) {
             return Ok(Self::Regular { lons, lats });
         }
@@ -119,16 +120,16 @@ impl Lattice {
         let cause = format!(
             "its coordinates, {west:.6e} to {east:.6e} by {south:.6e} to {north:.6e}, are not degrees, and it names no projection"
         );
-        Err(Problem::new(cause, super::projection::REPROJECT))
+        Err(Problem::new(cause, REPROJECT))
     }
 
-    pub fn whole(&self) -> Window {
+    pub fn whole(&self) -> RasterWindow {
         let (rows, columns) = match self {
             Self::Everywhere => (1, 1),
             Self::Regular { lons: x, lats: y } | Self::Projected { x, y, .. } => (y.len(), x.len()),
             Self::Curvilinear { columns, centres } => (centres.len() / columns, *columns),
         };
-        Window { rows: 0..rows, columns: 0..columns }
+        RasterWindow { rows: 0..rows, columns: 0..columns }
     }
 
     /// A cell's centre as the file has it: in degrees, or in a projection's units.
@@ -164,7 +165,7 @@ impl Lattice {
             let ([west, east], [south, north]) = (lons.range(), lats.range());
             return Some(Extent { west, east, south, north });
         }
-        let Window { rows, columns } = self.whole();
+        let RasterWindow { rows, columns } = self.whole();
         let spaced = |count: usize| (0..count).step_by(count.div_ceil(500)).chain([count - 1]);
         let places = spaced(rows.end).flat_map(|row| spaced(columns.end).map(move |column| (row, column)));
         let extent = Extent::around(places.filter_map(|(row, column)| self.centre(row, column)))?;

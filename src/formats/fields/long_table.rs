@@ -2,25 +2,25 @@
 
 use std::collections::BTreeSet;
 
-use super::lattice::Axis;
-use super::raster::nearest_level;
-use super::table_rows::{Row, Rows};
-use super::{FieldFile, Lattice, Raster, Step, Window};
+use super::FieldFile;
+use super::lattice::{Lattice, LatticeAxis};
+use super::raster::{Raster, RasterWindow, TimeStep, nearest_level};
+use super::table_rows::{FieldRow, FieldRows};
 use crate::base::{Problem, Result};
-use crate::formats::Text;
+use crate::formats::text::Text;
 
 /// A row's level, step, row and column.
-type Place = [usize; 4];
+type RowPlace = [usize; 4];
 
 pub struct LongTable {
     /// Names and units.
     variables: Vec<(String, String)>,
     lattice: Lattice,
-    steps: Vec<Step>,
+    steps: Vec<TimeStep>,
     levels: Vec<f64>,
     is_planar: bool,
     /// In order of place, each with a value of every variable.
-    rows: Vec<(Place, Vec<f64>)>,
+    rows: Vec<(RowPlace, Vec<f64>)>,
 }
 
 fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
@@ -32,11 +32,11 @@ fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
 
 impl LongTable {
     pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Self> {
-        let Rows { variables, rows, is_yearly, is_planar } = Rows::read(text, warnings)?;
+        let FieldRows { variables, rows, is_yearly, is_planar } = FieldRows::read(text, warnings)?;
         let [lons, lats] = [0, 1].map(|i| distinct(rows.iter().filter_map(|row| Some(row.at?[i]))));
         let levels = distinct(rows.iter().filter_map(|row| row.level));
         let dates: Vec<_> = rows.iter().filter_map(|row| row.date).collect::<BTreeSet<_>>().into_iter().collect();
-        let place = |row: &Row| {
+        let place = |row: &FieldRow| {
             let index = |axis: &[f64], value: Option<f64>| axis.partition_point(|&other| Some(other) < value);
             let step = dates.partition_point(|&date| Some(date) < row.date);
             [
@@ -46,7 +46,7 @@ impl LongTable {
                 index(&lons, row.at.map(|at| at[0])),
             ]
         };
-        let mut placed: Vec<(Place, Row)> = rows.into_iter().map(|row| (place(&row), row)).collect();
+        let mut placed: Vec<(RowPlace, FieldRow)> = rows.into_iter().map(|row| (place(&row), row)).collect();
         placed.sort_by_key(|(place, _)| *place);
         let cells = placed.iter().map(|([.., row, column], _)| (row, column)).collect::<BTreeSet<_>>().len();
         if lons.len() * lats.len() > 8 * cells {
@@ -64,13 +64,11 @@ impl LongTable {
         let lattice = if lons.is_empty() {
             Lattice::Everywhere
         } else {
-            Lattice::regular(Axis::around(lons), Axis::around(lats))?
+            Lattice::regular(LatticeAxis::around(lons), LatticeAxis::around(lats))?
         };
-        let step = if is_yearly { Step::whole_year } else { Step::at };
-        let (mut steps, rows): (Vec<Step>, _) = (
-            dates.into_iter().map(step).collect(),
-            placed.into_iter().map(|(place, row)| (place, row.values)).collect(),
-        );
+        let step = if is_yearly { TimeStep::whole_year } else { TimeStep::at };
+        let mut steps: Vec<TimeStep> = dates.into_iter().map(step).collect();
+        let rows = placed.into_iter().map(|(place, row)| (place, row.values)).collect();
         if is_planar {
             hold_until_the_next(&mut steps);
         }
@@ -79,7 +77,7 @@ impl LongTable {
 }
 
 /// As in admove's layout, where a time is the start of its step. A lone step holds for all time.
-fn hold_until_the_next(steps: &mut Vec<Step>) {
+fn hold_until_the_next(steps: &mut Vec<TimeStep>) {
     let mut starts: Vec<f64> = steps.iter().map(|step| step.date.in_months()).collect();
     let [.., before, last] = starts[..] else { return steps.clear() };
     starts.push(2.0 * last - before);
@@ -92,11 +90,9 @@ impl FieldFile for LongTable {
     }
 
     fn raster(&self, variable: &str, level: Option<f64>) -> Result<Raster<'_>> {
-        let (variable, level) = (
-            self.variables.iter().position(|(name, _)| name == variable).unwrap_or(0),
-            nearest_level(&self.levels, level),
-        );
-        let read = move |step: usize, window: &Window| {
+        let variable = self.variables.iter().position(|(name, _)| name == variable).unwrap_or(0);
+        let level = nearest_level(&self.levels, level);
+        let read = move |step: usize, window: &RasterWindow| {
             let [first, last] = [window.rows.start, window.rows.end]
                 .map(|row| self.rows.partition_point(|(place, _)| *place < [level, step, row, 0]));
             let mut values = vec![f64::NAN; window.len()];

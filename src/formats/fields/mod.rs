@@ -20,20 +20,25 @@ use std::fs::File;
 use std::io::{BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
-pub use calendar::Date;
-pub use dates::{in_file_name, without_date};
-pub use lattice::Lattice;
-pub(super) use projection::Projection;
-pub use raster::{Raster, Step, Window};
-pub use regrid::{Regridder, Tally};
-
-use super::{Text, has_extension, refuse_web_page};
+use self::ascii_grid::AsciiGrid;
+pub use self::calendar::Date;
+pub use self::dates::{in_file_name, without_date};
+use self::dym::Dym;
+use self::geotiff::GeoTiff;
+pub use self::lattice::Lattice;
+use self::long_table::LongTable;
+use self::netcdf::NetCdf;
+pub use self::projection::MapProjection;
+pub use self::raster::{Raster, RasterWindow, TimeStep};
+pub use self::regrid::{CellSums, Regridder};
+use super::names::has_extension;
+use super::text::{Text, refuse_web_page};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 
 /// A file on disk, or one of that name inside the program.
 #[derive(Clone, Copy)]
-pub struct Origin<'a> {
+pub struct FieldSource<'a> {
     pub path: &'a Path,
     pub embedded: Option<&'static [u8]>,
 }
@@ -41,7 +46,7 @@ pub struct Origin<'a> {
 pub trait Stream: Read + Seek {}
 impl<T: Read + Seek> Stream for T {}
 
-impl<'a> Origin<'a> {
+impl<'a> FieldSource<'a> {
     pub fn on_disk(path: &'a Path) -> Self {
         Self { path, embedded: None }
     }
@@ -97,7 +102,7 @@ impl Format {
 
 /// Whether a file is one for [`open`]. A `.txt` or a `.csv` of tagest's records is not.
 pub fn is_field(path: &Path) -> bool {
-    match Origin::on_disk(path).format() {
+    match FieldSource::on_disk(path).format() {
         Ok(Some(Format::Table)) => !Text::read(path).is_ok_and(|text| super::tagest::sniff(&text).is_ok()),
         found => path.is_file() && found.is_ok_and(|format| format.is_some()),
     }
@@ -105,12 +110,12 @@ pub fn is_field(path: &Path) -> bool {
 
 /// Whether its name and its first bytes are those of delimited text.
 pub fn is_text_table(path: &Path) -> bool {
-    Origin::on_disk(path).format().is_ok_and(|format| format == Some(Format::Table))
+    FieldSource::on_disk(path).format().is_ok_and(|format| format == Some(Format::Table))
 }
 
 /// The files beside a field's that say how to read it.
 pub fn companions(path: &Path) -> impl Iterator<Item = PathBuf> {
-    [super::sibling(path, "prj"), path.with_added_extension("aux.xml")].into_iter().filter(|file| file.is_file())
+    [super::names::sibling(path, "prj"), path.with_added_extension("aux.xml")].into_iter().filter(|file| file.is_file())
 }
 
 /// An open file of one or more variables.
@@ -135,18 +140,18 @@ pub trait FieldFile {
     }
 }
 
-pub fn open(origin: Origin, warnings: &mut Vec<Problem>) -> Result<Box<dyn FieldFile>> {
+pub fn open(origin: FieldSource, warnings: &mut Vec<Problem>) -> Result<Box<dyn FieldFile>> {
     if origin.embedded.is_none() {
         refuse_web_page(origin.path)?;
     }
     let mut found = Vec::new();
     let mut read = || -> Result<Box<dyn FieldFile>> {
         Ok(match origin.format()? {
-            Some(Format::NetCdf) => Box::new(netcdf::NetCdf::open(origin)?),
-            Some(Format::GeoTiff) => Box::new(geotiff::GeoTiff::open(origin, &mut found)?),
-            Some(Format::Dym) => Box::new(dym::Dym::open(origin)?),
-            Some(Format::Ascii) => Box::new(ascii_grid::AsciiGrid::open(origin)?),
-            Some(Format::Table) | None => Box::new(long_table::LongTable::read(&origin.text()?, &mut found)?),
+            Some(Format::NetCdf) => Box::new(NetCdf::open(origin)?),
+            Some(Format::GeoTiff) => Box::new(GeoTiff::open(origin, &mut found)?),
+            Some(Format::Dym) => Box::new(Dym::open(origin)?),
+            Some(Format::Ascii) => Box::new(AsciiGrid::open(origin)?),
+            Some(Format::Table) | None => Box::new(LongTable::read(&origin.text()?, &mut found)?),
         })
     };
     let file = read().map_err(|problem| problem.in_file(origin.path));

@@ -8,8 +8,10 @@ use netcdf_reader::{
     NcSliceInfoElem, NcType, NcVariable,
 };
 
-use super::cf::{Axes, Levels};
-use super::{FieldFile, Origin, Raster, Window, damaged};
+use super::cf::{CfAxes, Levels};
+use super::lattice::MOST_ALONG;
+use super::raster::{Raster, RasterWindow};
+use super::{FieldFile, FieldSource, damaged};
 use crate::base::{Problem, Result};
 use crate::formats::guarded;
 
@@ -120,7 +122,7 @@ impl Variable {
 }
 
 impl NetCdf {
-    pub fn open(origin: Origin) -> Result<Self> {
+    pub fn open(origin: FieldSource) -> Result<Self> {
         let unreadable = |error: &dyn std::fmt::Display| damaged("NetCDF", error);
         // Read by ranges and not mapped, so that a file which changes or is cut short cannot bring the program down.
         let storage: DynStorage = match origin.embedded {
@@ -191,7 +193,7 @@ impl NetCdf {
 
     /// A coordinate or its bounds.
     pub(super) fn read_all(&self, variable: &Variable) -> Result<Vec<f64>> {
-        if variable.0.num_elements().is_ok_and(|count| count <= 2 * super::lattice::MOST_ALONG as u64) {
+        if variable.0.num_elements().is_ok_and(|count| count <= 2 * MOST_ALONG as u64) {
             return self
                 .read(variable, &variable.0.shape().into_iter().map(|size| 0..size as usize).collect::<Vec<_>>());
         }
@@ -216,10 +218,10 @@ impl FieldFile for NetCdf {
     fn raster(&self, name: &str, level: Option<f64>) -> Result<Raster<'_>> {
         let variable =
             self.variables.iter().find(|variable| variable.name() == name).expect("it is one of the variables");
-        let Axes { lattice, across, time, steps, is_climatology, vertical } = self.axes(variable)?;
+        let CfAxes { lattice, across, time, steps, is_climatology, vertical } = self.axes(variable)?;
         let Levels { levels, surface, doubt } = self.levels(variable, vertical)?;
         let chosen = super::raster::nearest_level(&levels, level.or(Some(surface)));
-        let read = move |step: usize, window: &Window| {
+        let read = move |step: usize, window: &RasterWindow| {
             let mut ranges = vec![0..1; variable.0.ndim()];
             let picks = [(time, step..step + 1), (vertical, chosen..chosen + 1)];
             let area = across

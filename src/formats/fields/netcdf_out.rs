@@ -2,14 +2,13 @@
 
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
 
-use super::Date;
-use super::calendar::days_since_1900;
+use super::calendar::{Date, days_since_1900};
 use crate::base::{Problem, Result};
 use crate::ocean::{Domain, Period};
 
 const FILL: f32 = 9.969_21e36;
 
-pub struct Variable {
+pub struct OutputVariable {
     pub name: String,
     /// Such as `long_name` and `units`. Blank ones are left out.
     pub attributes: Vec<(&'static str, String)>,
@@ -21,7 +20,7 @@ pub fn write(
     domain: &Domain,
     period: Period,
     attributes: &[(&str, String)],
-    variables: Vec<Variable>,
+    variables: Vec<OutputVariable>,
 ) -> Result<Vec<u8>> {
     let build = || -> netcdf_writer::Result<Vec<u8>> {
         let (grid, mut file, text) = (&domain.grid, NcFileBuilder::new(), |text: &str| NcAttrValue::Chars(text.into()));
@@ -36,12 +35,10 @@ pub fn write(
             ("lat", "latitude", "degrees_north", "Y", edges(grid.south, grid.cell_height, grid.rows)),
             ("lon", "longitude", "degrees_east", "X", edges(grid.west, grid.cell_width, grid.columns)),
         ] {
-            let (dimension, bounds_name) =
-                (file.add_dimension(name, edges.len() as u64 - 1)?, format!("{name}_bounds"));
-            let (centres, bounds) = (
-                file.add_variable::<f64>(name, &[dimension])?,
-                file.add_variable::<f64>(&bounds_name, &[dimension, ends])?,
-            );
+            let dimension = file.add_dimension(name, edges.len() as u64 - 1)?;
+            let bounds_name = format!("{name}_bounds");
+            let centres = file.add_variable::<f64>(name, &[dimension])?;
+            let bounds = file.add_variable::<f64>(&bounds_name, &[dimension, ends])?;
             let calendar = (name == "time").then_some(("calendar", "proleptic_gregorian"));
             for (name, value) in
                 [("standard_name", standard_name), ("units", units), ("axis", axis), ("bounds", &bounds_name)]
@@ -56,7 +53,7 @@ pub fn write(
         }
         let mut taken: Vec<String> =
             ["time", "lat", "lon", "time_bounds", "lat_bounds", "lon_bounds"].map(String::from).into();
-        for Variable { name, attributes, mut values } in variables {
+        for OutputVariable { name, attributes, mut values } in variables {
             taken.push(free_name(&name, &taken));
             let variable = file.add_variable::<f32>(&taken[taken.len() - 1], &dimensions)?;
             file.add_variable_attribute(variable, "_FillValue", NcAttrValue::Floats(vec![FILL]))?;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use proj4rs::Proj;
 use proj4rs::adaptors::transform_xy;
 
-use super::lattice::Axis;
+use super::lattice::LatticeAxis;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::ocean::Position;
@@ -15,7 +15,7 @@ pub const REPROJECT: &str = "Reproject it to longitude and latitude first, as `g
 pub const OTHER_MERIDIAN: &str = "degrees from another prime meridian";
 
 #[derive(Clone)]
-pub struct Projection {
+pub struct MapProjection {
     pub name: String,
     /// In PROJ's words. Datums are left out, since their shifts are far smaller than a cell.
     definition: Option<String>,
@@ -23,13 +23,13 @@ pub struct Projection {
     systems: Option<Rc<[Proj; 2]>>,
 }
 
-impl PartialEq for Projection {
+impl PartialEq for MapProjection {
     fn eq(&self, other: &Self) -> bool {
         (&self.name, &self.definition) == (&other.name, &other.definition)
     }
 }
 
-impl Projection {
+impl MapProjection {
     pub fn new(name: &str, definition: Option<String>) -> Self {
         let systems = definition.as_ref().and_then(|definition| {
             Some(Rc::new([
@@ -83,7 +83,7 @@ impl Projection {
     }
 
     /// The row and column of a raster that hold a place.
-    pub fn locate(&self, [x, y]: [&Axis; 2], at: Position) -> Option<(usize, usize)> {
+    pub fn locate(&self, [x, y]: [&LatticeAxis; 2], at: Position) -> Option<(usize, usize)> {
         let [east, north] = self.forward(at)?;
         // A cylinder's map of the Pacific runs on past 180.
         let past_the_seam = || {
@@ -175,7 +175,7 @@ mod tests {
             let text = format!(
                 r#"PROJCS["x",SPHEROID["WGS 84",6378137,298.257223563],PROJECTION["{method}"],PARAMETER["Standard_Parallel_1",{parallel}],UNIT["Meter",1]]"#
             );
-            let [[x, y], [east, north]] = [Projection::from_wkt(&text).unwrap(), Projection::from_epsg(code, "")]
+            let [[x, y], [east, north]] = [MapProjection::from_wkt(&text).unwrap(), MapProjection::from_epsg(code, "")]
                 .map(|projection| projection.forward(Position { lon: 160.0, lat }).unwrap());
             assert!((x - east).hypot(y - north) < 0.01, "{method}");
         }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Date, Lattice};
+use super::calendar::Date;
+use super::lattice::Lattice;
 use crate::base::{Problem, Result};
 
 /// The most values that are read at once, which bounds the memory that a file of any size can take.
@@ -10,12 +11,12 @@ const MOST_VALUES: usize = 2_000_000;
 
 /// Rows and columns, in the file's own order.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Window {
+pub struct RasterWindow {
     pub rows: Range<usize>,
     pub columns: Range<usize>,
 }
 
-impl Window {
+impl RasterWindow {
     pub fn len(&self) -> usize {
         self.rows.len() * self.columns.len()
     }
@@ -40,13 +41,13 @@ impl Window {
 
 /// One time of a variable.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Step {
+pub struct TimeStep {
     pub date: Date,
     /// The time that it is the mean of, where the file says, in months since the year 0.
     pub span: Option<[f64; 2]>,
 }
 
-impl Step {
+impl TimeStep {
     pub fn at(date: Date) -> Self {
         Self { date, span: None }
     }
@@ -75,14 +76,14 @@ impl Step {
 }
 
 /// Gives a window of a step, row by row, unpacked, and not a number where there is no value.
-type Reader<'a> = Box<dyn Fn(usize, &Window) -> Result<Vec<f64>> + 'a>;
+type WindowReader<'a> = Box<dyn Fn(usize, &RasterWindow) -> Result<Vec<f64>> + 'a>;
 
 pub struct Raster<'a> {
     pub format: &'static str,
     pub unit: String,
     pub lattice: Lattice,
     /// Empty if it has no dates, and then it has the one step 0.
-    pub steps: Vec<Step>,
+    pub steps: Vec<TimeStep>,
     /// Whether its years mean nothing.
     pub is_climatology: bool,
     pub levels: Vec<f64>,
@@ -94,7 +95,7 @@ pub struct Raster<'a> {
     pub records: Option<usize>,
     /// Whether its degrees stand for kilometres on a plane.
     pub is_planar: bool,
-    pub read: Reader<'a>,
+    pub read: WindowReader<'a>,
 }
 
 impl<'a> Raster<'a> {
@@ -111,7 +112,7 @@ impl<'a> Raster<'a> {
     pub(super) fn new(
         format: &'static str,
         lattice: Lattice,
-        read: impl Fn(usize, &Window) -> Result<Vec<f64>> + 'a,
+        read: impl Fn(usize, &RasterWindow) -> Result<Vec<f64>> + 'a,
     ) -> Self {
         let (unit, steps, is_climatology, levels, level, doubt_of_level, records, is_planar) = Default::default();
         Self {

@@ -2,20 +2,21 @@
 
 use std::ops::Range;
 
-use super::{Lattice, Raster, Window};
+use super::lattice::Lattice;
+use super::raster::{Raster, RasterWindow};
 use crate::base::Result;
 use crate::ocean::{Cell, Extent, Grid, Position};
 
 /// What a cell has been given.
 #[derive(Clone, Copy)]
-pub struct Tally {
+pub struct CellSums {
     sum: f64,
     weight: f64,
     pub least: f64,
     pub most: f64,
 }
 
-impl Tally {
+impl CellSums {
     pub const EMPTY: Self = Self { sum: 0.0, weight: 0.0, least: f64::INFINITY, most: f64::NEG_INFINITY };
 
     pub fn add(&mut self, value: f64, weight: f64) {
@@ -36,7 +37,7 @@ impl Tally {
 }
 
 /// One of a raster's cells in one of the model's.
-struct Share {
+struct Overlap {
     row: usize,
     column: usize,
     cell: Cell,
@@ -51,7 +52,7 @@ enum Weights {
         rows: Vec<Vec<(usize, f64)>>,
     },
     /// In order of row.
-    Listed(Vec<Share>),
+    Listed(Vec<Overlap>),
 }
 
 /// How one lattice falls on one grid. It serves every step, and every file with that lattice.
@@ -59,7 +60,7 @@ pub struct Regridder {
     grid: Grid,
     weights: Weights,
     /// All of the raster that is needed.
-    windows: Vec<Window>,
+    windows: Vec<RasterWindow>,
 }
 
 impl Regridder {
@@ -97,8 +98,8 @@ impl Regridder {
     }
 
     /// By cell.
-    pub fn regrid(&self, raster: &Raster, step: usize) -> Result<Vec<Tally>> {
-        let mut cells = vec![Tally::EMPTY; self.grid.len()];
+    pub fn regrid(&self, raster: &Raster, step: usize) -> Result<Vec<CellSums>> {
+        let mut cells = vec![CellSums::EMPTY; self.grid.len()];
         for window in &self.windows {
             let values = (raster.read)(step, window)?;
             match &self.weights {
@@ -158,23 +159,23 @@ fn runs(is_needed: impl Iterator<Item = bool>) -> Vec<Range<usize>> {
     runs
 }
 
-fn windows(rows: &[Range<usize>], columns: &[Range<usize>]) -> Vec<Window> {
+fn windows(rows: &[Range<usize>], columns: &[Range<usize>]) -> Vec<RasterWindow> {
     let whole = rows
         .iter()
-        .flat_map(|rows| columns.iter().map(|columns| Window { rows: rows.clone(), columns: columns.clone() }));
-    whole.flat_map(Window::bands).collect()
+        .flat_map(|rows| columns.iter().map(|columns| RasterWindow { rows: rows.clone(), columns: columns.clone() }));
+    whole.flat_map(RasterWindow::bands).collect()
 }
 
-fn listed(mut shares: Vec<Share>, lattice: &Lattice) -> (Weights, Vec<Window>) {
+fn listed(mut shares: Vec<Overlap>, lattice: &Lattice) -> (Weights, Vec<RasterWindow>) {
     shares.sort_by_key(|share| share.row);
-    let Window { rows, columns } = lattice.whole();
+    let RasterWindow { rows, columns } = lattice.whole();
     let (mut rows, mut columns) = (vec![false; rows.end], vec![false; columns.end]);
     shares.iter().for_each(|share| (rows[share.row], columns[share.column]) = (true, true));
     (Weights::Listed(shares), windows(&runs(rows.into_iter()), &runs(columns.into_iter())))
 }
 
 /// Each curvilinear cell's outline, cut by the model's cells.
-fn clipped(lattice: &Lattice, grid: &Grid) -> Vec<Share> {
+fn clipped(lattice: &Lattice, grid: &Grid) -> Vec<Overlap> {
     let (mut shares, whole) = (Vec::new(), lattice.whole());
     for (row, column, outline) in
         whole.places().filter_map(|(row, column)| Some((row, column, lattice.outline(row, column)?)))
@@ -189,7 +190,7 @@ fn clipped(lattice: &Lattice, grid: &Grid) -> Vec<Share> {
             for (i, _) in overlaps(grid.west, grid.cell_width, grid.columns, [west + shift, east + shift]) {
                 for cell in overlaps(grid.south, grid.cell_height, grid.rows, lats).map(|(j, _)| grid.cell(i, j)) {
                     let area = area_within(ring.into(), grid.bounds(cell));
-                    shares.extend((area > 0.0).then_some(Share { row, column, cell, area }));
+                    shares.extend((area > 0.0).then_some(Overlap { row, column, cell, area }));
                 }
             }
         }
@@ -220,7 +221,7 @@ fn area_within(mut ring: Vec<[f64; 2]>, bounds: Extent) -> f64 {
 }
 
 /// Points spread over each of the model's cells, each of which counts for the projected cell that it falls in.
-fn sampled(grid: &Grid, locate: impl Fn(Position) -> Option<(usize, usize)>) -> Vec<Share> {
+fn sampled(grid: &Grid, locate: impl Fn(Position) -> Option<(usize, usize)>) -> Vec<Overlap> {
     let (mut shares, along) = (Vec::new(), ((2e6 / grid.len() as f64).sqrt() as usize).clamp(2, 24));
     for cell in grid.cells() {
         let ((i, j), first) = (grid.column_and_row(cell), shares.len());
@@ -232,8 +233,8 @@ fn sampled(grid: &Grid, locate: impl Fn(Position) -> Option<(usize, usize)>) -> 
             };
             let area = at.lat.to_radians().cos();
             match shares[first..].last_mut() {
-                Some(Share { row: r, column: c, area: sum, .. }) if (*r, *c) == (row, column) => *sum += area,
-                _ => shares.push(Share { row, column, cell, area }),
+                Some(Overlap { row: r, column: c, area: sum, .. }) if (*r, *c) == (row, column) => *sum += area,
+                _ => shares.push(Overlap { row, column, cell, area }),
             }
         }
     }
@@ -244,15 +245,15 @@ fn sampled(grid: &Grid, locate: impl Fn(Position) -> Option<(usize, usize)>) -> 
 mod tests {
     use proptest::prelude::*;
 
-    use super::super::lattice::Axis;
     use super::*;
+    use crate::formats::fields::lattice::LatticeAxis;
 
     /// Each cell's mean of a function of place.
     fn means(lattice: Lattice, grid: &Grid, value: impl Fn(Position) -> f64) -> Vec<f64> {
         let read =
-            |_, window: &Window| Ok(window.places().map(|(r, c)| value(lattice.centre(r, c).unwrap())).collect());
+            |_, window: &RasterWindow| Ok(window.places().map(|(r, c)| value(lattice.centre(r, c).unwrap())).collect());
         let raster = Raster::new("test", lattice.clone(), read);
-        Regridder::new(&lattice, grid).unwrap().regrid(&raster, 0).unwrap().iter().map(Tally::mean).collect()
+        Regridder::new(&lattice, grid).unwrap().regrid(&raster, 0).unwrap().iter().map(CellSums::mean).collect()
     }
 
     proptest! {
@@ -261,7 +262,7 @@ mod tests {
         #[test]
         fn the_integral_over_the_globe_is_kept(west in -400.0..400.0, columns in 7..90usize, rows in 5..60usize, is_falling: bool) {
             let sign = if is_falling { -1.0 } else { 1.0 };
-            let (lons, lats) = (Axis::even(west, 360.0 / columns as f64, columns), Axis::even(-90.0 * sign, sign * 180.0 / rows as f64, rows));
+            let (lons, lats) = (LatticeAxis::even(west, 360.0 / columns as f64, columns), LatticeAxis::even(-90.0 * sign, sign * 180.0 / rows as f64, rows));
             let value = |at: Position| 3.0 + (7.0 * at.lon.to_radians()).sin() + at.lat / 40.0;
             let band = |[south, north]: [f64; 2]| sine(north) - sine(south);
             let of_row = |lat: f64| lons.centres.iter().map(|&lon| value(Position { lon, lat })).sum::<f64>() / columns as f64;
@@ -286,15 +287,17 @@ mod tests {
 
     #[test]
     fn only_the_two_ends_of_a_global_raster_are_read_for_a_grid_across_its_seam() {
-        let lattice = Lattice::regular(Axis::even(-180.0, 0.1, 3600), Axis::even(90.0, -0.1, 1800)).unwrap();
+        let lattice =
+            Lattice::regular(LatticeAxis::even(-180.0, 0.1, 3600), LatticeAxis::even(90.0, -0.1, 1800)).unwrap();
         let windows = Regridder::new(&lattice, &Grid::for_test(14, 8)).unwrap().windows;
-        assert_eq!(windows, [0..40, 3500..3600].map(|columns| Window { rows: 820..900, columns }));
+        assert_eq!(windows, [0..40, 3500..3600].map(|columns| RasterWindow { rows: 820..900, columns }));
     }
 
     #[test]
     fn a_cell_does_not_stretch_across_a_break_in_its_axis() {
         let lattice =
-            Lattice::regular(Axis::around(vec![-179.5, -178.5, 170.5, 171.5]), Axis::around(vec![0.5])).unwrap();
+            Lattice::regular(LatticeAxis::around(vec![-179.5, -178.5, 170.5, 171.5]), LatticeAxis::around(vec![0.5]))
+                .unwrap();
         let found = means(lattice, &Grid::for_test(13, 1), |at| at.lon);
         assert_eq!((0..13).filter(|&i| !found[i].is_nan()).collect::<Vec<_>>(), [0, 1, 10, 11]);
     }

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 
 use csv::StringRecord;
 
+use super::calendar::Date;
 use super::dates::{Spelling, month_of_index};
-use super::{Date, UNNAMED, wide_series};
+use super::{UNNAMED, wide_series};
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
-use crate::formats::Text;
 use crate::formats::delimited::{decimal_mark, number, records};
+use crate::formats::text::Text;
 use crate::ocean::{Month, Position};
 
 /// Whether a number is one that providers write for "no value", such as -99.9, 999.9 or -32768.
@@ -21,7 +22,7 @@ fn is_sentinel(value: f64) -> bool {
         && ([-32_767.0, -32_768.0].contains(&value) || value.abs() >= 1e20 || is_nines(value.abs().to_string()))
 }
 
-pub struct Row {
+pub struct FieldRow {
     pub line: usize,
     pub at: Option<[f64; 2]>,
     pub date: Option<Date>,
@@ -29,10 +30,10 @@ pub struct Row {
     pub values: Vec<f64>,
 }
 
-pub struct Rows {
+pub struct FieldRows {
     /// Names and units.
     pub variables: Vec<(String, String)>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<FieldRow>,
     /// Whether each row stands for a whole year.
     pub is_yearly: bool,
     /// Whether its places are x and y in kilometres.
@@ -40,7 +41,7 @@ pub struct Rows {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum FieldColumn {
     Lon,
     Lat,
     Date,
@@ -58,17 +59,19 @@ fn name_and_unit(heading: &str) -> (&str, &str) {
     (name.trim(), unit.trim_end_matches([')', ']']))
 }
 
-fn role(heading: &str) -> Option<Role> {
+fn role(heading: &str) -> Option<FieldColumn> {
     Some(match name_and_unit(heading).0.to_lowercase().as_str() {
-        "lon" | "long" | "longitude" | "lng" | "nav_lon" => Role::Lon,
-        "lat" | "latitude" | "nav_lat" => Role::Lat,
-        "time" | "valid_time" | "date" | "datetime" | "date_time" | "yearmonth" | "year_month" | "yyyymm" => Role::Date,
-        "x" => Role::X,
-        "y" => Role::Y,
-        "year" | "yr" | "yy" | "yyyy" => Role::Year,
-        "month" | "mon" | "mo" | "mm" | "seas" => Role::Month,
-        "day" | "dd" => Role::Day,
-        "depth" | "zlev" | "lev" | "level" | "altitude" => Role::Level,
+        "lon" | "long" | "longitude" | "lng" | "nav_lon" => FieldColumn::Lon,
+        "lat" | "latitude" | "nav_lat" => FieldColumn::Lat,
+        "time" | "valid_time" | "date" | "datetime" | "date_time" | "yearmonth" | "year_month" | "yyyymm" => {
+            FieldColumn::Date
+        }
+        "x" => FieldColumn::X,
+        "y" => FieldColumn::Y,
+        "year" | "yr" | "yy" | "yyyy" => FieldColumn::Year,
+        "month" | "mon" | "mo" | "mm" | "seas" => FieldColumn::Month,
+        "day" | "dd" => FieldColumn::Day,
+        "depth" | "zlev" | "lev" | "level" | "altitude" => FieldColumn::Level,
         _ => return None,
     })
 }
@@ -87,16 +90,16 @@ struct Body<'a> {
     decimal: char,
 }
 
-impl Rows {
+impl FieldRows {
     pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Self> {
         let is_header = |record: &StringRecord| {
             let has = |wanted| record.iter().any(|heading| role(heading) == Some(wanted));
             record.len() > 1
-                && ((has(Role::Lon) && has(Role::Lat))
-                    || (has(Role::X) && has(Role::Y))
-                    || has(Role::Date)
-                    || has(Role::Year)
-                    || has(Role::Month))
+                && ((has(FieldColumn::Lon) && has(FieldColumn::Lat))
+                    || (has(FieldColumn::X) && has(FieldColumn::Y))
+                    || has(FieldColumn::Date)
+                    || has(FieldColumn::Year)
+                    || has(FieldColumn::Month))
         };
         // A title may hold the word "year" too, but is not followed by a row of its own width.
         let find = |&separator: &u8| {
@@ -165,11 +168,11 @@ impl Body<'_> {
             .filter(|(line, record)| *line > self.line && record.iter().any(|cell| !cell.is_empty()))
     }
 
-    fn column(&self, wanted: Role) -> Option<usize> {
+    fn column(&self, wanted: FieldColumn) -> Option<usize> {
         self.header.iter().position(|heading| role(heading) == Some(wanted))
     }
 
-    fn long(mut self, warnings: &mut Vec<Problem>) -> Result<Rows> {
+    fn long(mut self, warnings: &mut Vec<Problem>) -> Result<FieldRows> {
         // ERDDAP puts a row of units below the names.
         let is_units = |record: &StringRecord| {
             record.iter().any(|cell| cell == "UTC" || cell.starts_with("degree"))
@@ -184,26 +187,30 @@ impl Body<'_> {
                     .is_some_and(|cell| number(cell, self.decimal).is_some() || cell.starts_with(char::is_numeric))
             })
         };
-        let plane = self.column(Role::X).zip(self.column(Role::Y)).filter(|_| self.column(Role::Lon).is_none());
+        let plane = self
+            .column(FieldColumn::X)
+            .zip(self.column(FieldColumn::Y))
+            .filter(|_| self.column(FieldColumn::Lon).is_none());
         // On a plane a time may be a count of months.
         let clock =
-            self.header.iter().position(|heading| heading.eq_ignore_ascii_case("t")).or(self.column(Role::Date));
+            self.header.iter().position(|heading| heading.eq_ignore_ascii_case("t")).or(self.column(FieldColumn::Date));
         let clock = clock.filter(|&i| {
             let counts =
                 |(line, record): (usize, StringRecord)| self.number(line, &record, i).is_ok_and(|t| t.abs() < 1800.0);
             plane.is_some() && self.records().next().is_some_and(counts)
         });
-        let is_value =
-            |i: usize| role(&self.header[i]).is_none_or(|role| plane.is_none() && matches!(role, Role::X | Role::Y));
+        let is_value = |i: usize| {
+            role(&self.header[i]).is_none_or(|role| plane.is_none() && matches!(role, FieldColumn::X | FieldColumn::Y))
+        };
         let named = (0..self.header.len()).filter(|&i| is_value(i) && !self.header[i].is_empty() && Some(i) != clock);
         let (mut columns, words): (Vec<usize>, Vec<usize>) = named.partition(holds_numbers);
         warnings.extend(words.iter().map(|&i| {
             Problem::new(format!("the column {} holds no numbers", quoted(&self.header[i])), "It is not read")
         }));
         // A depth is a level if places recur at several, or if there is only one. Otherwise it is the sea floor's.
-        let mut level = self.column(Role::Level);
+        let mut level = self.column(FieldColumn::Level);
         let is_floor = |&mut i: &mut usize| {
-            let keys = [Role::Lon, Role::Lat].map(|role| self.column(role));
+            let keys = [FieldColumn::Lon, FieldColumn::Lat].map(|role| self.column(role));
             let (mut depths, mut is_flat, mut first) = (HashMap::new(), true, None);
             let has_one_each = self.records().all(|(_, record)| {
                 let depth = record.get(i).map(String::from);
@@ -214,17 +221,17 @@ impl Body<'_> {
             has_one_each && !is_flat
         };
         columns.extend(level.take_if(is_floor));
-        if columns.is_empty() || self.column(Role::Lon).is_some() != self.column(Role::Lat).is_some() {
+        if columns.is_empty() || self.column(FieldColumn::Lon).is_some() != self.column(FieldColumn::Lat).is_some() {
             let remedy = "Give it a column of values, and either both lon and lat or neither";
             return Err(self.text.problem(self.line, "the table is not of a field or of a series", remedy));
         }
-        let (date, month) = (self.column(Role::Date), self.column(Role::Month));
+        let (date, month) = (self.column(FieldColumn::Date), self.column(FieldColumn::Month));
         let is_of_dates = |&i: &usize| {
             self.records().next().is_some_and(|(_, record)| {
                 record.get(i).is_some_and(|cell| cell.len() > 5 && month_of_index(cell).is_none())
             })
         };
-        let dated = date.or(month.filter(is_of_dates)).or(self.column(Role::Year).filter(|_| month.is_none()));
+        let dated = date.or(month.filter(is_of_dates)).or(self.column(FieldColumn::Year).filter(|_| month.is_none()));
         let spelling = dated.filter(|_| clock.is_none()).map(|i| self.spelling(i, warnings)).transpose()?;
         let row = |(line, record): (usize, StringRecord)| {
             if record.len() < self.header.len() && self.separator == b' '
@@ -238,8 +245,10 @@ impl Body<'_> {
             }
             let needed = |i: usize| self.number(line, &record, i);
             let value = |&i: &usize| if record.get(i).is_some_and(is_blank) { Ok(f64::NAN) } else { needed(i) };
-            let at =
-                self.column(Role::Lon).zip(self.column(Role::Lat)).map(|(lon, lat)| Ok([needed(lon)?, needed(lat)?]));
+            let at = self
+                .column(FieldColumn::Lon)
+                .zip(self.column(FieldColumn::Lat))
+                .map(|(lon, lat)| Ok([needed(lon)?, needed(lat)?]));
             let on_plane = |(x, y): (usize, usize)| {
                 let far = || {
                     self.text.problem(line, "the place is over 9,000 km from the origin", "Give x and y in kilometres")
@@ -254,7 +263,7 @@ impl Body<'_> {
                 Some((i, spelling)) => record.get(i).and_then(|cell| spelling.read(cell)),
                 None => month.map(|i| self.date_in_parts(line, &record, i)).transpose()?,
             };
-            Ok(Row {
+            Ok(FieldRow {
                 line,
                 at: at.transpose()?,
                 date,
@@ -289,7 +298,7 @@ impl Body<'_> {
         };
         let is_yearly = spelling == Some(Spelling::DecimalYear)
             && rows.iter().all(|row| row.date.is_some_and(|date| (date.month, date.day) == (1, 1)));
-        Ok(Rows { variables: columns.iter().map(variable).collect(), rows, is_yearly, is_planar: plane.is_some() })
+        Ok(FieldRows { variables: columns.iter().map(variable).collect(), rows, is_yearly, is_planar: plane.is_some() })
     }
 
     fn number(&self, line: usize, record: &StringRecord, i: usize) -> Result<f64> {
@@ -306,8 +315,8 @@ impl Body<'_> {
         let month = record
             .get(month)
             .and_then(month_of_index)
-            .map_or_else(|| part(Role::Month, 1.0), |month| Ok(month.into()))?;
-        let (year, day) = (part(Role::Year, 0.0)?, part(Role::Day, 1.0)?);
+            .map_or_else(|| part(FieldColumn::Month, 1.0), |month| Ok(month.into()))?;
+        let (year, day) = (part(FieldColumn::Year, 0.0)?, part(FieldColumn::Day, 1.0)?);
         let date = Date::new(year as i32, month as u8, day as u8).filter(|date| date.year == 0 || date.year >= 1000);
         date.ok_or_else(|| {
             self.text.problem(

@@ -4,27 +4,28 @@ use std::collections::BTreeMap;
 
 use csv::StringRecord;
 
+use super::UNNAMED;
+use super::calendar::Date;
 use super::dates::month_of_index;
-use super::table_rows::{Row, Rows, is_blank};
-use super::{Date, UNNAMED};
+use super::table_rows::{FieldRow, FieldRows, is_blank};
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
-use crate::formats::Text;
 use crate::formats::delimited::{number, records};
+use crate::formats::text::Text;
 
 /// The column of the year, and each month's.
 #[derive(Clone, Copy)]
-pub struct Columns(usize, [usize; 12]);
+pub struct MonthColumns(usize, [usize; 12]);
 
-pub const UNTITLED: Columns = Columns(0, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]);
+pub const UNTITLED: MonthColumns = MonthColumns(0, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]);
 
 /// None unless a header has a year and all twelve months.
-pub fn months(header: &StringRecord) -> Option<Columns> {
+pub fn months(header: &StringRecord) -> Option<MonthColumns> {
     let column = |month: u8| {
         header.iter().position(|cell| month_of_index(cell).or(cell.trim_start_matches('X').parse().ok()) == Some(month))
     };
     let year = header.iter().position(|cell| ["year", "yr", "yyyy"].contains(&cell.to_lowercase().as_str()))?;
-    Some(Columns(year, (1..=12).map(column).collect::<Option<Vec<_>>>()?.try_into().ok()?))
+    Some(MonthColumns(year, (1..=12).map(column).collect::<Option<Vec<_>>>()?.try_into().ok()?))
 }
 
 /// Where the years start again, as after the anomalies in the file of the SOI, there is another variable.
@@ -32,9 +33,9 @@ pub fn read(
     text: &Text,
     separator: u8,
     decimal: char,
-    Columns(of_year, of_months): Columns,
+    MonthColumns(of_year, of_months): MonthColumns,
     warnings: &mut Vec<Problem>,
-) -> Result<Rows> {
+) -> Result<FieldRows> {
     if !of_months.is_sorted() {
         return Err(text.problem(
             1,
@@ -107,14 +108,14 @@ pub fn read(
     }
     let name = |n: usize| (if tables.len() == 1 { UNNAMED.into() } else { format!("table{n}") }, String::new());
     let lines: BTreeMap<Date, usize> = tables.iter().flatten().map(|(&date, &(line, _))| (date, line)).collect();
-    let row = |(date, line)| Row {
+    let row = |(date, line)| FieldRow {
         line,
         at: None,
         date: Some(date),
         level: None,
         values: tables.iter().map(|table| table.get(&date).map_or(f64::NAN, |entry| entry.1)).collect(),
     };
-    Ok(Rows {
+    Ok(FieldRows {
         variables: (1..=tables.len()).map(name).collect(),
         rows: lines.into_iter().map(row).collect(),
         is_yearly: false,

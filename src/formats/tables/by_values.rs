@@ -2,10 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::dates;
 use super::events::Event;
+use super::header::InputTable;
+use super::reading::{ColumnPart, ColumnRole, DateOrder, Reading};
 use super::roles::{Candidate, fits};
-use super::vocabulary::{Heading, Sense, UNSAID};
-use super::{DateOrder, Part, Reading, Role, Table, dates};
+use super::vocabulary::{ColumnHeading, Sense, UNSAID};
 use crate::base::Choice;
 
 /// That of a role which no heading bears out.
@@ -13,7 +15,7 @@ const DOUBT: usize = 40;
 /// The stage of a later event that is not called a recapture.
 const SECOND: u8 = 4;
 
-pub fn add_candidates(table: &Table, found: &mut Vec<Candidate>, given: &[(Role, usize)]) {
+pub fn add_candidates(table: &InputTable, found: &mut Vec<Candidate>, given: &[(ColumnRole, usize)]) {
     add_dates_and_places(table, found, given);
     stage_in_order(table, found);
     let is_event = |column: &usize| {
@@ -24,36 +26,37 @@ pub fn add_candidates(table: &Table, found: &mut Vec<Candidate>, given: &[(Role,
             .collect::<Option<HashSet<_>>>()
             .is_some_and(|kinds| kinds.len() > 1)
     };
-    let is_wanted = found.iter().any(|c| c.part == Part::Tag) && found.iter().all(|c| c.part != Part::Event);
+    let is_wanted =
+        found.iter().any(|c| c.part == ColumnPart::Tag) && found.iter().all(|c| c.part != ColumnPart::Event);
     let column = (0..table.names.len()).filter(|_| is_wanted).find(is_event);
-    found.extend(column.map(|column| Candidate { column, part: Part::Event, stage: UNSAID, doubt: DOUBT }));
+    found.extend(column.map(|column| Candidate { column, part: ColumnPart::Event, stage: UNSAID, doubt: DOUBT }));
 }
 
 /// Where no heading gives a date or a position, columns that look like them do. Their order is their stage.
-fn add_dates_and_places(table: &Table, found: &mut Vec<Candidate>, given: &[(Role, usize)]) {
-    let lacks = |found: &[Candidate], parts: &[Part]| {
+fn add_dates_and_places(table: &InputTable, found: &mut Vec<Candidate>, given: &[(ColumnRole, usize)]) {
+    let lacks = |found: &[Candidate], parts: &[ColumnPart]| {
         !found.iter().map(|c| c.part).chain(given.iter().map(|(role, _)| role.part)).any(|part| parts.contains(&part))
     };
-    let (lacks_date, lacks_place) =
-        (lacks(found, &[Part::Date, Part::Year]), lacks(found, &[Part::Lat, Part::Lon, Part::Cwp]));
+    let lacks_date = lacks(found, &[ColumnPart::Date, ColumnPart::Year]);
+    let lacks_place = lacks(found, &[ColumnPart::Lat, ColumnPart::Lon, ColumnPart::Cwp]);
     let is_free =
         |column: &usize| found.iter().all(|c| c.column != *column) && given.iter().all(|pair| pair.1 != *column);
     let free = (0..table.names.len())
-        .filter(|&column| (lacks_date || lacks_place) && !Heading::new(&table.names[column]).has(Sense::Veto))
+        .filter(|&column| (lacks_date || lacks_place) && !ColumnHeading::new(&table.names[column]).has(Sense::Veto))
         .filter(is_free);
     let free: Vec<(usize, Vec<&str>)> = free.map(|column| (column, table.sample(column, 200))).collect();
     let mut add =
         |column, part, nth: usize| found.push(Candidate { column, part, stage: [UNSAID, SECOND][nth], doubt: DOUBT });
     let is_spelt = |values: &[&str]| values.iter().all(|cell| cell.replace(',', ".").parse::<f64>().is_err());
-    let dates = free.iter().filter(|(_, values)| lacks_date && is_spelt(values) && fits(Part::Date, values));
-    dates.take(2).enumerate().for_each(|(nth, (column, _))| add(*column, Part::Date, nth));
+    let dates = free.iter().filter(|(_, values)| lacks_date && is_spelt(values) && fits(ColumnPart::Date, values));
+    dates.take(2).enumerate().for_each(|(nth, (column, _))| add(*column, ColumnPart::Date, nth));
     // Whole numbers could be anything.
     let is_place = |values: &[&str], part| {
         fits(part, values) && 2 * values.iter().filter(|cell| cell.parse::<i64>().is_err()).count() > values.len()
     };
     let (mut pairs, mut nth) = (free.windows(2).filter(|_| lacks_place), 0);
     while let Some([(a, first), (b, second)]) = pairs.next().filter(|_| nth < 2) {
-        let order = [(Part::Lat, Part::Lon), (Part::Lon, Part::Lat)]
+        let order = [(ColumnPart::Lat, ColumnPart::Lon), (ColumnPart::Lon, ColumnPart::Lat)]
             .into_iter()
             .find(|&(x, y)| is_place(first, x) && is_place(second, y));
         if let Some((x, y)) = order.filter(|_| a + 1 == *b) {
@@ -67,11 +70,12 @@ fn add_dates_and_places(table: &Table, found: &mut Vec<Candidate>, given: &[(Rol
 
 /// Of two dates and two positions whose headings do not say which is which, such as `date.x` and `date.y`, the second are
 /// the recapture's. A track may give each position twice, but not on two days.
-fn stage_in_order(table: &Table, found: &mut [Candidate]) {
+fn stage_in_order(table: &InputTable, found: &mut [Candidate]) {
     let two = |found: &[Candidate], part| {
         <[usize; 2]>::try_from((0..found.len()).filter(|&i| found[i].part == part).collect::<Vec<_>>()).ok()
     };
-    let Some(dated) = two(found, Part::Date).or(two(found, Part::Year)).filter(|_| two(found, Part::Lat).is_some())
+    let Some(dated) =
+        two(found, ColumnPart::Date).or(two(found, ColumnPart::Year)).filter(|_| two(found, ColumnPart::Lat).is_some())
     else {
         return;
     };
@@ -86,7 +90,7 @@ fn stage_in_order(table: &Table, found: &mut [Candidate]) {
     if 2 * table.body.clone().take(200).filter(is_one_day).count() > table.len().min(200) {
         return;
     }
-    for &part in Part::ALL.iter().filter(|part| part.is_of_event()) {
+    for &part in ColumnPart::ALL.iter().filter(|part| part.is_of_event()) {
         if let Some([_, second]) =
             two(found, part).filter(|&[a, b]| found[a].stage == found[b].stage && found[a].stage <= UNSAID)
         {
@@ -96,9 +100,9 @@ fn stage_in_order(table: &Table, found: &mut [Candidate]) {
 }
 
 /// In a table of tracks, a name or a number that changes only between long runs of rows.
-pub fn track_names(table: &Table, reading: &Reading) -> Option<usize> {
+pub fn track_names(table: &InputTable, reading: &Reading) -> Option<usize> {
     let is_naming = |column: &usize| {
-        let (name, heading) = (&table.names[*column], Heading::new(&table.names[*column]));
+        let (name, heading) = (&table.names[*column], ColumnHeading::new(&table.names[*column]));
         (heading.has(Sense::Id) || heading.says("name")) && !reading.columns.contains_key(name)
     };
     let tracks = |column: usize| {

@@ -3,11 +3,15 @@
 use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 
-use super::sheet::Sheet;
+use super::guess::{Hints, guess, resembles_records};
+use super::header::InputTable;
+use super::sheet::Worksheet;
 use super::split::split;
-use super::{Table, guess, workbook};
+use super::workbook;
 use crate::base::{Problem, Result};
-use crate::formats::{Text, has_extension, tagest};
+use crate::formats::names::has_extension;
+use crate::formats::tagest;
+use crate::formats::text::Text;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -19,29 +23,30 @@ const PACKED_ENDINGS: [&str; 7] = ["gz", "zip", "xlsx", "xlsm", "xlsb", "xls", "
 pub(super) const MOST_BYTES: usize = 1 << 30;
 const MOST_CELLS: usize = 250_000_000;
 
-pub fn open(path: &Path, bytes: &[u8]) -> Result<Vec<Table>> {
+pub fn open(path: &Path, bytes: &[u8]) -> Result<Vec<InputTable>> {
     let mut room = MOST_BYTES;
     let sheets = sheets(path, bytes, &mut room, 0).map_err(|problem| problem.in_file(path))?;
-    let tables: Vec<Table> = sheets.into_iter().filter(|sheet| sheet.len() > 0).map(|s| Table::new(path, s)).collect();
+    let tables: Vec<InputTable> =
+        sheets.into_iter().filter(|sheet| sheet.len() > 0).map(|s| InputTable::new(path, s)).collect();
     let empty = || Problem::new("there is no table in the file", "Choose a file with a header and rows").in_file(path);
     if tables.is_empty() { Err(empty()) } else { Ok(tables) }
 }
 
 /// Whether a file is for [`open`], and is not a field, a series or one of tagest's. Only its start is read.
 pub fn holds_records(path: &Path) -> bool {
-    judge(path, guess::resembles_records).unwrap_or_else(|is_packed| is_packed)
+    likelihood(path, resembles_records).unwrap_or_else(|is_packed| is_packed)
 }
 
 /// Whether a text file is a table of series or of samples, likewise.
-pub fn holds_measurements(path: &Path, hints: &guess::Hints) -> bool {
-    judge(path, |table| {
-        guess::guess(table, hints, &mut vec![]).kind.is_measured() && super::measured::short_year(table).is_none()
+pub fn holds_measurements(path: &Path, hints: &Hints) -> bool {
+    likelihood(path, |table| {
+        guess(table, hints, &mut vec![]).kind.is_measured() && super::measured::short_year(table).is_none()
     })
     .unwrap_or(false)
 }
 
 /// Tests the table at the start of a text file. If there is none, the error is whether the file is packed.
-fn judge(path: &Path, test: impl Fn(&Table) -> bool) -> std::result::Result<bool, bool> {
+fn likelihood(path: &Path, test: impl Fn(&InputTable) -> bool) -> std::result::Result<bool, bool> {
     let mut head = Vec::new();
     let is_read = std::fs::File::open(path).and_then(|file| file.take(1 << 18).read_to_end(&mut head)).is_ok();
     if !is_read || !has_extension(path, &TEXT_ENDINGS) {
@@ -52,7 +57,7 @@ fn judge(path: &Path, test: impl Fn(&Table) -> bool) -> std::result::Result<bool
     Ok(tagest::sniff(&text).is_err() && open(path, &head).is_ok_and(|tables| test(&tables[0])))
 }
 
-fn sheets(path: &Path, bytes: &[u8], room: &mut usize, depth: usize) -> Result<Vec<Sheet>> {
+fn sheets(path: &Path, bytes: &[u8], room: &mut usize, depth: usize) -> Result<Vec<Worksheet>> {
     if depth > 3 {
         return Err(Problem::new("the file is an archive of archives of archives", "Unpack it first"));
     }
@@ -91,7 +96,7 @@ fn unpack(packed: impl Read, room: &mut usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn archive(path: &Path, bytes: &[u8], room: &mut usize, depth: usize) -> Result<Vec<Sheet>> {
+fn archive(path: &Path, bytes: &[u8], room: &mut usize, depth: usize) -> Result<Vec<Worksheet>> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     if archive.decompressed_size().is_some_and(|size| size > *room as u128) {
         return Err(too_large());

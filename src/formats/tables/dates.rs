@@ -1,6 +1,6 @@
 //! Dates in the usual spellings, and the parts of one that is split over columns.
 
-use super::DateOrder;
+use super::reading::DateOrder;
 use super::vocabulary::plain;
 use crate::base::Choice;
 use crate::ocean::{Day, Month};
@@ -163,8 +163,8 @@ fn from_number(cell: &str, number: f64, order: DateOrder) -> Option<When> {
 
 fn spelt(text: &str, order: DateOrder) -> Option<When> {
     let runs = |keeps: fn(char) -> bool| text.split(move |c| !keeps(c)).filter(|run| !run.is_empty());
-    let (numbers, words): (Vec<&str>, Vec<&str>) =
-        (runs(|c| c.is_ascii_digit()).collect(), runs(char::is_alphabetic).collect());
+    let numbers: Vec<&str> = runs(|c| c.is_ascii_digit()).collect();
+    let words: Vec<&str> = runs(char::is_alphabetic).collect();
     let on = |y: &str, m: Option<u8>, d: &str| {
         Day::new(year(y).filter(|_| y.len().is_multiple_of(2))?, m?, d.parse().ok()?).map(When::on)
     };

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::dates::{self, When};
-use super::reader::Reader;
-use super::{DateOrder, Decimal, Part, Question, Role, numbers};
+use super::dates::When;
+use super::reader::{Question, TableReader};
+use super::reading::{ColumnPart, ColumnRole, DateOrder, Decimal};
+use super::{dates, numbers};
 use crate::base::Choice;
 use crate::base::words::quoted;
 
-pub fn settle(reader: &mut Reader) {
+pub fn settle(reader: &mut TableReader) {
     if reader.account.settled.decimal.is_none() {
         reader.account.settled.decimal = Some(decimal(reader));
     }
@@ -18,7 +19,7 @@ pub fn settle(reader: &mut Reader) {
     } else {
         note_packed_minutes(reader)
     }
-    let longitudes = [Part::Lon, Part::LonHemisphere].into_iter().filter_map(|part| reader.column(part));
+    let longitudes = [ColumnPart::Lon, ColumnPart::LonHemisphere].into_iter().filter_map(|part| reader.column(part));
     if longitudes
         .flat_map(|column| reader.table.sample(column, 200))
         .any(|cell| cell.starts_with('O') || cell.ends_with('O'))
@@ -33,16 +34,20 @@ pub fn settle(reader: &mut Reader) {
     }
 }
 
-fn decimal(reader: &mut Reader) -> Decimal {
+fn decimal(reader: &mut TableReader) -> Decimal {
     let table = reader.table;
-    let columns_of = |parts: &[Part]| -> Vec<usize> {
+    let columns_of = |parts: &[ColumnPart]| -> Vec<usize> {
         let named = reader.account.settled.columns.iter().filter(|(_, role)| parts.contains(&role.part));
         named.filter_map(|(name, _)| table.find(name)).collect()
     };
-    let (amounts, places) = (
-        columns_of(&[Part::Effort, Part::Catch, Part::Released, Part::Length, Part::Value]),
-        columns_of(&[Part::Lat, Part::Lon]),
-    );
+    let amounts = columns_of(&[
+        ColumnPart::Effort,
+        ColumnPart::Catch,
+        ColumnPart::Released,
+        ColumnPart::Length,
+        ColumnPart::Value,
+    ]);
+    let places = columns_of(&[ColumnPart::Lat, ColumnPart::Lon]);
     let (mut votes, mut doubtful) = ([0usize; 2], None);
     for (row, &column) in table.body.clone().flat_map(|row| amounts.iter().map(move |column| (row, column))) {
         match numbers::evidence(table.sheet.cell(row, column)) {
@@ -74,9 +79,11 @@ fn decimal(reader: &mut Reader) -> Decimal {
 /// A distinct cell that the orders read differently, with its first row and each order's reading.
 type Doubtful = (usize, [Option<When>; 3]);
 
-fn date_order(reader: &mut Reader) {
+fn date_order(reader: &mut TableReader) {
     let mut cells: HashMap<&str, Doubtful> = HashMap::new();
-    for (row, role) in reader.body().flat_map(|row| [(row, Part::Date.into()), (row, Role::later(Part::Date))]) {
+    for (row, role) in
+        reader.body().flat_map(|row| [(row, ColumnPart::Date.into()), (row, ColumnRole::later(ColumnPart::Date))])
+    {
         if let Some(cell) =
             reader.cell(row, role).filter(|cell| cell.bytes().take_while(u8::is_ascii_digit).count() != 4)
         {
@@ -141,7 +148,7 @@ fn date_order(reader: &mut Reader) {
 }
 
 /// A heading or its unit may say, as "dd/mm/yy" and "jj/mm/aa" do.
-fn stated_order(reader: &Reader) -> Option<DateOrder> {
+fn stated_order(reader: &TableReader) -> Option<DateOrder> {
     let of_text = |text: &String| {
         let text = text.to_lowercase();
         let at = |words: &[&str]| words.iter().filter_map(|word| text.rfind(word)).max();
@@ -150,7 +157,9 @@ fn stated_order(reader: &Reader) -> Option<DateOrder> {
         let turns = [[day, month, year], [month, day, year], [year, month, day]];
         turns.into_iter().position(is_in_turn).map(|i| DateOrder::ALL[i])
     };
-    let columns = [Part::Date.into(), Role::later(Part::Date)].into_iter().filter_map(|role| reader.column(role));
+    let columns = [ColumnPart::Date.into(), ColumnRole::later(ColumnPart::Date)]
+        .into_iter()
+        .filter_map(|role| reader.column(role));
     columns
         .flat_map(|column| [reader.table.names.get(column), reader.table.units.get(column)])
         .flatten()
@@ -163,7 +172,7 @@ fn keep_least(orders: &mut Vec<DateOrder>, cost: impl Fn(DateOrder) -> usize) {
 }
 
 /// The rows whose recapture would come before their release.
-fn count_backwards(reader: &mut Reader, order: DateOrder) -> usize {
+fn count_backwards(reader: &mut TableReader, order: DateOrder) -> usize {
     reader.account.settled.dates = Some(order);
     let day = |row, is_later| reader.when(row, is_later).ok()??.day;
     reader
@@ -173,8 +182,8 @@ fn count_backwards(reader: &mut Reader, order: DateOrder) -> usize {
 }
 
 /// Logbooks may write 12°30' as 12.30.
-fn note_packed_minutes(reader: &mut Reader) {
-    let columns = [Part::Lat, Part::Lon].into_iter().filter_map(|part| reader.column(part));
+fn note_packed_minutes(reader: &mut TableReader) {
+    let columns = [ColumnPart::Lat, ColumnPart::Lon].into_iter().filter_map(|part| reader.column(part));
     let values = columns
         .flat_map(|column| reader.table.sample(column, 500))
         .filter_map(|cell| cell.replace(',', ".").parse::<f64>().ok());
@@ -188,8 +197,8 @@ fn note_packed_minutes(reader: &mut Reader) {
     }
 }
 
-fn note_months(reader: &mut Reader) {
-    let cells = reader.column(Part::Date).map(|column| reader.table.sample(column, 20)).unwrap_or_default();
+fn note_months(reader: &mut TableReader) {
+    let cells = reader.column(ColumnPart::Date).map(|column| reader.table.sample(column, 20)).unwrap_or_default();
     if cells.iter().any(|cell| dates::in_months(cell).is_some()) {
         reader
             .note("times are taken to be months, and month 0 is shown as January 2000", "Write dates if they are not");

@@ -3,34 +3,38 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::reader::Reader;
+use super::reader::{Parsed, Question, TableReader};
+use super::reading::{ColumnPart, Corner};
 use super::sheet::is_missing;
-use super::squares::{self, Size};
-use super::tags::{self, Species};
-use super::vocabulary::{Heading, Sense};
-use super::{Corner, Part, Question, numbers, species_code};
+use super::species::species_code;
+use super::squares::Size;
+use super::tags::Species;
+use super::vocabulary::{ColumnHeading, Sense};
+use super::{numbers, squares, tags};
 use crate::base::Choice;
 use crate::base::words::{counted, quoted, round_number};
-use crate::data::{Aside, Catch, Effort, IN_NUMBERS, Kind, Owner, Reason};
+use crate::data::{Catch, Effort, IN_NUMBERS, Owner, Reason, RecordKind, RejectedRow};
 use crate::ocean::Position;
 
 /// A column of catch, with the species that it is for.
 type CatchColumn = (usize, Option<Arc<str>>);
 
-pub fn read(reader: &mut Reader) {
+pub fn read(reader: &mut TableReader) {
     let (size, corner) = lattice(reader);
-    let (columns, [usual_unit, usual_catch_unit]) =
-        (catch_columns(reader), [Part::EffortUnit, Part::CatchUnit].map(|part| usual_units(reader, part)));
+    let columns = catch_columns(reader);
+    let [usual_unit, usual_catch_unit] =
+        [ColumnPart::EffortUnit, ColumnPart::CatchUnit].map(|part| usual_units(reader, part));
     let (headed_unit, mut owners, mut unit_names) =
         (columns.first().and_then(|(column, _)| unit_of(reader, *column)), HashMap::new(), HashMap::new());
-    let may_repeat = [Part::Species, Part::CatchUnit].into_iter().any(|part| reader.column(part).is_some());
+    let may_repeat = [ColumnPart::Species, ColumnPart::CatchUnit].into_iter().any(|part| reader.column(part).is_some());
     let (mut strata, mut known) = (HashMap::<_, Vec<usize>>::new(), Species::new());
     let (mut times_seen, mut repeats, mut other_units, mut undated) = (HashMap::<_, usize>::new(), 0, 0, 0);
     for row in reader.body() {
-        if !reader.admits(row, Kind::Effort) {
+        if !reader.admits(row, RecordKind::Effort) {
             continue;
         }
-        let Ok(effort) = reader.amount(row, Part::Effort).map_err(|cause| reader.refuse(row, Kind::Effort, cause))
+        let Ok(effort) =
+            reader.amount(row, ColumnPart::Effort).map_err(|cause| reader.refuse(row, RecordKind::Effort, cause))
         else {
             continue;
         };
@@ -40,27 +44,29 @@ pub fn read(reader: &mut Reader) {
             .iter()
             .filter_map(|(column, _)| reader.amount_in(reader.table.sheet.cell(row, *column)))
             .sum::<f64>();
-        let Ok(own_size) = size_of(reader, row).map_err(|cause| reader.refuse(row, Kind::Effort, cause)) else {
+        let Ok(own_size) = size_of(reader, row).map_err(|cause| reader.refuse(row, RecordKind::Effort, cause)) else {
             continue;
         };
-        let Some((when, at)) = tags::event(reader, row, Kind::Effort, effort) else { continue };
+        let Some((when, at)) = tags::event(reader, row, RecordKind::Effort, effort) else { continue };
         let (size, origin) = (own_size.unwrap_or(size), reader.origin(row));
         undated += usize::from(
-            when.months > 1 && reader.column(Part::Month).is_some() && reader.cell(row, Part::Month).is_none(),
+            when.months > 1
+                && reader.column(ColumnPart::Month).is_some()
+                && reader.cell(row, ColumnPart::Month).is_none(),
         );
         let name = fleet_name(reader, row);
         let catch_unit = usual_catch_unit.get(&name).copied();
         let fleet = *owners
-            .entry((name, reader.cell(row, Part::EffortUnit)))
+            .entry((name, reader.cell(row, ColumnPart::EffortUnit)))
             .or_insert_with_key(|(name, unit)| owner(reader, name, *unit, &usual_unit));
-        let (species, unit) = (tags::species(reader, row, &mut known), reader.cell(row, Part::CatchUnit));
+        let (species, unit) = (tags::species(reader, row, &mut known), reader.cell(row, ColumnPart::CatchUnit));
 
         // The n-th row of a species with this effort goes with the n-th such effort.
         let mut index = reader.records.effort.len();
         if may_repeat {
             let numbers = [at.lon, at.lat, size[0], effort, when.day.map_or(0.0, |day| day.number())].map(f64::to_bits);
             let stratum = strata
-                .entry((fleet, when.month, when.months, numbers, reader.cell(row, Part::Operation)))
+                .entry((fleet, when.month, when.months, numbers, reader.cell(row, ColumnPart::Operation)))
                 .or_insert_with(|| vec![index]);
             let nth = times_seen.entry((stratum[0], species.clone(), unit)).or_default();
             stratum.extend((*nth == stratum.len()).then_some(index));
@@ -75,11 +81,11 @@ pub fn read(reader: &mut Reader) {
             });
         } else {
             repeats += 1;
-            reader.records.asides.push(Aside {
+            reader.records.asides.push(RejectedRow {
                 amount: effort,
                 month: Some(when.month),
                 at: Some(at),
-                ..Aside::new(Kind::Effort, Reason::Repeat, origin)
+                ..RejectedRow::new(RecordKind::Effort, Reason::Repeat, origin)
             });
         }
         if unit.is_some() && unit != catch_unit {
@@ -112,7 +118,7 @@ pub fn read(reader: &mut Reader) {
 
 /// Returns whether the row gives any catch, even of zero.
 fn add_catch(
-    reader: &mut Reader,
+    reader: &mut TableReader,
     row: usize,
     effort: usize,
     columns: &[CatchColumn],
@@ -138,24 +144,25 @@ fn add_catch(
     is_given
 }
 
-fn catch_columns(reader: &Reader) -> Vec<CatchColumn> {
+fn catch_columns(reader: &TableReader) -> Vec<CatchColumn> {
     let names: Vec<&String> = reader
         .account
         .settled
         .columns
         .iter()
-        .filter(|(_, role)| role.part == Part::Catch)
+        .filter(|(_, role)| role.part == ColumnPart::Catch)
         .map(|(name, _)| name)
         .collect();
-    let species =
-        |name: &str| Heading::new(name).species.map(Arc::from).or((names.len() > 1).then(|| species_code(name).into()));
+    let species = |name: &str| {
+        ColumnHeading::new(name).species.map(Arc::from).or((names.len() > 1).then(|| species_code(name).into()))
+    };
     names.iter().filter_map(|name| Some((reader.table.find(name)?, species(name)))).collect()
 }
 
 /// From a row of units, or from the heading.
-fn unit_of<'a>(reader: &Reader<'a>, column: usize) -> Option<&'a str> {
+fn unit_of<'a>(reader: &TableReader<'a>, column: usize) -> Option<&'a str> {
     let is_unit = |word: &&str| {
-        let heading = Heading::new(word);
+        let heading = ColumnHeading::new(word);
         heading.measure().is_some()
             || (heading.has(Sense::Weight) && !word.eq_ignore_ascii_case("weight"))
             || heading.has_only(&[Sense::Count]) && heading.has(Sense::Count)
@@ -168,11 +175,13 @@ fn unit_of<'a>(reader: &Reader<'a>, column: usize) -> Option<&'a str> {
         .filter(|unit| !is_missing(unit));
     let name = &reader.table.names[column];
     let words = || name.split(|c: char| !c.is_alphabetic());
-    stated.or_else(|| words().rfind(is_unit)).or_else(|| words().find(|word| Heading::new(word).has(Sense::Number)))
+    stated
+        .or_else(|| words().rfind(is_unit))
+        .or_else(|| words().find(|word| ColumnHeading::new(word).has(Sense::Number)))
 }
 
 fn catch_unit_name(unit: &str) -> Arc<str> {
-    let heading = Heading::new(unit);
+    let heading = ColumnHeading::new(unit);
     if [Sense::Count, Sense::Number, Sense::Animal].into_iter().any(|sense| heading.has(sense)) {
         IN_NUMBERS.into()
     } else {
@@ -181,7 +190,7 @@ fn catch_unit_name(unit: &str) -> Arc<str> {
 }
 
 /// A table that names no fleet is one, called after its file.
-fn fleet_name(reader: &Reader, row: usize) -> String {
+fn fleet_name(reader: &TableReader, row: usize) -> String {
     let of_table = || {
         let file =
             reader.table.name().unwrap_or(reader.table.path.to_str().unwrap_or("effort")).rsplit(['/', '\\']).next();
@@ -191,7 +200,7 @@ fn fleet_name(reader: &Reader, row: usize) -> String {
 }
 
 /// Each fleet's commonest unit, of effort or of catch.
-fn usual_units<'a>(reader: &Reader<'a>, part: Part) -> HashMap<String, &'a str> {
+fn usual_units<'a>(reader: &TableReader<'a>, part: ColumnPart) -> HashMap<String, &'a str> {
     let mut counts = BTreeMap::<(String, &str), usize>::new();
     let rows = reader.body().filter_map(|row| Some((row, reader.cell(row, part)?)));
     rows.for_each(|(row, unit)| *counts.entry((fleet_name(reader, row), unit)).or_default() += 1);
@@ -201,9 +210,9 @@ fn usual_units<'a>(reader: &Reader<'a>, part: Part) -> HashMap<String, &'a str> 
 }
 
 /// Hooks are never added to days: a fleet's effort in another unit is another fleet.
-fn owner(reader: &mut Reader, name: &str, unit: Option<&str>, usual: &HashMap<String, &str>) -> usize {
-    let of_column = reader.column(Part::Effort).and_then(|column| unit_of(reader, column)).map(|unit| {
-        let heading = Heading::new(unit);
+fn owner(reader: &mut TableReader, name: &str, unit: Option<&str>, usual: &HashMap<String, &str>) -> usize {
+    let of_column = reader.column(ColumnPart::Effort).and_then(|column| unit_of(reader, column)).map(|unit| {
+        let heading = ColumnHeading::new(unit);
         heading.words.last().filter(|_| heading.measure().is_some()).map_or(unit.to_lowercase(), String::clone)
     });
     let spelt = |unit: Option<&str>| unit.map(str::to_lowercase).or(of_column.clone()).unwrap_or_default();
@@ -217,13 +226,13 @@ fn owner(reader: &mut Reader, name: &str, unit: Option<&str>, usual: &HashMap<St
 }
 
 /// Where the row states it.
-fn size_of(reader: &Reader, row: usize) -> super::reader::Found<Size> {
-    let coded = reader.cell(row, Part::Cwp).and_then(squares::cwp).map(|(_, size)| size);
-    Ok(reader.parse(row, Part::Square, "a size such as 5x5", squares::size)?.or(coded))
+fn size_of(reader: &TableReader, row: usize) -> Parsed<Size> {
+    let coded = reader.cell(row, ColumnPart::Cwp).and_then(squares::cwp).map(|(_, size)| size);
+    Ok(reader.parse(row, ColumnPart::Square, "a size such as 5x5", squares::size)?.or(coded))
 }
 
 /// The size of the squares whose rows do not state one, and the point of its square that a position is.
-fn lattice(reader: &mut Reader) -> (Size, Corner) {
+fn lattice(reader: &mut TableReader) -> (Size, Corner) {
     let (mut seen, mut rows) = (HashSet::new(), Vec::new());
     for row in reader.body() {
         let at = reader.place(row, false).ok().flatten().filter(|at| seen.insert([at.lon, at.lat].map(f64::to_bits)));
@@ -239,7 +248,7 @@ fn lattice(reader: &mut Reader) -> (Size, Corner) {
     let agrees_with_codes = |corner: &&Corner| {
         nearly_all(&|row, at| {
             reader
-                .cell(row, Part::Cwp)
+                .cell(row, ColumnPart::Cwp)
                 .and_then(squares::cwp)
                 .is_some_and(|(centre, size)| corner.centre(at, size).distance(centre) < 1.0)
         })
@@ -250,10 +259,10 @@ fn lattice(reader: &mut Reader) -> (Size, Corner) {
     let is_least = |part| {
         reader
             .column(part)
-            .is_some_and(|column| Heading::new(&reader.table.names[column]).says_any(&["ll", "min", "sw"]))
+            .is_some_and(|column| ColumnHeading::new(&reader.table.names[column]).says_any(&["ll", "min", "sw"]))
     };
-    let shown = shown.or((is_least(Part::Lat) && is_least(Part::Lon)).then_some(Corner::SouthWest));
-    let corner = reader.account.settled.corner.or(shown).or(reader.column(Part::Quadrant).map(|_| Corner::Inner));
+    let shown = shown.or((is_least(ColumnPart::Lat) && is_least(ColumnPart::Lon)).then_some(Corner::SouthWest));
+    let corner = reader.account.settled.corner.or(shown).or(reader.column(ColumnPart::Quadrant).map(|_| Corner::Inner));
     if let (None, Some(&(row, at))) = (corner, rows.first()) {
         let side = round_number(own_size(row)[0]);
         let cause = format!(

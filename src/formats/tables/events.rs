@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
-use super::join::{Loose, Pending};
-use super::reader::{Found, Reader};
+use super::join::{Pending, UnjoinedRecapture};
+use super::reader::{Parsed, TableReader};
+use super::reading::{ColumnPart, TableKind};
 use super::tags::{self, Species};
-use super::vocabulary::{Heading, RECAPTURE, RELEASE};
-use super::{Part, TableKind};
+use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE};
 use crate::base::words::quoted;
-use crate::data::{Fix, Kind};
+use crate::data::{Fix, RecordKind};
 use crate::ocean::{NAUTICAL_MILES_PER_DEGREE, Position};
 
 /// Where nothing says what each row is, a tag with this many is taken to have a track.
@@ -27,7 +27,7 @@ impl Event {
     /// ICCAT writes R-1 for a release, and RCF or RC1 for a recapture. R alone could be either.
     pub fn named(cell: &str) -> Option<Self> {
         let word = cell.to_lowercase();
-        match Heading::new(cell).stage() {
+        match ColumnHeading::new(cell).stage() {
             3 | RECAPTURE => Some(Self::Recapture),
             RELEASE => Some(Self::Release),
             _ if word.starts_with("rc") => Some(Self::Recapture),
@@ -51,18 +51,20 @@ pub fn recaptured(cell: &str) -> Option<u32> {
     cell.strip_suffix(".0").or(cell.strip_suffix(",0")).unwrap_or(cell).parse().ok().or_else(said)
 }
 
-pub fn read(reader: &mut Reader, pending: &mut Pending) {
+pub fn read(reader: &mut TableReader, pending: &mut Pending) {
     let is_tracks = reader.account.settled.kind == TableKind::Tracks;
-    let rows: Vec<usize> =
-        reader.body().filter(|&row| reader.admits(row, if is_tracks { Kind::Fix } else { Kind::Release })).collect();
-    let events = match reader.column(Part::Event) {
+    let rows: Vec<usize> = reader
+        .body()
+        .filter(|&row| reader.admits(row, if is_tracks { RecordKind::Fix } else { RecordKind::Release }))
+        .collect();
+    let events = match reader.column(ColumnPart::Event) {
         _ if is_tracks => vec![Some(Event::Fix); rows.len()],
         Some(column) => {
             let mut known = HashMap::new();
-            let cells = rows.iter().map(|&row| reader.cell(row, Part::Event).unwrap_or_default());
+            let cells = rows.iter().map(|&row| reader.cell(row, ColumnPart::Event).unwrap_or_default());
             let by_flag =
                 |cell| recaptured(cell).map(|count| if count > 0 { Event::Recapture } else { Event::Release });
-            let is_flag = Heading::new(&reader.table.names[column]).stage() == RECAPTURE;
+            let is_flag = ColumnHeading::new(&reader.table.names[column]).stage() == RECAPTURE;
             cells
                 .map(|cell| {
                     *known.entry(cell).or_insert_with(|| Event::named(cell).or(by_flag(cell).filter(|_| is_flag)))
@@ -75,14 +77,14 @@ pub fn read(reader: &mut Reader, pending: &mut Pending) {
     for (row, event) in rows.into_iter().zip(events) {
         match event {
             Some(Event::Release) => drop(tags::release(reader, row, &mut species)),
-            Some(Event::Recapture) => pending.loose.push(Loose {
+            Some(Event::Recapture) => pending.loose.push(UnjoinedRecapture {
                 recapture: tags::recapture(reader, row, false, 1),
                 batch: None,
                 released: None,
             }),
             Some(Event::Fix) => {
-                let Some((when, at)) = tags::event(reader, row, Kind::Fix, 1.0) else { continue };
-                let name = reader.cell(row, Part::Tag).unwrap_or_default();
+                let Some((when, at)) = tags::event(reader, row, RecordKind::Fix, 1.0) else { continue };
+                let name = reader.cell(row, ColumnPart::Tag).unwrap_or_default();
                 let track = tracks.entry(name).or_insert_with(|| name.into()).clone();
                 let error = stated_error(reader, row, at);
                 let error = reader.or_missing(row, error);
@@ -98,19 +100,19 @@ pub fn read(reader: &mut Reader, pending: &mut Pending) {
             None => {
                 let cause = format!(
                     "{} is not a release or a recapture",
-                    quoted(reader.cell(row, Part::Event).unwrap_or_default())
+                    quoted(reader.cell(row, ColumnPart::Event).unwrap_or_default())
                 );
-                reader.refuse(row, Kind::Release, cause);
+                reader.refuse(row, RecordKind::Release, cause);
             }
         }
     }
 }
 
 /// A tag's first row is its release; or its last, in a table that runs backwards.
-fn by_order(reader: &mut Reader, rows: &[usize]) -> Vec<Option<Event>> {
+fn by_order(reader: &mut TableReader, rows: &[usize]) -> Vec<Option<Event>> {
     let mut of_tag = HashMap::<&str, Vec<usize>>::new();
     (0..rows.len()).for_each(|i| {
-        reader.cell(rows[i], Part::Tag).into_iter().for_each(|tag| of_tag.entry(tag).or_default().push(i))
+        reader.cell(rows[i], ColumnPart::Tag).into_iter().for_each(|tag| of_tag.entry(tag).or_default().push(i))
     });
     let time = |i: usize| reader.when(rows[i], false).ok().flatten().map(|when| (when.month, when.day));
     let trends = of_tag.values().filter_map(|own| time(own[own.len() - 1])?.partial_cmp(&time(own[0])?));
@@ -119,7 +121,7 @@ fn by_order(reader: &mut Reader, rows: &[usize]) -> Vec<Option<Event>> {
     for own in of_tag.values() {
         let first = if is_backwards { own[own.len() - 1] } else { own[0] };
         let is_track =
-            reader.cell(rows[first], Part::TagType).and_then(is_archival).unwrap_or(own.len() >= ROWS_OF_A_TRACK);
+            reader.cell(rows[first], ColumnPart::TagType).and_then(is_archival).unwrap_or(own.len() >= ROWS_OF_A_TRACK);
         own.iter()
             .filter(|&&i| is_track || i != first)
             .for_each(|&i| events[i] = Some(if is_track { Event::Fix } else { Event::Recapture }));
@@ -128,15 +130,15 @@ fn by_order(reader: &mut Reader, rows: &[usize]) -> Vec<Option<Event>> {
         "no column says what each event is, so a tag's {} row is taken for its release",
         if is_backwards { "last" } else { "first" }
     );
-    if reader.column(Part::TagType).is_none() || is_backwards {
+    if reader.column(ColumnPart::TagType).is_none() || is_backwards {
         reader.note(cause, &format!("Its others are recaptures, or a track if it has {ROWS_OF_A_TRACK} or more"));
     }
     events
 }
 
 /// The deviations to the east and north, as distances.
-fn stated_error(reader: &Reader, row: usize, at: Position) -> Found<[f64; 2]> {
-    let [east, north, east_squared, north_squared, radius] = Part::ERRORS.map(|part| reader.amount(row, part));
+fn stated_error(reader: &TableReader, row: usize, at: Position) -> Parsed<[f64; 2]> {
+    let [east, north, east_squared, north_squared, radius] = ColumnPart::ERRORS.map(|part| reader.amount(row, part));
     let (is_planar, per_degree) = (reader.records.is_planar, NAUTICAL_MILES_PER_DEGREE);
     let ([across, up], metres) =
         if is_planar { ([1.0; 2], 1000.0) } else { ([per_degree * at.lat.to_radians().cos(), per_degree], 1852.0) };

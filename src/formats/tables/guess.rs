@@ -1,9 +1,10 @@
 //! A first reading of a table: each column's role, and from those what kind of table it is.
 
+use super::header::InputTable;
 use super::kinds::{kind_of, stage_of};
+use super::reading::{ColumnPart, ColumnRole, Corner, DateOrder, Decimal, Reading, TableKind};
 use super::roles::{Candidate, candidates, misfits, planar_candidates};
-use super::vocabulary::{Heading, RECAPTURE, RELEASE, Sense, UNSAID};
-use super::{Corner, DateOrder, Decimal, Part, Reading, Role, Table, TableKind};
+use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE, Sense, UNSAID};
 use super::{by_values, measured_roles};
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem};
@@ -13,7 +14,7 @@ use crate::ocean::KILOMETRES_PER_DEGREE;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Hints {
     /// A role with no column is taken from whichever has it. A table that lacks the column ignores the hint.
-    pub columns: Vec<(Role, Option<String>)>,
+    pub columns: Vec<(ColumnRole, Option<String>)>,
     pub sheet: Option<String>,
     pub kind: Option<TableKind>,
     pub dates: Option<DateOrder>,
@@ -27,7 +28,7 @@ pub struct Hints {
 
 impl Hints {
     /// Every column that is named must be in one table at least.
-    pub fn check(&self, tables: &[&Table]) -> crate::base::Result<()> {
+    pub fn check(&self, tables: &[&InputTable]) -> crate::base::Result<()> {
         let mut names = self.columns.iter().filter_map(|(_, name)| name.as_ref());
         let absent = names.find(|name| tables.iter().all(|table| table.find(name).is_none()));
         absent.zip(tables.first()).map_or(Ok(()), |(name, table)| Err(table.no_column(name)))
@@ -35,7 +36,7 @@ impl Hints {
 }
 
 /// With a note for each guess that a heading does not bear out.
-pub fn guess(table: &Table, hints: &Hints, notes: &mut Vec<Problem>) -> Reading {
+pub fn guess(table: &InputTable, hints: &Hints, notes: &mut Vec<Problem>) -> Reading {
     if let Some(kind) = hints.kind.filter(|kind| kind.is_measured()) {
         return measured_roles::reading(table, hints, kind);
     }
@@ -47,7 +48,7 @@ pub fn guess(table: &Table, hints: &Hints, notes: &mut Vec<Problem>) -> Reading 
     })
 }
 
-fn as_records(table: &Table, hints: &Hints, notes: &mut Vec<Problem>) -> Reading {
+fn as_records(table: &InputTable, hints: &Hints, notes: &mut Vec<Problem>) -> Reading {
     let Hints { dates, decimal, square, corner, is_planar, .. } = *hints;
     let square = square.map(|sides| sides.map(|side| if is_planar { side / KILOMETRES_PER_DEGREE } else { side }));
     let mut reading = Reading {
@@ -59,57 +60,60 @@ fn as_records(table: &Table, hints: &Hints, notes: &mut Vec<Problem>) -> Reading
         is_planar,
         ..Reading::default()
     };
-    let given: Vec<(Role, usize)> =
+    let given: Vec<(ColumnRole, usize)> =
         hints.columns.iter().filter_map(|(role, name)| Some((*role, table.find(name.as_ref()?)?))).collect();
     let mut found = if is_planar { planar_candidates(table) } else { candidates(table) };
     found.retain(|candidate| given.iter().all(|&(_, column)| column != candidate.column));
     by_values::add_candidates(table, &mut found, &given);
     let has = |part| found.iter().any(|candidate| candidate.part == part);
     let names_tags = found.iter().any(|c| {
-        matches!(c.stage, RELEASE | RECAPTURE) && c.part.is_of_event() || (c.part == Part::Tag && c.doubt == 0)
+        matches!(c.stage, RELEASE | RECAPTURE) && c.part.is_of_event() || (c.part == ColumnPart::Tag && c.doubt == 0)
     });
-    let is_effort = given.iter().any(|(role, _)| role.part == Part::Effort)
-        || (!names_tags && (has(Part::Effort) || found.iter().any(|c| c.part == Part::Catch && c.doubt < 2)));
+    let is_effort = given.iter().any(|(role, _)| role.part == ColumnPart::Effort)
+        || (!names_tags
+            && (has(ColumnPart::Effort) || found.iter().any(|c| c.part == ColumnPart::Catch && c.doubt < 2)));
     let is_effort = hints.kind.map_or(is_effort, |kind| kind == TableKind::Effort);
     let mut chosen = if is_effort { of_effort(table, &found) } else { of_tags(&found) };
     chosen.retain(|(role, _)| given.iter().all(|(other, _)| other != role) && !hints.columns.contains(&(*role, None)));
     for &(role, candidate) in &chosen {
         reading.assign(&table.names[candidate.column], Some(role));
         notes.extend(
-            (candidate.doubt >= 20 && role.part != Part::Catch).then(|| taken_for(table, candidate.column, role)),
+            (candidate.doubt >= 20 && role.part != ColumnPart::Catch).then(|| taken_for(table, candidate.column, role)),
         );
     }
     given.iter().for_each(|&(role, column)| reading.assign(&table.names[column], Some(role)));
     // If the only date is said to be the recapture's, so is the only position.
-    let is_dated = |reading: &Reading, role: fn(Part) -> Role| {
-        [Part::Date, Part::Year].into_iter().any(|part| reading.has(role(part)))
+    let is_dated = |reading: &Reading, role: fn(ColumnPart) -> ColumnRole| {
+        [ColumnPart::Date, ColumnPart::Year].into_iter().any(|part| reading.has(role(part)))
     };
     if given.iter().any(|(role, _)| role.is_later)
-        && is_dated(&reading, Role::later)
-        && !is_dated(&reading, Role::from)
-        && !reading.has(Role::later(Part::Lat))
+        && is_dated(&reading, ColumnRole::later)
+        && !is_dated(&reading, ColumnRole::from)
+        && !reading.has(ColumnRole::later(ColumnPart::Lat))
     {
         reading.columns.values_mut().filter(|role| role.part.is_of_event()).for_each(|role| role.is_later = true);
     }
     let kind = hints.kind.unwrap_or_else(|| if is_effort { TableKind::Effort } else { kind_of(table, &reading) });
     if let (TableKind::Events, None, Some(flag)) =
-        (kind, reading.column(Part::Event), reading.column(Part::Recaptured).map(String::from))
+        (kind, reading.column(ColumnPart::Event), reading.column(ColumnPart::Recaptured).map(String::from))
     {
-        reading.assign(&flag, Some(Part::Event.into()));
+        reading.assign(&flag, Some(ColumnPart::Event.into()));
     }
     reading.set_kind(kind);
-    let lacks_names =
-        kind == TableKind::Tracks && !reading.has(Part::Tag) && !hints.columns.contains(&(Part::Tag.into(), None));
+    let lacks_names = kind == TableKind::Tracks
+        && !reading.has(ColumnPart::Tag)
+        && !hints.columns.contains(&(ColumnPart::Tag.into(), None));
     if let Some(column) = lacks_names.then(|| by_values::track_names(table, &reading)).flatten() {
-        reading.assign(&table.names[column], Some(Part::Tag.into()));
-        notes.push(taken_for(table, column, Part::Tag.into()));
+        reading.assign(&table.names[column], Some(ColumnPart::Tag.into()));
+        notes.push(taken_for(table, column, ColumnPart::Tag.into()));
     }
     // A column that lost to the user's own choice for its role needs no note.
     found.retain(|candidate| hints.columns.iter().all(|(role, _)| role.part != candidate.part));
     notes.extend(passed_over(table, &reading, &found));
-    let is_missed = |&(column, part): &(usize, Part)| {
+    let is_missed = |&(column, part): &(usize, ColumnPart)| {
         let is_covered = reading.has(part)
-            || (matches!(part, Part::Month | Part::Quarter) && (reading.has(Part::Date) || reading.has(Part::Month)));
+            || (matches!(part, ColumnPart::Month | ColumnPart::Quarter)
+                && (reading.has(ColumnPart::Date) || reading.has(ColumnPart::Month)));
         kind.roles().contains(&part.into()) && !is_covered && !reading.columns.contains_key(&table.names[column])
     };
     notes.extend(misfits(table).filter(is_missed).map(|(column, part)| {
@@ -121,21 +125,22 @@ fn as_records(table: &Table, hints: &Hints, notes: &mut Vec<Problem>) -> Reading
     reading
 }
 
-fn taken_for(table: &Table, column: usize, role: Role) -> Problem {
+fn taken_for(table: &InputTable, column: usize, role: ColumnRole) -> Problem {
     let cause =
         format!("{} is taken for the {}, from its values", quoted(&table.names[column]), role.label().to_lowercase());
     table.problem(cause, "Give it another role if that is wrong")
 }
 
 /// A note of the columns with no role whose loss would change the counts.
-fn passed_over(table: &Table, reading: &Reading, found: &[Candidate]) -> Option<Problem> {
-    let is_later_dated = [Part::Date, Part::Year].into_iter().any(|part| reading.has(Role::later(part)))
-        || reading.has(Part::DaysAtLiberty);
+fn passed_over(table: &InputTable, reading: &Reading, found: &[Candidate]) -> Option<Problem> {
+    let is_later_dated =
+        [ColumnPart::Date, ColumnPart::Year].into_iter().any(|part| reading.has(ColumnRole::later(part)))
+            || reading.has(ColumnPart::DaysAtLiberty);
     let matters = |c: &&Candidate| match (reading.kind, c.part) {
-        (TableKind::Tags, Part::Date) => !is_later_dated,
-        (TableKind::Tags, Part::Lat | Part::Lon) => !reading.has(Role::later(Part::Lat)),
-        (TableKind::Tags, Part::Released) => c.doubt <= 1,
-        (TableKind::Effort, Part::Effort) => table.values(c.column).next().is_some(),
+        (TableKind::Tags, ColumnPart::Date) => !is_later_dated,
+        (TableKind::Tags, ColumnPart::Lat | ColumnPart::Lon) => !reading.has(ColumnRole::later(ColumnPart::Lat)),
+        (TableKind::Tags, ColumnPart::Released) => c.doubt <= 1,
+        (TableKind::Effort, ColumnPart::Effort) => table.values(c.column).next().is_some(),
         _ => false,
     };
     let names = found
@@ -159,24 +164,29 @@ fn passed_over(table: &Table, reading: &Reading, found: &[Candidate]) -> Option<
 }
 
 /// Whether the start of a text file is more like tags, tracks, effort or scattered samples than like a field or a series.
-pub fn resembles_records(table: &Table) -> bool {
+pub fn resembles_records(table: &InputTable) -> bool {
     let on_plane = as_records(table, &Hints { is_planar: true, ..Hints::default() }, &mut vec![]);
     if on_plane.kind == TableKind::Effort
-        && [Part::Effort, Part::Lon, Part::Lat].into_iter().all(|part| on_plane.has(part))
+        && [ColumnPart::Effort, ColumnPart::Lon, ColumnPart::Lat].into_iter().all(|part| on_plane.has(part))
     {
         return true;
     }
     let reading = guess(table, &Hints::default(), &mut vec![]);
-    let is_placed =
-        [Part::Lat.into(), Role::later(Part::Lat), Part::Cwp.into()].into_iter().any(|role| reading.has(role));
+    let is_placed = [ColumnPart::Lat.into(), ColumnRole::later(ColumnPart::Lat), ColumnPart::Cwp.into()]
+        .into_iter()
+        .any(|role| reading.has(role));
     match reading.kind {
         TableKind::Effort => {
-            reading.has(Part::Effort) && (is_placed || reading.has(Part::Catch))
-                || (is_placed && (reading.has(Part::Gear) || reading.has(Part::Flag)))
+            reading.has(ColumnPart::Effort) && (is_placed || reading.has(ColumnPart::Catch))
+                || (is_placed && (reading.has(ColumnPart::Gear) || reading.has(ColumnPart::Flag)))
         }
         TableKind::Tags => {
             reading.columns.values().any(|role| {
-                role.is_later || matches!(role.part, Part::Tag | Part::Released | Part::Batch | Part::Species)
+                role.is_later
+                    || matches!(
+                        role.part,
+                        ColumnPart::Tag | ColumnPart::Released | ColumnPart::Batch | ColumnPart::Species
+                    )
             }) || stage_of(table) == Some(RELEASE)
         }
         TableKind::Series => false,
@@ -184,7 +194,7 @@ pub fn resembles_records(table: &Table) -> bool {
     }
 }
 
-fn best(found: &[Candidate], part: Part, rank: impl Fn(&Candidate) -> Option<usize>) -> Option<&Candidate> {
+fn best(found: &[Candidate], part: ColumnPart, rank: impl Fn(&Candidate) -> Option<usize>) -> Option<&Candidate> {
     found
         .iter()
         .filter(|c| c.part == part)
@@ -193,24 +203,24 @@ fn best(found: &[Candidate], part: Part, rank: impl Fn(&Candidate) -> Option<usi
         .map(|(_, c)| c)
 }
 
-fn of_effort<'a>(table: &Table, found: &'a [Candidate]) -> Vec<(Role, &'a Candidate)> {
+fn of_effort<'a>(table: &InputTable, found: &'a [Candidate]) -> Vec<(ColumnRole, &'a Candidate)> {
     let first = |part| best(found, part, |c| Some(8 * c.doubt + usize::from(c.stage.max(UNSAID))));
-    let roles = TableKind::Effort.roles().into_iter().filter(|role| role.part != Part::Catch);
-    let mut chosen: Vec<(Role, &Candidate)> = roles.filter_map(|role| Some((role, first(role.part)?))).collect();
-    let last_month = best(found, Part::Month, |c| (c.stage == 4).then_some(c.doubt));
+    let roles = TableKind::Effort.roles().into_iter().filter(|role| role.part != ColumnPart::Catch);
+    let mut chosen: Vec<(ColumnRole, &Candidate)> = roles.filter_map(|role| Some((role, first(role.part)?))).collect();
+    let last_month = best(found, ColumnPart::Month, |c| (c.stage == 4).then_some(c.doubt));
     chosen.extend(
         last_month
-            .filter(|last| first(Part::Month).is_some_and(|c| c.column != last.column))
-            .map(|c| (Part::LastMonth.into(), c)),
+            .filter(|last| first(ColumnPart::Month).is_some_and(|c| c.column != last.column))
+            .map(|c| (ColumnPart::LastMonth.into(), c)),
     );
-    if first(Part::Fleet).is_some() {
-        chosen.retain(|(role, _)| role.part != Part::Flag);
+    if first(ColumnPart::Fleet).is_some() {
+        chosen.retain(|(role, _)| role.part != ColumnPart::Flag);
     }
     // A column for each species, which may be there in weight and again in numbers; or else one for them all.
-    let heading = |c: &Candidate| Heading::new(&table.names[c.column]);
-    let catches = || found.iter().filter(|c| c.part == Part::Catch);
+    let heading = |c: &Candidate| ColumnHeading::new(&table.names[c.column]);
+    let catches = || found.iter().filter(|c| c.part == ColumnPart::Catch);
     let first_species = catches().find(|c| heading(c).species.is_some()).map(|c| c.column);
-    let is_wide = first(Part::Species).is_none() && first_species.is_some();
+    let is_wide = first(ColumnPart::Species).is_none() && first_species.is_some();
     let is_numbers = |c: &Candidate| heading(c).has(Sense::Count) || heading(c).has(Sense::Number);
     let of_species = || {
         catches().filter(|c| {
@@ -218,38 +228,41 @@ fn of_effort<'a>(table: &Table, found: &'a [Candidate]) -> Vec<(Role, &'a Candid
         })
     };
     let wants_numbers = of_species().all(is_numbers);
-    chosen.extend(of_species().filter(|c| is_numbers(c) == wants_numbers).map(|c| (Part::Catch.into(), c)));
+    chosen.extend(of_species().filter(|c| is_numbers(c) == wants_numbers).map(|c| (ColumnPart::Catch.into(), c)));
     chosen.extend(
-        best(found, Part::Catch, |c| (!is_wide && c.doubt < 20).then_some(c.doubt)).map(|c| (Part::Catch.into(), c)),
+        best(found, ColumnPart::Catch, |c| (!is_wide && c.doubt < 20).then_some(c.doubt))
+            .map(|c| (ColumnPart::Catch.into(), c)),
     );
     tidy_minutes(&mut chosen);
     chosen
 }
 
-fn of_tags(found: &[Candidate]) -> Vec<(Role, &Candidate)> {
-    let stages = |parts: &[Part]| {
+fn of_tags(found: &[Candidate]) -> Vec<(ColumnRole, &Candidate)> {
+    let stages = |parts: &[ColumnPart]| {
         let stages = || found.iter().filter(|c| parts.contains(&c.part)).map(|c| c.stage);
         stages().min().zip(stages().max()).filter(|(first, last)| first < last)
     };
-    let has_both = stages(&[Part::Lat]).and(stages(&[Part::Lon])).is_some()
-        || stages(&[Part::Date, Part::Year]).is_some_and(|pair| pair.1 == RECAPTURE || pair == (RELEASE, 3))
-        || stages(&[Part::Date, Part::Year, Part::Lat, Part::Lon]) == Some((RELEASE, RECAPTURE));
+    let has_both = stages(&[ColumnPart::Lat]).and(stages(&[ColumnPart::Lon])).is_some()
+        || stages(&[ColumnPart::Date, ColumnPart::Year])
+            .is_some_and(|pair| pair.1 == RECAPTURE || pair == (RELEASE, 3))
+        || stages(&[ColumnPart::Date, ColumnPart::Year, ColumnPart::Lat, ColumnPart::Lon])
+            == Some((RELEASE, RECAPTURE));
     let mut chosen = Vec::new();
     for role in TableKind::Tags
         .roles()
         .into_iter()
-        .chain([Part::Event, Part::TagType].into_iter().chain(Part::ERRORS).map(Role::from))
+        .chain([ColumnPart::Event, ColumnPart::TagType].into_iter().chain(ColumnPart::ERRORS).map(ColumnRole::from))
     {
         // "Capture" is the release beside a recapture, and the recapture beside a release.
         let divide = stages(&[role.part]).map_or(3, |(first, last)| last.min(3).max(first + 1));
         let rank = |c: &Candidate| {
-            let (early, late) =
-                (100 * usize::from(c.stage) + c.doubt, 100 * usize::from(RECAPTURE - c.stage) + c.doubt);
+            let early = 100 * usize::from(c.stage) + c.doubt;
+            let late = 100 * usize::from(RECAPTURE - c.stage) + c.doubt;
             match role.part {
-                Part::Fleet | Part::Flag | Part::Gear => (c.stage > RELEASE).then_some(late),
-                Part::Length => (c.stage <= UNSAID).then_some(early),
-                Part::Species => Some(early),
-                Part::Tag => Some(8 * c.doubt + usize::from(c.stage >= 4)),
+                ColumnPart::Fleet | ColumnPart::Flag | ColumnPart::Gear => (c.stage > RELEASE).then_some(late),
+                ColumnPart::Length => (c.stage <= UNSAID).then_some(early),
+                ColumnPart::Species => Some(early),
+                ColumnPart::Tag => Some(8 * c.doubt + usize::from(c.stage >= 4)),
                 part if !part.is_of_event() => Some(c.doubt),
                 _ if !has_both => (!role.is_later).then_some(c.doubt),
                 _ if role.is_later => (c.stage >= divide).then_some(late),
@@ -259,24 +272,25 @@ fn of_tags(found: &[Candidate]) -> Vec<(Role, &Candidate)> {
         chosen.extend(best(found, role.part, rank).map(|c| (role, c)));
     }
     let has = |part| found.iter().any(|c| c.part == part);
-    let last_tag = best(found, Part::Tag, |c| (c.stage == 4 && c.doubt == 0 && has(Part::Released)).then_some(0));
-    chosen.extend(last_tag.map(|c| (Part::LastTag.into(), c)));
-    if chosen.iter().any(|(role, _)| role.part == Part::Fleet) {
-        chosen.retain(|(role, _)| role.part != Part::Flag);
+    let last_tag =
+        best(found, ColumnPart::Tag, |c| (c.stage == 4 && c.doubt == 0 && has(ColumnPart::Released)).then_some(0));
+    chosen.extend(last_tag.map(|c| (ColumnPart::LastTag.into(), c)));
+    if chosen.iter().any(|(role, _)| role.part == ColumnPart::Fleet) {
+        chosen.retain(|(role, _)| role.part != ColumnPart::Flag);
     }
-    if chosen.iter().any(|(role, _)| [Part::Date, Part::Year].map(Role::later).contains(role)) {
-        chosen.retain(|(role, _)| role.part != Part::DaysAtLiberty);
+    if chosen.iter().any(|(role, _)| [ColumnPart::Date, ColumnPart::Year].map(ColumnRole::later).contains(role)) {
+        chosen.retain(|(role, _)| role.part != ColumnPart::DaysAtLiberty);
     }
     tidy_minutes(&mut chosen);
     chosen
 }
 
 /// With no degrees beside it, "lat_min" is the least latitude.
-fn tidy_minutes(chosen: &mut [(Role, &Candidate)]) {
-    let roles: Vec<Role> = chosen.iter().map(|(role, _)| *role).collect();
+fn tidy_minutes(chosen: &mut [(ColumnRole, &Candidate)]) {
+    let roles: Vec<ColumnRole> = chosen.iter().map(|(role, _)| *role).collect();
     for (role, _) in chosen {
-        for (minutes, part) in [(Part::LatMinutes, Part::Lat), (Part::LonMinutes, Part::Lon)] {
-            if role.part == minutes && !roles.contains(&Role { part, ..*role }) {
+        for (minutes, part) in [(ColumnPart::LatMinutes, ColumnPart::Lat), (ColumnPart::LonMinutes, ColumnPart::Lon)] {
+            if role.part == minutes && !roles.contains(&ColumnRole { part, ..*role }) {
                 role.part = part;
             }
         }

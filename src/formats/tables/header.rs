@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::sheet::{Sheet, is_missing};
-use super::vocabulary::Heading;
+use super::sheet::{Worksheet, is_missing};
+use super::vocabulary::ColumnHeading;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 
@@ -13,9 +13,9 @@ use crate::base::{Problem, Result};
 pub const SEARCHED_ROWS: usize = 200;
 const MOST_COLUMNS: usize = 2000;
 
-pub struct Table {
+pub struct InputTable {
     pub path: PathBuf,
-    pub(super) sheet: Sheet,
+    pub(super) sheet: Worksheet,
     /// No two are the same. A column with none is called by its number.
     pub names: Vec<String>,
     /// From any row of them below the header.
@@ -25,7 +25,7 @@ pub struct Table {
 }
 
 /// The commonest number of cells in the first rows.
-pub fn usual_width(sheet: &Sheet) -> usize {
+pub fn usual_width(sheet: &Worksheet) -> usize {
     let mut counts = BTreeMap::<usize, usize>::new();
     (0..sheet.len().min(SEARCHED_ROWS)).for_each(|row| *counts.entry(sheet.width(row)).or_default() += 1);
     counts.into_iter().max_by_key(|&(width, count)| (width > 1, count)).map_or(0, |(width, _)| width)
@@ -35,15 +35,15 @@ fn is_value(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+', '.', '\u{2212}']).starts_with(|c: char| c.is_ascii_digit())
 }
 
-fn holds_values(sheet: &Sheet, row: usize) -> bool {
+fn holds_values(sheet: &Worksheet, row: usize) -> bool {
     sheet.cells(row).filter(|cell| is_value(cell)).count() >= 2
 }
 
 /// The row that has most of the field's words in cells of their own, and how many.
-pub fn best_named_row(sheet: &Sheet) -> Option<(usize, usize)> {
+pub fn best_named_row(sheet: &Worksheet) -> Option<(usize, usize)> {
     let known = |row: usize| {
         let cells = || sheet.cells(row).take(MOST_COLUMNS);
-        let known = cells().filter(|cell| !is_value(cell) && Heading::new(cell).is_known()).count();
+        let known = cells().filter(|cell| !is_value(cell) && ColumnHeading::new(cell).is_known()).count();
         // A title that blanks have cut into words is not as wide as the rows below it.
         let is_wide = sheet.separator != Some(b' ') || sheet.width(row).abs_diff(usual_width(sheet)) <= 1;
         (is_wide && known >= 2 && cells().filter(|cell| is_value(cell)).count() < known).then_some((row, known))
@@ -51,8 +51,8 @@ pub fn best_named_row(sheet: &Sheet) -> Option<(usize, usize)> {
     (0..sheet.len().min(SEARCHED_ROWS)).rev().filter_map(known).max_by_key(|&(_, known)| known)
 }
 
-impl Table {
-    pub(super) fn new(path: &Path, sheet: Sheet) -> Self {
+impl InputTable {
+    pub(super) fn new(path: &Path, sheet: Worksheet) -> Self {
         let (width, searched) = (usual_width(&sheet), sheet.len().min(SEARCHED_ROWS));
         let first_values = (0..searched).find(|&row| holds_values(&sheet, row) && sheet.width(row) >= width);
         let filled = |row: &usize| sheet.cells(*row).filter(|cell| !cell.is_empty()).count();
@@ -167,7 +167,7 @@ impl Table {
     }
 }
 
-fn headings(sheet: &Sheet, row: usize, usual_width: usize) -> Vec<String> {
+fn headings(sheet: &Worksheet, row: usize, usual_width: usize) -> Vec<String> {
     let tidy = |cell: &str| cell.split_whitespace().collect::<Vec<_>>().join(" ");
     let mut names: Vec<String> = sheet.cells(row).take(MOST_COLUMNS).map(tidy).collect();
     if sheet.separator == Some(b' ') && names[0] == "#" {
@@ -175,7 +175,7 @@ fn headings(sheet: &Sheet, row: usize, usual_width: usize) -> Vec<String> {
     }
     // "Release" and "Recapture" may each stand over several columns.
     let stages =
-        row.checked_sub(1).filter(|&above| sheet.cells(above).filter(|c| Heading::new(c).is_stage()).count() > 1);
+        row.checked_sub(1).filter(|&above| sheet.cells(above).filter(|c| ColumnHeading::new(c).is_stage()).count() > 1);
     let mut over = "";
     for (name, cell) in
         names.iter_mut().zip(stages.into_iter().flat_map(|above| sheet.cells(above).chain(std::iter::repeat(""))))

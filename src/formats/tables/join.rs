@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, HashMap};
 use super::dates::When;
 use crate::base::Problem;
 use crate::base::words::counted;
-use crate::data::{Aside, Reason, Recapture, Records, tag_key};
+use crate::data::{Reason, Recapture, Records, RejectedRow, tag_key};
 use crate::ocean::{Day, Month, Position};
 
 pub const UNMATCHED: &str = "no release is found";
 
-pub struct Loose {
+pub struct UnjoinedRecapture {
     pub recapture: Recapture,
     pub batch: Option<String>,
     /// When and where its own row says that it was released.
@@ -20,7 +20,7 @@ pub struct Loose {
 /// Recaptures that wait for all the releases to be read.
 #[derive(Default)]
 pub struct Pending {
-    pub(super) loose: Vec<Loose>,
+    pub(super) loose: Vec<UnjoinedRecapture>,
     /// Each name of a release, with its index.
     batches: HashMap<String, usize>,
     /// The letters and first number of a run of tags, with its last number and its release.
@@ -67,7 +67,7 @@ impl Pending {
             by_occasion.entry(occasion(release.month, release.day, release.at)).or_insert(i);
         }
         let mut orphans = Vec::new();
-        for Loose { recapture, batch, released } in self.loose {
+        for UnjoinedRecapture { recapture, batch, released } in self.loose {
             // A tag that was put on twice is from its latest release before the recapture.
             let of_tag = by_tag.get(&tag_key(&recapture.tag)).and_then(|releases| {
                 let at_liberty = |&i: &usize| {
@@ -88,7 +88,7 @@ impl Pending {
                 Some(release) => records.recaptures.push(Recapture { release, ..recapture }),
                 None => {
                     orphans.push(recapture.origin);
-                    records.asides.push(Aside::of_recapture(recapture, Reason::NoRelease));
+                    records.asides.push(RejectedRow::of_recapture(recapture, Reason::NoRelease));
                 }
             }
         }

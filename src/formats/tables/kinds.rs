@@ -2,46 +2,49 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::events::recaptured;
-use super::positions::{Axis, degrees};
+use super::events::{Event, recaptured};
+use super::header::InputTable;
+use super::positions::{Coordinate, degrees};
+use super::reading::{ColumnPart, ColumnRole, Reading, TableKind};
 use super::roles::candidates;
 use super::sheet::is_missing;
-use super::vocabulary::{Heading, RECAPTURE, RELEASE, Sense};
-use super::{Part, Reading, Role, Table, TableKind};
+use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE, Sense};
+use crate::base::statistics::{Between, median};
 use crate::ocean::{Extent, Position};
 
 /// Whether a table that looks like releases is really the recaptures of another, which has none of its own: every fish in
 /// it came back; or its tags are among the other's, which has more.
-pub fn are_recaptures_of((table, reading): (&Table, &Reading), (other, its): (&Table, &Reading)) -> bool {
-    let values = |table: &'_ Table, reading: &Reading, role: Role| -> HashSet<String> {
+pub fn are_recaptures_of((table, reading): (&InputTable, &Reading), (other, its): (&InputTable, &Reading)) -> bool {
+    let values = |table: &'_ InputTable, reading: &Reading, role: ColumnRole| -> HashSet<String> {
         let column = reading.column(role).and_then(|name| table.find(name));
         column.into_iter().flat_map(|column| table.values(column)).map(crate::data::tag_key).collect()
     };
     if its.kind != TableKind::Tags || its.has_recaptures() {
         return false;
     } else if reading.has_recaptures() {
-        let dated =
-            [Part::Date, Part::Year].into_iter().find_map(|part| table.find(reading.column(Role::later(part))?));
+        let dated = [ColumnPart::Date, ColumnPart::Year]
+            .into_iter()
+            .find_map(|part| table.find(reading.column(ColumnRole::later(part))?));
         return dated.is_some_and(|column| 10 * table.values(column).count() >= 9 * table.len());
     }
-    let shares = |part: Part| {
+    let shares = |part: ColumnPart| {
         let (own, theirs) = (values(table, reading, part.into()), values(other, its, part.into()));
         2 * own.intersection(&theirs).count() > own.len()
     };
-    let has_counts = its.has(Part::Released) && !reading.has(Part::Released);
+    let has_counts = its.has(ColumnPart::Released) && !reading.has(ColumnPart::Released);
     stage_of(table) != Some(RELEASE)
-        && ((table.len() < other.len() && shares(Part::Tag))
-            || (has_counts && (shares(Part::Batch) || its.has(Part::LastTag))))
+        && ((table.len() < other.len() && shares(ColumnPart::Tag))
+            || (has_counts && (shares(ColumnPart::Batch) || its.has(ColumnPart::LastTag))))
 }
 
 /// Whether a table with one event on each row is of releases or of recaptures, if its headings or its name say.
-pub fn stage_of(table: &Table) -> Option<u8> {
+pub fn stage_of(table: &InputTable) -> Option<u8> {
     let only = |stages: Vec<u8>| {
         [RELEASE, RECAPTURE]
             .into_iter()
             .find(|&stage| stages.contains(&stage) && !stages.contains(&(RECAPTURE - stage)))
     };
-    let of_events = candidates(table).into_iter().filter(|c| c.part.is_of_event() || c.part == Part::Released);
+    let of_events = candidates(table).into_iter().filter(|c| c.part.is_of_event() || c.part == ColumnPart::Released);
     let of_events = of_events.map(|c| if c.stage == 3 { RECAPTURE } else { c.stage });
     let title = table.name().map_or(table.path.file_name().unwrap_or_default().to_string_lossy(), Into::into);
     let of_others = table
@@ -49,68 +52,73 @@ pub fn stage_of(table: &Table) -> Option<u8> {
         .iter()
         .enumerate()
         .filter(|(column, _)| !table.is_serial(*column))
-        .map(|(_, name)| Heading::new(name))
+        .map(|(_, name)| ColumnHeading::new(name))
         .filter(|heading| !heading.has(Sense::Id) || heading.has(Sense::Event));
     only(of_events.collect())
-        .or(only(vec![Heading::new(&title).stage()]))
+        .or(only(vec![ColumnHeading::new(&title).stage()]))
         .or(only(of_others.map(|heading| heading.stage()).collect()))
 }
 
-pub fn kind_of(table: &Table, reading: &Reading) -> TableKind {
-    let column = |part: Part| table.find(reading.column(part)?);
+pub fn kind_of(table: &InputTable, reading: &Reading) -> TableKind {
+    let column = |part: ColumnPart| table.find(reading.column(part)?);
     let is_later = || reading.columns.values().filter(|role| role.part.is_of_event()).map(|role| role.is_later);
     if is_later().any(|is_later| is_later) {
         return if is_later().all(|is_later| is_later) { TableKind::Recaptures } else { TableKind::Tags };
     }
     let mut rows_of_tag = HashMap::<&str, usize>::new();
-    let tags = column(Part::Tag)
+    let tags = column(ColumnPart::Tag)
         .into_iter()
         .flat_map(|column| table.body.clone().map(move |row| table.sheet.cell(row, column)));
     tags.filter(|tag| !is_missing(tag)).for_each(|tag| *rows_of_tag.entry(tag).or_default() += 1);
     let share_with = |rows: std::ops::RangeInclusive<usize>| {
         rows_of_tag.values().filter(|count| rows.contains(count)).sum::<usize>() as f64 / table.body.len().max(1) as f64
     };
-    let events: HashSet<&str> = column(Part::Event)
+    let events: HashSet<&str> = column(ColumnPart::Event)
         .into_iter()
         .flat_map(|column| table.body.clone().map(move |row| table.sheet.cell(row, column)))
         .collect();
-    let events: HashSet<_> = events.into_iter().filter_map(super::events::Event::named).collect();
-    let has_unreturned =
-        column(Part::Recaptured).is_some_and(|column| table.values(column).any(|cell| recaptured(cell) == Some(0)));
+    let events: HashSet<_> = events.into_iter().filter_map(Event::named).collect();
+    let has_unreturned = column(ColumnPart::Recaptured)
+        .is_some_and(|column| table.values(column).any(|cell| recaptured(cell) == Some(0)));
     let stage = stage_of(table);
     match stage {
-        _ if reading.has(Part::TagType) && share_with(2..=usize::MAX) > 0.04 => TableKind::Events,
+        _ if reading.has(ColumnPart::TagType) && share_with(2..=usize::MAX) > 0.04 => TableKind::Events,
         _ if has_unreturned && share_with(2..=usize::MAX) > 0.04 => TableKind::Events,
         _ if has_unreturned => TableKind::Tags,
         _ if events.len() > 1 && !rows_of_tag.is_empty() => TableKind::Events,
-        _ if reading.has(Part::Released) && share_with(3..=usize::MAX) < 0.5 && stage != Some(RECAPTURE) => {
+        _ if reading.has(ColumnPart::Released) && share_with(3..=usize::MAX) < 0.5 && stage != Some(RECAPTURE) => {
             TableKind::Tags
         }
         _ if share_with(3..=usize::MAX) > 0.5 && share_with(1..=2) < 0.02 => TableKind::Tracks,
         Some(RECAPTURE) => TableKind::Recaptures,
         None if share_with(2..=usize::MAX) > 0.04 => TableKind::Events,
-        None if events.contains(&super::events::Event::Recapture) => TableKind::Recaptures,
+        None if events.contains(&Event::Recapture) => TableKind::Recaptures,
         None if rows_of_tag.is_empty() && is_one_track(table, column) => TableKind::Tracks,
         _ => TableKind::Tags,
     }
 }
 
 /// Whether most rows have a time of their own, and are a short step from the row before.
-fn is_one_track(table: &Table, column: impl Fn(Part) -> Option<usize>) -> bool {
-    let (Some(lon), Some(lat)) = (column(Part::Lon), column(Part::Lat)) else { return false };
+fn is_one_track(table: &InputTable, column: impl Fn(ColumnPart) -> Option<usize>) -> bool {
+    let (Some(lon), Some(lat)) = (column(ColumnPart::Lon), column(ColumnPart::Lat)) else { return false };
     let (rows, cell) = (table.body.clone().take(5000), |row, column| table.sheet.cell(row, column));
-    let timing: Vec<usize> =
-        [Part::Date, Part::Time, Part::Year, Part::Month, Part::Day].into_iter().filter_map(&column).collect();
+    let timing: Vec<usize> = [ColumnPart::Date, ColumnPart::Time, ColumnPart::Year, ColumnPart::Month, ColumnPart::Day]
+        .into_iter()
+        .filter_map(&column)
+        .collect();
     let time = |row: usize| timing.iter().map(|&column| cell(row, column)).collect::<Vec<_>>();
     let later = rows.clone().filter(|&row| row == table.body.start || time(row) != time(row - 1));
     let times: HashSet<_> = later.map(|row| (time(row), cell(row, lat))).collect();
-    let place =
-        |row| Some(Position { lon: degrees(cell(row, lon), Axis::Lon)?, lat: degrees(cell(row, lat), Axis::Lat)? });
+    let place = |row| {
+        Some(Position {
+            lon: degrees(cell(row, lon), Coordinate::Lon)?,
+            lat: degrees(cell(row, lat), Coordinate::Lat)?,
+        })
+    };
     let places: Vec<Position> = rows.filter_map(place).collect();
-    let mut steps: Vec<f64> = places.windows(2).map(|pair| pair[0].distance(pair[1])).collect();
-    steps.sort_by(f64::total_cmp);
+    let step = median(places.windows(2).map(|pair| pair[0].distance(pair[1])), Between::Higher);
     let span =
         Extent::around(places.iter().copied()).map_or(0.0, |extent| extent.corners()[0].distance(extent.corners()[2]));
-    let is_near = steps.len() < 10 || steps[steps.len() / 2] < 0.12 * span;
+    let is_near = places.len() <= 10 || step < Some(0.12 * span);
     span > 0.0 && 2 * times.len() > places.len().max(2) && is_near
 }

@@ -1,28 +1,30 @@
 //! The rows of a table of series or of samples.
 
-use super::dates::{self, When};
-use super::reader::{Found, Reader};
+use super::dates::When;
+use super::header::InputTable;
+use super::reader::{Parsed, TableReader};
+use super::reading::{ColumnPart, Decimal, TableKind};
 use super::sheet::is_missing;
-use super::{Decimal, Part, Table, TableKind, numbers};
+use super::{dates, numbers};
 use crate::base::words::{counted, quoted};
-use crate::data::{Kind, Measurements, Observation};
+use crate::data::{Measurements, Observation, RecordKind};
 use crate::ocean::{DAYS_PER_MONTH, Day};
 
 /// A table in long form may name so many series.
 pub const MOST_GROUPS: usize = 200;
 
 /// Without its faults, which the reader has.
-pub fn read(reader: &mut Reader) -> Measurements {
+pub fn read(reader: &mut TableReader) -> Measurements {
     let (table, reading) = (reader.table, reader.account.settled.clone());
     let is_value =
-        |column: &usize| reading.columns.get(&table.names[*column]).is_some_and(|role| role.part == Part::Value);
-    let (columns, are_series): (Vec<usize>, _) =
-        ((0..table.names.len()).filter(is_value).collect(), reading.kind == TableKind::Series);
+        |column: &usize| reading.columns.get(&table.names[*column]).is_some_and(|role| role.part == ColumnPart::Value);
+    let columns: Vec<usize> = (0..table.names.len()).filter(is_value).collect();
+    let are_series = reading.kind == TableKind::Series;
     let (is_counted, mut rows, mut groups, mut blanked) = (counts_years(reader), Vec::new(), Vec::new(), Vec::new());
     for row in reader.body() {
         // NOAA puts the value that stands for none on a line of its own.
         if (table.sheet.width(row) == 1 && table.sheet.cell(row, 0).parse().is_ok_and(stands_for_none))
-            || !reader.admits(row, Kind::Effort)
+            || !reader.admits(row, RecordKind::Effort)
         {
             continue;
         }
@@ -46,7 +48,7 @@ pub fn read(reader: &mut Reader) -> Measurements {
         };
         let values = columns.iter().map(&mut value).collect();
         rows.push(Observation { line: table.sheet.line(row), day, at: reader.or_missing(row, at), values });
-        groups.push(reader.cell(row, Part::Group).unwrap_or("unnamed"));
+        groups.push(reader.cell(row, ColumnPart::Group).unwrap_or("unnamed"));
     }
     if let Some(first) = blanked.first() {
         reader.note(
@@ -54,14 +56,17 @@ pub fn read(reader: &mut Reader) -> Measurements {
             "Change their last digits if they are real",
         );
     }
-    if reader.column(Part::Year).is_some_and(|column| table.values(column).any(|cell| dates::season(cell).is_some())) {
+    if reader
+        .column(ColumnPart::Year)
+        .is_some_and(|column| table.values(column).any(|cell| dates::season(cell).is_some()))
+    {
         reader.note("each season is dated by its first year", "Count leads and lags from that year");
     }
     let is_small = |row: &Observation| row.at.is_none_or(|[x, y]| x.abs() <= 360.0 && y.abs() <= 90.0);
     if !are_series
         && !reading.is_planar
         && rows.iter().all(is_small)
-        && reading.column(Part::Lat).is_some_and(|name| name.eq_ignore_ascii_case("y"))
+        && reading.column(ColumnPart::Lat).is_some_and(|name| name.eq_ignore_ascii_case("y"))
     {
         reader.note("x and y are taken to be longitude and latitude", "Give --planar if they are not");
     }
@@ -76,11 +81,11 @@ pub fn read(reader: &mut Reader) -> Measurements {
         Measurements { path: table.place(), are_series, is_planar: reading.is_planar, names, rows, faults: vec![] };
     let is_by_month =
         |(column, month): (&usize, u8)| table.header.is_none() || dates::month(&table.names[*column]) == Some(month);
-    if reading.has(Part::Group) {
+    if reading.has(ColumnPart::Group) {
         by_group(measured, &groups, reader)
     } else if are_series
         && reading.columns.len() == columns.len() + 1
-        && reading.has(Part::Year)
+        && reading.has(ColumnPart::Year)
         && (12..=13).contains(&columns.len())
         && columns.iter().zip(1..=12).all(is_by_month)
     {
@@ -95,7 +100,7 @@ pub fn read(reader: &mut Reader) -> Measurements {
 }
 
 /// In a table headed by the months, a row before the last that lacks some. Spaces do not show which.
-pub fn short_year(table: &Table) -> Option<usize> {
+pub fn short_year(table: &InputTable) -> Option<usize> {
     let is_by_month = (1..=12).all(|month| table.names.iter().any(|name| dates::month(name) == Some(month)));
     table.body.clone().rev().skip(1).rfind(|&row| is_by_month && (3..13).contains(&table.sheet.width(row)))
 }
@@ -105,46 +110,48 @@ fn stands_for_none(value: f64) -> bool {
     value < -90.0 && (numbers::is_sentinel(value) || value == -99.99)
 }
 
-fn number(reader: &Reader, row: usize, column: usize) -> Found<f64> {
-    let (cell, decimal) =
-        (reader.table.sheet.cell(row, column), reader.account.settled.decimal.unwrap_or(Decimal::Point));
+fn number(reader: &TableReader, row: usize, column: usize) -> Parsed<f64> {
+    let cell = reader.table.sheet.cell(row, column);
+    let decimal = reader.account.settled.decimal.unwrap_or(Decimal::Point);
     let wrong = || format!("{} in {} is not a number", quoted(cell), quoted(&reader.table.names[column]));
     if is_missing(cell) { Ok(None) } else { numbers::amount(cell, decimal).map(Some).ok_or_else(wrong) }
 }
 
 /// Whether the years run 1, 2, 3 and on past where two digits would turn back a century.
-fn counts_years(reader: &Reader) -> bool {
+fn counts_years(reader: &TableReader) -> bool {
     let years: Option<Vec<u8>> = reader
-        .column(Part::Year)
+        .column(ColumnPart::Year)
         .and_then(|column| reader.table.values(column).map(|cell| cell.parse().ok()).collect());
     years.is_some_and(|years| {
         years.is_sorted() && years.first() < Some(&10) && years.last() >= Some(&(dates::PIVOT as u8))
     })
 }
 
-fn when(reader: &Reader, row: usize, is_counted: bool) -> Found<When> {
-    if is_counted && reader.column(Part::Month).is_none() {
-        return reader.parse(row, Part::Year, "a year", |cell| When::months(2000 + cell.parse::<i32>().ok()?, 1, 12));
+fn when(reader: &TableReader, row: usize, is_counted: bool) -> Parsed<When> {
+    if is_counted && reader.column(ColumnPart::Month).is_none() {
+        return reader
+            .parse(row, ColumnPart::Year, "a year", |cell| When::months(2000 + cell.parse::<i32>().ok()?, 1, 12));
     }
-    if let Some(year) = reader.cell(row, Part::Year).and_then(dates::season) {
+    if let Some(year) = reader.cell(row, ColumnPart::Year).and_then(dates::season) {
         return Ok(When::months(year, 1, 12));
     }
     let when = reader.when(row, false)?;
-    let Some(When { month, .. }) = when.filter(|when| when.day.is_none() && reader.column(Part::Week).is_some()) else {
+    let Some(When { month, .. }) = when.filter(|when| when.day.is_none() && reader.column(ColumnPart::Week).is_some())
+    else {
         return Ok(when);
     };
     // The first week holds 4 January, and 1970 began on a Thursday.
     let monday = |cell: &str| {
-        let (fourth, week) =
-            (Day::new(month.year(), 1, 4)?.number(), cell.parse::<u8>().ok().filter(|week| (1..=53).contains(week))?);
+        let fourth = Day::new(month.year(), 1, 4)?.number();
+        let week = cell.parse::<u8>().ok().filter(|week| (1..=53).contains(week))?;
         Day::since_1970(fourth - (fourth + 3.0).rem_euclid(7.0) + 7.0 * f64::from(week - 1)).map(When::on)
     };
-    reader.parse(row, Part::Week, "a week from 1 to 53", monday)
+    reader.parse(row, ColumnPart::Week, "a week from 1 to 53", monday)
 }
 
-fn place(reader: &mut Reader, row: usize) -> Found<[f64; 2]> {
+fn place(reader: &mut TableReader, row: usize) -> Parsed<[f64; 2]> {
     if reader.account.settled.is_planar {
-        let [x, y] = [Part::Lon, Part::Lat]
+        let [x, y] = [ColumnPart::Lon, ColumnPart::Lat]
             .map(|part| reader.column(part).map_or(Ok(None), |column| number(reader, row, column)));
         return Ok(x?.zip(y?).map(Into::into));
     }
@@ -154,7 +161,7 @@ fn place(reader: &mut Reader, row: usize) -> Found<[f64; 2]> {
 }
 
 /// With each group's values in columns of their own.
-fn by_group(mut measured: Measurements, groups: &[&str], reader: &mut Reader) -> Measurements {
+fn by_group(mut measured: Measurements, groups: &[&str], reader: &mut TableReader) -> Measurements {
     let mut distinct: Vec<&str> = Vec::new();
     for group in groups {
         if !distinct.contains(group) {

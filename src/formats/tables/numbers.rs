@@ -1,6 +1,6 @@
 //! Amounts, with either decimal mark and any mark for thousands.
 
-use super::Decimal;
+use super::reading::Decimal;
 
 impl Decimal {
     fn marks(self) -> (char, char) {

@@ -1,15 +1,15 @@
 //! Latitudes and longitudes: decimals, degrees and minutes, hemispheres and quadrants.
 
-use super::Table;
-use super::vocabulary::Heading;
+use super::header::InputTable;
+use super::vocabulary::ColumnHeading;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Axis {
+pub enum Coordinate {
     Lat,
     Lon,
 }
 
-impl Axis {
+impl Coordinate {
     /// Of a hemisphere, by its letter or its name.
     pub fn sign(self, word: &str) -> Option<f64> {
         let [positive, negative] = match self {
@@ -27,7 +27,7 @@ impl Axis {
 }
 
 /// -12.5, 12,5S, S12°30', 12 30.0 S, 12:30:00 and a logbook's 1230S are all one latitude.
-pub fn degrees(cell: &str, axis: Axis) -> Option<f64> {
+pub fn degrees(cell: &str, axis: Coordinate) -> Option<f64> {
     cell.parse().ok().or_else(|| spelt(cell, axis)).filter(|&value| axis.holds(value))
 }
 
@@ -40,7 +40,7 @@ pub fn pair(cell: &str) -> Option<[f64; 2]> {
     let of_decimals = || text.split_once([',', ' ']).filter(|(a, b)| a.contains('.') && b.contains('.'));
     let (first, second) = cuts.next().or_else(of_decimals)?;
     let read = |lat: &str, lon: &str| {
-        Some([degrees(lat.trim(), Axis::Lat)?, degrees(lon.trim_matches([' ', ',']), Axis::Lon)?])
+        Some([degrees(lat.trim(), Coordinate::Lat)?, degrees(lon.trim_matches([' ', ',']), Coordinate::Lon)?])
     };
     if point.is_some() { read(second, first) } else { read(first, second) }
 }
@@ -56,12 +56,15 @@ pub struct Notation {
 }
 
 impl Notation {
-    pub fn new(table: &Table, column: usize, axis: Axis) -> Self {
-        let heading =
-            Heading::new(&format!("{} {}", table.names[column], table.units.get(column).map_or("", String::as_str)));
+    pub fn new(table: &InputTable, column: usize, axis: Coordinate) -> Self {
+        let heading = ColumnHeading::new(&format!(
+            "{} {}",
+            table.names[column],
+            table.units.get(column).map_or("", String::as_str)
+        ));
         // "N/S" names no hemisphere, and nor does a column that has its signs already.
-        let (signs, values): (Vec<f64>, _) =
-            (heading.words.iter().filter_map(|word| axis.sign(word)).collect(), table.sample(column, 200));
+        let signs: Vec<f64> = heading.words.iter().filter_map(|word| axis.sign(word)).collect();
+        let values = table.sample(column, 200);
         Self {
             is_reversed: !signs.is_empty()
                 && signs.iter().all(|sign| *sign < 0.0)
@@ -72,7 +75,7 @@ impl Notation {
         }
     }
 
-    pub fn degrees(self, cell: &str, axis: Axis) -> Option<f64> {
+    pub fn degrees(self, cell: &str, axis: Coordinate) -> Option<f64> {
         if self.is_pair {
             return pair(cell).map(|pair| pair[axis as usize]);
         }
@@ -87,7 +90,7 @@ impl Notation {
     }
 }
 
-fn spelt(cell: &str, axis: Axis) -> Option<f64> {
+fn spelt(cell: &str, axis: Coordinate) -> Option<f64> {
     let text = cell.replace(',', ".").replace(['\u{2212}', '\u{2013}'], "-").replace('º', "°");
     if let Ok(value) = text.parse() {
         return Some(value);
@@ -159,11 +162,11 @@ mod tests {
             "12d30m00s S",
             "12º30′00″S",
         ] {
-            assert_eq!(degrees(cell, Axis::Lat), Some(-12.5), "{cell}");
+            assert_eq!(degrees(cell, Coordinate::Lat), Some(-12.5), "{cell}");
         }
-        assert_eq!(degrees("-0 30", Axis::Lat), Some(-0.5));
+        assert_eq!(degrees("-0 30", Coordinate::Lat), Some(-0.5));
         for cell in ["173E", "95", "12 75", "-12N", "NaN", "12.5 30", "1.2.3", "3/4/20", "<12", "12%", "N"] {
-            assert_eq!(degrees(cell, Axis::Lat), None, "{cell}");
+            assert_eq!(degrees(cell, Coordinate::Lat), None, "{cell}");
         }
     }
 }

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use super::dates::{self, When};
-use super::positions::{self, Axis, Notation};
+use super::dates::When;
+use super::header::InputTable;
+use super::join::Pending;
+use super::positions::{Coordinate, Notation};
+use super::reading::{ColumnPart, ColumnRole, DateOrder, Decimal, Reading, TableKind};
 use super::sheet::is_missing;
-use super::{
-    DateOrder, Decimal, Part, Pending, Reading, Role, Table, TableKind, doubts, effort, events, measured, numbers,
-    squares, tags,
-};
+use super::{dates, doubts, effort, events, measured, numbers, positions, squares, tags};
 use crate::base::words::{counted, quoted};
 use crate::base::{Choice, Problem, Result};
-use crate::data::{Aside, Kind, Measurements, Origin, Reason, Records, SWAPPED};
+use crate::data::{Measurements, Origin, Reason, RecordKind, Records, RejectedRow, SWAPPED};
 use crate::ocean::{Day, Extent, Position};
 
 /// What the table leaves open. It is read one way meanwhile.
@@ -24,7 +24,7 @@ pub enum Question {
 
 /// How the reading went.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Account {
+pub struct ReadingReport {
     /// With all that was worked out from the values.
     pub settled: Reading,
     pub rows: usize,
@@ -38,15 +38,15 @@ pub struct Account {
 }
 
 /// A value, none, or why it cannot be read.
-pub type Found<T> = std::result::Result<Option<T>, String>;
+pub type Parsed<T> = std::result::Result<Option<T>, String>;
 
-pub struct Reader<'a> {
-    pub table: &'a Table,
+pub struct TableReader<'a> {
+    pub table: &'a InputTable,
     /// By whether it is later, and by part.
-    columns: [[Option<usize>; Part::ALL.len()]; 2],
+    columns: [[Option<usize>; ColumnPart::ALL.len()]; 2],
     /// By whether it is later, and by axis.
     notations: [[Notation; 2]; 2],
-    pub account: Account,
+    pub account: ReadingReport,
     pub records: &'a mut Records,
     file: usize,
     /// Whether all but a few rows have every cell.
@@ -57,7 +57,12 @@ pub struct Reader<'a> {
 }
 
 /// Adds a table's records. Recaptures whose releases may be in another table wait in `pending`.
-pub fn read(table: &Table, reading: &Reading, records: &mut Records, pending: &mut Pending) -> Result<Account> {
+pub fn read(
+    table: &InputTable,
+    reading: &Reading,
+    records: &mut Records,
+    pending: &mut Pending,
+) -> Result<ReadingReport> {
     if reading.kind.is_measured() {
         return read_measured(table, reading, records);
     }
@@ -67,7 +72,7 @@ pub fn read(table: &Table, reading: &Reading, records: &mut Records, pending: &m
         return Err(table.problem(cause, "Give all positions in one way, and add --planar if they are kilometres"));
     }
     records.is_planar = reading.is_planar;
-    let mut reader = Reader::new(table, reading, records, file)?;
+    let mut reader = TableReader::new(table, reading, records, file)?;
     reader.records.add_file(table.place());
     doubts::settle(&mut reader);
     match reading.kind {
@@ -79,9 +84,9 @@ pub fn read(table: &Table, reading: &Reading, records: &mut Records, pending: &m
 }
 
 /// Its faults stay with it, and out of the tags' ledger.
-fn read_measured(table: &Table, reading: &Reading, records: &mut Records) -> Result<Account> {
+fn read_measured(table: &InputTable, reading: &Reading, records: &mut Records) -> Result<ReadingReport> {
     let mut own = Records::default();
-    let mut reader = Reader::new(table, reading, &mut own, 0)?;
+    let mut reader = TableReader::new(table, reading, &mut own, 0)?;
     doubts::settle(&mut reader);
     let (measured, account) = (measured::read(&mut reader), reader.finish(0));
     let faults = own.faults.into_iter().map(|(origin, cause)| (origin.line, cause)).collect();
@@ -89,9 +94,9 @@ fn read_measured(table: &Table, reading: &Reading, records: &mut Records) -> Res
     Ok(account)
 }
 
-impl<'a> Reader<'a> {
-    fn new(table: &'a Table, reading: &Reading, records: &'a mut Records, file: usize) -> Result<Self> {
-        let mut columns = [[None; Part::ALL.len()]; 2];
+impl<'a> TableReader<'a> {
+    fn new(table: &'a InputTable, reading: &Reading, records: &'a mut Records, file: usize) -> Result<Self> {
+        let mut columns = [[None; ColumnPart::ALL.len()]; 2];
         for (name, role) in &reading.columns {
             columns[usize::from(role.is_later)][role.part as usize] =
                 Some(table.find(name).ok_or_else(|| table.no_column(name))?);
@@ -100,20 +105,20 @@ impl<'a> Reader<'a> {
             let of = |column: Option<usize>, axis| {
                 column.map_or_else(Notation::default, |column| Notation::new(table, column, axis))
             };
-            let lat = of(columns[Part::Lat as usize], Axis::Lat);
+            let lat = of(columns[ColumnPart::Lat as usize], Coordinate::Lat);
             if lat.is_pair {
-                columns[Part::Lon as usize] = columns[Part::Lat as usize];
+                columns[ColumnPart::Lon as usize] = columns[ColumnPart::Lat as usize];
             }
-            [lat, if lat.is_pair { lat } else { of(columns[Part::Lon as usize], Axis::Lon) }]
+            [lat, if lat.is_pair { lat } else { of(columns[ColumnPart::Lon as usize], Coordinate::Lon) }]
         });
         check_roles(table, reading).and(reading.check())?;
         let short = table.body.clone().filter(|&row| table.sheet.width(row) < table.names.len()).count();
-        let (account, is_even) =
-            (Account { settled: reading.clone(), ..Account::default() }, short <= 1.max(table.body.len() / 20));
+        let account = ReadingReport { settled: reading.clone(), ..ReadingReport::default() };
+        let is_even = short <= 1.max(table.body.len() / 20);
         Ok(Self { table, columns, notations, account, records, file, is_even, places: vec![], remarks: vec![] })
     }
 
-    pub fn column(&self, role: impl Into<Role>) -> Option<usize> {
+    pub fn column(&self, role: impl Into<ColumnRole>) -> Option<usize> {
         let role = role.into();
         self.columns[usize::from(role.is_later)][role.part as usize]
     }
@@ -127,7 +132,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Counts a row, and says whether to go on with it. One whose cells may have slipped is set aside as a record of `kind`.
-    pub fn admits(&mut self, row: usize, kind: Kind) -> bool {
+    pub fn admits(&mut self, row: usize, kind: RecordKind) -> bool {
         let (sheet, width) = (&self.table.sheet, self.table.names.len());
         if self.table.is_furniture(row) {
             return false;
@@ -156,13 +161,13 @@ impl<'a> Reader<'a> {
         self.records.faults.push((self.origin(row), cause));
     }
 
-    pub fn refuse(&mut self, row: usize, kind: Kind, cause: String) {
+    pub fn refuse(&mut self, row: usize, kind: RecordKind, cause: String) {
         self.fault(row, cause);
-        self.records.asides.push(Aside::new(kind, Reason::Unreadable, self.origin(row)));
+        self.records.asides.push(RejectedRow::new(kind, Reason::Unreadable, self.origin(row)));
     }
 
     /// What cannot be read is listed, and taken as missing.
-    pub fn or_missing<T>(&mut self, row: usize, found: Found<T>) -> Option<T> {
+    pub fn or_missing<T>(&mut self, row: usize, found: Parsed<T>) -> Option<T> {
         found.unwrap_or_else(|cause| {
             self.fault(row, cause);
             None
@@ -177,17 +182,17 @@ impl<'a> Reader<'a> {
         self.account.questions.push((question, self.table.problem(cause, remedy).at_line(self.table.sheet.line(row))));
     }
 
-    pub fn cell(&self, row: usize, role: impl Into<Role>) -> Option<&'a str> {
+    pub fn cell(&self, row: usize, role: impl Into<ColumnRole>) -> Option<&'a str> {
         Some(self.table.sheet.cell(row, self.column(role)?)).filter(|cell| !is_missing(cell))
     }
 
     pub fn parse<T>(
         &self,
         row: usize,
-        role: impl Into<Role>,
+        role: impl Into<ColumnRole>,
         what: &str,
         parse: impl FnOnce(&str) -> Option<T>,
-    ) -> Found<T> {
+    ) -> Parsed<T> {
         let role = role.into();
         let Some((cell, column)) = self.cell(row, role).zip(self.column(role)) else { return Ok(None) };
         match parse(cell) {
@@ -202,35 +207,36 @@ impl<'a> Reader<'a> {
         numbers::amount(cell, self.account.settled.decimal.unwrap_or(Decimal::Point)).filter(|amount| *amount >= 0.0)
     }
 
-    pub fn amount(&self, row: usize, role: impl Into<Role>) -> Found<f64> {
+    pub fn amount(&self, row: usize, role: impl Into<ColumnRole>) -> Parsed<f64> {
         self.parse(row, role, "a number of zero or more", |cell| self.amount_in(cell))
     }
 
-    pub fn when(&self, row: usize, is_later: bool) -> Found<When> {
-        let (role, order) = (|part| Role { is_later, part }, self.account.settled.dates.unwrap_or(DateOrder::Dmy));
-        let time = self.cell(row, role(Part::Time)).and_then(dates::time_of_day);
+    pub fn when(&self, row: usize, is_later: bool) -> Parsed<When> {
+        let role = |part| ColumnRole { is_later, part };
+        let order = self.account.settled.dates.unwrap_or(DateOrder::Dmy);
+        let time = self.cell(row, role(ColumnPart::Time)).and_then(dates::time_of_day);
         let read =
             |cell: &str| dates::in_months(cell).filter(|_| self.records.is_planar).or_else(|| dates::read(cell, order));
-        if let Some(when) = self.parse(row, role(Part::Date), "a date", read)? {
+        if let Some(when) = self.parse(row, role(ColumnPart::Date), "a date", read)? {
             return Ok(Some(when.at(time)));
         }
         let later_by = |first: Option<Day>, days: f64| Day::since_1970(first?.number() + days).map(When::on);
-        let Some(year) = self.parse(row, role(Part::Year), "a year", dates::year)? else {
-            let days = if is_later { self.amount(row, Part::DaysAtLiberty)? } else { None };
+        let Some(year) = self.parse(row, role(ColumnPart::Year), "a year", dates::year)? else {
+            let days = if is_later { self.amount(row, ColumnPart::DaysAtLiberty)? } else { None };
             return Ok(days.and_then(|days| later_by(self.when(row, false).ok()??.day, days)));
         };
         let of_year = |cell: &str| {
             later_by(Day::new(year, 1, 1), self.amount_in(cell)? - 1.0).filter(|when| when.month.year() == year)
         };
-        if let Some(when) = self.parse(row, role(Part::DayOfYear), "a day of that year", of_year)? {
+        if let Some(when) = self.parse(row, role(ColumnPart::DayOfYear), "a day of that year", of_year)? {
             return Ok(Some(when.at(time)));
         }
-        if let Some(month) = self.parse(row, role(Part::Month), "a month", dates::month)? {
+        if let Some(month) = self.parse(row, role(ColumnPart::Month), "a month", dates::month)? {
             let on = |cell: &str| Day::new(year, month, self.amount_in(cell)? as u8).map(When::on);
-            let last = self.parse(row, Part::LastMonth, "a month from the first on", |cell| {
+            let last = self.parse(row, ColumnPart::LastMonth, "a month from the first on", |cell| {
                 dates::month(cell).filter(|&last| last >= month)
             })?;
-            let day = self.parse(row, role(Part::Day), "a day of that month", on)?;
+            let day = self.parse(row, role(ColumnPart::Day), "a day of that month", on)?;
             return Ok(day.map(|day| day.at(time)).or(When::months(year, month, last.unwrap_or(month) + 1 - month)));
         }
         let coded = |cell: &str| match self.amount_in(cell)? as u8 {
@@ -239,31 +245,37 @@ impl<'a> Reader<'a> {
             17 => Some((1, 12)),
             half => (18..=19).contains(&half).then(|| (6 * (half - 18) + 1, 6)),
         };
-        let quarter = self.parse(row, Part::Quarter, "a quarter", dates::quarter)?.map(|quarter| (3 * quarter - 2, 3));
-        let is_yearly = [role(Part::Month), role(Part::DayOfYear), Part::Quarter.into(), Part::PeriodCode.into()]
-            .iter()
-            .all(|&role| self.column(role).is_none());
+        let quarter =
+            self.parse(row, ColumnPart::Quarter, "a quarter", dates::quarter)?.map(|quarter| (3 * quarter - 2, 3));
+        let is_yearly = [
+            role(ColumnPart::Month),
+            role(ColumnPart::DayOfYear),
+            ColumnPart::Quarter.into(),
+            ColumnPart::PeriodCode.into(),
+        ]
+        .iter()
+        .all(|&role| self.column(role).is_none());
         let span = self
-            .parse(row, Part::PeriodCode, "a period from 1 to 19", coded)?
+            .parse(row, ColumnPart::PeriodCode, "a period from 1 to 19", coded)?
             .or(quarter)
             .or(is_yearly.then_some((1, 12)));
         Ok(span.and_then(|(first, months)| When::months(year, first, months)))
     }
 
     /// To the month at least, as a tag's must be.
-    pub fn moment(&self, row: usize, is_later: bool) -> Found<When> {
+    pub fn moment(&self, row: usize, is_later: bool) -> Parsed<When> {
         match self.when(row, is_later)? {
             Some(when) if when.months > 1 => Err("the date has no month".into()),
             when => Ok(when),
         }
     }
 
-    fn coordinate(&self, row: usize, is_later: bool, axis: Axis) -> Found<f64> {
+    fn coordinate(&self, row: usize, is_later: bool, axis: Coordinate) -> Parsed<f64> {
         let ([whole, minutes, hemisphere], what) = match axis {
-            Axis::Lat => ([Part::Lat, Part::LatMinutes, Part::LatHemisphere], "a latitude"),
-            Axis::Lon => ([Part::Lon, Part::LonMinutes, Part::LonHemisphere], "a longitude"),
+            Coordinate::Lat => ([ColumnPart::Lat, ColumnPart::LatMinutes, ColumnPart::LatHemisphere], "a latitude"),
+            Coordinate::Lon => ([ColumnPart::Lon, ColumnPart::LonMinutes, ColumnPart::LonHemisphere], "a longitude"),
         };
-        let role = |part| Role { is_later, part };
+        let role = |part| ColumnRole { is_later, part };
         let notation = self.notations[usize::from(is_later)][axis as usize];
         let Some(degrees) = self.parse(row, role(whole), what, |cell| notation.degrees(cell, axis))? else {
             return Ok(None);
@@ -276,16 +288,16 @@ impl<'a> Reader<'a> {
         };
         let minutes = self.parse(row, role(minutes), "the minutes of a whole degree", in_minutes)?.unwrap_or(0.0);
         let of_quadrant = self
-            .parse(row, Part::Quadrant, "a quadrant", positions::quadrant)?
-            .map(|signs| signs[usize::from(axis == Axis::Lat)]);
+            .parse(row, ColumnPart::Quadrant, "a quadrant", positions::quadrant)?
+            .map(|signs| signs[usize::from(axis == Coordinate::Lat)]);
         let named = self.parse(row, role(hemisphere), "a hemisphere", |cell| axis.sign(cell))?.or(of_quadrant);
         Ok(Some((degrees.abs() + minutes / 60.0).copysign(named.unwrap_or(degrees))))
     }
 
-    pub fn place(&self, row: usize, is_later: bool) -> Found<Position> {
+    pub fn place(&self, row: usize, is_later: bool) -> Parsed<Position> {
         if self.records.is_planar {
             let read = |cell: &str| numbers::amount(cell, self.account.settled.decimal.unwrap_or(Decimal::Point));
-            let roles = [Part::Lon, Part::Lat].map(|part| Role { is_later, part });
+            let roles = [ColumnPart::Lon, ColumnPart::Lat].map(|part| ColumnRole { is_later, part });
             // -999 km is a place like any other, unless the other coordinate is missing too.
             let is_placed = roles.iter().any(|&role| self.cell(row, role).is_some());
             let as_written = |role| {
@@ -302,18 +314,23 @@ impl<'a> Reader<'a> {
                 |x, y| format!("{x}, {y} is over 9,000 km from the origin in y or 18,000 in x; it may be in metres");
             return x?.zip(y?).map(|(x, y)| Position::on_plane(x, y).ok_or_else(|| far(x, y))).transpose();
         }
-        if self.column(Role { is_later, part: Part::Lat }).is_none() && !is_later {
+        if self.column(ColumnRole { is_later, part: ColumnPart::Lat }).is_none() && !is_later {
             return Ok(self
-                .parse(row, Part::Cwp, "a CWP square of a size from 5 to 9", squares::cwp)?
+                .parse(row, ColumnPart::Cwp, "a CWP square of a size from 5 to 9", squares::cwp)?
                 .map(|(centre, _)| centre));
         }
         let is = |part, axis| {
-            self.cell(row, Role { is_later, part }).and_then(|cell| positions::degrees(cell, axis)).is_some()
+            self.cell(row, ColumnRole { is_later, part }).and_then(|cell| positions::degrees(cell, axis)).is_some()
         };
-        let hinted =
-            |cause: String| if is(Part::Lat, Axis::Lon) && is(Part::Lon, Axis::Lat) { cause + SWAPPED } else { cause };
-        let (lat, lon) =
-            (self.coordinate(row, is_later, Axis::Lat).map_err(hinted)?, self.coordinate(row, is_later, Axis::Lon)?);
+        let hinted = |cause: String| {
+            if is(ColumnPart::Lat, Coordinate::Lon) && is(ColumnPart::Lon, Coordinate::Lat) {
+                cause + SWAPPED
+            } else {
+                cause
+            }
+        };
+        let lat = self.coordinate(row, is_later, Coordinate::Lat).map_err(hinted)?;
+        let lon = self.coordinate(row, is_later, Coordinate::Lon)?;
         Ok(lon.zip(lat).map(|(lon, lat)| Position { lon, lat }))
     }
 
@@ -324,7 +341,7 @@ impl<'a> Reader<'a> {
 
     /// In capitals: the fleet or flag and then the gear, joined as tagest joins them if each has two letters.
     pub fn fleet(&self, row: usize) -> Option<String> {
-        let columns = [Part::Fleet, Part::Flag, Part::Gear].map(|part| self.column(part));
+        let columns = [ColumnPart::Fleet, ColumnPart::Flag, ColumnPart::Gear].map(|part| self.column(part));
         let cells: Vec<&str> = columns
             .into_iter()
             .flatten()
@@ -337,10 +354,10 @@ impl<'a> Reader<'a> {
     }
 
     pub fn names_fleets(&self) -> bool {
-        [Part::Fleet, Part::Flag, Part::Gear].into_iter().any(|part| self.column(part).is_some())
+        [ColumnPart::Fleet, ColumnPart::Flag, ColumnPart::Gear].into_iter().any(|part| self.column(part).is_some())
     }
 
-    fn finish(mut self, first_fault: usize) -> Account {
+    fn finish(mut self, first_fault: usize) -> ReadingReport {
         const LISTED: usize = 10;
         let extent = Extent::around(self.places.iter().copied());
         let turn = if self.places.iter().any(|at| at.lon > 180.0) && extent.is_some_and(|e| e.west < 0.0) {
@@ -376,27 +393,28 @@ impl<'a> Reader<'a> {
 }
 
 /// Whether the reading has the columns that its kind needs.
-pub fn check_roles(table: &Table, reading: &Reading) -> Result<()> {
+pub fn check_roles(table: &InputTable, reading: &Reading) -> Result<()> {
     table.check_rows()?;
-    let role = |part: Part| Role { is_later: reading.kind == TableKind::Recaptures && part.is_of_event(), part };
-    let lat = reading.column(role(Part::Lat)).and_then(|name| table.find(name));
+    let role =
+        |part: ColumnPart| ColumnRole { is_later: reading.kind == TableKind::Recaptures && part.is_of_event(), part };
+    let lat = reading.column(role(ColumnPart::Lat)).and_then(|name| table.find(name));
     let needs = [
-        (Part::Date, Part::Year, reading.kind != TableKind::Samples),
-        (Part::Lat, Part::Cwp, reading.kind != TableKind::Series),
-        (Part::Value, Part::Value, reading.kind == TableKind::Series),
+        (ColumnPart::Date, ColumnPart::Year, reading.kind != TableKind::Samples),
+        (ColumnPart::Lat, ColumnPart::Cwp, reading.kind != TableKind::Series),
+        (ColumnPart::Value, ColumnPart::Value, reading.kind == TableKind::Series),
         (
-            Part::Lon,
-            Part::Cwp,
+            ColumnPart::Lon,
+            ColumnPart::Cwp,
             reading.kind != TableKind::Series
-                && !lat.is_some_and(|column| Notation::new(table, column, Axis::Lat).is_pair),
+                && !lat.is_some_and(|column| Notation::new(table, column, Coordinate::Lat).is_pair),
         ),
-        (Part::Effort, Part::Effort, reading.kind == TableKind::Effort),
-        (Part::Tag, Part::Tag, reading.kind == TableKind::Events),
+        (ColumnPart::Effort, ColumnPart::Effort, reading.kind == TableKind::Effort),
+        (ColumnPart::Tag, ColumnPart::Tag, reading.kind == TableKind::Events),
     ];
-    let is_lacking = |&(part, other, is_needed): &(Part, Part, bool)| {
+    let is_lacking = |&(part, other, is_needed): &(ColumnPart, ColumnPart, bool)| {
         is_needed && !reading.has(role(part)) && !reading.has(role(other))
     };
-    let lacking: Vec<Role> = needs.into_iter().filter(is_lacking).map(|(part, ..)| role(part)).collect();
+    let lacking: Vec<ColumnRole> = needs.into_iter().filter(is_lacking).map(|(part, ..)| role(part)).collect();
     if let Some(first) = lacking.first() {
         let labels: Vec<String> = lacking.iter().map(|role| role.label().to_lowercase()).collect();
         let is_planar = ["x", "y"].iter().all(|name| table.find(name).is_some()) && labels.len() > 1;

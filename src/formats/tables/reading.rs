@@ -6,7 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::base::words::quoted;
-use crate::base::{Choice, choice};
+use crate::base::{Choice, Problem, choice};
 
 choice! {
     TableKind {
@@ -49,7 +49,7 @@ choice! {
 
 choice! {
     /// What a column holds. Those up to the hemispheres may be of a release or of a recapture.
-    Part {
+    ColumnPart {
         Date = ("date", "Date", "With any time of day."),
         Time = ("time", "Time of day", "Such as 14:30."),
         Year = ("year", "Year", "Where the date is split over columns."),
@@ -97,7 +97,7 @@ choice! {
     }
 }
 
-impl Part {
+impl ColumnPart {
     /// Those that say how well a position on a track is known.
     pub const ERRORS: [Self; 5] =
         [Self::LonError, Self::LatError, Self::LonVariance, Self::LatVariance, Self::ErrorRadius];
@@ -110,20 +110,20 @@ impl Part {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub struct Role {
+pub struct ColumnRole {
     /// Whether it is of the recapture, in a row that also has a release.
     pub is_later: bool,
-    pub part: Part,
+    pub part: ColumnPart,
 }
 
-impl From<Part> for Role {
-    fn from(part: Part) -> Self {
+impl From<ColumnPart> for ColumnRole {
+    fn from(part: ColumnPart) -> Self {
         Self { is_later: false, part }
     }
 }
 
-impl Role {
-    pub fn later(part: Part) -> Self {
+impl ColumnRole {
+    pub fn later(part: ColumnPart) -> Self {
         Self { is_later: true, part }
     }
 
@@ -136,13 +136,13 @@ impl Role {
     }
 }
 
-impl fmt::Display for Role {
+impl fmt::Display for ColumnRole {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", if self.is_later { "recapture-" } else { "" }, self.part.key())
     }
 }
 
-impl std::str::FromStr for Role {
+impl std::str::FromStr for ColumnRole {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
@@ -152,7 +152,7 @@ impl std::str::FromStr for Role {
             Some(rest) => (true, rest),
             None => (false, key.strip_prefix("release-").unwrap_or(&key)),
         };
-        let part = Part::from_key(match rest {
+        let part = ColumnPart::from_key(match rest {
             "id" => "tag",
             "x" => "lon",
             "y" => "lat",
@@ -160,7 +160,7 @@ impl std::str::FromStr for Role {
             _ => rest,
         })
         .ok_or_else(|| {
-            let keys: Vec<&str> = Part::ALL.iter().map(|part| part.key()).collect();
+            let keys: Vec<&str> = ColumnPart::ALL.iter().map(|part| part.key()).collect();
             format!(
                 "{} is not a role. Choose from {}; a recapture's are such as recapture-date",
                 quoted(text),
@@ -171,7 +171,7 @@ impl std::str::FromStr for Role {
     }
 }
 
-impl TryFrom<String> for Role {
+impl TryFrom<String> for ColumnRole {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
@@ -179,8 +179,8 @@ impl TryFrom<String> for Role {
     }
 }
 
-impl From<Role> for String {
-    fn from(role: Role) -> Self {
+impl From<ColumnRole> for String {
+    fn from(role: ColumnRole) -> Self {
         role.to_string()
     }
 }
@@ -192,27 +192,25 @@ impl TableKind {
     }
 
     /// The roles that mean something in it.
-    pub fn roles(self) -> Vec<Role> {
-        use Part::*;
-        let own: &[Part] = match self {
+    pub fn roles(self) -> Vec<ColumnRole> {
+        use ColumnPart::*;
+        let own: &[ColumnPart] = match self {
             Self::Tags => {
                 &[Tag, LastTag, Batch, Released, Recaptured, DaysAtLiberty, Species, Length, Fleet, Flag, Gear]
             }
             Self::Recaptures => &[Tag, Batch, Recaptured, Fleet, Flag, Gear],
             Self::Events => &[Tag, Event, TagType, Species, Length, Fleet, Flag, Gear],
             Self::Tracks => &[Tag],
-            Self::Effort => &Part::ALL[Fleet as usize..],
+            Self::Effort => &ColumnPart::ALL[Fleet as usize..],
             Self::Series => &[Quarter, Week, Group, Value],
             Self::Samples => &[Quarter, Week, Value],
         };
         let is_placed = self != Self::Series;
-        let (events, has_later) = (
-            Part::ALL.iter().filter(|&&part| part.is_of_event() && (is_placed || part < Lat)),
-            self <= Self::Recaptures,
-        );
-        let later = events.clone().filter(|_| has_later).map(|&part| Role::later(part));
+        let events = ColumnPart::ALL.iter().filter(|&&part| part.is_of_event() && (is_placed || part < Lat));
+        let has_later = self <= Self::Recaptures;
+        let later = events.clone().filter(|_| has_later).map(|&part| ColumnRole::later(part));
         let species = (self == Self::Effort).then_some(&Species);
-        let errors = Part::ERRORS.iter().filter(|_| matches!(self, Self::Events | Self::Tracks));
+        let errors = ColumnPart::ERRORS.iter().filter(|_| matches!(self, Self::Events | Self::Tracks));
         events
             .map(|&part| part.into())
             .chain(later)
@@ -229,7 +227,7 @@ pub struct Reading {
     pub sheet: Option<String>,
     pub kind: TableKind,
     /// By the column's name.
-    pub columns: BTreeMap<String, Role>,
+    pub columns: BTreeMap<String, ColumnRole>,
     pub dates: Option<DateOrder>,
     pub decimal: Option<Decimal>,
     /// The width and height in degrees of effort's squares, or zeros for points.
@@ -242,7 +240,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn has(&self, role: impl Into<Role>) -> bool {
+    pub fn has(&self, role: impl Into<ColumnRole>) -> bool {
         self.column(role).is_some()
     }
 
@@ -251,15 +249,12 @@ impl Reading {
             (width, height) == (0.0, 0.0) || [width, height].iter().all(|side| (0.01..=30.0).contains(side))
         };
         let wrong = || {
-            crate::base::Problem::new(
-                "a square of effort is not between 0.01° and 30°",
-                "Give its size in degrees, or 0 for points",
-            )
+            Problem::new("a square of effort is not between 0.01° and 30°", "Give its size in degrees, or 0 for points")
         };
         if self.square.as_ref().is_none_or(is_size) { Ok(()) } else { Err(wrong()) }
     }
 
-    pub(super) fn column(&self, role: impl Into<Role>) -> Option<&str> {
+    pub(super) fn column(&self, role: impl Into<ColumnRole>) -> Option<&str> {
         let role = role.into();
         self.columns.iter().find(|(_, known)| **known == role).map(|(name, _)| name.as_str())
     }
@@ -269,9 +264,9 @@ impl Reading {
     }
 
     /// Only catch and values may have several columns, so any other role is taken from the column that had it.
-    pub fn assign(&mut self, column: &str, role: Option<Role>) {
+    pub fn assign(&mut self, column: &str, role: Option<ColumnRole>) {
         self.columns.retain(|name, known| {
-            name != column && (Some(*known) != role || matches!(known.part, Part::Catch | Part::Value))
+            name != column && (Some(*known) != role || matches!(known.part, ColumnPart::Catch | ColumnPart::Value))
         });
         self.columns.extend(role.map(|role| (column.into(), role)));
     }

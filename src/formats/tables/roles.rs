@@ -1,28 +1,30 @@
 //! What each column could be, from its heading and its values.
 
+use super::header::InputTable;
 use super::numbers::amount;
-use super::positions::{self, Axis, Notation};
+use super::positions::{Coordinate, Notation};
+use super::reading::{ColumnPart, Decimal};
 use super::sheet::is_zeros;
 use super::vocabulary::Sense::*;
-use super::vocabulary::{Heading, RECAPTURE, RELEASE};
-use super::{Decimal, Part, Table, dates, events, squares};
+use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE};
+use super::{dates, events, positions, squares};
 
 pub struct Candidate {
     pub column: usize,
-    pub part: Part,
+    pub part: ColumnPart,
     pub stage: u8,
     /// Among columns that could be the same thing, the least is taken.
     pub doubt: usize,
 }
 
 /// On a plane, x, y and t are taken at their word.
-pub fn planar_candidates(table: &Table) -> Vec<Candidate> {
+pub fn planar_candidates(table: &InputTable) -> Vec<Candidate> {
     let of_column = |(column, name): (usize, &String)| {
-        let heading = Heading::new(name);
+        let heading = ColumnHeading::new(name);
         let rules = [
-            (heading.has(X) || heading.has(Lon) || heading.says("easting"), Part::Lon),
-            (heading.has(Y) || heading.has(Lat) || heading.says("northing"), Part::Lat),
-            (heading.has(Time) && fits(Part::Length, &table.sample(column, 200)), Part::Date),
+            (heading.has(X) || heading.has(Lon) || heading.says("easting"), ColumnPart::Lon),
+            (heading.has(Y) || heading.has(Lat) || heading.says("northing"), ColumnPart::Lat),
+            (heading.has(Time) && fits(ColumnPart::Length, &table.sample(column, 200)), ColumnPart::Date),
         ];
         let part = match rules.into_iter().find(|&(holds, _)| holds)?.1 {
             _ if heading.has(Veto) => return None,
@@ -31,15 +33,16 @@ pub fn planar_candidates(table: &Table) -> Vec<Candidate> {
         Some(Candidate { column, part, stage: heading.stage(), doubt: heading.strangers })
     };
     let mut found: Vec<Candidate> = table.names.iter().enumerate().filter_map(of_column).collect();
-    let is_other =
-        |c: &Candidate| ![Part::Lon, Part::Lat].contains(&c.part) && found.iter().all(|own| own.column != c.column);
+    let is_other = |c: &Candidate| {
+        ![ColumnPart::Lon, ColumnPart::Lat].contains(&c.part) && found.iter().all(|own| own.column != c.column)
+    };
     found.extend(candidates(table).into_iter().filter(is_other).collect::<Vec<_>>());
     found
 }
 
-pub fn candidates(table: &Table) -> Vec<Candidate> {
+pub fn candidates(table: &InputTable) -> Vec<Candidate> {
     let of_column = |(column, name): (usize, &String)| {
-        let heading = Heading::new(name);
+        let heading = ColumnHeading::new(name);
         let parts = named_parts(&heading, name);
         let values = if parts.is_empty() { vec![] } else { table.sample(column, 200) };
         let filled: Vec<&str> = values.iter().copied().filter(|cell| !is_zeros(cell)).collect();
@@ -48,12 +51,12 @@ pub fn candidates(table: &Table) -> Vec<Candidate> {
             2 * values.iter().filter(|cell| notation.degrees(cell, axis).is_some()).count() > values.len()
                 && (notation.is_pair || heading.has(Lat) || heading.has(Lon) || !heading.has(Place))
         };
-        let suits = |part: Part| match part {
+        let suits = |part: ColumnPart| match part {
             _ if part.is_of_event() && filled.is_empty() && heading.stage() == RECAPTURE => true,
-            Part::Lat => is_placed(Axis::Lat),
-            Part::Lon => is_placed(Axis::Lon),
-            Part::Date | Part::Month | Part::Day => fits(part, &filled),
-            Part::Recaptured if table.is_serial(column) => false,
+            ColumnPart::Lat => is_placed(Coordinate::Lat),
+            ColumnPart::Lon => is_placed(Coordinate::Lon),
+            ColumnPart::Date | ColumnPart::Month | ColumnPart::Day => fits(part, &filled),
+            ColumnPart::Recaptured if table.is_serial(column) => false,
             _ => fits(part, &values),
         };
         let (part, doubt) = parts.into_iter().find(|&(part, _)| suits(part))?;
@@ -63,14 +66,19 @@ pub fn candidates(table: &Table) -> Vec<Candidate> {
 }
 
 /// Columns whose headings plainly name a number, and whose values start as numbers do but are not that.
-pub fn misfits(table: &Table) -> impl Iterator<Item = (usize, Part)> {
+pub fn misfits(table: &InputTable) -> impl Iterator<Item = (usize, ColumnPart)> {
     table.names.iter().enumerate().filter_map(|(column, name)| {
-        let heading = Heading::new(name);
-        let is_plain = |&(part, doubt): &(Part, usize)| {
+        let heading = ColumnHeading::new(name);
+        let is_plain = |&(part, doubt): &(ColumnPart, usize)| {
             doubt <= 6
                 && matches!(
                     part,
-                    Part::Month | Part::Quarter | Part::Effort | Part::Catch | Part::Released | Part::Length
+                    ColumnPart::Month
+                        | ColumnPart::Quarter
+                        | ColumnPart::Effort
+                        | ColumnPart::Catch
+                        | ColumnPart::Released
+                        | ColumnPart::Length
                 )
         };
         let (part, _) =
@@ -81,7 +89,7 @@ pub fn misfits(table: &Table) -> impl Iterator<Item = (usize, Part)> {
 }
 
 /// The likeliest first, each with its doubt.
-fn named_parts(heading: &Heading, name: &str) -> Vec<(Part, usize)> {
+fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> {
     let has = |sense| heading.has(sense);
     let only = |senses: &[_]| heading.has_only(senses);
     let (is_lat, is_lon) = (has(Lat) || heading.says("ns"), has(Lon) || heading.says("ew"));
@@ -100,101 +108,109 @@ fn named_parts(heading: &Heading, name: &str) -> Vec<(Part, usize)> {
     if has(Liberty) {
         return Vec::from_iter(
             (heading.says_any(&["days", "dias", "jours", "day", "dal"]) && !has(Veto))
-                .then_some((Part::DaysAtLiberty, 0)),
+                .then_some((ColumnPart::DaysAtLiberty, 0)),
         );
     }
     let is_east = is_lon || has(X);
     if is_east != (is_lat || has(Y)) && heading.says_any(&["var", "variance", "sd", "se"]) {
-        let parts = if heading.says_any(&["sd", "se"]) { &Part::ERRORS[..2] } else { &Part::ERRORS[2..] };
+        let parts = if heading.says_any(&["sd", "se"]) { &ColumnPart::ERRORS[..2] } else { &ColumnPart::ERRORS[2..] };
         return vec![(parts[usize::from(!is_east)], 0)];
     } else if heading.says("error") && heading.says("radius") {
-        return vec![(Part::ErrorRadius, 0)];
+        return vec![(ColumnPart::ErrorRadius, 0)];
     }
     let is_fishing = heading.says_any(&["fishing", "fished", "peche", "pesca", "search", "searched"]);
     let rules = [
-        (is_lat != is_lon && has(Hemisphere), of_axis(Part::LatHemisphere, Part::LonHemisphere), 0),
-        (is_lat != is_lon && has(Minutes) && !heading.says("deg"), of_axis(Part::LatMinutes, Part::LonMinutes), 0),
-        (is_lat != is_lon, of_axis(Part::Lat, Part::Lon), usize::from(has(Minutes))),
-        (has(Lon), Part::Lat, 30),
-        (has(Lat), Part::Lon, 30),
-        (has(Place) && !has(Date) && !has(Time), Part::Lat, 2),
-        (has(OfYear) || (has(Day) && has(Year) && heading.says("of")), Part::DayOfYear, 0),
-        (has(Date) || (has(Year) && (has(Month) || has(Quarter))), Part::Date, 0),
-        (has(Period), Part::PeriodCode, 0),
-        (has(Time) || has(Period), Part::Date, 1),
-        (has(Time), Part::Time, 0),
-        (has(Length) && !has(Unit) && !has(Id) && !has(Grid) && !has(Gear), Part::Length, 0),
-        (has(Year), Part::Year, 0),
-        (has(Month), Part::Month, 0),
-        (only(&[Day, Month]) && has(Day) && !heading.says("fishing"), Part::Day, 0),
-        (has(Quarter), Part::Quarter, 0),
-        (has(Month) || has(Day) || has(Quarter), Part::Date, 2),
-        (has(Quadrant), Part::Quadrant, 0),
-        (has(Grid), Part::Cwp, 0),
-        (has(Grid), Part::Square, 0),
-        (has(Effort) && has(Unit), Part::EffortUnit, 0),
-        (has(Catch) && has(Unit), Part::CatchUnit, 0),
-        (only(&[Unit]) && !heading.says("type") && has(Unit), Part::EffortUnit, 1),
-        (has(Effort), Part::Effort, 0),
+        (is_lat != is_lon && has(Hemisphere), of_axis(ColumnPart::LatHemisphere, ColumnPart::LonHemisphere), 0),
         (
-            heading.measure().is_some() && heading.species.is_none(),
-            Part::Effort,
-            2 * usize::from(1 + heading.measure().unwrap_or(0)) - usize::from(is_fishing),
-        ),
-        ((has(Day) || has(Time)) && is_fishing, Part::Effort, if has(Day) { 3 } else { 7 }),
-        (has(Gear), Part::Gear, spelling + 2 * usize::from(has(Unit))),
-        (has(Fleet) && !has(Unit), Part::Fleet, spelling + 3 * usize::from(heading.says("fishery"))),
-        (has(Flag), Part::Flag, spelling),
-        (has(Species), Part::Species, 0),
-        (has(Event) || only(&[Unit]), Part::Event, 0),
-        (heading.says("type"), Part::TagType, 0),
-        (heading.stage() == RECAPTURE && counts, Part::Recaptured, 0),
-        (heading.species.is_some() && heading.stage() == RELEASE && counts && is_count, Part::Released, 1),
-        (heading.species.is_some() && heading.strangers < 2 && !has(Id), Part::Catch, 0),
-        (is_count && counts && !has(Catch), Part::Released, 0),
-        (has(Catch) || has(Weight), Part::Catch, 1 + usize::from(!has(Catch)) + 2 * usize::from(has(Total))),
-        (
-            has(Batch) || (heading.stage() == RELEASE && only(&[Id, Number, Event]) && !heading.says("deploy")),
-            Part::Batch,
+            is_lat != is_lon && has(Minutes) && !heading.says("deg"),
+            of_axis(ColumnPart::LatMinutes, ColumnPart::LonMinutes),
             0,
         ),
-        ((has(Tag) || has(Animal)) && !has(Unit) && !has(Event), Part::Tag, usize::from(!has(Tag))),
-        (has(Id) && only(&[Id]), Part::Tag, 2),
-        (has(Operation) && !has(Unit), Part::Operation, usize::from(heading.says("vessel"))),
-        (only(&[X]) && has(X), Part::Lon, 20),
-        (only(&[Y]) && has(Y), Part::Lat, 20),
-        (is_code, Part::Catch, 20),
+        (is_lat != is_lon, of_axis(ColumnPart::Lat, ColumnPart::Lon), usize::from(has(Minutes))),
+        (has(Lon), ColumnPart::Lat, 30),
+        (has(Lat), ColumnPart::Lon, 30),
+        (has(Place) && !has(Date) && !has(Time), ColumnPart::Lat, 2),
+        (has(OfYear) || (has(Day) && has(Year) && heading.says("of")), ColumnPart::DayOfYear, 0),
+        (has(Date) || (has(Year) && (has(Month) || has(Quarter))), ColumnPart::Date, 0),
+        (has(Period), ColumnPart::PeriodCode, 0),
+        (has(Time) || has(Period), ColumnPart::Date, 1),
+        (has(Time), ColumnPart::Time, 0),
+        (has(Length) && !has(Unit) && !has(Id) && !has(Grid) && !has(Gear), ColumnPart::Length, 0),
+        (has(Year), ColumnPart::Year, 0),
+        (has(Month), ColumnPart::Month, 0),
+        (only(&[Day, Month]) && has(Day) && !heading.says("fishing"), ColumnPart::Day, 0),
+        (has(Quarter), ColumnPart::Quarter, 0),
+        (has(Month) || has(Day) || has(Quarter), ColumnPart::Date, 2),
+        (has(Quadrant), ColumnPart::Quadrant, 0),
+        (has(Grid), ColumnPart::Cwp, 0),
+        (has(Grid), ColumnPart::Square, 0),
+        (has(Effort) && has(Unit), ColumnPart::EffortUnit, 0),
+        (has(Catch) && has(Unit), ColumnPart::CatchUnit, 0),
+        (only(&[Unit]) && !heading.says("type") && has(Unit), ColumnPart::EffortUnit, 1),
+        (has(Effort), ColumnPart::Effort, 0),
+        (
+            heading.measure().is_some() && heading.species.is_none(),
+            ColumnPart::Effort,
+            2 * usize::from(1 + heading.measure().unwrap_or(0)) - usize::from(is_fishing),
+        ),
+        ((has(Day) || has(Time)) && is_fishing, ColumnPart::Effort, if has(Day) { 3 } else { 7 }),
+        (has(Gear), ColumnPart::Gear, spelling + 2 * usize::from(has(Unit))),
+        (has(Fleet) && !has(Unit), ColumnPart::Fleet, spelling + 3 * usize::from(heading.says("fishery"))),
+        (has(Flag), ColumnPart::Flag, spelling),
+        (has(Species), ColumnPart::Species, 0),
+        (has(Event) || only(&[Unit]), ColumnPart::Event, 0),
+        (heading.says("type"), ColumnPart::TagType, 0),
+        (heading.stage() == RECAPTURE && counts, ColumnPart::Recaptured, 0),
+        (heading.species.is_some() && heading.stage() == RELEASE && counts && is_count, ColumnPart::Released, 1),
+        (heading.species.is_some() && heading.strangers < 2 && !has(Id), ColumnPart::Catch, 0),
+        (is_count && counts && !has(Catch), ColumnPart::Released, 0),
+        (has(Catch) || has(Weight), ColumnPart::Catch, 1 + usize::from(!has(Catch)) + 2 * usize::from(has(Total))),
+        (
+            has(Batch) || (heading.stage() == RELEASE && only(&[Id, Number, Event]) && !heading.says("deploy")),
+            ColumnPart::Batch,
+            0,
+        ),
+        ((has(Tag) || has(Animal)) && !has(Unit) && !has(Event), ColumnPart::Tag, usize::from(!has(Tag))),
+        (has(Id) && only(&[Id]), ColumnPart::Tag, 2),
+        (has(Operation) && !has(Unit), ColumnPart::Operation, usize::from(heading.says("vessel"))),
+        (only(&[X]) && has(X), ColumnPart::Lon, 20),
+        (only(&[Y]) && has(Y), ColumnPart::Lat, 20),
+        (is_code, ColumnPart::Catch, 20),
     ];
     rules.into_iter().filter(|&(holds, ..)| holds && !has(Veto)).map(|(_, part, doubt)| (part, doubt)).collect()
 }
 
 /// Whether most of some values could be this.
-pub fn fits(part: Part, values: &[&str]) -> bool {
+pub fn fits(part: ColumnPart, values: &[&str]) -> bool {
     let number = |cell: &str| amount(cell, Decimal::Point).or(amount(cell, Decimal::Comma));
     let between = |cell: &str, least: f64, most: f64| number(cell).is_some_and(|x| (least..=most).contains(&x));
     let could_be = |cell: &&&str| match part {
-        Part::Date => dates::is_date(cell),
-        Part::Time => dates::time_of_day(cell).is_some(),
-        Part::Year => dates::year(cell).is_some(),
-        Part::Month | Part::LastMonth => dates::month(cell).is_some(),
-        Part::Day => between(cell, 1.0, 31.0),
-        Part::DayOfYear => between(cell, 1.0, 367.0),
-        Part::Quarter => dates::quarter(cell).is_some(),
-        Part::PeriodCode => between(cell, 1.0, 19.0),
-        Part::Lat => positions::degrees(cell, Axis::Lat).is_some(),
-        Part::Lon => positions::degrees(cell, Axis::Lon).is_some(),
-        Part::LatMinutes | Part::LonMinutes => between(cell, 0.0, 60.0),
-        Part::LatHemisphere => Axis::Lat.sign(cell).is_some(),
-        Part::LonHemisphere => Axis::Lon.sign(cell).is_some(),
-        Part::Quadrant => positions::quadrant(cell).is_some(),
-        Part::Cwp => squares::cwp(cell).is_some(),
-        Part::Square => squares::size(cell).is_some(),
-        Part::Event => events::Event::named(cell).is_some(),
-        Part::Recaptured => events::recaptured(cell).is_some(),
-        Part::TagType => events::is_archival(cell).is_some(),
-        _ if Part::ERRORS.contains(&part) => number(cell).is_some(),
-        Part::Released | Part::DaysAtLiberty | Part::Length | Part::Effort | Part::Catch => number(cell).is_some(),
-        Part::EffortUnit | Part::CatchUnit => number(cell).is_none(),
+        ColumnPart::Date => dates::is_date(cell),
+        ColumnPart::Time => dates::time_of_day(cell).is_some(),
+        ColumnPart::Year => dates::year(cell).is_some(),
+        ColumnPart::Month | ColumnPart::LastMonth => dates::month(cell).is_some(),
+        ColumnPart::Day => between(cell, 1.0, 31.0),
+        ColumnPart::DayOfYear => between(cell, 1.0, 367.0),
+        ColumnPart::Quarter => dates::quarter(cell).is_some(),
+        ColumnPart::PeriodCode => between(cell, 1.0, 19.0),
+        ColumnPart::Lat => positions::degrees(cell, Coordinate::Lat).is_some(),
+        ColumnPart::Lon => positions::degrees(cell, Coordinate::Lon).is_some(),
+        ColumnPart::LatMinutes | ColumnPart::LonMinutes => between(cell, 0.0, 60.0),
+        ColumnPart::LatHemisphere => Coordinate::Lat.sign(cell).is_some(),
+        ColumnPart::LonHemisphere => Coordinate::Lon.sign(cell).is_some(),
+        ColumnPart::Quadrant => positions::quadrant(cell).is_some(),
+        ColumnPart::Cwp => squares::cwp(cell).is_some(),
+        ColumnPart::Square => squares::size(cell).is_some(),
+        ColumnPart::Event => events::Event::named(cell).is_some(),
+        ColumnPart::Recaptured => events::recaptured(cell).is_some(),
+        ColumnPart::TagType => events::is_archival(cell).is_some(),
+        _ if ColumnPart::ERRORS.contains(&part) => number(cell).is_some(),
+        ColumnPart::Released
+        | ColumnPart::DaysAtLiberty
+        | ColumnPart::Length
+        | ColumnPart::Effort
+        | ColumnPart::Catch => number(cell).is_some(),
+        ColumnPart::EffortUnit | ColumnPart::CatchUnit => number(cell).is_none(),
         _ => true,
     };
     2 * values.iter().filter(could_be).count() > values.len()

@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::formats::table::unguarded;
 
 #[derive(Default)]
-pub struct Sheet {
+pub struct Worksheet {
     /// Of a workbook's sheet, or of a file in an archive.
     pub name: Option<String>,
     /// None for a workbook.
@@ -19,7 +19,7 @@ pub struct Sheet {
     rows: Vec<(u32, u32)>,
 }
 
-impl Sheet {
+impl Worksheet {
     pub fn push(&mut self, cell: &str) {
         // Spreadsheets keep leading zeros by writing ="007".
         let cell = cell.trim();

@@ -3,12 +3,12 @@
 //! The `csv` crate would let a stray quote swallow the rest of the file, and has no separator for a run of blanks.
 
 use super::header;
-use super::sheet::Sheet;
+use super::sheet::Worksheet;
 
 /// Where they do equally well, the earlier is the likelier: a comma may be a decimal mark. A space is any run of blanks.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 
-pub fn split(text: &str) -> Sheet {
+pub fn split(text: &str) -> Worksheet {
     let merit = |separator: u8| {
         let head = split_at(text, separator, header::SEARCHED_ROWS);
         let width = header::usual_width(&head);
@@ -22,8 +22,8 @@ pub fn split(text: &str) -> Sheet {
     split_at(text, best.unwrap_or(b','), usize::MAX)
 }
 
-fn split_at(text: &str, separator: u8, most_rows: usize) -> Sheet {
-    let mut sheet = Sheet::default();
+fn split_at(text: &str, separator: u8, most_rows: usize) -> Worksheet {
+    let mut sheet = Worksheet::default();
     sheet.separator = Some(separator);
     let ends_cell = |byte: u8| byte == separator || byte == b'\n' || (separator == b' ' && byte == b'\t');
     let padding: &[char] = if separator == b' ' { &[' ', '\t'] } else { &[' '] };

@@ -1,7 +1,7 @@
 //! The squares that effort is given on: their size, and which of their points a row gives.
 
-use super::Corner;
 use super::positions::quadrant;
+use super::reading::Corner;
 use crate::ocean::Position;
 
 /// Width and height, in degrees.

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use Sense::*;
+
 use super::species::known_species;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,8 +58,6 @@ pub enum Sense {
     /// The column is about something, and is not that thing.
     Veto,
 }
-
-use Sense::*;
 
 pub const RELEASE: u8 = 0;
 pub const UNSAID: u8 = 2;
@@ -139,7 +139,7 @@ static SENSES: LazyLock<HashMap<&str, Vec<Sense>>> = LazyLock::new(|| {
     senses
 });
 
-pub struct Heading {
+pub struct ColumnHeading {
     /// In lower case, with glued words apart.
     pub words: Vec<String>,
     senses: Vec<Sense>,
@@ -148,13 +148,13 @@ pub struct Heading {
     pub strangers: usize,
 }
 
-impl Heading {
+impl ColumnHeading {
     pub fn new(text: &str) -> Self {
         let words: Vec<String> = runs(text).into_iter().flat_map(|run| unglue(&run).unwrap_or(vec![run])).collect();
         let senses = words.iter().filter_map(|word| SENSES.get(word.as_str())).flatten().copied().collect();
         let is_stranger = |word: &&String| !is_word(word) && !word.starts_with(|c: char| c.is_ascii_digit());
-        let (strangers, species) =
-            (words.iter().filter(is_stranger).count(), words.iter().find_map(|word| known_species(word)));
+        let strangers = words.iter().filter(is_stranger).count();
+        let species = words.iter().find_map(|word| known_species(word));
         Self { words, senses, species, strangers }
     }
 

@@ -6,11 +6,11 @@ use calamine::{Cell, Data, DataRef, Reader, Sheets};
 use quick_xml::events::{BytesStart, Event};
 
 use super::container::{MOST_BYTES, damaged, too_large};
-use super::sheet::Sheet;
+use super::sheet::Worksheet;
 use crate::base::Result;
 use crate::formats::guarded;
 
-pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
+pub fn read(bytes: &[u8]) -> Result<Vec<Worksheet>> {
     let mut book = guarded(|| calamine::open_workbook_auto_from_rs(Cursor::new(bytes))).map_err(damaged)?;
     let is_worksheet = |about: &&calamine::Sheet| about.typ == calamine::SheetType::WorkSheet;
     let names: Vec<String> =
@@ -63,11 +63,11 @@ fn gather<'a>(
     Ok(cells)
 }
 
-fn laid_out(mut cells: Cells, room: &mut usize) -> Result<Sheet> {
+fn laid_out(mut cells: Cells, room: &mut usize) -> Result<Worksheet> {
     cells.sort_by_key(|(place, _)| *place);
     let columns = || cells.iter().map(|&((_, column), _)| column);
-    let (Some(left), Some(right)) = (columns().min(), columns().max()) else { return Ok(Sheet::default()) };
-    let mut sheet = Sheet::default();
+    let (Some(left), Some(right)) = (columns().min(), columns().max()) else { return Ok(Worksheet::default()) };
+    let mut sheet = Worksheet::default();
     let rows = cells.chunk_by(|a, b| a.0.0 == b.0.0);
     spend(room, rows.clone().count().saturating_mul(4 * (right - left) as usize))?;
     for row in rows {

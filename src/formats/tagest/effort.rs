@@ -1,10 +1,11 @@
 //! One fleet's effort: `yyyy/mm lat lon effort catch`, and then perhaps its gear and flag.
 
-use super::spelling::{self, A_MONTH};
-use super::words::{self, Line, RESTORE};
+use super::spelling::A_MONTH;
+use super::words::{Line, RESTORE};
+use super::{spelling, words};
 use crate::base::{Problem, Result};
 use crate::data::{Effort, FleetIndex, Origin, Owner, Records};
-use crate::formats::Text;
+use crate::formats::text::Text;
 use crate::ocean::{Month, Position};
 
 const LAYOUT: &str = "yyyy/mm lat lon effort catch [gear flag]";

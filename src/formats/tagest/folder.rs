@@ -6,7 +6,8 @@ use super::spelling;
 use super::words::Words;
 use crate::base::Result;
 use crate::base::words::quoted;
-use crate::formats::{Text, find};
+use crate::formats::names::find;
+use crate::formats::text::Text;
 use crate::ocean::Period;
 
 pub const INDEX: &str = "file_nam.dat";

@@ -1,12 +1,12 @@
 //! A prepared `.ifr`: every fleet's effort by cell, behind an index by fleet, year and month.
 
 use super::par::Par;
-use super::spelling;
-use super::words::{self, Words, plain};
+use super::words::{Words, plain};
+use super::{spelling, words};
 use crate::base::Result;
 use crate::base::words::quoted;
 use crate::data::{Effort, FleetIndex, Origin, Owner, Records};
-use crate::formats::Text;
+use crate::formats::text::Text;
 use crate::ocean::{Month, Position};
 
 /// Reads effort in the file's own units. Fleets are numbered as in `par`, whatever their order here.
@@ -39,7 +39,7 @@ pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
         let effort = words.take("an effort of zero or more", words::amount)?;
         let catch = words.take("a catch", words::finite)?;
         let at = cell.iter().all(|&index| index > 0).then(|| grid.position(cell[0] as f64 - 1.0, cell[1] as f64 - 1.0));
-        Ok(Row { at, effort, catch, line: words.line(), owner: None })
+        Ok(IfrRow { at, effort, catch, line: words.line(), owner: None })
     });
     let mut rows = rows?;
     if words.peek().is_some() {
@@ -58,7 +58,7 @@ pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
         };
         block.iter_mut().for_each(|row| row.owner = Some((fleets[i / months], first + (i % months) as i32)));
     }
-    for Row { at, effort, catch, line, owner } in rows {
+    for IfrRow { at, effort, catch, line, owner } in rows {
         match (at, owner) {
             (Some(at), Some((fleet, month))) => records
                 .add_effort(Effort::new(Owner::Listed(fleet), month, at, effort, Origin { file, line }), Some(catch)),
@@ -75,7 +75,7 @@ pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
     Ok(())
 }
 
-struct Row {
+struct IfrRow {
     at: Option<Position>,
     effort: f64,
     catch: f64,

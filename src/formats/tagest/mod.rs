@@ -15,7 +15,7 @@ pub mod tags;
 mod words;
 pub mod zones;
 
-use super::Text;
+use super::text::Text;
 
 /// What a `.dat` file holds.
 #[derive(Clone, Copy, Debug, PartialEq)]

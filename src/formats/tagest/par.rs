@@ -2,21 +2,21 @@
 
 use std::collections::HashMap;
 
-use super::prn::{self, Timing};
-use super::spelling;
-use super::words::{self, Words, plain};
+use super::prn::PrnTiming;
+use super::words::{Words, plain};
+use super::{prn, spelling, words};
 use crate::base::Result;
 use crate::base::words::quoted;
 use crate::data::{Origin, Records, Release};
-use crate::formats::Text;
+use crate::formats::text::Text;
 use crate::ocean::{Domain, Edge, Position, Region, Seasons};
 
 pub struct Par {
     pub domain: Domain,
-    pub timing: Timing,
-    flags: Vec<Flag>,
+    pub timing: PrnTiming,
+    flags: Vec<ParFlag>,
     pub natural_mortality: f64,
-    pub fleets: Vec<Fleet>,
+    pub fleets: Vec<ParFleet>,
     /// Each with the cohort number by which the `.tag` knows it.
     releases: Vec<(u32, Release)>,
     /// The least and the greatest D, M, q, reporting rate and velocity.
@@ -30,12 +30,12 @@ pub struct Par {
 }
 
 #[derive(Clone, Copy)]
-pub struct Flag {
+pub struct ParFlag {
     pub value: i64,
     pub line: usize,
 }
 
-pub struct Fleet {
+pub struct ParFleet {
     /// In capitals.
     pub name: String,
     pub catchability: f64,
@@ -44,7 +44,7 @@ pub struct Fleet {
 
 impl Par {
     /// Flags count from 1.
-    pub fn flag(&self, number: usize) -> Flag {
+    pub fn flag(&self, number: usize) -> ParFlag {
         self.flags[number - 1]
     }
 
@@ -68,7 +68,7 @@ pub fn read(text: &Text) -> Result<Par> {
     let grid = prn::take_grid(words)?;
     let domain = prn::take_domain(words, grid, Edge::Extrapolated)?;
     let flags =
-        words.list(100, |words| Ok(Flag { value: words.take("one of 100 flags", plain)?, line: words.line() }))?;
+        words.list(100, |words| Ok(ParFlag { value: words.take("one of 100 flags", plain)?, line: words.line() }))?;
     let timing = prn::take_timing(words)?;
     let release_count = words.take("the number of releases", plain)?;
     let fleet_count = words.take("the number of fleets", plain)?;
@@ -96,8 +96,8 @@ pub fn read(text: &Text) -> Result<Par> {
     })
 }
 
-fn take_fleets(words: &mut Words, count: usize) -> Result<Vec<Fleet>> {
-    let mut fleets: Vec<Fleet> = Vec::new();
+fn take_fleets(words: &mut Words, count: usize) -> Result<Vec<ParFleet>> {
+    let mut fleets: Vec<ParFleet> = Vec::new();
     for _ in 0..count {
         let name = words.take("a fleet's name", |word| words::finite(word).is_none().then(|| word.to_uppercase()))?;
         if fleets.iter().any(|fleet| fleet.name == name) {
@@ -107,7 +107,7 @@ fn take_fleets(words: &mut Words, count: usize) -> Result<Vec<Fleet>> {
         let reporting_rate =
             words.take("a reporting rate from 0 to 1", |word| words::amount(word).filter(|&r| r <= 1.0))?;
         words.take("the number that ends a fleet's line", words::finite)?;
-        fleets.push(Fleet { name, catchability, reporting_rate });
+        fleets.push(ParFleet { name, catchability, reporting_rate });
     }
     Ok(fleets)
 }
@@ -139,8 +139,8 @@ fn take_movement(
         let cause = format!("{regions} regions have parameters, but the map has a region {last}");
         return Err(words.problem(cause, "Give every region of the map a row in each season"));
     }
-    let (season_count, mut starts) =
-        (words.take("the number of seasons", |word| plain(word).filter(|&n| n > 0))?, Vec::new());
+    let season_count = words.take("the number of seasons", |word| plain(word).filter(|&n| n > 0))?;
+    let mut starts = Vec::new();
     let movement = words.list(season_count, |words| {
         starts.push(words.take("a season's first month", plain)?);
         Seasons::recurring(starts.clone()).check().map_err(|problem| words.problem(problem.cause, problem.remedy))?;

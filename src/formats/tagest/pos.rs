@@ -3,7 +3,7 @@
 use super::{spelling, words};
 use crate::base::{Problem, Result};
 use crate::data::{LandMove, Records};
-use crate::formats::Text;
+use crate::formats::text::Text;
 
 pub fn read(text: &Text, records: &mut Records, warnings: &mut Vec<Problem>) -> Result<()> {
     if words::lines(text).next().is_none() {

@@ -1,27 +1,28 @@
 //! A domain's `.prn`: its grid, period, region map and edges.
 
-use super::spelling::{self, A_LATITUDE, A_LONGITUDE};
-use super::words::{self, Words, plain};
+use super::spelling::{A_LATITUDE, A_LONGITUDE};
+use super::words::{Words, plain};
+use super::{spelling, words};
 use crate::base::Result;
-use crate::formats::Text;
+use crate::formats::text::Text;
 use crate::ocean::{Domain, Edge, Edges, Geometry, Grid, Month, NAUTICAL_MILES_PER_DEGREE, Period, RegionMap};
 
 pub struct Prn {
     pub domain: Domain,
-    pub timing: Timing,
+    pub timing: PrnTiming,
     pub fleets: usize,
     /// Where the count of fleets stands.
     pub fleets_line: usize,
 }
 
 #[derive(Clone, Copy)]
-pub struct Timing {
+pub struct PrnTiming {
     pub start: Month,
     /// How long the model runs on after the last release.
     pub months_after: u16,
 }
 
-impl Timing {
+impl PrnTiming {
     pub fn period(self, releases: impl Iterator<Item = Month>) -> Period {
         Period { first: self.start, last: releases.fold(self.start, Month::max) + i32::from(self.months_after) }
     }
@@ -52,9 +53,9 @@ pub(super) fn take_grid(words: &mut Words) -> Result<Grid> {
     Ok(grid)
 }
 
-pub(super) fn take_timing(words: &mut Words) -> Result<Timing> {
+pub(super) fn take_timing(words: &mut Words) -> Result<PrnTiming> {
     let months_after = words.take("a number of months up to 1200", |word| plain(word).filter(|&n| n <= 1200))?;
-    Ok(Timing { months_after, start: spelling::take_month(words)? })
+    Ok(PrnTiming { months_after, start: spelling::take_month(words)? })
 }
 
 /// The region map and the edges. `open` is what edge code 0 becomes.
@@ -79,13 +80,13 @@ pub(super) fn take_domain(words: &mut Words, grid: Grid, open: Edge) -> Result<D
     Ok(domain)
 }
 
-pub fn write(domain: &Domain, timing: Timing, releases: usize, fleets: usize) -> String {
+pub fn write(domain: &Domain, timing: PrnTiming, releases: usize, fleets: usize) -> String {
     let Domain { grid, edges, regions, .. } = domain;
     let [dx, dy] = [grid.cell_width, grid.cell_height].map(|degrees| degrees * NAUTICAL_MILES_PER_DEGREE);
     let corner = format!("{} {}", spelling::write_longitude(grid.west), spelling::write_latitude(grid.south));
     let codes =
         [edges.west, edges.east, edges.south, edges.north].map(|edge| if edge == Edge::Closed { "1" } else { "0" });
-    let Timing { start, months_after } = timing;
+    let PrnTiming { start, months_after } = timing;
     [
         "# columns, rows, a cell's width and height in nautical miles, the south-west corner".into(),
         format!("{} {} {dx} {dy} {corner}", grid.columns, grid.rows),

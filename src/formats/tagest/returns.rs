@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::spelling;
-use super::words::{self, Line, plain};
+use super::words::{Line, plain};
+use super::{spelling, words};
 use crate::base::{Problem, Result};
 use crate::data::{Origin, Recapture, Records};
-use crate::formats::Text;
+use crate::formats::text::Text;
 use crate::ocean::Position;
 
 const LAYOUT: &str = "fleet year month cohort lon lat count";

@@ -1,11 +1,12 @@
 //! Tags: a line for each release, and below it an indented line for each of its recaptures.
 
-use super::spelling::{self, A_LATITUDE, A_LONGITUDE, A_MONTH};
-use super::words::{self, Line, RESTORE};
+use super::spelling::{A_LATITUDE, A_LONGITUDE, A_MONTH};
+use super::words::{Line, RESTORE};
+use super::{spelling, words};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{Origin, Recapture, Records, Release};
-use crate::formats::Text;
+use crate::formats::text::Text;
 use crate::ocean::{Month, Position};
 
 const RELEASE: &str = "yy/mm lat lon count";

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
-use crate::formats::Text;
+use crate::formats::text::Text;
 
 pub const RESTORE: &str = "Restore the whole file, or complete it";
 

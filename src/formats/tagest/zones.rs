@@ -2,10 +2,10 @@
 
 use super::words::{self, Words, plain};
 use crate::base::{Problem, Result};
-use crate::formats::Text;
-use crate::formats::zones::Reading;
-use crate::ocean::polygon::{self, Polygon};
-use crate::ocean::{Grid, RegionMap, Zone};
+use crate::formats::text::Text;
+use crate::formats::zones::ZoneCollector;
+use crate::ocean::polygon::Polygon;
+use crate::ocean::{Grid, RegionMap, Zone, polygon};
 
 /// North row first. 0 is in no zone.
 pub fn read_map(text: &Text, grid: &Grid) -> Result<Vec<Zone>> {
@@ -38,7 +38,7 @@ pub fn read_map(text: &Text, grid: &Grid) -> Result<Vec<Zone>> {
 
 /// A ring ends where it returns to its first point. A comment just above it is its name.
 pub fn read_rings(text: &Text, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
-    let (words, mut reading) = (&mut Words::new(text), Reading::of_text(text));
+    let (words, mut reading) = (&mut Words::new(text), ZoneCollector::of_text(text));
     let lines: Vec<&str> = text.contents.lines().collect();
     for _ in 0..words.take("the number of polygons", plain::<usize>)? {
         let above = words.peek().and_then(|first| lines.get(first.number.checked_sub(2)?)?.trim().strip_prefix('#'));

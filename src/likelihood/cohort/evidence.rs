@@ -13,10 +13,11 @@ use std::ops::Range;
 use faer::{ColRef, Mat};
 use rayon::prelude::*;
 
-use super::shoal::Shoal;
-use super::{Change, Cohort};
+use super::CohortEngine;
+use super::group::CohortGroup;
+use super::vitals::ParameterTangent;
+use crate::likelihood::counts::{Counts, Negatives};
 use crate::likelihood::gram::{gram, weighted_gram};
-use crate::likelihood::{Counts, Negatives};
 
 /// A count of which a group has a smaller share is left out of its information, which is then low by at most this
 /// share of the whole.
@@ -25,14 +26,14 @@ const LEAST_SHARE: f64 = 0.01;
 const LEAST_RETURNS: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct CountTotals {
     pub observed: f64,
     pub expected: f64,
     /// Under the model.
     pub variance: f64,
 }
 
-impl std::ops::AddAssign for Tally {
+impl std::ops::AddAssign for CountTotals {
     fn add_assign(&mut self, other: Self) {
         self.observed += other.observed;
         self.expected += other.expected;
@@ -46,9 +47,9 @@ pub struct GroupEvidence {
     pub information: Mat<f64>,
     /// The score that it would have if none of its tags came back: how its luck as a whole acts on the fit.
     pub level: Vec<f64>,
-    pub returns: Tally,
+    pub returns: CountTotals,
     /// Those in the month of its release.
-    pub first_returns: Tally,
+    pub first_returns: CountTotals,
 }
 
 impl GroupEvidence {
@@ -145,8 +146,13 @@ impl Linearised {
     }
 }
 
-impl Cohort {
-    pub(super) fn linearise(&self, together: &[Shoal], counts: Range<usize>, changes: &[Change]) -> Linearised {
+impl CohortEngine {
+    pub(super) fn linearise(
+        &self,
+        together: &[CohortGroup],
+        counts: Range<usize>,
+        changes: &[ParameterTangent],
+    ) -> Linearised {
         let scatter = self.scatter();
         let (expected, columns) = self.slopes(together, counts.clone(), changes, |mean| scatter.precision(mean).sqrt());
         let size_slopes: Vec<f64> = changes.iter().map(|change| change.vitals.size.unwrap_or(0.0)).collect();
@@ -159,7 +165,7 @@ impl Cohort {
     }
 
     /// The returns of some shoals, for each count in a range.
-    fn observed(shoals: &[Shoal], counts: &Range<usize>) -> Vec<f64> {
+    fn observed(shoals: &[CohortGroup], counts: &Range<usize>) -> Vec<f64> {
         let mut observed = vec![0.0; counts.len()];
         for &(count, returns) in
             shoals.iter().flat_map(|shoal| &shoal.returns).filter(|(count, _)| counts.contains(count))
@@ -170,7 +176,12 @@ impl Cohort {
     }
 
     /// The Fisher matrix, and the evidence of each of so many groups. `group_of` is by release.
-    pub fn evidence(&self, changes: &[Change], group_of: &[usize], groups: usize) -> (Mat<f64>, Vec<GroupEvidence>) {
+    pub fn evidence(
+        &self,
+        changes: &[ParameterTangent],
+        group_of: &[usize],
+        groups: usize,
+    ) -> (Mat<f64>, Vec<GroupEvidence>) {
         let mut fisher = Mat::zeros(changes.len(), changes.len());
         let mut evidence: Vec<GroupEvidence> = (0..groups).map(|_| GroupEvidence::zero(changes.len())).collect();
         for (together, counts) in self.scored_together() {
@@ -192,9 +203,10 @@ impl Cohort {
                     if is_alone { expected.clone() } else { self.total(&shoals, |mean| mean)[counts.clone()].to_vec() };
                 let (observed, first) = (Self::observed(&shoals, counts), self.batches[batches[0]].pulse.month);
                 let tally = |among: Range<usize>| {
-                    let mut tally = Tally::default();
+                    let mut tally = CountTotals::default();
                     for i in among.filter(|count| counts.contains(count)).map(|count| count - counts.start) {
-                        tally += Tally { observed: observed[i], expected: own[i], variance: scatter.variance(own[i]) };
+                        tally +=
+                            CountTotals { observed: observed[i], expected: own[i], variance: scatter.variance(own[i]) };
                     }
                     tally
                 };

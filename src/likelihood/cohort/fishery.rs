@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::data::Survey;
+use crate::data::{Fishing, Survey};
 use crate::ocean::Cell;
 
 /// One fleet's counts in one month.
-pub struct Haul {
+pub struct FleetMonth {
     pub month: usize,
     pub fleet: usize,
     pub counts: Range<usize>,
@@ -14,7 +14,7 @@ pub struct Haul {
 
 pub struct Fishery {
     /// In order of month, as are the counts.
-    hauls: Vec<Haul>,
+    hauls: Vec<FleetMonth>,
     pub sites: Vec<(usize, Cell)>,
     /// By count.
     site_of: Vec<u32>,
@@ -28,19 +28,19 @@ pub struct Fishery {
 impl Fishery {
     pub fn new(survey: &Survey) -> Self {
         let (all, mut sites) = (&survey.fishing, Vec::new());
-        let site = |entry: &crate::data::Fishing| {
+        let site = |entry: &Fishing| {
             sites.extend((sites.last() != Some(&(entry.month, entry.cell))).then_some((entry.month, entry.cell)));
             sites.len() as u32 - 1
         };
-        let (site_of, haul): (Vec<u32>, _) =
-            (all.iter().map(site).collect(), |&i: &usize| (all[i].month, all[i].fleet.0));
+        let site_of: Vec<u32> = all.iter().map(site).collect();
+        let haul = |&i: &usize| (all[i].month, all[i].fleet.0);
         let (mut order, mut count_of, mut hauls): (Vec<usize>, _, _) =
             ((0..all.len()).collect(), vec![0; all.len()], Vec::new());
         order.sort_by_key(haul);
         order.iter().enumerate().for_each(|(count, &i)| count_of[i] = count);
         for together in order.chunk_by(|a, b| haul(a) == haul(b)) {
             let ((month, fleet), first) = (haul(&together[0]), count_of[together[0]]);
-            hauls.push(Haul { month, fleet, counts: first..first + together.len() });
+            hauls.push(FleetMonth { month, fleet, counts: first..first + together.len() });
         }
         Self {
             hauls,
@@ -52,7 +52,7 @@ impl Fishery {
         }
     }
 
-    pub fn hauls(&self, months: &Range<usize>) -> &[Haul] {
+    pub fn hauls(&self, months: &Range<usize>) -> &[FleetMonth] {
         let [first, end] =
             [months.start, months.end].map(|month| self.hauls.partition_point(|haul| haul.month < month));
         &self.hauls[first..end.max(first)]
@@ -64,7 +64,7 @@ impl Fishery {
     }
 
     /// Each count's effort, and its site counted from `first`.
-    pub fn of(&self, haul: &Haul, first: usize) -> impl Iterator<Item = (usize, f64)> + use<'_> {
+    pub fn of(&self, haul: &FleetMonth, first: usize) -> impl Iterator<Item = (usize, f64)> + use<'_> {
         self.site_of[haul.counts.clone()]
             .iter()
             .zip(&self.efforts[haul.counts.clone()])

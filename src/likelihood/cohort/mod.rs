@@ -6,35 +6,36 @@
 mod classes;
 mod evidence;
 mod fishery;
-mod shoal;
-mod swim;
+mod group;
+mod group_run;
 mod timing;
 mod vitals;
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub use classes::{Basis, Classes, Differing, Growth};
-pub use evidence::{GroupEvidence, Tally};
 use faer::Mat;
+use ndarray::Array2;
 use rayon::prelude::*;
-pub use shoal::{Cohorts, Grouping};
-pub use vitals::{Change, Residents, Vitals};
 
+pub use self::classes::{Basis, Classes, Differing, Growth};
+pub use self::evidence::{CountTotals, GroupEvidence};
 use self::fishery::Fishery;
-use self::shoal::{Batch, Shoal, batches, shoals};
-use self::swim::{Habit, Swim, Swimmer};
-use super::ReleaseTiming;
+use self::group::{Cohort, CohortGroup, batches, shoals};
+pub use self::group::{Cohorts, Grouping};
+use self::group_run::{GroupModel, GroupRun, Habit};
+pub use self::vitals::{ParameterTangent, Residents, VitalRates};
 use super::counts::{Counts, Negatives};
+use super::options::ReleaseTiming;
 use crate::base::Result;
-use crate::data::{Pulse, Survey};
+use crate::data::{GriddedRelease, Survey};
 use crate::ocean::{Domain, Flow};
 use crate::transport::{Budget, Scheme, Solver};
 
 /// The shoals are dealt into this many parts however many threads there are, so that the sums are always the same.
 const PARTS: usize = 8;
 
-pub struct Settings<'a> {
+pub struct CohortSettings<'a> {
     pub scheme: Scheme,
     pub grouping: &'a Grouping,
     pub timing: ReleaseTiming,
@@ -43,12 +44,11 @@ pub struct Settings<'a> {
 
 /// Tags by month and cell, at the start of the month.
 pub struct Densities {
-    pub all: Vec<Vec<f32>>,
-    /// Empty if there are none.
-    pub residents: Vec<Vec<f32>>,
+    pub all: Array2<f32>,
+    pub residents: Option<Array2<f32>>,
 }
 
-pub struct Cohort {
+pub struct CohortEngine {
     solver: Solver,
     /// With one flow for all months.
     resident_solver: Option<Solver>,
@@ -57,15 +57,19 @@ pub struct Cohort {
     grouping: Grouping,
     /// The part of the year whose catchabilities each month has.
     part_of_month: Vec<usize>,
-    batches: Arc<Vec<Batch>>,
-    shoals: Arc<Vec<Shoal>>,
-    vitals: Vitals,
+    batches: Arc<Vec<Cohort>>,
+    shoals: Arc<Vec<CohortGroup>>,
+    vitals: VitalRates,
     /// The last Fisher matrix's columns, whose memory the next one reuses. It is shared with coarser models.
     spare_columns: Arc<Mutex<Vec<Vec<f64>>>>,
 }
 
 /// A sum over shoals, in the same order on any number of threads. One shoal stays on this thread.
-fn sum_over<T: Send>(shoals: &[Shoal], zero: impl Fn() -> T + Sync, add: impl Fn(&mut T, &Shoal) + Sync) -> Vec<T> {
+fn sum_over<T: Send>(
+    shoals: &[CohortGroup],
+    zero: impl Fn() -> T + Sync,
+    add: impl Fn(&mut T, &CohortGroup) + Sync,
+) -> Vec<T> {
     let part = |first: usize| {
         let mut sum = zero();
         shoals.iter().skip(first).step_by(PARTS).for_each(|shoal| add(&mut sum, shoal));
@@ -78,11 +82,11 @@ fn sum_over<T: Send>(shoals: &[Shoal], zero: impl Fn() -> T + Sync, add: impl Fn
     }
 }
 
-impl Cohort {
+impl CohortEngine {
     /// `months` has each one's flow, and its part of the year.
     pub fn new(
         domain: &Domain,
-        Settings { scheme, grouping, timing, has_residents }: Settings,
+        CohortSettings { scheme, grouping, timing, has_residents }: CohortSettings,
         months: [&[usize]; 2],
         survey: &Survey,
     ) -> Result<Self> {
@@ -98,7 +102,7 @@ impl Cohort {
             grouping: grouping.clone(),
             part_of_month: months[1].into(),
             batches: batches.into(),
-            vitals: Vitals::default(),
+            vitals: VitalRates::default(),
             spare_columns: Arc::default(),
         })
     }
@@ -115,19 +119,19 @@ impl Cohort {
             part_of_month: part_of_month.clone(),
             batches: batches.clone(),
             shoals: shoals.clone(),
-            vitals: Vitals::default(),
+            vitals: VitalRates::default(),
             spare_columns: self.spare_columns.clone(),
         })
     }
 
     /// Takes these releases in place of its own. They have no returns.
-    pub fn release(&mut self, releases: &[Pulse]) {
+    pub fn release(&mut self, releases: &[GriddedRelease]) {
         self.batches = batches(releases, None, &self.grouping.classes, self.timing).into();
         self.shoals = self.shoals_of(0..self.batches.len()).into();
     }
 
     /// All that follows is under these rates.
-    pub fn set(&mut self, flows: &[Flow], vitals: Vitals) {
+    pub fn set(&mut self, flows: &[Flow], vitals: VitalRates) {
         self.solver.set_flows(flows);
         if let Some((solver, residents)) = self.resident_solver.as_mut().zip(vitals.residents) {
             solver.set_flows(&[Flow::uniform(solver.cells(), [0.0, 0.0, residents.diffusion])]);
@@ -148,12 +152,12 @@ impl Cohort {
         Counts { size: self.vitals.size }
     }
 
-    fn swimmer<'a>(&'a self, shoal: &'a Shoal) -> Swimmer<'a> {
-        Swimmer { engine: self, batches: &self.batches, shoal }
+    fn swimmer<'a>(&'a self, shoal: &'a CohortGroup) -> GroupModel<'a> {
+        GroupModel { engine: self, batches: &self.batches, shoal }
     }
 
     /// Of the batches at some indices, in order.
-    fn shoals_of(&self, batches: impl IntoIterator<Item = usize>) -> Vec<Shoal> {
+    fn shoals_of(&self, batches: impl IntoIterator<Item = usize>) -> Vec<CohortGroup> {
         shoals(&self.batches, batches, &self.grouping, self.part_of_month.len())
     }
 
@@ -166,7 +170,7 @@ impl Cohort {
     }
 
     /// By count, the sum over some shoals of a function of what each is expected to give.
-    fn total(&self, shoals: &[Shoal], f: fn(f64) -> f64) -> Vec<f64> {
+    fn total(&self, shoals: &[CohortGroup], f: fn(f64) -> f64) -> Vec<f64> {
         let add = |sums: &mut [f64], more: &[f64], f: fn(f64) -> f64| {
             sums.iter_mut().zip(more).for_each(|(sum, &more)| *sum += f(more))
         };
@@ -209,26 +213,25 @@ impl Cohort {
     }
 
     /// With no horizon, of these releases or else its own: where the tags are, and the budget at each month's start and at the end.
-    pub fn course(&self, others: Option<&[Pulse]>, cells: usize) -> (Densities, Vec<Budget>) {
-        let (others, months) =
-            (others.map(|pulses| batches(pulses, None, &self.grouping.classes, self.timing)), self.part_of_month.len());
+    pub fn course(&self, others: Option<&[GriddedRelease]>, cells: usize) -> (Densities, Vec<Budget>) {
+        let others = others.map(|pulses| batches(pulses, None, &self.grouping.classes, self.timing));
+        let months = self.part_of_month.len();
         let batches = others.as_deref().unwrap_or(&self.batches);
-        let empty = |months: usize| vec![vec![0.0; cells]; months];
-        let residents = empty(if self.resident_solver.is_some() { months } else { 0 });
-        let (mut densities, mut budgets) =
-            (Densities { all: empty(months), residents }, vec![Budget::default(); months + 1]);
+        let empty = || Array2::zeros((months, cells));
+        let residents = self.resident_solver.is_some().then(empty);
+        let (mut densities, mut budgets) = (Densities { all: empty(), residents }, vec![Budget::default(); months + 1]);
         let pooled = Grouping { cohorts: Cohorts::Pooled, ..self.grouping.clone() };
         for shoal in &shoals(batches, 0..batches.len(), &pooled, months) {
-            for mut stream in (Swimmer { engine: self, batches, shoal }).swim().0 {
-                let add_to = |density: &mut [Vec<f32>]| {
+            for mut stream in (GroupModel { engine: self, batches, shoal }).swim().0 {
+                let add_to = |density: &mut Array2<f32>| {
                     for month in shoal.months.clone() {
                         let tags = stream.run.density(month);
-                        density[month].iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags as f32);
+                        density.row_mut(month).iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags as f32);
                     }
                 };
                 add_to(&mut densities.all);
-                if stream.habit == Habit::Resident {
-                    add_to(&mut densities.residents);
+                if let (Habit::Resident, Some(residents)) = (stream.habit, &mut densities.residents) {
+                    add_to(residents);
                 }
                 budgets[shoal.months.start..]
                     .iter_mut()
@@ -276,7 +279,7 @@ impl Cohort {
     }
 
     /// That and its gradient, by the adjoint. That for each flow goes to `by_flows`, perhaps in several parts.
-    pub fn value_and_gradient(&self, negatives: Negatives, mut by_flows: impl FnMut(usize, Flow)) -> (f64, Vitals) {
+    pub fn value_and_gradient(&self, negatives: Negatives, mut by_flows: impl FnMut(usize, Flow)) -> (f64, VitalRates) {
         let (mut value, mut by) = (0.0, self.vitals.map(|_| 0.0));
         if !self.is_stable() {
             return (f64::NAN, by);
@@ -288,13 +291,13 @@ impl Cohort {
             (value, by.size) = (own, by.size.map(|_| by_size));
             counts
         });
-        let add = |shoal: &Shoal, value: &mut f64, by: &mut Vitals, by_flows: &mut dyn FnMut(usize, Flow)| {
+        let add = |shoal: &CohortGroup, value: &mut f64, by: &mut VitalRates, by_flows: &mut dyn FnMut(usize, Flow)| {
             let (counts, mut swim) = (self.swimmer(shoal).counts(), self.swimmer(shoal).swim());
             if let Some(by_expected) = &pooled {
                 return swim.pull_back(&by_expected[counts], by, by_flows);
             }
-            let (mut expected, returns) =
-                (swim.expected(), if self.grouping.is_pooled() { &self.fishery.returns } else { &shoal.returns });
+            let mut expected = swim.expected();
+            let returns = if self.grouping.is_pooled() { &self.fishery.returns } else { &shoal.returns };
             let [own, by_size] = self.scatter().score(&mut expected, counts.start, returns, negatives);
             (*value, by.size) = (*value + own, by.size.map(|sum| sum + by_size));
             swim.pull_back(&expected, by, by_flows);
@@ -322,9 +325,9 @@ impl Cohort {
     /// For some shoals added up, the expected counts in a range, and for each of `changes` their slopes times a weight that depends on them.
     fn slopes(
         &self,
-        shoals: &[Shoal],
+        shoals: &[CohortGroup],
         counts: Range<usize>,
-        changes: &[Change],
+        changes: &[ParameterTangent],
         weight: impl Fn(f64) -> f64,
     ) -> (Vec<f64>, Vec<Vec<f64>>) {
         // The weights need the total, so several shoals are stepped twice.
@@ -333,12 +336,12 @@ impl Cohort {
             _ => None,
         };
         let total = || self.total(shoals, |expected| expected)[counts.clone()].to_vec();
-        let expected = alone.as_ref().map_or_else(total, Swim::expected);
+        let expected = alone.as_ref().map_or_else(total, GroupRun::expected);
         let weights: Vec<f64> = expected.iter().map(|&mean| weight(mean)).collect();
         let mut columns = std::mem::take(&mut *self.spare_columns());
         columns.resize(changes.len(), Vec::new());
         columns.iter_mut().for_each(Vec::clear);
-        let mut add = |mut swim: Swim| swim.add_slopes(changes, &weights, counts.start, &mut columns);
+        let mut add = |mut swim: GroupRun| swim.add_slopes(changes, &weights, counts.start, &mut columns);
         match alone {
             Some(swim) => add(swim),
             None => shoals.iter().for_each(|shoal| add(self.swimmer(shoal).swim())),
@@ -349,19 +352,19 @@ impl Cohort {
     }
 
     /// The expected returns with all releases pooled, in an order of its own, and for each of `changes` their slopes.
-    pub fn jacobian(&self, changes: &[Change]) -> (Vec<f64>, Vec<Vec<f64>>) {
+    pub fn jacobian(&self, changes: &[ParameterTangent]) -> (Vec<f64>, Vec<Vec<f64>>) {
         self.slopes(&self.shoals, self.all_counts(), changes, |_| 1.0)
     }
 
     /// The shoals whose returns are added up before they are scored, each lot with its counts.
-    fn scored_together(&self) -> impl Iterator<Item = (&[Shoal], Range<usize>)> {
+    fn scored_together(&self) -> impl Iterator<Item = (&[CohortGroup], Range<usize>)> {
         self.shoals.chunks(if self.grouping.is_pooled() { usize::MAX } else { 1 }).map(|together| {
             (together, if let [shoal] = together { self.swimmer(shoal).counts() } else { self.all_counts() })
         })
     }
 
     /// The Fisher matrix, the sum of (dC/dx)(dC/dx)'/Var(C), where each of `changes` is how one x changes the model.
-    pub fn fisher(&self, changes: &[Change]) -> Mat<f64> {
+    pub fn fisher(&self, changes: &[ParameterTangent]) -> Mat<f64> {
         let mut fisher = Mat::zeros(changes.len(), changes.len());
         for (together, counts) in self.scored_together() {
             let linearised = self.linearise(together, counts, changes);

@@ -4,7 +4,7 @@ use crate::ocean::Flow;
 
 /// Values; or a change in them, or a gradient with respect to them, or how they are worked out.
 #[derive(Clone, Debug, Default)]
-pub struct Vitals<T = f64> {
+pub struct VitalRates<T = f64> {
     /// By class of fish: the rate of every loss but to fishing.
     pub natural: Vec<T>,
     /// By class, then part of the year, then fleet.
@@ -25,10 +25,10 @@ pub struct Residents<T = f64> {
     pub diffusion: T,
 }
 
-impl<T> Vitals<T> {
-    pub fn map<U>(&self, f: impl Fn(&T) -> U) -> Vitals<U> {
+impl<T> VitalRates<T> {
+    pub fn map<U>(&self, f: impl Fn(&T) -> U) -> VitalRates<U> {
         let all = |values: &[T]| values.iter().map(&f).collect();
-        Vitals {
+        VitalRates {
             natural: all(&self.natural),
             catchability: all(&self.catchability),
             reporting: all(&self.reporting),
@@ -53,7 +53,7 @@ impl<T> Vitals<T> {
     }
 }
 
-impl Vitals {
+impl VitalRates {
     pub(super) fn add(&mut self, other: &Self) {
         let sums = self
             .natural
@@ -68,8 +68,8 @@ impl Vitals {
 }
 
 /// How one parameter changes the model.
-pub struct Change<'a> {
+pub struct ParameterTangent<'a> {
     /// That in a flow, by its index, or none.
     pub flows: Box<dyn Fn(usize) -> Option<Flow> + Sync + 'a>,
-    pub vitals: Vitals,
+    pub vitals: VitalRates,
 }

@@ -1,27 +1,28 @@
 //! The likelihood of tags one by one (Mildenberger and Nielsen 2022, sections 4 and 5).
 //!
-//! `kalman` and `markov` each follow a launch or a track through a [`Sea`]. What they share is here: the fishing, the
+//! `kalman` and `markov` each follow a launch or a track through a [`RateFields`]. What they share is here: the fishing, the
 //! terms of section 5, and the sum over threads.
 
 mod gaussian;
 mod kalman;
 mod markov;
-mod sea;
+mod rate_fields;
 
 use std::sync::Arc;
 
-pub use gaussian::Gaussian;
-pub use markov::cautions as markov_cautions;
 use rayon::prelude::*;
 
+pub use self::gaussian::Gaussian;
 use self::kalman::Kalman;
 use self::markov::Markov;
-use self::sea::{Sea, Slopes};
-use super::{Engine, ReleaseTiming, Spreading, TagOptions};
+use self::rate_fields::{RateFields, RateGradients};
+use super::options::{Engine, ReleaseTiming, Spreading, TagOptions};
 use crate::base::{Problem, Result};
-use crate::data::{Fishing, Fleet, Individuals, Launch, Recovery, Survey, Track};
+use crate::data::{Fishing, Fleet, Individuals, Recovery, Survey, TaggedRelease, Track};
 use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Domain, Flow, Grid};
 use crate::transport::Budget;
+
+pub use markov::cautions as markov_cautions;
 
 /// The tags are dealt into this many parts however many threads there are, so that the sums are always the same.
 const PARTS: usize = 8;
@@ -46,13 +47,13 @@ impl<F> Rates<F> {
 }
 
 /// What an engine follows.
-enum Subject<'a> {
-    Launch(&'a Launch),
+enum Followed<'a> {
+    Launch(&'a TaggedRelease),
     /// With its place among the survey's experiments.
     Track(usize, &'a Track),
 }
 
-impl Subject<'_> {
+impl Followed<'_> {
     fn experiment(&self) -> usize {
         match *self {
             Self::Launch(launch) => launch.release,
@@ -62,7 +63,7 @@ impl Subject<'_> {
 }
 
 /// What became of one tag of a launch during a month. Cells are the model's.
-pub struct Passage<'a> {
+pub struct MonthFate<'a> {
     pub month: usize,
     /// The chance of its being alive in each cell at the month's start, or at its release.
     pub density: &'a [f64],
@@ -80,7 +81,7 @@ pub struct Cloud {
 
 /// Where an animal was at one fix.
 #[derive(Clone, Copy)]
-pub struct Located {
+pub struct FixEstimate {
     /// Where the fixes before put this one, its own error included. None for the first.
     pub forecast: Option<Gaussian>,
     /// From the fixes up to this one.
@@ -89,7 +90,7 @@ pub struct Located {
     pub smoothed: Gaussian,
 }
 
-trait Method: Send + Sync {
+trait TagMethod: Send + Sync {
     /// How many numbers [`Self::field`] gives.
     fn field_size(&self) -> usize;
     /// What it needs of a flow, laid out its own way.
@@ -97,26 +98,26 @@ trait Method: Send + Sync {
     /// From a gradient with respect to that, the gradient with respect to u, v and D.
     fn pull_back(&self, flow: &Flow, by_field: &[f64]) -> Flow;
     /// -log L of the places of a launch's recoveries, of their survival until then, and of its tags that never came back.
-    fn launch(&self, sea: &Sea, launch: &Launch, slopes: &mut Slopes) -> f64;
-    fn track(&self, sea: &Sea, track: &Track, slopes: &mut Slopes) -> f64;
-    fn passages(&self, sea: &Sea, launch: &Launch, visit: &mut dyn FnMut(Passage));
+    fn launch(&self, sea: &RateFields, launch: &TaggedRelease, slopes: &mut RateGradients) -> f64;
+    fn track(&self, sea: &RateFields, track: &Track, slopes: &mut RateGradients) -> f64;
+    fn passages(&self, sea: &RateFields, launch: &TaggedRelease, visit: &mut dyn FnMut(MonthFate));
     /// At each of some times, which are in order.
-    fn clouds(&self, sea: &Sea, launch: &Launch, times: &[f64], visit: &mut dyn FnMut(usize, Cloud));
-    fn locate(&self, sea: &Sea, track: &Track) -> Vec<Located>;
+    fn clouds(&self, sea: &RateFields, launch: &TaggedRelease, times: &[f64], visit: &mut dyn FnMut(usize, Cloud));
+    fn locate(&self, sea: &RateFields, track: &Track) -> Vec<FixEstimate>;
     /// The effort that a recovery met, from that in the cells round it.
     fn effort_at(&self, recovery: &Recovery, effort: &dyn Fn(Cell) -> f64) -> f64;
 }
 
 /// Whether and how tags die.
-pub struct Mortal<'a> {
+pub struct MortalityInputs<'a> {
     pub fleets: &'a [Fleet],
     /// The share of the tags released that swim away.
     pub kept: f64,
 }
 
-pub struct Tagged {
+pub struct IndividualEngine {
     /// For the launches, and then for the tracks if they have another.
-    methods: Vec<Box<dyn Method>>,
+    methods: Vec<Box<dyn TagMethod>>,
     tags: Arc<Individuals>,
     grid: Grid,
     flow_of_month: Vec<usize>,
@@ -132,19 +133,19 @@ pub struct Tagged {
     constant: f64,
 }
 
-impl Tagged {
+impl IndividualEngine {
     pub fn new(
         domain: &Domain,
         (engine, mut options, timing): (Engine, TagOptions, ReleaseTiming),
         has_transfers: bool,
         flow_of_month: &[usize],
         survey: &Survey,
-        mortal: Option<Mortal>,
+        mortal: Option<MortalityInputs>,
     ) -> Result<Self> {
         let tags = survey.individuals.clone().expect("the survey was made for this engine");
         // A transfer is the rate of the cell that it leaves.
         options.spreading = if has_transfers { Spreading::Paper } else { options.spreading };
-        let methods: Vec<Box<dyn Method>> = match engine {
+        let methods: Vec<Box<dyn TagMethod>> = match engine {
             Engine::Markov => {
                 Markov::for_tags(domain, options, &tags)?.into_iter().map(|chain| Box::new(chain) as _).collect()
             }
@@ -159,8 +160,8 @@ impl Tagged {
                 "Use larger cells, fewer months, or longer blocks of months",
             ));
         }
-        let (fleets, kept) =
-            (mortal.as_ref().map_or(&[][..], |mortal| mortal.fleets), mortal.as_ref().map(|mortal| mortal.kept));
+        let fleets = mortal.as_ref().map_or(&[][..], |mortal| mortal.fleets);
+        let kept = mortal.as_ref().map(|mortal| mortal.kept);
         let mut constant = 0.0;
         for (recovery, entry) in
             tags.recoveries().filter_map(|(_, recovery)| Some((recovery, survey.fishing[recovery.fishing?])))
@@ -183,7 +184,7 @@ impl Tagged {
         })
     }
 
-    fn sea(&self, method: &dyn Method, rates: &Rates<&[Flow]>) -> Sea<'_> {
+    fn sea(&self, method: &dyn TagMethod, rates: &Rates<&[Flow]>) -> RateFields<'_> {
         let mut fishing = vec![vec![]; self.flow_of_month.len()];
         for entry in &self.fishing {
             let (cells, rate) = (&mut fishing[entry.month], rates.catchability[entry.fleet.0] * entry.effort);
@@ -191,7 +192,7 @@ impl Tagged {
             cells[entry.cell.0][0] += rate;
             cells[entry.cell.0][1] += rate * self.reporting_rates[entry.fleet.0];
         }
-        Sea {
+        RateFields {
             fields: rates.flows.par_iter().map(|flow| method.field(flow)).collect(),
             flow_of_month: &self.flow_of_month,
             fishing,
@@ -204,39 +205,40 @@ impl Tagged {
     }
 
     /// The launches and tracks that the i-th method follows.
-    fn subjects(&self, method: usize) -> Vec<Subject<'_>> {
-        let is_telling = |launch: &&Launch| method == 0 && (self.kept.is_some() || !launch.recoveries.is_empty());
+    fn subjects(&self, method: usize) -> Vec<Followed<'_>> {
+        let is_telling =
+            |launch: &&TaggedRelease| method == 0 && (self.kept.is_some() || !launch.recoveries.is_empty());
         let tracks = if method + 1 == self.methods.len() { &self.tags.tracks[..] } else { &[] };
-        let launches = self.tags.launches.iter().filter(is_telling).map(Subject::Launch);
+        let launches = self.tags.launches.iter().filter(is_telling).map(Followed::Launch);
         launches
-            .chain((self.releases..).zip(tracks).map(|(experiment, track)| Subject::Track(experiment, track)))
+            .chain((self.releases..).zip(tracks).map(|(experiment, track)| Followed::Track(experiment, track)))
             .collect()
     }
 
     /// -log L of some of them, but for the constant. Its gradient is added to `by`, and that for each flow is returned.
     fn gather(
         &self,
-        (method, sea): (&dyn Method, &Sea),
+        (method, sea): (&dyn TagMethod, &RateFields),
         rates: &Rates<&[Flow]>,
-        subjects: &[Subject],
+        subjects: &[Followed],
         parts: usize,
         by: &mut Rates<()>,
     ) -> (f64, Vec<(usize, Flow)>) {
         let of_part = |part: usize| {
-            let (mut slopes, mut sum) = (Slopes::new(sea), 0.0);
+            let (mut slopes, mut sum) = (RateGradients::new(sea), 0.0);
             for subject in subjects.iter().skip(part).step_by(parts) {
                 sum += match subject {
-                    Subject::Launch(launch) => method.launch(sea, launch, &mut slopes),
-                    Subject::Track(_, track) => method.track(sea, track, &mut slopes),
+                    Followed::Launch(launch) => method.launch(sea, launch, &mut slopes),
+                    Followed::Track(_, track) => method.track(sea, track, &mut slopes),
                 };
             }
             (sum, slopes)
         };
-        let parts: Vec<(f64, Slopes)> = (0..parts).into_par_iter().with_max_len(1).map(of_part).collect();
+        let parts: Vec<(f64, RateGradients)> = (0..parts).into_par_iter().with_max_len(1).map(of_part).collect();
         let (mut value, slopes) = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1.plus(b.1))).expect("there are parts");
         let mut recoveries = vec![0.0; by.catchability.len()];
         for subject in subjects.iter().filter(|_| self.kept.is_some()) {
-            let Subject::Launch(launch) = subject else { continue };
+            let Followed::Launch(launch) = subject else { continue };
             for (tag, fishing) in launch.recoveries.iter().filter_map(|tag| Some((tag, tag.fishing?))) {
                 recoveries[self.fishing[fishing].fleet.0] += tag.count;
             }
@@ -280,7 +282,7 @@ impl Tagged {
         sets: usize,
         finish: impl Fn(Vec<(usize, Flow)>, Rates<()>) -> T + Sync,
     ) -> Vec<T> {
-        let seas: Vec<Sea> = self.methods.iter().map(|method| self.sea(&**method, rates)).collect();
+        let seas: Vec<RateFields> = self.methods.iter().map(|method| self.sea(&**method, rates)).collect();
         let of_set = |set: usize| {
             let (mut by, mut flows) = (rates.zero(), Vec::new());
             for (i, (method, sea)) in self.methods.iter().zip(&seas).enumerate() {
@@ -295,7 +297,7 @@ impl Tagged {
 
     /// These engines take transfers as the u, v and D that they amount to.
     fn by_channels(&self, flow: &Flow, by: Flow) -> Flow {
-        if flow.transfers.is_none() {
+        if !flow.is_transfers() {
             return by;
         }
         let of_side = |(part, sign): (Component, f64)| {
@@ -306,44 +308,44 @@ impl Tagged {
                 |cell: Cell| sign * by[part][cell.0] / (side(cell) * DAYS_PER_MONTH) + by[Component::D][cell.0] / 4.0;
             self.grid.cells().map(slope).collect()
         };
-        Flow::from_channels(
-            [(Component::U, 1.0), (Component::U, -1.0), (Component::V, 1.0), (Component::V, -1.0)].map(of_side).into(),
+        Flow::of_rates(
+            [(Component::U, 1.0), (Component::U, -1.0), (Component::V, 1.0), (Component::V, -1.0)].map(of_side),
         )
     }
 
     /// For following launches under some rates.
-    pub fn launches(&self, rates: &Rates<&[Flow]>) -> Follower<'_> {
+    pub fn launches(&self, rates: &Rates<&[Flow]>) -> TagTracer<'_> {
         let method = &*self.methods[0];
-        Follower { sea: self.sea(method, rates), method }
+        TagTracer { sea: self.sea(method, rates), method }
     }
 
     /// For locating the animals of tracks.
-    pub fn tracks(&self, rates: &Rates<&[Flow]>) -> Follower<'_> {
+    pub fn tracks(&self, rates: &Rates<&[Flow]>) -> TagTracer<'_> {
         let method = &*self.methods[self.methods.len() - 1];
-        Follower { sea: self.sea(method, rates), method }
+        TagTracer { sea: self.sea(method, rates), method }
     }
 }
 
 /// An engine at given rates. It stops short where they are too wild to follow, which the likelihood shows.
-pub struct Follower<'a> {
-    method: &'a dyn Method,
-    sea: Sea<'a>,
+pub struct TagTracer<'a> {
+    method: &'a dyn TagMethod,
+    sea: RateFields<'a>,
 }
 
-impl Follower<'_> {
-    pub fn passages(&self, launch: &Launch, mut visit: impl FnMut(Passage)) {
+impl TagTracer<'_> {
+    pub fn passages(&self, launch: &TaggedRelease, mut visit: impl FnMut(MonthFate)) {
         self.method.passages(&self.sea, launch, &mut visit);
     }
 
     /// Each with its place among `times`, which are after the launch and in any order.
-    pub fn clouds(&self, launch: &Launch, times: &[f64], mut visit: impl FnMut(usize, Cloud)) {
+    pub fn clouds(&self, launch: &TaggedRelease, times: &[f64], mut visit: impl FnMut(usize, Cloud)) {
         let mut order: Vec<usize> = (0..times.len()).collect();
         order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
         let sorted: Vec<f64> = order.iter().map(|&i| times[i]).collect();
         self.method.clouds(&self.sea, launch, &sorted, &mut |i, cloud| visit(order[i], cloud));
     }
 
-    pub fn locate(&self, track: &Track) -> Vec<Located> {
+    pub fn locate(&self, track: &Track) -> Vec<FixEstimate> {
         self.method.locate(&self.sea, track)
     }
 }

@@ -1,15 +1,17 @@
 //! All that the checks work out from a study.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::analysis::Setup;
-use crate::analysis::check::{Evidence, Finding, Fishery, Ratio, Ratios, Row, Sketch, Totals, findings};
+use crate::analysis::check::{
+    CatchAndEffort, CheckInputs, Finding, FlaggedRow, Ratio, Ratios, Sketch, Totals, findings,
+};
 use crate::base::Choice;
 use crate::base::words::{round_number, significant};
-use crate::data::{Fate, FleetIndex, Kind, Owner, Records, Survey};
+use crate::data::{ANY_FLEET, Fate, FleetIndex, Owner, RecordKind, Records, Survey};
+use crate::model::Setup;
 use crate::ocean::{Period, Position, Square};
-use crate::project::Study;
-use std::collections::BTreeMap;
+use crate::project::study::Study;
 
 /// It carries what it is of, so that it stays whole while the project moves on.
 pub struct Audit {
@@ -17,7 +19,7 @@ pub struct Audit {
     pub records: Arc<Records>,
     pub survey: Arc<Survey>,
     pub is_simulated: bool,
-    pub fishery: Fishery,
+    pub fishery: CatchAndEffort,
     /// That of the ratios and the charts.
     pub period: Period,
     pub bounds: [f64; 2],
@@ -33,7 +35,7 @@ pub struct Audit {
 
 /// One row of a file, for a person to look up.
 #[derive(Default)]
-pub struct Line {
+pub struct SourceRow {
     pub file: String,
     pub line: usize,
     pub date: String,
@@ -56,12 +58,18 @@ impl Audit {
     pub fn new(study: &Study) -> Self {
         let (project, records) = (study.project(), &*study.records);
         let (setup, view) = (&project.setup, &project.view.check);
-        let fishery = Fishery::new(records, setup);
+        let fishery = CatchAndEffort::new(records, setup);
         let folded = setup.treatment.fold().map(|fold| Period { last: fold.first + 11, ..fold });
         let period = folded.or(view.period).or(fishery.period()).unwrap_or(setup.period);
         let ratios = Ratios::new(&fishery, period);
-        let evidence =
-            Evidence { records, setup, ledger: &study.survey().ledger, ratios: &ratios, period, bounds: view.bounds };
+        let evidence = CheckInputs {
+            records,
+            setup,
+            ledger: &study.survey().ledger,
+            ratios: &ratios,
+            period,
+            bounds: view.bounds,
+        };
         Self {
             findings: findings(&evidence),
             sketch: Sketch::new(records, &setup.domain.grid, &setup.treatment.filter),
@@ -128,37 +136,37 @@ impl Audit {
     }
 
     /// A row's place, and for a recapture that of its release.
-    pub fn journey(&self, row: Row) -> Option<(Position, Option<Position>)> {
-        let Row::Record(kind, index) = row else { return None };
-        let recapture = self.records.recaptures.get(index).filter(|_| kind == Kind::Recapture);
+    pub fn journey(&self, row: FlaggedRow) -> Option<(Position, Option<Position>)> {
+        let FlaggedRow::Record(kind, index) = row else { return None };
+        let recapture = self.records.recaptures.get(index).filter(|_| kind == RecordKind::Recapture);
         Some((
             self.survey.ledger.entry(&self.records, kind, index).at?,
             recapture.map(|tag| self.records.releases[tag.release].at),
         ))
     }
 
-    pub fn line(&self, row: Row) -> Line {
+    pub fn line(&self, row: FlaggedRow) -> SourceRow {
         let records = &*self.records;
         let (kind, index) = match row {
-            Row::Record(kind, index) => (kind, index),
-            Row::Fault(i) => {
+            FlaggedRow::Record(kind, index) => (kind, index),
+            FlaggedRow::Fault(i) => {
                 let (origin, cause) = &records.faults[i];
-                return Line {
+                return SourceRow {
                     file: records.file_name(*origin),
                     line: origin.line,
                     detail: cause.clone(),
-                    ..Line::default()
+                    ..SourceRow::default()
                 };
             }
         };
         let entry = self.survey.ledger.entry(records, kind, index);
         let mut parts: Vec<String> = [entry.tag, entry.fleet]
             .into_iter()
-            .filter(|text| !text.is_empty() && *text != crate::data::ANY_FLEET)
+            .filter(|text| !text.is_empty() && *text != ANY_FLEET)
             .map(String::from)
             .collect();
         match (kind, records.effort.get(index), records.recaptures.get(index)) {
-            (Kind::Effort, Some(row), _) => {
+            (RecordKind::Effort, Some(row), _) => {
                 parts.extend(if let Owner::Listed(fleet) = row.fleet {
                     Some(self.fleet_name(Some(fleet)).into())
                 } else {
@@ -171,8 +179,8 @@ impl Audit {
                         .map(|unit| format!("catch {} {unit}", round_number(self.catch[index])).trim_end().into()),
                 );
             }
-            (Kind::Recapture, _, Some(tag)) => {
-                let release = self.survey.ledger.entry(records, Kind::Release, tag.release);
+            (RecordKind::Recapture, _, Some(tag)) => {
+                let release = self.survey.ledger.entry(records, RecordKind::Release, tag.release);
                 parts.push(format!(
                     "released {} at {}",
                     release.date(),
@@ -185,12 +193,12 @@ impl Audit {
             }
             _ => parts.extend((entry.amount != 1.0).then(|| format!("{} tags", round_number(entry.amount)))),
         }
-        parts.extend(if let (Fate::LeftOut(reason), true) = (entry.fate, kind != Kind::Fix) {
+        parts.extend(if let (Fate::LeftOut(reason), true) = (entry.fate, kind != RecordKind::Fix) {
             Some(format!("left out: {}", reason.key()))
         } else {
             None
         });
-        Line {
+        SourceRow {
             file: records.file_name(entry.origin),
             line: entry.origin.line,
             date: entry.date(),

@@ -2,15 +2,18 @@
 
 mod audit;
 mod cautions;
-mod mending;
-mod tables;
+mod corrections;
 
 use std::collections::BTreeSet;
 
-pub use audit::{Audit, Line};
-pub use mending::first_catchabilities;
 use serde::{Deserialize, Serialize};
 
+pub use self::audit::{Audit, SourceRow};
+pub use self::cautions::mend_cautions;
+pub use self::corrections::{
+    assuming_even_effort, checked_months, converting, first_catchabilities, folding, unmending,
+};
+use super::panes::CheckPane;
 use crate::base::{Problem, Result, choice};
 use crate::ocean::{Period, Position};
 
@@ -23,29 +26,10 @@ choice! {
     }
 }
 
-choice! {
-    /// A map or a chart of the data alone.
-    DataPane {
-        CpueRatio = ("cpue-ratio", "CPUE ratio", "Each cell's catch, over its effort times the fleet's CPUE. It is 1 where a fleet fishes as well as it does elsewhere."),
-        Effort = ("effort", "Effort", "The effort in each cell. For all fleets it is in each one's typical rows, since their units differ."),
-        Catch = ("catch", "Catch", "The catch in each cell."),
-        Tags = ("tags", "Tags", "Releases, recaptures and tracks as the files give them, over where there is effort."),
-        CatchEffort = ("catch-effort", "Catch against effort", "Each fleet's months, joined in order. A loop that repeats is a yearly cycle."),
-        Cpue = ("cpue", "CPUE by month", "Each fleet's catch over its effort."),
-        Site = ("site", "Site", "Catch, effort and redistributed catch in one cell. The last is its effort times the fleet's CPUE."),
-    }
-}
-
-impl DataPane {
-    pub fn is_map(self) -> bool {
-        self <= Self::Tags
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct CheckView {
-    pub panes: BTreeSet<DataPane>,
+pub struct CheckViewState {
+    pub panes: BTreeSet<CheckPane>,
     /// None for all the months that have effort.
     pub period: Option<Period>,
     /// Ratios outside these are marked.
@@ -54,13 +38,13 @@ pub struct CheckView {
     pub site: Option<Position>,
 }
 
-impl Default for CheckView {
+impl Default for CheckViewState {
     fn default() -> Self {
-        Self { panes: [DataPane::CpueRatio].into(), period: None, bounds: [0.1, 10.0], site: None }
+        Self { panes: [CheckPane::CpueRatio].into(), period: None, bounds: [0.1, 10.0], site: None }
     }
 }
 
-impl CheckView {
+impl CheckViewState {
     pub fn is_default(&self) -> bool {
         *self == Self::default()
     }

@@ -1,13 +1,19 @@
 //! A plan in a scenario, made ready to be judged or replicated.
 
-use super::Scope;
-use crate::analysis::design::{Batch, Expected, Experiment, Hypothesis, Plan, Precision, Scenario, Yield, shortages};
-use crate::analysis::{Key, Layout, Quantity, Schooling, Setup};
+use super::changes;
+use super::view_state::Scope;
+use crate::analysis::Schooling;
+use crate::analysis::design::{
+    Batch, Estimand, ExpectedError, ExpectedReturns, Experiment, Hypothesis, Plan, Precision, Scenario, shortages,
+};
 use crate::base::words::counted;
-use crate::base::{Problem, Result};
+use crate::base::{Monitor, Problem, Result};
 use crate::likelihood::Engine;
+use crate::model::{ParameterKey, ParameterLayout, Quantity, Setup};
 use crate::ocean::Edges;
-use crate::project::{Edit, Study, source};
+use crate::project::edit::Edit;
+use crate::project::study::Study;
+use crate::project::{fields, source};
 
 /// All that is known of a case with no simulation.
 pub struct Appraisal {
@@ -19,7 +25,7 @@ pub struct Appraisal {
     pub truth: Setup,
     /// What the precision is of.
     pub assessed: Setup,
-    pub returns: Yield,
+    pub returns: ExpectedReturns,
     pub precision: Precision,
     pub cautions: Vec<Problem>,
 }
@@ -33,7 +39,7 @@ impl Appraisal {
     /// Names what the plan cannot identify, and what the prior would bias.
     pub fn blind_spots(&self) -> Vec<Problem> {
         const NAMED: usize = 8;
-        let naming = |holds: fn(&Expected) -> bool, cause: &str, remedy: &str| {
+        let naming = |holds: fn(&ExpectedError) -> bool, cause: &str, remedy: &str| {
             let names: Vec<String> = self
                 .precision
                 .parameters
@@ -60,165 +66,173 @@ impl Appraisal {
     }
 }
 
-impl Study {
-    pub(super) fn plan_for(&self, scenario: &Scenario) -> Result<&Plan> {
-        let none = || Problem::new("there is no plan", "Add a release site, on the map or with `tagdrift plan`");
-        match &scenario.plan {
-            Some(name) => Ok(&self.project.design.plans[self.project.design.find_plan(name)?]),
-            None => self.project.plan().ok_or_else(none),
-        }
+pub(super) fn plan_for<'a>(study: &'a Study, scenario: &Scenario) -> Result<&'a Plan> {
+    let none = || Problem::new("there is no plan", "Add a release site, on the map or with `tagdrift plan`");
+    match &scenario.plan {
+        Some(name) => Ok(&study.project.design.plans[study.project.design.find_plan(name)?]),
+        None => study.project.plan().ok_or_else(none),
     }
+}
 
-    pub fn scenarios(&self, scope: Scope) -> Result<Vec<Scenario>> {
-        let design = &self.project.design;
-        self.plan_for(&Scenario::default())?;
-        match scope {
-            Scope::Plan => Ok(vec![Scenario::default()]),
-            Scope::Plans => Ok(design
-                .plans
-                .iter()
-                .filter(|plan| plan.tags() > 0 || design.plans.iter().all(|other| other.tags() == 0))
-                .map(|plan| Scenario { plan: Some(plan.name.clone()), ..Scenario::default() })
-                .collect()),
-            Scope::Scenarios if design.scenarios.is_empty() => Err(Problem::new(
-                "there are no scenarios",
-                "Give a factor some levels: under Scenarios, or as with --over-mortality 0.05,0.1",
-            )),
-            Scope::Scenarios => Ok(design.scenarios.all()),
-        }
+pub fn scenarios(study: &Study, scope: Scope) -> Result<Vec<Scenario>> {
+    let design = &study.project.design;
+    plan_for(study, &Scenario::default())?;
+    match scope {
+        Scope::Plan => Ok(vec![Scenario::default()]),
+        Scope::Plans => Ok(design
+            .plans
+            .iter()
+            .filter(|plan| plan.tags() > 0 || design.plans.iter().all(|other| other.tags() == 0))
+            .map(|plan| Scenario { plan: Some(plan.name.clone()), ..Scenario::default() })
+            .collect()),
+        Scope::Scenarios if design.scenarios.is_empty() => Err(Problem::new(
+            "there are no scenarios",
+            "Give a factor some levels: under Scenarios, or as with --over-mortality 0.05,0.1",
+        )),
+        Scope::Scenarios => Ok(design.scenarios.all()),
     }
+}
 
-    fn hypothesis(&self, setup: Setup) -> Result<Hypothesis> {
-        let covariates = setup.covariate_names().map(|name| self.covariate(name, &setup)).collect::<Result<_>>()?;
-        let own = &self.project.setup;
-        Ok(Hypothesis {
-            values: Layout::new(own).conform(&self.project.parameters).carried_over(own, &setup),
-            covariates,
-            setup,
-        })
+fn hypothesis(study: &Study, setup: Setup) -> Result<Hypothesis> {
+    let covariates =
+        setup.covariate_names().map(|name| fields::covariate(study, name, &setup)).collect::<Result<_>>()?;
+    let own = &study.project.setup;
+    Ok(Hypothesis {
+        values: ParameterLayout::new(own).conform(&study.project.parameters).carried_over(own, &setup),
+        covariates,
+        setup,
+    })
+}
+
+/// Of a study that is [`Study::truth`].
+pub(super) fn experiment(study: &Study, plan: &Plan, scenario: &Scenario) -> Result<Experiment> {
+    let (mut study, mut plan, mut setup) = (study.clone(), plan.clone(), study.project.setup.clone());
+    if !setup.has_mortality() {
+        return Err(Problem::new(
+            "the truth is of movement only, so it does not say how many tags come back",
+            "Choose one with effort and mortality",
+        ));
     }
-
-    /// Of a study that is [`Self::truth`].
-    pub(super) fn experiment(&self, plan: &Plan, scenario: &Scenario) -> Result<Experiment> {
-        let (mut study, mut plan, mut setup) = (self.clone(), plan.clone(), self.project.setup.clone());
-        if !setup.has_mortality() {
-            return Err(Problem::new(
-                "the truth is of movement only, so it does not say how many tags come back",
-                "Choose one with effort and mortality",
-            ));
-        }
-        setup.scheme.advection = scenario.advection.unwrap_or(setup.scheme.advection);
-        setup.scheme.stepping = scenario.stepping.unwrap_or(setup.scheme.stepping);
-        setup.domain.edges = scenario.edges.map_or(setup.domain.edges, Edges::all);
-        study.project.setup = setup;
-        if let Some(rate) = scenario.mortality {
-            study.apply(Edit::Parameters(vec![(Key::plain(Quantity::M), rate)]))?;
-        }
-        if let Some(tags) = scenario.tags.filter(|_| plan.tags() > 0) {
-            plan = plan.dealt(tags, &plan.shares());
-        }
-        let truth = Setup { engine: Engine::Cohort, ..study.project.setup.clone() };
-        plan.reporting.extend(
-            scenario
-                .reporting
-                .into_iter()
-                .flat_map(|rate| truth.fleets.iter().map(move |fleet| (fleet.label.clone(), rate))),
-        );
-        let fitted = self.project.design.refit.applied_to(&truth);
-        let of_fit = |problem: Problem| Problem { cause: format!("in the fitted model, {}", problem.cause), ..problem };
-        fitted.check().map_err(of_fit)?;
-        let experiment = Experiment::new(&plan, study.hypothesis(truth)?, study.hypothesis(fitted)?, &self.survey)?;
-        Ok(Experiment { schooling: self.project.design.schooling.unwrap_or(Schooling::NONE), ..experiment })
+    setup.scheme.advection = scenario.advection.unwrap_or(setup.scheme.advection);
+    setup.scheme.stepping = scenario.stepping.unwrap_or(setup.scheme.stepping);
+    setup.domain.edges = scenario.edges.map_or(setup.domain.edges, Edges::all);
+    study.project.setup = setup;
+    if let Some(rate) = scenario.mortality {
+        study.apply(Edit::Parameters(vec![(ParameterKey::plain(Quantity::M), rate)]))?;
     }
-
-    /// Likewise. The batch is empty.
-    pub(super) fn case(&self, scenario: &Scenario) -> Result<(Experiment, Batch)> {
-        let (design, experiment) = (&self.project.design, self.experiment(self.plan_for(scenario)?, scenario)?);
-        // Names and colours settle nothing.
-        let bare = |setup: &Setup| {
-            let mut bare = Setup { seed: 0, ..setup.clone() };
-            bare.domain.looks.clear();
-            (bare, self.project.fingerprint(setup))
-        };
-        let releases: Vec<_> =
-            experiment.survey.releases.iter().map(|pulse| (pulse.month, pulse.cell.0, pulse.tags)).collect();
-        let models = [&experiment.truth.setup, &experiment.fitted.setup].map(bare);
-        let of_schools = design.schooling.map(|schooling| format!("{schooling:?}")).unwrap_or_default();
-        let recipe = ron::to_string(&(
-            models,
-            &self.project.parameters,
-            scenario.mortality,
-            self.project.setup.period,
-            releases,
-            design.seed,
-        ))
-        .unwrap_or_default()
-            + &of_schools;
-        let schools = design.schooling.map(|schooling| format!("in schools ({})", schooling.describe()));
-        let refit = (!design.refit.is_none()).then(|| format!("fitted with {}", design.refit.describe()));
-        let label: Vec<String> =
-            [experiment.plan.name.clone()].into_iter().chain(scenario.levels()).chain(schools).chain(refit).collect();
-        let batch = Batch {
-            label: label.join(", "),
-            recipe: source::sha256(recipe.as_bytes()),
-            estimands: experiment.estimands(),
-            replicates: vec![],
-        };
-        Ok((experiment, batch))
+    if let Some(tags) = scenario.tags.filter(|_| plan.tags() > 0) {
+        plan = plan.dealt(tags, &plan.shares());
     }
+    let truth = Setup { engine: Engine::Cohort, ..study.project.setup.clone() };
+    plan.reporting.extend(
+        scenario
+            .reporting
+            .into_iter()
+            .flat_map(|rate| truth.fleets.iter().map(move |fleet| (fleet.label.clone(), rate))),
+    );
+    let fitted = study.project.design.refit.applied_to(&truth);
+    let of_fit = |problem: Problem| Problem { cause: format!("in the fitted model, {}", problem.cause), ..problem };
+    fitted.check().map_err(of_fit)?;
+    let experiment = Experiment::new(&plan, hypothesis(&study, truth)?, hypothesis(&study, fitted)?, &study.survey)?;
+    Ok(Experiment { schooling: study.project.design.schooling.unwrap_or(Schooling::NONE), ..experiment })
+}
 
-    /// Likewise.
-    pub(super) fn appraise(&self, scenario: &Scenario) -> Result<Appraisal> {
-        let (experiment, batch) = self.case(scenario)?;
-        let (precision, (returns, supply)) = rayon::join(
-            || Precision::new(&experiment, &self.project.design.targets),
-            || (Yield::new(&experiment), shortages(&experiment, &self.project.setup, &self.records)),
-        );
-        let (precision, assessed) = (precision?, experiment.assessed().setup);
-        let is_idle = |key: &&Key| !precision.parameters.iter().any(|own| !own.is_fixed && key.covers(own.key));
-        let idle = self.project.design.targets.iter().filter(is_idle).map(|key| {
-            Problem::new(
-                format!("the target {} is not a free parameter of the fitted model", key.code(&assessed)),
-                "The score is of the other targets, or with none, of all the parameters",
-            )
-        });
-        let seen = self.project.fitted_schooling(None).ok().filter(|seen| seen.clump > 2.0 || seen.luck > 0.2);
-        let too_hopeful = seen.filter(|_| self.project.design.schooling.is_none()).map(|seen| {
-            Problem::new(
-                format!("the plan is judged on independent fish, but the fitted ones school ({})", seen.describe()),
-                "Real errors will be wider: allow for schools, as with --schooling fit",
-            )
-        });
-        Ok(Appraisal {
-            scenario: scenario.clone(),
-            batch,
-            returns: returns?,
-            cautions: idle.chain(too_hopeful).chain(supply).chain(experiment.cautions()).collect(),
-            precision,
-            assessed,
-            truth: experiment.truth.setup,
-            plan: experiment.plan,
-        })
-    }
+/// Likewise. The batch is empty.
+pub fn case(study: &Study, scenario: &Scenario) -> Result<(Experiment, Batch)> {
+    let (design, experiment) = (&study.project.design, experiment(study, plan_for(study, scenario)?, scenario)?);
+    // Names and colours settle nothing.
+    let bare = |setup: &Setup| {
+        let mut bare = Setup { seed: 0, ..setup.clone() };
+        bare.domain.looks.clear();
+        (bare, study.project.fingerprint(setup))
+    };
+    let releases: Vec<_> =
+        experiment.survey.releases.iter().map(|pulse| (pulse.month, pulse.cell.0, pulse.tags)).collect();
+    let models = [&experiment.truth.setup, &experiment.fitted.setup].map(bare);
+    let of_schools = design.schooling.map(|schooling| format!("{schooling:?}")).unwrap_or_default();
+    let recipe = ron::to_string(&(
+        models,
+        &study.project.parameters,
+        scenario.mortality,
+        study.project.setup.period,
+        releases,
+        design.seed,
+    ))
+    .unwrap_or_default()
+        + &of_schools;
+    let schools = design.schooling.map(|schooling| format!("in schools ({})", schooling.describe()));
+    let refit = (!design.refit.is_none()).then(|| format!("fitted with {}", design.refit.describe()));
+    let label: Vec<String> =
+        [experiment.plan.name.clone()].into_iter().chain(scenario.levels()).chain(schools).chain(refit).collect();
+    let batch = Batch {
+        label: label.join(", "),
+        recipe: source::sha256(recipe.as_bytes()),
+        estimands: experiment.estimands(),
+        replicates: vec![],
+    };
+    Ok((experiment, batch))
+}
 
-    /// Of the plan in view.
-    pub fn appraisal(&self) -> Result<Appraisal> {
-        self.truth()?.appraise(&Scenario::default())
-    }
+/// Likewise.
+pub(super) fn appraise(study: &Study, scenario: &Scenario) -> Result<Appraisal> {
+    let (experiment, batch) = case(study, scenario)?;
+    let (precision, (returns, supply)) = rayon::join(
+        || Precision::new(&experiment, &study.project.design.targets),
+        || (ExpectedReturns::new(&experiment), shortages(&experiment, &study.project.setup, &study.records)),
+    );
+    let (precision, assessed) = (precision?, experiment.assessed().setup);
+    let is_idle = |key: &&ParameterKey| !precision.parameters.iter().any(|own| !own.is_fixed && key.covers(own.key));
+    let idle = study.project.design.targets.iter().filter(is_idle).map(|key| {
+        Problem::new(
+            format!("the target {} is not a free parameter of the fitted model", key.code(&assessed)),
+            "The score is of the other targets, or with none, of all the parameters",
+        )
+    });
+    let seen = study.project.fitted_schooling(None).ok().filter(|seen| seen.clump > 2.0 || seen.luck > 0.2);
+    let too_hopeful = seen.filter(|_| study.project.design.schooling.is_none()).map(|seen| {
+        Problem::new(
+            format!("the plan is judged on independent fish, but the fitted ones school ({})", seen.describe()),
+            "Real errors will be wider: allow for schools, as with --schooling fit",
+        )
+    });
+    Ok(Appraisal {
+        scenario: scenario.clone(),
+        batch,
+        returns: returns?,
+        cautions: idle.chain(too_hopeful).chain(supply).chain(experiment.cautions()).collect(),
+        precision,
+        assessed,
+        truth: experiment.truth.setup,
+        plan: experiment.plan,
+    })
+}
 
-    pub fn appraisals(&self, scope: Scope, watch: crate::analysis::Watch) -> Result<Vec<Appraisal>> {
-        let (truth, scenarios) = (self.truth()?, self.scenarios(scope)?);
-        let tick = watch.stage("Working out each case", scenarios.len());
-        let appraise = |scenario| match watch.is_stopped() {
-            true => Err(Problem::new("the work was stopped", "Nothing is kept")),
-            false => truth.appraise(scenario).inspect(|_| tick()),
-        };
-        scenarios.iter().map(appraise).collect()
-    }
+/// Of the plan in view.
+pub fn appraisal(study: &Study) -> Result<Appraisal> {
+    appraise(&changes::truth(study)?, &Scenario::default())
+}
 
-    /// The replicates that the project has of a case, up to the number that its design asks for.
-    pub fn replicates_of(&self, case: &Batch) -> Batch {
-        let stored = self.project.batches.iter().find(|batch| batch.recipe == case.recipe);
-        Batch { label: case.label.clone(), ..stored.map_or(case, |batch| batch).up_to(self.project.design.replicates) }
+pub fn appraisals(study: &Study, scope: Scope, monitor: Monitor) -> Result<Vec<Appraisal>> {
+    let (truth, scenarios) = (changes::truth(study)?, scenarios(study, scope)?);
+    let tick = monitor.stage("Working out each case", scenarios.len());
+    let appraise = |scenario| match monitor.is_stopped() {
+        true => Err(Problem::new("the work was stopped", "Nothing is kept")),
+        false => appraise(&truth, scenario).inspect(|_| tick()),
+    };
+    scenarios.iter().map(appraise).collect()
+}
+
+/// The replicates that the project has of a case, up to the number that its design asks for.
+pub fn replicates_of(study: &Study, case: &Batch) -> Batch {
+    let stored = study.project.batches.iter().find(|batch| batch.recipe == case.recipe);
+    Batch { label: case.label.clone(), ..stored.map_or(case, |batch| batch).up_to(study.project.design.replicates) }
+}
+
+impl Appraisal {
+    /// None for a parameter of another kind of movement than was assessed.
+    pub fn expected(&self, estimand: &Estimand) -> Option<&ExpectedError> {
+        self.precision
+            .of(estimand.key)
+            .filter(|own| own.key.weight.is_none() || own.key.code(&self.assessed) == estimand.name)
     }
 }

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Design, Truth};
-use crate::analysis::design::{self, Batch, Plan, Refit, Scenario};
-use crate::analysis::{Setup, Watch};
-use crate::base::{Problem, Result};
+use super::{Design, Truth, case};
+use crate::analysis::design::{self, Batch, Experiment, Plan, Refit, Scenario};
+use crate::base::{Monitor, Problem, Result};
 use crate::likelihood::Engine;
-use crate::project::{Edit, FitNumber, Project, Study};
+use crate::model::Setup;
+use crate::project::document::{FitNumber, Project};
+use crate::project::edit::Edit;
+use crate::project::study::Study;
 
 impl Design {
     /// Adds a plan, with a number after its name if that is taken.
@@ -37,114 +39,117 @@ impl Edit {
     }
 }
 
-impl Study {
-    /// A plan that has just been added comes into view.
-    pub(in crate::project) fn set_design(&mut self, design: Design) -> Result<()> {
-        design.check()?;
-        if design.plans.len() > self.project.design.plans.len() {
-            self.project.view.design.plan = design.plans.len() - 1;
+/// The plan in view, under the truth.
+pub fn true_experiment(study: &Study) -> Result<Experiment> {
+    Ok(case::case(&truth(study)?, &Scenario::default())?.0)
+}
+
+/// A plan that has just been added comes into view.
+pub fn set_design(study: &mut Study, design: Design) -> Result<()> {
+    design.check()?;
+    if design.plans.len() > study.project.design.plans.len() {
+        study.project.view.design.plan = design.plans.len() - 1;
+    }
+    study.project.design = design;
+    Ok(())
+}
+
+pub fn add_replicates(study: &mut Study, new: Vec<Batch>) {
+    for batch in new.into_iter().filter(|batch| !batch.replicates.is_empty()) {
+        match study.project.batches.iter_mut().find(|old| old.recipe == batch.recipe) {
+            Some(old) => batch.replicates.into_iter().for_each(|replicate| Arc::make_mut(old).add(replicate)),
+            None => study.project.batches.push(Arc::new(batch)),
         }
-        self.project.design = design;
-        Ok(())
     }
+}
 
-    pub(in crate::project) fn add_replicates(&mut self, new: Vec<Batch>) {
-        for batch in new.into_iter().filter(|batch| !batch.replicates.is_empty()) {
-            match self.project.batches.iter_mut().find(|old| old.recipe == batch.recipe) {
-                Some(old) => batch.replicates.into_iter().for_each(|replicate| Arc::make_mut(old).add(replicate)),
-                None => self.project.batches.push(Arc::new(batch)),
-            }
-        }
-    }
+/// Makes an edit of the setup or the parameters to the truth, wherever that is kept.
+pub fn edit_truth(study: &mut Study, edit: Edit) -> Result<()> {
+    let Some(kept) = study.project.design.truth.clone() else { return study.apply(edit) };
+    let mut truth = truth(study)?;
+    truth.apply(edit)?;
+    study.project.design.truth = Some(as_truth(&truth, &kept.name));
+    Ok(())
+}
 
-    /// Makes an edit of the setup or the parameters to the truth, wherever that is kept.
-    pub(in crate::project) fn edit_truth(&mut self, edit: Edit) -> Result<()> {
-        let Some(kept) = self.project.design.truth.clone() else { return self.apply(edit) };
-        let mut truth = self.truth()?;
-        truth.apply(edit)?;
-        self.project.design.truth = Some(truth.as_truth(&kept.name));
-        Ok(())
-    }
+/// Makes a kept truth the project's own setup and parameters, where it can be drawn.
+pub fn explore_truth(study: &mut Study) -> Result<()> {
+    let Project { setup, parameters, .. } = truth(study)?.project;
+    study.replace(setup, parameters);
+    study.project.design.truth = None;
+    Ok(())
+}
 
-    /// Makes a kept truth the project's own setup and parameters, where it can be drawn.
-    pub(in crate::project) fn explore_truth(&mut self) -> Result<()> {
-        let Project { setup, parameters, .. } = self.truth()?.project;
-        self.replace(setup, parameters);
-        self.project.design.truth = None;
-        Ok(())
-    }
+/// Its setup and parameters.
+pub fn as_truth(study: &Study, name: &str) -> Arc<Truth> {
+    Arc::new(Truth {
+        name: name.into(),
+        setup: study.project.setup.clone(),
+        parameters: study.project.parameters.clone(),
+    })
+}
 
-    /// Its setup and parameters.
-    pub fn as_truth(&self, name: &str) -> Arc<Truth> {
-        Arc::new(Truth {
-            name: name.into(),
-            setup: self.project.setup.clone(),
-            parameters: self.project.parameters.clone(),
-        })
-    }
+/// Takes a copy of a fit as the truth, or else of the values in Explore.
+pub fn keeping_truth(study: &Study, fit: Option<FitNumber>) -> Result<Edit> {
+    let truth = match fit {
+        Some(number) => as_truth(&study.at_fit(number)?, &study.project.fit(number)?.name),
+        None => as_truth(study, study.current_fit().map_or("A hypothesis", |stored| &stored.name)),
+    };
+    Ok(Edit::design(&study.project, |design| design.truth = Some(truth)))
+}
 
-    /// Takes a copy of a fit as the truth, or else of the values in Explore.
-    pub fn keeping_truth(&self, fit: Option<FitNumber>) -> Result<Edit> {
-        let truth = match fit {
-            Some(number) => self.at_fit(number)?.as_truth(&self.project.fit(number)?.name),
-            None => self.as_truth(self.current_fit().map_or("A hypothesis", |stored| &stored.name)),
-        };
-        Ok(Edit::design(&self.project, |design| design.truth = Some(truth)))
+/// A study whose setup and parameters are the truth's, and which has no fits.
+pub fn truth(study: &Study) -> Result<Study> {
+    let mut study = study.clone();
+    study.project.fits.clear();
+    if let Some(truth) = &study.project.design.truth {
+        truth.setup.check_geometry(&study.records)?;
+        study.replace(truth.setup.clone(), truth.parameters.clone());
     }
+    Ok(study)
+}
 
-    /// A study whose setup and parameters are the truth's, and which has no fits.
-    pub fn truth(&self) -> Result<Self> {
-        let mut study = self.clone();
-        study.project.fits.clear();
-        if let Some(truth) = &self.project.design.truth {
-            truth.setup.check_geometry(&self.records)?;
-            study.replace(truth.setup.clone(), truth.parameters.clone());
-        }
-        Ok(study)
-    }
+/// The setup that the returns are drawn from, which are always counts; and the one that is fitted to them.
+pub fn true_and_fitted(study: &Study) -> [Setup; 2] {
+    let truth = Setup { engine: Engine::Cohort, ..study.project.true_setup().clone() };
+    let fitted = study.project.design.refit.applied_to(&truth);
+    [truth, fitted]
+}
 
-    /// The setup that the returns are drawn from, which are always counts; and the one that is fitted to them.
-    pub fn true_and_fitted(&self) -> [Setup; 2] {
-        let truth = Setup { engine: Engine::Cohort, ..self.project.true_setup().clone() };
-        let fitted = self.project.design.refit.applied_to(&truth);
-        [truth, fitted]
+/// Has the replicates fitted with another setup.
+pub fn refitting(study: &Study, fitted: &Setup) -> Result<Edit> {
+    let [truth, _] = true_and_fitted(study);
+    let refit = Refit::between(&truth, fitted);
+    if refit.applied_to(&truth) != *fitted {
+        return Err(Problem::new(
+            "the fitted model must have the truth's cells, fleets and filters",
+            "Change those in the truth",
+        ));
     }
+    fitted.check().map(|()| Edit::design(&study.project, |design| design.refit = refit))
+}
 
-    /// Has the replicates fitted with another setup.
-    pub fn refitting(&self, fitted: &Setup) -> Result<Edit> {
-        let [truth, _] = self.true_and_fitted();
-        let refit = Refit::between(&truth, fitted);
-        if refit.applied_to(&truth) != *fitted {
-            return Err(Problem::new(
-                "the fitted model must have the truth's cells, fleets and filters",
-                "Change those in the truth",
-            ));
-        }
-        fitted.check().map(|()| Edit::design(&self.project, |design| design.refit = refit))
-    }
+/// A plan with no sites, over the truth's months.
+pub fn empty_plan(study: &Study) -> Plan {
+    Plan::new("Plan", study.project.true_setup().period)
+}
 
-    /// A plan with no sites, over the truth's months.
-    pub fn empty_plan(&self) -> Plan {
-        Plan::new("Plan", self.project.true_setup().period)
-    }
+pub fn plan_as_released(study: &Study) -> Result<Plan> {
+    let truth = truth(study)?;
+    Ok(Plan::as_released(&truth.project.setup.domain, &truth.survey))
+}
 
-    pub fn plan_as_released(&self) -> Result<Plan> {
-        let truth = self.truth()?;
-        Ok(Plan::as_released(&truth.project.setup.domain, &truth.survey))
+/// The plan in view with `budget` tags at best, among the months of all its sites but the barred. None if it is stopped.
+pub fn suggested_plan(study: &Study, budget: u32, barred: &[String], monitor: Monitor) -> Result<Option<Plan>> {
+    let mut plan = Plan { name: "Suggested".into(), ..case::plan_for(study, &Scenario::default())?.clone() };
+    plan.sites.retain(|site| !barred.contains(&site.name));
+    if budget == 0 || budget > Plan::MOST_TAGS || plan.shares().is_empty() {
+        return Err(Problem::new(
+            "there is nothing to share out",
+            "Give a budget of up to ten million tags, and allow a site that has a month",
+        ));
     }
-
-    /// The plan in view with `budget` tags at best, among the months of all its sites but the barred. None if it is stopped.
-    pub fn suggested_plan(&self, budget: u32, barred: &[String], watch: Watch) -> Result<Option<Plan>> {
-        let mut plan = Plan { name: "Suggested".into(), ..self.plan_for(&Scenario::default())?.clone() };
-        plan.sites.retain(|site| !barred.contains(&site.name));
-        if budget == 0 || budget > Plan::MOST_TAGS || plan.shares().is_empty() {
-            return Err(Problem::new(
-                "there is nothing to share out",
-                "Give a budget of up to ten million tags, and allow a site that has a month",
-            ));
-        }
-        let shares = if plan.tags() > 0 { plan.shares() } else { vec![1.0; plan.shares().len()] };
-        let experiment = self.truth()?.experiment(&plan.dealt(budget, &shares), &Scenario::default())?;
-        design::suggest(&experiment, &self.project.design.targets, budget, watch)
-    }
+    let shares = if plan.tags() > 0 { plan.shares() } else { vec![1.0; plan.shares().len()] };
+    let experiment = case::experiment(&truth(study)?, &plan.dealt(budget, &shares), &Scenario::default())?;
+    design::suggest(&experiment, &study.project.design.targets, budget, monitor)
 }

@@ -2,10 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Scope, Shard, Trials};
+use super::journal::Shard;
+use super::replicate_study::ReplicateStudy;
+use super::view_state::Scope;
 use crate::base::{Choice, Problem, Result};
 use crate::formats::has_extension;
-use crate::project::{Study, import, write_new};
+use crate::project::import;
+use crate::project::storage::atomic::write_new;
+use crate::project::study::Study;
 
 /// The only text of the user's in it is the project's name, which is quoted, and is kept out of comments and directives.
 fn script(project: &str, scope: Scope, shards: u32) -> Result<String> {
@@ -35,30 +39,28 @@ exec "${{TAGDRIFT:-tagdrift}}" design {project} --study {scope} "$@"
     ))
 }
 
-impl Study {
-    /// Writes the script, and beside it a copy of the project for its tasks to read, which it returns. Later edits cannot then split the study.
-    pub fn write_array_job(&self, path: &Path, scope: Scope, shards: Option<u32>) -> Result<PathBuf> {
-        let size = Trials::new(self, scope)?.size();
-        let shards = shards.unwrap_or(size.div_ceil(10).clamp(1, 100) as u32);
-        let fail = |cause: &str, remedy: &str| Err(Problem::new(cause, remedy).in_file(path));
-        let name = format!("{}-job.ron", import::stem(path));
-        let copy = path.with_file_name(&name);
-        if !has_extension(path, &["sh"]) {
-            return fail("the job is a shell script", "End its name in .sh");
-        } else if !(1..=size.min(Shard::MOST as usize)).contains(&(shards as usize)) {
-            return fail(
-                &format!("{size} replicates cannot be dealt into {shards} shards"),
-                "Ask for at least one shard, and no more than there are replicates",
-            );
-        } else if copy.exists() {
-            return fail(
-                &format!("{name} is there already, and its job may be running"),
-                "Choose another name, or delete it",
-            );
-        }
-        write_new(&[(path, script(&name, scope, shards)?)], "Choose another name")?;
-        let mut frozen = self.clone();
-        frozen.project.batches.clear();
-        frozen.save_over(&copy).map(|()| copy)
+/// Writes the script, and beside it a copy of the project for its tasks to read, which it returns. Later edits cannot then split the study.
+pub fn write_array_job(study: &Study, path: &Path, scope: Scope, shards: Option<u32>) -> Result<PathBuf> {
+    let size = ReplicateStudy::new(study, scope)?.size();
+    let shards = shards.unwrap_or(size.div_ceil(10).clamp(1, 100) as u32);
+    let fail = |cause: &str, remedy: &str| Err(Problem::new(cause, remedy).in_file(path));
+    let name = format!("{}-job.ron", import::stem(path));
+    let copy = path.with_file_name(&name);
+    if !has_extension(path, &["sh"]) {
+        return fail("the job is a shell script", "End its name in .sh");
+    } else if !(1..=size.min(Shard::MOST as usize)).contains(&(shards as usize)) {
+        return fail(
+            &format!("{size} replicates cannot be dealt into {shards} shards"),
+            "Ask for at least one shard, and no more than there are replicates",
+        );
+    } else if copy.exists() {
+        return fail(
+            &format!("{name} is there already, and its job may be running"),
+            "Choose another name, or delete it",
+        );
     }
+    write_new(&[(path, script(&name, scope, shards)?)], "Choose another name")?;
+    let mut frozen = study.clone();
+    frozen.project.batches.clear();
+    frozen.save_over(&copy).map(|()| copy)
 }

@@ -1,6 +1,6 @@
 //! A file to which replicates are added as they end, so that a killed run loses none.
 //!
-//! It is JSON, one object a line: a [`Heading`], and then an [`Entry`] for each replicate.
+//! It is JSON, one object a line: a [`JournalHeader`], and then an [`JournalEntry`] for each replicate.
 
 use std::fs::{File, TryLockError};
 use std::io::{Read, Seek, Write};
@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::design::Replicate;
 use crate::base::{Problem, Result};
+use crate::formats::Text;
 
 const FORMAT: u32 = 1;
 
@@ -51,7 +52,7 @@ impl std::str::FromStr for Shard {
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Heading {
+pub(super) struct JournalHeader {
     format: u32,
     /// A checksum of the cases' recipes.
     study: String,
@@ -60,12 +61,12 @@ pub(super) struct Heading {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Entry<R = Replicate> {
+pub(super) struct JournalEntry<R = Replicate> {
     pub case: usize,
     pub replicate: R,
 }
 
-impl Heading {
+impl JournalHeader {
     pub fn new(study: String, shard: Option<(Shard, u32)>) -> Self {
         Self { format: FORMAT, study, shard }
     }
@@ -117,7 +118,7 @@ fn whole_lines(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)]
 }
 
-fn parse(path: &Path, bytes: &[u8], heading: &Heading) -> Result<Vec<Entry>> {
+fn parse(path: &Path, bytes: &[u8], heading: &JournalHeader) -> Result<Vec<JournalEntry>> {
     let damaged = |line: usize, error: serde_json::Error| {
         let cause = error.to_string();
         let cause = cause.rsplit_once(" at line").map_or(&*cause, |(cause, _)| cause);
@@ -136,8 +137,8 @@ fn parse(path: &Path, bytes: &[u8], heading: &Heading) -> Result<Vec<Entry>> {
     lines.map(|(line, text)| serde_json::from_slice(text).map_err(|error| damaged(line, error))).collect()
 }
 
-pub(super) fn read(path: &Path, heading: &Heading) -> Result<Vec<Entry>> {
-    parse(path, &crate::formats::Text::read_bytes(path)?, heading)
+pub(super) fn read(path: &Path, heading: &JournalHeader) -> Result<Vec<JournalEntry>> {
+    parse(path, &Text::read_bytes(path)?, heading)
 }
 
 pub(super) struct Journal {
@@ -147,7 +148,7 @@ pub(super) struct Journal {
 
 impl Journal {
     /// With the entries that it has, unless it is to start afresh.
-    pub fn open(path: &Path, heading: &Heading, is_afresh: bool) -> Result<(Self, Vec<Entry>)> {
+    pub fn open(path: &Path, heading: &JournalHeader, is_afresh: bool) -> Result<(Self, Vec<JournalEntry>)> {
         let unwritable = |error| Problem::cannot_write(path, &error);
         std::fs::create_dir_all(path.parent().unwrap_or(path)).map_err(unwritable)?;
         let mut file =
@@ -170,13 +171,13 @@ impl Journal {
     }
 
     pub fn add(&self, case: usize, replicate: &Replicate) -> Result<()> {
-        self.write(&Entry { case, replicate })
+        self.write(&JournalEntry { case, replicate })
     }
 
     fn write(&self, line: &impl Serialize) -> Result<()> {
         let write = || {
-            let (line, mut file) =
-                (serde_json::to_string(line)? + "\n", self.file.lock().unwrap_or_else(PoisonError::into_inner));
+            let line = serde_json::to_string(line)? + "\n";
+            let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
             file.write_all(line.as_bytes()).and_then(|()| file.sync_data())
         };
         write().map_err(|error| Problem::cannot_write(&self.path, &error))

@@ -4,28 +4,31 @@ mod case;
 mod changes;
 mod cluster;
 mod journal;
-mod outlook;
+mod replicate_study;
 mod simulated;
-mod tables;
-mod trials;
-mod view;
+mod view_state;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use case::Appraisal;
-pub use journal::Shard;
-pub use outlook::{Extras, Outlook};
 use serde::{Deserialize, Serialize};
 
-pub use trials::Trials;
-pub use view::{DesignPane, DesignView, Family, Scope};
-
-use super::Project;
+pub use self::case::{Appraisal, appraisal, appraisals, replicates_of};
+pub use self::changes::{
+    add_replicates, as_truth, edit_truth, empty_plan, explore_truth, keeping_truth, plan_as_released, refitting,
+    set_design, suggested_plan, true_and_fitted, true_experiment, truth,
+};
+pub use self::cluster::write_array_job;
+pub use self::journal::Shard;
+pub use self::replicate_study::ReplicateStudy;
+pub use self::simulated::{change_on_export, write_replicate};
+pub use self::view_state::{DesignViewState, ParameterFamily, Scope};
+use super::document::{FitNumber, Project};
+use crate::analysis::Schooling;
 use crate::analysis::design::{Plan, Refit, Scenarios};
-use crate::analysis::{Key, Parameters, Schooling, Setup};
 use crate::base::words::{quoted, thousands};
 use crate::base::{Problem, Result};
+use crate::model::{ParameterKey, Parameters, Setup};
 
 /// A copy of a fit or of a hypothesis, which stays as it is while the project moves on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,7 +45,7 @@ pub struct Truth {
 pub struct Design {
     pub plans: Vec<Plan>,
     /// The parameters that matter. With none, all do.
-    pub targets: Vec<Key>,
+    pub targets: Vec<ParameterKey>,
     pub replicates: u32,
     pub seed: u64,
     #[serde(skip_serializing_if = "Refit::is_none")]
@@ -110,7 +113,7 @@ impl Project {
     }
 
     /// That which a fit saw: the one given, or else the one that the parameters came from, or else the latest.
-    pub fn fitted_schooling(&self, number: Option<super::FitNumber>) -> Result<Schooling> {
+    pub fn fitted_schooling(&self, number: Option<FitNumber>) -> Result<Schooling> {
         let stored = match number.or(self.based_on.filter(|&number| self.fit(number).is_ok())) {
             Some(number) => Some(self.fit(number)?),
             None => self.fits.last().map(Arc::as_ref),

@@ -2,22 +2,27 @@
 
 use std::path::Path;
 
-use super::super::sample::{NOTICE, load_tables};
+use super::changes;
 use crate::analysis::design::{Experiment, Scenario};
-use crate::analysis::{Parameters, Setup};
 use crate::base::{Problem, Result};
-use crate::data::{Fleet, Survey, Treatment};
+use crate::data::{Fishing, Fleet, Survey, Treatment};
 use crate::formats::table::{Value, on_plane, to_csv};
 use crate::formats::tables::Hints;
+use crate::model::{Parameters, Setup};
 use crate::movement::Movement;
-use crate::project::{Project, Study, import, is_project, store, write_new};
+use crate::project::document::Project;
+use crate::project::import::is_project;
+use crate::project::sample::{NOTICE, load_tables};
+use crate::project::storage::atomic::write_new;
+use crate::project::study::Study;
+use crate::project::{import, storage};
 
 fn tables(Experiment { truth, .. }: &Experiment, survey: &Survey) -> Vec<(String, String)> {
     let (setup, grid) = (&truth.setup, &truth.setup.domain.grid);
     let event = |month: usize, cell| {
         [setup.period.month(month).to_string().into(), grid.centre(cell).lat.into(), grid.centre(cell).lon.into()]
     };
-    let fleet = |entry: &crate::data::Fishing| Value::from(setup.fleets[entry.fleet.0].label.as_str());
+    let fleet = |entry: &Fishing| Value::from(setup.fleets[entry.fleet.0].label.as_str());
     let (mut releases, mut next_tags, mut last) = (Vec::new(), Vec::new(), 0);
     for pulse in &survey.releases {
         let tags = pulse.tags as usize;
@@ -48,46 +53,44 @@ fn tables(Experiment { truth, .. }: &Experiment, survey: &Survey) -> Vec<(String
     files.map(|(name, csv)| (name.into(), text(csv))).collect()
 }
 
-impl Study {
-    /// What to say if the project that is written has another movement.
-    pub fn change_on_export(&self) -> Option<Problem> {
-        let [_, fitted] = self.true_and_fitted();
-        fitted.movement.is_driven().then(|| {
-            Problem::new(
-                "the covariates are of the real months, so the new project moves its fish by regions",
-                "Add fields to it to fit the replicate's own model",
-            )
-        })
-    }
+/// What to say if the project that is written has another movement.
+pub fn change_on_export(study: &Study) -> Option<Problem> {
+    let [_, fitted] = changes::true_and_fitted(study);
+    fitted.movement.is_driven().then(|| {
+        Problem::new(
+            "the covariates are of the real months, so the new project moves its fish by regions",
+            "Add fields to it to fit the replicate's own model",
+        )
+    })
+}
 
-    /// Writes a project with the fitted model, and its tables in a folder beside it. Returns the recaptures.
-    pub fn write_replicate(&self, path: &Path, number: u32) -> Result<u32> {
-        if !is_project(path) {
-            return Err(Problem::new("simulated data are written as a project", "End its name in .ron").in_file(path));
-        }
-        let (experiment, case) = self.truth()?.case(&Scenario::default())?;
-        let survey = experiment.draw(self.project.design.seed, number)?;
-        let (files, mut fitted) = (tables(&experiment, &survey), experiment.fitted.setup.clone());
-        fitted.fleets.iter_mut().for_each(|fleet| *fleet = Fleet { file_name: fleet.label.clone(), ..fleet.clone() });
-        let movement = if fitted.movement.is_driven() { Movement::Regions } else { fitted.movement };
-        let seed = self.project.design.seed.wrapping_add(number.into());
-        let plain =
-            Setup { movement, seed, drivers: Default::default(), treatment: Treatment::default(), ..fitted.clone() };
-        let hints = Hints { square: Some([0.0; 2]), is_planar: self.records.is_planar, ..Hints::default() };
-        let (mut sources, records, mut setup) = load_tables(&files, &plain, &hints)?;
-        setup.constraints = fitted.constraints.carried_over(&fitted, &setup);
-
-        let folder = format!("{}-data", import::stem(path));
-        sources.iter_mut().for_each(|source| source.path = format!("{folder}/{}", source.path.display()).into());
-        let start = Parameters::starting(&setup, &setup.survey(&records));
-        let project = Project {
-            simulated: true,
-            ..Project::new(format!("{}, replicate {number}", case.label), sources, setup, start)
-        };
-        let mut files: Vec<_> =
-            files.into_iter().map(|(name, text)| (path.with_file_name(&folder).join(name), text)).collect();
-        files.push((path.into(), store::to_text(&project, Path::new(""))?));
-        write_new(&files, "Choose another name for the simulated data")?;
-        Ok(survey.returns.iter().map(|used| used.count).sum())
+/// Writes a project with the fitted model, and its tables in a folder beside it. Returns the recaptures.
+pub fn write_replicate(study: &Study, path: &Path, number: u32) -> Result<u32> {
+    if !is_project(path) {
+        return Err(Problem::new("simulated data are written as a project", "End its name in .ron").in_file(path));
     }
+    let (experiment, case) = super::case::case(&changes::truth(study)?, &Scenario::default())?;
+    let survey = experiment.draw(study.project.design.seed, number)?;
+    let (files, mut fitted) = (tables(&experiment, &survey), experiment.fitted.setup.clone());
+    fitted.fleets.iter_mut().for_each(|fleet| *fleet = Fleet { file_name: fleet.label.clone(), ..fleet.clone() });
+    let movement = if fitted.movement.is_driven() { Movement::Regions } else { fitted.movement };
+    let seed = study.project.design.seed.wrapping_add(number.into());
+    let plain =
+        Setup { movement, seed, drivers: Default::default(), treatment: Treatment::default(), ..fitted.clone() };
+    let hints = Hints { square: Some([0.0; 2]), is_planar: study.records.is_planar, ..Hints::default() };
+    let (mut sources, records, mut setup) = load_tables(&files, &plain, &hints)?;
+    setup.constraints = fitted.constraints.carried_over(&fitted, &setup);
+
+    let folder = format!("{}-data", import::stem(path));
+    sources.iter_mut().for_each(|source| source.path = format!("{folder}/{}", source.path.display()).into());
+    let start = Parameters::starting(&setup, &setup.survey(&records));
+    let project = Project {
+        simulated: true,
+        ..Project::new(format!("{}, replicate {number}", case.label), sources, setup, start)
+    };
+    let mut files: Vec<_> =
+        files.into_iter().map(|(name, text)| (path.with_file_name(&folder).join(name), text)).collect();
+    files.push((path.into(), storage::to_text(&project, Path::new(""))?));
+    write_new(&files, "Choose another name for the simulated data")?;
+    Ok(survey.returns.iter().map(|used| used.count).sum())
 }

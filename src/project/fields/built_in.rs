@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::base::{Choice, Problem, Result};
 use crate::data::{BuiltIn, Covariate};
-use crate::formats::fields::{self, Origin, Regridder, Tally};
+use crate::formats::fields::{self, CellSums, FieldSource, Regridder};
 use crate::ocean::{Domain, Grid, Period};
 
 /// Metres below the sea, with 0 on land. `assets/README.md` says how it was made.
@@ -27,7 +27,7 @@ pub fn covariate(which: BuiltIn, domain: &Domain, period: Period) -> Result<Cova
         BuiltIn::LandDistance => {
             Covariate::of_place(name, grid.geometry.length_unit(), period, Covariate::land_distance(domain))
         }
-        BuiltIn::Depth => Covariate::of_place(name, "m", period, depths(grid)?.iter().map(Tally::mean)),
+        BuiltIn::Depth => Covariate::of_place(name, "m", period, depths(grid)?.iter().map(CellSums::mean)),
         BuiltIn::Topography => {
             let depths = depths(grid)?;
             // A cell that holds only a sounding or two takes the relief of those round it too.
@@ -42,11 +42,11 @@ pub fn covariate(which: BuiltIn, domain: &Domain, period: Period) -> Result<Cova
     })
 }
 
-fn depths(grid: &Grid) -> Result<Vec<Tally>> {
+fn depths(grid: &Grid) -> Result<Vec<CellSums>> {
     if grid.geometry.is_plane() {
         return Err(Problem::new("a plane has no sea floor", "Choose another covariate, or add depth as a field"));
     }
-    let file = fields::open(Origin { path: Path::new("depth.tif"), embedded: Some(DEPTH) }, &mut vec![])?;
+    let file = fields::open(FieldSource { path: Path::new("depth.tif"), embedded: Some(DEPTH) }, &mut vec![])?;
     let raster = file.raster(&file.find(None)?, None)?;
     Regridder::new(&raster.lattice, grid)?.regrid(&raster, 0)
 }

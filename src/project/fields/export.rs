@@ -1,11 +1,14 @@
 //! A study's fields, given and fitted, as CF NetCDF.
 
-use crate::analysis::{Ensemble, Quantity};
+use super::cache;
+use crate::analysis::diagnostics::Ensemble;
 use crate::base::{Choice, Problem, Result};
 use crate::data::Provenance;
-use crate::formats::fields::netcdf_out::{self, Variable};
+use crate::formats::fields::netcdf_out::{self, OutputVariable};
+use crate::model::Quantity;
 use crate::ocean::{Cell, Component, Flow};
-use crate::project::{Study, jobs};
+use crate::project::jobs;
+use crate::project::study::Study;
 
 /// In the words of UDUNITS. The model's month is 30 days.
 const SPEED: &str = "nautical_mile day-1";
@@ -18,7 +21,7 @@ pub fn netcdf(study: &Study) -> Result<Vec<u8>> {
         return Err(Problem::new("NetCDF is written only for grids on the globe", "Save each map's numbers as CSV"));
     }
     let prediction = jobs::predict(study, &project.parameters)?;
-    let variable = |name: &str, long_name: &str, units: &str, value: &dyn Fn(usize, Cell) -> f64| Variable {
+    let variable = |name: &str, long_name: &str, units: &str, value: &dyn Fn(usize, Cell) -> f64| OutputVariable {
         name: name.into(),
         attributes: vec![("long_name", long_name.into()), ("units", units.into())],
         values: (0..setup.period.len())
@@ -40,12 +43,12 @@ pub fn netcdf(study: &Study) -> Result<Vec<u8>> {
             |month: usize, cell: Cell| prediction.flows[prediction.flow_of_month[month]].northward_diffusion()[cell.0];
         variables.push(variable("Dy", "Diffusion to the north and south", DIFFUSIVITY, &value));
     }
-    if !prediction.preferences.is_empty() {
-        let value = |month: usize, cell: Cell| prediction.preferences[prediction.flow_of_month[month]][cell.0];
+    if let Some(preferences) = &prediction.preferences {
+        let value = |month: usize, cell: Cell| preferences[[prediction.flow_of_month[month], cell.0]];
         variables.push(variable("h", "Habitat preference, less its mean", DIFFUSIVITY, &value));
     }
     variables.push(variable("tags", "Tags in the cell at the start of the month", "1", &|month, cell| {
-        prediction.density[month][cell.0].into()
+        prediction.density[[month, cell.0]].into()
     }));
     if let Some(stored) = study.current_fit().filter(|stored| !stored.fit.members.is_empty()) {
         let ensemble = Ensemble::new(setup, &prediction.survey, &stored.fit)?;
@@ -59,8 +62,8 @@ pub fn netcdf(study: &Study) -> Result<Vec<u8>> {
     }
     let is_wanted =
         |name: &str| setup.drivers.input(name).is_some() || project.fields.iter().any(|field| field.name == name);
-    for input in study.available_inputs().filter(|input| is_wanted(&input.name)) {
-        let covariate = study.covariate(&input.name, setup)?;
+    for input in cache::available_inputs(study).filter(|input| is_wanted(&input.name)) {
+        let covariate = cache::covariate(study, &input.name, setup)?;
         let units = match covariate.unit.as_str() {
             "°N" | "°E" => "degree",
             "°C" => "degC",

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::base::{Problem, Result};
-use crate::formats::fields::{self, Date, Origin, Raster, Tally, Window};
+use crate::formats::fields::{self, CellSums, Date, FieldSource, Raster, RasterWindow};
 use crate::ocean::{Extent, Geometry, Month, Position};
 
 /// What is asked of the file.
@@ -19,14 +19,14 @@ pub struct Query {
     pub to: Option<Month>,
 }
 
-pub struct Facts {
+pub struct FieldFacts {
     pub format: &'static str,
     pub variables: Vec<String>,
     pub variable: String,
     pub unit: String,
     pub is_series: bool,
     pub projection: Option<String>,
-    pub shape: Window,
+    pub shape: RasterWindow,
     /// The rows of a table.
     pub records: Option<usize>,
     pub extent: Option<Extent>,
@@ -38,24 +38,24 @@ pub struct Facts {
     pub level: Option<f64>,
     /// The times that are summarised. The spot is at the first.
     pub summarised: Vec<Date>,
-    pub values: Tally,
-    pub spot: Option<Spot>,
+    pub values: CellSums,
+    pub spot: Option<QueriedCell>,
 }
 
 /// The cell that was asked for.
-pub struct Spot {
+pub struct QueriedCell {
     pub cell: [usize; 2],
     /// In degrees, or in the projection's units.
     pub coordinates: Option<[f64; 2]>,
     pub value: Option<f64>,
 }
 
-impl Facts {
+impl FieldFacts {
     pub fn new(path: &Path, query: &Query, warnings: &mut Vec<Problem>) -> Result<Self> {
-        let file = fields::open(Origin::on_disk(path), warnings)?;
+        let file = fields::open(FieldSource::on_disk(path), warnings)?;
         let variable = file.find(query.variable.as_deref())?;
         let raster = file.raster(&variable, query.level)?;
-        let (steps, mut values) = (chosen_steps(&raster, query)?, Tally::EMPTY);
+        let (steps, mut values) = (chosen_steps(&raster, query)?, CellSums::EMPTY);
         for (&step, window) in
             steps.iter().flat_map(|step| raster.lattice.whole().bands().map(move |window| (step, window)))
         {
@@ -106,7 +106,7 @@ fn chosen_steps(raster: &Raster, query: &Query) -> Result<Vec<usize>> {
     if steps.is_empty() { Err(none()) } else { Ok(steps) }
 }
 
-fn spot(raster: &Raster, step: usize, query: &Query) -> Result<Option<Spot>> {
+fn spot(raster: &Raster, step: usize, query: &Query) -> Result<Option<QueriedCell>> {
     let (lattice, whole) = (&raster.lattice, raster.lattice.whole());
     let (row, column) = match (query.cell, query.at) {
         (Some([row, column]), _) if row < whole.rows.end && column < whole.columns.end => (row, column),
@@ -122,8 +122,8 @@ fn spot(raster: &Raster, step: usize, query: &Query) -> Result<Option<Spot>> {
         (None, None) if whole.len() == 1 => (0, 0),
         (None, None) => return Ok(None),
     };
-    let value = (raster.read)(step, &Window { rows: row..row + 1, columns: column..column + 1 })?[0];
-    Ok(Some(Spot {
+    let value = (raster.read)(step, &RasterWindow { rows: row..row + 1, columns: column..column + 1 })?[0];
+    Ok(Some(QueriedCell {
         cell: [row, column],
         coordinates: lattice.coordinates(row, column),
         value: Some(value).filter(|value| value.is_finite()),

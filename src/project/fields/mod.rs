@@ -1,11 +1,11 @@
 //! A project's fields: where each comes from, and how it is brought onto the model.
 
 mod built_in;
+mod cache;
 mod export;
 mod facts;
 mod offer;
 mod read;
-mod shelf;
 mod smooth;
 
 use std::io::{Read, Seek, SeekFrom};
@@ -13,21 +13,20 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use export::netcdf;
-pub use facts::{Facts, Query};
-pub use offer::{Offer, holds_fields, looks_like_fields, offers, opens};
-pub(super) use shelf::Shelf;
-
+pub use self::cache::{FieldCache, available_inputs, covariate, driven_survey, find_input, read_field};
+pub use self::export::netcdf;
+pub use self::facts::{FieldFacts, Query};
+pub use self::offer::{Offer, admit, holds_fields, looks_like_fields, offers, opens};
 use super::source::sha256;
-use super::study::Home;
+use super::study::{Home, Study};
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem, Result, choice};
 use crate::data::{BuiltIn, Gaps, Smoothing};
-use crate::formats::fields::Origin;
+use crate::formats::fields::FieldSource;
 
 choice! {
     /// How a file's times meet the model's months.
-    Timing {
+    FieldTiming {
         Dated = ("dated", "As the file has it", "Each month takes the mean of the file's times in it. A climatology recurs every year, and a file with no times holds for all of them."),
         Climatology = ("climatology", "Climatology", "Each month of the year takes its mean over all the file's years, whichever those are."),
         Mean = ("mean", "Mean of all times", "The mean of all the file's times holds for every month."),
@@ -44,7 +43,7 @@ pub struct Field {
     pub variable: String,
     /// None for the one nearest the surface.
     pub level: Option<f64>,
-    pub timing: Timing,
+    pub timing: FieldTiming,
     pub gaps: Gaps,
     /// Whether the model takes its logarithm to base 10.
     pub log: bool,
@@ -103,7 +102,7 @@ impl Field {
                 format!("{first} and {} more", self.files.len() - 1)
             }),
             self.level.map(|level| format!("nearest level to {level}")),
-            (self.timing != Timing::default()).then(|| self.timing.label().to_lowercase()),
+            (self.timing != FieldTiming::default()).then(|| self.timing.label().to_lowercase()),
             (self.gaps != Gaps::default()).then(|| format!("gaps: {}", self.gaps.key())),
             self.smoothing_name(),
         ];
@@ -135,8 +134,8 @@ impl Field {
             let mut stream = home.origin(path).stream()?;
             let mut read = || {
                 let length = stream.seek(SeekFrom::End(0))?;
-                let (mut bytes, stride) =
-                    (length.to_le_bytes().to_vec(), piece.max(length.saturating_sub(piece) / (PIECES - 1)));
+                let mut bytes = length.to_le_bytes().to_vec();
+                let stride = piece.max(length.saturating_sub(piece) / (PIECES - 1));
                 for start in (0..PIECES).map(|i| i * stride) {
                     stream.seek(SeekFrom::Start(start))?;
                     stream.by_ref().take(piece).read_to_end(&mut bytes)?;
@@ -174,7 +173,21 @@ fn plain_name(text: &str) -> String {
 }
 
 impl Home {
-    pub(super) fn origin<'a>(&self, path: &'a Path) -> Origin<'a> {
-        Origin { path, embedded: if let Self::Sample(sample) = self { sample.embedded(path) } else { None } }
+    pub(super) fn origin<'a>(&self, path: &'a Path) -> FieldSource<'a> {
+        FieldSource { path, embedded: if let Self::Sample(sample) = self { sample.embedded(path) } else { None } }
     }
+}
+
+/// The covariate in view. Until one is chosen it is the first field, or else the depth.
+pub fn shown_covariate(study: &Study) -> String {
+    let chosen = study
+        .project
+        .view
+        .covariate
+        .as_ref()
+        .and_then(|name| cache::find_input(study, name).ok())
+        .map(|input| input.name);
+    chosen
+        .or(study.project.fields.first().map(|field| field.name.clone()))
+        .unwrap_or(Choice::key(if study.records.is_planar { BuiltIn::Lat } else { BuiltIn::Depth }).into())
 }

@@ -3,15 +3,18 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::{Field, plain_name, read};
+use super::{Field, cache, plain_name, read};
 use crate::base::words::{counted, percent};
 use crate::base::{Choice, Problem, Result};
 use crate::data::Smoothing;
-use crate::formats::fields::{self, Date, Origin, is_field, is_unnamed};
+use crate::formats::fields::{Date, FieldSource, is_field, is_unnamed};
+use crate::formats::{fields, has_extension};
 use crate::likelihood::Engine;
 use crate::ocean::Extent;
+use crate::project::edit::Edit;
 use crate::project::import::stem;
-use crate::project::{Edit, Study, store};
+use crate::project::study::Study;
+use crate::project::{import, storage};
 
 /// A variable of one file, or of a run of them.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,21 +45,17 @@ impl Offer {
 
 /// A file of fields, or a folder of them.
 pub fn holds_fields(path: &Path) -> bool {
-    if path.is_dir() {
-        crate::project::locate::locate(&[path.into()]).is_err() && !within(path).is_empty()
-    } else {
-        is_field(path)
-    }
+    if path.is_dir() { import::locate(&[path.into()]).is_err() && !within(path).is_empty() } else { is_field(path) }
 }
 
 /// Whether a file can be read as a field or a series.
 pub fn opens(path: &Path) -> bool {
-    fields::open(fields::Origin::on_disk(path), &mut vec![]).is_ok()
+    fields::open(fields::FieldSource::on_disk(path), &mut vec![]).is_ok()
 }
 
 /// The same guess without reading a table through, for the window's own thread.
 pub fn looks_like_fields(path: &Path) -> bool {
-    crate::formats::has_extension(path, &["csv", "tsv"]) || holds_fields(path)
+    has_extension(path, &["csv", "tsv"]) || holds_fields(path)
 }
 
 fn within(folder: &Path) -> Vec<PathBuf> {
@@ -83,7 +82,7 @@ pub fn offers(
     let files: BTreeSet<PathBuf> = paths
         .iter()
         .flat_map(|path| if path.is_dir() { within(path) } else { vec![path.clone()] })
-        .map(|path| store::resolve(&path))
+        .map(|path| storage::resolve(&path))
         .collect();
     let mut offers: Vec<Offer> = Vec::new();
     for path in &files {
@@ -138,7 +137,7 @@ pub fn offers(
 }
 
 fn of_file(path: &Path, wanted: &[String], is_dated_by_name: bool, warnings: &mut Vec<Problem>) -> Result<Vec<Offer>> {
-    let file = fields::open(Origin::on_disk(path), warnings)?;
+    let file = fields::open(FieldSource::on_disk(path), warnings)?;
     let variables = if wanted.is_empty() {
         file.variables()
     } else {
@@ -178,42 +177,36 @@ fn any_that_work<T>(tried: Vec<Result<T>>, warnings: &mut Vec<Problem>) -> Resul
     Ok(tried.into_iter().flatten().collect())
 }
 
-impl Study {
-    /// Reads fields onto the model, and returns the edit that adds them, or that changes those of the same names.
-    pub fn admit(&self, fields: &[Field], warnings: &mut Vec<Problem>) -> Result<Edit> {
-        let (setup, mut admitted) = (&self.project.setup, Vec::new());
-        for of_one_file in fields.chunk_by(|a, b| a.files == b.files) {
-            let checksum = of_one_file[0].checksum(&self.home)?;
-            let read = |field: &Field| {
-                let mut field = Field { checksum: checksum.clone(), ..field.clone() };
-                // Between steps a preference would have no gradient, and a tag that is followed on its own would feel that.
-                let is_open = setup.engine != Engine::Cohort
-                    && field.smoothing == Smoothing::None
-                    && self.field(&field.name).is_err();
-                if is_open && field.coarser_nodes(&self.home, &setup.domain.grid)?.is_some() {
-                    field.smoothing = Smoothing::Local;
-                }
-                self.read_field(&field, setup).map(|covariate| (field, covariate))
-            };
-            for (field, covariate) in any_that_work(of_one_file.iter().map(read).collect(), warnings)? {
-                if of_one_file.iter().any(|asked| asked.name == field.name && asked.smoothing != field.smoothing) {
-                    let cause = format!("the field {} is coarser than the model, so it is interpolated", field.name);
-                    warnings.push(Problem::new(cause, "Its smoothing can be changed").in_file(&field.files[0]));
-                }
-                let share = covariate.share_covered(&setup.domain);
-                if share < 1.0 {
-                    let cause = format!(
-                        "the field {} covers {} of the model's water cells and months",
-                        field.name,
-                        percent(share)
-                    );
-                    let remedy =
-                        format!("The rest is filled {}: its map shows where", field.gaps.label().to_lowercase());
-                    warnings.push(Problem::new(cause, remedy).in_file(&field.files[0]));
-                }
-                admitted.push(Field { varies_in_space: covariate.varies_in_space(&setup.domain), ..field });
+/// Reads fields onto the model, and returns the edit that adds them, or that changes those of the same names.
+pub fn admit(study: &Study, fields: &[Field], warnings: &mut Vec<Problem>) -> Result<Edit> {
+    let (setup, mut admitted) = (&study.project.setup, Vec::new());
+    for of_one_file in fields.chunk_by(|a, b| a.files == b.files) {
+        let checksum = of_one_file[0].checksum(&study.home)?;
+        let read = |field: &Field| {
+            let mut field = Field { checksum: checksum.clone(), ..field.clone() };
+            // Between steps a preference would have no gradient, and a tag that is followed on its own would feel that.
+            let is_open = setup.engine != Engine::Cohort
+                && field.smoothing == Smoothing::None
+                && study.field(&field.name).is_err();
+            if is_open && field.coarser_nodes(&study.home, &setup.domain.grid)?.is_some() {
+                field.smoothing = Smoothing::Local;
             }
+            cache::read_field(study, &field, setup).map(|covariate| (field, covariate))
+        };
+        for (field, covariate) in any_that_work(of_one_file.iter().map(read).collect(), warnings)? {
+            if of_one_file.iter().any(|asked| asked.name == field.name && asked.smoothing != field.smoothing) {
+                let cause = format!("the field {} is coarser than the model, so it is interpolated", field.name);
+                warnings.push(Problem::new(cause, "Its smoothing can be changed").in_file(&field.files[0]));
+            }
+            let share = covariate.share_covered(&setup.domain);
+            if share < 1.0 {
+                let cause =
+                    format!("the field {} covers {} of the model's water cells and months", field.name, percent(share));
+                let remedy = format!("The rest is filled {}: its map shows where", field.gaps.label().to_lowercase());
+                warnings.push(Problem::new(cause, remedy).in_file(&field.files[0]));
+            }
+            admitted.push(Field { varies_in_space: covariate.varies_in_space(&setup.domain), ..field });
         }
-        Ok(Edit::SetFields(admitted))
     }
+    Ok(Edit::SetFields(admitted))
 }

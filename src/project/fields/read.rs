@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::{Field, Timing};
+use super::{Field, FieldTiming};
 use crate::base::{Problem, Result};
 use crate::data::{Covariate, Frame};
-use crate::formats::fields::{self, Date, Lattice, Raster, Regridder, Step, Tally};
+use crate::formats::fields::{self, CellSums, Date, Lattice, Raster, Regridder, TimeStep};
 use crate::ocean::{Domain, Period};
 use crate::project::import::stem;
 use crate::project::study::Home;
@@ -17,16 +17,16 @@ const CELSIUS: [&str; 8] =
     ["degC", "deg_C", "degreeC", "degree_C", "degrees_C", "Celsius", "degree_Celsius", "degrees_Celsius"];
 
 /// Its own, or for one of a run of files that have none, the date in its name.
-pub(super) fn steps(raster: &Raster, path: &Path, is_one_of_many: bool) -> (Vec<Step>, bool) {
+pub(super) fn steps(raster: &Raster, path: &Path, is_one_of_many: bool) -> (Vec<TimeStep>, bool) {
     match fields::in_file_name(&stem(path)).filter(|_| is_one_of_many && raster.steps.is_empty()) {
-        Some(date) => (vec![Step::at(date)], date.year == 0),
+        Some(date) => (vec![TimeStep::at(date)], date.year == 0),
         // A climatology's bounds span its years. Providers often get them wrong, so they count only if they hold its date's month.
         None if raster.is_climatology => {
-            let season = |step: &Step| {
+            let season = |step: &TimeStep| {
                 step.recurring()
                     .filter(|[from, to]| (f64::from(step.date.months()) - from).rem_euclid(12.0) < to - from)
             };
-            (raster.steps.iter().map(|step| Step { span: season(step), ..*step }).collect(), true)
+            (raster.steps.iter().map(|step| TimeStep { span: season(step), ..*step }).collect(), true)
         }
         // Yearly means often come with one date each, anywhere in the year, and no bounds.
         None if raster.steps.len() > 1
@@ -35,28 +35,28 @@ pub(super) fn steps(raster: &Raster, path: &Path, is_one_of_many: bool) -> (Vec<
                 .windows(2)
                 .all(|pair| pair[0].span.is_none() && pair[1].date.months() - pair[0].date.months() == 12) =>
         {
-            (raster.steps.iter().map(|step| Step::whole_year(step.date)).collect(), false)
+            (raster.steps.iter().map(|step| TimeStep::whole_year(step.date)).collect(), false)
         }
         None => (raster.steps.clone(), raster.steps.iter().any(|step| step.recurring().is_some())),
     }
 }
 
 /// The means so far.
-struct Sums {
-    timing: Timing,
+struct RunningMeans {
+    timing: FieldTiming,
     /// By frame and cell.
-    frames: Vec<Vec<Tally>>,
+    frames: Vec<Vec<CellSums>>,
     unit: String,
 }
 
-impl Sums {
+impl RunningMeans {
     /// The frames that a step falls in, each with its weight.
-    fn shares(&self, step: Step, period: Period) -> Vec<(usize, f64)> {
+    fn shares(&self, step: TimeStep, period: Period) -> Vec<(usize, f64)> {
         let first = Date::months_to(period.first);
         let frame = |month: i32| match self.timing {
-            Timing::Dated => usize::try_from(month - first).ok(),
-            Timing::Climatology => Some((month - first).rem_euclid(12) as usize),
-            Timing::Mean => Some(0),
+            FieldTiming::Dated => usize::try_from(month - first).ok(),
+            FieldTiming::Climatology => Some((month - first).rem_euclid(12) as usize),
+            FieldTiming::Mean => Some(0),
         };
         let mut shares = vec![0.0; self.frames.len()];
         for (month, share) in step.months() {
@@ -70,8 +70,8 @@ impl Field {
     /// The means over the cells, before any smoothing.
     pub(super) fn read_means(&self, home: &Home, domain: &Domain, period: Period) -> Result<Covariate> {
         let in_files = |problem: Problem| problem.in_file(&self.files[0]);
-        let Sums { timing, frames, unit } = self.sum(home, domain, period).map_err(in_files)?;
-        let frame = |cells: Vec<Tally>| {
+        let RunningMeans { timing, frames, unit } = self.sum(home, domain, period).map_err(in_files)?;
+        let frame = |cells: Vec<CellSums>| {
             let mut values: Vec<f32> = cells.iter().map(|cell| cell.mean() as f32).collect();
             if self.log {
                 if let Some(value) = domain.water().map(|(cell, _)| values[cell.0]).find(|&value| value <= 0.0) {
@@ -89,15 +89,15 @@ impl Field {
             name: self.name.clone(),
             unit: if self.log { format!("log10 {unit}").trim_end().into() } else { unit },
             frame_of_month: (0..period.len())
-                .map(|month| if timing == Timing::Dated { month } else { month % frames.len() })
+                .map(|month| if timing == FieldTiming::Dated { month } else { month % frames.len() })
                 .collect(),
             frames: frames.into_iter().map(frame).collect::<Result<_>>().map_err(in_files)?,
         };
         covariate.fill(self.gaps, domain, period).map_err(in_files).map(|()| covariate)
     }
 
-    fn sum(&self, home: &Home, domain: &Domain, period: Period) -> Result<Sums> {
-        let (mut sums, mut known): (Option<Sums>, Option<(Lattice, Regridder)>) = (None, None);
+    fn sum(&self, home: &Home, domain: &Domain, period: Period) -> Result<RunningMeans> {
+        let (mut sums, mut known): (Option<RunningMeans>, Option<(Lattice, Regridder)>) = (None, None);
         let (mut dates, mut is_in_period, mut is_in_domain) = (Vec::new(), false, false);
         for path in &self.files {
             let mut add = || {
@@ -110,8 +110,8 @@ impl Field {
                 }
                 let (steps, is_climatology) = steps(&raster, path, self.files.len() > 1);
                 let timing = match self.timing {
-                    _ if steps.is_empty() => Timing::Mean,
-                    Timing::Dated if is_climatology => Timing::Climatology,
+                    _ if steps.is_empty() => FieldTiming::Mean,
+                    FieldTiming::Dated if is_climatology => FieldTiming::Climatology,
                     timing => timing,
                 };
                 let sums = match &mut sums {
@@ -142,7 +142,7 @@ impl Field {
             add().map_err(|problem| problem.in_file(path))?;
         }
         let (name, extent) = (&self.name, known.and_then(|(lattice, _)| lattice.extent()));
-        let has_values = |sums: &Sums| {
+        let has_values = |sums: &RunningMeans| {
             sums.frames.iter().any(|cells| domain.water().any(|(cell, _)| !cells[cell.0].mean().is_nan()))
         };
         sums.filter(has_values).ok_or_else(|| match (extent, dates.iter().min().zip(dates.iter().max())) {
@@ -168,16 +168,16 @@ impl Field {
         })
     }
 
-    fn empty(&self, timing: Timing, unit: &str, domain: &Domain, period: Period) -> Result<Sums> {
+    fn empty(&self, timing: FieldTiming, unit: &str, domain: &Domain, period: Period) -> Result<RunningMeans> {
         let frames = match timing {
-            Timing::Dated => period.len(),
-            Timing::Climatology => period.len().min(12),
-            Timing::Mean => 1,
+            FieldTiming::Dated => period.len(),
+            FieldTiming::Climatology => period.len().min(12),
+            FieldTiming::Mean => 1,
         };
         if frames * domain.grid.len() > MOST_VALUES {
             let cause = format!("the field {} would have over {MOST_VALUES} values", self.name);
             return Err(Problem::new(cause, "Use larger cells or fewer months, or take it as a climatology"));
         }
-        Ok(Sums { timing, frames: vec![vec![Tally::EMPTY; domain.grid.len()]; frames], unit: unit.into() })
+        Ok(RunningMeans { timing, frames: vec![vec![CellSums::EMPTY; domain.grid.len()]; frames], unit: unit.into() })
     }
 }

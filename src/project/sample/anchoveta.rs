@@ -12,9 +12,9 @@ use super::{NOTICE, PROJECT, Sample, load_measured, luck};
 use crate::base::Result;
 use crate::ocean::{Day, Month, Position, coast};
 use crate::project::stock::Topic;
-use crate::project::store;
+use crate::project::storage;
+use crate::stock::correlation::red_noise;
 use crate::stock::kriging::{Pooling, Transform};
-use crate::stock::statistics::red_noise;
 
 const PLACE: Position = Position { lon: -80.25, lat: -8.25 };
 const LAG_IN_WEEKS: usize = 60;
@@ -140,8 +140,8 @@ fn fishery(zooplankton: &Plankton, rng: &mut ChaCha8Rng) -> [String; 2] {
             (f64::from(week >= closed_until && rng.random_bool(0.92)) * HARVEST * share * stock * luck(0.15, rng))
                 .round()
         });
-        let (total, fed) =
-            (catches.iter().sum::<f64>(), zooplankton.at(PLACE, monday + 3.5 - 7.0 * LAG_IN_WEEKS as f64));
+        let total = catches.iter().sum::<f64>();
+        let fed = zooplankton.at(PLACE, monday + 3.5 - 7.0 * LAG_IN_WEEKS as f64);
         let next = (stock + RATE * stock * (1.0 - stock / CAPACITY) - total) * (FEEDING * fed).exp() * luck(0.003, rng);
         landings += &format!("{},{},{},{},{total}\n", date(monday), catches[0], catches[1], catches[2]);
         truth += &format!("{},{stock:.0},{:.0}\n", date(monday), next - stock + total);
@@ -173,7 +173,7 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let others = [
         ("truth.csv", truth.into()),
         ("README.md", Sample::Anchoveta.fetch("README.md".as_ref())?),
-        (PROJECT, store::to_text(&project, Path::new(""))?.into()),
+        (PROJECT, storage::to_text(&project, Path::new(""))?.into()),
     ];
     Ok(tables.into_iter().chain(others).map(|(name, contents)| (name.into(), contents)).collect())
 }

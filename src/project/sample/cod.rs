@@ -4,9 +4,8 @@ use std::path::Path;
 
 use super::{PROJECT, Sample, load_measured};
 use crate::base::Result;
-
-use crate::project::store;
-use crate::stock::forecast::{Forecasting, Training};
+use crate::project::storage;
+use crate::stock::forecast::{ForecastSettings, Training};
 
 const TABLE: &str = "cod.csv";
 /// Their Table 3.
@@ -19,19 +18,19 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let mut project = load_measured(Sample::Cod, &[(TABLE, Sample::Cod.fetch(TABLE.as_ref())?)], seed)?;
     let inputs = |text: &str| text.parse().expect("these are inputs");
     let (stock, trainings) = (&mut project.stock, [Training::LeaveOneOut, Training::Past].into());
-    stock.forecast = Forecasting {
+    stock.forecast = ForecastSettings {
         target: "CR".into(),
         lead: 3,
         inputs: inputs("TS,CS,LB:1"),
         from: Some(1979),
         trainings,
         other_inputs: RIVALS.map(inputs).into(),
-        ..Forecasting::default()
+        ..ForecastSettings::default()
     };
     (stock.hidden.ports, stock.cycles.index, stock.lags.drivers) =
         (vec!["CF".into()], "N".into(), vec!["TA".into(), "LB".into()]);
     (stock.lags.most_lag, stock.lags.most_lead) = (8, 3);
 
-    files.push((PROJECT.into(), store::to_text(&project, Path::new(""))?.into()));
+    files.push((PROJECT.into(), storage::to_text(&project, Path::new(""))?.into()));
     Ok(files)
 }

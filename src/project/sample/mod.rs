@@ -12,14 +12,16 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Poisson, StandardNormal};
 
-use super::source::{self, Role, Source};
-use super::study::Home;
-use super::{Project, Study, fleets, jobs, store, write_new};
-use crate::analysis::Setup;
+use super::document::Project;
+use super::source::{Source, SourceRole};
+use super::storage::atomic::write_new;
+use super::study::{Home, Study};
+use super::{fleets, parameter_table, source, storage};
 use crate::base::{Choice, Problem, Result, choice};
 use crate::data::Records;
-use crate::formats::Text;
-use crate::formats::tables::{self, Hints};
+use crate::formats::tables::Hints;
+use crate::formats::{Text, tables};
+use crate::model::Setup;
 
 const PROJECT: &str = "project.ron";
 pub(super) const NOTICE: &str = "SIMULATED by Tagdrift. These are not observations.\n";
@@ -75,7 +77,7 @@ impl Sample {
     /// Opens the embedded copy, which needs no disk.
     pub fn open(self) -> Result<Study> {
         let file = Path::new(PROJECT);
-        Study::load(store::parse(&Text::decode(file, &self.fetch(file)?)?)?, Home::Sample(self), file)
+        Study::load(storage::parse(&Text::decode(file, &self.fetch(file)?)?)?, Home::Sample(self), file)
     }
 
     pub(super) fn embedded(self, path: &Path) -> Option<&'static [u8]> {
@@ -89,7 +91,7 @@ impl Sample {
     /// The sample with the parameters that its recaptures were drawn from.
     pub fn open_at_truth(self) -> Result<Study> {
         let table = Path::new("truth.csv");
-        Ok(jobs::with_parameters(&self.open()?, &Text::decode(table, &self.fetch(table)?)?)?.0)
+        Ok(parameter_table::with_parameters(&self.open()?, &Text::decode(table, &self.fetch(table)?)?)?.0)
     }
 
     /// Writes the embedded files into a folder or, given a seed, a fresh draw from the same truth.
@@ -124,7 +126,7 @@ fn guess_tables(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)], hints: &Hints) -
     let mut sources = Vec::new();
     for (name, text) in files {
         let reading = tables::guess(&tables::open(name.as_ref(), text.as_ref())?[0], hints, &mut vec![]);
-        sources.push(Source::new(name.as_ref(), Role::Table(reading)));
+        sources.push(Source::new(name.as_ref(), SourceRole::Table(reading)));
     }
     let records = source::load(&mut sources, |path| fetch_from(files, path), &mut vec![])?;
     Ok((sources, records))

@@ -11,18 +11,19 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::{NOTICE, PROJECT, Sample, draw, load_tables, luck};
-use crate::analysis::swimming::{Fish, Ocean};
-use crate::analysis::{Parameters, Setup};
 use crate::base::{Choice, Result};
 use crate::data::{Smoothing, Survey};
 use crate::likelihood::Engine;
+use crate::model::{Fish, Parameters, RandomWalk, Setup};
 use crate::movement::{Input, Movement};
 use crate::ocean::{
     Day, Domain, Edge, Edges, Geometry, Grid, Month, Period, Position, Region, RegionMap, Seasons, coast, polygon,
 };
+use crate::project::document::Project;
 use crate::project::fields::Field;
+use crate::project::panes::Pane;
 use crate::project::study::Home;
-use crate::project::{Pane, Project, store, tables};
+use crate::project::{parameter_table, storage};
 
 const GRID: Grid = Grid {
     columns: 30,
@@ -53,7 +54,7 @@ const STATIONS: [(f64, [f64; 2], usize); 12] = [
     (12.4, [-95.0, 0.4], 1200), (12.8, [-110.2, 0.2], 800), (13.3, [-118.4, 9.1], 550), (13.6, [-102.2, 7.6], 650),
 ];
 
-struct Fishery {
+struct SeineFleet {
     label: &'static str,
     centre: [f64; 2],
     spread: [f64; 2],
@@ -66,10 +67,10 @@ struct Fishery {
 
 /// Sets on dolphins, on floating objects and on free schools.
 #[rustfmt::skip]
-const FISHERIES: [Fishery; 3] = [
-    Fishery { label: "DPH", centre: [-112.0, 9.0], spread: [13.0, 4.5], peak: 14.0, roaming: 0.0, catchability: 0.0011 },
-    Fishery { label: "LOG", centre: [-108.0, -1.5], spread: [22.0, 7.5], peak: 11.8, roaming: 0.4, catchability: 0.0098 },
-    Fishery { label: "SCH", centre: [-92.0, -3.0], spread: [8.0, 6.5], peak: 9.0, roaming: 0.0, catchability: 0.0034 },
+const FISHERIES: [SeineFleet; 3] = [
+    SeineFleet { label: "DPH", centre: [-112.0, 9.0], spread: [13.0, 4.5], peak: 14.0, roaming: 0.0, catchability: 0.0011 },
+    SeineFleet { label: "LOG", centre: [-108.0, -1.5], spread: [22.0, 7.5], peak: 11.8, roaming: 0.4, catchability: 0.0098 },
+    SeineFleet { label: "SCH", centre: [-92.0, -3.0], spread: [8.0, 6.5], peak: 9.0, roaming: 0.0, catchability: 0.0034 },
 ];
 
 /// Warm in the north-west and cool off Peru, with a weak cold tongue, and seasons that are opposite across the equator.
@@ -114,10 +115,8 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let (rng, setup) = (&mut ChaCha8Rng::seed_from_u64(seed), setup(seed));
     let mut files = vec![("releases.csv".to_owned(), releases(&setup)), ("sets.csv".into(), sets(&setup, rng))];
     // The fish meet the effort and the temperature through the readers, as the model will.
-    let (home, field) = (
-        Home::Sample(Sample::SkipjackEast),
-        Field { smoothing: Smoothing::Local, radius: Some(1.5), ..Field::new(Path::new(SST), "sst") },
-    );
+    let home = Home::Sample(Sample::SkipjackEast);
+    let field = Field { smoothing: Smoothing::Local, radius: Some(1.5), ..Field::new(Path::new(SST), "sst") };
     let (_, records, setup) = load_tables(&files, &setup, &Default::default())?;
     let survey = Survey {
         covariates: vec![Arc::new(field.read(&home, &setup.domain, setup.period)?)],
@@ -131,7 +130,7 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
         observation_sd: [OBSERVATION_SD; 2],
         ..Parameters::new(&setup, NATURAL_MORTALITY, catchability, |_, _| [0.0, 0.0, DIFFUSION])
     };
-    let ocean = Ocean::new(&setup, &survey, &truth)?;
+    let ocean = RandomWalk::new(&setup, &survey, &truth)?;
     files.extend([
         ("recaptures.csv".into(), recaptures(&setup, &ocean, rng)),
         ("tracks.csv".into(), tracks(&setup, &ocean, rng)),
@@ -142,7 +141,7 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let totals: String = setup.period.months().map(|month| format!("{month},{:.0}\n", total(month))).collect();
     files.extend([
         (SST.into(), temperatures()),
-        ("truth.csv".into(), String::from_utf8_lossy(&tables::parameters(&setup, &truth, None)).into()),
+        ("truth.csv".into(), String::from_utf8_lossy(&parameter_table::parameters(&setup, &truth, None)).into()),
         ("true_biomass.csv".into(), format!("month,tonnes\n{totals}")),
         ("README.md".into(), include_str!("../../../sample_data/skipjack-east/README.md").into()),
     ]);
@@ -152,7 +151,7 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     project.fields = vec![Field { checksum: field.checksum(&home)?, ..field }];
     project.view.month = Some(project.setup.period.month(9));
     project.view.panes = [Pane::Density, Pane::Tracks, Pane::Curves].into();
-    files.push((PROJECT.into(), store::to_text(&project, Path::new(""))?));
+    files.push((PROJECT.into(), storage::to_text(&project, Path::new(""))?));
     Ok(files.into_iter().map(|(name, text)| (name, text.into())).collect())
 }
 
@@ -193,7 +192,7 @@ fn sets(setup: &Setup, rng: &mut ChaCha8Rng) -> String {
         setup.period.months().flat_map(|month| setup.domain.water().map(move |cell| (month, cell)))
     {
         let (at, swing) = (GRID.centre(cell), 3.0 * (TAU * f64::from(month.of_year()) / 12.0).sin());
-        let made = FISHERIES.each_ref().map(|Fishery { centre, spread, peak, roaming, .. }| {
+        let made = FISHERIES.each_ref().map(|SeineFleet { centre, spread, peak, roaming, .. }| {
             let nearness = (-0.5
                 * (((at.lon - centre[0] - swing) / spread[0]).powi(2) + ((at.lat - centre[1]) / spread[1]).powi(2)))
             .exp();
@@ -227,7 +226,7 @@ fn moment(setup: &Setup, fish: Fish) -> String {
     format!("{day} {:02}:{:02}", minutes / 60, minutes % 60)
 }
 
-fn recaptures(setup: &Setup, ocean: &Ocean, rng: &mut ChaCha8Rng) -> String {
+fn recaptures(setup: &Setup, ocean: &RandomWalk, rng: &mut ChaCha8Rng) -> String {
     let mut text = format!("{NOTICE}tag,recapture_date,lat,lon,fleet\n");
     for (station, tag) in (0..STATIONS.len()).flat_map(|i| (first_tag(i)..first_tag(i + 1)).map(move |tag| (i, tag))) {
         if let Some((fish, fleet)) = ocean.fate(launch(setup, station).1, rng) {
@@ -245,7 +244,7 @@ fn recaptures(setup: &Setup, ocean: &Ocean, rng: &mut ChaCha8Rng) -> String {
     text
 }
 
-fn tracks(setup: &Setup, ocean: &Ocean, rng: &mut ChaCha8Rng) -> String {
+fn tracks(setup: &Setup, ocean: &RandomWalk, rng: &mut ChaCha8Rng) -> String {
     let mut text = format!("{NOTICE}tag,date,lat,lon\n");
     for track in 0..TRACKS {
         let (mut fish, months) = (Some(launch(setup, track % STATIONS.len()).1), rng.random_range(0.5..8.0));

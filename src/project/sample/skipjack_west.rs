@@ -8,18 +8,18 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Poisson};
 
 use super::{PROJECT, Sample, fetch_from, luck};
-use crate::analysis::swimming::{Fish, Ocean};
-use crate::analysis::{Parameters, Preset, Setup, simulate};
 use crate::base::{Choice, Result};
 use crate::data::{BuiltIn, Fleet, FleetIndex, Survey};
-use crate::formats::tagest::prn::{self, Timing};
-use crate::formats::tagest::{effort, tags};
+use crate::formats::tagest::prn::PrnTiming;
+use crate::formats::tagest::{effort, prn, tags};
+use crate::model::{Fish, Parameters, Preset, RandomWalk, Setup, simulate};
 use crate::movement::Input;
 use crate::ocean::{Cell, Domain, Edges, Geometry, Grid, Month, Position, Region, RegionMap, Season, coast, polygon};
+use crate::project::document::Project;
 use crate::project::fields::Field;
-use crate::project::source::{self, Role, Source};
+use crate::project::source::{Source, SourceRole};
 use crate::project::study::Home;
-use crate::project::{Project, store, tables};
+use crate::project::{parameter_table, source, storage};
 
 const GRID: Grid = Grid {
     columns: 70,
@@ -100,7 +100,7 @@ const NOTICE: &str = "# SIMULATED by Tagdrift. These are not observations.\n";
 /// Of independent fish that the solver releases on the first of the month, or of schools that swim one by one.
 pub fn generate(sample: Sample, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-    let timing = Timing { start: "2001-01".parse().expect("a month"), months_after: MONTHS_AFTER_LAST_RELEASE };
+    let timing = PrnTiming { start: "2001-01".parse().expect("a month"), months_after: MONTHS_AFTER_LAST_RELEASE };
     let domain = domain();
     let releases = releases(&domain, timing.start, rng);
     let period = timing.period(releases.iter().map(|release| release.0));
@@ -127,10 +127,11 @@ pub fn generate(sample: Sample, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
         ),
         ("domain/fleets.dat".into(), GROUNDS.map(|ground| format!("{}\n", ground.label)).concat()),
     ];
-    let mut sources = vec![Source::new("domain/west.prn", Role::Settings), Source::new("tags.dat", Role::TagestTags)];
+    let mut sources =
+        vec![Source::new("domain/west.prn", SourceRole::Settings), Source::new("tags.dat", SourceRole::TagestTags)];
     for (i, ground) in GROUNDS.iter().enumerate() {
         files.push((format!("{}.dat", ground.label), effort_file(ground, &setup, rng)));
-        sources.push(Source::new(format!("{}.dat", ground.label), Role::TagestEffort(FleetIndex(i))));
+        sources.push(Source::new(format!("{}.dat", ground.label), SourceRole::TagestEffort(FleetIndex(i))));
     }
     // The model sees the releases and effort through the readers, as it will when the sample is opened.
     let survey = setup.survey(&source::load(&mut sources.clone(), |path| fetch_from(&files, path), &mut vec![])?);
@@ -144,7 +145,7 @@ pub fn generate(sample: Sample, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let mut files: Vec<(String, Vec<u8>)> =
         files.into_iter().map(|(name, text)| (name, [NOTICE, &text].concat().into())).collect();
     source::load(&mut sources, |path| fetch_from(&files, path), &mut vec![])?;
-    files.push(("truth.csv".into(), tables::parameters(&setup, &truth, None)));
+    files.push(("truth.csv".into(), parameter_table::parameters(&setup, &truth, None)));
     files.push(("README.md".into(), sample.fetch("README.md".as_ref())?));
     let sst = sea_surface_temperature()?;
     files.extend(Sample::SkipjackWest.fetch(&sst.files[0]).map(|contents| (SST.into(), contents)));
@@ -156,7 +157,7 @@ pub fn generate(sample: Sample, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let start = Parameters::starting(&setup, &survey);
     let project =
         Project { simulated: true, fields: vec![sst], ..Project::new(sample.label().into(), sources, setup, start) };
-    files.push((PROJECT.into(), store::to_text(&project, Path::new(""))?.into()));
+    files.push((PROJECT.into(), storage::to_text(&project, Path::new(""))?.into()));
     Ok(files)
 }
 
@@ -168,13 +169,13 @@ fn returns_of_schools(
     rng: &mut ChaCha8Rng,
 ) -> Result<Vec<Vec<usize>>> {
     const LARGEST_SCHOOL: usize = 300;
-    let (ocean, mut returns) = (Ocean::new(setup, survey, truth)?, Vec::new());
+    let (ocean, mut returns) = (RandomWalk::new(setup, survey, truth)?, Vec::new());
     for release in &survey.releases {
         let ((column, row), tags, mut returned) =
             (GRID.column_and_row(release.cell), release.tags as usize, Vec::new());
         for first in (0..tags).step_by(LARGEST_SCHOOL) {
-            let (time, at) =
-                (release.month as f64 + rng.random::<f64>(), [column, row].map(|i| i as f64 + rng.random::<f64>()));
+            let time = release.month as f64 + rng.random::<f64>();
+            let at = [column, row].map(|i| i as f64 + rng.random::<f64>());
             for (fish, fleet) in ocean.school_fates(Fish { time, at }, LARGEST_SCHOOL.min(tags - first), rng) {
                 let place = (fish.time as usize, GRID.cell(fish.at[0] as usize, fish.at[1] as usize), fleet);
                 returned.push(survey.fishing.partition_point(|entry| (entry.month, entry.cell, entry.fleet) < place));

@@ -11,15 +11,16 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{NOTICE, PROJECT, Sample, draw, load_tables, luck};
 use crate::analysis::design::{Plan, Scenarios, Site};
-use crate::analysis::{Parameters, Priors, Setup, simulate};
 use crate::base::{Choice, Result};
-use crate::data::{Fleet, FleetIndex, Mend, Quarterly, Survey};
+use crate::data::{Correction, Fleet, FleetIndex, Quarterly, Survey};
+use crate::model::{Parameters, Priors, Setup, simulate};
 use crate::ocean::{
-    Day, Domain, Edge, Edges, Geometry, Grid, Look, Month, Period, Position, Region, RegionMap, Season, Seasons,
+    Day, Domain, Edge, Edges, Geometry, Grid, Month, Period, Position, Region, RegionMap, RegionStyle, Season, Seasons,
 };
 use crate::project::check::Workspace;
 use crate::project::design::{Design, Truth};
-use crate::project::{Project, store};
+use crate::project::document::Project;
+use crate::project::storage;
 use crate::transport::Advection;
 
 const GRID: Grid = Grid {
@@ -44,7 +45,7 @@ const OFFSHORE: [([f64; 2], f64); 5] = [
 const SITES: [(&str, [f64; 2]); 3] = [("Kauai", [-159.5, 21.5]), ("Hawaii", [-156.5, 20.5]), ("Cross", [-158.5, 18.5])];
 const TAGS_A_RELEASE: usize = 500;
 
-struct Fishery {
+struct HawaiiFleet {
     label: &'static str,
     centre: [f64; 2],
     /// Along the island chain, and across it.
@@ -59,12 +60,12 @@ struct Fishery {
 }
 
 #[rustfmt::skip]
-const FISHERIES: [Fishery; 5] = [
-    Fishery { label: "SSLL", centre: [-160.0, 28.5], spread: [5.5, 2.4], peak: 4000.0, cpue: 0.00077, catchability: 0.959e-6, weights: None },
-    Fishery { label: "TTLL", centre: [-158.5, 19.0], spread: [3.2, 2.2], peak: 6500.0, cpue: 0.00054, catchability: 0.67e-6, weights: None },
-    Fishery { label: "MMLL", centre: [-159.0, 22.5], spread: [4.0, 2.2], peak: 3800.0, cpue: 0.0015, catchability: 1.889e-6, weights: None },
-    Fishery { label: "HITR", centre: [-157.3, 20.7], spread: [1.7, 0.55], peak: 480.0, cpue: 0.47, catchability: 2.958e-5, weights: Some([22.05, 50.71, 79.37, 33.07]) },
-    Fishery { label: "HIHL", centre: [-156.7, 20.3], spread: [1.7, 0.55], peak: 145.0, cpue: 1.4, catchability: 8.916e-5, weights: Some([26.46, 72.75, 112.44, 41.89]) },
+const FISHERIES: [HawaiiFleet; 5] = [
+    HawaiiFleet { label: "SSLL", centre: [-160.0, 28.5], spread: [5.5, 2.4], peak: 4000.0, cpue: 0.00077, catchability: 0.959e-6, weights: None },
+    HawaiiFleet { label: "TTLL", centre: [-158.5, 19.0], spread: [3.2, 2.2], peak: 6500.0, cpue: 0.00054, catchability: 0.67e-6, weights: None },
+    HawaiiFleet { label: "MMLL", centre: [-159.0, 22.5], spread: [4.0, 2.2], peak: 3800.0, cpue: 0.0015, catchability: 1.889e-6, weights: None },
+    HawaiiFleet { label: "HITR", centre: [-157.3, 20.7], spread: [1.7, 0.55], peak: 480.0, cpue: 0.47, catchability: 2.958e-5, weights: Some([22.05, 50.71, 79.37, 33.07]) },
+    HawaiiFleet { label: "HIHL", centre: [-156.7, 20.3], spread: [1.7, 0.55], peak: 145.0, cpue: 1.4, catchability: 8.916e-5, weights: Some([26.46, 72.75, 112.44, 41.89]) },
 ];
 /// The offshore handliners' fish in a trip, bigeye included, their weights, and their catchability.
 const OFFSHORE_CATCH: (f64, Quarterly, f64) = (160.0, [13.28, 31.73, 22.22, 27.99], 0.0013);
@@ -107,7 +108,7 @@ fn domain() -> Domain {
     let names = ["Outer", "North", "South", "Kauai", "Hawaii", "Cross"];
     let looks = (1..)
         .zip(names)
-        .map(|(number, name)| (Region(number), Look { name: name.into(), ..Look::default() }))
+        .map(|(number, name)| (Region(number), RegionStyle { name: name.into(), ..RegionStyle::default() }))
         .collect();
     Domain { looks, ..Domain::new(GRID, Edges::all(Edge::Open), regions) }
 }
@@ -156,13 +157,13 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     // The model sees the releases and effort through the readers, with the offshore handliners apart as they really are.
     let (_, records, mut real) = load_tables(&files, &setup, &Default::default())?;
     let areas = OFFSHORE.iter().map(|&(site, _)| GRID.square_bounds(GRID.square_at(at(site)))).collect();
-    real.treatment.mends.push(Mend::Move { from: FleetIndex(4), to: FleetIndex(5), areas });
+    real.treatment.mends.push(Correction::Move { from: FleetIndex(4), to: FleetIndex(5), areas });
     real.fleets.push(Fleet::new("HIOH"));
     let weighed = FISHERIES.iter().map(|fishery| fishery.weights).chain([Some(OFFSHORE_CATCH.1)]).enumerate();
-    real.treatment
-        .mends
-        .extend(weighed.filter_map(|(i, weights)| Some(Mend::Numbers { fleet: FleetIndex(i), weights: weights? })));
-    real.treatment.mends.push(Mend::Mix { fleet: FleetIndex(5), shares: OFFSHORE_MIX });
+    real.treatment.mends.extend(
+        weighed.filter_map(|(i, weights)| Some(Correction::Numbers { fleet: FleetIndex(i), weights: weights? })),
+    );
+    real.treatment.mends.push(Correction::Mix { fleet: FleetIndex(5), shares: OFFSHORE_MIX });
     let catchability = FISHERIES.iter().map(|fishery| fishery.catchability).chain([OFFSHORE_CATCH.2]).collect();
     let (truth, survey) = (Parameters::new(&real, NATURAL_MORTALITY, catchability, movement), real.survey(&records));
     files
@@ -177,17 +178,17 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     };
     project.view.workspace = Workspace::Check;
     files.push(("README.md".into(), include_str!("../../../sample_data/yellowfin-hawaii/README.md").into()));
-    files.push((PROJECT.into(), store::to_text(&project, Path::new(""))?));
+    files.push((PROJECT.into(), storage::to_text(&project, Path::new(""))?));
     Ok(files.into_iter().map(|(name, text)| (name, text.into())).collect())
 }
 
-fn effort(headings: &str, fisheries: &[Fishery], setup: &Setup, rng: &mut ChaCha8Rng) -> String {
+fn effort(headings: &str, fisheries: &[HawaiiFleet], setup: &Setup, rng: &mut ChaCha8Rng) -> String {
     let mut text = format!("{NOTICE}year,month,fleet,lat,lon,{headings}\n");
     for (fishery, month) in
         fisheries.iter().flat_map(|fishery| setup.period.months().map(move |month| (fishery, month)))
     {
-        let (summer, quarter) =
-            (-(TAU * f64::from(month.of_year() - 1) / 12.0).cos(), usize::from(month.of_year() - 1) / 3);
+        let summer = -(TAU * f64::from(month.of_year() - 1) / 12.0).cos();
+        let quarter = usize::from(month.of_year() - 1) / 3;
         let level =
             fishery.peak * luck(0.15, rng) * (1.0 + 0.4 * summer * if fishery.weights.is_some() { 1.0 } else { -1.0 });
         for place in setup.domain.water().map(|(cell, _)| GRID.centre(cell)) {

@@ -1,46 +1,43 @@
 //! The Stock workspace: its settings, the work that they call for, and the tables and facts that come of it.
 
 mod columns;
-mod facts;
-mod memo;
-mod tables;
-mod view;
+mod view_state;
 mod work;
 
-pub(super) use memo::Memos;
 use serde::{Deserialize, Serialize};
-pub use view::{StockPane, StockView, Topic};
-pub use work::{Finding, Reel, Work};
 
-use super::Project;
+pub use self::columns::{assumed, column, column_names, stock};
+pub use self::view_state::{StockViewState, Topic};
+pub use self::work::{FrameSequence, StockResult, StockWork, find, kriged, recipe};
 use super::check::Workspace;
+use super::document::Project;
 use super::source::Source;
-use crate::analysis::{Parameters, Setup};
 use crate::base::{Problem, Result};
 use crate::data::Records;
+use crate::model::{Parameters, Setup};
 use crate::ocean::{Domain, Extent, Grid, Month, Period};
-use crate::stock::forecast::Forecasting;
-use crate::stock::hidden::Assessing;
-use crate::stock::kriging::Kriging;
-use crate::stock::lags::Lagging;
+use crate::stock::forecast::ForecastSettings;
+use crate::stock::hidden::AssessmentSettings;
+use crate::stock::kriging::KrigingSettings;
+use crate::stock::lags::LagSettings;
 
 /// Columns are named as their tables name them, and a blank name stands for the obvious one. The results are not stored:
 /// the same settings and data give the same results again.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Stock {
-    pub forecast: Forecasting,
-    pub kriging: Kriging,
-    pub hidden: Assessing,
-    pub lags: Lagging,
-    pub cycles: Cycles,
+pub struct StockSettings {
+    pub forecast: ForecastSettings,
+    pub kriging: KrigingSettings,
+    pub hidden: AssessmentSettings,
+    pub lags: LagSettings,
+    pub cycles: CycleSettings,
     pub seed: u64,
 }
 
 /// Of the total catch.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Cycles {
+pub struct CycleSettings {
     pub index: String,
     /// None for two years.
     pub most_lag: Option<usize>,
@@ -48,7 +45,7 @@ pub struct Cycles {
     pub window: Option<usize>,
 }
 
-impl Stock {
+impl StockSettings {
     pub fn is_default(&self) -> bool {
         *self == Self::default()
     }

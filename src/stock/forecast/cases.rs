@@ -1,10 +1,10 @@
 //! Each year's inputs beside what they are to forecast.
 
-use super::{Forecasting, Input, Missing};
+use super::settings::{ForecastSettings, LaggedInput, Missing};
+use crate::base::statistics::mean;
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
 use crate::data::Series;
-use crate::stock::statistics::mean;
 
 pub struct Case {
     /// That of the target.
@@ -16,10 +16,10 @@ pub struct Case {
 }
 
 /// In order, with what became of the years that lack a value. `series` has one for each input.
-pub fn cases(settings: &Forecasting, target: &Series, series: &[Series]) -> Result<(Vec<Case>, Vec<Problem>)> {
+pub fn cases(settings: &ForecastSettings, target: &Series, series: &[Series]) -> Result<(Vec<Case>, Vec<Problem>)> {
     series.iter().chain([target]).try_for_each(Series::check_varies)?;
     let (calendar, lead, inputs) = (target.calendar, i64::from(settings.lead), &settings.inputs.0);
-    if lead == 0 && inputs.contains(&Input { name: target.name.clone(), lag: 0 }) {
+    if lead == 0 && inputs.contains(&LaggedInput { name: target.name.clone(), lag: 0 }) {
         return Err(target.problem("would be forecast from itself", "Give it a lead or a lag"));
     } else if target.known().any(|value| value < 0.0) {
         return Err(target.problem("has values below 0, which the network cannot give", "Add a constant to it"));
@@ -28,7 +28,7 @@ pub fn cases(settings: &Forecasting, target: &Series, series: &[Series]) -> Resu
     let last = target.values.iter().rposition(Option::is_some).unwrap_or(0) as i64;
     let (mut cases, mut left_out, mut filled) = (Vec::new(), Vec::new(), Vec::new());
     for step in lead..=last + lead {
-        let when = |input: &Input| step - lead - i64::from(input.lag);
+        let when = |input: &LaggedInput| step - lead - i64::from(input.lag);
         let values: Vec<Option<f64>> =
             inputs.iter().zip(series).map(|(input, series)| series.during(calendar, when(input))).collect();
         let (observed, gap) = (target.during(calendar, step), values.iter().position(Option::is_none));

@@ -5,16 +5,16 @@ mod network;
 mod settings;
 
 use rayon::prelude::*;
-pub use settings::{Evolution, Forecasting, Input, Inputs, Missing, Training};
 
 use self::cases::{Case, cases};
-use self::network::Network;
+use self::network::ForecastNetwork;
+pub use self::settings::{Evolution, ForecastSettings, Inputs, LaggedInput, Missing, Training};
+use super::correlation::correlation;
 use super::regression::Regression;
-use super::statistics::{correlation, ends, mean};
 use super::{draws, unless_stopped};
-use crate::analysis::Watch;
+use crate::base::statistics::{ends, mean};
 use crate::base::words::{counted, round_number};
-use crate::base::{Choice, Problem, Result, choice};
+use crate::base::{Choice, Monitor, Problem, Result, choice};
 use crate::data::Series;
 
 const FEWEST_CASES: usize = 8;
@@ -34,7 +34,7 @@ choice! {
 }
 
 #[derive(Clone, Copy)]
-pub struct Point {
+pub struct ForecastPoint {
     pub step: i64,
     pub observed: Option<f64>,
     pub network: f64,
@@ -44,7 +44,7 @@ pub struct Point {
     pub persistence: Option<f64>,
 }
 
-impl Point {
+impl ForecastPoint {
     pub fn of(&self, forecaster: Forecaster) -> Option<f64> {
         match forecaster {
             Forecaster::Network => Some(self.network),
@@ -74,20 +74,20 @@ impl Skill {
 }
 
 pub struct Forecast {
-    pub settings: Forecasting,
+    pub settings: ForecastSettings,
     pub target: Series,
     pub scale: f64,
     /// One for each of the trainings.
-    pub trials: Vec<(Training, Vec<Point>)>,
+    pub trials: Vec<(Training, Vec<ForecastPoint>)>,
     /// Beyond the table, from all its years.
-    pub future: Vec<Point>,
+    pub future: Vec<ForecastPoint>,
     /// For each input, the mean size of its weights in each replicate that learnt from all the years.
     pub weights: Vec<Vec<f64>>,
     pub cautions: Vec<Problem>,
 }
 
 /// Networks that learn from some cases, and forecast others.
-struct Fold<'a> {
+struct ForecastFold<'a> {
     training: Option<Training>,
     taught: Vec<(&'a [f64], f64)>,
     asked: &'a [Case],
@@ -95,7 +95,13 @@ struct Fold<'a> {
 
 impl Forecast {
     /// `series` has one for each input.
-    pub fn new(settings: &Forecasting, target: Series, series: &[Series], seed: u64, watch: Watch) -> Result<Self> {
+    pub fn new(
+        settings: &ForecastSettings,
+        target: Series,
+        series: &[Series],
+        seed: u64,
+        monitor: Monitor,
+    ) -> Result<Self> {
         let ((cases, mut cautions), noun) = (cases(settings, &target, series)?, target.calendar.stride.noun());
         let (known, future) = cases.split_at(cases.partition_point(|case| case.observed.is_some()));
         let scored = &known[known.partition_point(|case| {
@@ -123,7 +129,7 @@ impl Forecast {
                 .filter_map(|case| Some((&case.inputs[..], case.observed? / scale)))
                 .collect()
         };
-        let mut folds = vec![Fold { training: None, taught: taught(&|_| true), asked: future }];
+        let mut folds = vec![ForecastFold { training: None, taught: taught(&|_| true), asked: future }];
         for (&training, asked) in
             settings.trainings.iter().flat_map(|training| scored.chunks(run).map(move |asked| (training, asked)))
         {
@@ -133,26 +139,27 @@ impl Forecast {
                 Training::Past => step < first,
                 Training::Known => step <= first - i64::from(settings.lead.max(1)),
             };
-            folds.push(Fold { training: Some(training), taught: taught(&is_taught), asked });
+            folds.push(ForecastFold { training: Some(training), taught: taught(&is_taught), asked });
         }
         folds.retain(|fold| fold.taught.len() >= FEWEST_TAUGHT);
 
-        let tick = watch.stage("Training networks", folds.len());
-        let train = |fold: &Fold| -> Vec<Network> {
+        let tick = monitor.stage("Training networks", folds.len());
+        let train = |fold: &ForecastFold| -> Vec<ForecastNetwork> {
             let name =
                 fold.training.map_or(0, |training| (training as u64 + 1) << 56 | (fold.asked[0].step as u64) << 16);
-            let replicates = (0..settings.evolution.replicates as u64).into_par_iter().filter(|_| !watch.is_stopped());
+            let replicates =
+                (0..settings.evolution.replicates as u64).into_par_iter().filter(|_| !monitor.is_stopped());
             let networks = replicates
                 .map(|replicate| {
-                    Network::evolved(&fold.taught, &settings.evolution, &mut draws(seed, name | replicate))
+                    ForecastNetwork::evolved(&fold.taught, &settings.evolution, &mut draws(seed, name | replicate))
                 })
                 .collect();
             tick();
             networks
         };
-        let networks: Vec<Vec<Network>> = folds.par_iter().map(train).collect();
-        unless_stopped(watch)?;
-        let points = |training: Option<Training>| -> Vec<Point> {
+        let networks: Vec<Vec<ForecastNetwork>> = folds.par_iter().map(train).collect();
+        unless_stopped(monitor)?;
+        let points = |training: Option<Training>| -> Vec<ForecastPoint> {
             let own = folds.iter().zip(&networks).filter(|(fold, _)| fold.training == training);
             own.flat_map(|(fold, networks)| {
                 fold.points(networks, scale, |step| {
@@ -164,8 +171,8 @@ impl Forecast {
         let weights = (0..series.len())
             .map(|input| networks[0].iter().map(|network| network.weight_of(input)).collect())
             .collect();
-        let (trials, future) =
-            (settings.trainings.iter().map(|&training| (training, points(Some(training)))).collect(), points(None));
+        let trials = settings.trainings.iter().map(|&training| (training, points(Some(training)))).collect();
+        let future = points(None);
         cautions.extend((run > 1).then(|| {
             Problem::new(
                 format!("there are so many {noun}s that they are left out {run} at a time"),
@@ -188,8 +195,8 @@ impl Forecast {
     }
 
     fn doubts(&self, cases: usize) -> Vec<Problem> {
-        let (network, weights) =
-            (self.skill(0, Forecaster::Network), self.settings.evolution.hidden_nodes * (self.weights.len() + 2));
+        let network = self.skill(0, Forecaster::Network);
+        let weights = self.settings.evolution.hidden_nodes * (self.weights.len() + 2);
         let better = Forecaster::ALL[1..]
             .iter()
             .find(|&&other| self.skill(0, other).rmse.zip(network.rmse).is_some_and(|(theirs, own)| theirs < own));
@@ -224,12 +231,17 @@ impl Forecast {
     }
 }
 
-impl Fold<'_> {
-    fn points(&self, networks: &[Network], scale: f64, persistence: impl Fn(i64) -> Option<f64>) -> Vec<Point> {
+impl ForecastFold<'_> {
+    fn points(
+        &self,
+        networks: &[ForecastNetwork],
+        scale: f64,
+        persistence: impl Fn(i64) -> Option<f64>,
+    ) -> Vec<ForecastPoint> {
         let regression = Regression::new(&self.taught);
         let point = |&Case { step, ref inputs, observed }: &Case| {
             let outputs = || networks.iter().map(|network| scale * network.output(inputs));
-            Point {
+            ForecastPoint {
                 step,
                 observed,
                 network: mean(outputs()),
@@ -246,23 +258,23 @@ impl Fold<'_> {
 mod tests {
     use super::*;
     use crate::ocean::Stride;
-    use crate::stock::statistics::red_noise;
+    use crate::stock::correlation::red_noise;
 
-    fn quick(inputs: &str, lead: u32) -> Forecasting {
+    fn quick(inputs: &str, lead: u32) -> ForecastSettings {
         let evolution = Evolution { population: 50, parents: 7, generations: 5, replicates: 2, ..Evolution::default() };
-        Forecasting {
+        ForecastSettings {
             lead,
             inputs: inputs.parse().unwrap(),
             scale: Some(40.0),
             trainings: Training::ALL.iter().copied().collect(),
             evolution,
-            ..Forecasting::default()
+            ..ForecastSettings::default()
         }
     }
 
-    fn forecast(settings: &Forecasting, y: &[f64], x: &[f64]) -> Result<Forecast> {
+    fn forecast(settings: &ForecastSettings, y: &[f64], x: &[f64]) -> Result<Forecast> {
         let yearly = |name, values: &[f64]| Series::for_test(name, Stride::Months(12), values.iter().copied());
-        Forecast::new(settings, yearly("y", y), &[yearly("x", x)], 1, Watch::none())
+        Forecast::new(settings, yearly("y", y), &[yearly("x", x)], 1, Monitor::none())
     }
 
     #[test]
@@ -293,7 +305,7 @@ mod tests {
         let left = forecast(&quick("x", 1), &y, &x).unwrap();
         assert!(left.cautions[0].cause == "1 year left out: 1979 (no \"x\" for 1978)" && left.trials[0].1.len() == 10);
         assert_eq!(
-            forecast(&Forecasting { missing: Missing::Mean, ..quick("x", 1) }, &y, &x).unwrap().trials[0].1.len(),
+            forecast(&ForecastSettings { missing: Missing::Mean, ..quick("x", 1) }, &y, &x).unwrap().trials[0].1.len(),
             11
         );
         let cause = |y: &[f64], x: &[f64]| forecast(&quick("x", 1), y, x).err().unwrap().cause;

@@ -1,20 +1,21 @@
 //! The paper's network (its equations 1 to 4), and the genetic algorithm that trains it.
 
-use fearless_simd::{Level, Simd, dispatch, f32x16, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, Simd, dispatch, f32x16};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::Evolution;
+use super::settings::Evolution;
 
 const LANES: usize = 16;
 
 /// For each hidden node in turn: its inputs' weights, its bias, and its weight in the output.
-pub struct Network {
+pub struct ForecastNetwork {
     weights: Vec<f64>,
     inputs: usize,
 }
 
-impl Network {
+impl ForecastNetwork {
     fn nodes(&self) -> impl Iterator<Item = &[f64]> {
         self.weights.chunks(self.inputs + 2)
     }
@@ -34,7 +35,7 @@ impl Network {
 
     /// The mean size of an input's weights.
     pub fn weight_of(&self, input: usize) -> f64 {
-        crate::stock::statistics::mean(self.nodes().map(|node| node[input].abs()))
+        crate::base::statistics::mean(self.nodes().map(|node| node[input].abs()))
     }
 
     /// The best of the last generation. Each case has its inputs, and its target as a share of the output's scale.
@@ -131,7 +132,7 @@ mod tests {
 
     #[test]
     fn the_appendixs_network_gives_its_forecast() {
-        let network = Network {
+        let network = ForecastNetwork {
             weights: vec![-4.682, -0.266, 2.496, 0.349, -4.049, 0.157, -3.39, -1.661, 2.34, -1.884],
             inputs: 3,
         };
@@ -144,7 +145,7 @@ mod tests {
         let weights: Vec<f32> = (0..3 * 4 * 32).map(|_| rng.random_range(-9.0..9.0)).collect();
         dispatch!(Level::new(), simd => squared_errors(simd, &weights, &[0.25, -1.0, 0.5, 1.0, 0.5, 0.125], 2, &mut errors));
         for (i, error) in errors.into_iter().enumerate() {
-            let network = Network { weights: weights.chunks(32).map(|row| row[i].into()).collect(), inputs: 2 };
+            let network = ForecastNetwork { weights: weights.chunks(32).map(|row| row[i].into()).collect(), inputs: 2 };
             let exact = (network.output(&[0.25, -1.0]) - 0.5).powi(2) + (network.output(&[1.0, 0.5]) - 0.125).powi(2);
             assert!((f64::from(error) - exact).abs() < 2e-5, "{error} against {exact}");
         }

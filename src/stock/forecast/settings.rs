@@ -28,7 +28,7 @@ choice! {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Input {
+pub struct LaggedInput {
     pub name: String,
     /// In steps before the forecast is made.
     pub lag: u32,
@@ -36,9 +36,9 @@ pub struct Input {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Inputs(pub Vec<Input>);
+pub struct Inputs(pub Vec<LaggedInput>);
 
-impl fmt::Display for Input {
+impl fmt::Display for LaggedInput {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.lag == 0 { write!(f, "{}", self.name) } else { write!(f, "{}:{}", self.name, self.lag) }
     }
@@ -46,7 +46,7 @@ impl fmt::Display for Input {
 
 impl fmt::Display for Inputs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.0.iter().map(Input::to_string).collect::<Vec<_>>().join(", "))
+        write!(f, "{}", self.0.iter().map(LaggedInput::to_string).collect::<Vec<_>>().join(", "))
     }
 }
 
@@ -57,7 +57,7 @@ impl std::str::FromStr for Inputs {
         let input = |word: &str| {
             let lagged = word.rsplit_once(':').filter(|(_, lag)| lag.trim().parse::<f64>().is_ok());
             let (name, lag) = lagged.map_or(Some((word, 0)), |(name, lag)| Some((name, lag.trim().parse().ok()?)))?;
-            (!name.trim().is_empty()).then(|| Input { name: name.trim().into(), lag })
+            (!name.trim().is_empty()).then(|| LaggedInput { name: name.trim().into(), lag })
         };
         text.split(',')
             .map(input)
@@ -99,7 +99,7 @@ impl Default for Evolution {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Forecasting {
+pub struct ForecastSettings {
     pub target: String,
     /// In the target's steps.
     pub lead: u32,
@@ -116,7 +116,7 @@ pub struct Forecasting {
     pub other_leads: Vec<u32>,
 }
 
-impl Default for Forecasting {
+impl Default for ForecastSettings {
     fn default() -> Self {
         let (target, inputs, missing, evolution, other_inputs, other_leads) = Default::default();
         Self {
@@ -134,7 +134,7 @@ impl Default for Forecasting {
     }
 }
 
-impl Forecasting {
+impl ForecastSettings {
     pub fn input_sets(&self) -> impl Iterator<Item = &Inputs> {
         [&self.inputs].into_iter().chain(self.other_inputs.iter().filter(|other| **other != self.inputs))
     }

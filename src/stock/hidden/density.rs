@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::stock::statistics::{deviation, ends, percentile};
+use crate::base::statistics::{deviation, ends, percentile};
 
 const POINTS: usize = 256;
 /// Kernels beyond the values at each end.
@@ -16,8 +16,8 @@ pub struct Density {
 impl Density {
     /// With Silverman's rule for the bandwidth. There is a value, and none is 0.
     pub fn new(values: &[f64]) -> Self {
-        let ([least, most], quartile) =
-            (ends(values.iter().copied()), |share| percentile(values.iter().copied(), share));
+        let [least, most] = ends(values.iter().copied());
+        let quartile = |share| percentile(values.iter().copied(), share);
         let width =
             (0.9 * deviation(values).min((quartile(0.75) - quartile(0.25)) / 1.34) * (values.len() as f64).powf(-0.2))
                 .max((most - least) / POINTS as f64)

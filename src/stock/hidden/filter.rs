@@ -8,13 +8,13 @@
 
 use std::f64::consts::TAU;
 
-use super::Landings;
+use super::landings::Landings;
 
 /// Below this share of the stock, what a step leaves falls off exponentially, and so never to nothing.
 const LEAST_LEFT: f64 = 0.1;
 
-type Pair = [f64; 2];
-type Square = [Pair; 2];
+type StateVector = [f64; 2];
+type StateMatrix = [StateVector; 2];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Noise {
@@ -38,21 +38,21 @@ pub struct Dynamics {
 
 #[derive(Clone, Copy)]
 pub struct Belief {
-    pub mean: Pair,
-    pub covariance: Square,
+    pub mean: StateVector,
+    pub covariance: StateMatrix,
 }
 
-fn times(a: Square, b: Square) -> Square {
+fn times(a: StateMatrix, b: StateMatrix) -> StateMatrix {
     a.map(|row| [0, 1].map(|j| row[0] * b[0][j] + row[1] * b[1][j]))
 }
 
-fn transposed([[a, b], [c, d]]: Square) -> Square {
+fn transposed([[a, b], [c, d]]: StateMatrix) -> StateMatrix {
     [[a, c], [b, d]]
 }
 
 impl Belief {
     /// Of a function of the state, from its gradient.
-    pub fn variance_of(&self, [a, b]: Pair) -> f64 {
+    pub fn variance_of(&self, [a, b]: StateVector) -> f64 {
         (a * a * self.covariance[0][0] + 2.0 * a * b * self.covariance[0][1] + b * b * self.covariance[1][1]).max(0.0)
     }
 }
@@ -66,7 +66,7 @@ pub struct Moment {
 
 impl Dynamics {
     /// The next state, and its slopes by this one.
-    pub fn step(&self, [log_stock, anomaly]: Pair, catch: f64) -> (Pair, Square) {
+    pub fn step(&self, [log_stock, anomaly]: StateVector, catch: f64) -> (StateVector, StateMatrix) {
         let stock = log_stock.exp();
         let (crowding, taken) = (self.rate * stock / self.capacity, catch / stock);
         let left = 1.0 + self.rate - crowding - taken;
@@ -79,8 +79,8 @@ impl Dynamics {
     }
 
     pub fn filter(&self, landings: &Landings) -> Vec<Moment> {
-        let (Noise { observation, process, persistence }, offsets) =
-            (self.noise, self.shares.iter().map(|share| (self.harvest * share).ln()).collect::<Vec<_>>());
+        let Noise { observation, process, persistence } = self.noise;
+        let offsets = self.shares.iter().map(|share| (self.harvest * share).ln()).collect::<Vec<_>>();
         let mut belief = Belief { mean: [self.usual.ln(), 0.0], covariance: [[1.0, 0.0], [0.0, process * process]] };
         let moment = |(step, catches): (usize, &Vec<Option<f64>>)| {
             let (before, mut nll) = (belief, 0.0);

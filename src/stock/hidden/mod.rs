@@ -8,18 +8,17 @@ mod state_space;
 #[cfg(test)]
 mod tests;
 
-pub use density::Density;
-pub use filter::Noise;
-pub use landings::Landings;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use self::state_space::{Found, Intervals, StateSpace};
-use super::statistics::{ends, mean};
+pub use self::density::Density;
+use self::filter::Noise;
+pub use self::landings::Landings;
+use self::state_space::{Intervals, SearchEnd, StateSpace};
 use super::{draws, require, unless_stopped};
-use crate::analysis::{RISE_95, Watch};
+use crate::base::statistics::{RISE_95, ends, mean};
 use crate::base::words::significant;
-use crate::base::{Problem, Result, choice};
+use crate::base::{Monitor, Problem, Result, choice};
 
 /// The starts, as multiples of the first guess at the stock.
 const STARTS: [f64; 5] = [1.0, 0.125, 0.35, 3.0, 8.0];
@@ -31,7 +30,7 @@ const IDENTIFIED_WITHIN: f64 = 5.0;
 const DENT: f64 = 5.67;
 
 choice! {
-    Method {
+    AssessmentMethod {
         StateSpace = ("state-space", "State-space model", "Logistic growth with process noise, seen through each open port's catch. It has a true likelihood, and intervals."),
         Paper = ("paper", "The paper's algorithm", "Rising and Lai's randomised expectation-maximisation. Its likelihood rewards an ever larger stock, so its scale is that of its start."),
     }
@@ -39,13 +38,13 @@ choice! {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Assessing {
+pub struct AssessmentSettings {
     pub ports: Vec<String>,
     /// The column of all the ports together, named or not.
     pub total: Option<String>,
     /// A port that lands no more than this is closed.
     pub closed_below: f64,
-    pub method: Method,
+    pub method: AssessmentMethod,
     /// Where the search starts. None for the paper's 28 times the greatest catch.
     pub first_stock: Option<f64>,
     /// For each step. None for the paper's 0.01, or in the state-space model, for what would replace the catch.
@@ -54,13 +53,13 @@ pub struct Assessing {
     pub proposals: usize,
 }
 
-impl Default for Assessing {
+impl Default for AssessmentSettings {
     fn default() -> Self {
         Self {
             ports: vec![],
             total: None,
             closed_below: 0.0,
-            method: Method::default(),
+            method: AssessmentMethod::default(),
             first_stock: None,
             first_rate: None,
             proposals: 3000,
@@ -68,7 +67,7 @@ impl Default for Assessing {
     }
 }
 
-impl Assessing {
+impl AssessmentSettings {
     pub fn check(&self) -> Result<()> {
         let names: Vec<String> = self.ports.iter().chain(&self.total).map(|name| name.to_lowercase()).collect();
         require([
@@ -113,8 +112,8 @@ impl Solution {
     }
 }
 
-pub struct Hidden {
-    pub method: Method,
+pub struct HiddenStock {
+    pub method: AssessmentMethod,
     pub landings: Landings,
     pub best: Solution,
     /// In order of where they started.
@@ -138,29 +137,29 @@ fn growth(stock: &[f64], landings: &Landings) -> Vec<f64> {
     stock.windows(2).enumerate().map(|(step, pair)| pair[1] - pair[0] + landings.removed(step)).collect()
 }
 
-impl Hidden {
-    pub fn new(landings: Landings, settings: &Assessing, seed: u64, watch: Watch) -> Result<Self> {
+impl HiddenStock {
+    pub fn new(landings: Landings, settings: &AssessmentSettings, seed: u64, monitor: Monitor) -> Result<Self> {
         let first = settings.first_stock.unwrap_or(28.0 * ends(landings.totals.iter().flatten().copied())[1]);
-        let (tick, model) = (watch.stage("Fitting the stock", STARTS.len()), StateSpace::new(&landings));
+        let (tick, model) = (monitor.stage("Fitting the stock", STARTS.len()), StateSpace::new(&landings));
         let start = |(i, times): (usize, &f64)| {
             let ended = match settings.method {
-                Method::Paper => paper::solve(
+                AssessmentMethod::Paper => paper::solve(
                     &landings,
                     first * times,
                     settings.first_rate.unwrap_or(0.01),
                     settings.proposals,
                     &mut draws(seed, i as u64),
-                    watch,
+                    monitor,
                 )
                 .map(|solution| (solution, None)),
-                Method::StateSpace => model
-                    .fit(first * times, settings.first_rate, watch)
+                AssessmentMethod::StateSpace => model
+                    .fit(first * times, settings.first_rate, monitor)
                     .map(|found| (model.solution(first * times, &found), Some(found))),
             };
             tick();
             ended.filter(|(solution, _)| solution.mean_stock().is_normal())
         };
-        let (mut starts, found): (Vec<Solution>, Vec<Option<Found>>) =
+        let (mut starts, found): (Vec<Solution>, Vec<Option<SearchEnd>>) =
             STARTS.par_iter().enumerate().filter_map(start).unzip();
         let exhausted = || {
             Problem::new(
@@ -170,12 +169,12 @@ impl Hidden {
         };
         let (mut best, mut intervals, mut profile, mut scale) =
             (starts.first().cloned().ok_or_else(exhausted)?, Intervals::default(), vec![], None);
-        let least = |a: &Found, b: &Found| a.nll.total_cmp(&b.nll);
+        let least = |a: &SearchEnd, b: &SearchEnd| a.nll.total_cmp(&b.nll);
         if let Some(mut found) = found.into_iter().flatten().min_by(least) {
-            let sides = |found: &Found| {
-                <[Vec<Found>; 2]>::from(rayon::join(
-                    || model.profile(found, 1.0, watch),
-                    || model.profile(found, -1.0, watch),
+            let sides = |found: &SearchEnd| {
+                <[Vec<SearchEnd>; 2]>::from(rayon::join(
+                    || model.profile(found, 1.0, monitor),
+                    || model.profile(found, -1.0, monitor),
                 ))
             };
             let mut around = sides(&found);
@@ -185,14 +184,14 @@ impl Hidden {
                 .flatten()
                 .min_by(|a, b| least(a, b))
                 .filter(|other| other.nll < found.nll - 0.01)
-                .and_then(|other| model.refit(other, watch))
+                .and_then(|other| model.refit(other, monitor))
             {
                 (around, found) = (sides(&better), better);
             }
             best = model.solution(first, &found);
-            let (own, point) = ([best.mean_stock(), 0.0], |other: &Found| {
-                [model.solution(first, other).mean_stock(), (other.nll - found.nll).max(0.0)]
-            });
+            let own = [best.mean_stock(), 0.0];
+            let point =
+                |other: &SearchEnd| [model.solution(first, other).mean_stock(), (other.nll - found.nll).max(0.0)];
             let [smaller, larger] = around.map(|side| {
                 [own]
                     .into_iter()
@@ -207,7 +206,7 @@ impl Hidden {
             (intervals, profile) = (model.intervals(&found, scale.is_none()), [&smaller[1..], &larger].concat());
             profile.sort_by(|a, b| a[0].total_cmp(&b[0]));
         }
-        unless_stopped(watch)?;
+        unless_stopped(monitor)?;
         starts.sort_by(|a, b| a.started_at.total_cmp(&b.started_at));
         Ok(Self { method: settings.method, landings, best, starts, intervals, profile, scale })
     }
@@ -227,7 +226,7 @@ impl Hidden {
     }
 
     pub fn cautions(&self) -> Vec<Problem> {
-        let (is_paper, lost) = (self.method == Method::Paper, STARTS.len() - self.starts.len());
+        let (is_paper, lost) = (self.method == AssessmentMethod::Paper, STARTS.len() - self.starts.len());
         let doubts = [
             is_paper.then(|| {
                 Problem::new(

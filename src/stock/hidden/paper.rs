@@ -6,8 +6,10 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::{Density, Landings, Solution};
-use crate::analysis::Watch;
+use super::Solution;
+use super::density::Density;
+use super::landings::Landings;
+use crate::base::Monitor;
 
 /// The deviation of the logarithm of the factor by which a proposal changes each parameter. The paper does not give it.
 const NUDGE: f64 = 0.01;
@@ -52,7 +54,7 @@ pub fn solve(
     rate: f64,
     proposals: usize,
     rng: &mut ChaCha8Rng,
-    watch: Watch,
+    monitor: Monitor,
 ) -> Option<Solution> {
     let shares =
         super::as_shares((0..landings.ports.len()).map(|port| landings.of_port(port).fold(0.0, f64::max)).collect());
@@ -64,7 +66,7 @@ pub fn solve(
         (log_likelihood(&density, ratios), density)
     };
     let (mut value, mut density) = expect(&landings.ratios(&best.stock(landings)?, &best.shares));
-    for _ in (0..proposals).take_while(|_| !watch.is_stopped()) {
+    for _ in (0..proposals).take_while(|_| !monitor.is_stopped()) {
         let proposal = best.nudged(rng);
         let ratios = proposal.stock(landings).map(|stock| landings.ratios(&stock, &proposal.shares));
         if let Some(ratios) = ratios.filter(|ratios| log_likelihood(&density, ratios) > value) {

@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 use faer::Mat;
 
 use super::filter::{Dynamics, Noise};
-use super::{Landings, Solution, as_shares};
-use crate::analysis::Watch;
+use super::landings::Landings;
+use super::{Solution, as_shares};
+use crate::base::Monitor;
+use crate::base::statistics::{Z_95, mean};
 use crate::fit::{Bounds, Covariance, Ending, Objective, Start, minimise};
-use crate::stock::statistics::{Z_95, mean};
 
 /// Of the central differences.
 const NUDGE: f64 = 1e-5;
@@ -25,7 +26,7 @@ pub struct StateSpace<'a> {
 
 /// Where a search ended.
 #[derive(Clone)]
-pub struct Found {
+pub struct SearchEnd {
     x: Vec<f64>,
     pub nll: f64,
     has_converged: bool,
@@ -55,8 +56,8 @@ impl<'a> StateSpace<'a> {
     }
 
     fn dynamics(&self, x: &[f64]) -> Dynamics {
-        let ([harvest, rate, room, observation, process], usual) =
-            (std::array::from_fn(|i| x[i].exp()), self.stock_at(x[0].exp()));
+        let [harvest, rate, room, observation, process] = std::array::from_fn(|i| x[i].exp());
+        let usual = self.stock_at(x[0].exp());
         let shares = as_shares([1.0].into_iter().chain(x[6..].iter().map(|ratio| ratio.exp())).collect());
         Dynamics {
             harvest,
@@ -83,11 +84,11 @@ impl<'a> StateSpace<'a> {
         self.dynamics(x).filter(self.landings).iter().map(|moment| moment.nll).chain([-x[4]]).collect()
     }
 
-    fn search(&self, x: Vec<f64>, bounds: &[Bounds], watch: Watch) -> Option<Found> {
-        let flow = |_: &_| if watch.is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    fn search(&self, x: Vec<f64>, bounds: &[Bounds], monitor: Monitor) -> Option<SearchEnd> {
+        let flow = |_: &_| if monitor.is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
         let minimum =
             minimise(&mut self.clone(), Start { levelling: Some((1e-4, 40)), ..Start::cold(x) }, bounds, flow)?;
-        Some(Found {
+        Some(SearchEnd {
             has_converged: minimum.ending == Ending::Converged || minimum.point.max_gradient < 0.05,
             nll: minimum.point.value,
             x: minimum.point.x,
@@ -95,7 +96,7 @@ impl<'a> StateSpace<'a> {
     }
 
     /// From a guess at the stock, and at its rate or else the one that would replace the catch.
-    pub fn fit(&self, stock: f64, rate: Option<f64>, watch: Watch) -> Option<Found> {
+    pub fn fit(&self, stock: f64, rate: Option<f64>, monitor: Monitor) -> Option<SearchEnd> {
         let harvest = self.stock_at(1.0) / stock;
         let rate =
             rate.unwrap_or(2.0 * mean((0..self.landings.totals.len()).map(|step| self.landings.removed(step))) / stock);
@@ -103,16 +104,16 @@ impl<'a> StateSpace<'a> {
         self.search(
             [harvest, rate, 2.0, 0.5, 0.05, 1.0].into_iter().chain(shares).map(f64::ln).collect(),
             &self.bounds(),
-            watch,
+            monitor,
         )
     }
 
-    pub fn refit(&self, from: &Found, watch: Watch) -> Option<Found> {
-        self.search(from.x.clone(), &self.bounds(), watch)
+    pub fn refit(&self, from: &SearchEnd, monitor: Monitor) -> Option<SearchEnd> {
+        self.search(from.x.clone(), &self.bounds(), monitor)
     }
 
     /// The best fits at other scales, on one side: each starts from the last, and the steps lengthen out to the bound.
-    pub fn profile(&self, best: &Found, direction: f64, watch: Watch) -> Vec<Found> {
+    pub fn profile(&self, best: &SearchEnd, direction: f64, monitor: Monitor) -> Vec<SearchEnd> {
         let (mut bounds, mut found) = (self.bounds(), vec![best.clone()]);
         let limits = bounds[0];
         for step in (0..).map(|i| direction * 0.08 * 1.5f64.powi(i)) {
@@ -122,14 +123,15 @@ impl<'a> StateSpace<'a> {
             (x[0], x[1], bounds[0]) = (next, x[1] + next - before, Bounds(next, next));
             // Or else it keeps its pace, which a search would never find again from a rate near 0.
             let paced = [&[next, best.x[1]], &x[2..]].concat();
-            let ends = [x, paced].into_iter().filter(|_| next != before).filter_map(|x| self.search(x, &bounds, watch));
+            let ends =
+                [x, paced].into_iter().filter(|_| next != before).filter_map(|x| self.search(x, &bounds, monitor));
             let Some(point) = ends.min_by(|a, b| a.nll.total_cmp(&b.nll)) else { break };
             found.push(point);
         }
         found.split_off(1)
     }
 
-    pub fn solution(&self, started_at: f64, found: &Found) -> Solution {
+    pub fn solution(&self, started_at: f64, found: &SearchEnd) -> Solution {
         let dynamics = self.dynamics(&found.x);
         let stock = dynamics.smooth(self.landings).iter().map(|belief| belief.mean[0].exp()).collect();
         Solution {
@@ -145,7 +147,7 @@ impl<'a> StateSpace<'a> {
     }
 
     /// From the smoother's variances, and those that the parameters add by the delta method.
-    pub fn intervals(&self, found: &Found, holds_scale: bool) -> Intervals {
+    pub fn intervals(&self, found: &SearchEnd, holds_scale: bool) -> Intervals {
         let (x, bounds, steps) = (&found.x, self.bounds(), self.landings.totals.len());
         let is_free = |i: usize| x[i] > bounds[i].0 && x[i] < bounds[i].1 && !(i == 0 && holds_scale);
         let covariance = Covariance::new(&self.clone().information(x), is_free);
@@ -161,10 +163,8 @@ impl<'a> StateSpace<'a> {
             [-Z_95, Z_95].map(|side| values[i] + side * deviation)
         };
         let of_growth = |step: usize| {
-            let ([now, next], (_, [by_state, _])) = (
-                [step, step + 1].map(|step| beliefs[step].mean[0].exp()),
-                dynamics.step(beliefs[step].mean, self.landings.removed(step)),
-            );
+            let [now, next] = [step, step + 1].map(|step| beliefs[step].mean[0].exp());
+            let (_, [by_state, _]) = dynamics.step(beliefs[step].mean, self.landings.removed(step));
             interval(step, beliefs[step].variance_of([next * by_state[0] - now, next]))
         };
         [

@@ -3,11 +3,11 @@
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 
-use super::filter::Dynamics;
+use super::filter::{Dynamics, Noise};
 use super::*;
 use crate::data::Series;
 use crate::ocean::Stride;
-use crate::stock::statistics::{correlation, red_noise};
+use crate::stock::correlation::{correlation, red_noise};
 
 fn weekly(name: &str, values: impl IntoIterator<Item = f64>) -> Series {
     Series::for_test(name, Stride::Days(7), values)
@@ -39,8 +39,8 @@ fn a_hard_fished_stock_is_recovered_within_its_intervals() {
     // One wrong scale puts a whole path outside its band, so it takes many fisheries to see the coverage.
     for seed in 0..20 {
         let (landings, truth) = fishery(seed, 0.05);
-        let (true_growth, found) =
-            (growth(&truth, &landings), Hidden::new(landings, &Assessing::default(), 1, Watch::none()).unwrap());
+        let true_growth = growth(&truth, &landings);
+        let found = HiddenStock::new(landings, &AssessmentSettings::default(), 1, Monitor::none()).unwrap();
         assert!(
             found.best.has_converged
                 && (found.best.shares[0] - 0.7).abs() < 0.02
@@ -70,7 +70,7 @@ fn a_stock_that_fishing_does_not_dent_is_seldom_given_a_scale() {
     for seed in 0..15 {
         let noise = red_noise(0.0, &mut draws(seed, 0)).take(120).map(|noise| (0.3 * noise).exp()).collect::<Vec<_>>();
         for landings in [fishery(seed, 1e-4).0, Landings::new(&[weekly("a", noise)], None, 0.0).unwrap()] {
-            let found = Hidden::new(landings, &Assessing::default(), 1, Watch::none()).unwrap();
+            let found = HiddenStock::new(landings, &AssessmentSettings::default(), 1, Monitor::none()).unwrap();
             assert!(found.scale.is_some() || found.cautions()[0].cause.contains("not identified"));
             assert!(found.intervals.iter().flatten().flatten().all(|end| end.is_finite()));
             mistakes.extend(found.scale.map(|_| seed));
@@ -82,14 +82,14 @@ fn a_stock_that_fishing_does_not_dent_is_seldom_given_a_scale() {
 
 #[test]
 fn the_papers_algorithm_keeps_the_scale_of_its_start_and_prefers_the_largest() {
-    let settings = Assessing {
-        method: Method::Paper,
+    let settings = AssessmentSettings {
+        method: AssessmentMethod::Paper,
         proposals: 300,
         first_stock: Some(30_000.0),
         first_rate: Some(0.001),
-        ..Assessing::default()
+        ..AssessmentSettings::default()
     };
-    let found = Hidden::new(fishery(1, 0.05).0, &settings, 1, Watch::none()).unwrap();
+    let found = HiddenStock::new(fishery(1, 0.05).0, &settings, 1, Monitor::none()).unwrap();
     assert!(
         found.starts.is_sorted_by(|a, b| a.mean_stock() < b.mean_stock() && a.nll > b.nll)
             && found.spread_of_starts() > 10.0
@@ -112,16 +112,14 @@ fn the_papers_algorithm_keeps_the_scale_of_its_start_and_prefers_the_largest() {
 #[test]
 fn the_filter_and_the_smoother_are_those_of_the_dense_gaussian() {
     let logs: Vec<f64> = red_noise(0.5, &mut draws(5, 0)).take(14).collect();
-    let (landings, noise) = (
-        Landings::new(&[weekly("a", logs.iter().map(|log| log.exp()))], None, 0.0).unwrap(),
-        Noise { observation: 0.4, process: 0.3, persistence: 0.6 },
-    );
+    let landings = Landings::new(&[weekly("a", logs.iter().map(|log| log.exp()))], None, 0.0).unwrap();
+    let noise = Noise { observation: 0.4, process: 0.3, persistence: 0.6 };
     let dynamics = Dynamics { harvest: 1e-12, rate: 0.0, capacity: 1.0, shares: vec![1.0], noise, usual: 1e12 };
     let states = Mat::from_fn(14, 14, |s, t| {
         1.0 + (0..s).flat_map(|i| (0..t).map(move |j| 0.09 * 0.6f64.powi(i.abs_diff(j) as i32))).sum::<f64>()
     });
-    let (factors, y) =
-        ((&states + Mat::<f64>::identity(14, 14) * 0.16).llt(Side::Lower).unwrap(), faer::ColRef::from_slice(&logs));
+    let factors = (&states + Mat::<f64>::identity(14, 14) * 0.16).llt(Side::Lower).unwrap();
+    let y = faer::ColRef::from_slice(&logs);
     let nll = 0.5 * (y.transpose() * factors.solve(y))
         + (0..14).map(|i| (factors.L()[(i, i)] * std::f64::consts::TAU.sqrt()).ln() + logs[i]).sum::<f64>();
     assert!((dynamics.filter(&landings).iter().map(|moment| moment.nll).sum::<f64>() - nll).abs() < 1e-8);

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::samples::point;
-use super::{Kriged, Layout, Sample, in_parallel};
-use crate::analysis::Watch;
+use super::layout::KrigingGrid;
+use super::samples::{FieldSample, point};
+use super::{Kriged, in_parallel};
+use crate::base::statistics::{mean, percentile};
 use crate::base::words::thousands;
-use crate::base::{Problem, Result};
+use crate::base::{Monitor, Problem, Result};
 use crate::data::Measurements;
 use crate::ocean::Day;
-use crate::stock::statistics::{mean, percentile};
 use crate::stock::unless_stopped;
 
 /// Cells times maps, which take 240 MB.
@@ -19,7 +19,7 @@ const MOST_ESTIMATES: usize = 30_000_000;
 
 pub struct Atlas {
     pub kriged: Arc<Kriged>,
-    pub layout: Layout,
+    pub layout: KrigingGrid,
     /// Each has the value and the variance of each of the layout's cells, in the middle of its step.
     pub maps: Vec<Vec<[f32; 2]>>,
     /// What nearly all the values lie between, and the variances, so that every map can have the same colours.
@@ -29,8 +29,8 @@ pub struct Atlas {
 }
 
 impl Atlas {
-    pub fn new(kriged: Arc<Kriged>, table: &Measurements, watch: Watch) -> Result<Self> {
-        let layout = Layout::new(table, kriged.settings.cell_size, kriged.calendar.is_some())?;
+    pub fn new(kriged: Arc<Kriged>, table: &Measurements, monitor: Monitor) -> Result<Self> {
+        let layout = KrigingGrid::new(table, kriged.settings.cell_size, kriged.calendar.is_some())?;
         let count = kriged.calendar.map_or(1, |calendar| calendar.len);
         if count * layout.cells.len() > MOST_ESTIMATES {
             let cause = format!(
@@ -42,7 +42,7 @@ impl Atlas {
             return Err(Problem::new(cause, "Choose larger cells, a longer stride or fewer months"));
         }
         let points: Vec<_> = layout.cells.iter().map(|&cell| point(layout.centre(cell), kriged.is_planar)).collect();
-        let (usual, tick) = (kriged.usual(&points), watch.stage("Kriging the maps", count));
+        let (usual, tick) = (kriged.usual(&points), monitor.stage("Kriging the maps", count));
         let map = |step: usize| {
             let day = kriged.calendar.map(|calendar| calendar.middle(step as i64));
             let estimates =
@@ -56,8 +56,8 @@ impl Atlas {
                 })
                 .collect()
         };
-        let maps: Vec<Vec<[f32; 2]>> = (0..count).into_par_iter().filter(|_| !watch.is_stopped()).map(map).collect();
-        unless_stopped(watch)?;
+        let maps: Vec<Vec<[f32; 2]>> = (0..count).into_par_iter().filter(|_| !monitor.is_stopped()).map(map).collect();
+        unless_stopped(monitor)?;
         let some = |part: usize| {
             maps.iter()
                 .flatten()
@@ -80,7 +80,7 @@ impl Atlas {
     }
 
     /// The map that a sample is on, if any.
-    pub fn step_of(&self, sample: &Sample) -> Option<usize> {
+    pub fn step_of(&self, sample: &FieldSample) -> Option<usize> {
         self.kriged.calendar.map_or(Some(0), |_| self.step_on(sample.day?))
     }
 

@@ -3,41 +3,42 @@
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par, Side};
 
-use super::Model;
 use super::neighbours::Tree;
-use super::samples::{Point, Sample, distance};
+use super::samples::{Cartesian, FieldSample, distance};
+use super::settings::VariogramShape;
+use super::variogram::VariogramModel;
 
 /// Up to so many sites, all are used for every estimate. Beyond that, so many neighbours are.
 const MOST_GLOBAL: usize = 500;
 pub const USUAL_NEIGHBOURS: usize = 24;
 
 /// A place, and a time as the distance over which a correlation would fall as far.
-type Event = [f64; 4];
+type SpaceTime = [f64; 4];
 
 #[derive(Clone, Copy, Debug)]
-pub struct Estimate {
+pub struct KrigedEstimate {
     pub value: f64,
     pub variance: f64,
 }
 
 /// The mean of the samples at one place and time.
 #[derive(Clone, Copy)]
-pub struct Site {
-    event: Event,
+pub struct SampleSite {
+    event: SpaceTime,
     /// The first of them, with that mean.
-    pub sample: Sample,
+    pub sample: FieldSample,
     pub count: f64,
 }
 
 pub struct Kriger {
-    model: Model,
+    model: VariogramModel,
     /// The distance that stands for one memory, and that memory in days. None if time is ignored.
     timing: Option<[f64; 2]>,
-    pub sites: Vec<Site>,
-    search: Search,
+    pub sites: Vec<SampleSite>,
+    search: Neighbourhood,
 }
 
-enum Search {
+enum Neighbourhood {
     Global(Box<System>),
     Nearest(Tree, usize),
 }
@@ -55,43 +56,48 @@ struct System {
 
 impl Kriger {
     /// There is at least one sample.
-    pub fn new(samples: &[Sample], model: Model, timing: Option<[f64; 2]>, neighbours: Option<usize>) -> Self {
-        let mut kriger = Self { model, timing, sites: vec![], search: Search::Nearest(Tree::default(), 0) };
-        let mut all: Vec<Site> = samples
+    pub fn new(
+        samples: &[FieldSample],
+        model: VariogramModel,
+        timing: Option<[f64; 2]>,
+        neighbours: Option<usize>,
+    ) -> Self {
+        let mut kriger = Self { model, timing, sites: vec![], search: Neighbourhood::Nearest(Tree::default(), 0) };
+        let mut all: Vec<SampleSite> = samples
             .iter()
-            .map(|&sample| Site {
+            .map(|&sample| SampleSite {
                 event: kriger.event(sample.point, sample.day.map(|day| day.number())),
                 sample,
                 count: 1.0,
             })
             .collect();
         all.sort_by(|a, b| a.event.partial_cmp(&b.event).unwrap_or(std::cmp::Ordering::Equal));
-        let merged = |same: &[Site]| {
+        let merged = |same: &[SampleSite]| {
             let value = same.iter().map(|site| site.sample.value).sum::<f64>() / same.len() as f64;
-            Site { sample: Sample { value, ..same[0].sample }, count: same.len() as f64, ..same[0] }
+            SampleSite { sample: FieldSample { value, ..same[0].sample }, count: same.len() as f64, ..same[0] }
         };
         kriger.sites = all.chunk_by(|a, b| a.event == b.event).map(merged).collect();
         kriger.sites.sort_by_key(|site| site.sample.line);
         let count = kriger.sites.len();
         kriger.search = match neighbours.unwrap_or(if count > MOST_GLOBAL { USUAL_NEIGHBOURS } else { count }) {
-            most if most >= count => Search::Global(kriger.system((0..count).collect()).into()),
-            most => Search::Nearest(Tree::new(kriger.sites.iter().map(|site| site.event)), most),
+            most if most >= count => Neighbourhood::Global(kriger.system((0..count).collect()).into()),
+            most => Neighbourhood::Nearest(Tree::new(kriger.sites.iter().map(|site| site.event)), most),
         };
         kriger
     }
 
     /// None if it uses all the sites.
     pub fn neighbours(&self) -> Option<usize> {
-        if let Search::Nearest(_, count) = self.search { Some(count) } else { None }
+        if let Neighbourhood::Nearest(_, count) = self.search { Some(count) } else { None }
     }
 
-    fn event(&self, [x, y, z]: Point, day: Option<f64>) -> Event {
+    fn event(&self, [x, y, z]: Cartesian, day: Option<f64>) -> SpaceTime {
         [x, y, z, self.timing.zip(day).map_or(0.0, |([reach, memory], day)| day * reach / memory)]
     }
 
     /// A mean of several samples has less of the nugget. An exact estimate at the site itself is that mean, as in gstat.
     #[inline]
-    fn covariance(&self, site: &Site, with: &Event, is_exact: bool) -> f64 {
+    fn covariance(&self, site: &SampleSite, with: &SpaceTime, is_exact: bool) -> f64 {
         let (apart, later) = (distance(&site.event, with), (site.event[3] - with[3]).abs());
         match self.timing {
             Some([reach, _]) if later > 0.0 => self.model.covariance(apart) * (-later / reach).exp(),
@@ -105,7 +111,7 @@ impl Kriger {
         let mut matrix =
             Mat::from_fn(n, n, |i, j| if i >= j { self.covariance(site(i), &site(j).event, true) } else { 0.0 });
         // Sites that all but coincide, or a Gaussian model with no nugget, make it singular. A trace of nugget mends that.
-        let mut trace = self.model.sill() * if self.model.shape == super::Shape::Gaussian { 1e-6 } else { 1e-10 };
+        let mut trace = self.model.sill() * if self.model.shape == VariogramShape::Gaussian { 1e-6 } else { 1e-10 };
         let factor = loop {
             (0..n).for_each(|i| matrix[(i, i)] += trace);
             match matrix.llt(Side::Lower) {
@@ -121,14 +127,14 @@ impl Kriger {
         System { sites, factor, solved, mean, precision }
     }
 
-    fn solve(&self, system: &System, events: &[Event], is_exact: bool) -> Vec<Estimate> {
+    fn solve(&self, system: &System, events: &[SpaceTime], is_exact: bool) -> Vec<KrigedEstimate> {
         let mut near = Mat::from_fn(system.sites.len(), events.len(), |i, j| {
             self.covariance(&self.sites[system.sites[i]], &events[j], is_exact)
         });
         solve_lower_triangular_in_place(system.factor.as_ref(), near.as_mut(), Par::Seq);
         let estimate = |near: faer::ColRef<f64>| {
             let [weights, departure] = [0, 1].map(|j| near.transpose() * system.solved.col(j));
-            Estimate {
+            KrigedEstimate {
                 value: system.mean + departure,
                 variance: (self.model.sill() - near.squared_norm_l2() + (1.0 - weights).powi(2) / system.precision)
                     .max(0.0),
@@ -141,47 +147,51 @@ impl Kriger {
         &self,
         tree: &Tree,
         count: usize,
-        event: Event,
+        event: SpaceTime,
         without: Option<usize>,
         is_exact: bool,
-    ) -> Estimate {
+    ) -> KrigedEstimate {
         let nearest =
             tree.nearest(event, count + usize::from(without.is_some())).map(|(_, i)| i).filter(|&i| Some(i) != without);
         self.solve(&self.system(nearest.take(count).collect()), &[event], is_exact)[0]
     }
 
     /// At places, each with its time in days since 1970. A map is not exact, or it would have a spike wherever a cell's centre was sampled.
-    pub fn estimates(&self, wanted: impl Iterator<Item = (Point, Option<f64>)>, is_exact: bool) -> Vec<Estimate> {
-        let events: Vec<Event> = wanted.map(|(point, day)| self.event(point, day)).collect();
+    pub fn estimates(
+        &self,
+        wanted: impl Iterator<Item = (Cartesian, Option<f64>)>,
+        is_exact: bool,
+    ) -> Vec<KrigedEstimate> {
+        let events: Vec<SpaceTime> = wanted.map(|(point, day)| self.event(point, day)).collect();
         match &self.search {
-            Search::Global(system) => {
+            Neighbourhood::Global(system) => {
                 events.chunks(256).flat_map(|events| self.solve(system, events, is_exact)).collect()
             }
-            Search::Nearest(tree, count) => {
+            Neighbourhood::Nearest(tree, count) => {
                 events.into_iter().map(|event| self.solve_nearby(tree, *count, event, None, is_exact)).collect()
             }
         }
     }
 
     /// Every so many of the sites' means, from all the other sites.
-    pub fn left_out(&self, every: usize) -> Vec<(&Site, Estimate)> {
+    pub fn left_out(&self, every: usize) -> Vec<(&SampleSite, KrigedEstimate)> {
         let chosen = self.sites.iter().enumerate().step_by(every);
         match &self.search {
-            Search::Global(system) => {
+            Neighbourhood::Global(system) => {
                 // Dubrule (1983): the errors are in the inverse of the whole system.
                 let mut inverse = Mat::identity(self.sites.len(), self.sites.len());
                 solve_lower_triangular_in_place(system.factor.as_ref(), inverse.as_mut(), Par::Seq);
-                let estimate = |(i, site): (usize, &Site)| {
+                let estimate = |(i, site): (usize, &SampleSite)| {
                     let [ones, departure] = [0, 1].map(|j| inverse.col(i).transpose() * system.solved.col(j));
                     let variance = 1.0 / (inverse.col(i).squared_norm_l2() - ones * ones / system.precision);
-                    Estimate { value: site.sample.value - departure * variance, variance }
+                    KrigedEstimate { value: site.sample.value - departure * variance, variance }
                 };
                 chosen.map(|pair| (pair.1, estimate(pair))).collect()
             }
-            Search::Nearest(tree, count) => {
-                let estimate = |(i, site): (usize, &Site)| {
-                    let Estimate { value, variance } = self.solve_nearby(tree, *count, site.event, Some(i), true);
-                    Estimate { value, variance: variance - self.model.nugget * (1.0 - 1.0 / site.count) }
+            Neighbourhood::Nearest(tree, count) => {
+                let estimate = |(i, site): (usize, &SampleSite)| {
+                    let KrigedEstimate { value, variance } = self.solve_nearby(tree, *count, site.event, Some(i), true);
+                    KrigedEstimate { value, variance: variance - self.model.nugget * (1.0 - 1.0 / site.count) }
                 };
                 chosen.map(|pair| (pair.1, estimate(pair))).collect()
             }

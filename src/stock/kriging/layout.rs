@@ -1,16 +1,15 @@
 //! The cells on which a table's samples are mapped. Every column has the same, so that their maps can be added.
 
 use super::neighbours::Tree;
-
+use crate::base::statistics::{ends, percentile};
 use crate::base::{Problem, Result};
 use crate::data::Measurements;
 use crate::ocean::{Cell, Domain, Extent, Geometry, Grid, Position, Ruler, coast};
-use crate::stock::statistics::{ends, percentile};
 
 /// Round the samples, for a field that changes and for one that does not.
 const USUAL_CELLS: [f64; 2] = [2000.0, 12_000.0];
 
-pub struct Layout {
+pub struct KrigingGrid {
     pub domain: Domain,
     /// For a plane.
     pub ruler: Option<Ruler>,
@@ -19,7 +18,7 @@ pub struct Layout {
     pub is_ashore: bool,
 }
 
-impl Layout {
+impl KrigingGrid {
     /// Some row has a place.
     pub fn new(table: &Measurements, cell_size: Option<f64>, changes: bool) -> Result<Self> {
         let places = || table.rows.iter().filter_map(|row| row.at);
@@ -50,10 +49,8 @@ impl Layout {
 
         let mut is_sampled = vec![false; grid.len()];
         places().filter_map(|at| grid.cell_at(position(at))).for_each(|cell| is_sampled[cell.0] = true);
-        let (index, sampled) = (
-            |cell: Cell| [(cell.0 % grid.columns) as f64, (cell.0 / grid.columns) as f64, 0.0, 0.0],
-            || grid.cells().filter(|cell| is_sampled[cell.0]),
-        );
+        let index = |cell: Cell| [(cell.0 % grid.columns) as f64, (cell.0 / grid.columns) as f64, 0.0, 0.0];
+        let sampled = || grid.cells().filter(|cell| is_sampled[cell.0]);
         let tree = Tree::new(sampled().map(index));
         let nth_distance = |cell: Cell, nth: usize| {
             tree.nearest(index(cell), nth + 1).last().map_or(0.0, |(squared, _)| squared.sqrt())

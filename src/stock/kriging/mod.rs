@@ -12,17 +12,17 @@ mod settings;
 mod tests;
 mod variogram;
 
-pub use atlas::Atlas;
-pub use kriger::Estimate;
-pub use layout::Layout;
 use rayon::prelude::*;
-pub use samples::{Flag, Sample};
-pub use settings::{Kriging, Pooling, Shape, Transform};
-pub use variogram::{Model, Variogram};
 
-use self::kriger::{Kriger, USUAL_NEIGHBOURS};
-use self::samples::{Point, point, screened};
-use super::statistics::{correlation, mean};
+pub use self::atlas::Atlas;
+pub use self::kriger::KrigedEstimate;
+use self::kriger::{Kriger, SampleSite, USUAL_NEIGHBOURS};
+pub use self::layout::KrigingGrid;
+use self::samples::{Cartesian, FieldSample, FlaggedSample, point, screened};
+pub use self::settings::{KrigingSettings, Pooling, Transform, VariogramShape};
+use self::variogram::Variogram;
+use super::correlation::correlation;
+use crate::base::statistics::mean;
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
 use crate::data::Measurements;
@@ -38,15 +38,15 @@ const USUAL_MAPS: usize = 600;
 pub struct Check {
     pub line: usize,
     pub observed: f64,
-    pub estimate: Estimate,
+    pub estimate: KrigedEstimate,
 }
 
 pub struct Kriged {
-    pub settings: Kriging,
+    pub settings: KrigingSettings,
     pub is_planar: bool,
     /// Those that are used, the backdrop's too.
-    pub samples: Vec<Sample>,
-    pub flags: Vec<Flag>,
+    pub samples: Vec<FieldSample>,
+    pub flags: Vec<FlaggedSample>,
     /// Of the departures from any backdrop.
     pub variogram: Variogram,
     /// Of the maps. None for a field that does not change.
@@ -58,7 +58,7 @@ pub struct Kriged {
 }
 
 impl Kriged {
-    pub fn new(table: &Measurements, column: usize, settings: &Kriging) -> Result<Self> {
+    pub fn new(table: &Measurements, column: usize, settings: &KrigingSettings) -> Result<Self> {
         let name = quoted(&table.names[column]);
         let fail = |cause: String, remedy: &str| Problem::new(cause, remedy).in_file(&table.path);
         let months = Period::spanning(table.rows.iter().filter_map(|row| Some(row.day?.month())));
@@ -77,9 +77,10 @@ impl Kriged {
             .map(|months| maps_calendar(months, table, settings).map_err(|problem| problem.in_file(&table.path)))
             .transpose()?;
 
-        let is_earlier =
-            |sample: &Sample| calendar.zip(sample.day).is_some_and(|(calendar, day)| day.number() < calendar.start(0));
-        let (earlier, mut later): (Vec<Sample>, Vec<Sample>) = samples.iter().copied().partition(is_earlier);
+        let is_earlier = |sample: &FieldSample| {
+            calendar.zip(sample.day).is_some_and(|(calendar, day)| day.number() < calendar.start(0))
+        };
+        let (earlier, mut later): (Vec<FieldSample>, Vec<FieldSample>) = samples.iter().copied().partition(is_earlier);
         let of_earlier = (earlier.len() >= FEWEST_IN_A_BACKDROP && later.len() >= FEWEST_SAMPLES)
             .then(|| Variogram::new(&earlier, settings.shape, Pooling::Timeless, settings.cutoff));
         // Change through time is all nugget to it, so it takes more neighbours.
@@ -141,10 +142,10 @@ impl Kriged {
     fn cross_validate(&self) -> Vec<Check> {
         let left_out = self.kriger.left_out(self.kriger.sites.len().div_ceil(MOST_VALIDATED));
         let usual = self.usual(&left_out.iter().map(|(site, _)| site.sample.point).collect::<Vec<_>>());
-        let check = |((site, estimate), usual): ((&kriger::Site, Estimate), f64)| Check {
+        let check = |((site, estimate), usual): ((&SampleSite, KrigedEstimate), f64)| Check {
             line: site.sample.line,
             observed: site.sample.value + usual,
-            estimate: Estimate { value: estimate.value + usual, ..estimate },
+            estimate: KrigedEstimate { value: estimate.value + usual, ..estimate },
         };
         left_out
             .into_iter()
@@ -155,11 +156,9 @@ impl Kriged {
     }
 
     fn doubts(&self, kriged: usize) -> [Option<Problem>; 5] {
-        let (model, left_out, merged) = (
-            self.variogram.model,
-            self.flags.iter().filter(|flag| !flag.is_used).count(),
-            kriged - self.kriger.sites.len(),
-        );
+        let model = self.variogram.model;
+        let left_out = self.flags.iter().filter(|flag| !flag.is_used).count();
+        let merged = kriged - self.kriger.sites.len();
         let first = self.flags.iter().find(|flag| flag.is_used == (left_out == 0));
         [
             first.map(|flag| {
@@ -205,7 +204,7 @@ impl Kriged {
     }
 
     /// The backdrop at some places, or zeros.
-    fn usual(&self, points: &[Point]) -> Vec<f64> {
+    fn usual(&self, points: &[Cartesian]) -> Vec<f64> {
         let estimates = |backdrop| {
             in_parallel(backdrop, &points.iter().map(|&point| (point, None)).collect::<Vec<_>>(), false)
                 .iter()
@@ -216,13 +215,13 @@ impl Kriged {
     }
 
     /// At places, each with its time in days since 1970, which a field that changes needs.
-    pub fn estimates(&self, wanted: &[([f64; 2], Option<f64>)]) -> Vec<Estimate> {
+    pub fn estimates(&self, wanted: &[([f64; 2], Option<f64>)]) -> Vec<KrigedEstimate> {
         let wanted: Vec<_> = wanted.iter().map(|&(at, day)| (point(at, self.is_planar), day)).collect();
         let usual = self.usual(&wanted.iter().map(|(point, _)| *point).collect::<Vec<_>>());
         in_parallel(&self.kriger, &wanted, true)
             .into_iter()
             .zip(usual)
-            .map(|(estimate, usual)| Estimate { value: estimate.value + usual, ..estimate })
+            .map(|(estimate, usual)| KrigedEstimate { value: estimate.value + usual, ..estimate })
             .collect()
     }
 
@@ -285,11 +284,11 @@ impl Kriged {
     }
 }
 
-fn in_parallel(kriger: &Kriger, wanted: &[(Point, Option<f64>)], is_exact: bool) -> Vec<Estimate> {
+fn in_parallel(kriger: &Kriger, wanted: &[(Cartesian, Option<f64>)], is_exact: bool) -> Vec<KrigedEstimate> {
     wanted.par_chunks(256).flat_map_iter(|wanted| kriger.estimates(wanted.iter().copied(), is_exact)).collect()
 }
 
-fn maps_calendar(sampled: Period, table: &Measurements, settings: &Kriging) -> Result<Calendar> {
+fn maps_calendar(sampled: Period, table: &Measurements, settings: &KrigingSettings) -> Result<Calendar> {
     // Samples that are dated by their month or year say nothing of a week.
     let dated_every = table.calendar().map_or(0.0, |calendar| calendar.stride.days()).min(365.0);
     let period = Period { first: settings.from.unwrap_or(sampled.first), last: settings.to.unwrap_or(sampled.last) };

@@ -2,24 +2,24 @@
 
 use std::collections::BinaryHeap;
 
-use crate::stock::statistics::ends;
+use crate::base::statistics::ends;
 
 const LEAF: usize = 16;
 
-type Point = [f64; 4];
+type TreePoint = [f64; 4];
 
 /// The middle of each run of nodes divides it.
 #[derive(Default)]
-pub struct Tree(Vec<Node>);
+pub struct Tree(Vec<TreeNode>);
 
-struct Node {
-    point: Point,
+struct TreeNode {
+    point: TreePoint,
     index: u32,
     /// Along which it divides its run.
     axis: u8,
 }
 
-fn divide(nodes: &mut [Node]) {
+fn divide(nodes: &mut [TreeNode]) {
     if nodes.len() > LEAF {
         let span = |axis: &usize| {
             ends(nodes.iter().map(|node| node.point[*axis]))
@@ -36,17 +36,17 @@ fn divide(nodes: &mut [Node]) {
 }
 
 /// The nearest so far, by the bits of their squared distances, which are in order.
-struct Search {
-    to: Point,
+struct NeighbourSearch {
+    to: TreePoint,
     count: usize,
     found: BinaryHeap<(u64, u32)>,
     /// The squared distance within which a point would be one of them.
     reach: f64,
 }
 
-impl Search {
-    fn consider(&mut self, node: &Node) {
-        let [x, y, z, t]: Point = [
+impl NeighbourSearch {
+    fn consider(&mut self, node: &TreeNode) {
+        let [x, y, z, t]: TreePoint = [
             node.point[0] - self.to[0],
             node.point[1] - self.to[1],
             node.point[2] - self.to[2],
@@ -66,14 +66,14 @@ impl Search {
     }
 
     /// `gaps` are the squared distances to the box of these nodes, along each axis.
-    fn visit(&mut self, nodes: &[Node], mut gaps: Point) {
+    fn visit(&mut self, nodes: &[TreeNode], mut gaps: TreePoint) {
         if nodes.len() <= LEAF {
             return nodes.iter().for_each(|node| self.consider(node));
         }
         let (before, middle, after) =
             (&nodes[..nodes.len() / 2], &nodes[nodes.len() / 2], &nodes[nodes.len() / 2 + 1..]);
-        let (axis, beyond) =
-            (usize::from(middle.axis), self.to[usize::from(middle.axis)] - middle.point[usize::from(middle.axis)]);
+        let axis = usize::from(middle.axis);
+        let beyond = self.to[usize::from(middle.axis)] - middle.point[usize::from(middle.axis)];
         let (near, far) = if beyond < 0.0 { (before, after) } else { (after, before) };
         self.visit(near, gaps);
         gaps[axis] = beyond * beyond;
@@ -85,15 +85,16 @@ impl Search {
 }
 
 impl Tree {
-    pub fn new(points: impl Iterator<Item = Point>) -> Self {
-        let mut nodes: Vec<Node> = points.zip(0..).map(|(point, index)| Node { point, index, axis: 0 }).collect();
+    pub fn new(points: impl Iterator<Item = TreePoint>) -> Self {
+        let mut nodes: Vec<TreeNode> =
+            points.zip(0..).map(|(point, index)| TreeNode { point, index, axis: 0 }).collect();
         divide(&mut nodes);
         Self(nodes)
     }
 
     /// Up to so many, each with its squared distance and its place among the points. The nearest is first.
-    pub fn nearest(&self, to: Point, count: usize) -> impl Iterator<Item = (f64, usize)> + use<> {
-        let mut search = Search { to, count, found: BinaryHeap::with_capacity(count), reach: f64::INFINITY };
+    pub fn nearest(&self, to: TreePoint, count: usize) -> impl Iterator<Item = (f64, usize)> + use<> {
+        let mut search = NeighbourSearch { to, count, found: BinaryHeap::with_capacity(count), reach: f64::INFINITY };
         search.visit(&self.0, [0.0; 4]);
         search.found.into_sorted_vec().into_iter().map(|(squared, index)| (f64::from_bits(squared), index as usize))
     }
@@ -112,7 +113,7 @@ mod tests {
         #[test]
         fn the_tree_finds_what_a_sort_does(points in prop::collection::vec(prop::array::uniform4(0..6u8), 1..300), to in prop::array::uniform4(-1.0..7.0), count in 1..40usize) {
             let points = || points.iter().map(|point| point.map(f64::from));
-            let all = crate::stock::statistics::sorted(points().map(|point| (0..4).map(|i| (point[i] - to[i]) * (point[i] - to[i])).sum()));
+            let all = crate::base::statistics::sorted(points().map(|point| (0..4).map(|i| (point[i] - to[i]) * (point[i] - to[i])).sum()));
             prop_assert!(Tree::new(points()).nearest(to, count).map(|(squared, _)| squared).eq(all.into_iter().take(count)));
         }
     }

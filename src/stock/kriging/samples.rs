@@ -1,9 +1,9 @@
 //! The rows that can be kriged, on their chosen scale, and a flag on each of the others.
 
-use super::{Kriging, Transform};
+use super::settings::{KrigingSettings, Transform};
+use crate::base::statistics::sorted;
 use crate::data::{Measurements, Observation};
 use crate::ocean::Day;
-use crate::stock::statistics::sorted;
 
 const EARTH_RADIUS_IN_KM: f64 = 6371.0;
 /// An outlier lies beyond the rest by this many times their whole span.
@@ -11,11 +11,11 @@ const OUTLYING: f64 = 3.0;
 
 /// On a plane its third coordinate is 0. On the globe it is in kilometres from the centre, so that distances are chords,
 /// for which all three variograms are valid.
-pub type Point = [f64; 3];
+pub type Cartesian = [f64; 3];
 
-pub fn point([x, y]: [f64; 2], is_planar: bool) -> Point {
-    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
-        (x.rem_euclid(360.0).to_radians().sin_cos(), y.to_radians().sin_cos());
+pub fn point([x, y]: [f64; 2], is_planar: bool) -> Cartesian {
+    let (sin_lon, cos_lon) = x.rem_euclid(360.0).to_radians().sin_cos();
+    let (sin_lat, cos_lat) = y.to_radians().sin_cos();
     if is_planar {
         [x, y, 0.0]
     } else {
@@ -29,15 +29,15 @@ pub fn distance(a: &[f64], b: &[f64]) -> f64 {
 }
 
 #[derive(Clone, Copy)]
-pub struct Sample {
+pub struct FieldSample {
     pub line: usize,
     pub at: [f64; 2],
-    pub point: Point,
+    pub point: Cartesian,
     pub day: Option<Day>,
     pub value: f64,
 }
 
-pub struct Flag {
+pub struct FlaggedSample {
     pub line: usize,
     pub cause: String,
     pub is_used: bool,
@@ -47,9 +47,9 @@ pub struct Flag {
 pub fn screened(
     table: &Measurements,
     column: usize,
-    settings: &Kriging,
+    settings: &KrigingSettings,
     needs_dates: bool,
-) -> (Vec<Sample>, Vec<Flag>) {
+) -> (Vec<FieldSample>, Vec<FlaggedSample>) {
     let (mut samples, mut flags) = (Vec::new(), Vec::new());
     let fault = |line: usize| {
         table
@@ -69,27 +69,31 @@ pub fn screened(
                 Some(format!("{} has no logarithm", values[column].unwrap_or(0.0)))
             }
             (Some(at), Some(value)) if day.is_some() || !needs_dates => {
-                samples.push(Sample { line, at, point: point(at, table.is_planar), day, value });
-                flags.extend(fault(line).filter(|_| day.is_none()).map(|cause| Flag { line, cause, is_used: true }));
+                samples.push(FieldSample { line, at, point: point(at, table.is_planar), day, value });
+                flags.extend(fault(line).filter(|_| day.is_none()).map(|cause| FlaggedSample {
+                    line,
+                    cause,
+                    is_used: true,
+                }));
                 continue;
             }
             _ => fault(line),
         };
         let lack = || format!("the row has no {}", if transformed.is_none() { "value" } else { "date" });
-        flags.push(Flag { line, cause: cause.unwrap_or_else(lack), is_used: false });
+        flags.push(FlaggedSample { line, cause: cause.unwrap_or_else(lack), is_used: false });
     }
     let is_unread = |line: &usize| table.rows.binary_search_by_key(line, |row| row.line).is_err();
-    flags.extend(table.faults.iter().filter(|(line, _)| is_unread(line)).map(|(line, cause)| Flag {
+    flags.extend(table.faults.iter().filter(|(line, _)| is_unread(line)).map(|(line, cause)| FlaggedSample {
         line: *line,
         cause: cause.clone(),
         is_used: false,
     }));
 
     let [low, high] = usual_ends(&sorted(samples.iter().map(|sample| sample.value)));
-    let is_usual = |sample: &Sample| (low..=high).contains(&sample.value);
-    let outlier = |sample: &Sample| {
+    let is_usual = |sample: &FieldSample| (low..=high).contains(&sample.value);
+    let outlier = |sample: &FieldSample| {
         let raw = table.rows[table.rows.partition_point(|row| row.line < sample.line)].values[column].unwrap_or(0.0);
-        Flag {
+        FlaggedSample {
             line: sample.line,
             cause: format!("{raw} is an outlier, far beyond all the usual values"),
             is_used: settings.keeps_outliers,
@@ -100,7 +104,7 @@ pub fn screened(
     samples.retain(|sample| settings.keeps_outliers || is_usual(sample));
     if settings.transform == Transform::Rank {
         let order = sorted(samples.iter().map(|sample| sample.value));
-        for Sample { value, .. } in &mut samples {
+        for FieldSample { value, .. } in &mut samples {
             *value = (order.partition_point(|other| other < value) + order.partition_point(|other| other <= value))
                 as f64
                 / (2 * order.len()) as f64;

@@ -18,7 +18,7 @@ choice! {
 
 choice! {
     /// How the variogram rises with distance.
-    Shape {
+    VariogramShape {
         Spherical = ("spherical", "Spherical", "It reaches the sill at the range."),
         Exponential = ("exponential", "Exponential", "It reaches 95% of the sill at three times the range."),
         Gaussian = ("gaussian", "Gaussian", "For a very smooth field. It reaches 95% of the sill at 1.73 times the range."),
@@ -36,11 +36,11 @@ choice! {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Kriging {
+pub struct KrigingSettings {
     pub value: String,
     pub transform: Transform,
     pub keeps_outliers: bool,
-    pub shape: Shape,
+    pub shape: VariogramShape,
     pub pooling: Pooling,
     /// The longest distance in the variogram. None for a third of the samples' diagonal.
     pub cutoff: Option<f64>,
@@ -57,7 +57,7 @@ pub struct Kriging {
     pub cell_size: Option<f64>,
 }
 
-impl Kriging {
+impl KrigingSettings {
     pub const NEIGHBOURS: std::ops::RangeInclusive<usize> = 2..=3000;
 
     pub fn check(&self) -> Result<()> {

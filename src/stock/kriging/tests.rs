@@ -7,23 +7,23 @@ use faer::{Mat, Side};
 use proptest::prelude::*;
 use rand::RngExt;
 
-use super::samples::distance;
-use super::variogram::Bin;
+use super::samples::{FieldSample, distance};
+use super::variogram::{Bin, VariogramModel};
 use super::*;
-use crate::analysis::Watch;
-use crate::base::Choice;
+use crate::base::{Choice, Monitor};
 use crate::data::Observation;
 use crate::ocean::Day;
+use crate::stock::correlation::red_noise;
 use crate::stock::draws;
-use crate::stock::statistics::red_noise;
 
-const MODEL: Model = Model { shape: Shape::Exponential, nugget: 0.2, partial_sill: 1.0, range: 10.0 };
+const MODEL: VariogramModel =
+    VariogramModel { shape: VariogramShape::Exponential, nugget: 0.2, partial_sill: 1.0, range: 10.0 };
 
 /// Samples of a field with that variogram on a square of side 100, drawn afresh for each month.
 fn table(seed: u64, months: usize, each: usize) -> Measurements {
     let (mut rng, mut rows) = (draws(seed, 0), Vec::new());
     for month in 0..months {
-        let points: Vec<Point> =
+        let points: Vec<Cartesian> =
             (0..each).map(|_| [100.0 * rng.random::<f64>(), 100.0 * rng.random::<f64>(), 0.0]).collect();
         let covariances = Mat::from_fn(each, each, |i, j| {
             if i == j { MODEL.sill() } else { MODEL.covariance(distance(&points[i], &points[j])) }
@@ -43,8 +43,8 @@ fn table(seed: u64, months: usize, each: usize) -> Measurements {
     Measurements { is_planar: true, names: vec!["z".into()], rows, ..Measurements::default() }
 }
 
-fn samples(table: &Measurements) -> Vec<Sample> {
-    screened(table, 0, &Kriging::default(), false).0
+fn samples(table: &Measurements) -> Vec<FieldSample> {
+    screened(table, 0, &KrigingSettings::default(), false).0
 }
 
 proptest! {
@@ -52,8 +52,8 @@ proptest! {
 
     #[test]
     fn estimates_solve_the_textbooks_equations(seed in 0..1000u64, shape in 0..3usize, x in -20.0..120.0, y in -20.0..120.0) {
-        let (samples, model, to) = (samples(&table(seed, 1, 12)), Model { shape: Shape::ALL[shape], range: 40.0, ..MODEL }, [x, y, 0.0]);
-        let semivariance = |i: usize, to: &Point| samples.get(i).map_or(1.0, |sample| if sample.point == *to { 0.0 } else { model.semivariance(distance(&sample.point, to)) });
+        let (samples, model, to) = (samples(&table(seed, 1, 12)), VariogramModel { shape: VariogramShape::ALL[shape], range: 40.0, ..MODEL }, [x, y, 0.0]);
+        let semivariance = |i: usize, to: &Cartesian| samples.get(i).map_or(1.0, |sample| if sample.point == *to { 0.0 } else { model.semivariance(distance(&sample.point, to)) });
         let matrix = Mat::from_fn(13, 13, |i, j| samples.get(j).map_or(f64::from(i < 12), |sample| semivariance(i, &sample.point)));
         let weights = matrix.partial_piv_lu().solve(Mat::from_fn(13, 1, |i, _| semivariance(i, &to)));
         let found = Kriger::new(&samples, model, None, None).estimates([(to, None)].into_iter(), true)[0];
@@ -76,9 +76,9 @@ proptest! {
 
     #[test]
     fn a_model_is_fitted_to_its_own_curve(shape in 0..3usize, nugget in 0.0..2.0, range in 10.0..60.0) {
-        let model = Model { shape: Shape::ALL[shape], nugget, range, ..MODEL };
+        let model = VariogramModel { shape: VariogramShape::ALL[shape], nugget, range, ..MODEL };
         let bins: Vec<Bin> = (1..=15).map(|i| 4.0 * f64::from(i)).map(|distance| Bin { pairs: 50.0, distance, semivariance: model.semivariance(distance) }).collect();
-        let fit = Model::fitted(model.shape, &bins, 60.0).unwrap();
+        let fit = VariogramModel::fitted(model.shape, &bins, 60.0).unwrap();
         prop_assert!((fit.range / range - 1.0).abs() < 1e-4 && (fit.nugget - nugget).abs() < 1e-4 && (fit.partial_sill - 1.0).abs() < 1e-4);
     }
 }
@@ -90,7 +90,12 @@ fn monthly_fields_give_their_variogram_and_honest_variances() {
         let kriged = Kriged::new(
             &table,
             0,
-            &Kriging { shape: Shape::Exponential, pooling, memory: Some(3.0), ..Kriging::default() },
+            &KrigingSettings {
+                shape: VariogramShape::Exponential,
+                pooling,
+                memory: Some(3.0),
+                ..KrigingSettings::default()
+            },
         )
         .unwrap();
         let (model, error) = (kriged.variogram.model, kriged.standardised_error().unwrap());
@@ -113,18 +118,18 @@ fn a_backdrop_carries_earlier_samples_into_a_place_with_no_later_ones() {
         Kriged::new(
             &table,
             0,
-            &Kriging {
+            &KrigingSettings {
                 from: "1990-05".parse().ok(),
                 cell_size: Some(10.0),
                 stride: "week".parse().ok(),
-                ..Kriging::default()
+                ..KrigingSettings::default()
             },
         )
         .unwrap(),
     );
     let east = kriged.estimates(&[([85.0, 50.0], Day::new(1990, 8, 1).map(Day::number))])[0];
     assert!(kriged.in_backdrop() == 240 && (east.value - 8.5).abs() < 0.3, "{east:?}");
-    let atlas = Atlas::new(kriged.clone(), &table, Watch::none()).unwrap();
+    let atlas = Atlas::new(kriged.clone(), &table, Monitor::none()).unwrap();
     let direct = kriged
         .estimates(&[(atlas.layout.centre(atlas.layout.cells[9]), kriged.calendar.map(|weeks| weeks.middle(3)))])[0];
     assert!(atlas.maps.len() == 18 && (f64::from(atlas.maps[3][9][0]) - direct.value).abs() < 1e-5);
@@ -139,10 +144,11 @@ fn repeated_places_and_singular_systems_give_sound_answers() {
         Observation { line: 50, values: vec![Some(first.values[0].unwrap() + 1.0)], ..first.clone() },
         Observation { line: 51, at: near, ..first.clone() },
     ]);
-    let kriged = Kriged::new(&table, 0, &Kriging::default()).unwrap();
+    let kriged = Kriged::new(&table, 0, &KrigingSettings::default()).unwrap();
     assert!(kriged.cautions[0].cause.starts_with("1 sample at the place of another"));
-    for &shape in Shape::ALL {
-        let kriger = Kriger::new(&samples(&table), Model { shape, nugget: 0.0, range: 300.0, ..MODEL }, None, None);
+    for &shape in VariogramShape::ALL {
+        let kriger =
+            Kriger::new(&samples(&table), VariogramModel { shape, nugget: 0.0, range: 300.0, ..MODEL }, None, None);
         let all = kriger.estimates((0..50).map(|i| ([2.0 * f64::from(i), 50.0, 0.0], None)), true);
         assert!(
             all.iter().all(|estimate| estimate.value.abs() < 30.0 && (0.0..1.0).contains(&estimate.variance)),
@@ -150,9 +156,9 @@ fn repeated_places_and_singular_systems_give_sound_answers() {
         );
     }
     table.rows.iter_mut().for_each(|row| row.at = first.at);
-    assert!(Kriged::new(&table, 0, &Kriging::default()).err().unwrap().cause.contains("too few distances"));
+    assert!(Kriged::new(&table, 0, &KrigingSettings::default()).err().unwrap().cause.contains("too few distances"));
     table.rows.iter_mut().for_each(|row| row.values[0] = Some(2.0));
-    assert!(Kriged::new(&table, 0, &Kriging::default()).err().unwrap().cause.contains("constant"));
+    assert!(Kriged::new(&table, 0, &KrigingSettings::default()).err().unwrap().cause.contains("constant"));
 }
 
 #[test]
@@ -163,12 +169,17 @@ fn an_outlier_is_flagged_and_ties_share_their_rank() {
         .iter_mut()
         .zip(0..)
         .for_each(|(row, i)| row.values[0] = Some(if i == 7 { 855.0 } else { f64::from(i % 2) * 66.0 }));
-    let (kept, flags) = screened(&table, 0, &Kriging { transform: Transform::Rank, ..Kriging::default() }, false);
+    let (kept, flags) =
+        screened(&table, 0, &KrigingSettings { transform: Transform::Rank, ..KrigingSettings::default() }, false);
     assert!(flags.len() == 1 && flags[0].line == 9 && flags[0].cause.starts_with("855") && !flags[0].is_used);
     assert_eq!([kept[0].value, kept[1].value], [21.0 / 80.0, 61.0 / 80.0]);
-    assert_eq!(screened(&table, 0, &Kriging { keeps_outliers: true, ..Kriging::default() }, false).0.len(), 41);
     assert_eq!(
-        screened(&table, 0, &Kriging { transform: Transform::Log, ..Kriging::default() }, false).1[0].cause,
+        screened(&table, 0, &KrigingSettings { keeps_outliers: true, ..KrigingSettings::default() }, false).0.len(),
+        41
+    );
+    assert_eq!(
+        screened(&table, 0, &KrigingSettings { transform: Transform::Log, ..KrigingSettings::default() }, false).1[0]
+            .cause,
         "0 has no logarithm"
     );
 }

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::samples::{Sample, distance};
-use super::{Pooling, Shape};
+use super::samples::{FieldSample, distance};
+use super::settings::{Pooling, VariogramShape};
+use crate::base::statistics::{ends, percentile};
 use crate::ocean::Month;
-use crate::stock::statistics::{ends, percentile};
 
 const BINS: usize = 15;
 const FEWEST_BINS: usize = 3;
@@ -24,14 +24,14 @@ pub struct Bin {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Model {
-    pub shape: Shape,
+pub struct VariogramModel {
+    pub shape: VariogramShape,
     pub nugget: f64,
     pub partial_sill: f64,
     pub range: f64,
 }
 
-impl Shape {
+impl VariogramShape {
     /// At a distance in ranges.
     fn correlation(self, distance: f64) -> f64 {
         match self {
@@ -43,7 +43,7 @@ impl Shape {
     }
 }
 
-impl Model {
+impl VariogramModel {
     /// Between two samples, and so without the nugget.
     pub fn covariance(&self, distance: f64) -> f64 {
         self.partial_sill * self.shape.correlation(distance / self.range)
@@ -59,11 +59,11 @@ impl Model {
 
     /// The distance at which the correlation has fallen to 1/e.
     pub fn reach(&self) -> f64 {
-        self.range * if self.shape == Shape::Spherical { 0.4523 } else { 1.0 }
+        self.range * if self.shape == VariogramShape::Spherical { 0.4523 } else { 1.0 }
     }
 
     /// By least squares, weighted by pairs over squared distance. None with too few bins, or with no variation.
-    pub fn fitted(shape: Shape, bins: &[Bin], cutoff: f64) -> Option<Self> {
+    pub fn fitted(shape: VariogramShape, bins: &[Bin], cutoff: f64) -> Option<Self> {
         const GRID: usize = 60;
         if bins.len() < FEWEST_BINS || bins.iter().all(|bin| bin.semivariance == 0.0) {
             return None;
@@ -81,7 +81,7 @@ impl Model {
     }
 
     /// With the best nugget and sill that are not negative, and its misfit.
-    fn at_range(shape: Shape, range: f64, bins: &[Bin], cutoff: f64) -> (Self, f64) {
+    fn at_range(shape: VariogramShape, range: f64, bins: &[Bin], cutoff: f64) -> (Self, f64) {
         // Repeated samples at one place would otherwise have all the weight.
         let weight = |bin: &Bin| bin.pairs / (bin.distance / cutoff).max(0.25 / BINS as f64).powi(2);
         let sum = |term: &dyn Fn(f64, f64) -> f64| {
@@ -109,22 +109,20 @@ pub struct Variogram {
     pub cutoff: f64,
     pub pooled: Vec<Bin>,
     /// With the fit of each that has samples enough.
-    pub months: Vec<(Month, Vec<Bin>, Option<Model>)>,
-    pub model: Model,
+    pub months: Vec<(Month, Vec<Bin>, Option<VariogramModel>)>,
+    pub model: VariogramModel,
 }
 
 /// Totals, which become means.
-type Sums = [Bin; BINS];
+type BinSums = [Bin; BINS];
 
-fn sums(samples: &[&Sample], cutoff: f64) -> Sums {
-    let (kept, mut sums): (Vec<_>, Sums) = (
-        samples
-            .iter()
-            .step_by(samples.len().div_ceil(MOST_PAIRED).max(1))
-            .map(|sample| (sample.point, sample.value))
-            .collect(),
-        Default::default(),
-    );
+fn sums(samples: &[&FieldSample], cutoff: f64) -> BinSums {
+    let kept: Vec<_> = samples
+        .iter()
+        .step_by(samples.len().div_ceil(MOST_PAIRED).max(1))
+        .map(|sample| (sample.point, sample.value))
+        .collect();
+    let mut sums: BinSums = Default::default();
     for (i, (point, value)) in kept.iter().enumerate() {
         for (other, its_value) in &kept[..i] {
             let distance = distance(point, other);
@@ -150,7 +148,7 @@ impl Bin {
     }
 }
 
-fn means(sums: &Sums) -> Vec<Bin> {
+fn means(sums: &BinSums) -> Vec<Bin> {
     sums.iter()
         .filter(|bin| bin.pairs > 0.0)
         .map(|bin| Bin { distance: bin.distance / bin.pairs, semivariance: bin.semivariance / bin.pairs, ..*bin })
@@ -159,43 +157,43 @@ fn means(sums: &Sums) -> Vec<Bin> {
 
 impl Variogram {
     /// None if the pairs are too few, or do not differ.
-    pub fn new(samples: &[Sample], shape: Shape, pooling: Pooling, cutoff: Option<f64>) -> Option<Self> {
+    pub fn new(samples: &[FieldSample], shape: VariogramShape, pooling: Pooling, cutoff: Option<f64>) -> Option<Self> {
         let corners: [[f64; 2]; 3] = std::array::from_fn(|axis| ends(samples.iter().map(|sample| sample.point[axis])));
         let cutoff = Some(cutoff.unwrap_or(distance(&corners.map(|ends| ends[0]), &corners.map(|ends| ends[1])) / 3.0))
             .filter(|cutoff| cutoff.is_normal())?;
-        let mut groups = BTreeMap::<Option<Month>, Vec<&Sample>>::new();
+        let mut groups = BTreeMap::<Option<Month>, Vec<&FieldSample>>::new();
         for sample in samples {
             groups
                 .entry(sample.day.filter(|_| pooling != Pooling::Timeless).map(|day| day.month()))
                 .or_default()
                 .push(sample);
         }
-        let of_group = |(month, samples): (Option<Month>, Vec<&Sample>)| {
+        let of_group = |(month, samples): (Option<Month>, Vec<&FieldSample>)| {
             let sums = sums(&samples, cutoff);
             (
                 month,
                 sums,
                 month
                     .filter(|_| samples.len() >= FEWEST_IN_A_MONTH)
-                    .and_then(|_| Model::fitted(shape, &means(&sums), cutoff)),
+                    .and_then(|_| VariogramModel::fitted(shape, &means(&sums), cutoff)),
             )
         };
         let groups: Vec<_> = groups.into_par_iter().map(of_group).collect();
         let pooled = means(
-            &groups.iter().fold(Sums::default(), |all, (_, sums, _)| std::array::from_fn(|i| all[i].plus(&sums[i]))),
+            &groups.iter().fold(BinSums::default(), |all, (_, sums, _)| std::array::from_fn(|i| all[i].plus(&sums[i]))),
         );
         let months: Vec<_> =
             groups.iter().filter_map(|(month, sums, model)| Some(((*month)?, means(sums), *model))).collect();
         let fits = || months.iter().filter_map(|(.., model)| *model);
-        let median = |part: fn(Model) -> f64| percentile(fits().map(part), 0.5);
+        let median = |part: fn(VariogramModel) -> f64| percentile(fits().map(part), 0.5);
         let model = match pooling {
-            Pooling::MonthlyMedian => fits().next().map(|_| Model {
+            Pooling::MonthlyMedian => fits().next().map(|_| VariogramModel {
                 shape,
                 nugget: median(|fit| fit.nugget),
                 partial_sill: median(|fit| fit.partial_sill),
                 range: median(|fit| fit.range),
             }),
-            _ => Model::fitted(shape, &pooled, cutoff),
+            _ => VariogramModel::fitted(shape, &pooled, cutoff),
         };
         Some(Self { cutoff, pooled, model: model.filter(|model| model.sill().is_normal())?, months })
     }

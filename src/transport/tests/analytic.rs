@@ -14,7 +14,7 @@ fn evolve(
 ) -> Vec<f64> {
     let mut solver = Solver::new(domain, scheme, &vec![0; months], &[]).unwrap();
     solver.set_flows(&[Flow::uniform(domain.grid.len(), flow)]);
-    let releases = domain.grid.cells().map(|cell| Pulse { month: 0, cell, tags: start(cell) }).collect();
+    let releases = domain.grid.cells().map(|cell| GriddedRelease { month: 0, cell, tags: start(cell) }).collect();
     solver
         .run(0..months, releases, Mortality { natural: vec![natural; months], fishing: vec![] })
         .density(months)
@@ -85,21 +85,21 @@ fn each_catch_scheme_has_its_order_in_the_rate_of_loss() {
             solver.set_flows(&[Flow::zero(1)]);
             let run = solver.run(
                 0..1,
-                vec![Pulse { month: 0, cell: Cell(0), tags: 1.0 }],
+                vec![GriddedRelease { month: 0, cell: Cell(0), tags: 1.0 }],
                 Mortality { natural: vec![0.25 * z], fishing: vec![0.75 * z] },
             );
             let error = run.exposures()[0] + (-z).exp_m1() / z;
             match scheme.catch {
-                Catch::Start => assert_close(error, z / 2.0, 0.03, scheme),
-                Catch::Trapezoid => assert_close(error, z * z / 12.0, 0.03, scheme),
-                Catch::Baranov | Catch::Integrated => assert!(error.abs() < 1e-9, "{scheme:?}: {error}"),
+                CatchRule::Start => assert_close(error, z / 2.0, 0.03, scheme),
+                CatchRule::Trapezoid => assert_close(error, z * z / 12.0, 0.03, scheme),
+                CatchRule::Baranov | CatchRule::Integrated => assert!(error.abs() < 1e-9, "{scheme:?}: {error}"),
             }
         }
     }
 }
 
 const FINE: Scheme =
-    Scheme { advection: Advection::Fitted, stepping: Stepping::Adi, catch: Catch::Integrated, substeps: 40 };
+    Scheme { advection: Advection::Fitted, stepping: Stepping::Adi, catch: CatchRule::Integrated, substeps: 40 };
 
 #[test]
 fn spherical_harmonics_decay_at_their_rate_on_the_globe() {
@@ -209,7 +209,7 @@ fn each_direction_spreads_by_its_own_diffusion() {
     solver.set_flows(&[flow]);
     let run = solver.run(
         0..2,
-        vec![Pulse { month: 0, cell: domain.grid.cell(20, 20), tags: 1.0 }],
+        vec![GriddedRelease { month: 0, cell: domain.grid.cell(20, 20), tags: 1.0 }],
         Mortality { natural: vec![0.0; 2], fishing: vec![] },
     );
     for (axis, d) in [4000.0, 1000.0].into_iter().enumerate() {

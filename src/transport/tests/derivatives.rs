@@ -49,8 +49,8 @@ fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geomet
             let fourth_order = (8.0 * (value(1e-3) - value(-1e-3)) - (value(2e-3) - value(-2e-3))) / 12e-3;
             assert_close(dot(gradient, &change), fourth_order, 1e-7, what);
 
-            let (mut flows, mut mortality) =
-                (vec![Flow::zero(cells); 2], Mortality { natural: vec![0.0; 4], fishing: vec![0.0; sites] });
+            let mut flows = vec![Flow::zero(cells); 2];
+            let mut mortality = Mortality { natural: vec![0.0; 4], fishing: vec![0.0; sites] };
             shift(&mut flows, &mut mortality, part, 1.0, &change);
             flows.retain(|_| part < 3);
             assert_close(

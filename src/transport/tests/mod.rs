@@ -8,16 +8,21 @@ use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Advection, Catch, Direction, Mortality, Run, Scheme, Solver, Stepping};
+use super::arrivals::Arrival;
+use super::decay::Mortality;
+use super::run::Run;
+use super::scheme::{Advection, CatchRule, Scheme, Stepping};
+use super::solver::Solver;
+use super::tangent::Direction;
 use crate::base::Choice;
-use crate::data::Pulse;
+use crate::data::GriddedRelease;
 use crate::ocean::{Cell, Component, Domain, Edge, Edges, Flow, Geometry, Grid, Region, RegionMap};
 
 fn every_scheme(substeps: usize) -> impl Iterator<Item = Scheme> {
     let pairs =
         Advection::ALL.iter().flat_map(|&advection| Stepping::ALL.iter().map(move |&stepping| (advection, stepping)));
     pairs.filter(|&pair| pair != (Advection::Quickest, Stepping::Adi)).flat_map(move |(advection, stepping)| {
-        Catch::ALL.iter().map(move |&catch| Scheme { advection, stepping, catch, substeps })
+        CatchRule::ALL.iter().map(move |&catch| Scheme { advection, stepping, catch, substeps })
     })
 }
 
@@ -26,7 +31,7 @@ fn every_scheme(substeps: usize) -> impl Iterator<Item = Scheme> {
 struct Case {
     domain: Domain,
     flows: Vec<Flow>,
-    releases: Vec<Pulse>,
+    releases: Vec<GriddedRelease>,
     sites: Vec<(usize, Cell)>,
     mortality: Mortality,
 }
@@ -40,8 +45,11 @@ impl Case {
         let regions = RegionMap::from_fn(&grid, |cell| (cell.0 == 0 || rng.random_bool(0.85)).then_some(Region(1)));
         let domain = Domain::new(grid, edges, regions);
         let water: Vec<Cell> = domain.water().map(|(cell, _)| cell).collect();
-        let mut release =
-            |month| Pulse { month, cell: water[rng.random_range(0..water.len())], tags: rng.random_range(1.0..900.0) };
+        let mut release = |month| GriddedRelease {
+            month,
+            cell: water[rng.random_range(0..water.len())],
+            tags: rng.random_range(1.0..900.0),
+        };
         let releases = [1, 1, 2, 3].map(&mut release).into();
         let sites: Vec<_> = (0..4)
             .flat_map(|month| water.iter().map(move |&cell| (month, cell)))
@@ -67,10 +75,10 @@ impl Case {
     }
 
     /// At the start of a month, within it and at its end, where the catch allows that.
-    fn arrivals(&self, solver: &Solver) -> Vec<super::Arrival> {
-        let last = if solver.scheme.catch == Catch::Integrated { solver.substeps() } else { 0 };
+    fn arrivals(&self, solver: &Solver) -> Vec<Arrival> {
+        let last = if solver.scheme.catch == CatchRule::Integrated { solver.substeps() } else { 0 };
         let times = [0, last.min(1), last, last.saturating_sub(1)];
-        self.releases.iter().zip(times).map(|(&pulse, after)| super::Arrival { after, ..pulse.into() }).collect()
+        self.releases.iter().zip(times).map(|(&pulse, after)| Arrival { after, ..pulse.into() }).collect()
     }
 }
 

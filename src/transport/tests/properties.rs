@@ -25,7 +25,7 @@ proptest! {
             assert_close(budget.alive + budget.caught + budget.died + budget.left, released, 1e-11, budget);
             prop_assert!(edges != Edges::default() || budget.left.abs() <= 1e-12 * released);
         }
-        if scheme.catch == Catch::Integrated {
+        if scheme.catch == CatchRule::Integrated {
             let caught: f64 = case.mortality.fishing.iter().zip(run.exposures()).map(|(f, exposure)| f * exposure).sum();
             prop_assert!((caught - budgets[4].caught).abs() < 1e-9);
         }

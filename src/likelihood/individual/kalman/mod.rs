@@ -3,16 +3,16 @@
 //! `motion` turns u, v and D into rasters in cells and months, so that the filter is the same on the sphere and on a
 //! plane. `probe` reads those at a distribution. `launch` and `track` run forwards and then backwards for the gradient.
 
-mod launch;
 mod motion;
 mod probe;
+mod release;
 mod track;
 
 use self::motion::Rasters;
-use super::sea::{Sea, Slopes};
-use super::{Cloud, Located, Method, Passage};
-use crate::data::{Launch, Recovery, Track};
-use crate::likelihood::{Linearisation, TagOptions};
+use super::rate_fields::{RateFields, RateGradients};
+use super::{Cloud, FixEstimate, MonthFate, TagMethod};
+use crate::data::{Recovery, TaggedRelease, Track};
+use crate::likelihood::options::{Linearisation, TagOptions};
 use crate::ocean::{Cell, Domain, Flow, Grid};
 
 /// In cells squared. It keeps a density finite where D or an error is 0.
@@ -40,7 +40,7 @@ impl Kalman {
     }
 }
 
-impl Method for Kalman {
+impl TagMethod for Kalman {
     fn field_size(&self) -> usize {
         8 * self.grid.len()
     }
@@ -53,23 +53,23 @@ impl Method for Kalman {
         self.rasters.pull_back(by_field.as_chunks().0)
     }
 
-    fn launch(&self, sea: &Sea, launch: &Launch, slopes: &mut Slopes) -> f64 {
-        launch::evaluate(self, sea, launch, slopes)
+    fn launch(&self, sea: &RateFields, launch: &TaggedRelease, slopes: &mut RateGradients) -> f64 {
+        release::evaluate(self, sea, launch, slopes)
     }
 
-    fn track(&self, sea: &Sea, track: &Track, slopes: &mut Slopes) -> f64 {
+    fn track(&self, sea: &RateFields, track: &Track, slopes: &mut RateGradients) -> f64 {
         track::evaluate(self, sea, track, slopes)
     }
 
-    fn passages(&self, sea: &Sea, launch: &Launch, visit: &mut dyn FnMut(Passage)) {
-        launch::passages(self, sea, launch, visit);
+    fn passages(&self, sea: &RateFields, launch: &TaggedRelease, visit: &mut dyn FnMut(MonthFate)) {
+        release::passages(self, sea, launch, visit);
     }
 
-    fn clouds(&self, sea: &Sea, launch: &Launch, times: &[f64], visit: &mut dyn FnMut(usize, Cloud)) {
-        launch::clouds(self, sea, launch, times, visit);
+    fn clouds(&self, sea: &RateFields, launch: &TaggedRelease, times: &[f64], visit: &mut dyn FnMut(usize, Cloud)) {
+        release::clouds(self, sea, launch, times, visit);
     }
 
-    fn locate(&self, sea: &Sea, track: &Track) -> Vec<Located> {
+    fn locate(&self, sea: &RateFields, track: &Track) -> Vec<FixEstimate> {
         track::locate(self, sea, track)
     }
 

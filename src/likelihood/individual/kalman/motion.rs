@@ -1,7 +1,7 @@
 //! From u, v and D to the drift and spreading of a tag's position, in cells and months. The map is linear.
 
-use crate::likelihood::individual::gaussian::Motion;
-use crate::likelihood::{Linearisation, Spreading, TagOptions};
+use crate::likelihood::individual::gaussian::LocalMotion;
+use crate::likelihood::options::{Linearisation, Spreading, TagOptions};
 use crate::ocean::Component::{D, U, V};
 use crate::ocean::{Cell, DAYS_PER_MONTH, Domain, Flow};
 
@@ -43,7 +43,7 @@ impl Rasters {
         Self { water: domain.water().map(water).collect(), nearest_water: domain.nearest_water(), climb, jacobian }
     }
 
-    pub fn of(&self, flow: &Flow) -> Vec<Motion> {
+    pub fn of(&self, flow: &Flow) -> Vec<LocalMotion> {
         let (mut cells, d) = (vec![[0.0; 8]; self.nearest_water.len()], &flow[D]);
         for &Water { cell, differences, closeness, widening } in &self.water {
             for (axis, part) in [U, V].into_iter().enumerate() {
@@ -63,7 +63,7 @@ impl Rasters {
         self.nearest_water.iter().map(|water| cells[water.0]).collect()
     }
 
-    pub fn pull_back(&self, by_motion: &[Motion]) -> Flow {
+    pub fn pull_back(&self, by_motion: &[LocalMotion]) -> Flow {
         let (mut cells, mut by) = (vec![[0.0; 8]; by_motion.len()], Flow::zero(by_motion.len()));
         for (water, slopes) in self.nearest_water.iter().zip(by_motion) {
             cells[water.0].iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += slope);

@@ -4,8 +4,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use fearless_simd::{Level, dispatch};
 
-use crate::likelihood::individual::Gaussian;
-use crate::ocean::{Grid, Share};
+use crate::likelihood::individual::gaussian::Gaussian;
+use crate::ocean::{CellWeight, Grid};
 
 /// Local interpolation blurs the sides of a cell by about this deviation, in cells, so a cloud is blurred alike.
 const BLUR: f64 = 0.13;
@@ -20,22 +20,22 @@ pub enum Beyond {
 }
 
 /// A cloud's share of a run of columns or rows, each with its slopes by the mean and by the variance.
-pub struct Margin {
+pub struct MarginalShares {
     first: usize,
     shares: Vec<[f64; 3]>,
 }
 
 pub enum Probe {
-    Point(Vec<Share>),
+    Point(Vec<CellWeight>),
     /// The cloud's tilt is left out, so that the shares of its columns and of its rows multiply.
     Cloud {
         columns: usize,
-        across: Margin,
-        up: Margin,
+        across: MarginalShares,
+        up: MarginalShares,
     },
 }
 
-impl Margin {
+impl MarginalShares {
     fn new(mean: f64, variance: f64, cells: usize, beyond: Beyond) -> Self {
         let deviation = (variance + BLUR * BLUR).sqrt();
         let [first, last] = [-REACH, REACH].map(|reach| ((mean + reach * deviation) as usize).min(cells - 1));
@@ -79,7 +79,8 @@ impl Probe {
     }
 
     pub fn cloud(grid: &Grid, position: &Gaussian, beyond: Beyond) -> Self {
-        let margin = |axis: usize, cells| Margin::new(position.mean[axis], position.variances()[axis], cells, beyond);
+        let margin =
+            |axis: usize, cells| MarginalShares::new(position.mean[axis], position.variances()[axis], cells, beyond);
         Self::Cloud { columns: grid.columns, across: margin(0, grid.columns), up: margin(1, grid.rows) }
     }
 
@@ -119,8 +120,8 @@ impl Probe {
                 Gaussian::new(mean, [0.0; 2])
             }
             Self::Cloud { columns, across, up } => {
-                let (mut of_columns, mut by_rows) =
-                    (vec![[0.0; N]; across.shares.len()], Vec::with_capacity(up.shares.len()));
+                let mut of_columns = vec![[0.0; N]; across.shares.len()];
+                let mut by_rows = Vec::with_capacity(up.shares.len());
                 dispatch!(Level::new(), _ => {
                     for (row, of_row) in (up.first..).zip(&up.shares) {
                         let (mut sum, start) = ([0.0; N], row * columns + across.first);

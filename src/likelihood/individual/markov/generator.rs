@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 
-use super::lattice::Lattice;
-use crate::likelihood::individual::sea::{Sea, Slopes};
+use super::lattice::MarkovLattice;
+use crate::likelihood::individual::rate_fields::{RateFields, RateGradients};
 use crate::ocean::{Cell, Grid};
 
 /// The Poisson weight below which the series ends.
@@ -21,13 +21,13 @@ const FASTEST: f64 = 2e4;
 
 /// The part of the lattice in which a tag is followed. Its vectors have a rim of one cell, where what leaves is lost.
 #[derive(Clone)]
-pub struct Window {
+pub struct LatticeWindow {
     pub grid: Grid,
     pub columns: Range<usize>,
     pub rows: Range<usize>,
 }
 
-impl Window {
+impl LatticeWindow {
     pub fn whole(grid: Grid) -> Self {
         Self { grid, columns: 0..grid.columns, rows: 0..grid.rows }
     }
@@ -58,8 +58,8 @@ impl Window {
 
     /// A vector of another window, as far as they overlap.
     pub fn take(&self, other: &Self, vector: &[f64]) -> Vec<f64> {
-        let (mut taken, both) =
-            (self.zeros(), |a: &Range<usize>, b: &Range<usize>| a.start.max(b.start)..a.end.min(b.end));
+        let mut taken = self.zeros();
+        let both = |a: &Range<usize>, b: &Range<usize>| a.start.max(b.start)..a.end.min(b.end);
         for row in both(&self.rows, &other.rows) {
             for column in both(&self.columns, &other.columns) {
                 taken[self.place(column, row)] = vector[other.place(column, row)];
@@ -79,8 +79,8 @@ pub enum Losses {
 
 /// B for one month in one window.
 pub struct Generator<'a> {
-    lattice: &'a Lattice,
-    window: &'a Window,
+    lattice: &'a MarkovLattice,
+    window: &'a LatticeWindow,
     month: usize,
     losses: Losses,
     /// L
@@ -117,7 +117,13 @@ pub fn add_scaled(sums: &mut [f64], scale: f64, values: &[f64]) {
 
 impl<'a> Generator<'a> {
     /// None if the rates are too wild to follow.
-    pub fn new(lattice: &'a Lattice, window: &'a Window, sea: &Sea, month: usize, losses: Losses) -> Option<Self> {
+    pub fn new(
+        lattice: &'a MarkovLattice,
+        window: &'a LatticeWindow,
+        sea: &RateFields,
+        month: usize,
+        losses: Losses,
+    ) -> Option<Self> {
         let (mut chances, mut rate, jumps) = ([(); 5].map(|()| window.zeros()), 1e-3, sea.field::<4>(month));
         for (i, cell) in window.cells() {
             let loss = match losses {
@@ -137,7 +143,7 @@ impl<'a> Generator<'a> {
 
     /// Where a step from `time` ends: at `limit`, at the month's end, or before it has too many terms.
     pub fn step_end(&self, time: f64, limit: f64) -> f64 {
-        let end = Sea::next(time, 1).min(limit);
+        let end = RateFields::next(time, 1).min(limit);
         let pieces = (self.rate * (end - time) / MOST_JUMPS).ceil();
         if pieces > 1.0 { time + (end - time) / pieces } else { end }
     }
@@ -187,8 +193,8 @@ impl<'a> Generator<'a> {
     pub fn pull_back(
         &self,
         terms: &Terms,
-        sea: &Sea,
-        slopes: &mut Slopes,
+        sea: &RateFields,
+        slopes: &mut RateGradients,
         mut seed: impl FnMut(usize, &mut [f64]),
     ) -> Vec<f64> {
         let ((inner, offsets), zeros) = (self.inner(), || self.window.zeros());
@@ -221,14 +227,14 @@ impl<'a> Generator<'a> {
 }
 
 /// F in one of the lattice's cells, and the part of it that is reported.
-pub fn fishing(lattice: &Lattice, sea: &Sea, month: usize, cell: Cell) -> [f64; 2] {
+pub fn fishing(lattice: &MarkovLattice, sea: &RateFields, month: usize, cell: Cell) -> [f64; 2] {
     lattice.homes[cell.0].and_then(|home| sea.fishing[month].get(home.0)).copied().unwrap_or_default()
 }
 
 /// Adds slopes by one part of that, from each place of a window to its cell of the model.
 pub fn add_by_fishing(
-    lattice: &Lattice,
-    window: &Window,
+    lattice: &MarkovLattice,
+    window: &LatticeWindow,
     by_fishing: &mut [[f64; 2]],
     part: usize,
     slope: impl Fn(usize) -> f64,
@@ -261,9 +267,9 @@ fn stencil(sums: &mut [f64], weights: [&[f64]; 5], values: [&[f64]; 5]) {
 mod tests {
     use faer::{Col, Mat};
 
-    use super::super::lattice::SIDES;
     use super::*;
-    use crate::likelihood::TagOptions;
+    use crate::likelihood::individual::markov::lattice::SIDES;
+    use crate::likelihood::options::TagOptions;
     use crate::ocean::{Domain, Edge, Edges, Flow};
 
     /// By scaling and squaring a Taylor series.
@@ -278,9 +284,9 @@ mod tests {
         let mut domain =
             Domain { edges: Edges { east: Edge::Open, ..Edges::default() }, ..Domain::for_test(Grid::for_test(5, 4)) };
         domain.regions.set(Cell(7), None);
-        let lattice = Lattice::new(&domain, 1, TagOptions::default()).unwrap();
+        let lattice = MarkovLattice::new(&domain, 1, TagOptions::default()).unwrap();
         let wavy = |level: f64, swing: f64| (0..20).map(|i| level + swing * f64::from(i).sin()).collect();
-        let jumps = lattice.jumps(&Flow::from_channels(vec![wavy(3.0, 6.0), wavy(-1.0, 2.0), wavy(4000.0, 2500.0)]));
+        let jumps = lattice.jumps(&Flow::Velocities([wavy(3.0, 6.0), wavy(-1.0, 2.0), wavy(4000.0, 2500.0)]));
         let fishing: Vec<[f64; 2]> = (0..20).map(|i| [0.1 * f64::from(i % 3), 0.0]).collect();
         let (caught, dead, lost, mut dense) = (20, 21, 22, Mat::<f64>::zeros(23, 23));
         for cell in lattice.grid.cells() {
@@ -294,7 +300,7 @@ mod tests {
         }
         let expected = exponential(&(dense * 0.8)) * Col::from_fn(23, |i| f64::from(i == 11));
         let (fields, fishing) = (vec![jumps.into_flattened()], vec![fishing]);
-        let sea = Sea {
+        let sea = RateFields {
             fields,
             flow_of_month: &[0],
             fishing,
@@ -304,9 +310,9 @@ mod tests {
             steps: 1,
             timing: Default::default(),
         };
-        let window = Window::whole(lattice.grid);
-        let (generator, mut start) =
-            (Generator::new(&lattice, &window, &sea, 0, Losses::NaturalAndFishing).unwrap(), window.zeros());
+        let window = LatticeWindow::whole(lattice.grid);
+        let generator = Generator::new(&lattice, &window, &sea, 0, Losses::NaturalAndFishing).unwrap();
+        let mut start = window.zeros();
         start[window.index(Cell(11)).unwrap()] = 1.0;
         let after = generator.after(0.8);
         let terms = generator.terms(&start, after.len());

@@ -1,10 +1,10 @@
 //! The chain's own grid, which splits the model's cells and adds a buffer, and the rates of the jumps between its cells.
 
 use crate::base::{Problem, Result};
-use crate::data::Spot;
-use crate::likelihood::{Spreading, TagOptions};
-use crate::ocean::Component::{self, D, U, V};
-use crate::ocean::{Cell, DAYS_PER_MONTH, Domain, Edge, Flow, Grid};
+use crate::data::GridPosition;
+use crate::likelihood::options::{Spreading, TagOptions};
+use crate::ocean::Component::{D, U, V};
+use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Domain, Edge, Flow, Grid};
 
 const MOST_CELLS: usize = 250_000;
 /// East, west, north and south: the order of a cell's rates.
@@ -22,7 +22,7 @@ struct Face {
     breadth: f64,
 }
 
-pub struct Lattice {
+pub struct MarkovLattice {
     pub grid: Grid,
     pub model_cells: usize,
     model: Grid,
@@ -49,7 +49,7 @@ fn jump(k: f64, w: f64) -> [f64; 3] {
     [k * b, b - p * slope, slope]
 }
 
-impl Lattice {
+impl MarkovLattice {
     pub fn new(domain: &Domain, split: usize, TagOptions { buffer, spreading, .. }: TagOptions) -> Result<Self> {
         let (model, corner) = (domain.grid, domain.grid.position(-(buffer as f64), -(buffer as f64)));
         let grid = Grid {
@@ -123,13 +123,11 @@ impl Lattice {
     }
 
     /// Its water cells that a spot may be in: within the spot's own cell of the model, unless it is known less well than that.
-    pub fn cells_at(&self, spot: &Spot) -> Vec<Cell> {
+    pub fn cells_at(&self, spot: &GridPosition) -> Vec<Cell> {
         let corner = <[usize; 2]>::from(self.model.column_and_row(spot.cell));
         let [columns, rows] = [0, 1].map(|i| {
-            let (first, reach) = (
-                (corner[i] + self.buffer) * self.split,
-                ((3.0 * spot.blur[i]).sqrt() * self.split as f64 - 1e-6).max(0.0),
-            );
+            let first = (corner[i] + self.buffer) * self.split;
+            let reach = ((3.0 * spot.blur[i]).sqrt() * self.split as f64 - 1e-6).max(0.0);
             let is_wide = 12.0 * spot.blur[i] > 1.0 + 1e-9;
             let last = if is_wide { [self.grid.columns, self.grid.rows][i] } else { first + self.split } - 1;
             let [from, to] = [-reach, reach].map(|by| ((self.own(spot.at)[i] + by + 1e-9) as usize).clamp(first, last));
@@ -140,7 +138,7 @@ impl Lattice {
     }
 
     /// Where a release puts its tags. An exact one is shared among the four cells round it, which keeps its mean.
-    pub fn start(&self, spot: &Spot) -> Vec<(Cell, f64)> {
+    pub fn start(&self, spot: &GridPosition) -> Vec<(Cell, f64)> {
         let (at, under) = (self.own(spot.at), self.cells_at(spot));
         let share = |cell: Cell| {
             let centre = self.own(self.centre(cell));
@@ -166,8 +164,8 @@ impl Lattice {
     /// A face's rate, with its slopes by the D of either cell and by the velocity across it of either.
     fn rate(face: &Face, cells: &[[f64; 3]]) -> [f64; 3] {
         let sum = |part: usize| cells[face.from][part] + cells[face.partner][part];
-        let (per_d, per_speed) =
-            (0.5 * face.closeness.powi(2), [0.5, -0.5][face.side % 2] * DAYS_PER_MONTH * face.closeness);
+        let per_d = 0.5 * face.closeness.powi(2);
+        let per_speed = [0.5, -0.5][face.side % 2] * DAYS_PER_MONTH * face.closeness;
         let [rate, by_k, by_w] = jump(per_d * sum(D as usize), per_speed * sum([U, V][face.side / 2] as usize));
         [rate, by_k * per_d, by_w * per_speed].map(|value| face.breadth * value)
     }

@@ -5,35 +5,32 @@
 
 mod generator;
 mod lattice;
-mod launch;
+mod release;
 mod track;
 
-use self::lattice::Lattice;
-use super::sea::{Sea, Slopes};
-use super::{Cloud, Located, Method, Passage};
+use self::lattice::MarkovLattice;
+use super::rate_fields::{RateFields, RateGradients};
+use super::{Cloud, FixEstimate, MonthFate, TagMethod};
+use crate::base::statistics::{Between, median};
 use crate::base::{Problem, Result};
-use crate::data::{Individuals, Launch, Recovery, Sighting, Track};
-use crate::likelihood::TagOptions;
+use crate::data::{Individuals, Recovery, TaggedRelease, Track, TrackFix};
+use crate::likelihood::options::TagOptions;
 use crate::ocean::{Cell, Domain, Edge, Flow};
 
 /// Keeps a tag where none is expected costly but finite, as a share of a cell.
 const FLOOR: f64 = 1e-12;
 
-pub struct Markov(Lattice);
+pub struct Markov(MarkovLattice);
 
 fn apart(a: [f64; 2], b: [f64; 2]) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-fn median(mut lengths: Vec<f64>) -> Option<f64> {
-    lengths.sort_by(f64::total_cmp);
-    lengths.get(lengths.len() / 2).copied()
-}
-
 /// From one fix to the next, in the model's cells.
 fn usual_step(tags: &Individuals) -> Option<f64> {
     median(
-        tags.tracks.iter().flat_map(|track| track.fixes.windows(2)).map(|pair| apart(pair[0].at, pair[1].at)).collect(),
+        tags.tracks.iter().flat_map(|track| track.fixes.windows(2)).map(|pair| apart(pair[0].at, pair[1].at)),
+        Between::Higher,
     )
 }
 
@@ -51,7 +48,7 @@ fn split_for_tracks(step: f64, domain: &Domain, options: TagOptions) -> usize {
 pub fn cautions(domain: &Domain, options: TagOptions, tags: &Individuals) -> Vec<Problem> {
     let Some(step) = usual_step(tags) else { return vec![] };
     let (grid, edges, room) = (&domain.grid, domain.edges, 2.0 * step - options.buffer as f64);
-    let is_hemmed = |&&Sighting { at: [x, y], .. }: &&Sighting| {
+    let is_hemmed = |&&TrackFix { at: [x, y], .. }: &&TrackFix| {
         let gaps = [
             (x, edges.west),
             (grid.columns as f64 - x, edges.east),
@@ -81,15 +78,15 @@ impl Markov {
     /// fixes, so it can afford them.
     pub fn for_tags(domain: &Domain, options: TagOptions, tags: &Individuals) -> Result<Vec<Self>> {
         let exact = tags.recoveries().filter(|(_, tag)| tag.spot.blur == [0.0; 2]);
-        let journey = median(exact.map(|(launch, tag)| apart(launch.spot.at, tag.spot.at) / 6.0).collect());
+        let journey = median(exact.map(|(launch, tag)| apart(launch.spot.at, tag.spot.at) / 6.0), Between::Higher);
         let mut splits = vec![options.split.unwrap_or_else(|| split_for(journey, domain, 6000))];
         splits.extend(usual_step(tags).map(|step| split_for_tracks(step, domain, options)));
         splits.dedup();
-        splits.into_iter().map(|split| Lattice::new(domain, split, options).map(Self)).collect()
+        splits.into_iter().map(|split| MarkovLattice::new(domain, split, options).map(Self)).collect()
     }
 }
 
-impl Method for Markov {
+impl TagMethod for Markov {
     fn field_size(&self) -> usize {
         4 * self.0.grid.len()
     }
@@ -102,23 +99,23 @@ impl Method for Markov {
         self.0.pull_back(flow, by_field.as_chunks().0)
     }
 
-    fn launch(&self, sea: &Sea, launch: &Launch, slopes: &mut Slopes) -> f64 {
-        launch::evaluate(&self.0, sea, launch, slopes).unwrap_or(f64::INFINITY)
+    fn launch(&self, sea: &RateFields, launch: &TaggedRelease, slopes: &mut RateGradients) -> f64 {
+        release::evaluate(&self.0, sea, launch, slopes).unwrap_or(f64::INFINITY)
     }
 
-    fn track(&self, sea: &Sea, track: &Track, slopes: &mut Slopes) -> f64 {
+    fn track(&self, sea: &RateFields, track: &Track, slopes: &mut RateGradients) -> f64 {
         track::smooth(&self.0, sea, track, slopes, |_| ()).unwrap_or(f64::INFINITY)
     }
 
-    fn passages(&self, sea: &Sea, launch: &Launch, visit: &mut dyn FnMut(Passage)) {
-        launch::passages(&self.0, sea, launch, visit);
+    fn passages(&self, sea: &RateFields, launch: &TaggedRelease, visit: &mut dyn FnMut(MonthFate)) {
+        release::passages(&self.0, sea, launch, visit);
     }
 
-    fn clouds(&self, sea: &Sea, launch: &Launch, times: &[f64], visit: &mut dyn FnMut(usize, Cloud)) {
-        launch::clouds(&self.0, sea, launch, times, visit);
+    fn clouds(&self, sea: &RateFields, launch: &TaggedRelease, times: &[f64], visit: &mut dyn FnMut(usize, Cloud)) {
+        release::clouds(&self.0, sea, launch, times, visit);
     }
 
-    fn locate(&self, sea: &Sea, track: &Track) -> Vec<Located> {
+    fn locate(&self, sea: &RateFields, track: &Track) -> Vec<FixEstimate> {
         track::locate(&self.0, sea, track)
     }
 

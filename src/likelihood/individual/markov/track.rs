@@ -3,18 +3,19 @@
 use std::f64::consts::TAU;
 
 use super::FLOOR;
-use super::generator::{Generator, Losses, Window, add_scaled};
-use super::lattice::Lattice;
-use crate::data::{Sighting, Track};
-use crate::likelihood::individual::sea::{Sea, Slopes};
-use crate::likelihood::individual::{Gaussian, Located};
+use super::generator::{Generator, LatticeWindow, Losses, add_scaled};
+use super::lattice::MarkovLattice;
+use crate::data::{GridPosition, Track, TrackFix};
+use crate::likelihood::individual::FixEstimate;
+use crate::likelihood::individual::gaussian::Gaussian;
+use crate::likelihood::individual::rate_fields::{RateFields, RateGradients};
 
 /// A leg is followed for so many deviations of the error and of the movement beyond its two fixes.
 const REACH: [f64; 2] = [7.0, 5.0];
 
 /// From the fix before to this one. The first has no steps.
-pub struct Leg {
-    window: Window,
+pub struct MarkovLeg {
+    window: LatticeWindow,
     /// Each with its month, its length and the vector at its start.
     steps: Vec<(usize, f64, Vec<f64>)>,
     forecast: Vec<f64>,
@@ -24,7 +25,7 @@ pub struct Leg {
 }
 
 /// In the lattice's cells. A stated error does not include that of taking the animal to be at a cell's centre.
-fn deviations(lattice: &Lattice, sea: &Sea, fix: &Sighting) -> [f64; 2] {
+fn deviations(lattice: &MarkovLattice, sea: &RateFields, fix: &TrackFix) -> [f64; 2] {
     let sides = lattice.sides(fix.at);
     [0, 1].map(|i| {
         fix.error
@@ -35,10 +36,10 @@ fn deviations(lattice: &Lattice, sea: &Sea, fix: &Sighting) -> [f64; 2] {
 
 /// For each water cell of a window: its place, and the squares of its distances east and north of a fix, in deviations.
 fn misses<'a>(
-    lattice: &'a Lattice,
-    sea: &Sea,
-    window: &'a Window,
-    fix: &Sighting,
+    lattice: &'a MarkovLattice,
+    sea: &RateFields,
+    window: &'a LatticeWindow,
+    fix: &TrackFix,
 ) -> impl Iterator<Item = (usize, [f64; 2])> + Clone + use<'a> {
     let (at, deviations) = (lattice.own(fix.at), deviations(lattice, sea, fix));
     window.cells().filter(|(_, cell)| lattice.is_water[cell.0]).map(move |(i, cell)| {
@@ -47,12 +48,12 @@ fn misses<'a>(
     })
 }
 
-fn window(lattice: &Lattice, sea: &Sea, fixes: [&Sighting; 2]) -> Window {
+fn window(lattice: &MarkovLattice, sea: &RateFields, fixes: [&TrackFix; 2]) -> LatticeWindow {
     let (sizes, months) = ([lattice.grid.columns, lattice.grid.rows], fixes[1].time - fixes[0].time);
     let along = |axis: usize| {
         let ends = fixes.map(|fix| {
             // A fix may be on land, and its cell of the model is the water beside it.
-            let water = lattice.cells_at(&crate::data::Spot { at: fix.at, blur: [0.0; 2], cell: fix.cell })[0];
+            let water = lattice.cells_at(&GridPosition { at: fix.at, blur: [0.0; 2], cell: fix.cell })[0];
             let jumps: f64 = sea.field::<4>(sea.month(fix.time))[water.0][2 * axis..][..2].iter().sum();
             let reach = REACH[0] * deviations(lattice, sea, fix)[axis] + REACH[1] * (jumps * months).sqrt() + 2.0;
             let (own, beside) = (lattice.own(fix.at)[axis], lattice.own(lattice.centre(water))[axis]);
@@ -61,12 +62,12 @@ fn window(lattice: &Lattice, sea: &Sea, fixes: [&Sighting; 2]) -> Window {
         let first = (ends[0][0].min(ends[1][0]) as usize).min(sizes[axis] - 1);
         first..(ends[0][1].max(ends[1][1]) as usize).clamp(first, sizes[axis] - 1) + 1
     };
-    Window { grid: lattice.grid, columns: along(0), rows: along(1) }
+    LatticeWindow { grid: lattice.grid, columns: along(0), rows: along(1) }
 }
 
 /// Returns -log L with the legs.
-fn filter(lattice: &Lattice, sea: &Sea, track: &Track) -> Option<(f64, Vec<Leg>)> {
-    let (mut value, mut legs) = (0.0, Vec::<Leg>::with_capacity(track.fixes.len()));
+fn filter(lattice: &MarkovLattice, sea: &RateFields, track: &Track) -> Option<(f64, Vec<MarkovLeg>)> {
+    let (mut value, mut legs) = (0.0, Vec::<MarkovLeg>::with_capacity(track.fixes.len()));
     for (n, fix) in track.fixes.iter().enumerate() {
         let before = &track.fixes[n.saturating_sub(1)];
         let (window, mut steps, mut time) = (window(lattice, sea, [before, fix]), Vec::new(), before.time);
@@ -90,18 +91,18 @@ fn filter(lattice: &Lattice, sea: &Sea, track: &Track) -> Option<(f64, Vec<Leg>)
             value += 0.5 * nearest + (TAU * area / density).ln();
         }
         let filtered = forecast.iter().zip(&evidence).map(|(chance, evidence)| (chance + FLOOR) * evidence).collect();
-        legs.push(Leg { window, steps, forecast, evidence, filtered });
+        legs.push(MarkovLeg { window, steps, forecast, evidence, filtered });
     }
     Some((value, legs))
 }
 
 /// Returns -log L and adds its gradient. `visit` is given each leg from the last, with the smoothed chance of each cell.
 pub fn smooth(
-    lattice: &Lattice,
-    sea: &Sea,
+    lattice: &MarkovLattice,
+    sea: &RateFields,
     track: &Track,
-    slopes: &mut Slopes,
-    mut visit: impl FnMut((&Leg, &[f64])),
+    slopes: &mut RateGradients,
+    mut visit: impl FnMut((&MarkovLeg, &[f64])),
 ) -> Option<f64> {
     let (value, legs) = filter(lattice, sea, track)?;
     // The slope of -log L by each cell's filtered chance, which is minus the scaled backward message.
@@ -131,16 +132,16 @@ pub fn smooth(
     Some(value)
 }
 
-pub fn locate(lattice: &Lattice, sea: &Sea, track: &Track) -> Vec<Located> {
+pub fn locate(lattice: &MarkovLattice, sea: &RateFields, track: &Track) -> Vec<FixEstimate> {
     let (mut path, mut fixes) = (Vec::new(), track.fixes.iter());
-    smooth(lattice, sea, track, &mut Slopes::new(sea), |(leg, smoothed)| {
+    smooth(lattice, sea, track, &mut RateGradients::new(sea), |(leg, smoothed)| {
         let moments = |chances: &[f64]| {
             Gaussian::of_places(leg.window.cells().map(|(i, cell)| (lattice.centre(cell), chances[i])))
         };
         let error = fixes
             .next_back()
             .map(|fix| deviations(lattice, sea, fix).map(|cells| 12.0 * lattice.blur()[0] * cells * cells));
-        path.push(Located {
+        path.push(FixEstimate {
             forecast: error.filter(|_| !leg.steps.is_empty()).map(|error| moments(&leg.forecast).blurred(error)),
             filtered: moments(&leg.filtered).blurred(lattice.blur()),
             smoothed: moments(smoothed).blurred(lattice.blur()),

@@ -1,0 +1,176 @@
+//! Fits a model: searches for its minimum, finds the standard errors, and gives a verdict on the result.
+
+mod cross_validation;
+mod free_parameters;
+mod outcome;
+mod posterior;
+mod priors;
+mod search;
+mod warm_start;
+
+pub use self::cross_validation::{HeldOut, check_folds, cross_validate};
+pub use self::free_parameters::{FreeParameters, NUDGE};
+pub use self::outcome::{Estimate, Fit, Iteration};
+pub use self::posterior::Posterior;
+#[cfg(test)]
+pub use self::priors::{Across, MovementPart};
+pub use self::priors::{PriorFamily, PriorWidths};
+pub use self::search::FitMonitor;
+use self::search::{SearchResult, search};
+use self::warm_start::WarmStart;
+use super::design::Numbers;
+use super::errors::{Assessment, Schooling, refits};
+use super::verdict::Examination;
+use crate::base::{Problem, Result};
+use crate::data::Survey;
+use crate::fit::{Ending, Minimum, Start};
+use crate::model::paths::strays;
+use crate::model::{Errors, Model, Parameter, ParameterLayout, Parameters, Priors, Setup, check_is_supported};
+
+/// Whether a fit is examined for what should worry its reader, which takes a few more runs of the model.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    Wanted,
+    Unwanted,
+}
+
+/// Fits from `start`. `learnt` is from an earlier fit that ended near there, if there was one.
+pub fn estimate<'a>(
+    setup: &Setup,
+    survey: &Survey,
+    start: &Parameters,
+    learnt: &WarmStart,
+    monitor: impl Into<FitMonitor<'a>>,
+) -> Result<Fit> {
+    estimate_with(setup, survey, (start, learnt), Verdict::Wanted, monitor.into())
+}
+
+pub(super) fn estimate_with(
+    setup: &Setup,
+    survey: &Survey,
+    (start, learnt): (&Parameters, &WarmStart),
+    verdict: Verdict,
+    monitor: FitMonitor,
+) -> Result<Fit> {
+    check_can_fit(setup, survey)?;
+    let scales = FreeParameters::new(setup, survey, start);
+    if setup.scheme.speed_limits(&setup.domain).is_some() {
+        Model::new(setup, survey)?.check_is_stable(setup, &scales.table(&scales.x(start)))?;
+    }
+    let first = Start { hessian: learnt.hessian(&scales.keys()), ..Start::cold(scales.x(start)) };
+    let SearchResult { mut posterior, widths, best: Minimum { point, ending, hessian }, history, starts, members } =
+        search(setup, survey, &scales, first, monitor)?;
+    let monitor = monitor.work;
+
+    let (layout, table, x, varying) = (ParameterLayout::new(setup), scales.table(&point.x), &point.x, scales.varying());
+    let free = |parameter: &Parameter| scales.free.iter().position(|free| free.group == parameter.group);
+    let estimate = |parameter: &Parameter| Estimate {
+        on_bound: free(parameter).is_some_and(|i| scales.is_on_bound(x, i)),
+        fixed: free(parameter).is_none(),
+        ..Estimate::bare(parameter.key, parameter.get(&table))
+    };
+    let values = |table: &Parameters| layout.parameters.iter().map(|parameter| parameter.get(table)).collect();
+    let is_unconverged = |(i, (_, ending)): (usize, &(f64, Ending))| {
+        matches!(ending, Ending::Stalled | Ending::OutOfEvaluations).then_some(i)
+    };
+    let is_estimated = setup.prior == Priors::Estimated;
+    let mut fit = Fit {
+        ending,
+        nll: posterior.model.nll(&table),
+        last: Iteration::from(&point),
+        prior_width: if is_estimated && varying.is_empty() { 1.0 } else { widths.typical(&varying) },
+        estimated_widths: varying.iter().copied().zip(widths.of(&varying)).filter(|_| is_estimated).collect(),
+        starts: starts.iter().map(|(objective, _)| *objective).collect(),
+        unconverged_starts: starts.iter().enumerate().filter_map(is_unconverged).collect(),
+        members: members.iter().map(values).collect(),
+        ensemble_nll: posterior.model.ensemble_nll(&members),
+        strays: strays(&mut posterior.model, survey, &table),
+        confounded: vec![],
+        errors: setup.errors,
+        release_groups: None,
+        design_effect: None,
+        schooling: None,
+        jackknife: vec![],
+        cautions: vec![],
+        estimates: layout.parameters.iter().map(estimate).collect(),
+        history,
+        learnt: hessian
+            .filter(|_| ending == Ending::Converged)
+            .map(|matrix| WarmStart::new(&scales.keys(), &matrix))
+            .unwrap_or_default(),
+    };
+    if ending == Ending::Cancelled {
+        return Ok(fit);
+    }
+    let _working = monitor.stage("Finding the errors", 1);
+    let mut assessment = fit.converged().then(|| Assessment::new(setup, survey, &mut posterior, x, widths));
+    let mut failed_refits = 0;
+    if let Some(mut own) = assessment.take_if(|_| setup.errors == Errors::Jackknife) {
+        // If the refits are stopped, the robust errors stand.
+        let (shifts, failed) = refits((setup, survey, &scales), (x, widths), &own, monitor).unwrap_or_default();
+        fit.jackknife = shifts.iter().map(|shifts| Numbers::new(shifts.iter().copied().map(Some))).collect();
+        fit.errors = if shifts.is_empty() { Errors::Robust } else { Errors::Jackknife };
+        (own.uncertainty, failed_refits) = (own.uncertainty.with_refits(fit.refits()), failed);
+        assessment = Some(own);
+    }
+    if let Some(assessment @ Assessment { groups, uncertainty, .. }) = &assessment {
+        for (estimate, parameter) in fit.estimates.iter_mut().zip(&layout.parameters) {
+            let Some((i, margin)) = free(parameter).and_then(|i| Some((i, uncertainty.margin(i)?))) else { continue };
+            let is_robust = setup.errors != Errors::Model;
+            estimate.model_se = Some(margin.model_se * scales.slope(x, i));
+            estimate.se = if is_robust { Some(margin.se * scales.slope(x, i)) } else { estimate.model_se };
+            estimate.degrees = margin.degrees.filter(|_| is_robust);
+        }
+        fit.confounded = super::diagnostics::pairs(&scales.keys(), &uncertainty.covariance);
+        fit.release_groups = Some(groups.telling());
+        fit.design_effect = Some(uncertainty.design_effect(None));
+        fit.schooling = Schooling::seen(assessment);
+    }
+    if verdict == Verdict::Wanted {
+        let examination = Examination {
+            setup,
+            survey,
+            scales: &scales,
+            x,
+            fit: &fit,
+            assessment: assessment.as_ref(),
+            failed_refits,
+        };
+        fit.cautions = examination.cautions(&mut posterior);
+    }
+    Ok(fit)
+}
+
+pub(super) fn check_can_fit(setup: &Setup, survey: &Survey) -> Result<()> {
+    check_is_supported(setup, survey)?;
+    if !survey.has_observations() {
+        let remedy = match (setup.has_mortality(), setup.fleets.is_empty()) {
+            (false, _) => "See in the ledger why each is left out",
+            (true, true) => {
+                "Add a table of effort; or fit movement alone with the Kalman engine; or assume that effort is even, as `tagdrift mend PROJECT.ron even-effort` does"
+            }
+            (true, false) if survey.ledger.has_only_unused_effort() => {
+                "No effort is within the grid and the months. Add some, or fit movement only with the Kalman engine"
+            }
+            (true, false) => {
+                "Match the effort files to the recaptures' fleets, or see in the ledger why each is left out"
+            }
+        };
+        return Err(Problem::new("no recapture is used, so there is nothing to fit", remedy));
+    }
+    let returning = survey
+        .returns
+        .iter()
+        .map(|used| survey.fishing[used.fishing].fleet)
+        .chain(survey.early.iter().filter_map(|tag| tag.fleet));
+    match returning
+        .map(|fleet| &setup.fleets[fleet.0])
+        .find(|fleet| fleet.reporting_rate == 0.0 && fleet.seeding.is_none())
+    {
+        Some(fleet) => Err(Problem::new(
+            format!("{} has recaptures, but a reporting rate of 0", fleet.label),
+            "Give it a reporting rate above 0",
+        )),
+        None => Ok(()),
+    }
+}

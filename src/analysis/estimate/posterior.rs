@@ -1,0 +1,98 @@
+//! What the optimiser sees: the free parameters on their scales, within their bounds and under their priors.
+
+use faer::Mat;
+
+use super::free_parameters::FreeParameters;
+use super::priors::PriorWidths;
+use crate::base::{Monitor, Problem, Result};
+use crate::data::Survey;
+use crate::fit::{self, Covariance, Iterate, Minimum, Objective, Prior, Start};
+use crate::likelihood::Engine;
+use crate::model::{Model, Priors, Setup};
+
+/// A fall in the objective, and the evaluations within which it must come (Adam and Sibert, section 6).
+const PAPERS_STOPPING_RULE: (f64, usize) = (0.001, 20);
+/// The most memory that the derivatives behind a Fisher matrix may take.
+const MOST_JACOBIAN_BYTES: f64 = 4e9;
+
+pub struct Posterior<'a> {
+    pub model: Model,
+    /// The same with one sub-step, made when first needed. Its Fisher matrix steers a fit as well, for much less.
+    rough: Option<Model>,
+    pub scales: &'a FreeParameters,
+    prior: Prior,
+    /// The last that was built, without the prior.
+    fisher: Option<Mat<f64>>,
+}
+
+impl<'a> Posterior<'a> {
+    pub fn new(setup: &Setup, survey: &Survey, scales: &'a FreeParameters, widths: PriorWidths) -> Result<Self> {
+        if setup.engine == Engine::Cohort
+            && 8.0 * scales.free.len() as f64 * survey.fishing.len() as f64 > MOST_JACOBIAN_BYTES
+        {
+            let cause =
+                format!("{} parameters by {} counts need too much memory", scales.free.len(), survey.fishing.len());
+            return Err(Problem::new(cause, "Use fewer regions or seasons, or larger cells"));
+        }
+        let prior = if setup.prior == Priors::None { scales.measurements() } else { scales.prior(widths) };
+        Ok(Self { model: Model::new(setup, survey)?, rough: None, scales, prior, fisher: None })
+    }
+
+    /// The same with fewer sub-steps, if the scheme allows that.
+    pub fn coarser(&self, substeps: usize) -> Option<Self> {
+        let model = self.model.coarser(substeps)?;
+        Some(Self { model, rough: None, scales: self.scales, prior: self.prior.clone(), fisher: None })
+    }
+
+    /// Changes the prior, and returns a start for its fit that needs no new Fisher matrix.
+    pub fn widen(&mut self, widths: PriorWidths, x: Vec<f64>) -> Start {
+        self.prior = self.scales.prior(widths);
+        Start { hessian: self.fisher.clone().map(|fisher| self.with_prior(fisher)), ..Start::cold(x) }
+    }
+
+    pub fn with_prior(&self, mut fisher: Mat<f64>) -> Mat<f64> {
+        self.prior.add_curvature(&mut fisher);
+        fisher
+    }
+
+    pub fn prior_gradient(&self, x: &[f64]) -> Vec<f64> {
+        let mut gradient = vec![0.0; x.len()];
+        self.prior.evaluate(x, &mut gradient);
+        gradient
+    }
+
+    pub fn minimise(&mut self, start: Start, monitor: Monitor, mut report: impl FnMut(&Iterate)) -> Result<Minimum> {
+        let bounds = &self.scales.bounds;
+        let monitor = |point: &Iterate| {
+            report(point);
+            monitor.control_flow()
+        };
+        let levelling = self.scales.is_papers_network.then_some(PAPERS_STOPPING_RULE);
+        fit::minimise(self, Start { levelling, ..start }, bounds, monitor).ok_or_else(Model::not_finite)
+    }
+
+    pub fn covariance(&mut self, x: &[f64]) -> Covariance {
+        let fisher = self.scales.information(&mut self.model, x);
+        self.covariance_from(fisher, x)
+    }
+
+    /// Given the data's information at `x`.
+    pub fn covariance_from(&self, information: Mat<f64>, x: &[f64]) -> Covariance {
+        Covariance::new(&self.with_prior(information), |i| !self.scales.is_on_bound(x, i))
+    }
+}
+
+impl Objective for Posterior<'_> {
+    fn evaluate(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
+        let (nll, mut gradient) = self.scales.evaluate(&mut self.model, x);
+        (nll + self.prior.evaluate(x, &mut gradient), gradient)
+    }
+
+    fn information(&mut self, x: &[f64]) -> Mat<f64> {
+        self.rough = self.rough.take().or_else(|| self.model.coarser(1));
+        let found = self.scales.information(self.rough.as_mut().unwrap_or(&mut self.model), x);
+        let fisher = if self.scales.engine == Engine::Cohort { found } else { fit::upturned(&found) };
+        self.fisher = Some(fisher.clone());
+        self.with_prior(fisher)
+    }
+}

@@ -1,0 +1,190 @@
+//! What is believed of the parameters before the data are seen, and how wide that belief is.
+
+use faer::Mat;
+
+use super::free_parameters::FreeParameters;
+use crate::base::{Choice, choice};
+use crate::fit::{Prior, TableEffect, WidthFamily};
+use crate::likelihood::Engine;
+use crate::model::{LOG_DIFFUSION_DEVIATION, Priors, Quantity, QuantityPrior, VELOCITY_DEVIATION};
+use crate::movement::WeightRole;
+
+/// The deviation of the prior along a spline of preference: for cohorts, and for tags one by one, which tell it far better.
+const PREFERENCE_DEVIATION: [f64; 2] = [2.0, 10.0];
+
+impl Priors {
+    /// What multiplies the default's deviations, unless the data choose that.
+    pub fn widths(self) -> PriorWidths {
+        PriorWidths::all(if self == Self::Wide { 3.0 } else { 1.0 })
+    }
+}
+
+choice! {
+    /// The parts of the movement that may vary.
+    MovementPart {
+        U = ("u", "u", "Eastward advection."),
+        V = ("v", "v", "Northward advection."),
+        LogD = ("log_D", "log D", "Diffusion."),
+        Preference = ("preference", "preference", "Habitat preference."),
+        Weights = ("weights", "weights", "Those of a network."),
+    }
+}
+
+choice! {
+    /// What a part varies across.
+    Across {
+        Rest = ("rest", "The rest", "All that the other two leave: one region in one season, the knots of a spline, or the weights."),
+        Regions = ("regions", "Regions", "The means of the regions over the seasons."),
+        Seasons = ("seasons", "Seasons", "The means of the seasons over the regions."),
+    }
+}
+
+/// Parameters that share a width.
+pub type PriorFamily = (MovementPart, Across);
+
+/// For each part, and what it varies across, the factor on the default prior's deviations.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PriorWidths([[f64; 3]; 5]);
+
+impl PriorWidths {
+    pub fn all(width: f64) -> Self {
+        Self([[width; 3]; 5])
+    }
+
+    fn get(&self, (part, across): PriorFamily) -> f64 {
+        self.0[part as usize][across as usize]
+    }
+
+    pub fn of(&self, varying: &[PriorFamily]) -> Vec<f64> {
+        varying.iter().map(|&own| self.get(own)).collect()
+    }
+
+    pub fn with(mut self, widths: impl IntoIterator<Item = (PriorFamily, f64)>) -> Self {
+        widths.into_iter().for_each(|((part, across), width)| self.0[part as usize][across as usize] = width);
+        self
+    }
+
+    /// The geometric mean over some families, which is exact if they are all alike.
+    pub fn typical(&self, varying: &[PriorFamily]) -> f64 {
+        match &self.of(varying)[..] {
+            [] => self.get(Default::default()),
+            [first, rest @ ..] if rest.iter().all(|width| width == first) => *first,
+            all => (all.iter().map(|width| width.ln()).sum::<f64>() / all.len() as f64).exp(),
+        }
+    }
+}
+
+impl FreeParameters {
+    fn named(&self, name: Quantity) -> impl Iterator<Item = usize> {
+        (0..self.free.len()).filter(move |&i| self.free[i].key.name == name)
+    }
+
+    /// Other experiments are data, so they count even with no prior.
+    pub fn measurements(&self) -> Prior {
+        let mut prior = Prior::default();
+        self.measured.iter().for_each(|&(i, mean, deviation)| prior.hold(i, mean, deviation));
+        prior
+    }
+
+    /// The part of the prior that has no width.
+    pub fn fixed_prior(&self) -> Prior {
+        let mut prior = self.measurements();
+        for (i, rule) in self.priors.iter().enumerate() {
+            match *rule {
+                QuantityPrior::Normal { mean, deviation } => prior.hold(i, mean, deviation),
+                // Parts are pooled below, and the rest have a width.
+                QuantityPrior::Flat | QuantityPrior::PooledParts(_) => {}
+                QuantityPrior::PooledPatches(_) | QuantityPrior::WithDiffusion(_) | QuantityPrior::OfWeight => {}
+            }
+        }
+        let kind = |i: &usize| (self.free[*i].key.name, self.free[*i].key.fleet);
+        let all: Vec<usize> = (0..self.free.len()).collect();
+        for parts in all.chunk_by(|a, b| kind(a) == kind(b)) {
+            if let QuantityPrior::PooledParts(deviation) = self.priors[parts[0]] {
+                prior.pool_with_zero(parts.into(), deviation);
+            }
+        }
+        prior
+    }
+
+    /// By season and region, if the data set the prior and each of several regions and seasons has a free value of its own.
+    fn table_of(&self, name: Quantity) -> Option<Vec<Vec<usize>>> {
+        let (all, key): (Vec<usize>, _) = (self.named(name).collect(), |i: usize| self.free[i].key);
+        let rows: Vec<Vec<usize>> = all.chunk_by(|&a, &b| key(a).season == key(b).season).map(Vec::from).collect();
+        let regions = |row: &[usize]| row.iter().map(|&i| key(i).region).collect::<Vec<_>>();
+        let is_whole = rows.len() > 1 && rows[0].len() > 1 && rows.iter().all(|row| regions(row) == regions(&rows[0]));
+        (self.estimates_prior && is_whole).then_some(rows)
+    }
+
+    /// At a width of 1.
+    fn prior_of(&self, (part, across): PriorFamily) -> Prior {
+        let mut prior = Prior::default();
+        let of_patches = match part {
+            MovementPart::U => Some(Quantity::U),
+            MovementPart::V => Some(Quantity::V),
+            MovementPart::LogD => Some(Quantity::D),
+            MovementPart::Preference | MovementPart::Weights => None,
+        };
+        if let Some(name) = of_patches
+            && let Some(QuantityPrior::PooledPatches(deviation)) = self.named(name).next().map(|i| self.priors[i])
+        {
+            match (self.table_of(name), across) {
+                (Some(table), Across::Seasons) => prior.pool_effect(&table, TableEffect::Rows, deviation),
+                (Some(table), Across::Regions) => prior.pool_effect(&table, TableEffect::Columns, deviation),
+                (Some(table), Across::Rest) => prior.pool_effect(&table, TableEffect::Interaction, deviation),
+                (None, Across::Rest) => prior.pool(self.named(name).collect(), deviation),
+                (None, _) => {}
+            }
+        }
+        if across != Across::Rest {
+            return prior;
+        }
+        for (i, rule) in self.priors.iter().enumerate() {
+            if let (QuantityPrior::WithDiffusion(deviation), MovementPart::LogD) = (*rule, part) {
+                prior.hold(i, 0.0, deviation);
+            }
+        }
+        let preference = PREFERENCE_DEVIATION[usize::from(self.engine != Engine::Cohort)];
+        for curve in self.weights.chunk_by(|a, b| a.1.curve == b.1.curve) {
+            let indices: Vec<usize> = curve.iter().map(|(i, _)| *i).collect();
+            match (curve[0].1.role, part) {
+                (WeightRole::Preference, MovementPart::Preference) => prior.pool_with_zero(indices, preference),
+                // Splines of u and of v share a width.
+                (WeightRole::Drift, MovementPart::U) => prior.pool_with_zero(indices, VELOCITY_DEVIATION),
+                (WeightRole::LogDiffusion, MovementPart::LogD) => {
+                    prior.pool_with_zero(indices, LOG_DIFFUSION_DEVIATION)
+                }
+                (WeightRole::Input | WeightRole::Bias | WeightRole::Output, MovementPart::Weights) => {
+                    prior.hold(indices[0], 0.0, self.drivers.decay)
+                }
+                (WeightRole::PaperInput, MovementPart::Weights) if self.drivers.paper.penalty > 0.0 => {
+                    prior.hold(indices[0], 0.0, 1.0 / (2.0 * self.drivers.paper.penalty).sqrt())
+                }
+                _ => {}
+            }
+        }
+        prior
+    }
+
+    pub fn prior(&self, widths: PriorWidths) -> Prior {
+        let mut prior = self.fixed_prior();
+        self.varying().into_iter().for_each(|own| prior.add(self.prior_of(own), widths.get(own)));
+        prior
+    }
+
+    /// The families that this model has.
+    pub fn varying(&self) -> Vec<PriorFamily> {
+        let all = MovementPart::ALL.iter().flat_map(|&part| Across::ALL.iter().map(move |&across| (part, across)));
+        all.filter(|&own| self.prior_of(own).rank() > 0).collect()
+    }
+
+    /// One for each of those.
+    pub fn families(&self) -> Vec<WidthFamily> {
+        let family = |part: PriorFamily| {
+            let (prior, mut curvature) = (self.prior_of(part), Mat::zeros(self.free.len(), self.free.len()));
+            prior.add_curvature(&mut curvature);
+            WidthFamily { curvature, rank: prior.rank() }
+        };
+        self.varying().into_iter().map(family).collect()
+    }
+}

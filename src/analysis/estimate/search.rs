@@ -1,0 +1,238 @@
+//! Finds a model's minimum: chooses the prior's widths if asked, and descends from each start.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+use super::cross_validation;
+use super::free_parameters::FreeParameters;
+use super::outcome::Iteration;
+use super::posterior::Posterior;
+use super::priors::{Across, MovementPart, PriorWidths};
+use crate::analysis::errors::{GroupScores, ReleaseGroups};
+use crate::base::{Monitor, Problem, Result};
+use crate::data::Survey;
+use crate::fit::{Contribution, Covariance, Ending, Minimum, Quadratic, Start, Uncertainty};
+use crate::likelihood::ReleaseTiming;
+use crate::model::{Parameter, Parameters, Priors, Setup, weights};
+use crate::movement::Movement;
+
+/// A model with timed releases needs many sub-steps, so most of the way is gone with so few, to this largest gradient.
+const COARSE_SUBSTEPS: usize = 2;
+const COARSE_TOLERANCE: f64 = 0.1;
+/// The prior's widths start from this, and are estimated at most so many times, until the new ones would move no
+/// combination of the parameters by so many of its errors.
+const FIRST_WIDTH: f64 = 0.3;
+const MOST_ROUNDS: usize = 6;
+const SETTLED: f64 = 1.5;
+/// A network is far from quadratic in its weights, so their width changes by no more than this factor at a time.
+const LONGEST_NETWORK_STEP: f64 = 1.6;
+/// A stall at a gradient above this is on a cliff: a recapture where the model predicts exactly none.
+const CLIFF: f64 = 1e6;
+const ESCAPES: u64 = 3;
+
+/// A monitor that also hears of each iteration of a fit, with the parameters there.
+#[derive(Clone, Copy)]
+pub struct FitMonitor<'a> {
+    pub work: Monitor<'a>,
+    pub on_iteration: &'a (dyn Fn(Iteration, Parameters) + Sync),
+}
+
+impl<'a> From<Monitor<'a>> for FitMonitor<'a> {
+    fn from(work: Monitor<'a>) -> Self {
+        Self { work, on_iteration: &|_, _| () }
+    }
+}
+
+/// A descent, which may be in several legs, with the steps of them all.
+struct Descent<'a> {
+    monitor: FitMonitor<'a>,
+    history: Vec<Iteration>,
+    evaluations: usize,
+}
+
+impl<'a> Descent<'a> {
+    fn new(monitor: FitMonitor<'a>) -> Self {
+        Self { monitor, history: vec![], evaluations: 0 }
+    }
+
+    fn leg(&mut self, posterior: &mut Posterior, start: Start) -> Result<Minimum> {
+        let (scales, monitor, before) = (posterior.scales, self.monitor, self.evaluations);
+        let mut minimum = posterior.minimise(start, monitor.work, |point| {
+            let step = Iteration { evaluations: before + point.evaluations, ..point.into() };
+            self.history.push(step);
+            (monitor.on_iteration)(step, scales.table(&point.x));
+            (monitor.work.report)(None);
+        })?;
+        self.evaluations += minimum.point.evaluations;
+        minimum.point.evaluations = self.evaluations;
+        Ok(minimum)
+    }
+
+    /// A leg that steps aside from any cliff that it stalls on.
+    fn descend(&mut self, posterior: &mut Posterior, start: Start) -> Result<Minimum> {
+        let tolerance = start.tolerance;
+        let mut best = self.leg(posterior, start)?;
+        for escape in 0..ESCAPES {
+            if best.ending != Ending::Stalled || best.point.max_gradient < CLIFF {
+                break;
+            }
+            let mut rng = ChaCha8Rng::seed_from_u64(escape);
+            let aside = best.point.x.iter().map(|x| x + 0.1 * rng.sample::<f64, _>(StandardNormal)).collect();
+            let other = self.leg(posterior, Start { tolerance, ..Start::cold(aside) })?;
+            if other.point.value < best.point.value {
+                best = other;
+            }
+        }
+        best.point.evaluations = self.evaluations;
+        Ok(best)
+    }
+}
+
+fn coarse_stage<'a>(setup: &Setup, posterior: &Posterior<'a>) -> Option<Posterior<'a>> {
+    posterior.coarser(COARSE_SUBSTEPS).filter(|_| setup.release_timing == ReleaseTiming::Within)
+}
+
+fn onward(minimum: Minimum) -> Start {
+    Start { hessian: minimum.hessian, ..Start::cold(minimum.point.x) }
+}
+
+/// The design effect at the best point under some widths, to first order.
+fn design_effect(evidence: &GroupScores, quadratic: &Quadratic, widths: &[f64]) -> f64 {
+    let Some(step) = quadratic.step(widths) else { return 1.0 };
+    let moved = |own: &Contribution| {
+        let change = &own.information * faer::ColRef::from_slice(&step);
+        let score = own.score.iter().zip(change.iter()).map(|(score, change)| score + change).collect();
+        Contribution { score, information: own.information.clone() }
+    };
+    let contributions: Vec<Contribution> = evidence.contributions.iter().map(moved).collect();
+    let covariance = Covariance::new(&quadratic.curvature_under(widths), |_| true);
+    Uncertainty::robust(covariance, &evidence.information, &contributions).design_effect(None)
+}
+
+/// Fits and estimates the widths by turns. Returns them with a start that is near their minimum.
+fn estimate_widths(
+    setup: &Setup,
+    survey: &Survey,
+    scales: &FreeParameters,
+    mut start: Start,
+    descent: &mut Descent,
+) -> Result<(PriorWidths, Start)> {
+    let (varying, families, is_network) = (scales.varying(), scales.families(), setup.movement == Movement::Network);
+    let mut widths = PriorWidths::all(FIRST_WIDTH).with([((MovementPart::Weights, Across::Rest), 1.0)]);
+    let whole = Posterior::new(setup, survey, scales, widths)?;
+    let mut posterior = coarse_stage(setup, &whole).unwrap_or(whole);
+    let groups = ReleaseGroups::new(&setup.domain, survey, start.x.len());
+    start.hessian = None;
+    for _ in 0..MOST_ROUNDS {
+        let minimum = descent.descend(&mut posterior, Start { tolerance: COARSE_TOLERANCE, ..start })?;
+        if descent.monitor.work.is_stopped() {
+            return Ok((widths, onward(minimum)));
+        }
+        let (x, old) = (&minimum.point.x, widths.of(&varying));
+        let evidence = GroupScores::new(scales, &mut posterior.model, x, &groups);
+        let quadratic = evidence.quadratic(scales, x, &families);
+        // The design effect and the widths each depend a little on the others.
+        let (mut new, mut effect) = (old.clone(), 1.0);
+        for _ in 0..3 {
+            effect = design_effect(&evidence, &quadratic, &new);
+            new = quadratic.widest_widths(&new, effect);
+        }
+        if is_network {
+            new[0] = new[0].clamp(old[0] / LONGEST_NETWORK_STEP, old[0] * LONGEST_NETWORK_STEP);
+        }
+        let (hessian, step) = (quadratic.curvature_under(&new), quadratic.step(&new).unwrap_or(vec![0.0; x.len()]));
+        let step = faer::ColRef::from_slice(&step);
+        let is_settled = step.transpose() * (&hessian * step) < effect * SETTLED * SETTLED;
+        widths = widths.with(varying.iter().copied().zip(new));
+        start = Start { hessian: Some(hessian), ..posterior.widen(widths, x.clone()) };
+        if is_settled {
+            break;
+        }
+    }
+    Ok((widths, start))
+}
+
+pub struct SearchResult<'a> {
+    pub posterior: Posterior<'a>,
+    pub widths: PriorWidths,
+    pub best: Minimum,
+    pub history: Vec<Iteration>,
+    /// Where each start that ran to its end stopped, the best first.
+    pub starts: Vec<(f64, Ending)>,
+    /// Those points, if they are a network's and there are several.
+    pub members: Vec<Parameters>,
+}
+
+/// Minimises from `first` and from the setup's other starts. Only the first is reported step by step.
+pub fn search<'a>(
+    setup: &Setup,
+    survey: &Survey,
+    scales: &'a FreeParameters,
+    first: Start,
+    monitor: FitMonitor,
+) -> Result<SearchResult<'a>> {
+    let mut descent = Descent::new(monitor);
+    let monitor = monitor.work;
+    let (widths, first) = match setup.prior {
+        Priors::Estimated if !scales.varying().is_empty() => {
+            estimate_widths(setup, survey, scales, first, &mut descent)?
+        }
+        Priors::Auto => (PriorWidths::all(cross_validation::choose_width(setup, survey, monitor)?), first),
+        prior => (prior.widths(), first),
+    };
+    if setup.prior == Priors::Auto && monitor.is_stopped() {
+        return Err(Problem::new("the fit was stopped before its prior was chosen", "Nothing is kept: fit again"));
+    }
+    let run = |mut start: Start, mut descent: Descent| {
+        let mut posterior = Posterior::new(setup, survey, scales, widths)?;
+        if let Some(mut coarse) = coarse_stage(setup, &posterior) {
+            start = onward(descent.descend(&mut coarse, Start { tolerance: COARSE_TOLERANCE, ..start })?);
+        }
+        let minimum = descent.descend(&mut posterior, start)?;
+        Ok((posterior, minimum, descent.history))
+    };
+    let others: Vec<Start> = (1..setup.starts).map(|i| Start::cold(scattered(&first.x, scales, setup, i))).collect();
+    let tick = (!others.is_empty()).then(|| monitor.stage("Trying other starts", others.len()));
+    // A start at which the model blows up has found nothing.
+    let other = |start| {
+        let reached = (!monitor.is_stopped()).then(|| run(start, Descent::new(monitor.silent().into())).ok()).flatten();
+        tick.iter().for_each(|tick| tick());
+        reached.map(|(_, minimum, history)| (minimum, history))
+    };
+    let (first, others): (Result<_>, Vec<_>) = match others.is_empty() {
+        true => (run(first, descent), vec![]),
+        false => {
+            rayon::join(|| run(first, descent), || others.into_par_iter().with_max_len(1).filter_map(other).collect())
+        }
+    };
+    let (posterior, minimum, history) = first?;
+    let mut found: Vec<_> = [(minimum, history)].into_iter().chain(others).collect();
+    // Of starts that reach one minimum, one that converged is the better record of it.
+    let rank = |minimum: &Minimum| minimum.point.value + if minimum.ending == Ending::Converged { 0.0 } else { 1e-3 };
+    found.sort_by(|a, b| rank(&a.0).total_cmp(&rank(&b.0)));
+    let finished = || found.iter().map(|(minimum, _)| minimum).filter(|minimum| minimum.ending != Ending::Cancelled);
+    let starts: Vec<_> = finished().map(|minimum| (minimum.point.value, minimum.ending)).collect();
+    let members = finished().filter(|_| setup.movement == Movement::Network && starts.len() > 1);
+    let members = members.map(|minimum| scales.table(&minimum.point.x)).collect();
+    let (mut best, history) = found.swap_remove(0);
+    if monitor.is_stopped() && starts.len() < setup.starts {
+        best.ending = Ending::Cancelled;
+    }
+    Ok(SearchResult { posterior, widths, best, history, starts, members })
+}
+
+/// The i-th start, which depends on the seed and on nothing that threads could change.
+fn scattered(x: &[f64], scales: &FreeParameters, setup: &Setup, i: usize) -> Vec<f64> {
+    let mut rng = ChaCha8Rng::seed_from_u64(setup.seed);
+    rng.set_stream(i as u64);
+    let fresh = weights::starting(setup, i);
+    let scatter = |(x, free): (&f64, &Parameter)| {
+        if setup.movement == Movement::Network {
+            return free.key.weight.map_or(*x, |weight| fresh[weight]);
+        }
+        x + free.key.name.spec().scatter * rng.sample::<f64, _>(StandardNormal)
+    };
+    x.iter().zip(&scales.free).map(scatter).collect()
+}

@@ -1,0 +1,226 @@
+//! Questions and bad news, over the rest of the window.
+
+mod compare;
+mod fields;
+mod fleets;
+mod ledger;
+mod palette;
+mod shortcuts;
+mod tables;
+
+use eframe::egui::{self, Align2, Frame, Id, Modal, ScrollArea, Ui};
+
+pub use self::compare::CompareDialog;
+pub use self::fleets::FleetDialog;
+pub use self::ledger::LedgerDialog;
+use self::palette::CommandPalette;
+pub use self::tables::TableDialog;
+use super::session::{Departure, FieldOffers, Message, Outbox, PathRequest, Session};
+use super::widgets::{self, on_right, path_field, primary, style};
+use crate::base::Problem;
+use crate::base::words::{capitalised, counted, quoted};
+use crate::project::Opening;
+use crate::project::storage::recovery::Abandoned;
+
+pub enum Dialog {
+    Problem(Problem),
+    Warnings(Vec<Problem>),
+    Recovery(Vec<Abandoned>),
+    Compare(CompareDialog),
+    Unsaved(Departure),
+    /// The project's file has changed since it was opened.
+    Overtaken(Option<Departure>),
+    Path {
+        request: PathRequest,
+        text: String,
+        is_new: bool,
+    },
+    Fleets(FleetDialog),
+    Fields(FieldOffers),
+    Ledger(LedgerDialog),
+    Tables(TableDialog),
+    Palette(CommandPalette),
+    Shortcuts,
+}
+
+/// A dialog closes by returning what is to happen next.
+pub type Reply = Option<Message>;
+
+impl Dialog {
+    pub fn show(&mut self, ui: &Ui, session: Option<&Session>, out: &mut Outbox) {
+        let id = Id::unique(std::mem::discriminant(self));
+        let modal =
+            Modal::new(id).frame(Frame::popup(ui.style()).inner_margin(20).corner_radius(10)).show(ui.ctx(), |ui| {
+                let width: f32 = match self {
+                    Self::Tables(_) => 1120.0,
+                    Self::Shortcuts => 780.0,
+                    Self::Fleets(_) | Self::Fields(_) | Self::Ledger(_) | Self::Compare(_) => 900.0,
+                    _ => 520.0,
+                };
+                ui.set_width(width.min(ui.ctx().content_rect().width() - 80.0));
+                match (&mut *self, session) {
+                    (Self::Problem(problem), _) => problems(ui, "That did not work", std::slice::from_ref(problem)),
+                    (Self::Overtaken(then), _) => overtaken(ui, then),
+                    (Self::Unsaved(departure), _) => unsaved(ui, departure),
+                    (Self::Path { request, text, is_new }, _) => path(ui, request, text, std::mem::take(is_new)),
+                    (Self::Warnings(warnings), _) => problems(ui, "Worth knowing about these files", warnings),
+                    (Self::Recovery(found), _) => recovery(ui, found, out),
+                    (Self::Tables(dialog), _) => dialog.show(ui),
+                    (Self::Palette(palette), _) => palette.show(ui, session),
+                    (Self::Shortcuts, _) => shortcuts::show(ui),
+                    (Self::Compare(dialog), Some(session)) => dialog.show(ui, session, out),
+                    (Self::Fields(dialog), Some(session)) => dialog.show(ui, &session.study),
+                    (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),
+                    (Self::Ledger(dialog), Some(session)) => dialog.show(ui, &session.study, out),
+                    (_, None) => Some(Message::Nothing),
+                }
+            });
+        let dismissed = modal.should_close().then_some(Message::Nothing);
+        if let Some(next) = modal.inner.or(dismissed) {
+            out.0.splice(0..0, [Message::CloseDialog, next]);
+        }
+    }
+}
+
+/// A row of buttons from the right, of which the first is the usual answer. Returns the one that is clicked.
+pub fn buttons(ui: &mut Ui, labels: &[&str], can_accept: bool) -> Option<usize> {
+    ui.add_space(10.0);
+    let mut clicked = None;
+    ui.horizontal(|ui| {
+        on_right(ui, |ui| {
+            for (i, &label) in labels.iter().enumerate() {
+                let button = if i == 0 { primary(label) } else { egui::Button::new(label) };
+                if ui.add_enabled(i > 0 || can_accept, button.min_size([80.0, 28.0].into())).clicked() {
+                    clicked = Some(i);
+                }
+            }
+        });
+    });
+    clicked
+}
+
+fn problems(ui: &mut Ui, title: &str, problems: &[Problem]) -> Reply {
+    ui.heading(title);
+    ScrollArea::vertical().max_height(400.0).show(ui, |ui| {
+        for problem in problems {
+            ui.add_space(6.0);
+            widgets::problem(ui, problem);
+        }
+    });
+    buttons(ui, &["Close"], true).map(|_| Message::Nothing)
+}
+
+fn unsaved(ui: &mut Ui, departure: &Departure) -> Reply {
+    ui.heading("Save your work first?");
+    ui.label("This project has changes or fits that are not saved.");
+    Some(match buttons(ui, &["Save first", "Discard", "Go back"], true)? {
+        0 => Message::Ask(PathRequest::Save { then: Some(departure.clone()) }),
+        1 => Message::LeaveUnsaved(departure.clone()),
+        _ => Message::Nothing,
+    })
+}
+
+fn overtaken(ui: &mut Ui, then: &Option<Departure>) -> Reply {
+    ui.heading("The project's file has changed");
+    ui.label("A command or another window has saved it since it was opened here. Saving over it would lose that work.");
+    Some(match buttons(ui, &["Save under another name…", "Save over it", "Go back"], true)? {
+        0 => Message::Ask(PathRequest::SaveAs),
+        1 => Message::SaveOver(then.clone()),
+        _ => Message::Nothing,
+    })
+}
+
+fn recovery(ui: &mut Ui, found: &mut Vec<Abandoned>, out: &mut Outbox) -> Reply {
+    ui.heading("Recover unsaved work?");
+    let Some(work) = found.first() else { return Some(Message::Nothing) };
+    let age = match work.written.elapsed().unwrap_or_default().as_secs() as usize / 60 {
+        minutes @ ..120 => counted(minutes.max(1), "minute"),
+        minutes @ ..2880 => counted(minutes / 60, "hour"),
+        minutes => counted(minutes / 1440, "day"),
+    };
+    ui.label(format!(
+        "Tagdrift stopped with changes to {} that were not saved, the last of them {age} ago.",
+        quoted(&work.name)
+    ));
+    work.project.as_ref().map(|path| ui.label(widgets::quiet(path.to_string_lossy())));
+    match buttons(ui, &["Recover it", "Discard it", "Ask next time"], true)? {
+        0 => return Some(Message::Leave(Departure::Open(Opening::Recovery(work.file.clone())))),
+        1 => out.send(Message::DiscardAutosave(found.remove(0).file)),
+        _ => drop(found.remove(0)),
+    }
+    found.is_empty().then_some(Message::Nothing)
+}
+
+/// A line or two over the foot of the maps, which needs no answer and soon goes.
+pub struct Notice {
+    text: String,
+    is_warning: bool,
+    until: f64,
+}
+
+impl Notice {
+    pub fn news(text: String, now: f64) -> Self {
+        Self { text, is_warning: false, until: now + 4.0 }
+    }
+
+    pub fn warning(problems: impl IntoIterator<Item = Problem>, now: f64) -> Option<Self> {
+        let lines: Vec<String> = problems.into_iter().map(|problem| capitalised(&problem.to_string())).collect();
+        (!lines.is_empty()).then(|| Self { text: lines.join("\n"), is_warning: true, until: now + 8.0 })
+    }
+
+    /// Returns whether it has time left.
+    pub fn show(&self, ui: &Ui) -> bool {
+        let Ok(left) = std::time::Duration::try_from_secs_f64(self.until - ui.input(|input| input.time)) else {
+            return false;
+        };
+        ui.ctx().request_repaint_after(left);
+        let area = egui::Area::new(Id::unique(&self.text)).order(egui::Order::Tooltip).interactable(false);
+        area.anchor(Align2::CENTER_BOTTOM, [-44.0, -112.0]).show(ui.ctx(), |ui| {
+            Frame::popup(ui.style()).inner_margin(12).show(ui, |ui| {
+                ui.set_max_width(620.0);
+                ui.colored_label(
+                    if self.is_warning { ui.visuals().warn_fg_color } else { ui.visuals().text_color() },
+                    &self.text,
+                );
+            });
+        });
+        true
+    }
+}
+
+pub fn path(ui: &mut Ui, request: &PathRequest, text: &mut String, is_new: bool) -> Reply {
+    ui.heading(request.title());
+    let entered = path_field(ui, text, f32::INFINITY, is_new);
+    let (path, is_opening) = (request.path_from(text), request.endings().is_empty());
+    let replaces = !is_opening && path.exists();
+    if replaces {
+        ui.colored_label(ui.visuals().warn_fg_color, "A file of this name is there already.");
+    }
+    let verb = match (is_opening, replaces) {
+        _ if *request == PathRequest::Tagest => "Write them here",
+        (true, _) => "Open this path",
+        (_, true) => "Replace it",
+        _ => "Save here",
+    };
+    let is_given = !text.trim().is_empty();
+    match buttons(ui, &[verb, "Go back"], is_given).or((entered && is_given && !replaces).then_some(0))? {
+        0 => Some(Message::Chosen(request.clone(), vec![path])),
+        _ => Some(Message::Nothing),
+    }
+}
+
+/// Covers the window while files are held over it.
+pub fn drop_hint(ui: &Ui) {
+    if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+        let painter = ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, Id::unique("drop")));
+        let window = ui.ctx().content_rect();
+        painter.rect_filled(window, 0, style::ACCENT.gamma_multiply(0.75));
+        painter.text(
+            window.center(),
+            Align2::CENTER_CENTER,
+            "Drop to open",
+            style::font(32.0, true),
+            egui::Color32::WHITE,
+        );
+    }
+}

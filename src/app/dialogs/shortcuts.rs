@@ -1,0 +1,41 @@
+//! The list of keys.
+
+use eframe::egui::Ui;
+
+use super::{Reply, buttons};
+use crate::app::session::{Command, Message};
+use crate::app::widgets::{bold, facts, key_pointer};
+
+/// Those that are no command's.
+const OTHERS: [(&str, &str); 7] = [
+    ("Tab, Shift+Tab", "Go to the next control, or back"),
+    ("Enter, Space", "Press the control"),
+    ("Up, Down", "Change its number"),
+    ("Escape", "Leave the control, menu or dialog"),
+    ("Enter", "Close a polygon"),
+    ("Backspace", "Take back its last corner"),
+    ("Shift and drag", "Select cells in Check data, or a season on the timeline"),
+];
+
+pub fn show(ui: &mut Ui) -> Reply {
+    ui.heading("Keys");
+    let owned = |(keys, effect): (&str, &str)| (keys.to_owned(), effect.to_owned());
+    let commands =
+        Command::all().map(|command| (command.keys(ui.ctx()), command.label().trim_end_matches('…').to_owned()));
+    let commands: Vec<_> = commands.filter(|(keys, _)| !keys.is_empty()).collect();
+    ui.horizontal_top(|ui| {
+        ui.vertical(|ui| {
+            ui.label(bold("Commands"));
+            facts(ui, "commands", commands);
+        });
+        ui.add_space(40.0);
+        ui.vertical(|ui| {
+            ui.label(bold("Controls and drawing"));
+            facts(ui, "others", OTHERS.map(owned));
+            ui.add_space(10.0);
+            ui.label(bold(format!("While pointing with the keys ({})", Command::KeyPointer.keys(ui.ctx()))));
+            facts(ui, "pointer", key_pointer::KEYS.map(owned));
+        });
+    });
+    buttons(ui, &["Close"], true).map(|_| Message::Nothing)
+}

@@ -1,0 +1,118 @@
+//! The kind of movement, and the settings of splines and networks.
+
+use eframe::egui::{self, Checkbox, DragValue, Grid, Ui};
+
+use crate::app::widgets::{NumberEntry, choose, count_row, quiet, section};
+use crate::base::Choice;
+use crate::model::Setup;
+use crate::movement::{Code, Diffusion, Drivers, Form, Movement};
+
+const DECAY: &str = "Weight decay: the deviation of the prior on each weight. Larger fits closer, and may predict \
+    worse. The cross-validated prior chooses a multiple of it.";
+
+pub fn show(ui: &mut Ui, setup: &mut Setup) {
+    section(ui, "Movement");
+    ui.horizontal_wrapped(|ui| {
+        (ui.spacing_mut().item_spacing, ui.spacing_mut().button_padding.x) = (egui::vec2(3.0, 3.0), 7.0);
+        for (option, name) in [
+            (Movement::Uniform, "Uniform"),
+            (Movement::Regions, "By region"),
+            (Movement::Spline, "Splines"),
+            (Movement::Additive, "Additive"),
+            (Movement::Network, "Network"),
+        ] {
+            if option == Movement::Spline {
+                ui.end_row();
+            }
+            if ui.add(egui::Button::new(name).selected(setup.movement == option)).on_hover_text(option.help()).clicked()
+            {
+                setup.choose_movement(option);
+            }
+        }
+    });
+    let is_network = setup.movement == Movement::Network;
+    if setup.movement.is_driven() {
+        Grid::new("drivers")
+            .min_col_width(70.0)
+            .show(ui, |ui| if is_network { network(ui, setup) } else { splines(ui, &mut setup.drivers) });
+    }
+    let mut is_constant = setup.diffusion == Diffusion::Constant;
+    let has_transfers = is_network && setup.drivers.form == Form::Transfer;
+    let checkbox = Checkbox::new(&mut is_constant, "One diffusion everywhere");
+    ui.add_enabled(setup.movement != Movement::Uniform && !has_transfers, checkbox)
+        .on_hover_text(Diffusion::Constant.help());
+    setup.diffusion = if is_constant && !has_transfers { Diffusion::Constant } else { Diffusion::Varying };
+}
+
+fn splines(ui: &mut Ui, drivers: &mut Drivers) {
+    ui.weak("Knots");
+    ui.horizontal(|ui| {
+        let help =
+            "For each covariate, at quantiles of its values at sea. Drag them on the curves to place them yourself.";
+        let is_changed =
+            count_row(ui, "Number of knots", &mut drivers.knots, Drivers::KNOTS, "").on_hover_text(help).changed();
+        let are_placed = drivers.inputs.iter().any(|input| !input.knots.is_empty());
+        if (are_placed
+            && ui
+                .button("Reset")
+                .accessible_name("Back to quantiles")
+                .on_hover_text("Put the knots back at quantiles")
+                .clicked())
+            || is_changed
+        {
+            drivers.inputs.iter_mut().for_each(|input| input.knots.clear());
+        }
+    });
+    ui.end_row();
+}
+
+fn network(ui: &mut Ui, setup: &mut Setup) {
+    let drivers = &mut setup.drivers;
+    ui.weak("Form");
+    choose(ui, "Form of network", 150.0, &mut drivers.form);
+    ui.end_row();
+    ui.weak("Hidden").on_hover_text("More units can follow finer patterns, and chance ones");
+    if drivers.form == Form::Paper {
+        ui.horizontal(|ui| {
+            count_row(ui, "Hidden units for u and v", &mut drivers.paper.hidden[0], 1..=9, " for u, v");
+            count_row(ui, "Hidden units for D", &mut drivers.paper.hidden[1], 1..=9, " for D");
+        });
+        ui.end_row();
+        ui.weak("Outputs");
+        choose(ui, "Scaling of the outputs", 150.0, &mut drivers.paper.output);
+        ui.end_row();
+        ui.weak("Penalty");
+        let penalty =
+            DragValue::new(&mut drivers.paper.penalty).range(0.0..=1e6).speed(0.01).update_while_editing(false);
+        ui.add(NumberEntry(penalty))
+            .accessible_name("Weight penalty")
+            .on_hover_text("Times the sum of the squared input weights");
+        ui.end_row();
+        ui.weak("Code");
+        ui.label(quiet(Code::of(drivers, setup.diffusion).to_string()))
+            .on_hover_text("The paper's name for it. The ticked covariates set its inputs.");
+    } else {
+        ui.horizontal(|ui| {
+            count_row(ui, "Hidden units", &mut drivers.hidden, Drivers::HIDDEN, " units");
+            let decay = DragValue::new(&mut drivers.decay)
+                .range(1e-3..=1e3)
+                .speed(0.002)
+                .prefix("sd ")
+                .update_while_editing(false);
+            ui.add(NumberEntry(decay)).accessible_name("Deviation of the weights").on_hover_text(DECAY);
+        });
+    }
+    ui.end_row();
+}
+
+/// A row of the grid of expert options.
+pub fn blocks(ui: &mut Ui, drivers: &mut Drivers) {
+    ui.weak("Blocks").on_hover_text(
+        "Movement is the same within squares of so many cells and runs of so many months. The paper suggests 5 and 2.",
+    );
+    ui.horizontal(|ui| {
+        count_row(ui, "Cells along a block", &mut drivers.block_cells, Drivers::BLOCKS, " cell");
+        count_row(ui, "Months in a block", &mut drivers.block_months, Drivers::BLOCKS, " month");
+    });
+    ui.end_row();
+}

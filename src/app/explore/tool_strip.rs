@@ -1,0 +1,117 @@
+//! The tools that act on the maps, and the strip from which they are chosen.
+
+use eframe::egui::{Button, ComboBox, DragValue, Label, RichText, Slider, Ui};
+
+use crate::app::session::{Action, Draft, Outbox, Session, Tool, Toolbox};
+use crate::app::widgets::{NumberEntry, lasting_menu, primary, quiet};
+use crate::base::Choice;
+use crate::ocean::{Edge, Grid, Redraw, Region};
+use crate::project::{Edit, ViewState};
+
+pub fn strip(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let mut toolbox = session.toolbox;
+    ui.horizontal_wrapped(|ui| {
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (1.0, 5.0);
+        ui.add_sized([38.0, 24.0], Label::new(quiet("Tool")));
+        for &tool in Tool::ALL {
+            if [Tool::Polygon, Tool::Arrows, Tool::Shore].contains(&tool) {
+                ui.separator();
+            }
+            if ui
+                .selectable_label(toolbox.tool == tool, RichText::new(tool.label()).size(12.5))
+                .on_hover_text(tool.help())
+                .clicked()
+            {
+                toolbox = toolbox.holding(tool);
+            }
+        }
+    });
+    if session.toolbox.tool != Tool::Explore {
+        ui.horizontal(|ui| {
+            options(ui, session, &mut toolbox, out);
+            ui.add(Label::new(RichText::new(session.toolbox.tool.help()).weak().size(12.5)).truncate());
+        });
+    }
+    if toolbox != session.toolbox {
+        out.act(Action::Tools(toolbox));
+    }
+}
+
+fn options(ui: &mut Ui, session: &Session, toolbox: &mut Toolbox, out: &mut Outbox) {
+    let (tool, domain) = (session.toolbox.tool, &session.setup().domain);
+    if matches!(tool, Tool::Polygon | Tool::Rectangle | Tool::Brush | Tool::Fill) {
+        let name = |region: Option<Region>| {
+            region.map_or("Into a new region".into(), |region| format!("Into region {}", domain.region_name(region)))
+        };
+        let list = ComboBox::from_id_salt("target")
+            .width(150.0)
+            .truncate()
+            .height(400.0)
+            .selected_text(name(session.target()));
+        let list = list.show_ui(ui, |ui| {
+            for region in [None].into_iter().chain(domain.regions.regions().into_iter().map(Some)) {
+                if ui.selectable_label(region == session.target(), name(region)).clicked() {
+                    toolbox.adds = region.is_some();
+                    out.act(Action::SelectRegion(region.or(session.region)));
+                }
+            }
+        });
+        list.response.accessible_name("Region to draw into");
+    }
+    if tool == Tool::Shore {
+        ui.selectable_value(&mut toolbox.paints_land, true, "Paint land");
+        ui.selectable_value(&mut toolbox.paints_land, false, "Paint water");
+    }
+    if matches!(tool, Tool::Brush | Tool::Shore) {
+        ui.spacing_mut().slider_width = 70.0;
+        ui.add(Slider::new(&mut toolbox.radius, 0.3..=6.0).show_value(false))
+            .accessible_name("Brush size")
+            .on_hover_text("The size of the brush");
+    }
+    if tool == Tool::Release
+        && ui.add_enabled(!session.view().imagined.is_empty(), Button::new("Remove them all")).clicked()
+    {
+        out.edit(Edit::view(ViewState { imagined: vec![], ..session.view().clone() }));
+    }
+    if tool == Tool::Domain {
+        let size = DragValue::new(&mut toolbox.cell_size)
+            .range(0.05..=10.0)
+            .speed(0.01)
+            .max_decimals(2)
+            .prefix("Cells of ")
+            .suffix(if session.study.records.is_planar { " × 100 km" } else { "°" });
+        ui.add(NumberEntry(size)).accessible_name("Cell size");
+        if let Some(Draft::Domain(extent)) = session.draft {
+            let grid = Grid::covering(extent, toolbox.cell_size);
+            if ui
+                .add(primary(&format!("Use {} × {} cells", grid.columns, grid.rows)))
+                .on_hover_text(session.setup().geometry().extent_name(grid.extent()))
+                .clicked()
+            {
+                out.redraw(Redraw::Regrid { extent, cell_size: toolbox.cell_size });
+            }
+        }
+        let mut edges = domain.edges;
+        lasting_menu(Button::new("Edges")).ui(ui, |ui| {
+            let sides = [
+                ("West", &mut edges.west),
+                ("East", &mut edges.east),
+                ("South", &mut edges.south),
+                ("North", &mut edges.north),
+            ];
+            for (name, edge) in sides {
+                ui.horizontal(|ui| {
+                    ui.add_sized([44.0, 20.0], Label::new(name));
+                    for &option in Edge::ALL {
+                        ui.radio_value(edge, option, option.label())
+                            .accessible_name(format!("{name} edge {}", option.key()))
+                            .on_hover_text(option.help());
+                    }
+                });
+            }
+        });
+        if edges != domain.edges {
+            out.edit(Edit::setup(session.setup(), |setup| setup.domain.edges = edges));
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Work on another thread, so that nothing blocks a frame.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, channel};
+
+use eframe::egui::Context;
+
+use crate::base::{Monitor, Problem, Result, Stage, catching};
+
+/// Dropping a task stops it and discards its result, so a late one can never overwrite newer work.
+pub struct Task<T> {
+    result: Receiver<Result<T>>,
+    progress: Receiver<Option<Stage>>,
+    stop: Arc<AtomicBool>,
+    /// What it was last doing, if that was not stepping a fit.
+    pub stage: Option<Stage>,
+}
+
+impl<T: Send + 'static> Task<T> {
+    /// The window is woken by progress and by the end. A panic becomes a problem, and costs no one their project.
+    pub fn spawn(context: &Context, work: impl FnOnce(Monitor) -> Result<T> + Send + 'static) -> Self {
+        let ((finish, result), (report, progress)) = (channel(), channel());
+        let (stop, context) = (Arc::new(AtomicBool::new(false)), context.clone());
+        let stopped = stop.clone();
+        std::thread::spawn(move || {
+            let wake = |is_heard: bool| {
+                if is_heard {
+                    context.request_repaint()
+                }
+            };
+            let monitor = Monitor { report: &|progress| wake(report.send(progress).is_ok()), stop: &stopped };
+            let crashed = |fault| {
+                Err(Problem::new(
+                    format!("a fault in Tagdrift stopped this work ({fault})"),
+                    "Your project is as it was. Save it, and please report the fault",
+                ))
+            };
+            wake(finish.send(catching(|| work(monitor)).unwrap_or_else(crashed)).is_ok());
+        });
+        Self { result, progress, stop, stage: None }
+    }
+
+    /// The result, once there is one.
+    pub fn finished(&mut self) -> Option<Result<T>> {
+        let result = self.result.try_recv().ok();
+        self.stage = self.progress.try_iter().last().unwrap_or(self.stage);
+        result
+    }
+}
+
+impl<T> Task<T> {
+    /// Asks it to end early, with whatever it has.
+    pub fn stop(&self) {
+        self.stop.store(true, Ordering::Relaxed);
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+/// A value that follows a key. One task runs at a time, always for the latest key, so a dragged value builds no queue.
+pub struct Latest<K, V> {
+    running: Option<(K, Task<V>)>,
+    done: Option<(K, Result<V>)>,
+}
+
+impl<K, V> Default for Latest<K, V> {
+    fn default() -> Self {
+        Self { running: None, done: None }
+    }
+}
+
+impl<K: PartialEq, V: Send + 'static> Latest<K, V> {
+    /// `start` is called only if there is new work to do. With no key there is none.
+    pub fn follow(&mut self, key: Option<K>, start: impl FnOnce(&K) -> Task<V>) {
+        if let Some(result) = self.running.as_mut().and_then(|(_, task)| task.finished()) {
+            self.done = self.running.take().map(|(key, _)| (key, result));
+        }
+        if let Some(key) =
+            key.filter(|key| self.running.is_none() && self.done.as_ref().is_none_or(|(done, _)| done != key))
+        {
+            let task = start(&key);
+            self.running = Some((key, task));
+        }
+    }
+
+    /// The last to finish, which may trail the key by a moment.
+    pub fn last(&self) -> Option<&Result<V>> {
+        self.done.as_ref().map(|(_, result)| result)
+    }
+
+    pub fn of(&self, key: &K) -> Option<&V> {
+        self.done.as_ref().filter(|(done, _)| done == key)?.1.as_ref().ok()
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
+    /// Gives up work on any other key, for a value that is too slow to be worth having late.
+    pub fn abandon_unless(&mut self, key: Option<&K>) {
+        self.running.take_if(|(running, _)| Some(&*running) != key);
+    }
+
+    pub fn stage(&self) -> Option<Stage> {
+        self.running.as_ref()?.1.stage
+    }
+}

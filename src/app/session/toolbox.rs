@@ -1,0 +1,84 @@
+//! The tools that act on the maps, and what is half drawn with them.
+
+use super::Session;
+use crate::base::choice;
+use crate::ocean::polygon::Ring;
+use crate::ocean::{Extent, Position, Region};
+use crate::project::Pane;
+
+choice! {
+    Tool {
+        Explore = ("explore", "Pan", "Drag to pan, scroll to zoom, and click a cell for its details."),
+        Polygon = ("polygon", "Polygon", "Click each corner, and then the first again or Enter. Backspace takes one back."),
+        Rectangle = ("rectangle", "Rectangle", "Drag from one corner to the other."),
+        Brush = ("brush", "Brush", "Drag over the sea."),
+        Fill = ("fill", "Fill", "Click a piece of a region."),
+        Reshape = ("reshape", "Reshape", "Click a region, and then drag its corners or sides. Shift-drag a side to add a corner."),
+        Split = ("split", "Split", "Drag a line across a region."),
+        Arrows = ("arrows", "Arrows", "Drag the tip of a region's arrow to set its u and v in this season. Covariates have no arrows to drag."),
+        Release = ("release", "Release", "Click the sea to release 1,000 imaginary tags this month."),
+        Shore = ("shore", "Shore", "Drag to correct the model's land."),
+        Domain = ("domain", "Domain", "Drag a box for a new grid."),
+    }
+}
+
+impl Tool {
+    /// The map on which its effect shows.
+    pub fn map(self) -> Option<Pane> {
+        match self {
+            Self::Explore => None,
+            Self::Arrows => Some(Pane::Movement),
+            Self::Release => Some(Pane::Imagined),
+            _ => Some(Pane::Regions),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Toolbox {
+    pub tool: Tool,
+    /// Whether drawing adds to the selected region, instead of making a new one.
+    pub adds: bool,
+    /// Of the brush, in cells.
+    pub radius: f64,
+    pub paints_land: bool,
+    /// Of a new grid, in degrees.
+    pub cell_size: f64,
+}
+
+impl Default for Toolbox {
+    fn default() -> Self {
+        Self { tool: Tool::Explore, adds: false, radius: 1.0, paints_land: true, cell_size: 1.0 }
+    }
+}
+
+impl Toolbox {
+    /// A brush or a fill is nearly always meant to grow a region, and a shape to make one.
+    pub fn holding(self, tool: Tool) -> Self {
+        Self { tool, adds: matches!(tool, Tool::Brush | Tool::Fill), ..self }
+    }
+}
+
+/// What is half drawn.
+#[derive(Clone, PartialEq)]
+pub enum Draft {
+    /// A polygon's corners, a brush's path, or the two ends of a drag.
+    Points(Vec<Position>),
+    /// A box that waits for its cell size.
+    Domain(Extent),
+    /// An outline whose corners at `moving` follow the pointer.
+    Outline {
+        from: Ring,
+        to: Ring,
+        grabbed: Ring,
+        moving: Vec<usize>,
+    },
+    Arrow(Region),
+}
+
+impl Session {
+    /// The region that drawing adds to, or none for a new one.
+    pub fn target(&self) -> Option<Region> {
+        self.region.filter(|_| self.toolbox.adds)
+    }
+}

@@ -1,0 +1,75 @@
+//! Opens the window, or says what this machine needs for one.
+
+use std::cell::Cell;
+
+use eframe::egui::{IconData, ViewportBuilder};
+
+use super::App;
+use crate::app::session::Preferences;
+use crate::base::{Problem, Result, catching};
+use crate::plot::icon;
+use crate::project::Opening;
+
+const COMMANDS: &str = "The commands in `tagdrift --help` need no window, and `plot` and `report` write the figures";
+
+pub fn open_window(opening: Opening) -> Result<()> {
+    let viewport = ViewportBuilder::default()
+        .with_app_id("tagdrift")
+        .with_icon(IconData { rgba: icon(128), width: 128, height: 128 })
+        .with_inner_size([1600.0, 940.0])
+        .with_min_inner_size([1000.0, 600.0]);
+    let (options, has_opened) = (eframe::NativeOptions { viewport, ..Default::default() }, Cell::new(false));
+    let create: eframe::AppCreator = Box::new(|creation| {
+        has_opened.set(true);
+        Ok(Box::new(App::new(&creation.egui_ctx, Preferences::load(), opening)))
+    });
+    // A missing system library is a panic in the crate that loads it.
+    let problem = match catching(|| eframe::run_native("Tagdrift", options, create)) {
+        Ok(Ok(())) => return Ok(()),
+        Ok(Err(error)) if has_opened.get() => closed(&error.to_string()),
+        Err(fault) if has_opened.get() => closed(&fault),
+        Ok(Err(error)) => cannot_open(&error.to_string()),
+        Err(fault) => cannot_open(&fault),
+    };
+    // Started from its icon, it has no terminal that stays to be read.
+    if !std::io::IsTerminal::is_terminal(&std::io::stderr()) && cfg!(target_os = "macos") || cfg!(windows) {
+        rfd::MessageDialog::new().set_title("Tagdrift").set_description(problem.to_string()).show();
+    }
+    Err(problem)
+}
+
+fn closed(fault: &str) -> Problem {
+    Problem::new(
+        format!("a fault closed the window ({fault})"),
+        "Start Tagdrift again, and it will offer any unsaved work. Please report the fault",
+    )
+}
+
+fn cannot_open(error: &str) -> Problem {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_desktop = cfg!(any(windows, target_os = "macos"));
+    let says = |words: &str| error.to_lowercase().contains(words);
+    let (cause, remedy) = match () {
+        () if !is_desktop && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set) => {
+            ("there is no display", "Run it on a desktop, or log in with `ssh -Y`")
+        }
+        () if says("to x server") || says("compositor") => {
+            ("the display does not answer", "Check DISPLAY and WAYLAND_DISPLAY, or log in again with `ssh -Y`")
+        }
+        () if says("libx") || says("xlib") || says("wayland") => (
+            "a library of the desktop is missing",
+            "Install it; on Debian or Ubuntu, `sudo apt install libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0`",
+        ),
+        () if is_desktop => (
+            "there is no driver for OpenGL 2",
+            "Update the graphics driver; in a virtual machine, switch on 3D acceleration",
+        ),
+        () => (
+            "there is no usable driver for OpenGL 2",
+            "Start it with LIBGL_ALWAYS_SOFTWARE=1 to draw without one, which on Debian or Ubuntu needs `sudo apt install libgl1 libegl1 libgl1-mesa-dri`",
+        ),
+    };
+    // winit puts its own source file before the cause.
+    let detail = error.rsplit(": ").next().unwrap_or_default().trim_end_matches('.');
+    Problem::new(format!("the window cannot be opened, since {cause} ({detail})"), format!("{remedy}. {COMMANDS}"))
+}

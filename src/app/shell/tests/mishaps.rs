@@ -1,0 +1,54 @@
+//! What goes wrong round the window is explained, and loses no work.
+
+use super::*;
+use crate::project::{Opening, Study};
+
+fn saved_sample(folder: &std::path::Path) -> Window {
+    window(Opening::Paths(vec![Sample::SkipjackWest.write(folder, None).unwrap()]))
+}
+
+#[test]
+fn a_panic_in_the_background_is_explained_and_the_work_goes_on() {
+    let mut window = sample();
+    click(&mut window, "Uniform");
+    let before = session(&window).study.project().clone();
+    // On one of the pool's threads, as a fit's would be.
+    window.state_mut().prepare("Failing", |_| rayon::join(|| (), || panic!("planted")).1);
+    settle(&mut window);
+    window.get_by_label_contains("A fault in Tagdrift stopped this work (planted");
+    click(&mut window, "Close");
+    assert_eq!(*session(&window).study.project(), before);
+    click(&mut window, "Fit");
+    assert_uniform_fit_is_rejected(&window);
+}
+
+#[test]
+fn of_two_windows_on_one_project_the_second_to_save_is_asked_and_both_keep_their_work() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut first, mut second) = (saved_sample(folder.path()), saved_sample(folder.path()));
+    for (window, edit) in [(&mut first, "Uniform"), (&mut second, "October")] {
+        click(window, edit);
+        press(window, Modifiers::COMMAND, Key::S);
+    }
+    click(&mut second, "Save under another name…");
+    enter(&mut second, "Path", folder.path().join("second").to_str().unwrap());
+    for (window, file) in [(&first, "project.ron"), (&second, "second.ron")] {
+        let stored = Study::open_project(&folder.path().join(file)).unwrap();
+        assert_eq!(stored.project().setup, *session(window).setup());
+    }
+    assert_ne!(session(&first).setup(), session(&second).setup());
+}
+
+#[test]
+fn a_save_that_fails_leaves_the_project_open_and_unsaved() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut window, file) = (saved_sample(folder.path()), folder.path().join("project.ron"));
+    let (before, mut permissions) = (std::fs::read(&file).unwrap(), file.metadata().unwrap().permissions());
+    permissions.set_readonly(true);
+    std::fs::set_permissions(&file, permissions).unwrap();
+    click(&mut window, "Uniform");
+    find(&mut window, "gallery");
+    click(&mut window, "Save first");
+    window.get_by_label_contains("read-only");
+    assert!(session(&window).is_unsaved() && std::fs::read(&file).unwrap() == before);
+}

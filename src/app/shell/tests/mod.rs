@@ -1,0 +1,300 @@
+//! The window, driven as a person would drive it, with no display.
+
+mod checking;
+mod covariates;
+mod designing;
+mod engines;
+pub mod hypotheses;
+mod mishaps;
+mod reaching;
+mod refining;
+mod snapshots;
+mod stocking;
+mod teaching;
+
+use std::time::{Duration, Instant};
+
+use eframe::egui::{self, Key, Modifiers, Role};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+
+use super::App;
+use crate::app::session::{Action, Command, Departure, Message, Outbox, Preferences, Session, Tool};
+use crate::base::Choice;
+use crate::fit::Ending;
+use crate::model::{ParameterKey, Quantity};
+use crate::project::{Edit, FitNumber, Opening, Pane, Sample, ViewState};
+
+type Window = Harness<'static, App>;
+
+fn window(opening: Opening) -> Window {
+    window_with(Preferences::default(), opening)
+}
+
+/// For one who has seen the tours.
+fn window_with(mut preferences: Preferences, opening: Opening) -> Window {
+    preferences.toured.extend(Sample::ALL);
+    window_of([1600.0, 1000.0], preferences, opening)
+}
+
+fn window_of(size: [f32; 2], preferences: Preferences, opening: Opening) -> Window {
+    let mut window = Harness::builder().with_size(size).with_step_dt(0.001).build_eframe(|creation| App {
+        has_native_dialogs: false,
+        ..App::new(&creation.egui_ctx, preferences, opening)
+    });
+    window.ctx.all_styles_mut(|style| {
+        (style.scroll_animation, style.animation_time) = (egui::style::ScrollAnimation::none(), 0.0)
+    });
+    settle(&mut window);
+    window
+}
+
+/// The sample, paused.
+fn sample() -> Window {
+    let mut window = window(Opening::Sample(Sample::SkipjackWest));
+    click(&mut window, "Play or pause");
+    window
+}
+
+/// Runs frames until all background work has come in.
+fn settle(window: &mut Window) {
+    let started = Instant::now();
+    loop {
+        window.run_steps(3);
+        if !window.state().is_busy() {
+            return window.run_steps(3);
+        }
+        assert!(started.elapsed() < Duration::from_secs(300), "the window has hung");
+        // Frames take a core from the work that they wait for.
+        std::thread::sleep(started.elapsed().clamp(Duration::from_millis(5), Duration::from_millis(200)));
+    }
+}
+
+fn click(window: &mut Window, label: &str) {
+    // The left panel is longer than the window.
+    if window.get_by_label(label).rect().right() < 300.0 {
+        window.get_by_label(label).scroll_to_me();
+        window.run_steps(3);
+    }
+    window.get_by_label(label).click();
+    settle(window);
+}
+
+/// Replaces what a field holds, and presses Enter.
+fn enter(window: &mut Window, label: &str, text: &str) {
+    window.get_all_by_label(label).find(|node| node.value().is_some_and(|value| value != label)).unwrap().focus();
+    window.run_steps(2);
+    window.key_press_modifiers(Modifiers::COMMAND, Key::A);
+    window.event(eframe::egui::Event::Text(text.into()));
+    window.key_press(Key::Enter);
+    settle(window);
+}
+
+/// Runs commands with no frame between, so that no work they start has time to end.
+fn run(window: &mut Window, commands: impl IntoIterator<Item = Command>) {
+    window.state_mut().deliver(Outbox(commands.into_iter().map(Message::Run).collect()));
+}
+
+fn press(window: &mut Window, modifiers: Modifiers, key: Key) {
+    window.key_press_modifiers(modifiers, key);
+    settle(window);
+}
+
+/// Through the palette.
+fn find(window: &mut Window, words: &str) {
+    press(window, Modifiers::COMMAND, Key::K);
+    window.event(eframe::egui::Event::Text(words.into()));
+    window.run_steps(2);
+    press(window, Modifiers::NONE, Key::Enter);
+}
+
+fn session(window: &Window) -> &Session {
+    window.state().session.as_ref().unwrap()
+}
+
+fn drop_files(window: &mut Window, path: std::path::PathBuf) {
+    #[derive(Debug)]
+    struct Dropped(std::path::PathBuf);
+    impl eframe::egui::DroppedFile for Dropped {
+        fn path(&self) -> &std::path::Path {
+            &self.0
+        }
+        fn bytes(&self) -> std::result::Result<Vec<u8>, String> {
+            std::fs::read(&self.0).map_err(|error| error.to_string())
+        }
+    }
+    window.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path)));
+    settle(window);
+}
+
+#[test]
+fn the_sample_opens_fits_and_steps_a_month() {
+    let mut window = window(Opening::Paths(vec![]));
+    click(&mut window, "Open skipjack-west");
+    assert!(session(&window).is_playing(), "one click leads to a moving map");
+    click(&mut window, "Play or pause");
+    window.get_by_label("Simulated");
+    window.get_by_label("Not fitted yet");
+
+    click(&mut window, "Fit");
+    window.get_by_label("Converged");
+    let fitted = session(&window);
+    assert!((fitted.parameters().natural_mortality - 0.12).abs() < 0.01);
+    assert!(
+        (fitted.prediction().unwrap().nll - fitted.shown_fit().unwrap().fit.nll).abs() < 1e-6,
+        "the maps are the fit's"
+    );
+    assert!(fitted.fitting.steps.len() > 5, "its progress was streamed");
+
+    let month = fitted.study.month();
+    click(&mut window, "Next month");
+    window.get_by_label(&(month + 1).name());
+    window.key_press(Key::ArrowLeft);
+    settle(&mut window);
+    assert_eq!(session(&window).view_context(Default::default()).unwrap().month, month);
+}
+
+#[test]
+fn editing_a_parameter_redraws_the_maps_and_marks_the_fit_stale() {
+    let mut window = sample();
+    click(&mut window, "Fit");
+    let alive = |window: &Window| session(window).prediction().unwrap().budgets[30].alive;
+    let before = alive(&window);
+    click(&mut window, "Parameters");
+    enter(&mut window, "M", "0.5");
+    assert_eq!(session(&window).parameters().natural_mortality, 0.5);
+    assert!(alive(&window) < 0.3 * before);
+    click(&mut window, "Results");
+    window.get_by_label("Changed since the last fit");
+    window.get_by_label_contains("Fit 1").click();
+    settle(&mut window);
+    assert_eq!(alive(&window), before);
+}
+
+/// The sample's fish move differently in each region, and the verdict notices.
+fn assert_uniform_fit_is_rejected(window: &Window) {
+    assert!(session(window).shown_fit().unwrap().fit.converged());
+    window.get_by_label_contains("Not to be trusted");
+}
+
+#[test]
+fn a_cancelled_fit_is_kept_but_an_edit_during_a_fit_wins() {
+    let mut window = sample();
+    run(&mut window, [Command::Fit]);
+    run(&mut window, [Command::CancelFit]);
+    settle(&mut window);
+    window.get_by_label_contains("go on from its best point");
+    assert_eq!(session(&window).shown_fit().unwrap().fit.ending, Ending::Cancelled);
+
+    let edit = Edit::Parameters(vec![(ParameterKey::plain(Quantity::M), 0.3)]);
+    run(&mut window, [Command::Fit]);
+    window.state_mut().update(Message::Session(Action::Edit(edit)));
+    settle(&mut window);
+    assert_eq!(
+        (session(&window).parameters().natural_mortality, session(&window).study.project().fits.len()),
+        (0.3, 1)
+    );
+}
+
+#[test]
+fn unsaved_work_is_asked_about_saved_and_found_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = sample();
+    click(&mut window, "Uniform");
+    click(&mut window, "October");
+    window.get_by_role_and_label(Role::Button, "Regions").click();
+    click(&mut window, "Fit");
+    let project = session(&window).study.project().clone();
+    assert_eq!((&project.setup.seasons.starts[..], project.fits[0].fit.estimates.len()), (&[1, 7, 10][..], 9));
+
+    click(&mut window, "File");
+    click(&mut window, "Gallery");
+    click(&mut window, "Save first");
+    enter(&mut window, "Path", folder.path().join("mine").to_str().unwrap());
+    assert!(window.state().session.is_none());
+    click(&mut window, "mine.ron");
+    let reopened = session(&window).study.project();
+    assert_eq!((&reopened.setup, &reopened.fits, &reopened.view), (&project.setup, &project.fits, &project.view));
+    assert!(reopened.view.panes.contains(&Pane::Regions) && reopened.sources[1].path.ends_with("mine-data/tags.dat"));
+    assert_uniform_fit_is_rejected(&window);
+}
+
+#[test]
+fn a_bad_file_is_explained_and_the_open_project_stays() {
+    let folder = tempfile::tempdir().unwrap();
+    Sample::SkipjackWest.write(folder.path(), None).unwrap();
+    std::fs::write(folder.path().join("SOPL.dat"), "2001/01 09S 158E 3 1\n2001/01 09S").unwrap();
+    let mut window = sample();
+    let before = session(&window).study.project().clone();
+    drop_files(&mut window, folder.path().join("domain"));
+    window.get_by_label_contains("SOPL.dat, line 2");
+    click(&mut window, "Close");
+    assert_eq!(*session(&window).study.project(), before);
+}
+
+#[test]
+fn fleets_with_other_names_are_matched_and_the_ledger_lists_records() {
+    let folder = tempfile::tempdir().unwrap();
+    Sample::SkipjackWest.write(folder.path(), None).unwrap();
+    std::fs::rename(folder.path().join("SOPL.dat"), folder.path().join("local.dat")).unwrap();
+    std::fs::write(folder.path().join("domain/fleets.dat"), "DWPL DWPS BSPL local FJPL\n").unwrap();
+    let mut window = window(Opening::Paths(vec![]));
+    enter(&mut window, "Path", folder.path().join("domain").to_str().unwrap());
+    assert_eq!(session(&window).setup().fleets[3].label, "LOCAL", "nothing is matched unasked");
+    click(&mut window, "Use these fleets");
+    assert_eq!(session(&window).setup().fleets[3].label, "SOPL");
+
+    click(&mut window, "Ledger…");
+    window.get_by_label_contains("Unknown fleet").click();
+    settle(&mut window);
+    assert!(window.get_all_by_label("XXT").count() > 10);
+}
+
+#[test]
+fn every_pane_tool_and_option_draws_in_both_themes() {
+    let mut window = sample();
+    click(&mut window, "Fit");
+    click(&mut window, "Expert options");
+    window.get_by_label("Sub-steps a month");
+    let view = ViewState {
+        panes: Pane::ALL.iter().copied().collect(),
+        beside: Some(FitNumber(1)),
+        ..session(&window).view().clone()
+    };
+    window.state_mut().update(Message::Session(Action::Edit(Edit::view(view))));
+    for &tool in Tool::ALL {
+        run(&mut window, [Command::SwitchTheme]);
+        click(&mut window, tool.label());
+    }
+    let view_context = session(&window).view_context(Default::default()).unwrap();
+    let figures_of = |pane: Pane| window.get_all_by_label(&format!("{} figure", pane.label())).count();
+    let in_results_panel = [Pane::Returns, Pane::Attrition, Pane::History];
+    for &pane in Pane::ALL {
+        let of_other_fit = pane.view().computes.is_empty();
+        let extras = [of_other_fit, pane.view().difference.is_some(), in_results_panel.contains(&pane)];
+        assert_eq!(figures_of(pane), 1 + extras.into_iter().filter(|is_shown| *is_shown).count(), "{pane:?}");
+    }
+    assert!(view_context.results.unwrap().trouble(Pane::Correlations.view().computes).is_none());
+}
+
+#[test]
+fn an_edit_made_while_another_project_opens_is_asked_about() {
+    let mut window = sample();
+    let edit = Edit::setup(session(&window).setup(), |setup| setup.seasons.starts = vec![3]);
+    window.state_mut().update(Message::Leave(Departure::Open(Opening::Sample(Sample::SkipjackWest))));
+    window.state_mut().update(Message::Session(Action::Edit(edit)));
+    settle(&mut window);
+    click(&mut window, "Go back");
+    assert_eq!(session(&window).setup().seasons.starts, [3]);
+}
+
+#[test]
+fn an_idle_window_asks_for_no_frames() {
+    let mut window = sample();
+    for label in ["Fit", "Check data workspace", "Design workspace", "As released"] {
+        click(&mut window, label);
+        window.remove_cursor();
+        window.run_steps(400);
+        assert!(!window.ctx.has_requested_repaint(), "after {label}: {:?}", window.ctx.repaint_causes());
+    }
+}

@@ -1,0 +1,385 @@
+//! Acts on messages.
+
+use std::path::Path;
+
+use eframe::egui::ViewportCommand;
+
+use super::App;
+use crate::app::dialogs::{CompareDialog, Dialog, FleetDialog, LedgerDialog, Notice, TableDialog};
+use crate::app::session::{
+    Action, Autosaver, Command, Departure, DesignAction, FieldOffers, FitCause, ImportPurpose, Message, Outbox,
+    PathRequest, Session, Task, Tool, Tour, command_line,
+};
+use crate::app::widgets::key_pointer::KeyPointer;
+use crate::app::widgets::style;
+use crate::base::{Choice, Problem, Result};
+use crate::plot::{Camera, Theme};
+use crate::project::check::{Workspace, first_catchabilities};
+use crate::project::fields::Field;
+use crate::project::storage::bundle;
+use crate::project::storage::recovery::Autosave;
+use crate::project::{DesignPane, Edit, Intake, Opening, Pane, Study, ViewState, design, fields, needs_fleets_matched};
+
+impl App {
+    /// Gathers the messages of background work that has ended.
+    pub fn collect(&mut self, out: &mut Outbox) {
+        let mut is_running = |task: &mut Task<Message>| {
+            task.finished().map(|result| out.send(result.unwrap_or_else(Message::Complain))).is_none()
+        };
+        self.opening.take_if(|(_, task)| !is_running(task));
+        self.errands.retain_mut(&mut is_running);
+        self.session.iter_mut().for_each(|session| session.imports.retain_mut(&mut is_running));
+    }
+
+    pub fn deliver(&mut self, out: Outbox) {
+        if !out.0.is_empty() {
+            self.context.request_repaint();
+        }
+        out.0.into_iter().for_each(|message| self.update(message));
+        let Some(session) = &mut self.session else { return };
+        let outcome = session.advance(&self.context);
+        if let Some(folder) = self.preferences.autosaves.as_ref().filter(|_| session.is_unsaved() && !self.is_quitting)
+        {
+            session.autosaver.follow(&self.context, folder, &session.study, session.revision);
+        }
+        self.warn(outcome.err());
+    }
+
+    pub fn update(&mut self, message: Message) {
+        if let Err(problem) = self.try_update(message) {
+            self.dialogs.push(Dialog::Problem(problem));
+        }
+    }
+
+    fn try_update(&mut self, message: Message) -> Result<()> {
+        match message {
+            Message::Run(command) => self.run(command)?,
+            Message::Session(action) => self.act(action),
+            Message::Reach(goal) => {
+                goal.messages(self.session.as_ref()).into_iter().for_each(|message| self.update(message))
+            }
+            Message::StartTour(sample)
+                if self.session.as_ref().is_some_and(|session| session.study.sample() == Some(sample)) =>
+            {
+                self.update(Message::Tour(Some(Tour::of(sample))))
+            }
+            Message::StartTour(sample) => {
+                self.preferences.toured.remove(&sample);
+                self.update(Message::Leave(Departure::Open(Opening::Sample(sample))));
+            }
+            Message::Tour(tour) => {
+                self.tour = tour;
+                self.update(tour.map_or(Message::Nothing, |tour| Message::Reach(tour.view())));
+                let is_unfitted = self.session.as_ref().is_some_and(|session| session.study.project().fits.is_empty());
+                if is_unfitted && tour.is_some_and(Tour::follows_a_fit) {
+                    self.run(Command::Fit)?;
+                }
+            }
+            Message::Unpacked(project) => {
+                self.update(Message::Notify(format!(
+                    "Unpacked the bundle into {}",
+                    project.parent().unwrap_or(&project).display()
+                )));
+                self.open(Opening::Paths(vec![project]));
+            }
+            Message::Leave(departure) if self.session.as_ref().is_some_and(Session::is_unsaved) => {
+                self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Unsaved(_)));
+                self.dialogs.push(Dialog::Unsaved(departure));
+            }
+            Message::Leave(departure) | Message::LeaveUnsaved(departure) => self.leave(departure),
+            // Work done while the files were being read has not been asked about.
+            Message::Opened(_, opening)
+                if self.session.as_ref().is_some_and(|s| s.is_unsaved() && s.revision != self.revision_given_up) =>
+            {
+                self.update(Message::Leave(Departure::Open(opening)));
+            }
+            Message::Opened(study, opening) => self.begin_session(*study, opening),
+            Message::Imported(change, warnings) => {
+                self.act(Action::Edit(Edit::Redraw(change)));
+                self.act(Action::SelectRegion(None));
+                self.act(Action::ShowPane(Pane::Regions));
+                self.dialogs.extend((!warnings.is_empty()).then_some(Dialog::Warnings(warnings)));
+            }
+            Message::Offered(dialog) => self.dialogs.push(Dialog::Fields(dialog)),
+            Message::TryFields(fields, dialog) => self.try_fields(fields, dialog),
+            Message::Admitted(edit, warnings) => {
+                let first = if let Edit::SetFields(fields) = &edit {
+                    fields.first().map(|field| field.name.clone())
+                } else {
+                    None
+                };
+                self.act(Action::Edit(edit));
+                first.into_iter().for_each(|name| self.act(Action::ShowField(name)));
+                self.warn(warnings.into_iter().map(|warning| Problem { file: None, ..warning }));
+            }
+            Message::Previewed(intake, purpose) => self.dialogs.push(Dialog::Tables(TableDialog::new(intake, purpose))),
+            Message::ReadTables(intake) => self.prepare("Reading tables", move |study| {
+                // The dialog has shown what is doubtful in each table, though not in how they go together.
+                let mut warnings = Vec::new();
+                let edit = intake.edit(study, &mut warnings)?;
+                Ok(Message::Prepared(edit, warnings.into_iter().filter(Intake::is_of_several).collect()))
+            }),
+            Message::FirstCatchabilities(fleet, divisor) => self.prepare("Setting catchabilities", move |study| {
+                first_catchabilities(study, fleet, divisor).map(|(edit, warnings)| Message::Prepared(edit, warnings))
+            }),
+            Message::Suggest(budget, barred) => {
+                let Some(session) = &mut self.session else { return Ok(()) };
+                let study = session.study.clone();
+                session.imports.push(Task::spawn(&self.context, move |monitor| {
+                    Ok(design::suggested_plan(&study, budget, &barred, monitor)?
+                        .map_or(Message::Nothing, Message::Suggested))
+                }));
+            }
+            Message::Suggested(plan) => {
+                let Some(session) = &self.session else { return Ok(()) };
+                self.act(Action::Edit(Edit::design(session.study.project(), |design| design.add(plan))));
+                self.act(Action::Design(DesignAction::Show(DesignPane::Plans)));
+            }
+            Message::Prepared(edit, warnings) => {
+                let is_data = matches!(edit, Edit::Data(..));
+                self.act(Action::Edit(edit));
+                self.warn(warnings);
+                let study = self
+                    .session
+                    .as_ref()
+                    .map(|session| &session.study)
+                    .filter(|study| is_data && needs_fleets_matched(study));
+                self.dialogs.extend(study.map(|study| Dialog::Fleets(FleetDialog::new(study))));
+            }
+            Message::CopyCommand(copied) => {
+                let Some(session) = &self.session else { return Ok(()) };
+                self.context.copy_text(command_line::quoted(&command_line::words(
+                    session,
+                    self.preferences.theme,
+                    copied,
+                )));
+                let is_on_disk = session.study.file().is_some() && !session.is_unsaved();
+                self.update(Message::Notify(
+                    if is_on_disk {
+                        "Copied the command."
+                    } else {
+                        "Copied the command. Save the project before you run it."
+                    }
+                    .into(),
+                ));
+            }
+            Message::DiscardAutosave(file) => Autosave::claim(file)?.discard(),
+            Message::Ask(request) => self.ask(request)?,
+            Message::AskByTyping(request) => self.ask_by_typing(request),
+            Message::Chosen(request, paths) => self.fulfil(request, paths)?,
+            Message::Notify(text) => self.notice = Some(Notice::news(text, self.now())),
+            Message::Warn(problem) => self.warn([problem]),
+            Message::SaveOver(then) => {
+                let file = self.session.as_ref().and_then(|session| session.study.file()).map(Path::to_owned);
+                file.map_or(Ok(()), |file| self.save(&file, then))?;
+            }
+            Message::Complain(problem) => return Err(problem),
+            Message::CloseDialog => drop(self.dialogs.pop()),
+            Message::Nothing => {}
+        }
+        Ok(())
+    }
+
+    /// Works on the open project in the background.
+    pub fn prepare(&mut self, doing: &'static str, work: impl FnOnce(&Study) -> Result<Message> + Send + 'static) {
+        let Some(session) = &mut self.session else { return };
+        let study = session.study.clone();
+        session.imports.push(Task::spawn(&self.context, move |monitor| {
+            let _working = monitor.stage(doing, 1);
+            work(&study)
+        }));
+    }
+
+    fn try_fields(&mut self, fields: Vec<Field>, dialog: Option<FieldOffers>) {
+        let mut warnings = Vec::new();
+        self.prepare("Reading fields", move |study| match (fields::admit(study, &fields, &mut warnings), dialog) {
+            (Err(problem), Some(dialog)) => Ok(Message::Offered(dialog.after(problem))),
+            (result, _) => Ok(Message::Admitted(result?, warnings)),
+        });
+    }
+
+    /// What goes wrong with an edit needs no answer, so it does not interrupt the drawing.
+    fn act(&mut self, action: Action) {
+        let outcome = self.session.as_mut().map_or(Ok(vec![]), |session| session.act(action, &self.context));
+        self.warn(outcome.unwrap_or_else(|problem| vec![problem]));
+    }
+
+    fn warn(&mut self, problems: impl IntoIterator<Item = Problem>) {
+        self.notice = Notice::warning(problems, self.now()).or(self.notice.take());
+    }
+
+    /// Its work has been saved or given up by now.
+    fn end_session(&mut self) {
+        self.session.take().iter_mut().for_each(|session| session.autosaver.discard());
+        self.tour = None;
+    }
+
+    fn now(&self) -> f64 {
+        self.context.input(|input| input.time)
+    }
+
+    /// The open project stays until another has been read whole.
+    fn leave(&mut self, departure: Departure) {
+        self.revision_given_up = self.session.as_ref().map_or(0, |session| session.revision);
+        match departure {
+            Departure::Gallery => {
+                self.opening = None;
+                self.end_session();
+            }
+            Departure::Quit => {
+                self.is_quitting = true;
+                self.end_session();
+                self.context.send_viewport_cmd(ViewportCommand::Close);
+            }
+            Departure::Open(opening) => self.open(opening),
+        }
+    }
+
+    fn open(&mut self, opening: Opening) {
+        let name = match &opening {
+            Opening::Recovery(_) => Some("the autosave".into()),
+            Opening::Tables(_) => Some("the tables".into()),
+            Opening::Sample(sample) => Some(sample.key().into()),
+            Opening::Paths(paths) => {
+                paths.first().and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()))
+            }
+        };
+        let task = Task::spawn(&self.context, move |_| {
+            let intake = match &opening {
+                Opening::Paths(paths) => match &paths[..] {
+                    [path] if bundle::is_bundle(path) => {
+                        return bundle::unpack(path, &bundle::free_folder(path)).map(Message::Unpacked);
+                    }
+                    _ => Intake::new(paths, &Default::default())?,
+                },
+                _ => Intake::default(),
+            };
+            if intake.drafts.is_empty() {
+                Ok(Message::Opened(Box::new(opening.open()?), opening))
+            } else {
+                Ok(Message::Previewed(intake, ImportPurpose::NewProject))
+            }
+        });
+        self.opening = Some((name.unwrap_or_default(), task));
+    }
+
+    fn begin_session(&mut self, study: Study, opening: Opening) {
+        self.end_session();
+        let mut session = Session::new(study);
+        self.context.data_mut(|data| data.remove_by_type::<eframe::egui::scroll_area::State>());
+        self.dialogs.retain(|dialog| matches!(dialog, Dialog::Recovery(_)));
+        // Fields that were opened together with a project are not in its file yet.
+        if matches!(&opening, Opening::Paths(paths) if paths.len() > 1) && session.study.file().is_some() {
+            session.revision = 1;
+        }
+        let was_previewed = matches!(opening, Opening::Tables(_));
+        // The choices made in the preview are work.
+        session.revision += u64::from(was_previewed);
+        if let Opening::Recovery(file) = opening {
+            (session.autosaver, session.revision) = (Autosaver::resuming(file), 1);
+        }
+        match session.study.file() {
+            _ if was_previewed && needs_fleets_matched(&session.study) => {
+                self.dialogs.push(Dialog::Fleets(FleetDialog::new(&session.study)))
+            }
+            _ if session.is_unsaved() => {}
+            Some(file) => self.preferences.remember(file),
+            None if session.study.project().simulated && session.view().workspace == Workspace::Explore => {
+                session.play_or_pause(self.now())
+            }
+            None if needs_fleets_matched(&session.study) => {
+                self.dialogs.push(Dialog::Fleets(FleetDialog::new(&session.study)))
+            }
+            None => {}
+        }
+        if session.study.warnings.iter().any(|warning| !was_previewed || Intake::is_of_several(warning)) {
+            self.dialogs.push(Dialog::Warnings(session.study.warnings.clone()));
+        }
+        if let Some(sample) =
+            session.study.sample().filter(|&sample| !session.is_unsaved() && self.preferences.toured.insert(sample))
+        {
+            self.preferences.store();
+            self.tour = Some(Tour::of(sample));
+        }
+        self.session = Some(session);
+        self.update(Message::Tour(self.tour));
+    }
+
+    fn run(&mut self, command: Command) -> Result<()> {
+        let (now, preferences) = (self.now(), &mut self.preferences);
+        match (command, &mut self.session) {
+            (_, session) if !command.applies_to(session.as_ref()) => {}
+            (Command::Palette, _) => self.dialogs.push(Dialog::Palette(Default::default())),
+            (Command::Shortcuts, _) => self.dialogs.push(Dialog::Shortcuts),
+            (Command::KeyPointer, _) => KeyPointer::switch(&self.context),
+            (Command::Present, _) => {
+                self.is_presenting ^= true;
+                self.context.send_viewport_cmd(ViewportCommand::Fullscreen(self.is_presenting));
+            }
+            (Command::Gallery, _) => self.update(Message::Leave(Departure::Gallery)),
+            (Command::Open, _) => self.ask(PathRequest::Open { folder: false })?,
+            (Command::OpenFolder, _) => self.ask(PathRequest::Open { folder: true })?,
+            (Command::SwitchTheme | Command::SwitchResults | Command::Larger | Command::Smaller, _) => {
+                match command {
+                    Command::SwitchTheme if preferences.theme == Theme::Dark => preferences.theme = Theme::Light,
+                    Command::SwitchTheme => preferences.theme = Theme::Dark,
+                    Command::SwitchResults => preferences.shows_results ^= true,
+                    _ => preferences.set_zoom(preferences.zoom + if command == Command::Larger { 0.1 } else { -0.1 }),
+                }
+                style::follow(&self.context, preferences);
+                preferences.store();
+            }
+            (_, None) => {}
+            (Command::Save, _) => self.ask(PathRequest::Save { then: None })?,
+            (Command::SaveAs, _) => self.ask(PathRequest::SaveAs)?,
+            (Command::Undo, Some(session)) if session.draft.is_some() => session.draft = None,
+            (Command::Undo, _) => self.act(Action::Undo),
+            (Command::Redo, _) => self.act(Action::Redo),
+            (Command::Fit, Some(session)) if session.view().workspace == Workspace::Design => {
+                self.act(Action::Design(DesignAction::Run))
+            }
+            (Command::CancelFit, Some(session)) if session.design.is_replicating() => {
+                self.act(Action::Design(DesignAction::Stop))
+            }
+
+            (Command::Fit, Some(session)) => session.fitting.start(FitCause::Asked),
+            (Command::CancelFit, Some(session)) if session.draft.is_some() => session.draft = None,
+            (Command::CancelFit, Some(session))
+                if self.is_presenting && !session.fitting.is_running() && session.toolbox.tool == Tool::Explore =>
+            {
+                self.run(Command::Present)?
+            }
+            (Command::CancelFit, Some(session)) if !session.fitting.is_running() => {
+                session.toolbox.tool = Tool::Explore
+            }
+            (Command::CancelFit, Some(session)) => session.fitting.cancel(),
+            (Command::StopWork, Some(session)) => {
+                session.jobs.clear();
+                session.imports.clear();
+                self.errands.retain(|task| task.stage.is_none());
+            }
+            (Command::PlayOrPause, Some(session)) => session.play_or_pause(now),
+            (Command::PreviousMonth, _) => self.act(Action::Step(-1)),
+            (Command::NextMonth, _) => self.act(Action::Step(1)),
+            (Command::WholeDomain, _) => self.act(Action::Look(Camera::default())),
+            (Command::AddTables, _) => self.ask(PathRequest::AddTables)?,
+            (Command::Bundle, _) => self.ask(PathRequest::Bundle)?,
+            (Command::FitReport, Some(session)) => {
+                session.study.fitted()?;
+                self.ask(PathRequest::FitReport)?
+            }
+            (Command::Switch(workspace), Some(session)) => {
+                let view = ViewState { workspace, ..session.view().clone() };
+                self.act(Action::Edit(Edit::view(view)))
+            }
+            (Command::Columns, _) => self.prepare("Opening tables", |study| {
+                Ok(Message::Previewed(Intake::of(study)?, ImportPurpose::Correcting))
+            }),
+            (Command::Ledger, Some(session)) => self.dialogs.push(Dialog::Ledger(LedgerDialog::new(&session.study))),
+            (Command::Fleets, Some(session)) => self.dialogs.push(Dialog::Fleets(FleetDialog::new(&session.study))),
+            (Command::Warnings, Some(session)) => self.dialogs.push(Dialog::Warnings(session.study.warnings.clone())),
+            (Command::Compare, Some(session)) => self.dialogs.push(Dialog::Compare(CompareDialog::new(session))),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,288 @@
+//! Small controls that several panels share.
+
+mod data_summary;
+mod figures;
+pub mod key_pointer;
+mod layout;
+pub mod paint;
+mod setup_rows;
+pub mod style;
+mod view_controls;
+
+use eframe::egui::{self, Button, Color32, ComboBox, Frame, Grid, Key, Response, RichText, TextEdit, Ui};
+
+pub use self::data_summary::data_summary;
+pub use self::figures::{cell_tip, chart_tip, export_menu, paint_figure, places, plain_figure, steer};
+pub use self::layout::WindowLayout;
+pub use self::setup_rows::{choice_row, cohort_scheme, count_row, field_options, months_row, preset_row};
+use self::style::ACCENT;
+pub use self::view_controls::{fleet_menu, play_controls, toggle};
+use super::session::command_line::CopiedCommand;
+use super::session::{Message, Outbox, PathRequest};
+use crate::base::words::{capitalised, significant};
+use crate::base::{Choice, Problem};
+use crate::fit::Scale;
+use crate::model::Quantity;
+use crate::ocean::{Month, Period};
+use crate::views::{AnyTable, Table};
+
+pub fn bold(text: impl Into<String>) -> RichText {
+    RichText::new(text).font(style::font(13.5, true))
+}
+
+pub fn quiet(text: impl Into<String>) -> RichText {
+    RichText::new(text).small().weak()
+}
+
+pub fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(10.0);
+    ui.label(RichText::new(title).font(style::font(15.0, true)));
+}
+
+/// A section that is folded away. It scrolls into view as it opens.
+pub fn fold(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
+    let section = egui::CollapsingHeader::new(title).show_unindented(ui, contents);
+    if section.openness > 0.0 && section.openness < 1.0 {
+        section.header_response.scroll_to_me(Some(egui::Align::TOP));
+    }
+}
+
+pub fn primary(label: &str) -> Button<'static> {
+    Button::new(bold(label).color(Color32::WHITE)).fill(ACCENT)
+}
+
+/// A box as wide as the room for it.
+pub fn card<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let frame = Frame::new().fill(ui.visuals().faint_bg_color).corner_radius(8).inner_margin(10);
+    let inside = |ui: &mut Ui| {
+        ui.set_width(ui.available_width());
+        contents(ui)
+    };
+    frame.show(ui, inside).inner
+}
+
+pub trait Scrolling {
+    /// As `show`, but Tab brings the control that it reaches into view.
+    fn follow<R>(self, ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R;
+}
+
+impl Scrolling for egui::ScrollArea {
+    fn follow<R>(self, ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+        let inside = |ui: &mut Ui| {
+            let result = contents(ui);
+            let focused = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id));
+            let is_new_here = |control: &Response| {
+                control.gained_focus() && control.layer_id == ui.layer_id() && ui.min_rect().intersects(control.rect)
+            };
+            focused.filter(is_new_here).into_iter().for_each(|control| control.scroll_to_me(None));
+            result
+        };
+        self.show(ui, inside).inner
+    }
+}
+
+/// Lays out from the right edge.
+pub fn on_right<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), contents).inner
+}
+
+/// A drop-down list whose options explain themselves.
+pub fn choose<T: Choice>(ui: &mut Ui, name: &str, width: f32, value: &mut T) -> Response {
+    choose_among(ui, name, width, T::ALL, value)
+}
+
+pub fn choose_among<T: Choice>(ui: &mut Ui, name: &str, width: f32, options: &[T], value: &mut T) -> Response {
+    let list = ComboBox::from_id_salt(name).width(width).selected_text(value.label()).show_ui(ui, |ui| {
+        for &option in options {
+            ui.selectable_value(value, option, option.label()).on_hover_text(option.help());
+        }
+    });
+    list.response.accessible_name(name).on_hover_text(value.help())
+}
+
+/// Radio buttons under a title, for where a drop-down list would close the menu that it is in.
+pub fn options<T: Choice>(ui: &mut Ui, title: &str, value: &mut T) {
+    ui.weak(title);
+    for &option in T::ALL {
+        ui.radio_value(value, option, option.label()).on_hover_text(option.help());
+    }
+}
+
+/// Names beside values.
+pub fn facts(ui: &mut Ui, id: &str, rows: impl IntoIterator<Item = (String, String)>) {
+    Grid::new(id).min_row_height(16.0).spacing([12.0, 2.0]).show(ui, |ui| {
+        for (name, value) in rows {
+            ui.weak(name);
+            ui.label(value);
+            ui.end_row();
+        }
+    });
+}
+
+pub fn problem(ui: &mut Ui, problem: &Problem) {
+    if let Some(place) = problem.place() {
+        ui.label(quiet(place));
+    }
+    ui.colored_label(ui.visuals().warn_fg_color, format!("{}.", capitalised(&problem.cause)));
+    ui.label(format!("{}.", problem.remedy));
+}
+
+pub fn caution(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(text).small().color(ui.visuals().warn_fg_color));
+}
+
+/// A number's field, drawn like one of text. On its own it looks like a button, and nobody thinks to type in it.
+pub struct NumberEntry<'a>(pub egui::DragValue<'a>);
+
+impl egui::Widget for NumberEntry<'_> {
+    fn ui(self, ui: &mut Ui) -> Response {
+        let usual = ui.style().clone();
+        let widgets = &mut ui.visuals_mut().widgets;
+        widgets.inactive.weak_bg_fill = usual.visuals.text_edit_bg_color();
+        widgets.inactive.bg_stroke = usual.visuals.window_stroke;
+        let response = ui.add(self.0);
+        ui.set_style(usual);
+        response
+    }
+}
+
+/// A month to be dragged or typed, within some that are themselves between 1800 and 2199.
+pub fn month_field(ui: &mut Ui, name: &str, month: Month, [least, most]: [Option<Month>; 2]) -> Month {
+    let origin = Month::new(1800, 1).expect("a month");
+    let mut count = month - origin;
+    let range = least.map_or(0, |least| least - origin)..=most.map_or(4799, |most| most - origin);
+    let field = egui::DragValue::new(&mut count)
+        .range(range)
+        .clamp_existing_to_range(false)
+        .speed(0.2)
+        .update_while_editing(false);
+    let field = field.custom_formatter(move |count, _| (origin + count as i32).to_string());
+    ui.add(NumberEntry(field.custom_parser(move |text| Some((text.trim().parse::<Month>().ok()? - origin).into()))))
+        .accessible_name(name);
+    origin + count
+}
+
+/// Two months. Neither can pass the other.
+pub fn period_field(ui: &mut Ui, owner: &str, period: &mut Period) {
+    ui.horizontal(|ui| {
+        ui.spacing_mut().button_padding.x = 5.0;
+        period.first = month_field(ui, &format!("First month of {owner}"), period.first, [None, Some(period.last)]);
+        period.last = month_field(ui, &format!("Last month of {owner}"), period.last, [Some(period.first), None]);
+    });
+}
+
+/// A tooltip that follows the pointer with no delay, for reading values off a figure.
+pub fn pointer_tip(response: &Response, contents: impl FnOnce(&mut Ui)) {
+    if !response.context_menu_opened() {
+        let tip = egui::Tooltip::always_open(
+            response.ctx.clone(),
+            response.layer_id,
+            response.id,
+            egui::PopupAnchor::Pointer,
+        );
+        tip.gap(16.0).show(contents);
+    }
+}
+
+/// A field whose text is returned once, when the typing ends.
+pub fn name_field(
+    ui: &mut Ui,
+    owner: impl std::hash::Hash + std::fmt::Debug,
+    label: &str,
+    name: &str,
+    width: f32,
+) -> Option<String> {
+    hinted_field(ui, owner, [label; 2], name, width)
+}
+
+/// The same, with other words in it while it is empty.
+pub fn hinted_field(
+    ui: &mut Ui,
+    owner: impl std::hash::Hash + std::fmt::Debug,
+    [label, hint]: [&str; 2],
+    name: &str,
+    width: f32,
+) -> Option<String> {
+    let id = egui::Id::unique((label, owner));
+    let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or_else(|| name.into());
+    let response =
+        ui.add(egui::TextEdit::singleline(&mut text).id(id).hint_text(hint).desired_width(width - 8.0).char_limit(80));
+    let response = response.accessible_name(label);
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, text.clone()));
+    } else {
+        ui.data_mut(|data| data.remove::<String>(id));
+    }
+    (!response.has_focus() && text != name && !ui.input(|input| input.key_pressed(egui::Key::Escape))).then_some(text)
+}
+
+/// A parameter's value, to be dragged or typed. Returns any new one.
+pub fn number_field(ui: &mut Ui, quantity: Quantity, name: &str, old: f64) -> (Response, Option<f64>) {
+    let is_log = matches!(quantity.scale(), Scale::Log | Scale::Logit);
+    let (speed, least) = if is_log { (0.01 * old.max(1e-9), 0.0) } else { (0.03 * quantity.scale().slope(old), -1e9) };
+    let write =
+        move |value: f64| if quantity.scale() == Scale::Linear { format!("{value:.2}") } else { significant(value, 3) };
+    let mut value = old;
+    let field = egui::DragValue::new(&mut value)
+        .speed(speed)
+        .range(least..=1e9)
+        .clamp_existing_to_range(false)
+        .update_while_editing(false);
+    // Text that is left as it was shown must not round the value.
+    let field = field
+        .custom_formatter(move |value, _| write(value))
+        .custom_parser(move |text| read_number(text).filter(|_| text != write(old)));
+    (ui.add_sized([84.0, 22.0], NumberEntry(field)).accessible_name(name), (value != old).then_some(value))
+}
+
+pub fn copy_command(ui: &mut Ui, copied: CopiedCommand, out: &mut Outbox) {
+    if ui.button("Copy the command").on_hover_text("The command line that does the same").clicked() {
+        out.send(Message::CopyCommand(copied));
+    }
+}
+
+pub fn table_button(ui: &mut Ui, table: Table, out: &mut Outbox) {
+    ui.horizontal(|ui| {
+        if ui.button("Save as CSV…").on_hover_text(table.about.2).clicked() {
+            out.send(Message::Ask(PathRequest::Table(AnyTable::Project(table))));
+        }
+        copy_command(ui, CopiedCommand::Table(table), out);
+    });
+}
+
+/// A menu that stays open while its options are changed.
+pub fn lasting_menu(button: Button<'_>) -> egui::containers::menu::MenuButton<'_> {
+    let config =
+        egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+    egui::containers::menu::MenuButton::from_button(button).config(config)
+}
+
+/// A number as it is shown or typed: a comma before three digits groups thousands, and any other is a decimal mark.
+fn read_number(text: &str) -> Option<f64> {
+    let text = text.trim().replace('\u{2212}', "-");
+    let groups_thousands =
+        text.split(',').skip(1).all(|group| group.split('.').next().is_some_and(|digits| digits.len() == 3))
+            && !text.trim_start_matches('-').starts_with('0');
+    text.replace(',', if groups_thousands { "" } else { "." }).parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// A field for a path. Returns whether Enter was pressed in it.
+pub fn path_field(ui: &mut Ui, text: &mut String, width: f32, takes_focus: bool) -> bool {
+    let field = TextEdit::singleline(text).hint_text("Type or paste a path").desired_width(width).margin(6);
+    let response = ui.add(field).accessible_name("Path");
+    if takes_focus {
+        response.request_focus();
+    }
+    response.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn typed_numbers_take_either_comma() {
+        let read = ["5,642", "0,125", "-1,5", "2e-3", "x", "inf"].map(read_number);
+        assert_eq!(read, [Some(5642.0), Some(0.125), Some(-1.5), Some(0.002), None, None]);
+    }
+}

@@ -1,0 +1,80 @@
+//! Rows of settings that several panels show.
+
+use std::ops::RangeInclusive;
+
+use eframe::egui::{ComboBox, DragValue, Response, Ui};
+
+use super::{NumberEntry, choose, options};
+use crate::base::Choice;
+use crate::data::Smoothing;
+use crate::model::{Preset, Setup};
+use crate::project::fields::Field;
+use crate::transport::Scheme;
+
+pub fn choice_row(ui: &mut Ui, name: &str, help: &str, value: &mut impl Choice) {
+    ui.weak(name).on_hover_text(help);
+    choose(ui, name, 140.0, value);
+    ui.end_row();
+}
+
+pub fn cohort_scheme(ui: &mut Ui, scheme: &mut Scheme) {
+    choice_row(ui, "Advection", "How the flux across a face is formed", &mut scheme.advection);
+    choice_row(ui, "Stepping", "How a sub-step is taken", &mut scheme.stepping);
+    choice_row(ui, "Catch", "Which tags a month's fishing acts on", &mut scheme.catch);
+    ui.weak("Sub-steps");
+    ui.add(NumberEntry(
+        DragValue::new(&mut scheme.substeps)
+            .range(1..=Scheme::MOST_SUBSTEPS)
+            .speed(0.05)
+            .suffix(" a month")
+            .update_while_editing(false),
+    ))
+    .accessible_name("Sub-steps a month")
+    .on_hover_text("More are more accurate, and slower in proportion");
+    ui.end_row();
+}
+
+pub fn count_row(ui: &mut Ui, name: &str, value: &mut usize, range: RangeInclusive<usize>, suffix: &str) -> Response {
+    ui.add(NumberEntry(DragValue::new(value).range(range).speed(0.05).suffix(suffix).update_while_editing(false)))
+        .accessible_name(name)
+}
+
+pub fn months_row(ui: &mut Ui, name: &str, help: &str, value: &mut usize, range: std::ops::RangeInclusive<usize>) {
+    ui.weak(name).on_hover_text(help);
+    count_row(ui, name, value, range, " months").on_hover_text(help);
+    ui.end_row();
+}
+
+/// A row of a grid.
+pub fn preset_row(ui: &mut Ui, setup: &mut Setup) {
+    const CUSTOM: &str = "Your own choices, under Statistics and Expert options";
+    ui.weak("Model").on_hover_text("A whole set of statistical choices. Its parts are under Statistics");
+    let present = Preset::of(setup);
+    let list = ComboBox::from_id_salt("preset").width(140.0).selected_text(present.map_or("Custom", Preset::label));
+    let list = list.show_ui(ui, |ui| {
+        for preset in [Preset::Recommended, Preset::Papers] {
+            if ui.selectable_label(present == Some(preset), preset.label()).on_hover_text(preset.help()).clicked() {
+                preset.apply(setup);
+            }
+        }
+    });
+    list.response.accessible_name("Model").on_hover_text(present.map_or(CUSTOM, Preset::help));
+    ui.end_row();
+}
+
+/// How a field is read.
+pub fn field_options(ui: &mut Ui, field: &mut Field) {
+    options(ui, "Times", &mut field.timing);
+    options(ui, "Gaps", &mut field.gaps);
+    options(ui, "Smoothing", &mut field.smoothing);
+    if field.smoothing == Smoothing::Local {
+        let mut radius = field.radius.unwrap_or(1.0);
+        let reach = DragValue::new(&mut radius).range(Field::RADII).speed(0.02).prefix("radius ").suffix(" cells");
+        if ui.add(NumberEntry(reach.update_while_editing(false))).accessible_name("Radius of interpolation").changed() {
+            field.radius = Some(radius);
+        }
+    }
+    ui.weak("Values");
+    ui.checkbox(&mut field.log, "Use its logarithm")
+        .on_hover_text("For values that span orders of magnitude, such as chlorophyll");
+}

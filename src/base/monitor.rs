@@ -1,0 +1,53 @@
+//! How long work reports its progress, and learns that it should stop.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+/// A part of some work, of whose like pieces `done` have ended.
+#[derive(Clone, Copy, Debug)]
+pub struct Stage {
+    pub doing: &'static str,
+    pub done: usize,
+    pub of: usize,
+}
+
+impl Stage {
+    pub fn share(self) -> f64 {
+        self.done as f64 / self.of.max(1) as f64
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Monitor<'a> {
+    /// Hears of each stage as it goes on, and `None` once the work has moved on to something that has no stages.
+    pub report: &'a (dyn Fn(Option<Stage>) + Sync),
+    pub stop: &'a AtomicBool,
+}
+
+impl<'a> Monitor<'a> {
+    /// A monitor that hears nothing, and never stops the work.
+    pub fn none() -> Monitor<'static> {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        Monitor { report: &|_| (), stop: &NEVER }
+    }
+
+    /// For work within work, whose own progress is of no interest.
+    pub fn silent(self) -> Self {
+        Self { report: &|_| (), ..self }
+    }
+
+    pub fn is_stopped(self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    pub fn control_flow(self) -> ControlFlow<()> {
+        if self.is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// Starts a stage, and returns what to call as each piece of it is done.
+    pub fn stage(self, doing: &'static str, of: usize) -> impl Fn() + Sync + 'a {
+        (self.report)(Some(Stage { doing, done: 0, of }));
+        let done = AtomicUsize::new(0);
+        move || (self.report)(Some(Stage { doing, done: done.fetch_add(1, Ordering::Relaxed) + 1, of }))
+    }
+}

@@ -1,0 +1,123 @@
+//! `sample` and `new`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::inspect::ledger_report;
+use crate::analysis::check::recapture_labels;
+use crate::base::words::quoted;
+use crate::base::{Choice, Problem, Result};
+use crate::cli::arguments::one_of;
+use crate::cli::flags::{ModelFlags, ReadingFlags, pair};
+use crate::cli::report::{self, Report};
+use crate::project::storage::atomic::{write_atomically, write_new};
+use crate::project::{Edit, Intake, Sample, Study, suggested_fleets};
+
+#[derive(Args)]
+pub struct SampleArguments {
+    #[arg(value_parser = one_of::<Sample>(), requires = "dir")]
+    name: Option<Sample>,
+    /// The folder to write it into, with its project.ron
+    dir: Option<PathBuf>,
+    /// Simulate another survey from the same truth
+    #[arg(long, value_name = "N", requires = "name")]
+    seed: Option<u64>,
+}
+
+pub fn sample(arguments: SampleArguments) -> Result<Report> {
+    let Some((sample, folder)) = arguments.name.zip(arguments.dir) else {
+        let samples: Vec<_> =
+            Sample::ALL.iter().map(|s| json!({"name": s.key(), "title": s.label(), "description": s.help()})).collect();
+        let rows: Vec<_> = Sample::ALL.iter().map(|sample| vec![sample.key().into(), sample.help().into()]).collect();
+        return Ok(Report::new(json!({"samples": samples}), report::table(&rows, &[])));
+    };
+    let project = sample.write(&folder, arguments.seed)?.display().to_string();
+    Ok(Report::new(json!({"project": project}), format!("Wrote {project} and its data. {}", sample.help())))
+}
+
+#[derive(Args)]
+pub struct NewArguments {
+    /// The project to write
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// Say which fleet's recaptures an effort file goes with, such as XXPL=FJPL; may be repeated
+    #[arg(long, value_name = "FILE_NAME=LABEL")]
+    fleet: Vec<String>,
+    /// Take the suggested match for every effort file that is left without one
+    #[arg(long)]
+    match_fleets: bool,
+    /// Replace a project that is there already
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    reading: ReadingFlags,
+    #[command(flatten)]
+    model: ModelFlags,
+}
+
+pub fn new(arguments: NewArguments) -> Result<Report> {
+    let mut study = Study::from_intake(&Intake::new(&arguments.paths, &arguments.reading.into())?)?;
+    report::warn(&study.warnings);
+    let mut labels = Vec::new();
+    for text in &arguments.fleet {
+        let (name, label) = pair("--fleet", "FILE_NAME=LABEL", text)?;
+        let (fleet, label) = (study.project().setup.find_fleet(name)?, label.trim().to_uppercase());
+        if recapture_labels(&study.records).iter().all(|(known, _)| *known != label) {
+            report::warn(&[Problem::new(
+                format!("no recapture is from the fleet {}", quoted(&label)),
+                "Check its spelling",
+            )]);
+        }
+        labels.push((fleet, label));
+    }
+    study.apply(Edit::fleet_labels(&study.project().setup, labels.clone()))?;
+    if arguments.match_fleets {
+        let mut suggestions = suggested_fleets(&study);
+        suggestions.retain(|suggestion| labels.iter().all(|(fleet, _)| *fleet != suggestion.fleet));
+        for suggestion in &suggestions {
+            let name = &study.project().setup.fleets[suggestion.fleet.0].file_name;
+            report::tell(format_args!("{name} is taken to be {}: {}", suggestion.label, suggestion.evidence()));
+        }
+        study.apply(Edit::fleet_labels(&study.project().setup, suggestions.into_iter().map(|s| (s.fleet, s.label))))?;
+    }
+    arguments.model.apply(&mut study)?;
+
+    let (path, text) = (&arguments.project, study.to_text(&arguments.project)?);
+    match arguments.force {
+        true => write_atomically(path, text.as_bytes())?,
+        false => write_new(&[(path, text)], "Choose another name, or add --force to replace it")?,
+    }
+    if !study.project().has_model() {
+        return Ok(super::inspect::joined(
+            Report::new(json!({}), format!("Wrote {}.\n", path.display())),
+            super::inspect::columns_report(&study),
+        ));
+    }
+    if study.survey().journeys().next().is_none() && !study.records.recaptures.is_empty() {
+        let remedy = match study.project().setup.fleets.is_empty() {
+            true => {
+                "Add effort with `tagdrift data`, fit movement alone with --engine kalman, or assume even effort with `tagdrift mend`"
+            }
+            false => "Run `new` again with --force, and with --match-fleets or --fleet, if the fleets' names differ",
+        };
+        report::warn(&[Problem::new("no recapture is used", remedy).in_file(path)]);
+    }
+    let (ledger, setup, grid) = (ledger_report(&study), &study.project().setup, &study.project().setup.domain.grid);
+    Ok(Report::new(
+        ledger.json,
+        format!(
+            "Wrote {}: {} by {} cells of {}, {}, {}.\n\n{}",
+            path.display(),
+            grid.columns,
+            grid.rows,
+            grid.geometry.size_name(grid.cell_width),
+            grid.extent_name(),
+            setup.period.name(),
+            ledger.text
+        ),
+    ))
+}

@@ -1,0 +1,78 @@
+//! `data` and `export-tagest`: a project's tables in, and out.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use super::inspect::{joined, ledger_report};
+use super::table_facts::of_reading;
+use crate::base::{Choice, Result};
+use crate::cli::flags::ReadingFlags;
+use crate::cli::report::Report;
+use crate::cli::{open, open_any, report};
+use crate::formats::tables::Reading;
+use crate::project::{Intake, side_effects, storage, table_sources, without_table};
+
+#[derive(Args)]
+pub struct DataArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[command(subcommand)]
+    change: Option<DataCommand>,
+}
+
+#[derive(Subcommand)]
+enum DataCommand {
+    /// Add tables, or read again ones that the project has
+    Add {
+        #[arg(value_name = "PATH", required = true)]
+        paths: Vec<PathBuf>,
+        #[command(flatten)]
+        reading: ReadingFlags,
+    },
+    /// Take a table out of the project. Its file stays
+    Remove { name: String },
+}
+
+pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> {
+    let (mut study, mut warnings) = (open_any(&project)?, Vec::new());
+    let edit = match change {
+        Some(DataCommand::Add { paths, reading }) => {
+            let intake = Intake::of_tables(&paths, &reading.into())?;
+            warnings = intake.notes();
+            Some(intake.edit(&study, &mut warnings)?)
+        }
+        Some(DataCommand::Remove { name }) => Some(without_table(&study, &name, &mut warnings)?),
+        None => None,
+    };
+    if let Some(edit) = edit {
+        let before = study.clone();
+        study.apply(edit).and_then(|()| study.save(&project))?;
+        report::warn(&[warnings, side_effects(&study, &before)].concat());
+    }
+    let describe = |(path, reading): (&std::path::Path, &Reading)| {
+        let head = Report::new(
+            json!({"file": path.display().to_string()}),
+            format!("{}: {}. ", path.display(), reading.kind.label().to_lowercase()),
+        );
+        joined(head, of_reading(reading))
+    };
+    let (json, text): (Vec<_>, Vec<_>) =
+        table_sources(&study).map(describe).map(|report| (report.json, report.text + "\n")).unzip();
+    let tables = Report::new(json!({"tables": json}), text.concat());
+    Ok(if study.project().has_model() { joined(tables, ledger_report(&study)) } else { tables })
+}
+
+#[derive(Args)]
+pub struct ExportArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    /// Where to write them. No file in it is replaced
+    folder: PathBuf,
+}
+
+pub fn export_tagest(ExportArguments { project, folder }: ExportArguments) -> Result<Report> {
+    report::warn(&storage::write_tagest(&open(&project)?, &folder).map_err(|problem| problem.in_file(&project))?);
+    Ok(super::plot::wrote(&folder))
+}

@@ -1,0 +1,129 @@
+//! `fits` and `profile`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use crate::base::words::significant;
+use crate::base::{Problem, Result};
+use crate::cli::flags::ModelFlags;
+use crate::cli::progress::to_the_end;
+use crate::cli::report::Report;
+use crate::cli::{open, report};
+use crate::model::ParameterKey;
+use crate::project::comparison::{FitComparison, compare};
+use crate::project::{Edit, FitNumber, jobs};
+
+#[derive(Args)]
+pub struct FitsArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[command(subcommand)]
+    change: Option<FitsCommand>,
+}
+
+#[derive(Subcommand)]
+enum FitsCommand {
+    /// Name a fit
+    Rename { fit: u32, name: String },
+    /// Make a fit's settings and estimates the project's
+    Restore { fit: u32 },
+    /// Remove a fit
+    Delete { fit: u32 },
+    /// Score a fit's model on held-out releases
+    Score {
+        fit: u32,
+        #[arg(long, value_name = "K", default_value_t = 5)]
+        folds: usize,
+    },
+}
+
+pub fn fits(arguments: FitsArguments) -> Result<Report> {
+    let mut study = open(&arguments.project)?;
+    if let Some(change) = arguments.change {
+        let edit = match change {
+            FitsCommand::Rename { fit, name } => Ok(Edit::RenameFit(FitNumber(fit), name)),
+            FitsCommand::Restore { fit } => {
+                report::warn(study.staleness(FitNumber(fit)).as_slice());
+                Ok(Edit::RestoreFit(FitNumber(fit)))
+            }
+            FitsCommand::Delete { fit } => Ok(Edit::DeleteFit(FitNumber(fit))),
+            FitsCommand::Score { fit, folds } => {
+                to_the_end(|monitor| jobs::cross_validate(&study, FitNumber(fit), folds, monitor))
+            }
+        };
+        study.keep(edit.map_err(|problem| problem.in_file(&arguments.project))?, &arguments.project)?;
+    }
+    let header = ["Fit", "Name", "-log L", "Parameters", "AIC", "above best", "Held out", "above best", "Model"];
+    let (mut rows, mut listed) = (vec![header.map(String::from).into()], Vec::new());
+    for FitComparison { stored, parameters, aic, aic_above_best, held_out_above_best, unranked } in
+        compare(study.project())
+    {
+        let held_out = stored.held_out.as_ref().map(|score| score.nll());
+        let [nll, aic_text, aic_above, score, score_above] =
+            [Some(stored.fit.nll), Some(aic), aic_above_best, held_out, held_out_above_best]
+                .map(|value| value.map(|v| format!("{v:.1}")).unwrap_or_default());
+        let is_stale = !study.has_data_of(stored);
+        let model = stored.describe()
+            + if is_stale { " (stale)" } else { "" }
+            + &unranked.map(|reason| format!(" (not ranked: {reason})")).unwrap_or_default();
+        rows.push(vec![
+            stored.number.0.to_string(),
+            stored.name.clone(),
+            nll,
+            parameters.to_string(),
+            aic_text,
+            aic_above,
+            score,
+            score_above,
+            model,
+        ]);
+        listed.push(json!({
+            "number": stored.number, "name": stored.name, "model": stored.describe(), "converged": stored.fit.converged(),
+            "nll": stored.fit.nll, "parameters": parameters, "aic": aic, "aic_above_best": aic_above_best,
+            "held_out_nll": held_out, "held_out_above_best": held_out_above_best, "not_ranked": unranked, "stale": is_stale,
+            "ensemble_nll": stored.fit.ensemble_nll, "ensemble_held_out_nll": stored.held_out.as_ref().and_then(|score| score.ensemble_nll()),
+        }));
+    }
+    Ok(Report::new(json!({"fits": listed}), report::table(&rows, &[0, 2, 3, 4, 5, 6, 7])))
+}
+
+#[derive(Args)]
+pub struct ProfileArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    /// Such as M, q:FJPL or D:r3:s1
+    parameter: String,
+    /// A stored fit [default: the one that the project's parameters come from]
+    #[arg(long, value_name = "N")]
+    fit: Option<u32>,
+    #[command(flatten)]
+    model: ModelFlags,
+}
+
+pub fn profile(arguments: ProfileArguments) -> Result<Report> {
+    let in_project = |problem: Problem| problem.in_file(&arguments.project);
+    let mut study = open(&arguments.project)?;
+    let chosen = arguments.model.choose(&study, arguments.fit).map_err(in_project)?;
+    let stored = chosen.fitted().map_err(in_project)?;
+    let key = ParameterKey::parse(&arguments.parameter, &stored.setup)?;
+    let edit = to_the_end(|monitor| jobs::profile(&chosen, stored.number, key, monitor)).map_err(in_project)?;
+    study.keep(edit, &arguments.project)?;
+
+    let profile = study.project().fit(stored.number)?.profiles.last().expect("one was just added");
+    let [lower, upper] = profile.interval();
+    let mut rows = vec![vec![key.describe(&stored.setup), "Rise".into()]];
+    for point in &profile.points {
+        rows.push(vec![
+            significant(point.value, 4),
+            format!("{:.3}", point.rise),
+            if point.converged { "" } else { "not converged" }.into(),
+        ]);
+    }
+    let text = format!("{}\n95% interval: {}", report::table(&rows, &[0, 1]), profile.describe_interval());
+    Ok(Report::new(
+        json!({"lower_95": lower, "upper_95": upper, "threshold": profile.threshold, "points": profile.points}),
+        text,
+    ))
+}

@@ -1,0 +1,218 @@
+//! `inspect` and `ledger`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::{Map, Value, json};
+
+use super::field_facts::FieldPart;
+use super::{field_facts, table_facts};
+use crate::analysis::check::Summary;
+use crate::base::words::{counted, round_number, thousands};
+use crate::base::{Choice, Result};
+use crate::cli::flags::ReadingFlags;
+use crate::cli::report::Report;
+use crate::cli::{open, report};
+use crate::data::RecordKind;
+use crate::ocean::{Domain, Extent, Geometry, KILOMETRES_PER_DEGREE, Month};
+use crate::project::{Inspection, Study, stock, suggested_fleets};
+use crate::views::{TableRequest, records};
+
+#[derive(Args)]
+pub struct InspectArguments {
+    /// A file of data or of fields, a tagest domain folder or a project
+    file: PathBuf,
+    #[command(flatten)]
+    part: FieldPart,
+    #[command(flatten)]
+    reading: ReadingFlags,
+}
+
+pub fn inspect(arguments: InspectArguments) -> Result<Report> {
+    let mut warnings = Vec::new();
+    let inspection =
+        crate::project::inspect(&arguments.file, &arguments.part.into(), &arguments.reading.into(), &mut warnings)?;
+    report::warn(&warnings);
+    Ok(match inspection {
+        Inspection::Tags(summary) => joined(of_records("tags", "tagest tags", &summary), of_tags(&summary)),
+        Inspection::Effort(summary) => joined(of_records("effort", "tagest effort", &summary), of_effort(&summary)),
+        Inspection::Tables(tables) => table_facts::report(&tables),
+        Inspection::Field(facts) => field_facts::report(&facts),
+        Inspection::Domain(domain, first) => of_domain(&domain, first, None),
+        Inspection::Study(study) if !study.project().has_model() => joined(
+            Report::new(
+                json!({"kind": if stock::column_names(&study, false).is_empty() { "series" } else { "samples" }}),
+                String::new(),
+            ),
+            columns_report(&study),
+        ),
+        Inspection::Study(study) => {
+            let (setup, ledger) = (&study.project().setup, ledger_report(&study));
+            let head = of_domain(&setup.domain, setup.period.first, Some(setup.period.last));
+            joined(head, Report::new(ledger.json, format!("\n{}", ledger.text)))
+        }
+    })
+}
+
+pub fn of_records(kind: &str, title: &str, summary: &Summary) -> Report {
+    let head = Report::new(
+        json!({"kind": kind, "rows": summary.rows}),
+        format!("{title}: {}\n", counted(summary.rows, "row")),
+    );
+    joined(
+        head,
+        coverage(summary.dates.clone().map_or([None, None], |dates| dates.map(Some)), summary.extent, summary.geometry),
+    )
+}
+
+pub fn of_tags(summary: &Summary) -> Report {
+    let Summary { released, recaptured, recaptures_usable, median_days_at_liberty, .. } = *summary;
+    let json = json!({"released": count(released), "recaptured": count(recaptured), "recaptures_usable": recaptures_usable,
+        "recaptures_before_release": summary.recaptures_before_release, "median_days_at_liberty": median_days_at_liberty, "total_days_at_liberty": summary.total_days_at_liberty});
+    let median = median_days_at_liberty.map(|days| format!(", after a median of {} days", round_number(days)));
+    let [released, recaptured, usable] = [released, recaptured, recaptures_usable as f64].map(thousands);
+    Report::new(
+        json,
+        format!(
+            "{released} tags released and {recaptured} recaptured\n{usable} with a release, a later date and a position{}\n",
+            median.unwrap_or_default()
+        ),
+    )
+}
+
+pub fn of_effort(Summary { total_effort, total_catch, .. }: &Summary) -> Report {
+    let text = format!(
+        "{} of effort and {} of catch in all, in the file's units\n",
+        thousands(*total_effort),
+        thousands(*total_catch)
+    );
+    Report::new(json!({"total_effort": total_effort, "total_catch": total_catch}), text)
+}
+
+pub fn joined(mut first: Report, mut second: Report) -> Report {
+    if let (Value::Object(keys), Value::Object(more)) = (&mut first.json, &mut second.json) {
+        keys.append(more);
+    }
+    Report::new(first.json, first.text + &second.text)
+}
+
+fn coverage([first, last]: [Option<String>; 2], extent: Option<Extent>, geometry: Geometry) -> Report {
+    let scale = if geometry.is_plane() { KILOMETRES_PER_DEGREE } else { 1.0 };
+    let json = json!({
+        "first_date": first,
+        "last_date": last,
+        "west": extent.map(|e| scale * e.west),
+        "east": extent.map(|e| scale * e.east),
+        "south": extent.map(|e| scale * e.south),
+        "north": extent.map(|e| scale * e.north),
+    });
+    let parts = [
+        first.map(|date| format!("From {date}")),
+        last.map(|date| format!(" to {date}")),
+        extent.map(|e| format!("\n{}", geometry.extent_name(e))),
+    ];
+    Report::new(json, parts.into_iter().flatten().collect::<String>() + "\n")
+}
+
+fn of_domain(domain: &Domain, first: Month, last: Option<Month>) -> Report {
+    let (grid, regions, water) = (&domain.grid, domain.regions.regions().len(), domain.water().count());
+    let json =
+        json!({"kind": "domain", "rows": grid.rows, "columns": grid.columns, "regions": regions, "water_cells": water});
+    let text = format!(
+        "A domain of {} by {} cells, {} at sea, in {}\n",
+        grid.columns,
+        grid.rows,
+        thousands(water as f64),
+        counted(regions, "region")
+    );
+    joined(
+        Report::new(json, text),
+        coverage(
+            [Some(first), last].map(|month| month.map(|month| format!("{month}-01"))),
+            Some(grid.extent()),
+            grid.geometry,
+        ),
+    )
+}
+
+#[derive(Args)]
+pub struct LedgerArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    /// Write every record, with its file, line, fate and reason
+    #[arg(short, long, value_name = "FILE.csv")]
+    output: Option<PathBuf>,
+}
+
+pub fn ledger(arguments: LedgerArguments) -> Result<Report> {
+    let study = open(&arguments.project)?;
+    if let Some(path) = &arguments.output {
+        study
+            .export(path, &records::LEDGER.write(&TableRequest { study: &study, period: study.span(), cell: None })?)?;
+    }
+    Ok(ledger_report(&study))
+}
+
+/// A whole number where it is one: a `.par` may release a fraction of a tag.
+fn count(amount: f64) -> Value {
+    if amount.fract() == 0.0 { json!(amount as u64) } else { json!(amount) }
+}
+
+/// The ledger's totals, and any fleets that seem to need matching.
+pub fn ledger_report(study: &Study) -> Report {
+    let (mut json, mut rows) = (Map::new(), Vec::new());
+    let kinds = [
+        (RecordKind::Release, "tags", "released"),
+        (RecordKind::Recapture, "recaptures", "used"),
+        (RecordKind::Effort, "effort_rows", "used"),
+        (RecordKind::Fix, "track_positions", "used"),
+    ];
+    for (kind, name, used) in kinds {
+        let tally = study.survey().ledger.tally(kind);
+        json.insert(format!("{name}_{used}"), count(tally.used));
+        json.insert(format!("{name}_moved"), count(tally.moved));
+        json.insert(
+            format!("{name}_left_out"),
+            tally.left_out.iter().map(|(reason, &n)| (reason.key(), count(n))).collect(),
+        );
+        if kind == RecordKind::Effort {
+            json.insert("effort_rows_used_in_part".into(), count(tally.cut));
+        } else if kind == RecordKind::Fix && tally.total() == 0.0 {
+            continue;
+        }
+        rows.push(vec![kind.label().into(), thousands(tally.total())]);
+        let notes = [(tally.moved, "moved off land"), (tally.cut, "only in part")]
+            .into_iter()
+            .filter(|(count, _)| *count > 0.0);
+        rows.push(vec![
+            "  used".into(),
+            thousands(tally.used),
+            notes.map(|(count, note)| format!("{} {note}", thousands(count))).collect::<Vec<_>>().join(", "),
+        ]);
+        rows.extend(
+            tally.left_out.iter().map(|(reason, &n)| vec![format!("  left out: {}", reason.key()), thousands(n)]),
+        );
+    }
+    let mut text = report::table(&rows, &[1]);
+    let (fleets, suggestions) = (&study.project().setup.fleets, suggested_fleets(study));
+    let (mut listed, mut rows) = (Vec::new(), Vec::new());
+    for suggestion in &suggestions {
+        let (name, label) = (&fleets[suggestion.fleet.0].file_name, &suggestion.label);
+        listed.push(json!({"file_name": name, "label": label, "coinciding": suggestion.coinciding, "by_elimination": suggestion.by_elimination}));
+        rows.push(vec![format!("  --fleet {name}={label}"), suggestion.evidence()]);
+    }
+    if !rows.is_empty() {
+        text += "\nNo recapture names these effort files. `tagdrift new --match-fleets` takes these matches:\n";
+        text += &report::table(&rows, &[]);
+    }
+    json.insert("suggested_fleets".into(), listed.into());
+    Report::new(json.into(), text)
+}
+
+/// The columns of a project's series and samples.
+pub fn columns_report(study: &Study) -> Report {
+    let [series, samples] = [true, false].map(|of_series| stock::column_names(study, of_series));
+    let lines = [("Series", &series), ("Samples", &samples)].into_iter().filter(|(_, names)| !names.is_empty());
+    let text = lines.map(|(title, names)| format!("{title}: {}\n", names.join(", "))).collect();
+    Report::new(json!({"series": series, "samples": samples}), text)
+}

@@ -1,0 +1,358 @@
+//! `plot` and `table`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+
+use crate::base::words::quoted;
+use crate::base::{Choice, Problem, Result};
+use crate::cli::arguments::{one_named, one_of};
+use crate::cli::flags::values::Place;
+use crate::cli::flags::{ModelFlags, apply_model, choose_plan, values};
+use crate::cli::progress::{to_the_end, watched};
+use crate::cli::report::{Report, warn};
+use crate::cli::{open, open_any};
+use crate::model::{ImaginaryRelease, ParameterKey};
+use crate::ocean::{Day, Grid, Month, Period};
+use crate::plot::{Camera, PageStyle, Theme};
+use crate::project::design::ParameterFamily;
+use crate::project::stock::{StockResult, StockWork};
+use crate::project::{
+    DesignPane, Edit, FitNumber, Layer, Pane, Released, Span, StockPane, Study, check, design, fields, jobs, stock,
+};
+use crate::stock::kriging::Atlas;
+use crate::views::{AnyPane, AnyTable, Picture, TableRequest};
+
+/// What a flag leaves unsaid is as the window last showed it, but for the fit beside it.
+#[derive(Args)]
+struct ViewFlags {
+    /// The month to show, such as 1979-03
+    #[arg(long)]
+    month: Option<Month>,
+    /// Show one fleet's returns and effort, or `all`
+    #[arg(long)]
+    fleet: Option<String>,
+    /// Show only the tags released in a month, or in one cell of it; or `all`
+    #[arg(long, value_name = "[LON,LAT,]MONTH", value_parser = values::released, allow_hyphen_values = true)]
+    released: Option<values::ReleaseChoice>,
+    /// The months whose returns are added up
+    #[arg(long, value_parser = one_of::<Span>())]
+    span: Option<Span>,
+    /// The first month that is added up, or that a GIF plays
+    #[arg(long, value_name = "MONTH")]
+    from: Option<Month>,
+    /// The last such month
+    #[arg(long, value_name = "MONTH")]
+    to: Option<Month>,
+    /// Release 1,000 imaginary tags; may be repeated
+    #[arg(long, value_name = "LON,LAT,MONTH", value_parser = values::imagined, allow_hyphen_values = true)]
+    release: Vec<(Place, Month)>,
+    /// The field or built-in covariate to show
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
+    /// The track to show fix by fix
+    #[arg(long, value_name = "NAME")]
+    track: Option<String>,
+    /// The recaptured tag whose cloud to show [default: one at liberty for the median time]
+    #[arg(long, value_name = "NAME")]
+    tag: Option<String>,
+    /// The cells along a block of the smoothed biomass
+    #[arg(long, value_name = "CELLS", value_parser = clap::value_parser!(u16).range(1..))]
+    block: Option<u16>,
+    /// The place whose cell is the site, or whose recaptures are listed
+    #[arg(long, value_name = "LON,LAT", value_parser = values::place, allow_hyphen_values = true)]
+    at: Option<Place>,
+    /// CPUE ratios outside these are marked
+    #[arg(long, value_name = "LOW,HIGH", value_parser = values::range)]
+    bounds: Option<[f64; 2]>,
+    /// Show a stored fit [default: the project's parameters]
+    #[arg(long, value_name = "N")]
+    fit: Option<u32>,
+    /// The plan, in a view of the design
+    #[arg(long, value_name = "NAME")]
+    plan: Option<String>,
+    /// The stored batch of replicates to chart [default: the plan's own]
+    #[arg(long, value_name = "N")]
+    batch: Option<usize>,
+    /// The parameters that a chart of replicates shows
+    #[arg(long, value_parser = one_of::<ParameterFamily>())]
+    family: Option<ParameterFamily>,
+    /// A day of the kriged map to show [default: that with most samples]
+    #[arg(long, value_name = "YYYY-MM-DD", value_parser = values::day, conflicts_with = "month")]
+    date: Option<Day>,
+    /// The lag whose map of correlations to show; a lead is below 0 [default: the strongest]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    lag: Option<i64>,
+    #[command(flatten)]
+    model: ModelFlags,
+}
+
+impl ViewFlags {
+    /// For a view of the Stock workspace, with its finding.
+    fn of_stock(&self, project: &Path, pane: StockPane) -> Result<(Study, StockResult)> {
+        let mut study = open_any(project)?;
+        let (mut stock, mut view) = (study.project().stock.clone(), study.project().view.clone());
+        stock.kriging.value = self.field.clone().unwrap_or(stock.kriging.value);
+        study.apply(Edit::Stock(stock.into()))?;
+        let finding = watched(|monitor| stock::find(&study, pane.work(), monitor))?;
+        warn(&finding.facts().cautions);
+        if let Some(day) = self.date.or(self.month.and_then(|month| Day::new(month.year(), month.of_year(), 15))) {
+            let step = finding.atlas().filter(|_| pane.work() == StockWork::Atlas).and_then(|atlas| atlas.step_on(day));
+            view.stock.step = Some(step.ok_or_else(|| {
+                Problem::new(format!("this view has no map for {day}"), "Choose a day of the kriged months")
+            })?);
+        }
+        if let Some(lag) = self.lag.filter(|lag| !study.project().stock.lags.lags().contains(lag)) {
+            return Err(Problem::new(
+                format!("there is no lag {lag}"),
+                "Store longer lags or leads with `tagdrift correlate --save`",
+            ));
+        }
+        view.stock.lag = self.lag.or(view.stock.lag);
+        study.apply(Edit::view(view)).map(|()| (study, finding))
+    }
+
+    /// For a view of the design, whose model flags are of the model that is fitted.
+    fn of_design(self, project: &Path, pane: DesignPane) -> Result<Study> {
+        if self.batch.is_some() && !pane.is_of_replicates() {
+            return Err(Problem::new(
+                format!("--batch has no effect on {}", pane.key()),
+                "Leave it out, or ask for the estimates",
+            ));
+        }
+        let mut study = open(project)?;
+        choose_plan(&mut study, self.plan.as_deref())?;
+        if let Some(number) = self.fit {
+            study.apply(design::keeping_truth(&study, Some(FitNumber(number)))?)?;
+        }
+        apply_model(&mut study, self.model, false)?;
+        let mut view = study.project().view.clone();
+        view.design.batch = self.batch.map(|number| super::plan::recipe(&study, number)).transpose()?;
+        (view.design.family, view.design.month) =
+            (self.family.unwrap_or(view.design.family), self.month.or(view.design.month));
+        let period = study.project().plan().map(|plan| plan.period);
+        if let Some((month, period)) = self.month.zip(period).filter(|(month, period)| !period.contains(*month)) {
+            return Err(Problem::new(
+                format!("the plan has no month {month}"),
+                format!("Choose one from {}", period.name()),
+            ));
+        }
+        study.apply(Edit::view(view)).map(|()| study)
+    }
+
+    /// The study as the flags would have it, and the months that they name.
+    fn apply(&self, project: &Path, is_of_checks: bool) -> Result<(Study, Option<Period>)> {
+        let mut study = self.model.choose(&open(project)?, self.fit)?;
+        let (setup, mut view) = (&study.project().setup, study.project().view.clone());
+        let whole = setup.period;
+        let at = self.at.map(|at| at.on(setup.geometry())).transpose()?;
+        let [from, to] = [self.from, self.to].map(|month| month.filter(|_| !is_of_checks));
+        let period = Period { first: from.unwrap_or(whole.first), last: to.unwrap_or(whole.last) };
+        if is_of_checks {
+            view.check.period = check::checked_months(&study, self.from, self.to)?;
+            (view.check.site, view.check.bounds) = (at.or(view.check.site), self.bounds.unwrap_or(view.check.bounds));
+        }
+        if let Some(month) =
+            [period.first, period.last].into_iter().chain(self.month).find(|&month| !whole.contains(month))
+        {
+            return Err(Problem::new(
+                format!("the model has no month {month}"),
+                format!("Choose one from {} to {}", whole.first, whole.last),
+            ));
+        }
+        if period.len() == 0 {
+            return Err(Problem::new("--from is later than --to", "Swap them"));
+        }
+        if let Some(name) = &self.fleet {
+            view.fleet = (name != "all").then(|| setup.find_fleet(name)).transpose()?;
+        }
+        if let Some(chosen) = self.released {
+            view.released = chosen
+                .map(|(at, month)| {
+                    Ok::<_, Problem>(Released { month, at: at.map(|at| at.on(setup.geometry())).transpose()? })
+                })
+                .transpose()?;
+        }
+        if let Some(name) = &self.field {
+            view.covariate = Some(fields::find_input(&study, name)?.name);
+        }
+        let tags = study.survey().individuals.clone().unwrap_or_default();
+        let unknown = [
+            self.track
+                .as_ref()
+                .filter(|name| tags.tracks.iter().all(|track| track.name != **name))
+                .map(|name| ("track", name, "tracks")),
+            self.tag
+                .as_ref()
+                .filter(|name| tags.recoveries().all(|(_, tag)| tag.name != **name))
+                .map(|name| ("recaptured tag", name, "recaptures")),
+        ];
+        if let Some((what, name, table)) = unknown.into_iter().flatten().next() {
+            return Err(Problem::new(
+                format!("this engine uses no {what} {}", quoted(name)),
+                format!("Choose one from the table of {table}"),
+            ));
+        }
+        (view.track, view.tag) = (self.track.clone().or(view.track), self.tag.clone().or(view.tag));
+        view.biomass_block = self.block.map(usize::from).or(view.biomass_block);
+        if !self.release.is_empty() {
+            let imagined = |&(at, month): &(Place, Month)| {
+                let release = ImaginaryRelease { at: at.on(setup.geometry())?, month };
+                release.pulse(setup).map(|_| release)
+            };
+            view.imagined = self.release.iter().map(imagined).collect::<Result<_>>()?;
+        }
+        (view.month, view.span, view.beside) = (self.month.or(view.month), self.span.unwrap_or(view.span), None);
+        study.apply(Edit::view(view))?;
+        Ok((study, from.or(to).map(|_| period)))
+    }
+}
+
+// The flags that only a picture of the model takes.
+#[derive(Args)]
+struct ModelViewFlags {
+    /// What to draw over a map; give the flag alone for nothing
+    #[arg(long, value_delimiter = ',', num_args = 0..=1, value_parser = one_of::<Layer>())]
+    layers: Option<Vec<Layer>>,
+    /// Show this stored fit too, and the difference
+    #[arg(long, value_name = "N")]
+    beside: Option<u32>,
+    /// Whose profile to show, such as M or D:r3:s1
+    #[arg(long)]
+    parameter: Option<String>,
+}
+
+impl ModelViewFlags {
+    /// A profile that is to be shown is computed, if the fit has not got it.
+    fn apply(self, study: &mut Study, pane: Pane) -> Result<()> {
+        let project = study.project();
+        let mut view = project.view.clone();
+        view.layers = self.layers.map_or(view.layers, |layers| layers.into_iter().collect());
+        view.beside =
+            self.beside.map(|number| project.fit(FitNumber(number)).map(|stored| stored.number)).transpose()?;
+        view.profiled = self.parameter.map_or(Ok(view.profiled), |text| ParameterKey::parse(&text, &project.setup))?;
+        if pane == Pane::Profile && study.fitted()?.profile(view.profiled).is_none() {
+            study.apply(to_the_end(|monitor| jobs::profile(study, study.fitted()?.number, view.profiled, monitor))?)?;
+        }
+        study.apply(Edit::view(view))
+    }
+}
+
+#[derive(Args)]
+pub struct PlotArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[arg(value_parser = one_named(AnyPane::all().collect(), AnyPane::about))]
+    view: AnyPane,
+    /// The picture to write: .png, .tif, .svg, or .gif to play the months
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    model_view: ModelViewFlags,
+    /// The middle of a map
+    #[arg(long, value_name = "LON,LAT", value_parser = values::place, allow_hyphen_values = true)]
+    centre: Option<Place>,
+    /// At 1 the domain just fits
+    #[arg(long, default_value_t = 1.0)]
+    zoom: f64,
+    #[arg(long, default_value = "light", value_parser = one_of::<Theme>())]
+    theme: Theme,
+    /// [default: 2000 for a PNG or a TIFF, and 1000 for a GIF]
+    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u32).range(100..=10000))]
+    width: Option<u32>,
+    /// The resolution that a TIFF states, in dots an inch
+    #[arg(long, default_value_t = PageStyle::DOTS_PER_INCH, value_parser = clap::value_parser!(u32).range(10..=10000))]
+    dpi: u32,
+    #[command(flatten)]
+    flags: ViewFlags,
+}
+
+pub fn plot(arguments: PlotArguments) -> Result<Report> {
+    let (project, output) = (arguments.project.clone(), arguments.output.clone());
+    draw(arguments).map_err(|problem| problem.in_file(&project))?;
+    Ok(wrote(&output))
+}
+
+fn draw(arguments: PlotArguments) -> Result<()> {
+    if !Camera::ZOOMS.contains(&arguments.zoom) {
+        let remedy = format!("Choose between {} and {}", Camera::ZOOMS.start(), Camera::ZOOMS.end());
+        return Err(Problem::new(format!("the zoom cannot be {}", arguments.zoom), remedy));
+    }
+    let camera = |grid: &Grid| {
+        let extent = grid.extent();
+        let centre = arguments.centre.map_or(Ok(extent.centre()), |at| at.on(grid.geometry))?;
+        Ok::<_, Problem>(Camera::looking_at(centre, arguments.zoom, extent))
+    };
+    let flags = arguments.flags;
+    let path = &arguments.project;
+    let (study, camera, period) = match arguments.view {
+        AnyPane::Stock(pane) => {
+            let (study, result) = flags.of_stock(path, pane)?;
+            let camera = result.atlas().map(|Atlas { layout, .. }| match layout.ruler.zip(arguments.centre) {
+                Some((ruler, at)) => {
+                    Ok(Camera::looking_at(ruler.position(at.as_typed()), arguments.zoom, layout.domain.grid.extent()))
+                }
+                None => camera(&layout.domain.grid),
+            });
+            (study, camera.transpose()?.unwrap_or_default(), None)
+        }
+        AnyPane::Design(pane) => {
+            let study = flags.of_design(path, pane)?;
+            let camera = camera(&study.project().true_setup().domain.grid)?;
+            (study, camera, None)
+        }
+        AnyPane::Check(_) | AnyPane::Explore(_) => {
+            let (mut study, period) = flags.apply(path, matches!(arguments.view, AnyPane::Check(_)))?;
+            let camera = camera(&study.project().setup.domain.grid)?;
+            if let AnyPane::Explore(pane) = arguments.view {
+                arguments.model_view.apply(&mut study, pane)?;
+            }
+            (study, camera, period)
+        }
+    };
+    let page = PageStyle { theme: arguments.theme, camera, pixels: arguments.width, dots_per_inch: arguments.dpi };
+    let picture = Picture { pane: arguments.view, page, period };
+    study.export(&arguments.output, &to_the_end(|monitor| picture.render(&study, &arguments.output, monitor))?)
+}
+
+#[derive(Args)]
+pub struct TableArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[arg(value_parser = one_named(AnyTable::all().collect(), AnyTable::about))]
+    table: AnyTable,
+    #[arg(short, long, value_name = "FILE.csv")]
+    output: PathBuf,
+    #[command(flatten)]
+    flags: ViewFlags,
+}
+
+pub fn table(arguments: TableArguments) -> Result<Report> {
+    let write = || {
+        let (flags, path) = (arguments.flags, &arguments.project);
+        let at = flags.at.filter(|_| matches!(arguments.table, AnyTable::Project(table) if !table.is_of_checks));
+        let (study, period) = match arguments.table {
+            AnyTable::Project(table) => flags.apply(path, table.is_of_checks)?,
+            AnyTable::Design(pane) => (flags.of_design(path, pane)?, None),
+            AnyTable::Stock(pane) => (flags.of_stock(path, pane)?.0, None),
+        };
+        let grid = &study.project().setup.domain.grid;
+        let outside = |at| {
+            Problem::new(
+                format!("{} is outside the grid", grid.geometry.place_name(at)),
+                format!("Choose a place from {}", grid.extent_name()),
+            )
+        };
+        let cell =
+            at.map(|at| at.on(grid.geometry).and_then(|at| grid.cell_at(at).ok_or_else(|| outside(at)))).transpose()?;
+        let request = TableRequest { study: &study, period: period.unwrap_or(study.span()), cell };
+        study.export(&arguments.output, &watched(|monitor| arguments.table.write(&request, monitor))?)
+    };
+    write().map_err(|problem| problem.in_file(&arguments.project))?;
+    Ok(wrote(&arguments.output))
+}
+
+pub fn wrote(path: &Path) -> Report {
+    Report::new(json!({"file": path.display().to_string()}), format!("Wrote {}.", path.display()))
+}

@@ -1,0 +1,217 @@
+//! `regions` and `set`: the edits that the window makes by drawing.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use crate::analysis::check::informing_recaptures;
+use crate::base::Result;
+use crate::base::words::thousands;
+use crate::cli::flags::ModelFlags;
+use crate::cli::flags::values::{Area, Place, area, in_degrees, place};
+use crate::cli::report::Report;
+use crate::cli::{open, report};
+use crate::formats::zones::{read_colour, write_colour};
+use crate::ocean::{Position, Redraw, Region, Stroke};
+use crate::project::{Edit, Study, regions, side_effects};
+
+#[derive(Args)]
+pub struct RegionsArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[command(subcommand)]
+    change: Option<RegionsCommand>,
+}
+
+/// Positions are LON,LAT in degrees (X,Y in kilometres on a plane), and regions are numbers.
+#[derive(Subcommand)]
+enum RegionsCommand {
+    /// Make a region of the cells in a polygon
+    Polygon {
+        #[arg(value_name = "LON,LAT", num_args = 3.., required = true, value_parser = place)]
+        ring: Vec<Place>,
+        #[command(flatten)]
+        into: TargetFlag,
+    },
+    /// Make a region of the cells in a box
+    Rectangle {
+        #[arg(value_name = "W,E,S,N", value_parser = area, allow_hyphen_values = true)]
+        area: Area,
+        #[command(flatten)]
+        into: TargetFlag,
+    },
+    /// Make a region of the cells along a path
+    Brush {
+        #[command(flatten)]
+        stroke: StrokeFlags,
+        #[command(flatten)]
+        into: TargetFlag,
+    },
+    /// Make a region of the connected piece that holds a place
+    Fill {
+        #[arg(value_name = "LON,LAT", value_parser = place, allow_hyphen_values = true)]
+        at: Place,
+        #[command(flatten)]
+        into: TargetFlag,
+    },
+    /// Move the corner of a region's outline that is nearest one place to another
+    MoveCorner {
+        region: u16,
+        #[arg(value_name = "LON,LAT", num_args = 2, required = true, value_parser = place)]
+        from_and_to: Vec<Place>,
+    },
+    /// Cut a region along a line; the part to the right becomes a new one
+    Split {
+        region: u16,
+        #[arg(value_name = "LON,LAT", num_args = 2, required = true, value_parser = place)]
+        line: Vec<Place>,
+    },
+    /// Give all of a region to another
+    Merge { region: u16, into: u16 },
+    /// Give a region's cells to the nearest others
+    Delete { region: u16 },
+    /// Name a region
+    Rename { region: u16, name: String },
+    /// Colour a region
+    Recolour {
+        region: u16,
+        #[arg(value_name = "#RRGGBB", value_parser = |text: &str| read_colour(text).ok_or("write it as #1f74c4"))]
+        colour: [u8; 3],
+    },
+    /// Turn the cells along a path into land
+    Land(StrokeFlags),
+    /// Turn the cells along a path into water
+    Water(StrokeFlags),
+    /// Replace the grid, with land from the coastline
+    Domain {
+        #[arg(value_name = "W,E,S,N", value_parser = area, allow_hyphen_values = true)]
+        area: Area,
+        /// In degrees, or kilometres on a plane [default: 1 degree, or 100 km]
+        #[arg(long)]
+        cell_size: Option<f64>,
+    },
+    /// Replace the regions with those of a GeoJSON file, a shapefile, or tagest's .eez or eez.dat
+    Import { file: PathBuf },
+    /// Write the regions as GeoJSON
+    Export { file: PathBuf },
+}
+
+#[derive(Args)]
+struct TargetFlag {
+    /// Add the cells to this region instead
+    #[arg(long, value_name = "REGION")]
+    into: Option<u16>,
+}
+
+#[derive(Args)]
+struct StrokeFlags {
+    #[arg(value_name = "LON,LAT", required = true, value_parser = place)]
+    path: Vec<Place>,
+    /// In cells
+    #[arg(long, default_value_t = 0.5)]
+    radius: f64,
+}
+
+pub fn regions(arguments: RegionsArguments) -> Result<Report> {
+    let mut study = open(&arguments.project)?;
+    let domain = &study.project().setup.domain;
+    let (geometry, into) = (domain.grid.geometry, |target: TargetFlag| target.into.map(Region));
+    let places = |places: &[Place]| Place::all_on::<Vec<Position>>(places, geometry);
+    let stroke = |StrokeFlags { path, radius }| places(&path).map(|path| Stroke { path, radius });
+    let change = match arguments.change {
+        None => return Ok(list(&study)),
+        Some(RegionsCommand::Export { file }) => {
+            return study.export(&file, &regions::export(domain)?).map(|()| list(&study));
+        }
+        Some(RegionsCommand::Import { file }) => {
+            let (change, warnings) = regions::import(&file, domain)?;
+            report::warn(&warnings);
+            change
+        }
+        Some(RegionsCommand::Polygon { ring, into: target }) => {
+            Redraw::Polygon { ring: Position::joined(places(&ring)?), into: into(target) }
+        }
+        Some(RegionsCommand::Rectangle { area, into: target }) => {
+            Redraw::Polygon { ring: area.on(geometry)?.corners(), into: into(target) }
+        }
+        Some(RegionsCommand::Brush { stroke: path, into: target }) => {
+            Redraw::Brush { stroke: stroke(path)?, into: into(target) }
+        }
+        Some(RegionsCommand::Fill { at, into: target }) => Redraw::Fill { at: at.on(geometry)?, into: into(target) },
+        Some(RegionsCommand::MoveCorner { region, from_and_to }) => {
+            domain.move_corner(Region(region), from_and_to[0].on(geometry)?, from_and_to[1].on(geometry)?)?
+        }
+        Some(RegionsCommand::Split { region, line }) => {
+            Redraw::Split { region: Region(region), line: [line[0].on(geometry)?, line[1].on(geometry)?] }
+        }
+        Some(RegionsCommand::Merge { region, into }) => Redraw::Merge { region: Region(region), into: Region(into) },
+        Some(RegionsCommand::Delete { region }) => Redraw::Delete(Region(region)),
+        Some(RegionsCommand::Rename { region, name }) => Redraw::Rename(Region(region), name),
+        Some(RegionsCommand::Recolour { region, colour }) => Redraw::Recolour(Region(region), colour),
+        Some(RegionsCommand::Land(path)) => Redraw::Shore { stroke: stroke(path)?, is_land: true },
+        Some(RegionsCommand::Water(path)) => Redraw::Shore { stroke: stroke(path)?, is_land: false },
+        Some(RegionsCommand::Domain { area, cell_size }) => Redraw::Regrid {
+            extent: area.on(geometry)?,
+            cell_size: cell_size.map_or(1.0, |size| in_degrees(size, geometry)),
+        },
+    };
+    save_if_changed(&mut study, &arguments.project, |study| {
+        let before = study.clone();
+        study.apply(Edit::Redraw(change)).map(|()| report::warn(&side_effects(study, &before)))
+    })
+}
+
+#[derive(Args)]
+pub struct SetArguments {
+    #[arg(value_name = "PROJECT.ron")]
+    project: PathBuf,
+    #[command(flatten)]
+    model: ModelFlags,
+}
+
+pub fn set(arguments: SetArguments) -> Result<Report> {
+    save_if_changed(&mut open(&arguments.project)?, &arguments.project, |study| arguments.model.apply(study))
+}
+
+fn save_if_changed(
+    study: &mut Study,
+    path: &std::path::Path,
+    change: impl FnOnce(&mut Study) -> Result<()>,
+) -> Result<Report> {
+    let before = study.clone();
+    change(study).map_err(|problem| problem.in_file(path))?;
+    if study.project() != before.project() {
+        study.save(path)?;
+    }
+    Ok(list(study))
+}
+
+/// The regions by seasons, with the recaptures that inform each.
+fn list(study: &Study) -> Report {
+    let (setup, domain) = (&study.project().setup, &study.project().setup.domain);
+    let informing = informing_recaptures(setup, study.survey());
+    let header = ["Region".into(), "Cells".into()]
+        .into_iter()
+        .chain(setup.seasons.all().map(|season| setup.seasons.name(season)));
+    let (mut rows, mut listed): (Vec<Vec<String>>, _) = (vec![header.collect()], Vec::new());
+    for region in domain.regions.regions() {
+        let counts: Vec<u64> =
+            setup.seasons.all().map(|season| informing.get(&(region, season)).copied().unwrap_or(0)).collect();
+        let look = domain.looks.get(&region).cloned().unwrap_or_default();
+        let cells = domain.cells_of(region).map_or(0, |cells| cells.len());
+        let written = counts.iter().map(|&count| if count == 0 { "none!".into() } else { thousands(count as f64) });
+        rows.push([domain.region_name(region), thousands(cells as f64)].into_iter().chain(written).collect());
+        listed.push(json!({"region": region, "name": look.name, "colour": look.colour.map(write_colour), "cells": cells, "recaptures": counts}));
+    }
+    let seasons: Vec<_> = setup
+        .seasons
+        .all()
+        .map(|s| json!({"season": s, "name": setup.seasons.name(s), "months": setup.months_in(s)}))
+        .collect();
+    let text = format!(
+        "Recaptures released or caught in each region and season:\n{}",
+        report::table(&rows, &(1..rows[0].len()).collect::<Vec<_>>())
+    );
+    Report::new(json!({"regions": listed, "seasons": seasons}), text)
+}

@@ -1,0 +1,134 @@
+//! `forecast`.
+
+use clap::Args;
+use serde_json::json;
+
+use super::{StockFlags, StockRun, rows, set, text};
+use crate::base::Result;
+use crate::cli::arguments::one_of;
+use crate::cli::report::{Report, text_of};
+use crate::formats::tables::TableKind;
+use crate::project::StockPane;
+use crate::project::stock::{StockResult, StockSettings, StockWork};
+use crate::stock::forecast::{Evolution, Forecaster, Inputs, Missing, Training};
+
+#[derive(Args)]
+pub struct ForecastArguments {
+    /// The column to forecast
+    #[arg(long, value_name = "NAME")]
+    target: Option<String>,
+    /// How many years ahead, or other steps of the table; several are compared [default: 1]
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    lead: Vec<u32>,
+    /// Columns, each with any further lag, such as TS,CS,LB:1; repeat it to compare sets [default: the target]
+    #[arg(long, value_name = "NAME[:LAG],...")]
+    inputs: Vec<Inputs>,
+    /// Compare the sets and leads that the project has
+    #[arg(long)]
+    compare: bool,
+    /// The first year to forecast and score
+    #[arg(long, value_name = "YEAR")]
+    from: Option<i32>,
+    /// The most that the network can give [default: 2.5 times the target's greatest, rounded up]
+    #[arg(long, value_name = "S")]
+    scale: Option<f64>,
+    /// The years to learn from; the first of these in the list below gives `r2` [default: leave-one-out]
+    #[arg(long, value_delimiter = ',', value_parser = one_of::<Training>())]
+    training: Vec<Training>,
+    /// What to do where an input has no value
+    #[arg(long, value_parser = one_of::<Missing>())]
+    missing: Option<Missing>,
+    #[command(flatten)]
+    evolution: EvolutionFlags,
+    #[command(flatten, next_help_heading = "Files")]
+    common: StockFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Genetic algorithm")]
+struct EvolutionFlags {
+    /// Hidden nodes [default: 2]
+    #[arg(long, value_name = "N")]
+    hidden: Option<usize>,
+    /// Networks in each generation [default: 2000]
+    #[arg(long, value_name = "N")]
+    population: Option<usize>,
+    /// The best of them, which share the next generation equally [default: a fifth]
+    #[arg(long, value_name = "N")]
+    parents: Option<usize>,
+    /// [default: 25]
+    #[arg(long, value_name = "N")]
+    generations: Option<usize>,
+    /// The chance that a weight mutates [default: 0.1]
+    #[arg(long, value_name = "SHARE")]
+    mutation_rate: Option<f64>,
+    /// The most that a mutation adds or takes away [default: 1]
+    #[arg(long, value_name = "SIZE")]
+    mutation_size: Option<f64>,
+    /// Runs whose forecasts are averaged [default: 10]
+    #[arg(long, value_name = "N")]
+    replicates: Option<usize>,
+}
+
+impl EvolutionFlags {
+    fn apply(self, evolution: &mut Evolution) {
+        set(&mut evolution.hidden_nodes, self.hidden);
+        set(&mut evolution.population, self.population);
+        set(&mut evolution.parents, self.parents.or(self.population.map(|population| population.div_ceil(5))));
+        set(&mut evolution.generations, self.generations);
+        set(&mut evolution.mutation_rate, self.mutation_rate);
+        set(&mut evolution.mutation_size, self.mutation_size);
+        set(&mut evolution.replicates, self.replicates);
+    }
+}
+
+pub fn forecast(
+    ForecastArguments { target, lead, inputs, compare, from, scale, training, missing, evolution, common }: ForecastArguments,
+) -> Result<Report> {
+    let compares = compare || lead.len() > 1 || inputs.len() > 1;
+    let change = |StockSettings { forecast, .. }: &mut StockSettings| {
+        // The stored scale was chosen for the stored target.
+        forecast.scale =
+            scale.or(forecast.scale.filter(|_| target.as_ref().is_none_or(|target| *target == forecast.target)));
+        set(&mut forecast.target, target);
+        lead.split_first()
+            .into_iter()
+            .for_each(|(first, rest)| (forecast.lead, forecast.other_leads) = (*first, rest.into()));
+        inputs
+            .split_first()
+            .into_iter()
+            .for_each(|(first, rest)| (forecast.inputs, forecast.other_inputs) = (first.clone(), rest.into()));
+        forecast.from = from.or(forecast.from);
+        set(&mut forecast.trainings, (!training.is_empty()).then(|| training.into_iter().collect()));
+        set(&mut forecast.missing, missing);
+        evolution.apply(&mut forecast.evolution);
+    };
+    common.run(Some(TableKind::Series), change, |run| report(run, compares))
+}
+
+fn report(run: &StockRun, compares: bool) -> Result<Report> {
+    let finding = run.find(StockWork::Forecast)?;
+    let StockResult::Forecast(forecast) = &finding else { unreachable!("that is the work's finding") };
+    let (settings, skill) = (&forecast.settings, |forecaster| forecast.skill(0, forecaster));
+    let mut json = json!({
+        "target": settings.target, "lead": settings.lead, "inputs": settings.inputs.to_string(), "scale": forecast.scale,
+        "r": skill(Forecaster::Network).r, "r2": skill(Forecaster::Network).r2(), "rmse": skill(Forecaster::Network).rmse, "cases": skill(Forecaster::Network).cases,
+        "linear_r2": skill(Forecaster::Linear).r2(), "persistence_r2": skill(Forecaster::Persistence).r2(),
+        "skill": rows(&finding, StockPane::Skill)?, "weights": rows(&finding, StockPane::Weights)?, "forecasts": rows(&finding, StockPane::Forecast)?,
+    });
+    let table = |pane: StockPane| pane.table(&finding).map(text_of);
+    let mut lines = vec![
+        format!("{} at a lead of {}, from {}\n{}", settings.target, settings.lead, settings.inputs, text(&finding)),
+        table(StockPane::Skill)?,
+        table(StockPane::Weights)?,
+    ];
+    if compares {
+        let comparison = run.find(StockWork::Comparison)?;
+        json["comparison"] = rows(&comparison, StockPane::Comparison)?;
+        lines.push(text_of(StockPane::Comparison.table(&comparison)?));
+        run.write(&comparison, StockPane::Comparison)?;
+    } else {
+        run.write(&finding, StockPane::Forecast)?;
+    }
+    Ok(Report::new(json, lines.join("\n")))
+}

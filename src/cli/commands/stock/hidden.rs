@@ -1,0 +1,105 @@
+//! `stock`.
+
+use clap::Args;
+use serde_json::json;
+
+use super::{StockFlags, StockRun, rows, set, text};
+use crate::base::{Choice, Problem, Result};
+use crate::cli::arguments::one_of;
+use crate::cli::report::{Report, text_of, warn};
+use crate::formats::tables::TableKind;
+use crate::project::StockPane;
+use crate::project::stock::{StockResult, StockSettings, StockWork};
+use crate::stock::hidden::{AssessmentMethod, AssessmentSettings};
+
+#[derive(Args)]
+pub struct StockArguments {
+    #[command(flatten)]
+    landings: LandingsFlags,
+    #[command(flatten)]
+    model: HiddenFlags,
+    #[command(flatten, next_help_heading = "Files")]
+    common: StockFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Landings")]
+pub struct LandingsFlags {
+    /// The columns of each port's catch [default: those beside a column called total, or else one called catch, or the first]
+    #[arg(long, visible_alias = "catch", value_name = "NAME,...", value_delimiter = ',')]
+    ports: Vec<String>,
+    /// The column of all the ports together; what it has beyond those named is one more port
+    #[arg(long, value_name = "NAME")]
+    total: Option<String>,
+}
+
+impl LandingsFlags {
+    pub fn apply(self, hidden: &mut AssessmentSettings) {
+        if !self.ports.is_empty() || self.total.is_some() {
+            (hidden.ports, hidden.total) = (self.ports, self.total);
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Hidden stock")]
+pub struct HiddenFlags {
+    #[arg(long, value_parser = one_of::<AssessmentMethod>())]
+    method: Option<AssessmentMethod>,
+    /// A port that lands no more than this is closed [default: 0]
+    #[arg(long, value_name = "CATCH")]
+    closed_below: Option<f64>,
+    /// Where the search starts [default: 28 times the greatest catch]
+    #[arg(long, value_name = "STOCK")]
+    first_stock: Option<f64>,
+    /// The first guess at the rate of growth in a step
+    #[arg(long, value_name = "RATE")]
+    first_rate: Option<f64>,
+    /// Of the paper's algorithm [default: 3000]
+    #[arg(long, value_name = "N")]
+    proposals: Option<usize>,
+}
+
+impl HiddenFlags {
+    pub fn apply(self, hidden: &mut AssessmentSettings) {
+        set(&mut hidden.method, self.method);
+        if self.proposals.is_some() && hidden.method != AssessmentMethod::Paper {
+            warn(&[Problem::new("--proposals has no effect on the state-space model", "Add --method paper")]);
+        }
+        set(&mut hidden.closed_below, self.closed_below);
+        set(&mut hidden.first_stock, self.first_stock.map(Some));
+        set(&mut hidden.first_rate, self.first_rate.map(Some));
+        set(&mut hidden.proposals, self.proposals);
+    }
+}
+
+pub fn stock(StockArguments { landings, model, common }: StockArguments) -> Result<Report> {
+    let change = |StockSettings { hidden, .. }: &mut StockSettings| {
+        landings.apply(hidden);
+        model.apply(hidden);
+    };
+    common.run(Some(TableKind::Series), change, report)
+}
+
+fn report(run: &StockRun) -> Result<Report> {
+    let finding = run.find(StockWork::Hidden)?;
+    let StockResult::Hidden(hidden) = &finding else { unreachable!("that is the work's finding") };
+    let (best, shares) = (&hidden.best, hidden.landings.ports.iter().zip(&hidden.best.shares));
+    let json = json!({
+        "method": hidden.method.key(), "step": hidden.landings.calendar.stride.noun(), "mean_stock": best.mean_stock(),
+        "scale_identified": hidden.scale.is_some(), "mean_stock_interval": hidden.scale, "rate": best.rate, "capacity": best.capacity,
+        "shares": shares.map(|(port, share)| json!({"port": port, "share": share})).collect::<Vec<_>>(),
+        "observation_sd": best.noise.map(|noise| noise.observation), "process_sd": best.noise.map(|noise| noise.process), "persistence": best.noise.map(|noise| noise.persistence),
+        "nll": best.nll, "converged": best.noise.map(|_| best.has_converged), "starts": rows(&finding, StockPane::Starts)?, "steps": rows(&finding, StockPane::Stock)?,
+    });
+    run.write(&finding, StockPane::Stock)?;
+    Ok(Report::new(
+        json,
+        format!(
+            "The stock behind {}\n{}\n{}",
+            hidden.landings.ports.join(", "),
+            text(&finding),
+            text_of(StockPane::Starts.table(&finding)?)
+        ),
+    ))
+}

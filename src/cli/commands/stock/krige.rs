@@ -1,0 +1,209 @@
+//! `krige`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+
+use super::{StockFlags, StockRun, rows, set, text};
+use crate::base::{Choice, Problem, Result};
+use crate::cli::arguments::one_of;
+use crate::cli::report::{self, Report, text_of};
+use crate::data::{Measurements, Observation};
+use crate::formats::table::Value;
+use crate::formats::tables::{Hints, Question, TableKind};
+use crate::ocean::{Month, Stride};
+use crate::project::stock::{StockResult, StockSettings, StockWork};
+use crate::project::{Intake, StockPane, stock};
+use crate::stock::kriging::{KrigedEstimate, KrigingSettings, Pooling, Transform, VariogramShape};
+use crate::views::Tabulation;
+
+#[derive(Args)]
+pub struct KrigeArguments {
+    /// The column to krige [default: the first of numbers]
+    #[arg(long, value_name = "NAME")]
+    value: Option<String>,
+    /// A table of places at which to estimate, with any dates. Without it, --output has the maps
+    #[arg(long, value_name = "POINTS.csv")]
+    at: Option<PathBuf>,
+    #[command(flatten)]
+    flags: KrigingFlags,
+    #[command(flatten, next_help_heading = "Files")]
+    common: StockFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Kriging")]
+pub struct KrigingFlags {
+    /// The scale of the kriging and of its results
+    #[arg(long, value_parser = one_of::<Transform>())]
+    transform: Option<Transform>,
+    /// Use the outliers, which are otherwise flagged and left out
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    keep_outliers: Option<bool>,
+    /// The variogram's model
+    #[arg(long, value_parser = one_of::<VariogramShape>())]
+    model: Option<VariogramShape>,
+    /// What is made of the dates
+    #[arg(long, value_parser = one_of::<Pooling>())]
+    variogram: Option<Pooling>,
+    /// The variogram's longest distance, in km or a plane's unit [default: a third of the samples' diagonal]
+    #[arg(long, value_name = "DISTANCE")]
+    cutoff: Option<f64>,
+    /// The nearest samples that an estimate uses [default: all of up to 500, or else 24]
+    #[arg(long, value_name = "N")]
+    neighbours: Option<usize>,
+    /// The first month of the maps; earlier samples make the backdrop
+    #[arg(long, value_name = "MONTH")]
+    from: Option<Month>,
+    /// The last month of the maps
+    #[arg(long, value_name = "MONTH")]
+    to: Option<Month>,
+    /// Between maps: day, week, month, quarter, year or so many days [default: the shortest from a week that gives up to 600]
+    #[arg(long, value_name = "STRIDE")]
+    every: Option<Stride>,
+    /// The days over which a correlation falls to 1/e [default: 30, or the stride if that is longer]
+    #[arg(long, value_name = "DAYS")]
+    memory: Option<f64>,
+    /// Of the maps, in degrees or a plane's unit
+    #[arg(long, value_name = "SIZE")]
+    cell_size: Option<f64>,
+}
+
+impl KrigingFlags {
+    pub fn apply(self, kriging: &mut KrigingSettings) {
+        set(&mut kriging.transform, self.transform);
+        set(&mut kriging.keeps_outliers, self.keep_outliers);
+        set(&mut kriging.shape, self.model);
+        set(&mut kriging.pooling, self.variogram);
+        set(&mut kriging.cutoff, self.cutoff.map(Some));
+        set(&mut kriging.neighbours, self.neighbours.map(Some));
+        set(&mut kriging.from, self.from.map(Some));
+        set(&mut kriging.to, self.to.map(Some));
+        set(&mut kriging.stride, self.every.map(Some));
+        set(&mut kriging.memory, self.memory.map(Some));
+        set(&mut kriging.cell_size, self.cell_size.map(Some));
+    }
+}
+
+pub fn krige(KrigeArguments { value, at, flags, common }: KrigeArguments) -> Result<Report> {
+    let change = |stock: &mut StockSettings| {
+        set(&mut stock.kriging.value, value);
+        flags.apply(&mut stock.kriging);
+    };
+    common.run(Some(TableKind::Samples), change, |run| report(run, at.as_deref()))
+}
+
+/// The places of a table, in the coordinates of the samples.
+fn points(run: &StockRun, path: &Path, is_planar: bool) -> Result<Measurements> {
+    let Hints { dates, decimal, .. } = run.hints;
+    let mut hints = Hints { kind: Some(TableKind::Samples), is_planar, dates, decimal, ..Hints::default() };
+    let mut draft = Intake::of_tables(&[path.into()], &hints)?
+        .drafts
+        .into_iter()
+        .find(|draft| draft.is_wanted)
+        .expect("some table is always wanted");
+    // The samples' columns were named, and these may be called the same.
+    hints.columns.clone_from(&run.hints.columns);
+    draft.reading = crate::formats::tables::guess(&draft.table, &hints, &mut vec![]);
+    let mut trial = draft.trial()?;
+    if let Some((_, problem)) = trial.account.questions.iter().find(|(question, _)| *question == Question::Dates) {
+        return Err(problem.clone());
+    } else if draft.reading.is_planar != is_planar {
+        return Err(Problem::new(
+            "these places are on a plane, and the samples' are in degrees",
+            "Give both in one way",
+        )
+        .in_file(path));
+    } else if run.output.as_ref().is_some_and(|output| output.canonicalize().ok() == path.canonicalize().ok()) {
+        return Err(Problem::new("the output would replace the places", "Choose another name").in_file(path));
+    }
+    report::warn(&trial.account.notes);
+    Ok(trial.records.measured.remove(0))
+}
+
+fn report(run: &StockRun, at: Option<&Path>) -> Result<Report> {
+    let mut settings = stock::stock(&run.study).kriging;
+    let samples = stock::column(&run.study, &settings.value, Some(false))?.table;
+    let points = at.map(|path| points(run, path, samples.is_planar)).transpose()?;
+    if points.as_ref().is_some_and(|points| points.span().is_none())
+        && samples.span().is_some()
+        && settings.pooling != Pooling::Timeless
+    {
+        report::warn(&[Problem::new(
+            "the places have no dates, so the samples of all dates are kriged together",
+            "Give them dates for a field that changes",
+        )]);
+        settings.pooling = Pooling::Timeless;
+    }
+    report::warn(&stock::assumed(&run.study, StockWork::Variogram));
+    let kriged = stock::kriged(&run.study, &settings)?;
+    report::warn(&kriged.cautions);
+    let (finding, model) = (StockResult::Variogram(kriged.clone()), kriged.variogram.model);
+    let wanted = || {
+        points.iter().flat_map(|points| &points.rows).map(|row| {
+            row.at
+                .filter(|_| row.day.is_some() || kriged.calendar.is_none())
+                .map(|at| (at, row.day.map(|day| day.number())))
+        })
+    };
+    let mut found = kriged.estimates(&wanted().flatten().collect::<Vec<_>>()).into_iter();
+    let estimates: Vec<Option<KrigedEstimate>> = wanted().map(|place| place.and_then(|_| found.next())).collect();
+    let lacking = estimates.iter().filter(|estimate| estimate.is_none()).count();
+    report::warn(
+        (lacking > 0)
+            .then(|| {
+                Problem::new(format!("{lacking} of the places have no position or no date"), "They have no estimate")
+            })
+            .as_slice(),
+    );
+    let far = estimates.iter().flatten().filter(|own| own.variance > model.sill()).count();
+    let below_zero = kriged.below_zero(estimates.iter().flatten().map(|own| own.value));
+    let far = (far > 0).then(|| {
+        Problem::new(
+            format!("{far} of the places are beyond the reach of the samples, in space or time"),
+            "Their estimates are little more than a mean",
+        )
+    });
+    report::warn(&Vec::from_iter(far.into_iter().chain(below_zero)));
+    let part = |part: fn(&KrigedEstimate) -> f64| {
+        estimates.iter().map(|estimate| estimate.as_ref().map(part)).collect::<Vec<_>>()
+    };
+    let json = json!({
+        "value": settings.value, "transform": settings.transform.key(), "model": model.shape.key(),
+        "nugget": model.nugget, "partial_sill": model.partial_sill, "range": model.range,
+        "predictions": part(|estimate| estimate.value), "variances": part(|estimate| estimate.variance),
+        "samples": kriged.samples.len(), "backdrop_samples": kriged.in_backdrop(), "neighbours": kriged.neighbours(), "flagged": rows(&finding, StockPane::Flags)?,
+        "variogram": kriged.variogram.pooled.iter().map(|bin| json!({"pairs": bin.pairs as u64, "distance": bin.distance, "semivariance": bin.semivariance})).collect::<Vec<_>>(),
+        "cross_validation": {"rmse": kriged.rmse(), "r": kriged.correlation(), "standardised_rmse": kriged.standardised_error()},
+    });
+    let mut lines = format!("{}, with the {} model\n{}", kriged.quantity(), model.shape.key(), text(&finding));
+    if let Some(points) = &points {
+        let [x, y] = if points.is_planar { ["x", "y"] } else { ["lon", "lat"] };
+        let row = |(row, estimate): (&Observation, &Option<KrigedEstimate>)| {
+            let numbers = [
+                row.at.map(|at| at[0]),
+                row.at.map(|at| at[1]),
+                estimate.map(|own| own.value),
+                estimate.map(|own| own.variance),
+            ];
+            [row.line.into(), row.day.map(|day| day.to_string()).into()]
+                .into_iter()
+                .chain(numbers.map(Value::from))
+                .collect()
+        };
+        let table = Tabulation::new(
+            &["line", "date", x, y, "prediction", "variance"],
+            points.rows.iter().zip(&estimates).map(row),
+        );
+        match &run.output {
+            Some(output) => run.study.export(output, &table.csv())?,
+            None => lines += &format!("\n{}", text_of(table)),
+        }
+    } else if run.output.is_some() {
+        let atlas = run.find(StockWork::Atlas)?;
+        lines += &text(&atlas);
+        run.write(&atlas, StockPane::Kriged)?;
+    }
+    Ok(Report::new(json, lines))
+}

@@ -1,0 +1,186 @@
+//! The flags of movement that covariates drive.
+
+use clap::Args;
+
+use crate::base::words::quoted;
+use crate::base::{Choice, Problem, Result};
+use crate::cli::arguments::one_of;
+use crate::cli::report;
+use crate::model::{Priors, Setup};
+use crate::movement::{Code, Diffusion, Drives, Form, Input, Movement, Output};
+use crate::project::{Study, fields};
+
+#[derive(Args)]
+#[command(next_help_heading = "Splines and networks")]
+pub struct DriverFlags {
+    /// The project's fields, and month, year, lat, lon, depth, topography or land-distance
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    covariates: Option<Vec<String>>,
+    /// Those that drive D, where they differ; for splines and the paper's network
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    diffusion_covariates: Option<Vec<String>>,
+    /// How many knots a spline has at quantiles, or where one covariate's are; may be repeated
+    #[arg(long, value_name = "N | NAME=X,X,...")]
+    knots: Vec<String>,
+    /// smooth, transfer, paper, or the paper's form by a code such as UV632B5-D631B4-MQ
+    #[arg(long, value_name = "KIND")]
+    network: Option<String>,
+    /// Hidden units in a smooth or a transfer network
+    #[arg(long, value_name = "N")]
+    hidden: Option<usize>,
+    /// The deviation of the prior on their weights: larger fits closer, and predicts worse [default: 0.12]
+    #[arg(long, value_name = "SD")]
+    decay: Option<f64>,
+    /// How the paper's network scales its outputs
+    #[arg(long, value_parser = one_of::<Output>())]
+    scaling: Option<Output>,
+    /// The paper's penalty on the squared input weights
+    #[arg(long, value_name = "P")]
+    penalty: Option<f64>,
+    /// Keep movement the same within squares of so many cells
+    #[arg(long, value_name = "N")]
+    block_cells: Option<usize>,
+    /// Keep movement the same within runs of so many months
+    #[arg(long, value_name = "N")]
+    block_months: Option<usize>,
+}
+
+impl DriverFlags {
+    fn names_covariates(&self) -> bool {
+        self.covariates.is_some() || self.diffusion_covariates.is_some()
+    }
+
+    /// The movement that they imply.
+    pub fn movement(&self) -> Option<Movement> {
+        self.network.as_ref().map(|_| Movement::Network)
+    }
+
+    /// `diffusion` is that of its own flag, which a code gives way to.
+    pub fn apply(&self, setup: &mut Setup, diffusion: Option<Diffusion>, study: &Study) -> Result<()> {
+        self.tick(setup, study)?;
+        let drivers = &mut setup.drivers;
+        for (setting, flag) in [
+            (&mut drivers.hidden, self.hidden),
+            (&mut drivers.block_cells, self.block_cells),
+            (&mut drivers.block_months, self.block_months),
+        ] {
+            *setting = flag.unwrap_or(*setting);
+        }
+        drivers.decay = self.decay.unwrap_or(drivers.decay);
+        drivers.paper.output = self.scaling.unwrap_or(drivers.paper.output);
+        drivers.paper.penalty = self.penalty.unwrap_or(drivers.paper.penalty);
+        match self.network.as_deref().map(|text| Form::from_key(text).ok_or(text)) {
+            Some(Ok(form)) => drivers.form = form,
+            Some(Err(text)) => {
+                let code = Code::parse(text)?;
+                setup.diffusion = if code.has_one_diffusion() {
+                    Diffusion::Constant
+                } else {
+                    diffusion.unwrap_or(Diffusion::Varying)
+                };
+                code.apply(drivers, setup.diffusion, self.names_covariates())?;
+            }
+            None => {}
+        }
+        drivers.suggest_inputs(setup.movement, setup.domain.grid.geometry);
+        if !self.names_covariates() && drivers.inputs != study.project().setup.drivers.inputs {
+            let names: Vec<&str> = drivers.inputs.iter().map(|input| input.name.as_str()).collect();
+            report::warn(&[Problem::new(
+                format!("the covariates are taken to be {}", names.join(", ")),
+                "Name others with --covariates",
+            )]);
+        }
+        if self.diffusion_covariates.is_some() && !drivers.has_separate_inputs(setup.movement) {
+            return Err(Problem::new(
+                "this network has one set of inputs for u, v and D",
+                "Leave out --diffusion-covariates, or use --network paper",
+            ));
+        }
+        let (placed, counts): (Vec<_>, Vec<_>) = self.knots.iter().partition(|text| text.contains('='));
+        for text in counts.into_iter().chain(placed) {
+            let wrong = || {
+                Problem::new(
+                    format!("--knots {} is not understood", quoted(text)),
+                    "Write --knots 4, or --knots sst=24,27,29 for a covariate in use",
+                )
+            };
+            match text.split_once('=') {
+                Some((name, places)) => {
+                    let name = fields::find_input(study, name)?.name;
+                    let input = drivers.inputs.iter_mut().find(|input| input.name == name).ok_or_else(wrong)?;
+                    input.knots = places
+                        .split_terminator(',')
+                        .map(|word| word.trim().parse().map_err(|_| wrong()))
+                        .collect::<Result<_>>()?;
+                }
+                None => {
+                    drivers.knots = text.trim().parse().map_err(|_| wrong())?;
+                    drivers.inputs.iter_mut().for_each(|input| input.knots.clear());
+                }
+            }
+        }
+        self.warn_of_idle_flags(setup);
+        Ok(())
+    }
+
+    fn warn_of_idle_flags(&self, setup: &Setup) {
+        let (is_driven, is_network) = (setup.movement.is_driven(), setup.movement == Movement::Network);
+        let (has_splines, has_decay) = (is_driven && !is_network, is_network && !setup.is_papers_network());
+        let (any, smooth, paper) =
+            ("Add --movement spline, additive or network", "Add --network smooth or transfer", "Add --network paper");
+        report::warn_of_idle([
+            (self.covariates.is_some() && !is_driven, "the covariates drive nothing under this movement", any),
+            (
+                self.diffusion_covariates.is_some() && !is_driven,
+                "--diffusion-covariates does nothing under this movement",
+                any,
+            ),
+            (
+                self.diffusion_covariates.is_some() && is_driven && setup.diffusion == Diffusion::Constant,
+                "--diffusion-covariates does nothing while D is constant",
+                "Add --diffusion varying",
+            ),
+            (
+                !self.knots.is_empty() && !has_splines,
+                "--knots does nothing without splines",
+                "Add --movement spline or additive",
+            ),
+            (self.hidden.is_some() && !has_decay, "--hidden acts only on a smooth or a transfer network", smooth),
+            (self.decay.is_some() && !has_decay, "--decay acts only on a smooth or a transfer network", smooth),
+            (
+                self.decay.is_some() && has_decay && setup.prior == Priors::None,
+                "--decay does nothing with no prior",
+                "Choose another --prior",
+            ),
+            (self.scaling.is_some() && !setup.is_papers_network(), "--scaling acts only on the paper's network", paper),
+            (self.penalty.is_some() && !setup.is_papers_network(), "--penalty acts only on the paper's network", paper),
+            (self.block_cells.is_some() && !is_driven, "--block-cells does nothing under this movement", any),
+            (self.block_months.is_some() && !is_driven, "--block-months does nothing under this movement", any),
+        ]);
+    }
+
+    /// A covariate that stays keeps its knots.
+    fn tick(&self, setup: &mut Setup, study: &Study) -> Result<()> {
+        if !self.names_covariates() {
+            return Ok(());
+        }
+        let old = &setup.drivers;
+        let find = |names: &Vec<String>| {
+            let known = |input: Input| old.input(&input.name).cloned().unwrap_or(input);
+            names.iter().map(|name| fields::find_input(study, name).map(known)).collect::<Result<Vec<_>>>()
+        };
+        let moving = self
+            .covariates
+            .as_ref()
+            .map_or(Ok(old.driving(Drives::Advection).map(|i| old.inputs[i].clone()).collect()), find)?;
+        let spreading = self.diffusion_covariates.as_ref().map_or(Ok(moving.clone()), find)?;
+        let drives = |input: &Input| match (moving.contains(input), spreading.contains(input)) {
+            (true, true) => Drives::Both,
+            (true, false) => Drives::Advection,
+            (false, _) => Drives::Diffusion,
+        };
+        let all = moving.iter().chain(spreading.iter().filter(|input| !moving.contains(input)));
+        setup.drivers.inputs = all.map(|input| Input { drives: drives(input), ..input.clone() }).collect();
+        Ok(())
+    }
+}

@@ -1,0 +1,68 @@
+//! The flags that choose which records are used.
+
+use clap::Args;
+
+use super::values;
+use crate::base::words::quoted;
+use crate::base::{Problem, Result};
+use crate::data::Records;
+use crate::formats::tables::species_code;
+use crate::model::Setup;
+use crate::ocean::Period;
+
+#[derive(Args)]
+#[command(next_help_heading = "Filters")]
+pub struct FilterFlags {
+    /// Use only these species' releases and catch; give the flag alone for all
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', num_args = 0..=1)]
+    species: Option<Vec<String>>,
+    /// Use only fish of these lengths at release; alone for all
+    #[arg(long, value_name = "LEAST,MOST", value_parser = values::range)]
+    lengths: Option<Option<[f64; 2]>>,
+    /// Use only these fleets; alone for all
+    #[arg(long, value_name = "FLEET,...", value_delimiter = ',', num_args = 0..=1)]
+    fleets: Option<Vec<String>>,
+    /// The model's first and last months
+    #[arg(long, value_name = "FIRST,LAST", value_parser = values::period)]
+    months: Option<Period>,
+    /// Leave out recaptures that need more nautical miles a day than this; alone for no limit
+    #[arg(long, value_name = "SPEED")]
+    max_speed: Option<Option<f64>>,
+    /// Leave out recaptures after fewer days than this, such as 14; alone for none
+    #[arg(long, value_name = "DAYS")]
+    mixing_days: Option<Option<f64>>,
+}
+
+impl FilterFlags {
+    pub fn apply(&self, setup: &mut Setup, records: &Records) -> Result<()> {
+        let filter = &mut setup.treatment.filter;
+        if let Some(names) = &self.species {
+            let known = records.species();
+            filter.species = names.iter().map(|name| species_code(name)).collect();
+            if let Some(absent) = filter.species.iter().find(|name| !known.contains(&name.as_str())) {
+                let remedy = if known.is_empty() {
+                    "Leave the flag out: no table names its species".into()
+                } else {
+                    format!("Choose from {}", known.join(", "))
+                };
+                return Err(Problem::new(format!("no record is of the species {}", quoted(absent)), remedy));
+            }
+        }
+        if self.lengths.flatten().is_some() && records.releases.iter().all(|release| release.length.is_none()) {
+            return Err(Problem::new("no release has a length", "Name its column with --column length=NAME"));
+        }
+        filter.lengths = self.lengths.unwrap_or(filter.lengths);
+        filter.max_speed = self.max_speed.unwrap_or(filter.max_speed);
+        filter.mixing_days = self.mixing_days.unwrap_or(filter.mixing_days);
+        setup.period = self.months.unwrap_or(setup.period);
+        if let Some(names) = &self.fleets {
+            let chosen = names.iter().map(|name| Ok(setup.find_fleet(name)?.0)).collect::<Result<Vec<usize>>>()?;
+            setup
+                .fleets
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, fleet)| fleet.is_left_out = !(chosen.is_empty() || chosen.contains(&i)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,15 @@
+//! The flags that several commands share, and the values that they take.
+
+mod design;
+mod drivers;
+mod engine;
+mod filters;
+mod model;
+mod reading;
+mod refinements;
+pub mod values;
+
+pub use self::design::{DesignFlags, apply_model, choose_plan};
+pub use self::filters::FilterFlags;
+pub use self::model::{ModelFlags, fleet_number, pair};
+pub use self::reading::ReadingFlags;

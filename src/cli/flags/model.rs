@@ -1,0 +1,244 @@
+//! The flags that override a project's settings.
+
+use clap::Args;
+
+use super::drivers::DriverFlags;
+use super::engine::EngineFlags;
+use super::filters::FilterFlags;
+use super::refinements::RefinementFlags;
+use super::values;
+use crate::base::words::quoted;
+use crate::base::{Problem, Result};
+use crate::cli::arguments::one_of;
+use crate::cli::report::{warn, warn_of_idle};
+use crate::data::FleetIndex;
+use crate::fit::Bounds;
+use crate::likelihood::{Engine, Likelihood, ReleaseTiming};
+use crate::model::{Errors, ParameterKey, Preset, Priors, Quantity, Rule, Setup};
+use crate::movement::{Diffusion, Movement};
+use crate::ocean::{Dated, Edge, Edges, Geometry};
+use crate::project::{Edit, FitNumber, Study, side_effects};
+use crate::transport::{Advection, CatchRule, Stepping};
+
+#[derive(Args)]
+#[command(next_help_heading = "Model")]
+pub struct ModelFlags {
+    /// A whole set of choices, whose parts other flags override
+    #[arg(long, value_parser = one_of::<Preset>())]
+    preset: Option<Preset>,
+    /// How standard errors and intervals are found
+    #[arg(long, value_parser = one_of::<Errors>())]
+    errors: Option<Errors>,
+    /// When in its month a release goes in
+    #[arg(long, value_parser = one_of::<ReleaseTiming>())]
+    release_timing: Option<ReleaseTiming>,
+    /// How u, v and D vary
+    #[arg(long, value_parser = one_of::<Movement>())]
+    movement: Option<Movement>,
+    /// Whether D varies as u and v do
+    #[arg(long, value_parser = one_of::<Diffusion>())]
+    diffusion: Option<Diffusion>,
+    /// The first month of each season, such as 1,7
+    #[arg(long, value_name = "MONTHS", value_delimiter = ',')]
+    seasons: Option<Vec<u8>>,
+    /// A season that happens once; may be repeated, or given alone for none
+    #[arg(long, value_name = "NAME=FIRST,LAST", num_args = 0..=1, value_parser = values::dated)]
+    period: Option<Vec<Dated>>,
+    /// The flux across a face
+    #[arg(long, value_parser = one_of::<Advection>())]
+    advection: Option<Advection>,
+    /// How a sub-step is taken
+    #[arg(long, value_parser = one_of::<Stepping>())]
+    stepping: Option<Stepping>,
+    /// Which tags a month's fishing acts on
+    #[arg(long, value_parser = one_of::<CatchRule>())]
+    catch: Option<CatchRule>,
+    /// Sub-steps in a month
+    #[arg(long, value_name = "N")]
+    substeps: Option<usize>,
+    /// One kind for all four edges, or one each for west, east, south and north
+    #[arg(long, value_delimiter = ',', value_parser = one_of::<Edge>())]
+    edges: Option<Vec<Edge>>,
+    /// How degrees become distances
+    #[arg(long, value_parser = one_of::<Geometry>())]
+    geometry: Option<Geometry>,
+    /// The share of its recaptures that a fleet reports; may be repeated
+    #[arg(long, value_name = "FLEET=RATE")]
+    pub reporting_rate: Vec<String>,
+    /// What is believed before the data are seen
+    #[arg(long, value_parser = one_of::<Priors>())]
+    prior: Option<Priors>,
+    /// The distribution of the counts
+    #[arg(long, value_parser = one_of::<Likelihood>())]
+    likelihood: Option<Likelihood>,
+    /// Use the negative binomial, with its size fixed
+    #[arg(long, value_name = "S")]
+    size: Option<f64>,
+    /// Take any fixed value, bounds and ties off a parameter such as M, q:FJPL, D:s1 or u:r3:s1
+    #[arg(long, value_name = "NAME")]
+    free: Vec<String>,
+    /// Give one value to all that these names cover
+    #[arg(long, value_name = "NAME,...")]
+    tie: Vec<String>,
+    /// Hold a parameter at a value
+    #[arg(long, value_name = "NAME=VALUE")]
+    fix: Vec<String>,
+    /// Keep a parameter between two values
+    #[arg(long, value_name = "NAME=LOW,HIGH")]
+    bound: Vec<String>,
+    /// Fit from this many points, and keep the best
+    #[arg(long, value_name = "N")]
+    starts: Option<usize>,
+    /// The seed of a network's first weights, of the other starts, of the residuals, and of a design's replicates
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    #[command(flatten)]
+    refinements: RefinementFlags,
+    #[command(flatten)]
+    engine: EngineFlags,
+    #[command(flatten)]
+    drivers: DriverFlags,
+    #[command(flatten)]
+    filter: FilterFlags,
+}
+
+/// Splits the value of a flag such as `--fleet XXPL=FJPL`.
+pub fn pair<'a>(flag: &str, shape: &str, text: &'a str) -> Result<(&'a str, &'a str)> {
+    let split = text.split_once('=').filter(|(name, value)| !name.trim().is_empty() && !value.trim().is_empty());
+    split.ok_or_else(|| Problem::new(format!("{flag} {} lacks a side", quoted(text)), format!("Write {flag} {shape}")))
+}
+
+/// The value of a flag such as `--reporting-rate FJPL=0.9`.
+pub fn fleet_number(flag: &str, text: &str, setup: &Setup) -> Result<(FleetIndex, f64)> {
+    let (name, number) = pair(flag, "FLEET=NUMBER", text)?;
+    let no_number = |_| Problem::new(format!("{} in {flag} is not a number", quoted(number)), "Give one such as 0.9");
+    Ok((setup.find_fleet(name)?, number.trim().parse().map_err(no_number)?))
+}
+
+impl ModelFlags {
+    /// Changes the study's settings. If it has been fitted with the new ones, it takes that fit's values.
+    pub fn apply(&self, study: &mut Study) -> Result<()> {
+        self.apply_quietly(study).map(|side_effects| warn(&side_effects))
+    }
+
+    /// The same, returning the side effects that it would warn of.
+    pub fn apply_quietly(&self, study: &mut Study) -> Result<Vec<Problem>> {
+        let unchanged = study.clone();
+        let before = &unchanged.project().setup;
+        let mut setup = self.applied_to(before.clone())?;
+        self.drivers.apply(&mut setup, self.diffusion, study)?;
+        self.engine.apply(&mut setup);
+        self.refinements.apply(&mut setup, study)?;
+        self.warn_of_idle_flags(&setup);
+        self.filter.apply(&mut setup, &study.records)?;
+        study.apply(Edit::Setup(Box::new(setup)))?;
+        let side_effects = side_effects(study, &unchanged);
+        for (key, rule) in self.rules(&study.project().setup)? {
+            study.apply(Edit::Constrain(key, rule))?;
+        }
+        let setup = study.project().setup.clone();
+        let earlier = study.fits_of_model().next().filter(|_| !setup.is_same_model(before)).map(|stored| stored.number);
+        if let Some(number) = earlier {
+            study.apply(Edit::RestoreFit(number))?;
+            study.apply(Edit::Setup(Box::new(setup)))?;
+        }
+        Ok(side_effects)
+    }
+
+    fn warn_of_idle_flags(&self, setup: &Setup) {
+        let of_scheme =
+            self.advection.is_some() || self.stepping.is_some() || self.catch.is_some() || self.substeps.is_some();
+        warn_of_idle([
+            (
+                (of_scheme || self.likelihood.is_some()) && setup.engine != Engine::Cohort,
+                "the scheme and the distribution of counts act only in the cohort engine",
+                "They are kept for it",
+            ),
+            (
+                self.edges.is_some() && setup.engine == Engine::Kalman,
+                "the Kalman engine knows no edges",
+                "They are kept for the others",
+            ),
+            (
+                (self.seasons.is_some() || self.period.is_some()) && setup.movement != Movement::Regions,
+                "seasons act only on movement by regions",
+                "They are kept for it",
+            ),
+            (
+                !self.reporting_rate.is_empty() && !setup.has_mortality(),
+                "reporting rates do nothing where only movement is fitted",
+                "They are kept for a fit of mortality",
+            ),
+        ]);
+    }
+
+    /// The study at a stored fit or as it is, under these flags.
+    pub fn choose(&self, study: &Study, fit: Option<u32>) -> Result<Study> {
+        warn(fit.and_then(|number| study.staleness(FitNumber(number))).as_slice());
+        let mut chosen = fit.map_or_else(|| Ok(study.clone()), |number| study.at_fit(FitNumber(number)))?;
+        self.apply(&mut chosen).map(|()| chosen)
+    }
+
+    fn rules(&self, setup: &Setup) -> Result<Vec<(ParameterKey, Rule)>> {
+        let (key, mut rules) = (|text: &str| ParameterKey::parse(text, setup), Vec::new());
+        let not_numbers =
+            |text: &str, shape: &str| Problem::new(format!("{} is not {shape}", quoted(text)), "Write plain numbers");
+        for text in &self.free {
+            let key = key(text)?;
+            rules.extend([Rule::Untie, Rule::Unfix, Rule::Bound(None)].map(|rule| (key, rule)));
+        }
+        for text in &self.tie {
+            let mut keys = text.split(',').map(key).collect::<Result<Vec<_>>>()?;
+            rules.push((keys.remove(0), Rule::Tie(keys)));
+        }
+        for text in &self.fix {
+            let (name, value) = pair("--fix", "NAME=VALUE", text)?;
+            rules.push((key(name)?, Rule::Fix(value.trim().parse().map_err(|_| not_numbers(value, "a number"))?)));
+        }
+        for text in &self.bound {
+            let (name, range) = pair("--bound", "NAME=LOW,HIGH", text)?;
+            let [low, high] = values::numbers(range).ok_or_else(|| not_numbers(range, "two numbers"))?;
+            rules.push((key(name)?, Rule::Bound(Some(Bounds(low, high)))));
+        }
+        rules.extend(self.size.map(|size| (ParameterKey::plain(Quantity::Size), Rule::Fix(size))));
+        Ok(rules)
+    }
+
+    fn applied_to(&self, mut setup: Setup) -> Result<Setup> {
+        fn set<T: Copy>(setting: &mut T, flag: Option<T>) {
+            *setting = flag.unwrap_or(*setting);
+        }
+        if let Some(preset) = self.preset {
+            preset.apply(&mut setup);
+        }
+        set(&mut setup.errors, self.errors);
+        set(&mut setup.release_timing, self.release_timing);
+        set(&mut setup.movement, self.movement.or(self.drivers.movement()));
+        set(&mut setup.diffusion, self.diffusion);
+        set(&mut setup.scheme.advection, self.advection);
+        set(&mut setup.scheme.stepping, self.stepping);
+        set(&mut setup.scheme.catch, self.catch);
+        set(&mut setup.scheme.substeps, self.substeps);
+        set(&mut setup.domain.grid.geometry, self.geometry);
+        set(&mut setup.prior, self.prior);
+        set(&mut setup.seed, self.seed);
+        set(&mut setup.starts, self.starts);
+        set(&mut setup.likelihood, self.likelihood.or(self.size.map(|_| Likelihood::NegativeBinomial)));
+        setup.seasons.starts = self.seasons.clone().unwrap_or(setup.seasons.starts);
+        setup.seasons.dated = self.period.clone().unwrap_or(setup.seasons.dated);
+        match self.edges.as_deref() {
+            None => {}
+            Some(&[edge]) => setup.domain.edges = Edges::all(edge),
+            Some(&[west, east, south, north]) => setup.domain.edges = Edges { west, east, south, north },
+            Some(_) => {
+                return Err(Problem::new("--edges has neither one kind nor four", "Give west, east, south and north"));
+            }
+        }
+        for text in &self.reporting_rate {
+            let (fleet, rate) = fleet_number("--reporting-rate", text, &setup)?;
+            // A rate that is given is no longer estimated.
+            (setup.fleets[fleet.0].reporting_rate, setup.fleets[fleet.0].seeding) = (rate, None);
+        }
+        Ok(setup)
+    }
+}

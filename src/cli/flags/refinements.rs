@@ -1,0 +1,165 @@
+//! The flags of the options that go beyond the plain model.
+
+use clap::Args;
+
+use super::model::pair;
+use super::values;
+use crate::base::words::quoted;
+use crate::base::{Problem, Result};
+use crate::cli::arguments::one_of;
+use crate::cli::report;
+use crate::data::Seeding;
+use crate::likelihood::{Basis, Cohorts, Differing, Engine, Growth};
+use crate::model::{Seasonality, Setup};
+use crate::movement::Units;
+use crate::project::Study;
+
+#[derive(Args)]
+#[command(next_help_heading = "Refinements")]
+pub struct RefinementFlags {
+    /// Which releases may explain a recapture
+    #[arg(long, value_parser = one_of::<Cohorts>())]
+    cohorts: Option<Cohorts>,
+    /// The months for which a separate cohort is followed [default: 36]
+    #[arg(long, value_name = "MONTHS")]
+    horizon: Option<usize>,
+    /// The months, from that of release, whose recaptures are taken from the cohort and not scored [default: 0]
+    #[arg(long, value_name = "MONTHS")]
+    mixing_months: Option<usize>,
+    /// Give D to the north and south a value of its own, as Dy_ratio
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    separate_dy: Option<bool>,
+    /// Let a share of the fish stay near its release, as resident_share, with a D of its own, as resident_D
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    residents: Option<bool>,
+    /// How each fleet's q varies through the year
+    #[arg(long, value_parser = one_of::<Seasonality>())]
+    catchability: Option<Seasonality>,
+    /// The ages in months, or the lengths, at which each later class of fish begins; alone for one class
+    #[arg(long, value_name = "EDGE,...", value_delimiter = ',', num_args = 0..=1)]
+    classes: Option<Vec<f64>>,
+    /// What the classes are of [default: age]
+    #[arg(long, value_parser = one_of::<Basis>())]
+    classes_by: Option<Basis>,
+    /// What differs between them [default: both]
+    #[arg(long, value_parser = one_of::<Differing>())]
+    classes_differ: Option<Differing>,
+    /// von Bertalanffy's greatest length, and K for a year; alone for none
+    #[arg(long, value_name = "LINF,K", value_parser = growth)]
+    growth: Option<Option<Growth>>,
+    /// The age or length of fish whose length at release is unknown; alone for none
+    #[arg(long, value_name = "VALUE")]
+    at_release: Option<Option<f64>>,
+    /// The fields of the currents to the east and north, times `current`; alone for none
+    #[arg(long, value_name = "EAST,NORTH", value_delimiter = ',', num_args = 0..=1)]
+    currents: Option<Vec<String>>,
+    /// The field of eddy diffusivity, times `eddy`; alone for none
+    #[arg(long, value_name = "FIELD")]
+    eddies: Option<Option<String>>,
+    /// What those fields are measured in
+    #[arg(long, value_parser = one_of::<Units>())]
+    background_units: Option<Units>,
+    /// Estimate a fleet's reporting rate under a seeding experiment, or with FLEET=none stop; may be repeated
+    #[arg(long, value_name = "FLEET=REPORTED/PLANTED")]
+    seeding: Vec<String>,
+    /// The standard error of --tagging-mortality, under which it is estimated; alone for none
+    #[arg(long, value_name = "SE")]
+    tagging_mortality_se: Option<Option<f64>>,
+    /// The same for --immediate-shedding
+    #[arg(long, value_name = "SE")]
+    immediate_shedding_se: Option<Option<f64>>,
+    /// The same for --shedding
+    #[arg(long, value_name = "SE")]
+    shedding_se: Option<Option<f64>>,
+}
+
+fn growth(text: &str) -> std::result::Result<Growth, &'static str> {
+    values::numbers(text)
+        .map(|[asymptote, rate]| Growth { asymptote, rate })
+        .ok_or("write the greatest length and then K, such as 80,0.75")
+}
+
+fn set<T>(setting: &mut T, flag: Option<T>) {
+    flag.into_iter().for_each(|value| *setting = value);
+}
+
+impl RefinementFlags {
+    pub fn apply(&self, setup: &mut Setup, study: &Study) -> Result<()> {
+        for text in &self.seeding {
+            let (name, tags) = pair("--seeding", "FLEET=REPORTED/PLANTED", text)?;
+            let read = |(reported, planted): (&str, &str)| {
+                Some(Seeding { reported: reported.trim().parse().ok()?, planted: planted.trim().parse().ok()? })
+            };
+            let wrong = || {
+                Problem::new(
+                    format!("{} in --seeding is not two whole numbers", quoted(tags)),
+                    "Write those reported and those planted, such as 45/60",
+                )
+            };
+            let fleet = setup.find_fleet(name)?;
+            setup.fleets[fleet.0].seeding =
+                (tags.trim() != "none").then(|| tags.split_once('/').and_then(read).ok_or_else(wrong)).transpose()?;
+        }
+        let (own, field) = (&mut setup.refinements, |name: &String| study.field(name).map(|field| field.name.clone()));
+        set(&mut own.grouping.cohorts, self.cohorts);
+        set(&mut own.grouping.horizon, self.horizon);
+        set(&mut own.grouping.mixing, self.mixing_months);
+        set(&mut own.is_anisotropic, self.separate_dy);
+        set(&mut own.has_residents, self.residents);
+        set(&mut own.catchability, self.catchability);
+        let classes = &mut own.grouping.classes;
+        set(&mut classes.edges, self.classes.clone());
+        set(&mut classes.by, self.classes_by);
+        set(&mut classes.differing, self.classes_differ);
+        set(&mut classes.growth, self.growth);
+        set(&mut classes.at_release, self.at_release);
+        own.loss_errors
+            .iter_mut()
+            .zip([self.tagging_mortality_se, self.immediate_shedding_se, self.shedding_se])
+            .for_each(|(error, flag)| set(error, flag));
+        own.background.currents = match self.currents.as_deref() {
+            None => own.background.currents.take(),
+            Some([]) => None,
+            Some([east, north]) if east != north => Some([field(east)?, field(north)?]),
+            Some(_) => {
+                return Err(Problem::new(
+                    "--currents does not name two fields",
+                    "Name that to the east, and then that to the north",
+                ));
+            }
+        };
+        set(
+            &mut own.background.eddies,
+            self.eddies.as_ref().map(|name| name.as_ref().map(field).transpose()).transpose()?,
+        );
+        set(&mut own.background.units, self.background_units);
+
+        let of_classes = self.classes_by.is_some()
+            || self.classes_differ.is_some()
+            || self.growth.flatten().is_some()
+            || self.at_release.flatten().is_some();
+        report::warn_of_idle([
+            (
+                (self.cohorts.is_some() || self.horizon.is_some()) && setup.engine != Engine::Cohort,
+                "only the cohort engine has cohorts: the others tie each recapture to its own release",
+                "They are kept for it",
+            ),
+            (
+                self.horizon.is_some() && own.grouping.is_pooled(),
+                "pooled cohorts have no horizon",
+                "Add --cohorts monthly or release",
+            ),
+            (
+                of_classes && own.grouping.classes.count() == 1,
+                "there is one class, so the flags of classes do nothing",
+                "Give their edges with --classes",
+            ),
+            (
+                self.background_units.is_some() && own.background.fields().next().is_none(),
+                "there is no background to have units",
+                "Add --currents or --eddies",
+            ),
+        ]);
+        Ok(())
+    }
+}

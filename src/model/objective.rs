@@ -1,0 +1,225 @@
+//! A movement model joined to a likelihood.
+
+use super::formulas::Formulas;
+use super::movement::{MovementModel, driven};
+use super::parameters::Parameters;
+use super::prediction::TagHistory;
+use super::setup::{Setup, check_combination};
+use crate::base::words::significant;
+use crate::base::{Problem, Result};
+use crate::data::{GriddedRelease, Survey};
+use crate::likelihood::individual::{IndividualEngine, MortalityInputs, Rates};
+use crate::likelihood::{CohortEngine, CohortSettings, Engine, Negatives, ParameterTangent};
+use crate::movement::CovariateMovement;
+use crate::ocean::Flow;
+
+pub enum TagLikelihood {
+    Cohort(Box<CohortEngine>),
+    Tagged(Box<IndividualEngine>),
+}
+
+pub struct Model {
+    pub motion: MovementModel,
+    formulas: Formulas,
+    zero: Parameters,
+    pub likelihood: TagLikelihood,
+}
+
+impl Model {
+    pub fn new(setup: &Setup, survey: &Survey) -> Result<Self> {
+        Self::moved_by(driven(setup, survey)?, setup, survey)
+    }
+
+    pub fn moved_by(driven: Option<CovariateMovement>, setup: &Setup, survey: &Survey) -> Result<Self> {
+        check_combination(setup, survey)?;
+        let (motion, domain) = (MovementModel::new(driven, setup, survey)?, &setup.domain);
+        let likelihood = match setup.engine {
+            Engine::Cohort => {
+                let parts: Vec<usize> =
+                    setup.period.months().map(|month| setup.refinements.catchability.part_of(month)).collect();
+                TagLikelihood::Cohort(
+                    CohortEngine::new(
+                        domain,
+                        CohortSettings {
+                            scheme: setup.scheme,
+                            grouping: &setup.refinements.grouping,
+                            timing: setup.release_timing,
+                            has_residents: setup.refinements.has_residents,
+                        },
+                        [&motion.flow_of_month, &parts],
+                        survey,
+                    )?
+                    .into(),
+                )
+            }
+            engine => {
+                let mortal = setup
+                    .has_mortality()
+                    .then_some(MortalityInputs { fleets: &setup.fleets, kept: setup.tag_loss.kept() });
+                TagLikelihood::Tagged(
+                    IndividualEngine::new(
+                        domain,
+                        (engine, setup.tag_options, setup.release_timing),
+                        setup.has_transfers(),
+                        &motion.flow_of_month,
+                        survey,
+                        mortal,
+                    )?
+                    .into(),
+                )
+            }
+        };
+        Ok(Self { motion, formulas: Formulas::new(setup), zero: Parameters::zero(setup), likelihood })
+    }
+
+    /// The same model with fewer sub-steps, if the scheme allows that.
+    pub fn coarser(&self, substeps: usize) -> Option<Self> {
+        let TagLikelihood::Cohort(cohort) = &self.likelihood else { return None };
+        Some(Self {
+            likelihood: TagLikelihood::Cohort(cohort.coarser(substeps)?.into()),
+            motion: self.motion.clone(),
+            formulas: self.formulas.clone(),
+            zero: self.zero.clone(),
+        })
+    }
+
+    /// Works out the flows, and the cohort engine's matrices.
+    pub fn set(&mut self, table: &Parameters) {
+        let flows = self.motion.set(table);
+        if let TagLikelihood::Cohort(cohort) = &mut self.likelihood {
+            cohort.set(flows, self.formulas.at(table));
+        }
+    }
+
+    /// Refuses speeds at which the scheme would blow up.
+    pub fn check_is_stable(&mut self, setup: &Setup, table: &Parameters) -> Result<()> {
+        let limited = setup.scheme.speed_limits(&setup.domain).and_then(|_| self.cohort_at(table));
+        limited.filter(|cohort| !cohort.is_stable()).map_or(Ok(()), |cohort| {
+            Err(Problem::new(
+                format!(
+                    "QUICKEST is stable only while tags move at most one cell in a sub-step, and here they move {}",
+                    significant(cohort.courant(), 3)
+                ),
+                format!(
+                    "Use at least {} sub-steps, larger cells, or fitted advection",
+                    (cohort.courant() * setup.scheme.substeps as f64).ceil()
+                ),
+            ))
+        })
+    }
+
+    /// For the engines of single tags, with the flows that were last set.
+    pub fn rates(&self, table: &Parameters) -> Rates<&[Flow]> {
+        Rates {
+            flows: self.motion.flows(),
+            natural_mortality: self.formulas.at(table).natural[0],
+            catchability: table.catchability.clone(),
+            observation_sd: table.observation_sd,
+        }
+    }
+
+    /// The negative log-likelihood and its gradient, from nothing but `table`.
+    pub fn evaluate(&mut self, table: &Parameters, negatives: Negatives) -> (f64, Parameters) {
+        self.set(table);
+        let mut gradient = self.zero.clone();
+        match &self.likelihood {
+            TagLikelihood::Cohort(cohort) => {
+                let (nll, by_vitals) = self
+                    .motion
+                    .pull_back(table, &mut gradient, |by_flows| cohort.value_and_gradient(negatives, by_flows));
+                self.formulas.pull_back(table, &by_vitals, &mut gradient);
+                (nll, gradient)
+            }
+            TagLikelihood::Tagged(tagged) => {
+                let (nll, Rates { natural_mortality, catchability, observation_sd, .. }) =
+                    self.motion
+                        .pull_back(table, &mut gradient, |by_flows| tagged.evaluate(&self.rates(table), by_flows));
+                (nll, Parameters { natural_mortality, catchability, observation_sd, ..gradient })
+            }
+        }
+    }
+
+    /// Of an engine of single tags, the gradient of each of so many sets of experiments. `set_of` is by experiment.
+    pub fn gradients(&mut self, table: &Parameters, set_of: &[usize], sets: usize) -> Vec<Parameters> {
+        self.set(table);
+        let TagLikelihood::Tagged(tagged) = &self.likelihood else { return vec![] };
+        tagged.gradients(
+            &self.rates(table),
+            set_of,
+            sets,
+            |flows, Rates { natural_mortality, catchability, observation_sd, .. }| {
+                let mut gradient = self.zero.clone();
+                self.motion
+                    .pull_back(table, &mut gradient, |by_flows| flows.into_iter().for_each(|(i, by)| by_flows(i, by)));
+                Parameters { natural_mortality, catchability, observation_sd, ..gradient }
+            },
+        )
+    }
+
+    pub fn nll(&mut self, table: &Parameters) -> f64 {
+        self.set(table);
+        match &self.likelihood {
+            TagLikelihood::Cohort(cohort) => cohort.value(),
+            TagLikelihood::Tagged(tagged) => tagged.evaluate(&self.rates(table), |_, _| ()).0,
+        }
+    }
+
+    /// The cohort engine, if that is the model's, set to `table`.
+    pub fn cohort_at(&mut self, table: &Parameters) -> Option<&CohortEngine> {
+        self.set(table);
+        if let TagLikelihood::Cohort(cohort) = &self.likelihood { Some(cohort) } else { None }
+    }
+
+    /// Of the mean of the counts that several tables expect, with the first one's scatter. Only pooled cohorts have one.
+    pub fn ensemble_nll(&mut self, members: &[Parameters]) -> Option<f64> {
+        let mut mean = Vec::new();
+        for table in members.iter().rev() {
+            let expected = self.cohort_at(table)?.expected();
+            mean.resize(expected.len(), 0.0);
+            mean.iter_mut().zip(expected).for_each(|(mean, expected)| *mean += expected / members.len() as f64);
+        }
+        self.cohort_at(members.first()?)?.value_of(&mean)
+    }
+
+    /// For each of the survey's cells, months and fleets. Empty where only movement is fitted.
+    pub fn expected_returns(&mut self, setup: &Setup, survey: &Survey, table: &Parameters) -> Vec<f64> {
+        self.set(table);
+        match &self.likelihood {
+            TagLikelihood::Cohort(cohort) => cohort.expected(),
+            TagLikelihood::Tagged(tagged) => {
+                TagHistory::of_launches(&tagged.launches(&self.rates(table)), setup, survey, table).expected
+            }
+        }
+    }
+
+    /// Has the cohort engine step other releases from now on.
+    pub fn release(&mut self, pulses: Vec<GriddedRelease>) {
+        if let TagLikelihood::Cohort(cohort) = &mut self.likelihood {
+            cohort.release(&pulses);
+        }
+    }
+
+    /// Sets the cohort engine to `table`, and hands it to `work` with how each of so many parameters changes its rates.
+    /// `direction(i)` is how the i-th changes the table.
+    pub fn differentiate<T>(
+        &mut self,
+        table: &Parameters,
+        size: usize,
+        direction: impl Fn(usize) -> Parameters,
+        work: impl FnOnce(&CohortEngine, &[ParameterTangent]) -> T,
+    ) -> Option<T> {
+        self.set(table);
+        let TagLikelihood::Cohort(cohort) = &self.likelihood else { return None };
+        let of_parameter = |change: Parameters| ParameterTangent {
+            flows: self.motion.push_forward(table, &change),
+            vitals: self.formulas.push_forward(table, &change),
+        };
+        Some(work(cohort, &(0..size).map(direction).map(of_parameter).collect::<Vec<_>>()))
+    }
+
+    /// What to tell the user when the likelihood is not a number.
+    pub fn not_finite() -> Problem {
+        let remedy = "Use more moderate values; for cohorts, the fitted and implicit schemes with closed or open edges; for a Markov chain, a smaller split";
+        Problem::new("the model blows up at these parameters", remedy)
+    }
+}

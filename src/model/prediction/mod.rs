@@ -1,0 +1,265 @@
+//! Everything that maps and charts show of a model at given parameters.
+
+mod safety;
+mod tag_history;
+
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayView1};
+use serde::{Deserialize, Serialize};
+
+pub use self::safety::{SAFE_PECLET, wildness};
+pub use self::tag_history::TagHistory;
+use self::tag_history::{launched_density, whereabouts};
+use super::formulas::Catchabilities;
+use super::objective::{Model, TagLikelihood};
+use super::parameters::{ParameterLayout, Parameters};
+use super::setup::Setup;
+use crate::base::{Problem, Result};
+use crate::data::{Fishing, FleetIndex, GriddedRelease, Survey};
+use crate::ocean::{Cell, Flow, Month, Period, Position};
+use crate::transport::Budget;
+
+/// In tag-months of a conventional tag, few of which are ever seen again.
+const WORTH_OF_A_FIX: f32 = 2.0;
+
+/// It carries its own setup and survey, so that it stays whole while the project moves on.
+pub struct Prediction {
+    pub setup: Setup,
+    pub survey: Arc<Survey>,
+    /// By season, or for each month in which the covariates or the background differ.
+    pub flows: Vec<Flow>,
+    pub flow_of_month: Vec<usize>,
+    /// By flow and cell, if the movement has one.
+    pub preferences: Option<Array2<f64>>,
+    /// Tags by month and cell, at the start of the month.
+    pub density: Array2<f32>,
+    /// The residents among them, if the model has any.
+    pub residents: Option<Array2<f32>>,
+    /// Tag-months by season and cell. Covariates act alike all year, so with them there is one season.
+    presence: Array2<f32>,
+    /// At the start of each month, and then after the last.
+    pub budgets: Vec<Budget>,
+    /// Returns for each of [`Survey::fishing`].
+    pub expected: Vec<f64>,
+    /// Returns by fleet and months at liberty.
+    at_liberty: Array2<Returns>,
+    /// Where only movement is fitted: the recaptures expected in each month and cell, given when each was made.
+    whereabouts: Option<Array2<f32>>,
+    catchability: Catchabilities,
+    pub nll: f64,
+    /// Of each of `expected`, beyond that of a Poisson count. It may be empty.
+    extra_variances: Vec<f64>,
+    /// What makes the scheme unsafe here.
+    pub hazards: Vec<Problem>,
+    pub imaginary_releases: Vec<GriddedRelease>,
+    /// Their tags by month and cell.
+    pub imaginary_density: Array2<f32>,
+}
+
+/// Tags that nobody released, to see where they would go.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ImaginaryRelease {
+    pub month: Month,
+    pub at: Position,
+}
+
+impl ImaginaryRelease {
+    pub const TAGS: f64 = 1000.0;
+
+    pub fn pulse(self, setup: &Setup) -> Result<GriddedRelease> {
+        let cell = setup.domain.grid.cell_at(self.at).filter(|&cell| setup.domain.is_water(cell));
+        let pulse = cell.zip(setup.period.index(self.month)).map(|(cell, month)| GriddedRelease {
+            month,
+            cell,
+            tags: Self::TAGS,
+        });
+        let cause = || format!("no tags can be released at {} in {}", self.at, self.month.name());
+        pulse.ok_or_else(|| Problem::new(cause(), "Choose a place in the model's sea, and one of its months"))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Returns {
+    pub observed: f64,
+    pub predicted: f64,
+    /// Beyond that of Poisson counts.
+    pub extra_variance: f64,
+}
+
+impl Returns {
+    /// Where nobody fished, or no tag was out yet, a residual would be nothing but its random draw.
+    pub fn is_void(&self) -> bool {
+        self.observed == 0.0 && self.predicted == 0.0
+    }
+}
+
+impl std::ops::AddAssign for Returns {
+    fn add_assign(&mut self, other: Self) {
+        self.observed += other.observed;
+        self.predicted += other.predicted;
+        self.extra_variance += other.extra_variance;
+    }
+}
+
+impl Prediction {
+    pub fn new(
+        setup: Setup,
+        survey: Arc<Survey>,
+        parameters: &Parameters,
+        imagined: &[ImaginaryRelease],
+    ) -> Result<Self> {
+        let table = ParameterLayout::new(&setup).conform(parameters);
+        let mut model = Model::new(&setup, &survey)?;
+        model.check_is_stable(&setup, &table)?;
+        let nll = Some(model.nll(&table)).filter(|nll| nll.is_finite()).ok_or_else(Model::not_finite)?;
+        let mut pulses: Vec<GriddedRelease> =
+            imagined.iter().filter_map(|release| release.pulse(&setup).ok()).collect();
+        pulses.sort_by_key(|pulse| pulse.month);
+        let (TagHistory { density, residents, budgets, expected, at_liberty }, of_pulses, extra_variances, whereabouts) =
+            match model.likelihood {
+                TagLikelihood::Cohort(ref cohort) => {
+                    let course = TagHistory::of_cohort(cohort, &setup, &survey);
+                    let extra_variances = cohort.extra_variances(&course.expected);
+                    (course, cohort.course(Some(&pulses), setup.domain.grid.len()).0.all, extra_variances, None)
+                }
+                TagLikelihood::Tagged(ref tagged) => {
+                    let follower = &tagged.launches(&model.rates(&table));
+                    let (course, places) = rayon::join(
+                        || TagHistory::of_launches(follower, &setup, &survey, &table),
+                        || (!setup.has_mortality()).then(|| whereabouts(follower, &setup, &survey)),
+                    );
+                    (course, launched_density(follower, &setup, &pulses), vec![], places)
+                }
+            };
+        let mut presence = Array2::zeros((setup.seasons.len(), setup.domain.grid.len()));
+        for (month, tags) in setup.period.months().zip(density.rows()) {
+            presence.row_mut(informed_season(&setup, month)).scaled_add(1.0, &tags);
+        }
+        for (month, cell) in survey.fixes() {
+            presence[[informed_season(&setup, setup.period.month(month)), cell.0]] += WORTH_OF_A_FIX;
+        }
+
+        let prediction = Self {
+            catchability: Catchabilities::new(&setup, &table),
+            setup,
+            survey,
+            preferences: model.motion.preferences(&table),
+            flows: model.motion.flows().into(),
+            flow_of_month: model.motion.flow_of_month,
+            density,
+            residents,
+            presence,
+            budgets,
+            expected,
+            at_liberty,
+            whereabouts,
+            nll,
+            extra_variances,
+            hazards: vec![],
+            imaginary_releases: pulses,
+            imaginary_density: of_pulses,
+        };
+        Ok(Self { hazards: prediction.find_hazards(), ..prediction })
+    }
+
+    fn flow_index(&self, month: Month) -> usize {
+        self.flow_of_month[(month - self.setup.period.first) as usize]
+    }
+
+    pub fn flow(&self, month: Month) -> &Flow {
+        &self.flows[self.flow_index(month)]
+    }
+
+    pub fn preference(&self, month: Month) -> Option<ArrayView1<'_, f64>> {
+        Some(self.preferences.as_ref()?.row(self.flow_index(month)))
+    }
+
+    /// Something of a flow's index and a cell, in every month and water cell, or in so many spread evenly among them.
+    pub fn sample(&self, most: usize, value: impl Fn(usize, Cell) -> f64) -> Vec<f64> {
+        let water: Vec<Cell> = self.setup.domain.water().map(|(cell, _)| cell).collect();
+        let all = self.flow_of_month.len() * water.len();
+        (0..all.min(most))
+            .map(|i| i * all / all.min(most))
+            .map(|i| value(self.flow_of_month[i / water.len()], water[i % water.len()]))
+            .collect()
+    }
+
+    /// By cell, the tag-months that bear on a month's movement.
+    pub fn presence(&self, month: Month) -> ArrayView1<'_, f32> {
+        self.presence.row(informed_season(&self.setup, month))
+    }
+
+    /// The fishing of one fleet or all during a period, with its returns.
+    pub fn fished(&self, fleet: Option<FleetIndex>, period: Period) -> impl Iterator<Item = (&Fishing, Returns)> {
+        self.survey.fishing_during(period).filter(|_| self.whereabouts.is_none()).filter_map(move |i| {
+            let entry = &self.survey.fishing[i];
+            let (observed, predicted) = (f64::from(entry.returns), self.expected[i]);
+            let returns =
+                Returns { observed, predicted, extra_variance: self.extra_variances.get(i).copied().unwrap_or(0.0) };
+            fleet.is_none_or(|fleet| fleet == entry.fleet).then_some((entry, returns))
+        })
+    }
+
+    /// F by cell, of one fleet or all.
+    pub fn fishing_mortality(&self, fleet: Option<FleetIndex>, month: Month) -> Vec<f64> {
+        let mut cells = vec![0.0; self.setup.domain.grid.len()];
+        for (entry, _) in self.fished(fleet, Period::single(month)) {
+            cells[entry.cell.0] += self.fishing_mortality_of(entry);
+        }
+        cells
+    }
+
+    pub fn fishing_mortality_of(&self, entry: &Fishing) -> f64 {
+        self.catchability.fishing_mortality(entry)
+    }
+
+    /// None where nobody fished.
+    pub fn returns_by_cell(&self, fleet: Option<FleetIndex>, period: Period) -> Vec<Option<Returns>> {
+        if let Some(months) = &self.whereabouts {
+            let mut cells = vec![Returns::default(); months.ncols()];
+            let is_in = |i: usize| period.contains(self.setup.period.month(i));
+            for (_, tags) in months.outer_iter().enumerate().filter(|&(i, _)| is_in(i)) {
+                cells.iter_mut().zip(tags).for_each(|(cell, &tags)| cell.predicted += f64::from(tags));
+            }
+            self.survey
+                .journeys()
+                .filter(|tag| is_in(tag.month))
+                .for_each(|tag| cells[tag.cell.0].observed += tag.count);
+            return cells
+                .into_iter()
+                .map(|returns| (returns.observed + returns.predicted > 1e-3).then_some(returns))
+                .collect();
+        }
+        let mut cells = vec![None; self.setup.domain.grid.len()];
+        self.fished(fleet, period).for_each(|(entry, returns)| *cells[entry.cell.0].get_or_insert_default() += returns);
+        cells
+    }
+
+    /// The months of the period; or none where only movement is fitted, which takes the times of recapture as given.
+    fn no_returns(&self) -> Vec<Returns> {
+        vec![Returns::default(); if self.whereabouts.is_none() { self.setup.period.len() } else { 0 }]
+    }
+
+    pub fn returns_by_month(&self, fleet: Option<FleetIndex>) -> Vec<Returns> {
+        let mut months = self.no_returns();
+        self.fished(fleet, self.setup.period).for_each(|(entry, returns)| months[entry.month] += returns);
+        months
+    }
+
+    /// From 0 for the month of release.
+    pub fn returns_by_liberty(&self, fleet: Option<FleetIndex>) -> Vec<Returns> {
+        let mut months = self.no_returns();
+        for (_, returns) in
+            self.at_liberty.outer_iter().enumerate().filter(|(i, _)| fleet.is_none_or(|fleet| fleet.0 == *i))
+        {
+            months.iter_mut().zip(returns).for_each(|(sum, &returns)| *sum += returns);
+        }
+        months
+    }
+}
+
+fn informed_season(setup: &Setup, month: Month) -> usize {
+    if setup.movement.is_driven() { 0 } else { setup.seasons.of(month).index() }
+}

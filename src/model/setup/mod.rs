@@ -1,0 +1,395 @@
+//! A hypothesis: everything that defines the model, short of its data and its parameters' values.
+
+mod confounding;
+mod inference;
+mod preset;
+mod refinements;
+mod support;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::confounding::confounded;
+pub use self::inference::{Errors, Priors};
+pub use self::preset::Preset;
+pub use self::refinements::{RefinementParameter, Refinements, Seasonality};
+pub use self::support::{check_combination, check_is_supported, passed_over};
+use super::parameters::Constraints;
+use crate::base::words::quoted;
+use crate::base::{Problem, Result};
+use crate::data::{Correction, Fleet, FleetIndex, GriddedEffort, RecordRequirements, Records, Survey, Treatment};
+use crate::fit::Bounds;
+use crate::likelihood::{Deaths, Engine, FixError, KnownEnds, Likelihood, ReleaseTiming, TagLoss, TagOptions};
+use crate::movement::{Diffusion, Drivers, Form, Input, Movement, MovementSpec};
+use crate::ocean::{Domain, Geometry, Month, Period, Region, RegionMap, Season, Seasons};
+use crate::transport::Scheme;
+
+/// The range within which each kind of parameter is estimated.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Limits {
+    pub natural_mortality: Bounds,
+    /// Of q times the fleet's mean effort, so that it does not depend on the units of effort.
+    pub fishing_mortality: Bounds,
+    pub velocity: Bounds,
+    pub diffusion: Bounds,
+    pub size: Bounds,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            natural_mortality: Bounds(1e-4, 5.0),
+            fishing_mortality: Bounds(1e-9, 10.0),
+            velocity: Bounds(-50.0, 50.0),
+            diffusion: Bounds(1.0, 1e6),
+            size: Bounds(1e-3, 1e4),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Setup {
+    pub period: Period,
+    pub fleets: Vec<Fleet>,
+    #[serde(default, skip_serializing_if = "Treatment::is_default")]
+    pub treatment: Treatment,
+    pub seasons: Seasons,
+    pub movement: Movement,
+    pub diffusion: Diffusion,
+    /// They are kept while another movement is chosen.
+    #[serde(default, skip_serializing_if = "Drivers::is_default")]
+    pub drivers: Drivers,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub engine: Engine,
+    /// They are kept while the cohort engine is chosen.
+    #[serde(default, skip_serializing_if = "TagOptions::is_default")]
+    pub tag_options: TagOptions,
+    /// Whether the data have any, as the fleets are whichever the data have.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_tracks: bool,
+    #[serde(default, skip_serializing_if = "TagLoss::is_none")]
+    pub tag_loss: TagLoss,
+    #[serde(default, skip_serializing_if = "Refinements::is_default")]
+    pub refinements: Refinements,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub release_timing: ReleaseTiming,
+    pub scheme: Scheme,
+    pub likelihood: Likelihood,
+    pub prior: Priors,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub errors: Errors,
+    pub constraints: Constraints,
+    pub limits: Limits,
+    /// How many points a fit starts from. All but the first are drawn with the seed.
+    pub starts: usize,
+    pub seed: u64,
+    pub domain: Domain,
+}
+
+fn is_default<T: Default + PartialEq>(option: &T) -> bool {
+    *option == T::default()
+}
+
+impl Setup {
+    const MOST_MONTHS: usize = 2400;
+    /// Regions times seasons. The Fisher matrix grows with its square.
+    const MOST_PATCHES: usize = 1500;
+
+    const MOST_FLEETS: usize = 500;
+    /// Cells times months, where every one is fished.
+    const MOST_EVEN_EFFORT: usize = 20_000_000;
+
+    pub const MOST_STARTS: usize = 200;
+
+    pub fn new(domain: Domain, period: Period, fleets: Vec<Fleet>) -> Self {
+        Self {
+            period,
+            fleets,
+            treatment: Treatment::default(),
+            seasons: Seasons::default(),
+            movement: Movement::default(),
+            diffusion: Diffusion::default(),
+            drivers: Drivers::default(),
+            engine: Engine::default(),
+            tag_options: TagOptions::default(),
+            has_tracks: false,
+            tag_loss: TagLoss::default(),
+            refinements: Refinements::default(),
+            release_timing: ReleaseTiming::default(),
+            scheme: Scheme::default(),
+            likelihood: Likelihood::default(),
+            prior: Priors::default(),
+            errors: Errors::default(),
+            constraints: Constraints::default(),
+            limits: Limits::default(),
+            starts: 1,
+            seed: 1,
+            domain,
+        }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.domain.check()?;
+        self.seasons.check()?;
+        self.tag_options.check().and(self.tag_loss.check()).and(self.check_refinements())?;
+        self.drivers.check(self.movement, self.diffusion)?;
+        let fail = |cause: String, remedy: String| Err(Problem::new(cause, remedy));
+        if !(1..=Self::MOST_MONTHS).contains(&self.period.len()) {
+            let cause = format!("the model would run from {} to {}", self.period.first, self.period.last);
+            return fail(cause, format!("Check the dates, and keep to between 1 and {} months", Self::MOST_MONTHS));
+        }
+        if !(1..=Scheme::MOST_SUBSTEPS).contains(&self.scheme.substeps) {
+            let cause = format!("a month cannot have {} sub-steps", self.scheme.substeps);
+            return fail(cause, format!("Choose between 1 and {}", Scheme::MOST_SUBSTEPS));
+        }
+        if !(1..=Self::MOST_STARTS).contains(&self.starts) {
+            return fail(
+                format!("a fit cannot have {} starts", self.starts),
+                format!("Choose between 1 and {}", Self::MOST_STARTS),
+            );
+        }
+        if self.fleets.len() > Self::MOST_FLEETS {
+            return fail(
+                format!("there are {} fleets, over the limit of {}", self.fleets.len(), Self::MOST_FLEETS),
+                "Name them by fewer columns, such as the gear alone".into(),
+            );
+        }
+        self.treatment.check(self.fleets.len())?;
+        if self.treatment.even_effort().is_some() && self.domain.grid.len() * self.period.len() > Self::MOST_EVEN_EFFORT
+        {
+            return fail(
+                "there are too many cells and months for all to be fished".into(),
+                "Choose larger cells, or fewer months".into(),
+            );
+        }
+        let patches = self.domain.regions.regions().len() * self.seasons.len();
+        if patches > Self::MOST_PATCHES {
+            let cause = format!("regions times seasons come to {patches}, over the limit of {}", Self::MOST_PATCHES);
+            return fail(cause, "Merge some regions or seasons".into());
+        }
+        let Limits { natural_mortality, fishing_mortality, velocity, diffusion, size } = self.limits;
+        let is_range = |bounds: Bounds, floor: f64| floor < bounds.0 && bounds.0 <= bounds.1 && bounds.1.is_finite();
+        if !(is_range(velocity, f64::MIN)
+            && [natural_mortality, fishing_mortality, diffusion, size].iter().all(|&b| is_range(b, 0.0)))
+        {
+            return fail(
+                "a pair of limits is not a range".into(),
+                "Put the lower first, and keep mortality and D above 0".into(),
+            );
+        }
+        for (i, fleet) in self.fleets.iter().enumerate() {
+            let name = quoted(&fleet.file_name);
+            if fleet.label.is_empty() || fleet.label != fleet.label.trim().to_uppercase() {
+                return fail(
+                    format!("the label of fleet {name} is blank or not in capitals"),
+                    "Write it as in SBPL".into(),
+                );
+            }
+            if let Some(twin) = self.fleets[..i].iter().find(|other| other.label == fleet.label) {
+                let cause =
+                    format!("{} and {name} are both labelled {}", quoted(&twin.file_name), quoted(&fleet.label));
+                return fail(cause, "Give each effort file a label of its own".into());
+            }
+            if !(0.0..=1.0).contains(&fleet.reporting_rate) {
+                let cause = format!("the reporting rate of {name} is {}", fleet.reporting_rate);
+                return fail(cause, "Give a share between 0 and 1".into());
+            }
+        }
+        self.constraints.check(self)
+    }
+
+    pub fn check_geometry(&self, records: &Records) -> Result<()> {
+        let cause = match (records.is_planar, self.domain.grid.geometry.is_plane()) {
+            (true, false) => "the data are on a plane, and the grid is on the globe",
+            (false, true) if !records.files.is_empty() => "the data are in degrees, and the grid is on a plane",
+            _ => return Ok(()),
+        };
+        Err(Problem::new(cause, "Keep the geometry that the data have; `new --planar` makes a project on a plane"))
+    }
+
+    pub fn geometry(&self) -> Geometry {
+        self.domain.grid.geometry
+    }
+
+    /// With covariates to start from, if it needs some and none are ticked.
+    pub fn choose_movement(&mut self, movement: Movement) {
+        self.movement = movement;
+        self.drivers.suggest_inputs(movement, self.geometry());
+    }
+
+    pub fn movement_spec(&self) -> MovementSpec {
+        MovementSpec::new(self.movement, self.diffusion, &self.drivers)
+    }
+
+    /// The covariates that drive the movement.
+    pub fn inputs(&self) -> &[Input] {
+        if self.movement.is_driven() { &self.drivers.inputs } else { &[] }
+    }
+
+    /// Whether M and the catchabilities are parameters.
+    pub fn has_mortality(&self) -> bool {
+        let has_effort = self.fleets.iter().any(|fleet| !fleet.is_left_out);
+        self.engine == Engine::Cohort || (has_effort && self.tag_options.mortality != Deaths::Ignore)
+    }
+
+    /// Whether the error in the tracks' positions is a parameter.
+    pub fn has_observation_sd(&self) -> bool {
+        self.engine != Engine::Cohort && self.has_tracks && self.tag_options.fix_error != FixError::Stated
+    }
+
+    /// Whether the size of a negative binomial is.
+    pub fn has_size(&self) -> bool {
+        (self.engine, self.likelihood) == (Engine::Cohort, Likelihood::NegativeBinomial)
+    }
+
+    fn demands(&self) -> Option<RecordRequirements> {
+        let errors = self.tag_options.fix_error == FixError::Stated;
+        let exact_ends =
+            [self.tag_options.known_ends != KnownEnds::Neither, self.tag_options.known_ends == KnownEnds::Both];
+        (self.engine != Engine::Cohort).then(|| RecordRequirements { effort: self.has_mortality(), errors, exact_ends })
+    }
+
+    pub fn has_transfers(&self) -> bool {
+        (self.movement, self.drivers.form) == (Movement::Network, Form::Transfer)
+    }
+
+    pub fn is_papers_network(&self) -> bool {
+        (self.movement, self.drivers.form) == (Movement::Network, Form::Paper)
+    }
+
+    /// Whether both have the same minima, differing at most in names, colours, how the search starts, how errors are found and what is not in use.
+    pub fn is_same_model(&self, other: &Self) -> bool {
+        let bare = |setup: &Self| {
+            // Which minimum a network finds is up to its seed.
+            let mut bare = Self {
+                starts: 1,
+                errors: Errors::default(),
+                seed: if setup.movement == Movement::Network { setup.seed } else { 0 },
+                ..setup.clone()
+            };
+            bare.domain.looks.clear();
+            bare.drivers.forget_scalings();
+            bare.refinements = setup.refinements.in_effect();
+            if setup.engine != Engine::Cohort {
+                bare.refinements.grouping = Default::default();
+            }
+            match setup.engine {
+                Engine::Cohort => (bare.tag_options, bare.has_tracks) = Default::default(),
+                Engine::Kalman => {
+                    (bare.scheme, bare.likelihood, bare.tag_options.split, bare.tag_options.buffer) = Default::default()
+                }
+                Engine::Markov => (bare.scheme, bare.likelihood, bare.tag_options.filter) = Default::default(),
+            }
+            bare.treatment.mends.retain(Correction::changes_effort);
+            bare.seasons.dated.iter_mut().for_each(|dated| dated.name.clear());
+            if setup.movement.is_driven() {
+                bare.domain.regions =
+                    RegionMap::from_fn(&setup.domain.grid, |cell| setup.domain.is_water(cell).then_some(Region(1)));
+                bare.seasons = Seasons::default();
+            } else {
+                bare.drivers = Drivers::default();
+            }
+            bare
+        };
+        let is_near = (self.engine, self.movement) == (other.engine, other.movement);
+        is_near
+            && (self.movement.is_driven() || self.domain.regions == other.domain.regions)
+            && bare(self) == bare(other)
+    }
+
+    /// What multiplies q on coming from other cells: a unit of effort fishes a smaller cell harder.
+    pub fn catchability_ratio(&self, from: &Self) -> f64 {
+        let area = |setup: &Self| setup.domain.grid.cell_width * setup.domain.grid.cell_height;
+        area(from) / area(self)
+    }
+
+    /// A season with none is empty, and nothing can be learnt about it.
+    pub fn months_in(&self, season: Season) -> usize {
+        self.period.months().filter(|&month| self.seasons.of(month) == season).count()
+    }
+
+    pub fn nearest_month_in(&self, season: Season, now: Month) -> Option<Month> {
+        self.period.months().filter(|&month| self.seasons.of(month) == season).min_by_key(|&month| (month - now).abs())
+    }
+
+    pub fn survey(&self, records: &Records) -> Survey {
+        Survey::new(records, &self.domain, self.period, &self.fleets, &self.treatment, self.demands(), self.scored())
+    }
+
+    /// The months at liberty whose recaptures are used.
+    fn scored(&self) -> std::ops::Range<usize> {
+        if self.engine == Engine::Cohort { self.refinements.grouping.scored() } else { 0..usize::MAX }
+    }
+
+    pub fn lots<'a>(&'a self, records: &'a Records) -> GriddedEffort<'a> {
+        GriddedEffort::new(records, &self.domain, &self.fleets, &self.treatment)
+    }
+
+    /// The fleet here that one of another setup's is.
+    pub fn same_fleet(&self, other: &Self, fleet: FleetIndex) -> Option<FleetIndex> {
+        let name = &other.fleets.get(fleet.0)?.file_name;
+        let is_same = |i: &usize| self.fleets.get(*i).is_some_and(|own| own.file_name == *name);
+        [fleet.0].into_iter().chain(0..self.fleets.len()).find(is_same).map(FleetIndex)
+    }
+
+    /// The fleet of an earlier setup whose catchability a fleet here takes: itself if it was fishing; or else the one that
+    /// it has been moved from, or had been moved to.
+    pub fn predecessor(&self, earlier: &Self, fleet: FleetIndex) -> Option<FleetIndex> {
+        let fishing = |own: FleetIndex| Some(own).filter(|own| !earlier.fleets[own.0].is_left_out);
+        let same = earlier.same_fleet(self, fleet);
+        let moves = |setup: &Self| -> Vec<[FleetIndex; 2]> {
+            let ends =
+                |mend: &Correction| if let Correction::Move { from, to, .. } = *mend { Some([from, to]) } else { None };
+            setup.treatment.mends.iter().filter_map(ends).collect()
+        };
+        let source = || {
+            moves(self).into_iter().find(|[_, to]| *to == fleet).and_then(|[from, _]| earlier.same_fleet(self, from))
+        };
+        let heir = || moves(earlier).into_iter().rfind(|[from, _]| Some(*from) == same).map(|[_, to]| to);
+        same.and_then(fishing).or_else(|| source().and_then(fishing)).or_else(|| heir().and_then(fishing))
+    }
+
+    /// By its whole label or name.
+    pub fn fleet_called(&self, name: &str) -> Option<FleetIndex> {
+        let labelled = self.fleets.iter().position(|fleet| fleet.label == name.trim().to_uppercase());
+        labelled.or(self.fleets.iter().position(|fleet| fleet.is_called(name.trim()))).map(FleetIndex)
+    }
+
+    /// Whether records fall into the same cells, months and fleets under both.
+    pub fn places_records_like(&self, other: &Self) -> bool {
+        let identity = |fleet: &Fleet| (fleet.label.clone(), fleet.file_name.clone(), fleet.is_left_out);
+        (self.period, &self.treatment, self.demands(), self.scored())
+            == (other.period, &other.treatment, other.demands(), other.scored())
+            && self.domain.has_same_sea(&other.domain)
+            && self.fleets.iter().map(identity).eq(other.fleets.iter().map(identity))
+    }
+
+    /// A fleet by its label, or by its effort file's name with or without `_SS` and `.dat`, in any letter case.
+    pub fn find_fleet(&self, name: &str) -> Result<FleetIndex> {
+        let wanted = name.trim().to_uppercase();
+        let file = wanted.rsplit(['/', '\\']).next().unwrap_or_default().trim_end_matches(".DAT");
+        let tests: [&dyn Fn(&Fleet) -> bool; 3] =
+            [&|fleet| fleet.label == wanted, &|fleet| fleet.file_name.to_uppercase() == file, &|fleet| {
+                fleet.file_name.to_uppercase().split('_').next() == Some(file)
+            }];
+        let only = |test: &&dyn Fn(&Fleet) -> bool| match self.fleets.iter().filter(|fleet| test(fleet)).count() {
+            1 => self.fleets.iter().position(test),
+            _ => None,
+        };
+        self.fleet_called(name)
+            .filter(|_| self.fleets.iter().filter(|fleet| fleet.is_called(name)).count() < 2)
+            .or(tests.iter().find_map(only).map(FleetIndex))
+            .ok_or_else(|| {
+                let names: Vec<_> = self.fleets.iter().map(Fleet::full_name).collect();
+                Problem::new(
+                    format!("no one fleet is called {}", quoted(name)),
+                    if names.is_empty() {
+                        "Add a table of effort first".into()
+                    } else {
+                        format!("Name one of {}", names.join(", "))
+                    },
+                )
+            })
+    }
+}

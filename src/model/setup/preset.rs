@@ -1,0 +1,47 @@
+//! Whole sets of statistical and numerical choices. Neither says anything of how the fish move.
+
+use super::Setup;
+use super::inference::Priors;
+use crate::base::{Choice, choice};
+use crate::likelihood::{Cohorts, Likelihood, ReleaseTiming};
+use crate::transport::Scheme;
+
+/// Doubling them moves no well-informed estimate by a third of its error: see `docs/trust.md`.
+const RECOMMENDED_SUBSTEPS: usize = 8;
+
+choice! {
+    /// A whole set of choices.
+    Preset {
+        Papers = ("papers", "The papers'", "Pooled releases that go in at the start of their month, Poisson counts and a fixed prior. Quick, but biased on real fish."),
+        Recommended = ("recommended", "Recommended", "Each recapture is tied to its own month of release, counts may clump, releases go in on their own day, the data set the prior, and the steps are fine."),
+    }
+}
+
+impl Preset {
+    pub fn apply(self, setup: &mut Setup) {
+        let (cohorts, likelihood, timing, prior, scheme) = match self {
+            Self::Papers => Default::default(),
+            Self::Recommended => (
+                Cohorts::Monthly,
+                Likelihood::NegativeBinomial,
+                ReleaseTiming::Within,
+                Priors::Estimated,
+                Scheme { substeps: RECOMMENDED_SUBSTEPS, ..Scheme::default() },
+            ),
+        };
+        setup.refinements.grouping.cohorts = cohorts;
+        setup.likelihood = likelihood;
+        setup.release_timing = timing;
+        setup.prior = prior;
+        setup.scheme = scheme;
+    }
+
+    /// The one whose choices a setup has, if any.
+    pub fn of(setup: &Setup) -> Option<Self> {
+        Self::ALL.iter().copied().find(|preset| {
+            let mut applied = setup.clone();
+            preset.apply(&mut applied);
+            applied.is_same_model(setup)
+        })
+    }
+}

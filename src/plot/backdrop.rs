@@ -1,0 +1,73 @@
+//! What every map has besides its data: the real land, the domain's edges and the regions' borders.
+
+use super::colour::{Colour, Palette};
+use super::projection::Projection;
+use super::scene::{Mark, Point};
+use crate::ocean::{Domain, Edge, Grid, Position, coast};
+
+/// Smaller islands are drawn as dots, since an atoll matters here however small it is.
+const SMALLEST_ISLAND: f32 = 1.6;
+
+/// The land, and the marks of its shore.
+pub fn land(grid: &Grid, view: &Projection, palette: &Palette) -> (Mark, Vec<Mark>) {
+    let (mut points, mut rings, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut paths, mut shore): (Vec<Vec<Point>>, Vec<Mark>) = Default::default();
+    for (land, shift) in coast::land_in(view.visible()).filter(|_| !grid.geometry.is_plane()) {
+        let project = |at: &Position| view.point(Position { lon: at.lon + shift, lat: at.lat });
+        let size = view.rect(land.extent);
+        if size.width().max(size.height()) < SMALLEST_ISLAND {
+            let centre = project(&land.extent.centre());
+            shore.push(Mark::Circle { centre, radius: 0.7, fill: palette.shore, outline: Colour::CLEAR });
+            continue;
+        }
+        let first = points.len();
+        points.extend(land.points.iter().map(project));
+        rings.extend(land.rings.iter().map(|ring| first + ring.start..first + ring.end));
+        triangles.extend(land.triangles().iter().map(|&i| first as u32 + i));
+        let mut reached = None;
+        for (from, to) in land.sides().filter(|&side| land.is_shore(side)) {
+            if reached.replace(to) != Some(from) {
+                paths.push(vec![points[first + from]]);
+            }
+            let (next, path) = (points[first + to], paths.last_mut().expect("one was just started"));
+            let last = path[path.len() - 1];
+            if (next[0] - last[0]).hypot(next[1] - last[1]) > 0.8 {
+                path.push(next);
+            }
+        }
+    }
+    paths.retain(|path| path.len() > 1);
+    shore.push(Mark::Lines { paths, width: 0.7, colour: palette.shore });
+    (Mark::Area { points, rings, triangles, colour: palette.land }, shore)
+}
+
+/// A closed edge is solid, and an open one dashed.
+pub fn edges(domain: &Domain, view: &Projection, palette: &Palette) -> Mark {
+    let (corners, edges) = (view.rect(domain.grid.extent()).outline(), domain.edges);
+    let mut paths = Vec::new();
+    for (ends, edge) in corners.windows(2).zip([edges.north, edges.east, edges.south, edges.west]) {
+        let ([x, y], [dx, dy]) = (ends[0], [ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]]);
+        let (pieces, drawn) = if edge == Edge::Closed { (1.0, 1.0) } else { ((dx.hypot(dy) / 9.0).ceil(), 0.5) };
+        let at = |piece: f32| [x + dx * piece / pieces, y + dy * piece / pieces];
+        paths.extend((0..pieces as usize).map(|i| vec![at(i as f32), at(i as f32 + drawn)]));
+    }
+    Mark::Lines { paths, width: 1.0, colour: palette.quiet_text.faded(0.7) }
+}
+
+pub fn borders(domain: &Domain, view: &Projection, palette: &Palette) -> Mark {
+    let mut paths = Vec::new();
+    for (cell, region) in domain.water() {
+        let differs = |east, north| {
+            let beside = domain.grid.neighbour(cell, east, north).and_then(|beside| domain.regions.get(beside));
+            beside.is_some_and(|other| other != region)
+        };
+        let rect = view.rect(domain.grid.bounds(cell));
+        if differs(1, 0) {
+            paths.push(vec![[rect.right, rect.top], [rect.right, rect.bottom]]);
+        }
+        if differs(0, 1) {
+            paths.push(vec![[rect.left, rect.top], [rect.right, rect.top]]);
+        }
+    }
+    Mark::Lines { paths, width: 1.2, colour: palette.text.faded(0.55) }
+}

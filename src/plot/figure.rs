@@ -1,0 +1,83 @@
+//! A map, a chart or a table, described as data.
+
+use super::chart::Chart;
+use super::chart_grid::ChartGrid;
+use super::colour::Theme;
+use super::correlation_matrix::CorrelationMatrix;
+use super::map::Map;
+use super::projection::Camera;
+use super::scene::{Point, Rect, Scene};
+use super::share_matrix::ShareMatrix;
+use super::tabular::Tabular;
+
+/// What a figure has under the pointer, as names and values.
+pub type ReadOut = Vec<(String, String)>;
+
+pub enum Figure<'a> {
+    Map(Box<Map<'a>>),
+    Chart(Chart),
+    Matrix(CorrelationMatrix<'a>),
+    Charts(ChartGrid),
+    Shares(ShareMatrix),
+    Tabular(Tabular),
+}
+
+impl Figure<'_> {
+    /// Its size on a page of its own.
+    pub fn natural_size(&self) -> Point {
+        match self {
+            Self::Map(map) => [980.0, Map::natural_height(map.domain, 980.0).clamp(300.0, 900.0).round()],
+            Self::Chart(_) => [640.0, 340.0],
+            Self::Charts(charts) => charts.natural_size(),
+            Self::Matrix(_) => [740.0, 650.0],
+            Self::Shares(shares) => shares.natural_size(),
+            Self::Tabular(table) => table.natural_size(),
+        }
+    }
+
+    /// A map's values are its view's to give, and a table shows all that it has.
+    pub fn read_out(&self, frame: Rect, pointer: Point) -> Option<ReadOut> {
+        match self {
+            Self::Chart(chart) => Some(chart.read_out(frame, pointer)?.1),
+            Self::Charts(charts) => charts.read_out(frame, pointer),
+            Self::Matrix(matrix) => matrix.read_out(frame, pointer),
+            Self::Shares(shares) => shares.read_out(frame, pointer),
+            Self::Map(_) | Self::Tabular(_) => None,
+        }
+    }
+
+    pub fn draw(&self, frame: Rect, camera: Camera, theme: Theme) -> Scene {
+        match self {
+            Self::Map(map) => map.draw(frame, camera, theme.palette()),
+            Self::Chart(chart) => chart.draw(frame, theme.palette()),
+            Self::Charts(charts) => charts.draw(frame, theme.palette()),
+            Self::Matrix(matrix) => matrix.draw(frame, theme),
+            Self::Shares(shares) => shares.draw(frame, theme),
+            Self::Tabular(table) => table.draw(frame, theme.palette()),
+        }
+    }
+}
+
+impl<'a> From<Map<'a>> for Figure<'a> {
+    fn from(map: Map<'a>) -> Self {
+        Self::Map(Box::new(map))
+    }
+}
+
+impl From<Chart> for Figure<'_> {
+    fn from(chart: Chart) -> Self {
+        Self::Chart(chart)
+    }
+}
+
+impl From<ChartGrid> for Figure<'_> {
+    fn from(charts: ChartGrid) -> Self {
+        Self::Charts(charts)
+    }
+}
+
+impl From<Tabular> for Figure<'_> {
+    fn from(table: Tabular) -> Self {
+        Self::Tabular(table)
+    }
+}

@@ -1,0 +1,204 @@
+//! A map as data, and how it is laid out.
+
+use std::borrow::Cow;
+
+use super::axis::multiples;
+use super::backdrop;
+use super::colour::{Colour, Palette};
+use super::heading::Heading;
+use super::legend::{Legend, Symbol};
+use super::plotted::Plotted;
+use super::projection::{Camera, Projection};
+use super::scene::{Align, Label, Mark, Point, Rect, Scene, TilePart};
+use crate::base::words::round_number;
+use crate::ocean::{
+    Cell, Component, Domain, Extent, Flow, KILOMETRES_PER_DEGREE, Position, Region, Ruler, latitude_label,
+    longitude_label,
+};
+
+/// Round the plot: for latitudes, the heading, the key and longitudes.
+const MARGINS: [f32; 4] = [44.0, Heading::HEIGHT, Legend::WIDTH + 10.0, 22.0];
+/// The length of the arrow in the key, in points. Arrows stand about this far apart.
+const ARROW: f32 = 24.0;
+
+pub struct Arrows<'a> {
+    pub flow: Cow<'a, Flow>,
+    /// By cell, from 0 to 1.
+    pub opacity: Vec<f32>,
+    /// Of the arrow in the key, in nautical miles a day.
+    pub speed: f64,
+}
+
+pub struct Map<'a> {
+    pub heading: Heading,
+    pub domain: &'a Domain,
+    /// Beneath the real land.
+    pub field: Vec<(Cell, Colour)>,
+    /// Above it, since an island must not hide a count.
+    pub counts: Vec<(Cell, TilePart, Colour)>,
+    pub borders: bool,
+    pub arrows: Option<Arrows<'a>>,
+    pub symbols: Vec<(Cell, Symbol)>,
+    pub labels: Vec<(Cell, Region)>,
+    pub plotted: Plotted,
+    pub key: Legend<'a>,
+    /// For a plane that is not in kilometres.
+    pub ruler: Option<Ruler>,
+}
+
+impl<'a> Map<'a> {
+    pub fn new(heading: Heading, domain: &'a Domain) -> Self {
+        let (field, counts, symbols, labels, plotted, key) = Default::default();
+        Self {
+            heading,
+            domain,
+            field,
+            counts,
+            borders: false,
+            arrows: None,
+            symbols,
+            labels,
+            plotted,
+            key,
+            ruler: None,
+        }
+    }
+
+    pub fn projection(domain: &Domain, frame: Rect, camera: Camera) -> Projection {
+        Projection::new(frame.inset(MARGINS), &domain.grid, camera)
+    }
+
+    /// The height at which a map of this width is just filled by its domain.
+    pub fn natural_height(domain: &Domain, width: f32) -> f32 {
+        let [across, up] = Projection::proportions(&domain.grid);
+        (width - MARGINS[0] - MARGINS[2]) * (up / across) as f32 + MARGINS[1] + MARGINS[3]
+    }
+
+    pub fn draw(&self, frame: Rect, camera: Camera, palette: &Palette) -> Scene {
+        let view = Self::projection(self.domain, frame, camera);
+        let (mut scene, plot) = (self.draw_plot(&view, palette), view.plot);
+        scene.line(plot.outline(), 1.0, palette.rule);
+        let (meridians, parallels) = graticule(&view);
+        let name = |degrees: f64, axis: usize| match self.ruler {
+            Some(ruler) => format!("{}", ruler.coordinates(Position { lon: degrees, lat: degrees })[axis] as f32),
+            None if self.domain.grid.geometry.is_plane() => {
+                round_number(KILOMETRES_PER_DEGREE * degrees) + [" km", ""][axis]
+            }
+            None => [longitude_label, latitude_label][axis](degrees),
+        };
+        for (lon, x) in meridians {
+            scene.text(Label::new(name(lon, 0), [x, plot.bottom + 11.0], Align::Centre, palette.quiet_text));
+        }
+        for (lat, y) in parallels {
+            let label = Label::new(name(lat, 1), [plot.left - 5.0, y], Align::Right, palette.quiet_text);
+            // A northing in metres is too long for the margin.
+            if label.width() > MARGINS[0] - 3.0 {
+                let back = Rect::sized([frame.left, y - 7.0], [label.width() + 3.0, 14.0]);
+                scene.fill(back, palette.page);
+                scene.text(Label { at: [back.right - 3.0, y], ..label });
+            } else {
+                scene.text(label);
+            }
+        }
+        self.heading.draw(&mut scene, Rect { left: plot.left - 6.0, ..frame }, palette);
+        let arrow = self.arrows.iter().map(|arrows| {
+            (Symbol::Arrow(ARROW), format!("{} {}", round_number(arrows.speed), self.domain.grid.geometry.speed_unit()))
+        });
+        let key = Legend { bar: self.key.bar, symbols: arrow.chain(self.key.symbols.iter().cloned()).collect() };
+        key.draw(&mut scene, Rect { left: plot.right + 10.0, right: frame.right, ..plot }, palette);
+        scene
+    }
+
+    /// The map with nothing round it.
+    pub fn draw_plot(&self, view: &Projection, palette: &Palette) -> Scene {
+        let (grid, plot, mut scene) = (&self.domain.grid, view.plot, Scene::default());
+        let tile = |cell, part, colour| {
+            Some((view.rect(grid.bounds(cell)), part, colour)).filter(|tile| tile.0.touches(&plot))
+        };
+        scene.fill(plot, palette.beyond);
+        scene.fill(view.rect(grid.extent()), palette.sea);
+        let dry = grid.cells().filter(|&cell| !self.domain.is_water(cell)).map(|cell| (cell, palette.beyond));
+        scene.add(Mark::Tiles(
+            dry.chain(self.field.iter().copied()).filter_map(|(c, colour)| tile(c, TilePart::Whole, colour)).collect(),
+        ));
+        self.plotted.draw_ground(&mut scene, view);
+        let (meridians, parallels) = graticule(view);
+        let meridians = meridians.into_iter().map(|(_, x)| vec![[x, plot.top], [x, plot.bottom]]);
+        let paths =
+            meridians.chain(parallels.into_iter().map(|(_, y)| vec![[plot.left, y], [plot.right, y]])).collect();
+        scene.add(Mark::Lines { paths, width: 1.0, colour: palette.text.faded(0.09) });
+        let (land, shore) = backdrop::land(grid, view, palette);
+        scene.add(land);
+        scene.add(Mark::Tiles(
+            self.counts.iter().filter_map(|&(cell, part, colour)| tile(cell, part, colour)).collect(),
+        ));
+        self.plotted.draw_squares(&mut scene, view);
+        scene.marks.extend(shore);
+        scene.add(backdrop::edges(self.domain, view, palette));
+        if self.borders {
+            scene.add(backdrop::borders(self.domain, view, palette));
+        }
+        if let Some(arrows) = &self.arrows {
+            self.draw_arrows(&mut scene, arrows, view, palette);
+        }
+        self.plotted.draw_marks(&mut scene, view, palette);
+        for &(cell, symbol) in &self.symbols {
+            symbol.draw(&mut scene, view.point(grid.centre(cell)), palette);
+        }
+        for &(cell, region) in &self.labels {
+            let label = |text| Label {
+                size: 13.0,
+                bold: true,
+                ..Label::new(text, view.point(grid.centre(cell)), Align::Centre, palette.text)
+            };
+            // A name is shown only where it fits inside its region. Zooming in brings it out.
+            let reach = |east: isize| {
+                let is_foreign = |steps: &isize| {
+                    grid.neighbour(cell, east * steps, 0)
+                        .is_none_or(|c| self.domain.regions.get(c).is_some_and(|r| r != region))
+                };
+                (1..).find(is_foreign).unwrap_or(1) as f32
+            };
+            let named = label(self.domain.region_name(region));
+            let room = 2.0 * reach(1).min(reach(-1)) * view.rect(grid.bounds(cell)).width();
+            scene.text(if named.width() <= room { named } else { label(region.to_string()) });
+        }
+        Scene { marks: vec![Mark::Clip(plot, scene)] }
+    }
+
+    fn draw_arrows(&self, scene: &mut Scene, arrows: &Arrows, view: &Projection, palette: &Palette) {
+        let grid = &self.domain.grid;
+        let mut ground = vec![palette.sea; grid.len()];
+        self.field.iter().for_each(|&(cell, colour)| ground[cell.0] = colour);
+        let every = |degrees: f64, scale: f64| (1.15 * f64::from(ARROW) / (degrees * scale)).ceil().max(1.0) as usize;
+        let (across, up) = (every(grid.cell_width, view.scale[0]), every(grid.cell_height, view.scale[1]));
+        for row in (up / 2..grid.rows).step_by(up) {
+            for cell in (across / 2..grid.columns).step_by(across).map(|column| grid.cell(column, row)) {
+                let (at, opacity) = (view.point(grid.centre(cell)), arrows.opacity[cell.0]);
+                let [u, v] = [Component::U, Component::V].map(|part| arrows.flow[part][cell.0] / arrows.speed);
+                if self.domain.is_water(cell) && view.plot.contains(at) && opacity > 0.0 && (u, v) != (0.0, 0.0) {
+                    let along: Point = [u as f32 * ARROW, -v as f32 * ARROW];
+                    scene.arrow(at, along, ground[cell.0], opacity);
+                }
+            }
+        }
+    }
+}
+
+/// Round degrees, each with its place on the page.
+type Ticks = Vec<(f64, f32)>;
+
+/// The meridians and the parallels.
+fn graticule(view: &Projection) -> (Ticks, Ticks) {
+    const STEPS: [f64; 12] = [0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 90.0];
+    let step = |scale: f64, room: f64| STEPS.into_iter().find(|step| step * scale >= room).unwrap_or(180.0);
+    let Extent { west, east, south, north } = view.visible();
+    (
+        multiples(west, east, step(view.scale[0], 64.0))
+            .map(|lon| (lon, view.point(Position { lon, lat: 0.0 })[0]))
+            .collect(),
+        multiples(south, north, step(view.scale[1], 48.0))
+            .map(|lat| (lat, view.point(Position { lon: 0.0, lat })[1]))
+            .collect(),
+    )
+}

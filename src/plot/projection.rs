@@ -1,0 +1,145 @@
+//! From degrees to the page: an equirectangular projection, true at the domain's middle latitude.
+
+use super::scene::{Point, Rect};
+use crate::ocean::{Extent, Grid, Position};
+
+/// A pan and a zoom, which maps of any size can share.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    /// Degrees east and north of the domain's centre.
+    offset: [f64; 2],
+    /// At 1 the domain just fits.
+    zoom: f64,
+}
+
+impl Default for Camera {
+    fn default() -> Self {
+        Self { offset: [0.0; 2], zoom: 1.0 }
+    }
+}
+
+impl Camera {
+    pub const ZOOMS: std::ops::RangeInclusive<f64> = 0.15..=60.0;
+
+    pub fn looking_at(centre: Position, zoom: f64, domain: Extent) -> Self {
+        let middle = domain.centre();
+        Self { offset: [centre.near(middle.lon).lon - middle.lon, centre.lat - middle.lat], zoom }
+    }
+
+    /// Shows a box, with some cells round it.
+    pub fn framing(extent: Extent, grid: &Grid) -> Self {
+        Self::framing_with(extent, 14.0, grid)
+    }
+
+    /// With no fewer than so many cells each way.
+    pub fn framing_with(extent: Extent, cells: f64, grid: &Grid) -> Self {
+        let (whole, wanted) = (grid.extent(), |span: f64, cell: f64| (1.3 * span).max(cells * cell));
+        let across = (whole.east - whole.west) / wanted(extent.east - extent.west, grid.cell_width);
+        let zoom = across.min((whole.north - whole.south) / wanted(extent.north - extent.south, grid.cell_height));
+        Self::looking_at(extent.centre(), zoom.clamp(*Self::ZOOMS.start(), *Self::ZOOMS.end()), whole)
+    }
+
+    pub fn centre_and_zoom(self, domain: Extent) -> (Position, f64) {
+        (Position { lon: domain.centre().lon + self.offset[0], lat: domain.centre().lat + self.offset[1] }, self.zoom)
+    }
+
+    /// Zooms about a point, and then drags the map by so many points.
+    pub fn moved(self, view: &Projection, about: Point, zoom: f64, drag: Point) -> Self {
+        let new_zoom = (self.zoom * zoom).clamp(*Self::ZOOMS.start(), *Self::ZOOMS.end());
+        let (anchor, shrink) = (view.position(about), self.zoom / new_zoom);
+        let lon = anchor.lon + (view.centre.lon - anchor.lon - f64::from(drag[0]) / view.scale[0]) * shrink;
+        let lat = anchor.lat + (view.centre.lat - anchor.lat + f64::from(drag[1]) / view.scale[1]) * shrink;
+        // The middle cannot be dragged out of the domain, or further out if it was sent to a record there.
+        let (Extent { west, east, south, north }, middle, was) = (view.domain, view.domain.centre(), view.centre);
+        let offset = [
+            lon.clamp(west.min(was.lon), east.max(was.lon)) - middle.lon,
+            lat.clamp(south.min(was.lat), north.max(was.lat)) - middle.lat,
+        ];
+        Self { offset, zoom: new_zoom }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Projection {
+    pub plot: Rect,
+    domain: Extent,
+    centre: Position,
+    /// Points per degree of longitude and of latitude.
+    pub scale: [f64; 2],
+}
+
+impl Projection {
+    pub fn new(plot: Rect, grid: &Grid, camera: Camera) -> Self {
+        let (domain, [width, height]) = (grid.extent(), Self::proportions(grid));
+        let fit = (f64::from(plot.width()) / width).min(f64::from(plot.height()) / height) * 0.98 * camera.zoom;
+        let centre = camera.centre_and_zoom(domain).0;
+        Self { plot, domain, centre, scale: [fit * width / (domain.east - domain.west), fit] }
+    }
+
+    /// A domain's width and height on the page, in degrees of latitude.
+    pub fn proportions(grid: &Grid) -> [f64; 2] {
+        let domain = grid.extent();
+        let shrink = if grid.geometry.is_plane() { 1.0 } else { domain.centre().lat.to_radians().cos().max(0.1) };
+        [(domain.east - domain.west) * shrink, domain.north - domain.south]
+    }
+
+    pub fn point(&self, at: Position) -> Point {
+        let [x, y] = self.plot.centre();
+        [
+            x + ((at.lon - self.centre.lon) * self.scale[0]) as f32,
+            y - ((at.lat - self.centre.lat) * self.scale[1]) as f32,
+        ]
+    }
+
+    pub fn position(&self, [x, y]: Point) -> Position {
+        let [middle_x, middle_y] = self.plot.centre();
+        Position {
+            lon: self.centre.lon + f64::from(x - middle_x) / self.scale[0],
+            lat: self.centre.lat - f64::from(y - middle_y) / self.scale[1],
+        }
+    }
+
+    pub fn rect(&self, extent: Extent) -> Rect {
+        let [left, top] = self.point(Position { lon: extent.west, lat: extent.north });
+        let [right, bottom] = self.point(Position { lon: extent.east, lat: extent.south });
+        Rect { left, top, right, bottom }
+    }
+
+    /// The same place, on the turn of the globe that is in view.
+    pub fn nearest(&self, at: Position) -> Position {
+        at.near(self.centre.lon)
+    }
+
+    pub fn nearest_rect(&self, extent: Extent) -> Rect {
+        let shift = self.nearest(extent.centre()).lon - extent.centre().lon;
+        self.rect(Extent { west: extent.west + shift, east: extent.east + shift, ..extent })
+    }
+
+    /// What is in sight, up to a whole turn each way.
+    pub fn visible(&self) -> Extent {
+        let Rect { left, top, right, bottom } = self.plot;
+        let (near, far) = (self.position([left, bottom]), self.position([right, top]));
+        let (west, east) = (near.lon.max(self.centre.lon - 360.0), far.lon.min(self.centre.lon + 360.0));
+        Extent { west, east, south: near.lat.max(-90.0), north: far.lat.min(90.0) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zooming_keeps_the_place_under_the_pointer() {
+        let plot = Rect::sized([10.0, 20.0], [800.0, 400.0]);
+        let domain = Extent { west: 115.0, east: 195.0, south: 0.0, north: 35.0 };
+        let before = Projection::new(plot, &Grid::covering(domain, 1.0), Camera::default());
+        let pointer = [700.0, 100.0];
+        let after = Projection::new(
+            plot,
+            &Grid::covering(domain, 1.0),
+            Camera::default().moved(&before, pointer, 3.0, [5.0, -7.0]),
+        );
+        let [x, y] = after.point(before.position(pointer));
+        assert!((x - 705.0).abs() < 1e-3 && (y - 93.0).abs() < 1e-3);
+    }
+}

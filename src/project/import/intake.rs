@@ -1,0 +1,400 @@
+//! Tables on their way into a project: opened, guessed at, tried and corrected.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{locate, tagest_domain};
+use crate::analysis::check;
+use crate::base::words::quoted;
+use crate::base::{Problem, Result};
+use crate::data::{Records, has_poor_latitudes};
+use crate::formats::tables::{ColumnPart, Hints, InputTable, Reading, TableKind};
+use crate::formats::{Text, tables};
+use crate::likelihood::{Engine, FixError, KnownEnds};
+use crate::model::{Parameters, Setup};
+use crate::movement::Movement;
+use crate::ocean::Domain;
+use crate::project::check::Workspace;
+use crate::project::document::Project;
+use crate::project::edit::Edit;
+use crate::project::panes::{CheckPane, Pane};
+use crate::project::source::{Source, SourceRole};
+use crate::project::study::Study;
+use crate::project::{fields, fleets, source, storage};
+
+/// One table, and how it is to be read.
+#[derive(Clone)]
+pub struct TableDraft {
+    pub table: Arc<InputTable>,
+    pub sha256: String,
+    pub reading: Reading,
+    pub is_wanted: bool,
+    /// Of the guess.
+    pub notes: Vec<Problem>,
+}
+
+impl PartialEq for TableDraft {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.table, &other.table) && (&self.reading, self.is_wanted) == (&other.reading, other.is_wanted)
+    }
+}
+
+impl std::fmt::Debug for TableDraft {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (&self.table.path, &self.reading).fmt(f)
+    }
+}
+
+impl TableDraft {
+    fn is_of(&self, source: &Source) -> bool {
+        source.path == self.table.path
+            && matches!(&source.role, SourceRole::Table(reading) if reading.sheet == self.reading.sheet)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Intake {
+    pub drafts: Vec<TableDraft>,
+    /// What came with them: a project, tagest's files or fields.
+    pub others: Vec<PathBuf>,
+    /// Of files in a folder that were passed over.
+    notes: Vec<Problem>,
+}
+
+/// Whether a file is a table of records, as its contents or the user's hints show.
+pub fn is_table(path: &Path, hints: &Hints) -> bool {
+    let is_hinted = || {
+        let tables = Text::read_bytes(path).and_then(|bytes| tables::open(path, &bytes)).unwrap_or_default();
+        let mut names = hints.columns.iter().filter_map(|(_, name)| name.as_ref());
+        hints.kind.is_some()
+            || hints.is_measured
+            || names.any(|name| tables.iter().any(|table| table.find(name).is_some()))
+    };
+    tables::holds_records(path)
+        || (*hints != Hints::default() && crate::formats::fields::is_text_table(path) && is_hinted())
+}
+
+impl Intake {
+    pub fn new(paths: &[PathBuf], hints: &Hints) -> Result<Self> {
+        // Beside tags or a project, a series is a covariate. With nothing but its like, it is for the Stock workspace.
+        let are_measured = paths.iter().all(|path| tables::holds_measurements(path, hints));
+        let mut intake = Self::default();
+        for path in paths {
+            // A table that is no field either is the user's to explain.
+            let is_neither = || {
+                crate::formats::fields::is_text_table(path)
+                    && crate::formats::fields::is_field(path)
+                    && !fields::opens(path)
+                    && paths.iter().all(|path| path.is_file() && !locate::is_project(path))
+            };
+            if are_measured || is_table(path, hints) || is_neither() {
+                intake.add(path, hints)?;
+            } else if !(path.is_dir()
+                && locate::locate(std::slice::from_ref(path)).is_err()
+                && intake.add_folder(path, hints)?)
+            {
+                intake.others.push(path.clone());
+            }
+        }
+        intake.reconciled(hints)
+    }
+
+    fn reconciled(mut self, hints: &Hints) -> Result<Self> {
+        hints.check(&self.drafts.iter().map(|draft| &*draft.table).collect::<Vec<_>>())?;
+        self.reconcile(hints);
+        Ok(self)
+    }
+
+    /// Where nothing but tables will do, any text is taken for one.
+    pub fn of_tables(paths: &[PathBuf], hints: &Hints) -> Result<Self> {
+        let mut intake = Self::default();
+        for path in paths {
+            if !(path.is_dir() && intake.add_folder(path, hints)?) {
+                intake.add(path, hints)?;
+            }
+        }
+        intake.reconciled(hints)
+    }
+
+    /// A project's own tables, to be read again.
+    pub fn of(study: &Study) -> Result<Self> {
+        let mut intake = Self::default();
+        for source in &study.project.sources {
+            let SourceRole::Table(reading) = &source.role else { continue };
+            let bytes = study.fetch(&source.path)?;
+            let table = Arc::new(source::sheet_of(tables::open(&source.path, &bytes)?, reading, &source.path)?);
+            intake.drafts.push(TableDraft {
+                table,
+                sha256: source::sha256(&bytes),
+                reading: reading.clone(),
+                is_wanted: true,
+                notes: vec![],
+            });
+        }
+        Ok(intake)
+    }
+
+    /// Returns whether it has any tables.
+    fn add_folder(&mut self, folder: &Path, hints: &Hints) -> Result<bool> {
+        let mut files: Vec<PathBuf> =
+            std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+        files.sort();
+        let (found, rest): (Vec<_>, Vec<_>) = files.into_iter().partition(|path| is_table(path, hints));
+        found.iter().try_for_each(|path| self.add(path, hints))?;
+        let passed = rest.iter().filter(|path| !found.is_empty() && crate::formats::fields::is_field(path));
+        self.notes.extend(passed.map(|path| {
+            Problem::new("this does not look like tags, tracks or effort, and was not read", "Name it if it is wanted")
+                .in_file(path)
+        }));
+        Ok(!found.is_empty())
+    }
+
+    fn add(&mut self, path: &Path, hints: &Hints) -> Result<()> {
+        let (path, first) = (&storage::resolve(path), self.drafts.len());
+        if self.drafts.iter().any(|draft| draft.table.path == *path) {
+            return Err(Problem::new("the file is named twice", "Name it once").in_file(path));
+        }
+        let bytes = Text::read_bytes(path)?;
+        let (tables, sha256) = (tables::open(path, &bytes)?, source::sha256(&bytes));
+        let names: Vec<String> = tables.iter().filter_map(InputTable::name).map(quoted).collect();
+        for table in tables {
+            let mut notes = Vec::new();
+            let reading = tables::guess(&table, hints, &mut notes);
+            let is_chosen =
+                hints.sheet.as_ref().zip(table.name()).is_none_or(|(wanted, name)| wanted.eq_ignore_ascii_case(name));
+            if is_chosen {
+                let is_wanted = tables::check_roles(&table, &reading).is_ok();
+                self.drafts.push(TableDraft {
+                    table: Arc::new(table),
+                    sha256: sha256.clone(),
+                    reading,
+                    is_wanted,
+                    notes,
+                });
+            }
+        }
+        let own = &mut self.drafts[first..];
+        let is_any_wanted = own.iter().any(|draft| draft.is_wanted);
+        let absent = || {
+            Problem::new(
+                format!("there is no sheet {}", quoted(hints.sheet.as_deref().unwrap_or_default())),
+                format!("Name one of {}", names.join(", ")),
+            )
+        };
+        // If none can be read, it is the largest that the user must hear about.
+        let largest =
+            own.iter_mut().rev().max_by_key(|draft| draft.table.len()).ok_or_else(|| absent().in_file(path))?;
+        largest.is_wanted |= !is_any_wanted;
+        Ok(())
+    }
+
+    /// Reads tables that came together in the light of each other.
+    fn reconcile(&mut self, hints: &Hints) {
+        let is_of_tags = |draft: &&mut TableDraft| draft.is_wanted && draft.reading.kind <= TableKind::Events;
+        let mut of_tags: Vec<&mut TableDraft> = self.drafts.iter_mut().filter(is_of_tags).collect();
+        let readings = |drafts: &[&mut TableDraft]| {
+            drafts.iter().map(|draft| (draft.table.clone(), draft.reading.clone())).collect::<Vec<_>>()
+        };
+        let all = readings(&of_tags);
+        for draft in of_tags.iter_mut().filter(|draft| hints.kind.is_none() && draft.reading.kind == TableKind::Tags) {
+            let others = all.iter().filter(|(table, _)| !Arc::ptr_eq(table, &draft.table));
+            if others
+                .into_iter()
+                .any(|(table, reading)| tables::are_recaptures_of((&draft.table, &draft.reading), (table, reading)))
+            {
+                draft.reading.set_kind(TableKind::Recaptures);
+                let note = Problem::new(
+                    "this table is taken for the recaptures of another's releases",
+                    "Give it another kind if that is wrong",
+                );
+                draft.notes.push(note.in_file(&draft.table.place()));
+            }
+        }
+        // Effort can be told apart only as finely as the recaptures are.
+        let caught: Vec<Reading> =
+            readings(&of_tags).into_iter().map(|(_, reading)| reading).filter(Reading::has_recaptures).collect();
+        let is_said = |part: ColumnPart| hints.columns.iter().any(|(role, _)| role.part == part);
+        let tags_have = |part: ColumnPart| caught.iter().any(|reading| reading.has(part));
+        let is_fleet_enough = tags_have(ColumnPart::Fleet)
+            && self
+                .drafts
+                .iter()
+                .all(|draft| draft.reading.kind != TableKind::Effort || !draft.reading.has(ColumnPart::Gear));
+        for TableDraft { reading, table, notes, .. } in self.drafts.iter_mut().filter(|_| !caught.is_empty()) {
+            let has_flags = tags_have(ColumnPart::Flag) || tags_have(ColumnPart::Fleet);
+            let is_finer = |part: ColumnPart| match (reading.kind == TableKind::Effort, part) {
+                (true, ColumnPart::Flag) => !has_flags,
+                (true, ColumnPart::Fleet) => !has_flags && tags_have(ColumnPart::Gear) && reading.has(ColumnPart::Gear),
+                (true, ColumnPart::Gear) => {
+                    !tags_have(ColumnPart::Gear) && tags_have(ColumnPart::Fleet) && reading.has(ColumnPart::Fleet)
+                }
+                (false, ColumnPart::Gear) => is_fleet_enough && reading.has(ColumnPart::Fleet),
+                _ => false,
+            };
+            let finer: Vec<String> = reading
+                .columns
+                .iter()
+                .filter(|(_, role)| is_finer(role.part) && !is_said(role.part))
+                .map(|(name, _)| name.clone())
+                .collect();
+            for name in finer {
+                reading.assign(&name, None);
+                let cause =
+                    format!("{} does not divide the fleets, since the other tables have no such column", quoted(&name));
+                notes.push(Problem::new(cause, "Give it a role if it should").in_file(&table.place()));
+            }
+        }
+    }
+
+    /// What was doubtful in the guesses, and what was passed over.
+    pub fn notes(&self) -> Vec<Problem> {
+        let of_draft = |draft: &TableDraft| match draft.is_wanted {
+            true => draft.notes.clone(),
+            false => vec![
+                Problem::new("this was not read as tags, tracks or effort", "If it is one, name it with --sheet")
+                    .in_file(&draft.table.place()),
+            ],
+        };
+        self.drafts.iter().flat_map(of_draft).chain(self.notes.iter().cloned()).collect()
+    }
+
+    /// Whether a warning is of how tables go together, which a look at each cannot show.
+    pub fn is_of_several(warning: &Problem) -> bool {
+        warning.cause.contains(tables::UNMATCHED)
+    }
+
+    /// The sources with these in place of any that they are of.
+    fn merged_into(&self, old: &[Source]) -> Vec<Source> {
+        let mut sources = old.to_vec();
+        for draft in &self.drafts {
+            let place = sources.iter().position(|source| draft.is_of(source));
+            let new = Source::new(&draft.table.path, SourceRole::Table(draft.reading.clone()));
+            match (place, draft.is_wanted) {
+                (Some(i), true) if sources[i].role != new.role => sources[i] = new,
+                (Some(i), false) => drop(sources.remove(i)),
+                (None, true) => sources.push(new),
+                _ => {}
+            }
+        }
+        sources
+    }
+
+    /// The edit that reads them into a project.
+    pub fn edit(&self, study: &Study, warnings: &mut Vec<Problem>) -> Result<Edit> {
+        if self.drafts.iter().any(|draft| draft.is_wanted && !draft.reading.kind.is_measured()) {
+            study.project.check_has_model()?;
+        }
+        with_sources(study, self.merged_into(&study.project.sources), &self.drafts, warnings)
+    }
+
+    /// Starts a project of tracks, or one on a plane, with settings under which it can be fitted.
+    fn suit_to_tracks(&self, setup: &mut Setup, records: &Records, warnings: &mut Vec<Problem>) {
+        if setup.has_tracks || records.is_planar {
+            setup.engine = Engine::Kalman;
+        }
+        if setup.has_tracks && records.releases.is_empty() {
+            setup.movement = Movement::Uniform;
+        }
+        // A column of tag types marks admove's layout, in which a track runs from its release to its recapture.
+        if self.drafts.iter().any(|draft| draft.is_wanted && draft.reading.has(ColumnPart::TagType)) {
+            setup.tag_options.known_ends = KnownEnds::Both;
+        }
+        if has_poor_latitudes(records) {
+            setup.tag_options.fix_error = FixError::Separate;
+            let cause = "the tracks' latitudes jump far more than their longitudes, as they do from daylight";
+            warnings.push(Problem::new(cause, "The errors to the east and to the north are estimated apart"));
+        }
+    }
+
+    /// A project of these tables alone, on a domain that suits them unless one is given.
+    pub fn study(&self, domain: Option<Domain>) -> Result<Study> {
+        let (mut sources, mut warnings) = (self.merged_into(&[]), self.notes());
+        let first = sources
+            .first()
+            .map(|source| source.path.clone())
+            .ok_or_else(|| Problem::new("no table is chosen", "Choose one at least"))?;
+        let records = source::load_with(&mut sources, Text::read_bytes, &self.drafts, &mut warnings)?;
+        let name = tagest_domain::stem(tagest_domain::stem(&first).as_ref());
+        if sources.iter().all(Source::is_measured) {
+            return Study::new(Project::of_measured(name, sources, &records), records, warnings);
+        }
+        let proposal = check::propose(&records)
+            .filter(|_| !(records.releases.is_empty() && records.effort.is_empty() && records.fixes.is_empty()));
+        let Some((proposed, period)) = proposal else {
+            let empty = || {
+                Problem::new(
+                    "no row has a date and a position that can be read",
+                    "See how it is read with `tagdrift inspect`",
+                )
+                .in_file(&first)
+            };
+            return Err(warnings
+                .into_iter()
+                .find(|warning| warning.cause.contains("recaptures only"))
+                .unwrap_or_else(empty));
+        };
+        let mut setup = fleets::in_step(Setup::new(domain.unwrap_or(proposed), period, vec![]), &sources, &records);
+        self.suit_to_tracks(&mut setup, &records, &mut warnings);
+        setup.check().map_err(|problem| problem.in_file(&first))?;
+        let mut study =
+            Study::new(Project::new(name, sources, setup.clone(), Parameters::zero(&setup)), records, warnings)?;
+        study.project.parameters = Parameters::starting(&setup, study.survey());
+        let (view, records) = (&mut study.project.view, &study.records);
+        if setup.has_tracks {
+            view.panes = [Pane::Tracks, Pane::Movement].into();
+        }
+        let has_tags = !(records.releases.is_empty() && records.fixes.is_empty());
+        let has_catch = !records.catches.is_empty();
+        let panes = [
+            (CheckPane::Tags, has_tags || !has_catch),
+            (CheckPane::CpueRatio, has_catch),
+            (CheckPane::Cpue, has_catch && !has_tags),
+        ];
+        (view.workspace, view.check.panes) =
+            (Workspace::Check, panes.into_iter().filter_map(|(pane, is_shown)| is_shown.then_some(pane)).collect());
+        Ok(study)
+    }
+}
+
+/// The edit that takes these sources for the project's.
+fn with_sources(
+    study: &Study,
+    mut sources: Vec<Source>,
+    drafts: &[TableDraft],
+    warnings: &mut Vec<Problem>,
+) -> Result<Edit> {
+    if sources.is_empty() && !study.project.has_model() {
+        return Err(Problem::new("the project would have no table left", "Add another first"));
+    }
+    let records = source::load_with(&mut sources, |path| study.fetch(path), drafts, warnings)?;
+    Ok(Edit::Data(sources, Arc::new(records)))
+}
+
+/// The edit that removes a table's file, by its name.
+pub fn without_table(study: &Study, name: &str, warnings: &mut Vec<Problem>) -> Result<Edit> {
+    let is_table = |source: &&Source| matches!(source.role, SourceRole::Table(_));
+    let file_name = |source: &Source| source.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let is_meant = |source: &Source| {
+        is_table(&source) && (file_name(source) == name || source.path == storage::resolve(name.as_ref()))
+    };
+    if !study.project.sources.iter().any(is_meant) {
+        let names: Vec<String> = study.project.sources.iter().filter(is_table).map(file_name).collect();
+        return Err(Problem::new(
+            format!("the project has no table {}", quoted(name)),
+            format!("Name one of: {}", names.join(", ")),
+        ));
+    }
+    with_sources(
+        study,
+        study.project.sources.iter().filter(|source| !is_meant(source)).cloned().collect(),
+        &[],
+        warnings,
+    )
+}
+
+/// Each table's file, and how it is read.
+pub fn table_sources(study: &Study) -> impl Iterator<Item = (&Path, &Reading)> {
+    study.project.sources.iter().filter_map(|source| {
+        if let SourceRole::Table(reading) = &source.role { Some((&*source.path, reading)) } else { None }
+    })
+}

@@ -1,0 +1,85 @@
+//! Works out what the user means by the paths that they open.
+
+use std::path::{Path, PathBuf};
+
+use crate::base::{Problem, Result};
+use crate::formats::tagest::folder::INDEX;
+use crate::formats::{find, has_extension, sibling};
+use crate::project::storage::resolve;
+
+const WHAT_OPENS: &str = "Open a Tagdrift project, tables of tags and effort, a tagest domain folder, a .par, or a .prn with its tag and effort files";
+
+pub enum OpenTarget {
+    Project(PathBuf),
+    /// A tagest domain folder.
+    Folder(PathBuf),
+    Par(PathBuf),
+    /// A `.prn`, and tags and effort in any order.
+    Loose(PathBuf, Vec<PathBuf>),
+}
+
+pub fn is_project(path: &Path) -> bool {
+    has_extension(path, &["ron"])
+}
+
+pub fn locate(paths: &[PathBuf]) -> Result<OpenTarget> {
+    for path in paths {
+        path.metadata().map_err(|error| Problem::cannot_read(path, &error))?;
+    }
+    let paths: Vec<PathBuf> = paths.iter().map(|path| resolve(path)).collect();
+    let (prns, others): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| has_extension(path, &["prn"]));
+    if let ([prn], true) = (&prns[..], others.len() >= 2 && others.iter().all(|path| path.is_file())) {
+        // A domain folder's own lists may have come along with it.
+        if others.iter().all(|path| path.file_name().is_some_and(|name| !name.eq_ignore_ascii_case(INDEX))) {
+            return Ok(OpenTarget::Loose(prn.clone(), others));
+        }
+    }
+    // What is named outright comes before what is found beside it.
+    let named = paths.iter().find_map(|path| match () {
+        () if is_project(path) => Some(OpenTarget::Project(path.clone())),
+        () if has_extension(path, &["par", "tag", "ifr", "pos"]) => Some(OpenTarget::Par(sibling(path, "par"))),
+        () => find(path, INDEX).map(|_| OpenTarget::Folder(path.clone())),
+    });
+    let first = paths.first().ok_or_else(|| Problem::new("no file was named", WHAT_OPENS))?;
+    match named {
+        Some(target) => Ok(target),
+        None if first.is_dir() => search(first, true),
+        None if has_extension(first, &["dat", "prn"]) => {
+            search(first.parent().unwrap_or(first), false).map_err(|problem| Problem {
+                cause: format!("this cannot be opened on its own, and {}", problem.cause),
+                file: Some(first.clone()),
+                ..problem
+            })
+        }
+        None => Err(Problem::new("this kind of file cannot be opened", WHAT_OPENS).in_file(first)),
+    }
+}
+
+/// The one thing in a folder that can be opened.
+fn search(folder: &Path, may_be_project: bool) -> Result<OpenTarget> {
+    if find(folder, INDEX).is_some() {
+        return Ok(OpenTarget::Folder(folder.into()));
+    }
+    let entries = std::fs::read_dir(folder).map_err(|error| Problem::cannot_read(folder, &error))?;
+    let mut entries: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+    entries.sort();
+    let only = |test: &dyn Fn(&Path) -> bool| match entries.iter().filter(|path| test(path)).collect::<Vec<_>>()[..] {
+        [] => Ok(None),
+        [one] => Ok(Some(one.clone())),
+        ref several => {
+            let names: Vec<_> = several.iter().filter_map(|path| path.file_name()?.to_str()).collect();
+            Err(Problem::new("the folder holds more than one study", format!("Open one of {}", names.join(", ")))
+                .in_file(folder))
+        }
+    };
+    if let Some(project) = only(&|path| may_be_project && is_project(path))? {
+        return Ok(OpenTarget::Project(project));
+    }
+    if let Some(domain) = only(&|path| find(path, INDEX).is_some())? {
+        return Ok(OpenTarget::Folder(domain));
+    }
+    let cause = format!("the folder holds no project, no {INDEX}, no domain folder and no .par");
+    only(&|path| has_extension(path, &["par"]))?
+        .map(OpenTarget::Par)
+        .ok_or_else(|| Problem::new(cause, WHAT_OPENS).in_file(folder))
+}

@@ -1,0 +1,114 @@
+//! What one table gives on its own, for a person to look over.
+
+use super::intake::TableDraft;
+use crate::analysis::check::{self, Sketch, Summary};
+use crate::base::words::{counted, round_number, thousands};
+use crate::base::{Choice, Problem, Result};
+use crate::data::{ANY_FLEET, Filter, Ledger, RecordKind, Records};
+use crate::formats::tables::{self, Pending, ReadingReport};
+use crate::ocean::{Domain, Position};
+
+pub struct TrialReading {
+    pub account: ReadingReport,
+    pub records: Records,
+    pub summary: Summary,
+    /// What it would lack if it came alone.
+    pub alone: Vec<Problem>,
+}
+
+impl TableDraft {
+    pub fn trial(&self) -> Result<TrialReading> {
+        let (mut records, mut pending) = (Records::default(), Pending::default());
+        let account = tables::read(&self.table, &self.reading, &mut records, &mut pending)?;
+        let alone = pending.join(&mut records).into_iter().chain(check::only_recaptures(&records)).collect();
+        let (summary, span) = (Summary::new(&records), records.measured.first().and_then(|table| table.span()));
+        Ok(TrialReading {
+            summary: Summary {
+                dates: span.map(|span| span.map(|day| day.to_string())).or(summary.dates.clone()),
+                ..summary
+            },
+            account,
+            records,
+            alone,
+        })
+    }
+}
+
+impl TrialReading {
+    /// A domain round it, and what to draw there.
+    pub fn sketch(&self) -> Option<(Domain, Sketch)> {
+        let (domain, _) = check::propose(&self.records)?;
+        let sketch = Sketch::new(&self.records, &domain.grid, &Filter::default());
+        Some((domain, sketch))
+    }
+
+    pub fn describe(&self) -> String {
+        let (summary, records) = (&self.summary, &self.records);
+        let parts = [
+            (summary.released > 0.0).then(|| format!("{} released", thousands(summary.released))),
+            (summary.recaptured > 0.0).then(|| format!("{} recaptured", thousands(summary.recaptured))),
+            (!records.fixes.is_empty()).then(|| counted(records.fixes.len(), "position")),
+            (!records.fleets.is_empty()).then(|| {
+                format!("{}, effort {}", counted(records.fleets.len(), "fleet"), round_number(summary.total_effort))
+            }),
+            records.measured.first().map(|table| counted(table.names.len(), "column") + " of numbers"),
+            summary.dates.as_ref().map(|[first, last]| format!("{first} to {last}")),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    /// As they were understood, under a row of titles: a few of each kind.
+    pub fn first_records(&self, most: usize) -> Vec<[String; 5]> {
+        let records = &self.records;
+        if let Some(table) = records.measured.first() {
+            let cells = table.rows.iter().take(most).map(|row| {
+                let values: Vec<String> =
+                    row.values.iter().take(4).map(|value| value.map_or("none".into(), round_number)).collect();
+                let place = row.at.map(|[x, y]| {
+                    if table.is_planar { format!("{x}, {y}") } else { Position { lon: x, lat: y }.to_string() }
+                });
+                [
+                    row.line.to_string(),
+                    row.day.map(|day| day.to_string()).unwrap_or_default(),
+                    place.unwrap_or_default(),
+                    values.join(" · "),
+                    String::new(),
+                ]
+            });
+            return [["Line", "Date", if table.are_series { "" } else { "Position" }, "Values", ""].map(String::from)]
+                .into_iter()
+                .chain(cells)
+                .collect();
+        }
+        let counts = [
+            (RecordKind::Release, records.releases.len()),
+            (RecordKind::Recapture, records.recaptures.len()),
+            (RecordKind::Effort, records.effort.len()),
+            (RecordKind::Fix, records.fixes.len()),
+        ];
+        let own = counts.into_iter().flat_map(|(kind, count)| {
+            (0..count.min(most.div_ceil(2) + usize::from(kind >= RecordKind::Effort)))
+                .map(move |i| (kind, Ledger::read(records, kind, i)))
+        });
+        let orphans = records
+            .asides
+            .iter()
+            .filter(|aside| aside.kind == RecordKind::Recapture && records.releases.is_empty())
+            .take(most);
+        let cells = own.chain(orphans.map(|aside| (aside.kind, aside.entry()))).map(|(kind, entry)| {
+            let amount = Some(round_number(entry.amount)).filter(|amount| kind == RecordKind::Effort || amount != "1");
+            let what: Vec<&str> = [entry.tag, entry.fleet, amount.as_deref().unwrap_or_default()]
+                .into_iter()
+                .filter(|text| !text.is_empty() && *text != ANY_FLEET)
+                .collect();
+            [
+                entry.origin.line.to_string(),
+                Choice::key(kind).into(),
+                entry.date(),
+                entry.at.map(|at| records.geometry().place_name(at)).unwrap_or_default(),
+                what.join(", "),
+            ]
+        });
+        [["Line", "Read as", "Date", "Position", ""].map(String::from)].into_iter().chain(cells).collect()
+    }
+}

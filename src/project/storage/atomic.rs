@@ -1,0 +1,72 @@
+//! Writes files so that a crash or a full disk leaves either the old file or the new one.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::base::{Problem, Result};
+
+/// Starts the name of whatever is half written.
+pub const UNFINISHED: &str = ".tagdrift-";
+
+pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
+    fill_atomically(path, |file| file.write_all(contents).map_err(|error| Problem::cannot_write(path, &error)))
+}
+
+/// For contents that are too large to hold.
+pub fn fill_atomically(path: &Path, fill: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
+    let unwritable = |error| Problem::cannot_write(path, &error);
+    let target = target(path).map_err(unwritable)?;
+    let folder = target.parent().unwrap_or(&target);
+    let mut file = std::fs::create_dir_all(folder).and_then(|()| draft_in(folder)).map_err(unwritable)?;
+    fill(file.as_file_mut())?;
+    if let Ok(existing) = target.metadata() {
+        file.as_file().set_permissions(existing.permissions()).map_err(unwritable)?;
+    }
+    file.as_file().sync_all().map_err(unwritable)?;
+    file.persist(&target).map_err(|failure| unwritable(failure.error))?;
+    // The new name outlasts a power cut only once its folder is on the disk too. Not every system can be asked.
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+/// Finds out now what writing would find out after the work. It leaves nothing behind.
+pub fn check_is_writable(path: &Path) -> Result<()> {
+    let probe =
+        |target: PathBuf| draft_in(target.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(&target));
+    target(path).and_then(probe).map(drop).map_err(|error| Problem::cannot_write(path, &error))
+}
+
+/// Makes other programs wait to read and then write in a folder, where the system allows that.
+pub fn take_turn(folder: &Path) -> Option<File> {
+    File::open(folder).ok().filter(|folder| folder.lock().is_ok())
+}
+
+/// Through a link, to the file that it leads to.
+fn target(path: &Path) -> io::Result<PathBuf> {
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    match path.metadata().is_ok_and(|file| !file.is_file() || file.permissions().readonly()) {
+        true => Err(io::Error::other("it is read-only, or is not an ordinary file")),
+        false => Ok(path),
+    }
+}
+
+/// Made as any new file is, since a temporary file's own permissions would hide it from colleagues.
+fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(UNFINISHED).make_in(folder, |path| File::create_new(path))
+}
+
+/// Writes files that must not take the place of others. Nothing is written if any would.
+pub fn write_new<P: AsRef<Path>, C: AsRef<[u8]>>(files: &[(P, C)], remedy: &str) -> Result<()> {
+    let mut absent = Vec::new();
+    for (path, contents) in files.iter().map(|(path, contents)| (path.as_ref(), contents.as_ref())) {
+        if !path.exists() {
+            absent.push((path, contents));
+        } else if !path.is_file() || !std::fs::read(path).is_ok_and(|found| found == contents) {
+            return Err(Problem::new("a different file is there already", remedy).in_file(path));
+        }
+    }
+    absent.into_iter().try_for_each(|(path, contents)| write_atomically(path, contents))
+}

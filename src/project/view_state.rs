@@ -1,0 +1,139 @@
+//! What is being looked at. It is saved with the project, so that it opens as it was left.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::check::{CheckViewState, Workspace};
+use super::design::DesignViewState;
+use super::document::FitNumber;
+use super::panes::Pane;
+use super::stock::StockViewState;
+use crate::base::choice;
+use crate::data::{FleetIndex, GriddedRelease};
+use crate::model::{ImaginaryRelease, ParameterKey, Quantity, Setup};
+use crate::ocean::{Month, Period, Position};
+
+choice! {
+    /// What may be drawn over a map.
+    Layer {
+        Arrows = ("arrows", "Arrows", "Advection, over the map of density too."),
+        Effort = ("effort", "Effort", "The month's fishing, each fleet's as a multiple of its mean, since their units differ."),
+        Releases = ("releases", "Releases", "Tags put in this month, and smaller marks where any were put in before."),
+        Recaptures = ("recaptures", "Recaptures", "Tags returned this month."),
+        Mean = ("mean", "Mean of the months", "Movement and preference as their means over the months chosen beside this menu, and not in one month."),
+        Borders = ("borders", "Borders", "The borders between regions."),
+    }
+}
+
+choice! {
+    /// The months whose returns the triangles and residuals add up.
+    Span {
+        All = ("all", "All months", "The whole of the model's period."),
+        SoFar = ("so-far", "Up to this month", "From the first month to the one on the timeline."),
+        Year = ("year", "This year", "The calendar year of the month on the timeline."),
+        Month = ("month", "This month", "The month on the timeline."),
+    }
+}
+
+impl Span {
+    pub fn period(self, whole: Period, month: Month) -> Period {
+        let january = month + (1 - i32::from(month.of_year()));
+        match self {
+            Self::All => whole,
+            Self::SoFar => Period { last: month, ..whole },
+            Self::Year => Period { first: whole.nearest(january), last: whole.nearest(january + 11) },
+            Self::Month => Period::single(month),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ViewState {
+    pub panes: BTreeSet<Pane>,
+    pub layers: BTreeSet<Layer>,
+    /// None until one is chosen.
+    pub month: Option<Month>,
+    /// None for all fleets.
+    pub fleet: Option<FleetIndex>,
+    pub span: Span,
+    /// None for all the tags.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub released: Option<Released>,
+    /// A fit to show beside the maps, with their differences.
+    pub beside: Option<FitNumber>,
+    pub imagined: Vec<ImaginaryRelease>,
+    /// Whose profile and influence are shown.
+    pub profiled: ParameterKey,
+    /// The one whose map is shown, once one is chosen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub covariate: Option<String>,
+    /// The track that is shown fix by fix, and the recaptured tag whose cloud is shown, by name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub track: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tag: Option<String>,
+    /// The cells along a block of the smoothed biomass. None for the fewest that are quick.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub biomass_block: Option<usize>,
+    /// Whether a change to the model starts a fit.
+    pub auto_fit: bool,
+    #[serde(default, skip_serializing_if = "is_explore")]
+    pub workspace: Workspace,
+    #[serde(default, skip_serializing_if = "CheckViewState::is_default")]
+    pub check: Box<CheckViewState>,
+    #[serde(default, skip_serializing_if = "DesignViewState::is_default")]
+    pub design: Box<DesignViewState>,
+    #[serde(default, skip_serializing_if = "StockViewState::is_default")]
+    pub stock: Box<StockViewState>,
+}
+
+/// The releases of one month, or of one cell in it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Released {
+    pub month: Month,
+    pub at: Option<Position>,
+}
+
+impl Released {
+    pub fn holds(self, pulse: &GriddedRelease, setup: &Setup) -> bool {
+        setup.period.month(pulse.month) == self.month
+            && self.at.is_none_or(|at| setup.domain.grid.cell_at(at) == Some(pulse.cell))
+    }
+
+    /// "Mar 1979", or that and a place.
+    pub fn name(self, setup: &Setup) -> String {
+        self.month.name() + &self.at.map(|at| format!(" at {}", setup.geometry().place_name(at))).unwrap_or_default()
+    }
+}
+
+fn is_explore(workspace: &Workspace) -> bool {
+    *workspace == Workspace::Explore
+}
+
+impl Default for ViewState {
+    fn default() -> Self {
+        Self {
+            panes: [Pane::Density, Pane::Triangles].into(),
+            layers: [Layer::Arrows, Layer::Releases, Layer::Recaptures].into(),
+            month: None,
+            fleet: None,
+            span: Span::All,
+            released: None,
+            beside: None,
+            imagined: vec![],
+            profiled: ParameterKey::plain(Quantity::M),
+            auto_fit: false,
+            covariate: None,
+            track: None,
+            tag: None,
+            biomass_block: None,
+            workspace: Workspace::Explore,
+            check: Box::default(),
+            design: Box::default(),
+            stock: Box::default(),
+        }
+    }
+}

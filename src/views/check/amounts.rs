@@ -1,0 +1,78 @@
+//! Effort and catch in each cell.
+
+use std::collections::BTreeMap;
+
+use crate::data::FleetIndex;
+use crate::ocean::Square;
+use crate::project::check::Audit;
+use crate::views::prelude::*;
+
+impl Declaration<CheckView> for check_pane::Effort {
+    const ABOUT: About = (
+        "effort",
+        "Effort",
+        "The effort in each cell. For all fleets it is in each one's typical rows, since their units differ.",
+    );
+    const VIEW: CheckView =
+        CheckView { draw: CheckDraw::Map(|context| amounts(context, CheckPane::Effort)), table: TABLE };
+}
+
+impl Declaration<CheckView> for check_pane::Catch {
+    const ABOUT: About = ("catch", "Catch", "The catch in each cell.");
+    const VIEW: CheckView =
+        CheckView { draw: CheckDraw::Map(|context| amounts(context, CheckPane::Catch)), table: TABLE };
+}
+
+pub const TABLE: Table = Table {
+    is_of_checks: true,
+    ..Table::new(("fished", "Catch and effort by cell", "Each fleet's effort and catch in each cell."), |request| {
+        Ok(table(&Audit::new(request.study), request.fleet()))
+    })
+};
+
+/// Effort or catch, as in Mildenberger and Nielsen's Figures 4 and 5.
+fn amounts<'a>(context: &CheckContext<'a>, pane: CheckPane) -> Map<'a> {
+    let (audit, mut sums) = (context.audit, BTreeMap::<Square, f64>::new());
+    for ((fleet, square), totals) in audit.by_cell(context.fleet) {
+        *sums.entry(square).or_default() += match (pane, context.fleet) {
+            (CheckPane::Catch, _) => totals.catch,
+            (_, Some(_)) => totals.effort,
+            (_, None) => totals.effort / audit.fishery.typical_effort[fleet.0],
+        };
+    }
+    sums.retain(|_, sum| *sum > 0.0);
+    let unit = match (pane, context.fleet) {
+        (CheckPane::Catch, fleet) => audit.fishery.catch_unit(fleet).unwrap_or("in mixed units"),
+        (_, fleet) => fleet.map_or("typical rows", |fleet| audit.effort_unit(fleet)),
+    };
+    let high = 10f64.powf(sums.values().copied().reduce(f64::max).unwrap_or(1.0).log10().ceil());
+    let scale = ColourScale::log(high / 1e3, high, Ramp::Magma, context.theme);
+    let total = if sums.is_empty() {
+        "none is known".into()
+    } else {
+        format!("{} in all", significant(sums.values().sum(), 3))
+    };
+    let patch = |(square, sum): (Square, f64)| NumberedSquare {
+        bounds: audit.fishery.grid.square_bounds(square),
+        colour: scale.colour(sum),
+        number: String::new(),
+        is_weak: false,
+        is_marked: false,
+    };
+    let heading =
+        context.heading(pane, format!("{} · {} · {total}", audit.fleet_name(context.fleet), audit.period_name()));
+    Map {
+        plotted: Plotted { squares: sums.into_iter().map(patch).collect(), ..Plotted::default() },
+        key: Legend { bar: Some((pane.label(), unit, scale)), symbols: vec![] },
+        ..Map::new(heading, &audit.setup.domain)
+    }
+}
+
+fn table(audit: &Audit, chosen: Option<FleetIndex>) -> Vec<u8> {
+    let rows = audit.by_cell(chosen).into_iter().map(|((fleet, square), totals)| {
+        let at = audit.centre(square);
+        let numbers = [Some(at.lon), Some(at.lat), Some(totals.effort), totals.cpue().map(|_| totals.catch)];
+        [audit.fleet_name(Some(fleet)).into()].into_iter().chain(numbers.map(Value::from)).collect()
+    });
+    to_csv(&["fleet", "lon", "lat", "effort", "catch"], rows)
+}

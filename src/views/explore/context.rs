@@ -1,0 +1,248 @@
+//! What the views of a model are drawn from.
+
+use std::borrow::Cow;
+
+use ndarray::{Array1, ArrayView1};
+
+use crate::analysis::Iteration;
+use crate::model::Prediction;
+use crate::ocean::{Component, Flow, Geometry, Month, Season};
+use crate::project::{Layer, StoredFit, ViewState};
+use crate::views::computed::Results;
+use crate::views::prelude::*;
+
+#[derive(Clone)]
+pub struct ViewContext<'a> {
+    pub prediction: &'a Prediction,
+    /// The fit that the prediction is of, if it is of one.
+    pub fit: Option<&'a StoredFit>,
+    pub beside: Option<(&'a Prediction, &'a StoredFit)>,
+    /// What the views that are shown compute.
+    pub results: Option<&'a Results>,
+    /// The view that is being drawn or read out.
+    pub pane: Pane,
+    pub history: &'a [Iteration],
+    /// The step of `history` that the prediction is of, if it is not the last.
+    pub iteration: Option<usize>,
+    pub view: &'a ViewState,
+    /// Within the prediction's period.
+    pub month: Month,
+    /// Whose returns are added up.
+    pub period: Period,
+    pub theme: Theme,
+    /// What must be said of values that are not those of a sound fit.
+    pub state: Option<String>,
+    pub is_simulated: bool,
+}
+
+fn state_of(fit: Option<&StoredFit>) -> Option<String> {
+    match fit {
+        None => Some("Not fitted".into()),
+        Some(stored) if !stored.fit.converged() => Some("Not converged".into()),
+        Some(stored) => {
+            Some(stored.serious_cautions()).filter(|count| *count > 0).map(|count| counted(count, "serious caution"))
+        }
+    }
+}
+
+impl<'a> ViewContext<'a> {
+    /// The study as its saved view has it.
+    pub fn new(study: &'a Study, prediction: &'a Prediction, theme: Theme) -> Self {
+        let (project, fit) = (study.project(), study.current_fit());
+        Self {
+            prediction,
+            fit,
+            beside: None,
+            results: None,
+            pane: Pane::Density,
+            history: fit
+                .or(project.based_on.and_then(|number| project.fit(number).ok()))
+                .map_or(&[], |stored| &stored.fit.history),
+            iteration: None,
+            view: &project.view,
+            month: prediction.setup.period.nearest(study.month()),
+            period: study.span(),
+            theme,
+            state: state_of(fit),
+            is_simulated: project.simulated,
+        }
+    }
+
+    /// The same view of the fit beside this one.
+    pub fn other(&self) -> Option<Self> {
+        let (prediction, fit) = self.beside?;
+        let (month, beside) = (prediction.setup.period.nearest(self.month), Some((self.prediction, fit)));
+        let (history, state) = (&fit.fit.history[..], state_of(Some(fit)));
+        Some(Self {
+            prediction,
+            fit: Some(fit),
+            beside,
+            results: None,
+            history,
+            iteration: None,
+            month,
+            state,
+            ..*self
+        })
+    }
+
+    pub fn geometry(&self) -> Geometry {
+        self.prediction.setup.geometry()
+    }
+
+    pub fn name(&self) -> &str {
+        self.fit.map_or("Present values", |stored| &stored.name)
+    }
+
+    /// A view's figures; and with a fit beside this one, that fit's and their difference. Each comes with what it is of.
+    pub fn figures(&self, pane: Pane) -> Vec<(Figure<'a>, Self)> {
+        let own = Self { pane, ..self.clone() };
+        let view = pane.view();
+        if let Draw::Maps(draw) = view.draw {
+            return draw(&own).into_iter().map(|map| (map.into(), own.clone())).collect();
+        }
+        let mut figures = vec![(own.figure(pane), own.clone())];
+        // What views compute is of the present values alone.
+        if let Some(other) = own.other().filter(|_| view.computes.is_empty()) {
+            let difference = view.difference.map(|draw| (draw(&own, &other).into(), own));
+            figures.extend([(other.figure(pane), other)].into_iter().chain(difference));
+        }
+        figures
+    }
+
+    pub fn figure(&self, pane: Pane) -> Figure<'a> {
+        let own = &Self { pane, ..self.clone() };
+        if pane.needs(Need::Fishing) && !self.prediction.setup.has_mortality() {
+            let excuse = "None: only movement is fitted".to_owned();
+            return match pane.is_map() {
+                true => own.map(own.heading(excuse)).into(),
+                false => ChartGrid::new(own.heading(String::new()), vec![], excuse).into(),
+            };
+        }
+        match pane.view().draw {
+            Draw::Map(draw) => draw(own).into(),
+            Draw::Maps(draw) => draw(own).swap_remove(0).into(),
+            Draw::Chart(draw) => draw(own).into(),
+            Draw::Charts(draw) => draw(own).into(),
+            Draw::Figure(draw) => draw(own),
+        }
+    }
+
+    /// What a map has in a cell.
+    pub fn read_out(&self, pane: Pane, cell: Cell) -> ReadOut {
+        match self.prediction.setup.domain.is_water(cell) {
+            true => (pane.view().read_out)(&Self { pane, ..self.clone() }, cell),
+            false => vec![("Land".into(), "in the model".into())],
+        }
+    }
+
+    pub fn heading(&self, detail: String) -> Heading {
+        let what = if self.pane == Pane::Triangles { "Returns" } else { self.pane.label() };
+        let title = if self.beside.is_some() { format!("{}: {what}", self.name()) } else { what.into() };
+        let released = self.view.released.filter(|_| self.pane.uses(Selection::Release));
+        let of_tags = released.map(|released| format!("Tags of {} · ", released.name(&self.prediction.setup)));
+        let cautions = [self.state.as_deref(), self.is_simulated.then_some("Simulated data")];
+        Heading::new(&title, of_tags.unwrap_or_default() + &detail, cautions)
+    }
+
+    /// A result may trail the prediction by a moment, and is then left out if it is of another sea or other months.
+    pub fn computed<T: Computed>(&self) -> Option<&'a T> {
+        let setup = &self.prediction.setup;
+        let is_alike = |of: &&Results| of.setup.period == setup.period && of.setup.domain.has_same_sea(&setup.domain);
+        self.results.filter(is_alike)?.get()?.ok()
+    }
+
+    /// What the view says while it lacks what it computes.
+    pub fn excuse(&self) -> String {
+        let trouble = self.results.and_then(|results| results.trouble(self.pane.view().computes));
+        trouble.map_or("Working…".into(), |problem| format!("{}. {}.", capitalised(&problem.cause), problem.remedy))
+    }
+
+    /// A map that says why it is empty.
+    pub fn excused(&self) -> Map<'a> {
+        self.map(self.heading(self.excuse()))
+    }
+
+    pub fn excused_charts(&self) -> ChartGrid {
+        ChartGrid::new(self.heading(String::new()), vec![], self.excuse())
+    }
+
+    /// An empty map of the domain.
+    pub fn map(&self, heading: Heading) -> Map<'a> {
+        Map { borders: self.view.layers.contains(&Layer::Borders), ..Map::new(heading, &self.prediction.setup.domain) }
+    }
+
+    /// This prediction and any beside it.
+    pub fn both(&self) -> impl Iterator<Item = &'a Prediction> {
+        [self.prediction].into_iter().chain(self.beside.map(|(prediction, _)| prediction))
+    }
+
+    pub fn month_index(&self) -> usize {
+        (self.month - self.prediction.setup.period.first) as usize
+    }
+
+    pub fn season(&self) -> Season {
+        self.prediction.setup.seasons.of(self.month)
+    }
+
+    /// The flows that the maps of movement are of, each with its share.
+    fn flow_shares(&self) -> Vec<(usize, f64)> {
+        let whole = self.prediction.setup.period;
+        let months = if self.view.layers.contains(&Layer::Mean) { self.period } else { Period::single(self.month) };
+        let flows: Vec<usize> = months
+            .months()
+            .map(|month| self.prediction.flow_of_month[(whole.nearest(month) - whole.first) as usize])
+            .collect();
+        let share =
+            |flow: usize| (flow, flows.iter().filter(|&&other| other == flow).count() as f64 / flows.len() as f64);
+        (0..self.prediction.flows.len()).map(share).filter(|&(_, share)| share > 0.0).collect()
+    }
+
+    /// That of the month, or the mean of the months.
+    pub fn flow(&self) -> Cow<'a, Flow> {
+        let (flows, shares) = (&self.prediction.flows, self.flow_shares());
+        match shares[..] {
+            [(flow, _)] => Cow::Borrowed(&flows[flow]),
+            _ => Cow::Owned(Flow::Velocities(
+                Component::ALL.map(|part| mix(&shares, |flow| ArrayView1::from(&flows[flow][part]))),
+            )),
+        }
+    }
+
+    pub fn preference(&self) -> Option<Vec<f64>> {
+        let all = self.prediction.preferences.as_ref()?;
+        Some(mix(&self.flow_shares(), |flow| all.row(flow)))
+    }
+
+    pub fn flow_name(&self) -> String {
+        if self.view.layers.contains(&Layer::Mean) {
+            format!("Mean of {}", self.period.name())
+        } else {
+            self.season_name()
+        }
+    }
+
+    pub fn season_name(&self) -> String {
+        if self.prediction.setup.movement.is_driven() {
+            return self.month.name();
+        }
+        format!(
+            "Season {}, {} · {}",
+            self.season(),
+            self.prediction.setup.seasons.name(self.season()),
+            self.month.name()
+        )
+    }
+
+    pub fn fleet_name(&self) -> &str {
+        self.view.fleet.map_or("All fleets", |fleet| {
+            self.prediction.setup.fleets.get(fleet.0).map_or("No such fleet", |fleet| &fleet.label)
+        })
+    }
+}
+
+fn mix<'a>(shares: &[(usize, f64)], cells: impl Fn(usize) -> ArrayView1<'a, f64>) -> Vec<f64> {
+    let mut mean = Array1::zeros(cells(0).len());
+    shares.iter().for_each(|&(flow, share)| mean.scaled_add(share, &cells(flow)));
+    mean.to_vec()
+}

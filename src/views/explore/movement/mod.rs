@@ -1,0 +1,14 @@
+//! How the fish move, and what they respond to.
+
+mod curves;
+mod ensemble;
+mod field;
+mod flow;
+mod histograms;
+mod peclet;
+mod preference;
+mod regional;
+mod regions;
+mod smoothing;
+
+pub use self::curves::OfInputs;

@@ -1,0 +1,116 @@
+//! Regional estimates against the covariates.
+
+use super::curves::{OfInputs, axis, title};
+use crate::analysis::diagnostics::{self, Effect, Stratum};
+use crate::model::ParameterLayout;
+use crate::movement::Movement;
+use crate::ocean::Seasons;
+use crate::project::fields;
+use crate::views::prelude::*;
+
+impl Declaration<ExploreView> for pane::Regional {
+    const ABOUT: About = (
+        "regional",
+        "Regions against covariates",
+        "Each region's estimates in each season, against the ticked covariates' means there.",
+    );
+    const VIEW: ExploreView = ExploreView {
+        computes: &[computation::<RegionalEstimates>()],
+        uses: &[Selection::Field],
+        ..ExploreView::new(Draw::Charts(regional), TABLE)
+    };
+}
+
+pub const TABLE: Table = Table {
+    uses: &[Selection::Field],
+    ..Table::new(
+        (
+            "regional",
+            "Regions against covariates",
+            "Each region's estimates in each season, and the ticked covariates' means there.",
+        ),
+        |request| table(request.study),
+    )
+};
+
+pub struct RegionalEstimates {
+    /// The name of the fit, or none for the present values.
+    pub fit: Option<String>,
+    pub seasons: Seasons,
+    pub strata: OfInputs<Stratum>,
+}
+
+/// Of the present regions, or while covariates drive the movement, of the latest fit of regions.
+impl Computed for RegionalEstimates {
+    fn compute(study: &Study, _: Monitor) -> Result<Self> {
+        let inputs = &study.project().setup.drivers.inputs;
+        let latest = study.project().fits.iter().rfind(|stored| stored.setup.movement == Movement::Regions);
+        let (then, fit) = match latest {
+            _ if study.project().setup.movement == Movement::Regions => (study.clone(), None),
+            Some(stored) => (study.at_fit(stored.number)?, Some(stored.name.clone())),
+            None => return Err(Problem::new("there are no regional estimates", "Fit regions by seasons first")),
+        };
+        // A season's mean month says nothing that its colour does not.
+        let names = inputs.iter().filter(|input| !input.is_cyclic()).map(|input| input.name.clone());
+        let setup = &then.project().setup;
+        let names = Some(names.collect::<Vec<_>>())
+            .filter(|names| !names.is_empty())
+            .unwrap_or(vec![fields::shown_covariate(study)]);
+        let covariates = names.iter().map(|name| fields::covariate(study, name, setup)).collect::<Result<Vec<_>>>()?;
+        let strata = diagnostics::strata(
+            setup,
+            then.survey(),
+            &ParameterLayout::new(setup).conform(&then.project().parameters),
+            &covariates,
+        );
+        Ok(RegionalEstimates { fit, seasons: setup.seasons.clone(), strata: (covariates, strata) })
+    }
+}
+
+/// Figures 8 and 9 of Adam and Sibert (2004), with u and v as well as D.
+fn regional(context: &ViewContext) -> ChartGrid {
+    let Some(regional) = context.computed::<RegionalEstimates>() else {
+        return context.excused_charts();
+    };
+    let ((covariates, strata), mut charts) = (&regional.strata, Vec::new());
+    for (column, covariate) in covariates.iter().enumerate() {
+        for (row, effect) in [Effect::U, Effect::V, Effect::D].into_iter().enumerate() {
+            let dots = |season, is_informed: bool| {
+                let chosen =
+                    strata.iter().filter(|stratum| stratum.season == season && (stratum.recaptures > 0) == is_informed);
+                let name = if is_informed { regional.seasons.name(season) } else { String::new() };
+                let colour = mark_colour(season.index());
+                ChartSeries::new(
+                    &name,
+                    SeriesStyle::Dots,
+                    colour.faded(if is_informed { 1.0 } else { 0.3 }),
+                    chosen.map(|stratum| [stratum.means[column], stratum.movement[row]]),
+                )
+            };
+            let series = regional.seasons.all().flat_map(|season| [dots(season, false), dots(season, true)]).collect();
+            let y = axis(effect, |scale, span| roomy(strata.iter().map(|stratum| scale(stratum.movement[row])), span));
+            let chart =
+                Chart::new(Heading::default(), XAxis::Value(covariate.title()), y, &title(context, effect), series);
+            charts.push(([column, row], Chart { has_legend: (column + 1, row) == (covariates.len(), 0), ..chart }));
+        }
+    }
+    let detail = regional.fit.iter().map(|name| format!("{name} · ")).collect::<String>() + "Faint: no recaptures";
+    ChartGrid::new(context.heading(detail), charts, String::new())
+}
+
+fn table(study: &Study) -> Result<Vec<u8>> {
+    let RegionalEstimates { strata: (covariates, strata), .. } = RegionalEstimates::of(study)?;
+    let mut rows = Vec::new();
+    for stratum in strata {
+        let numbers = [stratum.region.0.into(), stratum.season.0.into(), stratum.recaptures as f64]
+            .into_iter()
+            .chain(stratum.movement)
+            .map(Value::from);
+        rows.extend(
+            covariates.iter().zip(&stratum.means).map(|(covariate, &mean)| {
+                numbers.clone().chain([covariate.name.as_str().into(), mean.into()]).collect()
+            }),
+        );
+    }
+    Ok(to_csv(&["region", "season", "recaptures", "u", "v", "D", "covariate", "mean"], rows))
+}

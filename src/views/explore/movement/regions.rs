@@ -1,0 +1,22 @@
+//! The regions within which movement is the same.
+
+use super::flow;
+use crate::ocean::Region;
+use crate::views::explore::layers::add_layers;
+use crate::views::prelude::*;
+
+impl Declaration<ExploreView> for pane::Regions {
+    const ABOUT: About = ("regions", "Regions", "The regions within which movement is the same.");
+    const VIEW: ExploreView = ExploreView::new(Draw::Map(regions), flow::TABLE);
+}
+
+fn regions<'a>(context: &ViewContext<'a>) -> Map<'a> {
+    let domain = &context.prediction.setup.domain;
+    let mut map = context.map(context.heading(context.month.name()));
+    let colour = |region: Region| context.theme.tint(region_colour(domain, region));
+    map.field = domain.water().map(|(cell, region)| (cell, colour(region))).collect();
+    map.labels = domain.middles().into_iter().map(|(region, cell)| (cell, region)).collect();
+    add_layers(&mut map, context);
+    map.borders = true;
+    map
+}

@@ -1,0 +1,102 @@
+//! Observed beside predicted returns in each cell.
+
+use super::residuals::{residuals_by_cell, with_residuals};
+use crate::model::Returns;
+use crate::views::explore::difference::ratio_map;
+use crate::views::explore::layers::ranked;
+use crate::views::explore::read_out::with_region;
+use crate::views::prelude::*;
+
+impl Declaration<ExploreView> for pane::Triangles {
+    const ABOUT: About = (
+        "triangles",
+        "Triangles",
+        "Returns in each cell: observed upper left, predicted lower right. A square of one colour is a good fit.",
+    );
+    const VIEW: ExploreView = ExploreView {
+        uses: &[Selection::Release],
+        read_out,
+        difference: Some(difference),
+        ..ExploreView::new(Draw::Map(triangles), TABLE)
+    };
+}
+
+pub const TABLE: Table = Table::new(
+    ("cells", "Returns by cell", "Observed and predicted returns and their residual, in each cell that was fished."),
+    table,
+);
+
+/// Fewer predicted returns than this are shown as none.
+const FEWEST_RETURNS: f64 = 0.1;
+
+/// Figure 12 of Adam and Sibert (2004).
+fn triangles<'a>(context: &ViewContext<'a>) -> Map<'a> {
+    let (prediction, palette) = (context.prediction, context.theme.palette());
+    let cells = prediction.returns_by_cell(context.view.fleet, context.period);
+    let mut total = Returns::default();
+    cells.iter().flatten().for_each(|&returns| total += returns);
+    let (observed, predicted) = (thousands(total.observed), thousands(total.predicted));
+    let detail =
+        format!("{} · {} · {observed} observed, {predicted} predicted", context.fleet_name(), context.period.name());
+    let mut map = context.map(context.heading(detail));
+    let whole = prediction.returns_by_cell(context.view.fleet, prediction.setup.period);
+    let mut counts: Vec<f64> =
+        whole.iter().flatten().map(|returns| returns.observed).filter(|&n| n > 0.0).chain([1.0]).collect();
+    counts.sort_unstable_by(f64::total_cmp);
+    // The few cells beside a release would otherwise take the whole scale.
+    let high = 10f64.powf(ranked(&counts, 0.95).log10().ceil().max(1.0));
+    let scale = ColourScale::log(FEWEST_RETURNS, high, Ramp::Viridis, context.theme).melting_into(palette.fished);
+    let colour = |count: f64| if count < FEWEST_RETURNS { palette.fished } else { scale.colour(count) };
+    for (cell, returns) in map.domain.grid.cells().zip(cells).filter_map(|(cell, returns)| Some((cell, returns?))) {
+        if returns.observed.max(returns.predicted) < FEWEST_RETURNS {
+            map.field.push((cell, palette.fished));
+        } else {
+            map.counts.extend([
+                (cell, TilePart::UpperLeft, colour(returns.observed)),
+                (cell, TilePart::LowerRight, colour(returns.predicted)),
+            ]);
+        }
+    }
+    map.key.bar = Some(("Tags returned", "per cell", scale));
+    map.key.symbols = vec![
+        (Symbol::Swatch(TilePart::UpperLeft, palette.text), "Observed".into()),
+        (Symbol::Swatch(TilePart::LowerRight, palette.text), "Predicted".into()),
+        (
+            Symbol::Swatch(TilePart::Whole, palette.fished),
+            if prediction.setup.has_mortality() { "Fished, under 0.1" } else { "Under 0.1" }.into(),
+        ),
+    ];
+    map
+}
+
+pub fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
+    let Some(returns) = context.prediction.returns_by_cell(context.view.fleet, context.period)[cell.0] else {
+        return with_region(context, cell, [("Effort", "none".into())]);
+    };
+    let residual = residuals_by_cell(context).into_iter().find(|(of, _)| *of == cell);
+    let residual = residual.map(|(_, residual)| format!("{residual:.1}")).unwrap_or_default();
+    with_region(
+        context,
+        cell,
+        [
+            ("Observed", thousands(returns.observed)),
+            ("Predicted", significant(returns.predicted, 3)),
+            ("Residual", residual),
+        ],
+    )
+}
+
+fn difference<'a>(own: &ViewContext<'a>, other: &ViewContext<'a>) -> Map<'a> {
+    ratio_map([own, other], "Predicted returns", 0.05, |context| {
+        let cells = context.prediction.returns_by_cell(context.view.fleet, context.period);
+        cells.into_iter().map(|returns| returns.map_or(0.0, |returns| returns.predicted)).collect()
+    })
+}
+
+fn table(request: &TableRequest) -> Result<Vec<u8>> {
+    let prediction = request.predict()?;
+    let grid = &prediction.setup.domain.grid;
+    let cells = grid.cells().zip(prediction.returns_by_cell(request.fleet(), request.period));
+    let rows = cells.filter_map(|(cell, returns)| Some((row![grid.centre(cell).lon, grid.centre(cell).lat], returns?)));
+    Ok(with_residuals(&prediction, &["lon", "lat"], rows.collect(), |_| true))
+}

@@ -1,0 +1,148 @@
+//! Each thing that can be looked at, declared in one place: what it needs, computes, draws, tabulates and reads out.
+
+pub mod check;
+mod computed;
+pub mod design;
+pub mod explore;
+mod picture;
+mod prelude;
+pub mod records;
+pub mod reports;
+pub mod stock;
+mod table;
+mod tabulation;
+
+use self::check::CheckView;
+pub use self::computed::{Results, not_ready};
+use self::design::DesignView;
+use self::explore::ExploreView;
+pub use self::picture::Picture;
+use self::stock::StockView;
+pub use self::table::{AnyTable, Table, TableRequest};
+pub use self::tabulation::Tabulation;
+use crate::base::{About, Choice, Problem, Result};
+use crate::model::Setup;
+use crate::project::{CheckPane, DesignPane, Pane, StockPane};
+
+/// What a model must have for a view or a table to mean anything.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    Nothing,
+    Fishing,
+    Residents,
+    Covariates,
+    Preference,
+}
+
+impl Need {
+    /// Refuses a setup that lacks it. Covariates are left to the computations that read them, which say what is missing.
+    pub fn check(self, setup: &Setup) -> Result<()> {
+        let (cause, remedy) = match self {
+            Self::Fishing if !setup.has_mortality() => {
+                ("this needs a model of fishing, and only movement is fitted", "Add effort, and estimate mortality")
+            }
+            Self::Residents if !setup.refinements.has_residents => (
+                "this model has no residents",
+                "Tick \"Some fish are residents\", give --residents, or choose a stored fit that has them",
+            ),
+            Self::Preference if !setup.movement_spec().has_preference() => {
+                ("this movement has no preference", "Choose splines of preference, on a covariate that varies in space")
+            }
+            _ => return Ok(()),
+        };
+        Err(Problem::new(cause, remedy))
+    }
+}
+
+/// A choice that only some views and tables depend on. The window offers it, and a copied command gives it, only for those.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Selection {
+    Release,
+    Imaginary,
+    Parameter,
+    Field,
+    Track,
+    Tag,
+    Block,
+    Zones,
+}
+
+/// Gives a workspace's panes the names and the views that their declarations have.
+macro_rules! declared {
+    ($($pane:ident: $view:ident,)+) => {$(
+        impl $pane {
+            pub fn view(self) -> $view {
+                self.declaration().1
+            }
+        }
+
+        impl Choice for $pane {
+            const ALL: &'static [Self] = Self::NAMES;
+
+            fn about(self) -> About {
+                self.declaration::<$view>().0
+            }
+        }
+    )+};
+}
+
+declared! {
+    Pane: ExploreView,
+    CheckPane: CheckView,
+    DesignPane: DesignView,
+    StockPane: StockView,
+}
+
+/// A view of any workspace.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum AnyPane {
+    Explore(Pane),
+    Check(CheckPane),
+    Design(DesignPane),
+    Stock(StockPane),
+}
+
+impl AnyPane {
+    pub fn all() -> impl Iterator<Item = Self> {
+        fn each<P: Choice>(wrap: fn(P) -> AnyPane) -> impl Iterator<Item = AnyPane> {
+            P::ALL.iter().copied().map(wrap)
+        }
+        each(Self::Explore).chain(each(Self::Check)).chain(each(Self::Design)).chain(each(Self::Stock))
+    }
+
+    pub fn about(self) -> About {
+        match self {
+            Self::Explore(pane) => pane.about(),
+            Self::Check(pane) => pane.about(),
+            Self::Design(pane) => pane.about(),
+            Self::Stock(pane) => pane.about(),
+        }
+    }
+
+    pub fn is_map(self) -> bool {
+        match self {
+            Self::Explore(pane) => pane.is_map(),
+            Self::Check(pane) => pane.is_map(),
+            Self::Design(pane) => pane.is_map(),
+            Self::Stock(pane) => pane.is_map(),
+        }
+    }
+
+    /// Whether it can be saved as a GIF.
+    pub fn is_animated(self) -> bool {
+        match self {
+            Self::Explore(pane) => pane.view().is_animated,
+            Self::Stock(pane) => pane.is_map(),
+            Self::Check(_) | Self::Design(_) => false,
+        }
+    }
+
+    pub fn table(self) -> AnyTable {
+        match self {
+            Self::Explore(pane) => AnyTable::Project(pane.view().table),
+            Self::Check(pane) => AnyTable::Project(pane.view().table),
+            Self::Design(pane) => AnyTable::Design(pane),
+            Self::Stock(pane) => AnyTable::Stock(pane),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! A fit as a report: what it found, how, and from which records.
+
+use super::html::Page;
+use super::methods;
+use crate::likelihood::Engine;
+use crate::model::{ParameterKey, Quantity, Setup};
+use crate::movement::Movement;
+use crate::project::{Edit, StoredFit, ViewState, comparison, jobs};
+use crate::views::computed::Results;
+use crate::views::prelude::*;
+
+/// Of the fit whose estimates the study's parameters are.
+pub fn fit_report(study: &Study, monitor: Monitor) -> Result<String> {
+    let (mut study, _working) = (study.clone(), monitor.stage("Writing the report", 1));
+    // Whatever fleet or release is in view, the report is of all of them.
+    study.apply(Edit::view(ViewState::default()))?;
+    let (stored, mut page) = (study.fitted()?, Page::new("Fit report", &study));
+    let (StoredFit { setup, fit, .. }, prediction) = (stored, jobs::predict(&study, &study.project().parameters)?);
+
+    page.paragraph(&format!("{}: {}.", stored.name, stored.describe()));
+    let cautions = stored.cautions();
+    let results = [
+        (fit.converged() && stored.serious_cautions() > 0).then(|| ["Verdict".into(), stored.headline()]),
+        Some([
+            "Ending".into(),
+            format!("{} after {}", fit.ending.label(), counted(fit.last.evaluations, "evaluation")),
+        ]),
+        fit.estimate(ParameterKey::plain(Quantity::M)).map(|m| {
+            ["Natural mortality M".into(), format!("{} a month ({})", significant(m.value, 3), fit.uncertainty(m))]
+        }),
+        stored.describe_errors().map(|errors| ["Errors".into(), capitalised(&errors)]),
+        stored.describe_prior().map(|prior| ["Prior".into(), capitalised(&prior)]),
+        Some(["Largest gradient".into(), significant(fit.last.max_gradient, 2)]),
+        Some(["-log L".into(), format!("{:.2}, and {:.2} from the prior", fit.nll, fit.last.objective - fit.nll)]),
+        stored.held_out.as_ref().map(|score| ["Held-out -log L".into(), format!("{:.2}", score.nll())]),
+        fit.describe_starts(setup.starts).map(|starts| ["Starts".into(), starts]),
+    ];
+    page.table(&["Result", "Value"], results.into_iter().flatten());
+    for caution in &cautions {
+        let text = format!("{}. {} {}.", caution.kind.label(), caution.sentence(), caution.as_problem(setup).remedy);
+        page.note(if caution.is_serious { "doubtful" } else { "minor" }, &text);
+    }
+    for hazard in prediction.hazards.iter().filter(|hazard| cautions.iter().all(|caution| caution.text != hazard.cause))
+    {
+        page.note("doubtful", &capitalised(&hazard.to_string()));
+    }
+
+    page.heading("Methods");
+    methods::account(stored).iter().for_each(|text| page.paragraph(text));
+    page.table(&["Setting", "Value", "Meaning"], methods::settings(stored));
+
+    page.heading("Figures");
+    let panes = panes(setup, stored.fit.converged());
+    let results = Results::new(&study, panes.iter().flat_map(|pane| pane.view().computes), monitor);
+    let context = ViewContext { results: Some(&results), ..ViewContext::new(&study, &prediction, Theme::Light) };
+    for pane in panes {
+        match results.trouble(pane.view().computes) {
+            Some(problem) => page.note("minor", &format!("{} is left out: {problem}", pane.label())),
+            None if pane == Pane::Movement && setup.movement == Movement::Regions => {
+                let months = setup.seasons.all().filter_map(|season| setup.nearest_month_in(season, context.month));
+                months.for_each(|month| {
+                    page.figure(ViewContext { month, ..context.clone() }.figure(pane), caption(pane))
+                });
+            }
+            None => page.figure(context.figure(pane), caption(pane)),
+        }
+    }
+
+    page.heading("Estimates");
+    page.table(&StoredFit::ESTIMATE_TITLES, stored.estimate_rows());
+    if study.project().fits.len() > 1 {
+        page.heading("All the project's fits");
+        let rows = comparison::compare(study.project()).into_iter().map(|row| {
+            let [nll, aic, held_out] =
+                [Some(row.stored.fit.nll), Some(row.aic), row.stored.held_out.as_ref().map(|score| score.nll())]
+                    .map(|value| value.map(|value| format!("{value:.1}")).unwrap_or_default());
+            [
+                row.stored.name.clone(),
+                row.stored.describe(),
+                row.parameters.to_string(),
+                nll,
+                aic,
+                held_out,
+                row.unranked.unwrap_or_default().into(),
+            ]
+        });
+        page.table(&["Name", "Model", "Parameters", "-log L", "AIC", "Held out", "Not ranked"], rows);
+    }
+    Ok(page.finish())
+}
+
+/// Those that say something of this model.
+fn panes(setup: &Setup, has_errors: bool) -> Vec<Pane> {
+    let (is_cohort, has_deaths) = (setup.engine == Engine::Cohort, setup.has_mortality());
+    let panes = [
+        (Pane::Regions, setup.movement == Movement::Regions),
+        (Pane::Movement, true),
+        (
+            Pane::Preference,
+            setup.movement == Movement::Spline && setup.inputs().iter().any(|input| input.varies_in_space),
+        ),
+        (Pane::Curves, setup.movement.is_driven()),
+        (Pane::Tracks, !is_cohort && setup.has_tracks),
+        (Pane::Density, is_cohort || has_deaths),
+        (Pane::Residents, setup.refinements.has_residents),
+        (Pane::Migrants, setup.refinements.has_residents),
+        (Pane::Influence, has_errors),
+        (Pane::Triangles, has_deaths),
+        (Pane::Returns, has_deaths),
+        (Pane::Attrition, has_deaths),
+        (Pane::Residuals, has_deaths),
+        (Pane::Qq, has_deaths),
+        (Pane::OneStep, !is_cohort && (setup.has_tracks || !has_deaths)),
+        (Pane::History, true),
+    ];
+    panes.into_iter().filter_map(|(pane, is_wanted)| is_wanted.then_some(pane)).collect()
+}
+
+/// Its tooltip, less what can be done to it in the window.
+fn caption(pane: Pane) -> &'static str {
+    [" Click ", " Drag ", " Choose "].iter().fold(pane.help(), |help, verb| help.split(verb).next().unwrap_or(help))
+}

@@ -1,0 +1,134 @@
+//! What a fit did, in words, for its report.
+
+use crate::base::Choice;
+use crate::base::words::{counted, round_number};
+use crate::data::Fleet;
+use crate::likelihood::Engine;
+use crate::model::{Errors, ParameterLayout, Priors};
+use crate::movement::Movement;
+use crate::ocean::Edges;
+use crate::project::StoredFit;
+
+/// Paragraphs.
+pub fn account(stored: &StoredFit) -> Vec<String> {
+    let (setup, grid) = (&stored.setup, &stored.setup.domain.grid);
+    let model = match setup.engine {
+        Engine::Cohort => {
+            "Tags per cell, N, follow the advection-diffusion-reaction model of Bills and Sibert (1997): dN/dt = div(D grad N) − div((u, v) N) − Z N. \
+             The likelihood is of the returns of each fleet in each cell and month with effort."
+        }
+        Engine::Kalman => {
+            "Each tagged fish moves by advection (u, v) and diffusion D, as in Mildenberger and Nielsen (2022). \
+             A Kalman filter carries the mean and the covariance of its position from one observation to the next."
+        }
+        Engine::Markov => {
+            "Each tagged fish moves by advection (u, v) and diffusion D, as in Mildenberger and Nielsen (2022). \
+             A Markov chain in continuous time carries its chance of being in each cell from one observation to the next."
+        }
+    };
+    let deaths = match setup.has_mortality() {
+        true => "Total mortality Z is natural mortality M, plus each fleet's catchability q times its effort.",
+        false => "Only movement is fitted, given that each fish was seen again.",
+    };
+    let sea = format!(
+        "The grid has {} by {} cells of {}, over {}, and the model runs from {}. A month has 30 days.",
+        grid.columns,
+        grid.rows,
+        grid.geometry.size_name(grid.cell_width),
+        grid.extent_name(),
+        setup.period.name()
+    );
+    let errors = match stored.fit.errors {
+        _ if !stored.fit.converged() => "It did not converge, and so has no standard errors.",
+        Errors::Model => {
+            "Standard errors are from the curvature of that objective at its minimum, and take every fish to be independent."
+        }
+        Errors::Robust => {
+            "Standard errors are robust to any dependence within a group of releases (those of one month and place, or one track). \
+             They come from one Newton step without each group, are never below the model's, and take Student's t."
+        }
+        Errors::Jackknife => {
+            "Standard errors are from refitting without each group of releases in turn (those of one month and place, or one track). \
+             They are never below the model's, and take Student's t."
+        }
+    };
+    let fit = format!(
+        "The fit is of {}, by minimising -log L{} with a bounded quasi-Newton method and exact gradients, from {} (seed {}). \
+         {errors} Intervals are symmetric on the scale of estimation, which is logarithmic for M, q and D.",
+        counted(ParameterLayout::new(setup).estimated(setup), "parameter"),
+        if setup.prior == Priors::None { "" } else { " plus the prior's penalty" },
+        counted(stored.fit.starts.len(), "start"),
+        setup.seed,
+    );
+    let held_out = stored.held_out.as_ref().map(|score| {
+        format!(
+            "The releases were dealt in turn into {} folds, and each fold was predicted by a fit to the others.",
+            score.folds.len()
+        )
+    });
+    [format!("{model} {deaths}"), sea, fit].into_iter().chain(held_out).collect()
+}
+
+/// Each setting's name, its value, and what that means.
+pub fn settings(stored: &StoredFit) -> Vec<[String; 3]> {
+    fn chosen(name: &str, option: impl Choice) -> [String; 3] {
+        [name, option.label(), option.help()].map(String::from)
+    }
+    let setup = &stored.setup;
+    let listed =
+        |name: &str, values: Vec<String>| (!values.is_empty()).then(|| [name.into(), values.join("; "), String::new()]);
+    let mut rows =
+        vec![chosen("Engine", setup.engine), chosen("Movement", setup.movement), chosen("Diffusion", setup.diffusion)];
+    rows.extend(listed("Covariates", setup.covariate_names().cloned().collect()));
+    let seasons = setup.seasons.all().filter(|_| setup.movement == Movement::Regions);
+    rows.extend(listed("Seasons", seasons.map(|season| setup.seasons.name(season)).collect()));
+    let (scheme, options) = (setup.scheme, setup.tag_options);
+    if setup.engine == Engine::Cohort {
+        rows.extend([
+            chosen("Cohorts", setup.refinements.grouping.cohorts),
+            chosen("Counts", setup.likelihood),
+            chosen("Advection", scheme.advection),
+            chosen("Stepping", scheme.stepping),
+            chosen("Catch", scheme.catch),
+        ]);
+        rows.extend(listed("Sub-steps", vec![format!("{} a month", scheme.substeps)]));
+    } else {
+        rows.push(chosen("Spreading", options.spreading));
+        rows.extend((setup.engine == Engine::Kalman).then(|| chosen("Rates are read", options.filter)));
+        rows.extend(
+            setup
+                .has_tracks
+                .then(|| [chosen("Fix error", options.fix_error), chosen("Exact ends", options.known_ends)])
+                .into_iter()
+                .flatten(),
+        );
+    }
+    let Edges { west, east, south, north } = setup.domain.edges;
+    let edges = ["west", "east", "south", "north"]
+        .into_iter()
+        .zip([west, east, south, north])
+        .filter(|_| setup.engine != Engine::Kalman);
+    rows.extend(listed("Edges", edges.map(|(side, edge)| format!("{side} {}", edge.key())).collect()));
+    rows.extend([
+        chosen("Releases go in", setup.release_timing),
+        chosen("Prior", setup.prior),
+        chosen("Errors", stored.fit.errors),
+    ]);
+    rows.extend(listed("Refinements", setup.cohort_refinements()));
+    let fleets = setup.fleets.iter().filter(|fleet| setup.has_mortality() && !fleet.is_left_out);
+    let rate =
+        |fleet: &Fleet| fleet.seeding.as_ref().map_or(round_number(fleet.reporting_rate), |_| "estimated".into());
+    rows.extend(listed("Reporting rates", fleets.map(|fleet| format!("{} {}", fleet.label, rate(fleet))).collect()));
+    let loss = setup.tag_loss;
+    let losses = [
+        ("tagging mortality", loss.tagging_mortality),
+        ("shed at once", loss.immediate_shedding),
+        ("shed a month", loss.shedding),
+    ];
+    rows.extend(listed(
+        "Tag loss",
+        losses.into_iter().filter(|(_, rate)| *rate > 0.0).map(|(name, rate)| format!("{name} {rate}")).collect(),
+    ));
+    rows.extend(listed("Constrained", setup.constraints.keys().map(|key| key.describe(setup)).collect()));
+    rows
+}

@@ -1,0 +1,9 @@
+//! Reports, each as one HTML page.
+
+mod check;
+mod fit;
+mod html;
+pub mod methods;
+
+pub use self::check::check_report;
+pub use self::fit::fit_report;

@@ -1,0 +1,168 @@
+//! A finding in a few lines, for the terminal and the window alike.
+
+use crate::base::statistics::{Z_95, ends};
+use crate::project::stock::StockResult;
+use crate::stock::forecast::{Forecast, Forecaster};
+use crate::stock::hidden::HiddenStock;
+use crate::stock::kriging::Kriged;
+use crate::stock::lags::LagCorrelations;
+use crate::views::prelude::*;
+
+#[derive(Default)]
+pub struct StockFacts {
+    /// Names beside values.
+    pub rows: Vec<(String, String)>,
+    pub cautions: Vec<Problem>,
+}
+
+/// To three digits, however many come before the point.
+fn rounded(value: f64) -> String {
+    significant(format!("{value:.2e}").parse().unwrap_or(value), 3)
+}
+
+impl StockFacts {
+    fn add(&mut self, name: impl Into<String>, value: impl Into<Option<String>>) {
+        self.rows.extend(value.into().map(|value| (name.into(), value)));
+    }
+
+    fn of_forecast(&mut self, forecast: &Forecast) {
+        let (calendar, skill) = (forecast.target.calendar, forecast.skill(0, Forecaster::Network));
+        self.add("Forecasts scored", skill.cases.to_string());
+        for &forecaster in Forecaster::ALL {
+            self.add(format!("r², {}", forecaster.label().to_lowercase()), forecast.skill(0, forecaster).r2_in_words());
+        }
+        self.add("Output's scale", round_number(forecast.scale));
+        for point in forecast.future.iter().take(6) {
+            let error = skill.rmse.map(|rmse| format!(" ± {}", significant(Z_95 * rmse, 2)));
+            self.add(
+                format!("Forecast for {}", calendar.name(point.step)),
+                significant(point.network, 3) + &error.unwrap_or_default(),
+            );
+        }
+        self.cautions.clone_from(&forecast.cautions);
+    }
+
+    fn of_kriged(&mut self, kriged: &Kriged) {
+        let model = kriged.variogram.model;
+        self.add("Samples", thousands(kriged.samples.len() as f64));
+        self.add("In the backdrop", (kriged.in_backdrop() > 0).then(|| thousands(kriged.in_backdrop() as f64)));
+        self.add("Nugget", significant(model.nugget, 4));
+        self.add("Partial sill", significant(model.partial_sill, 4));
+        self.add("Range", significant(model.range, 4) + if kriged.is_planar { "" } else { " km" });
+        self.add("Neighbours", kriged.neighbours().map_or("all".into(), |count| format!("the nearest {count}")));
+        self.add("Error, left out", significant(kriged.rmse(), 3));
+        self.add("r, left out", kriged.correlation().map(|r| format!("{r:.2}")));
+        self.add("Error over deviation", kriged.standardised_error().map(|error| format!("{error:.2}")));
+        self.cautions.clone_from(&kriged.cautions);
+    }
+
+    fn of_hidden(&mut self, hidden: &HiddenStock) {
+        let (best, noun, between) =
+            (&hidden.best, hidden.landings.calendar.stride.noun(), |ends: [f64; 2]| ends.map(rounded).join(" to "));
+        self.add("Mean stock", rounded(best.mean_stock()));
+        self.add("95% interval", hidden.scale.map_or("not identified".into(), between));
+        self.add("From the starts", between(ends(hidden.starts.iter().map(|start| start.mean_stock()))));
+        self.add(format!("Rate r, a {noun}"), significant(best.rate, 3));
+        self.add("Capacity K", rounded(best.capacity));
+        hidden
+            .landings
+            .ports
+            .iter()
+            .zip(&best.shares)
+            .for_each(|(port, share)| self.add(format!("Share of {port}"), percent(*share)));
+        self.add("Noise in the catch", best.noise.map(|noise| significant(noise.observation, 2)));
+        self.add("Noise in the growth", best.noise.map(|noise| significant(noise.process, 2)));
+        self.add("Its persistence", best.noise.map(|noise| format!("{:.2}", noise.persistence)));
+        self.add("-log L", format!("{:.1}", best.nll));
+        self.cautions = hidden.cautions();
+    }
+
+    fn of_lagged(&mut self, lagged: &LagCorrelations) {
+        let at =
+            |r: f64, lag: i64| format!("r {r:.2} at {}", counted(lag as usize, lagged.response.calendar.stride.noun()));
+        for curve in &lagged.curves {
+            let doubt = |test| if curve.is_significant(test) { "" } else { ", not significant" };
+            self.add(
+                format!("{}, as a whole", curve.name),
+                curve.strongest().map_or("only leads".into(), |test| at(test.r, test.lag) + doubt(test)),
+            );
+            self.add("  lags significant", curve.share_significant(false).map(percent));
+            self.add("  leads significant", curve.share_significant(true).map(percent));
+            if let Some(((atlas, _), peak)) = curve.cells.as_ref().map(|cells| (cells, curve.peak)) {
+                self.add(
+                    "  best cell",
+                    peak.map_or("none is significant".into(), |peak| atlas.layout.cell_name(peak.cell)),
+                );
+                self.add("  there", peak.map(|peak| at(peak.r, peak.lag)));
+            }
+        }
+        self.cautions = lagged.cautions();
+    }
+}
+
+impl StockResult {
+    pub fn facts(&self) -> StockFacts {
+        let mut facts = StockFacts::default();
+        match self {
+            Self::Forecast(forecast) => facts.of_forecast(forecast),
+            Self::Comparison(sets) => {
+                let flattery = || {
+                    Problem::new(
+                        format!(
+                            "the best of {} sets of inputs looks better than it is, since the same years choose it and score it",
+                            sets.len()
+                        ),
+                        "Expect less of it on new years",
+                    )
+                };
+                let gaps = sets.iter().flatten().any(|own| own.trials[0].1.len() != sets[0][0].trials[0].1.len());
+                facts.cautions.extend((sets.len() > 1).then(flattery));
+                let backwards = sets.iter().flatten().filter(|own| own.skill(0, Forecaster::Network).r < Some(-0.2));
+                facts.cautions.extend(backwards.map(|own| {
+                    Problem::new(
+                        format!(
+                            "from {} at a lead of {}, the forecasts fall when the observations rise",
+                            own.settings.inputs, own.settings.lead
+                        ),
+                        "Their r² is no sign of skill",
+                    )
+                }));
+                facts.cautions.extend(gaps.then(|| {
+                    Problem::new(
+                        "the forecasts are not all scored on the same years",
+                        "Give a first year that they all have",
+                    )
+                }));
+            }
+            Self::Variogram(kriged) => facts.of_kriged(kriged),
+            Self::Atlas(atlas) => {
+                facts.add("Maps", atlas.kriged.calendar.map(|calendar| counted(calendar.len, calendar.stride.noun())));
+                facts.add("Cells", thousands(atlas.layout.cells.len() as f64));
+                facts
+                    .cautions
+                    .extend(atlas.kriged.below_zero(atlas.maps.iter().flatten().map(|[value, _]| f64::from(*value))));
+            }
+            Self::Hidden(hidden) => facts.of_hidden(hidden),
+            Self::Lags(lagged) => facts.of_lagged(lagged),
+            Self::IndexLags(found) => {
+                let lags: Vec<String> = found.chosen().iter().map(usize::to_string).collect();
+                facts.add(format!("{}s used", capitalised(found.calendar.stride.noun())), found.cases.to_string());
+                facts.add("Lags selected", if lags.is_empty() { "none".into() } else { lags.join(", ") });
+                facts.add("Their R²", format!("{:.3}", found.selected.r2()));
+                facts.add("R² by chance", format!("{:.3}, and up to {:.3}", found.chance[0], found.chance[1]));
+                facts.cautions = found.cautions();
+            }
+            Self::Spectrum(spectrum) => {
+                let noun = spectrum.series.calendar.stride.noun();
+                facts.add("Spectrum's window", counted(spectrum.components.len(), noun));
+                facts.add("Above red noise", counted(spectrum.outstanding().count(), "component"));
+                for (rank, component) in spectrum.outstanding() {
+                    let period = component.period.map_or("a trend".into(), |period| format!("{period:.1} {noun}s"));
+                    facts.add(format!("  component {rank}"), format!("{}, {period}", percent(component.share)));
+                }
+                facts.cautions = spectrum.cautions();
+            }
+        }
+        facts
+    }
+}
