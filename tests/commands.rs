@@ -224,3 +224,22 @@ fn a_project_in_format_1_opens_whole_and_moves_with_its_data() {
     assert_eq!(&rewritten[..kept.len()], kept);
     assert!(rewritten.contains("Fit 3"));
 }
+
+#[test]
+fn a_tiff_has_the_pixels_of_the_png_and_states_its_resolution() {
+    use tiff::decoder::{Decoder, DecodingResult};
+    use tiff::tags::Tag;
+
+    let desk = Desk::with_fixtures();
+    desk.json("plot format-1.ron density -o map.png --width 300");
+    let png = image::open(desk.path("map.png")).unwrap().into_rgb8();
+    for (flag, dots) in [("", 300), ("--dpi 600", 600)] {
+        desk.json(&format!("plot format-1.ron density -o map.TIF --width 300 {flag}"));
+        let mut tiff = Decoder::new(std::fs::File::open(desk.path("map.TIF")).unwrap()).unwrap();
+        assert_eq!(tiff.get_tag_u32(Tag::ResolutionUnit).unwrap(), 2, "inches");
+        for axis in [Tag::XResolution, Tag::YResolution] {
+            assert_eq!(tiff.get_tag(axis).unwrap(), tiff::decoder::ifd::Value::Rational(dots, 1));
+        }
+        assert!(matches!(tiff.read_image().unwrap(), DecodingResult::U8(pixels) if pixels == *png.as_raw()));
+    }
+}
