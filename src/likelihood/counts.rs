@@ -4,7 +4,7 @@ use statrs::function::beta::checked_beta_reg;
 use statrs::function::gamma;
 
 use crate::base::choice;
-use crate::transport::ramp_slope;
+use crate::transport::{ramp_slope, sum_in_lanes};
 
 choice! {
     /// How counts scatter round their expectation.
@@ -27,7 +27,7 @@ pub enum Negatives {
     Penalised,
 }
 
-/// Times the square of a negative prediction. A count can then gain at most 0.005 by going negative.
+/// The penalty on a negative prediction is this times its square. A count can then gain at most 0.005 by going negative.
 const PENALTY: f64 = 50.0;
 
 /// Negative binomial with this size, or Poisson with none.
@@ -40,75 +40,75 @@ pub struct Counts {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CountTerm {
     pub value: f64,
-    pub by_expected: f64,
-    pub by_size: f64,
+    pub grad_expected: f64,
+    pub grad_size: f64,
 }
 
 impl Counts {
-    /// -log L of some counts from the `first` on, and its slope by the size. Each expectation is replaced by the slope by it.
-    /// `returns` are the counts that are above zero.
+    /// -log L of the counts from index `first` on, and its slope by the size. Each expectation is replaced by the slope
+    /// of -log L by it. `returns` are the counts that are above zero.
     pub fn score(self, expected: &mut [f64], first: usize, returns: &[(usize, u32)], negatives: Negatives) -> [f64; 2] {
-        let of_returns: Vec<CountTerm> = returns
-            .iter()
-            .map(|&(count, n)| self.of_returns(n, expected.get(count.wrapping_sub(first)).copied().unwrap_or(0.0)))
-            .collect();
-        // Every count starts as a Poisson zero, whose term is its expectation. In several sums, so that no addition waits for the last.
-        let (mut sums, (chunks, rest)) = ([0.0; 8], expected.as_chunks::<8>());
-        chunks.iter().for_each(|chunk| (0..8).for_each(|k| sums[k] += chunk[k]));
-        let (mut value, mut by_size) = (sums.iter().chain(rest).sum::<f64>(), 0.0);
+        let mean_of = |count: usize| expected.get(count.wrapping_sub(first)).copied().unwrap_or(0.0);
+        let of_returns: Vec<CountTerm> = returns.iter().map(|&(count, n)| self.of_returns(n, mean_of(count))).collect();
+        // Every count starts as a Poisson zero, whose term is its expectation.
+        let mut value = sum_in_lanes(expected);
+        let mut grad_size = 0.0;
         if self.size.is_some() || expected.iter().fold(false, |so_far, mean| so_far | (*mean < 0.0)) {
             for mean in &mut *expected {
                 let term = self.of_clumping(*mean);
                 let deficit = if negatives == Negatives::Penalised { mean.min(0.0) } else { 0.0 };
-                (value, by_size, *mean) = (
-                    value + term.value + PENALTY * deficit * deficit,
-                    by_size + term.by_size,
-                    1.0 + term.by_expected + 2.0 * PENALTY * deficit,
-                );
+                value = value + term.value + PENALTY * deficit * deficit;
+                grad_size += term.grad_size;
+                *mean = 1.0 + term.grad_expected + 2.0 * PENALTY * deficit;
             }
         } else {
             expected.fill(1.0);
         }
         for (&(count, _), term) in returns.iter().zip(of_returns) {
-            (value, by_size) = (value + term.value, by_size + term.by_size);
-            expected.get_mut(count.wrapping_sub(first)).into_iter().for_each(|slope| *slope += term.by_expected);
-        }
-        [value, by_size]
-    }
-
-    /// For Poisson counts it is C - n ln(max(C, 0) + 1e-12) + ln n!, which is also its limit at a large size.
-    pub fn term(self, observed: u32, expected: f64) -> CountTerm {
-        let parts = [Some(self.of_clumping(expected)), (observed > 0).then(|| self.of_returns(observed, expected))];
-        parts.into_iter().flatten().fold(CountTerm { value: expected, by_expected: 1.0, by_size: 0.0 }, |sum, part| {
-            CountTerm {
-                value: sum.value + part.value,
-                by_expected: sum.by_expected + part.by_expected,
-                by_size: sum.by_size + part.by_size,
+            value += term.value;
+            grad_size += term.grad_size;
+            if let Some(slope) = expected.get_mut(count.wrapping_sub(first)) {
+                *slope += term.grad_expected;
             }
-        })
+        }
+        [value, grad_size]
     }
 
-    /// What a finite size adds to the term of a Poisson zero, which is C.
+    /// -log P of one count. The Poisson's is C - n ln(max(C, 0) + 1e-12) + ln n!, which is the limit at a large size.
+    pub fn term(self, observed: u32, expected: f64) -> CountTerm {
+        let mut sum = CountTerm { value: expected, grad_expected: 1.0, grad_size: 0.0 };
+        let of_returns = (observed > 0).then(|| self.of_returns(observed, expected));
+        for part in [self.of_clumping(expected)].into_iter().chain(of_returns) {
+            sum.value += part.value;
+            sum.grad_expected += part.grad_expected;
+            sum.grad_size += part.grad_size;
+        }
+        sum
+    }
+
+    /// What a finite size k adds to the term of a Poisson zero, which is C: k ln(1 + C/k) - C.
     #[inline]
     pub fn of_clumping(self, expected: f64) -> CountTerm {
         let Some(k) = self.size else { return CountTerm::default() };
         let mean = expected.max(0.0);
-        let (growth, share) = ((mean / k).ln_1p(), mean / (k + mean));
-        CountTerm { value: k * growth - mean, by_expected: -share * ramp_slope(expected), by_size: growth - share }
+        let growth = (mean / k).ln_1p();
+        let share = mean / (k + mean);
+        CountTerm { value: k * growth - mean, grad_expected: -share * ramp_slope(expected), grad_size: growth - share }
     }
 
-    /// What a count above zero adds to that.
+    /// What n returns add to the term of a zero: ln n! - n ln C, and with a size k, n ln(k + C) + ln Γ(k) - ln Γ(k + n).
     pub fn of_returns(self, observed: u32, expected: f64) -> CountTerm {
-        let (n, mean, slope) = (f64::from(observed), expected.max(0.0), ramp_slope(expected));
+        let n = f64::from(observed);
+        let (mean, slope) = (expected.max(0.0), ramp_slope(expected));
         let mut term = CountTerm {
             value: if observed > 1 { libm::lgamma(n + 1.0) } else { 0.0 } - n * (mean + FLOOR).ln(),
-            by_expected: -n * slope / (mean + FLOOR),
-            by_size: 0.0,
+            grad_expected: -n * slope / (mean + FLOOR),
+            grad_size: 0.0,
         };
         if let Some(k) = self.size {
             term.value += n * (k + mean).ln() + libm::lgamma(k) - libm::lgamma(k + n);
-            term.by_expected += n * slope / (k + mean);
-            term.by_size = n / (k + mean) + gamma::digamma(k) - gamma::digamma(k + n);
+            term.grad_expected += n * slope / (k + mean);
+            term.grad_size = n / (k + mean) + gamma::digamma(k) - gamma::digamma(k + n);
         }
         term
     }
@@ -117,12 +117,12 @@ impl Counts {
         mean + self.size.map_or(0.0, |k| mean * mean / k)
     }
 
-    /// One over the variance. It is capped, since a scheme that oscillates can bring a count to zero at a finite slope.
+    /// One over the variance. It is capped, since an oscillating scheme can bring a count to zero at a finite slope.
     pub fn precision(self, expected: f64) -> f64 {
         if expected > 0.0 { 1.0 / self.variance(expected).max(LEAST_VARIANCE) } else { 0.0 }
     }
 
-    /// What turns a slope that is weighted by the root of [`Self::precision`] into one over the variance, with no cap.
+    /// The factor that turns a slope times the root of [`Self::precision`] into a slope over the uncapped variance.
     pub fn score_weight(self, expected: f64) -> f64 {
         if expected > 0.0 { 1.0 / (self.variance(expected + FLOOR) * self.precision(expected).sqrt()) } else { 0.0 }
     }
@@ -133,11 +133,13 @@ impl Counts {
         if expected > 0.0 && variance > LEAST_VARIANCE { 2.0 / expected - 1.0 / variance } else { 0.0 }
     }
 
-    /// What one count is expected to say about the size. The size and the mean are orthogonal.
+    /// One count's Fisher information on the size k: the sum over j of P(n > j)/(k + j)², less C/(k (k + C)).
+    /// The size and the mean are orthogonal.
     pub fn size_information(self, mean: f64) -> f64 {
         let Some(k) = self.size.filter(|_| mean > 1e-6) else { return 0.0 };
         let mut log_chance = -k * (mean / k).ln_1p();
-        let (mut beyond, mut sum) = (-log_chance.exp_m1(), 0.0);
+        let mut beyond = -log_chance.exp_m1();
+        let mut sum = 0.0;
         for j in (0..100_000).map(f64::from) {
             sum += beyond / (k + j).powi(2);
             log_chance += ((k + j) / (j + 1.0) * mean / (k + mean)).ln();
@@ -178,8 +180,8 @@ mod tests {
             assert!(is_close(expect(&|_, _| 1.0), 1.0) && is_close(expect(&|n, _| n), mean), "{counts:?} {mean}");
             assert!(is_close(expect(&|n, _| (n - mean).powi(2)), counts.variance(mean)), "{counts:?} {mean}");
             // Information is the variance of the score.
-            assert!(is_close(expect(&|_, t| t.by_expected.powi(2)), counts.precision(mean)), "{counts:?} {mean}");
-            assert!(is_close(expect(&|_, t| t.by_size.powi(2)), counts.size_information(mean)), "{counts:?} {mean}");
+            assert!(is_close(expect(&|_, t| t.grad_expected.powi(2)), counts.precision(mean)), "{counts:?} {mean}");
+            assert!(is_close(expect(&|_, t| t.grad_size.powi(2)), counts.size_information(mean)), "{counts:?} {mean}");
             for least in [0.0, 1.0, 2.0, 170.0] {
                 assert!(is_close(counts.chance_of_at_least(least, mean), expect(&|n, _| f64::from(n >= least))));
             }
@@ -191,8 +193,8 @@ mod tests {
         for (n, mean, k) in [(0, 0.3, 0.5), (1, 0.01, 2.0), (40, 25.0, 0.2)] {
             let term = |mean, k| Counts { size: Some(k) }.term(n, mean);
             let slope = |dm, dk| (term(mean + dm, k + dk).value - term(mean - dm, k - dk).value) / 2e-6;
-            assert!((term(mean, k).by_expected - slope(1e-6, 0.0)).abs() < 1e-6);
-            assert!((term(mean, k).by_size - slope(0.0, 1e-6)).abs() < 1e-6);
+            assert!((term(mean, k).grad_expected - slope(1e-6, 0.0)).abs() < 1e-6);
+            assert!((term(mean, k).grad_size - slope(0.0, 1e-6)).abs() < 1e-6);
         }
     }
 

@@ -65,7 +65,7 @@ choice! {
     }
 }
 
-/// Of the Kalman and Markov engines.
+/// The settings of the Kalman and Markov engines.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct TagOptions {
@@ -104,12 +104,11 @@ impl TagOptions {
             ("cells of the chain along one of the model's", self.split.unwrap_or(1), Self::SPLITS),
             ("cells of buffer", self.buffer, Self::BUFFERS),
         ];
-        counts.into_iter().find(|(_, count, range)| !range.contains(count)).map_or(Ok(()), |(what, count, range)| {
-            Err(Problem::new(
-                format!("there cannot be {count} {what}"),
-                format!("Choose from {} to {}", range.start(), range.end()),
-            ))
-        })
+        let Some((what, count, range)) = counts.into_iter().find(|(_, count, range)| !range.contains(count)) else {
+            return Ok(());
+        };
+        let remedy = format!("Choose from {} to {}", range.start(), range.end());
+        Err(Problem::new(format!("there cannot be {count} {what}"), remedy))
     }
 }
 
@@ -137,10 +136,8 @@ impl TagLoss {
 
     pub fn check(&self) -> Result<()> {
         if ![self.tagging_mortality, self.immediate_shedding].iter().all(|share| (0.0..1.0).contains(share)) {
-            return Err(Problem::new(
-                "a share of tags lost at release is not from 0 to under 1",
-                "Give a share such as 0.05",
-            ));
+            let cause = "a share of tags lost at release is not from 0 to under 1";
+            return Err(Problem::new(cause, "Give a share such as 0.05"));
         }
         let wrong =
             || Problem::new(format!("tags cannot be shed at {} a month", self.shedding), "Give a rate from 0 to 5");

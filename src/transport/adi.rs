@@ -1,7 +1,8 @@
 //! Peaceman-Rachford, with mortality in the east-west half as in Bills and Sibert 10.3. With a = h/2:
 //!
 //! ```text
-//! R = (1 - a Ly) N      (1 + a (Lx + Z)) P = R      (1 + a Ly) N' = (1 - a (Lx + Z)) P = 2P - R
+//! (1) R = (1 - a Ly) N          (3) seen += P, under the integrated catch
+//! (2) (1 + a (Lx + Z)) P = R    (4) (1 + a Ly) N' = (1 - a (Lx + Z)) P = 2P - R
 //! ```
 //!
 //! The trace holds P and N'. Each pass scales its field by 1 once a month, to drop what is negligible.
@@ -13,7 +14,7 @@ use super::sites::{gather, scatter};
 
 pub struct Adi;
 
-/// Z changes every month, and the east-west factors with it.
+/// Factorises 1 + a (Lx + Z), which changes every month because Z does.
 fn factorise<'a>(month: &Conditions, factors: &'a mut Option<Factors>, z: &mut Sheet) -> &'a Factors {
     z.fill(month.natural);
     month.sites.slots.x.iter().zip(month.fishing).for_each(|(&site, fishing)| z[site] += fishing);
@@ -46,7 +47,9 @@ impl Stepper for Adi {
         work: &mut Scratch,
         seen: &mut [f64],
     ) {
-        let (a, right, north) = (month.h / 2.0, &mut work.sheets, &month.operators.y);
+        let a = month.h / 2.0;
+        let right = &mut work.sheets;
+        let north = &month.operators.y;
         let east = factorise(month, &mut work.factors, &mut work.half);
         for k in 0..trace.len() {
             let tags = before(month, trace, k, &mut work.joined);
@@ -59,73 +62,69 @@ impl Stepper for Adi {
             right.x.combine(-1.0, 2.0, &solved.x);
             north.factors.solve(&right.x, None, &mut solved.y, None);
         }
-        end.into_iter().for_each(|end| end.set_scaled(1.0, &trace[trace.len() - 1].y));
+        if let Some(end) = end {
+            end.set_scaled(1.0, &trace[trace.len() - 1].y);
+        }
     }
 
-    fn backward(
-        &self,
-        month: &Conditions,
-        trace: &Trace,
-        by: &mut Sheet,
-        work: &mut Scratch,
-        by_seen: &[f64],
-        gradients: Gradients,
-    ) {
-        let (a, by_right, by_half, north) = (month.h / 2.0, &mut work.sheets, &mut work.half, &month.operators.y);
-        let east = factorise(month, &mut work.factors, by_half);
-        by.scale(1.0);
+    fn backward(&self, month: &Conditions, trace: &Trace, grad: &mut Sheet, work: &mut Scratch, out: Gradients) {
+        let a = month.h / 2.0;
+        let Scratch { sheets: grad_right, half: grad_half, .. } = work;
+        let north = &month.operators.y;
+        let east = factorise(month, &mut work.factors, grad_half);
+        grad.scale(1.0);
         for (k, solved) in trace.iter().enumerate().rev() {
-            north.factors.solve_adjoint(by, &solved.y, &mut gradients.matrices.y, &mut by_right.x, None);
-            by_half.set_scaled(2.0, &by_right.x);
-            scatter(month.moved, by_seen, &month.sites.slots.x, by_half);
-            east.solve_adjoint(by_half, &solved.x, &mut gradients.matrices.x, by, None);
-            by_half.transpose_from(by);
-            *gradients.natural -= a * by_half.dot(&solved.x);
-            for (&site, by_fishing) in month.sites.slots.x.iter().zip(&mut *gradients.fishing) {
-                *by_fishing -= a * by_half[site] * solved.x[site];
+            // Reverses (4) and (3): G = (1 + a Ly)'⁻¹ grad_N', and grad_P = 2G + grad_seen.
+            north.factors.solve_adjoint(grad, &solved.y, &mut out.matrices.y, &mut grad_right.x, None);
+            grad_half.set_scaled(2.0, &grad_right.x);
+            scatter(month.moved, out.seen, &month.sites.slots.x, grad_half);
+            // Reverses (2): H = (1 + a (Lx + Z))'⁻¹ grad_P, and grad_Z = -a H P in each cell.
+            east.solve_adjoint(grad_half, &solved.x, &mut out.matrices.x, grad, None);
+            grad_half.transpose_from(grad);
+            *out.natural -= a * grad_half.dot(&solved.x);
+            for (&site, grad_fishing) in month.sites.slots.x.iter().zip(&mut *out.fishing) {
+                *grad_fishing -= a * grad_half[site] * solved.x[site];
             }
-            by_right.x.combine(-1.0, 1.0, by_half);
-            by_right.y.transpose_from(&by_right.x);
-            gradients.matrices.y.add_outer(&by_right.y, before(month, trace, k, &mut work.joined));
-            by.copy_from(&by_right.y);
-            north.matrix().apply_transposed(-a, &by_right.y, by);
+            // R is in both (2) and (4), so grad_R = H - G. Reverses (1): grad_N = (1 - a Ly)' grad_R.
+            grad_right.x.combine(-1.0, 1.0, grad_half);
+            grad_right.y.transpose_from(&grad_right.x);
+            out.matrices.y.add_outer(&grad_right.y, before(month, trace, k, &mut work.joined));
+            grad.copy_from(&grad_right.y);
+            north.matrix().apply_transposed(-a, &grad_right.y, grad);
             if k > 0 {
-                month.arrivals.read(k, 1.0, by, gradients.tags);
+                month.arrivals.read(k, 1.0, grad, out.tags);
             }
         }
     }
 
-    fn tangent(
-        &self,
-        month: &Conditions,
-        trace: &Trace,
-        tags: &mut Sheet,
-        work: &mut Scratch,
-        change: MonthChange,
-        seen: &mut [f64],
-    ) {
-        let (a, right, half, north) = (month.h / 2.0, &mut work.sheets, &mut work.half, &month.operators.y);
+    fn tangent(&self, month: &Conditions, trace: &Trace, tags: &mut Sheet, work: &mut Scratch, change: MonthChange) {
+        let a = month.h / 2.0;
+        let Scratch { sheets: right, half, .. } = work;
+        let north = &month.operators.y;
+        let slots = &month.sites.slots;
         let east = factorise(month, &mut work.factors, half);
         for (k, solved) in trace.iter().enumerate() {
             if k > 0 {
                 month.arrivals.add_changes(k, 1.0, change.tags, tags);
             }
+            // (1): dR = (1 - a Ly) dN - a dLy N
             right.y.copy_from(tags);
             north.matrix().apply(-a, tags, &mut right.y);
             if let Some(change) = &change.matrices.y {
                 change.matrix.apply(-a, before(month, trace, k, &mut work.joined), &mut right.y);
             }
             right.x.transpose_from(&right.y);
+            // (2): (1 + a (Lx + Z)) dP = dR - a (dM + dF + dLx) P
             if change.natural != 0.0 {
                 tags.transpose_from(&solved.x);
                 right.y.combine(1.0, -a * change.natural, tags);
             }
-            for ((&across, &along), fishing) in month.sites.slots.y.iter().zip(&month.sites.slots.x).zip(change.fishing)
-            {
+            for ((&across, &along), fishing) in slots.y.iter().zip(&slots.x).zip(change.fishing) {
                 right.y[across] -= a * fishing * solved.x[along];
             }
             east.solve(&right.y, change.matrices.x.as_ref().zip(Some(&solved.x)), half, None);
-            gather(month.moved, half, &month.sites.slots.x, seen);
+            // (3) and (4): dseen += dP, and (1 + a Ly) dN' = 2 dP - dR - a dLy N'
+            gather(month.moved, half, &slots.x, change.seen);
             right.x.combine(-1.0, 2.0, half);
             north.factors.solve(&right.x, change.matrices.y.as_ref().zip(Some(&solved.y)), tags, None);
         }

@@ -22,21 +22,22 @@ impl From<GriddedRelease> for Arrival {
 /// The arrivals of one month, in order of time.
 #[derive(Clone, Copy)]
 pub(super) struct Arrivals<'a> {
-    /// The place of the first among all those of the run.
+    /// The index of this month's first arrival among all those of the run.
     pub first: usize,
     pub list: &'a [Arrival],
-    /// By cell, in the north-south layout.
+    /// Each cell's slot in the north-south layout.
     pub slots: &'a [SheetSlot],
 }
 
 impl Arrivals<'_> {
-    /// Those after so many sub-steps: each one's place in the run, its slot and its tags.
+    /// The arrivals after a number of sub-steps: each one's index in the run, its slot and its tags.
     pub fn after(self, substeps: usize) -> impl Iterator<Item = (usize, SheetSlot, f64)> {
         let start = self.list.partition_point(|arrival| arrival.after < substeps);
         let end = self.list.partition_point(|arrival| arrival.after <= substeps);
         (start..end).map(move |i| (self.first + i, self.slots[self.list[i].cell.0], self.list[i].tags))
     }
 
+    /// sheet[cell] += scale tags, for each arrival after a number of sub-steps.
     pub fn add(self, substeps: usize, scale: f64, sheet: &mut Sheet) {
         self.after(substeps).for_each(|(_, slot, tags)| sheet[slot] += scale * tags);
     }
@@ -46,12 +47,12 @@ impl Arrivals<'_> {
         self.after(substeps).for_each(|(i, slot, _)| sheet[slot] += scale * changes[i]);
     }
 
-    /// The adjoint of [`Self::add`]: reads the gradient by each one's tags from that by the sheet.
-    pub fn read(self, substeps: usize, scale: f64, by_sheet: &Sheet, by_tags: &mut [f64]) {
-        self.after(substeps).for_each(|(i, slot, _)| by_tags[i] = scale * by_sheet[slot]);
+    /// The adjoint of [`Self::add`]: grad_tags = scale grad_sheet[cell].
+    pub fn read(self, substeps: usize, scale: f64, grad_sheet: &Sheet, grad_tags: &mut [f64]) {
+        self.after(substeps).for_each(|(i, slot, _)| grad_tags[i] = scale * grad_sheet[slot]);
     }
 
-    /// Those that are still to come at the start of the month.
+    /// The arrivals that are still to come at the start of the month.
     pub fn pending(&self) -> impl Iterator<Item = &Arrival> {
         self.list.iter().filter(|arrival| arrival.after > 0)
     }

@@ -29,8 +29,8 @@ pub struct Axis {
     pub velocity: Component,
     /// 1/dx, per nautical mile, or 0 where there is land or an edge.
     pub closeness: Sheet,
-    /// A face's length over the mean width of the cell before it, and of the cell after. It turns a flux of density into a
-    /// flux of tags where cells differ in area.
+    /// A face's length over the mean width of the cell before it, and of the cell after. It turns a flux of density
+    /// into a flux of tags where cells differ in area.
     pub shares: [Sheet; 2],
     pub outlets: Vec<Outlet>,
     /// Each cell's place in this direction's sheets.
@@ -40,7 +40,7 @@ pub struct Axis {
 impl Axis {
     /// The east-west and north-south axes.
     pub fn both(domain: &Domain, level: Level) -> [Self; 2] {
-        let (grid, edges) = (&domain.grid, domain.edges);
+        let Domain { grid, edges, .. } = domain;
         let mut x = Self::empty(SheetShape::new(grid.rows, grid.columns, level), Component::U);
         let mut y = Self::empty(SheetShape::new(grid.columns, grid.rows, level), Component::V);
         for (column, row) in grid.cells().map(|cell| grid.column_and_row(cell)) {
@@ -71,8 +71,9 @@ impl Axis {
         for (i, pair) in cells.windows(2).enumerate() {
             let &[Some(cell), Some(_)] = pair else { continue };
             let slot = self.slot(cell);
-            (self.closeness[slot], self.shares[0][slot], self.shares[1][slot]) =
-                (1.0 / dx, share(i + 1, i), share(i + 1, i + 1));
+            self.closeness[slot] = 1.0 / dx;
+            self.shares[0][slot] = share(i + 1, i);
+            self.shares[1][slot] = share(i + 1, i + 1);
         }
         let last = cells.len() - 1;
         for (edge, is_far, i, inner) in [(edges[0], false, 0, 1), (edges[1], true, last, last.wrapping_sub(1))] {
@@ -83,10 +84,8 @@ impl Axis {
             match (edge, cells.get(inner).copied().flatten()) {
                 (Edge::Extrapolated, Some(beside)) => {
                     let (band, owner) = if is_far { (Band::Below, self.slot(beside)) } else { (Band::Above, slot) };
-                    terms.extend([
-                        (inward, Band::On, slot, -2.0 * share(side, i)),
-                        (inward, band, owner, share(side, inner)),
-                    ]);
+                    terms.push((inward, Band::On, slot, -2.0 * share(side, i)));
+                    terms.push((inward, band, owner, share(side, inner)));
                 }
                 (Edge::Extrapolated, None) => terms.push((inward, Band::On, slot, -share(side, i))),
                 _ => {}
@@ -105,9 +104,10 @@ impl Axis {
         }
     }
 
-    /// Lays out a list by cell.
+    /// Lays out a list by cell as a sheet.
     pub fn take(&self, by_cell: &[f64], sheet: &mut Sheet) {
-        let (columns, tiles) = (self.band(0).0, sheet.tiles_mut());
+        let columns = self.band(0).0;
+        let tiles = sheet.tiles_mut();
         dispatch!(self.shape.level, simd => {
             for (band, cells) in by_cell.chunks(LANES * columns).enumerate() {
                 for (i, at) in self.band(band).1.enumerate() {

@@ -9,42 +9,43 @@ use super::{adi, implicit};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Budget {
     pub alive: f64,
-    /// Whether reported or not.
+    /// Caught, whether reported or not.
     pub caught: f64,
     pub died: f64,
-    /// Across open edges.
+    /// Lost across open edges.
     pub left: f64,
 }
 
 impl std::ops::AddAssign for Budget {
     fn add_assign(&mut self, other: Self) {
-        *self = Self {
-            alive: self.alive + other.alive,
-            caught: self.caught + other.caught,
-            died: self.died + other.died,
-            left: self.left + other.left,
-        };
+        self.alive += other.alive;
+        self.caught += other.caught;
+        self.died += other.died;
+        self.left += other.left;
     }
 }
 
 impl Run<'_> {
-    /// The budget at the start of each of its months, and then after the last.
+    /// The budget at the start of each of the run's months, and then after the last.
     pub fn budgets(&mut self) -> Vec<Budget> {
         let Self { plan, history, work, .. } = self;
         // Whatever scheme predicts the returns, tags leave the stock as the integrated one says.
         let (scale, span) = Scheme { catch: CatchRule::Integrated, ..plan.solver.scheme }.exposure();
         let weight = |z: f64| scale * mean_survival(z * span)[1];
         let is_adi = plan.solver.scheme.stepping == Stepping::Adi;
-        let (mut budgets, mut so_far) = (Vec::new(), Budget::default());
+        let mut budgets = Vec::new();
+        let mut so_far = Budget::default();
         for segment in history.segments() {
             history.recall(plan, &segment, work);
             for m in segment {
-                let (month, trace) = (plan.conditions(m, history.start(m)), history.trace(m));
+                let month = plan.conditions(m, history.start(m));
+                let trace = history.trace(m);
                 let pending: f64 = month.arrivals.pending().map(|arrival| arrival.tags).sum();
                 budgets.push(Budget { alive: month.start.sum() + pending, ..so_far });
                 let east = month.operators.x.leak(&plan.solver.axes.x);
                 let north = month.operators.y.leak(&plan.solver.axes.y);
-                let (natural, unfished) = (month.natural, weight(month.natural));
+                let natural = month.natural;
+                let unfished = weight(natural);
                 for (k, solved) in trace.iter().enumerate() {
                     let (share, moved, sites) = if is_adi {
                         (1.0, &solved.x, &month.sites.slots.x)
@@ -58,7 +59,8 @@ impl Run<'_> {
                     so_far.left += share * month.h * (east.dot(&solved.x) + northward);
                     so_far.died += share * natural * unfished * moved.sum();
                     for (&site, fishing) in sites.iter().zip(month.fishing) {
-                        let (tags, weight) = (share * moved[site], weight(natural + fishing));
+                        let tags = share * moved[site];
+                        let weight = weight(natural + fishing);
                         so_far.caught += fishing * weight * tags;
                         so_far.died += natural * (weight - unfished) * tags;
                     }

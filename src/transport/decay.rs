@@ -9,7 +9,7 @@ use super::scheme::Scheme;
 use super::sheet::{LANES, Lanes};
 use super::solver::Solver;
 
-/// Up to this, the series is good to the last digits.
+/// The series for the mean survival is good to the last digits up to this argument.
 const SMALL: f64 = 0.125;
 
 /// Rates per month; or a change in them, or a gradient with respect to them.
@@ -21,25 +21,26 @@ pub struct Mortality {
     pub fishing: Vec<f64>,
 }
 
-/// Each list is by site.
+/// A run's mortality, and what follows from it at each site.
 #[derive(Default)]
 pub struct Decay {
     pub mortality: Mortality,
-    /// The share that escapes fishing for one sub-step.
+    /// By site, the share that escapes fishing for one sub-step: exp(-F h).
     escape: Vec<f64>,
-    /// The same by each of the solver's months, and fished vector. Lanes with no site stay 1 from run to run.
+    /// `escape` by the solver's month, and by fished vector. Lanes with no site stay 1 from run to run.
     pub escape_by_vector: Vec<Vec<Lanes>>,
-    /// Exposure for each tag in the scheme's blend, and its slope by Z.
+    /// By site, the exposure for each tag in the scheme's blend, and its slope by Z.
     pub weight: Vec<f64>,
-    pub weight_by_z: Vec<f64>,
+    pub weight_slope: Vec<f64>,
 }
 
 impl Decay {
     pub fn set(&mut self, solver: &Solver, months: &Range<usize>, mortality: Mortality) {
-        for list in [&mut self.escape, &mut self.weight, &mut self.weight_by_z] {
+        for list in [&mut self.escape, &mut self.weight, &mut self.weight_slope] {
             list.resize(mortality.fishing.len(), 0.0);
         }
-        let (first, mut month) = (solver.sites(months).start, months.start);
+        let first = solver.sites(months).start;
+        let mut month = months.start;
         let own = |months: Range<usize>| solver.sites(&months).start - first..solver.sites(&months).end - first;
         for alike in mortality.natural.chunk_by(|a, b| a == b) {
             let sites = own(month..month + alike.len());
@@ -53,20 +54,23 @@ impl Decay {
         self.mortality = mortality;
     }
 
-    /// Those from `first` on that have one natural mortality.
+    /// Fills the lists for the sites from `first` on that share one natural mortality.
     fn set_sites(&mut self, level: Level, scheme: Scheme, first: usize, natural: f64, fishing: &[f64]) {
-        let (h, (scale, span)) = (scheme.h(), scheme.exposure());
-        let mut lists =
-            [&mut self.escape, &mut self.weight, &mut self.weight_by_z].map(|list| &mut list[first..][..fishing.len()]);
-        let [escape, weight, by_z] = lists.each_mut().map(|list| list.as_chunks_mut().0);
+        let h = scheme.h();
+        let (scale, span) = scheme.exposure();
+        let mut lists = [&mut self.escape, &mut self.weight, &mut self.weight_slope]
+            .map(|list| &mut list[first..][..fishing.len()]);
+        let [escape, weight, weight_slope] = lists.each_mut().map(|list| list.as_chunks_mut().0);
         // The series takes vectors. The few sites that are beyond it, or are left over, are done one by one.
         let mut others: Vec<usize> = (escape.len() * LANES..fishing.len()).collect();
         dispatch!(level, simd => {
-            for (i, ((escape, weight), (by_z, f))) in escape.iter_mut().zip(weight).zip(by_z.iter_mut().zip(fishing.as_chunks().0)).enumerate() {
+            for (i, ((escape, weight), (weight_slope, f))) in escape.iter_mut().zip(weight).zip(weight_slope.iter_mut().zip(fishing.as_chunks().0)).enumerate() {
                 let f = f64x8::load_array(simd, *f);
                 let (of_fishing, of_all) = (f * h, (f + natural) * span);
                 let [_, mean, slope] = by_series(of_all);
-                (*escape, *weight, *by_z) = (by_series(of_fishing)[0].to_array(), (mean * scale).to_array(), (slope * (scale * span)).to_array());
+                *escape = by_series(of_fishing)[0].to_array();
+                *weight = (mean * scale).to_array();
+                *weight_slope = (slope * (scale * span)).to_array();
                 if of_fishing.abs().max(of_all.abs()).simd_gt(SMALL).any_true() {
                     others.extend(i * LANES..(i + 1) * LANES);
                 }
@@ -74,7 +78,9 @@ impl Decay {
         });
         for i in others {
             let [_, mean, slope] = mean_survival((natural + fishing[i]) * span);
-            (lists[0][i], lists[1][i], lists[2][i]) = ((-fishing[i] * h).exp(), scale * mean, scale * span * slope);
+            let [escape, weight, weight_slope] = &mut lists;
+            escape[i] = (-fishing[i] * h).exp();
+            (weight[i], weight_slope[i]) = (scale * mean, scale * span * slope);
         }
     }
 }
@@ -89,13 +95,12 @@ pub fn mean_survival(x: f64) -> [f64; 3] {
     [survival, mean, (survival - mean) / x]
 }
 
-/// That of (1 - mean)/x avoids cancellation, and is quicker than the exponential.
+/// [`mean_survival`] from the series (1 - mean)/x = 1/2! - x/3! + …, which avoids cancellation and is quicker than exp.
 #[inline(always)]
-fn by_series<
+fn by_series<T>(x: T) -> [T; 3]
+where
     T: Copy + Neg<Output = T> + Add<f64, Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Output = T>,
->(
-    x: T,
-) -> [T; 3] {
+{
     let mut shortfall = x * (-1.0 / 3628800.0) + 1.0 / 362880.0;
     for factorial in [40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0] {
         shortfall = -x * shortfall + 1.0 / factorial;

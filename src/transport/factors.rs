@@ -21,7 +21,7 @@ pub struct Factors {
     step: f64,
     down: Sheet,
     up: Sheet,
-    /// None where every tag is kept.
+    /// None where L conserves tags.
     keep: Option<Sheet>,
 }
 
@@ -43,6 +43,11 @@ impl Factors {
     }
 
     /// Factorises 1 + step (L + extra), where `extra` is diagonal.
+    ///
+    /// ```text
+    /// keep[i] = 1/(1 + step (on[i] + extra[i] + below[i-1] up[i]))
+    /// down[i] = -step below[i] keep[i]      up[i+1] = -step above[i] keep[i]
+    /// ```
     pub fn set(&mut self, step: f64, matrix: &Tridiagonal, extra: Option<&Sheet>) {
         self.step = step;
         let shape = self.down.shape;
@@ -52,7 +57,8 @@ impl Factors {
                 let (below, on, above) = (matrix.below.strip(strip), matrix.on.strip(strip), matrix.above.strip(strip));
                 let (down, up) = (self.down.strip_mut(strip), self.up.strip_mut(strip));
                 if let Some(keep) = &mut self.keep {
-                    let (keep, mut from_before, mut fill_in) = (keep.strip_mut(strip), zero, zero);
+                    let keep = keep.strip_mut(strip);
+                    let [mut from_before, mut fill_in] = [zero; 2];
                     for i in 0..shape.length {
                         let mut rate = on[i].load(simd) + fill_in;
                         if let Some(extra) = extra {
@@ -64,7 +70,7 @@ impl Factors {
                         fill_in = below[i].load(simd) * from_before;
                     }
                 } else {
-                    // The pivot is 1, and what the cell passes back, and what it passes ahead. Nothing is subtracted.
+                    // The pivot is 1, plus what the cell passes back, plus what it passes ahead. Nothing is subtracted.
                     let mut back = zero;
                     for i in 0..shape.length {
                         let (held, ahead) = (back + 1.0, below[i].load(simd) * -step);
@@ -77,7 +83,7 @@ impl Factors {
         });
     }
 
-    /// Solves for `x`. The right side is `crosswise`, whose lines run the other way, less `step` times any source.
+    /// Solves for `x`, where b is `crosswise`, whose lines run the other way. A tangent's `source` adds -step dL x₀.
     pub fn solve(&self, crosswise: &Sheet, source: TangentSource, x: &mut Sheet, upcoming: Upcoming) {
         let level = x.shape.level;
         match (&self.keep, source) {
@@ -87,23 +93,23 @@ impl Factors {
         }
     }
 
-    /// The adjoint of a [`Self::solve`] that gave `solved`. It uses up `by`, the gradient with respect to that, puts in
-    /// `crosswise` that with respect to the right side, and adds that with respect to -step L.
+    /// The adjoint of a [`Self::solve`] that gave `solved`. It uses up `grad`, which is grad_x, puts
+    /// grad_b = (1 + step L)'⁻¹ grad_x in `crosswise`, and adds grad_b x', the gradient with respect to -step L.
     pub fn solve_adjoint(
         &self,
-        by: &mut Sheet,
+        grad: &mut Sheet,
         solved: &Sheet,
-        by_matrix: &mut Tridiagonal,
+        grad_matrix: &mut Tridiagonal,
         crosswise: &mut Sheet,
         upcoming: Upcoming,
     ) {
-        let level = by.shape.level;
+        let level = grad.shape.level;
         match self.keep {
             None => {
-                dispatch!(level, simd => self.backwards::<_, true>(simd, by, solved, by_matrix, crosswise, upcoming))
+                dispatch!(level, simd => self.backwards::<_, true>(simd, grad, solved, grad_matrix, crosswise, upcoming))
             }
             Some(_) => {
-                dispatch!(level, simd => self.backwards::<_, false>(simd, by, solved, by_matrix, crosswise, upcoming))
+                dispatch!(level, simd => self.backwards::<_, false>(simd, grad, solved, grad_matrix, crosswise, upcoming))
             }
         }
     }
@@ -117,14 +123,16 @@ impl Factors {
         x: &mut Sheet,
         upcoming: Upcoming,
     ) {
-        let (strips, along, crosswise, x) = (x.shape.strips, x.shape.tiles(), crosswise.tiles(), x.tiles_mut());
+        let (strips, along) = (x.shape.strips, x.shape.tiles());
+        let (crosswise, x) = (crosswise.tiles(), x.tiles_mut());
         let (downs, ups) = (&self.down.tiles()[..x.len()], &self.up.tiles()[..x.len()]);
         let keeps = &self.keep.as_ref().unwrap_or(&self.down).tiles()[..x.len()];
         for strip in 0..=strips {
             let [mut v, mut down, mut t, mut up] = [f64x8::splat(simd, 0.0); 4];
             for i in 0..along {
                 if strip < strips {
-                    let (at, mut right) = (strip * along + i, transposed(load(simd, &crosswise[i * strips + strip])));
+                    let at = strip * along + i;
+                    let mut right = transposed(load(simd, &crosswise[i * strips + strip]));
                     if let Some((change, solved)) = source.filter(|(change, _)| change.touches[at]) {
                         change.apply_in(simd, at, -self.step, solved, &mut right);
                     }
@@ -154,49 +162,55 @@ impl Factors {
     fn backwards<S: Simd, const CONSERVES: bool>(
         &self,
         simd: S,
-        by: &mut Sheet,
+        grad: &mut Sheet,
         solved: &Sheet,
-        by_matrix: &mut Tridiagonal,
+        grad_matrix: &mut Tridiagonal,
         crosswise: &mut Sheet,
         upcoming: Upcoming,
     ) {
-        let (strips, along, crosswise, by) = (by.shape.strips, by.shape.tiles(), crosswise.tiles_mut(), by.tiles_mut());
-        let (all, zero) = (..by.len(), f64x8::splat(simd, 0.0));
+        let (strips, along) = (grad.shape.strips, grad.shape.tiles());
+        let (crosswise, grad) = (crosswise.tiles_mut(), grad.tiles_mut());
+        let all = ..grad.len();
+        let zero = f64x8::splat(simd, 0.0);
         let (downs, ups, solved) = (&self.down.tiles()[all], &self.up.tiles()[all], &solved.tiles()[all]);
         let keeps = &self.keep.as_ref().unwrap_or(&self.down).tiles()[all];
-        let Tridiagonal { below, on, above } = by_matrix;
+        let Tridiagonal { below, on, above } = grad_matrix;
         let (below, on, above) = (&mut below.tiles_mut()[all], &mut on.tiles_mut()[all], &mut above.tiles_mut()[all]);
         for strip in (0..=strips).rev() {
-            let [mut by_t, mut by_next, mut next] = [zero; 3];
+            let [mut grad_t, mut grad_next, mut next] = [zero; 3];
             for i in 0..along {
+                // Reverses the t sweep: grad_t[i] = grad_x[i] + up[i] grad_t[i-1]; conserving, grad_x[i] (1 - up[i]).
                 if strip > 0 {
                     let at = (strip - 1) * along + i;
-                    let (by, ups) = (&mut by[at], &ups[at]);
+                    let (grad, ups) = (&mut grad[at], &ups[at]);
                     for k in 0..LANES {
-                        let (up, by_x) = (ups[k].load(simd), by[k].load(simd));
-                        by_t = up.mul_add(by_t, if CONSERVES { rest(up, by_x) } else { by_x });
-                        by[k] = by_t.into();
+                        let (up, grad_x) = (ups[k].load(simd), grad[k].load(simd));
+                        grad_t = up.mul_add(grad_t, if CONSERVES { rest(up, grad_x) } else { grad_x });
+                        grad[k] = grad_t.into();
                     }
                 }
+                // Reverses the v sweep: grad_b[i] = keep[i] grad_t[i] + down[i] grad_b[i+1].
                 if strip < strips {
-                    let (at, mut rows) = ((strip + 1) * along - 1 - i, [zero; LANES]);
-                    let (by, downs, keeps, solved) = (&by[at], &downs[at], &keeps[at], &solved[at]);
+                    let at = (strip + 1) * along - 1 - i;
+                    let mut rows = [zero; LANES];
+                    let (grad, downs, keeps, solved) = (&grad[at], &downs[at], &keeps[at], &solved[at]);
                     let (below, on, above) = (&mut below[at], &mut on[at], &mut above[at]);
                     prefetch(simd, upcoming, at);
                     for k in (0..LANES).rev() {
-                        let (down, by_t, here) = (downs[k].load(simd), by[k].load(simd), solved[k].load(simd));
-                        let by_here = down
-                            .mul_add(by_next, if CONSERVES { rest(down, by_t) } else { keeps[k].load(simd) * by_t });
+                        let (down, grad_t, here) = (downs[k].load(simd), grad[k].load(simd), solved[k].load(simd));
+                        let kept = if CONSERVES { rest(down, grad_t) } else { keeps[k].load(simd) * grad_t };
+                        let grad_here = down.mul_add(grad_next, kept);
+                        // grad_b x' on the three bands. Where L's columns sum to zero, `on` is folded into the others.
                         if CONSERVES {
-                            let across = by_next - by_here;
+                            let across = grad_next - grad_here;
                             below[k] = across.mul_add(here, below[k].load(simd)).into();
                             above[k] = (-across).mul_add(next, above[k].load(simd)).into();
                         } else {
-                            on[k] = by_here.mul_add(here, on[k].load(simd)).into();
-                            below[k] = by_next.mul_add(here, below[k].load(simd)).into();
-                            above[k] = by_here.mul_add(next, above[k].load(simd)).into();
+                            on[k] = grad_here.mul_add(here, on[k].load(simd)).into();
+                            below[k] = grad_next.mul_add(here, below[k].load(simd)).into();
+                            above[k] = grad_here.mul_add(next, above[k].load(simd)).into();
                         }
-                        (rows[k], by_next, next) = (by_here, by_here, here);
+                        (rows[k], grad_next, next) = (grad_here, grad_here, here);
                     }
                     store(transposed(rows), &mut crosswise[(along - 1 - i) * strips + strip]);
                 }

@@ -12,7 +12,7 @@ use crate::ocean::DAYS_PER_MONTH;
 pub enum Law {
     /// The values are the velocity across the face and D.
     Flow(Advection),
-    /// They are the transfers ahead and back.
+    /// The values are the transfer rates ahead and back.
     Transfer,
 }
 
@@ -20,11 +20,11 @@ pub enum Law {
 #[derive(Clone, Copy)]
 pub struct Rate<T> {
     pub value: T,
-    pub by: [[T; 2]; 2],
+    pub slopes: [[T; 2]; 2],
 }
 
-/// `ahead` and `back` at the face after the i-th cell of a strip. `closeness` is 1/dx, per nautical mile, or 0 where there is no
-/// face. The last cell is its own neighbour.
+/// `ahead` and `back` at the face after the i-th cell of a strip. `closeness` is 1/dx, per nautical mile, or 0 where
+/// there is no face. The last cell is its own neighbour.
 #[inline(always)]
 pub fn rates<S: Simd>(simd: S, law: Law, [closeness, first, second]: [&[Lanes]; 3], i: usize) -> [Rate<f64x8<S>>; 2] {
     let next = (i + 1).min(first.len() - 1);
@@ -32,13 +32,14 @@ pub fn rates<S: Simd>(simd: S, law: Law, [closeness, first, second]: [&[Lanes]; 
     at_face(simd, law, closeness[i].load(simd), sides)
 }
 
-/// The same where both cells are alike, as on an edge, each with its slopes by their two values. QUICKEST carries nothing over an edge, so there the flux is the fitted one.
+/// `ahead` and `back` between two cells that are alike, as on an edge, each with its slopes by the two values.
+/// QUICKEST carries nothing over an edge, so there the flux is the fitted one.
 pub fn rates_alike(level: Level, law: Law, closeness: f64, [first, second]: [f64; 2]) -> [(f64, [f64; 2]); 2] {
     let law = if let Law::Flow(Advection::Quickest) = law { Law::Flow(Advection::Fitted) } else { law };
     dispatch!(level, simd => {
         let side = [f64x8::splat(simd, first), f64x8::splat(simd, second)];
         let rates = at_face(simd, law, f64x8::splat(simd, closeness), [side; 2]);
-        rates.map(|Rate { value, by }| (value[0], [0, 1].map(|k| by[0][k][0] + by[1][k][0])))
+        rates.map(|Rate { value, slopes }| (value[0], [0, 1].map(|k| slopes[0][k][0] + slopes[1][k][0])))
     })
 }
 
@@ -49,17 +50,19 @@ fn at_face<S: Simd>(
     closeness: f64x8<S>,
     [before, after]: [[f64x8<S>; 2]; 2],
 ) -> [Rate<f64x8<S>>; 2] {
-    let (zero, square, speed) = (f64x8::splat(simd, 0.0), closeness * closeness, closeness * DAYS_PER_MONTH);
+    let zero = f64x8::splat(simd, 0.0);
+    let (square, speed) = (closeness * closeness, closeness * DAYS_PER_MONTH);
+    let half_square = square * 0.5;
     // Velocities in cells a month, and D/dx² at the face.
-    let (w, half_square) = ([before[0] * speed, after[0] * speed], square * 0.5);
+    let w = [before[0] * speed, after[0] * speed];
     let k = (before[1] + after[1]) * half_square;
     match law {
         Law::Transfer => [
-            Rate { value: before[0] * square, by: [[square, zero], [zero; 2]] },
-            Rate { value: after[1] * square, by: [[zero; 2], [zero, square]] },
+            Rate { value: before[0] * square, slopes: [[square, zero], [zero; 2]] },
+            Rate { value: after[1] * square, slopes: [[zero; 2], [zero, square]] },
         ],
-        // Its advection is explicit, and no part of the matrix.
-        Law::Flow(Advection::Quickest) => [Rate { value: k, by: [[zero, half_square]; 2] }; 2],
+        // QUICKEST's advection is explicit, and no part of the matrix.
+        Law::Flow(Advection::Quickest) => [Rate { value: k, slopes: [[zero, half_square]; 2] }; 2],
         Law::Flow(advection @ (Advection::Upwind | Advection::Centred)) => {
             // Each rate takes this share of its own cell's velocity.
             let (mut ahead, mut back) = (zero + 0.5, zero + 0.5);
@@ -68,8 +71,8 @@ fn at_face<S: Simd>(
                 back = f64x8::load_array(simd, (-w[1]).to_array().map(ramp_slope));
             }
             [
-                Rate { value: k + w[0] * ahead, by: [[ahead * speed, half_square], [zero, half_square]] },
-                Rate { value: k - w[1] * back, by: [[zero, half_square], [-back * speed, half_square]] },
+                Rate { value: k + w[0] * ahead, slopes: [[ahead * speed, half_square], [zero, half_square]] },
+                Rate { value: k - w[1] * back, slopes: [[zero, half_square], [-back * speed, half_square]] },
             ]
         }
         // k B(-P) and k B(P), where P = w/k and B(x) = x/(exp(x) - 1) (Scharfetter and Gummel 1969).
@@ -78,11 +81,13 @@ fn at_face<S: Simd>(
             let w = (w[0] + w[1]) * 0.5;
             let p = w.simd_eq(0.0).select(zero, w.abs() / k).min(zero + 700.0);
             let [b, slope] = bernoulli(simd, p);
-            let by_w = w.simd_lt(0.0).select(-slope, slope + 1.0) * speed * 0.5;
-            let (by_d, back_by_w) = (b * (b + p) * half_square, by_w - speed * 0.5);
+            // d ahead/dw is 1 + B'(|P|) with the flow and -B'(|P|) against it; d back/dw is 1 less; d/dk is B(P) B(-P).
+            let ahead_w = w.simd_lt(0.0).select(-slope, slope + 1.0) * speed * 0.5;
+            let back_w = ahead_w - speed * 0.5;
+            let slope_d = b * (b + p) * half_square;
             [
-                Rate { value: k * b + w.max(zero), by: [[by_w, by_d]; 2] },
-                Rate { value: k * b + (-w).max(zero), by: [[back_by_w, by_d]; 2] },
+                Rate { value: k * b + w.max(zero), slopes: [[ahead_w, slope_d]; 2] },
+                Rate { value: k * b + (-w).max(zero), slopes: [[back_w, slope_d]; 2] },
             ]
         }
     }
@@ -108,7 +113,8 @@ fn bernoulli<S: Simd>(simd: S, p: f64x8<S>) -> [f64x8<S>; 2] {
         -3617.0 / 10_670_622_842_880_000.0,
         43_867.0 / 5_109_094_217_170_944_000.0,
     ];
-    let (square, mut sum, mut slope) = (p * p, f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
+    let square = p * p;
+    let [mut sum, mut slope] = [f64x8::splat(simd, 0.0); 2];
     for (i, term) in TERMS.into_iter().enumerate().rev() {
         (sum, slope) = (sum * square + term, slope * square + term * (2 * i + 2) as f64);
     }
@@ -121,6 +127,7 @@ fn bernoulli<S: Simd>(simd: S, p: f64x8<S>) -> [f64x8<S>; 2] {
     [f64x8::load_array(simd, b), f64x8::load_array(simd, slope)]
 }
 
+/// In the lanes where p >= 1: B = p/(exp(p) - 1), and B' = B (1 - B - p)/p.
 fn beyond_the_series(p: [f64; 8], b: &mut [f64; 8], slope: &mut [f64; 8]) {
     for (lane, p) in p.into_iter().enumerate().filter(|&(_, p)| p >= 1.0) {
         b[lane] = if p < 700.0 { p / (p.exp() - 1.0) } else { 0.0 };
@@ -135,28 +142,26 @@ mod tests {
     /// Ahead and back, each with its slopes by w and by k, where a cell is a nautical mile wide.
     fn fitted(w: f64, k: f64) -> [[f64; 3]; 2] {
         let rates = rates_alike(Level::new(), Law::Flow(Advection::Fitted), 1.0, [w / DAYS_PER_MONTH, k]);
-        rates.map(|(value, [by_u, by_d])| [value, by_u / DAYS_PER_MONTH, by_d])
+        rates.map(|(value, [slope_u, slope_d])| [value, slope_u / DAYS_PER_MONTH, slope_d])
     }
 
     #[test]
     fn the_fitted_flux_has_its_slopes_at_every_peclet_number() {
         for w in [0.0, 1e-9, -0.009, 0.011, 1.0, -30.0, 699.0, -5000.0] {
-            for (side, [_, by_w, by_k]) in fitted(w, 1.0).into_iter().enumerate() {
+            for (side, [_, slope_w, slope_k]) in fitted(w, 1.0).into_iter().enumerate() {
                 let slope = |dw, dk| (fitted(w + dw, 1.0 + dk)[side][0] - fitted(w - dw, 1.0 - dk)[side][0]) / 2e-5;
-                assert!((by_w - slope(1e-5, 0.0)).abs() < 1e-7 && (by_k - slope(0.0, 1e-5)).abs() < 1e-7, "{w}");
+                assert!((slope_w - slope(1e-5, 0.0)).abs() < 1e-7 && (slope_k - slope(0.0, 1e-5)).abs() < 1e-7, "{w}");
             }
         }
-        assert_eq!(
-            [30.0, 0.0].map(|w| fitted(w, 0.0).map(|rate| rate[0])),
-            [[30.0, 0.0], [0.0, 0.0]],
-            "with no diffusion"
-        );
+        let undiffused = [30.0, 0.0].map(|w| fitted(w, 0.0).map(|rate| rate[0]));
+        assert_eq!(undiffused, [[30.0, 0.0], [0.0, 0.0]], "with no diffusion");
     }
 
     #[test]
     fn the_series_and_the_formula_are_the_bernoulli_function() {
         for p in [0.1, 0.5, 0.999, 1.001, 3.0, 40.0f64] {
-            let ([b, slope, _], exact) = (fitted(p, 1.0)[1], p / p.exp_m1());
+            let [b, slope, _] = fitted(p, 1.0)[1];
+            let exact = p / p.exp_m1();
             assert!((b - exact).abs() < 1e-15 && (slope - exact * (1.0 - exact - p) / p).abs() < 1e-14, "{p}");
         }
     }

@@ -1,9 +1,15 @@
-//! Backward Euler, split by direction: solve (1 + h Lx), then (1 + h Ly), then multiply by exp(-Z h). Under QUICKEST,
-//! tags are carried north before the first solve, and east before the second.
+//! Backward Euler, split by direction. With a[k] = exp(-M k h) and e = exp(-F h), sub-step k of K is
 //!
-//! Natural mortality is the same everywhere, so it commutes with movement and is taken once, at the end of the month. The
-//! trace is of tags that only fishing kills, and nothing but the sites is touched between solves. Tags that
-//! arrive after k sub-steps join it multiplied by exp(M k h), which undoes the deaths before they came.
+//! ```text
+//! (1) (1 + h Lx) X = Cy N      (3) seen += a[k] Y      (5) N += arrivals/a[k + 1], or after the last sub-step,
+//! (2) (1 + h Ly) Y = Cx X      (4) N = e Y             (6) end = a[K] N
+//! ```
+//!
+//! Cy and Cx carry tags north and east under QUICKEST, and are otherwise 1. Only the integrated catch takes step (3).
+//!
+//! Natural mortality is the same everywhere, so it commutes with movement and is taken once, in (6). The trace, X and
+//! Y, is of tags that only fishing kills, and nothing but the sites is touched between solves. The division in (5)
+//! undoes the deaths before the arrivals came.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
@@ -14,7 +20,7 @@ use super::sheet::{Lanes, Sheet};
 
 pub struct Implicit;
 
-/// The share that natural mortality leaves after so many sub-steps.
+/// a[k]: the share of tags that natural mortality leaves after a number of sub-steps.
 pub fn alive(month: &Conditions, substeps: usize) -> f64 {
     (-month.natural * month.h * substeps as f64).exp()
 }
@@ -32,155 +38,124 @@ impl Stepper for Implicit {
         work: &mut Scratch,
         seen: &mut [f64],
     ) {
-        let (sites, [sums, held], substeps) = (month.sites, &mut work.lists, trace.len());
-        [&mut *sums, held].into_iter().for_each(|list| sites.spread(&[], list));
+        let Pair { x: east, y: north } = month.operators;
+        let [sums, held] = &mut work.lists;
+        month.sites.spread(&[], sums);
+        month.sites.spread(&[], held);
+        let substeps = trace.len();
         let Pair { x, y } = &mut trace[0];
-        month.operators.x.factors.solve(carried(&month.operators.y, month.start, &mut work.sheets.y), None, x, Some(y));
+        east.factors.solve(carried(north, month.start, &mut work.sheets.y), None, x, Some(y));
         for k in 0..substeps {
             let ([moved], later) = trace[k..].split_first_chunk_mut().expect("k is a sub-step");
-            month.operators.y.factors.solve(
-                carried(&month.operators.x, &moved.x, &mut work.sheets.x),
-                None,
-                &mut moved.y,
-                later.first().map(|next| &next.x).or(end.as_deref()),
-            );
+            let upcoming = later.first().map(|next| &next.x).or(end.as_deref());
+            north.factors.solve(carried(east, &moved.x, &mut work.sheets.x), None, &mut moved.y, upcoming);
             if later.is_empty() && end.is_none() {
                 return;
             }
             // Fishing and arrivals act in place, and are undone once the survivors have moved on.
             fish(month, alive(month, k), &mut moved.y, sums, Some(held));
-            match later.first_mut() {
-                Some(next) => {
-                    let alone: Vec<_> = month.arrivals.after(k + 1).map(|(_, slot, _)| (slot, moved.y[slot])).collect();
-                    month.arrivals.add(k + 1, 1.0 / alive(month, k + 1), &mut moved.y);
-                    let tags = carried(&month.operators.y, &moved.y, &mut work.sheets.y);
-                    month.operators.x.factors.solve(tags, None, &mut next.x, Some(&next.y));
-                    alone.into_iter().for_each(|(slot, tags)| moved.y[slot] = tags);
-                }
-                None => end.iter_mut().for_each(|end| end.set_scaled(alive(month, substeps), &moved.y)),
+            if let Some(next) = later.first_mut() {
+                let alone: Vec<_> = month.arrivals.after(k + 1).map(|(_, slot, _)| (slot, moved.y[slot])).collect();
+                month.arrivals.add(k + 1, 1.0 / alive(month, k + 1), &mut moved.y);
+                east.factors.solve(carried(north, &moved.y, &mut work.sheets.y), None, &mut next.x, Some(&next.y));
+                alone.into_iter().for_each(|(slot, tags)| moved.y[slot] = tags);
+            } else if let Some(end) = &mut end {
+                end.set_scaled(alive(month, substeps), &moved.y);
             }
             dispatch!(moved.y.shape.level, simd => {
                 let tags = moved.y.vectors_mut();
-                for (&at, held) in sites.vectors.iter().zip(&*held) {
+                for (&at, held) in month.sites.vectors.iter().zip(&*held) {
                     tags[at as usize] = held.load(simd).into();
                 }
             });
         }
-        sites.collect(month.moved, sums, seen);
+        month.sites.collect(month.moved, sums, seen);
     }
 
-    fn backward(
-        &self,
-        month: &Conditions,
-        trace: &Trace,
-        by: &mut Sheet,
-        work: &mut Scratch,
-        by_seen: &[f64],
-        mut gradients: Gradients,
-    ) {
-        let (sites, [by_sums, by_fishing]) = (month.sites, &mut work.lists);
-        sites.spread(by_seen, by_sums);
-        sites.spread(&[], by_fishing);
-        by.scale(alive(month, trace.len()));
+    fn backward(&self, month: &Conditions, trace: &Trace, grad: &mut Sheet, work: &mut Scratch, mut out: Gradients) {
+        let Conditions { operators: Pair { x: east, y: north }, sites, .. } = month;
+        let [grad_sums, grad_fishing] = &mut work.lists;
+        let grad_x = &mut work.sheets.x;
+        sites.spread(out.seen, grad_sums);
+        sites.spread(&[], grad_fishing);
+        // Reverses (6): grad_N = a[K] grad_end.
+        grad.scale(alive(month, trace.len()));
         for (k, moved) in trace.iter().enumerate().rev() {
+            // Reverses (4) and (3): grad_Y = e grad_N + a[k] grad_seen, and grad_F -= h e Y grad_N.
             let share = month.moved * alive(month, k);
-            let worth_seen = dispatch!(by.shape.level, simd => {
-                let (by, tags, mut worth) = (by.vectors_mut(), moved.y.vectors(), f64x8::splat(simd, 0.0));
-                for ((&at, escape), (by_sum, by_fishing)) in sites.vectors.iter().zip(month.escape).zip(by_sums.iter().zip(&mut *by_fishing)) {
-                    let (tags, by, by_sum) = (tags[at as usize].load(simd), &mut by[at as usize], by_sum.load(simd) * share);
-                    let by_escaped = by.load(simd) * escape.load(simd);
-                    (*by, *by_fishing) = ((by_escaped + by_sum).into(), by_escaped.mul_add(tags, by_fishing.load(simd)).into());
-                    worth = by_sum.mul_add(tags, worth);
+            let worth_seen = dispatch!(grad.shape.level, simd => {
+                let (grad, tags) = (grad.vectors_mut(), moved.y.vectors());
+                let mut worth = f64x8::splat(simd, 0.0);
+                for ((&at, escape), (grad_sum, grad_fishing)) in sites.vectors.iter().zip(month.escape).zip(grad_sums.iter().zip(&mut *grad_fishing)) {
+                    let (grad, tags) = (&mut grad[at as usize], tags[at as usize].load(simd));
+                    let grad_sum = grad_sum.load(simd) * share;
+                    let grad_escaped = grad.load(simd) * escape.load(simd);
+                    *grad = (grad_escaped + grad_sum).into();
+                    *grad_fishing = grad_escaped.mul_add(tags, grad_fishing.load(simd)).into();
+                    worth = grad_sum.mul_add(tags, worth);
                 }
                 worth.to_array().iter().sum::<f64>()
             });
-            // M takes from what is seen for as long as it has acted, and from the rest for the whole month.
-            *gradients.natural -= k as f64 * month.h * worth_seen;
+            // da[k]/dM = -k h a[k], so grad_M -= k h a[k] Y·grad_seen from (3), and end·grad_end from (6).
+            *out.natural -= k as f64 * month.h * worth_seen;
             if k + 1 == trace.len() {
-                *gradients.natural -= by.dot(&moved.y) - worth_seen;
+                *out.natural -= grad.dot(&moved.y) - worth_seen;
             }
-            month.operators.y.factors.solve_adjoint(
-                by,
-                &moved.y,
-                &mut gradients.matrices.y,
-                &mut work.sheets.x,
-                Some(&moved.x),
-            );
-            if let Some((carrier, by_courant)) =
-                month.operators.x.carrier.as_ref().zip(gradients.courant.as_deref_mut())
-            {
-                carrier.carry_back(&mut work.sheets.x, &moved.x, &mut by_courant.x);
+            // Reverses (2): grad_X = Cx' (1 + h Ly)'⁻¹ grad_Y.
+            north.factors.solve_adjoint(grad, &moved.y, &mut out.matrices.y, grad_x, Some(&moved.x));
+            if let Some((carrier, grad_courant)) = east.carrier.as_ref().zip(out.courant.as_deref_mut()) {
+                carrier.carry_back(grad_x, &moved.x, &mut grad_courant.x);
             }
-            let upcoming = k.checked_sub(1).map(|before| &trace[before].y).or(gradients.upcoming);
-            month.operators.x.factors.solve_adjoint(
-                &mut work.sheets.x,
-                &moved.x,
-                &mut gradients.matrices.x,
-                by,
-                upcoming,
-            );
-            if let Some((carrier, by_courant)) =
-                month.operators.y.carrier.as_ref().zip(gradients.courant.as_deref_mut())
-            {
-                carrier.carry_back(by, before(month, trace, k, &mut work.sheets.y), &mut by_courant.y);
+            // Reverses (1): grad_N = Cy' (1 + h Lx)'⁻¹ grad_X.
+            let upcoming = k.checked_sub(1).map(|before| &trace[before].y).or(out.upcoming);
+            east.factors.solve_adjoint(grad_x, &moved.x, &mut out.matrices.x, grad, upcoming);
+            if let Some((carrier, grad_courant)) = north.carrier.as_ref().zip(out.courant.as_deref_mut()) {
+                carrier.carry_back(grad, before(month, trace, k, &mut work.sheets.y), &mut grad_courant.y);
             }
+            // Reverses the last sub-step's (5): grad_arrivals = grad_N/a[k], and grad_M += k h arrivals·grad_arrivals.
             if k > 0 {
-                month.arrivals.read(k, 1.0 / alive(month, k), by, gradients.tags);
-                let worth: f64 = month.arrivals.after(k).map(|(i, _, tags)| gradients.tags[i] * tags).sum();
-                *gradients.natural += k as f64 * month.h * worth;
+                month.arrivals.read(k, 1.0 / alive(month, k), grad, out.tags);
+                let worth: f64 = month.arrivals.after(k).map(|(i, _, tags)| out.tags[i] * tags).sum();
+                *out.natural += k as f64 * month.h * worth;
             }
         }
-        sites.collect(-month.h, by_fishing, gradients.fishing);
+        sites.collect(-month.h, grad_fishing, out.fishing);
     }
 
-    fn tangent(
-        &self,
-        month: &Conditions,
-        trace: &Trace,
-        tags: &mut Sheet,
-        work: &mut Scratch,
-        change: MonthChange,
-        seen: &mut [f64],
-    ) {
-        let (sites, [sums, _]) = (month.sites, &mut work.lists);
+    fn tangent(&self, month: &Conditions, trace: &Trace, tags: &mut Sheet, work: &mut Scratch, change: MonthChange) {
+        let Conditions { operators: Pair { x: east, y: north }, sites, .. } = month;
+        let Pair { x: change_x, y: change_y } = change.matrices.map(Option::as_ref);
+        let courant = change.matrices.map(|change| change.as_ref()?.courant.as_ref());
+        let [sums, _] = &mut work.lists;
         sites.spread(&[], sums);
         for (k, moved) in trace.iter().enumerate() {
             if k > 0 {
                 month.arrivals.add_changes(k, 1.0 / alive(month, k), change.tags, tags);
             }
-            if let Some(carrier) = &month.operators.y.carrier {
-                let courant = change.matrices.y.as_ref().and_then(|change| change.courant.as_ref());
-                carrier.carry(tags, courant.map(|courant| (courant, before(month, trace, k, &mut work.sheets.y))));
+            // (1): (1 + h Lx) dX = Cy dN + dCy N - h dLx X
+            if let Some(carrier) = &north.carrier {
+                carrier.carry(tags, courant.y.map(|courant| (courant, before(month, trace, k, &mut work.sheets.y))));
             }
-            month.operators.x.factors.solve(
-                tags,
-                change.matrices.x.as_ref().zip(Some(&moved.x)),
-                &mut work.sheets.x,
-                None,
-            );
-            if let Some(carrier) = &month.operators.x.carrier {
-                carrier.carry(
-                    &mut work.sheets.x,
-                    change.matrices.x.as_ref().and_then(|change| change.courant.as_ref()).zip(Some(&moved.x)),
-                );
+            east.factors.solve(tags, change_x.zip(Some(&moved.x)), &mut work.sheets.x, None);
+            // (2): (1 + h Ly) dY = Cx dX + dCx X - h dLy Y
+            if let Some(carrier) = &east.carrier {
+                carrier.carry(&mut work.sheets.x, courant.x.zip(Some(&moved.x)));
             }
-            month.operators.y.factors.solve(&work.sheets.x, change.matrices.y.as_ref().zip(Some(&moved.y)), tags, None);
+            north.factors.solve(&work.sheets.x, change_y.zip(Some(&moved.y)), tags, None);
+            // (3) and (4): dseen += a[k] dY, and dN = e dY - h (dM + dF) e Y. dM acts here, so a[k] counts as fixed.
             fish(month, alive(month, k), tags, sums, None);
             if change.natural != 0.0 || !change.fishing.is_empty() {
                 let survivors = &mut work.sheets.y;
                 survivors.copy_from(&moved.y);
                 fish(month, 0.0, survivors, sums, None);
                 tags.combine(1.0, -month.h * change.natural, survivors);
-                sites
-                    .slots
-                    .y
-                    .iter()
-                    .zip(change.fishing)
-                    .for_each(|(&site, fishing)| tags[site] -= month.h * fishing * survivors[site]);
+                for (&site, fishing) in sites.slots.y.iter().zip(change.fishing) {
+                    tags[site] -= month.h * fishing * survivors[site];
+                }
             }
         }
         tags.scale(alive(month, trace.len()));
-        sites.collect(month.moved, sums, seen);
+        sites.collect(month.moved, sums, change.seen);
     }
 }
 
@@ -201,13 +176,14 @@ fn before<'a>(month: &Conditions<'a>, trace: &Trace, k: usize, room: &'a mut She
     room
 }
 
-/// Adds a share of the tags in each fished vector to its sum, and leaves those that escape. `held` takes them as they were.
+/// Steps (3) and (4) in each fished vector: sum += share Y, then Y *= e. `held` takes Y as it was.
 fn fish(month: &Conditions, share: f64, tags: &mut Sheet, sums: &mut [Lanes], mut held: Option<&mut [Lanes]>) {
     dispatch!(tags.shape.level, simd => {
         let tags = tags.vectors_mut();
         for (i, ((&at, escape), sum)) in month.sites.vectors.iter().zip(month.escape).zip(sums).enumerate() {
             let before = tags[at as usize].load(simd);
-            (tags[at as usize], *sum) = ((before * escape.load(simd)).into(), before.mul_add(share, sum.load(simd)).into());
+            tags[at as usize] = (before * escape.load(simd)).into();
+            *sum = before.mul_add(share, sum.load(simd)).into();
             if let Some(held) = &mut held {
                 held[i] = before.into();
             }

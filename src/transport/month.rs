@@ -31,7 +31,7 @@ pub struct Conditions<'a> {
     pub operators: &'a Pair<Operator>,
     pub natural: f64,
     pub sites: &'a Sites,
-    /// By site.
+    /// F by site.
     pub fishing: &'a [f64],
     /// By fished vector: the share that escapes fishing for one sub-step, which is 1 where there is no site.
     pub escape: &'a [Lanes],
@@ -39,48 +39,43 @@ pub struct Conditions<'a> {
     pub moved: f64,
     /// The tags at the start, with those that arrive then.
     pub start: &'a Sheet,
-    /// A stepper puts in those that come between its sub-steps.
+    /// The month's arrivals. A stepper puts in those that come between its sub-steps.
     pub arrivals: Arrivals<'a>,
 }
 
-/// What the forward pass leaves for the other two: the result of each sub-step's two solves.
+/// What the forward pass leaves for the adjoint and the tangent: the result of each sub-step's two solves.
 pub type Trace = [Pair<Sheet>];
 
 /// Room to work, in which nothing lasts beyond a month.
 pub struct Scratch {
     pub sheets: Pair<Sheet>,
-    /// Another in the east-west layout, for a half step.
+    /// A sheet in the east-west layout, for a half step.
     pub half: Sheet,
-    /// Another in the north-south layout, for the tags with a sub-step's arrivals.
+    /// A sheet in the north-south layout, for the tags with a sub-step's arrivals.
     pub joined: Sheet,
     /// The east-west factors of a month, where they depend on its mortality.
     pub factors: Option<Factors>,
-    /// By fished vector.
+    /// Two lists by fished vector.
     pub lists: [Vec<Lanes>; 2],
 }
 
 impl Scratch {
     pub fn new(axes: &Pair<Axis>) -> Self {
         let sheets = axes.map(|axis| Sheet::zero(axis.shape));
-        Self {
-            sheets,
-            half: Sheet::zero(axes.x.shape),
-            joined: Sheet::zero(axes.y.shape),
-            factors: None,
-            lists: Default::default(),
-        }
+        let Pair { x: half, y: joined } = axes.map(|axis| Sheet::zero(axis.shape));
+        Self { sheets, half, joined, factors: None, lists: Default::default() }
     }
 }
 
 /// A gradient with respect to one flow's operators.
-pub struct ByOperators {
+pub struct OperatorGradients {
     /// With respect to -step L.
     pub matrices: Pair<Tridiagonal>,
     /// With respect to each face's Courant number, where advection is explicit.
     pub courant: Option<Pair<Sheet>>,
 }
 
-impl ByOperators {
+impl OperatorGradients {
     pub fn zero(axes: &Pair<Axis>, scheme: Scheme) -> Self {
         Self {
             matrices: axes.map(|axis| Tridiagonal::zero(axis.shape)),
@@ -96,9 +91,11 @@ impl ByOperators {
     }
 }
 
-/// Where the backward pass adds its gradients.
+/// The gradients of a month's backward pass. It is given that for `seen`, and adds to the rest.
 pub struct Gradients<'a> {
-    /// As in [`ByOperators`].
+    /// By site.
+    pub seen: &'a [f64],
+    /// This and `courant` are as in [`OperatorGradients`].
     pub matrices: &'a mut Pair<Tridiagonal>,
     pub courant: Option<&'a mut Pair<Sheet>>,
     pub natural: &'a mut f64,
@@ -106,7 +103,7 @@ pub struct Gradients<'a> {
     pub fishing: &'a mut [f64],
     /// By arrival of the run.
     pub tags: &'a mut [f64],
-    /// What the month before will need first.
+    /// The sheet that the month before will need first.
     pub upcoming: Upcoming<'a>,
 }
 
@@ -118,6 +115,8 @@ pub struct MonthChange<'a> {
     pub fishing: &'a [f64],
     /// By arrival of the run.
     pub tags: &'a [f64],
+    /// By site, where the tangent adds the resulting change in `seen`.
+    pub seen: &'a mut [f64],
 }
 
 /// A scheme's month. `seen` holds, by site, the blend of tags that fishing acts on.
@@ -135,25 +134,9 @@ pub trait Stepper: Sync {
         seen: &mut [f64],
     );
 
-    /// Takes `by` from the gradient with respect to the end to that with respect to the start: the transpose of [`Self::tangent`].
-    fn backward(
-        &self,
-        month: &Conditions,
-        trace: &Trace,
-        by: &mut Sheet,
-        work: &mut Scratch,
-        by_seen: &[f64],
-        gradients: Gradients,
-    );
+    /// The transpose of [`Self::tangent`]. `grad` comes with respect to the month's end, and is taken to its start.
+    fn backward(&self, month: &Conditions, trace: &Trace, grad: &mut Sheet, work: &mut Scratch, out: Gradients);
 
-    /// The derivative of [`Self::forward`] in the direction of `change`, which takes `tags` from the start to the end.
-    fn tangent(
-        &self,
-        month: &Conditions,
-        trace: &Trace,
-        tags: &mut Sheet,
-        work: &mut Scratch,
-        change: MonthChange,
-        seen: &mut [f64],
-    );
+    /// The derivative of [`Self::forward`] along `change`. It takes `tags`, which is dN, from the start to the end.
+    fn tangent(&self, month: &Conditions, trace: &Trace, tags: &mut Sheet, work: &mut Scratch, change: MonthChange);
 }

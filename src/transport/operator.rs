@@ -1,7 +1,7 @@
 //! From a flow to the matrices Lx and Ly of dN/dt = -(Lx + Ly + Z) N, and from their gradients back.
 //!
-//! Where covariates drive the movement every month has its own, so this works on eight lines at a time, as the sweeps do.
-//! The rates' derivatives are worked out again when they are needed, which is quicker than fetching them.
+//! Where covariates drive the movement every month has its own matrices, so this works on eight lines at a time. The
+//! rates' derivatives are worked out again when they are needed, which is quicker than fetching them.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
@@ -15,7 +15,7 @@ use super::sheet::{Lanes, Sheet};
 use super::tridiagonal::{Perturbation, Tridiagonal};
 use crate::ocean::Flow;
 
-/// The two values of each cell that set the rates along an axis; or a change in them, or a gradient with respect to them.
+/// The two values of each cell that set the rates along an axis; or a change in them, or their gradient.
 struct Values([Sheet; 2]);
 
 impl Values {
@@ -49,7 +49,7 @@ impl Values {
 pub struct Operator {
     law: Law,
     values: Values,
-    /// Kept only for a scheme with explicit steps.
+    /// L, which is kept only for a scheme with explicit steps.
     matrix: Option<Tridiagonal>,
     pub factors: Factors,
     pub carrier: Option<Carrier>,
@@ -58,7 +58,7 @@ pub struct Operator {
 }
 
 impl Operator {
-    /// At most, with a gradient with respect to it.
+    /// The most sheets that an operator and its gradient take.
     pub fn sheets(scheme: Scheme) -> usize {
         11 + if scheme.advection == Advection::Quickest { Carrier::SHEETS } else { 0 }
     }
@@ -81,7 +81,9 @@ impl Operator {
         let matrix = self.matrix.as_mut().unwrap_or(room);
         assemble(axis, self.law, &self.values, None, matrix);
         self.factors.set(step, matrix, None);
-        self.carrier.iter_mut().for_each(|carrier| carrier.set(axis, &self.values.0[0]));
+        if let Some(carrier) = &mut self.carrier {
+            carrier.set(axis, &self.values.0[0]);
+        }
         self.is_anisotropic = flow.is_anisotropic();
     }
 
@@ -91,8 +93,8 @@ impl Operator {
 
     /// The rate at which each cell's tags leave the grid: the column sums of L.
     pub fn leak(&self, axis: &Axis) -> Sheet {
-        let (mut matrix, mut ones, mut sums) =
-            (Tridiagonal::zero(axis.shape), Sheet::zero(axis.shape), Sheet::zero(axis.shape));
+        let mut matrix = Tridiagonal::zero(axis.shape);
+        let [mut ones, mut sums] = [(); 2].map(|()| Sheet::zero(axis.shape));
         assemble(axis, self.law, &self.values, None, &mut matrix);
         ones.fill(1.0);
         matrix.apply_transposed(1.0, &ones, &mut sums);
@@ -103,31 +105,38 @@ impl Operator {
     pub fn push_forward(&self, axis: &Axis, change: &Flow) -> Option<Perturbation> {
         let is_changed = |channel: usize| change.channels()[channel].iter().any(|&value| value != 0.0);
         change.channels_along(axis.velocity).into_iter().any(is_changed).then(|| {
-            let (mut changes, mut matrix) = (Values::zero(axis), Tridiagonal::zero(axis.shape));
+            let mut changes = Values::zero(axis);
+            let mut matrix = Tridiagonal::zero(axis.shape);
             changes.take(axis, change);
             assemble(axis, self.law, &self.values, Some(&changes), &mut matrix);
             Perturbation::new(matrix, self.carrier.as_ref().map(|carrier| carrier.courants(axis, &changes.0[0])))
         })
     }
 
-    /// Adds to `gradient` what a gradient with respect to -step L, and to any Courant numbers, implies for the flow.
-    pub fn pull_back(&self, axis: &Axis, by_matrix: &Tridiagonal, by_courant: Option<&Sheet>, gradient: &mut Flow) {
-        let (mut by_values, Tridiagonal { below, on, above }, scale) =
-            (Values::zero(axis), by_matrix, -self.factors.step());
+    /// The adjoint of [`assemble`]: adds to `gradient` what `grad_matrix`, with respect to -step L, and any gradient of
+    /// the Courant numbers imply for the flow. Each rate's gradient goes to its two cells through the rate's slopes.
+    ///
+    /// ```text
+    /// grad_ahead[i] = -step before[i] (on[i] - below[i])      grad_back[i] = -step after[i] (on[i+1] - above[i])
+    /// ```
+    pub fn pull_back(&self, axis: &Axis, grad_matrix: &Tridiagonal, grad_courant: Option<&Sheet>, gradient: &mut Flow) {
+        let Tridiagonal { below, on, above } = grad_matrix;
+        let scale = -self.factors.step();
+        let mut grad_values = Values::zero(axis);
         for strip in 0..axis.shape.strips {
             let [below, on, above, before, after] =
                 [below, on, above, &axis.shares[0], &axis.shares[1]].map(|sheet| sheet.strip(strip));
             let values = self.values.strip(axis, strip);
-            let mut sums = by_values.0.each_mut().map(|sheet| sheet.strip_mut(strip));
+            let mut sums = grad_values.0.each_mut().map(|sheet| sheet.strip_mut(strip));
             dispatch!(axis.shape.level, simd => {
                 let mut from_before = [f64x8::splat(simd, 0.0); 2];
                 for i in 0..on.len() {
                     let [ahead, back] = rates(simd, self.law, values, i);
-                    let by_ahead = before[i].load(simd) * (on[i].load(simd) - below[i].load(simd)) * scale;
-                    let by_back = after[i].load(simd) * (on[(i + 1).min(on.len() - 1)].load(simd) - above[i].load(simd)) * scale;
+                    let grad_ahead = before[i].load(simd) * (on[i].load(simd) - below[i].load(simd)) * scale;
+                    let grad_back = after[i].load(simd) * (on[(i + 1).min(on.len() - 1)].load(simd) - above[i].load(simd)) * scale;
                     for (k, sum) in sums.iter_mut().enumerate() {
-                        sum[i] = (from_before[k] + by_ahead * ahead.by[0][k] + by_back * back.by[0][k]).into();
-                        from_before[k] = by_ahead * ahead.by[1][k] + by_back * back.by[1][k];
+                        sum[i] = (from_before[k] + grad_ahead * ahead.slopes[0][k] + grad_back * back.slopes[0][k]).into();
+                        from_before[k] = grad_ahead * ahead.slopes[1][k] + grad_back * back.slopes[1][k];
                     }
                 }
             });
@@ -135,12 +144,14 @@ impl Operator {
         for outlet in &axis.outlets {
             let rates = rates_alike(axis.shape.level, self.law, outlet.closeness, self.values.at(outlet));
             for &(rate, band, slot, weight) in &outlet.terms {
-                let by_rate = scale * weight * [below, on, above][band as usize][slot];
-                by_values.0.iter_mut().zip(rates[rate].1).for_each(|(sum, slope)| sum[outlet.slot] += by_rate * slope);
+                let grad_rate = scale * weight * [below, on, above][band as usize][slot];
+                for (sum, slope) in grad_values.0.iter_mut().zip(rates[rate].1) {
+                    sum[outlet.slot] += grad_rate * slope;
+                }
             }
         }
-        if let Some((carrier, by_courant)) = self.carrier.as_ref().zip(by_courant) {
-            carrier.pull_back(axis, by_courant, &mut by_values.0[0]);
+        if let Some((carrier, grad_courant)) = self.carrier.as_ref().zip(grad_courant) {
+            carrier.pull_back(axis, grad_courant, &mut grad_values.0[0]);
         }
         if self.is_anisotropic && !gradient.is_anisotropic() {
             gradient.set_northward_diffusion(vec![0.0; axis.slots.len()]);
@@ -148,11 +159,15 @@ impl Operator {
         if matches!(self.law, Law::Transfer) && !gradient.is_transfers() {
             *gradient = Flow::of_rates([(); 4].map(|()| vec![0.0; axis.slots.len()]));
         }
-        by_values.add_to(axis, gradient);
+        grad_values.add_to(axis, gradient);
     }
 }
 
-/// The matrix, which is linear in the rates; or given a small change in the values, the change in it.
+/// Builds L, which is linear in the rates; or, given a small change in the values, builds dL from the rates' changes.
+///
+/// ```text
+/// below[i] = -before[i] ahead[i]      above[i] = -after[i] back[i]      on[i] = -below[i] - above[i-1]
+/// ```
 fn assemble(axis: &Axis, law: Law, values: &Values, change: Option<&Values>, matrix: &mut Tridiagonal) {
     let Tridiagonal { below, on, above } = matrix;
     for strip in 0..axis.shape.strips {
@@ -181,8 +196,8 @@ fn assemble(axis: &Axis, law: Law, values: &Values, change: Option<&Values>, mat
     }
     for outlet in &axis.outlets {
         let rates = rates_alike(axis.shape.level, law, outlet.closeness, values.at(outlet));
-        let rates = rates.map(|(value, by)| match change.map(|change| change.at(outlet)) {
-            Some([first, second]) => by[0] * first + by[1] * second,
+        let rates = rates.map(|(value, slopes)| match change.map(|change| change.at(outlet)) {
+            Some([first, second]) => slopes[0] * first + slopes[1] * second,
             None => value,
         });
         for &(rate, band, slot, weight) in &outlet.terms {
@@ -194,7 +209,8 @@ fn assemble(axis: &Axis, law: Law, values: &Values, change: Option<&Values>, mat
 /// The change in the rate after the i-th cell, for a small change in the values along its strip.
 #[inline(always)]
 fn differential<S: Simd>(simd: S, rate: Rate<f64x8<S>>, [_, first, second]: [&[Lanes]; 3], i: usize) -> f64x8<S> {
-    let ([before, after], next) = (rate.by, (i + 1).min(first.len() - 1));
+    let [before, after] = rate.slopes;
+    let next = (i + 1).min(first.len() - 1);
     before[0] * first[i].load(simd)
         + before[1] * second[i].load(simd)
         + after[0] * first[next].load(simd)

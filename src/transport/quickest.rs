@@ -1,4 +1,4 @@
-//! Leonard's (1979) QUICKEST: explicit advection of third order. With c the face's Courant number, a sub-step carries across it
+//! Leonard's (1979) QUICKEST: explicit advection of third order. A sub-step's flux across a face of Courant number c is
 //!
 //! ```text
 //! c (n[i] + n[i+1])/2 - c² (n[i+1] - n[i])/2 - c (1 - c²)/6 × the second difference of n at the cell upstream
@@ -14,19 +14,20 @@ use super::flux::ramp_slope;
 use super::sheet::{LANES, Lanes, Sheet};
 use crate::ocean::DAYS_PER_MONTH;
 
-/// For the face after each cell, the parts that the cell before, the cell itself and the next two have in something.
+/// For the face after each cell i, the weights of cells i - 1, i, i + 1 and i + 2.
 type Stencil = [Sheet; 4];
 
 pub struct Carrier {
-    /// In months.
+    /// The length of a sub-step, in months.
     h: f64,
     flux: Stencil,
-    by_courant: Stencil,
-    /// The largest in size.
+    /// The slope of `flux` by the Courant number.
+    flux_slope: Stencil,
+    /// The largest Courant number, in size.
     pub courant: f64,
 }
 
-/// The flux's parts, and their slopes by c.
+/// The flux's four weights, and their slopes by c.
 fn parts(c: f64) -> [[f64; 4]; 2] {
     let ahead = ramp_slope(c);
     let bend = [ahead, 1.0 - 3.0 * ahead, 3.0 * ahead - 2.0, 1.0 - ahead];
@@ -60,15 +61,15 @@ impl Carrier {
 
     pub fn zero(axis: &Axis, h: f64) -> Self {
         let stencil = || [(); 4].map(|()| Sheet::zero(axis.shape));
-        Self { h, flux: stencil(), by_courant: stencil(), courant: 0.0 }
+        Self { h, flux: stencil(), flux_slope: stencil(), courant: 0.0 }
     }
 
-    /// Each face's Courant number, which is linear in the velocities.
+    /// Each face's Courant number: c[i] = h (u[i] + u[i+1])/(2 dx), with u per month.
     pub fn courants(&self, axis: &Axis, velocity: &Sheet) -> Sheet {
         let mut courants = Sheet::zero(axis.shape);
         for strip in 0..axis.shape.strips {
-            let (velocity, closeness, courants) =
-                (velocity.strip(strip), axis.closeness.strip(strip), courants.strip_mut(strip));
+            let [velocity, closeness] = [velocity, &axis.closeness].map(|sheet| sheet.strip(strip));
+            let courants = courants.strip_mut(strip);
             dispatch!(axis.shape.level, simd => {
                 for (i, courant) in courants.iter_mut().enumerate() {
                     *courant = ((at(simd, velocity, i) + at(simd, velocity, i + 1)) * at(simd, closeness, i) * (0.5 * self.h * DAYS_PER_MONTH)).into();
@@ -78,15 +79,15 @@ impl Carrier {
         courants
     }
 
-    /// The transpose of that: adds to a gradient with respect to the velocities.
-    pub fn pull_back(&self, axis: &Axis, by_courant: &Sheet, by_velocity: &mut Sheet) {
+    /// The adjoint of [`Self::courants`]: grad_u[i] += h (grad_c[i] + grad_c[i-1])/(2 dx).
+    pub fn pull_back(&self, axis: &Axis, grad_courant: &Sheet, grad_velocity: &mut Sheet) {
         for strip in 0..axis.shape.strips {
-            let (by_courant, closeness, sums) =
-                (by_courant.strip(strip), axis.closeness.strip(strip), by_velocity.strip_mut(strip));
+            let [grad_courant, closeness] = [grad_courant, &axis.closeness].map(|sheet| sheet.strip(strip));
+            let sums = grad_velocity.strip_mut(strip);
             dispatch!(axis.shape.level, simd => {
                 let mut before = f64x8::splat(simd, 0.0);
                 for (i, sum) in sums.iter_mut().enumerate() {
-                    let own = at(simd, by_courant, i) * at(simd, closeness, i) * (0.5 * self.h * DAYS_PER_MONTH);
+                    let own = at(simd, grad_courant, i) * at(simd, closeness, i) * (0.5 * self.h * DAYS_PER_MONTH);
                     (*sum, before) = ((sum.load(simd) + own + before).into(), own);
                 }
             });
@@ -96,19 +97,17 @@ impl Carrier {
     pub fn set(&mut self, axis: &Axis, velocity: &Sheet) {
         let courants = self.courants(axis, velocity);
         self.courant = 0.0;
-        for (line, i) in (0..axis.shape.strips * LANES).flat_map(|line| (0..axis.shape.length).map(move |i| (line, i)))
-        {
-            let face = |i: usize| {
-                (i < axis.shape.length).then(|| axis.shape.slot(line, i)).filter(|&slot| axis.closeness[slot] > 0.0)
-            };
+        let shape = axis.shape;
+        for (line, i) in (0..shape.strips * LANES).flat_map(|line| (0..shape.length).map(move |i| (line, i))) {
+            let face = |i| (i < shape.length).then(|| shape.slot(line, i)).filter(|&slot| axis.closeness[slot] > 0.0);
             let Some(slot) = face(i) else { continue };
             // The shares turn tags into densities, where cells differ in area.
             let (own, next) = (axis.shares[0][slot], axis.shares[1][slot]);
             let narrowing = |slot| axis.shares[0][slot] / axis.shares[1][slot];
             let before = face(i.wrapping_sub(1)).map(|slot| own * narrowing(slot));
             let beyond = face(i + 1).map(|slot| next / narrowing(slot));
-            for (stencil, [a, b, c, d]) in [&mut self.flux, &mut self.by_courant].into_iter().zip(parts(courants[slot]))
-            {
+            let stencils = [&mut self.flux, &mut self.flux_slope];
+            for (stencil, [a, b, c, d]) in stencils.into_iter().zip(parts(courants[slot])) {
                 let inner = [b + if before.is_none() { a } else { 0.0 }, c + if beyond.is_none() { d } else { 0.0 }];
                 let scaled = [a * before.unwrap_or(0.0), inner[0] * own, inner[1] * next, d * beyond.unwrap_or(0.0)];
                 stencil.iter_mut().zip(scaled).for_each(|(sheet, part)| sheet[slot] = part);
@@ -117,12 +116,13 @@ impl Carrier {
         }
     }
 
-    /// One sub-step. For a tangent, `change` has that in the Courant numbers, and the tags that it acts on.
+    /// One sub-step: n[i] += f[i-1] - f[i], where f[i] is the sum over j of flux[j][i] n[i - 1 + j].
+    /// For a tangent, `change` is dc and the forward run's tags, and f[i] gains dc[i] df[i]/dc.
     pub fn carry(&self, tags: &mut Sheet, change: Option<(&Sheet, &Sheet)>) {
         let shape = tags.shape;
         for strip in 0..shape.strips {
-            let (flux, slopes, tags) =
-                (strips(&self.flux, strip), strips(&self.by_courant, strip), tags.strip_mut(strip));
+            let (flux, slopes) = (strips(&self.flux, strip), strips(&self.flux_slope, strip));
+            let tags = tags.strip_mut(strip);
             let change = change.map(|(courants, base)| (courants.strip(strip), base.strip(strip)));
             dispatch!(shape.level, simd => {
                 let [mut before, mut arriving] = [f64x8::splat(simd, 0.0); 2];
@@ -138,20 +138,22 @@ impl Carrier {
         }
     }
 
-    /// The adjoint of carrying `tags`.
-    pub fn carry_back(&self, by: &mut Sheet, tags: &Sheet, by_courant: &mut Sheet) {
+    /// The adjoint of [`Self::carry`] on `tags`. With grad_f[i] = grad[i+1] - grad[i], which is `across`:
+    /// grad_c[i] += grad_f[i] df[i]/dc, and grad[i - 1 + j] += flux[j][i] grad_f[i].
+    pub fn carry_back(&self, grad: &mut Sheet, tags: &Sheet, grad_courant: &mut Sheet) {
         for strip in 0..tags.shape.strips {
-            let (flux, slopes) = (strips(&self.flux, strip), strips(&self.by_courant, strip));
-            let (level, by, tags, by_courant) =
-                (tags.shape.level, by.strip_mut(strip), tags.strip(strip), by_courant.strip_mut(strip));
+            let (flux, slopes) = (strips(&self.flux, strip), strips(&self.flux_slope, strip));
+            let level = tags.shape.level;
+            let tags = tags.strip(strip);
+            let (grad, grad_courant) = (grad.strip_mut(strip), grad_courant.strip_mut(strip));
             dispatch!(level, simd => {
                 // What the faces behind owe this cell, and the next.
                 let [mut owed, mut owed_next] = [f64x8::splat(simd, 0.0); 2];
-                for i in 0..by.len() {
-                    let (here, next) = (at(simd, by, i), at(simd, by, i + 1));
-                    let (across, beyond) = (next - here, at(simd, by, i + 2) - next);
-                    by_courant[i] = across.mul_add(weigh(simd, &slopes, at(simd, tags, i.wrapping_sub(1)), tags, i), by_courant[i].load(simd)).into();
-                    by[i] = (here + owed + at(simd, flux[1], i) * across + at(simd, flux[0], i + 1) * beyond).into();
+                for i in 0..grad.len() {
+                    let (here, next) = (at(simd, grad, i), at(simd, grad, i + 1));
+                    let (across, beyond) = (next - here, at(simd, grad, i + 2) - next);
+                    grad_courant[i] = across.mul_add(weigh(simd, &slopes, at(simd, tags, i.wrapping_sub(1)), tags, i), grad_courant[i].load(simd)).into();
+                    grad[i] = (here + owed + at(simd, flux[1], i) * across + at(simd, flux[0], i + 1) * beyond).into();
                     (owed, owed_next) = (owed_next + at(simd, flux[2], i) * across, at(simd, flux[3], i) * across);
                 }
             });

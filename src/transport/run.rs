@@ -1,19 +1,19 @@
 //! Runs some months forwards, for the tags exposed to fishing.
 //!
-//! The tags at the start of each month are always kept. So is every month's trace, while that is small. Beyond that size the
-//! starts are checkpoints, from which a month is run again when a derivative needs it.
+//! The tags at the start of each month are always kept. So is every month's trace, while that is small. Beyond that
+//! size the starts are checkpoints, from which a month is run again when a derivative needs it.
 
 use std::ops::Range;
 use std::sync::PoisonError;
 
 use super::arrivals::{Arrival, Arrivals};
 use super::decay::{Decay, Mortality};
-use super::month::{ByOperators, Conditions, Pair, Scratch, Trace};
+use super::month::{Conditions, OperatorGradients, Pair, Scratch, Trace};
 use super::sheet::Sheet;
 use super::sites::gather;
 use super::solver::Solver;
 
-/// What a run is given. Its lists by month and by site begin with its own first.
+/// What a run is given. Its lists by month and by site begin at the run's first month.
 pub(super) struct RunPlan<'a> {
     pub solver: &'a Solver,
     pub months: Range<usize>,
@@ -22,16 +22,22 @@ pub(super) struct RunPlan<'a> {
 }
 
 impl RunPlan<'_> {
-    pub fn flow_and_sites(&self, month: usize) -> (usize, Range<usize>) {
-        let ((flow, sites), first) = (&self.solver.months[month], self.solver.sites(&self.months).start);
-        (*flow, sites.range.start - first..sites.range.end - first)
+    pub fn flow(&self, month: usize) -> usize {
+        self.solver.months[month].0
     }
 
-    /// By flow, from the first month that takes it to the last.
+    /// A month's sites, among the run's.
+    pub fn sites(&self, month: usize) -> Range<usize> {
+        let first = self.solver.sites(&self.months).start;
+        let sites = &self.solver.months[month].1.range;
+        sites.start - first..sites.end - first
+    }
+
+    /// By flow, the months from the first that takes it to the last.
     pub fn spans(&self) -> Vec<Range<usize>> {
         let mut spans = vec![self.months.end..self.months.end; self.solver.operators.len()];
         for month in self.months.clone() {
-            let span = &mut spans[self.solver.months[month].0];
+            let span = &mut spans[self.flow(month)];
             *span = span.start.min(month)..month + 1;
         }
         spans
@@ -44,13 +50,12 @@ impl RunPlan<'_> {
     }
 
     pub fn conditions<'a>(&'a self, month: usize, start: &'a Sheet) -> Conditions<'a> {
-        let ((flow, sites), nth) = (self.flow_and_sites(month), month - self.months.start);
         Conditions {
             h: self.solver.scheme.h(),
-            operators: &self.solver.operators[flow],
-            natural: self.decay.mortality.natural[nth],
+            operators: &self.solver.operators[self.flow(month)],
+            natural: self.decay.mortality.natural[month - self.months.start],
             sites: &self.solver.months[month].1,
-            fishing: &self.decay.mortality.fishing[sites],
+            fishing: &self.decay.mortality.fishing[self.sites(month)],
             escape: &self.decay.escape_by_vector[month],
             moved: self.solver.scheme.blend().moved,
             start,
@@ -65,7 +70,7 @@ pub(super) struct ForwardRecord {
     months: Range<usize>,
     /// The tags at the start of each month, with those that arrive then, and then after the last.
     starts: Vec<Sheet>,
-    /// So many are in use: one for each month, or one for whichever was run last.
+    /// The number of traces in use: one for each month, or just one, for whichever month was run last.
     held: usize,
     traces: Vec<Vec<Pair<Sheet>>>,
     /// By site: the blend of tags that fishing acts on.
@@ -74,8 +79,8 @@ pub(super) struct ForwardRecord {
 
 impl ForwardRecord {
     fn begin(&mut self, solver: &Solver, months: &Range<usize>) {
-        (self.months, self.held) =
-            (months.clone(), if months.len() <= solver.most_traces { months.len().max(1) } else { 1 });
+        self.months = months.clone();
+        self.held = if months.len() <= solver.most_traces { months.len().max(1) } else { 1 };
         let trace = || (0..solver.scheme.substeps).map(|_| solver.axes.map(|axis| Sheet::zero(axis.shape))).collect();
         self.traces.resize_with(self.traces.len().max(self.held), trace);
         self.starts.resize_with(self.starts.len().max(months.len() + 1), || Sheet::zero(solver.axes.y.shape));
@@ -86,7 +91,7 @@ impl ForwardRecord {
 
     /// The months, in stretches whose traces can be held at once.
     pub fn segments(&self) -> impl DoubleEndedIterator<Item = Range<usize>> + use<> {
-        let (length, end) = (self.held, self.months.end);
+        let Self { held: length, months: Range { end, .. }, .. } = *self;
         self.months.clone().step_by(length).map(move |first| first..end.min(first + length))
     }
 
@@ -117,14 +122,14 @@ impl ForwardRecord {
     }
 }
 
-/// What outlasts a run, so that the next need not ask the system for it. The last are gradients that hold anything.
-pub(super) type Memory = (Decay, ForwardRecord, Vec<ByOperators>);
+/// What outlasts a run, so that the next need not allocate it. The spare gradients must be cleared before use.
+pub(super) type Memory = (Decay, ForwardRecord, Vec<OperatorGradients>);
 
 pub struct Run<'a> {
     pub(super) plan: RunPlan<'a>,
     pub(super) history: ForwardRecord,
     pub(super) work: Scratch,
-    pub(super) spares: Vec<ByOperators>,
+    pub(super) spares: Vec<OperatorGradients>,
 }
 
 impl Solver {
@@ -138,12 +143,14 @@ impl Solver {
             self.pool.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
         decay.set(self, &months, mortality);
         history.begin(self, &months);
-        let (plan, mut work, blend) =
-            (RunPlan { solver: self, months, arrivals, decay }, Scratch::new(&self.axes), self.scheme.blend());
+        let plan = RunPlan { solver: self, months, arrivals, decay };
+        let mut work = Scratch::new(&self.axes);
+        let blend = self.scheme.blend();
         for (nth, m) in plan.months.clone().enumerate() {
             let [start, end] = history.starts[nth..].first_chunk_mut().expect("every month has an end");
             plan.arrivals_in(m).add(0, 1.0, start);
-            let (month, seen) = (plan.conditions(m, start), &mut history.seen[plan.flow_and_sites(m).1]);
+            let month = plan.conditions(m, start);
+            let seen = &mut history.seen[plan.sites(m)];
             gather(blend.start, start, &month.sites.slots.y, seen);
             self.stepper().forward(&month, &mut history.traces[nth % history.held], Some(end), &mut work, seen);
             gather(blend.end, end, &month.sites.slots.y, seen);
@@ -159,7 +166,7 @@ impl Run<'_> {
         self.plan.decay.weight.iter().zip(&self.history.seen).map(|(weight, seen)| weight * seen).collect()
     }
 
-    /// Tags by cell at the start of one of its months, with all that month's arrivals, or after the last.
+    /// Tags by cell at the start of one of the run's months, with all that month's arrivals, or after the last.
     pub fn density(&self, month: usize) -> impl Iterator<Item = f64> {
         let tags = self.history.start(month);
         let mut by_cell: Vec<f64> = self.plan.solver.axes.y.slots.iter().map(|&slot| tags[slot]).collect();

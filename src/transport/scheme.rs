@@ -39,7 +39,7 @@ pub struct Scheme {
     pub advection: Advection,
     pub stepping: Stepping,
     pub catch: CatchRule,
-    /// In a month.
+    /// The number of sub-steps in a month.
     pub substeps: usize,
 }
 
@@ -54,21 +54,21 @@ impl Default for Scheme {
 pub(super) struct Blend {
     pub start: f64,
     pub end: f64,
-    /// Of the sum over sub-steps of the tags just after they move.
+    /// The weight of the sum over sub-steps of the tags just after they move.
     pub moved: f64,
 }
 
 impl Scheme {
     pub const MOST_SUBSTEPS: usize = 1000;
 
-    /// The greatest u and v at which it is stable, if there is any limit.
+    /// The greatest u and v at which the scheme is stable, if there is any limit.
     pub fn speed_limits(&self, domain: &Domain) -> Option<[f64; 2]> {
         let grid = &domain.grid;
         let sides = [grid.dx(0).min(grid.dx(grid.rows - 1)), grid.dy()];
         (self.advection == Advection::Quickest).then(|| sides.map(|side| side * self.substeps as f64 / DAYS_PER_MONTH))
     }
 
-    /// Whether it can oscillate, go negative, or hide that it spreads tags.
+    /// Whether the scheme can oscillate, go negative, or hide that it spreads tags.
     pub fn can_be_unsafe(&self, domain: &Domain) -> bool {
         (self.advection, self.stepping) != (Advection::Fitted, Stepping::Implicit)
             || domain.edges.any_is(Edge::Extrapolated)
@@ -80,15 +80,14 @@ impl Scheme {
     }
 
     pub(super) fn blend(&self) -> Blend {
-        let (start, end, moved) = match self.catch {
-            CatchRule::Integrated => (0.0, 0.0, 1.0),
-            CatchRule::Start | CatchRule::Baranov => (1.0, 0.0, 0.0),
-            CatchRule::Trapezoid => (0.5, 0.5, 0.0),
-        };
-        Blend { start, end, moved }
+        match self.catch {
+            CatchRule::Integrated => Blend { start: 0.0, end: 0.0, moved: 1.0 },
+            CatchRule::Start | CatchRule::Baranov => Blend { start: 1.0, end: 0.0, moved: 0.0 },
+            CatchRule::Trapezoid => Blend { start: 0.5, end: 0.5, moved: 0.0 },
+        }
     }
 
-    /// Exposure for each tag in the blend is the first of these, times the mean survival over so many months as the second.
+    /// `(scale, span)`, where each tag in the blend is exposed for scale (1 - exp(-Z span))/(Z span) months.
     pub(super) fn exposure(&self) -> (f64, f64) {
         match (self.catch, self.stepping) {
             (CatchRule::Integrated, Stepping::Implicit) => (self.h(), self.h()),

@@ -49,7 +49,7 @@ impl SheetSlot {
         self.0 as usize / LANES
     }
 
-    /// The same lane of another vector.
+    /// The slot in this lane of another vector.
     pub fn in_vector(self, vector: usize) -> Self {
         Self((vector * LANES) as u32 + self.0 % LANES as u32)
     }
@@ -65,7 +65,7 @@ impl SheetSlot {
     }
 }
 
-/// So many parallel lines of cells, all of one length. Eight lines make a strip, which is contiguous and small
+/// A number of parallel lines of cells, all of one length. Eight lines make a strip, which is contiguous and small
 /// enough to stay in the first-level cache while it is transposed, solved and used.
 #[derive(Clone, Copy)]
 pub struct SheetShape {
@@ -83,7 +83,7 @@ impl SheetShape {
         SheetSlot(((line / LANES * self.padded_length() + along) * LANES + line % LANES) as u32)
     }
 
-    /// In a strip. It is also how many strips there are when the lines run the other way.
+    /// The number of tiles in a strip, which is also the number of strips when the lines run the other way.
     pub fn tiles(&self) -> usize {
         self.length.div_ceil(LANES)
     }
@@ -132,7 +132,7 @@ impl Sheet {
         &mut self.data
     }
 
-    /// Strip after strip, with their padding.
+    /// The tiles, strip after strip, with their padding.
     #[inline(always)]
     pub fn tiles(&self) -> &[LaneTile] {
         self.data.as_chunks().0
@@ -189,7 +189,7 @@ impl Sheet {
         });
     }
 
-    /// The same, of another sheet.
+    /// self = factor other, dropping what is negligible.
     pub fn set_scaled(&mut self, factor: f64, other: &Self) {
         dispatch!(self.shape.level, simd => {
             for (x, y) in self.data.iter_mut().zip(&other.data) {
@@ -200,7 +200,8 @@ impl Sheet {
 
     /// Takes the field of `other`, whose lines run the other way.
     pub fn transpose_from(&mut self, other: &Self) {
-        let (shape, tiles) = (self.shape, self.tiles_mut());
+        let shape = self.shape;
+        let tiles = self.tiles_mut();
         dispatch!(shape.level, simd => {
             for (strip, tiles) in tiles.chunks_mut(shape.tiles()).enumerate() {
                 for (i, tile) in tiles.iter_mut().enumerate() {

@@ -1,4 +1,4 @@
-//! The cells that are fished in a month. They lie together, so most vectors of a sheet have none, and the rest have several.
+//! The cells that are fished in a month. They lie together, so most vectors of a sheet have none, and the rest several.
 
 use std::ops::Range;
 
@@ -9,12 +9,12 @@ use crate::ocean::Cell;
 
 #[derive(Clone)]
 pub struct Sites {
-    /// Among those of all the months.
+    /// This month's sites among those of all the months.
     pub range: Range<usize>,
     pub slots: Pair<Vec<SheetSlot>>,
-    /// The vectors of the north-south sheet that hold any.
+    /// The vectors of the north-south sheet that hold any site.
     pub vectors: Vec<u32>,
-    /// Where each site is in a list of just those vectors.
+    /// Where each site is in a list of just the fished vectors.
     places: Vec<SheetSlot>,
 }
 
@@ -37,7 +37,7 @@ impl Sites {
         self.spread_over(0.0, by_site, by_vector);
     }
 
-    /// The same, with another value for what it lacks, into a list that is empty or was laid out so before.
+    /// Like [`Self::spread`], with `rest` where there is no site, into a list that is empty or was laid out so before.
     pub fn spread_over(&self, rest: f64, by_site: &[f64], by_vector: &mut Vec<Lanes>) {
         by_vector.resize(self.vectors.len(), Lanes::splat(rest));
         self.places.iter().zip(by_site).for_each(|(place, &value)| *place.of_mut(by_vector) = value);
@@ -56,7 +56,7 @@ pub fn gather(share: f64, field: &Sheet, sites: &[SheetSlot], by_site: &mut [f64
     }
 }
 
-/// Its transpose: adds a share of a list by site to the field.
+/// The transpose of [`gather`]: adds a share of a list by site to the field.
 pub fn scatter(share: f64, by_site: &[f64], sites: &[SheetSlot], field: &mut Sheet) {
     if share != 0.0 {
         sites.iter().zip(by_site).for_each(|(&site, value)| field[site] += share * value);

@@ -19,7 +19,7 @@ use crate::ocean::{Cell, Domain, Flow};
 
 /// The most memory that a run may take.
 const MOST_BYTES: f64 = 4e9;
-/// The most that is spent on keeping every month's trace.
+/// The most memory that is spent on keeping every month's trace.
 const MOST_TRACE_BYTES: usize = 48 << 20;
 
 /// A site is a cell in a month in which it is fished. Several threads may run one solver at once.
@@ -30,11 +30,11 @@ pub struct Solver {
     pub(super) months: Vec<(usize, Sites)>,
     /// By flow.
     pub(super) operators: Vec<Pair<Operator>>,
-    /// A longer run keeps only one month's trace.
+    /// The most months whose traces are all kept. A longer run keeps only one month's.
     pub(super) most_traces: usize,
-    /// Left by runs that have ended, for the next.
+    /// Memory left by runs that have ended, for the next.
     pub(super) pool: Mutex<Vec<Memory>>,
-    /// For building matrices that are not kept.
+    /// Room for building matrices that are not kept.
     room: Pair<Tridiagonal>,
 }
 
@@ -58,7 +58,7 @@ impl Solver {
         Self::of_months(axes, scheme, months, most_trace_bytes)
     }
 
-    /// The same with fewer sub-steps, unless that is no quicker or may oscillate.
+    /// This solver with fewer sub-steps, unless that is no quicker or may oscillate.
     pub fn coarser(&self, substeps: usize) -> Option<Self> {
         let scheme = self.scheme;
         // So long a step would break QUICKEST's limit.
@@ -72,36 +72,26 @@ impl Solver {
         self.scheme.substeps
     }
 
-    fn of_months(
-        axes: Pair<Axis>,
-        scheme: Scheme,
-        months: Vec<(usize, Sites)>,
-        most_trace_bytes: usize,
-    ) -> Result<Self> {
-        let (sheet, flows) = (axes.y.shape.bytes(), months.iter().map(|(flow, _)| flow + 1).max().unwrap_or(0));
-        let most_traces = most_trace_bytes / (2 * scheme.substeps * sheet);
+    fn of_months(axes: Pair<Axis>, scheme: Scheme, months: Vec<(usize, Sites)>, trace_bytes: usize) -> Result<Self> {
+        let sheet = axes.y.shape.bytes();
+        let flows = months.iter().map(|(flow, _)| flow + 1).max().unwrap_or(0);
+        let most_traces = trace_bytes / (2 * scheme.substeps * sheet);
         let traces = most_traces.min(months.len()).max(1);
-        let bytes =
-            sheet as f64 * (months.len() + 2 * scheme.substeps * traces + 2 * Operator::sheets(scheme) * flows) as f64;
+        let sheets = months.len() + 2 * scheme.substeps * traces + 2 * Operator::sheets(scheme) * flows;
+        let bytes = sheet as f64 * sheets as f64;
         if bytes > MOST_BYTES {
             let cause = format!("the model needs {:.1} GB, over the limit of {} GB", bytes / 1e9, MOST_BYTES / 1e9);
             return Err(Problem::new(cause, "Use larger cells, fewer months or fewer sub-steps"));
         }
         let operators = (0..flows).map(|_| axes.map(|axis| Operator::zero(axis, scheme))).collect();
-        Ok(Self {
-            scheme,
-            months,
-            operators,
-            most_traces,
-            pool: Mutex::default(),
-            room: axes.map(|axis| Tridiagonal::zero(axis.shape)),
-            axes,
-        })
+        let room = axes.map(|axis| Tridiagonal::zero(axis.shape));
+        Ok(Self { scheme, axes, months, operators, most_traces, pool: Mutex::default(), room })
     }
 
     /// Builds and factorises each flow's matrices, once for all the months and runs that take it.
     pub fn set_flows(&mut self, flows: &[Flow]) {
-        let (advection, step) = (self.scheme.advection, self.stepper().implicit_step(self.scheme.h()));
+        let advection = self.scheme.advection;
+        let step = self.stepper().implicit_step(self.scheme.h());
         for (operators, flow) in self.operators.iter_mut().zip(flows) {
             operators.x.set(&self.axes.x, advection, flow, step, &mut self.room.x);
             operators.y.set(&self.axes.y, advection, flow, step, &mut self.room.y);
@@ -114,13 +104,10 @@ impl Solver {
         carriers.map(|carrier| carrier.courant).fold(0.0, f64::max)
     }
 
-    /// Those of some months, among all.
+    /// The sites of some months, among those of all the months.
     pub fn sites(&self, months: &Range<usize>) -> Range<usize> {
-        if months.is_empty() {
-            0..0
-        } else {
-            self.months[months.start].1.range.start..self.months[months.end - 1].1.range.end
-        }
+        let sites = |month: usize| &self.months[month].1.range;
+        if months.is_empty() { 0..0 } else { sites(months.start).start..sites(months.end - 1).end }
     }
 
     pub(super) fn stepper(&self) -> &'static dyn Stepper {

@@ -53,10 +53,10 @@ impl Tridiagonal {
     }
 }
 
-/// A small change in a matrix. That for one region's movement is zero in most tiles.
+/// A small change in a matrix. A change in one region's movement leaves most tiles zero.
 pub struct Perturbation {
     pub matrix: Tridiagonal,
-    /// By tile.
+    /// By tile, whether the change has any entry there.
     pub touches: Vec<bool>,
     /// The change in the Courant numbers, where advection is explicit.
     pub courant: Option<Sheet>,
@@ -72,17 +72,18 @@ impl Perturbation {
         Self { touches: (0..on.len()).map(touches).collect(), matrix, courant }
     }
 
-    /// rows += scale L x, in one tile. Entries beyond the ends of a line are zero, so any value serves for the cells there.
+    /// rows += scale L x, in one tile. Entries beyond the ends of a line are zero, so any value of x serves there.
     #[inline(always)]
     pub fn apply_in<S: Simd>(&self, simd: S, at: usize, scale: f64, x: &Sheet, rows: &mut [f64x8<S>; LANES]) {
-        let (below, on, above) =
-            (self.matrix.below.tiles(), &self.matrix.on.tiles()[at], &self.matrix.above.tiles()[at]);
+        let [below, on, above] = [self.matrix.below.tiles(), self.matrix.on.tiles(), self.matrix.above.tiles()];
+        let (on, above) = (&on[at], &above[at]);
         let x = x.tiles();
         let mut from_before = match at.checked_sub(1) {
             Some(before) => below[before][LANES - 1].load(simd) * x[before][LANES - 1].load(simd),
             None => f64x8::splat(simd, 0.0),
         };
-        let (beyond, x, below) = (&x[(at + 1).min(x.len() - 1)][0], &x[at], &below[at]);
+        let beyond = &x[(at + 1).min(x.len() - 1)][0];
+        let (x, below) = (&x[at], &below[at]);
         for (k, row) in rows.iter_mut().enumerate() {
             let (here, next) = (x[k].load(simd), x.get(k + 1).unwrap_or(beyond).load(simd));
             *row = above[k].load(simd).mul_add(next, on[k].load(simd).mul_add(here, from_before)).mul_add(scale, *row);
@@ -91,6 +92,7 @@ impl Perturbation {
     }
 }
 
+/// sum[i] += scale (below[i-1] x[i-1] + on[i] x[i] + above[i] x[i+1])
 fn multiply([below, on, above]: [&Sheet; 3], scale: f64, x: &Sheet, sum: &mut Sheet) {
     dispatch!(x.shape.level, simd => {
         for strip in 0..x.shape.strips {

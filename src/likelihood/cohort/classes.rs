@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::base::words::round_number;
 use crate::base::{Problem, Result, choice};
 
-/// In months. It stands for the age at which a fish is as long as it will ever be.
+/// The age, in months, that stands for a fish which is as long as it will ever be.
 const OLDEST: f64 = 6000.0;
 
 choice! {
@@ -35,7 +35,7 @@ pub struct Growth {
 }
 
 impl Growth {
-    /// In months.
+    /// The age at a length, in months: -12 ln(1 - length/asymptote)/K.
     fn age_at(self, length: f64) -> f64 {
         if length < self.asymptote {
             (-12.0 * (-length / self.asymptote).ln_1p() / self.rate).clamp(0.0, OLDEST)
@@ -61,7 +61,7 @@ pub struct Classes {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Life {
     Staying(usize),
-    /// In this month, counted as the survey's are.
+    /// Born in this month, counted as the survey's months are.
     Born(i64),
 }
 
@@ -82,9 +82,10 @@ impl Classes {
         self.edges.partition_point(|&edge| growth.map_or(edge, |growth| growth.age_at(edge)) <= age)
     }
 
-    /// Ages are taken to the nearest month, so that fish born together are solved together.
+    /// The life of a fish released in a month. Ages are rounded to months, so that fish born together are solved together.
     pub fn life(&self, month: usize, length: Option<f32>) -> Life {
-        let (length, usual) = (length.map(f64::from), self.at_release.unwrap_or(0.0));
+        let length = length.map(f64::from);
+        let usual = self.at_release.unwrap_or(0.0);
         let age = match (self.by, self.growth) {
             (Basis::Length, None) => return Life::Staying(self.class_at(length.unwrap_or(usual))),
             (Basis::Length, Some(growth)) => growth.age_at(length.unwrap_or(usual)),
@@ -104,7 +105,7 @@ impl Classes {
         }
     }
 
-    /// "from 40 to 55", of a class counted from 0.
+    /// The name of a class, which is counted from 0: "from 40 to 55".
     pub fn name(&self, class: usize) -> String {
         let unit = if self.by == Basis::Age { " months" } else { "" };
         match [class.wrapping_sub(1), class].map(|i| self.edges.get(i).copied().map(round_number)) {

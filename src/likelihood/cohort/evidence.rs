@@ -1,7 +1,7 @@
 //! What each group of releases tells of the parameters, and whether the counts scatter as they should.
 //!
-//! With J the slopes of the expected counts C, and V their variances, the gradient of -log L is J' (C - n)/V. Both C and n
-//! are sums over the groups, so a group's part of it needs only its own forward run, even where the fit is pooled:
+//! With J the slopes of the expected counts C, and V their variances, the gradient of -log L is J' (C - n)/V. C and n
+//! are both sums over the groups, so a group's part needs only its own forward run, even where the fit is pooled:
 //!
 //! ```text
 //! score = J' (C_g - n_g)/V        information = J' diag(C_g / (C V)) J
@@ -22,14 +22,14 @@ use crate::likelihood::gram::{gram, weighted_gram};
 /// A count of which a group has a smaller share is left out of its information, which is then low by at most this
 /// share of the whole.
 const LEAST_SHARE: f64 = 0.01;
-/// So is one to which it is expected to give fewer returns than this.
+/// A count to which a group is expected to give fewer returns than this is also left out of its information.
 const LEAST_RETURNS: f64 = 1e-5;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CountTotals {
     pub observed: f64,
     pub expected: f64,
-    /// Under the model.
+    /// The variance of the total under the model.
     pub variance: f64,
 }
 
@@ -42,26 +42,21 @@ impl std::ops::AddAssign for CountTotals {
 }
 
 pub struct GroupEvidence {
-    /// Its part of the gradient of -log L, and of the Fisher matrix.
+    /// The group's part of the gradient of -log L. `information` is its part of the Fisher matrix.
     pub score: Vec<f64>,
     pub information: Mat<f64>,
-    /// The score that it would have if none of its tags came back: how its luck as a whole acts on the fit.
+    /// The score that the group would have if none of its tags came back: how its luck as a whole acts on the fit.
     pub level: Vec<f64>,
     pub returns: CountTotals,
-    /// Those in the month of its release.
+    /// The returns in the month of the group's release.
     pub first_returns: CountTotals,
 }
 
 impl GroupEvidence {
     fn zero(size: usize) -> Self {
         let (returns, first_returns) = Default::default();
-        Self {
-            score: vec![0.0; size],
-            information: Mat::zeros(size, size),
-            level: vec![0.0; size],
-            returns,
-            first_returns,
-        }
+        let information = Mat::zeros(size, size);
+        Self { score: vec![0.0; size], information, level: vec![0.0; size], returns, first_returns }
     }
 
     fn add(&mut self, other: Self) {
@@ -89,11 +84,11 @@ pub(super) struct Linearised {
     expected: Vec<f64>,
     /// By parameter, the slope of each count over its deviation.
     pub columns: Vec<Vec<f64>>,
-    /// By count, what turns those into slopes over its variance.
+    /// By count, the factor that turns `columns` into slopes over the count's variance.
     score_weights: Vec<f64>,
     /// By parameter, the slope of the size of the negative binomial.
     size_slopes: Vec<f64>,
-    /// By count, what it says of the size. Empty if that is not estimated.
+    /// By count, its information on the size. Empty if the size is not estimated.
     size_information: Vec<f64>,
 }
 
@@ -108,13 +103,11 @@ impl Linearised {
             + self.of_size(self.size_information.iter().sum())
     }
 
-    /// Of a group that is expected to give `own` of these counts, and gave `observed`. `size_scores` is by count, or empty.
+    /// The evidence of a group that is expected to give `own` of these counts, and gave `observed`. `size_scores` is by
+    /// count, or empty. `whole` is the Fisher matrix, if the group has these counts to itself.
     fn evidence(&self, own: &[f64], observed: &[f64], size_scores: &[f64], whole: Option<&Mat<f64>>) -> GroupEvidence {
-        let shares: Vec<f64> = own
-            .iter()
-            .zip(&self.expected)
-            .map(|(own, all)| if *all > 0.0 { (own / all).clamp(0.0, 1.0) } else { 0.0 })
-            .collect();
+        let share = |(own, all): (&f64, &f64)| if *all > 0.0 { (own / all).clamp(0.0, 1.0) } else { 0.0 };
+        let shares: Vec<f64> = own.iter().zip(&self.expected).map(share).collect();
         let shared = |by_count: &[f64]| shares.iter().zip(by_count).map(|(share, value)| share * value).sum::<f64>();
         let first = own.iter().position(|mean| *mean != 0.0).unwrap_or(own.len());
         let weighted: Vec<f64> =
@@ -124,25 +117,16 @@ impl Linearised {
         let returns: Vec<usize> = (0..observed.len()).filter(|&i| observed[i] > 0.0).collect();
         let of_observed =
             |column: &Vec<f64>| returns.iter().map(|&i| observed[i] * self.score_weights[i] * column[i]).sum::<f64>();
-        let (level, size_score): (Vec<f64>, _) = (self.columns.iter().map(of_expected).collect(), shared(size_scores));
-        let score = level.iter().zip(self.columns.iter().map(of_observed)).zip(&self.size_slopes);
+        let level: Vec<f64> = self.columns.iter().map(of_expected).collect();
+        let size_score = shared(size_scores);
+        let score = |i: usize| level[i] - of_observed(&self.columns[i]) + size_score * self.size_slopes[i];
+        let score = (0..level.len()).map(score).collect();
         let information = whole.cloned().unwrap_or_else(|| {
-            let rows: Vec<(usize, f64)> = shares
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|&(i, share)| share > LEAST_SHARE && own[i] > LEAST_RETURNS)
-                .collect();
+            let is_kept = |&(i, share): &(usize, f64)| share > LEAST_SHARE && own[i] > LEAST_RETURNS;
+            let rows: Vec<_> = shares.iter().copied().enumerate().filter(is_kept).collect();
             weighted_gram(&self.columns, &rows) + self.of_size(shared(&self.size_information))
         });
-        GroupEvidence {
-            score: score
-                .map(|((expected, observed), size_slope)| expected - observed + size_score * size_slope)
-                .collect(),
-            information,
-            level,
-            ..GroupEvidence::zero(0)
-        }
+        GroupEvidence { score, information, level, ..GroupEvidence::zero(0) }
     }
 }
 
@@ -164,18 +148,17 @@ impl CohortEngine {
         Linearised { counts, scatter, expected, columns, score_weights, size_slopes, size_information }
     }
 
-    /// The returns of some shoals, for each count in a range.
-    fn observed(shoals: &[CohortGroup], counts: &Range<usize>) -> Vec<f64> {
+    /// The returns of some groups of cohorts, for each count in a range.
+    fn observed(groups: &[CohortGroup], counts: &Range<usize>) -> Vec<f64> {
         let mut observed = vec![0.0; counts.len()];
-        for &(count, returns) in
-            shoals.iter().flat_map(|shoal| &shoal.returns).filter(|(count, _)| counts.contains(count))
-        {
+        let returns = groups.iter().flat_map(|group| &group.returns);
+        for &(count, returns) in returns.filter(|(count, _)| counts.contains(count)) {
             observed[count - counts.start] += f64::from(returns);
         }
         observed
     }
 
-    /// The Fisher matrix, and the evidence of each of so many groups. `group_of` is by release.
+    /// The Fisher matrix, and the evidence of each of a number of groups of releases. `group_of` is by release.
     pub fn evidence(
         &self,
         changes: &[ParameterTangent],
@@ -186,22 +169,24 @@ impl CohortEngine {
         let mut evidence: Vec<GroupEvidence> = (0..groups).map(|_| GroupEvidence::zero(changes.len())).collect();
         for (together, counts) in self.scored_together() {
             let linearised = self.linearise(together, counts, changes);
-            let (Linearised { counts, scatter, expected, .. }, whole) = (&linearised, linearised.fisher());
+            let Linearised { counts, scatter, expected, .. } = &linearised;
+            let whole = linearised.fisher();
             let mut members = BTreeMap::<usize, Vec<usize>>::new();
-            for &batch in together.iter().flat_map(|shoal| &shoal.batches) {
-                members.entry(group_of[self.batches[batch].release]).or_default().push(batch);
+            for &cohort in together.iter().flat_map(|cohort_group| &cohort_group.cohorts) {
+                members.entry(group_of[self.cohorts[cohort].release_index]).or_default().push(cohort);
             }
-            members.values_mut().for_each(|batches| batches.sort_unstable());
+            members.values_mut().for_each(|cohorts| cohorts.sort_unstable());
             let size_scores: Vec<f64> = (expected.iter().zip(Self::observed(together, counts)))
                 .take(linearised.size_information.len())
-                .map(|(&mean, observed)| scatter.term(observed as u32, mean).by_size)
+                .map(|(&mean, observed)| scatter.term(observed as u32, mean).grad_size)
                 .collect();
             let is_alone = members.len() == 1;
-            let of_group = |(&group, batches): (&usize, &Vec<usize>)| {
-                let shoals = self.shoals_of(batches.iter().copied());
-                let own =
-                    if is_alone { expected.clone() } else { self.total(&shoals, |mean| mean)[counts.clone()].to_vec() };
-                let (observed, first) = (Self::observed(&shoals, counts), self.batches[batches[0]].pulse.month);
+            let of_group = |(&group, cohorts): (&usize, &Vec<usize>)| {
+                let cohort_groups = self.groups_of(cohorts.iter().copied());
+                let total = || self.total(&cohort_groups, |mean| mean)[counts.clone()].to_vec();
+                let own = if is_alone { expected.clone() } else { total() };
+                let observed = Self::observed(&cohort_groups, counts);
+                let first = self.cohorts[cohorts[0]].release.month;
                 let tally = |among: Range<usize>| {
                     let mut tally = CountTotals::default();
                     for i in among.filter(|count| counts.contains(count)).map(|count| count - counts.start) {

@@ -14,12 +14,12 @@ pub struct FleetMonth {
 
 pub struct Fishery {
     /// In order of month, as are the counts.
-    hauls: Vec<FleetMonth>,
+    fleet_months: Vec<FleetMonth>,
     pub sites: Vec<(usize, Cell)>,
-    /// By count.
+    /// By count, the index of its site.
     site_of: Vec<u32>,
     efforts: Vec<f64>,
-    /// For each of [`Survey::fishing`].
+    /// The index of the count for each of [`Survey::fishing`].
     pub count_of: Vec<usize>,
     /// The counts that are above zero when all releases are pooled, each with its returns.
     pub returns: Vec<(usize, u32)>,
@@ -27,23 +27,26 @@ pub struct Fishery {
 
 impl Fishery {
     pub fn new(survey: &Survey) -> Self {
-        let (all, mut sites) = (&survey.fishing, Vec::new());
+        let all = &survey.fishing;
+        let mut sites = Vec::new();
         let site = |entry: &Fishing| {
             sites.extend((sites.last() != Some(&(entry.month, entry.cell))).then_some((entry.month, entry.cell)));
             sites.len() as u32 - 1
         };
         let site_of: Vec<u32> = all.iter().map(site).collect();
-        let haul = |&i: &usize| (all[i].month, all[i].fleet.0);
-        let (mut order, mut count_of, mut hauls): (Vec<usize>, _, _) =
-            ((0..all.len()).collect(), vec![0; all.len()], Vec::new());
-        order.sort_by_key(haul);
+        let key = |&i: &usize| (all[i].month, all[i].fleet.0);
+        let mut order: Vec<usize> = (0..all.len()).collect();
+        order.sort_by_key(key);
+        let mut count_of = vec![0; all.len()];
         order.iter().enumerate().for_each(|(count, &i)| count_of[i] = count);
-        for together in order.chunk_by(|a, b| haul(a) == haul(b)) {
-            let ((month, fleet), first) = (haul(&together[0]), count_of[together[0]]);
-            hauls.push(FleetMonth { month, fleet, counts: first..first + together.len() });
+        let mut fleet_months = Vec::new();
+        for together in order.chunk_by(|a, b| key(a) == key(b)) {
+            let (month, fleet) = key(&together[0]);
+            let first = count_of[together[0]];
+            fleet_months.push(FleetMonth { month, fleet, counts: first..first + together.len() });
         }
         Self {
-            hauls,
+            fleet_months,
             sites,
             site_of: order.iter().map(|&i| site_of[i]).collect(),
             efforts: order.iter().map(|&i| all[i].effort).collect(),
@@ -52,22 +55,22 @@ impl Fishery {
         }
     }
 
-    pub fn hauls(&self, months: &Range<usize>) -> &[FleetMonth] {
-        let [first, end] =
-            [months.start, months.end].map(|month| self.hauls.partition_point(|haul| haul.month < month));
-        &self.hauls[first..end.max(first)]
+    pub fn fleet_months(&self, months: &Range<usize>) -> &[FleetMonth] {
+        let first_in = |month| self.fleet_months.partition_point(|fleet_month| fleet_month.month < month);
+        let (first, end) = (first_in(months.start), first_in(months.end));
+        &self.fleet_months[first..end.max(first)]
     }
 
     pub fn counts(&self, months: &Range<usize>) -> Range<usize> {
-        let hauls = self.hauls(months);
-        hauls.first().zip(hauls.last()).map_or(0..0, |(first, last)| first.counts.start..last.counts.end)
+        let fleet_months = self.fleet_months(months);
+        fleet_months.first().zip(fleet_months.last()).map_or(0..0, |(first, last)| first.counts.start..last.counts.end)
     }
 
-    /// Each count's effort, and its site counted from `first`.
-    pub fn of(&self, haul: &FleetMonth, first: usize) -> impl Iterator<Item = (usize, f64)> + use<'_> {
-        self.site_of[haul.counts.clone()]
-            .iter()
-            .zip(&self.efforts[haul.counts.clone()])
+    /// The site and the effort of each of a fleet's counts in a month. Sites are counted from `first`.
+    pub fn efforts(&self, fleet_month: &FleetMonth, first: usize) -> impl Iterator<Item = (usize, f64)> + use<'_> {
+        let sites = self.site_of[fleet_month.counts.clone()].iter();
+        sites
+            .zip(&self.efforts[fleet_month.counts.clone()])
             .map(move |(&site, &effort)| (site as usize - first, effort))
     }
 }

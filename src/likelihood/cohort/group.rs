@@ -55,10 +55,8 @@ impl Grouping {
         if !(Self::HORIZONS.contains(&self.horizon) && Self::MIXINGS.contains(&self.mixing)) || self.scored().is_empty()
         {
             let cause = format!("a cohort cannot mix for {} months and be followed for {}", self.mixing, self.horizon);
-            return Err(Problem::new(
-                cause,
-                "Keep the mixing to 24 or under, and the horizon above it and to 2400 or under",
-            ));
+            let remedy = "Keep the mixing to 24 or under, and the horizon above it and to 2400 or under";
+            return Err(Problem::new(cause, remedy));
         }
         self.classes.check()
     }
@@ -66,18 +64,20 @@ impl Grouping {
 
 /// The fish of one release that are alike, and what came back of them.
 pub struct Cohort {
-    pub release: usize,
-    pub pulse: GriddedRelease,
+    pub release_index: usize,
+    /// The release's month and cell, with only this cohort's tags.
+    pub release: GriddedRelease,
     pub schedule: Schedule,
     life: Life,
+    /// The recaptures within the mixing period.
     pub early: Vec<EarlyRecapture>,
     /// Counts, each with some returns.
     returns: Vec<(usize, u32)>,
 }
 
-/// In order of month. What is known of the fish is in `survey`, if they are its releases.
-pub fn batches(
-    pulses: &[GriddedRelease],
+/// Splits releases into cohorts, in order of month. What is known of the fish is in `survey`, if they are its releases.
+pub fn split_into_cohorts(
+    releases: &[GriddedRelease],
     survey: Option<(&Survey, &Fishery)>,
     classes: &Classes,
     timing: ReleaseTiming,
@@ -88,86 +88,81 @@ pub fn batches(
         ReleaseTiming::Within => {
             let own =
                 days.partition_point(|day| day.release < release)..days.partition_point(|day| day.release <= release);
-            Schedule::within(&days[own], pulses[release].tags)
+            Schedule::within(&days[own], releases[release].tags)
         }
     };
-    let mut batches = BTreeMap::new();
-    let mut change = |release: usize, length: Option<f32>, change: &dyn Fn(&mut Cohort)| {
-        let pulse = GriddedRelease { tags: 0.0, ..pulses[release] };
-        let life = classes.life(pulses[release].month, length);
-        change(batches.entry((pulse.month, release, life)).or_insert_with(|| Cohort {
+    let mut cohorts = BTreeMap::new();
+    let mut change = |release_index: usize, length: Option<f32>, change: &dyn Fn(&mut Cohort)| {
+        let release = GriddedRelease { tags: 0.0, ..releases[release_index] };
+        let life = classes.life(release.month, length);
+        change(cohorts.entry((release.month, release_index, life)).or_insert_with(|| Cohort {
+            release_index,
             release,
-            pulse,
-            schedule: schedule(release),
+            schedule: schedule(release_index),
             life,
             early: vec![],
             returns: vec![],
         }));
     };
-    let mut unmeasured: Vec<f64> = pulses.iter().map(|pulse| pulse.tags).collect();
+    let mut unmeasured: Vec<f64> = releases.iter().map(|release| release.tags).collect();
     if let Some((survey, fishery)) = survey {
         for &(release, length, tags) in survey.lengths.iter().filter(|_| classes.count() > 1) {
             unmeasured[release] -= tags;
-            change(release, Some(length), &|batch| batch.pulse.tags += tags);
+            change(release, Some(length), &|cohort| cohort.release.tags += tags);
         }
-        survey.early.iter().for_each(|tag| change(tag.release, tag.length, &|batch| batch.early.push(*tag)));
+        survey.early.iter().for_each(|tag| change(tag.release, tag.length, &|cohort| cohort.early.push(*tag)));
         for used in &survey.returns {
-            change(used.release, used.length, &|batch| {
-                batch.returns.push((fishery.count_of[used.fishing], used.count))
-            });
+            let returns = (fishery.count_of[used.fishing], used.count);
+            change(used.release, used.length, &|cohort| cohort.returns.push(returns));
         }
     }
-    for (release, tags) in
-        unmeasured.into_iter().enumerate().filter(|&(release, tags)| tags > 1e-9 * pulses[release].tags)
-    {
-        change(release, None, &|batch| batch.pulse.tags += tags);
+    for (i, tags) in unmeasured.into_iter().enumerate().filter(|&(i, tags)| tags > 1e-9 * releases[i].tags) {
+        change(i, None, &|cohort| cohort.release.tags += tags);
     }
-    batches.into_values().collect()
+    cohorts.into_values().collect()
 }
 
-/// Batches that die at the same rates in the same months.
+/// Cohorts that die at the same rates in the same months, and so are stepped as one density.
 pub struct CohortGroup {
-    /// Indices, in order.
-    pub batches: Vec<usize>,
+    /// The indices of its cohorts, in order.
+    pub cohorts: Vec<usize>,
     pub months: Range<usize>,
-    /// Those after its mixing period.
+    /// The months after the mixing period.
     pub fished: Range<usize>,
-    /// For each of its months.
+    /// The class of the fish in each of `months`.
     pub classes: Vec<usize>,
     /// The counts that are above zero, in order, each with its returns.
     pub returns: Vec<(usize, u32)>,
 }
 
-/// Of the batches at some indices, which are in order, in a survey of so many months.
-pub fn shoals(
-    batches: &[Cohort],
+/// Groups the cohorts at the indices `kept`, which are in order, in a survey of `months` months.
+pub fn group_cohorts(
+    cohorts: &[Cohort],
     kept: impl IntoIterator<Item = usize>,
     grouping: &Grouping,
     months: usize,
 ) -> Vec<CohortGroup> {
     let mut members = BTreeMap::<_, Vec<usize>>::new();
-    for (i, batch) in kept.into_iter().map(|i| (i, &batches[i])) {
-        let month = (!grouping.is_pooled() || grouping.mixing > 0).then_some(batch.pulse.month);
-        members
-            .entry((month, (grouping.cohorts == Cohorts::Release).then_some(batch.release), batch.life))
-            .or_default()
-            .push(i);
+    for (i, cohort) in kept.into_iter().map(|i| (i, &cohorts[i])) {
+        let month = (!grouping.is_pooled() || grouping.mixing > 0).then_some(cohort.release.month);
+        let release = (grouping.cohorts == Cohorts::Release).then_some(cohort.release_index);
+        members.entry((month, release, cohort.life)).or_default().push(i);
     }
-    let shoal = |own: Vec<usize>| {
-        let &Cohort { pulse: GriddedRelease { month: first, .. }, life, .. } = &batches[own[0]];
+    let group = |own: Vec<usize>| {
+        let &Cohort { release: GriddedRelease { month: first, .. }, life, .. } = &cohorts[own[0]];
         let mut returns = BTreeMap::<usize, u32>::new();
-        for &(count, more) in own.iter().flat_map(|&i| &batches[i].returns) {
+        for &(count, more) in own.iter().flat_map(|&i| &cohorts[i].returns) {
             returns.entry(count).and_modify(|sum| *sum = sum.saturating_add(more)).or_insert(more);
         }
         let [mixed, end] =
             [grouping.scored().start, grouping.scored().end].map(|liberty| months.min(first.saturating_add(liberty)));
         CohortGroup {
-            batches: own,
+            cohorts: own,
             months: first..end,
             fished: mixed..end,
             classes: (first..end).map(|month| grouping.classes.class(life, month)).collect(),
             returns: returns.into_iter().filter(|&(_, returns)| returns > 0).collect(),
         }
     };
-    members.into_values().map(shoal).collect()
+    members.into_values().map(group).collect()
 }

@@ -1,6 +1,12 @@
-//! One shoal stepped through its months: the returns that it is expected to give, and their derivatives.
+//! One group of cohorts stepped through its months: the returns that it is expected to give, and their derivatives.
 //!
 //! Its migrants and any residents are stepped apart, each with their share of its tags, and their returns are added.
+//! With r a fleet's reporting rate, q its catchability and E its effort at a site:
+//!
+//! ```text
+//! (1) tags = kept × released - removed            (3) F = Σ q E, over the fleets              (5) C = r q E exposure
+//! (2) arrival = habit's share × portion × tags    (4) exposure = run(arrivals, flows, M, F)
+//! ```
 
 use std::ops::Range;
 
@@ -12,12 +18,12 @@ use crate::data::EarlyRecapture;
 use crate::ocean::{Component, Flow};
 use crate::transport::{Arrival, Direction, Mortality, Run, Solver};
 
-/// A shoal under the engine's present rates.
+/// A group of cohorts under the engine's present rates.
 #[derive(Clone, Copy)]
 pub struct GroupModel<'a> {
     pub engine: &'a CohortEngine,
-    pub batches: &'a [Cohort],
-    pub shoal: &'a CohortGroup,
+    pub cohorts: &'a [Cohort],
+    pub group: &'a CohortGroup,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,7 +33,7 @@ pub enum Habit {
 }
 
 impl Habit {
-    /// Its share of the fish, and the slope of that by the residents' share.
+    /// This habit's share of the fish, and the slope of that by the residents' share.
     fn share(self, vitals: &VitalRates) -> [f64; 2] {
         let residents = vitals.residents.map_or(0.0, |residents| residents.share);
         match self {
@@ -37,17 +43,17 @@ impl Habit {
     }
 }
 
-/// The part of a batch that goes in after so many sub-steps of its month.
+/// The part of a cohort that goes in after so many sub-steps of its month.
 struct Portion {
-    /// Among the shoal's own.
-    batch: usize,
+    /// An index among the group's own cohorts.
+    cohort: usize,
     after: usize,
     share: f64,
 }
 
-/// The shoal's fish of one habit.
+/// The run of a group's fish of one habit.
 pub struct HabitRun<'a> {
-    of: GroupModel<'a>,
+    model: GroupModel<'a>,
     pub habit: Habit,
     /// One for each arrival of the run.
     portions: Vec<Portion>,
@@ -60,190 +66,210 @@ pub struct GroupRun<'a>(pub Vec<HabitRun<'a>>);
 
 impl<'a> GroupModel<'a> {
     pub fn counts(self) -> Range<usize> {
-        self.engine.fishery.counts(&self.shoal.fished)
+        self.engine.fishery.counts(&self.group.fished)
     }
 
     fn sites(self) -> Range<usize> {
-        self.engine.solver.sites(&self.shoal.months)
+        self.engine.solver.sites(&self.group.months)
     }
 
-    /// Those that fish it, each with its place among the catchabilities.
-    fn hauls(self) -> impl Iterator<Item = (&'a FleetMonth, usize)> {
-        let (CohortEngine { fishery, vitals, part_of_month, .. }, shoal) = (self.engine, self.shoal);
-        let (of_class, fleets) = (vitals.catchability.len() / vitals.natural.len(), vitals.reporting.len());
-        fishery.hauls(&shoal.fished).iter().map(move |haul| {
-            (
-                haul,
-                shoal.classes[haul.month - shoal.months.start] * of_class
-                    + part_of_month[haul.month] * fleets
-                    + haul.fleet,
-            )
+    /// The fleets and months that fish this group, each with its index among the catchabilities.
+    fn fleet_months(self) -> impl Iterator<Item = (&'a FleetMonth, usize)> {
+        let CohortEngine { fishery, vitals, part_of_month, .. } = self.engine;
+        let fleets = vitals.reporting.len();
+        let per_class = vitals.catchability.len() / vitals.natural.len();
+        fishery.fleet_months(&self.group.fished).iter().map(move |fleet_month @ &FleetMonth { month, fleet, .. }| {
+            let class = self.group.classes[month - self.group.months.start];
+            (fleet_month, class * per_class + part_of_month[month] * fleets + fleet)
         })
     }
 
-    /// It is linear in the vitals, so a change in them gives the change in it.
+    /// M by month, and F by site, (3). Both are linear in the vitals, so a change in those gives the change in these.
     fn mortality(self, vitals: &VitalRates) -> Mortality {
         let sites = self.sites();
         let is_fished = std::ptr::eq(vitals, &self.engine.vitals) || vitals.catchability.iter().any(|&q| q != 0.0);
         let mut fishing = vec![0.0; if is_fished { sites.len() } else { 0 }];
-        for (haul, q) in self.hauls().map(|(haul, i)| (haul, vitals.catchability[i])).filter(|(_, q)| *q != 0.0) {
-            self.engine.fishery.of(haul, sites.start).for_each(|(site, effort)| fishing[site] += q * effort);
+        for (fleet_month, q) in
+            self.fleet_months().map(|(own, i)| (own, vitals.catchability[i])).filter(|(_, q)| *q != 0.0)
+        {
+            self.engine
+                .fishery
+                .efforts(fleet_month, sites.start)
+                .for_each(|(site, effort)| fishing[site] += q * effort);
         }
-        Mortality { natural: self.shoal.classes.iter().map(|&class| vitals.natural[class]).collect(), fishing }
+        Mortality { natural: self.group.classes.iter().map(|&class| vitals.natural[class]).collect(), fishing }
     }
 
     /// The months, in each class, that a fish had lived when it was caught within the mixing period.
-    fn lived(self, batch: &Cohort, tag: &EarlyRecapture) -> impl Iterator<Item = (usize, f64)> {
-        let (first, last) = (1.0 - batch.schedule.mean_time(), tag.liberty);
-        let lived = move |month: usize| (if month == 0 { first } else { 1.0 }) * if month == last { 0.5 } else { 1.0 };
-        self.shoal.classes.iter().copied().zip((0..=last).map(lived))
+    fn lived(self, cohort: &Cohort, tag: &EarlyRecapture) -> impl Iterator<Item = (usize, f64)> {
+        let first_month = 1.0 - cohort.schedule.mean_time();
+        let last = tag.liberty;
+        let lived = move |month| (if month == 0 { first_month } else { 1.0 }) * if month == last { 0.5 } else { 1.0 };
+        self.group.classes.iter().copied().zip((0..=last).map(lived))
     }
 
-    /// The tags at release that those recaptures stand for, with the unreported and the dead among their like.
-    fn removed(self, batch: &Cohort, tag: &EarlyRecapture) -> f64 {
+    /// The tags at release that n early recaptures stand for, counting the unreported and the dead: n exp(M lived)/r.
+    fn removed(self, cohort: &Cohort, tag: &EarlyRecapture) -> f64 {
         let VitalRates { natural, reporting, .. } = &self.engine.vitals;
-        f64::from(tag.count) * self.lived(batch, tag).map(|(class, months)| natural[class] * months).sum::<f64>().exp()
-            / tag.fleet.map_or(1.0, |fleet| reporting[fleet.0])
+        let hazard: f64 = self.lived(cohort, tag).map(|(class, months)| natural[class] * months).sum();
+        f64::from(tag.count) * hazard.exp() / tag.fleet.map_or(1.0, |fleet| reporting[fleet.0])
     }
 
-    fn tags(self, batch: &Cohort) -> f64 {
-        (self.engine.vitals.kept * batch.pulse.tags
-            - batch.early.iter().map(|tag| self.removed(batch, tag)).sum::<f64>())
-        .max(0.0)
+    /// The tags of a cohort that enter the run, (1).
+    fn tags(self, cohort: &Cohort) -> f64 {
+        let removed: f64 = cohort.early.iter().map(|tag| self.removed(cohort, tag)).sum();
+        (self.engine.vitals.kept * cohort.release.tags - removed).max(0.0)
     }
 
-    /// Adds the gradient of so many times a batch's tags.
-    fn add_slopes(self, batch: &Cohort, times: f64, by: &mut VitalRates) {
-        if self.tags(batch) > 0.0 {
-            by.kept += times * batch.pulse.tags;
-            for (tag, removed) in batch.early.iter().map(|tag| (tag, times * self.removed(batch, tag))) {
-                self.lived(batch, tag).for_each(|(class, months)| by.natural[class] -= removed * months);
-                tag.fleet
-                    .into_iter()
-                    .for_each(|fleet| by.reporting[fleet.0] += removed / self.engine.vitals.reporting[fleet.0]);
+    /// Reverses (1). Each of these is times `grad_tags`: grad_kept += released, grad_M -= removed lived, and
+    /// grad_r += removed/r.
+    fn pull_back_tags(self, cohort: &Cohort, grad_tags: f64, grad: &mut VitalRates) {
+        if self.tags(cohort) > 0.0 {
+            grad.kept += grad_tags * cohort.release.tags;
+            for tag in &cohort.early {
+                let removed = grad_tags * self.removed(cohort, tag);
+                self.lived(cohort, tag).for_each(|(class, months)| grad.natural[class] -= removed * months);
+                if let Some(fleet) = tag.fleet {
+                    grad.reporting[fleet.0] += removed / self.engine.vitals.reporting[fleet.0];
+                }
             }
         }
     }
 
-    fn own_batches(self) -> impl Iterator<Item = &'a Cohort> {
-        self.shoal.batches.iter().map(move |&i| &self.batches[i])
+    fn own_cohorts(self) -> impl Iterator<Item = &'a Cohort> {
+        self.group.cohorts.iter().map(move |&i| &self.cohorts[i])
     }
 
-    fn batch(self, nth: usize) -> &'a Cohort {
-        &self.batches[self.shoal.batches[nth]]
+    fn cohort(self, nth: usize) -> &'a Cohort {
+        &self.cohorts[self.group.cohorts[nth]]
     }
 
-    /// In order of time.
+    /// The portions of all the group's cohorts, in order of time.
     fn portions(self) -> Vec<Portion> {
         let mut portions = Vec::new();
-        for (batch, own) in self.own_batches().enumerate() {
+        for (cohort, own) in self.own_cohorts().enumerate() {
             let shares = own.schedule.by_substep(self.engine.solver.substeps()).into_iter().enumerate();
-            portions.extend(shares.filter(|(_, share)| *share > 0.0).map(|(after, share)| Portion {
-                batch,
-                after,
-                share,
-            }));
+            let shares = shares.filter(|(_, share)| *share > 0.0);
+            portions.extend(shares.map(|(after, share)| Portion { cohort, after, share }));
         }
-        portions.sort_by_key(|portion| (self.batch(portion.batch).pulse.month, portion.after));
+        portions.sort_by_key(|portion| (self.cohort(portion.cohort).release.month, portion.after));
         portions
     }
 
-    pub fn swim(self) -> GroupRun<'a> {
+    pub fn run(self) -> GroupRun<'a> {
         let CohortEngine { solver, resident_solver, vitals, .. } = self.engine;
-        let tags: Vec<f64> = self.own_batches().map(|batch| self.tags(batch)).collect();
-        let stream = |(habit, solver): (Habit, &'a Solver)| {
+        let tags: Vec<f64> = self.own_cohorts().map(|cohort| self.tags(cohort)).collect();
+        let run_habit = |habit: Habit, solver: &'a Solver| {
             let portions = self.portions();
-            let arrival = |&Portion { batch, after, share }: &Portion| Arrival {
+            let arrival = |&Portion { cohort, after, share }: &Portion| Arrival {
                 after,
-                tags: habit.share(vitals)[0] * share * tags[batch],
-                ..self.batch(batch).pulse.into()
+                tags: habit.share(vitals)[0] * share * tags[cohort],
+                ..self.cohort(cohort).release.into()
             };
             let arrivals: Vec<Arrival> = portions.iter().map(arrival).collect();
-            let run = solver.run(self.shoal.months.clone(), arrivals, self.mortality(vitals));
-            HabitRun { of: self, habit, portions, exposures: run.exposures(), run }
+            let run = solver.run(self.group.months.clone(), arrivals, self.mortality(vitals));
+            HabitRun { model: self, habit, portions, exposures: run.exposures(), run }
         };
-        let residents = resident_solver.as_ref().map(|solver| (Habit::Resident, solver));
-        GroupRun([(Habit::Migrant, solver)].into_iter().chain(residents).map(stream).collect())
+        let migrants = run_habit(Habit::Migrant, solver);
+        let residents = resident_solver.as_ref().map(|solver| run_habit(Habit::Resident, solver));
+        GroupRun([migrants].into_iter().chain(residents).collect())
     }
 }
 
 impl GroupRun<'_> {
-    /// For each of its counts.
+    /// The expected returns for each of the group's counts.
     pub fn expected(&self) -> Vec<f64> {
         let mut sums = self.0[0].expected();
-        for stream in &self.0[1..] {
-            sums.iter_mut().zip(stream.expected()).for_each(|(sum, more)| *sum += more);
+        for habit_run in &self.0[1..] {
+            sums.iter_mut().zip(habit_run.expected()).for_each(|(sum, more)| *sum += more);
         }
         sums
     }
 
-    /// Adds to `by` what a gradient with respect to those implies. That for each flow goes to `by_flows`.
-    pub fn pull_back(&mut self, by_expected: &[f64], by: &mut VitalRates, by_flows: &mut dyn FnMut(usize, Flow)) {
-        self.0.iter_mut().for_each(|stream| stream.pull_back(by_expected, by, by_flows));
+    /// The adjoint of [`Self::expected`]. It adds to `grad`, and each flow's gradient goes to `take`.
+    pub fn pull_back(&mut self, grad_expected: &[f64], grad: &mut VitalRates, take: &mut dyn FnMut(usize, Flow)) {
+        self.0.iter_mut().for_each(|habit_run| habit_run.pull_back(grad_expected, grad, take));
     }
 
     /// For each of `changes`, adds to a column, which may start empty, the slope of each count times a weight.
-    /// Both begin at the count `from`.
+    /// The weights and the columns begin at the count `from`.
     pub fn add_slopes(&mut self, changes: &[ParameterTangent], weights: &[f64], from: usize, columns: &mut [Vec<f64>]) {
-        self.0.iter_mut().for_each(|stream| stream.add_slopes(changes, weights, from, columns));
+        self.0.iter_mut().for_each(|habit_run| habit_run.add_slopes(changes, weights, from, columns));
     }
 }
 
 impl HabitRun<'_> {
     fn expected(&self) -> Vec<f64> {
-        let (CohortEngine { fishery, vitals, .. }, first, mut expected) =
-            (self.of.engine, self.of.sites().start, Vec::with_capacity(self.of.counts().len()));
-        for (haul, i) in self.of.hauls() {
-            let rate = vitals.reporting[haul.fleet] * vitals.catchability[i];
-            expected.extend(fishery.of(haul, first).map(|(site, effort)| rate * effort * self.exposures[site]));
+        let CohortEngine { fishery, vitals, .. } = self.model.engine;
+        let first = self.model.sites().start;
+        let mut expected = Vec::with_capacity(self.model.counts().len());
+        for (fleet_month, i) in self.model.fleet_months() {
+            let rate = vitals.reporting[fleet_month.fleet] * vitals.catchability[i];
+            let efforts = fishery.efforts(fleet_month, first);
+            expected.extend(efforts.map(|(site, effort)| rate * effort * self.exposures[site]));
         }
         expected
     }
 
-    fn pull_back(&mut self, by_expected: &[f64], by: &mut VitalRates, by_flows: &mut dyn FnMut(usize, Flow)) {
-        let (of, CohortEngine { fishery, vitals, .. }) = (self.of, self.of.engine);
-        let (first, first_count, mut by_exposure) =
-            (of.sites().start, of.counts().start, vec![0.0; self.exposures.len()]);
-        let counts = |haul: &FleetMonth| fishery.of(haul, first).zip(&by_expected[haul.counts.start - first_count..]);
-        for (haul, i) in of.hauls() {
-            let rate = vitals.reporting[haul.fleet] * vitals.catchability[i];
-            counts(haul).for_each(|((site, effort), by)| by_exposure[site] += rate * (by * effort));
+    fn pull_back(&mut self, grad_expected: &[f64], grad: &mut VitalRates, take: &mut dyn FnMut(usize, Flow)) {
+        let Self { model, habit, .. } = *self;
+        let CohortEngine { fishery, vitals, .. } = model.engine;
+        let (first_site, first_count) = (model.sites().start, model.counts().start);
+        let counts =
+            |own: &FleetMonth| fishery.efforts(own, first_site).zip(&grad_expected[own.counts.start - first_count..]);
+        // Reverses (5) for the exposure: grad_exposure += r q E grad_C.
+        let mut grad_exposure = vec![0.0; self.exposures.len()];
+        for (fleet_month, i) in model.fleet_months() {
+            let rate = vitals.reporting[fleet_month.fleet] * vitals.catchability[i];
+            counts(fleet_month).for_each(|((site, effort), grad)| grad_exposure[site] += rate * (grad * effort));
         }
-        let (habit, mut by_diffusion) = (self.habit, 0.0);
-        let (Mortality { natural, fishing }, by_arrival) = self.run.adjoint(by_exposure, |flow, by_flow| match habit {
-            Habit::Migrant => by_flows(flow, by_flow),
-            Habit::Resident => by_diffusion += by_flow[Component::D].iter().sum::<f64>(),
+        // Reverses (4). The residents' D is the same in every cell.
+        let mut grad_diffusion = 0.0;
+        let (grad_mortality, grad_arrivals) = self.run.adjoint(grad_exposure, |flow, grad_flow| match habit {
+            Habit::Migrant => take(flow, grad_flow),
+            Habit::Resident => grad_diffusion += grad_flow[Component::D].iter().sum::<f64>(),
         });
-        for (haul, i) in of.hauls() {
+        let Mortality { natural, fishing } = grad_mortality;
+        // Reverses (5) for the rate r q, grad_rate = Σ E exposure grad_C, and (3), grad_q = Σ E grad_F.
+        for (fleet_month, i) in model.fleet_months() {
             // In one pass, so that each sum's additions wait alongside the other's.
-            let (by_rate, by_q) = counts(haul).fold((0.0, 0.0), |(by_rate, by_q), ((site, effort), by)| {
-                (by_rate + by * effort * self.exposures[site], by_q + effort * fishing[site])
-            });
-            by.catchability[i] += by_rate * vitals.reporting[haul.fleet] + by_q;
-            by.reporting[haul.fleet] += by_rate * vitals.catchability[i];
+            let [mut grad_rate, mut grad_q] = [0.0; 2];
+            for ((site, effort), grad_count) in counts(fleet_month) {
+                grad_rate += grad_count * effort * self.exposures[site];
+                grad_q += effort * fishing[site];
+            }
+            grad.catchability[i] += grad_rate * vitals.reporting[fleet_month.fleet] + grad_q;
+            grad.reporting[fleet_month.fleet] += grad_rate * vitals.catchability[i];
         }
-        of.shoal.classes.iter().zip(natural).for_each(|(&class, slope)| by.natural[class] += slope);
-        let mut by_tags = vec![0.0; of.shoal.batches.len()];
-        self.portions.iter().zip(by_arrival).for_each(|(portion, by)| by_tags[portion.batch] += portion.share * by);
+        model.group.classes.iter().zip(natural).for_each(|(&class, slope)| grad.natural[class] += slope);
+        // Reverses (2), and then (1).
+        let mut grad_tags = vec![0.0; model.group.cohorts.len()];
+        for (portion, grad_arrival) in self.portions.iter().zip(grad_arrivals) {
+            grad_tags[portion.cohort] += portion.share * grad_arrival;
+        }
         let [share, share_slope] = habit.share(vitals);
-        of.own_batches().zip(&by_tags).for_each(|(batch, slope)| of.add_slopes(batch, share * slope, by));
-        if let Some(by) = &mut by.residents {
-            by.diffusion += by_diffusion;
-            by.share += share_slope * of.own_batches().zip(by_tags).map(|(batch, by)| by * of.tags(batch)).sum::<f64>();
+        let cohorts = || model.own_cohorts().zip(&grad_tags);
+        cohorts().for_each(|(cohort, slope)| model.pull_back_tags(cohort, share * slope, grad));
+        if let Some(grad) = &mut grad.residents {
+            grad.diffusion += grad_diffusion;
+            grad.share += share_slope * cohorts().map(|(cohort, slope)| slope * model.tags(cohort)).sum::<f64>();
         }
     }
 
     fn add_slopes(&mut self, changes: &[ParameterTangent], weights: &[f64], from: usize, columns: &mut [Vec<f64>]) {
-        let (of, CohortEngine { fishery, vitals, .. }, exposures) = (self.of, self.of.engine, &self.exposures);
-        let (habit, portions, [share, share_slope]) = (self.habit, &self.portions, self.habit.share(vitals));
-        let slopes = |batch: &Cohort| {
+        let Self { model, habit, ref portions, ref exposures, .. } = *self;
+        let CohortEngine { fishery, vitals, .. } = model.engine;
+        let [share, share_slope] = habit.share(vitals);
+        // (1) and (2): the change in a cohort's tags is their gradient, dotted with the change in the vitals.
+        let slopes = |cohort: &Cohort| {
             let mut slopes = vitals.map(|_| 0.0);
-            of.add_slopes(batch, share, &mut slopes);
-            slopes.residents.iter_mut().for_each(|by| by.share = share_slope * of.tags(batch));
-            slopes
+            model.pull_back_tags(cohort, share, &mut slopes);
+            if let Some(residents) = &mut slopes.residents {
+                residents.share = share_slope * model.tags(cohort);
+            }
+            VitalRates { catchability: vec![], ..slopes }
         };
-        let of_tags: Vec<VitalRates> =
-            of.own_batches().map(|batch| VitalRates { catchability: vec![], ..slopes(batch) }).collect();
+        let tag_slopes: Vec<VitalRates> = model.own_cohorts().map(slopes).collect();
         // Residents ignore the flows, so most changes leave them as they are.
         let is_felt =
             |change: &ParameterTangent| habit == Habit::Migrant || change.vitals.iter().any(|&change| change != 0.0);
@@ -251,36 +277,35 @@ impl HabitRun<'_> {
         let direction = |i: usize| {
             let ParameterTangent { flows, vitals: change } = felt[i];
             let of_rest = VitalRates { catchability: vec![], ..change.clone() };
-            let of_batches: Vec<f64> = of_tags
-                .iter()
-                .map(|slopes| slopes.iter().zip(of_rest.iter()).map(|(slope, change)| slope * change).sum())
-                .collect();
+            let dot = |slopes: &VitalRates| slopes.iter().zip(of_rest.iter()).map(|(a, b)| a * b).sum();
+            let of_cohorts: Vec<f64> = tag_slopes.iter().map(dot).collect();
             let diffusion = change.residents.map(|change| change.diffusion).filter(|change| *change != 0.0);
-            let cells = of.engine.solver.cells();
+            let cells = model.engine.solver.cells();
             Direction {
                 flows: match habit {
                     Habit::Migrant => Box::new(flows),
                     Habit::Resident => Box::new(move |_| diffusion.map(|d| Flow::uniform(cells, [0.0, 0.0, d]))),
                 },
-                mortality: of.mortality(change),
-                releases: portions.iter().map(|portion| portion.share * of_batches[portion.batch]).collect(),
+                mortality: model.mortality(change),
+                releases: portions.iter().map(|portion| portion.share * of_cohorts[portion.cohort]).collect(),
             }
         };
         let outputs = changes.iter().zip(columns).filter(|(change, _)| is_felt(change));
-        let first = of.sites().start;
+        let first = model.sites().start;
         let mut outputs: Vec<_> = outputs.map(|(change, column)| (&change.vitals, column)).collect();
-        self.run.tangents(&mut outputs, direction, |(change, column), moved| {
+        self.run.tangents(&mut outputs, direction, |(change, column), exposure_changes| {
             // Zeroed here: pages that the system zeroes fault twice when added to, and interrupt every thread.
             column.reserve_exact(weights.len() - column.len());
             column.resize(weights.len(), 0.0);
-            for (haul, i) in of.hauls() {
-                let (reporting, q, own) =
-                    (vitals.reporting[haul.fleet], vitals.catchability[i], haul.counts.start - from..);
-                let rate_change = change.reporting[haul.fleet] * q + reporting * change.catchability[i];
-                for (((site, effort), weight), entry) in
-                    fishery.of(haul, first).zip(&weights[own.clone()]).zip(&mut column[own])
-                {
-                    *entry += weight * effort * (rate_change * exposures[site] + reporting * q * moved[site]);
+            // (5): dC = E (d(r q) exposure + r q dexposure)
+            for (fleet_month, i) in model.fleet_months() {
+                let (reporting, q) = (vitals.reporting[fleet_month.fleet], vitals.catchability[i]);
+                let rate_change = change.reporting[fleet_month.fleet] * q + reporting * change.catchability[i];
+                let own = fleet_month.counts.start - from..;
+                let counts = fishery.efforts(fleet_month, first).zip(&weights[own.clone()]);
+                for (((site, effort), weight), entry) in counts.zip(&mut column[own]) {
+                    *entry +=
+                        weight * effort * (rate_change * exposures[site] + reporting * q * exposure_changes[site]);
                 }
             }
         });

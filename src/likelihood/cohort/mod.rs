@@ -1,7 +1,7 @@
 //! The cohort model: tags stepped as densities, and returns counted by fleet, cell and month.
 //!
-//! `shoal` says which tags are stepped together, and `swim` steps them. Separate cohorts are each scored on their own
-//! returns. Pooled shoals are added up first. `evidence` says what each group of releases tells of the parameters.
+//! `group` says which tags are stepped together, and `group_run` steps them. Separate cohorts are each scored on their
+//! own returns. Pooled groups are added up first. `evidence` says what each group of releases tells of the parameters.
 
 mod classes;
 mod evidence;
@@ -11,6 +11,7 @@ mod group_run;
 mod timing;
 mod vitals;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -21,7 +22,7 @@ use rayon::prelude::*;
 pub use self::classes::{Basis, Classes, Differing, Growth};
 pub use self::evidence::{CountTotals, GroupEvidence};
 use self::fishery::Fishery;
-use self::group::{Cohort, CohortGroup, batches, shoals};
+use self::group::{Cohort, CohortGroup, group_cohorts, split_into_cohorts};
 pub use self::group::{Cohorts, Grouping};
 use self::group_run::{GroupModel, GroupRun, Habit};
 pub use self::vitals::{ParameterTangent, Residents, VitalRates};
@@ -32,7 +33,7 @@ use crate::data::{GriddedRelease, Survey};
 use crate::ocean::{Domain, Flow};
 use crate::transport::{Budget, Scheme, Solver};
 
-/// The shoals are dealt into this many parts however many threads there are, so that the sums are always the same.
+/// The groups are dealt into this many parts however many threads there are, so that the sums are always the same.
 const PARTS: usize = 8;
 
 pub struct CohortSettings<'a> {
@@ -50,58 +51,58 @@ pub struct Densities {
 
 pub struct CohortEngine {
     solver: Solver,
-    /// With one flow for all months.
+    /// The residents' solver, with one flow for all months.
     resident_solver: Option<Solver>,
     timing: ReleaseTiming,
     fishery: Arc<Fishery>,
     grouping: Grouping,
     /// The part of the year whose catchabilities each month has.
     part_of_month: Vec<usize>,
-    batches: Arc<Vec<Cohort>>,
-    shoals: Arc<Vec<CohortGroup>>,
+    cohorts: Arc<Vec<Cohort>>,
+    groups: Arc<Vec<CohortGroup>>,
     vitals: VitalRates,
-    /// The last Fisher matrix's columns, whose memory the next one reuses. It is shared with coarser models.
+    /// The last Fisher matrix's columns, whose memory the next one reuses. It is shared with coarser engines.
     spare_columns: Arc<Mutex<Vec<Vec<f64>>>>,
 }
 
-/// A sum over shoals, in the same order on any number of threads. One shoal stays on this thread.
+/// Partial sums over groups, the same on any number of threads. A single group stays on this thread.
 fn sum_over<T: Send>(
-    shoals: &[CohortGroup],
+    groups: &[CohortGroup],
     zero: impl Fn() -> T + Sync,
     add: impl Fn(&mut T, &CohortGroup) + Sync,
 ) -> Vec<T> {
     let part = |first: usize| {
         let mut sum = zero();
-        shoals.iter().skip(first).step_by(PARTS).for_each(|shoal| add(&mut sum, shoal));
+        groups.iter().skip(first).step_by(PARTS).for_each(|group| add(&mut sum, group));
         sum
     };
-    if shoals.len() < 2 {
+    if groups.len() < 2 {
         vec![part(0)]
     } else {
-        (0..PARTS.min(shoals.len())).into_par_iter().with_max_len(1).map(part).collect()
+        (0..PARTS.min(groups.len())).into_par_iter().with_max_len(1).map(part).collect()
     }
 }
 
 impl CohortEngine {
-    /// `months` has each one's flow, and its part of the year.
+    /// `flow_of_month` has each month's flow, and `part_of_month` its part of the year.
     pub fn new(
         domain: &Domain,
         CohortSettings { scheme, grouping, timing, has_residents }: CohortSettings,
-        months: [&[usize]; 2],
+        [flow_of_month, part_of_month]: [&[usize]; 2],
         survey: &Survey,
     ) -> Result<Self> {
         let fishery = Fishery::new(survey);
-        let batches = batches(&survey.releases, Some((survey, &fishery)), &grouping.classes, timing);
-        let of_residents = || Solver::new(domain, scheme, &vec![0; months[0].len()], &fishery.sites);
+        let cohorts = split_into_cohorts(&survey.releases, Some((survey, &fishery)), &grouping.classes, timing);
+        let of_residents = || Solver::new(domain, scheme, &vec![0; flow_of_month.len()], &fishery.sites);
         Ok(Self {
-            solver: Solver::new(domain, scheme, months[0], &fishery.sites)?,
+            solver: Solver::new(domain, scheme, flow_of_month, &fishery.sites)?,
             resident_solver: has_residents.then(of_residents).transpose()?,
             timing,
-            shoals: shoals(&batches, 0..batches.len(), grouping, months[0].len()).into(),
+            groups: group_cohorts(&cohorts, 0..cohorts.len(), grouping, flow_of_month.len()).into(),
             fishery: fishery.into(),
             grouping: grouping.clone(),
-            part_of_month: months[1].into(),
-            batches: batches.into(),
+            part_of_month: part_of_month.into(),
+            cohorts: cohorts.into(),
             vitals: VitalRates::default(),
             spare_columns: Arc::default(),
         })
@@ -109,7 +110,7 @@ impl CohortEngine {
 
     /// See [`Solver::coarser`].
     pub fn coarser(&self, substeps: usize) -> Option<Self> {
-        let Self { fishery, grouping, part_of_month, batches, shoals, .. } = self;
+        let Self { fishery, grouping, part_of_month, cohorts, groups, .. } = self;
         Some(Self {
             solver: self.solver.coarser(substeps)?,
             resident_solver: self.resident_solver.as_ref().and_then(|solver| solver.coarser(substeps)),
@@ -117,8 +118,8 @@ impl CohortEngine {
             fishery: fishery.clone(),
             grouping: grouping.clone(),
             part_of_month: part_of_month.clone(),
-            batches: batches.clone(),
-            shoals: shoals.clone(),
+            cohorts: cohorts.clone(),
+            groups: groups.clone(),
             vitals: VitalRates::default(),
             spare_columns: self.spare_columns.clone(),
         })
@@ -126,11 +127,11 @@ impl CohortEngine {
 
     /// Takes these releases in place of its own. They have no returns.
     pub fn release(&mut self, releases: &[GriddedRelease]) {
-        self.batches = batches(releases, None, &self.grouping.classes, self.timing).into();
-        self.shoals = self.shoals_of(0..self.batches.len()).into();
+        self.cohorts = split_into_cohorts(releases, None, &self.grouping.classes, self.timing).into();
+        self.groups = self.groups_of(0..self.cohorts.len()).into();
     }
 
-    /// All that follows is under these rates.
+    /// Sets the rates under which everything is then evaluated.
     pub fn set(&mut self, flows: &[Flow], vitals: VitalRates) {
         self.solver.set_flows(flows);
         if let Some((solver, residents)) = self.resident_solver.as_mut().zip(vitals.residents) {
@@ -152,13 +153,13 @@ impl CohortEngine {
         Counts { size: self.vitals.size }
     }
 
-    fn swimmer<'a>(&'a self, shoal: &'a CohortGroup) -> GroupModel<'a> {
-        GroupModel { engine: self, batches: &self.batches, shoal }
+    fn model_of<'a>(&'a self, group: &'a CohortGroup) -> GroupModel<'a> {
+        GroupModel { engine: self, cohorts: &self.cohorts, group }
     }
 
-    /// Of the batches at some indices, in order.
-    fn shoals_of(&self, batches: impl IntoIterator<Item = usize>) -> Vec<CohortGroup> {
-        shoals(&self.batches, batches, &self.grouping, self.part_of_month.len())
+    /// The groups of the cohorts at some indices, which are in order.
+    fn groups_of(&self, cohorts: impl IntoIterator<Item = usize>) -> Vec<CohortGroup> {
+        group_cohorts(&self.cohorts, cohorts, &self.grouping, self.part_of_month.len())
     }
 
     fn spare_columns(&self) -> MutexGuard<'_, Vec<Vec<f64>>> {
@@ -169,20 +170,17 @@ impl CohortEngine {
         0..self.fishery.count_of.len()
     }
 
-    /// By count, the sum over some shoals of a function of what each is expected to give.
-    fn total(&self, shoals: &[CohortGroup], f: fn(f64) -> f64) -> Vec<f64> {
-        let add = |sums: &mut [f64], more: &[f64], f: fn(f64) -> f64| {
-            sums.iter_mut().zip(more).for_each(|(sum, &more)| *sum += f(more))
-        };
-        let mut parts = sum_over(
-            shoals,
-            || vec![0.0; self.all_counts().len()],
-            |sums, shoal| {
-                add(&mut sums[self.swimmer(shoal).counts()], &self.swimmer(shoal).swim().expected(), f);
-            },
-        );
+    /// By count, the sum over some groups of a function of the returns that each is expected to give.
+    fn total(&self, groups: &[CohortGroup], f: fn(f64) -> f64) -> Vec<f64> {
+        let zero = || vec![0.0; self.all_counts().len()];
+        let mut parts = sum_over(groups, zero, |sums, group| {
+            let model = self.model_of(group);
+            sums[model.counts()].iter_mut().zip(model.run().expected()).for_each(|(sum, more)| *sum += f(more));
+        });
         let mut sums = parts.remove(0);
-        parts.iter().for_each(|part| add(&mut sums, part, |same| same));
+        for part in parts {
+            sums.iter_mut().zip(part).for_each(|(sum, more)| *sum += more);
+        }
         sums
     }
 
@@ -195,48 +193,49 @@ impl CohortEngine {
         self.expected_of(|_| true)
     }
 
-    /// Those from some of the releases, by their indices.
+    /// The returns expected from some of the releases, which are chosen by their indices.
     pub fn expected_of(&self, is_kept: impl Fn(usize) -> bool) -> Vec<f64> {
-        let own = self.shoals_of((0..self.batches.len()).filter(|&i| is_kept(self.batches[i].release)));
+        let own = self.groups_of((0..self.cohorts.len()).filter(|&i| is_kept(self.cohorts[i].release_index)));
         self.in_surveys_order(self.total(&own, |expected| expected))
     }
 
-    /// The variance of each of those beyond a Poisson count's. Separate cohorts clump independently.
+    /// The variance of each expected count beyond a Poisson count's, C²/size. Separate cohorts clump independently.
     pub fn extra_variances(&self, expected: &[f64]) -> Vec<f64> {
         let Some(size) = self.vitals.size else { return vec![0.0; expected.len()] };
         let squares = if self.grouping.is_pooled() {
             expected.iter().map(|mean| mean * mean).collect()
         } else {
-            self.in_surveys_order(self.total(&self.shoals, |mean| mean * mean))
+            self.in_surveys_order(self.total(&self.groups, |mean| mean * mean))
         };
         squares.into_iter().map(|square| square / size).collect()
     }
 
-    /// With no horizon, of these releases or else its own: where the tags are, and the budget at each month's start and at the end.
+    /// Where the tags are, and the budget at each month's start and at the end, with no horizon. The tags are those of
+    /// `others` if it is given, and else the engine's own.
     pub fn course(&self, others: Option<&[GriddedRelease]>, cells: usize) -> (Densities, Vec<Budget>) {
-        let others = others.map(|pulses| batches(pulses, None, &self.grouping.classes, self.timing));
+        let others = others.map(|releases| split_into_cohorts(releases, None, &self.grouping.classes, self.timing));
         let months = self.part_of_month.len();
-        let batches = others.as_deref().unwrap_or(&self.batches);
+        let cohorts = others.as_deref().unwrap_or(&self.cohorts);
         let empty = || Array2::zeros((months, cells));
         let residents = self.resident_solver.is_some().then(empty);
-        let (mut densities, mut budgets) = (Densities { all: empty(), residents }, vec![Budget::default(); months + 1]);
+        let mut densities = Densities { all: empty(), residents };
+        let mut budgets = vec![Budget::default(); months + 1];
         let pooled = Grouping { cohorts: Cohorts::Pooled, ..self.grouping.clone() };
-        for shoal in &shoals(batches, 0..batches.len(), &pooled, months) {
-            for mut stream in (GroupModel { engine: self, batches, shoal }).swim().0 {
+        for group in &group_cohorts(cohorts, 0..cohorts.len(), &pooled, months) {
+            for mut habit_run in (GroupModel { engine: self, cohorts, group }).run().0 {
                 let add_to = |density: &mut Array2<f32>| {
-                    for month in shoal.months.clone() {
-                        let tags = stream.run.density(month);
+                    for month in group.months.clone() {
+                        let tags = habit_run.run.density(month);
                         density.row_mut(month).iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags as f32);
                     }
                 };
                 add_to(&mut densities.all);
-                if let (Habit::Resident, Some(residents)) = (stream.habit, &mut densities.residents) {
+                if let (Habit::Resident, Some(residents)) = (habit_run.habit, &mut densities.residents) {
                     add_to(residents);
                 }
-                budgets[shoal.months.start..]
-                    .iter_mut()
-                    .zip(stream.run.budgets())
-                    .for_each(|(sum, budget)| *sum += budget);
+                for (sum, budget) in budgets[group.months.start..].iter_mut().zip(habit_run.run.budgets()) {
+                    *sum += budget;
+                }
             }
         }
         (densities, budgets)
@@ -246,120 +245,116 @@ impl CohortEngine {
     pub fn value_of(&self, expected: &[f64]) -> Option<f64> {
         let mut by_count = vec![0.0; expected.len()];
         self.fishery.count_of.iter().zip(expected).for_each(|(&count, &expected)| by_count[count] = expected);
-        self.grouping
-            .is_pooled()
-            .then(|| self.scatter().score(&mut by_count, 0, &self.fishery.returns, Negatives::AsTheyStand)[0])
+        self.grouping.is_pooled().then(|| self.score(&mut by_count, 0, &self.fishery.returns))
+    }
+
+    /// -log L of the counts from index `first` on, with no penalty. It overwrites `expected`.
+    fn score(&self, expected: &mut [f64], first: usize, returns: &[(usize, u32)]) -> f64 {
+        self.scatter().score(expected, first, returns, Negatives::AsTheyStand)[0]
     }
 
     /// The negative log-likelihood.
     pub fn value(&self) -> f64 {
-        let score = |expected: &mut [f64], first, returns| {
-            self.scatter().score(expected, first, returns, Negatives::AsTheyStand)[0]
-        };
-        match () {
-            () if !self.is_stable() => f64::NAN,
-            () if self.grouping.is_pooled() => {
-                score(&mut self.total(&self.shoals, |expected| expected), 0, &self.fishery.returns)
-            }
-            () => sum_over(
-                &self.shoals,
-                || 0.0,
-                |sum, shoal| {
-                    *sum += self.scatter().score(
-                        &mut self.swimmer(shoal).swim().expected(),
-                        self.swimmer(shoal).counts().start,
-                        &shoal.returns,
-                        Negatives::AsTheyStand,
-                    )[0];
-                },
-            )
-            .iter()
-            .sum(),
+        if !self.is_stable() {
+            return f64::NAN;
         }
+        if self.grouping.is_pooled() {
+            return self.score(&mut self.total(&self.groups, |expected| expected), 0, &self.fishery.returns);
+        }
+        let add = |sum: &mut f64, group: &CohortGroup| {
+            let model = self.model_of(group);
+            *sum += self.score(&mut model.run().expected(), model.counts().start, &group.returns);
+        };
+        sum_over(&self.groups, || 0.0, add).iter().sum()
     }
 
-    /// That and its gradient, by the adjoint. That for each flow goes to `by_flows`, perhaps in several parts.
-    pub fn value_and_gradient(&self, negatives: Negatives, mut by_flows: impl FnMut(usize, Flow)) -> (f64, VitalRates) {
-        let (mut value, mut by) = (0.0, self.vitals.map(|_| 0.0));
+    /// -log L and its gradient, by the adjoint. Each flow's gradient goes to `take`, perhaps in several parts.
+    pub fn value_and_gradient(&self, negatives: Negatives, mut take: impl FnMut(usize, Flow)) -> (f64, VitalRates) {
+        let mut value = 0.0;
+        let mut grad = self.vitals.map(|_| 0.0);
         if !self.is_stable() {
-            return (f64::NAN, by);
+            return (f64::NAN, grad);
         }
-        // Several pooled shoals are stepped twice, since none knows what it owes until all are added up.
-        let pooled = (self.grouping.is_pooled() && self.shoals.len() != 1).then(|| {
-            let mut counts = self.total(&self.shoals, |expected| expected);
-            let [own, by_size] = self.scatter().score(&mut counts, 0, &self.fishery.returns, negatives);
-            (value, by.size) = (own, by.size.map(|_| by_size));
+        // Several pooled groups are stepped twice, since the gradient by the counts needs their total.
+        let pooled = (self.grouping.is_pooled() && self.groups.len() != 1).then(|| {
+            let mut counts = self.total(&self.groups, |expected| expected);
+            let [own, grad_size] = self.scatter().score(&mut counts, 0, &self.fishery.returns, negatives);
+            value = own;
+            grad.size = grad.size.map(|_| grad_size);
             counts
         });
-        let add = |shoal: &CohortGroup, value: &mut f64, by: &mut VitalRates, by_flows: &mut dyn FnMut(usize, Flow)| {
-            let (counts, mut swim) = (self.swimmer(shoal).counts(), self.swimmer(shoal).swim());
-            if let Some(by_expected) = &pooled {
-                return swim.pull_back(&by_expected[counts], by, by_flows);
+        let add = |group: &CohortGroup, value: &mut f64, grad: &mut VitalRates, take: &mut dyn FnMut(usize, Flow)| {
+            let counts = self.model_of(group).counts();
+            let mut run = self.model_of(group).run();
+            if let Some(grad_expected) = &pooled {
+                return run.pull_back(&grad_expected[counts], grad, take);
             }
-            let mut expected = swim.expected();
-            let returns = if self.grouping.is_pooled() { &self.fishery.returns } else { &shoal.returns };
-            let [own, by_size] = self.scatter().score(&mut expected, counts.start, returns, negatives);
-            (*value, by.size) = (*value + own, by.size.map(|sum| sum + by_size));
-            swim.pull_back(&expected, by, by_flows);
+            let mut expected = run.expected();
+            let returns = if self.grouping.is_pooled() { &self.fishery.returns } else { &group.returns };
+            let [own, grad_size] = self.scatter().score(&mut expected, counts.start, returns, negatives);
+            *value += own;
+            grad.size = grad.size.map(|sum| sum + grad_size);
+            run.pull_back(&expected, grad, take);
         };
-        if let [shoal] = &self.shoals[..] {
-            add(shoal, &mut value, &mut by, &mut by_flows);
-            return (value, by);
+        if let [group] = &self.groups[..] {
+            add(group, &mut value, &mut grad, &mut take);
+            return (value, grad);
         }
-        let gather = |sums: &mut std::collections::BTreeMap<usize, Flow>, flow: usize, more: Flow| {
+        let gather = |sums: &mut BTreeMap<usize, Flow>, flow: usize, more: Flow| {
             sums.entry(flow).and_modify(|sum| sum.add(&more)).or_insert(more);
         };
-        let zero = || (0.0, self.vitals.map(|_| 0.0), Default::default());
-        let mut flows = Default::default();
-        for (own, by_own, of_flows) in sum_over(&self.shoals, zero, |(value, by, flows), shoal| {
-            add(shoal, value, by, &mut |flow, more| gather(flows, flow, more))
-        }) {
+        let zero = || (0.0, self.vitals.map(|_| 0.0), BTreeMap::new());
+        let parts = sum_over(&self.groups, zero, |(value, grad, flows), group| {
+            add(group, value, grad, &mut |flow, more| gather(flows, flow, more))
+        });
+        let mut grad_flows = BTreeMap::new();
+        for (own, own_grad, own_flows) in parts {
             value += own;
-            by.add(&by_own);
-            of_flows.into_iter().for_each(|(flow, more)| gather(&mut flows, flow, more));
+            grad.add(&own_grad);
+            own_flows.into_iter().for_each(|(flow, more)| gather(&mut grad_flows, flow, more));
         }
-        flows.into_iter().for_each(|(flow, by_flow)| by_flows(flow, by_flow));
-        (value, by)
+        grad_flows.into_iter().for_each(|(flow, grad_flow)| take(flow, grad_flow));
+        (value, grad)
     }
 
-    /// For some shoals added up, the expected counts in a range, and for each of `changes` their slopes times a weight that depends on them.
+    /// The expected counts C in a range, summed over some groups, and for each of `changes` a column weight(C) dC/dx.
     fn slopes(
         &self,
-        shoals: &[CohortGroup],
+        groups: &[CohortGroup],
         counts: Range<usize>,
         changes: &[ParameterTangent],
         weight: impl Fn(f64) -> f64,
     ) -> (Vec<f64>, Vec<Vec<f64>>) {
-        // The weights need the total, so several shoals are stepped twice.
-        let alone = match shoals {
-            [shoal] if self.swimmer(shoal).counts() == counts => Some(self.swimmer(shoal).swim()),
+        // The weights need the total, so several groups are stepped twice.
+        let alone = match groups {
+            [group] if self.model_of(group).counts() == counts => Some(self.model_of(group).run()),
             _ => None,
         };
-        let total = || self.total(shoals, |expected| expected)[counts.clone()].to_vec();
+        let total = || self.total(groups, |expected| expected)[counts.clone()].to_vec();
         let expected = alone.as_ref().map_or_else(total, GroupRun::expected);
         let weights: Vec<f64> = expected.iter().map(|&mean| weight(mean)).collect();
         let mut columns = std::mem::take(&mut *self.spare_columns());
         columns.resize(changes.len(), Vec::new());
         columns.iter_mut().for_each(Vec::clear);
-        let mut add = |mut swim: GroupRun| swim.add_slopes(changes, &weights, counts.start, &mut columns);
+        let mut add = |mut run: GroupRun| run.add_slopes(changes, &weights, counts.start, &mut columns);
         match alone {
-            Some(swim) => add(swim),
-            None => shoals.iter().for_each(|shoal| add(self.swimmer(shoal).swim())),
+            Some(run) => add(run),
+            None => groups.iter().for_each(|group| add(self.model_of(group).run())),
         }
-        // With no shoal they are still empty.
+        // With no group the columns are still empty.
         columns.iter_mut().for_each(|column| column.resize(counts.len(), 0.0));
         (expected, columns)
     }
 
-    /// The expected returns with all releases pooled, in an order of its own, and for each of `changes` their slopes.
+    /// The expected returns with all releases pooled, in the engine's own order, and their slopes for each of `changes`.
     pub fn jacobian(&self, changes: &[ParameterTangent]) -> (Vec<f64>, Vec<Vec<f64>>) {
-        self.slopes(&self.shoals, self.all_counts(), changes, |_| 1.0)
+        self.slopes(&self.groups, self.all_counts(), changes, |_| 1.0)
     }
 
-    /// The shoals whose returns are added up before they are scored, each lot with its counts.
+    /// Each set of groups whose returns are added up before they are scored, with its counts.
     fn scored_together(&self) -> impl Iterator<Item = (&[CohortGroup], Range<usize>)> {
-        self.shoals.chunks(if self.grouping.is_pooled() { usize::MAX } else { 1 }).map(|together| {
-            (together, if let [shoal] = together { self.swimmer(shoal).counts() } else { self.all_counts() })
+        self.groups.chunks(if self.grouping.is_pooled() { usize::MAX } else { 1 }).map(|together| {
+            (together, if let [group] = together { self.model_of(group).counts() } else { self.all_counts() })
         })
     }
 

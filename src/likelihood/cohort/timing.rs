@@ -11,7 +11,7 @@ impl Schedule {
         Self(vec![(1.0, 0.0)])
     }
 
-    /// Of a release of so many tags.
+    /// The schedule of a release of `tags` in all, some of which may have days.
     pub fn within(days: &[ReleaseDay], tags: f64) -> Self {
         Self(days.iter().filter(|day| day.tags > 0.0).map(|day| (day.tags / tags, day.time)).collect())
     }

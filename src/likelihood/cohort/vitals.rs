@@ -2,7 +2,7 @@
 
 use crate::ocean::Flow;
 
-/// Values; or a change in them, or a gradient with respect to them, or how they are worked out.
+/// Mortality, catchability and the like; or a change in them, their gradient, or how they are worked out.
 #[derive(Clone, Debug, Default)]
 pub struct VitalRates<T = f64> {
     /// By class of fish: the rate of every loss but to fishing.
@@ -13,7 +13,7 @@ pub struct VitalRates<T = f64> {
     pub reporting: Vec<T>,
     /// The share of the tags released that swim away.
     pub kept: T,
-    /// Of the negative binomial, or none for Poisson counts.
+    /// The size of the negative binomial, or none for Poisson counts.
     pub size: Option<T>,
     pub residents: Option<Residents<T>>,
 }
@@ -28,48 +28,36 @@ pub struct Residents<T = f64> {
 impl<T> VitalRates<T> {
     pub fn map<U>(&self, f: impl Fn(&T) -> U) -> VitalRates<U> {
         let all = |values: &[T]| values.iter().map(&f).collect();
+        let of_residents = |own: &Residents<T>| Residents { share: f(&own.share), diffusion: f(&own.diffusion) };
         VitalRates {
             natural: all(&self.natural),
             catchability: all(&self.catchability),
             reporting: all(&self.reporting),
             kept: f(&self.kept),
             size: self.size.as_ref().map(&f),
-            residents: self
-                .residents
-                .as_ref()
-                .map(|own| Residents { share: f(&own.share), diffusion: f(&own.diffusion) }),
+            residents: self.residents.as_ref().map(of_residents),
         }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         let of_residents = self.residents.iter().flat_map(|own| [&own.share, &own.diffusion]);
-        self.natural
-            .iter()
-            .chain(&self.catchability)
-            .chain(&self.reporting)
-            .chain([&self.kept])
-            .chain(&self.size)
-            .chain(of_residents)
+        let lists = self.natural.iter().chain(&self.catchability).chain(&self.reporting);
+        lists.chain([&self.kept]).chain(&self.size).chain(of_residents)
     }
 }
 
 impl VitalRates {
     pub(super) fn add(&mut self, other: &Self) {
-        let sums = self
-            .natural
-            .iter_mut()
-            .chain(&mut self.catchability)
-            .chain(&mut self.reporting)
-            .chain([&mut self.kept])
-            .chain(&mut self.size)
-            .chain(self.residents.iter_mut().flat_map(|own| [&mut own.share, &mut own.diffusion]));
+        let of_residents = self.residents.iter_mut().flat_map(|own| [&mut own.share, &mut own.diffusion]);
+        let lists = self.natural.iter_mut().chain(&mut self.catchability).chain(&mut self.reporting);
+        let sums = lists.chain([&mut self.kept]).chain(&mut self.size).chain(of_residents);
         sums.zip(other.iter()).for_each(|(sum, value)| *sum += value);
     }
 }
 
 /// How one parameter changes the model.
 pub struct ParameterTangent<'a> {
-    /// That in a flow, by its index, or none.
+    /// The change in a flow, by its index, or none.
     pub flows: Box<dyn Fn(usize) -> Option<Flow> + Sync + 'a>,
     pub vitals: VitalRates,
 }

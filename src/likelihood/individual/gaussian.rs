@@ -1,9 +1,9 @@
 //! A normal distribution on the plane: how it moves, what an observation does to it, and the adjoints of both.
 
 use std::f64::consts::TAU;
-use std::ops::{Add, Mul};
+use std::ops::{Add, AddAssign, Mul};
 
-/// By row and column.
+/// A 2 by 2 matrix, by row and column.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Matrix2(pub [[f64; 2]; 2]);
 
@@ -65,17 +65,17 @@ impl Mul<f64> for Matrix2 {
     }
 }
 
-/// In the model's cells, from its south-west corner; or a gradient with respect to such a one.
+/// A distribution of position, in the model's cells from its south-west corner; or a gradient with respect to one.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Gaussian {
     pub mean: [f64; 2],
     pub covariance: Matrix2,
 }
 
-/// In cells and months: the drift east and north, the growth of each variance, and the drift's Jacobian row by row.
+/// In cells and months: the drift v east and north, the growth Q of each variance, and v's Jacobian J row by row.
 pub type LocalMotion = [f64; 8];
 
-/// I + J dt
+/// A = I + J dt
 pub fn transition(motion: &LocalMotion, dt: f64) -> Matrix2 {
     Matrix2::from_fn(|i, j| f64::from(i == j) + dt * motion[4 + 2 * i + j])
 }
@@ -84,6 +84,12 @@ impl Add for Gaussian {
     type Output = Self;
     fn add(self, other: Self) -> Self {
         Self { mean: [0, 1].map(|i| self.mean[i] + other.mean[i]), covariance: self.covariance + other.covariance }
+    }
+}
+
+impl AddAssign for Gaussian {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
     }
 }
 
@@ -106,7 +112,7 @@ impl Gaussian {
         [0, 1].map(|i| self.covariance.0[i][i])
     }
 
-    /// With an error of these variances added.
+    /// This distribution with an independent error of these variances added.
     pub fn blurred(self, variances: [f64; 2]) -> Self {
         self + Self::new([0.0; 2], variances)
     }
@@ -118,14 +124,17 @@ impl Gaussian {
 
     /// A closed ring that holds this share of the probability.
     pub fn ellipse(&self, share: f64, points: usize) -> impl Iterator<Item = [f64; 2]> + use<> {
-        let (radius, [[xx, xy], [_, yy]], mean) = ((-2.0 * (1.0 - share).ln()).sqrt(), self.covariance.0, self.mean);
-        let (across, shear) = (xx.max(0.0).sqrt(), if xx > 0.0 { xy / xx.sqrt() } else { 0.0 });
+        let radius = (-2.0 * (1.0 - share).ln()).sqrt();
+        let Self { mean, covariance: Matrix2([[xx, xy], [_, yy]]) } = *self;
+        // The Cholesky factor of the covariance maps a circle to the ellipse.
+        let across = xx.max(0.0).sqrt();
+        let shear = if xx > 0.0 { xy / xx.sqrt() } else { 0.0 };
         let root = Matrix2([[across, 0.0], [shear, (yy - shear * shear).max(0.0).sqrt()]]) * radius;
         let offset = move |i: usize| root.times((TAU * i as f64 / points as f64).sin_cos().into());
         (0..=points).map(offset).map(move |[x, y]| [mean[0] + x, mean[1] + y])
     }
 
-    /// One Euler step: m + v dt, and A P A' + Q dt.
+    /// One Euler step: m⁺ = m + v dt, and P⁺ = A P A' + Q dt.
     pub fn moved(&self, motion: &LocalMotion, dt: f64) -> Self {
         Self {
             mean: [0, 1].map(|i| self.mean[i] + dt * motion[i]),
@@ -133,16 +142,22 @@ impl Gaussian {
         }
     }
 
-    /// From a gradient with respect to the result, returns that with respect to this, and adds that for the motion.
-    pub fn moved_back(&self, motion: &LocalMotion, dt: f64, by: Self, by_motion: &mut LocalMotion) -> Self {
+    /// The adjoint of [`Self::moved`]. It adds to `grad_motion`, and returns grad_m = grad_m⁺ and grad_P = A' grad_P⁺ A.
+    ///
+    /// ```text
+    /// grad_v += dt grad_m⁺      grad_Q += dt diag(grad_P⁺)      grad_J += 2 dt grad_P⁺ A P
+    /// ```
+    pub fn moved_back(&self, motion: &LocalMotion, dt: f64, grad: Self, grad_motion: &mut LocalMotion) -> Self {
         let step = transition(motion, dt);
-        let ([[xx, xy], [yx, yy]], [by_x, by_y]) = ((by.covariance * step * self.covariance * 2.0).0, by.variances());
-        let slopes = [by.mean[0], by.mean[1], by_x, by_y, xx, xy, yx, yy];
-        by_motion.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += dt * slope);
-        Self { mean: by.mean, covariance: step.transposed().around(by.covariance) }
+        let [[xx, xy], [yx, yy]] = (grad.covariance * step * self.covariance * 2.0).0;
+        let [grad_x, grad_y] = grad.variances();
+        let slopes = [grad.mean[0], grad.mean[1], grad_x, grad_y, xx, xy, yx, yy];
+        grad_motion.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += dt * slope);
+        Self { mean: grad.mean, covariance: step.transposed().around(grad.covariance) }
     }
 
-    /// Rauch, Tung and Striebel's step, from what was forecast for the next time and what is known of it in the end.
+    /// Rauch, Tung and Striebel's step, from the `forecast` for the next time and the smoothed distribution there.
+    /// With the gain G = P A' P_forecast⁻¹, it is m + G (m_next - m_forecast), and P + G (P_next - P_forecast) G'.
     pub fn smoothed(self, transition: Matrix2, forecast: Self, next: Self) -> Self {
         let gain = self.covariance * transition.transposed() * forecast.covariance.inverse();
         let mean = gain.times([0, 1].map(|i| next.mean[i] - forecast.mean[i]));
@@ -150,49 +165,53 @@ impl Gaussian {
     }
 }
 
-/// A place that was seen, with an error, against a forecast of it.
+/// A place y that was seen with an error of covariance R, against a forecast of it with mean m and covariance P.
 #[derive(Clone, Copy)]
 pub struct Innovation {
     at: [f64; 2],
     error: Matrix2,
-    /// S⁻¹, where S is the forecast's covariance and the error's.
+    /// S⁻¹, where S = P + R.
     precision: Matrix2,
-    /// S⁻¹ times the miss.
+    /// p = S⁻¹ (y - m)
     pull: [f64; 2],
-    /// -log of the density, per cell.
+    /// -log of the density, per cell: ((y - m)' p + ln det S)/2 + ln 2π.
     pub surprise: f64,
 }
 
 impl Innovation {
     pub fn new(forecast: &Gaussian, at: [f64; 2], variances: [f64; 2]) -> Self {
-        let (error, miss) = (Matrix2::diagonal(variances), [0, 1].map(|i| at[i] - forecast.mean[i]));
-        let (sum, precision) = (forecast.covariance + error, (forecast.covariance + error).inverse());
-        let pull = precision.times(miss);
-        let surprise = 0.5 * (miss[0] * pull[0] + miss[1] * pull[1] + sum.determinant().ln()) + TAU.ln();
+        let error = Matrix2::diagonal(variances);
+        let residual = [0, 1].map(|i| at[i] - forecast.mean[i]);
+        let sum = forecast.covariance + error;
+        let precision = sum.inverse();
+        let pull = precision.times(residual);
+        let surprise = 0.5 * (residual[0] * pull[0] + residual[1] * pull[1] + sum.determinant().ln()) + TAU.ln();
         Self { at, error, precision, pull, surprise }
     }
 
-    /// Kalman's update, as y - R S⁻¹ (y - m) and R - R S⁻¹ R.
+    /// Kalman's update, as m⁺ = y - R p and P⁺ = R - R S⁻¹ R.
     pub fn updated(&self) -> Gaussian {
         let back = self.error.times(self.pull);
-        Gaussian {
-            mean: [0, 1].map(|i| self.at[i] - back[i]),
-            covariance: self.error + self.error.around(self.precision) * -1.0,
-        }
+        let covariance = self.error + self.error.around(self.precision) * -1.0;
+        Gaussian { mean: [0, 1].map(|i| self.at[i] - back[i]), covariance }
     }
 
-    /// The gradient of `weight` times the surprise, and of what follows from the update, whose gradient is `by`: with
-    /// respect to the forecast, and to the error's variances.
-    pub fn back(&self, weight: f64, by: Gaussian) -> (Gaussian, [f64; 2]) {
-        let (pull, share) = (self.pull, self.precision * self.error);
-        let carried = share.times(by.mean);
+    /// The adjoint of w times the surprise, and of [`Self::updated`], whose result has the gradient `grad`. Returns the
+    /// gradients for the forecast and for the error's variances. With w the `weight`, G = S⁻¹ R and c = G grad_m⁺:
+    ///
+    /// ```text
+    /// grad_m = c - w p      grad_P = w (S⁻¹ - p p')/2 + (c p' + p c')/2 + G grad_P⁺ G'
+    /// grad_R = diag(grad_P + grad_P⁺ - 2 grad_P⁺ G' - grad_m⁺ p')
+    /// ```
+    pub fn back(&self, weight: f64, grad: Gaussian) -> (Gaussian, [f64; 2]) {
+        let pull = self.pull;
+        let share = self.precision * self.error;
+        let carried = share.times(grad.mean);
         let covariance = (self.precision + Matrix2::outer(pull, pull) * -1.0) * (0.5 * weight)
             + Matrix2::outer(carried, pull)
-            + share.around(by.covariance);
-        let by_error = covariance + by.covariance + by.covariance * share.transposed() * -2.0;
-        (
-            Gaussian { mean: [0, 1].map(|i| carried[i] - weight * pull[i]), covariance },
-            [0, 1].map(|i| by_error.0[i][i] - by.mean[i] * pull[i]),
-        )
+            + share.around(grad.covariance);
+        let grad_error = covariance + grad.covariance + grad.covariance * share.transposed() * -2.0;
+        let grad_forecast = Gaussian { mean: [0, 1].map(|i| carried[i] - weight * pull[i]), covariance };
+        (grad_forecast, [0, 1].map(|i| grad_error.0[i][i] - grad.mean[i] * pull[i]))
     }
 }

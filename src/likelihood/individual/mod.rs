@@ -1,7 +1,7 @@
 //! The likelihood of tags one by one (Mildenberger and Nielsen 2022, sections 4 and 5).
 //!
-//! `kalman` and `markov` each follow a launch or a track through a [`RateFields`]. What they share is here: the fishing, the
-//! terms of section 5, and the sum over threads.
+//! `kalman` and `markov` each follow a release or a track through a [`RateFields`]. What they share is here: the
+//! fishing, the terms of section 5, and the sum over threads.
 
 mod gaussian;
 mod kalman;
@@ -15,14 +15,13 @@ use rayon::prelude::*;
 pub use self::gaussian::Gaussian;
 use self::kalman::Kalman;
 use self::markov::Markov;
+pub use self::markov::cautions as markov_cautions;
 use self::rate_fields::{RateFields, RateGradients};
 use super::options::{Engine, ReleaseTiming, Spreading, TagOptions};
 use crate::base::{Problem, Result};
 use crate::data::{Fishing, Fleet, Individuals, Recovery, Survey, TaggedRelease, Track};
 use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Domain, Flow, Grid};
 use crate::transport::Budget;
-
-pub use markov::cautions as markov_cautions;
 
 /// The tags are dealt into this many parts however many threads there are, so that the sums are always the same.
 const PARTS: usize = 8;
@@ -48,28 +47,28 @@ impl<F> Rates<F> {
 
 /// What an engine follows.
 enum Followed<'a> {
-    Launch(&'a TaggedRelease),
-    /// With its place among the survey's experiments.
+    Release(&'a TaggedRelease),
+    /// A track, with its index among the survey's experiments.
     Track(usize, &'a Track),
 }
 
 impl Followed<'_> {
     fn experiment(&self) -> usize {
         match *self {
-            Self::Launch(launch) => launch.release,
+            Self::Release(release) => release.release,
             Self::Track(experiment, _) => experiment,
         }
     }
 }
 
-/// What became of one tag of a launch during a month. Cells are the model's.
+/// What became of one tag of a release during a month. Cells are the model's.
 pub struct MonthFate<'a> {
     pub month: usize,
-    /// The chance of its being alive in each cell at the month's start, or at its release.
+    /// The chance that the tag is alive in each cell at the month's start, or at its release.
     pub density: &'a [f64],
-    /// The months that it is expected to spend in each, alive and open to fishing.
+    /// The months that the tag is expected to spend in each cell, alive and open to fishing.
     pub exposure: &'a [f64],
-    /// Alive then, and lost during the month.
+    /// The chance that the tag is alive at the month's start, and that it is lost each way during the month.
     pub budget: Budget,
 }
 
@@ -84,26 +83,31 @@ pub struct Cloud {
 pub struct FixEstimate {
     /// Where the fixes before put this one, its own error included. None for the first.
     pub forecast: Option<Gaussian>,
-    /// From the fixes up to this one.
+    /// The estimate from the fixes up to this one.
     pub filtered: Gaussian,
-    /// From them all.
+    /// The estimate from all the fixes.
     pub smoothed: Gaussian,
 }
 
+type FateVisitor<'a> = &'a mut dyn FnMut(MonthFate);
+/// Takes the index of a time, and the cloud then.
+type CloudVisitor<'a> = &'a mut dyn FnMut(usize, Cloud);
+
+/// A way to follow tags: the Kalman filter or the Markov chain.
 trait TagMethod: Send + Sync {
     /// How many numbers [`Self::field`] gives.
     fn field_size(&self) -> usize;
-    /// What it needs of a flow, laid out its own way.
+    /// The rates of movement under a flow, laid out the method's own way.
     fn field(&self, flow: &Flow) -> Vec<f64>;
-    /// From a gradient with respect to that, the gradient with respect to u, v and D.
-    fn pull_back(&self, flow: &Flow, by_field: &[f64]) -> Flow;
-    /// -log L of the places of a launch's recoveries, of their survival until then, and of its tags that never came back.
-    fn launch(&self, sea: &RateFields, launch: &TaggedRelease, slopes: &mut RateGradients) -> f64;
-    fn track(&self, sea: &RateFields, track: &Track, slopes: &mut RateGradients) -> f64;
-    fn passages(&self, sea: &RateFields, launch: &TaggedRelease, visit: &mut dyn FnMut(MonthFate));
-    /// At each of some times, which are in order.
-    fn clouds(&self, sea: &RateFields, launch: &TaggedRelease, times: &[f64], visit: &mut dyn FnMut(usize, Cloud));
-    fn locate(&self, sea: &RateFields, track: &Track) -> Vec<FixEstimate>;
+    /// The adjoint of [`Self::field`]: the gradient with respect to u, v and D.
+    fn pull_back(&self, flow: &Flow, grad_field: &[f64]) -> Flow;
+    /// -log L of a release's recoveries, by place and survival, and of its tags that never came back. Adds to `grad`.
+    fn release(&self, fields: &RateFields, release: &TaggedRelease, grad: &mut RateGradients) -> f64;
+    fn track(&self, fields: &RateFields, track: &Track, grad: &mut RateGradients) -> f64;
+    fn passages(&self, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor);
+    /// Visits a release's cloud at each of some times, which are in order.
+    fn clouds(&self, fields: &RateFields, release: &TaggedRelease, times: &[f64], visit: CloudVisitor);
+    fn locate(&self, fields: &RateFields, track: &Track) -> Vec<FixEstimate>;
     /// The effort that a recovery met, from that in the cells round it.
     fn effort_at(&self, recovery: &Recovery, effort: &dyn Fn(Cell) -> f64) -> f64;
 }
@@ -116,20 +120,20 @@ pub struct MortalityInputs<'a> {
 }
 
 pub struct IndividualEngine {
-    /// For the launches, and then for the tracks if they have another.
+    /// The method for the releases, and then that for the tracks if they have another.
     methods: Vec<Box<dyn TagMethod>>,
     tags: Arc<Individuals>,
     grid: Grid,
     flow_of_month: Vec<usize>,
     steps: usize,
     timing: ReleaseTiming,
-    /// Those of the survey, after which each track is an experiment of its own.
+    /// The number of the survey's releases. After them each track is an experiment of its own.
     releases: usize,
-    /// The rest are empty or none where only movement is fitted.
+    /// The share of tags that swim away. This and the next two are none or empty where only movement is fitted.
     kept: Option<f64>,
     fishing: Vec<Fishing>,
     reporting_rates: Vec<f64>,
-    /// The sum over the recoveries of -log of all in their chance of being caught and reported but q.
+    /// The part of -log L that no parameter changes: the sum over the recoveries of -ln(kept × reporting rate × effort).
     constant: f64,
 }
 
@@ -155,17 +159,14 @@ impl IndividualEngine {
         let numbers = methods.iter().map(|method| flows * method.field_size()).max().unwrap_or(0)
             + 2 * flow_of_month.len() * domain.grid.len();
         if numbers * (PARTS + 1) * size_of::<f64>() > MOST_BYTES {
-            return Err(Problem::new(
-                "this engine would need over 3 GB",
-                "Use larger cells, fewer months, or longer blocks of months",
-            ));
+            let remedy = "Use larger cells, fewer months, or longer blocks of months";
+            return Err(Problem::new("this engine would need over 3 GB", remedy));
         }
         let fleets = mortal.as_ref().map_or(&[][..], |mortal| mortal.fleets);
         let kept = mortal.as_ref().map(|mortal| mortal.kept);
         let mut constant = 0.0;
-        for (recovery, entry) in
-            tags.recoveries().filter_map(|(_, recovery)| Some((recovery, survey.fishing[recovery.fishing?])))
-        {
+        for (_, recovery) in tags.recoveries() {
+            let Some(entry) = recovery.fishing.map(|i| survey.fishing[i]) else { continue };
             let effort = methods[0].effort_at(recovery, &|cell| survey.effort(entry.month, cell, entry.fleet));
             constant -= recovery.count * (kept.unwrap_or(1.0) * fleets[entry.fleet.0].reporting_rate * effort).ln();
         }
@@ -184,16 +185,17 @@ impl IndividualEngine {
         })
     }
 
-    fn sea(&self, method: &dyn TagMethod, rates: &Rates<&[Flow]>) -> RateFields<'_> {
+    fn rate_fields(&self, method: &dyn TagMethod, rates: &Rates<&[Flow]>) -> RateFields<'_> {
         let mut fishing = vec![vec![]; self.flow_of_month.len()];
         for entry in &self.fishing {
-            let (cells, rate) = (&mut fishing[entry.month], rates.catchability[entry.fleet.0] * entry.effort);
+            let rate = rates.catchability[entry.fleet.0] * entry.effort;
+            let cells = &mut fishing[entry.month];
             cells.resize(self.grid.len(), [0.0; 2]);
             cells[entry.cell.0][0] += rate;
             cells[entry.cell.0][1] += rate * self.reporting_rates[entry.fleet.0];
         }
         RateFields {
-            fields: rates.flows.par_iter().map(|flow| method.field(flow)).collect(),
+            movement: rates.flows.par_iter().map(|flow| method.field(flow)).collect(),
             flow_of_month: &self.flow_of_month,
             fishing,
             natural_mortality: if self.kept.is_some() { rates.natural_mortality } else { 0.0 },
@@ -204,74 +206,76 @@ impl IndividualEngine {
         }
     }
 
-    /// The launches and tracks that the i-th method follows.
+    /// The releases and tracks that the method with this index follows.
     fn subjects(&self, method: usize) -> Vec<Followed<'_>> {
         let is_telling =
-            |launch: &&TaggedRelease| method == 0 && (self.kept.is_some() || !launch.recoveries.is_empty());
+            |release: &&TaggedRelease| method == 0 && (self.kept.is_some() || !release.recoveries.is_empty());
         let tracks = if method + 1 == self.methods.len() { &self.tags.tracks[..] } else { &[] };
-        let launches = self.tags.launches.iter().filter(is_telling).map(Followed::Launch);
-        launches
-            .chain((self.releases..).zip(tracks).map(|(experiment, track)| Followed::Track(experiment, track)))
-            .collect()
+        let releases = self.tags.launches.iter().filter(is_telling).map(Followed::Release);
+        let tracks = (self.releases..).zip(tracks).map(|(experiment, track)| Followed::Track(experiment, track));
+        releases.chain(tracks).collect()
     }
 
-    /// -log L of some of them, but for the constant. Its gradient is added to `by`, and that for each flow is returned.
+    /// -log L of some releases and tracks, less the constant. Adds to `grad`, and returns each flow's gradient too.
     fn gather(
         &self,
-        (method, sea): (&dyn TagMethod, &RateFields),
+        method: &dyn TagMethod,
+        fields: &RateFields,
         rates: &Rates<&[Flow]>,
         subjects: &[Followed],
         parts: usize,
-        by: &mut Rates<()>,
+        grad: &mut Rates<()>,
     ) -> (f64, Vec<(usize, Flow)>) {
         let of_part = |part: usize| {
-            let (mut slopes, mut sum) = (RateGradients::new(sea), 0.0);
+            let mut sum = 0.0;
+            let mut grad_fields = RateGradients::new(fields);
             for subject in subjects.iter().skip(part).step_by(parts) {
                 sum += match subject {
-                    Followed::Launch(launch) => method.launch(sea, launch, &mut slopes),
-                    Followed::Track(_, track) => method.track(sea, track, &mut slopes),
+                    Followed::Release(release) => method.release(fields, release, &mut grad_fields),
+                    Followed::Track(_, track) => method.track(fields, track, &mut grad_fields),
                 };
             }
-            (sum, slopes)
+            (sum, grad_fields)
         };
         let parts: Vec<(f64, RateGradients)> = (0..parts).into_par_iter().with_max_len(1).map(of_part).collect();
-        let (mut value, slopes) = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1.plus(b.1))).expect("there are parts");
-        let mut recoveries = vec![0.0; by.catchability.len()];
+        let total = parts.into_iter().reduce(|a, b| (a.0 + b.0, a.1.plus(b.1)));
+        let (mut value, grad_fields) = total.expect("there are parts");
+        // A fleet's n recoveries add -n ln q.
+        let mut recoveries = vec![0.0; grad.catchability.len()];
         for subject in subjects.iter().filter(|_| self.kept.is_some()) {
-            let Followed::Launch(launch) = subject else { continue };
-            for (tag, fishing) in launch.recoveries.iter().filter_map(|tag| Some((tag, tag.fishing?))) {
+            let Followed::Release(release) = subject else { continue };
+            for (tag, fishing) in release.recoveries.iter().filter_map(|tag| Some((tag, tag.fishing?))) {
                 recoveries[self.fishing[fishing].fleet.0] += tag.count;
             }
         }
         for (fleet, count) in recoveries.into_iter().enumerate().filter(|(_, count)| *count > 0.0) {
             value -= count * rates.catchability[fleet].ln();
-            by.catchability[fleet] -= count / rates.catchability[fleet];
+            grad.catchability[fleet] -= count / rates.catchability[fleet];
         }
-        by.natural_mortality += slopes.natural_mortality;
-        by.observation_sd = [0, 1].map(|i| by.observation_sd[i] + slopes.observation_sd[i]);
-        for entry in &self.fishing {
-            let [by_all, by_reported] = slopes.fishing[entry.month].get(entry.cell.0).unwrap_or(&[0.0; 2]);
-            by.catchability[entry.fleet.0] +=
-                entry.effort * (by_all + by_reported * self.reporting_rates[entry.fleet.0]);
+        grad.natural_mortality += grad_fields.natural_mortality;
+        grad.observation_sd = [0, 1].map(|i| grad.observation_sd[i] + grad_fields.observation_sd[i]);
+        // Reverses F += q E, and its reported part += r q E.
+        for &Fishing { month, cell, fleet, effort, .. } in &self.fishing {
+            let [grad_all, grad_reported] = grad_fields.fishing[month].get(cell.0).unwrap_or(&[0.0; 2]);
+            grad.catchability[fleet.0] += effort * (grad_all + grad_reported * self.reporting_rates[fleet.0]);
         }
-        let used =
-            slopes.fields.par_iter().zip(rates.flows).enumerate().filter(|(_, (by_field, _))| !by_field.is_empty());
-        (
-            value,
-            used.map(|(k, (by_field, flow))| (k, self.by_channels(flow, method.pull_back(flow, by_field)))).collect(),
-        )
+        let flows = grad_fields.movement.par_iter().zip(rates.flows).enumerate();
+        let used = flows.filter(|(_, (grad_field, _))| !grad_field.is_empty());
+        let grad_flows = used.map(|(k, (grad, flow))| (k, self.in_channels(flow, method.pull_back(flow, grad))));
+        (value, grad_flows.collect())
     }
 
-    /// The negative log-likelihood and its gradient. That for each flow goes to `by_flows`, perhaps in several parts.
-    pub fn evaluate(&self, rates: &Rates<&[Flow]>, mut by_flows: impl FnMut(usize, Flow)) -> (f64, Rates<()>) {
-        let (mut value, mut by) = (self.constant, rates.zero());
+    /// -log L and its gradient. Each flow's gradient goes to `take`, perhaps in several parts.
+    pub fn evaluate(&self, rates: &Rates<&[Flow]>, mut take: impl FnMut(usize, Flow)) -> (f64, Rates<()>) {
+        let mut value = self.constant;
+        let mut grad = rates.zero();
         for (i, method) in self.methods.iter().enumerate() {
-            let sea = self.sea(&**method, rates);
-            let (own, flows) = self.gather((&**method, &sea), rates, &self.subjects(i), PARTS, &mut by);
+            let fields = self.rate_fields(&**method, rates);
+            let (own, flows) = self.gather(&**method, &fields, rates, &self.subjects(i), PARTS, &mut grad);
             value += own;
-            flows.into_iter().for_each(|(k, by_flow)| by_flows(k, by_flow));
+            flows.into_iter().for_each(|(k, grad_flow)| take(k, grad_flow));
         }
-        (value, by)
+        (value, grad)
     }
 
     /// What `finish` makes of the gradient of each of so many sets of experiments. `set_of` is by experiment.
@@ -282,70 +286,69 @@ impl IndividualEngine {
         sets: usize,
         finish: impl Fn(Vec<(usize, Flow)>, Rates<()>) -> T + Sync,
     ) -> Vec<T> {
-        let seas: Vec<RateFields> = self.methods.iter().map(|method| self.sea(&**method, rates)).collect();
+        let all_fields: Vec<RateFields> =
+            self.methods.iter().map(|method| self.rate_fields(&**method, rates)).collect();
         let of_set = |set: usize| {
-            let (mut by, mut flows) = (rates.zero(), Vec::new());
-            for (i, (method, sea)) in self.methods.iter().zip(&seas).enumerate() {
+            let mut grad = rates.zero();
+            let mut flows = Vec::new();
+            for (i, (method, fields)) in self.methods.iter().zip(&all_fields).enumerate() {
                 let mut own = self.subjects(i);
                 own.retain(|subject| set_of[subject.experiment()] == set);
-                flows.extend(self.gather((&**method, sea), rates, &own, 1, &mut by).1);
+                flows.extend(self.gather(&**method, fields, rates, &own, 1, &mut grad).1);
             }
-            finish(flows, by)
+            finish(flows, grad)
         };
         (0..sets).into_par_iter().with_max_len(1).map(of_set).collect()
     }
 
-    /// These engines take transfers as the u, v and D that they amount to.
-    fn by_channels(&self, flow: &Flow, by: Flow) -> Flow {
+    /// A gradient in u, v and D, as one in a flow's own channels. These engines take transfers as the u, v and D that
+    /// they amount to: u = (east - west)/(30 dx), v likewise, and D the mean of the four.
+    fn in_channels(&self, flow: &Flow, grad: Flow) -> Flow {
+        use Component::{D, U, V};
         if !flow.is_transfers() {
-            return by;
+            return grad;
         }
-        let of_side = |(part, sign): (Component, f64)| {
-            let side = |cell: Cell| {
-                if part == Component::U { self.grid.dx(self.grid.column_and_row(cell).1) } else { self.grid.dy() }
-            };
-            let slope =
-                |cell: Cell| sign * by[part][cell.0] / (side(cell) * DAYS_PER_MONTH) + by[Component::D][cell.0] / 4.0;
+        let of_side = |part: Component, sign: f64| {
+            let side = |cell| if part == U { self.grid.dx(self.grid.column_and_row(cell).1) } else { self.grid.dy() };
+            let slope = |cell: Cell| sign * grad[part][cell.0] / (side(cell) * DAYS_PER_MONTH) + grad[D][cell.0] / 4.0;
             self.grid.cells().map(slope).collect()
         };
-        Flow::of_rates(
-            [(Component::U, 1.0), (Component::U, -1.0), (Component::V, 1.0), (Component::V, -1.0)].map(of_side),
-        )
+        Flow::of_rates([of_side(U, 1.0), of_side(U, -1.0), of_side(V, 1.0), of_side(V, -1.0)])
     }
 
-    /// For following launches under some rates.
+    /// A tracer that follows releases under some rates.
     pub fn launches(&self, rates: &Rates<&[Flow]>) -> TagTracer<'_> {
         let method = &*self.methods[0];
-        TagTracer { sea: self.sea(method, rates), method }
+        TagTracer { fields: self.rate_fields(method, rates), method }
     }
 
-    /// For locating the animals of tracks.
+    /// A tracer that locates the animals of tracks under some rates.
     pub fn tracks(&self, rates: &Rates<&[Flow]>) -> TagTracer<'_> {
         let method = &*self.methods[self.methods.len() - 1];
-        TagTracer { sea: self.sea(method, rates), method }
+        TagTracer { fields: self.rate_fields(method, rates), method }
     }
 }
 
 /// An engine at given rates. It stops short where they are too wild to follow, which the likelihood shows.
 pub struct TagTracer<'a> {
     method: &'a dyn TagMethod,
-    sea: RateFields<'a>,
+    fields: RateFields<'a>,
 }
 
 impl TagTracer<'_> {
-    pub fn passages(&self, launch: &TaggedRelease, mut visit: impl FnMut(MonthFate)) {
-        self.method.passages(&self.sea, launch, &mut visit);
+    pub fn passages(&self, release: &TaggedRelease, mut visit: impl FnMut(MonthFate)) {
+        self.method.passages(&self.fields, release, &mut visit);
     }
 
-    /// Each with its place among `times`, which are after the launch and in any order.
-    pub fn clouds(&self, launch: &TaggedRelease, times: &[f64], mut visit: impl FnMut(usize, Cloud)) {
+    /// Visits the cloud at each of `times`, with its index. The times are after the release, and in any order.
+    pub fn clouds(&self, release: &TaggedRelease, times: &[f64], mut visit: impl FnMut(usize, Cloud)) {
         let mut order: Vec<usize> = (0..times.len()).collect();
         order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
         let sorted: Vec<f64> = order.iter().map(|&i| times[i]).collect();
-        self.method.clouds(&self.sea, launch, &sorted, &mut |i, cloud| visit(order[i], cloud));
+        self.method.clouds(&self.fields, release, &sorted, &mut |i, cloud| visit(order[i], cloud));
     }
 
     pub fn locate(&self, track: &Track) -> Vec<FixEstimate> {
-        self.method.locate(&self.sea, track)
+        self.method.locate(&self.fields, track)
     }
 }

@@ -3,16 +3,16 @@
 use crate::data::TaggedRelease;
 use crate::likelihood::options::ReleaseTiming;
 
-/// A launch is followed no further once its tags are this unlikely to be alive, unless one came back later.
+/// A release is followed no further once its tags are this unlikely to be alive, unless one came back later.
 const AS_GOOD_AS_DEAD: f64 = 1e-12;
 
 pub struct RateFields<'a> {
-    /// By flow, as the engine lays them out.
-    pub fields: Vec<Vec<f64>>,
+    /// By flow, the rates of movement as the engine lays them out.
+    pub movement: Vec<Vec<f64>>,
     pub flow_of_month: &'a [usize],
     /// By month and cell: F, and the part of it that is reported. Empty for a month with no fishing.
     pub fishing: Vec<Vec<[f64; 2]>>,
-    /// With any shedding.
+    /// M, with any shedding.
     pub natural_mortality: f64,
     /// The share of the tags released that swim away, or none where only movement is fitted.
     pub kept: Option<f64>,
@@ -23,7 +23,7 @@ pub struct RateFields<'a> {
 
 /// One of the times at which a recovery may have been made.
 pub struct RecoveryTime {
-    /// An index into the launch's recoveries.
+    /// An index into the release's recoveries.
     pub recovery: usize,
     pub time: f64,
     pub weight: f64,
@@ -34,79 +34,82 @@ impl RateFields<'_> {
         self.flow_of_month.len() as f64
     }
 
-    /// That of a step which starts at this time.
+    /// The month of a step that starts at this time.
     pub fn month(&self, time: f64) -> usize {
         ((time + 1e-9) as usize).min(self.flow_of_month.len() - 1)
     }
 
-    /// The first time after this one that is a whole number of steps, of which a month has so many.
+    /// The first time after this one that is a whole number of steps, with `steps` to a month.
     pub fn next(time: f64, steps: usize) -> f64 {
         (((time + 1e-9) * steps as f64).floor() + 1.0) / steps as f64
     }
 
-    pub fn field<const N: usize>(&self, month: usize) -> &[[f64; N]] {
-        self.fields[self.flow_of_month[month]].as_chunks().0
+    pub fn movement<const N: usize>(&self, month: usize) -> &[[f64; N]] {
+        self.movement[self.flow_of_month[month]].as_chunks().0
     }
 
-    /// In order of time. A recovery with no day may have been at any time in its month.
-    pub fn chances(&self, launch: &TaggedRelease) -> Vec<RecoveryTime> {
-        let mut chances = Vec::new();
-        for (recovery, [from, to]) in launch.recoveries.iter().map(|recovery| recovery.times).enumerate() {
+    /// The candidate times of a release's recoveries, in order. One with no day may have been at any time in its month.
+    pub fn recovery_times(&self, release: &TaggedRelease) -> Vec<RecoveryTime> {
+        let mut candidates = Vec::new();
+        for (recovery, [from, to]) in release.recoveries.iter().map(|recovery| recovery.times).enumerate() {
             let count = if to > from { self.steps } else { 1 };
             // With mortality the time is part of what is explained, and without it, it is given.
             let weight = if to > from && self.kept.is_some() { to - from } else { 1.0 } / count as f64;
             let time = |k: usize| from + (to - from) * (k as f64 + 0.5) / count as f64;
-            chances.extend((0..count).map(|k| RecoveryTime { recovery, time: time(k), weight }));
+            candidates.extend((0..count).map(|k| RecoveryTime { recovery, time: time(k), weight }));
         }
-        chances.sort_by(|a, b| a.time.total_cmp(&b.time));
-        chances
+        candidates.sort_by(|a, b| a.time.total_cmp(&b.time));
+        candidates
     }
 
-    /// Whether a launch's tags go in evenly over its month.
-    pub fn is_spread(&self, launch: &TaggedRelease) -> bool {
-        self.timing == ReleaseTiming::Within && !launch.has_day
+    /// Whether a release's tags go in evenly over its month.
+    pub fn is_spread(&self, release: &TaggedRelease) -> bool {
+        self.timing == ReleaseTiming::Within && !release.has_day
     }
 
-    /// Whether the likelihood needs a launch beyond a time, with `last` that of its last recovery.
+    /// Whether the likelihood needs a release beyond a time, where `last` is the time of its last recovery.
     pub fn matters_after(&self, time: f64, last: f64, alive: f64) -> bool {
         time < last || (self.kept.is_some() && alive > AS_GOOD_AS_DEAD)
     }
 
-    /// -log L of the tags that never came back, and its slope by the chance that one which swims away is reported.
+    /// -n ln(1 - kept reported), for the n tags that never came back, and its slope by `reported`: the chance that a tag
+    /// which swims away is reported.
     /// The paper's sum counts the first interval twice; this is one minus the chance of recovery.
-    pub fn unrecovered(&self, launch: &TaggedRelease, reported: f64) -> [f64; 2] {
+    pub fn unrecovered(&self, release: &TaggedRelease, reported: f64) -> [f64; 2] {
         let Some(kept) = self.kept else { return [0.0; 2] };
-        let (tags, never) = (launch.unrecovered(), (1.0 - kept * reported).max(1e-300));
+        let tags = release.unrecovered();
+        let never = (1.0 - kept * reported).max(1e-300);
         [-tags * never.ln(), tags * kept / never]
     }
 }
 
-/// Laid out as a [`RateFields`] is. What no tag has met stays empty.
+/// A gradient with respect to a [`RateFields`], laid out as that is. What no tag has met stays empty.
 pub struct RateGradients {
-    pub fields: Vec<Vec<f64>>,
+    pub movement: Vec<Vec<f64>>,
     pub fishing: Vec<Vec<[f64; 2]>>,
     pub natural_mortality: f64,
     pub observation_sd: [f64; 2],
 }
 
 impl RateGradients {
-    pub fn new(sea: &RateFields) -> Self {
-        let (fields, fishing) = (vec![vec![]; sea.fields.len()], vec![vec![]; sea.fishing.len()]);
-        Self { fields, fishing, natural_mortality: 0.0, observation_sd: [0.0; 2] }
+    pub fn new(fields: &RateFields) -> Self {
+        let movement = vec![vec![]; fields.movement.len()];
+        let fishing = vec![vec![]; fields.fishing.len()];
+        Self { movement, fishing, natural_mortality: 0.0, observation_sd: [0.0; 2] }
     }
 
-    pub fn field<const N: usize>(&mut self, sea: &RateFields, month: usize) -> &mut [[f64; N]] {
-        let flow = sea.flow_of_month[month];
-        self.fields[flow].resize(sea.fields[flow].len(), 0.0);
-        self.fields[flow].as_chunks_mut().0
+    pub fn movement<const N: usize>(&mut self, fields: &RateFields, month: usize) -> &mut [[f64; N]] {
+        let flow = fields.flow_of_month[month];
+        self.movement[flow].resize(fields.movement[flow].len(), 0.0);
+        self.movement[flow].as_chunks_mut().0
     }
 
-    pub fn fishing(&mut self, sea: &RateFields, month: usize) -> &mut [[f64; 2]] {
-        self.fishing[month].resize(sea.fishing[month].len(), [0.0; 2]);
+    pub fn fishing(&mut self, fields: &RateFields, month: usize) -> &mut [[f64; 2]] {
+        self.fishing[month].resize(fields.fishing[month].len(), [0.0; 2]);
         &mut self.fishing[month]
     }
 
-    pub fn add_by_error(&mut self, slopes: [f64; 2]) {
+    pub fn add_observation_sd(&mut self, slopes: [f64; 2]) {
         self.observation_sd = [0, 1].map(|i| self.observation_sd[i] + slopes[i]);
     }
 
@@ -116,10 +119,10 @@ impl RateGradients {
                 if sums.is_empty() { *sums = others } else { sums.iter_mut().zip(others).for_each(|(a, b)| add(a, b)) }
             }
         }
-        add(&mut self.fields, other.fields, |sum, slope| *sum += slope);
+        add(&mut self.movement, other.movement, |sum, slope| *sum += slope);
         add(&mut self.fishing, other.fishing, |sum, slope| *sum = [sum[0] + slope[0], sum[1] + slope[1]]);
         self.natural_mortality += other.natural_mortality;
-        self.add_by_error(other.observation_sd);
+        self.add_observation_sd(other.observation_sd);
         self
     }
 }

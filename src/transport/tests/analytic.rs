@@ -15,10 +15,8 @@ fn evolve(
     let mut solver = Solver::new(domain, scheme, &vec![0; months], &[]).unwrap();
     solver.set_flows(&[Flow::uniform(domain.grid.len(), flow)]);
     let releases = domain.grid.cells().map(|cell| GriddedRelease { month: 0, cell, tags: start(cell) }).collect();
-    solver
-        .run(0..months, releases, Mortality { natural: vec![natural; months], fishing: vec![] })
-        .density(months)
-        .collect()
+    let mortality = Mortality { natural: vec![natural; months], fishing: vec![] };
+    solver.run(0..months, releases, mortality).density(months).collect()
 }
 
 fn distance(a: &[f64], b: &[f64]) -> f64 {
@@ -28,11 +26,13 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 /// A Gaussian cloud of one tag that drifts, spreads and decays for two months, well inside a 24-degree square.
 /// Returns the solver's tags by cell, and the exact ones.
 fn gaussian(cells: usize, advection: Advection, stepping: Stepping, substeps: usize) -> (Vec<f64>, Vec<f64>) {
-    let ([u, v, d], natural) = ([2.0, -1.2, 2500.0], 0.15);
+    let [u, v, d] = [2.0, -1.2, 2500.0];
+    let natural = 0.15;
     let size = 24.0 / cells as f64;
     let domain = Domain::for_test(Grid { cell_width: size, cell_height: size, ..Grid::for_test(cells, cells) });
     let exact = |cell, t: f64| {
-        let (at, variance) = (domain.grid.centre(cell), 90.0 * 90.0 + 2.0 * d * t);
+        let at = domain.grid.centre(cell);
+        let variance = 90.0 * 90.0 + 2.0 * d * t;
         let x = (at.lon - 181.0) * NAUTICAL_MILES_PER_DEGREE - u * DAYS_PER_MONTH * t;
         let y = (at.lat - 12.6) * NAUTICAL_MILES_PER_DEGREE - v * DAYS_PER_MONTH * t;
         (-(x * x + y * y) / (2.0 * variance) - natural * t).exp() / (2.0 * PI * variance) * domain.grid.dy().powi(2)
@@ -44,10 +44,9 @@ fn gaussian(cells: usize, advection: Advection, stepping: Stepping, substeps: us
 
 #[test]
 fn every_scheme_follows_a_gaussian_with_drift_and_decay() {
+    let tolerances = [(Advection::Fitted, 0.012), (Advection::Centred, 0.012), (Advection::Upwind, 0.05)];
     for &stepping in Stepping::ALL {
-        for (advection, tolerance) in
-            [(Advection::Fitted, 0.012), (Advection::Centred, 0.012), (Advection::Upwind, 0.05)]
-        {
+        for (advection, tolerance) in tolerances {
             let (solved, exact) = gaussian(96, advection, stepping, 32);
             assert!(distance(&solved, &exact) < tolerance, "{advection:?} {stepping:?}: {}", distance(&solved, &exact));
             assert_close(solved.iter().sum(), (-0.3f64).exp(), 1e-4, (advection, stepping));
@@ -83,11 +82,8 @@ fn each_catch_scheme_has_its_order_in_the_rate_of_loss() {
             let mut solver =
                 Solver::new(&Domain::for_test(Grid::for_test(1, 1)), scheme, &[0], &[(0, Cell(0))]).unwrap();
             solver.set_flows(&[Flow::zero(1)]);
-            let run = solver.run(
-                0..1,
-                vec![GriddedRelease { month: 0, cell: Cell(0), tags: 1.0 }],
-                Mortality { natural: vec![0.25 * z], fishing: vec![0.75 * z] },
-            );
+            let releases = vec![GriddedRelease { month: 0, cell: Cell(0), tags: 1.0 }];
+            let run = solver.run(0..1, releases, Mortality { natural: vec![0.25 * z], fishing: vec![0.75 * z] });
             let error = run.exposures()[0] + (-z).exp_m1() / z;
             match scheme.catch {
                 CatchRule::Start => assert_close(error, z / 2.0, 0.03, scheme),
@@ -105,7 +101,8 @@ const FINE: Scheme =
 fn spherical_harmonics_decay_at_their_rate_on_the_globe() {
     let grid =
         Grid { south: -90.0, cell_width: 3.0, cell_height: 3.0, geometry: Geometry::Sphere, ..Grid::for_test(60, 60) };
-    let (d, radius) = (5e5, NAUTICAL_MILES_PER_DEGREE.to_degrees());
+    let d = 5e5;
+    let radius = NAUTICAL_MILES_PER_DEGREE.to_degrees();
     // Both are of degree 1, and have no flux through the meridians that bound this half of the globe.
     let harmonics: [fn(Position) -> f64; 2] =
         [|at| at.lat.to_radians().sin(), |at| at.lat.to_radians().cos() * (at.lon - 170.0).to_radians().cos()];
@@ -130,12 +127,8 @@ fn tags_keep_their_speed_over_the_globe() {
     };
     // Two months at 2 nautical miles a day is 2 degrees of latitude.
     assert_close(travelled([0.0, 2.0, 50.0], |at| at.lat), 2.0, 3e-3, "north");
-    assert_close(
-        travelled([2.0, 0.0, 50.0], |at| at.lon),
-        2.0 / grid.centre(start).lat.to_radians().cos(),
-        3e-3,
-        "east",
-    );
+    let degrees_east = 2.0 / grid.centre(start).lat.to_radians().cos();
+    assert_close(travelled([2.0, 0.0, 50.0], |at| at.lon), degrees_east, 3e-3, "east");
 }
 
 #[test]
@@ -146,7 +139,8 @@ fn open_edges_drain_the_slowest_mode_at_its_rate() {
         let (column, row) = domain.grid.column_and_row(cell);
         (PI * (column + 1) as f64 / 40.0).sin() * (PI * (row + 1) as f64 / 20.0).sin()
     };
-    let (d, solved) = (20000.0, evolve(&domain, FINE, [0.0, 0.0, 20000.0], 0.0, 3, mode));
+    let d = 20000.0;
+    let solved = evolve(&domain, FINE, [0.0, 0.0, d], 0.0, 3, mode);
     let rate = d * ((PI / 2400.0).powi(2) + (PI / 1200.0).powi(2));
     domain.grid.cells().for_each(|cell| assert_close(solved[cell.0], mode(cell) * (-3.0 * rate).exp(), 2e-3, cell));
 }
@@ -173,7 +167,7 @@ fn the_fitted_flux_settles_to_the_exact_exponential_against_a_shore() {
     solved.windows(2).for_each(|pair| assert_close(pair[1] / pair[0], ratio, 1e-9, pair));
 }
 
-/// A smooth hump that is carried for two months with no diffusion. Returns the error, and the variance that it has gained.
+/// Carries a smooth hump for two months with no diffusion. Returns the error, and the variance that it has gained.
 fn carried(cells: usize, advection: Advection, [u, v]: [f64; 2]) -> [f64; 2] {
     let size = 24.0 / cells as f64;
     let domain = Domain::for_test(Grid { cell_width: size, cell_height: size, ..Grid::for_test(cells, cells) });
@@ -203,22 +197,16 @@ fn quickest_is_third_order_and_adds_no_diffusion_where_upwinding_does() {
 
 #[test]
 fn each_direction_spreads_by_its_own_diffusion() {
-    let (domain, mut flow) = (Domain::for_test(Grid::for_test(41, 41)), Flow::uniform(41 * 41, [0.0, 0.0, 4000.0]));
+    let domain = Domain::for_test(Grid::for_test(41, 41));
+    let mut flow = Flow::uniform(41 * 41, [0.0, 0.0, 4000.0]);
     flow.set_northward_diffusion(vec![1000.0; 41 * 41]);
     let mut solver = Solver::new(&domain, Scheme::default(), &[0, 0], &[]).unwrap();
     solver.set_flows(&[flow]);
-    let run = solver.run(
-        0..2,
-        vec![GriddedRelease { month: 0, cell: domain.grid.cell(20, 20), tags: 1.0 }],
-        Mortality { natural: vec![0.0; 2], fishing: vec![] },
-    );
+    let releases = vec![GriddedRelease { month: 0, cell: domain.grid.cell(20, 20), tags: 1.0 }];
+    let run = solver.run(0..2, releases, Mortality { natural: vec![0.0; 2], fishing: vec![] });
     for (axis, d) in [4000.0, 1000.0].into_iter().enumerate() {
         let miles = |cell: usize| ([cell % 41, cell / 41][axis] as f64 - 20.0) * NAUTICAL_MILES_PER_DEGREE;
-        assert_close(
-            run.density(2).enumerate().map(|(cell, tags)| tags * miles(cell).powi(2)).sum(),
-            2.0 * d * 2.0,
-            1e-6,
-            axis,
-        );
+        let variance = run.density(2).enumerate().map(|(cell, tags)| tags * miles(cell).powi(2)).sum();
+        assert_close(variance, 2.0 * d * 2.0, 1e-6, axis);
     }
 }

@@ -31,13 +31,11 @@ fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geomet
         let weights: Vec<f64> = (0..sites).map(|_| rng.random_range(-1.0..1.0)).collect();
         let solver = case.solver(scheme);
         let mut run = case.run(&solver);
-        let (by_flows, by_mortality, by_tags) = adjoint(&mut run, weights.clone());
+        let (grad_flows, grad_mortality, grad_tags) = adjoint(&mut run, weights.clone());
         let (flows, mortality) = random_rates(rng, cells, sites);
-        for (part, (gradient, change)) in parts(&by_flows, &by_mortality, &by_tags)
-            .iter()
-            .zip(parts(&flows, &mortality, &[3.0, -1.0, 2.0, 5.0]))
-            .enumerate()
-        {
+        let gradients = parts(&grad_flows, &grad_mortality, &grad_tags);
+        let changes = parts(&flows, &mortality, &[3.0, -1.0, 2.0, 5.0]);
+        for (part, (gradient, change)) in gradients.iter().zip(changes).enumerate() {
             let what = (geometry, edge, scheme, ["u", "v", "D", "M", "F", "tags"][part]);
             let tags = if part == 5 { change.clone() } else { vec![0.0; 4] };
             let value = |step| {
@@ -53,12 +51,8 @@ fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geomet
             let mut mortality = Mortality { natural: vec![0.0; 4], fishing: vec![0.0; sites] };
             shift(&mut flows, &mut mortality, part, 1.0, &change);
             flows.retain(|_| part < 3);
-            assert_close(
-                dot(&tangent(&mut run, &flows, &mortality, &tags), &weights),
-                dot(gradient, &change),
-                1e-10,
-                what,
-            );
+            let first_order = dot(&tangent(&mut run, &flows, &mortality, &tags), &weights);
+            assert_close(first_order, dot(gradient, &change), 1e-10, what);
         }
     }
 }

@@ -45,16 +45,13 @@ impl Case {
         let regions = RegionMap::from_fn(&grid, |cell| (cell.0 == 0 || rng.random_bool(0.85)).then_some(Region(1)));
         let domain = Domain::new(grid, edges, regions);
         let water: Vec<Cell> = domain.water().map(|(cell, _)| cell).collect();
-        let mut release = |month| GriddedRelease {
-            month,
-            cell: water[rng.random_range(0..water.len())],
-            tags: rng.random_range(1.0..900.0),
+        let mut release = |month| {
+            let cell = water[rng.random_range(0..water.len())];
+            GriddedRelease { month, cell, tags: rng.random_range(1.0..900.0) }
         };
         let releases = [1, 1, 2, 3].map(&mut release).into();
-        let sites: Vec<_> = (0..4)
-            .flat_map(|month| water.iter().map(move |&cell| (month, cell)))
-            .filter(|_| rng.random_bool(0.4))
-            .collect();
+        let everywhere = (0..4).flat_map(|month| water.iter().map(move |&cell| (month, cell)));
+        let sites: Vec<_> = everywhere.filter(|_| rng.random_bool(0.4)).collect();
         let (flows, mortality) = random_rates(rng, grid.len(), sites.len());
         Self { domain, flows, releases, sites, mortality }
     }
@@ -74,27 +71,24 @@ impl Case {
         solver.run(0..4, self.arrivals(solver), self.mortality.clone())
     }
 
-    /// At the start of a month, within it and at its end, where the catch allows that.
+    /// The releases as arrivals at the start of a month, within it and at its end, where the catch rule allows that.
     fn arrivals(&self, solver: &Solver) -> Vec<Arrival> {
         let last = if solver.scheme.catch == CatchRule::Integrated { solver.substeps() } else { 0 };
         let times = [0, last.min(1), last, last.saturating_sub(1)];
-        self.releases.iter().zip(times).map(|(&pulse, after)| Arrival { after, ..pulse.into() }).collect()
+        self.releases.iter().zip(times).map(|(&release, after)| Arrival { after, ..release.into() }).collect()
     }
 }
 
-fn adjoint(run: &mut Run, by_exposure: Vec<f64>) -> (Vec<Flow>, Mortality, Vec<f64>) {
-    let mut by_flows = vec![Flow::zero(run.plan.solver.cells()); 2];
-    let (by_mortality, by_tags) = run.adjoint(by_exposure, |flow, by_flow| by_flows[flow] = by_flow);
-    (by_flows, by_mortality, by_tags)
+fn adjoint(run: &mut Run, grad_exposure: Vec<f64>) -> (Vec<Flow>, Mortality, Vec<f64>) {
+    let mut grad_flows = vec![Flow::zero(run.plan.solver.cells()); 2];
+    let (grad_mortality, grad_tags) = run.adjoint(grad_exposure, |flow, grad_flow| grad_flows[flow] = grad_flow);
+    (grad_flows, grad_mortality, grad_tags)
 }
 
 /// The change in the exposures for one change in the rates.
 fn tangent(run: &mut Run, flows: &[Flow], mortality: &Mortality, tags: &[f64]) -> Vec<f64> {
-    let direction = |_| Direction {
-        flows: Box::new(|flow| flows.get(flow).cloned()),
-        mortality: mortality.clone(),
-        releases: tags.into(),
-    };
+    let flow = |i: usize| flows.get(i).cloned();
+    let direction = |_| Direction { flows: Box::new(flow), mortality: mortality.clone(), releases: tags.into() };
     let mut changes = [vec![]];
     run.tangents(&mut changes, direction, |output, changes| *output = changes.to_vec());
     changes.concat()

@@ -19,7 +19,9 @@ proptest! {
     #[test]
     fn every_tag_is_alive_caught_dead_or_gone((seed, size, geometry, edges) in cases(Edge::ALL), scheme in schemes()) {
         let case = Case::new(seed, size, geometry, edges);
-        let solver = case.solver(scheme); let mut run = case.run(&solver); let budgets = run.budgets();
+        let solver = case.solver(scheme);
+        let mut run = case.run(&solver);
+        let budgets = run.budgets();
         for (month, budget) in budgets.iter().enumerate() {
             let released = case.releases.iter().filter(|release| release.month <= month).map(|release| release.tags).sum();
             assert_close(budget.alive + budget.caught + budget.died + budget.left, released, 1e-11, budget);
@@ -60,7 +62,8 @@ proptest! {
     fn a_run_of_the_last_months_in_used_memory_is_the_end_of_a_whole_one((seed, size, geometry, edges) in cases(MOSTLY_CLOSED), scheme in schemes()) {
         let case = Case::new(seed, size, geometry, edges);
         let solver = case.solver(scheme);
-        let (whole, first) = (case.run(&solver).exposures(), solver.sites(&(1..4)).start);
+        let whole = case.run(&solver).exposures();
+        let first = solver.sites(&(1..4)).start;
         let mortality = Mortality { natural: case.mortality.natural[1..].into(), fishing: case.mortality.fishing[first..].into() };
         prop_assert_eq!(&solver.run(1..4, case.arrivals(&solver), mortality).exposures(), &whole[first..]);
     }
@@ -88,7 +91,7 @@ fn levels() -> Vec<Level> {
     lesser.into_iter().flatten().chain([best]).collect()
 }
 
-/// Of the forward, backward and first-order passes.
+/// The results of the forward, adjoint and tangent passes.
 fn results(case: &Case, solver: Solver) -> [Vec<f64>; 2] {
     let mut run = case.run(&solver);
     let (flows, mortality, _) = adjoint(&mut run, vec![1.0; case.sites.len()]);

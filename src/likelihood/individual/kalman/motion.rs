@@ -1,4 +1,10 @@
-//! From u, v and D to the drift and spreading of a tag's position, in cells and months. The map is linear.
+//! From u, v and D to the drift and spreading of a tag's position, in cells and months. The map is linear. To the east,
+//!
+//! ```text
+//! (1) drift = (30 u + climb dD/dx)/dx      Q = 2 D/dx²      (2) J = the differences of the drift between cells
+//! ```
+//!
+//! and likewise to the north, where the drift gains `widening` times D. Then (3) land copies the nearest water.
 
 use crate::likelihood::individual::gaussian::LocalMotion;
 use crate::likelihood::options::{Linearisation, Spreading, TagOptions};
@@ -44,10 +50,12 @@ impl Rasters {
     }
 
     pub fn of(&self, flow: &Flow) -> Vec<LocalMotion> {
-        let (mut cells, d) = (vec![[0.0; 8]; self.nearest_water.len()], &flow[D]);
+        let mut cells = vec![[0.0; 8]; self.nearest_water.len()];
+        let d = &flow[D];
         for &Water { cell, differences, closeness, widening } in &self.water {
             for (axis, part) in [U, V].into_iter().enumerate() {
-                let (([before, after], per), near) = (differences[axis], closeness[axis]);
+                let ([before, after], per) = differences[axis];
+                let near = closeness[axis];
                 let climbing = self.climb * per * (d[after.0] - d[before.0]) * near;
                 cells[cell][axis] = (DAYS_PER_MONTH * flow[part][cell] + climbing) * near;
                 cells[cell][2 + axis] = 2.0 * d[cell] * near * near;
@@ -63,9 +71,11 @@ impl Rasters {
         self.nearest_water.iter().map(|water| cells[water.0]).collect()
     }
 
-    pub fn pull_back(&self, by_motion: &[LocalMotion]) -> Flow {
-        let (mut cells, mut by) = (vec![[0.0; 8]; by_motion.len()], Flow::zero(by_motion.len()));
-        for (water, slopes) in self.nearest_water.iter().zip(by_motion) {
+    /// The transpose of [`Self::of`]. Its three loops reverse (3), (2) and (1).
+    pub fn pull_back(&self, grad_motion: &[LocalMotion]) -> Flow {
+        let mut cells = vec![[0.0; 8]; grad_motion.len()];
+        let mut grad = Flow::zero(grad_motion.len());
+        for (water, slopes) in self.nearest_water.iter().zip(grad_motion) {
             cells[water.0].iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += slope);
         }
         for water in &self.water {
@@ -78,15 +88,16 @@ impl Rasters {
         }
         for &Water { cell, differences, closeness, widening } in &self.water {
             for (axis, part) in [U, V].into_iter().enumerate() {
-                let (([before, after], per), near) = (differences[axis], closeness[axis]);
-                let by_climbing = cells[cell][axis] * self.climb * per * near * near;
-                by[part][cell] = cells[cell][axis] * DAYS_PER_MONTH * near;
-                by[D][after.0] += by_climbing;
-                by[D][before.0] -= by_climbing;
-                by[D][cell] += 2.0 * cells[cell][2 + axis] * near * near;
+                let ([before, after], per) = differences[axis];
+                let near = closeness[axis];
+                let grad_climbing = cells[cell][axis] * self.climb * per * near * near;
+                grad[part][cell] = cells[cell][axis] * DAYS_PER_MONTH * near;
+                grad[D][after.0] += grad_climbing;
+                grad[D][before.0] -= grad_climbing;
+                grad[D][cell] += 2.0 * cells[cell][2 + axis] * near * near;
             }
-            by[D][cell] += widening * cells[cell][1];
+            grad[D][cell] += widening * cells[cell][1];
         }
-        by
+        grad
     }
 }

@@ -19,7 +19,8 @@ pub enum Beyond {
     Nothing,
 }
 
-/// A cloud's share of a run of columns or rows, each with its slopes by the mean and by the variance.
+/// A cloud's share of a run of columns or rows, each with its slopes by the mean and by the variance. The share of
+/// cell i is Φ(z[i+1]) - Φ(z[i]), where z[i] = (i - mean)/deviation.
 pub struct MarginalShares {
     first: usize,
     shares: Vec<[f64; 3]>,
@@ -42,22 +43,22 @@ impl MarginalShares {
         let below = |line: usize| match (line as f64 - mean) / deviation {
             _ if beyond == Beyond::TheEdge && (line == first || line > last) => [f64::from(line > last), 0.0, 0.0],
             z => {
-                let by_mean = -(-0.5 * z * z).exp() / (TAU.sqrt() * deviation);
-                [0.5 * libm::erfc(-z * FRAC_1_SQRT_2), by_mean, 0.5 * by_mean * z / deviation]
+                let slope = -(-0.5 * z * z).exp() / (TAU.sqrt() * deviation);
+                [0.5 * libm::erfc(-z * FRAC_1_SQRT_2), slope, 0.5 * slope * z / deviation]
             }
         };
         let mut lower = below(first);
         let share = |cell: usize| {
-            let (upper, before) = (below(cell + 1), lower);
-            lower = upper;
+            let upper = below(cell + 1);
+            let before = std::mem::replace(&mut lower, upper);
             [0, 1, 2].map(|k| upper[k] - before[k])
         };
         Self { first, shares: (first..=last).map(share).collect() }
     }
 
-    /// From the slopes by each share, those by the mean and by the variance.
-    fn pull_back(&self, by_shares: &[f64]) -> [f64; 2] {
-        [1, 2].map(|k| self.shares.iter().zip(by_shares).map(|(share, by)| share[k] * by).sum())
+    /// From the gradient with respect to each share, that with respect to the mean and to the variance.
+    fn pull_back(&self, grad_shares: &[f64]) -> [f64; 2] {
+        [1, 2].map(|k| self.shares.iter().zip(grad_shares).map(|(share, grad)| share[k] * grad).sum())
     }
 }
 
@@ -84,6 +85,7 @@ impl Probe {
         Self::Cloud { columns: grid.columns, across: margin(0, grid.columns), up: margin(1, grid.rows) }
     }
 
+    /// The sum over cells of weight × raster. A cloud's weight is its share of the column times its share of the row.
     pub fn read<const N: usize>(&self, raster: &[[f64; N]]) -> [f64; N] {
         let mut mean = [0.0; N];
         match self {
@@ -103,45 +105,47 @@ impl Probe {
         mean
     }
 
-    /// From a gradient with respect to what was read, adds that for the raster, and returns that for the distribution.
+    /// The adjoint of [`Self::read`]: grad_raster += weight grad, and grad_weight = grad·raster, from which it returns
+    /// the gradient with respect to the distribution.
     pub fn pull_back<const N: usize>(
         &self,
         raster: &[[f64; N]],
-        by: &[f64; N],
-        by_raster: &mut [[f64; N]],
+        grad: &[f64; N],
+        grad_raster: &mut [[f64; N]],
     ) -> Gaussian {
         match self {
             Self::Point(shares) => {
                 let mut mean = [0.0; 2];
                 for share in shares {
-                    add_scaled(&mut by_raster[share.cell.0], share.weight, by);
-                    add_scaled(&mut mean, dot(by, &raster[share.cell.0]), &share.slope);
+                    add_scaled(&mut grad_raster[share.cell.0], share.weight, grad);
+                    add_scaled(&mut mean, dot(grad, &raster[share.cell.0]), &share.slope);
                 }
                 Gaussian::new(mean, [0.0; 2])
             }
             Self::Cloud { columns, across, up } => {
                 let mut of_columns = vec![[0.0; N]; across.shares.len()];
-                let mut by_rows = Vec::with_capacity(up.shares.len());
+                let mut grad_rows = Vec::with_capacity(up.shares.len());
                 dispatch!(Level::new(), _ => {
                     for (row, of_row) in (up.first..).zip(&up.shares) {
-                        let (mut sum, start) = ([0.0; N], row * columns + across.first);
-                        let cells = raster[start..].iter().zip(&mut by_raster[start..]);
+                        let mut sum = [0.0; N];
+                        let start = row * columns + across.first;
+                        let cells = raster[start..].iter().zip(&mut grad_raster[start..]);
                         for ((share, of_column), (values, slopes)) in across.shares.iter().zip(&mut of_columns).zip(cells) {
                             add_scaled(&mut sum, share[0], values);
                             add_scaled(of_column, of_row[0], values);
-                            add_scaled(slopes, share[0] * of_row[0], by);
+                            add_scaled(slopes, share[0] * of_row[0], grad);
                         }
-                        by_rows.push(dot(by, &sum));
+                        grad_rows.push(dot(grad, &sum));
                     }
                 });
-                let by_columns: Vec<f64> = of_columns.iter().map(|sums| dot(by, sums)).collect();
-                let (x, y) = (across.pull_back(&by_columns), up.pull_back(&by_rows));
+                let grad_columns: Vec<f64> = of_columns.iter().map(|sums| dot(grad, sums)).collect();
+                let (x, y) = (across.pull_back(&grad_columns), up.pull_back(&grad_rows));
                 Gaussian::new([x[0], y[0]], [x[1], y[1]])
             }
         }
     }
 
-    /// Adds so much, shared among the cells.
+    /// Adds an amount to the cells, shared by their weights.
     pub fn scatter(&self, amount: f64, cells: &mut [f64]) {
         match self {
             Self::Point(shares) => shares.iter().for_each(|share| cells[share.cell.0] += amount * share.weight),

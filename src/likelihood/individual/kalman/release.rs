@@ -1,16 +1,23 @@
-//! Conventional tags. One run serves all the tags of a launch, and each recovery is a short step off it.
+//! Conventional tags. One run serves all the tags of a release, and each recovery is a short step off it.
+//!
+//! ```text
+//! (1) read the motion, F and its reported part rF at the position; Z = M + F
+//! (2) reported += rF exposure, where exposure = alive (1 - exp(-Z dt))/Z
+//! (3) a branch t into the step has log = ln weight + ln alive - Z t - surprise
+//! (4) move the position by dt; ln alive -= Z dt
+//! ```
 
 use super::probe::{Beyond, Probe};
 use super::{Kalman, LEAST_VARIANCE};
 use crate::data::TaggedRelease;
 use crate::likelihood::individual::gaussian::{Gaussian, Innovation, LocalMotion};
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients, RecoveryTime};
-use crate::likelihood::individual::{Cloud, MonthFate};
+use crate::likelihood::individual::{Cloud, CloudVisitor, FateVisitor, MonthFate};
 use crate::likelihood::options::Linearisation;
 use crate::transport::Budget;
 
-/// Tags that go in evenly over a month are followed from so many times in it, for the recoveries of so many months.
-/// For all else the middle of the month stands for them.
+/// Tags that go in evenly over a month are followed from `ENTRIES` times in it, for the recoveries of the first
+/// `EARLY_MONTHS`. For all else the middle of the month stands for them.
 const ENTRIES: usize = 6;
 const EARLY_MONTHS: usize = 2;
 
@@ -43,41 +50,38 @@ impl FilterNode {
     }
 }
 
-/// There is at least one. `goes_on` is given the time and the chance of being alive.
+/// The steps of a run from `start`: at least one. `goes_on` is given the time and the chance of being alive.
 fn run(
     kalman: &Kalman,
-    sea: &RateFields,
-    launch: &TaggedRelease,
+    fields: &RateFields,
+    release: &TaggedRelease,
     start: f64,
     goes_on: impl Fn(f64, f64) -> bool,
 ) -> Vec<FilterNode> {
-    let (mut time, mut position, mut log_alive) = (start, Gaussian::new(launch.spot.at, launch.spot.blur), 0.0);
+    let mut time = start;
+    let mut position = Gaussian::new(release.spot.at, release.spot.blur);
+    let mut log_alive = 0.0;
     let mut nodes = Vec::new();
-    while nodes.is_empty() || (time < sea.end() && goes_on(time, f64::exp(log_alive))) {
-        let (is_fished, limit) = launch.stage_at(time);
-        let (month, next) = (sea.month(time), RateFields::next(time, sea.steps).min(limit));
+    while nodes.is_empty() || (time < fields.end() && goes_on(time, f64::exp(log_alive))) {
+        let (is_fished, limit) = release.stage_at(time);
+        let month = fields.month(time);
+        let next = RateFields::next(time, fields.steps).min(limit);
         let read = |beyond| match kalman.filter {
             Linearisation::Extended | Linearisation::Classic => Probe::point(&kalman.grid, &position),
             Linearisation::Averaged => Probe::cloud(&kalman.grid, &position, beyond),
         };
         let probe = read(Beyond::TheEdge);
-        let fishing_probe = (is_fished && !sea.fishing[month].is_empty()).then(|| read(Beyond::Nothing));
-        let motion = probe.read(sea.field(month));
-        let fishing = fishing_probe.as_ref().map_or([0.0; 2], |probe| probe.read(&sea.fishing[month]));
-        let (dt, mortality) = (next - time, sea.natural_mortality + fishing[0]);
-        nodes.push(FilterNode {
-            time,
-            dt,
-            month,
-            position,
-            log_alive,
-            motion,
-            fishing,
-            mortality,
-            probe,
-            fishing_probe,
-        });
-        (time, position, log_alive) = (next, position.moved(&motion, dt), log_alive - mortality * dt);
+        let fishing_probe = (is_fished && !fields.fishing[month].is_empty()).then(|| read(Beyond::Nothing));
+        let motion = probe.read(fields.movement(month));
+        let fishing = fishing_probe.as_ref().map_or([0.0; 2], |probe| probe.read(&fields.fishing[month]));
+        let dt = next - time;
+        let mortality = fields.natural_mortality + fishing[0];
+        let node =
+            FilterNode { time, dt, month, position, log_alive, motion, fishing, mortality, probe, fishing_probe };
+        nodes.push(node);
+        time = next;
+        position = position.moved(&motion, dt);
+        log_alive -= mortality * dt;
     }
     nodes
 }
@@ -88,30 +92,30 @@ fn step_of(nodes: &[FilterNode], time: f64) -> (usize, f64) {
     (index, time - nodes[index].time)
 }
 
-fn mean_start(sea: &RateFields, launch: &TaggedRelease) -> f64 {
-    launch.time + if sea.is_spread(launch) { 0.5 } else { 0.0 }
+fn mean_start(fields: &RateFields, release: &TaggedRelease) -> f64 {
+    release.time + if fields.is_spread(release) { 0.5 } else { 0.0 }
 }
 
-/// The times to follow a launch from, each with the chances of recovery that it explains, in order of time.
+/// The times to follow a release from, each with the candidate times of recovery that it explains, in order.
 /// The first also stands for the tags that never came back.
-fn starts(sea: &RateFields, launch: &TaggedRelease) -> Vec<(f64, Vec<RecoveryTime>)> {
-    let mut chances = sea.chances(launch);
-    if !sea.is_spread(launch) {
-        return vec![(launch.time, chances)];
+fn starts(fields: &RateFields, release: &TaggedRelease) -> Vec<(f64, Vec<RecoveryTime>)> {
+    let mut candidates = fields.recovery_times(release);
+    if !fields.is_spread(release) {
+        return vec![(release.time, candidates)];
     }
-    let is_early = |recovery: usize| launch.recoveries[recovery].month < launch.time as usize + EARLY_MONTHS;
-    chances.retain(|chance| !is_early(chance.recovery));
-    let mut starts = vec![(mean_start(sea, launch), chances)];
-    starts.extend((0..ENTRIES).map(|k| (launch.time + (k as f64 + 0.5) / ENTRIES as f64, vec![])));
-    for (recovery, [from, to]) in
-        launch.recoveries.iter().map(|tag| tag.times).enumerate().filter(|(i, _)| is_early(*i))
-    {
+    let is_early = |recovery: usize| release.recoveries[recovery].month < release.time as usize + EARLY_MONTHS;
+    candidates.retain(|candidate| !is_early(candidate.recovery));
+    let mut starts = vec![(mean_start(fields, release), candidates)];
+    starts.extend((0..ENTRIES).map(|k| (release.time + (k as f64 + 0.5) / ENTRIES as f64, vec![])));
+    let recoveries = release.recoveries.iter().map(|tag| tag.times).enumerate();
+    for (recovery, [from, to]) in recoveries.filter(|(i, _)| is_early(*i)) {
         let mut own = Vec::new();
         for (k, &(start, _)) in starts.iter().enumerate().skip(1) {
             let opening = start - 0.5 / ENTRIES as f64;
             if to > from {
-                let (from, count) = (from.max(start), sea.steps as f64);
-                let times = (0..sea.steps).map(|j| from + (to - from) * (j as f64 + 0.5) / count);
+                let from = from.max(start);
+                let count = fields.steps as f64;
+                let times = (0..fields.steps).map(|j| from + (to - from) * (j as f64 + 0.5) / count);
                 own.extend(times.map(|time| (k, time, (to - from) / count / ENTRIES as f64)));
             } else if to > opening {
                 // Only the tags that were in by then can be caught, and they have been out for half of this part.
@@ -120,99 +124,100 @@ fn starts(sea: &RateFields, launch: &TaggedRelease) -> Vec<(f64, Vec<RecoveryTim
             }
         }
         // Without mortality the time is given, and with it that the fish was in the sea by then.
-        let whole = if sea.kept.is_some() { 1.0 } else { own.iter().map(|(.., weight)| weight).sum() };
-        own.into_iter()
-            .for_each(|(k, time, weight)| starts[k].1.push(RecoveryTime { recovery, time, weight: weight / whole }));
+        let whole = if fields.kept.is_some() { 1.0 } else { own.iter().map(|(.., weight)| weight).sum() };
+        for (k, time, weight) in own {
+            starts[k].1.push(RecoveryTime { recovery, time, weight: weight / whole });
+        }
     }
-    starts[1..].iter_mut().for_each(|(_, chances)| chances.sort_by(|a, b| a.time.total_cmp(&b.time)));
+    starts[1..].iter_mut().for_each(|(_, candidates)| candidates.sort_by(|a, b| a.time.total_cmp(&b.time)));
     starts
 }
 
-/// A short step off a run, to a chance of a recovery.
+/// A short step off a run, to a candidate time of a recovery.
 struct Branch {
     node: usize,
     dt: f64,
     seen: Innovation,
     recovery: usize,
-    /// Of its part in the recovery's density.
+    /// The log of the branch's part in the recovery's density.
     log: f64,
 }
 
-pub fn evaluate(kalman: &Kalman, sea: &RateFields, launch: &TaggedRelease, slopes: &mut RateGradients) -> f64 {
-    // Each recovery's density is a sum over its chances, which is kept as a logarithm since it may underflow.
-    let (mut logs, mut runs) = (vec![f64::NEG_INFINITY; launch.recoveries.len()], Vec::new());
-    for (i, (start, chances)) in
-        starts(sea, launch).into_iter().enumerate().filter(|(i, own)| *i == 0 || !own.1.is_empty())
-    {
-        let last = chances.last().map_or(0.0, |chance| chance.time);
-        let nodes =
-            run(
-                kalman,
-                sea,
-                launch,
-                start,
-                |time, alive| if i == 0 { sea.matters_after(time, last, alive) } else { time < last },
-            );
-        let branch = |chance: &RecoveryTime| {
-            let ((index, dt), spot) = (step_of(&nodes, chance.time), launch.recoveries[chance.recovery].spot);
+pub fn evaluate(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, grad: &mut RateGradients) -> f64 {
+    // Each recovery's density is a sum over its candidate times, which is kept as a logarithm since it may underflow.
+    let mut logs = vec![f64::NEG_INFINITY; release.recoveries.len()];
+    let mut runs = Vec::new();
+    let starts = starts(fields, release).into_iter().enumerate();
+    for (i, (start, candidates)) in starts.filter(|(i, own)| *i == 0 || !own.1.is_empty()) {
+        let last = candidates.last().map_or(0.0, |candidate| candidate.time);
+        let goes_on = |time, alive| if i == 0 { fields.matters_after(time, last, alive) } else { time < last };
+        let nodes = run(kalman, fields, release, start, goes_on);
+        let branch = |candidate: &RecoveryTime| {
+            let (index, dt) = step_of(&nodes, candidate.time);
+            let spot = release.recoveries[candidate.recovery].spot;
             let node = &nodes[index];
             let blur = spot.blur.map(|blur| blur + LEAST_VARIANCE);
             let seen = Innovation::new(&node.position.moved(&node.motion, dt), spot.at, blur);
-            let log = chance.weight.ln() + node.log_alive - node.mortality * dt - seen.surprise;
-            let sum = &mut logs[chance.recovery];
+            let log = candidate.weight.ln() + node.log_alive - node.mortality * dt - seen.surprise;
+            let sum = &mut logs[candidate.recovery];
             *sum = if sum.is_infinite() { log } else { log.max(*sum) + (-(log - *sum).abs()).exp().ln_1p() };
-            Branch { node: index, dt, seen, recovery: chance.recovery, log }
+            Branch { node: index, dt, seen, recovery: candidate.recovery, log }
         };
-        let branches: Vec<Branch> = chances.iter().map(branch).collect();
+        let branches: Vec<Branch> = candidates.iter().map(branch).collect();
         runs.push((nodes, branches));
     }
-    let [unrecovered, by_reported] =
-        sea.unrecovered(launch, runs[0].0.iter().map(|node| node.fishing[1] * node.exposure()[0]).sum());
+    let reported = runs[0].0.iter().map(|node| node.fishing[1] * node.exposure()[0]).sum();
+    let [unrecovered, grad_reported] = fields.unrecovered(release, reported);
     for (i, (nodes, branches)) in runs.into_iter().enumerate() {
         let weight =
-            |branch: &Branch| launch.recoveries[branch.recovery].count * (branch.log - logs[branch.recovery]).exp();
-        pull_back(sea, &nodes, branches, weight, if i == 0 { by_reported } else { 0.0 }, slopes);
+            |branch: &Branch| release.recoveries[branch.recovery].count * (branch.log - logs[branch.recovery]).exp();
+        pull_back(fields, &nodes, branches, weight, if i == 0 { grad_reported } else { 0.0 }, grad);
     }
     let recovered =
-        launch.recoveries.iter().zip(logs).map(|(tag, log)| tag.count * (kalman.log_area(tag.spot.at) - log));
+        release.recoveries.iter().zip(logs).map(|(tag, log)| tag.count * (kalman.log_area(tag.spot.at) - log));
     unrecovered + recovered.sum::<f64>()
 }
 
-/// The adjoint of one run. `weight` is the slope of log L by a branch's logarithm, and `by_reported` that of -log L by
-/// the chance of being reported.
+/// The adjoint of one run. `weight` is the slope of log L by a branch's logarithm, and `grad_reported` that of -log L
+/// by the chance of being reported.
 fn pull_back(
-    sea: &RateFields,
+    fields: &RateFields,
     nodes: &[FilterNode],
     mut branches: Vec<Branch>,
     weight: impl Fn(&Branch) -> f64,
-    by_reported: f64,
-    slopes: &mut RateGradients,
+    grad_reported: f64,
+    grad: &mut RateGradients,
 ) {
-    let (mut by_position, mut by_log_alive) = (Gaussian::default(), 0.0);
+    let mut grad_position = Gaussian::default();
+    let mut grad_log_alive = 0.0;
     for (index, node) in nodes.iter().enumerate().rev() {
-        let (mut by_motion, [exposure, its_slope]) = ([0.0; 8], node.exposure());
-        let mut by_mortality = by_reported * node.fishing[1] * its_slope - by_log_alive * node.dt;
-        by_position = node.position.moved_back(&node.motion, node.dt, by_position, &mut by_motion);
-        by_log_alive += by_reported * node.fishing[1] * exposure;
+        let mut grad_motion = [0.0; 8];
+        let [exposure, exposure_slope] = node.exposure();
+        // Reverses (4) and (2). The exposure is its own slope by ln alive.
+        let mut grad_mortality = grad_reported * node.fishing[1] * exposure_slope - grad_log_alive * node.dt;
+        grad_position = node.position.moved_back(&node.motion, node.dt, grad_position, &mut grad_motion);
+        grad_log_alive += grad_reported * node.fishing[1] * exposure;
+        // Reverses (3), where grad_log = -weight.
         while let Some(branch) = branches.pop_if(|branch| branch.node == index) {
-            let (weight, dt) = (weight(&branch), branch.dt);
-            let by_forecast = branch.seen.back(weight, Gaussian::default()).0;
-            by_position = by_position + node.position.moved_back(&node.motion, dt, by_forecast, &mut by_motion);
-            (by_log_alive, by_mortality) = (by_log_alive - weight, by_mortality + weight * dt);
+            let weight = weight(&branch);
+            let grad_forecast = branch.seen.back(weight, Gaussian::default()).0;
+            grad_position += node.position.moved_back(&node.motion, branch.dt, grad_forecast, &mut grad_motion);
+            grad_log_alive -= weight;
+            grad_mortality += weight * branch.dt;
         }
-        by_position =
-            by_position + node.probe.pull_back(sea.field(node.month), &by_motion, slopes.field(sea, node.month));
+        // Reverses (1): grad_F = grad_M = grad_Z, and grad_rF = grad_reported exposure.
+        let month = node.month;
+        grad_position += node.probe.pull_back(fields.movement(month), &grad_motion, grad.movement(fields, month));
         if let Some(probe) = &node.fishing_probe {
-            let by_fishing = [by_mortality, by_reported * exposure];
-            by_position =
-                by_position + probe.pull_back(&sea.fishing[node.month], &by_fishing, slopes.fishing(sea, node.month));
+            let grad_fishing = [grad_mortality, grad_reported * exposure];
+            grad_position += probe.pull_back(&fields.fishing[month], &grad_fishing, grad.fishing(fields, month));
         }
-        slopes.natural_mortality += by_mortality;
+        grad.natural_mortality += grad_mortality;
     }
 }
 
-pub fn passages(kalman: &Kalman, sea: &RateFields, launch: &TaggedRelease, visit: &mut dyn FnMut(MonthFate)) {
-    let nodes = run(kalman, sea, launch, mean_start(sea, launch), |_, _| true);
+pub fn passages(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
+    let nodes = run(kalman, fields, release, mean_start(fields, release), |_, _| true);
     for month in nodes.chunk_by(|a, b| a.month == b.month) {
         let (mut density, mut exposure) = (vec![0.0; kalman.grid.len()], vec![0.0; kalman.grid.len()]);
         let cloud = |node: &FilterNode| Probe::cloud(&kalman.grid, &node.position, Beyond::Nothing);
@@ -225,24 +230,19 @@ pub fn passages(kalman: &Kalman, sea: &RateFields, launch: &TaggedRelease, visit
                 cloud(node).scatter(months, &mut exposure);
             }
             budget.caught += node.fishing[0] * months;
-            budget.died += sea.natural_mortality * months;
+            budget.died += fields.natural_mortality * months;
         }
         visit(MonthFate { month: month[0].month, density: &density, exposure: &exposure, budget });
     }
 }
 
-pub fn clouds(
-    kalman: &Kalman,
-    sea: &RateFields,
-    launch: &TaggedRelease,
-    times: &[f64],
-    visit: &mut dyn FnMut(usize, Cloud),
-) {
+pub fn clouds(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, times: &[f64], visit: CloudVisitor) {
     // A fish that is seen within a month of an even spread's start has, on average, been out for half of that time.
-    let start = mean_start(sea, launch);
-    let shifted = |&time: &f64| if sea.is_spread(launch) { time.max(start + (time - launch.time) / 2.0) } else { time };
+    let start = mean_start(fields, release);
+    let shifted =
+        |&time: &f64| if fields.is_spread(release) { time.max(start + (time - release.time) / 2.0) } else { time };
     let times: Vec<f64> = times.iter().map(shifted).collect();
-    let nodes = run(kalman, sea, launch, start, |time, _| times.last().is_some_and(|&last| time < last));
+    let nodes = run(kalman, fields, release, start, |time, _| times.last().is_some_and(|&last| time < last));
     for (i, (index, dt)) in times.iter().map(|&time| step_of(&nodes, time)).enumerate() {
         let moments = nodes[index].position.moved(&nodes[index].motion, dt);
         let mut cells = vec![0.0; kalman.grid.len()];

@@ -16,7 +16,7 @@ use crate::ocean::{Cell, Grid};
 const NEGLIGIBLE: f64 = 1e-15;
 /// The most jumps that a step is expected to have, which bounds the memory of its terms.
 const MOST_JUMPS: f64 = 100.0;
-/// A month. Beyond this a tag would cross any grid many times, and the likelihood is taken to have blown up.
+/// The highest rate of leaving, per month. Beyond it a tag would cross any grid many times: the fit has blown up.
 const FASTEST: f64 = 2e4;
 
 /// The part of the lattice in which a tag is followed. Its vectors have a rim of one cell, where what leaves is lost.
@@ -49,14 +49,14 @@ impl LatticeWindow {
         (row - self.rows.start + 1) * self.width() + column - self.columns.start + 1
     }
 
-    /// Each with its place in a vector.
+    /// The window's cells, each with its index in a vector.
     pub fn cells(&self) -> impl Iterator<Item = (usize, Cell)> + Clone {
         self.rows.clone().flat_map(move |row| {
             self.columns.clone().map(move |column| (self.place(column, row), self.grid.cell(column, row)))
         })
     }
 
-    /// A vector of another window, as far as they overlap.
+    /// A vector of another window, as one of this window, as far as they overlap.
     pub fn take(&self, other: &Self, vector: &[f64]) -> Vec<f64> {
         let mut taken = self.zeros();
         let both = |a: &Range<usize>, b: &Range<usize>| a.start.max(b.start)..a.end.min(b.end);
@@ -116,23 +116,26 @@ pub fn add_scaled(sums: &mut [f64], scale: f64, values: &[f64]) {
 }
 
 impl<'a> Generator<'a> {
-    /// None if the rates are too wild to follow.
+    /// B[side] = jump/L and B[stay] = 1 - (the jumps + Z)/L, or none if the rates are too wild to follow.
     pub fn new(
         lattice: &'a MarkovLattice,
         window: &'a LatticeWindow,
-        sea: &RateFields,
+        fields: &RateFields,
         month: usize,
         losses: Losses,
     ) -> Option<Self> {
-        let (mut chances, mut rate, jumps) = ([(); 5].map(|()| window.zeros()), 1e-3, sea.field::<4>(month));
+        let jumps = fields.movement::<4>(month);
+        let mut chances = [(); 5].map(|()| window.zeros());
+        let mut rate = 1e-3;
         for (i, cell) in window.cells() {
             let loss = match losses {
                 Losses::None => 0.0,
-                Losses::Natural => sea.natural_mortality,
-                Losses::NaturalAndFishing => sea.natural_mortality + fishing(lattice, sea, month, cell)[0],
+                Losses::Natural => fields.natural_mortality,
+                Losses::NaturalAndFishing => fields.natural_mortality + fishing(lattice, fields, month, cell)[0],
             };
             let leaving = Some(jumps[cell.0].iter().sum::<f64>() + loss).filter(|&leaving| leaving < FASTEST)?;
-            (chances[4][i], rate) = (leaving, leaving.max(rate));
+            chances[4][i] = leaving;
+            rate = leaving.max(rate);
         }
         for (i, cell) in window.cells() {
             (0..4).for_each(|side| chances[side][i] = jumps[cell.0][side] / rate);
@@ -148,7 +151,7 @@ impl<'a> Generator<'a> {
         if pieces > 1.0 { time + (end - time) / pieces } else { end }
     }
 
-    /// The weights of the terms after so many months.
+    /// The weights of the terms after t months: exp(-L t) (L t)ᵏ/k!.
     pub fn after(&self, months: f64) -> Vec<f64> {
         let mean = self.rate * months.max(0.0);
         let mut weights = vec![(-mean).exp()];
@@ -158,11 +161,13 @@ impl<'a> Generator<'a> {
         weights
     }
 
-    /// From those, the weights of the integral until then.
+    /// The weights of the terms in the integral up to that time: until[k] is the sum of after[j] over j > k, over L.
     pub fn until(&self, after: &[f64]) -> Vec<f64> {
-        let (mut weights, mut beyond) = (vec![0.0; after.len()], 0.0);
+        let mut weights = vec![0.0; after.len()];
+        let mut beyond = 0.0;
         for (weight, chance) in weights.iter_mut().zip(after).rev() {
-            (*weight, beyond) = (beyond / self.rate, beyond + chance);
+            *weight = beyond / self.rate;
+            beyond += chance;
         }
         weights
     }
@@ -173,8 +178,10 @@ impl<'a> Generator<'a> {
         (width..self.chances[4].len() - width, [1, -1, width as isize, -(width as isize)])
     }
 
+    /// p[0] = start, and p[k] = B p[k-1].
     pub fn terms(&self, start: &[f64], count: usize) -> Terms {
-        let (size, (inner, offsets)) = (start.len(), self.inner());
+        let size = start.len();
+        let (inner, offsets) = self.inner();
         let mut values = vec![0.0; size * count];
         values[..size].copy_from_slice(start);
         // What comes in from a side left the neighbour there by its opposite side.
@@ -182,65 +189,73 @@ impl<'a> Generator<'a> {
         let stay = &self.chances[4][inner.clone()];
         for k in 1..count {
             let (before, after) = values[(k - 1) * size..].split_at_mut(size);
-            let ([e, w, n, s], here) = (offsets.map(|offset| shifted(before, &inner, offset)), &before[inner.clone()]);
-            stencil(&mut after[inner.clone()], [a, b, c, d, stay], [e, w, n, s, here]);
+            let [e, w, n, s] = offsets.map(|offset| shifted(before, &inner, offset));
+            stencil(&mut after[inner.clone()], [a, b, c, d, stay], [e, w, n, s, &before[inner.clone()]]);
         }
         Terms { size, values }
     }
 
-    /// `seed` adds the gradient with respect to the k-th term. Adds that with respect to the rates, and returns that
-    /// with respect to the start. The result does not depend on L, so L has no slope.
+    /// The adjoint of [`Self::terms`], where `seed` adds the direct gradient with respect to the k-th term. It adds to
+    /// `grad`, and returns grad_p[0]. The result does not depend on L, so L has no slope.
+    ///
+    /// ```text
+    /// grad_p[k] = B' grad_p[k+1] + seed(k)      grad_B += grad_p[k+1] p[k]'
+    /// ```
     pub fn pull_back(
         &self,
         terms: &Terms,
-        sea: &RateFields,
-        slopes: &mut RateGradients,
+        fields: &RateFields,
+        grad: &mut RateGradients,
         mut seed: impl FnMut(usize, &mut [f64]),
     ) -> Vec<f64> {
-        let ((inner, offsets), zeros) = (self.inner(), || self.window.zeros());
-        let (mut later, mut now, mut by_chances) = (zeros(), zeros(), [(); 5].map(|()| zeros()));
+        let (inner, offsets) = self.inner();
+        let [mut later, mut now] = [(); 2].map(|()| self.window.zeros());
+        let mut grad_chances = [(); 5].map(|()| self.window.zeros());
         let chances = self.chances.each_ref().map(|chances| &chances[inner.clone()]);
         for (k, term) in terms.each().enumerate().rev() {
             let [e, w, n, s] = offsets.map(|offset| shifted(&later, &inner, offset));
             let ends = [e, w, n, s, &later[inner.clone()]];
             stencil(&mut now[inner.clone()], chances, ends);
-            for (sums, ends) in by_chances.iter_mut().zip(ends) {
+            for (sums, ends) in grad_chances.iter_mut().zip(ends) {
                 let cells = sums[inner.clone()].iter_mut().zip(&term[inner.clone()]).zip(ends);
-                dispatch!(Level::new(), _ => cells.for_each(|((sum, tags), by)| *sum += tags * by));
+                dispatch!(Level::new(), _ => cells.for_each(|((sum, tags), grad)| *sum += tags * grad));
             }
             seed(k, &mut now);
             std::mem::swap(&mut later, &mut now);
         }
-        let by_jumps = slopes.field::<4>(sea, self.month);
+        // Reverses `new`: grad_jump = (grad_B[side] - grad_B[stay])/L, and grad_Z = -grad_B[stay]/L.
+        let grad_jumps = grad.movement::<4>(fields, self.month);
         for (i, cell) in self.window.cells() {
-            (0..4).for_each(|side| by_jumps[cell.0][side] += (by_chances[side][i] - by_chances[4][i]) / self.rate);
+            for side in 0..4 {
+                grad_jumps[cell.0][side] += (grad_chances[side][i] - grad_chances[4][i]) / self.rate;
+            }
         }
-        let by_loss = |i: usize| -by_chances[4][i] / self.rate;
+        let grad_loss = |i: usize| -grad_chances[4][i] / self.rate;
         if self.losses != Losses::None {
-            slopes.natural_mortality += self.window.cells().map(|(i, _)| by_loss(i)).sum::<f64>();
+            grad.natural_mortality += self.window.cells().map(|(i, _)| grad_loss(i)).sum::<f64>();
         }
         if self.losses == Losses::NaturalAndFishing {
-            add_by_fishing(self.lattice, self.window, slopes.fishing(sea, self.month), 0, by_loss);
+            add_grad_fishing(self.lattice, self.window, grad.fishing(fields, self.month), 0, grad_loss);
         }
         later
     }
 }
 
 /// F in one of the lattice's cells, and the part of it that is reported.
-pub fn fishing(lattice: &MarkovLattice, sea: &RateFields, month: usize, cell: Cell) -> [f64; 2] {
-    lattice.homes[cell.0].and_then(|home| sea.fishing[month].get(home.0)).copied().unwrap_or_default()
+pub fn fishing(lattice: &MarkovLattice, fields: &RateFields, month: usize, cell: Cell) -> [f64; 2] {
+    lattice.homes[cell.0].and_then(|home| fields.fishing[month].get(home.0)).copied().unwrap_or_default()
 }
 
-/// Adds slopes by one part of that, from each place of a window to its cell of the model.
-pub fn add_by_fishing(
+/// Adds a gradient for F (`part` 0) or its reported part (1), from each place of a window to its cell of the model.
+pub fn add_grad_fishing(
     lattice: &MarkovLattice,
     window: &LatticeWindow,
-    by_fishing: &mut [[f64; 2]],
+    grad_fishing: &mut [[f64; 2]],
     part: usize,
     slope: impl Fn(usize) -> f64,
 ) {
     for (i, cell) in window.cells() {
-        if let Some(sums) = lattice.homes[cell.0].and_then(|home| by_fishing.get_mut(home.0)) {
+        if let Some(sums) = lattice.homes[cell.0].and_then(|home| grad_fishing.get_mut(home.0)) {
             sums[part] += slope(i);
         }
     }
@@ -272,9 +287,10 @@ mod tests {
     use crate::likelihood::options::TagOptions;
     use crate::ocean::{Domain, Edge, Edges, Flow};
 
-    /// By scaling and squaring a Taylor series.
+    /// The matrix exponential, by scaling and squaring a Taylor series.
     fn exponential(matrix: &Mat<f64>) -> Mat<f64> {
-        let (small, one) = (matrix / 65_536.0, Mat::<f64>::identity(matrix.nrows(), matrix.nrows()));
+        let small = matrix / 65_536.0;
+        let one = Mat::<f64>::identity(matrix.nrows(), matrix.nrows());
         let series = (1..12).rev().fold(one.clone(), |sum, k| &one + &small * sum / f64::from(k));
         (0..16).fold(series, |power, _| &power * &power)
     }
@@ -288,7 +304,8 @@ mod tests {
         let wavy = |level: f64, swing: f64| (0..20).map(|i| level + swing * f64::from(i).sin()).collect();
         let jumps = lattice.jumps(&Flow::Velocities([wavy(3.0, 6.0), wavy(-1.0, 2.0), wavy(4000.0, 2500.0)]));
         let fishing: Vec<[f64; 2]> = (0..20).map(|i| [0.1 * f64::from(i % 3), 0.0]).collect();
-        let (caught, dead, lost, mut dense) = (20, 21, 22, Mat::<f64>::zeros(23, 23));
+        let [caught, dead, lost] = [20, 21, 22];
+        let mut dense = Mat::<f64>::zeros(23, 23);
         for cell in lattice.grid.cells() {
             let ends =
                 SIDES.map(|(east, north)| lattice.grid.neighbour(cell, east, north).map_or(lost, |beside| beside.0));
@@ -299,11 +316,10 @@ mod tests {
             }
         }
         let expected = exponential(&(dense * 0.8)) * Col::from_fn(23, |i| f64::from(i == 11));
-        let (fields, fishing) = (vec![jumps.into_flattened()], vec![fishing]);
-        let sea = RateFields {
-            fields,
+        let fields = RateFields {
+            movement: vec![jumps.into_flattened()],
             flow_of_month: &[0],
-            fishing,
+            fishing: vec![fishing],
             natural_mortality: 0.2,
             kept: None,
             observation_sd: [0.0; 2],
@@ -311,15 +327,16 @@ mod tests {
             timing: Default::default(),
         };
         let window = LatticeWindow::whole(lattice.grid);
-        let generator = Generator::new(&lattice, &window, &sea, 0, Losses::NaturalAndFishing).unwrap();
+        let generator = Generator::new(&lattice, &window, &fields, 0, Losses::NaturalAndFishing).unwrap();
         let mut start = window.zeros();
         start[window.index(Cell(11)).unwrap()] = 1.0;
         let after = generator.after(0.8);
         let terms = generator.terms(&start, after.len());
-        let (end, exposure) = (terms.sum(&after), terms.sum(&generator.until(&after)));
+        let end = terms.sum(&after);
+        let exposure = terms.sum(&generator.until(&after));
         assert!(window.cells().all(|(i, cell)| (end[i] - expected[cell.0]).abs() < 1e-10));
         let total = |rate: &dyn Fn(Cell) -> f64| window.cells().map(|(i, cell)| rate(cell) * exposure[i]).sum::<f64>();
-        assert!((total(&|cell| sea.fishing[0][cell.0][0]) - expected[caught]).abs() < 1e-10);
+        assert!((total(&|cell| fields.fishing[0][cell.0][0]) - expected[caught]).abs() < 1e-10);
         assert!((total(&|_| 0.2) - expected[dead]).abs() < 1e-10 && expected[lost] > 0.01);
     }
 }

@@ -1,4 +1,4 @@
-//! The chain's own grid, which splits the model's cells and adds a buffer, and the rates of the jumps between its cells.
+//! The chain's own grid, which splits the model's cells and adds a buffer, and the rates of the jumps between cells.
 
 use crate::base::{Problem, Result};
 use crate::data::GridPosition;
@@ -18,7 +18,7 @@ struct Face {
     partner: usize,
     /// 1 over the distance between centres.
     closeness: f64,
-    /// Its length, over the mean length of the cell's faces that way.
+    /// The face's length, over the mean length of the cell's faces that way.
     breadth: f64,
 }
 
@@ -29,9 +29,9 @@ pub struct MarkovLattice {
     split: usize,
     buffer: usize,
     pub is_water: Vec<bool>,
-    /// The model's cell that each lies in, or none in the buffer.
+    /// By lattice cell, the model's cell that it lies in, or none in the buffer.
     pub homes: Vec<Option<Cell>>,
-    /// The model's cells that each is interpolated from, with their weights.
+    /// By lattice cell, the model's cells that it is interpolated from, with their weights.
     sources: Vec<Vec<(usize, f64)>>,
     faces: Vec<Face>,
 }
@@ -39,7 +39,8 @@ pub struct MarkovLattice {
 /// k B(-w/k) with B(x) = x/(eˣ - 1), and its slopes by k and by w (Scharfetter and Gummel 1969). It is the paper's
 /// k + w/2 while the Peclet number is small, and stays positive above 2, where the paper's does not.
 fn jump(k: f64, w: f64) -> [f64; 3] {
-    let (k, p) = (k.max(1e-12), w / k.max(1e-12));
+    let k = k.max(1e-12);
+    let p = w / k;
     let (b, slope) = if p.abs() < 1e-2 {
         (1.0 + p / 2.0 + p * p / 12.0 - p.powi(4) / 720.0, 0.5 + p / 6.0 - p.powi(3) / 180.0)
     } else {
@@ -51,7 +52,8 @@ fn jump(k: f64, w: f64) -> [f64; 3] {
 
 impl MarkovLattice {
     pub fn new(domain: &Domain, split: usize, TagOptions { buffer, spreading, .. }: TagOptions) -> Result<Self> {
-        let (model, corner) = (domain.grid, domain.grid.position(-(buffer as f64), -(buffer as f64)));
+        let model = domain.grid;
+        let corner = model.position(-(buffer as f64), -(buffer as f64));
         let grid = Grid {
             columns: (model.columns + 2 * buffer) * split,
             rows: (model.rows + 2 * buffer) * split,
@@ -62,10 +64,8 @@ impl MarkovLattice {
             geometry: model.geometry,
         };
         if grid.len() > MOST_CELLS || grid.extent().north.max(-grid.south) > 90.0 + 1e-9 {
-            let cause = format!(
-                "the chain's grid, {} by {}, has over {MOST_CELLS} cells or passes a pole",
-                grid.columns, grid.rows
-            );
+            let Grid { columns, rows, .. } = grid;
+            let cause = format!("the chain's grid, {columns} by {rows}, has over {MOST_CELLS} cells or passes a pole");
             return Err(Problem::new(cause, "Split the cells less, or narrow the buffer"));
         }
         let (is_water, homes, sources, faces) = Default::default();
@@ -79,15 +79,14 @@ impl MarkovLattice {
             let is_inside = (0.0..model.columns as f64).contains(&at[0]) && (0.0..model.rows as f64).contains(&at[1]);
             lattice.is_water.push(domain.is_water(home));
             lattice.homes.push(is_inside.then_some(home));
-            lattice
-                .sources
-                .push(model.shares(at, 1.0).iter().map(|share| (nearest[share.cell.0].0, share.weight)).collect());
+            let shares = model.shares(at, 1.0);
+            lattice.sources.push(shares.iter().map(|share| (nearest[share.cell.0].0, share.weight)).collect());
         }
         let edges = [domain.edges.east, domain.edges.west, domain.edges.north, domain.edges.south];
-        for (cell, side) in
-            grid.cells().filter(|cell| lattice.is_water[cell.0]).flat_map(|cell| (0..4).map(move |side| (cell, side)))
-        {
-            let (beside, row) = (grid.neighbour(cell, SIDES[side].0, SIDES[side].1), grid.column_and_row(cell).1);
+        let water = grid.cells().filter(|cell| lattice.is_water[cell.0]);
+        for (cell, side) in water.flat_map(|cell| (0..4).map(move |side| (cell, side))) {
+            let beside = grid.neighbour(cell, SIDES[side].0, SIDES[side].1);
+            let row = grid.column_and_row(cell).1;
             if beside.map_or(edges[side] != Edge::Closed, |beside| lattice.is_water[beside.0]) {
                 lattice.faces.push(Face {
                     from: cell.0,
@@ -101,28 +100,28 @@ impl MarkovLattice {
         Ok(lattice)
     }
 
-    /// In the model's cells.
+    /// The centre of a lattice cell, in the model's cells.
     pub fn centre(&self, cell: Cell) -> [f64; 2] {
         <[usize; 2]>::from(self.grid.column_and_row(cell))
             .map(|i| (i as f64 + 0.5) / self.split as f64 - self.buffer as f64)
     }
 
-    /// From the model's cells to its own.
+    /// A place in the model's cells, as one in the lattice's.
     pub fn own(&self, at: [f64; 2]) -> [f64; 2] {
         at.map(|cells| (cells + self.buffer as f64) * self.split as f64)
     }
 
-    /// The width and height of its cells at a place in the model's.
+    /// The width and height of the lattice's cells, at a place given in the model's cells.
     pub fn sides(&self, at: [f64; 2]) -> [f64; 2] {
         [self.grid.dx((self.own(at)[1] as usize).min(self.grid.rows - 1)), self.grid.dy()]
     }
 
-    /// The variance of a place within one of its cells, in the model's.
+    /// The variance of a place within one lattice cell, in the model's cells squared.
     pub fn blur(&self) -> [f64; 2] {
         [1.0 / (12 * self.split * self.split) as f64; 2]
     }
 
-    /// Its water cells that a spot may be in: within the spot's own cell of the model, unless it is known less well than that.
+    /// The water cells that a spot may be in: within its own cell of the model, unless it is known less well than that.
     pub fn cells_at(&self, spot: &GridPosition) -> Vec<Cell> {
         let corner = <[usize; 2]>::from(self.model.column_and_row(spot.cell));
         let [columns, rows] = [0, 1].map(|i| {
@@ -130,7 +129,8 @@ impl MarkovLattice {
             let reach = ((3.0 * spot.blur[i]).sqrt() * self.split as f64 - 1e-6).max(0.0);
             let is_wide = 12.0 * spot.blur[i] > 1.0 + 1e-9;
             let last = if is_wide { [self.grid.columns, self.grid.rows][i] } else { first + self.split } - 1;
-            let [from, to] = [-reach, reach].map(|by| ((self.own(spot.at)[i] + by + 1e-9) as usize).clamp(first, last));
+            let [from, to] =
+                [-reach, reach].map(|off| ((self.own(spot.at)[i] + off + 1e-9) as usize).clamp(first, last));
             from..=to
         });
         let cells = rows.flat_map(|row| columns.clone().map(move |column| self.grid.cell(column, row)));
@@ -139,7 +139,8 @@ impl MarkovLattice {
 
     /// Where a release puts its tags. An exact one is shared among the four cells round it, which keeps its mean.
     pub fn start(&self, spot: &GridPosition) -> Vec<(Cell, f64)> {
-        let (at, under) = (self.own(spot.at), self.cells_at(spot));
+        let at = self.own(spot.at);
+        let under = self.cells_at(spot);
         let share = |cell: Cell| {
             let centre = self.own(self.centre(cell));
             let weight: f64 = (0..2).map(|i| (1.0 - (centre[i] - at[i]).abs()).max(0.0)).product();
@@ -166,33 +167,37 @@ impl MarkovLattice {
         let sum = |part: usize| cells[face.from][part] + cells[face.partner][part];
         let per_d = 0.5 * face.closeness.powi(2);
         let per_speed = [0.5, -0.5][face.side % 2] * DAYS_PER_MONTH * face.closeness;
-        let [rate, by_k, by_w] = jump(per_d * sum(D as usize), per_speed * sum([U, V][face.side / 2] as usize));
-        [rate, by_k * per_d, by_w * per_speed].map(|value| face.breadth * value)
+        let [rate, slope_k, slope_w] = jump(per_d * sum(D as usize), per_speed * sum([U, V][face.side / 2] as usize));
+        [rate, slope_k * per_d, slope_w * per_speed].map(|value| face.breadth * value)
     }
 
-    /// By cell and side, per month.
+    /// The rates of the jumps, by cell and side, per month.
     pub fn jumps(&self, flow: &Flow) -> Vec<[f64; 4]> {
-        let (cells, mut rates) = (self.interpolated(flow), vec![[0.0; 4]; self.grid.len()]);
+        let cells = self.interpolated(flow);
+        let mut rates = vec![[0.0; 4]; self.grid.len()];
         self.faces.iter().for_each(|face| rates[face.from][face.side] = Self::rate(face, &cells)[0]);
         rates
     }
 
-    pub fn pull_back(&self, flow: &Flow, by_jumps: &[[f64; 4]]) -> Flow {
-        let (cells, mut by_cells, mut by) =
-            (self.interpolated(flow), vec![[0.0; 3]; self.grid.len()], Flow::zero(self.model_cells));
-        for face in self.faces.iter().filter(|face| by_jumps[face.from][face.side] != 0.0) {
-            let [_, by_d, by_speed] = Self::rate(face, &cells).map(|slope| slope * by_jumps[face.from][face.side]);
+    /// The adjoint of [`Self::jumps`]. The first loop reverses [`Self::rate`], and the second [`Self::interpolated`].
+    pub fn pull_back(&self, flow: &Flow, grad_jumps: &[[f64; 4]]) -> Flow {
+        let cells = self.interpolated(flow);
+        let mut grad_cells = vec![[0.0; 3]; self.grid.len()];
+        let mut grad = Flow::zero(self.model_cells);
+        for face in self.faces.iter().filter(|face| grad_jumps[face.from][face.side] != 0.0) {
+            let [_, grad_d, grad_speed] =
+                Self::rate(face, &cells).map(|slope| slope * grad_jumps[face.from][face.side]);
             for cell in [face.from, face.partner] {
-                by_cells[cell][D as usize] += by_d;
-                by_cells[cell][face.side / 2] += by_speed;
+                grad_cells[cell][D as usize] += grad_d;
+                grad_cells[cell][face.side / 2] += grad_speed;
             }
         }
-        for (sources, slopes) in self.sources.iter().zip(by_cells) {
+        for (sources, slopes) in self.sources.iter().zip(grad_cells) {
             for &(cell, weight) in sources {
-                Component::ALL.into_iter().for_each(|part| by[part][cell] += weight * slopes[part as usize]);
+                Component::ALL.into_iter().for_each(|part| grad[part][cell] += weight * slopes[part as usize]);
             }
         }
-        by
+        grad
     }
 }
 

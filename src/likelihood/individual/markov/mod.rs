@@ -1,7 +1,7 @@
 //! The Markov engine: a tag jumps between the cells of a fine grid until it is caught, dies or leaves.
 //!
 //! `lattice` is that grid, and turns u, v and D into the rates of the jumps. `generator` applies their exponential
-//! without forming it. `launch` and `track` run forwards and then backwards for the gradient.
+//! without forming it. `release` and `track` run forwards and then backwards for the gradient.
 
 mod generator;
 mod lattice;
@@ -10,7 +10,7 @@ mod track;
 
 use self::lattice::MarkovLattice;
 use super::rate_fields::{RateFields, RateGradients};
-use super::{Cloud, FixEstimate, MonthFate, TagMethod};
+use super::{CloudVisitor, FateVisitor, FixEstimate, TagMethod};
 use crate::base::statistics::{Between, median};
 use crate::base::{Problem, Result};
 use crate::data::{Individuals, Recovery, TaggedRelease, Track, TrackFix};
@@ -26,15 +26,13 @@ fn apart(a: [f64; 2], b: [f64; 2]) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
 }
 
-/// From one fix to the next, in the model's cells.
+/// The median distance from one fix to the next, in the model's cells.
 fn usual_step(tags: &Individuals) -> Option<f64> {
-    median(
-        tags.tracks.iter().flat_map(|track| track.fixes.windows(2)).map(|pair| apart(pair[0].at, pair[1].at)),
-        Between::Higher,
-    )
+    let pairs = tags.tracks.iter().flat_map(|track| track.fixes.windows(2));
+    median(pairs.map(|pair| apart(pair[0].at, pair[1].at)), Between::Higher)
 }
 
-/// The split that makes a cell about so long in the model's cells, within a number of cells.
+/// The split that makes a lattice cell about `length` of the model's cells long, with at most `most_cells` in all.
 fn split_for(length: Option<f64>, domain: &Domain, most_cells: usize) -> usize {
     let wanted = length.map_or(1.0, |length| (1.0 / length).round());
     wanted.min((most_cells as f64 / domain.grid.len() as f64).sqrt()).clamp(1.0, 8.0) as usize
@@ -44,17 +42,14 @@ fn split_for_tracks(step: f64, domain: &Domain, options: TagOptions) -> usize {
     options.split.unwrap_or_else(|| split_for(Some(step / 3.0), domain, 30_000))
 }
 
-/// Where the chain's own grid would shape what it makes of the tracks.
+/// Cautions for where the chain's own grid would shape what it makes of the tracks.
 pub fn cautions(domain: &Domain, options: TagOptions, tags: &Individuals) -> Vec<Problem> {
     let Some(step) = usual_step(tags) else { return vec![] };
-    let (grid, edges, room) = (&domain.grid, domain.edges, 2.0 * step - options.buffer as f64);
+    let Domain { grid, edges, .. } = domain;
+    let room = 2.0 * step - options.buffer as f64;
     let is_hemmed = |&&TrackFix { at: [x, y], .. }: &&TrackFix| {
-        let gaps = [
-            (x, edges.west),
-            (grid.columns as f64 - x, edges.east),
-            (y, edges.south),
-            (grid.rows as f64 - y, edges.north),
-        ];
+        let (east, north) = (grid.columns as f64 - x, grid.rows as f64 - y);
+        let gaps = [(x, edges.west), (east, edges.east), (y, edges.south), (north, edges.north)];
         gaps.into_iter().any(|(gap, edge)| gap < room && edge == Edge::Closed)
     };
     let fixes = || tags.tracks.iter().flat_map(|track| &track.fixes);
@@ -67,18 +62,16 @@ pub fn cautions(domain: &Domain, options: TagOptions, tags: &Individuals) -> Vec
         "Use smaller cells or a larger split, or the Kalman engine",
     );
     let is_coarse = step * (split_for_tracks(step, domain, options) as f64) < 2.0;
-    [(10 * fixes().filter(is_hemmed).count() > fixes().count(), hemmed), (is_coarse, coarse)]
-        .into_iter()
-        .filter_map(|(holds, caution)| holds.then_some(caution))
-        .collect()
+    let are_many_hemmed = 10 * fixes().filter(is_hemmed).count() > fixes().count();
+    are_many_hemmed.then_some(hemmed).into_iter().chain(is_coarse.then_some(coarse)).collect()
 }
 
 impl Markov {
-    /// One for the launches, and another for the tracks if they need finer cells. A track is followed only near its
-    /// fixes, so it can afford them.
+    /// One chain for the releases, and another for the tracks if they need finer cells. A track is followed only near
+    /// its fixes, so it can afford them.
     pub fn for_tags(domain: &Domain, options: TagOptions, tags: &Individuals) -> Result<Vec<Self>> {
         let exact = tags.recoveries().filter(|(_, tag)| tag.spot.blur == [0.0; 2]);
-        let journey = median(exact.map(|(launch, tag)| apart(launch.spot.at, tag.spot.at) / 6.0), Between::Higher);
+        let journey = median(exact.map(|(release, tag)| apart(release.spot.at, tag.spot.at) / 6.0), Between::Higher);
         let mut splits = vec![options.split.unwrap_or_else(|| split_for(journey, domain, 6000))];
         splits.extend(usual_step(tags).map(|step| split_for_tracks(step, domain, options)));
         splits.dedup();
@@ -95,28 +88,28 @@ impl TagMethod for Markov {
         self.0.jumps(flow).into_flattened()
     }
 
-    fn pull_back(&self, flow: &Flow, by_field: &[f64]) -> Flow {
-        self.0.pull_back(flow, by_field.as_chunks().0)
+    fn pull_back(&self, flow: &Flow, grad_field: &[f64]) -> Flow {
+        self.0.pull_back(flow, grad_field.as_chunks().0)
     }
 
-    fn launch(&self, sea: &RateFields, launch: &TaggedRelease, slopes: &mut RateGradients) -> f64 {
-        release::evaluate(&self.0, sea, launch, slopes).unwrap_or(f64::INFINITY)
+    fn release(&self, fields: &RateFields, release: &TaggedRelease, grad: &mut RateGradients) -> f64 {
+        release::evaluate(&self.0, fields, release, grad).unwrap_or(f64::INFINITY)
     }
 
-    fn track(&self, sea: &RateFields, track: &Track, slopes: &mut RateGradients) -> f64 {
-        track::smooth(&self.0, sea, track, slopes, |_| ()).unwrap_or(f64::INFINITY)
+    fn track(&self, fields: &RateFields, track: &Track, grad: &mut RateGradients) -> f64 {
+        track::smooth(&self.0, fields, track, grad, |_, _| ()).unwrap_or(f64::INFINITY)
     }
 
-    fn passages(&self, sea: &RateFields, launch: &TaggedRelease, visit: &mut dyn FnMut(MonthFate)) {
-        release::passages(&self.0, sea, launch, visit);
+    fn passages(&self, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
+        release::passages(&self.0, fields, release, visit);
     }
 
-    fn clouds(&self, sea: &RateFields, launch: &TaggedRelease, times: &[f64], visit: &mut dyn FnMut(usize, Cloud)) {
-        release::clouds(&self.0, sea, launch, times, visit);
+    fn clouds(&self, fields: &RateFields, release: &TaggedRelease, times: &[f64], visit: CloudVisitor) {
+        release::clouds(&self.0, fields, release, times, visit);
     }
 
-    fn locate(&self, sea: &RateFields, track: &Track) -> Vec<FixEstimate> {
-        track::locate(&self.0, sea, track)
+    fn locate(&self, fields: &RateFields, track: &Track) -> Vec<FixEstimate> {
+        track::locate(&self.0, fields, track)
     }
 
     fn effort_at(&self, recovery: &Recovery, effort: &dyn Fn(Cell) -> f64) -> f64 {

@@ -1,15 +1,20 @@
-//! Conventional tags. One run serves all the tags of a launch, and each recovery reads its cell from the step's terms.
+//! Conventional tags. One run serves all the tags of a release, and each recovery reads its cell from the step's terms.
+//! With p[k] those terms, and rF the reported part of F, a step takes
+//!
+//! ```text
+//! (1) end = Σ after[k] p[k]      (2) reported += rF·Σ until[k] p[k]      (3) found += weight Σ after(t)[k] p[k][cells]
+//! ```
 
 use super::FLOOR;
-use super::generator::{Generator, LatticeWindow, Losses, Terms, add_by_fishing, add_scaled, fishing};
+use super::generator::{Generator, LatticeWindow, Losses, Terms, add_grad_fishing, add_scaled, fishing};
 use super::lattice::{MarkovLattice, SIDES};
 use crate::data::TaggedRelease;
 use crate::likelihood::individual::gaussian::Gaussian;
-use crate::likelihood::individual::rate_fields::{RateFields, RateGradients};
-use crate::likelihood::individual::{Cloud, MonthFate};
+use crate::likelihood::individual::rate_fields::{RateFields, RateGradients, RecoveryTime};
+use crate::likelihood::individual::{Cloud, CloudVisitor, FateVisitor, MonthFate};
 use crate::transport::Budget;
 
-/// Only its start is kept, and the way back works out its terms again.
+/// A step of the chain. Only its start is kept, and the adjoint works out its terms again.
 struct ChainStep {
     time: f64,
     end: f64,
@@ -21,6 +26,7 @@ fn losses(is_fished: bool) -> Losses {
     if is_fished { Losses::NaturalAndFishing } else { Losses::Natural }
 }
 
+/// A step with the terms of its series.
 struct Expanded<'a> {
     generator: Generator<'a>,
     terms: Terms,
@@ -41,38 +47,40 @@ impl<'a> Expanded<'a> {
     }
 }
 
-/// The times at which a launch's tags go in, each with its share of them. An even spread is the trapezoid rule's.
-fn entries(sea: &RateFields, launch: &TaggedRelease) -> Vec<(f64, f64)> {
-    if !sea.is_spread(launch) {
-        return vec![(launch.time, 1.0)];
+/// The times at which a release's tags go in, each with its share of them. An even spread is the trapezoid rule's.
+fn entries(fields: &RateFields, release: &TaggedRelease) -> Vec<(f64, f64)> {
+    if !fields.is_spread(release) {
+        return vec![(release.time, 1.0)];
     }
-    let share = |k: usize| (if k == 0 || k == sea.steps { 0.5 } else { 1.0 }) / sea.steps as f64;
-    (0..=sea.steps).map(|k| (launch.time + k as f64 / sea.steps as f64, share(k))).collect()
+    let share = |k: usize| (if k == 0 || k == fields.steps { 0.5 } else { 1.0 }) / fields.steps as f64;
+    (0..=fields.steps).map(|k| (release.time + k as f64 / fields.steps as f64, share(k))).collect()
 }
 
-/// Until `visit`, which is also given the chance of being alive at the step's end, says to stop.
+/// Steps a release until `visit`, which is also given the chance of being alive at the step's end, returns false.
 fn run(
     lattice: &MarkovLattice,
-    sea: &RateFields,
-    launch: &TaggedRelease,
+    fields: &RateFields,
+    release: &TaggedRelease,
     mut visit: impl FnMut(ChainStep, &Expanded, f64) -> bool,
 ) -> Option<()> {
     let window = &LatticeWindow::whole(lattice.grid);
-    let (mut time, mut start) = (launch.time, window.zeros());
-    let mut entries = entries(sea, launch).into_iter().peekable();
+    let mut time = release.time;
+    let mut start = window.zeros();
+    let mut entries = entries(fields, release).into_iter().peekable();
     loop {
         while let Some((_, entering)) = entries.next_if(|&(at, _)| at <= time + 1e-9) {
-            for (cell, share) in lattice.start(&launch.spot) {
+            for (cell, share) in lattice.start(&release.spot) {
                 start[window.index(cell)?] += entering * share;
             }
         }
-        let (is_fished, limit) = launch.stage_at(time);
+        let (is_fished, limit) = release.stage_at(time);
         let limit = entries.peek().map_or(limit, |&(at, _)| limit.min(at));
-        let generator = Generator::new(lattice, window, sea, sea.month(time), losses(is_fished))?;
-        let step = ChainStep { time, end: generator.step_end(time, limit.min(sea.end())), is_fished, start };
+        let generator = Generator::new(lattice, window, fields, fields.month(time), losses(is_fished))?;
+        let step = ChainStep { time, end: generator.step_end(time, limit.min(fields.end())), is_fished, start };
         let expanded = Expanded::new(generator, &step);
-        (time, start) = (step.end, expanded.terms.sum(&expanded.after));
-        if !visit(step, &expanded, window.cells().map(|(i, _)| start[i]).sum()) || time >= sea.end() {
+        time = step.end;
+        start = expanded.terms.sum(&expanded.after);
+        if !visit(step, &expanded, window.cells().map(|(i, _)| start[i]).sum()) || time >= fields.end() {
             return Some(());
         }
     }
@@ -80,96 +88,105 @@ fn run(
 
 pub fn evaluate(
     lattice: &MarkovLattice,
-    sea: &RateFields,
-    launch: &TaggedRelease,
-    slopes: &mut RateGradients,
+    fields: &RateFields,
+    release: &TaggedRelease,
+    grad: &mut RateGradients,
 ) -> Option<f64> {
-    let (window, mut chances) = (&LatticeWindow::whole(lattice.grid), sea.chances(launch));
-    if sea.kept.is_none() && sea.is_spread(launch) {
+    let window = &LatticeWindow::whole(lattice.grid);
+    let mut candidates = fields.recovery_times(release);
+    if fields.kept.is_none() && fields.is_spread(release) {
         // The time of a recovery is given, and with it that its fish was in the sea by then.
-        let (entries, mut present) = (entries(sea, launch), vec![0.0; launch.recoveries.len()]);
-        for chance in &chances {
-            let entered = entries.iter().filter(|(at, _)| *at < chance.time).map(|(_, share)| share);
-            present[chance.recovery] += chance.weight * entered.sum::<f64>();
+        let entries = entries(fields, release);
+        let mut present = vec![0.0; release.recoveries.len()];
+        for candidate in &candidates {
+            let entered = entries.iter().filter(|(at, _)| *at < candidate.time).map(|(_, share)| share);
+            present[candidate.recovery] += candidate.weight * entered.sum::<f64>();
         }
-        chances.iter_mut().for_each(|chance| chance.weight /= present[chance.recovery].max(FLOOR));
+        candidates.iter_mut().for_each(|candidate| candidate.weight /= present[candidate.recovery].max(FLOOR));
     }
-    let places = launch
-        .recoveries
-        .iter()
-        .map(|tag| lattice.cells_at(&tag.spot).into_iter().filter_map(|cell| window.index(cell)).collect());
-    let (places, last): (Vec<Vec<usize>>, _) = (places.collect(), chances.last().map_or(0.0, |chance| chance.time));
+    let indices = |spot| lattice.cells_at(spot).into_iter().filter_map(|cell| window.index(cell)).collect();
+    let places: Vec<Vec<usize>> = release.recoveries.iter().map(|tag| indices(&tag.spot)).collect();
+    let last = candidates.last().map_or(0.0, |candidate| candidate.time);
     let reported_rates = |step: &ChainStep| {
         let mut rates = window.zeros();
-        window.cells().for_each(|(i, cell)| rates[i] = fishing(lattice, sea, sea.month(step.time), cell)[1]);
+        window.cells().for_each(|(i, cell)| rates[i] = fishing(lattice, fields, fields.month(step.time), cell)[1]);
         rates
     };
-    let (mut steps, mut found, mut reported, mut read) = (Vec::new(), vec![FLOOR; places.len()], 0.0, 0);
-    run(lattice, sea, launch, |step, expanded, alive| {
-        let during = read..chances.partition_point(|chance| chance.time <= step.end);
-        for chance in &chances[during.clone()] {
-            let weights = expanded.generator.after(chance.time - step.time);
-            found[chance.recovery] += chance.weight
-                * places[chance.recovery].iter().map(|&i| expanded.terms.sum_at(&weights, i)).sum::<f64>();
+    let mut steps = Vec::new();
+    let mut found = vec![FLOOR; places.len()];
+    let mut reported = 0.0;
+    let mut read = 0;
+    run(lattice, fields, release, |step, expanded, alive| {
+        let during = read..candidates.partition_point(|candidate| candidate.time <= step.end);
+        for candidate in &candidates[during.clone()] {
+            let weights = expanded.generator.after(candidate.time - step.time);
+            let density: f64 = places[candidate.recovery].iter().map(|&i| expanded.terms.sum_at(&weights, i)).sum();
+            found[candidate.recovery] += candidate.weight * density;
         }
-        if sea.kept.is_some() && step.is_fished {
-            reported +=
-                reported_rates(&step).iter().zip(expanded.exposure()).map(|(rate, months)| rate * months).sum::<f64>();
+        if fields.kept.is_some() && step.is_fished {
+            let rates = reported_rates(&step);
+            reported += rates.iter().zip(expanded.exposure()).map(|(rate, months)| rate * months).sum::<f64>();
         }
-        let goes_on = sea.matters_after(step.end, last, alive);
+        let goes_on = fields.matters_after(step.end, last, alive);
         read = during.end;
         steps.push((step, during));
         goes_on
     })?;
-    let ([unrecovered, by_reported], mut by_end) = (sea.unrecovered(launch, reported), window.zeros());
+    let [unrecovered, grad_reported] = fields.unrecovered(release, reported);
+    let mut grad_end = window.zeros();
     for (step, during) in steps.into_iter().rev() {
-        let (month, rates) = (sea.month(step.time), reported_rates(&step));
-        let by_reported = if step.is_fished { by_reported } else { 0.0 };
-        let expanded = Expanded::new(Generator::new(lattice, window, sea, month, losses(step.is_fished))?, &step);
-        let reads: Vec<_> =
-            chances[during].iter().map(|chance| (chance, expanded.generator.after(chance.time - step.time))).collect();
-        by_end = expanded.generator.pull_back(&expanded.terms, sea, slopes, |k, by_term| {
-            add_scaled(by_term, expanded.after[k], &by_end);
-            if by_reported != 0.0 {
-                add_scaled(by_term, by_reported * expanded.until[k], &rates);
+        let month = fields.month(step.time);
+        let rates = reported_rates(&step);
+        let grad_reported = if step.is_fished { grad_reported } else { 0.0 };
+        let expanded = Expanded::new(Generator::new(lattice, window, fields, month, losses(step.is_fished))?, &step);
+        let weights = |time: f64| expanded.generator.after(time - step.time);
+        let reads: Vec<_> = candidates[during].iter().map(|candidate| (candidate, weights(candidate.time))).collect();
+        // Reverses (1), (2) and (3) for each term. A recovery's grad_found is -count/found.
+        grad_end = expanded.generator.pull_back(&expanded.terms, fields, grad, |k, grad_term| {
+            add_scaled(grad_term, expanded.after[k], &grad_end);
+            if grad_reported != 0.0 {
+                add_scaled(grad_term, grad_reported * expanded.until[k], &rates);
             }
-            for (chance, weight) in reads.iter().filter_map(|(chance, weights)| Some((chance, weights.get(k)?))) {
-                let slope = launch.recoveries[chance.recovery].count * chance.weight * weight / found[chance.recovery];
-                places[chance.recovery].iter().for_each(|&i| by_term[i] -= slope);
+            for &(&RecoveryTime { recovery, weight, .. }, ref weights) in &reads {
+                let Some(of_term) = weights.get(k) else { continue };
+                let slope = release.recoveries[recovery].count * weight * of_term / found[recovery];
+                places[recovery].iter().for_each(|&i| grad_term[i] -= slope);
             }
         });
-        if by_reported != 0.0 {
+        // Reverses (2) for the reported rate: grad_rF = grad_reported exposure.
+        if grad_reported != 0.0 {
             let exposure = expanded.exposure();
-            add_by_fishing(lattice, window, slopes.fishing(sea, month), 1, |i| by_reported * exposure[i]);
+            add_grad_fishing(lattice, window, grad.fishing(fields, month), 1, |i| grad_reported * exposure[i]);
         }
     }
-    let recovered = launch.recoveries.iter().zip(found).zip(&places).map(|((tag, chance), places)| {
-        tag.count * (places.len() as f64 * lattice.sides(tag.spot.at).iter().product::<f64>() / chance).ln()
+    let recovered = release.recoveries.iter().zip(found).zip(&places).map(|((tag, found), places)| {
+        tag.count * (places.len() as f64 * lattice.sides(tag.spot.at).iter().product::<f64>() / found).ln()
     });
     Some(unrecovered + recovered.sum::<f64>())
 }
 
 /// Adds a vector up by the model's cells.
 fn gather(lattice: &MarkovLattice, window: &LatticeWindow, vector: &[f64], cells: &mut [f64]) {
-    window
-        .cells()
-        .filter_map(|(i, cell)| Some((i, lattice.homes[cell.0]?)))
-        .for_each(|(i, home)| cells[home.0] += vector[i]);
+    for (i, home) in window.cells().filter_map(|(i, cell)| Some((i, lattice.homes[cell.0]?))) {
+        cells[home.0] += vector[i];
+    }
 }
 
-pub fn passages(lattice: &MarkovLattice, sea: &RateFields, launch: &TaggedRelease, visit: &mut dyn FnMut(MonthFate)) {
-    let (window, mut open) = (&LatticeWindow::whole(lattice.grid), None);
-    let ways_out = window.cells().flat_map(|(i, cell)| (0..4).map(move |side| (i, cell, side)));
-    let ways_out: Vec<_> = ways_out
-        .filter(|&(_, cell, side)| lattice.grid.neighbour(cell, SIDES[side].0, SIDES[side].1).is_none())
-        .collect();
-    run(lattice, sea, launch, |step, expanded, _| {
-        let (month, months) = (sea.month(step.time), expanded.exposure());
+pub fn passages(lattice: &MarkovLattice, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
+    let window = &LatticeWindow::whole(lattice.grid);
+    let sides = window.cells().flat_map(|(i, cell)| (0..4).map(move |side| (i, cell, side)));
+    let is_edge = |cell, side: usize| lattice.grid.neighbour(cell, SIDES[side].0, SIDES[side].1).is_none();
+    let ways_out: Vec<_> = sides.filter(|&(_, cell, side)| is_edge(cell, side)).collect();
+    let mut open = None;
+    run(lattice, fields, release, |step, expanded, _| {
+        let month = fields.month(step.time);
+        let months = expanded.exposure();
         let (density, exposure, budget) = open.get_or_insert_with(|| {
             // Tags that are still to go in count as being at their release.
-            let entered = if step.time == launch.time { entries(sea, launch)[0].1 } else { 1.0 };
+            let entered = if step.time == release.time { entries(fields, release)[0].1 } else { 1.0 };
             let start: Vec<f64> = step.start.iter().map(|share| share / entered).collect();
-            let (mut density, alive) = (vec![0.0; lattice.model_cells], window.cells().map(|(i, _)| start[i]).sum());
+            let alive = window.cells().map(|(i, _)| start[i]).sum();
+            let mut density = vec![0.0; lattice.model_cells];
             gather(lattice, window, &start, &mut density);
             (density, vec![0.0; lattice.model_cells], Budget { alive, ..Budget::default() })
         });
@@ -177,11 +194,11 @@ pub fn passages(lattice: &MarkovLattice, sea: &RateFields, launch: &TaggedReleas
             gather(lattice, window, &months, exposure);
         }
         for (i, cell) in window.cells() {
-            budget.caught += f64::from(step.is_fished) * months[i] * fishing(lattice, sea, month, cell)[0];
-            budget.died += months[i] * sea.natural_mortality;
+            budget.caught += f64::from(step.is_fished) * months[i] * fishing(lattice, fields, month, cell)[0];
+            budget.died += months[i] * fields.natural_mortality;
         }
         budget.left +=
-            ways_out.iter().map(|&(i, cell, side)| months[i] * sea.field::<4>(month)[cell.0][side]).sum::<f64>();
+            ways_out.iter().map(|&(i, cell, side)| months[i] * fields.movement::<4>(month)[cell.0][side]).sum::<f64>();
         if step.end.fract() == 0.0 {
             visit(MonthFate { month, density, exposure, budget: *budget });
             open = None;
@@ -192,14 +209,15 @@ pub fn passages(lattice: &MarkovLattice, sea: &RateFields, launch: &TaggedReleas
 
 pub fn clouds(
     lattice: &MarkovLattice,
-    sea: &RateFields,
-    launch: &TaggedRelease,
+    fields: &RateFields,
+    release: &TaggedRelease,
     times: &[f64],
-    visit: &mut dyn FnMut(usize, Cloud),
+    visit: CloudVisitor,
 ) {
-    let (window, mut times) = (&LatticeWindow::whole(lattice.grid), times.iter().enumerate().peekable());
+    let window = &LatticeWindow::whole(lattice.grid);
+    let mut times = times.iter().enumerate().peekable();
     let centres: Vec<(usize, [f64; 2])> = window.cells().map(|(i, cell)| (i, lattice.centre(cell))).collect();
-    run(lattice, sea, launch, |step, expanded, _| {
+    run(lattice, fields, release, |step, expanded, _| {
         while let Some((index, time)) = times.next_if(|&(_, &time)| time <= step.end) {
             let tags = expanded.terms.sum(&expanded.generator.after(time - step.time));
             let mut cells = vec![0.0; lattice.model_cells];
