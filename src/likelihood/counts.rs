@@ -27,7 +27,7 @@ pub enum Negatives {
     Penalised,
 }
 
-/// The penalty on a negative prediction is this times its square. A count can then gain at most 0.005 by going negative.
+/// A negative prediction costs this times its square. A count can then gain at most 0.005 by going negative.
 const PENALTY: f64 = 50.0;
 
 /// Negative binomial with this size, or Poisson with none.
@@ -96,7 +96,7 @@ impl Counts {
         CountTerm { value: k * growth - mean, grad_expected: -share * ramp_slope(expected), grad_size: growth - share }
     }
 
-    /// What n returns add to the term of a zero: ln n! - n ln C, and with a size k, n ln(k + C) + ln Γ(k) - ln Γ(k + n).
+    /// What n returns add to a zero's term: ln n! - n ln C, and with a size k, n ln(k + C) + ln Γ(k) - ln Γ(k + n).
     pub fn of_returns(self, observed: u32, expected: f64) -> CountTerm {
         let n = f64::from(observed);
         let (mean, slope) = (expected.max(0.0), ramp_slope(expected));

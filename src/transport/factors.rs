@@ -8,8 +8,8 @@
 //! tags out: a cell keeps what it does not pass on. Then `keep` is 1 - `down`, x[i] = (1 - up[i]) t[i], and two
 //! sheets of factors do for three. So do two sheets of gradients, since only differences across faces matter.
 //!
-//! Each recurrence waits on its last result. So one strip's second sweep takes turns with the next strip's first, a tile
-//! at a time, and the transposition between directions fills the rest of the idle cycles.
+//! Each recurrence waits on its last result. So one strip's second sweep takes turns with the next strip's first, a
+//! tile at a time, and the transposition between directions fills the rest of the idle cycles.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
@@ -73,7 +73,8 @@ impl Factors {
                     // The pivot is 1, plus what the cell passes back, plus what it passes ahead. Nothing is subtracted.
                     let mut back = zero;
                     for i in 0..shape.length {
-                        let (held, ahead) = (back + 1.0, below[i].load(simd) * -step);
+                        let held = back + 1.0;
+                        let ahead = below[i].load(simd) * -step;
                         let inverse = one / (held + ahead);
                         (down[i], up[i]) = ((ahead * inverse).into(), (back / held).into());
                         back = above[i].load(simd) * -step * held * inverse;
@@ -179,7 +180,8 @@ impl Factors {
         for strip in (0..=strips).rev() {
             let [mut grad_t, mut grad_next, mut next] = [zero; 3];
             for i in 0..along {
-                // Reverses the t sweep: grad_t[i] = grad_x[i] + up[i] grad_t[i-1]; conserving, grad_x[i] (1 - up[i]).
+                // Reverses the t sweep: grad_t[i] = grad_x[i] + up[i] grad_t[i-1].
+                // Where L conserves tags, grad_x[i] is first multiplied by 1 - up[i].
                 if strip > 0 {
                     let at = (strip - 1) * along + i;
                     let (grad, ups) = (&mut grad[at], &ups[at]);

@@ -51,7 +51,8 @@ fn at_face<S: Simd>(
     [before, after]: [[f64x8<S>; 2]; 2],
 ) -> [Rate<f64x8<S>>; 2] {
     let zero = f64x8::splat(simd, 0.0);
-    let (square, speed) = (closeness * closeness, closeness * DAYS_PER_MONTH);
+    let square = closeness * closeness;
+    let speed = closeness * DAYS_PER_MONTH;
     let half_square = square * 0.5;
     // Velocities in cells a month, and D/dx² at the face.
     let w = [before[0] * speed, after[0] * speed];

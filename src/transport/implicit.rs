@@ -112,7 +112,7 @@ impl Stepper for Implicit {
             if let Some((carrier, grad_courant)) = north.carrier.as_ref().zip(out.courant.as_deref_mut()) {
                 carrier.carry_back(grad, before(month, trace, k, &mut work.sheets.y), &mut grad_courant.y);
             }
-            // Reverses the last sub-step's (5): grad_arrivals = grad_N/a[k], and grad_M += k h arrivals·grad_arrivals.
+            // Reverses (5) of sub-step k - 1: grad_arrivals = grad_N/a[k], and grad_M += k h arrivals·grad_arrivals.
             if k > 0 {
                 month.arrivals.read(k, 1.0 / alive(month, k), grad, out.tags);
                 let worth: f64 = month.arrivals.after(k).map(|(i, _, tags)| out.tags[i] * tags).sum();

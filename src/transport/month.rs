@@ -91,7 +91,7 @@ impl OperatorGradients {
     }
 }
 
-/// The gradients of a month's backward pass. It is given that for `seen`, and adds to the rest.
+/// The gradients of a month's backward pass. It is given that for `seen`, and works out the rest.
 pub struct Gradients<'a> {
     /// By site.
     pub seen: &'a [f64],

@@ -23,7 +23,8 @@ impl Sites {
     pub fn new(axes: &Pair<Axis>, all: &[(usize, Cell)], month: usize) -> Self {
         let range = all.partition_point(|site| site.0 < month)..all.partition_point(|site| site.0 <= month);
         let slots = axes.map(|axis| all[range.clone()].iter().map(|&(_, cell)| axis.slot(cell)).collect::<Vec<_>>());
-        let (mut vectors, mut places) = (Vec::new(), Vec::new());
+        let mut vectors = Vec::new();
+        let mut places = Vec::new();
         for together in slots.y.chunk_by(|a, b| a.vector() == b.vector()) {
             places.extend(together.iter().map(|slot| slot.in_vector(vectors.len())));
             vectors.push(together[0].vector() as u32);

@@ -82,7 +82,7 @@ impl Classes {
         self.edges.partition_point(|&edge| growth.map_or(edge, |growth| growth.age_at(edge)) <= age)
     }
 
-    /// The life of a fish released in a month. Ages are rounded to months, so that fish born together are solved together.
+    /// The life of a fish released in a month. Ages are whole months, so that fish born together are solved together.
     pub fn life(&self, month: usize, length: Option<f32>) -> Life {
         let length = length.map(f64::from);
         let usual = self.at_release.unwrap_or(0.0);

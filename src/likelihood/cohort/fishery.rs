@@ -68,9 +68,8 @@ impl Fishery {
 
     /// The site and the effort of each of a fleet's counts in a month. Sites are counted from `first`.
     pub fn efforts(&self, fleet_month: &FleetMonth, first: usize) -> impl Iterator<Item = (usize, f64)> + use<'_> {
-        let sites = self.site_of[fleet_month.counts.clone()].iter();
-        sites
-            .zip(&self.efforts[fleet_month.counts.clone()])
-            .map(move |(&site, &effort)| (site as usize - first, effort))
+        let counts = fleet_month.counts.clone();
+        let pairs = self.site_of[counts.clone()].iter().zip(&self.efforts[counts]);
+        pairs.map(move |(&site, &effort)| (site as usize - first, effort))
     }
 }

@@ -89,13 +89,10 @@ impl<'a> GroupModel<'a> {
         let sites = self.sites();
         let is_fished = std::ptr::eq(vitals, &self.engine.vitals) || vitals.catchability.iter().any(|&q| q != 0.0);
         let mut fishing = vec![0.0; if is_fished { sites.len() } else { 0 }];
-        for (fleet_month, q) in
-            self.fleet_months().map(|(own, i)| (own, vitals.catchability[i])).filter(|(_, q)| *q != 0.0)
-        {
-            self.engine
-                .fishery
-                .efforts(fleet_month, sites.start)
-                .for_each(|(site, effort)| fishing[site] += q * effort);
+        for (fleet_month, i) in self.fleet_months().filter(|&(_, i)| vitals.catchability[i] != 0.0) {
+            let q = vitals.catchability[i];
+            let efforts = self.engine.fishery.efforts(fleet_month, sites.start);
+            efforts.for_each(|(site, effort)| fishing[site] += q * effort);
         }
         Mortality { natural: self.group.classes.iter().map(|&class| vitals.natural[class]).collect(), fishing }
     }
@@ -293,7 +290,7 @@ impl HabitRun<'_> {
         let outputs = changes.iter().zip(columns).filter(|(change, _)| is_felt(change));
         let first = model.sites().start;
         let mut outputs: Vec<_> = outputs.map(|(change, column)| (&change.vitals, column)).collect();
-        self.run.tangents(&mut outputs, direction, |(change, column), exposure_changes| {
+        self.run.tangents(&mut outputs, direction, |(change, column), d_exposures| {
             // Zeroed here: pages that the system zeroes fault twice when added to, and interrupt every thread.
             column.reserve_exact(weights.len() - column.len());
             column.resize(weights.len(), 0.0);
@@ -304,8 +301,7 @@ impl HabitRun<'_> {
                 let own = fleet_month.counts.start - from..;
                 let counts = fishery.efforts(fleet_month, first).zip(&weights[own.clone()]);
                 for (((site, effort), weight), entry) in counts.zip(&mut column[own]) {
-                    *entry +=
-                        weight * effort * (rate_change * exposures[site] + reporting * q * exposure_changes[site]);
+                    *entry += weight * effort * (rate_change * exposures[site] + reporting * q * d_exposures[site]);
                 }
             }
         });

@@ -346,7 +346,7 @@ impl CohortEngine {
         (expected, columns)
     }
 
-    /// The expected returns with all releases pooled, in the engine's own order, and their slopes for each of `changes`.
+    /// The expected returns of all releases pooled, in the engine's own order, and their slopes for each of `changes`.
     pub fn jacobian(&self, changes: &[ParameterTangent]) -> (Vec<f64>, Vec<Vec<f64>>) {
         self.slopes(&self.groups, self.all_counts(), changes, |_| 1.0)
     }

@@ -142,7 +142,7 @@ impl Gaussian {
         }
     }
 
-    /// The adjoint of [`Self::moved`]. It adds to `grad_motion`, and returns grad_m = grad_m⁺ and grad_P = A' grad_P⁺ A.
+    /// The adjoint of [`Self::moved`]. It adds to `grad_motion`, and returns grad_m = grad_m⁺, grad_P = A' grad_P⁺ A.
     ///
     /// ```text
     /// grad_v += dt grad_m⁺      grad_Q += dt diag(grad_P⁺)      grad_J += 2 dt grad_P⁺ A P

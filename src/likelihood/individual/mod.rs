@@ -133,7 +133,7 @@ pub struct IndividualEngine {
     kept: Option<f64>,
     fishing: Vec<Fishing>,
     reporting_rates: Vec<f64>,
-    /// The part of -log L that no parameter changes: the sum over the recoveries of -ln(kept × reporting rate × effort).
+    /// The part of -log L that no parameter changes: the sum over recoveries of -ln(kept × reporting rate × effort).
     constant: f64,
 }
 

@@ -72,8 +72,8 @@ impl RateFields<'_> {
         time < last || (self.kept.is_some() && alive > AS_GOOD_AS_DEAD)
     }
 
-    /// -n ln(1 - kept reported), for the n tags that never came back, and its slope by `reported`: the chance that a tag
-    /// which swims away is reported.
+    /// -n ln(1 - kept reported), for the n tags that never came back, and its slope by `reported`: the chance that a
+    /// tag which swims away is reported.
     /// The paper's sum counts the first interval twice; this is one minus the chance of recovery.
     pub fn unrecovered(&self, release: &TaggedRelease, reported: f64) -> [f64; 2] {
         let Some(kept) = self.kept else { return [0.0; 2] };

@@ -104,7 +104,7 @@ fn filter(lattice: &MarkovLattice, fields: &RateFields, track: &Track) -> Option
     Some((value, legs))
 }
 
-/// Returns -log L and adds its gradient. `visit` is given each leg from the last, with the smoothed chance of each cell.
+/// Returns -log L and adds its gradient. `visit` is given each leg from the last, with each cell's smoothed chance.
 pub fn smooth(
     lattice: &MarkovLattice,
     fields: &RateFields,
