@@ -2,14 +2,15 @@
 
 use faer::{Mat, Side};
 
-/// By forward differences, which an exact gradient makes good to about `step`.
+/// The Hessian by forward differences, which an exact gradient makes good to about `step`.
 pub fn hessian(mut gradient: impl FnMut(&[f64]) -> Vec<f64>, x: &[f64], step: f64) -> Mat<f64> {
     hessians(|x| vec![gradient(x)], x, step).swap_remove(0)
 }
 
-/// The same for several functions, whose gradients are found together.
+/// The Hessians of several functions, whose gradients are found together.
 pub fn hessians(mut gradients: impl FnMut(&[f64]) -> Vec<Vec<f64>>, x: &[f64], step: f64) -> Vec<Mat<f64>> {
-    let (centres, mut nudged) = (gradients(x), x.to_vec());
+    let centres = gradients(x);
+    let mut nudged = x.to_vec();
     let column = |j: usize| {
         nudged[j] += step;
         let moved = gradients(&nudged);
@@ -17,6 +18,7 @@ pub fn hessians(mut gradients: impl FnMut(&[f64]) -> Vec<Vec<f64>>, x: &[f64], s
         moved
     };
     let columns: Vec<Vec<Vec<f64>>> = (0..x.len()).map(column).collect();
+    // H[i, j] = (g(x + step e_j)[i] - g(x)[i]) / step, averaged with H[j, i].
     let of_function = |(k, centre): (usize, &Vec<f64>)| {
         let entry = |i: usize, j: usize| (columns[j][k][i] - centre[i] + columns[i][k][j] - centre[j]) / (2.0 * step);
         Mat::from_fn(x.len(), x.len(), |i, j| Some(entry(i, j)).filter(|entry| entry.is_finite()).unwrap_or(0.0))
@@ -24,7 +26,7 @@ pub fn hessians(mut gradients: impl FnMut(&[f64]) -> Vec<Vec<f64>>, x: &[f64], s
     centres.iter().enumerate().map(of_function).collect()
 }
 
-/// With each eigenvalue made positive, so that Newton's step goes downhill from a saddle too.
+/// The matrix with each eigenvalue made positive, so that Newton's step goes downhill from a saddle too.
 pub fn upturned(matrix: &Mat<f64>) -> Mat<f64> {
     let size = matrix.nrows();
     let Some(Ok(eigen)) = (size > 0).then(|| matrix.self_adjoint_eigen(Side::Lower)) else {

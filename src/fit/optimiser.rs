@@ -49,12 +49,13 @@ pub struct Iterate {
     pub x: Vec<f64>,
     pub value: f64,
     gradient: Vec<f64>,
-    /// Leaving out those that push against a bound.
+    /// The largest gradient, leaving out those that push against a bound.
     pub max_gradient: f64,
     pub evaluations: usize,
 }
 
 impl Iterate {
+    /// The parameters that their gradients do not hold against a bound.
     fn free(&self, bounds: &[Bounds]) -> Vec<usize> {
         let is_held = |i: usize| {
             let (x, g) = (self.x[i], self.gradient[i]);
@@ -66,10 +67,10 @@ impl Iterate {
 
 pub struct Start {
     pub x: Vec<f64>,
-    /// What a fit of a like problem learnt, which saves building the matrix and most of the steps.
+    /// The matrix from a fit of a like problem, which saves building one and most of the steps.
     pub hessian: Option<Mat<f64>>,
     pub tolerance: f64,
-    /// Gives up once the value has fallen by less than so much in so many evaluations.
+    /// `(fall, count)`: gives up once the value has fallen by less than `fall` in `count` evaluations.
     pub levelling: Option<(f64, usize)>,
 }
 
@@ -94,7 +95,10 @@ pub fn minimise(
 ) -> Option<Minimum> {
     let mut search = LineSearch { objective, bounds, evaluations: 0 };
     let mut best = search.visit(x.into_iter())?;
-    let (mut iteration, mut last_gain, mut value_when_built) = (0, (0, best.value), best.value);
+    let mut iteration = 0;
+    let mut value_when_built = best.value;
+    // The iteration of the last gain and the evaluation of the last fall, each with the value then.
+    let mut last_gain = (0, best.value);
     let mut last_fall = (0, best.value);
     let ending = loop {
         if levelling.is_some_and(|(fall, _)| last_fall.1 - best.value >= fall) {
@@ -103,25 +107,26 @@ pub fn minimise(
         if last_gain.1 - best.value > 1e-6 {
             last_gain = (iteration, best.value);
         }
+        let has_levelled = levelling.is_some_and(|(_, count)| search.evaluations >= last_fall.0 + count);
         match monitor(&best) {
             _ if best.max_gradient <= tolerance => break Ending::Converged,
             ControlFlow::Break(()) => break Ending::Cancelled,
             _ if search.evaluations >= MOST_EVALUATIONS => break Ending::OutOfEvaluations,
-            _ if levelling.is_some_and(|(_, count)| search.evaluations >= last_fall.0 + count) => {
-                break Ending::Levelled;
-            }
+            _ if has_levelled => break Ending::Levelled,
             _ if iteration > last_gain.0 + PATIENCE => break Ending::Stalled,
             _ => {}
         }
         let is_outdated = REBUILDS.contains(&iteration) && value_when_built - best.value > FAR;
-        let stepped =
-            hessian.take().filter(|_| !is_outdated).and_then(|learnt| search.step(&best, learnt)).or_else(|| {
-                value_when_built = best.value;
-                let fresh = search.objective.information(&best.x);
-                search.step(&best, fresh)
-            });
+        let kept = hessian.take().filter(|_| !is_outdated);
+        let stepped = kept.and_then(|matrix| search.step(&best, matrix)).or_else(|| {
+            value_when_built = best.value;
+            let fresh = search.objective.information(&best.x);
+            search.step(&best, fresh)
+        });
         let Some((better, matrix)) = stepped else { break Ending::Stalled };
-        (best, hessian, iteration) = (better, Some(matrix), iteration + 1);
+        best = better;
+        hessian = Some(matrix);
+        iteration += 1;
     };
     Some(Minimum { point: Iterate { evaluations: search.evaluations, ..best }, ending, hessian })
 }
@@ -155,12 +160,14 @@ impl<O: Objective> LineSearch<'_, O> {
                 continue;
             };
             let s = Col::from_fn(to.x.len(), |i| to.x[i] - from.x[i]);
-            let (rise, slope) = (to.value - from.value, faer::ColRef::from_slice(&from.gradient).transpose() * &s);
+            let rise = to.value - from.value;
+            let slope = faer::ColRef::from_slice(&from.gradient).transpose() * &s;
+            // Armijo's condition.
             if slope < 0.0 && rise <= 1e-4 * slope + rounding {
                 update(&mut hessian, &s, Col::from_fn(to.x.len(), |i| to.gradient[i] - from.gradient[i]));
                 return Some((to, hessian));
             }
-            // The minimum of the parabola through what is known.
+            // The minimum of the parabola that has this slope at the start and this rise at the end.
             length *= Bounds(0.1, 0.5).clamp(slope / (2.0 * (slope - rise)));
         }
         None
@@ -174,9 +181,8 @@ impl<O: Objective> LineSearch<'_, O> {
             let step = damped_newton(hessian, &from.gradient, &free)?;
             free.iter().zip(step.iter()).for_each(|(&i, &d)| direction[i] = d);
             let before = free.len();
-            free.retain(|&i| {
-                direction[i] == 0.0 || from.x[i] != if direction[i] < 0.0 { self.bounds[i].0 } else { self.bounds[i].1 }
-            });
+            let bound_ahead = |i: usize| if direction[i] < 0.0 { self.bounds[i].0 } else { self.bounds[i].1 };
+            free.retain(|&i| direction[i] == 0.0 || from.x[i] != bound_ahead(i));
             if free.len() == before || free.is_empty() {
                 return Some(direction);
             }
@@ -189,24 +195,26 @@ fn damped_newton(hessian: &Mat<f64>, gradient: &[f64], free: &[usize]) -> Option
     let downhill = Col::from_fn(free.len(), |i| -gradient[free[i]]);
     let dampings = [1e-10].into_iter().chain((0..60).map(|k| 1e-4 * 3f64.powi(k)));
     let solve = |damping: f64| {
-        let damped = Mat::from_fn(free.len(), free.len(), |i, j| {
-            hessian[(free[i], free[j])] + if i == j { damping } else { 0.0 }
-        });
+        let entry = |i: usize, j: usize| hessian[(free[i], free[j])] + if i == j { damping } else { 0.0 };
+        let damped = Mat::from_fn(free.len(), free.len(), entry);
         Some(damped.llt(Side::Lower).ok()?.solve(&downhill))
     };
     dampings.filter_map(solve).find(|step| step.iter().all(|d| d.abs() <= LONGEST_STEP))
 }
 
-/// BFGS for a step `s` that changed the gradient by `y`.
+/// BFGS for a step `s` that changed the gradient by `y`: H += y y' / s'y - Hs (Hs)' / s'Hs.
 fn update(hessian: &mut Mat<f64>, s: &Col<f64>, mut y: Col<f64>) {
     let hs = &*hessian * s;
-    let (expected, mut found) = (s.transpose() * &hs, s.transpose() * &y);
+    let expected = s.transpose() * &hs;
+    let mut found = s.transpose() * &y;
     if expected <= 0.0 {
         return;
     }
+    // Powell's damping moves y towards Hs until s'y = 0.2 s'Hs.
     if found < 0.2 * expected {
         let share = 0.8 * expected / (expected - found);
-        (y, found) = (y * share + &hs * (1.0 - share), 0.2 * expected);
+        y = y * share + &hs * (1.0 - share);
+        found = 0.2 * expected;
     }
     *hessian += (&y / found) * y.transpose() - (&hs / expected) * hs.transpose();
 }

@@ -9,7 +9,7 @@ struct PooledValues {
     /// None where it is the group's own mean, which is the best common value.
     mean: Option<f64>,
     precision: f64,
-    /// Members that are held at 0, and so have no index.
+    /// The number of members that are held at 0, and so have no index.
     zeros: f64,
 }
 
@@ -24,7 +24,7 @@ pub enum TableEffect {
 /// One effect in a table of values, drawn towards none.
 #[derive(Clone)]
 struct Contrast {
-    /// Row after row.
+    /// The index of each of the table's values, row after row.
     indices: Vec<usize>,
     columns: usize,
     effect: TableEffect,
@@ -36,17 +36,18 @@ impl Contrast {
         self.indices.len() / self.columns
     }
 
-    /// The curvature between two of its values: the projection onto the effect, over the values that share each of its levels.
+    /// The curvature between two of the table's values: the precision times the projection onto the effect, divided by
+    /// the number of values that share each of its levels.
     fn curvature(&self, a: usize, b: usize) -> f64 {
         let (rows, columns) = (self.rows() as f64, self.columns as f64);
         let of_rows = f64::from(a / self.columns == b / self.columns) - 1.0 / rows;
         let of_columns = f64::from(a % self.columns == b % self.columns) - 1.0 / columns;
-        self.precision
-            * match self.effect {
-                TableEffect::Rows => of_rows / (columns * columns),
-                TableEffect::Columns => of_columns / (rows * rows),
-                TableEffect::Interaction => of_rows * of_columns,
-            }
+        let projection = match self.effect {
+            TableEffect::Rows => of_rows / (columns * columns),
+            TableEffect::Columns => of_columns / (rows * rows),
+            TableEffect::Interaction => of_rows * of_columns,
+        };
+        self.precision * projection
     }
 
     fn rank(&self) -> usize {
@@ -67,12 +68,8 @@ pub struct Prior {
 impl Prior {
     /// Draws one value towards `mean`.
     pub fn hold(&mut self, index: usize, mean: f64, deviation: f64) {
-        self.groups.push(PooledValues {
-            indices: vec![index],
-            mean: Some(mean),
-            precision: deviation.powi(-2),
-            zeros: 0.0,
-        });
+        let precision = deviation.powi(-2);
+        self.groups.push(PooledValues { indices: vec![index], mean: Some(mean), precision, zeros: 0.0 });
     }
 
     /// Draws values towards each other.
@@ -85,29 +82,26 @@ impl Prior {
         self.groups.push(PooledValues { indices, mean: None, precision: deviation.powi(-2), zeros: 1.0 });
     }
 
-    /// Draws one effect in a table of values, which has some and is given by rows, towards none.
+    /// Draws one effect in a table of values towards none. The table is given by rows, and must not be empty.
     pub fn pool_effect(&mut self, table: &[Vec<usize>], effect: TableEffect, deviation: f64) {
-        self.contrasts.push(Contrast {
-            indices: table.concat(),
-            columns: table[0].len(),
-            effect,
-            precision: deviation.powi(-2),
-        });
+        let precision = deviation.powi(-2);
+        self.contrasts.push(Contrast { indices: table.concat(), columns: table[0].len(), effect, precision });
     }
 
     /// Returns the negative log-density, and adds its gradient.
     pub fn evaluate(&self, x: &[f64], gradient: &mut [f64]) -> f64 {
         let mut value = 0.0;
+        // precision/2 times the sum of (x - mean)². A group's own mean minimises that, so adds nothing to the gradient.
         for PooledValues { indices, mean, precision, zeros } in &self.groups {
-            let mean = mean.unwrap_or_else(|| {
-                indices.iter().map(|&i| x[i]).sum::<f64>() / (indices.len() as f64 + zeros).max(1.0)
-            });
+            let count = (indices.len() as f64 + zeros).max(1.0);
+            let mean = mean.unwrap_or_else(|| indices.iter().map(|&i| x[i]).sum::<f64>() / count);
             value += 0.5 * precision * zeros * mean * mean;
             for &i in indices {
                 value += 0.5 * precision * (x[i] - mean).powi(2);
                 gradient[i] += precision * (x[i] - mean);
             }
         }
+        // x'Cx / 2, whose gradient is Cx, where C is the contrast's curvature.
         for contrast in &self.contrasts {
             for (a, &i) in contrast.indices.iter().enumerate() {
                 let pull: f64 =
@@ -119,17 +113,14 @@ impl Prior {
         value
     }
 
-    /// The number of directions that it constrains.
+    /// The number of directions that the prior constrains.
     pub fn rank(&self) -> usize {
         let has_free_level = |group: &PooledValues| group.mean.is_none() && group.zeros == 0.0;
-        self.groups
-            .iter()
-            .map(|group| group.indices.len().saturating_sub(usize::from(has_free_level(group))))
-            .chain(self.contrasts.iter().map(Contrast::rank))
-            .sum()
+        let of_group = |group: &PooledValues| group.indices.len().saturating_sub(usize::from(has_free_level(group)));
+        self.groups.iter().map(of_group).chain(self.contrasts.iter().map(Contrast::rank)).sum()
     }
 
-    /// Adds another, with its deviations multiplied by `width`.
+    /// Adds another prior, with its deviations multiplied by `width`.
     pub fn add(&mut self, other: Self, width: f64) {
         let widened = |group: PooledValues| PooledValues { precision: group.precision / (width * width), ..group };
         self.groups.extend(other.groups.into_iter().map(widened));
@@ -160,10 +151,10 @@ mod tests {
     #[test]
     fn each_effect_in_a_table_is_penalised_by_its_own_sum_of_squares() {
         // Rows of -1 and 1, columns of -2, 0 and 2, and an interaction of 0.5 in the corners, round a level of 7.
-        let (table, x) = ([vec![0, 1, 2], vec![3, 4, 5]], [4.5, 6.0, 7.5, 5.5, 8.0, 10.5]);
-        for (effect, squares, rank) in
-            [(TableEffect::Rows, 2.0, 1), (TableEffect::Columns, 8.0, 2), (TableEffect::Interaction, 1.0, 2)]
-        {
+        let table = [vec![0, 1, 2], vec![3, 4, 5]];
+        let x = [4.5, 6.0, 7.5, 5.5, 8.0, 10.5];
+        let cases = [(TableEffect::Rows, 2.0, 1), (TableEffect::Columns, 8.0, 2), (TableEffect::Interaction, 1.0, 2)];
+        for (effect, squares, rank) in cases {
             let mut prior = Prior::default();
             prior.pool_effect(&table, effect, 2.0);
             assert!((prior.evaluate(&x, &mut [0.0; 6]) - squares / 8.0).abs() < 1e-12 && prior.rank() == rank);
@@ -175,7 +166,8 @@ mod tests {
         let mut prior = Prior::default();
         prior.pool(vec![0, 1], 2.0);
         prior.hold(2, -4.0, 3.0);
-        let (mut gradient, mut hessian) = (vec![0.0; 3], Mat::zeros(3, 3));
+        let mut gradient = vec![0.0; 3];
+        let mut hessian = Mat::zeros(3, 3);
         assert_eq!(prior.evaluate(&[98.0, 102.0, -4.0], &mut gradient), 1.0);
         assert_eq!(gradient, [-0.5, 0.5, 0.0]);
         prior.add_curvature(&mut hessian);

@@ -1,20 +1,22 @@
 //! Errors that hold when the data come in independent groups, within which they may depend on each other in any way.
 //!
 //! H is the curvature of the objective, and group g brings a part s_g of its gradient and H_g of its information.
-//! Leaving the group out moves the estimates by one Newton step, d_g = (H - H_g)^-1 s_g. For a function with gradient a,
+//! Leaving the group out moves the estimates by one Newton step, d_g = (H - H_g)^-1 s_g. For a function
+//! with gradient a,
 //!
 //! ```text
 //! b = H^-1 a        seen = sum of (b' s_g)(a' d_g)        expected = sum of b' H_g b
 //! ```
 //!
-//! If the model is true, `seen` is `expected` on average however unequal the groups are. The plain sandwich, with b' s_g
-//! twice, is too small then, and the jackknife, with a' d_g twice, too large. Their ratio is the function's design effect.
+//! If the model is true, `seen` is `expected` on average however unequal the groups are. The plain sandwich, with
+//! b' s_g twice, is too small then, and the jackknife, with a' d_g twice, too large. The ratio of `seen` to `expected`
+//! is the function's design effect.
 //!
-//! Few groups tell that ratio poorly. So it is drawn towards T, that of all the parameters together, it is never below 1, and
-//! intervals take Student's t with Satterthwaite's degrees of freedom.
+//! Few groups tell that ratio poorly. So it is drawn towards T, that of all the parameters together, it is never below
+//! 1, and intervals take Student's t with Satterthwaite's degrees of freedom.
 //!
-//! Where the model is far from true, large groups differ more than it says, and `seen` is too small. So (1 - 1/T)² of the
-//! way is gone towards the jackknife's variance, and towards the function's own ratio if that is the larger.
+//! Where the model is far from true, large groups differ more than it says, and `seen` is too small. So (1 - 1/T)² of
+//! the way is gone towards the jackknife's variance, and towards the function's own ratio if that is the larger.
 
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Col, ColRef, Mat, Side};
@@ -29,7 +31,7 @@ const POOLED_DEGREES: f64 = 4.0;
 /// The share of a group's information that is taken away with it: the first that leaves the rest positive definite.
 const REMOVALS: [f64; 5] = [0.98, 0.9, 0.7, 0.4, 0.0];
 
-/// The errors that a 95% interval reaches each way.
+/// How many standard errors a 95% interval reaches each way.
 pub fn quantile_95(degrees: Option<f64>) -> f64 {
     let student = degrees.filter(|degrees| *degrees < 1e3).and_then(|degrees| StudentsT::new(0.0, 1.0, degrees).ok());
     student.map_or(Z_95, |student| student.inverse_cdf(0.975))
@@ -45,9 +47,9 @@ pub struct Contribution {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Margin {
     pub se: f64,
-    /// That if the model were true.
+    /// The standard error if the model were true.
     pub model_se: f64,
-    /// Of `se`, where it is itself an estimate.
+    /// The degrees of freedom of `se`, where it is itself an estimate.
     pub degrees: Option<f64>,
 }
 
@@ -58,7 +60,7 @@ impl Margin {
     }
 }
 
-/// In coordinates in which H is the identity.
+/// A group's s_g, H_g and d_g, in whitened coordinates: those in which H is the identity.
 struct WhitenedGroup {
     score: Col<f64>,
     information: Mat<f64>,
@@ -69,19 +71,19 @@ struct WhitenedGroup {
 
 pub struct Uncertainty {
     pub covariance: Covariance,
-    /// From those coordinates to the parameters.
+    /// From whitened coordinates to the parameters.
     root: Mat<f64>,
-    /// The data's part of H, in those coordinates.
+    /// The data's part of H, whitened.
     information: Mat<f64>,
-    /// With none, the errors are the model's.
+    /// With no groups, the errors are the model's.
     groups: Vec<WhitenedGroup>,
-    /// Likewise, a covariance that the model's leaves out.
+    /// A covariance that the model's leaves out, whitened.
     extra: Option<Mat<f64>>,
     /// By group and parameter, the shifts that whole refits gave.
     refits: Option<Vec<Vec<f64>>>,
 }
 
-fn form(matrix: &Mat<f64>, vector: &Col<f64>) -> f64 {
+fn quadratic_form(matrix: &Mat<f64>, vector: &Col<f64>) -> f64 {
     vector.transpose() * (matrix * vector)
 }
 
@@ -93,19 +95,24 @@ impl Uncertainty {
     /// `information` is the data's part of what `covariance` is the inverse of.
     pub fn robust(covariance: Covariance, information: &Mat<f64>, contributions: &[Contribution]) -> Self {
         let root = covariance.root();
-        let (size, whiten) = (root.ncols(), |matrix: &Mat<f64>| root.transpose() * matrix * &root);
+        let size = root.ncols();
+        let whiten = |matrix: &Mat<f64>| root.transpose() * matrix * &root;
         let group = |own: &Contribution| {
-            let (score, information) = (root.transpose() * ColRef::from_slice(&own.score), whiten(&own.information));
-            let without =
-                |removal: f64| Mat::from_fn(size, size, |i, j| f64::from(i == j) - removal * information[(i, j)]);
-            let inverse =
-                REMOVALS.into_iter().find_map(|removal| Some(without(removal).llt(Side::Lower).ok()?.inverse()));
-            let inverse = inverse.unwrap_or_else(|| Mat::identity(size, size));
+            let score = root.transpose() * ColRef::from_slice(&own.score);
+            let information = whiten(&own.information);
+            // (H - removal H_g)^-1
+            let inverse_without = |removal: f64| {
+                let rest = Mat::from_fn(size, size, |i, j| f64::from(i == j) - removal * information[(i, j)]);
+                Some(rest.llt(Side::Lower).ok()?.inverse())
+            };
+            let inverse = REMOVALS.into_iter().find_map(inverse_without).unwrap_or_else(|| Mat::identity(size, size));
+            // Var(d_g) = (H - H_g)^-1 - H^-1
             let gained = &root * &inverse - &root;
             let shift_variances = (0..root.nrows()).map(|i| gained.row(i) * root.row(i).transpose()).collect();
             WhitenedGroup { shift: inverse * &score, score, information, shift_variances }
         };
-        let (groups, information) = (contributions.par_iter().map(group).collect(), whiten(information));
+        let groups = contributions.par_iter().map(group).collect();
+        let information = whiten(information);
         Self { covariance, root, information, groups, extra: None, refits: None }
     }
 
@@ -121,7 +128,7 @@ impl Uncertainty {
         Self { refits: is_whole.then_some(shifts), ..self }
     }
 
-    /// To the minimum of an objective that has the same curvature, and this gradient.
+    /// The step to the minimum of an objective that has the same curvature, and this gradient: -H^-1 gradient.
     pub fn newton_step(&self, gradient: &[f64]) -> Vec<f64> {
         (&self.root * (self.root.transpose() * ColRef::from_slice(gradient))).iter().map(|step| -step).collect()
     }
@@ -144,7 +151,7 @@ impl Uncertainty {
         }
     }
 
-    /// The deviation that each of those has if the model is true.
+    /// The deviation that each of a group's shifts has if the model is true.
     pub fn shift_deviations(&self, group: usize) -> Vec<f64> {
         self.groups[group].shift_variances.iter().map(|variance| variance.max(0.0).sqrt()).collect()
     }
@@ -156,23 +163,25 @@ impl Uncertainty {
         parts.into_iter().map(|part| part / whole).collect()
     }
 
+    /// By group, b' H_g b, where `direction` is b, whitened.
     fn parts(&self, direction: &Col<f64>) -> Vec<f64> {
-        self.groups.iter().map(|group| form(&group.information, direction).max(0.0)).collect()
+        self.groups.iter().map(|group| quadratic_form(&group.information, direction).max(0.0)).collect()
     }
 
     pub fn margin(&self, parameter: usize) -> Option<Margin> {
         self.margin_of(&(0..self.root.nrows()).map(|i| f64::from(i == parameter)).collect::<Vec<_>>())
     }
 
-    /// Of a function of the parameters, from its gradient, unless it depends on one that has no standard error.
+    /// The margin of a function with this gradient, unless it depends on a parameter that has no standard error.
     pub fn margin_of(&self, gradient: &[f64]) -> Option<Margin> {
         let model_se = self.covariance.standard_error_of(gradient)?;
         let direction = self.root.transpose() * ColRef::from_slice(gradient);
         if self.groups.is_empty() || model_se == 0.0 {
             return Some(Margin { se: model_se, model_se, degrees: None });
         }
-        let (count, parts) = (self.groups.len() as f64, self.parts(&direction));
-        let expected = form(&self.information, &direction).clamp(f64::MIN_POSITIVE, model_se * model_se);
+        let count = self.groups.len() as f64;
+        let parts = self.parts(&direction);
+        let expected = quadratic_form(&self.information, &direction).clamp(f64::MIN_POSITIVE, model_se * model_se);
         let overall = self.design_effect(None);
         let (seen, distrust) = match &self.refits {
             Some(refits) => {
@@ -189,13 +198,15 @@ impl Uncertainty {
                 (unbiased + distrust * (jackknife - unbiased).max(0.0), distrust)
             }
         };
-        let (whole, squares) = (parts.iter().sum::<f64>(), parts.iter().map(|part| part * part).sum::<f64>());
+        // Satterthwaite: (sum of parts)² / (sum of their squares) - 1.
+        let whole: f64 = parts.iter().sum();
+        let squares: f64 = parts.iter().map(|part| part * part).sum();
         let own_degrees = if squares > 0.0 { (whole * whole / squares - 1.0).max(0.0) } else { 0.0 };
         // A lone group shows nothing of how others would differ.
         let own_effect = if self.groups.len() > 1 { (seen / expected).max(0.0) } else { 1.0 };
         let drawn = (POOLED_DEGREES * overall + own_degrees * own_effect) / (POOLED_DEGREES + own_degrees);
         let of_data = expected * (drawn + distrust * (own_effect - drawn).max(0.0)).max(1.0);
-        let extra = self.extra.as_ref().map_or(0.0, |extra| form(extra, &direction).max(0.0));
+        let extra = self.extra.as_ref().map_or(0.0, |extra| quadratic_form(extra, &direction).max(0.0));
         let variance = of_data + (model_se * model_se - expected) + extra;
         // With very few groups, what all the parameters show is hardly better known.
         let degrees = (own_degrees + POOLED_DEGREES).min(count.max(2.0)) * (variance / of_data).powi(2);
@@ -207,10 +218,10 @@ impl Uncertainty {
     pub fn root_for_draws(&self) -> Mat<f64> {
         let size = self.root.ncols();
         let mut shape = self.extra.clone().unwrap_or_else(|| Mat::zeros(size, size));
+        // The groups add their scatter beyond the model's: the sum of (s_g d_g' + d_g s_g') / 2 - H_g.
         for WhitenedGroup { score, shift, information, .. } in &self.groups {
-            shape += Mat::from_fn(size, size, |i, j| {
-                (score[i] * shift[j] + shift[i] * score[j]) / 2.0 - information[(i, j)]
-            });
+            let excess = |i: usize, j: usize| (score[i] * shift[j] + shift[i] * score[j]) / 2.0 - information[(i, j)];
+            shape += Mat::from_fn(size, size, excess);
         }
         // The groups are too few to show every direction, so none is taken to be better known than the model says.
         let eigen = (size > 0 && !self.groups.is_empty()).then(|| shape.self_adjoint_eigen(Side::Lower).ok()).flatten();
@@ -231,7 +242,7 @@ mod tests {
 
     use super::*;
 
-    /// Of the mean of groups of so many values of variance 1, with these means.
+    /// The overall mean and its uncertainty, from groups of so many values of variance 1, with these means.
     fn of_means(sizes: &[f64], means: &[f64]) -> (f64, Uncertainty) {
         let total: f64 = sizes.iter().sum();
         let mean = sizes.iter().zip(means).map(|(size, mean)| size * mean).sum::<f64>() / total;
@@ -239,7 +250,8 @@ mod tests {
             score: vec![size * (mean - own)],
             information: faer::mat![[*size]],
         };
-        let (parts, whole): (Vec<_>, _) = (sizes.iter().zip(means).map(part).collect(), faer::mat![[total]]);
+        let parts: Vec<_> = sizes.iter().zip(means).map(part).collect();
+        let whole = faer::mat![[total]];
         (mean, Uncertainty::robust(Covariance::new(&whole, |_| true), &whole, &parts))
     }
 
@@ -259,7 +271,8 @@ mod tests {
         let sizes = [400.0, 250.0, 100.0, 80.0, 60.0, 30.0, 30.0, 20.0, 10.0, 5.0];
         let rng = &mut rand_chacha::ChaCha8Rng::seed_from_u64(1);
         for (between, least_held) in [(0.0, 0.95), (0.3, 0.88)] {
-            let (mut held, mut inflation) = (0.0, 0.0);
+            let mut held = 0.0;
+            let mut inflation = 0.0;
             for _ in 0..1000 {
                 let means =
                     sizes.map(|size: f64| size.powf(-0.5).hypot(between) * rng.sample::<f64, _>(StandardNormal));

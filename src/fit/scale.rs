@@ -39,7 +39,7 @@ impl Scale {
         }
     }
 
-    /// With a larger standard error on this scale, nothing is known: of a logarithm, or of anything else, such as a speed.
+    /// A standard error on this scale above which nothing is known.
     pub fn useless_error(self) -> f64 {
         if matches!(self, Self::Log | Self::Logit) { 2.0 } else { 10.0 }
     }
@@ -62,7 +62,7 @@ impl Bounds {
         Self(f(self.0), f(self.1))
     }
 
-    /// What both allow.
+    /// The range that both bounds allow.
     pub fn within(self, other: Self) -> Self {
         Self(self.0.max(other.0), self.1.min(other.1))
     }

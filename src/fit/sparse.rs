@@ -23,7 +23,7 @@ pub struct SparseCholesky<'a> {
 }
 
 impl Pattern {
-    /// From places in one triangle or the other. A place may recur, and its values are then added.
+    /// A pattern from places in one triangle or the other. A place may recur, and its values are then added.
     pub fn new(size: usize, places: impl Iterator<Item = (usize, usize)>) -> Option<Self> {
         let lower: Vec<_> = places.map(|(i, j)| Pair::new(i.max(j), i.min(j))).collect();
         let (places, order) = SymbolicSparseColMat::try_new_from_indices(size, size, &lower).ok()?;
@@ -35,24 +35,17 @@ impl Pattern {
         Some(Self { places, order, symbolic })
     }
 
-    /// With a value for each place. None unless the matrix is positive definite.
+    /// Factors the matrix that has a value for each place. None unless it is positive definite.
     pub fn factor(&self, values: &[f64]) -> Option<SparseCholesky<'_>> {
         let matrix = SparseColMat::new_from_argsort(self.places.clone(), &self.order, values).ok()?;
-        let (symbolic, mut values) = (&self.symbolic, vec![0.0; self.symbolic.len_val()]);
-        let mut room = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
-        let stack = MemStack::new(&mut room);
-        symbolic
-            .factorize_numeric_llt(
-                &mut values,
-                matrix.as_ref(),
-                Side::Lower,
-                Default::default(),
-                Par::Seq,
-                stack,
-                Default::default(),
-            )
-            .ok()?;
-        Some(SparseCholesky { symbolic, values })
+        let symbolic = &self.symbolic;
+        let mut l = vec![0.0; symbolic.len_val()];
+        let mut scratch = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
+        let stack = MemStack::new(&mut scratch);
+        let no_ridge = Default::default();
+        let tuning = Default::default();
+        symbolic.factorize_numeric_llt(&mut l, matrix.as_ref(), Side::Lower, no_ridge, Par::Seq, stack, tuning).ok()?;
+        Some(SparseCholesky { symbolic, values: l })
     }
 }
 
@@ -64,6 +57,7 @@ impl SparseCholesky<'_> {
         SupernodalLltRef::new(symbolic, &self.values)
     }
 
+    /// log det(L L') = 2 sum of log L[j, j]
     pub fn log_determinant(&self) -> f64 {
         let of_block = |s: usize| {
             let block = self.blocks().supernode(s).val();
@@ -73,20 +67,17 @@ impl SparseCholesky<'_> {
     }
 
     pub fn solve(&self, right: &mut [f64]) {
-        let (mut room, size) = (MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq)), right.len());
+        let mut scratch = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
+        let size = right.len();
         let right = MatMut::from_column_major_slice_mut(right, size, 1);
-        LltRef::new(self.symbolic, &self.values).solve_in_place_with_conj(
-            Conj::No,
-            right,
-            Par::Seq,
-            MemStack::new(&mut room),
-        );
+        let factor = LltRef::new(self.symbolic, &self.values);
+        factor.solve_in_place_with_conj(Conj::No, right, Par::Seq, MemStack::new(&mut scratch));
     }
 
-    /// Turns columns of standard normal numbers into draws whose precision is the matrix.
+    /// Turns columns z of standard normal numbers into draws x whose precision is the matrix, by solving L'x = z.
     pub fn draws(&self, mut normal: Mat<f64>) -> Mat<f64> {
-        let mut room = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(normal.ncols(), Par::Seq));
-        self.blocks().l_transpose_solve_with_conj(Conj::No, normal.as_mut(), Par::Seq, MemStack::new(&mut room));
+        let mut scratch = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(normal.ncols(), Par::Seq));
+        self.blocks().l_transpose_solve_with_conj(Conj::No, normal.as_mut(), Par::Seq, MemStack::new(&mut scratch));
         let row = |i: usize| self.symbolic.perm().map_or(i, |order| order.arrays().1[i]);
         Mat::from_fn(normal.nrows(), normal.ncols(), |i, j| normal[(row(i), j)])
     }
@@ -104,7 +95,8 @@ mod tests {
         let mut dense = Mat::<f64>::zeros(12, 12);
         places.iter().zip(&values).for_each(|(&(i, j), &value)| (dense[(i, j)], dense[(j, i)]) = (value, value));
         let pattern = Pattern::new(12, places.into_iter()).unwrap();
-        let (factor, one) = (pattern.factor(&values).unwrap(), Mat::<f64>::identity(12, 12));
+        let factor = pattern.factor(&values).unwrap();
+        let one = Mat::<f64>::identity(12, 12);
         assert!((factor.log_determinant() - dense.determinant().ln()).abs() < 1e-10);
         let mut column = dense.col_as_slice(3).to_vec();
         factor.solve(&mut column);

@@ -8,7 +8,7 @@ const NO_INFORMATION: f64 = 1e-10;
 /// The inverse of an information matrix, over the parameters for which it means something.
 pub struct Covariance {
     matrix: Mat<f64>,
-    /// It times its transpose.
+    /// `matrix` is this times its transpose.
     root: Mat<f64>,
     /// The parameter of each row.
     known: Vec<usize>,
@@ -20,23 +20,22 @@ impl Covariance {
     pub fn new(information: &Mat<f64>, is_free: impl Fn(usize) -> bool) -> Self {
         let known: Vec<usize> =
             (0..information.nrows()).filter(|&i| is_free(i) && information[(i, i)] > 1e-200).collect();
-        let (n, mut rows) = (known.len(), vec![None; information.nrows()]);
+        let n = known.len();
+        let mut rows = vec![None; information.nrows()];
         let scales: Vec<f64> = known.iter().map(|&i| information[(i, i)].sqrt()).collect();
         let scaled = Mat::from_fn(n, n, |i, j| information[(known[i], known[j])] / scales[i] / scales[j]);
         let Some(Ok(eigen)) = (n > 0).then(|| scaled.self_adjoint_eigen(Side::Lower)) else {
             return Self { root: scaled.clone(), matrix: scaled, known, rows };
         };
-        let (vectors, is_informed) = (eigen.U(), |k: usize| eigen.S()[k] > NO_INFORMATION);
+        let vectors = eigen.U();
+        let is_informed = |k: usize| eigen.S()[k] > NO_INFORMATION;
         for (i, &parameter) in known.iter().enumerate() {
             let unidentified: f64 = (0..n).filter(|&k| !is_informed(k)).map(|k| vectors[(i, k)].powi(2)).sum();
             rows[parameter] = (unidentified < 1e-8).then_some(i);
         }
-        let root =
-            Mat::from_fn(
-                n,
-                n,
-                |i, k| if is_informed(k) { vectors[(i, k)] / eigen.S()[k].sqrt() / scales[i] } else { 0.0 },
-            );
+        // With the scaled information as U S U', the root is U S^-1/2 over the informed directions, scaled back.
+        let entry = |i: usize, k: usize| vectors[(i, k)] / eigen.S()[k].sqrt() / scales[i];
+        let root = Mat::from_fn(n, n, |i, k| if is_informed(k) { entry(i, k) } else { 0.0 });
         Self { matrix: &root * root.transpose(), root, known, rows }
     }
 
@@ -51,7 +50,7 @@ impl Covariance {
         root
     }
 
-    /// Of a function of the parameters, from its gradient, unless it depends on one that has no standard error.
+    /// The standard error, sqrt(a'Ca), of a function with gradient a, unless it depends on a parameter that has none.
     pub fn standard_error_of(&self, gradient: &[f64]) -> Option<f64> {
         let parts = gradient.iter().zip(&self.rows).filter(|(slope, _)| **slope != 0.0);
         let parts: Vec<(f64, usize)> = parts.map(|(&slope, &row)| Some((slope, row?))).collect::<Option<_>>()?;
@@ -76,7 +75,8 @@ mod tests {
     #[test]
     fn errors_and_correlations_are_those_of_the_inverse() {
         let information = faer::mat![[4.0, 2.0], [2.0, 2.0]];
-        let (found, root_half) = (errors(&information, |_| true), 0.5f64.sqrt());
+        let found = errors(&information, |_| true);
+        let root_half = 0.5f64.sqrt();
         assert!((found[0].unwrap() - root_half).abs() < 1e-12 && (found[1].unwrap() - 1.0).abs() < 1e-12);
         assert!((Covariance::new(&information, |_| true).correlation(0, 1).unwrap() + root_half).abs() < 1e-12);
         assert_eq!(errors(&information, |i| i == 0), [Some(0.5), None]);

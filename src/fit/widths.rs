@@ -1,28 +1,28 @@
 //! Estimates how wide a prior should be, by the marginal likelihood (MacKay 1992; Kass and Steffey 1989).
 //!
 //! Near a fit, -log L is taken to be quadratic, so trying a width costs one factorisation and no new fit. A family of
-//! parameters has the penalty x' S x / 2w², where w is its width. The data are worth 1/T of what the model says, where T is
-//! their design effect, so the family's values really vary by w sqrt(T). Then, but for a constant,
+//! parameters has the penalty x' S x / 2w², where w is its width. The data are worth 1/T of what the model says, where
+//! T is their design effect, so the family's values really vary by w sqrt(T). Then, but for a constant,
 //!
 //! ```text
 //! -log marginal = min over x of (-log L + penalties) / T + log det(H) / 2 + sum of rank(S) log w
 //! ```
 //!
-//! What they really vary by has an exponential prior of mean 1 (Simpson and others 2017).
+//! A family's spread, which is what it really varies by, has an exponential prior of mean 1 (Simpson and others 2017).
 //!
-//! A width that is too small biases the estimates and narrows their intervals, while one that is too large only adds variance,
-//! which the intervals show. And the data mostly inform a few members of a family, which may be alike by chance. So the width
-//! taken is not the likeliest, but the widest that the data allow. With no data that is 3.
+//! A width that is too small biases the estimates and narrows their intervals, while one that is too large only adds
+//! variance, which the intervals show. And the data mostly inform a few members of a family, which may be alike by
+//! chance. So the width taken is not the likeliest, but the widest that the data allow. With no data that is 3.
 
 use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
 use faer::{Col, ColRef, Mat, Side, unzip, zip};
 use rayon::prelude::*;
 
-/// The logarithms of what a family may really vary by: from 0.01 to 13, in even steps.
+/// The logarithms of the spreads that are tried, from 0.01 to 13: the first, the spacing and the count.
 const LOG_SPREADS: (f64, f64, usize) = (-4.6, 0.3, 25);
 /// The posterior chance that a family varies by less than the width that is taken.
 const CREDIBILITY: f64 = 0.95;
-/// It keeps H positive definite where nothing informs a parameter.
+/// Added to the diagonal, to keep H positive definite where nothing informs a parameter.
 const RIDGE: f64 = 1e-4;
 
 /// Parameters that share a width. No two families constrain the same direction.
@@ -44,7 +44,7 @@ pub struct Quadratic<'a> {
 struct Solved {
     step: Col<f64>,
     factors: Llt<f64>,
-    /// Of the objective, from its value at `x` without the penalties.
+    /// The objective there, less its value at `x` without the penalties.
     rise: f64,
 }
 
@@ -58,6 +58,7 @@ struct Penalised<'a> {
 }
 
 impl Penalised<'_> {
+    /// Adds a family's penalty x'Sx / 2w², its gradient Sx / w² and its curvature S / w².
     fn with(mut self, family: &WidthFamily, width: f64) -> Self {
         let precision = width.powi(-2);
         let pull = (&family.curvature * self.x) * precision;
@@ -67,6 +68,7 @@ impl Penalised<'_> {
         self
     }
 
+    /// The step is -H^-1 g, and it changes the objective by g' step / 2.
     fn solve(self) -> Option<Solved> {
         let factors = self.curvature.llt(Side::Lower).ok()?;
         let step = -factors.solve(&self.gradient);
@@ -75,7 +77,7 @@ impl Penalised<'_> {
 }
 
 impl Quadratic<'_> {
-    /// With every family but one, whose widths can then be tried without summing the others again.
+    /// The objective with the families' penalties. One may be left out, to try its widths on one sum of the rest.
     fn penalised(&self, widths: &[f64], left_out: Option<usize>) -> Penalised<'_> {
         let mut curvature = self.curvature.clone();
         (0..self.x.len()).for_each(|i| curvature[(i, i)] += RIDGE);
@@ -85,30 +87,26 @@ impl Quadratic<'_> {
         kept.fold(bare, |sum, family| sum.with(&self.families[family], widths[family]))
     }
 
-    /// H
+    /// H, the curvature of the objective with every family's penalty.
     pub fn curvature_under(&self, widths: &[f64]) -> Mat<f64> {
         self.penalised(widths, None).curvature
     }
 
-    fn solve(&self, widths: &[f64]) -> Option<Solved> {
-        self.penalised(widths, None).solve()
-    }
-
-    /// From `x` to the best point under some widths.
+    /// The step from `x` to the best point under some widths.
     pub fn step(&self, widths: &[f64]) -> Option<Vec<f64>> {
-        Some(self.solve(widths)?.step.iter().copied().collect())
+        Some(self.penalised(widths, None).solve()?.step.iter().copied().collect())
     }
 
-    /// The widths that one family may have while the others keep theirs, each with its posterior chance.
-    fn chances(&self, family: usize, widths: &[f64], design_effect: f64) -> Vec<(f64, f64)> {
+    /// The widths that one family may have, each with its posterior chance. `others` has the other families' penalties.
+    fn chances(&self, family: &WidthFamily, others: &Penalised, design_effect: f64) -> Vec<(f64, f64)> {
         let (first, spacing, count) = LOG_SPREADS;
-        let others = self.penalised(widths, Some(family));
+        // -log posterior = -log marginal + spread - log spread, since the steps are even in the logarithm.
         let surprise = |k: usize| {
             let spread = (first + spacing * k as f64).exp();
             let width = spread / design_effect.sqrt();
-            let Solved { factors, rise, .. } = others.clone().with(&self.families[family], width).solve()?;
+            let Solved { factors, rise, .. } = others.clone().with(family, width).solve()?;
             let half_log_determinant: f64 = (0..self.x.len()).map(|i| factors.L()[(i, i)].ln()).sum();
-            let of_data = rise / design_effect + half_log_determinant + self.families[family].rank as f64 * spread.ln();
+            let of_data = rise / design_effect + half_log_determinant + family.rank as f64 * spread.ln();
             Some((width, of_data + spread - spread.ln())).filter(|(_, value)| value.is_finite())
         };
         let surprises: Vec<(f64, f64)> = (0..count).into_par_iter().filter_map(surprise).collect();
@@ -120,12 +118,13 @@ impl Quadratic<'_> {
     /// Each family's width in turn becomes the upper limit of its posterior.
     pub fn widest_widths(&self, widths: &[f64], design_effect: f64) -> Vec<f64> {
         let mut widths = widths.to_vec();
-        for family in 0..self.families.len() {
+        for (k, family) in self.families.iter().enumerate() {
+            let others = self.penalised(&widths, Some(k));
             // Each chance is spread evenly over its own step of the logarithm.
             let mut below = 0.0;
-            for (width, chance) in self.chances(family, &widths, design_effect) {
+            for (width, chance) in self.chances(family, &others, design_effect) {
                 if below + chance >= CREDIBILITY {
-                    widths[family] = width * (LOG_SPREADS.1 * ((CREDIBILITY - below) / chance - 0.5)).exp();
+                    widths[k] = width * (LOG_SPREADS.1 * ((CREDIBILITY - below) / chance - 0.5)).exp();
                     break;
                 }
                 below += chance;
@@ -134,22 +133,25 @@ impl Quadratic<'_> {
         widths
     }
 
-    /// The covariance that H^-1 leaves out: the families really vary by more than their widths say, and those are not known.
+    /// The covariance that H^-1 leaves out: the families really vary by more than their widths say, and those are not
+    /// known.
     pub fn missing_covariance(&self, widths: &[f64], design_effect: f64) -> Mat<f64> {
         let size = self.x.len();
         let mut missing = Mat::zeros(size, size);
-        let Some(best) = self.solve(widths) else { return missing };
+        let Some(best) = self.penalised(widths, None).solve() else { return missing };
         let covariance = best.factors.inverse();
         for (k, family) in self.families.iter().enumerate() {
+            // (T - 1) H^-1 S H^-1 / w²
             missing += &covariance * &family.curvature * &covariance * ((design_effect - 1.0) / widths[k].powi(2));
             let others = self.penalised(widths, Some(k));
-            for (width, chance) in
-                self.chances(k, widths, design_effect).into_iter().filter(|(_, chance)| *chance > 1e-3)
-            {
+            let chances = self.chances(family, &others, design_effect);
+            // The posterior mean of m m' + T (H_w^-1 - H^-1), where another width w moves the best point by m.
+            for (width, chance) in chances.into_iter().filter(|(_, chance)| *chance > 1e-3) {
                 let Some(other) = others.clone().with(family, width).solve() else { continue };
-                let (moved, wider) = (&other.step - &best.step, other.factors.inverse() - &covariance);
-                missing +=
-                    Mat::from_fn(size, size, |i, j| chance * (moved[i] * moved[j] + design_effect * wider[(i, j)]));
+                let moved = &other.step - &best.step;
+                let wider = other.factors.inverse() - &covariance;
+                let entry = |i: usize, j: usize| chance * (moved[i] * moved[j] + design_effect * wider[(i, j)]);
+                missing += Mat::from_fn(size, size, entry);
             }
         }
         missing

@@ -1,4 +1,8 @@
-//! From a table of parameters to each month's flow, and back: the fish's own movement, and any background.
+//! From a table of parameters to each month's flow, and back:
+//!
+//! ```text
+//! flow = background(own, strengths)      own = regional(patches), or driven(coefficients)
+//! ```
 
 use ndarray::Array2;
 
@@ -11,18 +15,19 @@ use crate::movement::{
 };
 use crate::ocean::Flow;
 
+/// How the fish move of themselves, before any background is added.
 #[derive(Clone)]
 enum OwnMovement {
-    Patchwork(RegionalMovement),
+    Regional(RegionalMovement),
     Driven(Box<CovariateMovement>),
 }
 
 #[derive(Clone)]
 pub struct MovementModel {
-    mover: OwnMovement,
-    ambient: Option<BackgroundFlows>,
+    own_movement: OwnMovement,
+    background: Option<BackgroundFlows>,
     pub flow_of_month: Vec<usize>,
-    /// As they were last set: the fish's own, and with any background.
+    /// The flows as they were last set: the fish's own, and the whole of them with any background.
     own: Vec<Flow>,
     whole: Vec<Flow>,
 }
@@ -36,7 +41,7 @@ pub fn driven(setup: &Setup, survey: &Survey) -> Result<Option<CovariateMovement
 }
 
 impl Setup {
-    /// With the knots and scales that its covariates now give, as a fit keeps them.
+    /// The setup with the knots and scales that its covariates now give, as a fit keeps them.
     pub fn scaled_on(&self, survey: &Survey) -> Result<Self> {
         let mut scaled = self.clone();
         scaled.drivers.forget_scalings();
@@ -48,7 +53,7 @@ impl Setup {
     }
 }
 
-/// Visits each of a table's extras that is a strength of the background, by its index, with its place among `strengths`.
+/// Visits each of a table's extras that is a background strength, by its index, with its place among `strengths`.
 fn each_strength(table: &Parameters, strengths: &mut Strengths, mut visit: impl FnMut(usize, &mut f64)) {
     for (i, (key, _)) in table.extras.iter().enumerate() {
         match key.name.spec().derivative {
@@ -70,34 +75,31 @@ fn strengths(table: &Parameters) -> Strengths {
 
 impl MovementModel {
     pub fn new(driven: Option<CovariateMovement>, setup: &Setup, survey: &Survey) -> Result<Self> {
-        let real: Vec<usize> =
+        // Each month's index in the covariates, whose months a survey may repeat.
+        let field_months: Vec<usize> =
             survey.repeats.as_ref().map_or_else(|| (0..setup.period.len()).collect(), |repeats| repeats.months.clone());
-        let (own_flows, mut flow_of_month, mover): (_, Vec<usize>, _) = match driven {
-            Some(driven) => (
-                driven.flow_of_month().iter().max().map_or(0, |last| last + 1),
-                real.iter().map(|&month| driven.flow_of_month()[month]).collect(),
-                OwnMovement::Driven(driven.into()),
-            ),
-            None => (
-                setup.seasons.len(),
-                setup.period.months().map(|month| setup.seasons.of(month).index()).collect(),
-                OwnMovement::Patchwork(RegionalMovement::new(&setup.domain)),
-            ),
+        let own_flows = match &driven {
+            Some(driven) => driven.flow_of_month().iter().max().map_or(0, |last| last + 1),
+            None => setup.seasons.len(),
         };
-        let (domain, background) = (&setup.domain, &setup.refinements.background);
-        let fields = &survey.covariates[setup.inputs().len()..][..background.fields().count()];
-        let ambient = (setup.refinements.is_anisotropic || !fields.is_empty()).then(|| {
+        let mut flow_of_month: Vec<usize> = match &driven {
+            Some(driven) => field_months.iter().map(|&month| driven.flow_of_month()[month]).collect(),
+            None => setup.period.months().map(|month| setup.seasons.of(month).index()).collect(),
+        };
+        let domain = &setup.domain;
+        let own_movement = match driven {
+            Some(driven) => OwnMovement::Driven(driven.into()),
+            None => OwnMovement::Regional(RegionalMovement::new(domain)),
+        };
+        let settings = &setup.refinements.background;
+        let fields = &survey.covariates[setup.inputs().len()..][..settings.fields().count()];
+        let background = (setup.refinements.is_anisotropic || !fields.is_empty()).then(|| {
             let regions: Vec<_> = setup.extras().iter().filter_map(|extra| extra.key.region).collect();
-            let ratio_of = domain
-                .grid
-                .cells()
-                .map(|cell| {
-                    domain.regions.get(cell).and_then(|region| regions.binary_search(&region).ok()).unwrap_or(0)
-                })
-                .collect();
-            BackgroundFlows::new(background, fields, domain, ratio_of, own_flows, (&mut flow_of_month, &real))
+            let ratio = |cell| domain.regions.get(cell).and_then(|region| regions.binary_search(&region).ok());
+            let ratio_of = domain.grid.cells().map(|cell| ratio(cell).unwrap_or(0)).collect();
+            BackgroundFlows::new(settings, fields, domain, ratio_of, own_flows, &mut flow_of_month, &field_months)
         });
-        Ok(Self { mover, ambient: ambient.transpose()?, flow_of_month, own: vec![], whole: vec![] })
+        Ok(Self { own_movement, background: background.transpose()?, flow_of_month, own: vec![], whole: vec![] })
     }
 
     pub fn of(setup: &Setup, survey: &Survey) -> Result<Self> {
@@ -110,86 +112,104 @@ impl MovementModel {
             Some(old) => *old = flow,
             None => flows.push(flow),
         };
-        match &self.mover {
-            OwnMovement::Patchwork(patchwork) => self.own = patchwork.flows(&table.patches()),
+        match &self.own_movement {
+            OwnMovement::Regional(regional) => self.own = regional.flows(&table.patches()),
             OwnMovement::Driven(driven) => {
                 driven.flows(&table.coefficients()).enumerate().for_each(|flow| replace(&mut self.own, flow))
             }
         }
-        if let Some(ambient) = &self.ambient {
+        if let Some(background) = &self.background {
             let at = strengths(table);
-            ambient
-                .own_flows()
-                .enumerate()
-                .for_each(|(i, own)| replace(&mut self.whole, (i, ambient.flow(i, &self.own[own], &at))));
+            for (i, own) in background.own_flows().enumerate() {
+                replace(&mut self.whole, (i, background.flow(i, &self.own[own], &at)));
+            }
         }
         self.flows()
     }
 
     pub fn flows(&self) -> &[Flow] {
-        if self.ambient.is_some() { &self.whole } else { &self.own }
+        if self.background.is_some() { &self.whole } else { &self.own }
     }
 
-    /// By flow and cell, if the movement has one.
+    /// The index of the fish's own flow that a flow is made from.
+    fn own_flow(&self, index: usize) -> usize {
+        self.background.as_ref().map_or(index, |background| background.own_flow(index))
+    }
+
+    /// The habitat preference by flow and cell, if the movement has one.
     pub fn preferences(&self, table: &Parameters) -> Option<Array2<f64>> {
-        let OwnMovement::Driven(driven) = &self.mover else { return None };
+        let OwnMovement::Driven(driven) = &self.own_movement else { return None };
         let own = driven.preferences(&table.coefficients())?;
-        let Some(ambient) = &self.ambient else { return Some(own) };
-        Some(own.select(ndarray::Axis(0), &ambient.own_flows().collect::<Vec<_>>()))
+        let Some(background) = &self.background else { return Some(own) };
+        Some(own.select(ndarray::Axis(0), &background.own_flows().collect::<Vec<_>>()))
     }
 
-    /// Hands `work` somewhere to put gradients with respect to the flows, and adds what they imply to `gradient`.
+    /// Hands `work` somewhere to put gradients with respect to the flows, and gives `gradient` what they imply.
+    ///
+    /// ```text
+    /// grad_flow → background → grad_own and grad_strengths
+    /// grad_own → regional or driven → grad_patches or grad_coefficients
+    /// ```
     pub fn pull_back<T>(
         &self,
         table: &Parameters,
         gradient: &mut Parameters,
         work: impl FnOnce(&mut dyn FnMut(usize, Flow)) -> T,
     ) -> T {
-        let (at, strong, mut by_patches) =
-            (table.coefficients(), strengths(table), vec![[0.0; 3]; table.movement.len()]);
-        let mut by = Coefficients { levels: [0.0; 3], weights: vec![0.0; at.weights.len()] };
-        let mut by_strengths = Strengths { ratios: vec![0.0; strong.ratios.len()], ..Strengths::default() };
-        let found = work(&mut |index, by_flow| {
-            let (own, by_own) = match &self.ambient {
-                Some(ambient) => (
-                    ambient.own_flow(index),
-                    ambient.pull_back(index, (&self.own[ambient.own_flow(index)], &strong), by_flow, &mut by_strengths),
-                ),
-                None => (index, by_flow),
+        let coefficients = table.coefficients();
+        let strengths = strengths(table);
+        let mut grad_patches = vec![[0.0; 3]; table.movement.len()];
+        let mut grad_coefficients = Coefficients { levels: [0.0; 3], weights: vec![0.0; coefficients.weights.len()] };
+        let mut grad_strengths = Strengths { ratios: vec![0.0; strengths.ratios.len()], ..Strengths::default() };
+        let result = work(&mut |index, grad_flow| {
+            let own = self.own_flow(index);
+            let grad_own = match &self.background {
+                Some(background) => {
+                    background.pull_back(index, (&self.own[own], &strengths), grad_flow, &mut grad_strengths)
+                }
+                None => grad_flow,
             };
-            match &self.mover {
-                OwnMovement::Patchwork(patchwork) => patchwork.pull_back(own, &by_own, &mut by_patches),
+            match &self.own_movement {
+                OwnMovement::Regional(regional) => regional.pull_back(own, &grad_own, &mut grad_patches),
                 OwnMovement::Driven(driven) => {
-                    driven.pull_back(&at, own, &self.own[own], by_own, &mut by);
+                    driven.pull_back(&coefficients, own, &self.own[own], grad_own, &mut grad_coefficients);
                     // The first patch holds the levels.
-                    by_patches[0] = by.levels;
+                    grad_patches[0] = grad_coefficients.levels;
                 }
             }
         });
-        gradient.movement.iter_mut().zip(by_patches).for_each(|(patch, by)| [patch.u, patch.v, patch.d] = by);
-        gradient.weights = by.weights;
-        each_strength(table, &mut by_strengths, |i, slope| gradient.extras[i].1 += *slope);
-        found
+        gradient.movement.iter_mut().zip(grad_patches).for_each(|(patch, grad)| [patch.u, patch.v, patch.d] = grad);
+        gradient.weights = grad_coefficients.weights;
+        each_strength(table, &mut grad_strengths, |i, slope| gradient.extras[i].1 += *slope);
+        result
     }
 
     /// The change in each flow, by its index, for a small change in the table.
+    ///
+    /// ```text
+    /// δpatches or δcoefficients → regional or driven → δown
+    /// δown and δstrengths → background → δflow
+    /// ```
     pub fn push_forward<'a>(
         &'a self,
         table: &Parameters,
         change: &Parameters,
     ) -> Box<dyn Fn(usize) -> Option<Flow> + Sync + 'a> {
-        let (at, patches, coefficients, strong, stronger) =
-            (table.coefficients(), change.patches(), change.coefficients(), strengths(table), strengths(change));
+        let coefficients = table.coefficients();
+        let at = strengths(table);
+        let delta_patches = change.patches();
+        let delta_coefficients = change.coefficients();
+        let delta_strengths = strengths(change);
         Box::new(move |index| {
-            let own = self.ambient.as_ref().map_or(index, |ambient| ambient.own_flow(index));
-            let of_own = match &self.mover {
-                OwnMovement::Patchwork(patchwork) => patchwork.push_forward(&patches, own),
-                OwnMovement::Driven(driven) => driven.push_forward(&at, own, &self.own[own], &coefficients),
+            let own = self.own_flow(index);
+            let delta_own = match &self.own_movement {
+                OwnMovement::Regional(regional) => regional.push_forward(&delta_patches, own),
+                OwnMovement::Driven(driven) => {
+                    driven.push_forward(&coefficients, own, &self.own[own], &delta_coefficients)
+                }
             };
-            match &self.ambient {
-                Some(ambient) => ambient.push_forward(index, (&self.own[own], &strong), of_own, &stronger),
-                None => of_own,
-            }
+            let Some(background) = &self.background else { return delta_own };
+            background.push_forward(index, (&self.own[own], &at), delta_own, &delta_strengths)
         })
     }
 }

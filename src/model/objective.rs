@@ -1,4 +1,9 @@
-//! A movement model joined to a likelihood.
+//! A movement model joined to a likelihood. The parameters reach the likelihood by two routes, and gradients return
+//! by both:
+//!
+//! ```text
+//! -log L = engine(flows(table), vital rates(table))
+//! ```
 
 use super::formulas::Formulas;
 use super::movement::{MovementModel, driven};
@@ -15,14 +20,21 @@ use crate::ocean::Flow;
 
 pub enum TagLikelihood {
     Cohort(Box<CohortEngine>),
-    Tagged(Box<IndividualEngine>),
+    Individual(Box<IndividualEngine>),
 }
 
 pub struct Model {
     pub motion: MovementModel,
     formulas: Formulas,
+    /// A table of zeros, from which each gradient starts.
     zero: Parameters,
     pub likelihood: TagLikelihood,
+}
+
+/// Completes the movement's gradient with that for a single-tag engine's rates, which are entries of the table.
+fn with_rates(gradient: Parameters, grad_rates: Rates<()>) -> Parameters {
+    let Rates { natural_mortality, catchability, observation_sd, .. } = grad_rates;
+    Parameters { natural_mortality, catchability, observation_sd, ..gradient }
 }
 
 impl Model {
@@ -32,41 +44,29 @@ impl Model {
 
     pub fn moved_by(driven: Option<CovariateMovement>, setup: &Setup, survey: &Survey) -> Result<Self> {
         check_combination(setup, survey)?;
-        let (motion, domain) = (MovementModel::new(driven, setup, survey)?, &setup.domain);
+        let motion = MovementModel::new(driven, setup, survey)?;
+        let Setup { domain, refinements, .. } = setup;
         let likelihood = match setup.engine {
             Engine::Cohort => {
                 let parts: Vec<usize> =
-                    setup.period.months().map(|month| setup.refinements.catchability.part_of(month)).collect();
-                TagLikelihood::Cohort(
-                    CohortEngine::new(
-                        domain,
-                        CohortSettings {
-                            scheme: setup.scheme,
-                            grouping: &setup.refinements.grouping,
-                            timing: setup.release_timing,
-                            has_residents: setup.refinements.has_residents,
-                        },
-                        [&motion.flow_of_month, &parts],
-                        survey,
-                    )?
-                    .into(),
-                )
+                    setup.period.months().map(|month| refinements.catchability.part_of(month)).collect();
+                let settings = CohortSettings {
+                    scheme: setup.scheme,
+                    grouping: &refinements.grouping,
+                    timing: setup.release_timing,
+                    has_residents: refinements.has_residents,
+                };
+                let cohort = CohortEngine::new(domain, settings, [&motion.flow_of_month, &parts], survey)?;
+                TagLikelihood::Cohort(cohort.into())
             }
             engine => {
-                let mortal = setup
-                    .has_mortality()
-                    .then_some(MortalityInputs { fleets: &setup.fleets, kept: setup.tag_loss.kept() });
-                TagLikelihood::Tagged(
-                    IndividualEngine::new(
-                        domain,
-                        (engine, setup.tag_options, setup.release_timing),
-                        setup.has_transfers(),
-                        &motion.flow_of_month,
-                        survey,
-                        mortal,
-                    )?
-                    .into(),
-                )
+                let settings = (engine, setup.tag_options, setup.release_timing);
+                let inputs = MortalityInputs { fleets: &setup.fleets, kept: setup.tag_loss.kept() };
+                let mortality = setup.has_mortality().then_some(inputs);
+                let flow_of_month = &motion.flow_of_month;
+                let individual =
+                    IndividualEngine::new(domain, settings, setup.has_transfers(), flow_of_month, survey, mortality)?;
+                TagLikelihood::Individual(individual.into())
             }
         };
         Ok(Self { motion, formulas: Formulas::new(setup), zero: Parameters::zero(setup), likelihood })
@@ -94,21 +94,18 @@ impl Model {
     /// Refuses speeds at which the scheme would blow up.
     pub fn check_is_stable(&mut self, setup: &Setup, table: &Parameters) -> Result<()> {
         let limited = setup.scheme.speed_limits(&setup.domain).and_then(|_| self.cohort_at(table));
-        limited.filter(|cohort| !cohort.is_stable()).map_or(Ok(()), |cohort| {
-            Err(Problem::new(
-                format!(
-                    "QUICKEST is stable only while tags move at most one cell in a sub-step, and here they move {}",
-                    significant(cohort.courant(), 3)
-                ),
-                format!(
-                    "Use at least {} sub-steps, larger cells, or fitted advection",
-                    (cohort.courant() * setup.scheme.substeps as f64).ceil()
-                ),
-            ))
-        })
+        let Some(cohort) = limited.filter(|cohort| !cohort.is_stable()) else { return Ok(()) };
+        let cells = significant(cohort.courant(), 3);
+        let substeps = (cohort.courant() * setup.scheme.substeps as f64).ceil();
+        Err(Problem::new(
+            format!(
+                "QUICKEST is stable only while tags move at most one cell in a sub-step, and here they move {cells}"
+            ),
+            format!("Use at least {substeps} sub-steps, larger cells, or fitted advection"),
+        ))
     }
 
-    /// For the engines of single tags, with the flows that were last set.
+    /// The rates that the engines of single tags take, with the flows that were last set.
     pub fn rates(&self, table: &Parameters) -> Rates<&[Flow]> {
         Rates {
             flows: self.motion.flows(),
@@ -124,43 +121,36 @@ impl Model {
         let mut gradient = self.zero.clone();
         match &self.likelihood {
             TagLikelihood::Cohort(cohort) => {
-                let (nll, by_vitals) = self
-                    .motion
-                    .pull_back(table, &mut gradient, |by_flows| cohort.value_and_gradient(negatives, by_flows));
-                self.formulas.pull_back(table, &by_vitals, &mut gradient);
+                let (nll, grad_vitals) =
+                    self.motion.pull_back(table, &mut gradient, |add| cohort.value_and_gradient(negatives, add));
+                self.formulas.pull_back(table, &grad_vitals, &mut gradient);
                 (nll, gradient)
             }
-            TagLikelihood::Tagged(tagged) => {
-                let (nll, Rates { natural_mortality, catchability, observation_sd, .. }) =
-                    self.motion
-                        .pull_back(table, &mut gradient, |by_flows| tagged.evaluate(&self.rates(table), by_flows));
-                (nll, Parameters { natural_mortality, catchability, observation_sd, ..gradient })
+            TagLikelihood::Individual(individual) => {
+                let (nll, grad_rates) =
+                    self.motion.pull_back(table, &mut gradient, |add| individual.evaluate(&self.rates(table), add));
+                (nll, with_rates(gradient, grad_rates))
             }
         }
     }
 
-    /// Of an engine of single tags, the gradient of each of so many sets of experiments. `set_of` is by experiment.
+    /// The gradient of each of so many sets of experiments, under an engine of single tags. `set_of` is by experiment.
     pub fn gradients(&mut self, table: &Parameters, set_of: &[usize], sets: usize) -> Vec<Parameters> {
         self.set(table);
-        let TagLikelihood::Tagged(tagged) = &self.likelihood else { return vec![] };
-        tagged.gradients(
-            &self.rates(table),
-            set_of,
-            sets,
-            |flows, Rates { natural_mortality, catchability, observation_sd, .. }| {
-                let mut gradient = self.zero.clone();
-                self.motion
-                    .pull_back(table, &mut gradient, |by_flows| flows.into_iter().for_each(|(i, by)| by_flows(i, by)));
-                Parameters { natural_mortality, catchability, observation_sd, ..gradient }
-            },
-        )
+        let TagLikelihood::Individual(individual) = &self.likelihood else { return vec![] };
+        individual.gradients(&self.rates(table), set_of, sets, |grad_flows, grad_rates| {
+            let mut gradient = self.zero.clone();
+            self.motion
+                .pull_back(table, &mut gradient, |add| grad_flows.into_iter().for_each(|(i, grad)| add(i, grad)));
+            with_rates(gradient, grad_rates)
+        })
     }
 
     pub fn nll(&mut self, table: &Parameters) -> f64 {
         self.set(table);
         match &self.likelihood {
             TagLikelihood::Cohort(cohort) => cohort.value(),
-            TagLikelihood::Tagged(tagged) => tagged.evaluate(&self.rates(table), |_, _| ()).0,
+            TagLikelihood::Individual(individual) => individual.evaluate(&self.rates(table), |_, _| ()).0,
         }
     }
 
@@ -170,7 +160,8 @@ impl Model {
         if let TagLikelihood::Cohort(cohort) = &self.likelihood { Some(cohort) } else { None }
     }
 
-    /// Of the mean of the counts that several tables expect, with the first one's scatter. Only pooled cohorts have one.
+    /// -log L of the mean of the counts that several tables expect, with the first one's scatter. Only pooled cohorts
+    /// have one.
     pub fn ensemble_nll(&mut self, members: &[Parameters]) -> Option<f64> {
         let mut mean = Vec::new();
         for table in members.iter().rev() {
@@ -181,21 +172,21 @@ impl Model {
         self.cohort_at(members.first()?)?.value_of(&mean)
     }
 
-    /// For each of the survey's cells, months and fleets. Empty where only movement is fitted.
+    /// The returns expected for each of [`Survey::fishing`]. Empty where only movement is fitted.
     pub fn expected_returns(&mut self, setup: &Setup, survey: &Survey, table: &Parameters) -> Vec<f64> {
         self.set(table);
         match &self.likelihood {
             TagLikelihood::Cohort(cohort) => cohort.expected(),
-            TagLikelihood::Tagged(tagged) => {
-                TagHistory::of_launches(&tagged.launches(&self.rates(table)), setup, survey, table).expected
+            TagLikelihood::Individual(individual) => {
+                TagHistory::of_releases(&individual.launches(&self.rates(table)), setup, survey, table).expected
             }
         }
     }
 
     /// Has the cohort engine step other releases from now on.
-    pub fn release(&mut self, pulses: Vec<GriddedRelease>) {
+    pub fn release(&mut self, releases: Vec<GriddedRelease>) {
         if let TagLikelihood::Cohort(cohort) = &mut self.likelihood {
-            cohort.release(&pulses);
+            cohort.release(&releases);
         }
     }
 

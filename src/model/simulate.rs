@@ -16,12 +16,8 @@ pub fn simulate(setup: &Setup, survey: &Survey, truth: &Parameters, rng: &mut im
     let cohort = model.cohort_at(truth).expect("the engine was chosen");
     let mut returns_of = |release: usize| {
         let mut draw = |expected| Poisson::new(expected).map_or(0, |poisson| poisson.sample(rng) as usize);
-        cohort
-            .expected_of(|i| i == release)
-            .into_iter()
-            .enumerate()
-            .flat_map(|(i, expected)| std::iter::repeat_n(i, draw(expected)))
-            .collect()
+        let expected = cohort.expected_of(|i| i == release);
+        expected.into_iter().enumerate().flat_map(|(i, mean)| std::iter::repeat_n(i, draw(mean))).collect()
     };
     Ok((0..survey.releases.len()).map(&mut returns_of).collect())
 }

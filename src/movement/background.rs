@@ -1,4 +1,4 @@
-//! What is added to the fish's own movement: currents, eddies, and another D to the north (Bills and Sibert 8.1 and 8.5).
+//! What adds to the fish's own movement: currents, eddies, and another D to the north (Bills and Sibert 8.1 and 8.5).
 //!
 //! ```text
 //! u + current U      v + current V      Dx = D + eddy K      Dy = ratio D + eddy K
@@ -16,6 +16,19 @@ use crate::ocean::{Component, DAYS_PER_MONTH, Domain, Flow};
 const METRES_PER_MILE: f64 = 1852.0;
 const SECONDS_PER_DAY: f64 = 86_400.0;
 
+/// Replacements that shorten the ways of writing a unit, in the order in which they are made.
+const ABBREVIATIONS: [(&str, &str); 9] = [
+    ("centi", "c"),
+    ("kilo", "k"),
+    ("metre", "m"),
+    ("meter", "m"),
+    ("second", "s"),
+    ("sec", "s"),
+    ("per", ""),
+    ("ms/", "m/"),
+    ("ms ", "m "),
+];
+
 choice! {
     /// What a field of currents or of eddy diffusivity is measured in.
     Units {
@@ -26,11 +39,11 @@ choice! {
     }
 }
 
-/// Fields, by name.
+/// The names of the fields of currents and of eddy diffusivity.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Background {
-    /// To the east, and to the north.
+    /// The currents to the east, and to the north.
     pub currents: Option<[String; 2]>,
     pub eddies: Option<String>,
     pub units: Units,
@@ -41,25 +54,14 @@ impl Background {
         self.currents.iter().flatten().chain(&self.eddies)
     }
 
-    /// What turns a field into the unit of a velocity, or of D.
+    /// The factor that turns a field into the unit of a velocity, or of D.
     fn factor(&self, field: &Covariate, part: Component, domain: &Domain) -> Result<f64> {
         let (power, time) =
             if part == Component::D { (2, SECONDS_PER_DAY * DAYS_PER_MONTH) } else { (1, SECONDS_PER_DAY) };
-        let of = |metres: f64, seconds: f64| {
-            domain.grid.geometry.miles(metres / METRES_PER_MILE).powi(power) * time / seconds
-        };
+        let geometry = domain.grid.geometry;
+        let of = |metres: f64, seconds: f64| geometry.miles(metres / METRES_PER_MILE).powi(power) * time / seconds;
         let mut spelling = field.unit.to_lowercase().replace('²', "2").replace("-1", "");
-        for (word, short) in [
-            ("centi", "c"),
-            ("kilo", "k"),
-            ("metre", "m"),
-            ("meter", "m"),
-            ("second", "s"),
-            ("sec", "s"),
-            ("per", ""),
-            ("ms/", "m/"),
-            ("ms ", "m "),
-        ] {
+        for (word, short) in ABBREVIATIONS {
             spelling = spelling.replace(word, short);
         }
         spelling.retain(char::is_alphanumeric);
@@ -71,18 +73,14 @@ impl Background {
             (_, 1, "kmday" | "kmd") | (_, 2, "km2day" | "km2d") => Ok(of(1000.0, SECONDS_PER_DAY)),
             (_, 1, "nmiday" | "nmid" | "nauticalmileday") => Ok(of(METRES_PER_MILE, SECONDS_PER_DAY)),
             _ => {
-                let unit = if field.unit.is_empty() {
-                    "states no unit".into()
-                } else {
-                    format!("is in {}", quoted(&field.unit))
+                let unit = match field.unit.as_str() {
+                    "" => "states no unit".into(),
+                    unit => format!("is in {}", quoted(unit)),
                 };
                 let keys: Vec<&str> = Units::ALL[1..].iter().map(|units| units.key()).collect();
+                let kind = if power == 1 { "speed" } else { "diffusivity" };
                 Err(Problem::new(
-                    format!(
-                        "the field {} {unit}, so it is not known to be a {}",
-                        field.name,
-                        if power == 1 { "speed" } else { "diffusivity" }
-                    ),
+                    format!("the field {} {unit}, so it is not known to be a {kind}", field.name),
                     format!("Choose another, or give its units, as with --background-units {}", keys.join(" or ")),
                 ))
             }
@@ -90,48 +88,48 @@ impl Background {
     }
 }
 
-/// Or a change in them, or a gradient with respect to them.
+/// The background's parameters; or a change in them, or a gradient with respect to them.
 #[derive(Clone, Default)]
 pub struct Strengths {
     pub current: f64,
     pub eddy: f64,
-    /// Dy over Dx in each region. Empty where they are one.
+    /// Dy over Dx in each region. Empty where Dy is Dx.
     pub ratios: Vec<f64>,
 }
 
 #[derive(Clone)]
 pub struct BackgroundFlows {
-    /// Each with what it adds to, and the factor that it takes.
+    /// Each field, with the component that it adds to and the factor that brings it to the model's units.
     fields: Vec<(Arc<Covariate>, Component, f64)>,
-    /// For each flow: the index of the fish's own, and each field's frame.
+    /// For each flow: the index of the fish's own flow, and each field's frame.
     flows: Vec<(usize, Vec<usize>)>,
-    /// By cell: its place among the ratios.
+    /// By cell, its index into [`Strengths::ratios`].
     ratio_of: Vec<usize>,
 }
 
 impl BackgroundFlows {
-    /// `months` has each one's index among the fish's own flows, which it replaces with that among these, and its month in the fields.
+    /// `flow_of_month` comes with indices among the fish's own flows, and is left with indices among these.
+    /// `field_months` has each month's index in the fields.
     pub fn new(
         background: &Background,
         fields: &[Arc<Covariate>],
         domain: &Domain,
         ratio_of: Vec<usize>,
         own_flows: usize,
-        months: (&mut [usize], &[usize]),
+        flow_of_month: &mut [usize],
+        field_months: &[usize],
     ) -> Result<Self> {
         let parts = background.currents.iter().flat_map(|_| [Component::U, Component::V]).chain([Component::D]);
         let scaled = |(field, part): (&Arc<Covariate>, Component)| {
             if part == Component::D && field.range(domain)[0] < 0.0 {
-                return Err(Problem::new(
-                    format!("the field {} goes below 0, so it is no diffusivity", field.name),
-                    "Choose another",
-                ));
+                let cause = format!("the field {} goes below 0, so it is no diffusivity", field.name);
+                return Err(Problem::new(cause, "Choose another"));
             }
             Ok((field.clone(), part, background.factor(field, part, domain)?))
         };
         // With no fields, each flow keeps its index.
         let mut flows: Vec<_> = (0..own_flows).filter(|_| fields.is_empty()).map(|own| (own, vec![])).collect();
-        for (flow, &month) in months.0.iter_mut().zip(months.1) {
+        for (flow, &month) in flow_of_month.iter_mut().zip(field_months) {
             let recipe = (*flow, fields.iter().map(|field| field.frame_of_month[month]).collect());
             *flow = flows.iter().position(|known| *known == recipe).unwrap_or(flows.len());
             flows.extend((*flow == flows.len()).then_some(recipe));
@@ -139,7 +137,7 @@ impl BackgroundFlows {
         Ok(Self { fields: fields.iter().zip(parts).map(scaled).collect::<Result<_>>()?, flows, ratio_of })
     }
 
-    /// For each flow, the index of the fish's own.
+    /// For each flow, the index of the fish's own flow.
     pub fn own_flows(&self) -> impl Iterator<Item = usize> {
         self.flows.iter().map(|(own, _)| *own)
     }
@@ -148,26 +146,22 @@ impl BackgroundFlows {
         self.flows[index].0
     }
 
-    /// What each field adds to, and its values there in the model's units.
+    /// For one flow, the component that each field adds to, and the field's values in the model's units.
     fn terms(&self, index: usize) -> impl Iterator<Item = (Component, impl Iterator<Item = f64> + Clone)> {
         // Whatever a field has on land must not spoil a sum.
         self.fields.iter().zip(&self.flows[index].1).map(|((field, part, factor), &frame)| {
-            (
-                *part,
-                field.frames[frame]
-                    .values
-                    .iter()
-                    .map(move |&value| if value.is_finite() { factor * f64::from(value) } else { 0.0 }),
-            )
+            let scaled = move |&value: &f32| if value.is_finite() { factor * f64::from(value) } else { 0.0 };
+            (*part, field.frames[frame].values.iter().map(scaled))
         })
     }
 
+    /// u += current U, v += current V, and each D += eddy K.
     fn add_fields(&self, index: usize, strengths: &Strengths, flow: &mut Flow) {
         for (part, values) in self.terms(index) {
-            let (strength, channels) = if part == Component::D {
-                (strengths.eddy, 2..4)
-            } else {
-                (strengths.current, part as usize..part as usize + 1)
+            let (strength, channels) = match part {
+                Component::U => (strengths.current, 0..1),
+                Component::V => (strengths.current, 1..2),
+                Component::D => (strengths.eddy, 2..4),
             };
             for channel in flow.channels_mut().iter_mut().take(channels.end).skip(channels.start) {
                 channel.iter_mut().zip(values.clone()).for_each(|(sum, value)| *sum += strength * value);
@@ -188,7 +182,11 @@ impl BackgroundFlows {
         flow
     }
 
-    /// The change in a flow, if there is any, for small changes in the fish's own and in the strengths.
+    /// The change in a flow, if there is any, for small changes in the fish's own flow and in the strengths.
+    ///
+    /// ```text
+    /// δu + δcurrent U      δv + δcurrent V      δDx = δD + δeddy K      δDy = ratio δD + δratio D + δeddy K
+    /// ```
     pub fn push_forward(
         &self,
         index: usize,
@@ -199,37 +197,40 @@ impl BackgroundFlows {
         let is_changed = change.ratios.iter().chain([&change.current, &change.eddy]).any(|&change| change != 0.0);
         let mut flow = of_own.or_else(|| is_changed.then(|| Flow::zero(self.ratio_of.len())))?;
         if !at.ratios.is_empty() {
-            let parts = self
-                .times_ratios(&at.ratios, &flow[Component::D])
-                .into_iter()
-                .zip(self.times_ratios(&change.ratios, &own[Component::D]));
-            flow.set_northward_diffusion(parts.map(|(a, b)| a + b).collect());
+            let of_d = self.times_ratios(&at.ratios, &flow[Component::D]);
+            let of_ratios = self.times_ratios(&change.ratios, &own[Component::D]);
+            flow.set_northward_diffusion(of_d.into_iter().zip(of_ratios).map(|(a, b)| a + b).collect());
         }
         self.add_fields(index, change, &mut flow);
         Some(flow)
     }
 
-    /// From a gradient with respect to a flow, that with respect to the fish's own. That for the strengths is added to `by`.
+    /// Turns a gradient with respect to a flow into that for the fish's own flow, and adds that for the strengths.
+    ///
+    /// ```text
+    /// grad_current += Σ (grad_u U + grad_v V)      grad_eddy += Σ (grad_Dx + grad_Dy) K
+    /// grad_ratio += Σ grad_Dy D, over its region   grad_D = grad_Dx + ratio grad_Dy
+    /// ```
     pub fn pull_back(
         &self,
         index: usize,
         (own, at): (&Flow, &Strengths),
-        mut by_flow: Flow,
-        by: &mut Strengths,
+        mut grad_flow: Flow,
+        grad_strengths: &mut Strengths,
     ) -> Flow {
-        let by_north = by_flow.take_northward_diffusion().unwrap_or_default();
+        let grad_north = grad_flow.take_northward_diffusion().unwrap_or_default();
         for (part, values) in self.terms(index) {
-            let dot = |by: &[f64]| by.iter().zip(values.clone()).map(|(by, value)| by * value).sum::<f64>();
+            let dot = |grad: &[f64]| grad.iter().zip(values.clone()).map(|(grad, value)| grad * value).sum::<f64>();
             if part == Component::D {
-                by.eddy += dot(&by_flow[part]) + dot(&by_north)
+                grad_strengths.eddy += dot(&grad_flow[part]) + dot(&grad_north)
             } else {
-                by.current += dot(&by_flow[part])
+                grad_strengths.current += dot(&grad_flow[part])
             }
         }
-        for (cell, (by_north, &i)) in by_north.iter().zip(&self.ratio_of).enumerate() {
-            by.ratios[i] += by_north * own[Component::D][cell];
-            by_flow[Component::D][cell] += by_north * at.ratios[i];
+        for (cell, (grad_north, &i)) in grad_north.iter().zip(&self.ratio_of).enumerate() {
+            grad_strengths.ratios[i] += grad_north * own[Component::D][cell];
+            grad_flow[Component::D][cell] += grad_north * at.ratios[i];
         }
-        by_flow
+        grad_flow
     }
 }

@@ -1,4 +1,4 @@
-//! Small products of matrices whose columns are blocks of cells. They take the vectors of the loop that they are put in.
+//! Small products of matrices whose columns are blocks of cells. Inlined, they take their caller's vector instructions.
 
 /// As many values as eight of the widest registers hold.
 #[derive(Clone, Copy)]
@@ -10,9 +10,9 @@ impl Block {
     pub const ZEROS: Self = Self([0.0; Self::CELLS]);
     pub const ONES: Self = Self([1.0; Self::CELLS]);
 
-    /// The first of some values, with zeros for any that they lack.
+    /// Loads the first of some values, with zeros for any that they lack.
     #[inline(always)]
-    pub fn take<T: Copy + Into<f64>>(&mut self, values: &[T]) {
+    pub fn load<T: Copy + Into<f64>>(&mut self, values: &[T]) {
         for (own, &value) in self.0.iter_mut().zip(values) {
             *own = value.into();
         }
@@ -36,7 +36,7 @@ impl Block {
     }
 }
 
-/// Makes each of `to` a sum of `from`, under its own row of the weights.
+/// `to[i]` = Σ_j `weights[i, j] from[j]`, where the weights run row by row.
 #[inline(always)]
 pub fn mix(weights: &[f64], from: &[Block], to: &mut [Block]) {
     for (row, to) in weights.chunks(from.len()).zip(to) {
@@ -50,7 +50,7 @@ pub fn mix(weights: &[f64], from: &[Block], to: &mut [Block]) {
     }
 }
 
-/// Adds the inner product of each of `left` with each of `right`, row by row, in eight parts.
+/// `sums[i, j] += left[i] · right[j]`, where the sums run row by row and each is kept in eight lanes.
 #[inline(always)]
 pub fn add_products(left: &[Block], right: &[Block], sums: &mut [[f64; 8]]) {
     for (left, row) in left.iter().zip(sums.chunks_mut(right.len())) {

@@ -24,8 +24,8 @@ impl Code {
             // The inputs may run to two digits.
             let layers: usize = layers.parse().ok()?;
             let [inputs, hidden] = [layers / 100, layers / 10 % 10];
-            (inputs > 0 && hidden > 0 && layers % 10 == outputs && biases.parse() == Ok(hidden + outputs))
-                .then_some([inputs, hidden])
+            let is_sound = inputs > 0 && hidden > 0 && layers % 10 == outputs && biases.parse() == Ok(hidden + outputs);
+            is_sound.then_some([inputs, hidden])
         };
         let upper = text.trim().to_uppercase();
         let code = match upper.trim_end_matches("-MQ").split('-').collect::<Vec<_>>()[..] {
@@ -43,27 +43,24 @@ impl Code {
         self.1.is_none()
     }
 
-    /// Makes this the network. If no covariates are `chosen` for it, and those ticked are not as many as it takes, it gets built-in ones.
+    /// Makes this the drivers' network. If no covariates were chosen for it, and those ticked are not as many as it
+    /// takes, it gets built-in ones.
     pub fn apply(self, drivers: &mut Drivers, diffusion: Diffusion, are_chosen: bool) -> Result<()> {
         use BuiltIn::*;
-        let (Self(uv, d), usual) = (self, [Month, Lat, Lon, Depth, Topography, Year, LandDistance]);
+        const USUAL: [BuiltIn; 7] = [Month, Lat, Lon, Depth, Topography, Year, LandDistance];
+        let Self(uv, d) = self;
         let wanted = Self(uv, d.filter(|_| diffusion == Diffusion::Varying));
-        (drivers.form, drivers.paper.hidden) = (Form::Paper, [uv[1], d.map_or(drivers.paper.hidden[1], |d| d[1])]);
+        drivers.form = Form::Paper;
+        drivers.paper.hidden = [uv[1], d.map_or(drivers.paper.hidden[1], |d| d[1])];
         if !are_chosen && Self::of(drivers, diffusion) != wanted {
             let [for_uv, for_d] = [uv[0], d.unwrap_or(uv)[0]];
-            let drives = |i| {
-                if i >= for_d {
-                    Drives::Advection
-                } else if i >= for_uv {
-                    Drives::Diffusion
-                } else {
-                    Drives::Both
-                }
+            let drives = |i: usize| match (i < for_uv, i < for_d) {
+                (_, false) => Drives::Advection,
+                (false, true) => Drives::Diffusion,
+                (true, true) => Drives::Both,
             };
-            drivers.inputs = (0..for_uv.max(for_d))
-                .zip(usual)
-                .map(|(i, input)| Input { drives: drives(i), ..Input::built_in(input) })
-                .collect();
+            let input = |(i, covariate)| Input { drives: drives(i), ..Input::built_in(covariate) };
+            drivers.inputs = (0..for_uv.max(for_d)).zip(USUAL).map(input).collect();
         }
         match Self::of(drivers, diffusion) {
             found if found == wanted => Ok(()),
@@ -79,7 +76,9 @@ impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [inputs, hidden] = self.0;
         write!(f, "UV{inputs}{hidden}2B{}", hidden + 2)?;
-        self.1.map_or(Ok(()), |[inputs, hidden]| write!(f, "-D{inputs}{hidden}1B{}", hidden + 1))?;
+        if let Some([inputs, hidden]) = self.1 {
+            write!(f, "-D{inputs}{hidden}1B{}", hidden + 1)?;
+        }
         write!(f, "-MQ")
     }
 }

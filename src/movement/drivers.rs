@@ -39,12 +39,12 @@ choice! {
 #[serde(deny_unknown_fields)]
 pub struct Input {
     pub name: String,
-    /// Without that it has no gradient, and so no preference.
+    /// A covariate that does not vary in space has no gradient, and so no preference.
     pub varies_in_space: bool,
     pub drives: Drives,
     /// Empty for knots at quantiles.
     pub knots: Vec<f64>,
-    /// That of the fit which the weights came from. With none, it is taken from the covariate as it now is.
+    /// The scaling of the fit that the weights came from. With none, it is taken from the covariate as it now is.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scaling: Option<Scaling>,
 }
@@ -63,9 +63,8 @@ pub struct Scaling {
 
 impl Scaling {
     fn is_sound(&self) -> bool {
-        let numbers =
-            self.range.iter().chain([&self.mean, &self.deviation]).chain(&self.knots).chain(&self.basis_means);
-        numbers.into_iter().all(|number| number.abs() < 1e30)
+        let numbers = self.range.iter().chain([&self.mean, &self.deviation]);
+        numbers.chain(&self.knots).chain(&self.basis_means).all(|number| number.abs() < 1e30)
             && self.range[0] < self.range[1]
             && self.deviation > 0.0
             && self.knots.is_sorted_by(|a, b| a < b)
@@ -87,13 +86,14 @@ impl Input {
     }
 }
 
+/// The settings of Adam and Sibert's networks.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Paper {
     /// Units in the network for u and v, and in that for D.
     pub hidden: [usize; 2],
     pub output: Output,
-    /// Times the sum of the squared input weights.
+    /// The penalty is this times the sum of the squared input weights.
     pub penalty: f64,
 }
 
@@ -101,12 +101,12 @@ pub struct Paper {
 #[serde(deny_unknown_fields)]
 pub struct Drivers {
     pub inputs: Vec<Input>,
-    /// Of each spline whose knots are at quantiles.
+    /// The number of knots in each spline whose knots are at quantiles.
     pub knots: usize,
     pub form: Form,
     /// Units in a smooth or a transfer network.
     pub hidden: usize,
-    /// The deviation of the prior on each of its weights.
+    /// The deviation of the prior on each weight of a smooth or a transfer network.
     pub decay: f64,
     pub paper: Paper,
     /// Movement is the same within blocks of so many cells each way, and so many months.
@@ -150,10 +150,9 @@ impl Drivers {
 
     /// An input's scaling, unless that is of other knots.
     pub fn scaling_of<'a>(&self, input: &'a Input) -> Option<&'a Scaling> {
-        let is_its = |own: &&Scaling| {
-            own.knots.len() == self.knots_of(input) && (input.knots.is_empty() || own.knots == input.knots)
-        };
-        input.scaling.as_ref().filter(is_its)
+        let fits =
+            |knots: &[f64]| knots.len() == self.knots_of(input) && (input.knots.is_empty() || knots == input.knots);
+        input.scaling.as_ref().filter(|scaling| fits(&scaling.knots))
     }
 
     /// Where an input's knots are, if that is known without reading it.
@@ -200,10 +199,8 @@ impl Drivers {
 
     pub fn check(&self, movement: Movement, diffusion: Diffusion) -> Result<()> {
         if movement.is_driven() && self.inputs.is_empty() {
-            return Err(Problem::new(
-                "that would leave the movement with no covariate",
-                "Choose another covariate first, or another movement",
-            ));
+            let cause = "that would leave the movement with no covariate";
+            return Err(Problem::new(cause, "Choose another covariate first, or another movement"));
         }
         let counts = [
             ("knots", self.knots, Self::KNOTS),
@@ -214,54 +211,37 @@ impl Drivers {
             self.paper.hidden.into_iter().chain([self.hidden]).map(|units| ("hidden units", units, Self::HIDDEN));
         let placed = self.inputs.iter().map(|input| ("knots", self.knots_of(input), Self::KNOTS));
         let inputs = ("covariates", self.inputs.len(), 0..=Self::MOST_INPUTS);
-        if let Some((what, count, range)) = counts
-            .into_iter()
-            .chain(hidden)
-            .chain(placed)
-            .chain([inputs])
-            .find(|(_, count, range)| !range.contains(count))
-        {
-            return Err(Problem::new(
-                format!("the model cannot have {count} {what}"),
-                format!("Choose between {} and {}", range.start(), range.end()),
-            ));
+        let mut counts = counts.into_iter().chain(hidden).chain(placed).chain([inputs]);
+        if let Some((what, count, range)) = counts.find(|(_, count, range)| !range.contains(count)) {
+            let remedy = format!("Choose between {} and {}", range.start(), range.end());
+            return Err(Problem::new(format!("the model cannot have {count} {what}"), remedy));
         }
         for (i, input @ Input { name, knots, .. }) in self.inputs.iter().enumerate() {
             if self.inputs[..i].iter().any(|other| other.name == *name) {
                 return Err(Problem::new(format!("the covariate {} is named twice", quoted(name)), "Name it once"));
             }
             if input.scaling.as_ref().is_some_and(|scaling| !scaling.is_sound()) {
-                return Err(Problem::new(
-                    format!("the stored scaling of {name} is damaged"),
-                    "Remove it, and fit again",
-                ));
+                let cause = format!("the stored scaling of {name} is damaged");
+                return Err(Problem::new(cause, "Remove it, and fit again"));
             }
             let is_in_range =
                 |knot: &f64| if input.is_cyclic() { (1.0..13.0).contains(knot) } else { knot.abs() < 1e30 };
             if !(knots.is_sorted_by(|a, b| a < b) && knots.iter().all(is_in_range)) {
-                return Err(Problem::new(
-                    format!("the knots of {name} cannot be at {knots:?}"),
-                    "Give numbers that rise, and for months from 1 to under 13",
-                ));
+                let cause = format!("the knots of {name} cannot be at {knots:?}");
+                return Err(Problem::new(cause, "Give numbers that rise, and for months from 1 to under 13"));
             }
         }
         if !(1e-3..=1e3).contains(&self.decay) {
-            return Err(Problem::new(
-                format!("the weights' deviation cannot be {}", self.decay),
-                "Choose between 0.001 and 1000",
-            ));
+            let cause = format!("the weights' deviation cannot be {}", self.decay);
+            return Err(Problem::new(cause, "Choose between 0.001 and 1000"));
         }
         if !(0.0..=1e6).contains(&self.paper.penalty) {
-            return Err(Problem::new(
-                format!("the penalty cannot be {}", self.paper.penalty),
-                "Give a number of ordinary size, zero or more",
-            ));
+            let cause = format!("the penalty cannot be {}", self.paper.penalty);
+            return Err(Problem::new(cause, "Give a number of ordinary size, zero or more"));
         }
         if (movement, self.form, diffusion) == (Movement::Network, Form::Transfer, Diffusion::Constant) {
-            return Err(Problem::new(
-                "a network of transfers sets D, so D cannot be constant",
-                "Let diffusion vary, or choose another network",
-            ));
+            let cause = "a network of transfers sets D, so D cannot be constant";
+            return Err(Problem::new(cause, "Let diffusion vary, or choose another network"));
         }
         Ok(())
     }

@@ -21,22 +21,23 @@ pub type FeatureColumn = Arc<[f32]>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum FeatureKind {
-    /// Less its mean, over its deviation.
+    /// (x - mean) / deviation
     Standardised,
-    /// From -1 to 1.
+    /// The covariate's range, mapped onto -1 to 1.
     Ranged,
     Sine,
     Cosine,
     /// The spline that is 1 at this knot, less its mean, so that the level of a sum of them is its mean.
     Basis(usize),
-    /// That spline's gradient to the east (0) or north (1), as the nautical miles a day that a unit of preference gives.
+    /// The gradient of a knot's spline to the east (0) or north (1), as the nautical miles a day that a unit of
+    /// preference gives.
     Slope(usize, usize),
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Feature {
     pub input: usize,
-    pub recipe: FeatureKind,
+    pub kind: FeatureKind,
 }
 
 /// How one covariate's values are spread.
@@ -52,12 +53,13 @@ impl CovariateSpread {
         if let Some(scaling) = drivers.scaling_of(input) {
             return Ok(Self { scaling: scaling.clone(), spline: Spline::new(scaling.knots.clone(), period) });
         }
-        let (sorted, range) = (covariate.sorted(domain), covariate.range(domain));
+        let sorted = covariate.sorted(domain);
+        let range = covariate.range(domain);
         if range[0] >= range[1] {
-            let cause = format!(
-                "the covariate {} is {} all over the sea in every month, so it can drive nothing",
-                input.name, range[0]
-            );
+            let name = &input.name;
+            let value = range[0];
+            let cause =
+                format!("the covariate {name} is {value} all over the sea in every month, so it can drive nothing");
             return Err(Problem::new(cause, "Leave that covariate out"));
         }
         let count = drivers.knots_of(input);
@@ -73,11 +75,11 @@ impl CovariateSpread {
         Ok(Self { scaling: Scaling { range, mean, deviation, knots: spline.knots.clone(), basis_means }, spline })
     }
 
-    /// A slope needs a cell's neighbours, so here it is what it is the slope of.
-    pub fn feature(&self, recipe: FeatureKind, x: f64) -> f32 {
+    /// A feature where the covariate is `x`. A slope needs a cell's neighbours, so for one this gives its spline.
+    pub fn feature(&self, kind: FeatureKind, x: f64) -> f32 {
         let angle = TAU * (x - 1.0) / 12.0;
         let Scaling { range: [least, most], mean, deviation, basis_means, .. } = &self.scaling;
-        (match recipe {
+        (match kind {
             FeatureKind::Standardised => (x - mean) / deviation,
             FeatureKind::Ranged => 2.0 * (x - least) / (most - least) - 1.0,
             FeatureKind::Sine => angle.sin(),
@@ -98,7 +100,7 @@ pub struct DesignMatrix {
 pub struct CovariateInputs<'a> {
     pub domain: &'a Domain,
     pub period: Period,
-    /// By input.
+    /// The covariate of each input.
     pub covariates: &'a [Arc<Covariate>],
 }
 
@@ -110,56 +112,50 @@ impl DesignMatrix {
         sea: &CovariateInputs,
     ) -> Result<Self> {
         // Blocks of months count from a January, so that those which divide a year recur.
-        let block = |month: usize| {
-            (sea.period.month(month).year() * 12 + i32::from(sea.period.month(month).of_year()) - 1) as usize
-                / drivers.block_months
+        let block = |index: usize| {
+            let month = sea.period.month(index);
+            (month.year() * 12 + i32::from(month.of_year()) - 1) as usize / drivers.block_months
         };
+        // A covariate's frames during a month's block, or just one if they are all the same.
         let frames = |covariate: &Covariate, month: usize| {
-            let mut frames: Vec<usize> = (0..sea.period.len())
-                .filter(|&other| block(other) == block(month))
-                .map(|other| covariate.frame_of_month[other])
-                .collect();
+            let months = (0..sea.period.len()).filter(|&other| block(other) == block(month));
+            let mut frames: Vec<usize> = months.map(|other| covariate.frame_of_month[other]).collect();
             frames.truncate(if frames.iter().all(|&frame| frame == frames[0]) { 1 } else { usize::MAX });
             frames
         };
-        let (mut flows, mut built) = (BTreeMap::new(), BTreeMap::new());
+        let build = |&Feature { input, kind }: &Feature, frames: &[usize]| {
+            let of_frame = |&i: &usize| column(&sea.covariates[input].frames[i], &spreads[input], kind, sea.domain);
+            over_blocks(&frames.iter().map(of_frame).collect::<Vec<_>>(), drivers.block_cells, sea.domain)
+        };
+        let mut flows = BTreeMap::new();
+        let mut built = BTreeMap::new();
         let mut design = Self { columns: vec![], flow_of_month: vec![] };
         for month in 0..sea.period.len() {
             let by_input: Vec<Vec<usize>> = sea.covariates.iter().map(|covariate| frames(covariate, month)).collect();
             let flow = *flows.entry(by_input.clone()).or_insert(design.columns.len());
             design.flow_of_month.push(flow);
             if flow == design.columns.len() {
-                let column = |(i, &Feature { input, recipe }): (usize, &Feature)| {
-                    let build = || {
-                        let of_frame = |&frame: &usize| {
-                            column(&sea.covariates[input].frames[frame], &spreads[input], recipe, sea.domain)
-                        };
-                        over_blocks(
-                            &by_input[input].iter().map(of_frame).collect::<Vec<_>>(),
-                            drivers.block_cells,
-                            sea.domain,
-                        )
-                    };
-                    FeatureColumn::clone(built.entry((i, by_input[input].clone())).or_insert_with(build))
+                let column = |(i, feature): (usize, &Feature)| {
+                    let frames = &by_input[feature.input];
+                    FeatureColumn::clone(built.entry((i, frames.clone())).or_insert_with(|| build(feature, frames)))
                 };
                 design.columns.push(features.iter().enumerate().map(column).collect());
             }
             if built.len() * sea.domain.grid.len() * size_of::<f32>() > MOST_BYTES {
-                return Err(Problem::new(
-                    "the covariates need over 2 GB",
-                    "Use larger cells, longer blocks of months, or fewer covariates or knots",
-                ));
+                let remedy = "Use larger cells, longer blocks of months, or fewer covariates or knots";
+                return Err(Problem::new("the covariates need over 2 GB", remedy));
             }
         }
         Ok(design)
     }
 }
 
-fn column(frame: &Frame, spread: &CovariateSpread, recipe: FeatureKind, domain: &Domain) -> Vec<f32> {
+/// A feature in every cell of one frame, with 0 on land.
+fn column(frame: &Frame, spread: &CovariateSpread, kind: FeatureKind, domain: &Domain) -> Vec<f32> {
     let grid = &domain.grid;
-    let plain: Vec<f32> = frame.values.iter().map(|&x| spread.feature(recipe, x.into())).collect();
+    let plain: Vec<f32> = frame.values.iter().map(|&x| spread.feature(kind, x.into())).collect();
     let slope = |cell: Cell, axis: usize| {
-        let over_a_cell = match (&frame.slopes, recipe) {
+        let over_a_cell = match (&frame.slopes, kind) {
             (Some(slopes), FeatureKind::Slope(knot, _)) => {
                 spread.spline.slope(knot, frame.values[cell.0].into()) * f64::from(slopes[axis][cell.0])
             }
@@ -170,7 +166,7 @@ fn column(frame: &Frame, spread: &CovariateSpread, recipe: FeatureKind, domain: 
         };
         (over_a_cell / [grid.dx(grid.column_and_row(cell).1), grid.dy()][axis] / DAYS_PER_MONTH) as f32
     };
-    let at_sea = |cell: Cell| if let FeatureKind::Slope(_, axis) = recipe { slope(cell, axis) } else { plain[cell.0] };
+    let at_sea = |cell: Cell| if let FeatureKind::Slope(_, axis) = kind { slope(cell, axis) } else { plain[cell.0] };
     grid.cells().map(|cell| if domain.is_water(cell) { at_sea(cell) } else { 0.0 }).collect()
 }
 
@@ -179,15 +175,16 @@ fn over_blocks(months: &[Vec<f32>], size: usize, domain: &Domain) -> FeatureColu
     if let ([month], 1) = (months, size) {
         return month[..].into();
     }
-    let (grid, mut sums) = (&domain.grid, vec![(0.0, 0.0f64); domain.grid.len()]);
+    let grid = &domain.grid;
+    let mut sums = vec![(0.0, 0.0f64); grid.len()];
     let block = |cell| {
         let (column, row) = grid.column_and_row(cell);
         grid.cell(column - column % size, row - row % size).0
     };
     for (cell, _) in domain.water() {
         let (sum, count) = &mut sums[block(cell)];
-        (*sum, *count) =
-            (*sum + months.iter().map(|month| f64::from(month[cell.0])).sum::<f64>(), *count + months.len() as f64);
+        *sum += months.iter().map(|month| f64::from(month[cell.0])).sum::<f64>();
+        *count += months.len() as f64;
     }
     grid.cells().map(|cell| sums[block(cell)]).map(|(sum, count)| (sum / count.max(1.0)) as f32).collect()
 }

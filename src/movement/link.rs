@@ -13,11 +13,11 @@ const BEND: f64 = 100.0;
 
 #[derive(Clone, Copy)]
 pub enum Link {
-    /// The level, plus this many times the output.
+    /// level + scale raw, with this scale.
     Shift(f64),
-    /// The level, times the exponential of the output.
+    /// level exp(raw)
     Log,
-    /// Equation 9, between two values, with no level.
+    /// Equation 9, which has no level: low + (high - low) (1 + 2 atan(α raw)/π) / 2, or its tangent at 0.
     Paper(Output, [f64; 2]),
 }
 
@@ -28,14 +28,14 @@ impl Link {
             Self::Shift(scale) => cells.iter_mut().for_each(|raw| *raw = level + scale * *raw),
             Self::Log => exponentiate(cells, level),
             Self::Paper(output, [low, high]) => {
-                cells
-                    .iter_mut()
-                    .for_each(|raw| *raw *= if output == Output::Linear { FRAC_2_PI * ALPHA } else { ALPHA });
+                let scale = if output == Output::Linear { FRAC_2_PI * ALPHA } else { ALPHA };
+                cells.iter_mut().for_each(|raw| *raw *= scale);
                 if output == Output::Arctangent {
                     bound_by_arctangent(cells);
                 }
                 cells.iter_mut().for_each(|unit| *unit = low + (high - low) * (*unit + 1.0) / 2.0);
                 if output == Output::Linear && low == 0.0 {
+                    // BEND ln(1 + exp(line / BEND)), whose slope is 1 - exp(-value / BEND).
                     let near_zero = cells.iter_mut().filter(|line| **line < 40.0 * BEND);
                     near_zero.for_each(|line| *line = line.max(0.0) + BEND * (-line.abs() / BEND).exp().ln_1p());
                 }

@@ -34,7 +34,7 @@ choice! {
 }
 
 impl Movement {
-    /// Whether covariates drive it.
+    /// Whether covariates drive the movement.
     pub fn is_driven(self) -> bool {
         !matches!(self, Self::Regions | Self::Uniform)
     }

@@ -1,4 +1,10 @@
-//! A network with one hidden layer, applied to a block of cells at a time, so that all its layers stay in the nearest cache.
+//! A network with one hidden layer, applied to a block of cells at a time, so that its layers stay in the L1 cache.
+//!
+//! With x the inputs and h the units, each ending with a 1 for the biases, and f the squashing function:
+//!
+//! ```text
+//! h = f(A x)      y = B h
+//! ```
 
 use fearless_simd::{Level, dispatch};
 
@@ -6,7 +12,7 @@ use super::blocks::{Block, add_products, mix};
 use super::features::FeatureColumn;
 use super::vectors::{squash, squash_by_arctangent};
 
-/// Its weights run: each unit's inputs, each unit's bias, each output's units, and any output biases.
+/// A network's weights run: each unit's inputs, each unit's bias, each output's units, and any output biases.
 #[derive(Clone)]
 pub struct Network {
     /// Indices of features.
@@ -17,17 +23,17 @@ pub struct Network {
     /// The index of its first weight.
     pub first: usize,
     pub has_output_biases: bool,
-    /// Arctangent units, and output weights that are running sums of steps (Adam and Sibert 3.1 and 3.3).
+    /// Whether units are arctangents, and output weights running sums of steps (Adam and Sibert 3.1 and 3.3).
     pub is_papers: bool,
 }
 
-/// The weights of some units as two matrices, a row for each unit and a row for each output. Each row ends with a bias.
+/// The weights of some units as A, with a row for each unit, and B, with one for each output. Rows end with a bias.
 struct Dense {
     incoming: Vec<f64>,
     outgoing: Vec<f64>,
 }
 
-/// In one block of cells. The inputs and the units each end with ones, for the biases.
+/// x, h, f' and y in one block of cells.
 struct Layers {
     inputs: Vec<Block>,
     units: Vec<Block>,
@@ -54,7 +60,7 @@ impl Network {
         self.has_output_biases.then(|| self.bias(self.hidden) + self.outputs.len() * self.hidden + output)
     }
 
-    /// Its inputs' weights, and then its bias.
+    /// The indices of a unit's input weights, and then of its bias.
     fn incoming(&self, unit: usize) -> impl Iterator<Item = usize> {
         (self.input_weight(unit, 0)..self.input_weight(unit + 1, 0)).chain([self.bias(unit)])
     }
@@ -72,25 +78,16 @@ impl Network {
 
     fn layers(&self, units: usize) -> Layers {
         let ones = |count| vec![Block::ONES; count];
-        Layers {
-            inputs: ones(self.inputs.len() + 1),
-            units: ones(units + 1),
-            slopes: ones(units),
-            outputs: ones(self.outputs.len()),
-        }
+        let inputs = ones(self.inputs.len() + 1);
+        Layers { inputs, units: ones(units + 1), slopes: ones(units), outputs: ones(self.outputs.len()) }
     }
 
-    /// Sets all but the outputs, for the block that starts at a cell.
+    /// Sets every layer but the outputs, for the block that starts at a cell.
     #[inline(always)]
-    fn activate(
-        &self,
-        dense: &Dense,
-        columns: &[FeatureColumn],
-        cell: usize,
-        Layers { inputs, units, slopes, .. }: &mut Layers,
-    ) {
+    fn activate(&self, dense: &Dense, columns: &[FeatureColumn], cell: usize, layers: &mut Layers) {
+        let Layers { inputs, units, slopes, .. } = layers;
         for (input, &feature) in inputs.iter_mut().zip(&self.inputs) {
-            input.take(&columns[feature][cell..]);
+            input.load(&columns[feature][cell..]);
         }
         mix(&dense.incoming, inputs, &mut units[..slopes.len()]);
         for (unit, slope) in units.iter_mut().zip(slopes) {
@@ -110,7 +107,8 @@ impl Network {
     }
 
     pub fn add_outputs(&self, columns: &[FeatureColumn], weights: &[f64], channels: &mut [Vec<f64>]) {
-        let (dense, mut layers) = (self.dense(weights, &Vec::from_iter(0..self.hidden)), self.layers(self.hidden));
+        let dense = self.dense(weights, &Vec::from_iter(0..self.hidden));
+        let mut layers = self.layers(self.hidden);
         dispatch!(Level::new(), _ => {
             for cell in (0..channels[0].len()).step_by(Block::CELLS) {
                 self.activate(&dense, columns, cell, &mut layers);
@@ -120,15 +118,16 @@ impl Network {
         });
     }
 
-    /// Adds the change in the outputs for a small change in the weights.
+    /// Adds the change in the outputs for a small change in the weights: δy = B δh + δB h, where δh = f' δA x.
     pub fn push_forward(&self, columns: &[FeatureColumn], weights: &[f64], change: &[f64], channels: &mut [Vec<f64>]) {
         let is_changed = |&unit: &usize| {
             let outgoing = (0..self.outputs.len()).flat_map(|k| self.output_weights(k, unit));
             self.incoming(unit).chain(outgoing).any(|weight| change[weight] != 0.0)
         };
         let units: Vec<usize> = (0..self.hidden).filter(is_changed).collect();
-        let (dense, change, mut layers) =
-            (self.dense(weights, &units), self.dense(change, &units), self.layers(units.len()));
+        let dense = self.dense(weights, &units);
+        let change = self.dense(change, &units);
+        let mut layers = self.layers(units.len());
         if units.is_empty() && change.outgoing.iter().all(|&bias| bias == 0.0) {
             return;
         }
@@ -148,42 +147,43 @@ impl Network {
         });
     }
 
-    /// Adds what a gradient with respect to the outputs implies for the weights.
-    pub fn pull_back(
-        &self,
-        columns: &[FeatureColumn],
-        weights: &[f64],
-        by_channels: &[Vec<f64>],
-        gradient: &mut [f64],
-    ) {
-        let (dense, mut layers) = (self.dense(weights, &Vec::from_iter(0..self.hidden)), self.layers(self.hidden));
+    /// Adds to `grad` what a gradient with respect to the outputs implies for the weights. Summed over the cells:
+    ///
+    /// ```text
+    /// grad_B = grad_y hᵀ      grad_units = f' Bᵀ grad_y      grad_A = grad_units xᵀ
+    /// ```
+    pub fn pull_back(&self, columns: &[FeatureColumn], weights: &[f64], grad_channels: &[Vec<f64>], grad: &mut [f64]) {
+        let dense = self.dense(weights, &Vec::from_iter(0..self.hidden));
+        let mut layers = self.layers(self.hidden);
         let of_unit = |unit| dense.outgoing.iter().copied().skip(unit).step_by(self.hidden + 1);
-        let backwards = Vec::from_iter((0..self.hidden).flat_map(of_unit));
-        let mut by_units = vec![Block::ZEROS; self.hidden];
-        let [mut by_incoming, mut by_outgoing] =
-            [&dense.incoming, &dense.outgoing].map(|all| vec![[0.0; 8]; all.len()]);
+        let transposed = Vec::from_iter((0..self.hidden).flat_map(of_unit));
+        let mut grad_units = vec![Block::ZEROS; self.hidden];
+        let mut grad_incoming = vec![[0.0; 8]; dense.incoming.len()];
+        let mut grad_outgoing = vec![[0.0; 8]; dense.outgoing.len()];
         dispatch!(Level::new(), _ => {
-            for cell in (0..by_channels[0].len()).step_by(Block::CELLS) {
+            for cell in (0..grad_channels[0].len()).step_by(Block::CELLS) {
                 self.activate(&dense, columns, cell, &mut layers);
-                for (by_output, &channel) in layers.outputs.iter_mut().zip(&self.outputs) {
-                    by_output.take(&by_channels[channel][cell..]);
+                for (grad_output, &channel) in layers.outputs.iter_mut().zip(&self.outputs) {
+                    grad_output.load(&grad_channels[channel][cell..]);
                 }
-                add_products(&layers.outputs, &layers.units, &mut by_outgoing);
-                mix(&backwards, &layers.outputs, &mut by_units);
-                for (by_unit, slope) in by_units.iter_mut().zip(&layers.slopes) {
-                    by_unit.multiply(slope);
+                add_products(&layers.outputs, &layers.units, &mut grad_outgoing);
+                mix(&transposed, &layers.outputs, &mut grad_units);
+                for (grad_unit, slope) in grad_units.iter_mut().zip(&layers.slopes) {
+                    grad_unit.multiply(slope);
                 }
-                add_products(&by_units, &layers.inputs, &mut by_incoming);
+                add_products(&grad_units, &layers.inputs, &mut grad_incoming);
             }
         });
         let total = |lanes: &[f64; 8]| lanes.iter().sum::<f64>();
         let incoming = (0..self.hidden).flat_map(|unit| self.incoming(unit));
-        incoming.zip(&by_incoming).for_each(|(weight, by)| gradient[weight] += total(by));
-        for (k, row) in by_outgoing.chunks(self.hidden + 1).enumerate() {
-            for (unit, by) in row[..self.hidden].iter().enumerate() {
-                gradient[self.output_weights(k, unit)].iter_mut().for_each(|sum| *sum += total(by));
+        incoming.zip(&grad_incoming).for_each(|(weight, lanes)| grad[weight] += total(lanes));
+        for (k, row) in grad_outgoing.chunks(self.hidden + 1).enumerate() {
+            for (unit, lanes) in row[..self.hidden].iter().enumerate() {
+                grad[self.output_weights(k, unit)].iter_mut().for_each(|sum| *sum += total(lanes));
             }
-            self.output_bias(k).into_iter().for_each(|bias| gradient[bias] += total(&row[self.hidden]));
+            if let Some(bias) = self.output_bias(k) {
+                grad[bias] += total(&row[self.hidden]);
+            }
         }
     }
 }

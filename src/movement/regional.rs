@@ -6,7 +6,7 @@ use crate::ocean::{Cell, Component, Domain, Flow};
 #[derive(Clone)]
 pub struct RegionalMovement {
     cells: usize,
-    /// By region, in order of number.
+    /// The cells of each region, in order of its number.
     regions: Vec<Vec<Cell>>,
 }
 
@@ -31,11 +31,12 @@ impl RegionalMovement {
         own.as_flattened().iter().any(|&change| change != 0.0).then(|| self.flow(own))
     }
 
-    /// Adds to the gradient with respect to a season's patches, among all of them, from that with respect to its flow.
-    pub fn pull_back(&self, season: usize, by_flow: &Flow, by_patches: &mut [[f64; 3]]) {
-        for (cells, by_patch) in self.regions.iter().zip(&mut by_patches[season * self.regions.len()..]) {
-            *by_patch = Component::ALL
-                .map(|part| by_patch[part as usize] + cells.iter().map(|cell| by_flow[part][cell.0]).sum::<f64>());
+    /// Adds a gradient with respect to a season's flow to that for its patches: each takes the sum over its cells.
+    pub fn pull_back(&self, season: usize, grad_flow: &Flow, grad_patches: &mut [[f64; 3]]) {
+        for (cells, grad_patch) in self.regions.iter().zip(&mut grad_patches[season * self.regions.len()..]) {
+            for (part, grad) in Component::ALL.into_iter().zip(grad_patch) {
+                *grad += cells.iter().map(|cell| grad_flow[part][cell.0]).sum::<f64>();
+            }
         }
     }
 

@@ -7,7 +7,8 @@ use super::network::Network;
 use super::{Diffusion, Movement};
 use crate::ocean::Component;
 
-/// A smooth network's output of 1 is this many nautical miles a day, and a factor of e in D: the pooling prior's deviations.
+/// A smooth network's output of 1 is this many nautical miles a day, and a factor of e in D: the pooling prior's
+/// deviations.
 const VELOCITY_UNIT: f64 = 2.0;
 
 /// What a weight is, which sets its unit, bounds, prior and starting value.
@@ -22,7 +23,7 @@ pub enum WeightRole {
     Output,
     PaperInput,
     PaperBias,
-    /// From one output weight to the next.
+    /// The step from one output weight to the next.
     PaperStep,
 }
 
@@ -31,9 +32,9 @@ pub struct Weight {
     /// Such as `h.sst.2` or `in.depth.4`.
     pub name: String,
     pub role: WeightRole,
-    /// The first weight of its spline, or itself.
+    /// The index of the first weight of this one's spline, or of itself if it is in none.
     pub curve: usize,
-    /// Of a spline: the index of its input, and of its knot.
+    /// For a spline's weight, the index of its input and of its knot.
     pub knot: Option<(usize, usize)>,
 }
 
@@ -49,9 +50,9 @@ pub(super) struct Term {
 pub struct MovementSpec {
     pub weights: Vec<Weight>,
     pub(super) features: Vec<Feature>,
-    /// By channel, each with the parameter that is its level.
+    /// Each channel's link, with the parameter that is its level.
     pub(super) links: Vec<(Link, Component)>,
-    /// With their channels.
+    /// The splines' terms, each after the channel that it adds to.
     pub(super) terms: Vec<(usize, Term)>,
     pub(super) preference: Vec<Term>,
     pub(super) networks: Vec<Network>,
@@ -60,57 +61,54 @@ pub struct MovementSpec {
 }
 
 impl MovementSpec {
-    /// Empty for movement that covariates do not drive.
+    /// The spec has no weights for movement that covariates do not drive.
     pub fn new(movement: Movement, diffusion: Diffusion, drivers: &Drivers) -> Self {
         use Component::*;
         let varies = diffusion == Diffusion::Varying;
         let links = |unit| vec![(Link::Shift(unit), U), (Link::Shift(unit), V), (Link::Log, D)];
-        let mut plan = Self { links: links(1.0), levels: Component::ALL.into(), ..Self::default() };
+        let mut spec = Self { links: links(1.0), levels: Component::ALL.into(), ..Self::default() };
         match (movement, drivers.form) {
-            (Movement::Regions | Movement::Uniform, _) => return plan,
+            (Movement::Regions | Movement::Uniform, _) => return spec,
             (Movement::Spline, _) => {
-                plan.levels = vec![D];
-                drivers
-                    .driving(Drives::Advection)
-                    .filter(|&i| drivers.inputs[i].varies_in_space)
-                    .for_each(|i| plan.add_preference(drivers, i));
+                spec.levels = vec![D];
+                for i in drivers.driving(Drives::Advection).filter(|&i| drivers.inputs[i].varies_in_space) {
+                    spec.add_preference(drivers, i);
+                }
             }
             (Movement::Additive, _) => {
                 for (channel, name) in ["u", "v"].into_iter().enumerate() {
-                    drivers
-                        .driving(Drives::Advection)
-                        .for_each(|i| plan.add_smooth(drivers, i, name, WeightRole::Drift, channel));
+                    for i in drivers.driving(Drives::Advection) {
+                        spec.add_smooth(drivers, i, name, WeightRole::Drift, channel);
+                    }
                 }
             }
             (Movement::Network, Form::Smooth) => {
-                plan.links = links(VELOCITY_UNIT);
-                plan.add_network(drivers, None, &["u", "v", "logD"][..2 + usize::from(varies)], 0);
+                spec.links = links(VELOCITY_UNIT);
+                spec.add_network(drivers, None, &["u", "v", "logD"][..2 + usize::from(varies)], 0);
             }
             (Movement::Network, Form::Transfer) => {
-                (plan.links, plan.levels) = (vec![(Link::Log, D); 4], vec![D]);
-                plan.has_transfers = true;
-                plan.add_network(drivers, None, &["east", "west", "north", "south"], 0);
+                spec.links = vec![(Link::Log, D); 4];
+                spec.levels = vec![D];
+                spec.has_transfers = true;
+                spec.add_network(drivers, None, &["east", "west", "north", "south"], 0);
             }
             (Movement::Network, Form::Paper) => {
-                let link = |range| Link::Paper(drivers.paper.output, range);
-                plan.links = vec![
-                    (link([-30.0, 30.0]), U),
-                    (link([-30.0, 30.0]), V),
-                    (if varies { link([0.0, 50_000.0]) } else { Link::Log }, D),
-                ];
-                plan.levels = if varies { vec![] } else { vec![D] };
-                plan.add_network(drivers, Some(Drives::Advection), &["u", "v"], 0);
+                let speed = Link::Paper(drivers.paper.output, [-30.0, 30.0]);
+                let diffusivity = if varies { Link::Paper(drivers.paper.output, [0.0, 50_000.0]) } else { Link::Log };
+                spec.links = vec![(speed, U), (speed, V), (diffusivity, D)];
+                spec.levels = if varies { vec![] } else { vec![D] };
+                spec.add_network(drivers, Some(Drives::Advection), &["u", "v"], 0);
                 if varies {
-                    plan.add_network(drivers, Some(Drives::Diffusion), &["D"], 2);
+                    spec.add_network(drivers, Some(Drives::Diffusion), &["D"], 2);
                 }
             }
         }
         if varies && movement != Movement::Network {
-            drivers
-                .driving(Drives::Diffusion)
-                .for_each(|i| plan.add_smooth(drivers, i, "logD", WeightRole::LogDiffusion, 2));
+            for i in drivers.driving(Drives::Diffusion) {
+                spec.add_smooth(drivers, i, "logD", WeightRole::LogDiffusion, 2);
+            }
         }
-        plan
+        spec
     }
 
     /// Whether u, v or D is itself a parameter: the level about which covariates move it.
@@ -122,8 +120,8 @@ impl MovementSpec {
         !self.preference.is_empty()
     }
 
-    fn feature(&mut self, input: usize, recipe: FeatureKind) -> usize {
-        let feature = Feature { input, recipe };
+    fn feature(&mut self, input: usize, kind: FeatureKind) -> usize {
+        let feature = Feature { input, kind };
         self.features.iter().position(|known| *known == feature).unwrap_or_else(|| {
             self.features.push(feature);
             self.features.len() - 1
@@ -132,14 +130,11 @@ impl MovementSpec {
 
     /// A weight for each knot but the first, where the spline is held at 0 since its level is not identified.
     fn add_spline(&mut self, drivers: &Drivers, input: usize, name: &str, role: WeightRole) -> Vec<(usize, Term)> {
-        let (curve, covariate) = (self.weights.len(), &drivers.inputs[input]);
+        let curve = self.weights.len();
+        let covariate = &drivers.inputs[input];
         let term = |knot: usize| {
-            self.weights.push(Weight {
-                name: format!("{name}.{}.{}", covariate.name, knot + 1),
-                role,
-                curve,
-                knot: Some((input, knot)),
-            });
+            let name = format!("{name}.{}.{}", covariate.name, knot + 1);
+            self.weights.push(Weight { name, role, curve, knot: Some((input, knot)) });
             (knot, Term { weight: self.weights.len() - 1, feature: self.feature(input, FeatureKind::Basis(knot)) })
         };
         (1..drivers.knots_of(covariate)).map(term).collect()
@@ -160,48 +155,40 @@ impl MovementSpec {
         }
     }
 
-    /// One of the paper's two, with the inputs that drive `paper`, or else a smooth one with them all.
+    /// Adds one of the paper's two networks, with the inputs that drive `paper`, or else a smooth one with every input.
     fn add_network(&mut self, drivers: &Drivers, paper: Option<Drives>, outputs: &[&str], first_channel: usize) {
-        let (mut inputs, mut names) = (Vec::new(), Vec::new());
-        for (i, input) in drivers
-            .inputs
-            .iter()
-            .enumerate()
-            .filter(|(i, _)| paper.is_none_or(|what| drivers.driving(what).any(|j| j == *i)))
-        {
-            let recipes: &[_] = match (input.is_cyclic(), paper) {
+        let mut inputs = Vec::new();
+        let mut names = Vec::new();
+        let is_used = |i: usize| paper.is_none_or(|what| drivers.driving(what).any(|j| j == i));
+        for (i, input) in drivers.inputs.iter().enumerate().filter(|&(i, _)| is_used(i)) {
+            let kinds: &[_] = match (input.is_cyclic(), paper) {
                 (true, None) => &[(FeatureKind::Sine, "sin-"), (FeatureKind::Cosine, "cos-")],
                 (true, Some(_)) => &[(FeatureKind::Cosine, "")],
                 (false, None) => &[(FeatureKind::Standardised, "")],
                 (false, Some(_)) => &[(FeatureKind::Ranged, "")],
             };
-            inputs.extend(recipes.iter().map(|&(recipe, _)| self.feature(i, recipe)));
-            names.extend(recipes.iter().map(|(_, prefix)| format!("{prefix}{}", input.name)));
+            inputs.extend(kinds.iter().map(|&(kind, _)| self.feature(i, kind)));
+            names.extend(kinds.iter().map(|(_, prefix)| format!("{prefix}{}", input.name)));
         }
-        let (prefix, hidden, [input, bias, output]) = match paper {
-            None => ("", drivers.hidden, [WeightRole::Input, WeightRole::Bias, WeightRole::Output]),
-            Some(what) => {
-                let i = usize::from(what == Drives::Diffusion);
-                (
-                    ["uv.", "d."][i],
-                    drivers.paper.hidden[i],
-                    [WeightRole::PaperInput, WeightRole::PaperBias, WeightRole::PaperStep],
-                )
-            }
+        let (prefix, hidden) = match paper {
+            None => ("", drivers.hidden),
+            Some(Drives::Diffusion) => ("d.", drivers.paper.hidden[1]),
+            Some(_) => ("uv.", drivers.paper.hidden[0]),
         };
-        let (first, has_output_biases) = (self.weights.len(), drivers.form != Form::Smooth);
+        let [input, bias, output] = match paper {
+            None => [WeightRole::Input, WeightRole::Bias, WeightRole::Output],
+            Some(_) => [WeightRole::PaperInput, WeightRole::PaperBias, WeightRole::PaperStep],
+        };
+        let first = self.weights.len();
+        let has_output_biases = drivers.form != Form::Smooth;
         let incoming = (1..=hidden).flat_map(|unit| names.iter().map(move |name| (format!("in.{name}.{unit}"), input)));
         let biases = (1..=hidden).map(|unit| (format!("bias.{unit}"), bias));
         let outgoing =
             outputs.iter().flat_map(|name| (1..=hidden).map(move |unit| (format!("out.{name}.{unit}"), output)));
         let last = outputs.iter().filter(|_| has_output_biases).map(|name| (format!("bias.{name}"), bias));
-        let all = incoming.chain(biases).chain(outgoing).chain(last).zip(first..);
-        self.weights.extend(all.map(|((name, role), curve)| Weight {
-            name: format!("{prefix}{name}"),
-            role,
-            curve,
-            knot: None,
-        }));
+        for ((name, role), curve) in incoming.chain(biases).chain(outgoing).chain(last).zip(first..) {
+            self.weights.push(Weight { name: format!("{prefix}{name}"), role, curve, knot: None });
+        }
         let outputs = (first_channel..first_channel + outputs.len()).collect();
         self.networks.push(Network { inputs, hidden, outputs, first, has_output_biases, is_papers: paper.is_some() });
     }

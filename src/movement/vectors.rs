@@ -15,7 +15,9 @@ pub fn add_scaled<T: Copy + Into<f64>>(sum: &mut [f64], scale: f64, x: &[T]) {
 
 pub fn dot<T: Copy + Into<f64>>(a: &[f64], b: &[T]) -> f64 {
     dispatch!(Level::new(), _ => {
-        let (mut sums, (a, a_rest), (b, b_rest)) = ([0.0; LANES], a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+        let (a, a_rest) = a.as_chunks::<LANES>();
+        let (b, b_rest) = b.as_chunks::<LANES>();
+        let mut sums = [0.0; LANES];
         for (a, b) in a.iter().zip(b) {
             for lane in 0..LANES {
                 sums[lane] += a[lane] * b[lane].into();
@@ -48,20 +50,25 @@ fn series<const N: usize>(terms: [f64; N], x: f64) -> f64 {
     sum
 }
 
-/// To a few units in the last place, with no branch, so that a loop of them takes vectors.
+/// atan(x) to a few units in the last place, with no branch, so that a loop of them takes vectors.
 #[inline(always)]
 fn arctangent(x: f64) -> f64 {
-    // The angle is measured from the nearest multiple of π/8. That leaves under 0.2, where Gregory's series needs eleven terms.
+    // The angle is measured from the nearest multiple of π/8. That leaves under 0.2, where Gregory's series needs
+    // eleven terms.
     const TURNS: [(f64, [f64; 2]); 4] =
         [(0.1989, [1.0, SQRT_2 - 1.0]), (0.6682, [1.0, 1.0]), (1.4966, [1.0, SQRT_2 + 1.0]), (5.0273, [0.0, 1.0])];
     const TERMS: [f64; 11] = {
-        let (mut terms, mut i) = ([0.0; 11], 0);
+        let mut terms = [0.0; 11];
+        let mut i = 0;
         while i < terms.len() {
-            (terms[i], i) = (1.0 / (2 * i + 1) as f64, i + 1);
+            terms[i] = 1.0 / (2 * i + 1) as f64;
+            i += 1;
         }
         terms
     };
-    let (size, mut angle, [mut across, mut up]) = (x.abs(), 0.0, [1.0, 0.0]);
+    let size = x.abs();
+    let mut angle = 0.0;
+    let [mut across, mut up] = [1.0, 0.0];
     for (from, direction) in TURNS {
         (angle, [across, up]) = if size > from { (angle + FRAC_PI_8, direction) } else { (angle, [across, up]) };
     }
@@ -77,7 +84,7 @@ pub fn squash_by_arctangent(x: &mut [f64], slopes: &mut [f64]) {
     }
 }
 
-/// The same without its slope.
+/// Turns each x into 2 atan(x)/π.
 pub fn bound_by_arctangent(x: &mut [f64]) {
     dispatch!(Level::new(), _ => {
         for x in x {
@@ -102,7 +109,7 @@ pub fn exponentiate(x: &mut [f64], scale: f64) {
     });
 }
 
-/// The arctangent's slope, from each value alone: 2 cos²(π value/2)/π.
+/// Turns each value of 2 atan(x)/π into its slope with respect to x: 2 cos²(π value/2)/π.
 pub fn slopes_of_arctangent(values: &mut [f64]) {
     let mut terms = [1.0; 12];
     (1..terms.len()).for_each(|i| terms[i] = -terms[i - 1] * FRAC_PI_2.powi(2) / (2 * i * (2 * i - 1)) as f64);

@@ -22,7 +22,7 @@ impl Stride {
         (Self::Months(12), "year"),
     ];
 
-    /// On average.
+    /// The mean length of a step, in days.
     pub fn days(self) -> f64 {
         match self {
             Self::Days(days) => days.into(),
@@ -40,13 +40,12 @@ impl std::str::FromStr for Stride {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let named = Self::NAMED.iter().find(|(_, noun)| *noun == text).map(|(stride, _)| *stride);
-        named
-            .or(text.parse().ok().filter(|days| *days > 0).map(Self::Days))
-            .ok_or("write day, week, month, quarter, year, or a number of days")
+        let days = text.parse().ok().filter(|days| *days > 0).map(Self::Days);
+        named.or(days).ok_or("write day, week, month, quarter, year, or a number of days")
     }
 }
 
-/// Steps are counted from 0, and go on beyond both ends.
+/// A run of equal steps. They are counted from 0, and go on beyond both ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Calendar {
     first: Day,
@@ -55,7 +54,7 @@ pub struct Calendar {
 }
 
 impl Calendar {
-    /// None outside the years that a date can have.
+    /// The calendar that covers a period. None outside the years that a date can have.
     pub fn covering(period: Period, stride: Stride) -> Option<Self> {
         let [first, last] = [period.first, period.last].map(|month| Day::new(month.year(), month.of_year(), 1));
         let calendar = Self { first: first?, stride, len: 0 };
@@ -63,7 +62,7 @@ impl Calendar {
         Some(Self { len: (calendar.step_at(end.number()) + 1).max(0) as usize, ..calendar })
     }
 
-    /// That whose stride is the usual gap between some dates.
+    /// The calendar whose stride is the usual gap between some dates.
     pub fn fitted_to(days: impl IntoIterator<Item = Day>) -> Option<Self> {
         let mut days: Vec<f64> = days.into_iter().map(|day| day.number().floor()).collect();
         days.sort_by(f64::total_cmp);
@@ -80,15 +79,12 @@ impl Calendar {
             10.. => (Stride::Months(12), Some(1)),
             _ => (Stride::Months(months), Some(earliest.month().of_year())),
         };
-        let calendar = Self {
-            first: month.map_or(Some(earliest), |month| Day::new(earliest.month().year(), month, 1))?,
-            stride,
-            len: 0,
-        };
+        let first = month.map_or(Some(earliest), |month| Day::new(earliest.month().year(), month, 1))?;
+        let calendar = Self { first, stride, len: 0 };
         Some(Self { len: calendar.step_dated(Day::since_1970(*days.last()?)?) as usize + 1, ..calendar })
     }
 
-    /// With only some of its steps.
+    /// The calendar with only some of its steps.
     pub fn cut(self, steps: std::ops::Range<usize>) -> Self {
         Self { first: Day::since_1970(self.start(steps.start as i64)).unwrap_or(self.first), len: steps.len(), ..self }
     }
@@ -97,7 +93,7 @@ impl Calendar {
         self.first.month() + (step.clamp(-100_000, 100_000) * i64::from(months.min(12))) as i32
     }
 
-    /// In days since 1970.
+    /// When a step starts, in days since 1970.
     pub fn start(self, step: i64) -> f64 {
         let exact = match self.stride {
             Stride::Months(months) => Day::new(self.month(step, months).year(), self.month(step, months).of_year(), 1),
@@ -120,18 +116,17 @@ impl Calendar {
 
     /// The step of a row with this date, which in a table of weeks may be a day early or late.
     pub fn step_dated(self, day: Day) -> i64 {
-        self.step_at(
-            day.number().floor() + if let Stride::Days(days) = self.stride { f64::from(days) / 2.0 } else { 0.0 },
-        )
+        let slack = if let Stride::Days(days) = self.stride { f64::from(days) / 2.0 } else { 0.0 };
+        self.step_at(day.number().floor() + slack)
     }
 
-    /// Its steps whose middles are within a step of another calendar, or with none, the one that holds that step's middle.
+    /// The steps whose middles are in one step of another calendar; if there are none, the one that holds its middle.
     pub fn steps_during(self, other: Self, step: i64) -> std::ops::Range<usize> {
         let first_after = |days: f64| self.step_at(days) + i64::from(self.middle(self.step_at(days)) < days);
-        let (first, end, holding) =
-            (first_after(other.start(step)), first_after(other.start(step + 1)), self.step_at(other.middle(step)));
-        let [first, end] = if first < end { [first, end] } else { [holding, holding + 1] }
-            .map(|step| step.clamp(0, self.len as i64) as usize);
+        let [first, end] = [step, step + 1].map(|step| first_after(other.start(step)));
+        let holding = self.step_at(other.middle(step));
+        let ends = if first < end { [first, end] } else { [holding, holding + 1] };
+        let [first, end] = ends.map(|step| step.clamp(0, self.len as i64) as usize);
         first..end
     }
 
@@ -148,8 +143,8 @@ impl Calendar {
     pub fn year(self, step: f64) -> f64 {
         match self.stride {
             Stride::Months(months) => {
-                f64::from(self.first.month().year())
-                    + (f64::from(self.first.month().of_year() - 1) + step * f64::from(months)) / 12.0
+                let first = self.first.month();
+                f64::from(first.year()) + (f64::from(first.of_year() - 1) + step * f64::from(months)) / 12.0
             }
             Stride::Days(days) => 1970.0 + (self.first.number() + step * f64::from(days)) / DAYS_PER_YEAR,
         }
@@ -166,23 +161,17 @@ mod tests {
 
     #[test]
     fn the_stride_is_found_through_gaps_and_wandering_dates() {
+        let weeks = [(1993, 1, 4), (1993, 1, 11), (1993, 1, 18), (1993, 1, 25), (1993, 2, 1), (1993, 2, 14)];
         for (dates, noun, len, last) in [
             (&[(1974, 1, 1), (1975, 1, 1), (1978, 1, 1)][..], "year", 5, "1978"),
             (&[(1974, 9, 20), (1975, 8, 30), (1976, 10, 2)], "year", 3, "1976"),
             (&[(2003, 1, 31), (2003, 2, 28), (2003, 3, 31), (2003, 6, 30)], "month", 6, "2003-06"),
             (&[(2003, 2, 15), (2003, 5, 15), (2003, 8, 15)], "quarter", 3, "2003-08"),
-            (
-                &[(1993, 1, 4), (1993, 1, 11), (1993, 1, 18), (1993, 1, 25), (1993, 2, 1), (1993, 2, 14)],
-                "week",
-                7,
-                "1993-02-15",
-            ),
+            (&weeks, "week", 7, "1993-02-15"),
         ] {
             let calendar = fitted(dates);
-            assert_eq!(
-                (calendar.stride.noun(), calendar.len, calendar.name(len as i64 - 1).as_str()),
-                (noun, len, last)
-            );
+            let name = calendar.name(len as i64 - 1);
+            assert_eq!((calendar.stride.noun(), calendar.len, name.as_str()), (noun, len, last));
         }
     }
 

@@ -73,7 +73,8 @@ pub fn is_inland(at: Position, margin: f64) -> bool {
     const ACROSS: usize = (360.0 / TILE) as usize;
     static TILES: [OnceLock<Vec<bool>>; ACROSS * ACROSS / 2] = [const { OnceLock::new() }; _];
     let is_dry = |lon: f64, lat: f64| {
-        let (lon, lat) = (lon.rem_euclid(360.0).min(359.999), lat.clamp(-90.0, 89.999));
+        let lon = lon.rem_euclid(360.0).min(359.999);
+        let lat = lat.clamp(-90.0, 89.999);
         let [column, row] = [lon, lat + 90.0].map(|degrees| (degrees / TILE) as usize);
         let (west, south) = (column as f64 * TILE, row as f64 * TILE - 90.0);
         let tile = Grid::covering(Extent { west, east: west + TILE, south, north: south + TILE }, 0.0625);
@@ -103,9 +104,11 @@ fn decode(bytes: &[u8]) -> Vec<Land> {
     let mut pieces = Vec::new();
     while let Some(ring_count) = numbers.next() {
         let mut next = || numbers.next().expect("the embedded coastline is whole");
-        let (mut points, mut rings) = (Vec::new(), Vec::new());
+        let mut points = Vec::new();
+        let mut rings = Vec::new();
         for _ in 0..ring_count {
-            let (start, mut at) = (points.len(), [0, 0]);
+            let start = points.len();
+            let mut at = [0, 0];
             for _ in 0..next() {
                 for coordinate in &mut at {
                     let zigzag = next();

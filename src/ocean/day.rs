@@ -6,7 +6,7 @@ use super::month::Month;
 
 const JULIAN_DAY_OF_1970: i32 = 2_440_588;
 
-/// In days since the start of 1970, between the years 1800 and 2200.
+/// A time in days since the start of 1970, between the years 1800 and 2200.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Day(f64);
 
@@ -24,12 +24,12 @@ impl Day {
         self.0
     }
 
-    /// A share of the way through the same day.
+    /// The time a share of the way through the same day.
     pub fn at(self, time: f64) -> Option<Self> {
         Self::since_1970(self.0.floor() + time)
     }
 
-    /// By the calendar, unless both have a time of day: a date alone is not midnight.
+    /// The days since an earlier time: whole days, unless both have a time of day, since a date alone is not midnight.
     pub fn days_after(self, earlier: Self) -> f64 {
         let has_times = self.0.fract() != 0.0 && earlier.0.fract() != 0.0;
         if has_times { self.0 - earlier.0 } else { self.0.floor() - earlier.0.floor() }
@@ -49,13 +49,13 @@ impl Day {
         Some((start?.0, end.map_or(31.0, |end| end.0 - start.map_or(0.0, Self::number))))
     }
 
-    /// Since the start of a month. Every month counts as 1, however many days it has.
+    /// The months since the start of `first`. Every month counts as 1, however many days it has.
     pub fn months_since(self, first: Month) -> f64 {
         let (start, length) = Self::bounds(self.month()).expect("every day is within its years");
         f64::from(self.month() - first) + (self.0 - start) / length
     }
 
-    /// How far through its month it is. A date alone stands for its midday.
+    /// How far through its month this time is. A date alone stands for its midday.
     pub fn share_of_month(self) -> f64 {
         let timed = if self.0.fract() == 0.0 { Self(self.0 + 0.5) } else { self };
         timed.months_since(self.month())

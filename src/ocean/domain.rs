@@ -61,7 +61,7 @@ impl RegionMap {
         Self { columns: grid.columns, numbers: grid.cells().map(|cell| region(cell).map_or(0, |r| r.0)).collect() }
     }
 
-    /// From whole rows of region numbers, north first, with 0 for land.
+    /// A map from whole rows of region numbers, north first, with 0 for land.
     pub fn from_north(columns: usize, numbers: &[u16]) -> Self {
         Self { columns, numbers: numbers.chunks(columns).rev().flatten().copied().collect() }
     }
@@ -122,7 +122,7 @@ pub struct Domain {
 pub struct RegionStyle {
     pub name: String,
     pub colour: Option<[u8; 3]>,
-    /// The polygon that it was drawn with.
+    /// The polygon that the region was drawn with.
     pub outline: Vec<Position>,
 }
 
@@ -152,7 +152,9 @@ impl Domain {
         let mut sums: BTreeMap<Region, [f64; 3]> = BTreeMap::new();
         for (at, region) in self.water().map(|(cell, region)| (self.grid.centre(cell), region)) {
             let [lon, lat, cells] = sums.entry(region).or_default();
-            (*lon, *lat, *cells) = (*lon + at.lon, *lat + at.lat, *cells + 1.0);
+            *lon += at.lon;
+            *lat += at.lat;
+            *cells += 1.0;
         }
         let mut middles = BTreeMap::new();
         for (cell, region) in self.water() {
@@ -217,6 +219,6 @@ impl Domain {
 impl Domain {
     /// One region of open water with closed edges.
     pub fn for_test(grid: Grid) -> Self {
-        Self::new(grid, Edges::default(), RegionMap::from_fn(&grid, |_| Some(Region(1))))
+        Self::all_water(grid)
     }
 }

@@ -93,7 +93,7 @@ impl Flow {
         *self = Self::Anisotropic([u, v, d, northward]);
     }
 
-    /// Leaves one D for both directions.
+    /// Removes the D to the north and south, which leaves one D for both directions.
     pub fn take_northward_diffusion(&mut self) -> Option<Vec<f64>> {
         let Self::Anisotropic(four) = self else { return None };
         let [u, v, d, northward] = take(four);
@@ -101,14 +101,14 @@ impl Flow {
         Some(northward)
     }
 
-    /// Adds another with the same channels.
+    /// Adds another flow with the same channels.
     pub fn add(&mut self, other: &Self) {
         for (sums, values) in self.channels_mut().iter_mut().zip(other.channels()) {
             sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
         }
     }
 
-    /// They start with u, v and D.
+    /// The fields that start with u, v and D: the channels, or what transfers amount to.
     fn parts_mut(&mut self) -> &mut [Vec<f64>] {
         match self {
             Self::Velocities(three) | Self::Transfers { equivalent: three, .. } => three,

@@ -38,12 +38,12 @@ impl Geometry {
         self.either("nmi²/month", "km²/month")
     }
 
-    /// From south to north.
+    /// The length of a degree from south to north, in the geometry's unit.
     pub fn per_degree(self) -> f64 {
         self.either(NAUTICAL_MILES_PER_DEGREE, KILOMETRES_PER_DEGREE)
     }
 
-    /// So many nautical miles, in its unit.
+    /// So many nautical miles, in the geometry's unit.
     pub fn miles(self, miles: f64) -> f64 {
         miles * self.either(1.0, 1.852)
     }
@@ -58,7 +58,7 @@ impl Geometry {
         self.either([at.lon, at.lat], at.in_kilometres().map(|km| (1e6 * km).round() / 1e6))
     }
 
-    /// The names of those in a table.
+    /// The names of the coordinates in a table.
     pub fn axes(self) -> [&'static str; 2] {
         self.either(["lon", "lat"], ["x", "y"])
     }
@@ -100,7 +100,7 @@ pub struct Ruler {
 }
 
 impl Ruler {
-    /// For the least and greatest x, and y.
+    /// A ruler for the least and greatest x, and the least and greatest y.
     pub fn suiting(ends: [[f64; 2]; 2]) -> Self {
         let per_degree =
             10f64.powf(ends.iter().map(|[least, most]| most - least).fold(1e-12, f64::max).log10().floor());

@@ -31,7 +31,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// A quarter-degree grid of the whole globe has about this many.
+    /// The most cells in a grid. A quarter-degree grid of the whole globe has about this many.
     pub const MOST_CELLS: usize = 1_100_000;
 
     /// The smallest grid on the globe that holds a box, with its lines at multiples of `size` degrees.
@@ -46,8 +46,8 @@ impl Grid {
 
     pub fn check(&self) -> Result<()> {
         let extent = self.extent();
-        let cause = if self.columns == 0 || self.rows == 0 || self.columns.saturating_mul(self.rows) > Self::MOST_CELLS
-        {
+        let cells = self.columns.saturating_mul(self.rows);
+        let cause = if cells == 0 || cells > Self::MOST_CELLS {
             format!("a grid of {} by {} is not between 1 and {} cells", self.columns, self.rows, Self::MOST_CELLS)
         } else if !(self.cell_width >= 1e-4 && self.cell_height >= 1e-4) {
             "the grid's cells have no size".into()
@@ -86,9 +86,8 @@ impl Grid {
 
     /// The cells that share a side with this one.
     pub fn sides(&self, cell: Cell) -> impl Iterator<Item = Cell> {
-        [(-1, 0), (1, 0), (0, -1), (0, 1)]
-            .into_iter()
-            .filter_map(move |(east, north)| self.neighbour(cell, east, north))
+        const STEPS: [(isize, isize); 4] = [(-1, 0), (1, 0), (0, -1), (0, 1)];
+        STEPS.into_iter().filter_map(move |(east, north)| self.neighbour(cell, east, north))
     }
 
     /// The cells that share a side or a corner with this one.
@@ -102,10 +101,8 @@ impl Grid {
 
     /// How many cells east and north of the south-west corner a place is, on the turn of the globe nearest the grid.
     pub fn in_cells(&self, at: Position) -> [f64; 2] {
-        [
-            (at.near(self.extent().centre().lon).lon - self.west) / self.cell_width,
-            (at.lat - self.south) / self.cell_height,
-        ]
+        let lon = at.near(self.extent().centre().lon).lon;
+        [(lon - self.west) / self.cell_width, (at.lat - self.south) / self.cell_height]
     }
 
     /// The cell that holds a position. A cell owns its southern and western sides.
@@ -128,7 +125,7 @@ impl Grid {
         rows.flat_map(move |row| columns.clone().map(move |column| self.cell(column, row)))
     }
 
-    /// The cell of a grid like this one but without edges.
+    /// The cell that would hold a position if the grid had no edges.
     pub fn square_at(&self, at: Position) -> Square {
         let [column, row] = self.in_cells(at).map(|cells| (cells + 1e-9).floor() as i32);
         Square { row, column }
@@ -167,7 +164,7 @@ impl Grid {
         self.geometry.extent_name(self.extent())
     }
 
-    /// That of its centre.
+    /// The name of the place at a cell's centre.
     pub fn cell_name(&self, cell: Cell) -> String {
         self.geometry.place_name(self.centre(cell))
     }

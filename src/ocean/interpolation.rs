@@ -20,14 +20,16 @@ fn iterated_cosine(r: f64) -> [f64; 2] {
 }
 
 impl Grid {
-    /// The cells whose centres are within `radius` cells, at least 1, of a place that is given as [`Self::in_cells`] gives it.
-    /// The weights sum to 1. Beyond the outermost centres nothing changes.
+    /// The cells whose centres are within `radius` cells, at least 1, of a place that is given as [`Self::in_cells`]
+    /// gives it. The weights sum to 1. Beyond the outermost centres nothing changes.
     pub fn shares(&self, at: [f64; 2], radius: f64) -> Vec<CellWeight> {
         let sizes = [self.columns, self.rows];
         let inside = [0, 1].map(|i| (at[i] - 0.5).max(0.0).min(sizes[i] as f64 - 1.0));
         let [columns, rows] =
             [0, 1].map(|i| (inside[i] - radius).ceil() as usize..((inside[i] + radius) as usize + 1).min(sizes[i]));
-        let (mut shares, mut sum, mut sum_slope) = (Vec::with_capacity(4), 0.0, [0.0; 2]);
+        let mut shares = Vec::with_capacity(4);
+        let mut sum = 0.0;
+        let mut sum_slope = [0.0; 2];
         for (column, row) in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
             let offset = [inside[0] - column as f64, inside[1] - row as f64];
             let distance = (offset[0] * offset[0] + offset[1] * offset[1]).sqrt();
@@ -35,7 +37,8 @@ impl Grid {
                 let [weight, slope] = iterated_cosine(distance / radius);
                 let is_free = |i: usize| distance > 0.0 && inside[i] == at[i] - 0.5;
                 let slope = [0, 1].map(|i| if is_free(i) { slope * offset[i] / (distance * radius) } else { 0.0 });
-                (sum, sum_slope) = (sum + weight, [0, 1].map(|i| sum_slope[i] + slope[i]));
+                sum += weight;
+                sum_slope = [0, 1].map(|i| sum_slope[i] + slope[i]);
                 shares.push(CellWeight { cell: self.cell(column, row), weight, slope });
             }
         }
@@ -78,7 +81,8 @@ mod tests {
         #![proptest_config(crate::base::seeded(64))]
         #[test]
         fn weights_sum_to_one_and_slopes_match_differences(x in -1.0..6.0, y in -1.0..5.0, radius in 1.0..3.0) {
-            let (grid, value) = (Grid::for_test(5, 4), |cell: Cell| (cell.0 as f64).sin());
+            let grid = Grid::for_test(5, 4);
+            let value = |cell: Cell| (cell.0 as f64).sin();
             let shares = grid.shares([x, y], radius);
             prop_assert!((shares.iter().map(|share| share.weight).sum::<f64>() - 1.0).abs() < 1e-14);
             for (axis, [east, north]) in [[1e-6, 0.0], [0.0, 1e-6]].into_iter().enumerate() {

@@ -26,7 +26,7 @@ pub use self::position::{Extent, Position, latitude_label, longitude_label};
 pub use self::redraw::{Redraw, Stroke, Zone};
 pub use self::seasons::{Dated, Season, Seasons};
 
-/// The model's month.
+/// The length of the model's month.
 pub const DAYS_PER_MONTH: f64 = 30.0;
-/// Along a meridian.
+/// The length of a degree along a meridian.
 pub const NAUTICAL_MILES_PER_DEGREE: f64 = 60.0;

@@ -38,7 +38,7 @@ impl Month {
         self.0.div_euclid(12)
     }
 
-    /// From 1 for January.
+    /// The month of the year, from 1 for January.
     pub fn of_year(self) -> u8 {
         self.0.rem_euclid(12) as u8 + 1
     }

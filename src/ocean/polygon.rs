@@ -19,7 +19,7 @@ impl Polygon {
         self.outline.iter().zip(self.outline.iter().cycle().skip(1))
     }
 
-    /// Of the outline, in square degrees.
+    /// The area inside the outline, in square degrees.
     pub fn area(&self) -> f64 {
         self.sides().map(|(a, b)| a.lon * b.lat - b.lon * a.lat).sum::<f64>().abs() / 2.0
     }
@@ -42,26 +42,25 @@ impl Polygon {
     }
 }
 
-/// In order. A ring that crosses itself holds all that it winds round, in either direction.
+/// The cells inside a ring, in order. A ring that crosses itself holds all that it winds round, in either direction.
 pub fn cells_within(grid: &Grid, ring: &[Position]) -> Vec<Cell> {
     let row_above = |lat: f64| (((lat - grid.south) / grid.cell_height - 0.5).ceil().max(0.0) as usize).min(grid.rows);
     let mut crossings: Vec<(usize, f64, i32)> = Vec::new();
     for (a, b) in ring.iter().zip(ring.iter().cycle().skip(1)) {
         for row in row_above(a.lat.min(b.lat))..row_above(a.lat.max(b.lat)) {
             let lat = grid.position(0.0, row as f64 + 0.5).lat;
-            crossings.push((
-                row,
-                a.lon + (lat - a.lat) / (b.lat - a.lat) * (b.lon - a.lon),
-                if b.lat > a.lat { 1 } else { -1 },
-            ));
+            let lon = a.lon + (lat - a.lat) / (b.lat - a.lat) * (b.lon - a.lon);
+            crossings.push((row, lon, if b.lat > a.lat { 1 } else { -1 }));
         }
     }
     crossings.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     let column_east =
         |lon: f64| (((lon - grid.west) / grid.cell_width - 0.5).ceil().max(0.0) as usize).min(grid.columns);
-    let (mut cells, mut winding) = (Vec::new(), 0);
+    let mut cells = Vec::new();
+    let mut winding = 0;
     for pair in crossings.windows(2) {
-        let ((row, west, turn), (_, east, _)) = (pair[0], pair[1]);
+        let (row, west, turn) = pair[0];
+        let (_, east, _) = pair[1];
         winding += turn;
         // The span may meet the grid on this turn round the globe, or on the one before.
         let shift = ((west - grid.west) / 360.0).floor() * 360.0;
@@ -103,12 +102,13 @@ pub fn distance_to_segment(p: [f64; 2], a: [f64; 2], b: [f64; 2]) -> f64 {
 
 /// The cells that can be reached from `start` through sides, without leaving those that `holds` accepts.
 pub fn connected(grid: &Grid, start: Cell, holds: impl Fn(Cell) -> bool) -> Vec<Cell> {
-    let (mut cells, mut is_seen, mut next) = (vec![start], vec![false; grid.len()], 0);
+    let mut cells = vec![start];
+    let mut is_seen = vec![false; grid.len()];
+    let mut next = 0;
     is_seen[start.0] = true;
     while let Some(&cell) = cells.get(next) {
-        cells.extend(
-            grid.sides(cell).filter(|&beside| holds(beside) && !std::mem::replace(&mut is_seen[beside.0], true)),
-        );
+        let is_new = |beside: &Cell| holds(*beside) && !std::mem::replace(&mut is_seen[beside.0], true);
+        cells.extend(grid.sides(cell).filter(is_new));
         next += 1;
     }
     cells
@@ -116,7 +116,8 @@ pub fn connected(grid: &Grid, start: Cell, holds: impl Fn(Cell) -> bool) -> Vec<
 
 /// The exact outline of each connected piece of a set of cells: anticlockwise, with its holes clockwise.
 pub fn trace(grid: &Grid, holds: impl Fn(Cell) -> bool) -> Vec<Polygon> {
-    let (mut is_traced, mut polygons) = (vec![false; grid.len()], Vec::new());
+    let mut is_traced = vec![false; grid.len()];
+    let mut polygons = Vec::new();
     for start in grid.cells().filter(|&cell| holds(cell)) {
         if is_traced[start.0] {
             continue;
@@ -139,7 +140,8 @@ pub fn trace(grid: &Grid, holds: impl Fn(Cell) -> bool) -> Vec<Polygon> {
         for mut side in sides.clone().into_keys() {
             let mut ring = Ring::new();
             while sides.insert(side, true) == Some(false) {
-                let ([x, y], [east, north]) = (side.0, HEADINGS[side.1]);
+                let [x, y] = side.0;
+                let [east, north] = HEADINGS[side.1];
                 let corner = [x + east, y + north];
                 // Turning right first keeps a ring from touching itself where the piece does.
                 let heading =
@@ -189,10 +191,8 @@ mod tests {
                 (1..3).flat_map(|row| (8..13).map(move |column| grid.cell(column, row))).collect();
             assert_eq!(cells_within(&grid, &across), expected);
         }
-        assert_eq!(
-            cells_within(&grid, &ring(&[(-180.0, -90.0), (180.0, -90.0), (180.0, 90.0), (-180.0, 90.0)])).len(),
-            200
-        );
+        let globe = ring(&[(-180.0, -90.0), (180.0, -90.0), (180.0, 90.0), (-180.0, 90.0)]);
+        assert_eq!(cells_within(&grid, &globe).len(), 200);
     }
 
     #[test]

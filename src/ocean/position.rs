@@ -26,7 +26,7 @@ impl Position {
         Self { lon: self.lon + 360.0 * ((lon - self.lon) / 360.0).round(), ..self }
     }
 
-    /// Along a great circle, in nautical miles.
+    /// The distance along a great circle, in nautical miles.
     pub fn distance(self, other: Self) -> f64 {
         let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
         let across = self.lat.to_radians().cos() * other.lat.to_radians().cos() * haversine(other.lon - self.lon);
@@ -81,14 +81,14 @@ impl Extent {
         Some(Self { west, east, south, north })
     }
 
-    /// It owns its southern and western sides, as a cell does.
+    /// Whether the box holds a place. It owns its southern and western sides, as a cell does.
     pub fn holds(&self, at: Position) -> bool {
         const NUDGE: f64 = 1e-9;
         (at.lon - self.west + NUDGE).rem_euclid(360.0) < self.east - self.west
             && (self.south..self.north).contains(&(at.lat + NUDGE))
     }
 
-    /// Anticlockwise from the south-west.
+    /// The corners, anticlockwise from the south-west.
     pub fn corners(&self) -> Vec<Position> {
         let Self { west, east, south, north } = *self;
         [(west, south), (east, south), (east, north), (west, north)].map(|(lon, lat)| Position { lon, lat }).into()

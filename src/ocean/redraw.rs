@@ -9,50 +9,31 @@ use super::position::{Extent, Position};
 use super::{coast, polygon};
 use crate::base::{Problem, Result};
 
-/// Where a change says `into: None`, its cells make a new region.
+/// A change to a domain. Where one says `into: None`, its cells make a new region.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Redraw {
-    Polygon {
-        ring: Ring,
-        into: Option<Region>,
-    },
-    Brush {
-        stroke: Stroke,
-        into: Option<Region>,
-    },
-    /// The connected piece of a region that holds a place.
-    Fill {
-        at: Position,
-        into: Option<Region>,
-    },
+    /// Paints the water inside a ring. A new region keeps the ring as its outline.
+    Polygon { ring: Ring, into: Option<Region> },
+    /// Paints the water under a stroke.
+    Brush { stroke: Stroke, into: Option<Region> },
+    /// Repaints the connected piece of a region that holds a place.
+    Fill { at: Position, into: Option<Region> },
     /// Moves an outline. Cells that it leaves go to the nearest other region.
-    Reshape {
-        region: Region,
-        from: Ring,
-        to: Ring,
-    },
+    Reshape { region: Region, from: Ring, to: Ring },
     /// The cells to the right of a line, as it runs on for ever, make a new region.
-    Split {
-        region: Region,
-        line: [Position; 2],
-    },
-    Merge {
-        region: Region,
-        into: Region,
-    },
-    /// Its cells go to the nearest other regions.
+    Split { region: Region, line: [Position; 2] },
+    /// Gives all the cells of one region to another.
+    Merge { region: Region, into: Region },
+    /// Deletes a region. Its cells go to the nearest other regions.
     Delete(Region),
+    /// Names a region, without any spaces round the name.
     Rename(Region, String),
+    /// Gives a region a colour, as red, green and blue.
     Recolour(Region, [u8; 3]),
-    Shore {
-        stroke: Stroke,
-        is_land: bool,
-    },
+    /// Turns the cells under a stroke into land, or into water of the nearest region.
+    Shore { stroke: Stroke, is_land: bool },
     /// A new grid, with land from the coastline. The box grows to whole cells.
-    Regrid {
-        extent: Extent,
-        cell_size: f64,
-    },
+    Regrid { extent: Extent, cell_size: f64 },
     /// Replaces every region. Water that is in no zone makes one more.
     Zones(Vec<Zone>),
 }
@@ -60,7 +41,7 @@ pub enum Redraw {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stroke {
     pub path: Vec<Position>,
-    /// In cells.
+    /// The brush's radius, in cells.
     pub radius: f64,
 }
 
@@ -75,26 +56,24 @@ pub struct Zone {
 
 impl Zone {
     pub fn water(&self, domain: &Domain) -> Vec<Cell> {
-        self.polygons
-            .iter()
-            .flat_map(|polygon| polygon.cells(&domain.grid))
-            .filter(|&cell| domain.is_water(cell))
-            .collect()
+        let cells = self.polygons.iter().flat_map(|polygon| polygon.cells(&domain.grid));
+        cells.filter(|&cell| domain.is_water(cell)).collect()
     }
 }
 
 impl Domain {
     pub fn redrawn(&self, change: Redraw) -> Result<Self> {
-        let (mut new, grid) = (self.clone(), &self.grid);
+        let mut new = self.clone();
+        let grid = &self.grid;
         match change {
             Redraw::Polygon { ring, into } => {
                 let region = new.paint(polygon::cells_within(grid, &ring), into)?;
                 if into.is_none() {
-                    new.look(region)?.outline = ring;
+                    new.style(region)?.outline = ring;
                 }
             }
             Redraw::Brush { stroke, into } => {
-                new.paint(polygon::cells_along(grid, &stroke.path, stroke.radius), into).map(|_| ())?
+                new.paint(polygon::cells_along(grid, &stroke.path, stroke.radius), into)?;
             }
             Redraw::Fill { at, into } => {
                 let piece =
@@ -106,25 +85,23 @@ impl Domain {
                 let only_in = |a: &[Cell], b: &[Cell]| {
                     a.iter().copied().filter(|cell| b.binary_search(cell).is_err()).collect::<Vec<_>>()
                 };
-                new.look(region)?.outline = to;
+                new.style(region)?.outline = to;
                 new.give_away(region, only_in(&before, &after))?;
-                only_in(&after, &before)
-                    .into_iter()
-                    .filter(|&cell| self.is_water(cell))
-                    .for_each(|cell| new.regions.set(cell, Some(region)));
+                for cell in only_in(&after, &before).into_iter().filter(|&cell| self.is_water(cell)) {
+                    new.regions.set(cell, Some(region));
+                }
             }
             Redraw::Split { region, line } => {
-                let (cells, [a, b]) = (self.cells_of(region)?, line.map(|at| grid.in_cells(at)));
+                let cells = self.cells_of(region)?;
+                let [a, b] = line.map(|at| grid.in_cells(at));
                 let is_right = |cell: &Cell| {
                     let [x, y] = grid.in_cells(grid.centre(*cell));
                     (b[0] - a[0]) * (y - a[1]) < (b[1] - a[1]) * (x - a[0])
                 };
                 let right: Vec<Cell> = cells.iter().copied().filter(is_right).collect();
                 if right.is_empty() || right.len() == cells.len() {
-                    return Err(Problem::new(
-                        format!("the line does not cut region {region}"),
-                        "Draw it across the region",
-                    ));
+                    let cause = format!("the line does not cut region {region}");
+                    return Err(Problem::new(cause, "Draw it across the region"));
                 }
                 new.paint(right, None)?;
             }
@@ -133,8 +110,8 @@ impl Domain {
             }
             Redraw::Merge { region, into } => new.paint(self.cells_of(region)?, Some(into)).map(|_| ())?,
             Redraw::Delete(region) => new.give_away(region, self.cells_of(region)?)?,
-            Redraw::Rename(region, name) => new.look(region)?.name = name.trim().into(),
-            Redraw::Recolour(region, colour) => new.look(region)?.colour = Some(colour),
+            Redraw::Rename(region, name) => new.style(region)?.name = name.trim().into(),
+            Redraw::Recolour(region, colour) => new.style(region)?.colour = Some(colour),
             Redraw::Shore { stroke, is_land } => {
                 let nearest = self.everywhere();
                 for cell in polygon::cells_along(grid, &stroke.path, stroke.radius) {
@@ -145,27 +122,25 @@ impl Domain {
             Redraw::Zones(zones) => new.set_zones(zones)?,
         }
         let regions = new.regions.regions();
-        new.looks.retain(|region, look| regions.contains(region) && *look != RegionStyle::default());
+        new.looks.retain(|region, style| regions.contains(region) && *style != RegionStyle::default());
         new.check().map(|()| new)
     }
 
-    /// The rings by which a region can be reshaped: the one it was drawn with while that still fits, or else its border.
+    /// The rings that can reshape a region: the one it was drawn with while that still fits, or else its border.
     pub fn outlines(&self, region: Region) -> Vec<Ring> {
-        let drawn = self.looks.get(&region).map(|look| &look.outline).filter(|ring| {
-            polygon::cells_within(&self.grid, ring)
-                .into_iter()
-                .filter(|&cell| self.is_water(cell))
-                .eq(self.cells_of(region).unwrap_or_default())
-        });
-        drawn.map(|ring| vec![ring.clone()]).unwrap_or_else(|| {
-            // Traced through the land, so that it does not follow every cape.
-            let everywhere = self.everywhere();
-            let pieces = polygon::trace(&self.grid, |cell| everywhere.get(cell) == Some(region));
-            pieces.iter().map(|piece| polygon::simplify(&self.grid, &piece.outline)).collect()
-        })
+        if let Some(RegionStyle { outline, .. }) = self.looks.get(&region) {
+            let inside = polygon::cells_within(&self.grid, outline).into_iter().filter(|&cell| self.is_water(cell));
+            if inside.eq(self.cells_of(region).unwrap_or_default()) {
+                return vec![outline.clone()];
+            }
+        }
+        // The border is traced through the land, so that it does not follow every cape.
+        let everywhere = self.everywhere();
+        let pieces = polygon::trace(&self.grid, |cell| everywhere.get(cell) == Some(region));
+        pieces.iter().map(|piece| polygon::simplify(&self.grid, &piece.outline)).collect()
     }
 
-    /// The change that moves the corner of a region's outlines that is nearest one place to another.
+    /// The change that takes the corner of a region's outlines that is nearest `near`, and moves it to `to`.
     pub fn move_corner(&self, region: Region, near: Position, to: Position) -> Result<Redraw> {
         self.cells_of(region)?;
         let outlines = self.outlines(region);
@@ -182,13 +157,12 @@ impl Domain {
     pub fn cells_of(&self, region: Region) -> Result<Vec<Cell>> {
         let cells: Vec<Cell> = self.water().filter(|&(_, of)| of == region).map(|(cell, _)| cell).collect();
         if cells.is_empty() {
-            Err(Problem::new(format!("there is no region {region}"), "Choose one that the map has"))
-        } else {
-            Ok(cells)
+            return Err(Problem::new(format!("there is no region {region}"), "Choose one that the map has"));
         }
+        Ok(cells)
     }
 
-    fn look(&mut self, region: Region) -> Result<&mut RegionStyle> {
+    fn style(&mut self, region: Region) -> Result<&mut RegionStyle> {
         self.cells_of(region)?;
         Ok(self.looks.entry(region).or_default())
     }
@@ -197,10 +171,8 @@ impl Domain {
         let cause = if cells.is_empty() { "that takes in no cell of the grid" } else { "that is wholly on land" };
         cells.retain(|&cell| self.is_water(cell));
         if cells.is_empty() {
-            return Err(Problem::new(
-                cause,
-                "A region needs the centre of one water cell at least; nothing was changed",
-            ));
+            let remedy = "A region needs the centre of one water cell at least; nothing was changed";
+            return Err(Problem::new(cause, remedy));
         }
         let region = match into {
             Some(region) => self.cells_of(region).map(|_| region)?,
@@ -210,17 +182,15 @@ impl Domain {
         Ok(region)
     }
 
-    /// Those of `cells` that are in `region` go to the nearest other: by sea if there is a way, and else over land.
+    /// Gives the `cells` that are in `region` to the nearest other: by sea if there is a way, and else over land.
     fn give_away(&mut self, region: Region, mut cells: Vec<Cell>) -> Result<()> {
         cells.retain(|&cell| self.regions.get(cell) == Some(region));
         let mut others = RegionMap::from_fn(&self.grid, |cell| self.regions.get(cell).filter(|&other| other != region));
         spread(&self.grid, &mut others, |cell| self.is_water(cell));
         spread(&self.grid, &mut others, |_| true);
+        let no_heir = || Problem::new("there is no other region to take these cells", "Draw another first");
         for cell in cells {
-            let heir = others
-                .get(cell)
-                .ok_or_else(|| Problem::new("there is no other region to take these cells", "Draw another first"))?;
-            self.regions.set(cell, Some(heir));
+            self.regions.set(cell, Some(others.get(cell).ok_or_else(no_heir)?));
         }
         Ok(())
     }
@@ -239,7 +209,8 @@ impl Domain {
         let before = self.everywhere();
         let mut nearest = RegionMap::from_fn(&grid, |cell| before.get(self.grid.cell_at(grid.centre(cell))?));
         spread(&grid, &mut nearest, |_| true);
-        let (is_land, first) = (coast::land_mask(&grid), self.water().next().map(|(_, region)| region));
+        let is_land = coast::land_mask(&grid);
+        let first = self.water().next().map(|(_, region)| region);
         let regions = RegionMap::from_fn(&grid, |cell| nearest.get(cell).or(first).filter(|_| !is_land[cell.0]));
         Ok(Self { grid, regions, ..self.clone() })
     }
@@ -294,10 +265,8 @@ mod tests {
     /// Eight by three cells from 176°E, across the date line.
     fn domain(rows: [&str; 3]) -> Domain {
         let numbers: Vec<u16> = rows.concat().bytes().map(|digit| u16::from(digit - b'0')).collect();
-        Domain {
-            regions: RegionMap::from_north(8, &numbers),
-            ..Domain::for_test(Grid { west: 176.0, ..Grid::for_test(8, 3) })
-        }
+        let sea = Domain::for_test(Grid { west: 176.0, ..Grid::for_test(8, 3) });
+        Domain { regions: RegionMap::from_north(8, &numbers), ..sea }
     }
 
     fn at(east: f64, north: f64) -> Position {
@@ -314,27 +283,18 @@ mod tests {
     fn each_change_gives_the_map_that_was_meant() {
         let (one, two, three) = (Region(1), Region(2), Region(3));
         let dab = |east, north| Stroke { path: vec![at(east, north)], radius: 0.1 };
+        let across = Stroke { path: vec![at(0.5, 1.5), at(6.5, 1.5)], radius: 0.5 };
+        let south = rectangle(3.0, 9.0, -4.0, 1.0);
+        let (from, to) = (rectangle(4.0, 8.0, 1.0, 3.0), rectangle(2.0, 8.0, 2.0, 3.0));
         for (change, after) in [
             (Redraw::Polygon { ring: rectangle(1.0, 5.0, 1.0, 3.0), into: None }, ["14444222", "10444222", "11113301"]),
-            (
-                Redraw::Polygon { ring: rectangle(3.0, 9.0, -4.0, 1.0), into: Some(two) },
-                ["11112222", "10112222", "11122202"],
-            ),
-            (
-                Redraw::Brush {
-                    stroke: Stroke { path: vec![at(0.5, 1.5), at(6.5, 1.5)], radius: 0.5 },
-                    into: Some(three),
-                },
-                ["11112222", "30333332", "11113301"],
-            ),
+            (Redraw::Polygon { ring: south, into: Some(two) }, ["11112222", "10112222", "11122202"]),
+            (Redraw::Brush { stroke: across, into: Some(three) }, ["11112222", "30333332", "11113301"]),
             (Redraw::Fill { at: at(7.5, 0.5), into: Some(two) }, ["11112222", "10112222", "11113302"]),
             (Redraw::Split { region: two, line: [at(6.0, 0.0), at(6.0, 0.1)] }, ["11112244", "10112244", "11113301"]),
             (Redraw::Merge { region: three, into: one }, ["11112222", "10112222", "11111101"]),
             (Redraw::Delete(three), ["11112222", "10112222", "11111201"]),
-            (
-                Redraw::Reshape { region: two, from: rectangle(4.0, 8.0, 1.0, 3.0), to: rectangle(2.0, 8.0, 2.0, 3.0) },
-                ["11222222", "10113331", "11113301"],
-            ),
+            (Redraw::Reshape { region: two, from, to }, ["11222222", "10113331", "11113301"]),
             (Redraw::Shore { stroke: dab(1.5, 1.5), is_land: false }, ["11112222", "11112222", "11113301"]),
             (Redraw::Shore { stroke: dab(4.5, 2.5), is_land: true }, ["11110222", "10112222", "11113301"]),
         ] {
@@ -344,28 +304,20 @@ mod tests {
 
     #[test]
     fn a_change_that_cannot_be_made_says_why() {
+        let everywhere = Stroke { path: vec![at(4.0, 1.0)], radius: 9.0 };
+        let huge = Extent { west: 0.0, east: 300.0, south: -80.0, north: 80.0 };
         for (change, cause) in [
             (Redraw::Polygon { ring: rectangle(1.0, 2.0, 1.0, 2.0), into: None }, "wholly on land"),
             (Redraw::Polygon { ring: rectangle(1.0, 1.2, 0.0, 3.0), into: None }, "no cell"),
             (Redraw::Split { region: Region(3), line: [at(0.0, 2.0), at(1.0, 2.0)] }, "does not cut"),
             (Redraw::Rename(Region(9), "x".into()), "no region 9"),
-            (
-                Redraw::Shore { stroke: Stroke { path: vec![at(4.0, 1.0)], radius: 9.0 }, is_land: true },
-                "every cell is land",
-            ),
-            (
-                Redraw::Regrid {
-                    extent: Extent { west: 0.0, east: 300.0, south: -80.0, north: 80.0 },
-                    cell_size: 0.01,
-                },
-                "cells",
-            ),
+            (Redraw::Shore { stroke: everywhere, is_land: true }, "every cell is land"),
+            (Redraw::Regrid { extent: huge, cell_size: 0.01 }, "cells"),
         ] {
             assert!(domain(BEFORE).redrawn(change).unwrap_err().cause.contains(cause), "{cause}");
         }
-        assert!(
-            domain(["11111111"; 3]).redrawn(Redraw::Delete(Region(1))).unwrap_err().cause.contains("no other region")
-        );
+        let problem = domain(["11111111"; 3]).redrawn(Redraw::Delete(Region(1))).unwrap_err();
+        assert!(problem.cause.contains("no other region"));
     }
 
     #[test]
@@ -384,9 +336,7 @@ mod tests {
         let fiji = domain(BEFORE).redrawn(Redraw::Regrid { extent, cell_size: 0.5 }).unwrap();
         assert_eq!((fiji.grid.columns, fiji.grid.rows, fiji.grid.west), (16, 44, 176.0));
         let region = |lon, lat| fiji.regions.get(fiji.grid.cell_at(Position { lon, lat }).unwrap());
-        assert_eq!(
-            [region(178.1, -17.8), region(-178.0, 2.2), region(180.6, -10.0)],
-            [None, Some(Region(2)), Some(Region(3))]
-        );
+        let found = [region(178.1, -17.8), region(-178.0, 2.2), region(180.6, -10.0)];
+        assert_eq!(found, [None, Some(Region(2)), Some(Region(3))]);
     }
 }

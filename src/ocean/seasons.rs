@@ -74,10 +74,8 @@ impl Seasons {
         }
         for (i, Dated { name, period }) in self.dated.iter().enumerate() {
             if period.len() == 0 {
-                return Err(Problem::new(
-                    format!("{} ends before it starts", quoted(name)),
-                    "Put its first month first",
-                ));
+                let cause = format!("{} ends before it starts", quoted(name));
+                return Err(Problem::new(cause, "Put its first month first"));
             }
             if let Some(other) = self.dated[..i].iter().find(|other| other.period.overlaps(*period)) {
                 let cause =
@@ -207,10 +205,8 @@ mod tests {
         let mut seasons = Seasons { dated: vec![nino.clone()], ..Seasons::default() };
         assert_eq!([-1, 0, 13, 14].map(|months| seasons.of(first + months).0), [1, 3, 3, 2]);
         let finer = Seasons { starts: vec![1, 4, 7], ..seasons.clone() };
-        assert_eq!(
-            seasons.all().map(|season| finer.successor(&seasons, season).unwrap().0).collect::<Vec<_>>(),
-            [1, 3, 4]
-        );
+        let successors = seasons.all().map(|season| finer.successor(&seasons, season).unwrap().0);
+        assert_eq!(successors.collect::<Vec<_>>(), [1, 3, 4]);
         assert_eq!(seasons.successor(&finer, Season(2)), None);
         seasons.dated.push(nino);
         assert!(seasons.check().unwrap_err().cause.contains("overlaps"));

@@ -10,7 +10,8 @@ use crate::fit::{Bounds, Scale};
 use crate::model::setup::Setup;
 use crate::model::weights;
 
-/// A key may cover many parameters, and then covers regions drawn later too. One that covers none has no effect.
+/// The rules on parameters. A key may cover many, and then covers regions drawn later too; one that covers none has
+/// no effect.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Constraints {
@@ -42,7 +43,7 @@ pub enum Rule {
     Fix(f64),
     Unfix,
     Bound(Option<Bounds>),
-    /// To each other, and to what these cover.
+    /// Ties them to each other, and to what these keys cover.
     Tie(Vec<ParameterKey>),
     Untie,
 }
@@ -54,40 +55,37 @@ impl Constraints {
     }
 
     pub fn check(&self, setup: &Setup) -> Result<()> {
-        if self.keys().filter_map(|key| key.season).any(|season| !(1..=setup.seasons.len()).contains(&season.0.into()))
-        {
+        let seasons = 1..=setup.seasons.len();
+        if self.keys().filter_map(|key| key.season).any(|season| !seasons.contains(&season.0.into())) {
             return Err(Problem::new("a constraint is on a season that the model lacks", "Remove that constraint"));
         }
         self.fixed.iter().try_for_each(|&(key, value)| value.map_or(Ok(()), |value| key.name.check(value)))?;
         for (key, Bounds(low, high)) in self.bounded.iter().filter_map(|&(key, bounds)| Some((key, bounds?))) {
             key.name.check(low).and(key.name.check(high))?;
-            if low >= high
-                || (matches!(key.name.scale(), Scale::Log | Scale::Logit) && low <= 0.0)
-                || (key.name.scale() == Scale::Logit && high >= 1.0)
-            {
+            let scale = key.name.scale();
+            let is_off_scale =
+                (matches!(scale, Scale::Log | Scale::Logit) && low <= 0.0) || (scale == Scale::Logit && high >= 1.0);
+            if low >= high || is_off_scale {
                 let cause = format!("{} cannot be kept between {low} and {high}", key.describe(setup));
-                return Err(Problem::new(
-                    cause,
-                    "Put the lower bound first, and above 0 for anything but u and v; keep a share under 1",
-                ));
+                let remedy = "Put the lower bound first, and above 0 for anything but u and v; keep a share under 1";
+                return Err(Problem::new(cause, remedy));
             }
         }
-        if let Some(pair) = self.tied.iter().flat_map(|tie| tie.of.windows(2)).find(|pair| pair[0].name != pair[1].name)
-        {
+        let mut pairs = self.tied.iter().flat_map(|tie| tie.of.windows(2));
+        if let Some(pair) = pairs.find(|pair| pair[0].name != pair[1].name) {
             let cause = format!("{} cannot be tied to {}", pair[0].name.key(), pair[1].name.key());
             return Err(Problem::new(cause, "Tie only parameters of one kind"));
         }
         if self.bounded.is_empty() {
-            Ok(())
-        } else {
-            ParameterLayout::new(setup).groups.iter().try_for_each(|group| check_group(group, setup))
+            return Ok(());
         }
+        ParameterLayout::new(setup).groups.iter().try_for_each(|group| check_group(group, setup))
     }
 
     /// The same constraints under other regions, seasons, cells and weights, less those on what is gone.
     pub fn carried_over(&self, from: &Setup, to: &Setup) -> Self {
-        let (regions, old, new) =
-            (to.domain.regions.regions(), from.movement_spec().weights, to.movement_spec().weights);
+        let regions = to.domain.regions.regions();
+        let [old, new] = [from, to].map(|setup| setup.movement_spec().weights);
         let mut carried = self.mapped(|key: ParameterKey| {
             let season = match key.season {
                 Some(season) => Some(to.seasons.successor(&from.seasons, season)?),
@@ -101,12 +99,8 @@ impl Constraints {
                 Some(fleet) => Some(to.same_fleet(from, fleet).filter(|fleet| !to.fleets[fleet.0].is_left_out)?),
                 None => None,
             };
-            key.region.is_none_or(|region| regions.contains(&region)).then_some(ParameterKey {
-                season,
-                weight,
-                fleet,
-                ..key
-            })
+            let has_region = key.region.is_none_or(|region| regions.contains(&region));
+            has_region.then_some(ParameterKey { season, weight, fleet, ..key })
         });
         let scale = |key: &ParameterKey| if key.name == Quantity::Q { to.catchability_ratio(from) } else { 1.0 };
         carried.fixed.iter_mut().for_each(|(key, value)| *value = value.map(|value| value * scale(key)));
@@ -114,7 +108,7 @@ impl Constraints {
         carried
     }
 
-    /// With each key changed or dropped.
+    /// The constraints with each key changed or dropped.
     pub fn mapped(&self, carry: impl Fn(ParameterKey) -> Option<ParameterKey>) -> Self {
         let all = |keys: &[ParameterKey]| keys.iter().copied().filter_map(&carry).collect();
         let ties = self.tied.iter().map(|tie| Tie { of: all(&tie.of), but: all(&tie.but) });
@@ -161,10 +155,8 @@ impl Setup {
                 let groups = layout.groups.iter().filter(|group| members.contains(&group.whole.key));
                 let values: Vec<f64> = groups.filter_map(|group| group.fixed).collect();
                 if values.iter().any(|&value| value != values[0]) {
-                    return Err(Problem::new(
-                        "parameters fixed at different values cannot be tied",
-                        "Free one of them first",
-                    ));
+                    let cause = "parameters fixed at different values cannot be tied";
+                    return Err(Problem::new(cause, "Free one of them first"));
                 }
                 let tie = Tie { of: [key].into_iter().chain(others).collect(), but: vec![] };
                 self.constraints.tied.retain(|old| !old.of.iter().all(|&old| tie.holds(old)));

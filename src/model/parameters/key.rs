@@ -21,7 +21,7 @@ pub struct ParameterKey {
     pub season: Option<Season>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub region: Option<Region>,
-    /// An index into the weights of the setup's blueprint.
+    /// An index into the weights of the setup's [`MovementSpec`](crate::movement::MovementSpec).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub weight: Option<usize>,
     /// The quarter, the month of the year or the class, from 1.
@@ -48,25 +48,18 @@ impl ParameterKey {
     pub fn named(name: &str, setup: &Setup) -> Option<Self> {
         let weights = setup.movement_spec().weights;
         let of_part = |(kind, part): (&str, &str)| {
-            Some(Self {
-                part: Some(part.parse().ok()?),
-                ..Self::plain(Quantity::from_key(kind).filter(|name| name.spec().is_refinement)?)
-            })
+            let name = Quantity::from_key(kind).filter(|name| name.spec().is_refinement)?;
+            Some(Self { part: Some(part.parse().ok()?), ..Self::plain(name) })
         };
-        weights
-            .iter()
-            .position(|weight| weight.name == name)
-            .map(|i| Self::of_weight(i, &weights[i]))
-            .or(name.split_once('.').and_then(of_part))
+        let index = weights.iter().position(|weight| weight.name == name);
+        index.map(|i| Self::of_weight(i, &weights[i])).or(name.split_once('.').and_then(of_part))
     }
 
-    /// Its kind, or a weight's own name.
+    /// The parameter's kind with any part, such as `q_ratio.3`, or a weight's own name.
     pub fn word(self, setup: &Setup) -> String {
         let own = self.weight.and_then(|i| setup.movement_spec().weights.into_iter().nth(i));
-        own.map_or(
-            self.name.key().to_owned() + &self.part.map(|part| format!(".{part}")).unwrap_or_default(),
-            |weight| weight.name,
-        )
+        let part = self.part.map(|part| format!(".{part}")).unwrap_or_default();
+        own.map_or(self.name.key().to_owned() + &part, |weight| weight.name)
     }
 
     /// Whether this names `other`, perhaps among more: `D` covers D in every region and season.
@@ -103,12 +96,8 @@ impl ParameterKey {
         if let Some(key) = Self::named(text.trim(), setup) {
             return Ok(key);
         }
-        let wrong = || {
-            Problem::new(
-                format!("{} names no parameter", quoted(text)),
-                "Write it as M, q:FLEET, D, D:s1 or u:r3:s1, or a weight as `table parameters` names it",
-            )
-        };
+        let remedy = "Write it as M, q:FLEET, D, D:s1 or u:r3:s1, or a weight as `table parameters` names it";
+        let wrong = || Problem::new(format!("{} names no parameter", quoted(text)), remedy);
         let (name, rest) = text.trim().split_once(':').unwrap_or((text.trim(), ""));
         let mut key =
             Quantity::from_key(name).map(Self::plain).or_else(|| Self::named(name, setup)).ok_or_else(wrong)?;
@@ -126,7 +115,7 @@ impl ParameterKey {
         Ok(key)
     }
 
-    /// As [`Self::parse`] reads it.
+    /// The key as [`Self::parse`] reads it.
     pub fn code(self, setup: &Setup) -> String {
         let fleet = self.fleet.and_then(|fleet| setup.fleets.get(fleet.0)).map(|fleet| fleet.label.clone());
         let parts =
@@ -145,7 +134,7 @@ impl ParameterKey {
         [Some(self.word(setup)), fleet, region, season, part].into_iter().flatten().collect()
     }
 
-    /// Of a spline's weight, the covariate's value at its knot, once that is placed or fitted.
+    /// For a spline's weight, the covariate's value at its knot, once that is placed or fitted.
     pub fn knot(self, setup: &Setup) -> Option<f64> {
         let weight = self.weight?;
         let (input, knot) = setup.movement_spec().weights.get(weight)?.knot?;
@@ -154,7 +143,8 @@ impl ParameterKey {
 
     /// "Apr to Jun", or "from 40 to 55"
     pub fn part_name(self, setup: &Setup) -> Option<String> {
-        let (part, months) = (self.part?.checked_sub(1)?, 12 / setup.refinements.catchability.parts() as i32);
+        let part = self.part?.checked_sub(1)?;
+        let months = 12 / setup.refinements.catchability.parts() as i32;
         let month = |of_year: i32| (Month::ZERO + of_year).name()[..3].to_owned();
         Some(match i32::from(part) * months {
             _ if self.name != Quantity::QRatio => setup.refinements.grouping.classes.name(part.into()),

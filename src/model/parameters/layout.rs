@@ -29,18 +29,18 @@ impl Parameter {
     }
 
     /// The gradient with respect to this parameter, from that with respect to the table.
-    pub fn gradient(&self, by_table: &Parameters) -> f64 {
-        self.slots.iter().map(|&slot| by_table[slot]).sum()
+    pub fn gradient(&self, grad_table: &Parameters) -> f64 {
+        self.slots.iter().map(|&slot| grad_table[slot]).sum()
     }
 }
 
 /// One parameter, or several that are tied and so take one value.
 pub struct TiedGroup {
-    /// Named after its first member, and setting the entries of all.
+    /// The group as one parameter, which is named after its first member and sets the entries of all.
     pub whole: Parameter,
     pub members: Vec<ParameterKey>,
     pub fixed: Option<f64>,
-    /// In natural units, where they are narrower or wider than the setup's limits.
+    /// The user's bounds, in natural units, which may be narrower or wider than the setup's limits.
     pub bounds: Option<Bounds>,
 }
 
@@ -66,19 +66,16 @@ impl ParameterLayout {
             parameters[i].group = if first == i { groups.len() } else { parameters[first].group };
             let parameter = &parameters[i];
             if first == i {
-                groups.push(TiedGroup {
-                    whole: Parameter { slots: vec![], ..*parameter },
-                    members: vec![],
-                    fixed: None,
-                    bounds: None,
-                });
+                let whole = Parameter { slots: vec![], ..*parameter };
+                groups.push(TiedGroup { whole, members: vec![], fixed: None, bounds: None });
             }
-            let (group, constraints) = (&mut groups[parameter.group], &setup.constraints);
+            let group = &mut groups[parameter.group];
             group.whole.slots.extend(&parameter.slots);
             group.members.push(parameter.key);
-            group.fixed = group.fixed.or(latest(&constraints.fixed, parameter.key));
-            group.bounds =
-                group.bounds.into_iter().chain(latest(&constraints.bounded, parameter.key)).reduce(Bounds::within);
+            group.fixed = group.fixed.or(latest(&setup.constraints.fixed, parameter.key));
+            if let Some(bounds) = latest(&setup.constraints.bounded, parameter.key) {
+                group.bounds = Some(group.bounds.map_or(bounds, |so_far| so_far.within(bounds)));
+            }
         }
         Self { parameters, groups }
     }
@@ -98,10 +95,9 @@ impl ParameterLayout {
             self.groups.iter().filter(|group| group.members.iter().any(|&member| key.covers(member))).collect();
         let remedy = "Check the seasons, the regions and the likelihood, and leave out what it does not vary with";
         if groups.is_empty() {
-            Err(Problem::new(format!("the model has no {}", key.describe(setup)), remedy))
-        } else {
-            Ok(groups)
+            return Err(Problem::new(format!("the model has no {}", key.describe(setup)), remedy));
         }
+        Ok(groups)
     }
 
     /// The groups that a fit estimates.
@@ -109,7 +105,7 @@ impl ParameterLayout {
         self.groups.iter().filter(|group| group.fixed.is_none())
     }
 
-    /// How many of those the data can bear on. A season with no months costs nothing.
+    /// How many of the free groups the data can bear on. A season with no months costs nothing.
     pub fn estimated(&self, setup: &Setup) -> usize {
         let has_months: Vec<bool> = setup.seasons.all().map(|season| setup.months_in(season) > 0).collect();
         let is_in_use = |key: &ParameterKey| key.season.is_none_or(|season| has_months[season.index()]);
@@ -130,9 +126,10 @@ fn latest<T: Copy>(rules: &[(ParameterKey, Option<T>)], parameter: ParameterKey)
     rules.iter().rfind(|(key, _)| key.covers(parameter)).and_then(|&(_, value)| value)
 }
 
-/// Each in a group of its own.
+/// A setup's parameters, each in a group of its own.
 fn parameters(setup: &Setup) -> Vec<Parameter> {
-    let (table, plan) = (Parameters::zero(setup), setup.movement_spec());
+    let table = Parameters::zero(setup);
+    let spec = setup.movement_spec();
     let mut named: BTreeMap<ParameterKey, Vec<Slot>> = BTreeMap::new();
     for slot in table.slots() {
         let plain = ParameterKey::plain(slot.quantity());
@@ -147,8 +144,8 @@ fn parameters(setup: &Setup) -> Vec<Parameter> {
             Slot::Mortality | Slot::Size | Slot::ObservationSd(_) => plain,
             Slot::Catchability(fleet) => ParameterKey { fleet: Some(fleet), ..plain },
             Slot::Extra(i, _) => table.extras[i].0,
-            Slot::Weight(i) => ParameterKey::of_weight(i, &plan.weights[i]),
-            Slot::Movement(part, _) if !plan.has_level(part) => continue,
+            Slot::Weight(i) => ParameterKey::of_weight(i, &spec.weights[i]),
+            Slot::Movement(part, _) if !spec.has_level(part) => continue,
             Slot::Movement(..) if setup.movement != Movement::Regions => plain,
             Slot::Movement(Component::D, _) if setup.diffusion == Diffusion::Constant => plain,
             Slot::Movement(_, i) => {

@@ -51,7 +51,7 @@ pub const LOG_DIFFUSION_DEVIATION: f64 = 1.0;
 pub struct QuantitySpec {
     unit: QuantityUnit,
     scale: Scale,
-    /// In natural units, unless the user bounds it otherwise.
+    /// The bounds in natural units, unless the user sets others.
     pub bounds: fn(&ParameterContext) -> Bounds,
     pub prior: fn(&ParameterContext) -> QuantityPrior,
     pub derivative: Derivative,
@@ -78,27 +78,25 @@ enum QuantityUnit {
 pub struct ParameterContext<'a> {
     pub setup: &'a Setup,
     pub key: ParameterKey,
-    /// That of its fleet, or 1 if it has none.
+    /// The mean effort of the parameter's fleet, or 1 if it has none.
     pub mean_effort: f64,
     pub role: Option<WeightRole>,
 }
 
-/// Means and deviations are on the scale of estimation.
+/// The prior on one parameter. Means and deviations are on the scale of estimation.
 #[derive(Clone, Copy, PartialEq)]
 pub enum QuantityPrior {
-    /// None, but for what another experiment has measured.
+    /// No prior, but for what another experiment has measured.
     Flat,
-    Normal {
-        mean: f64,
-        deviation: f64,
-    },
+    /// A normal prior on this parameter alone.
+    Normal { mean: f64, deviation: f64 },
     /// The ratios of one fleet's quarters, months or classes are drawn towards each other and the first.
     PooledParts(f64),
     /// Regions and seasons are drawn towards a common value, as strongly as the prior's width says.
     PooledPatches(f64),
     /// Drawn towards zero, with the width of the prior on log D.
     WithDiffusion(f64),
-    /// As its role in a spline or a network has it.
+    /// The prior that goes with a weight's role in a spline or a network.
     OfWeight,
 }
 
@@ -161,15 +159,13 @@ impl Quantity {
         };
         let weight = |measure| new(measure, weight_bounds, |_| OfWeight, Derivative::Weight);
         match self {
-            Self::M => new(
-                (PerMonth, Scale::Log),
-                |of| of.papers(of.setup.limits.natural_mortality, 0.5),
-                |_| Flat,
-                VitalRates,
-            ),
+            Self::M => {
+                let bounds = |of: &ParameterContext| of.capped(of.setup.limits.natural_mortality, 0.5);
+                new((PerMonth, Scale::Log), bounds, |_| Flat, VitalRates)
+            }
             Self::Q => {
                 let bounds = |of: &ParameterContext| {
-                    of.papers(of.setup.limits.fishing_mortality.map(|f| f / of.mean_effort), 1.0)
+                    of.capped(of.setup.limits.fishing_mortality.map(|f| f / of.mean_effort), 1.0)
                 };
                 let prior =
                     |of: &ParameterContext| Normal { mean: TYPICAL_LOG_F - of.mean_effort.ln(), deviation: 3.0 };
@@ -179,10 +175,8 @@ impl Quantity {
             Self::V => velocity(Component::V),
             Self::D => {
                 let prior = |_: &ParameterContext| PooledPatches(LOG_DIFFUSION_DEVIATION);
-                QuantitySpec {
-                    scatter: 0.7,
-                    ..new((Diffusivity, Scale::Log), |of| of.setup.limits.diffusion, prior, Level(Component::D))
-                }
+                let spec = new((Diffusivity, Scale::Log), |of| of.setup.limits.diffusion, prior, Level(Component::D));
+                QuantitySpec { scatter: 0.7, ..spec }
             }
             Self::Preference => weight((Diffusivity, Scale::Per(1e4))),
             Self::Drift => QuantitySpec { scatter: 1.5, ..weight((Speed, Scale::Linear)) },
@@ -261,16 +255,15 @@ impl Quantity {
             (None, Scale::Log) => (0.0..=1e12, "Give a number of ordinary size, zero or more"),
         };
         if range.contains(&value) {
-            Ok(())
-        } else {
-            Err(Problem::new(format!("{} cannot be {value}", self.key()), remedy))
+            return Ok(());
         }
+        Err(Problem::new(format!("{} cannot be {value}", self.key()), remedy))
     }
 }
 
 impl ParameterContext<'_> {
     /// Under the network of Adam and Sibert (2004), bounds are within those of their Table 1.
-    fn papers(&self, bounds: Bounds, most: f64) -> Bounds {
+    fn capped(&self, bounds: Bounds, most: f64) -> Bounds {
         if self.setup.is_papers_network() { bounds.within(Bounds(0.0, most)) } else { bounds }
     }
 }
@@ -282,7 +275,7 @@ fn velocity_bounds(ParameterContext { setup, key, .. }: &ParameterContext) -> Bo
     most.map_or(setup.limits.velocity, |most| setup.limits.velocity.within(Bounds(-most, most)))
 }
 
-/// Those of the paper's network are from its Table 1.
+/// The bounds on a weight. Those of Adam and Sibert's networks are from their Table 1.
 fn weight_bounds(of: &ParameterContext) -> Bounds {
     match of.role.expect("a weight has a role") {
         WeightRole::Preference => Bounds(-1e8, 1e8),

@@ -34,7 +34,7 @@ pub struct Patch {
 
 /// Every value in natural units; or a change in them, or a gradient with respect to them.
 ///
-/// The table is always whole. Uniform movement is not another shape of it, but a [`super::Layout`] that ties
+/// The table is always whole. Uniform movement is not another shape of it, but a [`ParameterLayout`] that ties
 /// its entries together; and where covariates drive the movement, those entries are the levels that they act on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -44,15 +44,15 @@ pub struct Parameters {
     pub catchability: Vec<f64>,
     /// By season, and by region within a season.
     pub movement: Vec<Patch>,
-    /// Of splines or networks, in the order of the setup's blueprint.
+    /// The weights of splines or networks, in the order of the setup's [`MovementSpec`](crate::movement::MovementSpec).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub weights: Vec<f64>,
-    /// Of the negative binomial, whether or not that is in use.
+    /// The size of the negative binomial, whether or not that is in use.
     pub size: f64,
-    /// Of the error in the tracks' positions to the east and north, whether or not there are any.
+    /// The deviation of the error in the tracks' positions to the east and north, whether or not there are tracks.
     #[serde(default = "starting_observation_sd", skip_serializing_if = "is_starting_observation_sd")]
     pub observation_sd: [f64; 2],
-    /// Those that the refinements bring, in the order of the setup's.
+    /// The parameters that the refinements bring, in the order of [`Setup::extras`].
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub extras: Vec<(ParameterKey, f64)>,
 }
@@ -70,13 +70,13 @@ fn is_starting_observation_sd(deviation: &[f64; 2]) -> bool {
 pub enum Slot {
     Mortality,
     Catchability(FleetIndex),
-    /// With an index into [`Parameters::movement`].
+    /// u, v or D in the patch with this index in [`Parameters::movement`].
     Movement(Component, usize),
     Weight(usize),
     Size,
-    /// To the east (0) or north (1).
+    /// The position error to the east (0) or north (1).
     ObservationSd(usize),
-    /// With an index into [`Parameters::extras`].
+    /// The entry with this index in [`Parameters::extras`].
     Extra(usize, Quantity),
 }
 
@@ -102,18 +102,17 @@ impl Parameters {
         let catchability =
             survey.mean_effort(setup.fleets.len()).iter().map(|mean| TYPICAL_LOG_F.exp() / mean).collect();
         // The Markov engine splits cells in eight, and cannot follow a tag that crosses thousands of those in a month.
-        let (grid, [u, v, d]) = (&setup.domain.grid, STARTING_MOVEMENT);
+        let grid = &setup.domain.grid;
+        let [u, v, d] = STARTING_MOVEMENT;
         let side = grid.dy().min(grid.dx(0)).min(grid.dx(grid.rows - 1));
         let d = if survey.individuals.is_some() { d.min(15.0 * side * side).max(1.0) } else { d };
         Self::new(setup, STARTING_MORTALITY, catchability, |_, _| [u, v, d])
     }
 
     pub fn zero(setup: &Setup) -> Self {
-        let mut table = Self {
-            size: 0.0,
-            observation_sd: [0.0; 2],
-            ..Self::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| [0.0; 3])
-        };
+        let mut table = Self::new(setup, 0.0, vec![0.0; setup.fleets.len()], |_, _| [0.0; 3]);
+        table.size = 0.0;
+        table.observation_sd = [0.0; 2];
         table.weights.fill(0.0);
         table.extras.iter_mut().for_each(|(_, value)| *value = 0.0);
         table
@@ -144,23 +143,24 @@ impl Parameters {
 
     /// The same fields under other regions or seasons: each patch takes the mean of what lay under it.
     pub fn carried_over(&self, from: &Setup, to: &Setup) -> Self {
-        let (weights, extras) = (weights::carried_over(&self.weights, from, to), self.extras_under(from, to));
-        if (&to.domain.grid, &to.domain.regions, &to.seasons)
-            == (&from.domain.grid, &from.domain.regions, &from.seasons)
+        let weights = weights::carried_over(&self.weights, from, to);
+        let extras = self.extras_under(from, to);
+        if to.domain.grid == from.domain.grid && to.domain.regions == from.domain.regions && to.seasons == from.seasons
         {
             return Self { weights, extras, ..self.clone() };
         }
         Self { weights, extras, ..ParameterLayout::new(from).conform(self).on_other_patches(from, to) }
     }
 
-    /// Each keeps its value while it means the same, and what was measured of it is the same. A new fleet or region takes
-    /// that of the one that it came from.
+    /// The extras of `to`. Each keeps its value while it means the same, and what was measured of it is the same.
+    /// A new fleet or region takes the value of the one that it came from.
     fn extras_under(&self, from: &Setup, to: &Setup) -> Vec<(ParameterKey, f64)> {
         let (old, new) = (from.extras(), to.extras());
         if old.is_empty() || new.is_empty() {
             return new.iter().map(|extra| (extra.key, extra.start)).collect();
         }
-        let (areas, in_use) = (areas_under(from, to), ParameterLayout::new(from).conform(self));
+        let areas = areas_under(from, to);
+        let in_use = ParameterLayout::new(from).conform(self);
         let carried = |RefinementParameter { key, start, .. }: RefinementParameter| {
             let fleet = key.fleet.map(|fleet| to.predecessor(from, fleet).unwrap_or(FleetIndex(usize::MAX)));
             let largest =
@@ -176,8 +176,8 @@ impl Parameters {
         new.into_iter().map(carried).collect()
     }
 
-    /// With a q for each fleet of `to`. One that has taken over another's effort takes its q too, and any other that was not
-    /// in use starts afresh. `self` has been carried over, but for its fleets.
+    /// The table with a q for each fleet of `to`. A fleet that has taken over another's effort takes its q too, and any
+    /// other that was not in use starts afresh. `self` has been carried over, but for its fleets.
     pub fn for_fleets(self, from: &Setup, to: &Setup, survey: &Survey) -> Self {
         let in_use = || {
             let layout = ParameterLayout::new(from);
@@ -226,11 +226,8 @@ impl Parameters {
             })
         };
         let catchability = self.catchability.iter().map(|q| q * to.catchability_ratio(from)).collect();
-        Self {
-            size: self.size,
-            observation_sd: self.observation_sd,
-            ..Self::new(to, self.natural_mortality, catchability, movement)
-        }
+        let table = Self::new(to, self.natural_mortality, catchability, movement);
+        Self { size: self.size, observation_sd: self.observation_sd, ..table }
     }
 
     /// The weighted mean of entries of one kind, on its scale of estimation. Equal entries come back exactly.
@@ -248,12 +245,12 @@ impl Parameters {
 
     /// M, each q, every u, every v, every D, the weights, the size, the position error and the extras.
     pub fn slots(&self) -> impl Iterator<Item = Slot> + use<> {
-        let (fleets, patches) = (self.catchability.len(), self.movement.len());
+        let patches = self.movement.len();
         let movement =
             Component::ALL.into_iter().flat_map(move |part| (0..patches).map(move |i| Slot::Movement(part, i)));
         [Slot::Mortality]
             .into_iter()
-            .chain((0..fleets).map(|i| Slot::Catchability(FleetIndex(i))))
+            .chain((0..self.catchability.len()).map(|i| Slot::Catchability(FleetIndex(i))))
             .chain(movement)
             .chain((0..self.weights.len()).map(Slot::Weight))
             .chain([Slot::Size, Slot::ObservationSd(0), Slot::ObservationSd(1)])
@@ -270,24 +267,22 @@ impl Parameters {
     }
 
     pub fn check(&self, setup: &Setup) -> Result<()> {
-        let (expected, place) = (Self::zero(setup), |patch: &Patch| (patch.season, patch.region));
-        if self.catchability.len() != setup.fleets.len()
-            || !self.movement.iter().map(place).eq(expected.movement.iter().map(place))
-        {
+        let expected = Self::zero(setup);
+        let place = |patch: &Patch| (patch.season, patch.region);
+        let has_same_patches = self.movement.iter().map(place).eq(expected.movement.iter().map(place));
+        if self.catchability.len() != setup.fleets.len() || !has_same_patches {
             let remedy =
                 "Give one catchability for each fleet, and a row of movement for each season and region, in order";
             return Err(Problem::new("the parameters do not match the fleets, seasons and regions", remedy));
         }
+        let undo = "Undo the change, and make it in the window or with `tagdrift set`";
         if self.weights.len() != expected.weights.len() {
             let cause =
                 format!("there are {} weights, where the movement has {}", self.weights.len(), expected.weights.len());
-            return Err(Problem::new(cause, "Undo the change, and make it in the window or with `tagdrift set`"));
+            return Err(Problem::new(cause, undo));
         }
         if !self.extras.iter().map(|(key, _)| key).eq(expected.extras.iter().map(|(key, _)| key)) {
-            return Err(Problem::new(
-                "the extra parameters do not match the refinements",
-                "Undo the change, and make it in the window or with `tagdrift set`",
-            ));
+            return Err(Problem::new("the extra parameters do not match the refinements", undo));
         }
         self.slots().try_for_each(|slot| slot.quantity().check(self[slot]))
     }

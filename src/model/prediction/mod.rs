@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::safety::{SAFE_PECLET, wildness};
 pub use self::tag_history::TagHistory;
-use self::tag_history::{launched_density, whereabouts};
+use self::tag_history::{released_density, whereabouts};
 use super::formulas::Catchabilities;
 use super::objective::{Model, TagLikelihood};
 use super::parameters::{ParameterLayout, Parameters};
@@ -23,22 +23,22 @@ use crate::transport::Budget;
 /// In tag-months of a conventional tag, few of which are ever seen again.
 const WORTH_OF_A_FIX: f32 = 2.0;
 
-/// It carries its own setup and survey, so that it stays whole while the project moves on.
+/// A prediction carries its own setup and survey, so that it stays whole while the project moves on.
 pub struct Prediction {
     pub setup: Setup,
     pub survey: Arc<Survey>,
-    /// By season, or for each month in which the covariates or the background differ.
+    /// A flow for each season, or for each month in which the covariates or the background differ.
     pub flows: Vec<Flow>,
     pub flow_of_month: Vec<usize>,
-    /// By flow and cell, if the movement has one.
+    /// The habitat preference by flow and cell, if the movement has one.
     pub preferences: Option<Array2<f64>>,
     /// Tags by month and cell, at the start of the month.
     pub density: Array2<f32>,
-    /// The residents among them, if the model has any.
+    /// The residents' part of `density`, if the model has any.
     pub residents: Option<Array2<f32>>,
     /// Tag-months by season and cell. Covariates act alike all year, so with them there is one season.
     presence: Array2<f32>,
-    /// At the start of each month, and then after the last.
+    /// The fate of the tags at the start of each month, and then after the last.
     pub budgets: Vec<Budget>,
     /// Returns for each of [`Survey::fishing`].
     pub expected: Vec<f64>,
@@ -48,12 +48,12 @@ pub struct Prediction {
     whereabouts: Option<Array2<f32>>,
     catchability: Catchabilities,
     pub nll: f64,
-    /// Of each of `expected`, beyond that of a Poisson count. It may be empty.
+    /// The variance of each of `expected`, beyond that of a Poisson count. It may be empty.
     extra_variances: Vec<f64>,
     /// What makes the scheme unsafe here.
     pub hazards: Vec<Problem>,
     pub imaginary_releases: Vec<GriddedRelease>,
-    /// Their tags by month and cell.
+    /// The tags of the imaginary releases, by month and cell.
     pub imaginary_density: Array2<f32>,
 }
 
@@ -70,13 +70,11 @@ impl ImaginaryRelease {
 
     pub fn pulse(self, setup: &Setup) -> Result<GriddedRelease> {
         let cell = setup.domain.grid.cell_at(self.at).filter(|&cell| setup.domain.is_water(cell));
-        let pulse = cell.zip(setup.period.index(self.month)).map(|(cell, month)| GriddedRelease {
-            month,
-            cell,
-            tags: Self::TAGS,
-        });
-        let cause = || format!("no tags can be released at {} in {}", self.at, self.month.name());
-        pulse.ok_or_else(|| Problem::new(cause(), "Choose a place in the model's sea, and one of its months"))
+        let Some((cell, month)) = cell.zip(setup.period.index(self.month)) else {
+            let cause = format!("no tags can be released at {} in {}", self.at, self.month.name());
+            return Err(Problem::new(cause, "Choose a place in the model's sea, and one of its months"));
+        };
+        Ok(GriddedRelease { month, cell, tags: Self::TAGS })
     }
 }
 
@@ -84,7 +82,7 @@ impl ImaginaryRelease {
 pub struct Returns {
     pub observed: f64,
     pub predicted: f64,
-    /// Beyond that of Poisson counts.
+    /// The variance beyond that of Poisson counts.
     pub extra_variance: f64,
 }
 
@@ -114,25 +112,25 @@ impl Prediction {
         let mut model = Model::new(&setup, &survey)?;
         model.check_is_stable(&setup, &table)?;
         let nll = Some(model.nll(&table)).filter(|nll| nll.is_finite()).ok_or_else(Model::not_finite)?;
-        let mut pulses: Vec<GriddedRelease> =
-            imagined.iter().filter_map(|release| release.pulse(&setup).ok()).collect();
-        pulses.sort_by_key(|pulse| pulse.month);
-        let (TagHistory { density, residents, budgets, expected, at_liberty }, of_pulses, extra_variances, whereabouts) =
-            match model.likelihood {
-                TagLikelihood::Cohort(ref cohort) => {
-                    let course = TagHistory::of_cohort(cohort, &setup, &survey);
-                    let extra_variances = cohort.extra_variances(&course.expected);
-                    (course, cohort.course(Some(&pulses), setup.domain.grid.len()).0.all, extra_variances, None)
-                }
-                TagLikelihood::Tagged(ref tagged) => {
-                    let follower = &tagged.launches(&model.rates(&table));
-                    let (course, places) = rayon::join(
-                        || TagHistory::of_launches(follower, &setup, &survey, &table),
-                        || (!setup.has_mortality()).then(|| whereabouts(follower, &setup, &survey)),
-                    );
-                    (course, launched_density(follower, &setup, &pulses), vec![], places)
-                }
-            };
+        let mut imaginary_releases: Vec<_> = imagined.iter().filter_map(|release| release.pulse(&setup).ok()).collect();
+        imaginary_releases.sort_by_key(|release| release.month);
+        let (history, imaginary_density, extra_variances, whereabouts) = match &model.likelihood {
+            TagLikelihood::Cohort(cohort) => {
+                let history = TagHistory::of_cohort(cohort, &setup, &survey);
+                let extra_variances = cohort.extra_variances(&history.expected);
+                let (densities, _) = cohort.course(Some(&imaginary_releases), setup.domain.grid.len());
+                (history, densities.all, extra_variances, None)
+            }
+            TagLikelihood::Individual(individual) => {
+                let tracer = &individual.launches(&model.rates(&table));
+                let (history, places) = rayon::join(
+                    || TagHistory::of_releases(tracer, &setup, &survey, &table),
+                    || (!setup.has_mortality()).then(|| whereabouts(tracer, &setup, &survey)),
+                );
+                (history, released_density(tracer, &setup, &imaginary_releases), vec![], places)
+            }
+        };
+        let TagHistory { density, residents, budgets, expected, at_liberty } = history;
         let mut presence = Array2::zeros((setup.seasons.len(), setup.domain.grid.len()));
         for (month, tags) in setup.period.months().zip(density.rows()) {
             presence.row_mut(informed_season(&setup, month)).scaled_add(1.0, &tags);
@@ -158,8 +156,8 @@ impl Prediction {
             nll,
             extra_variances,
             hazards: vec![],
-            imaginary_releases: pulses,
-            imaginary_density: of_pulses,
+            imaginary_releases,
+            imaginary_density,
         };
         Ok(Self { hazards: prediction.find_hazards(), ..prediction })
     }
@@ -176,14 +174,13 @@ impl Prediction {
         Some(self.preferences.as_ref()?.row(self.flow_index(month)))
     }
 
-    /// Something of a flow's index and a cell, in every month and water cell, or in so many spread evenly among them.
+    /// A function of a flow's index and a cell, in every month and water cell, or in `most` spread evenly among them.
     pub fn sample(&self, most: usize, value: impl Fn(usize, Cell) -> f64) -> Vec<f64> {
         let water: Vec<Cell> = self.setup.domain.water().map(|(cell, _)| cell).collect();
         let all = self.flow_of_month.len() * water.len();
-        (0..all.min(most))
-            .map(|i| i * all / all.min(most))
-            .map(|i| value(self.flow_of_month[i / water.len()], water[i % water.len()]))
-            .collect()
+        let count = all.min(most);
+        let places = (0..count).map(|i| i * all / count);
+        places.map(|i| value(self.flow_of_month[i / water.len()], water[i % water.len()])).collect()
     }
 
     /// By cell, the tag-months that bear on a month's movement.
@@ -195,9 +192,8 @@ impl Prediction {
     pub fn fished(&self, fleet: Option<FleetIndex>, period: Period) -> impl Iterator<Item = (&Fishing, Returns)> {
         self.survey.fishing_during(period).filter(|_| self.whereabouts.is_none()).filter_map(move |i| {
             let entry = &self.survey.fishing[i];
-            let (observed, predicted) = (f64::from(entry.returns), self.expected[i]);
-            let returns =
-                Returns { observed, predicted, extra_variance: self.extra_variances.get(i).copied().unwrap_or(0.0) };
+            let extra_variance = self.extra_variances.get(i).copied().unwrap_or(0.0);
+            let returns = Returns { observed: f64::from(entry.returns), predicted: self.expected[i], extra_variance };
             fleet.is_none_or(|fleet| fleet == entry.fleet).then_some((entry, returns))
         })
     }
@@ -215,7 +211,7 @@ impl Prediction {
         self.catchability.fishing_mortality(entry)
     }
 
-    /// None where nobody fished.
+    /// The returns in each cell during a period, or none where nobody fished.
     pub fn returns_by_cell(&self, fleet: Option<FleetIndex>, period: Period) -> Vec<Option<Returns>> {
         if let Some(months) = &self.whereabouts {
             let mut cells = vec![Returns::default(); months.ncols()];
@@ -223,21 +219,18 @@ impl Prediction {
             for (_, tags) in months.outer_iter().enumerate().filter(|&(i, _)| is_in(i)) {
                 cells.iter_mut().zip(tags).for_each(|(cell, &tags)| cell.predicted += f64::from(tags));
             }
-            self.survey
-                .journeys()
-                .filter(|tag| is_in(tag.month))
-                .for_each(|tag| cells[tag.cell.0].observed += tag.count);
-            return cells
-                .into_iter()
-                .map(|returns| (returns.observed + returns.predicted > 1e-3).then_some(returns))
-                .collect();
+            for tag in self.survey.journeys().filter(|tag| is_in(tag.month)) {
+                cells[tag.cell.0].observed += tag.count;
+            }
+            let if_any = |returns: Returns| (returns.observed + returns.predicted > 1e-3).then_some(returns);
+            return cells.into_iter().map(if_any).collect();
         }
         let mut cells = vec![None; self.setup.domain.grid.len()];
         self.fished(fleet, period).for_each(|(entry, returns)| *cells[entry.cell.0].get_or_insert_default() += returns);
         cells
     }
 
-    /// The months of the period; or none where only movement is fitted, which takes the times of recapture as given.
+    /// Zeros for each month; or nothing where only movement is fitted, which takes the times of recapture as given.
     fn no_returns(&self) -> Vec<Returns> {
         vec![Returns::default(); if self.whereabouts.is_none() { self.setup.period.len() } else { 0 }]
     }
@@ -248,18 +241,18 @@ impl Prediction {
         months
     }
 
-    /// From 0 for the month of release.
+    /// The returns by months at liberty, from 0 for the month of release.
     pub fn returns_by_liberty(&self, fleet: Option<FleetIndex>) -> Vec<Returns> {
         let mut months = self.no_returns();
-        for (_, returns) in
-            self.at_liberty.outer_iter().enumerate().filter(|(i, _)| fleet.is_none_or(|fleet| fleet.0 == *i))
-        {
+        let rows = self.at_liberty.outer_iter().enumerate();
+        for (_, returns) in rows.filter(|(i, _)| fleet.is_none_or(|fleet| fleet.0 == *i)) {
             months.iter_mut().zip(returns).for_each(|(sum, &returns)| *sum += returns);
         }
         months
     }
 }
 
+/// The row of `presence` that a month's tags count towards.
 fn informed_season(setup: &Setup, month: Month) -> usize {
     if setup.movement.is_driven() { 0 } else { setup.seasons.of(month).index() }
 }

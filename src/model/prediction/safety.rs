@@ -11,7 +11,7 @@ use crate::model::setup::Setup;
 use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Flow};
 use crate::transport::Advection;
 
-/// Above this, centred differences oscillate (Bills and Sibert 5.1), and the other schemes spread tags more than D does.
+/// Above this, centred differences oscillate (Bills and Sibert 5.1), and other schemes spread tags more than D does.
 pub const SAFE_PECLET: f64 = 2.0;
 /// Fewer tags than this below zero are rounding, as far as any count can tell.
 const NOTICEABLE: f32 = -1e-3;
@@ -27,53 +27,38 @@ impl Prediction {
 
     /// The cells whose density is negative at the start of any month.
     pub fn negative_cells(&self) -> Vec<Cell> {
-        self.setup
-            .domain
-            .grid
-            .cells()
-            .filter(|cell| self.density.column(cell.0).iter().any(|&tags| tags < NOTICEABLE))
-            .collect()
+        let goes_negative = |cell: &Cell| self.density.column(cell.0).iter().any(|&tags| tags < NOTICEABLE);
+        self.setup.domain.grid.cells().filter(goes_negative).collect()
     }
 
     /// What is wrong with the scheme at these parameters, if anything.
     pub fn find_hazards(&self) -> Vec<Problem> {
-        let (setup, mut hazards) = (&self.setup, Vec::new());
+        let setup = &self.setup;
+        let advection = setup.scheme.advection;
+        let mut hazards = Vec::new();
         let is_steep = |cell| self.flows.iter().any(|flow| self.peclet(flow, cell) > SAFE_PECLET);
         let is_at_risk = setup.engine == Engine::Cohort
-            && matches!(setup.scheme.advection, Advection::Upwind | Advection::Centred)
+            && matches!(advection, Advection::Upwind | Advection::Centred)
             && !self.flows[0].is_transfers();
         let steep = setup.domain.water().filter(|&(cell, _)| is_at_risk && is_steep(cell)).count();
         if steep > 0 {
-            let effect = if setup.scheme.advection == Advection::Centred {
-                "oscillates"
-            } else {
-                "spreads tags more than D does"
-            };
-            let cause = format!(
-                "the Peclet number is above 2 in {}, where {} advection {effect}",
-                counted(steep, "cell"),
-                setup.scheme.advection.key()
-            );
+            let effect = if advection == Advection::Centred { "oscillates" } else { "spreads tags more than D does" };
+            let cells = counted(steep, "cell");
+            let cause =
+                format!("the Peclet number is above 2 in {cells}, where {} advection {effect}", advection.key());
             hazards.push(Problem::new(cause, "Use fitted advection or smaller cells"));
         }
         if let Some(limits) = setup.scheme.speed_limits(&setup.domain).filter(|_| setup.engine == Engine::Cohort) {
-            let is_at_limit = |flow: &Flow| {
-                [Component::U, Component::V]
-                    .into_iter()
-                    .zip(limits)
-                    .any(|(part, most)| setup.domain.water().any(|(cell, _)| flow[part][cell.0].abs() > 0.99 * most))
-            };
-            let cause = format!(
-                "a speed is at QUICKEST's limit of one cell in a sub-step, which is {} {}",
-                significant(limits[0].min(limits[1]), 3),
-                setup.geometry().speed_unit()
-            );
-            hazards.extend(
-                self.flows
-                    .iter()
-                    .any(is_at_limit)
-                    .then(|| Problem::new(cause, "Use more sub-steps, so that it does not hold the fit back")),
-            );
+            let reaches =
+                |speeds: &[f64], most: f64| setup.domain.water().any(|(cell, _)| speeds[cell.0].abs() > 0.99 * most);
+            let [east, north] = limits;
+            if self.flows.iter().any(|flow| reaches(&flow[Component::U], east) || reaches(&flow[Component::V], north)) {
+                let limit = significant(east.min(north), 3);
+                let unit = setup.geometry().speed_unit();
+                let cause =
+                    format!("a speed is at QUICKEST's limit of one cell in a sub-step, which is {limit} {unit}");
+                hazards.push(Problem::new(cause, "Use more sub-steps, so that it does not hold the fit back"));
+            }
         }
         hazards.extend(beyond_the_limits(setup, &self.flows));
         let negative = self.negative_cells().len();
@@ -85,7 +70,7 @@ impl Prediction {
     }
 }
 
-/// Of the hazards, the one that needs only the movement.
+/// The one hazard that needs only the movement: that covariates drive it beyond the setup's limits.
 pub fn wildness(setup: &Setup, survey: &Survey, table: &Parameters) -> Result<Option<Problem>> {
     Ok(beyond_the_limits(setup, MovementModel::of(setup, survey)?.set(table)))
 }
@@ -97,21 +82,14 @@ fn beyond_the_limits(setup: &Setup, flows: &[Flow]) -> Option<Problem> {
         [Component::U, Component::V].iter().any(|&part| limits.velocity.is_reached_by(flow[part][cell.0]))
             || flow[Component::D][cell.0] > limits.diffusion.1
     };
-    let wild = setup
-        .domain
-        .water()
-        .filter(|&(cell, _)| setup.movement.is_driven() && flows.iter().any(|flow| is_wild(flow, cell)))
-        .count();
+    let is_ever_wild = |cell: Cell| setup.movement.is_driven() && flows.iter().any(|flow| is_wild(flow, cell));
+    let wild = setup.domain.water().filter(|&(cell, _)| is_ever_wild(cell)).count();
     (wild > 0).then(|| {
-        let cause = format!(
-            "covariates drive D above {} or a speed past {} in {}",
-            thousands(limits.diffusion.1),
-            limits.velocity.1,
-            counted(wild, "cell")
-        );
-        Problem::new(
-            cause,
-            "Do not trust the maps there: try one diffusion, the negative binomial or the cross-validated prior",
-        )
+        let most_d = thousands(limits.diffusion.1);
+        let cells = counted(wild, "cell");
+        let cause = format!("covariates drive D above {most_d} or a speed past {} in {cells}", limits.velocity.1);
+        let remedy =
+            "Do not trust the maps there: try one diffusion, the negative binomial or the cross-validated prior";
+        Problem::new(cause, remedy)
     })
 }

@@ -28,7 +28,7 @@ use crate::transport::Scheme;
 #[serde(deny_unknown_fields)]
 pub struct Limits {
     pub natural_mortality: Bounds,
-    /// Of q times the fleet's mean effort, so that it does not depend on the units of effort.
+    /// The bounds on q times the fleet's mean effort, so that they do not depend on the units of effort.
     pub fishing_mortality: Bounds,
     pub velocity: Bounds,
     pub diffusion: Bounds,
@@ -57,15 +57,15 @@ pub struct Setup {
     pub seasons: Seasons,
     pub movement: Movement,
     pub diffusion: Diffusion,
-    /// They are kept while another movement is chosen.
+    /// The settings of covariates, which are kept while another movement is chosen.
     #[serde(default, skip_serializing_if = "Drivers::is_default")]
     pub drivers: Drivers,
     #[serde(default, skip_serializing_if = "is_default")]
     pub engine: Engine,
-    /// They are kept while the cohort engine is chosen.
+    /// The options of the engines of single tags, which are kept while the cohort engine is chosen.
     #[serde(default, skip_serializing_if = "TagOptions::is_default")]
     pub tag_options: TagOptions,
-    /// Whether the data have any, as the fleets are whichever the data have.
+    /// Whether the data have tracks. Like the fleets, this follows the data.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_tracks: bool,
     #[serde(default, skip_serializing_if = "TagLoss::is_none")]
@@ -93,13 +93,11 @@ fn is_default<T: Default + PartialEq>(option: &T) -> bool {
 
 impl Setup {
     const MOST_MONTHS: usize = 2400;
-    /// Regions times seasons. The Fisher matrix grows with its square.
+    /// The most regions times seasons. The Fisher matrix grows with its square.
     const MOST_PATCHES: usize = 1500;
-
     const MOST_FLEETS: usize = 500;
-    /// Cells times months, where every one is fished.
+    /// The most cells times months, where every one is fished.
     const MOST_EVEN_EFFORT: usize = 20_000_000;
-
     pub const MOST_STARTS: usize = 200;
 
     pub fn new(domain: Domain, period: Period, fleets: Vec<Fleet>) -> Self {
@@ -134,66 +132,53 @@ impl Setup {
         self.seasons.check()?;
         self.tag_options.check().and(self.tag_loss.check()).and(self.check_refinements())?;
         self.drivers.check(self.movement, self.diffusion)?;
-        let fail = |cause: String, remedy: String| Err(Problem::new(cause, remedy));
+        let fail = |cause: &str, remedy: &str| Err(Problem::new(cause, remedy));
         if !(1..=Self::MOST_MONTHS).contains(&self.period.len()) {
             let cause = format!("the model would run from {} to {}", self.period.first, self.period.last);
-            return fail(cause, format!("Check the dates, and keep to between 1 and {} months", Self::MOST_MONTHS));
+            return fail(&cause, &format!("Check the dates, and keep to between 1 and {} months", Self::MOST_MONTHS));
         }
         if !(1..=Scheme::MOST_SUBSTEPS).contains(&self.scheme.substeps) {
             let cause = format!("a month cannot have {} sub-steps", self.scheme.substeps);
-            return fail(cause, format!("Choose between 1 and {}", Scheme::MOST_SUBSTEPS));
+            return fail(&cause, &format!("Choose between 1 and {}", Scheme::MOST_SUBSTEPS));
         }
         if !(1..=Self::MOST_STARTS).contains(&self.starts) {
-            return fail(
-                format!("a fit cannot have {} starts", self.starts),
-                format!("Choose between 1 and {}", Self::MOST_STARTS),
-            );
+            let cause = format!("a fit cannot have {} starts", self.starts);
+            return fail(&cause, &format!("Choose between 1 and {}", Self::MOST_STARTS));
         }
         if self.fleets.len() > Self::MOST_FLEETS {
-            return fail(
-                format!("there are {} fleets, over the limit of {}", self.fleets.len(), Self::MOST_FLEETS),
-                "Name them by fewer columns, such as the gear alone".into(),
-            );
+            let cause = format!("there are {} fleets, over the limit of {}", self.fleets.len(), Self::MOST_FLEETS);
+            return fail(&cause, "Name them by fewer columns, such as the gear alone");
         }
         self.treatment.check(self.fleets.len())?;
-        if self.treatment.even_effort().is_some() && self.domain.grid.len() * self.period.len() > Self::MOST_EVEN_EFFORT
-        {
-            return fail(
-                "there are too many cells and months for all to be fished".into(),
-                "Choose larger cells, or fewer months".into(),
-            );
+        let cell_months = self.domain.grid.len() * self.period.len();
+        if self.treatment.even_effort().is_some() && cell_months > Self::MOST_EVEN_EFFORT {
+            let cause = "there are too many cells and months for all to be fished";
+            return fail(cause, "Choose larger cells, or fewer months");
         }
         let patches = self.domain.regions.regions().len() * self.seasons.len();
         if patches > Self::MOST_PATCHES {
             let cause = format!("regions times seasons come to {patches}, over the limit of {}", Self::MOST_PATCHES);
-            return fail(cause, "Merge some regions or seasons".into());
+            return fail(&cause, "Merge some regions or seasons");
         }
         let Limits { natural_mortality, fishing_mortality, velocity, diffusion, size } = self.limits;
         let is_range = |bounds: Bounds, floor: f64| floor < bounds.0 && bounds.0 <= bounds.1 && bounds.1.is_finite();
-        if !(is_range(velocity, f64::MIN)
-            && [natural_mortality, fishing_mortality, diffusion, size].iter().all(|&b| is_range(b, 0.0)))
-        {
-            return fail(
-                "a pair of limits is not a range".into(),
-                "Put the lower first, and keep mortality and D above 0".into(),
-            );
+        let positive = [natural_mortality, fishing_mortality, diffusion, size];
+        if !(is_range(velocity, f64::MIN) && positive.iter().all(|&bounds| is_range(bounds, 0.0))) {
+            return fail("a pair of limits is not a range", "Put the lower first, and keep mortality and D above 0");
         }
         for (i, fleet) in self.fleets.iter().enumerate() {
             let name = quoted(&fleet.file_name);
             if fleet.label.is_empty() || fleet.label != fleet.label.trim().to_uppercase() {
-                return fail(
-                    format!("the label of fleet {name} is blank or not in capitals"),
-                    "Write it as in SBPL".into(),
-                );
+                return fail(&format!("the label of fleet {name} is blank or not in capitals"), "Write it as in SBPL");
             }
             if let Some(twin) = self.fleets[..i].iter().find(|other| other.label == fleet.label) {
                 let cause =
                     format!("{} and {name} are both labelled {}", quoted(&twin.file_name), quoted(&fleet.label));
-                return fail(cause, "Give each effort file a label of its own".into());
+                return fail(&cause, "Give each effort file a label of its own");
             }
             if !(0.0..=1.0).contains(&fleet.reporting_rate) {
                 let cause = format!("the reporting rate of {name} is {}", fleet.reporting_rate);
-                return fail(cause, "Give a share between 0 and 1".into());
+                return fail(&cause, "Give a share between 0 and 1");
             }
         }
         self.constraints.check(self)
@@ -212,7 +197,7 @@ impl Setup {
         self.domain.grid.geometry
     }
 
-    /// With covariates to start from, if it needs some and none are ticked.
+    /// Sets the movement, with covariates to start from if it needs some and none are ticked.
     pub fn choose_movement(&mut self, movement: Movement) {
         self.movement = movement;
         self.drivers.suggest_inputs(movement, self.geometry());
@@ -238,12 +223,12 @@ impl Setup {
         self.engine != Engine::Cohort && self.has_tracks && self.tag_options.fix_error != FixError::Stated
     }
 
-    /// Whether the size of a negative binomial is.
+    /// Whether the size of a negative binomial is a parameter.
     pub fn has_size(&self) -> bool {
         (self.engine, self.likelihood) == (Engine::Cohort, Likelihood::NegativeBinomial)
     }
 
-    fn demands(&self) -> Option<RecordRequirements> {
+    fn requirements(&self) -> Option<RecordRequirements> {
         let errors = self.tag_options.fix_error == FixError::Stated;
         let exact_ends =
             [self.tag_options.known_ends != KnownEnds::Neither, self.tag_options.known_ends == KnownEnds::Both];
@@ -258,44 +243,40 @@ impl Setup {
         (self.movement, self.drivers.form) == (Movement::Network, Form::Paper)
     }
 
-    /// Whether both have the same minima, differing at most in names, colours, how the search starts, how errors are found and what is not in use.
+    /// Whether both have the same minima, differing at most in names, colours, how the search starts, how errors are
+    /// found and what is not in use.
     pub fn is_same_model(&self, other: &Self) -> bool {
-        let bare = |setup: &Self| {
-            // Which minimum a network finds is up to its seed.
-            let mut bare = Self {
-                starts: 1,
-                errors: Errors::default(),
-                seed: if setup.movement == Movement::Network { setup.seed } else { 0 },
-                ..setup.clone()
-            };
-            bare.domain.looks.clear();
-            bare.drivers.forget_scalings();
-            bare.refinements = setup.refinements.in_effect();
-            if setup.engine != Engine::Cohort {
-                bare.refinements.grouping = Default::default();
-            }
-            match setup.engine {
-                Engine::Cohort => (bare.tag_options, bare.has_tracks) = Default::default(),
-                Engine::Kalman => {
-                    (bare.scheme, bare.likelihood, bare.tag_options.split, bare.tag_options.buffer) = Default::default()
-                }
-                Engine::Markov => (bare.scheme, bare.likelihood, bare.tag_options.filter) = Default::default(),
-            }
-            bare.treatment.mends.retain(Correction::changes_effort);
-            bare.seasons.dated.iter_mut().for_each(|dated| dated.name.clear());
-            if setup.movement.is_driven() {
-                bare.domain.regions =
-                    RegionMap::from_fn(&setup.domain.grid, |cell| setup.domain.is_water(cell).then_some(Region(1)));
-                bare.seasons = Seasons::default();
-            } else {
-                bare.drivers = Drivers::default();
-            }
-            bare
-        };
-        let is_near = (self.engine, self.movement) == (other.engine, other.movement);
-        is_near
+        (self.engine, self.movement) == (other.engine, other.movement)
             && (self.movement.is_driven() || self.domain.regions == other.domain.regions)
-            && bare(self) == bare(other)
+            && self.bare() == other.bare()
+    }
+
+    /// The setup with every choice that does not affect its minima reset.
+    fn bare(&self) -> Self {
+        // Which minimum a network finds is up to its seed.
+        let seed = if self.movement == Movement::Network { self.seed } else { 0 };
+        let mut bare = Self { starts: 1, errors: Errors::default(), seed, ..self.clone() };
+        bare.domain.looks.clear();
+        bare.drivers.forget_scalings();
+        bare.refinements = self.refinements.in_effect();
+        if self.engine != Engine::Cohort {
+            (bare.scheme, bare.likelihood, bare.refinements.grouping) = Default::default();
+        }
+        match self.engine {
+            Engine::Cohort => (bare.tag_options, bare.has_tracks) = Default::default(),
+            Engine::Kalman => (bare.tag_options.split, bare.tag_options.buffer) = Default::default(),
+            Engine::Markov => bare.tag_options.filter = Default::default(),
+        }
+        bare.treatment.mends.retain(Correction::changes_effort);
+        bare.seasons.dated.iter_mut().for_each(|dated| dated.name.clear());
+        if self.movement.is_driven() {
+            let one_region = |cell| self.domain.is_water(cell).then_some(Region(1));
+            bare.domain.regions = RegionMap::from_fn(&self.domain.grid, one_region);
+            bare.seasons = Seasons::default();
+        } else {
+            bare.drivers = Drivers::default();
+        }
+        bare
     }
 
     /// What multiplies q on coming from other cells: a unit of effort fishes a smaller cell harder.
@@ -304,7 +285,7 @@ impl Setup {
         area(from) / area(self)
     }
 
-    /// A season with none is empty, and nothing can be learnt about it.
+    /// How many of the period's months are in a season. Nothing can be learnt about a season with none.
     pub fn months_in(&self, season: Season) -> usize {
         self.period.months().filter(|&month| self.seasons.of(month) == season).count()
     }
@@ -314,7 +295,8 @@ impl Setup {
     }
 
     pub fn survey(&self, records: &Records) -> Survey {
-        Survey::new(records, &self.domain, self.period, &self.fleets, &self.treatment, self.demands(), self.scored())
+        let requirements = self.requirements();
+        Survey::new(records, &self.domain, self.period, &self.fleets, &self.treatment, requirements, self.scored())
     }
 
     /// The months at liberty whose recaptures are used.
@@ -326,21 +308,23 @@ impl Setup {
         GriddedEffort::new(records, &self.domain, &self.fleets, &self.treatment)
     }
 
-    /// The fleet here that one of another setup's is.
+    /// This setup's index for a fleet of another setup.
     pub fn same_fleet(&self, other: &Self, fleet: FleetIndex) -> Option<FleetIndex> {
         let name = &other.fleets.get(fleet.0)?.file_name;
         let is_same = |i: &usize| self.fleets.get(*i).is_some_and(|own| own.file_name == *name);
         [fleet.0].into_iter().chain(0..self.fleets.len()).find(is_same).map(FleetIndex)
     }
 
-    /// The fleet of an earlier setup whose catchability a fleet here takes: itself if it was fishing; or else the one that
-    /// it has been moved from, or had been moved to.
+    /// The fleet of an earlier setup whose catchability a fleet here takes: itself if it was fishing; or else the one
+    /// that it has been moved from, or had been moved to.
     pub fn predecessor(&self, earlier: &Self, fleet: FleetIndex) -> Option<FleetIndex> {
         let fishing = |own: FleetIndex| Some(own).filter(|own| !earlier.fleets[own.0].is_left_out);
         let same = earlier.same_fleet(self, fleet);
         let moves = |setup: &Self| -> Vec<[FleetIndex; 2]> {
-            let ends =
-                |mend: &Correction| if let Correction::Move { from, to, .. } = *mend { Some([from, to]) } else { None };
+            let ends = |correction: &Correction| match *correction {
+                Correction::Move { from, to, .. } => Some([from, to]),
+                _ => None,
+            };
             setup.treatment.mends.iter().filter_map(ends).collect()
         };
         let source = || {
@@ -350,7 +334,7 @@ impl Setup {
         same.and_then(fishing).or_else(|| source().and_then(fishing)).or_else(|| heir().and_then(fishing))
     }
 
-    /// By its whole label or name.
+    /// A fleet by its whole label or name.
     pub fn fleet_called(&self, name: &str) -> Option<FleetIndex> {
         let labelled = self.fleets.iter().position(|fleet| fleet.label == name.trim().to_uppercase());
         labelled.or(self.fleets.iter().position(|fleet| fleet.is_called(name.trim()))).map(FleetIndex)
@@ -359,8 +343,8 @@ impl Setup {
     /// Whether records fall into the same cells, months and fleets under both.
     pub fn places_records_like(&self, other: &Self) -> bool {
         let identity = |fleet: &Fleet| (fleet.label.clone(), fleet.file_name.clone(), fleet.is_left_out);
-        (self.period, &self.treatment, self.demands(), self.scored())
-            == (other.period, &other.treatment, other.demands(), other.scored())
+        (self.period, &self.treatment, self.requirements(), self.scored())
+            == (other.period, &other.treatment, other.requirements(), other.scored())
             && self.domain.has_same_sea(&other.domain)
             && self.fleets.iter().map(identity).eq(other.fleets.iter().map(identity))
     }
@@ -369,27 +353,21 @@ impl Setup {
     pub fn find_fleet(&self, name: &str) -> Result<FleetIndex> {
         let wanted = name.trim().to_uppercase();
         let file = wanted.rsplit(['/', '\\']).next().unwrap_or_default().trim_end_matches(".DAT");
-        let tests: [&dyn Fn(&Fleet) -> bool; 3] =
-            [&|fleet| fleet.label == wanted, &|fleet| fleet.file_name.to_uppercase() == file, &|fleet| {
-                fleet.file_name.to_uppercase().split('_').next() == Some(file)
-            }];
+        let has_label = |fleet: &Fleet| fleet.label == wanted;
+        let has_file = |fleet: &Fleet| fleet.file_name.to_uppercase() == file;
+        let has_stem = |fleet: &Fleet| fleet.file_name.to_uppercase().split('_').next() == Some(file);
+        let tests: [&dyn Fn(&Fleet) -> bool; 3] = [&has_label, &has_file, &has_stem];
         let only = |test: &&dyn Fn(&Fleet) -> bool| match self.fleets.iter().filter(|fleet| test(fleet)).count() {
             1 => self.fleets.iter().position(test),
             _ => None,
         };
-        self.fleet_called(name)
-            .filter(|_| self.fleets.iter().filter(|fleet| fleet.is_called(name)).count() < 2)
-            .or(tests.iter().find_map(only).map(FleetIndex))
-            .ok_or_else(|| {
-                let names: Vec<_> = self.fleets.iter().map(Fleet::full_name).collect();
-                Problem::new(
-                    format!("no one fleet is called {}", quoted(name)),
-                    if names.is_empty() {
-                        "Add a table of effort first".into()
-                    } else {
-                        format!("Name one of {}", names.join(", "))
-                    },
-                )
-            })
+        let is_unique = self.fleets.iter().filter(|fleet| fleet.is_called(name)).count() < 2;
+        let called = self.fleet_called(name).filter(|_| is_unique);
+        called.or(tests.iter().find_map(only).map(FleetIndex)).ok_or_else(|| {
+            let names: Vec<_> = self.fleets.iter().map(Fleet::full_name).collect();
+            let choose = format!("Name one of {}", names.join(", "));
+            let remedy = if names.is_empty() { "Add a table of effort first" } else { &choose };
+            Problem::new(format!("no one fleet is called {}", quoted(name)), remedy)
+        })
     }
 }

@@ -1,4 +1,4 @@
-//! Whole sets of statistical and numerical choices. Neither says anything of how the fish move.
+//! Whole sets of statistical and numerical choices. No preset says anything of how the fish move.
 
 use super::Setup;
 use super::inference::Priors;
@@ -6,7 +6,7 @@ use crate::base::{Choice, choice};
 use crate::likelihood::{Cohorts, Likelihood, ReleaseTiming};
 use crate::transport::Scheme;
 
-/// Doubling them moves no well-informed estimate by a third of its error: see `docs/trust.md`.
+/// Doubling the sub-steps moves no well-informed estimate by a third of its error: see `docs/trust.md`.
 const RECOMMENDED_SUBSTEPS: usize = 8;
 
 choice! {
@@ -36,7 +36,7 @@ impl Preset {
         setup.scheme = scheme;
     }
 
-    /// The one whose choices a setup has, if any.
+    /// The preset whose choices a setup has, if any.
     pub fn of(setup: &Setup) -> Option<Self> {
         Self::ALL.iter().copied().find(|preset| {
             let mut applied = setup.clone();

@@ -1,4 +1,4 @@
-//! The options that go beyond the plain model, most of them from Bills and Sibert's section 8, and the parameters that they bring.
+//! The options beyond the plain model, most of them from Bills and Sibert's section 8, and the parameters they bring.
 
 use serde::{Deserialize, Serialize};
 
@@ -22,10 +22,14 @@ choice! {
 
 impl Seasonality {
     pub fn parts(self) -> usize {
-        [1, 4, 12][self as usize]
+        match self {
+            Self::Constant => 1,
+            Self::Quarterly => 4,
+            Self::Monthly => 12,
+        }
     }
 
-    /// From 0.
+    /// The part of the year that a month is in, from 0.
     pub fn part_of(self, month: Month) -> usize {
         usize::from(month.of_year() - 1) * self.parts() / 12
     }
@@ -50,7 +54,7 @@ pub struct Refinements {
 pub struct RefinementParameter {
     pub key: ParameterKey,
     pub start: f64,
-    /// If another experiment gave that value.
+    /// The standard error of `start`, if another experiment measured it.
     pub error: Option<f64>,
 }
 
@@ -61,9 +65,10 @@ impl Refinements {
         *self == Self::default()
     }
 
-    /// With what has no effect put back to its default.
+    /// The refinements with what has no effect put back to its default.
     pub fn in_effect(&self) -> Self {
-        let (mut bare, usual) = (self.clone(), Grouping::default());
+        let mut bare = self.clone();
+        let usual = Grouping::default();
         if bare.grouping.is_pooled() {
             bare.grouping.horizon = usual.horizon;
         }
@@ -82,113 +87,85 @@ impl Setup {
         [self.tag_loss.tagging_mortality, self.tag_loss.immediate_shedding, self.tag_loss.shedding]
     }
 
-    /// In the order that a table keeps them.
+    /// The parameters that the refinements bring, in the order that a table keeps them.
     pub fn extras(&self) -> Vec<RefinementParameter> {
-        let Refinements {
-            grouping: Grouping { classes, .. },
-            is_anisotropic,
-            catchability,
-            background,
-            loss_errors,
-            has_residents,
-        } = &self.refinements;
-        let mut extras = Vec::new();
-        let mut add = |key: ParameterKey| extras.push(RefinementParameter { key, start: 1.0, error: None });
-        let fleets = || {
-            self.fleets
-                .iter()
-                .enumerate()
-                .filter(|(_, fleet)| !fleet.is_left_out)
-                .map(|(i, fleet)| (Some(FleetIndex(i)), fleet))
-        };
+        let Refinements { grouping, is_anisotropic, catchability, background, loss_errors, has_residents } =
+            &self.refinements;
+        let classes = &grouping.classes;
+        let plain = ParameterKey::plain;
+        let fleets = (0..self.fleets.len()).filter(|&i| !self.fleets[i].is_left_out).map(FleetIndex);
         let later = |name: Quantity, fleet, parts: usize| {
-            (2..=parts as u8).map(move |part| ParameterKey { fleet, part: Some(part), ..ParameterKey::plain(name) })
+            (2..=parts as u8).map(move |part| ParameterKey { fleet, part: Some(part), ..plain(name) })
         };
+        // Ratios and strengths, which all start at 1.
+        let mut keys = Vec::new();
         if *is_anisotropic && (self.movement, self.diffusion) == (Movement::Regions, Diffusion::Varying) {
-            self.domain.regions.regions().into_iter().for_each(|region| {
-                add(ParameterKey { region: Some(region), ..ParameterKey::plain(Quantity::DyRatio) })
-            });
+            for region in self.domain.regions.regions() {
+                keys.push(ParameterKey { region: Some(region), ..plain(Quantity::DyRatio) });
+            }
         } else if *is_anisotropic {
-            add(ParameterKey::plain(Quantity::DyRatio));
+            keys.push(plain(Quantity::DyRatio));
         }
-        background.currents.iter().for_each(|_| add(ParameterKey::plain(Quantity::Current)));
-        background.eddies.iter().for_each(|_| add(ParameterKey::plain(Quantity::Eddy)));
-        fleets().flat_map(|(fleet, _)| later(Quantity::QRatio, fleet, catchability.parts())).for_each(&mut add);
-        later(Quantity::MRatio, None, classes.count())
-            .filter(|_| classes.differing != Differing::Selectivity)
-            .for_each(&mut add);
-        fleets()
-            .filter(|_| classes.differing != Differing::Mortality)
-            .flat_map(|(fleet, _)| later(Quantity::Selectivity, fleet, classes.count()))
-            .for_each(&mut add);
-        for (fleet, [start, error]) in fleets().filter_map(|(i, fleet)| Some((i, fleet.seeding?.rate()))) {
-            extras.push(RefinementParameter {
-                key: ParameterKey { fleet, ..ParameterKey::plain(Quantity::Reporting) },
-                start,
-                error: Some(error),
-            });
+        keys.extend(background.currents.is_some().then_some(plain(Quantity::Current)));
+        keys.extend(background.eddies.is_some().then_some(plain(Quantity::Eddy)));
+        keys.extend(fleets.clone().flat_map(|fleet| later(Quantity::QRatio, Some(fleet), catchability.parts())));
+        if classes.differing != Differing::Selectivity {
+            keys.extend(later(Quantity::MRatio, None, classes.count()));
         }
-        let losses = Refinements::LOSSES
-            .into_iter()
-            .zip(self.given_losses())
-            .zip(*loss_errors)
-            .filter(|(_, error)| error.is_some());
-        extras.extend(losses.map(|((name, start), error)| RefinementParameter {
-            key: ParameterKey::plain(name),
-            start,
-            error,
-        }));
-        let of_residents =
-            [(Quantity::ResidentShare, USUAL_RESIDENT_SHARE), (Quantity::ResidentD, self.usual_resident_d())];
-        let of_residents = of_residents.map(|(name, start)| RefinementParameter {
-            key: ParameterKey::plain(name),
-            start,
-            error: None,
-        });
-        extras.extend(of_residents.into_iter().filter(|_| *has_residents));
+        if classes.differing != Differing::Mortality {
+            keys.extend(fleets.clone().flat_map(|fleet| later(Quantity::Selectivity, Some(fleet), classes.count())));
+        }
+        let mut extras = Vec::new();
+        let mut add = |key, start, error| extras.push(RefinementParameter { key, start, error });
+        keys.into_iter().for_each(|key| add(key, 1.0, None));
+        for fleet in fleets {
+            if let Some([rate, error]) = self.fleets[fleet.0].seeding.map(|seeding| seeding.rate()) {
+                add(ParameterKey { fleet: Some(fleet), ..plain(Quantity::Reporting) }, rate, Some(error));
+            }
+        }
+        for ((name, given), error) in Refinements::LOSSES.into_iter().zip(self.given_losses()).zip(*loss_errors) {
+            if error.is_some() {
+                add(plain(name), given, error);
+            }
+        }
+        if *has_residents {
+            add(plain(Quantity::ResidentShare), USUAL_RESIDENT_SHARE, None);
+            add(plain(Quantity::ResidentD), self.usual_resident_d(), None);
+        }
         extras
     }
 
-    /// At which a fish leaves its cell about once in six months.
+    /// The D at which a fish leaves its cell about once in six months.
     pub fn usual_resident_d(&self) -> f64 {
         self.domain.grid.dy().powi(2) / 24.0
     }
 
     pub fn check_refinements(&self) -> Result<()> {
-        for ((name, given), error) in
-            Refinements::LOSSES.into_iter().zip(self.given_losses()).zip(self.refinements.loss_errors)
-        {
+        let losses = Refinements::LOSSES.into_iter().zip(self.given_losses());
+        for ((name, given), error) in losses.zip(self.refinements.loss_errors) {
             if error.is_some_and(|error| !(1e-6..=10.0).contains(&error) || given < 1e-6) {
-                return Err(Problem::new(
-                    format!("{} has a standard error, and it or its value is not above 0", name.key()),
-                    "Give both, as another experiment measured them",
-                ));
+                let cause = format!("{} has a standard error, and it or its value is not above 0", name.key());
+                return Err(Problem::new(cause, "Give both, as another experiment measured them"));
             }
         }
-        if let Some(fleet) = self
-            .fleets
-            .iter()
-            .find(|fleet| fleet.seeding.is_some_and(|tags| tags.planted == 0 || tags.reported > tags.planted))
-        {
-            return Err(Problem::new(
-                format!("{} reported more seeded tags than were planted, or none were", fleet.label),
-                "Give those reported and then those planted, such as 45/60",
-            ));
+        for fleet in &self.fleets {
+            if fleet.seeding.is_some_and(|tags| tags.planted == 0 || tags.reported > tags.planted) {
+                let cause = format!("{} reported more seeded tags than were planted, or none were", fleet.label);
+                return Err(Problem::new(cause, "Give those reported and then those planted, such as 45/60"));
+            }
         }
         self.refinements.grouping.check()
     }
 
-    /// Those in use that only the cohort engine has, in words.
+    /// The refinements in use that only the cohort engine has, in words.
     pub fn cohort_refinements(&self) -> Vec<String> {
         let Refinements { grouping, is_anisotropic, catchability, loss_errors, has_residents, .. } = &self.refinements;
+        let has_seeding = self.fleets.iter().any(|fleet| fleet.seeding.is_some() && !fleet.is_left_out);
         let parts = [
             // The other engines tie each recapture to its own release by their nature.
             (!grouping.is_pooled() && self.engine == Engine::Cohort).then(|| {
-                format!(
-                    "cohorts {} for {}",
-                    grouping.cohorts.label().to_lowercase(),
-                    counted(grouping.horizon, "month")
-                )
+                let horizon = counted(grouping.horizon, "month");
+                format!("cohorts {} for {horizon}", grouping.cohorts.label().to_lowercase())
             }),
             (grouping.mixing > 0).then(|| format!("{} of mixing", counted(grouping.mixing, "month"))),
             (grouping.classes.count() > 1)
@@ -196,10 +173,7 @@ impl Setup {
             has_residents.then(|| "residents".into()),
             is_anisotropic.then(|| "separate Dx and Dy".into()),
             (catchability.parts() > 1).then(|| format!("{} q", catchability.key())),
-            self.fleets
-                .iter()
-                .any(|fleet| fleet.seeding.is_some() && !fleet.is_left_out)
-                .then(|| "estimated reporting".into()),
+            has_seeding.then(|| "estimated reporting".into()),
             loss_errors.iter().any(Option::is_some).then(|| "estimated tag loss".into()),
         ];
         parts.into_iter().flatten().collect()

@@ -21,23 +21,26 @@ fn recaptures_left_out(survey: &Survey) -> f64 {
     survey.ledger.tally(RecordKind::Recapture).left_out.values().sum()
 }
 
-fn has_only_recaptures(survey: &Survey) -> bool {
-    recaptures_used(survey) > 0.9 * survey.releases.iter().map(|release| release.tags).sum::<f64>()
+fn tags_released(survey: &Survey) -> f64 {
+    survey.releases.iter().map(|release| release.tags).sum()
 }
 
-/// What no model can be made of.
+fn has_only_recaptures(survey: &Survey) -> bool {
+    recaptures_used(survey) > 0.9 * tags_released(survey)
+}
+
+/// Refuses choices that no model can be made of.
 pub fn check_combination(setup: &Setup, survey: &Survey) -> Result<()> {
-    let (refinements, is_cohort, own) =
-        (&setup.refinements, setup.engine == Engine::Cohort, setup.cohort_refinements());
+    let refinements = &setup.refinements;
+    let cohort_only = setup.cohort_refinements();
+    let is_cohort = setup.engine == Engine::Cohort;
+    let is_within = is_cohort && setup.release_timing == ReleaseTiming::Within;
     let is_quickest = is_cohort && setup.scheme.advection == Advection::Quickest;
     let has_background = refinements.background.fields().next().is_some();
-    let unmeasured = || {
-        survey.releases.iter().map(|release| release.tags).sum::<f64>()
-            - survey.lengths.iter().map(|(.., tags)| tags).sum::<f64>()
-    };
+    let unmeasured = || tags_released(survey) - survey.lengths.iter().map(|(.., tags)| tags).sum::<f64>();
     let (cause, remedy) = match () {
-        () if !is_cohort && !own.is_empty() => {
-            (format!("only the cohort engine has {}", own.join(", ")), "Choose that engine, or turn these off")
+        () if !is_cohort && !cohort_only.is_empty() => {
+            (format!("only the cohort engine has {}", cohort_only.join(", ")), "Choose that engine, or turn these off")
         }
         () if is_quickest && setup.domain.edges.any_is(Edge::Extrapolated) => (
             "QUICKEST does not carry a slope through an extrapolated edge".into(),
@@ -46,17 +49,11 @@ pub fn check_combination(setup: &Setup, survey: &Survey) -> Result<()> {
         () if is_quickest && setup.scheme.stepping == Stepping::Adi => {
             ("QUICKEST takes explicit steps of its own, which ADI has no place for".into(), "Use implicit stepping")
         }
-        () if is_cohort
-            && setup.release_timing == ReleaseTiming::Within
-            && setup.scheme.catch != CatchRule::Integrated =>
-        {
-            (
-                format!(
-                    "the {} catch takes a month's tags as they are at its start, before its releases are in",
-                    setup.scheme.catch.key()
-                ),
-                "Use the integrated catch, or release at the start of the month",
-            )
+        () if is_within && setup.scheme.catch != CatchRule::Integrated => {
+            let catch = setup.scheme.catch.key();
+            let cause =
+                format!("the {catch} catch takes a month's tags as they are at its start, before its releases are in");
+            (cause, "Use the integrated catch, or release at the start of the month")
         }
         () if setup.has_transfers() && (is_quickest || refinements.is_anisotropic || has_background) => (
             "a network of transfers takes no QUICKEST, separate Dy, currents or eddies".into(),
@@ -71,9 +68,11 @@ pub fn check_combination(setup: &Setup, survey: &Survey) -> Result<()> {
     Err(Problem::new(cause, remedy))
 }
 
+/// Refuses what [`check_combination`] does, and choices that the survey's data cannot support.
 pub fn check_is_supported(setup: &Setup, survey: &Survey) -> Result<()> {
     check_combination(setup, survey)?;
-    let (is_cohort, has_fixes) = (setup.engine == Engine::Cohort, survey.fixes().next().is_some());
+    let is_cohort = setup.engine == Engine::Cohort;
+    let has_fixes = survey.fixes().next().is_some();
     let mut fixes = survey.individuals.iter().flat_map(|tags| &tags.tracks).flat_map(|track| &track.fixes);
     let has_stated = fixes.any(|fix| fix.error != Some([0.0; 2]));
     let (cause, remedy) = match () {
@@ -116,47 +115,35 @@ pub fn passed_over(setup: &Setup, survey: &Survey) -> Vec<Problem> {
         let (why, remedy) = remedy(reason)?;
         Some(Problem::new(format!("{} left out {why}", counted(count as usize, "track position")), remedy))
     });
-    let is_blind = !setup.has_mortality() && survey.journeys().next().is_some();
-    let blind = Problem::new(
-        "no effort is used, so the recaptures are taken to show where the fish were",
-        "Uneven fishing will bias the movement",
-    );
+    let mut problems: Vec<Problem> = of_fixes.collect();
+    let is_cohort = setup.engine == Engine::Cohort;
+    let mixing_days = DAYS_PER_MONTH * setup.refinements.grouping.mixing as f64;
+    if is_cohort && setup.treatment.filter.mixing_days > Some(mixing_days) {
+        let cause = "cohorts still expect the recaptures that the days of mixing leave out, so q will be too low";
+        problems.push(Problem::new(cause, "Give the cohorts a mixing period in whole months, as with --mixing-months"));
+    }
+    let late: f64 = survey.late.iter().map(|tag| f64::from(tag.count)).sum();
+    if late > 0.0 {
+        let cause = format!("{} left out as after the cohorts' horizon", counted(late as usize, "recapture"));
+        problems.push(Problem::new(cause, "A longer one takes them, and more time"));
+    }
+    problems.extend(super::confounded(setup));
+    if !setup.has_mortality() && survey.journeys().next().is_some() {
+        let cause = "no effort is used, so the recaptures are taken to show where the fish were";
+        problems.push(Problem::new(cause, "Uneven fishing will bias the movement"));
+    }
     let (used, lost) = (recaptures_used(survey), recaptures_left_out(survey));
-    let mostly_lost = (used > 0.0 && lost > 2.0 * used).then(|| {
-        Problem::new(
-            format!("only {} of {} recaptures are used", thousands(used), thousands(used + lost)),
-            "The ledger says why. Mortality is too high if their tags are taken never to have come back",
-        )
-    });
-    let all_back = (setup.engine == Engine::Cohort && has_only_recaptures(survey)).then(|| {
-        Problem::new(
-            "nearly every tag in the table came back, so M and q will mean nothing",
-            "Add the tags that never came back",
-        )
-    });
-    let chained = survey.individuals.iter().filter(|_| setup.engine == Engine::Markov);
-    let of_chain = chained.flat_map(|tags| markov_cautions(&setup.domain, setup.tag_options, tags));
-    let is_filtered = setup.engine == Engine::Cohort
-        && setup.treatment.filter.mixing_days > Some(DAYS_PER_MONTH * setup.refinements.grouping.mixing as f64);
-    let filtered = is_filtered.then(|| {
-        Problem::new(
-            "cohorts still expect the recaptures that the days of mixing leave out, so q will be too low",
-            "Give the cohorts a mixing period in whole months, as with --mixing-months",
-        )
-    });
-    let late = survey.late.iter().map(|tag| f64::from(tag.count)).sum::<f64>();
-    let late = (late > 0.0).then(|| {
-        Problem::new(
-            format!("{} left out as after the cohorts' horizon", counted(late as usize, "recapture")),
-            "A longer one takes them, and more time",
-        )
-    });
-    let of_refinements = filtered.into_iter().chain(late).chain(super::confounding::confounded(setup));
-    of_fixes
-        .chain(of_refinements)
-        .chain(is_blind.then_some(blind))
-        .chain(mostly_lost)
-        .chain(all_back)
-        .chain(of_chain)
-        .collect()
+    if used > 0.0 && lost > 2.0 * used {
+        let cause = format!("only {} of {} recaptures are used", thousands(used), thousands(used + lost));
+        let remedy = "The ledger says why. Mortality is too high if their tags are taken never to have come back";
+        problems.push(Problem::new(cause, remedy));
+    }
+    if is_cohort && has_only_recaptures(survey) {
+        let cause = "nearly every tag in the table came back, so M and q will mean nothing";
+        problems.push(Problem::new(cause, "Add the tags that never came back"));
+    }
+    if let (Engine::Markov, Some(tags)) = (setup.engine, &survey.individuals) {
+        problems.extend(markov_cautions(&setup.domain, setup.tag_options, tags));
+    }
+    problems
 }
