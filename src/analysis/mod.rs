@@ -1,4 +1,4 @@
-//! What is asked of a survey: its likelihood, its fit, how good that is, and what it predicts.
+//! What is asked of data or of a fit: checks, estimates and their errors, diagnostics, designs, biomass and zones.
 
 pub mod biomass;
 pub mod check;

@@ -12,7 +12,7 @@ use crate::fit::{self, Bounds, Objective, Prior};
 
 /// atanh(rho), and the logarithms of tau, delta and the catches' dispersion.
 pub type Hyperparameters = [f64; 4];
-/// Each with its deviation. They only hold a setting of which the catches say nothing.
+/// The mean and deviation of each hyperparameter's prior. They only hold one of which the catches say nothing.
 pub const BELIEFS: [(f64, f64); 4] = [(1.0, 1.5), (2.0, 3.0), (-2.5, 2.0), (0.0, 5.0)];
 pub const BOUNDS: [Bounds; 4] = [Bounds(-3.0, 4.0), Bounds(-8.0, 14.0), Bounds(-9.0, 6.0), Bounds(-8.0, 8.0)];
 
@@ -27,19 +27,16 @@ pub struct BiomassField {
     space: Pattern,
     whole: Pattern,
     prior: Prior,
-    /// x and then mu, as last found.
+    /// The field x and then mu, as last found.
     pub mode: Vec<f64>,
 }
 
+/// One triangle of the precision in space, tau (Q0 + delta I).
 fn in_space(blocks: usize, links: &[(usize, usize)], [tau, delta]: [f64; 2]) -> Vec<(usize, usize, f64)> {
     let mut diagonal = vec![tau * delta; blocks];
     links.iter().flat_map(|&(a, b)| [a, b]).for_each(|block| diagonal[block] += tau);
-    diagonal
-        .into_iter()
-        .enumerate()
-        .map(|(i, value)| (i, i, value))
-        .chain(links.iter().map(|&(a, b)| (a, b, -tau)))
-        .collect()
+    let on_diagonal = diagonal.into_iter().enumerate().map(|(i, value)| (i, i, value));
+    on_diagonal.chain(links.iter().map(|&(a, b)| (a, b, -tau))).collect()
 }
 
 /// One triangle of the Kronecker product of the precisions in time and in space.
@@ -47,31 +44,31 @@ fn in_time(space: &[(usize, usize, f64)], blocks: usize, months: usize, rho: f64
     let mut entries = Vec::new();
     for (month, &(a, b, value)) in (0..months).flat_map(|month| space.iter().map(move |entry| (month, entry))) {
         let (now, next) = (month * blocks, (month + 1) * blocks);
-        entries.push((
-            now + a,
-            now + b,
-            value * (1.0 + rho * rho * (f64::from(month + 1 < months) - f64::from(month == 0))),
-        ));
-        entries.extend(
-            [(next + a, now + b), (next + b, now + a)]
-                .into_iter()
-                .take(usize::from(month + 1 < months) * (1 + usize::from(a != b)))
-                .map(|(i, j)| (i, j, -rho * value)),
-        );
+        let has_next = month + 1 < months;
+        // The precision in time is 1 + rho² on the diagonal, 1 at its ends, and -rho beside it.
+        entries.push((now + a, now + b, value * (1.0 + rho * rho * (f64::from(has_next) - f64::from(month == 0)))));
+        if has_next {
+            entries.push((next + a, now + b, -rho * value));
+            if a != b {
+                entries.push((next + b, now + a, -rho * value));
+            }
+        }
     }
     entries
 }
 
 impl BiomassField {
-    /// Each catch comes with its month and block as one index, and its e. Both should be near 1.
+    /// Each catch is a node (month × blocks + block), an amount y and an exposure e. y and e should be near 1.
     pub fn new(
         blocks: usize,
         months: usize,
         links: Vec<(usize, usize)>,
         catches: impl Iterator<Item = (usize, f64, f64)>,
     ) -> Option<Self> {
-        let (size, space) = (blocks * months, in_space(blocks, &links, [1.0; 2]));
-        let (mut sums, mut amounts) = (vec![[0.0; 2]; size], Vec::new());
+        let size = blocks * months;
+        let space = in_space(blocks, &links, [1.0; 2]);
+        let mut sums = vec![[0.0; 2]; size];
+        let mut amounts = Vec::new();
         for (node, catch, exposure) in catches {
             sums[node] = [sums[node][0] + catch / exposure.sqrt(), sums[node][1] + exposure.sqrt()];
             amounts.push(catch);
@@ -85,8 +82,11 @@ impl BiomassField {
     }
 
     /// -log of the joint density less its constants, its gradient, and the catches' curvature at each node.
+    ///
+    /// value = ½ xᵀQx + (2/phi) Σ (Σ y/√e / r + Σ √e · r) over the nodes, where r = exp((x + mu)/2).
     fn joint(&self, precision: &[(usize, usize, f64)], dispersion: f64, at: &[f64]) -> (f64, Vec<f64>, Vec<f64>) {
-        let (size, mut gradient) = (self.sums.len(), vec![0.0; at.len()]);
+        let size = self.sums.len();
+        let mut gradient = vec![0.0; at.len()];
         for &(i, j, value) in precision {
             gradient[i] += value * at[j];
             gradient[j] += f64::from(i != j) * value * at[i];
@@ -104,8 +104,8 @@ impl BiomassField {
         (value, gradient, curvatures)
     }
 
-    /// -log L of some settings, with the field's mode and the factor of its precision there. Newton's method starts from
-    /// the last mode, and keeps a factor of like settings for as long as that serves.
+    /// -log L of some settings, with the field's mode and the factor of its precision there. Newton's method starts
+    /// from the last mode, and keeps a factor of like settings for as long as that serves.
     pub fn laplace(
         &self,
         settings: &[f64],
@@ -113,13 +113,15 @@ impl BiomassField {
     ) -> Option<(f64, Vec<f64>, SparseCholesky<'_>)> {
         let (rho, dispersion) = (settings[0].tanh(), settings[3].exp());
         let space = in_space(self.blocks, &self.links, [settings[1].exp(), settings[2].exp()]);
-        let (precision, mut at) = (in_time(&space, self.blocks, self.months, rho), self.mode.clone());
+        let precision = in_time(&space, self.blocks, self.months, rho);
+        let mut at = self.mode.clone();
         let factor = |curvatures: &[f64]| {
             let values =
                 precision.iter().map(|entry| entry.2).chain(curvatures.iter().flat_map(|&curvature| [curvature; 3]));
             self.whole.factor(&values.collect::<Vec<_>>())
         };
-        let (mut own, mut last_gain) = (None, f64::INFINITY);
+        let mut own = None;
+        let mut last_gain = f64::INFINITY;
         for _ in 0..200 {
             let (value, gradient, curvatures) = self.joint(&precision, dispersion, &at);
             let mut step = gradient.clone();
@@ -134,6 +136,7 @@ impl BiomassField {
                 let of_prior =
                     self.months as f64 * of_space.log_determinant() + self.blocks as f64 * (1.0 - rho * rho).ln();
                 let base: f64 = self.catches.iter().map(|&catch| log_base(catch, dispersion)).sum();
+                // -log L = value - Σ log_base + ½ (ln det H - ln det Q), where H is the curvature at the mode.
                 return Some((value - base + 0.5 * (factor.log_determinant() - of_prior), at, factor));
             } else if gain > 0.1 * last_gain {
                 step = gradient;
@@ -147,7 +150,7 @@ impl BiomassField {
         None
     }
 
-    /// With the prior, by central differences.
+    /// -log L plus the prior of the settings, and its gradient by central differences.
     fn differentiate(&self, settings: &[f64]) -> Option<(f64, Vec<f64>)> {
         const STEP: f64 = 2e-3;
         let (value, _, factor) = self.laplace(settings, None)?;
@@ -173,11 +176,8 @@ impl Objective for BiomassField {
     }
 
     fn information(&mut self, settings: &[f64]) -> Mat<f64> {
-        fit::upturned(&fit::hessian(
-            |settings| self.differentiate(settings).map_or(vec![0.0; 4], |found| found.1),
-            settings,
-            0.05,
-        ))
+        let gradient = |settings: &[f64]| self.differentiate(settings).map_or(vec![0.0; 4], |found| found.1);
+        fit::upturned(&fit::hessian(gradient, settings, 0.05))
     }
 }
 
@@ -187,13 +187,12 @@ mod tests {
 
     #[test]
     fn the_prior_is_that_of_the_autoregression() {
-        let (space, rho) = (in_space(3, &[(0, 1), (1, 2)], [2.0, 0.3]), 0.6f64);
+        let space = in_space(3, &[(0, 1), (1, 2)], [2.0, 0.3]);
+        let rho = 0.6f64;
         let inverse = |entries: &[(usize, usize, f64)], size: usize| {
             let pattern = Pattern::new(size, entries.iter().map(|&(i, j, _)| (i, j))).unwrap();
-            let root = pattern
-                .factor(&entries.iter().map(|entry| entry.2).collect::<Vec<_>>())
-                .unwrap()
-                .draws(Mat::identity(size, size));
+            let values: Vec<f64> = entries.iter().map(|entry| entry.2).collect();
+            let root = pattern.factor(&values).unwrap().draws(Mat::identity(size, size));
             &root * root.transpose()
         };
         let (of_shock, whole) = (inverse(&space, 3), inverse(&in_time(&space, 3, 4, rho), 12));

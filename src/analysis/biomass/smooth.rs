@@ -28,21 +28,21 @@ const DRAWS: usize = 400;
 #[derive(Clone, Copy, Debug)]
 pub struct TotalBiomass {
     pub biomass: f64,
-    /// 95%
+    /// The 95% interval.
     pub interval: Bounds,
 }
 
 pub struct SmoothedBiomass {
     /// By month and cell. Zero on land.
     pub biomass: Array2<f64>,
-    /// Of its logarithm, given the mortality.
+    /// The deviation of the logarithm of `biomass`, given the mortality.
     pub deviation: Array2<f64>,
-    /// By month, and then their mean.
+    /// The total in each month, and the mean of those totals.
     pub totals: Vec<TotalBiomass>,
     pub mean: TotalBiomass,
     /// The cells along a block, within which density is even.
     pub block: usize,
-    /// From one month to the next.
+    /// The correlation of log density from one month to the next.
     pub correlation: f64,
     /// The standard error of the logarithm of every biomass that comes from those of M and q, if they have any.
     pub scale_error: Option<f64>,
@@ -54,7 +54,7 @@ pub struct SmoothedBiomass {
 /// Squares of cells.
 struct Blocks {
     of_cell: Vec<Option<usize>>,
-    /// In cells of the mean size.
+    /// Each block's area, in cells of the mean size.
     areas: Vec<f64>,
     links: Vec<(usize, usize)>,
 }
@@ -65,7 +65,8 @@ fn area(domain: &Domain, cell: Cell) -> f64 {
 
 impl Blocks {
     fn new(domain: &Domain, side: usize) -> Self {
-        let (grid, mut numbers, mut areas) = (&domain.grid, BTreeMap::new(), Vec::new());
+        let grid = &domain.grid;
+        let (mut numbers, mut areas) = (BTreeMap::new(), Vec::new());
         let mut of_cell = vec![None; grid.len()];
         for (cell, _) in domain.water() {
             let block =
@@ -88,7 +89,7 @@ struct CatchObservation {
     catch: f64,
     /// The share taken, of a cell of the mean size.
     exposure: f64,
-    /// The columns that it covers.
+    /// How many columns of the grid the row covers.
     width: usize,
 }
 
@@ -115,15 +116,16 @@ fn observations(domain: &Domain, entries: &[Harvest]) -> Vec<CatchObservation> {
     rows.values().filter_map(whole).collect()
 }
 
-/// By the delta method, for the level of biomass that the catches together imply.
+/// The error in the logarithm of the level of biomass that the catches together imply, by the delta method.
 fn scale_error(setup: &Setup, survey: &Survey, fit: &Fit, harvests: &[Harvest]) -> Result<Option<Margin>> {
     let table = fit.parameters(setup);
-    let scales = FreeParameters::new(setup, survey, &table);
-    let x = scales.x(&table);
+    let free = FreeParameters::new(setup, survey, &table);
+    let x = free.x(&table);
     let Some(uncertainty) = uncertainty_of(setup, survey, fit)? else { return Ok(None) };
-    // A catch weighs as the root of its mean does.
+    // level = -Σ √share · ln(share at x / share) / Σ √share, since a catch weighs as the root of its mean does.
     let level = |x: &[f64]| {
-        let (moved, mut sums) = (scales.table(x), [0.0; 2]);
+        let moved = free.table(x);
+        let (mut sum, mut weights) = (0.0, 0.0);
         let [now, then] = [&moved, &table].map(|table| Catchabilities::new(setup, table));
         for site in harvests.chunk_by(|a, b| (a.fishing.month, a.fishing.cell) == (b.fishing.month, b.fishing.cell)) {
             let ratio =
@@ -133,11 +135,12 @@ fn scale_error(setup: &Setup, survey: &Survey, fit: &Fit, harvests: &[Harvest]) 
             let exposed = |z: f64| -(-z).exp_m1() / z;
             let change = exposed(site[0].mortality + more + moved.natural_mortality - table.natural_mortality)
                 / exposed(site[0].mortality);
-            site.iter().for_each(|entry| {
-                sums = [sums[0] - entry.share.sqrt() * (ratio(entry) * change).ln(), sums[1] + entry.share.sqrt()]
-            });
+            for entry in site {
+                sum -= entry.share.sqrt() * (ratio(entry) * change).ln();
+                weights += entry.share.sqrt();
+            }
         }
-        sums[0] / sums[1]
+        sum / weights
     };
     let centre = level(&x);
     let slope = |i: usize| {
@@ -156,12 +159,12 @@ impl SmoothedBiomass {
         monitor: Monitor,
     ) -> Result<Self> {
         if !fit.converged() {
-            return Err(Problem::new(
-                "the fit did not converge, so biomass would have no honest interval",
-                "Follow its cautions, and fit again",
-            ));
+            let cause = "the fit did not converge, so biomass would have no honest interval";
+            return Err(Problem::new(cause, "Follow its cautions, and fit again"));
         }
-        let (domain, months, entries) = (&setup.domain, setup.period.len(), &harvests.entries);
+        let domain = &setup.domain;
+        let months = setup.period.len();
+        let entries = &harvests.entries;
         let is_quick = |&side: &usize| Blocks::new(domain, side).areas.len() * months <= USUAL_NODES;
         let observations = observations(domain, entries);
         // The catches say nothing of what is finer than their own squares.
@@ -180,15 +183,15 @@ impl SmoothedBiomass {
         let catches = observations.iter().filter_map(|seen| {
             Some((node(seen.month, seen.cell)?, seen.catch / usual_catch, seen.exposure / usual_exposure))
         });
-        let failed = || {
-            Problem::new("the biomass cannot be smoothed", "Check the catches for wild values, or use larger blocks")
-        };
+        let remedy = "Check the catches for wild values, or use larger blocks";
+        let failed = || Problem::new("the biomass cannot be smoothed", remedy);
         let mut field = BiomassField::new(areas.len(), months, links, catches).ok_or_else(failed)?;
         let start = Start { tolerance: 0.1, ..Start::cold(BELIEFS.map(|(mean, _)| mean).into()) };
         let best = fit::minimise(&mut field, start, &BOUNDS, |_| monitor.control_flow()).ok_or_else(failed)?;
         let (_, mode, factor) = field.laplace(&best.point.x, None).ok_or_else(failed)?;
 
-        let (size, mut rng) = (mode.len() - 1, ChaCha8Rng::seed_from_u64(setup.seed));
+        let size = mode.len() - 1;
+        let mut rng = ChaCha8Rng::seed_from_u64(setup.seed);
         let draws = factor.draws(Mat::from_fn(size + 1, DRAWS, |_, _| rng.sample(StandardNormal)));
         let centre = |i: usize| usual_catch / usual_exposure * (mode[i] + mode[size]).exp();
         let offset = |i: usize, k: usize| draws[(i, k)] + draws[(size, k)];
@@ -219,6 +222,7 @@ impl SmoothedBiomass {
             (0..areas.len()).filter(|block| !fished.contains(block)).fold(0.0, |sum, block| sum + areas[block]);
         Ok(Self {
             unfished: unfished / areas.iter().sum::<f64>(),
+            // The mean of a lognormal is exp(m + s²/2).
             biomass: map(&|i, cell| area(domain, cell) * centre(i) * (0.5 * spreads[i].powi(2)).exp()),
             deviation: map(&|i, _| spreads[i]),
             totals: (0..months).map(|month| total(&|k| sums[(month, k)])).collect(),
@@ -230,23 +234,22 @@ impl SmoothedBiomass {
         })
     }
 
-    /// Why it should not be taken at its word.
+    /// Why the smoothed biomass should not be taken at its word.
     pub fn doubts(&self) -> Vec<Problem> {
-        let unfished =
-            format!("{} of the sea was never fished, and is taken to be like the rest", percent(self.unfished));
-        let doubts = [
-            (
-                self.unfished > 0.1,
-                unfished.as_str(),
-                "If the boats avoid poor ground, the total is too high by more than its interval allows",
-            ),
-            (!self.converged, "the smoothing of the biomass did not converge", "Try other blocks"),
-            (
-                self.scale_error.is_none(),
-                "M or a q has no standard error",
-                "The intervals leave out the error in the biomass's scale",
-            ),
-        ];
-        doubts.into_iter().filter(|doubt| doubt.0).map(|(_, cause, remedy)| Problem::new(cause, remedy)).collect()
+        let mut doubts = Vec::new();
+        if self.unfished > 0.1 {
+            let share = percent(self.unfished);
+            let cause = format!("{share} of the sea was never fished, and is taken to be like the rest");
+            let remedy = "If the boats avoid poor ground, the total is too high by more than its interval allows";
+            doubts.push(Problem::new(cause, remedy));
+        }
+        if !self.converged {
+            doubts.push(Problem::new("the smoothing of the biomass did not converge", "Try other blocks"));
+        }
+        if self.scale_error.is_none() {
+            let remedy = "The intervals leave out the error in the biomass's scale";
+            doubts.push(Problem::new("M or a q has no standard error", remedy));
+        }
+        doubts
     }
 }

@@ -5,7 +5,7 @@
 
 use std::f64::consts::TAU;
 
-/// That part: ln(√z I₁(2√z)/y), where z = 4y/phi².
+/// The part of the log density that has no mean in it: ln(√z I₁(2√z)/y), where z = 4y/phi².
 pub fn log_base(catch: f64, dispersion: f64) -> f64 {
     if catch <= 0.0 {
         return 0.0;
@@ -17,6 +17,7 @@ pub fn log_base(catch: f64, dispersion: f64) -> f64 {
         let series = 1.0 - r * (3.0 + r * (7.5 + r * (52.5 + r * 590.625)));
         return x + (series * z.sqrt() / (catch * (TAU * x).sqrt())).ln();
     }
+    // √z I₁(2√z) = Σ zⁿ/(n! (n - 1)!), over the number of hauls n.
     let (mut term, mut sum, mut hauls) = (1.0, 1.0, 1.0);
     while term > 1e-16 * sum {
         term *= z / (hauls * (hauls + 1.0));

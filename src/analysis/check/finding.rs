@@ -46,7 +46,7 @@ choice! {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FlaggedRow {
-    /// By its place in the ledger.
+    /// A record, by its place in the ledger.
     Record(RecordKind, usize),
     /// An index into [`Records::faults`].
     Fault(usize),
@@ -56,7 +56,7 @@ pub enum FlaggedRow {
 pub struct Finding {
     pub anomaly: Anomaly,
     pub severity: Severity,
-    /// Of its fleet's catch, or of the records of its kind. It ranks findings of one severity.
+    /// The share of its fleet's catch, or of the records of its kind. It ranks findings of one severity.
     pub share: f64,
     /// A clause with no full stop.
     pub text: String,
@@ -72,24 +72,20 @@ pub struct CheckInputs<'a> {
     pub setup: &'a Setup,
     pub ledger: &'a Ledger,
     pub ratios: &'a Ratios,
-    /// That of the ratios.
+    /// The period of the ratios.
     pub period: Period,
     pub bounds: [f64; 2],
 }
 
 impl CheckInputs<'_> {
-    /// All but those that the user's choice of species, lengths and fleets leaves out.
+    /// The records of a kind, but for repeats and those that the choice of species, lengths and fleets leaves out.
     pub(super) fn chosen(&self, kind: RecordKind) -> impl Iterator<Item = (usize, LedgerEntry<'_>)> {
-        let is_unwanted = |fate| {
-            matches!(
-                fate,
-                Fate::LeftOut(Reason::OtherSpecies | Reason::OtherLength | Reason::FleetLeftOut | Reason::Repeat)
-            )
-        };
+        use Reason::{FleetLeftOut, OtherLength, OtherSpecies, Repeat};
+        let is_unwanted = |fate| matches!(fate, Fate::LeftOut(OtherSpecies | OtherLength | FleetLeftOut | Repeat));
         self.ledger.entries(self.records, kind).enumerate().filter(move |(_, entry)| !is_unwanted(entry.fate))
     }
 
-    /// About some records of one kind. It is serious if they are one in fifty of them.
+    /// A finding about some records of one kind. It is serious if they are one in fifty of that kind.
     pub(super) fn finding(
         &self,
         anomaly: Anomaly,
@@ -126,42 +122,33 @@ pub(super) fn grouped<K: Ord>(pairs: impl IntoIterator<Item = (K, usize)>) -> BT
     groups
 }
 
-/// The worst first.
-pub fn findings(evidence: &CheckInputs) -> Vec<Finding> {
+/// Every finding, the worst first.
+pub fn findings(inputs: &CheckInputs) -> Vec<Finding> {
     let checks = [of_ratios::find, unreadable, of_positions::find, of_tags::find, of_effort::find];
-    let mut all: Vec<Finding> = checks.into_iter().flat_map(|find| find(evidence)).collect();
+    let mut all: Vec<Finding> = checks.into_iter().flat_map(|find| find(inputs)).collect();
     all.sort_by(|a, b| a.severity.cmp(&b.severity).then(b.share.total_cmp(&a.share)));
     all
 }
 
-fn unreadable(evidence: &CheckInputs) -> Vec<Finding> {
-    let CheckInputs { records, ledger, .. } = evidence;
+fn unreadable(inputs: &CheckInputs) -> Vec<Finding> {
+    let CheckInputs { records, ledger, .. } = inputs;
     let of_file = |((_, is_swapped), faults): ((usize, bool), Vec<usize>)| {
         let (origin, cause) = &records.faults[faults[0]];
         let in_file = |kind| ledger.entries(records, kind).filter(|entry| entry.origin.file == origin.file).count();
-        let share = faults.len() as f64
-            / [RecordKind::Release, RecordKind::Recapture, RecordKind::Effort, RecordKind::Fix]
-                .map(in_file)
-                .into_iter()
-                .fold(1, usize::max) as f64;
+        let kinds = [RecordKind::Release, RecordKind::Recapture, RecordKind::Effort, RecordKind::Fix];
+        let share = faults.len() as f64 / kinds.map(in_file).into_iter().fold(1, usize::max) as f64;
+        let count = counted(faults.len(), "fault");
         Finding {
             anomaly: if is_swapped { Anomaly::Swapped } else { Anomaly::Unreadable },
             severity: if share >= 0.02 { Severity::Serious } else { Severity::Doubtful },
             share,
-            text: format!(
-                "{} in {}, first on line {}: {cause}",
-                counted(faults.len(), "fault"),
-                records.file_name(*origin),
-                origin.line
-            ),
+            text: format!("{count} in {}, first on line {}: {cause}", records.file_name(*origin), origin.line),
             fleet: None,
             squares: vec![],
             rows: faults.into_iter().map(FlaggedRow::Fault).collect(),
             extent: None,
         }
     };
-    grouped(records.faults.iter().enumerate().map(|(i, (origin, cause))| ((origin.file, cause.ends_with(SWAPPED)), i)))
-        .into_iter()
-        .map(of_file)
-        .collect()
+    let keyed = records.faults.iter().enumerate().map(|(i, (at, cause))| ((at.file, cause.ends_with(SWAPPED)), i));
+    grouped(keyed).into_iter().map(of_file).collect()
 }

@@ -1,4 +1,4 @@
-//! Catch and effort by square, fleet and month, as the mends leave them. Squares beyond the grid are kept.
+//! Catch and effort by square, fleet and month, as the corrections leave them. Squares beyond the grid are kept.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -31,41 +31,41 @@ impl Totals {
 
 pub struct CatchAndEffort {
     pub grid: Grid,
-    /// In order, and only where there is effort.
+    /// The totals in order of their keys, and only where there is effort.
     pub entries: Vec<((FleetIndex, Square, Month), Totals)>,
     /// By fleet: the median effort that one row brings to a cell.
     pub typical_effort: Vec<f64>,
-    /// By fleet.
+    /// The units of each fleet's catches.
     pub catch_units: Vec<BTreeSet<String>>,
 }
 
 impl CatchAndEffort {
     pub fn new(records: &Records, setup: &Setup) -> Self {
-        let (grid, fleets, lots) = (setup.domain.grid, setup.fleets.len(), setup.lots(records));
-        let (mut totals, mut efforts, mut units) =
-            (HashMap::<_, Totals>::new(), vec![vec![]; fleets], vec![BTreeSet::new(); fleets]);
+        let grid = setup.domain.grid;
+        let gridded = setup.lots(records);
+        let mut totals = HashMap::<_, Totals>::new();
+        let mut efforts = vec![vec![]; setup.fleets.len()];
+        let mut units = vec![BTreeSet::new(); setup.fleets.len()];
         for (index, row) in records.effort.iter().enumerate().filter(|(_, row)| row.effort > 0.0) {
             let mut last = None;
-            // The ledger says why a row has no lots.
-            let _ = lots.of_row(index, |lot| {
-                let (rated_effort, catch) = lot.catch.map_or((0.0, 0.0), |(catch, _)| (lot.effort, catch));
-                *totals.entry((lot.fleet, grid.square_at(lot.at), lot.month)).or_default() +=
-                    Totals { effort: lot.effort, rated_effort, catch };
-                units[lot.fleet.0].extend(lot.catch.map(|(_, unit)| unit));
-                last = Some(lot);
+            // The ledger says why a row gives no effort to any cell.
+            let _ = gridded.of_row(index, |part| {
+                let (rated_effort, catch) = part.catch.map_or((0.0, 0.0), |(catch, _)| (part.effort, catch));
+                *totals.entry((part.fleet, grid.square_at(part.at), part.month)).or_default() +=
+                    Totals { effort: part.effort, rated_effort, catch };
+                units[part.fleet.0].extend(part.catch.map(|(_, unit)| unit));
+                last = Some(part);
             });
-            last.into_iter().for_each(|lot| efforts[lot.fleet.0].push(lot.effort * f64::from(row.months)));
+            if let Some(part) = last {
+                efforts[part.fleet.0].push(part.effort * f64::from(row.months));
+            }
         }
         let mut entries: Vec<_> = totals.into_iter().collect();
         entries.sort_unstable_by_key(|(key, _)| *key);
         let catch_units =
             units.into_iter().map(|units: BTreeSet<&str>| units.into_iter().map(String::from).collect()).collect();
-        Self {
-            grid,
-            entries,
-            typical_effort: efforts.into_iter().map(|all| median(all, Between::Lower).unwrap_or(1.0)).collect(),
-            catch_units,
-        }
+        let typical_effort = efforts.into_iter().map(|all| median(all, Between::Lower).unwrap_or(1.0)).collect();
+        Self { grid, entries, typical_effort, catch_units }
     }
 
     pub fn period(&self) -> Option<Period> {
@@ -80,7 +80,7 @@ impl CatchAndEffort {
             .filter(move |(_, month, _)| period.contains(*month))
     }
 
-    /// In one square, or in all.
+    /// A fleet's totals by month, in one square or in all.
     pub fn by_month(&self, fleet: FleetIndex, period: Period, site: Option<Square>) -> BTreeMap<Month, Totals> {
         let mut months = BTreeMap::<Month, Totals>::new();
         let entries = self.of_fleet(fleet, period).filter(|(square, ..)| site.is_none_or(|site| site == *square));
@@ -88,7 +88,7 @@ impl CatchAndEffort {
         months
     }
 
-    /// That of one fleet or of all, if there is just one.
+    /// The unit of the catch of one fleet or of all, if there is just one unit.
     pub fn catch_unit(&self, fleet: Option<FleetIndex>) -> Option<&str> {
         let of_fleets = self.catch_units.iter().enumerate().filter(|(i, _)| fleet.is_none_or(|fleet| fleet.0 == *i));
         let units: BTreeSet<&str> = of_fleets.flat_map(|(_, units)| units).map(String::as_str).collect();
@@ -99,20 +99,21 @@ impl CatchAndEffort {
 /// The rows of effort that each of some fleets has in each of some squares during a period.
 pub fn rows_behind(
     records: &Records,
-    lots: &GriddedEffort,
+    gridded: &GriddedEffort,
     grid: &Grid,
     period: Period,
     wanted: impl Iterator<Item = (FleetIndex, Square)>,
 ) -> HashMap<(FleetIndex, Square), Vec<usize>> {
     let mut rows: HashMap<_, Vec<usize>> = wanted.map(|key| (key, vec![])).collect();
-    for index in
-        (0..if rows.is_empty() { 0 } else { records.effort.len() }).filter(|&index| records.effort[index].effort > 0.0)
-    {
-        let _ = lots.of_row(index, |lot| {
-            let own = rows
-                .get_mut(&(lot.fleet, grid.square_at(lot.at)))
-                .filter(|own| period.contains(lot.month) && own.last() != Some(&index));
-            own.into_iter().for_each(|own| own.push(index));
+    if rows.is_empty() {
+        return rows;
+    }
+    for index in (0..records.effort.len()).filter(|&index| records.effort[index].effort > 0.0) {
+        let _ = gridded.of_row(index, |part| {
+            let own = rows.get_mut(&(part.fleet, grid.square_at(part.at)));
+            if let Some(own) = own.filter(|own| period.contains(part.month) && own.last() != Some(&index)) {
+                own.push(index);
+            }
         });
     }
     rows

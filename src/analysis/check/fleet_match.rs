@@ -11,11 +11,11 @@ use crate::model::Setup;
 pub struct Suggestion {
     pub fleet: FleetIndex,
     pub label: String,
-    /// The label's recaptures that fall in a cell and month of the file's effort,
+    /// The label's recaptures that fall in a cell and month of the file's effort.
     pub coinciding: u64,
-    /// of those inside the grid and period.
+    /// The label's recaptures inside the grid and period.
     pub placed: u64,
-    /// Whether it rests on the gear and on what is left, for want of coincidences.
+    /// Whether the suggestion rests on the gear and on what is left, for want of coincidences.
     pub by_elimination: bool,
 }
 
@@ -47,7 +47,8 @@ pub fn recapture_labels(records: &Records) -> Vec<(&str, u64)> {
 pub fn suggest_fleets(setup: &Setup, records: &Records, survey: &Survey) -> Vec<Suggestion> {
     let labels = recapture_labels(records);
     let is_unmatched = |fleet: &usize| labels.iter().all(|(label, _)| *label != setup.fleets[*fleet].label);
-    let is_made = |fleet: &FleetIndex| setup.treatment.mends.iter().any(|mend| mend.supplies() == Some(*fleet));
+    let is_made =
+        |fleet: &FleetIndex| setup.treatment.mends.iter().any(|correction| correction.supplies() == Some(*fleet));
     let files: Vec<FleetIndex> =
         (0..setup.fleets.len()).filter(is_unmatched).map(FleetIndex).filter(|fleet| !is_made(fleet)).collect();
     let mut candidates = Vec::new();

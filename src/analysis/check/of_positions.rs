@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::finding::{Anomaly, CheckInputs, Finding, Severity, grouped};
 use super::of_tags::speed_limit;
 use super::proposal::middle_extent;
-use crate::data::{FleetIndex, RecordKind};
+use crate::data::{FleetIndex, Recapture, RecordKind};
 use crate::ocean::{Position, coast};
 
 /// How many distinct places a set of records has near each point.
@@ -21,12 +21,10 @@ impl PlaceDensity {
         let span =
             middle_extent(&distinct).map_or(0.0, |extent| (extent.east - extent.west).max(extent.north - extent.south));
         // A whole number of bins goes round the globe.
-        let mut crowd = Self {
-            side: [0.5, 1.0, 2.0].into_iter().find(|side| 10.0 * side >= span).unwrap_or(5.0),
-            counts: HashMap::new(),
-        };
-        distinct.into_iter().for_each(|at| *crowd.counts.entry(bin(at, crowd.side)).or_default() += 1);
-        crowd
+        let side = [0.5, 1.0, 2.0].into_iter().find(|side| 10.0 * side >= span).unwrap_or(5.0);
+        let mut counts = HashMap::new();
+        distinct.into_iter().for_each(|at| *counts.entry(bin(at, side)).or_default() += 1);
+        Self { side, counts }
     }
 
     fn near(&self, at: Position) -> usize {
@@ -69,15 +67,17 @@ impl PositionSlip {
     }
 }
 
-/// With whether anything but its loneliness speaks against the place. A recapture comes with its release, and whether it could reach a place from there.
+/// The slip that best explains a position, and whether anything but its loneliness speaks against the position. A
+/// recapture comes with its release's position, and a test of what it could reach from there.
 fn slip(
     at: Position,
     size: [f64; 2],
-    crowd: &PlaceDensity,
+    density: &PlaceDensity,
     journey: Option<(Position, &dyn Fn(Position) -> bool)>,
 ) -> Option<(PositionSlip, bool)> {
-    let (is_dry, company, is_reachable) =
-        (is_on_land(at, size), crowd.near(at), |at| journey.is_none_or(|(_, is_reachable)| is_reachable(at)));
+    let is_dry = is_on_land(at, size);
+    let company = density.near(at);
+    let is_reachable = |at| journey.is_none_or(|(_, is_reachable)| is_reachable(at));
     if (at.lon, at.lat) == (0.0, 0.0) && company <= 3 {
         return Some((PositionSlip::Zeros, true));
     }
@@ -88,87 +88,71 @@ fn slip(
         let other = slip.undone(at);
         let is_likelier = is_reachable(other) && (is_dry || is_nearer(other, 1.0) != Some(false));
         other.lat.abs() <= 90.0
-            && crowd.near(other) >= (5 * company).clamp(8, 20)
+            && density.near(other) >= (5 * company).clamp(8, 20)
             && is_likelier
             && !coast::is_inland(other, 0.0)
     };
-    let slips = [PositionSlip::Latitude, PositionSlip::Longitude, PositionSlip::Swap]
-        .into_iter()
-        .filter(|slip| (is_wrong || company <= 3) && explains(slip));
-    let best = slips
-        .max_by_key(|slip| crowd.near(slip.undone(at)))
-        .map(|slip| (slip, is_wrong || is_nearer(slip.undone(at), 5.0) == Some(true)));
+    let slips = [PositionSlip::Latitude, PositionSlip::Longitude, PositionSlip::Swap];
+    let likely = slips.into_iter().filter(|slip| (is_wrong || company <= 3) && explains(slip));
+    let best = likely.max_by_key(|slip| density.near(slip.undone(at)));
+    let best = best.map(|slip| (slip, is_wrong || is_nearer(slip.undone(at), 5.0) == Some(true)));
     best.or(is_dry.then_some((PositionSlip::Unexplained, true)))
 }
 
 /// Records with the same slip in the same few degrees are one finding.
 type SlipGroup = (RecordKind, Option<FleetIndex>, (PositionSlip, bool), [i32; 2]);
 
-pub fn find(evidence: &CheckInputs) -> Vec<Finding> {
+pub fn find(inputs: &CheckInputs) -> Vec<Finding> {
     // A plane has no land and no hemispheres.
-    if evidence.records.is_planar {
+    if inputs.records.is_planar {
         return vec![];
     }
-    let (records, lots) = (evidence.records, evidence.setup.lots(evidence.records));
-    let placed = |kind| evidence.chosen(kind).filter_map(|(i, entry)| Some((i, entry.at?)));
-    let tags = PlaceDensity::new(
-        [RecordKind::Release, RecordKind::Recapture, RecordKind::Fix].into_iter().flat_map(placed).map(|(_, at)| at),
-    );
+    let records = inputs.records;
+    let gridded = inputs.setup.lots(records);
+    let placed = |kind| inputs.chosen(kind).filter_map(|(i, entry)| Some((i, entry.at?)));
+    let kinds = [RecordKind::Release, RecordKind::Recapture, RecordKind::Fix];
+    let tags = PlaceDensity::new(kinds.into_iter().flat_map(placed).map(|(_, at)| at));
     let mut slips: Vec<(SlipGroup, usize)> = Vec::new();
     let mut add = |kind, fleet, i, at, slip: Option<(PositionSlip, bool)>| {
         slips.extend(slip.map(|slip| ((kind, fleet, slip, bin(at, 2.0)), i)))
     };
     // Recaptures out of a release's reach speak against its place.
-    let outrun = records.recaptures.iter().filter(|tag| {
-        tag.least_speed(&records.releases[tag.release], records.geometry()) > Some(speed_limit(evidence))
-    });
+    let limit = speed_limit(inputs);
+    let speed = |tag: &Recapture| tag.least_speed(&records.releases[tag.release], records.geometry());
+    let outrun = records.recaptures.iter().filter(|tag| speed(tag) > Some(limit));
     let outrun: HashSet<usize> = outrun.map(|tag| tag.release).collect();
     for kind in [RecordKind::Release, RecordKind::Fix] {
         let mut known = HashMap::new();
         for (i, at) in placed(kind) {
             let found =
                 known.entry([at.lon, at.lat].map(f64::to_bits)).or_insert_with(|| slip(at, [0.0; 2], &tags, None));
-            add(
-                kind,
-                None,
-                i,
-                at,
-                found.map(|(slip, is_sure)| (slip, is_sure || (kind == RecordKind::Release && outrun.contains(&i)))),
-            );
+            let is_outrun = kind == RecordKind::Release && outrun.contains(&i);
+            add(kind, None, i, at, found.map(|(slip, is_sure)| (slip, is_sure || is_outrun)));
         }
     }
     for (i, at) in placed(RecordKind::Recapture) {
         let ends = records.recaptures.get(i).map(|tag| (tag, &records.releases[tag.release]));
         let is_reachable = |at| {
             ends.and_then(|(tag, release)| tag.least_speed_to(at, release, records.geometry()))
-                .is_none_or(|speed| speed <= speed_limit(evidence))
+                .is_none_or(|speed| speed <= limit)
         };
-        add(
-            RecordKind::Recapture,
-            None,
-            i,
-            at,
-            slip(at, [0.0; 2], &tags, ends.map(|(_, release)| (release.at, &is_reachable as _))),
-        );
+        let journey = ends.map(|(_, release)| (release.at, &is_reachable as &dyn Fn(Position) -> bool));
+        add(RecordKind::Recapture, None, i, at, slip(at, [0.0; 2], &tags, journey));
     }
     let fished = placed(RecordKind::Effort)
-        .filter_map(|(i, _)| Some((lots.owner(records.effort.get(i).filter(|row| row.effort > 0.0)?), i)));
+        .filter_map(|(i, _)| Some((gridded.owner(records.effort.get(i).filter(|row| row.effort > 0.0)?), i)));
     for (fleet, rows) in grouped(fished) {
-        let (crowd, mut known) = (PlaceDensity::new(rows.iter().map(|&i| records.effort[i].at)), HashMap::new());
+        let density = PlaceDensity::new(rows.iter().map(|&i| records.effort[i].at));
+        let mut known = HashMap::new();
         for (i, row) in rows.into_iter().map(|i| (i, &records.effort[i])) {
             let key = [row.at.lon, row.at.lat, row.size[0]].map(f64::to_bits);
-            add(
-                RecordKind::Effort,
-                fleet,
-                i,
-                row.at,
-                *known.entry(key).or_insert_with(|| slip(row.at, row.size, &crowd, None)),
-            );
+            let found = *known.entry(key).or_insert_with(|| slip(row.at, row.size, &density, None));
+            add(RecordKind::Effort, fleet, i, row.at, found);
         }
     }
     let describe = |((kind, fleet, (slip, is_sure), _), rows): (SlipGroup, Vec<usize>)| {
-        let at = evidence.ledger.entry(records, kind, rows[0]).at?;
-        let owner = fleet.map(|fleet| format!(" of {}", evidence.setup.fleets[fleet.0].label)).unwrap_or_default();
+        let at = inputs.ledger.entry(records, kind, rows[0]).at?;
+        let owner = fleet.map(|fleet| format!(" of {}", inputs.setup.fleets[fleet.0].label)).unwrap_or_default();
         let (anomaly, why) = match slip {
             PositionSlip::Unexplained => (Anomaly::OnLand, "on land".into()),
             PositionSlip::Zeros => (Anomaly::Zeros, "which may stand for no position".into()),
@@ -176,7 +160,7 @@ pub fn find(evidence: &CheckInputs) -> Vec<Finding> {
             _ => (Anomaly::Flipped, format!("perhaps meant for {}", slip.undone(at))),
         };
         let near = if rows.len() > 1 { "at or near" } else { "at" };
-        let finding = evidence.finding(anomaly, kind, rows, |count| format!("{count}{owner} {near} {at}, {why}"));
+        let finding = inputs.finding(anomaly, kind, rows, |count| format!("{count}{owner} {near} {at}, {why}"));
         Some(Finding { fleet, severity: if is_sure { finding.severity } else { Severity::Minor }, ..finding })
     };
     grouped(slips).into_iter().filter_map(describe).collect()

@@ -1,6 +1,6 @@
 //! Findings of cells whose catch is out of all proportion to their effort.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::finding::{Anomaly, CheckInputs, Finding, FlaggedRow, Severity};
 use super::fishery::rows_behind;
@@ -8,29 +8,29 @@ use crate::base::words::{counted, percent, significant};
 use crate::data::{FleetIndex, RecordKind};
 use crate::ocean::{Extent, Square};
 
-pub fn find(evidence: &CheckInputs) -> Vec<Finding> {
-    let CheckInputs { records, setup, ratios, period, .. } = *evidence;
-    let mut found: Vec<Finding> = ratios.fleets().flat_map(|fleet| of_fleet(evidence, fleet)).collect();
-    let keys = |finding: &Finding| {
-        finding
-            .fleet
-            .into_iter()
-            .flat_map(|fleet| finding.squares.clone().into_iter().map(move |square| (fleet, square)))
-            .collect::<Vec<_>>()
+pub fn find(inputs: &CheckInputs) -> Vec<Finding> {
+    let CheckInputs { records, setup, ratios, period, .. } = *inputs;
+    let found: Vec<Finding> = ratios.fleets().flat_map(|fleet| of_fleet(inputs, fleet)).collect();
+    let keys = |finding: &Finding| -> Vec<_> {
+        finding.squares.iter().filter_map(|&square| Some((finding.fleet?, square))).collect()
     };
-    let (lots, grid) = (setup.lots(records), &setup.domain.grid);
-    let behind = rows_behind(records, &lots, grid, period, found.iter().flat_map(keys));
+    let gridded = setup.lots(records);
+    let grid = &setup.domain.grid;
+    let behind = rows_behind(records, &gridded, grid, period, found.iter().flat_map(keys));
     // A square that is larger than the cells makes them all alike, and is one finding.
-    let (mut kept, mut seen) = (Vec::<Finding>::new(), std::collections::HashMap::new());
-    for mut finding in found.drain(..) {
+    let mut kept = Vec::<Finding>::new();
+    let mut seen = HashMap::new();
+    for mut finding in found {
         let mut rows: Vec<usize> =
             keys(&finding).iter().flat_map(|key| &behind[key]).copied().collect::<BTreeSet<_>>().into_iter().collect();
-        rows.sort_by(|&a, &b| lots.catch[b].total_cmp(&lots.catch[a]));
+        rows.sort_by(|&a, &b| gridded.catch[b].total_cmp(&gridded.catch[a]));
         finding.rows = rows.iter().map(|&row| FlaggedRow::Record(RecordKind::Effort, row)).collect();
         let place = *seen.entry((finding.fleet, rows)).or_insert(kept.len());
-        match kept.get_mut(place) {
-            Some(first) => (first.share, _) = (first.share + finding.share, first.squares.extend(finding.squares)),
-            None => kept.push(finding),
+        if let Some(first) = kept.get_mut(place) {
+            first.share += finding.share;
+            first.squares.extend(finding.squares);
+        } else {
+            kept.push(finding);
         }
     }
     for finding in &mut kept {
@@ -42,14 +42,15 @@ pub fn find(evidence: &CheckInputs) -> Vec<Finding> {
     kept
 }
 
-/// Stand for what is known only once cells are merged. No label has a control character.
+/// Placeholders in a finding's text, for what is known only once cells are merged. No label has a control character.
 const PLACE: &str = "\u{1}";
 const SHARE: &str = "\u{2}";
 
-fn of_fleet(evidence: &CheckInputs, fleet: FleetIndex) -> Vec<Finding> {
-    let CheckInputs { ratios, bounds, setup, .. } = *evidence;
-    let (extremes, totals, label) =
-        (ratios.extremes(fleet, bounds), ratios.totals(fleet), &setup.fleets[fleet.0].label);
+fn of_fleet(inputs: &CheckInputs, fleet: FleetIndex) -> Vec<Finding> {
+    let CheckInputs { ratios, bounds, setup, .. } = *inputs;
+    let extremes = ratios.extremes(fleet, bounds);
+    let totals = ratios.totals(fleet);
+    let label = &setup.fleets[fleet.0].label;
     // One very hot cell makes all the others look cold, so those are judged without it.
     let hot: HashSet<Square> =
         extremes.iter().filter(|(.., against)| *against > bounds[1]).map(|(square, ..)| *square).collect();
@@ -66,7 +67,8 @@ fn of_fleet(evidence: &CheckInputs, fleet: FleetIndex) -> Vec<Finding> {
     };
     let (mut found, mut weak, mut cold) = (Vec::new(), Vec::new(), Vec::new());
     for (square, ratio, against) in extremes {
-        let (is_hot, value) = (hot.contains(&square), significant(ratio.value(), 2));
+        let is_hot = hot.contains(&square);
+        let value = significant(ratio.value(), 2);
         let share = if is_hot { ratio.catch } else { calm_cpue * ratio.effort } / totals.catch;
         let caveat = match () {
             () if ratio.is_weak() => ", on very little effort".into(),
@@ -78,12 +80,8 @@ fn of_fleet(evidence: &CheckInputs, fleet: FleetIndex) -> Vec<Finding> {
             () if ratio.is_weak() && !(is_hot && share >= 0.005) => weak.push(square),
             () if is_hot => {
                 let text = format!("{label} has a ratio of {value} at {PLACE}{caveat}: {SHARE} of its catch");
-                found.push(finding(
-                    if share >= 0.01 { Severity::Serious } else { Severity::Doubtful },
-                    share,
-                    text,
-                    vec![square],
-                ));
+                let severity = if share >= 0.01 { Severity::Serious } else { Severity::Doubtful };
+                found.push(finding(severity, share, text, vec![square]));
             }
             () if share < 0.01 => cold.push(square),
             () => {

@@ -7,7 +7,7 @@ use crate::data::{Effort, Reason, Records};
 use crate::ocean::{Domain, Edges, Extent, Grid, Month, Period, Position, Region, RegionMap, coast};
 
 const SIDES: [f64; 9] = [0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 2.5, 5.0, 10.0];
-/// About what the reference case has.
+/// The most cells of a proposed grid: about what the reference case has.
 const USUAL_CELLS: usize = 3000;
 /// A grid of the effort's own squares is best, while it has so many cells.
 const CELLS_FOR_SQUARES: std::ops::RangeInclusive<usize> = 150..=20_000;
@@ -19,7 +19,7 @@ fn middle(mut values: Vec<f64>) -> Option<[f64; 2]> {
     Some([*values.get(tail)?, values[values.len() - 1 - tail]])
 }
 
-/// What holds the middle nine tenths of the longitudes, and of the latitudes.
+/// The extent that holds the middle nine tenths of the longitudes, and of the latitudes.
 pub fn middle_extent(places: &[Position]) -> Option<Extent> {
     let (sines, cosines) =
         places.iter().map(|at| at.lon.to_radians().sin_cos()).fold((0.0, 0.0), |sum, (s, c)| (sum.0 + s, sum.1 + c));
@@ -39,31 +39,15 @@ fn widened(extent: Extent, by: impl Fn(f64) -> f64) -> Extent {
     }
 }
 
-/// Round the tags, or with none, round the effort. None if no record has a place and a date.
+/// A domain and a period round the tags, or with none, round the effort. None if no record has a place and a date.
 pub fn propose(records: &Records) -> Option<(Domain, Period)> {
-    let orphans = || {
-        records
-            .asides
-            .iter()
-            .filter(|aside| aside.reason == Reason::NoRelease && records.releases.is_empty())
-            .map(|aside| (aside.month, aside.at))
-    };
-    let recaptures = || {
-        records
-            .recaptures
-            .iter()
-            .map(|tag| (tag.month, tag.at))
-            .chain(orphans())
-            .filter_map(|(month, at)| month.zip(at))
-    };
-    let tags = || {
-        records
-            .releases
-            .iter()
-            .map(|release| (release.month, release.at))
-            .chain(recaptures())
-            .chain(records.fixes.iter().map(|fix| (fix.month, fix.at)))
-    };
+    let orphans =
+        records.asides.iter().filter(|aside| aside.reason == Reason::NoRelease && records.releases.is_empty());
+    let recaptures = records.recaptures.iter().map(|tag| tag.month.zip(tag.at));
+    let recaptures = recaptures.chain(orphans.map(|aside| aside.month.zip(aside.at))).flatten();
+    let releases = records.releases.iter().map(|release| (release.month, release.at));
+    let fixes = records.fixes.iter().map(|fix| (fix.month, fix.at));
+    let tags = || releases.clone().chain(recaptures.clone()).chain(fixes.clone());
     let has_effort = records.effort.iter().any(|row| row.effort > 0.0);
     let fished = || records.effort.iter().filter(|row| row.effort > 0.0 || !has_effort);
 
@@ -95,33 +79,26 @@ pub fn propose(records: &Records) -> Option<(Domain, Period)> {
         (tags, effort) => tags.or(effort)?,
     };
     let square = median(fished().map(|row| row.size[0].min(row.size[1])), Between::Lower).filter(|side| *side > 0.0);
-    let own = square
-        .map(|side| Grid::covering(extent, side))
-        .filter(|grid| CELLS_FOR_SQUARES.contains(&grid.len()) && grid.check().is_ok());
+    let own = square.map(|side| Grid::covering(extent, side));
+    let own = own.filter(|grid| CELLS_FOR_SQUARES.contains(&grid.len()) && grid.check().is_ok());
     let is_fine = |side: &f64| square.is_none_or(|square| *side >= square / 5.0);
-    let grid = own.or(SIDES
-        .into_iter()
-        .filter(is_fine)
-        .map(|side| Grid::covering(extent, side))
-        .find(|grid| grid.len() <= USUAL_CELLS))?;
+    let mut grids = SIDES.into_iter().filter(is_fine).map(|side| Grid::covering(extent, side));
+    let grid = own.or(grids.find(|grid| grid.len() <= USUAL_CELLS))?;
     let grid =
         Grid { columns: grid.columns.min((360.0 / grid.cell_width) as usize), geometry: records.geometry(), ..grid };
     // The coastline has no lakes or rivers, and fish in them must have somewhere to be.
     let is_land = Some(coast::land_mask(&grid)).filter(|mask| mask.contains(&false));
     let regions =
         RegionMap::from_fn(&grid, |cell| is_land.as_ref().is_none_or(|mask| !mask[cell.0]).then_some(Region(1)));
-    Some((
-        Domain::new(grid, Edges::default(), regions),
-        Period { first: period.first.max(period.last + -1199), ..period },
-    ))
+    let period = Period { first: period.first.max(period.last + -1199), ..period };
+    Some((Domain::new(grid, Edges::default(), regions), period))
 }
 
-/// Leaves out any date that is decades from the rest.
+/// The period that spans some months, but for any that is decades from the rest.
 pub(super) fn usual_period(months: Vec<Month>) -> Option<Period> {
     let origin = *months.first()?;
     let [first, last] = middle(months.iter().map(|&month| f64::from(month - origin)).collect())?;
     let reach = (last - first).max(120.0);
-    Period::spanning(
-        months.into_iter().filter(|&month| (first - reach..=last + reach).contains(&f64::from(month - origin))),
-    )
+    let is_usual = |&month: &Month| (first - reach..=last + reach).contains(&f64::from(month - origin));
+    Period::spanning(months.into_iter().filter(is_usual))
 }

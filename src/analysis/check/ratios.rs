@@ -14,9 +14,9 @@ pub struct Ratio {
     pub catch: f64,
     /// The effort-distributed catch.
     pub expected: f64,
-    /// In its fleet's units, so it means nothing for several fleets.
+    /// The effort in its fleet's units, which means nothing for several fleets.
     pub effort: f64,
-    /// That effort, in typical rows.
+    /// The effort, in typical rows.
     rows: f64,
 }
 
@@ -44,7 +44,7 @@ impl Ratio {
 #[derive(Clone)]
 pub struct Ratios {
     grid: Grid,
-    /// By fleet, with its typical row, where its catch is known.
+    /// For each fleet, its totals in the squares where its catch is known, and the effort of its typical row.
     fleets: Vec<(BTreeMap<Square, Totals>, f64)>,
 }
 
@@ -63,15 +63,14 @@ impl Ratios {
         (0..self.fleets.len()).map(FleetIndex)
     }
 
-    /// Over the grid, as in the report, unless the fleet caught nothing there. Some squares may be passed over.
+    /// A fleet's totals over the grid, as in the report, or everywhere if it caught nothing there. Squares for which
+    /// `is_passed` holds are left out.
     pub fn totals_but(&self, fleet: FleetIndex, is_passed: impl Fn(Square) -> bool) -> Totals {
         let Some((squares, _)) = self.fleets.get(fleet.0) else { return Totals::default() };
         let is_inside = squares.iter().any(|(square, totals)| self.grid.holds(*square) && totals.catch > 0.0);
         let mut sum = Totals::default();
-        squares
-            .iter()
-            .filter(|(square, _)| (self.grid.holds(**square) || !is_inside) && !is_passed(**square))
-            .for_each(|(_, totals)| sum += *totals);
+        let is_counted = |square: Square| (self.grid.holds(square) || !is_inside) && !is_passed(square);
+        squares.iter().filter(|(square, _)| is_counted(**square)).for_each(|(_, totals)| sum += *totals);
         sum
     }
 
@@ -79,15 +78,12 @@ impl Ratios {
         self.totals_but(fleet, |_| false)
     }
 
-    /// Of one fleet; or of all, as the sum of their catches over the sum of what each would be expected to take.
+    /// The ratios of one fleet; or of all, as the sum of their catches over the sum of their expected catches.
     pub fn of(&self, fleet: Option<FleetIndex>) -> BTreeMap<Square, Ratio> {
         let mut ratios = BTreeMap::<Square, Ratio>::new();
         for own in self.fleets().filter(|own| fleet.is_none_or(|fleet| fleet == *own)) {
-            let (Some(cpue), (squares, typical)) =
-                (self.totals(own).cpue().filter(|cpue| *cpue > 0.0), &self.fleets[own.0])
-            else {
-                continue;
-            };
+            let Some(cpue) = self.totals(own).cpue().filter(|cpue| *cpue > 0.0) else { continue };
+            let (squares, typical) = &self.fleets[own.0];
             for (&square, &Totals { rated_effort: effort, catch, .. }) in squares {
                 *ratios.entry(square).or_default() +=
                     Ratio { catch, expected: cpue * effort, effort, rows: effort / typical };
@@ -96,14 +92,16 @@ impl Ratios {
         ratios
     }
 
-    /// A cell's CPUE over that of the rest of its fleet, given their `totals`. A cell with a fifth of the effort can never have a ratio above 5.
+    /// A cell's CPUE over that of the rest of its fleet, given their `totals`. A cell with a fifth of the effort can
+    /// never have a ratio above 5.
     fn against_others(&self, totals: Totals, square: Square, ratio: &Ratio) -> f64 {
         let (catch, effort) = (totals.catch - ratio.catch, totals.rated_effort - ratio.effort);
         let has_others = self.grid.holds(square) && catch > 1e-9 * totals.catch && effort > 0.2 * totals.rated_effort;
         if has_others { ratio.catch / ratio.effort / (catch / effort) } else { ratio.value() }
     }
 
-    /// The cells of one fleet or of all. Those outside the bounds, or above them against their fleet's others, come with that second ratio.
+    /// The cells of one fleet or of all. Those outside the bounds, or above them against their fleet's others, come
+    /// with that second ratio.
     pub fn rated(
         &self,
         fleet: Option<FleetIndex>,
@@ -116,35 +114,33 @@ impl Ratios {
         })
     }
 
-    /// Just those extreme cells of a fleet.
+    /// The cells of a fleet that [`Self::rated`] finds extreme.
     pub fn extremes(&self, fleet: FleetIndex, bounds: [f64; 2]) -> Vec<(Square, Ratio, f64)> {
         self.rated(Some(fleet), bounds).filter_map(|(square, ratio, against)| Some((square, ratio, against?))).collect()
     }
 
-    /// As they would be if some squares went to another fleet, which may be the next new one.
+    /// The ratios as they would be if some squares went to another fleet, which may be the next new one.
     pub fn moved(&self, from: FleetIndex, to: FleetIndex, squares: &BTreeSet<Square>) -> Self {
         let mut after = self.clone();
         let Some(&(_, typical)) = self.fleets.get(from.0) else { return after };
         after.fleets.resize(after.fleets.len().max(to.0 + 1), (BTreeMap::new(), typical));
         for square in squares {
-            let totals = after.fleets[from.0].0.remove(square);
-            totals.into_iter().for_each(|totals| *after.fleets[to.0].0.entry(*square).or_default() += totals);
+            if let Some(totals) = after.fleets[from.0].0.remove(square) {
+                *after.fleets[to.0].0.entry(*square).or_default() += totals;
+            }
         }
         after
     }
 
-    /// The least and the greatest of a fleet's ratios that are not weak, or else of all; among some squares, or with none given, all.
+    /// The least and the greatest of a fleet's ratios `among` some squares. With none given, those of all its squares
+    /// that are not weak, or else of all.
     pub fn range(&self, fleet: FleetIndex, among: &BTreeSet<Square>) -> Option<[f64; 2]> {
-        let ratios: Vec<Ratio> = self
-            .of(Some(fleet))
-            .into_iter()
-            .filter(|(square, _)| among.is_empty() || among.contains(square))
-            .map(|(_, ratio)| ratio)
-            .collect();
-        let values = ratios.iter().filter(|ratio| !ratio.is_weak() || !among.is_empty()).map(Ratio::value);
+        let mut ratios = self.of(Some(fleet));
+        ratios.retain(|square, _| among.is_empty() || among.contains(square));
+        let values = ratios.values().filter(|ratio| !ratio.is_weak() || !among.is_empty()).map(Ratio::value);
         let ends = |values: Vec<f64>| {
             values.into_iter().map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
         };
-        ends(values.collect()).or_else(|| ends(ratios.iter().map(Ratio::value).collect()))
+        ends(values.collect()).or_else(|| ends(ratios.values().map(Ratio::value).collect()))
     }
 }

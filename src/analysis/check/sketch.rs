@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::finding::grouped;
-use crate::data::{Filter, Reason, RecordKind, Records};
+use crate::data::{Effort, Filter, Reason, RecordKind, Records};
 use crate::ocean::{Extent, Grid, Position};
 
 /// More lines than this are a blot.
@@ -22,7 +22,7 @@ pub struct Sketch {
 }
 
 impl Sketch {
-    /// Of the fish that pass a filter. Places within half a cell become one.
+    /// A sketch of the fish that pass a filter. Places within half a cell become one.
     pub fn new(records: &Records, grid: &Grid, filter: &Filter) -> Self {
         let bin = |at: Position| grid.in_cells(at).map(|cells| (2.0 * cells).floor() as i32);
         let merged = |events: &mut dyn Iterator<Item = (Position, f64)>| {
@@ -33,50 +33,30 @@ impl Sketch {
         let is_taken = |release: usize| filter.pass_release(&records.releases[release]).is_ok();
         let caught =
             || records.recaptures.iter().filter(|tag| is_taken(tag.release)).filter_map(|tag| Some((tag, tag.at?)));
-        let orphans = records
-            .asides
-            .iter()
-            .filter(|aside| (aside.kind, aside.reason) == (RecordKind::Recapture, Reason::NoRelease));
+        let is_orphan = |kind, reason| (kind, reason) == (RecordKind::Recapture, Reason::NoRelease);
+        let orphans = records.asides.iter().filter(|aside| is_orphan(aside.kind, aside.reason));
+        let orphans = orphans.filter_map(|aside| Some((aside.at?, aside.amount)));
+        let releases = records.releases.iter().filter(|release| filter.pass_release(release).is_ok());
         let (mut joined, mut squares) = (BTreeSet::new(), BTreeSet::new());
-        let journeys = caught()
-            .map(|(tag, at)| [records.releases[tag.release].at, at])
-            .filter(|ends| joined.insert(ends.map(bin)));
-        let journeys: Vec<[Position; 2]> = journeys.collect();
-        let track = |(_, mut own): (_, Vec<usize>)| {
-            own.sort_by(|&a, &b| {
-                records.fixes[a].day.partial_cmp(&records.fixes[b].day).unwrap_or(std::cmp::Ordering::Equal)
-            });
-            own.into_iter().step_by(records.fixes.len().div_ceil(MOST_FIXES)).map(|i| records.fixes[i].at).collect()
+        let journeys = caught().map(|(tag, at)| [records.releases[tag.release].at, at]);
+        let journeys: Vec<[Position; 2]> = journeys.filter(|ends| joined.insert(ends.map(bin))).collect();
+        let fixes = &records.fixes;
+        let track = |mut own: Vec<usize>| {
+            own.sort_by(|&a, &b| fixes[a].day.partial_cmp(&fixes[b].day).unwrap_or(std::cmp::Ordering::Equal));
+            own.into_iter().step_by(fixes.len().div_ceil(MOST_FIXES)).map(|i| fixes[i].at).collect()
         };
-        let fished = records
-            .effort
-            .iter()
-            .filter(|row| row.effort > 0.0 && squares.insert((grid.square_at(row.at), row.size.map(f64::to_bits))));
+        let tracks = grouped(fixes.iter().enumerate().map(|(i, fix)| (&fix.track, i)));
+        let is_new =
+            |row: &&Effort| row.effort > 0.0 && squares.insert((grid.square_at(row.at), row.size.map(f64::to_bits)));
+        let extent = |row: &Effort| {
+            if row.size[0] > grid.cell_width { row.square() } else { grid.square_bounds(grid.square_at(row.at)) }
+        };
         Self {
-            releases: merged(
-                &mut (0..records.releases.len())
-                    .filter(|&i| is_taken(i))
-                    .map(|i| (records.releases[i].at, records.releases[i].tags)),
-            ),
-            recaptures: merged(
-                &mut caught()
-                    .map(|(tag, at)| (at, tag.count.into()))
-                    .chain(orphans.filter_map(|aside| Some((aside.at?, aside.amount)))),
-            ),
+            releases: merged(&mut releases.map(|release| (release.at, release.tags))),
+            recaptures: merged(&mut caught().map(|(tag, at)| (at, tag.count.into())).chain(orphans)),
             journeys: journeys.iter().step_by(journeys.len().div_ceil(MOST_JOURNEYS).max(1)).copied().collect(),
-            tracks: grouped(records.fixes.iter().enumerate().map(|(i, fix)| (&fix.track, i)))
-                .into_iter()
-                .map(track)
-                .collect(),
-            fished: fished
-                .map(|row| {
-                    if row.size[0] > grid.cell_width {
-                        row.square()
-                    } else {
-                        grid.square_bounds(grid.square_at(row.at))
-                    }
-                })
-                .collect(),
+            tracks: tracks.into_values().map(track).collect(),
+            fished: records.effort.iter().filter(is_new).map(extent).collect(),
         }
     }
 }

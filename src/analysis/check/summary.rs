@@ -9,17 +9,17 @@ use crate::ocean::{Day, Extent, Geometry, Position, Region, Season};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Summary {
     pub rows: usize,
-    /// The first and the last, in ISO form. A month counts as its first day.
+    /// The first and the last date, in ISO form. A month counts as its first day.
     pub dates: Option<[String; 2]>,
     pub extent: Option<Extent>,
     pub geometry: Geometry,
     pub released: f64,
     pub recaptured: f64,
-    /// With a position, and a date that is not before the release.
+    /// The recaptures with a position, and a date that is not before the release.
     pub recaptures_usable: u64,
-    /// With a position, and a date that is.
+    /// The recaptures with a position, and a date before the release.
     pub recaptures_before_release: u64,
-    /// Of the usable recaptures. Whole months count as 30 days.
+    /// The median over the usable recaptures. Whole months count as 30 days.
     pub median_days_at_liberty: Option<f64>,
     pub total_days_at_liberty: f64,
     pub total_effort: f64,
@@ -35,11 +35,8 @@ impl Summary {
             let effort = records.effort.iter().map(|row| (Some(row.month), None, Some(row.at)));
             let fixes = records.fixes.iter().map(|fix| (Some(fix.month), fix.day, Some(fix.at)));
             let recaptures = records.recaptures.iter().map(|tag| (tag.month, tag.day, tag.at));
-            releases
-                .chain(effort)
-                .chain(fixes)
-                .chain(recaptures)
-                .chain(records.asides.iter().map(|aside| (aside.month, aside.day, aside.at)))
+            let asides = records.asides.iter().map(|aside| (aside.month, aside.day, aside.at));
+            releases.chain(effort).chain(fixes).chain(recaptures).chain(asides)
         };
         let ends = records.effort.iter().map(|row| (row.month + (i32::from(row.months) - 1), 1));
         let dates =
@@ -58,31 +55,22 @@ impl Summary {
             };
             at_liberty.iter().find(reaches).map(|&(days, _)| days)
         };
-        let aside = |kind| {
-            records
-                .asides
-                .iter()
-                .filter(|aside| aside.kind == kind && aside.reason != Reason::Repeat)
-                .map(|aside| aside.amount)
-                .sum::<f64>()
-        };
+        let asides = || records.asides.iter().filter(|aside| aside.reason != Reason::Repeat);
+        let aside = |kind| asides().filter(|aside| aside.kind == kind).map(|aside| aside.amount).sum::<f64>();
         let mut by_species = BTreeMap::<&str, f64>::new();
-        let amounts = records
-            .releases
-            .iter()
-            .map(|release| (&release.species, release.tags))
-            .chain(records.catches.iter().map(|catch| (&catch.species, catch.amount)));
-        amounts
-            .filter_map(|(species, amount)| Some((species.as_ref()?, amount)))
-            .for_each(|(species, amount)| *by_species.entry(species).or_default() += amount);
+        let released = records.releases.iter().map(|release| (&release.species, release.tags));
+        for (species, amount) in released.chain(records.catches.iter().map(|catch| (&catch.species, catch.amount))) {
+            if let Some(species) = species {
+                *by_species.entry(species).or_default() += amount;
+            }
+        }
         let mut places: Vec<Position> = events().filter_map(|(.., at)| at).collect();
         places.dedup();
+        let span = dates().min().zip(dates().max());
+        let middle = ranked(usable.saturating_sub(1) / 2).zip(ranked(usable / 2));
         Self {
             rows: events().count(),
-            dates: dates()
-                .min()
-                .zip(dates().max())
-                .map(|(first, last)| [first, last].map(|(month, day)| format!("{month}-{day:02}"))),
+            dates: span.map(|(first, last)| [first, last].map(|(month, day)| format!("{month}-{day:02}"))),
             extent: Extent::around(places),
             geometry: records.geometry(),
             released: records.releases.iter().map(|release| release.tags).sum::<f64>() + aside(RecordKind::Release),
@@ -90,9 +78,7 @@ impl Summary {
                 + aside(RecordKind::Recapture),
             recaptures_usable: usable,
             recaptures_before_release: early.iter().map(|(_, count)| count).sum(),
-            median_days_at_liberty: ranked(usable.saturating_sub(1) / 2)
-                .zip(ranked(usable / 2))
-                .map(|(a, b)| (a + b) / 2.0),
+            median_days_at_liberty: middle.map(|(a, b)| (a + b) / 2.0),
             total_days_at_liberty: at_liberty.iter().fold(0.0, |sum, &(days, count)| sum + days * count as f64),
             total_effort: records.effort.iter().map(|row| row.effort).sum::<f64>() + aside(RecordKind::Effort),
             total_catch: records.catches.iter().fold(0.0, |sum, catch| sum + catch.amount),
@@ -101,7 +87,8 @@ impl Summary {
     }
 }
 
-/// The recaptures that were released or caught in each region and season, and any fixes there. One that was neither says little about it.
+/// The recaptures that were released or caught in each region and season, and any fixes there. One that was neither
+/// says little about it.
 pub fn informing_recaptures(setup: &Setup, survey: &Survey) -> BTreeMap<(Region, Season), u64> {
     let patch = |month, cell| Some((setup.domain.regions.get(cell)?, setup.seasons.of(setup.period.month(month))));
     let mut counts = BTreeMap::new();
@@ -111,9 +98,8 @@ pub fn informing_recaptures(setup: &Setup, survey: &Survey) -> BTreeMap<(Region,
             *counts.entry(patch).or_default() += journey.count as u64;
         }
     }
-    survey
-        .fixes()
-        .filter_map(|(month, cell)| patch(month, cell))
-        .for_each(|patch| *counts.entry(patch).or_default() += 1);
+    for patch in survey.fixes().filter_map(|(month, cell)| patch(month, cell)) {
+        *counts.entry(patch).or_default() += 1;
+    }
     counts
 }

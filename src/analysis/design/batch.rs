@@ -17,14 +17,14 @@ use crate::model::ParameterKey;
 #[serde(deny_unknown_fields)]
 pub struct Estimand {
     pub key: ParameterKey,
-    /// As a flag would have it, such as `q:HIOH` or `D:r4:s2`.
+    /// The name as a flag would have it, such as `q:HIOH` or `D:r4:s2`.
     pub name: String,
     pub truth: Option<f64>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fixed: bool,
 }
 
-/// It carries all that its figures need, so it can still be shown once the plan has changed.
+/// An experiment's replicates, with all that their figures need, so that they can be shown after the plan changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Batch {
@@ -36,16 +36,16 @@ pub struct Batch {
     pub replicates: Vec<Arc<Replicate>>,
 }
 
-/// Of one estimand, over the replicates that converged.
+/// The statistics of one estimand, over the replicates that converged.
 pub struct EstimandSummary {
     pub mean: f64,
-    /// None for one replicate.
+    /// The deviation of the estimates. None for one replicate.
     pub sd: Option<f64>,
     /// The median of the errors that the fits reported.
     pub se: Option<f64>,
     /// The share whose 95% interval holds the truth. One with no interval does not.
     pub coverage: Option<f64>,
-    /// The mean of its own.
+    /// The mean of the recaptures of the estimand's own fleet, or region and season.
     pub recaptures: f64,
 }
 
@@ -54,13 +54,8 @@ impl Batch {
         let is_sound = self.replicates.is_sorted_by(|a, b| a.number < b.number)
             && self.replicates.iter().all(|replicate| replicate.is_whole(self.estimands.len()))
             && self.estimands.iter().filter_map(|estimand| estimand.truth).all(f64::is_finite);
-        let damaged = || {
-            Problem::new(
-                format!("the replicates of {} are out of order or incomplete", quoted(&self.label)),
-                "Undo the change, or delete that batch",
-            )
-        };
-        if is_sound { Ok(()) } else { Err(damaged()) }
+        let cause = || format!("the replicates of {} are out of order or incomplete", quoted(&self.label));
+        if is_sound { Ok(()) } else { Err(Problem::new(cause(), "Undo the change, or delete that batch")) }
     }
 
     fn find(&self, number: u32) -> std::result::Result<usize, usize> {
@@ -71,7 +66,7 @@ impl Batch {
         self.find(number).is_ok()
     }
 
-    /// In place of any with its number.
+    /// Adds a replicate, in place of any with its number.
     pub fn add(&mut self, replicate: Arc<Replicate>) {
         match self.find(replicate.number) {
             Ok(place) => self.replicates[place] = replicate,
@@ -79,7 +74,7 @@ impl Batch {
         }
     }
 
-    /// With only the replicates up to this number.
+    /// This batch with only the replicates up to number `last`.
     pub fn up_to(&self, last: u32) -> Self {
         let mut first = self.clone();
         first.replicates.retain(|replicate| replicate.number <= last);
@@ -90,17 +85,16 @@ impl Batch {
         self.replicates.iter().map(Arc::as_ref).filter(|replicate| replicate.failure.is_none())
     }
 
-    /// How many failed for each reason.
+    /// How many replicates failed for each reason.
     pub fn failures(&self) -> BTreeMap<&str, usize> {
         let mut counts = BTreeMap::new();
-        self.replicates
-            .iter()
-            .filter_map(|replicate| replicate.failure.as_deref())
-            .for_each(|why| *counts.entry(why).or_default() += 1);
+        for why in self.replicates.iter().filter_map(|replicate| replicate.failure.as_deref()) {
+            *counts.entry(why).or_default() += 1;
+        }
         counts
     }
 
-    /// What to say of them.
+    /// A warning of the replicates that failed, if any did.
     pub fn doubt(&self) -> Option<Problem> {
         let reasons: Vec<String> = self.failures().into_iter().map(|(why, count)| format!("{count} {why}")).collect();
         let failed = self.replicates.len() - self.converged().count();
@@ -122,16 +116,13 @@ impl Batch {
         self.estimands.iter().position(|estimand| estimand.key == key)
     }
 
-    /// None until one has converged.
+    /// The statistics of one estimand. None until a replicate has converged.
     pub fn spread(&self, index: usize) -> Option<EstimandSummary> {
         let Estimand { key, truth, fixed, .. } = &self.estimands[index];
         let values: Vec<f64> = self.converged().filter_map(|fit| fit.values.get(index)).collect();
         let covers = |fit: &Replicate, truth: f64| {
-            let interval = fit
-                .values
-                .get(index)
-                .zip(fit.errors.get(index))
-                .map(|(value, se)| key.name.scale().interval(value, se, fit.degrees.get(index)));
+            let estimate = fit.values.get(index).zip(fit.errors.get(index));
+            let interval = estimate.map(|(value, se)| key.name.scale().interval(value, se, fit.degrees.get(index)));
             f64::from(interval.is_some_and(|Bounds(low, high)| (low..=high).contains(&truth)))
         };
         (!values.is_empty()).then(|| EstimandSummary {
@@ -143,7 +134,7 @@ impl Batch {
         })
     }
 
-    /// For each fit that converged, its own recaptures and its error over the deviation of all the estimates (the report's equation 7).
+    /// For each converged fit, its own recaptures and (estimate - truth)/sd of all estimates (the report's equation 7).
     pub fn standardised_biases(&self, index: usize) -> Vec<[f64; 2]> {
         let sd = self.spread(index).and_then(|spread| spread.sd).filter(|sd| *sd > 0.0 && !self.estimands[index].fixed);
         let point = |fit: &Replicate| {

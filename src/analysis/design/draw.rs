@@ -23,13 +23,16 @@ impl Experiment {
         ReleaseGroups::planned(&self.truth.setup.domain, &self.survey)
     }
 
-    /// The survey that a replicate would have had. Each tag comes back at most once, which the report's Poisson counts do not ensure.
+    /// Draws a replicate's survey. Each tag comes back at most once, which the report's Poisson counts do not ensure.
     pub fn draw(&self, seed: u64, number: u32) -> Result<Survey> {
-        let (setup, mut survey, mut rng) = (&self.truth.setup, self.survey.clone(), ChaCha8Rng::seed_from_u64(seed));
+        let setup = &self.truth.setup;
+        let mut survey = self.survey.clone();
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
         rng.set_stream(number.into());
         let mut model = Model::new(setup, &self.survey)?;
         let cohort = model.cohort_at(&self.truth.values).ok_or_else(Model::not_finite)?;
-        let (Schooling { clump, luck }, groups) = (self.schooling, self.release_groups());
+        let Schooling { clump, luck } = self.schooling;
+        let groups = self.release_groups();
         // Negative binomial counts are those of a lucky or unlucky haul, which separate cohorts do not share.
         let haul_variance = cohort.scatter().size.map_or(0.0, |size| clump / size);
         let cohort_of = |release: usize| match setup.refinements.grouping.cohorts {
@@ -40,21 +43,23 @@ impl Experiment {
         let mut order: Vec<usize> = (0..self.survey.releases.len()).collect();
         order.sort_by_key(|&release| cohort_of(release));
         // Geometric clumps of this mean multiply a count's variance by `clump`.
-        let (mean_clump, of_groups) = ((clump + 1.0) / 2.0, factors(groups.len(), luck * luck, &mut rng));
+        let mean_clump = (clump + 1.0) / 2.0;
+        let of_groups = factors(groups.len(), luck * luck, &mut rng);
         let others = Geometric::new(1.0 / mean_clump).ok().filter(|_| clump > 1.0);
         for together in order.chunk_by(|&a, &b| cohort_of(a) == cohort_of(b)) {
             let of_hauls = factors(survey.fishing.len(), haul_variance, &mut rng);
             for &release in together {
-                let (tags, mut total) = (self.survey.releases[release].tags, 0.0);
+                let tags = self.survey.releases[release].tags;
+                let mut total = 0.0;
                 let add = |(expected, luck): (f64, &f64)| {
                     total += expected.max(0.0) * luck * of_groups[groups.group_of[release]];
                     total
                 };
                 let running: Vec<f64> =
                     cohort.expected_of(|i| i == release).into_iter().zip(&of_hauls).map(add).collect();
-                let clumps =
-                    Binomial::new(tags as u64, (total / tags / mean_clump).min(1.0)).ok().filter(|_| total.is_finite());
-                let (clumps, mut counts) = (clumps.ok_or_else(Model::not_finite)?.sample(&mut rng), Vec::new());
+                let clumps = Binomial::new(tags as u64, (total / tags / mean_clump).min(1.0)).ok();
+                let clumps = clumps.filter(|_| total.is_finite()).ok_or_else(Model::not_finite)?.sample(&mut rng);
+                let mut counts = Vec::new();
                 for _ in 0..clumps {
                     let point = total * rng.random::<f64>();
                     let size = 1 + others.map_or(0, |others| others.sample(&mut rng) as usize);
@@ -63,7 +68,8 @@ impl Experiment {
                 counts.truncate(tags as usize);
                 counts.sort_unstable();
                 for same in counts.chunk_by(|a, b| a == b) {
-                    let (fishing, count) = (same[0].min(running.len() - 1), same.len() as u32);
+                    let fishing = same[0].min(running.len() - 1);
+                    let count = same.len() as u32;
                     survey.add_return(Return { release, fishing, record: survey.returns.len(), count, length: None });
                 }
             }

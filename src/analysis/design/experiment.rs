@@ -11,7 +11,7 @@ use crate::likelihood::{Deaths, Engine, ReleaseTiming};
 use crate::model::{ParameterLayout, Parameters, Setup};
 use crate::ocean::{Month, Period};
 
-/// Counts, after the effort has been repeated.
+/// The most counts that an experiment may have, after the effort has been repeated.
 const MOST_COUNTS: usize = 20_000_000;
 
 /// A model with its values, and the covariates that its movement takes.
@@ -24,17 +24,18 @@ pub struct Hypothesis {
 
 pub struct Experiment {
     pub plan: Plan,
-    /// Both have the plan's months and reporting rates. The fitted model's values are the truth's, as nearly as it can hold them.
+    /// The model that returns are drawn from. Like `fitted`, it has the plan's months and reporting rates.
     pub truth: Hypothesis,
+    /// The model that is fitted, with the truth's values as nearly as it can hold them.
     pub fitted: Hypothesis,
-    /// With no returns, and the truth's covariates.
+    /// The planned releases and fishing, with no returns, and the truth's covariates.
     pub survey: Survey,
-    /// The real month whose fishing each of the plan's has, if any.
+    /// For each of the plan's months, the real month whose fishing it has, if any.
     pub sources: Vec<Option<Month>>,
     pub schooling: Schooling,
 }
 
-/// Beyond the months that were fished, their last whole years repeat, so that every month keeps its season.
+/// The real month that stands for `month`. Beyond those fished, the last whole years repeat, which keeps the seasons.
 pub fn source(fished: Period, month: Month) -> Option<Month> {
     let cycle = 12 * (fished.len() as i32 / 12).max(1);
     let repeated = fished.last + -(fished.last - month).rem_euclid(cycle);
@@ -45,34 +46,27 @@ impl Experiment {
     /// `real` is the project's survey under the truth's setup.
     pub fn new(plan: &Plan, truth: Hypothesis, fitted: Hypothesis, real: &Survey) -> Result<Self> {
         let mut releases = plan.pulses(&truth.setup.domain)?;
-        releases.retain(|pulse| pulse.tags > 0.0);
+        releases.retain(|release| release.tags > 0.0);
         if releases.is_empty() {
-            return Err(Problem::new(
-                format!("the plan {} has no tags", quoted(&plan.name)),
-                "Add a release site, with some tags in one of its months",
-            ));
+            let cause = format!("the plan {} has no tags", quoted(&plan.name));
+            return Err(Problem::new(cause, "Add a release site, with some tags in one of its months"));
         }
-        let fished = Period::spanning(
-            real.fishing.first().into_iter().chain(real.fishing.last()).map(|entry| real.period.month(entry.month)),
-        );
-        let fished = fished.ok_or_else(|| {
-            Problem::new(
-                "there is no effort, so no tag would come back",
-                "Add a table of effort, or assume that it is even",
-            )
-        })?;
+        let ends = real.fishing.first().into_iter().chain(real.fishing.last());
+        let Some(fished) = Period::spanning(ends.map(|entry| real.period.month(entry.month))) else {
+            let cause = "there is no effort, so no tag would come back";
+            return Err(Problem::new(cause, "Add a table of effort, or assume that it is even"));
+        };
         let planned = |mut hypothesis: Hypothesis| {
-            let (before, setup) = (hypothesis.setup.clone(), &mut hypothesis.setup);
+            let before = hypothesis.setup.clone();
+            let setup = &mut hypothesis.setup;
             (setup.period, setup.has_tracks, setup.tag_options.mortality) = (plan.period, false, Deaths::Auto);
             for fleet in &mut setup.fleets {
                 fleet.reporting_rate = plan.reporting.get(&fleet.label).copied().unwrap_or(fleet.reporting_rate);
                 fleet.seeding.take_if(|_| plan.reporting.contains_key(&fleet.label));
             }
             setup.check()?;
-            Ok(Hypothesis {
-                values: ParameterLayout::new(setup).conform(&hypothesis.values.carried_over(&before, setup)),
-                ..hypothesis
-            })
+            let values = ParameterLayout::new(setup).conform(&hypothesis.values.carried_over(&before, setup));
+            Ok(Hypothesis { values, ..hypothesis })
         };
         let (truth, mut fitted) = (planned(truth)?, planned(fitted)?);
         // Where the true releases go in on the first of the month, that is their own day.
@@ -87,10 +81,8 @@ impl Experiment {
         let sources: Vec<Option<Month>> = plan.period.months().map(|month| source(fished, month)).collect();
         let during = |source: &Option<Month>| source.map_or(0..0, |month| real.fishing_during(Period::single(month)));
         if sources.iter().map(|source| during(source).len()).sum::<usize>() > MOST_COUNTS {
-            return Err(Problem::new(
-                format!("the plan {} would have over {MOST_COUNTS} counts", quoted(&plan.name)),
-                "Shorten it, or use larger cells",
-            ));
+            let cause = format!("the plan {} would have over {MOST_COUNTS} counts", quoted(&plan.name));
+            return Err(Problem::new(cause, "Shorten it, or use larger cells"));
         }
         let of_month = |(month, source)| {
             real.fishing[during(source)].iter().map(move |entry| Fishing { month, returns: 0, ..*entry })
@@ -116,10 +108,8 @@ impl Experiment {
     /// Whether the true movement has a counterpart among the fitted model's values.
     pub(super) fn is_comparable(&self) -> bool {
         let kind = |setup: &Setup| {
-            (
-                setup.movement.is_driven().then(|| (setup.movement, setup.diffusion, setup.drivers.clone())),
-                setup.refinements.background.clone(),
-            )
+            let driven = setup.movement.is_driven().then(|| (setup.movement, setup.diffusion, setup.drivers.clone()));
+            (driven, setup.refinements.background.clone())
         };
         kind(&self.truth.setup) == kind(&self.fitted.setup)
     }
@@ -131,52 +121,37 @@ impl Experiment {
         assessed
     }
 
-    /// What its maker may not expect of the fishing.
+    /// What the plan's maker may not expect of its fishing, or of its expected errors.
     pub fn cautions(&self) -> Vec<Problem> {
+        let (truth, fitted) = (&self.truth.setup, &self.fitted.setup);
+        let mut cautions = Vec::new();
+        let mut warn = |cause: &str, remedy: &str| cautions.push(Problem::new(cause, remedy));
         let idle = self.sources.iter().filter(|source| source.is_none()).count();
-        let idle = (idle > 0).then(|| {
-            Problem::new(
-                format!("the effort covers under a year, so nobody fishes in {idle} of the plan's months"),
-                "Add effort for a whole year",
-            )
-        });
-        let fleets = &self.truth.setup.fleets;
-        let strangers = self.plan.reporting.keys().filter(|label| fleets.iter().all(|fleet| fleet.label != **label));
-        let strangers = strangers.map(|label| {
-            Problem::new(
-                format!("the truth has no fleet {}", quoted(label)),
-                "The plan's reporting rate for it is not used",
-            )
-        });
-        let unlike = (!self.is_comparable()).then(|| {
-            Problem::new(
-                "the fitted movement is of another kind, so the expected errors are those of the true one",
-                "Run replicates to see what the fitted one gives",
-            )
-        });
-        let (fitted, filter) = (&self.fitted.setup, &self.truth.setup.treatment.filter);
-        let empty = fitted.seasons.all().find(|&season| fitted.months_in(season) == 0).map(|season| {
-            Problem::new(
-                format!("no month of the plan is in season {season}, {}", fitted.seasons.name(season)),
-                "Nothing can be learnt about it",
-            )
-        });
+        if idle > 0 {
+            let cause = format!("the effort covers under a year, so nobody fishes in {idle} of the plan's months");
+            warn(&cause, "Add effort for a whole year");
+        }
+        for label in self.plan.reporting.keys().filter(|label| truth.fleets.iter().all(|own| own.label != **label)) {
+            warn(&format!("the truth has no fleet {}", quoted(label)), "The plan's reporting rate for it is not used");
+        }
+        if !self.is_comparable() {
+            let cause = "the fitted movement is of another kind, so the expected errors are those of the true one";
+            warn(cause, "Run replicates to see what the fitted one gives");
+        }
+        if let Some(season) = fitted.seasons.all().find(|&season| fitted.months_in(season) == 0) {
+            let cause = format!("no month of the plan is in season {season}, {}", fitted.seasons.name(season));
+            warn(&cause, "Nothing can be learnt about it");
+        }
+        if truth.treatment.filter.mixing_days.or(truth.treatment.filter.max_speed).is_some() {
+            warn("the planned returns pass through no mixing period or speed limit", "Expect to use fewer than these");
+        }
         let replicate = "Run replicates to see the difference";
-        let ignored = [
-            (
-                filter.mixing_days.or(filter.max_speed).is_some(),
-                "the planned returns pass through no mixing period or speed limit",
-                "Expect to use fewer than these",
-            ),
-            (fitted.engine != Engine::Cohort, "the expected errors are the cohort engine's", replicate),
-            (
-                ParameterLayout::new(fitted).groups.iter().any(|group| group.bounds.is_some()),
-                "the expected errors take no account of bounds",
-                replicate,
-            ),
-        ];
-        let ignored =
-            ignored.into_iter().filter(|(applies, ..)| *applies).map(|(_, cause, remedy)| Problem::new(cause, remedy));
-        idle.into_iter().chain(strangers).chain(unlike).chain(empty).chain(ignored).collect()
+        if fitted.engine != Engine::Cohort {
+            warn("the expected errors are the cohort engine's", replicate);
+        }
+        if ParameterLayout::new(fitted).groups.iter().any(|group| group.bounds.is_some()) {
+            warn("the expected errors take no account of bounds", replicate);
+        }
+        cautions
     }
 }

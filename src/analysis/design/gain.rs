@@ -24,7 +24,7 @@ pub struct Gains {
     pub tried: Vec<(Cell, f64)>,
 }
 
-/// Of so many cells a side, with its south-west corner.
+/// A square of `side` cells a side, whose south-west cell is `corner`.
 #[derive(Clone, Copy)]
 struct SearchBlock {
     corner: [usize; 2],
@@ -33,7 +33,8 @@ struct SearchBlock {
 
 impl SearchBlock {
     fn water(self, domain: &Domain) -> impl Iterator<Item = Cell> {
-        let (grid, [x, y]) = (&domain.grid, self.corner);
+        let grid = &domain.grid;
+        let [x, y] = self.corner;
         let rows = y..grid.rows.min(y + self.side);
         rows.flat_map(move |row| (x..grid.columns.min(x + self.side)).map(move |column| grid.cell(column, row)))
             .filter(|&cell| domain.is_water(cell))
@@ -54,19 +55,21 @@ impl SearchBlock {
 }
 
 impl Gains {
-    /// Of a release as large as the plan's median one, in `month` or else when its first is.
+    /// The gains from a release as large as the plan's median one, in `month` or else in that of its first release.
     pub fn new(
         experiment: &Experiment,
         targets: &[ParameterKey],
         month: Option<Month>,
         monitor: Monitor,
     ) -> Result<Self> {
-        let (domain, releases, period) =
-            (&experiment.truth.setup.domain, &experiment.survey.releases, experiment.plan.period);
+        let domain = &experiment.truth.setup.domain;
+        let releases = &experiment.survey.releases;
+        let period = experiment.plan.period;
         let first = releases.iter().map(|release| release.month).min().unwrap_or(0);
         let month = month.and_then(|month| period.index(period.nearest(month))).unwrap_or(first);
         let tags = median(releases.iter().map(|release| release.tags), Between::Lower).unwrap_or(1.0);
-        let (grid, mut side) = (&domain.grid, 1);
+        let grid = &domain.grid;
+        let mut side = 1;
         while grid.columns.div_ceil(side) * grid.rows.div_ceil(side) > FIRST_BLOCKS {
             side *= 2;
         }

@@ -25,7 +25,7 @@ pub struct Plan {
     /// The months in which tags are released and returns are collected.
     pub period: Period,
     pub sites: Vec<Site>,
-    /// By a fleet's label, where it is not the truth's own rate.
+    /// Reporting rates by a fleet's label, where they are not the truth's own.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub reporting: BTreeMap<String, f64>,
 }
@@ -40,10 +40,10 @@ impl Site {
         match domain.grid.cell_at(self.at) {
             Some(cell) if domain.is_water(cell) => Ok(cell),
             Some(_) => Err(Problem::new(format!("{} is on land", site()), "Move it to a cell at sea")),
-            None => Err(Problem::new(
-                format!("{} is outside the grid", site()),
-                format!("Move it to within {}", domain.grid.extent_name()),
-            )),
+            None => {
+                let remedy = format!("Move it to within {}", domain.grid.extent_name());
+                Err(Problem::new(format!("{} is outside the grid", site()), remedy))
+            }
         }
     }
 }
@@ -70,9 +70,9 @@ impl Plan {
     /// The releases that were really made, with a site for each cell.
     pub fn as_released(domain: &Domain, survey: &Survey) -> Self {
         let mut cells = BTreeMap::<Cell, BTreeMap<Month, u32>>::new();
-        for pulse in &survey.releases {
-            let tags = cells.entry(pulse.cell).or_default().entry(survey.period.month(pulse.month)).or_default();
-            *tags = tags.saturating_add(pulse.tags.round() as u32);
+        for release in &survey.releases {
+            let tags = cells.entry(release.cell).or_default().entry(survey.period.month(release.month)).or_default();
+            *tags = tags.saturating_add(release.tags.round() as u32);
         }
         let site = |(number, (cell, releases))| Site {
             name: format!("Site {number}"),
@@ -82,32 +82,25 @@ impl Plan {
         Self { sites: (1..).zip(cells).map(site).collect(), ..Self::new("As released", survey.period) }
     }
 
-    /// What must hold for it to be stored. It may still be empty, or have a site that a new coast has left dry.
+    /// Checks what must hold for a plan to be stored. It may still be empty, or have a site that a new coast left dry.
     pub fn check(&self, earlier: &[Self]) -> Result<()> {
         check_name("plan", &self.name, earlier.iter().map(|plan| &plan.name))?;
-        let (cause, remedy) = match () {
-            () if self.period.len() == 0 => ("ends before it starts".into(), "Put its first month first"),
-            () if self.sites.len() > Self::MOST_SITES => (format!("has over {} sites", Self::MOST_SITES), "Merge some"),
-            () if self.tags() > Self::MOST_TAGS.into() => {
-                (format!("has over {} tags", thousands(Self::MOST_TAGS.into())), "Release fewer")
-            }
-            () if !self.reporting.values().all(|rate| (0.0..=1.0).contains(rate)) => {
-                ("has a reporting rate that is no share".into(), "Give one between 0 and 1")
-            }
-            () if !self.sites.iter().all(|site| site.at.lon.abs() <= 720.0 && site.at.lat.abs() <= 90.0) => {
-                ("has a site that is nowhere".into(), "Give its longitude and latitude in degrees")
-            }
-            () => {
-                let earlier = |i: usize| self.sites[..i].iter().map(|site| &site.name);
-                return self
-                    .sites
-                    .iter()
-                    .enumerate()
-                    .try_for_each(|(i, site)| check_name("site", &site.name, earlier(i)));
-            }
-        };
-        let cause: String = cause;
-        Err(Problem::new(format!("the plan {} {cause}", quoted(&self.name)), remedy))
+        let refuse =
+            |cause: &str, remedy| Err(Problem::new(format!("the plan {} {cause}", quoted(&self.name)), remedy));
+        if self.period.len() == 0 {
+            refuse("ends before it starts", "Put its first month first")
+        } else if self.sites.len() > Self::MOST_SITES {
+            refuse(&format!("has over {} sites", Self::MOST_SITES), "Merge some")
+        } else if self.tags() > Self::MOST_TAGS.into() {
+            refuse(&format!("has over {} tags", thousands(Self::MOST_TAGS.into())), "Release fewer")
+        } else if !self.reporting.values().all(|rate| (0.0..=1.0).contains(rate)) {
+            refuse("has a reporting rate that is no share", "Give one between 0 and 1")
+        } else if !self.sites.iter().all(|site| site.at.lon.abs() <= 720.0 && site.at.lat.abs() <= 90.0) {
+            refuse("has a site that is nowhere", "Give its longitude and latitude in degrees")
+        } else {
+            let earlier = |i: usize| self.sites[..i].iter().map(|site| &site.name);
+            self.sites.iter().enumerate().try_for_each(|(i, site)| check_name("site", &site.name, earlier(i)))
+        }
     }
 
     pub fn tags(&self) -> u64 {
@@ -115,43 +108,33 @@ impl Plan {
     }
 
     pub fn find_site(&self, name: &str) -> Result<usize> {
-        let missing = || {
-            Problem::new(
-                format!("the plan {} has no site {}", quoted(&self.name), quoted(name)),
-                "Name one that `tagdrift plan` lists",
-            )
-        };
-        self.sites.iter().position(|site| site.name == name).ok_or_else(missing)
+        self.sites.iter().position(|site| site.name == name).ok_or_else(|| {
+            let cause = format!("the plan {} has no site {}", quoted(&self.name), quoted(name));
+            Problem::new(cause, "Name one that `tagdrift plan` lists")
+        })
     }
 
-    /// Every site's months in turn, empty ones too.
+    /// The plan's releases: every site's months in turn, empty ones too.
     pub fn pulses(&self, domain: &Domain) -> Result<Vec<GriddedRelease>> {
-        let mut pulses = Vec::new();
+        let mut releases = Vec::new();
         for site in &self.sites {
             let cell = site.cell(domain)?;
             for (&month, &tags) in &site.releases {
-                let outside = || {
-                    let cause = format!(
-                        "the site {} releases tags in {}, and the plan runs from {}",
-                        quoted(&site.name),
-                        month.short_name(),
-                        self.period.name()
-                    );
-                    Problem::new(cause, "Move that release, or change the plan's months")
+                let Some(month) = self.period.index(month) else {
+                    let (site, month, period) = (quoted(&site.name), month.short_name(), self.period.name());
+                    let cause = format!("the site {site} releases tags in {month}, and the plan runs from {period}");
+                    return Err(Problem::new(cause, "Move that release, or change the plan's months"));
                 };
-                pulses.push(GriddedRelease {
-                    month: self.period.index(month).ok_or_else(outside)?,
-                    cell,
-                    tags: tags.into(),
-                });
+                releases.push(GriddedRelease { month, cell, tags: tags.into() });
             }
         }
-        Ok(pulses)
+        Ok(releases)
     }
 
-    /// With `total` tags dealt in proportion to `shares`, which are in the order of [`Self::pulses`].
+    /// This plan with `total` tags dealt in proportion to `shares`, which are in the order of [`Self::pulses`].
     pub fn dealt(&self, total: u32, shares: &[f64]) -> Self {
-        let (mut plan, whole) = (self.clone(), shares.iter().sum::<f64>().max(f64::MIN_POSITIVE));
+        let mut plan = self.clone();
+        let whole = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let (mut so_far, mut dealt) = (0.0, 0);
         // Rounding the running sum keeps the total exact.
         for (tags, share) in plan.sites.iter_mut().flat_map(|site| site.releases.values_mut()).zip(shares) {
@@ -167,9 +150,10 @@ impl Plan {
         self.sites.iter().flat_map(|site| site.releases.values()).map(|&tags| tags.into()).collect()
     }
 
-    /// The same, moved in time to start in another month.
+    /// This plan, moved in time to start in another month.
     pub fn starting_in(&self, first: Month) -> Self {
-        let (later, mut plan) = (first - self.period.first, self.clone());
+        let later = first - self.period.first;
+        let mut plan = self.clone();
         plan.period = Period { first, last: self.period.last + later };
         for site in &mut plan.sites {
             site.releases = site.releases.iter().map(|(&month, &tags)| (month + later, tags)).collect();

@@ -13,7 +13,7 @@ use crate::transport::{Advection, CatchRule, Stepping};
 /// Declares each setting that may differ once, with where a setup keeps it.
 macro_rules! differences {
     ($($name:ident: $kind:ty = $($path:ident).+,)+) => {
-        /// Only the differences are kept, so the rest follows any change in the truth.
+        /// How the fitted model differs from the truth. The rest is not kept, so it follows any change in the truth.
         #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
         #[serde(default, deny_unknown_fields)]
         pub struct Refit {
@@ -27,7 +27,7 @@ macro_rules! differences {
 
             pub fn applied_to(&self, truth: &Setup) -> Setup {
                 let mut fitted = truth.clone();
-                $(self.$name.iter().for_each(|value| fitted.$($path).+.clone_from(value));)+
+                $(if let Some(value) = &self.$name { fitted.$($path).+.clone_from(value); })+
                 fitted
             }
         }
@@ -84,10 +84,8 @@ impl Refit {
             named(self.likelihood, "counts"),
             named(self.prior, "prior").map(|text| text.replace("none", "no")),
             self.release_timing.map(|timing| {
-                format!(
-                    "releases {} the month",
-                    if timing == ReleaseTiming::Start { "at the start of" } else { "within" }
-                )
+                let when = if timing == ReleaseTiming::Start { "at the start of" } else { "within" };
+                format!("releases {when} the month")
             }),
             named(self.errors, "errors"),
             other(self.constraints.is_some(), "constraints"),

@@ -15,7 +15,7 @@ use crate::fit::Ending;
 use crate::likelihood::Engine;
 use crate::model::{Derivative, Parameter, ParameterKey, ParameterLayout, Parameters, Setup};
 
-/// In single precision. They are stored on one line, with a dash for none.
+/// Optional numbers in single precision. They are stored on one line, with a dash for none.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Numbers(Vec<Option<f32>>);
@@ -36,14 +36,10 @@ impl Numbers {
 
 impl From<Numbers> for String {
     fn from(Numbers(values): Numbers) -> Self {
-        let word = |value: Option<f32>| {
-            value.map_or("-".into(), |value| {
-                if value.abs() < 1e-4 && value != 0.0 || value.abs() > 1e9 {
-                    format!("{value:e}")
-                } else {
-                    value.to_string()
-                }
-            })
+        let word = |value: Option<f32>| match value {
+            None => "-".into(),
+            Some(value) if value.abs() < 1e-4 && value != 0.0 || value.abs() > 1e9 => format!("{value:e}"),
+            Some(value) => value.to_string(),
         };
         values.into_iter().map(word).collect::<Vec<_>>().join(" ")
     }
@@ -65,17 +61,17 @@ impl TryFrom<String> for Numbers {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Replicate {
-    /// From 1. With the seed it settles every draw.
+    /// Counted from 1. With the seed it settles every draw.
     pub number: u32,
     /// Why its fit did not converge, if it did not.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failure: Option<String>,
     pub recaptures: u32,
-    /// None, like the values, if there was no fit at all.
+    /// -log L. None, like the values, if there was no fit at all.
     pub nll: Option<f32>,
     pub values: Numbers,
     pub errors: Numbers,
-    /// The degrees of freedom of those, to a tenth, where they widen the interval.
+    /// The degrees of freedom of the errors, to a tenth, where they widen the interval.
     #[serde(default, skip_serializing_if = "Numbers::is_empty")]
     pub degrees: Numbers,
     /// The recaptures of each estimand's own fleet, or region and season.
@@ -83,21 +79,20 @@ pub struct Replicate {
 }
 
 impl Replicate {
-    /// Whether it has a result for each of so many estimands, as one that converged must.
+    /// Whether the replicate has a result for each of so many estimands, as one that converged must.
     pub fn is_whole(&self, estimands: usize) -> bool {
+        let results = [&self.values, &self.errors, &self.own_recaptures];
         self.nll.is_none_or(f32::is_finite)
             && self.degrees.0.iter().flatten().all(|degrees| *degrees >= 1.0)
-            && (self.failure.is_some()
-                || [&self.values, &self.errors, &self.own_recaptures]
-                    .iter()
-                    .all(|numbers| numbers.0.len() == estimands))
+            && (self.failure.is_some() || results.iter().all(|numbers| numbers.0.len() == estimands))
     }
 }
 
 impl Experiment {
-    /// The fitted model's parameters. One that spans several true values, or is of another kind of movement, has no truth.
+    /// The fitted model's parameters. One that spans several true values, or is of another movement, has no truth.
     pub fn estimands(&self) -> Vec<Estimand> {
-        let (truth, fitted, layout) = (&self.truth, &self.fitted.setup, ParameterLayout::new(&self.fitted.setup));
+        let (truth, fitted) = (&self.truth, &self.fitted.setup);
+        let layout = ParameterLayout::new(fitted);
         let true_layout = ParameterLayout::new(&truth.setup);
         let estimand = |parameter: &Parameter| {
             let key = parameter.key;
@@ -116,11 +111,12 @@ impl Experiment {
         layout.parameters.iter().map(estimand).collect()
     }
 
-    /// From the default start, as a real fit would be, and for a network from weights of its own.
+    /// Fits a drawn survey from the default start, as a real one would be, and a network from weights of its own.
     fn fit(&self, mut survey: Survey, seed: u64, monitor: Monitor) -> Result<Fit> {
         let setup = Setup { seed, ..self.fitted.setup.clone() };
         // The fitted cohorts may be followed for other months than the true ones were.
-        let (returns, scored) = (std::mem::take(&mut survey.returns), setup.refinements.grouping.scored());
+        let scored = setup.refinements.grouping.scored();
+        let returns = std::mem::take(&mut survey.returns);
         survey.fishing.iter_mut().for_each(|entry| entry.returns = 0);
         for used @ Return { release, length, count, .. } in returns {
             let fleet = Some(survey.fishing[used.fishing].fleet);
@@ -138,9 +134,10 @@ impl Experiment {
         estimate_with(&setup, &survey, (&start, &Default::default()), Verdict::Unwanted, monitor.silent().into())
     }
 
-    /// None if it is stopped.
+    /// Draws and fits one replicate. None if it is stopped.
     pub fn replicate(&self, seed: u64, number: u32, monitor: Monitor) -> Result<Option<Replicate>> {
-        let (survey, setup) = (self.draw(seed, number)?, &self.fitted.setup);
+        let survey = self.draw(seed, number)?;
+        let setup = &self.fitted.setup;
         let caught: Vec<_> = survey.fishing.iter().filter(|entry| entry.returns > 0).copied().collect();
         let own = |key: ParameterKey| {
             let is_own = |entry: &&Fishing| {
@@ -165,9 +162,7 @@ impl Experiment {
             nll: fit.as_ref().ok().map(|fit| fit.nll as f32).filter(|nll| nll.is_finite()),
             values: Numbers::new(estimates().map(|estimate| Some(estimate.value))),
             errors: Numbers::new(estimates().map(|estimate| estimate.se)),
-            degrees: Numbers::new(
-                estimates().map(|estimate| estimate.degrees.map(|degrees| (10.0 * degrees).round() / 10.0)),
-            ),
+            degrees: Numbers::new(estimates().map(|estimate| Some((10.0 * estimate.degrees?).round() / 10.0))),
             own_recaptures: Numbers::new(estimates().map(|estimate| own(estimate.key))),
         }))
     }
@@ -182,10 +177,9 @@ impl Experiment {
     ) -> Result<()> {
         // One worker for each thread, since a thread that waits inside a fit would otherwise start fit upon fit.
         let next = AtomicUsize::new(0);
+        let take = || numbers.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !monitor.is_stopped());
         let work = |_| {
-            while let Some(&number) =
-                numbers.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !monitor.is_stopped())
-            {
+            while let Some(&number) = take() {
                 let kept = self.replicate(seed, number, monitor).and_then(|replicate| replicate.map_or(Ok(()), keep));
                 kept.inspect_err(|_| next.store(numbers.len(), Ordering::Relaxed))?;
             }

@@ -44,19 +44,20 @@ impl ExpectedReturns {
 
 /// Returns by fleet, as they are and with other effort (Bills and Sibert's Table 15).
 pub struct Interaction {
-    /// Those that fish, and the truth's labels for them.
+    /// The fleets that fish, with the truth's labels for them.
     pub fleets: Vec<(FleetIndex, String)>,
     pub usual: Vec<f64>,
-    /// With each of those fleets removed in turn.
+    /// The returns by fleet with each of `fleets` removed in turn.
     pub without: Vec<Vec<f64>>,
-    /// With the effort scaled as asked, if any is.
+    /// The returns by fleet with the effort scaled as asked, if any is.
     pub scaled: Option<Vec<f64>>,
 }
 
 impl Interaction {
     /// `factors` multiply the effort of the fleets with those labels.
     pub fn new(experiment: &Experiment, factors: &BTreeMap<String, f64>) -> Result<Self> {
-        let (truth, mut model) = (&experiment.truth, Model::new(&experiment.truth.setup, &experiment.survey)?);
+        let truth = &experiment.truth;
+        let mut model = Model::new(&truth.setup, &experiment.survey)?;
         let in_use = truth.setup.fleets.iter().enumerate().filter(|(_, fleet)| !fleet.is_left_out);
         let fleets: Vec<(FleetIndex, String)> = in_use.map(|(i, fleet)| (FleetIndex(i), fleet.label.clone())).collect();
         // Effort acts only through its product with q.

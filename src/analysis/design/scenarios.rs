@@ -13,11 +13,11 @@ use crate::transport::{Advection, Stepping};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Scenarios {
-    /// By name.
+    /// The plans, by name.
     pub plans: Vec<String>,
-    /// In all, shared as the plan shares its own.
+    /// The total of tags, shared as the plan shares its own.
     pub tags: Vec<u32>,
-    /// Of every fleet.
+    /// The reporting rate of every fleet.
     pub reporting: Vec<f64>,
     pub mortality: Vec<f64>,
     pub advection: Vec<Advection>,
@@ -25,7 +25,7 @@ pub struct Scenarios {
     pub edges: Vec<Edge>,
 }
 
-/// One level of each.
+/// One level of each factor of [`Scenarios`].
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Scenario {
     pub plan: Option<String>,
@@ -59,20 +59,18 @@ impl Scenarios {
 
     pub fn check(&self) -> Result<()> {
         self.mortality.iter().try_for_each(|&rate| Quantity::M.check(rate))?;
-        let (cause, remedy) = match () {
-            () if self.len() > Self::MOST => ("there are over 1,000 scenarios", "Give some factor fewer levels"),
-            () if !self.tags.iter().all(|tags| (1..=Plan::MOST_TAGS).contains(tags)) => {
-                ("a scenario has no tags, or over ten million", "Give a number such as 6000")
-            }
-            () if !self.reporting.iter().all(|rate| (0.0..=1.0).contains(rate)) => {
-                ("a scenario's reporting rate is no share", "Give one between 0 and 1")
-            }
-            () => return Ok(()),
-        };
-        Err(Problem::new(cause, remedy))
+        if self.len() > Self::MOST {
+            Err(Problem::new("there are over 1,000 scenarios", "Give some factor fewer levels"))
+        } else if !self.tags.iter().all(|tags| (1..=Plan::MOST_TAGS).contains(tags)) {
+            Err(Problem::new("a scenario has no tags, or over ten million", "Give a number such as 6000"))
+        } else if !self.reporting.iter().all(|rate| (0.0..=1.0).contains(rate)) {
+            Err(Problem::new("a scenario's reporting rate is no share", "Give one between 0 and 1"))
+        } else {
+            Ok(())
+        }
     }
 
-    /// In the order of the report's tables: the later a factor, the faster it changes.
+    /// Every combination of levels, in the order of the report's tables: the later a factor, the faster it changes.
     pub fn all(&self) -> Vec<Scenario> {
         fn cross<T: Clone + PartialEq>(
             all: Vec<Scenario>,
@@ -86,10 +84,9 @@ impl Scenarios {
                 changed
             };
             if levels.is_empty() {
-                all
-            } else {
-                all.iter().flat_map(|scenario| distinct().map(|(_, level)| with(scenario, level))).collect()
+                return all;
             }
+            all.iter().flat_map(|scenario| distinct().map(|(_, level)| with(scenario, level))).collect()
         }
         let all = cross(vec![Scenario::default()], &self.plans, |scenario| &mut scenario.plan);
         let all = cross(all, &self.advection, |scenario| &mut scenario.advection);

@@ -13,25 +13,28 @@ use crate::ocean::{Cell, Month};
 #[derive(Clone, Copy, Default)]
 struct CellCatch {
     fish: f64,
-    /// Whether some of it is in weight, or not known.
+    /// Whether some of the catch is in weight, or not known.
     is_partial: bool,
 }
 
 /// A warning for each site at which all the fleets together caught fewer fish in a month than are to be tagged in it.
 /// `setup` is the truth's own, with the real months.
 pub fn shortages(experiment: &Experiment, setup: &Setup, records: &Records) -> Vec<Problem> {
-    let (plan, grid, lots) = (&experiment.plan, &setup.domain.grid, setup.lots(records));
+    let plan = &experiment.plan;
+    let grid = &setup.domain.grid;
+    let gridded = setup.lots(records);
     // A folded year is the same in every year.
     let stand_in =
         |month: Month| setup.treatment.fold().map_or(month, |fold| fold.first + (month - fold.first).rem_euclid(12));
-    let (mut is_site, mut taken) = (vec![false; grid.len()], BTreeMap::<(Cell, Month), CellCatch>::new());
+    let mut taken = BTreeMap::<(Cell, Month), CellCatch>::new();
+    let mut is_site = vec![false; grid.len()];
     experiment.survey.releases.iter().for_each(|release| is_site[release.cell.0] = true);
     for row in 0..records.effort.len() {
-        // The ledger says why a row has no lots.
-        let _ = lots.of_row(row, |lot| {
-            if let Some(cell) = grid.cell_at(lot.at).filter(|cell| is_site[cell.0] && lot.effort > 0.0) {
-                let sum = taken.entry((cell, lot.month)).or_default();
-                match lot.catch {
+        // The ledger says why a row gives no effort to any cell.
+        let _ = gridded.of_row(row, |part| {
+            if let Some(cell) = grid.cell_at(part.at).filter(|cell| is_site[cell.0] && part.effort > 0.0) {
+                let sum = taken.entry((cell, part.month)).or_default();
+                match part.catch {
                     Some((fish, IN_NUMBERS)) => sum.fish += fish,
                     other => sum.is_partial |= other.is_none_or(|(weight, _)| weight > 0.0),
                 }
@@ -43,7 +46,8 @@ pub fn shortages(experiment: &Experiment, setup: &Setup, records: &Records) -> V
     for release in &experiment.survey.releases {
         *wanted.entry((release.cell, plan.period.month(release.month))).or_default() += release.tags;
     }
-    let (mut warnings, mut unknown) = (Vec::new(), 0);
+    let mut warnings = Vec::new();
+    let mut unknown = 0;
     for (site, cell) in plan.sites.iter().filter_map(|site| Some((site, site.cell(&setup.domain).ok()?))) {
         let supply = |month: Month| {
             let source = plan.period.index(month).and_then(|i| experiment.sources[i]);
@@ -55,10 +59,9 @@ pub fn shortages(experiment: &Experiment, setup: &Setup, records: &Records) -> V
             all.filter(|(_, tags, taken)| taken.fish < *tags).partition(|(.., taken)| taken.is_partial);
         unknown += doubtful.len();
         if let Some((month, tags, taken)) = short.iter().max_by(|a, b| (a.1 - a.2.fish).total_cmp(&(b.1 - b.2.fish))) {
-            let others = if short.len() > 1 {
-                format!(", and {} more of its releases are short too", short.len() - 1)
-            } else {
-                String::new()
+            let others = match short.len() - 1 {
+                0 => String::new(),
+                more => format!(", and {more} more of its releases are short too"),
             };
             let cause = format!(
                 "at {} the fleets caught {} fish in a month like {}, when {} are to be tagged in its cell{others}",
@@ -70,11 +73,9 @@ pub fn shortages(experiment: &Experiment, setup: &Setup, records: &Records) -> V
             warnings.push(Problem::new(cause, "Tag fewer at a time, or where and when more are caught"));
         }
     }
-    let unknown = (unknown > 0).then(|| {
-        Problem::new(
-            format!("the catch that would supply {unknown} of the releases is not known in numbers"),
-            "Convert it from weight, in Check data or with `tagdrift mend`",
-        )
-    });
-    warnings.into_iter().chain(unknown).collect()
+    if unknown > 0 {
+        let cause = format!("the catch that would supply {unknown} of the releases is not known in numbers");
+        warnings.push(Problem::new(cause, "Convert it from weight, in Check data or with `tagdrift mend`"));
+    }
+    warnings
 }

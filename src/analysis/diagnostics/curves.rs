@@ -8,7 +8,7 @@ use crate::model::{Model, Parameters, Setup, driven};
 use crate::movement::{Diffusion, Drives, Movement, Response};
 use crate::ocean::{Cell, Geometry};
 
-/// Along each curve.
+/// The points along each curve.
 const POINTS: usize = 49;
 /// The most releases and recaptures over which a network's other inputs are averaged.
 const PLACES: usize = 100;
@@ -28,7 +28,7 @@ impl Effect {
         if matches!(self, Self::U | Self::V) { geometry.speed_unit() } else { geometry.diffusion_unit() }
     }
 
-    /// Along a curve whose last point is its first knot, on the scale on which the band is even.
+    /// This effect along a curve whose last point is its first knot, on the scale on which the band is even.
     fn along(self, responses: &[Response]) -> Vec<f64> {
         let zero = responses[responses.len() - 1].preference;
         let value = |at: &Response| match self {
@@ -63,7 +63,8 @@ pub struct ResponseCurve {
 fn effects(setup: &Setup, input: usize) -> Vec<Effect> {
     let drives =
         |what| !setup.drivers.has_separate_inputs(setup.movement) || setup.drivers.driving(what).any(|i| i == input);
-    let (moves, is_spline) = (drives(Drives::Advection), setup.movement == Movement::Spline);
+    let moves = drives(Drives::Advection);
+    let is_spline = setup.movement == Movement::Spline;
     let all = [
         (Effect::Preference, moves && is_spline && setup.drivers.inputs[input].varies_in_space),
         (Effect::U, moves && !is_spline),
@@ -78,11 +79,13 @@ fn places(survey: &Survey) -> Vec<(usize, Cell)> {
     if all.is_empty() { vec![(0, Cell(0))] } else { all.iter().copied().step_by(all.len().div_ceil(PLACES)).collect() }
 }
 
-/// By input and effect. `fit` is the one whose estimates `table` holds, if there is one.
+/// A curve for each input and effect. `fit` is the one whose estimates `table` holds, if there is one.
 pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&Fit>) -> Result<Vec<ResponseCurve>> {
     let Some(driven) = driven(setup, survey)? else { return Ok(vec![]) };
-    let (scales, places) = (FreeParameters::new(setup, survey, table), places(survey));
-    let (point, members) = (scales.x(table), fit.map(|fit| fit.ensemble(setup)).unwrap_or_default());
+    let free = FreeParameters::new(setup, survey, table);
+    let point = free.x(table);
+    let places = places(survey);
+    let members = fit.map(|fit| fit.ensemble(setup)).unwrap_or_default();
     let uncertainty = fit.map(|fit| uncertainty_of(setup, survey, fit)).transpose()?.flatten();
     let mut curves = Vec::new();
     for (input, spread) in driven.spreads.iter().enumerate() {
@@ -103,15 +106,13 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
         // Central differences: the curves are linear or smooth in the parameters, and cheap.
         const STEP: f64 = 1e-4;
         let nudged = |i: usize| {
-            let step = if scales.is_on_bound(&point, i) { 0.0 } else { STEP };
-            [-step, step].map(|step| {
-                respond(
-                    &scales.table(&(0..).zip(&point).map(|(j, x)| x + step * f64::from(j == i)).collect::<Vec<_>>()),
-                )
-            })
+            let step = if free.is_on_bound(&point, i) { 0.0 } else { STEP };
+            let moved = |step: f64| (0..).zip(&point).map(|(j, x)| x + step * f64::from(j == i)).collect::<Vec<_>>();
+            [-step, step].map(|step| respond(&free.table(&moved(step))))
         };
-        let nudges: Vec<_> = uncertainty.iter().flat_map(|_| (0..point.len()).map(nudged)).collect();
-        let (best, others): (_, Vec<_>) = (respond(table), members.iter().map(respond).collect());
+        let nudges: Vec<_> = if uncertainty.is_some() { (0..point.len()).map(nudged).collect() } else { vec![] };
+        let best = respond(table);
+        let others: Vec<_> = members.iter().map(respond).collect();
         for effect in effects(setup, input) {
             let y = effect.along(&best);
             let sides: Vec<_> = nudges.iter().map(|pair| [0, 1].map(|side| effect.along(&pair[side]))).collect();
@@ -123,6 +124,7 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
                     .filter(|ends| ends.iter().all(|end| end.abs() < 1e30))
             };
             let natural = |y: &[f64]| y.iter().map(|&y| effect.natural(y)).collect::<Vec<_>>();
+            let at_knots = knots.iter().zip(natural(&y[POINTS..])).map(|(&x, y)| [x, y]);
             curves.push(ResponseCurve {
                 input,
                 effect,
@@ -130,12 +132,7 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
                 y: natural(&y[..POINTS]),
                 band: (0..POINTS).map(interval).collect(),
                 members: others.iter().map(|other| natural(&effect.along(other)[..POINTS])).collect(),
-                knots: knots
-                    .iter()
-                    .zip(natural(&y[POINTS..]))
-                    .filter(|_| knots.len() > 1)
-                    .map(|(&x, y)| [x, y])
-                    .collect(),
+                knots: if knots.len() > 1 { at_knots.collect() } else { vec![] },
                 rug: rug.clone(),
             });
         }
@@ -143,10 +140,11 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
     Ok(curves)
 }
 
-/// By input, how much -log L rises when it is held at its mean over the releases and recaptures, with nothing refitted.
+/// By input, the rise in -log L when it is held at its mean over the releases and recaptures, with no refit.
 pub fn importance(setup: &Setup, survey: &Survey, table: &Parameters) -> Result<Vec<f64>> {
     let Some(driven) = driven(setup, survey)? else { return Ok(vec![]) };
-    let (places, nll) = (places(survey), |driven| Ok(Model::moved_by(Some(driven), setup, survey)?.nll(table)));
+    let places = places(survey);
+    let nll = |driven| Ok(Model::moved_by(Some(driven), setup, survey)?.nll(table));
     let whole: f64 = nll(driven.clone())?;
     (0..setup.inputs().len()).map(|input| Ok(nll(driven.without(input, &places))? - whole)).collect()
 }

@@ -9,7 +9,7 @@ const MOST_VALUES: usize = 30_011;
 
 pub struct Histogram {
     pub quantity: Quantity,
-    /// Of the first bin. Those of D are even in its logarithm to base 10.
+    /// Where the first bin starts. The bins of D are even in its logarithm to base 10.
     pub start: f64,
     pub width: f64,
     pub shares: Vec<f64>,
@@ -23,23 +23,22 @@ impl Histogram {
     }
 
     pub fn all(prediction: &Prediction) -> [Self; 3] {
-        [(Component::U, Quantity::U), (Component::V, Quantity::V), (Component::D, Quantity::D)].map(
-            |(part, quantity)| {
-                let values = prediction.sample(MOST_VALUES, |flow, cell| {
-                    let value = prediction.flows[flow][part][cell.0];
-                    if part == Component::D { value.max(1e-3).log10() } else { value }
-                });
-                let [least, most] = values
-                    .iter()
-                    .fold([f64::MAX, f64::MIN], |[least, most], &value| [least.min(value), most.max(value)]);
-                let reach = ((most - least) / 2.0).max(0.1);
-                let (start, width, mut shares) =
-                    ((least + most) / 2.0 - reach, 2.0 * reach / BINS as f64, vec![0.0; BINS]);
-                values.iter().for_each(|value| {
-                    shares[(((value - start) / width) as usize).min(BINS - 1)] += 1.0 / values.len() as f64
-                });
-                Self { quantity, start, width, shares }
-            },
-        )
+        let parts = [(Component::U, Quantity::U), (Component::V, Quantity::V), (Component::D, Quantity::D)];
+        parts.map(|(part, quantity)| {
+            let values = prediction.sample(MOST_VALUES, |flow, cell| {
+                let value = prediction.flows[flow][part][cell.0];
+                if part == Component::D { value.max(1e-3).log10() } else { value }
+            });
+            let least = values.iter().copied().fold(f64::MAX, f64::min);
+            let most = values.iter().copied().fold(f64::MIN, f64::max);
+            let reach = ((most - least) / 2.0).max(0.1);
+            let start = (least + most) / 2.0 - reach;
+            let width = 2.0 * reach / BINS as f64;
+            let mut shares = vec![0.0; BINS];
+            for value in &values {
+                shares[(((value - start) / width) as usize).min(BINS - 1)] += 1.0 / values.len() as f64;
+            }
+            Self { quantity, start, width, shares }
+        })
     }
 }

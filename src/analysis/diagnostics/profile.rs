@@ -22,8 +22,8 @@ pub struct Profile {
     pub key: ParameterKey,
     /// In order of value.
     pub points: Vec<ProfilePoint>,
-    /// The rise at the ends of the 95% interval. It is higher than [`RISE_95`] by as much as the robust interval is wider
-    /// than the model's, squared. A fit that did not converge has none.
+    /// The rise at the ends of the 95% interval. It is higher than [`RISE_95`] by as much as the robust interval is
+    /// wider than the model's, squared. A fit that did not converge has none.
     #[serde(default = "rise_of_format_1", skip_serializing_if = "is_rise_of_format_1")]
     pub threshold: Option<f64>,
 }
@@ -40,7 +40,7 @@ fn is_rise_of_format_1(threshold: &Option<f64>) -> bool {
 #[serde(deny_unknown_fields)]
 pub struct ProfilePoint {
     pub value: f64,
-    /// Above the fit's objective. Below zero, a better minimum has been found.
+    /// The objective less the fit's. Below zero, a better minimum has been found.
     pub rise: f64,
     pub converged: bool,
 }
@@ -49,7 +49,8 @@ impl Profile {
     /// Where the profile crosses its threshold below and above its lowest point, if it does.
     pub fn interval(&self) -> [Option<f64>; 2] {
         let Some(threshold) = self.threshold else { return [None; 2] };
-        let (scale, points) = (self.key.name.scale(), &self.points);
+        let scale = self.key.name.scale();
+        let points = &self.points;
         let lowest = (0..points.len()).min_by(|&a, &b| points[a].rise.total_cmp(&points[b].rise)).unwrap_or(0);
         // The root of the rise is close to a straight line.
         let root = |point: &ProfilePoint| (point.rise - points[lowest].rise).sqrt();
@@ -73,7 +74,7 @@ impl Profile {
     }
 }
 
-/// Walks out from the estimate on both sides until the rise is well past the interval. Returns none if it is stopped.
+/// Walks out from the estimate on both sides until the rise is well past the interval. None if it is stopped.
 pub fn profile(
     setup: &Setup,
     survey: &Survey,
@@ -81,31 +82,31 @@ pub fn profile(
     key: ParameterKey,
     monitor: Monitor,
 ) -> Result<Option<Profile>> {
-    let (table, layout) = (fit.parameters(setup), ParameterLayout::new(setup));
+    let table = fit.parameters(setup);
+    let layout = ParameterLayout::new(setup);
     let [group] = layout.groups_of(key, setup)?[..] else {
-        return Err(Problem::new(
-            format!("{} is more than one parameter", key.describe(setup)),
-            "Name its fleet, or its region and season",
-        ));
+        let cause = format!("{} is more than one parameter", key.describe(setup));
+        return Err(Problem::new(cause, "Name its fleet, or its region and season"));
     };
-    let scales = FreeParameters::new(setup, survey, &table);
-    let index = scales.free.iter().position(|free| free.group == group.whole.group);
-    let index =
-        index.ok_or_else(|| Problem::new(format!("{} is fixed", key.describe(setup)), "Free it and fit again"))?;
-    let (key, x, scale) = (group.whole.key, scales.x(&table), scales.scale(index));
+    let free = FreeParameters::new(setup, survey, &table);
+    let fixed = || Problem::new(format!("{} is fixed", key.describe(setup)), "Free it and fit again");
+    let index = free.index_of(&group.whole).ok_or_else(fixed)?;
+    let key = group.whole.key;
     let margin = uncertainty_of(setup, survey, fit)?.and_then(|uncertainty| uncertainty.margin(index));
     let widening = margin.map_or(1.0, |margin| margin.reach() / (Z_95 * margin.model_se));
     let se = margin.map_or(0.5, |margin| (widening * margin.model_se).min(2.0));
     let threshold = RISE_95 * widening * widening;
     let tick = monitor.stage("Profiling", 2 * POINTS);
     let walk = |side: f64| -> Result<Vec<ProfilePoint>> {
-        let (mut from, mut hessian, mut step, mut retreats) = (x.clone(), None, 0.55 * se * side, 0);
+        let (mut from, mut hessian) = (free.x(&table), None);
+        let mut step = 0.55 * se * side;
+        let mut retreats = 0;
         let mut points: Vec<ProfilePoint> = Vec::new();
         while points.len() < POINTS
             && points.last().is_none_or(|point| point.rise < 2.0 * threshold)
             && !monitor.is_stopped()
         {
-            let next = scales.bounds[index].clamp(from[index] + step);
+            let next = free.bounds[index].clamp(from[index] + step);
             if (next - from[index]).abs() < 1e-9 {
                 break;
             }
@@ -123,11 +124,8 @@ pub fn profile(
             if retreats == 0 && rise < 0.1 * widening * widening * (points.len() + 1).pow(2) as f64 {
                 step *= 1.5;
             }
-            points.push(ProfilePoint {
-                value: scale.to_natural(next),
-                rise,
-                converged: minimum.ending == Ending::Converged,
-            });
+            let converged = minimum.ending == Ending::Converged;
+            points.push(ProfilePoint { value: free.natural(index, next), rise, converged });
             (from, hessian) = (minimum.point.x, minimum.hessian);
             tick();
         }
@@ -139,23 +137,21 @@ pub fn profile(
     Ok((!monitor.is_stopped()).then_some(Profile { key, points, threshold: fit.converged().then_some(threshold) }))
 }
 
-/// Between the free parameters, on their scales of estimation.
+/// The correlations between the free parameters, on their scales of estimation.
 pub struct Correlations {
     pub keys: Vec<ParameterKey>,
-    /// Row by row. None where either is on a bound or not identified.
+    /// None where either parameter is on a bound or not identified.
     pub values: Array2<Option<f64>>,
 }
 
 impl Correlations {
     pub fn new(setup: &Setup, survey: &Survey, fit: &Fit) -> Result<Self> {
         let table = fit.parameters(setup);
-        let scales = FreeParameters::new(setup, survey, &table);
-        let covariance = Posterior::new(setup, survey, &scales, fit.widths())?.covariance(&scales.x(&table));
-        let size = scales.free.len();
-        Ok(Self {
-            keys: scales.keys(),
-            values: Array2::from_shape_fn((size, size), |(i, j)| covariance.correlation(i, j)),
-        })
+        let free = FreeParameters::new(setup, survey, &table);
+        let covariance = Posterior::new(setup, survey, &free, fit.widths())?.covariance(&free.x(&table));
+        let size = free.parameters.len();
+        let values = Array2::from_shape_fn((size, size), |(i, j)| covariance.correlation(i, j));
+        Ok(Self { keys: free.keys(), values })
     }
 
     /// The pair that is hardest to tell apart.

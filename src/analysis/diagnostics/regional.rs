@@ -13,12 +13,12 @@ pub struct Stratum {
     pub season: Season,
     /// u, v and D.
     pub movement: [f64; 3],
-    /// By covariate.
+    /// The mean of each covariate.
     pub means: Vec<f64>,
     pub recaptures: u64,
 }
 
-/// Leaving out any season that has no months.
+/// Every region in every season that has months.
 pub fn strata(setup: &Setup, survey: &Survey, table: &Parameters, covariates: &[Arc<Covariate>]) -> Vec<Stratum> {
     let informing = informing_recaptures(setup, survey);
     let stratum = |patch: &Patch| {
@@ -31,13 +31,8 @@ pub fn strata(setup: &Setup, survey: &Survey, table: &Parameters, covariates: &[
             values.sum::<f64>() / (months.len() * cells.len()) as f64
         };
         let recaptures = informing.get(&(region, season)).copied().unwrap_or(0);
-        Some(Stratum {
-            region,
-            season,
-            movement: [patch.u, patch.v, patch.d],
-            means: covariates.iter().map(mean).collect(),
-            recaptures,
-        })
+        let means = covariates.iter().map(mean).collect();
+        Some(Stratum { region, season, movement: [patch.u, patch.v, patch.d], means, recaptures })
     };
     table.movement.iter().filter_map(stratum).collect()
 }

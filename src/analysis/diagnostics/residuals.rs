@@ -1,4 +1,4 @@
-//! Randomised quantile residuals (Dunn and Smyth 1996). Under the model they are standard normal, however small the counts.
+//! Randomised quantile residuals (Dunn and Smyth 1996): standard normal under the model, however small the counts.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -19,10 +19,8 @@ pub fn normal_above(chance: f64) -> f64 {
 pub fn residuals(sums: impl IntoIterator<Item = Returns>, seed: u64) -> Vec<f64> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let residual = |Returns { observed, predicted, extra_variance }| {
-        let counts = Counts {
-            size: (extra_variance > 1e-9 * predicted && predicted > 0.0)
-                .then(|| predicted * predicted / extra_variance),
-        };
+        let is_clumped = extra_variance > 1e-9 * predicted && predicted > 0.0;
+        let counts = Counts { size: is_clumped.then(|| predicted * predicted / extra_variance) };
         let [at_least, more] = [observed, observed + 1.0].map(|n| counts.chance_of_at_least(n, predicted));
         normal_above(more + (at_least - more) * rng.random::<f64>())
     };

@@ -8,80 +8,76 @@ use crate::fit::{self, Contribution};
 use crate::likelihood::{CountTotals, GroupEvidence};
 use crate::model::Model;
 
-/// Single tags have their Hessian taken in so many blocks of groups. The largest groups get a block each, and the others
-/// share theirs by their numbers of observations.
+/// Single tags have their Hessian taken in so many blocks of groups. The largest groups get a block each, and the
+/// others share theirs by their numbers of observations.
 const BLOCKS: usize = 16;
 
 pub struct GroupScores {
     /// The Fisher matrix of counts, or the Hessian of single tags.
     pub information: Mat<f64>,
-    /// By group.
+    /// Each group's score and information.
     pub contributions: Vec<Contribution>,
-    /// By group, and only of counts: all its returns, and those in the month of its release.
+    /// By group, and only for counts: all its returns, and those in the month of its release.
     pub returns: Vec<CountTotals>,
     pub first_returns: Vec<CountTotals>,
-    /// Likewise: the gradient of -log L by its luck as a whole.
+    /// By group, and only for counts: the score that it would have with no returns, through which its luck acts.
     pub levels: Vec<Vec<f64>>,
 }
 
 impl GroupScores {
-    pub fn new(scales: &FreeParameters, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
+    pub fn new(free: &FreeParameters, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
         let of_counts =
-            scales.differentiate(model, x, |cohort, changes| cohort.evidence(changes, &groups.group_of, groups.len()));
-        let Some((information, by_group)) = of_counts else { return Self::of_single_tags(scales, model, x, groups) };
-        let mut evidence = Self::empty(information);
+            free.differentiate(model, x, |cohort, changes| cohort.evidence(changes, &groups.group_of, groups.len()));
+        let Some((information, by_group)) = of_counts else { return Self::of_single_tags(free, model, x, groups) };
+        let mut scores = Self::empty(information);
         for GroupEvidence { score, information, level, returns, first_returns } in by_group {
-            evidence.contributions.push(Contribution { score, information });
-            evidence.returns.push(returns);
-            evidence.first_returns.push(first_returns);
-            evidence.levels.push(level);
+            scores.contributions.push(Contribution { score, information });
+            scores.returns.push(returns);
+            scores.first_returns.push(first_returns);
+            scores.levels.push(level);
         }
-        evidence
+        scores
     }
 
     fn empty(information: Mat<f64>) -> Self {
         Self { information, contributions: vec![], returns: vec![], first_returns: vec![], levels: vec![] }
     }
 
-    fn of_single_tags(scales: &FreeParameters, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
+    fn of_single_tags(free: &FreeParameters, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
         let mut gradients = |x: &[f64], set_of: &[usize], sets: usize| -> Vec<Vec<f64>> {
-            model
-                .gradients(&scales.table(x), set_of, sets)
-                .iter()
-                .map(|by_table| scales.gradient(x, by_table))
-                .collect()
+            let grad_tables = model.gradients(&free.table(x), set_of, sets);
+            grad_tables.iter().map(|grad_table| free.gradient(x, grad_table)).collect()
         };
         // A release of which nothing came back still tells a little, where mortality is estimated.
         let weight = |group: usize| groups.observations[group] + 0.1;
         let mut largest_first: Vec<usize> = (0..groups.len()).collect();
         largest_first.sort_by(|&a, &b| weight(b).total_cmp(&weight(a)));
-        let (mut loads, mut block_of) = (vec![0.0f64; BLOCKS.min(groups.len())], vec![0; groups.len()]);
+        let mut loads = vec![0.0f64; BLOCKS.min(groups.len())];
+        let mut block_of = vec![0; groups.len()];
         for group in largest_first {
             block_of[group] = (0..loads.len()).min_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or(0);
             loads[block_of[group]] += weight(group);
         }
         let set_of: Vec<usize> = groups.group_of.iter().map(|&group| block_of[group]).collect();
         let hessians = fit::hessians(|x| gradients(x, &set_of, loads.len()), x, NUDGE);
+        let by_group = gradients(x, &groups.group_of, groups.len());
+        // A group's information = its block's Hessian × its weight / the block's weight.
         let contribution = |(group, score): (usize, Vec<f64>)| {
             let block = block_of[group];
             Contribution { score, information: &hessians[block] * (weight(group) / loads[block]) }
         };
         Self {
-            contributions: gradients(x, &groups.group_of, groups.len())
-                .into_iter()
-                .enumerate()
-                .map(contribution)
-                .collect(),
+            contributions: by_group.into_iter().enumerate().map(contribution).collect(),
             ..Self::empty(hessians.iter().fold(Mat::zeros(x.len(), x.len()), |sum, block| sum + block))
         }
     }
 
-    /// Of -log L.
+    /// The gradient of -log L: the sum of the groups' scores.
     pub fn gradient(&self) -> Vec<f64> {
         (0..self.information.nrows()).map(|i| self.contributions.iter().map(|own| own.score[i]).sum()).collect()
     }
 
-    /// A Hessian may bend down where the prior holds the fit, which a Fisher matrix never does.
+    /// The information, made convex. A Hessian may bend down where the prior holds the fit; a Fisher matrix never does.
     pub fn convex_information(&self) -> Mat<f64> {
         if self.returns.is_empty() { fit::upturned(&self.information) } else { self.information.clone() }
     }

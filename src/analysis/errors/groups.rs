@@ -6,17 +6,17 @@ use crate::ocean::{Domain, Position};
 /// Releases of one month that are linked by gaps of no more than so many nautical miles are one group: they are of one
 /// cruise, and meet the same schools and boats.
 const NEAR: f64 = 300.0;
-/// With fewer such groups that tell anything, each release is a group of its own.
+/// With fewer groups than this that have a recapture or a fix, each release is a group of its own.
 const FEWEST: usize = 12;
-/// Each group costs a run of the model and a matrix, so neighbours in time are merged to keep within so many groups, and
-/// so many entries of matrices.
+/// Each group costs a run of the model and a matrix, so neighbours in time are merged to keep within so many groups,
+/// and so many entries of matrices.
 const MOST: usize = 200;
 const MOST_ENTRIES: usize = 25_000_000;
 
-/// A track is a group of its own.
+/// The releases, in independent groups. A track is a group of its own.
 #[derive(Clone, Debug)]
 pub struct ReleaseGroups {
-    /// By experiment: the survey's releases, and then its tracks.
+    /// The group of each experiment: the survey's releases, and then its tracks.
     pub group_of: Vec<usize>,
     /// By group, its recaptures and fixes.
     pub observations: Vec<f64>,
@@ -28,19 +28,19 @@ impl ReleaseGroups {
     pub fn new(domain: &Domain, survey: &Survey, parameters: usize) -> Self {
         let mut seen = vec![0.0; survey.releases.len()];
         match &survey.individuals {
-            Some(all) => all.recoveries().for_each(|(launch, tag)| seen[launch.release] += tag.count),
+            Some(all) => all.recoveries().for_each(|(release, tag)| seen[release.release] += tag.count),
             None => survey.returns.iter().for_each(|used| seen[used.release] += f64::from(used.count)),
         }
         seen.extend(survey.individuals.iter().flat_map(|all| &all.tracks).map(|track| track.fixes.len() as f64));
         Self::with_observations(domain, survey, &seen, parameters)
     }
 
-    /// Of releases that are yet to be made, each of which is taken to tell something.
+    /// The groups of releases that are yet to be made, each of which is taken to tell something.
     pub fn planned(domain: &Domain, survey: &Survey) -> Self {
         Self::with_observations(domain, survey, &vec![1.0; survey.releases.len()], 1)
     }
 
-    /// `seen` is by experiment.
+    /// `seen` has the recaptures or fixes of each experiment.
     fn with_observations(domain: &Domain, survey: &Survey, seen: &[f64], parameters: usize) -> Self {
         let most = (MOST_ENTRIES / parameters.pow(2).max(1)).clamp(FEWEST, MOST);
         let within = |reach: f64| {
@@ -72,7 +72,7 @@ impl ReleaseGroups {
         self.observations.len()
     }
 
-    /// How many have a recapture or a fix.
+    /// How many groups have a recapture or a fix.
     pub fn telling(&self) -> usize {
         self.observations.iter().filter(|seen| **seen > 0.0).count()
     }
@@ -84,10 +84,12 @@ impl ReleaseGroups {
 
 /// By release, its set among those of one month that gaps of at most `reach` link. Sets are numbered in order of month.
 fn linked(domain: &Domain, survey: &Survey, reach: f64) -> Vec<usize> {
-    let (releases, grid) = (&survey.releases, &domain.grid);
+    let releases = &survey.releases;
+    let grid = &domain.grid;
     let mut order: Vec<usize> = (0..releases.len()).collect();
     order.sort_by_key(|&i| (releases[i].month, releases[i].cell));
-    let (mut set_of, mut sets) = (vec![0; releases.len()], 0);
+    let mut set_of = vec![0; releases.len()];
+    let mut sets = 0;
     for of_month in order.chunk_by(|&a, &b| releases[a].month == releases[b].month) {
         let mut left: Vec<(usize, Position)> =
             of_month.iter().rev().map(|&i| (i, grid.centre(releases[i].cell))).collect();
@@ -95,9 +97,8 @@ fn linked(domain: &Domain, survey: &Survey, reach: f64) -> Vec<usize> {
             let mut reached = vec![first];
             while let Some((i, at)) = reached.pop() {
                 set_of[i] = sets;
-                reached.extend(
-                    left.extract_if(.., |(_, other)| *other == at || grid.geometry.distance(at, *other) <= reach),
-                );
+                let is_near = |other: Position| other == at || grid.geometry.distance(at, other) <= reach;
+                reached.extend(left.extract_if(.., |(_, other)| is_near(*other)));
             }
             sets += 1;
         }

@@ -15,10 +15,10 @@ pub struct GroupDescription {
     /// "May 1979 near 3.5°S 152.5°E", or "track 12"
     pub name: String,
     pub month: Month,
-    /// Of its largest release, or where its track starts.
+    /// The cell of the group's largest release, or where its track starts.
     pub cell: Cell,
     pub tags: f64,
-    /// Its recaptures, or its fixes.
+    /// The group's recaptures, or its fixes.
     pub observations: f64,
 }
 
@@ -37,7 +37,8 @@ impl GroupDescription {
             || (own_tracks[0].fixes[0].time as usize, own_tracks[0].fixes[0].cell),
             |own| (own.month, own.cell),
         );
-        let (month, place) = (setup.period.month(month), setup.geometry().place_name(setup.domain.grid.centre(cell)));
+        let month = setup.period.month(month);
+        let place = setup.geometry().place_name(setup.domain.grid.centre(cell));
         let name = match own_tracks[..] {
             _ if largest.is_some() => format!("{} near {place}", month.name()),
             [track] => format!("track {}", quoted(&track.name)),
@@ -55,7 +56,7 @@ pub struct GroupInfluence {
     pub without: f64,
     /// How far the group pulls the estimate up, in standard errors.
     pub pull: f64,
-    /// Its share of what the data tell of the parameter.
+    /// The group's share of what the data tell of the parameter.
     pub share: f64,
 }
 
@@ -63,7 +64,7 @@ pub struct Influence {
     pub groups: Vec<GroupDescription>,
     /// Each free parameter that has a standard error: its key, its estimate, and what each group does to it.
     pub parameters: Vec<(ParameterKey, f64, Vec<GroupInfluence>)>,
-    /// Whether whole refits gave it, and not one Newton step for each group.
+    /// Whether the influences come from whole refits, and not from one Newton step for each group.
     pub is_refitted: bool,
 }
 
@@ -74,18 +75,18 @@ impl Influence {
         }
         let Assessment { groups, uncertainty, .. } = Assessment::of_fit(setup, survey, fit)?;
         let table = fit.parameters(setup);
-        let scales = FreeParameters::new(setup, survey, &table);
-        let x = scales.x(&table);
+        let free = FreeParameters::new(setup, survey, &table);
+        let x = free.x(&table);
         let shifts: Vec<_> = (0..groups.len()).map(|group| uncertainty.shifts(group)).collect();
         let of_parameter = |i: usize| {
             let se = uncertainty.margin(i)?.se;
             let of_group = |(shifts, share): (&Vec<f64>, f64)| GroupInfluence {
-                without: scales.scale(i).to_natural(scales.bounds[i].clamp(x[i] + shifts[i])),
+                without: free.natural(i, free.bounds[i].clamp(x[i] + shifts[i])),
                 pull: -shifts[i] / se,
                 share,
             };
             let by_group = shifts.iter().zip(uncertainty.shares(i)).map(of_group).collect();
-            Some((scales.free[i].key, scales.free[i].get(&table), by_group))
+            Some((free.key(i), free.parameters[i].get(&table), by_group))
         };
         Ok(Self {
             groups: (0..groups.len()).map(|group| GroupDescription::new(setup, survey, &groups, group)).collect(),
@@ -94,7 +95,7 @@ impl Influence {
         })
     }
 
-    /// Of a parameter or one that is tied to it; or, if the model has none such, of its first D or else its first of all.
+    /// The influences on a parameter or one tied to it; if the model has none such, on its first D, or else its first.
     pub fn of(&self, key: ParameterKey, setup: &Setup) -> Option<&(ParameterKey, f64, Vec<GroupInfluence>)> {
         let layout = ParameterLayout::new(setup);
         let whole = layout.groups.iter().find(|group| group.members.contains(&key)).map(|group| group.whole.key);

@@ -15,16 +15,16 @@ const TOLERANCE: f64 = 0.02;
 /// By group, how far each element of `x` moves, and how many refits did not converge. Those take the one Newton step of
 /// the robust errors instead. The prior's widths are held. None if it is stopped.
 pub fn refits(
-    (setup, survey, scales): (&Setup, &Survey, &FreeParameters),
+    (setup, survey, free): (&Setup, &Survey, &FreeParameters),
     (x, widths): (&[f64], PriorWidths),
-    Assessment { groups, evidence, uncertainty }: &Assessment,
+    Assessment { groups, scores, uncertainty }: &Assessment,
     monitor: Monitor,
 ) -> Option<(Vec<Vec<f64>>, usize)> {
     let tick = monitor.stage("Refitting without each group of releases", groups.len());
     let refit = |group: usize| {
         let rest = survey.of_releases(|experiment| groups.group_of[experiment] != group);
-        let mut posterior = Posterior::new(setup, &rest, scales, widths).ok().filter(|_| rest.has_observations())?;
-        let curvature = posterior.with_prior(&evidence.information - &evidence.contributions[group].information);
+        let mut posterior = Posterior::new(setup, &rest, free, widths).ok().filter(|_| rest.has_observations())?;
+        let curvature = posterior.with_prior(&scores.information - &scores.contributions[group].information);
         let start = Start { hessian: Some(fit::upturned(&curvature)), tolerance: TOLERANCE, ..Start::cold(x.into()) };
         let minimum =
             posterior.minimise(start, monitor, |_| ()).ok().filter(|minimum| minimum.ending == Ending::Converged)?;
@@ -37,7 +37,6 @@ pub fn refits(
         found.par_extend(some.par_iter().map(|&group| unless_stopped(group)).inspect(|_| tick()));
     }
     let failed = found.iter().filter(|shifts| shifts.is_none()).count();
-    let shifts =
-        found.into_iter().enumerate().map(|(group, shifts)| shifts.unwrap_or_else(|| uncertainty.shifts(group)));
-    (!monitor.is_stopped()).then(|| (shifts.collect(), failed))
+    let or_newton_step = |(group, shifts): (_, Option<_>)| shifts.unwrap_or_else(|| uncertainty.shifts(group));
+    (!monitor.is_stopped()).then(|| (found.into_iter().enumerate().map(or_newton_step).collect(), failed))
 }

@@ -20,37 +20,37 @@ use crate::data::Survey;
 use crate::fit::{Quadratic, Uncertainty, WidthFamily};
 use crate::model::{Errors, Priors, Setup};
 
-/// What the groups say at a fit's estimates.
+/// The release groups, their scores, and the errors that follow, at a fit's estimates.
 pub(super) struct Assessment {
     pub groups: ReleaseGroups,
-    pub evidence: GroupScores,
-    /// The robust one.
+    pub scores: GroupScores,
+    /// The robust uncertainty, whichever errors the setup asks for.
     pub uncertainty: Uncertainty,
 }
 
 impl Assessment {
     pub fn new(setup: &Setup, survey: &Survey, posterior: &mut Posterior, x: &[f64], widths: PriorWidths) -> Self {
-        let (scales, groups) = (posterior.scales, ReleaseGroups::new(&setup.domain, survey, x.len()));
-        let evidence = GroupScores::new(scales, &mut posterior.model, x, &groups);
-        let covariance = posterior.covariance_from(evidence.information.clone(), x);
-        let mut uncertainty = Uncertainty::robust(covariance, &evidence.information, &evidence.contributions);
-        let families = if setup.prior == Priors::Estimated { scales.families() } else { vec![] };
+        let free = posterior.free;
+        let groups = ReleaseGroups::new(&setup.domain, survey, x.len());
+        let scores = GroupScores::new(free, &mut posterior.model, x, &groups);
+        let covariance = posterior.covariance_from(scores.information.clone(), x);
+        let mut uncertainty = Uncertainty::robust(covariance, &scores.information, &scores.contributions);
+        let families = if setup.prior == Priors::Estimated { free.families() } else { vec![] };
         if !families.is_empty() {
             let design_effect = uncertainty.design_effect(None);
-            let missing = evidence
-                .quadratic(scales, x, &families)
-                .missing_covariance(&widths.of(&scales.varying()), design_effect);
-            uncertainty = uncertainty.with_extra(&missing, &posterior.with_prior(evidence.information.clone()));
+            let missing =
+                scores.quadratic(free, x, &families).missing_covariance(&widths.of(&free.varying()), design_effect);
+            uncertainty = uncertainty.with_extra(&missing, &posterior.with_prior(scores.information.clone()));
         }
-        Self { groups, evidence, uncertainty }
+        Self { groups, scores, uncertainty }
     }
 
-    /// With any refits that the fit keeps.
+    /// The assessment of a stored fit, with any refits that it keeps.
     fn of_fit(setup: &Setup, survey: &Survey, fit: &Fit) -> Result<Self> {
         let table = fit.parameters(setup);
-        let scales = FreeParameters::new(setup, survey, &table);
-        let mut posterior = Posterior::new(setup, survey, &scales, fit.widths())?;
-        let assessment = Self::new(setup, survey, &mut posterior, &scales.x(&table), fit.widths());
+        let free = FreeParameters::new(setup, survey, &table);
+        let mut posterior = Posterior::new(setup, survey, &free, fit.widths())?;
+        let assessment = Self::new(setup, survey, &mut posterior, &free.x(&table), fit.widths());
         Ok(Self { uncertainty: assessment.uncertainty.with_refits(fit.refits()), ..assessment })
     }
 }
@@ -59,18 +59,19 @@ impl GroupScores {
     /// The objective near `x`, but for the priors that have a width.
     pub(super) fn quadratic<'a>(
         &self,
-        scales: &FreeParameters,
+        free: &FreeParameters,
         x: &'a [f64],
         families: &'a [WidthFamily],
     ) -> Quadratic<'a> {
-        let (prior, mut gradient, mut curvature) = (scales.fixed_prior(), self.gradient(), self.convex_information());
+        let prior = free.fixed_prior();
+        let (mut gradient, mut curvature) = (self.gradient(), self.convex_information());
         prior.evaluate(x, &mut gradient);
         prior.add_curvature(&mut curvature);
         Quadratic { x, gradient, curvature, families }
     }
 }
 
-/// Of a fit's free parameters, in the way that the setup asks for. A fit that did not converge has none.
+/// The uncertainty of a fit's free parameters, of the kind that the setup asks for. None unless the fit converged.
 pub(super) fn uncertainty_of(setup: &Setup, survey: &Survey, fit: &Fit) -> Result<Option<Uncertainty>> {
     if !fit.converged() {
         return Ok(None);
@@ -79,6 +80,6 @@ pub(super) fn uncertainty_of(setup: &Setup, survey: &Survey, fit: &Fit) -> Resul
         return Ok(Some(Assessment::of_fit(setup, survey, fit)?.uncertainty));
     }
     let table = fit.parameters(setup);
-    let scales = FreeParameters::new(setup, survey, &table);
-    Ok(Some(Uncertainty::of_model(Posterior::new(setup, survey, &scales, fit.widths())?.covariance(&scales.x(&table)))))
+    let free = FreeParameters::new(setup, survey, &table);
+    Ok(Some(Uncertainty::of_model(Posterior::new(setup, survey, &free, fit.widths())?.covariance(&free.x(&table)))))
 }

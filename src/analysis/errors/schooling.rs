@@ -22,10 +22,12 @@ impl Schooling {
     pub const LUCKS: std::ops::RangeInclusive<f64> = 0.0..=3.0;
     pub const NONE: Self = Self { clump: 1.0, luck: 0.0 };
 
-    /// Of counts. The luck is the least with which the groups' totals scatter no more than expected (Paule and Mandel 1982).
-    pub(in crate::analysis) fn seen(Assessment { evidence, uncertainty, .. }: &Assessment) -> Option<Self> {
+    /// The schooling that a fit of counts shows. The clump is the design effect. The luck is the least with which the
+    /// totals of the n groups scatter no more than expected (Paule and Mandel 1982):
+    /// Σ (observed - expected)² / (clump · variance + (luck · expected)²) ≤ n - 1.
+    pub(in crate::analysis) fn seen(Assessment { scores, uncertainty, .. }: &Assessment) -> Option<Self> {
         let clump = uncertainty.design_effect(None).min(*Self::CLUMPS.end());
-        let totals: Vec<_> = evidence.returns.iter().filter(|total| total.expected >= 1.0).collect();
+        let totals: Vec<_> = scores.returns.iter().filter(|total| total.expected >= 1.0).collect();
         let scatter = |luck: f64| -> f64 {
             let variance = |total: &CountTotals| clump * total.variance + (luck * total.expected).powi(2);
             totals.iter().map(|total| (total.observed - total.expected).powi(2) / variance(total)).sum()
@@ -39,10 +41,8 @@ impl Schooling {
         if Self::CLUMPS.contains(&self.clump) && Self::LUCKS.contains(&self.luck) {
             return Ok(());
         }
-        Err(Problem::new(
-            format!("schools cannot have clumps of {} and a luck of {}", self.clump, self.luck),
-            "Give a clump from 1 to 1000 and a luck from 0 to 3, such as 5,0.3",
-        ))
+        let cause = format!("schools cannot have clumps of {} and a luck of {}", self.clump, self.luck);
+        Err(Problem::new(cause, "Give a clump from 1 to 1000 and a luck from 0 to 3, such as 5,0.3"))
     }
 
     /// "clumps of 5.2, luck of 30%"

@@ -1,7 +1,7 @@
 //! Scores a model on releases that it was not fitted to, and chooses its prior in the same way.
 //!
-//! Release i, in file order among those used, is in fold i mod K, and each track counts as a release after the others. Every fit here starts from the default values,
-//! so that nothing learnt from the held-out releases can reach it.
+//! Release i, in file order among those used, is in fold i mod K, and each track counts as a release after the others.
+//! Every fit here starts from the default values, so that nothing learnt from the held-out releases can reach it.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -21,7 +21,7 @@ use crate::movement::Movement;
 
 /// The widths of the pooling prior that are tried, as multiples of the default. The first is all but uniform movement.
 const WIDTHS: [f64; 7] = [0.01, 0.05, 0.1, 0.2, 0.4, 1.0, 2.5];
-/// Those of weight decay. A network's output goes as the square of it, so they are closer together.
+/// The widths of weight decay. A network's output goes as the square of the width, so they are closer together.
 const NETWORK_WIDTHS: [f64; 7] = [0.6, 0.8, 1.0, 1.3, 2.0, 4.0, 8.0];
 const INNER_FOLDS: usize = 5;
 /// Comparing widths does not need the last digits.
@@ -36,14 +36,14 @@ pub struct HeldOut {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fold {
-    /// Of its own releases, under the fit to the others.
+    /// -log L of the fold's releases, under the fit to the others.
     pub nll: f64,
-    /// The same, with each recapture tied to its own month of release. It sees a wrong D that pooled counts hardly do.
+    /// -log L with each recapture tied to its own month of release. It sees a wrong D that pooled counts hardly do.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub own_nll: Option<f64>,
     pub converged: bool,
     pub prior_width: f64,
-    /// Under the mean of all the starts of a network, if it had several.
+    /// -log L under the mean of all the starts of a network, if it had several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ensemble_nll: Option<f64>,
 }
@@ -76,7 +76,7 @@ fn scorer(setup: &Setup, held_out: Survey) -> Result<Model> {
     scorer_of(Cohorts::Pooled, setup, held_out)
 }
 
-/// With no horizon, so that every model is scored on the same recaptures.
+/// The model that scores held-out releases. It has no horizon, so that every model is scored on the same recaptures.
 fn scorer_of(cohorts: Cohorts, setup: &Setup, held_out: Survey) -> Result<Model> {
     let mut scored = setup.clone();
     scored.refinements.grouping.cohorts = cohorts;
@@ -92,32 +92,28 @@ pub fn check_folds(survey: &Survey, folds: usize) -> Result<()> {
     Err(Problem::new(cause, "Ask for at least 2 folds, and no more than there are releases"))
 }
 
-/// Returns none if it is stopped.
+/// Scores each fold under a fit to the others. None if it is stopped.
 pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, monitor: Monitor) -> Result<Option<HeldOut>> {
     check_can_fit(setup, survey).and(check_folds(survey, folds))?;
     let tick = monitor.stage("Cross-validating", folds);
     let score = |fold: usize| {
         let [training, held_out] = split(survey, folds, fold);
         let start = Parameters::starting(setup, &training);
-        let scales = FreeParameters::new(setup, &training, &start);
-        let searched = search(setup, &training, &scales, Start::cold(scales.x(&start)), monitor.silent().into());
+        let free = FreeParameters::new(setup, &training, &start);
+        let searched = search(setup, &training, &free, Start::cold(free.x(&start)), monitor.silent().into());
         if monitor.is_stopped() {
             return Ok(None);
         }
         let SearchResult { best, members, widths, .. } = searched?;
-        let mut by_month = (setup.engine == Engine::Cohort)
-            .then(|| scorer_of(Cohorts::Monthly, setup, held_out.clone()))
-            .transpose()?;
-        let own_nll =
-            by_month.as_mut().map(|model| model.nll(&scales.table(&best.point.x))).filter(|nll| nll.is_finite());
+        let table = free.table(&best.point.x);
+        let by_month = (setup.engine == Engine::Cohort).then(|| scorer_of(Cohorts::Monthly, setup, held_out.clone()));
+        let own_nll = by_month.transpose()?.map(|mut model| model.nll(&table)).filter(|nll| nll.is_finite());
         let mut model = scorer(setup, held_out)?;
-        let nll = Some(model.nll(&scales.table(&best.point.x)))
-            .filter(|nll| nll.is_finite())
-            .ok_or_else(Model::not_finite)?;
+        let nll = Some(model.nll(&table)).filter(|nll| nll.is_finite()).ok_or_else(Model::not_finite)?;
         let ensemble_nll = model.ensemble_nll(&members).filter(|nll| nll.is_finite());
         tick();
         let prior_width =
-            if scales.varying().is_empty() { setup.prior.widths() } else { widths }.typical(&scales.varying());
+            if free.varying().is_empty() { setup.prior.widths() } else { widths }.typical(&free.varying());
         Ok(Some(Fold { nll, own_nll, converged: best.ending == Ending::Converged, prior_width, ensemble_nll }))
     };
     let folds: Option<Vec<Fold>> = (0..folds).into_par_iter().with_max_len(1).map(score).collect::<Result<_>>()?;
@@ -127,8 +123,9 @@ pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, monitor: Mon
 /// The width of the prior that best predicts within `survey`.
 pub fn choose_width(setup: &Setup, survey: &Survey, monitor: Monitor) -> Result<f64> {
     let start = Parameters::starting(setup, survey);
-    let (scales, folds) = (FreeParameters::new(setup, survey, &start), INNER_FOLDS.min(survey.experiments()));
-    if scales.varying().is_empty() {
+    let free = FreeParameters::new(setup, survey, &start);
+    let folds = INNER_FOLDS.min(survey.experiments());
+    if free.varying().is_empty() {
         return Ok(1.0);
     }
     if folds < 2 {
@@ -136,39 +133,37 @@ pub fn choose_width(setup: &Setup, survey: &Survey, monitor: Monitor) -> Result<
     }
     let prepare = |fold| {
         let [training, held_out] = split(survey, folds, fold);
-        Ok((
-            Posterior::new(setup, &training, &scales, PriorWidths::all(1.0))?,
-            scorer(setup, held_out)?,
-            scales.x(&start),
-        ))
+        let posterior = Posterior::new(setup, &training, &free, PriorWidths::all(1.0))?;
+        Ok((posterior, scorer(setup, held_out)?, free.x(&start)))
     };
     let mut paths = (0..folds).map(prepare).collect::<Result<Vec<_>>>()?;
     let is_network = setup.movement == Movement::Network;
     let widths = if is_network { NETWORK_WIDTHS } else { WIDTHS };
     let tick = monitor.stage("Choosing the prior", widths.len() * folds);
     // From narrow to wide, each fit starting from the last, until two widths running predict worse than the best.
-    let (mut best, mut last_as_good) = ((0, f64::INFINITY), 0);
+    let (mut best, mut best_nll) = (0, f64::INFINITY);
+    let mut last_as_good = 0;
     for (i, &width) in widths.iter().enumerate() {
         let score = |(posterior, held_out, x): &mut (Posterior, Model, Vec<f64>)| {
             let warm = posterior.widen(PriorWidths::all(width), std::mem::take(x));
             // A unit that a narrow prior has silenced would stay silent, so a network starts afresh.
             let start =
-                Start { tolerance: INNER_TOLERANCE, ..if is_network { Start::cold(scales.x(&start)) } else { warm } };
+                Start { tolerance: INNER_TOLERANCE, ..if is_network { Start::cold(free.x(&start)) } else { warm } };
             *x = posterior.minimise(start, monitor, |_| ())?.point.x;
             tick();
-            Ok(held_out.nll(&scales.table(x)))
+            Ok(held_out.nll(&free.table(x)))
         };
         let total: f64 = paths.par_iter_mut().map(score).collect::<Result<Vec<f64>>>()?.iter().sum();
-        if total < best.1 - INNER_TOLERANCE {
-            best = (i, total);
+        if total < best_nll - INNER_TOLERANCE {
+            (best, best_nll) = (i, total);
         }
         // Several narrow widths may all silence a network, and that is no reason to stop.
-        if total < best.1 + INNER_TOLERANCE {
+        if total < best_nll + INNER_TOLERANCE {
             last_as_good = i;
         }
         if i >= last_as_good + 2 || monitor.is_stopped() {
             break;
         }
     }
-    Ok(widths[best.0])
+    Ok(widths[best])
 }

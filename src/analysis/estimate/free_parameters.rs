@@ -11,19 +11,19 @@ use crate::model::{
 };
 use crate::movement::{Drivers, Weight};
 
-/// Of the differences of the exact gradient that give the Hessian, on the scales of estimation.
+/// The step of the differences of the exact gradient that give the Hessian, on the scales of estimation.
 pub const NUDGE: f64 = 1e-5;
 
-/// Leads from the optimiser's vector to the table of natural values.
+/// Maps the optimiser's vector `x` to the table of natural values, and gradients back.
 pub struct FreeParameters {
     /// One for each element of the vector.
-    pub free: Vec<Parameter>,
+    pub parameters: Vec<Parameter>,
     pub bounds: Vec<Bounds>,
-    /// With the values of what is fixed.
+    /// The table that supplies the values of the fixed parameters.
     base: Parameters,
     zero: Parameters,
     pub priors: Vec<QuantityPrior>,
-    /// Those that are free, each with its place in the vector.
+    /// The free weights of splines and networks, each with its place in the vector.
     pub weights: Vec<(usize, Weight)>,
     pub drivers: Drivers,
     pub is_papers_network: bool,
@@ -52,24 +52,18 @@ impl FreeParameters {
         let priors =
             layout.free().map(|group| (group.whole.key.name.spec().prior)(&context(group.whole.key))).collect();
         let base = layout.conform(table);
-        let free: Vec<Parameter> =
+        let parameters: Vec<Parameter> =
             layout.groups.into_iter().filter(|group| group.fixed.is_none()).map(|group| group.whole).collect();
         let weights =
-            free.iter().enumerate().filter_map(|(i, free)| Some((i, weights[free.key.weight?].clone()))).collect();
+            parameters.iter().enumerate().filter_map(|(i, own)| Some((i, weights[own.key.weight?].clone()))).collect();
         let measured = |RefinementParameter { key, start, error }: RefinementParameter| {
-            let i = free.iter().position(|free| {
-                free.group
-                    == layout
-                        .parameters
-                        .iter()
-                        .find(|parameter| parameter.key == key)
-                        .map_or(usize::MAX, |parameter| parameter.group)
-            })?;
+            let group = layout.parameters.iter().find(|parameter| parameter.key == key)?.group;
+            let i = parameters.iter().position(|parameter| parameter.group == group)?;
             Some((i, key.name.scale().to_estimated(start), error? / key.name.scale().slope(start)))
         };
         Self {
             measured: setup.extras().into_iter().filter(|extra| extra.error.is_some()).filter_map(measured).collect(),
-            free,
+            parameters,
             bounds,
             base,
             zero: Parameters::zero(setup),
@@ -82,32 +76,44 @@ impl FreeParameters {
         }
     }
 
-    pub fn keys(&self) -> Vec<ParameterKey> {
-        self.free.iter().map(|parameter| parameter.key).collect()
+    pub fn key(&self, i: usize) -> ParameterKey {
+        self.parameters[i].key
     }
 
+    /// The place in the vector of a parameter, or of those that it is tied to. None if it is fixed.
+    pub fn index_of(&self, parameter: &Parameter) -> Option<usize> {
+        self.parameters.iter().position(|own| own.group == parameter.group)
+    }
+
+    pub fn keys(&self) -> Vec<ParameterKey> {
+        self.parameters.iter().map(|parameter| parameter.key).collect()
+    }
+
+    /// The vector that stands for a table.
     pub fn x(&self, table: &Parameters) -> Vec<f64> {
-        self.free
-            .iter()
-            .map(|parameter| parameter.key.name.scale_under(self.engine).to_estimated(parameter.get(table)))
-            .collect()
+        (0..self.parameters.len()).map(|i| self.scale(i).to_estimated(self.parameters[i].get(table))).collect()
     }
 
     pub fn table(&self, x: &[f64]) -> Parameters {
         let mut table = self.base.clone();
-        for (parameter, &x) in self.free.iter().zip(x) {
+        for (parameter, &x) in self.parameters.iter().zip(x) {
             parameter.set(&mut table, parameter.key.name.scale_under(self.engine).to_natural(x));
         }
         table
     }
 
+    /// The natural value of the i-th parameter where its element of the vector is `estimated`.
+    pub fn natural(&self, i: usize, estimated: f64) -> f64 {
+        self.scale(i).to_natural(estimated)
+    }
+
     /// The change in the i-th natural value for a unit change in `x[i]`.
     pub fn slope(&self, x: &[f64], i: usize) -> f64 {
-        self.scale(i).slope(self.scale(i).to_natural(x[i]))
+        self.scale(i).slope(self.natural(i, x[i]))
     }
 
     pub fn scale(&self, i: usize) -> Scale {
-        self.free[i].key.name.scale_under(self.engine)
+        self.key(i).name.scale_under(self.engine)
     }
 
     /// Whether an element is on a bound, allowing for the trip to natural units and back.
@@ -117,23 +123,23 @@ impl FreeParameters {
     }
 
     pub fn evaluate(&self, model: &mut Model, x: &[f64]) -> (f64, Vec<f64>) {
-        let (nll, by_table) = model.evaluate(&self.table(x), Negatives::Penalised);
-        (nll, self.gradient(x, &by_table))
+        let (nll, grad_table) = model.evaluate(&self.table(x), Negatives::Penalised);
+        (nll, self.gradient(x, &grad_table))
     }
 
-    /// That with respect to `x`, from that with respect to the table.
-    pub fn gradient(&self, x: &[f64], by_table: &Parameters) -> Vec<f64> {
-        (0..x.len()).map(|i| self.free[i].gradient(by_table) * self.slope(x, i)).collect()
+    /// The gradient with respect to `x`, by the chain rule: `grad_x = grad_table · d value/dx`.
+    pub fn gradient(&self, x: &[f64], grad_table: &Parameters) -> Vec<f64> {
+        (0..x.len()).map(|i| self.parameters[i].gradient(grad_table) * self.slope(x, i)).collect()
     }
 
     /// How the table changes when each of some elements of `x` rises by one.
     pub fn direction(&self, x: &[f64], elements: &[usize]) -> Parameters {
         let mut change = self.zero.clone();
-        elements.iter().for_each(|&i| self.free[i].set(&mut change, self.slope(x, i)));
+        elements.iter().for_each(|&i| self.parameters[i].set(&mut change, self.slope(x, i)));
         change
     }
 
-    /// Some `work` on the derivatives of the counts, if the model has counts.
+    /// Does `work` on the derivatives of the counts by each element of `x`. None if the model has no counts.
     pub fn differentiate<T>(
         &self,
         model: &mut Model,
@@ -143,7 +149,7 @@ impl FreeParameters {
         model.differentiate(&self.table(x), x.len(), |i| self.direction(x, &[i]), work)
     }
 
-    /// The Fisher matrix of counts; and of tags one by one, the Hessian, which away from a minimum may be indefinite.
+    /// For counts, the Fisher matrix. For single tags, the Hessian, which away from a minimum may be indefinite.
     pub fn information(&self, model: &mut Model, x: &[f64]) -> Mat<f64> {
         let fisher = self.differentiate(model, x, CohortEngine::fisher);
         fisher.unwrap_or_else(|| fit::hessian(|x| self.evaluate(model, x).1, x, NUDGE))

@@ -34,45 +34,46 @@ pub(super) enum Verdict {
     Unwanted,
 }
 
-/// Fits from `start`. `learnt` is from an earlier fit that ended near there, if there was one.
+/// Fits from `start`. `warm_start` is from an earlier fit that ended near there, if there was one.
 pub fn estimate<'a>(
     setup: &Setup,
     survey: &Survey,
     start: &Parameters,
-    learnt: &WarmStart,
+    warm_start: &WarmStart,
     monitor: impl Into<FitMonitor<'a>>,
 ) -> Result<Fit> {
-    estimate_with(setup, survey, (start, learnt), Verdict::Wanted, monitor.into())
+    estimate_with(setup, survey, (start, warm_start), Verdict::Wanted, monitor.into())
 }
 
 pub(super) fn estimate_with(
     setup: &Setup,
     survey: &Survey,
-    (start, learnt): (&Parameters, &WarmStart),
+    (start, warm_start): (&Parameters, &WarmStart),
     verdict: Verdict,
     monitor: FitMonitor,
 ) -> Result<Fit> {
     check_can_fit(setup, survey)?;
-    let scales = FreeParameters::new(setup, survey, start);
+    let free = FreeParameters::new(setup, survey, start);
     if setup.scheme.speed_limits(&setup.domain).is_some() {
-        Model::new(setup, survey)?.check_is_stable(setup, &scales.table(&scales.x(start)))?;
+        Model::new(setup, survey)?.check_is_stable(setup, &free.table(&free.x(start)))?;
     }
-    let first = Start { hessian: learnt.hessian(&scales.keys()), ..Start::cold(scales.x(start)) };
+    let first = Start { hessian: warm_start.hessian(&free.keys()), ..Start::cold(free.x(start)) };
     let SearchResult { mut posterior, widths, best: Minimum { point, ending, hessian }, history, starts, members } =
-        search(setup, survey, &scales, first, monitor)?;
+        search(setup, survey, &free, first, monitor)?;
     let monitor = monitor.work;
 
-    let (layout, table, x, varying) = (ParameterLayout::new(setup), scales.table(&point.x), &point.x, scales.varying());
-    let free = |parameter: &Parameter| scales.free.iter().position(|free| free.group == parameter.group);
+    let layout = ParameterLayout::new(setup);
+    let x = &point.x;
+    let table = free.table(x);
+    let varying = free.varying();
     let estimate = |parameter: &Parameter| Estimate {
-        on_bound: free(parameter).is_some_and(|i| scales.is_on_bound(x, i)),
-        fixed: free(parameter).is_none(),
+        on_bound: free.index_of(parameter).is_some_and(|i| free.is_on_bound(x, i)),
+        fixed: free.index_of(parameter).is_none(),
         ..Estimate::bare(parameter.key, parameter.get(&table))
     };
     let values = |table: &Parameters| layout.parameters.iter().map(|parameter| parameter.get(table)).collect();
-    let is_unconverged = |(i, (_, ending)): (usize, &(f64, Ending))| {
-        matches!(ending, Ending::Stalled | Ending::OutOfEvaluations).then_some(i)
-    };
+    let is_unconverged = |&i: &usize| matches!(starts[i].1, Ending::Stalled | Ending::OutOfEvaluations);
+    let hessian = hessian.filter(|_| ending == Ending::Converged);
     let is_estimated = setup.prior == Priors::Estimated;
     let mut fit = Fit {
         ending,
@@ -81,7 +82,7 @@ pub(super) fn estimate_with(
         prior_width: if is_estimated && varying.is_empty() { 1.0 } else { widths.typical(&varying) },
         estimated_widths: varying.iter().copied().zip(widths.of(&varying)).filter(|_| is_estimated).collect(),
         starts: starts.iter().map(|(objective, _)| *objective).collect(),
-        unconverged_starts: starts.iter().enumerate().filter_map(is_unconverged).collect(),
+        unconverged_starts: (0..starts.len()).filter(is_unconverged).collect(),
         members: members.iter().map(values).collect(),
         ensemble_nll: posterior.model.ensemble_nll(&members),
         strays: strays(&mut posterior.model, survey, &table),
@@ -94,10 +95,7 @@ pub(super) fn estimate_with(
         cautions: vec![],
         estimates: layout.parameters.iter().map(estimate).collect(),
         history,
-        learnt: hessian
-            .filter(|_| ending == Ending::Converged)
-            .map(|matrix| WarmStart::new(&scales.keys(), &matrix))
-            .unwrap_or_default(),
+        learnt: hessian.map(|matrix| WarmStart::new(&free.keys(), &matrix)).unwrap_or_default(),
     };
     if ending == Ending::Cancelled {
         return Ok(fit);
@@ -107,40 +105,37 @@ pub(super) fn estimate_with(
     let mut failed_refits = 0;
     if let Some(mut own) = assessment.take_if(|_| setup.errors == Errors::Jackknife) {
         // If the refits are stopped, the robust errors stand.
-        let (shifts, failed) = refits((setup, survey, &scales), (x, widths), &own, monitor).unwrap_or_default();
+        let (shifts, failed) = refits((setup, survey, &free), (x, widths), &own, monitor).unwrap_or_default();
         fit.jackknife = shifts.iter().map(|shifts| Numbers::new(shifts.iter().copied().map(Some))).collect();
         fit.errors = if shifts.is_empty() { Errors::Robust } else { Errors::Jackknife };
-        (own.uncertainty, failed_refits) = (own.uncertainty.with_refits(fit.refits()), failed);
+        own.uncertainty = own.uncertainty.with_refits(fit.refits());
+        failed_refits = failed;
         assessment = Some(own);
     }
     if let Some(assessment @ Assessment { groups, uncertainty, .. }) = &assessment {
         for (estimate, parameter) in fit.estimates.iter_mut().zip(&layout.parameters) {
-            let Some((i, margin)) = free(parameter).and_then(|i| Some((i, uncertainty.margin(i)?))) else { continue };
+            let Some(i) = free.index_of(parameter) else { continue };
+            let Some(margin) = uncertainty.margin(i) else { continue };
+            // The delta method: se(value) = se(x) · d value/dx.
             let is_robust = setup.errors != Errors::Model;
-            estimate.model_se = Some(margin.model_se * scales.slope(x, i));
-            estimate.se = if is_robust { Some(margin.se * scales.slope(x, i)) } else { estimate.model_se };
+            estimate.model_se = Some(margin.model_se * free.slope(x, i));
+            estimate.se = if is_robust { Some(margin.se * free.slope(x, i)) } else { estimate.model_se };
             estimate.degrees = margin.degrees.filter(|_| is_robust);
         }
-        fit.confounded = super::diagnostics::pairs(&scales.keys(), &uncertainty.covariance);
+        fit.confounded = super::diagnostics::pairs(&free.keys(), &uncertainty.covariance);
         fit.release_groups = Some(groups.telling());
         fit.design_effect = Some(uncertainty.design_effect(None));
         fit.schooling = Schooling::seen(assessment);
     }
     if verdict == Verdict::Wanted {
-        let examination = Examination {
-            setup,
-            survey,
-            scales: &scales,
-            x,
-            fit: &fit,
-            assessment: assessment.as_ref(),
-            failed_refits,
-        };
+        let assessment = assessment.as_ref();
+        let examination = Examination { setup, survey, free: &free, x, fit: &fit, assessment, failed_refits };
         fit.cautions = examination.cautions(&mut posterior);
     }
     Ok(fit)
 }
 
+/// Refuses a model that is not supported, or data that cannot be fitted.
 pub(super) fn check_can_fit(setup: &Setup, survey: &Survey) -> Result<()> {
     check_is_supported(setup, survey)?;
     if !survey.has_observations() {
@@ -158,19 +153,13 @@ pub(super) fn check_can_fit(setup: &Setup, survey: &Survey) -> Result<()> {
         };
         return Err(Problem::new("no recapture is used, so there is nothing to fit", remedy));
     }
-    let returning = survey
-        .returns
-        .iter()
-        .map(|used| survey.fishing[used.fishing].fleet)
-        .chain(survey.early.iter().filter_map(|tag| tag.fleet));
-    match returning
-        .map(|fleet| &setup.fleets[fleet.0])
-        .find(|fleet| fleet.reporting_rate == 0.0 && fleet.seeding.is_none())
-    {
-        Some(fleet) => Err(Problem::new(
-            format!("{} has recaptures, but a reporting rate of 0", fleet.label),
-            "Give it a reporting rate above 0",
-        )),
-        None => Ok(()),
+    let of_returns = survey.returns.iter().map(|used| survey.fishing[used.fishing].fleet);
+    let returning = of_returns.chain(survey.early.iter().filter_map(|tag| tag.fleet));
+    for fleet in returning.map(|fleet| &setup.fleets[fleet.0]) {
+        if fleet.reporting_rate == 0.0 && fleet.seeding.is_none() {
+            let cause = format!("{} has recaptures, but a reporting rate of 0", fleet.label);
+            return Err(Problem::new(cause, "Give it a reporting rate above 0"));
+        }
     }
+    Ok(())
 }

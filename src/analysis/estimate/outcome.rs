@@ -13,7 +13,7 @@ use crate::model::weights::SILENT;
 use crate::model::{Errors, ParameterKey, ParameterLayout, Parameters, STARTING_MORTALITY, STARTING_MOVEMENT, Setup};
 use crate::movement::WeightRole;
 
-/// In natural units.
+/// One parameter's estimate, in natural units.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Estimate {
@@ -22,7 +22,7 @@ pub struct Estimate {
     /// None if it is fixed, on a bound or not identified, or if the fit did not converge.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub se: Option<f64>,
-    /// See [`Self::model_error`].
+    /// The standard error if every fish were independent. Read it through [`Self::model_error`].
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub model_se: Option<f64>,
     /// The degrees of freedom of `se`, if they are few enough to widen the interval.
@@ -56,7 +56,7 @@ impl Estimate {
 pub struct Iteration {
     pub evaluations: usize,
     pub objective: f64,
-    /// Of the objective, on the scales of estimation.
+    /// The largest element of the objective's gradient, on the scales of estimation.
     pub max_gradient: f64,
 }
 
@@ -78,37 +78,37 @@ impl From<&Iterate> for Iteration {
 #[serde(deny_unknown_fields)]
 pub struct Fit {
     pub ending: Ending,
-    /// Without the prior, which is the rest of the objective.
+    /// -log L, which is the objective without the prior.
     pub nll: f64,
     pub last: Iteration,
-    /// What multiplied the deviations of the pooling prior; or where the data set several widths, their geometric mean.
+    /// The factor on the pooling prior's deviations; or where the data set several widths, their geometric mean.
     pub prior_width: f64,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub estimated_widths: Vec<(PriorFamily, f64)>,
-    /// The objective of each start that ran to its end, the best first. The rest is of that one.
+    /// The objective of each start that ran to its end, the best first. The rest of the fit is of the best.
     pub starts: Vec<f64>,
-    /// The places among those of any that reached no minimum.
+    /// The places in `starts` of any that reached no minimum.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unconverged_starts: Vec<usize>,
     /// For a network with several starts, the values that each reached, in the order of the estimates.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub members: Vec<Vec<f64>>,
-    /// Of the mean of the returns that they expect.
+    /// -log L of the mean of the returns that the `members` expect.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ensemble_nll: Option<f64>,
-    /// Of tags one by one, the recaptures that are over six deviations from where it puts them.
+    /// For single tags, the recaptures that are over six deviations from where the fit puts them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub strays: Vec<String>,
     /// Pairs of estimates that the data can hardly tell apart, with their correlation.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub confounded: Vec<(ParameterKey, ParameterKey, f64)>,
-    /// How its standard errors were found.
+    /// How the standard errors were found.
     #[serde(default = "errors_of_format_1", skip_serializing_if = "are_errors_of_format_1")]
     pub errors: Errors,
     /// How many independent groups of releases have a recapture, with each track.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub release_groups: Option<usize>,
-    /// How many times the model's variance those groups show, over all the parameters.
+    /// How many times the model's variance the release groups show, over all the parameters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub design_effect: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -116,7 +116,7 @@ pub struct Fit {
     /// By release group, how far refitting without it moved each free parameter, on its scale of estimation.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub jackknife: Vec<Numbers>,
-    /// Those that needed the data. [`Self::verdict`] has them all.
+    /// The cautions that needed the data. [`Self::verdict`] adds the rest.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cautions: Vec<Caution>,
     pub estimates: Vec<Estimate>,
@@ -153,7 +153,7 @@ impl Fit {
         self.estimates.iter().find(|estimate| estimate.key == key)
     }
 
-    /// A fit that did not converge has none, whatever errors it was stored with.
+    /// An estimate's 95% interval. A fit that did not converge has none, whatever errors it was stored with.
     pub fn interval(&self, estimate: &Estimate) -> Option<Bounds> {
         estimate.interval().filter(|_| self.converged())
     }
@@ -177,11 +177,9 @@ impl Fit {
     /// Whether weight decay has drawn all of a network's outputs to nothing.
     pub fn is_silenced(&self, setup: &Setup) -> bool {
         let weights = setup.movement_spec().weights;
-        let mut outputs = self
-            .estimates
-            .iter()
-            .filter(|estimate| estimate.key.weight.is_some_and(|i| weights[i].role == WeightRole::Output))
-            .peekable();
+        let is_output =
+            |estimate: &&Estimate| estimate.key.weight.is_some_and(|i| weights[i].role == WeightRole::Output);
+        let mut outputs = self.estimates.iter().filter(is_output).peekable();
         outputs.peek().is_some() && outputs.all(|estimate| estimate.value.abs() < SILENT)
     }
 
@@ -190,18 +188,19 @@ impl Fit {
         (0..self.starts.len()).filter(|i| !self.unconverged_starts.contains(i)).map(|i| self.starts[i])
     }
 
-    /// How many of those are this one.
+    /// How many starts reached the fit's own minimum.
     pub fn starts_agreeing(&self) -> usize {
         self.minima().filter(|objective| objective - self.last.objective < SAME_MINIMUM).count()
     }
 
     /// "7 of 9 reached this minimum; 1 of 10 did not converge", if several starts were asked for.
     pub fn describe_starts(&self, asked: usize) -> Option<String> {
-        let (unconverged, missing) = (self.unconverged_starts.len(), asked.saturating_sub(self.starts.len()));
+        let reached = self.minima().count();
+        let unconverged = self.unconverged_starts.len();
+        let missing = asked.saturating_sub(self.starts.len());
         let fate = if self.ending == Ending::Cancelled { "cancelled" } else { "blew up" };
         let parts = [
-            (self.minima().count() > 0)
-                .then(|| format!("{} of {} reached this minimum", self.starts_agreeing(), self.minima().count())),
+            (reached > 0).then(|| format!("{} of {reached} reached this minimum", self.starts_agreeing())),
             (unconverged > 0).then(|| format!("{unconverged} of {asked} did not converge")),
             (missing > 0).then(|| format!("{missing} of {asked} {fate}")),
         ];
@@ -217,13 +216,11 @@ impl Fit {
     }
 }
 
-/// What is no parameter of this model is left where a first fit of another would start.
+/// The table with these values. Entries that are no parameter of this model are where a first fit would start them.
 fn table(setup: &Setup, values: impl Iterator<Item = f64>) -> Parameters {
     let mut table = Parameters::new(setup, STARTING_MORTALITY, vec![0.0; setup.fleets.len()], |_, _| STARTING_MOVEMENT);
-    ParameterLayout::new(setup)
-        .parameters
-        .iter()
-        .zip(values)
-        .for_each(|(parameter, value)| parameter.set(&mut table, value));
+    for (parameter, value) in ParameterLayout::new(setup).parameters.iter().zip(values) {
+        parameter.set(&mut table, value);
+    }
     table
 }

@@ -17,36 +17,34 @@ const MOST_JACOBIAN_BYTES: f64 = 4e9;
 
 pub struct Posterior<'a> {
     pub model: Model,
-    /// The same with one sub-step, made when first needed. Its Fisher matrix steers a fit as well, for much less.
+    /// The model with one sub-step, made when first needed. Its Fisher matrix steers a fit as well, for much less.
     rough: Option<Model>,
-    pub scales: &'a FreeParameters,
+    pub free: &'a FreeParameters,
     prior: Prior,
-    /// The last that was built, without the prior.
+    /// The last Fisher matrix that was built, without the prior.
     fisher: Option<Mat<f64>>,
 }
 
 impl<'a> Posterior<'a> {
-    pub fn new(setup: &Setup, survey: &Survey, scales: &'a FreeParameters, widths: PriorWidths) -> Result<Self> {
-        if setup.engine == Engine::Cohort
-            && 8.0 * scales.free.len() as f64 * survey.fishing.len() as f64 > MOST_JACOBIAN_BYTES
-        {
-            let cause =
-                format!("{} parameters by {} counts need too much memory", scales.free.len(), survey.fishing.len());
+    pub fn new(setup: &Setup, survey: &Survey, free: &'a FreeParameters, widths: PriorWidths) -> Result<Self> {
+        let (parameters, counts) = (free.parameters.len(), survey.fishing.len());
+        if setup.engine == Engine::Cohort && 8.0 * parameters as f64 * counts as f64 > MOST_JACOBIAN_BYTES {
+            let cause = format!("{parameters} parameters by {counts} counts need too much memory");
             return Err(Problem::new(cause, "Use fewer regions or seasons, or larger cells"));
         }
-        let prior = if setup.prior == Priors::None { scales.measurements() } else { scales.prior(widths) };
-        Ok(Self { model: Model::new(setup, survey)?, rough: None, scales, prior, fisher: None })
+        let prior = if setup.prior == Priors::None { free.measurements() } else { free.prior(widths) };
+        Ok(Self { model: Model::new(setup, survey)?, rough: None, free, prior, fisher: None })
     }
 
-    /// The same with fewer sub-steps, if the scheme allows that.
+    /// This posterior with fewer sub-steps, if the scheme allows that.
     pub fn coarser(&self, substeps: usize) -> Option<Self> {
         let model = self.model.coarser(substeps)?;
-        Some(Self { model, rough: None, scales: self.scales, prior: self.prior.clone(), fisher: None })
+        Some(Self { model, rough: None, free: self.free, prior: self.prior.clone(), fisher: None })
     }
 
     /// Changes the prior, and returns a start for its fit that needs no new Fisher matrix.
     pub fn widen(&mut self, widths: PriorWidths, x: Vec<f64>) -> Start {
-        self.prior = self.scales.prior(widths);
+        self.prior = self.free.prior(widths);
         Start { hessian: self.fisher.clone().map(|fisher| self.with_prior(fisher)), ..Start::cold(x) }
     }
 
@@ -62,36 +60,36 @@ impl<'a> Posterior<'a> {
     }
 
     pub fn minimise(&mut self, start: Start, monitor: Monitor, mut report: impl FnMut(&Iterate)) -> Result<Minimum> {
-        let bounds = &self.scales.bounds;
+        let bounds = &self.free.bounds;
         let monitor = |point: &Iterate| {
             report(point);
             monitor.control_flow()
         };
-        let levelling = self.scales.is_papers_network.then_some(PAPERS_STOPPING_RULE);
+        let levelling = self.free.is_papers_network.then_some(PAPERS_STOPPING_RULE);
         fit::minimise(self, Start { levelling, ..start }, bounds, monitor).ok_or_else(Model::not_finite)
     }
 
     pub fn covariance(&mut self, x: &[f64]) -> Covariance {
-        let fisher = self.scales.information(&mut self.model, x);
+        let fisher = self.free.information(&mut self.model, x);
         self.covariance_from(fisher, x)
     }
 
-    /// Given the data's information at `x`.
+    /// (information + the prior's curvature)⁻¹, over the parameters that are not on a bound at `x`.
     pub fn covariance_from(&self, information: Mat<f64>, x: &[f64]) -> Covariance {
-        Covariance::new(&self.with_prior(information), |i| !self.scales.is_on_bound(x, i))
+        Covariance::new(&self.with_prior(information), |i| !self.free.is_on_bound(x, i))
     }
 }
 
 impl Objective for Posterior<'_> {
     fn evaluate(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
-        let (nll, mut gradient) = self.scales.evaluate(&mut self.model, x);
+        let (nll, mut gradient) = self.free.evaluate(&mut self.model, x);
         (nll + self.prior.evaluate(x, &mut gradient), gradient)
     }
 
     fn information(&mut self, x: &[f64]) -> Mat<f64> {
         self.rough = self.rough.take().or_else(|| self.model.coarser(1));
-        let found = self.scales.information(self.rough.as_mut().unwrap_or(&mut self.model), x);
-        let fisher = if self.scales.engine == Engine::Cohort { found } else { fit::upturned(&found) };
+        let found = self.free.information(self.rough.as_mut().unwrap_or(&mut self.model), x);
+        let fisher = if self.free.engine == Engine::Cohort { found } else { fit::upturned(&found) };
         self.fisher = Some(fisher.clone());
         self.with_prior(fisher)
     }

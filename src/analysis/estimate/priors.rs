@@ -9,11 +9,11 @@ use crate::likelihood::Engine;
 use crate::model::{LOG_DIFFUSION_DEVIATION, Priors, Quantity, QuantityPrior, VELOCITY_DEVIATION};
 use crate::movement::WeightRole;
 
-/// The deviation of the prior along a spline of preference: for cohorts, and for tags one by one, which tell it far better.
+/// The prior's deviation along a spline of preference: for cohorts, and for single tags, which tell it far better.
 const PREFERENCE_DEVIATION: [f64; 2] = [2.0, 10.0];
 
 impl Priors {
-    /// What multiplies the default's deviations, unless the data choose that.
+    /// The factors on the default prior's deviations, unless the data choose them.
     pub fn widths(self) -> PriorWidths {
         PriorWidths::all(if self == Self::Wide { 3.0 } else { 1.0 })
     }
@@ -76,10 +76,10 @@ impl PriorWidths {
 
 impl FreeParameters {
     fn named(&self, name: Quantity) -> impl Iterator<Item = usize> {
-        (0..self.free.len()).filter(move |&i| self.free[i].key.name == name)
+        (0..self.parameters.len()).filter(move |&i| self.key(i).name == name)
     }
 
-    /// Other experiments are data, so they count even with no prior.
+    /// The prior that other experiments' measurements give. They are data, so they count even with no prior.
     pub fn measurements(&self) -> Prior {
         let mut prior = Prior::default();
         self.measured.iter().for_each(|&(i, mean, deviation)| prior.hold(i, mean, deviation));
@@ -97,8 +97,8 @@ impl FreeParameters {
                 QuantityPrior::PooledPatches(_) | QuantityPrior::WithDiffusion(_) | QuantityPrior::OfWeight => {}
             }
         }
-        let kind = |i: &usize| (self.free[*i].key.name, self.free[*i].key.fleet);
-        let all: Vec<usize> = (0..self.free.len()).collect();
+        let kind = |i: &usize| (self.key(*i).name, self.key(*i).fleet);
+        let all: Vec<usize> = (0..self.parameters.len()).collect();
         for parts in all.chunk_by(|a, b| kind(a) == kind(b)) {
             if let QuantityPrior::PooledParts(deviation) = self.priors[parts[0]] {
                 prior.pool_with_zero(parts.into(), deviation);
@@ -107,16 +107,18 @@ impl FreeParameters {
         prior
     }
 
-    /// By season and region, if the data set the prior and each of several regions and seasons has a free value of its own.
+    /// A quantity's places by season and region, if the data set the prior and the quantity is free in every one of
+    /// several regions and several seasons.
     fn table_of(&self, name: Quantity) -> Option<Vec<Vec<usize>>> {
-        let (all, key): (Vec<usize>, _) = (self.named(name).collect(), |i: usize| self.free[i].key);
+        let all: Vec<usize> = self.named(name).collect();
+        let key = |i: usize| self.key(i);
         let rows: Vec<Vec<usize>> = all.chunk_by(|&a, &b| key(a).season == key(b).season).map(Vec::from).collect();
         let regions = |row: &[usize]| row.iter().map(|&i| key(i).region).collect::<Vec<_>>();
         let is_whole = rows.len() > 1 && rows[0].len() > 1 && rows.iter().all(|row| regions(row) == regions(&rows[0]));
         (self.estimates_prior && is_whole).then_some(rows)
     }
 
-    /// At a width of 1.
+    /// One family's prior, at a width of 1.
     fn prior_of(&self, (part, across): PriorFamily) -> Prior {
         let mut prior = Prior::default();
         let of_patches = match part {
@@ -158,6 +160,7 @@ impl FreeParameters {
                     prior.hold(indices[0], 0.0, self.drivers.decay)
                 }
                 (WeightRole::PaperInput, MovementPart::Weights) if self.drivers.paper.penalty > 0.0 => {
+                    // penalty · w² = w²/(2σ²)
                     prior.hold(indices[0], 0.0, 1.0 / (2.0 * self.drivers.paper.penalty).sqrt())
                 }
                 _ => {}
@@ -178,10 +181,12 @@ impl FreeParameters {
         all.filter(|&own| self.prior_of(own).rank() > 0).collect()
     }
 
-    /// One for each of those.
+    /// The prior's curvature and rank for each family of [`Self::varying`].
     pub fn families(&self) -> Vec<WidthFamily> {
-        let family = |part: PriorFamily| {
-            let (prior, mut curvature) = (self.prior_of(part), Mat::zeros(self.free.len(), self.free.len()));
+        let size = self.parameters.len();
+        let family = |own: PriorFamily| {
+            let prior = self.prior_of(own);
+            let mut curvature = Mat::zeros(size, size);
             prior.add_curvature(&mut curvature);
             WidthFamily { curvature, rank: prior.rank() }
         };

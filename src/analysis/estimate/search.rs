@@ -18,7 +18,7 @@ use crate::likelihood::ReleaseTiming;
 use crate::model::{Parameter, Parameters, Priors, Setup, weights};
 use crate::movement::Movement;
 
-/// A model with timed releases needs many sub-steps, so most of the way is gone with so few, to this largest gradient.
+/// Timed releases need many sub-steps, so a fit goes most of the way with these few, to this largest gradient.
 const COARSE_SUBSTEPS: usize = 2;
 const COARSE_TOLERANCE: f64 = 0.1;
 /// The prior's widths start from this, and are estimated at most so many times, until the new ones would move no
@@ -58,11 +58,12 @@ impl<'a> Descent<'a> {
     }
 
     fn leg(&mut self, posterior: &mut Posterior, start: Start) -> Result<Minimum> {
-        let (scales, monitor, before) = (posterior.scales, self.monitor, self.evaluations);
+        let free = posterior.free;
+        let Self { monitor, evaluations: before, .. } = *self;
         let mut minimum = posterior.minimise(start, monitor.work, |point| {
             let step = Iteration { evaluations: before + point.evaluations, ..point.into() };
             self.history.push(step);
-            (monitor.on_iteration)(step, scales.table(&point.x));
+            (monitor.on_iteration)(step, free.table(&point.x));
             (monitor.work.report)(None);
         })?;
         self.evaluations += minimum.point.evaluations;
@@ -99,29 +100,30 @@ fn onward(minimum: Minimum) -> Start {
 }
 
 /// The design effect at the best point under some widths, to first order.
-fn design_effect(evidence: &GroupScores, quadratic: &Quadratic, widths: &[f64]) -> f64 {
+fn design_effect(scores: &GroupScores, quadratic: &Quadratic, widths: &[f64]) -> f64 {
     let Some(step) = quadratic.step(widths) else { return 1.0 };
     let moved = |own: &Contribution| {
+        // At x + step, a group's score is g + I·step, where I is its information.
         let change = &own.information * faer::ColRef::from_slice(&step);
         let score = own.score.iter().zip(change.iter()).map(|(score, change)| score + change).collect();
         Contribution { score, information: own.information.clone() }
     };
-    let contributions: Vec<Contribution> = evidence.contributions.iter().map(moved).collect();
+    let contributions: Vec<Contribution> = scores.contributions.iter().map(moved).collect();
     let covariance = Covariance::new(&quadratic.curvature_under(widths), |_| true);
-    Uncertainty::robust(covariance, &evidence.information, &contributions).design_effect(None)
+    Uncertainty::robust(covariance, &scores.information, &contributions).design_effect(None)
 }
 
-/// Fits and estimates the widths by turns. Returns them with a start that is near their minimum.
+/// Fits the model and estimates the prior's widths by turns. Returns the widths, and a start near their minimum.
 fn estimate_widths(
     setup: &Setup,
     survey: &Survey,
-    scales: &FreeParameters,
+    free: &FreeParameters,
     mut start: Start,
     descent: &mut Descent,
 ) -> Result<(PriorWidths, Start)> {
-    let (varying, families, is_network) = (scales.varying(), scales.families(), setup.movement == Movement::Network);
+    let (varying, families) = (free.varying(), free.families());
     let mut widths = PriorWidths::all(FIRST_WIDTH).with([((MovementPart::Weights, Across::Rest), 1.0)]);
-    let whole = Posterior::new(setup, survey, scales, widths)?;
+    let whole = Posterior::new(setup, survey, free, widths)?;
     let mut posterior = coarse_stage(setup, &whole).unwrap_or(whole);
     let groups = ReleaseGroups::new(&setup.domain, survey, start.x.len());
     start.hessian = None;
@@ -130,19 +132,23 @@ fn estimate_widths(
         if descent.monitor.work.is_stopped() {
             return Ok((widths, onward(minimum)));
         }
-        let (x, old) = (&minimum.point.x, widths.of(&varying));
-        let evidence = GroupScores::new(scales, &mut posterior.model, x, &groups);
-        let quadratic = evidence.quadratic(scales, x, &families);
+        let x = &minimum.point.x;
+        let old = widths.of(&varying);
+        let scores = GroupScores::new(free, &mut posterior.model, x, &groups);
+        let quadratic = scores.quadratic(free, x, &families);
         // The design effect and the widths each depend a little on the others.
-        let (mut new, mut effect) = (old.clone(), 1.0);
+        let mut new = old.clone();
+        let mut effect = 1.0;
         for _ in 0..3 {
-            effect = design_effect(&evidence, &quadratic, &new);
+            effect = design_effect(&scores, &quadratic, &new);
             new = quadratic.widest_widths(&new, effect);
         }
-        if is_network {
+        if setup.movement == Movement::Network {
             new[0] = new[0].clamp(old[0] / LONGEST_NETWORK_STEP, old[0] * LONGEST_NETWORK_STEP);
         }
-        let (hessian, step) = (quadratic.curvature_under(&new), quadratic.step(&new).unwrap_or(vec![0.0; x.len()]));
+        // Settled if stepᵀ H step < design effect · SETTLED², for the step to the minimum under the new widths.
+        let hessian = quadratic.curvature_under(&new);
+        let step = quadratic.step(&new).unwrap_or(vec![0.0; x.len()]);
         let step = faer::ColRef::from_slice(&step);
         let is_settled = step.transpose() * (&hessian * step) < effect * SETTLED * SETTLED;
         widths = widths.with(varying.iter().copied().zip(new));
@@ -159,9 +165,9 @@ pub struct SearchResult<'a> {
     pub widths: PriorWidths,
     pub best: Minimum,
     pub history: Vec<Iteration>,
-    /// Where each start that ran to its end stopped, the best first.
+    /// The objective and the ending of each start that ran to its end, the best first.
     pub starts: Vec<(f64, Ending)>,
-    /// Those points, if they are a network's and there are several.
+    /// The parameters that each start reached, if the model is a network with several starts.
     pub members: Vec<Parameters>,
 }
 
@@ -169,16 +175,14 @@ pub struct SearchResult<'a> {
 pub fn search<'a>(
     setup: &Setup,
     survey: &Survey,
-    scales: &'a FreeParameters,
+    free: &'a FreeParameters,
     first: Start,
     monitor: FitMonitor,
 ) -> Result<SearchResult<'a>> {
     let mut descent = Descent::new(monitor);
     let monitor = monitor.work;
     let (widths, first) = match setup.prior {
-        Priors::Estimated if !scales.varying().is_empty() => {
-            estimate_widths(setup, survey, scales, first, &mut descent)?
-        }
+        Priors::Estimated if !free.varying().is_empty() => estimate_widths(setup, survey, free, first, &mut descent)?,
         Priors::Auto => (PriorWidths::all(cross_validation::choose_width(setup, survey, monitor)?), first),
         prior => (prior.widths(), first),
     };
@@ -186,26 +190,27 @@ pub fn search<'a>(
         return Err(Problem::new("the fit was stopped before its prior was chosen", "Nothing is kept: fit again"));
     }
     let run = |mut start: Start, mut descent: Descent| {
-        let mut posterior = Posterior::new(setup, survey, scales, widths)?;
+        let mut posterior = Posterior::new(setup, survey, free, widths)?;
         if let Some(mut coarse) = coarse_stage(setup, &posterior) {
             start = onward(descent.descend(&mut coarse, Start { tolerance: COARSE_TOLERANCE, ..start })?);
         }
         let minimum = descent.descend(&mut posterior, start)?;
         Ok((posterior, minimum, descent.history))
     };
-    let others: Vec<Start> = (1..setup.starts).map(|i| Start::cold(scattered(&first.x, scales, setup, i))).collect();
+    let others: Vec<Start> = (1..setup.starts).map(|i| Start::cold(scattered(&first.x, free, setup, i))).collect();
     let tick = (!others.is_empty()).then(|| monitor.stage("Trying other starts", others.len()));
     // A start at which the model blows up has found nothing.
     let other = |start| {
         let reached = (!monitor.is_stopped()).then(|| run(start, Descent::new(monitor.silent().into())).ok()).flatten();
-        tick.iter().for_each(|tick| tick());
+        if let Some(tick) = &tick {
+            tick();
+        }
         reached.map(|(_, minimum, history)| (minimum, history))
     };
-    let (first, others): (Result<_>, Vec<_>) = match others.is_empty() {
-        true => (run(first, descent), vec![]),
-        false => {
-            rayon::join(|| run(first, descent), || others.into_par_iter().with_max_len(1).filter_map(other).collect())
-        }
+    let (first, others): (Result<_>, Vec<_>) = if others.is_empty() {
+        (run(first, descent), vec![])
+    } else {
+        rayon::join(|| run(first, descent), || others.into_par_iter().with_max_len(1).filter_map(other).collect())
     };
     let (posterior, minimum, history) = first?;
     let mut found: Vec<_> = [(minimum, history)].into_iter().chain(others).collect();
@@ -215,7 +220,7 @@ pub fn search<'a>(
     let finished = || found.iter().map(|(minimum, _)| minimum).filter(|minimum| minimum.ending != Ending::Cancelled);
     let starts: Vec<_> = finished().map(|minimum| (minimum.point.value, minimum.ending)).collect();
     let members = finished().filter(|_| setup.movement == Movement::Network && starts.len() > 1);
-    let members = members.map(|minimum| scales.table(&minimum.point.x)).collect();
+    let members = members.map(|minimum| free.table(&minimum.point.x)).collect();
     let (mut best, history) = found.swap_remove(0);
     if monitor.is_stopped() && starts.len() < setup.starts {
         best.ending = Ending::Cancelled;
@@ -224,15 +229,15 @@ pub fn search<'a>(
 }
 
 /// The i-th start, which depends on the seed and on nothing that threads could change.
-fn scattered(x: &[f64], scales: &FreeParameters, setup: &Setup, i: usize) -> Vec<f64> {
+fn scattered(x: &[f64], free: &FreeParameters, setup: &Setup, i: usize) -> Vec<f64> {
     let mut rng = ChaCha8Rng::seed_from_u64(setup.seed);
     rng.set_stream(i as u64);
     let fresh = weights::starting(setup, i);
-    let scatter = |(x, free): (&f64, &Parameter)| {
+    let scatter = |(x, parameter): (&f64, &Parameter)| {
         if setup.movement == Movement::Network {
-            return free.key.weight.map_or(*x, |weight| fresh[weight]);
+            return parameter.key.weight.map_or(*x, |weight| fresh[weight]);
         }
-        x + free.key.name.spec().scatter * rng.sample::<f64, _>(StandardNormal)
+        x + parameter.key.name.spec().scatter * rng.sample::<f64, _>(StandardNormal)
     };
-    x.iter().zip(&scales.free).map(scatter).collect()
+    x.iter().zip(&free.parameters).map(scatter).collect()
 }

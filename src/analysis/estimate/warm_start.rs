@@ -10,20 +10,24 @@ use sha2::{Digest, Sha256};
 
 use crate::model::ParameterKey;
 
-/// With more parameters it would bloat the project file.
+/// The most parameters for which a warm start is stored. More would bloat the project file.
 const MOST_STORED: usize = 200;
-/// The words that say which parameters it is of.
-const NAME: usize = 4;
+/// The length of the checksum of the parameters' keys, in 16-bit words.
+const CHECKSUM_WORDS: usize = 4;
 
-/// A checksum of the keys, and then the rows of a Cholesky factor, so that no rounding can make the matrix indefinite. Each
-/// number is the upper half of a single-precision one.
+/// A checksum of the keys, and then the rows of a Cholesky factor, so that no rounding can make the matrix indefinite.
+/// Each number is the upper half of a single-precision one.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(from = "String", into = "String")]
 pub struct WarmStart(Arc<[u16]>);
 
-fn name(keys: &[ParameterKey]) -> [u16; NAME] {
-    // Stored checksums are of this text, in which a parameter's key is called `ParameterKey`.
-    let sum = Sha256::digest(format!("{keys:?}").replace("ParameterKey", "Key"));
+/// Stored checksums are of this text, in which a `ParameterKey` is called `Key`, so it must never change.
+fn checksum_text(keys: &[ParameterKey]) -> String {
+    format!("{keys:?}").replace("ParameterKey", "Key")
+}
+
+fn checksum(keys: &[ParameterKey]) -> [u16; CHECKSUM_WORDS] {
+    let sum = Sha256::digest(checksum_text(keys));
     std::array::from_fn(|i| u16::from_be_bytes([sum[2 * i], sum[2 * i + 1]]))
 }
 
@@ -39,24 +43,20 @@ impl WarmStart {
         });
         let Ok(factors) = ridge.llt(Side::Lower) else { return Self::default() };
         let entries = (0..keys.len()).flat_map(|i| (0..=i).map(move |j| (i, j))).map(|at| factors.L()[at] as f32);
-        Self(
-            name(keys)
-                .into_iter()
-                .chain(entries.map(|entry| (entry.to_bits().saturating_add(0x8000) >> 16) as u16))
-                .collect(),
-        )
+        let words = entries.map(|entry| (entry.to_bits().saturating_add(0x8000) >> 16) as u16);
+        Self(checksum(keys).into_iter().chain(words).collect())
     }
 
-    /// If it is of just these parameters.
+    /// The Hessian, L Lᵀ, if the warm start is of just these parameters.
     pub fn hessian(&self, keys: &[ParameterKey]) -> Option<Mat<f64>> {
-        let entries = self.0.strip_prefix(&name(keys)).filter(|entries| entries.len() == triangle(keys.len()))?;
+        let entries = self.0.strip_prefix(&checksum(keys)).filter(|entries| entries.len() == triangle(keys.len()))?;
         let entry = |i, j| if j <= i { f32::from_bits(u32::from(entries[triangle(i) + j]) << 16).into() } else { 0.0 };
         let factor = Mat::<f64>::from_fn(keys.len(), keys.len(), entry);
         factor.is_all_finite().then(|| &factor * factor.transpose())
     }
 
     pub fn is_not_stored(&self) -> bool {
-        !(1..=NAME + triangle(MOST_STORED)).contains(&self.0.len())
+        !(1..=CHECKSUM_WORDS + triangle(MOST_STORED)).contains(&self.0.len())
     }
 }
 
@@ -67,8 +67,8 @@ impl PartialEq for WarmStart {
 }
 
 impl From<WarmStart> for String {
-    fn from(learnt: WarmStart) -> Self {
-        learnt.0.iter().map(|word| format!("{word:04x}")).collect()
+    fn from(warm_start: WarmStart) -> Self {
+        warm_start.0.iter().map(|word| format!("{word:04x}")).collect()
     }
 }
 
@@ -83,6 +83,12 @@ impl From<String> for WarmStart {
 mod tests {
     use super::*;
     use crate::model::Quantity;
+
+    #[test]
+    fn the_text_of_the_stored_checksum_never_changes() {
+        let text = "[Key { name: M, fleet: None, season: None, region: None, weight: None, part: None }]";
+        assert_eq!(checksum_text(&[ParameterKey::plain(Quantity::M)]), text);
+    }
 
     #[test]
     fn it_comes_back_to_two_digits_for_the_same_parameters_only() {

@@ -2,8 +2,7 @@
 
 use super::*;
 use crate::analysis::diagnostics::{Correlations, profile, residuals};
-use crate::base::Monitor;
-use crate::model::{Model, ParameterKey, ParameterLayout, Parameters, Prediction, Priors, Quantity, Rule, Setup};
+use crate::model::Rule;
 use crate::ocean::{Dated, Season};
 use crate::transport::Advection;
 
@@ -36,7 +35,8 @@ fn a_fit_honours_what_is_fixed_bounded_and_tied() {
 #[test]
 fn tying_everything_is_uniform_movement() {
     let tied = constrained(&["u", "v", "D"].map(|name| (name, Rule::Tie(vec![]))));
-    let (uniform, records) = (Setup { movement: Movement::Uniform, ..setup() }, simulated(&tied, 1));
+    let uniform = Setup { movement: Movement::Uniform, ..setup() };
+    let records = simulated(&tied, 1);
     assert!((fit(&tied, &records).nll - fit(&uniform, &records).nll).abs() < 1e-6);
 }
 
@@ -48,11 +48,10 @@ fn one_parameter_can_leave_a_rule_that_covers_many() {
         ("v", Rule::Fix(0.0)),
         ("v:r1:s2", Rule::Unfix),
     ]);
-    let free: Vec<_> = ParameterLayout::new(&setup)
-        .free()
-        .filter(|group| group.whole.key.name > Quantity::U)
-        .map(|group| (group.whole.key.code(&setup), group.members.len()))
-        .collect();
+    let layout = ParameterLayout::new(&setup);
+    let of_v_and_d =
+        layout.free().filter(|group| !matches!(group.whole.key.name, Quantity::M | Quantity::Q | Quantity::U));
+    let free: Vec<_> = of_v_and_d.map(|group| (group.whole.key.code(&setup), group.members.len())).collect();
     assert_eq!(free, [("v:r1:s2".into(), 1), ("D:r1:s1".into(), 5), ("D:r2:s1".into(), 1)]);
     let mut clash = constrained(&[("u:r1:s1", Rule::Fix(1.0)), ("u:r2:s1", Rule::Fix(2.0))]);
     assert!(clash.constrain(key("u", &setup), Rule::Tie(vec![])).unwrap_err().cause.contains("different values"));
@@ -68,7 +67,7 @@ fn an_empty_season_is_fitted_and_said_to_be_unknown() {
     assert_eq!(fit.uncertainty(fit.estimate(key("u:r1:s3", &setup)).unwrap()), "not identified");
 }
 
-/// The same records, with every recapture counted three times.
+/// Simulated records, with every recapture counted three times.
 fn clumped(setup: &Setup) -> Records {
     let mut records = simulated(setup, 1);
     records.recaptures.iter_mut().for_each(|recapture| recapture.count = 3);
@@ -86,7 +85,8 @@ fn the_size_is_small_where_returns_clump_and_large_where_they_do_not() {
 #[test]
 fn residuals_are_standard_normal_under_the_model_and_wider_when_it_is_wrong() {
     let spread = |records: Records, factor: f64| {
-        let (setup, mut table) = (setup(), truth(&setup()));
+        let mut table = truth(&setup());
+        let setup = setup();
         let survey = Arc::new(setup.survey(&records));
         table.catchability.iter_mut().for_each(|q| *q *= factor);
         let prediction = Prediction::new(setup.clone(), survey, &table, &[]).unwrap();
@@ -101,16 +101,15 @@ fn residuals_are_standard_normal_under_the_model_and_wider_when_it_is_wrong() {
 
 #[test]
 fn the_held_out_score_is_that_of_fits_made_without_each_fold() {
-    let (setup, mut by_hand) = (setup(), 0.0);
+    let setup = setup();
+    let mut by_hand = 0.0;
     let records = simulated(&setup, 1);
     // Releases are taken out of the records by dating them outside the period.
     let only = |is_kept: &dyn Fn(usize) -> bool| {
         let mut part = records.clone();
-        part.releases
-            .iter_mut()
-            .enumerate()
-            .filter(|(i, _)| !is_kept(*i))
-            .for_each(|(_, release)| release.month = release.month + -100);
+        for (_, release) in part.releases.iter_mut().enumerate().filter(|(i, _)| !is_kept(*i)) {
+            release.month = release.month + -100;
+        }
         part
     };
     for fold in 0..3 {
@@ -119,9 +118,8 @@ fn the_held_out_score_is_that_of_fits_made_without_each_fold() {
     }
     let score = cross_validate(&setup, &setup.survey(&records), 3, Monitor::none()).unwrap().unwrap();
     assert!((score.nll() - by_hand).abs() < 1e-9 && score.unconverged() == 0);
-    assert!(
-        cross_validate(&setup, &setup.survey(&records), 7, Monitor::none()).unwrap_err().cause.contains("6 releases")
-    );
+    let problem = cross_validate(&setup, &setup.survey(&records), 7, Monitor::none()).unwrap_err();
+    assert!(problem.cause.contains("6 releases"));
 }
 
 #[test]
@@ -134,11 +132,7 @@ fn the_prior_is_chosen_inside_the_training_folds() {
     let before = first_fold(&records);
     assert!(before.prior_width >= 0.2, "these regions do differ: {before:?}");
     // Whatever happens to the held-out releases, the choice made without them stays.
-    records
-        .recaptures
-        .iter_mut()
-        .filter(|recapture| recapture.release % 3 == 0)
-        .for_each(|recapture| recapture.count = 40);
+    records.recaptures.iter_mut().filter(|tag| tag.release % 3 == 0).for_each(|tag| tag.count = 40);
     let after = first_fold(&records);
     assert!(after.prior_width == before.prior_width && after.nll > 2.0 * before.nll);
 }
@@ -156,15 +150,15 @@ fn other_starts_follow_the_seed_and_never_do_worse() {
 fn with_many_returns_the_profile_gives_the_usual_interval() {
     let setup = setup();
     let records = simulated(&setup, 1);
-    let (fit, survey) = (fit(&setup, &records), setup.survey(&records));
+    let fit = fit(&setup, &records);
+    let survey = setup.survey(&records);
     for text in ["M", "u:r1:s1"] {
         let estimate = fit.estimate(key(text, &setup)).unwrap();
         let found = profile(&setup, &survey, &fit, estimate.key, Monitor::none()).unwrap().unwrap();
-        let (Bounds(low, high), [lower, upper]) = (estimate.interval().unwrap(), found.interval().map(Option::unwrap));
-        assert!(
-            (lower - low).abs().max((upper - high).abs()) < 0.08 * (high - low),
-            "{text}: {lower} {upper}, {low} {high}"
-        );
+        let Bounds(low, high) = estimate.interval().unwrap();
+        let [lower, upper] = found.interval().map(Option::unwrap);
+        let apart = (lower - low).abs().max((upper - high).abs());
+        assert!(apart < 0.08 * (high - low), "{text}: {lower} {upper}, {low} {high}");
     }
     let (a, b, strongest) = Correlations::new(&setup, &survey, &fit).unwrap().strongest().unwrap();
     assert!(a != b && (0.3..1.0).contains(&strongest.abs()));
@@ -180,10 +174,8 @@ fn an_unsafe_scheme_is_pointed_out_and_cannot_run_away_with_the_fit() {
         if region == Region(1) { [4.67, -0.15, 7097.0] } else { [4.0, 0.0, 300.0] }
     });
     let predict = |setup: &Setup| Prediction::new(setup.clone(), survey.clone(), &table, &[]).unwrap();
-    assert!(
-        (predict(&setup).peclet(&predict(&setup).flows[0], Cell(0)) - 1.18).abs() < 0.005
-            && predict(&setup).hazards.is_empty()
-    );
+    assert!((predict(&setup).peclet(&predict(&setup).flows[0], Cell(0)) - 1.18).abs() < 0.005);
+    assert!(predict(&setup).hazards.is_empty());
     (setup.scheme.advection, setup.scheme.stepping) = (Advection::Centred, Stepping::Adi);
     let hazards = predict(&setup).hazards;
     assert!(hazards[0].cause.contains("above 2 in 56 cells") && hazards[1].cause.contains("negative"), "{hazards:?}");

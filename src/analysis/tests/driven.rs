@@ -4,17 +4,12 @@ use rand::RngExt;
 
 use super::*;
 use crate::analysis::diagnostics::{Effect, Ensemble, curves, importance, strata};
-use crate::base::Monitor;
-use crate::data::{BuiltIn, Covariate, Frame, Survey};
-use crate::likelihood::CohortEngine;
-use crate::model::{
-    Errors, Model, Parameter, ParameterLayout, Parameters, Prediction, Priors, Quantity, Setup, simulate,
-};
+use crate::data::{BuiltIn, Covariate, Frame};
 use crate::movement::{Diffusion, Drives, Form, Input, Output};
 use crate::ocean::{Component, Edge, Edges, Geometry};
 use crate::transport::Advection;
 
-/// Warmer to the east and north, with a wave that moves through it.
+/// A sea that is warmer to the east and north, with a wave that moves through it.
 fn temperature(setup: &Setup) -> Covariate {
     let at = |month: usize, cell: Cell| {
         let (x, y) = ((cell.0 % 14) as f32, (cell.0 / 14) as f32);
@@ -42,7 +37,7 @@ pub(super) fn survey_of(setup: &Setup, records: &Records) -> Survey {
     Survey { covariates: setup.inputs().iter().map(covariate).map(Arc::new).collect(), ..setup.survey(records) }
 }
 
-/// Every form, and each again with other choices.
+/// Every form of driven movement, and each again with other choices.
 pub(super) fn forms() -> Vec<Setup> {
     let kinds = [(Movement::Spline, Form::Smooth), (Movement::Additive, Form::Smooth)]
         .into_iter()
@@ -61,11 +56,12 @@ pub(super) fn forms() -> Vec<Setup> {
     kinds.flat_map(variants).collect()
 }
 
-/// Away from the start, where many slopes are zero.
+/// Values of the parameters away from the start, where many slopes are zero.
 pub(super) fn somewhere(setup: &Setup, survey: &Survey) -> Parameters {
-    let (mut table, mut rng) = (Parameters::starting(setup, survey), ChaCha8Rng::seed_from_u64(3));
-    for parameter in ParameterLayout::new(setup).parameters.iter().filter(|parameter| parameter.key.name >= Quantity::U)
-    {
+    let mut table = Parameters::starting(setup, survey);
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let is_moved = |parameter: &&Parameter| !matches!(parameter.key.name, Quantity::M | Quantity::Q);
+    for parameter in ParameterLayout::new(setup).parameters.iter().filter(is_moved) {
         let scale = parameter.key.name.scale();
         let moved = scale.to_estimated(parameter.get(&table)) + rng.random_range(-0.15..0.15);
         parameter.set(&mut table, scale.to_natural(moved));
@@ -78,33 +74,17 @@ fn every_form_has_the_gradient_and_the_information_of_its_finite_differences() {
     let records = simulated(&setup(), 1);
     for setup in forms() {
         let survey = survey_of(&setup, &records);
-        let (table, mut model) = (somewhere(&setup, &survey), Model::new(&setup, &survey).unwrap());
+        let table = somewhere(&setup, &survey);
+        let mut model = Model::new(&setup, &survey).unwrap();
         let gradient = model.evaluate(&table, Negatives::AsTheyStand).1;
         let parameters = ParameterLayout::new(&setup).parameters;
         let unit = |parameter: &Parameter| parameter.key.name.scale().slope(parameter.get(&table));
-        let fisher = model
-            .differentiate(
-                &table,
-                parameters.len(),
-                |i| {
-                    let mut change = Parameters::zero(&setup);
-                    parameters[i].set(&mut change, unit(&parameters[i]));
-                    change
-                },
-                CohortEngine::fisher,
-            )
-            .unwrap();
+        let direction = |i: usize| change_of(&setup, &parameters[i], unit(&parameters[i]));
+        let fisher = model.differentiate(&table, parameters.len(), direction, CohortEngine::fisher).unwrap();
         let counts = model.cohort_at(&table).unwrap().scatter();
-        let precisions: Vec<f64> = model
-            .cohort_at(&table)
-            .unwrap()
-            .expected()
-            .into_iter()
-            .map(|expected| counts.precision(expected))
-            .collect();
-        for (i, parameter) in
-            parameters.iter().enumerate().filter(|(_, parameter)| parameter.key.name != Quantity::Size)
-        {
+        let expected = model.cohort_at(&table).unwrap().expected();
+        let precisions: Vec<f64> = expected.into_iter().map(|expected| counts.precision(expected)).collect();
+        for (i, parameter) in parameters.iter().enumerate().filter(|(_, own)| own.key.name != Quantity::Size) {
             let [below, above] = [-1e-5, 1e-5].map(|step| {
                 let mut moved = table.clone();
                 parameter.set(&mut moved, parameter.get(&table) + step * unit(parameter));
@@ -112,14 +92,10 @@ fn every_form_has_the_gradient_and_the_information_of_its_finite_differences() {
             });
             let what = format!("{} of {:?} {:?}", parameter.key.code(&setup), setup.movement, setup.drivers);
             let (slope, found) = ((above.0 - below.0) / 2e-5, parameter.gradient(&gradient) * unit(parameter));
-            assert!((found - slope).abs() < 1e-5 * (1.0 + slope.abs()), "{found} {slope}: {what}");
+            assert!(is_close(found, slope, 1e-5), "{found} {slope}: {what}");
             let information: f64 =
                 (0..precisions.len()).map(|k| ((above.1[k] - below.1[k]) / 2e-5).powi(2) * precisions[k]).sum();
-            assert!(
-                (fisher[(i, i)] - information).abs() < 1e-5 * (1.0 + information),
-                "{} {information}: {what}",
-                fisher[(i, i)]
-            );
+            assert!(is_close(fisher[(i, i)], information, 1e-5), "{} {information}: {what}", fisher[(i, i)]);
         }
     }
 }
@@ -139,7 +115,8 @@ fn tags_settle_in_proportion_to_the_exponential_of_preference_over_diffusion() {
         table.movement.iter_mut().for_each(|patch| patch.d = 2e5);
         (table.weights, table.catchability) = (vec![3e5], vec![0.0; 2]);
     });
-    let (tags, flow) = (prediction.density.row(11), &prediction.flows[0]);
+    let tags = prediction.density.row(11);
+    let flow = &prediction.flows[0];
     assert!((f64::from(tags[7 * 14 + 3] / tags[3]) / 1.5f64.exp() - 1.0).abs() < 1e-4);
     assert!((flow[Component::V][3] - 3e5 / (7.0 * 60.0) / 30.0).abs() < 1e-4 && flow[Component::U][3] == 0.0);
 }
@@ -164,10 +141,8 @@ fn transfers_that_are_alike_in_every_cell_are_centred_advection_and_diffusion() 
 fn the_papers_network_is_its_equations() {
     let mut setup = driven_by(Movement::Network, &["lat"]);
     (setup.drivers.form, setup.drivers.paper.hidden) = (Form::Paper, [2, 1]);
-    let flow = &predict(&setup, |table| {
-        table.weights = vec![0.7, -1.2, 0.1, 0.3, 0.2, 0.5, 0.0, 0.1, -0.4, 0.2, 2.0, 0.5, 1.5, -3.0]
-    })
-    .flows[0];
+    let weights = vec![0.7, -1.2, 0.1, 0.3, 0.2, 0.5, 0.0, 0.1, -0.4, 0.2, 2.0, 0.5, 1.5, -3.0];
+    let flow = &predict(&setup, |table| table.weights = weights).flows[0];
     let unit = |x: f64| 2.0 / std::f64::consts::PI * x.atan();
     let scaled = |x: f64, low: f64, high: f64| low + (high - low) * ((0.5 * x).atan() / std::f64::consts::PI + 0.5);
     // The southern row is at -1 once the latitudes are scaled, and the second output weight is the sum of two steps.
@@ -180,7 +155,7 @@ fn the_papers_network_is_its_equations() {
 fn the_papers_network_keeps_to_its_bounds_and_stops_by_its_rule() {
     let mut setup = driven_by(Movement::Network, &["sst", "month"]);
     (setup.drivers.form, setup.drivers.paper.hidden, setup.scheme.advection) = (Form::Paper, [2, 2], Advection::Upwind);
-    let fit = fit_driven(&setup, &survey_of(&setup, &simulated(&self::setup(), 1)));
+    let fit = fit_survey(&setup, &survey_of(&setup, &simulated(&self::setup(), 1)));
     let steps: Vec<_> = fit.estimates.iter().filter(|estimate| estimate.key.code(&setup).contains(".out.")).collect();
     assert!(steps.len() == 6 && steps.iter().all(|step| (0.0..=40.0).contains(&step.value)));
     let before = fit.history.iter().rfind(|step| step.evaluations + 20 <= fit.last.evaluations).unwrap();
@@ -197,11 +172,7 @@ fn blocks_make_movement_the_same_within_them() {
     assert!(u[0] == u[4 * 14 + 4] && u[4] != u[5] && u[4 * 14] != u[5 * 14]);
 }
 
-fn fit_driven(setup: &Setup, survey: &Survey) -> Fit {
-    estimate(setup, survey, &Parameters::starting(setup, survey), &Default::default(), Monitor::none()).unwrap()
-}
-
-/// The same releases and effort, with counts drawn from another truth.
+/// The releases and effort of `design`, with counts drawn from `truth`.
 fn drawn(setup: &Setup, design: &Survey, truth: &Parameters, seed: u64) -> Survey {
     let mut survey = design.clone();
     survey.fishing.iter_mut().for_each(|entry| entry.returns = 0);
@@ -224,15 +195,12 @@ fn a_simulated_preference_is_recovered_within_its_band() {
     let (mut covered, mut points) = (0, 0);
     for seed in 0..30 {
         let survey = drawn(&setup, &design, &truth, seed);
-        let fit = fit_driven(&setup, &survey);
-        for (curve, truth) in
-            curves(&setup, &survey, &fit.parameters(&setup), Some(&fit)).unwrap().iter().zip(&true_curves)
-        {
+        let fit = fit_survey(&setup, &survey);
+        let found = curves(&setup, &survey, &fit.parameters(&setup), Some(&fit)).unwrap();
+        for (curve, truth) in found.iter().zip(&true_curves) {
             let band = curve.band.as_ref().unwrap();
-            assert!(
-                fit.converged() && (curve.effect == Effect::D || band[24][1] - band[24][0] < 4000.0),
-                "the band says something"
-            );
+            let is_narrow = curve.effect == Effect::D || band[24][1] - band[24][0] < 4000.0;
+            assert!(fit.converged() && is_narrow, "the band says something");
             covered += band.iter().zip(&truth.y).filter(|([low, high], y)| (low..=high).contains(y)).count();
             points += band.len();
         }
@@ -249,7 +217,7 @@ fn a_network_finds_the_input_that_matters_and_its_ensemble_is_the_mean_of_its_st
         [6.0 * f64::from(season.0) - 9.0, 0.0, 4000.0]
     });
     let survey = drawn(&self::setup(), &survey_of(&setup, &simulated(&self::setup(), 1)), &seasonal, 1);
-    let fit = fit_driven(&setup, &survey);
+    let fit = fit_survey(&setup, &survey);
     let rises = importance(&setup, &survey, &fit.parameters(&setup)).unwrap();
     assert!(fit.converged() && rises[0] > 5.0 && rises[0] > 3.0 * rises[1], "{rises:?}");
     let mut apart = fit.clone();
@@ -260,17 +228,15 @@ fn a_network_finds_the_input_that_matters_and_its_ensemble_is_the_mean_of_its_st
     let ensemble = Ensemble::new(&setup, &survey, &apart).unwrap();
     let best = predict(&setup, |table| *table = fit.parameters(&setup));
     assert!((ensemble.mean[2][Component::U][5] - best.flows[2][Component::U][5] - 1.0).abs() < 1e-9);
-    assert!(
-        (ensemble.deviation[2][Component::U][5] - 7f64.sqrt()).abs() < 1e-9
-            && ensemble.deviation[2][Component::D][5] < 1e-9
-    );
+    assert!((ensemble.deviation[2][Component::U][5] - 7f64.sqrt()).abs() < 1e-9);
+    assert!(ensemble.deviation[2][Component::D][5] < 1e-9);
 }
 
 #[test]
 fn cross_validation_frees_a_network_that_has_something_to_learn_and_silences_one_that_has_not() {
     let [(seasonal, is_silent), (by_latitude, is_also_silent)] = ["month", "lat"].map(|input| {
         let setup = Setup { prior: Priors::Auto, ..driven_by(Movement::Network, &[input]) };
-        let fit = fit_driven(&setup, &survey_of(&setup, &simulated(&self::setup(), 2)));
+        let fit = fit_survey(&setup, &survey_of(&setup, &simulated(&self::setup(), 2)));
         (fit.prior_width, fit.is_silenced(&setup))
     });
     assert!(seasonal > 1.0 && !is_silent && by_latitude < 1.0 && is_also_silent, "{seasonal} {by_latitude}");

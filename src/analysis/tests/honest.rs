@@ -4,28 +4,20 @@ use super::tagged::{mixed, shortened};
 use super::*;
 use crate::analysis::errors::{GroupScores, ReleaseGroups};
 use crate::analysis::estimate::{Across, FreeParameters, MovementPart};
-use crate::base::{Monitor, Stage};
+use crate::base::Stage;
 use crate::likelihood::{Cohorts, Engine};
-use crate::model::{Errors, Model, ParameterLayout, Parameters, Priors, Setup, simulate};
 
 /// Uniform movement, with a release in each of two places in each of eight months.
 fn many_releases(seed: u64) -> (Setup, Records) {
     let setup = Setup { movement: Movement::Uniform, ..setup() };
-    let (grid, mut records) = (setup.domain.grid, Records { recaptures: vec![], ..simulated(&setup, seed) });
+    let grid = setup.domain.grid;
+    let mut records = Records { recaptures: vec![], ..simulated(&setup, seed) };
     let release = |i: usize| {
         Release::new(setup.period.month(i / 2), grid.centre(grid.cell(2 + i % 2 * 7, 3)), 800.0, Origin::default())
     };
     records.releases = (0..16).map(release).collect();
-    let (survey, table) = (setup.survey(&records), ParameterLayout::new(&setup).conform(&truth(&setup)));
-    for (release, returned) in
-        simulate(&setup, &survey, &table, &mut ChaCha8Rng::seed_from_u64(seed)).unwrap().into_iter().enumerate()
-    {
-        for entry in returned.into_iter().map(|i| survey.fishing[i]) {
-            let (month, at) = (Some(setup.period.month(entry.month)), Some(grid.centre(entry.cell)));
-            let fleet = Some(setup.fleets[entry.fleet.0].label.clone());
-            records.recaptures.push(Recapture { release, month, at, fleet, count: 1, ..Recapture::default() });
-        }
-    }
+    let table = ParameterLayout::new(&setup).conform(&truth(&setup));
+    records.recaptures = drawn_recaptures(&setup, &setup.survey(&records), &table, seed);
     (setup, records)
 }
 
@@ -50,16 +42,19 @@ fn the_groups_scores_and_information_add_up_in_every_engine() {
         cases.push((setup.clone(), mixed(&setup)));
     }
     for (setup, records) in cases {
-        let (survey, table) = (setup.survey(&records), ParameterLayout::new(&setup).conform(&truth(&setup)));
-        let (scales, mut model) = (FreeParameters::new(&setup, &survey, &table), Model::new(&setup, &survey).unwrap());
-        let (x, groups) = (scales.x(&table), ReleaseGroups::new(&setup.domain, &survey, 6));
-        let evidence = GroupScores::new(&scales, &mut model, &x, &groups);
+        let survey = setup.survey(&records);
+        let table = ParameterLayout::new(&setup).conform(&truth(&setup));
+        let free = FreeParameters::new(&setup, &survey, &table);
+        let x = free.x(&table);
+        let mut model = Model::new(&setup, &survey).unwrap();
+        let groups = ReleaseGroups::new(&setup.domain, &survey, 6);
+        let scores = GroupScores::new(&free, &mut model, &x, &groups);
         let what = (setup.engine, setup.likelihood, setup.refinements.grouping.cohorts);
-        let (gradient, information) = (scales.evaluate(&mut model, &x).1, scales.information(&mut model, &x));
-        for (i, (found, expected)) in evidence.gradient().into_iter().zip(gradient).enumerate() {
-            assert!((found - expected).abs() < 1e-6 * (1.0 + expected.abs()), "{what:?}, {i}: {found} {expected}");
-            let shared: f64 = evidence.contributions.iter().map(|own| own.information[(i, i)]).sum();
-            assert!((evidence.information[(i, i)] / information[(i, i)] - 1.0).abs() < 1e-5, "{what:?}, {i}");
+        let (gradient, information) = (free.evaluate(&mut model, &x).1, free.information(&mut model, &x));
+        for (i, (found, expected)) in scores.gradient().into_iter().zip(gradient).enumerate() {
+            assert!(is_close(found, expected, 1e-6), "{what:?}, {i}: {found} {expected}");
+            let shared: f64 = scores.contributions.iter().map(|own| own.information[(i, i)]).sum();
+            assert!((scores.information[(i, i)] / information[(i, i)] - 1.0).abs() < 1e-5, "{what:?}, {i}");
             assert!((shared / information[(i, i)] - 1.0).abs() < 0.03, "{what:?}, {i}: {shared}");
         }
     }
@@ -70,7 +65,8 @@ fn one_newton_step_is_close_to_a_refit_without_the_group() {
     let (mut setup, records) = many_releases(1);
     // Where releases share a cohort, leaving one out also changes how the others' recaptures are weighed.
     setup.refinements.grouping.cohorts = Cohorts::Release;
-    let (survey, robust) = (setup.survey(&records), fit(&setup, &records));
+    let survey = setup.survey(&records);
+    let robust = fit(&setup, &records);
     let jackknife = fit(&Setup { errors: Errors::Jackknife, ..setup.clone() }, &records);
     let [stepped, refitted] = [&robust, &jackknife].map(|fit| Influence::new(&setup, &survey, fit).unwrap());
     assert!(refitted.is_refitted && !stepped.is_refitted && stepped.groups.len() == 16);
@@ -84,10 +80,8 @@ fn one_newton_step_is_close_to_a_refit_without_the_group() {
     // The refits are what a user would get by leaving that release out of the files.
     let rest = survey.of_releases(|release| release != 0);
     let by_hand = estimate(&setup, &rest, &robust.parameters(&setup), &Default::default(), Monitor::none()).unwrap();
-    assert!(
-        (by_hand.estimates[0].value - refitted.parameters[0].2[0].without).abs()
-            < 0.01 * robust.estimates[0].se.unwrap()
-    );
+    let error = (by_hand.estimates[0].value - refitted.parameters[0].2[0].without).abs();
+    assert!(error < 0.01 * robust.estimates[0].se.unwrap());
 }
 
 #[test]
@@ -99,10 +93,8 @@ fn a_true_model_gets_no_caution_and_errors_near_its_own() {
         assert_eq!(fit.verdict(&setup), [], "{seed}");
         widenings.extend(fit.estimates.iter().map(|estimate| estimate.se.unwrap() / estimate.model_se.unwrap()));
     }
-    assert!(
-        widenings.iter().all(|ratio| *ratio >= 1.0 - 1e-9)
-            && widenings.iter().sum::<f64>() < 1.2 * widenings.len() as f64
-    );
+    assert!(widenings.iter().all(|ratio| *ratio >= 1.0 - 1e-9));
+    assert!(widenings.iter().sum::<f64>() < 1.2 * widenings.len() as f64);
 }
 
 #[test]
@@ -110,18 +102,12 @@ fn a_release_whose_fish_all_swam_east_is_named() {
     let (mut setup, mut records) = many_releases(1);
     setup.refinements.grouping.cohorts = Cohorts::Monthly;
     setup.likelihood = Likelihood::NegativeBinomial;
-    let (grid, survey) = (setup.domain.grid, setup.survey(&records));
+    let grid = setup.domain.grid;
+    let survey = setup.survey(&records);
     let far =
         survey.fishing.iter().filter(|entry| (3..5).contains(&entry.month) && grid.column_and_row(entry.cell).0 > 7);
     records.recaptures.retain(|tag| tag.release != 4);
-    records.recaptures.extend(far.map(|entry| Recapture {
-        release: 4,
-        month: Some(setup.period.month(entry.month)),
-        at: Some(grid.centre(entry.cell)),
-        fleet: Some(setup.fleets[entry.fleet.0].label.clone()),
-        count: 3,
-        ..Recapture::default()
-    }));
+    records.recaptures.extend(far.map(|entry| Recapture { count: 3, ..caught_in(&setup, 4, entry) }));
     let fit = fit(&setup, &records);
     let names_it = |caution: &Caution| {
         caution.kind == Concern::InfluentialRelease && caution.text.contains("without that of June 2000")
@@ -135,26 +121,25 @@ fn recaptures_that_are_counted_five_times_are_overdispersed_and_no_surer() {
     let honest = fit(&setup, &records);
     records.releases.iter_mut().for_each(|release| release.tags *= 5.0);
     records.recaptures.iter_mut().for_each(|tag| tag.count = 5);
-    let (schooled, of_model) = (fit(&setup, &records), Setup { errors: Errors::Model, ..setup.clone() });
+    let schooled = fit(&setup, &records);
+    let of_model = Setup { errors: Errors::Model, ..setup.clone() };
     assert_eq!(kinds(&schooled, &setup), [Concern::Overdispersed]);
     assert!((schooled.schooling.unwrap().clump / 5.0 - 1.0).abs() < 0.4, "{:?}", schooled.schooling);
     for (schooled, honest) in schooled.estimates.iter().zip(&honest.estimates) {
         let [robust, model] = [schooled.se, schooled.model_se].map(|se| se.unwrap() / honest.model_se.unwrap());
-        assert!(
-            (0.6..1.6).contains(&robust) && (model * 5f64.sqrt() - 1.0).abs() < 0.02,
-            "{:?}: {robust} {model}",
-            honest.key
-        );
+        let is_no_surer = (0.6..1.6).contains(&robust) && (model * 5f64.sqrt() - 1.0).abs() < 0.02;
+        assert!(is_no_surer, "{:?}: {robust} {model}", honest.key);
     }
-    assert!(
-        fit(&of_model, &records).verdict(&of_model).iter().any(|caution| caution.action == Some(Remedy::RobustErrors))
-    );
+    let cautions = fit(&of_model, &records).verdict(&of_model);
+    assert!(cautions.iter().any(|caution| caution.action == Some(Remedy::RobustErrors)));
 }
 
 #[test]
 fn starts_that_were_cancelled_are_not_minima_and_leave_no_intervals() {
-    let (setup, records) = (Setup { starts: 40, ..setup() }, simulated(&setup(), 1));
-    let (survey, stop) = (setup.survey(&records), AtomicBool::new(false));
+    let records = simulated(&setup(), 1);
+    let setup = Setup { starts: 40, ..setup() };
+    let survey = setup.survey(&records);
+    let stop = AtomicBool::new(false);
     let report = |progress| {
         if let Some(Stage { done: 3.., .. }) = progress {
             stop.store(true, Ordering::Relaxed);
@@ -164,10 +149,8 @@ fn starts_that_were_cancelled_are_not_minima_and_leave_no_intervals() {
     let fit = estimate(&setup, &survey, &Parameters::starting(&setup, &survey), &Default::default(), monitor).unwrap();
     assert!(fit.ending == Ending::Cancelled && (3..40).contains(&fit.starts.len()));
     assert_eq!((fit.starts_agreeing(), kinds(&fit, &setup)), (fit.starts.len(), vec![Concern::NotConverged]));
-    assert!(
-        fit.describe_starts(40).unwrap().ends_with("of 40 cancelled")
-            && fit.estimates.iter().all(|own| own.se.is_none())
-    );
+    assert!(fit.describe_starts(40).unwrap().ends_with("of 40 cancelled"));
+    assert!(fit.estimates.iter().all(|own| own.se.is_none()));
 }
 
 #[test]

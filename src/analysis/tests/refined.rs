@@ -3,19 +3,16 @@
 use rand::RngExt;
 
 use super::driven::{forms, somewhere, survey_of};
+use super::tagged::{mixed, shortened};
 use super::*;
-use crate::base::Monitor;
-use crate::data::{Covariate, Reason, RecordKind, Seeding, Survey};
-use crate::likelihood::{Basis, Classes, CohortEngine, Cohorts, Differing, Engine, Growth, ReleaseTiming, TagLoss};
-use crate::model::{
-    Model, ParameterKey, ParameterLayout, Parameters, Prediction, Quantity, Returns, Seasonality, Setup, confounded,
-    simulate,
-};
+use crate::data::{Covariate, EarlyRecapture, Reason, RecordKind, Seeding};
+use crate::likelihood::{Basis, Classes, Cohorts, Differing, Engine, FixError, Growth, ReleaseTiming, TagLoss};
+use crate::model::{Seasonality, confounded};
 use crate::movement::Units;
 use crate::ocean::Day;
 use crate::transport::Advection;
 
-/// With the values at which it makes no difference, and the true ones.
+/// A refinement, and for each of its parameters the value at which it makes no difference, and the true one.
 struct Refinement {
     name: &'static str,
     apply: fn(&mut Setup),
@@ -107,26 +104,24 @@ const ALL: [Refinement; 15] = [
 
 fn refined(name: &str) -> Setup {
     let mut setup = setup();
-    ALL.iter()
-        .filter(|option| name.split(' ').any(|name| name == option.name))
-        .for_each(|option| (option.apply)(&mut setup));
+    for option in ALL.iter().filter(|option| name.split(' ').any(|name| name == option.name)) {
+        (option.apply)(&mut setup);
+    }
     setup
 }
 
-/// Its releases have lengths, and two are in one month.
+/// Records whose releases have lengths, with two releases in one month.
 fn records() -> Records {
     let mut records = simulated(&setup(), 1);
-    records
-        .releases
-        .iter_mut()
-        .zip([35.0, 62.0, 50.0, 35.0, 56.0, 42.0])
-        .for_each(|(release, length)| release.length = Some(length));
+    for (release, length) in records.releases.iter_mut().zip([35.0, 62.0, 50.0, 35.0, 56.0, 42.0]) {
+        release.length = Some(length);
+    }
     records.releases[1].month = records.releases[0].month;
     records.releases[2].day = Day::after_months(records.releases[2].month, 0.6);
     records
 }
 
-/// With fields that swing from month to month.
+/// The survey of some records, with background fields that swing from month to month.
 fn surveyed(setup: &Setup, records: &Records) -> Survey {
     let mut survey = survey_of(setup, records);
     for name in setup.refinements.background.fields() {
@@ -149,48 +144,36 @@ fn with_values(
     values: impl IntoIterator<Item = (&'static str, f64)>,
 ) -> Parameters {
     for (name, value) in values {
-        ParameterLayout::new(setup)
-            .covered_by(ParameterKey::parse(name, setup).unwrap())
-            .for_each(|parameter| parameter.set(&mut table, value));
+        let key = ParameterKey::parse(name, setup).unwrap();
+        ParameterLayout::new(setup).covered_by(key).for_each(|parameter| parameter.set(&mut table, value));
     }
     table
 }
 
 /// The gradient against differences of -log L, and the tangents against differences of the expected counts.
 fn check_derivatives(setup: &Setup, rng: &mut ChaCha8Rng, what: &str) {
-    let (survey, layout) = (surveyed(setup, &records()), ParameterLayout::new(setup));
+    let survey = surveyed(setup, &records());
+    let layout = ParameterLayout::new(setup);
     let mut table = layout.conform(&if setup.movement.is_driven() { somewhere(setup, &survey) } else { truth(setup) });
     table.extras.iter_mut().for_each(|(_, value)| *value *= rng.random_range(0.6..1.4));
     let mut model = Model::new(setup, &survey).unwrap();
     let (nll, gradient) = model.evaluate(&table, Negatives::AsTheyStand);
     assert!((nll - model.nll(&table)).abs() < 1e-9 * nll, "{what}");
-    let direction = |i: usize| {
-        let mut change = Parameters::zero(setup);
-        layout.parameters[i].set(&mut change, layout.parameters[i].get(&table));
-        change
-    };
+    let direction = |i: usize| change_of(setup, &layout.parameters[i], layout.parameters[i].get(&table));
     let (means, slopes) =
         model.differentiate(&table, layout.parameters.len(), direction, CohortEngine::jacobian).unwrap();
     for (parameter, slopes) in layout.parameters.iter().zip(slopes) {
         let [up, down] = [1e-6, -1e-6].map(|share| nudged(&table, parameter, share));
         let found = parameter.gradient(&gradient) * parameter.get(&table);
         let expected = (model.nll(&up) - model.nll(&down)) / 2e-6;
-        assert!(
-            (found - expected).abs() < 1e-4 * (1.0 + expected.abs()),
-            "{what}, {:?}: {found} {expected}",
-            parameter.key
-        );
+        assert!(is_close(found, expected, 1e-4), "{what}, {:?}: {found} {expected}", parameter.key);
         // A sum that weighs each count by its mean does not depend on their order.
         let [up, down] = [up, down].map(|table| {
             model.expected_returns(setup, &survey, &table).iter().map(|mean| mean * mean / 2.0).sum::<f64>()
         });
         let found = means.iter().zip(slopes).map(|(mean, slope)| mean * slope).sum::<f64>();
         let expected = (up - down) / 2e-6;
-        assert!(
-            (found - expected).abs() < 1e-4 * (1.0 + expected.abs()),
-            "{what}, tangent of {:?}: {found} {expected}",
-            parameter.key
-        );
+        assert!(is_close(found, expected, 1e-4), "{what}, tangent of {:?}: {found} {expected}", parameter.key);
     }
 }
 
@@ -198,11 +181,8 @@ fn check_derivatives(setup: &Setup, rng: &mut ChaCha8Rng, what: &str) {
 fn each_refinement_has_exact_derivatives_and_so_have_random_mixtures() {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
     ALL.iter().for_each(|option| check_derivatives(&refined(option.name), rng, option.name));
-    let movements: Vec<Setup> = forms()
-        .into_iter()
-        .filter(|setup| !setup.has_transfers() && !setup.is_papers_network())
-        .chain([setup(), setup()])
-        .collect();
+    let smooth = forms().into_iter().filter(|setup| !setup.has_transfers() && !setup.is_papers_network());
+    let movements: Vec<Setup> = smooth.chain([setup(), setup()]).collect();
     for _ in 0..24 {
         let mut setup = movements[rng.random_range(0..movements.len())].clone();
         let chosen: Vec<_> = ALL.iter().filter(|_| rng.random_bool(0.35)).collect();
@@ -214,12 +194,34 @@ fn each_refinement_has_exact_derivatives_and_so_have_random_mixtures() {
         } else {
             Stepping::ALL[rng.random_range(0..2)]
         };
-        check_derivatives(
-            &setup,
-            rng,
-            &format!("{:?} {:?}", setup.movement, chosen.iter().map(|option| option.name).collect::<Vec<_>>()),
-        );
+        let names: Vec<_> = chosen.iter().map(|option| option.name).collect();
+        check_derivatives(&setup, rng, &format!("{:?} {names:?}", setup.movement));
     }
+}
+
+#[test]
+fn every_kind_of_parameter_has_a_gradient_in_a_model_whose_derivatives_are_checked() {
+    let mut missing = Quantity::ALL.to_vec();
+    let mut strike_off = |setup: Setup, records: &Records| {
+        let survey = surveyed(&setup, records);
+        let layout = ParameterLayout::new(&setup);
+        let table = layout.conform(&somewhere(&setup, &survey));
+        let gradient = Model::new(&setup, &survey).unwrap().evaluate(&table, Negatives::AsTheyStand).1;
+        for parameter in layout.parameters.iter().filter(|parameter| parameter.gradient(&gradient).abs() > 0.0) {
+            missing.retain(|&name| name != parameter.key.name);
+        }
+    };
+    // The refinements that are checked above, the forms in `driven`, and the likelihoods in the parent module.
+    let records = records();
+    let clumped = Setup { likelihood: Likelihood::NegativeBinomial, ..setup() };
+    for setup in ALL.iter().map(|option| refined(option.name)).chain(forms()).chain([clumped]) {
+        strike_off(setup, &records);
+    }
+    // The errors of a track's fixes, which are checked in `tagged`.
+    let mut tracked = shortened(setup(), Engine::Kalman);
+    (tracked.tag_options.fix_error, tracked.tag_options.split) = (FixError::Separate, Some(1));
+    strike_off(tracked.clone(), &mixed(&tracked));
+    assert!(missing.is_empty(), "no model whose derivatives are checked has a gradient for {missing:?}");
 }
 
 #[test]
@@ -240,15 +242,12 @@ fn separate_cohorts_add_up_to_the_pooled_one_and_explain_less() {
         Prediction::new(setup.clone(), surveyed(&setup, &records()).into(), &truth(&setup), &[]).unwrap()
     };
     let [pooled, monthly, separate] = ["", "monthly", "release"].map(predict);
-    assert!(
-        pooled.expected.iter().zip(&separate.expected).all(|(a, b)| (a - b).abs() < 1e-12 * (1.0 + a))
-            && separate.nll > pooled.nll + 100.0
-    );
+    assert!(pooled.expected.iter().zip(&separate.expected).all(|(a, b)| (a - b).abs() < 1e-12 * (1.0 + a)));
+    assert!(separate.nll > pooled.nll + 100.0);
     let [whole, cut] = [&pooled, &monthly].map(|prediction| prediction.returns_by_liberty(None));
-    assert!(
-        (0..8).all(|i| (whole[i].predicted - cut[i].predicted).abs() < 1e-9 && whole[i].observed == cut[i].observed)
-            && cut[8..].iter().all(Returns::is_void)
-    );
+    assert!((0..8).all(|i| (whole[i].predicted - cut[i].predicted).abs() < 1e-9));
+    assert!((0..8).all(|i| whole[i].observed == cut[i].observed));
+    assert!(cut[8..].iter().all(Returns::is_void));
     let late: f64 = whole[8..].iter().map(|returns| returns.observed).sum();
     assert!(late > 0.0 && monthly.survey.ledger.tally(RecordKind::Recapture).left_out[&Reason::Horizon] == late);
     assert_eq!((*monthly.survey).clone().with_late().fishing, pooled.survey.fishing);
@@ -256,13 +255,14 @@ fn separate_cohorts_add_up_to_the_pooled_one_and_explain_less() {
 
 #[test]
 fn a_mixing_period_takes_its_recaptures_from_the_cohort_and_scores_none() {
-    let (setup, records) = (refined("mixing"), records());
-    let (survey, table) = (surveyed(&setup, &records).of_releases(|i| i == 2), truth(&setup));
-    let removed: f64 = survey
-        .early
-        .iter()
-        .map(|tag| (0.15 * (tag.liberty as f64 + 0.5)).exp() / setup.fleets[tag.fleet.unwrap().0].reporting_rate)
-        .sum();
+    let setup = refined("mixing");
+    let records = records();
+    let survey = surveyed(&setup, &records).of_releases(|i| i == 2);
+    let table = truth(&setup);
+    let at_release = |tag: &EarlyRecapture| {
+        (0.15 * (tag.liberty as f64 + 0.5)).exp() / setup.fleets[tag.fleet.unwrap().0].reporting_rate
+    };
+    let removed: f64 = survey.early.iter().map(at_release).sum();
     let prediction = Prediction::new(setup, survey.into(), &table, &[]).unwrap();
     assert!(removed > 50.0 && (prediction.budgets[4].alive - (2000.0 - removed) * (-0.3f64).exp()).abs() < 1e-8);
     assert!(prediction.returns_by_liberty(None)[..2].iter().all(Returns::is_void));
@@ -281,39 +281,23 @@ fn fish_grow_through_the_classes_as_the_curve_says() {
 fn each_is_recovered_from_simulated_returns() {
     let (mut covered, mut all) = (0, 0);
     for (option, seed) in ALL.iter().zip(1..) {
-        let (mut setup, mut records) = (refined(option.name), records());
+        let mut setup = refined(option.name);
+        let mut records = records();
         setup.movement = Movement::Uniform;
         records.recaptures.clear();
         records.releases.iter_mut().for_each(|release| release.tags = 10_000.0);
         let layout = ParameterLayout::new(&setup);
-        let table = with_values(
-            &setup,
-            layout.conform(&truth(&setup)),
-            option.values.iter().map(|&(name, _, value)| (name, value)),
-        );
+        let values = option.values.iter().map(|&(name, _, value)| (name, value));
+        let table = with_values(&setup, layout.conform(&truth(&setup)), values);
         // Fish are caught within the mixing period too.
         let mut unmixed = setup.clone();
         unmixed.refinements.grouping.mixing = 0;
-        let design = surveyed(&unmixed, &records);
-        for (release, entries) in
-            simulate(&unmixed, &design, &table, &mut ChaCha8Rng::seed_from_u64(seed)).unwrap().into_iter().enumerate()
-        {
-            records.recaptures.extend(entries.into_iter().map(|i| design.fishing[i]).map(|entry| Recapture {
-                release,
-                month: Some(setup.period.month(entry.month)),
-                at: Some(setup.domain.grid.centre(entry.cell)),
-                fleet: Some(setup.fleets[entry.fleet.0].label.clone()),
-                count: 1,
-                ..Recapture::default()
-            }));
-        }
-        let survey = surveyed(&setup, &records);
-        let fit =
-            estimate(&setup, &survey, &Parameters::starting(&setup, &survey), &Default::default(), Monitor::none())
-                .unwrap();
+        records.recaptures = drawn_recaptures(&unmixed, &surveyed(&unmixed, &records), &table, seed);
+        let fit = fit_survey(&setup, &surveyed(&setup, &records));
         assert!(fit.converged(), "{}: {:?}", option.name, fit.last);
         for (parameter, found) in layout.parameters.iter().zip(&fit.estimates) {
-            let (scale, truth) = (found.key.name.scale(), parameter.get(&table));
+            let scale = found.key.name.scale();
+            let truth = parameter.get(&table);
             let se = found.se.unwrap() / scale.slope(found.value);
             let z = (scale.to_estimated(found.value) - scale.to_estimated(truth)) / se;
             assert!(z.abs() < 3.5 && se < 0.6, "{}: {found:?} is not {truth}", option.name);
@@ -325,15 +309,15 @@ fn each_is_recovered_from_simulated_returns() {
 
 #[test]
 fn confounding_is_foreseen_and_found() {
-    let (setup, records) = (refined("seeding losses"), records());
+    let setup = refined("seeding losses");
+    let records = records();
     assert_eq!((confounded(&setup).len(), confounded(&super::setup()).len()), (3, 0));
     let mut vague = refined("seeding");
     (vague.fleets[1].seeding, vague.movement) = (Some(Seeding { planted: 4, reported: 2 }), Movement::Uniform);
     let pairs = fit(&vague, &records).confounded;
-    assert!(
-        pairs.iter().any(|(a, b, r)| (a.name, b.name) == (Quantity::Q, Quantity::Reporting) && *r < -0.9),
-        "{pairs:?}"
-    );
+    let is_q_with_reporting =
+        |a: &ParameterKey, b: &ParameterKey| (a.name, b.name) == (Quantity::Q, Quantity::Reporting);
+    assert!(pairs.iter().any(|(a, b, r)| is_q_with_reporting(a, b) && *r < -0.9), "{pairs:?}");
 }
 
 #[test]
@@ -351,7 +335,7 @@ fn currents_move_single_tags_as_the_same_advection_does() {
     });
     let (nll, gradient) = Model::new(&carried, &survey).unwrap().evaluate(&truth(&carried), Negatives::AsTheyStand);
     let (expected, slopes) = Model::new(&plain, &survey).unwrap().evaluate(&swimming, Negatives::AsTheyStand);
-    let by_current: f64 =
+    let grad_current: f64 =
         slopes.movement.iter().map(|patch| (0.05 * patch.u - 0.02 * patch.v) * 86_400.0 / 1852.0).sum();
-    assert!((nll / expected - 1.0).abs() < 1e-7 && (gradient.extras[0].1 / by_current - 1.0).abs() < 1e-5);
+    assert!((nll / expected - 1.0).abs() < 1e-7 && (gradient.extras[0].1 / grad_current - 1.0).abs() < 1e-5);
 }

@@ -3,7 +3,6 @@
 use super::tagged::{check_gradient, mixed, nll, open_sea, recapture, release, shortened, uniform};
 use super::*;
 use crate::likelihood::{Deaths, Engine, ReleaseTiming};
-use crate::model::Prediction;
 
 #[test]
 fn the_returns_of_a_timed_release_are_baranovs() {
@@ -16,7 +15,8 @@ fn the_returns_of_a_timed_release_are_baranovs() {
         (setup.release_timing, setup.scheme.substeps, setup.tag_options.split) = (ReleaseTiming::Within, 16, Some(1));
         let dated = release(&setup, 0.7, [12.5, 12.5], 1000.0);
         records.releases.push(Release { day: dated.day.filter(|_| has_day), ..dated });
-        let (survey, [lived, alive]) = (Arc::new(setup.survey(&records)), if has_day { on_its_day } else { evenly });
+        let survey = Arc::new(setup.survey(&records));
+        let [lived, alive] = if has_day { on_its_day } else { evenly };
         let prediction = Prediction::new(setup.clone(), survey, &uniform(&setup, [0.0, 0.0, 2000.0]), &[]).unwrap();
         let expected = [lived, alive * -(-z).exp_m1() / z].map(|months| 1000.0 * reported * months);
         // The filter follows an even spread from the middle of the month.

@@ -2,12 +2,10 @@
 
 use super::*;
 use crate::analysis::zones::ZoneOutcomes;
-use crate::base::Monitor;
 use crate::data::Correction;
-use crate::model::{Parameters, Setup};
 use crate::ocean::Edges;
 
-/// 61 cells square, with one flow and one fleet that causes F = 0.05 everywhere. Zone 2 is the eleven middle columns.
+/// A sea of 61 by 61 cells, with one flow and one fleet that causes F = 0.05. Zone 2 is the eleven middle columns.
 fn uniform_ocean(d: f64) -> ZoneOutcomes {
     let grid = Grid { south: -15.25, cell_width: 0.5, cell_height: 0.5, ..Grid::for_test(61, 61) };
     let mut setup = Setup::new(Domain::for_test(grid), setup().period, vec![Fleet::new("AAPL")]);
@@ -15,13 +13,9 @@ fn uniform_ocean(d: f64) -> ZoneOutcomes {
     setup.scheme.substeps = 30;
     let zones = RegionMap::from_fn(&grid, |cell| Some(Region(1 + u16::from((25..36).contains(&(cell.0 % 61))))));
     let table = Parameters::new(&setup, 0.15, vec![0.05], |_, _| [0.0, 0.0, d]);
-    ZoneOutcomes::new(
-        (&setup, &setup.survey(&Records::default()), &table, None),
-        Domain::new(grid, Edges::default(), zones),
-        (setup.period.first, 6),
-        Monitor::none(),
-    )
-    .unwrap()
+    let survey = setup.survey(&Records::default());
+    let zones = Domain::new(grid, Edges::default(), zones);
+    ZoneOutcomes::new((&setup, &survey, &table, None), zones, (setup.period.first, 6), Monitor::none()).unwrap()
 }
 
 #[test]
@@ -46,23 +40,15 @@ fn half_life_and_displacement_are_those_of_a_uniform_ocean() {
 
 #[test]
 fn the_zones_intervals_cover_the_truth() {
-    let (setup, mut covered) = (setup(), Vec::new());
+    let setup = setup();
+    let mut covered = Vec::new();
     let outcomes = |records: &Records, table: &Parameters, fit| {
-        ZoneOutcomes::new(
-            (&setup, &setup.survey(records), table, fit),
-            setup.domain.clone(),
-            (setup.period.first, 6),
-            Monitor::none(),
-        )
-        .unwrap()
+        let model = (&setup, &setup.survey(records), table, fit);
+        ZoneOutcomes::new(model, setup.domain.clone(), (setup.period.first, 6), Monitor::none()).unwrap()
     };
-    let answers = |found: ZoneOutcomes| {
-        found
-            .zones
-            .into_iter()
-            .take(2)
-            .flat_map(|(_, own)| [own.half_life, own.displacement, own.alive_in[0], own.caught_by[1]])
-            .collect::<Vec<_>>()
+    let answers = |found: ZoneOutcomes| -> Vec<_> {
+        let zones = found.zones.into_iter().take(2);
+        zones.flat_map(|(_, own)| [own.half_life, own.displacement, own.alive_in[0], own.caught_by[1]]).collect()
     };
     let truth = answers(outcomes(&simulated(&setup, 0), &truth(&setup), None));
     let fits: Vec<_> =

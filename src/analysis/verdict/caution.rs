@@ -31,12 +31,12 @@ choice! {
 /// What one click can do about a caution.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Remedy {
-    /// With the settings as they are.
+    /// Fit with the settings as they are.
     FitAgain,
     Recommended,
     TimeReleases,
     Substeps(usize),
-    /// Of the Kalman engine.
+    /// So many steps a month in the Kalman engine.
     Steps(usize),
     Starts(usize),
     RobustErrors,
@@ -44,14 +44,14 @@ pub enum Remedy {
     FittedAdvection,
     OpenEdges,
     OneDiffusion,
-    /// These change nothing, and show something.
+    /// The `Show` remedies open a view, and change no setting.
     ShowInfluence(ParameterKey),
     ShowParameters,
     ShowCurves,
 }
 
 impl Remedy {
-    /// For its button.
+    /// The text of the remedy's button.
     pub fn label(self) -> String {
         match self {
             Self::FitAgain => "Fit again".into(),
@@ -73,12 +73,12 @@ impl Remedy {
 
     /// The flags of `fit` that do the same, if there are any.
     pub fn flags(self, setup: &Setup) -> Option<String> {
-        let mut mended = setup.clone();
-        self.apply(&mut mended);
-        let edges = mended.domain.edges;
+        let mut remedied = setup.clone();
+        self.apply(&mut remedied);
+        let edges = remedied.domain.edges;
         Some(match self {
             Self::Recommended => "--preset recommended".into(),
-            Self::TimeReleases if setup.scheme == mended.scheme => "--release-timing within".into(),
+            Self::TimeReleases if setup.scheme == remedied.scheme => "--release-timing within".into(),
             Self::TimeReleases => "--release-timing within --catch integrated".into(),
             Self::Substeps(count) => format!("--substeps {count}"),
             Self::Steps(count) => format!("--steps {count}"),
@@ -152,7 +152,7 @@ impl Caution {
         capitalised(&self.text) + "."
     }
 
-    /// For the command line, where the remedy names its flags.
+    /// The caution for the command line, where the remedy names its flags.
     pub fn as_problem(&self, setup: &Setup) -> Problem {
         let flags = self.action.and_then(|action| action.flags(setup)).map(|flags| format!(" ({flags})"));
         Problem::new(&self.text, self.remedy.clone() + &flags.unwrap_or_default())

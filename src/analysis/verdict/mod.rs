@@ -1,7 +1,7 @@
 //! Examines a fit for what should worry its reader. `docs/trust.md` gives each rule.
 //!
-//! `of_counts` tests the model against the returns, `of_estimates` asks what the estimates rest on, and `of_search` needs
-//! nothing but the stored fit.
+//! `of_counts` tests the model against the returns, `of_estimates` asks what the estimates rest on, and `of_search`
+//! needs nothing but the stored fit.
 
 mod caution;
 mod of_counts;
@@ -19,24 +19,24 @@ use crate::model::{ParameterKey, Setup};
 pub(super) struct Examination<'a> {
     pub setup: &'a Setup,
     pub survey: &'a Survey,
-    pub scales: &'a FreeParameters,
+    pub free: &'a FreeParameters,
     pub x: &'a [f64],
     pub fit: &'a Fit,
-    /// None unless it converged.
+    /// None unless the fit converged.
     pub assessment: Option<&'a Assessment>,
-    /// Of the jackknife.
+    /// How many of the jackknife's refits did not converge.
     pub failed_refits: usize,
 }
 
 impl Examination<'_> {
-    /// Those that need the data.
+    /// The cautions that need the data.
     pub fn cautions(self, posterior: &mut Posterior) -> Vec<Caution> {
         let of_returns = [self.overdispersion(posterior), self.impossible_recaptures(posterior), self.extrapolation()];
         let mut cautions: Vec<Caution> = of_returns.into_iter().flatten().collect();
         if let Some(assessment) = self.assessment {
             let (pooling, time_step) = rayon::join(|| self.pooling(assessment), || self.time_step(assessment));
-            cautions
-                .extend([pooling, time_step, self.cell_size(), self.release_timing(assessment)].into_iter().flatten());
+            let of_approximations = [pooling, time_step, self.cell_size(), self.release_timing(assessment)];
+            cautions.extend(of_approximations.into_iter().flatten());
             cautions.extend(self.unidentified(assessment));
             cautions.extend([self.influential_release(assessment), self.few_groups(assessment)].into_iter().flatten());
             cautions.extend(self.unfinished_jackknife());

@@ -15,7 +15,7 @@ use crate::ocean::Edge;
 
 /// A fall in -log L for one parameter that chance gives about once in a hundred thousand fits.
 const DECISIVE_GAIN: f64 = 9.0;
-/// The same, nearly, in deviations.
+/// A departure, in deviations, that is nearly as rare as [`DECISIVE_GAIN`].
 const DECISIVE: f64 = 4.0;
 /// Pooling is worth a caution if it changes M or D by this factor.
 const MATERIAL_RATIO: f64 = 1.2;
@@ -26,13 +26,13 @@ const LONGEST_PROBE_STEP: f64 = 1.0;
 /// of the returns expected in that month came back.
 const LATE: f64 = 0.2;
 const TOO_FEW: f64 = 0.85;
-/// Fewer returns than this are none.
+/// An expected count below this rules a recapture out.
 const IMPOSSIBLE: f64 = 1e-12;
 
 impl Examination<'_> {
     pub(super) fn overdispersion(self, posterior: &mut Posterior) -> Option<Caution> {
         let is_poisson = self.setup.likelihood == Likelihood::Poisson;
-        let cohort = posterior.model.cohort_at(&self.scales.table(self.x)).filter(|_| is_poisson)?;
+        let cohort = posterior.model.cohort_at(&self.free.table(self.x)).filter(|_| is_poisson)?;
         let dispersion = Some(cohort.dispersion()).filter(|dispersion| dispersion.gain > DECISIVE_GAIN)?;
         let text = format!(
             "the counts scatter more than Poisson ones can: a negative binomial of size {} lowers -log L by {}. \
@@ -40,34 +40,25 @@ impl Examination<'_> {
             significant(dispersion.size, 1),
             thousands(dispersion.gain),
         );
-        Some(
-            Caution::serious(Concern::Overdispersed, text, "Allow for clumps, as the recommended model does")
-                .with(Remedy::Recommended),
-        )
+        let remedy = "Allow for clumps, as the recommended model does";
+        Some(Caution::serious(Concern::Overdispersed, text, remedy).with(Remedy::Recommended))
     }
 
-    /// Such a recapture costs the same wherever the parameters go, so the fit takes no notice of it.
+    /// A recapture where no tag is expected costs the same wherever the parameters go, so the fit ignores it.
     pub(super) fn impossible_recaptures(self, posterior: &mut Posterior) -> Option<Caution> {
         let is_extrapolated = self.setup.domain.edges.any_is(Edge::Extrapolated);
-        let expected = posterior.model.cohort_at(&self.scales.table(self.x))?.expected();
+        let expected = posterior.model.cohort_at(&self.free.table(self.x))?.expected();
         let ruled_out = self.survey.fishing.iter().zip(expected).filter(|(_, expected)| *expected < IMPOSSIBLE);
-        let count =
-            Some(ruled_out.map(|(entry, _)| entry.returns as usize).sum::<usize>()).filter(|count| *count > 0)?;
-        let text = format!(
-            "{} came from where the model has no tags at all, so the fit takes no notice of them",
-            counted(count, "recapture")
-        );
-        Some(match is_extrapolated {
-            true => {
-                Caution::serious(Concern::Outliers, text, "An extrapolated edge can empty the cells along it: open it")
-                    .with(Remedy::OpenEdges)
-            }
-            false => Caution::minor(
-                Concern::Outliers,
-                text,
-                "Check their positions and dates, and that the sea joins them to their releases",
-            ),
-        })
+        let count: usize = ruled_out.map(|(entry, _)| entry.returns as usize).sum();
+        let recaptures = counted(Some(count).filter(|&count| count > 0)?, "recapture");
+        let text =
+            format!("{recaptures} came from where the model has no tags at all, so the fit takes no notice of them");
+        if is_extrapolated {
+            let remedy = "An extrapolated edge can empty the cells along it: open it";
+            return Some(Caution::serious(Concern::Outliers, text, remedy).with(Remedy::OpenEdges));
+        }
+        let remedy = "Check their positions and dates, and that the sea joins them to their releases";
+        Some(Caution::minor(Concern::Outliers, text, remedy))
     }
 
     /// Fisher scoring of the levels of M, q and D alone, under some cohorts and with one sub-step. Returns how far each
@@ -75,19 +66,22 @@ impl Examination<'_> {
     fn levels_under(self, cohorts: Cohorts, levels: &[Vec<usize>], steps: usize) -> Option<Vec<f64>> {
         let mut setup: Setup = self.setup.clone();
         setup.refinements.grouping.cohorts = cohorts;
-        let (scored, mut survey) = (setup.refinements.grouping.scored(), self.survey.of_releases(|_| true));
+        let scored = setup.refinements.grouping.scored();
+        let mut survey = self.survey.of_releases(|_| true);
         let (fishing, releases) = (&self.survey.fishing, &self.survey.releases);
         survey.returns.retain(|used| scored.contains(&(fishing[used.fishing].month - releases[used.release].month)));
         let whole = Model::new(&setup, &survey).ok()?;
-        let (mut model, mut moved) = (whole.coarser(1).unwrap_or(whole), vec![0.0; levels.len()]);
-        let (mut x, one_group) = (self.x.to_vec(), vec![0; survey.releases.len()]);
+        let mut model = whole.coarser(1).unwrap_or(whole);
+        let mut moved = vec![0.0; levels.len()];
+        let mut x = self.x.to_vec();
+        let one_group = vec![0; survey.releases.len()];
         for _ in 0..steps {
-            let direction = |k: usize| self.scales.direction(&x, &levels[k]);
-            let (fisher, evidence) =
-                model.differentiate(&self.scales.table(&x), levels.len(), direction, |cohort, changes| {
+            let direction = |k: usize| self.free.direction(&x, &levels[k]);
+            let (fisher, scores) =
+                model.differentiate(&self.free.table(&x), levels.len(), direction, |cohort, changes| {
                     cohort.evidence(changes, &one_group, 1)
                 })?;
-            let step = fisher.llt(Side::Lower).ok()?.solve(Col::from_fn(levels.len(), |k| -evidence[0].score[k]));
+            let step = fisher.llt(Side::Lower).ok()?.solve(Col::from_fn(levels.len(), |k| -scores[0].score[k]));
             let longest = Some(step.norm_max()).filter(|longest| longest.is_finite())?;
             for (k, level) in levels.iter().enumerate() {
                 let step = step[k] * (LONGEST_PROBE_STEP / longest).min(1.0);
@@ -101,7 +95,7 @@ impl Examination<'_> {
         Some(moved)
     }
 
-    pub(super) fn pooling(self, Assessment { evidence, uncertainty, .. }: &Assessment) -> Option<Caution> {
+    pub(super) fn pooling(self, Assessment { scores, uncertainty, .. }: &Assessment) -> Option<Caution> {
         let releases = &self.survey.releases;
         let is_pooled = self.setup.engine == Engine::Cohort && self.setup.refinements.grouping.is_pooled();
         if !is_pooled || releases.iter().all(|release| release.month == releases[0].month) {
@@ -109,7 +103,7 @@ impl Examination<'_> {
         }
         let level = |name: Quantity| {
             let is_its =
-                |&i: &usize| self.scales.free[i].key.name == name && uncertainty.covariance.standard_error(i).is_some();
+                |&i: &usize| self.free.key(i).name == name && uncertainty.covariance.standard_error(i).is_some();
             Some((name, (0..self.x.len()).filter(is_its).collect::<Vec<_>>())).filter(|(_, own)| !own.is_empty())
         };
         let (names, levels): (Vec<Quantity>, Vec<Vec<usize>>) =
@@ -117,7 +111,7 @@ impl Examination<'_> {
         // Both are taken with one sub-step, so that its error cancels.
         let pooled = self.levels_under(Cohorts::Pooled, &levels, 1)?;
         let apart = self.levels_under(Cohorts::Monthly, &levels, PROBE_STEPS)?;
-        let information = &evidence.information;
+        let information = &scores.information;
         let change = |k: usize| {
             let precision: f64 =
                 levels[k].iter().flat_map(|&i| levels[k].iter().map(move |&j| information[(i, j)])).sum();
@@ -134,40 +128,35 @@ impl Examination<'_> {
             "pooling forgets which release a recapture came from: tying each to its own month of release would multiply {}",
             changes.join(", and ")
         );
-        (!changes.is_empty()).then(|| {
-            Caution::serious(Concern::Pooling, text, "Keep the cohorts apart, as the recommended model does")
-                .with(Remedy::Recommended)
-        })
+        let remedy = "Keep the cohorts apart, as the recommended model does";
+        (!changes.is_empty()).then(|| Caution::serious(Concern::Pooling, text, remedy).with(Remedy::Recommended))
     }
 
-    pub(super) fn release_timing(self, Assessment { evidence, .. }: &Assessment) -> Option<Caution> {
+    pub(super) fn release_timing(self, Assessment { scores, .. }: &Assessment) -> Option<Caution> {
         if (self.setup.engine, self.setup.release_timing) != (Engine::Cohort, ReleaseTiming::Start) {
             return None;
         }
         let tags: f64 = self.survey.releases.iter().map(|release| release.tags).sum();
         let lateness = self.survey.days.iter().map(|day| day.tags * day.time).sum::<f64>() / tags;
         let mut first = CountTotals::default();
-        evidence.first_returns.iter().for_each(|own| first += *own);
+        scores.first_returns.iter().for_each(|own| first += *own);
         let ratio = first.observed / first.expected;
-        let scatter: f64 = evidence.first_returns.iter().map(|own| (own.observed - ratio * own.expected).powi(2)).sum();
+        let scatter: f64 = scores.first_returns.iter().map(|own| (own.observed - ratio * own.expected).powi(2)).sum();
         let is_short =
             ratio < TOO_FEW && first.expected - first.observed > DECISIVE * scatter.max(first.variance).sqrt();
-        let evidence = match () {
-            () if lateness > LATE => format!("by their dates they went in {} of the way through it", percent(lateness)),
-            () if is_short => format!(
-                "{} came back in that month where {} are expected",
-                thousands(first.observed),
-                thousands(first.expected)
-            ),
-            () => return None,
+        let symptom = if lateness > LATE {
+            format!("by their dates they went in {} of the way through it", percent(lateness))
+        } else if is_short {
+            let [observed, expected] = [first.observed, first.expected].map(thousands);
+            format!("{observed} came back in that month where {expected} are expected")
+        } else {
+            return None;
         };
         let text =
-            format!("the model releases tags at the start of their month, but {evidence}. That makes M and D too low");
+            format!("the model releases tags at the start of their month, but {symptom}. That makes M and D too low");
         let is_rest_recommended = !self.setup.refinements.grouping.is_pooled();
         let action = if is_rest_recommended { Remedy::TimeReleases } else { Remedy::Recommended };
-        Some(
-            Caution::serious(Concern::ReleaseTiming, text, "Release each on its own day, or evenly over its month")
-                .with(action),
-        )
+        let remedy = "Release each on its own day, or evenly over its month";
+        Some(Caution::serious(Concern::ReleaseTiming, text, remedy).with(action))
     }
 }

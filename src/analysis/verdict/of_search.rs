@@ -17,7 +17,7 @@ const DISTINCT: f64 = 0.1;
 const SCHOOLED: f64 = 2.0;
 
 impl Fit {
-    /// All its cautions, the serious ones first.
+    /// All the fit's cautions, the serious ones first.
     pub fn verdict(&self, setup: &Setup) -> Vec<Caution> {
         let own = [
             self.unconverged(setup),
@@ -28,11 +28,8 @@ impl Fit {
             self.stray_recaptures(),
             self.is_silenced(setup).then(|| {
                 let remedy = "Try other covariates, or a larger deviation of the weights";
-                Caution::minor(
-                    Concern::NotIdentified,
-                    "weight decay has silenced the network, so the movement is uniform",
-                    remedy,
-                )
+                let text = "weight decay has silenced the network, so the movement is uniform";
+                Caution::minor(Concern::NotIdentified, text, remedy)
             }),
         ];
         let mut all: Vec<Caution> = self.cautions.iter().cloned().chain(own.into_iter().flatten()).collect();
@@ -40,25 +37,22 @@ impl Fit {
         all
     }
 
-    /// Its remedy is the first likely cause that the setup has.
+    /// The caution for a fit that did not converge. Its remedy is for the first likely cause that the setup has.
     fn unconverged(&self, setup: &Setup) -> Option<Caution> {
         let caution = |how: &str, remedy: &str| {
-            let text = format!(
-                "the fit {how} with a largest gradient of {}, so it has no intervals",
-                significant(self.last.max_gradient, 2)
-            );
+            let gradient = significant(self.last.max_gradient, 2);
+            let text = format!("the fit {how} with a largest gradient of {gradient}, so it has no intervals");
             Caution::serious(Concern::NotConverged, text, remedy)
         };
-        let (is_cohort, stalled) = (setup.engine == Engine::Cohort, |remedy| caution("stalled", remedy));
+        let is_cohort = setup.engine == Engine::Cohort;
+        let stalled = |remedy| caution("stalled", remedy);
         Some(match self.ending {
             Ending::Converged => return None,
             Ending::Cancelled => {
+                let done = self.starts.len();
                 let text = match setup.starts {
                     1 => "the fit was cancelled, so it has no intervals".into(),
-                    asked => format!(
-                        "the fit was cancelled after {} of {asked} starts, so it has no intervals",
-                        self.starts.len()
-                    ),
+                    asked => format!("the fit was cancelled after {done} of {asked} starts, so it has no intervals"),
                 };
                 Caution::serious(Concern::NotConverged, text, "Fit again to go on from its best point")
                     .with(Remedy::FitAgain)
@@ -93,10 +87,8 @@ impl Fit {
             ),
             None => "the errors take every fish to be independent, which was not tested, and on real fish makes them several times too narrow".into(),
         };
-        Some(
-            Caution::serious(Concern::Overdispersed, text, "Use errors that allow for schools")
-                .with(Remedy::RobustErrors),
-        )
+        let remedy = "Use errors that allow for schools";
+        Some(Caution::serious(Concern::Overdispersed, text, remedy).with(Remedy::RobustErrors))
     }
 
     fn several_minima(&self, setup: &Setup) -> Option<Caution> {
@@ -109,21 +101,13 @@ impl Fit {
             counted(self.minima().count(), "start"),
             significant(nearest, 2)
         );
+        let caution = |remedy| Caution::minor(Concern::SeveralMinima, text, remedy);
         Some(match setup.movement {
-            Movement::Network => Caution::minor(
-                Concern::SeveralMinima,
-                text,
-                "See where the starts disagree, on the map of the ensemble",
-            ),
-            _ if self.starts_agreeing() > 1 => {
-                Caution::minor(Concern::SeveralMinima, text, "Keep several starts when you change the model")
-            }
-            _ => Caution::serious(
-                Concern::SeveralMinima,
-                text,
-                "Only one start found this minimum, so more may find a better",
-            )
-            .with(more_starts(setup)),
+            Movement::Network => caution("See where the starts disagree, on the map of the ensemble"),
+            _ if self.starts_agreeing() > 1 => caution("Keep several starts when you change the model"),
+            _ => caution("Only one start found this minimum, so more may find a better")
+                .serious_if(true)
+                .with(more_starts(setup)),
         })
     }
 
@@ -147,10 +131,8 @@ impl Fit {
             format!("{} with {} (r {r:.2})", a.describe(setup), b.describe(setup))
         };
         (!self.confounded.is_empty()).then(|| {
-            let text = format!(
-                "estimates are confounded: {}",
-                self.confounded.iter().map(pair).collect::<Vec<_>>().join("; ")
-            );
+            let pairs: Vec<String> = self.confounded.iter().map(pair).collect();
+            let text = format!("estimates are confounded: {}", pairs.join("; "));
             Caution::minor(Concern::NotIdentified, text, "Trust neither alone: fix one, or bring other data")
         })
     }
@@ -158,15 +140,11 @@ impl Fit {
     fn stray_recaptures(&self) -> Option<Caution> {
         let named: Vec<String> = self.strays.iter().take(4).map(|name| quoted(name)).collect();
         (!named.is_empty()).then(|| {
-            Caution::minor(
-                Concern::Outliers,
-                format!(
-                    "the fit is over six deviations from {}, such as {}",
-                    counted(self.strays.len(), "recapture"),
-                    named.join(", ")
-                ),
-                "One can inflate a Kalman filter's D, and a Markov chain skips it: check them, or limit speeds",
-            )
+            let count = counted(self.strays.len(), "recapture");
+            let text = format!("the fit is over six deviations from {count}, such as {}", named.join(", "));
+            let remedy =
+                "One can inflate a Kalman filter's D, and a Markov chain skips it: check them, or limit speeds";
+            Caution::minor(Concern::Outliers, text, remedy)
         })
     }
 }

@@ -9,7 +9,7 @@ use crate::model::{Formulas, MovementModel, Parameters, Setup};
 use crate::ocean::{Cell, Domain, Flow, Month, Period};
 use crate::transport::{CatchRule, Mortality, Run, Scheme, Solver};
 
-/// What is asked.
+/// Which zones' tags are to be followed, from when, and for how long.
 pub struct ZoneQuery<'a> {
     pub setup: &'a Setup,
     pub survey: &'a Survey,
@@ -22,7 +22,7 @@ pub struct ZoneQuery<'a> {
 }
 
 struct ZoneSolvers {
-    /// For the migrants, and then for any residents, each with its share of the fish.
+    /// A solver for the migrants, and then one for any residents, each with its share of the fish.
     solvers: Vec<(Solver, f64)>,
     /// The site of each entry of the fishing.
     sites: Vec<usize>,
@@ -34,7 +34,7 @@ struct Runs<'a>(Vec<Run<'a>>);
 impl ZoneSolvers {
     fn run(&self, months: usize, releases: &[GriddedRelease], mortality: &Mortality) -> Runs<'_> {
         let own = |share: f64| {
-            releases.iter().map(|pulse| GriddedRelease { tags: share * pulse.tags, ..*pulse }).collect::<Vec<_>>()
+            releases.iter().map(|release| GriddedRelease { tags: share * release.tags, ..*release }).collect::<Vec<_>>()
         };
         Runs(self.solvers.iter().map(|(solver, share)| solver.run(0..months, own(*share), mortality.clone())).collect())
     }
@@ -48,31 +48,31 @@ impl Runs<'_> {
 }
 
 pub struct ZoneTracer<'a> {
-    question: &'a ZoneQuery<'a>,
-    motion: MovementModel,
+    query: &'a ZoneQuery<'a>,
+    movement: MovementModel,
     formulas: Formulas,
-    /// With months counted from the release.
+    /// The fishing, with months counted from the release.
     fishing: Vec<Fishing>,
     water: Vec<Cell>,
-    /// By cell.
+    /// The index of each cell's zone.
     zone_of: Vec<usize>,
-    /// By zone.
+    /// The middle cell of each zone.
     middles: Vec<Cell>,
-    /// The first has sites where there is fishing. The second has them everywhere, to see where tags die.
+    /// The first solvers have sites where there is fishing. The second have them everywhere, to see where tags die.
     seas: [ZoneSolvers; 2],
 }
 
 impl<'a> ZoneTracer<'a> {
-    pub fn new(question: &'a ZoneQuery<'a>) -> Result<Self> {
-        let &ZoneQuery { setup, survey, zones, from, months, .. } = question;
-        let (period, motion) = (setup.period, MovementModel::of(setup, survey)?);
+    pub fn new(query: &'a ZoneQuery<'a>) -> Result<Self> {
+        let &ZoneQuery { setup, survey, zones, from, months, .. } = query;
+        let period = setup.period;
+        let movement = MovementModel::of(setup, survey)?;
         let real = |month: usize| source(period, from + month as i32).unwrap_or(period.month(month % period.len()));
         let flows: Vec<usize> =
-            (0..months).map(|month| motion.flow_of_month[(real(month) - period.first) as usize]).collect();
+            (0..months).map(|month| movement.flow_of_month[(real(month) - period.first) as usize]).collect();
         let during = |month: usize| {
-            survey.fishing[survey.fishing_during(Period::single(real(month)))]
-                .iter()
-                .map(move |entry| Fishing { month, ..*entry })
+            let entries = &survey.fishing[survey.fishing_during(Period::single(real(month)))];
+            entries.iter().map(move |entry| Fishing { month, ..*entry })
         };
         let fishing: Vec<Fishing> = (0..months).filter(|_| setup.has_mortality()).flat_map(during).collect();
         let scheme = if setup.engine == Engine::Cohort {
@@ -85,38 +85,25 @@ impl<'a> ZoneTracer<'a> {
             let solver =
                 |flows: &[usize]| Solver::new(&setup.domain, scheme, flows, &sites).map(|solver| (solver, 1.0));
             let of_residents = setup.refinements.has_residents.then(|| solver(&vec![0; months]));
-            Result::Ok(ZoneSolvers {
-                solvers: [solver(&flows)].into_iter().chain(of_residents).collect::<Result<_>>()?,
-                sites: fishing
-                    .iter()
-                    .map(|entry| sites.partition_point(|site| *site < (entry.month, entry.cell)))
-                    .collect(),
-            })
+            let solvers = [solver(&flows)].into_iter().chain(of_residents).collect::<Result<_>>()?;
+            let site_of = |entry: &Fishing| sites.partition_point(|site| *site < (entry.month, entry.cell));
+            Result::Ok(ZoneSolvers { solvers, sites: fishing.iter().map(site_of).collect() })
         };
-        let (water, numbers): (Vec<Cell>, _) = (zones.water().map(|(cell, _)| cell).collect(), zones.regions.regions());
+        let water: Vec<Cell> = zones.water().map(|(cell, _)| cell).collect();
         let everywhere = (0..months).flat_map(|month| water.iter().map(move |&cell| (month, cell))).collect();
         let seas = [sea(fishing.iter().map(|entry| (entry.month, entry.cell)).collect())?, sea(everywhere)?];
-        let zone_of = zones
-            .grid
-            .cells()
-            .map(|cell| numbers.partition_point(|&zone| Some(zone) < zones.regions.get(cell)))
-            .collect();
-        Ok(Self {
-            question,
-            motion,
-            formulas: Formulas::new(setup),
-            fishing,
-            water,
-            zone_of,
-            middles: zones.middles().into_values().collect(),
-            seas,
-        })
+        let numbers = zones.regions.regions();
+        let index = |cell| numbers.partition_point(|&zone| Some(zone) < zones.regions.get(cell));
+        let zone_of = zones.grid.cells().map(index).collect();
+        let middles = zones.middles().into_values().collect();
+        Ok(Self { query, movement, formulas: Formulas::new(setup), fishing, water, zone_of, middles, seas })
     }
 
-    /// By zone. None where the scheme is unstable.
+    /// The fates of each zone's tags. None where the scheme is unstable.
     pub fn fates(&mut self, table: &Parameters) -> Option<Vec<Fates<f64>>> {
-        let (&ZoneQuery { setup, from, months, .. }, flows, vitals) =
-            (self.question, self.motion.set(table), self.formulas.at(table));
+        let &ZoneQuery { setup, from, months, .. } = self.query;
+        let flows = self.movement.set(table);
+        let vitals = self.formulas.at(table);
         for sea in &mut self.seas {
             sea.solvers[0].0.set_flows(flows);
             if let ([migrants, (solver, share)], Some(residents)) = (&mut sea.solvers[..], vitals.residents) {
@@ -124,24 +111,19 @@ impl<'a> ZoneTracer<'a> {
                 (migrants.1, *share) = (1.0 - residents.share, residents.share);
             }
         }
-        let (classes, seasonality) = (&setup.refinements.grouping.classes, setup.refinements.catchability);
+        let classes = &setup.refinements.grouping.classes;
+        let seasonality = setup.refinements.catchability;
         let class = |month: usize| classes.class(classes.life(0, None), month);
         let q = |entry: &Fishing| {
-            vitals.catchability[(class(entry.month) * seasonality.parts()
-                + seasonality.part_of(from + entry.month as i32))
-                * setup.fleets.len()
-                + entry.fleet.0]
+            let part = seasonality.part_of(from + entry.month as i32);
+            vitals.catchability[(class(entry.month) * seasonality.parts() + part) * setup.fleets.len() + entry.fleet.0]
         };
         let rates: Vec<f64> = self.fishing.iter().map(|entry| q(entry) * entry.effort).collect();
         let mortalities = self.seas.each_ref().map(|ZoneSolvers { solvers, sites }| {
             let mut fishing = vec![0.0; solvers[0].0.sites(&(0..months)).len()];
             sites.iter().zip(&rates).for_each(|(&site, rate)| fishing[site] += rate);
-            Mortality {
-                natural: (0..months)
-                    .map(|month| if setup.has_mortality() { vitals.natural[class(month)] } else { 0.0 })
-                    .collect(),
-                fishing,
-            }
+            let natural = |month| if setup.has_mortality() { vitals.natural[class(month)] } else { 0.0 };
+            Mortality { natural: (0..months).map(natural).collect(), fishing }
         });
         let of_zone = |zone: usize| Fates {
             displacement: self.displacement(zone, &mortalities[1]),
@@ -150,9 +132,10 @@ impl<'a> ZoneTracer<'a> {
         (self.seas[0].solvers[0].0.courant() <= 1.0 + 1e-9).then(|| (0..self.middles.len()).map(of_zone).collect())
     }
 
-    /// All but the displacement, of tags that start evenly spread over a zone. `rates` has the F of each entry of the fishing.
+    /// The fates, but for displacement, of tags spread evenly over a zone. `rates` has F for each entry of the fishing.
     fn spread_over(&self, zone: usize, mortality: &Mortality, rates: &[f64]) -> Fates<f64> {
-        let (&ZoneQuery { setup, after, months, .. }, sea) = (self.question, &self.seas[0]);
+        let &ZoneQuery { setup, after, months, .. } = self.query;
+        let sea = &self.seas[0];
         let grid = &setup.domain.grid;
         let own = || self.water.iter().copied().filter(|cell| self.zone_of[cell.0] == zone);
         let width = |cell: Cell| grid.dx(grid.column_and_row(cell).1);
@@ -172,8 +155,8 @@ impl<'a> ZoneTracer<'a> {
             let [before, now] = [month - 1, month].map(|month| by_zone(month)[zone].max(1e-9));
             (month - 1) as f64 + (2.0 * before).ln() / (before / now).ln()
         });
-        let (mut caught_in, mut caught_by, exposures) =
-            (vec![0.0; self.middles.len()], vec![0.0; setup.fleets.len()], runs.exposures());
+        let (mut caught_in, mut caught_by) = (vec![0.0; self.middles.len()], vec![0.0; setup.fleets.len()]);
+        let exposures = runs.exposures();
         for ((entry, &site), rate) in self.fishing.iter().zip(&sea.sites).zip(rates) {
             caught_in[self.zone_of[entry.cell.0]] += rate * exposures[site];
             caught_by[entry.fleet.0] += rate * exposures[site];
@@ -181,34 +164,28 @@ impl<'a> ZoneTracer<'a> {
         Fates { half_life, displacement: f64::INFINITY, alive_in: by_zone(after), caught_in, caught_by }
     }
 
-    /// The median distance from a zone's middle at which tags from there die or are caught. Any that leave the grid, or outlive
-    /// the run, count as further than the rest.
+    /// The median distance from a zone's middle at which tags from there die or are caught. Any that leave the grid, or
+    /// outlive the run, count as further than the rest.
     fn displacement(&self, zone: usize, mortality: &Mortality) -> f64 {
-        let (&ZoneQuery { setup, months, .. }, start) = (self.question, self.middles[zone]);
+        let &ZoneQuery { setup, months, .. } = self.query;
+        let start = self.middles[zone];
         if !setup.has_mortality() {
             return f64::INFINITY;
         }
         let grid = &setup.domain.grid;
         let exposures =
             self.seas[1].run(months, &[GriddedRelease { month: 0, cell: start, tags: 1.0 }], mortality).exposures();
-        let mut ends: Vec<[f64; 2]> = self
-            .water
-            .iter()
-            .map(|&cell| [grid.geometry.distance(grid.centre(start), grid.centre(cell)), 0.0])
-            .collect();
-        for ((exposures, fishing), natural) in
-            exposures.chunks(ends.len()).zip(mortality.fishing.chunks(ends.len())).zip(&mortality.natural)
-        {
-            ends.iter_mut()
-                .zip(exposures.iter().zip(fishing))
-                .for_each(|([_, deaths], (exposure, fishing))| *deaths += exposure * (natural + fishing));
+        let distance = |cell: Cell| grid.geometry.distance(grid.centre(start), grid.centre(cell));
+        let mut ends: Vec<[f64; 2]> = self.water.iter().map(|&cell| [distance(cell), 0.0]).collect();
+        let by_month = exposures.chunks(ends.len()).zip(mortality.fishing.chunks(ends.len()));
+        for ((exposures, fishing), natural) in by_month.zip(&mortality.natural) {
+            for ([_, deaths], (exposure, fishing)) in ends.iter_mut().zip(exposures.iter().zip(fishing)) {
+                *deaths += exposure * (natural + fishing);
+            }
         }
         // A cell's deaths are spread over its width, so that the median moves smoothly with the parameters.
-        let within = |reach: f64| {
-            ends.iter()
-                .map(|[distance, deaths]| deaths * ((reach - distance) / grid.dy() + 0.5).clamp(0.0, 1.0))
-                .sum::<f64>()
-        };
+        let share = |reach: f64, distance: f64| ((reach - distance) / grid.dy() + 0.5).clamp(0.0, 1.0);
+        let within = |reach| ends.iter().map(|&[distance, deaths]| deaths * share(reach, distance)).sum::<f64>();
         let mut range = [0.0, ends.iter().fold(0.0, |most, [distance, _]| distance.max(most)) + grid.dy()];
         if within(range[1]) < 0.5 {
             return f64::INFINITY;

@@ -17,29 +17,30 @@ use crate::data::Survey;
 use crate::model::{Formulas, Model, Parameters, Setup, check_combination};
 use crate::ocean::{Domain, Month, Region};
 
-/// Of the parameters, for the intervals.
+/// How many sets of parameters are drawn for the intervals.
 const DRAWS: usize = 200;
 /// Tags are followed for so many mean lives, which leaves under 1% of them; but for no more than so many months.
 const LIVES: f64 = 5.0;
 pub const MOST_MONTHS: usize = 240;
 const MOST_ZONES: usize = 200;
-/// Cells times months.
+/// The most cells times months that are followed.
 const MOST_SITES: usize = 20_000_000;
 
 /// What becomes of the tags of one zone. Shares are of those released.
 #[derive(Clone, Debug)]
 pub struct Fates<T> {
-    /// In months.
+    /// The months until half the tags have died or left the zone.
     pub half_life: T,
+    /// The median distance from the zone's middle at which tags from there die or are caught.
     pub displacement: T,
-    /// By zone, after the months asked for.
+    /// The share alive in each zone, after the months asked for.
     pub alive_in: Vec<T>,
-    /// Over their lives, reported or not: by zone, and by fleet.
+    /// The shares caught over the tags' lives, reported or not: by zone, and by fleet.
     pub caught_in: Vec<T>,
     pub caught_by: Vec<T>,
 }
 
-/// It is infinite where it is beyond what was followed.
+/// A value, which is infinite where it is beyond what was followed.
 #[derive(Clone, Copy, Debug)]
 pub struct ValueWithInterval {
     pub value: f64,
@@ -77,7 +78,7 @@ pub struct ZoneOutcomes {
     /// The model's sea, with the zones for its regions.
     pub domain: Domain,
     pub zones: Vec<(Region, Fates<ValueWithInterval>)>,
-    /// Those that fish, by index and label.
+    /// The fleets that fish, by index and label.
     pub fleets: Vec<(usize, String)>,
     pub from: Month,
     pub after: usize,
@@ -85,7 +86,8 @@ pub struct ZoneOutcomes {
 }
 
 impl ZoneOutcomes {
-    /// Of tags that start at `from`, and are counted so many months `after`. `fit` is the one whose estimates `table` holds, if there is one.
+    /// The outcomes for tags that start at `from`, and are counted so many months `after`. `fit` is the one whose
+    /// estimates `table` holds, if there is one.
     pub fn new(
         (setup, survey, table, fit): (&Setup, &Survey, &Parameters, Option<&Fit>),
         zones: Domain,
@@ -101,31 +103,24 @@ impl ZoneOutcomes {
         let months = ((LIVES / slowest).ceil() as usize).clamp(12, MOST_MONTHS).max(after);
         let numbers = zones.regions.regions();
         if numbers.len() > MOST_ZONES || months * zones.grid.len() > MOST_SITES {
-            return Err(Problem::new(
-                format!("{} followed for {months} months on these cells are too many", counted(numbers.len(), "zone")),
-                "Use at most 200 zones, or larger cells",
-            ));
+            let zones = counted(numbers.len(), "zone");
+            let cause = format!("{zones} followed for {months} months on these cells are too many");
+            return Err(Problem::new(cause, "Use at most 200 zones, or larger cells"));
         }
-        let question = ZoneQuery { setup, survey, zones: &zones, from, after, months };
-        let best = ZoneTracer::new(&question)?
+        let query = ZoneQuery { setup, survey, zones: &zones, from, after, months };
+        let best = ZoneTracer::new(&query)?
             .fates(table)
             .filter(|all| all.iter().flat_map(|own| &own.alive_in).all(|share| share.is_finite()))
             .ok_or_else(Model::not_finite)?;
         let (tables, held) = fit.map(|fit| drawn(setup, survey, table, fit)).transpose()?.unwrap_or_default();
         let tick = monitor.stage("Following each zone's tags", tables.len());
         let of_some = |tables: &[Parameters]| {
-            let mut follower = ZoneTracer::new(&question)?;
-            Ok(tables
-                .iter()
-                .take_while(|_| !monitor.is_stopped())
-                .filter_map(|table| follower.fates(table).inspect(|_| tick()))
-                .collect())
+            let mut tracer = ZoneTracer::new(&query)?;
+            let wanted = tables.iter().take_while(|_| !monitor.is_stopped());
+            Ok(wanted.filter_map(|table| tracer.fates(table).inspect(|_| tick())).collect())
         };
-        let draws = tables
-            .par_chunks(DRAWS.div_ceil(rayon::current_num_threads()))
-            .map(of_some)
-            .collect::<Result<Vec<Vec<_>>>>()?
-            .concat();
+        let chunks = tables.par_chunks(DRAWS.div_ceil(rayon::current_num_threads()));
+        let draws = chunks.map(of_some).collect::<Result<Vec<Vec<_>>>>()?.concat();
         if monitor.is_stopped() {
             return Err(Problem::new("the work was stopped", "Nothing is kept"));
         }
@@ -144,42 +139,28 @@ impl ZoneOutcomes {
                 caught_by: all(|own| &own.caught_by),
             }
         };
-        let cautions = [
-            fit.is_none().then(|| Problem::new("these values are not a fit's, so there are no intervals", "Fit first")),
-            fit.filter(|fit| !fit.converged()).map(|_| {
-                Problem::new(
-                    "the fit did not converge, so there are no intervals",
-                    "Follow its cautions, and fit again",
-                )
-            }),
-            (!setup.has_mortality()).then(|| {
-                Problem::new(
-                    "only movement is fitted, so no tag dies: half-lives are of leaving, and there is no lifetime",
-                    "Add effort, and estimate mortality",
-                )
-            }),
-            (setup.has_mortality() && slowest * (months as f64) < 3.0).then(|| {
-                Problem::new(
-                    format!("M is so low that tags outlive the {months} months that they are followed"),
-                    "Their later catches are not counted",
-                )
-            }),
-            (held > 0).then(|| {
-                Problem::new(
-                    format!("{} with no standard error held at the estimate", counted(held, "parameter")),
-                    "The intervals are too narrow where those act",
-                )
-            }),
-            (draws.len() < tables.len()).then(|| {
-                Problem::new(
-                    format!(
-                        "{} of {DRAWS} draws broke the scheme's limit, and are left out",
-                        tables.len() - draws.len()
-                    ),
-                    "Use more sub-steps",
-                )
-            }),
-        ];
+        let mut cautions = Vec::new();
+        let mut warn = |cause: &str, remedy: &str| cautions.push(Problem::new(cause, remedy));
+        if fit.is_none() {
+            warn("these values are not a fit's, so there are no intervals", "Fit first");
+        } else if fit.is_some_and(|fit| !fit.converged()) {
+            warn("the fit did not converge, so there are no intervals", "Follow its cautions, and fit again");
+        }
+        if !setup.has_mortality() {
+            let cause = "only movement is fitted, so no tag dies: half-lives are of leaving, and there is no lifetime";
+            warn(cause, "Add effort, and estimate mortality");
+        } else if slowest * (months as f64) < 3.0 {
+            let cause = format!("M is so low that tags outlive the {months} months that they are followed");
+            warn(&cause, "Their later catches are not counted");
+        }
+        if held > 0 {
+            let cause = format!("{} with no standard error held at the estimate", counted(held, "parameter"));
+            warn(&cause, "The intervals are too narrow where those act");
+        }
+        if draws.len() < tables.len() {
+            let lost = tables.len() - draws.len();
+            warn(&format!("{lost} of {DRAWS} draws broke the scheme's limit, and are left out"), "Use more sub-steps");
+        }
         let fleets = setup.fleets.iter().enumerate().filter(|(_, fleet)| !fleet.is_left_out && setup.has_mortality());
         Ok(Self {
             zones: numbers.into_iter().zip((0..best.len()).map(of_zone)).collect(),
@@ -187,20 +168,22 @@ impl ZoneOutcomes {
             fleets: fleets.map(|(i, fleet)| (i, fleet.label.clone())).collect(),
             from,
             after,
-            cautions: cautions.into_iter().flatten().collect(),
+            cautions,
         })
     }
 }
 
-/// From a normal distribution that has the estimates' intervals, within their bounds; and how many are held for want of an error.
+/// Draws parameters, within their bounds, from a normal distribution that has the estimates' intervals. Also returns
+/// how many are held for want of an error.
 fn drawn(setup: &Setup, survey: &Survey, table: &Parameters, fit: &Fit) -> Result<(Vec<Parameters>, usize)> {
-    let (scales, mut rng) = (FreeParameters::new(setup, survey, table), ChaCha8Rng::seed_from_u64(setup.seed));
-    let x = scales.x(table);
+    let free = FreeParameters::new(setup, survey, table);
+    let mut rng = ChaCha8Rng::seed_from_u64(setup.seed);
+    let x = free.x(table);
     let Some(uncertainty) = uncertainty_of(setup, survey, fit)? else { return Ok((vec![], 0)) };
     let (root, covariance) = (uncertainty.root_for_draws(), &uncertainty.covariance);
     let draw = |_| {
         let errors = &root * faer::Col::<f64>::from_fn(root.ncols(), |_| rng.sample(StandardNormal));
-        scales.table(&(0..x.len()).map(|i| scales.bounds[i].clamp(x[i] + errors[i])).collect::<Vec<_>>())
+        free.table(&(0..x.len()).map(|i| free.bounds[i].clamp(x[i] + errors[i])).collect::<Vec<_>>())
     };
     Ok(((0..DRAWS).map(draw).collect(), (0..x.len()).filter(|&i| covariance.standard_error(i).is_none()).count()))
 }
