@@ -19,7 +19,7 @@ pub trait Choice: Copy + PartialEq + Send + Sync + 'static {
         self.about().1
     }
 
-    /// What it means, for tooltips and `--help`.
+    /// What the option means, for tooltips and `--help`.
     fn help(self) -> &'static str {
         self.about().2
     }

@@ -9,18 +9,15 @@ thread_local! {
     static PLACE: RefCell<Option<String>> = const { RefCell::new(None) };
 }
 
-/// The error is the panic's message and place, which are then not printed. Panics elsewhere are printed as ever.
+/// Runs `work`. If it panics, the error is the message and place, which are not printed. Other panics print as usual.
 pub fn catching<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let usual = panic::take_hook();
         panic::set_hook(Box::new(move |panic| {
             let place = panic.location().map(|at| {
-                format!(
-                    "{}:{}",
-                    at.file().rsplit("src").next().unwrap_or_default().trim_start_matches(['/', '\\']),
-                    at.line()
-                )
+                let file = at.file().rsplit("src").next().unwrap_or_default().trim_start_matches(['/', '\\']);
+                format!("{file}:{}", at.line())
             });
             if PLACE.with_borrow_mut(|last| last.as_mut().map(|last| *last = place.unwrap_or_default())).is_none() {
                 usual(panic);
@@ -28,11 +25,12 @@ pub fn catching<T>(work: impl FnOnce() -> T) -> Result<T, String> {
         }));
     });
     let outer = PLACE.replace(Some(String::new()));
-    let (outcome, place) = (panic::catch_unwind(AssertUnwindSafe(work)), PLACE.replace(outer).unwrap_or_default());
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    let place = PLACE.replace(outer).unwrap_or_default();
     outcome.map_err(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        message.unwrap_or("no reason given").to_owned()
-            + &if place.is_empty() { place } else { format!(", at {place}") }
+        let message = message.unwrap_or("no reason given");
+        if place.is_empty() { message.to_owned() } else { format!("{message}, at {place}") }
     })
 }
 

@@ -1,4 +1,4 @@
-//! What every layer shares: problems to report, named options, and numbers written for people.
+//! What every layer shares: problems to report, named options, progress, plain statistics and numbers in words.
 
 mod choice;
 mod fault;

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-/// A part of some work, of whose like pieces `done` have ended.
+/// The progress of one stage of some work: `done` out of `of` equal pieces.
 #[derive(Clone, Copy, Debug)]
 pub struct Stage {
     pub doing: &'static str,
@@ -31,7 +31,7 @@ impl<'a> Monitor<'a> {
         Monitor { report: &|_| (), stop: &NEVER }
     }
 
-    /// For work within work, whose own progress is of no interest.
+    /// A monitor that can stop nested work, but does not report its progress.
     pub fn silent(self) -> Self {
         Self { report: &|_| (), ..self }
     }

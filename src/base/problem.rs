@@ -9,11 +9,11 @@ pub type Result<T> = std::result::Result<T, Problem>;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem {
     pub file: Option<PathBuf>,
-    /// Counted from 1.
+    /// The line of the file, counted from 1.
     pub line: Option<usize>,
-    /// A clause with no full stop.
+    /// What is wrong, as a clause with no full stop.
     pub cause: String,
-    /// A sentence with no full stop.
+    /// What to do about it, as a sentence with no full stop.
     pub remedy: String,
 }
 

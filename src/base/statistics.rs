@@ -3,12 +3,13 @@
 /// Standard deviations on each side of a 95% interval.
 pub const Z_95: f64 = 1.959_964;
 
-/// 0 for no values.
+/// The mean, or 0 for no values.
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let (sum, count) = values.into_iter().fold((0.0, 0.0_f64), |(sum, count), value| (sum + value, count + 1.0));
     sum / count.max(1.0)
 }
 
+/// The sample standard deviation.
 pub fn deviation(values: &[f64]) -> f64 {
     let centre = mean(values.iter().copied());
     (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() / (values.len().max(2) - 1) as f64).sqrt()
@@ -20,7 +21,7 @@ pub fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     values
 }
 
-/// The least and the greatest.
+/// The least and the greatest of the values.
 pub fn ends(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     values.into_iter().fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)])
 }
@@ -31,9 +32,9 @@ pub const RISE_95: f64 = 1.920729;
 /// What a quantile is where it falls between two values.
 #[derive(Clone, Copy)]
 pub enum Between {
-    /// On the line between them: Hyndman and Fan's type 7, as in R and NumPy.
+    /// On the line between the two values: Hyndman and Fan's type 7, as in R and NumPy.
     Interpolated,
-    /// The rest give one of the values, for where only a value that occurs makes sense.
+    /// `Nearest`, `Lower` and `Higher` give one of the two values, for where only a value that occurs makes sense.
     Nearest,
     Lower,
     Higher,

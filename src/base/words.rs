@@ -40,12 +40,10 @@ pub fn round_number(value: f64) -> String {
     format!("{mantissa}{exponent}")
 }
 
-/// A share that is neither all nor none is never rounded to either.
+/// A share as a percentage. One that is neither all nor none is never rounded to either.
 pub fn percent(share: f64) -> String {
-    format!(
-        "{}%",
-        if share <= 0.0 || share >= 1.0 { 100.0 * share } else { ((1000.0 * share).round() / 10.0).clamp(0.1, 99.9) }
-    )
+    let is_partial = !(share <= 0.0 || share >= 1.0);
+    format!("{}%", if is_partial { ((1000.0 * share).round() / 10.0).clamp(0.1, 99.9) } else { 100.0 * share })
 }
 
 /// Someone's text inside a message: quoted, short, and free of control characters.

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::base::choice;
+use crate::base::statistics::{ends, sorted};
 use crate::ocean::{Cell, Domain, Month, Period};
 
 choice! {
@@ -44,7 +45,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// The values that are not a number are gaps, still to be filled.
+    /// A frame as its file gives it. NaNs are gaps, still to be filled.
     pub fn measured(values: Vec<f32>) -> Self {
         Self { provenance: vec![Provenance::Measured; values.len()], values, slopes: None }
     }
@@ -54,7 +55,7 @@ impl Frame {
 pub struct Covariate {
     pub name: String,
     pub unit: String,
-    /// Months that are alike share one.
+    /// The distinct maps. Months that are alike share a frame.
     pub frames: Vec<Frame>,
     pub frame_of_month: Vec<usize>,
 }
@@ -68,20 +69,21 @@ impl Covariate {
         self.frame(month).values[cell.0].into()
     }
 
-    /// With one frame for each run of months that are alike, so that what follows from it is worked out once.
+    /// Keeps one frame for each run of months that are alike, so that what follows from it is worked out once.
     pub fn without_repeats(mut self) -> Self {
-        let (mut frames, mut place) = (Vec::<Frame>::new(), Vec::new());
+        let mut frames = Vec::<Frame>::new();
+        let mut new_index = Vec::new();
         for frame in self.frames {
             if frames.last() != Some(&frame) {
                 frames.push(frame);
             }
-            place.push(frames.len() - 1);
+            new_index.push(frames.len() - 1);
         }
-        self.frame_of_month.iter_mut().for_each(|frame| *frame = place[*frame]);
+        self.frame_of_month.iter_mut().for_each(|frame| *frame = new_index[*frame]);
         Self { frames, ..self }
     }
 
-    /// One that is the same everywhere.
+    /// A covariate that is the same everywhere.
     pub fn of_time(name: &str, domain: &Domain, period: Period, value: impl Fn(Month) -> f32) -> Self {
         let mut values: Vec<f32> = period.months().map(&value).collect();
         values.sort_by(f32::total_cmp);
@@ -94,47 +96,43 @@ impl Covariate {
         }
     }
 
-    /// One that is the same in every month.
+    /// A covariate that is the same in every month.
     pub fn of_place(name: &str, unit: &str, period: Period, values: impl IntoIterator<Item = f64>) -> Self {
         let frame = Frame::measured(values.into_iter().map(|value| value as f32).collect());
         Self { name: name.into(), unit: unit.into(), frames: vec![frame], frame_of_month: vec![0; period.len()] }
     }
 
-    /// From each cell's centre to that of the nearest land cell, or zeros where there is no land.
+    /// The distance from each cell's centre to that of the nearest land cell, or zeros where there is no land.
     pub fn land_distance(domain: &Domain) -> Vec<f64> {
-        let (grid, mut distances) = (&domain.grid, vec![f64::INFINITY; domain.grid.len()]);
+        let grid = &domain.grid;
+        let mut distances = vec![f64::INFINITY; grid.len()];
         // Each cell offers its nearest land to its neighbours. Positive floats are in the order of their bits.
         let land = grid.cells().filter(|&cell| !domain.is_water(cell));
         let mut offers: BinaryHeap<_> = land.map(|cell| Reverse((0, cell, cell))).collect();
         while let Some(Reverse((bits, cell, land))) = offers.pop() {
             if distances[cell.0].is_infinite() {
                 distances[cell.0] = f64::from_bits(bits);
-                let open =
-                    grid.around(cell).filter(|&beside| domain.is_water(beside) && distances[beside.0].is_infinite());
-                offers.extend(open.map(|to| {
-                    Reverse((grid.geometry.distance(grid.centre(to), grid.centre(land)).to_bits(), to, land))
-                }));
+                let is_open = |&beside: &Cell| domain.is_water(beside) && distances[beside.0].is_infinite();
+                let distance = |to| grid.geometry.distance(grid.centre(to), grid.centre(land));
+                offers.extend(grid.around(cell).filter(is_open).map(|to| Reverse((distance(to).to_bits(), to, land))));
             }
         }
         distances.into_iter().map(|distance| if distance.is_finite() { distance } else { 0.0 }).collect()
     }
 
-    /// Its values at sea, in order, each month counting alike. A large field is thinned evenly.
+    /// The values at sea, in order, each month counting alike. A large field is thinned evenly.
     pub fn sorted(&self, domain: &Domain) -> Vec<f64> {
         let water: Vec<Cell> = domain.water().map(|(cell, _)| cell).collect();
         let months = if self.frames.len() == 1 { 1 } else { self.frame_of_month.len() };
-        let (all, taken) = (months * water.len(), (months * water.len()).min(20_011));
+        let all = months * water.len();
+        let taken = all.min(20_011);
         let picks = (0..taken).map(|i| i * all / taken);
-        let mut values: Vec<f64> = picks.map(|i| self.at(i / water.len(), water[i % water.len()])).collect();
-        values.sort_unstable_by(f64::total_cmp);
-        values
+        sorted(picks.map(|i| self.at(i / water.len(), water[i % water.len()])))
     }
 
-    /// The least and the greatest at sea.
+    /// The least and the greatest value at sea.
     pub fn range(&self, domain: &Domain) -> [f64; 2] {
-        let values =
-            self.frames.iter().flat_map(|frame| domain.water().map(|(cell, _)| f64::from(frame.values[cell.0])));
-        values.fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)])
+        ends(self.frames.iter().flat_map(|frame| domain.water().map(|(cell, _)| f64::from(frame.values[cell.0]))))
     }
 
     /// The share of the sea that the file covers in each month.
@@ -146,7 +144,7 @@ impl Covariate {
         self.frame_of_month.iter().map(|&frame| shares[frame]).collect()
     }
 
-    /// Over all the months.
+    /// The share of the sea that the file covers, averaged over the months.
     pub fn share_covered(&self, domain: &Domain) -> f64 {
         self.coverage(domain).iter().sum::<f64>() / self.frame_of_month.len() as f64
     }
@@ -158,7 +156,7 @@ impl Covariate {
         })
     }
 
-    /// "sst, °C"
+    /// The name with any unit: "sst, °C".
     pub fn title(&self) -> String {
         if self.unit.is_empty() { self.name.clone() } else { format!("{}, {}", self.name, self.unit) }
     }
@@ -174,10 +172,10 @@ mod tests {
         let mut domain = Domain::for_test(Grid { south: 30.0, ..Grid::for_test(23, 17) });
         let land = [5, 200, 201, 388].map(Cell);
         land.iter().for_each(|&cell| domain.regions.set(cell, None));
-        let (grid, found) = (domain.grid, Covariate::land_distance(&domain));
-        for cell in grid.cells() {
-            let nearest =
-                land.iter().map(|&land| grid.centre(cell).distance(grid.centre(land))).fold(f64::MAX, f64::min);
+        let found = Covariate::land_distance(&domain);
+        for cell in domain.grid.cells() {
+            let distances = land.map(|land| domain.grid.centre(cell).distance(domain.grid.centre(land)));
+            let nearest = distances.into_iter().fold(f64::MAX, f64::min);
             assert!((found[cell.0] - nearest).abs() < 1e-9, "{cell:?}");
         }
         assert!((found[5 + 23] - 60.0).abs() < 1e-9, "a degree north");

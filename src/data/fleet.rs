@@ -5,16 +5,16 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fleet {
-    /// What its effort file calls it.
+    /// What the fleet's effort file calls it.
     pub file_name: String,
-    /// What its recaptures call it, in capitals.
+    /// What the fleet's recaptures call it, in capitals.
     pub label: String,
     /// The share of the tags it catches that it reports.
     pub reporting_rate: f64,
-    /// Its effort and recaptures are then not used, and it has no catchability.
+    /// A fleet that is left out has no catchability, and its effort and recaptures are not used.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_left_out: bool,
-    /// With that, the reporting rate is estimated.
+    /// A tag-seeding experiment, with which the reporting rate is estimated.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seeding: Option<Seeding>,
 }
@@ -28,7 +28,7 @@ pub struct Seeding {
 }
 
 impl Seeding {
-    /// The rate and its standard error, with half a tag added to each side so that neither is 0.
+    /// The reporting rate and its standard error, with half a tag added to each side so that neither is 0.
     pub fn rate(self) -> [f64; 2] {
         let all = f64::from(self.planted) + 1.0;
         let rate = (f64::from(self.reported) + 0.5) / all;
@@ -38,16 +38,11 @@ impl Seeding {
 
 impl Fleet {
     pub fn new(name: &str) -> Self {
-        Self {
-            file_name: name.into(),
-            label: name.trim().to_uppercase(),
-            reporting_rate: 1.0,
-            is_left_out: false,
-            seeding: None,
-        }
+        let label = name.trim().to_uppercase();
+        Self { file_name: name.into(), label, reporting_rate: 1.0, is_left_out: false, seeding: None }
     }
 
-    /// Whether its effort goes by this name.
+    /// Whether the fleet's effort goes by this name.
     pub fn is_called(&self, name: &str) -> bool {
         self.file_name == name || self.file_name.to_uppercase() == name.to_uppercase()
     }

@@ -19,12 +19,8 @@ impl Covariate {
         if rule == Gaps::Refuse {
             let mut places = (0..period.len()).flat_map(|month| domain.water().map(move |(cell, _)| (month, cell)));
             if let Some((month, cell)) = places.find(|&(month, cell)| self.at(month, cell).is_nan()) {
-                let cause = format!(
-                    "the field {} has no value at {} in {}",
-                    self.name,
-                    domain.grid.centre(cell),
-                    period.month(month).name()
-                );
+                let at = domain.grid.centre(cell);
+                let cause = format!("the field {} has no value at {at} in {}", self.name, period.month(month).name());
                 return Err(Problem::new(cause, "Choose a rule that fills gaps, or a file that covers the model"));
             }
         }
@@ -38,7 +34,8 @@ impl Covariate {
     }
 
     fn fill_from_other_months(&mut self) {
-        let (known, months) = (self.clone(), self.frame_of_month.len());
+        let known = self.clone();
+        let months = self.frame_of_month.len();
         for (i, frame) in self.frames.iter_mut().enumerate() {
             let Some(month) = known.frame_of_month.iter().position(|&frame| frame == i) else { continue };
             for cell in (0..frame.values.len()).map(Cell).filter(|&cell| known.at(month, cell).is_nan()) {
@@ -55,7 +52,7 @@ impl Covariate {
     }
 }
 
-/// Of those that are numbers.
+/// The mean of the values that are not NaN, if there are any.
 fn mean(values: impl Iterator<Item = f64>) -> Option<f32> {
     let (sum, count) =
         values.filter(|value| !value.is_nan()).fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
@@ -72,11 +69,8 @@ fn spread(frame: &mut Frame, grid: &Grid) {
         for &(cell, value) in &filled {
             (frame.values[cell.0], frame.provenance[cell.0]) = (value, Provenance::OtherCells);
         }
-        ring = filled
-            .iter()
-            .flat_map(|&(cell, _)| grid.around(cell))
-            .filter(|cell| frame.values[cell.0].is_nan())
-            .collect();
+        let neighbours = filled.iter().flat_map(|&(cell, _)| grid.around(cell));
+        ring = neighbours.filter(|cell| frame.values[cell.0].is_nan()).collect();
         ring.sort_unstable();
         ring.dedup();
     }
@@ -90,7 +84,8 @@ mod tests {
 
     /// Three cells in a row for 14 months: 10 times the cell and the month's index, but for the gaps.
     fn filled(rule: Gaps) -> Result<Covariate> {
-        let (domain, first) = (Domain::for_test(Grid::for_test(3, 1)), Month::new(2000, 1).unwrap());
+        let domain = Domain::for_test(Grid::for_test(3, 1));
+        let first = Month::new(2000, 1).unwrap();
         let value = |month: usize, cell: usize| match (month, cell) {
             (0, 1) | (1 | 5, _) | (_, 2) => f32::NAN,
             _ => (10 * cell + month) as f32,
@@ -102,19 +97,14 @@ mod tests {
 
     #[test]
     fn each_rule_fills_as_it_says_and_marks_where() {
-        let frame = |values: [f32; 3], provenance: [Provenance; 3]| Frame {
-            values: values.into(),
-            provenance: provenance.into(),
-            slopes: None,
-        };
+        let frame =
+            |values: [f32; 3], from: [_; 3]| Frame { provenance: from.into(), ..Frame::measured(values.into()) };
         let nearby = filled(Gaps::Nearby).unwrap().frames;
         assert_eq!(nearby[0], frame([0.0; 3], [Measured, OtherCells, OtherCells]));
         assert_eq!(nearby[1], frame([13.0, 23.0, 23.0], [OtherMonths; 3]), "the other February");
         assert_eq!(nearby[5].values, [5.0, 15.0, 15.0], "between May and July");
-        assert_eq!(
-            filled(Gaps::Usual).unwrap().frames[0],
-            frame([0.0, 22.0, 22.0], [Measured, OtherMonths, OtherCells])
-        );
+        let usual = filled(Gaps::Usual).unwrap().frames;
+        assert_eq!(usual[0], frame([0.0, 22.0, 22.0], [Measured, OtherMonths, OtherCells]));
         assert!(filled(Gaps::Refuse).unwrap_err().cause.contains("171.5°E in January 2000"));
     }
 }

@@ -1,4 +1,4 @@
-//! Spreads each row of effort over cells and months, with its total kept, and mends it.
+//! Spreads each row of effort over cells and months, with its total kept, and applies the corrections to it.
 
 use std::sync::Arc;
 
@@ -12,11 +12,11 @@ use crate::ocean::{Domain, Extent, Month, Position};
 #[derive(Clone, Copy, Debug)]
 pub struct CellEffort<'a> {
     pub fleet: FleetIndex,
-    /// Once years are folded, it is among the first twelve.
+    /// Where years are folded, this is among the first twelve months of the folded period.
     pub month: Month,
     pub at: Position,
     pub effort: f64,
-    /// With its unit, where it is known.
+    /// The catch and its unit, where the catch is known.
     pub catch: Option<(f64, &'a str)>,
 }
 
@@ -25,25 +25,24 @@ pub struct GriddedEffort<'a> {
     domain: &'a Domain,
     fleets: &'a [Fleet],
     treatment: &'a Treatment,
-    /// The project's fleet for each that the tables name.
+    /// The project's fleet for each fleet that the tables name.
     named: Vec<Option<FleetIndex>>,
-    /// The longitudes and latitudes at which a move's area ends inside a cell, as it may once the grid has changed.
+    /// The longitudes and latitudes at which a move's area ends inside a cell, as it may after the grid changes.
     borders: [Vec<f64>; 2],
-    /// By row, of the chosen species.
+    /// Each row's catch of the chosen species.
     pub catch: Vec<f64>,
 }
 
 impl<'a> GriddedEffort<'a> {
     pub fn new(records: &'a Records, domain: &'a Domain, fleets: &'a [Fleet], treatment: &'a Treatment) -> Self {
-        let named = records
-            .fleets
-            .iter()
-            .map(|own| fleets.iter().position(|fleet| fleet.is_called(&own.name)).map(FleetIndex))
-            .collect();
+        let find = |name| fleets.iter().position(|fleet| fleet.is_called(name)).map(FleetIndex);
+        let named = records.fleets.iter().map(|own| find(&own.name)).collect();
         let mut catch = vec![0.0; records.effort.len()];
-        let taken = records.catches.iter().filter(|part| treatment.filter.takes(part.species.as_deref()));
-        taken.for_each(|part| catch[part.effort] += part.amount);
-        let (areas, whole) = (treatment.mends.iter().flat_map(Correction::areas), domain.grid.extent());
+        for part in records.catches.iter().filter(|part| treatment.filter.takes(part.species.as_deref())) {
+            catch[part.effort] += part.amount;
+        }
+        let areas = treatment.mends.iter().flat_map(Correction::areas);
+        let whole = domain.grid.extent();
         let inside_cells = |mut lines: Vec<f64>, first: f64, side: f64| {
             lines.retain(|line| ((line - first) / side - ((line - first) / side).round()).abs() > 1e-6);
             lines.sort_by(f64::total_cmp);
@@ -58,7 +57,7 @@ impl<'a> GriddedEffort<'a> {
         Self { records, domain, fleets, treatment, named, borders, catch }
     }
 
-    /// Before any move.
+    /// The fleet that a row belongs to before any [`Correction::Move`].
     pub fn owner(&self, row: &Effort) -> Option<FleetIndex> {
         match row.fleet {
             Owner::Listed(fleet) => Some(fleet).filter(|fleet| fleet.0 < self.fleets.len()),
@@ -66,23 +65,25 @@ impl<'a> GriddedEffort<'a> {
         }
     }
 
-    /// Gives a row's lots to `take`. Returns whether they are all of it, or why there are none.
+    /// Gives each part of a row to `take`. Returns whether the parts make up the whole row, or why there are none.
     pub fn of_row(&self, index: usize, mut take: impl FnMut(CellEffort<'a>)) -> Result<bool, Reason> {
         let row = &self.records.effort[index];
-        let (fleet, spread) = (self.owner(row).ok_or(Reason::UnknownFleet)?, spread(row, self.domain, &self.borders));
+        let fleet = self.owner(row).ok_or(Reason::UnknownFleet)?;
+        let spread = spread(row, self.domain, &self.borders);
         let parts = if spread.is_empty() { &[(row.at, 1.0)] } else { &spread[..] };
-        let (mut taken, mut reason) = (0.0, Reason::OutsideFold);
+        let mut taken = 0.0;
+        let mut reason = Reason::OutsideFold;
         for (month, weight) in (0..row.months).filter_map(|later| self.folded(row.month + later.into())) {
             for &(at, share) in parts {
-                let (share, unit) = (share / f64::from(row.months), row.catch_unit.as_ref().map(Arc::as_ref));
-                let catch = unit.map(|unit| (self.catch[index] * share * weight, unit));
-                let lot = CellEffort { fleet, month, at, effort: row.effort * share * weight, catch };
-                let lot = self.treatment.mends.iter().fold(lot, |lot, mend| self.mended(lot, mend));
-                if self.fleets[lot.fleet.0].is_left_out {
+                let share = share / f64::from(row.months);
+                let catch = row.catch_unit.as_ref().map(|unit| (self.catch[index] * share * weight, Arc::as_ref(unit)));
+                let part = CellEffort { fleet, month, at, effort: row.effort * share * weight, catch };
+                let part = self.treatment.mends.iter().fold(part, |part, correction| self.corrected(part, correction));
+                if self.fleets[part.fleet.0].is_left_out {
                     reason = Reason::FleetLeftOut;
                 } else {
                     taken += share;
-                    take(lot);
+                    take(part);
                 }
             }
         }
@@ -96,24 +97,21 @@ impl<'a> GriddedEffort<'a> {
         Some((period.month(first), 1.0 / (period.len() - first).div_ceil(12) as f64))
     }
 
-    fn mended(&self, lot: CellEffort<'a>, mend: &Correction) -> CellEffort<'a> {
-        let quarter = usize::from(lot.month.of_year() - 1) / 3;
-        let with_catch = |change: &dyn Fn(f64, &'a str) -> (f64, &'a str)| CellEffort {
-            catch: lot.catch.map(|(amount, unit)| change(amount, unit)),
-            ..lot
-        };
-        match mend {
-            Correction::Numbers { fleet, weights } if *fleet == lot.fleet => with_catch(&|amount, unit| {
-                (if unit == IN_NUMBERS { amount } else { amount / weights[quarter] }, IN_NUMBERS)
-            }),
-            Correction::Mix { fleet, shares } if *fleet == lot.fleet => {
-                with_catch(&|amount, unit| (amount * shares[quarter], unit))
+    fn corrected(&self, mut part: CellEffort<'a>, correction: &Correction) -> CellEffort<'a> {
+        let quarter = usize::from(part.month.of_year() - 1) / 3;
+        match (correction, part.catch) {
+            (Correction::Numbers { fleet, weights }, Some((amount, unit))) if *fleet == part.fleet => {
+                part.catch = Some((if unit == IN_NUMBERS { amount } else { amount / weights[quarter] }, IN_NUMBERS));
             }
-            Correction::Move { from, .. } if *from == lot.fleet => {
-                CellEffort { fleet: mend.fleet_after(lot.fleet, places(self.records, self.domain, lot.at)), ..lot }
+            (Correction::Mix { fleet, shares }, Some((amount, unit))) if *fleet == part.fleet => {
+                part.catch = Some((amount * shares[quarter], unit));
             }
-            _ => lot,
+            (Correction::Move { from, .. }, _) if *from == part.fleet => {
+                part.fleet = correction.fleet_after(part.fleet, places(self.records, self.domain, part.at));
+            }
+            _ => {}
         }
+        part
     }
 }
 
@@ -142,15 +140,17 @@ fn pieces(lines: &[f64], first: f64, last: f64) -> impl Iterator<Item = (f64, f6
 }
 
 /// The middle of each water cell's overlap with a row's square, and its share by area. Nobody fishes on land, so the
-/// water takes all of the square that is inside the grid. A point has no parts, and nor has a square with no such water.
+/// water takes all of the square that is inside the grid. A point has no parts, nor has a square with no such water.
 fn spread(row: &Effort, domain: &Domain, [lons, lats]: &[Vec<f64>; 2]) -> Vec<(Position, f64)> {
     if row.size.contains(&0.0) {
         return vec![];
     }
-    let (grid, whole) = (&domain.grid, row.square());
+    let grid = &domain.grid;
+    let whole = row.square();
     let up = |lat: f64| if grid.geometry.is_plane() { lat } else { lat.to_radians().sin() };
     let area = |part: &Extent| (part.east - part.west) * (up(part.north) - up(part.south));
-    let (mut parts, mut inside) = (Vec::new(), 0.0);
+    let mut parts = Vec::new();
+    let mut inside = 0.0;
     for turn in [-360.0, 0.0, 360.0].into_iter().filter(|_| area(&whole) > 0.0) {
         let shift = row.at.near(grid.extent().centre().lon).lon - row.at.lon + turn;
         let square = Extent { west: whole.west + shift, east: whole.east + shift, ..whole };

@@ -10,7 +10,7 @@ use super::tracks::screen;
 use super::treatment::Filter;
 use crate::ocean::{Cell, DAYS_PER_MONTH, Day, Domain, Grid, Position};
 
-/// In months. A fish that is caught on the day of its release has had this long.
+/// The months at liberty of a fish that is caught on the day of its release.
 const SHORTEST_LIBERTY: f64 = 0.5 / DAYS_PER_MONTH;
 
 /// What an engine of individual tags asks of the records.
@@ -24,7 +24,7 @@ pub struct RecordRequirements {
     pub exact_ends: [bool; 2],
 }
 
-/// In cells from the grid's south-west corner.
+/// A position in cells from the grid's south-west corner.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GridPosition {
     pub at: [f64; 2],
@@ -39,12 +39,12 @@ pub struct TaggedRelease {
     /// An index into [`Survey::releases`].
     pub release: usize,
     pub time: f64,
-    /// Without a day, its time is the start of its month.
+    /// Whether the day is known. If not, `time` is the start of the month.
     pub has_day: bool,
-    /// Until then its fish have not mixed with the rest, and the fishing is taken not to meet them.
+    /// Until this time the fish have not mixed with the rest, and the fishing is taken not to meet them.
     pub mixed_at: f64,
     pub spot: GridPosition,
-    /// Less any that came back before that.
+    /// The tags released, less any that came back before `mixed_at`.
     pub tags: f64,
     pub recoveries: Vec<Recovery>,
 }
@@ -53,11 +53,11 @@ pub struct TaggedRelease {
 pub struct Recovery {
     /// An index into [`Records::recaptures`].
     pub record: usize,
-    /// Its tag, or else its line.
+    /// The tag's number, or else its line in the file.
     pub name: String,
     pub count: f64,
     pub month: usize,
-    /// The earliest and the latest that it could have been, which differ if only its month is known.
+    /// The earliest and the latest time of recapture, which differ if only the month is known.
     pub times: [f64; 2],
     pub spot: GridPosition,
     /// An index into [`Survey::fishing`], if effort is demanded.
@@ -69,16 +69,16 @@ pub struct TrackFix {
     pub time: f64,
     pub at: [f64; 2],
     pub cell: Cell,
-    /// The deviations to the east and north as distances, unless they are to be estimated.
+    /// The standard deviations to the east and north as distances, unless they are to be estimated.
     pub error: Option<[f64; 2]>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Track {
     pub name: String,
-    /// At least two, in order of time.
+    /// At least two fixes, in order of time.
     pub fixes: Vec<TrackFix>,
-    /// Where its wild fixes are.
+    /// Where the fixes that were left out as wild are.
     pub wild: Vec<Position>,
 }
 
@@ -125,84 +125,87 @@ impl Recovery {
 }
 
 impl Individuals {
-    /// The releases and recaptures that a survey's ledger has as used. `pulses` is by release record.
+    /// The releases and recaptures that a survey's ledger has as used. `gridded` is each release record's index in
+    /// [`Survey::releases`].
     pub(super) fn of_tags(
         records: &Records,
         grid: &Grid,
         survey: &Survey,
-        pulses: &[Result<usize, Reason>],
+        gridded: &[Result<usize, Reason>],
         filter: &Filter,
     ) -> Self {
-        let (first, end, by_month) = (survey.period.first, survey.period.len() as f64, records.often_lack_days());
-        let (mut launches, mut known, mut launch_of) = (Vec::<TaggedRelease>::new(), HashMap::new(), Vec::new());
-        for ((record, &fate), pulse) in records.releases.iter().zip(&survey.ledger.releases).zip(pulses) {
-            launch_of.push(GridPosition::new(grid, record.at, fate).zip(pulse.ok()).map(|(spot, release)| {
+        let first = survey.period.first;
+        let end = survey.period.len() as f64;
+        let by_month = records.often_lack_days();
+        let mut releases = Vec::<TaggedRelease>::new();
+        let mut known = HashMap::new();
+        let mut release_of = Vec::new();
+        for ((record, &fate), gridded) in records.releases.iter().zip(&survey.ledger.releases).zip(gridded) {
+            release_of.push(GridPosition::new(grid, record.at, fate).zip(gridded.ok()).map(|(spot, release)| {
                 let time = record.day.map_or(f64::from(record.month - first), |day| day.months_since(first));
                 let time = time.min(end - SHORTEST_LIBERTY);
                 let has_day = record.day.is_some();
                 let key = (release, has_day, [time, spot.at[0], spot.at[1]].map(f64::to_bits));
-                let index = *known.entry(key).or_insert(launches.len());
-                if index == launches.len() {
+                let index = *known.entry(key).or_insert(releases.len());
+                if index == releases.len() {
                     // Where dates have no day, the filter counts whole months.
                     let days = filter.mixing_days.unwrap_or(0.0);
                     let mixed_at = match record.day.filter(|_| !by_month) {
                         Some(day) => Day::since_1970(day.number() + days).map_or(end, |day| day.months_since(first)),
                         None => time.floor() + (days / DAYS_PER_MONTH).ceil(),
                     };
-                    launches.push(TaggedRelease {
-                        release,
-                        time,
-                        has_day,
-                        mixed_at: if days > 0.0 { mixed_at } else { time },
-                        spot,
-                        tags: 0.0,
-                        recoveries: vec![],
-                    });
+                    let mixed_at = if days > 0.0 { mixed_at } else { time };
+                    let recoveries = vec![];
+                    releases.push(TaggedRelease { release, time, has_day, mixed_at, spot, tags: 0.0, recoveries });
                 }
-                launches[index].tags += record.tags;
+                releases[index].tags += record.tags;
                 index
             }));
         }
         let fishing: HashMap<usize, usize> = survey.returns.iter().map(|used| (used.record, used.fishing)).collect();
         for (record, (tag, &fate)) in records.recaptures.iter().zip(&survey.ledger.recaptures).enumerate() {
-            if let (Fate::LeftOut(Reason::Mixing), Some(launch)) = (fate, launch_of[tag.release]) {
-                launches[launch].tags = (launches[launch].tags - f64::from(tag.count)).max(0.0);
+            if let (Fate::LeftOut(Reason::Mixing), Some(index)) = (fate, release_of[tag.release]) {
+                releases[index].tags = (releases[index].tags - f64::from(tag.count)).max(0.0);
             }
             let spot = tag.at.and_then(|at| GridPosition::new(grid, at, fate));
             let month = tag.month.and_then(|month| survey.period.index(month));
-            let (Some(spot), Some(month), Some(launch)) = (spot, month, launch_of[tag.release]) else { continue };
-            let launch = &mut launches[launch];
+            let (Some(spot), Some(month), Some(index)) = (spot, month, release_of[tag.release]) else { continue };
+            let release = &mut releases[index];
             let times = tag.day.map_or([month as f64, month as f64 + 1.0], |day| [day.months_since(first); 2]);
-            let earliest = launch.time + if tag.day.is_some() { SHORTEST_LIBERTY } else { 0.0 };
-            launch.recoveries.push(Recovery {
+            let earliest = release.time + if tag.day.is_some() { SHORTEST_LIBERTY } else { 0.0 };
+            release.recoveries.push(Recovery {
                 record,
                 name: if tag.tag.is_empty() { format!("line {}", tag.origin.line) } else { tag.tag.clone() },
                 count: tag.count.into(),
                 month,
-                times: times.map(|time| time.max(earliest).max(launch.mixed_at).min(end)),
+                times: times.map(|time| time.max(earliest).max(release.mixed_at).min(end)),
                 spot,
                 fishing: fishing.get(&record).copied(),
             });
         }
-        Self { launches, tracks: vec![] }
+        Self { launches: releases, tracks: vec![] }
     }
 
     /// The tags of a survey that knows only their cells and months.
     pub fn of_counts(grid: &Grid, survey: &Survey) -> Self {
         let within = |cell| GridPosition { blur: [1.0 / 12.0; 2], ..GridPosition::middle_of(grid, cell) };
-        let launch = |(release, pulse): (usize, &GriddedRelease)| TaggedRelease {
-            release,
-            time: pulse.month as f64,
-            has_day: false,
-            mixed_at: pulse.month as f64,
-            spot: within(pulse.cell),
-            tags: pulse.tags,
-            recoveries: vec![],
+        let tagged = |(release, gridded): (usize, &GriddedRelease)| {
+            let time = gridded.month as f64;
+            let spot = within(gridded.cell);
+            TaggedRelease {
+                release,
+                time,
+                has_day: false,
+                mixed_at: time,
+                spot,
+                tags: gridded.tags,
+                recoveries: vec![],
+            }
         };
-        let mut launches: Vec<TaggedRelease> = survey.releases.iter().enumerate().map(launch).collect();
+        let mut releases: Vec<TaggedRelease> = survey.releases.iter().enumerate().map(tagged).collect();
         for used in &survey.returns {
             let Fishing { month, cell, .. } = survey.fishing[used.fishing];
-            launches[used.release].recoveries.push(Recovery {
+            releases[used.release].recoveries.push(Recovery {
                 record: used.record,
                 name: String::new(),
                 count: used.count.into(),
@@ -212,10 +215,10 @@ impl Individuals {
                 fishing: Some(used.fishing),
             });
         }
-        Self { launches, tracks: vec![] }
+        Self { launches: releases, tracks: vec![] }
     }
 
-    /// Gives each fix its fate.
+    /// Adds the tracks that can be used, and returns the fate of each fix.
     pub(super) fn add_tracks(
         &mut self,
         records: &Records,
@@ -226,7 +229,8 @@ impl Individuals {
     ) -> Vec<Fate> {
         let mut fates = Ledger::untracked(records);
         for screened in screen(records, filter) {
-            let (mut taken, mut wild) = (Vec::new(), Vec::new());
+            let mut taken = Vec::new();
+            let mut wild = Vec::new();
             let ends = [screened.fixes.first(), screened.fixes.last()].map(|fix| fix.map(|fix| fix.0));
             for (i, reason) in screened.fixes {
                 let fix = &records.fixes[i];
@@ -240,26 +244,26 @@ impl Individuals {
                 };
                 let cell = reason.map_or_else(placed, Err);
                 fates[i] = cell.map_or_else(Fate::LeftOut, Fate::Used);
-                let (time, at) = (fix.months_since(survey.period.first), domain.grid.in_cells(fix.at));
+                let time = fix.months_since(survey.period.first);
+                let at = domain.grid.in_cells(fix.at);
                 taken.extend(cell.map(|cell| (i, TrackFix { time, at, cell, error })));
                 wild.extend((reason == Some(Reason::WildFix)).then_some(fix.at));
             }
             match taken[..] {
                 [] => {}
                 [(only, _)] => fates[only] = Fate::LeftOut(Reason::LoneFix),
-                _ => self.tracks.push(Track {
-                    name: screened.name,
-                    fixes: taken.iter().map(|pair| pair.1).collect(),
-                    wild,
-                }),
+                _ => {
+                    let fixes = taken.into_iter().map(|(_, fix)| fix).collect();
+                    self.tracks.push(Track { name: screened.name, fixes, wild });
+                }
             }
         }
         fates
     }
 
-    /// Each with its launch.
+    /// Every recovery, with its release.
     pub fn recoveries(&self) -> impl Iterator<Item = (&TaggedRelease, &Recovery)> {
-        self.launches.iter().flat_map(|launch| launch.recoveries.iter().map(move |recovery| (launch, recovery)))
+        self.launches.iter().flat_map(|release| release.recoveries.iter().map(move |recovery| (release, recovery)))
     }
 
     /// The month and cell of every fix.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::records::{Origin, Owner, Records, RejectedRow};
+use super::records::{Origin, Owner, Recapture, Records, RejectedRow};
 use crate::base::{Choice, choice};
 use crate::ocean::{Cell, Day, Month, Position};
 
@@ -53,7 +53,7 @@ pub enum Fate {
     Used(Cell),
     /// Used, in this water cell beside the land cell that the file gives.
     Moved(Cell),
-    /// Some of its square or its months is used, in this cell among others, and the rest is outside the model.
+    /// Part of the record's square or months is used, in this cell among others. The rest is outside the model.
     Cut(Cell),
     LeftOut(Reason),
 }
@@ -84,7 +84,7 @@ pub struct Ledger {
     pub recaptures: Vec<Fate>,
     pub effort: Vec<Fate>,
     pub fixes: Vec<Fate>,
-    /// By kind, indices into [`Records::asides`].
+    /// Indices into [`Records::asides`], for each kind of record.
     asides: [Vec<usize>; 4],
     tallies: [Tally; 4],
 }
@@ -113,7 +113,7 @@ impl RejectedRow {
 }
 
 impl LedgerEntry<'_> {
-    /// To the day, where that is known.
+    /// The date in words: to the day where that is known, or else to the month.
     pub fn date(&self) -> String {
         self.day.map(|day| day.to_string()).or(self.month.map(String::from)).unwrap_or_default()
     }
@@ -122,7 +122,7 @@ impl LedgerEntry<'_> {
 /// How many tags, or rows of effort, met each fate.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tally {
-    /// Those that were moved or cut count as used too.
+    /// The records used, including those that were moved or cut.
     pub used: f64,
     pub moved: f64,
     pub cut: f64,
@@ -149,7 +149,7 @@ impl Ledger {
         vec![Fate::LeftOut(Reason::Track); records.fixes.len()]
     }
 
-    /// Once every record that could be read has its fate.
+    /// Adds the rejected rows and makes the tallies. Call it once every record that could be read has its fate.
     pub(super) fn add_the_rest(&mut self, records: &Records) {
         for (i, aside) in records.asides.iter().enumerate() {
             self.asides[aside.kind as usize].push(i);
@@ -165,12 +165,13 @@ impl Ledger {
     }
 
     pub fn entry<'a>(&self, records: &'a Records, kind: RecordKind, index: usize) -> LedgerEntry<'a> {
-        let (fates, asides) = (self.fates(kind), &self.asides[kind as usize]);
+        let fates = self.fates(kind);
+        let asides = &self.asides[kind as usize];
         let aside = (index + asides.len()).checked_sub(fates.len()).map(|nth| records.asides[asides[nth]].entry());
         LedgerEntry { fate: fates[index], ..aside.unwrap_or_else(|| Self::read(records, kind, index)) }
     }
 
-    /// A record that has met no model yet, and so is not used.
+    /// The entry of a record that has met no model yet, and so is not used.
     pub fn read(records: &Records, kind: RecordKind, index: usize) -> LedgerEntry<'_> {
         let fate = Fate::LeftOut(Reason::OutsideGrid);
         let whole = |origin, month, day, at, tag, amount| LedgerEntry {
@@ -198,18 +199,9 @@ impl Ledger {
                 LedgerEntry { fleet, ..whole(row.origin, row.month, None, row.at, "", row.effort) }
             }
             RecordKind::Recapture => {
-                let tag = &records.recaptures[index];
-                let (fleet, amount) = (tag.fleet.as_deref().unwrap_or_default(), f64::from(tag.count));
-                LedgerEntry {
-                    origin: tag.origin,
-                    month: tag.month,
-                    day: tag.day,
-                    at: tag.at,
-                    tag: &tag.tag,
-                    fleet,
-                    amount,
-                    fate,
-                }
+                let Recapture { origin, month, day, at, ref tag, ref fleet, count, .. } = records.recaptures[index];
+                let fleet = fleet.as_deref().unwrap_or_default();
+                LedgerEntry { origin, month, day, at, tag, fleet, amount: count.into(), fate }
             }
         }
     }
@@ -221,10 +213,8 @@ impl Ledger {
     /// Whether there is effort, and all of it is elsewhere or at other times.
     pub fn has_only_unused_effort(&self) -> bool {
         let Tally { used, left_out, .. } = self.tally(RecordKind::Effort);
-        *used == 0.0
-            && [Reason::OutsideGrid, Reason::Inland, Reason::BeforePeriod, Reason::AfterPeriod]
-                .iter()
-                .any(|reason| left_out.contains_key(reason))
+        let elsewhere = [Reason::OutsideGrid, Reason::Inland, Reason::BeforePeriod, Reason::AfterPeriod];
+        *used == 0.0 && elsewhere.iter().any(|reason| left_out.contains_key(reason))
     }
 
     pub fn tally(&self, kind: RecordKind) -> &Tally {

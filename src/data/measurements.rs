@@ -9,7 +9,7 @@ use crate::ocean::{Calendar, Day};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Measurements {
     pub path: PathBuf,
-    /// Or else they are samples.
+    /// Whether the rows are series in time, and not scattered samples.
     pub are_series: bool,
     /// Whether places are x and y, in any one unit.
     pub is_planar: bool,
@@ -25,7 +25,7 @@ pub struct Observation {
     pub day: Option<Day>,
     /// East and then north.
     pub at: Option<[f64; 2]>,
-    /// One for each name.
+    /// A value for each of [`Measurements::names`].
     pub values: Vec<Option<f64>>,
 }
 
@@ -39,7 +39,7 @@ pub struct Series {
 }
 
 impl Measurements {
-    /// Of its first and last dates.
+    /// The first and the last date.
     pub fn span(&self) -> Option<[Day; 2]> {
         let days = || self.rows.iter().filter_map(|row| row.day);
         let order = |a: &Day, b: &Day| a.number().total_cmp(&b.number());
@@ -51,39 +51,30 @@ impl Measurements {
     }
 
     pub fn series(&self, column: usize) -> Result<Series> {
-        let undated = || {
-            Problem::new(
-                "no row has a date that can be read",
-                "Put the dates down a column, and not across the top. `tagdrift inspect` shows how it is read",
-            )
-            .in_file(&self.path)
-        };
-        let (calendar, name) = (self.calendar().ok_or_else(undated)?, self.names[column].clone());
+        let remedy = "Put the dates down a column, and not across the top. `tagdrift inspect` shows how it is read";
+        let undated = || Problem::new("no row has a date that can be read", remedy).in_file(&self.path);
+        let calendar = self.calendar().ok_or_else(undated)?;
+        let name = self.names[column].clone();
         let mut found = vec![None; calendar.len];
         for (line, day, value) in self.rows.iter().filter_map(|row| Some((row.line, row.day?, row.values[column]?))) {
             let step = calendar.step_dated(day);
             if let Some((earlier, _)) = found[step as usize].replace((line, value)) {
-                let cause = format!(
-                    "{} has a second value for {}, after that on line {earlier}",
-                    quoted(&name),
-                    calendar.name(step)
+                let date = calendar.name(step);
+                let cause = format!("{} has a second value for {date}, after that on line {earlier}", quoted(&name));
+                let remedy = format!(
+                    "Sum the rows of each {}, or name the column that tells the series apart with --column series=NAME",
+                    calendar.stride.noun()
                 );
-                return Err(Problem::new(cause, format!("Sum the rows of each {}, or name the column that tells the series apart with --column series=NAME", calendar.stride.noun()))
-                    .in_file(&self.path)
-                    .at_line(line));
+                return Err(Problem::new(cause, remedy).in_file(&self.path).at_line(line));
             }
         }
-        Ok(Series {
-            name,
-            path: self.path.clone(),
-            calendar,
-            values: found.into_iter().map(|found| Some(found?.1)).collect(),
-        })
+        let values = found.into_iter().map(|found| Some(found?.1)).collect();
+        Ok(Series { name, path: self.path.clone(), calendar, values })
     }
 }
 
 impl Series {
-    /// Its mean over a step of any calendar.
+    /// The mean of the series over a step of any calendar.
     pub fn during(&self, calendar: Calendar, step: i64) -> Option<f64> {
         let known = || self.values[self.calendar.steps_during(calendar, step)].iter().flatten();
         known().next().map(|_| known().sum::<f64>() / known().count() as f64)
@@ -93,7 +84,7 @@ impl Series {
         self.values.iter().flatten().copied()
     }
 
-    /// Of this column.
+    /// A problem whose cause is the name of the series followed by `predicate`.
     pub fn problem(&self, predicate: &str, remedy: impl Into<String>) -> Problem {
         Problem::new(format!("{} {predicate}", quoted(&self.name)), remedy).in_file(&self.path)
     }
@@ -111,7 +102,7 @@ impl Series {
 
 #[cfg(test)]
 impl Series {
-    /// From 1974.
+    /// A series that starts in 1974.
     pub fn for_test(name: &str, stride: crate::ocean::Stride, values: impl IntoIterator<Item = f64>) -> Self {
         let values: Vec<_> = values.into_iter().map(|value| Some(value).filter(|value| value.is_finite())).collect();
         let calendar = Calendar::covering(crate::ocean::Period::single("1974-01".parse().unwrap()), stride).unwrap();

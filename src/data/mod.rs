@@ -1,4 +1,4 @@
-//! Releases, recaptures, effort and covariates: as the files give them, as the model takes them, and the ledger between.
+//! Releases, recaptures, effort and covariates, as files give them and as the model takes them, and the ledger between.
 
 mod covariate;
 mod fleet;

@@ -27,7 +27,7 @@ pub struct FleetIndex(pub usize);
 pub struct Origin {
     /// An index into [`Records::files`].
     pub file: usize,
-    /// Counted from 1.
+    /// The line of the file, counted from 1.
     pub line: usize,
 }
 
@@ -68,7 +68,7 @@ pub struct Recapture {
 }
 
 impl Recapture {
-    /// Whole months count as 30 days.
+    /// The days from release to recapture. Where either has no day, whole months count as 30 days.
     pub fn days_at_liberty(&self, release: &Release) -> Option<f64> {
         let in_months = || Some(f64::from(self.month? - release.month) * DAYS_PER_MONTH);
         self.day.zip(release.day).map(|(day, released)| day.days_after(released)).or_else(in_months)
@@ -79,7 +79,7 @@ impl Recapture {
         self.least_speed_to(self.at?, release, geometry)
     }
 
-    /// The same, had it been caught at another place.
+    /// [`Self::least_speed`], had the fish been caught at `at`.
     pub fn least_speed_to(&self, at: Position, release: &Release, geometry: Geometry) -> Option<f64> {
         let days = self.days_at_liberty(release).filter(|days| *days >= 0.0)?;
         let slack = if self.day.and(release.day).is_some() { 1.0 } else { DAYS_PER_MONTH + 1.0 };
@@ -99,7 +99,7 @@ pub struct Fix {
     pub month: Month,
     pub day: Option<Day>,
     pub at: Position,
-    /// The deviations of its error to the east and north, in the geometry's unit, where the file gives them.
+    /// The standard deviations to the east and north, in the geometry's unit, where the file gives them.
     pub error: Option<[f64; 2]>,
     pub origin: Origin,
 }
@@ -107,9 +107,9 @@ pub struct Fix {
 /// Whose effort a row is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Owner {
-    /// The project says which fleet its file is.
+    /// The project says which fleet the row's file is of.
     Listed(FleetIndex),
-    /// Its table names the fleet. This is an index into [`Records::fleets`].
+    /// The row's table names the fleet. This is an index into [`Records::fleets`].
     Named(usize),
 }
 
@@ -122,15 +122,15 @@ pub struct NamedFleet {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Effort {
     pub fleet: Owner,
-    /// The first of `months`.
+    /// The first of the `months` that the row covers.
     pub month: Month,
     pub months: u8,
-    /// The centre of a square of this width and height in degrees, which are zero for a point.
+    /// The centre of the row's square. `size` is its width and height in degrees, or zeros for a point.
     pub at: Position,
     pub size: [f64; 2],
-    /// In the file's own units.
+    /// The effort, in the file's own units.
     pub effort: f64,
-    /// None if its catch is not known, and empty if only the unit is not.
+    /// None if the catch is not known, and empty if only its unit is not.
     pub catch_unit: Option<Arc<str>>,
     pub origin: Origin,
 }
@@ -141,12 +141,13 @@ impl Effort {
     }
 
     pub fn square(&self) -> Extent {
-        let (Position { lon, lat }, [across, up]) = (self.at, self.size.map(|side| side / 2.0));
+        let Position { lon, lat } = self.at;
+        let [across, up] = self.size.map(|side| side / 2.0);
         Extent { west: lon - across, east: lon + across, south: (lat - up).max(-90.0), north: (lat + up).min(90.0) }
     }
 }
 
-/// Above zero.
+/// A catch above zero, made by one row of effort.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Catch {
     /// An index into [`Records::effort`].
@@ -161,7 +162,7 @@ pub struct RejectedRow {
     pub kind: RecordKind,
     pub reason: Reason,
     pub origin: Origin,
-    /// Tags, or effort.
+    /// The row's tags, or its effort.
     pub amount: f64,
     pub tag: String,
     pub month: Option<Month>,
@@ -207,7 +208,7 @@ pub struct Records {
 }
 
 impl Records {
-    /// That in which to measure their journeys.
+    /// The geometry in which to measure distances between the records.
     pub fn geometry(&self) -> Geometry {
         if self.is_planar { Geometry::Plane } else { Geometry::Sphere }
     }
@@ -247,10 +248,10 @@ impl Records {
         })
     }
 
-    /// Of the releases and of the catch, in order.
+    /// The species of the releases and of the catch, sorted.
     pub fn species(&self) -> Vec<&str> {
-        let all =
-            self.releases.iter().map(|release| &release.species).chain(self.catches.iter().map(|catch| &catch.species));
+        let released = self.releases.iter().map(|release| &release.species);
+        let all = released.chain(self.catches.iter().map(|catch| &catch.species));
         all.flatten().map(AsRef::as_ref).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 }

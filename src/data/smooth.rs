@@ -20,7 +20,7 @@ choice! {
 type Sloped = [f64; 3];
 
 impl Covariate {
-    /// This one, on the cells of `grid`, with the values and slopes of `source`, which is the same field on `nodes`.
+    /// Gives this field, on `grid`, the smoothed values and slopes of `source`, which is the same field on `nodes`.
     /// `radius` is in nodes.
     pub fn smoothed(self, grid: &Grid, source: &Self, nodes: &Grid, way: Smoothing, radius: f64) -> Self {
         let places: Vec<[f64; 2]> = grid.cells().map(|cell| nodes.in_cells(grid.centre(cell))).collect();
@@ -45,7 +45,7 @@ impl Covariate {
     }
 }
 
-/// The interpolated field is level at every node, so its gradient must come from rasters of differences.
+/// Each node's value and differences. The interpolated field is level at every node, so its gradient comes from these.
 fn with_differences(frame: &Frame, nodes: &Grid) -> Vec<Sloped> {
     let is_measured = |cell: Cell| frame.provenance[cell.0] == Provenance::Measured;
     let slope = |cell: Cell, axis: usize| {
@@ -70,7 +70,8 @@ mod tests {
 
     /// A field on nodes three degrees apart, smoothed onto cells of one.
     fn smoothed(field: fn(f64, f64) -> f64, way: Smoothing) -> (Grid, Frame) {
-        let (grid, period) = (Grid::for_test(36, 27), Period::single(Month::ZERO));
+        let grid = Grid::for_test(36, 27);
+        let period = Period::single(Month::ZERO);
         let nodes = Grid { cell_width: 3.0, cell_height: 3.0, ..Grid::for_test(12, 9) };
         let on = |grid: &Grid| {
             let values = grid.cells().map(|cell| grid.centre(cell)).map(|at| field(at.lon - 170.0, at.lat));

@@ -11,7 +11,7 @@ const WEIGHTS: usize = 4 * UNITS;
 /// More points than this tell so few weights nothing new.
 const MOST_POINTS: usize = 1500;
 const ITERATIONS: usize = 40;
-/// Times the sum of the squared weights, against the mean squared error. It keeps the surface calm between few points.
+/// The penalty on the squared weights, against the mean squared error. It keeps the surface calm between few points.
 const DECAY: f64 = 2e-6;
 
 pub struct Surface {
@@ -20,9 +20,10 @@ pub struct Surface {
     weights: Col<f64>,
 }
 
-/// The output, and its slope by each weight.
+/// The network's output, and its gradient by the weights.
 fn respond(weights: &Col<f64>, [x, y]: [f64; 2]) -> (f64, [f64; WEIGHTS]) {
-    let (mut sum, mut slopes) = (0.0, [0.0; WEIGHTS]);
+    let mut sum = 0.0;
+    let mut slopes = [0.0; WEIGHTS];
     for (unit, slopes) in slopes.chunks_mut(4).enumerate() {
         let [a, b, bias, out] = [0, 1, 2, 3].map(|k| weights[4 * unit + k]);
         let input = a * x + b * y + bias;
@@ -36,7 +37,7 @@ fn respond(weights: &Col<f64>, [x, y]: [f64; 2]) -> (f64, [f64; WEIGHTS]) {
 }
 
 impl Surface {
-    /// From places and their values. It needs no seed: the units start as ridges in every direction.
+    /// Fits a surface to places and their values. It needs no seed: the units start as ridges in every direction.
     pub fn fitted(points: &[([f64; 2], f64)]) -> Self {
         let taken = points.len().min(MOST_POINTS);
         let rows: Vec<[f64; 3]> =
@@ -46,7 +47,8 @@ impl Surface {
             [mean, (rows.iter().map(|row| (row[k] - mean).powi(2)).sum::<f64>() / taken as f64).sqrt()]
         });
         let start = |i: usize| {
-            let (unit, angle) = (i / 4, PI * (i / 4) as f64 * 0.618_034);
+            let unit = i / 4;
+            let angle = PI * unit as f64 * 0.618_034;
             [angle.cos(), angle.sin(), 3.0 * unit as f64 / (UNITS - 1) as f64 - 1.5, 0.0][i % 4]
         };
         let mut surface = Self { scales, weights: Col::from_fn(WEIGHTS, start) };
@@ -60,10 +62,10 @@ impl Surface {
     }
 
     fn descend(&mut self, rows: &[[f64; 3]]) {
-        let (decay, mut damping) = (DECAY * rows.len() as f64, 1e-2 * rows.len() as f64);
-        let errors = |weights: &Col<f64>| {
-            Col::from_fn(rows.len(), |i| rows[i][2] - respond(weights, [rows[i][0], rows[i][1]]).0)
-        };
+        let decay = DECAY * rows.len() as f64;
+        let mut damping = 1e-2 * rows.len() as f64;
+        let error = |weights: &Col<f64>, [x, y, value]: [f64; 3]| value - respond(weights, [x, y]).0;
+        let errors = |weights: &Col<f64>| Col::from_fn(rows.len(), |i| error(weights, rows[i]));
         let cost = |errors: &Col<f64>, weights: &Col<f64>| errors.squared_norm_l2() + decay * weights.squared_norm_l2();
         let mut left = errors(&self.weights);
         for _ in 0..ITERATIONS {
@@ -86,10 +88,10 @@ impl Surface {
 
     /// The value, and its slopes to the east and north.
     pub fn at(&self, at: [f64; 2]) -> [f64; 3] {
-        let (value, by_weight) = respond(&self.weights, [0, 1].map(|k| self.scaled(k, at[k])));
+        let (value, grad_weights) = respond(&self.weights, [0, 1].map(|k| self.scaled(k, at[k])));
         let [mean, deviation] = self.scales[2];
         let slope = |k: usize| {
-            let per_scaled: f64 = (0..UNITS).map(|unit| by_weight[4 * unit + 2] * self.weights[4 * unit + k]).sum();
+            let per_scaled: f64 = (0..UNITS).map(|unit| grad_weights[4 * unit + 2] * self.weights[4 * unit + k]).sum();
             if self.scales[k][1] > 0.0 { deviation * per_scaled / self.scales[k][1] } else { 0.0 }
         };
         [mean + deviation * value, slope(0), slope(1)]

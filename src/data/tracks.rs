@@ -12,24 +12,24 @@ use crate::ocean::{DAYS_PER_MONTH, Month, Position};
 const WITNESSES: usize = 4;
 /// Error may put two fixes this many of their track's usual steps apart, whatever the time between them.
 const USUAL_STEPS: f64 = 6.0;
-/// In days: half a second.
+/// Fixes less than this many days apart, which is half a second, are at the same time.
 const AT_ONCE: f64 = 0.5 / 86_400.0;
 
 pub struct Screened {
-    /// No other track has it.
+    /// A name that no other track has.
     pub name: String,
     /// Indices into [`Records::fixes`] in order of time, each with anything that is wrong with it.
     pub fixes: Vec<(usize, Option<Reason>)>,
 }
 
 impl Fix {
-    /// A fix with no day is in the middle of its month.
+    /// The time of the fix in months since `first`. A fix with no day is in the middle of its month.
     pub fn months_since(&self, first: Month) -> f64 {
         self.day.map_or(f64::from(self.month - first) + 0.5, |day| day.months_since(first))
     }
 }
 
-/// In file order. A name in two files is two tracks, as a tag's are before and after it comes off the fish.
+/// The tracks in file order. A name in two files is two tracks, as a tag's are before and after it comes off the fish.
 pub fn screen(records: &Records, filter: &Filter) -> Vec<Screened> {
     let mut tracks = BTreeMap::<(&str, usize), Vec<usize>>::new();
     for (i, fix) in records.fixes.iter().enumerate() {
@@ -47,13 +47,15 @@ pub fn screen(records: &Records, filter: &Filter) -> Vec<Screened> {
     tracks.sort_by_key(|(_, own)| own[0]);
     let screened = |((track, _), own): (&(&str, usize), &Vec<usize>)| Screened {
         name: name(track, own[0]),
-        fixes: likelihood(records, filter, own.clone()),
+        fixes: screen_track(records, filter, own.clone()),
     };
     tracks.into_iter().map(screened).collect()
 }
 
-fn likelihood(records: &Records, filter: &Filter, own: Vec<usize>) -> Vec<(usize, Option<Reason>)> {
-    let (geometry, error) = (records.geometry(), |i: usize| records.fixes[i].error.map_or(f64::MAX, |[x, y]| x * y));
+/// Puts one track's fixes in order of time, and marks those that are wild or repeat a time.
+fn screen_track(records: &Records, filter: &Filter, own: Vec<usize>) -> Vec<(usize, Option<Reason>)> {
+    let geometry = records.geometry();
+    let error = |i: usize| records.fixes[i].error.map_or(f64::MAX, |[x, y]| x * y);
     let mut timed: Vec<(f64, usize)> =
         own.into_iter().map(|i| (DAYS_PER_MONTH * records.fixes[i].months_since(Month::ZERO), i)).collect();
     timed.sort_by(|a, b| a.0.total_cmp(&b.0).then(error(a.1).total_cmp(&error(b.1))));
@@ -72,11 +74,8 @@ fn likelihood(records: &Records, filter: &Filter, own: Vec<usize>) -> Vec<(usize
     };
     let mut last_taken = f64::MIN;
     let verdict = |(i, &(day, record)): (usize, &(f64, usize))| {
-        let reason = if is_wild(i) {
-            Some(Reason::WildFix)
-        } else {
-            (day - last_taken < AT_ONCE).then_some(Reason::RepeatedTime)
-        };
+        let is_repeat = day - last_taken < AT_ONCE;
+        let reason = if is_wild(i) { Some(Reason::WildFix) } else { is_repeat.then_some(Reason::RepeatedTime) };
         last_taken = if reason.is_none() { day } else { last_taken };
         (record, reason)
     };

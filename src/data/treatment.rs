@@ -1,4 +1,4 @@
-//! What is done to the records on their way to the model: filters, and then mends in order. The files are never changed.
+//! What is done to the records on their way to the model: filters, then corrections in order. No file is changed.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,22 +9,22 @@ use crate::base::words::{counted, round_number, significant};
 use crate::base::{Problem, Result};
 use crate::ocean::{DAYS_PER_MONTH, Extent, Geometry, Period, Position};
 
-/// A record that does not give its species passes any choice of them.
+/// Which records are used. One that does not give its species passes any choice of species.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Filter {
-    /// Of the fish released, and of the catch. With none named, all are taken.
+    /// The species of the fish released, and of the catch. With none named, all are taken.
     pub species: Vec<String>,
-    /// At release, with both ends.
+    /// The least and the greatest length at release, both included.
     pub lengths: Option<[f64; 2]>,
-    /// In nautical miles a day, or on a plane, kilometres.
+    /// The speed limit in nautical miles a day, or on a plane, kilometres a day.
     pub max_speed: Option<f64>,
     /// Recaptures after fewer days than this are left out.
     pub mixing_days: Option<f64>,
 }
 
 impl Filter {
-    /// Its own, or else over four knots, day and night, in a straight line.
+    /// The filter's speed limit, or else over four knots, day and night, in a straight line.
     pub fn speed_limit(&self, geometry: Geometry) -> f64 {
         self.max_speed.unwrap_or(geometry.miles(100.0).round())
     }
@@ -51,12 +51,10 @@ impl Filter {
         geometry: Geometry,
         mixes_by_month: bool,
     ) -> std::result::Result<(), Reason> {
-        let (days, speed) = (recapture.days_at_liberty(release), recapture.least_speed(release, geometry));
-        let mixed_for = if mixes_by_month {
-            recapture.month.map(|month| f64::from(month - release.month) * DAYS_PER_MONTH)
-        } else {
-            days
-        };
+        let days = recapture.days_at_liberty(release);
+        let speed = recapture.least_speed(release, geometry);
+        let in_whole_months = || recapture.month.map(|month| f64::from(month - release.month) * DAYS_PER_MONTH);
+        let mixed_for = if mixes_by_month { in_whole_months() } else { days };
         match () {
             () if days.is_some_and(|days| days < 0.0) => Err(Reason::BeforeRelease),
             () if mixed_for.zip(self.mixing_days).is_some_and(|(days, least)| days < least) => Err(Reason::Mixing),
@@ -82,7 +80,7 @@ pub enum Correction {
     Fold(Period),
     /// For tags that came with no effort: this fleet fishes every cell and month alike, and catches them all.
     EvenEffort(FleetIndex),
-    /// One fleet's q, or each one's, was set to its CPUE over this.
+    /// Records that one fleet's q, or every fleet's, was set to its CPUE over `divisor`.
     Catchability { fleet: Option<FleetIndex>, divisor: f64 },
 }
 
@@ -96,12 +94,12 @@ impl Correction {
         }
     }
 
-    /// The fleet that it gives effort to.
+    /// The fleet that the correction gives effort to.
     pub fn supplies(&self) -> Option<FleetIndex> {
         if let Self::Move { to: fleet, .. } | Self::EvenEffort(fleet) = self { Some(*fleet) } else { None }
     }
 
-    /// The model takes no catch, so it is the same with or without the others.
+    /// Whether the correction changes effort. The model takes no catch, so the other corrections leave it as it is.
     pub fn changes_effort(&self) -> bool {
         matches!(self, Self::Move { .. } | Self::Fold(_) | Self::EvenEffort(_))
     }
@@ -110,17 +108,11 @@ impl Correction {
         if let Self::Move { areas, .. } = self { areas } else { &[] }
     }
 
-    /// The fleet that a record belongs to after it. One on land has two places: its own, and the water that it is taken to.
+    /// A record's fleet after the correction. One on land has two places: its own, and the water that it is taken to.
     pub(super) fn fleet_after(&self, fleet: FleetIndex, places: [Position; 2]) -> FleetIndex {
-        match self {
-            Self::Move { from, to, areas }
-                if *from == fleet
-                    && (areas.is_empty() || areas.iter().any(|area| places.iter().any(|&at| area.holds(at)))) =>
-            {
-                *to
-            }
-            _ => fleet,
-        }
+        let Self::Move { from, to, areas } = self else { return fleet };
+        let is_within = |area: &Extent| places.iter().any(|&at| area.holds(at));
+        if *from == fleet && (areas.is_empty() || areas.iter().any(is_within)) { *to } else { fleet }
     }
 
     pub fn describe(&self, fleets: &[Fleet]) -> String {
@@ -137,11 +129,10 @@ impl Correction {
             Self::Mix { fleet, shares } => format!("Keep {} of the catch of {}", listed(shares), name(fleet)),
             Self::Fold(period) => format!("Fold {} into one year", period.name()),
             Self::EvenEffort(_) => "Assume the same effort everywhere".into(),
-            Self::Catchability { fleet, divisor } => format!(
-                "Start the q of {} at its CPUE over {}",
-                fleet.as_ref().map_or("each fleet", |fleet| name(fleet)),
-                significant(*divisor, 3)
-            ),
+            Self::Catchability { fleet, divisor } => {
+                let fleet = fleet.as_ref().map_or("each fleet", |fleet| name(fleet));
+                format!("Start the q of {fleet} at its CPUE over {}", significant(*divisor, 3))
+            }
         }
     }
 
@@ -188,7 +179,7 @@ impl Treatment {
         *self == Self::default()
     }
 
-    /// Each filter that is on, and then each mend.
+    /// A line for each filter that is on, and then for each correction.
     pub fn describe(&self, fleets: &[Fleet]) -> Vec<String> {
         let filter = &self.filter;
         let left_out =
@@ -200,15 +191,15 @@ impl Treatment {
             filter.max_speed.map(|speed| format!("Leave out recaptures that need over {speed} nautical miles a day")),
             filter.mixing_days.map(|days| format!("Leave out recaptures after under {days} days")),
         ];
-        filters.into_iter().flatten().chain(self.mends.iter().map(|mend| mend.describe(fleets))).collect()
+        filters.into_iter().flatten().chain(self.mends.iter().map(|correction| correction.describe(fleets))).collect()
     }
 
     pub fn fold(&self) -> Option<Period> {
-        self.mends.iter().find_map(|mend| if let Correction::Fold(period) = mend { Some(*period) } else { None })
+        self.mends.iter().find_map(|own| if let Correction::Fold(period) = own { Some(*period) } else { None })
     }
 
     pub fn even_effort(&self) -> Option<FleetIndex> {
-        self.mends.iter().find_map(|mend| if let Correction::EvenEffort(fleet) = mend { Some(*fleet) } else { None })
+        self.mends.iter().find_map(|own| if let Correction::EvenEffort(fleet) = own { Some(*fleet) } else { None })
     }
 
     pub fn check(&self, fleets: usize) -> Result<()> {
@@ -217,9 +208,9 @@ impl Treatment {
             return Err(Problem::new("the lengths are not a range", "Put the lower first"));
         } else if ![max_speed, mixing_days].into_iter().flatten().all(|value| (0.0..1e9).contains(&value)) {
             return Err(Problem::new("a speed or a mixing period is below 0", "Give a number such as 14"));
-        } else if self.mends.iter().filter(|mend| matches!(mend, Correction::Fold(_))).count() > 1 {
+        } else if self.mends.iter().filter(|correction| matches!(correction, Correction::Fold(_))).count() > 1 {
             return Err(Problem::new("the years are folded already", "Remove that mend first"));
         }
-        self.mends.iter().try_for_each(|mend| mend.check(fleets))
+        self.mends.iter().try_for_each(|correction| correction.check(fleets))
     }
 }

@@ -4,7 +4,7 @@ use csv::StringRecord;
 
 use super::text::Text;
 
-/// Each line that is neither blank nor a comment, with its number. A space as the separator stands for any run of blanks.
+/// Each line that is neither blank nor a comment, with its number. A space as the separator is any run of blanks.
 pub fn records(text: &Text, separator: u8) -> impl Iterator<Item = (usize, StringRecord)> {
     // A line at a time, so that line numbers hold and a stray quote cannot swallow the rows below it.
     let lines = (1..).zip(text.contents.lines()).filter(|(_, line)| !is_comment(line) && !line.is_empty());
@@ -42,7 +42,7 @@ pub fn decimal_mark(values: impl Iterator<Item = impl AsRef<str>>, separator: u8
     shown.next().unwrap_or(if separator == b';' { ',' } else { '.' })
 }
 
-/// Refuses a number in which the other mark could be marking thousands.
+/// Reads a number, but refuses one in which the mark other than `decimal` could be marking thousands.
 pub fn number(cell: &str, decimal: char) -> Option<f64> {
     if could_group(cell, if decimal == ',' { '.' } else { ',' }) {
         return None;

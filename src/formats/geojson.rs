@@ -18,9 +18,8 @@ pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
     if let Some(name) = crs.filter(|name| !name.ends_with("CRS84") && !name.ends_with(":4326")) {
         return Err(zones::not_degrees(&format!("the positions are in {name}")).in_file(&text.path));
     }
-    let features = match serde_json::from_value(value)
-        .map_err(|error| Problem::new(format!("this is not GeoJSON: {error}"), remedy).in_file(&text.path))?
-    {
+    let invalid = |error| Problem::new(format!("this is not GeoJSON: {error}"), remedy).in_file(&text.path);
+    let features = match serde_json::from_value(value).map_err(invalid)? {
         GeoJson::FeatureCollection(collection) => collection.features,
         GeoJson::Feature(feature) => vec![feature],
         GeoJson::Geometry(geometry) => vec![Feature::from(geometry)],
@@ -28,18 +27,16 @@ pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
     let mut reading = ZoneCollector::of_text(text);
     for feature in features {
         let mut polygons = Vec::new();
-        feature.geometry.iter().try_for_each(|geometry| add_polygons(&geometry.value, &mut reading, &mut polygons))?;
+        if let Some(geometry) = &feature.geometry {
+            add_polygons(&geometry.value, &mut reading, &mut polygons)?;
+        }
         let properties = feature.properties.unwrap_or_default();
         let texts = properties.iter().filter_map(|(key, value)| Some((key.as_str(), value.as_str()?)));
         let number = properties.get("region").and_then(Value::as_u64).and_then(|number| u16::try_from(number).ok());
         let colour =
             ["colour", "color", "fill"].iter().find_map(|key| zones::read_colour(properties.get(*key)?.as_str()?));
-        reading.add(Zone {
-            number: number.filter(|&number| number > 0).map(Region),
-            name: zones::name_among(texts),
-            colour,
-            polygons,
-        });
+        let number = number.filter(|&number| number > 0).map(Region);
+        reading.add(Zone { number, name: zones::name_among(texts), colour, polygons });
     }
     reading.finish(warnings)
 }
@@ -70,25 +67,22 @@ pub fn write(domain: &Domain) -> String {
     let feature = |region: Region| {
         let pieces = turns.iter().flat_map(|&side| {
             let round = |degrees: f64| (degrees * 1e7).round() / 1e7;
-            let closed = move |ring: &Ring| {
-                closed_with_short_sides(ring)
-                    .map(|[lon, lat]| [round(lon - 360.0 * side), round(lat)])
-                    .collect::<Vec<_>>()
-            };
+            let shifted = move |[lon, lat]: [f64; 2]| [round(lon - 360.0 * side), round(lat)];
+            let closed = move |ring: &Ring| closed_with_short_sides(ring).map(shifted).collect::<Vec<_>>();
+            let rings = move |piece: Polygon| [&piece.outline].into_iter().chain(&piece.holes).map(closed).collect();
             let pieces = polygon::trace(grid, |cell| domain.regions.get(cell) == Some(region) && turn(cell) == side);
-            pieces
-                .into_iter()
-                .map(move |piece| [&piece.outline].into_iter().chain(&piece.holes).map(closed).collect::<Vec<_>>())
+            pieces.into_iter().map(rings)
         });
         let look = domain.looks.get(&region).cloned().unwrap_or_default();
         let properties = json!({"region": region, "name": look.name, "colour": look.colour.map(zones::write_colour)});
-        json!({"type": "Feature", "properties": properties, "geometry": {"type": "MultiPolygon", "coordinates": pieces.collect::<Vec<_>>()}}).to_string()
+        let geometry = json!({"type": "MultiPolygon", "coordinates": pieces.collect::<Vec<Vec<_>>>()});
+        json!({"type": "Feature", "properties": properties, "geometry": geometry}).to_string()
     };
     let features: Vec<String> = domain.regions.regions().into_iter().map(feature).collect();
     format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", features.join(",\n"))
 }
 
-/// Readers, ours among them, take a very long side to go the other way round the globe.
+/// Closes a ring and cuts up its long sides, which readers (ours too) would take to go the other way round the globe.
 fn closed_with_short_sides(ring: &Ring) -> impl Iterator<Item = [f64; 2]> {
     let sides = ring.iter().zip(ring.iter().cycle().skip(1)).flat_map(|(a, b)| {
         let pieces = ((b.lon - a.lon).abs() / 90.0).ceil().max(1.0);

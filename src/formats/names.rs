@@ -10,9 +10,7 @@ pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
     }
     let paths = std::fs::read_dir(exact.parent()?).ok()?.flatten().map(|entry| entry.path());
     let wanted = exact.file_name()?;
-    paths
-        .filter(|path| path.file_name().is_some_and(|found| found.eq_ignore_ascii_case(wanted)) && path.is_file())
-        .min()
+    paths.filter(|path| path.file_name().is_some_and(|own| own.eq_ignore_ascii_case(wanted)) && path.is_file()).min()
 }
 
 pub fn has_extension(path: &Path, wanted: &[&str]) -> bool {

@@ -19,7 +19,7 @@ pub struct ParameterRow {
     pub value: f64,
 }
 
-/// The columns may come in any order and among others, after any titles. `#` starts a comment line.
+/// Reads the rows. The columns may come in any order and among others, after any titles. `#` starts a comment line.
 pub fn read(text: &Text) -> Result<Vec<ParameterRow>> {
     let (separator, header_line, columns) = b",;\t|".iter().find_map(|&s| find_header(text, s)).ok_or_else(|| {
         text.problem(1, "no line names the columns", format!("Start the table with {}", COLUMNS.join(",")))
@@ -94,10 +94,8 @@ mod tests {
             "# a comment\n\"name\"\tfleet\tseason\tregion\tvalue\n u \t\t2\t16\t\u{2212}1,25",
         ] {
             let (season, region) = (Some(Season(2)), Some(Region(16)));
-            assert_eq!(
-                rows(table).unwrap(),
-                [ParameterRow { line: 3, name: "u".into(), fleet: None, season, region, value: -1.25 }]
-            );
+            let expected = ParameterRow { line: 3, name: "u".into(), fleet: None, season, region, value: -1.25 };
+            assert_eq!(rows(table).unwrap(), [expected]);
         }
     }
 

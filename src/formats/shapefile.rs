@@ -22,15 +22,10 @@ use crate::ocean::polygon::Polygon;
 pub fn read(path: &Path, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
     refuse_web_page(path)?;
     let system = sibling(path, "prj");
-    if let Some(other) = system
-        .exists()
-        .then(|| Text::read(&system))
-        .transpose()?
-        .and_then(|text| MapProjection::from_wkt(&text.contents))
-    {
-        return Err(
-            zones::not_degrees(&format!("the shapes are projected, in {}", quoted(&other.name))).in_file(&system)
-        );
+    let stated = system.exists().then(|| Text::read(&system)).transpose()?;
+    if let Some(other) = stated.and_then(|text| MapProjection::from_wkt(&text.contents)) {
+        let cause = format!("the shapes are projected, in {}", quoted(&other.name));
+        return Err(zones::not_degrees(&cause).in_file(&system));
     }
     let bytes = Text::read_bytes(path)?;
     let shapes = guarded(|| ShapeReader::new(Cursor::new(bytes)).and_then(ShapeReader::read))
@@ -79,7 +74,7 @@ fn polygons<P>(
     Ok(polygons)
 }
 
-/// None for a shape whose row is marked as deleted.
+/// Each shape's name, or None for a shape whose row is marked as deleted.
 fn names(path: &Path, shapes: usize, warnings: &mut Vec<Problem>) -> Result<Vec<Option<String>>> {
     let mut warn = |cause: String, remedy: &str| warnings.push(Problem::new(cause, remedy).in_file(path));
     if !path.exists() {
@@ -92,23 +87,19 @@ fn names(path: &Path, shapes: usize, warnings: &mut Vec<Problem>) -> Result<Vec<
     let stated = Text::read(&sibling(path, "cpg")).ok().and_then(|text| code_page(text.contents.trim()));
     let mut names = read(stated.unwrap_or(UTF_8))?;
     if stated.is_none() && names.iter().flatten().any(|name| name.contains(char::REPLACEMENT_CHARACTER)) {
-        warn(
-            "the text is not UTF-8, and is taken to be windows-1252".into(),
-            "Check the regions' names, or name its code page in a .cpg",
-        );
+        let remedy = "Check the regions' names, or name its code page in a .cpg";
+        warn("the text is not UTF-8, and is taken to be windows-1252".into(), remedy);
         names = read(WINDOWS_1252)?;
     }
-    match names.iter().filter(|name| name.is_none()).count() {
-        0 => {}
-        deleted => warn(
-            format!("{} marked as deleted, and left out", counted(deleted, "shape")),
-            "Nothing need be done if that is right",
-        ),
+    let deleted = names.iter().filter(|name| name.is_none()).count();
+    if deleted > 0 {
+        let cause = format!("{} marked as deleted, and left out", counted(deleted, "shape"));
+        warn(cause, "Nothing need be done if that is right");
     }
     Ok(names)
 }
 
-/// Only columns of text are read, so that an odd date or number does no harm.
+/// The name in each row of a `.dbf`. Only columns of text are read, so that an odd date or number does no harm.
 fn rows(
     bytes: &[u8],
     shapes: usize,
@@ -128,10 +119,8 @@ fn rows(
                 texts.push((column.as_str(), text));
             }
         }
-        names.push(
-            (!row.is_deleted()?)
-                .then(|| zones::name_among(texts.iter().map(|(column, text)| (*column, text.as_str())))),
-        );
+        let attributes = texts.iter().map(|(column, text)| (*column, text.as_str()));
+        names.push((!row.is_deleted()?).then(|| zones::name_among(attributes)));
     }
     Ok(names)
 }
@@ -139,7 +128,6 @@ fn rows(
 /// A `.cpg` holds a name, or a number such as 1252 or 88591.
 fn code_page(text: &str) -> Option<&'static Encoding> {
     let number = text.trim_start_matches("ANSI").trim();
-    [text.into(), format!("windows-{number}"), format!("iso{number}")]
-        .iter()
-        .find_map(|label: &String| Encoding::for_label(label.as_bytes()))
+    let labels: [String; 3] = [text.into(), format!("windows-{number}"), format!("iso{number}")];
+    labels.iter().find_map(|label| Encoding::for_label(label.as_bytes()))
 }

@@ -73,11 +73,8 @@ pub fn to_csv(header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<Val
 pub fn on_plane(csv: &[u8]) -> Vec<u8> {
     let mut rows = csv::ReaderBuilder::new().has_headers(false).from_reader(csv).into_records().flatten();
     let header = rows.next().unwrap_or_default();
-    let rename = |name: &str| {
-        [("lon", "x"), ("lat", "y")]
-            .into_iter()
-            .find_map(|(old, new)| Some(format!("{}{new}", name.strip_suffix(old)?)))
-    };
+    let axes = [("lon", "x"), ("lat", "y")];
+    let rename = |name: &str| axes.iter().find_map(|(old, new)| Some(format!("{}{new}", name.strip_suffix(old)?)));
     let renamed: Vec<Option<String>> = header.iter().map(rename).collect();
     let cell = |(cell, name): (&str, &Option<String>)| match (cell.parse::<f64>(), name) {
         // To a millimetre, which hides the rounding of the trip to degrees and back.

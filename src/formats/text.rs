@@ -34,11 +34,8 @@ impl Text {
         // A pipe or a device states no length.
         let mut bytes = Vec::with_capacity(about.len() as usize);
         let read = File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-        if read.map_err(|error| Problem::cannot_read(path, &error))? as u64 > MOST_BYTES {
-            Err(too_large())
-        } else {
-            Ok(bytes)
-        }
+        let length = read.map_err(|error| Problem::cannot_read(path, &error))?;
+        if length as u64 > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
     }
 
     pub fn read(path: &Path) -> Result<Self> {
@@ -72,13 +69,9 @@ impl Text {
         let guessed_encoding = Some(encoding.name()).filter(|name| !name.starts_with("UTF"));
         let text = Self { path: path.to_owned(), contents, guessed_encoding };
         refuse_markup(path, &text.contents)?;
-        match text.contents.find('\0') {
-            None => Ok(text),
-            Some(at) => {
-                let line = text.contents[..at].matches('\n').count() + 1;
-                Err(text.problem(line, "this is not plain text", "Save it as text, or fetch an undamaged copy"))
-            }
-        }
+        let Some(at) = text.contents.find('\0') else { return Ok(text) };
+        let line = text.contents[..at].matches('\n').count() + 1;
+        Err(text.problem(line, "this is not plain text", "Save it as text, or fetch an undamaged copy"))
     }
 
     pub fn problem(&self, line: usize, cause: impl Into<String>, remedy: impl Into<String>) -> Problem {
@@ -109,22 +102,21 @@ fn refuse_markup(path: &Path, contents: &str) -> Result<()> {
     Ok(())
 }
 
-/// A code page's letters seldom make valid sequences by chance.
+/// Whether most letters beyond ASCII are valid UTF-8, which a code page's seldom are by chance.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let valid: usize =
         bytes.utf8_chunks().map(|chunk| chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count()).sum();
     valid + 1 >= 2 * bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
-/// Rows pasted in from an older file keep their code page.
+/// Decodes UTF-8 with stray bytes as windows-1252: rows pasted in from an older file keep their code page.
 fn repaired(bytes: &[u8]) -> String {
-    let pieces = bytes
-        .utf8_chunks()
-        .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
-    pieces.collect()
+    let stray = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), stray(chunk.invalid())]).collect()
 }
 
-/// Accents here and there are too few to tell Western Europe's from its neighbours', but other scripts come in runs.
+/// The likeliest code page. Accents here and there are too few to tell Western Europe's from its neighbours', but other
+/// scripts come in runs.
 fn code_page(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()).take(2000);

@@ -30,12 +30,14 @@ impl<'a> ZoneCollector<'a> {
 
     /// A side that would go more than three quarters round the globe is taken to cross 180° instead.
     pub fn ring(&mut self, pairs: impl Iterator<Item = [f64; 2]>) -> Result<Ring> {
-        let (mut ring, mut written, mut shift, mut previous) = (Ring::new(), Ring::new(), 0.0, None);
+        let mut ring = Ring::new();
+        let mut written = Ring::new();
+        let mut shift = 0.0;
+        let mut previous = None;
         for [lon, lat] in pairs {
             if !(lon.abs() <= 540.0 && lat.abs() <= 90.001) {
-                return Err(
-                    not_degrees(&format!("shape {} has a point at {lon}, {lat}", self.shapes + 1)).in_file(self.path)
-                );
+                let cause = format!("shape {} has a point at {lon}, {lat}", self.shapes + 1);
+                return Err(not_degrees(&cause).in_file(self.path));
             }
             let step: f64 = lon - previous.replace(lon).unwrap_or(lon);
             if (270.0..359.99).contains(&step.abs()) {
@@ -66,29 +68,23 @@ impl<'a> ZoneCollector<'a> {
     }
 
     pub fn finish(self, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
+        let only_areas = "Regions are areas: points and lines cannot be used";
         if self.zones.is_empty() {
-            return Err(Problem::new(
-                "the file holds no polygon",
-                "Regions are areas: points and lines cannot be used",
-            )
-            .in_file(self.path));
+            return Err(Problem::new("the file holds no polygon", only_areas).in_file(self.path));
         }
+        let mut warn = |cause: &str, remedy: &str| warnings.push(Problem::new(cause, remedy).in_file(self.path));
         if let Some(first) = self.skipped.first() {
-            let cause = format!(
-                "{} with no polygon left out, of which the first is number {first}",
-                counted(self.skipped.len(), "shape")
-            );
-            warnings.push(Problem::new(cause, "Regions are areas: points and lines cannot be used").in_file(self.path));
+            let shapes = counted(self.skipped.len(), "shape");
+            warn(&format!("{shapes} with no polygon left out, of which the first is number {first}"), only_areas);
         }
         if self.crosses_date_line {
             let cause =
                 "a polygon jumps from one end of the longitudes to the other, and is taken to go the short way round";
-            warnings.push(Problem::new(cause, "Check it on the map").in_file(self.path));
+            warn(cause, "Check it on the map");
         }
         if self.has_doubtful_names {
             let remedy = "Check the regions' names, or save the file as UTF-8";
-            warnings
-                .push(Problem::new("the text is not UTF-8, so some letters may be wrong", remedy).in_file(self.path));
+            warn("the text is not UTF-8, so some letters may be wrong", remedy);
         }
         Ok(self.zones)
     }
@@ -110,11 +106,10 @@ pub fn name_among<'a>(attributes: impl Iterator<Item = (&'a str, &'a str)>) -> S
     named.min_by_key(|(key, _)| likeness(key)).map(|(_, text)| text.trim().into()).unwrap_or_default()
 }
 
-/// `#rrggbb`
+/// Reads a colour written as `#rrggbb`.
 pub fn read_colour(text: &str) -> Option<[u8; 3]> {
-    let digits = text
-        .strip_prefix('#')
-        .filter(|digits| digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()))?;
+    let digits =
+        text.strip_prefix('#').filter(|rest| rest.len() == 6 && rest.bytes().all(|b| b.is_ascii_hexdigit()))?;
     u32::from_str_radix(digits, 16).ok().map(|rgb| [16, 8, 0].map(|shift| (rgb >> shift) as u8))
 }
 

@@ -59,7 +59,7 @@ pub struct Return {
     /// An index into [`Records::recaptures`].
     pub record: usize,
     pub count: u32,
-    /// At release.
+    /// The fish's length at release.
     pub length: Option<f32>,
 }
 
@@ -69,14 +69,14 @@ pub struct EarlyRecapture {
     /// An index into [`Survey::releases`].
     pub release: usize,
     pub length: Option<f32>,
-    /// None where it is not stated.
+    /// The fleet that caught the fish, where that is stated.
     pub fleet: Option<FleetIndex>,
-    /// In months, from 0.
+    /// The whole months at liberty, from 0.
     pub liberty: usize,
     pub count: u32,
 }
 
-/// From a release to the month and cell of a recapture.
+/// A fish's journey from its release to the month and cell of its recapture.
 #[derive(Clone, Copy, Debug)]
 pub struct Journey {
     pub release: GriddedRelease,
@@ -84,7 +84,7 @@ pub struct Journey {
     pub record: usize,
     pub month: usize,
     pub cell: Cell,
-    /// None where the model takes no effort.
+    /// The fleet that caught the fish, or None where the model takes no effort.
     pub fleet: Option<FleetIndex>,
     pub count: f64,
 }
@@ -92,24 +92,24 @@ pub struct Journey {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Survey {
     pub period: Period,
-    /// In file order.
+    /// The releases that are used, in file order.
     pub releases: Vec<GriddedRelease>,
-    /// Only where effort is above zero; sorted by month, cell and fleet.
+    /// The effort that is above zero, sorted by month, cell and fleet.
     pub fishing: Vec<Fishing>,
     pub returns: Vec<Return>,
-    /// Before the months at liberty that are scored, and after them. Neither is among the returns of `fishing`.
+    /// The recaptures before the months at liberty that are scored; `late` are after them. `fishing` counts neither.
     pub early: Vec<EarlyRecapture>,
     pub late: Vec<Return>,
-    /// Of the tags whose lengths are known: the index of their release, the length, and how many they are.
+    /// For the tags whose lengths are known: the index of their release, the length, and how many they are.
     pub lengths: Vec<(usize, f32, f64)>,
-    /// In order of release and time. Tags that have no day are not among them.
+    /// The days of release, in order of release and time. Tags that have no day are not among them.
     pub days: Vec<ReleaseDay>,
-    /// For the engines that take tags one by one. Unless they demand effort, `returns` is then empty.
+    /// The tags one by one, for the engines that take them so. Unless those demand effort, `returns` is then empty.
     pub individuals: Option<Arc<Individuals>>,
     pub ledger: Ledger,
-    /// Those that the movement takes, in its order. They are read only for work that needs them.
+    /// The covariates that the movement takes, in its order. They are read only for work that needs them.
     pub covariates: Vec<Arc<Covariate>>,
-    /// For an experiment that is only planned, whose months repeat real ones.
+    /// The real months that a planned experiment repeats.
     pub repeats: Option<Repeats>,
 }
 
@@ -126,9 +126,11 @@ impl Survey {
         self.returns.push(used);
     }
 
-    /// The same with the late recaptures used, as they are when all releases are pooled.
+    /// The survey with its late recaptures used, as they are when all releases are pooled.
     pub fn with_late(mut self) -> Self {
-        std::mem::take(&mut self.late).into_iter().for_each(|used| self.add_return(used));
+        for used in std::mem::take(&mut self.late) {
+            self.add_return(used);
+        }
         self
     }
 
@@ -145,17 +147,13 @@ impl Survey {
 
     fn fishing_at(&self, month: usize, cell: Cell) -> Range<usize> {
         let start = self.fishing.partition_point(|entry| (entry.month, entry.cell) < (month, cell));
-        start
-            ..start
-                + self.fishing[start..].iter().take_while(|entry| (entry.month, entry.cell) == (month, cell)).count()
+        let here = self.fishing[start..].iter().take_while(|entry| (entry.month, entry.cell) == (month, cell));
+        start..start + here.count()
     }
 
     pub fn effort(&self, month: usize, cell: Cell, fleet: FleetIndex) -> f64 {
-        self.fishing[self.fishing_at(month, cell)]
-            .iter()
-            .filter(|entry| entry.fleet == fleet)
-            .map(|entry| entry.effort)
-            .sum()
+        let present = &self.fishing[self.fishing_at(month, cell)];
+        present.iter().filter(|entry| entry.fleet == fleet).map(|entry| entry.effort).sum()
     }
 
     /// Where in [`Self::fishing`] the months of a period are.
@@ -165,12 +163,12 @@ impl Survey {
         start..before(period.last + 1).max(start)
     }
 
-    /// The releases, and after them any tracks, each of which counts as a release of its own.
+    /// The number of releases and tracks. The tracks are numbered after the releases, each as a release of its own.
     pub fn experiments(&self) -> usize {
         self.releases.len() + self.individuals.as_ref().map_or(0, |individuals| individuals.tracks.len())
     }
 
-    /// The survey that would have been, had only some of those been made. It has no ledger.
+    /// The survey as it would be with only some of its [`Self::experiments`]. It has no ledger.
     pub fn of_releases(&self, is_kept: impl Fn(usize) -> bool) -> Self {
         let kept: Vec<usize> = (0..self.releases.len()).filter(|&i| is_kept(i)).collect();
         let number = |release: usize| kept.binary_search(&release).ok();
@@ -179,38 +177,24 @@ impl Survey {
         let mut fishing: Vec<Fishing> = self.fishing.iter().map(|entry| Fishing { returns: 0, ..*entry }).collect();
         returns.iter().for_each(|used| fishing[used.fishing].add_returns(used.count));
         let individuals = self.individuals.as_ref().map(|all| {
-            let renumbered = |launch: &TaggedRelease| {
-                Some(TaggedRelease { release: kept.binary_search(&launch.release).ok()?, ..launch.clone() })
-            };
-            let tracks =
-                (self.releases.len()..).zip(&all.tracks).filter(|&(i, _)| is_kept(i)).map(|(_, track)| track.clone());
-            Arc::new(Individuals {
-                launches: all.launches.iter().filter_map(renumbered).collect(),
-                tracks: tracks.collect(),
-            })
+            let renumbered = |own: &TaggedRelease| Some(TaggedRelease { release: number(own.release)?, ..own.clone() });
+            let launches = all.launches.iter().filter_map(renumbered).collect();
+            let tracks = (self.releases.len()..).zip(&all.tracks).filter(|&(i, _)| is_kept(i));
+            Arc::new(Individuals { launches, tracks: tracks.map(|(_, track)| track.clone()).collect() })
         });
+        let early = self.early.iter().filter_map(|tag| Some(EarlyRecapture { release: number(tag.release)?, ..*tag }));
+        let lengths = self.lengths.iter().filter_map(|&(release, length, tags)| Some((number(release)?, length, tags)));
+        let days = self.days.iter().filter_map(|day| Some(ReleaseDay { release: number(day.release)?, ..*day }));
         Self {
             individuals,
             period: self.period,
             releases: kept.iter().map(|&i| self.releases[i]).collect(),
             fishing,
             returns,
-            early: self
-                .early
-                .iter()
-                .filter_map(|tag| Some(EarlyRecapture { release: number(tag.release)?, ..*tag }))
-                .collect(),
+            early: early.collect(),
             late: self.late.iter().filter_map(renumbered).collect(),
-            lengths: self
-                .lengths
-                .iter()
-                .filter_map(|&(release, length, tags)| Some((number(release)?, length, tags)))
-                .collect(),
-            days: self
-                .days
-                .iter()
-                .filter_map(|day| Some(ReleaseDay { release: number(day.release)?, ..*day }))
-                .collect(),
+            lengths: lengths.collect(),
+            days: days.collect(),
             ledger: Ledger::default(),
             covariates: self.covariates.clone(),
             repeats: self.repeats.clone(),
@@ -224,8 +208,8 @@ impl Survey {
             let release = self.releases[used.release];
             Journey { release, record: used.record, month, cell, fleet: Some(fleet), count: used.count.into() }
         });
-        let single = self.individuals.iter().flat_map(|all| all.recoveries()).map(|(launch, tag)| Journey {
-            release: self.releases[launch.release],
+        let single = self.individuals.iter().flat_map(|all| all.recoveries()).map(|(tagged, tag)| Journey {
+            release: self.releases[tagged.release],
             record: tag.record,
             month: tag.month,
             cell: tag.spot.cell,

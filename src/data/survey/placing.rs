@@ -10,7 +10,7 @@ use crate::data::gridded_effort::{CellEffort, GriddedEffort, landing, places};
 use crate::data::individuals::{Individuals, RecordRequirements};
 use crate::data::ledger::{Fate, Ledger, Reason};
 use crate::data::records::{ANY_FLEET, FleetIndex, Recapture, Records};
-use crate::data::treatment::{Filter, Treatment};
+use crate::data::treatment::{Correction, Filter, Treatment};
 use crate::ocean::{Cell, Day, Domain, Month, Period, Position};
 
 impl Survey {
@@ -24,13 +24,8 @@ impl Survey {
         demands: Option<RecordRequirements>,
         scored: Range<usize>,
     ) -> Self {
-        let site = PlacementRules {
-            records,
-            domain,
-            period,
-            mixes_by_month: demands.is_some() && records.often_lack_days(),
-            mixed_after: scored.start,
-        };
+        let mixes_by_month = demands.is_some() && records.often_lack_days();
+        let rules = PlacementRules { records, domain, period, mixes_by_month, mixed_after: scored.start };
         let mut survey = Self {
             period,
             releases: vec![],
@@ -45,16 +40,18 @@ impl Survey {
             covariates: vec![],
             repeats: None,
         };
-        survey.add_effort(&site, &GriddedEffort::new(records, domain, fleets, treatment), treatment);
-        let (pulses, mean_effort) = (survey.add_releases(&site, &treatment.filter), survey.mean_effort(fleets.len()));
+        survey.add_effort(&rules, &GriddedEffort::new(records, domain, fleets, treatment), treatment);
+        let releases = survey.add_releases(&rules, &treatment.filter);
+        let mean_effort = survey.mean_effort(fleets.len());
         for (record, recapture) in records.recaptures.iter().enumerate() {
-            let used = pulses[recapture.release].and_then(|release| {
+            let used = releases[recapture.release].and_then(|release| {
                 if demands.is_some_and(|demands| !demands.effort) {
-                    return site.place_without_effort(recapture, fleets, &treatment.filter);
+                    return rules.place_without_effort(recapture, fleets, &treatment.filter);
                 }
-                let (count, length, liberty) =
-                    (recapture.count, records.releases[recapture.release].length, site.liberty(recapture));
-                let found = survey.find_fishing(&site, recapture, fleets, treatment, &mean_effort);
+                let count = recapture.count;
+                let length = records.releases[recapture.release].length;
+                let liberty = rules.liberty(recapture);
+                let found = survey.find_fishing(&rules, recapture, fleets, treatment, &mean_effort);
                 if found == Err(Reason::Mixing) && liberty < scored.start {
                     let fleet =
                         fleets.iter().position(|fleet| Some(&fleet.label) == recapture.fleet.as_ref()).map(FleetIndex);
@@ -73,7 +70,7 @@ impl Survey {
         }
         survey.ledger.fixes = Ledger::untracked(records);
         if let Some(demands) = demands {
-            let mut individuals = Individuals::of_tags(records, &domain.grid, &survey, &pulses, &treatment.filter);
+            let mut individuals = Individuals::of_tags(records, &domain.grid, &survey, &releases, &treatment.filter);
             survey.ledger.fixes = individuals.add_tracks(records, domain, &survey, &treatment.filter, demands);
             survey.individuals = Some(Arc::new(individuals));
         }
@@ -81,14 +78,15 @@ impl Survey {
         survey
     }
 
-    fn add_effort(&mut self, site: &PlacementRules, lots: &GriddedEffort, treatment: &Treatment) {
+    fn add_effort(&mut self, rules: &PlacementRules, gridded: &GriddedEffort, treatment: &Treatment) {
         // A folded year is laid out once, and then repeated.
         let fold = treatment.fold();
-        let (site, mut tidy_at) = (&PlacementRules { period: fold.unwrap_or(site.period), ..*site }, 1 << 20);
-        for index in 0..site.records.effort.len() {
+        let rules = PlacementRules { period: fold.unwrap_or(rules.period), ..*rules };
+        let mut tidy_at = 1 << 20;
+        for index in 0..rules.records.effort.len() {
             let (mut used, mut lost) = (None, None);
             let is_whole =
-                lots.of_row(index, |CellEffort { fleet, month, at, effort, .. }| match site.place(at, month) {
+                gridded.of_row(index, |CellEffort { fleet, month, at, effort, .. }| match rules.place(at, month) {
                     Ok((fate, cell, month)) if effort > 0.0 => {
                         self.fishing.push(Fishing { month, cell, fleet, effort, returns: 0 });
                         used = Some((fate, cell));
@@ -107,47 +105,41 @@ impl Survey {
         }
         if let Some(fold) = fold {
             self.tidy_fishing();
-            let (year, period) = (std::mem::take(&mut self.fishing), self.period);
+            let year = std::mem::take(&mut self.fishing);
+            let period = self.period;
             let repeats = |entry: Fishing| {
                 let first = (fold.month(entry.month) - period.first).rem_euclid(12) as usize;
                 (first..period.len()).step_by(12).map(move |month| Fishing { month, ..entry })
             };
             self.fishing = year.into_iter().flat_map(repeats).collect();
         }
-        for (fleet, month) in treatment
-            .even_effort()
-            .into_iter()
-            .flat_map(|fleet| (0..self.period.len()).map(move |month| (fleet, month)))
-        {
-            self.fishing.extend(site.domain.water().map(|(cell, _)| Fishing {
-                month,
-                cell,
-                fleet,
-                effort: 1.0,
-                returns: 0,
-            }));
+        if let Some(fleet) = treatment.even_effort() {
+            for month in 0..self.period.len() {
+                let even = |(cell, _)| Fishing { month, cell, fleet, effort: 1.0, returns: 0 };
+                self.fishing.extend(rules.domain.water().map(even));
+            }
         }
         self.tidy_fishing();
     }
 
     /// Returns each record's index among the releases used, or the reason that its recaptures inherit.
-    fn add_releases(&mut self, site: &PlacementRules, filter: &Filter) -> Vec<Result<usize, Reason>> {
-        let (mut pulses, mut of_single_fish) = (Vec::new(), HashMap::new());
-        for release in &site.records.releases {
-            let placed = filter.pass_release(release).and_then(|()| site.place(release.at, release.month));
+    fn add_releases(&mut self, rules: &PlacementRules, filter: &Filter) -> Vec<Result<usize, Reason>> {
+        let mut indices = Vec::new();
+        let mut of_single_fish = HashMap::new();
+        for release in &rules.records.releases {
+            let placed = filter.pass_release(release).and_then(|()| rules.place(release.at, release.month));
             self.ledger.releases.push(placed.map_or_else(Fate::LeftOut, |(fate, ..)| fate));
-            pulses.push(match placed {
+            indices.push(match placed {
                 Ok((_, cell, month)) => {
                     let next = self.releases.len();
-                    let pulse =
+                    let index =
                         if release.is_one_fish { *of_single_fish.entry((month, cell)).or_insert(next) } else { next };
-                    self.releases.extend((pulse == next).then_some(GriddedRelease { month, cell, tags: 0.0 }));
-                    self.releases[pulse].tags += release.tags;
-                    self.lengths.extend(release.length.map(|length| (pulse, length, release.tags)));
-                    let dated =
-                        |day: Day| ReleaseDay { release: pulse, time: day.share_of_month(), tags: release.tags };
-                    self.days.extend(release.day.map(dated));
-                    Ok(pulse)
+                    self.releases.extend((index == next).then_some(GriddedRelease { month, cell, tags: 0.0 }));
+                    self.releases[index].tags += release.tags;
+                    self.lengths.extend(release.length.map(|length| (index, length, release.tags)));
+                    let time = release.day.map(Day::share_of_month);
+                    self.days.extend(time.map(|time| ReleaseDay { release: index, time, tags: release.tags }));
+                    Ok(index)
                 }
                 Err(Reason::OutsideGrid) => Err(Reason::ReleaseOutsideGrid),
                 Err(Reason::Inland) => Err(Reason::ReleaseInland),
@@ -163,45 +155,37 @@ impl Survey {
             }
             same
         });
-        pulses
+        indices
     }
 
+    /// A recapture's fate, and the index in [`Self::fishing`] of the effort that caught it.
     fn find_fishing(
         &self,
-        site: &PlacementRules,
+        rules: &PlacementRules,
         recapture: &Recapture,
         fleets: &[Fleet],
         treatment: &Treatment,
         mean_effort: &[f64],
     ) -> Result<(Fate, usize), Reason> {
-        let label = recapture
-            .fleet
-            .as_deref()
-            .filter(|_| treatment.even_effort().is_none())
-            .or(treatment.even_effort().map(|_| ANY_FLEET));
+        let label = if treatment.even_effort().is_some() { Some(ANY_FLEET) } else { recapture.fleet.as_deref() };
         let (Some(date), Some(at), Some(label)) = (recapture.month, recapture.at, label) else {
             return Err(Reason::Incomplete);
         };
         let named = fleets.iter().position(|fleet| fleet.label == label).map(FleetIndex);
-        let places = places(site.records, site.domain, at);
-        let fleet =
-            named.map(|fleet| treatment.mends.iter().fold(fleet, |fleet, mend| mend.fleet_after(fleet, places)));
+        let places = places(rules.records, rules.domain, at);
+        let corrected = |fleet, correction: &Correction| correction.fleet_after(fleet, places);
+        let fleet = named.map(|fleet| treatment.mends.iter().fold(fleet, corrected));
         match fleet {
             None if fleets.is_empty() => return Err(Reason::NoEffort),
             None if label != ANY_FLEET => return Err(Reason::UnknownFleet),
             Some(fleet) if fleets[fleet.0].is_left_out => return Err(Reason::FleetLeftOut),
-            _ => landing(site.records, site.domain, at).cell()?,
+            _ => landing(rules.records, rules.domain, at).cell()?,
         };
-        treatment.filter.pass_recapture(
-            recapture,
-            &site.records.releases[recapture.release],
-            site.records.geometry(),
-            site.mixes_by_month,
-        )?;
-        if site.liberty(recapture) < site.mixed_after {
+        rules.pass(recapture, &treatment.filter)?;
+        if rules.liberty(recapture) < rules.mixed_after {
             return Err(Reason::Mixing);
         }
-        let (fate, cell, month) = site.place(at, date)?;
+        let (fate, cell, month) = rules.place(at, date)?;
         // A tag whose fleet is not stated goes to the one that fished hardest there, for its size.
         let hardness = |i: &usize| self.fishing[*i].effort / mean_effort[self.fishing[*i].fleet.0];
         let present =
@@ -211,27 +195,28 @@ impl Survey {
 
     /// The fleets that fished where and when a recapture was made.
     pub fn fleets_present(&self, records: &Records, domain: &Domain, recapture: &Recapture) -> Option<&[Fishing]> {
-        let site = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 };
-        let (_, cell, month) = site.place(recapture.at?, recapture.month?).ok()?;
+        let rules = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 };
+        let (_, cell, month) = rules.place(recapture.at?, recapture.month?).ok()?;
         Some(&self.fishing[self.fishing_at(month, cell)])
     }
 
-    /// Each catch that is known, with its place in [`Self::fishing`], its row and the effort that made it. The years must not be folded.
+    /// Each catch that is known, with its index in [`Self::fishing`], its row and the effort that made it.
+    /// The years must not be folded.
     pub fn catches<'a>(
         &self,
         records: &Records,
         domain: &Domain,
-        lots: &GriddedEffort<'a>,
+        gridded: &GriddedEffort<'a>,
     ) -> Vec<(usize, usize, CellEffort<'a>)> {
-        let site = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 };
+        let rules = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 };
         let mut found = Vec::new();
         for row in 0..records.effort.len() {
-            // The ledger has the reason for any row that gives no lots.
-            let _ = lots.of_row(row, |lot| {
-                let entries =
-                    site.place(lot.at, lot.month).map_or(0..0, |(_, cell, month)| self.fishing_at(month, cell));
-                let is_its = |&i: &usize| self.fishing[i].fleet == lot.fleet && lot.effort > 0.0 && lot.catch.is_some();
-                found.extend(entries.filter(is_its).map(|i| (i, row, lot)));
+            // The ledger has the reason for any row that has no parts.
+            let _ = gridded.of_row(row, |part| {
+                let Ok((_, cell, month)) = rules.place(part.at, part.month) else { return };
+                let is_its =
+                    |&i: &usize| self.fishing[i].fleet == part.fleet && part.effort > 0.0 && part.catch.is_some();
+                found.extend(self.fishing_at(month, cell).filter(is_its).map(|i| (i, row, part)));
             });
         }
         found
@@ -243,16 +228,21 @@ struct PlacementRules<'a> {
     records: &'a Records,
     domain: &'a Domain,
     period: Period,
-    /// Whether a mixing period is of whole months for every tag. Single tags need one end to it, whatever their dates give.
+    /// Whether every tag's mixing period is in whole months. Single tags need one end to it, whatever their dates.
     mixes_by_month: bool,
     /// The months at liberty that are a cohort's mixing period.
     mixed_after: usize,
 }
 
 impl PlacementRules<'_> {
-    /// In whole months. One that is undated, or dated before its release, is left out for that.
+    /// The whole months at liberty. An undated recapture, or one before its release, gets 0 and is left out elsewhere.
     fn liberty(&self, recapture: &Recapture) -> usize {
         recapture.month.map_or(0, |month| (month - self.records.releases[recapture.release].month).max(0) as usize)
+    }
+
+    fn pass(&self, recapture: &Recapture, filter: &Filter) -> Result<(), Reason> {
+        let release = &self.records.releases[recapture.release];
+        filter.pass_recapture(recapture, release, self.records.geometry(), self.mixes_by_month)
     }
 
     fn place_without_effort(&self, recapture: &Recapture, fleets: &[Fleet], filter: &Filter) -> Result<Fate, Reason> {
@@ -261,12 +251,7 @@ impl PlacementRules<'_> {
             return Err(Reason::FleetLeftOut);
         }
         landing(self.records, self.domain, at).cell()?;
-        filter.pass_recapture(
-            recapture,
-            &self.records.releases[recapture.release],
-            self.records.geometry(),
-            self.mixes_by_month,
-        )?;
+        self.pass(recapture, filter)?;
         Ok(self.place(at, month)?.0)
     }
 
@@ -287,21 +272,10 @@ mod tests {
     /// Six columns by three rows from 170°E, of which the three eastern columns are land.
     fn survey_of(records: &Records) -> (Survey, Grid) {
         let grid = Grid::for_test(6, 3);
-        let domain =
-            Domain { regions: RegionMap::from_north(6, &[1, 1, 1, 0, 0, 0].repeat(3)), ..Domain::for_test(grid) };
-        let fleet = Fleet::new("AAPL");
-        (
-            Survey::new(
-                records,
-                &domain,
-                Period { first: month(2), last: month(6) },
-                &[fleet],
-                &Treatment::default(),
-                None,
-                0..usize::MAX,
-            ),
-            grid,
-        )
+        let regions = RegionMap::from_north(6, &[1, 1, 1, 0, 0, 0].repeat(3));
+        let domain = Domain { regions, ..Domain::for_test(grid) };
+        let period = Period { first: month(2), last: month(6) };
+        (Survey::new(records, &domain, period, &[Fleet::new("AAPL")], &Treatment::default(), None, 0..usize::MAX), grid)
     }
 
     fn month(number: u8) -> Month {
@@ -348,12 +322,9 @@ mod tests {
         let (survey, _) = survey_of(&records);
         assert_eq!(survey.ledger.recaptures, cases.map(|case| case.4));
         assert_eq!(survey.fishing, [Fishing { month: 2, cell: shore, fleet: FleetIndex(0), effort: 5.0, returns: 2 }]);
-        let tally = |kind| survey.ledger.tally(kind);
-        assert_eq!((tally(RecordKind::Release).used, tally(RecordKind::Release).total()), (10.0, 40.0));
-        assert_eq!(
-            (tally(RecordKind::Effort).used, tally(RecordKind::Effort).moved, tally(RecordKind::Effort).total()),
-            (2.0, 1.0, 4.0)
-        );
+        let [releases, effort] = [RecordKind::Release, RecordKind::Effort].map(|kind| survey.ledger.tally(kind));
+        assert_eq!((releases.used, releases.total()), (10.0, 40.0));
+        assert_eq!((effort.used, effort.moved, effort.total()), (2.0, 1.0, 4.0));
     }
 
     #[test]

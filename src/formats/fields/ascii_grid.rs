@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use ndarray::Array2;
+
 use super::lattice::{Lattice, LatticeAxis, MOST_ALONG};
 use super::projection::MapProjection;
 use super::raster::{Raster, RasterWindow};
@@ -13,7 +15,7 @@ use crate::formats::text::Text;
 
 pub struct AsciiGrid {
     lattice: Lattice,
-    values: Vec<f64>,
+    values: Array2<f64>,
 }
 
 impl AsciiGrid {
@@ -24,10 +26,10 @@ impl AsciiGrid {
             let read = word.replace(',', ".").replace('\u{2212}', "-").parse::<f64>();
             read.map_err(|_| text.problem(line, format!("{} is not a number", quoted(word)), "Correct it"))
         };
-        let lines = (1..)
-            .zip(text.contents.lines())
-            .flat_map(|(line, words)| words.split_whitespace().map(move |word| (line, word)));
-        let (mut words, mut header) = (lines.peekable(), BTreeMap::new());
+        let lines = (1..).zip(text.contents.lines());
+        let mut words =
+            lines.flat_map(|(line, words)| words.split_whitespace().map(move |word| (line, word))).peekable();
+        let mut header = BTreeMap::new();
         while let Some((line, name)) =
             words.next_if(|&(line, word)| word.starts_with(char::is_alphabetic) && number(line, word).is_err())
         {
@@ -35,14 +37,12 @@ impl AsciiGrid {
         }
         let either = |names: [&str; 2]| {
             let remedy = "Start the file with ncols, nrows, xllcorner, yllcorner and cellsize";
-            names
-                .iter()
-                .find_map(|name| header.get(*name))
-                .copied()
-                .ok_or_else(|| text.problem(1, format!("the header has no {}", names[0]), remedy))
+            let found = names.iter().find_map(|name| header.get(*name)).copied();
+            found.ok_or_else(|| text.problem(1, format!("the header has no {}", names[0]), remedy))
         };
         let axis = |count, corner, centre, size| -> Result<[f64; 3]> {
-            let (count, size) = (either([count; 2])?, either(["cellsize", size])?);
+            let count = either([count; 2])?;
+            let size = either(["cellsize", size])?;
             if !(count.fract() == 0.0 && (1.0..=MOST_ALONG as f64).contains(&count) && size > 0.0) {
                 return Err(text.problem(1, format!("the header gives {count} cells of {size}"), "Correct it"));
             }
@@ -54,12 +54,10 @@ impl AsciiGrid {
         let value =
             |(line, word)| number(line, word).map(|x| if x == no_data || x.abs() >= 1e30 { f64::NAN } else { x });
         let values = words.map(value).collect::<Result<Vec<_>>>()?;
-        if values.len() as f64 != columns * rows {
-            let cause = format!(
-                "there are {} values, where {columns} columns by {rows} rows need {}",
-                values.len(),
-                columns * rows
-            );
+        let needed = columns * rows;
+        if values.len() as f64 != needed {
+            let cause =
+                format!("there are {} values, where {columns} columns by {rows} rows need {needed}", values.len());
             return Err(text.problem(text.last_line(), cause, "Correct the header, or fetch a whole copy"));
         }
         let x = LatticeAxis::even(west, dx, columns as usize);
@@ -74,6 +72,7 @@ impl AsciiGrid {
             Some(projection) => Lattice::Projected { x, y, projection },
             None => Lattice::regular(x, y)?,
         };
+        let values = Array2::from_shape_vec((rows as usize, columns as usize), values).expect("they were counted");
         Ok(Self { lattice, values })
     }
 }
@@ -84,10 +83,7 @@ impl FieldFile for AsciiGrid {
     }
 
     fn raster(&self, _: &str, _: Option<f64>) -> Result<Raster<'_>> {
-        let whole = self.lattice.whole();
-        let read = move |_, window: &RasterWindow| {
-            Ok(window.places().map(|(row, column)| self.values[whole.index(row, column)]).collect())
-        };
+        let read = |_, window: &RasterWindow| Ok(window.places().map(|place| self.values[place]).collect());
         Ok(Raster::new("ESRI ASCII", self.lattice.clone(), read))
     }
 }

@@ -6,7 +6,7 @@ use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::ocean::Month;
 
-/// In whatever calendar its file has, so that February may have a 30th.
+/// A date in whatever calendar its file has, so that February may have a 30th.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Date {
     pub year: i32,
@@ -17,12 +17,8 @@ pub struct Date {
 
 impl Date {
     pub fn new(year: i32, month: u8, day: u8) -> Option<Self> {
-        (year.abs() <= 9999 && (1..=12).contains(&month) && (1..=31).contains(&day)).then_some(Self {
-            year,
-            month,
-            day,
-            second: 0,
-        })
+        let is_valid = year.abs() <= 9999 && (1..=12).contains(&month) && (1..=31).contains(&day);
+        is_valid.then_some(Self { year, month, day, second: 0 })
     }
 
     /// Whole months since the year 0.
@@ -30,7 +26,7 @@ impl Date {
         self.year * 12 + i32::from(self.month) - 1
     }
 
-    /// With the part of the month, of 30 days.
+    /// Months since the year 0, with the day as a fraction of a 30-day month.
     pub fn in_months(self) -> f64 {
         f64::from(self.months()) + f64::from(self.day - 1) / 30.0
     }
@@ -39,7 +35,7 @@ impl Date {
         month.year() * 12 + i32::from(month.of_year()) - 1
     }
 
-    /// From months since the year 0, with months of 30 days.
+    /// The date that is so many months after the start of the year 0, with months of 30 days.
     pub fn from_months(months: f64) -> Option<Self> {
         let whole = months.floor();
         let day = ((months - whole) * 30.0).min(29.0) as u8 + 1;
@@ -110,7 +106,7 @@ impl CfCalendar {
     }
 }
 
-/// To the start of a month since the year 0.
+/// The days from 1900 to the start of a month, which is counted from the year 0.
 pub fn days_since_1900(months: i32) -> f64 {
     (CfCalendar::Gregorian.start_of(months) - CfCalendar::Gregorian.start_of(1900 * 12)) as f64
 }
@@ -128,7 +124,7 @@ enum Unit {
 pub struct Clock {
     calendar: CfCalendar,
     unit: Unit,
-    /// A day number.
+    /// The day number that the axis counts from.
     epoch: f64,
 }
 
@@ -170,18 +166,11 @@ impl Clock {
             };
             // Years before 1 are counted differently by different programs.
             let date = super::dates::year_first(epoch.trim()).filter(|_| !epoch.trim().starts_with('-'))?;
-            Some(Self {
-                calendar,
-                unit,
-                epoch: calendar.day_number(date) as f64 + f64::from(date.second) / 86_400.0 - zone(epoch),
-            })
+            let epoch = calendar.day_number(date) as f64 + f64::from(date.second) / 86_400.0 - zone(epoch);
+            Some(Self { calendar, unit, epoch })
         };
-        parsed().ok_or_else(|| {
-            Problem::new(
-                format!("the time's units, {}, are not understood", quoted(units)),
-                "Write them as in \"days since 1970-01-01\"",
-            )
-        })
+        let cause = || format!("the time's units, {}, are not understood", quoted(units));
+        parsed().ok_or_else(|| Problem::new(cause(), "Write them as in \"days since 1970-01-01\""))
     }
 
     /// Months since the year 0, with a fraction.
@@ -236,17 +225,11 @@ mod tests {
             ("years since 1990-1-1", "", 2.25, "1992-04-01"),
             ("day as %Y%m%d.%f", "", 19_821_215.5, "1982-12-15"),
         ] {
-            assert_eq!(
-                Clock::new(units, calendar).unwrap().date(value).unwrap().to_string(),
-                date,
-                "{units} {calendar}"
-            );
+            let found = Clock::new(units, calendar).unwrap().date(value).unwrap();
+            assert_eq!(found.to_string(), date, "{units} {calendar}");
         }
         assert!(Clock::new("days since the flood", "").is_err() && Clock::new("days since 2000-1-1", "lunar").is_err());
-        assert!(
-            [f64::NAN, 1e36, -1e300]
-                .iter()
-                .all(|&value| Clock::new("days since 2000-1-1", "").unwrap().date(value).is_none())
-        );
+        let clock = Clock::new("days since 2000-1-1", "").unwrap();
+        assert!([f64::NAN, 1e36, -1e300].iter().all(|&value| clock.date(value).is_none()));
     }
 }

@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use ndarray::Array2;
+
 use super::calendar::{Clock, Date};
 use super::dates;
 use super::lattice::{Lattice, LatticeAxis, short_way};
@@ -13,10 +15,10 @@ use crate::base::{Problem, Result};
 /// The most cells of a curvilinear grid, all of whose coordinates are held. The world at 1/25° has 64 million.
 const MOST_CURVILINEAR: usize = 100_000_000;
 
-/// Dimensions are counted in the variable's own order.
+/// What each dimension of a variable is. Dimensions are counted in the variable's own order.
 pub(super) struct CfAxes {
     pub lattice: Lattice,
-    /// Those of the rows and of the columns.
+    /// The dimensions of the rows and of the columns.
     pub across: Option<[usize; 2]>,
     pub time: Option<usize>,
     pub steps: Vec<TimeStep>,
@@ -26,9 +28,9 @@ pub(super) struct CfAxes {
 
 pub(super) struct Levels {
     pub levels: Vec<f64>,
-    /// What the surface would be among them.
+    /// The level that the sea's surface would have.
     pub surface: f64,
-    /// Unless they are known to be depths or heights.
+    /// A warning, unless the levels are known to be depths or heights.
     pub doubt: Option<Problem>,
 }
 
@@ -51,11 +53,8 @@ impl Variable {
             name.split('_').any(|part| part == word) && name.split('_').all(|part| part == word || part.len() <= 3)
         };
         let is_called = |[short, long]: [&str; 2]| {
-            may_be_degrees
-                && (standard == long
-                    || self.text("long_name").eq_ignore_ascii_case(long)
-                    || has_name(short)
-                    || has_name(long))
+            let has_long_name = || standard == long || self.text("long_name").eq_ignore_ascii_case(long);
+            may_be_degrees && (has_long_name() || has_name(short) || has_name(long))
         };
         match direction {
             Some("west" | "w" | "south") => None,
@@ -76,7 +75,7 @@ impl Variable {
 }
 
 impl NetCdf {
-    /// The grids, or else the series, leaving out what only describes others. Those that have most dimensions come first.
+    /// The grids, or else the series, with most dimensions first. Variables that only describe others are left out.
     pub(super) fn data_variables(&self) -> Vec<&Variable> {
         let pointers = ["bounds", "climatology", "coordinates", "edges"];
         let named: Vec<String> =
@@ -85,13 +84,9 @@ impl NetCdf {
             named.iter().flat_map(|names| names.split_whitespace()).any(|name| name == variable.own_name())
         };
         let is_edges = |name: &str| ["bnds", "bounds", "vertices"].iter().any(|word| name.contains(word));
-        let data = self
-            .variables
-            .iter()
-            .filter(|v| !v.is_axis() && v.role().is_none() && !is_described(v) && !is_edges(v.own_name()));
-        let is_placed = |variable: &&Variable| {
-            self.coordinate(variable, DimensionRole::Lon).and(self.coordinate(variable, DimensionRole::Lat)).is_some()
-        };
+        let is_data = |v: &&Variable| !v.is_axis() && v.role().is_none() && !is_described(v) && !is_edges(v.own_name());
+        let data = self.variables.iter().filter(is_data);
+        let is_placed = |variable: &&Variable| self.lon_and_lat(variable).is_some();
         let (placed, others): (Vec<_>, Vec<_>) = data.filter(|variable| variable.0.ndim() > 0).partition(is_placed);
         let is_of_use =
             |variable: &&Variable| variable.0.ndim() > 1 || self.coordinate(variable, DimensionRole::Time).is_some();
@@ -100,44 +95,40 @@ impl NetCdf {
         found
     }
 
-    /// An axis of its own, or else one that it names, or else any that has none but its dimensions.
+    fn lon_and_lat(&self, of: &Variable) -> Option<(&Variable, &Variable)> {
+        self.coordinate(of, DimensionRole::Lon).zip(self.coordinate(of, DimensionRole::Lat))
+    }
+
+    /// A variable's coordinate: its own axis, or else one that it names, or else any that has only its dimensions.
     fn coordinate(&self, of: &Variable, role: DimensionRole) -> Option<&Variable> {
-        let (dimensions, named) = (of.dimensions(), of.text("coordinates"));
+        let dimensions = of.dimensions();
+        let named = of.text("coordinates");
         let is_named = |variable: &Variable| named.split_whitespace().any(|name| name == variable.own_name());
         let most = if role == DimensionRole::Time { 1 } else { 2 };
         let fits = |variable: &&Variable| {
-            let is_shared = variable
-                .0
-                .dimensions
-                .iter()
-                .all(|own| of.0.dimensions.iter().any(|other| (&own.name, own.size) == (&other.name, other.size)));
+            let is_of_data = |name, size| of.0.dimensions.iter().any(|other| (name, size) == (&other.name, other.size));
+            let is_shared = variable.0.dimensions.iter().all(|own| is_of_data(&own.name, own.size));
             // Many a file has its one time on a dimension that the data lack.
             let is_lone_time = role == DimensionRole::Time && variable.is_axis() && variable.0.shape() == [1];
-            // One in another group must be named, or have dimensions to tie it here.
+            // A coordinate in another group must be named, or have dimensions to tie it here.
             let is_near = variable.is_in_scope_of(of) || is_named(variable) || (is_shared && variable.0.ndim() > 0);
             is_near && variable.0.ndim() <= most && (is_shared || is_lone_time) && variable.role() == Some(role)
         };
         let rank = |variable: &&Variable| {
             let is_own_axis = variable.is_axis() && dimensions.contains(&variable.own_name());
             let is_said_to_be_time = variable.text("standard_name") == "time" || variable.text("axis") == "T";
-            (
-                !variable.is_in_scope_of(of),
-                !is_own_axis,
-                !is_named(variable),
-                !is_said_to_be_time,
-                Reverse(variable.group().len()),
-            )
+            let group_length = Reverse(variable.group().len());
+            (!variable.is_in_scope_of(of), !is_own_axis, !is_named(variable), !is_said_to_be_time, group_length)
         };
         self.variables.iter().filter(fits).min_by_key(rank)
     }
 
     pub(super) fn axes(&self, variable: &Variable) -> Result<CfAxes> {
-        let (dimensions, shape) = (variable.dimensions(), variable.0.shape());
+        let dimensions = variable.dimensions();
+        let shape = variable.0.shape();
         if let Some(i) = shape.iter().position(|&size| size == 0) {
-            return Err(Problem::new(
-                format!("{} has nothing along {}", variable.name(), dimensions[i]),
-                "Fetch the file again",
-            ));
+            let cause = format!("{} has nothing along {}", variable.name(), dimensions[i]);
+            return Err(Problem::new(cause, "Fetch the file again"));
         }
         let (lattice, across) = self.lattice(variable)?;
         let is_spare = |i: &usize| across.is_none_or(|across| !across.contains(i));
@@ -153,50 +144,32 @@ impl NetCdf {
     pub(super) fn levels(&self, variable: &Variable, dimension: Option<usize>) -> Result<Levels> {
         let Some(i) = dimension else { return Ok(Levels { levels: vec![], surface: 0.0, doubt: None }) };
         let (name, count) = (variable.dimensions()[i], variable.0.shape()[i]);
-        let axis = self
-            .variables
-            .iter()
-            .filter(|other| {
-                other.dimensions() == [name]
-                    && other.0.shape() == [count]
-                    && (other.is_axis() || !other.text("positive").is_empty())
-            })
-            .min_by_key(|other| (!other.is_in_scope_of(variable), Reverse(other.group().len())));
-        let levels = axis.map_or_else(
-            || Ok((0..count.min(10_000)).map(|level| level as f64).collect()),
-            |axis| self.read_all(axis),
-        )?;
+        let is_vertical_axis = |other: &&Variable| {
+            let is_along = other.dimensions() == [name] && other.0.shape() == [count];
+            is_along && (other.is_axis() || !other.text("positive").is_empty())
+        };
+        let axes = self.variables.iter().filter(is_vertical_axis);
+        let axis = axes.min_by_key(|other| (!other.is_in_scope_of(variable), Reverse(other.group().len())));
+        let numbered = || Ok((0..count.min(10_000)).map(|level| level as f64).collect());
+        let levels = axis.map_or_else(numbered, |axis| self.read_all(axis))?;
         let units = axis.map(|axis| axis.text("units").to_lowercase()).unwrap_or_default();
         let is_pressure = ["millibar", "millibars", "mb", "mbar", "hpa", "kpa", "pa"].contains(&units.as_str());
         let is_length =
             ["m", "cm", "km", "dbar"].contains(&units.as_str()) || units.contains("meter") || units.contains("metre");
         let is_zero_at_surface = |name: &str| name != "model_level_number" && !name.starts_with("atmosphere_");
-        let is_vertical = is_pressure
-            || is_length
-            || name.to_lowercase().contains("depth")
-            || axis.is_some_and(|axis| {
-                !axis.text("positive").is_empty() && is_zero_at_surface(&axis.text("standard_name"))
-            });
+        let is_height =
+            |axis: &Variable| !axis.text("positive").is_empty() && is_zero_at_surface(&axis.text("standard_name"));
+        let is_vertical =
+            is_pressure || is_length || name.to_lowercase().contains("depth") || axis.is_some_and(is_height);
         let doubt = (count > 1 && !is_vertical).then(|| {
-            let cause = format!(
-                "{} has {count} layers along {name}, which is not known to be a depth or a time",
-                variable.name()
-            );
-            Problem::new(
-                cause,
-                format!(
-                    "Choose one as its level, from {} to {}, or give the axis CF units",
-                    levels[0],
-                    levels[levels.len() - 1]
-                ),
-            )
+            let field = variable.name();
+            let [first, last] = [levels[0], levels[levels.len() - 1]];
+            let cause = format!("{field} has {count} layers along {name}, which is not known to be a depth or a time");
+            Problem::new(cause, format!("Choose one as its level, from {first} to {last}, or give the axis CF units"))
         });
         // The air's pressure is highest at the sea's surface.
-        Ok(Levels {
-            surface: levels.iter().filter(|_| is_pressure).fold(0.0, |highest, level| level.max(highest)),
-            levels,
-            doubt,
-        })
+        let surface = levels.iter().filter(|_| is_pressure).fold(0.0, |highest, level| level.max(highest));
+        Ok(Levels { surface, levels, doubt })
     }
 
     fn projection_of(&self, variable: &Variable) -> Option<String> {
@@ -219,11 +192,7 @@ impl NetCdf {
     }
 
     fn lattice(&self, variable: &Variable) -> Result<(Lattice, Option<[usize; 2]>)> {
-        let Some((lon, lat)) =
-            self.coordinate(variable, DimensionRole::Lon).zip(self.coordinate(variable, DimensionRole::Lat))
-        else {
-            return Ok((Lattice::Everywhere, None));
-        };
+        let Some((lon, lat)) = self.lon_and_lat(variable) else { return Ok((Lattice::Everywhere, None)) };
         let position =
             |name: &str| variable.dimensions().iter().position(|other| *other == name).expect("it has that dimension");
         let units = lon.text("units");
@@ -256,11 +225,10 @@ impl NetCdf {
         Ok(axis)
     }
 
-    /// None unless every cell has two that differ.
+    /// The bounds of a coordinate's cells, or None unless every cell has two that differ.
     fn bounds(&self, coordinate: &Variable, count: usize) -> Result<Option<Vec<[f64; 2]>>> {
-        let name = Some(coordinate.text("bounds"))
-            .filter(|name| !name.is_empty())
-            .unwrap_or_else(|| coordinate.text("climatology"));
+        let stated = Some(coordinate.text("bounds")).filter(|name| !name.is_empty());
+        let name = stated.unwrap_or_else(|| coordinate.text("climatology"));
         let Some(bounds) = self.variable(&name, coordinate).filter(|bounds| bounds.0.shape().last() == Some(&2)) else {
             return Ok(None);
         };
@@ -271,22 +239,17 @@ impl NetCdf {
     fn curvilinear(&self, lon: &Variable, lat: &Variable) -> Result<Lattice> {
         let [rows, columns] = [0, 1].map(|i| lon.0.shape()[i] as usize);
         if rows.saturating_mul(columns) > MOST_CURVILINEAR {
-            return Err(Problem::new(
-                format!("a curvilinear grid of {columns} by {rows} is too large"),
-                "Cut the file down to the study",
-            ));
+            let cause = format!("a curvilinear grid of {columns} by {rows} is too large");
+            return Err(Problem::new(cause, "Cut the file down to the study"));
         }
         let mut centres = Vec::new();
         for RasterWindow { rows, columns } in (RasterWindow { rows: 0..rows, columns: 0..columns }).bands() {
             let ranges = [rows, columns];
-            centres.extend(
-                self.read(lon, &ranges)?
-                    .into_iter()
-                    .zip(self.read(lat, &ranges)?)
-                    .map(|(lon, lat)| [lon as f32, lat as f32]),
-            );
+            let pairs = self.read(lon, &ranges)?.into_iter().zip(self.read(lat, &ranges)?);
+            centres.extend(pairs.map(|(lon, lat)| [lon as f32, lat as f32]));
         }
-        Ok(Lattice::Curvilinear { columns, centres })
+        let centres = Array2::from_shape_vec((rows, columns), centres).expect("each band was read whole");
+        Ok(Lattice::Curvilinear { centres })
     }
 
     /// The dimension of time, the steps, and whether they are a climatology.
@@ -295,21 +258,21 @@ impl NetCdf {
         variable: &Variable,
         mut spare: impl Iterator<Item = usize>,
     ) -> Result<(Option<usize>, Vec<TimeStep>, bool)> {
-        let (dimensions, shape) = (variable.dimensions(), variable.0.shape());
+        let dimensions = variable.dimensions();
+        let shape = variable.0.shape();
         if let Some(time) = self.coordinate(variable, DimensionRole::Time) {
             if time.0.attribute("month_lengths").is_some() {
-                return Err(Problem::new(
-                    "the time has a calendar of its own, by `month_lengths`",
-                    "Give it one of CF's, such as standard, noleap or 360_day",
-                ));
+                let cause = "the time has a calendar of its own, by `month_lengths`";
+                return Err(Problem::new(cause, "Give it one of CF's, such as standard, noleap or 360_day"));
             }
-            let (clock, values) = (Clock::new(&time.text("units"), &time.text("calendar"))?, self.read_all(time)?);
-            let (bounds, mut steps) = (self.bounds(time, values.len())?, Vec::new());
+            let clock = Clock::new(&time.text("units"), &time.text("calendar"))?;
+            let values = self.read_all(time)?;
+            let bounds = self.bounds(time, values.len())?;
+            let mut steps = Vec::new();
             for (i, &value) in values.iter().enumerate() {
                 let cause = || format!("time number {} of {}, {value}, is not a date", i + 1, time.name());
-                let date = clock
-                    .date(value)
-                    .ok_or_else(|| Problem::new(cause(), "Correct it or its units, or cut that step out"))?;
+                let undated = || Problem::new(cause(), "Correct it or its units, or cut that step out");
+                let date = clock.date(value).ok_or_else(undated)?;
                 let span =
                     bounds.as_ref().and_then(|bounds| Some([clock.months(bounds[i][0])?, clock.months(bounds[i][1])?]));
                 steps.push(TimeStep { date, span: span.map(|[a, b]| [a.min(b), a.max(b)]) });
@@ -317,11 +280,8 @@ impl NetCdf {
             let is_marked =
                 ["climatology", "modulo", "climo_period"].iter().any(|name| time.0.attribute(name).is_some());
             let is_climatology = is_marked || steps.iter().all(|step| step.date.year <= 1);
-            return Ok((
-                time.dimensions().first().and_then(|own| dimensions.iter().position(|name| name == own)),
-                steps,
-                is_climatology,
-            ));
+            let dimension = time.dimensions().first().and_then(|own| dimensions.iter().position(|name| name == own));
+            return Ok((dimension, steps, is_climatology));
         }
         let is_time = |name: &str| {
             name == "t" || ["time", "month", "year", "date"].iter().any(|word| name.to_lowercase().contains(word))
@@ -329,13 +289,10 @@ impl NetCdf {
         let Some(i) = spare.find(|&i| is_time(dimensions[i]) && shape[i] > 1) else {
             return Ok((None, self.stated_time().into_iter().collect(), false));
         };
-        // With no units, its numbers may still be months of the year, years, or dates such as 19821201.
+        // An axis with no units may still hold months of the year, years, or dates such as 19821201.
         let is_months = dimensions[i].to_lowercase().contains("month") && shape[i] <= 12;
-        let numbers = self
-            .variable(dimensions[i], variable)
-            .filter(|axis| axis.is_axis())
-            .map(|axis| self.read_all(axis))
-            .transpose()?;
+        let axis = self.variable(dimensions[i], variable).filter(|axis| axis.is_axis());
+        let numbers = axis.map(|axis| self.read_all(axis)).transpose()?;
         let numbers = numbers.or((is_months && shape[i] == 12).then(|| (1..=12).map(f64::from).collect()));
         let step = |number: f64| match number {
             1.0..=12.0 if is_months => Date::new(0, number as u8, 15).map(TimeStep::at),
@@ -347,13 +304,10 @@ impl NetCdf {
                 .filter(|date| date.year >= 1800 && number.fract() == 0.0)
                 .map(TimeStep::at),
         };
-        let steps =
-            numbers.and_then(|numbers| numbers.into_iter().map(step).collect::<Option<Vec<_>>>()).ok_or_else(|| {
-                Problem::new(
-                    format!("the axis {} has no units of time", dimensions[i]),
-                    "Give it units such as \"days since 1970-01-01\"",
-                )
-            })?;
+        let Some(steps) = numbers.and_then(|numbers| numbers.into_iter().map(step).collect::<Option<Vec<_>>>()) else {
+            let cause = format!("the axis {} has no units of time", dimensions[i]);
+            return Err(Problem::new(cause, "Give it units such as \"days since 1970-01-01\""));
+        };
         let is_climatology = steps[0].date.year == 0;
         Ok((Some(i), steps, is_climatology))
     }
@@ -363,9 +317,7 @@ impl NetCdf {
         let [start, end] = ["time_coverage_start", "time_coverage_end"].map(|name| dates::year_first(&self.text(name)));
         let [from, to] = [start?, end.or(start)?].map(|date| f64::from(date.months()) + f64::from(date.day - 1) / 31.0);
         // A month's orbits spill into the months on either side, so only a longer mean has a span.
-        Some(TimeStep {
-            date: Date::from_months((from + to) / 2.0).filter(|_| to - from > 0.5).or(start)?,
-            span: (to - from > 1.5).then_some([from, to]),
-        })
+        let date = Date::from_months((from + to) / 2.0).filter(|_| to - from > 0.5).or(start)?;
+        Some(TimeStep { date, span: (to - from > 1.5).then_some([from, to]) })
     }
 }

@@ -3,13 +3,11 @@
 use super::calendar::Date;
 use crate::ocean::MONTH_NAMES;
 
-/// From a name or its first three letters.
+/// A month's number, from its name or at least its first three letters.
 pub fn month_named(word: &str) -> Option<u8> {
     let word = word.trim_end_matches('.').to_lowercase();
-    (1..)
-        .zip(MONTH_NAMES)
-        .find(|(_, name)| word.len() >= 3 && name.to_lowercase().starts_with(&word))
-        .map(|(month, _)| month)
+    let found = MONTH_NAMES.iter().position(|name| word.len() >= 3 && name.to_lowercase().starts_with(&word));
+    found.map(|index| index as u8 + 1)
 }
 
 /// A month by its name; or the middle of three such as DJF, or the last of two such as DECJAN, as indices are dated.
@@ -32,7 +30,7 @@ fn split(text: &str) -> (Vec<&str>, u32) {
     (date.split(['-', '/', '.', ' ', ',', '_']).filter(|part| !part.is_empty()).collect(), seconds)
 }
 
-/// 1977-10-15T12:00, 1977/10, 19771015 or 197710; and 15-Oct-1977 or Oct 1977, whose order is as plain.
+/// Reads 1977-10-15T12:00, 1977/10, 19771015 or 197710; and 15-Oct-1977 or Oct 1977, whose order is as plain.
 pub fn year_first(text: &str) -> Option<Date> {
     let (parts, second) = split(text);
     let number = |digits: &str| digits.parse::<u8>().ok();
@@ -44,11 +42,10 @@ pub fn year_first(text: &str) -> Option<Date> {
         [a, b, year] if year.len() == 4 && month_named(a).or(month_named(b)).is_some() => {
             Date::new(year.parse().ok()?, month_named(a).or(month_named(b))?, number(a).or(number(b))?)
         }
-        [digits] if matches!(digits.len(), 6 | 8) && digits.is_ascii() => Date::new(
-            digits[..4].parse().ok()?,
-            number(&digits[4..6])?,
-            if digits.len() == 6 { 1 } else { number(&digits[6..])? },
-        ),
+        [digits] if matches!(digits.len(), 6 | 8) && digits.is_ascii() => {
+            let day = if digits.len() == 6 { 1 } else { number(&digits[6..])? };
+            Date::new(digits[..4].parse().ok()?, number(&digits[4..6])?, day)
+        }
         [year, m] => Date::new(year.parse().ok()?, month(m)?, 1),
         [year, m, day, ..] => Date::new(year.parse().ok()?, month(m)?, number(day)?),
         _ => None,
@@ -95,24 +92,20 @@ impl Spelling {
             (Self::DayFirst | Self::MonthFirst, (parts, second)) => {
                 let &[a, b, year] = &parts[..] else { return None };
                 let (day, month) = if self == Self::DayFirst { (a, b) } else { (b, a) };
-                let date =
-                    Date::new(year.parse().ok().filter(|_| year.len() == 4)?, month.parse().ok()?, day.parse().ok()?)?;
-                Some(Date { second, ..date })
+                let year = year.parse().ok().filter(|_| year.len() == 4)?;
+                Some(Date { second, ..Date::new(year, month.parse().ok()?, day.parse().ok()?)? })
             }
             _ => None,
         }
     }
 }
 
-/// A file's name as runs of digits and of letters, each with whether it could be part of a date. Those of 100m, 4km and v2 could not.
+/// A file's name as runs of digits and of letters, each with whether it could be part of a date.
+/// The numbers in 100m, 4km and v2 could not.
 fn words(stem: &str) -> Vec<(&str, bool)> {
     let kind = |c: char| (c.is_ascii_digit(), c.is_alphabetic());
-    let mut starts: Vec<usize> = stem
-        .char_indices()
-        .filter(|&(i, c)| stem[..i].chars().next_back().map(kind) != Some(kind(c)))
-        .map(|(i, _)| i)
-        .collect();
-    starts.push(stem.len());
+    let changes = stem.char_indices().filter(|&(i, c)| stem[..i].chars().next_back().map(kind) != Some(kind(c)));
+    let starts: Vec<usize> = changes.map(|(i, _)| i).chain([stem.len()]).collect();
     let word = |ends: &[usize]| {
         let (before, word, after) = (&stem[..ends[0]], &stem[ends[0]..ends[1]], &stem[ends[1]..]);
         let has_unit =
@@ -130,10 +123,8 @@ pub fn without_date(stem: &str) -> String {
 
 /// The date in the name of one of a run of files. A month alone, as in sst_07, is of the year 0.
 pub fn in_file_name(stem: &str) -> Option<Date> {
-    let (runs, names): (Vec<&str>, Vec<&str>) = words(stem)
-        .into_iter()
-        .filter_map(|(word, is_dated)| is_dated.then_some(word))
-        .partition(|word| month_named(word).is_none());
+    let dated_words = words(stem).into_iter().filter_map(|(word, is_dated)| is_dated.then_some(word));
+    let (runs, names): (Vec<&str>, Vec<&str>) = dated_words.partition(|word| month_named(word).is_none());
     let named = names.first().and_then(|name| month_named(name));
     let short = |i: usize| runs.get(i).filter(|run| run.len() <= 2)?.parse().ok();
     let dated = |i: usize| {
@@ -173,13 +164,13 @@ mod tests {
         ] {
             assert_eq!(readings(text), ["1977-10-15"], "{text}");
         }
-        ["197710", "1977-10", "Oct 1977", "1977.75"]
-            .into_iter()
-            .for_each(|text| assert_eq!(readings(text), ["1977-10-01"], "{text}"));
+        for text in ["197710", "1977-10", "Oct 1977", "1977.75"] {
+            assert_eq!(readings(text), ["1977-10-01"], "{text}");
+        }
         assert_eq!(readings("01/02/1977").len(), 2);
-        ["15/10/77", "28412", "", "é1234", "Oct-77"]
-            .into_iter()
-            .for_each(|text| assert_eq!(readings(text), [""; 0], "{text}"));
+        for text in ["15/10/77", "28412", "", "é1234", "Oct-77"] {
+            assert_eq!(readings(text), [""; 0], "{text}");
+        }
     }
 
     #[test]

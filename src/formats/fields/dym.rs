@@ -34,24 +34,22 @@ impl Dym {
         let mut stream = origin.stream()?;
         let header = items(&mut stream, 0, HEADER)?;
         let [columns, rows, steps] = [4, 5, 6].map(|i| u32::from_le_bytes(header[i]) as usize);
-        let (cells, length) = (columns * rows, stream.seek(SeekFrom::End(0)).map_err(|error| damaged("DYM", error))?);
+        let cells = columns * rows;
+        let length = stream.seek(SeekFrom::End(0)).map_err(|error| damaged("DYM", error))?;
         let needed = 4.0 * (cells as f64 * (3.0 + steps as f64) + (HEADER + steps) as f64);
         if header[0] != *b"DYM2" {
             return Err(damaged("DYM", "it does not start with DYM2"));
         } else if cells == 0 || steps == 0 || needed > length as f64 {
-            return Err(damaged(
-                "DYM",
-                format!("{columns} by {rows} cells in {steps} steps need {needed} bytes, and it has {length}"),
-            ));
+            let cause = format!("{columns} by {rows} cells in {steps} steps need {needed} bytes, and it has {length}");
+            return Err(damaged("DYM", cause));
         }
         let lons = LatticeAxis::around(floats(&mut stream, HEADER, columns)?);
         let lats =
             LatticeAxis::around(floats(&mut stream, HEADER + cells, cells)?.into_iter().step_by(columns).collect());
-        // A date is its year and a fraction, in single precision, so the first of a month can fall an hour short of it.
+        // A date is a year with a fraction, in single precision, so the first of a month can fall an hour short.
         let step = |year: f64| {
-            Date::from_months(year * 12.0 + 0.002)
-                .map(TimeStep::at)
-                .ok_or_else(|| damaged("DYM", format!("{year} is not a date")))
+            let date = Date::from_months(year * 12.0 + 0.002);
+            date.map(TimeStep::at).ok_or_else(|| damaged("DYM", format!("{year} is not a date")))
         };
         let dated = floats(&mut stream, HEADER + 2 * cells, steps)?.into_iter().map(step).collect::<Result<_>>()?;
         let is_land =
@@ -60,15 +58,13 @@ impl Dym {
     }
 
     fn read(&self, step: usize, window: &RasterWindow) -> Result<Vec<f64>> {
-        let (whole, mut values) = (self.lattice.whole(), Vec::new());
+        let whole = self.lattice.whole();
+        let mut values = Vec::new();
         let matrix = HEADER + self.steps.len() + (3 + step) * whole.len();
         for first in window.rows.clone().map(|row| whole.index(row, window.columns.start)) {
             let row = floats(&mut *self.stream.borrow_mut(), matrix + first, window.columns.len())?;
-            values.extend(
-                row.into_iter()
-                    .zip(&self.is_land[first..])
-                    .map(|(value, &is_land)| if is_land { f64::NAN } else { value }),
-            );
+            let cells = row.into_iter().zip(&self.is_land[first..]);
+            values.extend(cells.map(|(value, &is_land)| if is_land { f64::NAN } else { value }));
         }
         Ok(values)
     }
@@ -81,10 +77,7 @@ impl FieldFile for Dym {
 
     fn raster(&self, _: &str, _: Option<f64>) -> Result<Raster<'_>> {
         let is_climatology = self.steps.iter().all(|step| step.date.year <= 1);
-        Ok(Raster {
-            steps: self.steps.clone(),
-            is_climatology,
-            ..Raster::new("DYM", self.lattice.clone(), |step, window| self.read(step, window))
-        })
+        let raster = Raster::new("DYM", self.lattice.clone(), |step, window| self.read(step, window));
+        Ok(Raster { steps: self.steps.clone(), is_climatology, ..raster })
     }
 }

@@ -49,9 +49,9 @@ pub struct GeoTiff {
     is_planar: bool,
     no_data: f64,
     metadata: String,
-    /// GDAL's `.aux.xml` beside it.
+    /// The text of GDAL's `.aux.xml` beside the file.
     auxiliary: String,
-    /// Of each strip or tile. GDAL writes none for one that is all gaps.
+    /// The length of each strip or tile. GDAL writes no bytes for one that is all gaps.
     byte_counts: Vec<u64>,
 }
 
@@ -66,35 +66,29 @@ impl GeoTiff {
         let bands = number(Tag::SamplesPerPixel).unwrap_or(1).into();
         let is_planar = number(Tag::PlanarConfiguration) == Some(2);
         if number(Tag::PhotometricInterpretation) != Some(1) {
-            return Err(Problem::new(
-                "the file holds a picture's colours, and not values",
-                "Export the data itself, as one band of numbers",
-            ));
+            let cause = "the file holds a picture's colours, and not values";
+            return Err(Problem::new(cause, "Export the data itself, as one band of numbers"));
         }
         let is_turned = number(Tag::Orientation).is_some_and(|corner| corner != 1);
         let bits = decoder.get_tag_u16_vec(Tag::BitsPerSample).unwrap_or(vec![1]);
         if is_turned || bits.iter().any(|bits| bits % 8 != 0) {
             let cause =
                 if is_turned { "its rows do not start at the top left" } else { "its values are not whole bytes" };
-            return Err(Problem::new(
-                cause,
-                "Save it again, as `gdal_translate -ot Float32` does, and check that it lines up with the coast",
-            ));
+            let remedy =
+                "Save it again, as `gdal_translate -ot Float32` does, and check that it lines up with the coast";
+            return Err(Problem::new(cause, remedy));
         }
         let mut text = |tag| decoder.get_tag_ascii_string(tag).unwrap_or_default();
-        let (no_data, metadata) = (text(Tag::GdalNodata).trim().parse().unwrap_or(f64::NAN), text(GDAL_METADATA));
+        let no_data = text(Tag::GdalNodata).trim().parse().unwrap_or(f64::NAN);
+        let metadata = text(GDAL_METADATA);
         let beside = origin.path.with_added_extension("aux.xml");
         let auxiliary = if beside.is_file() { Text::read(&beside)?.contents } else { String::new() };
         let lattice = lattice(&mut decoder, &auxiliary, warnings)?;
-        let byte_counts = decoder
-            .get_tag_u64_vec(Tag::TileByteCounts)
-            .or_else(|_| decoder.get_tag_u64_vec(Tag::StripByteCounts))
-            .unwrap_or_default();
+        let of_tiles = decoder.get_tag_u64_vec(Tag::TileByteCounts);
+        let byte_counts = of_tiles.or_else(|_| decoder.get_tag_u64_vec(Tag::StripByteCounts)).unwrap_or_default();
         if has_mask(origin)? {
-            return Err(Problem::new(
-                "its gaps are marked by a mask, which is not read",
-                "Give it a no-data value instead, as `gdalwarp -dstnodata` does",
-            ));
+            let cause = "its gaps are marked by a mask, which is not read";
+            return Err(Problem::new(cause, "Give it a no-data value instead, as `gdalwarp -dstnodata` does"));
         }
         Ok(Self { decoder: decoder.into(), lattice, bands, is_planar, no_data, metadata, auxiliary, byte_counts })
     }
@@ -107,15 +101,10 @@ impl GeoTiff {
         beside.or_else(|| self.item(&element.to_lowercase(), band))?.trim().parse().ok()
     }
 
-    /// Of bands that are all described by dates, and so are one variable.
+    /// The time steps, if the bands are all described by dates and so are one variable.
     fn steps(&self) -> Option<Vec<TimeStep>> {
-        (0..self.bands)
-            .map(|band| {
-                in_file_name(self.item("description", band)?)
-                    .filter(|date| date.year > 0 && self.bands > 1)
-                    .map(TimeStep::at)
-            })
-            .collect()
+        let date = |band| in_file_name(self.item("description", band)?).filter(|date| date.year > 0 && self.bands > 1);
+        (0..self.bands).map(|band| date(band).map(TimeStep::at)).collect()
     }
 
     /// An item of GDAL's about a band, such as its `scale`.
@@ -129,8 +118,9 @@ impl GeoTiff {
 
     /// Decodes just the strips or tiles that the window touches.
     fn read(&self, band: usize, window: &RasterWindow) -> Result<Vec<f64>> {
-        let (mut decoder, whole, mut values) =
-            (self.decoder.borrow_mut(), self.lattice.whole(), vec![f64::NAN; window.len()]);
+        let mut decoder = self.decoder.borrow_mut();
+        let whole = self.lattice.whole();
+        let mut values = vec![f64::NAN; window.len()];
         let [width, height] = <[u32; 2]>::from(decoder.chunk_dimensions()).map(|size| size.max(1) as usize);
         let (across, down) = (whole.columns.end.div_ceil(width), whole.rows.end.div_ceil(height));
         let (first, stride, skip) = if self.is_planar { (band * across * down, 1, 0) } else { (0, self.bands, band) };
@@ -151,9 +141,8 @@ impl GeoTiff {
             for (row, column) in (RasterWindow { rows, columns }).places() {
                 let x = sample(&chunk, held.index(row, column) * stride + skip)
                     .ok_or_else(|| damaged("a strip is too short"))?;
-                let is_gap = x == no_data
-                    || (matches!(chunk, DecodingResult::F32(_)) && x as f32 == no_data as f32)
-                    || x.abs() >= 1e30;
+                let is_single = matches!(chunk, DecodingResult::F32(_));
+                let is_gap = x == no_data || (is_single && x as f32 == no_data as f32) || x.abs() >= 1e30;
                 values[window.index(row, column)] = if is_gap { f64::NAN } else { x * scale + offset };
             }
         }
@@ -166,7 +155,7 @@ fn decoder(origin: FieldSource) -> Result<Tiff> {
     guarded(|| Decoder::new(stream)).map_err(damaged)
 }
 
-/// In a band, in one of the images after the first, or in a `.msk` beside it.
+/// Whether the file has a mask: in a band, in one of the images after the first, or in a `.msk` beside it.
 fn has_mask(origin: FieldSource) -> Result<bool> {
     let mut decoder = decoder(origin)?;
     // An alpha band, premultiplied or not.
@@ -207,13 +196,12 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
         directory.as_chunks().0.iter().skip(1).map(|&[key, _, count, value]| (key, [count, value])).collect();
     let code = |key| keys.get(&key).map(|entry| entry[1]);
     let text = |key| {
-        keys.get(&key)
-            .and_then(|&[count, at]| texts.get(at.into()..)?.get(..count.into()))
-            .map(|text| text.trim_end_matches('|'))
+        let &[count, at] = keys.get(&key)?;
+        Some(texts.get(at.into()..)?.get(..count.into())?.trim_end_matches('|'))
     };
     let mut numbers = |tag| decoder.get_tag_f64_vec(tag).unwrap_or_default();
     let mut transform = numbers(Tag::ModelTransformationTag);
-    // What GDAL has written beside the file comes before what is in it, and is of the corner.
+    // A transform that GDAL has written beside the file overrides the file's own, and always gives the corner.
     let beside = auxiliary.split_once("<GeoTransform>").and_then(|(_, rest)| rest.split('<').next());
     if let Some(text) = beside {
         let six: Vec<f64> = text.split(',').map_while(|word| word.trim().parse().ok()).collect();
@@ -222,37 +210,31 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
         };
         transform = vec![dx, x_by_row, 0.0, x, y_by_column, dy, 0.0, y];
     }
-    let ([x, y], [dx, dy]) =
-        match (&numbers(Tag::ModelPixelScaleTag)[..], &numbers(Tag::ModelTiepointTag)[..], &transform[..]) {
-            (&[dx, dy, ..], &[i, j, _, x, y, _], _) if beside.is_none() => ([x - i * dx, y + j * dy], [dx, -dy]),
-            (_, _, &[dx, 0.0, _, x, 0.0, dy, _, y, ..]) => ([x, y], [dx, dy]),
-            (_, [], []) => {
-                return Err(Problem::new(
-                    "the file does not say where on the globe it is",
-                    "Save it as a GeoTIFF, as `gdal_translate` does",
-                ));
-            }
-            _ => return Err(Problem::new("the raster is rotated or warped", REPROJECT)),
-        };
+    let scale = numbers(Tag::ModelPixelScaleTag);
+    let ([x, y], [dx, dy]) = match (&scale[..], &numbers(Tag::ModelTiepointTag)[..], &transform[..]) {
+        (&[dx, dy, ..], &[i, j, _, x, y, _], _) if beside.is_none() => ([x - i * dx, y + j * dy], [dx, -dy]),
+        (_, _, &[dx, 0.0, _, x, 0.0, dy, _, y, ..]) => ([x, y], [dx, dy]),
+        (_, [], []) => {
+            let cause = "the file does not say where on the globe it is";
+            return Err(Problem::new(cause, "Save it as a GeoTIFF, as `gdal_translate` does"));
+        }
+        _ => return Err(Problem::new("the raster is rotated or warped", REPROJECT)),
+    };
     // Where a pixel is a point, the tie is to its middle.
     let back = if code(RASTER_TYPE) == Some(2) && beside.is_none() { 0.5 } else { 0.0 };
     let (x, y) = (LatticeAxis::even(x - back * dx, dx, columns), LatticeAxis::even(y - back * dy, dy, rows));
     let method = code(METHOD).map(|code| {
         METHODS.iter().find(|known| known.0 == code).map_or(format!("GeoTIFF's method {code}"), |known| known.1.into())
     });
-    let name = text(CITATION)
-        .or(text(PROJECTED_CITATION))
-        .filter(|name| !["unknown", "unnamed"].contains(name))
-        .or(method.as_deref());
+    let citation = text(CITATION).or(text(PROJECTED_CITATION));
+    let name = citation.filter(|name| !["unknown", "unnamed"].contains(name)).or(method.as_deref());
     let meridian = code(MERIDIAN_LONGITUDE).and_then(|i| numbers(Tag::GeoDoubleParamsTag).get(usize::from(i)).copied());
     let described = MapProjection::from_wkt(&texts).or_else(|| MapProjection::from_wkt(auxiliary));
+    let has_other_meridian = meridian.is_some_and(|east| east != 0.0)
+        || code(GEOGRAPHIC_SYSTEM).is_some_and(|epsg| matches!(epsg, 4801..=4821 | 4901..=4904))
+        || code(MERIDIAN).is_some_and(|code| ![8901, USER_DEFINED].contains(&code));
     let projection = match (code(MODEL_TYPE), code(PROJECTED_SYSTEM), described) {
-        _ if meridian.is_some_and(|east| east != 0.0)
-            || code(GEOGRAPHIC_SYSTEM).is_some_and(|epsg| matches!(epsg, 4801..=4821 | 4901..=4904))
-            || code(MERIDIAN).is_some_and(|code| ![8901, USER_DEFINED].contains(&code)) =>
-        {
-            MapProjection::new(OTHER_MERIDIAN, None)
-        }
+        _ if has_other_meridian => MapProjection::new(OTHER_MERIDIAN, None),
         (Some(2), ..) if code(ANGULAR_UNITS).is_some_and(|unit| ![9102, 9122].contains(&unit)) => {
             return Err(Problem::new("its angles are not in degrees", REPROJECT));
         }
@@ -263,10 +245,8 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
         (_, Some(epsg @ 1..USER_DEFINED), _) => MapProjection::from_epsg(epsg, name.unwrap_or_default()),
         (_, _, Some(projection)) => projection,
         (None, None, None) => {
-            warnings.push(Problem::new(
-                "the file names no coordinate system",
-                "It is taken to be in degrees: check that it lines up with the coast",
-            ));
+            let remedy = "It is taken to be in degrees: check that it lines up with the coast";
+            warnings.push(Problem::new("the file names no coordinate system", remedy));
             return Lattice::regular(x, y);
         }
         _ => MapProjection::new(name.unwrap_or("user-defined"), None),
@@ -286,10 +266,7 @@ impl FieldFile for GeoTiff {
     fn raster(&self, variable: &str, _: Option<f64>) -> Result<Raster<'_>> {
         let band = self.variables().iter().position(|name| name == variable).unwrap_or(0);
         let unit = self.item("unittype", band).unwrap_or_default().into();
-        Ok(Raster {
-            unit,
-            steps: self.steps().unwrap_or_default(),
-            ..Raster::new("GeoTIFF", self.lattice.clone(), move |step, window| self.read(band + step, window))
-        })
+        let raster = Raster::new("GeoTIFF", self.lattice.clone(), move |step, window| self.read(band + step, window));
+        Ok(Raster { unit, steps: self.steps().unwrap_or_default(), ..raster })
     }
 }

@@ -1,7 +1,10 @@
 //! Where on the globe a raster's rows and columns are.
 
+use ndarray::Array2;
+
 use super::projection::{MapProjection, REPROJECT};
 use super::raster::RasterWindow;
+use crate::base::statistics::ends;
 use crate::base::{Problem, Result};
 use crate::ocean::{Extent, Position};
 
@@ -16,10 +19,9 @@ pub enum Lattice {
         lons: LatticeAxis,
         lats: LatticeAxis,
     },
-    /// Longitudes and latitudes row by row, in single precision since an ocean model has millions.
+    /// Each centre's longitude and latitude by row and column, in single precision since an ocean model has millions.
     Curvilinear {
-        columns: usize,
-        centres: Vec<[f32; 2]>,
+        centres: Array2<[f32; 2]>,
     },
     Projected {
         x: LatticeAxis,
@@ -32,29 +34,26 @@ pub enum Lattice {
 #[derive(Clone, Debug, PartialEq)]
 pub struct LatticeAxis {
     pub centres: Vec<f64>,
-    /// The lower first.
+    /// Each cell's two edges, the lower first.
     pub edges: Vec<[f64; 2]>,
 }
 
 impl LatticeAxis {
-    /// From the outer edge of the first cell.
+    /// An axis of equal cells. `start` is the outer edge of the first.
     pub(super) fn even(start: f64, step: f64, count: usize) -> Self {
         let at = |cells: f64| start + step * cells;
         let edges = (0..count).map(|i| [at(i as f64), at(i as f64 + 1.0)]).map(|[a, b]| [a.min(b), a.max(b)]);
         Self { centres: (0..count).map(|i| at(i as f64 + 0.5)).collect(), edges: edges.collect() }
     }
 
-    /// Of degrees. Edges are half way between centres, but a cell does not stretch across a break in the axis.
+    /// An axis from centres in degrees. Edges are half way between them, but no cell stretches across a break.
     pub(super) fn around(centres: Vec<f64>) -> Self {
         let gaps: Vec<f64> = centres.windows(2).map(|pair| short_way(pair[1] - pair[0])).collect();
         let size = |i: Option<usize>| i.and_then(|i| gaps.get(i)).map(|gap| gap.abs());
         // A grid may be stretched, so a break is a step far longer than those on both sides of it.
         let is_break = |i: usize| {
-            size(i.checked_sub(1))
-                .into_iter()
-                .chain(size(Some(i + 1)))
-                .reduce(f64::max)
-                .is_some_and(|beside| gaps[i].abs() > 1.9 * beside)
+            let longest_beside = [size(i.checked_sub(1)), size(Some(i + 1))].into_iter().flatten().reduce(f64::max);
+            longest_beside.is_some_and(|beside| gaps[i].abs() > 1.9 * beside)
         };
         let step = |i: Option<usize>| i.filter(|&i| i < gaps.len() && gaps[i] != 0.0 && !is_break(i)).map(|i| gaps[i]);
         let edges = |(i, centre): (usize, &f64)| {
@@ -86,7 +85,7 @@ impl LatticeAxis {
     }
 
     fn range(&self) -> [f64; 2] {
-        self.centres.iter().fold([f64::MAX, f64::MIN], |[low, high], &centre| [low.min(centre), high.max(centre)])
+        ends(self.centres.iter().copied())
     }
 }
 
@@ -95,7 +94,7 @@ pub(super) fn short_way(degrees: f64) -> f64 {
     degrees - 360.0 * (degrees / 360.0).round()
 }
 
-/// The steps from the cell before and to the cell after. One that is missing, or is a leap across a break, takes the other's.
+/// The steps from the cell before and to the cell after. One that is missing, or leaps a break, copies the other.
 fn steps_beside(before: Option<[f64; 2]>, after: Option<[f64; 2]>) -> Option<[[f64; 2]; 2]> {
     let size = |[x, y]: &[f64; 2]| x.hypot(*y);
     let [before, after] = [before, after].map(|step| step.filter(|step| size(step) > 0.0));
@@ -127,7 +126,7 @@ impl Lattice {
         let (rows, columns) = match self {
             Self::Everywhere => (1, 1),
             Self::Regular { lons: x, lats: y } | Self::Projected { x, y, .. } => (y.len(), x.len()),
-            Self::Curvilinear { columns, centres } => (centres.len() / columns, *columns),
+            Self::Curvilinear { centres } => centres.dim(),
         };
         RasterWindow { rows: 0..rows, columns: 0..columns }
     }
@@ -139,7 +138,7 @@ impl Lattice {
             Self::Regular { lons: x, lats: y } | Self::Projected { x, y, .. } => {
                 Some([x.centres[column], y.centres[row]])
             }
-            Self::Curvilinear { columns, centres } => Some(centres[row * columns + column].map(f64::from)),
+            Self::Curvilinear { centres } => Some(centres[[row, column]].map(f64::from)),
         }
     }
 
@@ -154,12 +153,12 @@ impl Lattice {
         if let Self::Projected { projection, .. } = self { Some(&projection.name) } else { None }
     }
 
-    /// Whether it can be put on a map.
+    /// Refuses a lattice that cannot be put on a map.
     pub fn check(&self) -> Result<()> {
         if let Self::Projected { projection, .. } = self { projection.usable().map(|_| ()) } else { Ok(()) }
     }
 
-    /// Of the cells' centres.
+    /// The extent of the cells' centres.
     pub fn extent(&self) -> Option<Extent> {
         if let Self::Regular { lons, lats } = self {
             let ([west, east], [south, north]) = (lons.range(), lats.range());
@@ -180,9 +179,8 @@ impl Lattice {
             Self::Projected { x, y, projection } => projection.usable()?.locate([x, y], at),
             Self::Curvilinear { .. } => {
                 let whole = self.whole();
-                let distances = whole
-                    .places()
-                    .filter_map(|(row, column)| Some((self.centre(row, column)?.distance(at), row, column)));
+                let distance = |(row, column)| Some((self.centre(row, column)?.distance(at), row, column));
+                let distances = whole.places().filter_map(distance);
                 distances.min_by(|a, b| a.0.total_cmp(&b.0)).and_then(|(distance, row, column)| {
                     let corner = self.outline(row, column)?[0];
                     (distance <= 2.0 * corner.distance(self.centre(row, column)?)).then_some((row, column))
@@ -193,7 +191,8 @@ impl Lattice {
 
     /// A curvilinear cell as the parallelogram that its neighbours' centres imply.
     pub(super) fn outline(&self, row: usize, column: usize) -> Option<[Position; 4]> {
-        let (centre, whole) = (self.centre(row, column)?, self.whole());
+        let centre = self.centre(row, column)?;
+        let whole = self.whole();
         let step = |down: isize, along: isize| {
             let to = |sign: isize| {
                 let (row, column) = (row.checked_add_signed(sign * down)?, column.checked_add_signed(sign * along)?);

@@ -6,6 +6,7 @@ use super::FieldFile;
 use super::lattice::{Lattice, LatticeAxis};
 use super::raster::{Raster, RasterWindow, TimeStep, nearest_level};
 use super::table_rows::{FieldRow, FieldRows};
+use crate::base::statistics::sorted;
 use crate::base::{Problem, Result};
 use crate::formats::text::Text;
 
@@ -13,19 +14,18 @@ use crate::formats::text::Text;
 type RowPlace = [usize; 4];
 
 pub struct LongTable {
-    /// Names and units.
+    /// Each variable's name and unit.
     variables: Vec<(String, String)>,
     lattice: Lattice,
     steps: Vec<TimeStep>,
     levels: Vec<f64>,
     is_planar: bool,
-    /// In order of place, each with a value of every variable.
+    /// The rows in order of place, each with a value of every variable.
     rows: Vec<(RowPlace, Vec<f64>)>,
 }
 
 fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_unstable_by(f64::total_cmp);
+    let mut values = sorted(values);
     values.dedup();
     values
 }
@@ -39,21 +39,16 @@ impl LongTable {
         let place = |row: &FieldRow| {
             let index = |axis: &[f64], value: Option<f64>| axis.partition_point(|&other| Some(other) < value);
             let step = dates.partition_point(|&date| Some(date) < row.date);
-            [
-                index(&levels, row.level),
-                step,
-                index(&lats, row.at.map(|at| at[1])),
-                index(&lons, row.at.map(|at| at[0])),
-            ]
+            let [lon, lat] = [0, 1].map(|i| row.at.map(|at| at[i]));
+            [index(&levels, row.level), step, index(&lats, lat), index(&lons, lon)]
         };
         let mut placed: Vec<(RowPlace, FieldRow)> = rows.into_iter().map(|row| (place(&row), row)).collect();
         placed.sort_by_key(|(place, _)| *place);
         let cells = placed.iter().map(|([.., row, column], _)| (row, column)).collect::<BTreeSet<_>>().len();
-        if lons.len() * lats.len() > 8 * cells {
+        let [across, up] = [lons.len(), lats.len()];
+        if across * up > 8 * cells {
             let cause = format!(
-                "its {cells} places, at {} longitudes and {} latitudes, are scattered and not on a grid",
-                lons.len(),
-                lats.len()
+                "its {cells} places, at {across} longitudes and {up} latitudes, are scattered and not on a grid"
             );
             return Err(Problem::new(cause, "Put the values on a grid first, as `tagdrift krige` does"));
         }
@@ -76,7 +71,7 @@ impl LongTable {
     }
 }
 
-/// As in admove's layout, where a time is the start of its step. A lone step holds for all time.
+/// Makes each step last until the next, as in admove, where a time starts its step. A lone step holds for all time.
 fn hold_until_the_next(steps: &mut Vec<TimeStep>) {
     let mut starts: Vec<f64> = steps.iter().map(|step| step.date.in_months()).collect();
     let [.., before, last] = starts[..] else { return steps.clear() };
@@ -96,9 +91,8 @@ impl FieldFile for LongTable {
             let [first, last] = [window.rows.start, window.rows.end]
                 .map(|row| self.rows.partition_point(|(place, _)| *place < [level, step, row, 0]));
             let mut values = vec![f64::NAN; window.len()];
-            for ([.., row, column], all) in
-                self.rows[first..last].iter().filter(|(place, _)| window.columns.contains(&place[3]))
-            {
+            let rows = self.rows[first..last].iter().filter(|(place, _)| window.columns.contains(&place[3]));
+            for ([.., row, column], all) in rows {
                 values[window.index(*row, *column)] = all[variable];
             }
             Ok(values)

@@ -52,12 +52,11 @@ impl<'a> FieldSource<'a> {
     }
 
     pub fn stream(self) -> Result<Box<dyn Stream>> {
-        Ok(match self.embedded {
-            Some(bytes) => Box::new(Cursor::new(bytes)),
-            None => Box::new(BufReader::new(
-                File::open(self.path).map_err(|error| Problem::cannot_read(self.path, &error))?,
-            )),
-        })
+        let Some(bytes) = self.embedded else {
+            let file = File::open(self.path).map_err(|error| Problem::cannot_read(self.path, &error))?;
+            return Ok(Box::new(BufReader::new(file)));
+        };
+        Ok(Box::new(Cursor::new(bytes)))
     }
 
     fn text(self) -> Result<Text> {
@@ -108,7 +107,7 @@ pub fn is_field(path: &Path) -> bool {
     }
 }
 
-/// Whether its name and its first bytes are those of delimited text.
+/// Whether a file's name and first bytes are those of delimited text.
 pub fn is_text_table(path: &Path) -> bool {
     FieldSource::on_disk(path).format().is_ok_and(|format| format == Some(Format::Table))
 }
@@ -120,10 +119,10 @@ pub fn companions(path: &Path) -> impl Iterator<Item = PathBuf> {
 
 /// An open file of one or more variables.
 pub trait FieldFile {
-    /// There is at least one.
+    /// The names of the variables, of which there is at least one.
     fn variables(&self) -> Vec<String>;
 
-    /// One of those, at the level nearest to `level` or else to the surface.
+    /// A variable at the level nearest to `level`, or else to the surface.
     fn raster(&self, variable: &str, level: Option<f64>) -> Result<Raster<'_>>;
 
     /// The variable that a name means, in any letter case; or with no name, the first.
@@ -131,12 +130,9 @@ pub trait FieldFile {
         let variables = self.variables();
         let Some(name) = name else { return Ok(variables[0].clone()) };
         let found = variables.iter().find(|known| *known == name);
-        found.or_else(|| variables.iter().find(|known| known.eq_ignore_ascii_case(name))).cloned().ok_or_else(|| {
-            Problem::new(
-                format!("there is no variable {}", quoted(name)),
-                format!("Choose one of {}", variables.join(", ")),
-            )
-        })
+        let found = found.or_else(|| variables.iter().find(|known| known.eq_ignore_ascii_case(name)));
+        let remedy = || format!("Choose one of {}", variables.join(", "));
+        found.cloned().ok_or_else(|| Problem::new(format!("there is no variable {}", quoted(name)), remedy()))
     }
 }
 
@@ -171,10 +167,8 @@ fn damaged(format: &str, error: impl std::fmt::Display) -> Problem {
     if ["unsupported", "not support", "filter"].iter().any(|word| error.to_string().to_lowercase().contains(word)) {
         let remedy =
             "Save it again with Deflate, as `nccopy -F none -d 4` or `gdal_translate -co COMPRESS=DEFLATE` does";
-        return Problem::new(
-            format!("this {format} file is stored in a way that cannot be read here ({error})"),
-            remedy,
-        );
+        let cause = format!("this {format} file is stored in a way that cannot be read here ({error})");
+        return Problem::new(cause, remedy);
     }
     Problem::new(format!("this is not a whole {format} file that can be read ({error})"), "Fetch an undamaged copy")
 }

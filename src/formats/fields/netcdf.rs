@@ -1,6 +1,7 @@
 //! NetCDF, classic and 4: its variables, and their values with packing undone and gaps marked (CF 2.5.1 and 8.1).
 
 use std::cmp::Reverse;
+use std::ops::Range;
 use std::sync::Arc;
 
 use netcdf_reader::{
@@ -17,7 +18,7 @@ use crate::formats::guarded;
 
 pub struct NetCdf {
     file: NcFile,
-    /// Those of numbers, each named by its path from the root.
+    /// The numeric variables, each named by its path from the root.
     pub(super) variables: Vec<Variable>,
 }
 
@@ -28,17 +29,17 @@ impl Variable {
         &self.0.name
     }
 
-    /// Without its group.
+    /// The variable's name without its group.
     pub fn own_name(&self) -> &str {
         self.name().rsplit('/').next().unwrap_or_default()
     }
 
-    /// With its last slash, and blank for the root.
+    /// The path of the variable's group with its last slash, which is blank for the root.
     pub fn group(&self) -> &str {
         &self.name()[..self.name().len() - self.own_name().len()]
     }
 
-    /// Whether it is in the other's group or in one above that, which is where a name is looked for first (CF 2.7).
+    /// Whether this is in the other's group or in one above that, where a name is looked for first (CF 2.7).
     pub fn is_in_scope_of(&self, other: &Self) -> bool {
         other.name().starts_with(self.group())
     }
@@ -47,7 +48,7 @@ impl Variable {
         self.0.dimensions.iter().map(|dimension| dimension.name.as_str()).collect()
     }
 
-    /// Blank if there is no such attribute.
+    /// An attribute's text, or blank if there is no such attribute.
     pub fn text(&self, attribute: &str) -> String {
         let text = self.0.attribute(attribute).and_then(|attribute| attribute.value.as_string());
         text.unwrap_or_default().replace(char::is_control, " ").trim().into()
@@ -72,27 +73,19 @@ impl Variable {
             _ => (f64::NAN, 0),
         };
         let wrap = if self.text("_Unsigned").eq_ignore_ascii_case("true") && bits > 0 { 2f64.powi(bits) } else { 0.0 };
-        let (is_single, is_whole) = (*kind == NcType::Float, !matches!(kind, NcType::Float | NcType::Double));
-        let stored = move |x: f64| {
-            if is_single {
-                f64::from(x as f32)
-            } else if x < 0.0 {
-                x + wrap
-            } else {
-                x
-            }
-        };
+        let is_single = *kind == NcType::Float;
+        let is_whole = !matches!(kind, NcType::Float | NcType::Double);
+        let unsigned = move |x: f64| if x < 0.0 { x + wrap } else { x };
+        let stored = move |x: f64| if is_single { f64::from(x as f32) } else { unsigned(x) };
         let fill = Some(self.numbers("_FillValue")).filter(|fill| !fill.is_empty()).unwrap_or(vec![default_fill]);
         let missing: Vec<f64> = fill.into_iter().chain(self.numbers("missing_value")).map(stored).collect();
         // A factor in single precision is meant as the decimal that it prints as.
-        let factor = |name, default| {
-            match self.0.attribute(name).map(|attribute| &attribute.value) {
-                Some(NcAttrValue::Floats(values)) => values.first().and_then(|value| value.to_string().parse().ok()),
-                _ => self.numbers(name).first().copied(),
-            }
-            .unwrap_or(default)
+        let factor = |name| match self.0.attribute(name).map(|attribute| &attribute.value) {
+            Some(NcAttrValue::Floats(values)) => values.first().and_then(|value| value.to_string().parse().ok()),
+            _ => self.numbers(name).first().copied(),
         };
-        let (scale, offset) = (factor("scale_factor", 1.0), factor("add_offset", 0.0));
+        let scale = factor("scale_factor").unwrap_or(1.0);
+        let offset = factor("add_offset").unwrap_or(0.0);
         let limit = |name, i: usize, default| {
             self.numbers("valid_range").get(i).or(self.numbers(name).first()).map_or(default, |&x| stored(x))
         };
@@ -102,7 +95,7 @@ impl Variable {
         let is_fraction = |name: &&str| {
             matches!(self.0.attribute(name).map(|a| &a.value), Some(NcAttrValue::Floats(_) | NcAttrValue::Doubles(_)))
         };
-        // It is packed after all if it lies far beyond what the packing can hold.
+        // The range is packed after all if it lies far beyond what the packing can hold.
         let can_be_held = |limit: &f64| {
             bits == 0 || limit.abs() == f64::MAX || ((limit - offset) / scale).abs() < 2f64.powi(bits + 1)
         };
@@ -112,7 +105,8 @@ impl Variable {
         // HadISST marks ice with -1000, and says so only in prose.
         let coldest = if self.text("standard_name").ends_with("temperature") { -273.15 } else { f64::MIN };
         move |x| {
-            let (x, value) = (stored(x), stored(x) * scale + offset);
+            let x = stored(x);
+            let value = x * scale + offset;
             let is_valid =
                 valid.as_ref().is_none_or(|valid| valid.contains(if is_range_unpacked { &value } else { &x }));
             // The default fill of floating point, 9.97e36, is far beyond any measurement.
@@ -143,14 +137,14 @@ impl NetCdf {
         Ok(file)
     }
 
-    /// The one that `user` means by a name: the nearest in its group or above, or else any.
+    /// The variable that `user` means by a name: the nearest in its group or above, or else any.
     pub(super) fn variable(&self, name: &str, user: &Variable) -> Option<&Variable> {
         let name = name.trim_start_matches(['/', '.']);
         let named = self.variables.iter().filter(|variable| variable.name() == name || variable.own_name() == name);
         named.min_by_key(|variable| (!variable.is_in_scope_of(user), Reverse(variable.group().len())))
     }
 
-    /// Blank if the file has no such attribute.
+    /// A global attribute's text, or blank if the file has no such attribute.
     pub(super) fn text(&self, attribute: &str) -> String {
         self.file.global_attribute(attribute).ok().and_then(|attribute| attribute.value.as_string()).unwrap_or_default()
     }
@@ -160,29 +154,18 @@ impl NetCdf {
         // The long form is "crs: x y".
         let text = of.text("grid_mapping");
         let name = text.split(':').next()?.trim();
-        let groups = of.name().rmatch_indices('/').map(|(end, _)| &of.name()[..=end]).chain([""]);
-        Some(
-            &groups
-                .into_iter()
-                .find_map(|group| self.file.variable(&format!("{group}{name}")).ok())?
-                .attribute(attribute)?
-                .value,
-        )
+        let mut groups = of.name().rmatch_indices('/').map(|(end, _)| &of.name()[..=end]).chain([""]);
+        let system = groups.find_map(|group| self.file.variable(&format!("{group}{name}")).ok())?;
+        Some(&system.attribute(attribute)?.value)
     }
 
-    /// A range along each dimension, with the last running fastest.
-    pub(super) fn read(&self, variable: &Variable, ranges: &[std::ops::Range<usize>]) -> Result<Vec<f64>> {
-        let slice = |range: &std::ops::Range<usize>| NcSliceInfoElem::Slice {
-            start: range.start as u64,
-            end: range.end as u64,
-            step: 1,
-        };
+    /// Reads a range along each dimension, with the last running fastest.
+    pub(super) fn read(&self, variable: &Variable, ranges: &[Range<usize>]) -> Result<Vec<f64>> {
+        let slice = |of: &Range<usize>| NcSliceInfoElem::Slice { start: of.start as u64, end: of.end as u64, step: 1 };
+        let selection = NcSliceInfo { selections: ranges.iter().map(slice).collect() };
         let stored = guarded(|| match ranges {
             [] => self.file.read_variable_as_f64(variable.name()),
-            _ => self.file.read_variable_slice_as_f64(
-                variable.name(),
-                &NcSliceInfo { selections: ranges.iter().map(slice).collect() },
-            ),
+            _ => self.file.read_variable_slice_as_f64(variable.name(), &selection),
         });
         let stored = stored.map_err(|error| damaged("NetCDF", format!("{}: {error}", variable.name())))?;
         if stored.len() != ranges.iter().map(ExactSizeIterator::len).product::<usize>() {
@@ -191,22 +174,20 @@ impl NetCdf {
         Ok(stored.iter().copied().map(variable.unpacker()).collect())
     }
 
-    /// A coordinate or its bounds.
+    /// Reads the whole of a coordinate or of its bounds.
     pub(super) fn read_all(&self, variable: &Variable) -> Result<Vec<f64>> {
         if variable.0.num_elements().is_ok_and(|count| count <= 2 * MOST_ALONG as u64) {
-            return self
-                .read(variable, &variable.0.shape().into_iter().map(|size| 0..size as usize).collect::<Vec<_>>());
+            let ranges: Vec<_> = variable.0.shape().into_iter().map(|size| 0..size as usize).collect();
+            return self.read(variable, &ranges);
         }
         Err(Problem::new(format!("the axis {} is too long", variable.name()), "Cut the file down to the study"))
     }
 }
 
 fn gather(group: &NcGroup, path: &str, variables: &mut Vec<Variable>) {
-    let numeric =
-        group.variables.iter().filter(|v| v.dtype.is_primitive() && !matches!(v.dtype, NcType::Char | NcType::String));
-    variables.extend(
-        numeric.map(|variable| Variable(NcVariable { name: format!("{path}{}", variable.name), ..variable.clone() })),
-    );
+    let is_numeric = |v: &&NcVariable| v.dtype.is_primitive() && !matches!(v.dtype, NcType::Char | NcType::String);
+    let with_path = |v: &NcVariable| Variable(NcVariable { name: format!("{path}{}", v.name), ..v.clone() });
+    variables.extend(group.variables.iter().filter(is_numeric).map(with_path));
     group.groups.iter().for_each(|inner| gather(inner, &format!("{path}{}/", inner.name), variables));
 }
 
@@ -223,14 +204,14 @@ impl FieldFile for NetCdf {
         let chosen = super::raster::nearest_level(&levels, level.or(Some(surface)));
         let read = move |step: usize, window: &RasterWindow| {
             let mut ranges = vec![0..1; variable.0.ndim()];
-            let picks = [(time, step..step + 1), (vertical, chosen..chosen + 1)];
-            let area = across
-                .into_iter()
-                .flat_map(|[y, x]| [(Some(y), window.rows.clone()), (Some(x), window.columns.clone())]);
-            picks
-                .into_iter()
-                .chain(area)
-                .for_each(|(dimension, range)| dimension.into_iter().for_each(|i| ranges[i] = range.clone()));
+            for (dimension, index) in [(time, step), (vertical, chosen)] {
+                if let Some(i) = dimension {
+                    ranges[i] = index..index + 1;
+                }
+            }
+            if let Some([y, x]) = across {
+                (ranges[y], ranges[x]) = (window.rows.clone(), window.columns.clone());
+            }
             let values = self.read(variable, &ranges)?;
             let (height, width) = (window.rows.len(), window.columns.len());
             Ok(match across {
@@ -238,15 +219,9 @@ impl FieldFile for NetCdf {
                 _ => values,
             })
         };
-        let (unit, level) = (variable.text("units"), levels.get(chosen).copied());
-        Ok(Raster {
-            unit,
-            steps,
-            is_climatology,
-            levels,
-            level,
-            doubt_of_level: doubt,
-            ..Raster::new("NetCDF", lattice, read)
-        })
+        let unit = variable.text("units");
+        let level = levels.get(chosen).copied();
+        let raster = Raster::new("NetCDF", lattice, read);
+        Ok(Raster { unit, steps, is_climatology, levels, level, doubt_of_level: doubt, ..raster })
     }
 }

@@ -10,9 +10,9 @@ const FILL: f32 = 9.969_21e36;
 
 pub struct OutputVariable {
     pub name: String,
-    /// Such as `long_name` and `units`. Blank ones are left out.
+    /// Attributes such as `long_name` and `units`. Blank ones are left out.
     pub attributes: Vec<(&'static str, String)>,
-    /// By month and cell. Land is written as missing.
+    /// The values by month and cell. Land is written as missing.
     pub values: Vec<f32>,
 }
 
@@ -23,13 +23,16 @@ pub fn write(
     variables: Vec<OutputVariable>,
 ) -> Result<Vec<u8>> {
     let build = || -> netcdf_writer::Result<Vec<u8>> {
-        let (grid, mut file, text) = (&domain.grid, NcFileBuilder::new(), |text: &str| NcAttrValue::Chars(text.into()));
+        let grid = &domain.grid;
+        let text = |text: &str| NcAttrValue::Chars(text.into());
+        let mut file = NcFileBuilder::new();
         file.add_attribute("Conventions", text("CF-1.8"))?;
         attributes.iter().try_for_each(|(name, value)| file.add_attribute(*name, text(value)))?;
         let edges =
             |start: f64, size: f64, count: usize| (0..=count).map(|i| start + size * i as f64).collect::<Vec<_>>();
         let days = (0..=period.len()).map(|i| days_since_1900(Date::months_to(period.month(i)))).collect();
-        let (ends, mut dimensions) = (file.add_dimension("ends", 2)?, Vec::new());
+        let ends = file.add_dimension("ends", 2)?;
+        let mut dimensions = Vec::new();
         for (name, standard_name, units, axis, edges) in [
             ("time", "time", "days since 1900-01-01", "T", days),
             ("lat", "latitude", "degrees_north", "Y", edges(grid.south, grid.cell_height, grid.rows)),
@@ -40,11 +43,8 @@ pub fn write(
             let centres = file.add_variable::<f64>(name, &[dimension])?;
             let bounds = file.add_variable::<f64>(&bounds_name, &[dimension, ends])?;
             let calendar = (name == "time").then_some(("calendar", "proleptic_gregorian"));
-            for (name, value) in
-                [("standard_name", standard_name), ("units", units), ("axis", axis), ("bounds", &bounds_name)]
-                    .into_iter()
-                    .chain(calendar)
-            {
+            let about = [("standard_name", standard_name), ("units", units), ("axis", axis), ("bounds", &bounds_name)];
+            for (name, value) in about.into_iter().chain(calendar) {
                 file.add_variable_attribute(centres, name, text(value))?;
             }
             file.write_variable(centres, &edges.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect::<Vec<_>>())?;
@@ -72,7 +72,7 @@ pub fn write(
     })
 }
 
-/// CF names are letters, digits and underscores, from a letter.
+/// A name that is not taken and that CF allows: letters, digits and underscores, starting with a letter.
 fn free_name(name: &str, taken: &[String]) -> String {
     let mut name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
     while !name.starts_with(|c: char| c.is_ascii_alphabetic()) || taken.contains(&name) {

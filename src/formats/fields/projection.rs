@@ -17,9 +17,9 @@ pub const OTHER_MERIDIAN: &str = "degrees from another prime meridian";
 #[derive(Clone)]
 pub struct MapProjection {
     pub name: String,
-    /// In PROJ's words. Datums are left out, since their shifts are far smaller than a cell.
+    /// The projection as a PROJ string. Datums are left out, since their shifts are far smaller than a cell.
     definition: Option<String>,
-    /// Degrees, and the map.
+    /// The coordinate systems of degrees and of the map, if the projection can be undone.
     systems: Option<Rc<[Proj; 2]>>,
 }
 
@@ -32,10 +32,8 @@ impl PartialEq for MapProjection {
 impl MapProjection {
     pub fn new(name: &str, definition: Option<String>) -> Self {
         let systems = definition.as_ref().and_then(|definition| {
-            Some(Rc::new([
-                Proj::from_proj_string("+proj=longlat +ellps=WGS84").ok()?,
-                Proj::from_proj_string(definition).ok()?,
-            ]))
+            let degrees = Proj::from_proj_string("+proj=longlat +ellps=WGS84").ok()?;
+            Some(Rc::new([degrees, Proj::from_proj_string(definition).ok()?]))
         });
         Self { name: name.into(), definition, systems }
     }
@@ -56,14 +54,12 @@ impl MapProjection {
         Self::new(format!("EPSG:{code} {citation}").trim(), definition.map(|words: String| format!("+proj={words}")))
     }
 
-    /// From well-known text. None if that is of longitude and latitude.
+    /// The projection that well-known text describes, or None if that is plain longitude and latitude.
     pub fn from_wkt(text: &str) -> Option<Self> {
         let upper = text.to_ascii_uppercase();
         let Some(start) = upper.find("PROJCS").or(upper.find("PROJCRS")) else {
-            let meridian = upper
-                .split("PRIMEM[")
-                .nth(1)
-                .and_then(|rest| rest.split([',', ']']).nth(1)?.trim().parse::<f64>().ok());
+            let primem = upper.split("PRIMEM[").nth(1);
+            let meridian = primem.and_then(|rest| rest.split([',', ']']).nth(1)?.trim().parse::<f64>().ok());
             let is_rotated = ["DERIVINGCONVERSION", "OB_TRAN", "ROTAT"].iter().any(|word| upper.contains(word));
             return (is_rotated || meridian.is_some_and(|east| east != 0.0))
                 .then(|| Self::new(if is_rotated { "rotated pole" } else { OTHER_MERIDIAN }, None));
@@ -72,10 +68,8 @@ impl MapProjection {
     }
 
     pub fn refusal(&self) -> Problem {
-        Problem::new(
-            format!("the raster is in the projection {}, which cannot be undone here", quoted(&self.name)),
-            REPROJECT,
-        )
+        let cause = format!("the raster is in the projection {}, which cannot be undone here", quoted(&self.name));
+        Problem::new(cause, REPROJECT)
     }
 
     pub fn usable(&self) -> Result<&Self> {
@@ -87,9 +81,7 @@ impl MapProjection {
         let [east, north] = self.forward(at)?;
         // A cylinder's map of the Pacific runs on past 180.
         let past_the_seam = || {
-            self.definition
-                .as_ref()
-                .filter(|words| words.starts_with("+proj=merc") || words.starts_with("+proj=cea"))?;
+            self.definition.as_ref().filter(|proj| proj.starts_with("+proj=merc") || proj.starts_with("+proj=cea"))?;
             let [a, b, c] =
                 [0.0, 1.0, 2.0].map(|lon| self.forward(Position { lon, lat: 0.0 }).map_or(f64::NAN, |point| point[0]));
             let round = 360.0 * (b - a).abs().min((c - b).abs());
@@ -117,10 +109,8 @@ fn definition(text: &str) -> Option<String> {
     let all = |node: &'static str| {
         text.split(node).skip(1).filter_map(|rest| {
             let (name, rest) = rest.trim_start_matches(['[', ' ', '"']).split_once('"')?;
-            Some((
-                name,
-                rest.split([',', ']']).skip(1).map_while(|word| word.trim().parse().ok()).collect::<Vec<f64>>(),
-            ))
+            let numbers = rest.split([',', ']']).skip(1).map_while(|word| word.trim().parse().ok());
+            Some((name, numbers.collect::<Vec<f64>>()))
         })
     };
     let named = all("PROJECTION[").next()?.0;
@@ -137,10 +127,8 @@ fn definition(text: &str) -> Option<String> {
         "CYLINDRICAL_EQUAL_AREA" | "BEHRMANN" => "cea",
         _ => return None,
     };
-    let (&[radius, inverse_flattening], &[metres]) = (&all("SPHEROID[").next()?.1[..], &all("UNIT[").last()?.1[..])
-    else {
-        return None;
-    };
+    let &[radius, inverse_flattening] = &all("SPHEROID[").next()?.1[..] else { return None };
+    let &[metres] = &all("UNIT[").last()?.1[..] else { return None };
     let is_sphere = inverse_flattening <= 0.0 || named == "MERCATOR_AUXILIARY_SPHERE";
     let minor = if is_sphere { radius } else { radius * (1.0 - 1.0 / inverse_flattening) };
     let mut words = format!("+proj={method} +a={radius} +b={minor} +to_meter={metres}");

@@ -9,7 +9,7 @@ use crate::base::{Problem, Result};
 /// The most values that are read at once, which bounds the memory that a file of any size can take.
 const MOST_VALUES: usize = 2_000_000;
 
-/// Rows and columns, in the file's own order.
+/// A block of a raster's rows and columns, in the file's own order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RasterWindow {
     pub rows: Range<usize>,
@@ -21,7 +21,7 @@ impl RasterWindow {
         self.rows.len() * self.columns.len()
     }
 
-    /// Rows and columns, row by row.
+    /// The row and column of each cell, row by row.
     pub fn places(&self) -> impl Iterator<Item = (usize, usize)> {
         self.rows.clone().flat_map(|row| self.columns.clone().map(move |column| (row, column)))
     }
@@ -30,12 +30,12 @@ impl RasterWindow {
         (row - self.rows.start) * self.columns.len() + column - self.columns.start
     }
 
-    /// In pieces small enough to read.
+    /// Cuts the window into bands of rows that are small enough to read.
     pub fn bands(self) -> impl Iterator<Item = Self> {
-        let (Self { rows, columns }, height) = (self.clone(), (MOST_VALUES / self.columns.len().max(1)).max(1));
-        rows.clone()
-            .step_by(height)
-            .map(move |top| Self { rows: top..rows.end.min(top + height), columns: columns.clone() })
+        let Self { rows, columns } = self;
+        let height = (MOST_VALUES / columns.len().max(1)).max(1);
+        let tops = rows.clone().step_by(height);
+        tops.map(move |top| Self { rows: top..rows.end.min(top + height), columns: columns.clone() })
     }
 }
 
@@ -43,7 +43,7 @@ impl RasterWindow {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TimeStep {
     pub date: Date,
-    /// The time that it is the mean of, where the file says, in months since the year 0.
+    /// The time that the step is the mean of, where the file says, in months since the year 0.
     pub span: Option<[f64; 2]>,
 }
 
@@ -56,20 +56,17 @@ impl TimeStep {
         Self { date, span: Some([0, 12].map(|months| f64::from(12 * date.year + months))) }
     }
 
-    /// The part of each year that it is the mean of, where its span runs from one year's March, say, to a later one's.
+    /// The part of each year that the step is the mean of, if its span runs from one year's March, say, to a later's.
     pub fn recurring(&self) -> Option<[f64; 2]> {
         let [from, to] = self.span?;
         (to - from > 12.5 && (0.5..11.0).contains(&((to - from) % 12.0)))
             .then(|| [from.round(), (from + (to - from) % 12.0).round()])
     }
 
-    /// The months since the year 0 that it stands for, each with its share. With no span it counts as a day of its own month.
+    /// The months since the year 0 that the step covers, each with its share. With no span it is a day of its month.
     pub fn months(&self) -> Vec<(i32, f64)> {
-        let Some([from, to]) =
-            self.recurring().or(self.span).filter(|[from, to]| (1e-3..12_000.0).contains(&(to - from)))
-        else {
-            return vec![(self.date.months(), 1.0 / 30.0)];
-        };
+        let span = self.recurring().or(self.span).filter(|[from, to]| (1e-3..12_000.0).contains(&(to - from)));
+        let Some([from, to]) = span else { return vec![(self.date.months(), 1.0 / 30.0)] };
         let share = |month: i32| (month, to.min(f64::from(month) + 1.0) - from.max(month.into()));
         (from.floor() as i32..to.ceil() as i32).map(share).filter(|&(_, share)| share > 1e-4).collect()
     }
@@ -82,16 +79,16 @@ pub struct Raster<'a> {
     pub format: &'static str,
     pub unit: String,
     pub lattice: Lattice,
-    /// Empty if it has no dates, and then it has the one step 0.
+    /// The time steps. A raster with no dates has none here, and is read as the one step 0.
     pub steps: Vec<TimeStep>,
     /// Whether its years mean nothing.
     pub is_climatology: bool,
     pub levels: Vec<f64>,
-    /// The one that is read.
+    /// The level that is read.
     pub level: Option<f64>,
-    /// Why that may not be the one that was meant.
+    /// Why `level` may not be the level that was meant.
     pub doubt_of_level: Option<Problem>,
-    /// The rows of a table.
+    /// The number of rows, if the file is a table.
     pub records: Option<usize>,
     /// Whether its degrees stand for kilometres on a plane.
     pub is_planar: bool,
@@ -108,26 +105,15 @@ impl<'a> Raster<'a> {
         }
     }
 
-    /// With no unit, dates or levels.
+    /// A raster with no unit, dates or levels.
     pub(super) fn new(
         format: &'static str,
         lattice: Lattice,
         read: impl Fn(usize, &RasterWindow) -> Result<Vec<f64>> + 'a,
     ) -> Self {
         let (unit, steps, is_climatology, levels, level, doubt_of_level, records, is_planar) = Default::default();
-        Self {
-            format,
-            unit,
-            lattice,
-            steps,
-            is_climatology,
-            levels,
-            level,
-            doubt_of_level,
-            records,
-            is_planar,
-            read: Box::new(read),
-        }
+        let read = Box::new(read);
+        Self { format, unit, lattice, steps, is_climatology, levels, level, doubt_of_level, records, is_planar, read }
     }
 }
 

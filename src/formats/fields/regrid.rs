@@ -5,9 +5,10 @@ use std::ops::Range;
 use super::lattice::Lattice;
 use super::raster::{Raster, RasterWindow};
 use crate::base::Result;
+use crate::base::statistics::ends;
 use crate::ocean::{Cell, Extent, Grid, Position};
 
-/// What a cell has been given.
+/// The weighted sum and the range of the values that fall in one cell.
 #[derive(Clone, Copy)]
 pub struct CellSums {
     sum: f64,
@@ -26,7 +27,7 @@ impl CellSums {
         }
     }
 
-    /// Not a number if it has been given nothing.
+    /// The weighted mean, or NaN if the cell has no values.
     pub fn mean(&self) -> f64 {
         if self.least == self.most { self.least } else { self.sum / self.weight }
     }
@@ -51,7 +52,7 @@ enum Weights {
         columns: Vec<Vec<(usize, f64)>>,
         rows: Vec<Vec<(usize, f64)>>,
     },
-    /// In order of row.
+    /// Every overlap, in order of the raster's rows.
     Listed(Vec<Overlap>),
 }
 
@@ -76,9 +77,8 @@ impl Regridder {
                 let columns: Vec<Vec<_>> =
                     lons.edges.iter().map(|edges| along(edges).map(|(i, [a, b])| (i, b - a)).collect()).collect();
                 let up = |&edges: &[f64; 2]| {
-                    overlaps(grid.south, grid.cell_height, grid.rows, edges)
-                        .map(|(i, [a, b])| (i, sine(b) - sine(a)))
-                        .collect()
+                    let parts = overlaps(grid.south, grid.cell_height, grid.rows, edges);
+                    parts.map(|(i, [a, b])| (i, sine(b) - sine(a))).collect()
                 };
                 let rows: Vec<Vec<_>> = lats.edges.iter().map(up).collect();
                 let [across, down] = [&columns, &rows].map(|lines| runs(lines.iter().map(|line| !line.is_empty())));
@@ -97,7 +97,7 @@ impl Regridder {
         !self.windows.is_empty()
     }
 
-    /// By cell.
+    /// The sums of one step of a raster in each of the grid's cells.
     pub fn regrid(&self, raster: &Raster, step: usize) -> Result<Vec<CellSums>> {
         let mut cells = vec![CellSums::EMPTY; self.grid.len()];
         for window in &self.windows {
@@ -105,13 +105,13 @@ impl Regridder {
             match &self.weights {
                 Weights::Everywhere => cells.iter_mut().for_each(|cell| cell.add(values[0], 1.0)),
                 Weights::Separable { columns, rows } => {
-                    for (from_rows, values) in rows[window.rows.clone()].iter().zip(values.chunks(window.columns.len()))
-                    {
+                    let lines = values.chunks(window.columns.len());
+                    for (from_rows, values) in rows[window.rows.clone()].iter().zip(lines) {
                         for &(row, height) in from_rows {
                             for (from_columns, &value) in columns[window.columns.clone()].iter().zip(values) {
-                                from_columns.iter().for_each(|&(column, width)| {
-                                    cells[self.grid.cell(column, row).0].add(value, width * height)
-                                });
+                                for &(column, width) in from_columns {
+                                    cells[self.grid.cell(column, row).0].add(value, width * height);
+                                }
                             }
                         }
                     }
@@ -140,7 +140,7 @@ fn turns(grid: &Grid, west: f64, east: f64) -> impl Iterator<Item = f64> + use<>
     (first as i32..=last as i32).map(|turn| 360.0 * f64::from(turn))
 }
 
-/// The cells of an even axis that a span overlaps, each with its part of the span. A sliver left by rounding is no overlap.
+/// The cells of an even axis that a span overlaps, each with its part of the span. A sliver from rounding is ignored.
 fn overlaps(start: f64, size: f64, count: usize, [low, high]: [f64; 2]) -> impl Iterator<Item = (usize, [f64; 2])> {
     let cells = ((low - start) / size).floor() as usize..(((high - start) / size).ceil() as usize).min(count);
     let parts = cells.map(move |i| (i, [low.max(start + size * i as f64), high.min(start + size * (i + 1) as f64)]));
@@ -160,9 +160,8 @@ fn runs(is_needed: impl Iterator<Item = bool>) -> Vec<Range<usize>> {
 }
 
 fn windows(rows: &[Range<usize>], columns: &[Range<usize>]) -> Vec<RasterWindow> {
-    let whole = rows
-        .iter()
-        .flat_map(|rows| columns.iter().map(|columns| RasterWindow { rows: rows.clone(), columns: columns.clone() }));
+    let window = |rows: &Range<_>, columns: &Range<_>| RasterWindow { rows: rows.clone(), columns: columns.clone() };
+    let whole = rows.iter().flat_map(|rows| columns.iter().map(move |columns| window(rows, columns)));
     whole.flat_map(RasterWindow::bands).collect()
 }
 
@@ -176,14 +175,11 @@ fn listed(mut shares: Vec<Overlap>, lattice: &Lattice) -> (Weights, Vec<RasterWi
 
 /// Each curvilinear cell's outline, cut by the model's cells.
 fn clipped(lattice: &Lattice, grid: &Grid) -> Vec<Overlap> {
-    let (mut shares, whole) = (Vec::new(), lattice.whole());
-    for (row, column, outline) in
-        whole.places().filter_map(|(row, column)| Some((row, column, lattice.outline(row, column)?)))
-    {
-        let span = |of: fn(&Position) -> f64| {
-            outline.iter().map(of).fold([f64::MAX, f64::MIN], |[low, high], x| [low.min(x), high.max(x)])
-        };
-        let ([west, east], lats) = (span(|at| at.lon), span(|at| at.lat));
+    let mut shares = Vec::new();
+    for (row, column) in lattice.whole().places() {
+        let Some(outline) = lattice.outline(row, column) else { continue };
+        let [west, east] = ends(outline.map(|at| at.lon));
+        let lats = ends(outline.map(|at| at.lat));
         // Ocean models leave junk where they have dropped the land, and it gives outlines that span basins.
         for shift in turns(grid, west, east).filter(|_| lats[1] - lats[0] < 15.0 && east - west < 60.0) {
             let ring = outline.map(|at| [at.lon + shift, sine(at.lat)]);
@@ -198,13 +194,12 @@ fn clipped(lattice: &Lattice, grid: &Grid) -> Vec<Overlap> {
     shares
 }
 
-/// Of a convex ring of longitudes and sines, inside a box (Sutherland and Hodgman 1974).
+/// The area of a convex ring of longitudes and sines that is inside a box (Sutherland and Hodgman 1974).
 fn area_within(mut ring: Vec<[f64; 2]>, bounds: Extent) -> f64 {
     let sides =
         |ring: &[[f64; 2]]| -> Vec<_> { ring.iter().copied().zip(ring.iter().copied().cycle().skip(1)).collect() };
-    for (axis, sign, limit) in
-        [(0, 1.0, bounds.west), (0, -1.0, bounds.east), (1, 1.0, sine(bounds.south)), (1, -1.0, sine(bounds.north))]
-    {
+    let [south, north] = [bounds.south, bounds.north].map(sine);
+    for (axis, sign, limit) in [(0, 1.0, bounds.west), (0, -1.0, bounds.east), (1, 1.0, south), (1, -1.0, north)] {
         let depth = |point: [f64; 2]| sign * (point[axis] - limit);
         let kept = |(a, b): ([f64; 2], [f64; 2])| {
             let crossing = || [0, 1].map(|i| a[i] + (b[i] - a[i]) * depth(a) / (depth(a) - depth(b)));
@@ -212,25 +207,23 @@ fn area_within(mut ring: Vec<[f64; 2]>, bounds: Extent) -> f64 {
         };
         ring = sides(&ring).into_iter().flat_map(kept).collect();
     }
-    sides(&ring)
-        .iter()
-        .map(|(a, b)| (a[0] - ring[0][0]) * (b[1] - ring[0][1]) - (b[0] - ring[0][0]) * (a[1] - ring[0][1]))
-        .sum::<f64>()
-        .abs()
-        / 2.0
+    let cross = |(a, b): ([f64; 2], [f64; 2])| {
+        (a[0] - ring[0][0]) * (b[1] - ring[0][1]) - (b[0] - ring[0][0]) * (a[1] - ring[0][1])
+    };
+    sides(&ring).into_iter().map(cross).sum::<f64>().abs() / 2.0
 }
 
 /// Points spread over each of the model's cells, each of which counts for the projected cell that it falls in.
 fn sampled(grid: &Grid, locate: impl Fn(Position) -> Option<(usize, usize)>) -> Vec<Overlap> {
-    let (mut shares, along) = (Vec::new(), ((2e6 / grid.len() as f64).sqrt() as usize).clamp(2, 24));
+    let mut shares = Vec::new();
+    let along = ((2e6 / grid.len() as f64).sqrt() as usize).clamp(2, 24);
     for cell in grid.cells() {
-        let ((i, j), first) = (grid.column_and_row(cell), shares.len());
+        let (i, j) = grid.column_and_row(cell);
+        let first = shares.len();
         for point in 0..along * along {
             let [east, north] = [point % along, point / along].map(|k| (k as f64 + 0.5) / along as f64);
             let at = grid.position(i as f64 + east, j as f64 + north);
-            let Some((row, column)) = locate(at) else {
-                continue;
-            };
+            let Some((row, column)) = locate(at) else { continue };
             let area = at.lat.to_radians().cos();
             match shares[first..].last_mut() {
                 Some(Overlap { row: r, column: c, area: sum, .. }) if (*r, *c) == (row, column) => *sum += area,
@@ -243,6 +236,7 @@ fn sampled(grid: &Grid, locate: impl Fn(Position) -> Option<(usize, usize)>) -> 
 
 #[cfg(test)]
 mod tests {
+    use ndarray::Array2;
     use proptest::prelude::*;
 
     use super::*;
@@ -275,12 +269,13 @@ mod tests {
 
         #[test]
         fn a_turned_lattice_across_the_date_line_gives_a_plane_its_value_at_each_centre(angle in 0.0..6.3f64) {
-            let centre = |i: usize| {
-                let [x, y] = [i % 80, i / 80].map(|k| 0.2 * (k as f64 - 40.0));
+            let centre = |(row, column): (usize, usize)| {
+                let [x, y] = [column, row].map(|k| 0.2 * (k as f64 - 40.0));
                 [(360.0 + x * angle.cos() - y * angle.sin()).rem_euclid(360.0) - 180.0, x * angle.sin() + y * angle.cos()].map(|d| d as f32)
             };
-            let (grid, plane) = (Grid { west: 177.0, ..Grid::for_test(6, 3) }, |at: Position| at.near(180.0).lon + 2.0 * at.lat);
-            let found = means(Lattice::Curvilinear { columns: 80, centres: (0..6400).map(centre).collect() }, &grid, plane);
+            let grid = Grid { west: 177.0, ..Grid::for_test(6, 3) };
+            let plane = |at: Position| at.near(180.0).lon + 2.0 * at.lat;
+            let found = means(Lattice::Curvilinear { centres: Array2::from_shape_fn((80, 80), centre) }, &grid, plane);
             prop_assert!(grid.cells().all(|cell| (found[cell.0] - plane(grid.centre(cell))).abs() < 0.01), "{found:?}");
         }
     }
@@ -295,9 +290,8 @@ mod tests {
 
     #[test]
     fn a_cell_does_not_stretch_across_a_break_in_its_axis() {
-        let lattice =
-            Lattice::regular(LatticeAxis::around(vec![-179.5, -178.5, 170.5, 171.5]), LatticeAxis::around(vec![0.5]))
-                .unwrap();
+        let lons = LatticeAxis::around(vec![-179.5, -178.5, 170.5, 171.5]);
+        let lattice = Lattice::regular(lons, LatticeAxis::around(vec![0.5])).unwrap();
         let found = means(lattice, &Grid::for_test(13, 1), |at| at.lon);
         assert_eq!((0..13).filter(|&i| !found[i].is_nan()).collect::<Vec<_>>(), [0, 1, 10, 11]);
     }

@@ -31,7 +31,7 @@ pub struct FieldRow {
 }
 
 pub struct FieldRows {
-    /// Names and units.
+    /// Each variable's name and unit.
     pub variables: Vec<(String, String)>,
     pub rows: Vec<FieldRow>,
     /// Whether each row stands for a whole year.
@@ -80,11 +80,16 @@ pub fn is_blank(cell: &str) -> bool {
     ["", "NA", "N/A", "NaN", "null", "#N/A", "-", "*"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
+/// Whether any cell of a row has something in it.
+pub fn is_filled(record: &StringRecord) -> bool {
+    record.iter().any(|cell| !cell.is_empty())
+}
+
 /// A table below its header.
 struct Body<'a> {
     text: &'a Text,
     separator: u8,
-    /// That of the header, or of a row of units below it.
+    /// The line of the header, or of a row of units below it.
     line: usize,
     header: StringRecord,
     decimal: char,
@@ -94,24 +99,18 @@ impl FieldRows {
     pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Self> {
         let is_header = |record: &StringRecord| {
             let has = |wanted| record.iter().any(|heading| role(heading) == Some(wanted));
+            let is_placed =
+                (has(FieldColumn::Lon) && has(FieldColumn::Lat)) || (has(FieldColumn::X) && has(FieldColumn::Y));
             record.len() > 1
-                && ((has(FieldColumn::Lon) && has(FieldColumn::Lat))
-                    || (has(FieldColumn::X) && has(FieldColumn::Y))
-                    || has(FieldColumn::Date)
-                    || has(FieldColumn::Year)
-                    || has(FieldColumn::Month))
+                && (is_placed || has(FieldColumn::Date) || has(FieldColumn::Year) || has(FieldColumn::Month))
         };
         // A title may hold the word "year" too, but is not followed by a row of its own width.
         let find = |&separator: &u8| {
-            let head: Vec<_> = records(text, separator)
-                .take(100)
-                .filter(|(_, record)| record.iter().any(|cell| !cell.is_empty()))
-                .collect();
+            let head: Vec<_> = records(text, separator).take(100).filter(|(_, record)| is_filled(record)).collect();
             let is_table = |pair: &&[(usize, StringRecord)]| {
-                is_header(&pair[0].1)
-                    && (separator != b' '
-                        || pair[1].1.len() == pair[0].1.len()
-                        || wide_series::months(&pair[0].1).is_some())
+                let [header, next] = [&pair[0].1, &pair[1].1];
+                is_header(header)
+                    && (separator != b' ' || next.len() == header.len() || wide_series::months(header).is_some())
             };
             // A series may have no header, and then has a date, or a year and a month, before each value.
             let untitled = || {
@@ -126,10 +125,8 @@ impl FieldRows {
                 Some((line - 1, names.into()))
             };
             let (line, header) = head.windows(2).find(is_table).map(|pair| pair[0].clone()).or_else(untitled)?;
-            let cells = records(text, separator)
-                .skip_while(|(at, _)| *at <= line)
-                .take(1000)
-                .flat_map(|(_, record)| record.iter().map(String::from).collect::<Vec<_>>());
+            let body = records(text, separator).skip_while(|(at, _)| *at <= line).take(1000);
+            let cells = body.flat_map(|(_, record)| record.iter().map(String::from).collect::<Vec<_>>());
             let decimal = decimal_mark(cells.filter(|cell| cell.replace(',', ".").parse::<f64>().is_ok()), separator);
             Some(Body { text, separator, line, header, decimal })
         };
@@ -144,7 +141,7 @@ impl FieldRows {
         Ok(read)
     }
 
-    /// Among depths in metres -999 is a depth, so a sentinel counts as one only where it stands clear of the other values.
+    /// Makes gaps of the sentinels that stand clear of the other values: among depths in metres, -999 is a depth.
     fn take_out_sentinels(&mut self, variable: usize) -> Option<Problem> {
         let (sentinels, others): (Vec<_>, Vec<_>) =
             self.rows.iter_mut().map(|row| &mut row.values[variable]).partition(|value| is_sentinel(**value));
@@ -152,20 +149,16 @@ impl FieldRows {
         let outlying =
             sentinels.into_iter().filter(|value| value.abs() > reach * if value.abs() < 999.0 { 2.0 } else { 1.0 });
         let gaps: Vec<f64> = outlying.map(|value| std::mem::replace(value, f64::NAN)).collect();
-        let cause = format!(
-            "{} of {}, such as {}, taken to mean no value",
-            counted(gaps.len(), "cell"),
-            quoted(&self.variables[variable].0),
-            gaps.first()?
-        );
+        let first = gaps.first()?;
+        let name = quoted(&self.variables[variable].0);
+        let cause = format!("{} of {name}, such as {first}, taken to mean no value", counted(gaps.len(), "cell"));
         Some(Problem::new(cause, "Those are gaps"))
     }
 }
 
 impl Body<'_> {
     fn records(&self) -> impl Iterator<Item = (usize, StringRecord)> {
-        records(self.text, self.separator)
-            .filter(|(line, record)| *line > self.line && record.iter().any(|cell| !cell.is_empty()))
+        records(self.text, self.separator).filter(|(line, record)| *line > self.line && is_filled(record))
     }
 
     fn column(&self, wanted: FieldColumn) -> Option<usize> {
@@ -180,17 +173,10 @@ impl Body<'_> {
         };
         let units = self.records().next().filter(|(_, record)| is_units(record));
         self.line = units.as_ref().map_or(self.line, |(line, _)| *line);
-        let holds_numbers = |&i: &usize| {
-            self.records().any(|(_, record)| {
-                record
-                    .get(i)
-                    .is_some_and(|cell| number(cell, self.decimal).is_some() || cell.starts_with(char::is_numeric))
-            })
-        };
-        let plane = self
-            .column(FieldColumn::X)
-            .zip(self.column(FieldColumn::Y))
-            .filter(|_| self.column(FieldColumn::Lon).is_none());
+        let is_numeric = |cell: &str| number(cell, self.decimal).is_some() || cell.starts_with(char::is_numeric);
+        let holds_numbers = |&i: &usize| self.records().any(|(_, record)| record.get(i).is_some_and(is_numeric));
+        let [lon, lat] = [FieldColumn::Lon, FieldColumn::Lat].map(|role| self.column(role));
+        let plane = self.column(FieldColumn::X).zip(self.column(FieldColumn::Y)).filter(|_| lon.is_none());
         // On a plane a time may be a count of months.
         let clock =
             self.header.iter().position(|heading| heading.eq_ignore_ascii_case("t")).or(self.column(FieldColumn::Date));
@@ -210,52 +196,43 @@ impl Body<'_> {
         // A depth is a level if places recur at several, or if there is only one. Otherwise it is the sea floor's.
         let mut level = self.column(FieldColumn::Level);
         let is_floor = |&mut i: &mut usize| {
-            let keys = [FieldColumn::Lon, FieldColumn::Lat].map(|role| self.column(role));
-            let (mut depths, mut is_flat, mut first) = (HashMap::new(), true, None);
+            let mut depths = HashMap::new();
+            let mut first = None;
+            let mut is_flat = true;
             let has_one_each = self.records().all(|(_, record)| {
                 let depth = record.get(i).map(String::from);
                 is_flat &= *first.get_or_insert_with(|| depth.clone()) == depth;
-                *depths.entry(keys.map(|key| record.get(key?).map(String::from))).or_insert_with(|| depth.clone())
-                    == depth
+                let place = [lon, lat].map(|column| record.get(column?).map(String::from));
+                *depths.entry(place).or_insert_with(|| depth.clone()) == depth
             });
             has_one_each && !is_flat
         };
         columns.extend(level.take_if(is_floor));
-        if columns.is_empty() || self.column(FieldColumn::Lon).is_some() != self.column(FieldColumn::Lat).is_some() {
+        if columns.is_empty() || lon.is_some() != lat.is_some() {
             let remedy = "Give it a column of values, and either both lon and lat or neither";
             return Err(self.text.problem(self.line, "the table is not of a field or of a series", remedy));
         }
         let (date, month) = (self.column(FieldColumn::Date), self.column(FieldColumn::Month));
-        let is_of_dates = |&i: &usize| {
-            self.records().next().is_some_and(|(_, record)| {
-                record.get(i).is_some_and(|cell| cell.len() > 5 && month_of_index(cell).is_none())
-            })
-        };
+        let is_date = |cell: &str| cell.len() > 5 && month_of_index(cell).is_none();
+        let is_of_dates = |&i: &usize| self.records().next().is_some_and(|(_, row)| row.get(i).is_some_and(is_date));
         let dated = date.or(month.filter(is_of_dates)).or(self.column(FieldColumn::Year).filter(|_| month.is_none()));
         let spelling = dated.filter(|_| clock.is_none()).map(|i| self.spelling(i, warnings)).transpose()?;
         let row = |(line, record): (usize, StringRecord)| {
-            if record.len() < self.header.len() && self.separator == b' '
-                || record.iter().skip(self.header.len()).any(|cell| !cell.is_empty())
-            {
-                return Err(self.text.problem(
-                    line,
-                    "the row does not have the header's number of cells",
-                    "Correct it, and write decimals with a point",
-                ));
+            let is_short = record.len() < self.header.len() && self.separator == b' ';
+            if is_short || record.iter().skip(self.header.len()).any(|cell| !cell.is_empty()) {
+                let cause = "the row does not have the header's number of cells";
+                return Err(self.text.problem(line, cause, "Correct it, and write decimals with a point"));
             }
             let needed = |i: usize| self.number(line, &record, i);
             let value = |&i: &usize| if record.get(i).is_some_and(is_blank) { Ok(f64::NAN) } else { needed(i) };
-            let at = self
-                .column(FieldColumn::Lon)
-                .zip(self.column(FieldColumn::Lat))
-                .map(|(lon, lat)| Ok([needed(lon)?, needed(lat)?]));
+            let at = lon.zip(lat).map(|(lon, lat)| Ok([needed(lon)?, needed(lat)?]));
             let on_plane = |(x, y): (usize, usize)| {
-                let far = || {
-                    self.text.problem(line, "the place is over 9,000 km from the origin", "Give x and y in kilometres")
-                };
+                let cause = "the place is over 9,000 km from the origin";
+                let far = || self.text.problem(line, cause, "Give x and y in kilometres");
                 Position::on_plane(needed(x)?, needed(y)?).map(|at| [at.lon, at.lat]).ok_or_else(far)
             };
-            let (at, months) = (at.or(plane.map(on_plane)), clock.map(needed).transpose()?);
+            let at = at.or(plane.map(on_plane));
+            let months = clock.map(needed).transpose()?;
             let date = match dated.zip(spelling) {
                 _ if clock.is_some() => {
                     months.and_then(|months| Date::from_months(f64::from(Date::months_to(Month::ZERO)) + months))
@@ -263,38 +240,25 @@ impl Body<'_> {
                 Some((i, spelling)) => record.get(i).and_then(|cell| spelling.read(cell)),
                 None => month.map(|i| self.date_in_parts(line, &record, i)).transpose()?,
             };
-            Ok(FieldRow {
-                line,
-                at: at.transpose()?,
-                date,
-                level: level.map(needed).transpose()?,
-                values: columns.iter().map(value).collect::<Result<_>>()?,
-            })
+            let at = at.transpose()?;
+            let level = level.map(needed).transpose()?;
+            Ok(FieldRow { line, at, date, level, values: columns.iter().map(value).collect::<Result<_>>()? })
         };
         let rows = self.records().map(row).collect::<Result<Vec<_>>>()?;
         let variable = |&i: &usize| {
             let (name, unit) = name_and_unit(&self.header[i]);
             // NOAA heads several columns ANOM, each after the one that it is the anomaly of.
             let twins = |j: usize| self.header.iter().take(j).filter(|other| name_and_unit(other).0 == name).count();
-            let name = match (
-                twins(self.header.len()),
-                i.checked_sub(1).map(|before| name_and_unit(&self.header[before]).0),
-            ) {
+            let before = i.checked_sub(1).map(|before| name_and_unit(&self.header[before]).0);
+            let name = match (twins(self.header.len()), before) {
                 (1, _) => name.into(),
                 (_, Some(before)) if self.header.iter().filter(|other| *other == before).count() == 1 => {
                     format!("{before}_{name}")
                 }
                 _ => format!("{name}_{}", twins(i) + 1),
             };
-            (
-                name,
-                units
-                    .as_ref()
-                    .and_then(|(_, units)| units.get(i))
-                    .filter(|unit| !is_blank(unit))
-                    .unwrap_or(unit)
-                    .into(),
-            )
+            let stated = units.as_ref().and_then(|(_, units)| units.get(i)).filter(|unit| !is_blank(unit));
+            (name, stated.unwrap_or(unit).into())
         };
         let is_yearly = spelling == Some(Spelling::DecimalYear)
             && rows.iter().all(|row| row.date.is_some_and(|date| (date.month, date.day) == (1, 1)));
@@ -309,27 +273,22 @@ impl Body<'_> {
         })
     }
 
-    /// From columns of year, month and day. With no year it is a climatology's.
+    /// A row's date from columns of year, month and day. With no year it is a climatology's.
     fn date_in_parts(&self, line: usize, record: &StringRecord, month: usize) -> Result<Date> {
         let part = |role, default| self.column(role).map_or(Ok(default), |i| self.number(line, record, i));
-        let month = record
-            .get(month)
-            .and_then(month_of_index)
-            .map_or_else(|| part(FieldColumn::Month, 1.0), |month| Ok(month.into()))?;
+        let named = record.get(month).and_then(month_of_index);
+        let month = named.map_or_else(|| part(FieldColumn::Month, 1.0), |month| Ok(month.into()))?;
         let (year, day) = (part(FieldColumn::Year, 0.0)?, part(FieldColumn::Day, 1.0)?);
         let date = Date::new(year as i32, month as u8, day as u8).filter(|date| date.year == 0 || date.year >= 1000);
-        date.ok_or_else(|| {
-            self.text.problem(
-                line,
-                format!("{year}-{month}-{day} is not a date"),
-                "Write years with four digits, and months from 1 to 12",
-            )
-        })
+        let remedy = "Write years with four digits, and months from 1 to 12";
+        date.ok_or_else(|| self.text.problem(line, format!("{year}-{month}-{day} is not a date"), remedy))
     }
 
     /// The one spelling that reads every date of a column.
     fn spelling(&self, column: usize, warnings: &mut Vec<Problem>) -> Result<Spelling> {
-        let (mut possible, mut doubt, mut previous) = (Spelling::ALL.to_vec(), None, None);
+        let mut possible = Spelling::ALL.to_vec();
+        let mut doubt = None;
+        let mut previous = None;
         for (line, record) in self.records() {
             let cell = record.get(column).unwrap_or_default();
             if previous.replace(cell.to_owned()).as_deref() == Some(cell) {
@@ -337,11 +296,8 @@ impl Body<'_> {
             }
             possible.retain(|spelling| spelling.read(cell).is_some());
             let Some(first) = possible.first() else {
-                return Err(self.text.problem(
-                    line,
-                    format!("{} is not a date, or is not spelt like the others", quoted(cell)),
-                    "Write dates as 1977-10-15",
-                ));
+                let cause = format!("{} is not a date, or is not spelt like the others", quoted(cell));
+                return Err(self.text.problem(line, cause, "Write dates as 1977-10-15"));
             };
             if doubt.is_none() && *first == Spelling::DayFirst && first.read(cell) != Spelling::MonthFirst.read(cell) {
                 let cause = format!("{} could have its day or its month first", quoted(cell));

@@ -10,7 +10,7 @@ use super::roles::{Candidate, fits};
 use super::vocabulary::{ColumnHeading, Sense, UNSAID};
 use crate::base::Choice;
 
-/// That of a role which no heading bears out.
+/// The doubt of a role that no heading bears out.
 const DOUBT: usize = 40;
 /// The stage of a later event that is not called a recapture.
 const SECOND: u8 = 4;
@@ -19,12 +19,8 @@ pub fn add_candidates(table: &InputTable, found: &mut Vec<Candidate>, given: &[(
     add_dates_and_places(table, found, given);
     stage_in_order(table, found);
     let is_event = |column: &usize| {
-        let values = table.sample(*column, 40);
-        values
-            .iter()
-            .map(|cell| Event::named(cell))
-            .collect::<Option<HashSet<_>>>()
-            .is_some_and(|kinds| kinds.len() > 1)
+        let kinds: Option<HashSet<_>> = table.sample(*column, 40).into_iter().map(Event::named).collect();
+        kinds.is_some_and(|kinds| kinds.len() > 1)
     };
     let is_wanted =
         found.iter().any(|c| c.part == ColumnPart::Tag) && found.iter().all(|c| c.part != ColumnPart::Event);
@@ -54,11 +50,11 @@ fn add_dates_and_places(table: &InputTable, found: &mut Vec<Candidate>, given: &
     let is_place = |values: &[&str], part| {
         fits(part, values) && 2 * values.iter().filter(|cell| cell.parse::<i64>().is_err()).count() > values.len()
     };
-    let (mut pairs, mut nth) = (free.windows(2).filter(|_| lacks_place), 0);
+    let mut pairs = free.windows(2).filter(|_| lacks_place);
+    let mut nth = 0;
     while let Some([(a, first), (b, second)]) = pairs.next().filter(|_| nth < 2) {
-        let order = [(ColumnPart::Lat, ColumnPart::Lon), (ColumnPart::Lon, ColumnPart::Lat)]
-            .into_iter()
-            .find(|&(x, y)| is_place(first, x) && is_place(second, y));
+        let orders = [(ColumnPart::Lat, ColumnPart::Lon), (ColumnPart::Lon, ColumnPart::Lat)];
+        let order = orders.into_iter().find(|&(x, y)| is_place(first, x) && is_place(second, y));
         if let Some((x, y)) = order.filter(|_| a + 1 == *b) {
             add(*a, x, nth);
             add(*b, y, nth);
@@ -68,41 +64,36 @@ fn add_dates_and_places(table: &InputTable, found: &mut Vec<Candidate>, given: &
     }
 }
 
-/// Of two dates and two positions whose headings do not say which is which, such as `date.x` and `date.y`, the second are
-/// the recapture's. A track may give each position twice, but not on two days.
+/// Of two dates and two positions whose headings do not say which is which, such as `date.x` and `date.y`, the second
+/// are the recapture's. A track may give each position twice, but not on two days.
 fn stage_in_order(table: &InputTable, found: &mut [Candidate]) {
     let two = |found: &[Candidate], part| {
         <[usize; 2]>::try_from((0..found.len()).filter(|&i| found[i].part == part).collect::<Vec<_>>()).ok()
     };
-    let Some(dated) =
-        two(found, ColumnPart::Date).or(two(found, ColumnPart::Year)).filter(|_| two(found, ColumnPart::Lat).is_some())
-    else {
-        return;
-    };
+    let dated = two(found, ColumnPart::Date).or(two(found, ColumnPart::Year));
+    let Some(dated) = dated.filter(|_| two(found, ColumnPart::Lat).is_some()) else { return };
     let is_one_day = |row: &usize| {
         let [first, second] = dated.map(|i| table.sheet.cell(*row, found[i].column));
         let day = |cell, order| Some(dates::read(cell, order)?.day?.number());
-        first == second
-            || DateOrder::ALL
-                .iter()
-                .any(|&order| day(first, order).zip(day(second, order)).is_some_and(|(a, b)| (a - b).abs() <= 1.0))
+        let is_close = |&order| day(first, order).zip(day(second, order)).is_some_and(|(a, b)| (a - b).abs() <= 1.0);
+        first == second || DateOrder::ALL.iter().any(is_close)
     };
     if 2 * table.body.clone().take(200).filter(is_one_day).count() > table.len().min(200) {
         return;
     }
     for &part in ColumnPart::ALL.iter().filter(|part| part.is_of_event()) {
-        if let Some([_, second]) =
-            two(found, part).filter(|&[a, b]| found[a].stage == found[b].stage && found[a].stage <= UNSAID)
-        {
+        let is_unsaid = |&[a, b]: &[usize; 2]| found[a].stage == found[b].stage && found[a].stage <= UNSAID;
+        if let Some([_, second]) = two(found, part).filter(is_unsaid) {
             (found[second].stage, found[second].doubt) = (SECOND, DOUBT);
         }
     }
 }
 
-/// In a table of tracks, a name or a number that changes only between long runs of rows.
+/// The column that names the tracks: one whose name or number changes only between long runs of rows.
 pub fn track_names(table: &InputTable, reading: &Reading) -> Option<usize> {
     let is_naming = |column: &usize| {
-        let (name, heading) = (&table.names[*column], ColumnHeading::new(&table.names[*column]));
+        let name = &table.names[*column];
+        let heading = ColumnHeading::new(name);
         (heading.has(Sense::Id) || heading.says("name")) && !reading.columns.contains_key(name)
     };
     let tracks = |column: usize| {
@@ -112,9 +103,6 @@ pub fn track_names(table: &InputTable, reading: &Reading) -> Option<usize> {
             runs.iter().collect::<HashSet<_>>().len() == runs.len() && (2..=table.len() / 5).contains(&runs.len());
         is_grouped.then_some((runs.len(), column))
     };
-    (0..table.names.len())
-        .filter(is_naming)
-        .filter_map(tracks)
-        .max_by_key(|&(count, _)| count)
-        .map(|(_, column)| column)
+    let naming = (0..table.names.len()).filter(is_naming).filter_map(tracks);
+    naming.max_by_key(|&(count, _)| count).map(|(_, column)| column)
 }

@@ -19,7 +19,7 @@ const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND: &[u8] = b"\xd0\xcf\x11\xe0";
 const TEXT_ENDINGS: [&str; 6] = ["csv", "tsv", "txt", "tab", "dat", "psv"];
 const PACKED_ENDINGS: [&str; 7] = ["gz", "zip", "xlsx", "xlsm", "xlsb", "xls", "ods"];
-/// Of everything in one file, once it is unpacked.
+/// The limit on everything in one file, once it is unpacked.
 pub(super) const MOST_BYTES: usize = 1 << 30;
 const MOST_CELLS: usize = 250_000_000;
 
@@ -34,19 +34,17 @@ pub fn open(path: &Path, bytes: &[u8]) -> Result<Vec<InputTable>> {
 
 /// Whether a file is for [`open`], and is not a field, a series or one of tagest's. Only its start is read.
 pub fn holds_records(path: &Path) -> bool {
-    likelihood(path, resembles_records).unwrap_or_else(|is_packed| is_packed)
+    test_first_table(path, resembles_records).unwrap_or_else(|is_packed| is_packed)
 }
 
-/// Whether a text file is a table of series or of samples, likewise.
+/// Whether a text file is a table of series or of samples. Only its start is read.
 pub fn holds_measurements(path: &Path, hints: &Hints) -> bool {
-    likelihood(path, |table| {
-        guess(table, hints, &mut vec![]).kind.is_measured() && super::measured::short_year(table).is_none()
-    })
-    .unwrap_or(false)
+    let is_measured = |table: &InputTable| guess(table, hints, &mut vec![]).kind.is_measured();
+    test_first_table(path, |table| is_measured(table) && super::measured::short_year(table).is_none()).unwrap_or(false)
 }
 
 /// Tests the table at the start of a text file. If there is none, the error is whether the file is packed.
-fn likelihood(path: &Path, test: impl Fn(&InputTable) -> bool) -> std::result::Result<bool, bool> {
+fn test_first_table(path: &Path, test: impl Fn(&InputTable) -> bool) -> std::result::Result<bool, bool> {
     let mut head = Vec::new();
     let is_read = std::fs::File::open(path).and_then(|file| file.take(1 << 18).read_to_end(&mut head)).is_ok();
     if !is_read || !has_extension(path, &TEXT_ENDINGS) {
@@ -70,9 +68,8 @@ fn sheets(path: &Path, bytes: &[u8], room: &mut usize, depth: usize) -> Result<V
         workbook::read(bytes)
     } else {
         let text = Text::decode(path, bytes)?;
-        if text.contents.len() > MOST_CELLS
-            && text.contents.bytes().filter(|byte| b",;\t|\n".contains(byte)).count() > MOST_CELLS
-        {
+        let cells = || text.contents.bytes().filter(|byte| b",;\t|\n".contains(byte)).count();
+        if text.contents.len() > MOST_CELLS && cells() > MOST_CELLS {
             return Err(Problem::new("the table is over the limit of 250,000,000 cells", "Cut it down to the study"));
         }
         let mut sheet = split(&text.contents);
@@ -85,6 +82,11 @@ pub(super) fn damaged(error: impl std::fmt::Display) -> Problem {
     Problem::new(format!("the file cannot be unpacked ({error})"), "Fetch an undamaged copy, or save it as CSV")
 }
 
+/// Takes some bytes from the room that is left under [`MOST_BYTES`].
+pub(super) fn spend(room: &mut usize, bytes: usize) -> Result<()> {
+    room.checked_sub(bytes).map(|left| *room = left).ok_or_else(too_large)
+}
+
 pub(super) fn too_large() -> Problem {
     Problem::new("the file unpacks to over the limit of 1 GB", "Cut it down to the study")
 }
@@ -92,7 +94,7 @@ pub(super) fn too_large() -> Problem {
 fn unpack(packed: impl Read, room: &mut usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     packed.take(*room as u64 + 1).read_to_end(&mut bytes).map_err(damaged)?;
-    *room = room.checked_sub(bytes.len()).ok_or_else(too_large)?;
+    spend(room, bytes.len())?;
     Ok(bytes)
 }
 
@@ -106,9 +108,7 @@ fn archive(path: &Path, bytes: &[u8], room: &mut usize, depth: usize) -> Result<
         // The sizes that an archive states may be missing or false.
         for i in 0..archive.len() {
             let mut member = archive.by_index(i).map_err(damaged)?.take(*room as u64 + 1);
-            *room = room
-                .checked_sub(std::io::copy(&mut member, &mut std::io::sink()).map_err(damaged)? as usize)
-                .ok_or_else(too_large)?;
+            spend(room, std::io::copy(&mut member, &mut std::io::sink()).map_err(damaged)? as usize)?;
         }
         archive.by_name("content.xml").map_or(Ok(()), |content| workbook::check_repeats(BufReader::new(content)))?;
         return workbook::read(bytes);

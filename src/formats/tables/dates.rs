@@ -39,19 +39,14 @@ pub const PIVOT: i32 = 50;
 fn whole(cell: &str) -> Option<i32> {
     let with_exponent =
         || cell.parse().ok().filter(|x: &f64| cell.contains(['e', 'E']) && x.fract() == 0.0 && x.abs() < 1e9);
-    cell.strip_suffix(".0")
-        .or(cell.strip_suffix(",0"))
-        .unwrap_or(cell)
-        .parse()
-        .ok()
-        .or_else(|| Some(with_exponent()? as i32))
+    let digits = cell.strip_suffix(".0").or(cell.strip_suffix(",0")).unwrap_or(cell);
+    digits.parse().ok().or_else(|| Some(with_exponent()? as i32))
 }
 
 pub fn year(cell: &str) -> Option<i32> {
     // A spreadsheet may have marked its thousands.
-    match whole(cell).or_else(|| {
-        whole(&cell.replacen([',', '.', ' ', '\u{a0}', '\u{202f}', '\''], "", 1)).filter(|_| cell.chars().count() == 5)
-    })? {
+    let ungrouped = || whole(&cell.replacen([',', '.', ' ', '\u{a0}', '\u{202f}', '\''], "", 1));
+    match whole(cell).or_else(|| ungrouped().filter(|_| cell.chars().count() == 5))? {
         year @ 0..PIVOT => Some(2000 + year),
         year @ PIVOT..100 => Some(1900 + year),
         year => (1800..2200).contains(&year).then_some(year),
@@ -64,7 +59,7 @@ pub fn season(cell: &str) -> Option<i32> {
     year(first).filter(|year| [(year + 1).to_string(), format!("{:02}", (year + 1) % 100)].contains(&second.into()))
 }
 
-/// By number, or by a name or its start in English, Spanish, French, Portuguese or German.
+/// A month from its number, or from its name or the start of that in English, Spanish, French, Portuguese or German.
 pub fn month(cell: &str) -> Option<u8> {
     const NAMES: [&str; 12] = [
         "january enero janvier janeiro januar",
@@ -93,11 +88,12 @@ pub fn quarter(cell: &str) -> Option<u8> {
     whole(cell.trim_start_matches(['Q', 'q', 'T'])).filter(|number| (1..=4).contains(number)).map(|number| number as u8)
 }
 
-/// As a share of the day. Any zone is ignored.
+/// A time such as 14:30 as a share of the day. Any time zone is ignored.
 pub fn time_of_day(text: &str) -> Option<f64> {
     let end = text.find(|c: char| !c.is_ascii_digit() && c != ':' && c != '.').unwrap_or(text.len());
     let parts: Vec<f64> = text[..end].split(':').map(|part| part.parse().ok()).collect::<Option<_>>()?;
-    let (&[hour, minute], second) = (parts.first_chunk()?, parts.get(2).unwrap_or(&0.0));
+    let &[hour, minute] = parts.first_chunk()?;
+    let second = parts.get(2).unwrap_or(&0.0);
     let half = text[end..].trim_start().get(..2).map(str::to_lowercase);
     let hour = match half.as_deref() {
         Some("am") => hour % 12.0,
@@ -122,7 +118,7 @@ pub fn is_day_number(cell: &str) -> bool {
     cell.replace(',', ".").parse().is_ok_and(|number: f64| (10_000.0..80_000.0).contains(&number))
 }
 
-/// `order` matters only where the spelling does not show it.
+/// Reads a date in any spelling. `order` matters only where the spelling does not show it.
 pub fn read(cell: &str, order: DateOrder) -> Option<When> {
     if let Ok(number) = cell.replace(',', ".").parse::<f64>() {
         return from_number(cell, number, order);
@@ -205,29 +201,18 @@ mod tests {
         let cells = "1977-10-15|1977-10-15T23:30:00Z|1977-10-15 12:00:00 +10:00|1977.10.15 17:01:39|19771015|15101977|197710151200|15/10/1977|10/15/1977 1:30 PM|\
             15.10.77|15-Oct-77|15OCT1977|October 15th, 1977|15 oct. 1977|15 de octubre de 1977|02:34:28 15-Oct-1977|Sat Oct 15 10:00:00 1977|28413|28413,75|245764800|1977.789|1977年10月15日";
         cells.split('|').for_each(|cell| assert_eq!(readings(cell), ["1977-10-15"], "{cell}"));
-        ["197710", "1977-10", "10/1977", "Oct 1977", "Oct-77", "77/10"]
-            .iter()
-            .for_each(|cell| assert_eq!(readings(cell), ["1977-10+1"], "{cell}"));
+        for cell in ["197710", "1977-10", "10/1977", "Oct 1977", "Oct-77", "77/10"] {
+            assert_eq!(readings(cell), ["1977-10+1"], "{cell}");
+        }
         assert_eq!([readings("1977Q4"), readings("1977")], [["1977-10+3"], ["1977-01+12"]]);
     }
 
     #[test]
     fn what_is_doubtful_has_several_readings_and_what_is_wrong_has_none() {
         assert_eq!(readings("03/04/05"), ["2005-04-03", "2005-03-04", "2003-04-05"]);
-        for cell in [
-            "1977-02-30",
-            "31/31/1977",
-            "15-Oct",
-            "1977.10",
-            "12:30",
-            "12.5",
-            "S00123",
-            "",
-            "é:",
-            "1e400",
-            "-1977",
-            "1977-10-15 25:00",
-        ] {
+        let impossible = ["1977-02-30", "31/31/1977", "1977-10-15 25:00"];
+        let not_dates = ["15-Oct", "1977.10", "12:30", "12.5", "S00123", "", "é:", "1e400", "-1977"];
+        for cell in impossible.into_iter().chain(not_dates) {
             assert_eq!(readings(cell), [""; 0], "{cell}");
         }
     }

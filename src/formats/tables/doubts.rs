@@ -1,6 +1,6 @@
 //! Settles what a single cell cannot show, from the whole table: the order of dates, and the decimal mark.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::dates::When;
 use super::reader::{Question, TableReader};
@@ -20,35 +20,27 @@ pub fn settle(reader: &mut TableReader) {
         note_packed_minutes(reader)
     }
     let longitudes = [ColumnPart::Lon, ColumnPart::LonHemisphere].into_iter().filter_map(|part| reader.column(part));
-    if longitudes
-        .flat_map(|column| reader.table.sample(column, 200))
-        .any(|cell| cell.starts_with('O') || cell.ends_with('O'))
-    {
+    let mut cells = longitudes.flat_map(|column| reader.table.sample(column, 200));
+    if cells.any(|cell| cell.starts_with('O') || cell.ends_with('O')) {
         reader.note("O is taken for west, as in oeste and ouest", "If it is east, write E");
     }
     if let Some(encoding) = reader.table.sheet.guessed_encoding {
-        reader.note(
-            format!("the file does not say how its letters are encoded, and they are taken to be {encoding}"),
-            "If names look wrong, save it as UTF-8",
-        );
+        let cause = format!("the file does not say how its letters are encoded, and they are taken to be {encoding}");
+        reader.note(cause, "If names look wrong, save it as UTF-8");
     }
 }
 
 fn decimal(reader: &mut TableReader) -> Decimal {
+    use ColumnPart::*;
     let table = reader.table;
     let columns_of = |parts: &[ColumnPart]| -> Vec<usize> {
         let named = reader.account.settled.columns.iter().filter(|(_, role)| parts.contains(&role.part));
         named.filter_map(|(name, _)| table.find(name)).collect()
     };
-    let amounts = columns_of(&[
-        ColumnPart::Effort,
-        ColumnPart::Catch,
-        ColumnPart::Released,
-        ColumnPart::Length,
-        ColumnPart::Value,
-    ]);
-    let places = columns_of(&[ColumnPart::Lat, ColumnPart::Lon]);
-    let (mut votes, mut doubtful) = ([0usize; 2], None);
+    let amounts = columns_of(&[Effort, Catch, Released, Length, Value]);
+    let places = columns_of(&[Lat, Lon]);
+    let mut votes = [0usize; 2];
+    let mut doubtful = None;
     for (row, &column) in table.body.clone().flat_map(|row| amounts.iter().map(move |column| (row, column))) {
         match numbers::evidence(table.sheet.cell(row, column)) {
             Some(Ok(mark)) => votes[mark as usize] += 1,
@@ -63,14 +55,11 @@ fn decimal(reader: &mut TableReader) -> Decimal {
         _ => votes[mark as usize] >= votes[1 - mark as usize],
     });
     let usual = if table.sheet.separator == Some(b';') { Decimal::Comma } else { Decimal::Point };
-    if let Some((row, column)) =
-        doubtful.filter(|_| shown.is_none() && table.sheet.separator.is_some_and(|mark| mark != b','))
-    {
-        let cause = format!(
-            "{} could have decimals or thousands, and the decimal mark is taken to be a {}",
-            quoted(table.sheet.cell(row, column)),
-            usual.key()
-        );
+    let is_open = shown.is_none() && table.sheet.separator.is_some_and(|mark| mark != b',');
+    if let Some((row, column)) = doubtful.filter(|_| is_open) {
+        let cell = quoted(table.sheet.cell(row, column));
+        let mark = usual.key();
+        let cause = format!("{cell} could have decimals or thousands, and the decimal mark is taken to be a {mark}");
         reader.ask(Question::Decimal, row, cause, "Say which it is, as with --decimal point or --decimal comma");
     }
     shown.unwrap_or(usual)
@@ -81,22 +70,17 @@ type Doubtful = (usize, [Option<When>; 3]);
 
 fn date_order(reader: &mut TableReader) {
     let mut cells: HashMap<&str, Doubtful> = HashMap::new();
-    for (row, role) in
-        reader.body().flat_map(|row| [(row, ColumnPart::Date.into()), (row, ColumnRole::later(ColumnPart::Date))])
-    {
-        if let Some(cell) =
-            reader.cell(row, role).filter(|cell| cell.bytes().take_while(u8::is_ascii_digit).count() != 4)
-        {
+    let roles = [ColumnPart::Date.into(), ColumnRole::later(ColumnPart::Date)];
+    let is_year_first = |cell: &str| cell.bytes().take_while(u8::is_ascii_digit).count() == 4;
+    for (row, role) in reader.body().flat_map(|row| roles.map(|role| (row, role))) {
+        if let Some(cell) = reader.cell(row, role).filter(|cell| !is_year_first(cell)) {
             cells.entry(cell).or_insert_with(|| (row, std::array::from_fn(|i| dates::read(cell, DateOrder::ALL[i]))));
         }
     }
-    if let Some((cell, (_, [Some(When { day: Some(day), .. }), ..]))) =
-        cells.iter().filter(|(cell, _)| dates::is_day_number(cell)).min_by_key(|(_, found)| found.0)
-    {
-        reader.note(
-            format!("dates are taken to be a spreadsheet's day numbers, so that {} is {day}", quoted(cell)),
-            "Write them as dates if that is wrong",
-        );
+    let day_number = cells.iter().filter(|(cell, _)| dates::is_day_number(cell)).min_by_key(|(_, found)| found.0);
+    if let Some((cell, (_, [Some(When { day: Some(day), .. }), ..]))) = day_number {
+        let cause = format!("dates are taken to be a spreadsheet's day numbers, so that {} is {day}", quoted(cell));
+        reader.note(cause, "Write them as dates if that is wrong");
     }
     cells.retain(|_, (_, [a, b, c])| a != b || b != c);
     if cells.is_empty() || reader.account.settled.dates.is_some() {
@@ -108,13 +92,8 @@ fn date_order(reader: &mut TableReader) {
     let is_mixed =
         cells.values().any(|(_, read)| read[orders[0] as usize].is_none() && read[..2].iter().any(Option::is_some));
     // Days taken for years run over three decades.
-    let span = |order| {
-        readings(order)
-            .map(|when| when.month.year())
-            .max()
-            .zip(readings(order).map(|when| when.month.year()).min())
-            .map_or(0, |(a, b)| a - b)
-    };
+    let years = |order| readings(order).map(|when| when.month.year());
+    let span = |order| years(order).max().zip(years(order).min()).map_or(0, |(last, first)| last - first);
     let narrowest = orders.iter().map(|&order| span(order)).min().unwrap_or(0);
     orders.retain(|&order| span(order) <= narrowest + 3 || cells.len() < 8);
     let stated = stated_order(reader);
@@ -131,23 +110,20 @@ fn date_order(reader: &mut TableReader) {
     reader.account.settled.dates = Some(orders[0]);
     let differs =
         |read: &[Option<When>; 3]| orders.iter().any(|&order| read[order as usize] != read[orders[0] as usize]);
-    if let Some((cell, (row, _))) =
-        cells.iter().filter(|(_, (_, read))| differs(read)).min_by_key(|(cell, (row, _))| (*row, *cell))
-    {
+    let ambiguous = cells.iter().filter(|(_, (_, read))| differs(read));
+    if let Some((cell, (row, _))) = ambiguous.min_by_key(|(cell, (row, _))| (*row, *cell)) {
         let keys: Vec<String> = orders.iter().map(|order| format!("--dates {}", order.key())).collect();
         let cause = format!("{} could be read in more than one order, and no other date shows which", quoted(cell));
         reader.ask(Question::Dates, *row, cause, &format!("Say which it is, as with {}", keys.join(" or ")));
     } else if is_mixed || orders.len() < before {
         let why =
             if is_mixed { "as most of them must be, though some cannot be" } else { "which alone makes sense of them" };
-        reader.note(
-            format!("dates are taken as {}, {why}", orders[0].label().to_lowercase()),
-            "Check them against the file",
-        );
+        let cause = format!("dates are taken as {}, {why}", orders[0].label().to_lowercase());
+        reader.note(cause, "Check them against the file");
     }
 }
 
-/// A heading or its unit may say, as "dd/mm/yy" and "jj/mm/aa" do.
+/// The order that a date's heading or unit states, as "dd/mm/yy" and "jj/mm/aa" do.
 fn stated_order(reader: &TableReader) -> Option<DateOrder> {
     let of_text = |text: &String| {
         let text = text.to_lowercase();
@@ -157,13 +133,10 @@ fn stated_order(reader: &TableReader) -> Option<DateOrder> {
         let turns = [[day, month, year], [month, day, year], [year, month, day]];
         turns.into_iter().position(is_in_turn).map(|i| DateOrder::ALL[i])
     };
-    let columns = [ColumnPart::Date.into(), ColumnRole::later(ColumnPart::Date)]
-        .into_iter()
-        .filter_map(|role| reader.column(role));
-    columns
-        .flat_map(|column| [reader.table.names.get(column), reader.table.units.get(column)])
-        .flatten()
-        .find_map(of_text)
+    let roles = [ColumnPart::Date.into(), ColumnRole::later(ColumnPart::Date)];
+    let columns = roles.into_iter().filter_map(|role| reader.column(role));
+    let texts = columns.flat_map(|column| [reader.table.names.get(column), reader.table.units.get(column)]);
+    texts.flatten().find_map(of_text)
 }
 
 fn keep_least(orders: &mut Vec<DateOrder>, cost: impl Fn(DateOrder) -> usize) {
@@ -171,36 +144,31 @@ fn keep_least(orders: &mut Vec<DateOrder>, cost: impl Fn(DateOrder) -> usize) {
     orders.retain(|&order| Some(cost(order)) == least);
 }
 
-/// The rows whose recapture would come before their release.
+/// Counts the rows whose recapture would come before their release, if dates were read in this order.
 fn count_backwards(reader: &mut TableReader, order: DateOrder) -> usize {
     reader.account.settled.dates = Some(order);
     let day = |row, is_later| reader.when(row, is_later).ok()??.day;
-    reader
-        .body()
-        .filter(|&row| day(row, true).zip(day(row, false)).is_some_and(|(later, first)| later.days_after(first) < 0.0))
-        .count()
+    let is_backwards =
+        |row| day(row, true).zip(day(row, false)).is_some_and(|(end, start)| end.days_after(start) < 0.0);
+    reader.body().filter(|&row| is_backwards(row)).count()
 }
 
 /// Logbooks may write 12°30' as 12.30.
 fn note_packed_minutes(reader: &mut TableReader) {
     let columns = [ColumnPart::Lat, ColumnPart::Lon].into_iter().filter_map(|part| reader.column(part));
-    let values = columns
-        .flat_map(|column| reader.table.sample(column, 500))
-        .filter_map(|cell| cell.replace(',', ".").parse::<f64>().ok());
-    let hundredths: std::collections::BTreeSet<u8> =
-        values.map(|value| (100.0 * value.abs().fract()).round() as u8).collect();
+    let cells = columns.flat_map(|column| reader.table.sample(column, 500));
+    let values = cells.filter_map(|cell| cell.replace(',', ".").parse::<f64>().ok());
+    let hundredths: BTreeSet<u8> = values.map(|value| (100.0 * value.abs().fract()).round() as u8).collect();
     if hundredths.len() >= 25 && hundredths.last() <= Some(&60) {
-        reader.note(
-            "no position has decimals above .60, so they may be minutes, though they are read as decimals",
-            "If they are minutes, write 12.30 as 12 30",
-        );
+        let cause = "no position has decimals above .60, so they may be minutes, though they are read as decimals";
+        reader.note(cause, "If they are minutes, write 12.30 as 12 30");
     }
 }
 
 fn note_months(reader: &mut TableReader) {
     let cells = reader.column(ColumnPart::Date).map(|column| reader.table.sample(column, 20)).unwrap_or_default();
     if cells.iter().any(|cell| dates::in_months(cell).is_some()) {
-        reader
-            .note("times are taken to be months, and month 0 is shown as January 2000", "Write dates if they are not");
+        let cause = "times are taken to be months, and month 0 is shown as January 2000";
+        reader.note(cause, "Write dates if they are not");
     }
 }

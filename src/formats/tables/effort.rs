@@ -24,99 +24,79 @@ pub fn read(reader: &mut TableReader) {
     let columns = catch_columns(reader);
     let [usual_unit, usual_catch_unit] =
         [ColumnPart::EffortUnit, ColumnPart::CatchUnit].map(|part| usual_units(reader, part));
-    let (headed_unit, mut owners, mut unit_names) =
-        (columns.first().and_then(|(column, _)| unit_of(reader, *column)), HashMap::new(), HashMap::new());
+    let headed_unit = columns.first().and_then(|(column, _)| unit_of(reader, *column));
     let may_repeat = [ColumnPart::Species, ColumnPart::CatchUnit].into_iter().any(|part| reader.column(part).is_some());
-    let (mut strata, mut known) = (HashMap::<_, Vec<usize>>::new(), Species::new());
-    let (mut times_seen, mut repeats, mut other_units, mut undated) = (HashMap::<_, usize>::new(), 0, 0, 0);
+    let mut owners = HashMap::new();
+    let mut unit_names = HashMap::new();
+    let mut strata = HashMap::<_, Vec<usize>>::new();
+    let mut times_seen = HashMap::<_, usize>::new();
+    let mut known = Species::new();
+    let [mut repeats, mut other_units, mut undated] = [0; 3];
     for row in reader.body() {
         if !reader.admits(row, RecordKind::Effort) {
             continue;
         }
-        let Ok(effort) =
-            reader.amount(row, ColumnPart::Effort).map_err(|cause| reader.refuse(row, RecordKind::Effort, cause))
-        else {
-            continue;
-        };
+        let effort = reader.amount(row, ColumnPart::Effort);
+        let Ok(effort) = effort.map_err(|cause| reader.refuse(row, RecordKind::Effort, cause)) else { continue };
         let effort = effort.unwrap_or(0.0);
         reader.account.effort_column_sum += effort;
-        reader.account.catch_column_sum += columns
-            .iter()
-            .filter_map(|(column, _)| reader.amount_in(reader.table.sheet.cell(row, *column)))
-            .sum::<f64>();
-        let Ok(own_size) = size_of(reader, row).map_err(|cause| reader.refuse(row, RecordKind::Effort, cause)) else {
-            continue;
-        };
+        let catches = columns.iter().filter_map(|(column, _)| reader.amount_in(reader.table.sheet.cell(row, *column)));
+        reader.account.catch_column_sum += catches.sum::<f64>();
+        let own_size = size_of(reader, row);
+        let Ok(own_size) = own_size.map_err(|cause| reader.refuse(row, RecordKind::Effort, cause)) else { continue };
         let Some((when, at)) = tags::event(reader, row, RecordKind::Effort, effort) else { continue };
-        let (size, origin) = (own_size.unwrap_or(size), reader.origin(row));
-        undated += usize::from(
-            when.months > 1
-                && reader.column(ColumnPart::Month).is_some()
-                && reader.cell(row, ColumnPart::Month).is_none(),
-        );
+        let size = own_size.unwrap_or(size);
+        let origin = reader.origin(row);
+        let lacks_month = reader.column(ColumnPart::Month).is_some() && reader.cell(row, ColumnPart::Month).is_none();
+        undated += usize::from(when.months > 1 && lacks_month);
         let name = fleet_name(reader, row);
         let catch_unit = usual_catch_unit.get(&name).copied();
         let fleet = *owners
             .entry((name, reader.cell(row, ColumnPart::EffortUnit)))
             .or_insert_with_key(|(name, unit)| owner(reader, name, *unit, &usual_unit));
-        let (species, unit) = (tags::species(reader, row, &mut known), reader.cell(row, ColumnPart::CatchUnit));
+        let species = tags::species(reader, row, &mut known);
+        let unit = reader.cell(row, ColumnPart::CatchUnit);
 
         // The n-th row of a species with this effort goes with the n-th such effort.
         let mut index = reader.records.effort.len();
         if may_repeat {
             let numbers = [at.lon, at.lat, size[0], effort, when.day.map_or(0.0, |day| day.number())].map(f64::to_bits);
-            let stratum = strata
-                .entry((fleet, when.month, when.months, numbers, reader.cell(row, ColumnPart::Operation)))
-                .or_insert_with(|| vec![index]);
+            let key = (fleet, when.month, when.months, numbers, reader.cell(row, ColumnPart::Operation));
+            let stratum = strata.entry(key).or_insert_with(|| vec![index]);
             let nth = times_seen.entry((stratum[0], species.clone(), unit)).or_default();
             stratum.extend((*nth == stratum.len()).then_some(index));
             (index, *nth) = (stratum[*nth], *nth + 1);
         }
         if index == reader.records.effort.len() {
-            let at = corner.centre(at, size);
-            reader.records.effort.push(Effort {
-                months: when.months,
-                size,
-                ..Effort::new(Owner::Named(fleet), when.month, at, effort, origin)
-            });
+            let fishing = Effort::new(Owner::Named(fleet), when.month, corner.centre(at, size), effort, origin);
+            reader.records.effort.push(Effort { months: when.months, size, ..fishing });
         } else {
             repeats += 1;
-            reader.records.asides.push(RejectedRow {
-                amount: effort,
-                month: Some(when.month),
-                at: Some(at),
-                ..RejectedRow::new(RecordKind::Effort, Reason::Repeat, origin)
-            });
+            let repeat = RejectedRow::new(RecordKind::Effort, Reason::Repeat, origin);
+            reader.records.asides.push(RejectedRow { amount: effort, month: Some(when.month), at: Some(at), ..repeat });
         }
         if unit.is_some() && unit != catch_unit {
             other_units += 1;
         } else if add_catch(reader, row, index, &columns, species) {
-            reader.records.effort[index].catch_unit = Some(
-                unit_names
-                    .entry(catch_unit)
-                    .or_insert_with(|| catch_unit_name(catch_unit.or(headed_unit).unwrap_or_default()))
-                    .clone(),
-            );
+            let named = || catch_unit_name(catch_unit.or(headed_unit).unwrap_or_default());
+            reader.records.effort[index].catch_unit = Some(unit_names.entry(catch_unit).or_insert_with(named).clone());
         }
     }
     if repeats > 0 {
-        reader.note(
-            format!("{} repeat another's effort, for another species or unit of catch", counted(repeats, "row")),
-            "That effort is counted once",
-        );
+        let rows = counted(repeats, "row");
+        let cause = format!("{rows} repeat another's effort, for another species or unit of catch");
+        reader.note(cause, "That effort is counted once");
     }
     if undated > 0 {
         reader.note(format!("the month is blank in {}", counted(undated, "row")), "Each is spread over its quarter");
     }
     if other_units > 0 {
-        reader.note(
-            format!("the catch of {} is in another unit than most of its fleet's", counted(other_units, "row")),
-            "That catch is left out of CPUE",
-        );
+        let cause = format!("the catch of {} is in another unit than most of its fleet's", counted(other_units, "row"));
+        reader.note(cause, "That catch is left out of CPUE");
     }
 }
 
-/// Returns whether the row gives any catch, even of zero.
+/// Adds a row's catches, and returns whether it gives any, even of zero.
 fn add_catch(
     reader: &mut TableReader,
     row: usize,
@@ -130,11 +110,8 @@ fn add_catch(
         match reader.amount_in(cell) {
             Some(amount) => {
                 is_given = true;
-                reader.records.catches.extend((amount > 0.0).then(|| Catch {
-                    effort,
-                    species: of_row.clone().or(species.clone()),
-                    amount,
-                }));
+                let catch = || Catch { effort, species: of_row.clone().or(species.clone()), amount };
+                reader.records.catches.extend((amount > 0.0).then(catch));
             }
             None if is_missing(cell) || cell.parse().is_ok_and(numbers::is_sentinel) => {}
             None => reader
@@ -145,21 +122,15 @@ fn add_catch(
 }
 
 fn catch_columns(reader: &TableReader) -> Vec<CatchColumn> {
-    let names: Vec<&String> = reader
-        .account
-        .settled
-        .columns
-        .iter()
-        .filter(|(_, role)| role.part == ColumnPart::Catch)
-        .map(|(name, _)| name)
-        .collect();
+    let catches = reader.account.settled.columns.iter().filter(|(_, role)| role.part == ColumnPart::Catch);
+    let names: Vec<&String> = catches.map(|(name, _)| name).collect();
     let species = |name: &str| {
         ColumnHeading::new(name).species.map(Arc::from).or((names.len() > 1).then(|| species_code(name).into()))
     };
     names.iter().filter_map(|name| Some((reader.table.find(name)?, species(name)))).collect()
 }
 
-/// From a row of units, or from the heading.
+/// A column's unit, from a row of units or else from its heading.
 fn unit_of<'a>(reader: &TableReader<'a>, column: usize) -> Option<&'a str> {
     let is_unit = |word: &&str| {
         let heading = ColumnHeading::new(word);
@@ -167,17 +138,10 @@ fn unit_of<'a>(reader: &TableReader<'a>, column: usize) -> Option<&'a str> {
             || (heading.has(Sense::Weight) && !word.eq_ignore_ascii_case("weight"))
             || heading.has_only(&[Sense::Count]) && heading.has(Sense::Count)
     };
-    let stated = reader
-        .table
-        .units
-        .get(column)
-        .map(|unit| unit.trim_matches(['(', ')', '[', ']']))
-        .filter(|unit| !is_missing(unit));
-    let name = &reader.table.names[column];
-    let words = || name.split(|c: char| !c.is_alphabetic());
-    stated
-        .or_else(|| words().rfind(is_unit))
-        .or_else(|| words().find(|word| ColumnHeading::new(word).has(Sense::Number)))
+    let stated = reader.table.units.get(column).map(|unit| unit.trim_matches(['(', ')', '[', ']']));
+    let words = || reader.table.names[column].split(|c: char| !c.is_alphabetic());
+    let counting = || words().find(|word| ColumnHeading::new(word).has(Sense::Number));
+    stated.filter(|unit| !is_missing(unit)).or_else(|| words().rfind(is_unit)).or_else(counting)
 }
 
 fn catch_unit_name(unit: &str) -> Arc<str> {
@@ -189,7 +153,7 @@ fn catch_unit_name(unit: &str) -> Arc<str> {
     }
 }
 
-/// A table that names no fleet is one, called after its file.
+/// The name of a row's fleet. A table that names no fleet is one fleet, called after its file.
 fn fleet_name(reader: &TableReader, row: usize) -> String {
     let of_table = || {
         let file =
@@ -209,7 +173,7 @@ fn usual_units<'a>(reader: &TableReader<'a>, part: ColumnPart) -> HashMap<String
     ranked.into_iter().map(|(pair, _)| pair).collect()
 }
 
-/// Hooks are never added to days: a fleet's effort in another unit is another fleet.
+/// The index of a fleet in a unit. Hooks are never added to days: a fleet's effort in another unit is another fleet.
 fn owner(reader: &mut TableReader, name: &str, unit: Option<&str>, usual: &HashMap<String, &str>) -> usize {
     let of_column = reader.column(ColumnPart::Effort).and_then(|column| unit_of(reader, column)).map(|unit| {
         let heading = ColumnHeading::new(unit);
@@ -225,7 +189,7 @@ fn owner(reader: &mut TableReader, name: &str, unit: Option<&str>, usual: &HashM
     fleet
 }
 
-/// Where the row states it.
+/// The size of a row's square, where the row states it.
 fn size_of(reader: &TableReader, row: usize) -> Parsed<Size> {
     let coded = reader.cell(row, ColumnPart::Cwp).and_then(squares::cwp).map(|(_, size)| size);
     Ok(reader.parse(row, ColumnPart::Square, "a size such as 5x5", squares::size)?.or(coded))
@@ -233,7 +197,8 @@ fn size_of(reader: &TableReader, row: usize) -> Parsed<Size> {
 
 /// The size of the squares whose rows do not state one, and the point of its square that a position is.
 fn lattice(reader: &mut TableReader) -> (Size, Corner) {
-    let (mut seen, mut rows) = (HashSet::new(), Vec::new());
+    let mut seen = HashSet::new();
+    let mut rows = Vec::new();
     for row in reader.body() {
         let at = reader.place(row, false).ok().flatten().filter(|at| seen.insert([at.lon, at.lat].map(f64::to_bits)));
         rows.extend(at.map(|at| (row, at)));
@@ -245,22 +210,15 @@ fn lattice(reader: &mut TableReader) -> (Size, Corner) {
     let nearly_all = |holds: &dyn Fn(usize, Position) -> bool| {
         20 * rows.iter().filter(|&&(row, at)| holds(row, at)).count() >= 19 * rows.len()
     };
+    let coded = |row| reader.cell(row, ColumnPart::Cwp).and_then(squares::cwp);
     let agrees_with_codes = |corner: &&Corner| {
-        nearly_all(&|row, at| {
-            reader
-                .cell(row, ColumnPart::Cwp)
-                .and_then(squares::cwp)
-                .is_some_and(|(centre, size)| corner.centre(at, size).distance(centre) < 1.0)
-        })
+        nearly_all(&|row, at| coded(row).is_some_and(|(centre, size)| corner.centre(at, size).distance(centre) < 1.0))
     };
     let are_centres = reader.records.is_planar
         || nearly_all(&|row, at| own_size(row) == [0.0; 2] || squares::are_centres(&[at], own_size(row)));
     let shown = Corner::ALL.iter().find(agrees_with_codes).copied().or(are_centres.then_some(Corner::Centre));
-    let is_least = |part| {
-        reader
-            .column(part)
-            .is_some_and(|column| ColumnHeading::new(&reader.table.names[column]).says_any(&["ll", "min", "sw"]))
-    };
+    let heading = |part| reader.column(part).map(|column| ColumnHeading::new(&reader.table.names[column]));
+    let is_least = |part| heading(part).is_some_and(|heading| heading.says_any(&["ll", "min", "sw"]));
     let shown = shown.or((is_least(ColumnPart::Lat) && is_least(ColumnPart::Lon)).then_some(Corner::SouthWest));
     let corner = reader.account.settled.corner.or(shown).or(reader.column(ColumnPart::Quadrant).map(|_| Corner::Inner));
     if let (None, Some(&(row, at))) = (corner, rows.first()) {
@@ -270,7 +228,8 @@ fn lattice(reader: &mut TableReader) -> (Size, Corner) {
         );
         reader.ask(Question::Corner, row, cause, "Say which, as with --corner south-west, north-west or centre");
     }
-    (reader.account.settled.square, reader.account.settled.corner) =
-        (Some(size), Some(corner.unwrap_or(Corner::SouthWest)));
-    (size, corner.unwrap_or(Corner::SouthWest))
+    let corner = corner.unwrap_or(Corner::SouthWest);
+    reader.account.settled.square = Some(size);
+    reader.account.settled.corner = Some(corner);
+    (size, corner)
 }

@@ -8,7 +8,7 @@ use super::join::{Pending, UnjoinedRecapture};
 use super::reader::{Parsed, TableReader};
 use super::reading::{ColumnPart, TableKind};
 use super::tags::{self, Species};
-use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE};
+use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE, is_among};
 use crate::base::words::quoted;
 use crate::data::{Fix, RecordKind};
 use crate::ocean::{NAUTICAL_MILES_PER_DEGREE, Position};
@@ -24,7 +24,7 @@ pub enum Event {
 }
 
 impl Event {
-    /// ICCAT writes R-1 for a release, and RCF or RC1 for a recapture. R alone could be either.
+    /// The event that a cell names. ICCAT's R-1 is a release, and its RCF or RC1 a recapture. R alone could be either.
     pub fn named(cell: &str) -> Option<Self> {
         let word = cell.to_lowercase();
         match ColumnHeading::new(cell).stage() {
@@ -37,15 +37,18 @@ impl Event {
     }
 }
 
-/// admove writes d for a data-storage tag and c for a conventional one.
+/// Whether a cell names a data-storage tag (admove's d) or a conventional one (its c).
 pub fn is_archival(cell: &str) -> Option<bool> {
-    let is_in = |words: &str| words.split(' ').any(|word| word.eq_ignore_ascii_case(cell));
-    if is_in("d dtag archival dst") { Some(true) } else { is_in("c ctag conventional").then_some(false) }
+    if is_among(cell, "d dtag archival dst") {
+        Some(true)
+    } else {
+        is_among(cell, "c ctag conventional").then_some(false)
+    }
 }
 
-/// A count, or a yes or a no.
+/// How many tags came back, from a count or from a yes or a no.
 pub fn recaptured(cell: &str) -> Option<u32> {
-    let is_in = |words: &str| words.split(' ').any(|word| word.eq_ignore_ascii_case(cell));
+    let is_in = |words| is_among(cell, words);
     let said =
         || if is_in("y yes t true si sí oui ja x") { Some(1) } else { is_in("n no f false non nein").then_some(0) };
     cell.strip_suffix(".0").or(cell.strip_suffix(",0")).unwrap_or(cell).parse().ok().or_else(said)
@@ -53,10 +56,8 @@ pub fn recaptured(cell: &str) -> Option<u32> {
 
 pub fn read(reader: &mut TableReader, pending: &mut Pending) {
     let is_tracks = reader.account.settled.kind == TableKind::Tracks;
-    let rows: Vec<usize> = reader
-        .body()
-        .filter(|&row| reader.admits(row, if is_tracks { RecordKind::Fix } else { RecordKind::Release }))
-        .collect();
+    let kind = if is_tracks { RecordKind::Fix } else { RecordKind::Release };
+    let rows: Vec<usize> = reader.body().filter(|&row| reader.admits(row, kind)).collect();
     let events = match reader.column(ColumnPart::Event) {
         _ if is_tracks => vec![Some(Event::Fix); rows.len()],
         Some(column) => {
@@ -65,55 +66,45 @@ pub fn read(reader: &mut TableReader, pending: &mut Pending) {
             let by_flag =
                 |cell| recaptured(cell).map(|count| if count > 0 { Event::Recapture } else { Event::Release });
             let is_flag = ColumnHeading::new(&reader.table.names[column]).stage() == RECAPTURE;
-            cells
-                .map(|cell| {
-                    *known.entry(cell).or_insert_with(|| Event::named(cell).or(by_flag(cell).filter(|_| is_flag)))
-                })
-                .collect()
+            let event = |cell| Event::named(cell).or(by_flag(cell).filter(|_| is_flag));
+            cells.map(|cell| *known.entry(cell).or_insert_with(|| event(cell))).collect()
         }
         None => by_order(reader, &rows),
     };
-    let (mut species, mut tracks) = (Species::new(), HashMap::<_, Arc<str>>::new());
+    let mut species = Species::new();
+    let mut tracks = HashMap::<_, Arc<str>>::new();
     for (row, event) in rows.into_iter().zip(events) {
         match event {
             Some(Event::Release) => drop(tags::release(reader, row, &mut species)),
-            Some(Event::Recapture) => pending.loose.push(UnjoinedRecapture {
-                recapture: tags::recapture(reader, row, false, 1),
-                batch: None,
-                released: None,
-            }),
+            Some(Event::Recapture) => {
+                let recapture = tags::recapture(reader, row, false, 1);
+                pending.loose.push(UnjoinedRecapture { recapture, batch: None, released: None });
+            }
             Some(Event::Fix) => {
                 let Some((when, at)) = tags::event(reader, row, RecordKind::Fix, 1.0) else { continue };
                 let name = reader.cell(row, ColumnPart::Tag).unwrap_or_default();
                 let track = tracks.entry(name).or_insert_with(|| name.into()).clone();
                 let error = stated_error(reader, row, at);
                 let error = reader.or_missing(row, error);
-                reader.records.fixes.push(Fix {
-                    error,
-                    track,
-                    month: when.month,
-                    day: when.day,
-                    at,
-                    origin: reader.origin(row),
-                });
+                let origin = reader.origin(row);
+                reader.records.fixes.push(Fix { error, track, month: when.month, day: when.day, at, origin });
             }
             None => {
-                let cause = format!(
-                    "{} is not a release or a recapture",
-                    quoted(reader.cell(row, ColumnPart::Event).unwrap_or_default())
-                );
-                reader.refuse(row, RecordKind::Release, cause);
+                let cell = quoted(reader.cell(row, ColumnPart::Event).unwrap_or_default());
+                reader.refuse(row, RecordKind::Release, format!("{cell} is not a release or a recapture"));
             }
         }
     }
 }
 
-/// A tag's first row is its release; or its last, in a table that runs backwards.
+/// Each row's event, from their order. A tag's first row is its release; or its last, in a table that runs backwards.
 fn by_order(reader: &mut TableReader, rows: &[usize]) -> Vec<Option<Event>> {
     let mut of_tag = HashMap::<&str, Vec<usize>>::new();
-    (0..rows.len()).for_each(|i| {
-        reader.cell(rows[i], ColumnPart::Tag).into_iter().for_each(|tag| of_tag.entry(tag).or_default().push(i))
-    });
+    for (i, &row) in rows.iter().enumerate() {
+        if let Some(tag) = reader.cell(row, ColumnPart::Tag) {
+            of_tag.entry(tag).or_default().push(i);
+        }
+    }
     let time = |i: usize| reader.when(rows[i], false).ok().flatten().map(|when| (when.month, when.day));
     let trends = of_tag.values().filter_map(|own| time(own[own.len() - 1])?.partial_cmp(&time(own[0])?));
     let is_backwards = trends.map(|trend| trend as i64).sum::<i64>() < 0;
@@ -122,26 +113,24 @@ fn by_order(reader: &mut TableReader, rows: &[usize]) -> Vec<Option<Event>> {
         let first = if is_backwards { own[own.len() - 1] } else { own[0] };
         let is_track =
             reader.cell(rows[first], ColumnPart::TagType).and_then(is_archival).unwrap_or(own.len() >= ROWS_OF_A_TRACK);
-        own.iter()
-            .filter(|&&i| is_track || i != first)
-            .for_each(|&i| events[i] = Some(if is_track { Event::Fix } else { Event::Recapture }));
+        for &i in own.iter().filter(|&&i| is_track || i != first) {
+            events[i] = Some(if is_track { Event::Fix } else { Event::Recapture });
+        }
     }
-    let cause = format!(
-        "no column says what each event is, so a tag's {} row is taken for its release",
-        if is_backwards { "last" } else { "first" }
-    );
+    let which = if is_backwards { "last" } else { "first" };
+    let cause = format!("no column says what each event is, so a tag's {which} row is taken for its release");
     if reader.column(ColumnPart::TagType).is_none() || is_backwards {
         reader.note(cause, &format!("Its others are recaptures, or a track if it has {ROWS_OF_A_TRACK} or more"));
     }
     events
 }
 
-/// The deviations to the east and north, as distances.
+/// The standard deviations of a fix to the east and north, as distances.
 fn stated_error(reader: &TableReader, row: usize, at: Position) -> Parsed<[f64; 2]> {
     let [east, north, east_squared, north_squared, radius] = ColumnPart::ERRORS.map(|part| reader.amount(row, part));
-    let (is_planar, per_degree) = (reader.records.is_planar, NAUTICAL_MILES_PER_DEGREE);
-    let ([across, up], metres) =
-        if is_planar { ([1.0; 2], 1000.0) } else { ([per_degree * at.lat.to_radians().cos(), per_degree], 1852.0) };
+    let degree = NAUTICAL_MILES_PER_DEGREE;
+    let [across, up] = if reader.records.is_planar { [1.0; 2] } else { [degree * at.lat.to_radians().cos(), degree] };
+    let metres = if reader.records.is_planar { 1000.0 } else { 1852.0 };
     let of_axes = east?.or(east_squared?.map(f64::sqrt)).zip(north?.or(north_squared?.map(f64::sqrt)));
     Ok(of_axes.map(|(east, north)| [east * across, north * up]).or(radius?.map(|radius| [radius / metres / SQRT_2; 2])))
 }

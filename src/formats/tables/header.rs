@@ -16,9 +16,9 @@ const MOST_COLUMNS: usize = 2000;
 pub struct InputTable {
     pub path: PathBuf,
     pub(super) sheet: Worksheet,
-    /// No two are the same. A column with none is called by its number.
+    /// The columns' names, no two the same. A column with no heading is called by its number.
     pub names: Vec<String>,
-    /// From any row of them below the header.
+    /// The columns' units, if there is a row of them below the header.
     pub(super) units: Vec<String>,
     pub(super) header: Option<usize>,
     pub(super) body: Range<usize>,
@@ -39,7 +39,7 @@ fn holds_values(sheet: &Worksheet, row: usize) -> bool {
     sheet.cells(row).filter(|cell| is_value(cell)).count() >= 2
 }
 
-/// The row that has most of the field's words in cells of their own, and how many.
+/// The row in which most cells are headings that the vocabulary knows, and how many are.
 pub fn best_named_row(sheet: &Worksheet) -> Option<(usize, usize)> {
     let known = |row: usize| {
         let cells = || sheet.cells(row).take(MOST_COLUMNS);
@@ -53,7 +53,8 @@ pub fn best_named_row(sheet: &Worksheet) -> Option<(usize, usize)> {
 
 impl InputTable {
     pub(super) fn new(path: &Path, sheet: Worksheet) -> Self {
-        let (width, searched) = (usual_width(&sheet), sheet.len().min(SEARCHED_ROWS));
+        let width = usual_width(&sheet);
+        let searched = sheet.len().min(SEARCHED_ROWS);
         let first_values = (0..searched).find(|&row| holds_values(&sheet, row) && sheet.width(row) >= width);
         let filled = |row: &usize| sheet.cells(*row).filter(|cell| !cell.is_empty()).count();
         let fullest = || (0..first_values.unwrap_or(1)).rev().max_by_key(filled).filter(|row| 2 * filled(row) > width);
@@ -65,7 +66,7 @@ impl InputTable {
         let unit_rows = (below..sheet.len()).take(2).take_while(|row| has_units(row) && !is_data(row)).count();
         let units: Vec<String> =
             sheet.cells(below.min(sheet.len() - 1)).filter(|_| unit_rows > 0).map(String::from).collect();
-        // A bank may head its only series, and not the dates beside it.
+        // A central bank's table may head its only series, and not the dates beside it.
         let names = header.map_or_else(
             || (0..width).map(|column| units.get(column).cloned().unwrap_or_default()).collect(),
             |row| headings(&sheet, row, width),
@@ -73,12 +74,12 @@ impl InputTable {
         Self { path: path.into(), names: distinct(names), units, header, body: below + unit_rows..sheet.len(), sheet }
     }
 
-    /// Of its sheet, or of its file in an archive.
+    /// The name of the table's sheet, or of its file in an archive.
     pub fn name(&self) -> Option<&str> {
         self.sheet.name.as_deref()
     }
 
-    /// Of the rows below its header.
+    /// The number of rows below the header.
     pub fn len(&self) -> usize {
         self.body.len()
     }
@@ -89,18 +90,18 @@ impl InputTable {
     }
 
     pub fn first_values(&self, column: usize) -> Vec<&str> {
-        self.body
-            .clone()
-            .take(200)
-            .map(|row| self.sheet.cell(row, column))
-            .filter(|cell| !is_missing(cell))
-            .take(3)
-            .collect()
+        let cells = self.body.clone().take(200).map(|row| self.sheet.cell(row, column));
+        cells.filter(|cell| !is_missing(cell)).take(3).collect()
     }
 
-    /// Those that are not missing.
+    /// A column's cells below the header.
+    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.body.clone().map(move |row| self.sheet.cell(row, column))
+    }
+
+    /// A column's cells that are not missing.
     pub(super) fn values(&self, column: usize) -> impl Iterator<Item = &str> {
-        self.body.clone().map(move |row| self.sheet.cell(row, column)).filter(|cell| !is_missing(cell))
+        self.cells(column).filter(|cell| !is_missing(cell))
     }
 
     /// Whether a column only numbers the rows.
@@ -110,7 +111,7 @@ impl InputTable {
             && numbers.windows(2).all(|pair| pair[0].is_some() && pair[0] == pair[1].map(|next| next.saturating_sub(1)))
     }
 
-    /// Its file, and any name within that.
+    /// The table's file, and any name within that.
     pub fn place(&self) -> PathBuf {
         let mut place = self.path.clone().into_os_string();
         place.push(self.name().map(|name| format!(" [{}]", name.replace(['/', '\\'], " "))).unwrap_or_default());
@@ -125,7 +126,7 @@ impl InputTable {
         if 4 * spread.len() >= most { spread } else { values(1).filter(|cell| !is_missing(cell)).take(most).collect() }
     }
 
-    /// By its name in any letter case and spacing, or by its number.
+    /// Finds a column by its name in any letter case and spacing, or by its number.
     pub fn find(&self, name: &str) -> Option<usize> {
         let plain = |name: &str| name.split_whitespace().collect::<String>().to_lowercase();
         let exact = self.names.iter().position(|known| known == name);
@@ -142,26 +143,26 @@ impl InputTable {
         names.join(", ") + if self.names.len() > 40 { " and more" } else { "" }
     }
 
-    /// At its header.
+    /// A problem that points to the table's header.
     pub(super) fn problem(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Problem {
         let line = self.header.map_or(1, |row| self.sheet.line(row));
         Problem::new(cause, remedy).in_file(&self.place()).at_line(line)
     }
 
-    /// A row of totals, or a remark that has a row to itself.
+    /// Whether a row is of totals, or is a remark that has the row to itself.
     pub(super) fn is_aside(&self, row: usize) -> bool {
         const TOTALS: [&str; 7] = ["total", "totals", "subtotal", "grand total", "sum", "totales", "summe"];
         let mut filled = self.sheet.cells(row).filter(|cell| !cell.is_empty());
         let first = filled.next().unwrap_or_default();
-        let is_remark = filled.next().is_none()
-            && self.names.len() > 2
-            && (first.contains(' ') || !first.contains(|c: char| c.is_ascii_digit()));
+        let is_prose = || first.contains(' ') || !first.contains(|c: char| c.is_ascii_digit());
+        let is_remark = filled.next().is_none() && self.names.len() > 2 && is_prose();
         is_remark || TOTALS.iter().any(|word| word.eq_ignore_ascii_case(first.trim_end_matches(':')))
     }
 
-    /// A comment, or the header again where files were joined.
-    pub(super) fn is_furniture(&self, row: usize) -> bool {
-        let (sheet, first) = (&self.sheet, self.sheet.cell(row, 0));
+    /// Whether a row is a comment, or is the header again where files were joined.
+    pub(super) fn is_comment_or_header(&self, row: usize) -> bool {
+        let sheet = &self.sheet;
+        let first = sheet.cell(row, 0);
         let is_header = |header| first == sheet.cell(header, 0) && sheet.cells(header).eq(sheet.cells(row));
         (first.starts_with('#') && !holds_values(sheet, row)) || self.header.is_some_and(is_header)
     }
@@ -174,21 +175,20 @@ fn headings(sheet: &Worksheet, row: usize, usual_width: usize) -> Vec<String> {
         names.remove(0);
     }
     // "Release" and "Recapture" may each stand over several columns.
-    let stages =
-        row.checked_sub(1).filter(|&above| sheet.cells(above).filter(|c| ColumnHeading::new(c).is_stage()).count() > 1);
-    let mut over = "";
-    for (name, cell) in
-        names.iter_mut().zip(stages.into_iter().flat_map(|above| sheet.cells(above).chain(std::iter::repeat(""))))
-    {
-        over = if cell.is_empty() { over } else { cell };
-        *name = format!("{over} {name}").trim().into();
+    let names_stages =
+        |&above: &usize| sheet.cells(above).filter(|cell| ColumnHeading::new(cell).is_stage()).count() > 1;
+    if let Some(above) = row.checked_sub(1).filter(names_stages) {
+        let mut over = "";
+        for (name, cell) in names.iter_mut().zip(sheet.cells(above).chain(std::iter::repeat(""))) {
+            over = if cell.is_empty() { over } else { cell };
+            *name = format!("{over} {name}").trim().into();
+        }
     }
     // R gives its column of row names no heading.
-    let ends_filled = (row + 1..sheet.len()).take(20).any(|row| !sheet.cell(row, names.len()).is_empty());
-    if names.len() + 1 == usual_width
-        && ends_filled
-        && (row + 1..sheet.len()).take(20).all(|row| sheet.cell(row, 0).parse::<u32>().is_ok())
-    {
+    let below = || (row + 1..sheet.len()).take(20);
+    let ends_filled = below().any(|row| !sheet.cell(row, names.len()).is_empty());
+    let is_numbered = below().all(|row| sheet.cell(row, 0).parse::<u32>().is_ok());
+    if names.len() + 1 == usual_width && ends_filled && is_numbered {
         names.insert(0, String::new());
     }
     names

@@ -33,13 +33,13 @@ fn letters_and_number(tag: &str) -> Option<(String, u64)> {
     Some((letters.into(), key[letters.len()..].parse().ok()?))
 }
 
-/// To a day, and to about a hundred metres.
+/// A key for a release's time and place: to a day, and to about a hundred metres.
 fn occasion(month: Month, day: Option<Day>, at: Position) -> (Month, Option<u8>, [i64; 2]) {
     (month, day.map(Day::of_month), [at.lon.rem_euclid(360.0), at.lat].map(|degrees| (1e3 * degrees).round() as i64))
 }
 
 impl Pending {
-    /// Returns an earlier release whose run of tags has some of the same numbers.
+    /// Notes a release's name and run of tags. Returns an earlier release whose run has some of the same numbers.
     pub(super) fn name_release(
         &mut self,
         release: usize,
@@ -57,9 +57,11 @@ impl Pending {
         overlapped
     }
 
-    /// By its tag, or else by its release's name, or else by its release's date and place. Returns a warning for those that have none.
+    /// Joins each recapture to its release: by its tag, or else by the release's name, or else by the release's date
+    /// and place. Returns a warning for the recaptures that have none.
     pub fn join(self, records: &mut Records) -> Option<Problem> {
-        let (mut by_tag, mut by_occasion) = (HashMap::<String, Vec<usize>>::new(), HashMap::new());
+        let mut by_tag = HashMap::<String, Vec<usize>>::new();
+        let mut by_occasion = HashMap::new();
         for (i, release) in records.releases.iter().enumerate().filter(|_| !self.loose.is_empty()) {
             if !release.tag.is_empty() {
                 by_tag.entry(tag_key(&release.tag)).or_default().push(i);
@@ -93,16 +95,14 @@ impl Pending {
             }
         }
         let first = orphans.first()?;
-        let problem = match records.releases.is_empty() {
-            true => Problem::new(
+        let problem = if records.releases.is_empty() {
+            Problem::new(
                 "the table holds recaptures only, with no releases, so neither movement nor mortality can be estimated from it",
                 "Open it together with the table of releases",
-            ),
-            false => Problem::new(
-                format!("{UNMATCHED} for {}, of which this is the first", counted(orphans.len(), "recapture")),
-                "They are left out: check their tags, or add their releases",
             )
-            .at_line(first.line),
+        } else {
+            let cause = format!("{UNMATCHED} for {}, of which this is the first", counted(orphans.len(), "recapture"));
+            Problem::new(cause, "They are left out: check their tags, or add their releases").at_line(first.line)
         };
         Some(problem.in_file(&records.files[first.file]))
     }

@@ -7,24 +7,22 @@ use super::header::InputTable;
 use super::positions::{Coordinate, degrees};
 use super::reading::{ColumnPart, ColumnRole, Reading, TableKind};
 use super::roles::candidates;
-use super::sheet::is_missing;
 use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE, Sense};
 use crate::base::statistics::{Between, median};
 use crate::ocean::{Extent, Position};
 
-/// Whether a table that looks like releases is really the recaptures of another, which has none of its own: every fish in
-/// it came back; or its tags are among the other's, which has more.
+/// Whether a table that looks like releases is really the recaptures of another, which has none of its own: every fish
+/// in it came back; or its tags are among the other's, which has more.
 pub fn are_recaptures_of((table, reading): (&InputTable, &Reading), (other, its): (&InputTable, &Reading)) -> bool {
     let values = |table: &'_ InputTable, reading: &Reading, role: ColumnRole| -> HashSet<String> {
-        let column = reading.column(role).and_then(|name| table.find(name));
-        column.into_iter().flat_map(|column| table.values(column)).map(crate::data::tag_key).collect()
+        let Some(column) = reading.find(table, role) else { return HashSet::new() };
+        table.values(column).map(crate::data::tag_key).collect()
     };
     if its.kind != TableKind::Tags || its.has_recaptures() {
         return false;
     } else if reading.has_recaptures() {
-        let dated = [ColumnPart::Date, ColumnPart::Year]
-            .into_iter()
-            .find_map(|part| table.find(reading.column(ColumnRole::later(part))?));
+        let roles = [ColumnPart::Date, ColumnPart::Year].map(ColumnRole::later);
+        let dated = roles.into_iter().find_map(|role| reading.find(table, role));
         return dated.is_some_and(|column| 10 * table.values(column).count() >= 9 * table.len());
     }
     let shares = |part: ColumnPart| {
@@ -40,43 +38,34 @@ pub fn are_recaptures_of((table, reading): (&InputTable, &Reading), (other, its)
 /// Whether a table with one event on each row is of releases or of recaptures, if its headings or its name say.
 pub fn stage_of(table: &InputTable) -> Option<u8> {
     let only = |stages: Vec<u8>| {
-        [RELEASE, RECAPTURE]
-            .into_iter()
-            .find(|&stage| stages.contains(&stage) && !stages.contains(&(RECAPTURE - stage)))
+        let is_only = |&stage: &u8| stages.contains(&stage) && !stages.contains(&(RECAPTURE - stage));
+        [RELEASE, RECAPTURE].into_iter().find(is_only)
     };
     let of_events = candidates(table).into_iter().filter(|c| c.part.is_of_event() || c.part == ColumnPart::Released);
     let of_events = of_events.map(|c| if c.stage == 3 { RECAPTURE } else { c.stage });
     let title = table.name().map_or(table.path.file_name().unwrap_or_default().to_string_lossy(), Into::into);
-    let of_others = table
-        .names
-        .iter()
-        .enumerate()
-        .filter(|(column, _)| !table.is_serial(*column))
-        .map(|(_, name)| ColumnHeading::new(name))
-        .filter(|heading| !heading.has(Sense::Id) || heading.has(Sense::Event));
+    let columns = (0..table.names.len()).filter(|&column| !table.is_serial(column));
+    let headings = columns.map(|column| ColumnHeading::new(&table.names[column]));
+    let of_others = headings.filter(|heading| !heading.has(Sense::Id) || heading.has(Sense::Event));
     only(of_events.collect())
         .or(only(vec![ColumnHeading::new(&title).stage()]))
         .or(only(of_others.map(|heading| heading.stage()).collect()))
 }
 
 pub fn kind_of(table: &InputTable, reading: &Reading) -> TableKind {
-    let column = |part: ColumnPart| table.find(reading.column(part)?);
+    let column = |part: ColumnPart| reading.find(table, part);
     let is_later = || reading.columns.values().filter(|role| role.part.is_of_event()).map(|role| role.is_later);
     if is_later().any(|is_later| is_later) {
         return if is_later().all(|is_later| is_later) { TableKind::Recaptures } else { TableKind::Tags };
     }
     let mut rows_of_tag = HashMap::<&str, usize>::new();
-    let tags = column(ColumnPart::Tag)
-        .into_iter()
-        .flat_map(|column| table.body.clone().map(move |row| table.sheet.cell(row, column)));
-    tags.filter(|tag| !is_missing(tag)).for_each(|tag| *rows_of_tag.entry(tag).or_default() += 1);
+    if let Some(column) = column(ColumnPart::Tag) {
+        table.values(column).for_each(|tag| *rows_of_tag.entry(tag).or_default() += 1);
+    }
     let share_with = |rows: std::ops::RangeInclusive<usize>| {
         rows_of_tag.values().filter(|count| rows.contains(count)).sum::<usize>() as f64 / table.body.len().max(1) as f64
     };
-    let events: HashSet<&str> = column(ColumnPart::Event)
-        .into_iter()
-        .flat_map(|column| table.body.clone().map(move |row| table.sheet.cell(row, column)))
-        .collect();
+    let events: HashSet<&str> = column(ColumnPart::Event).map(|i| table.cells(i).collect()).unwrap_or_default();
     let events: HashSet<_> = events.into_iter().filter_map(Event::named).collect();
     let has_unreturned = column(ColumnPart::Recaptured)
         .is_some_and(|column| table.values(column).any(|cell| recaptured(cell) == Some(0)));
@@ -100,20 +89,17 @@ pub fn kind_of(table: &InputTable, reading: &Reading) -> TableKind {
 
 /// Whether most rows have a time of their own, and are a short step from the row before.
 fn is_one_track(table: &InputTable, column: impl Fn(ColumnPart) -> Option<usize>) -> bool {
-    let (Some(lon), Some(lat)) = (column(ColumnPart::Lon), column(ColumnPart::Lat)) else { return false };
-    let (rows, cell) = (table.body.clone().take(5000), |row, column| table.sheet.cell(row, column));
-    let timing: Vec<usize> = [ColumnPart::Date, ColumnPart::Time, ColumnPart::Year, ColumnPart::Month, ColumnPart::Day]
-        .into_iter()
-        .filter_map(&column)
-        .collect();
+    use ColumnPart::*;
+    let (Some(lon), Some(lat)) = (column(Lon), column(Lat)) else { return false };
+    let rows = table.body.clone().take(5000);
+    let cell = |row, column| table.sheet.cell(row, column);
+    let timing: Vec<usize> = [Date, Time, Year, Month, Day].into_iter().filter_map(&column).collect();
     let time = |row: usize| timing.iter().map(|&column| cell(row, column)).collect::<Vec<_>>();
     let later = rows.clone().filter(|&row| row == table.body.start || time(row) != time(row - 1));
     let times: HashSet<_> = later.map(|row| (time(row), cell(row, lat))).collect();
     let place = |row| {
-        Some(Position {
-            lon: degrees(cell(row, lon), Coordinate::Lon)?,
-            lat: degrees(cell(row, lat), Coordinate::Lat)?,
-        })
+        let lon = degrees(cell(row, lon), Coordinate::Lon)?;
+        Some(Position { lon, lat: degrees(cell(row, lat), Coordinate::Lat)? })
     };
     let places: Vec<Position> = rows.filter_map(place).collect();
     let step = median(places.windows(2).map(|pair| pair[0].distance(pair[1])), Between::Higher);

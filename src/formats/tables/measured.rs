@@ -13,28 +13,31 @@ use crate::ocean::{DAYS_PER_MONTH, Day};
 /// A table in long form may name so many series.
 pub const MOST_GROUPS: usize = 200;
 
-/// Without its faults, which the reader has.
+/// Reads the rows. Their faults are left with the reader.
 pub fn read(reader: &mut TableReader) -> Measurements {
-    let (table, reading) = (reader.table, reader.account.settled.clone());
+    let table = reader.table;
+    let reading = reader.account.settled.clone();
     let is_value =
         |column: &usize| reading.columns.get(&table.names[*column]).is_some_and(|role| role.part == ColumnPart::Value);
     let columns: Vec<usize> = (0..table.names.len()).filter(is_value).collect();
     let are_series = reading.kind == TableKind::Series;
-    let (is_counted, mut rows, mut groups, mut blanked) = (counts_years(reader), Vec::new(), Vec::new(), Vec::new());
+    let is_counted = counts_years(reader);
+    let mut rows = Vec::new();
+    let mut groups = Vec::new();
+    let mut blanked = Vec::new();
     for row in reader.body() {
         // NOAA puts the value that stands for none on a line of its own.
-        if (table.sheet.width(row) == 1 && table.sheet.cell(row, 0).parse().is_ok_and(stands_for_none))
-            || !reader.admits(row, RecordKind::Effort)
-        {
+        let is_sentinel = table.sheet.width(row) == 1 && table.sheet.cell(row, 0).parse().is_ok_and(stands_for_none);
+        if is_sentinel || !reader.admits(row, RecordKind::Effort) {
             continue;
         }
-        let (when, at) = (when(reader, row, is_counted), if are_series { Ok(None) } else { place(reader, row) });
-        let lack = match (&when, &at) {
-            (Ok(None), _) if are_series => Some("the row has no date"),
-            (_, Ok(None)) if !are_series => Some("the row has no position"),
-            _ => None,
-        };
-        lack.into_iter().for_each(|cause| reader.fault(row, cause.into()));
+        let when = when(reader, row, is_counted);
+        let at = if are_series { Ok(None) } else { place(reader, row) };
+        match (&when, &at) {
+            (Ok(None), _) if are_series => reader.fault(row, "the row has no date".into()),
+            (_, Ok(None)) if !are_series => reader.fault(row, "the row has no position".into()),
+            _ => {}
+        }
         let day = reader.or_missing(row, when).and_then(|when| {
             // A sample that is dated by its month or year is put in the middle of it.
             let half = if are_series { 0.0 } else { f64::from(when.months) * DAYS_PER_MONTH / 2.0 };
@@ -51,23 +54,16 @@ pub fn read(reader: &mut TableReader) -> Measurements {
         groups.push(reader.cell(row, ColumnPart::Group).unwrap_or("unnamed"));
     }
     if let Some(first) = blanked.first() {
-        reader.note(
-            format!("{} such as {first} taken to be missing", counted(blanked.len(), "value")),
-            "Change their last digits if they are real",
-        );
+        let cause = format!("{} such as {first} taken to be missing", counted(blanked.len(), "value"));
+        reader.note(cause, "Change their last digits if they are real");
     }
-    if reader
-        .column(ColumnPart::Year)
-        .is_some_and(|column| table.values(column).any(|cell| dates::season(cell).is_some()))
-    {
+    let has_seasons = |column| table.values(column).any(|cell| dates::season(cell).is_some());
+    if reader.column(ColumnPart::Year).is_some_and(has_seasons) {
         reader.note("each season is dated by its first year", "Count leads and lags from that year");
     }
     let is_small = |row: &Observation| row.at.is_none_or(|[x, y]| x.abs() <= 360.0 && y.abs() <= 90.0);
-    if !are_series
-        && !reading.is_planar
-        && rows.iter().all(is_small)
-        && reading.column(ColumnPart::Lat).is_some_and(|name| name.eq_ignore_ascii_case("y"))
-    {
+    let is_headed_y = reading.column(ColumnPart::Lat).is_some_and(|name| name.eq_ignore_ascii_case("y"));
+    if !are_series && !reading.is_planar && is_headed_y && rows.iter().all(is_small) {
         reader.note("x and y are taken to be longitude and latitude", "Give --planar if they are not");
     }
     if let Some(row) = short_year(table) {
@@ -89,10 +85,8 @@ pub fn read(reader: &mut TableReader) -> Measurements {
         && (12..=13).contains(&columns.len())
         && columns.iter().zip(1..=12).all(is_by_month)
     {
-        reader.note(
-            "each row is taken to be a year and its twelve months, and any later column is not read",
-            "Head the columns otherwise if they are not",
-        );
+        let cause = "each row is taken to be a year and its twelve months, and any later column is not read";
+        reader.note(cause, "Head the columns otherwise if they are not");
         by_month(measured)
     } else {
         measured
@@ -105,7 +99,7 @@ pub fn short_year(table: &InputTable) -> Option<usize> {
     table.body.clone().rev().skip(1).rfind(|&row| is_by_month && (3..13).contains(&table.sheet.width(row)))
 }
 
-/// -9 could be an anomaly.
+/// Whether a value is a sentinel for no value. -9 is not, since it could be an anomaly.
 fn stands_for_none(value: f64) -> bool {
     value < -90.0 && (numbers::is_sentinel(value) || value == -99.99)
 }
@@ -119,27 +113,23 @@ fn number(reader: &TableReader, row: usize, column: usize) -> Parsed<f64> {
 
 /// Whether the years run 1, 2, 3 and on past where two digits would turn back a century.
 fn counts_years(reader: &TableReader) -> bool {
-    let years: Option<Vec<u8>> = reader
-        .column(ColumnPart::Year)
-        .and_then(|column| reader.table.values(column).map(|cell| cell.parse().ok()).collect());
-    years.is_some_and(|years| {
-        years.is_sorted() && years.first() < Some(&10) && years.last() >= Some(&(dates::PIVOT as u8))
-    })
+    let Some(column) = reader.column(ColumnPart::Year) else { return false };
+    let years: Option<Vec<u8>> = reader.table.values(column).map(|cell| cell.parse().ok()).collect();
+    let ends = |years: &[u8]| years.first() < Some(&10) && years.last() >= Some(&(dates::PIVOT as u8));
+    years.is_some_and(|years| years.is_sorted() && ends(&years))
 }
 
 fn when(reader: &TableReader, row: usize, is_counted: bool) -> Parsed<When> {
     if is_counted && reader.column(ColumnPart::Month).is_none() {
-        return reader
-            .parse(row, ColumnPart::Year, "a year", |cell| When::months(2000 + cell.parse::<i32>().ok()?, 1, 12));
+        let year = |cell: &str| When::months(2000 + cell.parse::<i32>().ok()?, 1, 12);
+        return reader.parse(row, ColumnPart::Year, "a year", year);
     }
     if let Some(year) = reader.cell(row, ColumnPart::Year).and_then(dates::season) {
         return Ok(When::months(year, 1, 12));
     }
     let when = reader.when(row, false)?;
-    let Some(When { month, .. }) = when.filter(|when| when.day.is_none() && reader.column(ColumnPart::Week).is_some())
-    else {
-        return Ok(when);
-    };
+    let has_weeks = reader.column(ColumnPart::Week).is_some();
+    let Some(When { month, .. }) = when.filter(|when| when.day.is_none() && has_weeks) else { return Ok(when) };
     // The first week holds 4 January, and 1970 began on a Thursday.
     let monday = |cell: &str| {
         let fourth = Day::new(month.year(), 1, 4)?.number();
@@ -160,7 +150,7 @@ fn place(reader: &mut TableReader, row: usize) -> Parsed<[f64; 2]> {
     Ok(at.map(|at| [at.lon, at.lat]))
 }
 
-/// With each group's values in columns of their own.
+/// Puts each group's values in columns of their own.
 fn by_group(mut measured: Measurements, groups: &[&str], reader: &mut TableReader) -> Measurements {
     let mut distinct: Vec<&str> = Vec::new();
     for group in groups {
@@ -168,35 +158,26 @@ fn by_group(mut measured: Measurements, groups: &[&str], reader: &mut TableReade
             distinct.push(group);
         }
         if distinct.len() > MOST_GROUPS {
-            reader.note(
-                format!("there are over {MOST_GROUPS} series, so their names are not used"),
-                "Keep the rows of fewer",
-            );
+            let cause = format!("there are over {MOST_GROUPS} series, so their names are not used");
+            reader.note(cause, "Keep the rows of fewer");
             return measured;
         }
     }
     let width = measured.names.len();
     for (row, group) in measured.rows.iter_mut().zip(groups) {
-        row.values = distinct
-            .iter()
-            .flat_map(|other| row.values.iter().map(move |value| value.filter(|_| other == group)))
-            .collect();
+        let under = |other| row.values.iter().map(move |value| value.filter(|_| other == group));
+        row.values = distinct.iter().flat_map(under).collect();
     }
     let name = |group: &str, name: &String| if width == 1 { group.into() } else { format!("{name} {group}") };
     let names = distinct.iter().flat_map(|group| measured.names.iter().map(|own| name(group, own))).collect();
     Measurements { names, ..measured }
 }
 
-/// One series, which takes its file's name.
+/// Turns rows of twelve months into one series, which takes its file's name.
 fn by_month(measured: Measurements) -> Measurements {
     let months = |row: &Observation| {
-        let (line, year) = (row.line, row.day.map(|day| day.month().year()));
-        let month = |(month, value): (u8, &Option<f64>)| Observation {
-            line,
-            day: year.and_then(|year| Day::new(year, month, 1)),
-            at: None,
-            values: vec![*value],
-        };
+        let day = |month| Day::new(row.day?.month().year(), month, 1);
+        let month = |(month, &value)| Observation { line: row.line, day: day(month), at: None, values: vec![value] };
         (1..=12).zip(&row.values).map(month).collect::<Vec<_>>()
     };
     let name = measured.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();

@@ -13,26 +13,25 @@ use super::vocabulary::ColumnHeading;
 use super::{by_values, dates};
 use crate::ocean::{Calendar, Period};
 
-/// Fewer could not be kriged, and are more likely a short table of something else.
+/// Fewer samples could not be kriged, and are more likely a short table of something else.
 const FEWEST_SAMPLES: usize = 30;
-/// No tag lasts longer.
+/// No electronic tag lasts longer than this.
 const LONGEST_TRACK_IN_YEARS: usize = 12;
 
 pub fn reading(table: &InputTable, hints: &Hints, kind: TableKind) -> Reading {
-    let given: Vec<(ColumnRole, usize)> =
-        hints.columns.iter().filter_map(|(role, name)| Some((*role, table.find(name.as_ref()?)?))).collect();
-    let (on_plane, on_globe) = (planar_candidates(table), candidates(table));
-    let is_placed = |found: &[Candidate]| {
-        [ColumnPart::Lat, ColumnPart::Lon].iter().all(|&part| found.iter().any(|c| c.part == part))
-    };
+    use ColumnPart::*;
+    let given = hints.given(table);
+    let on_plane = planar_candidates(table);
+    let on_globe = candidates(table);
+    let is_placed = |found: &[Candidate]| [Lat, Lon].iter().all(|&part| found.iter().any(|c| c.part == part));
     let is_far = |&(role, column): &(ColumnRole, usize)| {
-        matches!(role.part, ColumnPart::Lat | ColumnPart::Lon) && !fits(role.part, &table.sample(column, 200))
+        matches!(role.part, Lat | Lon) && !fits(role.part, &table.sample(column, 200))
     };
     let is_planar = kind == TableKind::Samples
         && (hints.is_planar || given.iter().any(is_far) || (is_placed(&on_plane) && !is_placed(&on_globe)));
     let mut found = if is_planar { on_plane } else { on_globe };
     // Dates on a plane are those of the globe, where tags' may be counted in months.
-    found.retain(|c| c.part != ColumnPart::Date || fits(ColumnPart::Date, &table.sample(c.column, 200)));
+    found.retain(|c| c.part != Date || fits(Date, &table.sample(c.column, 200)));
     by_values::add_candidates(table, &mut found, &given);
     let Hints { dates, decimal, .. } = *hints;
     let mut reading =
@@ -47,9 +46,9 @@ pub fn reading(table: &InputTable, hints: &Hints, kind: TableKind) -> Reading {
         (0..table.names.len()).filter(|&column| !reading.columns.contains_key(&table.names[column])).collect::<Vec<_>>()
     };
     let are_years = |column: &usize| {
-        table.values(*column).next().is_some()
-            && table.sample(*column, 200).iter().filter(|cell| cell.len() != 4 || dates::year(cell).is_none()).count()
-                <= table.len().min(200) / 10
+        let cells = table.sample(*column, 200);
+        let others = cells.iter().filter(|cell| cell.len() != 4 || dates::year(cell).is_none()).count();
+        table.values(*column).next().is_some() && others <= table.len().min(200) / 10
     };
     let is_week = |column: &usize| {
         ColumnHeading::new(&table.names[*column]).says_any(&["week", "wk", "semana", "semaine", "woche"])
@@ -68,52 +67,40 @@ pub fn reading(table: &InputTable, hints: &Hints, kind: TableKind) -> Reading {
                 && cell[5..].bytes().all(|digit| digit.is_ascii_digit())
         };
         if let Some(column) = all(|cell| dates::season(cell).is_some()) {
-            reading.assign(&table.names[column], Some(ColumnPart::Year.into()));
-        } else if let Some(column) =
-            all(is_decimal_year).filter(|_| !reading.has(ColumnPart::Date) && !reading.has(ColumnPart::Year))
-        {
-            reading.assign(&table.names[column], Some(ColumnPart::Date.into()));
+            reading.assign(&table.names[column], Some(Year.into()));
+        } else if let Some(column) = all(is_decimal_year).filter(|_| !reading.has_any([Date, Year])) {
+            reading.assign(&table.names[column], Some(Date.into()));
         }
     }
-    if kind == TableKind::Series && !reading.has(ColumnPart::Date) && !reading.has(ColumnPart::Year) {
-        free(&reading)
-            .into_iter()
-            .take(2)
-            .find(are_years)
-            .into_iter()
-            .for_each(|column| reading.assign(&table.names[column], Some(ColumnPart::Year.into())));
+    let is_undated = kind == TableKind::Series && !reading.has_any([Date, Year]);
+    if is_undated && let Some(column) = free(&reading).into_iter().take(2).find(are_years) {
+        reading.assign(&table.names[column], Some(Year.into()));
     }
-    if reading.has(ColumnPart::Year) && !reading.has(ColumnPart::Week) {
-        free(&reading)
-            .into_iter()
-            .find(is_week)
-            .into_iter()
-            .for_each(|column| reading.assign(&table.names[column], Some(ColumnPart::Week.into())));
+    let lacks_weeks = reading.has(Year) && !reading.has(Week);
+    if lacks_weeks && let Some(column) = free(&reading).into_iter().find(is_week) {
+        reading.assign(&table.names[column], Some(Week.into()));
     }
-    let (values, words): (Vec<usize>, Vec<usize>) =
-        free(&reading).into_iter().partition(|&column| is_numeric(table, column));
-    if !reading.has(ColumnPart::Value) {
+    let (values, words): (Vec<_>, Vec<_>) = free(&reading).into_iter().partition(|&column| is_numeric(table, column));
+    if !reading.has(Value) {
         // R numbers its rows in a column with no heading.
-        let values =
-            values.into_iter().filter(|&column| column > 0 || !(table.names[0] == "column 1" && table.is_serial(0)));
-        values.for_each(|column| reading.assign(&table.names[column], Some(ColumnPart::Value.into())));
+        let numbers_rows = |column| column == 0 && table.names[0] == "column 1" && table.is_serial(0);
+        for column in values.into_iter().filter(|&column| !numbers_rows(column)) {
+            reading.assign(&table.names[column], Some(Value.into()));
+        }
     }
     let is_group = |column: &usize| (2..=MOST_GROUPS).contains(&table.values(*column).collect::<HashSet<_>>().len());
     if kind == TableKind::Series
-        && !reading.has(ColumnPart::Group)
+        && !reading.has(Group)
         && 3 * distinct_rows(table, &reading, is_of_time) <= 2 * table.len()
+        && let Some(column) = words.into_iter().find(is_group)
     {
-        words
-            .into_iter()
-            .find(is_group)
-            .into_iter()
-            .for_each(|column| reading.assign(&table.names[column], Some(ColumnPart::Group.into())));
+        reading.assign(&table.names[column], Some(Group.into()));
     }
     reading
 }
 
 fn is_of_time(part: ColumnPart) -> bool {
-    part < ColumnPart::Lat || matches!(part, ColumnPart::Quarter | ColumnPart::Week)
+    part.is_of_date() || matches!(part, ColumnPart::Quarter | ColumnPart::Week)
 }
 
 fn is_numeric(table: &InputTable, column: usize) -> bool {
@@ -125,74 +112,55 @@ fn is_numeric(table: &InputTable, column: usize) -> bool {
 fn distinct_rows(table: &InputTable, reading: &Reading, counts: impl Fn(ColumnPart) -> bool) -> usize {
     let columns: Vec<usize> =
         reading.columns.iter().filter(|(_, role)| counts(role.part)).filter_map(|(name, _)| table.find(name)).collect();
-    table
-        .body
-        .clone()
-        .map(|row| columns.iter().map(|&column| table.sheet.cell(row, column)).collect::<Vec<_>>())
-        .collect::<HashSet<_>>()
-        .len()
+    let cells = |row| columns.iter().map(|&column| table.sheet.cell(row, column)).collect::<Vec<_>>();
+    table.body.clone().map(cells).collect::<HashSet<_>>().len()
 }
 
 /// The reading of a table whose rows are series or samples, given what it would be as records of tags or effort.
 pub fn instead_of(table: &InputTable, records: &Reading, hints: &Hints) -> Option<Reading> {
+    use ColumnPart::*;
     let is_headed = |parts: &[ColumnPart]| {
         candidates(table).iter().chain(&planar_candidates(table)).any(|c| parts.contains(&c.part) && c.doubt < 20)
             || hints.columns.iter().any(|(role, _)| parts.contains(&role.part))
     };
-    let is_placed = is_headed(&[ColumnPart::Lat, ColumnPart::Lon, ColumnPart::Cwp]);
-    let names_fish = records.columns.values().any(|role| {
-        role.is_later
-            || matches!(
-                role.part,
-                ColumnPart::Released | ColumnPart::Batch | ColumnPart::Recaptured | ColumnPart::TagType
-            )
-    });
+    let is_placed = is_headed(&[Lat, Lon, Cwp]);
+    let is_of_tags = |role: &ColumnRole| role.is_later || matches!(role.part, Released | Batch | Recaptured | TagType);
+    let names_fish = records.columns.values().any(is_of_tags);
     let own = reading(table, hints, if is_placed { TableKind::Samples } else { TableKind::Series });
-    if hints.is_measured || hints.columns.iter().any(|(role, _)| role.part == ColumnPart::Value) {
+    let has_foreign_role = hints.columns.iter().any(|(role, _)| !own.kind.roles().contains(role));
+    if hints.is_measured || hints.columns.iter().any(|(role, _)| role.part == Value) {
         return Some(own);
-    } else if stage_of(table).is_some()
-        || !own.has(ColumnPart::Value)
-        || hints.columns.iter().any(|(role, _)| !own.kind.roles().contains(role))
-    {
+    } else if stage_of(table).is_some() || !own.has(Value) || has_foreign_role {
         return None;
     }
     let says = |words: &[&str]| table.names.iter().any(|name| ColumnHeading::new(name).says_any(words));
-    let is_of_fish = records.has(ColumnPart::Effort)
-        || records.has(ColumnPart::Length)
+    let is_of_fish = records.has_any([Effort, Length])
         || names_fish
-        || (records.has(ColumnPart::Tag) && says(&["tag", "ptt", "animal", "fish", "individual"]));
+        || (records.has(Tag) && says(&["tag", "ptt", "animal", "fish", "individual"]));
     if !is_placed {
-        let is_one_to_a_date =
-            own.has(ColumnPart::Group) || 10 * distinct_rows(table, &own, is_of_time) >= 9 * table.len();
+        let is_one_to_a_date = own.has(Group) || 10 * distinct_rows(table, &own, is_of_time) >= 9 * table.len();
         // Any two columns of decimals could be a position, but tags are not released at equal steps.
         let days = dated(table, &own).filter_map(|when| when.first_day());
         let is_regular = Calendar::fitted_to(days)
             .is_some_and(|calendar| calendar.stride.days() >= 7.0 && 4 * calendar.len <= 5 * table.len());
-        let is_dated = own.has(ColumnPart::Date) || own.has(ColumnPart::Year);
-        return (is_dated
-            && is_one_to_a_date
-            && !records.has(ColumnPart::Tag)
-            && (is_regular || !(names_fish || records.has(ColumnPart::Lat))))
-        .then_some(own);
+        let is_like_tags = records.has(Tag) || (!is_regular && (names_fish || records.has(Lat)));
+        return (own.has_any([Date, Year]) && is_one_to_a_date && !is_like_tags).then_some(own);
     }
-    let [lons, lats, places] = [&[ColumnPart::Lon][..], &[ColumnPart::Lat], &[ColumnPart::Lon, ColumnPart::Lat]]
-        .map(|parts| distinct_rows(table, &own, |part| parts.contains(&part)));
+    let distinct = |parts: &[ColumnPart]| distinct_rows(table, &own, |part| parts.contains(&part));
+    let [lons, lats, places] = [distinct(&[Lon]), distinct(&[Lat]), distinct(&[Lon, Lat])];
     let is_scattered = table.len() >= FEWEST_SAMPLES && lons * lats > 8 * places;
-    let is_fished = records.kind == TableKind::Effort
-        && (records.has(ColumnPart::Gear) || records.has(ColumnPart::Flag) || records.has(ColumnPart::Fleet));
+    let is_fished = records.kind == TableKind::Effort && records.has_any([Gear, Flag, Fleet]);
+    let names_sample = |heading: ColumnHeading| heading.says("sample") && !heading.says("depth");
+    let is_of_survey = says(&["station", "cast", "haul", "tow", "cruise"])
+        || table.names.iter().any(|name| names_sample(ColumnHeading::new(name)));
     let is_like_a_track = matches!(records.kind, TableKind::Tracks | TableKind::Events)
-        && (records.has(ColumnPart::Tag) || years_spanned(table, &own) <= LONGEST_TRACK_IN_YEARS)
-        && (records.has(ColumnPart::Tag) && says(&["tag", "ptt", "animal"])
-            || !says(&["station", "cast", "haul", "tow", "cruise"])
-                && !table
-                    .names
-                    .iter()
-                    .any(|name| ColumnHeading::new(name).says("sample") && !ColumnHeading::new(name).says("depth")));
-    let is_named = records.kind != TableKind::Effort && records.has(ColumnPart::Species);
+        && (records.has(Tag) || years_spanned(table, &own) <= LONGEST_TRACK_IN_YEARS)
+        && (records.has(Tag) && says(&["tag", "ptt", "animal"]) || !is_of_survey);
+    let is_named = records.kind != TableKind::Effort && records.has(Species);
     (is_scattered && !is_of_fish && !is_fished && !is_like_a_track && !is_named).then_some(own)
 }
 
-/// As far as one column tells.
+/// The rows' dates, as far as the column of dates or of years alone tells.
 fn dated(table: &InputTable, reading: &Reading) -> impl Iterator<Item = dates::When> {
     let column =
         reading.column(ColumnPart::Date).or(reading.column(ColumnPart::Year)).and_then(|name| table.find(name));

@@ -1,7 +1,7 @@
-//! Tables of tags, tracks, effort, series and samples, as people save them. `docs/tables.md` says what is read, and how.
+//! Tables of tags, tracks, effort, series and samples, as people save them. `docs/tables.md` says how they are read.
 //!
-//! A file holds [`Table`]s. A [`Reading`] says what their columns mean: it is guessed once, corrected by the user, and
-//! saved. [`read`] turns a table into records under it.
+//! A file holds [`InputTable`]s. A [`Reading`] says what their columns mean: it is guessed once, corrected by the user,
+//! and saved. [`read`] turns a table into records under it.
 
 mod by_values;
 mod container;

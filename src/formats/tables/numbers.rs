@@ -20,7 +20,7 @@ fn is_grouped(whole: &str, mark: char) -> bool {
         && digits(last, 3..=3)
 }
 
-/// The other mark is for thousands where it could be, and is otherwise a decimal mark too.
+/// Reads a number. The mark other than `decimal` is for thousands where it could be, and is otherwise decimal too.
 pub fn amount(cell: &str, decimal: Decimal) -> Option<f64> {
     let finite = |text: &str| text.parse().ok().filter(|value: &f64| value.abs() < 1e30);
     if let Some(value) = finite(cell).filter(|_| decimal == Decimal::Point) {
@@ -29,15 +29,14 @@ pub fn amount(cell: &str, decimal: Decimal) -> Option<f64> {
     let (mark, other) = decimal.marks();
     let mut text = cell.replace('\u{2212}', "-");
     let whole = text.split(mark).next().unwrap_or_default();
-    if let Some(thousands) =
-        [other, ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'].into_iter().find(|&m| is_grouped(whole, m))
-    {
+    let separators = [other, ' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
+    if let Some(thousands) = separators.into_iter().find(|&separator| is_grouped(whole, separator)) {
         text = text.replace(thousands, "");
     }
     finite(&text.replace(',', "."))
 }
 
-/// -999 and its like, which stand for no value.
+/// Whether a value is -999 or its like, which stand for no value.
 pub fn is_sentinel(value: f64) -> bool {
     [-9.0, -99.0, -99.9, -999.0, -999.9, -9999.0, -99999.0].contains(&value)
 }
@@ -63,29 +62,13 @@ mod tests {
     #[test]
     fn either_mark_gives_the_same_amount() {
         for cell in ["1234567.5", "1,234,567.5", "1 234 567.5", "1'234'567.5", "12,34,567.5", "1.2345675e6"] {
-            let swapped: String = cell
-                .chars()
-                .map(|c| {
-                    if c == '.' {
-                        ','
-                    } else if c == ',' {
-                        '.'
-                    } else {
-                        c
-                    }
-                })
-                .collect();
-            assert_eq!(
-                [amount(cell, Decimal::Point), amount(&swapped, Decimal::Comma)],
-                [Some(1234567.5); 2],
-                "{cell}"
-            );
+            let swapped = cell.replace('.', "_").replace(',', ".").replace('_', ",");
+            let amounts = [amount(cell, Decimal::Point), amount(&swapped, Decimal::Comma)];
+            assert_eq!(amounts, [Some(1234567.5); 2], "{cell}");
             assert_eq!([evidence(cell), evidence(&swapped)], [Some(Ok(Decimal::Point)), Some(Ok(Decimal::Comma))]);
         }
-        assert_eq!(
-            ["1,234", "0,125", "1,2,3", "12 3", "inf"].map(|cell| amount(cell, Decimal::Point)),
-            [Some(1234.0), Some(0.125), None, None, None]
-        );
+        let amounts = ["1,234", "0,125", "1,2,3", "12 3", "inf"].map(|cell| amount(cell, Decimal::Point));
+        assert_eq!(amounts, [Some(1234.0), Some(0.125), None, None, None]);
         assert_eq!(["1,234", "12", "1.2.2020"].map(evidence), [Some(Err(())), None, None]);
     }
 }

@@ -1,7 +1,7 @@
 //! Latitudes and longitudes: decimals, degrees and minutes, hemispheres and quadrants.
 
 use super::header::InputTable;
-use super::vocabulary::ColumnHeading;
+use super::vocabulary::{ColumnHeading, is_among};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Coordinate {
@@ -10,15 +10,14 @@ pub enum Coordinate {
 }
 
 impl Coordinate {
-    /// Of a hemisphere, by its letter or its name.
+    /// The sign of a hemisphere, from its letter or its name.
     pub fn sign(self, word: &str) -> Option<f64> {
         let [positive, negative] = match self {
             Self::Lat => ["n north norte nord", "s south sur sul sud"],
             // O is east in German, so a table that has it gets a note.
             Self::Lon => ["e east este leste est", "w o west oeste ouest"],
         };
-        let is_in = |names: &str| names.split(' ').any(|name| name.eq_ignore_ascii_case(word));
-        if is_in(positive) { Some(1.0) } else { is_in(negative).then_some(-1.0) }
+        if is_among(word, positive) { Some(1.0) } else { is_among(word, negative).then_some(-1.0) }
     }
 
     pub fn holds(self, degrees: f64) -> bool {
@@ -48,30 +47,26 @@ pub fn pair(cell: &str) -> Option<[f64; 2]> {
 /// What a column's heading, its unit and its values say of how to read its numbers.
 #[derive(Clone, Copy, Default)]
 pub struct Notation {
-    /// They count westward or southward.
+    /// Whether the numbers count westward or southward.
     is_reversed: bool,
-    /// 1230 is 12°30'.
+    /// Whether degrees and minutes are run together, so that 1230 is 12°30'.
     is_packed: bool,
     pub is_pair: bool,
 }
 
 impl Notation {
     pub fn new(table: &InputTable, column: usize, axis: Coordinate) -> Self {
-        let heading = ColumnHeading::new(&format!(
-            "{} {}",
-            table.names[column],
-            table.units.get(column).map_or("", String::as_str)
-        ));
+        let unit = table.units.get(column).map_or("", String::as_str);
+        let heading = ColumnHeading::new(&format!("{} {unit}", table.names[column]));
         // "N/S" names no hemisphere, and nor does a column that has its signs already.
         let signs: Vec<f64> = heading.words.iter().filter_map(|word| axis.sign(word)).collect();
         let values = table.sample(column, 200);
+        let most = |test: &dyn Fn(&str) -> bool| 2 * values.iter().filter(|cell| test(cell)).count() > values.len();
+        let is_negative = !signs.is_empty() && signs.iter().all(|sign| *sign < 0.0);
         Self {
-            is_reversed: !signs.is_empty()
-                && signs.iter().all(|sign| *sign < 0.0)
-                && 2 * values.iter().filter(|cell| !cell.starts_with('-')).count() > values.len(),
+            is_reversed: is_negative && most(&|cell| !cell.starts_with('-')),
             is_packed: heading.says_any(&["ddmm", "dddmm", "ddmmm"]),
-            is_pair: 2 * values.iter().filter(|cell| pair(cell).is_some() && degrees(cell, axis).is_none()).count()
-                > values.len(),
+            is_pair: most(&|cell| pair(cell).is_some() && degrees(cell, axis).is_none()),
         }
     }
 
@@ -122,22 +117,18 @@ fn spelt(cell: &str, axis: Coordinate) -> Option<f64> {
     let bare = text.trim_matches(|c: char| c.is_alphabetic() || c == ' ');
     let bracketed = bare.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let is_negative = bare.starts_with('-') || bracketed.is_some() || (bare.ends_with('-') && hemisphere.is_none());
-    let is_plain = bracketed
-        .unwrap_or(bare)
-        .chars()
-        .all(|c| c.is_alphanumeric() || c.is_whitespace() || ".+-:°˚*'\"′″’”´`_".contains(c));
+    let is_usual = |c: char| c.is_alphanumeric() || c.is_whitespace() || ".+-:°˚*'\"′″’”´`_".contains(c);
+    let is_plain = bracketed.unwrap_or(bare).chars().all(is_usual);
     let is_sound = minutes < 60.0 && seconds <= 60.0 && !(is_negative && hemisphere == Some(1.0)) && is_plain;
-    is_sound.then(|| {
-        hemisphere.unwrap_or(if is_negative { -1.0 } else { 1.0 }) * (whole + minutes / 60.0 + seconds / 3600.0)
-    })
+    let sign = hemisphere.unwrap_or(if is_negative { -1.0 } else { 1.0 });
+    is_sound.then(|| sign * (whole + minutes / 60.0 + seconds / 3600.0))
 }
 
 /// The signs of longitude and latitude in a quadrant of the FAO's Coordinating Working Party.
 pub fn quadrant(cell: &str) -> Option<[f64; 2]> {
     let named = |names: [&str; 4]| names.iter().position(|name| name.eq_ignore_ascii_case(cell.trim_end_matches(".0")));
-    named(["1", "2", "3", "4"])
-        .or(named(["NE", "SE", "SW", "NW"]))
-        .map(|i| [[1.0, 1.0], [1.0, -1.0], [-1.0, -1.0], [-1.0, 1.0]][i])
+    let index = named(["1", "2", "3", "4"]).or(named(["NE", "SE", "SW", "NW"]))?;
+    Some([[1.0, 1.0], [1.0, -1.0], [-1.0, -1.0], [-1.0, 1.0]][index])
 }
 
 #[cfg(test)]
@@ -146,22 +137,10 @@ mod tests {
 
     #[test]
     fn every_spelling_gives_the_same_latitude() {
-        for cell in [
-            "-12.5",
-            "−12,5",
-            "(12.5)",
-            "12.5-",
-            "12.5S",
-            "s 12.5",
-            "12°30'S",
-            "-12 30",
-            "12 30.0 South",
-            "12:30:00S",
-            "12-30S",
-            "1230S",
-            "12d30m00s S",
-            "12º30′00″S",
-        ] {
+        let decimals = ["-12.5", "−12,5", "(12.5)", "12.5-", "12.5S", "s 12.5"];
+        let minutes = ["12°30'S", "-12 30", "12 30.0 South", "12-30S", "1230S"];
+        let seconds = ["12:30:00S", "12d30m00s S", "12º30′00″S"];
+        for cell in decimals.into_iter().chain(minutes).chain(seconds) {
             assert_eq!(degrees(cell, Coordinate::Lat), Some(-12.5), "{cell}");
         }
         assert_eq!(degrees("-0 30", Coordinate::Lat), Some(-0.5));

@@ -14,7 +14,7 @@ use crate::base::{Choice, Problem, Result};
 use crate::data::{Measurements, Origin, Reason, RecordKind, Records, RejectedRow, SWAPPED};
 use crate::ocean::{Day, Extent, Position};
 
-/// What the table leaves open. It is read one way meanwhile.
+/// What a table leaves open for the user to settle. Meanwhile it is read one way.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Question {
     Dates,
@@ -25,14 +25,14 @@ pub enum Question {
 /// How the reading went.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ReadingReport {
-    /// With all that was worked out from the values.
+    /// The reading, with all that was worked out from the values filled in.
     pub settled: Reading,
     pub rows: usize,
     pub notes: Vec<Problem>,
     pub questions: Vec<(Question, Problem)>,
-    /// Of the positions as the table states them.
+    /// The extent of the positions as the table states them.
     pub extent: Option<Extent>,
-    /// Of every row, whether it is used or not.
+    /// The sum over every row, whether it is used or not. The same goes for `catch_column_sum`.
     pub effort_column_sum: f64,
     pub catch_column_sum: f64,
 }
@@ -42,9 +42,9 @@ pub type Parsed<T> = std::result::Result<Option<T>, String>;
 
 pub struct TableReader<'a> {
     pub table: &'a InputTable,
-    /// By whether it is later, and by part.
+    /// The column of each role, indexed by [`ColumnRole::is_later`] and then by part.
     columns: [[Option<usize>; ColumnPart::ALL.len()]; 2],
-    /// By whether it is later, and by axis.
+    /// How positions are written, indexed by [`ColumnRole::is_later`] and then by axis.
     notations: [[Notation; 2]; 2],
     pub account: ReadingReport,
     pub records: &'a mut Records,
@@ -66,7 +66,8 @@ pub fn read(
     if reading.kind.is_measured() {
         return read_measured(table, reading, records);
     }
-    let (file, first_fault) = (records.files.len(), records.faults.len());
+    let file = records.files.len();
+    let first_fault = records.faults.len();
     if file > 0 && records.is_planar != reading.is_planar {
         let cause = "some of the data are in degrees, and some on a plane";
         return Err(table.problem(cause, "Give all positions in one way, and add --planar if they are kilometres"));
@@ -83,15 +84,16 @@ pub fn read(
     Ok(reader.finish(first_fault))
 }
 
-/// Its faults stay with it, and out of the tags' ledger.
+/// Adds a table of series or of samples. Its faults stay with it, and out of the tags' ledger.
 fn read_measured(table: &InputTable, reading: &Reading, records: &mut Records) -> Result<ReadingReport> {
     let mut own = Records::default();
     let mut reader = TableReader::new(table, reading, &mut own, 0)?;
     doubts::settle(&mut reader);
-    let (measured, account) = (measured::read(&mut reader), reader.finish(0));
+    let measured = measured::read(&mut reader);
+    let report = reader.finish(0);
     let faults = own.faults.into_iter().map(|(origin, cause)| (origin.line, cause)).collect();
     records.measured.push(Measurements { faults, ..measured });
-    Ok(account)
+    Ok(report)
 }
 
 impl<'a> TableReader<'a> {
@@ -102,9 +104,7 @@ impl<'a> TableReader<'a> {
                 Some(table.find(name).ok_or_else(|| table.no_column(name))?);
         }
         let notations = columns.each_mut().map(|columns| {
-            let of = |column: Option<usize>, axis| {
-                column.map_or_else(Notation::default, |column| Notation::new(table, column, axis))
-            };
+            let of = |column: Option<usize>, axis| column.map(|i| Notation::new(table, i, axis)).unwrap_or_default();
             let lat = of(columns[ColumnPart::Lat as usize], Coordinate::Lat);
             if lat.is_pair {
                 columns[ColumnPart::Lon as usize] = columns[ColumnPart::Lat as usize];
@@ -131,10 +131,11 @@ impl<'a> TableReader<'a> {
         Origin { file: self.file, line: self.table.sheet.line(row) }
     }
 
-    /// Counts a row, and says whether to go on with it. One whose cells may have slipped is set aside as a record of `kind`.
+    /// Counts a row, and says whether to read it. One whose cells may have slipped is rejected as a record of `kind`.
     pub fn admits(&mut self, row: usize, kind: RecordKind) -> bool {
-        let (sheet, width) = (&self.table.sheet, self.table.names.len());
-        if self.table.is_furniture(row) {
+        let sheet = &self.table.sheet;
+        let width = self.table.names.len();
+        if self.table.is_comment_or_header(row) {
             return false;
         }
         if self.table.is_aside(row) {
@@ -143,16 +144,11 @@ impl<'a> TableReader<'a> {
         }
         self.account.rows += 1;
         let is_long = (width..sheet.width(row)).any(|column| !sheet.cell(row, column).is_empty());
-        let is_whole = !is_long
-            && (sheet.width(row) >= width
-                || !self.is_even
-                || self.columns.as_flattened().iter().flatten().all(|&column| column + 1 < sheet.width(row)));
+        let has_all_used = || self.columns.as_flattened().iter().flatten().all(|&column| column + 1 < sheet.width(row));
+        let is_whole = !is_long && (sheet.width(row) >= width || !self.is_even || has_all_used());
         if !is_whole {
-            self.refuse(
-                row,
-                kind,
-                format!("the row has {}, where the header has {width}", counted(sheet.width(row), "cell")),
-            );
+            let cause = format!("the row has {}, where the header has {width}", counted(sheet.width(row), "cell"));
+            self.refuse(row, kind, cause);
         }
         is_whole
     }
@@ -202,7 +198,7 @@ impl<'a> TableReader<'a> {
         }
     }
 
-    /// Zero or more.
+    /// A cell's number, if it is zero or more.
     pub fn amount_in(&self, cell: &str) -> Option<f64> {
         numbers::amount(cell, self.account.settled.decimal.unwrap_or(Decimal::Point)).filter(|amount| *amount >= 0.0)
     }
@@ -212,30 +208,30 @@ impl<'a> TableReader<'a> {
     }
 
     pub fn when(&self, row: usize, is_later: bool) -> Parsed<When> {
+        use ColumnPart::{Date, DayOfYear, DaysAtLiberty, LastMonth, Month, PeriodCode, Quarter, Time, Year};
         let role = |part| ColumnRole { is_later, part };
         let order = self.account.settled.dates.unwrap_or(DateOrder::Dmy);
-        let time = self.cell(row, role(ColumnPart::Time)).and_then(dates::time_of_day);
+        let time = self.cell(row, role(Time)).and_then(dates::time_of_day);
         let read =
             |cell: &str| dates::in_months(cell).filter(|_| self.records.is_planar).or_else(|| dates::read(cell, order));
-        if let Some(when) = self.parse(row, role(ColumnPart::Date), "a date", read)? {
+        if let Some(when) = self.parse(row, role(Date), "a date", read)? {
             return Ok(Some(when.at(time)));
         }
         let later_by = |first: Option<Day>, days: f64| Day::since_1970(first?.number() + days).map(When::on);
-        let Some(year) = self.parse(row, role(ColumnPart::Year), "a year", dates::year)? else {
-            let days = if is_later { self.amount(row, ColumnPart::DaysAtLiberty)? } else { None };
+        let Some(year) = self.parse(row, role(Year), "a year", dates::year)? else {
+            let days = if is_later { self.amount(row, DaysAtLiberty)? } else { None };
             return Ok(days.and_then(|days| later_by(self.when(row, false).ok()??.day, days)));
         };
         let of_year = |cell: &str| {
             later_by(Day::new(year, 1, 1), self.amount_in(cell)? - 1.0).filter(|when| when.month.year() == year)
         };
-        if let Some(when) = self.parse(row, role(ColumnPart::DayOfYear), "a day of that year", of_year)? {
+        if let Some(when) = self.parse(row, role(DayOfYear), "a day of that year", of_year)? {
             return Ok(Some(when.at(time)));
         }
-        if let Some(month) = self.parse(row, role(ColumnPart::Month), "a month", dates::month)? {
+        if let Some(month) = self.parse(row, role(Month), "a month", dates::month)? {
             let on = |cell: &str| Day::new(year, month, self.amount_in(cell)? as u8).map(When::on);
-            let last = self.parse(row, ColumnPart::LastMonth, "a month from the first on", |cell| {
-                dates::month(cell).filter(|&last| last >= month)
-            })?;
+            let from_first = |cell: &str| dates::month(cell).filter(|&last| last >= month);
+            let last = self.parse(row, LastMonth, "a month from the first on", from_first)?;
             let day = self.parse(row, role(ColumnPart::Day), "a day of that month", on)?;
             return Ok(day.map(|day| day.at(time)).or(When::months(year, month, last.unwrap_or(month) + 1 - month)));
         }
@@ -245,24 +241,15 @@ impl<'a> TableReader<'a> {
             17 => Some((1, 12)),
             half => (18..=19).contains(&half).then(|| (6 * (half - 18) + 1, 6)),
         };
-        let quarter =
-            self.parse(row, ColumnPart::Quarter, "a quarter", dates::quarter)?.map(|quarter| (3 * quarter - 2, 3));
-        let is_yearly = [
-            role(ColumnPart::Month),
-            role(ColumnPart::DayOfYear),
-            ColumnPart::Quarter.into(),
-            ColumnPart::PeriodCode.into(),
-        ]
-        .iter()
-        .all(|&role| self.column(role).is_none());
-        let span = self
-            .parse(row, ColumnPart::PeriodCode, "a period from 1 to 19", coded)?
-            .or(quarter)
-            .or(is_yearly.then_some((1, 12)));
+        let quarter = self.parse(row, Quarter, "a quarter", dates::quarter)?.map(|quarter| (3 * quarter - 2, 3));
+        let within_year = [role(Month), role(DayOfYear), Quarter.into(), PeriodCode.into()];
+        let is_yearly = within_year.iter().all(|&role| self.column(role).is_none());
+        let period = self.parse(row, PeriodCode, "a period from 1 to 19", coded)?;
+        let span = period.or(quarter).or(is_yearly.then_some((1, 12)));
         Ok(span.and_then(|(first, months)| When::months(year, first, months)))
     }
 
-    /// To the month at least, as a tag's must be.
+    /// A row's date, which must give at least the month, as a tag's must.
     pub fn moment(&self, row: usize, is_later: bool) -> Parsed<When> {
         match self.when(row, is_later)? {
             Some(when) if when.months > 1 => Err("the date has no month".into()),
@@ -280,16 +267,11 @@ impl<'a> TableReader<'a> {
         let Some(degrees) = self.parse(row, role(whole), what, |cell| notation.degrees(cell, axis))? else {
             return Ok(None);
         };
-        let in_minutes = |cell: &str| {
-            cell.replace(',', ".")
-                .parse()
-                .ok()
-                .filter(|minutes| (0.0..60.0).contains(minutes) && degrees.fract() == 0.0)
-        };
+        let is_minutes = |minutes: &f64| (0.0..60.0).contains(minutes) && degrees.fract() == 0.0;
+        let in_minutes = |cell: &str| cell.replace(',', ".").parse().ok().filter(is_minutes);
         let minutes = self.parse(row, role(minutes), "the minutes of a whole degree", in_minutes)?.unwrap_or(0.0);
-        let of_quadrant = self
-            .parse(row, ColumnPart::Quadrant, "a quadrant", positions::quadrant)?
-            .map(|signs| signs[usize::from(axis == Coordinate::Lat)]);
+        let quadrant = self.parse(row, ColumnPart::Quadrant, "a quadrant", positions::quadrant)?;
+        let of_quadrant = quadrant.map(|signs| signs[usize::from(axis == Coordinate::Lat)]);
         let named = self.parse(row, role(hemisphere), "a hemisphere", |cell| axis.sign(cell))?.or(of_quadrant);
         Ok(Some((degrees.abs() + minutes / 60.0).copysign(named.unwrap_or(degrees))))
     }
@@ -301,12 +283,8 @@ impl<'a> TableReader<'a> {
             // -999 km is a place like any other, unless the other coordinate is missing too.
             let is_placed = roles.iter().any(|&role| self.cell(row, role).is_some());
             let as_written = |role| {
-                self.table
-                    .sheet
-                    .cell(row, self.column(role)?)
-                    .parse()
-                    .ok()
-                    .filter(|km: &f64| is_placed && *km == -999.0)
+                let km: f64 = self.table.sheet.cell(row, self.column(role)?).parse().ok()?;
+                (is_placed && km == -999.0).then_some(km)
             };
             let [x, y] =
                 roles.map(|role| self.parse(row, role, "a number", read).map(|km| km.or_else(|| as_written(role))));
@@ -315,20 +293,14 @@ impl<'a> TableReader<'a> {
             return x?.zip(y?).map(|(x, y)| Position::on_plane(x, y).ok_or_else(|| far(x, y))).transpose();
         }
         if self.column(ColumnRole { is_later, part: ColumnPart::Lat }).is_none() && !is_later {
-            return Ok(self
-                .parse(row, ColumnPart::Cwp, "a CWP square of a size from 5 to 9", squares::cwp)?
-                .map(|(centre, _)| centre));
+            let square = self.parse(row, ColumnPart::Cwp, "a CWP square of a size from 5 to 9", squares::cwp)?;
+            return Ok(square.map(|(centre, _)| centre));
         }
         let is = |part, axis| {
             self.cell(row, ColumnRole { is_later, part }).and_then(|cell| positions::degrees(cell, axis)).is_some()
         };
-        let hinted = |cause: String| {
-            if is(ColumnPart::Lat, Coordinate::Lon) && is(ColumnPart::Lon, Coordinate::Lat) {
-                cause + SWAPPED
-            } else {
-                cause
-            }
-        };
+        let is_swapped = || is(ColumnPart::Lat, Coordinate::Lon) && is(ColumnPart::Lon, Coordinate::Lat);
+        let hinted = |cause: String| if is_swapped() { cause + SWAPPED } else { cause };
         let lat = self.coordinate(row, is_later, Coordinate::Lat).map_err(hinted)?;
         let lon = self.coordinate(row, is_later, Coordinate::Lon)?;
         Ok(lon.zip(lat).map(|(lon, lat)| Position { lon, lat }))
@@ -339,14 +311,11 @@ impl<'a> TableReader<'a> {
         self.places.extend(at.filter(|at| self.places.last() != Some(at)));
     }
 
-    /// In capitals: the fleet or flag and then the gear, joined as tagest joins them if each has two letters.
+    /// A row's fleet in capitals: the fleet or flag and then the gear, joined as in tagest if each has two letters.
     pub fn fleet(&self, row: usize) -> Option<String> {
         let columns = [ColumnPart::Fleet, ColumnPart::Flag, ColumnPart::Gear].map(|part| self.column(part));
-        let cells: Vec<&str> = columns
-            .into_iter()
-            .flatten()
-            .map(|column| self.table.sheet.cell(row, column).trim_end_matches('.'))
-            .collect();
+        let cell = |column| self.table.sheet.cell(row, column).trim_end_matches('.');
+        let cells: Vec<&str> = columns.into_iter().flatten().map(cell).collect();
         // Beside a gear, NA is Namibia.
         let is_named = |(i, cell): (usize, &&str)| !is_missing(cell) || (*cell == "NA" && i + 1 < cells.len());
         let joint = if cells.iter().all(|cell| cell.len() == 2) { "" } else { " " };
@@ -360,11 +329,8 @@ impl<'a> TableReader<'a> {
     fn finish(mut self, first_fault: usize) -> ReadingReport {
         const LISTED: usize = 10;
         let extent = Extent::around(self.places.iter().copied());
-        let turn = if self.places.iter().any(|at| at.lon > 180.0) && extent.is_some_and(|e| e.west < 0.0) {
-            360.0
-        } else {
-            0.0
-        };
+        let is_past_180 = self.places.iter().any(|at| at.lon > 180.0);
+        let turn = if is_past_180 && extent.is_some_and(|e| e.west < 0.0) { 360.0 } else { 0.0 };
         self.account.extent = extent.map(|e| Extent { west: e.west + turn, east: e.east + turn, ..e });
         if let Some(&line) = self.remarks.first() {
             let cause =
@@ -377,56 +343,45 @@ impl<'a> TableReader<'a> {
             self.table.problem(cause, "Correct it: the other rows are read").at_line(origin.line)
         });
         let more = (faults.len() > LISTED).then(|| {
-            Problem::new(
-                format!("{} more cannot be read", faults.len() - LISTED),
-                if self.account.settled.kind.is_measured() {
-                    "They are taken as missing"
-                } else {
-                    "The findings of `tagdrift check` list them all"
-                },
-            )
-            .in_file(&self.table.place())
+            let is_measured = self.account.settled.kind.is_measured();
+            let remedy = if is_measured {
+                "They are taken as missing"
+            } else {
+                "The findings of `tagdrift check` list them all"
+            };
+            Problem::new(format!("{} more cannot be read", faults.len() - LISTED), remedy).in_file(&self.table.place())
         });
         self.account.notes.extend(listed.chain(more));
         self.account
     }
 }
 
-/// Whether the reading has the columns that its kind needs.
+/// Checks that a reading has the columns that its kind needs.
 pub fn check_roles(table: &InputTable, reading: &Reading) -> Result<()> {
+    use ColumnPart::*;
     table.check_rows()?;
-    let role =
-        |part: ColumnPart| ColumnRole { is_later: reading.kind == TableKind::Recaptures && part.is_of_event(), part };
-    let lat = reading.column(role(ColumnPart::Lat)).and_then(|name| table.find(name));
+    let kind = reading.kind;
+    let role = |part: ColumnPart| ColumnRole { is_later: kind == TableKind::Recaptures && part.is_of_event(), part };
+    let is_pair = |column| Notation::new(table, column, Coordinate::Lat).is_pair;
+    // Each is a part, another that will do instead, and whether either is needed.
     let needs = [
-        (ColumnPart::Date, ColumnPart::Year, reading.kind != TableKind::Samples),
-        (ColumnPart::Lat, ColumnPart::Cwp, reading.kind != TableKind::Series),
-        (ColumnPart::Value, ColumnPart::Value, reading.kind == TableKind::Series),
-        (
-            ColumnPart::Lon,
-            ColumnPart::Cwp,
-            reading.kind != TableKind::Series
-                && !lat.is_some_and(|column| Notation::new(table, column, Coordinate::Lat).is_pair),
-        ),
-        (ColumnPart::Effort, ColumnPart::Effort, reading.kind == TableKind::Effort),
-        (ColumnPart::Tag, ColumnPart::Tag, reading.kind == TableKind::Events),
+        (Date, Year, kind != TableKind::Samples),
+        (Lat, Cwp, kind != TableKind::Series),
+        (Value, Value, kind == TableKind::Series),
+        (Lon, Cwp, kind != TableKind::Series && !reading.find(table, role(Lat)).is_some_and(is_pair)),
+        (Effort, Effort, kind == TableKind::Effort),
+        (Tag, Tag, kind == TableKind::Events),
     ];
     let is_lacking = |&(part, other, is_needed): &(ColumnPart, ColumnPart, bool)| {
         is_needed && !reading.has(role(part)) && !reading.has(role(other))
     };
     let lacking: Vec<ColumnRole> = needs.into_iter().filter(is_lacking).map(|(part, ..)| role(part)).collect();
-    if let Some(first) = lacking.first() {
-        let labels: Vec<String> = lacking.iter().map(|role| role.label().to_lowercase()).collect();
-        let is_planar = ["x", "y"].iter().all(|name| table.find(name).is_some()) && labels.len() > 1;
-        let cause = format!(
-            "no column is recognised as the {}{}",
-            labels.join(" or the "),
-            if is_planar { " (x and y are read only if they are degrees, or with --planar, kilometres)" } else { "" }
-        );
-        return Err(table.problem(
-            cause,
-            format!("Give one that role, as with --column {first}=NAME. The columns are {}", table.listed()),
-        ));
-    }
-    Ok(())
+    let Some(first) = lacking.first() else { return Ok(()) };
+    let labels: Vec<String> = lacking.iter().map(|role| role.label().to_lowercase()).collect();
+    let is_planar = ["x", "y"].iter().all(|name| table.find(name).is_some()) && labels.len() > 1;
+    let hint =
+        if is_planar { " (x and y are read only if they are degrees, or with --planar, kilometres)" } else { "" };
+    let cause = format!("no column is recognised as the {}{hint}", labels.join(" or the "));
+    let remedy = format!("Give one that role, as with --column {first}=NAME. The columns are {}", table.listed());
+    Err(table.problem(cause, remedy))
 }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::header::InputTable;
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem, choice};
 
@@ -48,7 +49,7 @@ choice! {
 }
 
 choice! {
-    /// What a column holds. Those up to the hemispheres may be of a release or of a recapture.
+    /// What a column holds. The parts of a date and of a position may be a release's or a recapture's.
     ColumnPart {
         Date = ("date", "Date", "With any time of day."),
         Time = ("time", "Time of day", "Such as 14:30."),
@@ -98,20 +99,26 @@ choice! {
 }
 
 impl ColumnPart {
-    /// Those that say how well a position on a track is known.
+    /// The parts that say how well a position on a track is known.
     pub const ERRORS: [Self; 5] =
         [Self::LonError, Self::LatError, Self::LonVariance, Self::LatVariance, Self::ErrorRadius];
 
-    /// Whether it says when or where.
+    /// Whether this is a date or a piece of one.
+    pub(super) fn is_of_date(self) -> bool {
+        matches!(self, Self::Date | Self::Time | Self::Year | Self::Month | Self::Day | Self::DayOfYear)
+    }
+
+    /// Whether this part says when or where.
     pub fn is_of_event(self) -> bool {
-        self <= Self::LonHemisphere
+        use ColumnPart::*;
+        self.is_of_date() || matches!(self, Lat | Lon | LatMinutes | LonMinutes | LatHemisphere | LonHemisphere)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct ColumnRole {
-    /// Whether it is of the recapture, in a row that also has a release.
+    /// Whether the column is of the recapture, in a row that also has a release.
     pub is_later: bool,
     pub part: ColumnPart,
 }
@@ -152,20 +159,16 @@ impl std::str::FromStr for ColumnRole {
             Some(rest) => (true, rest),
             None => (false, key.strip_prefix("release-").unwrap_or(&key)),
         };
-        let part = ColumnPart::from_key(match rest {
+        let key = match rest {
             "id" => "tag",
             "x" => "lon",
             "y" => "lat",
             "t" => "date",
             _ => rest,
-        })
-        .ok_or_else(|| {
-            let keys: Vec<&str> = ColumnPart::ALL.iter().map(|part| part.key()).collect();
-            format!(
-                "{} is not a role. Choose from {}; a recapture's are such as recapture-date",
-                quoted(text),
-                keys.join(", ")
-            )
+        };
+        let part = ColumnPart::from_key(key).ok_or_else(|| {
+            let keys = ColumnPart::ALL.iter().map(|part| part.key()).collect::<Vec<_>>().join(", ");
+            format!("{} is not a role. Choose from {keys}; a recapture's are such as recapture-date", quoted(text))
         })?;
         Ok(Self { is_later: is_later && part.is_of_event(), part })
     }
@@ -186,12 +189,12 @@ impl From<ColumnRole> for String {
 }
 
 impl TableKind {
-    /// Whether it is for the Stock workspace.
+    /// Whether tables of this kind are for the Stock workspace.
     pub fn is_measured(self) -> bool {
-        self >= Self::Series
+        matches!(self, Self::Series | Self::Samples)
     }
 
-    /// The roles that mean something in it.
+    /// The roles that mean something in a table of this kind.
     pub fn roles(self) -> Vec<ColumnRole> {
         use ColumnPart::*;
         let own: &[ColumnPart] = match self {
@@ -201,32 +204,33 @@ impl TableKind {
             Self::Recaptures => &[Tag, Batch, Recaptured, Fleet, Flag, Gear],
             Self::Events => &[Tag, Event, TagType, Species, Length, Fleet, Flag, Gear],
             Self::Tracks => &[Tag],
-            Self::Effort => &ColumnPart::ALL[Fleet as usize..],
+            Self::Effort => &[
+                Fleet, Flag, Gear, Quarter, LastMonth, PeriodCode, Quadrant, Cwp, Square, Effort, EffortUnit, Catch,
+                CatchUnit, Operation,
+            ],
             Self::Series => &[Quarter, Week, Group, Value],
             Self::Samples => &[Quarter, Week, Value],
         };
         let is_placed = self != Self::Series;
-        let events = ColumnPart::ALL.iter().filter(|&&part| part.is_of_event() && (is_placed || part < Lat));
-        let has_later = self <= Self::Recaptures;
+        let events =
+            ColumnPart::ALL.iter().filter(|part| if is_placed { part.is_of_event() } else { part.is_of_date() });
+        let has_later = matches!(self, Self::Tags | Self::Recaptures);
         let later = events.clone().filter(|_| has_later).map(|&part| ColumnRole::later(part));
         let species = (self == Self::Effort).then_some(&Species);
         let errors = ColumnPart::ERRORS.iter().filter(|_| matches!(self, Self::Events | Self::Tracks));
-        events
-            .map(|&part| part.into())
-            .chain(later)
-            .chain(own.iter().chain(species).chain(errors).map(|&part| part.into()))
-            .collect()
+        let others = own.iter().chain(species).chain(errors).map(|&part| part.into());
+        events.map(|&part| part.into()).chain(later).chain(others).collect()
     }
 }
 
-/// What is left as none is worked out from the values.
+/// How to read one table. Any setting that is None is worked out from the values.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Reading {
-    /// Of a workbook, or the file in an archive.
+    /// The sheet of a workbook, or the file in an archive.
     pub sheet: Option<String>,
     pub kind: TableKind,
-    /// By the column's name.
+    /// The role of each column, by its name.
     pub columns: BTreeMap<String, ColumnRole>,
     pub dates: Option<DateOrder>,
     pub decimal: Option<Decimal>,
@@ -244,6 +248,10 @@ impl Reading {
         self.column(role).is_some()
     }
 
+    pub(super) fn has_any(&self, roles: impl IntoIterator<Item = impl Into<ColumnRole>>) -> bool {
+        roles.into_iter().any(|role| self.has(role))
+    }
+
     pub fn check(&self) -> crate::base::Result<()> {
         let is_size = |&[width, height]: &[f64; 2]| {
             (width, height) == (0.0, 0.0) || [width, height].iter().all(|side| (0.01..=30.0).contains(side))
@@ -259,11 +267,16 @@ impl Reading {
         self.columns.iter().find(|(_, known)| **known == role).map(|(name, _)| name.as_str())
     }
 
+    /// The index of the column of `table` that has a role.
+    pub(super) fn find(&self, table: &InputTable, role: impl Into<ColumnRole>) -> Option<usize> {
+        table.find(self.column(role)?)
+    }
+
     pub fn has_recaptures(&self) -> bool {
         self.kind == TableKind::Events || self.columns.values().any(|role| role.is_later)
     }
 
-    /// Only catch and values may have several columns, so any other role is taken from the column that had it.
+    /// Gives a column a role. Only catch and values may have several columns, so any other role leaves its old one.
     pub fn assign(&mut self, column: &str, role: Option<ColumnRole>) {
         self.columns.retain(|name, known| {
             name != column && (Some(*known) != role || matches!(known.part, ColumnPart::Catch | ColumnPart::Value))

@@ -12,12 +12,13 @@ use super::{dates, events, positions, squares};
 pub struct Candidate {
     pub column: usize,
     pub part: ColumnPart,
+    /// Where in a tag's life the heading puts the column: see [`Stage`].
     pub stage: u8,
-    /// Among columns that could be the same thing, the least is taken.
+    /// Among columns that could be the same thing, the one with the least doubt is taken.
     pub doubt: usize,
 }
 
-/// On a plane, x, y and t are taken at their word.
+/// The candidates of a table on a plane, where x, y and t are taken at their word.
 pub fn planar_candidates(table: &InputTable) -> Vec<Candidate> {
     let of_column = |(column, name): (usize, &String)| {
         let heading = ColumnHeading::new(name);
@@ -26,10 +27,7 @@ pub fn planar_candidates(table: &InputTable) -> Vec<Candidate> {
             (heading.has(Y) || heading.has(Lat) || heading.says("northing"), ColumnPart::Lat),
             (heading.has(Time) && fits(ColumnPart::Length, &table.sample(column, 200)), ColumnPart::Date),
         ];
-        let part = match rules.into_iter().find(|&(holds, _)| holds)?.1 {
-            _ if heading.has(Veto) => return None,
-            part => part,
-        };
+        let (_, part) = rules.into_iter().find(|&(holds, _)| holds && !heading.has(Veto))?;
         Some(Candidate { column, part, stage: heading.stage(), doubt: heading.strangers })
     };
     let mut found: Vec<Candidate> = table.names.iter().enumerate().filter_map(of_column).collect();
@@ -69,26 +67,20 @@ pub fn candidates(table: &InputTable) -> Vec<Candidate> {
 pub fn misfits(table: &InputTable) -> impl Iterator<Item = (usize, ColumnPart)> {
     table.names.iter().enumerate().filter_map(|(column, name)| {
         let heading = ColumnHeading::new(name);
-        let is_plain = |&(part, doubt): &(ColumnPart, usize)| {
-            doubt <= 6
-                && matches!(
-                    part,
-                    ColumnPart::Month
-                        | ColumnPart::Quarter
-                        | ColumnPart::Effort
-                        | ColumnPart::Catch
-                        | ColumnPart::Released
-                        | ColumnPart::Length
-                )
+        let (part, doubt) = named_parts(&heading, name).into_iter().next()?;
+        let is_number = {
+            use ColumnPart::*;
+            matches!(part, Month | Quarter | Effort | Catch | Released | Length)
         };
-        let (part, _) =
-            named_parts(&heading, name).into_iter().next().filter(|named| heading.strangers == 0 && is_plain(named))?;
+        if !is_number || doubt > 6 || heading.strangers > 0 {
+            return None;
+        }
         let values = table.sample(column, 200);
         (values.first()?.starts_with(|c: char| c.is_ascii_digit()) && !fits(part, &values)).then_some((column, part))
     })
 }
 
-/// The likeliest first, each with its doubt.
+/// The parts that a heading could name, the likeliest first, each with its doubt.
 fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> {
     let has = |sense| heading.has(sense);
     let only = |senses: &[_]| heading.has_only(senses);
@@ -106,10 +98,8 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
     // Of a fleet's code, name and database key, other tables most likely have the first.
     let spelling = if heading.says("id") { 2 } else { usize::from(!heading.says("code")) };
     if has(Liberty) {
-        return Vec::from_iter(
-            (heading.says_any(&["days", "dias", "jours", "day", "dal"]) && !has(Veto))
-                .then_some((ColumnPart::DaysAtLiberty, 0)),
-        );
+        let is_days = heading.says_any(&["days", "dias", "jours", "day", "dal"]) && !has(Veto);
+        return Vec::from_iter(is_days.then_some((ColumnPart::DaysAtLiberty, 0)));
     }
     let is_east = is_lon || has(X);
     if is_east != (is_lat || has(Y)) && heading.says_any(&["var", "variance", "sd", "se"]) {
@@ -119,14 +109,14 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         return vec![(ColumnPart::ErrorRadius, 0)];
     }
     let is_fishing = heading.says_any(&["fishing", "fished", "peche", "pesca", "search", "searched"]);
+    let has_axis = is_lat != is_lon;
+    let measure_doubt = 2 * usize::from(1 + heading.measure().unwrap_or(0)) - usize::from(is_fishing);
+    let names_release = heading.stage() == RELEASE && only(&[Id, Number, Event]) && !heading.says("deploy");
+    let is_minutes = has(Minutes) && !heading.says("deg");
     let rules = [
-        (is_lat != is_lon && has(Hemisphere), of_axis(ColumnPart::LatHemisphere, ColumnPart::LonHemisphere), 0),
-        (
-            is_lat != is_lon && has(Minutes) && !heading.says("deg"),
-            of_axis(ColumnPart::LatMinutes, ColumnPart::LonMinutes),
-            0,
-        ),
-        (is_lat != is_lon, of_axis(ColumnPart::Lat, ColumnPart::Lon), usize::from(has(Minutes))),
+        (has_axis && has(Hemisphere), of_axis(ColumnPart::LatHemisphere, ColumnPart::LonHemisphere), 0),
+        (has_axis && is_minutes, of_axis(ColumnPart::LatMinutes, ColumnPart::LonMinutes), 0),
+        (has_axis, of_axis(ColumnPart::Lat, ColumnPart::Lon), usize::from(has(Minutes))),
         (has(Lon), ColumnPart::Lat, 30),
         (has(Lat), ColumnPart::Lon, 30),
         (has(Place) && !has(Date) && !has(Time), ColumnPart::Lat, 2),
@@ -148,11 +138,7 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         (has(Catch) && has(Unit), ColumnPart::CatchUnit, 0),
         (only(&[Unit]) && !heading.says("type") && has(Unit), ColumnPart::EffortUnit, 1),
         (has(Effort), ColumnPart::Effort, 0),
-        (
-            heading.measure().is_some() && heading.species.is_none(),
-            ColumnPart::Effort,
-            2 * usize::from(1 + heading.measure().unwrap_or(0)) - usize::from(is_fishing),
-        ),
+        (heading.measure().is_some() && heading.species.is_none(), ColumnPart::Effort, measure_doubt),
         ((has(Day) || has(Time)) && is_fishing, ColumnPart::Effort, if has(Day) { 3 } else { 7 }),
         (has(Gear), ColumnPart::Gear, spelling + 2 * usize::from(has(Unit))),
         (has(Fleet) && !has(Unit), ColumnPart::Fleet, spelling + 3 * usize::from(heading.says("fishery"))),
@@ -165,11 +151,7 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         (heading.species.is_some() && heading.strangers < 2 && !has(Id), ColumnPart::Catch, 0),
         (is_count && counts && !has(Catch), ColumnPart::Released, 0),
         (has(Catch) || has(Weight), ColumnPart::Catch, 1 + usize::from(!has(Catch)) + 2 * usize::from(has(Total))),
-        (
-            has(Batch) || (heading.stage() == RELEASE && only(&[Id, Number, Event]) && !heading.says("deploy")),
-            ColumnPart::Batch,
-            0,
-        ),
+        (has(Batch) || names_release, ColumnPart::Batch, 0),
         ((has(Tag) || has(Animal)) && !has(Unit) && !has(Event), ColumnPart::Tag, usize::from(!has(Tag))),
         (has(Id) && only(&[Id]), ColumnPart::Tag, 2),
         (has(Operation) && !has(Unit), ColumnPart::Operation, usize::from(heading.says("vessel"))),
@@ -180,37 +162,34 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
     rules.into_iter().filter(|&(holds, ..)| holds && !has(Veto)).map(|(_, part, doubt)| (part, doubt)).collect()
 }
 
-/// Whether most of some values could be this.
+/// Whether most of a column's values could be of a part.
 pub fn fits(part: ColumnPart, values: &[&str]) -> bool {
+    use ColumnPart::*;
     let number = |cell: &str| amount(cell, Decimal::Point).or(amount(cell, Decimal::Comma));
     let between = |cell: &str, least: f64, most: f64| number(cell).is_some_and(|x| (least..=most).contains(&x));
     let could_be = |cell: &&&str| match part {
-        ColumnPart::Date => dates::is_date(cell),
-        ColumnPart::Time => dates::time_of_day(cell).is_some(),
-        ColumnPart::Year => dates::year(cell).is_some(),
-        ColumnPart::Month | ColumnPart::LastMonth => dates::month(cell).is_some(),
-        ColumnPart::Day => between(cell, 1.0, 31.0),
-        ColumnPart::DayOfYear => between(cell, 1.0, 367.0),
-        ColumnPart::Quarter => dates::quarter(cell).is_some(),
-        ColumnPart::PeriodCode => between(cell, 1.0, 19.0),
-        ColumnPart::Lat => positions::degrees(cell, Coordinate::Lat).is_some(),
-        ColumnPart::Lon => positions::degrees(cell, Coordinate::Lon).is_some(),
-        ColumnPart::LatMinutes | ColumnPart::LonMinutes => between(cell, 0.0, 60.0),
-        ColumnPart::LatHemisphere => Coordinate::Lat.sign(cell).is_some(),
-        ColumnPart::LonHemisphere => Coordinate::Lon.sign(cell).is_some(),
-        ColumnPart::Quadrant => positions::quadrant(cell).is_some(),
-        ColumnPart::Cwp => squares::cwp(cell).is_some(),
-        ColumnPart::Square => squares::size(cell).is_some(),
-        ColumnPart::Event => events::Event::named(cell).is_some(),
-        ColumnPart::Recaptured => events::recaptured(cell).is_some(),
-        ColumnPart::TagType => events::is_archival(cell).is_some(),
+        Date => dates::is_date(cell),
+        Time => dates::time_of_day(cell).is_some(),
+        Year => dates::year(cell).is_some(),
+        Month | LastMonth => dates::month(cell).is_some(),
+        Day => between(cell, 1.0, 31.0),
+        DayOfYear => between(cell, 1.0, 367.0),
+        Quarter => dates::quarter(cell).is_some(),
+        PeriodCode => between(cell, 1.0, 19.0),
+        Lat => positions::degrees(cell, Coordinate::Lat).is_some(),
+        Lon => positions::degrees(cell, Coordinate::Lon).is_some(),
+        LatMinutes | LonMinutes => between(cell, 0.0, 60.0),
+        LatHemisphere => Coordinate::Lat.sign(cell).is_some(),
+        LonHemisphere => Coordinate::Lon.sign(cell).is_some(),
+        Quadrant => positions::quadrant(cell).is_some(),
+        Cwp => squares::cwp(cell).is_some(),
+        Square => squares::size(cell).is_some(),
+        Event => events::Event::named(cell).is_some(),
+        Recaptured => events::recaptured(cell).is_some(),
+        TagType => events::is_archival(cell).is_some(),
         _ if ColumnPart::ERRORS.contains(&part) => number(cell).is_some(),
-        ColumnPart::Released
-        | ColumnPart::DaysAtLiberty
-        | ColumnPart::Length
-        | ColumnPart::Effort
-        | ColumnPart::Catch => number(cell).is_some(),
-        ColumnPart::EffortUnit | ColumnPart::CatchUnit => number(cell).is_none(),
+        Released | DaysAtLiberty | Length | Effort | Catch => number(cell).is_some(),
+        EffortUnit | CatchUnit => number(cell).is_none(),
         _ => true,
     };
     2 * values.iter().filter(could_be).count() > values.len()

@@ -6,9 +6,9 @@ use crate::formats::table::unguarded;
 
 #[derive(Default)]
 pub struct Worksheet {
-    /// Of a workbook's sheet, or of a file in an archive.
+    /// The name of a workbook's sheet, or of a file in an archive.
     pub name: Option<String>,
-    /// None for a workbook.
+    /// The separator of delimited text, or None for a workbook.
     pub separator: Option<u8>,
     /// The code page that its letters were taken to be in, if it did not say.
     pub guessed_encoding: Option<&'static str>,
@@ -33,7 +33,7 @@ impl Worksheet {
         self.ends.push(self.text.len() as u32);
     }
 
-    /// A row with nothing in it is forgotten.
+    /// Ends the row in hand, which is forgotten if it has nothing in it.
     pub fn end_row(&mut self, line: usize) {
         let first = self.first_cell(self.rows.len());
         if self.start_of(first) == self.text.len() {
@@ -55,7 +55,7 @@ impl Worksheet {
         self.rows.len()
     }
 
-    /// Counted from 1.
+    /// The line of the file that a row starts on, counted from 1.
     pub fn line(&self, row: usize) -> usize {
         self.rows[row].1 as usize
     }
@@ -64,7 +64,7 @@ impl Worksheet {
         self.rows[row].0 as usize - self.first_cell(row)
     }
 
-    /// Empty beyond the row's end.
+    /// A cell's text, which is empty beyond the row's end.
     pub fn cell(&self, row: usize, column: usize) -> &str {
         let cell = self.first_cell(row) + column;
         if column < self.width(row) { &self.text[self.start_of(cell)..self.ends[cell] as usize] } else { "" }
@@ -85,7 +85,7 @@ fn as_typed(letter: char) -> Option<char> {
     }
 }
 
-/// The ways that people write that there is no value.
+/// Whether a cell has one of the ways in which people write that there is no value.
 pub fn is_missing(cell: &str) -> bool {
     const WORDS: [&str; 17] = [
         "", "na", "n/a", "#n/a", "nan", "null", "none", "nil", "nd", "n.d.", "n.d", "missing", "unknown", "-", "--",
@@ -97,7 +97,7 @@ pub fn is_missing(cell: &str) -> bool {
         && (is_sentinel() || WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word)))
 }
 
-/// Older databases fill an empty date and position with zeros.
+/// Whether a cell is only zeros, with which older databases fill an empty date or position.
 pub fn is_zeros(cell: &str) -> bool {
     cell.bytes().all(|byte| b"0.,-/: ".contains(&byte))
 }

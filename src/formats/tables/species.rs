@@ -1,6 +1,6 @@
 //! Species by their three-letter codes in the FAO's ASFIS list.
 
-/// Those that tagging and commissions' tables most often hold, each with the words that name it.
+/// The species that tagging and commissions' tables most often hold, each with the words that name it.
 const SPECIES: [(&str, &[&str]); 31] = [
     ("SKJ", &["skipjack", "katsuwonus", "listado", "listao", "barrilete"]),
     ("YFT", &["yellowfin", "albacares", "rabil"]),

@@ -5,7 +5,7 @@
 use super::header;
 use super::sheet::Worksheet;
 
-/// Where they do equally well, the earlier is the likelier: a comma may be a decimal mark. A space is any run of blanks.
+/// Among separators that do equally well the earlier wins: a comma may be a decimal mark. A space is any run of blanks.
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 
 pub fn split(text: &str) -> Worksheet {
@@ -27,9 +27,11 @@ fn split_at(text: &str, separator: u8, most_rows: usize) -> Worksheet {
     sheet.separator = Some(separator);
     let ends_cell = |byte: u8| byte == separator || byte == b'\n' || (separator == b' ' && byte == b'\t');
     let padding: &[char] = if separator == b' ' { &[' ', '\t'] } else { &[' '] };
-    let (mut rest, mut line) = (text, 1);
+    let mut rest = text;
+    let mut line = 1;
     while !rest.is_empty() && sheet.len() < most_rows {
-        let (first_line, usual) = (line, sheet.len().checked_sub(1).map_or(0, |row| sheet.width(row)));
+        let first_line = line;
+        let usual = sheet.len().checked_sub(1).map_or(0, |row| sheet.width(row));
         loop {
             rest = rest.trim_start_matches(padding);
             if separator == b' ' && rest.bytes().next().is_none_or(|byte| byte == b'\n') {

@@ -7,7 +7,8 @@ use crate::ocean::Position;
 /// Width and height, in degrees.
 pub type Size = [f64; 2];
 
-/// A square's centre and size. A code is its size, its quadrant, and the corner nearest 0°, 0° in degrees, perhaps with minutes.
+/// The centre and size of a CWP square. Its code is its size, its quadrant, and the corner nearest 0°, 0° in degrees,
+/// perhaps with minutes.
 pub fn cwp(cell: &str) -> Option<(Position, Size)> {
     let code = Some(cell.trim_end_matches(".0")).filter(|code| code.bytes().all(|digit| digit.is_ascii_digit()))?;
     let number = |digits: std::ops::Range<usize>| code[digits].parse::<f64>().ok();
@@ -23,7 +24,7 @@ pub fn cwp(cell: &str) -> Option<(Position, Size)> {
         .then_some((Position { lon: east * (lon + side / 2.0), lat: north * (lat + side / 2.0) }, [side; 2]))
 }
 
-/// "5x10" has its latitude first. ICCAT's "LatLon" is a point.
+/// Reads a square's size. "5x10" has its latitude first, and ICCAT's "LatLon" is a point.
 pub fn size(cell: &str) -> Option<Size> {
     let text = cell.to_lowercase().replace(',', ".");
     let side = |text: &str| {
@@ -78,7 +79,7 @@ pub fn infer(places: &[Position]) -> Size {
     }
 }
 
-/// On a plane, where no size is usual: the spacing of a lattice that these distinct places fill a fifth of. Zeros if there is none.
+/// The spacing of a lattice that these distinct places fill a fifth of, or zeros. On a plane no size is usual.
 pub fn spacing(places: &[Position]) -> Size {
     let along = |mut values: Vec<f64>| {
         values.sort_by(f64::total_cmp);
@@ -119,12 +120,8 @@ mod tests {
     #[test]
     fn a_lattice_gives_its_size() {
         let lattice = |[width, height]: Size, share: f64| -> Vec<Position> {
-            (0..12)
-                .map(|i| Position {
-                    lon: (f64::from(i % 4 - 9) + share) * width,
-                    lat: (f64::from(i / 4) + share) * height,
-                })
-                .collect()
+            let lon = |i: i32| (f64::from(i % 4 - 9) + share) * width;
+            (0..12).map(|i| Position { lon: lon(i), lat: (f64::from(i / 4) + share) * height }).collect()
         };
         for size in [[5.0; 2], [1.0; 2], [0.25; 2]] {
             assert_eq!([infer(&lattice(size, 0.0)), infer(&lattice(size, 0.5))], [size; 2]);

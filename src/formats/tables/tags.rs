@@ -14,6 +14,12 @@ use super::vocabulary::ColumnHeading;
 use crate::data::{ANY_FLEET, Reason, Recapture, RecordKind, RejectedRow, Release};
 use crate::ocean::Position;
 
+/// The columns that state a release, with its count first.
+const RELEASE_PARTS: [ColumnPart; 8] = {
+    use ColumnPart::*;
+    [Released, Date, Year, Month, Day, DayOfYear, Lat, Lon]
+};
+
 /// Each spelling of a species, with its code.
 pub type Species<'a> = HashMap<&'a str, Option<Arc<str>>>;
 
@@ -28,39 +34,30 @@ pub fn species<'a>(reader: &TableReader<'a>, row: usize, known: &mut Species<'a>
 
 pub fn read(reader: &mut TableReader, pending: &mut Pending) {
     let is_of_recaptures = reader.account.settled.kind == TableKind::Recaptures;
-    let (mut known, mut batches, mut last) = (Species::new(), HashMap::new(), None);
+    let mut known = Species::new();
+    let mut releases = HashMap::new();
+    let mut last = None;
     for row in reader.body() {
         if !reader.admits(row, if is_of_recaptures { RecordKind::Recapture } else { RecordKind::Release }) {
             continue;
         }
-        let (count, batch) = (returned(reader, row, is_of_recaptures), reader.cell(row, ColumnPart::Batch));
+        let count = returned(reader, row, is_of_recaptures);
+        let batch = reader.cell(row, ColumnPart::Batch);
         let found = (count > 0).then(|| recapture(reader, row, true, count));
         if is_of_recaptures {
-            let (when, at) = (reader.moment(row, false).ok().flatten(), reader.place(row, false).ok().flatten());
-            pending.loose.extend(found.map(|recapture| UnjoinedRecapture {
-                recapture,
-                batch: batch.map(String::from),
-                released: when.zip(at),
-            }));
+            if let Some(recapture) = found {
+                let released = reader.moment(row, false).ok().flatten().zip(reader.place(row, false).ok().flatten());
+                pending.loose.push(UnjoinedRecapture { recapture, batch: batch.map(String::from), released });
+            }
             continue;
         }
         // A release with a count is stated again beside each of its recaptures, or else is left blank there.
-        let stated = [
-            ColumnPart::Released,
-            ColumnPart::Date,
-            ColumnPart::Year,
-            ColumnPart::Month,
-            ColumnPart::Day,
-            ColumnPart::DayOfYear,
-            ColumnPart::Lat,
-            ColumnPart::Lon,
-        ]
-        .map(|part| reader.cell(row, part));
+        let stated = RELEASE_PARTS.map(|part| reader.cell(row, part));
         let has_count = found.is_some() && reader.column(ColumnPart::Released).is_some() && stated[0] != Some("1");
-        let earlier = if stated.iter().all(Option::is_none) { last } else { batches.get(&(batch, stated)).copied() };
+        let earlier = if stated.iter().all(Option::is_none) { last } else { releases.get(&(batch, stated)).copied() };
         last = earlier.filter(|_| has_count).or_else(|| release(reader, row, &mut known));
         if let Some(release) = last {
-            batches.extend(has_count.then_some(((batch, stated), release)));
+            releases.extend(has_count.then_some(((batch, stated), release)));
             let run = reader.cell(row, ColumnPart::Tag).zip(reader.cell(row, ColumnPart::LastTag));
             if let Some(other) = pending.name_release(release, batch, run) {
                 let line = reader.records.releases[other].origin.line;
@@ -88,18 +85,15 @@ fn returned(reader: &mut TableReader, row: usize, is_sure: bool) -> u32 {
     }
 }
 
-/// Its release is for the caller to set.
+/// A row's recapture, whose `release` is for the caller to set.
 pub fn recapture(reader: &mut TableReader, row: usize, is_later: bool, count: u32) -> Recapture {
-    let (when, at) = (reader.moment(row, is_later), reader.place(row, is_later));
-    let (when, at) = (reader.or_missing(row, when), reader.or_missing(row, at));
+    let when = reader.or_missing(row, reader.moment(row, is_later));
+    let at = reader.or_missing(row, reader.place(row, is_later));
     reader.saw(at);
+    let tag = reader.cell(row, ColumnPart::Tag).filter(|_| reader.column(ColumnPart::LastTag).is_none());
     Recapture {
         release: 0,
-        tag: reader
-            .cell(row, ColumnPart::Tag)
-            .filter(|_| reader.column(ColumnPart::LastTag).is_none())
-            .unwrap_or_default()
-            .into(),
+        tag: tag.unwrap_or_default().into(),
         month: when.map(|when| when.month),
         day: when.and_then(|when| when.day),
         at,
@@ -109,7 +103,7 @@ pub fn recapture(reader: &mut TableReader, row: usize, is_later: bool, count: u3
     }
 }
 
-/// A row's date and place. Without both it is set aside, as so many records of a kind.
+/// A row's date and place. A row that lacks either is rejected, as `amount` records of `kind`.
 pub fn event(reader: &mut TableReader, row: usize, kind: RecordKind, amount: f64) -> Option<(When, Position)> {
     let when = if kind == RecordKind::Effort { reader.when(row, false) } else { reader.moment(row, false) };
     let at = reader.place(row, false);
@@ -125,14 +119,8 @@ pub fn event(reader: &mut TableReader, row: usize, kind: RecordKind, amount: f64
         }
         // A row with neither may be a total, which is no tags.
         let amount = if when.is_none() && at.is_none() { amount.min(1.0) } else { amount };
-        reader.records.asides.push(RejectedRow {
-            amount,
-            tag,
-            month,
-            day,
-            at,
-            ..RejectedRow::new(kind, reason, reader.origin(row))
-        });
+        let rejected = RejectedRow::new(kind, reason, reader.origin(row));
+        reader.records.asides.push(RejectedRow { amount, tag, month, day, at, ..rejected });
     }
     when.zip(at)
 }

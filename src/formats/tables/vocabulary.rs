@@ -46,14 +46,14 @@ pub enum Sense {
     Species,
     Length,
     Effort,
-    /// Of effort, the best first.
+    /// A measure of effort, with its rank: the best is 0.
     Measure(u8),
     Operation,
     Unit,
     Catch,
     Weight,
     Total,
-    /// It says nothing more.
+    /// A word that adds nothing to its heading.
     Filler,
     /// The column is about something, and is not that thing.
     Veto,
@@ -63,7 +63,7 @@ pub const RELEASE: u8 = 0;
 pub const UNSAID: u8 = 2;
 pub const RECAPTURE: u8 = 5;
 
-/// A word may have two senses.
+/// The words of each sense. A word may have two senses.
 const WORDS: &[(Sense, &str)] = &[
     (
         Stage(RELEASE),
@@ -133,14 +133,14 @@ const WORDS: &[(Sense, &str)] = &[
 
 static SENSES: LazyLock<HashMap<&str, Vec<Sense>>> = LazyLock::new(|| {
     let mut senses = HashMap::<_, Vec<_>>::new();
-    WORDS
-        .iter()
-        .for_each(|&(sense, words)| words.split(' ').for_each(|word| senses.entry(word).or_default().push(sense)));
+    for &(sense, words) in WORDS {
+        words.split(' ').for_each(|word| senses.entry(word).or_default().push(sense));
+    }
     senses
 });
 
 pub struct ColumnHeading {
-    /// In lower case, with glued words apart.
+    /// The heading's words in lower case, with glued words apart.
     pub words: Vec<String>,
     senses: Vec<Sense>,
     pub species: Option<&'static str>,
@@ -175,7 +175,7 @@ impl ColumnHeading {
         second.iter().any(|&sense| self.has(sense)) && before.any(|&sense| sense == first)
     }
 
-    /// Whether it has nothing but these senses, its stage and fillers.
+    /// Whether the heading has nothing but these senses, its stage and fillers.
     pub fn has_only(&self, senses: &[Sense]) -> bool {
         self.strangers == 0
             && self.senses.iter().all(|sense| matches!(sense, Stage(_) | Filler | Place) || senses.contains(sense))
@@ -185,25 +185,20 @@ impl ColumnHeading {
         self.senses.iter().find_map(|sense| if let Measure(rank) = sense { Some(*rank) } else { None })
     }
 
-    /// "Tag" and a 1 or a 2 say it too, though less surely.
+    /// Where in a tag's life the heading puts its column. "Tag", a 0 or a 2 hint at it, if no word says.
     pub fn stage(&self) -> u8 {
         let stages = self.senses.iter().filter_map(|sense| if let Stage(stage) = sense { Some(*stage) } else { None });
         let said = stages.max_by_key(|&stage| (stage == RECAPTURE, stage == RELEASE));
-        let hinted = if self.says("2") {
-            4
-        } else if self.has(Tag) || self.says("0") {
-            1
-        } else {
-            UNSAID
-        };
-        said.unwrap_or(hinted)
+        let is_early = self.has(Tag) || self.says("0");
+        let unnumbered = if is_early { 1 } else { UNSAID };
+        said.unwrap_or(if self.says("2") { 4 } else { unnumbered })
     }
 
     pub fn is_stage(&self) -> bool {
         matches!(self.stage(), RELEASE | RECAPTURE) && self.words.len() <= 3
     }
 
-    /// Whether it could be a heading in one of these tables.
+    /// Whether this could be a heading in a table of records.
     pub fn is_known(&self) -> bool {
         self.words.len() <= 8
             && self.strangers <= 2
@@ -215,7 +210,12 @@ fn is_word(word: &str) -> bool {
     SENSES.contains_key(word) || known_species(word).is_some()
 }
 
-/// In lower case and without accents.
+/// Whether a word is in a list that spaces separate, in any letter case.
+pub fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
+}
+
+/// A letter in lower case and without its accent.
 pub fn plain(letter: char) -> char {
     let letter = letter.to_lowercase().next().unwrap_or(letter);
     let bare = [("àáâãäå", 'a'), ("ç", 'c'), ("èéêë", 'e'), ("ìíîï", 'i'), ("ñ", 'n'), ("òóôõö", 'o'), ("ùúûü", 'u')];
@@ -228,7 +228,8 @@ pub fn plain(letter: char) -> char {
 
 /// Runs of letters and of digits. A capital after a small letter starts another.
 fn runs(text: &str) -> Vec<String> {
-    let (mut runs, mut last) = (Vec::<String>::new(), ' ');
+    let mut runs = Vec::<String>::new();
+    let mut last = ' ';
     for letter in text.chars().take(120) {
         let goes_on = last.is_alphanumeric()
             && last.is_numeric() == letter.is_numeric()
@@ -243,7 +244,7 @@ fn runs(text: &str) -> Vec<String> {
     runs
 }
 
-/// "geargrpcode" as the fewest known words that make it up. Short words would make up almost anything, so most must be long.
+/// Splits "geargrpcode" into the fewest known words. Short words would make up almost anything, so most must be long.
 fn unglue(run: &str) -> Option<Vec<String>> {
     if is_word(run) || !run.is_ascii() || run.len() > 30 {
         return None;

@@ -5,7 +5,7 @@ use std::io::{BufRead, Cursor};
 use calamine::{Cell, Data, DataRef, Reader, Sheets};
 use quick_xml::events::{BytesStart, Event};
 
-use super::container::{MOST_BYTES, damaged, too_large};
+use super::container::{MOST_BYTES, damaged, spend, too_large};
 use super::sheet::Worksheet;
 use crate::base::Result;
 use crate::formats::guarded;
@@ -15,7 +15,8 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Worksheet>> {
     let is_worksheet = |about: &&calamine::Sheet| about.typ == calamine::SheetType::WorkSheet;
     let names: Vec<String> =
         book.sheets_metadata().iter().filter(is_worksheet).map(|about| about.name.clone()).collect();
-    let (mut sheets, mut room) = (Vec::new(), MOST_BYTES);
+    let mut sheets = Vec::new();
+    let mut room = MOST_BYTES;
     for name in names {
         // Cell by cell where that can be done, since one stray cell makes a whole range vast.
         let cells = match &mut book {
@@ -30,10 +31,8 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Worksheet>> {
             book => {
                 let range = guarded(|| book.worksheet_range(&name)).map_err(damaged)?;
                 let top = range.start().map_or(0, |(row, _)| row);
-                range
-                    .used_cells()
-                    .map(|(row, column, cell)| ((top + row as u32, column as u32), spell(cell).into()))
-                    .collect()
+                let cells = range.used_cells();
+                cells.map(|(row, column, cell)| ((top + row as u32, column as u32), spell(cell).into())).collect()
             }
         };
         let mut sheet = laid_out(cells, &mut room)?;
@@ -43,12 +42,8 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Worksheet>> {
     Ok(sheets)
 }
 
-/// Those that are not empty, by row and column.
+/// The cells that are not empty, each with its row and column.
 type Cells = Vec<((u32, u32), Box<str>)>;
-
-fn spend(room: &mut usize, bytes: usize) -> Result<()> {
-    room.checked_sub(bytes).map(|left| *room = left).ok_or_else(too_large)
-}
 
 fn gather<'a>(
     mut next: impl FnMut() -> std::result::Result<Option<Cell<DataRef<'a>>>, String>,
@@ -82,16 +77,15 @@ fn laid_out(mut cells: Cells, room: &mut usize) -> Result<Worksheet> {
 /// An ODS is laid out whole as it is opened, with every repeated cell copied, so its `content.xml` is measured first.
 pub fn check_repeats(content: impl BufRead) -> Result<()> {
     let count = |tag: &BytesStart, name: &str| {
-        tag.try_get_attribute(name)
-            .ok()
-            .flatten()
-            .and_then(|found| found.value.parse::<f64>().ok())
-            .unwrap_or(1.0)
-            .max(1.0)
+        let found = tag.try_get_attribute(name).ok().flatten();
+        found.and_then(|found| found.value.parse::<f64>().ok()).unwrap_or(1.0).max(1.0)
     };
-    let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(content), Vec::new());
+    let mut reader = quick_xml::Reader::from_reader(content);
+    let mut buffer = Vec::new();
     // The repeats of the row and the cell in hand; where they end; and how far cells with values reach.
-    let ([mut rows, mut columns], [mut row, mut column], [mut height, mut width]) = ([1.0; 2], [0.0; 2], [0.0_f64; 2]);
+    let [mut rows, mut columns] = [1.0; 2];
+    let [mut row, mut column] = [0.0; 2];
+    let [mut height, mut width] = [0.0_f64; 2];
     let mut bytes = 0.0;
     loop {
         match reader.read_event_into(&mut buffer) {

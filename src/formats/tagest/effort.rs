@@ -11,8 +11,10 @@ use crate::ocean::{Month, Position};
 const LAYOUT: &str = "yyyy/mm lat lon effort catch [gear flag]";
 
 pub fn read(text: &Text, fleet: FleetIndex, records: &mut Records, warnings: &mut Vec<Problem>) -> Result<()> {
-    let (file, first_row) = (records.add_file(text.path.clone()), records.effort.len());
-    let (label, mut has_warned) = (label(text), false);
+    let file = records.add_file(text.path.clone());
+    let first_row = records.effort.len();
+    let label = label(text);
+    let mut has_warned = false;
     let rows = text.contents.len() / "yyyy/mm 00N 000E 1 1.0\n".len();
     records.effort.reserve(rows);
     records.catches.reserve(rows);
@@ -24,12 +26,11 @@ pub fn read(text: &Text, fleet: FleetIndex, records: &mut Records, warnings: &mu
         }
         let catch =
             (!catch.eq_ignore_ascii_case("NA")).then(|| line.parse(catch, "a catch", words::finite)).transpose()?;
-        let (month, at) = (line.parse(month, A_MONTH, spelling::month)?, spelling::position(&line, lat, lon)?);
+        let month = line.parse(month, A_MONTH, spelling::month)?;
+        let at = spelling::position(&line, lat, lon)?;
         let effort = line.parse(effort, "an effort of zero or more", words::amount)?;
-        records.add_effort(
-            Effort::new(Owner::Listed(fleet), month, at, effort, Origin { file, line: line.number }),
-            catch,
-        );
+        let origin = Origin { file, line: line.number };
+        records.add_effort(Effort::new(Owner::Listed(fleet), month, at, effort, origin), catch);
     }
     if records.effort.len() == first_row {
         return Err(text.problem(text.last_line(), "the file holds no effort", RESTORE));
@@ -55,7 +56,7 @@ fn split<'a>(line: &Line<'a>) -> Result<([&'a str; 5], Option<String>)> {
     }
 }
 
-/// With every digit, and the fleet's gear and flag.
+/// A row of effort with every digit, and with the fleet's gear and flag.
 pub fn write_exact_row(month: Month, at: Position, [effort, catch]: [f64; 2], fleet: &str) -> String {
     format!("{} {effort} {catch} {} {}\n", spelling::write_event(month, at), &fleet[2..], &fleet[..2])
 }

@@ -34,7 +34,8 @@ pub fn read(folder: &Path) -> Result<Folder> {
     let fleet_list = take_file(&mut names, "the fleet list", "dat", [folder, parent])?;
 
     let list = Text::read(&fleet_list)?;
-    let (mut names, mut effort) = (Words::new(&list), Vec::new());
+    let mut names = Words::new(&list);
+    let mut effort = Vec::new();
     while effort.is_empty() || names.peek().is_some() {
         let file = take_file(&mut names, "an effort file", "dat", [parent, folder])?;
         if effort.contains(&file) {
@@ -71,9 +72,8 @@ fn read_dates(text: &Text) -> Result<Period> {
     let mut words = Words::new(text);
     let dates = Period { first: spelling::take_month(&mut words)?, last: spelling::take_month(&mut words)? };
     if dates.last < dates.first {
-        return Err(
-            words.problem(format!("the dates end in {}, before they start", dates.last), "Put the first month first")
-        );
+        let cause = format!("the dates end in {}, before they start", dates.last);
+        return Err(words.problem(cause, "Put the first month first"));
     }
     words.finish("the last month")?;
     Ok(dates)

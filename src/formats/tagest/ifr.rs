@@ -11,18 +11,15 @@ use crate::ocean::{Month, Position};
 
 /// Reads effort in the file's own units. Fleets are numbered as in `par`, whatever their order here.
 pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
-    let (file, words) = (records.add_file(text.path.clone()), &mut Words::new(text));
+    let file = records.add_file(text.path.clone());
+    let words = &mut Words::new(text);
     let fleet_count: usize = words.take("the number of fleets", plain)?;
     let mut year = || words.take("a year", |word| spelling::month_of(plain(word)?, 1));
     let (first, last) = (year()?, year()?);
     let row_count: usize = words.take("the number of rows", plain)?;
     if last < first || fleet_count != par.fleets.len() {
-        let cause = format!(
-            "{fleet_count} fleets from {} to {} cannot be the .par's {}",
-            first.year(),
-            last.year(),
-            par.fleets.len()
-        );
+        let [from, to] = [first, last].map(Month::year);
+        let cause = format!("{fleet_count} fleets from {from} to {to} cannot be the .par's {}", par.fleets.len());
         return Err(words.problem(cause, "Use the .ifr that was prepared with the .par"));
     }
     let fleets = take_fleets(words, par)?;
@@ -32,7 +29,7 @@ pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
     let counts = words.list(fleet_count * months, |words| words.take("a count of rows", plain::<usize>))?;
 
     let grid = &par.domain.grid;
-    let rows = words.list(row_count, |words| {
+    let mut rows = words.list(row_count, |words| {
         let mut index =
             |what, most: usize| words.take(what, |word| plain::<usize>(word).filter(|&index| index <= most));
         let cell = [index("a column of the .par's grid", grid.columns)?, index("a row of the .par's grid", grid.rows)?];
@@ -40,12 +37,10 @@ pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
         let catch = words.take("a catch", words::finite)?;
         let at = cell.iter().all(|&index| index > 0).then(|| grid.position(cell[0] as f64 - 1.0, cell[1] as f64 - 1.0));
         Ok(IfrRow { at, effort, catch, line: words.line(), owner: None })
-    });
-    let mut rows = rows?;
+    })?;
     if words.peek().is_some() {
-        words.list(4, |words| {
-            words.take("the closing row of zeros", |word| words::finite(word).filter(|&n| n == 0.0))
-        })?;
+        let zero = |word: &str| words::finite(word).filter(|&n| n == 0.0);
+        words.list(4, |words| words.take("the closing row of zeros", zero))?;
     }
     words.finish("the rows of effort")?;
 
@@ -64,11 +59,8 @@ pub fn read(text: &Text, par: &Par, records: &mut Records) -> Result<()> {
                 .add_effort(Effort::new(Owner::Listed(fleet), month, at, effort, Origin { file, line }), Some(catch)),
             (None, None) if effort == 0.0 => {}
             _ => {
-                return Err(text.problem(
-                    line,
-                    "this row has no cell, or no month in the index",
-                    "Prepare the file again",
-                ));
+                let cause = "this row has no cell, or no month in the index";
+                return Err(text.problem(line, cause, "Prepare the file again"));
             }
         }
     }

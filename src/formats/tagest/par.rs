@@ -17,7 +17,7 @@ pub struct Par {
     flags: Vec<ParFlag>,
     pub natural_mortality: f64,
     pub fleets: Vec<ParFleet>,
-    /// Each with the cohort number by which the `.tag` knows it.
+    /// The releases, each with the cohort number by which the `.tag` knows it.
     releases: Vec<(u32, Release)>,
     /// The least and the greatest D, M, q, reporting rate and velocity.
     pub bounds: [[f64; 2]; 5],
@@ -36,14 +36,14 @@ pub struct ParFlag {
 }
 
 pub struct ParFleet {
-    /// In capitals.
+    /// The fleet's name, in capitals.
     pub name: String,
     pub catchability: f64,
     pub reporting_rate: f64,
 }
 
 impl Par {
-    /// Flags count from 1.
+    /// A flag by its number, counted from 1.
     pub fn flag(&self, number: usize) -> ParFlag {
         self.flags[number - 1]
     }
@@ -75,8 +75,10 @@ pub fn read(text: &Text) -> Result<Par> {
     let natural_mortality = words.take("natural mortality", words::amount)?;
     let fleets = take_fleets(words, fleet_count)?;
     let releases = take_releases(words, release_count)?;
-    let (ends, bounds_line) = (words.list(10, |words| words.take("one of ten bounds", words::finite))?, words.line());
-    let (bounds, mut inactive_line) = (std::array::from_fn(|i| [ends[2 * i], ends[2 * i + 1]]), None);
+    let ends = words.list(10, |words| words.take("one of ten bounds", words::finite))?;
+    let bounds_line = words.line();
+    let bounds = std::array::from_fn(|i| [ends[2 * i], ends[2 * i + 1]]);
+    let mut inactive_line = None;
     let (seasons, movement) = take_movement(words, &domain, &mut inactive_line)?;
     for what in ["the fit's number of parameters", "the fit's objective", "the fit's largest gradient"] {
         words.take(what, plain::<f64>)?;
@@ -145,16 +147,13 @@ fn take_movement(
         starts.push(words.take("a season's first month", plain)?);
         Seasons::recurring(starts.clone()).check().map_err(|problem| words.problem(problem.cause, problem.remedy))?;
         let row = |region: u16| {
-            words
-                .take(&format!("the number of region {region}"), |word| (plain(word) == Some(region)).then_some(()))?;
+            let what = format!("the number of region {region}");
+            words.take(&what, |word| (plain(word) == Some(region)).then_some(()))?;
             if words.take("a region's activity code", plain::<i64>)? != 11 {
                 inactive_line.get_or_insert(words.line());
             }
-            Ok([
-                words.take("u", words::finite)?,
-                words.take("v", words::finite)?,
-                words.take("D, zero or more", words::amount)?,
-            ])
+            let [u, v] = [words.take("u", words::finite)?, words.take("v", words::finite)?];
+            Ok([u, v, words.take("D, zero or more", words::amount)?])
         };
         (1..=regions).map(row).collect()
     })?;

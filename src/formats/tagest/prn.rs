@@ -11,7 +11,7 @@ pub struct Prn {
     pub domain: Domain,
     pub timing: PrnTiming,
     pub fleets: usize,
-    /// Where the count of fleets stands.
+    /// The line that gives the count of fleets.
     pub fleets_line: usize,
 }
 
@@ -33,7 +33,8 @@ pub fn read(text: &Text) -> Result<Prn> {
     let grid = take_grid(&mut words)?;
     let timing = take_timing(&mut words)?;
     words.take("the greatest number of releases", plain::<usize>)?;
-    let (fleets, fleets_line) = (words.take("the number of fleets", plain)?, words.line());
+    let fleets = words.take("the number of fleets", plain)?;
+    let fleets_line = words.line();
     let domain = take_domain(&mut words, grid, Edge::Open)?;
     words.finish("the four edge codes")?;
     Ok(Prn { domain, timing, fleets, fleets_line })
@@ -62,7 +63,8 @@ pub(super) fn take_timing(words: &mut Words) -> Result<PrnTiming> {
 pub(super) fn take_domain(words: &mut Words, grid: Grid, open: Edge) -> Result<Domain> {
     // The format is free, but where a line is a row, a short row can be caught where it is.
     let is_row = |words: &Words| words.peek().is_some_and(|line| line.words().count() == grid.columns);
-    let (line_is_row, mut numbers) = (is_row(words), Vec::new());
+    let line_is_row = is_row(words);
+    let mut numbers = Vec::new();
     for row in 1..=grid.rows {
         if let Some(line) = words.peek().filter(|_| line_is_row && !is_row(words)) {
             let found = line.words().count();

@@ -11,14 +11,15 @@ use crate::ocean::Position;
 
 const LAYOUT: &str = "fleet year month cohort lon lat count";
 
-/// `cohorts` leads from a cohort's number to its release.
+/// Adds the recaptures. `cohorts` leads from a cohort's number to its release.
 pub fn read(
     text: &Text,
     cohorts: &HashMap<u32, usize>,
     records: &mut Records,
     warnings: &mut Vec<Problem>,
 ) -> Result<()> {
-    let (file, first) = (records.add_file(text.path.clone()), records.recaptures.len());
+    let file = records.add_file(text.path.clone());
+    let first = records.recaptures.len();
     for line in words::lines(text) {
         records.recaptures.push(recapture(&line, file, cohorts)?);
     }
@@ -43,9 +44,10 @@ fn recapture(line: &Line, file: usize, cohorts: &HashMap<u32, usize>) -> Result<
         lat: line.parse(lat, "a latitude in degrees", spelling::degrees(90.0))?,
     };
     let whole = |word: &str| words::amount(word).filter(|n| n.fract() == 0.0 && *n < 1e9).map(|n| n as u32);
+    let release =
+        line.parse(cohort, "the number of a cohort in the .par", |word| cohorts.get(&plain(word)?).copied())?;
     Ok(Recapture {
-        release: line
-            .parse(cohort, "the number of a cohort in the .par", |word| cohorts.get(&plain(word)?).copied())?,
+        release,
         tag: String::new(),
         month: Some(line.parse(month, "a month from 1 to 12", |word| spelling::month_of(year, plain(word)?))?),
         day: None,

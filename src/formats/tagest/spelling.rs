@@ -18,13 +18,13 @@ pub fn month_of(year: i32, month: u8) -> Option<Month> {
     Month::new(year + century, month)
 }
 
-/// `77/10` or `1977/10`.
+/// Reads a month such as `77/10` or `1977/10`.
 pub fn month(word: &str) -> Option<Month> {
     let (year, month) = word.split_once('/')?;
     (year.len() == 2 || year.len() == 4).then(|| month_of(plain(year)?, plain(month)?))?
 }
 
-/// A year and a month as two words.
+/// Takes a year and a month as two words.
 pub fn take_month(words: &mut Words) -> Result<Month> {
     let year = words.take("a year", |word| plain(word).filter(|&year| month_of(year, 1).is_some()))?;
     words.take("a month from 1 to 12", |word| month_of(year, plain(word)?))
@@ -49,12 +49,12 @@ pub fn position(line: &Line, lat: &str, lon: &str) -> Result<Position> {
     Ok(Position { lat: line.parse(lat, A_LATITUDE, latitude)?, lon: line.parse(lon, A_LONGITUDE, longitude)? })
 }
 
-/// The prepared files give degrees as signed numbers.
+/// A parser of signed degrees up to `most`, as the prepared files give them.
 pub fn degrees(most: f64) -> impl Fn(&str) -> Option<f64> {
     move |word| finite(word).filter(|degrees| degrees.abs() <= most)
 }
 
-/// Flag and then gear: `PL SB` is SBPL.
+/// A fleet's label is its flag and then its gear: `PL SB` is SBPL.
 pub fn fleet_label(gear: &str, flag: &str) -> String {
     format!("{flag}{gear}").to_uppercase()
 }
@@ -72,7 +72,7 @@ pub fn write_longitude(lon: f64) -> String {
     format!("{:03}{}", lon.abs(), if lon < 0.0 { 'W' } else { 'E' })
 }
 
-/// `1977/10 02S 146E`
+/// A month and a place, as in `1977/10 02S 146E`.
 pub fn write_event(month: Month, at: Position) -> String {
     format!("{} {} {}", write_month(month), write_latitude(at.lat), write_longitude(at.lon))
 }

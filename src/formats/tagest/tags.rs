@@ -19,9 +19,11 @@ pub fn read(text: &Text, records: &mut Records, warnings: &mut Vec<Problem>) -> 
         let origin = Origin { file, line: line.number };
         if is_release(&line) {
             let [month, lat, lon, tags] = line.fields(RELEASE)?;
+            let month = line.parse(month, A_MONTH, spelling::month)?;
+            let at = spelling::position(&line, lat, lon)?;
             records.releases.push(Release::new(
-                line.parse(month, A_MONTH, spelling::month)?,
-                spelling::position(&line, lat, lon)?,
+                month,
+                at,
                 line.parse(tags, "a number of tags", words::amount)?,
                 origin,
             ));
@@ -58,7 +60,9 @@ fn is_release(line: &Line) -> bool {
 fn recapture(line: &Line, release: usize, origin: Origin) -> Result<Recapture> {
     let mut words = line.words().peekable();
     let tag = words.next_if(|word| spelling::month(word).is_none()).unwrap_or_default().to_owned();
-    let (mut month, mut lat, mut lon, mut codes) = (None, None, None, Vec::new());
+    let mut month = None;
+    let (mut lat, mut lon) = (None, None);
+    let mut codes = Vec::new();
     for word in words.filter(|word| !word.split('/').all(|part| part.eq_ignore_ascii_case("NA"))) {
         let is_code = word.starts_with(char::is_alphabetic);
         match word.chars().next_back().map(|last| last.to_ascii_uppercase()) {

@@ -18,16 +18,13 @@ pub struct Line<'a> {
 
 pub fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> {
     let uncommented = text.contents.lines().map(|line| line.split_once('#').map_or(line, |(before, _)| before));
-    (1..).zip(uncommented).filter(|(_, line)| !line.trim().is_empty()).map(|(number, contents)| Line {
-        text,
-        number,
-        contents,
-    })
+    let filled = (1..).zip(uncommented).filter(|(_, line)| !line.trim().is_empty());
+    filled.map(|(number, contents)| Line { text, number, contents })
 }
 
 impl<'a> Line<'a> {
     pub fn words(&self) -> impl DoubleEndedIterator<Item = &'a str> + Clone + use<'a> {
-        // The first is several times quicker.
+        // Splitting at ASCII whitespace is several times quicker.
         let (plain, other) = if self.contents.is_ascii() { (self.contents, "") } else { ("", self.contents) };
         plain.split_ascii_whitespace().chain(other.split_whitespace())
     }
@@ -74,7 +71,7 @@ pub fn finite(word: &str) -> Option<f64> {
     plain(word).filter(|value: &f64| value.is_finite())
 }
 
-/// Sums of such amounts cannot overflow.
+/// A number from 0 to 1e15, so that sums of such amounts cannot overflow.
 pub fn amount(word: &str) -> Option<f64> {
     finite(word).filter(|value| (0.0..1e15).contains(value))
 }
@@ -84,7 +81,7 @@ pub struct Words<'a> {
     text: &'a Text,
     rest: Box<dyn Iterator<Item = (Line<'a>, &'a str)> + 'a>,
     next: Option<(Line<'a>, &'a str)>,
-    /// Of the last word taken, or else of the first.
+    /// The line of the last word taken, or else of the first word.
     line: usize,
 }
 
@@ -124,12 +121,8 @@ impl<'a> Words<'a> {
 
     /// Checks that nothing follows `last`.
     pub fn finish(&self, last: &str) -> Result<()> {
-        match self.next {
-            None => Ok(()),
-            Some((line, word)) => {
-                let cause = format!("{} follows {last}, where the file should end", quoted(word));
-                Err(line.problem(cause, "Check the counts at the top of the file against what follows them"))
-            }
-        }
+        let Some((line, word)) = self.next else { return Ok(()) };
+        let cause = format!("{} follows {last}, where the file should end", quoted(word));
+        Err(line.problem(cause, "Check the counts at the top of the file against what follows them"))
     }
 }
