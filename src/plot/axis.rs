@@ -8,7 +8,7 @@ pub fn round_up(value: f64) -> f64 {
     [1.0, 2.0, 5.0].into_iter().map(|m| m * power).find(|&round| round >= value * (1.0 - 1e-9)).unwrap_or(10.0 * power)
 }
 
-/// The largest such number that is at most `value`.
+/// The largest of 1, 2 and 5 times a power of ten that is at most `value`.
 pub fn round_down(value: f64) -> f64 {
     1.0 / round_up(1.0 / value)
 }
@@ -20,7 +20,8 @@ pub fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
 
 /// About `most` ticks for a logarithmic axis, or fewer.
 pub fn log_ticks(low: f64, high: f64, most: usize) -> Vec<f64> {
-    let (first, last, most) = (low.log10(), high.log10(), most.max(2) as f64);
+    let (first, last) = (low.log10(), high.log10());
+    let most = most.max(2) as f64;
     if 3.0 * (last - first) < most && last - first < 2.5 {
         let fine = multiples(first.floor(), last, 1.0).flat_map(|power| [1.0, 2.0, 5.0].map(|m| m * 10f64.powf(power)));
         return fine.filter(|&tick| tick >= low * 0.999 && tick <= high * 1.001).collect();
@@ -28,7 +29,7 @@ pub fn log_ticks(low: f64, high: f64, most: usize) -> Vec<f64> {
     multiples(first, last, ((last - first) / most).ceil().max(1.0)).map(|power| 10f64.powf(power)).collect()
 }
 
-/// With an exponent from a million up, so that it fits its margin.
+/// A tick's text, with an exponent from a million up, so that it fits its margin.
 pub fn tick_label(value: f64) -> String {
     if value.abs() < 999_999.0 { round_number(value) } else { format!("{:e}", value as f32) }
 }

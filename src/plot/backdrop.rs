@@ -11,7 +11,8 @@ const SMALLEST_ISLAND: f32 = 1.6;
 /// The land, and the marks of its shore.
 pub fn land(grid: &Grid, view: &Projection, palette: &Palette) -> (Mark, Vec<Mark>) {
     let (mut points, mut rings, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut paths, mut shore): (Vec<Vec<Point>>, Vec<Mark>) = Default::default();
+    let mut paths: Vec<Vec<Point>> = Vec::new();
+    let mut shore = Vec::new();
     for (land, shift) in coast::land_in(view.visible()).filter(|_| !grid.geometry.is_plane()) {
         let project = |at: &Position| view.point(Position { lon: at.lon + shift, lat: at.lat });
         let size = view.rect(land.extent);
@@ -29,7 +30,8 @@ pub fn land(grid: &Grid, view: &Projection, palette: &Palette) -> (Mark, Vec<Mar
             if reached.replace(to) != Some(from) {
                 paths.push(vec![points[first + from]]);
             }
-            let (next, path) = (points[first + to], paths.last_mut().expect("one was just started"));
+            let next = points[first + to];
+            let path = paths.last_mut().expect("one was just started");
             let last = path[path.len() - 1];
             if (next[0] - last[0]).hypot(next[1] - last[1]) > 0.8 {
                 path.push(next);
@@ -41,12 +43,14 @@ pub fn land(grid: &Grid, view: &Projection, palette: &Palette) -> (Mark, Vec<Mar
     (Mark::Area { points, rings, triangles, colour: palette.land }, shore)
 }
 
-/// A closed edge is solid, and an open one dashed.
+/// The domain's edges. A closed edge is solid, and an open one dashed.
 pub fn edges(domain: &Domain, view: &Projection, palette: &Palette) -> Mark {
-    let (corners, edges) = (view.rect(domain.grid.extent()).outline(), domain.edges);
+    let corners = view.rect(domain.grid.extent()).outline();
+    let edges = domain.edges;
     let mut paths = Vec::new();
     for (ends, edge) in corners.windows(2).zip([edges.north, edges.east, edges.south, edges.west]) {
-        let ([x, y], [dx, dy]) = (ends[0], [ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]]);
+        let [x, y] = ends[0];
+        let [dx, dy] = [ends[1][0] - x, ends[1][1] - y];
         let (pieces, drawn) = if edge == Edge::Closed { (1.0, 1.0) } else { ((dx.hypot(dy) / 9.0).ceil(), 0.5) };
         let at = |piece: f32| [x + dx * piece / pieces, y + dy * piece / pieces];
         paths.extend((0..pieces as usize).map(|i| vec![at(i as f32), at(i as f32 + drawn)]));

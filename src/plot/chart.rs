@@ -5,10 +5,11 @@ use super::colour::{Colour, Palette};
 use super::heading::Heading;
 use super::scene::{Align, Label, Mark, Point, Rect, Scene};
 use super::series::{ChartSeries, SeriesStyle};
+use crate::base::statistics::ends;
 use crate::base::words::{round_number, significant};
 use crate::ocean::{Calendar, MONTH_NAMES, Month};
 
-/// Round the plot: for values, the heading and the legend, and the ticks and title below.
+/// The margins left of the plot for values, above it for the heading and legend, right of it, and below it for ticks.
 const MARGINS: [f32; 4] = [54.0, Heading::HEIGHT + 22.0, 14.0, 22.0];
 
 pub enum XAxis {
@@ -18,11 +19,11 @@ pub enum XAxis {
     Steps(Calendar),
     Count(&'static str),
     Value(String),
-    /// Its points are logarithms to base 10.
+    /// A logarithmic axis, whose points are given as logarithms to base 10.
     Powers(String),
     /// From 1 for January to 13 for the next.
     MonthOfYear,
-    /// At 0, 1, 2 and so on.
+    /// Names at x = 0, 1, 2 and so on.
     Names(Vec<String>),
 }
 
@@ -40,11 +41,11 @@ impl XAxis {
 #[derive(Clone, Copy, PartialEq)]
 pub enum YAxis {
     FromZero,
-    /// From this floor.
+    /// A logarithmic axis from this floor.
     Log(f64),
     /// Whatever the points and guides need.
     Free,
-    /// Between these, however large or small.
+    /// An axis between these ends, however large or small.
     Between([f64; 2]),
     LogBetween([f64; 2]),
 }
@@ -67,11 +68,11 @@ pub struct Chart {
     /// Values of x to mark along the foot, in order.
     pub rug: Vec<f64>,
     pub has_legend: bool,
-    /// In a panel, the chart below may title the x axis for both.
+    /// Whether the x axis has its title. In a grid, the chart below may title it for both.
     pub titles_x: bool,
 }
 
-/// From values to the page.
+/// Converts a chart's values to points on the page.
 pub(super) struct ChartAxes {
     plot: Rect,
     x: [f64; 2],
@@ -86,7 +87,8 @@ impl ChartAxes {
     }
 
     pub fn point(&self, [x, y]: [f64; 2]) -> Point {
-        let ([low, high], y) = (self.y, y.clamp(self.y[0], self.y[1]));
+        let [low, high] = self.y;
+        let y = y.clamp(low, high);
         let up = if self.is_log { (y / low).ln() / (high / low).ln() } else { (y - low) / (high - low) };
         let across = (x - self.x[0]) / (self.x[1] - self.x[0]);
         [self.plot.left + self.plot.width() * across as f32, self.plot.bottom - self.plot.height() * up as f32]
@@ -114,10 +116,8 @@ impl Chart {
 
     fn axes(&self, frame: Rect) -> ChartAxes {
         let points = || self.series.iter().flat_map(|series| &series.points).chain(self.guides.as_flattened());
-        let range = |axis: usize| {
-            points().fold([f64::MAX, f64::MIN], |[least, most], point| [least.min(point[axis]), most.max(point[axis])])
-        };
-        let ([first, last], [bottom, top]) = (range(0), range(1));
+        let [first, last] = ends(points().map(|point| point[0]));
+        let [bottom, top] = ends(points().map(|point| point[1]));
         let y = match self.y {
             YAxis::Log(floor) => [floor, round_up(1.05 * top.max(1.0))],
             YAxis::Between(ends) | YAxis::LogBetween(ends) => ends,
@@ -141,26 +141,19 @@ impl Chart {
         } else {
             [-0.6, last.max(1.0) + 0.6]
         };
-        // One of a panel's charts has no heading of its own.
+        // A chart in a grid has no heading of its own.
         let above = if self.heading.title.is_empty() { -Heading::HEIGHT } else { 0.0 };
         let is_log = matches!(self.y, YAxis::Log(_) | YAxis::LogBetween(_));
-        ChartAxes {
-            plot: frame.inset([MARGINS[0], MARGINS[1] + above, MARGINS[2], MARGINS[3] + below]),
-            x,
-            y,
-            is_log,
-            is_staggered,
-        }
+        let plot = frame.inset([MARGINS[0], MARGINS[1] + above, MARGINS[2], MARGINS[3] + below]);
+        ChartAxes { plot, x, y, is_log, is_staggered }
     }
 
     pub fn draw(&self, frame: Rect, palette: &Palette) -> Scene {
-        let (mut scene, axes) = (Scene::default(), self.axes(frame));
+        let mut scene = Scene::default();
+        let axes = self.axes(frame);
         self.heading.draw(&mut scene, frame, palette);
         if self.series.iter().all(|series| series.points.is_empty()) {
-            scene.text(Label {
-                size: 13.0,
-                ..Label::new(self.when_empty, frame.centre(), Align::Centre, palette.quiet_text)
-            });
+            scene.text(Label::notice(self.when_empty, frame.centre(), palette.quiet_text));
             return scene;
         }
         self.draw_axes(&mut scene, &axes, palette);
@@ -171,10 +164,11 @@ impl Chart {
             scene.line(axes.y.map(|y| axes.point([x, y])).into(), 1.0, palette.text.faded(0.6));
         }
         self.series.iter().for_each(|series| series.draw(&mut scene, &axes));
-        let (y, mut right) = (axes.plot.top - 16.0, axes.plot.right);
+        let y = axes.plot.top - 16.0;
+        let mut right = axes.plot.right;
         let named = || self.series.iter().filter(|series| !series.name.is_empty());
-        for series in named().rev().filter(|series| self.has_legend && named().count() > 1 && !series.points.is_empty())
-        {
+        let has_legend = self.has_legend && named().count() > 1;
+        for series in named().rev().filter(|series| has_legend && !series.points.is_empty()) {
             let label = Label::new(&series.name, [right, y], Align::Right, palette.quiet_text);
             let x = right - label.width() - 9.0;
             match series.style {
@@ -191,70 +185,54 @@ impl Chart {
             scene.text(label);
             right = x - 16.0;
         }
-        scene.text(
-            Label::new(&self.y_title, [frame.left + 6.0, y], Align::Left, palette.quiet_text)
-                .within(right - frame.left),
-        );
+        let y_title = Label::new(&self.y_title, [frame.left + 6.0, y], Align::Left, palette.quiet_text);
+        scene.text(y_title.within(right - frame.left));
         scene
     }
 
-    fn draw_axes(&self, scene: &mut Scene, axes: &ChartAxes, palette: &Palette) {
-        let (plot, [low, high], [first, last]) = (axes.plot, axes.y, axes.x);
+    fn y_ticks(&self, ChartAxes { plot, y, .. }: &ChartAxes) -> Vec<f64> {
+        let [low, high] = *y;
         let rows = (plot.height() / 24.0).clamp(2.0, 7.0);
-        let values: Vec<f64> = match self.y {
+        match self.y {
             YAxis::Log(_) => log_ticks(1.0, high / low, rows as usize).into_iter().map(|times| times * low).collect(),
             YAxis::LogBetween(_) if high > 8.0 * low => log_ticks(low, high, rows as usize + 1),
             YAxis::Between(_) | YAxis::LogBetween(_) => {
                 // One number alone gives no scale.
-                multiples(
-                    low,
-                    high,
-                    round_up((high - low) / f64::from(rows.max(3.0))).min(round_down((high - low) / 2.0)),
-                )
-                .collect()
+                let step = round_up((high - low) / f64::from(rows.max(3.0))).min(round_down((high - low) / 2.0));
+                multiples(low, high, step).collect()
             }
             YAxis::FromZero | YAxis::Free => {
                 multiples(low, high, round_up((high - low) / f64::from(rows)).max(1.0)).collect()
             }
-        };
-        for value in values {
-            let [_, y] = axes.point([0.0, value]);
-            scene.line(vec![[plot.left, y], [plot.right, y]], 1.0, palette.rule);
-            let text = format!(
-                "{}{}",
-                if matches!(self.y, YAxis::Log(_)) && value < 1.001 * low { "≤ " } else { "" },
-                tick_label(value)
-            );
-            scene.text(Label::new(text, [plot.left - 5.0, y], Align::Right, palette.quiet_text));
         }
+    }
+
+    fn x_ticks(&self, axes: &ChartAxes) -> Vec<(f64, String)> {
+        let plot = axes.plot;
+        let [first, last] = axes.x;
         let step = (last - first) / f64::from(plot.width() / 46.0).max(1.0);
         let every = |step: f64| multiples(first, last, step).map(|x| (x, tick_label(x))).collect::<Vec<_>>();
-        let ticks: Vec<(f64, String)> = match self.x {
+        match self.x {
             XAxis::Count(_) => every(round_up(step).max(1.0)),
             XAxis::Steps(calendar) => {
                 let [from, to] = [first, last].map(|x| calendar.year(x));
                 let per_step = calendar.year(1.0) - calendar.year(0.0);
-                match to - from < 2.0 {
-                    true => multiples(0.0, last, round_up(2.0 * step).max(1.0))
-                        .map(|x| (x, calendar.name(x as i64)))
-                        .collect(),
-                    false => multiples(from, to, round_up(step * per_step).max(1.0))
-                        .map(|year| (first + (year - from) / per_step, format!("{year}")))
-                        .collect(),
+                if to - from < 2.0 {
+                    let steps = multiples(0.0, last, round_up(2.0 * step).max(1.0));
+                    steps.map(|x| (x, calendar.name(x as i64))).collect()
+                } else {
+                    let years = multiples(from, to, round_up(step * per_step).max(1.0));
+                    years.map(|year| (first + (year - from) / per_step, format!("{year}"))).collect()
                 }
             }
             XAxis::Value(_) => {
-                // As close as their labels allow.
+                // The ticks are as close as their labels allow.
                 let widest = |step: f64| {
                     every(step).into_iter().map(|(_, text)| 7.0 * text.len() as f64 + 16.0).fold(30.0, f64::max)
                 };
-                let mut steps =
-                    std::iter::successors(Some(round_up(0.6 * step)), |step| Some(round_up(1.1 * step))).take(8);
-                every(
-                    steps
-                        .find(|&step| step / (last - first) * f64::from(plot.width()) >= widest(step))
-                        .unwrap_or(last - first),
-                )
+                let fits = |&step: &f64| step / (last - first) * f64::from(plot.width()) >= widest(step);
+                let steps = std::iter::successors(Some(round_up(0.6 * step)), |step| Some(round_up(1.1 * step)));
+                every(steps.take(8).find(fits).unwrap_or(last - first))
             }
             XAxis::Powers(_) => {
                 let (low, high) = (10f64.powf(first), 10f64.powf(last));
@@ -269,11 +247,8 @@ impl Chart {
                 [0, 3, 6, 9].map(|month: usize| (month as f64 + 1.0, MONTH_NAMES[month][..3].into())).into()
             }
             XAxis::Names(ref names) => {
-                let fitted = |name| {
-                    Label::new(name, [0.0; 2], Align::Centre, palette.text)
-                        .within(if axes.is_staggered { 1.9 } else { 1.0 } * plot.width() / names.len() as f32)
-                        .text
-                };
+                let room = if axes.is_staggered { 1.9 } else { 1.0 } * plot.width() / names.len() as f32;
+                let fitted = |name| Label::new(name, [0.0; 2], Align::Centre, Colour::CLEAR).within(room).text;
                 (0..).map(f64::from).zip(names.iter().map(fitted)).collect()
             }
             XAxis::Calendar(start) => {
@@ -284,14 +259,24 @@ impl Chart {
                     .map(|x| (x - since_zero, name(start + (x - since_zero) as i32)))
                     .collect()
             }
-        };
-        if let Some(title) = self.x.title().filter(|_| self.titles_x) {
-            scene.text(
-                Label::new(title, [plot.centre()[0], plot.bottom + 28.0], Align::Centre, palette.quiet_text)
-                    .within(plot.width() + 40.0),
-            );
         }
-        for (i, (value, text)) in ticks.into_iter().enumerate() {
+    }
+
+    fn draw_axes(&self, scene: &mut Scene, axes: &ChartAxes, palette: &Palette) {
+        let plot = axes.plot;
+        let low = axes.y[0];
+        for value in self.y_ticks(axes) {
+            let [_, y] = axes.point([0.0, value]);
+            scene.line(vec![[plot.left, y], [plot.right, y]], 1.0, palette.rule);
+            let is_floor = matches!(self.y, YAxis::Log(_)) && value < 1.001 * low;
+            let text = format!("{}{}", if is_floor { "≤ " } else { "" }, tick_label(value));
+            scene.text(Label::new(text, [plot.left - 5.0, y], Align::Right, palette.quiet_text));
+        }
+        if let Some(title) = self.x.title().filter(|_| self.titles_x) {
+            let label = Label::new(title, [plot.centre()[0], plot.bottom + 28.0], Align::Centre, palette.quiet_text);
+            scene.text(label.within(plot.width() + 40.0));
+        }
+        for (i, (value, text)) in self.x_ticks(axes).into_iter().enumerate() {
             let [x, _] = axes.point([value, low]);
             let foot = plot.bottom + if axes.is_staggered && i % 2 == 1 { 16.0 } else { 4.0 };
             scene.line(vec![[x, plot.bottom], [x, foot]], 1.0, palette.quiet_text);
@@ -299,12 +284,10 @@ impl Chart {
         }
     }
 
-    /// Whether its names are too long to stand in one line of this width, and so take two.
+    /// Whether the x axis's names are too long to stand in one line of this width, and so take two.
     fn is_staggered(&self, width: f32) -> bool {
         let XAxis::Names(names) = &self.x else { return false };
-        names.iter().any(|name| {
-            Label::new(name, [0.0; 2], Align::Centre, Colour::CLEAR).width() > width / (names.len() as f32 + 0.5)
-        })
+        names.iter().any(|name| Label::width_of(name) > width / (names.len() as f32 + 0.5))
     }
 
     fn draw_band_and_rug(&self, scene: &mut Scene, axes: &ChartAxes, palette: &Palette) {
@@ -314,12 +297,8 @@ impl Chart {
         let triangles =
             (1..self.band.len() as u32).flat_map(|i| [i - 1, i, last - i, i - 1, last - i, last + 1 - i]).collect();
         if !points.is_empty() {
-            scene.add(Mark::Area {
-                rings: std::iter::once(0..points.len()).collect(),
-                points,
-                triangles,
-                colour: palette.predicted.faded(0.22),
-            });
+            let rings = std::iter::once(0..points.len()).collect();
+            scene.add(Mark::Area { rings, points, triangles, colour: palette.predicted.faded(0.22) });
         }
         let mut across: Vec<f32> = self.rug.iter().map(|&x| axes.point([x, axes.y[0]])[0].round()).collect();
         across.dedup();
@@ -329,7 +308,8 @@ impl Chart {
 
     /// Where on the page each knot is.
     pub fn knots(&self, frame: Rect) -> Vec<Point> {
-        let (axes, knots) = (self.axes(frame), self.series.iter().filter(|series| series.style == SeriesStyle::Knots));
+        let axes = self.axes(frame);
+        let knots = self.series.iter().filter(|series| series.style == SeriesStyle::Knots);
         knots.flat_map(|series| &series.points).map(|&point| axes.point(point)).collect()
     }
 

@@ -5,13 +5,14 @@ use super::colour::{Colour, Palette};
 use super::figure::ReadOut;
 use super::heading::Heading;
 use super::scene::{Align, Label, Point, Rect, Scene};
+use crate::base::statistics::ends;
 
 pub struct ChartGrid {
     pub heading: Heading,
-    /// Each with its column and row. One with no chart takes no room.
+    /// Each chart with its column and row. A column or row with no chart takes no room.
     charts: Vec<([usize; 2], Chart)>,
     when_empty: String,
-    /// For lines that all the charts share.
+    /// The names and colours of lines that all the charts share.
     legend: Vec<(String, Colour)>,
 }
 
@@ -32,7 +33,7 @@ impl ChartGrid {
         Self { heading, charts, when_empty, legend: vec![] }
     }
 
-    /// For charts whose x axes differ.
+    /// Titles the x axis of every chart, for charts whose x axes differ.
     pub fn with_every_title(mut self) -> Self {
         self.charts.iter_mut().for_each(|(_, chart)| chart.titles_x = true);
         self
@@ -46,7 +47,7 @@ impl ChartGrid {
         self.charts(frame).find_map(|(chart, rect)| Some(chart.read_out(rect, pointer)?.1))
     }
 
-    /// Columns and rows.
+    /// The numbers of columns and of rows.
     pub fn shape(&self) -> [f32; 2] {
         [0, 1].map(|axis| self.charts.iter().map(|(place, _)| place[axis] + 1).max().unwrap_or(1) as f32)
     }
@@ -56,7 +57,7 @@ impl ChartGrid {
         [(260.0 * columns).max(640.0), Heading::HEIGHT + (220.0 * rows).max(300.0)]
     }
 
-    /// In the order that they were given, each with its part of the frame.
+    /// The charts in the order that they were given, each with its part of the frame.
     pub fn charts(&self, frame: Rect) -> impl Iterator<Item = (&Chart, Rect)> {
         let room = frame.inset([0.0, Heading::HEIGHT + if self.legend.is_empty() { 0.0 } else { 16.0 }, 0.0, 0.0]);
         let [columns, rows] = self.shape();
@@ -78,10 +79,7 @@ impl ChartGrid {
             scene.text(label);
         }
         if self.charts.is_empty() {
-            scene.text(
-                Label { size: 13.0, ..Label::new(&self.when_empty, frame.centre(), Align::Centre, palette.quiet_text) }
-                    .within(frame.width()),
-            );
+            scene.text(Label::notice(&self.when_empty, frame.centre(), palette.quiet_text).within(frame.width()));
         }
         self.charts(frame).for_each(|(chart, rect)| scene.marks.extend(chart.draw(rect, palette).marks));
         scene
@@ -90,10 +88,8 @@ impl ChartGrid {
 
 /// The least and greatest of some values, with a little room on each side, and at least `span` between them.
 pub fn roomy(values: impl IntoIterator<Item = f64>, span: f64) -> [f64; 2] {
-    let [least, most] = values
-        .into_iter()
-        .filter(|value| value.abs() < 1e30)
-        .fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)]);
-    let (middle, reach) = (least / 2.0 + most / 2.0, 0.54 * (most - least).max(span).max(1e-9 * most.abs().min(1e30)));
+    let [least, most] = ends(values.into_iter().filter(|value| value.abs() < 1e30));
+    let middle = least / 2.0 + most / 2.0;
+    let reach = 0.54 * (most - least).max(span).max(1e-9 * most.abs().min(1e30));
     [middle - reach, middle + reach]
 }

@@ -33,7 +33,7 @@ impl Colour {
         Self::hex(if 0.3 * r + 0.59 * g + 0.11 * b < 140.0 { 0xf4f7fa } else { 0x17202b })
     }
 
-    /// A share of the way towards another colour.
+    /// The colour a share of the way towards another.
     pub fn towards(self, other: Self, share: f32) -> Self {
         let mix = |i: usize| (f32::from(self.0[i]) * (1.0 - share) + f32::from(other.0[i]) * share).round() as u8;
         Self(std::array::from_fn(mix))
@@ -125,12 +125,12 @@ fn category(index: usize) -> [u8; 3] {
     [r, g, b]
 }
 
-/// As it was chosen, or else by the region's number.
+/// The colour that was chosen for a region, or else the one for its number.
 pub fn region_colour(domain: &Domain, region: Region) -> [u8; 3] {
     domain.looks.get(&region).and_then(|look| look.colour).unwrap_or_else(|| category(usize::from(region.0) - 1))
 }
 
-/// At full strength, for dots.
+/// A category's colour at full strength, for dots and lines.
 pub fn mark_colour(index: usize) -> Colour {
     let [r, g, b] = category(index);
     Colour([r, g, b, 255])

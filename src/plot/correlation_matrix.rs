@@ -26,35 +26,37 @@ impl CorrelationMatrix<'_> {
     }
 
     pub fn draw(&self, frame: Rect, theme: Theme) -> Scene {
-        let (mut scene, palette, square) = (Scene::default(), theme.palette(), Self::square(frame));
+        let mut scene = Scene::default();
+        let palette = theme.palette();
+        let square = Self::square(frame);
         self.heading.draw(&mut scene, frame, palette);
         let Some(values) = self.values.filter(|values| !values.is_empty()) else {
-            scene.text(Label {
-                size: 13.0,
-                ..Label::new(self.when_empty, frame.centre(), Align::Centre, palette.quiet_text)
-            });
+            scene.text(Label::notice(self.when_empty, frame.centre(), palette.quiet_text));
             return scene;
         };
-        let (scale, side) = (ColourScale::either_side(1.0, theme), square.width() / self.kinds.len() as f32);
+        let scale = ColourScale::either_side(1.0, theme);
+        let side = square.width() / self.kinds.len() as f32;
         let corner = |column: usize, row: usize| [square.left + side * column as f32, square.top + side * row as f32];
         let known = values.indexed_iter().filter_map(|((i, j), r)| Some((i, j, (*r)?)));
-        scene.add(Mark::Tiles(
-            known.map(|(i, j, r)| (Rect::sized(corner(j, i), [side; 2]), TilePart::Whole, scale.colour(r))).collect(),
-        ));
-        let (mut first, mut last_label) = (0, f32::MIN);
+        let tiles = known.map(|(i, j, r)| (Rect::sized(corner(j, i), [side; 2]), TilePart::Whole, scale.colour(r)));
+        scene.add(Mark::Tiles(tiles.collect()));
+        let mut first = 0;
+        let mut last_label = f32::MIN;
         for block in self.kinds.chunk_by(|a, b| a == b) {
-            let ([x, y], middle) = (corner(first, first), side * block.len() as f32 / 2.0);
+            let [x, y] = corner(first, first);
+            let middle = side * block.len() as f32 / 2.0;
             let paths = vec![vec![[x, square.top], [x, square.bottom]], vec![[square.left, y], [square.right, y]]];
             scene.add(Mark::Lines { paths, width: 1.0, colour: palette.quiet_text.faded(0.5) });
             // A label gives way to the one before it where the blocks are narrow.
             let shift = (last_label + 11.0 - x - middle).max(0.0);
             scene.text(Label::new(block[0], [square.left - 5.0, y + middle + shift], Align::Right, palette.text));
             scene.text(Label::new(block[0], [x + middle + shift, square.bottom + 11.0], Align::Centre, palette.text));
-            (first, last_label) = (first + block.len(), x + middle + shift);
+            first += block.len();
+            last_label = x + middle + shift;
         }
         scene.line(square.outline(), 1.0, palette.rule);
-        let key = Legend { bar: Some(("Correlation", "", scale)), symbols: vec![] };
-        key.draw(&mut scene, Rect { left: square.right + 14.0, right: frame.right, ..square }, palette);
+        let legend = Legend { bar: Some(("Correlation", "", scale)), symbols: vec![] };
+        legend.draw(&mut scene, Rect { left: square.right + 14.0, right: frame.right, ..square }, palette);
         scene
     }
 
@@ -63,10 +65,7 @@ impl CorrelationMatrix<'_> {
         let [j, i] = [pointer[0] - square.left, pointer[1] - square.top]
             .map(|along| (along / square.width() * self.kinds.len() as f32) as usize);
         let value = self.values?.get((i, j))?.map_or("none".into(), |r| format!("{r:.2}"));
-        Some(vec![
-            ("Of".into(), (self.describe)(i)),
-            ("With".into(), (self.describe)(j)),
-            ("Correlation".into(), value),
-        ])
+        let [row, column] = [i, j].map(&self.describe);
+        Some(vec![("Of".into(), row), ("With".into(), column), ("Correlation".into(), value)])
     }
 }

@@ -18,7 +18,7 @@ use super::scene::{Rect, Scene};
 use super::svg::to_svg;
 use crate::base::{Monitor, Result};
 
-/// Regular and bold.
+/// The regular font and the bold one.
 pub const FONTS: [&[u8]; 2] =
     [include_bytes!("../../assets/fonts/Inter-Regular.otf"), include_bytes!("../../assets/fonts/Inter-SemiBold.otf")];
 const MARGIN: f32 = 10.0;
@@ -69,7 +69,7 @@ impl PageStyle {
         Self { theme, camera, pixels: None, dots_per_inch: Self::DOTS_PER_INCH }
     }
 
-    /// SVG whose ids start with `prefix`.
+    /// The figures as SVG, whose ids start with `prefix`.
     pub fn svg<'a>(&self, figures: impl IntoIterator<Item = Figure<'a>>, prefix: &str) -> String {
         let mut scene = Scene::default();
         let mut extent = [0.0, MARGIN];
@@ -81,7 +81,7 @@ impl PageStyle {
         to_svg(&scene, extent, self.theme.palette().page, prefix)
     }
 
-    /// A still picture.
+    /// The figures as a still picture.
     pub fn encode<'a>(&self, figures: impl IntoIterator<Item = Figure<'a>>, format: PictureFormat) -> Encoded {
         let svg = self.svg(figures, "c");
         if format == PictureFormat::Svg {
@@ -96,16 +96,13 @@ impl PageStyle {
             page.resolution(ResolutionUnit::Inch, Rational { n: self.dots_per_inch, d: 1 });
             page.write_data(&image.pixels().flat_map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect::<Vec<u8>>())?;
         } else {
-            image.write_with_encoder(PngEncoder::new_with_quality(
-                &mut file,
-                CompressionType::Default,
-                FilterType::Adaptive,
-            ))?;
+            let encoder = PngEncoder::new_with_quality(&mut file, CompressionType::Default, FilterType::Adaptive);
+            image.write_with_encoder(encoder)?;
         }
         Ok(file.into_inner())
     }
 
-    /// A GIF. Its frames are quantised and compressed in parallel, which `image`'s encoder does not do.
+    /// An animated GIF. Its frames are quantised and compressed in parallel, which `image`'s encoder does not do.
     pub fn animate<'a>(
         &self,
         count: usize,

@@ -23,7 +23,7 @@ pub enum Figure<'a> {
 }
 
 impl Figure<'_> {
-    /// Its size on a page of its own.
+    /// The figure's size on a page of its own.
     pub fn natural_size(&self) -> Point {
         match self {
             Self::Map(map) => [980.0, Map::natural_height(map.domain, 980.0).clamp(300.0, 900.0).round()],
@@ -35,7 +35,7 @@ impl Figure<'_> {
         }
     }
 
-    /// A map's values are its view's to give, and a table shows all that it has.
+    /// The values under the pointer. None for a map, whose view gives them, and for a table, which shows them all.
     pub fn read_out(&self, frame: Rect, pointer: Point) -> Option<ReadOut> {
         match self {
             Self::Chart(chart) => Some(chart.read_out(frame, pointer)?.1),

@@ -19,9 +19,9 @@ pub enum Symbol {
     },
     Swatch(TilePart, Colour),
     Frame(Colour),
-    /// Of this width.
+    /// A line of this width.
     Line(Colour, f32),
-    /// Of this length.
+    /// An arrow of this length.
     Arrow(f32),
 }
 
@@ -59,10 +59,9 @@ impl Legend<'_> {
     pub fn draw(&self, scene: &mut Scene, column: Rect, palette: &Palette) {
         let mut y = column.top + 6.0;
         if let Some((quantity, unit, scale)) = &self.bar {
-            scene.text(Label::new(*quantity, [column.left, y], Align::Left, palette.text).within(column.width()));
-            scene.text(
-                Label::new(*unit, [column.left, y + 14.0], Align::Left, palette.quiet_text).within(column.width()),
-            );
+            for (text, y, colour) in [(*quantity, y, palette.text), (*unit, y + 14.0, palette.quiet_text)] {
+                scene.text(Label::new(text, [column.left, y], Align::Left, colour).within(column.width()));
+            }
             let height = (column.height() - 52.0 - Self::ROW * self.symbols.len() as f32).clamp(30.0, 240.0);
             draw_bar(scene, Rect::sized([column.left, y + 30.0], [14.0, height]), scale, palette);
             y += height + 50.0;
@@ -90,11 +89,8 @@ fn draw_bar(scene: &mut Scene, bar: Rect, scale: &ColourScale, palette: &Palette
         let y = height_of(scale.share(tick));
         scene.line(vec![[bar.right, y], [bar.right + 3.0, y]], 1.0, palette.quiet_text);
         // Larger values take the top colour too.
-        let text = if tick > 0.0 && scale.share(tick) > 0.999 && tick != 1.0 {
-            format!("≥ {}", round_number(tick))
-        } else {
-            round_number(tick)
-        };
+        let is_top = tick > 0.0 && scale.share(tick) > 0.999 && tick != 1.0;
+        let text = if is_top { format!("≥ {}", round_number(tick)) } else { round_number(tick) };
         scene.text(Label::new(text, [bar.right + 6.0, y], Align::Left, palette.quiet_text));
     }
 }

@@ -16,25 +16,25 @@ use crate::ocean::{
     longitude_label,
 };
 
-/// Round the plot: for latitudes, the heading, the key and longitudes.
+/// The margins left of, above, right of and below the plot: for latitudes, the heading, the legend and longitudes.
 const MARGINS: [f32; 4] = [44.0, Heading::HEIGHT, Legend::WIDTH + 10.0, 22.0];
-/// The length of the arrow in the key, in points. Arrows stand about this far apart.
+/// The length of the arrow in the legend, in points. Arrows stand about this far apart.
 const ARROW: f32 = 24.0;
 
 pub struct Arrows<'a> {
     pub flow: Cow<'a, Flow>,
-    /// By cell, from 0 to 1.
+    /// The opacity of each cell's arrow, from 0 to 1.
     pub opacity: Vec<f32>,
-    /// Of the arrow in the key, in nautical miles a day.
+    /// The speed of the arrow in the legend, in nautical miles a day.
     pub speed: f64,
 }
 
 pub struct Map<'a> {
     pub heading: Heading,
     pub domain: &'a Domain,
-    /// Beneath the real land.
+    /// Coloured cells that are drawn beneath the real land.
     pub field: Vec<(Cell, Colour)>,
-    /// Above it, since an island must not hide a count.
+    /// Coloured cells that are drawn above the real land, since an island must not hide a count.
     pub counts: Vec<(Cell, TilePart, Colour)>,
     pub borders: bool,
     pub arrows: Option<Arrows<'a>>,
@@ -42,7 +42,7 @@ pub struct Map<'a> {
     pub labels: Vec<(Cell, Region)>,
     pub plotted: Plotted,
     pub key: Legend<'a>,
-    /// For a plane that is not in kilometres.
+    /// The coordinates of a plane that is not in kilometres.
     pub ruler: Option<Ruler>,
 }
 
@@ -76,7 +76,8 @@ impl<'a> Map<'a> {
 
     pub fn draw(&self, frame: Rect, camera: Camera, palette: &Palette) -> Scene {
         let view = Self::projection(self.domain, frame, camera);
-        let (mut scene, plot) = (self.draw_plot(&view, palette), view.plot);
+        let mut scene = self.draw_plot(&view, palette);
+        let plot = view.plot;
         scene.line(plot.outline(), 1.0, palette.rule);
         let (meridians, parallels) = graticule(&view);
         let name = |degrees: f64, axis: usize| match self.ruler {
@@ -104,23 +105,24 @@ impl<'a> Map<'a> {
         let arrow = self.arrows.iter().map(|arrows| {
             (Symbol::Arrow(ARROW), format!("{} {}", round_number(arrows.speed), self.domain.grid.geometry.speed_unit()))
         });
-        let key = Legend { bar: self.key.bar, symbols: arrow.chain(self.key.symbols.iter().cloned()).collect() };
-        key.draw(&mut scene, Rect { left: plot.right + 10.0, right: frame.right, ..plot }, palette);
+        let legend = Legend { bar: self.key.bar, symbols: arrow.chain(self.key.symbols.iter().cloned()).collect() };
+        legend.draw(&mut scene, Rect { left: plot.right + 10.0, right: frame.right, ..plot }, palette);
         scene
     }
 
     /// The map with nothing round it.
     pub fn draw_plot(&self, view: &Projection, palette: &Palette) -> Scene {
-        let (grid, plot, mut scene) = (&self.domain.grid, view.plot, Scene::default());
+        let grid = &self.domain.grid;
+        let plot = view.plot;
+        let mut scene = Scene::default();
         let tile = |cell, part, colour| {
             Some((view.rect(grid.bounds(cell)), part, colour)).filter(|tile| tile.0.touches(&plot))
         };
         scene.fill(plot, palette.beyond);
         scene.fill(view.rect(grid.extent()), palette.sea);
         let dry = grid.cells().filter(|&cell| !self.domain.is_water(cell)).map(|cell| (cell, palette.beyond));
-        scene.add(Mark::Tiles(
-            dry.chain(self.field.iter().copied()).filter_map(|(c, colour)| tile(c, TilePart::Whole, colour)).collect(),
-        ));
+        let cells = dry.chain(self.field.iter().copied());
+        scene.add(Mark::Tiles(cells.filter_map(|(cell, colour)| tile(cell, TilePart::Whole, colour)).collect()));
         self.plotted.draw_ground(&mut scene, view);
         let (meridians, parallels) = graticule(view);
         let meridians = meridians.into_iter().map(|(_, x)| vec![[x, plot.top], [x, plot.bottom]]);
@@ -129,9 +131,8 @@ impl<'a> Map<'a> {
         scene.add(Mark::Lines { paths, width: 1.0, colour: palette.text.faded(0.09) });
         let (land, shore) = backdrop::land(grid, view, palette);
         scene.add(land);
-        scene.add(Mark::Tiles(
-            self.counts.iter().filter_map(|&(cell, part, colour)| tile(cell, part, colour)).collect(),
-        ));
+        let counts = self.counts.iter().filter_map(|&(cell, part, colour)| tile(cell, part, colour));
+        scene.add(Mark::Tiles(counts.collect()));
         self.plotted.draw_squares(&mut scene, view);
         scene.marks.extend(shore);
         scene.add(backdrop::edges(self.domain, view, palette));
@@ -146,11 +147,8 @@ impl<'a> Map<'a> {
             symbol.draw(&mut scene, view.point(grid.centre(cell)), palette);
         }
         for &(cell, region) in &self.labels {
-            let label = |text| Label {
-                size: 13.0,
-                bold: true,
-                ..Label::new(text, view.point(grid.centre(cell)), Align::Centre, palette.text)
-            };
+            let at = view.point(grid.centre(cell));
+            let label = |text| Label { size: 13.0, bold: true, ..Label::new(text, at, Align::Centre, palette.text) };
             // A name is shown only where it fits inside its region. Zooming in brings it out.
             let reach = |east: isize| {
                 let is_foreign = |steps: &isize| {
@@ -174,7 +172,8 @@ impl<'a> Map<'a> {
         let (across, up) = (every(grid.cell_width, view.scale[0]), every(grid.cell_height, view.scale[1]));
         for row in (up / 2..grid.rows).step_by(up) {
             for cell in (across / 2..grid.columns).step_by(across).map(|column| grid.cell(column, row)) {
-                let (at, opacity) = (view.point(grid.centre(cell)), arrows.opacity[cell.0]);
+                let at = view.point(grid.centre(cell));
+                let opacity = arrows.opacity[cell.0];
                 let [u, v] = [Component::U, Component::V].map(|part| arrows.flow[part][cell.0] / arrows.speed);
                 if self.domain.is_water(cell) && view.plot.contains(at) && opacity > 0.0 && (u, v) != (0.0, 0.0) {
                     let along: Point = [u as f32 * ARROW, -v as f32 * ARROW];
@@ -193,12 +192,8 @@ fn graticule(view: &Projection) -> (Ticks, Ticks) {
     const STEPS: [f64; 12] = [0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 90.0];
     let step = |scale: f64, room: f64| STEPS.into_iter().find(|step| step * scale >= room).unwrap_or(180.0);
     let Extent { west, east, south, north } = view.visible();
-    (
-        multiples(west, east, step(view.scale[0], 64.0))
-            .map(|lon| (lon, view.point(Position { lon, lat: 0.0 })[0]))
-            .collect(),
-        multiples(south, north, step(view.scale[1], 48.0))
-            .map(|lat| (lat, view.point(Position { lon: 0.0, lat })[1]))
-            .collect(),
-    )
+    let x = |lon: f64| (lon, view.point(Position { lon, lat: 0.0 })[0]);
+    let y = |lat: f64| (lat, view.point(Position { lon: 0.0, lat })[1]);
+    let meridians = multiples(west, east, step(view.scale[0], 64.0)).map(x).collect();
+    (meridians, multiples(south, north, step(view.scale[1], 48.0)).map(y).collect())
 }

@@ -8,22 +8,22 @@ use crate::ocean::{Extent, Position};
 
 #[derive(Default)]
 pub struct Plotted {
-    /// Beneath the real land.
+    /// Coloured boxes that are drawn beneath the real land.
     pub ground: Vec<(Extent, Colour)>,
     pub squares: Vec<NumberedSquare>,
-    /// Each set with its width.
+    /// Sets of paths, each with its colour and width.
     pub paths: Vec<(Vec<Vec<Position>>, Colour, f32)>,
     pub spots: Vec<(Position, Symbol)>,
-    /// Each is written beside its place.
+    /// Names to write beside their places.
     pub names: Vec<(Position, String)>,
 }
 
 pub struct NumberedSquare {
     pub bounds: Extent,
     pub colour: Colour,
-    /// Shown where there is room.
+    /// The number is shown where there is room.
     pub number: String,
-    /// It is then drawn smaller.
+    /// A weak square is drawn smaller.
     pub is_weak: bool,
     pub is_marked: bool,
 }
@@ -35,16 +35,13 @@ impl Plotted {
     }
 
     fn visible(&self, view: &Projection) -> impl Iterator<Item = (&NumberedSquare, Rect)> {
-        self.squares
-            .iter()
-            .map(|patch| (patch, view.nearest_rect(patch.bounds)))
-            .filter(|(_, rect)| rect.touches(&view.plot))
+        let placed = self.squares.iter().map(|square| (square, view.nearest_rect(square.bounds)));
+        placed.filter(|(_, rect)| rect.touches(&view.plot))
     }
 
     pub(super) fn draw_squares(&self, scene: &mut Scene, view: &Projection) {
-        scene.add(Mark::Tiles(
-            self.visible(view).map(|(patch, rect)| (patch.within(rect), TilePart::Whole, patch.colour)).collect(),
-        ));
+        let tiles = self.visible(view).map(|(square, rect)| (square.within(rect), TilePart::Whole, square.colour));
+        scene.add(Mark::Tiles(tiles.collect()));
     }
 
     pub(super) fn draw_marks(&self, scene: &mut Scene, view: &Projection, palette: &Palette) {
@@ -61,9 +58,9 @@ impl Plotted {
             scene.add(Mark::Lines { paths: paths.iter().map(on_page).collect(), width: *width, colour: *colour });
         }
         let spots = self.spots.iter().map(|&(at, symbol)| (view.point(view.nearest(at)), symbol));
-        spots
-            .filter(|(point, _)| view.plot.contains(*point))
-            .for_each(|(point, symbol)| symbol.draw(scene, point, palette));
+        for (point, symbol) in spots.filter(|(point, _)| view.plot.contains(*point)) {
+            symbol.draw(scene, point, palette);
+        }
         for (at, name) in &self.names {
             let [x, y] = view.point(view.nearest(*at));
             let label = Label { size: 12.0, bold: true, ..Label::new(name, [x + 13.0, y], Align::Left, palette.text) }
@@ -72,22 +69,16 @@ impl Plotted {
             scene.text(label);
         }
         for (is_weak, width) in [(true, 0.7), (false, 1.8)] {
-            let marked = self.visible(view).filter(|(patch, _)| patch.is_marked && patch.is_weak == is_weak);
+            let marked = self.visible(view).filter(|(square, _)| square.is_marked && square.is_weak == is_weak);
             let colour = palette.caution.faded(if is_weak { 0.6 } else { 1.0 });
-            scene.add(Mark::Lines {
-                paths: marked.map(|(patch, rect)| patch.within(rect).outline()).collect(),
-                width,
-                colour,
-            });
+            let paths = marked.map(|(square, rect)| square.within(rect).outline()).collect();
+            scene.add(Mark::Lines { paths, width, colour });
         }
-        for (patch, rect) in self.visible(view).filter(|(_, rect)| rect.width() >= 21.0) {
-            let label = Label::new(&patch.number, rect.centre(), Align::Centre, patch.colour.ink());
-            let label = Label {
-                size: (0.36 * rect.width()).clamp(9.0, 13.0),
-                bold: patch.is_marked && !patch.is_weak,
-                ..label
-            };
-            if label.width() <= patch.within(rect).width() {
+        for (square, rect) in self.visible(view).filter(|(_, rect)| rect.width() >= 21.0) {
+            let label = Label::new(&square.number, rect.centre(), Align::Centre, square.colour.ink());
+            let bold = square.is_marked && !square.is_weak;
+            let label = Label { size: (0.36 * rect.width()).clamp(9.0, 13.0), bold, ..label };
+            if label.width() <= square.within(rect).width() {
                 scene.text(label);
             }
         }

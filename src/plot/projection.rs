@@ -26,14 +26,15 @@ impl Camera {
         Self { offset: [centre.near(middle.lon).lon - middle.lon, centre.lat - middle.lat], zoom }
     }
 
-    /// Shows a box, with some cells round it.
+    /// A camera that shows an extent, with some cells round it.
     pub fn framing(extent: Extent, grid: &Grid) -> Self {
         Self::framing_with(extent, 14.0, grid)
     }
 
-    /// With no fewer than so many cells each way.
+    /// A camera that shows an extent, and no fewer than `cells` cells each way.
     pub fn framing_with(extent: Extent, cells: f64, grid: &Grid) -> Self {
-        let (whole, wanted) = (grid.extent(), |span: f64, cell: f64| (1.3 * span).max(cells * cell));
+        let whole = grid.extent();
+        let wanted = |span: f64, cell: f64| (1.3 * span).max(cells * cell);
         let across = (whole.east - whole.west) / wanted(extent.east - extent.west, grid.cell_width);
         let zoom = across.min((whole.north - whole.south) / wanted(extent.north - extent.south, grid.cell_height));
         Self::looking_at(extent.centre(), zoom.clamp(*Self::ZOOMS.start(), *Self::ZOOMS.end()), whole)
@@ -46,11 +47,13 @@ impl Camera {
     /// Zooms about a point, and then drags the map by so many points.
     pub fn moved(self, view: &Projection, about: Point, zoom: f64, drag: Point) -> Self {
         let new_zoom = (self.zoom * zoom).clamp(*Self::ZOOMS.start(), *Self::ZOOMS.end());
-        let (anchor, shrink) = (view.position(about), self.zoom / new_zoom);
+        let anchor = view.position(about);
+        let shrink = self.zoom / new_zoom;
         let lon = anchor.lon + (view.centre.lon - anchor.lon - f64::from(drag[0]) / view.scale[0]) * shrink;
         let lat = anchor.lat + (view.centre.lat - anchor.lat + f64::from(drag[1]) / view.scale[1]) * shrink;
         // The middle cannot be dragged out of the domain, or further out if it was sent to a record there.
-        let (Extent { west, east, south, north }, middle, was) = (view.domain, view.domain.centre(), view.centre);
+        let Extent { west, east, south, north } = view.domain;
+        let (middle, was) = (view.domain.centre(), view.centre);
         let offset = [
             lon.clamp(west.min(was.lon), east.max(was.lon)) - middle.lon,
             lat.clamp(south.min(was.lat), north.max(was.lat)) - middle.lat,
@@ -70,7 +73,8 @@ pub struct Projection {
 
 impl Projection {
     pub fn new(plot: Rect, grid: &Grid, camera: Camera) -> Self {
-        let (domain, [width, height]) = (grid.extent(), Self::proportions(grid));
+        let domain = grid.extent();
+        let [width, height] = Self::proportions(grid);
         let fit = (f64::from(plot.width()) / width).min(f64::from(plot.height()) / height) * 0.98 * camera.zoom;
         let centre = camera.centre_and_zoom(domain).0;
         Self { plot, domain, centre, scale: [fit * width / (domain.east - domain.west), fit] }
@@ -85,10 +89,8 @@ impl Projection {
 
     pub fn point(&self, at: Position) -> Point {
         let [x, y] = self.plot.centre();
-        [
-            x + ((at.lon - self.centre.lon) * self.scale[0]) as f32,
-            y - ((at.lat - self.centre.lat) * self.scale[1]) as f32,
-        ]
+        let (east, north) = (at.lon - self.centre.lon, at.lat - self.centre.lat);
+        [x + (east * self.scale[0]) as f32, y - (north * self.scale[1]) as f32]
     }
 
     pub fn position(&self, [x, y]: Point) -> Position {
@@ -131,14 +133,10 @@ mod tests {
     #[test]
     fn zooming_keeps_the_place_under_the_pointer() {
         let plot = Rect::sized([10.0, 20.0], [800.0, 400.0]);
-        let domain = Extent { west: 115.0, east: 195.0, south: 0.0, north: 35.0 };
-        let before = Projection::new(plot, &Grid::covering(domain, 1.0), Camera::default());
+        let grid = Grid::covering(Extent { west: 115.0, east: 195.0, south: 0.0, north: 35.0 }, 1.0);
+        let before = Projection::new(plot, &grid, Camera::default());
         let pointer = [700.0, 100.0];
-        let after = Projection::new(
-            plot,
-            &Grid::covering(domain, 1.0),
-            Camera::default().moved(&before, pointer, 3.0, [5.0, -7.0]),
-        );
+        let after = Projection::new(plot, &grid, Camera::default().moved(&before, pointer, 3.0, [5.0, -7.0]));
         let [x, y] = after.point(before.position(pointer));
         assert!((x - 705.0).abs() < 1e-3 && (y - 93.0).abs() < 1e-3);
     }

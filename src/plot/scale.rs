@@ -5,7 +5,7 @@ use super::colour::{Colour, Theme};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ramp {
-    /// These three run evenly from near the sea's lightness to far from it.
+    /// Magma, Viridis and Blues run evenly from near the sea's lightness to far from it.
     Magma,
     Viridis,
     /// ColorBrewer's green to blue, which is calm enough to lie under arrows.
@@ -20,7 +20,7 @@ pub struct ColourScale {
     pub high: f64,
     is_log: bool,
     ramp: Ramp,
-    /// What its low end melts into, if anything.
+    /// The colour that the low end fades into, if any.
     ground: Option<Colour>,
     theme: Theme,
 }
@@ -34,12 +34,12 @@ impl ColourScale {
         Self { is_log: false, ..Self::log(low, high, ramp, theme) }
     }
 
-    /// Centred on zero.
+    /// A diverging scale centred on zero.
     pub fn either_side(reach: f64, theme: Theme) -> Self {
         Self::linear(-reach, reach, Ramp::Diverging, theme)
     }
 
-    /// From `middle` over `times` to `middle` times that.
+    /// A diverging logarithmic scale from `middle / times` to `middle * times`.
     pub fn ratio_about(middle: f64, times: f64, theme: Theme) -> Self {
         Self::log(middle / times, middle * times, Ramp::Diverging, theme)
     }
@@ -48,24 +48,20 @@ impl ColourScale {
         Self { ground: Some(ground), ..self }
     }
 
-    /// From 0 at the low end to 1 at the high end.
+    /// A value's place on the scale, from 0 at the low end to 1 at the high end.
     pub fn share(&self, value: f64) -> f64 {
-        let (low, high, value) = (self.low, self.high, value.max(self.low).min(self.high));
+        let Self { low, high, .. } = *self;
+        let value = value.max(low).min(high);
         if self.is_log { (value / low).ln() / (high / low).ln() } else { (value - low) / (high - low) }
     }
 
     pub fn ticks(&self, most: usize) -> Vec<f64> {
+        let Self { low, high, .. } = *self;
+        let step = || round_up((high - low) / most.clamp(2, 5) as f64).min((high - low) / 2.0);
         match (self.is_log, self.ramp) {
-            (true, Ramp::Diverging) => vec![self.low, (self.low * self.high).sqrt(), self.high],
-            (true, _) => Some(log_ticks(self.low, self.high, most))
-                .filter(|ticks| ticks.len() > 1)
-                .unwrap_or(vec![self.low, self.high]),
-            (false, _) => multiples(
-                self.low,
-                self.high,
-                round_up((self.high - self.low) / most.clamp(2, 5) as f64).min((self.high - self.low) / 2.0),
-            )
-            .collect(),
+            (true, Ramp::Diverging) => vec![low, (low * high).sqrt(), high],
+            (true, _) => Some(log_ticks(low, high, most)).filter(|ticks| ticks.len() > 1).unwrap_or(vec![low, high]),
+            (false, _) => multiples(low, high, step()).collect(),
         }
     }
 

@@ -31,7 +31,7 @@ impl Rect {
         [(self.left + self.right) / 2.0, (self.top + self.bottom) / 2.0]
     }
 
-    /// Smaller by a margin on the left, top, right and bottom, but never to nothing.
+    /// The rectangle less a margin on the left, top, right and bottom, but never to nothing.
     pub fn inset(&self, [left, top, right, bottom]: [f32; 4]) -> Self {
         let size = [(self.width() - left - right).max(1.0), (self.height() - top - bottom).max(1.0)];
         Self::sized([self.left + left, self.top + top], size)
@@ -45,7 +45,7 @@ impl Rect {
         self.left <= other.right && other.left <= self.right && self.top <= other.bottom && other.top <= self.bottom
     }
 
-    /// Clockwise from the upper left, and back to it.
+    /// The corners, clockwise from the upper left, and back to it.
     pub fn outline(&self) -> Vec<Point> {
         let Self { left, top, right, bottom } = *self;
         vec![[left, top], [right, top], [right, bottom], [left, bottom], [left, top]]
@@ -68,12 +68,10 @@ impl TilePart {
         match self {
             Self::Whole => [[left, top], [right, top], [right, bottom], [left, bottom]],
             Self::UpperLeft => [[left, top], [right, top], [left, bottom], [left, bottom]],
-            Self::Middle => Self::Whole.of(rect.inset([
-                0.34 * rect.width(),
-                0.34 * rect.height(),
-                0.34 * rect.width(),
-                0.34 * rect.height(),
-            ])),
+            Self::Middle => {
+                let (across, up) = (0.34 * rect.width(), 0.34 * rect.height());
+                Self::Whole.of(rect.inset([across, up, across, up]))
+            }
             Self::LowerRight => [[right, top], [right, bottom], [left, bottom], [left, bottom]],
         }
     }
@@ -104,7 +102,17 @@ impl Label {
         Self { text: text.into(), at, align, size: Self::SMALL, bold: false, colour }
     }
 
-    /// A slight overestimate, from the widths of Inter's letters by class.
+    /// A message in the middle of a figure that has nothing to show.
+    pub(super) fn notice(text: impl Into<String>, at: Point, colour: Colour) -> Self {
+        Self { size: 13.0, ..Self::new(text, at, Align::Centre, colour) }
+    }
+
+    /// The width of some text in the usual size.
+    pub(super) fn width_of(text: &str) -> f32 {
+        Self::new(text, [0.0; 2], Align::Left, Colour::CLEAR).width()
+    }
+
+    /// The label's width, slightly overestimated from the widths of Inter's letters by class.
     pub fn width(&self) -> f32 {
         let em = |letter: char| match letter {
             ' ' | 'i' | 'l' | 'j' | 'I' | '.' | ',' | ':' | '·' => 0.28,
@@ -116,7 +124,7 @@ impl Label {
         self.text.chars().map(em).sum::<f32>() * self.size * if self.bold { 1.04 } else { 1.0 }
     }
 
-    /// Shortened with an ellipsis, if it is wider than `room`.
+    /// The label, shortened with an ellipsis if it is wider than `room`.
     pub fn within(mut self, room: f32) -> Self {
         if self.width() > room {
             while self.width() > room - self.size && self.text.pop().is_some() {}
@@ -128,7 +136,7 @@ impl Label {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Mark {
-    /// With hard edges, so that neighbours meet without a seam.
+    /// Filled rectangles with hard edges, so that neighbours meet without a seam.
     Tiles(Vec<(Rect, TilePart, Colour)>),
     /// Any shape, both as rings for a page and as triangles for a screen.
     Area {
@@ -187,7 +195,8 @@ impl Scene {
 
     /// An arrow along `[dx, dy]`, centred on a point, to show against `ground`.
     pub fn arrow(&mut self, [x, y]: Point, [dx, dy]: Point, ground: Colour, opacity: f32) {
-        let (colour, rim) = (ground.ink().faded(opacity), ground.ink().ink().faded(0.25 * opacity));
+        let colour = ground.ink().faded(opacity);
+        let rim = ground.ink().ink().faded(0.25 * opacity);
         let length = dx.hypot(dy);
         if length < 2.0 {
             return self.add(Mark::Circle { centre: [x, y], radius: 1.0, fill: colour, outline: Colour::CLEAR });

@@ -22,11 +22,11 @@ pub enum SeriesStyle {
 }
 
 pub struct ChartSeries {
-    /// One with none is not in the legend.
+    /// A series with no name is not in the legend.
     pub name: String,
     pub style: SeriesStyle,
     pub colour: Colour,
-    /// In order of x.
+    /// The points, in order of x.
     pub points: Vec<[f64; 2]>,
 }
 
@@ -39,11 +39,8 @@ impl ChartSeries {
         let colour = self.colour;
         match self.style {
             SeriesStyle::Line | SeriesStyle::Thread => {
-                scene.line(
-                    self.points.iter().map(|&point| axes.point(point)).collect(),
-                    if self.style == SeriesStyle::Line { 2.0 } else { 1.0 },
-                    colour,
-                );
+                let width = if self.style == SeriesStyle::Line { 2.0 } else { 1.0 };
+                scene.line(self.points.iter().map(|&point| axes.point(point)).collect(), width, colour);
             }
             SeriesStyle::Segments(width) => {
                 let paths =
@@ -58,13 +55,14 @@ impl ChartSeries {
                 scene.add(Mark::Tiles(self.points.as_chunks().0.iter().map(between).collect()));
             }
             SeriesStyle::Knots => {
-                let knot = |&point: &[f64; 2]| Mark::Circle {
-                    centre: axes.point(point),
-                    radius: 4.5,
-                    fill: colour,
-                    outline: colour.ink(),
-                };
-                scene.marks.extend(self.points.iter().map(knot));
+                for &point in &self.points {
+                    scene.add(Mark::Circle {
+                        centre: axes.point(point),
+                        radius: 4.5,
+                        fill: colour,
+                        outline: colour.ink(),
+                    });
+                }
             }
             SeriesStyle::Bars | SeriesStyle::Bins(_) => {
                 let half = if let SeriesStyle::Bins(width) = self.style { 0.47 * width } else { 0.4 };

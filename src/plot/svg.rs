@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::colour::Colour;
 use super::scene::{Align, Label, Mark, Point, Rect, Scene};
 
-/// Its ids start with `prefix`, so that several can share a page.
+/// A scene as SVG. Its ids start with `prefix`, so that several pictures can share a page.
 pub fn to_svg(scene: &Scene, [width, height]: Point, page: Colour, prefix: &str) -> String {
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
@@ -48,7 +48,8 @@ fn write_scene(svg: &mut String, scene: &Scene, prefix: &str) -> fmt::Result {
             }
             Mark::Text(label) => write_label(svg, label)?,
             Mark::Clip(rect @ Rect { left, top, .. }, inside) => {
-                let (id, width, height) = (svg.len(), rect.width(), rect.height());
+                let id = svg.len();
+                let (width, height) = (rect.width(), rect.height());
                 writeln!(
                     svg,
                     "<clipPath id=\"{prefix}{id}\"><rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\"/></clipPath>"
@@ -69,7 +70,9 @@ fn write_label(svg: &mut String, Label { text, at: [x, y], align, size, bold, co
         Align::Right => "end",
     };
     // Editors disagree on `dominant-baseline`, so the baseline is placed here: half a capital's height down.
-    let (baseline, weight, fill) = (y + 0.36 * size, if *bold { 600 } else { 400 }, Paint("fill", *colour));
+    let baseline = y + 0.36 * size;
+    let weight = if *bold { 600 } else { 400 };
+    let fill = Paint("fill", *colour);
     write!(
         svg,
         "<text x=\"{x:.1}\" y=\"{baseline:.1}\" font-size=\"{size}\" font-weight=\"{weight}\" text-anchor=\"{anchor}\" {fill}>"
@@ -97,10 +100,8 @@ struct PathData<'a>(&'a [Point]);
 
 impl fmt::Display for PathData<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0
-            .iter()
-            .enumerate()
-            .try_for_each(|(i, [x, y])| write!(f, "{}{x:.2},{y:.2}", if i == 0 { 'M' } else { ' ' }))
+        let mut points = self.0.iter().enumerate();
+        points.try_for_each(|(i, [x, y])| write!(f, "{}{x:.2},{y:.2}", if i == 0 { 'M' } else { ' ' }))
     }
 }
 

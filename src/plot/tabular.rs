@@ -14,11 +14,11 @@ const WIDEST: f32 = 260.0;
 #[derive(Default)]
 pub struct Tabular {
     pub heading: Heading,
-    /// The titles first.
+    /// The cells' texts. The first row has the titles.
     pub rows: Vec<Vec<String>>,
     /// The columns that are set to the right.
     pub numeric: Vec<usize>,
-    /// Behind some cells, by row and column.
+    /// The colours behind some cells, by row and column.
     pub tints: Vec<([usize; 2], Colour)>,
     /// Lines that stand in the middle of a table with no rows.
     pub message: Vec<String>,
@@ -28,16 +28,17 @@ fn label(text: &str, row: usize, at: Point, align: Align, colour: Colour) -> Lab
     Label { size: SIZE, bold: row == 0, ..Label::new(text, at, align, colour) }
 }
 
-/// In lines that fit.
+/// The width of a cell's text. The first row is bold.
+fn text_width(text: &str, row: usize) -> f32 {
+    label(text, row, [0.0; 2], Align::Left, Colour::CLEAR).width()
+}
+
+/// A text in lines that fit in `room`.
 fn wrapped(text: &str, room: f32) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut() {
-            Some(line)
-                if 1.04 * label(&format!("{line} {word}"), 1, [0.0; 2], Align::Left, Colour::CLEAR).width() <= room =>
-            {
-                *line += &format!(" {word}")
-            }
+            Some(line) if 1.04 * text_width(&format!("{line} {word}"), 1) <= room => *line += &format!(" {word}"),
             _ => lines.push(word.into()),
         }
     }
@@ -45,23 +46,16 @@ fn wrapped(text: &str, room: f32) -> Vec<String> {
 }
 
 impl Tabular {
-    /// In place of a figure that cannot be made.
+    /// A problem, to show in place of a figure that cannot be made.
     pub fn explaining(heading: Heading, problem: &Problem) -> Self {
-        Self {
-            heading,
-            message: vec![format!("{}.", capitalised(&problem.cause)), format!("{}.", problem.remedy)],
-            ..Self::default()
-        }
+        let message = vec![format!("{}.", capitalised(&problem.cause)), format!("{}.", problem.remedy)];
+        Self { heading, message, ..Self::default() }
     }
 
-    /// Of each column's left side, and then of the last one's right.
+    /// The x of each column's left side, and then of the last one's right.
     fn edges(&self) -> Vec<f32> {
         let width = |column: usize| {
-            let cells = self
-                .rows
-                .iter()
-                .enumerate()
-                .map(|(i, row)| label(&row[column], i, [0.0; 2], Align::Left, Colour::CLEAR).width());
+            let cells = self.rows.iter().enumerate().map(|(i, row)| text_width(&row[column], i));
             cells.fold(0.0, f32::max).min(WIDEST) + GAP
         };
         let mut edges = vec![0.0];
@@ -79,23 +73,17 @@ impl Tabular {
     }
 
     pub fn draw(&self, frame: Rect, palette: &Palette) -> Scene {
-        let (mut scene, edges) = (Scene::default(), self.edges());
+        let mut scene = Scene::default();
+        let edges = self.edges();
         self.heading.draw(&mut scene, frame, palette);
         for (i, line) in (0u8..40).zip(self.message.iter().flat_map(|text| wrapped(text, frame.width() - 2.0 * GAP))) {
             let [x, y] = frame.centre();
-            scene.text(
-                Label {
-                    size: 13.0,
-                    ..Label::new(line, [x, y + 20.0 * (f32::from(i) - 1.0)], Align::Centre, palette.quiet_text)
-                }
-                .within(frame.width()),
-            );
+            let at = [x, y + 20.0 * (f32::from(i) - 1.0)];
+            scene.text(Label::notice(line, at, palette.quiet_text).within(frame.width()));
         }
         let cells = |row: usize, first: usize, end: usize| {
-            Rect::sized(
-                [frame.left + edges[first], frame.top + Heading::HEIGHT + ROW * row as f32],
-                [edges[end] - edges[first], ROW],
-            )
+            let top = frame.top + Heading::HEIGHT + ROW * row as f32;
+            Rect::sized([frame.left + edges[first], top], [edges[end] - edges[first], ROW])
         };
         for row in (1..self.rows.len()).step_by(2) {
             scene.fill(cells(row, 0, edges.len() - 1), palette.rule.faded(0.35));

@@ -1,21 +1,22 @@
 //! Which lags of a climate index predict the catch, by AIC (Rising and Lai's supplement C).
 
+use super::caution;
 use super::regression::Regression;
 use crate::base::statistics::percentile;
 use crate::base::{Problem, Result};
 use crate::data::Series;
 use crate::ocean::Calendar;
 
-/// The times that the selection is tried on a catch that has been slid out of step.
+/// The most times that the selection is tried on a catch that has been slid out of step.
 const SHIFTS: usize = 99;
 
 pub struct IndexLags {
     pub index: String,
     pub catch: String,
-    /// The coarser of the two series'.
+    /// The coarser of the two series' calendars.
     pub calendar: Calendar,
     pub cases: usize,
-    /// With every lag from 0, and with those that are selected.
+    /// The regression on every lag from 0, and that on the lags which AIC selects.
     pub full: Regression,
     pub selected: Regression,
     pub most_lag: usize,
@@ -24,7 +25,7 @@ pub struct IndexLags {
 }
 
 impl IndexLags {
-    /// With no greatest lag, it is two years.
+    /// `most_lag` is two years by default, up to 120 steps.
     pub fn new(catch: &Series, index: &Series, most_lag: Option<usize>) -> Result<Self> {
         catch.check_varies().and(index.check_varies())?;
         let calendar =
@@ -32,40 +33,35 @@ impl IndexLags {
         let most_lag = most_lag.unwrap_or((730.0 / calendar.stride.days()).round().min(120.0) as usize);
         let noun = calendar.stride.noun();
         let case = |step: i64| {
-            Some((
-                (0..=most_lag as i64).map(|lag| index.during(calendar, step - lag)).collect::<Option<Vec<f64>>>()?,
-                catch.during(calendar, step)?,
-            ))
+            let lagged: Option<Vec<f64>> =
+                (0..=most_lag as i64).map(|lag| index.during(calendar, step - lag)).collect();
+            Some((lagged?, catch.during(calendar, step)?))
         };
         let cases: Vec<(Vec<f64>, f64)> = (0..calendar.len as i64).filter_map(case).collect();
-        if cases.len() < most_lag + 12 {
+        let count = cases.len();
+        let needed = most_lag + 12;
+        if count < needed {
             let cause = format!(
-                "has all its lags to {most_lag} in too few {noun}s of the catch: {}, where {} are needed",
-                cases.len(),
-                most_lag + 12
+                "has all its lags to {most_lag} in too few {noun}s of the catch: {count}, where {needed} are needed"
             );
             return Err(index.problem(&cause, "Ask for fewer lags, or give the index for more years"));
         }
         Series { values: cases.iter().map(|case| Some(case.1)).collect(), ..catch.clone() }.check_varies()?;
         let shifted = |by: usize| {
-            Regression::new(
-                &cases
-                    .iter()
-                    .enumerate()
-                    .map(|(i, case)| (&case.0[..], cases[(i + by) % cases.len()].1))
-                    .collect::<Vec<_>>(),
-            )
+            let slid: Vec<_> = (0..count).map(|i| (&cases[i].0[..], cases[(i + by) % count].1)).collect();
+            Regression::new(&slid)
         };
         // Sliding keeps each series' own autocorrelation. Short slides would leave a true lag among those tried.
-        let slides = most_lag.min(cases.len() / 3) + 1..cases.len() - most_lag.min(cases.len() / 3);
+        let slides = most_lag.min(count / 3) + 1..count - most_lag.min(count / 3);
         let chance: Vec<f64> =
             slides.clone().step_by(slides.len().div_ceil(SHIFTS)).map(|by| shifted(by).selected().r2()).collect();
-        let (full, chance) = (shifted(0), [0.5, 0.95].map(|share| percentile(chance.iter().copied(), share)));
+        let chance = [0.5, 0.95].map(|share| percentile(chance.iter().copied(), share));
+        let full = shifted(0);
         Ok(Self {
             index: index.name.clone(),
             catch: catch.name.clone(),
             calendar,
-            cases: cases.len(),
+            cases: count,
             selected: full.clone().selected(),
             full,
             most_lag,
@@ -79,12 +75,8 @@ impl IndexLags {
 
     pub fn cautions(&self) -> Vec<Problem> {
         let is_chance = !self.chosen().is_empty() && self.selected.r2() <= self.chance[1];
-        Vec::from_iter(is_chance.then(|| {
-            Problem::new(
-                "the selected lags explain no more than they do of a catch that is slid out of step",
-                "They are no evidence of an effect",
-            )
-        }))
+        let cause = "the selected lags explain no more than they do of a catch that is slid out of step";
+        Vec::from_iter(caution(is_chance, cause, "They are no evidence of an effect"))
     }
 }
 
@@ -104,29 +96,16 @@ mod tests {
             .collect();
         let found = IndexLags::new(&monthly(catch), &monthly(index.clone()), None).unwrap();
         let slope = |lag| found.selected.coefficient(lag).unwrap()[0];
-        assert!(
-            (slope(3) - 2.0).abs() < 0.2
-                && (slope(14) + 1.0).abs() < 0.2
-                && found.cases == 176
-                && found.cautions().is_empty()
-        );
+        assert!((slope(3) - 2.0).abs() < 0.2 && (slope(14) + 1.0).abs() < 0.2);
+        assert!(found.cases == 176 && found.cautions().is_empty());
         let is_believed = |seed: &u64| {
-            let found = IndexLags::new(
-                &monthly(red_noise(0.6, &mut draws(*seed, 2)).take(200).collect()),
-                &monthly(index.clone()),
-                None,
-            )
-            .unwrap();
+            let unrelated = monthly(red_noise(0.6, &mut draws(*seed, 2)).take(200).collect());
+            let found = IndexLags::new(&unrelated, &monthly(index.clone()), None).unwrap();
             !found.chosen().is_empty() && found.cautions().is_empty()
         };
         // The limit is the 95% point, so one in twenty is believed.
         assert!((0..40).filter(is_believed).count() <= 5);
-        assert!(
-            IndexLags::new(&monthly(noise[..40].into()), &monthly(index), None)
-                .err()
-                .unwrap()
-                .cause
-                .contains("too few months")
-        );
+        let short = IndexLags::new(&monthly(noise[..40].into()), &monthly(index), None);
+        assert!(short.err().unwrap().cause.contains("too few months"));
     }
 }

@@ -1,4 +1,4 @@
-//! What is asked of series and of scattered samples: forecasts (Huse and Ottersen 2003), and kriged fields, a hidden stock
+//! Analyses of series and of scattered samples: forecasts (Huse and Ottersen 2003), and kriged fields, a hidden stock
 //! and the lags between them (Rising and Lai). `docs/stock.md` gives the methods.
 
 pub mod correlation;
@@ -12,17 +12,22 @@ pub mod spectrum;
 
 use crate::base::{Monitor, Problem, Result};
 
-/// For work that is of no use unless it is whole.
+/// Fails if the monitor has stopped the work, which is of no use unless it is whole.
 fn unless_stopped(monitor: Monitor) -> Result<()> {
     if monitor.is_stopped() { Err(Problem::new("the work was stopped", "Nothing is kept")) } else { Ok(()) }
 }
 
-/// Refuses the first setting that does not hold.
+/// Fails at the first rule that does not hold. A rule is a condition, with the cause and the remedy if it is false.
 fn require<const N: usize>(rules: [(bool, &str, &str); N]) -> Result<()> {
     rules.into_iter().find(|(holds, ..)| !holds).map_or(Ok(()), |(_, cause, remedy)| Err(Problem::new(cause, remedy)))
 }
 
-/// Draws that depend only on the seed and on what they are for, and so not on the threads.
+/// A caution about a result, if it applies.
+pub fn caution(applies: bool, cause: impl Into<String>, remedy: &str) -> Option<Problem> {
+    applies.then(|| Problem::new(cause, remedy))
+}
+
+/// Random draws that depend only on the seed and the stream, and so not on the threads.
 fn draws(seed: u64, stream: u64) -> rand_chacha::ChaCha8Rng {
     let mut rng = <rand_chacha::ChaCha8Rng as rand::SeedableRng>::seed_from_u64(seed);
     rng.set_stream(stream);

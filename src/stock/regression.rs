@@ -1,4 +1,4 @@
-//! Least squares with an intercept, whose terms can be put in and taken out one at a time by the sweep operator (Goodnight 1979).
+//! Least squares with an intercept, whose terms are put in and taken out by the sweep operator (Goodnight 1979).
 
 use faer::Mat;
 
@@ -9,7 +9,7 @@ const COLLINEAR: f64 = 1e-10;
 
 #[derive(Clone)]
 pub struct Regression {
-    /// The centred cross-products, with the response last.
+    /// The centred cross-products, with the response last, swept on each term that is in.
     swept: Mat<f64>,
     squares: Vec<f64>,
     means: Vec<f64>,
@@ -18,7 +18,7 @@ pub struct Regression {
 }
 
 impl Regression {
-    /// With every term that adds something. There is at least one case.
+    /// The fit with every term that adds something. There must be at least one case.
     pub fn new(cases: &[(&[f64], f64)]) -> Self {
         let terms = cases[0].0.len();
         let value = |case: usize, j: usize| cases[case].0.get(j).copied().unwrap_or(cases[case].1);
@@ -41,20 +41,23 @@ impl Regression {
     }
 
     fn residual_squares(&self) -> f64 {
-        self.swept[(self.response(), self.response())]
-            .max(COLLINEAR * self.squares[self.response()])
-            .max(f64::MIN_POSITIVE)
+        let y = self.response();
+        self.swept[(y, y)].max(COLLINEAR * self.squares[y]).max(f64::MIN_POSITIVE)
     }
 
+    /// The residual sum of squares if a term were toggled. None if it is collinear with the terms that are in.
     fn squares_after(&self, term: usize) -> Option<f64> {
-        let (pivot, y) = (self.swept[(term, term)], self.response());
+        let pivot = self.swept[(term, term)];
+        let y = self.response();
         let squares = self.swept[(y, y)] - self.swept[(term, y)].powi(2) / pivot;
         (self.is_in[term] || pivot > COLLINEAR * self.squares[term]).then(|| squares.max(COLLINEAR * self.squares[y]))
     }
 
+    /// Puts a term k in or takes it out: a_kk = -1 / a_kk, a_ik = ±a_ik / a_kk, and a_ij -= a_ik a_kj / a_kk elsewhere.
     fn toggle(&mut self, term: usize) {
-        let (old, pivot, sign) =
-            (self.swept.clone(), self.swept[(term, term)], if self.is_in[term] { -1.0 } else { 1.0 });
+        let old = self.swept.clone();
+        let pivot = old[(term, term)];
+        let sign = if self.is_in[term] { -1.0 } else { 1.0 };
         self.swept = Mat::from_fn(old.nrows(), old.ncols(), |i, j| match (i == term, j == term) {
             (true, true) => -1.0 / pivot,
             (false, false) => old[(i, j)] - old[(i, term)] * old[(term, j)] / pivot,
@@ -71,7 +74,7 @@ impl Regression {
         self.cases as f64 * (squares / self.cases as f64).ln() + 2.0 * (terms + 1) as f64
     }
 
-    /// As R's `extractAIC` gives it.
+    /// AIC = n log(RSS / n) + 2 (terms + 1), as R's `extractAIC` gives it.
     pub fn aic(&self) -> f64 {
         self.aic_of(self.residual_squares(), self.terms())
     }
@@ -81,10 +84,8 @@ impl Regression {
         loop {
             let terms = self.terms();
             let after = |term: usize| {
-                Some((
-                    term,
-                    self.aic_of(self.squares_after(term)?, if self.is_in[term] { terms - 1 } else { terms + 1 }),
-                ))
+                let terms = if self.is_in[term] { terms - 1 } else { terms + 1 };
+                Some((term, self.aic_of(self.squares_after(term)?, terms)))
             };
             match (0..self.response()).filter_map(after).min_by(|a, b| a.1.total_cmp(&b.1)) {
                 Some((term, aic)) if aic < self.aic() - 1e-6 => self.toggle(term),
@@ -97,7 +98,7 @@ impl Regression {
         (1.0 - self.residual_squares() / self.squares[self.response()]).max(0.0)
     }
 
-    /// With its standard error. None for a term that is out.
+    /// A term's coefficient and its standard error. None for a term that is out.
     pub fn coefficient(&self, term: usize) -> Option<[f64; 2]> {
         let variance = self.residual_squares() / self.cases.saturating_sub(self.terms() + 1).max(1) as f64;
         self.is_in[term]
@@ -135,11 +136,8 @@ mod tests {
     fn the_cement_data_give_their_published_fits() {
         let full = Regression::new(&CEMENT.each_ref().map(|row| (&row[..4], row[4])));
         let [slope, error] = full.coefficient(0).unwrap();
-        assert!(
-            (slope - 1.5511).abs() < 1e-4
-                && (error - 0.7448).abs() < 1e-4
-                && (full.predict(&[0.0; 4]) - 62.4054).abs() < 1e-3
-        );
+        assert!((slope - 1.5511).abs() < 1e-4 && (error - 0.7448).abs() < 1e-4);
+        assert!((full.predict(&[0.0; 4]) - 62.4054).abs() < 1e-3);
         let chosen = full.selected();
         assert!(chosen.coefficient(2).is_none() && chosen.terms() == 3 && (chosen.aic() - 24.974).abs() < 1e-3);
         assert!((chosen.coefficient(0).unwrap()[0] - 1.4519).abs() < 1e-4 && (chosen.r2() - 0.9823).abs() < 1e-4);

@@ -10,7 +10,7 @@ use crate::project::check::Workspace;
 use crate::project::stock::{FrameSequence, StockResult, StockViewState, StockWork};
 use crate::project::{StockPane, Study, stock};
 
-/// Each work follows its recipe, while a pane needs it.
+/// The latest result of each work. While a pane needs one, it is worked out again whenever its recipe changes.
 #[derive(Default)]
 pub struct StockState(pub BTreeMap<StockWork, Latest<String, StockResult>>);
 
@@ -35,22 +35,23 @@ impl StockState {
         self.0.values().any(Latest::is_running)
     }
 
-    /// The last to finish, and whether another is on its way.
+    /// A work's last result, and whether another is on its way.
     pub fn finding(&self, work: StockWork) -> (Option<&Result<StockResult>>, bool) {
         self.0.get(&work).map_or((None, true), |latest| (latest.last(), latest.is_running()))
     }
 
-    /// That of the maps in view, if they can be stepped through.
+    /// The result behind the maps in view, if any are shown.
     pub fn mapped(&self, view: &StockViewState) -> Option<&StockResult> {
         self.finding(view.shown().find(|pane| pane.is_map())?.work()).0?.as_ref().ok()
     }
 
+    /// The frames of the maps in view, if they can be stepped through.
     pub fn reel(&self, view: &StockViewState) -> Option<FrameSequence> {
         self.mapped(view)?.reel(view)
     }
 }
 
-/// That of the panes in view, and always the topic's own.
+/// The works of the panes in view, and of the topic's other panes that are not maps.
 pub fn works(view: &StockViewState) -> BTreeSet<StockWork> {
     view.shown().chain(view.topic.panes().find(|pane| !pane.is_map())).map(StockPane::work).collect()
 }

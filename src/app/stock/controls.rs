@@ -27,7 +27,7 @@ pub fn option<T: Choice>(ui: &mut Ui, name: &str, help: &str, value: &mut T) {
     row(ui, name, help, |ui| drop(choose(ui, name, WIDTH, value)));
 }
 
-/// One of some values, each with its label.
+/// A drop-down list of values, each with its label.
 pub fn listed<T: PartialEq>(
     ui: &mut Ui,
     name: &str,
@@ -66,10 +66,8 @@ pub fn optional<T: FromStr + ToString>(
     out: &mut Outbox,
 ) {
     row(ui, name, help, |ui| {
-        match hinted_field(ui, "stock", [name, hint], &value.as_ref().map(T::to_string).unwrap_or_default(), WIDTH)
-            .as_deref()
-            .map(str::trim)
-        {
+        let shown = value.as_ref().map(T::to_string).unwrap_or_default();
+        match hinted_field(ui, "stock", [name, hint], &shown, WIDTH).as_deref().map(str::trim) {
             None => {}
             Some("") => *value = None,
             Some(text) => match text.parse() {
@@ -80,17 +78,19 @@ pub fn optional<T: FromStr + ToString>(
     });
 }
 
+/// Takes an item out of a list, or adds it if it was not there.
+pub fn flip<T: Clone + PartialEq>(list: &mut Vec<T>, item: &T) {
+    if list.contains(item) { list.retain(|other| other != item) } else { list.push(item.clone()) }
+}
+
 /// A tick for each of some columns.
 pub fn ticks(ui: &mut Ui, columns: &[String], chosen: &mut Vec<String>) {
     ui.horizontal_wrapped(|ui| {
-        // One that the tables have lost can still be unticked.
-        for column in
-            columns.iter().chain(&chosen.iter().filter(|name| !columns.contains(name)).cloned().collect::<Vec<_>>())
-        {
-            match (chosen.contains(column), ui.checkbox(&mut chosen.contains(column), column).changed()) {
-                (true, true) => chosen.retain(|other| other != column),
-                (false, true) => chosen.push(column.clone()),
-                _ => {}
+        // A column that the tables have lost can still be unticked.
+        let lost: Vec<String> = chosen.iter().filter(|name| !columns.contains(name)).cloned().collect();
+        for column in columns.iter().chain(&lost) {
+            if ui.checkbox(&mut chosen.contains(column), column).changed() {
+                flip(chosen, column);
             }
         }
     });

@@ -13,14 +13,15 @@ use crate::views::{AnyPane, not_ready};
 
 pub fn show(ui: &mut Ui, session: &Session, view: &mut StockViewState, theme: Theme, out: &mut Outbox) {
     bar(ui, view, out);
-    let (room, project, view) = (ui.available_rect_before_wrap(), session.study.project(), &session.view().stock);
+    let room = ui.available_rect_before_wrap();
+    let project = session.study.project();
+    let view = &session.view().stock;
     let view_context = StockContext { view, theme, is_simulated: project.simulated, is_behind: false };
     let figure = |pane: StockPane| {
         let (found, is_running) = session.stock.finding(pane.work());
         let view_context = StockContext { is_behind: is_running && found.is_some(), ..view_context };
-        let figure = found
-            .ok_or_else(not_ready)
-            .and_then(|found| view_context.figure(pane, found.as_ref().map_err(Problem::clone)?));
+        let result = found.ok_or_else(not_ready).and_then(|found| found.as_ref().map_err(Problem::clone));
+        let figure = result.and_then(|result| view_context.figure(pane, result));
         (pane, figure.unwrap_or_else(|problem| view_context.explanation(pane, &problem)))
     };
     // A topic of series alone has no map to wait for.
@@ -30,7 +31,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut StockViewState, theme: Th
     let mut figures: Vec<(StockPane, Figure)> = view.shown().filter(is_possible).map(figure).collect();
     figures.sort_by_key(|(_, figure)| !matches!(figure, Figure::Map(_)));
     let mapped = session.stock.mapped(view);
-    let domain = mapped.and_then(|finding| finding.atlas()).map_or(&project.setup.domain, |atlas| &atlas.layout.domain);
+    let domain = mapped.and_then(|result| result.atlas()).map_or(&project.setup.domain, |atlas| &atlas.layout.domain);
     let all: Vec<&Figure> = figures.iter().map(|(_, figure)| figure).collect();
     let rects = if view.topic == Topic::Forecast {
         forecast_places(room, &figures)
@@ -39,16 +40,12 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut StockViewState, theme: Th
     };
     for ((pane, figure), rect) in figures.iter().zip(rects) {
         let page = PageStyle::new(theme, session.camera);
-        let Some(response) = plain_figure(ui, rect, (AnyPane::Stock(*pane), figure), page, out) else {
-            continue;
-        };
+        let Some(response) = plain_figure(ui, rect, (AnyPane::Stock(*pane), figure), page, out) else { continue };
         let projection = Map::projection(domain, paint::frame(rect), session.camera);
         let pointer = response.hover_pos().filter(|&at| paint::screen(projection.plot).contains(at));
         let is_moving = widgets::steer(ui, &response, &projection, session.camera, false, out);
-        if let Some((name, rows)) = pointer
-            .zip(mapped)
-            .filter(|_| !is_moving)
-            .and_then(|(at, finding)| view_context.read_out(*pane, finding, projection.position(at.into())))
+        if let Some((at, result)) = pointer.zip(mapped).filter(|_| !is_moving)
+            && let Some((name, rows)) = view_context.read_out(*pane, result, projection.position(at.into()))
         {
             cell_tip(&response, name, rows);
         }
@@ -76,10 +73,8 @@ fn forecast_places(room: Rect, figures: &[(StockPane, Figure)]) -> Vec<Rect> {
 fn bar(ui: &mut Ui, view: &mut StockViewState, out: &mut Outbox) {
     ui.horizontal_wrapped(|ui| {
         for &topic in Topic::ALL {
-            let tab = ui
-                .add(Button::selectable(view.topic == topic, bold(topic.label())))
-                .accessible_name(format!("{} topic", topic.label()));
-            if tab.on_hover_text(topic.help()).clicked() {
+            let tab = ui.add(Button::selectable(view.topic == topic, bold(topic.label())));
+            if tab.accessible_name(format!("{} topic", topic.label())).on_hover_text(topic.help()).clicked() {
                 view.topic = topic;
                 out.act(Action::Look(Camera::default()));
             }

@@ -1,8 +1,8 @@
 //! What is forecast, from which inputs, and by what network.
 
-use eframe::egui::{Button, ComboBox, DragValue, Label, Ui};
+use eframe::egui::{Align, Button, ComboBox, DragValue, Label, Layout, Ui};
 
-use super::controls::{column, number, option, optional, rows};
+use super::controls::{column, flip, number, option, optional, rows};
 use crate::app::session::Outbox;
 use crate::app::widgets::{NumberEntry, fold, on_right, quiet, section, toggle};
 use crate::base::Choice;
@@ -22,15 +22,11 @@ pub fn show(
     rows(ui, "forecast", |ui| {
         column(ui, "Target", "The series to forecast", columns, &mut forecast.target);
         number(ui, "Lead", "How many years ahead, or other steps of the table", 0..=1000, &mut forecast.lead);
-        optional(
-            ui,
-            ["First year", "The earliest", "Type the first year to forecast and score, such as 1979"],
-            &mut forecast.from,
-            out,
-        );
+        let help = "Type the first year to forecast and score, such as 1979";
+        optional(ui, ["First year", "The earliest", help], &mut forecast.from, out);
         option(ui, "Gaps", "What to do where an input has no value", &mut forecast.missing);
     });
-    // It was chosen for the other.
+    // The scale was chosen for the former target.
     forecast.scale.take_if(|_| target != forecast.target);
     section(ui, "Inputs");
     inputs(ui, columns, &mut forecast.inputs);
@@ -38,36 +34,23 @@ pub fn show(
     Training::ALL.iter().for_each(|&training| toggle(ui, &mut forecast.trainings, training, false));
     let before = (forecast.other_inputs.len(), forecast.other_leads.len());
     fold(ui, "Sets to compare", |ui| comparison(ui, forecast));
-    view.panes
-        .extend((before < (forecast.other_inputs.len(), forecast.other_leads.len())).then_some(StockPane::Comparison));
+    if before < (forecast.other_inputs.len(), forecast.other_leads.len()) {
+        view.panes.insert(StockPane::Comparison);
+    }
     fold(ui, "Network and genetic algorithm", |ui| {
         let evolution = &mut forecast.evolution;
         rows(ui, "evolution", |ui| {
-            optional(
-                ui,
-                ["Output's scale", "Automatic", "Type the most that the network can give, such as 3"],
-                &mut forecast.scale,
-                out,
-            );
+            let help = "Type the most that the network can give, such as 3";
+            optional(ui, ["Output's scale", "Automatic", help], &mut forecast.scale, out);
             number(ui, "Hidden nodes", "The paper has 2", 1..=20, &mut evolution.hidden_nodes);
             number(ui, "Population", "Networks in each generation", 1..=100_000, &mut evolution.population);
             evolution.parents = evolution.parents.min(evolution.population);
-            number(
-                ui,
-                "Parents",
-                "The best of them, which share the next generation equally",
-                1..=evolution.population,
-                &mut evolution.parents,
-            );
+            let help = "The best of them, which share the next generation equally";
+            number(ui, "Parents", help, 1..=evolution.population, &mut evolution.parents);
             number(ui, "Generations", "Few, so as not to learn the noise", 1..=10_000, &mut evolution.generations);
             number(ui, "Mutation rate", "The chance that a weight mutates", 0.0..=1.0, &mut evolution.mutation_rate);
-            number(
-                ui,
-                "Mutation size",
-                "The most that a mutation adds or takes away",
-                0.0..=100.0,
-                &mut evolution.mutation_size,
-            );
+            let help = "The most that a mutation adds or takes away";
+            number(ui, "Mutation size", help, 0.0..=100.0, &mut evolution.mutation_size);
             number(ui, "Replicates", "Runs whose forecasts are averaged", 1..=1000, &mut evolution.replicates);
             number(ui, "Seed", "Of the random draws", 0..=u64::from(u32::MAX), seed);
         });
@@ -84,17 +67,11 @@ fn inputs(ui: &mut Ui, columns: &[String], Inputs(inputs): &mut Inputs) {
             on_right(ui, |ui| {
                 let is_removed =
                     ui.add_enabled(has_several, Button::new("×")).accessible_name(format!("Remove {input}")).clicked();
-                let lag = DragValue::new(&mut input.lag)
-                    .range(0..=1000)
-                    .speed(0.05)
-                    .prefix("lag ")
-                    .update_while_editing(false);
-                ui.add(NumberEntry(lag))
+                let lag = DragValue::new(&mut input.lag).range(0..=1000).speed(0.05).prefix("lag ");
+                ui.add(NumberEntry(lag.update_while_editing(false)))
                     .accessible_name(format!("Lag of {}", input.name))
                     .on_hover_text("Steps before the forecast is made");
-                ui.with_layout(eframe::egui::Layout::left_to_right(eframe::egui::Align::Center), |ui| {
-                    ui.add(Label::new(&input.name).truncate())
-                });
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(&input.name).truncate()));
                 is_removed
             })
         });
@@ -125,22 +102,15 @@ fn comparison(ui: &mut Ui, forecast: &mut ForecastSettings) {
         });
         !row.inner
     });
-    if let Some(old) = chosen
-        .map(|set| std::mem::replace(&mut forecast.inputs, set))
-        .filter(|old| !forecast.other_inputs.contains(old))
-    {
+    let replaced = chosen.map(|set| std::mem::replace(&mut forecast.inputs, set));
+    if let Some(old) = replaced.filter(|old| !forecast.other_inputs.contains(old)) {
         forecast.other_inputs.push(old);
     }
     ui.horizontal_wrapped(|ui| {
         ui.weak("Also at leads of");
         for lead in (1..=5).chain(forecast.other_leads.clone().into_iter().filter(|lead| !(1..=5).contains(lead))) {
-            match (
-                forecast.other_leads.contains(&lead),
-                ui.toggle_value(&mut forecast.other_leads.contains(&lead), lead.to_string()).changed(),
-            ) {
-                (true, true) => forecast.other_leads.retain(|other| *other != lead),
-                (false, true) => forecast.other_leads.push(lead),
-                _ => {}
+            if ui.toggle_value(&mut forecast.other_leads.contains(&lead), lead.to_string()).changed() {
+                flip(&mut forecast.other_leads, &lead);
             }
         }
     });

@@ -1,4 +1,4 @@
-//! The Stock workspace: a topic's settings on the left, its figures in the middle, and what it found on the right.
+//! The Stock workspace: a topic's settings on the left, its figures in the middle, and its results on the right.
 
 mod controls;
 mod figures;
@@ -15,25 +15,26 @@ use crate::project::{Edit, stock};
 
 pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outbox) {
     let theme = layout.theme;
-    let (before, mut view) = (stock::stock(&session.study), session.view().clone());
+    let before = stock::stock(&session.study);
+    let mut view = session.view().clone();
     let mut stock = before.clone();
-    if let Some(reel) = session.stock.reel(&view.stock) {
-        layout.bar(ui, Panel::bottom("reel"), |ui| frame_slider::show(ui, session, &reel, &mut view.stock, theme, out));
+    if let Some(frames) = session.stock.reel(&view.stock) {
+        let slider = |ui: &mut Ui| frame_slider::show(ui, session, &frames, &mut view.stock, theme, out);
+        layout.bar(ui, Panel::bottom("reel"), slider);
     }
     layout.left(ui, "stock settings", 292.0, |ui| {
-        ScrollArea::vertical()
-            .auto_shrink(false)
-            .follow(ui, |ui| panels::show(ui, session, &mut stock, &mut view.stock, out));
+        let settings = |ui: &mut Ui| panels::show(ui, session, &mut stock, &mut view.stock, out);
+        ScrollArea::vertical().auto_shrink(false).follow(ui, settings);
     });
     layout.right(ui, "stock findings", 330.0, |ui| {
-        ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| findings(ui, session))
+        ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| results(ui, session))
     });
     layout.centre(ui, |ui| figures::show(ui, session, &mut view.stock, theme, out));
     if stock != before {
         // The map of another field is on the same dates, but that of other months is not.
-        view.stock
-            .step
-            .take_if(|_| (stock.kriging.from, stock.kriging.stride) != (before.kriging.from, before.kriging.stride));
+        if (stock.kriging.from, stock.kriging.stride) != (before.kriging.from, before.kriging.stride) {
+            view.stock.step = None;
+        }
         out.edit(Edit::Stock(stock.into()));
     }
     if view != *session.view() {
@@ -41,16 +42,18 @@ pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outb
     }
 }
 
-fn findings(ui: &mut Ui, session: &Session) {
+fn results(ui: &mut Ui, session: &Session) {
     section(ui, "Results");
-    let (mut rows, mut cautions, mut problems) = (Vec::new(), Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut cautions = Vec::new();
+    let mut problems = Vec::new();
     for work in works(&session.view().stock) {
         if let Some(stage) = session.stock.0.get(&work).and_then(Latest::stage) {
             ui.add(ProgressBar::new(stage.share() as f32).desired_height(20.0).corner_radius(5).text(stage.doing));
         }
         match session.stock.finding(work).0 {
-            Some(Ok(finding)) => {
-                let facts = finding.facts();
+            Some(Ok(result)) => {
+                let facts = result.facts();
                 rows.extend(facts.rows);
                 cautions.extend(facts.cautions);
             }

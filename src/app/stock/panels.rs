@@ -18,13 +18,8 @@ pub fn show(ui: &mut Ui, session: &Session, stock: &mut StockSettings, view: &mu
     section(ui, "Tables");
     for table in &study.records.measured {
         let name = table.path.file_name().unwrap_or_default().display();
-        ui.add(
-            Label::new(quiet(format!(
-                "{name}: {}",
-                counted(table.rows.len(), if table.are_series { "row" } else { "sample" })
-            )))
-            .truncate(),
-        );
+        let size = counted(table.rows.len(), if table.are_series { "row" } else { "sample" });
+        ui.add(Label::new(quiet(format!("{name}: {size}"))).truncate());
     }
     ui.horizontal(|ui| [Command::AddTables, Command::Columns].into_iter().for_each(|command| command.button(ui, out)));
     match view.topic {
@@ -56,13 +51,8 @@ pub fn show(ui: &mut Ui, session: &Session, stock: &mut StockSettings, view: &mu
             rows(ui, "lags", |ui| {
                 option(ui, "Response", "What they are correlated with", &mut lags.response);
                 number(ui, "Longest lag", "In the steps of the landings", 0..=2000, &mut lags.most_lag);
-                number(
-                    ui,
-                    "Longest lead",
-                    "What comes later can be no cause, so this tests the method",
-                    0..=2000,
-                    &mut lags.most_lead,
-                );
+                let help = "What comes later can be no cause, so this tests the method";
+                number(ui, "Longest lead", help, 0..=2000, &mut lags.most_lead);
             });
             ui.checkbox(&mut lags.controls_discoveries, "Control false discoveries")
                 .on_hover_text("At most 5% of the significant cells and lags are then expected to be chance");
@@ -73,18 +63,10 @@ pub fn show(ui: &mut Ui, session: &Session, stock: &mut StockSettings, view: &mu
             section(ui, "Index and spectrum");
             rows(ui, "cycles", |ui| {
                 column(ui, "Climate index", "The series whose lags are tried", &series, &mut stock.cycles.index);
-                optional(
-                    ui,
-                    ["Longest lag", "Two years", "Type a number of steps, such as 24"],
-                    &mut stock.cycles.most_lag,
-                    out,
-                );
-                optional(
-                    ui,
-                    ["Window", "A third of the series", "Type the spectrum's window in steps, such as 60"],
-                    &mut stock.cycles.window,
-                    out,
-                );
+                let help = "Type a number of steps, such as 24";
+                optional(ui, ["Longest lag", "Two years", help], &mut stock.cycles.most_lag, out);
+                let help = "Type the spectrum's window in steps, such as 60";
+                optional(ui, ["Window", "A third of the series", help], &mut stock.cycles.window, out);
             });
         }
     }
@@ -104,54 +86,27 @@ fn kriging(ui: &mut Ui, columns: &[String], is_dated: bool, kriging: &mut Krigin
         if is_dated {
             option(ui, "Dates", "What is made of them", &mut kriging.pooling);
         }
-        optional(
-            ui,
-            ["Cutoff", "A third of the diagonal", "Type the longest distance, in km or the plane's unit"],
-            &mut kriging.cutoff,
-            out,
-        );
+        let help = "Type the longest distance, in km or the plane's unit";
+        optional(ui, ["Cutoff", "A third of the diagonal", help], &mut kriging.cutoff, out);
     });
     section(ui, "Maps");
     rows(ui, "maps", |ui| {
         if is_dated && kriging.pooling != Pooling::Timeless {
-            optional(
-                ui,
-                ["From", "The first sample", "Type a month such as 1990-01. Earlier samples make the backdrop"],
-                &mut kriging.from,
-                out,
-            );
+            let help = "Type a month such as 1990-01. Earlier samples make the backdrop";
+            optional(ui, ["From", "The first sample", help], &mut kriging.from, out);
             optional(ui, ["To", "The last sample", "Type a month such as 1999-12"], &mut kriging.to, out);
-            let own = kriging
-                .stride
-                .filter(|stride| stride.noun() == "step")
-                .map(|stride| (Some(stride), format!("{:.0} days", stride.days())));
+            let unnamed = kriging.stride.filter(|stride| stride.noun() == "step");
+            let unnamed = unnamed.map(|stride| (Some(stride), format!("{:.0} days", stride.days())));
             let strides = Stride::NAMED.map(|(stride, noun)| (Some(stride), capitalised(noun)));
-            listed(
-                ui,
-                "Every",
-                "The time between maps",
-                [(None, "Automatic".into())].into_iter().chain(strides).chain(own),
-                &mut kriging.stride,
-            );
-            optional(
-                ui,
-                ["Memory, days", "30, or a step", "Type the days over which a correlation falls to 1/e"],
-                &mut kriging.memory,
-                out,
-            );
+            let options = [(None, "Automatic".into())].into_iter().chain(strides).chain(unnamed);
+            listed(ui, "Every", "The time between maps", options, &mut kriging.stride);
+            let help = "Type the days over which a correlation falls to 1/e";
+            optional(ui, ["Memory, days", "30, or a step", help], &mut kriging.memory, out);
         }
-        optional(
-            ui,
-            ["Cell size", "Automatic", "Type it in degrees, or in the plane's unit"],
-            &mut kriging.cell_size,
-            out,
-        );
-        optional(
-            ui,
-            ["Neighbours", "Automatic", "Type how many of the nearest samples an estimate uses"],
-            &mut kriging.neighbours,
-            out,
-        );
+        let help = "Type it in degrees, or in the plane's unit";
+        optional(ui, ["Cell size", "Automatic", help], &mut kriging.cell_size, out);
+        let help = "Type how many of the nearest samples an estimate uses";
+        optional(ui, ["Neighbours", "Automatic", help], &mut kriging.neighbours, out);
     });
 }
 
@@ -161,15 +116,8 @@ fn landings(ui: &mut Ui, columns: &[String], hidden: &mut AssessmentSettings) {
     ticks(ui, &others, &mut hidden.ports);
     let totals =
         [(None, "None".into())].into_iter().chain(columns.iter().map(|name| (Some(name.clone()), name.clone())));
-    rows(ui, "total", |ui| {
-        listed(
-            ui,
-            "Total",
-            "All the ports together. What it has beyond those ticked is one more port",
-            totals,
-            &mut hidden.total,
-        )
-    });
+    let help = "All the ports together. What it has beyond those ticked is one more port";
+    rows(ui, "total", |ui| listed(ui, "Total", help, totals, &mut hidden.total));
     hidden.ports.retain(|port| Some(port) != hidden.total.as_ref());
 }
 
@@ -177,22 +125,13 @@ fn hidden(ui: &mut Ui, StockSettings { hidden, seed, .. }: &mut StockSettings, o
     section(ui, "Model");
     rows(ui, "hidden", |ui| {
         option(ui, "Method", "How the stock is estimated", &mut hidden.method);
-        number(
-            ui,
-            "Closed below",
-            "A port that lands no more than this is closed",
-            0.0..=1e15,
-            &mut hidden.closed_below,
-        );
+        let help = "A port that lands no more than this is closed";
+        number(ui, "Closed below", help, 0.0..=1e15, &mut hidden.closed_below);
     });
     fold(ui, "Starting values", |ui| {
         rows(ui, "starts", |ui| {
-            optional(
-                ui,
-                ["Stock", "28 greatest catches", "Type it in the unit of the catch, such as 16e6"],
-                &mut hidden.first_stock,
-                out,
-            );
+            let help = "Type it in the unit of the catch, such as 16e6";
+            optional(ui, ["Stock", "28 greatest catches", help], &mut hidden.first_stock, out);
             optional(ui, ["Rate", "Automatic", "Type the growth in a step, such as 0.01"], &mut hidden.first_rate, out);
             if hidden.method == AssessmentMethod::Paper {
                 number(ui, "Proposals", "Random changes to try", 0..=1_000_000, &mut hidden.proposals);

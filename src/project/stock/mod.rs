@@ -1,4 +1,4 @@
-//! The Stock workspace: its settings, the work that they call for, and the tables and facts that come of it.
+//! The Stock workspace: its settings, and the work that they call for.
 
 mod columns;
 mod view_state;
@@ -21,8 +21,8 @@ use crate::stock::hidden::AssessmentSettings;
 use crate::stock::kriging::KrigingSettings;
 use crate::stock::lags::LagSettings;
 
-/// Columns are named as their tables name them, and a blank name stands for the obvious one. The results are not stored:
-/// the same settings and data give the same results again.
+/// Columns are named as their tables name them, and a blank name stands for the obvious one. The results are not
+/// stored: the same settings and data give the same results again.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct StockSettings {
@@ -34,14 +34,14 @@ pub struct StockSettings {
     pub seed: u64,
 }
 
-/// Of the total catch.
+/// The settings of the total catch's regression on a climate index, and of its singular spectrum.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct CycleSettings {
     pub index: String,
-    /// None for two years.
+    /// The longest lag of the index, in steps. None for two years.
     pub most_lag: Option<usize>,
-    /// Of the singular spectrum, in steps. None for a third of the series, up to 120.
+    /// The window of the singular spectrum, in steps. None for a third of the series, up to 120.
     pub window: Option<usize>,
 }
 
@@ -52,17 +52,15 @@ impl StockSettings {
 
     pub fn check(&self) -> Result<()> {
         if self.cycles.most_lag > Some(200) || self.cycles.window.is_some_and(|window| !(2..=400).contains(&window)) {
-            return Err(Problem::new(
-                "the index has over 200 lags, or the spectrum's window is not from 2 to 400",
-                "Give a smaller number",
-            ));
+            let cause = "the index has over 200 lags, or the spectrum's window is not from 2 to 400";
+            return Err(Problem::new(cause, "Give a smaller number"));
         }
         self.forecast.check().and(self.kriging.check()).and(self.hidden.check()).and(self.lags.check())
     }
 }
 
 impl Project {
-    /// One of series and samples alone, whose setup stands in for the model that it lacks.
+    /// A project of series and samples alone, whose setup stands in for the model that it lacks.
     pub(super) fn of_measured(name: String, sources: Vec<Source>, records: &Records) -> Self {
         let domain = Domain::all_water(Grid::covering(Extent { west: 0.0, east: 2.0, south: 0.0, north: 2.0 }, 1.0));
         let setup = Setup::new(domain, Period::single(Month::ZERO), vec![]);

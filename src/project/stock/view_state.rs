@@ -21,11 +21,11 @@ choice! {
 #[serde(default, deny_unknown_fields)]
 pub struct StockViewState {
     pub topic: Topic,
-    /// Of every topic.
+    /// The panes that are switched on, in every topic.
     pub panes: BTreeSet<StockPane>,
-    /// The kriged map, from 0. None for the one with most samples.
+    /// The step of the kriged map that is shown, from 0. None for the one with most samples.
     pub step: Option<usize>,
-    /// None for the strongest.
+    /// The lag of the map of correlations. None for the strongest.
     pub lag: Option<i64>,
 }
 

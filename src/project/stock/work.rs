@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use ndarray::Array2;
+
 use super::columns::Column;
 use super::view_state::{StockViewState, Topic};
 use super::{StockSettings, columns};
@@ -40,12 +42,12 @@ impl StockWork {
     }
 }
 
-/// What each gives.
+/// The result of each [`StockWork`].
 #[derive(Clone)]
 pub enum StockResult {
     Forecast(Arc<Forecast>),
-    /// By set of inputs, and then by lead.
-    Comparison(Vec<Vec<Arc<Forecast>>>),
+    /// The forecasts by set of inputs and lead.
+    Comparison(Array2<Arc<Forecast>>),
     Variogram(Arc<Kriged>),
     Atlas(Arc<Atlas>),
     Hidden(Arc<HiddenStock>),
@@ -58,7 +60,7 @@ fn recipe_of(study: &Study, settings: impl std::fmt::Debug) -> String {
     format!("{settings:?} {}", source::fingerprint_of_measured(&study.project.sources))
 }
 
-/// It changes whenever the finding would.
+/// A text of all that a work depends on, which changes whenever its result would.
 pub fn recipe(study: &Study, work: StockWork) -> String {
     let StockSettings { forecast, kriging, hidden, lags, cycles, seed } = columns::stock(study);
     match work {
@@ -72,51 +74,50 @@ pub fn recipe(study: &Study, work: StockWork) -> String {
     }
 }
 
+/// Does a work, or takes its result from the study's memos.
 pub fn find(study: &Study, work: StockWork, monitor: Monitor) -> Result<StockResult> {
-    let (stock, others) = (columns::stock(study), &study.memos.others);
+    let stock = columns::stock(study);
+    let memos = &study.memos;
     let StockSettings { forecast, kriging, cycles, .. } = &stock;
     Ok(match work {
         StockWork::Forecast => {
             StockResult::Forecast(forecast_with(study, forecast.single(&forecast.inputs, forecast.lead), monitor)?)
         }
-        StockWork::Comparison => {
-            let tick =
-                monitor.stage("Comparing the sets of inputs", forecast.input_sets().count() * forecast.leads().len());
-            let one = |inputs, lead| {
-                // Only the first training is compared.
-                let settings = ForecastSettings {
-                    trainings: forecast.trainings.first().copied().into_iter().collect(),
-                    ..forecast.single(inputs, lead)
-                };
-                let named = |problem: Problem| Problem {
-                    cause: format!("with {inputs} at a lead of {lead}, {}", problem.cause),
-                    ..problem
-                };
-                forecast_with(study, settings, monitor.silent()).inspect(|_| tick()).map_err(named)
-            };
-            StockResult::Comparison(
-                forecast
-                    .input_sets()
-                    .map(|inputs| forecast.leads().into_iter().map(|lead| one(inputs, lead)).collect())
-                    .collect::<Result<_>>()?,
-            )
-        }
+        StockWork::Comparison => StockResult::Comparison(comparison(study, forecast, monitor)?),
         StockWork::Variogram => StockResult::Variogram(kriged(study, kriging)?),
         StockWork::Atlas => StockResult::Atlas(atlas(study, kriging, monitor)?),
         StockWork::Hidden => StockResult::Hidden(hidden(study, &stock, monitor)?),
-        StockWork::Lags => {
-            StockResult::Lags(study.memos.maps.get(recipe(study, work), || lagged(study, &stock, monitor))?)
-        }
-        StockWork::IndexLags => StockResult::IndexLags(others.get(recipe(study, work), || {
+        StockWork::Lags => StockResult::Lags(memos.maps.get(recipe(study, work), || lagged(study, &stock, monitor))?),
+        StockWork::IndexLags => StockResult::IndexLags(memos.others.get(recipe(study, work), || {
             IndexLags::new(&catch(study, &stock)?, &columns::series(study, &cycles.index)?, cycles.most_lag)
         })?),
-        StockWork::Spectrum => StockResult::Spectrum(
-            others.get(recipe(study, work), || Spectrum::new(catch(study, &stock)?, cycles.window, stock.seed))?,
-        ),
+        StockWork::Spectrum => {
+            let spectrum = || Spectrum::new(catch(study, &stock)?, cycles.window, stock.seed);
+            StockResult::Spectrum(memos.others.get(recipe(study, work), spectrum)?)
+        }
     })
 }
 
-/// One column is taken as it is, so that any series can have its spectrum.
+fn comparison(study: &Study, forecast: &ForecastSettings, monitor: Monitor) -> Result<Array2<Arc<Forecast>>> {
+    let shape = (forecast.input_sets().count(), forecast.leads().len());
+    let tick = monitor.stage("Comparing the sets of inputs", shape.0 * shape.1);
+    let mut forecasts = Vec::new();
+    for inputs in forecast.input_sets() {
+        for lead in forecast.leads() {
+            // Only the first training is compared.
+            let trainings = forecast.trainings.iter().copied().take(1).collect();
+            let settings = ForecastSettings { trainings, ..forecast.single(inputs, lead) };
+            forecasts.push(forecast_with(study, settings, monitor.silent()).map_err(|problem| Problem {
+                cause: format!("with {inputs} at a lead of {lead}, {}", problem.cause),
+                ..problem
+            })?);
+            tick();
+        }
+    }
+    Ok(Array2::from_shape_vec(shape, forecasts).expect("there is a forecast for each set and lead"))
+}
+
+/// The total catch. A single column is taken as it is, so that any series can have its spectrum.
 fn catch(study: &Study, StockSettings { hidden, .. }: &StockSettings) -> Result<Series> {
     match (&hidden.ports[..], &hidden.total) {
         ([name], None) | (_, Some(name)) => columns::series(study, name),
@@ -153,31 +154,31 @@ fn hidden(study: &Study, stock: &StockSettings, monitor: Monitor) -> Result<Arc<
 fn lagged(study: &Study, stock: &StockSettings, monitor: Monitor) -> Result<LagCorrelations> {
     let columns =
         stock.lags.drivers.iter().map(|name| columns::column(study, name, None)).collect::<Result<Vec<_>>>()?;
-    let (response, doubts) = match stock.lags.response {
+    let (response, response_cautions) = match stock.lags.response {
         LagResponse::Catch => (catch(study, stock)?, vec![]),
         LagResponse::Growth => {
-            let (hidden, (_, catch)) = (hidden(study, stock, monitor)?, columns::landings(study, &stock.hidden)?);
+            let hidden = hidden(study, stock, monitor)?;
+            let (_, catch) = columns::landings(study, &stock.hidden)?;
             let values: Vec<_> = hidden.growth().into_iter().map(Some).collect();
-            (
-                Series { name: "growth".into(), calendar: catch.calendar.cut(0..values.len()), values, ..catch },
-                hidden.cautions(),
-            )
+            let calendar = catch.calendar.cut(0..values.len());
+            (Series { name: "growth".into(), calendar, values, ..catch }, hidden.cautions())
         }
     };
-    let driver = |column: Column| match column.table.are_series {
-        true => columns::series(study, &column.name).map(Driver::Series),
-        false => {
-            atlas(study, &KrigingSettings { value: column.name, ..stock.kriging.clone() }, monitor).map(Driver::Field)
+    let driver = |Column { name, table, .. }| {
+        if table.are_series {
+            columns::series(study, &name).map(Driver::Series)
+        } else {
+            atlas(study, &KrigingSettings { value: name, ..stock.kriging.clone() }, monitor).map(Driver::Field)
         }
     };
-    let lagged =
-        LagCorrelations::new(&stock.lags, response, columns.into_iter().map(driver).collect::<Result<_>>()?, monitor)?;
-    Ok(LagCorrelations { inherited: doubts, ..lagged })
+    let drivers = columns.into_iter().map(driver).collect::<Result<_>>()?;
+    let lagged = LagCorrelations::new(&stock.lags, response, drivers, monitor)?;
+    Ok(LagCorrelations { response_cautions, ..lagged })
 }
 
-/// The maps of a finding that can be stepped through: by time, or by lag.
+/// The maps of a result that can be stepped through: by time, or by lag.
 pub struct FrameSequence {
-    /// For each, its samples or the sum of its correlations.
+    /// For each frame, the number of its samples or the sum of its correlations.
     pub weights: Vec<f64>,
     pub shown: usize,
     pub name: String,
@@ -194,7 +195,7 @@ impl FrameSequence {
 }
 
 impl StockResult {
-    /// That on whose cells its maps are.
+    /// The atlas on whose cells the result is mapped.
     pub fn atlas(&self) -> Option<&Atlas> {
         match self {
             Self::Atlas(atlas) => Some(atlas),
@@ -207,21 +208,13 @@ impl StockResult {
         match self {
             Self::Atlas(atlas) => {
                 let shown = atlas.shown_step(view.step);
-                Some(FrameSequence {
-                    weights: atlas.counts.iter().map(|&count| count as f64).collect(),
-                    shown,
-                    name: atlas.kriged.calendar?.name(shown as i64),
-                    first_lag: None,
-                })
+                let weights = atlas.counts.iter().map(|&count| count as f64).collect();
+                Some(FrameSequence { weights, shown, name: atlas.kriged.calendar?.name(shown as i64), first_lag: None })
             }
             Self::Lags(lagged) if self.atlas().is_some() => {
                 let (lag, shown) = lagged.shown_lag(view.lag);
-                Some(FrameSequence {
-                    weights: lagged.sums.clone(),
-                    shown,
-                    name: lagged.lag_name(lag),
-                    first_lag: Some(*lagged.settings.lags().start()),
-                })
+                let first_lag = Some(*lagged.settings.lags().start());
+                Some(FrameSequence { weights: lagged.sums.clone(), shown, name: lagged.lag_name(lag), first_lag })
             }
             _ => None,
         }

@@ -5,20 +5,23 @@ use crate::base::statistics::mean;
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
 use crate::data::Series;
+use crate::stock::caution;
 
 pub struct Case {
-    /// That of the target.
+    /// The target's step that is forecast.
     pub step: i64,
-    /// Each over its series' greatest size.
+    /// Each input's value, divided by the greatest absolute value in its series.
     pub inputs: Vec<f64>,
-    /// None beyond the table.
+    /// The target's value. None beyond the table.
     pub observed: Option<f64>,
 }
 
-/// In order, with what became of the years that lack a value. `series` has one for each input.
+/// The cases in order, and cautions about the years that lack a value. `series` holds the series of each input.
 pub fn cases(settings: &ForecastSettings, target: &Series, series: &[Series]) -> Result<(Vec<Case>, Vec<Problem>)> {
     series.iter().chain([target]).try_for_each(Series::check_varies)?;
-    let (calendar, lead, inputs) = (target.calendar, i64::from(settings.lead), &settings.inputs.0);
+    let calendar = target.calendar;
+    let lead = i64::from(settings.lead);
+    let inputs = &settings.inputs.0;
     if lead == 0 && inputs.contains(&LaggedInput { name: target.name.clone(), lag: 0 }) {
         return Err(target.problem("would be forecast from itself", "Give it a lead or a lag"));
     } else if target.known().any(|value| value < 0.0) {
@@ -26,13 +29,15 @@ pub fn cases(settings: &ForecastSettings, target: &Series, series: &[Series]) ->
     }
     let sizes: Vec<f64> = series.iter().map(|series| series.known().map(f64::abs).fold(0.0, f64::max)).collect();
     let last = target.values.iter().rposition(Option::is_some).unwrap_or(0) as i64;
-    let (mut cases, mut left_out, mut filled) = (Vec::new(), Vec::new(), Vec::new());
+    let mut cases = Vec::new();
+    let mut left_out = Vec::new();
+    let mut filled = Vec::new();
     for step in lead..=last + lead {
         let when = |input: &LaggedInput| step - lead - i64::from(input.lag);
         let values: Vec<Option<f64>> =
             inputs.iter().zip(series).map(|(input, series)| series.during(calendar, when(input))).collect();
-        let (observed, gap) = (target.during(calendar, step), values.iter().position(Option::is_none));
-        let lack = gap.map(|i| {
+        let observed = target.during(calendar, step);
+        let lack = values.iter().position(Option::is_none).map(|i| {
             format!("{} (no {} for {})", calendar.name(step), quoted(&inputs[i].name), calendar.name(when(&inputs[i])))
         });
         if observed.is_none() && step <= last {
@@ -49,8 +54,7 @@ pub fn cases(settings: &ForecastSettings, target: &Series, series: &[Series]) ->
     }
     let tell = |steps: Vec<String>, fate: &str, remedy: &str| {
         let listed = steps[..steps.len().min(3)].join(", ") + if steps.len() > 3 { " and more" } else { "" };
-        (!steps.is_empty())
-            .then(|| Problem::new(format!("{} {fate}: {listed}", counted(steps.len(), calendar.stride.noun())), remedy))
+        caution(!steps.is_empty(), format!("{} {fate}: {listed}", counted(steps.len(), calendar.stride.noun())), remedy)
     };
     let fate = if settings.missing == Missing::Mean { "given an input's mean" } else { "given a zero" };
     let cautions = [

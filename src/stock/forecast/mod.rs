@@ -4,6 +4,7 @@ mod cases;
 mod network;
 mod settings;
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use self::cases::{Case, cases};
@@ -11,7 +12,7 @@ use self::network::ForecastNetwork;
 pub use self::settings::{Evolution, ForecastSettings, Inputs, LaggedInput, Missing, Training};
 use super::correlation::correlation;
 use super::regression::Regression;
-use super::{draws, unless_stopped};
+use super::{caution, draws, unless_stopped};
 use crate::base::statistics::{ends, mean};
 use crate::base::words::{counted, round_number};
 use crate::base::{Choice, Monitor, Problem, Result, choice};
@@ -19,9 +20,9 @@ use crate::data::Series;
 
 const FEWEST_CASES: usize = 8;
 const MOST_CASES: usize = 5000;
-/// The first forecasts from past years have only so many to learn from.
+/// The fewest cases that a fold learns from. The first forecasts from past years have no more.
 const FEWEST_TAUGHT: usize = 3;
-/// The work grows with the square of the cases, so beyond so many they are left out in so many runs.
+/// The work grows with the square of the cases, so more than this many are left out in `RUNS` runs.
 const MOST_ONE_BY_ONE: usize = 200;
 const RUNS: usize = 20;
 
@@ -38,7 +39,7 @@ pub struct ForecastPoint {
     pub step: i64,
     pub observed: Option<f64>,
     pub network: f64,
-    /// The least and the greatest of the replicates.
+    /// The least and the greatest of the replicates' forecasts.
     pub limits: [f64; 2],
     pub linear: f64,
     pub persistence: Option<f64>,
@@ -57,7 +58,7 @@ impl ForecastPoint {
 #[derive(Clone, Copy)]
 pub struct Skill {
     pub cases: usize,
-    /// Between the forecasts and what was observed. None if either is constant.
+    /// The correlation of the forecasts with what was observed. None if either is constant.
     pub r: Option<f64>,
     pub rmse: Option<f64>,
 }
@@ -67,7 +68,8 @@ impl Skill {
         self.r.map(|r| r * r)
     }
 
-    /// Leaving a year out moves the mean of the rest away from it, so a useless input can give a strong negative r.
+    /// The r², with a warning if r is negative. Leaving a year out moves the mean of the rest away from it, so a
+    /// useless input can give a strong negative r.
     pub fn r2_in_words(self) -> Option<String> {
         self.r.map(|r| format!("{:.2}{}", r * r, if r < -0.07 { ", but r is negative" } else { "" }))
     }
@@ -77,12 +79,12 @@ pub struct Forecast {
     pub settings: ForecastSettings,
     pub target: Series,
     pub scale: f64,
-    /// One for each of the trainings.
+    /// The forecasts of the scored years, under each of the trainings.
     pub trials: Vec<(Training, Vec<ForecastPoint>)>,
-    /// Beyond the table, from all its years.
+    /// The forecasts beyond the table, learnt from all its years.
     pub future: Vec<ForecastPoint>,
-    /// For each input, the mean size of its weights in each replicate that learnt from all the years.
-    pub weights: Vec<Vec<f64>>,
+    /// By input and replicate: the mean size of the input's weights, in the networks that learnt from all the years.
+    pub weights: Array2<f64>,
     pub cautions: Vec<Problem>,
 }
 
@@ -94,7 +96,7 @@ struct ForecastFold<'a> {
 }
 
 impl Forecast {
-    /// `series` has one for each input.
+    /// `series` holds the series of each input, in order.
     pub fn new(
         settings: &ForecastSettings,
         target: Series,
@@ -102,11 +104,11 @@ impl Forecast {
         seed: u64,
         monitor: Monitor,
     ) -> Result<Self> {
-        let ((cases, mut cautions), noun) = (cases(settings, &target, series)?, target.calendar.stride.noun());
+        let (cases, mut cautions) = cases(settings, &target, series)?;
+        let noun = target.calendar.stride.noun();
         let (known, future) = cases.split_at(cases.partition_point(|case| case.observed.is_some()));
-        let scored = &known[known.partition_point(|case| {
-            settings.from.is_some_and(|from| target.calendar.year(case.step as f64 + 0.5) < from.into())
-        })..];
+        let year = |case: &Case| target.calendar.year(case.step as f64 + 0.5);
+        let scored = &known[known.partition_point(|case| settings.from.is_some_and(|from| year(case) < from.into()))..];
         let fewest = FEWEST_CASES.max(series.len() + 3);
         if known.len() < fewest || scored.len() < FEWEST_TAUGHT {
             let cause = format!(
@@ -123,105 +125,80 @@ impl Forecast {
         let scale = settings.scale.unwrap_or((2.5 * greatest / power).ceil() * power);
         let run = if scored.len() > MOST_ONE_BY_ONE { scored.len().div_ceil(RUNS) } else { 1 };
         let taught = |is_taught: &dyn Fn(i64) -> bool| {
-            known
-                .iter()
-                .filter(|case| is_taught(case.step))
-                .filter_map(|case| Some((&case.inputs[..], case.observed? / scale)))
-                .collect()
+            let cases = known.iter().filter(|case| is_taught(case.step));
+            cases.filter_map(|case| Some((&case.inputs[..], case.observed? / scale))).collect()
         };
+        let lead = i64::from(settings.lead.max(1));
         let mut folds = vec![ForecastFold { training: None, taught: taught(&|_| true), asked: future }];
-        for (&training, asked) in
-            settings.trainings.iter().flat_map(|training| scored.chunks(run).map(move |asked| (training, asked)))
-        {
-            let (first, last) = (asked[0].step, asked[asked.len() - 1].step);
-            let is_taught = |step: i64| match training {
-                Training::LeaveOneOut => !(first..=last).contains(&step),
-                Training::Past => step < first,
-                Training::Known => step <= first - i64::from(settings.lead.max(1)),
-            };
-            folds.push(ForecastFold { training: Some(training), taught: taught(&is_taught), asked });
+        for &training in &settings.trainings {
+            for asked in scored.chunks(run) {
+                let (first, last) = (asked[0].step, asked[asked.len() - 1].step);
+                let is_taught = |step: i64| match training {
+                    Training::LeaveOneOut => !(first..=last).contains(&step),
+                    Training::Past => step < first,
+                    Training::Known => step <= first - lead,
+                };
+                folds.push(ForecastFold { training: Some(training), taught: taught(&is_taught), asked });
+            }
         }
         folds.retain(|fold| fold.taught.len() >= FEWEST_TAUGHT);
 
         let tick = monitor.stage("Training networks", folds.len());
         let train = |fold: &ForecastFold| -> Vec<ForecastNetwork> {
-            let name =
+            // Each training, fold and replicate has its own stream of draws.
+            let stream =
                 fold.training.map_or(0, |training| (training as u64 + 1) << 56 | (fold.asked[0].step as u64) << 16);
-            let replicates =
-                (0..settings.evolution.replicates as u64).into_par_iter().filter(|_| !monitor.is_stopped());
-            let networks = replicates
-                .map(|replicate| {
-                    ForecastNetwork::evolved(&fold.taught, &settings.evolution, &mut draws(seed, name | replicate))
-                })
-                .collect();
+            let evolution = &settings.evolution;
+            let evolve = |i: u64| ForecastNetwork::evolved(&fold.taught, evolution, &mut draws(seed, stream | i));
+            let replicates = (0..evolution.replicates as u64).into_par_iter().filter(|_| !monitor.is_stopped());
+            let networks = replicates.map(evolve).collect();
             tick();
             networks
         };
         let networks: Vec<Vec<ForecastNetwork>> = folds.par_iter().map(train).collect();
         unless_stopped(monitor)?;
+        let persistence = |step: i64| target.during(target.calendar, step - lead);
         let points = |training: Option<Training>| -> Vec<ForecastPoint> {
             let own = folds.iter().zip(&networks).filter(|(fold, _)| fold.training == training);
-            own.flat_map(|(fold, networks)| {
-                fold.points(networks, scale, |step| {
-                    target.during(target.calendar, step - i64::from(settings.lead.max(1)))
-                })
-            })
-            .collect()
+            own.flat_map(|(fold, networks)| fold.points(networks, scale, persistence)).collect()
         };
-        let weights = (0..series.len())
-            .map(|input| networks[0].iter().map(|network| network.weight_of(input)).collect())
-            .collect();
+        let shape = (series.len(), networks[0].len());
+        let weights = Array2::from_shape_fn(shape, |(input, replicate)| networks[0][replicate].weight_of(input));
         let trials = settings.trainings.iter().map(|&training| (training, points(Some(training)))).collect();
         let future = points(None);
-        cautions.extend((run > 1).then(|| {
-            Problem::new(
-                format!("there are so many {noun}s that they are left out {run} at a time"),
-                "That is a harder test than one by one",
-            )
-        }));
-        cautions.extend((scale <= greatest).then(|| {
-            Problem::new(
-                format!(
-                    "the network can give no more than {}, and the target reaches {}",
-                    round_number(scale),
-                    round_number(greatest)
-                ),
-                "Raise the output's scale",
-            )
-        }));
+        let cause = format!("there are so many {noun}s that they are left out {run} at a time");
+        cautions.extend(caution(run > 1, cause, "That is a harder test than one by one"));
+        if scale <= greatest {
+            let [scale, greatest] = [scale, greatest].map(round_number);
+            let cause = format!("the network can give no more than {scale}, and the target reaches {greatest}");
+            cautions.push(Problem::new(cause, "Raise the output's scale"));
+        }
         let mut forecast = Self { settings: settings.clone(), target, scale, trials, future, weights, cautions };
-        forecast.cautions.extend(forecast.doubts(known.len()));
+        forecast.cautions.extend(forecast.skill_cautions(known.len()));
         Ok(forecast)
     }
 
-    fn doubts(&self, cases: usize) -> Vec<Problem> {
-        let network = self.skill(0, Forecaster::Network);
-        let weights = self.settings.evolution.hidden_nodes * (self.weights.len() + 2);
-        let better = Forecaster::ALL[1..]
-            .iter()
-            .find(|&&other| self.skill(0, other).rmse.zip(network.rmse).is_some_and(|(theirs, own)| theirs < own));
-        let doubts = [
-            better.map(|other| {
-                Problem::new(
-                    format!("{} has a smaller error than the network", other.label().to_lowercase()),
-                    "The simpler forecast may serve better",
-                )
-            }),
-            network
-                .r
-                .filter(|r| *r < 0.0)
-                .map(|_| Problem::new("the forecasts fall when the observations rise", "Their r² is no sign of skill")),
-            (weights >= cases).then(|| {
-                Problem::new(
-                    format!("{weights} weights are learnt from {}", counted(cases, "case")),
-                    "Use fewer inputs",
-                )
-            }),
-        ];
-        doubts.into_iter().flatten().collect()
+    /// The number of weights in one network.
+    pub fn weight_count(&self) -> usize {
+        self.settings.evolution.hidden_nodes * (self.weights.nrows() + 2)
     }
 
-    /// In one of the trials.
+    fn skill_cautions(&self, cases: usize) -> Vec<Problem> {
+        let mut cautions = Vec::new();
+        let network = self.skill(0, Forecaster::Network);
+        let is_better = |other| self.skill(0, other).rmse.zip(network.rmse).is_some_and(|(theirs, own)| theirs < own);
+        if let Some(other) = [Forecaster::Linear, Forecaster::Persistence].into_iter().find(|&other| is_better(other)) {
+            let cause = format!("{} has a smaller error than the network", other.label().to_lowercase());
+            cautions.push(Problem::new(cause, "The simpler forecast may serve better"));
+        }
+        let cause = "the forecasts fall when the observations rise";
+        cautions.extend(caution(network.r.is_some_and(|r| r < 0.0), cause, "Their r² is no sign of skill"));
+        let cause = format!("{} weights are learnt from {}", self.weight_count(), counted(cases, "case"));
+        cautions.extend(caution(self.weight_count() >= cases, cause, "Use fewer inputs"));
+        cautions
+    }
+
+    /// A forecaster's skill in one of the trials.
     pub fn skill(&self, trial: usize, forecaster: Forecaster) -> Skill {
         let pairs: Vec<[f64; 2]> =
             self.trials[trial].1.iter().filter_map(|point| Some([point.observed?, point.of(forecaster)?])).collect();
@@ -281,7 +258,8 @@ mod tests {
     fn no_forecast_sees_a_year_that_its_training_withholds() {
         let x: Vec<f64> = red_noise(0.0, &mut draws(3, 0)).take(20).collect();
         let y: Vec<f64> = (0..20).map(|year: usize| 10.0 + x[year.saturating_sub(4)]).collect();
-        let (settings, mut changed) = (quick("x:1", 3), y.clone());
+        let settings = quick("x:1", 3);
+        let mut changed = y.clone();
         changed[12] += 5.0;
         let [before, after] = [&y, &changed].map(|y| forecast(&settings, y, &x).unwrap());
         let unmoved = |trial: usize| -> Vec<i64> {
@@ -289,13 +267,9 @@ mod tests {
             pairs.filter(|(a, b)| a.network == b.network && a.linear == b.linear).map(|(point, _)| point.step).collect()
         };
         assert_eq!([0, 1, 2].map(unmoved), [vec![12], (7..=12).collect(), (9..=14).collect()]);
-        assert!(
-            before.skill(0, Forecaster::Linear).rmse < Some(1e-9) && before.trials[0].1[0].persistence == Some(y[1])
-        );
-        assert!(
-            before.future.iter().all(|point| (point.linear - 10.0 - x[point.step as usize - 4]).abs() < 1e-9)
-                && before.future.len() == 3
-        );
+        assert!(before.skill(0, Forecaster::Linear).rmse < Some(1e-9));
+        assert!(before.trials[0].1[0].persistence == Some(y[1]) && before.future.len() == 3);
+        assert!(before.future.iter().all(|point| (point.linear - 10.0 - x[point.step as usize - 4]).abs() < 1e-9));
     }
 
     #[test]
@@ -304,15 +278,11 @@ mod tests {
         x[4] = f64::NAN;
         let left = forecast(&quick("x", 1), &y, &x).unwrap();
         assert!(left.cautions[0].cause == "1 year left out: 1979 (no \"x\" for 1978)" && left.trials[0].1.len() == 10);
-        assert_eq!(
-            forecast(&ForecastSettings { missing: Missing::Mean, ..quick("x", 1) }, &y, &x).unwrap().trials[0].1.len(),
-            11
-        );
+        let filled = forecast(&ForecastSettings { missing: Missing::Mean, ..quick("x", 1) }, &y, &x).unwrap();
+        assert_eq!(filled.trials[0].1.len(), 11);
         let cause = |y: &[f64], x: &[f64]| forecast(&quick("x", 1), y, x).err().unwrap().cause;
-        assert!(
-            cause(&y[..6], &x).contains("too few years")
-                && cause(&y, &[2.0; 12]).contains("constant")
-                && cause(&[-1.0, 1.0], &x).contains("below 0")
-        );
+        assert!(cause(&y[..6], &x).contains("too few years"));
+        assert!(cause(&y, &[2.0; 12]).contains("constant"));
+        assert!(cause(&[-1.0, 1.0], &x).contains("below 0"));
     }
 }

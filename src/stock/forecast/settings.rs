@@ -30,7 +30,7 @@ choice! {
 #[serde(deny_unknown_fields)]
 pub struct LaggedInput {
     pub name: String,
-    /// In steps before the forecast is made.
+    /// How many steps before the forecast is made the value is taken.
     pub lag: u32,
 }
 
@@ -59,24 +59,21 @@ impl std::str::FromStr for Inputs {
             let (name, lag) = lagged.map_or(Some((word, 0)), |(name, lag)| Some((name, lag.trim().parse().ok()?)))?;
             (!name.trim().is_empty()).then(|| LaggedInput { name: name.trim().into(), lag })
         };
-        text.split(',')
-            .map(input)
-            .collect::<Option<_>>()
-            .map(Self)
-            .ok_or("write names, each with any lag of zero or more, such as TS,CS,LB:1")
+        let inputs: Option<Vec<_>> = text.split(',').map(input).collect();
+        inputs.map(Self).ok_or("write names, each with any lag of zero or more, such as TS,CS,LB:1")
     }
 }
 
-/// The paper's Table 2.
+/// The network's size and the genetic algorithm's settings. The defaults are Huse and Ottersen's Table 2.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Evolution {
     pub hidden_nodes: usize,
     pub population: usize,
-    /// They share the next generation equally.
+    /// How many of the best networks share the next generation equally.
     pub parents: usize,
     pub generations: usize,
-    /// For each weight in each generation.
+    /// The chance that a weight mutates in a generation.
     pub mutation_rate: f64,
     /// A mutation adds up to this much, or takes it away.
     pub mutation_size: f64,
@@ -101,7 +98,7 @@ impl Default for Evolution {
 #[serde(default, deny_unknown_fields)]
 pub struct ForecastSettings {
     pub target: String,
-    /// In the target's steps.
+    /// How far ahead the forecast is, in the target's steps.
     pub lead: u32,
     pub inputs: Inputs,
     /// The first year that is forecast and scored. Earlier ones are still learnt from.
@@ -111,25 +108,24 @@ pub struct ForecastSettings {
     pub missing: Missing,
     pub trainings: BTreeSet<Training>,
     pub evolution: Evolution,
-    /// To compare with `inputs`, and with `lead`.
+    /// Other sets of inputs and other leads, to compare with `inputs` and `lead`.
     pub other_inputs: Vec<Inputs>,
     pub other_leads: Vec<u32>,
 }
 
 impl Default for ForecastSettings {
     fn default() -> Self {
-        let (target, inputs, missing, evolution, other_inputs, other_leads) = Default::default();
         Self {
-            target,
+            target: String::new(),
             lead: 1,
-            inputs,
+            inputs: Inputs::default(),
             from: None,
             scale: None,
-            missing,
+            missing: Missing::default(),
             trainings: [Training::LeaveOneOut].into(),
-            evolution,
-            other_inputs,
-            other_leads,
+            evolution: Evolution::default(),
+            other_inputs: vec![],
+            other_leads: vec![],
         }
     }
 }
@@ -143,7 +139,7 @@ impl ForecastSettings {
         self.other_leads.iter().copied().chain([self.lead]).collect()
     }
 
-    /// One of those that are compared, with no others.
+    /// The settings of one of the forecasts that are compared.
     pub fn single(&self, inputs: &Inputs, lead: u32) -> Self {
         Self { inputs: inputs.clone(), lead, other_inputs: vec![], other_leads: vec![], ..self.clone() }
     }
@@ -155,32 +151,24 @@ impl ForecastSettings {
             set.0.len() <= 50
                 && set.0.iter().enumerate().all(|(i, input)| input.lag <= 1000 && !set.0[..i].contains(input))
         };
+        let are_sets = self.input_sets().all(is_set);
+        let forecasts = self.input_sets().count() * self.leads().len();
+        let is_scale = self.scale.is_none_or(|scale| (1e-30..1e30).contains(&scale));
+        let has_parents = (1..=population).contains(&parents);
         require([
             (self.leads().last() <= Some(&1000), "a lead is over 1,000 steps", "Give a shorter one"),
             (
-                self.input_sets().all(is_set),
+                are_sets,
                 "a set of inputs has one twice, over 50 of them, or a lag of over 1,000",
                 "Give fewer, each once",
             ),
             (self.other_inputs.iter().all(|set| !set.0.is_empty()), "a set of inputs to compare is empty", "Remove it"),
-            (
-                self.input_sets().count() * self.leads().len() <= 500,
-                "there are over 500 forecasts to compare",
-                "Give fewer sets or leads",
-            ),
-            (
-                self.scale.is_none_or(|scale| (1e-30..1e30).contains(&scale)),
-                "the output's scale is not above 0",
-                "Give one above the target's greatest value",
-            ),
+            (forecasts <= 500, "there are over 500 forecasts to compare", "Give fewer sets or leads"),
+            (is_scale, "the output's scale is not above 0", "Give one above the target's greatest value"),
             (!self.trainings.is_empty(), "no years are chosen to learn from", "Choose a training set"),
             ((1..=20).contains(&hidden_nodes), "the hidden nodes are not from 1 to 20", "The paper has 2"),
             ((1..=100_000).contains(&population), "the population is not from 1 to 100,000", "The paper has 2,000"),
-            (
-                (1..=population).contains(&parents),
-                "there are no parents, or more than the population",
-                "The paper has a fifth of it",
-            ),
+            (has_parents, "there are no parents, or more than the population", "The paper has a fifth of it"),
             ((1..=10_000).contains(&generations), "the generations are not from 1 to 10,000", "The paper has 25"),
             ((0.0..=1.0).contains(&mutation_rate), "the rate of mutation is not from 0 to 1", "The paper has 0.1"),
             ((0.0..=100.0).contains(&mutation_size), "the size of a mutation is not from 0 to 100", "The paper has 1"),

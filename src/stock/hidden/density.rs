@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use crate::base::statistics::{deviation, ends, percentile};
 
 const POINTS: usize = 256;
-/// Kernels beyond the values at each end.
+/// How many bandwidths a kernel reaches on each side.
 const TAIL: f64 = 4.0;
 
 pub struct Density {
@@ -14,15 +14,15 @@ pub struct Density {
 }
 
 impl Density {
-    /// With Silverman's rule for the bandwidth. There is a value, and none is 0.
+    /// The bandwidth is Silverman's, 0.9 min(σ, IQR / 1.34) n^(-1/5). There must be a value, and none may be 0.
     pub fn new(values: &[f64]) -> Self {
         let [least, most] = ends(values.iter().copied());
         let quartile = |share| percentile(values.iter().copied(), share);
-        let width =
-            (0.9 * deviation(values).min((quartile(0.75) - quartile(0.25)) / 1.34) * (values.len() as f64).powf(-0.2))
-                .max((most - least) / POINTS as f64)
-                .max(1e-6 * most);
-        let (first, step) = (least - TAIL * width, (most - least + 2.0 * TAIL * width) / (POINTS - 1) as f64);
+        let spread = deviation(values).min((quartile(0.75) - quartile(0.25)) / 1.34);
+        let silverman = 0.9 * spread * (values.len() as f64).powf(-0.2);
+        let width = silverman.max((most - least) / POINTS as f64).max(1e-6 * most);
+        let first = least - TAIL * width;
+        let step = (most - least + 2.0 * TAIL * width) / (POINTS - 1) as f64;
         let mut points: Vec<[f64; 2]> = (0..POINTS).map(|i| [first + step * i as f64, 0.0]).collect();
         for value in values {
             let [from, to] = [-TAIL, TAIL].map(|side| ((value + side * width - first) / step + 0.5) as usize);
@@ -33,7 +33,7 @@ impl Density {
         Self { points }
     }
 
-    /// By linear interpolation, and 0 beyond its ends.
+    /// The density at a value by linear interpolation, and 0 beyond the table's ends.
     pub fn at(&self, value: f64) -> f64 {
         let place = (value - self.points[0][0]) / (self.points[1][0] - self.points[0][0]);
         match self.points.get(place as usize..(place as usize).saturating_add(2)) {

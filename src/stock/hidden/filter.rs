@@ -8,6 +8,8 @@
 
 use std::f64::consts::TAU;
 
+use ndarray::ArrayView1;
+
 use super::landings::Landings;
 
 /// Below this share of the stock, what a step leaves falls off exponentially, and so never to nothing.
@@ -32,10 +34,11 @@ pub struct Dynamics {
     pub capacity: f64,
     pub shares: Vec<f64>,
     pub noise: Noise,
-    /// The stock at first is within a factor of e of this, give or take.
+    /// The prior median of the first stock, whose logarithm has a variance of 1.
     pub usual: f64,
 }
 
+/// A Gaussian estimate of the state.
 #[derive(Clone, Copy)]
 pub struct Belief {
     pub mean: StateVector,
@@ -51,43 +54,44 @@ fn transposed([[a, b], [c, d]]: StateMatrix) -> StateMatrix {
 }
 
 impl Belief {
-    /// Of a function of the state, from its gradient.
+    /// The variance of a function of the state, from its gradient g: gᵀ P g.
     pub fn variance_of(&self, [a, b]: StateVector) -> f64 {
         (a * a * self.covariance[0][0] + 2.0 * a * b * self.covariance[0][1] + b * b * self.covariance[1][1]).max(0.0)
     }
 }
 
-/// What the filter knew at a step.
-pub struct Moment {
+/// The filter's belief before and after a step's catches, and their -log L.
+pub struct FilterStep {
     before: Belief,
     after: Belief,
     pub nll: f64,
 }
 
 impl Dynamics {
-    /// The next state, and its slopes by this one.
+    /// The next state, and its Jacobian F with respect to this one.
     pub fn step(&self, [log_stock, anomaly]: StateVector, catch: f64) -> (StateVector, StateMatrix) {
         let stock = log_stock.exp();
-        let (crowding, taken) = (self.rate * stock / self.capacity, catch / stock);
+        let crowding = self.rate * stock / self.capacity;
+        let taken = catch / stock;
         let left = 1.0 + self.rate - crowding - taken;
         let log_left = if left > LEAST_LEFT { left.ln() } else { LEAST_LEFT.ln() + left / LEAST_LEFT - 1.0 };
         let persistence = self.noise.persistence;
-        (
-            [log_stock + log_left + anomaly, persistence * anomaly],
-            [[1.0 + (taken - crowding) / left.max(LEAST_LEFT), 1.0], [0.0, persistence]],
-        )
+        let jacobian = [[1.0 + (taken - crowding) / left.max(LEAST_LEFT), 1.0], [0.0, persistence]];
+        ([log_stock + log_left + anomaly, persistence * anomaly], jacobian)
     }
 
-    pub fn filter(&self, landings: &Landings) -> Vec<Moment> {
+    pub fn filter(&self, landings: &Landings) -> Vec<FilterStep> {
         let Noise { observation, process, persistence } = self.noise;
         let offsets = self.shares.iter().map(|share| (self.harvest * share).ln()).collect::<Vec<_>>();
         let mut belief = Belief { mean: [self.usual.ln(), 0.0], covariance: [[1.0, 0.0], [0.0, process * process]] };
-        let moment = |(step, catches): (usize, &Vec<Option<f64>>)| {
-            let (before, mut nll) = (belief, 0.0);
-            for (log_catch, offset) in
-                catches.iter().zip(&offsets).filter_map(|(catch, offset)| Some((catch.as_ref()?.ln(), offset)))
-            {
-                let (with, error) = (belief.covariance[0], log_catch - offset - belief.mean[0]);
+        let update = |(step, catches): (usize, ArrayView1<Option<f64>>)| {
+            let before = belief;
+            let mut nll = 0.0;
+            for (catch, offset) in catches.iter().zip(&offsets) {
+                let Some(log_catch) = catch.map(f64::ln) else { continue };
+                // With p the first row of P, and v = p₀ + σ² the error's variance: m += p error / v, P -= p pᵀ / v.
+                let with = belief.covariance[0];
+                let error = log_catch - offset - belief.mean[0];
                 let variance = with[0] + observation * observation;
                 // The last term makes it the density of the catch, and not of its logarithm.
                 nll += 0.5 * ((TAU * variance).ln() + error * error / variance) + log_catch;
@@ -96,32 +100,37 @@ impl Dynamics {
                     covariance: [0, 1].map(|i| [0, 1].map(|j| belief.covariance[i][j] - with[i] * with[j] / variance)),
                 };
             }
-            let (after, (mean, slopes)) = (belief, self.step(belief.mean, landings.removed(step)));
-            belief = Belief { mean, covariance: times(times(slopes, after.covariance), transposed(slopes)) };
+            // The prediction: P' = F P Fᵀ + Q.
+            let after = belief;
+            let (mean, jacobian) = self.step(after.mean, landings.removed(step));
+            belief = Belief { mean, covariance: times(times(jacobian, after.covariance), transposed(jacobian)) };
             belief.covariance[1][1] += process * process * (1.0 - persistence * persistence);
-            Moment { before, after, nll }
+            FilterStep { before, after, nll }
         };
-        landings.catches.iter().enumerate().map(moment).collect()
+        landings.catches.outer_iter().enumerate().map(update).collect()
     }
 
-    /// Each step's state given all the catches, by Rauch, Tung and Striebel's pass.
+    /// Each step's state given all the catches, by Rauch, Tung and Striebel's backward pass:
+    ///
+    /// ```text
+    /// G = P Fᵀ P_predicted⁻¹      m += G (m_next - m_predicted)      P += G (P_next - P_predicted) Gᵀ
+    /// ```
     pub fn smooth(&self, landings: &Landings) -> Vec<Belief> {
-        let moments = self.filter(landings);
-        let mut beliefs: Vec<Belief> = moments.iter().map(|moment| moment.after).collect();
+        let filtered = self.filter(landings);
+        let mut beliefs: Vec<Belief> = filtered.iter().map(|update| update.after).collect();
         for step in (0..beliefs.len() - 1).rev() {
-            let (own, expected, found) = (beliefs[step], moments[step + 1].before, beliefs[step + 1]);
-            let [[a, b], [_, d]] = expected.covariance;
+            let Belief { mean, covariance } = beliefs[step];
+            let (predicted, next) = (filtered[step + 1].before, beliefs[step + 1]);
+            let [[a, b], [_, d]] = predicted.covariance;
             let inverse = [[d, -b], [-b, a]].map(|row| row.map(|entry| entry / (a * d - b * b).max(1e-12 * a * d)));
-            let gain = times(times(own.covariance, transposed(self.step(own.mean, landings.removed(step)).1)), inverse);
-            let change = times(
-                times(gain, [0, 1].map(|i| [0, 1].map(|j| found.covariance[i][j] - expected.covariance[i][j]))),
-                transposed(gain),
-            );
+            let (_, jacobian) = self.step(mean, landings.removed(step));
+            let gain = times(times(covariance, transposed(jacobian)), inverse);
+            let shift = gain.map(|row| (0..2).map(|j| row[j] * (next.mean[j] - predicted.mean[j])).sum::<f64>());
+            let excess = [0, 1].map(|i| [0, 1].map(|j| next.covariance[i][j] - predicted.covariance[i][j]));
+            let change = times(times(gain, excess), transposed(gain));
             beliefs[step] = Belief {
-                mean: [0, 1].map(|i| {
-                    own.mean[i] + (0..2).map(|j| gain[i][j] * (found.mean[j] - expected.mean[j])).sum::<f64>()
-                }),
-                covariance: [0, 1].map(|i| [0, 1].map(|j| own.covariance[i][j] + change[i][j])),
+                mean: [0, 1].map(|i| mean[i] + shift[i]),
+                covariance: [0, 1].map(|i| [0, 1].map(|j| covariance[i][j] + change[i][j])),
             };
         }
         beliefs

@@ -15,18 +15,18 @@ pub use self::density::Density;
 use self::filter::Noise;
 pub use self::landings::Landings;
 use self::state_space::{Intervals, SearchEnd, StateSpace};
-use super::{draws, require, unless_stopped};
+use super::{caution, draws, require, unless_stopped};
 use crate::base::statistics::{RISE_95, ends, mean};
 use crate::base::words::significant;
 use crate::base::{Monitor, Problem, Result, choice};
 
 /// The starts, as multiples of the first guess at the stock.
 const STARTS: [f64; 5] = [1.0, 0.125, 0.35, 3.0, 8.0];
-/// The scale is identified if its interval is within this factor of its estimate.
+/// The scale is identified only if its interval is within this factor of its estimate.
 const IDENTIFIED_WITHIN: f64 = 5.0;
 
-/// And if a stock that fishing leaves no mark on is worse by this in -log L. The rate and the capacity can mimic that mark by
-/// chance, so it is the 99% point for three parameters.
+/// The scale is identified only if a stock too large for fishing to dent is worse by this in -log L. The rate and the
+/// capacity can mimic such a dent by chance, so this is the 99% point for three parameters.
 const DENT: f64 = 5.67;
 
 choice! {
@@ -45,11 +45,12 @@ pub struct AssessmentSettings {
     /// A port that lands no more than this is closed.
     pub closed_below: f64,
     pub method: AssessmentMethod,
-    /// Where the search starts. None for the paper's 28 times the greatest catch.
+    /// The first guess at the stock. None for the paper's 28 times the greatest catch.
     pub first_stock: Option<f64>,
-    /// For each step. None for the paper's 0.01, or in the state-space model, for what would replace the catch.
+    /// The first guess at the growth rate per step. None for the paper's 0.01, or in the state-space model, for the
+    /// rate that would replace the catch.
     pub first_rate: Option<f64>,
-    /// Of the paper's algorithm.
+    /// How many random changes the paper's algorithm tries.
     pub proposals: usize,
 }
 
@@ -93,7 +94,7 @@ impl AssessmentSettings {
     }
 }
 
-/// Where one start led.
+/// The fit from one first guess at the stock.
 #[derive(Clone)]
 pub struct Solution {
     pub started_at: f64,
@@ -116,9 +117,9 @@ pub struct HiddenStock {
     pub method: AssessmentMethod,
     pub landings: Landings,
     pub best: Solution,
-    /// In order of where they started.
+    /// The fit from each start, in order of first guess.
     pub starts: Vec<Solution>,
-    /// Empty for the paper's algorithm, as is the profile.
+    /// The intervals and the profile are empty for the paper's algorithm.
     pub intervals: Intervals,
     /// Mean stocks in order, each with the rise in -log L.
     pub profile: Vec<[f64; 2]>,
@@ -132,7 +133,7 @@ fn as_shares(mut parts: Vec<f64>) -> Vec<f64> {
     parts
 }
 
-/// In each step but the last: the change in the stock, and what was caught.
+/// The growth in each step but the last: the change in the stock, plus the catch.
 fn growth(stock: &[f64], landings: &Landings) -> Vec<f64> {
     stock.windows(2).enumerate().map(|(step, pair)| pair[1] - pair[0] + landings.removed(step)).collect()
 }
@@ -140,70 +141,56 @@ fn growth(stock: &[f64], landings: &Landings) -> Vec<f64> {
 impl HiddenStock {
     pub fn new(landings: Landings, settings: &AssessmentSettings, seed: u64, monitor: Monitor) -> Result<Self> {
         let first = settings.first_stock.unwrap_or(28.0 * ends(landings.totals.iter().flatten().copied())[1]);
-        let (tick, model) = (monitor.stage("Fitting the stock", STARTS.len()), StateSpace::new(&landings));
+        let tick = monitor.stage("Fitting the stock", STARTS.len());
+        let model = StateSpace::new(&landings);
         let start = |(i, times): (usize, &f64)| {
+            let guess = first * times;
             let ended = match settings.method {
-                AssessmentMethod::Paper => paper::solve(
-                    &landings,
-                    first * times,
-                    settings.first_rate.unwrap_or(0.01),
-                    settings.proposals,
-                    &mut draws(seed, i as u64),
-                    monitor,
-                )
-                .map(|solution| (solution, None)),
-                AssessmentMethod::StateSpace => model
-                    .fit(first * times, settings.first_rate, monitor)
-                    .map(|found| (model.solution(first * times, &found), Some(found))),
+                AssessmentMethod::Paper => {
+                    paper::solve(&landings, guess, settings, &mut draws(seed, i as u64), monitor).map(|fit| (fit, None))
+                }
+                AssessmentMethod::StateSpace => {
+                    model.fit(guess, settings.first_rate, monitor).map(|end| (model.solution(guess, &end), Some(end)))
+                }
             };
             tick();
             ended.filter(|(solution, _)| solution.mean_stock().is_normal())
         };
         let (mut starts, found): (Vec<Solution>, Vec<Option<SearchEnd>>) =
             STARTS.par_iter().enumerate().filter_map(start).unzip();
-        let exhausted = || {
-            Problem::new(
-                "the catches exhaust the stock from every start",
-                "Give a larger first guess at the stock, or at its rate",
-            )
+        let Some(mut best) = starts.first().cloned() else {
+            let cause = "the catches exhaust the stock from every start";
+            return Err(Problem::new(cause, "Give a larger first guess at the stock, or at its rate"));
         };
-        let (mut best, mut intervals, mut profile, mut scale) =
-            (starts.first().cloned().ok_or_else(exhausted)?, Intervals::default(), vec![], None);
-        let least = |a: &SearchEnd, b: &SearchEnd| a.nll.total_cmp(&b.nll);
-        if let Some(mut found) = found.into_iter().flatten().min_by(least) {
-            let sides = |found: &SearchEnd| {
-                <[Vec<SearchEnd>; 2]>::from(rayon::join(
-                    || model.profile(found, 1.0, monitor),
-                    || model.profile(found, -1.0, monitor),
-                ))
+        let mut intervals = Intervals::default();
+        let mut profile = vec![];
+        let mut scale = None;
+        if let Some(mut found) = found.into_iter().flatten().min_by(|a, b| a.nll.total_cmp(&b.nll)) {
+            let sides = |found: &SearchEnd| -> [Vec<SearchEnd>; 2] {
+                rayon::join(|| model.profile(found, 1.0, monitor), || model.profile(found, -1.0, monitor)).into()
             };
             let mut around = sides(&found);
             // The profile may come upon a better minimum than any start did.
-            if let Some(better) = around
-                .iter()
-                .flatten()
-                .min_by(|a, b| least(a, b))
-                .filter(|other| other.nll < found.nll - 0.01)
-                .and_then(|other| model.refit(other, monitor))
+            if let Some(lowest) = around.iter().flatten().min_by(|a, b| a.nll.total_cmp(&b.nll))
+                && lowest.nll < found.nll - 0.01
+                && let Some(better) = model.refit(lowest, monitor)
             {
-                (around, found) = (sides(&better), better);
+                around = sides(&better);
+                found = better;
             }
             best = model.solution(first, &found);
-            let own = [best.mean_stock(), 0.0];
-            let point =
-                |other: &SearchEnd| [model.solution(first, other).mean_stock(), (other.nll - found.nll).max(0.0)];
+            let estimate = best.mean_stock();
+            let point = |end: &SearchEnd| [model.solution(first, end).mean_stock(), (end.nll - found.nll).max(0.0)];
             let [smaller, larger] = around.map(|side| {
-                [own]
-                    .into_iter()
-                    .chain(side.iter().map(point).filter(|[stock, _]| stock.is_normal() && *stock < 1e6 * own[0]))
-                    .collect::<Vec<_>>()
+                let points = side.iter().map(point).filter(|[stock, _]| stock.is_normal() && *stock < 1e6 * estimate);
+                [[estimate, 0.0]].into_iter().chain(points).collect::<Vec<_>>()
             });
-            scale = crossing(&smaller)
-                .zip(crossing(&larger))
-                .map(Into::into)
-                .filter(|[low, high]: &[f64; 2]| (own[0] / low).max(high / own[0]) < IDENTIFIED_WITHIN)
-                .filter(|_| larger.last().is_some_and(|[_, rise]| *rise > DENT));
-            (intervals, profile) = (model.intervals(&found, scale.is_none()), [&smaller[1..], &larger].concat());
+            if let (Some(low), Some(high)) = (crossing(&smaller), crossing(&larger)) {
+                let is_dented = larger.last().is_some_and(|[_, rise]| *rise > DENT);
+                scale = (is_dented && (estimate / low).max(high / estimate) < IDENTIFIED_WITHIN).then_some([low, high]);
+            }
+            intervals = model.intervals(&found, scale.is_none());
+            profile = [&smaller[1..], &larger].concat();
             profile.sort_by(|a, b| a[0].total_cmp(&b[0]));
         }
         unless_stopped(monitor)?;
@@ -226,36 +213,28 @@ impl HiddenStock {
     }
 
     pub fn cautions(&self) -> Vec<Problem> {
-        let (is_paper, lost) = (self.method == AssessmentMethod::Paper, STARTS.len() - self.starts.len());
-        let doubts = [
-            is_paper.then(|| {
-                Problem::new(
-                    "the stock's scale is not identified, since the paper's likelihood rewards an ever larger stock",
-                    "Use the state-space model for an estimate",
-                )
-            }),
-            (!is_paper && self.scale.is_none()).then(|| {
-                Problem::new(
-                    "the stock's scale is not identified: a far larger or smaller stock fits about as well",
-                    "Read the stock and its growth only as indices. Their intervals take the scale as given",
-                )
-            }),
-            (!is_paper && !self.best.has_converged)
-                .then(|| Problem::new("the fit did not converge", "Try another first guess at the stock")),
-            (self.spread_of_starts() > 1.2).then(|| {
-                Problem::new(
-                    format!("the starts end at stocks that differ {} times", significant(self.spread_of_starts(), 2)),
-                    if is_paper { "That from the first guess itself is shown" } else { "The best is shown" },
-                )
-            }),
-            (lost > 0).then(|| {
-                Problem::new(
-                    format!("from {lost} of the {} starts the catches exhaust the stock", STARTS.len()),
-                    "The others are used",
-                )
-            }),
-        ];
-        self.landings.cautions.iter().cloned().chain(doubts.into_iter().flatten()).collect()
+        let mut cautions = self.landings.cautions.clone();
+        let is_paper = self.method == AssessmentMethod::Paper;
+        if is_paper {
+            let cause =
+                "the stock's scale is not identified, since the paper's likelihood rewards an ever larger stock";
+            cautions.push(Problem::new(cause, "Use the state-space model for an estimate"));
+        } else {
+            let cause = "the stock's scale is not identified: a far larger or smaller stock fits about as well";
+            let remedy = "Read the stock and its growth only as indices. Their intervals take the scale as given";
+            cautions.extend(caution(self.scale.is_none(), cause, remedy));
+            let remedy = "Try another first guess at the stock";
+            cautions.extend(caution(!self.best.has_converged, "the fit did not converge", remedy));
+        }
+        if self.spread_of_starts() > 1.2 {
+            let times = significant(self.spread_of_starts(), 2);
+            let remedy = if is_paper { "That from the first guess itself is shown" } else { "The best is shown" };
+            cautions.push(Problem::new(format!("the starts end at stocks that differ {times} times"), remedy));
+        }
+        let lost = STARTS.len() - self.starts.len();
+        let cause = format!("from {lost} of the {} starts the catches exhaust the stock", STARTS.len());
+        cautions.extend(caution(lost > 0, cause, "The others are used"));
+        cautions
     }
 }
 

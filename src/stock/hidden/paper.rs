@@ -1,17 +1,17 @@
 //! Rising and Lai's randomised expectation-maximisation (their supplement B), as they give it.
 //!
-//! Its likelihood is the density of catch over stock, with no factor of 1/stock, so it rises without end as the stock grows.
+//! Its likelihood is the density of catch over stock, with no factor of 1/stock, so it rises with the stock for ever.
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::Solution;
 use super::density::Density;
 use super::landings::Landings;
+use super::{AssessmentSettings, Solution, as_shares};
 use crate::base::Monitor;
 
-/// The deviation of the logarithm of the factor by which a proposal changes each parameter. The paper does not give it.
+/// The standard deviation of a proposal's change in the logarithm of each parameter. The paper does not give it.
 const NUDGE: f64 = 0.01;
 
 #[derive(Clone)]
@@ -23,15 +23,13 @@ struct Guess {
 }
 
 impl Guess {
-    /// None if the catches would exhaust it.
+    /// The stock in each step, by S' = S + r S (1 - S/K) - C. None if the catches would exhaust it.
     fn stock(&self, landings: &Landings) -> Option<Vec<f64>> {
         let mut stock = vec![self.first];
         for step in 0..landings.totals.len() - 1 {
             let now = stock[step];
-            stock.push(
-                Some(now + self.rate * now * (1.0 - now / self.capacity) - landings.removed(step))
-                    .filter(|next| *next > 0.0 && *next < 1e100)?,
-            );
+            let next = now + self.rate * now * (1.0 - now / self.capacity) - landings.removed(step);
+            stock.push((next > 0.0 && next < 1e100).then_some(next)?);
         }
         Some(stock)
     }
@@ -42,23 +40,21 @@ impl Guess {
             first: nudge(self.first),
             rate: nudge(self.rate),
             capacity: nudge(self.capacity),
-            shares: super::as_shares(self.shares.iter().map(|&share| nudge(share)).collect()),
+            shares: as_shares(self.shares.iter().map(|&share| nudge(share)).collect()),
         }
     }
 }
 
-/// None if the catches exhaust the first guess.
+/// The fit from a first guess at the stock. None if the catches exhaust that.
 pub fn solve(
     landings: &Landings,
     first: f64,
-    rate: f64,
-    proposals: usize,
+    settings: &AssessmentSettings,
     rng: &mut ChaCha8Rng,
     monitor: Monitor,
 ) -> Option<Solution> {
-    let shares =
-        super::as_shares((0..landings.ports.len()).map(|port| landings.of_port(port).fold(0.0, f64::max)).collect());
-    let mut best = Guess { first, rate, capacity: 100.0 * first, shares };
+    let shares = as_shares((0..landings.ports.len()).map(|port| landings.of_port(port).fold(0.0, f64::max)).collect());
+    let mut best = Guess { first, rate: settings.first_rate.unwrap_or(0.01), capacity: 100.0 * first, shares };
     let log_likelihood =
         |density: &Density, ratios: &[f64]| ratios.iter().map(|&ratio| density.at(ratio).ln()).sum::<f64>();
     let expect = |ratios: &[f64]| {
@@ -66,11 +62,12 @@ pub fn solve(
         (log_likelihood(&density, ratios), density)
     };
     let (mut value, mut density) = expect(&landings.ratios(&best.stock(landings)?, &best.shares));
-    for _ in (0..proposals).take_while(|_| !monitor.is_stopped()) {
+    for _ in (0..settings.proposals).take_while(|_| !monitor.is_stopped()) {
         let proposal = best.nudged(rng);
         let ratios = proposal.stock(landings).map(|stock| landings.ratios(&stock, &proposal.shares));
         if let Some(ratios) = ratios.filter(|ratios| log_likelihood(&density, ratios) > value) {
-            (best, (value, density)) = (proposal, expect(&ratios));
+            best = proposal;
+            (value, density) = expect(&ratios);
         }
     }
     Some(Solution {

@@ -11,16 +11,17 @@ use crate::base::Monitor;
 use crate::base::statistics::{Z_95, mean};
 use crate::fit::{Bounds, Covariance, Ending, Objective, Start, minimise};
 
-/// Of the central differences.
+/// The step of the central differences.
 const NUDGE: f64 = 1e-5;
-/// The harvest, the rate, the capacity over the usual stock, and the two deviations, which are all estimated as logarithms.
-/// After them come the logit of the persistence, and the logarithm of each port's share over the first's.
+/// The limits of the first five parameters, which are estimated as logarithms: the harvest, the rate, the capacity over
+/// the usual stock, and the deviations of the observations and of the process. After them in the parameter vector come
+/// the logit of the persistence, and the logarithm of each other port's share over the first's.
 const LIMITS: [[f64; 2]; 5] = [[1e-4, 0.8], [1e-5, 1.5], [0.3, 100.0], [0.01, 10.0], [1e-4, 1.0]];
 
 #[derive(Clone)]
 pub struct StateSpace<'a> {
     landings: &'a Landings,
-    /// Each port's geometric mean while it is open.
+    /// Each port's geometric mean catch while it is open.
     usual_catches: Vec<f64>,
 }
 
@@ -32,17 +33,17 @@ pub struct SearchEnd {
     has_converged: bool,
 }
 
-/// The 95% intervals of the stock and of its growth.
-pub type Intervals = [Vec<[f64; 2]>; 2];
+/// The 95% intervals of the stock and of its growth, by step.
+#[derive(Default)]
+pub struct Intervals {
+    pub stock: Vec<[f64; 2]>,
+    pub growth: Vec<[f64; 2]>,
+}
 
 impl<'a> StateSpace<'a> {
     pub fn new(landings: &'a Landings) -> Self {
-        Self {
-            landings,
-            usual_catches: (0..landings.ports.len())
-                .map(|port| mean(landings.of_port(port).map(f64::ln)).exp())
-                .collect(),
-        }
+        let geometric_mean = |port| mean(landings.of_port(port).map(f64::ln)).exp();
+        Self { landings, usual_catches: (0..landings.ports.len()).map(geometric_mean).collect() }
     }
 
     fn bounds(&self) -> Vec<Bounds> {
@@ -50,7 +51,7 @@ impl<'a> StateSpace<'a> {
         LIMITS.iter().map(|[low, high]| Bounds(low.ln(), high.ln())).chain([Bounds(-4.0, 4.0)]).chain(shares).collect()
     }
 
-    /// The stock of which the usual catch is a share.
+    /// The stock of which the usual catch is the share `harvest`.
     fn stock_at(&self, harvest: f64) -> f64 {
         self.usual_catches.iter().sum::<f64>() / harvest
     }
@@ -59,18 +60,12 @@ impl<'a> StateSpace<'a> {
         let [harvest, rate, room, observation, process] = std::array::from_fn(|i| x[i].exp());
         let usual = self.stock_at(x[0].exp());
         let shares = as_shares([1.0].into_iter().chain(x[6..].iter().map(|ratio| ratio.exp())).collect());
-        Dynamics {
-            harvest,
-            rate,
-            capacity: room * usual,
-            shares,
-            noise: Noise { observation, process, persistence: 1.0 / (1.0 + (-x[5]).exp()) },
-            usual,
-        }
+        let noise = Noise { observation, process, persistence: 1.0 / (1.0 + (-x[5]).exp()) };
+        Dynamics { harvest, rate, capacity: room * usual, shares, noise, usual }
     }
 
-    /// The slopes of some function's values by each parameter, in columns.
-    fn slopes(x: &[f64], values: impl Fn(&[f64]) -> Vec<f64>) -> Mat<f64> {
+    /// The Jacobian of a function at `x` by central differences, with a column for each parameter.
+    fn jacobian(x: &[f64], values: impl Fn(&[f64]) -> Vec<f64>) -> Mat<f64> {
         let at = |j: usize, by: f64| {
             values(&x.iter().enumerate().map(|(i, x)| if i == j { x + by } else { *x }).collect::<Vec<_>>())
         };
@@ -78,10 +73,10 @@ impl<'a> StateSpace<'a> {
         Mat::from_fn(ends[0][0].len(), x.len(), |i, j| (ends[j][1][i] - ends[j][0][i]) / (2.0 * NUDGE))
     }
 
-    /// Each step's, and last the penalty of Chung and others (2013). Without that the noise in the growth often falls to 0,
-    /// and its intervals with it.
+    /// Each step's -log L, and last the penalty of Chung and others (2013), -log(process deviation). Without the
+    /// penalty the noise in the growth often falls to 0, and its intervals with it.
     fn nlls(&self, x: &[f64]) -> Vec<f64> {
-        self.dynamics(x).filter(self.landings).iter().map(|moment| moment.nll).chain([-x[4]]).collect()
+        self.dynamics(x).filter(self.landings).iter().map(|step| step.nll).chain([-x[4]]).collect()
     }
 
     fn search(&self, x: Vec<f64>, bounds: &[Bounds], monitor: Monitor) -> Option<SearchEnd> {
@@ -95,33 +90,33 @@ impl<'a> StateSpace<'a> {
         })
     }
 
-    /// From a guess at the stock, and at its rate or else the one that would replace the catch.
+    /// Fits from a guess at the stock, and at its rate or else the rate that would replace the catch.
     pub fn fit(&self, stock: f64, rate: Option<f64>, monitor: Monitor) -> Option<SearchEnd> {
         let harvest = self.stock_at(1.0) / stock;
-        let rate =
-            rate.unwrap_or(2.0 * mean((0..self.landings.totals.len()).map(|step| self.landings.removed(step))) / stock);
+        let mean_catch = mean((0..self.landings.totals.len()).map(|step| self.landings.removed(step)));
+        let rate = rate.unwrap_or(2.0 * mean_catch / stock);
         let shares = self.usual_catches[1..].iter().map(|catch| catch / self.usual_catches[0]);
-        self.search(
-            [harvest, rate, 2.0, 0.5, 0.05, 1.0].into_iter().chain(shares).map(f64::ln).collect(),
-            &self.bounds(),
-            monitor,
-        )
+        let x = [harvest, rate, 2.0, 0.5, 0.05, 1.0].into_iter().chain(shares).map(f64::ln).collect();
+        self.search(x, &self.bounds(), monitor)
     }
 
     pub fn refit(&self, from: &SearchEnd, monitor: Monitor) -> Option<SearchEnd> {
         self.search(from.x.clone(), &self.bounds(), monitor)
     }
 
-    /// The best fits at other scales, on one side: each starts from the last, and the steps lengthen out to the bound.
+    /// The best fits at ever higher harvests (`direction` 1) or lower ones (-1). Each starts from the last, and the
+    /// steps lengthen out to the bound.
     pub fn profile(&self, best: &SearchEnd, direction: f64, monitor: Monitor) -> Vec<SearchEnd> {
-        let (mut bounds, mut found) = (self.bounds(), vec![best.clone()]);
+        let mut bounds = self.bounds();
+        let mut found = vec![best.clone()];
         let limits = bounds[0];
         for step in (0..).map(|i| direction * 0.08 * 1.5f64.powi(i)) {
             let mut x = found[found.len() - 1].x.clone();
             let (before, next) = (x[0], limits.clamp(x[0] + step));
-            // The rate goes with the harvest, so that the stock still replaces its catch.
-            (x[0], x[1], bounds[0]) = (next, x[1] + next - before, Bounds(next, next));
-            // Or else it keeps its pace, which a search would never find again from a rate near 0.
+            bounds[0] = Bounds(next, next);
+            // In one start the rate goes with the harvest, so that the stock still replaces its catch.
+            (x[0], x[1]) = (next, x[1] + next - before);
+            // The other keeps the best fit's rate, which a search would never find again from a rate near 0.
             let paced = [&[next, best.x[1]], &x[2..]].concat();
             let ends =
                 [x, paced].into_iter().filter(|_| next != before).filter_map(|x| self.search(x, &bounds, monitor));
@@ -146,47 +141,47 @@ impl<'a> StateSpace<'a> {
         }
     }
 
-    /// From the smoother's variances, and those that the parameters add by the delta method.
+    /// Intervals from the smoother's variance plus the parameters' by the delta method, gᵀ Σ g.
     pub fn intervals(&self, found: &SearchEnd, holds_scale: bool) -> Intervals {
-        let (x, bounds, steps) = (&found.x, self.bounds(), self.landings.totals.len());
+        let x = &found.x;
+        let bounds = self.bounds();
+        let steps = self.landings.totals.len();
         let is_free = |i: usize| x[i] > bounds[i].0 && x[i] < bounds[i].1 && !(i == 0 && holds_scale);
         let covariance = Covariance::new(&self.clone().information(x), is_free);
+        // The growth in each step but the last, and then the logarithm of the stock in each step.
         let path = |x: &[f64]| {
             let logs: Vec<f64> = self.dynamics(x).smooth(self.landings).iter().map(|belief| belief.mean[0]).collect();
             [super::growth(&logs.iter().map(|log| log.exp()).collect::<Vec<_>>(), self.landings), logs].concat()
         };
-        let (dynamics, values, slopes) = (self.dynamics(x), path(x), Self::slopes(x, path));
-        let (beliefs, is_known) = (dynamics.smooth(self.landings), |j: usize| covariance.standard_error(j).is_some());
+        let (values, jacobian) = (path(x), Self::jacobian(x, path));
+        let dynamics = self.dynamics(x);
+        let beliefs = dynamics.smooth(self.landings);
+        let is_known = |j: usize| covariance.standard_error(j).is_some();
         let interval = |i: usize, variance: f64| {
-            let gradient: Vec<f64> = (0..x.len()).map(|j| if is_known(j) { slopes[(i, j)] } else { 0.0 }).collect();
+            let gradient: Vec<f64> = (0..x.len()).map(|j| if is_known(j) { jacobian[(i, j)] } else { 0.0 }).collect();
             let deviation = (variance + covariance.standard_error_of(&gradient).unwrap_or(0.0).powi(2)).sqrt();
             [-Z_95, Z_95].map(|side| values[i] + side * deviation)
         };
         let of_growth = |step: usize| {
             let [now, next] = [step, step + 1].map(|step| beliefs[step].mean[0].exp());
-            let (_, [by_state, _]) = dynamics.step(beliefs[step].mean, self.landings.removed(step));
-            interval(step, beliefs[step].variance_of([next * by_state[0] - now, next]))
+            let (_, [grad_state, _]) = dynamics.step(beliefs[step].mean, self.landings.removed(step));
+            interval(step, beliefs[step].variance_of([next * grad_state[0] - now, next]))
         };
-        [
-            (0..steps)
-                .map(|step| {
-                    interval(steps - 1 + step, beliefs[step].variance_of([1.0, 0.0])).map(|log| log.min(200.0).exp())
-                })
-                .collect(),
-            (0..steps - 1).map(of_growth).collect(),
-        ]
+        let of_log_stock = |step: usize| interval(steps - 1 + step, beliefs[step].variance_of([1.0, 0.0]));
+        let stock = (0..steps).map(|step| of_log_stock(step).map(|log| log.min(200.0).exp())).collect();
+        Intervals { stock, growth: (0..steps - 1).map(of_growth).collect() }
     }
 }
 
 impl Objective for StateSpace<'_> {
     fn evaluate(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
         let total = |x: &[f64]| self.nlls(x).iter().sum::<f64>();
-        (total(x), Self::slopes(x, |x| vec![total(x)]).row(0).iter().copied().collect())
+        (total(x), Self::jacobian(x, |x| vec![total(x)]).row(0).iter().copied().collect())
     }
 
     /// The outer product of the steps' scores.
     fn information(&mut self, x: &[f64]) -> Mat<f64> {
-        let scores = Self::slopes(x, |x| self.nlls(x));
+        let scores = Self::jacobian(x, |x| self.nlls(x));
         scores.transpose() * &scores
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::layout::KrigingGrid;
@@ -14,17 +15,17 @@ use crate::data::Measurements;
 use crate::ocean::Day;
 use crate::stock::unless_stopped;
 
-/// Cells times maps, which take 240 MB.
+/// The limit on cells times maps. So many estimates take 240 MB.
 const MOST_ESTIMATES: usize = 30_000_000;
 
 pub struct Atlas {
     pub kriged: Arc<Kriged>,
     pub layout: KrigingGrid,
-    /// Each has the value and the variance of each of the layout's cells, in the middle of its step.
-    pub maps: Vec<Vec<[f32; 2]>>,
-    /// What nearly all the values lie between, and the variances, so that every map can have the same colours.
+    /// By step and by cell of the layout: the value and its variance, in the middle of the step.
+    pub maps: Array2<[f32; 2]>,
+    /// The range of the middle 99% of the values, and of the variances, so that every map can have the same colours.
     pub spreads: [[f64; 2]; 2],
-    /// The samples on each map.
+    /// The number of samples on each map.
     pub counts: Vec<usize>,
 }
 
@@ -32,51 +33,41 @@ impl Atlas {
     pub fn new(kriged: Arc<Kriged>, table: &Measurements, monitor: Monitor) -> Result<Self> {
         let layout = KrigingGrid::new(table, kriged.settings.cell_size, kriged.calendar.is_some())?;
         let count = kriged.calendar.map_or(1, |calendar| calendar.len);
-        if count * layout.cells.len() > MOST_ESTIMATES {
-            let cause = format!(
-                "{} maps of {} cells are over the limit of {} estimates",
-                thousands(count as f64),
-                thousands(layout.cells.len() as f64),
-                thousands(MOST_ESTIMATES as f64)
-            );
+        let cells = layout.cells.len();
+        if count * cells > MOST_ESTIMATES {
+            let [count, cells, most] = [count, cells, MOST_ESTIMATES].map(|number| thousands(number as f64));
+            let cause = format!("{count} maps of {cells} cells are over the limit of {most} estimates");
             return Err(Problem::new(cause, "Choose larger cells, a longer stride or fewer months"));
         }
         let points: Vec<_> = layout.cells.iter().map(|&cell| point(layout.centre(cell), kriged.is_planar)).collect();
-        let (usual, tick) = (kriged.usual(&points), monitor.stage("Kriging the maps", count));
-        let map = |step: usize| {
+        let backdrop = kriged.backdrop_at(points.iter().copied());
+        let tick = monitor.stage("Kriging the maps", count);
+        let mut maps = Array2::from_elem((count, cells), [0.0; 2]);
+        let rows = Vec::from_iter(maps.outer_iter_mut()).into_par_iter().enumerate();
+        rows.filter(|_| !monitor.is_stopped()).for_each(|(step, mut map)| {
             let day = kriged.calendar.map(|calendar| calendar.middle(step as i64));
-            let estimates =
-                in_parallel(&kriged.kriger, &points.iter().map(|&point| (point, day)).collect::<Vec<_>>(), false);
+            let wanted: Vec<_> = points.iter().map(|&point| (point, day)).collect();
+            for (cell, estimate) in in_parallel(&kriged.kriger, &wanted, false).iter().enumerate() {
+                map[cell] = [(estimate.value + backdrop[cell]) as f32, estimate.variance.min(f32::MAX.into()) as f32];
+            }
             tick();
-            estimates
-                .iter()
-                .zip(&usual)
-                .map(|(estimate, usual)| {
-                    [(estimate.value + usual) as f32, estimate.variance.min(f32::MAX.into()) as f32]
-                })
-                .collect()
-        };
-        let maps: Vec<Vec<[f32; 2]>> = (0..count).into_par_iter().filter(|_| !monitor.is_stopped()).map(map).collect();
+        });
         unless_stopped(monitor)?;
-        let some = |part: usize| {
-            maps.iter()
-                .flatten()
-                .step_by((count * points.len() / 50_000) | 1)
-                .map(move |estimate| f64::from(estimate[part]))
-        };
-        let spreads = [0, 1].map(|part| [0.005, 0.995].map(|share| percentile(some(part), share)));
-        let (mut atlas, mut counts) = (Self { kriged, layout, maps, spreads, counts: vec![] }, vec![0; count]);
-        atlas.kriged.samples.iter().filter_map(|sample| atlas.step_of(sample)).for_each(|step| counts[step] += 1);
-        atlas.counts = counts;
+        let thinned = |part: usize| maps.iter().step_by((maps.len() / 50_000) | 1).map(move |both| both[part].into());
+        let spreads = [0, 1].map(|part| [0.005, 0.995].map(|share| percentile(thinned(part), share)));
+        let mut atlas = Self { kriged, layout, maps, spreads, counts: vec![0; count] };
+        for sample in &atlas.kriged.samples {
+            if let Some(step) = atlas.step_of(sample) {
+                atlas.counts[step] += 1;
+            }
+        }
         Ok(atlas)
     }
 
-    /// The one that is chosen, or else that with most samples.
+    /// The step that is chosen, or else the first with the most samples.
     pub fn shown_step(&self, chosen: Option<usize>) -> usize {
-        chosen
-            .or_else(|| Some(self.counts.iter().enumerate().rev().max_by_key(|(_, count)| *count)?.0))
-            .unwrap_or(0)
-            .min(self.maps.len() - 1)
+        let fullest = || Some(self.counts.iter().enumerate().rev().max_by_key(|(_, count)| *count)?.0);
+        chosen.or_else(fullest).unwrap_or(0).min(self.maps.nrows() - 1)
     }
 
     /// The map that a sample is on, if any.
@@ -85,17 +76,15 @@ impl Atlas {
     }
 
     pub fn step_on(&self, day: Day) -> Option<usize> {
-        usize::try_from(self.kriged.calendar?.step_at(day.number())).ok().filter(|step| *step < self.maps.len())
+        usize::try_from(self.kriged.calendar?.step_at(day.number())).ok().filter(|step| *step < self.maps.nrows())
     }
 
-    /// Of each map, over its area.
+    /// Each map's mean value, weighted by the cells' areas.
     pub fn means(&self) -> Vec<f64> {
         let grid = &self.layout.domain.grid;
         let areas: Vec<f64> = self.layout.cells.iter().map(|&cell| grid.dx(grid.column_and_row(cell).1)).collect();
-        let usual = mean(areas.iter().copied());
-        self.maps
-            .iter()
-            .map(|map| mean(map.iter().zip(&areas).map(|(estimate, area)| f64::from(estimate[0]) * area / usual)))
-            .collect()
+        let mean_area = mean(areas.iter().copied());
+        let weighted = |([value, _], area): (&[f32; 2], &f64)| f64::from(*value) * area / mean_area;
+        self.maps.outer_iter().map(|map| mean(map.iter().zip(&areas).map(weighted))).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! The cells on which a table's samples are mapped. Every column has the same, so that their maps can be added.
+//! The cells on which a table's samples are mapped. They are the same for every column, so that maps can be added.
 
 use super::neighbours::Tree;
 use crate::base::statistics::{ends, percentile};
@@ -6,32 +6,30 @@ use crate::base::{Problem, Result};
 use crate::data::Measurements;
 use crate::ocean::{Cell, Domain, Extent, Geometry, Grid, Position, Ruler, coast};
 
-/// Round the samples, for a field that changes and for one that does not.
+/// About how many cells cover the samples by default, for a field that changes and for one that does not.
 const USUAL_CELLS: [f64; 2] = [2000.0, 12_000.0];
 
 pub struct KrigingGrid {
     pub domain: Domain,
-    /// For a plane.
+    /// For samples on a plane, converts between their coordinates and the grid's.
     pub ruler: Option<Ruler>,
-    /// Those near a sample, and at sea unless the samples are not.
+    /// The cells that are mapped: those near a sample, and at sea unless the samples are ashore.
     pub cells: Vec<Cell>,
     pub is_ashore: bool,
 }
 
 impl KrigingGrid {
-    /// Some row has a place.
+    /// At least one row must have a place. `changes` is whether the field changes through time.
     pub fn new(table: &Measurements, cell_size: Option<f64>, changes: bool) -> Result<Self> {
         let places = || table.rows.iter().filter_map(|row| row.at);
         let ruler = table.is_planar.then(|| Ruler::suiting([0, 1].map(|axis| ends(places().map(|at| at[axis])))));
         let position = |at: [f64; 2]| ruler.map_or(Position { lon: at[0], lat: at[1] }, |ruler| ruler.position(at));
         let around = Extent::around(places().map(position)).expect("some row has a place");
         let (width, height) = (around.east - around.west, around.north - around.south);
-        let least =
-            (width.max(height / 8.0) * height.max(width / 8.0) / USUAL_CELLS[usize::from(!changes)]).sqrt().max(1e-4);
-        let usual = [1.0, 2.0, 2.5, 5.0, 10.0]
-            .map(|times| times * 10f64.powf(least.log10().floor()))
-            .into_iter()
-            .find(|side| *side >= least);
+        let area = width.max(height / 8.0) * height.max(width / 8.0);
+        let least = (area / USUAL_CELLS[usize::from(!changes)]).sqrt().max(1e-4);
+        let round_sides = [1.0, 2.0, 2.5, 5.0, 10.0].map(|times| times * 10f64.powf(least.log10().floor()));
+        let usual = round_sides.into_iter().find(|side| *side >= least);
         let side = cell_size.map(|size| size / ruler.map_or(1.0, |ruler| ruler.per_degree)).or(usual).unwrap_or(least);
         let margin = side.min((360.0 - width) / 2.0 - side).max(0.0);
         let roomy = Extent {
@@ -40,10 +38,8 @@ impl KrigingGrid {
             south: around.south - side,
             north: around.north + side,
         };
-        let mut grid = Grid {
-            geometry: if table.is_planar { Geometry::Plane } else { Geometry::Sphere },
-            ..Grid::covering(roomy, side)
-        };
+        let geometry = if table.is_planar { Geometry::Plane } else { Geometry::Sphere };
+        let mut grid = Grid { geometry, ..Grid::covering(roomy, side) };
         grid.columns = grid.columns.min((360.0 / side) as usize);
         grid.check().map_err(|problem| Problem { remedy: "Choose another size of cell".into(), ..problem })?;
 
@@ -67,13 +63,12 @@ impl KrigingGrid {
         self.ruler.map_or(Position { lon: at[0], lat: at[1] }, |ruler| ruler.position(at))
     }
 
-    /// In the table's own coordinates.
+    /// A cell's centre, in the table's own coordinates.
     pub fn centre(&self, cell: Cell) -> [f64; 2] {
         let at = self.domain.grid.centre(cell);
+        let centre = self.ruler.map_or([at.lon, at.lat], |ruler| ruler.coordinates(at));
         // Rounding keeps a written grid regular.
-        self.ruler
-            .map_or([at.lon, at.lat], |ruler| ruler.coordinates(at))
-            .map(|part| format!("{part:.11e}").parse().unwrap_or(part))
+        centre.map(|part| format!("{part:.11e}").parse().unwrap_or(part))
     }
 
     pub fn cell_name(&self, cell: Cell) -> String {

@@ -1,4 +1,5 @@
-//! The nearest of many points, by a k-d tree. In four dimensions rstar's general search took three times as long as the kriging itself.
+//! The nearest of many points, by a k-d tree.
+//! In four dimensions rstar's general search took three times as long as the kriging itself.
 
 use std::collections::BinaryHeap;
 
@@ -8,50 +9,44 @@ const LEAF: usize = 16;
 
 type TreePoint = [f64; 4];
 
-/// The middle of each run of nodes divides it.
+/// A k-d tree in one list: the middle node of each run divides it into two shorter runs, down to `LEAF` nodes.
 #[derive(Default)]
 pub struct Tree(Vec<TreeNode>);
 
 struct TreeNode {
     point: TreePoint,
     index: u32,
-    /// Along which it divides its run.
+    /// The axis along which this node divides its run.
     axis: u8,
 }
 
 fn divide(nodes: &mut [TreeNode]) {
     if nodes.len() > LEAF {
         let span = |axis: &usize| {
-            ends(nodes.iter().map(|node| node.point[*axis]))
-                .into_iter()
-                .reduce(|least, most| most - least)
-                .unwrap_or(0.0)
+            let [least, most] = ends(nodes.iter().map(|node| node.point[*axis]));
+            most - least
         };
         let axis = (0..4).max_by(|a, b| span(a).total_cmp(&span(b))).unwrap_or(0);
         let (before, middle, after) =
             nodes.select_nth_unstable_by(nodes.len() / 2, |a, b| a.point[axis].total_cmp(&b.point[axis]));
         middle.axis = axis as u8;
-        [before, after].into_iter().for_each(divide);
+        divide(before);
+        divide(after);
     }
 }
 
-/// The nearest so far, by the bits of their squared distances, which are in order.
 struct NeighbourSearch {
     to: TreePoint,
     count: usize,
+    /// The nearest points so far, keyed by the bits of their squared distances, which sort as the distances do.
     found: BinaryHeap<(u64, u32)>,
-    /// The squared distance within which a point would be one of them.
+    /// The squared distance within which a point would be among the nearest.
     reach: f64,
 }
 
 impl NeighbourSearch {
     fn consider(&mut self, node: &TreeNode) {
-        let [x, y, z, t]: TreePoint = [
-            node.point[0] - self.to[0],
-            node.point[1] - self.to[1],
-            node.point[2] - self.to[2],
-            node.point[3] - self.to[3],
-        ];
+        let [x, y, z, t]: TreePoint = std::array::from_fn(|axis| node.point[axis] - self.to[axis]);
         let squared = x * x + y * y + z * z + t * t;
         if self.found.len() < self.count {
             self.found.push((squared.to_bits(), node.index));
@@ -70,10 +65,10 @@ impl NeighbourSearch {
         if nodes.len() <= LEAF {
             return nodes.iter().for_each(|node| self.consider(node));
         }
-        let (before, middle, after) =
-            (&nodes[..nodes.len() / 2], &nodes[nodes.len() / 2], &nodes[nodes.len() / 2 + 1..]);
+        let half = nodes.len() / 2;
+        let (before, middle, after) = (&nodes[..half], &nodes[half], &nodes[half + 1..]);
         let axis = usize::from(middle.axis);
-        let beyond = self.to[usize::from(middle.axis)] - middle.point[usize::from(middle.axis)];
+        let beyond = self.to[axis] - middle.point[axis];
         let (near, far) = if beyond < 0.0 { (before, after) } else { (after, before) };
         self.visit(near, gaps);
         gaps[axis] = beyond * beyond;
@@ -92,7 +87,7 @@ impl Tree {
         Self(nodes)
     }
 
-    /// Up to so many, each with its squared distance and its place among the points. The nearest is first.
+    /// The squared distances and the indices of up to `count` points, the nearest first.
     pub fn nearest(&self, to: TreePoint, count: usize) -> impl Iterator<Item = (f64, usize)> + use<> {
         let mut search = NeighbourSearch { to, count, found: BinaryHeap::with_capacity(count), reach: f64::INFINITY };
         search.visit(&self.0, [0.0; 4]);

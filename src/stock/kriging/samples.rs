@@ -9,8 +9,8 @@ const EARTH_RADIUS_IN_KM: f64 = 6371.0;
 /// An outlier lies beyond the rest by this many times their whole span.
 const OUTLYING: f64 = 3.0;
 
-/// On a plane its third coordinate is 0. On the globe it is in kilometres from the centre, so that distances are chords,
-/// for which all three variograms are valid.
+/// A place in three dimensions. On a plane the third is 0. On the globe they are kilometres from its centre, so that
+/// distances are chords, for which all three variograms are valid.
 pub type Cartesian = [f64; 3];
 
 pub fn point([x, y]: [f64; 2], is_planar: bool) -> Cartesian {
@@ -43,20 +43,18 @@ pub struct FlaggedSample {
     pub is_used: bool,
 }
 
-/// The flags are in order of line.
+/// The usable samples of a column, transformed, and the flags on its rows in order of line.
 pub fn screened(
     table: &Measurements,
     column: usize,
     settings: &KrigingSettings,
     needs_dates: bool,
 ) -> (Vec<FieldSample>, Vec<FlaggedSample>) {
-    let (mut samples, mut flags) = (Vec::new(), Vec::new());
+    let mut samples = Vec::new();
+    let mut flags = Vec::new();
     let fault = |line: usize| {
-        table
-            .faults
-            .get(table.faults.partition_point(|(other, _)| *other < line))
-            .filter(|(other, _)| *other == line)
-            .map(|(_, cause)| cause.clone())
+        let next = table.faults.get(table.faults.partition_point(|(other, _)| *other < line));
+        next.filter(|(other, _)| *other == line).map(|(_, cause)| cause.clone())
     };
     for &Observation { line, day, at, ref values } in &table.rows {
         let transformed = values[column].map(|value| match settings.transform {
@@ -70,11 +68,8 @@ pub fn screened(
             }
             (Some(at), Some(value)) if day.is_some() || !needs_dates => {
                 samples.push(FieldSample { line, at, point: point(at, table.is_planar), day, value });
-                flags.extend(fault(line).filter(|_| day.is_none()).map(|cause| FlaggedSample {
-                    line,
-                    cause,
-                    is_used: true,
-                }));
+                let bad_date = fault(line).filter(|_| day.is_none());
+                flags.extend(bad_date.map(|cause| FlaggedSample { line, cause, is_used: true }));
                 continue;
             }
             _ => fault(line),
@@ -83,37 +78,31 @@ pub fn screened(
         flags.push(FlaggedSample { line, cause: cause.unwrap_or_else(lack), is_used: false });
     }
     let is_unread = |line: &usize| table.rows.binary_search_by_key(line, |row| row.line).is_err();
-    flags.extend(table.faults.iter().filter(|(line, _)| is_unread(line)).map(|(line, cause)| FlaggedSample {
-        line: *line,
-        cause: cause.clone(),
-        is_used: false,
-    }));
+    for (line, cause) in table.faults.iter().filter(|(line, _)| is_unread(line)) {
+        flags.push(FlaggedSample { line: *line, cause: cause.clone(), is_used: false });
+    }
 
     let [low, high] = usual_ends(&sorted(samples.iter().map(|sample| sample.value)));
     let is_usual = |sample: &FieldSample| (low..=high).contains(&sample.value);
-    let outlier = |sample: &FieldSample| {
-        let raw = table.rows[table.rows.partition_point(|row| row.line < sample.line)].values[column].unwrap_or(0.0);
-        FlaggedSample {
-            line: sample.line,
-            cause: format!("{raw} is an outlier, far beyond all the usual values"),
-            is_used: settings.keeps_outliers,
-        }
-    };
-    flags.extend(samples.iter().filter(|sample| !is_usual(sample)).map(outlier));
+    for &FieldSample { line, .. } in samples.iter().filter(|sample| !is_usual(sample)) {
+        let raw = table.rows[table.rows.partition_point(|row| row.line < line)].values[column].unwrap_or(0.0);
+        let cause = format!("{raw} is an outlier, far beyond all the usual values");
+        flags.push(FlaggedSample { line, cause, is_used: settings.keeps_outliers });
+    }
     flags.sort_by_key(|flag| flag.line);
     samples.retain(|sample| settings.keeps_outliers || is_usual(sample));
     if settings.transform == Transform::Rank {
         let order = sorted(samples.iter().map(|sample| sample.value));
         for FieldSample { value, .. } in &mut samples {
-            *value = (order.partition_point(|other| other < value) + order.partition_point(|other| other <= value))
-                as f64
-                / (2 * order.len()) as f64;
+            let below = order.partition_point(|other| other < value);
+            let up_to = order.partition_point(|other| other <= value);
+            *value = (below + up_to) as f64 / (2 * order.len()) as f64;
         }
     }
     (samples, flags)
 }
 
-/// Without the outliers, which are among the last few at either end.
+/// The least and greatest of sorted values without their outliers, which are among the last few at either end.
 fn usual_ends(order: &[f64]) -> [f64; 2] {
     let Some(last) = order.len().checked_sub(1).filter(|last| *last >= 19) else { return [f64::MIN, f64::MAX] };
     let few = 1 + order.len() / 200;

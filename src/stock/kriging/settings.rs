@@ -44,16 +44,16 @@ pub struct KrigingSettings {
     pub pooling: Pooling,
     /// The longest distance in the variogram. None for a third of the samples' diagonal.
     pub cutoff: Option<f64>,
-    /// None for all of a few samples, and the nearest of many.
+    /// How many of the nearest sites an estimate uses. None for all of a few, and the nearest 24 of many.
     pub neighbours: Option<usize>,
     /// The first month of the maps. The samples before it make the backdrop.
     pub from: Option<Month>,
     pub to: Option<Month>,
-    /// Between maps. None for the shortest that gives a few hundred.
+    /// The time between maps. None for the shortest that gives up to a few hundred.
     pub stride: Option<Stride>,
     /// The days over which a correlation falls to 1/e. None for 30, or for the stride if that is longer.
     pub memory: Option<f64>,
-    /// In degrees, or in the unit of a plane.
+    /// The side of the maps' cells, in degrees or in the unit of a plane.
     pub cell_size: Option<f64>,
 }
 
@@ -62,6 +62,7 @@ impl KrigingSettings {
 
     pub fn check(&self) -> Result<()> {
         let is_size = |size: Option<f64>| size.is_none_or(|size| (1e-12..1e15).contains(&size));
+        let is_in_order = self.from.zip(self.to).is_none_or(|(from, to)| from <= to);
         require([
             (
                 is_size(self.cutoff) && is_size(self.memory) && is_size(self.cell_size),
@@ -73,11 +74,7 @@ impl KrigingSettings {
                 "the neighbours are not from 2 to 3,000",
                 "A few dozen usually serve",
             ),
-            (
-                self.from.zip(self.to).is_none_or(|(from, to)| from <= to),
-                "the maps end before they start",
-                "Swap the months",
-            ),
+            (is_in_order, "the maps end before they start", "Swap the months"),
             (
                 self.stride.is_none_or(|stride| matches!(stride, Stride::Days(1..) | Stride::Months(1..=12))),
                 "the maps' stride is nothing, or over 12 months",

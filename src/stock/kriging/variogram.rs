@@ -11,9 +11,9 @@ use crate::ocean::Month;
 
 const BINS: usize = 15;
 const FEWEST_BINS: usize = 3;
-/// A month with fewer has too few pairs for a fit of its own.
+/// A month with fewer samples has too few pairs for a fit of its own.
 const FEWEST_IN_A_MONTH: usize = 15;
-/// Of more samples than this, every second or third is paired.
+/// More samples than this are thinned evenly before they are paired.
 const MOST_PAIRED: usize = 6000;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,7 +32,7 @@ pub struct VariogramModel {
 }
 
 impl VariogramShape {
-    /// At a distance in ranges.
+    /// The correlation at a distance that is given in ranges.
     fn correlation(self, distance: f64) -> f64 {
         match self {
             Self::Spherical if distance >= 1.0 => 0.0,
@@ -44,7 +44,7 @@ impl VariogramShape {
 }
 
 impl VariogramModel {
-    /// Between two samples, and so without the nugget.
+    /// The covariance of two different samples, which leaves out the nugget.
     pub fn covariance(&self, distance: f64) -> f64 {
         self.partial_sill * self.shape.correlation(distance / self.range)
     }
@@ -62,7 +62,7 @@ impl VariogramModel {
         self.range * if self.shape == VariogramShape::Spherical { 0.4523 } else { 1.0 }
     }
 
-    /// By least squares, weighted by pairs over squared distance. None with too few bins, or with no variation.
+    /// The least-squares fit, weighted by pairs over squared distance. None with too few bins, or with no variation.
     pub fn fitted(shape: VariogramShape, bins: &[Bin], cutoff: f64) -> Option<Self> {
         const GRID: usize = 60;
         if bins.len() < FEWEST_BINS || bins.iter().all(|bin| bin.semivariance == 0.0) {
@@ -75,63 +75,57 @@ impl VariogramModel {
             let step = (high - low) / GRID as f64;
             let tried = (0..=GRID).map(|i| Self::at_range(shape, (low + step * i as f64).exp(), bins, cutoff));
             let model = tried.min_by(|a, b| a.1.total_cmp(&b.1))?.0;
-            (low, high, best) = (low.max(model.range.ln() - step), high.min(model.range.ln() + step), Some(model));
+            (low, high) = (low.max(model.range.ln() - step), high.min(model.range.ln() + step));
+            best = Some(model);
         }
         best
     }
 
-    /// With the best nugget and sill that are not negative, and its misfit.
+    /// The best model of this range with no negative sill, and its misfit. It is a weighted regression of the
+    /// semivariance y on x = 1 - correlation(distance / range): y = nugget + partial_sill x.
     fn at_range(shape: VariogramShape, range: f64, bins: &[Bin], cutoff: f64) -> (Self, f64) {
         // Repeated samples at one place would otherwise have all the weight.
         let weight = |bin: &Bin| bin.pairs / (bin.distance / cutoff).max(0.25 / BINS as f64).powi(2);
-        let sum = |term: &dyn Fn(f64, f64) -> f64| {
-            bins.iter()
-                .map(|bin| weight(bin) * term(1.0 - shape.correlation(bin.distance / range), bin.semivariance))
-                .sum::<f64>()
+        let x_of = |bin: &Bin| 1.0 - shape.correlation(bin.distance / range);
+        let sum = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
+            bins.iter().map(|bin| weight(bin) * term(x_of(bin), bin.semivariance)).sum()
         };
-        let (w, x, y, xx, xy) =
-            (sum(&|_, _| 1.0), sum(&|x, _| x), sum(&|_, y| y), sum(&|x, _| x * x), sum(&|x, y| x * y));
+        let (w, x, y) = (sum(&|_, _| 1.0), sum(&|x, _| x), sum(&|_, y| y));
+        let (xx, xy) = (sum(&|x, _| x * x), sum(&|x, y| x * y));
         let spread = w * xx - x * x;
         let slope = if spread > 1e-9 * w * xx { (w * xy - x * y) / spread } else { 0.0 };
-        let tried = [[y / w, 0.0], [(y - slope * x) / w, slope], [0.0, xy / xx]]
-            .into_iter()
-            .filter(|sills| sills.iter().all(|sill| *sill >= 0.0));
-        let judged = tried.map(|[nugget, partial_sill]| {
+        // A pure nugget, the free fit, and no nugget.
+        let candidates = [[y / w, 0.0], [(y - slope * x) / w, slope], [0.0, xy / xx]];
+        let allowed = candidates.into_iter().filter(|sills| sills.iter().all(|sill| *sill >= 0.0));
+        let fits = allowed.map(|[nugget, partial_sill]| {
             (Self { shape, nugget, partial_sill, range }, sum(&|x, y| (y - nugget - partial_sill * x).powi(2)))
         });
-        judged
-            .reduce(|best, next| if next.1 < best.1 * (1.0 - 1e-12) { next } else { best })
-            .expect("a pure nugget is never negative")
+        let best = fits.reduce(|best, next| if next.1 < best.1 * (1.0 - 1e-12) { next } else { best });
+        best.expect("a pure nugget is never negative")
     }
 }
 
 pub struct Variogram {
     pub cutoff: f64,
     pub pooled: Vec<Bin>,
-    /// With the fit of each that has samples enough.
+    /// Each month's bins, with its own fit if it has samples enough.
     pub months: Vec<(Month, Vec<Bin>, Option<VariogramModel>)>,
     pub model: VariogramModel,
 }
 
-/// Totals, which become means.
+/// Bins that hold the totals over their pairs, and not yet the means.
 type BinSums = [Bin; BINS];
 
 fn sums(samples: &[&FieldSample], cutoff: f64) -> BinSums {
-    let kept: Vec<_> = samples
-        .iter()
-        .step_by(samples.len().div_ceil(MOST_PAIRED).max(1))
-        .map(|sample| (sample.point, sample.value))
-        .collect();
+    let every = samples.len().div_ceil(MOST_PAIRED).max(1);
+    let kept: Vec<_> = samples.iter().step_by(every).map(|sample| (sample.point, sample.value)).collect();
     let mut sums: BinSums = Default::default();
     for (i, (point, value)) in kept.iter().enumerate() {
         for (other, its_value) in &kept[..i] {
             let distance = distance(point, other);
             if let Some(bin) = sums.get_mut((distance * (BINS as f64 / cutoff)) as usize) {
-                *bin = bin.plus(&Bin {
-                    pairs: 1.0,
-                    distance,
-                    semivariance: 0.5 * (value - its_value) * (value - its_value),
-                });
+                let semivariance = 0.5 * (value - its_value) * (value - its_value);
+                *bin = bin.plus(&Bin { pairs: 1.0, distance, semivariance });
             }
         }
     }
@@ -159,29 +153,21 @@ impl Variogram {
     /// None if the pairs are too few, or do not differ.
     pub fn new(samples: &[FieldSample], shape: VariogramShape, pooling: Pooling, cutoff: Option<f64>) -> Option<Self> {
         let corners: [[f64; 2]; 3] = std::array::from_fn(|axis| ends(samples.iter().map(|sample| sample.point[axis])));
-        let cutoff = Some(cutoff.unwrap_or(distance(&corners.map(|ends| ends[0]), &corners.map(|ends| ends[1])) / 3.0))
-            .filter(|cutoff| cutoff.is_normal())?;
+        let diagonal = distance(&corners.map(|ends| ends[0]), &corners.map(|ends| ends[1]));
+        let cutoff = Some(cutoff.unwrap_or(diagonal / 3.0)).filter(|cutoff| cutoff.is_normal())?;
         let mut groups = BTreeMap::<Option<Month>, Vec<&FieldSample>>::new();
         for sample in samples {
-            groups
-                .entry(sample.day.filter(|_| pooling != Pooling::Timeless).map(|day| day.month()))
-                .or_default()
-                .push(sample);
+            let month = sample.day.filter(|_| pooling != Pooling::Timeless).map(|day| day.month());
+            groups.entry(month).or_default().push(sample);
         }
         let of_group = |(month, samples): (Option<Month>, Vec<&FieldSample>)| {
             let sums = sums(&samples, cutoff);
-            (
-                month,
-                sums,
-                month
-                    .filter(|_| samples.len() >= FEWEST_IN_A_MONTH)
-                    .and_then(|_| VariogramModel::fitted(shape, &means(&sums), cutoff)),
-            )
+            let has_own_fit = month.is_some() && samples.len() >= FEWEST_IN_A_MONTH;
+            (month, sums, if has_own_fit { VariogramModel::fitted(shape, &means(&sums), cutoff) } else { None })
         };
         let groups: Vec<_> = groups.into_par_iter().map(of_group).collect();
-        let pooled = means(
-            &groups.iter().fold(BinSums::default(), |all, (_, sums, _)| std::array::from_fn(|i| all[i].plus(&sums[i]))),
-        );
+        let add = |all: BinSums, sums: &BinSums| std::array::from_fn(|i| all[i].plus(&sums[i]));
+        let pooled = means(&groups.iter().map(|(_, sums, _)| sums).fold(BinSums::default(), add));
         let months: Vec<_> =
             groups.iter().filter_map(|(month, sums, model)| Some(((*month)?, means(sums), *model))).collect();
         let fits = || months.iter().filter_map(|(.., model)| *model);

@@ -28,63 +28,33 @@ fn index_lags(context: &StockContext, found: &IndexLags) -> Chart {
     let fits = || (0..=found.most_lag).filter_map(|lag| Some((lag, found.full.coefficient(lag)?)));
     let band: Vec<[f64; 3]> =
         fits().map(|(lag, [slope, error])| [lag as f64, slope - Z_95 * error, slope + Z_95 * error]).collect();
-    let points = |only_selected: bool| {
-        fits()
-            .filter(move |(lag, _)| !only_selected || found.selected.coefficient(*lag).is_some())
-            .map(|(lag, [slope, _])| [lag as f64, slope])
-    };
+    let point = |(lag, [slope, _]): (usize, [f64; 2])| [lag as f64, slope];
+    let kept = fits().filter(|(lag, _)| found.selected.coefficient(*lag).is_some());
     let series = vec![
-        ChartSeries::new("All lags together", SeriesStyle::Line, palette.predicted, points(false)),
-        ChartSeries::new("Kept by AIC", SeriesStyle::Knots, palette.observed, points(true)),
+        ChartSeries::new("All lags together", SeriesStyle::Line, palette.predicted, fits().map(point)),
+        ChartSeries::new("Kept by AIC", SeriesStyle::Knots, palette.observed, kept.map(point)),
     ];
-    let heading = context.heading(
-        StockPane::IndexLags,
-        format!(
-            "{} on {} · R² {:.3} with {}",
-            found.catch,
-            found.index,
-            found.selected.r2(),
-            counted(found.chosen().len(), "lag")
-        ),
-    );
+    let lags = counted(found.chosen().len(), "lag");
+    let detail = format!("{} on {} · R² {:.3} with {lags}", found.catch, found.index, found.selected.r2());
     let x = XAxis::Value(format!("lag, {}s", found.calendar.stride.noun()));
     let y = YAxis::Between(roomy(band.iter().flat_map(|row| [row[1], row[2], 0.0]), 1e-30));
-    Chart {
-        band,
-        guides: vec![[[0.0; 2], [found.most_lag as f64, 0.0]]],
-        ..Chart::new(heading, x, y, "coefficient", series)
-    }
+    let chart = Chart::new(context.heading(StockPane::IndexLags, detail), x, y, "coefficient", series);
+    Chart { band, guides: vec![[[0.0; 2], [found.most_lag as f64, 0.0]]], ..chart }
 }
 
 fn spectrum(context: &StockContext, spectrum: &Spectrum) -> Chart {
     const SHOWN: usize = 30;
-    let (palette, leading) = (context.theme.palette(), || (1..).map(f64::from).zip(&spectrum.components).take(SHOWN));
+    let palette = context.theme.palette();
+    let leading = || (1..).map(f64::from).zip(&spectrum.components).take(SHOWN);
+    let noise = leading().map(|(rank, component)| [rank, 100.0 * component.noise]);
+    let shares = leading().map(|(rank, component)| [rank, 100.0 * component.share]);
     let series = vec![
-        ChartSeries::new(
-            "Red noise, 95%",
-            SeriesStyle::Line,
-            palette.predicted,
-            leading().map(|(rank, own)| [rank, 100.0 * own.noise]),
-        ),
-        ChartSeries::new(
-            "Observed",
-            SeriesStyle::Dots,
-            palette.observed,
-            leading().map(|(rank, own)| [rank, 100.0 * own.share]),
-        ),
+        ChartSeries::new("Red noise, 95%", SeriesStyle::Line, palette.predicted, noise),
+        ChartSeries::new("Observed", SeriesStyle::Dots, palette.observed, shares),
     ];
-    let detail = format!(
-        "{} · a window of {}",
-        spectrum.series.name,
-        counted(spectrum.components.len(), spectrum.series.calendar.stride.noun())
-    );
-    Chart::new(
-        context.heading(StockPane::Spectrum, detail),
-        XAxis::Count("component"),
-        YAxis::FromZero,
-        "% of the variance",
-        series,
-    )
+    let window = counted(spectrum.components.len(), spectrum.series.calendar.stride.noun());
+    let heading = context.heading(StockPane::Spectrum, format!("{} · a window of {window}", spectrum.series.name));
+    Chart::new(heading, XAxis::Count("component"), YAxis::FromZero, "% of the variance", series)
 }
 
 fn index_lags_table(found: &IndexLags) -> Tabulation {

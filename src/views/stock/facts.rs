@@ -1,8 +1,13 @@
-//! A finding in a few lines, for the terminal and the window alike.
+//! A result in a few lines, for the terminal and the window alike.
+
+use std::sync::Arc;
+
+use ndarray::Array2;
 
 use crate::base::statistics::{Z_95, ends};
 use crate::project::stock::StockResult;
-use crate::stock::forecast::{Forecast, Forecaster};
+use crate::stock::caution;
+use crate::stock::forecast::{Forecast, ForecastSettings, Forecaster};
 use crate::stock::hidden::HiddenStock;
 use crate::stock::kriging::Kriged;
 use crate::stock::lags::LagCorrelations;
@@ -15,7 +20,7 @@ pub struct StockFacts {
     pub cautions: Vec<Problem>,
 }
 
-/// To three digits, however many come before the point.
+/// A value to three significant digits, however many come before the point.
 fn rounded(value: f64) -> String {
     significant(format!("{value:.2e}").parse().unwrap_or(value), 3)
 }
@@ -26,7 +31,7 @@ impl StockFacts {
     }
 
     fn of_forecast(&mut self, forecast: &Forecast) {
-        let (calendar, skill) = (forecast.target.calendar, forecast.skill(0, Forecaster::Network));
+        let skill = forecast.skill(0, Forecaster::Network);
         self.add("Forecasts scored", skill.cases.to_string());
         for &forecaster in Forecaster::ALL {
             self.add(format!("r², {}", forecaster.label().to_lowercase()), forecast.skill(0, forecaster).r2_in_words());
@@ -34,12 +39,27 @@ impl StockFacts {
         self.add("Output's scale", round_number(forecast.scale));
         for point in forecast.future.iter().take(6) {
             let error = skill.rmse.map(|rmse| format!(" ± {}", significant(Z_95 * rmse, 2)));
-            self.add(
-                format!("Forecast for {}", calendar.name(point.step)),
-                significant(point.network, 3) + &error.unwrap_or_default(),
-            );
+            let name = format!("Forecast for {}", forecast.target.calendar.name(point.step));
+            self.add(name, significant(point.network, 3) + &error.unwrap_or_default());
         }
         self.cautions.clone_from(&forecast.cautions);
+    }
+
+    fn of_comparison(&mut self, forecasts: &Array2<Arc<Forecast>>) {
+        let sets = forecasts.nrows();
+        let cause = format!(
+            "the best of {sets} sets of inputs looks better than it is, since the same years choose it and score it"
+        );
+        self.cautions.extend(caution(sets > 1, cause, "Expect less of it on new years"));
+        for forecast in forecasts.iter().filter(|forecast| forecast.skill(0, Forecaster::Network).r < Some(-0.2)) {
+            let ForecastSettings { inputs, lead, .. } = &forecast.settings;
+            let cause = format!("from {inputs} at a lead of {lead}, the forecasts fall when the observations rise");
+            self.cautions.push(Problem::new(cause, "Their r² is no sign of skill"));
+        }
+        let scored = |forecast: &Forecast| forecast.trials[0].1.len();
+        let has_gaps = forecasts.iter().any(|forecast| scored(forecast) != scored(&forecasts[[0, 0]]));
+        let cause = "the forecasts are not all scored on the same years";
+        self.cautions.extend(caution(has_gaps, cause, "Give a first year that they all have"));
     }
 
     fn of_kriged(&mut self, kriged: &Kriged) {
@@ -57,19 +77,16 @@ impl StockFacts {
     }
 
     fn of_hidden(&mut self, hidden: &HiddenStock) {
-        let (best, noun, between) =
-            (&hidden.best, hidden.landings.calendar.stride.noun(), |ends: [f64; 2]| ends.map(rounded).join(" to "));
+        let best = &hidden.best;
+        let between = |ends: [f64; 2]| ends.map(rounded).join(" to ");
         self.add("Mean stock", rounded(best.mean_stock()));
         self.add("95% interval", hidden.scale.map_or("not identified".into(), between));
         self.add("From the starts", between(ends(hidden.starts.iter().map(|start| start.mean_stock()))));
-        self.add(format!("Rate r, a {noun}"), significant(best.rate, 3));
+        self.add(format!("Rate r, a {}", hidden.landings.calendar.stride.noun()), significant(best.rate, 3));
         self.add("Capacity K", rounded(best.capacity));
-        hidden
-            .landings
-            .ports
-            .iter()
-            .zip(&best.shares)
-            .for_each(|(port, share)| self.add(format!("Share of {port}"), percent(*share)));
+        for (port, &share) in hidden.landings.ports.iter().zip(&best.shares) {
+            self.add(format!("Share of {port}"), percent(share));
+        }
         self.add("Noise in the catch", best.noise.map(|noise| significant(noise.observation, 2)));
         self.add("Noise in the growth", best.noise.map(|noise| significant(noise.process, 2)));
         self.add("Its persistence", best.noise.map(|noise| format!("{:.2}", noise.persistence)));
@@ -82,18 +99,14 @@ impl StockFacts {
             |r: f64, lag: i64| format!("r {r:.2} at {}", counted(lag as usize, lagged.response.calendar.stride.noun()));
         for curve in &lagged.curves {
             let doubt = |test| if curve.is_significant(test) { "" } else { ", not significant" };
-            self.add(
-                format!("{}, as a whole", curve.name),
-                curve.strongest().map_or("only leads".into(), |test| at(test.r, test.lag) + doubt(test)),
-            );
+            let strongest = curve.strongest().map_or("only leads".into(), |test| at(test.r, test.lag) + doubt(test));
+            self.add(format!("{}, as a whole", curve.name), strongest);
             self.add("  lags significant", curve.share_significant(false).map(percent));
             self.add("  leads significant", curve.share_significant(true).map(percent));
-            if let Some(((atlas, _), peak)) = curve.cells.as_ref().map(|cells| (cells, curve.peak)) {
-                self.add(
-                    "  best cell",
-                    peak.map_or("none is significant".into(), |peak| atlas.layout.cell_name(peak.cell)),
-                );
-                self.add("  there", peak.map(|peak| at(peak.r, peak.lag)));
+            if let Some((atlas, _)) = &curve.cells {
+                let cell = curve.peak.map_or("none is significant".into(), |peak| atlas.layout.cell_name(peak.cell));
+                self.add("  best cell", cell);
+                self.add("  there", curve.peak.map(|peak| at(peak.r, peak.lag)));
             }
         }
         self.cautions = lagged.cautions();
@@ -105,42 +118,12 @@ impl StockResult {
         let mut facts = StockFacts::default();
         match self {
             Self::Forecast(forecast) => facts.of_forecast(forecast),
-            Self::Comparison(sets) => {
-                let flattery = || {
-                    Problem::new(
-                        format!(
-                            "the best of {} sets of inputs looks better than it is, since the same years choose it and score it",
-                            sets.len()
-                        ),
-                        "Expect less of it on new years",
-                    )
-                };
-                let gaps = sets.iter().flatten().any(|own| own.trials[0].1.len() != sets[0][0].trials[0].1.len());
-                facts.cautions.extend((sets.len() > 1).then(flattery));
-                let backwards = sets.iter().flatten().filter(|own| own.skill(0, Forecaster::Network).r < Some(-0.2));
-                facts.cautions.extend(backwards.map(|own| {
-                    Problem::new(
-                        format!(
-                            "from {} at a lead of {}, the forecasts fall when the observations rise",
-                            own.settings.inputs, own.settings.lead
-                        ),
-                        "Their r² is no sign of skill",
-                    )
-                }));
-                facts.cautions.extend(gaps.then(|| {
-                    Problem::new(
-                        "the forecasts are not all scored on the same years",
-                        "Give a first year that they all have",
-                    )
-                }));
-            }
+            Self::Comparison(forecasts) => facts.of_comparison(forecasts),
             Self::Variogram(kriged) => facts.of_kriged(kriged),
             Self::Atlas(atlas) => {
                 facts.add("Maps", atlas.kriged.calendar.map(|calendar| counted(calendar.len, calendar.stride.noun())));
                 facts.add("Cells", thousands(atlas.layout.cells.len() as f64));
-                facts
-                    .cautions
-                    .extend(atlas.kriged.below_zero(atlas.maps.iter().flatten().map(|[value, _]| f64::from(*value))));
+                facts.cautions.extend(atlas.kriged.below_zero(atlas.maps.iter().map(|&[value, _]| value.into())));
             }
             Self::Hidden(hidden) => facts.of_hidden(hidden),
             Self::Lags(lagged) => facts.of_lagged(lagged),

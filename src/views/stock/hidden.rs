@@ -63,7 +63,7 @@ fn scaled(context: &StockContext, pane: StockPane, hidden: &HiddenStock) -> Head
 
 fn landings(context: &StockContext, HiddenStock { landings, .. }: &HiddenStock) -> Chart {
     let ports = landings.ports.iter().enumerate().map(|(i, name)| {
-        let catches = by_step(landings.catches.iter().map(|row| row[i].unwrap_or(0.0)));
+        let catches = by_step(landings.catches.column(i).into_iter().map(|catch| catch.unwrap_or(0.0)));
         ChartSeries::new(name, SeriesStyle::Thread, mark_colour(i), catches)
     });
     let title = format!("catch a {}", landings.calendar.stride.noun());
@@ -74,7 +74,7 @@ fn stock(context: &StockContext, hidden: &HiddenStock) -> Chart {
     let points = by_step(hidden.best.stock.iter().copied());
     let series = vec![ChartSeries::new("Stock", SeriesStyle::Line, context.theme.palette().predicted, points)];
     let x = XAxis::Steps(hidden.landings.calendar);
-    chart(scaled(context, StockPane::Stock, hidden), x, "in the unit of the catch", series, &hidden.intervals[0])
+    chart(scaled(context, StockPane::Stock, hidden), x, "in the unit of the catch", series, &hidden.intervals.stock)
 }
 
 fn growth(context: &StockContext, hidden: &HiddenStock) -> Chart {
@@ -86,13 +86,8 @@ fn growth(context: &StockContext, hidden: &HiddenStock) -> Chart {
         ChartSeries::new("Growth", SeriesStyle::Line, palette.predicted, by_step(hidden.growth())),
     ];
     let title = format!("a {}", landings.calendar.stride.noun());
-    chart(
-        scaled(context, StockPane::Growth, hidden),
-        XAxis::Steps(landings.calendar),
-        &title,
-        series,
-        &hidden.intervals[1],
-    )
+    let x = XAxis::Steps(landings.calendar);
+    chart(scaled(context, StockPane::Growth, hidden), x, &title, series, &hidden.intervals.growth)
 }
 
 fn density(context: &StockContext, hidden: &HiddenStock) -> Chart {
@@ -109,13 +104,8 @@ fn starts(context: &StockContext, hidden: &HiddenStock) -> Chart {
         ChartSeries::new(&name, SeriesStyle::Thread, mark_colour(i), by_step(start.stock.iter().copied()))
     });
     let detail = format!("By first guess · they end {} times apart", significant(hidden.spread_of_starts(), 3));
-    chart(
-        context.heading(StockPane::Starts, detail),
-        XAxis::Steps(hidden.landings.calendar),
-        "stock",
-        series.collect(),
-        &[],
-    )
+    let x = XAxis::Steps(hidden.landings.calendar);
+    chart(context.heading(StockPane::Starts, detail), x, "stock", series.collect(), &[])
 }
 
 fn scale(context: &StockContext, hidden: &HiddenStock) -> Chart {
@@ -139,56 +129,34 @@ fn scale(context: &StockContext, hidden: &HiddenStock) -> Chart {
     Chart { guides: vec![level], when_empty: "The paper's algorithm has no true likelihood", ..chart }
 }
 
-fn landings_table(hidden: &HiddenStock) -> Tabulation {
-    let landings = &hidden.landings;
-    let date = |step: usize| landings.calendar.name(step as i64);
-
-    let rows = landings.catches.iter().enumerate().flat_map(|(step, row)| {
-        landings
-            .ports
-            .iter()
-            .zip(row)
-            .map(move |(port, catch)| row![date(step), port.as_str(), catch.is_some(), *catch])
+fn landings_table(HiddenStock { landings, .. }: &HiddenStock) -> Tabulation {
+    let rows = landings.catches.indexed_iter().map(|((step, port), &catch)| {
+        row![landings.calendar.name(step as i64), landings.ports[port].as_str(), catch.is_some(), catch]
     });
     Tabulation::new(&["date", "port", "open", "catch"], rows)
 }
 
 fn stock_table(hidden: &HiddenStock) -> Tabulation {
-    let landings = &hidden.landings;
-    let date = |step: usize| landings.calendar.name(step as i64);
-
     let growth = hidden.growth();
-    let end = |of: usize, step: usize, end: usize| hidden.intervals[of].get(step).map(|ends| ends[end]);
-    let row = |(step, &stock): (usize, &f64)| {
-        row![
-            date(step),
-            landings.totals[step],
-            stock,
-            end(0, step, 0),
-            end(0, step, 1),
-            growth.get(step).copied(),
-            end(1, step, 0),
-            end(1, step, 1)
-        ]
-    };
-    Tabulation::new(
-        &["date", "catch", "stock", "stock_low", "stock_high", "growth", "growth_low", "growth_high"],
-        hidden.best.stock.iter().enumerate().map(row),
-    )
+    let rows = hidden.best.stock.iter().enumerate().map(|(step, &stock)| {
+        let ends = |intervals: &[[f64; 2]]| [0, 1].map(|end| intervals.get(step).map(|ends| ends[end]));
+        let [stock_low, stock_high] = ends(&hidden.intervals.stock);
+        let [growth_low, growth_high] = ends(&hidden.intervals.growth);
+        let date = hidden.landings.calendar.name(step as i64);
+        let catch = hidden.landings.totals[step];
+        row![date, catch, stock, stock_low, stock_high, growth.get(step).copied(), growth_low, growth_high]
+    });
+    Tabulation::new(&["date", "catch", "stock", "stock_low", "stock_high", "growth", "growth_low", "growth_high"], rows)
 }
 
 fn density_table(hidden: &HiddenStock) -> Tabulation {
-    Tabulation::new(
-        &["catch_over_stock", "density"],
-        Density::new(&hidden.ratios()).points.into_iter().map(|[ratio, density]| row![ratio, density]),
-    )
+    let rows = Density::new(&hidden.ratios()).points.into_iter().map(|[ratio, density]| row![ratio, density]);
+    Tabulation::new(&["catch_over_stock", "density"], rows)
 }
 
 fn starts_table(hidden: &HiddenStock) -> Tabulation {
-    Tabulation::new(
-        &["first_guess", "mean_stock", "rate", "capacity", "nll"],
-        hidden.starts.iter().map(|own| row![own.started_at, own.mean_stock(), own.rate, own.capacity, own.nll]),
-    )
+    let rows = hidden.starts.iter().map(|fit| row![fit.started_at, fit.mean_stock(), fit.rate, fit.capacity, fit.nll]);
+    Tabulation::new(&["first_guess", "mean_stock", "rate", "capacity", "nll"], rows)
 }
 
 fn scale_table(hidden: &HiddenStock) -> Tabulation {

@@ -2,7 +2,7 @@
 
 use super::kriging::{axes, coloured, short};
 use crate::project::stock::StockResult;
-use crate::stock::lags::{LagCorrelations, LagCurve};
+use crate::stock::lags::{LagCorrelations, LagCurve, LagTest};
 use crate::views::prelude::*;
 
 impl Declaration<StockView> for stock_pane::LagMap {
@@ -31,77 +31,51 @@ fn level(lagged: &LagCorrelations) -> &'static str {
 }
 
 fn map<'a>(context: &StockContext, lagged: &'a LagCorrelations) -> Result<Map<'a>> {
-    let ((atlas, fields), (lag, place), palette) =
-        (lagged.fields()?, lagged.shown_lag(context.view.lag), context.theme.palette());
-    // The same at every lag, so that they can be compared.
+    let (atlas, fields) = lagged.fields()?;
+    let (lag, place) = lagged.shown_lag(context.view.lag);
+    let palette = context.theme.palette();
+    // The scale is the same at every lag, so that the maps can be compared.
     let scale = ColourScale::linear(0.0, round_up(0.5 * fields.len() as f64).max(1.0), Ramp::Magma, context.theme);
-    let sums = (0..atlas.layout.cells.len())
-        .map(|i| fields.iter().map(|(_, cells)| f64::from(cells[i][place].abs())).sum::<f64>());
-    let heading = context.heading(
-        StockPane::LagMap,
-        format!("{} the {} · {}", lagged.lag_name(lag), lagged.response.name, level(lagged)),
-    );
-    let mut map =
-        coloured(heading, &atlas.layout, sums.map(|sum| if sum > 0.0 { scale.colour(sum) } else { palette.fished }));
+    let sum = |cell: usize| fields.iter().map(|(_, cells)| f64::from(cells[[cell, place]].abs())).sum::<f64>();
+    let colour = |sum: f64| if sum > 0.0 { scale.colour(sum) } else { palette.fished };
+    let detail = format!("{} the {} · {}", lagged.lag_name(lag), lagged.response.name, level(lagged));
+    let colours = (0..atlas.layout.cells.len()).map(sum).map(colour);
+    let mut map = coloured(context.heading(StockPane::LagMap, detail), &atlas.layout, colours);
     let ring = Symbol::Disc { radius: 6.0, fill: Colour::CLEAR, outline: palette.text };
     let strongest = lagged.shown_lag(None).0;
-    let peak = lagged
-        .curves
-        .iter()
-        .filter(|curve| fields.iter().any(|(name, _)| *name == curve.name))
-        .filter_map(|curve| curve.peak)
-        .find(|peak| peak.lag == lag && lag == strongest);
-    map.symbols.extend(peak.map(|peak| (peak.cell, ring)));
-    map.key.symbols = [(Symbol::Swatch(TilePart::Whole, palette.fished), "Not significant".into())]
-        .into_iter()
-        .chain(peak.map(|_| (ring, "Strongest of all".into())))
-        .collect();
+    let mapped = lagged.curves.iter().filter(|curve| fields.iter().any(|(name, _)| *name == curve.name));
+    map.key.symbols = vec![(Symbol::Swatch(TilePart::Whole, palette.fished), "Not significant".into())];
+    if let Some(peak) = mapped.filter_map(|curve| curve.peak).find(|peak| peak.lag == lag && lag == strongest) {
+        map.symbols.push((peak.cell, ring));
+        map.key.symbols.push((ring, "Strongest of all".into()));
+    }
     map.key.bar = Some(("Sum of |r|", "over the fields", scale));
     Ok(map)
 }
 
 fn curves(context: &StockContext, lagged: &LagCorrelations) -> ChartGrid {
-    let (palette, noun) = (context.theme.palette(), lagged.response.calendar.stride.noun());
+    let palette = context.theme.palette();
+    let noun = lagged.response.calendar.stride.noun();
     let cursor = lagged.fields().is_ok().then(|| lagged.shown_lag(context.view.lag).0 as f64);
-    let reach = lagged
-        .curves
-        .iter()
-        .flat_map(|curve| &curve.tests)
-        .map(|test| test.r.abs().max(test.limit))
-        .fold(0.1, f64::max);
+    let tests = lagged.curves.iter().flat_map(|curve| &curve.tests);
+    let reach = tests.map(|test| test.r.abs().max(test.limit)).fold(0.1, f64::max);
     let chart = |(i, curve): (usize, &LagCurve)| {
-        let points = |only_significant: bool| {
-            curve
-                .tests
-                .iter()
-                .filter(move |test| !only_significant || curve.is_significant(test))
-                .map(|test| [test.lag as f64, test.r])
-        };
+        let point = |test: &LagTest| [test.lag as f64, test.r];
+        let significant = curve.tests.iter().filter(|test| curve.is_significant(test));
         let series = vec![
-            ChartSeries::new("r", SeriesStyle::Line, palette.observed, points(false)),
-            ChartSeries::new("Significant", SeriesStyle::Dots, palette.text, points(true)),
+            ChartSeries::new("r", SeriesStyle::Line, palette.observed, curve.tests.iter().map(point)),
+            ChartSeries::new("Significant", SeriesStyle::Dots, palette.text, significant.map(point)),
         ];
         let x = XAxis::Value(format!("{noun}s before the {}; leads are below 0", lagged.response.name));
         let top = (1.08 * reach).min(1.0);
         let chart =
             Chart::new(Heading::default(), x, YAxis::Between([-top, top]), &format!("r with {}", curve.name), series);
         let band = curve.tests.iter().map(|test| [test.lag as f64, -test.limit, test.limit]).collect();
-        (
-            [i % 2, i / 2],
-            Chart {
-                band,
-                band_name: "Chance",
-                cursor: cursor.filter(|lag| curve.tests.iter().any(|test| test.lag as f64 == *lag)),
-                guides: vec![[[0.0, -top], [0.0, top]]],
-                ..chart
-            },
-        )
+        let cursor = cursor.filter(|lag| curve.tests.iter().any(|test| test.lag as f64 == *lag));
+        ([i % 2, i / 2], Chart { band, band_name: "Chance", cursor, guides: vec![[[0.0, -top], [0.0, top]]], ..chart })
     };
-    ChartGrid::new(
-        context.heading(StockPane::Lags, format!("The band is chance · {}", level(lagged))),
-        lagged.curves.iter().enumerate().map(chart).collect(),
-        String::new(),
-    )
+    let heading = context.heading(StockPane::Lags, format!("The band is chance · {}", level(lagged)));
+    ChartGrid::new(heading, lagged.curves.iter().enumerate().map(chart).collect(), String::new())
 }
 
 fn read_out(context: &StockContext, result: &StockResult, cell: usize) -> ReadOut {
@@ -109,7 +83,7 @@ fn read_out(context: &StockContext, result: &StockResult, cell: usize) -> ReadOu
     let (_, place) = lagged.shown_lag(context.view.lag);
     let text = |r: f32| if r == 0.0 { "not significant".into() } else { format!("r {r:.2}") };
     let fields = lagged.fields().into_iter().flat_map(|(_, fields)| fields);
-    fields.map(|(name, cells)| (name.into(), text(cells[cell][place]))).collect()
+    fields.map(|(name, cells)| (name.into(), text(cells[[cell, place]]))).collect()
 }
 
 fn curves_table(lagged: &LagCorrelations) -> Tabulation {
@@ -120,27 +94,22 @@ fn curves_table(lagged: &LagCorrelations) -> Tabulation {
     Tabulation::new(&["field", "lag", "r", "limit", "effective_pairs", "p", "significant"], rows)
 }
 
-/// Only the cells and lags at which something is significant.
+/// The correlations of only the cells and lags at which something is significant.
 fn map_table(lagged: &LagCorrelations) -> Result<Tabulation> {
-    let ((atlas, fields), mut rows) = (lagged.fields()?, Vec::new());
+    let (atlas, fields) = lagged.fields()?;
+    let mut rows = Vec::new();
     for (place, lag) in lagged.settings.lags().enumerate() {
         for (i, &cell) in atlas.layout.cells.iter().enumerate() {
-            let each = || fields.iter().map(|(_, cells)| cells[i][place]);
+            let each = || fields.iter().map(|(_, cells)| cells[[i, place]]);
             let sum: f32 = each().map(f32::abs).sum();
-            rows.extend((sum > 0.0).then(|| {
-                row![lag as f64]
-                    .into_iter()
-                    .chain(atlas.layout.centre(cell).map(Value::from))
-                    .chain(each().chain([sum]).map(short))
-                    .collect()
-            }));
+            if sum > 0.0 {
+                let [x, y] = atlas.layout.centre(cell);
+                rows.push(row![lag as f64, x, y].into_iter().chain(each().chain([sum]).map(short)).collect());
+            }
         }
     }
-    let names: Vec<String> = ["lag".into()]
-        .into_iter()
-        .chain(axes(&atlas.layout))
-        .chain(fields.iter().map(|(name, _)| format!("r_{name}")))
-        .chain(["sum".into()])
-        .collect();
+    let [x, y] = axes(&atlas.layout);
+    let mut names = vec!["lag".into(), x, y];
+    names.extend(fields.iter().map(|(name, _)| format!("r_{name}")).chain(["sum".into()]));
     Ok(Tabulation::new(&names, rows))
 }

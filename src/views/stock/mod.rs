@@ -13,17 +13,17 @@ use crate::ocean::Position;
 use crate::project::stock::{StockResult, StockViewState, StockWork, Topic};
 use crate::views::prelude::*;
 
-/// More rows than this are for a file.
+/// The most rows that a table shows as a figure. A file has them all.
 const MOST_ROWS: usize = 300;
 
-/// Its functions are handed the result of its work.
+/// A view of the Stock workspace. Its functions are handed the result of its work.
 pub struct StockView {
     pub work: StockWork,
     pub draw: for<'a> fn(&StockContext, &'a StockResult) -> Result<Figure<'a>>,
     pub table: fn(&StockResult) -> Result<Tabulation>,
     /// Writes a table that may have millions of rows, without gathering them first.
     pub csv: fn(&StockResult) -> Option<Vec<u8>>,
-    /// A map has one, which is given the index of a cell among the kriged ones.
+    /// For a map, the values in a cell, which is given by its index among the kriged cells.
     pub read_out: Option<fn(&StockContext, &StockResult, usize) -> ReadOut>,
 }
 
@@ -72,7 +72,7 @@ impl Topic {
 }
 
 impl StockViewState {
-    /// The maps first.
+    /// The topic's panes that are switched on, the maps first.
     pub fn shown(&self) -> impl Iterator<Item = StockPane> {
         self.topic.panes().filter(|pane| self.panes.contains(pane))
     }

@@ -1,4 +1,4 @@
-//! `forecast`.
+//! The `forecast` command.
 
 use clap::Args;
 use serde_json::json;
@@ -91,13 +91,12 @@ pub fn forecast(
         forecast.scale =
             scale.or(forecast.scale.filter(|_| target.as_ref().is_none_or(|target| *target == forecast.target)));
         set(&mut forecast.target, target);
-        lead.split_first()
-            .into_iter()
-            .for_each(|(first, rest)| (forecast.lead, forecast.other_leads) = (*first, rest.into()));
-        inputs
-            .split_first()
-            .into_iter()
-            .for_each(|(first, rest)| (forecast.inputs, forecast.other_inputs) = (first.clone(), rest.into()));
+        if let Some((first, rest)) = lead.split_first() {
+            (forecast.lead, forecast.other_leads) = (*first, rest.into());
+        }
+        if let Some((first, rest)) = inputs.split_first() {
+            (forecast.inputs, forecast.other_inputs) = (first.clone(), rest.into());
+        }
         forecast.from = from.or(forecast.from);
         set(&mut forecast.trainings, (!training.is_empty()).then(|| training.into_iter().collect()));
         set(&mut forecast.missing, missing);
@@ -107,18 +106,20 @@ pub fn forecast(
 }
 
 fn report(run: &StockRun, compares: bool) -> Result<Report> {
-    let finding = run.find(StockWork::Forecast)?;
-    let StockResult::Forecast(forecast) = &finding else { unreachable!("that is the work's finding") };
-    let (settings, skill) = (&forecast.settings, |forecaster| forecast.skill(0, forecaster));
+    let result = run.find(StockWork::Forecast)?;
+    let StockResult::Forecast(forecast) = &result else { unreachable!("that is the work's finding") };
+    let settings = &forecast.settings;
+    let skill = |forecaster| forecast.skill(0, forecaster);
+    let network = skill(Forecaster::Network);
     let mut json = json!({
         "target": settings.target, "lead": settings.lead, "inputs": settings.inputs.to_string(), "scale": forecast.scale,
-        "r": skill(Forecaster::Network).r, "r2": skill(Forecaster::Network).r2(), "rmse": skill(Forecaster::Network).rmse, "cases": skill(Forecaster::Network).cases,
+        "r": network.r, "r2": network.r2(), "rmse": network.rmse, "cases": network.cases,
         "linear_r2": skill(Forecaster::Linear).r2(), "persistence_r2": skill(Forecaster::Persistence).r2(),
-        "skill": rows(&finding, StockPane::Skill)?, "weights": rows(&finding, StockPane::Weights)?, "forecasts": rows(&finding, StockPane::Forecast)?,
+        "skill": rows(&result, StockPane::Skill)?, "weights": rows(&result, StockPane::Weights)?, "forecasts": rows(&result, StockPane::Forecast)?,
     });
-    let table = |pane: StockPane| pane.table(&finding).map(text_of);
+    let table = |pane: StockPane| pane.table(&result).map(text_of);
     let mut lines = vec![
-        format!("{} at a lead of {}, from {}\n{}", settings.target, settings.lead, settings.inputs, text(&finding)),
+        format!("{} at a lead of {}, from {}\n{}", settings.target, settings.lead, settings.inputs, text(&result)),
         table(StockPane::Skill)?,
         table(StockPane::Weights)?,
     ];
@@ -128,7 +129,7 @@ fn report(run: &StockRun, compares: bool) -> Result<Report> {
         lines.push(text_of(StockPane::Comparison.table(&comparison)?));
         run.write(&comparison, StockPane::Comparison)?;
     } else {
-        run.write(&finding, StockPane::Forecast)?;
+        run.write(&result, StockPane::Forecast)?;
     }
     Ok(Report::new(json, lines.join("\n")))
 }

@@ -1,4 +1,4 @@
-//! `stock`.
+//! The `stock` command, which estimates a hidden stock from its landings.
 
 use clap::Args;
 use serde_json::json;
@@ -82,24 +82,19 @@ pub fn stock(StockArguments { landings, model, common }: StockArguments) -> Resu
 }
 
 fn report(run: &StockRun) -> Result<Report> {
-    let finding = run.find(StockWork::Hidden)?;
-    let StockResult::Hidden(hidden) = &finding else { unreachable!("that is the work's finding") };
-    let (best, shares) = (&hidden.best, hidden.landings.ports.iter().zip(&hidden.best.shares));
+    let result = run.find(StockWork::Hidden)?;
+    let StockResult::Hidden(hidden) = &result else { unreachable!("that is the work's finding") };
+    let best = &hidden.best;
+    let shares = hidden.landings.ports.iter().zip(&best.shares);
     let json = json!({
         "method": hidden.method.key(), "step": hidden.landings.calendar.stride.noun(), "mean_stock": best.mean_stock(),
         "scale_identified": hidden.scale.is_some(), "mean_stock_interval": hidden.scale, "rate": best.rate, "capacity": best.capacity,
         "shares": shares.map(|(port, share)| json!({"port": port, "share": share})).collect::<Vec<_>>(),
         "observation_sd": best.noise.map(|noise| noise.observation), "process_sd": best.noise.map(|noise| noise.process), "persistence": best.noise.map(|noise| noise.persistence),
-        "nll": best.nll, "converged": best.noise.map(|_| best.has_converged), "starts": rows(&finding, StockPane::Starts)?, "steps": rows(&finding, StockPane::Stock)?,
+        "nll": best.nll, "converged": best.noise.map(|_| best.has_converged), "starts": rows(&result, StockPane::Starts)?, "steps": rows(&result, StockPane::Stock)?,
     });
-    run.write(&finding, StockPane::Stock)?;
-    Ok(Report::new(
-        json,
-        format!(
-            "The stock behind {}\n{}\n{}",
-            hidden.landings.ports.join(", "),
-            text(&finding),
-            text_of(StockPane::Starts.table(&finding)?)
-        ),
-    ))
+    run.write(&result, StockPane::Stock)?;
+    let ports = hidden.landings.ports.join(", ");
+    let starts = text_of(StockPane::Starts.table(&result)?);
+    Ok(Report::new(json, format!("The stock behind {ports}\n{}\n{starts}", text(&result))))
 }

@@ -1,4 +1,4 @@
-//! `krige`.
+//! The `krige` command, which estimates a field from scattered samples.
 
 use std::path::{Path, PathBuf};
 
@@ -10,11 +10,12 @@ use crate::base::{Choice, Problem, Result};
 use crate::cli::arguments::one_of;
 use crate::cli::report::{self, Report, text_of};
 use crate::data::{Measurements, Observation};
-use crate::formats::table::Value;
-use crate::formats::tables::{Hints, Question, TableKind};
-use crate::ocean::{Month, Stride};
+use crate::formats::table::row;
+use crate::formats::tables::{Hints, Question, TableKind, guess};
+use crate::ocean::{Day, Month, Stride};
 use crate::project::stock::{StockResult, StockSettings, StockWork};
 use crate::project::{Intake, StockPane, stock};
+use crate::stock::caution;
 use crate::stock::kriging::{KrigedEstimate, KrigingSettings, Pooling, Transform, VariogramShape};
 use crate::views::Tabulation;
 
@@ -98,23 +99,17 @@ pub fn krige(KrigeArguments { value, at, flags, common }: KrigeArguments) -> Res
 fn points(run: &StockRun, path: &Path, is_planar: bool) -> Result<Measurements> {
     let Hints { dates, decimal, .. } = run.hints;
     let mut hints = Hints { kind: Some(TableKind::Samples), is_planar, dates, decimal, ..Hints::default() };
-    let mut draft = Intake::of_tables(&[path.into()], &hints)?
-        .drafts
-        .into_iter()
-        .find(|draft| draft.is_wanted)
-        .expect("some table is always wanted");
+    let drafts = Intake::of_tables(&[path.into()], &hints)?.drafts;
+    let mut draft = drafts.into_iter().find(|draft| draft.is_wanted).expect("some table is always wanted");
     // The samples' columns were named, and these may be called the same.
     hints.columns.clone_from(&run.hints.columns);
-    draft.reading = crate::formats::tables::guess(&draft.table, &hints, &mut vec![]);
+    draft.reading = guess(&draft.table, &hints, &mut vec![]);
     let mut trial = draft.trial()?;
     if let Some((_, problem)) = trial.account.questions.iter().find(|(question, _)| *question == Question::Dates) {
         return Err(problem.clone());
     } else if draft.reading.is_planar != is_planar {
-        return Err(Problem::new(
-            "these places are on a plane, and the samples' are in degrees",
-            "Give both in one way",
-        )
-        .in_file(path));
+        let cause = "these places are on a plane, and the samples' are in degrees";
+        return Err(Problem::new(cause, "Give both in one way").in_file(path));
     } else if run.output.as_ref().is_some_and(|output| output.canonicalize().ok() == path.canonicalize().ok()) {
         return Err(Problem::new("the output would replace the places", "Choose another name").in_file(path));
     }
@@ -126,46 +121,30 @@ fn report(run: &StockRun, at: Option<&Path>) -> Result<Report> {
     let mut settings = stock::stock(&run.study).kriging;
     let samples = stock::column(&run.study, &settings.value, Some(false))?.table;
     let points = at.map(|path| points(run, path, samples.is_planar)).transpose()?;
-    if points.as_ref().is_some_and(|points| points.span().is_none())
-        && samples.span().is_some()
-        && settings.pooling != Pooling::Timeless
-    {
-        report::warn(&[Problem::new(
-            "the places have no dates, so the samples of all dates are kriged together",
-            "Give them dates for a field that changes",
-        )]);
+    let are_undated = points.as_ref().is_some_and(|points| points.span().is_none());
+    if are_undated && samples.span().is_some() && settings.pooling != Pooling::Timeless {
+        let cause = "the places have no dates, so the samples of all dates are kriged together";
+        report::warn(&[Problem::new(cause, "Give them dates for a field that changes")]);
         settings.pooling = Pooling::Timeless;
     }
     report::warn(&stock::assumed(&run.study, StockWork::Variogram));
     let kriged = stock::kriged(&run.study, &settings)?;
     report::warn(&kriged.cautions);
-    let (finding, model) = (StockResult::Variogram(kriged.clone()), kriged.variogram.model);
-    let wanted = || {
-        points.iter().flat_map(|points| &points.rows).map(|row| {
-            row.at
-                .filter(|_| row.day.is_some() || kriged.calendar.is_none())
-                .map(|at| (at, row.day.map(|day| day.number())))
-        })
+    let result = StockResult::Variogram(kriged.clone());
+    let model = kriged.variogram.model;
+    let place = |row: &Observation| {
+        Some((row.at?, row.day.map(Day::number))).filter(|_| row.day.is_some() || kriged.calendar.is_none())
     };
+    let wanted = || points.iter().flat_map(|points| &points.rows).map(place);
     let mut found = kriged.estimates(&wanted().flatten().collect::<Vec<_>>()).into_iter();
     let estimates: Vec<Option<KrigedEstimate>> = wanted().map(|place| place.and_then(|_| found.next())).collect();
     let lacking = estimates.iter().filter(|estimate| estimate.is_none()).count();
-    report::warn(
-        (lacking > 0)
-            .then(|| {
-                Problem::new(format!("{lacking} of the places have no position or no date"), "They have no estimate")
-            })
-            .as_slice(),
-    );
-    let far = estimates.iter().flatten().filter(|own| own.variance > model.sill()).count();
-    let below_zero = kriged.below_zero(estimates.iter().flatten().map(|own| own.value));
-    let far = (far > 0).then(|| {
-        Problem::new(
-            format!("{far} of the places are beyond the reach of the samples, in space or time"),
-            "Their estimates are little more than a mean",
-        )
-    });
-    report::warn(&Vec::from_iter(far.into_iter().chain(below_zero)));
+    let cause = format!("{lacking} of the places have no position or no date");
+    report::warn(caution(lacking > 0, cause, "They have no estimate").as_slice());
+    let far = estimates.iter().flatten().filter(|estimate| estimate.variance > model.sill()).count();
+    let cause = format!("{far} of the places are beyond the reach of the samples, in space or time");
+    report::warn(caution(far > 0, cause, "Their estimates are little more than a mean").as_slice());
+    report::warn(kriged.below_zero(estimates.iter().flatten().map(|estimate| estimate.value)).as_slice());
     let part = |part: fn(&KrigedEstimate) -> f64| {
         estimates.iter().map(|estimate| estimate.as_ref().map(part)).collect::<Vec<_>>()
     };
@@ -173,29 +152,19 @@ fn report(run: &StockRun, at: Option<&Path>) -> Result<Report> {
         "value": settings.value, "transform": settings.transform.key(), "model": model.shape.key(),
         "nugget": model.nugget, "partial_sill": model.partial_sill, "range": model.range,
         "predictions": part(|estimate| estimate.value), "variances": part(|estimate| estimate.variance),
-        "samples": kriged.samples.len(), "backdrop_samples": kriged.in_backdrop(), "neighbours": kriged.neighbours(), "flagged": rows(&finding, StockPane::Flags)?,
+        "samples": kriged.samples.len(), "backdrop_samples": kriged.in_backdrop(), "neighbours": kriged.neighbours(), "flagged": rows(&result, StockPane::Flags)?,
         "variogram": kriged.variogram.pooled.iter().map(|bin| json!({"pairs": bin.pairs as u64, "distance": bin.distance, "semivariance": bin.semivariance})).collect::<Vec<_>>(),
         "cross_validation": {"rmse": kriged.rmse(), "r": kriged.correlation(), "standardised_rmse": kriged.standardised_error()},
     });
-    let mut lines = format!("{}, with the {} model\n{}", kriged.quantity(), model.shape.key(), text(&finding));
+    let mut lines = format!("{}, with the {} model\n{}", kriged.quantity(), model.shape.key(), text(&result));
     if let Some(points) = &points {
         let [x, y] = if points.is_planar { ["x", "y"] } else { ["lon", "lat"] };
-        let row = |(row, estimate): (&Observation, &Option<KrigedEstimate>)| {
-            let numbers = [
-                row.at.map(|at| at[0]),
-                row.at.map(|at| at[1]),
-                estimate.map(|own| own.value),
-                estimate.map(|own| own.variance),
-            ];
-            [row.line.into(), row.day.map(|day| day.to_string()).into()]
-                .into_iter()
-                .chain(numbers.map(Value::from))
-                .collect()
-        };
-        let table = Tabulation::new(
-            &["line", "date", x, y, "prediction", "variance"],
-            points.rows.iter().zip(&estimates).map(row),
-        );
+        let rows = points.rows.iter().zip(&estimates).map(|(point, estimate)| {
+            let [x, y] = [0, 1].map(|axis| point.at.map(|at| at[axis]));
+            let (value, variance) = estimate.map(|estimate| (estimate.value, estimate.variance)).unzip();
+            row![point.line, point.day.map(|day| day.to_string()), x, y, value, variance]
+        });
+        let table = Tabulation::new(&["line", "date", x, y, "prediction", "variance"], rows);
         match &run.output {
             Some(output) => run.study.export(output, &table.csv())?,
             None => lines += &format!("\n{}", text_of(table)),

@@ -1,4 +1,4 @@
-//! `correlate`, `index-lags` and `spectrum`.
+//! The `correlate`, `index-lags` and `spectrum` commands.
 
 use clap::Args;
 use serde_json::json;
@@ -54,8 +54,8 @@ pub fn correlate(
         kriging.apply(&mut stock.kriging);
     };
     common.run(None, change, |run| {
-        let finding = run.find(StockWork::Lags)?;
-        let StockResult::Lags(lagged) = &finding else { unreachable!("that is the work's finding") };
+        let result = run.find(StockWork::Lags)?;
+        let StockResult::Lags(lagged) = &result else { unreachable!("that is the work's finding") };
         let field = |curve: &LagCurve| {
             let cell = curve.peak.zip(curve.cells.as_ref()).map(|(peak, (atlas, _))| {
                 let [lon, lat] = atlas.layout.centre(peak.cell);
@@ -64,8 +64,8 @@ pub fn correlate(
             let strongest = curve.strongest().map(|test| json!({"lag": test.lag, "r": test.r, "significant": curve.is_significant(test)}));
             json!({"name": curve.name, "strongest": strongest, "strongest_cell": cell, "share_of_lags_significant": curve.share_significant(false), "share_of_leads_significant": curve.share_significant(true)})
         };
-        let json = json!({"response": lagged.response.name, "step": lagged.response.calendar.stride.noun(), "fields": lagged.curves.iter().map(field).collect::<Vec<_>>(), "correlations": rows(&finding, StockPane::Lags)?});
-        run.write(&finding, StockPane::Lags).map(|()| Report::new(json, format!("The strongest correlations with the {}\n{}", lagged.response.name, text(&finding))))
+        let json = json!({"response": lagged.response.name, "step": lagged.response.calendar.stride.noun(), "fields": lagged.curves.iter().map(field).collect::<Vec<_>>(), "correlations": rows(&result, StockPane::Lags)?});
+        run.write(&result, StockPane::Lags).map(|()| Report::new(json, format!("The strongest correlations with the {}\n{}", lagged.response.name, text(&result))))
     })
 }
 
@@ -90,14 +90,14 @@ pub fn index_lags(IndexLagsArguments { index, lags, landings, common }: IndexLag
         landings.apply(&mut stock.hidden);
     };
     common.run(Some(TableKind::Series), change, |run| {
-        let finding = run.find(StockWork::IndexLags)?;
-        let StockResult::IndexLags(found) = &finding else { unreachable!("that is the work's finding") };
+        let result = run.find(StockWork::IndexLags)?;
+        let StockResult::IndexLags(found) = &result else { unreachable!("that is the work's finding") };
         let json = json!({
             "catch": found.catch, "index": found.index, "step": found.calendar.stride.noun(), "cases": found.cases, "selected": found.chosen(),
             "r2": found.selected.r2(), "aic": found.selected.aic(), "full_r2": found.full.r2(), "full_aic": found.full.aic(),
-            "chance_r2": found.chance[0], "chance_r2_limit": found.chance[1], "lags": rows(&finding, StockPane::IndexLags)?,
+            "chance_r2": found.chance[0], "chance_r2_limit": found.chance[1], "lags": rows(&result, StockPane::IndexLags)?,
         });
-        run.write(&finding, StockPane::IndexLags).map(|()| Report::new(json, format!("{} on the lags of {}\n{}", found.catch, found.index, text(&finding))))
+        run.write(&result, StockPane::IndexLags).map(|()| Report::new(json, format!("{} on the lags of {}\n{}", found.catch, found.index, text(&result))))
     })
 }
 
@@ -118,9 +118,9 @@ pub fn spectrum(SpectrumArguments { window, landings, common }: SpectrumArgument
         landings.apply(&mut stock.hidden);
     };
     common.run(Some(TableKind::Series), change, |run| {
-        let finding = run.find(StockWork::Spectrum)?;
-        let StockResult::Spectrum(found) = &finding else { unreachable!("that is the work's finding") };
-        let json = json!({"series": found.series.name, "step": found.series.calendar.stride.noun(), "window": found.components.len(), "components": rows(&finding, StockPane::Spectrum)?});
-        run.write(&finding, StockPane::Spectrum).map(|()| Report::new(json, format!("The singular spectrum of {}\n{}", found.series.name, text(&finding))))
+        let result = run.find(StockWork::Spectrum)?;
+        let StockResult::Spectrum(found) = &result else { unreachable!("that is the work's finding") };
+        let json = json!({"series": found.series.name, "step": found.series.calendar.stride.noun(), "window": found.components.len(), "components": rows(&result, StockPane::Spectrum)?});
+        run.write(&result, StockPane::Spectrum).map(|()| Report::new(json, format!("The singular spectrum of {}\n{}", found.series.name, text(&result))))
     })
 }

@@ -54,7 +54,7 @@ fn set<T>(setting: &mut T, flag: Option<T>) {
 }
 
 impl StockFlags {
-    /// Reads the tables as of one kind, or with none, as either. `change` applies the flags.
+    /// Runs a command. The tables are read as `kind`, or with None as series or samples. `change` applies its flags.
     fn run(
         self,
         kind: Option<TableKind>,
@@ -63,28 +63,22 @@ impl StockFlags {
     ) -> Result<Report> {
         let (project, tables) = self.paths.split_at(usize::from(is_project(&self.paths[0])));
         let hints = Hints::from(self.reading);
+        let is_not_csv = |output: &PathBuf| has_extension(output, &["png", "svg", "gif", "json", "ron", "nc", "xlsx"]);
         if self.save && project.is_empty() {
             return Err(Problem::new("--save needs a project", "Make one from the tables with `tagdrift new`"));
         } else if hints.kind.is_some_and(|kind| !kind.is_measured()) {
             return Err(Problem::new("this command takes only series and samples", "Leave out --kind"));
-        } else if self
-            .output
-            .as_ref()
-            .is_some_and(|output| has_extension(output, &["png", "svg", "gif", "json", "ron", "nc", "xlsx"]))
-        {
-            return Err(Problem::new(
-                "--output writes only CSV",
-                "End its name in .csv. For a figure, use `tagdrift plot` on a project",
-            ));
+        } else if self.output.as_ref().is_some_and(is_not_csv) {
+            let remedy = "End its name in .csv. For a figure, use `tagdrift plot` on a project";
+            return Err(Problem::new("--output writes only CSV", remedy));
         } else if tables.is_empty() && (Hints { is_planar: false, dates: None, ..hints.clone() }) != Hints::default() {
-            return Err(Problem::new(
-                "the flags for tables have no effect on a project",
-                "Give them to `tagdrift data add`, with its table",
-            ));
+            let remedy = "Give them to `tagdrift data add`, with its table";
+            return Err(Problem::new("the flags for tables have no effect on a project", remedy));
         }
         let hints = Hints { kind: hints.kind.or(kind), is_measured: true, ..hints };
         let open = || {
-            let (intake, mut warnings) = (Intake::of_tables(tables, &hints)?, Vec::new());
+            let intake = Intake::of_tables(tables, &hints)?;
+            let mut warnings = Vec::new();
             let mut study = project.first().map_or_else(|| Study::from_intake(&intake), |path| open_any(path))?;
             if !(project.is_empty() || tables.is_empty()) {
                 study.apply(intake.edit(&study, &mut warnings)?)?;
@@ -97,12 +91,8 @@ impl StockFlags {
             self.output.as_ref().map_or(Ok(()), |output| study.check_export(output)).map(|()| study)
         };
         let whole = || {
-            let mut run = StockRun {
-                study: open()?,
-                hints: hints.clone(),
-                output: self.output.clone(),
-                save_to: project.first().filter(|_| self.save).cloned(),
-            };
+            let save_to = project.first().filter(|_| self.save).cloned();
+            let mut run = StockRun { study: open()?, hints: hints.clone(), output: self.output.clone(), save_to };
             let report = work(&run)?;
             run.save_to.map_or(Ok(()), |path| run.study.save(&path)).map(|()| report)
         };
@@ -111,24 +101,24 @@ impl StockFlags {
 }
 
 impl StockRun {
-    /// Passes on its cautions.
+    /// Does a work, and prints its cautions as warnings.
     fn find(&self, work: StockWork) -> Result<StockResult> {
         report::warn(&stock::assumed(&self.study, work));
         watched(|monitor| stock::find(&self.study, work, monitor))
-            .inspect(|finding| report::warn(&finding.facts().cautions))
+            .inspect(|result| report::warn(&result.facts().cautions))
     }
 
     /// Writes a pane's table to any output.
-    fn write(&self, finding: &StockResult, pane: StockPane) -> Result<()> {
-        self.output.as_ref().map_or(Ok(()), |output| self.study.export(output, &pane.csv(finding)?))
+    fn write(&self, result: &StockResult, pane: StockPane) -> Result<()> {
+        self.output.as_ref().map_or(Ok(()), |output| self.study.export(output, &pane.csv(result)?))
     }
 }
 
-fn text(finding: &StockResult) -> String {
-    report::table(&finding.facts().rows.into_iter().map(|(name, value)| vec![name, value]).collect::<Vec<_>>(), &[])
+fn text(result: &StockResult) -> String {
+    report::table(&result.facts().rows.into_iter().map(|(name, value)| vec![name, value]).collect::<Vec<_>>(), &[])
 }
 
 /// A pane's table, as a list of objects.
-fn rows(finding: &StockResult, pane: StockPane) -> Result<Value> {
-    pane.table(finding).map(Tabulation::json)
+fn rows(result: &StockResult, pane: StockPane) -> Result<Value> {
+    pane.table(result).map(Tabulation::json)
 }
