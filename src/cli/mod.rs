@@ -18,20 +18,20 @@ use crate::base::{Problem, Result};
 use crate::project::storage::bundle;
 use crate::project::{Opening, Sample, Study, is_project};
 
-/// Exits with 1 for a problem with the input, 2 for a wrong command line, and 130 after an interrupted fit.
+/// Runs a command line. Exits with 1 for a problem with the input, 2 for wrong arguments, 130 for an interrupted fit.
 pub fn run<T: Into<OsString> + Clone>(
     arguments: impl IntoIterator<Item = T>,
     window: fn(Opening) -> Result<()>,
 ) -> ExitCode {
-    let arguments =
-        match Arguments::try_parse_from(arguments.into_iter().map(|word| flags::values::shielded(word.into()))) {
-            Ok(arguments) => arguments,
-            Err(error) => {
-                // There is nobody to tell if this cannot be printed.
-                let _ = error.print();
-                return ExitCode::from(error.exit_code() as u8);
-            }
-        };
+    let words = arguments.into_iter().map(|word| flags::values::shielded(word.into()));
+    let arguments = match Arguments::try_parse_from(words) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            // There is nobody to tell if this cannot be printed.
+            let _ = error.print();
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
     let outcome = match arguments.command {
         Some(command) => on_threads(arguments.threads, || execute(command)).map(|report| report.print(arguments.json)),
         None => opening(arguments.paths, arguments.sample).and_then(window).map(|()| ExitCode::SUCCESS),

@@ -11,13 +11,14 @@ use crate::base::{Monitor, Problem, Result, Stage};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// The bar shows only on a terminal, and goes away afterwards.
+/// Runs a fit under a progress bar, which shows only on a terminal and goes away afterwards.
 pub fn watched_fit<T>(work: impl FnOnce(FitMonitor) -> T) -> T {
     // A program that embeds this one may have its own handler, and then keeps it.
     let _ = ctrlc::try_set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
     INTERRUPTED.store(false, Ordering::Relaxed);
     let style = ProgressStyle::with_template("{bar:24} {elapsed} {wide_msg}").expect("the template is valid");
-    let (bar, first) = (ProgressBar::new(100).with_style(style).with_finish(ProgressFinish::AndClear), OnceLock::new());
+    let bar = ProgressBar::new(100).with_style(style).with_finish(ProgressFinish::AndClear);
+    let first = OnceLock::new();
     let show = |share: f64, message: String| {
         bar.set_message(message);
         bar.set_position((100.0 * share) as u64);
@@ -39,7 +40,7 @@ pub fn watched<T>(work: impl FnOnce(Monitor) -> T) -> T {
     watched_fit(|monitor| work(monitor.work))
 }
 
-/// For work that has no result unless it runs to its end.
+/// Runs work that has no result unless it reaches its end, so that an interrupt is an error.
 pub fn to_the_end<T>(work: impl FnOnce(Monitor) -> Result<Option<T>>) -> Result<T> {
     watched(work)?.ok_or_else(|| Problem::new("the work was interrupted", "Run the command again"))
 }

@@ -21,6 +21,14 @@ impl Report {
         Self { json, text, status: 0 }
     }
 
+    /// This report followed by another, with the keys of both.
+    pub fn and(mut self, mut other: Self) -> Self {
+        if let (Value::Object(keys), Value::Object(more)) = (&mut self.json, &mut other.json) {
+            keys.append(more);
+        }
+        Self::new(self.json, self.text + &other.text)
+    }
+
     pub fn print(self, as_json: bool) -> ExitCode {
         let text = if as_json { self.json.to_string() } else { self.text };
         match writeln!(std::io::stdout(), "{}", text.trim_end()) {
@@ -33,7 +41,7 @@ impl Report {
     }
 }
 
-/// Unlike `eprintln!`, this does not panic when nobody is listening.
+/// Prints to standard error. Unlike `eprintln!`, this does not panic when nobody is listening.
 pub fn tell(message: impl Display) {
     let _ = writeln!(std::io::stderr(), "{message}");
 }
@@ -42,7 +50,12 @@ pub fn warn(warnings: &[Problem]) {
     warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 }
 
-/// Of flags that were given and do nothing: whether that is so, the cause and the remedy.
+/// Prints one warning.
+pub fn warn_that(cause: impl Into<String>, remedy: impl Into<String>) {
+    warn(&[Problem::new(cause.into(), remedy.into())]);
+}
+
+/// Warns of flags that were given and do nothing. Each item is whether that is so, the cause and the remedy.
 pub fn warn_of_idle<'a>(flags: impl IntoIterator<Item = (bool, &'a str, &'a str)>) {
     let idle = flags.into_iter().filter(|(is_idle, ..)| *is_idle);
     warn(&idle.map(|(_, cause, remedy)| Problem::new(cause, remedy)).collect::<Vec<_>>());

@@ -1,48 +1,29 @@
-//! A study's biomass. The smoothing takes seconds, so the last is kept.
+//! A study's biomass. The smoothing takes seconds, so its result is kept.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use super::fields;
-use super::study::Study;
-use crate::analysis::Fit;
+use super::{Study, fields};
 use crate::analysis::biomass::{Harvests, SmoothedBiomass};
 use crate::base::{Monitor, Problem, Result};
-use crate::model::{ParameterLayout, Setup};
+use crate::model::ParameterLayout;
 
-/// The model, its fit, the fingerprint of its data, and the block.
-type SmoothingInputs = (Setup, Fit, String, Option<usize>);
-
-/// Copies of a study share it.
-#[derive(Clone, Default)]
-pub(super) struct LastSmoothed(Arc<Mutex<Option<KeptSmoothing>>>);
-
-type KeptSmoothing = (SmoothingInputs, Arc<SmoothedBiomass>);
-
-/// At the project's parameters.
+/// The catches with their harvest rates, at the project's parameters.
 pub fn harvests(study: &Study) -> Result<Harvests> {
     let setup = &study.project.setup;
     Harvests::new(setup, &study.records, &study.survey, &ParameterLayout::new(setup).conform(&study.project.parameters))
 }
 
-/// Its intervals need a fit's standard errors.
+/// The biomass smoothed in space and time. Its intervals need a fit's standard errors.
 pub fn smoothed_biomass(study: &Study, harvests: &Harvests, monitor: Monitor) -> Result<Arc<SmoothedBiomass>> {
-    let (project, fit) = (&study.project, &study.fitted()?.fit);
-    let recipe = (project.setup.clone(), fit.clone(), project.fingerprint(&project.setup), project.view.biomass_block);
-    let last = || study.last_smoothed.0.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, smoothed)) = last().as_ref().filter(|(known, _)| *known == recipe) {
-        return Ok(smoothed.clone());
-    }
-    let smoothed = Arc::new(SmoothedBiomass::new(
-        &project.setup,
-        &*fields::driven_survey(study)?,
-        fit,
-        harvests,
-        recipe.3,
-        monitor,
-    )?);
-    if monitor.is_stopped() {
-        return Err(Problem::new("the smoothing was stopped", "Nothing is kept"));
-    }
-    *last() = Some((recipe, smoothed.clone()));
-    Ok(smoothed)
+    let setup = &study.project.setup;
+    let fit = &study.fitted()?.fit;
+    let block = study.project.view.biomass_block;
+    let recipe = format!("biomass of {:?}", (setup, fit, study.project.fingerprint(setup), block));
+    study.memos.others.get(recipe, || {
+        let smoothed = SmoothedBiomass::new(setup, &*fields::driven_survey(study)?, fit, harvests, block, monitor)?;
+        if monitor.is_stopped() {
+            return Err(Problem::new("the smoothing was stopped", "Nothing is kept"));
+        }
+        Ok(smoothed)
+    })
 }

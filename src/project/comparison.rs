@@ -10,37 +10,32 @@ use crate::transport::Scheme;
 
 pub struct FitComparison<'a> {
     pub stored: &'a StoredFit,
-    /// Those estimated, with tied ones counted once. A prior is not allowed for.
+    /// The number of parameters estimated, with tied ones counted once. A prior is not allowed for.
     pub parameters: usize,
     pub aic: f64,
-    /// Above the best of those ranked.
+    /// The AIC above that of the best fit that is ranked.
     pub aic_above_best: Option<f64>,
-    /// Above the best of those ranked that have as many folds.
+    /// The held-out score above that of the best fit that is ranked and has as many folds.
     pub held_out_above_best: Option<f64>,
-    /// Why it is not ranked.
+    /// Why the fit is not ranked.
     pub unranked: Option<&'static str>,
 }
 
-/// Likelihoods of different counts cannot be compared, so fits are ranked only if they have the counts of the latest.
+/// A row for each fit. Likelihoods of different counts cannot be compared, so only fits with the counts of the latest
+/// are ranked.
 pub fn compare(project: &Project) -> Vec<FitComparison<'_>> {
-    let counts = project.fits.last().map(|latest| &latest.counts);
+    let Some(latest) = project.fits.last() else { return vec![] };
     let mut rows: Vec<FitComparison> = Vec::new();
     for stored in &project.fits {
         let parameters = ParameterLayout::new(&stored.setup).estimated(&stored.setup);
-        let unranked = match Some(&stored.counts) == counts {
-            false if project.fits.last().is_some_and(|latest| latest.setup.engine != stored.setup.engine) => {
-                Some("another engine than the latest fit's")
-            }
-            false
-                if project
-                    .fits
-                    .last()
-                    .is_some_and(|latest| latest.setup.refinements.grouping != stored.setup.refinements.grouping) =>
-            {
-                Some("other cohorts than the latest fit's")
-            }
-            false => Some("different data from the latest fit"),
-            true => (!stored.fit.converged()).then_some("not converged"),
+        let unranked = if stored.counts == latest.counts {
+            (!stored.fit.converged()).then_some("not converged")
+        } else if stored.setup.engine != latest.setup.engine {
+            Some("another engine than the latest fit's")
+        } else if stored.setup.refinements.grouping != latest.setup.refinements.grouping {
+            Some("other cohorts than the latest fit's")
+        } else {
+            Some("different data from the latest fit")
         };
         let aic = 2.0 * (stored.fit.nll + parameters as f64);
         rows.push(FitComparison { stored, parameters, aic, aic_above_best: None, held_out_above_best: None, unranked });
@@ -51,12 +46,8 @@ pub fn compare(project: &Project) -> Vec<FitComparison<'_>> {
     for row in rows.iter_mut().filter(|row| row.unranked.is_none()) {
         row.aic_above_best = ranked.iter().map(|(aic, _)| row.aic - aic).reduce(f64::max);
         let above = |(folds, nll): (usize, f64)| {
-            ranked
-                .iter()
-                .filter_map(|r| r.1)
-                .filter(|other| other.0 == folds)
-                .map(|other| nll - other.1)
-                .fold(0.0, f64::max)
+            let alike = ranked.iter().filter_map(|(_, score)| *score).filter(|(other_folds, _)| *other_folds == folds);
+            alike.map(|(_, other_nll)| nll - other_nll).fold(0.0, f64::max)
         };
         row.held_out_above_best = score(row).map(above);
     }
@@ -64,7 +55,7 @@ pub fn compare(project: &Project) -> Vec<FitComparison<'_>> {
 }
 
 impl StoredFit {
-    /// Its movement, in a word or two.
+    /// The fit's movement, in a word or two.
     pub fn kind(&self) -> String {
         match self.setup.movement {
             Movement::Regions => counted(self.setup.domain.regions.regions().len(), "region"),
@@ -72,11 +63,11 @@ impl StoredFit {
         }
     }
 
-    /// Its model in a line, leaving out what is as by default.
+    /// The fit's model in a line, leaving out what is as by default.
     pub fn describe(&self) -> String {
-        let (setup, usual) = (&self.setup, Scheme::default());
-        let (scheme, constraints) = (setup.scheme, &setup.constraints);
-        // A name stands for the five choices that it makes.
+        let setup = &self.setup;
+        let Scheme { advection, stepping, catch, substeps } = setup.scheme;
+        // The preset's name stands for the five choices that it makes.
         let is_recommended = Preset::of(setup) == Some(Preset::Recommended);
         let mut rest = setup.clone();
         if is_recommended {
@@ -108,16 +99,16 @@ impl StoredFit {
                 Priors::None => Some("no prior".into()),
                 Priors::Auto | Priors::Wide => Some(format!("prior × {}", round_number(self.fit.prior_width))),
             },
-            (rest.scheme != usual && setup.engine == Engine::Cohort).then(|| {
+            (rest.scheme != Scheme::default() && setup.engine == Engine::Cohort).then(|| {
                 format!(
                     "{}, {}, {} catch, {}",
-                    scheme.advection.key(),
-                    scheme.stepping.key(),
-                    scheme.catch.key(),
-                    counted(scheme.substeps, "sub-step")
+                    advection.key(),
+                    stepping.key(),
+                    catch.key(),
+                    counted(substeps, "sub-step")
                 )
             }),
-            (*constraints != Default::default()).then(|| "constrained".into()),
+            (setup.constraints != Default::default()).then(|| "constrained".into()),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
@@ -144,7 +135,8 @@ fn describe_drivers(setup: &Setup) -> String {
 }
 
 fn describe_engine(setup: &Setup) -> String {
-    let (options, usual, is_kalman) = (setup.tag_options, TagOptions::default(), setup.engine == Engine::Kalman);
+    let (options, usual) = (setup.tag_options, TagOptions::default());
+    let is_kalman = setup.engine == Engine::Kalman;
     let parts = [
         Some(setup.engine.label().into()),
         (!setup.has_mortality()).then(|| "movement only".into()),

@@ -33,13 +33,13 @@ pub struct Project {
     pub setup: Setup,
     /// What the maps show, and where a fit starts.
     pub parameters: Parameters,
-    /// The fit that they last came from. They may have been changed since.
+    /// The fit that the parameters last came from. They may have been changed since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub based_on: Option<FitNumber>,
     pub view: ViewState,
-    /// Oldest first.
+    /// The stored fits, oldest first.
     pub fits: Vec<Arc<StoredFit>>,
-    /// How many there have been, deleted ones included, so that a number is never used again.
+    /// How many fits there have been, deleted ones included, so that a number is never used again.
     pub fits_made: u32,
     #[serde(default, skip_serializing_if = "Design::is_default")]
     pub design: Design,
@@ -78,7 +78,7 @@ impl StoredFit {
         self.fit.parameters(&self.setup)
     }
 
-    /// Of a parameter, or of one that is tied to it.
+    /// The profile of a parameter, or of one that is tied to it.
     pub fn profile(&self, key: ParameterKey) -> Option<&Profile> {
         let layout = ParameterLayout::new(&self.setup);
         let group = layout.groups.iter().find(|group| group.members.contains(&key))?;
@@ -87,14 +87,15 @@ impl StoredFit {
 
     fn check(&self) -> Result<()> {
         self.setup.check()?;
+        let fail = |cause: &str| Err(Problem::new(cause, "Undo the change, or delete that fit"));
         let keys = ParameterLayout::new(&self.setup).parameters.into_iter().map(|parameter| parameter.key);
         let is_whole = |member: &Vec<f64>| member.len() == self.fit.estimates.len();
         if !(keys.eq(self.fit.estimates.iter().map(|estimate| estimate.key)) && self.fit.members.iter().all(is_whole)) {
-            return Err(Problem::new("its estimates do not match its settings", "Undo the change, or delete that fit"));
+            return fail("its estimates do not match its settings");
         }
         let mut widths = self.fit.estimated_widths.iter().map(|(_, width)| *width).chain([self.fit.prior_width]);
         if let Some(width) = widths.find(|width| !(1e-6..=1e6).contains(width)) {
-            return Err(Problem::new(format!("the prior's width is {width}"), "Undo the change, or delete that fit"));
+            return fail(&format!("the prior's width is {width}"));
         }
         self.fit.schooling.iter().try_for_each(|schooling| schooling.check())?;
         let mut errors = self.fit.estimates.iter().flat_map(|estimate| [estimate.se, estimate.model_se]).flatten();
@@ -105,10 +106,7 @@ impl StoredFit {
             && errors.all(|se| se >= 0.0 && se.is_finite())
             && factors.all(|factor| (0.999..1e100).contains(&factor)))
         {
-            return Err(Problem::new(
-                "a result is not a number of ordinary size",
-                "Undo the change, or delete that fit",
-            ));
+            return fail("a result is not a number of ordinary size");
         }
         self.parameters().check(&self.setup)
     }
@@ -122,13 +120,8 @@ impl StoredFit {
         });
         let points =
             self.profiles.iter().flat_map(|profile| &profile.points).flat_map(|point| [point.value, point.rise]);
-        steps
-            .chain(folds)
-            .chain(points)
-            .chain(fit.starts.iter().copied())
-            .chain([fit.nll])
-            .chain(fit.ensemble_nll)
-            .chain(fit.members.iter().flatten().copied())
+        let totals = fit.starts.iter().copied().chain([fit.nll]).chain(fit.ensemble_nll);
+        steps.chain(folds).chain(points).chain(totals).chain(fit.members.iter().flatten().copied())
     }
 }
 
@@ -153,27 +146,22 @@ impl Project {
         }
     }
 
-    /// Whether it has any data but series and samples. If not, its setup is only a stand-in.
+    /// Whether the project has any data but series and samples. If not, its setup is only a stand-in.
     pub fn has_model(&self) -> bool {
         self.sources.is_empty() || self.sources.iter().any(|source| !source.is_measured())
     }
 
-    /// For what can be done only with tags or effort.
+    /// Refuses a project with no tags or effort, for work that needs them.
     pub fn check_has_model(&self) -> Result<()> {
         let remedy = "Make a project from the tags and effort, and add these tables to that";
-        if self.has_model() {
-            Ok(())
-        } else {
-            Err(Problem::new("this project has only series and samples, and so no model of tags", remedy))
-        }
+        let cause = "this project has only series and samples, and so no model of tags";
+        if self.has_model() { Ok(()) } else { Err(Problem::new(cause, remedy)) }
     }
 
-    /// Of every data file and field.
+    /// The path of every data file and field.
     pub(super) fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.sources
-            .iter_mut()
-            .map(|source| &mut source.path)
-            .chain(self.fields.iter_mut().flat_map(|field| &mut field.files))
+        let of_fields = self.fields.iter_mut().flat_map(|field| &mut field.files);
+        self.sources.iter_mut().map(|source| &mut source.path).chain(of_fields)
     }
 
     /// One checksum for the data files, and for the fields that drive a setup's movement.
@@ -203,34 +191,24 @@ impl Project {
         for (i, field) in self.fields.iter().enumerate() {
             Field::check_name(&field.name, &self.fields[..i])?;
             if field.files.is_empty() {
-                return Err(Problem::new(
-                    format!("the field {} has no files", field.name),
-                    "List them, or remove the field",
-                ));
+                let cause = format!("the field {} has no files", field.name);
+                return Err(Problem::new(cause, "List them, or remove the field"));
             }
         }
         let fleets = self.setup.fleets.len();
-        let of_sources = self.sources.iter().filter_map(|source| match source.role {
-            SourceRole::TagestEffort(fleet) => Some(fleet),
-            _ => None,
-        });
+        let of_sources = self.sources.iter().filter_map(Source::tagest_fleet);
         if let Some(fleet) = of_sources.chain(self.view.fleet).find(|fleet| fleet.0 >= fleets) {
             let cause = format!("fleet {} is referred to, but there are {fleets}, counted from 0", fleet.0);
             return Err(Problem::new(cause, "Correct the number, or add the fleet"));
         }
-        if !self
-            .fits
-            .iter()
-            .map(|stored| stored.number.0)
-            .chain([self.fits_made.saturating_add(1)])
-            .is_sorted_by(|a, b| a < b)
-        {
+        let numbers = self.fits.iter().map(|stored| stored.number.0).chain([self.fits_made.saturating_add(1)]);
+        if !numbers.is_sorted_by(|a, b| a < b) {
             return Err(Problem::new("the fits are not numbered in order, up to `fits_made`", "Correct their numbers"));
         }
         for stored in &self.fits {
-            stored
-                .check()
-                .map_err(|problem| Problem { cause: format!("in {:?}, {}", stored.name, problem.cause), ..problem })?;
+            let in_fit =
+                |problem: Problem| Problem { cause: format!("in {:?}, {}", stored.name, problem.cause), ..problem };
+            stored.check().map_err(in_fit)?;
         }
         Ok(())
     }

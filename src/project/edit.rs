@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use super::design::Design;
-use super::document::{FitNumber, StoredFit};
-use super::fields::Field;
+use super::design::{self, Design};
+use super::fields::{self, Field};
 use super::source::Source;
 use super::stock::StockSettings;
-use super::study::Study;
-use super::view_state::ViewState;
 use super::zones::Zoning;
-use super::{design, fields, fleets};
+use super::{FitNumber, StoredFit, Study, ViewState, fleets};
 use crate::analysis::HeldOut;
 use crate::analysis::design::Batch;
 use crate::analysis::diagnostics::Profile;
@@ -26,7 +23,8 @@ pub enum Edit {
     Setup(Box<Setup>),
     Redraw(Redraw),
     Constrain(ParameterKey, Rule),
-    /// Sets every parameter that each key covers, and whatever is tied to those. A fixed one is fixed at its new value.
+    /// Sets every parameter that each key covers, and whatever is tied to those. A fixed one stays fixed, at the new
+    /// value.
     Parameters(Vec<(ParameterKey, f64)>),
     /// Goes back to the values from which a first fit starts.
     ResetParameters,
@@ -40,11 +38,11 @@ pub enum Edit {
     AddProfile(FitNumber, Profile),
     /// Adds fields that have been tried on the model, or replaces those of the same names.
     SetFields(Vec<Field>),
-    /// Fits that used it stay, and can be seen again once it is put back.
+    /// Removes a field. Fits that used it stay, and can be seen again once it is put back.
     RemoveField(String),
     /// Takes other sources, which have been read. The fleets follow them.
     Data(Vec<Source>, Arc<Records>),
-    /// Sets these fleets' q, with the mends as they then are.
+    /// Replaces the corrections, and sets these fleets' q.
     Catchabilities(Vec<Correction>, Vec<(FleetIndex, f64)>),
     /// Replaces the plans and their settings.
     Design(Box<Design>),
@@ -90,10 +88,9 @@ impl Study {
                 // Zones that are numbered here have nothing to do with the regions that had those numbers.
                 let is_renumbered =
                     matches!(&change, Redraw::Zones(zones) if zones.iter().any(|zone| zone.number.is_none()));
-                let constraints = if is_renumbered {
-                    old.constraints.mapped(|key| key.region.is_none().then_some(key))
-                } else {
-                    old.constraints.clone()
+                let constraints = match is_renumbered {
+                    true => old.constraints.mapped(|key| key.region.is_none().then_some(key)),
+                    false => old.constraints.clone(),
                 };
                 self.change_setup(Setup { domain: old.domain.redrawn(change)?, constraints, ..old.clone() })?;
             }
@@ -129,7 +126,8 @@ impl Study {
             }
             Edit::SetFields(fields) => self.set_fields(fields)?,
             Edit::RemoveField(name) => {
-                let (mut setup, name) = (self.project.setup.clone(), self.field(&name)?.name.clone());
+                let mut setup = self.project.setup.clone();
+                let name = self.field(&name)?.name.clone();
                 setup.drivers.inputs.retain(|input| input.name != name);
                 setup.refinements.background.currents.take_if(|both| both.contains(&name));
                 setup.refinements.background.eddies.take_if(|field| *field == name);
@@ -142,16 +140,14 @@ impl Study {
                 changed.take_data(sources, records);
                 changed.change_setup(setup).map(|()| *self = changed)?;
             }
-            Edit::Catchabilities(mends, values) => {
+            Edit::Catchabilities(corrections, values) => {
                 let mut parameters = self.project.parameters.clone();
                 for (fleet, q) in values {
-                    *parameters
-                        .catchability
-                        .get_mut(fleet.0)
-                        .ok_or_else(|| Problem::new("the fleets have changed", "Try again"))? = q;
+                    let changed = || Problem::new("the fleets have changed", "Try again");
+                    *parameters.catchability.get_mut(fleet.0).ok_or_else(changed)? = q;
                 }
                 parameters.check(&self.project.setup)?;
-                self.apply(Edit::setup(&self.project.setup, |setup| setup.treatment.mends = mends))?;
+                self.apply(Edit::setup(&self.project.setup, |setup| setup.treatment.mends = corrections))?;
                 self.project.parameters = parameters;
             }
             Edit::Design(design) => design::set_design(self, *design)?,
@@ -176,7 +172,8 @@ impl Study {
             setup.constraints = old.constraints.carried_over(old, &setup);
         }
         setup.check()?;
-        let (old, parameters) = (old.clone(), self.project.parameters.carried_over(old, &setup));
+        let parameters = self.project.parameters.carried_over(old, &setup);
+        let old = old.clone();
         self.replace(setup, parameters.clone());
         self.project.parameters = parameters.for_fleets(&old, &self.project.setup, &self.survey);
         Ok(())
@@ -208,7 +205,8 @@ impl Study {
     fn set_fields(&mut self, new: Vec<Field>) -> Result<()> {
         let mut changed = self.clone();
         changed.keep_scalings_of_old_fits(&new);
-        let (mut fields, mut setup) = (self.project.fields.clone(), changed.project.setup.clone());
+        let mut fields = self.project.fields.clone();
+        let mut setup = changed.project.setup.clone();
         for field in new {
             // A plane has no depth to suggest, so its first field is ready to drive splines.
             if setup.geometry().is_plane() && setup.drivers.inputs.is_empty() && fields.is_empty() {
@@ -234,7 +232,7 @@ impl Study {
         Ok(())
     }
 
-    /// Fits of format 1 were stored with no knots or scales. They are worked out while the fields that gave them are still there.
+    /// Fits of format 1 were stored with no knots or scales. Works those out before the fields that gave them change.
     fn keep_scalings_of_old_fits(&mut self, new: &[Field]) {
         for index in 0..self.project.fits.len() {
             let stored = &self.project.fits[index];
@@ -254,7 +252,8 @@ impl Study {
     }
 
     fn set_parameters(&mut self, values: &[(ParameterKey, f64)]) -> Result<()> {
-        let (mut setup, mut parameters) = (self.project.setup.clone(), self.project.parameters.clone());
+        let mut setup = self.project.setup.clone();
+        let mut parameters = self.project.parameters.clone();
         let layout = ParameterLayout::new(&setup);
         for &(key, value) in values {
             key.name.check(value)?;
@@ -273,15 +272,12 @@ impl Study {
         let project = &mut self.project;
         project.fits_made = project.fits_made.saturating_add(1);
         if stored.setup.is_same_model(&project.setup) {
-            (project.parameters, project.based_on) =
-                (stored.fit.parameters(&project.setup), Some(FitNumber(project.fits_made)));
+            project.parameters = stored.fit.parameters(&project.setup);
+            project.based_on = Some(FitNumber(project.fits_made));
             project.setup.drivers.take_scalings(&stored.setup.drivers);
         }
-        let name = if stored.name.trim().is_empty() {
-            format!("Fit {}", project.fits_made)
-        } else {
-            stored.name.trim().into()
-        };
+        let name = stored.name.trim();
+        let name = if name.is_empty() { format!("Fit {}", project.fits_made) } else { name.into() };
         project.fits.push(Arc::new(StoredFit { number: FitNumber(project.fits_made), name, ..stored }));
     }
 

@@ -3,24 +3,20 @@
 use std::path::Path;
 
 use super::fields::Query;
-use super::import::inspect;
-use super::study::Study;
-use super::{comparison, regions};
+use super::{Study, comparison, inspect, regions};
 use crate::base::Result;
 use crate::formats::tables::{DateOrder, Hints};
 use crate::formats::{Text, parameter_table};
 use crate::ocean::{Domain, Edges, Extent, Grid, Region, RegionMap};
 
-/// A line has a fixture, a way to read it, and the path to read if that is not the fixture's own.
+/// The cases, one a line: a fixture, a way to read it, and the path to read if that is not the fixture's own.
 const CASES: &str = include_str!("../../tests/fixtures/seeds/cases.txt");
 
-/// The first byte chooses a case, and the rest stand in for its fixture in `desk`, a copy of them all. Returns whether they were accepted.
+/// The first byte chooses a case, and the rest stand in for its fixture in `desk`, a copy of all the fixtures. Returns
+/// whether they were accepted.
 pub fn try_input(desk: &Path, input: &[u8]) -> bool {
-    let Some((line, bytes)) =
-        input.split_first().and_then(|(&case, bytes)| Some((CASES.lines().nth(case.into())?, bytes)))
-    else {
-        return false;
-    };
+    let Some((&case, bytes)) = input.split_first() else { return false };
+    let Some(line) = CASES.lines().nth(case.into()) else { return false };
     let words: Vec<&str> = line.split(' ').collect();
     let file = desk.join(words[0]);
     let fixture = std::fs::read(&file).expect("the fixture is there");
@@ -34,26 +30,21 @@ fn read(way: &str, path: &Path) -> Result<()> {
     match way {
         "regions" => {
             let grid = Grid::covering(Extent { west: 178.0, east: 182.0, south: -1.0, north: 2.0 }, 1.0);
-            regions::import(path, &Domain::new(grid, Edges::default(), RegionMap::from_fn(&grid, |_| Some(Region(1)))))
-                .map(drop)
+            let domain = Domain::new(grid, Edges::default(), RegionMap::from_fn(&grid, |_| Some(Region(1))));
+            regions::import(path, &domain).map(drop)
         }
         "parameters" => parameter_table::read(&Text::read(path)?).map(drop),
         "project" => {
             let study = Study::open_project(path)?;
-            comparison::compare(study.project())
-                .iter()
-                .for_each(|row| drop((row.stored.describe(), row.stored.cautions())));
+            for row in comparison::compare(study.project()) {
+                drop((row.stored.describe(), row.stored.cautions()));
+            }
             study.to_text(path).map(drop)
         }
         _ => {
             let dates = (way == "day-first").then_some(DateOrder::Dmy);
-            inspect(
-                path,
-                &Query::default(),
-                &Hints { is_planar: way == "planar", dates, ..Hints::default() },
-                &mut vec![],
-            )
-            .map(drop)
+            let hints = Hints { is_planar: way == "planar", dates, ..Hints::default() };
+            inspect(path, &Query::default(), &hints, &mut vec![]).map(drop)
         }
     }
 }

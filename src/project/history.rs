@@ -5,10 +5,7 @@
 
 use std::sync::Arc;
 
-use super::design;
-use super::document::{Project, StoredFit};
-use super::edit::Edit;
-use super::study::Study;
+use super::{Edit, Project, StoredFit, Study, design};
 use crate::base::Result;
 use crate::data::Records;
 
@@ -16,12 +13,12 @@ const MOST_STEPS: usize = 500;
 
 #[derive(Default)]
 pub struct History {
-    /// As things were before each step.
+    /// The state before each step.
     undo: Vec<State>,
     redo: Vec<State>,
 }
 
-/// Copies share their fits and their records.
+/// A project with its records. Copies share their fits and their records.
 type State = (Project, Arc<Records>);
 
 impl History {
@@ -70,10 +67,8 @@ fn swap(study: &mut Study, (mut other, records): State) -> State {
     (study.project.based_on, study.project.fields) = (other.based_on, other.fields);
     (study.project.design, study.project.stock, study.project.zones) = (other.design, other.stock, other.zones);
     // Replicates that were deleted come back.
-    design::add_replicates(
-        study,
-        other.batches.into_iter().filter(|old| !present.batches.contains(old)).map(Arc::unwrap_or_clone).collect(),
-    );
+    let deleted = other.batches.into_iter().filter(|old| !present.batches.contains(old));
+    design::add_replicates(study, deleted.map(Arc::unwrap_or_clone).collect());
     study.take_data(other.sources, records);
     study.replace(other.setup, other.parameters);
     (present, present_records)

@@ -3,10 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::document::{FitNumber, Project, StoredFit};
-use super::edit::Edit;
-use super::study::Study;
-use super::{fields, source};
+use super::{Edit, FitNumber, Project, StoredFit, Study, fields, source};
 use crate::analysis::diagnostics::Correlations;
 use crate::analysis::{self, FitMonitor, HeldOut, diagnostics};
 use crate::base::statistics::{Between, median};
@@ -19,22 +16,24 @@ use crate::model::{Model, ParameterKey, ParameterLayout, Parameters, Prediction,
 pub struct Evaluation {
     pub nll: f64,
     pub predicted_recaptures: f64,
-    /// In natural units, for each of the keys asked for.
+    /// The gradient in natural units, for each of the keys asked for.
     pub gradient: Vec<f64>,
-    /// The median over the repeats, each a whole value and gradient.
+    /// The median time of the repeats, each a whole value and gradient.
     pub seconds: f64,
 }
 
-/// Evaluates `repeats` times.
+/// Evaluates the likelihood and its gradient at the project's parameters, `repeats` times.
 pub fn evaluate(study: &Study, keys: &[ParameterKey], repeats: usize, monitor: Monitor) -> Result<Evaluation> {
-    let (setup, layout) = (&study.project.setup, ParameterLayout::new(&study.project.setup));
+    let setup = &study.project.setup;
+    let layout = ParameterLayout::new(setup);
     let table = layout.conform(&study.project.parameters);
     let survey = fields::driven_survey(study)?;
     check_is_supported(setup, &survey)?;
     let mut model = Model::new(setup, &survey)?;
     model.check_is_stable(setup, &table)?;
-    let (mut seconds, tick) = (Vec::new(), monitor.stage("Evaluating", repeats));
-    let (nll, by_table) = loop {
+    let mut seconds = Vec::new();
+    let tick = monitor.stage("Evaluating", repeats);
+    let (nll, grad_table) = loop {
         let started = Instant::now();
         let result = std::hint::black_box(model.evaluate(&table, Negatives::AsTheyStand));
         seconds.push(started.elapsed().as_secs_f64());
@@ -45,7 +44,7 @@ pub fn evaluate(study: &Study, keys: &[ParameterKey], repeats: usize, monitor: M
     };
 
     let gradient: Vec<f64> =
-        keys.iter().map(|&key| layout.covered_by(key).map(|p| p.gradient(&by_table)).sum()).collect();
+        keys.iter().map(|&key| layout.covered_by(key).map(|p| p.gradient(&grad_table)).sum()).collect();
     if !(nll.is_finite() && gradient.iter().all(|g| g.is_finite())) {
         return Err(Model::not_finite());
     }
@@ -60,34 +59,28 @@ pub fn evaluate(study: &Study, keys: &[ParameterKey], repeats: usize, monitor: M
 
 /// Fits from the project's parameters. A fit that is stopped ends at its best point.
 pub fn fit<'a>(study: &Study, monitor: impl Into<FitMonitor<'a>>) -> Result<StoredFit> {
-    let (Project { setup, parameters, .. }, survey) = (&study.project, &fields::driven_survey(study)?);
+    let Project { setup, parameters, .. } = &study.project;
+    let survey = &fields::driven_survey(study)?;
     let setup = &setup.scaled_on(survey)?;
     let parameters = &if study.current_fit().is_some() { parameters.clone() } else { parameters.revived(setup) };
-    // What the last fit learnt still holds if this one starts from its catchabilities and under its assumptions.
+    // An earlier fit's warm start holds if this one starts from its catchabilities and under its assumptions.
+    let assumptions = |setup: &Setup| {
+        let Setup { engine, scheme, likelihood, prior, release_timing, .. } = *setup;
+        (engine, scheme, likelihood, prior, release_timing, setup.movement_spec().weights, setup.refinements.clone())
+    };
     let is_near = |last: &&Arc<StoredFit>| {
-        let assumptions = |setup: &Setup| {
-            (
-                setup.engine,
-                setup.scheme,
-                setup.likelihood,
-                setup.prior,
-                setup.release_timing,
-                setup.movement_spec().weights,
-                setup.refinements.clone(),
-            )
-        };
         assumptions(&last.setup) == assumptions(setup)
             && last.parameters().catchability == parameters.catchability
             && last.parameters().weights == parameters.weights
     };
-    let learnt = study.project.fits.iter().rfind(is_near).map(|last| last.fit.learnt.clone()).unwrap_or_default();
+    let warm_start = study.project.fits.iter().rfind(is_near).map(|last| last.fit.learnt.clone()).unwrap_or_default();
     Ok(StoredFit {
         number: FitNumber(0),
         name: String::new(),
         data: study.project.fingerprint(setup),
         counts: source::fingerprint_of_counts(survey, setup),
         setup: setup.clone(),
-        fit: analysis::estimate(setup, survey, parameters, &learnt, monitor)?,
+        fit: analysis::estimate(setup, survey, parameters, &warm_start, monitor)?,
         held_out: None,
         profiles: vec![],
     })
@@ -108,13 +101,13 @@ pub fn cross_validate(study: &Study, number: FitNumber, folds: usize, monitor: M
     Ok(analysis::cross_validate(&stored.setup, &survey, folds, monitor)?.map(|score| Edit::Score(number, score)))
 }
 
-/// The same for the project's own model, which need not wait for its fit.
+/// Scores the project's own model on held-out releases, which need not wait for its fit.
 pub fn score(study: &Study, folds: usize, monitor: Monitor) -> Result<Option<HeldOut>> {
     let survey = fields::driven_survey(study)?;
     analysis::cross_validate(&study.project.setup.scaled_on(&survey)?, &survey, folds, monitor)
 }
 
-/// With the study's kind of errors. Returns none if it is stopped.
+/// Profiles a fit's parameter, with the study's kind of errors. Returns none if it is stopped.
 pub fn profile(study: &Study, number: FitNumber, key: ParameterKey, monitor: Monitor) -> Result<Option<Edit>> {
     let (stored, survey) = with_survey(study, number)?;
     let setup = Setup { errors: study.project.setup.errors, ..stored.setup.clone() };
@@ -129,15 +122,15 @@ pub fn correlations(study: &Study, number: FitNumber) -> Result<Arc<Correlations
 }
 
 pub fn predict(study: &Study, parameters: &Parameters) -> Result<Prediction> {
-    let (setup, mut survey) = (&study.project.setup, fields::driven_survey(study)?);
+    let setup = &study.project.setup;
+    let mut survey = fields::driven_survey(study)?;
     if let Some(released) = study.project.view.released {
-        survey =
-            Arc::new(survey.of_releases(|i| survey.releases.get(i).is_some_and(|pulse| released.holds(pulse, setup))));
+        survey = Arc::new(
+            survey.of_releases(|i| survey.releases.get(i).is_some_and(|release| released.holds(release, setup))),
+        );
         if survey.releases.is_empty() {
-            return Err(Problem::new(
-                format!("the model has no tags released in {}", released.name(setup)),
-                "Choose another release, or all",
-            ));
+            let cause = format!("the model has no tags released in {}", released.name(setup));
+            return Err(Problem::new(cause, "Choose another release, or all"));
         }
     }
     Prediction::new(setup.clone(), survey, parameters, &study.project.view.imagined)
@@ -154,7 +147,7 @@ pub fn hazards(study: &Study, number: FitNumber) -> Result<Vec<Problem>> {
     let (stored, survey) = with_survey(study, number)?;
     match stored.setup.engine {
         Engine::Cohort => Ok(Prediction::new(stored.setup.clone(), survey, &stored.parameters(), &[])?.hazards),
-        // The others cannot go negative, so their tags need not be followed to see.
+        // The other engines cannot go negative, so their tags need not be followed to see.
         _ => wildness(&stored.setup, &survey, &stored.parameters()).map(Vec::from_iter),
     }
 }

@@ -1,4 +1,4 @@
-//! Recent results by their recipes, which the copies of a study share.
+//! Caches of recent results, which the copies of a study share. A result's key is its recipe: its inputs as text.
 
 use std::any::Any;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -7,7 +7,7 @@ use crate::base::Result;
 
 type MemoSlot = Arc<Mutex<Option<Arc<dyn Any + Send + Sync>>>>;
 
-/// Keeps the latest so many.
+/// A cache of the `MOST` results that were last asked for.
 #[derive(Clone, Default)]
 pub struct Memo<const MOST: usize>(Arc<Mutex<Vec<(String, MemoSlot)>>>);
 
@@ -19,7 +19,8 @@ pub struct Memos {
 }
 
 impl<const MOST: usize> Memo<MOST> {
-    /// Waits for any thread that is working out the same. A failure is not kept, since it may be only a stop.
+    /// The result of a recipe, from `work` unless it is kept. Waits for any thread that is working out the same. A
+    /// failure is not kept, since it may be only a stop.
     pub fn get<T: Any + Send + Sync>(&self, recipe: String, work: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
         let slot = {
             let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::edit::Edit;
-use super::study::Study;
+use super::{Edit, Study};
 use crate::analysis::Fit;
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem, Result};
@@ -18,8 +17,8 @@ pub fn parameters(setup: &Setup, values: &Parameters, fit: Option<&Fit>) -> Vec<
     let layout = ParameterLayout::new(setup);
     let values = &layout.conform(values);
     let row = |parameter: &Parameter| -> Vec<Value> {
-        let (key, estimate) = (parameter.key, fit.and_then(|fit| fit.estimate(parameter.key)));
-        let estimate = estimate.filter(|_| fit.is_some_and(Fit::converged));
+        let key = parameter.key;
+        let estimate = fit.filter(|fit| fit.converged()).and_then(|fit| fit.estimate(key));
         let interval = estimate.and_then(|estimate| estimate.interval());
         vec![
             key.word(setup).into(),
@@ -41,26 +40,26 @@ pub fn parameters(setup: &Setup, values: &Parameters, fit: Option<&Fit>) -> Vec<
 /// A copy of the study with the values in a table of parameters, and the key of each row.
 pub fn with_parameters(study: &Study, text: &Text) -> Result<(Study, Vec<ParameterKey>)> {
     let path = &text.path;
-    let (setup, layout) = (&study.project.setup, ParameterLayout::new(&study.project.setup));
-    let (mut changed, mut keys, mut lines) = (study.clone(), Vec::new(), BTreeMap::new());
+    let setup = &study.project.setup;
+    let layout = ParameterLayout::new(setup);
+    let mut changed = study.clone();
+    let mut keys = Vec::new();
+    let mut lines = BTreeMap::new();
     let mut tied = BTreeMap::new();
     for row in parameter_table::read(text)? {
         let here = |problem: Problem| problem.in_file(path).at_line(row.line);
-        let named = Quantity::from_key(&row.name)
-            .map(ParameterKey::plain)
-            .or_else(|| ParameterKey::named(&row.name, setup))
-            .ok_or_else(|| {
-                let remedy = "Write M, q, u, v, D, size or observation_sd, or another as `table parameters` names it";
-                text.problem(row.line, format!("no parameter is called {}", quoted(&row.name)), remedy)
-            })?;
+        let plain = Quantity::from_key(&row.name).map(ParameterKey::plain);
+        let Some(named) = plain.or_else(|| ParameterKey::named(&row.name, setup)) else {
+            let remedy = "Write M, q, u, v, D, size or observation_sd, or another as `table parameters` names it";
+            return Err(text.problem(row.line, format!("no parameter is called {}", quoted(&row.name)), remedy));
+        };
         let fleet = row.fleet.as_deref().map(|name| setup.find_fleet(name)).transpose().map_err(here)?;
         let key = ParameterKey { fleet, season: row.season, region: row.region, ..named };
         let (fixed, free): (Vec<_>, Vec<_>) =
             layout.groups_of(key, setup).map_err(here)?.into_iter().partition(|group| group.fixed.is_some());
         key.name.check(row.value).map_err(here)?;
-        changed
-            .apply(Edit::Parameters(free.iter().map(|group| (group.whole.key, row.value)).collect()))
-            .map_err(here)?;
+        let values = free.iter().map(|group| (group.whole.key, row.value)).collect();
+        changed.apply(Edit::Parameters(values)).map_err(here)?;
         if let Some(value) = fixed.iter().filter_map(|group| group.fixed).find(|&value| value != row.value) {
             let cause = format!("{} is fixed at {value}", key.describe(setup));
             changed.warnings.push(text.problem(row.line, cause, "It keeps that value: free it to use this row's"));
@@ -68,15 +67,11 @@ pub fn with_parameters(study: &Study, text: &Text) -> Result<(Study, Vec<Paramet
         for parameter in layout.covered_by(key) {
             let name = parameter.key.describe(setup);
             if let Some(earlier) = lines.insert(parameter.key, row.line) {
-                return Err(text.problem(
-                    row.line,
-                    format!("{name} is set on line {earlier} too"),
-                    "Remove one of the two rows",
-                ));
+                let cause = format!("{name} is set on line {earlier} too");
+                return Err(text.problem(row.line, cause, "Remove one of the two rows"));
             }
-            if let Some((earlier, _)) =
-                tied.insert(parameter.group, (row.line, row.value)).filter(|&(_, value)| value != row.value)
-            {
+            let earlier = tied.insert(parameter.group, (row.line, row.value));
+            if let Some((earlier, _)) = earlier.filter(|&(_, value)| value != row.value) {
                 let cause = format!("{name} is tied to what line {earlier} gives another value");
                 return Err(text.problem(row.line, cause, "Give both one value, or untie them"));
             }

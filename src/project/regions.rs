@@ -37,13 +37,11 @@ pub fn import(path: &Path, domain: &Domain) -> Result<(Redraw, Vec<Problem>)> {
 }
 
 fn lost_zones(zones: &[Zone], domain: &Domain) -> Vec<Problem> {
-    let (mut owners, mut shared) = (BTreeMap::new(), 0);
+    let mut owners = BTreeMap::new();
+    let mut shared = 0;
     for (i, zone) in zones.iter().enumerate() {
-        shared += zone
-            .water(domain)
-            .into_iter()
-            .filter(|&cell| owners.insert(cell, i).is_some_and(|other| other != i))
-            .count();
+        let cells = zone.water(domain).into_iter();
+        shared += cells.filter(|&cell| owners.insert(cell, i).is_some_and(|other| other != i)).count();
     }
     let name = |i: usize| match (&zones[i].name, zones[i].number) {
         (name, _) if !name.is_empty() => quoted(name),
@@ -67,11 +65,9 @@ pub fn export(domain: &Domain) -> Result<Vec<u8>> {
 }
 
 fn check_is_on_globe(domain: &Domain) -> Result<()> {
-    let on_plane = || {
-        Problem::new(
-            "files of regions are in degrees, and this project is on a plane",
-            "Draw its regions, and save their cells as CSV",
-        )
-    };
-    if domain.grid.geometry.is_plane() { Err(on_plane()) } else { Ok(()) }
+    if domain.grid.geometry.is_plane() {
+        let cause = "files of regions are in degrees, and this project is on a plane";
+        return Err(Problem::new(cause, "Draw its regions, and save their cells as CSV"));
+    }
+    Ok(())
 }

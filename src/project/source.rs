@@ -23,12 +23,12 @@ pub enum SourceRole {
     Settings,
     TagestTags,
     TagestEffort(FleetIndex),
-    /// For its releases. It comes before the three below.
+    /// A `.par`, read for its releases. It is listed before its `.tag`, `.ifr` and `.pos`.
     TagestPar,
     TagestTag,
     TagestIfr,
     TagestPos,
-    /// Of tags, tracks, effort, series or samples.
+    /// A table of tags, tracks, effort, series or samples.
     Table(Reading),
 }
 
@@ -38,13 +38,18 @@ pub struct Source {
     /// Absolute in memory, and relative to the project in its file.
     pub path: PathBuf,
     pub role: SourceRole,
-    /// Empty until the file is first read.
+    /// The file's checksum, which is empty until it is first read.
     pub sha256: String,
 }
 
 impl Source {
     pub fn is_measured(&self) -> bool {
         matches!(&self.role, SourceRole::Table(reading) if reading.kind.is_measured())
+    }
+
+    /// The fleet whose effort this is, if it is one of tagest's effort files.
+    pub(super) fn tagest_fleet(&self) -> Option<FleetIndex> {
+        if let SourceRole::TagestEffort(fleet) = self.role { Some(fleet) } else { None }
     }
 
     pub fn new(path: impl Into<PathBuf>, role: SourceRole) -> Self {
@@ -61,27 +66,25 @@ pub fn fingerprint(sources: &[Source], fields: impl Iterator<Item = String>) -> 
     checksum(sources.iter().filter(|source| source.role != SourceRole::Settings && !source.is_measured()), fields)
 }
 
-/// One for the series and the samples.
+/// One checksum for the series and the samples.
 pub fn fingerprint_of_measured(sources: &[Source]) -> String {
     checksum(sources.iter().filter(|source| source.is_measured()), std::iter::empty())
 }
 
 fn checksum<'a>(data: impl Iterator<Item = &'a Source>, fields: impl Iterator<Item = String>) -> String {
-    let reading = |source: &Source| {
-        if let SourceRole::Table(reading) = &source.role {
-            ron::to_string(reading).unwrap_or_default()
-        } else {
-            String::new()
-        }
+    let reading = |source: &Source| match &source.role {
+        SourceRole::Table(reading) => ron::to_string(reading).unwrap_or_default(),
+        _ => String::new(),
     };
     sha256(data.map(|source| source.sha256.clone() + &reading(source)).chain(fields).collect::<String>().as_bytes())
 }
 
-/// One checksum for what a likelihood is the probability of: the releases, the effort and the counts, by cell and month.
+/// One checksum for what a likelihood is the probability of: releases, effort and counts, by cell and month.
 pub fn fingerprint_of_counts(survey: &Survey, setup: &Setup) -> String {
     let grid = &setup.domain.grid;
     let place = |month: usize, cell: Cell| {
-        let (Extent { west, east, south, north }, month) = (grid.bounds(cell), survey.period.month(month));
+        let Extent { west, east, south, north } = grid.bounds(cell);
+        let month = survey.period.month(month);
         [west.rem_euclid(360.0), east - west, south, north, month.year().into(), month.of_year().into()]
     };
     let mut bytes = Vec::<[u8; 8]>::new();
@@ -92,17 +95,10 @@ pub fn fingerprint_of_counts(survey: &Survey, setup: &Setup) -> String {
     if !grouping.is_pooled() || grouping.mixing > 0 {
         // Separate cohorts, and classes within them, each have counts of their own.
         let classes = &grouping.classes;
-        let split = (!grouping.is_pooled() && classes.count() > 1).then_some((
-            classes.by,
-            &classes.edges,
-            classes.growth,
-            classes.at_release,
-        ));
-        bytes.extend(
-            format!("{:?}", (grouping.cohorts, grouping.scored(), split))
-                .bytes()
-                .map(|byte| u64::from(byte).to_le_bytes()),
-        );
+        let is_split = !grouping.is_pooled() && classes.count() > 1;
+        let split = is_split.then_some((classes.by, &classes.edges, classes.growth, classes.at_release));
+        let text = format!("{:?}", (grouping.cohorts, grouping.scored(), split));
+        bytes.extend(text.bytes().map(|byte| u64::from(byte).to_le_bytes()));
     }
     if let Some(tags) = &survey.individuals {
         // Each engine explains something of its own, so its fits are ranked only with each other.
@@ -124,33 +120,32 @@ pub fn load(
 }
 
 pub(super) fn sheet_of(tables: Vec<InputTable>, reading: &Reading, path: &Path) -> Result<InputTable> {
-    let gone = || {
-        Problem::new(
-            format!("the sheet {} is gone", quoted(reading.sheet.as_deref().unwrap_or_default())),
-            "Put it back",
-        )
-        .in_file(path)
-    };
-    tables.into_iter().find(|table| table.name() == reading.sheet.as_deref()).ok_or_else(gone)
+    let sheet = reading.sheet.as_deref();
+    let gone = || Problem::new(format!("the sheet {} is gone", quoted(sheet.unwrap_or_default())), "Put it back");
+    tables.into_iter().find(|table| table.name() == sheet).ok_or_else(|| gone().in_file(path))
 }
 
-/// The same, without opening again the tables that `drafts` has open. What is doubtful in a table is told only when it is new or has changed.
+/// As [`load`], without opening again the tables that `drafts` has open. What is doubtful in a table is told only when
+/// the table is new or has changed.
 pub(super) fn load_with(
     sources: &mut [Source],
     fetch: impl Fn(&Path) -> Result<Vec<u8>>,
     drafts: &[TableDraft],
     warnings: &mut Vec<Problem>,
 ) -> Result<Records> {
-    let (mut records, mut prepared, mut pending, mut has_news) = (Records::default(), None, Pending::default(), false);
+    let mut records = Records::default();
+    let mut pending = Pending::default();
+    let mut prepared = None;
+    let mut has_news = false;
     for Source { path, role, sha256: known } in sources {
         let bytes = match fetch(path) {
-            // The project has its own copy, and can do without.
+            // The project has its own copy of the settings, and can do without their file.
             Err(_) if *role == SourceRole::Settings => continue,
             fetched => fetched?,
         };
         let found = sha256(&bytes);
         let is_new = *known != found;
-        if !known.is_empty() && *known != found {
+        if is_new && !known.is_empty() {
             let remedy = match role {
                 SourceRole::Settings => {
                     "The project keeps the settings that it was made with: make a new one to use these"
@@ -172,17 +167,18 @@ pub(super) fn load_with(
                 let open = drafts.iter().find(|draft| {
                     (&draft.table.path, &draft.sha256, &draft.reading.sheet) == (path, known, &reading.sheet)
                 });
-                let table = open.map_or_else(
-                    || sheet_of(tables::open(path, &bytes)?, reading, path).map(Arc::new),
-                    |draft| Ok(draft.table.clone()),
-                )?;
+                let table = match open {
+                    Some(draft) => draft.table.clone(),
+                    None => Arc::new(sheet_of(tables::open(path, &bytes)?, reading, path)?),
+                };
                 let ReadingReport { settled, notes, questions, .. } =
                     tables::read(&table, reading, &mut records, &mut pending)?;
                 if let Some((_, problem)) = questions.iter().find(|(question, _)| *question == Question::Dates) {
                     return Err(problem.clone());
                 }
                 warnings.extend(questions.into_iter().map(|(_, problem)| problem).chain(notes).filter(|_| is_new));
-                (*reading, has_news) = (settled, has_news || is_new);
+                *reading = settled;
+                has_news |= is_new;
             }
             SourceRole::TagestTags => tags::read(&text()?, &mut records, warnings)?,
             SourceRole::TagestEffort(fleet) => effort::read(&text()?, fleet, &mut records, warnings)?,
@@ -195,7 +191,8 @@ pub(super) fn load_with(
                 returns::read(&text()?, &prepared.as_ref().ok_or_else(no_par)?.1, &mut records, warnings)?
             }
             SourceRole::TagestIfr => {
-                let ((par, _), first) = (prepared.as_ref().ok_or_else(no_par)?, records.effort.len());
+                let (par, _) = prepared.as_ref().ok_or_else(no_par)?;
+                let first = records.effort.len();
                 ifr::read(&text()?, par, &mut records)?;
                 if par.normalises_effort() {
                     ifr::normalise(&mut records.effort[first..], par.fleets.len());

@@ -3,15 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::biomass::LastSmoothed;
-use super::document::{FitNumber, Project, StoredFit};
-use super::edit::Edit;
 use super::fields::FieldCache;
-use super::import::Intake;
 use super::memo::Memos;
-use super::sample::Sample;
-use super::storage::{folder_of, moved};
-use super::{source, storage};
+use super::storage::{self, folder_of, moved};
+use super::{Edit, FitNumber, Intake, Project, Sample, StoredFit, source};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{Owner, Records, Survey};
@@ -19,7 +14,7 @@ use crate::formats::Text;
 use crate::model::{ParameterLayout, Parameters, Preset};
 use crate::ocean::{Month, Period};
 
-/// Cloning one is cheap, and is how a job takes what it needs to another thread.
+/// An open project. Cloning a study is cheap, and is how a job takes what it needs to another thread.
 #[derive(Clone)]
 pub struct Study {
     pub(super) project: Project,
@@ -28,10 +23,9 @@ pub struct Study {
     /// What was doubtful in the files.
     pub warnings: Vec<Problem>,
     pub(super) home: Home,
-    /// The checksum of its file when that was last read or written.
+    /// The checksum of the project's file when that was last read or written.
     pub(super) seen: Option<String>,
     pub(super) field_cache: FieldCache,
-    pub(super) last_smoothed: LastSmoothed,
     pub(super) memos: Memos,
     /// Where a sample's files went when it was saved. Steps of undo from before then know them only by name.
     pub(super) unpacked_to: PathBuf,
@@ -40,29 +34,28 @@ pub struct Study {
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(super) enum Home {
     Unsaved,
-    /// Its data are inside the program.
+    /// A sample, whose data are embedded in the program.
     Sample(Sample),
     File(PathBuf),
 }
 
 impl Home {
-    /// A data file of the project that came from `origin`. A sample's own have no folder.
+    /// Reads a data file of the project that came from `origin`. A sample's own files have no folder.
     fn fetch(&self, data: &Path, origin: &Path) -> Result<Vec<u8>> {
         match self {
             Self::Sample(sample) if data.is_relative() => sample.fetch(data),
             _ if data.exists() => Text::read_bytes(data),
             _ => {
-                let remedy = format!(
-                    "Put it back or beside the project, or correct its path under `sources` in {}",
-                    origin.display()
-                );
+                let origin = origin.display();
+                let remedy =
+                    format!("Put it back or beside the project, or correct its path under `sources` in {origin}");
                 Err(Problem::new("this data file of the project is missing", remedy).in_file(data))
             }
         }
     }
 }
 
-/// Something for the window to open. No paths is nothing.
+/// Something for the window to open. An empty list of paths opens nothing.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Opening {
     Paths(Vec<PathBuf>),
@@ -79,12 +72,12 @@ impl Opening {
             Self::Paths(paths) => Study::open(paths).and_then(recommended_if_new),
             Self::Tables(intake) => Study::from_intake(intake).and_then(recommended_if_new),
             Self::Sample(sample) => sample.open(),
-            Self::Recovery(file) => super::storage::recovery::open(file),
+            Self::Recovery(file) => storage::recovery::open(file),
         }
     }
 }
 
-/// A stored project and a `.par` each state their own model.
+/// Gives a new project the recommended model. A stored project and a `.par` each state their own.
 fn recommended_if_new(mut study: Study) -> Result<Study> {
     let has_par = study.project.sources.iter().any(|source| source.role == source::SourceRole::TagestPar);
     if study.home == Home::Unsaved && !has_par && study.project.has_model() {
@@ -95,11 +88,8 @@ fn recommended_if_new(mut study: Study) -> Result<Study> {
 
 impl Study {
     pub(super) fn new(mut project: Project, records: Records, warnings: Vec<Problem>) -> Result<Self> {
-        if records
-            .effort
-            .iter()
-            .any(|row| matches!(row.fleet, Owner::Listed(fleet) if fleet.0 >= project.setup.fleets.len()))
-        {
+        let is_unknown = |owner: &Owner| matches!(owner, Owner::Listed(fleet) if fleet.0 >= project.setup.fleets.len());
+        if records.effort.iter().any(|row| is_unknown(&row.fleet)) {
             return Err(Problem::new("the data now have more fleets than the project", "Make a new project from them"));
         }
         project.setup.check_geometry(&records)?;
@@ -113,7 +103,6 @@ impl Study {
             home: Home::Unsaved,
             seen: None,
             field_cache: FieldCache::default(),
-            last_smoothed: LastSmoothed::default(),
             memos: Memos::default(),
             unpacked_to: PathBuf::new(),
         })
@@ -151,7 +140,7 @@ impl Study {
         &self.survey
     }
 
-    /// Where it was opened from or last saved.
+    /// Where the project was opened from or last saved.
     pub fn file(&self) -> Option<&Path> {
         match &self.home {
             Home::File(path) => Some(path),
@@ -159,7 +148,7 @@ impl Study {
         }
     }
 
-    /// The sample that it is, until it is saved.
+    /// The sample that this study is, until it is saved.
     pub fn sample(&self) -> Option<Sample> {
         if let Home::Sample(sample) = self.home { Some(sample) } else { None }
     }
@@ -169,13 +158,11 @@ impl Study {
         stored.data == self.project.fingerprint(&stored.setup)
     }
 
-    /// What to say of a fit that was not.
+    /// The warning for a fit whose data or fields have changed since.
     pub fn staleness(&self, number: FitNumber) -> Option<Problem> {
         let stored = self.project.fit(number).ok().filter(|stored| !self.has_data_of(stored))?;
-        Some(Problem::new(
-            format!("the data or the fields have changed since {}", quoted(&stored.name)),
-            "Its estimates are not of these: fit again",
-        ))
+        let cause = format!("the data or the fields have changed since {}", quoted(&stored.name));
+        Some(Problem::new(cause, "Its estimates are not of these: fit again"))
     }
 
     /// The fits of just these data and this model, latest first.
@@ -190,13 +177,11 @@ impl Study {
         let layout = ParameterLayout::new(&self.project.setup);
         let shown = layout.conform(&self.project.parameters);
         let values = || layout.parameters.iter().map(|parameter| parameter.get(&shown));
-        let same = self
-            .fits_of_model()
-            .filter(|stored| stored.fit.estimates.iter().map(|estimate| estimate.value).eq(values()));
-        same.min_by_key(|stored| Some(stored.number) != self.project.based_on)
+        let has_values = |stored: &&StoredFit| stored.fit.estimates.iter().map(|estimate| estimate.value).eq(values());
+        self.fits_of_model().filter(has_values).min_by_key(|stored| Some(stored.number) != self.project.based_on)
     }
 
-    /// For what can be done only with a fit.
+    /// The current fit, or an error for work that needs one.
     pub fn fitted(&self) -> Result<&StoredFit> {
         self.current_fit().ok_or_else(|| {
             let example = self.project.fits.last().map(|latest| format!(", as with --fit {}", latest.number.0));

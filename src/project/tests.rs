@@ -7,7 +7,6 @@ use proptest::sample::select;
 
 use super::storage::recovery;
 use super::*;
-use super::{check, storage};
 use crate::base::{Choice, Monitor};
 use crate::data::{FleetIndex, Seeding};
 use crate::fit::Bounds;
@@ -22,7 +21,7 @@ fn study() -> Study {
     Study::open_project(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1.ron")).unwrap()
 }
 
-/// An edit as it would be made to whatever the project then is. Many cannot be made, and must then change nothing.
+/// An edit of whatever the project then is. Many cannot be made, and must then change nothing.
 #[derive(Clone, Debug)]
 enum Move {
     Plain(Box<Edit>),
@@ -35,23 +34,15 @@ enum Move {
     Constrain(usize, bool, Rule),
     Value(usize, f64),
     Cells(usize, &'static str, Position),
-    Unmend(usize),
+    RemoveCorrection(usize),
     SwitchFleet(usize),
 }
 
 impl Move {
     fn edit(self, study: &Study) -> Option<Edit> {
         let setup = &study.project.setup;
-        let key = |i: usize| {
-            ParameterLayout::new(setup)
-                .parameters
-                .into_iter()
-                .map(|parameter| parameter.key)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .cycle()
-                .nth(i)
-        };
+        let parameters = ParameterLayout::new(setup).parameters;
+        let key = |i: usize| parameters.iter().map(|parameter| parameter.key).cycle().nth(i);
         Some(match self {
             Self::Plain(edit) => *edit,
             Self::Corner(region, near, to) => Edit::Redraw(setup.domain.move_corner(region, near, to).ok()?),
@@ -68,13 +59,14 @@ impl Move {
                 Edit::Constrain(if is_wide { ParameterKey { region: None, ..key(i)? } } else { key(i)? }, rule)
             }
             Self::Cells(fleet, to, at) => {
-                let (from, grid) = (FleetIndex(fleet % setup.fleets.len()), setup.domain.grid);
+                let from = FleetIndex(fleet % setup.fleets.len());
+                let grid = setup.domain.grid;
                 Edit::move_areas(setup, from, to, vec![grid.square_bounds(grid.square_at(at))]).ok()?
             }
             Self::Engine(engine, deaths) => {
                 Edit::setup(setup, |setup| (setup.engine, setup.tag_options.mortality) = (engine, deaths))
             }
-            Self::Unmend(i) => check::unmending(study, i).ok()?,
+            Self::RemoveCorrection(i) => check::unmending(study, i).ok()?,
             Self::SwitchFleet(i) => Edit::setup(setup, |new| new.fleets[i % setup.fleets.len()].is_left_out ^= true),
             Self::Value(i, value) => Edit::Parameters(vec![(key(i)?, value)]),
         })
@@ -82,7 +74,8 @@ impl Move {
 }
 
 fn redraws() -> impl Strategy<Value = Redraw> {
-    let (region, into) = (|| (1..7u16).prop_map(Region), || prop::option::of((1..7u16).prop_map(Region)));
+    let region = || (1..7u16).prop_map(Region);
+    let into = || prop::option::of(region());
     let stroke = || (prop::collection::vec(place(), 1..4), 0.1..1.5).prop_map(|(path, radius)| Stroke { path, radius });
     prop_oneof![
         3 => (prop::collection::vec(place(), 0..7), into()).prop_map(|(ring, into)| Redraw::Polygon { ring, into }),
@@ -106,14 +99,8 @@ fn place() -> impl Strategy<Value = Position> {
 
 fn moves() -> impl Strategy<Value = Vec<Move>> {
     let fit = || (0..4u32).prop_map(FitNumber);
-    let rules = vec![
-        Rule::Fix(0.5),
-        Rule::Unfix,
-        Rule::Bound(Some(Bounds(0.1, 9.0))),
-        Rule::Bound(None),
-        Rule::Tie(vec![]),
-        Rule::Untie,
-    ];
+    let bounded = Rule::Bound(Some(Bounds(0.1, 9.0)));
+    let rules = vec![Rule::Fix(0.5), Rule::Unfix, bounded, Rule::Bound(None), Rule::Tie(vec![]), Rule::Untie];
     let one = prop_oneof![
         8 => redraws().prop_map(|change| Move::Plain(Edit::Redraw(change).into())),
         2 => ((1..5u16).prop_map(Region), place(), place()).prop_map(|(region, near, to)| Move::Corner(region, near, to)),
@@ -127,7 +114,7 @@ fn moves() -> impl Strategy<Value = Vec<Move>> {
         1 => prop_oneof![fit().prop_map(Edit::RestoreFit), fit().prop_map(Edit::DeleteFit), Just(Edit::ResetParameters)].prop_map(|edit| Move::Plain(edit.into())),
         1 => (fit(), "[ -~]{0,6}").prop_map(|(number, name)| Move::Plain(Edit::RenameFit(number, name).into())),
         2 => (0..4usize, select(&["X", "Y", "AAPL"][..]), place()).prop_map(|(fleet, to, at)| Move::Cells(fleet, to, at)),
-        1 => (0..3usize).prop_map(Move::Unmend),
+        1 => (0..3usize).prop_map(Move::RemoveCorrection),
         1 => (0..4usize).prop_map(Move::SwitchFleet),
     ];
     prop::collection::vec(one, 1..25)
@@ -138,7 +125,8 @@ proptest! {
 
     #[test]
     fn any_edits_undone_restore_the_project_and_redone_come_back(moves in moves()) {
-        let (mut study, mut history) = (study(), History::default());
+        let mut study = study();
+        let mut history = History::default();
         let (original, survey) = (study.project.clone(), study.survey.clone());
         for edit in moves {
             let before = study.project.clone();
@@ -168,7 +156,7 @@ proptest! {
             let Ok(new) = domain.redrawn(change) else { continue };
             prop_assert!(moves_shore || new.has_same_sea(&domain));
             domain = new;
-            // Counted from the polygons that other programs are given, each water cell is in one region and no land is in any.
+            // In the exported polygons, each water cell is in one region and no land is in any.
             let zones = geojson::read(&Text::for_test(&geojson::write(&domain)), &mut vec![]).unwrap();
             let mut covered: Vec<_> = zones.iter().flat_map(|zone| &zone.polygons).flat_map(|polygon| polygon.cells(&domain.grid)).collect();
             covered.sort();
@@ -182,7 +170,8 @@ proptest! {
 
 #[test]
 fn undoing_an_edit_keeps_the_fit_that_was_made_of_it() {
-    let (mut study, mut history) = (study(), History::default());
+    let mut study = study();
+    let mut history = History::default();
     let original = study.project.clone();
     history.apply(&mut study, Edit::Redraw(Redraw::Delete(Region(3))), true).unwrap();
     let stored = jobs::fit(&study, Monitor::none()).unwrap();
@@ -204,7 +193,8 @@ fn a_name_or_a_colour_does_not_make_a_fit_stale() {
 
 #[test]
 fn an_autosave_is_offered_only_once_its_window_has_gone() {
-    let (folder, mut study) = (tempfile::tempdir().unwrap(), study());
+    let folder = tempfile::tempdir().unwrap();
+    let mut study = study();
     study.apply(Edit::Redraw(Redraw::Delete(Region(3)))).unwrap();
     let autosave = recovery::Autosave::new(folder.path()).unwrap();
     autosave.write(&study).unwrap();
@@ -262,13 +252,12 @@ fn predicted(study: &Study) -> std::collections::BTreeMap<(usize, usize), f64> {
 /// An edit after which the model can be just what it was.
 fn relabelling(study: &Study, (kind, i, a, b): (usize, usize, Position, Position)) -> Option<Edit> {
     let setup = &study.project.setup;
-    let (regions, grid, name) =
-        (setup.domain.regions.regions(), setup.domain.grid, format!("NEW{}", setup.fleets.len()));
+    let regions = setup.domain.regions.regions();
+    let name = format!("NEW{}", setup.fleets.len());
+    let square = |at| setup.domain.grid.square_bounds(setup.domain.grid.square_at(at));
     let fleet = Some(FleetIndex(i % setup.fleets.len())).filter(|fleet| !setup.fleets[fleet.0].is_left_out);
     match kind {
-        0 | 1 => {
-            Edit::move_areas(setup, fleet?, &name, [a, b].map(|at| grid.square_bounds(grid.square_at(at))).into()).ok()
-        }
+        0 | 1 => Edit::move_areas(setup, fleet?, &name, [a, b].map(square).into()).ok(),
         2 => Edit::move_areas(setup, fleet?, &name, vec![]).ok(),
         3 => check::unmending(study, setup.treatment.mends.len().checked_sub(1)?).ok(),
         4 => Some(Edit::Redraw(Redraw::Split { region: regions[i % regions.len()], line: [a, b] })),
@@ -299,7 +288,8 @@ proptest! {
             setup.fleets[0].seeding = options[2].then_some(Seeding { planted: 40, reported: 20 });
         })).unwrap();
         study.apply(Edit::ResetParameters).unwrap();
-        let (layout, table) = (ParameterLayout::new(&study.project.setup), &study.project.parameters);
+        let layout = ParameterLayout::new(&study.project.setup);
+        let table = &study.project.parameters;
         let values = layout.parameters.iter().zip(factors.iter().cycle());
         let values = values.map(|(own, factor)| (own.key, if own.get(table) == 0.0 { factor - 1.0 } else { factor * own.get(table) }));
         study.apply(Edit::Parameters(values.collect())).unwrap();

@@ -9,7 +9,7 @@ use crate::model::{Errors, Priors};
 impl StoredFit {
     pub const ESTIMATE_TITLES: [&str; 5] = ["Parameter", "Estimate", "SE", "95% interval", "Unit"];
 
-    /// For a reader, under those titles.
+    /// A row of text for each estimate, under [`Self::ESTIMATE_TITLES`].
     pub fn estimate_rows(&self) -> impl Iterator<Item = [String; 5]> {
         self.fit.estimates.iter().map(|estimate| {
             [
@@ -22,7 +22,7 @@ impl StoredFit {
         })
     }
 
-    /// Why it should not be taken at its word, the serious reasons first.
+    /// Why the fit should not be taken at its word, the serious reasons first.
     pub fn cautions(&self) -> Vec<Caution> {
         let of_folds = self.held_out.as_ref().filter(|score| score.unconverged() > 0).map(|score| {
             let text = format!("{} of {} folds did not converge", score.unconverged(), score.folds.len());
@@ -35,7 +35,7 @@ impl StoredFit {
         self.cautions().iter().filter(|caution| caution.is_serious).count()
     }
 
-    /// "Converged" only if nothing serious is wrong.
+    /// The verdict in a few words, which is "Converged" only if nothing serious is wrong.
     pub fn headline(&self) -> String {
         match self.serious_cautions() {
             count if count > 0 && self.fit.converged() => {
@@ -45,7 +45,7 @@ impl StoredFit {
         }
     }
 
-    /// How its errors were found, if it has any.
+    /// How the standard errors were found, if the fit has any.
     pub fn describe_errors(&self) -> Option<String> {
         let fit = &self.fit;
         let groups = counted(fit.release_groups.unwrap_or(0), "release group");
@@ -56,7 +56,7 @@ impl StoredFit {
         })
     }
 
-    /// What the data made of its prior, if they had a say.
+    /// How the data set the prior's width, if they had a say.
     pub fn describe_prior(&self) -> Option<String> {
         let spread = self.fit.design_effect.unwrap_or(1.0).sqrt();
         let of_part = |families: &[(PriorFamily, f64)]| {

@@ -6,9 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::check::{CheckViewState, Workspace};
 use super::design::DesignViewState;
-use super::document::FitNumber;
-use super::panes::Pane;
 use super::stock::StockViewState;
+use super::{FitNumber, Pane};
 use crate::base::choice;
 use crate::data::{FleetIndex, GriddedRelease};
 use crate::model::{ImaginaryRelease, ParameterKey, Quantity, Setup};
@@ -53,20 +52,20 @@ impl Span {
 pub struct ViewState {
     pub panes: BTreeSet<Pane>,
     pub layers: BTreeSet<Layer>,
-    /// None until one is chosen.
+    /// The month on the timeline. None until one is chosen.
     pub month: Option<Month>,
-    /// None for all fleets.
+    /// The fleet that is shown. None for all fleets.
     pub fleet: Option<FleetIndex>,
     pub span: Span,
-    /// None for all the tags.
+    /// The releases whose tags are shown. None for all the tags.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub released: Option<Released>,
     /// A fit to show beside the maps, with their differences.
     pub beside: Option<FitNumber>,
     pub imagined: Vec<ImaginaryRelease>,
-    /// Whose profile and influence are shown.
+    /// The parameter whose profile and influence are shown.
     pub profiled: ParameterKey,
-    /// The one whose map is shown, once one is chosen.
+    /// The covariate whose map is shown, once one is chosen.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub covariate: Option<String>,
     /// The track that is shown fix by fix, and the recaptured tag whose cloud is shown, by name.
@@ -98,12 +97,12 @@ pub struct Released {
 }
 
 impl Released {
-    pub fn holds(self, pulse: &GriddedRelease, setup: &Setup) -> bool {
-        setup.period.month(pulse.month) == self.month
-            && self.at.is_none_or(|at| setup.domain.grid.cell_at(at) == Some(pulse.cell))
+    pub fn holds(self, release: &GriddedRelease, setup: &Setup) -> bool {
+        setup.period.month(release.month) == self.month
+            && self.at.is_none_or(|at| setup.domain.grid.cell_at(at) == Some(release.cell))
     }
 
-    /// "Mar 1979", or that and a place.
+    /// The month, as in "Mar 1979", and any place.
     pub fn name(self, setup: &Setup) -> String {
         self.month.name() + &self.at.map(|at| format!(" at {}", setup.geometry().place_name(at))).unwrap_or_default()
     }

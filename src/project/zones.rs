@@ -5,9 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::edit::Edit;
-use super::study::Study;
-use super::{fields, regions};
+use super::{Edit, Project, Study, fields, regions};
 use crate::analysis::zones::{MOST_MONTHS, ZoneOutcomes};
 use crate::base::{Monitor, Problem, Result};
 use crate::model::ParameterLayout;
@@ -16,11 +14,11 @@ use crate::ocean::{Domain, Month, Redraw, Region, RegionMap, RegionStyle};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Zoning {
-    /// On the cells that the model had when they were made. None for its regions.
+    /// The user's own zones, on the cells that the model had when they were made. None to use the model's regions.
     pub own: Option<Domain>,
     /// When the tags start. None for the model's first month.
     pub from: Option<Month>,
-    /// The months after which those alive are counted.
+    /// The months after which the surviving tags are counted.
     pub after: usize,
 }
 
@@ -38,67 +36,55 @@ impl Zoning {
     }
 
     pub fn check(&self) -> Result<()> {
-        let wrong = || {
-            Problem::new(
-                format!("a zone's tags cannot be counted after {} months", self.after),
-                format!("Choose from 1 to {MOST_MONTHS}"),
-            )
-        };
-        if Self::AFTER.contains(&self.after) { self.own.as_ref().map_or(Ok(()), Domain::check) } else { Err(wrong()) }
+        if !Self::AFTER.contains(&self.after) {
+            let cause = format!("a zone's tags cannot be counted after {} months", self.after);
+            return Err(Problem::new(cause, format!("Choose from 1 to {MOST_MONTHS}")));
+        }
+        self.own.as_ref().map_or(Ok(()), Domain::check)
     }
 }
 
 /// The model's sea, with the zones for its regions.
 pub fn sea_by_zone(study: &Study) -> Domain {
-    study
-        .project
-        .zones
-        .own
-        .as_ref()
-        .map_or_else(|| study.project.setup.domain.clone(), |own| laid_over_the_sea(study, Some(own)))
+    let Some(own) = &study.project.zones.own else { return study.project.setup.domain.clone() };
+    laid_over_the_sea(study, Some(own))
 }
 
-/// What no zone holds is one more.
+/// Lays zones over the model's sea. The water that no zone holds becomes one more zone.
 fn laid_over_the_sea(study: &Study, own: Option<&Domain>) -> Domain {
-    let (sea, nearest) = (&study.project.setup.domain, own.map(Domain::nearest_water).unwrap_or_default());
+    let sea = &study.project.setup.domain;
+    let nearest = own.map(Domain::nearest_water).unwrap_or_default();
     let rest = Region(own.and_then(|own| own.regions.regions().pop()).map_or(1, |last| last.0.saturating_add(1)));
     let zone = |cell| own.and_then(|own| own.regions.get(nearest[own.grid.cell_at(sea.grid.centre(cell))?.0]));
     let mut looks = own.map(|own| own.looks.clone()).unwrap_or_default();
     looks.insert(rest, RegionStyle { name: "Elsewhere".into(), ..RegionStyle::default() });
-    Domain {
-        regions: RegionMap::from_fn(&sea.grid, |cell| sea.is_water(cell).then(|| zone(cell).unwrap_or(rest))),
-        looks,
-        ..sea.clone()
-    }
+    let regions = RegionMap::from_fn(&sea.grid, |cell| sea.is_water(cell).then(|| zone(cell).unwrap_or(rest)));
+    Domain { regions, looks, ..sea.clone() }
 }
 
-/// The edit that draws on the zones. The first is drawn on an empty sea.
+/// The edit that redraws the zones. The first zone is drawn on an empty sea.
 pub fn rezoning(study: &Study, change: Redraw) -> Result<Edit> {
     let own = Some(laid_over_the_sea(study, study.project.zones.own.as_ref()).redrawn(change)?);
     Ok(Edit::Zones(Zoning { own, ..study.project.zones }.into()))
 }
 
-/// With what was doubtful in the file.
+/// The edit that imports a file's zones, and the warnings about the file.
 pub fn importing_zones(study: &Study, path: &Path) -> Result<(Edit, Vec<Problem>)> {
     let (change, warnings) = regions::import(path, &study.project.setup.domain)?;
     Ok((rezoning(study, change)?, warnings))
 }
 
-/// At the project's parameters.
+/// What becomes of the tags that start in each zone, at the project's parameters.
 pub fn outcomes(study: &Study, monitor: Monitor) -> Result<Arc<ZoneOutcomes>> {
-    let (project, setup, fit) = (&study.project, &study.project.setup, study.current_fit());
-    let recipe = format!(
-        "{:?}",
-        (setup, &project.parameters, fit.map(|stored| stored.number), &project.zones, project.fingerprint(setup))
-    );
+    let Project { setup, parameters, zones, .. } = &study.project;
+    let fit = study.current_fit();
+    let fingerprint = study.project.fingerprint(setup);
+    let recipe = format!("{:?}", (setup, parameters, fit.map(|stored| stored.number), zones, fingerprint));
     study.memos.others.get(recipe, || {
-        let table = ParameterLayout::new(setup).conform(&project.parameters);
-        let from = project.zones.from.map_or(setup.period.first, |month| setup.period.nearest(month));
-        ZoneOutcomes::new(
-            (setup, &*fields::driven_survey(study)?, &table, fit.map(|stored| &stored.fit)),
-            sea_by_zone(study),
-            (from, project.zones.after),
-            monitor,
-        )
+        let table = ParameterLayout::new(setup).conform(parameters);
+        let from = zones.from.map_or(setup.period.first, |month| setup.period.nearest(month));
+        let survey = fields::driven_survey(study)?;
+        let model = (setup, &*survey, &table, fit.map(|stored| &stored.fit));
+        ZoneOutcomes::new(model, sea_by_zone(study), (from, zones.after), monitor)
     })
 }

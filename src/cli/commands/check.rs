@@ -1,4 +1,4 @@
-//! `check` and `mend`.
+//! The `check` and `mend` commands, which find what is suspicious in the data and correct it.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -14,13 +14,14 @@ use crate::cli::flags::{FilterFlags, values};
 use crate::cli::report::Report;
 use crate::cli::{open, report};
 use crate::data::{Correction, FleetIndex, Quarterly};
-use crate::ocean::{Extent, Geometry, Month, Period, Position, Square};
+use crate::ocean::{Geometry, Month, Period, Position, Square};
 use crate::project::check::{Audit, first_catchabilities};
 use crate::project::{Edit, Study, check, side_effects};
 use crate::views::reports::check_report;
 
+/// The findings that are printed without `--all`.
 const LISTED: usize = 25;
-/// Of each finding, in the JSON.
+/// The rows that the JSON lists for each finding.
 const MOST_ROWS: usize = 100;
 
 #[derive(Args)]
@@ -48,7 +49,8 @@ pub struct CheckArguments {
 
 pub fn check(arguments: CheckArguments) -> Result<Report> {
     let mut study = open(&arguments.project)?;
-    let (mut setup, mut view) = (study.project().setup.clone(), study.project().view.clone());
+    let mut setup = study.project().setup.clone();
+    let mut view = study.project().view.clone();
     arguments.filter.apply(&mut setup, &study.records)?;
     view.check.bounds = arguments.bounds.unwrap_or(view.check.bounds);
     view.check.period = check::checked_months(&study, arguments.from, arguments.to)?;
@@ -61,31 +63,24 @@ pub fn check(arguments: CheckArguments) -> Result<Report> {
     let geometry = study.project().setup.geometry();
     let anomalies = audit.extremes().into_iter().map(|(fleet, square, ratio, against)| {
         let [lon, lat] = geometry.coordinates(audit.centre(square));
-        json!({"fleet": audit.fleet_name(Some(fleet)), "lon": lon, "lat": lat, "ratio": ratio.value(), "ratio_to_other_cells": against,
-            "catch": ratio.catch, "effort": ratio.effort, "weak": ratio.is_weak()})
+        json!({
+            "fleet": audit.fleet_name(Some(fleet)), "lon": lon, "lat": lat, "ratio": ratio.value(),
+            "ratio_to_other_cells": against, "catch": ratio.catch, "effort": ratio.effort, "weak": ratio.is_weak(),
+        })
     });
-    let json = json!({"cpue_anomalies": anomalies.collect::<Vec<_>>(), "findings": audit.findings.iter().map(|finding| to_json(&audit, finding, geometry)).collect::<Vec<_>>()});
+    let findings: Vec<Value> = audit.findings.iter().map(|finding| to_json(&audit, finding, geometry)).collect();
+    let json = json!({"cpue_anomalies": anomalies.collect::<Vec<_>>(), "findings": findings});
     let shown = if arguments.all { audit.findings.len() } else { LISTED.min(audit.findings.len()) };
     let row = |finding: &Finding| {
-        let first = finding
-            .rows
-            .first()
-            .map(|&row| audit.line(row))
-            .map(|line| format!(" ({}, line {})", line.file, line.line));
-        vec![
-            finding.severity.key().into(),
-            finding.anomaly.key().into(),
-            capitalised(&finding.text) + &first.filter(|_| finding.extent.is_some()).unwrap_or_default(),
-        ]
+        let first = finding.rows.first().filter(|_| finding.extent.is_some()).map(|&row| audit.line(row));
+        let place = first.map(|line| format!(" ({}, line {})", line.file, line.line)).unwrap_or_default();
+        vec![finding.severity.key().into(), finding.anomaly.key().into(), capitalised(&finding.text) + &place]
     };
-    let mut text = format!(
-        "{}\n{}",
-        counted(audit.findings.len(), "finding"),
-        report::table(&audit.findings[..shown].iter().map(row).collect::<Vec<_>>(), &[])
-    );
-    text.extend(
-        (shown < audit.findings.len()).then(|| format!("--all lists the other {}.\n", audit.findings.len() - shown)),
-    );
+    let table = report::table(&audit.findings[..shown].iter().map(row).collect::<Vec<_>>(), &[]);
+    let mut text = format!("{}\n{table}", counted(audit.findings.len(), "finding"));
+    if shown < audit.findings.len() {
+        text += &format!("--all lists the other {}.\n", audit.findings.len() - shown);
+    }
     text.extend(arguments.output.map(|path| format!("Wrote {}.", path.display())));
     Ok(Report::new(json, text))
 }
@@ -96,8 +91,11 @@ fn to_json(audit: &Audit, finding: &Finding, geometry: Geometry) -> Value {
         rows.map(|line| json!({"file": line.file, "line": line.line, "record": line.detail})).collect();
     let (lon, lat): (Option<f64>, Option<f64>) =
         finding.extent.map(|extent| geometry.coordinates(extent.centre()).into()).unzip();
-    json!({"kind": finding.anomaly.key(), "severity": finding.severity.key(), "text": finding.text, "fleet": finding.fleet.map(|_| audit.fleet_name(finding.fleet)),
-        "lon": lon, "lat": lat, "row_count": finding.rows.len(), "rows": rows})
+    json!({
+        "kind": finding.anomaly.key(), "severity": finding.severity.key(), "text": finding.text,
+        "fleet": finding.fleet.map(|_| audit.fleet_name(finding.fleet)),
+        "lon": lon, "lat": lat, "row_count": finding.rows.len(), "rows": rows,
+    })
 }
 
 #[derive(Args)]
@@ -156,7 +154,8 @@ enum MendCommand {
 }
 
 pub fn mend(MendArguments { project, step }: MendArguments) -> Result<Report> {
-    let (mut study, mut moved) = (open(&project)?, Report::new(json!({}), String::new()));
+    let mut study = open(&project)?;
+    let mut moved = Report::new(json!({}), String::new());
     if let Some(step) = step {
         let before = study.clone();
         let edit = edit(&study, &step).map_err(|problem| problem.in_file(&project))?;
@@ -165,54 +164,34 @@ pub fn mend(MendArguments { project, step }: MendArguments) -> Result<Report> {
         if let (MendCommand::Move { cells, .. }, Some(&Correction::Move { from, to, .. })) =
             (step, study.project().setup.treatment.mends.last())
         {
-            moved = before_and_after(
-                &before,
-                &study,
-                [from, to],
-                &Place::all_on::<Vec<_>>(&cells, study.project().setup.geometry())?,
-            );
+            let cells: Vec<Position> = Place::all_on(&cells, study.project().setup.geometry())?;
+            moved = before_and_after(&before, &study, [from, to], &cells);
         }
     }
     let setup = &study.project().setup;
     let mends: Vec<String> = setup.treatment.mends.iter().map(|mend| mend.describe(&setup.fleets)).collect();
     let lines: String = mends.iter().zip(1..).map(|(mend, number)| format!("{number}  {mend}\n")).collect();
-    Ok(super::inspect::joined(
-        Report::new(json!({"mends": mends}), if mends.is_empty() { "The project has no mends.".into() } else { lines }),
-        moved,
-    ))
+    let text = if mends.is_empty() { "The project has no mends.".into() } else { lines };
+    Ok(Report::new(json!({"mends": mends}), text).and(moved))
 }
 
 fn edit(study: &Study, step: &MendCommand) -> Result<Edit> {
     let setup = &study.project().setup;
     match *step {
         MendCommand::Move { ref fleet, ref to, ref cells } => {
-            let (from, grid, ratios) = (setup.find_fleet(fleet)?, &setup.domain.grid, Audit::new(study));
+            let from = setup.find_fleet(fleet)?;
+            let grid = &setup.domain.grid;
             let cells: Vec<Position> = Place::all_on(cells, grid.geometry)?;
-            let fished: BTreeSet<Square> = ratios
-                .fishery
-                .entries
-                .iter()
-                .filter(|((own, ..), _)| *own == from)
-                .map(|((_, square, _), _)| *square)
-                .collect();
-            if let Some(idle) = cells.iter().find(|&&at| !fished.contains(&grid.square_at(at))) {
-                return Err(Problem::new(
-                    format!(
-                        "{} has no effort in the cell at {}",
-                        setup.fleets[from.0].label,
-                        grid.geometry.place_name(*idle)
-                    ),
-                    "Give longitude and then latitude, as `tagdrift check` does",
-                ));
+            let entries = Audit::new(study).fishery.entries;
+            let of_fleet = entries.iter().filter(|((own, ..), _)| *own == from);
+            let fished: BTreeSet<Square> = of_fleet.map(|((_, square, _), _)| *square).collect();
+            if let Some(&idle) = cells.iter().find(|&&at| !fished.contains(&grid.square_at(at))) {
+                let place = grid.geometry.place_name(idle);
+                let cause = format!("{} has no effort in the cell at {place}", setup.fleets[from.0].label);
+                return Err(Problem::new(cause, "Give longitude and then latitude, as `tagdrift check` does"));
             }
-            let areas: Vec<Extent> = cells
-                .iter()
-                .map(|&at| grid.square_at(at))
-                .collect::<BTreeSet<_>>()
-                .into_iter()
-                .map(|square| grid.square_bounds(square))
-                .collect();
-            Edit::move_areas(setup, from, to, areas)
+            let squares: BTreeSet<Square> = cells.iter().map(|&at| grid.square_at(at)).collect();
+            Edit::move_areas(setup, from, to, squares.into_iter().map(|square| grid.square_bounds(square)).collect())
         }
         MendCommand::Numbers { ref fleet, weights } => check::converting(study, setup.find_fleet(fleet)?, weights),
         MendCommand::Mix { ref fleet, shares } => {
@@ -234,23 +213,15 @@ fn before_and_after(before: &Study, after: &Study, [from, to]: [FleetIndex; 2], 
     let grid = &after.project().setup.domain.grid;
     let [then, now] = [before, after].map(|study| Audit::new(study).ratios);
     let ratio = |ratios: &Ratios, fleet, at| ratios.of(Some(fleet)).get(&grid.square_at(at)).map(|ratio| ratio.value());
-    let pairs: Vec<(Position, [Option<f64>; 2])> =
-        cells.iter().map(|&at| (at, [ratio(&then, from, at), ratio(&now, to, at)])).collect();
-    let json: Vec<Value> = pairs
-        .iter()
-        .map(|&(at, ratios)| (grid.geometry.coordinates(at), ratios))
-        .map(|([lon, lat], [before, after])| json!({"lon": lon, "lat": lat, "before": before, "after": after}))
-        .collect();
-    let row = |(at, ratios): &(Position, [Option<f64>; 2])| {
-        [grid.geometry.place_name(*at)]
-            .into_iter()
-            .chain(ratios.map(|ratio| ratio.map_or("none".into(), |ratio| significant(ratio, 2))))
-            .collect()
-    };
-    let rows: Vec<Vec<String>> =
-        [["Ratio at", "before", "after"].map(String::from).into()].into_iter().chain(pairs.iter().map(row)).collect();
-    Report::new(
-        json!({"ratios": json}),
-        if cells.is_empty() { String::new() } else { format!("\n{}", report::table(&rows, &[1, 2])) },
-    )
+    let mut json = Vec::new();
+    let mut rows = vec![["Ratio at", "before", "after"].map(String::from).into()];
+    for &at in cells {
+        let ratios @ [before, after] = [ratio(&then, from, at), ratio(&now, to, at)];
+        let [lon, lat] = grid.geometry.coordinates(at);
+        json.push(json!({"lon": lon, "lat": lat, "before": before, "after": after}));
+        let [before, after] = ratios.map(|ratio| ratio.map_or("none".into(), |ratio| significant(ratio, 2)));
+        rows.push(vec![grid.geometry.place_name(at), before, after]);
+    }
+    let text = if cells.is_empty() { String::new() } else { format!("\n{}", report::table(&rows, &[1, 2])) };
+    Report::new(json!({"ratios": json}), text)
 }

@@ -1,11 +1,11 @@
-//! `sample` and `new`.
+//! The `sample` and `new` commands, which make projects.
 
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
 
-use super::inspect::ledger_report;
+use super::inspect::{columns_report, ledger_report};
 use crate::analysis::check::recapture_labels;
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem, Result};
@@ -65,12 +65,10 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
     let mut labels = Vec::new();
     for text in &arguments.fleet {
         let (name, label) = pair("--fleet", "FILE_NAME=LABEL", text)?;
-        let (fleet, label) = (study.project().setup.find_fleet(name)?, label.trim().to_uppercase());
+        let fleet = study.project().setup.find_fleet(name)?;
+        let label = label.trim().to_uppercase();
         if recapture_labels(&study.records).iter().all(|(known, _)| *known != label) {
-            report::warn(&[Problem::new(
-                format!("no recapture is from the fleet {}", quoted(&label)),
-                "Check its spelling",
-            )]);
+            report::warn_that(format!("no recapture is from the fleet {}", quoted(&label)), "Check its spelling");
         }
         labels.push((fleet, label));
     }
@@ -86,16 +84,14 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
     }
     arguments.model.apply(&mut study)?;
 
-    let (path, text) = (&arguments.project, study.to_text(&arguments.project)?);
+    let path = &arguments.project;
+    let text = study.to_text(path)?;
     match arguments.force {
         true => write_atomically(path, text.as_bytes())?,
         false => write_new(&[(path, text)], "Choose another name, or add --force to replace it")?,
     }
     if !study.project().has_model() {
-        return Ok(super::inspect::joined(
-            Report::new(json!({}), format!("Wrote {}.\n", path.display())),
-            super::inspect::columns_report(&study),
-        ));
+        return Ok(Report::new(json!({}), format!("Wrote {}.\n", path.display())).and(columns_report(&study)));
     }
     if study.survey().journeys().next().is_none() && !study.records.recaptures.is_empty() {
         let remedy = match study.project().setup.fleets.is_empty() {
@@ -106,18 +102,10 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
         };
         report::warn(&[Problem::new("no recapture is used", remedy).in_file(path)]);
     }
-    let (ledger, setup, grid) = (ledger_report(&study), &study.project().setup, &study.project().setup.domain.grid);
-    Ok(Report::new(
-        ledger.json,
-        format!(
-            "Wrote {}: {} by {} cells of {}, {}, {}.\n\n{}",
-            path.display(),
-            grid.columns,
-            grid.rows,
-            grid.geometry.size_name(grid.cell_width),
-            grid.extent_name(),
-            setup.period.name(),
-            ledger.text
-        ),
-    ))
+    let ledger = ledger_report(&study);
+    let setup = &study.project().setup;
+    let grid = &setup.domain.grid;
+    let cells = format!("{} by {} cells of {}", grid.columns, grid.rows, grid.geometry.size_name(grid.cell_width));
+    let head = format!("Wrote {}: {cells}, {}, {}.", path.display(), grid.extent_name(), setup.period.name());
+    Ok(Report::new(ledger.json, format!("{head}\n\n{}", ledger.text)))
 }

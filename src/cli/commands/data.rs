@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::inspect::{joined, ledger_report};
+use super::inspect::ledger_report;
 use super::table_facts::of_reading;
 use crate::base::{Choice, Result};
 use crate::cli::flags::ReadingFlags;
@@ -36,7 +36,8 @@ enum DataCommand {
 }
 
 pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> {
-    let (mut study, mut warnings) = (open_any(&project)?, Vec::new());
+    let mut study = open_any(&project)?;
+    let mut warnings = Vec::new();
     let edit = match change {
         Some(DataCommand::Add { paths, reading }) => {
             let intake = Intake::of_tables(&paths, &reading.into())?;
@@ -52,16 +53,13 @@ pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> 
         report::warn(&[warnings, side_effects(&study, &before)].concat());
     }
     let describe = |(path, reading): (&std::path::Path, &Reading)| {
-        let head = Report::new(
-            json!({"file": path.display().to_string()}),
-            format!("{}: {}. ", path.display(), reading.kind.label().to_lowercase()),
-        );
-        joined(head, of_reading(reading))
+        let text = format!("{}: {}. ", path.display(), reading.kind.label().to_lowercase());
+        Report::new(json!({"file": path.display().to_string()}), text).and(of_reading(reading))
     };
     let (json, text): (Vec<_>, Vec<_>) =
         table_sources(&study).map(describe).map(|report| (report.json, report.text + "\n")).unzip();
     let tables = Report::new(json!({"tables": json}), text.concat());
-    Ok(if study.project().has_model() { joined(tables, ledger_report(&study)) } else { tables })
+    Ok(if study.project().has_model() { tables.and(ledger_report(&study)) } else { tables })
 }
 
 #[derive(Args)]

@@ -1,4 +1,4 @@
-//! `design`.
+//! The `design` command: a plan's expected precision, and its replicates, run whole or in shards.
 
 use std::path::{Path, PathBuf};
 
@@ -57,16 +57,14 @@ pub fn design(arguments: DesignArguments) -> Result<Report> {
     run(arguments).map_err(|problem| problem.in_file(&project))
 }
 
-fn run(
-    DesignArguments { project, plan, study, output, restart, shard, merge, folder, slurm, shards, flags }: DesignArguments,
-) -> Result<Report> {
-    let (mut stored, scope) = (open(&project)?, study);
+fn run(arguments: DesignArguments) -> Result<Report> {
+    let DesignArguments { project, plan, output, restart, shard, merge, folder, slurm, shards, flags, .. } = arguments;
+    let scope = arguments.study;
+    let mut stored = open(&project)?;
     let mut study = stored.clone();
     if study.project().design.plans.is_empty() && !study.survey().releases.is_empty() {
-        report::warn(&[Problem::new(
-            "the project has no plan, so its real releases stand for one",
-            "Make one with `tagdrift plan`",
-        )]);
+        let cause = "the project has no plan, so its real releases stand for one";
+        report::warn_that(cause, "Make one with `tagdrift plan`");
         let plan = design::plan_as_released(&study)?;
         study.apply(Edit::design(study.project(), |design| design.add(plan)))?;
     }
@@ -79,62 +77,38 @@ fn run(
     let scope = scope.unwrap_or(if has_grid { Scope::Scenarios } else { Scope::Plan });
     output.as_ref().map_or(Ok(()), |output| study.check_export(output))?;
     if let Some(script) = slurm {
-        let copy = design::write_array_job(&study, &script, scope, shards)?;
-        let too_many = Problem::new(
-            "Slurm takes at most 1,000 tasks in an array, unless its MaxArraySize has been raised",
-            "Check with `scontrol show config`, or ask for fewer shards",
-        );
-        report::warn(shards.filter(|&shards| shards > 1000).map(|_| too_many).as_slice());
-        let text = format!(
-            "Wrote {} and {}. In their folder, submit the first with sbatch; it says how to merge.",
-            script.display(),
-            copy.display()
-        );
-        return Ok(Report::new(
-            json!({"script": script.display().to_string(), "project": copy.display().to_string()}),
-            text,
-        ));
+        return write_job(&study, &script, scope, shards);
     }
-    let mut trials = ReplicateStudy::new(&study, scope)?;
+    let mut replicates = ReplicateStudy::new(&study, scope)?;
     let folder = folder.unwrap_or_else(|| ReplicateStudy::folder_beside(&project));
     if let Some(shard) = shard {
-        return run_shard(trials, &folder, shard, restart);
+        return run_shard(replicates, &folder, shard, restart);
     }
-    let (cases, mut unfinished) = (watched(|monitor| design::appraisals(&study, scope, monitor))?, None);
+    let cases = watched(|monitor| design::appraisals(&study, scope, monitor))?;
     let mut cautions: Vec<Problem> = cases.iter().flat_map(|case| case.cautions.clone()).collect();
-    let empty = study.project().design.plans.iter().filter(|plan| scope == Scope::Plans && plan.tags() == 0);
-    cautions.extend(
-        empty.map(|plan| Problem::new(format!("the plan {} has no tags", quoted(&plan.name)), "It is left out")),
-    );
+    for plan in study.project().design.plans.iter().filter(|plan| scope == Scope::Plans && plan.tags() == 0) {
+        cautions.push(Problem::new(format!("the plan {} has no tags", quoted(&plan.name)), "It is left out"));
+    }
     cautions.extend(cases[0].blind_spots().into_iter().filter(|_| scope == Scope::Plan));
-    report::warn(
-        &cautions
-            .iter()
-            .enumerate()
-            .filter(|(i, caution)| !cautions[..*i].contains(caution))
-            .map(|(_, caution)| caution.clone())
-            .collect::<Vec<_>>(),
-    );
+    let distinct = cautions.iter().enumerate().filter(|(i, caution)| !cautions[..*i].contains(caution));
+    report::warn(&distinct.map(|(_, caution)| caution.clone()).collect::<Vec<_>>());
 
-    let (size, mut before) = (trials.size(), trials.done());
+    let size = replicates.size();
+    let mut before = replicates.done();
+    let mut unfinished = None;
     if merge {
-        trials.merge(&folder)?;
+        replicates.merge(&folder)?;
     } else if size > 0 && (restart || before < size) {
-        (unfinished, before) = watched(|monitor| trials.run_in(&folder, None, restart, monitor))
+        (unfinished, before) = watched(|monitor| replicates.run_in(&folder, None, restart, monitor))
             .map(|(file, before)| (Some(file), before))?;
     }
     if before > 0 && !merge {
         report::tell(format_args!("{before} of {} had been run before.", counted(size, "replicate")));
     }
-    let done = trials.done();
-    report::warn(
-        &trials
-            .batches
-            .iter()
-            .filter_map(|batch| batch.up_to(study.project().design.replicates).doubt())
-            .collect::<Vec<_>>(),
-    );
-    let result = (merge || unfinished.is_some()).then(|| trials.into_edit());
+    let done = replicates.done();
+    let doubts = replicates.batches.iter().filter_map(|batch| batch.up_to(study.project().design.replicates).doubt());
+    report::warn(&doubts.collect::<Vec<_>>());
+    let result = (merge || unfinished.is_some()).then(|| replicates.into_edit());
     result.clone().map_or(Ok(()), |edit| study.apply(edit))?;
     let table = || match scope {
         Scope::Plan => parameters_table(&design::replicates_of(&study, &cases[0].batch), Some(&cases[0])),
@@ -142,41 +116,45 @@ fn run(
     };
     output.map_or(Ok(()), |output| study.export(&output, &table().csv()))?;
     result.map_or(Ok(()), |edit| stored.keep(edit, &project))?;
-    // They are in the project now. A folder that holds anything else stays.
+    // The replicates are in the project now, so their file goes. A folder that holds anything else stays.
     let _ = unfinished.map(|file| std::fs::remove_file(file).and_then(|()| std::fs::remove_dir(&folder)));
-    let mut result = match scope {
-        Scope::Plan => {
-            Report::new(case_json(&study, &cases[0]), format!("{}\n{}", text_of(table()), summary(&study, &cases[0])))
-        }
-        _ => Report::new(
-            json!({"cases": cases.iter().map(|case| case_json(&study, case)).collect::<Vec<_>>()}),
-            text_of(table()),
-        ),
+    let table = text_of(table());
+    let (json, text) = match scope {
+        Scope::Plan => (case_json(&study, &cases[0]), format!("{table}\n{}", summary(&study, &cases[0]))),
+        _ => (json!({"cases": cases.iter().map(|case| case_json(&study, case)).collect::<Vec<_>>()}), table),
     };
-    result.status = status(done, size);
-    Ok(result)
+    Ok(Report { json, text, status: status(done, size) })
 }
 
-/// That of an interrupt, if the work was cut short.
+fn write_job(study: &Study, script: &Path, scope: Scope, shards: Option<u32>) -> Result<Report> {
+    let copy = design::write_array_job(study, script, scope, shards)?;
+    if shards.is_some_and(|shards| shards > 1000) {
+        let cause = "Slurm takes at most 1,000 tasks in an array, unless its MaxArraySize has been raised";
+        report::warn_that(cause, "Check with `scontrol show config`, or ask for fewer shards");
+    }
+    let [script, copy] = [script, &copy].map(|path| path.display().to_string());
+    let text =
+        format!("Wrote {script} and {copy}. In their folder, submit the first with sbatch; it says how to merge.");
+    Ok(Report::new(json!({"script": script, "project": copy}), text))
+}
+
+/// The exit status, which is that of an interrupt if the work was cut short.
 fn status(done: usize, size: usize) -> u8 {
     if done == size {
         return 0;
     }
-    report::tell(format_args!(
-        "Stopped after {done} of {}. Run the same command to go on.",
-        counted(size, "replicate")
-    ));
+    let size = counted(size, "replicate");
+    report::tell(format_args!("Stopped after {done} of {size}. Run the same command to go on."));
     130
 }
 
-fn run_shard(mut trials: ReplicateStudy, folder: &Path, shard: Shard, restart: bool) -> Result<Report> {
-    let (file, _) = watched(|monitor| trials.run_in(folder, Some(shard), restart, monitor))?;
-    let (done, file) = (trials.done(), file.display().to_string());
+fn run_shard(mut replicates: ReplicateStudy, folder: &Path, shard: Shard, restart: bool) -> Result<Report> {
+    let (file, _) = watched(|monitor| replicates.run_in(folder, Some(shard), restart, monitor))?;
+    let done = replicates.done();
+    let file = file.display().to_string();
     let text = format!("Shard {shard} has {} in {file}.", counted(done, "replicate"));
-    Ok(Report {
-        status: status(done, done + trials.lacking(shard)),
-        ..Report::new(json!({"file": file, "replicates": done}), text)
-    })
+    let status = status(done, done + replicates.lacking(shard));
+    Ok(Report { json: json!({"file": file, "replicates": done}), text, status })
 }
 
 fn summary(study: &Study, case: &Appraisal) -> String {
@@ -184,21 +162,21 @@ fn summary(study: &Study, case: &Appraisal) -> String {
     let run = (!batch.replicates.is_empty()).then(|| {
         format!("\n{} of {} converged.", batch.converged().count(), counted(batch.replicates.len(), "simulated fit"))
     });
-    format!(
-        "{}: {} of {} tags are expected back ({}), and the score is {}.{}",
-        batch.label,
-        thousands(case.returns.total()),
-        thousands(case.plan.tags() as f64),
-        percent(case.share_returned()),
-        significant(case.precision.score, 3),
-        run.unwrap_or_default()
-    )
+    let [returns, tags] = [case.returns.total(), case.plan.tags() as f64].map(thousands);
+    let share = percent(case.share_returned());
+    let score = significant(case.precision.score, 3);
+    let run = run.unwrap_or_default();
+    format!("{}: {returns} of {tags} tags are expected back ({share}), and the score is {score}.{run}", batch.label)
 }
 
 fn case_json(study: &Study, case: &Appraisal) -> Value {
-    let (batch, scenario, fleets) = (design::replicates_of(study, &case.batch), &case.scenario, &case.truth.fleets);
+    let batch = design::replicates_of(study, &case.batch);
+    let scenario = &case.scenario;
+    let fleets = &case.truth.fleets;
     let parameter = |(i, estimand): (usize, &Estimand)| {
-        let (key, expected, spread) = (estimand.key, case.expected(estimand), batch.spread(i));
+        let key = estimand.key;
+        let expected = case.expected(estimand);
+        let spread = batch.spread(i);
         json!({
             "name": if key.weight.is_some() { &estimand.name } else { key.name.key() },
             "fleet": key.fleet.map(|fleet| &fleets[fleet.0].label),
@@ -215,6 +193,7 @@ fn case_json(study: &Study, case: &Appraisal) -> Value {
         })
     };
     let by_fleet = fleets.iter().zip(&case.returns.by_fleet).filter(|(fleet, _)| !fleet.is_left_out);
+    let by_fleet = by_fleet.map(|(fleet, returns)| json!({"fleet": fleet.label, "returns": returns}));
     json!({
         "plan": case.plan.name,
         "label": batch.label,
@@ -228,7 +207,7 @@ fn case_json(study: &Study, case: &Appraisal) -> Value {
         "schooling": study.project().design.schooling,
         "tags": case.plan.tags(),
         "expected_returns": case.returns.total(),
-        "returns_by_fleet": by_fleet.map(|(fleet, returns)| json!({"fleet": fleet.label, "returns": returns})).collect::<Vec<_>>(),
+        "returns_by_fleet": by_fleet.collect::<Vec<_>>(),
         "score": case.precision.score,
         "replicates": batch.replicates.len(),
         "converged_replicates": batch.converged().count(),

@@ -45,30 +45,34 @@ pub fn report(facts: &FieldFacts) -> Report {
         [values.least, values.most, values.mean()].map(|value| Some(value).filter(|_| values.weight() > 0.0));
     let scale = if facts.geometry.is_plane() { KILOMETRES_PER_DEGREE } else { 1.0 };
     let coordinates = spot.as_ref().and_then(|spot| Some(spot.coordinates?.map(|value| scale * value)));
+    let kind = if facts.is_series { "series" } else { "field" };
     let json = json!({
-        "kind": if facts.is_series { "series" } else { "field" }, "format": facts.format,
+        "kind": kind, "format": facts.format,
         "variables": facts.variables, "variable": facts.variable, "unit": facts.unit, "projection": facts.projection,
         "rows": facts.records.unwrap_or(if facts.is_series { facts.dates.len() } else { shape.rows.end }),
         "grid_rows": shape.rows.end, "columns": shape.columns.end, "times": facts.dates.len(),
-        "first_date": first, "last_date": last, "climatology": facts.is_climatology, "levels": facts.levels, "level": facts.level,
-        "west": extent.map(|e| scale * e.west), "east": extent.map(|e| scale * e.east), "south": extent.map(|e| scale * e.south), "north": extent.map(|e| scale * e.north),
+        "first_date": first, "last_date": last, "climatology": facts.is_climatology,
+        "levels": facts.levels, "level": facts.level,
+        "west": extent.map(|e| scale * e.west), "east": extent.map(|e| scale * e.east),
+        "south": extent.map(|e| scale * e.south), "north": extent.map(|e| scale * e.north),
         "valid": values.weight() as u64, "min": least, "max": most, "mean": mean,
-        "value": spot.as_ref().and_then(|spot| spot.value), "x": coordinates.map(|at| at[0]), "y": coordinates.map(|at| at[1]),
+        "value": spot.as_ref().and_then(|spot| spot.value),
+        "x": coordinates.map(|at| at[0]), "y": coordinates.map(|at| at[1]),
     });
-    let number = |value: Option<f64>| {
-        value.map_or(
-            "none".into(),
-            |value| if value.abs() < 1e3 { significant(value, 6) } else { format!("{value:.2}") },
-        )
+    let number = |value: Option<f64>| match value {
+        None => "none".into(),
+        Some(value) if value.abs() < 1e3 => significant(value, 6),
+        Some(value) => format!("{value:.2}"),
     };
+    let when = match &facts.summarised[..] {
+        [] => String::new(),
+        [date] => format!("On {date}: "),
+        [first, .., last] => format!("From {first} to {last}: "),
+    };
+    let count = counted(values.weight() as usize, "value");
+    let [least, most, mean] = [least, most, mean].map(number);
     let lines = [
-        Some(format!(
-            "{} {}: {} {}",
-            facts.format,
-            json["kind"].as_str().unwrap_or_default(),
-            facts.variable,
-            facts.unit
-        )),
+        Some(format!("{} {kind}: {} {}", facts.format, facts.variable, facts.unit)),
         (facts.variables.len() > 1).then(|| format!("The file's variables are {}", facts.variables.join(", "))),
         (!facts.is_series)
             .then(|| format!("{} by {}", counted(shape.columns.end, "column"), counted(shape.rows.end, "row"))),
@@ -79,18 +83,7 @@ pub fn report(facts: &FieldFacts) -> Report {
             format!("{} from {first} to {last}{climatology}", counted(facts.dates.len(), "time"))
         }),
         facts.level.map(|level| format!("Level {level}, of {}", facts.levels.len())),
-        Some(format!(
-            "{}{} from {} to {}, with an unweighted mean of {}",
-            match &facts.summarised[..] {
-                [] => String::new(),
-                [date] => format!("On {date}: "),
-                [first, .., last] => format!("From {first} to {last}: "),
-            },
-            counted(values.weight() as usize, "value"),
-            number(least),
-            number(most),
-            number(mean),
-        )),
+        Some(format!("{when}{count} from {least} to {most}, with an unweighted mean of {mean}")),
         spot.as_ref().zip(coordinates).map(|(spot, [x, y])| {
             format!("Row {}, column {}, at {x:.4}, {y:.4}: {}", spot.cell[0], spot.cell[1], number(spot.value))
         }),

@@ -1,4 +1,4 @@
-//! `fields`.
+//! The `fields` command: lists the covariates, and adds, changes, removes or exports fields.
 
 use std::path::PathBuf;
 
@@ -82,33 +82,26 @@ struct FieldFlags {
 
 impl FieldFlags {
     fn applied_to(&self, field: Field) -> Field {
-        let (timing, gaps) = (self.times.unwrap_or(field.timing), self.gaps.unwrap_or(field.gaps));
-        let smoothing = self.smooth.or(self.radius.map(|_| Smoothing::Local)).unwrap_or(field.smoothing);
-        let radius = self.radius.or(field.radius);
         Field {
-            smoothing,
-            radius,
             level: self.level.or(field.level),
-            timing,
-            gaps,
+            timing: self.times.unwrap_or(field.timing),
+            gaps: self.gaps.unwrap_or(field.gaps),
             log: self.log.unwrap_or(field.log),
+            smoothing: self.smooth.or(self.radius.map(|_| Smoothing::Local)).unwrap_or(field.smoothing),
+            radius: self.radius.or(field.radius),
             ..field
         }
     }
 }
 
 pub fn fields(FieldsArguments { project, change }: FieldsArguments) -> Result<Report> {
-    let (mut study, mut warnings) = (open(&project)?, Vec::new());
+    let mut study = open(&project)?;
+    let mut warnings = Vec::new();
     let edit = match change {
         None => return Ok(list(&study)),
         Some(FieldsCommand::Export { file, fit, model }) => {
-            study.export(
-                &file,
-                &model
-                    .choose(&study, fit)
-                    .and_then(|chosen| fields::netcdf(&chosen))
-                    .map_err(|problem| problem.in_file(&project))?,
-            )?;
+            let netcdf = model.choose(&study, fit).and_then(|chosen| fields::netcdf(&chosen));
+            study.export(&file, &netcdf.map_err(|problem| problem.in_file(&project))?)?;
             return Ok(super::plot::wrote(&file));
         }
         Some(FieldsCommand::Add { paths, variable, name, choices }) => {
@@ -120,10 +113,8 @@ pub fn fields(FieldsArguments { project, change }: FieldsArguments) -> Result<Re
                     field.name = Field::check_name(&name, &study.project().fields).map(|()| name)?
                 }
                 (Some(_), _) => {
-                    return Err(Problem::new(
-                        format!("there are {} fields, and one name", found.len()),
-                        "Choose one with --variable",
-                    ));
+                    let cause = format!("there are {} fields, and one name", found.len());
+                    return Err(Problem::new(cause, "Choose one with --variable"));
                 }
             }
             fields::admit(&study, &found, &mut warnings)
@@ -152,19 +143,16 @@ fn list(study: &Study) -> Report {
                 continue;
             }
         };
-        let ([least, most], covered) = (covariate.range(&setup.domain), covariate.share_covered(&setup.domain));
+        let [least, most] = covariate.range(&setup.domain);
+        let covered = covariate.share_covered(&setup.domain);
         let source = field.map_or("built in".into(), Field::describe);
-        rows.push(vec![
-            input.name.clone(),
-            significant(least, 4),
-            significant(most, 4),
-            percent(covered),
-            covariate.unit.clone(),
-            source,
-        ]);
+        let [from, to] = [least, most].map(|value| significant(value, 4));
+        rows.push(vec![input.name.clone(), from, to, percent(covered), covariate.unit.clone(), source]);
         listed.push(json!({
-            "name": input.name, "unit": covariate.unit, "min": least, "max": most, "coverage": covered, "built_in": field.is_none(),
-            "variable": field.map(|field| &field.variable), "files": field.map(|field| field.files.len()), "gaps": field.map(|field| field.gaps.key()), "smoothing": field.map(|field| field.smoothing.key()),
+            "name": input.name, "unit": covariate.unit, "min": least, "max": most, "coverage": covered,
+            "built_in": field.is_none(), "variable": field.map(|field| &field.variable),
+            "files": field.map(|field| field.files.len()), "gaps": field.map(|field| field.gaps.key()),
+            "smoothing": field.map(|field| field.smoothing.key()),
         }));
     }
     Report::new(json!({"fields": listed}), report::table(&rows, &[1, 2, 3]))

@@ -1,4 +1,4 @@
-//! `fits` and `profile`.
+//! The `fits` and `profile` commands, which work on stored fits.
 
 use std::path::PathBuf;
 
@@ -56,10 +56,10 @@ pub fn fits(arguments: FitsArguments) -> Result<Report> {
         study.keep(edit.map_err(|problem| problem.in_file(&arguments.project))?, &arguments.project)?;
     }
     let header = ["Fit", "Name", "-log L", "Parameters", "AIC", "above best", "Held out", "above best", "Model"];
-    let (mut rows, mut listed) = (vec![header.map(String::from).into()], Vec::new());
-    for FitComparison { stored, parameters, aic, aic_above_best, held_out_above_best, unranked } in
-        compare(study.project())
-    {
+    let mut rows = vec![header.map(String::from).into()];
+    let mut listed = Vec::new();
+    for row in compare(study.project()) {
+        let FitComparison { stored, parameters, aic, aic_above_best, held_out_above_best, unranked } = row;
         let held_out = stored.held_out.as_ref().map(|score| score.nll());
         let [nll, aic_text, aic_above, score, score_above] =
             [Some(stored.fit.nll), Some(aic), aic_above_best, held_out, held_out_above_best]
@@ -68,22 +68,14 @@ pub fn fits(arguments: FitsArguments) -> Result<Report> {
         let model = stored.describe()
             + if is_stale { " (stale)" } else { "" }
             + &unranked.map(|reason| format!(" (not ranked: {reason})")).unwrap_or_default();
-        rows.push(vec![
-            stored.number.0.to_string(),
-            stored.name.clone(),
-            nll,
-            parameters.to_string(),
-            aic_text,
-            aic_above,
-            score,
-            score_above,
-            model,
-        ]);
+        let (number, name) = (stored.number.0.to_string(), stored.name.clone());
+        rows.push(vec![number, name, nll, parameters.to_string(), aic_text, aic_above, score, score_above, model]);
         listed.push(json!({
-            "number": stored.number, "name": stored.name, "model": stored.describe(), "converged": stored.fit.converged(),
-            "nll": stored.fit.nll, "parameters": parameters, "aic": aic, "aic_above_best": aic_above_best,
-            "held_out_nll": held_out, "held_out_above_best": held_out_above_best, "not_ranked": unranked, "stale": is_stale,
-            "ensemble_nll": stored.fit.ensemble_nll, "ensemble_held_out_nll": stored.held_out.as_ref().and_then(|score| score.ensemble_nll()),
+            "number": stored.number, "name": stored.name, "model": stored.describe(),
+            "converged": stored.fit.converged(), "nll": stored.fit.nll, "parameters": parameters, "aic": aic,
+            "aic_above_best": aic_above_best, "held_out_nll": held_out, "held_out_above_best": held_out_above_best,
+            "not_ranked": unranked, "stale": is_stale, "ensemble_nll": stored.fit.ensemble_nll,
+            "ensemble_held_out_nll": stored.held_out.as_ref().and_then(|score| score.ensemble_nll()),
         }));
     }
     Ok(Report::new(json!({"fits": listed}), report::table(&rows, &[0, 2, 3, 4, 5, 6, 7])))
@@ -115,15 +107,10 @@ pub fn profile(arguments: ProfileArguments) -> Result<Report> {
     let [lower, upper] = profile.interval();
     let mut rows = vec![vec![key.describe(&stored.setup), "Rise".into()]];
     for point in &profile.points {
-        rows.push(vec![
-            significant(point.value, 4),
-            format!("{:.3}", point.rise),
-            if point.converged { "" } else { "not converged" }.into(),
-        ]);
+        let note = if point.converged { "" } else { "not converged" };
+        rows.push(vec![significant(point.value, 4), format!("{:.3}", point.rise), note.into()]);
     }
     let text = format!("{}\n95% interval: {}", report::table(&rows, &[0, 1]), profile.describe_interval());
-    Ok(Report::new(
-        json!({"lower_95": lower, "upper_95": upper, "threshold": profile.threshold, "points": profile.points}),
-        text,
-    ))
+    let json = json!({"lower_95": lower, "upper_95": upper, "threshold": profile.threshold, "points": profile.points});
+    Ok(Report::new(json, text))
 }

@@ -1,4 +1,4 @@
-//! `evaluate` and `fit`.
+//! The `evaluate` and `fit` commands.
 
 use std::path::PathBuf;
 
@@ -36,9 +36,8 @@ pub fn evaluate(arguments: EvaluateArguments) -> Result<Report> {
     let (study, keys) = match &arguments.parameters {
         Some(path) => parameter_table::with_parameters(&study, &Text::read(path)?)?,
         None => {
-            let keys =
-                ParameterLayout::new(&study.project().setup).parameters.iter().map(|parameter| parameter.key).collect();
-            (study, keys)
+            let layout = ParameterLayout::new(&study.project().setup);
+            (study, layout.parameters.iter().map(|parameter| parameter.key).collect())
         }
     };
     report::warn(&study.warnings);
@@ -83,28 +82,29 @@ pub struct FitArguments {
 
 pub fn fit(arguments: FitArguments) -> Result<Report> {
     let mut study = open(&arguments.project)?;
-    let mut trial = study.clone();
-    arguments.model.apply(&mut trial)?;
+    let mut chosen = study.clone();
+    arguments.model.apply(&mut chosen)?;
     if arguments.restart {
-        trial.apply(Edit::ResetParameters)?;
+        chosen.apply(Edit::ResetParameters)?;
     }
     if let Some(path) = &arguments.parameters {
-        trial = parameter_table::with_parameters(&trial, &Text::read(path)?)?.0;
-        report::warn(&trial.warnings);
+        chosen = parameter_table::with_parameters(&chosen, &Text::read(path)?)?.0;
+        report::warn(&chosen.warnings);
     }
     let path = &arguments.project;
-    arguments
-        .folds
-        .map_or(Ok(()), |folds| check_folds(trial.survey(), folds))
-        .map_err(|problem| problem.in_file(path))?;
+    if let Some(folds) = arguments.folds {
+        check_folds(chosen.survey(), folds).map_err(|problem| problem.in_file(path))?;
+    }
     arguments.output.as_ref().map_or(Ok(()), |output| study.check_export(output))?;
-    check_is_supported(&trial.project().setup, trial.survey()).map_err(|problem| problem.in_file(path))?;
-    report::warn(&passed_over(&trial.project().setup, trial.survey()));
+    check_is_supported(&chosen.project().setup, chosen.survey()).map_err(|problem| problem.in_file(path))?;
+    report::warn(&passed_over(&chosen.project().setup, chosen.survey()));
     let (stored, is_interrupted) = watched_fit(|of_fit| -> Result<_> {
         let monitor = of_fit.work;
         let (fit, score) = match arguments.folds {
-            Some(folds) => rayon::join(|| jobs::fit(&trial, monitor.silent()), || jobs::score(&trial, folds, monitor)),
-            None => (jobs::fit(&trial, of_fit), Ok(None)),
+            Some(folds) => {
+                rayon::join(|| jobs::fit(&chosen, monitor.silent()), || jobs::score(&chosen, folds, monitor))
+            }
+            None => (jobs::fit(&chosen, of_fit), Ok(None)),
         };
         let fit = fit?;
         Ok((StoredFit { name: arguments.name.unwrap_or_default(), held_out: score?, ..fit }, monitor.is_stopped()))
@@ -153,11 +153,8 @@ fn fit_report(stored @ StoredFit { setup, fit, held_out, number, .. }: &StoredFi
         "folds": held_out.as_ref().map(|score| &score.folds),
         "parameters": fit.estimates.iter().map(|estimate| estimate_json(estimate, setup)).collect::<Vec<_>>(),
     });
-    let rows: Vec<Vec<String>> = [StoredFit::ESTIMATE_TITLES.map(String::from)]
-        .into_iter()
-        .chain(stored.estimate_rows())
-        .map(Vec::from)
-        .collect();
+    let titles = StoredFit::ESTIMATE_TITLES.map(String::from);
+    let rows: Vec<Vec<String>> = [titles].into_iter().chain(stored.estimate_rows()).map(Vec::from).collect();
     let mut text = format!(
         "{}\n{} after {}; largest gradient {}.\n-log L {nll:.2}, prior {:.2}, objective {:.2}. Stored as fit {}.",
         report::table(&rows, &[1, 2]),

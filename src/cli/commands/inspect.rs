@@ -1,4 +1,4 @@
-//! `inspect` and `ledger`.
+//! The `inspect` and `ledger` commands, which say what a file holds and what became of each record.
 
 use std::path::PathBuf;
 
@@ -14,7 +14,7 @@ use crate::cli::flags::ReadingFlags;
 use crate::cli::report::Report;
 use crate::cli::{open, report};
 use crate::data::RecordKind;
-use crate::ocean::{Domain, Extent, Geometry, KILOMETRES_PER_DEGREE, Month};
+use crate::ocean::{Domain, Extent, Geometry, Grid, KILOMETRES_PER_DEGREE, Month};
 use crate::project::{Inspection, Study, stock, suggested_fleets};
 use crate::views::{TableRequest, records};
 
@@ -34,66 +34,52 @@ pub fn inspect(arguments: InspectArguments) -> Result<Report> {
         crate::project::inspect(&arguments.file, &arguments.part.into(), &arguments.reading.into(), &mut warnings)?;
     report::warn(&warnings);
     Ok(match inspection {
-        Inspection::Tags(summary) => joined(of_records("tags", "tagest tags", &summary), of_tags(&summary)),
-        Inspection::Effort(summary) => joined(of_records("effort", "tagest effort", &summary), of_effort(&summary)),
+        Inspection::Tags(summary) => of_records("tags", "tagest tags", &summary).and(of_tags(&summary)),
+        Inspection::Effort(summary) => of_records("effort", "tagest effort", &summary).and(of_effort(&summary)),
         Inspection::Tables(tables) => table_facts::report(&tables),
         Inspection::Field(facts) => field_facts::report(&facts),
         Inspection::Domain(domain, first) => of_domain(&domain, first, None),
-        Inspection::Study(study) if !study.project().has_model() => joined(
-            Report::new(
-                json!({"kind": if stock::column_names(&study, false).is_empty() { "series" } else { "samples" }}),
-                String::new(),
-            ),
-            columns_report(&study),
-        ),
+        Inspection::Study(study) if !study.project().has_model() => {
+            let kind = if stock::column_names(&study, false).is_empty() { "series" } else { "samples" };
+            Report::new(json!({"kind": kind}), String::new()).and(columns_report(&study))
+        }
         Inspection::Study(study) => {
-            let (setup, ledger) = (&study.project().setup, ledger_report(&study));
+            let setup = &study.project().setup;
+            let ledger = ledger_report(&study);
             let head = of_domain(&setup.domain, setup.period.first, Some(setup.period.last));
-            joined(head, Report::new(ledger.json, format!("\n{}", ledger.text)))
+            head.and(Report::new(ledger.json, format!("\n{}", ledger.text)))
         }
     })
 }
 
 pub fn of_records(kind: &str, title: &str, summary: &Summary) -> Report {
-    let head = Report::new(
-        json!({"kind": kind, "rows": summary.rows}),
-        format!("{title}: {}\n", counted(summary.rows, "row")),
-    );
-    joined(
-        head,
-        coverage(summary.dates.clone().map_or([None, None], |dates| dates.map(Some)), summary.extent, summary.geometry),
-    )
+    let text = format!("{title}: {}\n", counted(summary.rows, "row"));
+    let dates = summary.dates.clone().map_or([None, None], |dates| dates.map(Some));
+    Report::new(json!({"kind": kind, "rows": summary.rows}), text).and(coverage(
+        dates,
+        summary.extent,
+        summary.geometry,
+    ))
 }
 
 pub fn of_tags(summary: &Summary) -> Report {
     let Summary { released, recaptured, recaptures_usable, median_days_at_liberty, .. } = *summary;
-    let json = json!({"released": count(released), "recaptured": count(recaptured), "recaptures_usable": recaptures_usable,
-        "recaptures_before_release": summary.recaptures_before_release, "median_days_at_liberty": median_days_at_liberty, "total_days_at_liberty": summary.total_days_at_liberty});
+    let json = json!({
+        "released": count(released), "recaptured": count(recaptured), "recaptures_usable": recaptures_usable,
+        "recaptures_before_release": summary.recaptures_before_release,
+        "median_days_at_liberty": median_days_at_liberty, "total_days_at_liberty": summary.total_days_at_liberty,
+    });
     let median = median_days_at_liberty.map(|days| format!(", after a median of {} days", round_number(days)));
     let [released, recaptured, usable] = [released, recaptured, recaptures_usable as f64].map(thousands);
-    Report::new(
-        json,
-        format!(
-            "{released} tags released and {recaptured} recaptured\n{usable} with a release, a later date and a position{}\n",
-            median.unwrap_or_default()
-        ),
-    )
+    let totals = format!("{released} tags released and {recaptured} recaptured");
+    let usable = format!("{usable} with a release, a later date and a position{}", median.unwrap_or_default());
+    Report::new(json, format!("{totals}\n{usable}\n"))
 }
 
 pub fn of_effort(Summary { total_effort, total_catch, .. }: &Summary) -> Report {
-    let text = format!(
-        "{} of effort and {} of catch in all, in the file's units\n",
-        thousands(*total_effort),
-        thousands(*total_catch)
-    );
+    let [effort, catch] = [*total_effort, *total_catch].map(thousands);
+    let text = format!("{effort} of effort and {catch} of catch in all, in the file's units\n");
     Report::new(json!({"total_effort": total_effort, "total_catch": total_catch}), text)
-}
-
-pub fn joined(mut first: Report, mut second: Report) -> Report {
-    if let (Value::Object(keys), Value::Object(more)) = (&mut first.json, &mut second.json) {
-        keys.append(more);
-    }
-    Report::new(first.json, first.text + &second.text)
 }
 
 fn coverage([first, last]: [Option<String>; 2], extent: Option<Extent>, geometry: Geometry) -> Report {
@@ -115,24 +101,14 @@ fn coverage([first, last]: [Option<String>; 2], extent: Option<Extent>, geometry
 }
 
 fn of_domain(domain: &Domain, first: Month, last: Option<Month>) -> Report {
-    let (grid, regions, water) = (&domain.grid, domain.regions.regions().len(), domain.water().count());
-    let json =
-        json!({"kind": "domain", "rows": grid.rows, "columns": grid.columns, "regions": regions, "water_cells": water});
-    let text = format!(
-        "A domain of {} by {} cells, {} at sea, in {}\n",
-        grid.columns,
-        grid.rows,
-        thousands(water as f64),
-        counted(regions, "region")
-    );
-    joined(
-        Report::new(json, text),
-        coverage(
-            [Some(first), last].map(|month| month.map(|month| format!("{month}-01"))),
-            Some(grid.extent()),
-            grid.geometry,
-        ),
-    )
+    let grid @ Grid { rows, columns, .. } = domain.grid;
+    let regions = domain.regions.regions().len();
+    let water = domain.water().count();
+    let json = json!({"kind": "domain", "rows": rows, "columns": columns, "regions": regions, "water_cells": water});
+    let at_sea = thousands(water as f64);
+    let text = format!("A domain of {columns} by {rows} cells, {at_sea} at sea, in {}\n", counted(regions, "region"));
+    let dates = [Some(first), last].map(|month| month.map(|month| format!("{month}-01")));
+    Report::new(json, text).and(coverage(dates, Some(grid.extent()), grid.geometry))
 }
 
 #[derive(Args)]
@@ -147,20 +123,21 @@ pub struct LedgerArguments {
 pub fn ledger(arguments: LedgerArguments) -> Result<Report> {
     let study = open(&arguments.project)?;
     if let Some(path) = &arguments.output {
-        study
-            .export(path, &records::LEDGER.write(&TableRequest { study: &study, period: study.span(), cell: None })?)?;
+        let request = TableRequest { study: &study, period: study.span(), cell: None };
+        study.export(path, &records::LEDGER.write(&request)?)?;
     }
     Ok(ledger_report(&study))
 }
 
-/// A whole number where it is one: a `.par` may release a fraction of a tag.
+/// An amount as JSON, which is a whole number where it can be: a `.par` may release a fraction of a tag.
 fn count(amount: f64) -> Value {
     if amount.fract() == 0.0 { json!(amount as u64) } else { json!(amount) }
 }
 
 /// The ledger's totals, and any fleets that seem to need matching.
 pub fn ledger_report(study: &Study) -> Report {
-    let (mut json, mut rows) = (Map::new(), Vec::new());
+    let mut json = Map::new();
+    let mut rows = Vec::new();
     let kinds = [
         (RecordKind::Release, "tags", "released"),
         (RecordKind::Recapture, "recaptures", "used"),
@@ -171,34 +148,31 @@ pub fn ledger_report(study: &Study) -> Report {
         let tally = study.survey().ledger.tally(kind);
         json.insert(format!("{name}_{used}"), count(tally.used));
         json.insert(format!("{name}_moved"), count(tally.moved));
-        json.insert(
-            format!("{name}_left_out"),
-            tally.left_out.iter().map(|(reason, &n)| (reason.key(), count(n))).collect(),
-        );
+        let left_out = tally.left_out.iter().map(|(reason, &n)| (reason.key(), count(n))).collect();
+        json.insert(format!("{name}_left_out"), left_out);
         if kind == RecordKind::Effort {
             json.insert("effort_rows_used_in_part".into(), count(tally.cut));
         } else if kind == RecordKind::Fix && tally.total() == 0.0 {
             continue;
         }
         rows.push(vec![kind.label().into(), thousands(tally.total())]);
-        let notes = [(tally.moved, "moved off land"), (tally.cut, "only in part")]
-            .into_iter()
-            .filter(|(count, _)| *count > 0.0);
-        rows.push(vec![
-            "  used".into(),
-            thousands(tally.used),
-            notes.map(|(count, note)| format!("{} {note}", thousands(count))).collect::<Vec<_>>().join(", "),
-        ]);
-        rows.extend(
-            tally.left_out.iter().map(|(reason, &n)| vec![format!("  left out: {}", reason.key()), thousands(n)]),
-        );
+        let notes = [(tally.moved, "moved off land"), (tally.cut, "only in part")].into_iter();
+        let notes = notes.filter(|(n, _)| *n > 0.0).map(|(n, note)| format!("{} {note}", thousands(n)));
+        rows.push(vec!["  used".into(), thousands(tally.used), notes.collect::<Vec<_>>().join(", ")]);
+        for (reason, &n) in &tally.left_out {
+            rows.push(vec![format!("  left out: {}", reason.key()), thousands(n)]);
+        }
     }
     let mut text = report::table(&rows, &[1]);
-    let (fleets, suggestions) = (&study.project().setup.fleets, suggested_fleets(study));
+    let fleets = &study.project().setup.fleets;
     let (mut listed, mut rows) = (Vec::new(), Vec::new());
-    for suggestion in &suggestions {
-        let (name, label) = (&fleets[suggestion.fleet.0].file_name, &suggestion.label);
-        listed.push(json!({"file_name": name, "label": label, "coinciding": suggestion.coinciding, "by_elimination": suggestion.by_elimination}));
+    for suggestion in &suggested_fleets(study) {
+        let name = &fleets[suggestion.fleet.0].file_name;
+        let label = &suggestion.label;
+        listed.push(json!({
+            "file_name": name, "label": label,
+            "coinciding": suggestion.coinciding, "by_elimination": suggestion.by_elimination,
+        }));
         rows.push(vec![format!("  --fleet {name}={label}"), suggestion.evidence()]);
     }
     if !rows.is_empty() {

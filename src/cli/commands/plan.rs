@@ -1,11 +1,12 @@
-//! `plan`.
+//! The `plan` command: lists, edits, improves and simulates the plans for a tagging experiment.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::{Args, Subcommand};
 use serde_json::{Value, json};
 
-use crate::analysis::design::{Interaction, Plan, Site};
+use crate::analysis::design::{Batch, Interaction, Plan, Site};
 use crate::base::words::{counted, quoted, significant, thousands};
 use crate::base::{Problem, Result};
 use crate::cli::flags::values::Place;
@@ -136,11 +137,8 @@ pub fn plan(PlanArguments { project, plan, step }: PlanArguments) -> Result<Repo
                 flags.refuse_scenarios().and(flags.refuse_scaling()).and_then(|()| flags.apply(&mut study))?;
                 let recaptures = design::write_replicate(&study, &output, replicate)?;
                 report::warn(design::change_on_export(&study).as_slice());
-                let text = format!(
-                    "Wrote {} and its tables, with {}.",
-                    output.display(),
-                    counted(recaptures as usize, "simulated recapture")
-                );
+                let returned = counted(recaptures as usize, "simulated recapture");
+                let text = format!("Wrote {} and its tables, with {returned}.", output.display());
                 Ok(Report::new(json!({"project": output.display().to_string(), "recaptures": recaptures}), text))
             }
             Some(step) => change(&mut study, step).and_then(|()| study.save(&project)).map(|()| listing(&study)),
@@ -150,17 +148,16 @@ pub fn plan(PlanArguments { project, plan, step }: PlanArguments) -> Result<Repo
 }
 
 fn change(study: &mut Study, step: PlanCommand) -> Result<()> {
-    let (mut design, setup) = (study.project().design.clone(), study.project().true_setup().clone());
+    let mut design = study.project().design.clone();
+    let setup = study.project().true_setup().clone();
     let index =
         study.project().plan_index().ok_or_else(|| Problem::new("there is no plan", "Add one, or a site, first"));
     match step {
         PlanCommand::Add { name, copy, as_released } => {
-            let plan = if copy {
-                design.plans[index?].clone()
-            } else if as_released {
-                design::plan_as_released(study)?
-            } else {
-                design::empty_plan(study)
+            let plan = match (copy, as_released) {
+                (true, _) => design.plans[index?].clone(),
+                (_, true) => design::plan_as_released(study)?,
+                _ => design::empty_plan(study),
             };
             design.plans.push(Plan { name: name.trim().into(), ..plan });
         }
@@ -204,54 +201,47 @@ fn change(study: &mut Study, step: PlanCommand) -> Result<()> {
                 let no_number = |_| Problem::new(format!("{} is not a number", quoted(value)), "Write a plain one");
                 Ok((ParameterKey::parse(name, study.project().true_setup())?, value.trim().parse().map_err(no_number)?))
             };
-            return study
-                .apply(Edit::OfTruth(Box::new(Edit::Parameters(values.iter().map(value).collect::<Result<_>>()?))));
+            let values = values.iter().map(value).collect::<Result<_>>()?;
+            return study.apply(Edit::OfTruth(Box::new(Edit::Parameters(values))));
         }
         PlanCommand::Set(flags) => return flags.apply(study).map(drop),
         PlanCommand::Suggest { budget, sites, flags } => {
             design.add(suggest(study.clone(), budget, &sites, *flags, &design.plans[index?])?)
         }
         PlanCommand::Forget { batches } => {
-            return study.apply(Edit::ForgetReplicates(
-                batches.into_iter().map(|number| recipe(study, number)).collect::<Result<_>>()?,
-            ));
+            let recipes = batches.into_iter().map(|number| recipe(study, number)).collect::<Result<_>>()?;
+            return study.apply(Edit::ForgetReplicates(recipes));
         }
         PlanCommand::Interaction(_) | PlanCommand::Simulate { .. } => {}
     }
     study.apply(Edit::Design(Box::new(design)))
 }
 
-/// That of a stored batch, counted from 1.
+/// The recipe of a stored batch, counted from 1.
 pub fn recipe(study: &Study, number: usize) -> Result<String> {
     let batch = number.checked_sub(1).and_then(|i| study.project().batches.get(i));
-    batch
-        .map(|batch| batch.recipe.clone())
-        .ok_or_else(|| Problem::new(format!("there is no batch {number}"), "Choose one that `tagdrift plan` lists"))
+    let missing = || Problem::new(format!("there is no batch {number}"), "Choose one that `tagdrift plan` lists");
+    Ok(batch.ok_or_else(missing)?.recipe.clone())
 }
 
-/// Returns the site as it then is.
+/// Adds a site to a plan or changes one, and returns the site as it then is.
 fn set_site(plan: &mut Plan, name: String, at: Option<Position>, months: &[Month], tags: &[u32]) -> Result<Site> {
     let index = plan.find_site(&name).or_else(|_| {
-        plan.add_site(at.ok_or_else(|| {
-            Problem::new(format!("the new site {} has no place", quoted(&name)), "Give LON,LAT after its name")
-        })?);
+        let cause = format!("the new site {} has no place", quoted(&name));
+        plan.add_site(at.ok_or_else(|| Problem::new(cause, "Give LON,LAT after its name"))?);
         Ok(plan.sites.len() - 1)
     })?;
     let site = &mut plan.sites[index];
     let months: Vec<Month> = if months.is_empty() { site.releases.keys().copied().collect() } else { months.into() };
     if tags.len() > 1 && tags.len() != months.len() {
-        return Err(Problem::new(
-            format!("there are {} numbers of tags for {}", tags.len(), counted(months.len(), "month")),
-            "Give one for all, or one for each",
-        ));
+        let cause = format!("there are {} numbers of tags for {}", tags.len(), counted(months.len(), "month"));
+        return Err(Problem::new(cause, "Give one for all, or one for each"));
     } else if let Some((_, twice)) = months.iter().enumerate().find(|(i, month)| months[..*i].contains(month)) {
         return Err(Problem::new(format!("{twice} is given twice"), "Give each month once"));
     }
     let old = |month: &Month| site.releases.get(month).or(site.releases.values().next());
-    let releases = months
-        .iter()
-        .enumerate()
-        .map(|(i, month)| (*month, tags.get(i).or(tags.first()).or(old(month)).copied().unwrap_or(0)));
+    let tags_in = |i: usize, month: &Month| tags.get(i).or(tags.first()).or(old(month)).copied().unwrap_or(0);
+    let releases = months.iter().enumerate().map(|(i, month)| (*month, tags_in(i, month)));
     *site = Site { name, at: at.unwrap_or(site.at), releases: releases.collect() };
     Ok(site.clone())
 }
@@ -268,14 +258,15 @@ fn suggest(mut study: Study, budget: Option<u32>, allowed: &[String], flags: Des
     let mut appraise = |plan: Plan| {
         study.apply(Edit::design(study.project(), |design| design.add(plan))).and_then(|()| design::appraisal(&study))
     };
-    let (even, found) = (appraise(best.dealt(budget, &vec![1.0; best.shares().len()]))?, appraise(best.clone())?);
+    let even = appraise(best.dealt(budget, &vec![1.0; best.shares().len()]))?;
+    let found = appraise(best.clone())?;
     report::warn(&found.cautions);
     let [found, even] = [found, even].map(|case| significant(case.precision.score, 3));
     report::tell(format_args!("Its score is {found}, where an even split has {even}."));
     if !is_as_stored {
         report::tell("Those scores are with these flags, which only `plan set` stores.");
     }
-    // Or else the plans would be unlike when they are compared.
+    // The stored plan's reporting rates are kept, or else the plans would be unlike when they are compared.
     Ok(Plan { reporting: plan.reporting.clone(), ..best })
 }
 
@@ -283,14 +274,17 @@ fn interaction(study: &Study) -> Result<Report> {
     let show = |context: DesignContext| {
         let found = context.computed::<Interaction>()?;
         let labels: Vec<&String> = found.fleets.iter().map(|(_, label)| label).collect();
-        let json = json!({"fleets": labels, "returns": found.usual, "returns_without": found.without, "returns_scaled": found.scaled});
+        let json = json!({
+            "fleets": labels, "returns": found.usual, "returns_without": found.without, "returns_scaled": found.scaled,
+        });
         Ok(Report::new(json, text_of(interaction_table(found))))
     };
     watched(|monitor| DesignContext::of_pane(study, DesignPane::Interaction, monitor, show))
 }
 
 fn listing(study: &Study) -> Report {
-    let (project, design) = (study.project(), &study.project().design);
+    let project = study.project();
+    let design = &study.project().design;
     let geometry = project.setup.geometry();
     let site = |site: &Site| {
         let releases: Vec<Value> =
@@ -298,39 +292,36 @@ fn listing(study: &Study) -> Report {
         let [lon, lat] = geometry.coordinates(site.at);
         json!({"name": site.name, "lon": lon, "lat": lat, "releases": releases})
     };
-    let plan = |plan: &Plan| json!({"name": plan.name, "first_month": plan.period.first, "last_month": plan.period.last, "tags": plan.tags(), "reporting": plan.reporting, "sites": plan.sites.iter().map(site).collect::<Vec<_>>()});
+    let plan = |plan: &Plan| {
+        json!({
+            "name": plan.name, "first_month": plan.period.first, "last_month": plan.period.last, "tags": plan.tags(),
+            "reporting": plan.reporting, "sites": plan.sites.iter().map(site).collect::<Vec<_>>(),
+        })
+    };
+    let batch = |(number, batch): (usize, &Arc<Batch>)| json!({"number": number, "label": batch.label, "replicates": batch.replicates.len()});
     let batches = || (1..).zip(&project.batches);
     let json = json!({
         "plan": project.plan().map(|plan| &plan.name),
         "truth": design.truth.as_ref().map(|truth| &truth.name),
         "plans": design.plans.iter().map(plan).collect::<Vec<_>>(),
-        "batches": batches().map(|(number, batch): (usize, _)| json!({"number": number, "label": batch.label, "replicates": batch.replicates.len()})).collect::<Vec<_>>(),
+        "batches": batches().map(batch).collect::<Vec<_>>(),
     });
     let row = |(i, plan): (usize, &Plan)| {
         let mark = if Some(i) == project.plan_index() { "*" } else { "" };
-        vec![
-            mark.into(),
-            plan.name.clone(),
-            counted(plan.sites.len(), "site"),
-            format!("{} tags", thousands(plan.tags() as f64)),
-            plan.period.name(),
-        ]
+        let tags = format!("{} tags", thousands(plan.tags() as f64));
+        vec![mark.into(), plan.name.clone(), counted(plan.sites.len(), "site"), tags, plan.period.name()]
     };
     let truth =
         design.truth.as_ref().map_or("the project's own model and parameters".into(), |truth| quoted(&truth.name));
-    let parts = [
-        Some(report::table(&design.plans.iter().enumerate().map(row).collect::<Vec<_>>(), &[2, 3])),
-        Some(
-            project.plan().map_or("There is no plan: add a site.\n".into(), |plan| text_of(plan_table(plan, geometry))),
-        ),
-        Some(format!("The truth is {truth}.")),
-        (!design.refit.is_none()).then(|| format!("It is fitted with {}.", design.refit.describe())),
+    let mut parts = vec![
+        report::table(&design.plans.iter().enumerate().map(row).collect::<Vec<_>>(), &[2, 3]),
+        project.plan().map_or("There is no plan: add a site.\n".into(), |plan| text_of(plan_table(plan, geometry))),
+        format!("The truth is {truth}."),
     ];
-    let stored = batches().map(|(number, batch)| {
-        format!("Batch {number}: {} of {}.", counted(batch.replicates.len(), "replicate"), batch.label)
-    });
-    Report::new(
-        json,
-        parts.into_iter().flatten().filter(|part| !part.is_empty()).chain(stored).collect::<Vec<_>>().join("\n"),
-    )
+    parts.retain(|part| !part.is_empty());
+    parts.extend((!design.refit.is_none()).then(|| format!("It is fitted with {}.", design.refit.describe())));
+    for (number, batch) in batches() {
+        parts.push(format!("Batch {number}: {} of {}.", counted(batch.replicates.len(), "replicate"), batch.label));
+    }
+    Report::new(json, parts.join("\n"))
 }

@@ -1,4 +1,4 @@
-//! `plot` and `table`.
+//! The `plot` and `table` commands, which write a view's picture or its numbers.
 
 use std::path::{Path, PathBuf};
 
@@ -89,37 +89,33 @@ struct ViewFlags {
 }
 
 impl ViewFlags {
-    /// For a view of the Stock workspace, with its finding.
+    /// The study as the flags would have it for a view of the Stock workspace, and that view's result.
     fn of_stock(&self, project: &Path, pane: StockPane) -> Result<(Study, StockResult)> {
         let mut study = open_any(project)?;
-        let (mut stock, mut view) = (study.project().stock.clone(), study.project().view.clone());
+        let mut stock = study.project().stock.clone();
+        let mut view = study.project().view.clone();
         stock.kriging.value = self.field.clone().unwrap_or(stock.kriging.value);
         study.apply(Edit::Stock(stock.into()))?;
-        let finding = watched(|monitor| stock::find(&study, pane.work(), monitor))?;
-        warn(&finding.facts().cautions);
+        let result = watched(|monitor| stock::find(&study, pane.work(), monitor))?;
+        warn(&result.facts().cautions);
         if let Some(day) = self.date.or(self.month.and_then(|month| Day::new(month.year(), month.of_year(), 15))) {
-            let step = finding.atlas().filter(|_| pane.work() == StockWork::Atlas).and_then(|atlas| atlas.step_on(day));
-            view.stock.step = Some(step.ok_or_else(|| {
-                Problem::new(format!("this view has no map for {day}"), "Choose a day of the kriged months")
-            })?);
+            let step = result.atlas().filter(|_| pane.work() == StockWork::Atlas).and_then(|atlas| atlas.step_on(day));
+            let cause = format!("this view has no map for {day}");
+            view.stock.step = Some(step.ok_or_else(|| Problem::new(cause, "Choose a day of the kriged months"))?);
         }
         if let Some(lag) = self.lag.filter(|lag| !study.project().stock.lags.lags().contains(lag)) {
-            return Err(Problem::new(
-                format!("there is no lag {lag}"),
-                "Store longer lags or leads with `tagdrift correlate --save`",
-            ));
+            let cause = format!("there is no lag {lag}");
+            return Err(Problem::new(cause, "Store longer lags or leads with `tagdrift correlate --save`"));
         }
         view.stock.lag = self.lag.or(view.stock.lag);
-        study.apply(Edit::view(view)).map(|()| (study, finding))
+        study.apply(Edit::view(view)).map(|()| (study, result))
     }
 
-    /// For a view of the design, whose model flags are of the model that is fitted.
+    /// The study as the flags would have it for a view of the design. The model flags are of the model that is fitted.
     fn of_design(self, project: &Path, pane: DesignPane) -> Result<Study> {
         if self.batch.is_some() && !pane.is_of_replicates() {
-            return Err(Problem::new(
-                format!("--batch has no effect on {}", pane.key()),
-                "Leave it out, or ask for the estimates",
-            ));
+            let cause = format!("--batch has no effect on {}", pane.key());
+            return Err(Problem::new(cause, "Leave it out, or ask for the estimates"));
         }
         let mut study = open(project)?;
         choose_plan(&mut study, self.plan.as_deref())?;
@@ -129,14 +125,12 @@ impl ViewFlags {
         apply_model(&mut study, self.model, false)?;
         let mut view = study.project().view.clone();
         view.design.batch = self.batch.map(|number| super::plan::recipe(&study, number)).transpose()?;
-        (view.design.family, view.design.month) =
-            (self.family.unwrap_or(view.design.family), self.month.or(view.design.month));
+        view.design.family = self.family.unwrap_or(view.design.family);
+        view.design.month = self.month.or(view.design.month);
         let period = study.project().plan().map(|plan| plan.period);
         if let Some((month, period)) = self.month.zip(period).filter(|(month, period)| !period.contains(*month)) {
-            return Err(Problem::new(
-                format!("the plan has no month {month}"),
-                format!("Choose one from {}", period.name()),
-            ));
+            let cause = format!("the plan has no month {month}");
+            return Err(Problem::new(cause, format!("Choose one from {}", period.name())));
         }
         study.apply(Edit::view(view)).map(|()| study)
     }
@@ -144,22 +138,21 @@ impl ViewFlags {
     /// The study as the flags would have it, and the months that they name.
     fn apply(&self, project: &Path, is_of_checks: bool) -> Result<(Study, Option<Period>)> {
         let mut study = self.model.choose(&open(project)?, self.fit)?;
-        let (setup, mut view) = (&study.project().setup, study.project().view.clone());
+        let setup = &study.project().setup;
+        let mut view = study.project().view.clone();
         let whole = setup.period;
         let at = self.at.map(|at| at.on(setup.geometry())).transpose()?;
         let [from, to] = [self.from, self.to].map(|month| month.filter(|_| !is_of_checks));
         let period = Period { first: from.unwrap_or(whole.first), last: to.unwrap_or(whole.last) };
         if is_of_checks {
             view.check.period = check::checked_months(&study, self.from, self.to)?;
-            (view.check.site, view.check.bounds) = (at.or(view.check.site), self.bounds.unwrap_or(view.check.bounds));
+            view.check.site = at.or(view.check.site);
+            view.check.bounds = self.bounds.unwrap_or(view.check.bounds);
         }
-        if let Some(month) =
-            [period.first, period.last].into_iter().chain(self.month).find(|&month| !whole.contains(month))
-        {
-            return Err(Problem::new(
-                format!("the model has no month {month}"),
-                format!("Choose one from {} to {}", whole.first, whole.last),
-            ));
+        let mut months = [period.first, period.last].into_iter().chain(self.month);
+        if let Some(month) = months.find(|&month| !whole.contains(month)) {
+            let cause = format!("the model has no month {month}");
+            return Err(Problem::new(cause, format!("Choose one from {} to {}", whole.first, whole.last)));
         }
         if period.len() == 0 {
             return Err(Problem::new("--from is later than --to", "Swap them"));
@@ -168,31 +161,22 @@ impl ViewFlags {
             view.fleet = (name != "all").then(|| setup.find_fleet(name)).transpose()?;
         }
         if let Some(chosen) = self.released {
-            view.released = chosen
-                .map(|(at, month)| {
-                    Ok::<_, Problem>(Released { month, at: at.map(|at| at.on(setup.geometry())).transpose()? })
-                })
-                .transpose()?;
+            let place = chosen.and_then(|(at, _)| at).map(|at| at.on(setup.geometry())).transpose()?;
+            view.released = chosen.map(|(_, month)| Released { month, at: place });
         }
         if let Some(name) = &self.field {
             view.covariate = Some(fields::find_input(&study, name)?.name);
         }
         let tags = study.survey().individuals.clone().unwrap_or_default();
-        let unknown = [
-            self.track
-                .as_ref()
-                .filter(|name| tags.tracks.iter().all(|track| track.name != **name))
-                .map(|name| ("track", name, "tracks")),
-            self.tag
-                .as_ref()
-                .filter(|name| tags.recoveries().all(|(_, tag)| tag.name != **name))
-                .map(|name| ("recaptured tag", name, "recaptures")),
-        ];
-        if let Some((what, name, table)) = unknown.into_iter().flatten().next() {
-            return Err(Problem::new(
-                format!("this engine uses no {what} {}", quoted(name)),
-                format!("Choose one from the table of {table}"),
-            ));
+        let unknown = |what: &str, name: &str, table: &str| {
+            let cause = format!("this engine uses no {what} {}", quoted(name));
+            Err(Problem::new(cause, format!("Choose one from the table of {table}")))
+        };
+        if let Some(name) = self.track.as_ref().filter(|name| tags.tracks.iter().all(|track| track.name != **name)) {
+            return unknown("track", name, "tracks");
+        }
+        if let Some(name) = self.tag.as_ref().filter(|name| tags.recoveries().all(|(_, tag)| tag.name != **name)) {
+            return unknown("recaptured tag", name, "recaptures");
         }
         (view.track, view.tag) = (self.track.clone().or(view.track), self.tag.clone().or(view.tag));
         view.biomass_block = self.block.map(usize::from).or(view.biomass_block);
@@ -203,7 +187,9 @@ impl ViewFlags {
             };
             view.imagined = self.release.iter().map(imagined).collect::<Result<_>>()?;
         }
-        (view.month, view.span, view.beside) = (self.month.or(view.month), self.span.unwrap_or(view.span), None);
+        view.month = self.month.or(view.month);
+        view.span = self.span.unwrap_or(view.span);
+        view.beside = None;
         study.apply(Edit::view(view))?;
         Ok((study, from.or(to).map(|_| period)))
     }
@@ -224,7 +210,7 @@ struct ModelViewFlags {
 }
 
 impl ModelViewFlags {
-    /// A profile that is to be shown is computed, if the fit has not got it.
+    /// Applies the flags. A profile that is to be shown is computed, if the fit has not got it.
     fn apply(self, study: &mut Study, pane: Pane) -> Result<()> {
         let project = study.project();
         let mut view = project.view.clone();
@@ -330,7 +316,8 @@ pub struct TableArguments {
 
 pub fn table(arguments: TableArguments) -> Result<Report> {
     let write = || {
-        let (flags, path) = (arguments.flags, &arguments.project);
+        let flags = arguments.flags;
+        let path = &arguments.project;
         let at = flags.at.filter(|_| matches!(arguments.table, AnyTable::Project(table) if !table.is_of_checks));
         let (study, period) = match arguments.table {
             AnyTable::Project(table) => flags.apply(path, table.is_of_checks)?,
@@ -339,10 +326,8 @@ pub fn table(arguments: TableArguments) -> Result<Report> {
         };
         let grid = &study.project().setup.domain.grid;
         let outside = |at| {
-            Problem::new(
-                format!("{} is outside the grid", grid.geometry.place_name(at)),
-                format!("Choose a place from {}", grid.extent_name()),
-            )
+            let cause = format!("{} is outside the grid", grid.geometry.place_name(at));
+            Problem::new(cause, format!("Choose a place from {}", grid.extent_name()))
         };
         let cell =
             at.map(|at| at.on(grid.geometry).and_then(|at| grid.cell_at(at).ok_or_else(|| outside(at)))).transpose()?;

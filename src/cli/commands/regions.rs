@@ -1,6 +1,6 @@
 //! `regions` and `set`: the edits that the window makes by drawing.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use serde_json::json;
@@ -116,7 +116,8 @@ struct StrokeFlags {
 pub fn regions(arguments: RegionsArguments) -> Result<Report> {
     let mut study = open(&arguments.project)?;
     let domain = &study.project().setup.domain;
-    let (geometry, into) = (domain.grid.geometry, |target: TargetFlag| target.into.map(Region));
+    let geometry = domain.grid.geometry;
+    let into = |target: TargetFlag| target.into.map(Region);
     let places = |places: &[Place]| Place::all_on::<Vec<Position>>(places, geometry);
     let stroke = |StrokeFlags { path, radius }| places(&path).map(|path| Stroke { path, radius });
     let change = match arguments.change {
@@ -174,11 +175,7 @@ pub fn set(arguments: SetArguments) -> Result<Report> {
     save_if_changed(&mut open(&arguments.project)?, &arguments.project, |study| arguments.model.apply(study))
 }
 
-fn save_if_changed(
-    study: &mut Study,
-    path: &std::path::Path,
-    change: impl FnOnce(&mut Study) -> Result<()>,
-) -> Result<Report> {
+fn save_if_changed(study: &mut Study, path: &Path, change: impl FnOnce(&mut Study) -> Result<()>) -> Result<Report> {
     let before = study.clone();
     change(study).map_err(|problem| problem.in_file(path))?;
     if study.project() != before.project() {
@@ -189,12 +186,12 @@ fn save_if_changed(
 
 /// The regions by seasons, with the recaptures that inform each.
 fn list(study: &Study) -> Report {
-    let (setup, domain) = (&study.project().setup, &study.project().setup.domain);
+    let setup = &study.project().setup;
+    let domain = &study.project().setup.domain;
     let informing = informing_recaptures(setup, study.survey());
-    let header = ["Region".into(), "Cells".into()]
-        .into_iter()
-        .chain(setup.seasons.all().map(|season| setup.seasons.name(season)));
-    let (mut rows, mut listed): (Vec<Vec<String>>, _) = (vec![header.collect()], Vec::new());
+    let names = setup.seasons.all().map(|season| setup.seasons.name(season));
+    let mut rows: Vec<Vec<String>> = vec![["Region".into(), "Cells".into()].into_iter().chain(names).collect()];
+    let mut listed = Vec::new();
     for region in domain.regions.regions() {
         let counts: Vec<u64> =
             setup.seasons.all().map(|season| informing.get(&(region, season)).copied().unwrap_or(0)).collect();
@@ -202,16 +199,13 @@ fn list(study: &Study) -> Report {
         let cells = domain.cells_of(region).map_or(0, |cells| cells.len());
         let written = counts.iter().map(|&count| if count == 0 { "none!".into() } else { thousands(count as f64) });
         rows.push([domain.region_name(region), thousands(cells as f64)].into_iter().chain(written).collect());
-        listed.push(json!({"region": region, "name": look.name, "colour": look.colour.map(write_colour), "cells": cells, "recaptures": counts}));
+        let colour = look.colour.map(write_colour);
+        listed
+            .push(json!({"region": region, "name": look.name, "colour": colour, "cells": cells, "recaptures": counts}));
     }
-    let seasons: Vec<_> = setup
-        .seasons
-        .all()
-        .map(|s| json!({"season": s, "name": setup.seasons.name(s), "months": setup.months_in(s)}))
-        .collect();
-    let text = format!(
-        "Recaptures released or caught in each region and season:\n{}",
-        report::table(&rows, &(1..rows[0].len()).collect::<Vec<_>>())
-    );
+    let of_season = |s| json!({"season": s, "name": setup.seasons.name(s), "months": setup.months_in(s)});
+    let seasons: Vec<_> = setup.seasons.all().map(of_season).collect();
+    let table = report::table(&rows, &(1..rows[0].len()).collect::<Vec<_>>());
+    let text = format!("Recaptures released or caught in each region and season:\n{table}");
     Report::new(json!({"regions": listed, "seasons": seasons}), text)
 }

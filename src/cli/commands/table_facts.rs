@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::inspect::{joined, of_effort, of_records, of_tags};
+use super::inspect::{of_effort, of_records, of_tags};
 use crate::analysis::check::Summary;
 use crate::base::Choice;
 use crate::base::statistics::ends;
@@ -12,7 +12,7 @@ use crate::data::Measurements;
 use crate::formats::tables::{Reading, TableKind};
 use crate::project::{TableDraft, TrialReading};
 
-/// The first table's facts are the file's, and any others' are listed beside them.
+/// A report of a file's tables. The first table's facts are the file's, and any others' are listed beside them.
 pub fn report(tables: &[(TableDraft, TrialReading)]) -> Report {
     let reports: Vec<Report> = tables.iter().map(|(draft, trial)| of_table(draft, trial)).collect();
     let mut json = reports[0].json.clone();
@@ -25,12 +25,10 @@ fn of_table(draft: &TableDraft, TrialReading { account, records, summary, .. }: 
     let summary = &Summary { rows: account.rows, extent: account.extent, ..summary.clone() };
     let is_tracks =
         reading.kind == TableKind::Tracks || records.fixes.len() > records.releases.len() + records.recaptures.len();
-    let kind = if reading.kind >= TableKind::Effort {
-        reading.kind.key()
-    } else if is_tracks {
-        "tracks"
-    } else {
-        "tags"
+    let kind = match reading.kind {
+        TableKind::Effort | TableKind::Series | TableKind::Samples => reading.kind.key(),
+        _ if is_tracks => "tracks",
+        _ => "tags",
     };
     let title =
         format!("{}{}", draft.table.name().map(|name| format!("{name}: ")).unwrap_or_default(), reading.kind.label());
@@ -38,51 +36,44 @@ fn of_table(draft: &TableDraft, TrialReading { account, records, summary, .. }: 
     let mut report = of_records(kind, &title, summary);
     if tracks > 0 {
         let text = format!("{} with {}\n", counted(tracks, "track"), counted(records.fixes.len(), "position"));
-        report = joined(report, Report::new(json!({"tracks": tracks, "positions": records.fixes.len()}), text));
+        report = report.and(Report::new(json!({"tracks": tracks, "positions": records.fixes.len()}), text));
     }
     if let Some(table) = records.measured.first() {
-        report = joined(report, of_measured(table));
+        report = report.and(of_measured(table));
     } else if reading.kind == TableKind::Effort {
         let fleets: Vec<&str> = records.fleets.iter().map(|fleet| fleet.name.as_str()).collect();
         let idle = records.effort.iter().filter(|row| row.effort == 0.0).count();
-        let json = json!({"effort_column_sum": account.effort_column_sum, "catch_column_sum": account.catch_column_sum, "rows_without_effort": idle, "fleets": fleets});
-        report = joined(
-            joined(report, of_effort(summary)),
-            Report::new(json, format!("{}: {}\n", counted(fleets.len(), "fleet"), fleets.join(", "))),
-        );
+        let json = json!({
+            "effort_column_sum": account.effort_column_sum, "catch_column_sum": account.catch_column_sum,
+            "rows_without_effort": idle, "fleets": fleets,
+        });
+        let text = format!("{}: {}\n", counted(fleets.len(), "fleet"), fleets.join(", "));
+        report = report.and(of_effort(summary)).and(Report::new(json, text));
     } else if reading.kind != TableKind::Tracks {
-        report = joined(report, of_tags(summary));
+        report = report.and(of_tags(summary));
     }
     let species: Vec<String> =
         summary.by_species.iter().map(|(name, amount)| format!("{name} {}", round_number(*amount))).collect();
-    let unreadable: Vec<Value> = records
-        .faults
-        .iter()
-        .map(|(origin, cause)| (origin.line, cause))
-        .chain(records.measured.iter().flat_map(|table| &table.faults).map(|(line, cause)| (*line, cause)))
-        .map(|(line, cause)| json!({"line": line, "cause": cause}))
-        .collect();
+    let faults = records.faults.iter().map(|(origin, cause)| (origin.line, cause));
+    let measured = records.measured.iter().flat_map(|table| &table.faults).map(|(line, cause)| (*line, cause));
+    let unreadable: Vec<Value> =
+        faults.chain(measured).map(|(line, cause)| json!({"line": line, "cause": cause})).collect();
     let questions: Vec<&str> = account.questions.iter().map(|(_, problem)| problem.cause.as_str()).collect();
     let json = json!({"species": summary.by_species, "unreadable": unreadable, "questions": questions});
     let text = if species.is_empty() { String::new() } else { format!("By species: {}\n", species.join(", ")) };
-    joined(joined(report, Report::new(json, text)), of_reading(reading))
+    report.and(Report::new(json, text)).and(of_reading(reading))
 }
 
 fn of_measured(table: &Measurements) -> Report {
     let step = table.calendar().filter(|_| table.are_series).map(|calendar| calendar.stride.noun());
-    let text = format!(
-        "{} of numbers{}\n",
-        counted(table.names.len(), "column"),
-        step.map(|step| format!(", with a row for each {step}")).unwrap_or_default()
-    );
+    let rows = step.map(|step| format!(", with a row for each {step}")).unwrap_or_default();
+    let text = format!("{} of numbers{rows}\n", counted(table.names.len(), "column"));
     let report = Report::new(json!({"variables": table.names, "step": step}), text);
     let places = || table.rows.iter().filter_map(|row| row.at).filter(|_| table.is_planar);
     let [[west, east], [south, north]] = [0, 1].map(|axis| ends(places().map(|at| at[axis])));
-    let plane = Report::new(
-        json!({"west": west, "east": east, "south": south, "north": north}),
-        format!("On a plane: x {west} to {east}, y {south} to {north}\n"),
-    );
-    if places().next().is_some() { joined(report, plane) } else { report }
+    let json = json!({"west": west, "east": east, "south": south, "north": north});
+    let plane = Report::new(json, format!("On a plane: x {west} to {east}, y {south} to {north}\n"));
+    if places().next().is_some() { report.and(plane) } else { report }
 }
 
 pub fn of_reading(reading: &Reading) -> Report {
@@ -95,14 +86,8 @@ pub fn of_reading(reading: &Reading) -> Report {
         columns.iter().map(|(name, role)| vec![format!("  {role}"), name.to_string()]).collect();
     rows.extend(reading.dates.map(|order| vec!["  --dates".into(), order.key().into()]));
     if let (Some([width, height]), Some(corner), true) = (reading.square, reading.corner, is_effort) {
-        rows.push(vec![
-            "  --square".into(),
-            if width == height {
-                round_number(width)
-            } else {
-                format!("{},{}", round_number(width), round_number(height))
-            },
-        ]);
+        let [across, up] = [width, height].map(round_number);
+        rows.push(vec!["  --square".into(), if width == height { across } else { format!("{across},{up}") }]);
         rows.extend((width > 0.0).then(|| vec!["  --corner".into(), corner.key().into()]));
     }
     let json = json!({

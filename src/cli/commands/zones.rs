@@ -1,20 +1,21 @@
-//! `zones`.
+//! The `zones` command: what becomes of the tags that start in each zone, and the edits to the zones.
 
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use crate::analysis::zones::{ValueWithInterval, ZoneOutcomes};
+use crate::analysis::zones::ZoneOutcomes;
 use crate::base::words::counted;
 use crate::base::{Problem, Result};
+use crate::cli::flags::at_fit;
 use crate::cli::flags::values::{Area, Place, area, place};
 use crate::cli::progress::watched;
 use crate::cli::report::Report;
 use crate::cli::{open, report};
 use crate::ocean::{Month, Position, Redraw, Region};
 use crate::project::zones::Zoning;
-use crate::project::{Edit, FitNumber, Study, zones};
+use crate::project::{Edit, Study, zones};
 use crate::views::explore;
 
 #[derive(Args)]
@@ -56,19 +57,16 @@ enum ZonesCommand {
 
 impl ZonesCommand {
     fn edit(self, study: &Study) -> Result<Edit> {
-        let (geometry, zoning) = (study.project().setup.geometry(), &study.project().zones);
+        let geometry = study.project().setup.geometry();
+        let zoning = &study.project().zones;
+        let polygon = |ring| zones::rezoning(study, Redraw::Polygon { ring, into: None });
         match self {
             Self::Import { file } => zones::importing_zones(study, &file).map(|(edit, warnings)| {
                 report::warn(&warnings);
                 edit
             }),
-            Self::Polygon { ring } => zones::rezoning(
-                study,
-                Redraw::Polygon { ring: Position::joined(Place::all_on(&ring, geometry)?), into: None },
-            ),
-            Self::Rectangle { area } => {
-                zones::rezoning(study, Redraw::Polygon { ring: area.on(geometry)?.corners(), into: None })
-            }
+            Self::Polygon { ring } => polygon(Position::joined(Place::all_on(&ring, geometry)?)),
+            Self::Rectangle { area } => polygon(area.on(geometry)?.corners()),
             Self::Rename { .. } if zoning.own.is_none() => {
                 Err(Problem::new("the zones are the model's regions", "Rename them with `tagdrift regions`"))
             }
@@ -81,23 +79,19 @@ impl ZonesCommand {
 pub fn zones(ZonesArguments { project, fit, from, after, change }: ZonesArguments) -> Result<Report> {
     let work = || {
         let mut study = open(&project)?;
-        let (before, period, is_changed) =
-            (study.project().zones.clone(), study.project().setup.period, change.is_some());
+        let before = study.project().zones.clone();
+        let period = study.project().setup.period;
         if let Some(month) = from.filter(|&month| !period.contains(month)) {
-            return Err(Problem::new(
-                format!("the model has no month {month}"),
-                format!("Choose one from {}", period.name()),
-            ));
+            let cause = format!("the model has no month {month}");
+            return Err(Problem::new(cause, format!("Choose one from {}", period.name())));
         }
-        study.apply(Edit::Zones(
-            Zoning { from: from.or(before.from), after: after.unwrap_or(before.after), ..before.clone() }.into(),
-        ))?;
-        change.map_or(Ok(()), |change| study.apply(change.edit(&study)?))?;
-        let report = if is_changed {
+        let zoning = Zoning { from: from.or(before.from), after: after.unwrap_or(before.after), ..before.clone() };
+        study.apply(Edit::Zones(zoning.into()))?;
+        let report = if let Some(change) = change {
+            study.apply(change.edit(&study)?)?;
             listed(&study)
         } else {
-            report::warn(fit.and_then(|number| study.staleness(FitNumber(number))).as_slice());
-            let chosen = fit.map_or_else(|| Ok(study.clone()), |number| study.at_fit(FitNumber(number)))?;
+            let chosen = at_fit(&study, fit)?;
             answers(&*watched(|monitor| zones::outcomes(&chosen, monitor))?)
         };
         if study.project().zones == before { Ok(report) } else { study.save(&project).map(|()| report) }
@@ -107,18 +101,12 @@ pub fn zones(ZonesArguments { project, fit, from, after, change }: ZonesArgument
 
 fn listed(study: &Study) -> Report {
     let domain = zones::sea_by_zone(study);
-    let cells = |zone: Region| domain.cells_of(zone).map_or(0, |cells| cells.len());
-    let (json, text): (Vec<_>, Vec<_>) = domain
-        .regions
-        .regions()
-        .into_iter()
-        .map(|zone| {
-            (
-                json!({"zone": zone, "name": domain.looks.get(&zone).map(|look| &look.name), "cells": cells(zone)}),
-                format!("Zone {}: {}", domain.region_name(zone), counted(cells(zone), "cell")),
-            )
-        })
-        .unzip();
+    let (mut json, mut text) = (Vec::new(), Vec::new());
+    for zone in domain.regions.regions() {
+        let cells = domain.cells_of(zone).map_or(0, |cells| cells.len());
+        json.push(json!({"zone": zone, "name": domain.looks.get(&zone).map(|look| &look.name), "cells": cells}));
+        text.push(format!("Zone {}: {}", domain.region_name(zone), counted(cells, "cell")));
+    }
     Report::new(json!({"zones": json}), text.join("\n"))
 }
 
@@ -134,9 +122,8 @@ fn answers(found: &ZoneOutcomes) -> Report {
     ];
     let rows = found.zones.iter().enumerate().map(|(i, (zone, fates))| {
         let shares = found.fleets.iter().map(|(fleet, label)| (label, fates.caught_by[*fleet]));
-        let most = shares
-            .max_by(|a, b| a.1.value.total_cmp(&b.1.value))
-            .map(|(label, share): (_, ValueWithInterval)| format!("{label}, {}", share.describe(true)));
+        let most = shares.max_by(|a, b| a.1.value.total_cmp(&b.1.value));
+        let most = most.map(|(label, share)| format!("{label}, {}", share.describe(true)));
         vec![
             found.domain.region_name(*zone),
             fates.half_life.describe(false),
@@ -150,8 +137,9 @@ fn answers(found: &ZoneOutcomes) -> Report {
         found.from.name(),
         report::table(&[header.into()].into_iter().chain(rows).collect::<Vec<_>>(), &[])
     );
-    Report::new(
-        json!({"from": found.from.to_string(), "after": found.after, "displacement_unit": unit, "zones": explore::lives(found).json(), "exchange": explore::exchange(found).json()}),
-        text,
-    )
+    let json = json!({
+        "from": found.from.to_string(), "after": found.after, "displacement_unit": unit,
+        "zones": explore::lives(found).json(), "exchange": explore::exchange(found).json(),
+    });
+    Report::new(json, text)
 }

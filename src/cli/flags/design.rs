@@ -88,15 +88,17 @@ pub fn choose_plan(study: &mut Study, name: Option<&str>) -> Result<()> {
     study.apply(Edit::view(view))
 }
 
-/// Has model flags act on the model that a design fits. Its seed is the replicates', and its reporting rates are the plans'.
+/// Applies model flags to the model that a design fits. Their seed is the replicates', and their reporting rates are
+/// the plans'.
 pub fn apply_model(study: &mut Study, mut flags: ModelFlags, also_truth: bool) -> Result<()> {
-    let (mut design, setup) = (study.project().design.clone(), study.project().true_setup());
+    let mut design = study.project().design.clone();
+    let setup = study.project().true_setup();
     design.seed = flags.seed.take().unwrap_or(design.seed);
     for text in std::mem::take(&mut flags.reporting_rate) {
         let (fleet, rate) = fleet_number("--reporting-rate", &text, setup)?;
-        design.plans.iter_mut().for_each(|plan| {
+        for plan in &mut design.plans {
             plan.reporting.insert(setup.fleets[fleet.0].label.clone(), rate);
-        });
+        }
     }
     study.apply(Edit::Design(Box::new(design)))?;
     if also_truth {
@@ -105,20 +107,17 @@ pub fn apply_model(study: &mut Study, mut flags: ModelFlags, also_truth: bool) -
         let name = study.project().design.truth.as_ref().map_or("A hypothesis", |kept| &kept.name);
         study.apply(Edit::design(study.project(), |design| design.truth = Some(design::as_truth(&truth, name))))?;
     }
-    let (mut fitted, [_, setup]) = (design::truth(study)?, design::true_and_fitted(study));
+    let mut fitted = design::truth(study)?;
+    let [_, setup] = design::true_and_fitted(study);
     fitted.apply(Edit::Setup(Box::new(setup)))?;
-    // Its side effects would be of the real months and recaptures, and not of the plan's.
+    // The side effects would be of the real months and recaptures, and not of the plan's, so they are not told.
     flags.apply_quietly(&mut fitted)?;
     study.apply(design::refitting(study, &fitted.project().setup)?)
 }
 
 fn schooling(text: &str, project: &Project) -> Result<Option<Schooling>> {
-    let wrong = || {
-        Problem::new(
-            format!("--schooling {} is not understood", quoted(text)),
-            "Write fit, fit:2, none, or numbers such as 5,0.3",
-        )
-    };
+    let remedy = "Write fit, fit:2, none, or numbers such as 5,0.3";
+    let wrong = || Problem::new(format!("--schooling {} is not understood", quoted(text)), remedy);
     let number = |word: &str| word.trim().parse::<f64>().map_err(|_| wrong());
     Ok(Some(match (text.trim(), text.trim().strip_prefix("fit:"), text.split_once(',')) {
         ("none", ..) => return Ok(None),
@@ -141,7 +140,7 @@ impl DesignFlags {
         if self.scale.is_empty() { Ok(()) } else { Err(idle()) }
     }
 
-    /// Returns whether they give a grid of scenarios.
+    /// Applies the flags, and returns whether they give a grid of scenarios.
     pub fn apply(self, study: &mut Study) -> Result<bool> {
         if !(self.grid.over_reporting.is_empty() || self.model.reporting_rate.is_empty()) {
             return Err(Problem::new("--over-reporting sets every fleet's rate", "Leave it out, or --reporting-rate"));
@@ -150,8 +149,9 @@ impl DesignFlags {
             study.apply(Edit::design(study.project(), |design| design.refit = Default::default()))?;
         }
         apply_model(study, self.model, self.also_truth)?;
-        let (mut design, [_, setup], mut grid) =
-            (study.project().design.clone(), design::true_and_fitted(study), Scenarios::from(self.grid));
+        let mut design = study.project().design.clone();
+        let [_, setup] = design::true_and_fitted(study);
+        let mut grid = Scenarios::from(self.grid);
         design.replicates = self.replicates.unwrap_or(design.replicates);
         design.schooling = self.schooling.map_or(Ok(design.schooling), |text| schooling(&text, study.project()))?;
         if let Some(names) = self.targets {

@@ -2,6 +2,7 @@
 
 use clap::Args;
 
+use super::set;
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem, Result};
 use crate::cli::arguments::one_of;
@@ -50,34 +51,27 @@ impl DriverFlags {
         self.covariates.is_some() || self.diffusion_covariates.is_some()
     }
 
-    /// The movement that they imply.
+    /// The movement that these flags imply.
     pub fn movement(&self) -> Option<Movement> {
         self.network.as_ref().map(|_| Movement::Network)
     }
 
-    /// `diffusion` is that of its own flag, which a code gives way to.
+    /// Applies the flags. `diffusion` is the value of `--diffusion`, to which a network's code gives way.
     pub fn apply(&self, setup: &mut Setup, diffusion: Option<Diffusion>, study: &Study) -> Result<()> {
-        self.tick(setup, study)?;
+        self.choose_inputs(setup, study)?;
         let drivers = &mut setup.drivers;
-        for (setting, flag) in [
-            (&mut drivers.hidden, self.hidden),
-            (&mut drivers.block_cells, self.block_cells),
-            (&mut drivers.block_months, self.block_months),
-        ] {
-            *setting = flag.unwrap_or(*setting);
-        }
-        drivers.decay = self.decay.unwrap_or(drivers.decay);
-        drivers.paper.output = self.scaling.unwrap_or(drivers.paper.output);
-        drivers.paper.penalty = self.penalty.unwrap_or(drivers.paper.penalty);
+        set(&mut drivers.hidden, self.hidden);
+        set(&mut drivers.block_cells, self.block_cells);
+        set(&mut drivers.block_months, self.block_months);
+        set(&mut drivers.decay, self.decay);
+        set(&mut drivers.paper.output, self.scaling);
+        set(&mut drivers.paper.penalty, self.penalty);
         match self.network.as_deref().map(|text| Form::from_key(text).ok_or(text)) {
             Some(Ok(form)) => drivers.form = form,
             Some(Err(text)) => {
                 let code = Code::parse(text)?;
-                setup.diffusion = if code.has_one_diffusion() {
-                    Diffusion::Constant
-                } else {
-                    diffusion.unwrap_or(Diffusion::Varying)
-                };
+                let asked = diffusion.unwrap_or(Diffusion::Varying);
+                setup.diffusion = if code.has_one_diffusion() { Diffusion::Constant } else { asked };
                 code.apply(drivers, setup.diffusion, self.names_covariates())?;
             }
             None => {}
@@ -85,33 +79,23 @@ impl DriverFlags {
         drivers.suggest_inputs(setup.movement, setup.domain.grid.geometry);
         if !self.names_covariates() && drivers.inputs != study.project().setup.drivers.inputs {
             let names: Vec<&str> = drivers.inputs.iter().map(|input| input.name.as_str()).collect();
-            report::warn(&[Problem::new(
-                format!("the covariates are taken to be {}", names.join(", ")),
-                "Name others with --covariates",
-            )]);
+            let cause = format!("the covariates are taken to be {}", names.join(", "));
+            report::warn_that(cause, "Name others with --covariates");
         }
         if self.diffusion_covariates.is_some() && !drivers.has_separate_inputs(setup.movement) {
-            return Err(Problem::new(
-                "this network has one set of inputs for u, v and D",
-                "Leave out --diffusion-covariates, or use --network paper",
-            ));
+            let remedy = "Leave out --diffusion-covariates, or use --network paper";
+            return Err(Problem::new("this network has one set of inputs for u, v and D", remedy));
         }
         let (placed, counts): (Vec<_>, Vec<_>) = self.knots.iter().partition(|text| text.contains('='));
         for text in counts.into_iter().chain(placed) {
-            let wrong = || {
-                Problem::new(
-                    format!("--knots {} is not understood", quoted(text)),
-                    "Write --knots 4, or --knots sst=24,27,29 for a covariate in use",
-                )
-            };
+            let remedy = "Write --knots 4, or --knots sst=24,27,29 for a covariate in use";
+            let wrong = || Problem::new(format!("--knots {} is not understood", quoted(text)), remedy);
             match text.split_once('=') {
                 Some((name, places)) => {
                     let name = fields::find_input(study, name)?.name;
                     let input = drivers.inputs.iter_mut().find(|input| input.name == name).ok_or_else(wrong)?;
-                    input.knots = places
-                        .split_terminator(',')
-                        .map(|word| word.trim().parse().map_err(|_| wrong()))
-                        .collect::<Result<_>>()?;
+                    let places = places.split_terminator(',').map(|word| word.trim().parse().map_err(|_| wrong()));
+                    input.knots = places.collect::<Result<_>>()?;
                 }
                 None => {
                     drivers.knots = text.trim().parse().map_err(|_| wrong())?;
@@ -124,34 +108,26 @@ impl DriverFlags {
     }
 
     fn warn_of_idle_flags(&self, setup: &Setup) {
-        let (is_driven, is_network) = (setup.movement.is_driven(), setup.movement == Movement::Network);
-        let (has_splines, has_decay) = (is_driven && !is_network, is_network && !setup.is_papers_network());
-        let (any, smooth, paper) =
-            ("Add --movement spline, additive or network", "Add --network smooth or transfer", "Add --network paper");
+        let is_driven = setup.movement.is_driven();
+        let is_network = setup.movement == Movement::Network;
+        let has_splines = is_driven && !is_network;
+        let has_decay = is_network && !setup.is_papers_network();
+        let has_d_inputs = self.diffusion_covariates.is_some();
+        let has_one_d = is_driven && setup.diffusion == Diffusion::Constant;
+        let lacks_prior = has_decay && setup.prior == Priors::None;
+        let any = "Add --movement spline, additive or network";
+        let splines = "Add --movement spline or additive";
+        let smooth = "Add --network smooth or transfer";
+        let paper = "Add --network paper";
+        let varying = "Add --diffusion varying";
         report::warn_of_idle([
             (self.covariates.is_some() && !is_driven, "the covariates drive nothing under this movement", any),
-            (
-                self.diffusion_covariates.is_some() && !is_driven,
-                "--diffusion-covariates does nothing under this movement",
-                any,
-            ),
-            (
-                self.diffusion_covariates.is_some() && is_driven && setup.diffusion == Diffusion::Constant,
-                "--diffusion-covariates does nothing while D is constant",
-                "Add --diffusion varying",
-            ),
-            (
-                !self.knots.is_empty() && !has_splines,
-                "--knots does nothing without splines",
-                "Add --movement spline or additive",
-            ),
+            (has_d_inputs && !is_driven, "--diffusion-covariates does nothing under this movement", any),
+            (has_d_inputs && has_one_d, "--diffusion-covariates does nothing while D is constant", varying),
+            (!self.knots.is_empty() && !has_splines, "--knots does nothing without splines", splines),
             (self.hidden.is_some() && !has_decay, "--hidden acts only on a smooth or a transfer network", smooth),
             (self.decay.is_some() && !has_decay, "--decay acts only on a smooth or a transfer network", smooth),
-            (
-                self.decay.is_some() && has_decay && setup.prior == Priors::None,
-                "--decay does nothing with no prior",
-                "Choose another --prior",
-            ),
+            (self.decay.is_some() && lacks_prior, "--decay does nothing with no prior", "Choose another --prior"),
             (self.scaling.is_some() && !setup.is_papers_network(), "--scaling acts only on the paper's network", paper),
             (self.penalty.is_some() && !setup.is_papers_network(), "--penalty acts only on the paper's network", paper),
             (self.block_cells.is_some() && !is_driven, "--block-cells does nothing under this movement", any),
@@ -159,8 +135,8 @@ impl DriverFlags {
         ]);
     }
 
-    /// A covariate that stays keeps its knots.
-    fn tick(&self, setup: &mut Setup, study: &Study) -> Result<()> {
+    /// Takes the covariates that the flags name as the inputs. A covariate that stays keeps its knots.
+    fn choose_inputs(&self, setup: &mut Setup, study: &Study) -> Result<()> {
         if !self.names_covariates() {
             return Ok(());
         }
@@ -169,10 +145,8 @@ impl DriverFlags {
             let known = |input: Input| old.input(&input.name).cloned().unwrap_or(input);
             names.iter().map(|name| fields::find_input(study, name).map(known)).collect::<Result<Vec<_>>>()
         };
-        let moving = self
-            .covariates
-            .as_ref()
-            .map_or(Ok(old.driving(Drives::Advection).map(|i| old.inputs[i].clone()).collect()), find)?;
+        let old_moving = old.driving(Drives::Advection).map(|i| old.inputs[i].clone()).collect();
+        let moving = self.covariates.as_ref().map_or(Ok(old_moving), find)?;
         let spreading = self.diffusion_covariates.as_ref().map_or(Ok(moving.clone()), find)?;
         let drives = |input: &Input| match (moving.contains(input), spreading.contains(input)) {
             (true, true) => Drives::Both,

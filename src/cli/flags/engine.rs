@@ -3,7 +3,7 @@
 use clap::Args;
 
 use crate::cli::arguments::one_of;
-use crate::cli::report;
+use crate::cli::report::warn_that;
 use crate::likelihood::{Deaths, Engine, FixError, KnownEnds, Linearisation, Spreading, TagLoss, TagOptions};
 use crate::model::Setup;
 
@@ -50,7 +50,8 @@ pub struct EngineFlags {
 
 impl EngineFlags {
     pub fn apply(&self, setup: &mut Setup) {
-        let (options, loss) = (setup.tag_options, setup.tag_loss);
+        let options = setup.tag_options;
+        let loss = setup.tag_loss;
         setup.engine = self.engine.unwrap_or(setup.engine);
         setup.tag_options = TagOptions {
             mortality: self.mortality.unwrap_or(options.mortality),
@@ -73,13 +74,10 @@ impl EngineFlags {
             Engine::Kalman => self.split.or(self.buffer).is_some(),
             Engine::Markov => self.filter.is_some(),
         };
-        report::warn_of_idle([
-            (is_idle, "a flag is for another engine, and does nothing in this one", "Choose that engine with --engine"),
-            (
-                of_tracks && !is_idle && !setup.has_tracks,
-                "--fix-error and --known-ends act only on tracks",
-                "Add a table of tracks",
-            ),
-        ]);
+        if is_idle {
+            warn_that("a flag is for another engine, and does nothing in this one", "Choose that engine with --engine");
+        } else if of_tracks && !setup.has_tracks {
+            warn_that("--fix-error and --known-ends act only on tracks", "Add a table of tracks");
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::values;
+use super::{set, values};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::Records;
@@ -51,17 +51,15 @@ impl FilterFlags {
         if self.lengths.flatten().is_some() && records.releases.iter().all(|release| release.length.is_none()) {
             return Err(Problem::new("no release has a length", "Name its column with --column length=NAME"));
         }
-        filter.lengths = self.lengths.unwrap_or(filter.lengths);
-        filter.max_speed = self.max_speed.unwrap_or(filter.max_speed);
-        filter.mixing_days = self.mixing_days.unwrap_or(filter.mixing_days);
-        setup.period = self.months.unwrap_or(setup.period);
+        set(&mut filter.lengths, self.lengths);
+        set(&mut filter.max_speed, self.max_speed);
+        set(&mut filter.mixing_days, self.mixing_days);
+        set(&mut setup.period, self.months);
         if let Some(names) = &self.fleets {
             let chosen = names.iter().map(|name| Ok(setup.find_fleet(name)?.0)).collect::<Result<Vec<usize>>>()?;
-            setup
-                .fleets
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, fleet)| fleet.is_left_out = !(chosen.is_empty() || chosen.contains(&i)));
+            for (i, fleet) in setup.fleets.iter_mut().enumerate() {
+                fleet.is_left_out = !(chosen.is_empty() || chosen.contains(&i));
+            }
         }
         Ok(())
     }

@@ -6,11 +6,11 @@ use super::drivers::DriverFlags;
 use super::engine::EngineFlags;
 use super::filters::FilterFlags;
 use super::refinements::RefinementFlags;
-use super::values;
+use super::{set, values};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::cli::arguments::one_of;
-use crate::cli::report::{warn, warn_of_idle};
+use crate::cli::report::{warn, warn_that};
 use crate::data::FleetIndex;
 use crate::fit::Bounds;
 use crate::likelihood::{Engine, Likelihood, ReleaseTiming};
@@ -115,13 +115,20 @@ pub fn fleet_number(flag: &str, text: &str, setup: &Setup) -> Result<(FleetIndex
     Ok((setup.find_fleet(name)?, number.trim().parse().map_err(no_number)?))
 }
 
+/// The study at the stored fit that `--fit` names, with a warning if that is stale; or else the study as it is.
+pub fn at_fit(study: &Study, fit: Option<u32>) -> Result<Study> {
+    let Some(number) = fit.map(FitNumber) else { return Ok(study.clone()) };
+    warn(study.staleness(number).as_slice());
+    study.at_fit(number)
+}
+
 impl ModelFlags {
     /// Changes the study's settings. If it has been fitted with the new ones, it takes that fit's values.
     pub fn apply(&self, study: &mut Study) -> Result<()> {
         self.apply_quietly(study).map(|side_effects| warn(&side_effects))
     }
 
-    /// The same, returning the side effects that it would warn of.
+    /// As [`Self::apply`], but returns the side effects instead of warning of them.
     pub fn apply_quietly(&self, study: &mut Study) -> Result<Vec<Problem>> {
         let unchanged = study.clone();
         let before = &unchanged.project().setup;
@@ -148,39 +155,31 @@ impl ModelFlags {
     fn warn_of_idle_flags(&self, setup: &Setup) {
         let of_scheme =
             self.advection.is_some() || self.stepping.is_some() || self.catch.is_some() || self.substeps.is_some();
-        warn_of_idle([
-            (
-                (of_scheme || self.likelihood.is_some()) && setup.engine != Engine::Cohort,
-                "the scheme and the distribution of counts act only in the cohort engine",
-                "They are kept for it",
-            ),
-            (
-                self.edges.is_some() && setup.engine == Engine::Kalman,
-                "the Kalman engine knows no edges",
-                "They are kept for the others",
-            ),
-            (
-                (self.seasons.is_some() || self.period.is_some()) && setup.movement != Movement::Regions,
-                "seasons act only on movement by regions",
-                "They are kept for it",
-            ),
-            (
-                !self.reporting_rate.is_empty() && !setup.has_mortality(),
-                "reporting rates do nothing where only movement is fitted",
-                "They are kept for a fit of mortality",
-            ),
-        ]);
+        if (of_scheme || self.likelihood.is_some()) && setup.engine != Engine::Cohort {
+            let cause = "the scheme and the distribution of counts act only in the cohort engine";
+            warn_that(cause, "They are kept for it");
+        }
+        if self.edges.is_some() && setup.engine == Engine::Kalman {
+            warn_that("the Kalman engine knows no edges", "They are kept for the others");
+        }
+        if (self.seasons.is_some() || self.period.is_some()) && setup.movement != Movement::Regions {
+            warn_that("seasons act only on movement by regions", "They are kept for it");
+        }
+        if !self.reporting_rate.is_empty() && !setup.has_mortality() {
+            let cause = "reporting rates do nothing where only movement is fitted";
+            warn_that(cause, "They are kept for a fit of mortality");
+        }
     }
 
     /// The study at a stored fit or as it is, under these flags.
     pub fn choose(&self, study: &Study, fit: Option<u32>) -> Result<Study> {
-        warn(fit.and_then(|number| study.staleness(FitNumber(number))).as_slice());
-        let mut chosen = fit.map_or_else(|| Ok(study.clone()), |number| study.at_fit(FitNumber(number)))?;
+        let mut chosen = at_fit(study, fit)?;
         self.apply(&mut chosen).map(|()| chosen)
     }
 
     fn rules(&self, setup: &Setup) -> Result<Vec<(ParameterKey, Rule)>> {
-        let (key, mut rules) = (|text: &str| ParameterKey::parse(text, setup), Vec::new());
+        let mut rules = Vec::new();
+        let key = |text: &str| ParameterKey::parse(text, setup);
         let not_numbers =
             |text: &str, shape: &str| Problem::new(format!("{} is not {shape}", quoted(text)), "Write plain numbers");
         for text in &self.free {
@@ -205,9 +204,6 @@ impl ModelFlags {
     }
 
     fn applied_to(&self, mut setup: Setup) -> Result<Setup> {
-        fn set<T: Copy>(setting: &mut T, flag: Option<T>) {
-            *setting = flag.unwrap_or(*setting);
-        }
         if let Some(preset) = self.preset {
             preset.apply(&mut setup);
         }
@@ -224,8 +220,8 @@ impl ModelFlags {
         set(&mut setup.seed, self.seed);
         set(&mut setup.starts, self.starts);
         set(&mut setup.likelihood, self.likelihood.or(self.size.map(|_| Likelihood::NegativeBinomial)));
-        setup.seasons.starts = self.seasons.clone().unwrap_or(setup.seasons.starts);
-        setup.seasons.dated = self.period.clone().unwrap_or(setup.seasons.dated);
+        set(&mut setup.seasons.starts, self.seasons.clone());
+        set(&mut setup.seasons.dated, self.period.clone());
         match self.edges.as_deref() {
             None => {}
             Some(&[edge]) => setup.domain.edges = Edges::all(edge),

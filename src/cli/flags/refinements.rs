@@ -3,11 +3,11 @@
 use clap::Args;
 
 use super::model::pair;
-use super::values;
+use super::{set, values};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::cli::arguments::one_of;
-use crate::cli::report;
+use crate::cli::report::warn_that;
 use crate::data::Seeding;
 use crate::likelihood::{Basis, Cohorts, Differing, Engine, Growth};
 use crate::model::{Seasonality, Setup};
@@ -74,13 +74,8 @@ pub struct RefinementFlags {
 }
 
 fn growth(text: &str) -> std::result::Result<Growth, &'static str> {
-    values::numbers(text)
-        .map(|[asymptote, rate]| Growth { asymptote, rate })
-        .ok_or("write the greatest length and then K, such as 80,0.75")
-}
-
-fn set<T>(setting: &mut T, flag: Option<T>) {
-    flag.into_iter().for_each(|value| *setting = value);
+    let [asymptote, rate] = values::numbers(text).ok_or("write the greatest length and then K, such as 80,0.75")?;
+    Ok(Growth { asymptote, rate })
 }
 
 impl RefinementFlags {
@@ -91,16 +86,15 @@ impl RefinementFlags {
                 Some(Seeding { reported: reported.trim().parse().ok()?, planted: planted.trim().parse().ok()? })
             };
             let wrong = || {
-                Problem::new(
-                    format!("{} in --seeding is not two whole numbers", quoted(tags)),
-                    "Write those reported and those planted, such as 45/60",
-                )
+                let cause = format!("{} in --seeding is not two whole numbers", quoted(tags));
+                Problem::new(cause, "Write those reported and those planted, such as 45/60")
             };
             let fleet = setup.find_fleet(name)?;
             setup.fleets[fleet.0].seeding =
                 (tags.trim() != "none").then(|| tags.split_once('/').and_then(read).ok_or_else(wrong)).transpose()?;
         }
-        let (own, field) = (&mut setup.refinements, |name: &String| study.field(name).map(|field| field.name.clone()));
+        let own = &mut setup.refinements;
+        let field = |name: &String| study.field(name).map(|field| field.name.clone());
         set(&mut own.grouping.cohorts, self.cohorts);
         set(&mut own.grouping.horizon, self.horizon);
         set(&mut own.grouping.mixing, self.mixing_months);
@@ -113,53 +107,41 @@ impl RefinementFlags {
         set(&mut classes.differing, self.classes_differ);
         set(&mut classes.growth, self.growth);
         set(&mut classes.at_release, self.at_release);
-        own.loss_errors
-            .iter_mut()
-            .zip([self.tagging_mortality_se, self.immediate_shedding_se, self.shedding_se])
-            .for_each(|(error, flag)| set(error, flag));
+        let errors = [self.tagging_mortality_se, self.immediate_shedding_se, self.shedding_se];
+        for (error, flag) in own.loss_errors.iter_mut().zip(errors) {
+            set(error, flag);
+        }
         own.background.currents = match self.currents.as_deref() {
             None => own.background.currents.take(),
             Some([]) => None,
             Some([east, north]) if east != north => Some([field(east)?, field(north)?]),
             Some(_) => {
-                return Err(Problem::new(
-                    "--currents does not name two fields",
-                    "Name that to the east, and then that to the north",
-                ));
+                let remedy = "Name that to the east, and then that to the north";
+                return Err(Problem::new("--currents does not name two fields", remedy));
             }
         };
-        set(
-            &mut own.background.eddies,
-            self.eddies.as_ref().map(|name| name.as_ref().map(field).transpose()).transpose()?,
-        );
+        if let Some(name) = &self.eddies {
+            own.background.eddies = name.as_ref().map(field).transpose()?;
+        }
         set(&mut own.background.units, self.background_units);
 
         let of_classes = self.classes_by.is_some()
             || self.classes_differ.is_some()
             || self.growth.flatten().is_some()
             || self.at_release.flatten().is_some();
-        report::warn_of_idle([
-            (
-                (self.cohorts.is_some() || self.horizon.is_some()) && setup.engine != Engine::Cohort,
-                "only the cohort engine has cohorts: the others tie each recapture to its own release",
-                "They are kept for it",
-            ),
-            (
-                self.horizon.is_some() && own.grouping.is_pooled(),
-                "pooled cohorts have no horizon",
-                "Add --cohorts monthly or release",
-            ),
-            (
-                of_classes && own.grouping.classes.count() == 1,
-                "there is one class, so the flags of classes do nothing",
-                "Give their edges with --classes",
-            ),
-            (
-                self.background_units.is_some() && own.background.fields().next().is_none(),
-                "there is no background to have units",
-                "Add --currents or --eddies",
-            ),
-        ]);
+        if (self.cohorts.is_some() || self.horizon.is_some()) && setup.engine != Engine::Cohort {
+            let cause = "only the cohort engine has cohorts: the others tie each recapture to its own release";
+            warn_that(cause, "They are kept for it");
+        }
+        if self.horizon.is_some() && own.grouping.is_pooled() {
+            warn_that("pooled cohorts have no horizon", "Add --cohorts monthly or release");
+        }
+        if of_classes && own.grouping.classes.count() == 1 {
+            warn_that("there is one class, so the flags of classes do nothing", "Give their edges with --classes");
+        }
+        if self.background_units.is_some() && own.background.fields().next().is_none() {
+            warn_that("there is no background to have units", "Add --currents or --eddies");
+        }
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ pub fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
     text.split(',').map(number).collect::<Option<Vec<f64>>>()?.try_into().ok()
 }
 
-/// A position in the west starts with a minus, as a flag does. With a space in front, which is trimmed, it does not.
+/// Keeps a position in the west, which starts with a minus, from being taken for a flag. The space is trimmed later.
 pub fn shielded(word: OsString) -> OsString {
     match word.to_str().filter(|text| text.starts_with('-') && numbers::<2>(text).is_some()) {
         Some(text) => format!(" {text}").into(),
@@ -50,9 +50,8 @@ impl Place {
             true => "Write x and then y, in kilometres",
             false => "Write longitude and then latitude, in degrees, such as 178.5,-17",
         };
-        (lon.abs() <= 720.0 && lat.abs() <= 90.0)
-            .then_some(Position { lon, lat })
-            .ok_or_else(|| self.refusal("a place", remedy))
+        let is_valid = lon.abs() <= 720.0 && lat.abs() <= 90.0;
+        if is_valid { Ok(Position { lon, lat }) } else { Err(self.refusal("a place", remedy)) }
     }
 
     pub fn all_on<C: FromIterator<Position>>(places: &[Self], geometry: Geometry) -> crate::base::Result<C> {
@@ -61,7 +60,7 @@ impl Place {
 }
 
 impl Area {
-    /// On the globe, an east that is less than its west is across 180°.
+    /// The area as an extent. On the globe, an east that is less than its west is across 180°.
     pub fn on(self, geometry: Geometry) -> crate::base::Result<Extent> {
         let [west, east, south, north] = self.degrees(geometry);
         let remedy = match () {
@@ -85,7 +84,7 @@ pub fn area(text: &str) -> Result<Area, &'static str> {
     numbers(text).map(Typed).ok_or(AREA)
 }
 
-/// For a file that is always on the globe.
+/// A position in degrees, for a file that is always on the globe.
 pub fn position(text: &str) -> Result<Position, String> {
     place(text)?.on(Geometry::Sphere).map_err(|problem| problem.remedy)
 }
@@ -96,10 +95,8 @@ pub fn cell(text: &str) -> Result<[usize; 2], &'static str> {
 }
 
 pub fn dated(text: &str) -> Result<Dated, String> {
-    let (name, months) = text
-        .rsplit_once('=')
-        .filter(|(_, months)| months.contains(','))
-        .ok_or("write it as \"El Niño=1982-05,1983-06\"")?;
+    let split = text.rsplit_once('=').filter(|(_, months)| months.contains(','));
+    let (name, months) = split.ok_or("write it as \"El Niño=1982-05,1983-06\"")?;
     Ok(Dated { name: name.into(), period: period(months)? })
 }
 

@@ -13,23 +13,23 @@ use crate::model::Setup;
 use crate::ocean::{Period, Position, Square};
 use crate::project::study::Study;
 
-/// It carries what it is of, so that it stays whole while the project moves on.
+/// The checks' results. They carry their setup and records, so that they stay whole while the project moves on.
 pub struct Audit {
     pub setup: Setup,
     pub records: Arc<Records>,
     pub survey: Arc<Survey>,
     pub is_simulated: bool,
     pub fishery: CatchAndEffort,
-    /// That of the ratios and the charts.
+    /// The months of the ratios and the charts.
     pub period: Period,
     pub bounds: [f64; 2],
     pub ratios: Ratios,
     pub findings: Vec<Finding>,
     pub sketch: Sketch,
-    /// What the filters can choose among.
+    /// The species and the range of lengths that the filters can choose among.
     pub species: Vec<String>,
     pub lengths: Option<[f64; 2]>,
-    /// By row of effort.
+    /// The catch of each row of effort.
     catch: Vec<f64>,
 }
 
@@ -44,47 +44,39 @@ pub struct SourceRow {
 }
 
 impl Audit {
-    /// The sums over its months, of one fleet or of each.
+    /// The sums over the audit's months in each cell, of one fleet or of each.
     pub fn by_cell(&self, chosen: Option<FleetIndex>) -> BTreeMap<(FleetIndex, Square), Totals> {
         let mut sums = BTreeMap::<_, Totals>::new();
         for fleet in self.ratios.fleets().filter(|fleet| chosen.is_none_or(|chosen| chosen == *fleet)) {
-            self.fishery
-                .of_fleet(fleet, self.period)
-                .for_each(|(square, _, totals)| *sums.entry((fleet, square)).or_default() += totals);
+            for (square, _, totals) in self.fishery.of_fleet(fleet, self.period) {
+                *sums.entry((fleet, square)).or_default() += totals;
+            }
         }
         sums
     }
 
     pub fn new(study: &Study) -> Self {
-        let (project, records) = (study.project(), &*study.records);
-        let (setup, view) = (&project.setup, &project.view.check);
+        let records = &*study.records;
+        let setup = &study.project.setup;
+        let view = &study.project.view.check;
         let fishery = CatchAndEffort::new(records, setup);
         let folded = setup.treatment.fold().map(|fold| Period { last: fold.first + 11, ..fold });
         let period = folded.or(view.period).or(fishery.period()).unwrap_or(setup.period);
         let ratios = Ratios::new(&fishery, period);
-        let evidence = CheckInputs {
-            records,
-            setup,
-            ledger: &study.survey().ledger,
-            ratios: &ratios,
-            period,
-            bounds: view.bounds,
-        };
+        let ledger = &study.survey().ledger;
+        let inputs = CheckInputs { records, setup, ledger, ratios: &ratios, period, bounds: view.bounds };
+        let lengths = records.releases.iter().filter_map(|release| release.length);
+        let ranges = lengths.map(|length| [length.floor(), length.ceil()].map(f64::from));
         Self {
-            findings: findings(&evidence),
+            findings: findings(&inputs),
             sketch: Sketch::new(records, &setup.domain.grid, &setup.treatment.filter),
             species: records.species().into_iter().map(String::from).collect(),
-            lengths: records
-                .releases
-                .iter()
-                .filter_map(|release| release.length)
-                .map(|length| [length.floor(), length.ceil()].map(f64::from))
-                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]),
+            lengths: ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]),
             catch: setup.lots(records).catch,
             setup: setup.clone(),
             records: study.records.clone(),
             survey: study.survey().clone(),
-            is_simulated: project.simulated,
+            is_simulated: study.project.simulated,
             bounds: view.bounds,
             fishery,
             period,
@@ -100,7 +92,7 @@ impl Audit {
         fleet.and_then(|fleet| self.setup.fleets.get(fleet.0)).map_or("All fleets", |fleet| &fleet.label)
     }
 
-    /// Empty where no table says.
+    /// A fleet's unit of effort, or empty where no table says.
     pub fn effort_unit(&self, fleet: FleetIndex) -> &str {
         super::cautions::effort_unit(&self.setup, &self.records, fleet)
     }
@@ -108,10 +100,8 @@ impl Audit {
     /// Every fleet's extreme cells, the highest ratio first, each with its ratio against the fleet's other cells.
     pub fn extremes(&self) -> Vec<(FleetIndex, Square, Ratio, f64)> {
         let of_fleet = |fleet| {
-            self.ratios
-                .extremes(fleet, self.bounds)
-                .into_iter()
-                .map(move |(square, ratio, against)| (fleet, square, ratio, against))
+            let extremes = self.ratios.extremes(fleet, self.bounds).into_iter();
+            extremes.map(move |(square, ratio, against)| (fleet, square, ratio, against))
         };
         let mut all: Vec<_> = self.ratios.fleets().flat_map(of_fleet).collect();
         all.sort_by(|a, b| b.3.total_cmp(&a.3));
@@ -123,7 +113,7 @@ impl Audit {
         self.ratios.rated(fleet, self.bounds).map(|(square, ratio, against)| (square, ratio, against.is_some()))
     }
 
-    /// The one chosen, or else the one with most catch.
+    /// The cell whose series is charted: the one chosen, or else the one with most catch.
     pub fn site(&self, chosen: Option<Position>, fleet: Option<FleetIndex>) -> Option<Square> {
         let busiest = || {
             self.ratios.of(fleet).into_iter().max_by(|a, b| a.1.catch.total_cmp(&b.1.catch)).map(|(square, _)| square)
@@ -139,10 +129,8 @@ impl Audit {
     pub fn journey(&self, row: FlaggedRow) -> Option<(Position, Option<Position>)> {
         let FlaggedRow::Record(kind, index) = row else { return None };
         let recapture = self.records.recaptures.get(index).filter(|_| kind == RecordKind::Recapture);
-        Some((
-            self.survey.ledger.entry(&self.records, kind, index).at?,
-            recapture.map(|tag| self.records.releases[tag.release].at),
-        ))
+        let at = self.survey.ledger.entry(&self.records, kind, index).at?;
+        Some((at, recapture.map(|tag| self.records.releases[tag.release].at)))
     }
 
     pub fn line(&self, row: FlaggedRow) -> SourceRow {
@@ -151,59 +139,38 @@ impl Audit {
             FlaggedRow::Record(kind, index) => (kind, index),
             FlaggedRow::Fault(i) => {
                 let (origin, cause) = &records.faults[i];
-                return SourceRow {
-                    file: records.file_name(*origin),
-                    line: origin.line,
-                    detail: cause.clone(),
-                    ..SourceRow::default()
-                };
+                let file = records.file_name(*origin);
+                return SourceRow { file, line: origin.line, detail: cause.clone(), ..SourceRow::default() };
             }
         };
         let entry = self.survey.ledger.entry(records, kind, index);
-        let mut parts: Vec<String> = [entry.tag, entry.fleet]
-            .into_iter()
-            .filter(|text| !text.is_empty() && *text != ANY_FLEET)
-            .map(String::from)
-            .collect();
+        let names = [entry.tag, entry.fleet].into_iter().filter(|text| !text.is_empty() && *text != ANY_FLEET);
+        let mut parts: Vec<String> = names.map(String::from).collect();
         match (kind, records.effort.get(index), records.recaptures.get(index)) {
             (RecordKind::Effort, Some(row), _) => {
-                parts.extend(if let Owner::Listed(fleet) = row.fleet {
-                    Some(self.fleet_name(Some(fleet)).into())
-                } else {
-                    None
-                });
+                if let Owner::Listed(fleet) = row.fleet {
+                    parts.push(self.fleet_name(Some(fleet)).into());
+                }
                 parts.push(format!("effort {}", round_number(row.effort)));
-                parts.extend(
-                    row.catch_unit
-                        .as_ref()
-                        .map(|unit| format!("catch {} {unit}", round_number(self.catch[index])).trim_end().into()),
-                );
+                if let Some(unit) = &row.catch_unit {
+                    parts.push(format!("catch {} {unit}", round_number(self.catch[index])).trim_end().into());
+                }
             }
             (RecordKind::Recapture, _, Some(tag)) => {
-                let release = self.survey.ledger.entry(records, RecordKind::Release, tag.release);
-                parts.push(format!(
-                    "released {} at {}",
-                    release.date(),
-                    records.geometry().place_name(records.releases[tag.release].at)
-                ));
-                parts.extend(
-                    tag.least_speed(&records.releases[tag.release], records.geometry())
-                        .map(|speed| format!("{} {} a day", significant(speed, 2), records.geometry().length_unit())),
-                );
+                let geometry = records.geometry();
+                let release = &records.releases[tag.release];
+                let date = self.survey.ledger.entry(records, RecordKind::Release, tag.release).date();
+                parts.push(format!("released {date} at {}", geometry.place_name(release.at)));
+                if let Some(speed) = tag.least_speed(release, geometry) {
+                    parts.push(format!("{} {} a day", significant(speed, 2), geometry.length_unit()));
+                }
             }
             _ => parts.extend((entry.amount != 1.0).then(|| format!("{} tags", round_number(entry.amount)))),
         }
-        parts.extend(if let (Fate::LeftOut(reason), true) = (entry.fate, kind != RecordKind::Fix) {
-            Some(format!("left out: {}", reason.key()))
-        } else {
-            None
-        });
-        SourceRow {
-            file: records.file_name(entry.origin),
-            line: entry.origin.line,
-            date: entry.date(),
-            at: entry.at,
-            detail: parts.join(", "),
+        if let (Fate::LeftOut(reason), true) = (entry.fate, kind != RecordKind::Fix) {
+            parts.push(format!("left out: {}", reason.key()));
         }
+        let file = records.file_name(entry.origin);
+        SourceRow { file, line: entry.origin.line, date: entry.date(), at: entry.at, detail: parts.join(", ") }
     }
 }

@@ -1,4 +1,4 @@
-//! The edits that add and remove mends.
+//! The edits that add and remove corrections, which the user knows as mends.
 
 use crate::analysis::check::{CatchAndEffort, Ratios};
 use crate::base::words::quoted;
@@ -6,29 +6,25 @@ use crate::base::{Problem, Result};
 use crate::data::{Correction, Fleet, FleetIndex, IN_NUMBERS, Quarterly};
 use crate::model::{Model, ParameterLayout, Parameters, Setup};
 use crate::ocean::{Extent, Month, Period};
-use crate::project::edit::Edit;
-use crate::project::study::Study;
-use crate::project::{fields, fleets};
+use crate::project::{Edit, Study, fields, fleets};
 
 impl Edit {
-    pub fn mend(setup: &Setup, mend: Correction) -> Self {
-        Self::setup(setup, |setup| setup.treatment.mends.push(mend))
+    pub fn mend(setup: &Setup, correction: Correction) -> Self {
+        Self::setup(setup, |setup| setup.treatment.mends.push(correction))
     }
 
-    /// To the fleet of this name, which is made if there is none. A new one reports as the old one does.
+    /// Moves areas to the fleet of this name, which is made if there is none. A new fleet reports as the old one does.
     pub fn move_areas(setup: &Setup, from: FleetIndex, name: &str, areas: Vec<Extent>) -> Result<Self> {
         if name.trim().is_empty() || name.contains(char::is_control) {
-            return Err(Problem::new(
-                format!("{} cannot be a fleet's name", quoted(name)),
-                "Type a name, such as HIOH",
-            ));
+            let cause = format!("{} cannot be a fleet's name", quoted(name));
+            return Err(Problem::new(cause, "Type a name, such as HIOH"));
         }
         Ok(Self::setup(setup, |setup| {
             let to = setup.fleet_called(name).unwrap_or(FleetIndex(setup.fleets.len()));
             let Fleet { reporting_rate, seeding, .. } = setup.fleets[from.0];
             let new = Fleet { reporting_rate, seeding, ..Fleet::new(name.trim()) };
             setup.fleets.extend((to.0 == setup.fleets.len()).then_some(new));
-            // With nothing left, it has no catchability to estimate.
+            // A fleet that is moved whole has no catchability left to estimate.
             setup.fleets[from.0].is_left_out |= areas.is_empty() && from != to;
             setup.treatment.mends.push(Correction::Move { from, to, areas });
         }))
@@ -47,46 +43,39 @@ pub fn checked_months(study: &Study, from: Option<Month>, to: Option<Month>) -> 
         return Ok(study.project.view.check.period);
     };
     let period = Period { first: from.unwrap_or(whole.first), last: to.unwrap_or(whole.last) };
-    match () {
-        () if study.project.setup.treatment.fold().is_some() => {
-            Err(Problem::new("the years are folded into one", "Remove that mend to choose months"))
-        }
-        () if period.len() == 0 || !period.overlaps(whole) => Err(Problem::new(
-            format!("there is no effort from {} to {}", period.first, period.last),
-            format!("Choose months from {} to {}", whole.first, whole.last),
-        )),
-        () => Ok(Some(period)),
+    if study.project.setup.treatment.fold().is_some() {
+        return Err(Problem::new("the years are folded into one", "Remove that mend to choose months"));
+    } else if period.len() == 0 || !period.overlaps(whole) {
+        let cause = format!("there is no effort from {} to {}", period.first, period.last);
+        return Err(Problem::new(cause, format!("Choose months from {} to {}", whole.first, whole.last)));
     }
+    Ok(Some(period))
 }
 
+/// The edit that converts a fleet's catch from weight to numbers.
 pub fn converting(study: &Study, fleet: FleetIndex, weights: Quarterly) -> Result<Edit> {
     let setup = &study.project.setup;
     if CatchAndEffort::new(&study.records, setup).catch_units[fleet.0].iter().all(|unit| unit == IN_NUMBERS) {
-        return Err(Problem::new(
-            format!("{} has no catch by weight", setup.fleets[fleet.0].label),
-            "Choose a fleet whose catch is not in numbers already",
-        ));
+        let cause = format!("{} has no catch by weight", setup.fleets[fleet.0].label);
+        return Err(Problem::new(cause, "Choose a fleet whose catch is not in numbers already"));
     }
     Ok(Edit::mend(setup, Correction::Numbers { fleet, weights }))
 }
 
+/// The edit that folds the years of effort into one mean year.
 pub fn folding(study: &Study, period: Option<Period>) -> Result<Edit> {
     let own = effort_period(study)
         .ok_or_else(|| Problem::new("there is no effort to fold", "Add a table of effort first"))?;
     let period = period.unwrap_or(own);
     if !period.overlaps(own) {
-        return Err(Problem::new(
-            format!("there is no effort from {}", period.name()),
-            format!("Fold months within {}", own.name()),
-        ));
+        let cause = format!("there is no effort from {}", period.name());
+        return Err(Problem::new(cause, format!("Fold months within {}", own.name())));
     }
     // Years that no file covers would count as years with no fishing. A part of a year may be a closed season.
     let [first, last] =
         [(own.first, 1), (own.last, 12)].map(|(month, of_year)| month + (of_year - i32::from(month.of_year())));
-    Ok(Edit::mend(
-        &study.project.setup,
-        Correction::Fold(Period { first: period.first.max(first), last: period.last.min(last) }),
-    ))
+    let folded = Period { first: period.first.max(first), last: period.last.min(last) };
+    Ok(Edit::mend(&study.project.setup, Correction::Fold(folded)))
 }
 
 pub fn assuming_even_effort(study: &Study) -> Result<Edit> {
@@ -99,14 +88,12 @@ pub fn assuming_even_effort(study: &Study) -> Result<Edit> {
     }))
 }
 
-/// Removes a mend, counted from 0. A fleet that it made goes too, with any mends of that fleet.
+/// The edit that removes a correction, counted from 0. A fleet that it made goes too, with that fleet's corrections.
 pub fn unmending(study: &Study, index: usize) -> Result<Edit> {
     let mut setup = study.project.setup.clone();
     if index >= setup.treatment.mends.len() {
-        return Err(Problem::new(
-            format!("the project has no mend {}", index + 1),
-            "Choose one that `tagdrift mend` lists",
-        ));
+        let cause = format!("the project has no mend {}", index + 1);
+        return Err(Problem::new(cause, "Choose one that `tagdrift mend` lists"));
     }
     match setup.treatment.mends.remove(index) {
         Correction::Move { from, areas, .. } if areas.is_empty() => setup.fleets[from.0].is_left_out = false,
@@ -120,24 +107,23 @@ pub fn unmending(study: &Study, index: usize) -> Result<Edit> {
     Ok(Edit::Setup(Box::new(fleets::in_step(setup, &study.project.sources, &study.records))))
 }
 
-/// Sets q to CPUE over a divisor, for one fleet or all (Bills and Sibert 3.4). The report chose its divisor to give sensible
-/// returns; unless one is given, it is the one that gives the returns observed. What is doubtful comes with the edit.
+/// Sets q to CPUE over a divisor, for one fleet or all (Bills and Sibert 3.4). The report chose its divisor to give
+/// sensible returns; unless one is given, it is the one that gives the returns observed. Warnings come with the edit.
 pub fn first_catchabilities(
     study: &Study,
     fleet: Option<FleetIndex>,
     divisor: Option<f64>,
 ) -> Result<(Edit, Vec<Problem>)> {
-    let (setup, survey) = (&study.project.setup, fields::driven_survey(study)?);
+    let setup = &study.project.setup;
+    let survey = fields::driven_survey(study)?;
     let fishery = CatchAndEffort::new(&study.records, setup);
     let ratios = Ratios::new(&fishery, fishery.period().unwrap_or(setup.period));
     let chosen = ratios.fleets().filter(|own| fleet.is_none_or(|fleet| fleet == *own));
     let cpues: Vec<(FleetIndex, f64)> =
         chosen.filter_map(|own| Some((own, ratios.totals(own).cpue().filter(|cpue| *cpue > 0.0)?))).collect();
     if cpues.is_empty() {
-        return Err(Problem::new(
-            "there is no catch to take a CPUE from",
-            "Choose a fleet and a species that have one",
-        ));
+        let remedy = "Choose a fleet and a species that have one";
+        return Err(Problem::new("there is no catch to take a CPUE from", remedy));
     }
     let values = |divisor: f64| cpues.iter().map(|&(fleet, cpue)| (fleet, cpue / divisor)).collect::<Vec<_>>();
     let is_chosen = |fleet: FleetIndex| cpues.iter().any(|(own, _)| *own == fleet);
@@ -147,7 +133,7 @@ pub fn first_catchabilities(
         let mut model = Model::new(setup, &survey)?;
         let mut table = ParameterLayout::new(setup).conform(&study.project.parameters);
         let mean_effort = survey.mean_effort(setup.fleets.len());
-        // From fishing too light to deplete the tags, so that each round raises it towards the answer.
+        // Starts from fishing too light to deplete the tags, so that each round raises it towards the answer.
         let mut divisor = 1e6 * cpues.iter().map(|&(fleet, cpue)| cpue * mean_effort[fleet.0]).fold(0.0, f64::max);
         for _ in 0..12 {
             values(divisor).into_iter().for_each(|(fleet, q)| table.catchability[fleet.0] = q);
@@ -155,24 +141,14 @@ pub fn first_catchabilities(
             divisor *= expected.filter(|(_, entry)| is_chosen(entry.fleet)).map(|(returns, _)| returns).sum::<f64>()
                 / observed;
         }
-        let none = || {
-            Problem::new(
-                "no recaptures are used that a divisor could be matched to",
-                "Give a divisor, such as the report's 16000",
-            )
-        };
+        let cause = "no recaptures are used that a divisor could be matched to";
+        let none = || Problem::new(cause, "Give a divisor, such as the report's 16000");
         Some(divisor).filter(|divisor| divisor.is_normal() && *divisor > 0.0).ok_or_else(none)
     };
     let divisor = divisor.map_or_else(matching, Ok)?;
-    let mixed = Problem::new(
-        "the fleets' catches are in different units, which one divisor cannot suit",
-        "Convert them to numbers, or take one fleet at a time",
-    );
-    Ok((
-        Edit::Catchabilities(
-            [&setup.treatment.mends[..], &[Correction::Catchability { fleet, divisor }]].concat(),
-            values(divisor),
-        ),
-        Vec::from_iter(fishery.catch_unit(fleet).is_none().then_some(mixed)),
-    ))
+    let cause = "the fleets' catches are in different units, which one divisor cannot suit";
+    let mixed = Problem::new(cause, "Convert them to numbers, or take one fleet at a time");
+    let warnings = Vec::from_iter(fishery.catch_unit(fleet).is_none().then_some(mixed));
+    let corrections = [&setup.treatment.mends[..], &[Correction::Catchability { fleet, divisor }]].concat();
+    Ok((Edit::Catchabilities(corrections, values(divisor)), warnings))
 }

@@ -1,4 +1,4 @@
-//! The Check data workspace: what it shows, what it works out, and the mends that it makes.
+//! The Check data workspace: what it shows, what it works out, and the corrections that it makes.
 
 mod audit;
 mod cautions;
@@ -30,11 +30,11 @@ choice! {
 #[serde(default, deny_unknown_fields)]
 pub struct CheckViewState {
     pub panes: BTreeSet<CheckPane>,
-    /// None for all the months that have effort.
+    /// The months that are checked. None for all the months that have effort.
     pub period: Option<Period>,
-    /// Ratios outside these are marked.
+    /// CPUE ratios outside these bounds are marked.
     pub bounds: [f64; 2],
-    /// None for the cell with most catch.
+    /// The place whose cell is charted. None for the cell with most catch.
     pub site: Option<Position>,
 }
 
@@ -52,10 +52,8 @@ impl CheckViewState {
     pub fn check(&self) -> Result<()> {
         let [low, high] = self.bounds;
         if !((1e-6..1.0).contains(&low) && (1.001..=1e6).contains(&high)) {
-            return Err(Problem::new(
-                format!("the bounds of the ratios cannot be {low} and {high}"),
-                "Give one below 1 and one above it, such as 0.1 and 10",
-            ));
+            let cause = format!("the bounds of the ratios cannot be {low} and {high}");
+            return Err(Problem::new(cause, "Give one below 1 and one above it, such as 0.1 and 10"));
         } else if self.period.is_some_and(|period| period.len() == 0) {
             return Err(Problem::new("the months to check end before they start", "Swap them"));
         }

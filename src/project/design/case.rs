@@ -1,4 +1,4 @@
-//! A plan in a scenario, made ready to be judged or replicated.
+//! A case, which is a plan in a scenario, made ready to be appraised or replicated.
 
 use super::changes;
 use super::view_state::Scope;
@@ -11,19 +11,17 @@ use crate::base::{Monitor, Problem, Result};
 use crate::likelihood::Engine;
 use crate::model::{ParameterKey, ParameterLayout, Quantity, Setup};
 use crate::ocean::Edges;
-use crate::project::edit::Edit;
-use crate::project::study::Study;
-use crate::project::{fields, source};
+use crate::project::{Edit, Project, Study, fields, source};
 
 /// All that is known of a case with no simulation.
 pub struct Appraisal {
     pub scenario: Scenario,
     pub plan: Plan,
-    /// With no replicates: what they would be filed under.
+    /// The empty batch under which the case's replicates would be filed.
     pub batch: Batch,
-    /// With the plan's months.
+    /// The true setup, with the plan's months.
     pub truth: Setup,
-    /// What the precision is of.
+    /// The setup whose parameters the precision is of.
     pub assessed: Setup,
     pub returns: ExpectedReturns,
     pub precision: Precision,
@@ -36,17 +34,18 @@ impl Appraisal {
         self.returns.total() / self.plan.tags() as f64
     }
 
+    /// An estimand's expected error. None for a parameter of another kind of movement than was assessed.
+    pub fn expected(&self, estimand: &Estimand) -> Option<&ExpectedError> {
+        let found = self.precision.of(estimand.key);
+        found.filter(|own| own.key.weight.is_none() || own.key.code(&self.assessed) == estimand.name)
+    }
+
     /// Names what the plan cannot identify, and what the prior would bias.
     pub fn blind_spots(&self) -> Vec<Problem> {
         const NAMED: usize = 8;
         let naming = |holds: fn(&ExpectedError) -> bool, cause: &str, remedy: &str| {
-            let names: Vec<String> = self
-                .precision
-                .parameters
-                .iter()
-                .filter(|own| holds(own))
-                .map(|own| own.key.code(&self.assessed))
-                .collect();
+            let found = self.precision.parameters.iter().filter(|own| holds(own));
+            let names: Vec<String> = found.map(|own| own.key.code(&self.assessed)).collect();
             let listed =
                 names[..names.len().min(NAMED)].join(", ") + if names.len() > NAMED { " and more" } else { "" };
             (!names.is_empty())
@@ -97,21 +96,18 @@ fn hypothesis(study: &Study, setup: Setup) -> Result<Hypothesis> {
     let covariates =
         setup.covariate_names().map(|name| fields::covariate(study, name, &setup)).collect::<Result<_>>()?;
     let own = &study.project.setup;
-    Ok(Hypothesis {
-        values: ParameterLayout::new(own).conform(&study.project.parameters).carried_over(own, &setup),
-        covariates,
-        setup,
-    })
+    let values = ParameterLayout::new(own).conform(&study.project.parameters).carried_over(own, &setup);
+    Ok(Hypothesis { values, covariates, setup })
 }
 
-/// Of a study that is [`Study::truth`].
+/// The experiment of a plan in a scenario. The study must come from [`changes::truth`].
 pub(super) fn experiment(study: &Study, plan: &Plan, scenario: &Scenario) -> Result<Experiment> {
-    let (mut study, mut plan, mut setup) = (study.clone(), plan.clone(), study.project.setup.clone());
+    let mut study = study.clone();
+    let mut plan = plan.clone();
+    let mut setup = study.project.setup.clone();
     if !setup.has_mortality() {
-        return Err(Problem::new(
-            "the truth is of movement only, so it does not say how many tags come back",
-            "Choose one with effort and mortality",
-        ));
+        let cause = "the truth is of movement only, so it does not say how many tags come back";
+        return Err(Problem::new(cause, "Choose one with effort and mortality"));
     }
     setup.scheme.advection = scenario.advection.unwrap_or(setup.scheme.advection);
     setup.scheme.stepping = scenario.stepping.unwrap_or(setup.scheme.stepping);
@@ -124,12 +120,9 @@ pub(super) fn experiment(study: &Study, plan: &Plan, scenario: &Scenario) -> Res
         plan = plan.dealt(tags, &plan.shares());
     }
     let truth = Setup { engine: Engine::Cohort, ..study.project.setup.clone() };
-    plan.reporting.extend(
-        scenario
-            .reporting
-            .into_iter()
-            .flat_map(|rate| truth.fleets.iter().map(move |fleet| (fleet.label.clone(), rate))),
-    );
+    if let Some(rate) = scenario.reporting {
+        plan.reporting.extend(truth.fleets.iter().map(|fleet| (fleet.label.clone(), rate)));
+    }
     let fitted = study.project.design.refit.applied_to(&truth);
     let of_fit = |problem: Problem| Problem { cause: format!("in the fitted model, {}", problem.cause), ..problem };
     fitted.check().map_err(of_fit)?;
@@ -137,63 +130,49 @@ pub(super) fn experiment(study: &Study, plan: &Plan, scenario: &Scenario) -> Res
     Ok(Experiment { schooling: study.project.design.schooling.unwrap_or(Schooling::NONE), ..experiment })
 }
 
-/// Likewise. The batch is empty.
+/// A scenario's experiment, and the empty batch for its replicates. The study must come from [`changes::truth`].
 pub fn case(study: &Study, scenario: &Scenario) -> Result<(Experiment, Batch)> {
-    let (design, experiment) = (&study.project.design, experiment(study, plan_for(study, scenario)?, scenario)?);
-    // Names and colours settle nothing.
+    let Project { design, parameters, setup, .. } = &study.project;
+    let experiment = experiment(study, plan_for(study, scenario)?, scenario)?;
+    // The regions' names and colours change no result, so they are no part of the recipe.
     let bare = |setup: &Setup| {
         let mut bare = Setup { seed: 0, ..setup.clone() };
         bare.domain.looks.clear();
         (bare, study.project.fingerprint(setup))
     };
     let releases: Vec<_> =
-        experiment.survey.releases.iter().map(|pulse| (pulse.month, pulse.cell.0, pulse.tags)).collect();
+        experiment.survey.releases.iter().map(|release| (release.month, release.cell.0, release.tags)).collect();
     let models = [&experiment.truth.setup, &experiment.fitted.setup].map(bare);
     let of_schools = design.schooling.map(|schooling| format!("{schooling:?}")).unwrap_or_default();
-    let recipe = ron::to_string(&(
-        models,
-        &study.project.parameters,
-        scenario.mortality,
-        study.project.setup.period,
-        releases,
-        design.seed,
-    ))
-    .unwrap_or_default()
-        + &of_schools;
+    let inputs = (models, parameters, scenario.mortality, setup.period, releases, design.seed);
+    let recipe = ron::to_string(&inputs).unwrap_or_default() + &of_schools;
     let schools = design.schooling.map(|schooling| format!("in schools ({})", schooling.describe()));
     let refit = (!design.refit.is_none()).then(|| format!("fitted with {}", design.refit.describe()));
     let label: Vec<String> =
         [experiment.plan.name.clone()].into_iter().chain(scenario.levels()).chain(schools).chain(refit).collect();
-    let batch = Batch {
-        label: label.join(", "),
-        recipe: source::sha256(recipe.as_bytes()),
-        estimands: experiment.estimands(),
-        replicates: vec![],
-    };
+    let recipe = source::sha256(recipe.as_bytes());
+    let batch = Batch { label: label.join(", "), recipe, estimands: experiment.estimands(), replicates: vec![] };
     Ok((experiment, batch))
 }
 
-/// Likewise.
+/// Appraises a scenario. The study must come from [`changes::truth`].
 pub(super) fn appraise(study: &Study, scenario: &Scenario) -> Result<Appraisal> {
     let (experiment, batch) = case(study, scenario)?;
     let (precision, (returns, supply)) = rayon::join(
         || Precision::new(&experiment, &study.project.design.targets),
         || (ExpectedReturns::new(&experiment), shortages(&experiment, &study.project.setup, &study.records)),
     );
-    let (precision, assessed) = (precision?, experiment.assessed().setup);
+    let precision = precision?;
+    let assessed = experiment.assessed().setup;
     let is_idle = |key: &&ParameterKey| !precision.parameters.iter().any(|own| !own.is_fixed && key.covers(own.key));
     let idle = study.project.design.targets.iter().filter(is_idle).map(|key| {
-        Problem::new(
-            format!("the target {} is not a free parameter of the fitted model", key.code(&assessed)),
-            "The score is of the other targets, or with none, of all the parameters",
-        )
+        let cause = format!("the target {} is not a free parameter of the fitted model", key.code(&assessed));
+        Problem::new(cause, "The score is of the other targets, or with none, of all the parameters")
     });
     let seen = study.project.fitted_schooling(None).ok().filter(|seen| seen.clump > 2.0 || seen.luck > 0.2);
     let too_hopeful = seen.filter(|_| study.project.design.schooling.is_none()).map(|seen| {
-        Problem::new(
-            format!("the plan is judged on independent fish, but the fitted ones school ({})", seen.describe()),
-            "Real errors will be wider: allow for schools, as with --schooling fit",
-        )
+        let cause = format!("the plan is judged on independent fish, but the fitted ones school ({})", seen.describe());
+        Problem::new(cause, "Real errors will be wider: allow for schools, as with --schooling fit")
     });
     Ok(Appraisal {
         scenario: scenario.clone(),
@@ -207,13 +186,14 @@ pub(super) fn appraise(study: &Study, scenario: &Scenario) -> Result<Appraisal> 
     })
 }
 
-/// Of the plan in view.
+/// The appraisal of the plan in view.
 pub fn appraisal(study: &Study) -> Result<Appraisal> {
     appraise(&changes::truth(study)?, &Scenario::default())
 }
 
 pub fn appraisals(study: &Study, scope: Scope, monitor: Monitor) -> Result<Vec<Appraisal>> {
-    let (truth, scenarios) = (changes::truth(study)?, scenarios(study, scope)?);
+    let truth = changes::truth(study)?;
+    let scenarios = scenarios(study, scope)?;
     let tick = monitor.stage("Working out each case", scenarios.len());
     let appraise = |scenario| match monitor.is_stopped() {
         true => Err(Problem::new("the work was stopped", "Nothing is kept")),
@@ -226,13 +206,4 @@ pub fn appraisals(study: &Study, scope: Scope, monitor: Monitor) -> Result<Vec<A
 pub fn replicates_of(study: &Study, case: &Batch) -> Batch {
     let stored = study.project.batches.iter().find(|batch| batch.recipe == case.recipe);
     Batch { label: case.label.clone(), ..stored.map_or(case, |batch| batch).up_to(study.project.design.replicates) }
-}
-
-impl Appraisal {
-    /// None for a parameter of another kind of movement than was assessed.
-    pub fn expected(&self, estimand: &Estimand) -> Option<&ExpectedError> {
-        self.precision
-            .of(estimand.key)
-            .filter(|own| own.key.weight.is_none() || own.key.code(&self.assessed) == estimand.name)
-    }
 }

@@ -7,9 +7,7 @@ use crate::analysis::design::{self, Batch, Experiment, Plan, Refit, Scenario};
 use crate::base::{Monitor, Problem, Result};
 use crate::likelihood::Engine;
 use crate::model::Setup;
-use crate::project::document::{FitNumber, Project};
-use crate::project::edit::Edit;
-use crate::project::study::Study;
+use crate::project::{Edit, FitNumber, Project, Study};
 
 impl Design {
     /// Adds a plan, with a number after its name if that is taken.
@@ -39,12 +37,12 @@ impl Edit {
     }
 }
 
-/// The plan in view, under the truth.
+/// The experiment of the plan in view, under the truth.
 pub fn true_experiment(study: &Study) -> Result<Experiment> {
     Ok(case::case(&truth(study)?, &Scenario::default())?.0)
 }
 
-/// A plan that has just been added comes into view.
+/// Replaces the design. A plan that has just been added comes into view.
 pub fn set_design(study: &mut Study, design: Design) -> Result<()> {
     design.check()?;
     if design.plans.len() > study.project.design.plans.len() {
@@ -80,16 +78,13 @@ pub fn explore_truth(study: &mut Study) -> Result<()> {
     Ok(())
 }
 
-/// Its setup and parameters.
+/// A copy of a study's setup and parameters, as a truth of this name.
 pub fn as_truth(study: &Study, name: &str) -> Arc<Truth> {
-    Arc::new(Truth {
-        name: name.into(),
-        setup: study.project.setup.clone(),
-        parameters: study.project.parameters.clone(),
-    })
+    let Project { setup, parameters, .. } = &study.project;
+    Arc::new(Truth { name: name.into(), setup: setup.clone(), parameters: parameters.clone() })
 }
 
-/// Takes a copy of a fit as the truth, or else of the values in Explore.
+/// The edit that keeps a copy of a fit as the truth, or else of the values in Explore.
 pub fn keeping_truth(study: &Study, fit: Option<FitNumber>) -> Result<Edit> {
     let truth = match fit {
         Some(number) => as_truth(&study.at_fit(number)?, &study.project.fit(number)?.name),
@@ -116,15 +111,13 @@ pub fn true_and_fitted(study: &Study) -> [Setup; 2] {
     [truth, fitted]
 }
 
-/// Has the replicates fitted with another setup.
+/// The edit that has the replicates fitted with another setup.
 pub fn refitting(study: &Study, fitted: &Setup) -> Result<Edit> {
     let [truth, _] = true_and_fitted(study);
     let refit = Refit::between(&truth, fitted);
     if refit.applied_to(&truth) != *fitted {
-        return Err(Problem::new(
-            "the fitted model must have the truth's cells, fleets and filters",
-            "Change those in the truth",
-        ));
+        let cause = "the fitted model must have the truth's cells, fleets and filters";
+        return Err(Problem::new(cause, "Change those in the truth"));
     }
     fitted.check().map(|()| Edit::design(&study.project, |design| design.refit = refit))
 }
@@ -139,15 +132,14 @@ pub fn plan_as_released(study: &Study) -> Result<Plan> {
     Ok(Plan::as_released(&truth.project.setup.domain, &truth.survey))
 }
 
-/// The plan in view with `budget` tags at best, among the months of all its sites but the barred. None if it is stopped.
+/// The best share of `budget` tags among the months of the plan in view, at all its sites but the barred. None if the
+/// search is stopped.
 pub fn suggested_plan(study: &Study, budget: u32, barred: &[String], monitor: Monitor) -> Result<Option<Plan>> {
     let mut plan = Plan { name: "Suggested".into(), ..case::plan_for(study, &Scenario::default())?.clone() };
     plan.sites.retain(|site| !barred.contains(&site.name));
     if budget == 0 || budget > Plan::MOST_TAGS || plan.shares().is_empty() {
-        return Err(Problem::new(
-            "there is nothing to share out",
-            "Give a budget of up to ten million tags, and allow a site that has a month",
-        ));
+        let remedy = "Give a budget of up to ten million tags, and allow a site that has a month";
+        return Err(Problem::new("there is nothing to share out", remedy));
     }
     let shares = if plan.tags() > 0 { plan.shares() } else { vec![1.0; plan.shares().len()] };
     let experiment = case::experiment(&truth(study)?, &plan.dealt(budget, &shares), &Scenario::default())?;

@@ -2,19 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::journal::Shard;
-use super::replicate_study::ReplicateStudy;
-use super::view_state::Scope;
+use super::{ReplicateStudy, Scope, Shard};
 use crate::base::{Choice, Problem, Result};
 use crate::formats::has_extension;
-use crate::project::import;
 use crate::project::storage::atomic::write_new;
-use crate::project::study::Study;
+use crate::project::{Study, import};
 
-/// The only text of the user's in it is the project's name, which is quoted, and is kept out of comments and directives.
+/// The job's script. The user's only text in it is the project's name, quoted and kept out of comments and directives.
 fn script(project: &str, scope: Scope, shards: u32) -> Result<String> {
     let unquotable = |_| Problem::new("the name cannot be given to a shell", "Choose a plainer one");
-    let (project, scope) = (format!("./{project}"), scope.key());
+    let scope = scope.key();
+    let project = format!("./{project}");
     let project = shlex::try_quote(&project).map_err(unquotable)?;
     Ok(format!(
         r#"#!/bin/sh
@@ -39,7 +37,8 @@ exec "${{TAGDRIFT:-tagdrift}}" design {project} --study {scope} "$@"
     ))
 }
 
-/// Writes the script, and beside it a copy of the project for its tasks to read, which it returns. Later edits cannot then split the study.
+/// Writes the script, and beside it a copy of the project for its tasks to read, so that later edits cannot split the
+/// study. Returns the copy's path.
 pub fn write_array_job(study: &Study, path: &Path, scope: Scope, shards: Option<u32>) -> Result<PathBuf> {
     let size = ReplicateStudy::new(study, scope)?.size();
     let shards = shards.unwrap_or(size.div_ceil(10).clamp(1, 100) as u32);
@@ -49,15 +48,11 @@ pub fn write_array_job(study: &Study, path: &Path, scope: Scope, shards: Option<
     if !has_extension(path, &["sh"]) {
         return fail("the job is a shell script", "End its name in .sh");
     } else if !(1..=size.min(Shard::MOST as usize)).contains(&(shards as usize)) {
-        return fail(
-            &format!("{size} replicates cannot be dealt into {shards} shards"),
-            "Ask for at least one shard, and no more than there are replicates",
-        );
+        let cause = format!("{size} replicates cannot be dealt into {shards} shards");
+        return fail(&cause, "Ask for at least one shard, and no more than there are replicates");
     } else if copy.exists() {
-        return fail(
-            &format!("{name} is there already, and its job may be running"),
-            "Choose another name, or delete it",
-        );
+        let cause = format!("{name} is there already, and its job may be running");
+        return fail(&cause, "Choose another name, or delete it");
     }
     write_new(&[(path, script(&name, scope, shards)?)], "Choose another name")?;
     let mut frozen = study.clone();

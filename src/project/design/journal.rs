@@ -26,7 +26,7 @@ impl Shard {
     pub const WHOLE: Self = Self { number: 1, count: 1 };
     pub const MOST: u32 = 10_000;
 
-    /// Replicates are dealt round, so that the shards take alike long.
+    /// Whether a replicate is this shard's. They are dealt round, so that the shards take about as long as each other.
     pub(super) fn holds(self, index: usize) -> bool {
         index % self.count as usize + 1 == self.number as usize
     }
@@ -42,12 +42,11 @@ impl std::str::FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        let shard = text
-            .split_once('/')
-            .and_then(|(number, count)| Some(Self { number: number.parse().ok()?, count: count.parse().ok()? }));
-        shard
-            .filter(|shard| (1..=shard.count).contains(&shard.number) && shard.count <= Self::MOST)
-            .ok_or("write it as 3/8, counting from 1, of at most 10000")
+        let parse =
+            |(number, count): (&str, &str)| Some(Self { number: number.parse().ok()?, count: count.parse().ok()? });
+        let is_valid = |shard: &Self| (1..=shard.count).contains(&shard.number) && shard.count <= Self::MOST;
+        let shard = text.split_once('/').and_then(parse).filter(is_valid);
+        shard.ok_or("write it as 3/8, counting from 1, of at most 10000")
     }
 }
 
@@ -56,7 +55,7 @@ pub(super) struct JournalHeader {
     format: u32,
     /// A checksum of the cases' recipes.
     study: String,
-    /// With the replicates of each case, on which its share depends. None for a whole run.
+    /// The shard, and the replicates of each case, on which its share depends. None for a whole run.
     shard: Option<(Shard, u32)>,
 }
 
@@ -96,7 +95,7 @@ impl JournalHeader {
     }
 }
 
-/// In order. Other files are none of our business.
+/// The shards' files in a folder, in order. Other files are ignored.
 pub(super) fn shards_in(folder: &Path) -> Result<Vec<(Shard, PathBuf)>> {
     let shard = |path: PathBuf| {
         let name = path.file_name()?.to_str()?.strip_prefix("shard-")?.strip_suffix(".jsonl")?;
@@ -113,32 +112,27 @@ pub(super) fn shards_in(folder: &Path) -> Result<Vec<(Shard, PathBuf)>> {
     Ok(shards)
 }
 
-/// A last line with no end was being written when its run was killed.
+/// The bytes up to the last line end. A last line with no end was being written when its run was killed.
 fn whole_lines(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)]
 }
 
-fn parse(path: &Path, bytes: &[u8], heading: &JournalHeader) -> Result<Vec<JournalEntry>> {
+fn parse(path: &Path, bytes: &[u8], header: &JournalHeader) -> Result<Vec<JournalEntry>> {
     let damaged = |line: usize, error: serde_json::Error| {
         let cause = error.to_string();
         let cause = cause.rsplit_once(" at line").map_or(&*cause, |(cause, _)| cause);
-        Problem::new(
-            format!("this is not a line of replicates ({cause})"),
-            "Delete the line or the file, and run it again",
-        )
-        .in_file(path)
-        .at_line(line)
+        let cause = format!("this is not a line of replicates ({cause})");
+        Problem::new(cause, "Delete the line or the file, and run it again").in_file(path).at_line(line)
     };
     let mut lines = (1..).zip(whole_lines(bytes).split_inclusive(|&byte| byte == b'\n'));
     let Some((_, first)) = lines.next() else { return Ok(vec![]) };
-    heading
-        .admits(&serde_json::from_slice(first).map_err(|error| damaged(1, error))?)
-        .map_err(|problem| problem.in_file(path))?;
+    let found = serde_json::from_slice(first).map_err(|error| damaged(1, error))?;
+    header.admits(&found).map_err(|problem| problem.in_file(path))?;
     lines.map(|(line, text)| serde_json::from_slice(text).map_err(|error| damaged(line, error))).collect()
 }
 
-pub(super) fn read(path: &Path, heading: &JournalHeader) -> Result<Vec<JournalEntry>> {
-    parse(path, &Text::read_bytes(path)?, heading)
+pub(super) fn read(path: &Path, header: &JournalHeader) -> Result<Vec<JournalEntry>> {
+    parse(path, &Text::read_bytes(path)?, header)
 }
 
 pub(super) struct Journal {
@@ -147,8 +141,8 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    /// With the entries that it has, unless it is to start afresh.
-    pub fn open(path: &Path, heading: &JournalHeader, is_afresh: bool) -> Result<(Self, Vec<JournalEntry>)> {
+    /// Opens or makes a journal, and returns the entries that it has, unless it is to start afresh.
+    pub fn open(path: &Path, header: &JournalHeader, is_afresh: bool) -> Result<(Self, Vec<JournalEntry>)> {
         let unwritable = |error| Problem::cannot_write(path, &error);
         std::fs::create_dir_all(path.parent().unwrap_or(path)).map_err(unwritable)?;
         let mut file =
@@ -161,11 +155,12 @@ impl Journal {
         if !is_afresh {
             file.read_to_end(&mut bytes).map_err(|error| Problem::cannot_read(path, &error))?;
         }
-        let (entries, length) = (parse(path, &bytes, heading)?, whole_lines(&bytes).len() as u64);
+        let entries = parse(path, &bytes, header)?;
+        let length = whole_lines(&bytes).len() as u64;
         file.set_len(length).and_then(|()| file.seek(std::io::SeekFrom::End(0))).map_err(unwritable)?;
         let journal = Self { path: path.into(), file: Mutex::new(file) };
         if length == 0 {
-            journal.write(heading)?;
+            journal.write(header)?;
         }
         Ok((journal, entries))
     }

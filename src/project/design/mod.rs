@@ -39,7 +39,7 @@ pub struct Truth {
     pub parameters: Parameters,
 }
 
-/// All the plans share the rest, so that they can be compared.
+/// The plans and their settings. All the plans share the settings, so that they can be compared.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Design {
@@ -52,13 +52,13 @@ pub struct Design {
     pub refit: Refit,
     #[serde(skip_serializing_if = "Scenarios::is_empty")]
     pub scenarios: Scenarios,
-    /// By label, what multiplies a fleet's effort in the table of interactions.
+    /// The factor on each fleet's effort in the table of interactions, by the fleet's label.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub effort_factors: BTreeMap<String, f64>,
-    /// How much less its fish tell than independent ones. None for independent fish.
+    /// How much less the fish tell than independent ones would. None for independent fish.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub schooling: Option<Schooling>,
-    /// None for the project's own setup and parameters, as they are at the time.
+    /// What the returns are drawn from. None for the project's own setup and parameters, as they are at the time.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub truth: Option<Arc<Truth>>,
 }
@@ -86,17 +86,13 @@ impl Design {
             let remedy = format!("Ask for {} at most", thousands(Self::MOST_REPLICATES.into()));
             return Err(Problem::new(format!("there cannot be {} replicates", self.replicates), remedy));
         } else if !self.effort_factors.values().all(|factor| (0.0..=1e3).contains(factor)) {
-            return Err(Problem::new(
-                "a fleet's effort cannot be scaled so",
-                "Give a factor from 0, which removes it, to 1000",
-            ));
+            let remedy = "Give a factor from 0, which removes it, to 1000";
+            return Err(Problem::new("a fleet's effort cannot be scaled so", remedy));
         }
         let of_truth =
             |problem: Problem| Problem { cause: format!("in the design's truth, {}", problem.cause), ..problem };
-        self.truth
-            .iter()
-            .try_for_each(|truth| truth.setup.check().and_then(|()| truth.parameters.check(&truth.setup)))
-            .map_err(of_truth)
+        let Some(truth) = &self.truth else { return Ok(()) };
+        truth.setup.check().and_then(|()| truth.parameters.check(&truth.setup)).map_err(of_truth)
     }
 
     pub fn find_plan(&self, name: &str) -> Result<usize> {
@@ -107,26 +103,23 @@ impl Design {
 }
 
 impl Project {
-    /// With the project's real months.
+    /// The truth's setup, with the project's real months and not a plan's.
     pub fn true_setup(&self) -> &Setup {
         self.design.truth.as_ref().map_or(&self.setup, |truth| &truth.setup)
     }
 
-    /// That which a fit saw: the one given, or else the one that the parameters came from, or else the latest.
+    /// The schooling that a fit saw: the fit given, or else that which the parameters came from, or else the latest.
     pub fn fitted_schooling(&self, number: Option<FitNumber>) -> Result<Schooling> {
         let stored = match number.or(self.based_on.filter(|&number| self.fit(number).is_ok())) {
             Some(number) => Some(self.fit(number)?),
             None => self.fits.last().map(Arc::as_ref),
         };
-        stored.and_then(|stored| stored.fit.schooling).ok_or_else(|| {
-            Problem::new(
-                "no fit shows how these fish school",
-                "Fit cohorts to three or more groups of releases, or give the clump and the luck",
-            )
-        })
+        let remedy = "Fit cohorts to three or more groups of releases, or give the clump and the luck";
+        let unseen = || Problem::new("no fit shows how these fish school", remedy);
+        stored.and_then(|stored| stored.fit.schooling).ok_or_else(unseen)
     }
 
-    /// The place of the plan in view, if there is any plan.
+    /// The index of the plan in view, if there is any plan.
     pub fn plan_index(&self) -> Option<usize> {
         self.design.plans.len().checked_sub(1).map(|last| last.min(self.view.design.plan))
     }

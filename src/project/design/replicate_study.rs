@@ -1,31 +1,28 @@
-//! A study: so many replicates of each of some cases. It can be run whole or in shards, and taken up again.
+//! A study of so many replicates of each of some cases. It can be run whole or in shards, and resumed.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::journal::{Journal, JournalHeader, Shard};
-use super::view_state::Scope;
-use super::{changes, journal};
+use super::journal::{self, Journal, JournalEntry, JournalHeader, Shard};
+use super::{Scope, case, changes};
 use crate::analysis::design::{Batch, Replicate, Scenario};
 use crate::base::words::counted;
 use crate::base::{Monitor, Problem, Result};
-use crate::project::edit::Edit;
-use crate::project::study::Study;
-use crate::project::{import, source};
+use crate::project::{Edit, Study, import, source};
 
 pub struct ReplicateStudy {
     truth: Study,
     scenarios: Vec<Scenario>,
-    /// One for each, with the replicates that are done.
+    /// A batch for each scenario, with the replicates that are done.
     pub batches: Vec<Batch>,
 }
 
 impl ReplicateStudy {
-    /// With what the project has already.
+    /// A study that starts with the replicates that the project has already.
     pub fn new(study: &Study, scope: Scope) -> Result<Self> {
-        let (truth, scenarios) = (changes::truth(study)?, super::case::scenarios(study, scope)?);
-        let batch =
-            |scenario| super::case::case(&truth, scenario).map(|(_, case)| super::case::replicates_of(study, &case));
+        let truth = changes::truth(study)?;
+        let scenarios = case::scenarios(study, scope)?;
+        let batch = |scenario| case::case(&truth, scenario).map(|(_, empty)| case::replicates_of(study, &empty));
         Ok(Self { batches: scenarios.iter().map(batch).collect::<Result<_>>()?, truth, scenarios })
     }
 
@@ -38,7 +35,7 @@ impl ReplicateStudy {
         self.truth.project.design.replicates
     }
 
-    /// Of all the cases together.
+    /// The replicates of all the cases together.
     pub fn size(&self) -> usize {
         self.batches.len() * self.replicates() as usize
     }
@@ -75,7 +72,7 @@ impl ReplicateStudy {
         for (case, numbers) in
             missing.iter().enumerate().filter(|(_, numbers)| !numbers.is_empty() && !monitor.is_stopped())
         {
-            let (experiment, _) = super::case::case(&self.truth, &self.scenarios[case])?;
+            let (experiment, _) = case::case(&self.truth, &self.scenarios[case])?;
             let batch = Mutex::new(&mut self.batches[case]);
             experiment.replicates(self.truth.project.design.seed, numbers, monitor, &|replicate| {
                 keep(case, &replicate)?;
@@ -87,30 +84,27 @@ impl ReplicateStudy {
         Ok(())
     }
 
-    fn heading(&self, shard: Option<Shard>) -> JournalHeader {
+    fn header(&self, shard: Option<Shard>) -> JournalHeader {
         let recipes: String = self.batches.iter().map(|batch| batch.recipe.as_str()).collect();
         JournalHeader::new(source::sha256(recipes.as_bytes()), shard.map(|shard| (shard, self.replicates())))
     }
 
-    fn take(&mut self, file: &Path, entries: Vec<journal::JournalEntry>) -> Result<()> {
-        for (line, journal::JournalEntry { case, replicate }) in (2..).zip(entries) {
-            let batch = self
-                .batches
-                .get_mut(case)
-                .filter(|batch| replicate.number > 0 && replicate.is_whole(batch.estimands.len()));
-            let stranger = || {
-                Problem::new("this replicate is not one of the study's", "Delete the file, and run it again")
-                    .in_file(file)
-                    .at_line(line)
+    fn take(&mut self, file: &Path, entries: Vec<JournalEntry>) -> Result<()> {
+        for (line, JournalEntry { case, replicate }) in (2..).zip(entries) {
+            let batch = self.batches.get_mut(case);
+            let Some(batch) = batch.filter(|batch| replicate.number > 0 && replicate.is_whole(batch.estimands.len()))
+            else {
+                let cause = "this replicate is not one of the study's";
+                return Err(Problem::new(cause, "Delete the file, and run it again").in_file(file).at_line(line));
             };
-            // Those of a larger run that was killed are kept too.
-            batch.ok_or_else(stranger)?.add(Arc::new(replicate));
+            // Replicates beyond the number asked for, from a larger run that was killed, are kept too.
+            batch.add(Arc::new(replicate));
         }
         Ok(())
     }
 
-    /// Runs a shard or the whole, from where any earlier run in `folder` ended. Each replicate is on the disk as soon as it is done.
-    /// Returns the file that holds them, and how many were done before.
+    /// Runs a shard or the whole, from where any earlier run in `folder` ended. Each replicate is on the disk as soon
+    /// as it is done. Returns the file that holds them, and how many were done before.
     pub fn run_in(
         &mut self,
         folder: &Path,
@@ -118,13 +112,13 @@ impl ReplicateStudy {
         is_afresh: bool,
         monitor: Monitor,
     ) -> Result<(PathBuf, usize)> {
-        let (heading, is_alone) = (self.heading(shard), shard.is_some() || is_afresh);
-        if is_alone {
+        let header = self.header(shard);
+        if shard.is_some() || is_afresh {
             // A shard's file must be whole without the project.
             self.start_afresh();
         }
-        let file = folder.join(heading.file_name());
-        let (journal, earlier) = Journal::open(&file, &heading, is_afresh)?;
+        let file = folder.join(header.file_name());
+        let (journal, earlier) = Journal::open(&file, &header, is_afresh)?;
         self.take(&file, earlier)?;
         let before = self.done();
         self.run(shard.unwrap_or(Shard::WHOLE), monitor, &|case, replicate| journal.add(case, replicate))?;
@@ -138,37 +132,25 @@ impl ReplicateStudy {
             || Problem::new("there are no shards here", "Run them with --shard, or name their folder").in_file(folder);
         let count = files.first().ok_or_else(none)?.0.count;
         if let Some((_, file)) = files.iter().find(|(shard, _)| shard.count != count) {
-            return Err(Problem::new(
-                format!("this shard is not one of {count}, as others beside it are"),
-                "Keep one set of shards in a folder",
-            )
-            .in_file(file));
+            let cause = format!("this shard is not one of {count}, as others beside it are");
+            return Err(Problem::new(cause, "Keep one set of shards in a folder").in_file(file));
         }
-        let absent: Vec<String> = (1..=count)
-            .filter(|&number| files.iter().all(|(shard, _)| shard.number != number))
-            .map(|number| number.to_string())
-            .collect();
+        let absent = (1..=count).filter(|&number| files.iter().all(|(shard, _)| shard.number != number));
+        let absent: Vec<String> = absent.map(|number| number.to_string()).collect();
         if let Some(first) = absent.first() {
-            let cause = format!(
-                "{} of {count} missing: {}",
-                counted(absent.len(), "shard"),
-                absent[..absent.len().min(20)].join(", ")
-            );
-            return Err(Problem::new(
-                cause,
-                format!("Run each, as with --shard {first}/{count}, or copy its file here"),
-            )
-            .in_file(folder));
+            let listed = absent[..absent.len().min(20)].join(", ");
+            let cause = format!("{} of {count} missing: {listed}", counted(absent.len(), "shard"));
+            let remedy = format!("Run each, as with --shard {first}/{count}, or copy its file here");
+            return Err(Problem::new(cause, remedy).in_file(folder));
         }
         self.start_afresh();
         for (shard, file) in &files {
-            self.take(file, journal::read(file, &self.heading(Some(*shard)))?)?;
+            self.take(file, journal::read(file, &self.header(Some(*shard)))?)?;
             let lacking = self.lacking(*shard);
             if lacking > 0 {
                 let remedy = format!("Run --shard {shard} again: it goes on from where it stopped");
-                return Err(
-                    Problem::new(format!("this shard lacks {}", counted(lacking, "replicate")), remedy).in_file(file)
-                );
+                let cause = format!("this shard lacks {}", counted(lacking, "replicate"));
+                return Err(Problem::new(cause, remedy).in_file(file));
             }
         }
         Ok(())

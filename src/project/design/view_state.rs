@@ -47,11 +47,11 @@ choice! {
 #[serde(default, deny_unknown_fields)]
 pub struct DesignViewState {
     pub panes: BTreeSet<DesignPane>,
-    /// From 0.
+    /// The index of the plan in view, from 0.
     pub plan: usize,
     pub scope: Scope,
     pub family: ParameterFamily,
-    /// Of the next release. None for that of the plan's first.
+    /// The month of the next release. None for that of the plan's first.
     pub month: Option<Month>,
     /// The recipe of the replicates that are charted. None for the plan's own.
     pub batch: Option<String>,

@@ -9,11 +9,12 @@ use crate::ocean::{Domain, Grid, Period};
 
 /// Metres below the sea, with 0 on land. `assets/README.md` says how it was made.
 const DEPTH: &[u8] = include_bytes!("../../../assets/depth.tif");
-/// The size of its cells, in degrees.
+/// The size of the depth map's cells, in degrees.
 const RESOLUTION: f64 = 1.0 / 6.0;
 
 pub fn covariate(which: BuiltIn, domain: &Domain, period: Period) -> Result<Covariate> {
-    let (name, grid) = (which.key(), &domain.grid);
+    let name = which.key();
+    let grid = &domain.grid;
     let centres = || grid.cells().map(|cell| grid.centre(cell));
     let on_plane = |axis: usize| centres().map(move |at| at.in_kilometres()[axis]);
     Ok(match which {

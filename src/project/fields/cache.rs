@@ -21,17 +21,17 @@ enum CovariateSource {
 }
 
 struct CachedCovariate {
-    recipe: CovariateSource,
+    source: CovariateSource,
     domain: Domain,
     period: Period,
     covariate: Arc<Covariate>,
 }
 
-/// Copies of a study share it.
+/// The covariates that were last read. Copies of a study share them.
 #[derive(Clone, Default)]
 pub struct FieldCache(Arc<Mutex<Vec<CachedCovariate>>>);
 
-/// The project's fields, and then those that are built in.
+/// The covariates on offer: the project's fields, and then those that are built in.
 pub fn available_inputs(study: &Study) -> impl Iterator<Item = Input> {
     let fields = study.project.fields.iter().map(|field| Input::new(&field.name, field.varies_in_space));
     let is_plane = study.project.setup.domain.grid.geometry.is_plane();
@@ -39,7 +39,7 @@ pub fn available_inputs(study: &Study) -> impl Iterator<Item = Input> {
     fields.chain(BuiltIn::ALL.iter().copied().filter(exists).map(Input::built_in))
 }
 
-/// By its name in any letter case, or else by its variable's or its file's.
+/// Finds a covariate by its name in any letter case, or else by its variable's or its file's.
 pub fn find_input(study: &Study, name: &str) -> Result<Input> {
     let is_it = |word: &str| word.eq_ignore_ascii_case(name.trim());
     let fields: Vec<_> =
@@ -47,19 +47,17 @@ pub fn find_input(study: &Study, name: &str) -> Result<Input> {
     let by_alias = || (fields.len() == 1).then(|| Input::new(&fields[0].name, fields[0].varies_in_space));
     available_inputs(study).find(|input| is_it(&input.name)).or_else(by_alias).ok_or_else(|| {
         let names: Vec<String> = available_inputs(study).map(|input| input.name).collect();
-        Problem::new(
-            format!("there is no covariate {}", quoted(name)),
-            format!("Choose from {}, or add its file to the project", names.join(", ")),
-        )
+        let cause = format!("there is no covariate {}", quoted(name));
+        Problem::new(cause, format!("Choose from {}, or add its file to the project", names.join(", ")))
     })
 }
 
-/// It may have to be read, so the window asks only from another thread.
+/// A covariate on a setup's cells and months. It may have to be read, so the window asks only from another thread.
 pub fn covariate(study: &Study, name: &str, setup: &Setup) -> Result<Arc<Covariate>> {
     // Only by its own name, so that no other field can stand in for one that was removed.
     match (study.project.fields.iter().find(|field| field.name == name), BuiltIn::from_key(name)) {
         (Some(field), _) => read_field(study, field, setup),
-        (_, Some(which)) => take(study, CovariateSource::BuiltIn(which), setup),
+        (_, Some(which)) => cached(study, CovariateSource::BuiltIn(which), setup),
         _ => Err(Problem::new(
             format!("the project has no field {} any more", quoted(name)),
             "Add it again under that name, or choose other covariates",
@@ -68,23 +66,22 @@ pub fn covariate(study: &Study, name: &str, setup: &Setup) -> Result<Arc<Covaria
 }
 
 pub fn read_field(study: &Study, field: &Field, setup: &Setup) -> Result<Arc<Covariate>> {
-    take(study, CovariateSource::Field(Field { varies_in_space: true, ..field.clone() }), setup)
+    cached(study, CovariateSource::Field(Field { varies_in_space: true, ..field.clone() }), setup)
 }
 
-fn take(study: &Study, recipe: CovariateSource, Setup { domain, period, .. }: &Setup) -> Result<Arc<Covariate>> {
-    // Held while reading, so that two jobs do not both read one file.
-    let mut field_cache = study.field_cache.0.lock().unwrap_or_else(PoisonError::into_inner);
-    let found = field_cache
+fn cached(study: &Study, source: CovariateSource, Setup { domain, period, .. }: &Setup) -> Result<Arc<Covariate>> {
+    // The lock is held while reading, so that two jobs do not both read one file.
+    let mut cache = study.field_cache.0.lock().unwrap_or_else(PoisonError::into_inner);
+    let found = cache
         .iter()
-        .position(|kept| kept.recipe == recipe && kept.period == *period && kept.domain.has_same_sea(domain));
-    let covariate = match (found, &recipe) {
-        (Some(i), _) => field_cache.remove(i).covariate,
+        .position(|kept| kept.source == source && kept.period == *period && kept.domain.has_same_sea(domain));
+    let covariate = match (found, &source) {
+        (Some(i), _) => cache.remove(i).covariate,
         (None, CovariateSource::BuiltIn(which)) => built_in::covariate(*which, domain, *period)?.into(),
         (None, CovariateSource::Field(field)) => field.read(&study.home, domain, *period)?.without_repeats().into(),
     };
-    field_cache
-        .insert(0, CachedCovariate { recipe, domain: domain.clone(), period: *period, covariate: covariate.clone() });
-    field_cache.truncate(MOST_KEPT);
+    cache.insert(0, CachedCovariate { source, domain: domain.clone(), period: *period, covariate: covariate.clone() });
+    cache.truncate(MOST_KEPT);
     Ok(covariate)
 }
 
@@ -92,9 +89,8 @@ fn take(study: &Study, recipe: CovariateSource, Setup { domain, period, .. }: &S
 pub fn driven_survey(study: &Study) -> Result<Arc<Survey>> {
     let setup = &study.project.setup;
     let covariates = setup.covariate_names().map(|name| covariate(study, name, setup)).collect::<Result<Vec<_>>>()?;
-    Ok(if covariates.is_empty() {
-        study.survey.clone()
-    } else {
-        Arc::new(Survey { covariates, ..(*study.survey).clone() })
-    })
+    if covariates.is_empty() {
+        return Ok(study.survey.clone());
+    }
+    Ok(Arc::new(Survey { covariates, ..(*study.survey).clone() }))
 }

@@ -7,16 +7,16 @@ use crate::data::Provenance;
 use crate::formats::fields::netcdf_out::{self, OutputVariable};
 use crate::model::Quantity;
 use crate::ocean::{Cell, Component, Flow};
-use crate::project::jobs;
-use crate::project::study::Study;
+use crate::project::{Study, jobs};
 
-/// In the words of UDUNITS. The model's month is 30 days.
+/// The units, in the words of UDUNITS. The model's month is 30 days.
 const SPEED: &str = "nautical_mile day-1";
 const DIFFUSIVITY: &str = "nautical_mile2 (30 day)-1";
 
-/// The movement and the tags under the project's parameters, any ensemble, every field, and every covariate that is ticked.
+/// The movement and the tags under the project's parameters, any ensemble, every field, and every covariate in use.
 pub fn netcdf(study: &Study) -> Result<Vec<u8>> {
-    let (project, setup) = (&study.project, &study.project.setup);
+    let project = &study.project;
+    let setup = &study.project.setup;
     if setup.geometry().is_plane() {
         return Err(Problem::new("NetCDF is written only for grids on the globe", "Save each map's numbers as CSV"));
     }
@@ -53,12 +53,8 @@ pub fn netcdf(study: &Study) -> Result<Vec<u8>> {
     if let Some(stored) = study.current_fit().filter(|stored| !stored.fit.members.is_empty()) {
         let ensemble = Ensemble::new(setup, &prediction.survey, &stored.fit)?;
         variables.extend(of_flows(&ensemble.mean, "_mean", ": mean over the starts, geometric for D", DIFFUSIVITY));
-        variables.extend(of_flows(
-            &ensemble.deviation,
-            "_sd",
-            ": deviation among the starts, of the logarithm for D",
-            "1",
-        ));
+        let what = ": deviation among the starts, of the logarithm for D";
+        variables.extend(of_flows(&ensemble.deviation, "_sd", what, "1"));
     }
     let is_wanted =
         |name: &str| setup.drivers.input(name).is_some() || project.fields.iter().any(|field| field.name == name);
@@ -70,31 +66,20 @@ pub fn netcdf(study: &Study) -> Result<Vec<u8>> {
             "nmi" => "nautical_mile",
             unit => unit,
         };
-        variables.push(variable(
-            &input.name,
-            &format!("{}, as the model takes it", input.name),
-            units,
-            &|month, cell| covariate.at(month, cell),
-        ));
+        let long_name = format!("{}, as the model takes it", input.name);
+        variables.push(variable(&input.name, &long_name, units, &|month, cell| covariate.at(month, cell)));
         if covariate.share_covered(&setup.domain) < 1.0 {
             let is_filled =
                 |month: usize, cell: Cell| f64::from(covariate.frame(month).provenance[cell.0] != Provenance::Measured);
-            variables.push(variable(
-                &format!("{}_filled", input.name),
-                &format!("1 where a gap in {} was filled", input.name),
-                "1",
-                &is_filled,
-            ));
+            let long_name = format!("1 where a gap in {} was filled", input.name);
+            variables.push(variable(&format!("{}_filled", input.name), &long_name, "1", &is_filled));
         }
     }
     let state = study.current_fit().map_or("Not fitted".into(), |stored| {
         format!("{}: {}. {}", stored.name, stored.describe(), stored.fit.ending.label())
     });
     let comment = if project.simulated { format!("{state}. The tagging data are simulated") } else { state };
-    let attributes = [
-        ("title", project.name.clone()),
-        ("source", format!("Tagdrift {}", env!("CARGO_PKG_VERSION"))),
-        ("comment", comment),
-    ];
+    let source = format!("Tagdrift {}", env!("CARGO_PKG_VERSION"));
+    let attributes = [("title", project.name.clone()), ("source", source), ("comment", comment)];
     netcdf_out::write(&setup.domain, setup.period, &attributes, variables)
 }

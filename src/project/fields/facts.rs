@@ -14,7 +14,7 @@ pub struct Query {
     pub at: Option<Position>,
     /// A row and a column, from 0 in the file's order.
     pub cell: Option<[usize; 2]>,
-    /// With neither, only the first time is summarised.
+    /// The first month to summarise. With neither this nor `to`, only the first time is summarised.
     pub from: Option<Month>,
     pub to: Option<Month>,
 }
@@ -31,7 +31,7 @@ pub struct FieldFacts {
     pub records: Option<usize>,
     pub extent: Option<Extent>,
     pub geometry: Geometry,
-    /// In order.
+    /// The file's dates, in order.
     pub dates: Vec<Date>,
     pub is_climatology: bool,
     pub levels: Vec<f64>,
@@ -45,7 +45,7 @@ pub struct FieldFacts {
 /// The cell that was asked for.
 pub struct QueriedCell {
     pub cell: [usize; 2],
-    /// In degrees, or in the projection's units.
+    /// The cell's coordinates, in degrees or in the projection's units.
     pub coordinates: Option<[f64; 2]>,
     pub value: Option<f64>,
 }
@@ -55,21 +55,18 @@ impl FieldFacts {
         let file = fields::open(FieldSource::on_disk(path), warnings)?;
         let variable = file.find(query.variable.as_deref())?;
         let raster = file.raster(&variable, query.level)?;
-        let (steps, mut values) = (chosen_steps(&raster, query)?, CellSums::EMPTY);
-        for (&step, window) in
-            steps.iter().flat_map(|step| raster.lattice.whole().bands().map(move |window| (step, window)))
-        {
-            (raster.read)(step, &window)?.into_iter().for_each(|value| values.add(value, 1.0));
+        let steps = chosen_steps(&raster, query)?;
+        let mut values = CellSums::EMPTY;
+        for &step in &steps {
+            for window in raster.lattice.whole().bands() {
+                (raster.read)(step, &window)?.into_iter().for_each(|value| values.add(value, 1.0));
+            }
         }
         let mut dates: Vec<Date> = raster.steps.iter().map(|step| step.date).collect();
         let summarised = steps.iter().filter_map(|&i| dates.get(i).copied()).collect();
         dates.sort_unstable();
-        warnings.extend(
-            [raster.lattice.check(), raster.check_level(query.level)]
-                .into_iter()
-                .filter_map(Result::err)
-                .map(|problem| problem.in_file(path)),
-        );
+        let checks = [raster.lattice.check(), raster.check_level(query.level)];
+        warnings.extend(checks.into_iter().filter_map(Result::err).map(|problem| problem.in_file(path)));
         Ok(Self {
             spot: spot(&raster, steps[0], query)?,
             format: raster.format,
@@ -92,7 +89,7 @@ impl FieldFacts {
     }
 }
 
-/// In order of date, and at least one.
+/// The steps that the query asks for, in order of date, and at least one.
 fn chosen_steps(raster: &Raster, query: &Query) -> Result<Vec<usize>> {
     let mut steps: Vec<usize> = (0..raster.steps.len().max(1)).collect();
     steps.sort_by_key(|&i| raster.steps.get(i).map(|step| step.date));
@@ -107,7 +104,8 @@ fn chosen_steps(raster: &Raster, query: &Query) -> Result<Vec<usize>> {
 }
 
 fn spot(raster: &Raster, step: usize, query: &Query) -> Result<Option<QueriedCell>> {
-    let (lattice, whole) = (&raster.lattice, raster.lattice.whole());
+    let lattice = &raster.lattice;
+    let whole = raster.lattice.whole();
     let (row, column) = match (query.cell, query.at) {
         (Some([row, column]), _) if row < whole.rows.end && column < whole.columns.end => (row, column),
         (Some([row, column]), _) => {
@@ -123,9 +121,6 @@ fn spot(raster: &Raster, step: usize, query: &Query) -> Result<Option<QueriedCel
         (None, None) => return Ok(None),
     };
     let value = (raster.read)(step, &RasterWindow { rows: row..row + 1, columns: column..column + 1 })?[0];
-    Ok(Some(QueriedCell {
-        cell: [row, column],
-        coordinates: lattice.coordinates(row, column),
-        value: Some(value).filter(|value| value.is_finite()),
-    }))
+    let value = Some(value).filter(|value| value.is_finite());
+    Ok(Some(QueriedCell { cell: [row, column], coordinates: lattice.coordinates(row, column), value }))
 }

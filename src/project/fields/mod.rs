@@ -36,12 +36,13 @@ choice! {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Field {
-    /// What the model calls it.
+    /// What the model calls the field.
     pub name: String,
-    /// Several where each holds some of its times. Absolute in memory, and relative to the project in its file.
+    /// The field's files, which may each hold some of its times. Absolute in memory, and relative to the project on
+    /// disk.
     pub files: Vec<PathBuf>,
     pub variable: String,
-    /// None for the one nearest the surface.
+    /// The depth level. None for the one nearest the surface.
     pub level: Option<f64>,
     pub timing: FieldTiming,
     pub gaps: Gaps,
@@ -49,7 +50,7 @@ pub struct Field {
     pub log: bool,
     #[serde(default, skip_serializing_if = "is_unsmoothed")]
     pub smoothing: Smoothing,
-    /// Of local interpolation, in the file's cells, or the model's if those are larger. None for 1.
+    /// The radius of local interpolation, in the file's cells, or the model's if those are larger. None for 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub radius: Option<f64>,
     pub varies_in_space: bool,
@@ -63,22 +64,12 @@ fn is_unsmoothed(smoothing: &Smoothing) -> bool {
 impl Field {
     pub const RADII: std::ops::RangeInclusive<f64> = 1.0..=10.0;
 
-    /// With the default choices, and not yet tried on a model.
+    /// A field with the default choices, not yet tried on a model.
     pub(super) fn new(file: &Path, variable: &str) -> Self {
         let (level, timing, gaps, log, smoothing, radius, checksum) = Default::default();
-        Self {
-            name: variable.into(),
-            files: vec![file.into()],
-            variable: variable.into(),
-            level,
-            timing,
-            gaps,
-            log,
-            smoothing,
-            radius,
-            varies_in_space: true,
-            checksum,
-        }
+        let files = vec![file.into()];
+        let (name, variable) = (variable.into(), variable.into());
+        Self { name, files, variable, level, timing, gaps, log, smoothing, radius, varies_in_space: true, checksum }
     }
 
     /// A name must stand in lists and flags, so it has only letters, digits, `_` and `-`.
@@ -92,15 +83,12 @@ impl Field {
         Err(Problem::new(format!("the name {} {cause}", quoted(name)), "Give the field another"))
     }
 
-    /// Where it comes from, and whatever about it is not as by default.
+    /// Where the field comes from, and whatever about it is not as by default.
     pub fn describe(&self) -> String {
         let first = self.files[0].file_name().unwrap_or_default().display();
+        let more = self.files.len() - 1;
         let parts = [
-            Some(if self.files.len() == 1 {
-                first.to_string()
-            } else {
-                format!("{first} and {} more", self.files.len() - 1)
-            }),
+            Some(if more == 0 { first.to_string() } else { format!("{first} and {more} more") }),
             self.level.map(|level| format!("nearest level to {level}")),
             (self.timing != FieldTiming::default()).then(|| self.timing.label().to_lowercase()),
             (self.gaps != Gaps::default()).then(|| format!("gaps: {}", self.gaps.key())),
@@ -115,18 +103,15 @@ impl Field {
         (self.smoothing != Smoothing::None).then(|| self.smoothing.label().to_lowercase() + &radius.unwrap_or_default())
     }
 
-    /// What its values depend on, for telling whether a fit was made on them.
+    /// What the field's values depend on, for telling whether a fit was made on them.
     pub(super) fn fingerprint(&self) -> String {
         let Self { name, variable, level, timing, gaps, log, checksum, .. } = self;
-        format!(
-            "{name} {variable} {} {} {} {log} {checksum}",
-            level.map(|level| level.to_string()).unwrap_or_default(),
-            timing.key(),
-            gaps.key()
-        ) + &self.smoothing_name().unwrap_or_default()
+        let level = level.map(|level| level.to_string()).unwrap_or_default();
+        let smoothing = self.smoothing_name().unwrap_or_default();
+        format!("{name} {variable} {level} {} {} {log} {checksum}{smoothing}", timing.key(), gaps.key())
     }
 
-    /// Of all of its files if they come to under 64 MB, and else of their lengths and of pieces spread through them.
+    /// A checksum of the whole files if they come to under 64 MB, or else of their lengths and of evenly spread pieces.
     pub(super) fn checksum(&self, home: &Home) -> Result<String> {
         const PIECES: u64 = 16;
         let piece = ((64 << 20) / PIECES / self.files.len().max(1) as u64).max(4096);
@@ -147,7 +132,7 @@ impl Field {
         Ok(sha256(self.files.iter().map(of_file).collect::<Result<String>>()?.as_bytes()))
     }
 
-    /// Brings its checksum up to date. A project opens without its fields, which only some of its models need.
+    /// Brings the checksum up to date. A project opens without its fields, which only some of its models need.
     pub(super) fn look_again(&mut self, home: &Home) -> Option<Problem> {
         match self.checksum(home) {
             Ok(found) if found == self.checksum => None,
@@ -165,11 +150,8 @@ impl Field {
 }
 
 fn plain_name(text: &str) -> String {
-    text.replace(|c: char| !(c.is_alphanumeric() || c == '-'), "_")
-        .trim_start_matches(['_', '-'])
-        .chars()
-        .take(60)
-        .collect()
+    let replaced = text.replace(|c: char| !(c.is_alphanumeric() || c == '-'), "_");
+    replaced.trim_start_matches(['_', '-']).chars().take(60).collect()
 }
 
 impl Home {
@@ -180,14 +162,8 @@ impl Home {
 
 /// The covariate in view. Until one is chosen it is the first field, or else the depth.
 pub fn shown_covariate(study: &Study) -> String {
-    let chosen = study
-        .project
-        .view
-        .covariate
-        .as_ref()
-        .and_then(|name| cache::find_input(study, name).ok())
-        .map(|input| input.name);
-    chosen
-        .or(study.project.fields.first().map(|field| field.name.clone()))
-        .unwrap_or(Choice::key(if study.records.is_planar { BuiltIn::Lat } else { BuiltIn::Depth }).into())
+    let chosen = study.project.view.covariate.as_ref().and_then(|name| find_input(study, name).ok());
+    let first_field = study.project.fields.first().map(|field| field.name.clone());
+    let built_in = if study.records.is_planar { BuiltIn::Lat } else { BuiltIn::Depth };
+    chosen.map(|input| input.name).or(first_field).unwrap_or(built_in.key().into())
 }

@@ -7,19 +7,17 @@ use super::{Field, cache, plain_name, read};
 use crate::base::words::{counted, percent};
 use crate::base::{Choice, Problem, Result};
 use crate::data::Smoothing;
-use crate::formats::fields::{Date, FieldSource, is_field, is_unnamed};
+use crate::formats::fields::{Date, FieldSource, TimeStep, is_field, is_unnamed};
 use crate::formats::{fields, has_extension};
 use crate::likelihood::Engine;
 use crate::ocean::Extent;
-use crate::project::edit::Edit;
-use crate::project::import::stem;
-use crate::project::study::Study;
-use crate::project::{import, storage};
+use crate::project::import::{self, stem};
+use crate::project::{Edit, Study, storage};
 
 /// A variable of one file, or of a run of them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Offer {
-    /// With the default choices.
+    /// The field, with the default choices.
     pub field: Field,
     pub levels: Vec<f64>,
     unit: String,
@@ -43,9 +41,13 @@ impl Offer {
     }
 }
 
-/// A file of fields, or a folder of them.
+/// Whether a path is a file of fields, or a folder of them.
 pub fn holds_fields(path: &Path) -> bool {
-    if path.is_dir() { import::locate(&[path.into()]).is_err() && !within(path).is_empty() } else { is_field(path) }
+    if path.is_dir() {
+        import::locate(&[path.into()]).is_err() && !field_files_in(path).is_empty()
+    } else {
+        is_field(path)
+    }
 }
 
 /// Whether a file can be read as a field or a series.
@@ -53,22 +55,17 @@ pub fn opens(path: &Path) -> bool {
     fields::open(fields::FieldSource::on_disk(path), &mut vec![]).is_ok()
 }
 
-/// The same guess without reading a table through, for the window's own thread.
+/// Guesses as [`holds_fields`] does but without reading a table through, for the window's own thread.
 pub fn looks_like_fields(path: &Path) -> bool {
     has_extension(path, &["csv", "tsv"]) || holds_fields(path)
 }
 
-fn within(folder: &Path) -> Vec<PathBuf> {
-    std::fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-        .filter(|path| is_field(path))
-        .collect()
+fn field_files_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.map(|entry| entry.path()).filter(|path| is_field(path)).collect()
 }
 
-fn family(path: &Path) -> String {
+fn undated_name(path: &Path) -> String {
     fields::without_date(&stem(path))
 }
 
@@ -79,31 +76,27 @@ pub fn offers(
     taken: &[Field],
     warnings: &mut Vec<Problem>,
 ) -> Result<Vec<Offer>> {
-    let files: BTreeSet<PathBuf> = paths
-        .iter()
-        .flat_map(|path| if path.is_dir() { within(path) } else { vec![path.clone()] })
-        .map(|path| storage::resolve(&path))
-        .collect();
+    let files = paths.iter().flat_map(|path| if path.is_dir() { field_files_in(path) } else { vec![path.clone()] });
+    let files: BTreeSet<PathBuf> = files.map(|path| storage::resolve(&path)).collect();
     let mut offers: Vec<Offer> = Vec::new();
     for path in &files {
         // A number from 1 to 12 in a name is a month only where all twelve are there.
-        let kin =
-            files.iter().filter(|other| family(other) == family(path) && other.extension() == path.extension()).count();
+        let kin = files
+            .iter()
+            .filter(|other| undated_name(other) == undated_name(path) && other.extension() == path.extension())
+            .count();
         let is_dated_by_name =
             fields::in_file_name(&stem(path)).is_some_and(|date| if date.year == 0 { kin == 12 } else { kin > 1 });
         for offer in of_file(path, variables, is_dated_by_name, warnings).map_err(|problem| problem.in_file(path))? {
             let is_its_run = |run: &&mut Offer| {
-                let is_kin = run.field.variable == offer.field.variable && family(&run.field.files[0]) == family(path);
-                is_kin
-                    && !run.dates.is_empty()
-                    && !offer.dates.is_empty()
-                    && offer.dates.iter().all(|date| !run.dates.contains(date))
+                let is_kin = run.field.variable == offer.field.variable
+                    && undated_name(&run.field.files[0]) == undated_name(path);
+                let are_dated = !run.dates.is_empty() && !offer.dates.is_empty();
+                is_kin && are_dated && offer.dates.iter().all(|date| !run.dates.contains(date))
             };
+            let has_month = |run: &Offer, date: &Date| run.dates.iter().any(|other| other.month == date.month);
             match offers.iter_mut().find(is_its_run) {
-                Some(run)
-                    if run.is_climatology
-                        && offer.dates.iter().any(|date| run.dates.iter().any(|other| other.month == date.month)) =>
-                {
+                Some(run) if run.is_climatology && offer.dates.iter().any(|date| has_month(run, date)) => {
                     let cause = "another file of this climatology is dated in the same month, as a yearly or a seasonal mean would be";
                     return Err(Problem::new(cause, "Add just the twelve monthly files").in_file(path));
                 }
@@ -117,78 +110,64 @@ pub fn offers(
     }
     let mut taken = taken.to_vec();
     for Offer { field, .. } in &mut offers {
-        let source = Some(family(&field.files[0]))
-            .filter(|family| field.files.len() > 1 && !family.is_empty())
-            .unwrap_or(stem(&field.files[0]));
+        let shared = undated_name(&field.files[0]);
+        let source = if field.files.len() > 1 && !shared.is_empty() { shared } else { stem(&field.files[0]) };
         let own = if is_unnamed(&field.variable) { &source } else { &field.variable };
-        let mut names = [own.clone(), format!("{source}_{}", field.variable)]
-            .into_iter()
-            .chain((2..).map(|n| format!("{}_{n}", plain_name(own).chars().take(50).collect::<String>())));
-        field.name = names
-            .find_map(|name| Some(plain_name(&name)).filter(|name| Field::check_name(name, &taken).is_ok()))
-            .expect("some number is free");
+        let numbered = (2..).map(|n| format!("{}_{n}", plain_name(own).chars().take(50).collect::<String>()));
+        let names = [own.clone(), format!("{source}_{}", field.variable)].into_iter().chain(numbered);
+        let free = names.map(|name| plain_name(&name)).find(|name| Field::check_name(name, &taken).is_ok());
+        field.name = free.expect("some number is free");
         taken.push(field.clone());
     }
-    let none = || {
-        Problem::new("there is no file of fields here", "Choose NetCDF, GeoTIFF, ESRI ASCII, DYM or CSV")
-            .in_file(&paths[0])
-    };
-    if offers.is_empty() { Err(none()) } else { Ok(offers) }
+    if offers.is_empty() {
+        let remedy = "Choose NetCDF, GeoTIFF, ESRI ASCII, DYM or CSV";
+        return Err(Problem::new("there is no file of fields here", remedy).in_file(&paths[0]));
+    }
+    Ok(offers)
 }
 
 fn of_file(path: &Path, wanted: &[String], is_dated_by_name: bool, warnings: &mut Vec<Problem>) -> Result<Vec<Offer>> {
     let file = fields::open(FieldSource::on_disk(path), warnings)?;
-    let variables = if wanted.is_empty() {
-        file.variables()
-    } else {
-        wanted.iter().map(|name| file.find(Some(name))).collect::<Result<_>>()?
+    let variables = match wanted {
+        [] => file.variables(),
+        names => names.iter().map(|name| file.find(Some(name))).collect::<Result<_>>()?,
     };
     let offer = |variable: String| {
         let raster = file.raster(&variable, None)?;
         let (steps, is_climatology) = read::steps(&raster, path, is_dated_by_name);
         let field = Field::new(path, &variable);
-        let dates = steps
-            .iter()
-            .map(|step| step.recurring().and_then(|[from, _]| Date::from_months(from)).unwrap_or(step.date))
-            .collect();
-        Ok(Offer {
-            field,
-            extent: raster.lattice.extent(),
-            levels: raster.levels,
-            unit: raster.unit,
-            dates,
-            is_climatology,
-        })
+        let start = |step: &TimeStep| step.recurring().and_then(|[from, _]| Date::from_months(from));
+        let dates = steps.iter().map(|step| start(step).unwrap_or(step.date)).collect();
+        let extent = raster.lattice.extent();
+        Ok(Offer { field, extent, levels: raster.levels, unit: raster.unit, dates, is_climatology })
     };
     any_that_work(variables.into_iter().map(offer).collect(), warnings)
 }
 
-/// One variable that is of no use does not keep out the others of its file.
+/// The results that worked, with warnings of the rest: one useless variable does not keep out the others of its file.
 fn any_that_work<T>(tried: Vec<Result<T>>, warnings: &mut Vec<Problem>) -> Result<Vec<T>> {
     let failures: Vec<Problem> = tried.iter().filter_map(|result| result.as_ref().err().cloned()).collect();
     if let Some(first) = failures.first().filter(|_| failures.len() == tried.len()) {
         return Err(first.clone());
     }
-    warnings.extend(
-        failures
-            .into_iter()
-            .map(|problem| Problem { remedy: format!("That variable is left out. {}", problem.remedy), ..problem }),
-    );
+    for problem in failures {
+        warnings.push(Problem { remedy: format!("That variable is left out. {}", problem.remedy), ..problem });
+    }
     Ok(tried.into_iter().flatten().collect())
 }
 
 /// Reads fields onto the model, and returns the edit that adds them, or that changes those of the same names.
 pub fn admit(study: &Study, fields: &[Field], warnings: &mut Vec<Problem>) -> Result<Edit> {
-    let (setup, mut admitted) = (&study.project.setup, Vec::new());
+    let setup = &study.project.setup;
+    let mut admitted = Vec::new();
     for of_one_file in fields.chunk_by(|a, b| a.files == b.files) {
         let checksum = of_one_file[0].checksum(&study.home)?;
         let read = |field: &Field| {
             let mut field = Field { checksum: checksum.clone(), ..field.clone() };
-            // Between steps a preference would have no gradient, and a tag that is followed on its own would feel that.
-            let is_open = setup.engine != Engine::Cohort
-                && field.smoothing == Smoothing::None
-                && study.field(&field.name).is_err();
-            if is_open && field.coarser_nodes(&study.home, &setup.domain.grid)?.is_some() {
+            // Between a coarse field's steps a preference has no gradient, which the engines of single tags feel.
+            let is_unsmoothed = setup.engine != Engine::Cohort && field.smoothing == Smoothing::None;
+            let is_new = study.field(&field.name).is_err();
+            if is_unsmoothed && is_new && field.coarser_nodes(&study.home, &setup.domain.grid)?.is_some() {
                 field.smoothing = Smoothing::Local;
             }
             cache::read_field(study, &field, setup).map(|covariate| (field, covariate))

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use ndarray::{Array2, ArrayView1};
+
 use super::{Field, FieldTiming};
 use crate::base::{Problem, Result};
 use crate::data::{Covariate, Frame};
@@ -10,17 +12,21 @@ use crate::ocean::{Domain, Period};
 use crate::project::import::stem;
 use crate::project::study::Home;
 
-/// Cells times months.
+/// The limit on a field's cells times its months.
 const MOST_VALUES: usize = 50_000_000;
 /// How providers spell °C.
 const CELSIUS: [&str; 8] =
     ["degC", "deg_C", "degreeC", "degree_C", "degrees_C", "Celsius", "degree_Celsius", "degrees_Celsius"];
 
-/// Its own, or for one of a run of files that have none, the date in its name.
+/// A raster's time steps, and whether they are a climatology. One of a run of files that have no times takes the date
+/// in its name.
 pub(super) fn steps(raster: &Raster, path: &Path, is_one_of_many: bool) -> (Vec<TimeStep>, bool) {
+    // Yearly means often come with one date each, anywhere in the year, and no bounds.
+    let is_year_apart =
+        |pair: &[TimeStep]| pair[0].span.is_none() && pair[1].date.months() - pair[0].date.months() == 12;
     match fields::in_file_name(&stem(path)).filter(|_| is_one_of_many && raster.steps.is_empty()) {
         Some(date) => (vec![TimeStep::at(date)], date.year == 0),
-        // A climatology's bounds span its years. Providers often get them wrong, so they count only if they hold its date's month.
+        // A climatology's bounds span its years. They are often wrong, so they count only if they hold its month.
         None if raster.is_climatology => {
             let season = |step: &TimeStep| {
                 step.recurring()
@@ -28,24 +34,18 @@ pub(super) fn steps(raster: &Raster, path: &Path, is_one_of_many: bool) -> (Vec<
             };
             (raster.steps.iter().map(|step| TimeStep { span: season(step), ..*step }).collect(), true)
         }
-        // Yearly means often come with one date each, anywhere in the year, and no bounds.
-        None if raster.steps.len() > 1
-            && raster
-                .steps
-                .windows(2)
-                .all(|pair| pair[0].span.is_none() && pair[1].date.months() - pair[0].date.months() == 12) =>
-        {
+        None if raster.steps.len() > 1 && raster.steps.windows(2).all(is_year_apart) => {
             (raster.steps.iter().map(|step| TimeStep::whole_year(step.date)).collect(), false)
         }
         None => (raster.steps.clone(), raster.steps.iter().any(|step| step.recurring().is_some())),
     }
 }
 
-/// The means so far.
+/// The sums behind a field's means, as its files are read.
 struct RunningMeans {
     timing: FieldTiming,
     /// By frame and cell.
-    frames: Vec<Vec<CellSums>>,
+    frames: Array2<CellSums>,
     unit: String,
 }
 
@@ -58,9 +58,11 @@ impl RunningMeans {
             FieldTiming::Climatology => Some((month - first).rem_euclid(12) as usize),
             FieldTiming::Mean => Some(0),
         };
-        let mut shares = vec![0.0; self.frames.len()];
+        let mut shares = vec![0.0; self.frames.nrows()];
         for (month, share) in step.months() {
-            frame(month).and_then(|frame| shares.get_mut(frame)).into_iter().for_each(|sum| *sum += share);
+            if let Some(sum) = frame(month).and_then(|frame| shares.get_mut(frame)) {
+                *sum += share;
+            }
         }
         shares.into_iter().enumerate().filter(|&(_, share)| share > 0.0).collect()
     }
@@ -71,34 +73,33 @@ impl Field {
     pub(super) fn read_means(&self, home: &Home, domain: &Domain, period: Period) -> Result<Covariate> {
         let in_files = |problem: Problem| problem.in_file(&self.files[0]);
         let RunningMeans { timing, frames, unit } = self.sum(home, domain, period).map_err(in_files)?;
-        let frame = |cells: Vec<CellSums>| {
+        let frame = |cells: ArrayView1<CellSums>| {
             let mut values: Vec<f32> = cells.iter().map(|cell| cell.mean() as f32).collect();
             if self.log {
                 if let Some(value) = domain.water().map(|(cell, _)| values[cell.0]).find(|&value| value <= 0.0) {
-                    return Err(Problem::new(
-                        format!("the field {} is {value} in a cell, which has no logarithm", self.name),
-                        "Use the values as they are",
-                    ));
+                    let cause = format!("the field {} is {value} in a cell, which has no logarithm", self.name);
+                    return Err(Problem::new(cause, "Use the values as they are"));
                 }
                 values.iter_mut().for_each(|value| *value = if *value > 0.0 { value.log10() } else { f32::NAN });
             }
             Ok(Frame::measured(values))
         };
         let unit = if CELSIUS.iter().any(|word| unit.eq_ignore_ascii_case(word)) { "°C".into() } else { unit };
+        let frame_of = |month| if timing == FieldTiming::Dated { month } else { month % frames.nrows() };
         let mut covariate = Covariate {
             name: self.name.clone(),
             unit: if self.log { format!("log10 {unit}").trim_end().into() } else { unit },
-            frame_of_month: (0..period.len())
-                .map(|month| if timing == FieldTiming::Dated { month } else { month % frames.len() })
-                .collect(),
-            frames: frames.into_iter().map(frame).collect::<Result<_>>().map_err(in_files)?,
+            frame_of_month: (0..period.len()).map(frame_of).collect(),
+            frames: frames.outer_iter().map(frame).collect::<Result<_>>().map_err(in_files)?,
         };
         covariate.fill(self.gaps, domain, period).map_err(in_files).map(|()| covariate)
     }
 
     fn sum(&self, home: &Home, domain: &Domain, period: Period) -> Result<RunningMeans> {
-        let (mut sums, mut known): (Option<RunningMeans>, Option<(Lattice, Regridder)>) = (None, None);
-        let (mut dates, mut is_in_period, mut is_in_domain) = (Vec::new(), false, false);
+        let mut sums: Option<RunningMeans> = None;
+        let mut known: Option<(Lattice, Regridder)> = None;
+        let mut dates = Vec::new();
+        let (mut is_in_period, mut is_in_domain) = (false, false);
         for path in &self.files {
             let mut add = || {
                 let file = fields::open(home.origin(path), &mut vec![])?;
@@ -134,37 +135,39 @@ impl Field {
                     let cells = if shares.is_empty() { continue } else { regridder.regrid(&raster, i)? };
                     is_in_period = true;
                     for (frame, share) in shares {
-                        sums.frames[frame].iter_mut().zip(&cells).for_each(|(sum, cell)| sum.add(cell.mean(), share));
+                        sums.frames
+                            .row_mut(frame)
+                            .iter_mut()
+                            .zip(&cells)
+                            .for_each(|(sum, cell)| sum.add(cell.mean(), share));
                     }
                 }
                 Ok(())
             };
             add().map_err(|problem| problem.in_file(path))?;
         }
-        let (name, extent) = (&self.name, known.and_then(|(lattice, _)| lattice.extent()));
+        let name = &self.name;
+        let extent = known.and_then(|(lattice, _)| lattice.extent());
         let has_values = |sums: &RunningMeans| {
-            sums.frames.iter().any(|cells| domain.water().any(|(cell, _)| !cells[cell.0].mean().is_nan()))
+            sums.frames.outer_iter().any(|cells| domain.water().any(|(cell, _)| !cells[cell.0].mean().is_nan()))
         };
         sums.filter(has_values).ok_or_else(|| match (extent, dates.iter().min().zip(dates.iter().max())) {
-            (Some(extent), _) if !is_in_domain => Problem::new(
-                format!(
-                    "the field {name} covers {}, which is outside the domain, {}",
-                    domain.grid.geometry.extent_name(extent),
-                    domain.grid.extent_name()
-                ),
-                "Fetch the field for the model's sea",
-            ),
-            (_, Some((first, last))) if !is_in_period => Problem::new(
-                format!(
-                    "the field {name} runs from {first} to {last}, which is outside the model's period, {}",
-                    period.name()
-                ),
-                "Fetch it for those months, or take its times as a climatology or as one mean",
-            ),
-            _ => Problem::new(
-                format!("the field {name} has no value in the model's sea and period"),
-                "Check the variable and its level",
-            ),
+            (Some(extent), _) if !is_in_domain => {
+                let (covered, wanted) = (domain.grid.geometry.extent_name(extent), domain.grid.extent_name());
+                let cause = format!("the field {name} covers {covered}, which is outside the domain, {wanted}");
+                Problem::new(cause, "Fetch the field for the model's sea")
+            }
+            (_, Some((first, last))) if !is_in_period => {
+                let period = period.name();
+                let cause = format!(
+                    "the field {name} runs from {first} to {last}, which is outside the model's period, {period}"
+                );
+                Problem::new(cause, "Fetch it for those months, or take its times as a climatology or as one mean")
+            }
+            _ => {
+                let cause = format!("the field {name} has no value in the model's sea and period");
+                Problem::new(cause, "Check the variable and its level")
+            }
         })
     }
 
@@ -178,6 +181,7 @@ impl Field {
             let cause = format!("the field {} would have over {MOST_VALUES} values", self.name);
             return Err(Problem::new(cause, "Use larger cells or fewer months, or take it as a climatology"));
         }
-        Ok(RunningMeans { timing, frames: vec![vec![CellSums::EMPTY; domain.grid.len()]; frames], unit: unit.into() })
+        let frames = Array2::from_elem((frames, domain.grid.len()), CellSums::EMPTY);
+        Ok(RunningMeans { timing, frames, unit: unit.into() })
     }
 }

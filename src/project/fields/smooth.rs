@@ -9,12 +9,11 @@ use crate::project::study::Home;
 
 impl Field {
     pub(in crate::project) fn read(&self, home: &Home, domain: &Domain, period: Period) -> Result<Covariate> {
-        let (means, radius) = (self.read_means(home, domain, period)?, self.radius.unwrap_or(1.0));
+        let means = self.read_means(home, domain, period)?;
+        let radius = self.radius.unwrap_or(1.0);
         if !Self::RADII.contains(&radius) {
-            return Err(Problem::new(
-                format!("the radius of {} cannot be {radius}", self.name),
-                "Choose from 1 to 10 cells",
-            ));
+            let cause = format!("the radius of {} cannot be {radius}", self.name);
+            return Err(Problem::new(cause, "Choose from 1 to 10 cells"));
         } else if self.smoothing == Smoothing::None {
             return Ok(means);
         }
@@ -30,13 +29,12 @@ impl Field {
     /// The file's own cells over a grid and two more beyond it, if they are clearly larger than the grid's.
     pub(super) fn coarser_nodes(&self, home: &Home, grid: &Grid) -> Result<Option<Grid>> {
         let file = fields::open(home.origin(&self.files[0]), &mut vec![])?;
-        let Lattice::Regular { lons, lats } = file.raster(&file.find(Some(&self.variable))?, self.level)?.lattice
-        else {
-            return Ok(None);
-        };
+        let raster = file.raster(&file.find(Some(&self.variable))?, self.level)?;
+        let Lattice::Regular { lons, lats } = raster.lattice else { return Ok(None) };
         let whole = grid.extent();
         let along = |[low, high]: [f64; 2], [from, to]: [f64; 2], limit: f64| {
-            let (side, line) = (high - low, |degrees: f64| (degrees - low) / (high - low));
+            let side = high - low;
+            let line = |degrees: f64| (degrees - low) / side;
             let first = (line(from).floor() - 2.0).max(line(-limit).ceil());
             let count = ((line(to).ceil() + 2.0).min(line(limit).floor()) - first).min((360.0 / side).floor());
             (low + first * side, side, count as usize)

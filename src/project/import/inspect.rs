@@ -15,9 +15,8 @@ use crate::formats::tagest::{Contents, folder, ifr, par, prn};
 use crate::formats::{Text, has_extension, sibling, tables};
 use crate::ocean::{Domain, Month};
 use crate::project::fields::{FieldFacts, Query};
-use crate::project::source::{Source, SourceRole};
-use crate::project::study::Study;
-use crate::project::{fields, source};
+use crate::project::source::{self, Source, SourceRole};
+use crate::project::{Study, fields};
 
 pub enum Inspection {
     Tags(Summary),
@@ -27,7 +26,7 @@ pub enum Inspection {
     /// A domain with its data: a folder, a `.par` or a project.
     Study(Box<Study>),
     Field(Box<FieldFacts>),
-    /// Those of one file, the largest first.
+    /// The tables of one file, the largest first.
     Tables(Vec<(TableDraft, TrialReading)>),
 }
 
@@ -45,10 +44,8 @@ pub fn inspect(path: &Path, query: &Query, hints: &Hints, warnings: &mut Vec<Pro
         return Ok(Inspection::Field(facts?.into()));
     }
     if *query != Query::default() && path.exists() {
-        warnings.push(
-            Problem::new("this is not a field or a series", "The flags that choose a part of one have no effect")
-                .in_file(path),
-        );
+        let remedy = "The flags that choose a part of one have no effect";
+        warnings.push(Problem::new("this is not a field or a series", remedy).in_file(path));
     }
     if is_table {
         return tables(Intake::new(&[path.into()], hints)?, warnings);
@@ -65,10 +62,8 @@ pub fn inspect(path: &Path, query: &Query, hints: &Hints, warnings: &mut Vec<Pro
         let prn = prn::read(&text)?;
         Ok(Inspection::Domain(prn.domain, prn.timing.start))
     } else if has_extension(path, &["tag"]) {
-        let records = load(&mut [
-            Source::new(sibling(path, "par"), SourceRole::TagestPar),
-            Source::new(path, SourceRole::TagestTag),
-        ])?;
+        let par = Source::new(sibling(path, "par"), SourceRole::TagestPar);
+        let records = load(&mut [par, Source::new(path, SourceRole::TagestTag)])?;
         Ok(Inspection::Tags(Summary { rows: records.recaptures.len(), ..Summary::new(&records) }))
     } else if has_extension(path, &["ifr"]) {
         let mut records = Records::default();

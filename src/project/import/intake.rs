@@ -8,6 +8,7 @@ use crate::analysis::check;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{Records, has_poor_latitudes};
+use crate::formats::fields::{is_field, is_text_table};
 use crate::formats::tables::{ColumnPart, Hints, InputTable, Reading, TableKind};
 use crate::formats::{Text, tables};
 use crate::likelihood::{Engine, FixError, KnownEnds};
@@ -15,12 +16,8 @@ use crate::model::{Parameters, Setup};
 use crate::movement::Movement;
 use crate::ocean::Domain;
 use crate::project::check::Workspace;
-use crate::project::document::Project;
-use crate::project::edit::Edit;
-use crate::project::panes::{CheckPane, Pane};
-use crate::project::source::{Source, SourceRole};
-use crate::project::study::Study;
-use crate::project::{fields, fleets, source, storage};
+use crate::project::source::{self, Source, SourceRole};
+use crate::project::{CheckPane, Edit, Pane, Project, Study, fields, fleets, storage};
 
 /// One table, and how it is to be read.
 #[derive(Clone)]
@@ -29,7 +26,7 @@ pub struct TableDraft {
     pub sha256: String,
     pub reading: Reading,
     pub is_wanted: bool,
-    /// Of the guess.
+    /// What was doubtful in guessing how to read the table.
     pub notes: Vec<Problem>,
 }
 
@@ -55,9 +52,9 @@ impl TableDraft {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Intake {
     pub drafts: Vec<TableDraft>,
-    /// What came with them: a project, tagest's files or fields.
+    /// What came with the tables: a project, tagest's files or fields.
     pub others: Vec<PathBuf>,
-    /// Of files in a folder that were passed over.
+    /// Warnings of the files in a folder that were passed over.
     notes: Vec<Problem>,
 }
 
@@ -66,33 +63,26 @@ pub fn is_table(path: &Path, hints: &Hints) -> bool {
     let is_hinted = || {
         let tables = Text::read_bytes(path).and_then(|bytes| tables::open(path, &bytes)).unwrap_or_default();
         let mut names = hints.columns.iter().filter_map(|(_, name)| name.as_ref());
-        hints.kind.is_some()
-            || hints.is_measured
-            || names.any(|name| tables.iter().any(|table| table.find(name).is_some()))
+        let is_column = |name: &String| tables.iter().any(|table| table.find(name).is_some());
+        hints.kind.is_some() || hints.is_measured || names.any(is_column)
     };
-    tables::holds_records(path)
-        || (*hints != Hints::default() && crate::formats::fields::is_text_table(path) && is_hinted())
+    tables::holds_records(path) || (*hints != Hints::default() && is_text_table(path) && is_hinted())
 }
 
 impl Intake {
     pub fn new(paths: &[PathBuf], hints: &Hints) -> Result<Self> {
-        // Beside tags or a project, a series is a covariate. With nothing but its like, it is for the Stock workspace.
+        // Beside tags or a project, a series is a covariate. With only series and samples, it is for Stock.
         let are_measured = paths.iter().all(|path| tables::holds_measurements(path, hints));
         let mut intake = Self::default();
         for path in paths {
             // A table that is no field either is the user's to explain.
-            let is_neither = || {
-                crate::formats::fields::is_text_table(path)
-                    && crate::formats::fields::is_field(path)
-                    && !fields::opens(path)
-                    && paths.iter().all(|path| path.is_file() && !locate::is_project(path))
-            };
+            let has_folder_or_project = || paths.iter().any(|path| !path.is_file() || locate::is_project(path));
+            let is_neither =
+                || is_text_table(path) && is_field(path) && !fields::opens(path) && !has_folder_or_project();
+            let is_plain_folder = || path.is_dir() && locate::locate(std::slice::from_ref(path)).is_err();
             if are_measured || is_table(path, hints) || is_neither() {
                 intake.add(path, hints)?;
-            } else if !(path.is_dir()
-                && locate::locate(std::slice::from_ref(path)).is_err()
-                && intake.add_folder(path, hints)?)
-            {
+            } else if !(is_plain_folder() && intake.add_folder(path, hints)?) {
                 intake.others.push(path.clone());
             }
         }
@@ -105,7 +95,7 @@ impl Intake {
         Ok(self)
     }
 
-    /// Where nothing but tables will do, any text is taken for one.
+    /// Opens every path as a table, for where nothing but tables will do.
     pub fn of_tables(paths: &[PathBuf], hints: &Hints) -> Result<Self> {
         let mut intake = Self::default();
         for path in paths {
@@ -123,39 +113,34 @@ impl Intake {
             let SourceRole::Table(reading) = &source.role else { continue };
             let bytes = study.fetch(&source.path)?;
             let table = Arc::new(source::sheet_of(tables::open(&source.path, &bytes)?, reading, &source.path)?);
-            intake.drafts.push(TableDraft {
-                table,
-                sha256: source::sha256(&bytes),
-                reading: reading.clone(),
-                is_wanted: true,
-                notes: vec![],
-            });
+            let sha256 = source::sha256(&bytes);
+            intake.drafts.push(TableDraft { table, sha256, reading: reading.clone(), is_wanted: true, notes: vec![] });
         }
         Ok(intake)
     }
 
-    /// Returns whether it has any tables.
+    /// Adds a folder's tables, and returns whether it has any.
     fn add_folder(&mut self, folder: &Path, hints: &Hints) -> Result<bool> {
         let mut files: Vec<PathBuf> =
             std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
         files.sort();
         let (found, rest): (Vec<_>, Vec<_>) = files.into_iter().partition(|path| is_table(path, hints));
         found.iter().try_for_each(|path| self.add(path, hints))?;
-        let passed = rest.iter().filter(|path| !found.is_empty() && crate::formats::fields::is_field(path));
-        self.notes.extend(passed.map(|path| {
-            Problem::new("this does not look like tags, tracks or effort, and was not read", "Name it if it is wanted")
-                .in_file(path)
-        }));
+        let passed = rest.iter().filter(|path| !found.is_empty() && is_field(path));
+        let cause = "this does not look like tags, tracks or effort, and was not read";
+        self.notes.extend(passed.map(|path| Problem::new(cause, "Name it if it is wanted").in_file(path)));
         Ok(!found.is_empty())
     }
 
     fn add(&mut self, path: &Path, hints: &Hints) -> Result<()> {
-        let (path, first) = (&storage::resolve(path), self.drafts.len());
+        let path = &storage::resolve(path);
+        let first = self.drafts.len();
         if self.drafts.iter().any(|draft| draft.table.path == *path) {
             return Err(Problem::new("the file is named twice", "Name it once").in_file(path));
         }
         let bytes = Text::read_bytes(path)?;
-        let (tables, sha256) = (tables::open(path, &bytes)?, source::sha256(&bytes));
+        let tables = tables::open(path, &bytes)?;
+        let sha256 = source::sha256(&bytes);
         let names: Vec<String> = tables.iter().filter_map(InputTable::name).map(quoted).collect();
         for table in tables {
             let mut notes = Vec::new();
@@ -164,49 +149,38 @@ impl Intake {
                 hints.sheet.as_ref().zip(table.name()).is_none_or(|(wanted, name)| wanted.eq_ignore_ascii_case(name));
             if is_chosen {
                 let is_wanted = tables::check_roles(&table, &reading).is_ok();
-                self.drafts.push(TableDraft {
-                    table: Arc::new(table),
-                    sha256: sha256.clone(),
-                    reading,
-                    is_wanted,
-                    notes,
-                });
+                let table = Arc::new(table);
+                self.drafts.push(TableDraft { table, sha256: sha256.clone(), reading, is_wanted, notes });
             }
         }
         let own = &mut self.drafts[first..];
         let is_any_wanted = own.iter().any(|draft| draft.is_wanted);
-        let absent = || {
-            Problem::new(
-                format!("there is no sheet {}", quoted(hints.sheet.as_deref().unwrap_or_default())),
-                format!("Name one of {}", names.join(", ")),
-            )
-        };
         // If none can be read, it is the largest that the user must hear about.
-        let largest =
-            own.iter_mut().rev().max_by_key(|draft| draft.table.len()).ok_or_else(|| absent().in_file(path))?;
+        let Some(largest) = own.iter_mut().rev().max_by_key(|draft| draft.table.len()) else {
+            let cause = format!("there is no sheet {}", quoted(hints.sheet.as_deref().unwrap_or_default()));
+            return Err(Problem::new(cause, format!("Name one of {}", names.join(", "))).in_file(path));
+        };
         largest.is_wanted |= !is_any_wanted;
         Ok(())
     }
 
     /// Reads tables that came together in the light of each other.
     fn reconcile(&mut self, hints: &Hints) {
-        let is_of_tags = |draft: &&mut TableDraft| draft.is_wanted && draft.reading.kind <= TableKind::Events;
+        let holds_tags = |kind| matches!(kind, TableKind::Tags | TableKind::Recaptures | TableKind::Events);
+        let is_of_tags = |draft: &&mut TableDraft| draft.is_wanted && holds_tags(draft.reading.kind);
         let mut of_tags: Vec<&mut TableDraft> = self.drafts.iter_mut().filter(is_of_tags).collect();
         let readings = |drafts: &[&mut TableDraft]| {
             drafts.iter().map(|draft| (draft.table.clone(), draft.reading.clone())).collect::<Vec<_>>()
         };
         let all = readings(&of_tags);
         for draft in of_tags.iter_mut().filter(|draft| hints.kind.is_none() && draft.reading.kind == TableKind::Tags) {
-            let others = all.iter().filter(|(table, _)| !Arc::ptr_eq(table, &draft.table));
+            let mut others = all.iter().filter(|(table, _)| !Arc::ptr_eq(table, &draft.table));
             if others
-                .into_iter()
                 .any(|(table, reading)| tables::are_recaptures_of((&draft.table, &draft.reading), (table, reading)))
             {
                 draft.reading.set_kind(TableKind::Recaptures);
-                let note = Problem::new(
-                    "this table is taken for the recaptures of another's releases",
-                    "Give it another kind if that is wrong",
-                );
+                let cause = "this table is taken for the recaptures of another's releases";
+                let note = Problem::new(cause, "Give it another kind if that is wrong");
                 draft.notes.push(note.in_file(&draft.table.place()));
             }
         }
@@ -215,11 +189,9 @@ impl Intake {
             readings(&of_tags).into_iter().map(|(_, reading)| reading).filter(Reading::has_recaptures).collect();
         let is_said = |part: ColumnPart| hints.columns.iter().any(|(role, _)| role.part == part);
         let tags_have = |part: ColumnPart| caught.iter().any(|reading| reading.has(part));
-        let is_fleet_enough = tags_have(ColumnPart::Fleet)
-            && self
-                .drafts
-                .iter()
-                .all(|draft| draft.reading.kind != TableKind::Effort || !draft.reading.has(ColumnPart::Gear));
+        let is_effort_by_gear = |reading: &Reading| reading.kind == TableKind::Effort && reading.has(ColumnPart::Gear);
+        let is_fleet_enough =
+            tags_have(ColumnPart::Fleet) && !self.drafts.iter().any(|draft| is_effort_by_gear(&draft.reading));
         for TableDraft { reading, table, notes, .. } in self.drafts.iter_mut().filter(|_| !caught.is_empty()) {
             let has_flags = tags_have(ColumnPart::Flag) || tags_have(ColumnPart::Fleet);
             let is_finer = |part: ColumnPart| match (reading.kind == TableKind::Effort, part) {
@@ -231,12 +203,8 @@ impl Intake {
                 (false, ColumnPart::Gear) => is_fleet_enough && reading.has(ColumnPart::Fleet),
                 _ => false,
             };
-            let finer: Vec<String> = reading
-                .columns
-                .iter()
-                .filter(|(_, role)| is_finer(role.part) && !is_said(role.part))
-                .map(|(name, _)| name.clone())
-                .collect();
+            let finer = reading.columns.iter().filter(|(_, role)| is_finer(role.part) && !is_said(role.part));
+            let finer: Vec<String> = finer.map(|(name, _)| name.clone()).collect();
             for name in finer {
                 reading.assign(&name, None);
                 let cause =
@@ -248,12 +216,10 @@ impl Intake {
 
     /// What was doubtful in the guesses, and what was passed over.
     pub fn notes(&self) -> Vec<Problem> {
+        let unread = Problem::new("this was not read as tags, tracks or effort", "If it is one, name it with --sheet");
         let of_draft = |draft: &TableDraft| match draft.is_wanted {
             true => draft.notes.clone(),
-            false => vec![
-                Problem::new("this was not read as tags, tracks or effort", "If it is one, name it with --sheet")
-                    .in_file(&draft.table.place()),
-            ],
+            false => vec![unread.clone().in_file(&draft.table.place())],
         };
         self.drafts.iter().flat_map(of_draft).chain(self.notes.iter().cloned()).collect()
     }
@@ -263,7 +229,7 @@ impl Intake {
         warning.cause.contains(tables::UNMATCHED)
     }
 
-    /// The sources with these in place of any that they are of.
+    /// The old sources with the drafts added, or put in place of the sources that they are of.
     fn merged_into(&self, old: &[Source]) -> Vec<Source> {
         let mut sources = old.to_vec();
         for draft in &self.drafts {
@@ -279,7 +245,7 @@ impl Intake {
         sources
     }
 
-    /// The edit that reads them into a project.
+    /// The edit that reads these tables into a project.
     pub fn edit(&self, study: &Study, warnings: &mut Vec<Problem>) -> Result<Edit> {
         if self.drafts.iter().any(|draft| draft.is_wanted && !draft.reading.kind.is_measured()) {
             study.project.check_has_model()?;
@@ -308,11 +274,10 @@ impl Intake {
 
     /// A project of these tables alone, on a domain that suits them unless one is given.
     pub fn study(&self, domain: Option<Domain>) -> Result<Study> {
-        let (mut sources, mut warnings) = (self.merged_into(&[]), self.notes());
-        let first = sources
-            .first()
-            .map(|source| source.path.clone())
-            .ok_or_else(|| Problem::new("no table is chosen", "Choose one at least"))?;
+        let mut sources = self.merged_into(&[]);
+        let mut warnings = self.notes();
+        let first =
+            sources.first().ok_or_else(|| Problem::new("no table is chosen", "Choose one at least"))?.path.clone();
         let records = source::load_with(&mut sources, Text::read_bytes, &self.drafts, &mut warnings)?;
         let name = tagest_domain::stem(tagest_domain::stem(&first).as_ref());
         if sources.iter().all(Source::is_measured) {
@@ -321,17 +286,12 @@ impl Intake {
         let proposal = check::propose(&records)
             .filter(|_| !(records.releases.is_empty() && records.effort.is_empty() && records.fixes.is_empty()));
         let Some((proposed, period)) = proposal else {
-            let empty = || {
-                Problem::new(
-                    "no row has a date and a position that can be read",
-                    "See how it is read with `tagdrift inspect`",
-                )
-                .in_file(&first)
-            };
+            let cause = "no row has a date and a position that can be read";
+            let empty = Problem::new(cause, "See how it is read with `tagdrift inspect`").in_file(&first);
             return Err(warnings
                 .into_iter()
                 .find(|warning| warning.cause.contains("recaptures only"))
-                .unwrap_or_else(empty));
+                .unwrap_or(empty));
         };
         let mut setup = fleets::in_step(Setup::new(domain.unwrap_or(proposed), period, vec![]), &sources, &records);
         self.suit_to_tracks(&mut setup, &records, &mut warnings);
@@ -339,7 +299,8 @@ impl Intake {
         let mut study =
             Study::new(Project::new(name, sources, setup.clone(), Parameters::zero(&setup)), records, warnings)?;
         study.project.parameters = Parameters::starting(&setup, study.survey());
-        let (view, records) = (&mut study.project.view, &study.records);
+        let view = &mut study.project.view;
+        let records = &study.records;
         if setup.has_tracks {
             view.panes = [Pane::Tracks, Pane::Movement].into();
         }
@@ -350,8 +311,8 @@ impl Intake {
             (CheckPane::CpueRatio, has_catch),
             (CheckPane::Cpue, has_catch && !has_tags),
         ];
-        (view.workspace, view.check.panes) =
-            (Workspace::Check, panes.into_iter().filter_map(|(pane, is_shown)| is_shown.then_some(pane)).collect());
+        view.workspace = Workspace::Check;
+        view.check.panes = panes.into_iter().filter_map(|(pane, is_shown)| is_shown.then_some(pane)).collect();
         Ok(study)
     }
 }
@@ -379,17 +340,11 @@ pub fn without_table(study: &Study, name: &str, warnings: &mut Vec<Problem>) -> 
     };
     if !study.project.sources.iter().any(is_meant) {
         let names: Vec<String> = study.project.sources.iter().filter(is_table).map(file_name).collect();
-        return Err(Problem::new(
-            format!("the project has no table {}", quoted(name)),
-            format!("Name one of: {}", names.join(", ")),
-        ));
+        let cause = format!("the project has no table {}", quoted(name));
+        return Err(Problem::new(cause, format!("Name one of: {}", names.join(", "))));
     }
-    with_sources(
-        study,
-        study.project.sources.iter().filter(|source| !is_meant(source)).cloned().collect(),
-        &[],
-        warnings,
-    )
+    let kept = study.project.sources.iter().filter(|source| !is_meant(source)).cloned().collect();
+    with_sources(study, kept, &[], warnings)
 }
 
 /// Each table's file, and how it is read.

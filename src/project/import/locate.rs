@@ -68,8 +68,8 @@ fn search(folder: &Path, may_be_project: bool) -> Result<OpenTarget> {
         [one] => Ok(Some(one.clone())),
         ref several => {
             let names: Vec<_> = several.iter().filter_map(|path| path.file_name()?.to_str()).collect();
-            Err(Problem::new("the folder holds more than one study", format!("Open one of {}", names.join(", ")))
-                .in_file(folder))
+            let remedy = format!("Open one of {}", names.join(", "));
+            Err(Problem::new("the folder holds more than one study", remedy).in_file(folder))
         }
     };
     if let Some(project) = only(&|path| may_be_project && is_project(path))? {
@@ -79,7 +79,6 @@ fn search(folder: &Path, may_be_project: bool) -> Result<OpenTarget> {
         return Ok(OpenTarget::Folder(domain));
     }
     let cause = format!("the folder holds no project, no {INDEX}, no domain folder and no .par");
-    only(&|path| has_extension(path, &["par"]))?
-        .map(OpenTarget::Par)
-        .ok_or_else(|| Problem::new(cause, WHAT_OPENS).in_file(folder))
+    let par = only(&|path| has_extension(path, &["par"]))?;
+    par.map(OpenTarget::Par).ok_or_else(|| Problem::new(cause, WHAT_OPENS).in_file(folder))
 }

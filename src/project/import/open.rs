@@ -9,8 +9,7 @@ use crate::base::{Problem, Result};
 use crate::formats::tables::Hints;
 use crate::formats::tagest::{folder, prn};
 use crate::formats::{Text, has_extension, refuse_web_page};
-use crate::project::study::Study;
-use crate::project::{fields, storage};
+use crate::project::{Study, fields, storage};
 
 impl Study {
     pub fn open(paths: &[PathBuf]) -> Result<Self> {
@@ -32,7 +31,8 @@ impl Study {
                 intake.study(Some(prn::read(&Text::read(path)?)?.domain))?
             }
             (_, _, has_no_tables) => {
-                let (mut study, mut warnings) = (Self::open_located(&paths)?, intake.notes());
+                let mut study = Self::open_located(&paths)?;
+                let mut warnings = intake.notes();
                 if !has_no_tables {
                     study.apply(intake.edit(&study, &mut warnings)?)?;
                 }
@@ -43,11 +43,8 @@ impl Study {
         if !of_fields.is_empty() {
             let mut warnings = Vec::new();
             let offers = fields::offers(&of_fields, &[], &study.project.fields, &mut warnings)?;
-            study.apply(fields::admit(
-                &study,
-                &offers.into_iter().map(|offer| offer.field).collect::<Vec<_>>(),
-                &mut warnings,
-            )?)?;
+            let offered: Vec<_> = offers.into_iter().map(|offer| offer.field).collect();
+            study.apply(fields::admit(&study, &offered, &mut warnings)?)?;
             study.warnings.extend(warnings);
         }
         Ok(study)

@@ -8,9 +8,8 @@ use crate::formats::tagest::{Contents, effort, folder, prn};
 use crate::formats::{Text, tagest};
 use crate::model::{Parameters, Setup};
 use crate::ocean::{Edges, Period};
-use crate::project::document::Project;
 use crate::project::source::{self, Source, SourceRole};
-use crate::project::study::Study;
+use crate::project::{Project, Study};
 
 pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
@@ -34,9 +33,8 @@ pub fn from_loose(prn: &Path, data: &[PathBuf]) -> Result<Study> {
         }
     }
     if tags.is_empty() || effort.is_empty() {
-        return Err(
-            Problem::new("the domain came without tags, or without effort", "Open it together with both").in_file(prn)
-        );
+        let cause = "the domain came without tags, or without effort";
+        return Err(Problem::new(cause, "Open it together with both").in_file(prn));
     }
     from_files(prn, &tags, &effort, None, vec![])
 }
@@ -77,11 +75,8 @@ fn from_files(
         if period.len() == 0 {
             return Err(prn_text.problem(fleets_line, cause, "Correct the first month here, or the dates"));
         }
-        warnings.push(prn_text.problem(
-            fleets_line,
-            cause,
-            "The model keeps to the months in both: widen the dates for more",
-        ));
+        let remedy = "The model keeps to the months in both: widen the dates for more";
+        warnings.push(prn_text.problem(fleets_line, cause, remedy));
     }
     if domain.edges != Edges::default() {
         let remedy = "For tagest's own rule, which can bring tags back in, make the edge \"extrapolated\"";

@@ -12,12 +12,11 @@ use crate::likelihood::{Cohorts, Grouping, Likelihood};
 use crate::model::{ParameterKey, ParameterLayout, Parameters, Quantity, Setup, Tie};
 use crate::movement::Diffusion;
 use crate::ocean::{Geometry, Region, Season};
-use crate::project::document::Project;
 use crate::project::source::{self, Source, SourceRole};
-use crate::project::study::Study;
+use crate::project::{Project, Study};
 use crate::transport::{Advection, CatchRule, Scheme, Stepping};
 
-/// The values of flag 11.
+/// The values of flag 11 that ask for a negative binomial.
 const NEGATIVE_BINOMIALS: [i64; 6] = [4, 14, 24, 5, 15, 25];
 
 pub fn from_par(path: &Path) -> Result<Study> {
@@ -77,36 +76,27 @@ fn constrain(setup: &mut Setup, par: &Par, values: &Parameters, text: &Text) -> 
     if par.flag(25).value == 1 {
         setup.constraints.tied.push(Tie { of: vec![ParameterKey::plain(Quantity::Q)], but: vec![] });
     }
-    let (mut warnings, [d, m, q, _, velocity]) = (Vec::new(), par.bounds);
+    let mut warnings = Vec::new();
+    let [d, m, q, _, velocity] = par.bounds;
     // What is estimated as a logarithm cannot reach 0, and keeps our own floor.
     let mut range = |name: &str, [least, most]: [f64; 2], floor: f64| {
         let bounds = Some(Bounds(if least > 0.0 { least } else { least.max(floor) }, most))
             .filter(|bounds| bounds.0 < most && most <= 1e12);
-        warnings.extend(bounds.is_none().then(|| {
-            text.problem(
-                par.bounds_line,
-                format!("the bounds of {name}, {least} and {most}, leave it no room"),
-                "The usual limits are used",
-            )
-        }));
+        if bounds.is_none() {
+            let cause = format!("the bounds of {name}, {least} and {most}, leave it no room");
+            warnings.push(text.problem(par.bounds_line, cause, "The usual limits are used"));
+        }
         bounds
     };
     let limits = &mut setup.limits;
     limits.diffusion = range("D", d, limits.diffusion.0).unwrap_or(limits.diffusion);
     limits.natural_mortality = range("M", m, limits.natural_mortality.0).unwrap_or(limits.natural_mortality);
     limits.velocity = range("u and v", velocity, -1e12).unwrap_or(limits.velocity);
-    setup.constraints.bounded.extend(
-        range("q", q, 1e-15)
-            .filter(|_| !is_fixed(Quantity::Q))
-            .map(|bounds| (ParameterKey::plain(Quantity::Q), Some(bounds))),
-    );
-    warnings.extend(par.inactive_line.map(|line| {
-        text.problem(
-            line,
-            "a region's activity code is not 11",
-            "Only flags 21 and 23 say what is estimated: fix a region's own values with --fix",
-        )
-    }));
+    if let Some(bounds) = range("q", q, 1e-15).filter(|_| !is_fixed(Quantity::Q)) {
+        setup.constraints.bounded.extend([(ParameterKey::plain(Quantity::Q), Some(bounds))]);
+    }
+    let remedy = "Only flags 21 and 23 say what is estimated: fix a region's own values with --fix";
+    warnings.extend(par.inactive_line.map(|line| text.problem(line, "a region's activity code is not 11", remedy)));
     warnings
 }
 
@@ -118,39 +108,21 @@ fn unmatched_flags(par: &Par, text: &Text) -> Vec<Problem> {
     let differ = |values: &mut dyn Iterator<Item = f64>| {
         values.next().is_some_and(|first| values.filter(|&value| value != first).count() > 0)
     };
+    let is_binomial = NEGATIVE_BINOMIALS.contains(&value(11));
+    let is_unknown = value(11) != 2 && !is_binomial;
+    let unknown = "asks for a likelihood that is neither Poisson nor negative binomial";
+    let no_size = "asks for one of tagest's negative binomials, whose size the file does not give";
+    let every_month = "Every month counts, unless --mixing-months leaves out the first";
+    let has_several_d = value(21) == 1 && differ(&mut par.movement.iter().flatten().map(|patch| patch[2]));
+    let has_several_q = value(25) == 1 && differ(&mut par.fleets.iter().map(|fleet| fleet.catchability));
     let differences = [
-        (
-            11,
-            value(11) != 2 && !NEGATIVE_BINOMIALS.contains(&value(11)),
-            "asks for a likelihood that is neither Poisson nor negative binomial",
-            "The Poisson likelihood is used",
-        ),
-        (
-            11,
-            NEGATIVE_BINOMIALS.contains(&value(11)),
-            "asks for one of tagest's negative binomials, whose size the file does not give",
-            "One size is estimated, unless --size fixes it",
-        ),
+        (11, is_unknown, unknown, "The Poisson likelihood is used"),
+        (11, is_binomial, no_size, "One size is estimated, unless --size fixes it"),
         (13, !(0..=2).contains(&value(13)), "asks for an unknown kind of cohort", "All releases are pooled"),
-        (
-            14,
-            value(14) != 0,
-            "leaves out a month at liberty",
-            "Every month counts, unless --mixing-months leaves out the first",
-        ),
+        (14, value(14) != 0, "leaves out a month at liberty", every_month),
         (19, value(19) != 0, "gives one region its own mortality", "One M is used"),
-        (
-            21,
-            value(21) == 1 && differ(&mut par.movement.iter().flatten().map(|patch| patch[2])),
-            "asks for one D, and the regions have several",
-            "Their mean is used",
-        ),
-        (
-            25,
-            value(25) == 1 && differ(&mut par.fleets.iter().map(|fleet| fleet.catchability)),
-            "asks for one q, and the fleets have several",
-            "Their mean is used",
-        ),
+        (21, has_several_d, "asks for one D, and the regions have several", "Their mean is used"),
+        (25, has_several_q, "asks for one q, and the fleets have several", "Their mean is used"),
         (28, value(28) != 0, "estimates the reporting rates", "They stay as given, until --seeding gives them a prior"),
         (33, value(33) != 0, "penalises the curvature of u and v", "The pooling prior takes its place"),
         (34, is_softened, "softens velocities as small as some in this file", "They are used as they stand"),
@@ -161,11 +133,8 @@ fn unmatched_flags(par: &Par, text: &Text) -> Vec<Problem> {
         (53, value(53) != 0, "counts recaptures that have no effort", "They are left out, and listed in the ledger"),
     ];
     let warning = |(flag, _, cause, instead): (usize, bool, &str, &str)| {
-        text.problem(
-            par.flag(flag).line,
-            format!("flag {flag} {cause}"),
-            format!("{instead}, so expect results to differ from tagest's"),
-        )
+        let remedy = format!("{instead}, so expect results to differ from tagest's");
+        text.problem(par.flag(flag).line, format!("flag {flag} {cause}"), remedy)
     };
     differences.into_iter().filter(|difference| difference.1).map(warning).collect()
 }

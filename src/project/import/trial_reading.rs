@@ -12,30 +12,26 @@ pub struct TrialReading {
     pub account: ReadingReport,
     pub records: Records,
     pub summary: Summary,
-    /// What it would lack if it came alone.
+    /// What the table would lack if it came alone.
     pub alone: Vec<Problem>,
 }
 
 impl TableDraft {
     pub fn trial(&self) -> Result<TrialReading> {
-        let (mut records, mut pending) = (Records::default(), Pending::default());
+        let mut records = Records::default();
+        let mut pending = Pending::default();
         let account = tables::read(&self.table, &self.reading, &mut records, &mut pending)?;
         let alone = pending.join(&mut records).into_iter().chain(check::only_recaptures(&records)).collect();
-        let (summary, span) = (Summary::new(&records), records.measured.first().and_then(|table| table.span()));
-        Ok(TrialReading {
-            summary: Summary {
-                dates: span.map(|span| span.map(|day| day.to_string())).or(summary.dates.clone()),
-                ..summary
-            },
-            account,
-            records,
-            alone,
-        })
+        let mut summary = Summary::new(&records);
+        if let Some(span) = records.measured.first().and_then(|table| table.span()) {
+            summary.dates = Some(span.map(|day| day.to_string()));
+        }
+        Ok(TrialReading { account, records, summary, alone })
     }
 }
 
 impl TrialReading {
-    /// A domain round it, and what to draw there.
+    /// A domain round the records, and what to draw there.
     pub fn sketch(&self) -> Option<(Domain, Sketch)> {
         let (domain, _) = check::propose(&self.records)?;
         let sketch = Sketch::new(&self.records, &domain.grid, &Filter::default());
@@ -43,7 +39,8 @@ impl TrialReading {
     }
 
     pub fn describe(&self) -> String {
-        let (summary, records) = (&self.summary, &self.records);
+        let summary = &self.summary;
+        let records = &self.records;
         let parts = [
             (summary.released > 0.0).then(|| format!("{} released", thousands(summary.released))),
             (summary.recaptured > 0.0).then(|| format!("{} recaptured", thousands(summary.recaptured))),
@@ -57,7 +54,7 @@ impl TrialReading {
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
-    /// As they were understood, under a row of titles: a few of each kind.
+    /// A few records of each kind, as they were understood, under a row of titles.
     pub fn first_records(&self, most: usize) -> Vec<[String; 5]> {
         let records = &self.records;
         if let Some(table) = records.measured.first() {
@@ -67,18 +64,11 @@ impl TrialReading {
                 let place = row.at.map(|[x, y]| {
                     if table.is_planar { format!("{x}, {y}") } else { Position { lon: x, lat: y }.to_string() }
                 });
-                [
-                    row.line.to_string(),
-                    row.day.map(|day| day.to_string()).unwrap_or_default(),
-                    place.unwrap_or_default(),
-                    values.join(" · "),
-                    String::new(),
-                ]
+                let date = row.day.map(|day| day.to_string()).unwrap_or_default();
+                [row.line.to_string(), date, place.unwrap_or_default(), values.join(" · "), String::new()]
             });
-            return [["Line", "Date", if table.are_series { "" } else { "Position" }, "Values", ""].map(String::from)]
-                .into_iter()
-                .chain(cells)
-                .collect();
+            let titles = ["Line", "Date", if table.are_series { "" } else { "Position" }, "Values", ""];
+            return [titles.map(String::from)].into_iter().chain(cells).collect();
         }
         let counts = [
             (RecordKind::Release, records.releases.len()),
@@ -87,27 +77,18 @@ impl TrialReading {
             (RecordKind::Fix, records.fixes.len()),
         ];
         let own = counts.into_iter().flat_map(|(kind, count)| {
-            (0..count.min(most.div_ceil(2) + usize::from(kind >= RecordKind::Effort)))
-                .map(move |i| (kind, Ledger::read(records, kind, i)))
+            let shown = most.div_ceil(2) + usize::from(matches!(kind, RecordKind::Effort | RecordKind::Fix));
+            (0..count.min(shown)).map(move |i| (kind, Ledger::read(records, kind, i)))
         });
-        let orphans = records
-            .asides
-            .iter()
-            .filter(|aside| aside.kind == RecordKind::Recapture && records.releases.is_empty())
-            .take(most);
+        let asides = records.asides.iter();
+        let orphans =
+            asides.filter(|aside| aside.kind == RecordKind::Recapture && records.releases.is_empty()).take(most);
         let cells = own.chain(orphans.map(|aside| (aside.kind, aside.entry()))).map(|(kind, entry)| {
             let amount = Some(round_number(entry.amount)).filter(|amount| kind == RecordKind::Effort || amount != "1");
-            let what: Vec<&str> = [entry.tag, entry.fleet, amount.as_deref().unwrap_or_default()]
-                .into_iter()
-                .filter(|text| !text.is_empty() && *text != ANY_FLEET)
-                .collect();
-            [
-                entry.origin.line.to_string(),
-                Choice::key(kind).into(),
-                entry.date(),
-                entry.at.map(|at| records.geometry().place_name(at)).unwrap_or_default(),
-                what.join(", "),
-            ]
+            let mut what = vec![entry.tag, entry.fleet, amount.as_deref().unwrap_or_default()];
+            what.retain(|text| !text.is_empty() && *text != ANY_FLEET);
+            let place = entry.at.map(|at| records.geometry().place_name(at)).unwrap_or_default();
+            [entry.origin.line.to_string(), Choice::key(kind).into(), entry.date(), place, what.join(", ")]
         });
         [["Line", "Read as", "Date", "Position", ""].map(String::from)].into_iter().chain(cells).collect()
     }

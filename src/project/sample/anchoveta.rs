@@ -1,6 +1,7 @@
-//! Simulates the data of Rising and Lai, which are not public: weekly landings in Peru, and plankton casts off its coast.
+//! Simulates the data of Rising and Lai, which are not public: weekly landings in Peru, and plankton casts offshore.
 //!
-//! The ports, the years and the numbers of casts are the paper's. Zooplankton at one place drives the stock's growth some weeks later.
+//! The ports, the years and the numbers of casts are the paper's. Zooplankton at one place drives the stock's growth
+//! some weeks later.
 
 use std::f64::consts::TAU;
 use std::path::Path;
@@ -8,7 +9,7 @@ use std::path::Path;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{NOTICE, PROJECT, Sample, load_measured, luck};
+use super::{NOTICE, PROJECT, Sample, load_measured, lognormal};
 use crate::base::Result;
 use crate::ocean::{Day, Month, Position, coast};
 use crate::project::stock::Topic;
@@ -30,15 +31,15 @@ const SHORE: [[f64; 2]; 8] = [
     [-74.0, -15.9],
     [-71.3, -17.8],
 ];
-/// The years, from the first up to the second, with their casts.
+/// Each run of cruises: its first year, the year after its last, and its casts.
 const CRUISES: [(i32, i32, usize); 3] = [(1972, 1990, 6012), (1990, 2001, 7926), (2001, 2006, 2161)];
-/// Of a patch of plankton, in degrees; and its correlation from week to week.
+/// The radius of a patch of plankton, in degrees; and its correlation from week to week.
 const PATCH: f64 = 1.2;
 const PERSISTENCE: f64 = 0.88;
 
 const PORTS: [(&str, f64); 4] = [("Paita", 0.12), ("Chimbote", 0.33), ("Pisco", 0.2), ("the rest", 0.35)];
 const WEEKS: usize = 364;
-/// In tonnes and weeks.
+/// The stock's carrying capacity in tonnes, and its rates of growth and harvest for a week.
 const CAPACITY: f64 = 16e6;
 const RATE: f64 = 0.05;
 const HARVEST: f64 = 0.035;
@@ -61,7 +62,7 @@ fn shore(lat: f64) -> f64 {
 
 /// An anomaly of unit variance: patches on a lattice, and a part that the whole coast shares.
 struct Plankton {
-    /// Each with its weekly strengths since 1972.
+    /// Each patch's centre, with its weekly strengths since 1972.
     patches: Vec<(Position, Vec<f64>)>,
     shared: Vec<f64>,
 }
@@ -77,15 +78,13 @@ impl Plankton {
 
     fn at(&self, at: Position, when: f64) -> f64 {
         let week = ((when - day(1972, 1, 1)) / 7.0) as usize;
-        let weights = self.patches.iter().map(|(centre, own)| {
-            (
-                (-((at.lon - centre.lon).powi(2) + (at.lat - centre.lat).powi(2)) / (2.0 * PATCH * PATCH)).exp(),
-                own[week],
-            )
-        });
-        let (sum, squares) = weights.fold((0.0, 0.0), |(sum, squares), (weight, strength)| {
-            (sum + weight * strength, squares + weight * weight)
-        });
+        let (mut sum, mut squares) = (0.0, 0.0_f64);
+        for (centre, strengths) in &self.patches {
+            let squared_distance = (at.lon - centre.lon).powi(2) + (at.lat - centre.lat).powi(2);
+            let weight = (-squared_distance / (2.0 * PATCH * PATCH)).exp();
+            sum += weight * strengths[week];
+            squares += weight * weight;
+        }
         0.87 * sum / squares.sqrt() + 0.5 * self.shared[week]
     }
 }
@@ -95,10 +94,8 @@ fn casts(plankton: &[Plankton; 2], rng: &mut ChaCha8Rng) -> String {
     for (first, end, count) in CRUISES {
         let cast = || {
             let lat = rng.random_range(-17.8..-4.0);
-            (
-                rng.random_range(day(first, 1, 1)..day(end, 1, 1)).floor(),
-                Position { lon: shore(lat) - rng.random_range(0.05..3.0), lat },
-            )
+            let when = rng.random_range(day(first, 1, 1)..day(end, 1, 1)).floor();
+            (when, Position { lon: shore(lat) - rng.random_range(0.05..3.0), lat })
         };
         casts.extend(std::iter::repeat_with(cast).filter(|(_, at)| !coast::is_inland(*at, 0.0)).take(count));
     }
@@ -107,42 +104,38 @@ fn casts(plankton: &[Plankton; 2], rng: &mut ChaCha8Rng) -> String {
         // Upwelling makes the water near the shore richer.
         let richness = -0.3 * (shore(at.lat) - at.lon);
         let [phytoplankton, zooplankton] = [(0, 1.5), (1, 3.0)]
-            .map(|(kind, usual)| usual * (richness + 0.7 * plankton[kind].at(at, when)).exp() * luck(0.3, rng));
+            .map(|(kind, usual)| usual * (richness + 0.7 * plankton[kind].at(at, when)).exp() * lognormal(0.3, rng));
         // The paper met four impossible dates and one outlier.
         let written =
             if i % 4000 == 1500 { format!("{}-02-29", date(when).month().year() | 1) } else { date(when).to_string() };
-        format!(
-            "{written},{:.2},{:.2},{phytoplankton:.2},{:.2}\n",
-            at.lat,
-            at.lon,
-            if i == 9000 { 855.0 } else { zooplankton }
-        )
+        let zooplankton = if i == 9000 { 855.0 } else { zooplankton };
+        format!("{written},{:.2},{:.2},{phytoplankton:.2},{zooplankton:.2}\n", at.lat, at.lon)
     };
-    format!(
-        "{NOTICE}date,lat,lon,phytoplankton,zooplankton\n{}",
-        casts.into_iter().enumerate().map(row).collect::<String>()
-    )
+    let rows: String = casts.into_iter().enumerate().map(row).collect();
+    format!("{NOTICE}date,lat,lon,phytoplankton,zooplankton\n{rows}")
 }
 
 /// The landings, and the truth behind them.
 fn fishery(zooplankton: &Plankton, rng: &mut ChaCha8Rng) -> [String; 2] {
-    let (mut landings, mut truth, mut stock) =
-        (format!("{NOTICE}week,Paita,Chimbote,Pisco,total\n"), format!("{NOTICE}week,stock,growth\n"), 8e6);
+    let mut landings = format!("{NOTICE}week,Paita,Chimbote,Pisco,total\n");
+    let mut truth = format!("{NOTICE}week,stock,growth\n");
+    let mut stock = 8e6;
     let (mut closed_until, mut opened) = (0, 0);
     for week in 0..WEEKS {
         let monday = day(1993, 1, 4) + 7.0 * week as f64;
-        // A season of a few months is followed by a closure of a few weeks, and a port may be shut by weather besides.
+        // A season of a few months is followed by a closure of a few weeks, and weather may shut a port besides.
         if week > closed_until && week - opened >= 14 && rng.random_bool(0.25) {
             closed_until = week + rng.random_range(4..9);
             opened = closed_until;
         }
         let catches = PORTS.map(|(_, share)| {
-            (f64::from(week >= closed_until && rng.random_bool(0.92)) * HARVEST * share * stock * luck(0.15, rng))
-                .round()
+            let is_open = week >= closed_until && rng.random_bool(0.92);
+            (f64::from(is_open) * HARVEST * share * stock * lognormal(0.15, rng)).round()
         });
         let total = catches.iter().sum::<f64>();
         let fed = zooplankton.at(PLACE, monday + 3.5 - 7.0 * LAG_IN_WEEKS as f64);
-        let next = (stock + RATE * stock * (1.0 - stock / CAPACITY) - total) * (FEEDING * fed).exp() * luck(0.003, rng);
+        let next =
+            (stock + RATE * stock * (1.0 - stock / CAPACITY) - total) * (FEEDING * fed).exp() * lognormal(0.003, rng);
         landings += &format!("{},{},{},{},{total}\n", date(monday), catches[0], catches[1], catches[2]);
         truth += &format!("{},{stock:.0},{:.0}\n", date(monday), next - stock + total);
         stock = next;
@@ -150,7 +143,7 @@ fn fishery(zooplankton: &Plankton, rng: &mut ChaCha8Rng) -> [String; 2] {
     [landings, truth]
 }
 
-/// With a cycle of four years, and no effect on the fish.
+/// The table of a climate index, with a cycle of four years and no effect on the fish.
 fn index(rng: &mut ChaCha8Rng) -> String {
     let row = |(noise, month): (f64, i32)| {
         format!("{},{:.2}\n", Month::ZERO + (month - 120), 0.7 * noise + 0.6 * (TAU * f64::from(month) / 48.0).sin())
@@ -165,11 +158,14 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let tables = [("landings.csv", landings), ("plankton.csv", casts(&plankton, rng)), ("nino3.csv", index(rng))]
         .map(|(name, text)| (name, text.into_bytes()));
     let mut project = load_measured(Sample::Anchoveta, &tables, seed)?;
-    let (stock, kriging) = (&mut project.stock, "zooplankton".into());
-    (stock.kriging.value, stock.kriging.transform, stock.kriging.pooling) =
-        (kriging, Transform::Rank, Pooling::MonthlyMedian);
-    (stock.kriging.from, stock.kriging.to) = (Month::new(1990, 1), Month::new(2000, 12));
-    (stock.forecast.target, project.simulated, project.view.stock.topic) = ("total".into(), true, Topic::Kriging);
+    let kriging = &mut project.stock.kriging;
+    kriging.value = "zooplankton".into();
+    kriging.transform = Transform::Rank;
+    kriging.pooling = Pooling::MonthlyMedian;
+    (kriging.from, kriging.to) = (Month::new(1990, 1), Month::new(2000, 12));
+    project.stock.forecast.target = "total".into();
+    project.simulated = true;
+    project.view.stock.topic = Topic::Kriging;
     let others = [
         ("truth.csv", truth.into()),
         ("README.md", Sample::Anchoveta.fetch("README.md".as_ref())?),

@@ -8,27 +8,28 @@ use crate::project::storage;
 use crate::stock::forecast::{ForecastSettings, Training};
 
 const TABLE: &str = "cod.csv";
-/// Their Table 3.
+/// The rival sets of inputs in their Table 3.
 const RIVALS: [&str; 7] = ["CS", "N", "TS,N", "TS", "TS,CS", "TS,TLE:1", "TS,LB:1"];
 
-/// The data are real, so every seed has the same.
+/// The sample's files. The data are real, so every seed gives the same tables.
 pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let mut files: Vec<(String, Vec<u8>)> =
         Sample::Cod.data_files().map(|(name, contents)| (name.into(), contents.into())).collect();
     let mut project = load_measured(Sample::Cod, &[(TABLE, Sample::Cod.fetch(TABLE.as_ref())?)], seed)?;
     let inputs = |text: &str| text.parse().expect("these are inputs");
-    let (stock, trainings) = (&mut project.stock, [Training::LeaveOneOut, Training::Past].into());
+    let stock = &mut project.stock;
     stock.forecast = ForecastSettings {
         target: "CR".into(),
         lead: 3,
         inputs: inputs("TS,CS,LB:1"),
         from: Some(1979),
-        trainings,
+        trainings: [Training::LeaveOneOut, Training::Past].into(),
         other_inputs: RIVALS.map(inputs).into(),
         ..ForecastSettings::default()
     };
-    (stock.hidden.ports, stock.cycles.index, stock.lags.drivers) =
-        (vec!["CF".into()], "N".into(), vec!["TA".into(), "LB".into()]);
+    stock.hidden.ports = vec!["CF".into()];
+    stock.cycles.index = "N".into();
+    stock.lags.drivers = vec!["TA".into(), "LB".into()];
     (stock.lags.most_lag, stock.lags.most_lead) = (8, 3);
 
     files.push((PROJECT.into(), storage::to_text(&project, Path::new(""))?.into()));

@@ -12,11 +12,10 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Poisson, StandardNormal};
 
-use super::document::Project;
 use super::source::{Source, SourceRole};
 use super::storage::atomic::write_new;
 use super::study::{Home, Study};
-use super::{fleets, parameter_table, source, storage};
+use super::{Project, fleets, parameter_table, source, storage};
 use crate::base::{Choice, Problem, Result, choice};
 use crate::data::Records;
 use crate::formats::tables::Hints;
@@ -46,8 +45,7 @@ macro_rules! embed {
 impl Sample {
     fn files(self) -> &'static [(&'static str, &'static [u8])] {
         match self {
-            Self::SkipjackWest => embed!("skipjack-west":
-                "project.ron", "README.md", "truth.csv", "tags.dat",
+            Self::SkipjackWest => embed!("skipjack-west": "project.ron", "README.md", "truth.csv", "tags.dat",
                 "DWPL.dat", "DWPS.dat", "BSPL.dat", "SOPL.dat", "FJPL.dat", "sst.nc",
                 "domain/file_nam.dat", "domain/west.prn", "domain/dates.dat", "domain/fleets.dat",
             ),
@@ -117,11 +115,11 @@ impl Sample {
 }
 
 /// A factor round 1 whose logarithm has this deviation.
-fn luck(deviation: f64, rng: &mut ChaCha8Rng) -> f64 {
+fn lognormal(deviation: f64, rng: &mut ChaCha8Rng) -> f64 {
     (deviation * rng.sample::<f64, _>(StandardNormal)).exp()
 }
 
-/// Through the readers, each as it is guessed.
+/// Reads generated tables through the readers, each as it is guessed.
 fn guess_tables(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)], hints: &Hints) -> Result<(Vec<Source>, Records)> {
     let mut sources = Vec::new();
     for (name, text) in files {
@@ -132,6 +130,7 @@ fn guess_tables(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)], hints: &Hints) -
     Ok((sources, records))
 }
 
+/// Reads generated tables, and gives the setup their fleets.
 pub(super) fn load_tables(
     files: &[(String, String)],
     setup: &Setup,
@@ -150,8 +149,8 @@ fn load_measured(sample: Sample, files: &[(&str, Vec<u8>)], seed: u64) -> Result
     Ok(project)
 }
 
-fn draw(mean: f64, rng: &mut ChaCha8Rng) -> f64 {
-    Poisson::new(mean).map_or(0.0, |poisson| poisson.sample(rng))
+fn poisson(mean: f64, rng: &mut ChaCha8Rng) -> f64 {
+    Poisson::new(mean).map_or(0.0, |counts| counts.sample(rng))
 }
 
 fn fetch_from(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)], path: &Path) -> Result<Vec<u8>> {

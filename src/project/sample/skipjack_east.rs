@@ -1,6 +1,7 @@
 //! Simulates a skipjack programme in the eastern Pacific, at the size of Mildenberger and Nielsen's (2022).
 //!
-//! M, the three kinds of set and the shapes of the responses follow the paper. Every record is invented, the temperature too.
+//! M, the three kinds of set and the shapes of the responses follow the paper. All the data are invented, even the
+//! temperature.
 
 use std::f64::consts::TAU;
 use std::path::Path;
@@ -10,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::{NOTICE, PROJECT, Sample, draw, load_tables, luck};
+use super::{NOTICE, PROJECT, Sample, load_tables, lognormal, poisson};
 use crate::base::{Choice, Result};
 use crate::data::{Smoothing, Survey};
 use crate::likelihood::Engine;
@@ -19,11 +20,9 @@ use crate::movement::{Input, Movement};
 use crate::ocean::{
     Day, Domain, Edge, Edges, Geometry, Grid, Month, Period, Position, Region, RegionMap, Seasons, coast, polygon,
 };
-use crate::project::document::Project;
 use crate::project::fields::Field;
-use crate::project::panes::Pane;
 use crate::project::study::Home;
-use crate::project::{parameter_table, storage};
+use crate::project::{Pane, Project, parameter_table, storage};
 
 const GRID: Grid = Grid {
     columns: 30,
@@ -36,7 +35,7 @@ const GRID: Grid = Grid {
 };
 const MONTHS: usize = 24;
 const SST: &str = "sst.csv";
-/// The paper's 3.85 a year.
+/// M for a month: the paper's 3.85 a year.
 const NATURAL_MORTALITY: f64 = 0.32;
 const KNOTS: [f64; 3] = [22.0, 25.5, 29.0];
 /// Preference and log D at the second and third knots, above those at the first.
@@ -60,7 +59,7 @@ struct SeineFleet {
     spread: [f64; 2],
     /// Sets in a month at the centre.
     peak: f64,
-    /// And in any cell, however far off.
+    /// Sets in a month in any cell, however far off.
     roaming: f64,
     catchability: f64,
 }
@@ -73,55 +72,50 @@ const FISHERIES: [SeineFleet; 3] = [
     SeineFleet { label: "SCH", centre: [-92.0, -3.0], spread: [8.0, 6.5], peak: 9.0, roaming: 0.0, catchability: 0.0034 },
 ];
 
-/// Warm in the north-west and cool off Peru, with a weak cold tongue, and seasons that are opposite across the equator.
+/// The temperature in °C: warm in the north-west and cool off Peru, with a weak cold tongue, and seasons that are
+/// opposite across the equator.
 fn temperature(Position { lon, lat }: Position, month: Month) -> f64 {
-    let (east, season) = ((lon + 110.0) / 40.0, (TAU * (f64::from(month.of_year()) - 3.0) / 12.0).cos());
+    let east = (lon + 110.0) / 40.0;
+    let season = (TAU * (f64::from(month.of_year()) - 3.0) / 12.0).cos();
     let tongue = (-(lat / 5.0).powi(2)).exp() * (0.4 + 0.2 * east);
     26.2 + 0.17 * lat - 0.0045 * lat * lat - 1.7 * east - tongue + season * (0.5 - 0.04 * lat)
 }
 
 /// Tonnes in a cell: most where the water is liked, and rising and falling over the months.
 fn biomass(at: Position, month: Month) -> f64 {
-    let (liking, months) = ((-((temperature(at, month) - 25.5) / 3.5).powi(2)).exp(), f64::from(month - Month::ZERO));
-    900.0
-        * at.lat.to_radians().cos()
-        * (0.9 * liking + 0.2 * (TAU * months / 17.0).sin() + 0.2 * (at.lon / 9.0 + months / 4.0).sin()).exp()
+    let liking = (-((temperature(at, month) - 25.5) / 3.5).powi(2)).exp();
+    let months = f64::from(month - Month::ZERO);
+    let anomaly = 0.9 * liking + 0.2 * (TAU * months / 17.0).sin() + 0.2 * (at.lon / 9.0 + months / 4.0).sin();
+    900.0 * at.lat.to_radians().cos() * anomaly.exp()
 }
 
 fn setup(seed: u64) -> Setup {
-    let (is_land, mut regions) = (coast::land_mask(&GRID), RegionMap::from_fn(&GRID, |_| None));
+    let is_land = coast::land_mask(&GRID);
+    let mut regions = RegionMap::from_fn(&GRID, |_| None);
     // The Caribbean is behind the isthmus.
     let is_pacific = |at: Position| at.lat < 8.0 - 0.62 * (at.lon + 80.0).min(0.0);
     for cell in polygon::connected(&GRID, GRID.cell(0, 0), |cell| !is_land[cell.0] && is_pacific(GRID.centre(cell))) {
         regions.set(cell, Some(Region(1)));
     }
     let first: Month = "2019-01".parse().expect("a month");
-    let mut setup = Setup {
-        seed,
-        engine: Engine::Kalman,
-        movement: Movement::Spline,
-        seasons: Seasons { starts: vec![1], dated: vec![] },
-        ..Setup::new(
-            Domain::new(GRID, Edges::all(Edge::Open), regions),
-            Period { first, last: first + (MONTHS as i32 - 1) },
-            vec![],
-        )
-    };
+    let period = Period { first, last: first + (MONTHS as i32 - 1) };
+    let base = Setup::new(Domain::new(GRID, Edges::all(Edge::Open), regions), period, vec![]);
+    let seasons = Seasons { starts: vec![1], dated: vec![] };
+    let mut setup = Setup { seed, engine: Engine::Kalman, movement: Movement::Spline, seasons, ..base };
     setup.drivers.inputs = vec![Input { knots: KNOTS.into(), ..Input::new("sst", true) }];
     setup
 }
 
 pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
-    let (rng, setup) = (&mut ChaCha8Rng::seed_from_u64(seed), setup(seed));
+    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+    let setup = setup(seed);
     let mut files = vec![("releases.csv".to_owned(), releases(&setup)), ("sets.csv".into(), sets(&setup, rng))];
     // The fish meet the effort and the temperature through the readers, as the model will.
     let home = Home::Sample(Sample::SkipjackEast);
     let field = Field { smoothing: Smoothing::Local, radius: Some(1.5), ..Field::new(Path::new(SST), "sst") };
     let (_, records, setup) = load_tables(&files, &setup, &Default::default())?;
-    let survey = Survey {
-        covariates: vec![Arc::new(field.read(&home, &setup.domain, setup.period)?)],
-        ..setup.survey(&records)
-    };
+    let covariates = vec![Arc::new(field.read(&home, &setup.domain, setup.period)?)];
+    let survey = Survey { covariates, ..setup.survey(&records) };
     let fishery =
         |label: &str| FISHERIES.iter().find(|fishery| fishery.label == label).expect("every fleet is one of them");
     let catchability = setup.fleets.iter().map(|fleet| fishery(&fleet.label).catchability).collect();
@@ -131,10 +125,8 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
         ..Parameters::new(&setup, NATURAL_MORTALITY, catchability, |_, _| [0.0, 0.0, DIFFUSION])
     };
     let ocean = RandomWalk::new(&setup, &survey, &truth)?;
-    files.extend([
-        ("recaptures.csv".into(), recaptures(&setup, &ocean, rng)),
-        ("tracks.csv".into(), tracks(&setup, &ocean, rng)),
-    ]);
+    files.push(("recaptures.csv".into(), recaptures(&setup, &ocean, rng)));
+    files.push(("tracks.csv".into(), tracks(&setup, &ocean, rng)));
 
     let (sources, records, setup) = load_tables(&files, &setup, &Default::default())?;
     let total = |month| setup.domain.water().map(|(cell, _)| biomass(GRID.centre(cell), month)).sum::<f64>();
@@ -165,8 +157,8 @@ fn temperatures() -> String {
     text
 }
 
-/// At the start of its day.
-fn launch(setup: &Setup, station: usize) -> (Day, Fish) {
+/// A station's day of release, and a fish released at the start of that day.
+fn release(setup: &Setup, station: usize) -> (Day, Fish) {
     let (months, [lon, lat], _) = STATIONS[station];
     let day = Day::after_months(setup.period.first, months).and_then(|day| day.at(0.0)).expect("a day of this century");
     (day, Fish { time: day.months_since(setup.period.first), at: GRID.in_cells(Position { lon, lat }) })
@@ -178,48 +170,38 @@ fn first_tag(station: usize) -> usize {
 
 fn releases(setup: &Setup) -> String {
     let row = |(i, (_, [lon, lat], tags)): (usize, (f64, [f64; 2], usize))| {
-        format!("{},{lat},{lon},SKJ,{tags},E{:05},E{:05}\n", launch(setup, i).0, first_tag(i), first_tag(i + 1) - 1)
+        format!("{},{lat},{lon},SKJ,{tags},E{:05},E{:05}\n", release(setup, i).0, first_tag(i), first_tag(i + 1) - 1)
     };
-    format!(
-        "{NOTICE}release_date,lat,lon,species,released,first_tag,last_tag\n{}",
-        STATIONS.into_iter().enumerate().map(row).collect::<String>()
-    )
+    let rows: String = STATIONS.into_iter().enumerate().map(row).collect();
+    format!("{NOTICE}release_date,lat,lon,species,released,first_tag,last_tag\n{rows}")
 }
 
 fn sets(setup: &Setup, rng: &mut ChaCha8Rng) -> String {
     let mut text = format!("{NOTICE}year,month,fleet,lat,lon,sets,skipjack_tonnes\n");
-    for (month, (cell, _)) in
-        setup.period.months().flat_map(|month| setup.domain.water().map(move |cell| (month, cell)))
-    {
-        let (at, swing) = (GRID.centre(cell), 3.0 * (TAU * f64::from(month.of_year()) / 12.0).sin());
+    let cells = setup.period.months().flat_map(|month| setup.domain.water().map(move |(cell, _)| (month, cell)));
+    for (month, cell) in cells {
+        let at @ Position { lon, lat } = GRID.centre(cell);
+        let swing = 3.0 * (TAU * f64::from(month.of_year()) / 12.0).sin();
         let made = FISHERIES.each_ref().map(|SeineFleet { centre, spread, peak, roaming, .. }| {
-            let nearness = (-0.5
-                * (((at.lon - centre[0] - swing) / spread[0]).powi(2) + ((at.lat - centre[1]) / spread[1]).powi(2)))
-            .exp();
-            draw((roaming + if nearness > 0.06 { peak * nearness } else { 0.0 }) * luck(0.4, rng), rng)
+            let (east, north) = ((lon - centre[0] - swing) / spread[0], (lat - centre[1]) / spread[1]);
+            let nearness = (-0.5 * (east.powi(2) + north.powi(2))).exp();
+            poisson((roaming + if nearness > 0.06 { peak * nearness } else { 0.0 }) * lognormal(0.4, rng), rng)
         });
         let mortality = NATURAL_MORTALITY
             + FISHERIES.iter().zip(made).map(|(fishery, sets)| fishery.catchability * sets).sum::<f64>();
         for (fishery, sets) in FISHERIES.iter().zip(made).filter(|(_, sets)| *sets > 0.0) {
             // Three sets in ten come up empty, and the rest vary about a mean that is Baranov's.
             let mean = biomass(at, month) * fishery.catchability * -(-mortality).exp_m1() / mortality;
-            let hauls =
-                (0..sets as usize).map(|_| f64::from(rng.random_bool(0.7)) * luck(0.8, rng) / (0.7 * 0.32f64.exp()));
+            let hauls = (0..sets as usize)
+                .map(|_| f64::from(rng.random_bool(0.7)) * lognormal(0.8, rng) / (0.7 * 0.32f64.exp()));
             let catch = mean * hauls.sum::<f64>();
-            text += &format!(
-                "{},{},{},{},{},{sets},{catch:.1}\n",
-                month.year(),
-                month.of_year(),
-                fishery.label,
-                at.lat,
-                at.lon
-            );
+            text += &format!("{},{},{},{lat},{lon},{sets},{catch:.1}\n", month.year(), month.of_year(), fishery.label);
         }
     }
     text
 }
 
-/// With the hour and the minute.
+/// A fish's time as a date, with the hour and the minute.
 fn moment(setup: &Setup, fish: Fish) -> String {
     let day = Day::after_months(setup.period.first, fish.time).expect("a day of this century");
     let minutes = (1440.0 * day.number().fract()) as u32;
@@ -229,16 +211,12 @@ fn moment(setup: &Setup, fish: Fish) -> String {
 fn recaptures(setup: &Setup, ocean: &RandomWalk, rng: &mut ChaCha8Rng) -> String {
     let mut text = format!("{NOTICE}tag,recapture_date,lat,lon,fleet\n");
     for (station, tag) in (0..STATIONS.len()).flat_map(|i| (first_tag(i)..first_tag(i + 1)).map(move |tag| (i, tag))) {
-        if let Some((fish, fleet)) = ocean.fate(launch(setup, station).1, rng) {
-            // Rounded down, so that it stays in its cell.
-            let (at, down) = (GRID.position(fish.at[0], fish.at[1]), |degrees: f64| (100.0 * degrees).floor() / 100.0);
-            text += &format!(
-                "E{tag:05},{},{},{},{}\n",
-                moment(setup, fish),
-                down(at.lat),
-                down(at.lon),
-                setup.fleets[fleet.0].label
-            );
+        if let Some((fish, fleet)) = ocean.fate(release(setup, station).1, rng) {
+            // The position is rounded down, so that it stays in its cell.
+            let down = |degrees: f64| (100.0 * degrees).floor() / 100.0;
+            let at = GRID.position(fish.at[0], fish.at[1]);
+            let label = &setup.fleets[fleet.0].label;
+            text += &format!("E{tag:05},{},{},{},{label}\n", moment(setup, fish), down(at.lat), down(at.lon));
         }
     }
     text
@@ -247,7 +225,8 @@ fn recaptures(setup: &Setup, ocean: &RandomWalk, rng: &mut ChaCha8Rng) -> String
 fn tracks(setup: &Setup, ocean: &RandomWalk, rng: &mut ChaCha8Rng) -> String {
     let mut text = format!("{NOTICE}tag,date,lat,lon\n");
     for track in 0..TRACKS {
-        let (mut fish, months) = (Some(launch(setup, track % STATIONS.len()).1), rng.random_range(0.5..8.0));
+        let mut fish = Some(release(setup, track % STATIONS.len()).1);
+        let months = rng.random_range(0.5..8.0);
         for _ in 0..(30.0 * months / DAYS_BETWEEN_FIXES) as usize {
             let Some(now) = fish else { break };
             let sides = [GRID.width_at(now.at[1]), GRID.dy()];

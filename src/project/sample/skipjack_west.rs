@@ -5,9 +5,8 @@ use std::path::Path;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, Poisson};
 
-use super::{PROJECT, Sample, fetch_from, luck};
+use super::{PROJECT, Sample, fetch_from, lognormal, poisson};
 use crate::base::{Choice, Result};
 use crate::data::{BuiltIn, Fleet, FleetIndex, Survey};
 use crate::formats::tagest::prn::PrnTiming;
@@ -15,11 +14,10 @@ use crate::formats::tagest::{effort, prn, tags};
 use crate::model::{Fish, Parameters, Preset, RandomWalk, Setup, simulate};
 use crate::movement::Input;
 use crate::ocean::{Cell, Domain, Edges, Geometry, Grid, Month, Position, Region, RegionMap, Season, coast, polygon};
-use crate::project::document::Project;
 use crate::project::fields::Field;
 use crate::project::source::{Source, SourceRole};
 use crate::project::study::Home;
-use crate::project::{parameter_table, source, storage};
+use crate::project::{Project, parameter_table, source, storage};
 
 const GRID: Grid = Grid {
     columns: 70,
@@ -97,7 +95,8 @@ const ROUNDS: usize = 3;
 const SST: &str = "sst.nc";
 const NOTICE: &str = "# SIMULATED by Tagdrift. These are not observations.\n";
 
-/// Of independent fish that the solver releases on the first of the month, or of schools that swim one by one.
+/// The sample's files: of independent fish that the solver releases on the first of the month, or of schools that are
+/// simulated one by one.
 pub fn generate(sample: Sample, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let rng = &mut ChaCha8Rng::seed_from_u64(seed);
     let timing = PrnTiming { start: "2001-01".parse().expect("a month"), months_after: MONTHS_AFTER_LAST_RELEASE };
@@ -111,20 +110,14 @@ pub fn generate(sample: Sample, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let truth = Parameters::new(&setup, NATURAL_MORTALITY, GROUNDS.iter().map(|g| g.catchability).collect(), movement);
 
     let (first, last) = (period.first, period.last);
+    let released = releases.iter().map(|&(month, at, count)| tags::write_release(month, at, count)).collect();
+    let index = "# the domain, the tags, the dates and the fleet list\nwest\ntags\ndates\nfleets\n";
+    let dates = format!("{} {}\n{} {}\n", first.year(), first.of_year(), last.year(), last.of_year());
     let mut files = vec![
-        (
-            "tags.dat".to_owned(),
-            releases.iter().map(|&(month, at, count)| tags::write_release(month, at, count)).collect(),
-        ),
+        ("tags.dat".to_owned(), released),
         ("domain/west.prn".into(), prn::write(&setup.domain, timing, releases.len(), GROUNDS.len())),
-        (
-            "domain/file_nam.dat".into(),
-            "# the domain, the tags, the dates and the fleet list\nwest\ntags\ndates\nfleets\n".into(),
-        ),
-        (
-            "domain/dates.dat".into(),
-            format!("{} {}\n{} {}\n", first.year(), first.of_year(), last.year(), last.of_year()),
-        ),
+        ("domain/file_nam.dat".into(), index.into()),
+        ("domain/dates.dat".into(), dates),
         ("domain/fleets.dat".into(), GROUNDS.map(|ground| format!("{}\n", ground.label)).concat()),
     ];
     let mut sources =
@@ -135,10 +128,9 @@ pub fn generate(sample: Sample, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     }
     // The model sees the releases and effort through the readers, as it will when the sample is opened.
     let survey = setup.survey(&source::load(&mut sources.clone(), |path| fetch_from(&files, path), &mut vec![])?);
-    let returns = if is_schooling {
-        returns_of_schools(&setup, &survey, &truth, rng)?
-    } else {
-        simulate(&setup, &survey, &truth, rng)?
+    let returns = match is_schooling {
+        true => returns_of_schools(&setup, &survey, &truth, rng)?,
+        false => simulate(&setup, &survey, &truth, rng)?,
     };
     files[0].1 = tag_file(&setup, &survey, &returns, rng);
 
@@ -161,7 +153,8 @@ pub fn generate(sample: Sample, seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     Ok(files)
 }
 
-/// For each release, an index into [`Survey::fishing`] for every tag that comes back. Each school goes in on a day of its own.
+/// For each release, an index into [`Survey::fishing`] for every tag that comes back. Each school is released on a day
+/// of its own.
 fn returns_of_schools(
     setup: &Setup,
     survey: &Survey,
@@ -169,14 +162,16 @@ fn returns_of_schools(
     rng: &mut ChaCha8Rng,
 ) -> Result<Vec<Vec<usize>>> {
     const LARGEST_SCHOOL: usize = 300;
-    let (ocean, mut returns) = (RandomWalk::new(setup, survey, truth)?, Vec::new());
+    let walk = RandomWalk::new(setup, survey, truth)?;
+    let mut returns = Vec::new();
     for release in &survey.releases {
-        let ((column, row), tags, mut returned) =
-            (GRID.column_and_row(release.cell), release.tags as usize, Vec::new());
+        let (column, row) = GRID.column_and_row(release.cell);
+        let tags = release.tags as usize;
+        let mut returned = Vec::new();
         for first in (0..tags).step_by(LARGEST_SCHOOL) {
             let time = release.month as f64 + rng.random::<f64>();
             let at = [column, row].map(|i| i as f64 + rng.random::<f64>());
-            for (fish, fleet) in ocean.school_fates(Fish { time, at }, LARGEST_SCHOOL.min(tags - first), rng) {
+            for (fish, fleet) in walk.school_fates(Fish { time, at }, LARGEST_SCHOOL.min(tags - first), rng) {
                 let place = (fish.time as usize, GRID.cell(fish.at[0] as usize, fish.at[1] as usize), fleet);
                 returned.push(survey.fishing.partition_point(|entry| (entry.month, entry.cell, entry.fleet) < place));
             }
@@ -187,7 +182,7 @@ fn returns_of_schools(
     Ok(returns)
 }
 
-/// The one thing here that is real. The recaptures do not depend on it.
+/// The temperature field, which is the one real thing here. The recaptures do not depend on it.
 fn sea_surface_temperature() -> Result<Field> {
     let field = Field::new(Path::new(SST), "sst");
     Ok(Field { checksum: field.checksum(&Home::Sample(Sample::SkipjackWest))?, ..field })
@@ -195,7 +190,8 @@ fn sea_surface_temperature() -> Result<Field> {
 
 /// The sea that can be reached from the open Pacific. A cell is land if most of it is.
 fn domain() -> Domain {
-    let (is_land, mut regions) = (coast::land_mask(&GRID), RegionMap::from_fn(&GRID, |_| None));
+    let is_land = coast::land_mask(&GRID);
+    let mut regions = RegionMap::from_fn(&GRID, |_| None);
     for cell in polygon::connected(&GRID, Cell(GRID.len() - 1), |cell| !is_land[cell.0]) {
         regions.set(cell, Some(region(GRID.centre(cell))));
     }
@@ -214,7 +210,7 @@ fn releases(domain: &Domain, start: Month, rng: &mut ChaCha8Rng) -> Vec<(Month, 
         let site = GRID.cell_at(Position { lon, lat }).expect("every site is in the grid");
         let beside = GRID.neighbour(site, rng.random_range(0..2u8) as isize * 2 - 1, rng.random_range(0..2u8) as isize);
         for (cell, share) in [(site, 1.0), (beside.filter(|&cell| domain.is_water(cell)).unwrap_or(site), 0.5)] {
-            releases.push((start + visit as i32, corner(cell), (usual * share * luck(0.3, rng)).round()));
+            releases.push((start + visit as i32, corner(cell), (usual * share * lognormal(0.3, rng)).round()));
         }
     }
     releases
@@ -224,7 +220,7 @@ fn effort_file(ground: &Ground, setup: &Setup, rng: &mut ChaCha8Rng) -> String {
     let mut text = String::from("# year/month, the cell's south-west corner, days fished, tonnes caught\n");
     for month in setup.period.months() {
         let phase = (TAU * f64::from(month.of_year()) / 12.0).sin();
-        let level = ground.peak * luck(0.2, rng);
+        let level = ground.peak * lognormal(0.2, rng);
         for (cell, _) in setup.domain.water() {
             let at = GRID.centre(cell);
             let offset = |axis: usize, degrees: f64| {
@@ -232,9 +228,10 @@ fn effort_file(ground: &Ground, setup: &Setup, rng: &mut ChaCha8Rng) -> String {
             };
             let nearness = (-0.5 * (offset(0, at.lon).powi(2) + offset(1, at.lat).powi(2))).exp();
             if nearness > 0.04 && rng.random_bool(ground.visited * nearness.powf(0.3)) {
-                let days = Poisson::new(level * nearness * luck(0.5, rng)).map_or(0.0, |poisson| poisson.sample(rng));
+                let days = poisson(level * nearness * lognormal(0.5, rng), rng);
                 if days > 0.0 {
-                    text += &effort::write_row(month, corner(cell), days, days * ground.tonnes_a_day * luck(0.4, rng));
+                    text +=
+                        &effort::write_row(month, corner(cell), days, days * ground.tonnes_a_day * lognormal(0.4, rng));
                 }
             }
         }
@@ -252,11 +249,8 @@ fn tag_file(setup: &Setup, survey: &Survey, returns: &[Vec<usize>], rng: &mut Ch
         let event = |month, cell| (setup.period.month(month), corner(cell));
         let (month, at) = event(release.month, release.cell);
         text += &tags::write_release(month, at, release.tags);
-        let mut lines: Vec<_> = returned
-            .iter()
-            .map(|&i| &survey.fishing[i])
-            .map(|f| (Some(event(f.month, f.cell)), GROUNDS[f.fleet.0].label))
-            .collect();
+        let entries = returned.iter().map(|&i| &survey.fishing[i]);
+        let mut lines: Vec<_> = entries.map(|f| (Some(event(f.month, f.cell)), GROUNDS[f.fleet.0].label)).collect();
         // As in any real survey, a few more come back that cannot be used: found at a cannery, or by a troller.
         lines.extend(std::iter::repeat_n((None, "DWPS"), rng.random_range(0..5)));
         lines.extend(rng.random_bool(0.4).then_some((Some((month + 1, at)), "XXT")));

@@ -8,14 +8,14 @@ use tempfile::NamedTempFile;
 
 use crate::base::{Problem, Result};
 
-/// Starts the name of whatever is half written.
+/// The prefix of a half-written file or folder.
 pub const UNFINISHED: &str = ".tagdrift-";
 
 pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<()> {
     fill_atomically(path, |file| file.write_all(contents).map_err(|error| Problem::cannot_write(path, &error)))
 }
 
-/// For contents that are too large to hold.
+/// Writes atomically through `fill`, for contents that are too large to hold in memory.
 pub fn fill_atomically(path: &Path, fill: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
     let unwritable = |error| Problem::cannot_write(path, &error);
     let target = target(path).map_err(unwritable)?;
@@ -44,7 +44,7 @@ pub fn take_turn(folder: &Path) -> Option<File> {
     File::open(folder).ok().filter(|folder| folder.lock().is_ok())
 }
 
-/// Through a link, to the file that it leads to.
+/// The file that writing to `path` would replace, following any link.
 fn target(path: &Path) -> io::Result<PathBuf> {
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     match path.metadata().is_ok_and(|file| !file.is_file() || file.permissions().readonly()) {
@@ -53,7 +53,7 @@ fn target(path: &Path) -> io::Result<PathBuf> {
     }
 }
 
-/// Made as any new file is, since a temporary file's own permissions would hide it from colleagues.
+/// A temporary file made as any new file is, since a temporary file's own permissions would hide it from colleagues.
 fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
     tempfile::Builder::new().prefix(UNFINISHED).make_in(folder, |path| File::create_new(path))
 }

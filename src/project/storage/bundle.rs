@@ -13,9 +13,8 @@ use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::formats::fields::companions;
 use crate::formats::{Text, has_extension, refuse_web_page};
-use crate::project::import;
 use crate::project::source::SourceRole;
-use crate::project::study::Study;
+use crate::project::{Study, import};
 
 const PROJECT: &str = "project.ron";
 const MOST_BYTES: u64 = 8 << 30;
@@ -23,13 +22,16 @@ const MOST_FILES: usize = 100_000;
 
 type Archive = ZipArchive<BufReader<File>>;
 
-/// Files keep their names, which may be those of fleets or of dates, and each folder that they come from becomes one of its own.
+/// Packs a study. Files keep their names, which may be those of fleets or of dates, and each folder that they come from
+/// becomes a folder in the bundle.
 pub fn write_bundle(study: &Study, path: &Path) -> Result<()> {
     if !has_extension(path, &["zip"]) {
         return Err(Problem::new("a bundle is a zip file", "End its name in .zip").in_file(path));
     }
     study.check_export(path)?;
-    let (mut project, mut folders, mut files) = (study.project.clone(), Vec::new(), BTreeMap::new());
+    let mut project = study.project.clone();
+    let mut files = BTreeMap::new();
+    let mut folders = Vec::new();
     let mut name_of = |file: &Path| {
         let folder = file.parent().unwrap_or(file).to_owned();
         let number = folders.iter().position(|known| *known == folder).unwrap_or(folders.len());
@@ -51,11 +53,11 @@ pub fn write_bundle(study: &Study, path: &Path) -> Result<()> {
     let size = |file: &PathBuf| file.metadata().map_or(0, |about| about.len());
     check_size(files.len(), files.values().map(size).sum::<u64>().into()).map_err(|problem| problem.in_file(path))?;
     if let Some((_, file)) = files.iter().find(|(name, _)| !is_inside(name)) {
-        return Err(
-            Problem::new("not every system can have a file of this name", "Rename it without \\ or :").in_file(file)
-        );
+        let cause = "not every system can have a file of this name";
+        return Err(Problem::new(cause, "Rename it without \\ or :").in_file(file));
     }
-    let (text, unwritable) = (text::to_text(&project, Path::new(""))?, |error| Problem::cannot_write(path, &error));
+    let text = text::to_text(&project, Path::new(""))?;
+    let unwritable = |error| Problem::cannot_write(path, &error);
     atomic::fill_atomically(path, |file| {
         let mut zip = ZipWriter::new(BufWriter::new(file));
         let mut add = |name: &str, contents: &mut dyn Read, is_large: bool| {
@@ -74,13 +76,11 @@ pub fn is_bundle(path: &Path) -> bool {
     has_extension(path, &["zip"]) && open(path).is_ok()
 }
 
-/// Beside the bundle and named after it, but not a folder that is there already, which may hold work.
+/// A folder to unpack into: beside the bundle and named after it, but not one that exists and may hold work.
 pub fn free_folder(bundle: &Path) -> PathBuf {
     let names = (1..).map(|copy| import::stem(bundle) + &if copy == 1 { String::new() } else { format!("-{copy}") });
-    names
-        .map(|name| bundle.with_file_name(name))
-        .find(|folder| folder.symlink_metadata().is_err())
-        .expect("names never run out")
+    let mut folders = names.map(|name| bundle.with_file_name(name));
+    folders.find(|folder| folder.symlink_metadata().is_err()).expect("names never run out")
 }
 
 /// Unpacks into a new or an empty folder, and returns the project. If it fails, nothing is left behind.
@@ -90,18 +90,18 @@ pub fn unpack(bundle: &Path, folder: &Path) -> Result<PathBuf> {
     if folder.exists() && !std::fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_none()) {
         return Err(Problem::new("this is not an empty folder", "Name a new one").in_file(folder));
     }
-    let (target, unwritable) = (text::resolve(folder), |error| Problem::cannot_write(folder, &error));
+    let target = text::resolve(folder);
+    let unwritable = |error| Problem::cannot_write(folder, &error);
     let parent = target.parent().unwrap_or(&target);
-    let draft = std::fs::create_dir_all(parent)
-        .and_then(|()| tempfile::Builder::new().prefix(atomic::UNFINISHED).tempdir_in(parent))
-        .map_err(unwritable)?;
+    std::fs::create_dir_all(parent).map_err(unwritable)?;
+    let draft = tempfile::Builder::new().prefix(atomic::UNFINISHED).tempdir_in(parent).map_err(unwritable)?;
     let inside = draft.path().join("bundle");
     for (i, name) in names {
-        let (entry, path) = (archive.by_index(i).map_err(|error| damaged(error).in_file(bundle))?, inside.join(&name));
-        let mut file = std::fs::create_dir_all(path.parent().unwrap_or(&inside))
-            .and_then(|()| File::create_new(&path))
-            .map_err(unwritable)?;
-        // One byte more than it claims shows a false claim, and reaches the end of a true one, where its checksum is tested.
+        let entry = archive.by_index(i).map_err(|error| damaged(error).in_file(bundle))?;
+        let path = inside.join(&name);
+        std::fs::create_dir_all(path.parent().unwrap_or(&inside)).map_err(unwritable)?;
+        let mut file = File::create_new(&path).map_err(unwritable)?;
+        // Reading one byte more shows a false size, and reaches the end of a true one, where the checksum is tested.
         let size = entry.size();
         match std::io::copy(&mut entry.take(size + 1), &mut file) {
             Ok(copied) if copied == size => {}
@@ -115,7 +115,7 @@ pub fn unpack(bundle: &Path, folder: &Path) -> Result<PathBuf> {
     }
     let moved = match target.exists() {
         false => std::fs::rename(&inside, &target),
-        // Somebody may be standing in it, so it is filled and not replaced.
+        // The folder may be somebody's working directory, so it is filled and not replaced.
         true => std::fs::read_dir(&inside).and_then(|entries| {
             entries.flatten().try_for_each(|entry| std::fs::rename(entry.path(), target.join(entry.file_name())))
         }),
@@ -127,18 +127,17 @@ fn open(bundle: &Path) -> Result<Archive> {
     refuse_web_page(bundle)?;
     let file = File::open(bundle).map_err(|error| Problem::cannot_read(bundle, &error))?;
     let archive = ZipArchive::new(BufReader::new(file)).map_err(|error| damaged(error).in_file(bundle))?;
-    let other = || {
-        Problem::new(
-            format!("this zip file has no {PROJECT}, so it is no bundle"),
-            "If it holds tables, open it or give it to `tagdrift new`",
-        )
-    };
-    archive.index_for_name(PROJECT).map(|_| archive).ok_or_else(|| other().in_file(bundle))
+    if archive.index_for_name(PROJECT).is_none() {
+        let cause = format!("this zip file has no {PROJECT}, so it is no bundle");
+        return Err(Problem::new(cause, "If it holds tables, open it or give it to `tagdrift new`").in_file(bundle));
+    }
+    Ok(archive)
 }
 
-/// Those of its files, with their places in it.
+/// The index and name of each file in an archive, checked to be safe to unpack.
 fn checked_names(archive: &mut Archive) -> Result<Vec<(usize, String)>> {
-    let (mut names, mut bytes) = (Vec::new(), 0);
+    let mut names = Vec::new();
+    let mut bytes = 0;
     check_size(archive.len(), bytes)?;
     for i in 0..archive.len() {
         let entry = archive.by_index_raw(i).map_err(damaged)?;
@@ -152,7 +151,8 @@ fn checked_names(archive: &mut Archive) -> Result<Vec<(usize, String)>> {
     check_size(names.len(), bytes).map(|()| names)
 }
 
-/// On any system: `\` and `:` lead elsewhere only on Windows, but a bundle may go there next.
+/// Whether a name stays inside the folder on any system: `\` and `:` lead out only on Windows, but a bundle may go
+/// there next.
 fn is_inside(name: &str) -> bool {
     !name.is_empty()
         && !name.contains(['\\', ':', '\0'])
@@ -160,20 +160,16 @@ fn is_inside(name: &str) -> bool {
 }
 
 fn check_size(files: usize, bytes: u128) -> Result<()> {
-    let too_large = || {
-        Problem::new(
-            "the data are over a bundle's limit of 8 GB or 100,000 files",
-            "Cut the fields down to the study, or send the folder",
-        )
-    };
-    if files <= MOST_FILES && bytes <= MOST_BYTES.into() { Ok(()) } else { Err(too_large()) }
+    if files > MOST_FILES || bytes > MOST_BYTES.into() {
+        let remedy = "Cut the fields down to the study, or send the folder";
+        return Err(Problem::new("the data are over a bundle's limit of 8 GB or 100,000 files", remedy));
+    }
+    Ok(())
 }
 
 fn leads_outside(name: &str) -> Problem {
-    Problem::new(
-        format!("{} leads outside the bundle's folder", quoted(name)),
-        "Nothing was unpacked. Ask for a bundle that Tagdrift made",
-    )
+    let cause = format!("{} leads outside the bundle's folder", quoted(name));
+    Problem::new(cause, "Nothing was unpacked. Ask for a bundle that Tagdrift made")
 }
 
 fn damaged(error: impl std::fmt::Display) -> Problem {

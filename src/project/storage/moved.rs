@@ -9,18 +9,20 @@ use crate::formats::Text;
 use crate::project::document::Project;
 use crate::project::source::{SourceRole, sha256};
 
-/// So that a project in a home folder does not search the whole disk.
+/// The limit on a search, so that a project in a home folder does not search the whole disk.
 const MOST_ENTRIES: usize = 50_000;
 
-/// Points the project at any that are in or below its own folder, and says so.
+/// Points the project at any missing files that are in or below its own folder, and says so.
 ///
-/// A table must have its name and its contents. A field's file must be the only one of its name, and its checksum is then checked as usual.
+/// A table must have its name and its contents. A field's file must be the only one of its name, and its checksum is
+/// then checked as usual.
 pub fn find_again(project: &mut Project, folder: &Path) -> Option<Problem> {
     let needed = project.sources.iter().filter(|source| source.role != SourceRole::Settings).map(|source| &source.path);
     if needed.chain(project.fields.iter().flat_map(|field| &field.files)).all(|path| path.exists()) {
         return None;
     }
-    let (files, mut found) = (files_below(folder), Vec::new());
+    let files = files_below(folder);
+    let mut found = Vec::new();
     let namesakes = |lost: &Path| files.iter().filter(|file| file.file_name() == lost.file_name()).collect::<Vec<_>>();
     for source in project.sources.iter_mut().filter(|source| !source.path.exists()) {
         let is_it = |file: &&PathBuf| Text::read_bytes(file).is_ok_and(|bytes| sha256(&bytes) == source.sha256);
@@ -39,9 +41,11 @@ pub fn find_again(project: &mut Project, folder: &Path) -> Option<Problem> {
     Some(Problem::new(cause, "The new places are kept when the project is next saved").in_file(found.first()?))
 }
 
-/// The nearest first. Links to folders are not followed.
+/// The files in and below a folder, the nearest first. Links to folders are not followed.
 fn files_below(folder: &Path) -> Vec<PathBuf> {
-    let (mut waiting, mut files, mut room) = (VecDeque::from([folder.to_owned()]), Vec::new(), MOST_ENTRIES);
+    let mut waiting = VecDeque::from([folder.to_owned()]);
+    let mut files = Vec::new();
+    let mut room = MOST_ENTRIES;
     while let Some(folder) = waiting.pop_front() {
         let mut entries: Vec<_> = std::fs::read_dir(folder).into_iter().flatten().flatten().take(room).collect();
         room -= entries.len();

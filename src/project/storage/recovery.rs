@@ -1,4 +1,4 @@
-//! Autosaves of unsaved work, in a folder of their own, so that a crash loses nothing and the project file changes only on Save.
+//! Autosaves, in a folder of their own, so that a crash loses nothing and the project file changes only on Save.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -19,7 +19,7 @@ struct Stored {
     name: String,
     home: Home,
     seen: Option<String>,
-    /// As in a project file, so that it is checked and migrated in the same way.
+    /// The text of a project file, so that it is checked and migrated in the same way.
     project: String,
 }
 
@@ -55,7 +55,7 @@ impl Autosave {
         write_atomically(&self.file, text.as_bytes())
     }
 
-    /// Once the work is saved or given up. A file that cannot be removed is only offered again.
+    /// Removes the autosave once the work is saved or given up. A file that cannot be removed is only offered again.
     pub fn discard(&self) {
         let _ = [&self.file, &self.file.with_extension("lock")].map(std::fs::remove_file);
     }
@@ -66,12 +66,12 @@ impl Autosave {
 pub struct Abandoned {
     pub file: PathBuf,
     pub name: String,
-    /// Its project file, if it had one.
+    /// The work's project file, if it had one.
     pub project: Option<PathBuf>,
     pub written: SystemTime,
 }
 
-/// Latest first.
+/// The autosaves in a folder that no window holds, latest first.
 pub fn abandoned(folder: &Path) -> Vec<Abandoned> {
     let files = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let describe = |file: PathBuf| {

@@ -3,22 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use super::atomic::{self, write_atomically, write_new};
+use super::resolve;
 use crate::base::{Problem, Result};
-use crate::project::edit::Edit;
-use crate::project::import::is_project;
-use crate::project::study::{Home, Study};
-use crate::project::{import, source};
+use crate::project::study::Home;
+use crate::project::{Edit, Study, import, is_project, source};
 
 impl Study {
     /// The project as it would be written at `path`.
     pub fn to_text(&self, path: &Path) -> Result<String> {
-        if !is_project(path) && self.file() != Some(&super::text::resolve(path)) {
+        if !is_project(path) && self.file() != Some(&resolve(path)) {
             return Err(Problem::new("a project's name ends in .ron", "Add that ending").in_file(path));
         }
         super::text::to_text(&self.project, &folder_of(path))
     }
 
-    /// Whether something else has written its file since it was read.
+    /// Whether something else has written the project's file since it was read.
     pub fn is_overtaken(&self) -> bool {
         let on_disk = self.file().and_then(|file| std::fs::read(file).ok());
         on_disk.zip(self.seen.as_ref()).is_some_and(|(bytes, seen)| source::sha256(&bytes) != *seen)
@@ -27,10 +26,9 @@ impl Study {
     /// Saves, unless that would undo what something else has written.
     pub fn save(&mut self, path: &Path) -> Result<()> {
         let _turn = atomic::take_turn(&folder_of(path));
-        if self.file() == Some(&super::text::resolve(path)) && self.is_overtaken() {
-            return Err(
-                Problem::new("the file has changed since it was opened", "Nothing was saved: try again").in_file(path)
-            );
+        if self.file() == Some(&resolve(path)) && self.is_overtaken() {
+            let cause = "the file has changed since it was opened";
+            return Err(Problem::new(cause, "Nothing was saved: try again").in_file(path));
         }
         self.save_over(path)
     }
@@ -43,12 +41,11 @@ impl Study {
             latest.apply(result.clone()).and_then(|()| latest.project.check())?;
             latest.save_over(path).map(|()| *self = latest)
         };
-        keep().map_err(|problem| match self.rescue(result) {
-            Some(copy) => {
-                Problem { remedy: format!("{}. The result is safe in {}", problem.remedy, copy.display()), ..problem }
-                    .in_file(path)
+        keep().map_err(|mut problem| {
+            if let Some(copy) = self.rescue(result) {
+                problem.remedy = format!("{}. The result is safe in {}", problem.remedy, copy.display());
             }
-            None => problem.in_file(path),
+            problem.in_file(path)
         })
     }
 
@@ -75,8 +72,7 @@ impl Study {
         let text = saved.to_text(path)?;
         write_new(&data, "Save the project under another name")?;
         write_atomically(path, text.as_bytes())?;
-        *self =
-            Self { home: Home::File(super::text::resolve(path)), seen: Some(source::sha256(text.as_bytes())), ..saved };
+        *self = Self { home: Home::File(resolve(path)), seen: Some(source::sha256(text.as_bytes())), ..saved };
         Ok(())
     }
 
@@ -92,18 +88,11 @@ impl Study {
         }
         let target = path.canonicalize().ok();
         let fields = self.project.fields.iter().flat_map(|field| &field.files);
-        let mut own = self
-            .project
-            .sources
-            .iter()
-            .map(|source| &source.path)
-            .chain(fields)
-            .map(PathBuf::as_path)
-            .chain(self.file());
+        let data = self.project.sources.iter().map(|source| &source.path).chain(fields);
+        let mut own = data.map(PathBuf::as_path).chain(self.file());
         if target.is_some() && own.any(|own| own.canonicalize().ok() == target) {
-            return Err(
-                Problem::new("this is the project or one of its data files", "Choose another name").in_file(path)
-            );
+            let cause = "this is the project or one of its data files";
+            return Err(Problem::new(cause, "Choose another name").in_file(path));
         }
         atomic::check_is_writable(path)
     }
@@ -112,7 +101,7 @@ impl Study {
 /// Where a project's relative paths start: beside the file itself, if `project` is a link to it.
 pub fn folder_of(project: &Path) -> PathBuf {
     let target = project.canonicalize().ok().filter(|_| project.is_symlink());
-    let mut folder = super::text::resolve(target.as_deref().unwrap_or(project));
+    let mut folder = resolve(target.as_deref().unwrap_or(project));
     folder.pop();
     folder
 }

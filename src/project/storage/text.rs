@@ -9,7 +9,7 @@ use crate::base::{Problem, Result};
 use crate::formats::Text;
 use crate::project::document::{FORMAT, Project};
 
-/// Paths stay as the file has them.
+/// Reads and checks a project. Its paths stay as the file has them.
 pub fn parse(text: &Text) -> Result<Project> {
     #[derive(Deserialize)]
     struct Versioned {
@@ -34,11 +34,11 @@ pub fn parse(text: &Text) -> Result<Project> {
     Ok(project)
 }
 
-/// Absolute paths are written relative to `folder`.
+/// The project as RON, with absolute paths written relative to `folder`.
 pub fn to_text(project: &Project, folder: &Path) -> Result<String> {
     let mut stored = project.clone();
     stored.paths_mut().for_each(|path| *path = relative(path, folder));
-    // The next fit most likely starts from the one that the parameters came from.
+    // Only the fit that the parameters came from keeps its warm start, since the next most likely starts from it.
     for fit in stored.fits.iter_mut().filter(|fit| Some(fit.number) != project.based_on) {
         std::sync::Arc::make_mut(fit).fit.learnt = Default::default();
     }
@@ -49,7 +49,7 @@ pub fn to_text(project: &Project, folder: &Path) -> Result<String> {
     Ok(fold_short_groups(&text))
 }
 
-/// With forward slashes, which every system reads.
+/// A path relative to `folder`, with forward slashes, which every system reads.
 fn relative(path: &Path, folder: &Path) -> PathBuf {
     let same_drive = path.components().next() == folder.components().next();
     match pathdiff::diff_paths(path, folder).filter(|_| path.is_absolute() && same_drive) {
