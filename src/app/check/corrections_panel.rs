@@ -1,27 +1,25 @@
-//! The mends that have been made, and those that can be.
+//! The corrections that have been made to the data, and those that can be.
 
 use eframe::egui::{Button, DragValue, Grid, Id, Label, Ui};
 
-use crate::app::session::{Action, Message, Outbox, Session};
-use crate::app::widgets::{NumberEntry, lasting_menu, on_right, primary, quiet, section};
-use crate::base::Result;
+use crate::app::session::{Message, Outbox, Session};
+use crate::app::widgets::{
+    NumberEntry, add_number, button_clicked, lasting_menu, on_right, primary, quiet, quiet_labels, section,
+};
 use crate::data::{Correction, FleetIndex, Quarterly};
 use crate::project::{Edit, check};
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let (study, setup) = (&session.study, session.setup());
+    let study = &session.study;
+    let setup = session.setup();
     section(ui, "Mends");
-    for (i, mend) in setup.treatment.mends.iter().enumerate() {
+    for (i, correction) in setup.treatment.mends.iter().enumerate() {
         ui.horizontal(|ui| {
-            ui.allocate_ui([ui.available_width() - 34.0, 0.0].into(), |ui| {
-                ui.add(Label::new(format!("{}. {}", i + 1, mend.describe(&setup.fleets))).wrap())
-            });
-            if on_right(ui, |ui| ui.small_button("×"))
-                .accessible_name(format!("Remove mend {}", i + 1))
-                .on_hover_text("Take this mend back")
-                .clicked()
-            {
-                send(check::unmending(study, i), out);
+            let text = format!("{}. {}", i + 1, correction.describe(&setup.fleets));
+            ui.allocate_ui([ui.available_width() - 34.0, 0.0].into(), |ui| ui.add(Label::new(text).wrap()));
+            let remove = on_right(ui, |ui| ui.small_button("×")).accessible_name(format!("Remove mend {}", i + 1));
+            if remove.on_hover_text("Take this mend back").clicked() {
+                out.try_edit(check::unmending(study, i));
             }
         });
     }
@@ -29,12 +27,9 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         return drop(ui.label(quiet("There is no effort or recapture to mend.")));
     } else if setup.fleets.is_empty() {
         ui.label(quiet("Mortality needs effort. Without it, movement too is confounded with where people fish."));
-        if ui
-            .button("Assume even effort")
-            .on_hover_text("Take every cell and month to be fished alike. Treat the fit as a first look.")
-            .clicked()
-        {
-            send(check::assuming_even_effort(study), out);
+        let help = "Take every cell and month to be fished alike. Treat the fit as a first look.";
+        if button_clicked(ui, "Assume even effort", help) {
+            out.try_edit(check::assuming_even_effort(study));
         }
         return;
     }
@@ -42,31 +37,27 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     ui.add_enabled_ui(!study.records.effort.is_empty(), |ui| {
         ui.horizontal_wrapped(|ui| {
             lasting_menu(Button::new("Catch to numbers…")).ui(ui, |ui| {
-                let chosen =
-                    by_quarter(ui, session, "A fish's mean weight, in the units of the catch", "Weight", "Convert");
-                chosen.into_iter().for_each(|(fleet, weights)| send(check::converting(study, fleet, weights), out));
+                let title = "A fish's mean weight, in the units of the catch";
+                if let Some((fleet, weights)) = by_quarter(ui, session, title, "Weight", "Convert") {
+                    out.try_edit(check::converting(study, fleet, weights));
+                }
             });
             lasting_menu(Button::new("Species mix…")).ui(ui, |ui| {
-                let chosen =
-                    by_quarter(ui, session, "The share of the catch that is really of the species", "Share", "Correct");
-                chosen
-                    .into_iter()
-                    .for_each(|(fleet, shares)| out.edit(Edit::mend(setup, Correction::Mix { fleet, shares })));
+                let title = "The share of the catch that is really of the species";
+                if let Some((fleet, shares)) = by_quarter(ui, session, title, "Share", "Correct") {
+                    out.edit(Edit::mend(setup, Correction::Mix { fleet, shares }));
+                }
             });
             let fold = ui.add_enabled(setup.treatment.fold().is_none(), Button::new("Fold years"));
             if fold.on_hover_text("Average the effort of the months in view into one year, which repeats").clicked() {
-                send(check::folding(study, session.view().check.period), out);
+                out.try_edit(check::folding(study, session.view().check.period));
             }
             lasting_menu(Button::new("Starting q…")).ui(ui, |ui| catchabilities(ui, session, out));
         });
     });
 }
 
-fn send(edit: Result<Edit>, out: &mut Outbox) {
-    out.send(edit.map_or_else(Message::Warn, |edit| Message::Session(Action::Edit(edit))));
-}
-
-/// What a form holds between frames.
+/// Shows a form, and keeps what it holds between frames.
 fn remembered<T: Clone + Send + Sync + 'static, R>(
     ui: &mut Ui,
     name: &str,
@@ -82,7 +73,7 @@ fn remembered<T: Clone + Send + Sync + 'static, R>(
     result
 }
 
-/// A drop-down list would close the menu that this is in.
+/// Radio buttons for the fleets, since a drop-down list would close the menu that they are in.
 fn fleets(ui: &mut Ui, session: &Session, chosen: &mut Option<FleetIndex>) {
     ui.horizontal_wrapped(|ui| {
         for (i, fleet) in session.setup().fleets.iter().enumerate().filter(|(_, fleet)| !fleet.is_left_out) {
@@ -92,6 +83,7 @@ fn fleets(ui: &mut Ui, session: &Session, chosen: &mut Option<FleetIndex>) {
     chosen.take_if(|fleet| fleet.0 >= session.setup().fleets.len());
 }
 
+/// A form for a fleet and a number for each quarter. Returns them when its button is clicked.
 fn by_quarter(ui: &mut Ui, session: &Session, title: &str, noun: &str, verb: &str) -> Option<(FleetIndex, Quarterly)> {
     remembered(ui, noun, (session.view().fleet, [1.0; 4]), |ui, (fleet, values)| {
         ui.set_width(330.0);
@@ -99,11 +91,11 @@ fn by_quarter(ui: &mut Ui, session: &Session, title: &str, noun: &str, verb: &st
         fleets(ui, session, fleet);
         Grid::new(noun).min_col_width(74.0).show(ui, |ui| {
             let quarters = ["Jan–Mar", "Apr–Jun", "Jul–Sep", "Oct–Dec"];
-            quarters.into_iter().for_each(|quarter| drop(ui.label(quiet(quarter))));
+            quiet_labels(ui, quarters);
             ui.end_row();
             for (value, quarter) in values.iter_mut().zip(quarters) {
-                ui.add(NumberEntry(DragValue::new(value).range(0.0..=1e6).speed(0.01).max_decimals(5)))
-                    .accessible_name(format!("{noun} in {quarter}"));
+                let field = DragValue::new(value).range(0.0..=1e6).speed(0.01).max_decimals(5);
+                add_number(ui, &format!("{noun} in {quarter}"), field);
             }
         });
         let is_done = ui.horizontal(|ui| ui.add_enabled(fleet.is_some(), primary(verb))).inner.clicked();

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use eframe::egui::{self, Button, DragValue, Label, Rect, Response, Stroke, StrokeKind, Ui};
+use eframe::egui::{self, Button, Rect, Response, Stroke, StrokeKind, Ui};
 
 use crate::app::session::{Action, CheckAction, Outbox, Session};
-use crate::app::widgets::{self, NumberEntry, cell_tip, lasting_menu, paint, period_field, plain_figure, quiet};
+use crate::app::widgets::{
+    self, add_number, cell_tip, lasting_menu, paint, period_field, plain_figure, ranged_number, toggle_bar,
+};
 use crate::base::Choice;
 use crate::base::words::round_number;
 use crate::ocean::Square;
@@ -14,41 +16,36 @@ use crate::project::{CheckPane, Edit};
 use crate::views::AnyPane;
 use crate::views::check::CheckContext;
 
-/// Of a finding's rows, on the map.
+/// The most of a finding's rows that are marked on the map.
 const MOST_RINGS: usize = 500;
 
-pub fn show(ui: &mut Ui, session: &Session, view_context: Option<&CheckContext>, out: &mut Outbox) {
-    bar(ui, session, view_context, out);
-    let (room, chosen) = (ui.available_rect_before_wrap(), &session.view().check.panes);
-    let Some(view_context) = view_context.filter(|_| !chosen.is_empty()) else {
+pub fn show(ui: &mut Ui, session: &Session, context: Option<&CheckContext>, out: &mut Outbox) {
+    bar(ui, session, context, out);
+    let room = ui.available_rect_before_wrap();
+    let chosen = &session.view().check.panes;
+    let Some(context) = context.filter(|_| !chosen.is_empty()) else {
         ui.vertical_centered(|ui| {
             ui.add_space(room.height() / 3.0);
             if chosen.is_empty() { ui.weak("Choose a map or a chart above.") } else { ui.spinner() }
         });
         return;
     };
-    let figures: Vec<Figure> = chosen.iter().map(|&pane| view_context.figure(pane)).collect();
-    for ((&pane, figure), rect) in chosen.iter().zip(&figures).zip(widgets::places(
-        room,
-        &figures.iter().collect::<Vec<_>>(),
-        &view_context.audit.setup.domain,
-        0.56,
-    )) {
-        let page = PageStyle::new(view_context.theme, session.camera);
+    let figures: Vec<Figure> = chosen.iter().map(|&pane| context.figure(pane)).collect();
+    let rects = widgets::places(room, &figures.iter().collect::<Vec<_>>(), &context.audit.setup.domain, 0.56);
+    for ((&pane, figure), rect) in chosen.iter().zip(&figures).zip(rects) {
+        let page = PageStyle::new(context.theme, session.camera);
         if let Some(response) = plain_figure(ui, rect, (AnyPane::Check(pane), figure), page, out) {
-            explore(ui, &response, session, view_context, out);
+            explore(ui, &response, session, context, out);
         }
     }
 }
 
-fn bar(ui: &mut Ui, session: &Session, view_context: Option<&CheckContext>, out: &mut Outbox) {
+fn bar(ui: &mut Ui, session: &Session, context: Option<&CheckContext>, out: &mut Outbox) {
     let mut view = session.view().clone();
-    ui.horizontal_wrapped(|ui| {
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (3.0, 6.0);
+    toggle_bar(ui, "Show", 36.0, |ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-        ui.add_sized([36.0, 24.0], Label::new(quiet("Show")));
         CheckPane::ALL.iter().for_each(|&pane| widgets::toggle(ui, &mut view.check.panes, pane, true));
-        // Each is several charts, so there is room for one.
+        // Each pane that is not a map is several charts, so there is room for only one.
         if let Some(&new) = (&view.check.panes - &session.view().check.panes).iter().find(|pane| !pane.is_map()) {
             view.check.panes.retain(|&pane| pane.is_map() || pane == new);
         }
@@ -57,11 +54,9 @@ fn bar(ui: &mut Ui, session: &Session, view_context: Option<&CheckContext>, out:
         let months = check.period.map_or("All months".into(), |period| period.name());
         ui.add_enabled_ui(session.setup().treatment.fold().is_none(), |ui| {
             lasting_menu(Button::new(months)).ui(ui, |ui| {
-                let mut period = check
-                    .period
-                    .or(view_context.map(|view_context| view_context.audit.period))
-                    .unwrap_or(session.setup().period);
-                let before = period;
+                let before = check.period.or(context.map(|context| context.audit.period));
+                let before = before.unwrap_or(session.setup().period);
+                let mut period = before;
                 ui.weak("The months of the ratios and charts");
                 period_field(ui, "the ratios", &mut period);
                 check.period = if ui.button("All that have effort").clicked() {
@@ -75,12 +70,8 @@ fn bar(ui: &mut Ui, session: &Session, view_context: Option<&CheckContext>, out:
         lasting_menu(Button::new(format!("Bounds {} to {}", round_number(*low), round_number(*high)))).ui(ui, |ui| {
             ui.weak("Ratios outside these are marked");
             ui.horizontal(|ui| {
-                ui.add(NumberEntry(DragValue::new(low).range(1e-4..=0.99).speed(0.002).update_while_editing(false)))
-                    .accessible_name("Lower bound");
-                ui.add(NumberEntry(
-                    DragValue::new(high).range(1.01..=1e4).speed(0.05).prefix("to ").update_while_editing(false),
-                ))
-                .accessible_name("Upper bound");
+                add_number(ui, "Lower bound", ranged_number(low, 1e-4..=0.99, 0.002));
+                add_number(ui, "Upper bound", ranged_number(high, 1.01..=1e4, 0.05).prefix("to "));
             });
         });
     });
@@ -90,38 +81,33 @@ fn bar(ui: &mut Ui, session: &Session, view_context: Option<&CheckContext>, out:
 }
 
 /// A click selects a cell or lets it go, and a drag with Shift selects a box.
-fn explore(ui: &mut Ui, response: &Response, session: &Session, view_context: &CheckContext, out: &mut Outbox) {
-    let (audit, selected) = (view_context.audit, &session.check.squares);
+fn explore(ui: &mut Ui, response: &Response, session: &Session, context: &CheckContext, out: &mut Outbox) {
+    let audit = context.audit;
+    let selected = &session.check.squares;
     let grid = &audit.fishery.grid;
     let view = Map::projection(&audit.setup.domain, paint::frame(response.rect), session.camera);
-    let (plot, ink) = (paint::screen(view.plot), paint::colour(view_context.theme.palette().text));
-    let (painter, square_at) = (ui.painter_at(plot), |at: egui::Pos2| grid.square_at(view.position(at.into())));
+    let plot = paint::screen(view.plot);
+    let ink = paint::colour(context.theme.palette().text);
+    let painter = ui.painter_at(plot);
     let frame = |square: Square, width: f32| {
-        painter.rect_stroke(
-            paint::screen(view.nearest_rect(grid.square_bounds(square))),
-            0,
-            Stroke::new(width, ink),
-            StrokeKind::Outside,
-        )
+        let rect = paint::screen(view.nearest_rect(grid.square_bounds(square)));
+        painter.rect_stroke(rect, 0, Stroke::new(width, ink), StrokeKind::Outside)
     };
     for &square in selected {
         frame(square, 2.5);
     }
-    rings(&painter, session, view_context, &view);
+    rings(&painter, session, context, &view);
     let start = ui.data(|data| data.get_temp::<egui::Pos2>(response.id));
-    let corner = if response.drag_started() {
-        ui.input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift))
-    } else {
-        start
-    };
+    let pressed = ui.input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift));
+    let corner = if response.drag_started() { pressed } else { start };
     let pointer = response.hover_pos().or(response.interact_pointer_pos());
     if let Some(area) = corner.zip(pointer).map(|(corner, pointer)| Rect::from_two_pos(corner, pointer)) {
         painter.rect_stroke(area, 0, Stroke::new(1.0, ink), StrokeKind::Middle);
-        if let (true, Some(corner)) = (response.dragged(), corner) {
+        if let Some(corner) = corner.filter(|_| response.dragged()) {
             ui.data_mut(|data| data.insert_temp(response.id, corner));
             return;
         }
-        let fleets = audit.ratios.fleets().filter(|fleet| view_context.fleet.is_none_or(|chosen| chosen == *fleet));
+        let fleets = audit.ratios.fleets().filter(|fleet| context.fleet.is_none_or(|chosen| chosen == *fleet));
         let fished = fleets.flat_map(|fleet| audit.fishery.of_fleet(fleet, audit.period)).map(|(square, ..)| square);
         let inside = fished.filter(|&square| area.contains(view.point(view.nearest(audit.centre(square))).into()));
         out.act(Action::Check(CheckAction::Select(inside.chain(selected.iter().copied()).collect())));
@@ -130,9 +116,10 @@ fn explore(ui: &mut Ui, response: &Response, session: &Session, view_context: &C
     if widgets::steer(ui, response, &view, session.camera, false, out) {
         return;
     }
-    if let Some(square) = pointer.filter(|&at| plot.contains(at) && !response.dragged()).map(square_at) {
+    if let Some(at) = pointer.filter(|&at| plot.contains(at) && !response.dragged()) {
+        let square = grid.square_at(view.position(at.into()));
         frame(square, 1.0);
-        cell_tip(response, audit.setup.geometry().place_name(audit.centre(square)), view_context.read_out(square));
+        cell_tip(response, audit.setup.geometry().place_name(audit.centre(square)), context.read_out(square));
         if response.clicked() {
             out.act(Action::Check(CheckAction::Select(selected ^ &BTreeSet::from([square]))));
         }
@@ -140,17 +127,15 @@ fn explore(ui: &mut Ui, response: &Response, session: &Session, view_context: &C
 }
 
 /// Marks the rows of the chosen finding, and for a recapture the way from its release.
-fn rings(painter: &egui::Painter, session: &Session, view_context: &CheckContext, view: &Projection) {
+fn rings(painter: &egui::Painter, session: &Session, context: &CheckContext, view: &Projection) {
     let Some(finding) = session.check.finding().filter(|finding| finding.squares.is_empty()) else { return };
-    let colour = paint::colour(view_context.theme.palette().caution);
-    for (at, released) in finding.rows.iter().take(MOST_RINGS).filter_map(|&row| view_context.audit.journey(row)) {
+    let colour = paint::colour(context.theme.palette().caution);
+    for (at, released) in finding.rows.iter().take(MOST_RINGS).filter_map(|&row| context.audit.journey(row)) {
         let at = view.nearest(at);
         painter.circle_stroke(view.point(at).into(), 7.0, Stroke::new(2.0, colour));
-        released.map(|from| {
-            painter.line_segment(
-                [at, from.near(at.lon)].map(|end| view.point(end).into()),
-                Stroke::new(1.0, colour.gamma_multiply(0.6)),
-            )
-        });
+        if let Some(from) = released {
+            let ends = [at, from.near(at.lon)].map(|end| view.point(end).into());
+            painter.line_segment(ends, Stroke::new(1.0, colour.gamma_multiply(0.6)));
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The Check data workspace: the data and the mends on the left, figures in the middle, and findings on the right.
+//! The Check data workspace: the data and corrections on the left, figures in the middle, and findings on the right.
 
 mod corrections_panel;
 mod data_panel;
@@ -13,8 +13,7 @@ use super::widgets::{Scrolling, WindowLayout};
 use crate::views::check::CheckContext;
 
 pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outbox) {
-    let theme = layout.theme;
-    let view_context = session.check.audit().map(|audit| CheckContext::new(audit, session.view(), theme));
+    let context = session.check.audit().map(|audit| CheckContext::new(audit, session.view(), layout.theme));
     layout.left(ui, "data", 262.0, |ui| {
         ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| {
             data_panel::show(ui, session, out);
@@ -22,9 +21,9 @@ pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outb
         });
     });
     layout.right(ui, "findings", 380.0, |ui| {
-        if let Some(view_context) = &view_context {
-            findings_panel::show(ui, session, view_context, out);
+        if let Some(context) = &context {
+            findings_panel::show(ui, session, context, out);
         }
     });
-    layout.centre(ui, |ui| figures::show(ui, session, view_context.as_ref(), out));
+    layout.centre(ui, |ui| figures::show(ui, session, context.as_ref(), out));
 }

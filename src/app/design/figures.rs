@@ -1,10 +1,10 @@
 //! The design's maps, charts and tables, and the bar that chooses them. Sites are placed and dragged on the maps.
 
-use eframe::egui::{self, ComboBox, CursorIcon, Label, Pos2, Response, Stroke, Ui};
+use eframe::egui::{self, ComboBox, CursorIcon, Pos2, Response, Stroke, Ui};
 
 use crate::analysis::design::{Gains, Site};
 use crate::app::session::{Action, DesignAction, Message, Outbox, Session};
-use crate::app::widgets::{self, cell_tip, choose, month_field, paint, plain_figure, quiet};
+use crate::app::widgets::{self, cell_tip, choose, month_field, paint, plain_figure, quiet, toggle_bar};
 use crate::base::Choice;
 use crate::plot::{Figure, Map, PageStyle};
 use crate::project::design::Design;
@@ -15,59 +15,48 @@ use crate::views::design::DesignContext;
 /// How near a site a press must be to take it, in points.
 const REACH: f32 = 12.0;
 
-pub fn show(ui: &mut Ui, session: &Session, view_context: &DesignContext, design: &mut Design, out: &mut Outbox) {
-    bar(ui, session, view_context, out);
-    let (room, chosen) = (ui.available_rect_before_wrap(), &session.view().design.panes);
+pub fn show(ui: &mut Ui, session: &Session, context: &DesignContext, design: &mut Design, out: &mut Outbox) {
+    bar(ui, session, context, out);
+    let room = ui.available_rect_before_wrap();
+    let chosen = &session.view().design.panes;
     if chosen.is_empty() {
         ui.add_space(room.height() / 3.0);
         ui.vertical_centered(|ui| ui.weak("Choose a map, a chart or a table above."));
     }
-    let figures: Vec<Figure> = chosen.iter().map(|&pane| view_context.figure(pane)).collect();
-    let rects = widgets::places(
-        room,
-        &figures.iter().collect::<Vec<_>>(),
-        &session.study.project().true_setup().domain,
-        if chosen.contains(&DesignPane::Returns) { 0.68 } else { 0.0 },
-    );
+    let figures: Vec<Figure> = chosen.iter().map(|&pane| context.figure(pane)).collect();
+    let domain = &session.study.project().true_setup().domain;
+    let least_share = if chosen.contains(&DesignPane::Returns) { 0.68 } else { 0.0 };
+    let rects = widgets::places(room, &figures.iter().collect::<Vec<_>>(), domain, least_share);
     for ((&pane, figure), rect) in chosen.iter().zip(&figures).zip(rects) {
-        let page = PageStyle::new(view_context.theme, session.camera);
+        let page = PageStyle::new(context.theme, session.camera);
         if let Some(response) = plain_figure(ui, rect, (AnyPane::Design(pane), figure), page, out) {
-            place_sites(ui, &response, pane, session, view_context, design, out);
+            place_sites(ui, &response, pane, session, context, design, out);
         }
     }
 }
 
-fn bar(ui: &mut Ui, session: &Session, view_context: &DesignContext, out: &mut Outbox) {
-    let (project, mut whole) = (session.study.project(), session.view().clone());
+fn bar(ui: &mut Ui, session: &Session, context: &DesignContext, out: &mut Outbox) {
+    let project = session.study.project();
+    let mut whole = session.view().clone();
     let view = &mut whole.design;
     for (title, of_replicates) in [("Show", false), ("Replicates", true)] {
-        ui.horizontal_wrapped(|ui| {
-            (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (3.0, 6.0);
-            ui.add_sized([60.0, 24.0], Label::new(quiet(title)));
+        toggle_bar(ui, title, 60.0, |ui| {
             let panes = DesignPane::ALL.iter().filter(|pane| pane.is_of_replicates() == of_replicates);
             panes.for_each(|&pane| widgets::toggle(ui, &mut view.panes, pane, true));
             if of_replicates && view.panes.iter().any(|pane| pane.is_of_replicates()) {
                 choose(ui, "Parameters charted", 76.0, &mut view.family);
                 let chosen = project.batches.iter().find(|batch| Some(&batch.recipe) == view.batch.as_ref());
-                let list = ComboBox::from_id_salt("batch")
-                    .width(110.0)
-                    .truncate()
-                    .height(360.0)
-                    .selected_text(chosen.map_or("This plan's", |batch| &batch.label));
-                let list = list.show_ui(ui, |ui| {
+                let list = ComboBox::from_id_salt("batch").width(110.0).truncate().height(360.0);
+                let list = list.selected_text(chosen.map_or("This plan's", |batch| &batch.label)).show_ui(ui, |ui| {
                     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
                     ui.selectable_value(&mut view.batch, None, "This plan's");
                     for (i, batch) in project.batches.iter().enumerate().rev() {
-                        ui.selectable_value(
-                            &mut view.batch,
-                            Some(batch.recipe.clone()),
-                            format!("{}: {} ({})", i + 1, batch.label, batch.replicates.len()),
-                        );
+                        let text = format!("{}: {} ({})", i + 1, batch.label, batch.replicates.len());
+                        ui.selectable_value(&mut view.batch, Some(batch.recipe.clone()), text);
                     }
                 });
-                list.response
-                    .accessible_name("Replicates charted")
-                    .on_hover_text("Any stored batch, of a scenario or of a plan as it was");
+                let help = "Any stored batch, of a scenario or of a plan as it was";
+                list.response.accessible_name("Replicates charted").on_hover_text(help);
                 if let Some(batch) = chosen.filter(|_| ui.button("Delete them").clicked()) {
                     out.edit(Edit::ForgetReplicates(vec![batch.recipe.clone()]));
                 }
@@ -75,14 +64,10 @@ fn bar(ui: &mut Ui, session: &Session, view_context: &DesignContext, out: &mut O
             if let Some(plan) = project.plan().filter(|_| of_replicates && view.panes.contains(&DesignPane::Gain)) {
                 ui.add_space(12.0);
                 ui.label(quiet("Next release in"));
-                let shown = view_context.computed::<Gains>().map_or(plan.period.first, |gains| gains.month);
+                let shown = context.computed::<Gains>().map_or(plan.period.first, |gains| gains.month);
                 let shown = plan.period.nearest(view.month.unwrap_or(shown));
-                let month = month_field(
-                    ui,
-                    "Month of the next release",
-                    shown,
-                    [plan.period.first, plan.period.last].map(Some),
-                );
+                let limits = [plan.period.first, plan.period.last].map(Some);
+                let month = month_field(ui, "Month of the next release", shown, limits);
                 view.month = if month == shown { view.month } else { Some(month) };
             }
         });
@@ -99,29 +84,31 @@ fn place_sites(
     response: &Response,
     pane: DesignPane,
     session: &Session,
-    view_context: &DesignContext,
+    context: &DesignContext,
     design: &mut Design,
     out: &mut Outbox,
 ) {
-    let (project, select) = (session.study.project(), |site| Action::Design(DesignAction::Select(site)));
-    let (domain, sites) = (&project.true_setup().domain, project.plan().map_or(&[][..], |plan| &plan.sites));
+    let project = session.study.project();
+    let domain = &project.true_setup().domain;
+    let sites = project.plan().map_or(&[][..], |plan| &plan.sites);
+    let select = |site| Action::Design(DesignAction::Select(site));
     let view = Map::projection(domain, paint::frame(response.rect), session.camera);
-    let (plot, point) = (paint::screen(view.plot), |site: &Site| Pos2::from(view.point(view.nearest(site.at))));
+    let plot = paint::screen(view.plot);
+    let point = |site: &Site| Pos2::from(view.point(view.nearest(site.at)));
     let nearest = |at: Pos2| {
         let distances = sites.iter().map(|site| point(site).distance(at)).enumerate();
         distances.filter(|(_, distance)| *distance <= REACH).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(i, _)| i)
     };
     if let Some(site) = session.design.site.and_then(|i| sites.get(i)) {
-        ui.painter_at(plot).circle_stroke(
-            point(site),
-            REACH + 1.0,
-            Stroke::new(1.6, paint::colour(view_context.theme.palette().text)),
-        );
+        let stroke = Stroke::new(1.6, paint::colour(context.theme.palette().text));
+        ui.painter_at(plot).circle_stroke(point(site), REACH + 1.0, stroke);
     }
     if response.drag_started() {
         let taken = ui.input(|input| input.pointer.press_origin()).and_then(nearest);
         ui.data_mut(|data| data.insert_temp(response.id, taken));
-        taken.into_iter().for_each(|site| out.act(select(Some(site))));
+        if taken.is_some() {
+            out.act(select(taken));
+        }
     }
     let held = ui.data(|data| data.get_temp::<Option<usize>>(response.id)).flatten().filter(|_| response.dragged());
     let pointer = response.hover_pos().or(response.interact_pointer_pos()).filter(|&at| plot.contains(at));
@@ -129,8 +116,8 @@ fn place_sites(
     if widgets::steer(ui, response, &view, session.camera, held.is_some(), out) {
         return;
     }
-    let (under, plan) = (pointer.and_then(nearest), project.plan_index());
-    match (held.zip(plan), under, cell) {
+    let plan = project.plan_index();
+    match (held.zip(plan), pointer.and_then(nearest), cell) {
         (Some((site, plan)), _, cell) => {
             let sea = cell.filter(|&cell| domain.is_water(cell));
             ui.ctx().set_cursor_icon(if sea.is_some() { CursorIcon::Grabbing } else { CursorIcon::NotAllowed });
@@ -156,7 +143,7 @@ fn place_sites(
                 None => design.plans.push(changed),
             }
         }
-        (_, _, Some(cell)) => cell_tip(response, domain.grid.cell_name(cell), view_context.read_out(pane, cell)),
+        (_, _, Some(cell)) => cell_tip(response, domain.grid.cell_name(cell), context.read_out(pane, cell)),
         _ => {}
     }
 }

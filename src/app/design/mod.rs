@@ -13,8 +13,7 @@ use super::widgets::{Scrolling, WindowLayout};
 use crate::project::Edit;
 
 pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outbox) {
-    let theme = layout.theme;
-    let view_context = session.design.context(&session.study, theme);
+    let context = session.design.context(&session.study, layout.theme);
     let mut design = session.study.project().design.clone();
     layout.left(ui, "plan", 280.0, |ui| {
         let frame = Frame::new().inner_margin(Margin { top: 10, ..Default::default() });
@@ -24,8 +23,8 @@ pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outb
             study_panel::options(ui, session, &mut design, out);
         });
     });
-    layout.right(ui, "precision", 372.0, |ui| precision_panel::show(ui, session, view_context, &mut design, out));
-    layout.centre(ui, |ui| figures::show(ui, session, &view_context, &mut design, out));
+    layout.right(ui, "precision", 372.0, |ui| precision_panel::show(ui, session, context, &mut design, out));
+    layout.centre(ui, |ui| figures::show(ui, session, &context, &mut design, out));
     if design != session.study.project().design {
         out.edit(Edit::Design(Box::new(design)));
     }

@@ -1,13 +1,14 @@
 //! What the plan in view would tell: its returns, each parameter's error, and a better way to spend its tags.
 
-use eframe::egui::{self, Button, Checkbox, CollapsingHeader, DragValue, Grid, RichText, ScrollArea, Ui};
+use eframe::egui::{self, Button, Checkbox, CollapsingHeader, Grid, RichText, ScrollArea, Ui};
 
 use crate::analysis::design::{Batch, ExpectedError, Plan};
 use crate::app::session::{Message, Outbox, Session};
 use crate::app::widgets::{
-    self, NumberEntry, Scrolling, bold, card, caution, facts, lasting_menu, number_field, quiet, section,
+    self, Scrolling, add_number, bold, button_clicked, card, facts, lasting_menu, number_field, problem_caution,
+    progress_bar, quiet, quiet_labels, ranged_number, section,
 };
-use crate::base::words::{capitalised, counted, percent, significant, thousands};
+use crate::base::words::{counted, percent, significant, thousands};
 use crate::base::{Choice, Problem};
 use crate::fit::Scale;
 use crate::model::{ParameterKey, ParameterLayout};
@@ -30,32 +31,22 @@ pub fn show(ui: &mut Ui, session: &Session, context: DesignContext, design: &mut
     let warnings: Vec<Problem> =
         batch.doubt().into_iter().chain(appraisal.blind_spots()).chain(appraisal.cautions.clone()).collect();
     ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| {
-        // Folded, so that the table holds still while a site is dragged.
-        let title = RichText::new(counted(warnings.len(), "warning")).color(if warnings.is_empty() {
-            ui.visuals().weak_text_color()
-        } else {
-            ui.visuals().warn_fg_color
-        });
+        // The warnings are folded, so that the table holds still while a site is dragged.
+        let colour = if warnings.is_empty() { ui.visuals().weak_text_color() } else { ui.visuals().warn_fg_color };
+        let title = RichText::new(counted(warnings.len(), "warning")).color(colour);
         CollapsingHeader::new(title).id_salt("warnings").show_unindented(ui, |ui| {
-            warnings.iter().for_each(|warning| caution(ui, &capitalised(&warning.to_string())));
+            warnings.iter().for_each(|warning| problem_caution(ui, warning));
         });
         ui.label(quiet("Tick the parameters that matter. Drag or type a true value."));
-        Grid::new("precision")
-            .striped(true)
-            .min_col_width(40.0)
-            .spacing([7.0, 2.0])
-            .show(ui, |ui| table(ui, session, appraisal, &batch, design, out));
+        let grid = Grid::new("precision").striped(true).min_col_width(40.0).spacing([7.0, 2.0]);
+        grid.show(ui, |ui| table(ui, session, appraisal, &batch, design, out));
     });
 }
 
 fn summary(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch) {
     let targets = appraisal.precision.parameters.iter().filter(|own| own.is_target).count();
-    let returns = format!(
-        "{} of {} tags, {}",
-        thousands(appraisal.returns.total()),
-        thousands(appraisal.plan.tags() as f64),
-        percent(appraisal.share_returned())
-    );
+    let [returned, tags] = [appraisal.returns.total(), appraisal.plan.tags() as f64].map(thousands);
+    let returns = format!("{returned} of {tags} tags, {}", percent(appraisal.share_returned()));
     let replicates = match batch.replicates.len() {
         0 => "none of the plan as it is".into(),
         all => format!("{} of {all} converged", batch.converged().count()),
@@ -69,28 +60,21 @@ fn summary(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch)
     ];
     ui.scope(|ui| facts(ui, "summary", rows.map(|(name, value)| (name.into(), value)))).response.on_hover_text(SCORE);
     if let Some(stage) = session.design.results.stage() {
-        ui.add(
-            egui::ProgressBar::new(stage.share() as f32).desired_height(16.0).corner_radius(5).text(quiet(stage.doing)),
-        );
+        ui.add(progress_bar(stage.share(), 16.0).text(quiet(stage.doing)));
     }
 }
 
 fn suggestion(ui: &mut Ui, plan: &Plan, out: &mut Outbox) {
-    // No budget is the plan's own.
+    // Until a budget is typed, it is the plan's own number of tags.
     let id = egui::Id::unique("suggestion");
     let (mut typed, mut barred): (Option<u32>, Vec<String>) = ui.data(|data| data.get_temp(id)).unwrap_or_default();
     let mut budget = typed.unwrap_or(plan.tags() as u32);
     ui.horizontal(|ui| {
         let help =
             "Add the plan that best estimates the ticked parameters, with these tags shared among these sites' months";
-        let is_asked = ui.button("Suggest a plan").on_hover_text(help).clicked();
-        let field = DragValue::new(&mut budget)
-            .range(1..=Plan::MOST_TAGS)
-            .speed(20)
-            .prefix("for ")
-            .suffix(" tags")
-            .update_while_editing(false);
-        typed = if ui.add(NumberEntry(field)).accessible_name("Budget").changed() { Some(budget) } else { typed };
+        let is_asked = button_clicked(ui, "Suggest a plan", help);
+        let field = ranged_number(&mut budget, 1..=Plan::MOST_TAGS, 20.0).prefix("for ").suffix(" tags");
+        typed = if add_number(ui, "Budget", field).changed() { Some(budget) } else { typed };
         let allowed = plan.sites.iter().filter(|site| !barred.contains(&site.name)).count();
         lasting_menu(Button::new(format!("at {}", counted(allowed, "site")))).ui(ui, |ui| {
             ScrollArea::vertical().max_height(400.0).follow(ui, |ui| {
@@ -119,15 +103,14 @@ fn error(own: &ExpectedError, size: f64) -> String {
 }
 
 fn table(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch, design: &mut Design, out: &mut Outbox) {
-    let (project, setup, all) = (session.study.project(), &appraisal.assessed, &appraisal.precision.parameters);
-    let (truth, values) = (
-        ParameterLayout::new(project.true_setup()),
-        design.truth.as_ref().map_or(&project.parameters, |truth| &truth.parameters).clone(),
-    );
+    let project = session.study.project();
+    let setup = &appraisal.assessed;
+    let truth = ParameterLayout::new(project.true_setup());
+    let values = design.truth.as_ref().map_or(&project.parameters, |truth| &truth.parameters).clone();
     let has_same_seasons = setup.seasons == project.true_setup().seasons;
-    ["", "Truth", "Expected", "Simulated"].into_iter().for_each(|title| drop(ui.label(quiet(title))));
+    quiet_labels(ui, ["", "Truth", "Expected", "Simulated"]);
     ui.end_row();
-    for kind in all.chunk_by(|a, b| a.key.name == b.key.name) {
+    for kind in appraisal.precision.parameters.chunk_by(|a, b| a.key.name == b.key.name) {
         let name = kind[0].key.name;
         let is_ticked = |key: ParameterKey| project.design.targets.iter().any(|target| target.covers(key));
         if kind.len() > 1 {
@@ -140,30 +123,22 @@ fn table(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch, d
             ui.end_row();
         }
         for own in kind {
-            let (description, mut is_on) = (own.key.describe(setup), is_ticked(own.key));
-            let tick = ui
-                .add_enabled(!own.is_fixed, Checkbox::new(&mut is_on, own.key.code(setup)))
-                .accessible_name(format!("Target {description}"));
-            if tick.on_hover_text(&description).changed() {
+            let description = own.key.describe(setup);
+            let mut is_on = is_ticked(own.key);
+            let tick = ui.add_enabled(!own.is_fixed, Checkbox::new(&mut is_on, own.key.code(setup)));
+            if tick.accessible_name(format!("Target {description}")).on_hover_text(&description).changed() {
+                let is_target = |&key: &ParameterKey| if key == own.key { is_on } else { is_ticked(key) };
                 design.targets.retain(|target| target.name != name);
-                design.targets.extend(
-                    kind.iter()
-                        .map(|other| other.key)
-                        .filter(|&key| if key == own.key { is_on } else { is_ticked(key) }),
-                );
+                design.targets.extend(kind.iter().map(|other| other.key).filter(is_target));
             }
-            match truth
-                .parameters
-                .iter()
-                .find(|parameter| parameter.key == own.key && (has_same_seasons || own.key.season.is_none()))
-            {
-                Some(parameter) => {
-                    let (_, typed) = number_field(ui, name, &format!("True {description}"), parameter.get(&values));
-                    typed
-                        .into_iter()
-                        .for_each(|value| out.edit(Edit::OfTruth(Box::new(Edit::Parameters(vec![(own.key, value)])))));
+            let is_comparable = has_same_seasons || own.key.season.is_none();
+            if let Some(parameter) = truth.parameters.iter().find(|other| other.key == own.key && is_comparable) {
+                let (_, typed) = number_field(ui, name, &format!("True {description}"), parameter.get(&values));
+                if let Some(value) = typed {
+                    out.edit(Edit::OfTruth(Box::new(Edit::Parameters(vec![(own.key, value)]))));
                 }
-                None => drop(ui.weak("varies")),
+            } else {
+                ui.weak("varies");
             }
             let expected = own.se.map(|se| error(own, se));
             match (own.is_fixed, own.is_identified, expected) {
@@ -175,15 +150,11 @@ fn table(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch, d
             };
             let index =
                 batch.index(own.key).filter(|&i| appraisal.expected(&batch.estimands[i]).is_some() && !own.is_fixed);
-            if let Some((mean, sd)) = index
-                .filter(|_| ui.is_rect_visible(ui.cursor()))
-                .and_then(|i| batch.spread(i))
-                .and_then(|spread| Some((spread.mean, spread.sd?)))
-            {
-                ui.label(error(own, sd)).on_hover_text(format!(
-                    "The deviation of the replicates' estimates. Their mean is {}.",
-                    significant(mean, 3)
-                ));
+            let spread = index.filter(|_| ui.is_rect_visible(ui.cursor())).and_then(|i| batch.spread(i));
+            if let Some((mean, sd)) = spread.and_then(|spread| Some((spread.mean, spread.sd?))) {
+                let help =
+                    format!("The deviation of the replicates' estimates. Their mean is {}.", significant(mean, 3));
+                ui.label(error(own, sd)).on_hover_text(help);
             }
             ui.end_row();
         }

@@ -2,14 +2,14 @@
 
 use std::str::FromStr;
 
-use eframe::egui::{Button, CollapsingHeader, DragValue, Grid, ProgressBar, Ui, vec2};
+use eframe::egui::{Button, CollapsingHeader, DragValue, Grid, Id, Ui, vec2};
 
 use crate::analysis::Schooling;
 use crate::app::session::command_line::CopiedCommand;
 use crate::app::session::{Action, DesignAction, Message, Outbox, PathRequest, Session};
 use crate::app::widgets::{
-    self, NumberEntry, bold, caution, choice_row, choose, cohort_scheme, copy_command, lasting_menu, name_field,
-    on_right, primary, quiet,
+    self, add_number, bold, button_clicked, caution, choice_row, choose, cohort_scheme, copy_command, lasting_menu,
+    list_checkbox, name_field, on_right, primary, progress_bar, quiet, ranged_number,
 };
 use crate::base::words::{counted, quoted};
 use crate::base::{Choice, Problem};
@@ -26,27 +26,21 @@ pub fn options(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Ou
     if !design.refit.is_none() {
         caution(ui, &format!("Fitted with {}.", design.refit.describe()));
     }
-    let (grid, factors) = (design.scenarios.clone(), design.effort_factors.clone());
-    let grid_opened = CollapsingHeader::new("Scenario grid")
-        .show_unindented(ui, |ui| scenarios(ui, design, out))
-        .header_response
-        .clicked();
-    let effort_opened = CollapsingHeader::new("Fleets' effort")
-        .show_unindented(ui, |ui| effort(ui, session, design))
-        .header_response
-        .clicked();
-    for (is_touched, pane) in [
-        (grid_opened || grid != design.scenarios, DesignPane::Scenarios),
-        (effort_opened || factors != design.effort_factors, DesignPane::Interaction),
-    ] {
-        if is_touched {
-            out.act(Action::Design(DesignAction::Show(pane)));
-        }
+    // A table comes into view when its section's heading is clicked, or its settings are changed.
+    let old_scenarios = design.scenarios.clone();
+    let old_factors = design.effort_factors.clone();
+    let grid = CollapsingHeader::new("Scenario grid").show_unindented(ui, |ui| scenarios(ui, design, out));
+    let fleets = CollapsingHeader::new("Fleets' effort").show_unindented(ui, |ui| effort(ui, session, design));
+    if grid.header_response.clicked() || old_scenarios != design.scenarios {
+        out.act(Action::Design(DesignAction::Show(DesignPane::Scenarios)));
+    }
+    if fleets.header_response.clicked() || old_factors != design.effort_factors {
+        out.act(Action::Design(DesignAction::Show(DesignPane::Interaction)));
     }
 }
 
 fn schools(ui: &mut Ui, session: &Session, design: &mut Design) {
-    /// Where no fit says, about what the Pacific Community's skipjack show.
+    /// The schooling to use where no fit gives one: about what the Pacific Community's skipjack show.
     const USUAL: Schooling = Schooling { clump: 8.0, luck: 0.3 };
     let seen = session.study.project().fitted_schooling(None);
     let help = "Real fish tell less than independent ones. Expected errors and replicates then allow for that";
@@ -55,26 +49,20 @@ fn schools(ui: &mut Ui, session: &Session, design: &mut Design) {
     }
     let Some(schooling) = &mut design.schooling else { return };
     Grid::new("schools").min_col_width(70.0).show(ui, |ui| {
-        let fields = [
-            ("Clump", "How many fish count as one", &mut schooling.clump, Schooling::CLUMPS, 0.1),
-            (
-                "Luck",
-                "The coefficient of variation of a release's returns as a whole",
-                &mut schooling.luck,
-                Schooling::LUCKS,
-                0.01,
-            ),
-        ];
-        for (name, help, value, range, speed) in fields {
+        let mut row = |name: &str, help: &str, field: DragValue| {
             ui.weak(name).on_hover_text(help);
-            let field = DragValue::new(value).range(range).speed(speed).max_decimals(2).update_while_editing(false);
-            ui.add(NumberEntry(field)).accessible_name(name).on_hover_text(help);
+            add_number(ui, name, field.max_decimals(2)).on_hover_text(help);
             ui.end_row();
-        }
+        };
+        row("Clump", "How many fish count as one", ranged_number(&mut schooling.clump, Schooling::CLUMPS, 0.1));
+        let help = "The coefficient of variation of a release's returns as a whole";
+        row("Luck", help, ranged_number(&mut schooling.luck, Schooling::LUCKS, 0.01));
     });
     let button =
         ui.add_enabled(seen.is_ok(), Button::new("As in the fit")).on_disabled_hover_text("Fit real tags first");
-    if let (true, Ok(seen)) = (button.clicked(), seen) {
+    if button.clicked()
+        && let Ok(seen) = seen
+    {
         *schooling = seen;
     }
 }
@@ -84,12 +72,8 @@ fn fitted(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox)
     let mut setup = before.clone();
     ui.label(quiet("It may differ from the truth, as a real one will."));
     Grid::new("fitted").min_col_width(70.0).show(ui, |ui| {
-        choice_row(
-            ui,
-            "Movement",
-            "How u, v and D are taken to vary. Covariates are those ticked in the truth",
-            &mut setup.movement,
-        );
+        let help = "How u, v and D are taken to vary. Covariates are those ticked in the truth";
+        choice_row(ui, "Movement", help, &mut setup.movement);
         choice_row(ui, "Diffusion", "Whether D is taken to vary as they do", &mut setup.diffusion);
         choice_row(ui, "Engine", "What the simulated returns are fitted by", &mut setup.engine);
         widgets::preset_row(ui, &mut setup);
@@ -102,10 +86,7 @@ fn fitted(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox)
     });
     if setup != before {
         setup.choose_movement(setup.movement);
-        out.send(
-            design::refitting(&session.study, &setup)
-                .map_or_else(Message::Warn, |edit| Message::Session(Action::Edit(edit))),
-        );
+        out.try_edit(design::refitting(&session.study, &setup));
     }
     if !design.refit.is_none() && ui.button("Same as the truth").clicked() {
         design.refit = Default::default();
@@ -122,10 +103,10 @@ fn typed<T: FromStr + ToString>(ui: &mut Ui, name: &str, example: &str, levels: 
         let is_group = |word: &str| word.len() > 1 && word.starts_with('0') && !word.contains('.');
         match words.map(|word| word.parse().ok().filter(|_| !is_group(word)).ok_or(word)).collect() {
             Ok(parsed) => *levels = parsed,
-            Err(word) => out.send(Message::Warn(Problem::new(
-                format!("{} is not a level", quoted(word)),
-                format!("Write them as {example}"),
-            ))),
+            Err(word) => {
+                let cause = format!("{} is not a level", quoted(word));
+                out.send(Message::Warn(Problem::new(cause, format!("Write them as {example}"))));
+            }
         }
     }
     ui.end_row();
@@ -136,17 +117,10 @@ fn ticked<T: PartialEq>(ui: &mut Ui, name: &str, options: Vec<(T, String)>, leve
     ui.weak(name);
     let chosen: Vec<&str> =
         options.iter().filter(|(level, _)| levels.contains(level)).map(|(_, text)| text.as_str()).collect();
-    let button = Button::new(if chosen.is_empty() { "As it is".into() } else { chosen.join(", ") })
-        .truncate()
-        .min_size(vec2(180.0, 0.0));
-    let (menu, _) = lasting_menu(button).ui(ui, |ui| {
+    let button = Button::new(if chosen.is_empty() { "As it is".into() } else { chosen.join(", ") });
+    let (menu, _) = lasting_menu(button.truncate().min_size(vec2(180.0, 0.0))).ui(ui, |ui| {
         for (level, text) in options {
-            if ui.checkbox(&mut levels.contains(&level), text).changed() {
-                match levels.iter().position(|other| *other == level) {
-                    Some(i) => drop(levels.remove(i)),
-                    None => levels.push(level),
-                }
-            }
+            list_checkbox(ui, levels, level, &text);
         }
     });
     menu.accessible_name(format!("Levels of {name}"));
@@ -159,12 +133,8 @@ fn scenarios(ui: &mut Ui, design: &mut Design, out: &mut Outbox) {
     }
     let grid = &mut design.scenarios;
     Grid::new("scenarios").min_col_width(62.0).max_col_width(180.0).show(ui, |ui| {
-        ticked(
-            ui,
-            "Plans",
-            design.plans.iter().map(|plan| (plan.name.clone(), plan.name.clone())).collect(),
-            &mut grid.plans,
-        );
+        let plans = design.plans.iter().map(|plan| (plan.name.clone(), plan.name.clone()));
+        ticked(ui, "Plans", plans.collect(), &mut grid.plans);
         typed(ui, "Tags", "3000, 6000", &mut grid.tags, out);
         typed(ui, "Reporting", "0.5, 1", &mut grid.reporting, out);
         typed(ui, "M", "0.05, 0.1", &mut grid.mortality, out);
@@ -180,8 +150,8 @@ fn effort(ui: &mut Ui, session: &Session, design: &mut Design) {
         for fleet in session.study.project().true_setup().fleets.iter().filter(|fleet| !fleet.is_left_out) {
             let mut factor = design.effort_factors.remove(&fleet.label).unwrap_or(1.0);
             ui.label(&fleet.label);
-            ui.add(NumberEntry(DragValue::new(&mut factor).range(0.0..=1e3).speed(0.01).prefix("× ")))
-                .accessible_name(format!("Effort of {}", fleet.label));
+            let field = DragValue::new(&mut factor).range(0.0..=1e3).speed(0.01).prefix("× ");
+            add_number(ui, &format!("Effort of {}", fleet.label), field);
             design.effort_factors.extend((factor != 1.0).then(|| (fleet.label.clone(), factor)));
             ui.end_row();
         }
@@ -189,30 +159,24 @@ fn effort(ui: &mut Ui, session: &Session, design: &mut Design) {
 }
 
 pub fn run(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox) {
-    let (mut view, size) = (session.view().clone(), vec2(ui.available_width(), 38.0));
+    let mut view = session.view().clone();
+    let size = vec2(ui.available_width(), 38.0);
     ui.horizontal(|ui| {
-        let field = DragValue::new(&mut design.replicates)
-            .range(1..=Design::MOST_REPLICATES)
-            .clamp_existing_to_range(false)
-            .speed(0.5);
-        ui.add(NumberEntry(field.suffix(" replicates of").update_while_editing(false)))
-            .accessible_name("Number of replicates")
-            .on_hover_text("Simulated experiments, each fitted afresh. Those that are done are not run again");
+        let field = ranged_number(&mut design.replicates, 1..=Design::MOST_REPLICATES, 0.5);
+        let help = "Simulated experiments, each fitted afresh. Those that are done are not run again";
+        add_number(ui, "Number of replicates", field.clamp_existing_to_range(false).suffix(" replicates of"))
+            .on_hover_text(help);
         choose(ui, "What is replicated", 110.0, &mut view.design.scope);
     });
     if let Some((task, _)) = &session.design.replicating {
-        let (share, text) = task
-            .stage
-            .map_or((0.0, "Starting…".into()), |stage| (stage.share(), format!("{} of {}", stage.done, stage.of)));
+        let share = task.stage.map_or(0.0, |stage| stage.share());
+        let text = task.stage.map_or("Starting…".into(), |stage| format!("{} of {}", stage.done, stage.of));
         ui.horizontal(|ui| {
-            if ui
-                .add_sized([70.0, size.y], Button::new(bold("Stop")))
-                .on_hover_text("The replicates that are done are kept (Esc)")
-                .clicked()
-            {
+            let stop = ui.add_sized([70.0, size.y], Button::new(bold("Stop")));
+            if stop.on_hover_text("The replicates that are done are kept (Esc)").clicked() {
                 out.act(Action::Design(DesignAction::Stop));
             }
-            ui.add(ProgressBar::new(share as f32).desired_height(size.y).corner_radius(5).text(text));
+            ui.add(progress_bar(share, size.y).text(text));
         });
     } else {
         let cases = match view.design.scope {
@@ -220,23 +184,18 @@ pub fn run(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox
             Scope::Plans => design.plans.len(),
             Scope::Scenarios => design.scenarios.len(),
         };
-        let button = ui
-            .add_sized(size, primary(&format!("Run {}", counted(cases * design.replicates as usize, "simulated fit"))))
-            .accessible_name("Run");
+        let label = format!("Run {}", counted(cases * design.replicates as usize, "simulated fit"));
+        let button = ui.add_sized(size, primary(&label)).accessible_name("Run");
         button.context_menu(|ui| copy_command(ui, CopiedCommand::Design, out));
         if button.on_hover_text("Simulate returns and fit them, again and again (F)").clicked() {
             out.act(Action::Design(DesignAction::Run));
         }
     }
     ui.horizontal(|ui| {
-        ui.add(NumberEntry(DragValue::new(&mut design.seed).prefix("seed ").speed(0.05).update_while_editing(false)))
-            .accessible_name("Seed of the replicates");
-        on_right(ui, |ui| {
-            lasting_menu(Button::new("Files…"))
-                .ui(ui, |ui| files(ui, out))
-                .0
-                .on_hover_text("Simulated data, and studies on a cluster")
-        });
+        let seed = DragValue::new(&mut design.seed).prefix("seed ").speed(0.05).update_while_editing(false);
+        add_number(ui, "Seed of the replicates", seed);
+        let (menu, _) = on_right(ui, |ui| lasting_menu(Button::new("Files…")).ui(ui, |ui| files(ui, out)));
+        menu.on_hover_text("Simulated data, and studies on a cluster");
     });
     if view != *session.view() {
         out.edit(Edit::view(view));
@@ -244,23 +203,19 @@ pub fn run(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox
 }
 
 fn files(ui: &mut Ui, out: &mut Outbox) {
-    let id = eframe::egui::Id::unique("replicate to save");
+    let id = Id::unique("replicate to save");
     let mut number = ui.data(|data| data.get_temp(id)).unwrap_or(1);
     let mut item = |ui: &mut Ui, label: &str, help: &str, request: PathRequest| {
-        if ui.button(label).on_hover_text(help).clicked() {
-            out.send(Message::Ask(request));
+        if button_clicked(ui, label, help) {
+            out.ask(request);
             ui.close();
         }
     };
     ui.horizontal(|ui| {
-        item(
-            ui,
-            "Save the simulated data…",
-            "As tables, with a project that reads them",
-            PathRequest::Simulated(number),
-        );
-        ui.add(NumberEntry(DragValue::new(&mut number).range(1..=Design::MOST_REPLICATES).prefix("of replicate ")))
-            .accessible_name("Replicate to save");
+        let help = "As tables, with a project that reads them";
+        item(ui, "Save the simulated data…", help, PathRequest::Simulated(number));
+        let field = DragValue::new(&mut number).range(1..=Design::MOST_REPLICATES).prefix("of replicate ");
+        add_number(ui, "Replicate to save", field);
     });
     item(ui, "Save a Slurm array job…", "This study in shards, for a cluster", PathRequest::ArrayJob);
     item(ui, "Merge shards…", "Take this study's replicates from the folder that the job filled", PathRequest::Shards);

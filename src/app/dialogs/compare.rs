@@ -5,9 +5,9 @@ use eframe::egui::{Button, DragValue, Grid, Label, RichText, ScrollArea, Ui};
 use super::{Reply, buttons};
 use crate::app::session::command_line::CopiedCommand;
 use crate::app::session::{Action, Job, Message, Outbox, PathRequest, Session};
-use crate::app::widgets::{NumberEntry, bold, copy_command, name_field, paint, quiet, style};
-use crate::project::Edit;
+use crate::app::widgets::{add_number, bold, copy_command, name_field, paint, quiet, style};
 use crate::project::comparison::{FitComparison, compare};
+use crate::project::{Edit, StoredFit};
 use crate::views::{AnyTable, records};
 
 pub struct CompareDialog {
@@ -28,12 +28,13 @@ impl CompareDialog {
              regions that were drawn, and values that were fixed, after a look at these same tags.",
         );
         ui.add_space(6.0);
-        let (rows, mut reply) = (compare(session.study.project()), None);
+        let rows = compare(session.study.project());
+        let mut reply = None;
         ScrollArea::vertical().max_height((ui.ctx().content_rect().height() - 300.0).max(150.0)).show(ui, |ui| {
             Grid::new("fits").striped(true).spacing([14.0, 6.0]).show(ui, |ui| {
-                ["Fit", "-log L", "Parameters", "AIC", "Held-out -log L", ""]
-                    .into_iter()
-                    .for_each(|title| drop(ui.weak(title)));
+                for title in ["Fit", "-log L", "Parameters", "AIC", "Held-out -log L", ""] {
+                    ui.weak(title);
+                }
                 ui.end_row();
                 for row in rows.iter().rev() {
                     reply = self.row(ui, row, &rows, session, out).or(reply.take());
@@ -48,17 +49,13 @@ impl CompareDialog {
             if ui.add_enabled(!jobs.is_empty(), Button::new("Score them all")).clicked() {
                 jobs.into_iter().for_each(|job| out.act(Action::Start(job)));
             }
-            let folds = DragValue::new(&mut self.folds)
-                .range(2..=session.study.survey().releases.len().max(2))
-                .speed(0.05)
-                .suffix(" folds");
-            ui.add(NumberEntry(folds))
-                .accessible_name("Folds")
-                .on_hover_text("Every so-manyth release is held out in turn");
+            let most = session.study.survey().releases.len().max(2);
+            let folds = DragValue::new(&mut self.folds).range(2..=most).speed(0.05).suffix(" folds");
+            add_number(ui, "Folds", folds).on_hover_text("Every so-manyth release is held out in turn");
         });
         match buttons(ui, &["Close", "Save as CSV…"], true) {
             Some(0) => return Some(Message::Nothing),
-            Some(_) => out.send(Message::Ask(PathRequest::Table(AnyTable::Project(records::FITS)))),
+            Some(_) => out.ask(PathRequest::Table(AnyTable::Project(records::FITS))),
             None => {}
         }
         reply
@@ -76,7 +73,8 @@ impl CompareDialog {
         session: &Session,
         out: &mut Outbox,
     ) -> Reply {
-        let (stored, number, warn) = (row.stored, row.stored.number, ui.visuals().warn_fg_color);
+        let stored @ &StoredFit { number, .. } = row.stored;
+        let warn = ui.visuals().warn_fg_color;
         ui.vertical(|ui| {
             ui.set_width(270.0);
             ui.spacing_mut().item_spacing.y = 2.0;
@@ -84,39 +82,37 @@ impl CompareDialog {
                 out.edit(Edit::RenameFit(number, name));
             }
             ui.add(Label::new(quiet(stored.describe())).wrap());
-            (!session.study.has_data_of(stored))
-                .then(|| ui.label(quiet("Stale: its data or fields have changed").color(warn)));
-            row.unranked.map(|reason| ui.label(quiet(format!("Not ranked: {reason}")).color(warn)));
+            if !session.study.has_data_of(stored) {
+                ui.label(quiet("Stale: its data or fields have changed").color(warn));
+            }
+            if let Some(reason) = row.unranked {
+                ui.label(quiet(format!("Not ranked: {reason}")).color(warn));
+            }
         });
         ui.label(format!("{:.1}", stored.fit.nll));
-        ui.label(row.parameters.to_string()).on_hover_text(
-            "Those estimated. A prior makes them count for less than this, which AIC does not allow for.",
-        );
+        let help = "Those estimated. A prior makes them count for less than this, which AIC does not allow for.";
+        ui.label(row.parameters.to_string()).on_hover_text(help);
         // A score with no rival is the best of nothing.
         let rivals = || all.iter().filter(|other| other.unranked.is_none() && other.stored.number != number);
         score(ui, row.aic, row.aic_above_best.filter(|_| rivals().next().is_some()));
-        let (job, running) =
-            (Job::Score(number, self.folds), |job| session.jobs.iter().find(|(running, _)| *running == job));
-        match (&stored.held_out, running(job)) {
+        let job = Job::Score(number, self.folds);
+        match (&stored.held_out, session.jobs.iter().find(|(running, _)| *running == job)) {
             (_, Some((_, task))) => drop(ui.horizontal(|ui| {
                 ui.weak(task.stage.map_or("Waiting".into(), |stage| format!("{} of {} folds", stage.done, stage.of)));
                 ui.small_button("Stop").clicked().then(|| task.stop())
             })),
             (Some(held_out), _) if self.is_scored(row) => drop(ui.horizontal(|ui| {
-                score(
-                    ui,
-                    held_out.nll(),
-                    row.held_out_above_best.filter(|_| rivals().any(|other| self.is_scored(other))),
-                );
-                held_out.ensemble_nll().map(|nll| ui.label(quiet(format!("ensemble {nll:.1}"))));
+                let has_scored_rival = rivals().any(|other| self.is_scored(other));
+                score(ui, held_out.nll(), row.held_out_above_best.filter(|_| has_scored_rival));
+                if let Some(nll) = held_out.ensemble_nll() {
+                    ui.label(quiet(format!("ensemble {nll:.1}")));
+                }
                 (held_out.unconverged() > 0)
                     .then(|| ui.label(quiet(format!("{} did not converge", held_out.unconverged())).color(warn)))
             })),
             _ => {
-                let button = ui
-                    .button("Score")
-                    .accessible_name(format!("Score {}", stored.name))
-                    .on_hover_text("Cross-validate it by release");
+                let button = ui.button("Score").accessible_name(format!("Score {}", stored.name));
+                let button = button.on_hover_text("Cross-validate it by release");
                 button.context_menu(|ui| copy_command(ui, CopiedCommand::Score(number, self.folds), out));
                 if button.clicked() {
                     out.act(Action::Start(job));
@@ -126,21 +122,17 @@ impl CompareDialog {
         ui.horizontal(|ui| {
             let is_current = session.shown_fit().is_some_and(|shown| shown.number == number);
             let mut button = |label: &str, is_enabled: bool, help: &str| {
-                ui.add_enabled(is_enabled, Button::new(label))
-                    .accessible_name(format!("{label} {}", stored.name))
-                    .on_hover_text(help)
-                    .clicked()
+                let button = ui.add_enabled(is_enabled, Button::new(label));
+                button.accessible_name(format!("{label} {}", stored.name)).on_hover_text(help).clicked()
             };
-            let chosen = [
-                button("Restore", !is_current, "Go back to its settings and estimates")
-                    .then_some(Edit::RestoreFit(number)),
-                button("Beside", !is_current, "Show its maps beside the present ones, with their difference")
-                    .then(|| Edit::view(session.view().laid_beside(number))),
-            ];
+            let restores = button("Restore", !is_current, "Go back to its settings and estimates");
+            let compares =
+                button("Beside", !is_current, "Show its maps beside the present ones, with their difference");
             if button("Delete", true, "Remove it from the project") {
                 out.edit(Edit::DeleteFit(number));
             }
-            chosen.into_iter().flatten().next().map(|edit| Message::Session(Action::Edit(edit)))
+            let beside = compares.then(|| Edit::view(session.view().laid_beside(number)));
+            restores.then_some(Edit::RestoreFit(number)).or(beside).map(|edit| Message::Session(Action::Edit(edit)))
         })
         .inner
     }

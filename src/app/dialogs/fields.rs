@@ -13,10 +13,9 @@ impl FieldOffers {
         ui.heading("Add fields");
         ui.label("Each is averaged over the model's cells and months, and shown on the map. It drives nothing until you tick it.");
         ScrollArea::vertical().max_height((ui.ctx().content_rect().height() - 420.0).max(120.0)).show(ui, |ui| {
-            self.offers
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, (offer, is_wanted))| drop(ui.push_id(i, |ui| row(ui, offer, is_wanted))));
+            for (i, (offer, is_wanted)) in self.offers.iter_mut().enumerate() {
+                ui.push_id(i, |ui| row(ui, offer, is_wanted));
+            }
         });
         ui.separator();
         let mut shared = self.offers[0].0.field.clone();
@@ -26,7 +25,8 @@ impl FieldOffers {
             right.weak("Values");
             right.checkbox(&mut shared.log, "Use their logarithm");
         });
-        let (mut taken, mut check) = (study.project().fields.clone(), Ok(()));
+        let mut taken = study.project().fields.clone();
+        let mut check = Ok(());
         for (Offer { field, .. }, is_wanted) in &mut self.offers {
             (field.timing, field.gaps, field.log) = (shared.timing, shared.gaps, shared.log);
             if *is_wanted {
@@ -56,10 +56,9 @@ fn row(ui: &mut Ui, offer: &mut Offer, is_wanted: &mut bool) {
                 level.map_or("Nearest the surface".into(), |level| format!("Level {}", level as f32))
             };
             let list = ComboBox::from_id_salt("level").selected_text(name(field.level)).show_ui(ui, |ui| {
-                [None]
-                    .into_iter()
-                    .chain(levels.iter().copied().map(Some))
-                    .for_each(|level| drop(ui.selectable_value(&mut field.level, level, name(level))));
+                for level in [None].into_iter().chain(levels.iter().copied().map(Some)) {
+                    ui.selectable_value(&mut field.level, level, name(level));
+                }
             });
             list.response.accessible_name(format!("Level of {}", field.variable));
         }

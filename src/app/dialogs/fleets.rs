@@ -5,7 +5,7 @@ use eframe::egui::{ComboBox, DragValue, Grid, ScrollArea, Ui};
 use super::{Reply, buttons};
 use crate::analysis::check::{Suggestion, recapture_labels};
 use crate::app::session::{Action, Message};
-use crate::app::widgets::{self, NumberEntry, Scrolling, bold, quiet};
+use crate::app::widgets::{self, NumberEntry, Scrolling, add_number, bold, quiet};
 use crate::base::words::{counted, thousands};
 use crate::data::Seeding;
 use crate::model::Setup;
@@ -57,11 +57,9 @@ impl FleetDialog {
             ui.weak(format!("Recaptures whose fleets have no effort: {}", idle.join(", ")));
         }
         let check = self.draft.check();
+        let total = self.used.iter().sum::<u64>() as usize;
         match &check {
-            Ok(()) => drop(ui.label(bold(format!(
-                "{} will be used.",
-                counted(self.used.iter().sum::<u64>() as usize, "recapture")
-            )))),
+            Ok(()) => drop(ui.label(bold(format!("{} will be used.", counted(total, "recapture"))))),
             Err(problem) => widgets::problem(ui, problem),
         }
         Some(match buttons(ui, &["Use these fleets", "Go back"], check.is_ok())? {
@@ -83,53 +81,34 @@ impl FleetDialog {
             let is_matched = self.labels.iter().any(|(label, _)| *label == fleet.label);
             let shown = if is_matched { fleet.label.clone() } else { "None".into() };
             let list = ComboBox::from_id_salt(i).selected_text(shown).height(320.0).show_ui(ui, |ui| {
-                if ui
-                    .selectable_label(!is_matched, "None")
-                    .on_hover_text("Its effort is kept, as if no tag had come back")
-                    .clicked()
-                {
+                let none = ui.selectable_label(!is_matched, "None");
+                if none.on_hover_text("Its effort is kept, as if no tag had come back").clicked() {
                     fleet.label = unmatched;
                 }
                 for (label, count) in &self.labels {
-                    ui.selectable_value(
-                        &mut fleet.label,
-                        label.clone(),
-                        format!("{label}  ({})", counted(*count as usize, "recapture")),
-                    );
+                    let text = format!("{label}  ({})", counted(*count as usize, "recapture"));
+                    ui.selectable_value(&mut fleet.label, label.clone(), text);
                 }
             });
             list.response.accessible_name(format!("Fleet of {}", fleet.file_name));
-            ui.add_enabled(
-                fleet.seeding.is_none(),
-                NumberEntry(
-                    DragValue::new(&mut fleet.reporting_rate)
-                        .range(0.0..=1.0)
-                        .speed(0.005)
-                        .min_decimals(2)
-                        .max_decimals(4),
-                ),
-            )
-            .accessible_name(format!("Reporting rate of {}", fleet.file_name))
-            .on_hover_text("The share of the tags it catches that this fleet reports, from 0 to 1")
-            .on_disabled_hover_text("It is estimated, under the seeding experiment");
+            let rate = DragValue::new(&mut fleet.reporting_rate).range(0.0..=1.0).speed(0.005);
+            ui.add_enabled(fleet.seeding.is_none(), NumberEntry(rate.min_decimals(2).max_decimals(4)))
+                .accessible_name(format!("Reporting rate of {}", fleet.file_name))
+                .on_hover_text("The share of the tags it catches that this fleet reports, from 0 to 1")
+                .on_disabled_hover_text("It is estimated, under the seeding experiment");
             let Seeding { mut planted, mut reported } = fleet.seeding.unwrap_or(Seeding { planted: 0, reported: 0 });
             ui.horizontal(|ui| {
-                ui.add(NumberEntry(DragValue::new(&mut reported).speed(0.2)))
-                    .accessible_name(format!("Seeded tags that {} reported", fleet.file_name))
-                    .on_hover_text(SEEDING);
-                ui.add(NumberEntry(DragValue::new(&mut planted).speed(0.2).prefix("of ")))
-                    .accessible_name(format!("Tags seeded in {}", fleet.file_name))
-                    .on_hover_text(SEEDING);
+                let name = format!("Seeded tags that {} reported", fleet.file_name);
+                add_number(ui, &name, DragValue::new(&mut reported).speed(0.2)).on_hover_text(SEEDING);
+                let name = format!("Tags seeded in {}", fleet.file_name);
+                add_number(ui, &name, DragValue::new(&mut planted).speed(0.2).prefix("of ")).on_hover_text(SEEDING);
             });
             fleet.seeding = (planted > 0 || reported > 0).then_some(Seeding { planted, reported });
             ui.label(thousands(self.used[i] as f64));
-            match self.suggestions.iter().find(|suggestion| suggestion.fleet.0 == i && suggestion.label == fleet.label)
-            {
-                Some(guess) if guess.by_elimination => {
-                    ui.label(quiet(guess.evidence()).color(ui.visuals().warn_fg_color))
-                }
-                found => ui.label(quiet(found.map(Suggestion::evidence).unwrap_or_default())),
-            };
+            let guess = self.suggestions.iter().find(|guess| guess.fleet.0 == i && guess.label == fleet.label);
+            let evidence = quiet(guess.map(Suggestion::evidence).unwrap_or_default());
+            let is_doubtful = guess.is_some_and(|guess| guess.by_elimination);
+            ui.label(if is_doubtful { evidence.color(ui.visuals().warn_fg_color) } else { evidence });
             ui.end_row();
         }
     }

@@ -1,8 +1,8 @@
 //! The ledger: totals by fate, and the records behind each.
 
-use eframe::egui::{self, Button, Label, RichText, ScrollArea, Ui};
+use eframe::egui::{Align, Button, Label, Layout, RichText, Ui};
 
-use super::{Reply, buttons};
+use super::{Reply, buttons, fixed_height};
 use crate::app::session::{Message, Outbox, PathRequest};
 use crate::base::Choice;
 use crate::base::words::{round_number, thousands};
@@ -24,7 +24,7 @@ enum FateGroup {
 }
 
 impl FateGroup {
-    /// Those that are used, or if none is, the most that are left out for one reason.
+    /// The group to list first: the records that are used, or if none is, the most that are left out for one reason.
     fn first(study: &Study, kind: RecordKind) -> Self {
         let tally = study.survey().ledger.tally(kind);
         let largest = tally.left_out.iter().max_by(|a, b| a.1.total_cmp(b.1)).filter(|_| tally.used == 0.0);
@@ -55,10 +55,8 @@ impl LedgerDialog {
         ui.heading("Ledger");
         let ledger = &study.survey().ledger;
         ui.horizontal(|ui| {
-            for kind in [RecordKind::Release, RecordKind::Recapture, RecordKind::Effort]
-                .into_iter()
-                .chain((!ledger.fixes.is_empty()).then_some(RecordKind::Fix))
-            {
+            let fixes = (!ledger.fixes.is_empty()).then_some(RecordKind::Fix);
+            for kind in [RecordKind::Release, RecordKind::Recapture, RecordKind::Effort].into_iter().chain(fixes) {
                 let label = format!("{}: {}", kind.label(), thousands(ledger.tally(kind).total()));
                 if ui.selectable_value(&mut self.kind, kind, label).on_hover_text(kind.help()).changed() {
                     self.group = FateGroup::first(study, kind);
@@ -76,7 +74,7 @@ impl LedgerDialog {
         });
         match buttons(ui, &["Close", "Save all as CSV…"], true)? {
             0 => return Some(Message::Nothing),
-            _ => out.send(Message::Ask(PathRequest::Table(AnyTable::Project(records::LEDGER)))),
+            _ => out.ask(PathRequest::Table(AnyTable::Project(records::LEDGER))),
         }
         None
     }
@@ -90,21 +88,11 @@ impl LedgerDialog {
             }
         };
         row(ui, FateGroup::Used, "Used", "Records that the model takes", tally.used);
-        row(
-            ui,
-            FateGroup::Moved,
-            "    of which moved off land",
-            "On land in the model, so used in a water cell beside it",
-            tally.moved,
-        );
+        let help = "On land in the model, so used in a water cell beside it";
+        row(ui, FateGroup::Moved, "    of which moved off land", help, tally.moved);
         if tally.cut > 0.0 {
-            row(
-                ui,
-                FateGroup::Cut,
-                "    of which in part",
-                "Some of its square or its months is outside the model",
-                tally.cut,
-            );
+            let help = "Some of its square or its months is outside the model";
+            row(ui, FateGroup::Cut, "    of which in part", help, tally.cut);
         }
         ui.add_space(6.0);
         ui.weak(if tally.left_out.is_empty() { "None is left out" } else { "Left out" });
@@ -124,7 +112,7 @@ impl LedgerDialog {
                 for (text, (_, width)) in cells.into_iter().zip(COLUMNS) {
                     ui.allocate_ui_with_layout(
                         [width, ROW_HEIGHT].into(),
-                        egui::Layout::left_to_right(egui::Align::Center),
+                        Layout::left_to_right(Align::Center),
                         |ui| {
                             ui.set_width(width);
                             ui.add(Label::new(text).truncate());
@@ -135,19 +123,13 @@ impl LedgerDialog {
             .response
         };
         line(ui, COLUMNS.map(|(title, _)| RichText::new(title).weak()));
-        let list = ScrollArea::vertical()
-            .id_salt(listed.first())
-            .auto_shrink(false)
-            .min_scrolled_height(LIST_HEIGHT)
-            .max_height(LIST_HEIGHT);
+        let list = fixed_height(LIST_HEIGHT).id_salt(listed.first());
         list.show_rows(ui, ROW_HEIGHT, listed.len(), |ui, rows| {
             for entry in listed[rows].iter().map(|&i| ledger.entry(&study.records, self.kind, i)) {
                 let row = line(ui, cells(&entry, study).map(RichText::new));
                 if let Fate::Moved(cell) = entry.fate {
-                    row.on_hover_text(format!(
-                        "Moved to the cell at {}",
-                        study.project().setup.domain.grid.centre(cell)
-                    ));
+                    let centre = study.project().setup.domain.grid.centre(cell);
+                    row.on_hover_text(format!("Moved to the cell at {centre}"));
                 }
             }
         });

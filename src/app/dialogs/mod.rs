@@ -49,32 +49,32 @@ pub type Reply = Option<Message>;
 impl Dialog {
     pub fn show(&mut self, ui: &Ui, session: Option<&Session>, out: &mut Outbox) {
         let id = Id::unique(std::mem::discriminant(self));
-        let modal =
-            Modal::new(id).frame(Frame::popup(ui.style()).inner_margin(20).corner_radius(10)).show(ui.ctx(), |ui| {
-                let width: f32 = match self {
-                    Self::Tables(_) => 1120.0,
-                    Self::Shortcuts => 780.0,
-                    Self::Fleets(_) | Self::Fields(_) | Self::Ledger(_) | Self::Compare(_) => 900.0,
-                    _ => 520.0,
-                };
-                ui.set_width(width.min(ui.ctx().content_rect().width() - 80.0));
-                match (&mut *self, session) {
-                    (Self::Problem(problem), _) => problems(ui, "That did not work", std::slice::from_ref(problem)),
-                    (Self::Overtaken(then), _) => overtaken(ui, then),
-                    (Self::Unsaved(departure), _) => unsaved(ui, departure),
-                    (Self::Path { request, text, is_new }, _) => path(ui, request, text, std::mem::take(is_new)),
-                    (Self::Warnings(warnings), _) => problems(ui, "Worth knowing about these files", warnings),
-                    (Self::Recovery(found), _) => recovery(ui, found, out),
-                    (Self::Tables(dialog), _) => dialog.show(ui),
-                    (Self::Palette(palette), _) => palette.show(ui, session),
-                    (Self::Shortcuts, _) => shortcuts::show(ui),
-                    (Self::Compare(dialog), Some(session)) => dialog.show(ui, session, out),
-                    (Self::Fields(dialog), Some(session)) => dialog.show(ui, &session.study),
-                    (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),
-                    (Self::Ledger(dialog), Some(session)) => dialog.show(ui, &session.study, out),
-                    (_, None) => Some(Message::Nothing),
-                }
-            });
+        let frame = Frame::popup(ui.style()).inner_margin(20).corner_radius(10);
+        let modal = Modal::new(id).frame(frame).show(ui.ctx(), |ui| {
+            let width: f32 = match self {
+                Self::Tables(_) => 1120.0,
+                Self::Shortcuts => 780.0,
+                Self::Fleets(_) | Self::Fields(_) | Self::Ledger(_) | Self::Compare(_) => 900.0,
+                _ => 520.0,
+            };
+            ui.set_width(width.min(ui.ctx().content_rect().width() - 80.0));
+            match (&mut *self, session) {
+                (Self::Problem(problem), _) => problems(ui, "That did not work", std::slice::from_ref(problem)),
+                (Self::Overtaken(then), _) => overtaken(ui, then),
+                (Self::Unsaved(departure), _) => unsaved(ui, departure),
+                (Self::Path { request, text, is_new }, _) => path(ui, request, text, std::mem::take(is_new)),
+                (Self::Warnings(warnings), _) => problems(ui, "Worth knowing about these files", warnings),
+                (Self::Recovery(found), _) => recovery(ui, found, out),
+                (Self::Tables(dialog), _) => dialog.show(ui),
+                (Self::Palette(palette), _) => palette.show(ui, session),
+                (Self::Shortcuts, _) => shortcuts::show(ui),
+                (Self::Compare(dialog), Some(session)) => dialog.show(ui, session, out),
+                (Self::Fields(dialog), Some(session)) => dialog.show(ui, &session.study),
+                (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),
+                (Self::Ledger(dialog), Some(session)) => dialog.show(ui, &session.study, out),
+                (_, None) => Some(Message::Nothing),
+            }
+        });
         let dismissed = modal.should_close().then_some(Message::Nothing);
         if let Some(next) = modal.inner.or(dismissed) {
             out.0.splice(0..0, [Message::CloseDialog, next]);
@@ -97,6 +97,11 @@ pub fn buttons(ui: &mut Ui, labels: &[&str], can_accept: bool) -> Option<usize> 
         });
     });
     clicked
+}
+
+/// A vertical scroll area that keeps its height, whatever it holds.
+fn fixed_height(height: f32) -> ScrollArea {
+    ScrollArea::vertical().auto_shrink(false).min_scrolled_height(height).max_height(height)
 }
 
 fn problems(ui: &mut Ui, title: &str, problems: &[Problem]) -> Reply {
@@ -138,11 +143,11 @@ fn recovery(ui: &mut Ui, found: &mut Vec<Abandoned>, out: &mut Outbox) -> Reply 
         minutes @ ..2880 => counted(minutes / 60, "hour"),
         minutes => counted(minutes / 1440, "day"),
     };
-    ui.label(format!(
-        "Tagdrift stopped with changes to {} that were not saved, the last of them {age} ago.",
-        quoted(&work.name)
-    ));
-    work.project.as_ref().map(|path| ui.label(widgets::quiet(path.to_string_lossy())));
+    let name = quoted(&work.name);
+    ui.label(format!("Tagdrift stopped with changes to {name} that were not saved, the last of them {age} ago."));
+    if let Some(path) = &work.project {
+        ui.label(widgets::quiet(path.to_string_lossy()));
+    }
     match buttons(ui, &["Recover it", "Discard it", "Ask next time"], true)? {
         0 => return Some(Message::Leave(Departure::Open(Opening::Recovery(work.file.clone())))),
         1 => out.send(Message::DiscardAutosave(found.remove(0).file)),
@@ -168,7 +173,7 @@ impl Notice {
         (!lines.is_empty()).then(|| Self { text: lines.join("\n"), is_warning: true, until: now + 8.0 })
     }
 
-    /// Returns whether it has time left.
+    /// Returns whether the notice has time left.
     pub fn show(&self, ui: &Ui) -> bool {
         let Ok(left) = std::time::Duration::try_from_secs_f64(self.until - ui.input(|input| input.time)) else {
             return false;
@@ -178,10 +183,8 @@ impl Notice {
         area.anchor(Align2::CENTER_BOTTOM, [-44.0, -112.0]).show(ui.ctx(), |ui| {
             Frame::popup(ui.style()).inner_margin(12).show(ui, |ui| {
                 ui.set_max_width(620.0);
-                ui.colored_label(
-                    if self.is_warning { ui.visuals().warn_fg_color } else { ui.visuals().text_color() },
-                    &self.text,
-                );
+                let colour = if self.is_warning { ui.visuals().warn_fg_color } else { ui.visuals().text_color() };
+                ui.colored_label(colour, &self.text);
             });
         });
         true
@@ -191,7 +194,8 @@ impl Notice {
 pub fn path(ui: &mut Ui, request: &PathRequest, text: &mut String, is_new: bool) -> Reply {
     ui.heading(request.title());
     let entered = path_field(ui, text, f32::INFINITY, is_new);
-    let (path, is_opening) = (request.path_from(text), request.endings().is_empty());
+    let path = request.path_from(text);
+    let is_opening = request.endings().is_empty();
     let replaces = !is_opening && path.exists();
     if replaces {
         ui.colored_label(ui.visuals().warn_fg_color, "A file of this name is there already.");
@@ -215,12 +219,7 @@ pub fn drop_hint(ui: &Ui) {
         let painter = ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, Id::unique("drop")));
         let window = ui.ctx().content_rect();
         painter.rect_filled(window, 0, style::ACCENT.gamma_multiply(0.75));
-        painter.text(
-            window.center(),
-            Align2::CENTER_CENTER,
-            "Drop to open",
-            style::font(32.0, true),
-            egui::Color32::WHITE,
-        );
+        let font = style::font(32.0, true);
+        painter.text(window.center(), Align2::CENTER_CENTER, "Drop to open", font, egui::Color32::WHITE);
     }
 }

@@ -1,15 +1,15 @@
 //! The command palette: a few letters find any command, figure or tool.
 
-use eframe::egui::{Button, Key, Modifiers, ScrollArea, TextEdit, Ui, vec2};
+use eframe::egui::{Button, Key, Modifiers, TextEdit, Ui, vec2};
 
-use super::Reply;
+use super::{Reply, fixed_height};
 use crate::app::session::{Goal, Message, Session};
 use crate::app::widgets::quiet;
 
 #[derive(Default)]
 pub struct CommandPalette {
     query: String,
-    /// Among the matches.
+    /// The index of the highlighted match.
     chosen: usize,
 }
 
@@ -17,20 +17,14 @@ impl CommandPalette {
     pub fn show(&mut self, ui: &mut Ui, session: Option<&Session>) -> Reply {
         let [up, down, enter] = [Key::ArrowUp, Key::ArrowDown, Key::Enter]
             .map(|key| ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)));
-        let field = TextEdit::singleline(&mut self.query)
-            .hint_text("Type a command, a figure or a tool")
-            .desired_width(f32::INFINITY)
-            .margin(6);
-        let field = ui.add(field).accessible_name("Command to find");
+        let field = TextEdit::singleline(&mut self.query).hint_text("Type a command, a figure or a tool");
+        let field = ui.add(field.desired_width(f32::INFINITY).margin(6)).accessible_name("Command to find");
         field.request_focus();
         let found = matches(&self.query, Goal::all(session));
-        self.chosen = if field.changed() {
-            0
-        } else {
-            (self.chosen + down).saturating_sub(up).min(found.len().saturating_sub(1))
-        };
+        let stepped = (self.chosen + down).saturating_sub(up).min(found.len().saturating_sub(1));
+        self.chosen = if field.changed() { 0 } else { stepped };
         let mut taken = found.get(self.chosen).filter(|_| enter > 0);
-        ScrollArea::vertical().max_height(330.0).min_scrolled_height(330.0).auto_shrink(false).show(ui, |ui| {
+        fixed_height(330.0).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
             for (i, goal) in found.iter().enumerate() {
                 let [kind, label, _] = goal.describe();
@@ -53,16 +47,16 @@ impl CommandPalette {
     }
 }
 
-/// Those that have every word typed. The words' starts count for more than their middles, and the label for more than the tooltip.
+/// The goals that have every word typed, best first.
+/// A word's start counts for more than its middle, and the label for more than the tooltip.
 fn matches(query: &str, goals: Vec<Goal>) -> Vec<Goal> {
     let query = query.trim().to_lowercase();
     let distance = |goal: &Goal| {
         let [kind, label, help] = goal.describe().map(str::to_lowercase);
         let of_word = |word: &str| {
             let starts = |text: &str| text.split(|c: char| !c.is_alphanumeric()).any(|own| own.starts_with(word));
-            [label.starts_with(word), starts(&label), starts(&kind), label.contains(word), starts(&help)]
-                .iter()
-                .position(|&is_found| is_found)
+            let places = [label.starts_with(word), starts(&label), starts(&kind), label.contains(word), starts(&help)];
+            places.iter().position(|&is_found| is_found)
         };
         Some((query.split_whitespace().map(of_word).sum::<Option<usize>>()?, label.trim_end_matches('…') != query))
     };

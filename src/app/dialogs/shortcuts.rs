@@ -6,7 +6,7 @@ use super::{Reply, buttons};
 use crate::app::session::{Command, Message};
 use crate::app::widgets::{bold, facts, key_pointer};
 
-/// Those that are no command's.
+/// The keys that belong to no command.
 const OTHERS: [(&str, &str); 7] = [
     ("Tab, Shift+Tab", "Go to the next control, or back"),
     ("Enter, Space", "Press the control"),

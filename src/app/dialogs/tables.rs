@@ -1,11 +1,13 @@
-//! How each table is read: its columns' roles, its first records and a small map, all to be corrected before they are used.
+//! How each table is read: its columns' roles, its first records and a small map, to be corrected before it is used.
 
-use eframe::egui::{Button, ComboBox, DragValue, Grid, Label, ScrollArea, Sense, Ui, vec2};
+use eframe::egui::{Button, ComboBox, Grid, Label, RichText, Sense, Ui, vec2};
 
-use super::{Reply, buttons};
+use super::{Reply, buttons, fixed_height};
 use crate::analysis::check::Sketch;
 use crate::app::session::{Departure, ImportPurpose, Latest, Message, Task};
-use crate::app::widgets::{self, NumberEntry, Scrolling, bold, card, choose, paint, quiet, style};
+use crate::app::widgets::{
+    self, Scrolling, add_number, bold, button_clicked, card, choose, paint, quiet, quiet_labels, ranged_number, style,
+};
 use crate::base::words::{capitalised, counted};
 use crate::base::{Choice, Problem};
 use crate::formats::tables::{Hints, Question, Reading, TableKind, guess};
@@ -19,36 +21,38 @@ type TablePreview = (TrialReading, Option<(Domain, Sketch)>);
 pub struct TableDialog {
     intake: Intake,
     purpose: ImportPurpose,
-    /// One for each table.
-    trials: Vec<Latest<Reading, TablePreview>>,
+    /// Each table's preview, keyed by how it is read.
+    previews: Vec<Latest<Reading, TablePreview>>,
     shown: usize,
 }
 
 impl TableDialog {
     pub fn new(intake: Intake, purpose: ImportPurpose) -> Self {
-        let trials = intake.drafts.iter().map(|_| Latest::default()).collect();
+        let previews = intake.drafts.iter().map(|_| Latest::default()).collect();
         let shown = intake.drafts.iter().position(|draft| draft.is_wanted);
-        Self { intake, purpose, trials, shown: shown.unwrap_or(0) }
+        Self { intake, purpose, previews, shown: shown.unwrap_or(0) }
     }
 
     pub fn is_busy(&self) -> bool {
-        self.trials.iter().any(Latest::is_running)
+        self.previews.iter().any(Latest::is_running)
     }
 
     /// Why a table cannot be used yet. A question must be answered, and not clicked past.
     fn obstacle(&self, i: usize) -> Option<&'static str> {
-        match self.trials[i].last().filter(|_| self.intake.drafts[i].is_wanted)? {
+        match self.previews[i].last().filter(|_| self.intake.drafts[i].is_wanted)? {
             Err(_) => Some("needs a column"),
             Ok((trial, _)) => (!trial.account.questions.is_empty()).then_some("has a question"),
         }
     }
 
     pub fn show(&mut self, ui: &mut Ui) -> Reply {
-        for (i, (trial, draft)) in self.trials.iter_mut().zip(&self.intake.drafts).enumerate() {
-            trial.follow((draft.is_wanted || i == self.shown).then(|| draft.reading.clone()), |_| {
+        for (i, (preview, draft)) in self.previews.iter_mut().zip(&self.intake.drafts).enumerate() {
+            preview.follow((draft.is_wanted || i == self.shown).then(|| draft.reading.clone()), |_| {
                 let draft = draft.clone();
                 Task::spawn(ui.ctx(), move |_| {
-                    draft.trial().map(|trial| (trial.sketch(), trial)).map(|(sketch, trial)| (trial, sketch))
+                    let trial = draft.trial()?;
+                    let sketch = trial.sketch();
+                    Ok((trial, sketch))
                 })
             });
         }
@@ -57,36 +61,26 @@ impl TableDialog {
         ui.separator();
         let height = (ui.ctx().content_rect().height() - 250.0).clamp(240.0, 560.0);
         if let Some(draft) = self.intake.drafts.get_mut(self.shown) {
-            let tried = self.trials[self.shown].last();
+            let tried = self.previews[self.shown].last();
             ui.push_id(self.shown, |ui| {
                 ui.columns_const(|[left, right]| {
-                    ScrollArea::vertical()
-                        .id_salt("columns")
-                        .auto_shrink(false)
-                        .min_scrolled_height(height)
-                        .max_height(height)
-                        .follow(left, |ui| columns(ui, draft));
-                    ScrollArea::vertical()
-                        .id_salt("result")
-                        .auto_shrink(false)
-                        .min_scrolled_height(height)
-                        .max_height(height)
-                        .follow(right, |ui| {
-                            ui.vertical(|ui| match tried {
-                                None => drop(ui.spinner()),
-                                Some(Err(problem)) => drop(ui.colored_label(
-                                    ui.visuals().warn_fg_color,
-                                    format!("{}. Choose it on the left.", capitalised(&problem.cause)),
-                                )),
-                                Some(Ok(tried)) => result(ui, draft, tried),
-                            })
-                        });
+                    fixed_height(height).id_salt("columns").follow(left, |ui| columns(ui, draft));
+                    fixed_height(height).id_salt("result").follow(right, |ui| {
+                        ui.vertical(|ui| match tried {
+                            None => drop(ui.spinner()),
+                            Some(Err(problem)) => {
+                                let text = format!("{}. Choose it on the left.", capitalised(&problem.cause));
+                                ui.colored_label(ui.visuals().warn_fg_color, text);
+                            }
+                            Some(Ok(tried)) => result(ui, draft, tried),
+                        })
+                    });
                 });
             });
         }
         let is_any_wanted =
             self.purpose == ImportPurpose::Correcting || self.intake.drafts.iter().any(|draft| draft.is_wanted);
-        let is_ready = is_any_wanted && !self.is_busy() && (0..self.trials.len()).all(|i| self.obstacle(i).is_none());
+        let is_ready = is_any_wanted && !self.is_busy() && (0..self.previews.len()).all(|i| self.obstacle(i).is_none());
         let labels: &[&str] = match self.purpose {
             ImportPurpose::NewProject => &["Open these tables", "Go back"],
             ImportPurpose::Adding => &["Add to this project", "Go back", "Open as a new project"],
@@ -107,11 +101,9 @@ impl TableDialog {
             for (i, draft) in self.intake.drafts.iter().enumerate() {
                 let name = draft.table.place().file_name().unwrap_or_default().to_string_lossy().into_owned();
                 let label = match self.obstacle(i) {
-                    Some(obstacle) => {
-                        eframe::egui::RichText::new(format!("{name} {obstacle}")).color(ui.visuals().warn_fg_color)
-                    }
+                    Some(obstacle) => RichText::new(format!("{name} {obstacle}")).color(ui.visuals().warn_fg_color),
                     None if draft.is_wanted => name.into(),
-                    None => eframe::egui::RichText::new(name).weak().strikethrough(),
+                    None => RichText::new(name).weak().strikethrough(),
                 };
                 if ui.add(Button::selectable(self.shown == i, label)).clicked() {
                     self.shown = i;
@@ -148,13 +140,13 @@ fn columns(ui: &mut Ui, TableDraft { table, reading, is_wanted, .. }: &mut Table
             let mut role = old;
             ui.add(Label::new(if old.is_some() { bold(name) } else { name.into() }).truncate());
             let list = ComboBox::from_id_salt(column).width(160.0).height(380.0).truncate();
-            let list =
-                list.selected_text(old.map_or(quiet("Not used"), |role| role.label().into())).show_ui(ui, |ui| {
-                    ui.selectable_value(&mut role, None, "Not used");
-                    for option in reading.kind.roles() {
-                        ui.selectable_value(&mut role, Some(option), option.label()).on_hover_text(option.part.help());
-                    }
-                });
+            let shown = old.map_or(quiet("Not used"), |role| role.label().into());
+            let list = list.selected_text(shown).show_ui(ui, |ui| {
+                ui.selectable_value(&mut role, None, "Not used");
+                for option in reading.kind.roles() {
+                    ui.selectable_value(&mut role, Some(option), option.label()).on_hover_text(option.part.help());
+                }
+            });
             list.response.accessible_name(format!("Role of {name}"));
             ui.add(Label::new(quiet(table.first_values(column).join("  ·  "))).truncate());
             ui.end_row();
@@ -165,25 +157,27 @@ fn columns(ui: &mut Ui, TableDraft { table, reading, is_wanted, .. }: &mut Table
     });
 }
 
-/// Buttons for a setting. While it is in question none is chosen.
+/// A drop-down list for a setting; or while it is in question, a button for each answer, with none chosen.
 fn setting<T: Choice>(ui: &mut Ui, title: &str, value: &mut Option<T>, settled: Option<T>, question: Option<&Problem>) {
     let Some(question) = question else {
         let mut shown = value.or(settled).unwrap_or(T::ALL[0]);
         ui.label(quiet(title));
         choose(ui, title, 60.0, &mut shown);
-        return *value = Some(shown).filter(|shown| value.is_some() || *shown != settled.unwrap_or(T::ALL[0]));
+        *value = Some(shown).filter(|shown| value.is_some() || *shown != settled.unwrap_or(T::ALL[0]));
+        return;
     };
     ui.colored_label(ui.visuals().warn_fg_color, format!("{}. Which is it?", capitalised(&question.cause)));
     ui.horizontal_wrapped(|ui| {
-        for &option in T::ALL.iter().filter(|option| ui.button(option.label()).on_hover_text(option.help()).clicked()) {
+        for &option in T::ALL.iter().filter(|option| button_clicked(ui, option.label(), option.help())) {
             *value = Some(option);
         }
     });
 }
 
 fn result(ui: &mut Ui, draft: &mut TableDraft, (trial, sketch): &TablePreview) {
-    let (account, reading) = (&trial.account, &mut draft.reading);
+    let account = &trial.account;
     let settled = &account.settled;
+    let reading = &mut draft.reading;
     let question = |wanted| account.questions.iter().find(|(kind, _)| *kind == wanted).map(|(_, problem)| problem);
     let is_effort = reading.kind == TableKind::Effort;
     let mut settings = |ui: &mut Ui, is_asked: bool| {
@@ -201,17 +195,9 @@ fn result(ui: &mut Ui, draft: &mut TableDraft, (trial, sketch): &TablePreview) {
             let (unit, suffix) =
                 if reading.is_planar { (KILOMETRES_PER_DEGREE, " km squares") } else { (1.0, "° squares") };
             let mut side = unit * reading.square.or(settled.square).unwrap_or_default()[0];
-            let field = DragValue::new(&mut side)
-                .range(0.0..=30.0 * unit)
-                .speed(0.01 * unit)
-                .suffix(suffix)
-                .update_while_editing(false);
-            if ui
-                .add(NumberEntry(field))
-                .accessible_name("Size of the squares")
-                .on_hover_text("Each row's effort is spread over its square. 0 is a point.")
-                .changed()
-            {
+            let field = ranged_number(&mut side, 0.0..=30.0 * unit, 0.01 * unit).suffix(suffix);
+            let help = "Each row's effort is spread over its square. 0 is a point.";
+            if add_number(ui, "Size of the squares", field).on_hover_text(help).changed() {
                 reading.square = Some([if side < 0.01 * unit { 0.0 } else { side / unit }; 2]);
             }
         }
@@ -229,7 +215,7 @@ fn result(ui: &mut Ui, draft: &mut TableDraft, (trial, sketch): &TablePreview) {
     ui.horizontal_wrapped(|ui| settings(ui, false));
     Grid::new("records").min_row_height(15.0).min_col_width(20.0).spacing([10.0, 1.0]).show(ui, |ui| {
         for row in trial.first_records(5) {
-            row.into_iter().for_each(|cell| drop(ui.label(quiet(cell))));
+            quiet_labels(ui, row);
             ui.end_row();
         }
     });

@@ -28,7 +28,7 @@ pub struct Arrow {
     pub region: Region,
     pub tail: Pos2,
     pub tip: Pos2,
-    /// Of u and v.
+    /// The parameters u and v.
     pub keys: [ParameterKey; 2],
     pub values: [f64; 2],
 }
@@ -73,7 +73,8 @@ impl Canvas<'_> {
         if !self.is_present || self.pane != Pane::Movement && self.session.view().panes.contains(&Pane::Movement) {
             return vec![];
         }
-        let (setup, layout) = (self.session.setup(), ParameterLayout::new(self.session.setup()));
+        let setup = self.session.setup();
+        let layout = ParameterLayout::new(setup);
         let season = Some(setup.seasons.of(self.session.study.month()));
         let table = layout.conform(self.session.parameters());
         let arrow = |(region, middle)| {
@@ -83,8 +84,8 @@ impl Canvas<'_> {
             let values = parameters.map(|parameter| parameter.get(&table));
             let tail = self.point(setup.domain.grid.centre(middle));
             // A tip beyond the map could not be picked up.
-            let tip = paint::screen(self.view.plot)
-                .clamp(tail + self.arrow_scale() * vec2(values[0] as f32, -values[1] as f32));
+            let reach = self.arrow_scale() * vec2(values[0] as f32, -values[1] as f32);
+            let tip = paint::screen(self.view.plot).clamp(tail + reach);
             Some(Arrow { region, tail, tip, keys: parameters.map(|parameter| parameter.key), values })
         };
         let shown = match setup.movement {
@@ -92,14 +93,8 @@ impl Canvas<'_> {
             Movement::Uniform => 1,
             _ => 0,
         };
-        setup
-            .domain
-            .middles()
-            .into_iter()
-            .filter_map(arrow)
-            .filter(|arrow| self.view.plot.contains(arrow.tail.into()))
-            .take(shown)
-            .collect()
+        let arrows = setup.domain.middles().into_iter().filter_map(arrow);
+        arrows.filter(|arrow| self.view.plot.contains(arrow.tail.into())).take(shown).collect()
     }
 
     /// Returns whether the tool has taken the drag, which otherwise pans.
@@ -108,22 +103,18 @@ impl Canvas<'_> {
         if response.clicked() {
             self.click(pointer, response.double_clicked(), out);
         }
-        let draft = match ui
-            .input(|input| input.pointer.press_origin())
-            .filter(|_| response.drag_started_by(PointerButton::Primary))
-        {
+        let origin = ui.input(|input| input.pointer.press_origin());
+        let is_dragged =
+            |draft: &Draft| !matches!(draft, Draft::Domain(_)) && self.session.toolbox.tool != Tool::Polygon;
+        let draft = match origin.filter(|_| response.drag_started_by(PointerButton::Primary)) {
             Some(origin) => self.grab(origin, ui.input(|input| input.modifiers.shift)),
-            None => self
-                .session
-                .draft
-                .clone()
-                .filter(|draft| !matches!(draft, Draft::Domain(_)) && self.session.toolbox.tool != Tool::Polygon),
+            None => self.session.draft.clone().filter(is_dragged),
         };
         let is_over = response.drag_stopped_by(PointerButton::Primary);
         let Some(mut draft) = draft.filter(|_| is_over || response.dragged_by(PointerButton::Primary)) else {
             return false;
         };
-        self.drag(&mut draft, pointer, ui.input(|input| input.pointer.press_origin()), out);
+        self.drag(&mut draft, pointer, origin, out);
         if is_over {
             out.act(Action::Draft(None));
             self.release(draft, out);
@@ -134,13 +125,13 @@ impl Canvas<'_> {
     }
 
     fn click(&self, pointer: Pos2, is_double: bool, out: &mut Outbox) {
-        let (session, at) = (self.session, self.place(pointer));
+        let session = self.session;
+        let at = self.place(pointer);
         match session.toolbox.tool {
             Tool::Polygon => {
                 let mut ring = if let Some(Draft::Points(ring)) = &session.draft { ring.clone() } else { vec![] };
-                let is_on = |corner: Option<&Position>| {
-                    corner.is_some_and(|&corner| self.point(corner).distance(pointer) < REACH)
-                };
+                let is_on =
+                    |corner: Option<&Position>| corner.is_some_and(|&at| self.point(at).distance(pointer) < REACH);
                 if ring.len() >= 3 && (is_on(ring.first()) || is_double && is_on(ring.last())) {
                     out.redraw(Redraw::Polygon { ring, into: session.target() });
                 } else if !(is_on(ring.last()) || is_double && ring.is_empty()) {
@@ -165,19 +156,17 @@ impl Canvas<'_> {
                 Some(Draft::Points(vec![self.place(origin)]))
             }
             Tool::Arrows => {
-                let nearest = self
-                    .arrows()
-                    .into_iter()
-                    .min_by(|a, b| a.tip.distance(origin).total_cmp(&b.tip.distance(origin)))?;
-                (nearest.tip.distance(origin) < 1.5 * REACH).then_some(Draft::Arrow(nearest.region))
+                let distance = |arrow: &Arrow| arrow.tip.distance(origin);
+                let nearest = self.arrows().into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+                (distance(&nearest) < 1.5 * REACH).then_some(Draft::Arrow(nearest.region))
             }
             Tool::Reshape => self.outlines().into_iter().find_map(|from| {
                 let pair = |point: Pos2| [f64::from(point.x), f64::from(point.y)];
-                let (next, corner) = (|i: usize| (i + 1) % from.len(), |i: usize| self.point(from[i]));
+                let next = |i: usize| (i + 1) % from.len();
+                let corner = |i: usize| self.point(from[i]);
                 let nearest = |distance: &dyn Fn(usize) -> f32| {
-                    (0..from.len())
-                        .filter(|&i| distance(i) < REACH)
-                        .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+                    let in_reach = (0..from.len()).filter(|&i| distance(i) < REACH);
+                    in_reach.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
                 };
                 let side =
                     nearest(&|i| distance_to_segment(pair(origin), pair(corner(i)), pair(corner(next(i)))) as f32);
@@ -228,13 +217,13 @@ impl Canvas<'_> {
         }
     }
 
+    /// Makes the edit of a draft, once the button is up.
     fn release(&self, draft: Draft, out: &mut Outbox) {
-        let (session, toolbox) = (self.session, self.session.toolbox);
+        let session @ Session { toolbox, .. } = self.session;
+        let into = session.target();
         let stroke = |path| Stroke { path, radius: toolbox.radius };
         match (draft, toolbox.tool) {
-            (Draft::Points(path), Tool::Brush) => {
-                out.redraw(Redraw::Brush { stroke: stroke(path), into: session.target() })
-            }
+            (Draft::Points(path), Tool::Brush) => out.redraw(Redraw::Brush { stroke: stroke(path), into }),
             (Draft::Points(path), Tool::Shore) => {
                 out.redraw(Redraw::Shore { stroke: stroke(path), is_land: toolbox.paints_land })
             }
@@ -243,21 +232,19 @@ impl Canvas<'_> {
                 match tool {
                     Tool::Domain => out.act(Action::Draft(Some(Draft::Domain(extent)))),
                     Tool::Split => {
-                        let region = self
-                            .region_at(extent.centre())
-                            .or(ends.iter().find_map(|&at| self.region_at(at)))
-                            .or(session.region);
-                        region
-                            .into_iter()
-                            .for_each(|region| out.redraw(Redraw::Split { region, line: [ends[0], ends[1]] }));
+                        let at_an_end = ends.iter().find_map(|&at| self.region_at(at));
+                        if let Some(region) = self.region_at(extent.centre()).or(at_an_end).or(session.region) {
+                            out.redraw(Redraw::Split { region, line: [ends[0], ends[1]] });
+                        }
                     }
-                    _ => out.redraw(Redraw::Polygon { ring: extent.corners(), into: session.target() }),
+                    _ => out.redraw(Redraw::Polygon { ring: extent.corners(), into }),
                 }
             }
-            (Draft::Outline { from, to, .. }, _) => session
-                .region
-                .into_iter()
-                .for_each(|region| out.redraw(Redraw::Reshape { region, from: from.clone(), to: to.clone() })),
+            (Draft::Outline { from, to, .. }, _) => {
+                if let Some(region) = session.region {
+                    out.redraw(Redraw::Reshape { region, from, to });
+                }
+            }
             _ => {}
         }
     }

@@ -18,13 +18,11 @@ pub fn drag(
     ui: &Ui,
     response: &Response,
     panel: &ChartGrid,
-    view_context: &ViewContext,
+    context: &ViewContext,
     session: &Session,
     out: &mut Outbox,
 ) -> bool {
-    let Some((covariates, curves)) = view_context.computed::<OfInputs<ResponseCurve>>() else {
-        return false;
-    };
+    let Some((covariates, curves)) = context.computed::<OfInputs<ResponseCurve>>() else { return false };
     let charts = || panel.charts(paint::frame(response.rect));
     let knot_at = |at: Pos2| {
         charts().enumerate().find_map(|(i, (chart, rect))| {
@@ -44,8 +42,10 @@ pub fn drag(
         let mut knots =
             if input.knots.is_empty() { curve.knots.iter().map(|knot| knot[0]).collect() } else { input.knots.clone() };
         let (first, last) = (curve.x[0], curve.x[curve.x.len() - 1]);
-        // To about a point on the screen, which reads well in the project file, and clear of its neighbours.
-        let (per_unit, gap) = (10f64.powf((300.0 / (last - first)).log10().ceil()), 0.02 * (last - first));
+        // A knot is rounded to about a point on the screen, which reads well in the project file.
+        let per_unit = 10f64.powf((300.0 / (last - first)).log10().ceil());
+        // It keeps this far from its neighbours.
+        let gap = 0.02 * (last - first);
         let low = k.checked_sub(1).and_then(|before| knots.get(before)).map_or(first, |before| before + gap);
         let high = knots.get(k + 1).map_or(if input.is_cyclic() { last - gap } else { last }, |after| after - gap);
         let to = (chart.x_at(rect, pointer.into()).min(high).max(low) * per_unit).round() / per_unit;

@@ -17,9 +17,9 @@ use super::session::{Outbox, Session};
 use super::widgets::WindowLayout;
 
 pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outbox) {
-    let view_context = session.view_context(layout.theme);
+    let context = session.view_context(layout.theme);
     layout.bar(ui, Panel::bottom("timeline"), |ui| timeline::show(ui, session, layout.theme, out));
     layout.left(ui, "settings", 262.0, |ui| settings::show(ui, session, layout.theme, out));
-    layout.right(ui, "results", 350.0, |ui| results::show(ui, session, view_context.as_ref(), out));
-    layout.centre(ui, |ui| tiles::show(ui, session, view_context.as_ref(), out));
+    layout.right(ui, "results", 350.0, |ui| results::show(ui, session, context.as_ref(), out));
+    layout.centre(ui, |ui| tiles::show(ui, session, context.as_ref(), out));
 }

@@ -1,6 +1,6 @@
 //! Paints the selection, the handles and what is half drawn over a map.
 
-use eframe::egui::{Align2, Color32, Painter, Pos2, Shape, Stroke, vec2};
+use eframe::egui::{Align2, Color32, Mesh, Painter, Pos2, Shape, Stroke, vec2};
 
 use super::drawing::{Canvas, extent_between};
 use crate::app::session::{Draft, Tool};
@@ -15,11 +15,12 @@ pub struct Overlay<'a> {
 }
 
 impl Overlay<'_> {
+    /// The colours of a line and of its rim.
     fn ink(&self) -> (Color32, Color32) {
         (paint::colour(self.theme.palette().text), paint::colour(self.theme.palette().page))
     }
 
-    /// With a rim, to show against any map.
+    /// Draws a line with a rim, to show against any map.
     fn line(&self, points: Vec<Pos2>, width: f32) {
         let (ink, rim) = self.ink();
         self.painter.add(Shape::line(points.clone(), Stroke::new(width + 2.0, rim.gamma_multiply(0.6))));
@@ -42,24 +43,25 @@ impl Overlay<'_> {
         self.ring(&self.grid().bounds(cell).corners(), width);
     }
 
-    /// The cells that a draft would take.
+    /// Shades the cells that a draft would take.
     fn shade(&self, cells: Vec<Cell>) {
-        let mut mesh = eframe::egui::Mesh::default();
+        let mut mesh = Mesh::default();
         for cell in cells {
-            mesh.add_colored_rect(
-                paint::screen(self.canvas.view.rect(self.grid().bounds(cell))),
-                self.ink().0.gamma_multiply(0.3),
-            );
+            let rect = paint::screen(self.canvas.view.rect(self.grid().bounds(cell)));
+            mesh.add_colored_rect(rect, self.ink().0.gamma_multiply(0.3));
         }
         self.painter.add(mesh);
     }
 
     pub fn show(&self, pointer: Option<Pos2>) {
-        let (session, canvas, tool) = (self.canvas.session, self.canvas, self.canvas.session.toolbox.tool);
-        if tool == Tool::Explore {
-            return session.selected.into_iter().for_each(|(cell, _)| self.cell(cell, 1.6));
-        }
+        let canvas @ Canvas { session, .. } = self.canvas;
+        let tool = session.toolbox.tool;
         match (&session.draft, tool) {
+            (_, Tool::Explore) => {
+                if let Some((cell, _)) = session.selected {
+                    self.cell(cell, 1.6);
+                }
+            }
             (_, Tool::Arrows) => self.arrows(),
             (Some(Draft::Outline { to, .. }), _) => self.outline(to),
             (None, Tool::Reshape) => canvas.outlines().iter().for_each(|ring| self.outline(ring)),
@@ -94,7 +96,8 @@ impl Overlay<'_> {
     }
 
     fn selected_region(&self) {
-        let (domain, region) = (&self.canvas.session.setup().domain, self.canvas.session.region);
+        let domain = &self.canvas.session.setup().domain;
+        let region = self.canvas.session.region;
         for piece in polygon::trace(&domain.grid, |cell| region.is_some() && domain.regions.get(cell) == region) {
             piece.holes.iter().chain([&piece.outline]).for_each(|ring| self.ring(ring, 1.6));
         }
@@ -111,12 +114,8 @@ impl Overlay<'_> {
             self.painter.circle_filled(arrow.tail, 2.5, self.ink().0);
             self.handle(arrow.tip);
             if self.canvas.session.draft == Some(Draft::Arrow(arrow.region)) {
-                let text = format!(
-                    "u {:.2}, v {:.2} {}",
-                    arrow.values[0],
-                    arrow.values[1],
-                    self.canvas.session.setup().geometry().speed_unit()
-                );
+                let [u, v] = arrow.values;
+                let text = format!("u {u:.2}, v {v:.2} {}", self.canvas.session.setup().geometry().speed_unit());
                 let (ink, page) = self.ink();
                 let galley = self.painter.layout_no_wrap(text, style::font(13.0, true), ink);
                 let rect = Align2::CENTER_BOTTOM.anchor_size(arrow.tip - vec2(0.0, 12.0), galley.size());

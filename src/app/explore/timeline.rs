@@ -25,14 +25,14 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
 }
 
 fn track(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
-    let (track, now) = (TimelineStrip::new(session.setup(), session.study.survey()), session.study.month());
+    let track = TimelineStrip::new(session.setup(), session.study.survey());
+    let now = session.study.month();
     let (response, painter) = ui.allocate_painter(vec2(ui.available_width(), 64.0), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, "Timeline"));
     let frame = paint::frame(response.rect);
     paint::scene(&painter, track.draw(frame, now, theme));
-    let drawn_from = ui
-        .input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift))
-        .map(|at| track.month_at(frame, at.x));
+    let pressed = ui.input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift));
+    let drawn_from = pressed.map(|at| track.month_at(frame, at.x));
     let pointed = response.interact_pointer_pos().map(|at| track.month_at(frame, at.x));
     // A period is drawn with Shift held, and added when the button comes up.
     let drawn = drawn_from.zip(pointed).and_then(|(from, to)| Period::spanning([from, to]));

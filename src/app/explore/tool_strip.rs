@@ -3,9 +3,9 @@
 use eframe::egui::{Button, ComboBox, DragValue, Label, RichText, Slider, Ui};
 
 use crate::app::session::{Action, Draft, Outbox, Session, Tool, Toolbox};
-use crate::app::widgets::{NumberEntry, lasting_menu, primary, quiet};
+use crate::app::widgets::{add_number, lasting_menu, primary, quiet};
 use crate::base::Choice;
-use crate::ocean::{Edge, Grid, Redraw, Region};
+use crate::ocean::{Edge, Edges, Grid, Redraw, Region};
 use crate::project::{Edit, ViewState};
 
 pub fn strip(ui: &mut Ui, session: &Session, out: &mut Outbox) {
@@ -17,11 +17,8 @@ pub fn strip(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             if [Tool::Polygon, Tool::Arrows, Tool::Shore].contains(&tool) {
                 ui.separator();
             }
-            if ui
-                .selectable_label(toolbox.tool == tool, RichText::new(tool.label()).size(12.5))
-                .on_hover_text(tool.help())
-                .clicked()
-            {
+            let label = ui.selectable_label(toolbox.tool == tool, RichText::new(tool.label()).size(12.5));
+            if label.on_hover_text(tool.help()).clicked() {
                 toolbox = toolbox.holding(tool);
             }
         }
@@ -38,17 +35,14 @@ pub fn strip(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 }
 
 fn options(ui: &mut Ui, session: &Session, toolbox: &mut Toolbox, out: &mut Outbox) {
-    let (tool, domain) = (session.toolbox.tool, &session.setup().domain);
+    let tool = session.toolbox.tool;
+    let domain = &session.setup().domain;
     if matches!(tool, Tool::Polygon | Tool::Rectangle | Tool::Brush | Tool::Fill) {
         let name = |region: Option<Region>| {
             region.map_or("Into a new region".into(), |region| format!("Into region {}", domain.region_name(region)))
         };
-        let list = ComboBox::from_id_salt("target")
-            .width(150.0)
-            .truncate()
-            .height(400.0)
-            .selected_text(name(session.target()));
-        let list = list.show_ui(ui, |ui| {
+        let list = ComboBox::from_id_salt("target").width(150.0).truncate().height(400.0);
+        let list = list.selected_text(name(session.target())).show_ui(ui, |ui| {
             for region in [None].into_iter().chain(domain.regions.regions().into_iter().map(Some)) {
                 if ui.selectable_label(region == session.target(), name(region)).clicked() {
                     toolbox.adds = region.is_some();
@@ -64,42 +58,28 @@ fn options(ui: &mut Ui, session: &Session, toolbox: &mut Toolbox, out: &mut Outb
     }
     if matches!(tool, Tool::Brush | Tool::Shore) {
         ui.spacing_mut().slider_width = 70.0;
-        ui.add(Slider::new(&mut toolbox.radius, 0.3..=6.0).show_value(false))
-            .accessible_name("Brush size")
-            .on_hover_text("The size of the brush");
+        let slider = Slider::new(&mut toolbox.radius, 0.3..=6.0).show_value(false);
+        ui.add(slider).accessible_name("Brush size").on_hover_text("The size of the brush");
     }
-    if tool == Tool::Release
-        && ui.add_enabled(!session.view().imagined.is_empty(), Button::new("Remove them all")).clicked()
-    {
+    let has_imagined = !session.view().imagined.is_empty();
+    if tool == Tool::Release && ui.add_enabled(has_imagined, Button::new("Remove them all")).clicked() {
         out.edit(Edit::view(ViewState { imagined: vec![], ..session.view().clone() }));
     }
     if tool == Tool::Domain {
-        let size = DragValue::new(&mut toolbox.cell_size)
-            .range(0.05..=10.0)
-            .speed(0.01)
-            .max_decimals(2)
-            .prefix("Cells of ")
-            .suffix(if session.study.records.is_planar { " × 100 km" } else { "°" });
-        ui.add(NumberEntry(size)).accessible_name("Cell size");
+        let size = DragValue::new(&mut toolbox.cell_size).range(0.05..=10.0).speed(0.01).max_decimals(2);
+        let unit = if session.study.records.is_planar { " × 100 km" } else { "°" };
+        add_number(ui, "Cell size", size.prefix("Cells of ").suffix(unit));
         if let Some(Draft::Domain(extent)) = session.draft {
             let grid = Grid::covering(extent, toolbox.cell_size);
-            if ui
-                .add(primary(&format!("Use {} × {} cells", grid.columns, grid.rows)))
-                .on_hover_text(session.setup().geometry().extent_name(grid.extent()))
-                .clicked()
-            {
+            let button = ui.add(primary(&format!("Use {} × {} cells", grid.columns, grid.rows)));
+            if button.on_hover_text(session.setup().geometry().extent_name(grid.extent())).clicked() {
                 out.redraw(Redraw::Regrid { extent, cell_size: toolbox.cell_size });
             }
         }
         let mut edges = domain.edges;
         lasting_menu(Button::new("Edges")).ui(ui, |ui| {
-            let sides = [
-                ("West", &mut edges.west),
-                ("East", &mut edges.east),
-                ("South", &mut edges.south),
-                ("North", &mut edges.north),
-            ];
-            for (name, edge) in sides {
+            let Edges { west, east, south, north } = &mut edges;
+            for (name, edge) in [("West", west), ("East", east), ("South", south), ("North", north)] {
                 ui.horizontal(|ui| {
                     ui.add_sized([44.0, 20.0], Label::new(name));
                     for &option in Edge::ALL {

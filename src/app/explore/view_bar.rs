@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use eframe::egui::{Button, ComboBox, Label, Ui};
+use eframe::egui::{Button, ComboBox, TextWrapMode, Ui};
 
 use super::tag_picker;
 use crate::app::session::{Outbox, Session};
-use crate::app::widgets::{choose, fleet_menu, lasting_menu, quiet, toggle};
+use crate::app::widgets::{choose, fleet_menu, lasting_menu, toggle, toggle_bar};
 use crate::base::Choice;
 use crate::base::words::thousands;
 use crate::project::{Edit, Pane, Released};
@@ -16,9 +16,7 @@ const MAIN: [Pane; 4] = [Pane::Density, Pane::Movement, Pane::Regions, Pane::Tri
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let mut view = session.view().clone();
-    ui.horizontal_wrapped(|ui| {
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (3.0, 6.0);
-        ui.add_sized([36.0, 24.0], Label::new(quiet("Show")));
+    toggle_bar(ui, "Show", 36.0, |ui| {
         let main: Vec<Pane> = MAIN.into_iter().chain(session.setup().has_tracks.then_some(Pane::Tracks)).collect();
         main.iter().for_each(|&pane| toggle(ui, &mut view.panes, pane, true));
         let is_offered = |pane: Pane| {
@@ -44,10 +42,10 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         choose(ui, "Months whose returns are added up", 80.0, &mut view.span);
         tag_picker::show(ui, session, &mut view, out);
         if let Some(other) = session.study.beside() {
-            let button = ui
-                .add(Button::new(format!("Beside {}  ×", other.name)).selected(true))
-                .accessible_name("Stop comparing");
-            view.beside.take_if(|_| button.on_hover_text("Stop comparing").clicked());
+            let button = ui.add(Button::new(format!("Beside {}  ×", other.name)).selected(true));
+            if button.accessible_name("Stop comparing").on_hover_text("Stop comparing").clicked() {
+                view.beside = None;
+            }
         }
     });
     if view != *session.view() {
@@ -55,32 +53,27 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     }
 }
 
-/// Each month of release, and below it its cells if it has several.
+/// A list of each month of release, and below it its cells if it has several.
 fn release(ui: &mut Ui, session: &Session, chosen: &mut Option<Released>) {
-    let (setup, shown) = (session.setup(), chosen.map_or("All tags".into(), |released| released.month.name()));
+    let setup = session.setup();
+    let shown = chosen.map_or("All tags".into(), |released| released.month.name());
     let list = ComboBox::from_id_salt("release").width(70.0).selected_text(shown).height(420.0).show_ui(ui, |ui| {
-        ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Extend);
+        ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
         ui.selectable_value(chosen, None, "All tags");
         let mut months = BTreeMap::<_, BTreeMap<_, f64>>::new();
-        session.study.survey().releases.iter().for_each(|pulse| {
-            *months.entry(setup.period.month(pulse.month)).or_default().entry(pulse.cell).or_default() += pulse.tags
-        });
+        for release in &session.study.survey().releases {
+            let cells = months.entry(setup.period.month(release.month)).or_default();
+            *cells.entry(release.cell).or_default() += release.tags;
+        }
         for (month, cells) in months {
-            ui.selectable_value(
-                chosen,
-                Some(Released { month, at: None }),
-                format!("{}: {} tags", month.name(), thousands(cells.values().sum())),
-            );
+            let text = format!("{}: {} tags", month.name(), thousands(cells.values().sum()));
+            ui.selectable_value(chosen, Some(Released { month, at: None }), text);
             for (&cell, &tags) in cells.iter().filter(|_| cells.len() > 1) {
-                ui.selectable_value(
-                    chosen,
-                    Some(Released { month, at: Some(setup.domain.grid.centre(cell)) }),
-                    format!("    {}: {}", setup.domain.grid.cell_name(cell), thousands(tags)),
-                );
+                let text = format!("    {}: {}", setup.domain.grid.cell_name(cell), thousands(tags));
+                ui.selectable_value(chosen, Some(Released { month, at: Some(setup.domain.grid.centre(cell)) }), text);
             }
         }
     });
-    list.response
-        .accessible_name("Release shown")
-        .on_hover_text("Show the density, the triangles and the attrition of one release");
+    let help = "Show the density, the triangles and the attrition of one release";
+    list.response.accessible_name("Release shown").on_hover_text(help);
 }

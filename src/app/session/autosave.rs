@@ -22,7 +22,7 @@ enum AutosaveSlot {
 #[derive(Default)]
 pub struct Autosaver {
     slot: Arc<Mutex<AutosaveSlot>>,
-    /// By revision.
+    /// The last write, keyed by the project's revision.
     written: Latest<u64, ()>,
 }
 
@@ -37,7 +37,9 @@ impl Autosaver {
 
     pub fn follow(&mut self, context: &Context, folder: &Path, study: &Study, revision: u64) {
         self.written.follow(Some(revision), |_| {
-            let (slot, folder, study) = (self.slot.clone(), folder.to_owned(), study.clone());
+            let slot = self.slot.clone();
+            let folder = folder.to_owned();
+            let study = study.clone();
             Task::spawn(context, move |_| {
                 let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
                 if let AutosaveSlot::Unused = *slot {
@@ -56,12 +58,11 @@ impl Autosaver {
         self.written.is_running()
     }
 
-    /// Once the work is saved or given up.
+    /// Deletes the autosave, once the work is saved or given up.
     pub fn discard(&mut self) {
         let slot = std::mem::take(self).slot;
-        if let AutosaveSlot::Held(autosave) =
-            std::mem::replace(&mut *slot.lock().unwrap_or_else(PoisonError::into_inner), AutosaveSlot::Discarded)
-        {
+        let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
+        if let AutosaveSlot::Held(autosave) = std::mem::replace(&mut *slot, AutosaveSlot::Discarded) {
             autosave.discard();
         }
     }

@@ -10,7 +10,7 @@ use crate::model::Setup;
 use crate::ocean::{Period, Square};
 use crate::plot::Camera;
 use crate::project::check::{Audit, Workspace};
-use crate::project::{CheckPane, Study, ViewState};
+use crate::project::{CheckPane, Project, Study, ViewState};
 
 /// The settings, the fingerprint of the data, and the months and bounds of the ratios.
 pub type AuditInputs = (Setup, String, Option<Period>, [f64; 2]);
@@ -19,7 +19,7 @@ pub type AuditInputs = (Setup, String, Option<Period>, [f64; 2]);
 pub struct CheckState {
     audit: Latest<AuditInputs, Audit>,
     pub squares: BTreeSet<Square>,
-    /// A copy, so that it is not mistaken for whichever comes to have its place in the list.
+    /// The chosen finding. It is a copy and not an index, since another finding may take its place in the list.
     finding: Option<Finding>,
 }
 
@@ -28,7 +28,7 @@ impl CheckState {
         self.audit.last()?.as_ref().ok()
     }
 
-    /// The one that was chosen, while the data still give it.
+    /// The chosen finding, while the data still give it.
     pub fn finding(&self) -> Option<&Finding> {
         self.finding.as_ref().filter(|finding| self.audit().is_some_and(|audit| audit.findings.contains(finding)))
     }
@@ -38,7 +38,7 @@ impl CheckState {
     }
 
     pub fn advance(&mut self, context: &Context, study: &Study) {
-        let (project, view) = (study.project(), &study.project().view);
+        let project @ Project { view, .. } = study.project();
         let key = || (project.setup.clone(), project.fingerprint(&project.setup), view.check.period, view.check.bounds);
         self.audit.follow((view.workspace == Workspace::Check).then(key), |_| {
             let study = study.clone();

@@ -1,7 +1,7 @@
 //! Each command's label, tooltip and shortcut, in one place.
 
 use Command::*;
-use eframe::egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Response, Ui};
+use eframe::egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Popup, Response, Ui};
 
 use super::Session;
 use super::message::{Message, Outbox};
@@ -44,7 +44,7 @@ pub enum Command {
 }
 
 impl Command {
-    /// One with Shift comes before its twin without, which would match it too.
+    /// Every command. One whose shortcut has Shift comes before its twin without, which would match the keys too.
     pub fn all() -> impl Iterator<Item = Self> {
         let all = [
             Palette,
@@ -81,24 +81,25 @@ impl Command {
         all.into_iter().chain(Workspace::ALL.iter().copied().map(Switch))
     }
 
-    /// Whether it can do anything with this project open, or with none.
+    /// Whether the command can do anything with this project open, or with none.
     pub fn applies_to(self, session: Option<&Session>) -> bool {
+        let has_model = || session.is_some_and(|session| session.study.project().has_model());
         match self {
             Open | OpenFolder | SwitchTheme | Larger | Smaller | Present | Palette | Shortcuts | KeyPointer => true,
             Warnings => session.is_some_and(|session| !session.study.warnings.is_empty()),
             Fit => session.is_some_and(|session| !session.is_in_stock()),
-            FitReport => {
-                session.is_some_and(|session| session.study.project().has_model() && !session.fitting.is_running())
-            }
+            FitReport => has_model() && session.is_some_and(|session| !session.fitting.is_running()),
             Compare | Ledger | Fleets | Switch(Workspace::Explore | Workspace::Check | Workspace::Design) => {
-                session.is_some_and(|session| session.study.project().has_model())
+                has_model()
             }
             _ => session.is_some(),
         }
     }
 
+    /// The command's label, tooltip and shortcut.
     fn describe(self) -> (&'static str, &'static str, Option<(Modifiers, Key)>) {
-        let (plain, control) = (|key| Some((Modifiers::NONE, key)), |key| Some((Modifiers::COMMAND, key)));
+        let plain = |key| Some((Modifiers::NONE, key));
+        let control = |key| Some((Modifiers::COMMAND, key));
         match self {
             Gallery => ("Gallery", "Close this project, and go back to the samples and recent projects", None),
             Open => ("Open files…", "Open a project, a bundle, tables, or tagest's files", control(Key::O)),
@@ -146,11 +147,10 @@ impl Command {
             Palette => ("Find a command…", "Search every command, figure and tool", control(Key::K)),
             Shortcuts => ("Keys…", "List the keyboard's shortcuts", plain(Key::F1)),
             KeyPointer => ("Point with the keys", "Read, click and draw on the maps with no mouse", plain(Key::F6)),
-            Switch(workspace) => (
-                workspace.label(),
-                workspace.help(),
-                control([Key::Num1, Key::Num2, Key::Num3, Key::Num4][workspace as usize]),
-            ),
+            Switch(workspace) => {
+                let key = [Key::Num1, Key::Num2, Key::Num3, Key::Num4][workspace as usize];
+                (workspace.label(), workspace.help(), control(key))
+            }
         }
     }
 
@@ -162,7 +162,7 @@ impl Command {
         self.describe().1.trim_end_matches('.')
     }
 
-    /// Its shortcut as this system writes it, or blank.
+    /// The command's shortcut as this system writes it, or blank.
     pub fn keys(self, context: &Context) -> String {
         self.shortcut().map(|shortcut| context.format_shortcut(&shortcut)).unwrap_or_default()
     }
@@ -189,10 +189,10 @@ impl Command {
     }
 }
 
+/// Sends the commands whose shortcuts were pressed.
 pub fn listen(context: &Context, had_keyboard: bool, out: &mut Outbox) {
     // A plain key belongs to whichever control or menu has the keyboard.
-    let keyboard_is_taken =
-        had_keyboard || context.egui_wants_keyboard_input() || eframe::egui::Popup::is_any_open(context);
+    let keyboard_is_taken = had_keyboard || context.egui_wants_keyboard_input() || Popup::is_any_open(context);
     for command in Command::all() {
         let is_for_text = matches!(command, Undo | Redo) && context.text_edit_focused();
         let is_always_heard = |keys: &KeyboardShortcut| {

@@ -27,11 +27,10 @@ pub fn words(session: &Session, theme: Theme, copied: CopiedCommand) -> Vec<Stri
         CopiedCommand::Score(number, folds) => {
             ("fits", vec!["score".into(), number.0.to_string()], vec![("folds", folds.to_string())])
         }
-        CopiedCommand::Design => (
-            "design",
-            vec![],
-            [("study", session.view().design.scope.key().into())].into_iter().chain(plan(session)).collect(),
-        ),
+        CopiedCommand::Design => {
+            let scope = ("study", session.view().design.scope.key().into());
+            ("design", vec![], [scope].into_iter().chain(plan(session)).collect())
+        }
         CopiedCommand::Report => ("check", vec!["-o".into(), "check.html".into()], of_checks(session)),
         CopiedCommand::Table(table @ Table { about: (key, ..), .. }) => {
             let cell = session.selected.filter(|_| table == records::RECAPTURES);
@@ -47,12 +46,15 @@ pub fn words(session: &Session, theme: Theme, copied: CopiedCommand) -> Vec<Stri
     };
     let project = session.study.file().map_or("project.ron".into(), |file| file.to_string_lossy().into());
     // A flag is joined to its value, so that a value which starts with a minus is not taken for a flag.
-    let flags = flags
-        .into_iter()
-        .map(|(flag, value)| if value.is_empty() { format!("--{flag}") } else { format!("--{flag}={value}") });
+    let joined = |(flag, value): (&str, String)| match value.as_str() {
+        "" => format!("--{flag}"),
+        _ => format!("--{flag}={value}"),
+    };
+    let flags = flags.into_iter().map(joined);
     ["tagdrift".into(), command.into(), project].into_iter().chain(arguments).chain(flags).collect()
 }
 
+/// A position as a flag's value.
 fn typed(session: &Session, at: Position) -> String {
     session.setup().geometry().coordinates(at).map(|number| number.to_string()).join(",")
 }

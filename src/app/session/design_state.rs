@@ -13,24 +13,26 @@ use crate::ocean::Month;
 use crate::plot::Theme;
 use crate::project::check::Workspace;
 use crate::project::design::{Appraisal, Design, DesignViewState, ReplicateStudy, Shard};
-use crate::project::{DesignPane, Study, design};
+use crate::project::{DesignPane, Project, Study, design};
 use crate::views::Results;
 use crate::views::design::DesignContext;
 
 /// The design, the plan in view, the truth if it is the project's own, and the fingerprints of the data.
 pub type AppraisalInputs = (Design, Option<usize>, Option<(Setup, Parameters)>, [String; 2]);
 
-/// With the panes, and the month of the next release.
+/// The appraisal's inputs, the panes that need computing, and the month of the next release.
 pub type ComputationInputs = (AppraisalInputs, Vec<DesignPane>, Option<Month>);
 
 #[derive(Default)]
 pub struct DesignState {
     appraisal: Latest<AppraisalInputs, Appraisal>,
     pub results: Latest<ComputationInputs, Results>,
+    /// Whether the results are of older inputs.
     is_behind: bool,
-    /// Each replicate comes as it ends, in a batch of its own. The study outlasts any edit, since its batches say what they are of.
+    /// The running study, which sends each replicate as it ends, in a batch of its own.
+    /// It outlasts any edit, since each batch records what it simulated.
     pub replicating: Option<(Task<()>, Receiver<Batch>)>,
-    /// In the plan in view.
+    /// The selected site of the plan in view.
     pub site: Option<usize>,
 }
 
@@ -49,7 +51,7 @@ impl DesignState {
     }
 
     pub fn advance(&mut self, context: &Context, study: &Study) {
-        let (project, view) = (study.project(), &study.project().view);
+        let project @ Project { view, .. } = study.project();
         let inputs = (view.workspace == Workspace::Design).then(|| {
             let own = project.design.truth.is_none().then(|| (project.setup.clone(), project.parameters.clone()));
             let fingerprints = design::true_and_fitted(study).map(|setup| project.fingerprint(&setup));
@@ -61,7 +63,7 @@ impl DesignState {
             let study = study.clone();
             Task::spawn(context, move |_| design::appraisal(&study))
         });
-        // They wait for the end of a drag, so as not to slow it.
+        // The computations wait for the end of a drag, so as not to slow it.
         let is_dragging = context.input(|input| input.pointer.is_decidedly_dragging() && input.pointer.any_down());
         self.results.abandon_unless(wanted.as_ref());
         self.results.follow(wanted.clone().filter(|_| !is_dragging), |(_, panes, _)| {
@@ -72,10 +74,11 @@ impl DesignState {
         self.is_behind = wanted.is_some_and(|wanted| self.results.of(&wanted).is_none());
     }
 
-    /// Those that have ended since it was last asked, and what stopped the study, if anything did.
+    /// The replicates that have ended since the last call, and what stopped the study, if anything did.
     pub fn take_replicates(&mut self) -> (Vec<Batch>, Result<()>) {
         let Some((task, arrivals)) = &mut self.replicating else { return (vec![], Ok(())) };
-        let (ended, batches) = (task.finished(), arrivals.try_iter().collect());
+        let ended = task.finished();
+        let batches = arrivals.try_iter().collect();
         self.replicating.take_if(|_| ended.is_some());
         (batches, ended.unwrap_or(Ok(())))
     }
@@ -84,17 +87,23 @@ impl DesignState {
         match action {
             DesignAction::Select(site) => self.site = site,
             DesignAction::Show(pane) => view.bring_forward(pane),
-            DesignAction::Stop => self.replicating.iter().for_each(|(task, _)| task.stop()),
+            DesignAction::Stop => {
+                if let Some((task, _)) = &self.replicating {
+                    task.stop();
+                }
+            }
             DesignAction::Run if self.is_replicating() => {}
             DesignAction::Run => {
-                let ((send, arrivals), study, scope) = (channel(), study.clone(), view.scope);
+                let (send, arrivals) = channel();
+                let study = study.clone();
+                let scope = view.scope;
                 let task = Task::spawn(context, move |monitor| {
-                    let mut trials = ReplicateStudy::new(&study, scope)?;
-                    let cases: Vec<Batch> = trials.batches.iter().map(|batch| batch.up_to(0)).collect();
-                    trials.run(Shard::WHOLE, monitor, &|case, replicate: &Replicate| {
+                    let mut replicates = ReplicateStudy::new(&study, scope)?;
+                    let cases: Vec<Batch> = replicates.batches.iter().map(|batch| batch.up_to(0)).collect();
+                    replicates.run(Shard::WHOLE, monitor, &|case, replicate: &Replicate| {
+                        let batch = Batch { replicates: vec![Arc::new(replicate.clone())], ..cases[case].clone() };
                         // Nobody hears once the project is closed, which also stops the work.
-                        let _ =
-                            send.send(Batch { replicates: vec![Arc::new(replicate.clone())], ..cases[case].clone() });
+                        let _ = send.send(batch);
                         Ok(())
                     })
                 });

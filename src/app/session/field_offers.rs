@@ -5,7 +5,7 @@ use crate::project::fields::Offer;
 
 #[derive(Clone)]
 pub struct FieldOffers {
-    /// Each with whether it is wanted.
+    /// Each field on offer, with whether it is wanted.
     pub offers: Vec<(Offer, bool)>,
     /// What was doubtful in the files, or why the last try failed.
     pub problems: Vec<Problem>,

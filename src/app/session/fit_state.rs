@@ -13,14 +13,14 @@ use crate::project::{StoredFit, Study, jobs};
 #[derive(Clone, Copy, PartialEq)]
 pub enum FitCause {
     Asked,
-    /// By auto-fit, so that it is undone together with the edit.
+    /// An edit started the fit, so the two are undone together.
     Edit,
 }
 
 #[derive(Default)]
 pub struct FitState {
     running: Option<(Task<StoredFit>, FitCause)>,
-    /// One that an edit has overtaken. It is waited for, so that fits never pile up, but its result is never looked at.
+    /// A fit that an edit has overtaken. It is waited for, so that fits never pile up, but its result is ignored.
     overtaken: Option<Task<StoredFit>>,
     wanted: Option<FitCause>,
     /// The iterations of the fit that is running, or that made the present parameters.
@@ -40,7 +40,7 @@ impl FitState {
         self.running.as_ref()?.0.stage
     }
 
-    /// Those of the iteration that is running or replayed.
+    /// The parameters of the iteration that is running or replayed.
     pub fn parameters(&self) -> Option<&Parameters> {
         self.replay.map(|i| &self.iterates[i]).or(self.iterates.last().filter(|_| self.is_running()))
     }
@@ -60,13 +60,15 @@ impl FitState {
         }
     }
 
-    /// The fit then ends at its best point, which is kept like any other result.
+    /// Ends the fit at its best point, which is kept like any other result.
     pub fn cancel(&mut self) {
         self.wanted = None;
-        self.running.iter().for_each(|(task, _)| task.stop());
+        if let Some((task, _)) = &self.running {
+            task.stop();
+        }
     }
 
-    /// For when the model or its parameters have changed under it.
+    /// Stops the fit and forgets it, for when the model or its parameters have changed under it.
     pub fn abandon(&mut self) {
         self.cancel();
         let overtaken = self.running.take().map(|(task, _)| task).or(self.overtaken.take());

@@ -1,4 +1,4 @@
-//! Whatever can be asked for by name, from anywhere in the window. The palette lists these, and the tours lead through them.
+//! Whatever can be asked for by name, anywhere in the window. The palette lists these goals, and tours visit them.
 
 use super::Session;
 use super::command::Command;
@@ -7,6 +7,7 @@ use super::path_request::PathRequest;
 use super::toolbox::Tool;
 use crate::base::Choice;
 use crate::likelihood::Engine;
+use crate::model::Setup;
 use crate::movement::Movement;
 use crate::project::check::Workspace;
 use crate::project::{CheckPane, DesignPane, Edit, Opening, Pane, Sample, StockPane};
@@ -16,7 +17,7 @@ use crate::views::{AnyTable, Table};
 pub enum Goal {
     Run(Command),
     Pane(Pane),
-    /// With no other beside it.
+    /// A pane with no other beside it.
     Alone(Pane),
     DataPane(CheckPane),
     DesignPane(DesignPane),
@@ -30,27 +31,24 @@ pub enum Goal {
 }
 
 impl Goal {
-    /// Those that can be reached with this project open, or with none.
+    /// The goals that can be reached with this project open, or with none.
     pub fn all(session: Option<&Session>) -> Vec<Self> {
         fn each<T: Choice>(goal: fn(T) -> Goal) -> impl Iterator<Item = Goal> {
             T::ALL.iter().copied().map(goal)
         }
-        let mut all: Vec<Self> = Command::all()
-            .filter(|&command| command != Command::Palette && command.applies_to(session))
-            .map(Self::Run)
-            .collect();
+        let commands = Command::all().filter(|&command| command != Command::Palette && command.applies_to(session));
+        let mut all: Vec<Self> = commands.map(Self::Run).collect();
         if session.is_some_and(|session| session.study.project().has_model()) {
             all.extend(each(Self::Pane).chain(each(Self::DataPane)).chain(each(Self::DesignPane)));
             all.extend(each(Self::Tool).chain(each(Self::Movement)).chain(each(Self::Engine)));
             all.extend(Table::all().into_iter().map(Self::Table));
         }
-        all.extend(
-            each(Self::StockPane).filter(|_| session.is_some()).chain(each(Self::Sample)).chain(each(Self::Tour)),
-        );
+        all.extend(each(Self::StockPane).filter(|_| session.is_some()));
+        all.extend(each(Self::Sample).chain(each(Self::Tour)));
         all
     }
 
-    /// Its kind, its label and its tooltip.
+    /// The goal's kind, label and tooltip.
     pub fn describe(self) -> [&'static str; 3] {
         fn of(kind: &'static str, option: impl Choice) -> [&'static str; 3] {
             [kind, option.label(), option.help()]
@@ -82,6 +80,7 @@ impl Goal {
         };
         let mut view = session.view().clone();
         view.workspace = Workspace::Explore;
+        let set_up = |change: &dyn Fn(&mut Setup)| Some(Action::Edit(Edit::setup(session.setup(), change)));
         let mut then = None;
         match self {
             Self::Pane(pane) if pane.is_map() => view.bring_forward(pane),
@@ -101,12 +100,8 @@ impl Goal {
                 view.stock.panes.insert(pane);
             }
             Self::Tool(tool) => then = Some(Action::Tools(session.toolbox.holding(tool))),
-            Self::Movement(movement) => {
-                then = Some(Action::Edit(Edit::setup(session.setup(), |setup| setup.choose_movement(movement))))
-            }
-            Self::Engine(engine) => {
-                then = Some(Action::Edit(Edit::setup(session.setup(), |setup| setup.engine = engine)))
-            }
+            Self::Movement(movement) => then = set_up(&|setup| setup.choose_movement(movement)),
+            Self::Engine(engine) => then = set_up(&|setup| setup.engine = engine),
             Self::Run(_) | Self::Sample(_) | Self::Tour(_) | Self::Table(_) => {}
         }
         [Action::Edit(Edit::view(view))].into_iter().chain(then).map(Message::Session).collect()

@@ -14,7 +14,7 @@ use super::toolbox::{Draft, Toolbox};
 use super::tour::Tour;
 use crate::analysis::Remedy;
 use crate::analysis::design::Plan;
-use crate::base::Problem;
+use crate::base::{Problem, Result};
 use crate::data::FleetIndex;
 use crate::model::{ImaginaryRelease, ParameterKey};
 use crate::ocean::{Cell, Month, Redraw, Region};
@@ -26,7 +26,7 @@ pub enum Message {
     Run(Command),
     Session(Action),
     Reach(Goal),
-    /// Opens the sample first, if it is not open.
+    /// Starts a sample's tour, opening the sample first if need be.
     StartTour(Sample),
     /// Goes to a stop of the tour, or ends it.
     Tour(Option<Tour>),
@@ -38,24 +38,23 @@ pub enum Message {
     Unpacked(PathBuf),
     /// Regions from a file, and what was doubtful in it.
     Imported(Redraw, Vec<Problem>),
-    /// What some files hold, to be chosen from.
+    /// The fields that some files hold, to be chosen from.
     Offered(FieldOffers),
     /// Reads fields onto the model. If that fails, any dialog that they came from is shown again.
     TryFields(Vec<Field>, Option<FieldOffers>),
-    /// The edit that adds or changes them, and what was doubtful.
+    /// The edit that adds or changes fields, and what was doubtful in them.
     Admitted(Edit, Vec<Problem>),
     /// Tables that have been opened, to be looked over.
     Previewed(Intake, ImportPurpose),
-    /// Reads them into the open project.
+    /// Reads tables into the open project.
     ReadTables(Intake),
-    /// For one fleet or all, with any divisor.
+    /// Sets the starting catchability of one fleet or all, from CPUE over the divisor if one is given.
     FirstCatchabilities(Option<FleetIndex>, Option<f64>),
-    /// Shares out so many tags among the sites of the plan in view, but for these.
+    /// Shares out this many tags among the sites of the plan in view, apart from the sites named.
     Suggest(u32, Vec<String>),
     Suggested(Plan),
     /// An edit that took time to work out, and what was doubtful.
     Prepared(Edit, Vec<Problem>),
-    /// Asks for a path.
     Ask(PathRequest),
     /// The desktop has no file dialog, so the path must be typed.
     AskByTyping(PathRequest),
@@ -64,8 +63,9 @@ pub enum Message {
     CopyCommand(CopiedCommand),
     DiscardAutosave(PathBuf),
     Notify(String),
-    /// What needs no answer.
+    /// Shows a problem as a notice, which needs no answer.
     Warn(Problem),
+    /// Shows a problem in a dialog.
     Complain(Problem),
     /// Saves over a project file that something else has changed.
     SaveOver(Option<Departure>),
@@ -88,7 +88,7 @@ pub enum Action {
     /// Releases imaginary tags, and plays where they go.
     Imagine(ImaginaryRelease),
     Look(Camera),
-    /// A cell and its region.
+    /// Selects a cell, on the map of this pane, and its region.
     Select(Option<(Cell, Pane)>),
     SelectRegion(Option<Region>),
     Check(CheckAction),
@@ -99,18 +99,18 @@ pub enum Action {
     Draft(Option<Draft>),
     ShowTab(Tab),
     ShowPane(Pane),
-    /// A covariate's map.
+    /// Shows a covariate's map.
     ShowField(String),
     /// Shows an iteration of the last fit.
     Replay(usize),
-    /// In months a second.
+    /// Sets the speed of play, in months a second.
     Speed(f64),
 }
 
 /// More work on a stored fit.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Job {
-    /// With so many folds.
+    /// Cross-validates the fit with this many folds.
     Score(FitNumber, usize),
     Profile(FitNumber, ParameterKey),
 }
@@ -138,17 +138,26 @@ impl Outbox {
         self.act(Action::Edit(edit));
     }
 
+    /// Makes an edit, or warns of why it cannot be made.
+    pub fn try_edit(&mut self, edit: Result<Edit>) {
+        self.send(edit.map_or_else(Message::Warn, |edit| Message::Session(Action::Edit(edit))));
+    }
+
+    pub fn ask(&mut self, request: PathRequest) {
+        self.send(Message::Ask(request));
+    }
+
     pub fn redraw(&mut self, change: Redraw) {
         self.edit(Edit::Redraw(change));
     }
 }
 
-/// What the tables are for.
+/// Why tables are being previewed.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ImportPurpose {
     NewProject,
-    /// They were dropped on a project, and may be meant for it or for another.
+    /// The tables were dropped on a project, and may be meant for it or for another.
     Adding,
-    /// They are the project's own.
+    /// The tables are the project's own.
     Correcting,
 }

@@ -47,7 +47,7 @@ use crate::project::check::Workspace;
 use crate::project::fields::Field;
 use crate::project::zones::Zoning;
 use crate::project::{
-    Edit, FitNumber, History, Pane, Released, StoredFit, Study, ViewState, fields, jobs, side_effects, zones,
+    Edit, FitNumber, History, Pane, Project, Released, StoredFit, Study, ViewState, fields, jobs, side_effects, zones,
 };
 use crate::views::explore::ViewContext;
 use crate::views::{Need, Results};
@@ -57,7 +57,7 @@ type ModelInputs = (Setup, String, Vec<Field>, Parameters);
 
 /// The covariate, the tag, the block of biomass and the zones that are in view.
 type Selections = (String, Option<String>, Option<usize>, Zoning);
-/// The tags that are.
+/// The imaginary releases and the real release that are in view.
 type TagsInView = (Vec<ImaginaryRelease>, Option<Released>);
 
 pub struct Session {
@@ -75,16 +75,16 @@ pub struct Session {
     /// Files being read for this project, which must not land in another.
     pub imports: Vec<Task<Message>>,
     prediction: Latest<(ModelInputs, TagsInView), Prediction>,
-    /// With the fit and the panes that it is for.
+    /// The panes' computations, keyed also by the fit and the panes that they are for.
     results: Latest<(ModelInputs, Option<FitNumber>, Vec<Pane>, Selections), Results>,
+    /// The prediction of the fit that is shown beside the present one.
     beside: Latest<(FitNumber, TagsInView), Prediction>,
-
     /// When the next month is due, while the months play.
     next_month_at: Option<f64>,
-    /// In months a second.
+    /// The speed of play, in months a second.
     pub speed: f64,
     pub camera: Camera,
-    /// With the map that it was clicked on.
+    /// The selected cell, with the map that it was clicked on.
     pub selected: Option<(Cell, Pane)>,
     pub region: Option<Region>,
     pub toolbox: Toolbox,
@@ -112,7 +112,6 @@ impl Session {
             prediction: Latest::default(),
             results: Latest::default(),
             beside: Latest::default(),
-
             next_month_at: None,
             speed: 3.0,
             camera: Camera::default(),
@@ -152,7 +151,7 @@ impl Session {
         self.next_month_at.is_some()
     }
 
-    /// Those on the maps: of an iteration that is running or replayed, or else the project's.
+    /// The parameters on the maps: those of an iteration that is running or replayed, or else the project's.
     pub fn parameters(&self) -> &Parameters {
         self.fitting.parameters().unwrap_or(&self.study.project().parameters)
     }
@@ -162,7 +161,7 @@ impl Session {
         self.study.current_fit().filter(|_| !self.fitting.is_running() && self.fitting.replayed().is_none())
     }
 
-    /// The latest to finish, which may trail the parameters by a moment.
+    /// The latest prediction to finish, which may trail the parameters by a moment.
     pub fn prediction(&self) -> Option<&Prediction> {
         self.prediction.last()?.as_ref().ok()
     }
@@ -173,29 +172,21 @@ impl Session {
     }
 
     pub fn view_context(&self, theme: Theme) -> Option<ViewContext<'_>> {
-        let (mut view_context, steps) = (ViewContext::new(&self.study, self.prediction()?, theme), &self.fitting.steps);
-        if self.fitting.is_running() || self.fitting.replayed().is_some() {
-            let state = self
-                .fitting
-                .replayed()
-                .map_or("Fitting…".into(), |i| format!("Iteration {i} of {}", steps.len() - 1));
-            view_context = ViewContext {
-                fit: None,
-                history: steps,
-                iteration: self.fitting.replayed(),
-                state: Some(state),
-                ..view_context
-            };
+        let mut explore = ViewContext::new(&self.study, self.prediction()?, theme);
+        let iteration = self.fitting.replayed();
+        if self.fitting.is_running() || iteration.is_some() {
+            let history = &self.fitting.steps;
+            let state = iteration.map_or("Fitting…".into(), |i| format!("Iteration {i} of {}", history.len() - 1));
+            explore = ViewContext { fit: None, history, iteration, state: Some(state), ..explore };
         }
-        if self.prediction.is_running()
-            && view_context.fit.is_some_and(|stored| (stored.fit.nll - view_context.prediction.nll).abs() > 1e-3)
-        {
-            view_context.state = Some("Updating…".into());
+        let trails_fit = explore.fit.is_some_and(|stored| (stored.fit.nll - explore.prediction.nll).abs() > 1e-3);
+        if self.prediction.is_running() && trails_fit {
+            explore.state = Some("Updating…".into());
         }
-        view_context.beside =
+        explore.beside =
             self.study.beside().and_then(|other| Some((self.beside.of(&(other.number, self.tags()))?, other)));
-        view_context.results = self.results.last().and_then(|results| results.as_ref().ok());
-        Some(view_context)
+        explore.results = self.results.last().and_then(|results| results.as_ref().ok());
+        Some(explore)
     }
 
     /// Returns what the action did besides what was asked.
@@ -203,10 +194,9 @@ impl Session {
         match action {
             Action::Edit(edit) => return self.edit(edit, context.input(|input| input.pointer.press_start_time())),
             Action::Undo | Action::Redo => self.change(|history, study| {
-                if matches!(action, Action::Undo) {
-                    history.undo(study)
-                } else {
-                    history.redo(study)
+                match action {
+                    Action::Undo => history.undo(study),
+                    _ => history.redo(study),
                 }
                 Ok(())
             })?,
@@ -218,7 +208,10 @@ impl Session {
             }
             Action::Step(by) => {
                 self.next_month_at = None;
-                if self.is_in_stock() { self.turn_reel(by, false)? } else { self.show_month(self.study.month() + by)? }
+                match self.is_in_stock() {
+                    true => self.step_frames(by, false)?,
+                    false => self.show_month(self.study.month() + by)?,
+                }
             }
             Action::Imagine(release) => {
                 release.pulse(self.setup())?;
@@ -266,7 +259,7 @@ impl Session {
 
     fn edit(&mut self, edit: Edit, gesture: Option<f64>) -> Result<Vec<Problem>> {
         if let Edit::View(view) = edit {
-            // Their maps are of other places and times.
+            // The maps of Design and of Stock are of other places and times.
             if (view.workspace == Workspace::Design) != (self.view().workspace == Workspace::Design) {
                 self.camera = Camera::default();
             }
@@ -278,53 +271,50 @@ impl Session {
             }
             return self.study.apply(Edit::View(view)).map(|()| vec![]);
         }
-        if let (Edit::Redraw(Redraw::Polygon { ring, .. }), true) = (&edit, self.draws_zone) {
+        if self.draws_zone
+            && let Edit::Redraw(Redraw::Polygon { ring, .. }) = &edit
+        {
             self.draft = None;
             let edit = zones::rezoning(&self.study, Redraw::Polygon { ring: ring.clone(), into: None })?;
-            return self
-                .take_up(Toolbox { tool: Tool::Explore, ..self.toolbox })
-                .and_then(|()| self.edit(edit, gesture));
+            self.take_up(Toolbox { tool: Tool::Explore, ..self.toolbox })?;
+            return self.edit(edit, gesture);
         }
         let stale = if let Edit::RestoreFit(number) = edit { self.study.staleness(number) } else { None };
-        let (before, is_new_step) = (self.study.clone(), gesture.is_none() || gesture != self.gesture);
+        let before = self.study.clone();
+        let is_new_step = gesture.is_none() || gesture != self.gesture;
+        let redraw = if let Edit::Redraw(redraw) = &edit { Some(redraw) } else { None };
         let is_drawing = matches!(
-            edit,
-            Edit::Redraw(Redraw::Polygon { .. } | Redraw::Brush { .. } | Redraw::Fill { .. } | Redraw::Split { .. })
+            redraw,
+            Some(Redraw::Polygon { .. } | Redraw::Brush { .. } | Redraw::Fill { .. } | Redraw::Split { .. })
         );
-        // Going back to a fit is no change of mind about the model, and losing a region is the point of these two.
-        let is_expected = matches!(
-            edit,
-            Edit::RestoreFit(_) | Edit::Redraw(Redraw::Merge { .. } | Redraw::Delete(_) | Redraw::Zones(_))
-        );
+        // Restoring a fit is no change of mind about the model, and these redraws are meant to lose regions.
+        let is_expected = matches!(edit, Edit::RestoreFit(_))
+            || matches!(redraw, Some(Redraw::Merge { .. } | Redraw::Delete(_) | Redraw::Zones(_)));
         self.change(|history, study| history.apply(study, edit, is_new_step))?;
         if self.study.project() != before.project() {
             self.gesture = gesture;
         }
         // Covariates are chosen to see what they do, so the first choice of them brings up their curves.
-        if self.setup().movement.is_driven() && !before.project().setup.movement.is_driven() && !is_expected {
+        let old = &before.project().setup;
+        if self.setup().movement.is_driven() && !old.movement.is_driven() && !is_expected {
             self.change_view(|view| view.panes = [Pane::Movement, Pane::Curves].into())?;
-        } else if before.project().setup.movement.is_driven() && !self.setup().movement.is_driven() {
+        } else if old.movement.is_driven() && !self.setup().movement.is_driven() {
+            let is_kept = |pane: &Pane| !matches!(pane.view().needs, Need::Covariates | Need::Preference);
+            self.change_view(|view| view.panes.retain(is_kept))?;
+        }
+        // Choosing residents brings up the maps of residents and of migrants.
+        let (had_residents, has_residents) = (old.refinements.has_residents, self.setup().refinements.has_residents);
+        if has_residents && !had_residents && !is_expected {
+            self.change_view(|view| view.panes = [Pane::Residents, Pane::Migrants].into())?;
+        } else if had_residents && !has_residents && self.view().panes.iter().any(|pane| pane.needs(Need::Residents)) {
             self.change_view(|view| {
-                view.panes.retain(|pane| !matches!(pane.view().needs, Need::Covariates | Need::Preference))
+                view.panes.retain(|pane| !pane.needs(Need::Residents));
+                view.panes.insert(Pane::Density);
             })?;
         }
-        // Likewise, residents bring up the maps of the two kinds.
-        match [&before.project().setup, self.setup()].map(|setup| setup.refinements.has_residents) {
-            [false, true] if !is_expected => {
-                self.change_view(|view| view.panes = [Pane::Residents, Pane::Migrants].into())?
-            }
-            [true, false] if self.view().panes.iter().any(|pane| pane.needs(Need::Residents)) => {
-                self.change_view(|view| {
-                    view.panes.retain(|pane| !pane.needs(Need::Residents));
-                    view.panes.insert(Pane::Density);
-                })?
-            }
-            _ => {}
-        }
         if is_drawing {
-            let old = before.project().setup.domain.regions.regions();
-            self.region =
-                self.setup().domain.regions.regions().into_iter().find(|region| !old.contains(region)).or(self.region);
+            let [old, new] = [old, self.setup()].map(|setup| setup.domain.regions.regions());
+            self.region = new.into_iter().find(|region| !old.contains(region)).or(self.region);
             self.draft = None;
         }
         Ok(if is_expected { Vec::from_iter(stale) } else { side_effects(&self.study, &before) })
@@ -353,7 +343,10 @@ impl Session {
 
     fn start(&mut self, job: Job, context: &Context) -> Result<()> {
         if let Job::Profile(_, key) = job {
-            self.change_view(|view| (view.profiled, _) = (key, view.panes.insert(Pane::Profile)))?;
+            self.change_view(|view| {
+                view.profiled = key;
+                view.panes.insert(Pane::Profile);
+            })?;
         }
         if self.jobs.iter().all(|(running, _)| *running != job) {
             let study = self.study.clone();
@@ -375,7 +368,11 @@ impl Session {
             let extent = self.setup().domain.grid.extent();
             self.camera = Camera::looking_at(extent.centre(), 0.6, extent);
         }
-        self.change_view(|view| toolbox.tool.map().into_iter().for_each(|pane| view.bring_forward(pane)))
+        self.change_view(|view| {
+            if let Some(pane) = toolbox.tool.map() {
+                view.bring_forward(pane);
+            }
+        })
     }
 
     fn change_view(&mut self, change: impl FnOnce(&mut ViewState)) -> Result<()> {
@@ -390,18 +387,14 @@ impl Session {
     }
 
     /// Steps through the maps of the Stock workspace.
-    fn turn_reel(&mut self, by: i32, goes_round: bool) -> Result<()> {
-        let Some(reel) = self.stock.reel(&self.view().stock) else {
+    fn step_frames(&mut self, by: i32, goes_round: bool) -> Result<()> {
+        let Some(frames) = self.stock.reel(&self.view().stock) else {
             self.next_month_at = None;
             return Ok(());
         };
-        let next = reel.shown.saturating_add_signed(by as isize);
-        self.change_view(|view| {
-            reel.show(
-                if goes_round { next % reel.weights.len() } else { next.min(reel.weights.len() - 1) },
-                &mut view.stock,
-            )
-        })
+        let next = frames.shown.saturating_add_signed(by as isize);
+        let next = if goes_round { next % frames.weights.len() } else { next.min(frames.weights.len() - 1) };
+        self.change_view(|view| frames.show(next, &mut view.stock))
     }
 
     pub fn play_or_pause(&mut self, now: f64) {
@@ -415,18 +408,14 @@ impl Session {
         self.design.advance(context, &self.study);
         self.stock.advance(context, &self.study);
         let is_exploring = self.view().workspace == Workspace::Explore;
-        let (study, imagined) = (&self.study, self.tags());
-        let model = (
-            self.setup().clone(),
-            study.project().fingerprint(self.setup()),
-            study.project().fields.clone(),
-            self.parameters().clone(),
-        );
-        let view = &study.project().view;
+        let study = &self.study;
+        let project @ Project { setup, view, .. } = study.project();
+        let tags = self.tags();
+        let model = (setup.clone(), project.fingerprint(setup), project.fields.clone(), self.parameters().clone());
         let panes: Vec<Pane> = view.panes.iter().copied().filter(|pane| !pane.view().computes.is_empty()).collect();
         let wanted = (is_exploring && !panes.is_empty()).then(|| {
-            let selections =
-                (fields::shown_covariate(study), view.tag.clone(), view.biomass_block, study.project().zones.clone());
+            let covariate = fields::shown_covariate(study);
+            let selections = (covariate, view.tag.clone(), view.biomass_block, project.zones.clone());
             (model.clone(), self.shown_fit().map(|stored| stored.number), panes, selections)
         });
         self.results.follow(wanted, |((.., parameters), _, panes, _)| {
@@ -434,15 +423,15 @@ impl Session {
             let computations: Vec<_> = panes.iter().flat_map(|pane| pane.view().computes).collect();
             Task::spawn(context, move |monitor| Ok(Results::new(&study, computations, monitor)))
         });
-        self.prediction.follow(is_exploring.then(|| (model, imagined.clone())), |((.., parameters), _)| {
-            let (study, parameters) = (study.clone(), parameters.clone());
+        self.prediction.follow(is_exploring.then(|| (model, tags.clone())), |((.., parameters), _)| {
+            let study = study.clone();
+            let parameters = parameters.clone();
             Task::spawn(context, move |_| jobs::predict(&study, &parameters))
         });
-        self.beside.follow(study.beside().map(|other| (other.number, imagined)), |&(number, _)| {
+        self.beside.follow(study.beside().map(|other| (other.number, tags)), |&(number, _)| {
             let study = study.clone();
             Task::spawn(context, move |_| jobs::predict_fit(&study, number))
         });
-
         outcome
     }
 
@@ -457,9 +446,8 @@ impl Session {
             self.revision += 1;
         }
         ended?;
-        if let Some((i, result)) =
-            self.jobs.iter_mut().enumerate().find_map(|(i, (_, task))| Some((i, task.finished()?)))
-        {
+        let finished = self.jobs.iter_mut().enumerate().find_map(|(i, (_, task))| Some((i, task.finished()?)));
+        if let Some((i, result)) = finished {
             self.jobs.remove(i);
             context.request_repaint();
             result?.map_or(Ok(()), |edit| self.change(|history, study| history.apply(study, edit, false)))?;
@@ -468,38 +456,29 @@ impl Session {
     }
 
     fn play(&mut self, context: &Context) -> Result<()> {
-        self.next_month_at =
-            self.next_month_at.filter(|_| matches!(self.view().workspace, Workspace::Explore | Workspace::Stock));
-        let (Some(mut due), now) = (self.next_month_at, context.input(|input| input.time)) else { return Ok(()) };
+        if !matches!(self.view().workspace, Workspace::Explore | Workspace::Stock) {
+            self.next_month_at = None;
+        }
+        let Some(mut due) = self.next_month_at else { return Ok(()) };
+        let now = context.input(|input| input.time);
         if now >= due {
-            let (period, next, view) = (self.setup().period, self.study.month() + 1, self.view());
-            let first_imagined = view
-                .imagined
-                .iter()
-                .map(|release| release.month)
-                .min()
-                .filter(|_| view.panes.contains(&Pane::Imagined));
-            let next = if period.contains(next) { next } else { first_imagined.unwrap_or(period.first) };
+            let Project { setup: Setup { period, .. }, view, .. } = self.study.project();
+            let first_imagined = view.imagined.iter().map(|release| release.month).min();
+            let first = first_imagined.filter(|_| view.panes.contains(&Pane::Imagined)).unwrap_or(period.first);
+            let next = Some(self.study.month() + 1).filter(|&next| period.contains(next)).unwrap_or(first);
             due = (due + 1.0 / self.speed).max(now);
             self.next_month_at = Some(due);
-            if self.is_in_stock() { self.turn_reel(1, true)? } else { self.show_month(next)? }
+            if self.is_in_stock() { self.step_frames(1, true)? } else { self.show_month(next)? }
         }
         context.request_repaint_after(Duration::from_secs_f64(due - now));
         Ok(())
     }
 
     pub fn is_busy(&self) -> bool {
-        let is_drawing = self.prediction.is_running()
-            || self.results.is_running()
-            || self.check.is_running()
-            || self.design.is_running()
-            || self.stock.is_running()
-            || self.beside.is_running();
-        self.fitting.is_running()
-            || !self.jobs.is_empty()
-            || !self.imports.is_empty()
-            || is_drawing
-            || self.autosaver.is_writing()
+        let is_computing = self.prediction.is_running() || self.results.is_running() || self.beside.is_running();
+        let has_workspace_work = self.check.is_running() || self.design.is_running() || self.stock.is_running();
+        let has_tasks = !self.jobs.is_empty() || !self.imports.is_empty() || self.autosaver.is_writing();
+        self.fitting.is_running() || is_computing || has_workspace_work || has_tasks
     }
 }
 

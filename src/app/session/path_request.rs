@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use super::message::Departure;
 use crate::views::{AnyPane, AnyTable};
 
-/// What a path is wanted for.
 #[derive(Clone, Debug, PartialEq)]
 pub enum PathRequest {
     Open {
         folder: bool,
     },
-    /// To the project's own file, if it has one.
+    /// Saves to the project's own file, if it has one.
     Save {
         then: Option<Departure>,
     },
@@ -65,13 +64,8 @@ impl PathRequest {
     /// The endings that the file may have. The first is added to a name with none. A file to be read may have any.
     pub fn endings(&self) -> &'static [&'static str] {
         match self {
-            Self::Open { .. }
-            | Self::ImportRegions
-            | Self::AddFields
-            | Self::AddTables
-            | Self::Shards
-            | Self::ImportZones
-            | Self::Tagest => &[],
+            Self::Open { .. } | Self::AddFields | Self::AddTables | Self::Shards | Self::Tagest => &[],
+            Self::ImportRegions | Self::ImportZones => &[],
             Self::ArrayJob => &["sh"],
             Self::Report | Self::FitReport => &["html"],
             Self::Bundle => &["zip"],

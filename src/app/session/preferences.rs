@@ -15,13 +15,13 @@ pub struct Preferences {
     pub theme: Theme,
     pub zoom: f32,
     pub shows_results: bool,
-    /// Latest first.
+    /// Recent projects, the latest first.
     pub recent: Vec<PathBuf>,
     /// The samples whose tours have been offered.
     pub toured: BTreeSet<Sample>,
     #[serde(skip)]
     file: Option<PathBuf>,
-    /// The folder for them, if there is one.
+    /// The folder for autosaves, if there is one.
     #[serde(skip)]
     pub autosaves: Option<PathBuf>,
 }

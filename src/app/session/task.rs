@@ -13,15 +13,17 @@ pub struct Task<T> {
     result: Receiver<Result<T>>,
     progress: Receiver<Option<Stage>>,
     stop: Arc<AtomicBool>,
-    /// What it was last doing, if that was not stepping a fit.
+    /// What the task was last doing, if that was not stepping a fit.
     pub stage: Option<Stage>,
 }
 
 impl<T: Send + 'static> Task<T> {
     /// The window is woken by progress and by the end. A panic becomes a problem, and costs no one their project.
     pub fn spawn(context: &Context, work: impl FnOnce(Monitor) -> Result<T> + Send + 'static) -> Self {
-        let ((finish, result), (report, progress)) = (channel(), channel());
-        let (stop, context) = (Arc::new(AtomicBool::new(false)), context.clone());
+        let (finish, result) = channel();
+        let (report, progress) = channel();
+        let context = context.clone();
+        let stop = Arc::new(AtomicBool::new(false));
         let stopped = stop.clone();
         std::thread::spawn(move || {
             let wake = |is_heard: bool| {
@@ -31,10 +33,8 @@ impl<T: Send + 'static> Task<T> {
             };
             let monitor = Monitor { report: &|progress| wake(report.send(progress).is_ok()), stop: &stopped };
             let crashed = |fault| {
-                Err(Problem::new(
-                    format!("a fault in Tagdrift stopped this work ({fault})"),
-                    "Your project is as it was. Save it, and please report the fault",
-                ))
+                let cause = format!("a fault in Tagdrift stopped this work ({fault})");
+                Err(Problem::new(cause, "Your project is as it was. Save it, and please report the fault"))
             };
             wake(finish.send(catching(|| work(monitor)).unwrap_or_else(crashed)).is_ok());
         });
@@ -50,7 +50,7 @@ impl<T: Send + 'static> Task<T> {
 }
 
 impl<T> Task<T> {
-    /// Asks it to end early, with whatever it has.
+    /// Asks the task to end early, with whatever it has.
     pub fn stop(&self) {
         self.stop.store(true, Ordering::Relaxed);
     }
@@ -80,19 +80,19 @@ impl<K: PartialEq, V: Send + 'static> Latest<K, V> {
         if let Some(result) = self.running.as_mut().and_then(|(_, task)| task.finished()) {
             self.done = self.running.take().map(|(key, _)| (key, result));
         }
-        if let Some(key) =
-            key.filter(|key| self.running.is_none() && self.done.as_ref().is_none_or(|(done, _)| done != key))
-        {
+        let is_new = |key: &K| self.running.is_none() && self.done.as_ref().is_none_or(|(done, _)| done != key);
+        if let Some(key) = key.filter(is_new) {
             let task = start(&key);
             self.running = Some((key, task));
         }
     }
 
-    /// The last to finish, which may trail the key by a moment.
+    /// The last result to finish, which may trail the key by a moment.
     pub fn last(&self) -> Option<&Result<V>> {
         self.done.as_ref().map(|(_, result)| result)
     }
 
+    /// The value for exactly this key, if it is ready.
     pub fn of(&self, key: &K) -> Option<&V> {
         self.done.as_ref().filter(|(done, _)| done == key)?.1.as_ref().ok()
     }

@@ -23,7 +23,7 @@ choice! {
 }
 
 impl Tool {
-    /// The map on which its effect shows.
+    /// The map on which the tool's effect shows.
     pub fn map(self) -> Option<Pane> {
         match self {
             Self::Explore => None,
@@ -39,10 +39,10 @@ pub struct Toolbox {
     pub tool: Tool,
     /// Whether drawing adds to the selected region, instead of making a new one.
     pub adds: bool,
-    /// Of the brush, in cells.
+    /// The brush's radius, in cells.
     pub radius: f64,
     pub paints_land: bool,
-    /// Of a new grid, in degrees.
+    /// The side of a new grid's cells, in degrees.
     pub cell_size: f64,
 }
 

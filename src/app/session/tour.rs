@@ -72,7 +72,7 @@ impl Tour {
         Self { sample, stop: 0 }
     }
 
-    /// Whether the stop before asked for one, without which this has nothing to show.
+    /// Whether the stop before asked for a fit, without which this stop has nothing to show.
     pub fn follows_a_fit(self) -> bool {
         self.stop.checked_sub(1).is_some_and(|before| stops(self.sample)[before].2 == FIT)
     }

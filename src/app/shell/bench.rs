@@ -24,9 +24,10 @@ impl BenchWindow {
         let mut frames = Vec::new();
         while frames.is_empty() || self.app.is_busy() {
             let screen_rect = Some(egui::Rect::from_min_size(egui::Pos2::ZERO, [1920.0, 1080.0].into()));
-            let input =
-                RawInput { screen_rect, time: Some(self.started.elapsed().as_secs_f64()), ..Default::default() };
-            let (before, context) = (clock(), self.app.context.clone());
+            let time = Some(self.started.elapsed().as_secs_f64());
+            let input = RawInput { screen_rect, time, ..Default::default() };
+            let before = clock();
+            let context = self.app.context.clone();
             let mut output = context.run_ui(input, |ui| {
                 self.app.attend();
                 self.app.show(ui);
@@ -40,9 +41,11 @@ impl BenchWindow {
         frames
     }
 
-    /// Sends messages that end in a fit. Returns its evaluations, and adds to the frames.
+    /// Makes any edit, and fits. Returns the fit's evaluations, and adds its frames' times to `frames`.
     fn fit(&mut self, edit: Option<Edit>, frames: &mut Vec<f64>) -> usize {
-        edit.into_iter().for_each(|edit| self.app.update(Message::Session(Action::Edit(edit))));
+        if let Some(edit) = edit {
+            self.app.update(Message::Session(Action::Edit(edit)));
+        }
         self.app.update(Message::Run(Command::Fit));
         frames.extend(self.settle());
         let fit = &self.app.session.as_ref().and_then(|session| session.shown_fit()).expect("a fit was made").fit;
@@ -54,14 +57,16 @@ impl BenchWindow {
 /// Fits a project cold, and then again after moving the western border of each region a cell west.
 pub fn run(project: &Path) {
     let app = App::new(&egui::Context::default(), Preferences::default(), Opening::Paths(vec![project.into()]));
-    let (mut window, mut frames) = (BenchWindow { app, started: Instant::now() }, Vec::new());
+    let mut window = BenchWindow { app, started: Instant::now() };
+    let mut frames = Vec::new();
     window.settle();
     window.app.update(Message::Run(Command::PlayOrPause));
     let cold = window.fit(None, &mut frames);
     let domain = window.app.session.as_ref().expect("the project opens").setup().domain.clone();
     let moved = |region: Region| {
         let from = domain.outlines(region).remove(0);
-        let (mut to, west) = (from.clone(), from.iter().map(|at| at.lon).fold(f64::MAX, f64::min));
+        let west = from.iter().map(|at| at.lon).fold(f64::MAX, f64::min);
+        let mut to = from.clone();
         to.iter_mut().filter(|at| at.lon == west).for_each(|at| at.lon -= domain.grid.cell_width);
         Some(Redraw::Reshape { region, from, to })
             .filter(|change| domain.redrawn(change.clone()).is_ok_and(|new| new.regions != domain.regions))
@@ -75,17 +80,9 @@ pub fn run(project: &Path) {
     let usual = median(warm.iter().map(|&count| count as f64), Between::Interpolated).unwrap_or(0.0);
     frames.sort_by(f64::total_cmp);
     println!("  A cold fit: {cold} evaluations");
-    println!(
-        "  Refits after moving a border: median {}, {:.0}% of cold; each: {warm:?}",
-        usual,
-        100.0 * usual / cold as f64
-    );
-    let at = |share: f64| quantile(&frames, share, Between::Lower).unwrap_or(0.0);
-    println!(
-        "  {} frames while fitting and playing: median {:.1} ms, 99th percentile {:.1} ms, longest {:.1} ms",
-        frames.len(),
-        at(0.5),
-        at(0.99),
-        at(1.0)
-    );
+    let percent = 100.0 * usual / cold as f64;
+    println!("  Refits after moving a border: median {usual}, {percent:.0}% of cold; each: {warm:?}");
+    let [middle, high, longest] = [0.5, 0.99, 1.0].map(|share| quantile(&frames, share, Between::Lower).unwrap_or(0.0));
+    let summary = format!("median {middle:.1} ms, 99th percentile {high:.1} ms, longest {longest:.1} ms");
+    println!("  {} frames while fitting and playing: {summary}", frames.len());
 }

@@ -7,15 +7,18 @@ use std::time::{Duration, Instant};
 use super::App;
 use crate::app::dialogs::Dialog;
 use crate::app::session::{Action, Departure, FieldOffers, ImportPurpose, Message, PathRequest, Session, Task};
-use crate::base::Result;
 use crate::base::words::counted;
+use crate::base::{Monitor, Result};
 use crate::formats::tables::Hints;
+use crate::ocean::Cell;
 use crate::plot::PageStyle;
 use crate::project::check::Audit;
 use crate::project::design::ReplicateStudy;
 use crate::project::stock::StockWork;
 use crate::project::storage::bundle;
-use crate::project::{Intake, Opening, Pane, StockPane, design, fields, is_table, regions, stock, storage, zones};
+use crate::project::{
+    Intake, Opening, Pane, StockPane, Study, design, fields, is_table, regions, stock, storage, zones,
+};
 use crate::views::reports::{check_report, fit_report};
 use crate::views::{Picture, TableRequest};
 
@@ -29,9 +32,9 @@ fn answer<T: 'static>(
 
 impl App {
     pub fn ask(&mut self, request: PathRequest) -> Result<()> {
-        let own_file = self.session.as_ref().and_then(|session| session.study.file());
+        let own_file = self.study().and_then(Study::file);
         if let (PathRequest::Save { then }, Some(file)) = (&request, own_file) {
-            if self.session.as_ref().is_some_and(|session| session.study.is_overtaken()) {
+            if self.study().is_some_and(Study::is_overtaken) {
                 self.dialogs.push(Dialog::Overtaken(then.clone()));
                 return Ok(());
             }
@@ -48,30 +51,27 @@ impl App {
             PathRequest::Open { folder: true } | PathRequest::Shards | PathRequest::Tagest => {
                 answer(dialog.pick_folders(), |folders| folders)
             }
-            PathRequest::Open { folder: false }
-            | PathRequest::ImportRegions
-            | PathRequest::AddFields
-            | PathRequest::AddTables
-            | PathRequest::ImportZones => answer(dialog.pick_files(), |files| files),
+            // Only files to be read have no set ending.
+            _ if request.endings().is_empty() => answer(dialog.pick_files(), |files| files),
             _ => {
                 let name = suggested.file_name().unwrap_or_default().to_string_lossy();
                 let dialog = dialog.add_filter(request.endings().join(", "), request.endings()).set_file_name(name);
                 answer(dialog.save_file(), |file| vec![file])
             }
         };
-        self.errands.push(Task::spawn(&self.context, move |_| {
+        self.file_tasks.push(Task::spawn(&self.context, move |_| {
             let started = Instant::now();
             let paths: Vec<PathBuf> = pollster::block_on(answer).into_iter().map(PathBuf::from).collect();
-            // With no dialog to show, rfd answers as if for Cancel, but sooner than a person could.
+            let would_replace = |path: &PathBuf| {
+                let full = request.with_ending(path.clone());
+                full != *path && full.exists()
+            };
             Ok(match paths.first() {
+                // With no dialog to show, rfd answers as if for Cancel, but sooner than a person could.
                 None if started.elapsed() < Duration::from_millis(400) => Message::AskByTyping(request),
                 None => Message::Nothing,
                 // The dialog has asked about replacing only the name that it was given.
-                Some(path)
-                    if request.with_ending(path.clone()) != *path && request.with_ending(path.clone()).exists() =>
-                {
-                    Message::AskByTyping(request)
-                }
+                Some(path) if would_replace(path) => Message::AskByTyping(request),
                 Some(_) => Message::Chosen(request, paths),
             })
         }));
@@ -79,17 +79,14 @@ impl App {
     }
 
     pub fn ask_by_typing(&mut self, request: PathRequest) {
-        let text = if request.endings().is_empty() {
-            String::new()
-        } else {
-            self.suggested_path(&request).display().to_string()
-        };
+        let is_for_saving = !request.endings().is_empty();
+        let text = if is_for_saving { self.suggested_path(&request).display().to_string() } else { String::new() };
         self.dialogs.push(Dialog::Path { request, text, is_new: true });
     }
 
     fn suggested_path(&self, request: &PathRequest) -> PathBuf {
-        let study = self.session.as_ref().map(|session| &session.study);
-        let beside = study.and_then(|study| study.file()).or(self.preferences.recent.first().map(PathBuf::as_path));
+        let study = self.study();
+        let beside = study.and_then(Study::file).or(self.preferences.recent.first().map(PathBuf::as_path));
         let folder =
             beside.and_then(Path::parent).map(Path::to_owned).or(std::env::current_dir().ok()).unwrap_or_default();
         let project = study.map_or("project".into(), |study| {
@@ -109,7 +106,7 @@ impl App {
         }))
     }
 
-    /// Whatever is at `path` has been asked about by now.
+    /// Saves the project over whatever is at `path`. The user has been asked about that by now.
     pub fn save(&mut self, path: &Path, then: Option<Departure>) -> Result<()> {
         let Some(session) = &mut self.session else { return Ok(()) };
         session.study.save_over(path)?;
@@ -120,6 +117,7 @@ impl App {
         Ok(())
     }
 
+    /// Does what the paths were asked for.
     pub fn fulfil(&mut self, request: PathRequest, paths: Vec<PathBuf>) -> Result<()> {
         if let PathRequest::Open { .. } = request {
             self.update(Message::Leave(Departure::Open(Opening::Paths(paths))));
@@ -128,110 +126,109 @@ impl App {
         let (Some(session), Some(path)) = (&mut self.session, paths.first().cloned()) else { return Ok(()) };
         let path = request.with_ending(path);
         match request {
-            PathRequest::Save { then } => return self.save(&path, then),
-            PathRequest::SaveAs => return self.save(&path, None),
+            PathRequest::Save { then } => self.save(&path, then)?,
+            PathRequest::SaveAs => self.save(&path, None)?,
             PathRequest::AddFields => {
-                let (taken, mut warnings) = (session.study.project().fields.clone(), Vec::new());
+                let taken = session.study.project().fields.clone();
                 session.imports.push(Task::spawn(&self.context, move |_| {
-                    fields::offers(&paths, &[], &taken, &mut warnings)
-                        .map(|offers| Message::Offered(FieldOffers::new(offers, warnings)))
+                    let mut warnings = Vec::new();
+                    let offers = fields::offers(&paths, &[], &taken, &mut warnings)?;
+                    Ok(Message::Offered(FieldOffers::new(offers, warnings)))
                 }));
-                return Ok(());
             }
             PathRequest::AddTables => {
                 let hints = Hints { is_measured: session.is_in_stock(), ..Hints::default() };
                 self.prepare("Opening tables", move |_| {
                     Ok(Message::Previewed(Intake::of_tables(&paths, &hints)?, ImportPurpose::Adding))
                 });
-                return Ok(());
             }
             PathRequest::Simulated(_) | PathRequest::ArrayJob | PathRequest::Shards => {
-                self.prepare("Working on the study", move |study| {
-                    let scope = study.project().view.design.scope;
-                    match request {
-                        PathRequest::Simulated(number) => {
-                            design::write_replicate(study, &path, number).map(|_| saved(&path))
-                        }
-                        PathRequest::ArrayJob => {
-                            design::write_array_job(study, &path, scope, None).map(|_| saved(&path))
-                        }
-                        _ => {
-                            let mut trials = ReplicateStudy::new(study, scope)?;
-                            trials.merge(&path).map(|()| Message::Prepared(trials.into_edit(), vec![]))
-                        }
-                    }
-                });
-                return Ok(());
+                self.prepare("Working on the study", move |study| replicate_files(study, request, &path));
             }
             PathRequest::ImportZones => {
                 session.act(Action::ShowPane(Pane::HalfLife), &self.context)?;
                 self.prepare("Reading zones", move |study| {
                     zones::importing_zones(study, &path).map(|(edit, warnings)| Message::Prepared(edit, warnings))
                 });
-                return Ok(());
             }
             PathRequest::ImportRegions => {
                 let domain = session.setup().domain.clone();
                 session.imports.push(Task::spawn(&self.context, move |_| {
                     regions::import(&path, &domain).map(|(change, warnings)| Message::Imported(change, warnings))
                 }));
-                return Ok(());
             }
-            _ => {}
+            _ => {
+                let study = session.study.with_values(session.parameters().clone());
+                let page = PageStyle::new(self.preferences.theme, session.camera);
+                let cell = session.selected.map(|(cell, _)| cell);
+                let task =
+                    Task::spawn(&self.context, move |monitor| export(&study, request, path, page, cell, monitor));
+                self.file_tasks.push(task);
+            }
         }
-        let study = session.study.with_values(session.parameters().clone());
-        let (theme, camera, cell) = (self.preferences.theme, session.camera, session.selected.map(|(cell, _)| cell));
-        self.errands.push(Task::spawn(&self.context, move |monitor| {
-            let domain = &study.project().setup.domain;
-            let contents = match request {
-                PathRequest::Picture(pane) | PathRequest::Animation(pane) => {
-                    Picture { pane, page: PageStyle::new(theme, camera), period: None }
-                        .render(&study, &path, monitor)?
-                }
-                PathRequest::Table(table) => {
-                    Some(table.write(&TableRequest { study: &study, period: study.span(), cell }, monitor)?)
-                }
-                PathRequest::Covariate => {
-                    study.export(&path, &StockPane::Kriged.csv(&stock::find(&study, StockWork::Atlas, monitor)?)?)?;
-                    return Ok(Message::Chosen(PathRequest::AddFields, vec![path]));
-                }
-                PathRequest::Tagest => {
-                    let notes = storage::write_tagest(&study, &path)?.len();
-                    return Ok(if notes == 0 {
-                        saved(&path)
-                    } else {
-                        Message::Notify(format!(
-                            "Saved. README.txt there has {} on what was left out or renamed",
-                            counted(notes, "note")
-                        ))
-                    });
-                }
-                PathRequest::Report => Some(check_report(&study, &Audit::new(&study)).into()),
-                PathRequest::ExportFields => Some(fields::netcdf(&study)?),
-                PathRequest::FitReport => Some(fit_report(&study, monitor)?.into()),
-                PathRequest::Bundle => return bundle::write_bundle(&study, &path).map(|()| saved(&path)),
-                _ => Some(regions::export(domain)?),
-            };
-            contents.map_or(Ok(Message::Nothing), |contents| study.export(&path, &contents).map(|()| saved(&path)))
-        }));
         Ok(())
     }
 }
 
-/// What to do with files that are dropped on the window: add them to the open project if they can join it, and else open them.
+/// Writes a replicate's data or an array job, or merges the job's shards.
+fn replicate_files(study: &Study, request: PathRequest, path: &Path) -> Result<Message> {
+    let scope = study.project().view.design.scope;
+    match request {
+        PathRequest::Simulated(number) => design::write_replicate(study, path, number).map(|_| saved(path)),
+        PathRequest::ArrayJob => design::write_array_job(study, path, scope, None).map(|_| saved(path)),
+        _ => {
+            let mut replicates = ReplicateStudy::new(study, scope)?;
+            replicates.merge(path).map(|()| Message::Prepared(replicates.into_edit(), vec![]))
+        }
+    }
+}
+
+/// Writes a picture, table, report or other export. `cell` is the one selected on the maps.
+fn export(
+    study: &Study,
+    request: PathRequest,
+    path: PathBuf,
+    page: PageStyle,
+    cell: Option<Cell>,
+    monitor: Monitor,
+) -> Result<Message> {
+    let contents = match request {
+        PathRequest::Picture(pane) | PathRequest::Animation(pane) => {
+            Picture { pane, page, period: None }.render(study, &path, monitor)?
+        }
+        PathRequest::Table(table) => Some(table.write(&TableRequest { study, period: study.span(), cell }, monitor)?),
+        PathRequest::Covariate => {
+            study.export(&path, &StockPane::Kriged.csv(&stock::find(study, StockWork::Atlas, monitor)?)?)?;
+            return Ok(Message::Chosen(PathRequest::AddFields, vec![path]));
+        }
+        PathRequest::Tagest => {
+            let notes = storage::write_tagest(study, &path)?.len();
+            let text =
+                format!("Saved. README.txt there has {} on what was left out or renamed", counted(notes, "note"));
+            return Ok(if notes == 0 { saved(&path) } else { Message::Notify(text) });
+        }
+        PathRequest::Report => Some(check_report(study, &Audit::new(study)).into()),
+        PathRequest::ExportFields => Some(fields::netcdf(study)?),
+        PathRequest::FitReport => Some(fit_report(study, monitor)?.into()),
+        PathRequest::Bundle => return bundle::write_bundle(study, &path).map(|()| saved(&path)),
+        _ => Some(regions::export(&study.project().setup.domain)?),
+    };
+    contents.map_or(Ok(Message::Nothing), |contents| study.export(&path, &contents).map(|()| saved(&path)))
+}
+
+/// Files that are dropped on the window are added to the open project if they can join it, and else opened.
 pub fn dropped(paths: Vec<PathBuf>, session: Option<&Session>) -> Message {
     let hints = Hints { is_measured: session.is_some_and(Session::is_in_stock), ..Hints::default() };
     let regions: Vec<PathBuf> = paths.iter().filter(|path| regions::is_regions(path)).cloned().collect();
-    match () {
-        () if session.is_none() || paths.iter().any(|path| bundle::is_bundle(path)) => {
-            Message::Leave(Departure::Open(Opening::Paths(paths)))
-        }
-        () if !regions.is_empty() => Message::Chosen(PathRequest::ImportRegions, regions),
-        () if paths.iter().all(|path| is_table(path, &hints)) => Message::Chosen(PathRequest::AddTables, paths),
-        () if paths.iter().all(|path| fields::looks_like_fields(path)) => {
-            Message::Chosen(PathRequest::AddFields, paths)
-        }
-        () => Message::Leave(Departure::Open(Opening::Paths(paths))),
+    let may_join = session.is_some() && !paths.iter().any(|path| bundle::is_bundle(path));
+    if may_join && !regions.is_empty() {
+        Message::Chosen(PathRequest::ImportRegions, regions)
+    } else if may_join && paths.iter().all(|path| is_table(path, &hints)) {
+        Message::Chosen(PathRequest::AddTables, paths)
+    } else if may_join && paths.iter().all(|path| fields::looks_like_fields(path)) {
+        Message::Chosen(PathRequest::AddFields, paths)
+    } else {
+        Message::Leave(Departure::Open(Opening::Paths(paths)))
     }
 }
 

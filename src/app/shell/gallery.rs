@@ -32,7 +32,7 @@ struct Card {
 enum Thumbnail {
     Density(Box<(Study, Prediction)>),
     Tags(Box<Audit>),
-    /// A table of series; or of samples, with their layout.
+    /// A table of series, or a table of samples with its kriging grid.
     Measured(Box<(Measurements, Option<KrigingGrid>)>),
 }
 
@@ -66,9 +66,8 @@ impl Gallery {
             ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| {
                 ui.add_space(((room.height() - 800.0) / 3.0).max(12.0));
                 ui.label(RichText::new("Where do the fish go?").font(style::font(34.0, true)));
-                ui.label(
-                    RichText::new("See your tags on a map, and fit their movement and mortality.").size(17.0).weak(),
-                );
+                let subtitle = "See your tags on a map, and fit their movement and mortality.";
+                ui.label(RichText::new(subtitle).size(17.0).weak());
                 ui.add_space(16.0);
                 ui.spacing_mut().item_spacing.x = 14.0;
                 ui.columns_const(|[left, middle, third, right]| {
@@ -110,40 +109,39 @@ impl Gallery {
     }
 }
 
+impl Thumbnail {
+    fn figure(&self, theme: Theme) -> Option<Figure<'_>> {
+        Some(match self {
+            Self::Density(both) => ViewContext::new(&both.0, &both.1, theme).figure(Pane::Density),
+            Self::Tags(audit) => CheckContext { audit, fleet: None, site: None, theme }.figure(CheckPane::Tags),
+            Self::Measured(both) => match &both.1 {
+                Some(layout) => Figure::Map(sketch_samples(&both.0, layout, theme).into()),
+                None => Figure::Chart(sketch_series(&both.0)?),
+            },
+        })
+    }
+}
+
 impl Card {
     fn show(&mut self, ui: &mut Ui, theme: Theme, out: &mut Outbox) {
         if let Some(Ok(picture)) = self.drawing.finished() {
             self.picture = Some(picture);
         }
         card(ui, |ui| {
-            let (response, painter) =
-                ui.allocate_painter(vec2(ui.available_width(), 0.42 * ui.available_width()), Sense::CLICK);
-            let figure = self.picture.as_ref().and_then(|picture| {
-                Some(match picture {
-                    Thumbnail::Density(both) => ViewContext::new(&both.0, &both.1, theme).figure(Pane::Density),
-                    Thumbnail::Tags(audit) => {
-                        CheckContext { audit, fleet: None, site: None, theme }.figure(CheckPane::Tags)
-                    }
-                    Thumbnail::Measured(both) => match &both.1 {
-                        Some(layout) => Figure::Map(sketch_samples(&both.0, layout, theme).into()),
-                        None => Figure::Chart(sketch_series(&both.0)?),
-                    },
-                })
-            });
+            let size = vec2(ui.available_width(), 0.42 * ui.available_width());
+            let (response, painter) = ui.allocate_painter(size, Sense::CLICK);
+            let frame = paint::frame(response.rect);
+            let figure = self.picture.as_ref().and_then(|picture| picture.figure(theme));
             if let Some(Figure::Chart(chart)) = &figure {
-                paint::scene(&painter, chart.draw(paint::frame(response.rect), theme.palette()));
+                paint::scene(&painter, chart.draw(frame, theme.palette()));
             } else if let Some(Figure::Map(map)) = figure {
-                let (frame, extent) = (paint::frame(response.rect), map.domain.grid.extent());
-                let [width, height] = Projection::proportions(&map.domain.grid);
-                let filling = (f64::from(frame.width() / frame.height()) * height / width).max(1.0); // A coast is shown whole.
-                let filling = if matches!(self.picture, Some(Thumbnail::Measured(_))) { 1.0 } else { filling };
-                paint::scene(
-                    &painter,
-                    map.draw_plot(
-                        &Projection::new(frame, &map.domain.grid, Camera::looking_at(extent.centre(), filling, extent)),
-                        theme.palette(),
-                    ),
-                );
+                let grid = &map.domain.grid;
+                let [width, height] = Projection::proportions(grid);
+                // A map is zoomed to fill the card, but a coast with samples is shown whole.
+                let filling = (f64::from(frame.width() / frame.height()) * height / width).max(1.0);
+                let zoom = if matches!(self.picture, Some(Thumbnail::Measured(_))) { 1.0 } else { filling };
+                let camera = Camera::looking_at(grid.extent().centre(), zoom, grid.extent());
+                paint::scene(&painter, map.draw_plot(&Projection::new(frame, grid, camera), theme.palette()));
             }
             ui.add_space(4.0);
             ui.label(bold(self.sample.label()));
@@ -151,10 +149,8 @@ impl Card {
                 ui.set_min_height(50.0);
                 ui.weak(self.sample.help())
             });
-            let button = ui
-                .horizontal(|ui| ui.add(primary("Open the sample").min_size(vec2(0.0, 28.0))))
-                .inner
-                .accessible_name(format!("Open {}", self.sample.key()));
+            let button = ui.horizontal(|ui| ui.add(primary("Open the sample").min_size(vec2(0.0, 28.0)))).inner;
+            let button = button.accessible_name(format!("Open {}", self.sample.key()));
             if button.clicked() || response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
                 out.send(Message::Leave(Departure::Open(Opening::Sample(self.sample))));
             }

@@ -18,7 +18,8 @@ pub fn open_window(opening: Opening) -> Result<()> {
         .with_icon(IconData { rgba: icon(128), width: 128, height: 128 })
         .with_inner_size([1600.0, 940.0])
         .with_min_inner_size([1000.0, 600.0]);
-    let (options, has_opened) = (eframe::NativeOptions { viewport, ..Default::default() }, Cell::new(false));
+    let options = eframe::NativeOptions { viewport, ..Default::default() };
+    let has_opened = Cell::new(false);
     let create: eframe::AppCreator = Box::new(|creation| {
         has_opened.set(true);
         Ok(Box::new(App::new(&creation.egui_ctx, Preferences::load(), opening)))
@@ -31,7 +32,7 @@ pub fn open_window(opening: Opening) -> Result<()> {
         Ok(Err(error)) => cannot_open(&error.to_string()),
         Err(fault) => cannot_open(&fault),
     };
-    // Started from its icon, it has no terminal that stays to be read.
+    // A program started from its icon has no terminal that stays to be read.
     if !std::io::IsTerminal::is_terminal(&std::io::stderr()) && cfg!(target_os = "macos") || cfg!(windows) {
         rfd::MessageDialog::new().set_title("Tagdrift").set_description(problem.to_string()).show();
     }
@@ -39,10 +40,8 @@ pub fn open_window(opening: Opening) -> Result<()> {
 }
 
 fn closed(fault: &str) -> Problem {
-    Problem::new(
-        format!("a fault closed the window ({fault})"),
-        "Start Tagdrift again, and it will offer any unsaved work. Please report the fault",
-    )
+    let remedy = "Start Tagdrift again, and it will offer any unsaved work. Please report the fault";
+    Problem::new(format!("a fault closed the window ({fault})"), remedy)
 }
 
 fn cannot_open(error: &str) -> Problem {

@@ -1,9 +1,9 @@
 //! The menus.
 
-use eframe::egui::Ui;
+use eframe::egui::{ScrollArea, Ui};
 
 use crate::app::session::{Command, Message, Outbox, PathRequest, Session};
-use crate::app::widgets::{Scrolling, export_menu};
+use crate::app::widgets::{Scrolling, button_clicked, export_menu};
 use crate::base::Choice;
 use crate::project::Sample;
 use crate::project::check::Workspace;
@@ -59,25 +59,24 @@ fn export(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     }
     ui.separator();
     items(ui, &[&[Command::FitReport]], Some(session), out);
-    for (label, help, request) in [
-        ("Report of the checks…", "The findings and their maps, as one HTML page", PathRequest::Report),
-        (
-            "All fields as NetCDF…",
-            "The movement, the tags and the covariates of every month",
-            PathRequest::ExportFields,
-        ),
-        ("tagest's files…", "The domain, the tags and the effort, as the model takes them", PathRequest::Tagest),
-    ] {
-        if ui.button(label).on_hover_text(help).clicked() {
-            out.send(Message::Ask(request));
+    let mut item = |label, help, request| {
+        if button_clicked(ui, label, help) {
+            out.ask(request);
         }
-    }
+    };
+    item("Report of the checks…", "The findings and their maps, as one HTML page", PathRequest::Report);
+    item(
+        "All fields as NetCDF…",
+        "The movement, the tags and the covariates of every month",
+        PathRequest::ExportFields,
+    );
+    item("tagest's files…", "The domain, the tags and the effort, as the model takes them", PathRequest::Tagest);
     ui.menu_button("Tables", |ui| {
-        // There are more than a small screen is high.
-        eframe::egui::ScrollArea::vertical().max_height(480.0).follow(ui, |ui| {
+        // There are more tables than fit on a small screen.
+        ScrollArea::vertical().max_height(480.0).follow(ui, |ui| {
             for table @ Table { about: (_, label, help), .. } in Table::all() {
-                if ui.button(format!("{label}…")).on_hover_text(help).clicked() {
-                    out.send(Message::Ask(PathRequest::Table(AnyTable::Project(table))));
+                if button_clicked(ui, format!("{label}…"), help) {
+                    out.ask(PathRequest::Table(AnyTable::Project(table)));
                 }
             }
         });

@@ -30,19 +30,19 @@ struct App {
     gallery: Gallery,
     /// The open project. Without one the gallery shows.
     session: Option<Session>,
-    /// What is being read, by name.
+    /// The project that is being read, with its name.
     opening: Option<(String, Task<Message>)>,
-    /// That of the open project when its user chose to leave it.
+    /// The open project's revision when its user chose to leave it.
     revision_given_up: u64,
     /// File dialogs and exports, each of which ends in a message.
-    errands: Vec<Task<Message>>,
-    /// Only the last is shown.
+    file_tasks: Vec<Task<Message>>,
+    /// A stack of dialogs, of which only the last is shown.
     dialogs: Vec<Dialog>,
     /// Whether to try the desktop's own file dialogs.
     has_native_dialogs: bool,
     notice: Option<Notice>,
     tour: Option<Tour>,
-    /// On the whole screen, larger, and with no side panels.
+    /// Whether the window fills the screen, drawn larger and with no side panels.
     is_presenting: bool,
     title: String,
     is_quitting: bool,
@@ -62,7 +62,7 @@ impl App {
             session: None,
             opening: None,
             revision_given_up: 0,
-            errands: vec![],
+            file_tasks: vec![],
             dialogs: Vec::from_iter((!abandoned.is_empty()).then_some(Dialog::Recovery(abandoned))),
             has_native_dialogs: true,
             notice: None,
@@ -99,7 +99,7 @@ impl App {
         super::dialogs::drop_hint(ui);
     }
 
-    /// Keys, dropped files and the window's close button.
+    /// Turns keys, dropped files and the window's close button into messages.
     fn listen(&self, out: &mut Outbox) {
         if self.dialogs.is_empty() {
             super::session::listen(&self.context, self.had_keyboard, out);
@@ -117,11 +117,8 @@ impl App {
 
     fn name_window(&mut self) {
         let title = self.session.as_ref().map_or("Tagdrift".into(), |session| {
-            format!(
-                "{}{} – Tagdrift",
-                session.study.project().name,
-                if session.is_unsaved() { " (unsaved)" } else { "" }
-            )
+            let unsaved = if session.is_unsaved() { " (unsaved)" } else { "" };
+            format!("{}{} – Tagdrift", session.study.project().name, unsaved)
         });
         if title != self.title {
             self.context.send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
@@ -129,6 +126,7 @@ impl App {
         }
     }
 
+    /// The part of a frame that draws nothing: it acts on finished work and on input.
     fn attend(&mut self) {
         let mut out = Outbox::default();
         self.collect(&mut out);
@@ -146,10 +144,8 @@ impl App {
 
     fn is_busy(&self) -> bool {
         let is_previewing = matches!(self.dialogs.last(), Some(Dialog::Tables(dialog)) if dialog.is_busy());
-        is_previewing
-            || self.opening.is_some()
-            || !self.errands.is_empty()
-            || self.session.as_ref().is_some_and(Session::is_busy)
+        let has_tasks = self.opening.is_some() || !self.file_tasks.is_empty();
+        is_previewing || has_tasks || self.session.as_ref().is_some_and(Session::is_busy)
     }
 }
 

@@ -4,7 +4,7 @@ use eframe::egui::{self, Button, Label, RichText, Ui};
 
 use super::{App, menus};
 use crate::app::session::{Command, Outbox, Session};
-use crate::app::widgets::{bold, on_right, primary, style};
+use crate::app::widgets::{bold, on_right, primary, progress_bar, style};
 use crate::base::Choice;
 use crate::project::check::Workspace;
 
@@ -45,15 +45,14 @@ fn tabs(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         Command::Switch(workspace).attach(tab.accessible_name(format!("{} workspace", workspace.label())), out);
     }
     ui.add_space(12.0);
-    for (command, is_possible) in
-        [(Command::Undo, session.history.can_undo()), (Command::Redo, session.history.can_redo())]
-    {
+    let history = &session.history;
+    for (command, is_possible) in [(Command::Undo, history.can_undo()), (Command::Redo, history.can_redo())] {
         command.attach(ui.add_enabled(is_possible, Button::new(command.label())), out);
     }
     ui.add_space(12.0);
 }
 
-/// What the hidden panels would have offered first.
+/// The controls of a presentation: its way out, and what the hidden panels would have offered first.
 fn presenting(ui: &mut Ui, session: Option<&Session>, out: &mut Outbox) {
     Command::Present.attach(ui.button("End the presentation"), out);
     let Some(session) = session else { return };
@@ -74,7 +73,7 @@ fn status(ui: &mut Ui, app: &App, out: &mut Outbox) {
     let jobs = app.session.iter().flat_map(|session| {
         session.jobs.iter().map(|(_, task)| task.stage).chain(session.imports.iter().map(|task| task.stage))
     });
-    let stage = jobs.chain(app.errands.iter().map(|task| task.stage)).flatten().next();
+    let stage = jobs.chain(app.file_tasks.iter().map(|task| task.stage)).flatten().next();
     if app.session.as_ref().is_some_and(Session::is_unsaved) && !app.is_presenting {
         Command::Save.attach(ui.add(Button::new(Command::Save.label()).fill(ui.visuals().selection.bg_fill)), out);
         if stage.is_none() {
@@ -90,13 +89,7 @@ fn status(ui: &mut Ui, app: &App, out: &mut Outbox) {
     }
     if let Some(stage) = stage {
         Command::StopWork.button(ui, out);
-        ui.add(
-            egui::ProgressBar::new(stage.share() as f32)
-                .desired_width(200.0)
-                .desired_height(20.0)
-                .corner_radius(5)
-                .text(stage.doing),
-        );
+        ui.add(progress_bar(stage.share(), 20.0).desired_width(200.0).text(stage.doing));
     } else if app.is_busy() {
         // The window is woken by its work, so this dot needs no animation.
         ui.weak("•").accessible_name("Working");

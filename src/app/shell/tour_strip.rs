@@ -7,16 +7,15 @@ use crate::app::widgets::{bold, on_right, primary, style};
 
 impl Tour {
     pub fn show(self, ui: &mut Ui, out: &mut Outbox) {
-        let (all, fill) = (stops(self.sample), ui.visuals().panel_fill.lerp_to_gamma(style::ACCENT, 0.2));
-        let (TourStop(_, text, demonstration), is_last) = (&all[self.stop], self.stop + 1 == all.len());
+        let all = stops(self.sample);
+        let TourStop(_, text, demonstration) = &all[self.stop];
+        let is_last = self.stop + 1 == all.len();
+        let fill = ui.visuals().panel_fill.lerp_to_gamma(style::ACCENT, 0.2);
         let strip = Panel::top("tour").frame(Frame::new().fill(fill).inner_margin(Margin::symmetric(12, 4)));
         strip.resizable(false).exact_size(50.0).show(ui, |ui| {
             on_right(ui, |ui| {
-                if ui
-                    .add_enabled(!is_last, Button::new("Skip the tour"))
-                    .on_hover_text("It stays in the Help menu")
-                    .clicked()
-                {
+                let skip = ui.add_enabled(!is_last, Button::new("Skip the tour"));
+                if skip.on_hover_text("It stays in the Help menu").clicked() {
                     out.send(Message::Tour(None));
                 }
                 if ui.add(primary(if is_last { "Done" } else { "Next" }).min_size([64.0, 0.0].into())).clicked() {

@@ -27,8 +27,10 @@ impl App {
             task.finished().map(|result| out.send(result.unwrap_or_else(Message::Complain))).is_none()
         };
         self.opening.take_if(|(_, task)| !is_running(task));
-        self.errands.retain_mut(&mut is_running);
-        self.session.iter_mut().for_each(|session| session.imports.retain_mut(&mut is_running));
+        self.file_tasks.retain_mut(&mut is_running);
+        if let Some(session) = &mut self.session {
+            session.imports.retain_mut(&mut is_running);
+        }
     }
 
     pub fn deliver(&mut self, out: Outbox) {
@@ -38,8 +40,8 @@ impl App {
         out.0.into_iter().for_each(|message| self.update(message));
         let Some(session) = &mut self.session else { return };
         let outcome = session.advance(&self.context);
-        if let Some(folder) = self.preferences.autosaves.as_ref().filter(|_| session.is_unsaved() && !self.is_quitting)
-        {
+        let needs_autosave = session.is_unsaved() && !self.is_quitting;
+        if let Some(folder) = self.preferences.autosaves.as_ref().filter(|_| needs_autosave) {
             session.autosaver.follow(&self.context, folder, &session.study, session.revision);
         }
         self.warn(outcome.err());
@@ -58,9 +60,7 @@ impl App {
             Message::Reach(goal) => {
                 goal.messages(self.session.as_ref()).into_iter().for_each(|message| self.update(message))
             }
-            Message::StartTour(sample)
-                if self.session.as_ref().is_some_and(|session| session.study.sample() == Some(sample)) =>
-            {
+            Message::StartTour(sample) if self.study().and_then(Study::sample) == Some(sample) => {
                 self.update(Message::Tour(Some(Tour::of(sample))))
             }
             Message::StartTour(sample) => {
@@ -70,16 +70,14 @@ impl App {
             Message::Tour(tour) => {
                 self.tour = tour;
                 self.update(tour.map_or(Message::Nothing, |tour| Message::Reach(tour.view())));
-                let is_unfitted = self.session.as_ref().is_some_and(|session| session.study.project().fits.is_empty());
+                let is_unfitted = self.study().is_some_and(|study| study.project().fits.is_empty());
                 if is_unfitted && tour.is_some_and(Tour::follows_a_fit) {
                     self.run(Command::Fit)?;
                 }
             }
             Message::Unpacked(project) => {
-                self.update(Message::Notify(format!(
-                    "Unpacked the bundle into {}",
-                    project.parent().unwrap_or(&project).display()
-                )));
+                let folder = project.parent().unwrap_or(&project);
+                self.update(Message::Notify(format!("Unpacked the bundle into {}", folder.display())));
                 self.open(Opening::Paths(vec![project]));
             }
             Message::Leave(departure) if self.session.as_ref().is_some_and(Session::is_unsaved) => {
@@ -103,13 +101,14 @@ impl App {
             Message::Offered(dialog) => self.dialogs.push(Dialog::Fields(dialog)),
             Message::TryFields(fields, dialog) => self.try_fields(fields, dialog),
             Message::Admitted(edit, warnings) => {
-                let first = if let Edit::SetFields(fields) = &edit {
-                    fields.first().map(|field| field.name.clone())
-                } else {
-                    None
+                let first = match &edit {
+                    Edit::SetFields(fields) => fields.first().map(|field| field.name.clone()),
+                    _ => None,
                 };
                 self.act(Action::Edit(edit));
-                first.into_iter().for_each(|name| self.act(Action::ShowField(name)));
+                if let Some(name) = first {
+                    self.act(Action::ShowField(name));
+                }
                 self.warn(warnings.into_iter().map(|warning| Problem { file: None, ..warning }));
             }
             Message::Previewed(intake, purpose) => self.dialogs.push(Dialog::Tables(TableDialog::new(intake, purpose))),
@@ -126,8 +125,8 @@ impl App {
                 let Some(session) = &mut self.session else { return Ok(()) };
                 let study = session.study.clone();
                 session.imports.push(Task::spawn(&self.context, move |monitor| {
-                    Ok(design::suggested_plan(&study, budget, &barred, monitor)?
-                        .map_or(Message::Nothing, Message::Suggested))
+                    let plan = design::suggested_plan(&study, budget, &barred, monitor)?;
+                    Ok(plan.map_or(Message::Nothing, Message::Suggested))
                 }));
             }
             Message::Suggested(plan) => {
@@ -139,29 +138,19 @@ impl App {
                 let is_data = matches!(edit, Edit::Data(..));
                 self.act(Action::Edit(edit));
                 self.warn(warnings);
-                let study = self
-                    .session
-                    .as_ref()
-                    .map(|session| &session.study)
-                    .filter(|study| is_data && needs_fleets_matched(study));
-                self.dialogs.extend(study.map(|study| Dialog::Fleets(FleetDialog::new(study))));
+                if let Some(study) = self.study().filter(|study| is_data && needs_fleets_matched(study)) {
+                    self.dialogs.push(Dialog::Fleets(FleetDialog::new(study)));
+                }
             }
             Message::CopyCommand(copied) => {
                 let Some(session) = &self.session else { return Ok(()) };
-                self.context.copy_text(command_line::quoted(&command_line::words(
-                    session,
-                    self.preferences.theme,
-                    copied,
-                )));
-                let is_on_disk = session.study.file().is_some() && !session.is_unsaved();
-                self.update(Message::Notify(
-                    if is_on_disk {
-                        "Copied the command."
-                    } else {
-                        "Copied the command. Save the project before you run it."
-                    }
-                    .into(),
-                ));
+                let words = command_line::words(session, self.preferences.theme, copied);
+                self.context.copy_text(command_line::quoted(&words));
+                let text = match session.study.file() {
+                    Some(_) if !session.is_unsaved() => "Copied the command.",
+                    _ => "Copied the command. Save the project before you run it.",
+                };
+                self.update(Message::Notify(text.into()));
             }
             Message::DiscardAutosave(file) => Autosave::claim(file)?.discard(),
             Message::Ask(request) => self.ask(request)?,
@@ -170,7 +159,7 @@ impl App {
             Message::Notify(text) => self.notice = Some(Notice::news(text, self.now())),
             Message::Warn(problem) => self.warn([problem]),
             Message::SaveOver(then) => {
-                let file = self.session.as_ref().and_then(|session| session.study.file()).map(Path::to_owned);
+                let file = self.study().and_then(Study::file).map(Path::to_owned);
                 file.map_or(Ok(()), |file| self.save(&file, then))?;
             }
             Message::Complain(problem) => return Err(problem),
@@ -178,6 +167,10 @@ impl App {
             Message::Nothing => {}
         }
         Ok(())
+    }
+
+    pub fn study(&self) -> Option<&Study> {
+        self.session.as_ref().map(|session| &session.study)
     }
 
     /// Works on the open project in the background.
@@ -198,7 +191,7 @@ impl App {
         });
     }
 
-    /// What goes wrong with an edit needs no answer, so it does not interrupt the drawing.
+    /// Acts on the open project. What goes wrong needs no answer, so it does not interrupt the drawing.
     fn act(&mut self, action: Action) {
         let outcome = self.session.as_mut().map_or(Ok(vec![]), |session| session.act(action, &self.context));
         self.warn(outcome.unwrap_or_else(|problem| vec![problem]));
@@ -208,9 +201,11 @@ impl App {
         self.notice = Notice::warning(problems, self.now()).or(self.notice.take());
     }
 
-    /// Its work has been saved or given up by now.
+    /// Closes the project, whose work has been saved or given up by now.
     fn end_session(&mut self) {
-        self.session.take().iter_mut().for_each(|session| session.autosaver.discard());
+        if let Some(mut session) = self.session.take() {
+            session.autosaver.discard();
+        }
         self.tour = None;
     }
 
@@ -295,9 +290,8 @@ impl App {
         if session.study.warnings.iter().any(|warning| !was_previewed || Intake::is_of_several(warning)) {
             self.dialogs.push(Dialog::Warnings(session.study.warnings.clone()));
         }
-        if let Some(sample) =
-            session.study.sample().filter(|&sample| !session.is_unsaved() && self.preferences.toured.insert(sample))
-        {
+        let is_first_visit = |sample: &_| !session.is_unsaved() && self.preferences.toured.insert(*sample);
+        if let Some(sample) = session.study.sample().filter(is_first_visit) {
             self.preferences.store();
             self.tour = Some(Tour::of(sample));
         }
@@ -306,7 +300,8 @@ impl App {
     }
 
     fn run(&mut self, command: Command) -> Result<()> {
-        let (now, preferences) = (self.now(), &mut self.preferences);
+        let now = self.now();
+        let preferences = &mut self.preferences;
         match (command, &mut self.session) {
             (_, session) if !command.applies_to(session.as_ref()) => {}
             (Command::Palette, _) => self.dialogs.push(Dialog::Palette(Default::default())),
@@ -341,22 +336,17 @@ impl App {
             (Command::CancelFit, Some(session)) if session.design.is_replicating() => {
                 self.act(Action::Design(DesignAction::Stop))
             }
-
             (Command::Fit, Some(session)) => session.fitting.start(FitCause::Asked),
             (Command::CancelFit, Some(session)) if session.draft.is_some() => session.draft = None,
-            (Command::CancelFit, Some(session))
-                if self.is_presenting && !session.fitting.is_running() && session.toolbox.tool == Tool::Explore =>
-            {
+            (Command::CancelFit, Some(session)) if session.fitting.is_running() => session.fitting.cancel(),
+            (Command::CancelFit, Some(session)) if self.is_presenting && session.toolbox.tool == Tool::Explore => {
                 self.run(Command::Present)?
             }
-            (Command::CancelFit, Some(session)) if !session.fitting.is_running() => {
-                session.toolbox.tool = Tool::Explore
-            }
-            (Command::CancelFit, Some(session)) => session.fitting.cancel(),
+            (Command::CancelFit, Some(session)) => session.toolbox.tool = Tool::Explore,
             (Command::StopWork, Some(session)) => {
                 session.jobs.clear();
                 session.imports.clear();
-                self.errands.retain(|task| task.stage.is_none());
+                self.file_tasks.retain(|task| task.stage.is_none());
             }
             (Command::PlayOrPause, Some(session)) => session.play_or_pause(now),
             (Command::PreviousMonth, _) => self.act(Action::Step(-1)),

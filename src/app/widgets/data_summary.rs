@@ -2,7 +2,7 @@
 
 use eframe::egui::{RichText, Ui};
 
-use super::{facts, section};
+use super::{button_clicked, facts, section};
 use crate::app::session::{Command, Message, Outbox, Session};
 use crate::base::words::{counted, thousands};
 use crate::data::RecordKind;
@@ -12,7 +12,8 @@ use crate::project::check::Workspace;
 
 pub fn data_summary(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     section(ui, "Data");
-    let (study, setup) = (&session.study, session.setup());
+    let study = &session.study;
+    let setup = session.setup();
     let share = |kind| {
         let tally = study.survey().ledger.tally(kind);
         let of = (tally.used < tally.total()).then(|| format!(" of {}", thousands(tally.total())));
@@ -27,40 +28,33 @@ pub fn data_summary(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let fixes = setup.has_tracks.then(|| ("Fixes", share(RecordKind::Fix)));
     facts(ui, "data", rows.into_iter().chain(fixes).map(|(name, value)| (name.into(), value)));
     if !study.survey().has_observations() && !setup.has_tracks {
-        let advice = match () {
-            () if study.records.recaptures.is_empty() => {
-                "There are no recaptures to fit. Add tables of tags in Check data."
-            }
-            () if setup.fleets.is_empty() && setup.has_mortality() => {
-                "There is no effort. Add it, or assume it even, in Check data."
-            }
-            () if study.survey().ledger.has_only_unused_effort() => "No effort is within the grid and the months.",
-            () => "No recapture is used. Match the fleets, or see why in the ledger.",
+        let advice = if study.records.recaptures.is_empty() {
+            "There are no recaptures to fit. Add tables of tags in Check data."
+        } else if setup.fleets.is_empty() && setup.has_mortality() {
+            "There is no effort. Add it, or assume it even, in Check data."
+        } else if study.survey().ledger.has_only_unused_effort() {
+            "No effort is within the grid and the months."
+        } else {
+            "No recapture is used. Match the fleets, or see why in the ledger."
         };
         ui.colored_label(ui.visuals().warn_fg_color, advice);
         let is_offered = setup.has_mortality() && !study.records.recaptures.is_empty();
-        if is_offered
-            && ui
-                .button("Fit movement alone")
-                .on_hover_text("With the Kalman engine, which then needs no effort")
-                .clicked()
-        {
+        let help = "With the Kalman engine, which then needs no effort";
+        if is_offered && button_clicked(ui, "Fit movement alone", help) {
             let deaths = if setup.fleets.is_empty() { Deaths::Auto } else { Deaths::Ignore };
             out.edit(Edit::setup(setup, |setup| {
                 (setup.engine, setup.tag_options.mortality) = (Engine::Kalman, deaths)
             }));
-            [Command::Switch(Workspace::Explore), Command::Fit]
-                .into_iter()
-                .for_each(|command| out.send(Message::Run(command)));
+            out.send(Message::Run(Command::Switch(Workspace::Explore)));
+            out.send(Message::Run(Command::Fit));
         }
     }
     ui.horizontal_wrapped(|ui| {
         Command::Ledger.button(ui, out);
         Command::Fleets.button(ui, out);
         if !study.warnings.is_empty() {
-            let label = RichText::new(format!("{}…", counted(study.warnings.len(), "warning")))
-                .color(ui.visuals().warn_fg_color);
-            Command::Warnings.attach(ui.button(label), out);
+            let label = RichText::new(format!("{}…", counted(study.warnings.len(), "warning")));
+            Command::Warnings.attach(ui.button(label.color(ui.visuals().warn_fg_color)), out);
         }
     });
 }

@@ -4,7 +4,7 @@ use eframe::egui::{self, Rect, Response, ScrollArea, Sense, Ui, UiBuilder, Vec2,
 
 use super::{bold, copy_command, facts, paint, pointer_tip};
 use crate::app::session::command_line::CopiedCommand;
-use crate::app::session::{Action, Command, Message, Outbox, PathRequest};
+use crate::app::session::{Action, Command, Outbox, PathRequest};
 use crate::ocean::Domain;
 use crate::plot::{Camera, Figure, Map, PageStyle, Projection, ReadOut};
 use crate::project::Pane;
@@ -15,8 +15,8 @@ pub const GAP: f32 = 6.0;
 /// Maps take the grid in which they are largest, filled a column at a time, and charts go below them.
 /// Any maps have at least `least_share` of the height.
 pub fn places(room: Rect, maps_then_charts: &[&Figure], domain: &Domain, least_share: f32) -> Vec<Rect> {
-    let (maps, charts) =
-        maps_then_charts.split_at(maps_then_charts.partition_point(|figure| matches!(figure, Figure::Map(_))));
+    let first_chart = maps_then_charts.partition_point(|figure| matches!(figure, Figure::Map(_)));
+    let (maps, charts) = maps_then_charts.split_at(first_chart);
     let rows_of = |figure: &Figure| if let Figure::Charts(panel) = figure { panel.shape()[1] as usize } else { 1 };
     let share = match (maps.len(), charts.len()) {
         (0, _) => 0.0,
@@ -30,21 +30,16 @@ pub fn places(room: Rect, maps_then_charts: &[&Figure], domain: &Domain, least_s
     let (upper, lower) = room.split_top_bottom_at_fraction(share);
     let grid = |area: Rect, count: usize, rows: usize| -> Vec<Rect> {
         let size = area.size() / vec2(count.div_ceil(rows) as f32, rows as f32);
-        (0..count)
-            .map(|i| {
-                Rect::from_min_size(area.min + size * vec2((i / rows) as f32, (i % rows) as f32), size - vec2(0.0, GAP))
-            })
-            .collect()
+        let corner = |i: usize| area.min + size * vec2((i / rows) as f32, (i % rows) as f32);
+        (0..count).map(|i| Rect::from_min_size(corner(i), size - vec2(0.0, GAP))).collect()
     };
     let best = |area, count, merit: &dyn Fn(Rect) -> f64| {
-        (1..=count)
-            .map(|rows| grid(area, count, rows))
-            .max_by(|a, b| merit(a[0]).total_cmp(&merit(b[0])))
-            .unwrap_or_default()
+        let grids = (1..=count).map(|rows| grid(area, count, rows));
+        grids.max_by(|a, b| merit(a[0]).total_cmp(&merit(b[0]))).unwrap_or_default()
     };
-    let of_map = |rect| Map::projection(domain, paint::frame(rect), Camera::default()).scale[1];
-    [best(upper, maps.len(), &of_map), best(lower, charts.len(), &|rect| rect.width().min(1.5 * rect.height()).into())]
-        .concat()
+    let map_scale = |rect| Map::projection(domain, paint::frame(rect), Camera::default()).scale[1];
+    let chart_size = |rect: Rect| f64::from(rect.width().min(1.5 * rect.height()));
+    [best(upper, maps.len(), &map_scale), best(lower, charts.len(), &chart_size)].concat()
 }
 
 /// Zooms a map, and pans it unless a drag is drawing. Returns whether it moved.
@@ -61,9 +56,9 @@ pub fn steer(
         Command::WholeDomain.attach(ui.place(corner, egui::Button::new(Command::WholeDomain.label())), out);
     }
     let zoom = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 300.0).exp());
-    let drag = if is_drawing { egui::Vec2::ZERO } else { response.drag_delta() };
+    let drag = if is_drawing { Vec2::ZERO } else { response.drag_delta() };
     let pointer =
-        response.hover_pos().or(response.interact_pointer_pos()).filter(|_| zoom != 1.0 || drag != egui::Vec2::ZERO);
+        response.hover_pos().or(response.interact_pointer_pos()).filter(|_| zoom != 1.0 || drag != Vec2::ZERO);
     pointer.inspect(|&at| out.act(Action::Look(camera.moved(view, at.into(), zoom.into(), drag.into())))).is_some()
 }
 
@@ -78,8 +73,8 @@ pub fn paint_figure(
 ) -> Response {
     // Not focusable, so that the arrow keys and the space bar still work the timeline after a click.
     let has_handles = matches!(figure, Figure::Map(_)) || pane == AnyPane::Explore(Pane::Curves);
-    let response =
-        ui.interact(rect, ui.scope_id().with(id), if has_handles { Sense::CLICK | Sense::DRAG } else { Sense::CLICK });
+    let sense = if has_handles { Sense::CLICK | Sense::DRAG } else { Sense::CLICK };
+    let response = ui.interact(rect, ui.scope_id().with(id), sense);
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, format!("{} figure", pane.about().1)));
     if ui.is_rect_visible(rect) {
         paint::scene(&ui.painter_at(rect), figure.draw(paint::frame(rect), page.camera, page.theme));
@@ -126,7 +121,7 @@ pub fn plain_figure(
     matches!(figure, Figure::Map(_)).then_some(response)
 }
 
-/// The ways to take a figure away.
+/// The menu items that save a figure, or copy its command.
 pub fn export_menu(ui: &mut Ui, pane: AnyPane, out: &mut Outbox) {
     let as_gif =
         if let AnyPane::Stock(_) = pane { "Save all the maps as a GIF…" } else { "Save the months as a GIF…" };
@@ -138,7 +133,7 @@ pub fn export_menu(ui: &mut Ui, pane: AnyPane, out: &mut Outbox) {
         Some(("Save its numbers as CSV…", PathRequest::Table(pane.table()))),
     ];
     for (_, request) in items.into_iter().flatten().filter(|(label, _)| ui.button(*label).clicked()) {
-        out.send(Message::Ask(request));
+        out.ask(request);
     }
     copy_command(ui, CopiedCommand::Picture(pane), out);
 }

@@ -19,17 +19,19 @@ pub const KEYS: [(&str, &str); 7] = [
 
 #[derive(Default)]
 pub struct KeyPointer {
-    /// None while it is not in use.
+    /// Where the pointer is, or `None` while it is not in use.
     at: Option<Pos2>,
     is_held: bool,
-    /// For the next frame.
+    /// The mouse events to add to the next frame.
     pending: Vec<Event>,
 }
 
 impl KeyPointer {
     pub fn switch(context: &Context) {
         let start = context.pointer_latest_pos().unwrap_or(context.content_rect().center());
-        context.memory_mut(|memory| memory.focused().into_iter().for_each(|id| memory.surrender_focus(id)));
+        if let Some(id) = context.memory(|memory| memory.focused()) {
+            context.memory_mut(|memory| memory.surrender_focus(id));
+        }
         context.with_plugin(|pointer: &mut Self| if pointer.at.is_some() { pointer.stop() } else { pointer.go(start) });
     }
 
@@ -50,7 +52,7 @@ impl KeyPointer {
         self.at = None;
     }
 
-    /// Returns whether the key is one of its own.
+    /// Acts on a key. Returns whether it is one of the pointer's own.
     fn hear(&mut self, context: &Context, at: Pos2, key: Key, modifiers: Modifiers) -> bool {
         let step = if modifiers.command { 60.0 } else { 6.0 };
         let mut shift = |way: Vec2| self.go(context.content_rect().shrink(1.0).clamp(at + step * way));
@@ -62,7 +64,8 @@ impl KeyPointer {
             _ if modifiers.command => return false,
             Key::Enter | Key::M => {
                 let button = if key == Key::M { PointerButton::Secondary } else { PointerButton::Primary };
-                [true, false].into_iter().for_each(|pressed| self.press(button, pressed, modifiers));
+                self.press(button, true, modifiers);
+                self.press(button, false, modifiers);
             }
             Key::Space => self.press(PointerButton::Primary, !self.is_held, modifiers),
             Key::Plus | Key::Equals => self.pending.push(Event::Zoom(1.25)),

@@ -8,9 +8,9 @@ use crate::plot::Theme;
 
 /// A window with more points than this is on a 4K screen that the desktop does not scale.
 const ROOMIEST: Vec2 = vec2(2400.0, 1350.0);
-/// In one with fewer, the panels would crowd out the maps.
+/// In a window with fewer points than this, the panels would crowd out the maps.
 const SNUG: Vec2 = vec2(1420.0, 780.0);
-/// What can be read from the back of a room.
+/// A window of this many points can be read from the back of a room.
 const PROJECTED: Vec2 = vec2(1120.0, 630.0);
 
 #[derive(Clone, Copy)]
@@ -36,19 +36,19 @@ impl WindowLayout {
         context.set_zoom_factor(zoom * (20.0 * fitting + 0.1).floor() / 20.0);
     }
 
-    /// Along the top or the bottom.
+    /// A panel with the usual margins, such as a bar along the top or the bottom.
     pub fn bar(self, ui: &mut Ui, panel: Panel, contents: impl FnOnce(&mut Ui)) {
         panel.frame(Frame::side_top_panel(ui.style()).inner_margin(Margin::symmetric(12, 8))).show(ui, contents);
     }
 
-    /// Of settings.
+    /// The panel of settings, which a presentation hides.
     pub fn left(self, ui: &mut Ui, id: &'static str, width: f32, contents: impl FnOnce(&mut Ui)) {
         if !self.is_presenting {
             self.bar(ui, Panel::left(id).resizable(false).exact_size(width), contents);
         }
     }
 
-    /// Of results.
+    /// The panel of results, which a presentation or the user may hide.
     pub fn right(self, ui: &mut Ui, id: &'static str, width: f32, contents: impl FnOnce(&mut Ui)) {
         if self.shows_results && !self.is_presenting {
             self.bar(ui, Panel::right(id).resizable(false).exact_size(width), contents);

@@ -9,14 +9,22 @@ mod setup_rows;
 pub mod style;
 mod view_controls;
 
-use eframe::egui::{self, Button, Color32, ComboBox, Frame, Grid, Key, Response, RichText, TextEdit, Ui};
+use std::fmt::Debug;
+use std::hash::Hash;
+use std::ops::RangeInclusive;
+
+use eframe::egui::containers::menu::{MenuButton, MenuConfig};
+use eframe::egui::emath::Numeric;
+use eframe::egui::{
+    self, Button, Color32, ComboBox, DragValue, Frame, Grid, Key, ProgressBar, Response, RichText, TextEdit, Ui,
+};
 
 pub use self::data_summary::data_summary;
 pub use self::figures::{cell_tip, chart_tip, export_menu, paint_figure, places, plain_figure, steer};
 pub use self::layout::WindowLayout;
 pub use self::setup_rows::{choice_row, cohort_scheme, count_row, field_options, months_row, preset_row};
 use self::style::ACCENT;
-pub use self::view_controls::{fleet_menu, play_controls, toggle};
+pub use self::view_controls::{fleet_menu, play_controls, toggle, toggle_bar};
 use super::session::command_line::CopiedCommand;
 use super::session::{Message, Outbox, PathRequest};
 use crate::base::words::{capitalised, significant};
@@ -32,6 +40,33 @@ pub fn bold(text: impl Into<String>) -> RichText {
 
 pub fn quiet(text: impl Into<String>) -> RichText {
     RichText::new(text).small().weak()
+}
+
+/// A quiet label for each text, such as a grid's headings.
+pub fn quiet_labels(ui: &mut Ui, texts: impl IntoIterator<Item = impl Into<String>>) {
+    for text in texts {
+        ui.label(quiet(text));
+    }
+}
+
+/// Adds a button with a tooltip. Returns whether it is clicked.
+pub fn button_clicked(ui: &mut Ui, text: impl Into<RichText>, help: &str) -> bool {
+    ui.button(text.into()).on_hover_text(help).clicked()
+}
+
+/// A checkbox that puts an item in a list, or takes it out.
+pub fn list_checkbox<T: PartialEq>(ui: &mut Ui, list: &mut Vec<T>, item: T, text: &str) {
+    let at = list.iter().position(|other| *other == item);
+    if ui.checkbox(&mut at.is_some(), text).changed() {
+        match at {
+            Some(i) => drop(list.remove(i)),
+            None => list.push(item),
+        }
+    }
+}
+
+pub fn progress_bar(share: f64, height: f32) -> ProgressBar {
+    ProgressBar::new(share as f32).desired_height(height).corner_radius(5)
 }
 
 pub fn section(ui: &mut Ui, title: &str) {
@@ -74,7 +109,9 @@ impl Scrolling for egui::ScrollArea {
             let is_new_here = |control: &Response| {
                 control.gained_focus() && control.layer_id == ui.layer_id() && ui.min_rect().intersects(control.rect)
             };
-            focused.filter(is_new_here).into_iter().for_each(|control| control.scroll_to_me(None));
+            if let Some(control) = focused.filter(is_new_here) {
+                control.scroll_to_me(None);
+            }
             result
         };
         self.show(ui, inside).inner
@@ -131,8 +168,22 @@ pub fn caution(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text).small().color(ui.visuals().warn_fg_color));
 }
 
+pub fn problem_caution(ui: &mut Ui, problem: &Problem) {
+    caution(ui, &capitalised(&problem.to_string()));
+}
+
+/// A number that is dragged within a range, or typed. What is typed takes effect only when the typing ends.
+pub fn ranged_number<T: Numeric>(value: &mut T, range: RangeInclusive<T>, speed: f64) -> DragValue<'_> {
+    DragValue::new(value).range(range).speed(speed).update_while_editing(false)
+}
+
+/// Adds a number's field, with the name that a screen reader gives it.
+pub fn add_number(ui: &mut Ui, name: &str, field: DragValue) -> Response {
+    ui.add(NumberEntry(field)).accessible_name(name)
+}
+
 /// A number's field, drawn like one of text. On its own it looks like a button, and nobody thinks to type in it.
-pub struct NumberEntry<'a>(pub egui::DragValue<'a>);
+pub struct NumberEntry<'a>(pub DragValue<'a>);
 
 impl egui::Widget for NumberEntry<'_> {
     fn ui(self, ui: &mut Ui) -> Response {
@@ -146,23 +197,20 @@ impl egui::Widget for NumberEntry<'_> {
     }
 }
 
-/// A month to be dragged or typed, within some that are themselves between 1800 and 2199.
+/// A month to be dragged or typed, within two limits. Those not given are the start of 1800 and the end of 2199.
 pub fn month_field(ui: &mut Ui, name: &str, month: Month, [least, most]: [Option<Month>; 2]) -> Month {
     let origin = Month::new(1800, 1).expect("a month");
     let mut count = month - origin;
     let range = least.map_or(0, |least| least - origin)..=most.map_or(4799, |most| most - origin);
-    let field = egui::DragValue::new(&mut count)
-        .range(range)
+    let field = ranged_number(&mut count, range, 0.2)
         .clamp_existing_to_range(false)
-        .speed(0.2)
-        .update_while_editing(false);
-    let field = field.custom_formatter(move |count, _| (origin + count as i32).to_string());
-    ui.add(NumberEntry(field.custom_parser(move |text| Some((text.trim().parse::<Month>().ok()? - origin).into()))))
-        .accessible_name(name);
+        .custom_formatter(move |count, _| (origin + count as i32).to_string())
+        .custom_parser(move |text| Some((text.trim().parse::<Month>().ok()? - origin).into()));
+    add_number(ui, name, field);
     origin + count
 }
 
-/// Two months. Neither can pass the other.
+/// A period's first and last months. Neither can pass the other.
 pub fn period_field(ui: &mut Ui, owner: &str, period: &mut Period) {
     ui.horizontal(|ui| {
         ui.spacing_mut().button_padding.x = 5.0;
@@ -174,46 +222,36 @@ pub fn period_field(ui: &mut Ui, owner: &str, period: &mut Period) {
 /// A tooltip that follows the pointer with no delay, for reading values off a figure.
 pub fn pointer_tip(response: &Response, contents: impl FnOnce(&mut Ui)) {
     if !response.context_menu_opened() {
-        let tip = egui::Tooltip::always_open(
-            response.ctx.clone(),
-            response.layer_id,
-            response.id,
-            egui::PopupAnchor::Pointer,
-        );
-        tip.gap(16.0).show(contents);
+        let anchor = egui::PopupAnchor::Pointer;
+        egui::Tooltip::always_open(response.ctx.clone(), response.layer_id, response.id, anchor)
+            .gap(16.0)
+            .show(contents);
     }
 }
 
 /// A field whose text is returned once, when the typing ends.
-pub fn name_field(
-    ui: &mut Ui,
-    owner: impl std::hash::Hash + std::fmt::Debug,
-    label: &str,
-    name: &str,
-    width: f32,
-) -> Option<String> {
+pub fn name_field(ui: &mut Ui, owner: impl Hash + Debug, label: &str, name: &str, width: f32) -> Option<String> {
     hinted_field(ui, owner, [label; 2], name, width)
 }
 
-/// The same, with other words in it while it is empty.
+/// A [`name_field`] that shows `hint`, and not its label, while it is empty.
 pub fn hinted_field(
     ui: &mut Ui,
-    owner: impl std::hash::Hash + std::fmt::Debug,
+    owner: impl Hash + Debug,
     [label, hint]: [&str; 2],
     name: &str,
     width: f32,
 ) -> Option<String> {
     let id = egui::Id::unique((label, owner));
     let mut text = ui.data(|data| data.get_temp::<String>(id)).unwrap_or_else(|| name.into());
-    let response =
-        ui.add(egui::TextEdit::singleline(&mut text).id(id).hint_text(hint).desired_width(width - 8.0).char_limit(80));
-    let response = response.accessible_name(label);
+    let field = TextEdit::singleline(&mut text).id(id).hint_text(hint).desired_width(width - 8.0).char_limit(80);
+    let response = ui.add(field).accessible_name(label);
     if response.has_focus() {
         ui.data_mut(|data| data.insert_temp(id, text.clone()));
     } else {
         ui.data_mut(|data| data.remove::<String>(id));
     }
-    (!response.has_focus() && text != name && !ui.input(|input| input.key_pressed(egui::Key::Escape))).then_some(text)
+    (!response.has_focus() && text != name && !ui.input(|input| input.key_pressed(Key::Escape))).then_some(text)
 }
 
 /// A parameter's value, to be dragged or typed. Returns any new one.
@@ -223,46 +261,40 @@ pub fn number_field(ui: &mut Ui, quantity: Quantity, name: &str, old: f64) -> (R
     let write =
         move |value: f64| if quantity.scale() == Scale::Linear { format!("{value:.2}") } else { significant(value, 3) };
     let mut value = old;
-    let field = egui::DragValue::new(&mut value)
-        .speed(speed)
-        .range(least..=1e9)
-        .clamp_existing_to_range(false)
-        .update_while_editing(false);
     // Text that is left as it was shown must not round the value.
-    let field = field
+    let field = ranged_number(&mut value, least..=1e9, speed)
+        .clamp_existing_to_range(false)
         .custom_formatter(move |value, _| write(value))
         .custom_parser(move |text| read_number(text).filter(|_| text != write(old)));
     (ui.add_sized([84.0, 22.0], NumberEntry(field)).accessible_name(name), (value != old).then_some(value))
 }
 
 pub fn copy_command(ui: &mut Ui, copied: CopiedCommand, out: &mut Outbox) {
-    if ui.button("Copy the command").on_hover_text("The command line that does the same").clicked() {
+    if button_clicked(ui, "Copy the command", "The command line that does the same") {
         out.send(Message::CopyCommand(copied));
     }
 }
 
 pub fn table_button(ui: &mut Ui, table: Table, out: &mut Outbox) {
     ui.horizontal(|ui| {
-        if ui.button("Save as CSV…").on_hover_text(table.about.2).clicked() {
-            out.send(Message::Ask(PathRequest::Table(AnyTable::Project(table))));
+        if button_clicked(ui, "Save as CSV…", table.about.2) {
+            out.ask(PathRequest::Table(AnyTable::Project(table)));
         }
         copy_command(ui, CopiedCommand::Table(table), out);
     });
 }
 
 /// A menu that stays open while its options are changed.
-pub fn lasting_menu(button: Button<'_>) -> egui::containers::menu::MenuButton<'_> {
-    let config =
-        egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-    egui::containers::menu::MenuButton::from_button(button).config(config)
+pub fn lasting_menu(button: Button<'_>) -> MenuButton<'_> {
+    let config = MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+    MenuButton::from_button(button).config(config)
 }
 
 /// A number as it is shown or typed: a comma before three digits groups thousands, and any other is a decimal mark.
 fn read_number(text: &str) -> Option<f64> {
     let text = text.trim().replace('\u{2212}', "-");
-    let groups_thousands =
-        text.split(',').skip(1).all(|group| group.split('.').next().is_some_and(|digits| digits.len() == 3))
-            && !text.trim_start_matches('-').starts_with('0');
+    let is_group = |group: &str| group.split('.').next().is_some_and(|digits| digits.len() == 3);
+    let groups_thousands = text.split(',').skip(1).all(is_group) && !text.trim_start_matches('-').starts_with('0');
     text.replace(',', if groups_thousands { "" } else { "." }).parse().ok().filter(|value: &f64| value.is_finite())
 }
 

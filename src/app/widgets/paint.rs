@@ -36,9 +36,8 @@ pub fn scene(painter: &Painter, scene: Scene) {
                 painter.add(Mesh { indices: triangles, ..mesh });
             }
             Mark::Lines { paths, width, colour: line } => {
-                painter.extend(
-                    paths.into_iter().map(|points| Shape::line(path(points), Stroke::new(width, colour(line)))),
-                );
+                let stroke = Stroke::new(width, colour(line));
+                painter.extend(paths.into_iter().map(|points| Shape::line(path(points), stroke)));
             }
             Mark::Polygon { points, fill, outline: line } => {
                 painter.add(Shape::convex_polygon(path(points), colour(fill), outline(line)));
@@ -52,13 +51,8 @@ pub fn scene(painter: &Painter, scene: Scene) {
                     Align::Centre => Align2::CENTER_CENTER,
                     Align::Right => Align2::RIGHT_CENTER,
                 };
-                painter.text(
-                    label.at.into(),
-                    anchor,
-                    label.text,
-                    style::font(label.size, label.bold),
-                    colour(label.colour),
-                );
+                let font = style::font(label.size, label.bold);
+                painter.text(label.at.into(), anchor, label.text, font, colour(label.colour));
             }
             Mark::Clip(rect, inside) => self::scene(&painter.with_clip_rect(screen(rect)), inside),
         }

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use eframe::egui::{ComboBox, DragValue, Response, Ui};
+use eframe::egui::{ComboBox, Response, Ui};
 
-use super::{NumberEntry, choose, options};
+use super::{add_number, choose, options, ranged_number};
 use crate::base::Choice;
 use crate::data::Smoothing;
 use crate::model::{Preset, Setup};
@@ -22,30 +22,22 @@ pub fn cohort_scheme(ui: &mut Ui, scheme: &mut Scheme) {
     choice_row(ui, "Stepping", "How a sub-step is taken", &mut scheme.stepping);
     choice_row(ui, "Catch", "Which tags a month's fishing acts on", &mut scheme.catch);
     ui.weak("Sub-steps");
-    ui.add(NumberEntry(
-        DragValue::new(&mut scheme.substeps)
-            .range(1..=Scheme::MOST_SUBSTEPS)
-            .speed(0.05)
-            .suffix(" a month")
-            .update_while_editing(false),
-    ))
-    .accessible_name("Sub-steps a month")
-    .on_hover_text("More are more accurate, and slower in proportion");
+    let field = ranged_number(&mut scheme.substeps, 1..=Scheme::MOST_SUBSTEPS, 0.05).suffix(" a month");
+    add_number(ui, "Sub-steps a month", field).on_hover_text("More are more accurate, and slower in proportion");
     ui.end_row();
 }
 
 pub fn count_row(ui: &mut Ui, name: &str, value: &mut usize, range: RangeInclusive<usize>, suffix: &str) -> Response {
-    ui.add(NumberEntry(DragValue::new(value).range(range).speed(0.05).suffix(suffix).update_while_editing(false)))
-        .accessible_name(name)
+    add_number(ui, name, ranged_number(value, range, 0.05).suffix(suffix))
 }
 
-pub fn months_row(ui: &mut Ui, name: &str, help: &str, value: &mut usize, range: std::ops::RangeInclusive<usize>) {
+pub fn months_row(ui: &mut Ui, name: &str, help: &str, value: &mut usize, range: RangeInclusive<usize>) {
     ui.weak(name).on_hover_text(help);
     count_row(ui, name, value, range, " months").on_hover_text(help);
     ui.end_row();
 }
 
-/// A row of a grid.
+/// A grid's row that chooses a preset.
 pub fn preset_row(ui: &mut Ui, setup: &mut Setup) {
     const CUSTOM: &str = "Your own choices, under Statistics and Expert options";
     ui.weak("Model").on_hover_text("A whole set of statistical choices. Its parts are under Statistics");
@@ -62,15 +54,15 @@ pub fn preset_row(ui: &mut Ui, setup: &mut Setup) {
     ui.end_row();
 }
 
-/// How a field is read.
+/// The options for how a field is read.
 pub fn field_options(ui: &mut Ui, field: &mut Field) {
     options(ui, "Times", &mut field.timing);
     options(ui, "Gaps", &mut field.gaps);
     options(ui, "Smoothing", &mut field.smoothing);
     if field.smoothing == Smoothing::Local {
         let mut radius = field.radius.unwrap_or(1.0);
-        let reach = DragValue::new(&mut radius).range(Field::RADII).speed(0.02).prefix("radius ").suffix(" cells");
-        if ui.add(NumberEntry(reach.update_while_editing(false))).accessible_name("Radius of interpolation").changed() {
+        let entry = ranged_number(&mut radius, Field::RADII, 0.02).prefix("radius ").suffix(" cells");
+        if add_number(ui, "Radius of interpolation", entry).changed() {
             field.radius = Some(radius);
         }
     }

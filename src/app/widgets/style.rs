@@ -1,5 +1,6 @@
 //! Fonts, colours and spacing.
 
+use eframe::egui::style::Widgets;
 use eframe::egui::{self, Color32, Context, CornerRadius, FontData, FontFamily, FontId, Stroke, TextStyle, vec2};
 
 use super::paint::colour;
@@ -73,14 +74,8 @@ fn dress(style: &mut egui::Style, theme: Theme) {
     visuals.slider_trailing_fill = true;
     let widgets = &mut visuals.widgets;
     widgets.noninteractive.bg_stroke = visuals.window_stroke;
-    let states = [
-        &mut widgets.noninteractive,
-        &mut widgets.inactive,
-        &mut widgets.hovered,
-        &mut widgets.active,
-        &mut widgets.open,
-    ];
-    for (state, fill) in states.into_iter().zip([0.055, 0.19, 0.29, 0.36, 0.25]) {
+    let Widgets { noninteractive, inactive, hovered, active, open } = widgets;
+    for (state, fill) in [(noninteractive, 0.055), (inactive, 0.19), (hovered, 0.29), (active, 0.36), (open, 0.25)] {
         (state.bg_fill, state.weak_bg_fill) = (shade(fill), shade(fill));
         state.fg_stroke.color = colour(palette.text);
         (state.corner_radius, state.expansion) = (CornerRadius::same(5), 0.0);

@@ -1,6 +1,6 @@
 //! The menu under a parameter: fix it, bound it, tie it, profile it, and see which releases drive it.
 
-use eframe::egui::{ScrollArea, Ui};
+use eframe::egui::{Button, ScrollArea, Ui};
 
 use crate::analysis::Remedy;
 use crate::app::session::{Action, Job, Outbox, Session};
@@ -17,7 +17,9 @@ pub fn show(
     value: f64,
     out: &mut Outbox,
 ) {
-    let (setup, key, group) = (session.setup(), parameter.key, &layout.groups[parameter.group]);
+    let setup = session.setup();
+    let key = parameter.key;
+    let group = &layout.groups[parameter.group];
     let mut constrain = |key, rule| out.edit(Edit::Constrain(key, rule));
     ui.label(bold(key.describe(setup)));
     if ui.checkbox(&mut group.fixed.is_some(), "Fixed").on_hover_text("A fit leaves it at this value").changed() {
@@ -29,11 +31,11 @@ pub fn show(
         Scale::Logit => Bounds(0.5 * value.max(1e-5), 0.5 + 0.5 * value.min(0.999)),
         Scale::Log => Bounds(0.25, 4.0).map(|times| times * value.max(1e-5)),
     };
-    if ui.checkbox(&mut group.bounds.is_some(), "Bounded").on_hover_text("A fit keeps it between two values").changed()
-    {
+    let bounded = ui.checkbox(&mut group.bounds.is_some(), "Bounded");
+    if bounded.on_hover_text("A fit keeps it between two values").changed() {
         constrain(key, Rule::Bound(group.bounds.is_none().then_some(around)));
     }
-    // Always there, so that ticking the box moves nothing under the pointer.
+    // The bounds are always shown, so that ticking the box moves nothing under the pointer.
     let Bounds(low, high) = group.bounds.unwrap_or(around);
     ui.add_enabled_ui(group.bounds.is_some(), |ui| {
         ui.horizontal(|ui| {
@@ -56,18 +58,14 @@ pub fn show(
             ui.close();
         }
     }
-    let others: Vec<ParameterKey> = layout
-        .covered_by(ParameterKey::plain(key.name))
-        .filter(|other| other.group != parameter.group)
-        .map(|other| other.key)
-        .collect();
+    let others = layout.covered_by(ParameterKey::plain(key.name)).filter(|other| other.group != parameter.group);
+    let others: Vec<ParameterKey> = others.map(|other| other.key).collect();
     if !others.is_empty() {
         ui.menu_button("Tie to", |ui| {
             ScrollArea::vertical().max_height(420.0).follow(ui, |ui| {
-                others
-                    .into_iter()
-                    .filter(|other| ui.button(other.describe(setup)).clicked())
-                    .for_each(|other| constrain(key, Rule::Tie(vec![other])));
+                for other in others.into_iter().filter(|other| ui.button(other.describe(setup)).clicked()) {
+                    constrain(key, Rule::Tie(vec![other]));
+                }
             });
         });
     }
@@ -76,18 +74,16 @@ pub fn show(
         ui.close();
     }
     let fit = session.shown_fit().filter(|_| group.fixed.is_none());
-    let profile = ui
-        .add_enabled(fit.is_some(), eframe::egui::Button::new("Profile"))
-        .on_disabled_hover_text("It must be estimated in a fit first");
-    if let (true, Some(stored)) =
-        (profile.on_hover_text("Refit at other values of it, for an interval that assumes no symmetry").clicked(), fit)
-    {
+    let profile = ui.add_enabled(fit.is_some(), Button::new("Profile"));
+    let profile = profile.on_disabled_hover_text("It must be estimated in a fit first");
+    let is_clicked =
+        profile.on_hover_text("Refit at other values of it, for an interval that assumes no symmetry").clicked();
+    if let Some(stored) = fit.filter(|_| is_clicked) {
         out.act(Action::Start(Job::Profile(stored.number, key)));
         ui.close();
     }
-    let influence = ui
-        .add_enabled(fit.is_some_and(|stored| stored.fit.converged()), eframe::egui::Button::new("Influence"))
-        .on_disabled_hover_text("It must be estimated in a fit that converged");
+    let influence = ui.add_enabled(fit.is_some_and(|stored| stored.fit.converged()), Button::new("Influence"));
+    let influence = influence.on_disabled_hover_text("It must be estimated in a fit that converged");
     if influence.on_hover_text("Map which releases drive it").clicked() {
         out.act(Action::Remedy(Remedy::ShowInfluence(key)));
         ui.close();

@@ -17,7 +17,7 @@ use crate::project::{Edit, Pane, StoredFit};
 use crate::views::Need;
 use crate::views::explore::ViewContext;
 
-pub fn show(ui: &mut Ui, session: &Session, view_context: Option<&ViewContext>, out: &mut Outbox) {
+pub fn show(ui: &mut Ui, session: &Session, context: Option<&ViewContext>, out: &mut Outbox) {
     ui.horizontal(|ui| {
         for &tab in Tab::ALL {
             if ui.selectable_label(session.tab == tab, bold(tab.label())).on_hover_text(tab.help()).clicked() {
@@ -26,8 +26,8 @@ pub fn show(ui: &mut Ui, session: &Session, view_context: Option<&ViewContext>, 
         }
     });
     ScrollArea::vertical().id_salt(session.tab).auto_shrink(false).follow(ui, |ui| {
-        if let Some(view_context) = view_context {
-            selection_card::show(ui, session, view_context, out);
+        if let Some(context) = context {
+            selection_card::show(ui, session, context, out);
         }
         match session.tab {
             Tab::Parameters => return parameter_table::show(ui, session, out),
@@ -36,40 +36,28 @@ pub fn show(ui: &mut Ui, session: &Session, view_context: Option<&ViewContext>, 
         }
         verdict_card::show(ui, session, out);
         past_fits(ui, session, out);
-        if let Some(view_context) = view_context {
+        if let Some(context) = context {
             // The maps beside these already say whether the data are simulated and fitted.
-            let view_context = ViewContext { state: None, is_simulated: false, beside: None, ..view_context.clone() };
+            let context = ViewContext { state: None, is_simulated: false, beside: None, ..context.clone() };
             let charts = [(Pane::Returns, 160.0), (Pane::Attrition, 180.0), (Pane::History, 165.0)];
-            for (pane, height) in
-                charts.into_iter().filter(|(pane, _)| !pane.needs(Need::Fishing) || session.setup().has_mortality())
-            {
+            let is_possible = |(pane, _): &(Pane, f32)| !pane.needs(Need::Fishing) || session.setup().has_mortality();
+            for (pane, height) in charts.into_iter().filter(is_possible) {
                 let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
-                tiles::show_one(
-                    ui,
-                    rect,
-                    ExploreTile {
-                        pane,
-                        figure: view_context.figure(pane),
-                        view_context: view_context.clone(),
-                        is_present: true,
-                    },
-                    0,
-                    session,
-                    out,
-                );
+                let tile =
+                    ExploreTile { pane, figure: context.figure(pane), context: context.clone(), is_present: true };
+                tiles::show_one(ui, rect, tile, 0, session, out);
             }
         }
         replay(ui, session, out);
     });
 }
 
-/// A fit is over in a second, so it can be watched again by hand.
+/// A slider through the last fit's iterations, since a fit is over too soon to be watched.
 pub fn replay(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let Some(last) =
-        session.fitting.steps.len().checked_sub(1).filter(|&last| last > 0 && !session.fitting.is_running())
-    else {
+    let last = session.fitting.steps.len().saturating_sub(1);
+    if last == 0 || session.fitting.is_running() {
         return;
-    };
+    }
     let mut iteration = session.fitting.replayed().unwrap_or(last);
     ui.horizontal(|ui| {
         let label = ui.weak("Replay");
@@ -82,8 +70,8 @@ pub fn replay(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 }
 
 fn past_fits(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let (study, fits, current) =
-        (&session.study, &session.study.project().fits, session.shown_fit().map(|stored| stored.number));
+    let fits = &session.study.project().fits;
+    let current = session.shown_fit().map(|stored| stored.number);
     // The latest three, of which the last gives way to an older fit that is on the maps.
     let mut listed: Vec<&StoredFit> = fits.iter().rev().take(3).map(AsRef::as_ref).collect();
     if let (Some(shown), Some(last)) = (session.shown_fit(), listed.get_mut(2))
@@ -92,19 +80,15 @@ fn past_fits(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         *last = shown;
     }
     for stored in listed {
-        let value = match study.has_data_of(stored) {
-            true => {
-                format!(
-                    "{} · -log L {:.1}",
-                    match stored.serious_cautions() {
-                        _ if !stored.fit.converged() => "not converged".into(),
-                        0 => stored.kind(),
-                        count => counted(count, "caution"),
-                    },
-                    stored.fit.nll
-                )
-            }
-            false => "stale: the data have changed".into(),
+        let value = if session.study.has_data_of(stored) {
+            let state = match stored.serious_cautions() {
+                _ if !stored.fit.converged() => "not converged".into(),
+                0 => stored.kind(),
+                count => counted(count, "caution"),
+            };
+            format!("{} · -log L {:.1}", state, stored.fit.nll)
+        } else {
+            "stale: the data have changed".into()
         };
         let button = Button::selectable(current == Some(stored.number), &stored.name).right_text(value).truncate();
         let help = format!("{}. Click to go back to its settings and estimates.", stored.describe());

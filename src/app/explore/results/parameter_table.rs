@@ -1,6 +1,8 @@
 //! Every parameter, with its unit and interval, to be dragged or typed.
 
-use eframe::egui::{Button, Grid, RichText, Ui};
+use std::mem::replace;
+
+use eframe::egui::{Button, CursorIcon, Grid, Id, Label, RichText, Ui};
 
 use super::constraint_menu;
 use crate::analysis::Fit;
@@ -11,7 +13,7 @@ use crate::base::Choice;
 use crate::base::words::significant;
 use crate::data::FleetIndex;
 use crate::likelihood::Likelihood;
-use crate::model::{ParameterKey, ParameterLayout, Parameters, Quantity};
+use crate::model::{ParameterKey, ParameterLayout, Parameters, Quantity, Setup};
 use crate::movement::Movement;
 use crate::ocean::{Region, Season};
 use crate::project::Edit;
@@ -28,19 +30,17 @@ struct ParameterTable<'a> {
 }
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let (layout, fit) = (ParameterLayout::new(session.setup()), session.shown_fit().map(|stored| &stored.fit));
+    let layout = ParameterLayout::new(session.setup());
+    let fit = session.shown_fit().map(|stored| &stored.fit);
     let mut table = ParameterTable { session, values: layout.conform(session.parameters()), layout, fit, out };
-    ui.label(quiet(
-        match (fit, session.setup().likelihood) {
-            (Some(_), Likelihood::Poisson) if session.setup().has_mortality() => {
-                "Estimates with 95% intervals, which are too narrow if returns come in clumps."
-            }
-            (Some(_), _) => "Estimates with 95% intervals.",
-            (None, _) => "Drag or type a value to see its effect.",
+    let advice = match (fit, session.setup().likelihood) {
+        (Some(_), Likelihood::Poisson) if session.setup().has_mortality() => {
+            "Estimates with 95% intervals, which are too narrow if returns come in clumps."
         }
-        .to_owned()
-            + " Click the small text by a value to fix, bound, tie or profile it.",
-    ));
+        (Some(_), _) => "Estimates with 95% intervals.",
+        (None, _) => "Drag or type a value to see its effect.",
+    };
+    ui.label(quiet(advice.to_owned() + " Click the small text by a value to fix, bound, tie or profile it."));
     table.mortality(ui);
     if session.setup().movement.is_driven() {
         table.weights(ui)
@@ -54,28 +54,22 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 
 impl ParameterTable<'_> {
     fn mortality(&mut self, ui: &mut Ui) {
-        let fleets = &self.session.setup().fleets;
+        let setup @ Setup { fleets, .. } = self.session.setup();
         let catchability = |i: usize| {
             (fleets[i].label.as_str(), ParameterKey { fleet: Some(FleetIndex(i)), ..ParameterKey::plain(Quantity::Q) })
         };
         let single = |quantity: Quantity| {
             (quantity, vec![(quantity.key().trim_start_matches("observation_"), ParameterKey::plain(quantity))])
         };
-        let setup = self.session.setup();
         let others = [Quantity::Size, Quantity::ObservationSd, Quantity::NorthwardSd].into_iter();
         let others: Vec<_> =
             others.filter(|&name| self.layout.covering(ParameterKey::plain(name)).is_some()).map(single).collect();
-        for (quantity, rows) in [
-            single(Quantity::M),
-            (Quantity::Q, (0..fleets.len()).filter(|&i| !fleets[i].is_left_out).map(catchability).collect()),
-        ]
-        .into_iter()
-        .filter(|_| setup.has_mortality())
-        .chain(others)
-        {
+        let catchabilities = (0..fleets.len()).filter(|&i| !fleets[i].is_left_out).map(catchability).collect();
+        let mortalities = [single(Quantity::M), (Quantity::Q, catchabilities)];
+        for (quantity, rows) in mortalities.into_iter().filter(|_| setup.has_mortality()).chain(others) {
             ui.horizontal(|ui| {
                 ui.label(bold(quantity.label())).on_hover_text(quantity.help());
-                ui.label(quiet(quantity.unit(self.session.setup().geometry())));
+                ui.label(quiet(quantity.unit(setup.geometry())));
             });
             Grid::new(quantity).min_col_width(48.0).spacing([7.0, 3.0]).show(ui, |ui| {
                 for (name, key) in rows {
@@ -87,16 +81,11 @@ impl ParameterTable<'_> {
         }
     }
 
-    /// Those that the refinements bring.
+    /// The parameters that the refinements bring.
     fn extras(&mut self, ui: &mut Ui) {
         let setup = self.session.setup();
-        let keys: Vec<ParameterKey> = self
-            .layout
-            .parameters
-            .iter()
-            .map(|parameter| parameter.key)
-            .filter(|key| key.name.spec().is_refinement)
-            .collect();
+        let keys = self.layout.parameters.iter().map(|parameter| parameter.key);
+        let keys: Vec<ParameterKey> = keys.filter(|key| key.name.spec().is_refinement).collect();
         for alike in keys.chunk_by(|a, b| a.name == b.name) {
             ui.label(bold(alike[0].name.label())).on_hover_text(alike[0].name.help());
             Grid::new(alike[0].name).min_col_width(48.0).max_col_width(120.0).spacing([7.0, 3.0]).show(ui, |ui| {
@@ -106,7 +95,7 @@ impl ParameterTable<'_> {
                         key.region.map(|region| format!("Region {region}")),
                         key.part_name(setup),
                     ];
-                    ui.add(eframe::egui::Label::new(parts.into_iter().flatten().collect::<Vec<_>>().join(" ")).wrap());
+                    ui.add(Label::new(parts.into_iter().flatten().collect::<Vec<_>>().join(" ")).wrap());
                     self.value(ui, key);
                     ui.end_row();
                 }
@@ -125,14 +114,12 @@ impl ParameterTable<'_> {
             _ => "Each spline's value at its second knot and on, above that at its first. u, v and D are means over the sea.",
         }));
         Grid::new("weights").striped(true).max_col_width(140.0).spacing([7.0, 3.0]).show(ui, |ui| {
-            let named = weights
-                .iter()
-                .enumerate()
-                .map(|(i, weight)| (weight.name.as_str(), ParameterKey::of_weight(i, weight)));
+            let named = weights.iter().enumerate();
+            let named = named.map(|(i, weight)| (weight.name.as_str(), ParameterKey::of_weight(i, weight)));
             for (name, key) in levels.iter().map(|&key| (key.name.key(), key)).chain(named) {
                 let knot = key.knot(self.session.setup()).map(|at| format!(" at {}", significant(at, 3)));
                 let name = name.to_owned() + &knot.unwrap_or_default();
-                ui.add(eframe::egui::Label::new(name).truncate()).on_hover_text(key.name.help());
+                ui.add(Label::new(name).truncate()).on_hover_text(key.name.help());
                 self.value(ui, key);
                 ui.end_row();
             }
@@ -141,8 +128,9 @@ impl ParameterTable<'_> {
 
     fn movement(&mut self, ui: &mut Ui) {
         section(ui, "Movement");
-        let (setup, month) = (self.session.setup(), self.session.study.month());
-        let (season, is_uniform) = (setup.seasons.of(month), setup.movement != Movement::Regions);
+        let setup = self.session.setup();
+        let season = setup.seasons.of(self.session.study.month());
+        let is_uniform = setup.movement != Movement::Regions;
         if !is_uniform {
             ui.horizontal_wrapped(|ui| {
                 setup.seasons.all().for_each(|other| self.season_button(ui, other, other == season))
@@ -154,38 +142,26 @@ impl ParameterTable<'_> {
         Grid::new("movement").striped(true).min_col_width(30.0).spacing([5.0, 4.0]).show(ui, |ui| {
             ui.label(quiet("Region"));
             for (quantity, name) in MOVEMENT.into_iter().zip(["u, east", "v, north", "D"]) {
-                ui.label(quiet(format!("{name}\n{}", quantity.unit(self.session.setup().geometry()))))
-                    .on_hover_text(quantity.help());
+                ui.label(quiet(format!("{name}\n{}", quantity.unit(setup.geometry())))).on_hover_text(quantity.help());
             }
             ui.end_row();
             for region in regions {
                 let name = region.map_or("All".into(), |region| region.to_string());
                 let is_blind = region.is_some_and(|region| !informing.contains_key(&(region, season)));
-                let text = if is_blind {
-                    RichText::new(name + " !").color(ui.visuals().warn_fg_color)
-                } else {
-                    RichText::new(name)
+                let text = match is_blind {
+                    true => RichText::new(name + " !").color(ui.visuals().warn_fg_color),
+                    false => RichText::new(name),
                 };
                 let is_selected = region.is_some() && region == self.session.region;
                 let label = ui.add(Button::selectable(is_selected, text).small());
                 // A region chosen elsewhere is brought into sight, once.
-                if is_selected
-                    && ui.data_mut(|data| {
-                        std::mem::replace(
-                            data.get_temp_mut_or_default::<Option<Region>>(eframe::egui::Id::unique("row")),
-                            region,
-                        )
-                    }) != region
-                {
+                let id = Id::unique("row");
+                if is_selected && ui.data_mut(|data| replace(data.get_temp_mut_or_default(id), region)) != region {
                     label.scroll_to_me(None);
                 }
-                let help = region
-                    .map(|region| format!("Region {}", setup.domain.region_name(region)))
-                    .unwrap_or("Every region".into());
-                if label
-                    .on_hover_text(help + if is_blind { ": no recapture informs it in this season" } else { "" })
-                    .clicked()
-                {
+                let help = region.map(|region| format!("Region {}", setup.domain.region_name(region)));
+                let doubt = if is_blind { ": no recapture informs it in this season" } else { "" };
+                if label.on_hover_text(help.unwrap_or("Every region".into()) + doubt).clicked() {
                     self.out.act(Action::SelectRegion(region));
                 }
                 for name in MOVEMENT {
@@ -201,35 +177,32 @@ impl ParameterTable<'_> {
 
     /// The table shows the season of the month on the maps, so choosing a season goes to a month in it.
     fn season_button(&mut self, ui: &mut Ui, season: Season, is_shown: bool) {
-        let (setup, now) = (self.session.setup(), self.session.study.month());
-        let nearest = setup.nearest_month_in(season, now);
+        let setup = self.session.setup();
+        let nearest = setup.nearest_month_in(season, self.session.study.month());
         let button = Button::selectable(is_shown, format!("{season}: {}", setup.seasons.name(season)));
-        if let (true, Some(month)) = (ui.add_enabled(nearest.is_some(), button).clicked(), nearest) {
+        if ui.add_enabled(nearest.is_some(), button).clicked()
+            && let Some(month) = nearest
+        {
             self.out.act(Action::GoTo(month));
         }
     }
 
     /// The parameter that sets `entry`, and then its interval.
     fn value(&mut self, ui: &mut Ui, entry: ParameterKey) {
-        let Some(parameter) = self.layout.covering(entry) else {
-            return;
-        };
-        let (key, value, group) = (parameter.key, parameter.get(&self.values), &self.layout.groups[parameter.group]);
+        let Some(parameter) = self.layout.covering(entry) else { return };
+        let key = parameter.key;
+        let value = parameter.get(&self.values);
+        let group = &self.layout.groups[parameter.group];
         let name = key.describe(self.session.setup());
         let (response, changed) = number_field(ui, key.name, &name, value);
         let estimate = self.fit.and_then(|fit| Some((fit.estimate(key)?, fit)));
-        let error = estimate
-            .filter(|(_, fit)| fit.converged())
-            .and_then(|(estimate, _)| estimate.se.zip(estimate.model_error()));
-        let error = error.map(|(se, model_se)| {
+        let converged = estimate.filter(|(_, fit)| fit.converged());
+        let errors = converged.and_then(|(estimate, _)| estimate.se.zip(estimate.model_error()));
+        let error = errors.map(|(se, model_se)| {
             format!(", standard error {}; the model's is {}", significant(se, 2), significant(model_se, 2))
         });
-        response.on_hover_text(format!(
-            "{name}: {} {}{}",
-            significant(value, 5),
-            key.name.unit(self.session.setup().geometry()),
-            error.unwrap_or_default()
-        ));
+        let unit = key.name.unit(self.session.setup().geometry());
+        response.on_hover_text(format!("{name}: {} {}{}", significant(value, 5), unit, error.unwrap_or_default()));
         if let Some(value) = changed {
             self.out.edit(Edit::Parameters(vec![(key, value)]));
         }
@@ -246,13 +219,11 @@ impl ParameterTable<'_> {
         }
         let (menu, _) = lasting_menu(Button::new(text).small().frame(false))
             .ui(ui, |ui| constraint_menu::show(ui, self.session, &self.layout, parameter, value, self.out));
-        let help = if rules.is_empty() {
-            "Fix, bound, tie or profile it".into()
-        } else {
-            format!("It is {}", rules.join(" and "))
+        let help = match rules[..] {
+            [] => "Fix, bound, tie or profile it".into(),
+            _ => format!("It is {}", rules.join(" and ")),
         };
-        menu.accessible_name(format!("Options for {name}"))
-            .on_hover_cursor(eframe::egui::CursorIcon::PointingHand)
-            .on_hover_text(help);
+        let menu = menu.accessible_name(format!("Options for {name}"));
+        menu.on_hover_cursor(CursorIcon::PointingHand).on_hover_text(help);
     }
 }

@@ -1,6 +1,6 @@
 //! The top of the results: a fit's answer and how sure it is, then what to worry about, and the optimiser last.
 
-use eframe::egui::{CollapsingHeader, Grid, Label, RichText, Ui};
+use eframe::egui::{CollapsingHeader, Grid, Label, Response, RichText, Ui};
 
 use crate::analysis::{Caution, Estimate, Remedy};
 use crate::app::session::{Action, Outbox, Session};
@@ -19,7 +19,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             None => unfitted(ui, session),
         }
         let (serious, minor): (Vec<&Caution>, Vec<&Caution>) = cautions.iter().partition(|caution| caution.is_serious);
-        // Those that one click mends go together, above one button.
+        // The cautions that share a remedy go together, above its one button.
         let mut actions: Vec<Option<Remedy>> = Vec::new();
         for caution in &serious {
             actions.extend((!actions.contains(&caution.action)).then_some(caution.action));
@@ -45,7 +45,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     });
 }
 
-fn headline(ui: &mut Ui, text: &str, is_sound: bool) -> eframe::egui::Response {
+fn headline(ui: &mut Ui, text: &str, is_sound: bool) -> Response {
     let palette = style::theme_of(ui).palette();
     let colour = paint::colour(if is_sound { palette.release } else { palette.caution });
     ui.label(RichText::new(text).font(style::font(15.0, true)).color(colour))
@@ -65,8 +65,8 @@ fn answer(ui: &mut Ui, stored @ StoredFit { fit, setup, .. }: &StoredFit, is_dou
     };
     let mut chief: Vec<(String, &Estimate)> = fit.estimates.iter().filter_map(|own| Some((label(own)?, own))).collect();
     if chief.is_empty() {
-        chief
-            .extend(fit.estimates.iter().find(|own| own.key.name == Quantity::D).map(|own| (own.key.code(setup), own)));
+        let diffusion = fit.estimates.iter().find(|own| own.key.name == Quantity::D);
+        chief.extend(diffusion.map(|own| (own.key.code(setup), own)));
     }
     let rows = chief.into_iter().flat_map(|(label, estimate)| {
         let value = format!("{} {}", significant(estimate.value, 3), estimate.key.name.unit(setup.geometry()));
@@ -94,7 +94,7 @@ fn remedy(ui: &mut Ui, action: Option<Remedy>, is_urgent: bool, out: &mut Outbox
 fn hazards(ui: &mut Ui, session: &Session, cautions: &[Caution], out: &mut Outbox) {
     let hazards = session.prediction().map_or(&[][..], |prediction| &prediction.hazards);
     for problem in hazards.iter().filter(|hazard| cautions.iter().all(|caution| caution.text != hazard.cause)) {
-        widgets::caution(ui, &capitalised(&problem.to_string()));
+        widgets::problem_caution(ui, problem);
     }
     if !hazards.is_empty() && ui.link("Show where").clicked() {
         let is_of_scheme = session.setup().scheme.can_be_unsafe(&session.setup().domain);
@@ -130,13 +130,13 @@ fn workings(ui: &mut Ui, stored @ StoredFit { fit, held_out, setup, .. }: &Store
 }
 
 fn unfitted(ui: &mut Ui, session: &Session) {
-    let (title, advice) =
-        match (session.fitting.is_running(), session.fitting.replayed(), session.study.project().fits.is_empty()) {
-            (true, ..) => ("Fitting…", "The maps show the best point so far."),
-            (_, Some(_), _) => ("Replaying the fit", "The maps show a point on its way."),
-            (.., true) => ("Not fitted yet", "The maps show starting values. Press Fit."),
-            _ => ("Changed since the last fit", "These values are not estimates. Fit again."),
-        };
+    let is_first = session.study.project().fits.is_empty();
+    let (title, advice) = match (session.fitting.is_running(), session.fitting.replayed(), is_first) {
+        (true, ..) => ("Fitting…", "The maps show the best point so far."),
+        (_, Some(_), _) => ("Replaying the fit", "The maps show a point on its way."),
+        (.., true) => ("Not fitted yet", "The maps show starting values. Press Fit."),
+        _ => ("Changed since the last fit", "These values are not estimates. Fit again."),
+    };
     headline(ui, title, false);
     ui.label(advice);
     let mortality = session.setup().has_mortality().then(|| {

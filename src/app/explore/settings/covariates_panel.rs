@@ -1,9 +1,9 @@
 //! The covariates: tick those that drive the movement, see each on the map, and add fields from files.
 
-use eframe::egui::{Button, Checkbox, Ui};
+use eframe::egui::{Button, TextWrapMode, Ui};
 
 use crate::app::session::{Action, Message, Outbox, PathRequest, Session};
-use crate::app::widgets::{bold, field_options, fold, lasting_menu, on_right, options, quiet, section};
+use crate::app::widgets::{bold, button_clicked, field_options, fold, lasting_menu, on_right, options, quiet, section};
 use crate::base::Choice;
 use crate::data::BuiltIn;
 use crate::model::Setup;
@@ -16,23 +16,18 @@ fn list(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox) {
         (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (1.0, 20.0);
         // A restored fit may have used a field that is gone, and that must be there to be unticked.
         let mut inputs: Vec<Input> = fields::available_inputs(&session.study).collect();
-        let gone: Vec<Input> = setup
-            .drivers
-            .inputs
-            .iter()
-            .filter(|ticked| inputs.iter().all(|input| input.name != ticked.name))
-            .cloned()
-            .collect();
+        let is_gone = |ticked: &&Input| inputs.iter().all(|input| input.name != ticked.name);
+        let gone: Vec<Input> = setup.drivers.inputs.iter().filter(is_gone).cloned().collect();
         inputs.extend(gone);
         inputs.into_iter().for_each(|input| drop(ui.horizontal(|ui| row(ui, session, setup, input, out))));
     });
     let help = "NetCDF, GeoTIFF, ESRI ASCII, DYM or CSV: grids, or a series such as the SOI. You can also drop files on the window.";
-    if ui.button("Add fields…").on_hover_text(help).clicked() {
-        out.send(Message::Ask(PathRequest::AddFields));
+    if button_clicked(ui, "Add fields…", help) {
+        out.ask(PathRequest::AddFields);
     }
 }
 
-/// With a heading while they drive the movement, and else folded away.
+/// The covariates have a heading while they drive the movement, and are otherwise folded away.
 pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox) {
     if session.setup().movement.is_driven() {
         section(ui, "Covariates");
@@ -45,13 +40,12 @@ pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox)
 }
 
 fn row(ui: &mut Ui, session: &Session, setup: &mut Setup, input: Input, out: &mut Outbox) {
-    let (name, has_roles) = (input.name.clone(), setup.drivers.has_separate_inputs(setup.movement));
+    let name = input.name.clone();
+    let has_roles = setup.drivers.has_separate_inputs(setup.movement);
     let field = session.study.project().fields.iter().find(|field| field.name == name);
     let inputs = &mut setup.drivers.inputs;
-    let help = field.map_or_else(
-        || BuiltIn::from_key(&name).map_or("It is no longer in the project.", BuiltIn::help).into(),
-        Field::describe,
-    );
+    let built_in = || BuiltIn::from_key(&name).map_or("It is no longer in the project.", BuiltIn::help).into();
+    let help = field.map_or_else(built_in, Field::describe);
     let at = inputs.iter().position(|ticked| ticked.name == name);
     let suffix = match at.map(|i| inputs[i].drives).filter(|_| has_roles) {
         Some(Drives::Advection) => " (u, v)",
@@ -60,11 +54,9 @@ fn row(ui: &mut Ui, session: &Session, setup: &mut Setup, input: Input, out: &mu
     };
     let is_toggled = ui.scope(|ui| {
         ui.set_max_width(150.0);
-        ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Truncate);
-        ui.add(Checkbox::new(&mut at.is_some(), format!("{name}{suffix}")))
-            .accessible_name(format!("Use {name}"))
-            .on_hover_text(&help)
-            .changed()
+        ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
+        let checkbox = ui.checkbox(&mut at.is_some(), format!("{name}{suffix}"));
+        checkbox.accessible_name(format!("Use {name}")).on_hover_text(&help).changed()
     });
     on_right(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
@@ -76,7 +68,9 @@ fn row(ui: &mut Ui, session: &Session, setup: &mut Setup, input: Input, out: &mu
                 if let Some(i) = at.filter(|_| has_roles) {
                     options(ui, "Drives", &mut inputs[i].drives);
                 }
-                field.into_iter().for_each(|field| field_menu(ui, field, out));
+                if let Some(field) = field {
+                    field_menu(ui, field, out);
+                }
             });
             button.accessible_name(format!("Options for {name}"));
         });

@@ -1,11 +1,10 @@
 //! The engine, and its settings.
 
-use eframe::egui::{self, DragValue, Grid, Ui};
+use eframe::egui::{self, Grid, Ui};
 
 use crate::app::session::Session;
-use crate::app::widgets::{NumberEntry, caution, choice_row, count_row, quiet, section};
+use crate::app::widgets::{add_number, caution, choice_row, count_row, problem_caution, quiet, ranged_number, section};
 use crate::base::Choice;
-use crate::base::words::capitalised;
 use crate::likelihood::{Engine, TagOptions};
 use crate::model::{Setup, check_is_supported};
 
@@ -24,23 +23,19 @@ pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup) {
         Grid::new("engine").min_col_width(70.0).show(ui, |ui| {
             choice_row(ui, "Mortality", "Whether M and q are estimated", &mut setup.tag_options.mortality);
             if setup.has_tracks {
-                choice_row(
-                    ui,
-                    "Fix error",
-                    "Where the error in a track's positions comes from",
-                    &mut setup.tag_options.fix_error,
-                );
+                let help = "Where the error in a track's positions comes from";
+                choice_row(ui, "Fix error", help, &mut setup.tag_options.fix_error);
             }
         });
     }
     match check_is_supported(session.setup(), session.study.survey()) {
-        Err(problem) => caution(ui, &capitalised(&problem.to_string())),
+        Err(problem) => problem_caution(ui, &problem),
         Ok(()) if setup.engine == Engine::Cohort && setup.has_tracks => caution(ui, "The tracks are left out."),
         Ok(()) => {}
     }
 }
 
-/// Rows of the grid of expert options.
+/// The Kalman or Markov engine's rows in the grid of expert options.
 pub fn expert(ui: &mut Ui, engine: Engine, options: &mut TagOptions) {
     choice_row(ui, "Exact ends", "Which of a track's ends have no error", &mut options.known_ends);
     choice_row(ui, "Spreading", "What a D that varies does", &mut options.spreading);
@@ -53,15 +48,15 @@ pub fn expert(ui: &mut Ui, engine: Engine, options: &mut TagOptions) {
     }
     ui.weak("Split");
     let mut split = options.split.unwrap_or(0);
-    let field = DragValue::new(&mut split).range(0..=*TagOptions::SPLITS.end()).speed(0.05).update_while_editing(false);
-    ui.add(NumberEntry(field.custom_formatter(|split, _| if split == 0.0 { "from the data".into() } else { split.to_string() })))
-        .accessible_name("Split of the cells")
-        .on_hover_text("The chain's cells along each of the model's. Doubling it takes some ten times as long. 0 chooses it from the data.");
+    let field = ranged_number(&mut split, 0..=*TagOptions::SPLITS.end(), 0.05);
+    let field =
+        field.custom_formatter(|split, _| if split == 0.0 { "from the data".into() } else { split.to_string() });
+    let help = "The chain's cells along each of the model's. Doubling it takes some ten times as long. 0 chooses it from the data.";
+    add_number(ui, "Split of the cells", field).on_hover_text(help);
     options.split = Some(split).filter(|&split| split > 0);
     ui.end_row();
     ui.weak("Buffer");
-    count_row(ui, "Cells of buffer", &mut options.buffer, TagOptions::BUFFERS, " cells").on_hover_text(
-        "Unfished sea beyond each edge. At its far side a closed edge reflects, and an open one absorbs.",
-    );
+    let help = "Unfished sea beyond each edge. At its far side a closed edge reflects, and an open one absorbs.";
+    count_row(ui, "Cells of buffer", &mut options.buffer, TagOptions::BUFFERS, " cells").on_hover_text(help);
     ui.end_row();
 }

@@ -9,18 +9,18 @@ mod seasons_panel;
 mod statistics_panel;
 mod zones_panel;
 
-use eframe::egui::{self, Button, DragValue, Frame, Grid, Panel, ProgressBar, ScrollArea, Ui, vec2};
+use eframe::egui::{self, Button, DragValue, Frame, Grid, Panel, ScrollArea, Ui, vec2};
 
 use crate::app::session::command_line::CopiedCommand;
 use crate::app::session::{Command, Outbox, Session};
 use crate::app::widgets::{
-    self, NumberEntry, Scrolling, bold, choice_row, choose_among, cohort_scheme, copy_command, data_summary, fold,
-    on_right, primary,
+    self, Scrolling, add_number, bold, choice_row, choose_among, cohort_scheme, copy_command, data_summary, fold,
+    on_right, primary, progress_bar, ranged_number,
 };
 use crate::base::words::{counted, significant};
 use crate::likelihood::Engine;
 use crate::model::{ParameterLayout, Setup};
-use crate::ocean::Geometry;
+use crate::ocean::{Edges, Geometry};
 use crate::plot::Theme;
 use crate::project::{Edit, ViewState};
 
@@ -62,19 +62,15 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
 }
 
 fn search(ui: &mut Ui, setup: &mut Setup) {
+    let help = "The surface has several minima. A fit tries this many starting points, and keeps the best. A network's starts also make an ensemble.";
     Grid::new("search").min_col_width(70.0).show(ui, |ui| {
         widgets::preset_row(ui, setup);
         ui.weak("Starts");
         ui.horizontal(|ui| {
-            ui.add(NumberEntry(DragValue::new(&mut setup.starts).range(1..=Setup::MOST_STARTS).speed(0.05).update_while_editing(false)),
-            )
-            .accessible_name("Number of starts")
-            .on_hover_text(
-                "The surface has several minima. A fit tries this many starting points, and keeps the best. A network's starts also make an ensemble.",
-            );
-            ui.add(NumberEntry(DragValue::new(&mut setup.seed).prefix("seed ").speed(0.05).update_while_editing(false)))
-                .accessible_name("Seed")
-                .on_hover_text("The same seed gives the same weights, starts and residuals");
+            let starts = ranged_number(&mut setup.starts, 1..=Setup::MOST_STARTS, 0.05);
+            add_number(ui, "Number of starts", starts).on_hover_text(help);
+            let seed = DragValue::new(&mut setup.seed).prefix("seed ").speed(0.05).update_while_editing(false);
+            add_number(ui, "Seed", seed).on_hover_text("The same seed gives the same weights, starts and residuals");
         });
         ui.end_row();
     });
@@ -82,7 +78,7 @@ fn search(ui: &mut Ui, setup: &mut Setup) {
 
 fn expert(ui: &mut Ui, setup: &mut Setup) {
     Grid::new("expert").min_col_width(70.0).show(ui, |ui| {
-        let (scheme, domain) = (&mut setup.scheme, &mut setup.domain);
+        let Setup { scheme, domain, .. } = setup;
         if setup.movement.is_driven() {
             movement_panel::blocks(ui, &mut setup.drivers);
         }
@@ -90,23 +86,17 @@ fn expert(ui: &mut Ui, setup: &mut Setup) {
             Engine::Cohort => cohort_scheme(ui, scheme),
             engine => engine_panel::expert(ui, engine, &mut setup.tag_options),
         }
-
         if !domain.grid.geometry.is_plane() {
             ui.weak("Cells").on_hover_text("How degrees become distances");
             choose_among(ui, "Cells", 140.0, &[Geometry::Sphere, Geometry::Flat], &mut domain.grid.geometry);
             ui.end_row();
         }
-        // The filter knows no edges.
+        // The Kalman filter knows no edges.
         if setup.engine == Engine::Kalman {
             return;
         }
-        let edges = &mut domain.edges;
-        for (name, edge) in [
-            ("West edge", &mut edges.west),
-            ("East edge", &mut edges.east),
-            ("South edge", &mut edges.south),
-            ("North edge", &mut edges.north),
-        ] {
+        let Edges { west, east, south, north } = &mut domain.edges;
+        for (name, edge) in [("West edge", west), ("East edge", east), ("South edge", south), ("North edge", north)] {
             choice_row(ui, name, "What happens to tags that reach it", edge);
         }
     });
@@ -125,7 +115,7 @@ pub fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             _ => (0.0, "Starting…".into()),
         };
         // The panel grows upwards, so with the bar on top Cancel and Auto-fit stay under the pointer.
-        ui.add(ProgressBar::new(done as f32).desired_height(24.0).corner_radius(5).text(text));
+        ui.add(progress_bar(done, 24.0).text(text));
         Command::CancelFit.attach(ui.add_sized(size, Button::new(bold(Command::CancelFit.label()))), out);
         ui.horizontal(|ui| auto_fit(ui, session, out));
         return;
@@ -137,10 +127,8 @@ pub fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     Command::Fit.attach(button, out);
     ui.horizontal(|ui| {
         auto_fit(ui, session, out);
-        if on_right(ui, |ui| ui.button("Start over"))
-            .on_hover_text("Go back to the default starting values. Past fits are kept.")
-            .clicked()
-        {
+        let start_over = on_right(ui, |ui| ui.button("Start over"));
+        if start_over.on_hover_text("Go back to the default starting values. Past fits are kept.").clicked() {
             out.edit(Edit::ResetParameters);
         }
     });

@@ -1,8 +1,8 @@
 //! The kind of movement, and the settings of splines and networks.
 
-use eframe::egui::{self, Checkbox, DragValue, Grid, Ui};
+use eframe::egui::{self, Button, Checkbox, Grid, Ui};
 
-use crate::app::widgets::{NumberEntry, choose, count_row, quiet, section};
+use crate::app::widgets::{add_number, choose, count_row, quiet, ranged_number, section};
 use crate::base::Choice;
 use crate::model::Setup;
 use crate::movement::{Code, Diffusion, Drivers, Form, Movement};
@@ -24,17 +24,16 @@ pub fn show(ui: &mut Ui, setup: &mut Setup) {
             if option == Movement::Spline {
                 ui.end_row();
             }
-            if ui.add(egui::Button::new(name).selected(setup.movement == option)).on_hover_text(option.help()).clicked()
-            {
+            let button = Button::new(name).selected(setup.movement == option);
+            if ui.add(button).on_hover_text(option.help()).clicked() {
                 setup.choose_movement(option);
             }
         }
     });
     let is_network = setup.movement == Movement::Network;
     if setup.movement.is_driven() {
-        Grid::new("drivers")
-            .min_col_width(70.0)
-            .show(ui, |ui| if is_network { network(ui, setup) } else { splines(ui, &mut setup.drivers) });
+        let grid = Grid::new("drivers").min_col_width(70.0);
+        grid.show(ui, |ui| if is_network { network(ui, setup) } else { splines(ui, &mut setup.drivers) });
     }
     let mut is_constant = setup.diffusion == Diffusion::Constant;
     let has_transfers = is_network && setup.drivers.form == Form::Transfer;
@@ -45,21 +44,14 @@ pub fn show(ui: &mut Ui, setup: &mut Setup) {
 }
 
 fn splines(ui: &mut Ui, drivers: &mut Drivers) {
+    let help = "For each covariate, at quantiles of its values at sea. Drag them on the curves to place them yourself.";
     ui.weak("Knots");
     ui.horizontal(|ui| {
-        let help =
-            "For each covariate, at quantiles of its values at sea. Drag them on the curves to place them yourself.";
-        let is_changed =
-            count_row(ui, "Number of knots", &mut drivers.knots, Drivers::KNOTS, "").on_hover_text(help).changed();
+        let count = count_row(ui, "Number of knots", &mut drivers.knots, Drivers::KNOTS, "").on_hover_text(help);
         let are_placed = drivers.inputs.iter().any(|input| !input.knots.is_empty());
-        if (are_placed
-            && ui
-                .button("Reset")
-                .accessible_name("Back to quantiles")
-                .on_hover_text("Put the knots back at quantiles")
-                .clicked())
-            || is_changed
-        {
+        let reset = are_placed.then(|| ui.button("Reset").accessible_name("Back to quantiles"));
+        let is_reset = reset.is_some_and(|reset| reset.on_hover_text("Put the knots back at quantiles").clicked());
+        if is_reset || count.changed() {
             drivers.inputs.iter_mut().for_each(|input| input.knots.clear());
         }
     });
@@ -82,11 +74,8 @@ fn network(ui: &mut Ui, setup: &mut Setup) {
         choose(ui, "Scaling of the outputs", 150.0, &mut drivers.paper.output);
         ui.end_row();
         ui.weak("Penalty");
-        let penalty =
-            DragValue::new(&mut drivers.paper.penalty).range(0.0..=1e6).speed(0.01).update_while_editing(false);
-        ui.add(NumberEntry(penalty))
-            .accessible_name("Weight penalty")
-            .on_hover_text("Times the sum of the squared input weights");
+        let penalty = ranged_number(&mut drivers.paper.penalty, 0.0..=1e6, 0.01);
+        add_number(ui, "Weight penalty", penalty).on_hover_text("Times the sum of the squared input weights");
         ui.end_row();
         ui.weak("Code");
         ui.label(quiet(Code::of(drivers, setup.diffusion).to_string()))
@@ -94,18 +83,14 @@ fn network(ui: &mut Ui, setup: &mut Setup) {
     } else {
         ui.horizontal(|ui| {
             count_row(ui, "Hidden units", &mut drivers.hidden, Drivers::HIDDEN, " units");
-            let decay = DragValue::new(&mut drivers.decay)
-                .range(1e-3..=1e3)
-                .speed(0.002)
-                .prefix("sd ")
-                .update_while_editing(false);
-            ui.add(NumberEntry(decay)).accessible_name("Deviation of the weights").on_hover_text(DECAY);
+            let decay = ranged_number(&mut drivers.decay, 1e-3..=1e3, 0.002).prefix("sd ");
+            add_number(ui, "Deviation of the weights", decay).on_hover_text(DECAY);
         });
     }
     ui.end_row();
 }
 
-/// A row of the grid of expert options.
+/// The row of the expert options that sets the blocks within which movement is the same.
 pub fn blocks(ui: &mut Ui, drivers: &mut Drivers) {
     ui.weak("Blocks").on_hover_text(
         "Movement is the same within squares of so many cells and runs of so many months. The paper suggests 5 and 2.",

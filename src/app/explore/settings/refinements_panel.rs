@@ -1,10 +1,12 @@
 //! The options that go beyond the plain model.
 
-use eframe::egui::{ComboBox, DragValue, Grid, Ui};
+use eframe::egui::{ComboBox, Grid, Ui};
 
 use crate::app::session::{Message, Outbox, Session};
-use crate::app::widgets::{NumberEntry, caution, choice_row, hinted_field, months_row};
-use crate::base::words::{capitalised, quoted, round_number};
+use crate::app::widgets::{
+    NumberEntry, add_number, choice_row, hinted_field, months_row, problem_caution, ranged_number,
+};
+use crate::base::words::{quoted, round_number};
 use crate::base::{Choice, Problem};
 use crate::likelihood::{Basis, Classes, Grouping, Growth};
 use crate::model::{Refinements, Setup, confounded};
@@ -13,13 +15,8 @@ use crate::movement::Background;
 pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox) {
     Grid::new("refinements").min_col_width(70.0).show(ui, |ui| {
         let Refinements { grouping, is_anisotropic, catchability, background, .. } = &mut setup.refinements;
-        months_row(
-            ui,
-            "Mixing",
-            "From the month of release. Recaptures in these months are taken from the cohort, and not scored.",
-            &mut grouping.mixing,
-            Grouping::MIXINGS,
-        );
+        let help = "From the month of release. Recaptures in these months are taken from the cohort, and not scored.";
+        months_row(ui, "Mixing", help, &mut grouping.mixing, Grouping::MIXINGS);
         choice_row(ui, "q in a year", "How each fleet's catchability varies through the year", catchability);
         ui.weak("Diffusion");
         ui.checkbox(is_anisotropic, "Separate Dy")
@@ -29,7 +26,7 @@ pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox)
         fields(ui, session, background);
         losses(ui, setup);
     });
-    confounded(session.setup()).iter().for_each(|problem| caution(ui, &capitalised(&problem.to_string())));
+    confounded(session.setup()).iter().for_each(|problem| problem_caution(ui, problem));
 }
 
 /// A row of numbers that are typed with commas or spaces between. Returns any new ones.
@@ -43,21 +40,17 @@ fn numbers(ui: &mut Ui, [name, hint, help]: [&str; 3], values: &[f64], out: &mut
     let read: Option<Vec<f64>> =
         typed.split([',', ';', ' ']).filter(|word| !word.is_empty()).map(|word| word.parse().ok()).collect();
     if read.is_none() {
-        out.send(Message::Complain(Problem::new(
-            format!("{} is not numbers", quoted(&typed)),
-            help.trim_end_matches('.'),
-        )));
+        let cause = format!("{} is not numbers", quoted(&typed));
+        out.send(Message::Complain(Problem::new(cause, help.trim_end_matches('.'))));
     }
     read
 }
 
 fn classes(ui: &mut Ui, classes: &mut Classes, out: &mut Outbox) {
-    let words = [
-        "Classes",
-        "one, or 6, 18",
-        "Give the ages in months, or the lengths, at which each later class of fish begins.",
-    ];
-    numbers(ui, words, &classes.edges, out).into_iter().for_each(|edges| classes.edges = edges);
+    let help = "Give the ages in months, or the lengths, at which each later class of fish begins.";
+    if let Some(edges) = numbers(ui, ["Classes", "one, or 6, 18", help], &classes.edges, out) {
+        classes.edges = edges;
+    }
     if classes.count() == 1 {
         return;
     }
@@ -73,14 +66,11 @@ fn classes(ui: &mut Ui, classes: &mut Classes, out: &mut Outbox) {
             out.send(Message::Complain(Problem::new("a growth curve has two numbers", words[2].trim_end_matches('.'))))
         }
     }
-    let words = [
-        "At release",
-        if classes.by == Basis::Age { "age, if unknown" } else { "length, if unknown" },
-        "Give the age in months, or the length, of fish whose length at release is not known.",
-    ];
-    numbers(ui, words, classes.at_release.as_slice(), out)
-        .into_iter()
-        .for_each(|typed| classes.at_release = typed.first().copied());
+    let hint = if classes.by == Basis::Age { "age, if unknown" } else { "length, if unknown" };
+    let help = "Give the age in months, or the length, of fish whose length at release is not known.";
+    if let Some(typed) = numbers(ui, ["At release", hint, help], classes.at_release.as_slice(), out) {
+        classes.at_release = typed.first().copied();
+    }
 }
 
 fn fields(ui: &mut Ui, session: &Session, background: &mut Background) {
@@ -96,11 +86,8 @@ fn fields(ui: &mut Ui, session: &Session, background: &mut Background) {
                 names.iter().for_each(|&name| drop(ui.selectable_value(&mut chosen, Some(name.clone()), name)));
             })
         });
-        list.inner
-            .response
-            .accessible_name(name)
-            .on_hover_text(help)
-            .on_disabled_hover_text("Add its fields under Covariates first");
+        let list = list.inner.response.accessible_name(name);
+        list.on_hover_text(help).on_disabled_hover_text("Add its fields under Covariates first");
         ui.end_row();
         chosen
     };
@@ -113,12 +100,8 @@ fn fields(ui: &mut Ui, session: &Session, background: &mut Background) {
         .as_ref()
         .filter(|east| names.contains(east))
         .and_then(|_| choose("Current north", "The field of the current to the north, for v.", 2, north.or_else(next)));
-    background.eddies = choose(
-        "Eddies",
-        "The field of eddy diffusivity. Times `eddy`, it is added to D.",
-        1,
-        background.eddies.as_ref(),
-    );
+    let help = "The field of eddy diffusivity. Times `eddy`, it is added to D.";
+    background.eddies = choose("Eddies", help, 1, background.eddies.as_ref());
     if east.as_ref().is_none_or(|east| names.contains(&east)) {
         background.currents = east.zip(north).map(Into::into);
     }
@@ -138,28 +121,13 @@ fn losses(ui: &mut Ui, Setup { tag_loss, refinements, .. }: &mut Setup) {
     {
         ui.weak(name).on_hover_text(quantity.help());
         ui.horizontal(|ui| {
-            let field = |value, most| {
-                DragValue::new(value)
-                    .range(0.0..=most)
-                    .clamp_existing_to_range(false)
-                    .speed(0.002)
-                    .update_while_editing(false)
-            };
             let mut se = error.unwrap_or(0.0);
-            ui.add(NumberEntry(field(&mut *value, most))).accessible_name(name).on_hover_text(quantity.help());
-            ui.add_enabled(
-                *value > 0.0,
-                NumberEntry(
-                    DragValue::new(&mut se)
-                        .range(0.0..=1.0)
-                        .clamp_existing_to_range(false)
-                        .speed(0.001)
-                        .prefix("± ")
-                        .update_while_editing(false),
-                ),
-            )
-            .accessible_name(format!("Error of {}", quantity.label().to_lowercase()))
-            .on_hover_text("Its standard error. With one, it is estimated under that prior.");
+            let field = ranged_number(value, 0.0..=most, 0.002).clamp_existing_to_range(false);
+            add_number(ui, name, field).on_hover_text(quantity.help());
+            let field = ranged_number(&mut se, 0.0..=1.0, 0.001).clamp_existing_to_range(false).prefix("± ");
+            ui.add_enabled(*value > 0.0, NumberEntry(field))
+                .accessible_name(format!("Error of {}", quantity.label().to_lowercase()))
+                .on_hover_text("Its standard error. With one, it is estimated under that prior.");
             *error = Some(se).filter(|se| *se > 0.0 && *value > 0.0);
         });
         ui.end_row();

@@ -1,76 +1,64 @@
 //! The selected region: its name and colour, merging and deleting; and regions from and to files.
 
-use eframe::egui::{Button, Color32, ComboBox, RichText, Ui, color_picker};
+use eframe::egui::{Button, Color32, ComboBox, RichText, ScrollArea, TextWrapMode, Ui, color_picker};
 
 use crate::analysis::check::informing_recaptures;
-use crate::app::session::{Action, Message, Outbox, PathRequest, Session, Tab};
-use crate::app::widgets::{Scrolling, lasting_menu, name_field, section};
+use crate::app::session::{Action, Outbox, PathRequest, Session, Tab};
+use crate::app::widgets::{Scrolling, button_clicked, lasting_menu, name_field, section};
 use crate::base::words::counted;
+use crate::model::Setup;
 use crate::movement::Movement;
 use crate::ocean::{Domain, Redraw, Region};
 use crate::plot::region_colour;
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     section(ui, "Regions");
-    let (setup, domain) = (session.setup(), &session.setup().domain);
+    let setup @ Setup { domain, .. } = session.setup();
     let regions = domain.regions.regions();
     let summary =
         format!("{} on {} × {} cells", counted(regions.len(), "region"), domain.grid.columns, domain.grid.rows);
     let name = |region: Option<Region>| {
         region.map_or(summary.clone(), |region| format!("Region {}", domain.region_name(region)))
     };
-    let list = ComboBox::from_id_salt("region")
-        .width(ui.available_width())
-        .truncate()
-        .height(420.0)
-        .selected_text(name(session.region));
-    let list = list.show_ui(ui, |ui| {
+    let list = ComboBox::from_id_salt("region").width(ui.available_width()).truncate().height(420.0);
+    let list = list.selected_text(name(session.region)).show_ui(ui, |ui| {
         for region in [None].into_iter().chain(regions.iter().copied().map(Some)) {
-            if ui
-                .selectable_label(region == session.region, if region.is_some() { name(region) } else { "None".into() })
-                .clicked()
-            {
+            let text = if region.is_some() { name(region) } else { "None".into() };
+            if ui.selectable_label(region == session.region, text).clicked() {
                 out.act(Action::SelectRegion(region));
             }
         }
     });
-    list.response
-        .accessible_name("Selected region")
-        .on_hover_text("Choose a region to rename, recolour, merge or delete, here or on a map");
+    let help = "Choose a region to rename, recolour, merge or delete, here or on a map";
+    list.response.accessible_name("Selected region").on_hover_text(help);
     ui.horizontal(|ui| {
         // In a menu, so that selecting a region moves nothing under the pointer.
         ui.add_enabled_ui(session.region.is_some(), |ui| {
             let (button, _) = lasting_menu(Button::new("Edit")).ui(ui, |ui| {
                 ui.set_width(240.0);
-                session.region.into_iter().for_each(|region| selected(ui, domain, region, &regions, out));
+                if let Some(region) = session.region {
+                    selected(ui, domain, region, &regions, out);
+                }
             });
+            let button = button.accessible_name("Edit the region");
             button
-                .accessible_name("Edit the region")
                 .on_hover_text("Rename, recolour, merge or delete it")
                 .on_disabled_hover_text("Choose a region first");
         });
-        let import = ui
-            .button("Import…")
-            .on_hover_text("Replace the regions with those of a GeoJSON file, a shapefile, or tagest's zones");
-        let export = ui.button("Export…").on_hover_text("Save the regions as GeoJSON");
-        for (_, request) in [(import, PathRequest::ImportRegions), (export, PathRequest::ExportRegions)]
-            .into_iter()
-            .filter(|(button, _)| button.clicked())
-        {
-            out.send(Message::Ask(request));
+        let help = "Replace the regions with those of a GeoJSON file, a shapefile, or tagest's zones";
+        if button_clicked(ui, "Import…", help) {
+            out.ask(PathRequest::ImportRegions);
+        }
+        if button_clicked(ui, "Export…", "Save the regions as GeoJSON") {
+            out.ask(PathRequest::ExportRegions);
         }
     });
     let patches = regions.len() * setup.seasons.len();
     let blind = patches - informing_recaptures(setup, session.study.survey()).len();
     if blind > 0 && setup.movement == Movement::Regions {
-        let text = RichText::new(format!("No recapture in {blind} of {patches} regions by seasons"))
-            .small()
-            .color(ui.visuals().warn_fg_color);
-        if ui
-            .link(text)
-            .on_hover_text("Little but the prior informs their movement. Click to see which they are.")
-            .clicked()
-        {
+        let text = RichText::new(format!("No recapture in {blind} of {patches} regions by seasons")).small();
+        let link = ui.link(text.color(ui.visuals().warn_fg_color));
+        if link.on_hover_text("Little but the prior informs their movement. Click to see which they are.").clicked() {
             out.act(Action::ShowTab(Tab::Coverage));
         }
     }
@@ -93,8 +81,8 @@ fn selected(ui: &mut Ui, domain: &Domain, region: Region, regions: &[Region], ou
     ui.add_enabled_ui(regions.len() > 1, |ui| {
         ui.horizontal(|ui| {
             ui.menu_button("Merge into", |ui| {
-                ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Extend);
-                eframe::egui::ScrollArea::vertical().max_height(420.0).follow(ui, |ui| {
+                ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
+                ScrollArea::vertical().max_height(420.0).follow(ui, |ui| {
                     for &into in regions.iter().filter(|&&other| other != region) {
                         if ui.button(format!("Region {}", domain.region_name(into))).clicked() {
                             out.redraw(Redraw::Merge { region, into });
@@ -104,7 +92,7 @@ fn selected(ui: &mut Ui, domain: &Domain, region: Region, regions: &[Region], ou
                     }
                 });
             });
-            if ui.button("Delete").on_hover_text("Its cells go to the nearest regions").clicked() {
+            if button_clicked(ui, "Delete", "Its cells go to the nearest regions") {
                 out.redraw(Redraw::Delete(region));
                 ui.close();
             }

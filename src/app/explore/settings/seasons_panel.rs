@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use eframe::egui::{self, Align2, CursorIcon, DragValue, Rect, Sense, Stroke, Ui, vec2};
+use eframe::egui::{self, Align2, CursorIcon, Rect, Sense, Stroke, Ui, vec2};
 
 use crate::app::session::{Message, Outbox};
-use crate::app::widgets::{NumberEntry, name_field, paint, quiet, section, style};
+use crate::app::widgets::{add_number, button_clicked, name_field, paint, quiet, ranged_number, section, style};
 use crate::base::Problem;
 use crate::base::words::quoted;
 use crate::model::Setup;
@@ -24,29 +24,20 @@ pub fn show(ui: &mut Ui, setup: &mut Setup, now: Month, theme: Theme, out: &mut 
         ui.horizontal(|ui| {
             let (_, swatch) = ui.allocate_space(vec2(12.0, 12.0));
             ui.painter().rect_filled(swatch, 2, paint::colour(theme.category(shown.starts.len() + i)));
-            *name = name_field(ui, i, "Name of the period", name, ui.available_width() - 80.0)
-                .filter(|new| !new.trim().is_empty())
-                .unwrap_or(name.clone());
+            let typed = name_field(ui, i, "Name of the period", name, ui.available_width() - 80.0);
+            if let Some(typed) = typed.filter(|typed| !typed.trim().is_empty()) {
+                *name = typed;
+            }
             removed = removed.or(ui.button("Remove").clicked().then_some(i));
         });
         ui.horizontal(|ui| {
             ui.add_space(19.0);
             let Period { first, last } = *period;
-            month_field(
-                ui,
-                &format!("Start of {name}"),
-                &mut period.first,
-                Period { first: setup.period.first.min(first), last },
-                out,
-            );
+            let starts = Period { first: setup.period.first.min(first), last };
+            month_field(ui, &format!("Start of {name}"), &mut period.first, starts, out);
             ui.weak("to");
-            month_field(
-                ui,
-                &format!("End of {name}"),
-                &mut period.last,
-                Period { first, last: setup.period.last.max(last) },
-                out,
-            );
+            let ends = Period { first, last: setup.period.last.max(last) };
+            month_field(ui, &format!("End of {name}"), &mut period.last, ends, out);
         });
     }
     if let Some(i) = removed {
@@ -58,7 +49,7 @@ pub fn show(ui: &mut Ui, setup: &mut Setup, now: Month, theme: Theme, out: &mut 
         ui.label(quiet(text).color(ui.visuals().warn_fg_color));
     }
     let help = "A season that happens once, such as an El Niño. You can also Shift-drag along the timeline.";
-    if ui.button("Add a dated period").on_hover_text(help).clicked() {
+    if button_clicked(ui, "Add a dated period", help) {
         let is_free = |month: &Month| setup.seasons.dated.iter().all(|dated| !dated.period.contains(*month));
         let months =
             setup.period.months().skip_while(|month| *month < now || !is_free(month)).take_while(is_free).take(6);
@@ -66,18 +57,18 @@ pub fn show(ui: &mut Ui, setup: &mut Setup, now: Month, theme: Theme, out: &mut 
     }
 }
 
+/// A month to be dragged or typed. One that is typed outside `within` is refused, with a warning.
 fn month_field(ui: &mut Ui, name: &str, month: &mut Month, within: Period, out: &mut Outbox) {
-    let (base, mut offset, refused) = (within.first, *month - within.first, Cell::new(None));
+    let base = within.first;
+    let mut offset = *month - base;
+    let refused = Cell::new(None);
     let read = |text: &str| {
         let typed = text.trim().parse().ok().filter(|&typed| within.contains(typed));
         refused.set(typed.is_none().then(|| quoted(text)));
         typed.map(|typed| f64::from(typed - base))
     };
-    let field = DragValue::new(&mut offset).range(0..=within.last - base).speed(0.1).update_while_editing(false);
-    ui.add(NumberEntry(
-        field.custom_formatter(move |offset, _| (base + offset as i32).to_string()).custom_parser(read),
-    ))
-    .accessible_name(name);
+    let field = ranged_number(&mut offset, 0..=within.last - base, 0.1).custom_parser(read);
+    add_number(ui, name, field.custom_formatter(move |offset, _| (base + offset as i32).to_string()));
     *month = base + offset;
     if let Some(text) = refused.take() {
         let cause = format!("{text} is not a month from {} to {}", within.first, within.last);
@@ -85,11 +76,13 @@ fn month_field(ui: &mut Ui, name: &str, month: &mut Month, within: Period, out: 
     }
 }
 
-/// Returns the seasons as drawn, which during a drag are not yet the project's.
+/// The strip of the year. Returns the seasons as drawn, which during a drag are not yet the project's.
 fn strip(ui: &mut Ui, seasons: &mut Seasons, theme: Theme) -> Seasons {
     let (id, whole) = ui.allocate_space(vec2(ui.available_width(), 30.0));
-    let (whole, mut shown) = (whole.shrink2(vec2(3.0, 2.0)), seasons.clone());
-    let (width, month_at) = (whole.width() / 12.0, |along: f32| (along.floor() as i32).rem_euclid(12) as u8 + 1);
+    let whole = whole.shrink2(vec2(3.0, 2.0));
+    let mut shown = seasons.clone();
+    let width = whole.width() / 12.0;
+    let month_at = |along: f32| (along.floor() as i32).rem_euclid(12) as u8 + 1;
     let along = |x: f32| (x - whole.left()) / width;
     let boundary_near = |seasons: &Seasons, x: f32| {
         let start = seasons.starts.iter().position(|&start| start == month_at(along(x).round()));
@@ -109,9 +102,8 @@ fn strip(ui: &mut Ui, seasons: &mut Seasons, theme: Theme) -> Seasons {
             }
             data.get_temp::<f32>(id)
         });
-        if let Some((from, to)) =
-            origin.zip(response.interact_pointer_pos()).filter(|_| response.dragged() || response.drag_stopped())
-        {
+        let is_dragging = response.dragged() || response.drag_stopped();
+        if let Some((from, to)) = origin.zip(response.interact_pointer_pos()).filter(|_| is_dragging) {
             let (first, last) = (along(from.min(to.x)).floor(), along(from.max(to.x)).floor());
             match boundary_near(seasons, from) {
                 Some(season) => shown.shift_start(season, (along(to.x).round() - along(from).round()) as i32),
@@ -126,11 +118,11 @@ fn strip(ui: &mut Ui, seasons: &mut Seasons, theme: Theme) -> Seasons {
         let is_on_boundary = response.hover_pos().is_some_and(|at| boundary_near(seasons, at.x).is_some());
         let help = "Drag a bar to move a boundary, or drag over months to draw a season; past either end wraps round New Year. \
                     Click a month to start a season there, or to join its season to the one before.";
-        response
-            .on_hover_cursor(if is_on_boundary { CursorIcon::ResizeHorizontal } else { CursorIcon::PointingHand })
-            .on_hover_text(help);
+        let cursor = if is_on_boundary { CursorIcon::ResizeHorizontal } else { CursorIcon::PointingHand };
+        response.on_hover_cursor(cursor).on_hover_text(help);
     }
-    let (painter, ink) = (ui.painter(), ui.visuals().text_color());
+    let painter = ui.painter();
+    let ink = ui.visuals().text_color();
     for (month, name) in (1..).zip(MONTH_NAMES) {
         painter.rect_filled(cell(month), 0, paint::colour(theme.category(shown.in_month_of_year(month).index())));
         painter.text(cell(month).center(), Align2::CENTER_CENTER, &name[..1], style::font(13.0, false), ink);

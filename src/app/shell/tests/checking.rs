@@ -1,9 +1,7 @@
 //! Tables and their checks, with the pointer.
 
-use super::hypotheses::press;
 use super::*;
-use crate::app::session::{Action, Message, PathRequest};
-use crate::project::{CheckPane, Opening};
+use crate::project::CheckPane;
 
 fn hot_cells(window: &Window) -> usize {
     let extremes = session(window).check.audit().unwrap().extremes();
@@ -17,7 +15,8 @@ fn click_first(window: &mut Window, words: &str) {
 
 #[test]
 fn a_dropped_table_waits_for_its_answer_and_its_column_and_keeps_both() {
-    let (folder, mut window) = (tempfile::tempdir().unwrap(), window(Opening::Paths(vec![])));
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = window(Opening::Paths(vec![]));
     let rows =
         "tag,release date,release lat,release lon,kind\n1,03/04/2001,-12.5,178.25,SKJ\n2,05/06/2001,-9.25,177.5,YFT\n";
     std::fs::write(folder.path().join("fish.csv"), rows).unwrap();
@@ -25,48 +24,43 @@ fn a_dropped_table_waits_for_its_answer_and_its_column_and_keeps_both() {
     window.get_by_label("fish.csv has a question");
     click(&mut window, "Open these tables");
     assert!(window.state().session.is_none());
-    ["Month, day, year", "Role of kind"].into_iter().for_each(|label| click(&mut window, label));
+    click_each(&mut window, &["Month, day, year", "Role of kind"]);
     window.get_by_label("Species").click_accesskit();
     settle(&mut window);
     click(&mut window, "Open these tables");
     window.get_by_label("Tags figure");
 
-    window.state_mut().update(Message::Chosen(PathRequest::SaveAs, vec![folder.path().join("p.ron")]));
-    let reopened = super::window(Opening::Paths(vec![folder.path().join("p.ron")]));
+    let reopened = save_and_reopen(&mut window, folder.path());
     let records = &session(&reopened).study.records;
     assert_eq!((records.releases[0].month.to_string(), records.species()), ("2001-03".into(), vec!["SKJ", "YFT"]));
 }
 
 #[test]
 fn the_hot_spot_is_found_moved_undone_and_saved() {
-    let (folder, mut window) = (tempfile::tempdir().unwrap(), window(Opening::Sample(Sample::YellowfinHawaii)));
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = window(Opening::Sample(Sample::YellowfinHawaii));
     assert_eq!(hot_cells(&window), 5);
-    let (first, camera) = (session(&window).setup().clone(), session(&window).camera);
+    let first = setup(&window).clone();
+    let camera = session(&window).camera;
     click_first(&mut window, "HIHL has a ratio");
     assert!(session(&window).check.squares.len() == 1 && session(&window).camera != camera);
     assert!(window.get_all_by_label_contains("troll_handline.csv · HIHL").count() > 1);
     enter(&mut window, "Fleet to move to", "HIOH");
     click(&mut window, "Move to a new fleet");
-    assert!(hot_cells(&window) < 5 && session(&window).setup().fleets[5].label == "HIOH");
-    press(&mut window, Modifiers::COMMAND, Key::Z);
-    assert_eq!((session(&window).setup(), hot_cells(&window)), (&first, 5));
+    assert!(hot_cells(&window) < 5 && setup(&window).fleets[5].label == "HIOH");
+    undo(&mut window);
+    assert_eq!((setup(&window), hot_cells(&window)), (&first, 5));
     run(&mut window, [Command::Redo]);
     settle(&mut window);
 
-    ["Fold years", "Starting q…", "Set catchabilities", "Mixing"]
-        .into_iter()
-        .for_each(|label| click(&mut window, label));
-    let treatment = &session(&window).setup().treatment;
+    click_each(&mut window, &["Fold years", "Starting q…", "Set catchabilities", "Mixing"]);
+    let treatment = &setup(&window).treatment;
     assert_eq!((treatment.mends.len(), treatment.filter.mixing_days), (3, Some(14.0)));
-    let mut view = session(&window).view().clone();
-    view.check.panes = CheckPane::ALL.iter().copied().collect();
-    window.state_mut().update(Message::Session(Action::Edit(Edit::view(view))));
-    settle(&mut window);
+    show(&mut window, |view| view.check.panes = CheckPane::ALL.iter().copied().collect());
     assert_eq!(window.get_all_by_label_contains(" figure").count(), CheckPane::ALL.len());
 
-    window.state_mut().update(Message::Chosen(PathRequest::SaveAs, vec![folder.path().join("p.ron")]));
-    let reopened = super::window(Opening::Paths(vec![folder.path().join("p.ron")]));
-    assert_eq!(session(&reopened).study.project(), session(&window).study.project());
+    let reopened = save_and_reopen(&mut window, folder.path());
+    assert_eq!(project(&reopened), project(&window));
 }
 
 #[test]
@@ -75,8 +69,7 @@ fn tags_with_no_effort_are_fitted_in_one_click() {
     Sample::YellowfinHawaii.write(folder.path(), None).unwrap();
     let mut window =
         window(Opening::Paths(["releases.csv", "recaptures.csv"].map(|name| folder.path().join(name)).into()));
-    click(&mut window, "Open these tables");
-    click(&mut window, "Fit movement alone");
+    click_each(&mut window, &["Open these tables", "Fit movement alone"]);
     assert!(session(&window).shown_fit().is_some_and(|stored| !stored.setup.has_mortality()));
     window.get_by_label_contains("nmi²/month");
 }

@@ -1,23 +1,28 @@
 //! Planning an experiment, with the pointer.
 
-use super::hypotheses::{press, press_along};
+use super::hypotheses::press_along;
 use super::*;
-use crate::app::session::{Action, DesignAction, Message, PathRequest};
+use crate::app::session::DesignAction;
 use crate::app::widgets::paint;
 use crate::ocean::Position;
 use crate::plot::{Map, Theme};
+use crate::project::DesignPane;
 use crate::project::design::Appraisal;
-use crate::project::{DesignPane, Opening};
-use crate::views::design::EveryPlan;
+use crate::views::design::{DesignContext, EveryPlan};
 
 fn stroke(window: &mut Window, places: &[[f64; 2]]) {
     let frame = paint::frame(window.get_by_label("Plan figure").rect());
-    let view = Map::projection(&session(window).study.project().true_setup().domain, frame, session(window).camera);
+    let view = Map::projection(&project(window).true_setup().domain, frame, session(window).camera);
     press_along(window, &places.iter().map(|&[lon, lat]| view.point(Position { lon, lat }).into()).collect::<Vec<_>>());
 }
 
+fn design_context(window: &Window) -> DesignContext<'_> {
+    let session = session(window);
+    session.design.context(&session.study, Theme::Dark)
+}
+
 fn appraisal(window: &Window) -> &Appraisal {
-    session(window).design.context(&session(window).study, Theme::Dark).appraisal().unwrap()
+    design_context(window).appraisal().unwrap()
 }
 
 fn hawaii() -> Window {
@@ -33,7 +38,7 @@ fn a_site_is_dragged_added_and_undone_and_the_precision_follows() {
     stroke(&mut window, &[[-159.5, 21.5], [-160.5, 23.5], [-162.4, 25.6], [-155.5, 19.5]]);
     assert_eq!(appraisal(&window).plan.sites[0].at, Position { lon: -162.5, lat: 25.5 }, "it stays at sea");
     assert_ne!(appraisal(&window).precision.score, first.1);
-    press(&mut window, Modifiers::COMMAND, Key::Z);
+    undo(&mut window);
     assert_eq!((appraisal(&window).plan.clone(), appraisal(&window).precision.score), first);
 
     stroke(&mut window, &[[-155.1, 19.1]]);
@@ -43,56 +48,46 @@ fn a_site_is_dragged_added_and_undone_and_the_precision_follows() {
     assert_eq!(appraisal(&window).plan.tags(), 8400);
     let returns = appraisal(&window).returns.total();
     enter(&mut window, "True M", "0.3");
-    assert!(
-        appraisal(&window).returns.total() < 0.7 * returns && session(&window).parameters().natural_mortality == 0.1
-    );
+    assert!(appraisal(&window).returns.total() < 0.7 * returns);
+    assert_eq!(session(&window).parameters().natural_mortality, 0.1);
 
-    ["Target M", "Suggest a plan"].into_iter().for_each(|label| click(&mut window, label));
-    let plans = session(&window)
-        .design
-        .context(&session(&window).study, Theme::Dark)
-        .computed::<EveryPlan>()
-        .map(|plans| &plans.0)
-        .unwrap();
+    click_each(&mut window, &["Target M", "Suggest a plan"]);
+    let plans = &design_context(&window).computed::<EveryPlan>().unwrap().0;
     assert!(appraisal(&window).plan.name == "Suggested" && plans[4].precision.score < plans[0].precision.score);
     click(&mut window, "New plan");
     assert!(window.get_all_by_label_contains("has no tags").count() > 0);
     click(&mut window, "Draw it");
-    assert_eq!((session(&window).setup().fleets.len(), session(&window).parameters().natural_mortality), (6, 0.3));
+    assert_eq!((setup(&window).fleets.len(), session(&window).parameters().natural_mortality), (6, 0.3));
 }
 
 #[test]
 fn replicates_arrive_go_stale_outlast_undo_and_are_saved() {
-    let (folder, mut window) = (tempfile::tempdir().unwrap(), hawaii());
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = hawaii();
     enter(&mut window, "Number of replicates", "3");
     click(&mut window, "Run");
     window.get_by_label("3 of 3 converged");
-    let is_stale =
-        |window: &Window| session(window).design.context(&session(window).study, Theme::Dark).batch().unwrap().1;
+    let is_stale = |window: &Window| design_context(window).batch().unwrap().1;
     enter(&mut window, "True M", "0.2");
     assert!(is_stale(&window));
-    (0..2).for_each(|_| press(&mut window, Modifiers::COMMAND, Key::Z));
-    assert!(!is_stale(&window) && session(&window).study.project().design.replicates == 50);
+    (0..2).for_each(|_| undo(&mut window));
+    assert!(!is_stale(&window) && project(&window).design.replicates == 50);
 
     run(&mut window, [Command::Fit]);
     run(&mut window, [Command::CancelFit]);
     settle(&mut window);
-    assert!((3..50).contains(&session(&window).study.project().batches[0].replicates.len()));
-    ["Reporting rates", "Fitted model", "Scenario grid"].into_iter().for_each(|label| {
+    assert!((3..50).contains(&project(&window).batches[0].replicates.len()));
+    for label in ["Reporting rates", "Fitted model", "Scenario grid"] {
         window.get_by_label(label).click_accesskit();
         settle(&mut window);
-    });
+    }
     for &pane in DesignPane::ALL.iter().filter(|pane| !pane.is_map()) {
         window.state_mut().update(Message::Session(Action::Design(DesignAction::Show(pane))));
         settle(&mut window);
         window.get_by_label(&format!("{} figure", pane.label()));
-        assert!(
-            (pane.view().table)(&session(&window).design.context(&session(&window).study, Theme::Dark)).is_ok(),
-            "{pane:?}"
-        );
+        assert!((pane.view().table)(&design_context(&window)).is_ok(), "{pane:?}");
     }
-    window.state_mut().update(Message::Chosen(PathRequest::SaveAs, vec![folder.path().join("p.ron")]));
-    let reopened = super::window(Opening::Paths(vec![folder.path().join("p.ron")]));
-    assert_eq!(session(&reopened).study.project(), session(&window).study.project());
+    let reopened = save_and_reopen(&mut window, folder.path());
+    assert_eq!(project(&reopened), project(&window));
     assert!(!is_stale(&reopened));
 }

@@ -3,37 +3,29 @@
 use eframe::egui::{Event, PointerButton, Pos2, vec2};
 
 use super::*;
+use crate::app::session::command_line;
 use crate::app::session::command_line::CopiedCommand;
-use crate::app::session::{Action, Message, Outbox, PathRequest, Preferences, Tool, command_line};
 use crate::app::widgets::paint;
 use crate::model::ParameterLayout;
 use crate::ocean::{Edge, Position, Region};
 use crate::plot::Map;
-use crate::project::{Opening, comparison};
+use crate::project::comparison;
 use crate::views::AnyPane;
 
 /// Where a place is on the first map that has this title.
 fn on_map(window: &Window, pane: Pane, [lon, lat]: [f64; 2]) -> Pos2 {
     let rect = window.get_all_by_label(&format!("{} figure", pane.label())).next().unwrap().rect();
-    Map::projection(&session(window).setup().domain, paint::frame(rect), session(window).camera)
-        .point(Position { lon, lat })
-        .into()
+    let view = Map::projection(&setup(window).domain, paint::frame(rect), session(window).camera);
+    view.point(Position { lon, lat }).into()
 }
 
 /// Presses at the first point, moves through the rest and lets go. One point is a click.
 pub(super) fn press_along(window: &mut Window, points: &[Pos2]) {
-    let button = |pos, pressed| Event::PointerButton {
-        pos,
-        button: PointerButton::Primary,
-        pressed,
-        modifiers: Modifiers::NONE,
-    };
+    let button = PointerButton::Primary;
+    let press = |pos, pressed| Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE };
     let moves = points[1..].iter().map(|&point| Event::PointerMoved(point));
-    let events = [Event::PointerMoved(points[0]), button(points[0], true)]
-        .into_iter()
-        .chain(moves)
-        .chain([button(points[points.len() - 1], false)]);
-    for event in events {
+    let start = [Event::PointerMoved(points[0]), press(points[0], true)];
+    for event in start.into_iter().chain(moves).chain([press(points[points.len() - 1], false)]) {
         window.event(event);
         window.run_steps(2);
     }
@@ -46,61 +38,45 @@ fn stroke(window: &mut Window, pane: Pane, places: &[[f64; 2]]) {
 }
 
 fn region_at(window: &Window, [lon, lat]: [f64; 2]) -> u16 {
-    let domain = &session(window).setup().domain;
+    let domain = &setup(window).domain;
     domain.regions.get(domain.grid.cell_at(Position { lon, lat }).unwrap()).map_or(0, |region| region.0)
-}
-
-pub(super) fn press(window: &mut Window, modifiers: Modifiers, key: Key) {
-    window.key_press_modifiers(modifiers, key);
-    settle(window);
 }
 
 #[test]
 fn a_region_and_a_season_are_drawn_refitted_undone_saved_and_reopened() {
-    let (folder, mut window) = (tempfile::tempdir().unwrap(), sample());
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = sample();
     click(&mut window, "Auto-fit");
-    let first = session(&window).study.project().clone();
+    let first = project(&window).clone();
 
     click(&mut window, "Polygon");
     for corner in [[175.0, -6.0], [186.0, -5.0], [185.0, 4.0], [174.0, 3.0], [175.0, -6.0]] {
         stroke(&mut window, Pane::Regions, &[corner]);
     }
-    assert_eq!(
-        [[179.5, 0.5], [-179.5, 0.5], [170.5, 0.5]].map(|place| region_at(&window, place)),
-        [7, 7, 3],
-        "across 180°"
-    );
-    assert!(
-        session(&window).shown_fit().is_some_and(|stored| stored.fit.converged() && stored.fit.estimates.len() == 48)
-    );
-    let drawn = session(&window).study.project().clone();
+    let regions = [[179.5, 0.5], [-179.5, 0.5], [170.5, 0.5]].map(|place| region_at(&window, place));
+    assert_eq!(regions, [7, 7, 3], "across 180°");
+    let fit = &session(&window).shown_fit().unwrap().fit;
+    assert!(fit.converged() && fit.estimates.len() == 48);
+    let drawn = project(&window).clone();
 
     // July's boundary is dragged to September, and January's back round New Year to November.
     let [january, july] = ["January", "July"].map(|month| window.get_by_label(month).rect());
-    press_along(
-        &mut window,
-        &[july.left_center() + vec2(1.0, 0.0), july.left_center() + vec2(2.0 * july.width(), 0.0)],
-    );
-    press_along(
-        &mut window,
-        &[january.left_center() + vec2(1.0, 0.0), january.left_center() - vec2(2.0 * july.width(), 0.0)],
-    );
-    assert_eq!(session(&window).setup().seasons.starts, [11, 9]);
+    let two_months = vec2(2.0 * july.width(), 0.0);
+    press_along(&mut window, &[july.left_center() + vec2(1.0, 0.0), july.left_center() + two_months]);
+    press_along(&mut window, &[january.left_center() + vec2(1.0, 0.0), january.left_center() - two_months]);
+    assert_eq!(setup(&window).seasons.starts, [11, 9]);
     assert_eq!(session(&window).shown_fit().unwrap().name, "Fit 4");
 
-    (0..3).for_each(|_| press(&mut window, Modifiers::COMMAND, Key::Z));
-    assert_eq!((session(&window).setup(), session(&window).parameters()), (&first.setup, &first.parameters));
+    (0..3).for_each(|_| undo(&mut window));
+    assert_eq!((setup(&window), session(&window).parameters()), (&first.setup, &first.parameters));
     press(&mut window, Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
-    assert_eq!((session(&window).setup(), session(&window).parameters()), (&drawn.setup, &drawn.parameters));
+    assert_eq!((setup(&window), session(&window).parameters()), (&drawn.setup, &drawn.parameters));
 
     press(&mut window, Modifiers::COMMAND, Key::S);
     enter(&mut window, "Path", folder.path().join("drawn.ron").to_str().unwrap());
     let reopened = super::window(Opening::Paths(vec![folder.path().join("drawn.ron")]));
-    assert_eq!(session(&reopened).study.project(), session(&window).study.project());
-    assert_eq!(
-        (session(&reopened).study.project().fits.len(), session(&reopened).shown_fit().unwrap().name.as_str()),
-        (4, "Fit 2")
-    );
+    assert_eq!(project(&reopened), project(&window));
+    assert_eq!((project(&reopened).fits.len(), session(&reopened).shown_fit().unwrap().name.as_str()), (4, "Fit 2"));
 }
 
 #[test]
@@ -110,11 +86,11 @@ fn each_tool_does_what_its_hint_says() {
     stroke(&mut window, Pane::Regions, &[[170.0, 5.0], [176.0, 7.0], [180.0, 10.0]]);
     click(&mut window, "Edit the region");
     enter(&mut window, "Name of the region", "North");
-    assert_eq!(session(&window).setup().domain.region_name(Region(region_at(&window, [175.5, 7.5]))), "7 North");
+    assert_eq!(setup(&window).domain.region_name(Region(region_at(&window, [175.5, 7.5]))), "7 North");
     click(&mut window, "Brush");
     stroke(&mut window, Pane::Regions, &[[175.0, 5.0], [175.0, 0.0]]);
     assert_eq!(region_at(&window, [175.5, 1.5]), 7);
-    press(&mut window, Modifiers::COMMAND, Key::Z);
+    undo(&mut window);
     click(&mut window, "Reshape");
     stroke(&mut window, Pane::Regions, &[[180.0, 7.5], [182.0, 9.0], [184.0, 9.0]]);
     stroke(&mut window, Pane::Regions, &[[170.0, 5.0], [168.0, 3.0], [166.0, 0.0]]);
@@ -125,9 +101,8 @@ fn each_tool_does_what_its_hint_says() {
     click(&mut window, "Fill");
     stroke(&mut window, Pane::Regions, &[[172.5, 7.5]]);
     assert_eq!(region_at(&window, [177.5, 7.5]), 8);
-    click(&mut window, "Edit the region");
-    click(&mut window, "Delete");
-    assert_eq!(session(&window).setup().domain.regions.regions().len(), 6);
+    click_each(&mut window, &["Edit the region", "Delete"]);
+    assert_eq!(setup(&window).domain.regions.regions().len(), 6);
     click(&mut window, "Shore");
     stroke(&mut window, Pane::Regions, &[[185.5, 9.5]]);
     assert_eq!(region_at(&window, [185.5, 9.5]), 0);
@@ -137,17 +112,17 @@ fn each_tool_does_what_its_hint_says() {
     click(&mut window, "Use 45 × 30 cells");
     assert_eq!([[143.5, -5.5], [160.5, 13.5]].map(|place| region_at(&window, place)), [0, 2]);
     window.get_by_label_contains("recaptures are now used");
-    ["Edges", "East edge open"].into_iter().for_each(|label| click(&mut window, label));
-    assert_eq!(session(&window).setup().domain.edges.east, Edge::Open);
+    click_each(&mut window, &["Edges", "East edge open"]);
+    assert_eq!(setup(&window).domain.edges.east, Edge::Open);
 }
 
 #[test]
 fn a_polygon_on_land_is_explained_and_is_not_lost() {
     let mut window = sample();
     click(&mut window, "Polygon");
-    [[130.0, -17.0], [134.0, -17.0], [132.0, -19.5]]
-        .into_iter()
-        .for_each(|corner| stroke(&mut window, Pane::Regions, &[corner]));
+    for corner in [[130.0, -17.0], [134.0, -17.0], [132.0, -19.5]] {
+        stroke(&mut window, Pane::Regions, &[corner]);
+    }
     press(&mut window, Modifiers::NONE, Key::Enter);
     window.get_by_label_contains("wholly on land");
     assert!(!session(&window).is_unsaved());
@@ -161,12 +136,11 @@ fn an_edit_overtakes_the_running_fit_and_only_the_newest_is_kept() {
     let mut window = sample();
     click(&mut window, "Auto-fit");
     for start in 2..7 {
-        let edit = Edit::setup(session(&window).setup(), |setup| setup.seasons.starts = vec![start, 9]);
+        let edit = Edit::setup(setup(&window), |setup| setup.seasons.starts = vec![start, 9]);
         window.state_mut().deliver(Outbox(vec![Message::Session(Action::Edit(edit))]));
     }
     settle(&mut window);
-    let fitted: Vec<_> =
-        session(&window).study.project().fits.iter().map(|stored| stored.setup.seasons.starts[0]).collect();
+    let fitted: Vec<_> = project(&window).fits.iter().map(|stored| stored.setup.seasons.starts[0]).collect();
     assert_eq!((fitted, session(&window).shown_fit().unwrap().name.as_str()), (vec![1, 6], "Fit 2"));
 }
 
@@ -174,28 +148,23 @@ fn an_edit_overtakes_the_running_fit_and_only_the_newest_is_kept() {
 fn an_arrow_is_dragged_in_one_undo_step_and_imaginary_tags_follow_it() {
     let mut window = sample();
     click(&mut window, "Arrows");
-    let (domain, month) = (session(&window).setup().domain.clone(), session(&window).study.month());
+    let domain = setup(&window).domain.clone();
+    let month = session(&window).study.month();
     let middle = domain.grid.centre(domain.middles()[&Region(2)]);
     let tail = on_map(&window, Pane::Movement, [middle.lon, middle.lat]);
     // A fiftieth of the domain's width is a nautical mile a day.
     let unit = ((on_map(&window, Pane::Movement, [middle.lon + 70.0, middle.lat]).x - tail.x) / 50.0).min(14.0);
     press_along(&mut window, &[tail, tail + vec2(20.0, 0.0), tail + unit * vec2(3.0, -1.0)]);
     let patch = session(&window).parameters().movement.iter().find(|patch| patch.u != 0.0).copied().unwrap();
-    assert_eq!(
-        (patch.region, patch.season, patch.u, patch.v),
-        (Region(2), session(&window).setup().seasons.of(month), 3.0, 1.0)
-    );
+    let season = setup(&window).seasons.of(month);
+    assert_eq!((patch.region, patch.season, patch.u, patch.v), (Region(2), season, 3.0, 1.0));
 
     click(&mut window, "Release");
     stroke(&mut window, Pane::Imagined, &[[150.5, 3.5]]);
-    let tags = session(&window)
-        .prediction()
-        .unwrap()
-        .imaginary_density
-        .row((month - session(&window).setup().period.first) as usize + 1);
-    let east =
-        domain.grid.cells().map(|cell| f64::from(tags[cell.0]) * (domain.grid.centre(cell).lon - 150.5)).sum::<f64>()
-            / f64::from(tags.iter().sum::<f32>());
+    let next_month = (month - setup(&window).period.first) as usize + 1;
+    let tags = session(&window).prediction().unwrap().imaginary_density.row(next_month);
+    let moments = domain.grid.cells().map(|cell| f64::from(tags[cell.0]) * (domain.grid.centre(cell).lon - 150.5));
+    let east = moments.sum::<f64>() / f64::from(tags.iter().sum::<f32>());
     assert!((east - 1.5).abs() < 0.1 && session(&window).is_playing(), "3 nmi a day is 1.5° a month, not {east}");
     click(&mut window, "Undo");
     assert!(!session(&window).history.can_undo());
@@ -205,16 +174,12 @@ fn an_arrow_is_dragged_in_one_undo_step_and_imaginary_tags_follow_it() {
 fn parameters_are_fixed_tied_and_profiled_from_their_menus() {
     let mut window = sample();
     click(&mut window, "Parameters");
-    let season = session(&window).setup().seasons.of(session(&window).study.month());
+    let season = setup(&window).seasons.of(session(&window).study.month());
     click(&mut window, &format!("Options for D in region 1, season {season}"));
-    click(&mut window, "Tie across regions");
-    click(&mut window, "Options for q of FJPL");
-    click(&mut window, "Fixed");
+    click_each(&mut window, &["Tie across regions", "Options for q of FJPL", "Fixed"]);
     press(&mut window, Modifiers::NONE, Key::Escape);
-    assert_eq!(ParameterLayout::new(session(&window).setup()).free().count(), 42 - 5 - 1);
-    click(&mut window, "Fit");
-    click(&mut window, "Options for M");
-    click(&mut window, "Profile");
+    assert_eq!(ParameterLayout::new(setup(&window)).free().count(), 42 - 5 - 1);
+    click_each(&mut window, &["Fit", "Options for M", "Profile"]);
     window.get_by_label("Profile figure");
     assert!(session(&window).shown_fit().unwrap().profiles[0].interval().iter().all(Option::is_some));
 }
@@ -222,36 +187,26 @@ fn parameters_are_fixed_tied_and_profiled_from_their_menus() {
 #[test]
 fn fits_are_named_scored_and_laid_side_by_side() {
     let mut window = sample();
-    for label in ["Fit", "Uniform", "Fit", "Compare fits…", "Score them all"] {
-        click(&mut window, label);
-    }
+    click_each(&mut window, &["Fit", "Uniform", "Fit", "Compare fits…", "Score them all"]);
     enter(&mut window, "Name of fit 1", "Six regions; it's $HOME");
-    let rows = comparison::compare(session(&window).study.project());
-    assert!(
-        rows[0].held_out_above_best == Some(0.0) && rows[1].held_out_above_best > Some(50.0),
-        "the truth has six regions"
-    );
+    let rows = comparison::compare(project(&window));
+    let is_first_best = rows[0].held_out_above_best == Some(0.0) && rows[1].held_out_above_best > Some(50.0);
+    assert!(is_first_best, "the truth has six regions");
     click(&mut window, "Beside Six regions; it's $HOME");
     assert_eq!(window.get_all_by_label("Tag density figure").count(), 3);
 }
 
-/// Saves a project and a picture of two of its fits in `folder`. Returns the picture, and the command that the window copies for it.
-pub fn picture_and_its_command(folder: &std::path::Path) -> (Vec<u8>, String) {
+/// Saves a project and a picture of two of its fits in `folder`.
+/// Returns the picture, and the command that the window copies for it.
+pub fn picture_and_its_command(folder: &Path) -> (Vec<u8>, String) {
     let mut window = sample();
-    for label in ["Fit", "Uniform", "Fit", "Next month", "Compare fits…", "Beside Fit 1"] {
-        click(&mut window, label);
-    }
-    let (project, picture) = (folder.join("it's a; $project.ron"), folder.join("window.svg"));
-    window.state_mut().update(Message::Chosen(PathRequest::SaveAs, vec![project]));
-    window
-        .state_mut()
-        .update(Message::Chosen(PathRequest::Picture(AnyPane::Explore(Pane::Movement)), vec![picture.clone()]));
+    click_each(&mut window, &["Fit", "Uniform", "Fit", "Next month", "Compare fits…", "Beside Fit 1"]);
+    save_as(&mut window, folder.join("it's a; $project.ron"));
+    let picture = folder.join("window.svg");
+    let pane = AnyPane::Explore(Pane::Movement);
+    window.state_mut().update(Message::Chosen(PathRequest::Picture(pane), vec![picture.clone()]));
     settle(&mut window);
-    let words = command_line::words(
-        session(&window),
-        Default::default(),
-        CopiedCommand::Picture(AnyPane::Explore(Pane::Movement)),
-    );
+    let words = command_line::words(session(&window), Default::default(), CopiedCommand::Picture(pane));
     (std::fs::read(picture).unwrap(), command_line::quoted(&words))
 }
 
@@ -273,21 +228,17 @@ fn work_is_recovered_after_a_crash_but_not_after_it_is_given_up() {
 
     let mut window = window_with(preferences, Opening::Paths(vec![]));
     click(&mut window, "Recover it");
-    assert!(session(&window).is_unsaved() && session(&window).setup().seasons.starts == [1, 4, 7]);
-    for label in ["File", "Gallery", "Discard"] {
-        click(&mut window, label);
-    }
+    assert!(session(&window).is_unsaved() && setup(&window).seasons.starts == [1, 4, 7]);
+    click_each(&mut window, &["File", "Gallery", "Discard"]);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
 }
 
 #[test]
 fn an_older_fit_is_named_once_restored_and_a_lone_score_is_not_the_best() {
     let mut window = sample();
-    ["Fit", "Compare fits…"].into_iter().for_each(|label| click(&mut window, label));
+    click_each(&mut window, &["Fit", "Compare fits…"]);
     assert!(window.query_by_label_contains("  best").is_none());
-    for label in ["Close", "Uniform", "Fit", "April", "Fit", "October", "Fit", "Compare fits…"] {
-        click(&mut window, label);
-    }
+    click_each(&mut window, &["Close", "Uniform", "Fit", "April", "Fit", "October", "Fit", "Compare fits…"]);
     window.get_by_label_contains("  best");
     click(&mut window, "Restore Fit 1");
     window.get_by_label_contains("Fit 1");
@@ -296,10 +247,9 @@ fn an_older_fit_is_named_once_restored_and_a_lone_score_is_not_the_best() {
 #[test]
 fn an_arrow_cannot_be_dragged_on_the_map_of_another_fit() {
     let mut window = sample();
-    for label in ["Fit", "Start over", "Arrows", "Compare fits…", "Beside Fit 1"] {
-        click(&mut window, label);
-    }
-    let (domain, before) = (session(&window).setup().domain.clone(), session(&window).parameters().clone());
+    click_each(&mut window, &["Fit", "Start over", "Arrows", "Compare fits…", "Beside Fit 1"]);
+    let domain = setup(&window).domain.clone();
+    let before = session(&window).parameters().clone();
     for (map, is_dragged) in [(1, false), (2, false), (0, true)] {
         let rect = window.get_all_by_label("Movement figure").nth(map).unwrap().rect();
         let view = Map::projection(&domain, paint::frame(rect), session(&window).camera);
@@ -326,7 +276,7 @@ fn saving_asks_before_it_undoes_what_a_command_has_saved() {
 #[test]
 fn a_mistyped_month_is_explained_and_escape_in_a_field_keeps_the_tool() {
     let mut window = sample();
-    ["Brush", "Add a dated period"].into_iter().for_each(|label| click(&mut window, label));
+    click_each(&mut window, &["Brush", "Add a dated period"]);
     enter(&mut window, "End of Period 1", "2002-13");
     window.get_by_label_contains("is not a month from");
     window.get_by_label("End of Period 1").focus();

@@ -1,9 +1,9 @@
 //! What goes wrong round the window is explained, and loses no work.
 
 use super::*;
-use crate::project::{Opening, Study};
+use crate::project::Study;
 
-fn saved_sample(folder: &std::path::Path) -> Window {
+fn saved_sample(folder: &Path) -> Window {
     window(Opening::Paths(vec![Sample::SkipjackWest.write(folder, None).unwrap()]))
 }
 
@@ -11,13 +11,13 @@ fn saved_sample(folder: &std::path::Path) -> Window {
 fn a_panic_in_the_background_is_explained_and_the_work_goes_on() {
     let mut window = sample();
     click(&mut window, "Uniform");
-    let before = session(&window).study.project().clone();
+    let before = project(&window).clone();
     // On one of the pool's threads, as a fit's would be.
     window.state_mut().prepare("Failing", |_| rayon::join(|| (), || panic!("planted")).1);
     settle(&mut window);
     window.get_by_label_contains("A fault in Tagdrift stopped this work (planted");
     click(&mut window, "Close");
-    assert_eq!(*session(&window).study.project(), before);
+    assert_eq!(*project(&window), before);
     click(&mut window, "Fit");
     assert_uniform_fit_is_rejected(&window);
 }
@@ -34,16 +34,18 @@ fn of_two_windows_on_one_project_the_second_to_save_is_asked_and_both_keep_their
     enter(&mut second, "Path", folder.path().join("second").to_str().unwrap());
     for (window, file) in [(&first, "project.ron"), (&second, "second.ron")] {
         let stored = Study::open_project(&folder.path().join(file)).unwrap();
-        assert_eq!(stored.project().setup, *session(window).setup());
+        assert_eq!(stored.project().setup, *setup(window));
     }
-    assert_ne!(session(&first).setup(), session(&second).setup());
+    assert_ne!(setup(&first), setup(&second));
 }
 
 #[test]
 fn a_save_that_fails_leaves_the_project_open_and_unsaved() {
     let folder = tempfile::tempdir().unwrap();
-    let (mut window, file) = (saved_sample(folder.path()), folder.path().join("project.ron"));
-    let (before, mut permissions) = (std::fs::read(&file).unwrap(), file.metadata().unwrap().permissions());
+    let mut window = saved_sample(folder.path());
+    let file = folder.path().join("project.ron");
+    let before = std::fs::read(&file).unwrap();
+    let mut permissions = file.metadata().unwrap().permissions();
     permissions.set_readonly(true);
     std::fs::set_permissions(&file, permissions).unwrap();
     click(&mut window, "Uniform");

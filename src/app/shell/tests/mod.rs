@@ -12,6 +12,7 @@ mod snapshots;
 mod stocking;
 mod teaching;
 
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use eframe::egui::{self, Key, Modifiers, Role};
@@ -19,11 +20,11 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::App;
-use crate::app::session::{Action, Command, Departure, Message, Outbox, Preferences, Session, Tool};
+use crate::app::session::{Action, Command, Departure, Message, Outbox, PathRequest, Preferences, Session, Tool};
 use crate::base::Choice;
 use crate::fit::Ending;
-use crate::model::{ParameterKey, Quantity};
-use crate::project::{Edit, FitNumber, Opening, Pane, Sample, ViewState};
+use crate::model::{ParameterKey, Quantity, Setup};
+use crate::project::{Edit, FitNumber, Opening, Pane, Project, Sample, ViewState};
 
 type Window = Harness<'static, App>;
 
@@ -31,7 +32,7 @@ fn window(opening: Opening) -> Window {
     window_with(Preferences::default(), opening)
 }
 
-/// For one who has seen the tours.
+/// A window whose user has seen the tours.
 fn window_with(mut preferences: Preferences, opening: Opening) -> Window {
     preferences.toured.extend(Sample::ALL);
     window_of([1600.0, 1000.0], preferences, opening)
@@ -80,12 +81,16 @@ fn click(window: &mut Window, label: &str) {
     settle(window);
 }
 
+fn click_each(window: &mut Window, labels: &[&str]) {
+    labels.iter().for_each(|label| click(window, label));
+}
+
 /// Replaces what a field holds, and presses Enter.
 fn enter(window: &mut Window, label: &str, text: &str) {
     window.get_all_by_label(label).find(|node| node.value().is_some_and(|value| value != label)).unwrap().focus();
     window.run_steps(2);
     window.key_press_modifiers(Modifiers::COMMAND, Key::A);
-    window.event(eframe::egui::Event::Text(text.into()));
+    window.event(egui::Event::Text(text.into()));
     window.key_press(Key::Enter);
     settle(window);
 }
@@ -100,10 +105,37 @@ fn press(window: &mut Window, modifiers: Modifiers, key: Key) {
     settle(window);
 }
 
-/// Through the palette.
+fn undo(window: &mut Window) {
+    press(window, Modifiers::COMMAND, Key::Z);
+}
+
+/// Makes an edit, and runs no frame.
+fn apply(window: &mut Window, edit: Edit) {
+    window.state_mut().update(Message::Session(Action::Edit(edit)));
+}
+
+/// Changes the view, and waits for its figures.
+fn show(window: &mut Window, change: impl FnOnce(&mut ViewState)) {
+    let mut view = session(window).view().clone();
+    change(&mut view);
+    apply(window, Edit::view(view));
+    settle(window);
+}
+
+fn save_as(window: &mut Window, path: PathBuf) {
+    window.state_mut().update(Message::Chosen(PathRequest::SaveAs, vec![path]));
+}
+
+/// Saves the project in `folder`, and opens it in another window.
+fn save_and_reopen(saving: &mut Window, folder: &Path) -> Window {
+    save_as(saving, folder.join("p.ron"));
+    window(Opening::Paths(vec![folder.join("p.ron")]))
+}
+
+/// Runs the command palette's first match for some words.
 fn find(window: &mut Window, words: &str) {
     press(window, Modifiers::COMMAND, Key::K);
-    window.event(eframe::egui::Event::Text(words.into()));
+    window.event(egui::Event::Text(words.into()));
     window.run_steps(2);
     press(window, Modifiers::NONE, Key::Enter);
 }
@@ -112,11 +144,23 @@ fn session(window: &Window) -> &Session {
     window.state().session.as_ref().unwrap()
 }
 
-fn drop_files(window: &mut Window, path: std::path::PathBuf) {
+fn project(window: &Window) -> &Project {
+    window.state().study().unwrap().project()
+}
+
+fn setup(window: &Window) -> &Setup {
+    &project(window).setup
+}
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
+}
+
+fn drop_files(window: &mut Window, path: PathBuf) {
     #[derive(Debug)]
-    struct Dropped(std::path::PathBuf);
-    impl eframe::egui::DroppedFile for Dropped {
-        fn path(&self) -> &std::path::Path {
+    struct Dropped(PathBuf);
+    impl egui::DroppedFile for Dropped {
+        fn path(&self) -> &Path {
             &self.0
         }
         fn bytes(&self) -> std::result::Result<Vec<u8>, String> {
@@ -140,10 +184,8 @@ fn the_sample_opens_fits_and_steps_a_month() {
     window.get_by_label("Converged");
     let fitted = session(&window);
     assert!((fitted.parameters().natural_mortality - 0.12).abs() < 0.01);
-    assert!(
-        (fitted.prediction().unwrap().nll - fitted.shown_fit().unwrap().fit.nll).abs() < 1e-6,
-        "the maps are the fit's"
-    );
+    let mismatch = fitted.prediction().unwrap().nll - fitted.shown_fit().unwrap().fit.nll;
+    assert!(mismatch.abs() < 1e-6, "the maps are the fit's");
     assert!(fitted.fitting.steps.len() > 5, "its progress was streamed");
 
     let month = fitted.study.month();
@@ -188,33 +230,27 @@ fn a_cancelled_fit_is_kept_but_an_edit_during_a_fit_wins() {
 
     let edit = Edit::Parameters(vec![(ParameterKey::plain(Quantity::M), 0.3)]);
     run(&mut window, [Command::Fit]);
-    window.state_mut().update(Message::Session(Action::Edit(edit)));
+    apply(&mut window, edit);
     settle(&mut window);
-    assert_eq!(
-        (session(&window).parameters().natural_mortality, session(&window).study.project().fits.len()),
-        (0.3, 1)
-    );
+    assert_eq!((session(&window).parameters().natural_mortality, project(&window).fits.len()), (0.3, 1));
 }
 
 #[test]
 fn unsaved_work_is_asked_about_saved_and_found_again() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = sample();
-    click(&mut window, "Uniform");
-    click(&mut window, "October");
+    click_each(&mut window, &["Uniform", "October"]);
     window.get_by_role_and_label(Role::Button, "Regions").click();
     click(&mut window, "Fit");
-    let project = session(&window).study.project().clone();
-    assert_eq!((&project.setup.seasons.starts[..], project.fits[0].fit.estimates.len()), (&[1, 7, 10][..], 9));
+    let saved = project(&window).clone();
+    assert_eq!((&saved.setup.seasons.starts[..], saved.fits[0].fit.estimates.len()), (&[1, 7, 10][..], 9));
 
-    click(&mut window, "File");
-    click(&mut window, "Gallery");
-    click(&mut window, "Save first");
+    click_each(&mut window, &["File", "Gallery", "Save first"]);
     enter(&mut window, "Path", folder.path().join("mine").to_str().unwrap());
     assert!(window.state().session.is_none());
     click(&mut window, "mine.ron");
-    let reopened = session(&window).study.project();
-    assert_eq!((&reopened.setup, &reopened.fits, &reopened.view), (&project.setup, &project.fits, &project.view));
+    let reopened = project(&window);
+    assert_eq!((&reopened.setup, &reopened.fits, &reopened.view), (&saved.setup, &saved.fits, &saved.view));
     assert!(reopened.view.panes.contains(&Pane::Regions) && reopened.sources[1].path.ends_with("mine-data/tags.dat"));
     assert_uniform_fit_is_rejected(&window);
 }
@@ -225,11 +261,11 @@ fn a_bad_file_is_explained_and_the_open_project_stays() {
     Sample::SkipjackWest.write(folder.path(), None).unwrap();
     std::fs::write(folder.path().join("SOPL.dat"), "2001/01 09S 158E 3 1\n2001/01 09S").unwrap();
     let mut window = sample();
-    let before = session(&window).study.project().clone();
+    let before = project(&window).clone();
     drop_files(&mut window, folder.path().join("domain"));
     window.get_by_label_contains("SOPL.dat, line 2");
     click(&mut window, "Close");
-    assert_eq!(*session(&window).study.project(), before);
+    assert_eq!(*project(&window), before);
 }
 
 #[test]
@@ -240,9 +276,9 @@ fn fleets_with_other_names_are_matched_and_the_ledger_lists_records() {
     std::fs::write(folder.path().join("domain/fleets.dat"), "DWPL DWPS BSPL local FJPL\n").unwrap();
     let mut window = window(Opening::Paths(vec![]));
     enter(&mut window, "Path", folder.path().join("domain").to_str().unwrap());
-    assert_eq!(session(&window).setup().fleets[3].label, "LOCAL", "nothing is matched unasked");
+    assert_eq!(setup(&window).fleets[3].label, "LOCAL", "nothing is matched unasked");
     click(&mut window, "Use these fleets");
-    assert_eq!(session(&window).setup().fleets[3].label, "SOPL");
+    assert_eq!(setup(&window).fleets[3].label, "SOPL");
 
     click(&mut window, "Ledger…");
     window.get_by_label_contains("Unknown fleet").click();
@@ -253,20 +289,16 @@ fn fleets_with_other_names_are_matched_and_the_ledger_lists_records() {
 #[test]
 fn every_pane_tool_and_option_draws_in_both_themes() {
     let mut window = sample();
-    click(&mut window, "Fit");
-    click(&mut window, "Expert options");
+    click_each(&mut window, &["Fit", "Expert options"]);
     window.get_by_label("Sub-steps a month");
-    let view = ViewState {
-        panes: Pane::ALL.iter().copied().collect(),
-        beside: Some(FitNumber(1)),
-        ..session(&window).view().clone()
-    };
-    window.state_mut().update(Message::Session(Action::Edit(Edit::view(view))));
+    let panes = Pane::ALL.iter().copied().collect();
+    let view = ViewState { panes, beside: Some(FitNumber(1)), ..session(&window).view().clone() };
+    apply(&mut window, Edit::view(view));
     for &tool in Tool::ALL {
         run(&mut window, [Command::SwitchTheme]);
         click(&mut window, tool.label());
     }
-    let view_context = session(&window).view_context(Default::default()).unwrap();
+    let context = session(&window).view_context(Default::default()).unwrap();
     let figures_of = |pane: Pane| window.get_all_by_label(&format!("{} figure", pane.label())).count();
     let in_results_panel = [Pane::Returns, Pane::Attrition, Pane::History];
     for &pane in Pane::ALL {
@@ -274,18 +306,18 @@ fn every_pane_tool_and_option_draws_in_both_themes() {
         let extras = [of_other_fit, pane.view().difference.is_some(), in_results_panel.contains(&pane)];
         assert_eq!(figures_of(pane), 1 + extras.into_iter().filter(|is_shown| *is_shown).count(), "{pane:?}");
     }
-    assert!(view_context.results.unwrap().trouble(Pane::Correlations.view().computes).is_none());
+    assert!(context.results.unwrap().trouble(Pane::Correlations.view().computes).is_none());
 }
 
 #[test]
 fn an_edit_made_while_another_project_opens_is_asked_about() {
     let mut window = sample();
-    let edit = Edit::setup(session(&window).setup(), |setup| setup.seasons.starts = vec![3]);
+    let edit = Edit::setup(setup(&window), |setup| setup.seasons.starts = vec![3]);
     window.state_mut().update(Message::Leave(Departure::Open(Opening::Sample(Sample::SkipjackWest))));
-    window.state_mut().update(Message::Session(Action::Edit(edit)));
+    apply(&mut window, edit);
     settle(&mut window);
     click(&mut window, "Go back");
-    assert_eq!(session(&window).setup().seasons.starts, [3]);
+    assert_eq!(setup(&window).seasons.starts, [3]);
 }
 
 #[test]

@@ -6,8 +6,6 @@ use egui_kittest::Node;
 use egui_kittest::kittest::NodeT;
 
 use super::*;
-use crate::app::session::Preferences;
-use crate::project::Opening;
 use crate::project::check::Workspace;
 
 const FOLDS: [&str; 8] = [
@@ -37,16 +35,14 @@ fn name(node: &Node) -> String {
     node.accesskit_node().label().unwrap_or_default()
 }
 
-/// Every control has a name and is within the window's width; and Tab comes to each, and brings it into view.
+/// Asserts that every control has a name and is within the window's width, and that Tab brings each into view.
 fn assert_all_are_reached(window: &mut Window, place: &str) {
-    let (screen, mut waiting) = (window.ctx.content_rect(), BTreeSet::new());
+    let screen = window.ctx.content_rect();
+    let mut waiting = BTreeSet::new();
     for control in controls(window) {
         assert!(!name(&control).trim().is_empty(), "{place}: {control:?} has no name");
-        assert!(
-            control.rect().left() >= 0.0 && control.rect().right() <= screen.right(),
-            "{place}: {} is cut off",
-            name(&control)
-        );
+        let is_whole = control.rect().left() >= 0.0 && control.rect().right() <= screen.right();
+        assert!(is_whole, "{place}: {} is cut off", name(&control));
         waiting.insert(name(&control));
     }
     for _ in 0..600 {
@@ -89,7 +85,7 @@ fn on_a_small_screen_every_control_is_named_and_reached_by_tab() {
 fn a_region_is_drawn_with_the_keys_alone() {
     let mut window = sample();
     find(&mut window, "rectangle");
-    let before = session(&window).setup().domain.regions.regions().len();
+    let before = setup(&window).domain.regions.regions().len();
     let map = window.get_by_label("Regions figure").rect();
     window.remove_cursor();
     window.run_steps(2);
@@ -97,18 +93,11 @@ fn a_region_is_drawn_with_the_keys_alone() {
     let ups = ((window.ctx.pointer_latest_pos().unwrap().y - map.center().y) / 60.0) as usize;
     (0..ups).for_each(|_| press(&mut window, Modifiers::COMMAND, Key::ArrowUp));
     let month = session(&window).study.month();
-    for (modifiers, key) in [
-        (Modifiers::NONE, Key::Space),
-        (Modifiers::COMMAND, Key::ArrowRight),
-        (Modifiers::COMMAND, Key::ArrowUp),
-        (Modifiers::NONE, Key::Space),
-    ] {
-        press(&mut window, modifiers, key);
-    }
-    assert_eq!(
-        (session(&window).setup().domain.regions.regions().len(), session(&window).study.month()),
-        (before + 1, month)
-    );
+    press(&mut window, Modifiers::NONE, Key::Space);
+    press(&mut window, Modifiers::COMMAND, Key::ArrowRight);
+    press(&mut window, Modifiers::COMMAND, Key::ArrowUp);
+    press(&mut window, Modifiers::NONE, Key::Space);
+    assert_eq!((setup(&window).domain.regions.regions().len(), session(&window).study.month()), (before + 1, month));
     press(&mut window, Modifiers::NONE, Key::Escape);
     press(&mut window, Modifiers::NONE, Key::ArrowRight);
     assert_eq!(session(&window).study.month(), month + 1, "the keys are the timeline's again");

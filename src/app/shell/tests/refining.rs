@@ -4,68 +4,57 @@ use std::sync::Arc;
 
 use super::*;
 use crate::analysis::zones::ZoneOutcomes;
-use crate::app::session::{Action, Message};
 use crate::likelihood::Cohorts;
-use crate::model::{Preset, Quantity};
+use crate::model::Preset;
 use crate::movement::Movement;
 use crate::ocean::{Extent, Redraw};
-use crate::project::{Opening, Released};
+use crate::project::Released;
 
 #[test]
 fn refinements_are_chosen_fitted_and_undone() {
     let mut window = sample();
-    ["Uniform", "Statistics", "Refinements", "Separate Dy"].iter().for_each(|label| click(&mut window, label));
+    click_each(&mut window, &["Uniform", "Statistics", "Refinements", "Separate Dy"]);
     window.get_by_role_and_label(Role::ComboBox, "Cohorts of").click_accesskit();
     settle(&mut window);
     click(&mut window, "By month of release");
     enter(&mut window, "Horizon", "9");
     enter(&mut window, "Classes", "3");
-    let refinements = session(&window).setup().refinements.clone();
-    assert!(
-        (refinements.grouping.cohorts, refinements.grouping.horizon, refinements.grouping.classes.count())
-            == (Cohorts::Monthly, 9, 2)
-            && refinements.is_anisotropic
-    );
+    let refinements = setup(&window).refinements.clone();
+    let grouping = &refinements.grouping;
+    assert!((grouping.cohorts, grouping.horizon, grouping.classes.count()) == (Cohorts::Monthly, 9, 2));
+    assert!(refinements.is_anisotropic);
     run(&mut window, [Command::Undo, Command::Fit]);
     click(&mut window, "Parameters");
     window.get_by_label("Options for Dy_ratio");
-    assert!(
-        session(&window)
-            .shown_fit()
-            .is_some_and(|stored| stored.fit.converged() && stored.setup.refinements.grouping.classes.count() == 1)
-    );
+    let stored = session(&window).shown_fit().unwrap();
+    assert!(stored.fit.converged() && stored.setup.refinements.grouping.classes.count() == 1);
 }
 
 #[test]
 fn a_zone_is_drawn_without_touching_the_model_and_one_release_is_shown() {
     let mut window = sample();
-    let before = session(&window).setup().clone();
-    ["Zones", "Draw a zone"].iter().for_each(|label| click(&mut window, label));
+    let before = setup(&window).clone();
+    click_each(&mut window, &["Zones", "Draw a zone"]);
     let ring = Extent { west: 150.0, east: 165.0, south: -12.0, north: -2.0 }.corners();
-    window.state_mut().update(Message::Session(Action::Edit(Edit::Redraw(Redraw::Polygon { ring, into: None }))));
-    let released =
-        Some(Released { month: before.period.month(session(&window).study.survey().releases[0].month), at: None });
-    let view = ViewState { released, ..session(&window).view().clone() };
-    window.state_mut().update(Message::Session(Action::Edit(Edit::view(view))));
-    settle(&mut window);
-    let view_context = session(&window).view_context(Default::default()).unwrap();
-    assert!(
-        *session(&window).setup() == before && view_context.computed::<Arc<ZoneOutcomes>>().unwrap().zones.len() == 2
-    );
-    assert!(view_context.prediction.survey.releases.len() < session(&window).study.survey().releases.len());
+    apply(&mut window, Edit::Redraw(Redraw::Polygon { ring, into: None }));
+    let month = before.period.month(session(&window).study.survey().releases[0].month);
+    show(&mut window, |view| view.released = Some(Released { month, at: None }));
+    let context = session(&window).view_context(Default::default()).unwrap();
+    assert!(*setup(&window) == before && context.computed::<Arc<ZoneOutcomes>>().unwrap().zones.len() == 2);
+    assert!(context.prediction.survey.releases.len() < session(&window).study.survey().releases.len());
     run(&mut window, [Command::Undo]);
-    assert!(session(&window).study.project().zones.own.is_none());
+    assert!(project(&window).zones.own.is_none());
 }
 
 #[test]
 fn a_doubted_fit_is_not_called_converged_and_one_click_mends_it() {
     let mut window = window(Opening::Sample(Sample::SkipjackSchools));
     click(&mut window, "Play or pause");
-    let plain = Edit::setup(session(&window).setup(), |setup| {
+    let plain = Edit::setup(setup(&window), |setup| {
         Preset::Papers.apply(setup);
         setup.movement = Movement::Uniform;
     });
-    window.state_mut().update(Message::Session(Action::Edit(plain)));
+    apply(&mut window, plain);
     press(&mut window, Modifiers::NONE, Key::F);
     window.get_by_label_contains("Not to be trusted");
     window.get_by_label("Returns come in clumps");
@@ -73,11 +62,9 @@ fn a_doubted_fit_is_not_called_converged_and_one_click_mends_it() {
 
     click(&mut window, "Fit the recommended model");
     window.get_by_label("Converged");
-    assert_eq!(Preset::of(session(&window).setup()), Some(Preset::Recommended));
+    assert_eq!(Preset::of(setup(&window)), Some(Preset::Recommended));
 
-    click(&mut window, "Parameters");
-    click(&mut window, "Options for D");
-    click(&mut window, "Influence");
+    click_each(&mut window, &["Parameters", "Options for D", "Influence"]);
     assert!(session(&window).view().panes.contains(&Pane::Influence));
     assert_eq!(session(&window).view().profiled.name, Quantity::D);
 
@@ -88,9 +75,8 @@ fn a_doubted_fit_is_not_called_converged_and_one_click_mends_it() {
 
 #[test]
 fn a_new_project_has_the_recommended_model_and_a_stored_one_keeps_its_own() {
-    let fixtures = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
     for (path, is_recommended) in [("tiny/domain", true), ("format-1.ron", false), ("prepared", false)] {
-        let study = Opening::Paths(vec![fixtures.join(path)]).open().unwrap();
+        let study = Opening::Paths(vec![fixture(path)]).open().unwrap();
         assert_eq!(Preset::of(&study.project().setup) == Some(Preset::Recommended), is_recommended, "{path}");
     }
 }

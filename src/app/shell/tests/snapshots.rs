@@ -1,36 +1,27 @@
 //! What only the window shows of each view: the values under the pointer, and the command that it copies.
 
 use std::fmt::Write;
-use std::path::Path;
 
 use super::*;
+use crate::app::session::command_line;
 use crate::app::session::command_line::CopiedCommand;
-use crate::app::session::{Action, Message, Session, command_line};
 use crate::plot::Theme;
 use crate::project::check::Workspace;
 use crate::project::stock::Topic;
-use crate::project::{CheckPane, DesignPane, Opening, StockPane};
+use crate::project::{CheckPane, DesignPane, StockPane};
 use crate::views::AnyPane;
 use crate::views::check::CheckContext;
 use crate::views::stock::StockContext;
 
-fn show(window: &mut Window, change: impl FnOnce(&mut ViewState)) {
-    let mut view = session(window).view().clone();
-    change(&mut view);
-    window.state_mut().update(Message::Session(Action::Edit(Edit::view(view))));
-    settle(window);
-}
-
-fn note(text: &mut String, session: &Session, copied: CopiedCommand, read_out: Option<Vec<(String, String)>>) {
+fn note(text: &mut String, session: &Session, pane: AnyPane, read_out: Option<Vec<(String, String)>>) {
     let rows = read_out.into_iter().flatten().map(|(name, value)| format!(" | {name}: {value}"));
-    let command = command_line::words(session, Theme::Light, copied)[3..].join(" ");
+    let command = command_line::words(session, Theme::Light, CopiedCommand::Picture(pane))[3..].join(" ");
     writeln!(text, "{command}{}", rows.collect::<String>()).unwrap();
 }
 
 #[test]
 fn every_view_reads_out_and_is_copied_as_in_the_snapshot() {
-    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
-    let open = |name: &str| window(Opening::Paths(vec![tests.join(format!("fixtures/{name}.ron"))]));
+    let open = |name: &str| window(Opening::Paths(vec![fixture(&format!("{name}.ron"))]));
     let mut text = String::new();
     for name in ["format-2", "format-1-fields", "format-1-engines"] {
         let mut window = open(name);
@@ -38,15 +29,10 @@ fn every_view_reads_out_and_is_copied_as_in_the_snapshot() {
             (view.workspace, view.panes) = (Workspace::Explore, Pane::ALL.iter().copied().collect())
         });
         let session = session(&window);
-        let view_context = session.view_context(Theme::Light).unwrap();
+        let context = session.view_context(Theme::Light).unwrap();
         let cell = session.study.survey().journeys().next().unwrap().cell;
         for &pane in Pane::ALL.iter().filter(|pane| pane.is_map() || name == "format-2") {
-            note(
-                &mut text,
-                session,
-                CopiedCommand::Picture(AnyPane::Explore(pane)),
-                pane.is_map().then(|| view_context.read_out(pane, cell)),
-            );
+            note(&mut text, session, AnyPane::Explore(pane), pane.is_map().then(|| context.read_out(pane, cell)));
         }
     }
 
@@ -56,24 +42,14 @@ fn every_view_reads_out_and_is_copied_as_in_the_snapshot() {
     let audit = session(&window).check.audit().unwrap();
     let square = audit.fishery.grid.square_at(audit.setup.domain.grid.centre(cell));
     for &pane in CheckPane::ALL {
-        let view_context = CheckContext::new(audit, session(&window).view(), Theme::Light);
-        note(
-            &mut text,
-            session(&window),
-            CopiedCommand::Picture(AnyPane::Check(pane)),
-            pane.is_map().then(|| view_context.read_out(square)),
-        );
+        let context = CheckContext::new(audit, session(&window).view(), Theme::Light);
+        note(&mut text, session(&window), AnyPane::Check(pane), pane.is_map().then(|| context.read_out(square)));
     }
     show(&mut window, |view| (view.workspace, view.design.panes) = (Workspace::Design, [DesignPane::Gain].into()));
     for &pane in DesignPane::ALL {
         let session = session(&window);
-        let view_context = session.design.context(&session.study, Theme::Light);
-        note(
-            &mut text,
-            session,
-            CopiedCommand::Picture(AnyPane::Design(pane)),
-            pane.is_map().then(|| view_context.read_out(pane, cell)),
-        );
+        let context = session.design.context(&session.study, Theme::Light);
+        note(&mut text, session, AnyPane::Design(pane), pane.is_map().then(|| context.read_out(pane, cell)));
     }
 
     let mut window = open("format-1-stock");
@@ -83,20 +59,18 @@ fn every_view_reads_out_and_is_copied_as_in_the_snapshot() {
         });
         let session = session(&window);
         let view = &session.view().stock;
-        let view_context = StockContext { view, theme: Theme::Light, is_simulated: false, is_behind: false };
+        let context = StockContext { view, theme: Theme::Light, is_simulated: false, is_behind: false };
         for pane in topic.panes() {
             let read_out = session.stock.mapped(view).filter(|_| pane.is_map()).map(|result| {
                 let layout = &result.atlas().unwrap().layout;
-                view_context
-                    .read_out(pane, result, layout.domain.grid.centre(layout.cells[layout.cells.len() / 2]))
-                    .unwrap()
-                    .1
+                let middle = layout.domain.grid.centre(layout.cells[layout.cells.len() / 2]);
+                context.read_out(pane, result, middle).unwrap().1
             });
-            note(&mut text, session, CopiedCommand::Picture(AnyPane::Stock(pane)), read_out);
+            note(&mut text, session, AnyPane::Stock(pane), read_out);
         }
     }
 
-    let path = tests.join("snapshots/window.txt");
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/snapshots/window.txt");
     if std::env::var_os("TAGDRIFT_UPDATE_SNAPSHOTS").is_some() {
         std::fs::write(&path, &text).unwrap();
     }

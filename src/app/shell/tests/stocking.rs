@@ -1,29 +1,24 @@
 //! The Stock workspace, with the pointer and the keys.
 
-use super::hypotheses::press;
 use super::*;
-use crate::base::Choice;
 use crate::project::stock::{StockResult, StockWork, Topic};
-use crate::project::{Opening, StockPane, Study, stock};
+use crate::project::{StockPane, Study, stock};
 
 /// A sample whose work is small.
-fn quick(sample: Sample, folder: &std::path::Path) -> Window {
-    let (mut study, file) = (sample.open().unwrap(), folder.join("project.ron"));
-    let (mut stock, mut view) = (stock::stock(&study), study.project().view.clone());
-    (
-        stock.forecast.evolution.population,
-        stock.forecast.evolution.parents,
-        stock.forecast.evolution.generations,
-        stock.forecast.evolution.replicates,
-    ) = (32, 8, 3, 2);
-    (stock.kriging.stride, stock.kriging.cell_size, stock.kriging.neighbours) =
-        ("quarter".parse().ok(), Some(2.0), Some(4));
+fn quick(sample: Sample, folder: &Path) -> Window {
+    let mut study = sample.open().unwrap();
+    let mut stock = stock::stock(&study);
+    let evolution = &mut stock.forecast.evolution;
+    (evolution.population, evolution.parents, evolution.generations, evolution.replicates) = (32, 8, 3, 2);
+    stock.kriging.stride = "quarter".parse().ok();
+    stock.kriging.cell_size = Some(2.0);
+    stock.kriging.neighbours = Some(4);
+    let mut view = study.project().view.clone();
     view.stock.panes = StockPane::ALL.iter().copied().collect();
-    study
-        .apply(Edit::Stock(stock.into()))
-        .and_then(|()| study.apply(Edit::view(view)))
-        .and_then(|()| study.save(&file))
-        .unwrap();
+    study.apply(Edit::Stock(stock.into())).unwrap();
+    study.apply(Edit::view(view)).unwrap();
+    let file = folder.join("project.ron");
+    study.save(&file).unwrap();
     window(Opening::Paths(vec![file]))
 }
 
@@ -42,13 +37,11 @@ fn a_forecast_follows_its_settings_and_they_are_undone_and_saved() {
     click(&mut window, "Remove CS");
     enter(&mut window, "Lead", "2");
     assert_eq!(forecast(&window), ("TS, LB:1".into(), 2));
-    press(&mut window, Modifiers::COMMAND, Key::Z);
+    undo(&mut window);
     assert_eq!(forecast(&window), ("TS, LB:1".into(), 3));
     run(&mut window, [Command::Save]);
-    assert_eq!(
-        stock::stock(&Study::open_project(&folder.path().join("project.ron")).unwrap()).forecast.inputs.0.len(),
-        2
-    );
+    let saved = Study::open_project(&folder.path().join("project.ron")).unwrap();
+    assert_eq!(stock::stock(&saved).forecast.inputs.0.len(), 2);
     enter(&mut window, "Lead", "22");
     assert!(window.query_all_by_label_contains("has too few years").count() > 0);
 }
@@ -66,24 +59,20 @@ fn every_topic_draws_and_the_keys_step_through_maps_and_lags() {
         let shown = |window: &Window| session(window).stock.reel(&session(window).view().stock).map(|reel| reel.shown);
         let before = shown(&window);
         run(&mut window, [Command::NextMonth]);
-        assert!(
-            shown(&window) == before.map(|shown| shown + 1)
-                && before.is_some() == matches!(topic, Topic::Kriging | Topic::Lags)
-        );
+        assert!(shown(&window) == before.map(|shown| shown + 1));
+        assert!(before.is_some() == matches!(topic, Topic::Kriging | Topic::Lags));
     }
     assert!(!session(&window).is_unsaved(), "looking is not work");
 }
 
 #[test]
 fn a_series_dropped_on_a_tag_project_in_this_workspace_joins_it_and_leaves_its_fits_fresh() {
-    let (folder, mut window) = (tempfile::tempdir().unwrap(), sample());
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = sample();
     let file = folder.path().join("catch.csv");
-    let fingerprint = |window: &Window| session(window).study.project().fingerprint(session(window).setup());
-    std::fs::write(
-        &file,
-        format!("year,catch\n{}", (0..14).map(|i| format!("{},{}\n", 1980 + i, 5 + i * i % 7)).collect::<String>()),
-    )
-    .unwrap();
+    let fingerprint = |window: &Window| project(window).fingerprint(setup(window));
+    let rows: String = (0..14).map(|i| format!("{},{}\n", 1980 + i, 5 + i * i % 7)).collect();
+    std::fs::write(&file, format!("year,catch\n{rows}")).unwrap();
     let before = fingerprint(&window);
     click(&mut window, "Stock workspace");
     drop_files(&mut window, file);

@@ -1,9 +1,7 @@
 //! Tours, the palette, presentations, reports and bundles.
 
 use super::*;
-use crate::app::session::Preferences;
 use crate::movement::Movement;
-use crate::project::Opening;
 
 #[test]
 fn each_tour_runs_to_its_end_and_is_offered_once() {
@@ -31,14 +29,13 @@ fn each_tour_runs_to_its_end_and_is_offered_once() {
 #[test]
 fn a_tour_shows_how_and_can_be_skipped_and_taken_up_again() {
     let mut window = window_of([1600.0, 1000.0], Preferences::default(), Opening::Sample(Sample::SkipjackWest));
-    click(&mut window, "Next");
-    click(&mut window, "Show me");
+    click_each(&mut window, &["Next", "Show me"]);
     window.get_by_label("Converged");
     click(&mut window, "Skip the tour");
     assert!(window.query_by_label_contains("Tour, ").is_none());
     find(&mut window, "tour western");
     window.get_by_label("Tour, 1 of 6");
-    assert_eq!(session(&window).study.project().fits.len(), 1, "the sample was not opened afresh");
+    assert_eq!(project(&window).fits.len(), 1, "the sample was not opened afresh");
 }
 
 #[test]
@@ -46,7 +43,7 @@ fn the_palette_finds_commands_figures_and_settings() {
     let mut window = window(Opening::Paths(vec![]));
     find(&mut window, "open west");
     find(&mut window, "uniform");
-    assert_eq!(session(&window).setup().movement, Movement::Uniform);
+    assert_eq!(setup(&window).movement, Movement::Uniform);
     find(&mut window, "fit");
     assert_uniform_fit_is_rejected(&window);
     find(&mut window, "cpue rat");
@@ -82,11 +79,11 @@ fn a_presentation_is_larger_has_no_panels_and_still_fits() {
 
 #[test]
 fn an_unsaved_sample_goes_to_a_colleague_as_a_report_and_a_bundle() {
-    let (folder, mut window) = (tempfile::tempdir().unwrap(), sample());
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = sample();
     find(&mut window, "report of the fit");
     window.get_by_label("Fit first, or choose a stored fit.");
-    click(&mut window, "Close");
-    click(&mut window, "Fit");
+    click_each(&mut window, &["Close", "Fit"]);
     for command in ["report of the fit", "bundle"] {
         find(&mut window, command);
         enter(&mut window, "Path", folder.path().join("work").to_str().unwrap());
