@@ -1,18 +1,17 @@
 //! The evidence that the intervals hold: simulated fish, random halves of real surveys, held-out releases and a design.
 //!
-//! Run it with `cargo bench --bench trust`, and after `--` name any of its parts: `fish`, `halves`, `steps`, `held-out` and
-//! `hawaii`. With `details`, each parameter and caution gets a line. `docs/trust.md` has its results.
+//! Run it with `cargo bench --bench trust`, and after `--` name any of its parts: `fish`, `halves`, `steps`, `held-out`
+//! and `hawaii`. With `details`, each parameter and caution gets a line. `docs/trust.md` has its results.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
 
-use common::fish::{Habits, Movement, Sea};
-use common::trials::{Outcome, Study, WELL_INFORMED, in_parallel, mean, name_of, on_scale};
+use common::fish::{Habits, Movement};
+use common::trials::{Outcome, PACIFIC, RECOMMENDED, Setting, WELL_INFORMED};
+use common::trials::{in_parallel, mean, name_of, on_scale, parameters, project, sample};
 use common::{Desk, halves, number, outside};
 use serde_json::Value;
 
-const RECOMMENDED: &str = "--preset recommended";
-const PACIFIC: &str = "@data/ssap/grid16 --seasons 1,7 --match-fleets";
 /// Skipjack of the Atlantic programme, against the purse seiners' effort.
 const ATLANTIC: &str = "@data/aottp/aottp_releases.csv.gz @data/aottp/aottp_recoveries.csv.gz \
     @data/aottp/iccat_ps_month_1deg_2016-2020.csv.gz --species SKJ --fleet iccat=PS --months 2016-06,2017-06 --movement uniform";
@@ -34,13 +33,7 @@ fn is_asked(word: &str) -> bool {
     std::env::args().any(|own| own == word)
 }
 
-fn project(data: &str) -> Desk {
-    let desk = Desk::new();
-    desk.json(&format!("new project.ron {data}"));
-    desk
-}
-
-/// From the default start, leaving the project as it was.
+/// Fits from the default start, leaving the project as it was.
 fn fit(desk: &Desk, flags: &str) -> Value {
     desk.write("trial.ron", desk.read("project.ron"));
     desk.json(&format!("fit trial.ron {flags}"))
@@ -68,13 +61,13 @@ fn print(fish: &str, flags: &str, outcome: &Outcome) {
 /// A name, the fish, whether their releases have days, the number of surveys, and the flags of each fit.
 type Case<'a> = (&'a str, &'a Movement, Habits, bool, u64, &'a [&'a str]);
 
-/// On the real survey's sea, releases and effort, with its fitted catchabilities.
+/// Fits simulated fish on the real survey's sea, releases and effort, with its fitted catchabilities.
 fn fish() {
-    let desk = project(&format!("{PACIFIC} --movement uniform --size 0.5"));
-    desk.json("fit project.ron");
-    let sea = Sea::of_project(&desk, "project.ron");
-    let domain = std::fs::read_to_string(outside("data/ssap/grid16/grid16.prn")).unwrap();
-    let (uniform, regions) = (Movement::Uniform(UNIFORM), Movement::random_regions(sea.region_count(), 1));
+    let setting = Setting::of_pacific();
+    let uniform = Movement::Uniform(UNIFORM);
+    let regions = Movement::random_regions(setting.sea.region_count(), 1);
+    let spline = Movement::Preference([8000.0, 4000.0], 6000.0);
+    let residents = Movement::Residents(UNIFORM, 0.2, 150.0);
     let parts_in_turn = [
         "--errors model",
         "--release-timing within",
@@ -87,25 +80,13 @@ fn fish() {
         ("Schools, uniform", &uniform, Habits::Schooling, true, 40, &parts_in_turn),
         ("Schools with no day given, uniform", &uniform, Habits::Schooling, false, 30, &[RECOMMENDED]),
         ("Schools, 16 regions by 2 seasons", &regions, Habits::Schooling, true, 30, &[RECOMMENDED]),
-        (
-            "Schools, a spline",
-            &Movement::Preference([8000.0, 4000.0], 6000.0),
-            Habits::Schooling,
-            true,
-            30,
-            &[RECOMMENDED],
-        ),
-        (
-            "Alone, a fifth of them residents",
-            &Movement::Residents(UNIFORM, 0.2, 150.0),
-            Habits::Alone,
-            true,
-            12,
-            &[RECOMMENDED],
-        ),
+        ("Schools, a spline", &spline, Habits::Schooling, true, 30, &[RECOMMENDED]),
+        ("Alone, a fifth of them residents", &residents, Habits::Alone, true, 12, &[RECOMMENDED]),
     ];
     for (name, movement, habits, has_days, surveys, flags) in cases {
-        let outcomes = Study { sea: &sea, domain: &domain, movement, habits, has_days }.run(surveys, flags);
+        let mut trial = setting.trial(movement, habits);
+        trial.has_days = has_days;
+        let outcomes = trial.run(surveys, flags);
         flags.iter().zip(outcomes).for_each(|(flags, outcome)| print(name, flags, &outcome));
     }
 }
@@ -114,10 +95,8 @@ fn real_halves() {
     let uniform = format!("{RECOMMENDED} --movement uniform");
     let pacific: [(&str, u64); 4] = [("--movement uniform", 30), ("", 30), (&uniform, 20), (RECOMMENDED, 10)];
     for (flags, splits) in pacific {
-        let agreements = in_parallel(splits, |seed| {
-            halves::of_pacific(seed).map(|desk| fit(&desk, &format!("{flags} --threads 1")))
-        });
-        print_halves("Pacific", flags, &agreements);
+        let halves = |seed| halves::of_pacific(seed).map(|desk| fit(&desk, &format!("{flags} --threads 1")));
+        print_halves("Pacific", flags, &in_parallel(splits, halves));
     }
     for flags in ["", RECOMMENDED] {
         let halves = |seed| halves::of_atlantic(seed, ATLANTIC).map(|desk| fit(&desk, &format!("{flags} --threads 1")));
@@ -146,7 +125,7 @@ fn steps() {
             let error = Some(usual["se"].as_f64()? / slope).filter(|error| *error < WELL_INFORMED)?;
             Some(((on_scale(&name, number(&fine["value"]))[0] - before).abs() / error, name))
         };
-        let pairs = usual["parameters"].as_array().unwrap().iter().zip(fine["parameters"].as_array().unwrap());
+        let pairs = parameters(&usual).iter().zip(parameters(&fine));
         let (most, name) = pairs.filter_map(moved).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
         println!(
             "{survey}, fit {RECOMMENDED} {flags}\n  twice the sub-steps move {name} most, by {most:.2} of its error"
@@ -186,12 +165,11 @@ fn held_out() {
 }
 
 fn hawaii() {
-    let desk = Desk::new();
-    desk.json("sample yellowfin-hawaii .");
+    let desk = sample("yellowfin-hawaii");
     let in_schools = format!("{RECOMMENDED} --schooling 4,0.3");
     for flags in ["--prior default", RECOMMENDED, &in_schools, &format!("{in_schools} --prior wide")] {
         let found = desk.json(&format!("design project.ron --replicates 100 {flags}"));
-        let parameters = found["parameters"].as_array().unwrap();
+        let parameters = parameters(&found);
         let [held, centre, spread, expected] =
             ["coverage", "mean", "sd", "expected_se"].map(|key| number(&parameters[0][key]));
         println!(

@@ -3,11 +3,11 @@
 #[path = "../tests/common/mod.rs"]
 mod common;
 
-use common::{Desk, outside};
+use common::outside;
+use common::trials::sample;
 
 fn main() {
-    let desk = Desk::new();
-    desk.json("sample skipjack-west .");
+    let desk = sample("skipjack-west");
     println!("The sample, skipjack-west");
     tagdrift::bench_window(&desk.path("project.ron"));
     if outside("data/ssap").exists() {

@@ -1,25 +1,13 @@
-//! Whether a fit's numbers can be signed: small seeded versions of `benches/trust.rs`, the verdict, and what a fit keeps.
+//! Whether a fit can be trusted: small seeded versions of `benches/trust.rs`, the verdict, and what a fit keeps.
 
 use serde_json::Value;
 
-use crate::common::fish::{Habits, Movement, Sea};
-use crate::common::trials::{Study, in_parallel, name_of};
+use crate::common::fish::{Habits, Movement};
+use crate::common::trials::{PACIFIC, RECOMMENDED, Setting, in_parallel, kinds, name_of, parameters, project, sample};
 use crate::common::{Desk, assert_close, halves, number, rows};
 
-const RECOMMENDED: &str = "--preset recommended";
-
-fn sample(name: &str) -> Desk {
-    let desk = Desk::new();
-    desk.json(&format!("sample {name} ."));
-    desk
-}
-
-fn kinds(fit: &Value) -> Vec<&str> {
-    fit["cautions"].as_array().unwrap().iter().map(|caution| caution["kind"].as_str().unwrap()).collect()
-}
-
 fn parameter<'a>(fit: &'a Value, name: &str) -> &'a Value {
-    fit["parameters"].as_array().unwrap().iter().find(|own| name_of(own) == name).unwrap_or_else(|| panic!("no {name}"))
+    parameters(fit).iter().find(|own| name_of(own) == name).unwrap_or_else(|| panic!("no {name}"))
 }
 
 fn holds(parameter: &Value, truth: f64) -> bool {
@@ -28,40 +16,21 @@ fn holds(parameter: &Value, truth: f64) -> bool {
 
 #[test]
 fn on_simulated_schools_the_recommended_model_is_right_where_the_papers_is_not() {
-    let desk = sample("skipjack-west");
-    desk.json("fit project.ron");
-    let (sea, movement) = (Sea::of_project(&desk, "project.ron"), Movement::Uniform([1.0, -0.5, 6000.0]));
-    let study = Study {
-        sea: &sea,
-        domain: &desk.read("domain/west.prn"),
-        movement: &movement,
-        habits: Habits::Schooling,
-        has_days: true,
-    };
-    let [papers, recommended] = &study.run(6, &["--errors model", RECOMMENDED])[..] else { unreachable!() };
+    let movement = Movement::Uniform([1.0, -0.5, 6000.0]);
+    let outcomes = Setting::of_sample().trial(&movement, Habits::Schooling).run(6, &["--errors model", RECOMMENDED]);
+    let [papers, recommended] = &outcomes[..] else { unreachable!() };
     assert!(papers.coverage("") < 0.6 && papers.bias("M") < -0.08, "{}", papers.details());
     assert_eq!([papers.cautions["overdispersed"], papers.cautions["release-timing"]], [6, 6]);
     // Six surveys give each bias to about 3%.
-    assert!(
-        recommended.coverage("") >= 0.9 && ["M", "D"].iter().all(|name| recommended.bias(name).abs() < 0.08),
-        "{}",
-        recommended.details()
-    );
+    let is_unbiased = ["M", "D"].iter().all(|name| recommended.bias(name).abs() < 0.08);
+    assert!(recommended.coverage("") >= 0.9 && is_unbiased, "{}", recommended.details());
     assert!(recommended.cautions.is_empty(), "{:?}", recommended.cautions);
 }
 
 #[test]
 fn fish_that_move_less_than_half_a_cell_are_said_to_have_too_high_a_d() {
-    let desk = sample("skipjack-west");
-    desk.json("fit project.ron");
-    let study = Study {
-        sea: &Sea::of_project(&desk, "project.ron"),
-        domain: &desk.read("domain/west.prn"),
-        movement: &Movement::Uniform([0.0, 0.0, 150.0]),
-        habits: Habits::Ideal,
-        has_days: true,
-    };
-    study.write(&desk, 1);
+    let desk = Desk::new();
+    Setting::of_sample().trial(&Movement::Uniform([0.0, 0.0, 150.0]), Habits::Ideal).write(&desk, 1);
     let fit = desk.json("fit fish.ron");
     assert!(number(&parameter(&fit, "D")["lower_95"]) > 150.0, "{fit}");
     assert!(kinds(&fit).contains(&"cell-size"), "{fit}");
@@ -75,15 +44,12 @@ fn the_sample_of_schools_rejects_the_papers_model_and_its_remedy_holds_the_truth
     assert!(warnings.contains("(--preset recommended)") && number(&parameter(&plain, "M")["upper_95"]) < 0.12);
     desk.fails("report project.ron -o report.html", &["--fit 1"]);
     desk.json("report project.ron --fit 1 -o report.html");
-    assert!(
-        ["Not to be trusted", "Returns come in clumps", "Influence of releases"]
-            .iter()
-            .all(|words| desk.read("report.html").contains(words))
-    );
+    let said = ["Not to be trusted", "Returns come in clumps", "Influence of releases"];
+    assert!(said.iter().all(|words| desk.read("report.html").contains(words)));
 
-    let mended = desk.json(&format!("fit project.ron {}", plain["cautions"][0]["flags"].as_str().unwrap()));
-    assert!(kinds(&mended).is_empty() && holds(parameter(&mended, "M"), 0.12), "{}", mended["cautions"]);
-    assert!(number(&mended["design_effect"]) > 1.3 && mended["release_groups"] == 27);
+    let corrected = desk.json(&format!("fit project.ron {}", plain["cautions"][0]["flags"].as_str().unwrap()));
+    assert!(kinds(&corrected).is_empty() && holds(parameter(&corrected, "M"), 0.12), "{}", corrected["cautions"]);
+    assert!(number(&corrected["design_effect"]) > 1.3 && corrected["release_groups"] == 27);
 }
 
 #[test]
@@ -132,12 +98,8 @@ fn a_fit_keeps_its_knots_when_its_field_is_replaced() {
     desk.write("heat.csv", field(2.0));
     assert!(nll() > number(&fit["nll"]) + 5.0, "a warmer sea is another sea");
     // A new fit takes its knots from its own field.
-    assert_close(
-        number(&parameter(&desk.json("fit project.ron"), "h.heat.2")["knot"]),
-        knot + 2.0,
-        1e-5,
-        "the new knot",
-    );
+    let refit = desk.json("fit project.ron");
+    assert_close(number(&parameter(&refit, "h.heat.2")["knot"]), knot + 2.0, 1e-5, "the new knot");
 }
 
 #[test]
@@ -146,10 +108,8 @@ fn what_goes_wrong_in_a_fit_is_named_with_a_remedy_that_is_not_in_use() {
     assert_eq!(kinds(&desk.json("fit project.ron")), [""; 0], "the true model");
     assert_eq!(kinds(&desk.json("fit project.ron --substeps 1")), ["time-step"]);
     let extrapolated = desk.json("fit project.ron --movement uniform --edges extrapolated --restart");
-    assert!(
-        extrapolated["converged"] == true
-            && extrapolated["cautions"].to_string().contains("--edges open,open,open,open")
-    );
+    assert!(extrapolated["converged"] == true);
+    assert!(extrapolated["cautions"].to_string().contains("--edges open,open,open,open"));
     let stalled = desk.json("fit project.ron --network paper --covariates lat,lon");
     assert!(stalled["converged"] == false && kinds(&stalled)[0] == "not-converged");
     assert!(["se", "lower_95", "upper_95"].iter().all(|key| parameter(&stalled, "M")[key].is_null()));
@@ -157,12 +117,8 @@ fn what_goes_wrong_in_a_fit_is_named_with_a_remedy_that_is_not_in_use() {
     let desk = Desk::with_fixtures();
     desk.json("new one.ron one-cell/tags.csv one-cell/effort.csv");
     for flags in ["--movement uniform", RECOMMENDED] {
-        let fit = desk.json(&format!("fit one.ron {flags}"));
-        assert!(
-            fit["cautions"][0]["text"].as_str().unwrap().starts_with("movement is not identified"),
-            "{}",
-            fit["cautions"]
-        );
+        let cautions = &desk.json(&format!("fit one.ron {flags}"))["cautions"];
+        assert!(cautions[0]["text"].as_str().unwrap().starts_with("movement is not identified"), "{cautions}");
     }
 }
 
@@ -212,7 +168,8 @@ fn a_plan_in_schools_is_promised_what_its_replicates_deliver() {
 #[test]
 fn a_project_of_format_2_opens_whole() {
     let desk = Desk::with_fixtures();
-    let (stored, (evaluated, warnings)) = (desk.read("format-2.ron"), desk.json_and_warnings("evaluate format-2.ron"));
+    let stored = desk.read("format-2.ron");
+    let (evaluated, warnings) = desk.json_and_warnings("evaluate format-2.ron");
     let last_nll = number(&desk.json("fits format-2.ron")["fits"][2]["nll"]);
     assert_eq!(warnings, "");
     assert_close(number(&evaluated["nll"]), last_nll, 1e-10, "the stored fit");
@@ -222,16 +179,10 @@ fn a_project_of_format_2_opens_whole() {
     assert_eq!(desk.read("format-2.ron"), stored);
 }
 
-fn real_survey() -> Desk {
-    let desk = Desk::new();
-    desk.json("new project.ron @data/ssap/grid16 --seasons 1,7 --match-fleets");
-    desk
-}
-
 #[test]
 #[ignore = "needs outside data"]
 fn the_real_survey_rejects_the_plain_model_and_is_better_predicted_with_residents() {
-    let desk = real_survey();
+    let desk = project(PACIFIC);
     let plain = desk.json("fit project.ron --movement uniform");
     assert_eq!(kinds(&plain), ["overdispersed", "pooling"]);
     assert_close(number(&parameter(&plain, "D")["value"]), 3428.0, 1e-3, "the first release's D");
@@ -247,18 +198,9 @@ fn the_real_survey_rejects_the_plain_model_and_is_better_predicted_with_resident
 #[test]
 #[ignore = "needs outside data"]
 fn a_fleet_with_one_recapture_does_not_make_a_true_model_suspect() {
-    let desk = real_survey();
-    desk.json("set project.ron --movement uniform --size 0.5");
-    desk.json("fit project.ron");
-    let study = Study {
-        sea: &Sea::of_project(&desk, "project.ron"),
-        domain: &std::fs::read_to_string(crate::common::outside("data/ssap/grid16/grid16.prn")).unwrap(),
-        movement: &Movement::Uniform([1.5, -0.7, 6000.0]),
-        habits: Habits::Ideal,
-        has_days: true,
-    };
+    let desk = Desk::new();
     // In this survey the only recapture by USPS is from a release that was unlikely to give it any.
-    study.write(&desk, 14);
+    Setting::of_pacific().trial(&Movement::Uniform([1.5, -0.7, 6000.0]), Habits::Ideal).write(&desk, 14);
     assert_eq!(desk.read("fish_recaptures.csv").matches("USPS").count(), 1);
     assert_eq!(kinds(&desk.json("fit fish.ron")), [""; 0]);
 }

@@ -2,26 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use crate::common::{Desk, number};
-use crate::fits::{ROUNDS, row, spread};
-use crate::timing::{median, peak_megabytes, seconds};
+use crate::common::trials::{PACIFIC, project};
+use crate::common::{number, rows};
+use crate::timing::{ROUNDS, median, peak_megabytes, row, seconds, spread};
 
 pub fn reference() {
-    let desk = &Desk::new();
-    desk.json("new project.ron @data/ssap/grid16 --seasons 1,7 --match-fleets");
+    let desk = &project(PACIFIC);
     desk.json("table project.ron ledger -o ledger.csv");
     let ledger = desk.read("ledger.csv");
-    let used: Vec<Vec<&str>> =
-        crate::common::rows(&ledger).into_iter().filter(|row| row[0] == "release" && row[9] != "left out").collect();
-    println!(
-        "\nRefinements of the reference case, with {} releases in {} months",
-        used.len(),
-        used.iter().map(|row| row[5]).collect::<BTreeSet<_>>().len()
-    );
+    let used: Vec<_> = rows(&ledger).into_iter().filter(|row| row[0] == "release" && row[9] != "left out").collect();
+    let months: BTreeSet<_> = used.iter().map(|row| row[5]).collect();
+    println!("\nRefinements of the reference case, with {} releases in {} months", used.len(), months.len());
     let evaluation = |flags: &str| {
-        number(
-            &desk.json(&format!("evaluate project.ron --parameters @reference/parameters.csv --repeat 20 {flags}"))["seconds_per_evaluation"],
-        )
+        let line = format!("evaluate project.ron --parameters @reference/parameters.csv --repeat 20 {flags}");
+        number(&desk.json(&line)["seconds_per_evaluation"])
     };
     for flags in [
         "--cohorts monthly",
@@ -33,11 +27,8 @@ pub fn reference() {
         "--advection quickest",
     ] {
         let rounds: Vec<[f64; 2]> = (0..ROUNDS).map(|_| [evaluation(""), evaluation(flags)]).collect();
-        row(
-            flags,
-            median(rounds.iter().map(|round| round[1])),
-            format!("{} plain evaluations", spread(rounds.iter().map(|[plain, own]| own / plain))),
-        );
+        let ratios = spread(rounds.iter().map(|[plain, own]| own / plain));
+        row(flags, median(rounds.iter().map(|round| round[1])), format!("{ratios} plain evaluations"));
     }
     for (work, line) in [
         ("A fit of monthly cohorts", "fit project.ron --cohorts monthly"),

@@ -1,12 +1,10 @@
 //! A plan's precision and its replicates, as whole commands.
 
-use crate::common::Desk;
-use crate::fits::{ROUNDS, row, spread};
-use crate::timing::{median, peak_megabytes, seconds};
+use crate::common::trials::sample;
+use crate::timing::{ROUNDS, median, peak_megabytes, row, seconds, spread};
 
 pub fn hawaii(baseline: &dyn Fn() -> Option<f64>) {
-    let desk = &Desk::new();
-    desk.json("sample yellowfin-hawaii .");
+    let desk = &sample("yellowfin-hawaii");
     println!("\nThe design of yellowfin-hawaii");
     let afresh = || desk.write("trial.ron", desk.read("project.ron"));
     for (work, line) in [
@@ -27,11 +25,8 @@ pub fn hawaii(baseline: &dyn Fn() -> Option<f64>) {
     }
     for replicates in [50, 500] {
         afresh();
-        let peak = peak_megabytes(desk, &format!("design trial.ron --replicates {replicates}"));
+        let peak = peak_megabytes(desk, &format!("design trial.ron --replicates {replicates}")).unwrap_or(f64::NAN);
         let stored = desk.read("trial.ron").len() as f64 / 1e6;
-        println!(
-            "  {replicates} replicates: {:.0} MB at most, and a project of {stored:.2} MB",
-            peak.unwrap_or(f64::NAN)
-        );
+        println!("  {replicates} replicates: {peak:.0} MB at most, and a project of {stored:.2} MB");
     }
 }

@@ -1,12 +1,11 @@
 //! The Kalman and Markov engines and the biomass, as whole commands.
 
 use crate::common::Desk;
-use crate::fits::{ROUNDS, row, spread};
-use crate::timing::{median, peak_megabytes, seconds};
+use crate::timing::{ROUNDS, median, peak_megabytes, row, seconds, spread};
 
 const SPLINE: &str = "--movement spline --covariates value --diffusion constant";
 
-/// On a fresh copy of `project.ron`.
+/// The seconds of a command that must converge, on a fresh copy of `project.ron`.
 fn timed(desk: &Desk, line: &str) -> f64 {
     desk.write("trial.ron", desk.read("project.ron"));
     let (seconds, result) = seconds(desk, line);
@@ -43,11 +42,8 @@ pub fn admove(baseline: &dyn Fn() -> Option<f64>) {
         let line = format!("fit trial.ron --engine kalman {SPLINE} --threads {threads}");
         let rounds: Vec<(f64, f64)> = (0..ROUNDS).filter_map(|_| Some((baseline()?, timed(desk, &line)))).collect();
         let ratios = spread(rounds.iter().map(|(baseline, time)| time / baseline));
-        row(
-            &format!("A Kalman fit of large, --threads {threads}"),
-            median(rounds.iter().map(|round| round.1)),
-            format!("{ratios} baseline evaluations"),
-        );
+        let work = format!("A Kalman fit of large, --threads {threads}");
+        row(&work, median(rounds.iter().map(|round| round.1)), format!("{ratios} baseline evaluations"));
     }
     open("skjepo");
     once(desk, "A Markov fit of skjepo", &format!("fit trial.ron --engine markov {SPLINE}"));

@@ -6,7 +6,7 @@ use std::time::Instant;
 use crate::common::{Desk, outside};
 use crate::timing::{median, peak_megabytes, seconds};
 
-/// From a file of tagged fish to a map of them, and the same with each row ten times.
+/// Times the way from a file of tagged fish to a map of them, and the same with each row ten times.
 pub fn tables(desk: &Desk) {
     let packed = std::fs::read(outside("data/tags/iotc_tuna_full.csv.gz")).unwrap();
     let text = std::io::read_to_string(flate2::read::GzDecoder::new(&packed[..])).unwrap();
@@ -35,34 +35,25 @@ pub fn large_file(desk: &Desk) {
         [words(&[text.len() as u32]), text.into(), vec![0; text.len().next_multiple_of(4) - text.len()]].concat()
     };
     // The header of a classic file: its dimensions, no attributes, and its variables, each with where its floats start.
-    let (mut header, mut values, start) = ([b"CDF\x01".to_vec(), words(&[0, 10, 3])].concat(), vec![], 1024);
+    let mut header = [b"CDF\x01".to_vec(), words(&[0, 10, 3])].concat();
+    let mut values = vec![];
+    let start = 1024;
     axes.iter().for_each(|&(name, _, count, ..)| header.extend([text(name), words(&[count])].concat()));
     header.extend(words(&[0, 0, 11, 4]));
     for (i, (name, units, count, first, step)) in (0..).zip(axes) {
-        header.extend(
-            [
-                text(name),
-                words(&[1, i, 12, 1]),
-                text("units"),
-                words(&[2]),
-                text(units),
-                words(&[5, 4 * count, start + values.len() as u32]),
-            ]
-            .concat(),
-        );
+        let place = words(&[5, 4 * count, start + values.len() as u32]);
+        header.extend([text(name), words(&[1, i, 12, 1]), text("units"), words(&[2]), text(units), place].concat());
         values.extend((0..count).flat_map(|k| (first + step * k as f32).to_be_bytes()));
     }
-    let (bytes, data) = (4 * 20 * 3600 * 7200, start + values.len() as u32);
+    let bytes = 4 * 20 * 3600 * 7200;
+    let data = start + values.len() as u32;
     header.extend([text("large"), words(&[3, 0, 1, 2, 0, 0, 5, bytes, data])].concat());
     header.resize(start as usize, 0);
     desk.write("large.nc", [header, values].concat());
     std::fs::File::options().write(true).open(desk.path("large.nc")).unwrap().set_len((data + bytes).into()).unwrap();
-    let (started, peak) = (Instant::now(), peak_megabytes(desk, "fields project.ron add large.nc"));
+    let started = Instant::now();
+    let peak = peak_megabytes(desk, "fields project.ron add large.nc").unwrap_or(f64::NAN);
     assert!(desk.read("project.ron").contains("large.nc"));
-    println!(
-        "  {:42}{:8.1} ms, {:.0} MB",
-        "Adding a field from a 2 GB NetCDF file",
-        1e3 * started.elapsed().as_secs_f64(),
-        peak.unwrap_or(f64::NAN)
-    );
+    let work = "Adding a field from a 2 GB NetCDF file";
+    println!("  {work:42}{:8.1} ms, {peak:.0} MB", 1e3 * started.elapsed().as_secs_f64());
 }

@@ -2,29 +2,17 @@
 
 use crate::common::{Desk, number};
 use crate::limit;
-use crate::timing::{median, peak_megabytes, seconds};
+use crate::timing::{ROUNDS, median, peak_megabytes, row, seconds, spread};
 
-pub const ROUNDS: usize = 5;
-
-/// The project is `project.ron`, and is left as it is.
+/// A project to time. It is the desk's `project.ron`, and is left as it is.
 pub struct Case<'a> {
     pub desk: &'a Desk,
     pub parameters: &'a str,
-    /// One for each round: a strip a cell wide, and the region beside it that takes it.
+    /// A border to move in each round: a strip a cell wide, and the region beside it that takes it.
     pub borders: [&'a str; ROUNDS],
     pub temperature: &'a str,
-    /// Seconds for one value and gradient.
+    /// Times one value and gradient of the independent model, in seconds, if that model is at hand.
     pub baseline: &'a dyn Fn() -> Option<f64>,
-}
-
-pub fn row(work: &str, seconds: f64, remark: String) {
-    println!("  {work:58}{:9.1} ms  {remark}", 1e3 * seconds);
-}
-
-/// The median, and the range.
-pub fn spread(values: impl Iterator<Item = f64> + Clone) -> String {
-    let (least, most) = (values.clone().fold(f64::MAX, f64::min), values.clone().fold(0.0, f64::max));
-    format!("{:.2} ({least:.2} to {most:.2})", median(values))
 }
 
 impl Case<'_> {
@@ -51,7 +39,7 @@ impl Case<'_> {
         number(&self.desk.json(&format!("evaluate {line} --threads 1"))["seconds_per_evaluation"])
     }
 
-    /// The whole command, on the project as `trial.ron` has it.
+    /// The seconds of a whole `fit` command, on the project as `trial.ron` has it.
     fn refit(&self, flags: &str) -> f64 {
         let (seconds, fit) = seconds(self.desk, &format!("fit trial.ron {flags}"));
         assert_eq!(fit["converged"], true, "{flags}");
@@ -63,31 +51,24 @@ impl Case<'_> {
         self.refit(flags)
     }
 
-    /// Returns the quickest evaluation.
+    /// Times each kind of fit against the baseline. Returns the seconds of the quickest evaluation.
     fn against_the_baseline(&self) -> f64 {
         let round = |border: &str| {
             let baseline = (self.baseline)();
             let evaluation = self.evaluation(&format!("project.ron --parameters {} --repeat 200", self.parameters));
             let cold = self.fit("");
             self.desk.json(&format!("regions trial.ron rectangle {border}"));
-            let (warm, folds) = (self.refit(""), self.fit("--folds 5"));
+            let warm = self.refit("");
+            let folds = self.fit("--folds 5");
             let spline = self.fit(&format!("--movement spline --covariates {},depth", self.temperature));
-            (
-                baseline,
-                [
-                    evaluation,
-                    cold,
-                    warm,
-                    folds,
-                    spline,
-                    self.fit("--movement network --covariates month,lat,lon,depth"),
-                    self.fit("--preset recommended"),
-                ],
-            )
+            let network = self.fit("--movement network --covariates month,lat,lon,depth");
+            (baseline, [evaluation, cold, warm, folds, spline, network, self.fit("--preset recommended")])
         };
         let rounds = self.borders.map(round);
         let baselines: Option<Vec<f64>> = rounds.iter().map(|round| round.0).collect();
-        baselines.iter().for_each(|all| row("Baseline: one value and gradient", median(all.clone()), String::new()));
+        if let Some(all) = &baselines {
+            row("Baseline: one value and gradient", median(all.clone()), String::new());
+        }
         let works = [
             "One value and gradient, one thread",
             "A cold fit, with standard errors",
@@ -99,19 +80,20 @@ impl Case<'_> {
         ];
         for (i, work) in works.into_iter().enumerate() {
             let times = rounds.iter().map(|round| round.1[i]);
-            let remark = baselines.as_ref().map(|baselines| match i {
-                0 => spread(times.clone().zip(baselines).map(|(time, baseline)| baseline / time)) + " times faster",
-                _ => {
-                    spread(times.clone().zip(baselines).map(|(time, baseline)| time / baseline))
-                        + " baseline evaluations"
+            let remark = baselines.as_ref().map(|baselines| {
+                let pairs = times.clone().zip(baselines);
+                match i {
+                    0 => spread(pairs.map(|(time, baseline)| baseline / time)) + " times faster",
+                    _ => spread(pairs.map(|(time, baseline)| time / baseline)) + " baseline evaluations",
                 }
             });
             row(work, median(times), remark.unwrap_or_default());
         }
         for (work, flags) in [("A cold fit", ""), ("The recommended fit", "--preset recommended")] {
             self.copy("trial.ron");
-            let peak = peak_megabytes(self.desk, &format!("fit trial.ron {flags}"));
-            peak.into_iter().for_each(|peak| println!("  {work}'s peak memory: {peak:.0} MB"));
+            if let Some(peak) = peak_megabytes(self.desk, &format!("fit trial.ron {flags}")) {
+                println!("  {work}'s peak memory: {peak:.0} MB");
+            }
         }
         rounds.iter().map(|round| round.1[0]).fold(f64::MAX, f64::min)
     }
@@ -120,26 +102,22 @@ impl Case<'_> {
         for (work, flags) in [("Five folds on two threads", "--folds 5"), ("Eight starts on two threads", "--starts 8")]
         {
             let rounds = [(); ROUNDS].map(|()| [1, 2].map(|threads| self.fit(&format!("{flags} --threads {threads}"))));
-            row(
-                work,
-                median(rounds.map(|[_, two]| two)),
-                spread(rounds.iter().map(|[one, two]| one / two)) + " times one thread",
-            );
+            let ratios = spread(rounds.iter().map(|[one, two]| one / two));
+            row(work, median(rounds.map(|[_, two]| two)), ratios + " times one thread");
         }
     }
 
-    /// After a change of `regions`, or with more months, for which effort is folded so that they are all fished.
+    /// Times an evaluation after a change of `regions`, or with more months. For those, effort is folded so that they
+    /// are all fished.
     fn growth(&self, work: &str, regions: &str, months: &str) {
         self.copy("usual.ron");
         if !months.is_empty() {
             self.desk.json("mend usual.ron fold");
         }
         self.desk.write("large.ron", self.desk.read("usual.ron"));
-        self.desk.json(&if months.is_empty() {
-            format!("regions large.ron {regions}")
-        } else {
-            format!("set large.ron {months}")
-        });
+        let enlarge =
+            if months.is_empty() { format!("regions large.ron {regions}") } else { format!("set large.ron {months}") };
+        self.desk.json(&enlarge);
         let rounds = [(); ROUNDS]
             .map(|()| ["usual.ron --repeat 100", "large.ron --repeat 10"].map(|line| self.evaluation(line)));
         let peak = peak_megabytes(self.desk, "evaluate large.ron --repeat 5").unwrap_or(f64::NAN);
@@ -147,7 +125,7 @@ impl Case<'_> {
         row(work, median(rounds.map(|[_, large]| large)), format!("{ratios} times as long, {peak:.0} MB"));
     }
 
-    /// One value and gradient of each form, beside the regional model's.
+    /// Times one value and gradient of each model of covariates, beside the regional model's.
     fn covariates(&self) {
         for flags in [
             "--movement network --covariates month,lat,lon,depth",
@@ -159,11 +137,8 @@ impl Case<'_> {
         ] {
             let rounds = [(); ROUNDS]
                 .map(|()| [flags, ""].map(|flags| self.evaluation(&format!("project.ron {flags} --repeat 20"))));
-            row(
-                flags,
-                median(rounds.map(|[own, _]| own)),
-                spread(rounds.iter().map(|[own, regional]| own / regional)) + " regional evaluations",
-            );
+            let ratios = spread(rounds.iter().map(|[own, regional]| own / regional));
+            row(flags, median(rounds.map(|[own, _]| own)), ratios + " regional evaluations");
         }
     }
 }

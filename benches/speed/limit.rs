@@ -5,18 +5,18 @@ use std::time::Instant;
 
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
-/// For each cell and sub-step, with closed edges: four sweeps forwards and four backwards of two fused multiply-adds each,
-/// and in each direction a difference and two more for the gradient.
+/// The operations for each cell and sub-step, with closed edges: four sweeps forwards and four backwards of two fused
+/// multiply-adds each, and in each direction a difference and two more for the gradient.
 const FLOPS: f64 = 42.0;
-/// The sheets that pass through the first-level cache in a sub-step. In each direction, forwards: two of factors, the right
-/// side and the solution. Backwards: those four, the trace, and two of gradients.
+/// The sheets that pass through the first-level cache in a sub-step. In each direction, forwards: two of factors, the
+/// right side and the solution. Backwards: those four, the trace, and two of gradients.
 const SHEETS: f64 = 22.0;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Line([f64; 8]);
 
-/// The best of several tries.
+/// The rate at which `work` gets through `amount`, at the best of several tries.
 fn per_second(amount: f64, mut work: impl FnMut()) -> f64 {
     let rate = |_| {
         let started = Instant::now();
@@ -42,9 +42,10 @@ fn peak_flops() -> f64 {
     })
 }
 
-/// Of reading so many bytes over and over.
+/// The bytes a second of reading so many bytes over and over.
 fn bandwidth(bytes: usize) -> f64 {
-    let (lines, rounds) = (vec![[Line([1.0; 8]); 4]; bytes / 256], (30_000_000 / bytes).max(1));
+    let lines = vec![[Line([1.0; 8]); 4]; bytes / 256];
+    let rounds = (30_000_000 / bytes).max(1);
     per_second((bytes * rounds) as f64, || {
         dispatch!(Level::new(), simd => {
             let mut sums = [f64x8::splat(simd, 0.0); 4];
@@ -60,28 +61,21 @@ fn bandwidth(bytes: usize) -> f64 {
     })
 }
 
-/// For a grid of so many columns and rows, stepped so many times, beside the quickest evaluation that was timed.
+/// Prints the limit for a grid that is stepped so many times, beside the seconds of the quickest evaluation.
 pub fn report([columns, rows]: [usize; 2], steps: usize, seconds: f64) {
     let flops = FLOPS * (columns * rows * steps) as f64;
     let padded = columns.next_multiple_of(8) * rows.next_multiple_of(8);
-    let (bytes, peak, [second, third, memory]) =
-        (SHEETS * (8 * padded * steps) as f64, peak_flops(), [256 << 10, 8 << 20, 256 << 20].map(bandwidth));
+    let bytes = SHEETS * (8 * padded * steps) as f64;
+    let peak = peak_flops();
+    let bandwidths = [256 << 10, 8 << 20, 256 << 20].map(bandwidth);
+    let (of_flops, of_bytes) = (1e3 * flops / peak, 1e3 * bytes / bandwidths[0]);
+    let [second, third, memory] = bandwidths.map(|rate| rate / 1e9);
+    let rates = format!("{second:.0}, {third:.0} and {memory:.0} GB/s from 256 kB, 8 MB and 256 MB");
+    println!("  One core: {:.0} Gflop/s; and {rates}", peak / 1e9);
+    let [mflop, mb] = [flops, bytes].map(|amount| amount / 1e6);
     println!(
-        "  One core: {:.0} Gflop/s; and {:.0}, {:.0} and {:.0} GB/s from 256 kB, 8 MB and 256 MB",
-        peak / 1e9,
-        second / 1e9,
-        third / 1e9,
-        memory / 1e9
+        "  The sweeps: {mflop:.0} Mflop, which need {of_flops:.2} ms; and {mb:.0} MB, which need {of_bytes:.2} ms"
     );
-    let (of_flops, of_bytes) = (1e3 * flops / peak, 1e3 * bytes / second);
-    println!(
-        "  The sweeps: {:.0} Mflop, which need {of_flops:.2} ms; and {:.0} MB, which need {of_bytes:.2} ms",
-        flops / 1e6,
-        bytes / 1e6
-    );
-    println!(
-        "  The quickest round's evaluation took {:.2} ms: {:.0}% of the limit",
-        1e3 * seconds,
-        0.1 * of_flops.max(of_bytes) / seconds
-    );
+    let percent = 0.1 * of_flops.max(of_bytes) / seconds;
+    println!("  The quickest round's evaluation took {:.2} ms: {percent:.0}% of the limit", 1e3 * seconds);
 }

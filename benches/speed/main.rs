@@ -1,6 +1,7 @@
 //! Times the released program on the sample, and on the real survey beside the independent JAX model.
 //!
-//! Run it with `cargo bench`. A shared machine's speed wanders, so each round takes its own ratios, and their median is printed.
+//! Run it with `cargo bench`. A shared machine's speed wanders, so each round takes its own ratios, and their
+//! median is printed.
 
 mod cohorts;
 #[path = "../../tests/common/mod.rs"]
@@ -20,16 +21,17 @@ fn main() {
     let evaluation =
         || number(&baseline(&outside("reference/parameters.csv"), "--repeat 10")["seconds_per_evaluation"]);
     let baseline = &|| outside("reference").exists().then(evaluation);
-    if std::env::args().any(|word| word == "stock") {
+    let is_asked = |part: &str| std::env::args().any(|word| word == part);
+    if is_asked("stock") {
         return stock::samples();
     }
-    if std::env::args().any(|word| word == "cohorts") {
+    if is_asked("cohorts") {
         return cohorts::reference();
     }
-    if std::env::args().any(|word| word == "design") {
+    if is_asked("design") {
         return design::hawaii(baseline);
     }
-    if std::env::args().any(|word| word == "engines") {
+    if is_asked("engines") {
         engines::sample();
         if outside("data/admove").exists() {
             engines::admove(baseline);

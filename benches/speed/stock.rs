@@ -1,8 +1,7 @@
 //! The Stock workspace, as whole commands.
 
 use crate::common::Desk;
-use crate::fits::{ROUNDS, row};
-use crate::timing::{median, peak_megabytes, seconds};
+use crate::timing::{ROUNDS, median, peak_megabytes, row, seconds};
 
 pub fn samples() {
     let desk = &Desk::new();
@@ -10,11 +9,8 @@ pub fn samples() {
     desk.json("sample anchoveta peru");
     // All the casts are put in the 350 weeks, so that none is only backdrop.
     let casts = desk.read("peru/plankton.csv");
-    let crowded = casts
-        .lines()
-        .skip(2)
-        .zip(0..)
-        .map(|(row, i)| format!("{}-{:02}-{:02}{}\n", 1993 + i % 81 / 12, 1 + i % 81 % 12, 1 + i % 28, &row[10..]));
+    let date = |i: usize| format!("{}-{:02}-{:02}", 1993 + i % 81 / 12, 1 + i % 81 % 12, 1 + i % 28);
+    let crowded = casts.lines().skip(2).enumerate().map(|(i, row)| format!("{}{}\n", date(i), &row[10..]));
     desk.write("crowded.csv", format!("date,lat,lon,phytoplankton,zooplankton\n{}", crowded.collect::<String>()));
     println!("\nThe Stock workspace");
     for (work, line) in [
@@ -28,10 +24,7 @@ pub fn samples() {
         ("The hidden stock", "stock peru/project.ron"),
         ("Two fields, the stock and all lags", "correlate peru/project.ron"),
     ] {
-        row(
-            work,
-            median((0..ROUNDS).map(|_| seconds(desk, line).0)),
-            format!("{:.0} MB", peak_megabytes(desk, line).unwrap_or(f64::NAN)),
-        );
+        let time = median((0..ROUNDS).map(|_| seconds(desk, line).0));
+        row(work, time, format!("{:.0} MB", peak_megabytes(desk, line).unwrap_or(f64::NAN)));
     }
 }

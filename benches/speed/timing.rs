@@ -1,4 +1,4 @@
-//! Times and memory of whole commands.
+//! Times and memory of whole commands, and how they are printed.
 
 use std::process::Stdio;
 use std::time::{Duration, Instant};
@@ -7,9 +7,17 @@ use serde_json::Value;
 
 use crate::common::Desk;
 
-/// With its JSON.
+/// How many times a measurement is repeated.
+pub const ROUNDS: usize = 5;
+
+pub fn row(work: &str, seconds: f64, remark: String) {
+    println!("  {work:58}{:9.1} ms  {remark}", 1e3 * seconds);
+}
+
+/// The time that a command takes, and its JSON.
 pub fn seconds(desk: &Desk, line: &str) -> (f64, Value) {
-    let (started, json) = (Instant::now(), desk.json(line));
+    let started = Instant::now();
+    let json = desk.json(line);
     (started.elapsed().as_secs_f64(), json)
 }
 
@@ -19,9 +27,16 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// The last high-water mark that Linux reports before the command ends.
+/// The median of some values, and their range.
+pub fn spread(values: impl Iterator<Item = f64> + Clone) -> String {
+    let (least, most) = (values.clone().fold(f64::MAX, f64::min), values.clone().fold(0.0, f64::max));
+    format!("{:.2} ({least:.2} to {most:.2})", median(values))
+}
+
+/// A command's peak memory: the last high-water mark that Linux reports before the command ends.
 pub fn peak_megabytes(desk: &Desk, line: &str) -> Option<f64> {
-    let (mut child, mut peak) = (desk.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap(), None);
+    let mut child = desk.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut peak = None;
     while child.try_wait().unwrap().is_none() {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
         peak =

@@ -11,7 +11,7 @@ use crate::project::Study;
 pub trait Computed: Any + Send + Sync + Sized {
     fn compute(study: &Study, monitor: Monitor) -> Result<Self>;
 
-    /// The same with no progress, and no way to stop it.
+    /// Computes the result with no report of progress, and no way to stop.
     fn of(study: &Study) -> Result<Self> {
         Self::compute(study, Monitor::none())
     }
@@ -29,8 +29,9 @@ pub const fn computation<T: Computed>() -> Computation {
     Computation { id: TypeId::of::<T>(), run: |study, monitor| Ok(Box::new(T::compute(study, monitor)?)) }
 }
 
+/// The outcomes of some computations, found by their types.
 pub struct Results {
-    /// The model that they are of.
+    /// The model that the results are of.
     pub setup: Setup,
     by_type: BTreeMap<TypeId, AnyResult>,
 }
@@ -44,7 +45,7 @@ impl Results {
         Self { setup: study.project().setup.clone(), by_type }
     }
 
-    /// None if it was not wanted.
+    /// The result of type `T`, or none if that was not among those wanted.
     pub fn get<T: Computed>(&self) -> Option<std::result::Result<&T, &Problem>> {
         self.by_type.get(&TypeId::of::<T>())?.as_ref().map(|value| value.downcast_ref()).transpose()
     }

@@ -1,5 +1,9 @@
 //! Each thing that can be looked at, declared in one place: what it needs, computes, draws, tabulates and reads out.
+//!
+//! To add a view, name it in `project/panes.rs` and implement `Declaration` for its marker type in a file here. Such a
+//! file runs in this order: declarations, computation, drawing, read-out, table.
 
+mod charts;
 pub mod check;
 mod computed;
 pub mod design;
@@ -35,7 +39,8 @@ pub enum Need {
 }
 
 impl Need {
-    /// Refuses a setup that lacks it. Covariates are left to the computations that read them, which say what is missing.
+    /// Refuses a setup that lacks what is needed. Covariates are not checked here: the computations that read them
+    /// say what is missing.
     pub fn check(self, setup: &Setup) -> Result<()> {
         let (cause, remedy) = match self {
             Self::Fishing if !setup.has_mortality() => {
@@ -54,7 +59,8 @@ impl Need {
     }
 }
 
-/// A choice that only some views and tables depend on. The window offers it, and a copied command gives it, only for those.
+/// A choice that only some views and tables depend on. Only for those does the window offer it, or a copied command
+/// give it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Selection {
     Release,
@@ -128,7 +134,7 @@ impl AnyPane {
         }
     }
 
-    /// Whether it can be saved as a GIF.
+    /// Whether the view can be saved as a GIF.
     pub fn is_animated(self) -> bool {
         match self {
             Self::Explore(pane) => pane.view().is_animated,

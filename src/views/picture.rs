@@ -8,7 +8,7 @@ use crate::project::check::Audit;
 use crate::project::{Project, Span, jobs, stock};
 use crate::views::prelude::*;
 
-/// How to picture a study. The rest is in its saved view.
+/// How to picture a study. Every other choice comes from the study's saved view.
 #[derive(Clone, Copy)]
 pub struct Picture {
     pub pane: AnyPane,
@@ -18,7 +18,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// PNG, TIFF, SVG or GIF, as the ending of `path` says. Returns none if it is stopped.
+    /// PNG, TIFF, SVG or GIF, as the ending of `path` says. Returns none if the monitor stops the work.
     pub fn render(&self, study: &Study, path: &Path, monitor: Monitor) -> Result<Option<Vec<u8>>> {
         let format = self.format(path)?;
         let theme = self.page.theme;
@@ -81,7 +81,7 @@ impl Picture {
         Ok(self.page.animate(whole.len(), frame, monitor))
     }
 
-    /// Maps through time or by lag may be a GIF.
+    /// Draws a view of the Stock workspace. Its maps through time or by lag may be a GIF.
     fn stock(
         &self,
         study: &Study,
@@ -103,10 +103,7 @@ impl Picture {
             frames.show(i, &mut view);
             Ok(vec![StockContext { view: &view, ..context }.figure(pane, &result)?])
         };
-        Ok(PageStyle { pixels: self.page.pixels.or(Some(640)), ..self.page }.animate(
-            frames.weights.len(),
-            frame,
-            monitor,
-        ))
+        let page = PageStyle { pixels: self.page.pixels.or(Some(640)), ..self.page };
+        Ok(page.animate(frames.weights.len(), frame, monitor))
     }
 }

@@ -1,5 +1,6 @@
 //! What nearly every view is written with: the declarations, the plotting kit, and tables.
 
+pub use super::charts::{numbered, panel, plain_panel};
 pub use super::check::{CheckContext, CheckDraw, CheckView};
 pub use super::computed::{Computed, computation};
 pub use super::design::{DesignContext, DesignKind, DesignView};

@@ -11,18 +11,19 @@ use crate::model::Prediction;
 use crate::ocean::{Cell, Period};
 use crate::project::{DesignPane, StockPane, Study, jobs, stock};
 
+/// A table of the project, which any number of views may name as theirs. Tables with the same `about` are equal.
 #[derive(Clone, Copy)]
 pub struct Table {
     pub about: About,
-    /// Writes it with its places in degrees.
+    /// Writes the table with its places in degrees. [`Table::write`] converts them for a planar project.
     pub csv: fn(&TableRequest) -> Result<Vec<u8>>,
     pub needs: Need,
     pub uses: &'static [Selection],
-    /// Whether it is of the checks, which have months of their own.
+    /// Whether the table is of the data checks, which have months of their own.
     pub is_of_checks: bool,
 }
 
-/// A table is for the fleet and the month of the study's view.
+/// What to tabulate. The fleet and the month are those of the study's view.
 pub struct TableRequest<'a> {
     pub study: &'a Study,
     /// The months whose returns are listed or added up.
@@ -46,7 +47,7 @@ impl Table {
         Self { about, csv, needs: Need::Nothing, uses: &[], is_of_checks: false }
     }
 
-    /// Those that stand alone, and then those of the views of the Explore and Check data workspaces.
+    /// The tables that stand alone, and then those of the views of the Explore and Check data workspaces.
     pub fn all() -> Vec<Self> {
         let mut all = records::ALL.to_vec();
         for table in AnyPane::all().map(AnyPane::table) {
@@ -77,7 +78,7 @@ impl fmt::Debug for Table {
     }
 }
 
-/// Each view of the Design and Stock workspaces has a table of its own name.
+/// A table of any workspace. Each view of the Design and Stock workspaces has a table of its own name.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum AnyTable {
     Project(Table),

@@ -6,7 +6,7 @@ use crate::plot::{Heading, Tabular};
 
 #[derive(Default)]
 pub struct Tabulation {
-    /// Each with its name in a file and its title for a reader.
+    /// Each column's name in a file and its title for a reader.
     pub columns: Vec<(String, String)>,
     pub rows: Vec<Vec<Value>>,
 }
@@ -16,7 +16,7 @@ pub fn column(name: &str, title: &str) -> (String, String) {
 }
 
 impl Tabulation {
-    /// With titles that are its names in words.
+    /// A table with titles that are its names in words.
     pub fn new(names: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
         let title = |name: &str| {
             (if name == "r" { name.into() } else { capitalised(&name.replace('_', " ")) })
@@ -28,13 +28,11 @@ impl Tabulation {
                 .replace("Nll", "-log L")
                 .replace(" rmse", " RMSE")
         };
-        Self {
-            columns: names.iter().map(|name| column(name.as_ref(), &title(name.as_ref()))).collect(),
-            rows: rows.into_iter().collect(),
-        }
+        let columns = names.iter().map(|name| column(name.as_ref(), &title(name.as_ref()))).collect();
+        Self { columns, rows: rows.into_iter().collect() }
     }
 
-    /// Less the columns that have nothing in them.
+    /// The table without the columns that have nothing in them.
     fn trimmed(mut self) -> Self {
         for i in (0..self.columns.len()).rev() {
             if self.rows.iter().all(|row| row[i] == Value::Blank) {
@@ -49,7 +47,7 @@ impl Tabulation {
         to_csv(&self.columns.iter().map(|(name, _)| name).collect::<Vec<_>>(), self.rows)
     }
 
-    /// An object for each row.
+    /// The table as a JSON array, with an object for each row.
     pub fn json(self) -> serde_json::Value {
         let value = |value: Value| match value {
             Value::Text(text) => text.into(),
@@ -58,13 +56,8 @@ impl Tabulation {
             Value::Number(number) => number.into(),
             Value::Blank => serde_json::Value::Null,
         };
-        let object = |row: Vec<Value>| {
-            self.columns
-                .iter()
-                .map(|(name, _)| name.clone())
-                .zip(row.into_iter().map(value))
-                .collect::<serde_json::Value>()
-        };
+        let names = || self.columns.iter().map(|(name, _)| name.clone());
+        let object = |row: Vec<Value>| names().zip(row.into_iter().map(value)).collect::<serde_json::Value>();
         self.rows.into_iter().map(object).collect()
     }
 
@@ -73,7 +66,7 @@ impl Tabulation {
         Tabular { heading, rows, numeric, ..Tabular::default() }
     }
 
-    /// For a reader: the titles and then the rows, and which columns are of numbers.
+    /// The table for a reader: the titles and then the rows, and which columns are of numbers.
     pub fn texts(self) -> (Vec<Vec<String>>, Vec<usize>) {
         let Self { columns, rows } = self.trimmed();
         let numeric =
@@ -84,19 +77,14 @@ impl Tabulation {
             Value::Number(number) if *is_r2 => format!("{number:.2}"),
             Value::Text(text) => text,
             Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e9 => thousands(number),
-            // One that was typed, such as a longitude, is shown as it was.
+            // A number that was typed, such as a longitude, is shown as it was.
             Value::Number(number) if number.abs() > 0.01 && number.to_string().len() < 8 => number.to_string(),
             Value::Number(number) => significant(number, 3),
             Value::Truth(is_true) => if is_true { "yes" } else { "no" }.into(),
             Value::Blank => String::new(),
         };
         let titles = columns.into_iter().map(|(_, title)| title).collect();
-        (
-            [titles]
-                .into_iter()
-                .chain(rows.into_iter().map(|row| row.into_iter().zip(&is_r2).map(text).collect()))
-                .collect(),
-            numeric,
-        )
+        let rows = rows.into_iter().map(|row| row.into_iter().zip(&is_r2).map(text).collect());
+        ([titles].into_iter().chain(rows).collect(), numeric)
     }
 }

@@ -1,7 +1,8 @@
 //! Simulates tagged fish one by one, in continuous space and time, and writes them as a user's tables.
 //!
-//! It shares no code with the program: it reads a project's sea, effort and releases from exported tables, and knows the
-//! model only as a scientist would state it. Its fish break what the likelihood assumes, though no expected count changes:
+//! It shares no code with the program: it reads a project's sea, effort and releases from exported tables, and knows
+//! the model only as a scientist would state it. Its fish break what the likelihood assumes, though no expected count
+//! changes:
 //!
 //! - A release swims as schools, from which fish drift away, and a haul takes a share of any school that it meets.
 //! - Catchability varies at random by fleet and month, and by cell. Survival of tagging varies by release.
@@ -17,33 +18,35 @@ use rand_distr::{Beta, Distribution, Gamma, StandardNormal};
 
 use super::{Desk, rows};
 
-/// In nautical miles: the grid is flat, with cells of a degree.
+/// A cell's side in nautical miles: the grid is flat, with cells of a degree.
 const SIDE: f64 = 60.0;
 const STEPS_A_MONTH: usize = 60;
 const LARGEST_SCHOOL: usize = 300;
-/// Per month, so that a school has lost half its fish in six weeks.
+/// The rate per month at which fish leave a school, so that a school has lost half its fish in six weeks.
 const LEAVING: f64 = 0.5;
+/// The share of a school that one haul takes.
 const HAUL_SHARE: f64 = 0.03;
 /// The coefficients of variation of catchability by cell, and by fleet and month.
 const UNEVENNESS: [f64; 2] = [0.7, 0.25];
 /// The mean share that dies of being tagged, which the fit is told. It varies as Beta(1, 3) does.
 pub const TAGGING_MORTALITY: f64 = 0.25;
 pub const NATURAL_MORTALITY: f64 = 0.12;
-/// Of the invented temperature.
+/// The knots of the preference for the invented temperature.
 pub const KNOTS: [f64; 3] = [25.0, 27.0, 29.0];
 
-/// Months count from year 0, and places are cells from the south-west.
+/// A project's sea, effort and releases. Months count from year 0, and places are cells from the south-west.
 pub struct Sea {
     corner: [f64; 2],
     columns: usize,
-    /// By cell, and 0 on land.
+    /// Each cell's region, which is 0 on land.
     regions: Vec<usize>,
     fleets: Vec<String>,
     /// By month and cell, each fleet's effort.
     effort: BTreeMap<(usize, usize), Vec<(usize, f64)>>,
+    /// Each release's month, cell and number of tags.
     releases: Vec<(usize, usize, usize)>,
     last_month: usize,
-    /// By fleet.
+    /// Each fleet's q.
     pub catchability: Vec<f64>,
 }
 
@@ -51,7 +54,7 @@ pub struct Sea {
 pub enum Habits {
     /// As the papers' model has them: alone, evenly catchable, and released on the first of the month.
     Ideal,
-    /// The same, but released on any day.
+    /// Alone and evenly catchable, but released on any day.
     Alone,
     Schooling,
 }
@@ -59,11 +62,11 @@ pub enum Habits {
 pub enum Movement {
     /// u and v in nautical miles a day, and D in square nautical miles a month.
     Uniform([f64; 3]),
-    /// The same by season, from January and from July, and by region from 1.
+    /// u, v and D by season (from January and from July), and by region from 1.
     Regions([Vec<[f64; 3]>; 2]),
-    /// Up the gradient of a preference for temperature, which has these values at the second and third knots.
+    /// Up the gradient of a preference for temperature, with these values at the second and third knots; and D.
     Preference([f64; 2], f64),
-    /// A share of the fish has no drift, and this D.
+    /// The migrants' u, v and D; the share of the fish that are residents, with no drift; and the residents' D.
     Residents([f64; 3], f64, f64),
 }
 
@@ -86,12 +89,13 @@ fn temperature([x, y]: [f64; 2], month: usize) -> f64 {
 /// The natural cubic spline through 0 and these at the evenly spaced knots, straight beyond them.
 fn preference([middle, last]: [f64; 2], temperature: f64) -> f64 {
     let t = (temperature - KNOTS[1]) / (KNOTS[1] - KNOTS[0]);
-    let (bend, inner) = (last - 2.0 * middle, t.abs().min(1.0));
+    let bend = last - 2.0 * middle;
+    let inner = t.abs().min(1.0);
     middle + t * last / 2.0 + bend * (0.75 * inner * inner - 0.25 * inner.powi(3) + 0.75 * (t.abs() - inner))
 }
 
 impl Movement {
-    /// With a spread of 1 in u and v, and of 0.4 in log D, round the uniform case.
+    /// Random movement by region, with a spread of 1 in u and v, and of 0.4 in log D, round the uniform case.
     pub fn random_regions(regions: usize, seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let mut normal = || rng.sample::<f64, _>(StandardNormal);
@@ -135,9 +139,12 @@ struct Simulation<'a> {
 }
 
 impl Simulation<'_> {
-    /// A random step that Metropolis and Hastings's rule accepts, so that fish spread evenly whatever D does; then the drift.
+    /// Takes a random step, if Metropolis and Hastings's rule accepts it, and then drifts. The rule makes fish spread
+    /// evenly whatever D does.
     fn step(&mut self, school: &mut School, dt: f64) {
-        let (sea, month, from) = (self.sea, school.time as usize, school.at);
+        let sea = self.sea;
+        let month = school.time as usize;
+        let from = school.at;
         let (drift, d) = self.movement.at(sea, from, month, school.is_resident);
         let jump = [(); 2].map(|()| (2.0 * d * dt).sqrt() * self.rng.sample::<f64, _>(StandardNormal));
         let to = [from[0] + jump[0], from[1] + jump[1]];
@@ -173,14 +180,15 @@ impl Simulation<'_> {
                     self.sea.corner[axis] + school.at[axis].floor() + 0.02 + 0.96 * school.at[axis].fract()
                 });
                 for tag in school.tags.extract_if(.., |_| self.rng.random_bool(share)) {
-                    let (day, label) = (date(school.time + dt / 2.0), &self.sea.fleets[fleet]);
+                    let day = date(school.time + dt / 2.0);
+                    let label = &self.sea.fleets[fleet];
                     writeln!(self.recaptures, "T{tag:06},{day},{lat:.3},{lon:.3},{label}").unwrap();
                 }
             }
         }
     }
 
-    /// Until its last fish is gone. Returns those that left it alive.
+    /// Follows a school until its last fish is gone. Returns the fish that left it alive, each as a school of one.
     fn follow(&mut self, mut school: School) -> Vec<School> {
         let mut loners = Vec::new();
         while !school.tags.is_empty() && (school.time as usize) <= self.sea.last_month {
@@ -199,12 +207,7 @@ impl Simulation<'_> {
             school.tags.retain(|_| !self.rng.random_bool(-(-NATURAL_MORTALITY * dt).exp_m1()));
             if school.tags.len() > 1 {
                 let left = school.tags.extract_if(.., |_| self.rng.random_bool(LEAVING * dt));
-                loners.extend(left.map(|tag| School {
-                    time: school.time,
-                    at: school.at,
-                    tags: vec![tag],
-                    is_resident: school.is_resident,
-                }));
+                loners.extend(left.map(|tag| School { tags: vec![tag], ..school }));
             }
         }
         loners
@@ -212,13 +215,14 @@ impl Simulation<'_> {
 }
 
 impl Sea {
-    /// Of a project on a flat grid of degrees. Each fleet's q is the fitted or the given one, in the project's own order.
+    /// The sea of a project on a flat grid of degrees. Each fleet's q is the fitted or the given one.
     pub fn of_project(desk: &Desk, project: &str) -> Self {
         let table = |name: &str| {
             desk.json(&format!("table {project} {name} -o {name}.csv"));
             desk.read(&format!("{name}.csv"))
         };
-        let (facts, number) = (desk.json(&format!("inspect {project}")), |text: &str| text.parse::<f64>().unwrap());
+        let facts = desk.json(&format!("inspect {project}"));
+        let number = |text: &str| text.parse::<f64>().unwrap();
         let [west, south, columns, height] = ["west", "south", "columns", "rows"].map(|key| super::number(&facts[key]));
         let columns = columns as usize;
         let cell = |lon: &str, lat: &str| {
@@ -257,13 +261,10 @@ impl Sea {
         y as usize * self.columns + x as usize
     }
 
-    /// 0 on land and off the grid.
+    /// The region at a place, which is 0 on land and off the grid.
     fn region(&self, at @ [x, y]: [f64; 2]) -> usize {
-        if x < 0.0 || y < 0.0 || x >= self.columns as f64 {
-            0
-        } else {
-            self.regions.get(self.cell(at)).copied().unwrap_or(0)
-        }
+        let is_outside = x < 0.0 || y < 0.0 || x >= self.columns as f64;
+        if is_outside { 0 } else { self.regions.get(self.cell(at)).copied().unwrap_or(0) }
     }
 
     fn middle(&self, cell: usize) -> [f64; 2] {
@@ -274,7 +275,7 @@ impl Sea {
         format!("{:.3},{:.3}", self.corner[1] + y, self.corner[0] + x)
     }
 
-    /// For `--months`.
+    /// The first and the last month, as `--months` takes them.
     pub fn months(&self) -> String {
         format!("{},{}", &date(self.first_month() as f64)[..7], &date(self.last_month as f64)[..7])
     }
@@ -283,14 +284,15 @@ impl Sea {
         let mut text = String::from("fleet,year,month,lat,lon,effort\n");
         for (&(month, cell), fleets) in &self.effort {
             for &(fleet, effort) in fleets {
-                let (label, place) = (&self.fleets[fleet], self.lat_lon(self.middle(cell)));
+                let label = &self.fleets[fleet];
+                let place = self.lat_lon(self.middle(cell));
                 writeln!(text, "{label},{},{},{place},{effort}", month / 12, month % 12 + 1).unwrap();
             }
         }
         text
     }
 
-    /// By month of the year.
+    /// The temperature in each cell, by month of the year.
     pub fn temperature_table(&self) -> String {
         let mut text = String::from("month,lat,lon,sst\n");
         for (month, cell) in (0..12).flat_map(|month| (0..self.regions.len()).map(move |cell| (month, cell))) {
@@ -302,26 +304,30 @@ impl Sea {
 
     /// The tables of releases and of recaptures. Without `has_days`, a release's date is only its month.
     pub fn simulate(&self, movement: &Movement, habits: Habits, has_days: bool, seed: u64) -> [String; 2] {
-        let (mut rng, is_schooling) = (ChaCha8Rng::seed_from_u64(seed), habits == Habits::Schooling);
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let is_schooling = habits == Habits::Schooling;
         let luck = |cv: f64, rng: &mut ChaCha8Rng| {
             if is_schooling { Gamma::new(cv.powi(-2), cv * cv).unwrap().sample(rng) } else { 1.0 }
         };
-        let (first, mut of_fleets) = (self.first_month(), BTreeMap::new());
+        let first = self.first_month();
+        let mut of_fleets = BTreeMap::new();
         let mut fishing = vec![vec![vec![]; self.regions.len()]; self.last_month + 1 - first];
         for (&(month, cell), fleets) in self.effort.range((first, 0)..(self.last_month + 1, 0)) {
             for &(fleet, effort) in fleets {
                 let of_fleet = *of_fleets.entry((fleet, month)).or_insert_with(|| luck(UNEVENNESS[1], &mut rng));
-                fishing[month - first][cell]
-                    .push((fleet, self.catchability[fleet] * effort * of_fleet * luck(UNEVENNESS[0], &mut rng)));
+                let rate = self.catchability[fleet] * effort * of_fleet * luck(UNEVENNESS[0], &mut rng);
+                fishing[month - first][cell].push((fleet, rate));
             }
         }
         let recaptures = "tag,recapture_date,lat,lon,fleet\n".into();
         let mut run = Simulation { sea: self, movement, fishing, rng, recaptures };
-        let (mut releases, mut next_tag) = (String::from("release_date,lat,lon,released,first_tag,last_tag\n"), 1);
+        let mut releases = String::from("release_date,lat,lon,released,first_tag,last_tag\n");
+        let mut next_tag = 1;
         for &(month, cell, count) in &self.releases {
             let rng = &mut run.rng;
             let time = month as f64 + if habits == Habits::Ideal { 1e-9 } else { rng.random() };
-            let (middle, tags) = (self.middle(cell), next_tag..next_tag + count);
+            let middle = self.middle(cell);
+            let tags = next_tag..next_tag + count;
             let day = &date(time)[..if has_days { 10 } else { 7 }];
             writeln!(releases, "{day},{},{count},T{:06},T{:06}", self.lat_lon(middle), tags.start, tags.end - 1)
                 .unwrap();

@@ -20,7 +20,7 @@ impl Desk {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// With a copy of `tests/fixtures` in it.
+    /// A desk with a copy of `tests/fixtures` in it.
     pub fn with_fixtures() -> Self {
         let desk = Self::new();
         desk.copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures"));
@@ -54,7 +54,7 @@ impl Desk {
         self.write(name, self.read(name).replacen(from, to, 1));
     }
 
-    /// `line` is split at spaces, and a leading `@` stands for the folder of outside data.
+    /// The program, ready to run. `line` is split at spaces, and a leading `@` stands for the folder of outside data.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tagdrift"));
         let word = |word: &str| word.strip_prefix('@').map_or(word.into(), outside);
@@ -62,14 +62,14 @@ impl Desk {
         command
     }
 
-    /// After a line of shell, such as a `ulimit`.
+    /// Runs a command after a line of shell, such as a `ulimit`.
     pub fn run_after(&self, shell: &str, line: &str) -> Output {
         let mut command = Command::new("sh");
         command.args(["-c", &format!("{shell}; exec \"$0\" {line}"), env!("CARGO_BIN_EXE_tagdrift")]);
         command.current_dir(self.0.path()).output().unwrap()
     }
 
-    /// A zip file of these members.
+    /// Writes a zip file of these members.
     pub fn zip(&self, name: &str, members: &[(&str, &[u8])]) {
         let mut zip = zip::ZipWriter::new(std::fs::File::create(self.path(name)).unwrap());
         for (name, contents) in members {
@@ -81,10 +81,8 @@ impl Desk {
 
     /// The names in a folder, in order.
     pub fn list(&self, folder: &str) -> Vec<String> {
-        let mut names: Vec<String> = std::fs::read_dir(self.path(folder))
-            .unwrap()
-            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-            .collect();
+        let entries = std::fs::read_dir(self.path(folder)).unwrap();
+        let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -113,10 +111,8 @@ impl Desk {
 
 pub fn assert_refused(output: &Output, line: &str, words: &[&str]) {
     let message = String::from_utf8_lossy(&output.stderr);
-    assert!(
-        matches!(output.status.code(), Some(1 | 2)) && output.stdout.is_empty() && !message.contains("panicked"),
-        "{line}: {output:?}"
-    );
+    let is_clean = output.stdout.is_empty() && !message.contains("panicked");
+    assert!(matches!(output.status.code(), Some(1 | 2)) && is_clean, "{line}: {output:?}");
     words.iter().for_each(|word| assert!(message.contains(word), "{line}: no {word:?} in {message}"));
 }
 

@@ -5,17 +5,29 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::fish::{Habits, KNOTS, Movement, NATURAL_MORTALITY, Sea, TAGGING_MORTALITY};
-use super::{Desk, number};
+use super::{Desk, number, outside};
+
+pub const RECOMMENDED: &str = "--preset recommended";
+/// What `new` takes for the Pacific's Skipjack Survey and Assessment Programme.
+pub const PACIFIC: &str = "@data/ssap/grid16 --seasons 1,7 --match-fleets";
 
 /// With an error under this, relative or in nautical miles a day, a parameter is well informed.
 pub const WELL_INFORMED: f64 = 0.35;
 
-pub struct Study<'a> {
-    pub sea: &'a Sea,
-    /// The `.prn` of its domain.
-    pub domain: &'a str,
-    pub movement: &'a Movement,
-    pub habits: Habits,
+/// The sea, effort, releases and catchabilities of a fitted project, among which fish are simulated.
+pub struct Setting {
+    pub sea: Sea,
+    /// The text of the domain's `.prn` file.
+    domain: String,
+}
+
+/// Fish of one kind in a setting, of which any number of surveys can be simulated.
+pub struct Trial<'a> {
+    sea: &'a Sea,
+    domain: &'a str,
+    movement: &'a Movement,
+    habits: Habits,
+    /// Whether the releases are dated to the day, and not only to the month.
     pub has_days: bool,
 }
 
@@ -24,17 +36,21 @@ pub struct Study<'a> {
 pub struct Record {
     pub truth: f64,
     pub values: Vec<f64>,
-    misses: Vec<f64>,
+    /// Each estimate less the truth.
+    residuals: Vec<f64>,
     errors: Vec<f64>,
+    /// Each error over the model's own.
     widenings: Vec<f64>,
+    /// The number of intervals that held the truth.
     held: usize,
 }
 
+/// What the fits under one set of flags came to.
 #[derive(Default)]
 pub struct Outcome {
-    /// By a name such as `M`, `q:FJPL` or `D:3:1`.
+    /// Each parameter's record, by a name such as `M`, `q:FJPL` or `D:3:1`.
     pub records: BTreeMap<String, Record>,
-    /// By kind, the fits that had one.
+    /// For each kind of caution, the number of fits that had one.
     pub cautions: BTreeMap<String, usize>,
     /// Each caution in words, after the seed of its survey.
     caution_texts: Vec<String>,
@@ -46,7 +62,30 @@ pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
-/// Such as `M`, `q:FJPL` or `D:3:1`.
+/// A desk with one of the samples as `project.ron`.
+pub fn sample(name: &str) -> Desk {
+    let desk = Desk::new();
+    desk.json(&format!("sample {name} ."));
+    desk
+}
+
+/// A desk with a new `project.ron`. `data` is what `new` takes for it.
+pub fn project(data: &str) -> Desk {
+    let desk = Desk::new();
+    desk.json(&format!("new project.ron {data}"));
+    desk
+}
+
+pub fn parameters(fit: &Value) -> &[Value] {
+    fit["parameters"].as_array().unwrap()
+}
+
+/// The kind of each of a fit's cautions.
+pub fn kinds(fit: &Value) -> Vec<&str> {
+    fit["cautions"].as_array().unwrap().iter().map(|caution| caution["kind"].as_str().unwrap()).collect()
+}
+
+/// A parameter's name, such as `M`, `q:FJPL` or `D:3:1`.
 pub fn name_of(parameter: &Value) -> String {
     let parts =
         ["name", "fleet", "region", "season"].map(|key| &parameter[key]).into_iter().filter(|part| !part.is_null());
@@ -62,7 +101,30 @@ pub fn on_scale(name: &str, value: f64) -> [f64; 2] {
     }
 }
 
-impl Study<'_> {
+impl Setting {
+    /// The setting of the sample `skipjack-west`.
+    pub fn of_sample() -> Self {
+        let desk = sample("skipjack-west");
+        Self::fitted(&desk, desk.read("domain/west.prn"))
+    }
+
+    /// The setting of the real Pacific survey, with the catchabilities of uniform movement.
+    pub fn of_pacific() -> Self {
+        let domain = std::fs::read_to_string(outside("data/ssap/grid16/grid16.prn")).unwrap();
+        Self::fitted(&project(&format!("{PACIFIC} --movement uniform --size 0.5")), domain)
+    }
+
+    fn fitted(desk: &Desk, domain: String) -> Self {
+        desk.json("fit project.ron");
+        Self { sea: Sea::of_project(desk, "project.ron"), domain }
+    }
+
+    pub fn trial<'a>(&'a self, movement: &'a Movement, habits: Habits) -> Trial<'a> {
+        Trial { sea: &self.sea, domain: &self.domain, movement, habits, has_days: true }
+    }
+}
+
+impl Trial<'_> {
     /// Writes a simulated survey's tables, and `fish.ron`.
     pub fn write(&self, desk: &Desk, seed: u64) {
         let [releases, recaptures] = self.sea.simulate(self.movement, self.habits, self.has_days, seed);
@@ -76,10 +138,8 @@ impl Study<'_> {
             Movement::Regions(_) => "--seasons 1,7".into(),
             Movement::Preference(..) => {
                 desk.write("fish_sst.csv", self.sea.temperature_table());
-                format!(
-                    "fish_sst.csv --movement spline --covariates sst --knots sst={},{},{}",
-                    KNOTS[0], KNOTS[1], KNOTS[2]
-                )
+                let [low, middle, high] = KNOTS;
+                format!("fish_sst.csv --movement spline --covariates sst --knots sst={low},{middle},{high}")
             }
         };
         flags += &format!(" --tagging-mortality {TAGGING_MORTALITY} --months {} --force", self.sea.months());
@@ -124,29 +184,30 @@ impl Study<'_> {
     }
 }
 
-/// Of each seed from 1 to `last`, in order.
+/// The result of some work for each seed from 1 to `last`, in order.
 pub fn in_parallel<T: Send>(last: u64, work: impl Fn(u64) -> T + Sync) -> Vec<T> {
     use rayon::prelude::*;
     (1..last as usize + 1).into_par_iter().with_max_len(1).map(|seed| work(seed as u64)).collect()
 }
 
 impl Outcome {
-    fn add(&mut self, study: &Study, fit: &Value) {
+    fn add(&mut self, trial: &Trial, fit: &Value) {
         self.fits += 1;
         let cautions = fit["cautions"].as_array().unwrap();
         self.caution_texts.extend(cautions.iter().map(|own| format!("    seed {}: {}\n", self.fits, own["text"])));
-        let mut kinds: Vec<&str> = cautions.iter().map(|own| own["kind"].as_str().unwrap()).collect();
+        let mut kinds = kinds(fit);
         kinds.sort_unstable();
         kinds.dedup();
         kinds.into_iter().for_each(|kind| *self.cautions.entry(kind.into()).or_default() += 1);
-        for parameter in fit["parameters"].as_array().unwrap() {
+        for parameter in parameters(fit) {
             let name = name_of(parameter);
-            let Some(truth) = study.truth(&name) else { continue };
-            let (value, record) = (number(&parameter["value"]), self.records.entry(name.clone()).or_default());
+            let Some(truth) = trial.truth(&name) else { continue };
+            let value = number(&parameter["value"]);
+            let record = self.records.entry(name.clone()).or_default();
             let [scaled, slope] = on_scale(&name, value);
             record.truth = truth;
             record.values.push(value);
-            record.misses.push(scaled - on_scale(&name, truth)[0]);
+            record.residuals.push(scaled - on_scale(&name, truth)[0]);
             // A fit with no interval does not hold the truth.
             let [Some(se), Some(model_se), Some(low), Some(high)] =
                 ["se", "model_se", "lower_95", "upper_95"].map(|key| parameter[key].as_f64())
@@ -159,7 +220,7 @@ impl Outcome {
         }
     }
 
-    /// The share of the intervals that hold the truth, of the parameters whose names start so.
+    /// The share of the intervals that hold the truth, of the parameters whose names begin with `start`.
     pub fn coverage(&self, start: &str) -> f64 {
         let own = self.records.iter().filter(|(name, _)| name.starts_with(start));
         mean(own.map(|(_, record)| record.held as f64 / record.values.len() as f64))
@@ -169,30 +230,24 @@ impl Outcome {
         self.records.iter().filter(|(_, record)| mean(record.errors.iter().copied()) < WELL_INFORMED)
     }
 
-    /// The mean estimate over the truth, less 1. Of several, it is that of those that are well informed.
+    /// The mean estimate over the truth, less 1. For a name with several values, the well-informed ones are averaged.
     pub fn bias(&self, name: &str) -> f64 {
-        let several =
-            self.well_informed().filter(|(own, _)| own.starts_with(&format!("{name}:"))).map(|(_, record)| record);
-        mean(
-            self.records
-                .get(name)
-                .into_iter()
-                .chain(several)
-                .map(|record| mean(record.values.iter().copied()) / record.truth - 1.0),
-        )
+        let several = self.well_informed().filter(|(own, _)| own.starts_with(&format!("{name}:")));
+        let records = self.records.get(name).into_iter().chain(several.map(|(_, record)| record));
+        mean(records.map(|record| mean(record.values.iter().copied()) / record.truth - 1.0))
     }
 
-    /// For each well-informed parameter, in order, its mean error over the root of its mean squared miss.
+    /// Each well-informed parameter's mean error over the root of its mean squared residual, from least to most.
     pub fn errors_over_spreads(&self) -> Vec<f64> {
         let ratio = |record: &Record| {
-            mean(record.errors.iter().copied()) / mean(record.misses.iter().map(|miss| miss * miss)).sqrt()
+            mean(record.errors.iter().copied()) / mean(record.residuals.iter().map(|off| off * off)).sqrt()
         };
         let mut ratios: Vec<f64> = self.well_informed().map(|(_, record)| ratio(record)).collect();
         ratios.sort_by(f64::total_cmp);
         ratios
     }
 
-    /// For each parameter, in order, the mean of its error over the model's.
+    /// Each parameter's mean ratio of its error to the model's, from least to most.
     pub fn widenings(&self) -> Vec<f64> {
         let mut ratios: Vec<f64> = self.records.values().map(|record| mean(record.widenings.iter().copied())).collect();
         ratios.sort_by(f64::total_cmp);
@@ -202,9 +257,9 @@ impl Outcome {
     /// A line for each parameter and each caution.
     pub fn details(&self) -> String {
         let line = |(name, record): (&String, &Record)| {
-            let (bias, misses) = (mean(record.misses.iter().copied()), record.misses.iter());
-            let spread = mean(misses.map(|miss| (miss - bias).powi(2))).sqrt();
-            let (error, widening) = (mean(record.errors.iter().copied()), mean(record.widenings.iter().copied()));
+            let bias = mean(record.residuals.iter().copied());
+            let spread = mean(record.residuals.iter().map(|residual| (residual - bias).powi(2))).sqrt();
+            let [error, widening] = [&record.errors, &record.widenings].map(|all| mean(all.iter().copied()));
             format!(
                 "    {name:14} bias {bias:7.3}  spread {spread:.3}  error {error:.3} ({widening:.2} times the model's)  held {}\n",
                 record.held

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::data::FleetIndex;
 use crate::ocean::Square;
 use crate::project::check::Audit;
 use crate::views::prelude::*;
@@ -23,16 +22,15 @@ impl Declaration<CheckView> for check_pane::Catch {
         CheckView { draw: CheckDraw::Map(|context| amounts(context, CheckPane::Catch)), table: TABLE };
 }
 
-pub const TABLE: Table = Table {
+const TABLE: Table = Table {
     is_of_checks: true,
-    ..Table::new(("fished", "Catch and effort by cell", "Each fleet's effort and catch in each cell."), |request| {
-        Ok(table(&Audit::new(request.study), request.fleet()))
-    })
+    ..Table::new(("fished", "Catch and effort by cell", "Each fleet's effort and catch in each cell."), table)
 };
 
 /// Effort or catch, as in Mildenberger and Nielsen's Figures 4 and 5.
 fn amounts<'a>(context: &CheckContext<'a>, pane: CheckPane) -> Map<'a> {
-    let (audit, mut sums) = (context.audit, BTreeMap::<Square, f64>::new());
+    let audit = context.audit;
+    let mut sums = BTreeMap::<Square, f64>::new();
     for ((fleet, square), totals) in audit.by_cell(context.fleet) {
         *sums.entry(square).or_default() += match (pane, context.fleet) {
             (CheckPane::Catch, _) => totals.catch,
@@ -47,12 +45,11 @@ fn amounts<'a>(context: &CheckContext<'a>, pane: CheckPane) -> Map<'a> {
     };
     let high = 10f64.powf(sums.values().copied().reduce(f64::max).unwrap_or(1.0).log10().ceil());
     let scale = ColourScale::log(high / 1e3, high, Ramp::Magma, context.theme);
-    let total = if sums.is_empty() {
-        "none is known".into()
-    } else {
-        format!("{} in all", significant(sums.values().sum(), 3))
+    let total = match sums.is_empty() {
+        true => "none is known".into(),
+        false => format!("{} in all", significant(sums.values().sum(), 3)),
     };
-    let patch = |(square, sum): (Square, f64)| NumberedSquare {
+    let shaded = |(square, sum): (Square, f64)| NumberedSquare {
         bounds: audit.fishery.grid.square_bounds(square),
         colour: scale.colour(sum),
         number: String::new(),
@@ -62,17 +59,17 @@ fn amounts<'a>(context: &CheckContext<'a>, pane: CheckPane) -> Map<'a> {
     let heading =
         context.heading(pane, format!("{} · {} · {total}", audit.fleet_name(context.fleet), audit.period_name()));
     Map {
-        plotted: Plotted { squares: sums.into_iter().map(patch).collect(), ..Plotted::default() },
+        plotted: Plotted { squares: sums.into_iter().map(shaded).collect(), ..Plotted::default() },
         key: Legend { bar: Some((pane.label(), unit, scale)), symbols: vec![] },
         ..Map::new(heading, &audit.setup.domain)
     }
 }
 
-fn table(audit: &Audit, chosen: Option<FleetIndex>) -> Vec<u8> {
-    let rows = audit.by_cell(chosen).into_iter().map(|((fleet, square), totals)| {
+fn table(request: &TableRequest) -> Result<Vec<u8>> {
+    let audit = Audit::new(request.study);
+    let rows = audit.by_cell(request.fleet()).into_iter().map(|((fleet, square), totals)| {
         let at = audit.centre(square);
-        let numbers = [Some(at.lon), Some(at.lat), Some(totals.effort), totals.cpue().map(|_| totals.catch)];
-        [audit.fleet_name(Some(fleet)).into()].into_iter().chain(numbers.map(Value::from)).collect()
+        row![audit.fleet_name(Some(fleet)), at.lon, at.lat, totals.effort, totals.cpue().map(|_| totals.catch)]
     });
-    to_csv(&["fleet", "lon", "lat", "effort", "catch"], rows)
+    Ok(to_csv(&["fleet", "lon", "lat", "effort", "catch"], rows))
 }

@@ -12,6 +12,7 @@ use crate::project::ViewState;
 use crate::project::check::Audit;
 use crate::views::prelude::*;
 
+/// All that there is to one view of the Check data workspace.
 pub struct CheckView {
     pub draw: CheckDraw,
     pub table: Table,
@@ -29,7 +30,6 @@ impl CheckPane {
 }
 
 /// What a figure of the data alone is drawn from.
-
 #[derive(Clone, Copy)]
 pub struct CheckContext<'a> {
     pub audit: &'a Audit,
@@ -40,12 +40,8 @@ pub struct CheckContext<'a> {
 
 impl<'a> CheckContext<'a> {
     pub fn new(audit: &'a Audit, view: &ViewState, theme: Theme) -> Self {
-        Self {
-            audit,
-            fleet: view.fleet.filter(|fleet| fleet.0 < audit.setup.fleets.len()),
-            site: view.check.site,
-            theme,
-        }
+        let fleet = view.fleet.filter(|fleet| fleet.0 < audit.setup.fleets.len());
+        Self { audit, fleet, site: view.check.site, theme }
     }
 
     pub fn heading(&self, pane: CheckPane, detail: String) -> Heading {

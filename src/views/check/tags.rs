@@ -22,13 +22,11 @@ fn tags<'a>(context: &CheckContext<'a>) -> Map<'a> {
     ];
     let counts: Vec<String> =
         counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, noun)| counted(count, noun)).collect();
-    Map {
-        heading: context.heading(CheckPane::Tags, counts.join(" · ")),
-        ..sketch_map(&setup.domain, sketch, context.theme)
-    }
+    let heading = context.heading(CheckPane::Tags, counts.join(" · "));
+    Map { heading, ..sketch_map(&setup.domain, sketch, context.theme) }
 }
 
-/// Where the records are, with no heading.
+/// A map of where the records are, with no heading.
 pub fn sketch_map<'a>(domain: &'a Domain, sketch: &Sketch, theme: Theme) -> Map<'a> {
     let palette = theme.palette();
     let most = |places: &[(Position, f64)]| places.iter().map(|(_, tags)| *tags).fold(1.0, f64::max);
@@ -43,15 +41,13 @@ pub fn sketch_map<'a>(domain: &'a Domain, sketch: &Sketch, theme: Theme) -> Map<
         |tags| Symbol::Disc { radius: radius(tags, most_caught, 6.5), fill: palette.observed, outline: Colour::CLEAR };
     let caught = sketch.recaptures.iter().map(|&(at, tags)| (at, recapture(tags)));
     let starts = sketch.tracks.iter().map(|track| (track[0], release(0.0)));
-    let journeys = (
-        sketch.journeys.iter().map(|ends| ends.to_vec()).collect(),
-        palette.observed.faded(if sketch.journeys.len() > 200 { 0.14 } else { 0.4 }),
-        1.0,
-    );
+    let faint = palette.observed.faded(if sketch.journeys.len() > 200 { 0.14 } else { 0.4 });
+    let journeys = (sketch.journeys.iter().map(|ends| ends.to_vec()).collect(), faint, 1.0);
+    let fished = palette.sea.towards(palette.effort, 0.17);
     let tracks =
         sketch.tracks.iter().enumerate().map(|(i, track)| (vec![track.clone()], mark_colour((i + 1) % 10), 1.0));
     let plotted = Plotted {
-        ground: sketch.fished.iter().map(|&bounds| (bounds, palette.sea.towards(palette.effort, 0.17))).collect(),
+        ground: sketch.fished.iter().map(|&bounds| (bounds, fished)).collect(),
         paths: [journeys].into_iter().chain(tracks).collect(),
         spots: caught.chain(sketch.releases.iter().map(|&(at, tags)| (at, release(tags)))).chain(starts).collect(),
         ..Plotted::default()
@@ -62,11 +58,7 @@ pub fn sketch_map<'a>(domain: &'a Domain, sketch: &Sketch, theme: Theme) -> Map<
         (!sketch.releases.is_empty(), release(released), format!("{} released", thousands(released))),
         (!sketch.recaptures.is_empty(), recapture(caught), format!("{} recaptured", thousands(caught))),
         (!sketch.tracks.is_empty(), release(0.0), "Start of a track".into()),
-        (
-            !sketch.fished.is_empty(),
-            Symbol::Swatch(TilePart::Whole, palette.sea.towards(palette.effort, 0.17)),
-            "Fished".into(),
-        ),
+        (!sketch.fished.is_empty(), Symbol::Swatch(TilePart::Whole, fished), "Fished".into()),
     ];
     let symbols =
         symbols.into_iter().filter_map(|(is_shown, symbol, text)| is_shown.then_some((symbol, text))).collect();

@@ -27,13 +27,8 @@ impl<'a> DesignContext<'a> {
     ) -> Result<T> {
         let appraisal = design::appraisal(study);
         let results = Results::new(study, pane.view().computes, monitor);
-        show(DesignContext {
-            study,
-            appraisal: Some(&appraisal),
-            results: Some(&results),
-            is_behind: false,
-            theme: Theme::Light,
-        })
+        let (appraisal, results) = (Some(&appraisal), Some(&results));
+        show(DesignContext { study, appraisal, results, is_behind: false, theme: Theme::Light })
     }
 
     pub fn appraisal(&self) -> Result<&'a Appraisal> {
@@ -44,12 +39,12 @@ impl<'a> DesignContext<'a> {
         self.results.and_then(Results::get).ok_or_else(not_ready)?.map_err(Problem::clone)
     }
 
-    /// The replicates to chart, and whether they are stale: those chosen, or the plan's own, or else the latest that it had.
+    /// The replicates to chart, and whether they are stale. They are the chosen batch, or the plan's own, or else the
+    /// latest that the plan had.
     pub fn batch(&self) -> Result<(Batch, bool)> {
         let project = self.study.project();
-        if let Some(chosen) =
-            project.batches.iter().find(|batch| Some(&batch.recipe) == project.view.design.batch.as_ref())
-        {
+        let recipe = project.view.design.batch.as_ref();
+        if let Some(chosen) = project.batches.iter().find(|batch| Some(&batch.recipe) == recipe) {
             return Ok((Batch::clone(chosen), false));
         }
         if let (None, Some(latest)) = (project.plan(), project.batches.last()) {

@@ -28,17 +28,16 @@ impl Computed for Gains {
 fn gains<'a>(context: &DesignContext<'a>, gains: &Gains) -> Map<'a> {
     let detail = format!("{} more tags in {}", thousands(gains.tags), gains.month.name());
     let mut map = site_map(context, context.heading(DesignPane::Gain, detail));
-    let (grid, best) = (&map.domain.grid, gains.tried.first().filter(|_| gains.by_cell.len() == map.domain.grid.len()));
+    let grid = &map.domain.grid;
+    let best = gains.tried.first().filter(|_| gains.by_cell.len() == grid.len());
     let scale =
         ColourScale::linear(0.0, best.map_or(1.0, |(_, gain)| (100.0 * gain).max(1e-3)), Ramp::Viridis, context.theme);
     let cells = grid.cells().zip(&gains.by_cell).filter(|_| best.is_some());
     map.field = cells.filter_map(|(cell, gain)| Some((cell, scale.colour(100.0 * (*gain)?)))).collect();
-    let ring = Symbol::Disc { radius: 6.0, fill: Colour::CLEAR, outline: scale.colour_at(1.0).ink() };
-    map.symbols.extend(best.map(|&(cell, _)| (cell, ring)));
-    map.key.symbols.push((
-        Symbol::Disc { radius: 6.0, fill: scale.colour_at(1.0), outline: scale.colour_at(1.0).ink() },
-        "Best place".into(),
-    ));
+    let brightest = scale.colour_at(1.0);
+    let ring = |fill| Symbol::Disc { radius: 6.0, fill, outline: brightest.ink() };
+    map.symbols.extend(best.map(|&(cell, _)| (cell, ring(Colour::CLEAR))));
+    map.key.symbols.push((ring(brightest), "Best place".into()));
     map.key.bar = Some(("Fall in the score", "per cent", scale));
     map
 }

@@ -36,28 +36,22 @@ fn tinted<'a>(context: &DesignContext<'a>) -> Result<Figure<'a>> {
     }
     Ok(figure.into())
 }
-/// The returns as they are, and then their changes in per cent (the report's Table 15).
+
+/// The returns as they are, and then their changes in per cent (Bills and Sibert's Table 15).
 pub fn interaction_table(interaction: &Interaction) -> Tabulation {
     let Interaction { fleets, usual, without, scaled } = interaction;
     let with_total = |returns: &[f64]| returns.iter().copied().chain([returns.iter().sum()]).collect::<Vec<f64>>();
-    let change = |name: String, returns: &Vec<f64>| {
-        let changes = with_total(returns)
-            .into_iter()
-            .zip(with_total(usual))
-            .map(|(now, before)| (before > 0.0).then(|| 100.0 * (now / before - 1.0)));
-        [name.into()].into_iter().chain(changes.map(Value::from)).collect::<Vec<Value>>()
+    let usual = with_total(usual);
+    let line = |name: &str, values: Vec<Value>| [row![name], values].concat();
+    let changes = |returns: &[f64]| {
+        let pairs = with_total(returns).into_iter().zip(&usual);
+        pairs.map(|(now, &before)| (before > 0.0).then(|| 100.0 * (now / before - 1.0)).into()).collect()
     };
-    let first =
-        ["Returns with all fleets".into()].into_iter().chain(with_total(usual).into_iter().map(Value::from)).collect();
-    let removed =
-        fleets.iter().zip(without).map(|((_, label), returns)| change(format!("% change without {label}"), returns));
-    let rows = [first]
-        .into_iter()
-        .chain(scaled.iter().map(|returns| change("% change with effort scaled".into(), returns)))
-        .chain(removed);
-    let labels = fleets.iter().map(|(_, label)| column(label, label));
-    Tabulation {
-        columns: [column("case", "")].into_iter().chain(labels).chain([column("all", "All")]).collect(),
-        rows: rows.collect(),
+    let mut rows = vec![line("Returns with all fleets", usual.iter().map(|&returns| returns.into()).collect())];
+    rows.extend(scaled.as_ref().map(|returns| line("% change with effort scaled", changes(returns))));
+    for ((_, label), returns) in fleets.iter().zip(without) {
+        rows.push(line(&format!("% change without {label}"), changes(returns)));
     }
+    let labels = fleets.iter().map(|(_, label)| column(label, label));
+    Tabulation { columns: [column("case", "")].into_iter().chain(labels).chain([column("all", "All")]).collect(), rows }
 }

@@ -9,20 +9,20 @@ mod replicates;
 
 use std::collections::BTreeSet;
 
-use super::computed::Computation;
-use crate::project::design::{DesignViewState, Scope};
-use crate::views::prelude::*;
-
 pub use self::context::DesignContext;
 pub use self::interaction::interaction_table;
 pub use self::plan::plan_table;
 #[cfg(test)]
 pub use self::precision::EveryPlan;
 pub use self::precision::{cases_table, parameters_table};
+use super::computed::Computation;
+use crate::project::design::{DesignViewState, Scope};
+use crate::views::prelude::*;
 
+/// All that there is to one view of the Design workspace.
 pub struct DesignView {
     pub kind: DesignKind,
-    /// What it needs besides the plan's appraisal: work too slow to follow a dragged site.
+    /// What the view needs besides the plan's appraisal: work too slow to follow a dragged site.
     pub computes: &'static [Computation],
     pub draw: for<'a> fn(&DesignContext<'a>) -> Result<Figure<'a>>,
     pub table: fn(&DesignContext) -> Result<Tabulation>,
@@ -35,6 +35,7 @@ pub enum DesignKind {
     Map,
     /// A chart or a table that needs no simulation.
     Summary,
+    /// A chart of fits to simulated returns.
     Replicates,
 }
 
@@ -65,8 +66,9 @@ impl DesignViewState {
         self.panes.insert(pane);
     }
 }
+
 impl Scope {
-    /// The one in which its replicates can be watched, given those that are shown.
+    /// The view in which this scope's replicates can be watched, given the views that are shown.
     pub fn pane(self, shown: &BTreeSet<DesignPane>) -> DesignPane {
         match self {
             Self::Plan => shown.iter().copied().find(|pane| pane.is_of_replicates()).unwrap_or(DesignPane::Bias),

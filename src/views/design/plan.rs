@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::replicates::chart;
 use crate::analysis::design::{Plan, Site};
 use crate::ocean::{Geometry, NAUTICAL_MILES_PER_DEGREE};
 use crate::project::design::Appraisal;
@@ -31,68 +30,47 @@ impl Declaration<DesignView> for design_pane::Returns {
 /// More names than this would hide the map.
 const MOST_NAMED: usize = 15;
 
+/// The plan's sites over the regions, which every map of a design starts from.
 pub fn site_map<'a>(context: &DesignContext<'a>, heading: Heading) -> Map<'a> {
-    let (project, palette) = (context.study.project(), context.theme.palette());
+    let project = context.study.project();
+    let palette = context.theme.palette();
     let mut map = Map::new(heading, &project.true_setup().domain);
     let sites = project.plan().map_or(&[][..], |plan| &plan.sites);
     let most = sites.iter().map(Site::tags).max().unwrap_or(0).max(1) as f64;
-    let mark = |tags: f64, fill| Symbol::Triangle {
-        radius: 5.0 + 6.0 * (tags / most).sqrt() as f32,
-        fill,
-        outline: palette.page,
-    };
+    let radius = |tags: f64| 5.0 + 6.0 * (tags / most).sqrt() as f32;
+    let mark = |tags: f64, fill| Symbol::Triangle { radius: radius(tags), fill, outline: palette.page };
     let fill = |site: &Site| if site.cell(map.domain).is_ok() { palette.release } else { palette.caution };
     map.plotted.spots = sites.iter().map(|site| (site.at, mark(site.tags() as f64, fill(site)))).collect();
     map.plotted.names =
         sites.iter().filter(|_| sites.len() <= MOST_NAMED).map(|site| (site.at, site.name.clone())).collect();
     map.key.symbols.extend(sites.first().map(|_| (mark(most, palette.release), format!("{} tags", thousands(most)))));
-    // A number would hide a site that is beside it.
-    let is_clear = |cell| {
-        sites.iter().all(|site| {
-            map.domain.grid.centre(cell).distance(site.at)
-                > 2.0 * NAUTICAL_MILES_PER_DEGREE * map.domain.grid.cell_height
-        })
-    };
-    let labels = map
-        .domain
-        .middles()
-        .into_iter()
-        .filter(|&(_, cell)| is_clear(cell))
-        .map(|(region, cell)| (cell, region))
-        .collect();
+    // A region's number would hide a site that is beside it.
+    let clearance = 2.0 * NAUTICAL_MILES_PER_DEGREE * map.domain.grid.cell_height;
+    let is_clear = |cell| sites.iter().all(|site| map.domain.grid.centre(cell).distance(site.at) > clearance);
+    let middles = map.domain.middles().into_iter().filter(|&(_, cell)| is_clear(cell));
+    let labels = middles.map(|(region, cell)| (cell, region)).collect();
     Map { borders: true, labels, ..map }
 }
 
 fn map<'a>(context: &DesignContext<'a>, appraisal: &Appraisal) -> Map<'a> {
-    let (plan, total) = (&appraisal.plan, appraisal.returns.total());
-    let detail = format!(
-        "{} · {} of {} tags come back, {}",
-        plan.name,
-        thousands(total),
-        thousands(plan.tags() as f64),
-        percent(appraisal.share_returned())
-    );
+    let Appraisal { plan, returns, truth, .. } = appraisal;
+    let counts = format!("{} of {} tags come back", thousands(returns.total()), thousands(plan.tags() as f64));
+    let detail = format!("{} · {counts}, {}", plan.name, percent(appraisal.share_returned()));
     let mut map = site_map(context, context.heading(DesignPane::Plan, detail));
-    // From the tags alone, so that the colours hold still while a site is dragged.
+    // The scale is set by the tags alone, so that the colours hold still while a site is dragged.
     let high = round_up(plan.tags() as f64 / 150.0);
     let scale =
         ColourScale::log(high / 1e3, high, Ramp::Magma, context.theme).melting_into(context.theme.palette().sea);
-    let cells = map
-        .domain
-        .grid
-        .cells()
-        .zip(&appraisal.returns.by_cell)
-        .filter(|_| appraisal.truth.domain.grid == map.domain.grid);
-    map.field = cells
-        .filter(|(_, returns)| **returns > scale.low)
-        .map(|(cell, &returns)| (cell, scale.colour(returns)))
-        .collect();
+    if truth.domain.grid == map.domain.grid {
+        let cells = map.domain.grid.cells().zip(&returns.by_cell).filter(|(_, returns)| **returns > scale.low);
+        map.field = cells.map(|(cell, &returns)| (cell, scale.colour(returns))).collect();
+    }
     map.key.bar = Some(("Expected returns", "per cell", scale));
     map
 }
 
 fn bars(context: &DesignContext, Appraisal { returns, truth, plan, .. }: &Appraisal) -> ChartGrid {
-    /// By place in order, and name.
+    /// Expected returns, by a bar's place in the order and its name.
     type Sums = BTreeMap<(usize, String), f64>;
     let mut sums: [Sums; 3] = Default::default();
     for (&(fleet, region, season), expected) in &returns.by_stratum {
@@ -105,16 +83,10 @@ fn bars(context: &DesignContext, Appraisal { returns, truth, plan, .. }: &Apprai
     }
     let top = 1.05 * sums.iter().flat_map(BTreeMap::values).fold(1e-3, |most: f64, &sum| most.max(sum));
     let bars = |(column, (sums, title)): (usize, (&Sums, &str))| {
-        let series = ChartSeries::new(
-            "Returns",
-            SeriesStyle::Bars,
-            context.theme.palette().predicted,
-            (0..).zip(sums.values()).map(|(i, &sum)| [f64::from(i), sum]),
-        );
-        (
-            [column, 0],
-            chart(XAxis::Names(sums.keys().map(|(_, name)| name.clone()).collect()), [0.0, top], title, vec![series]),
-        )
+        let colour = context.theme.palette().predicted;
+        let series = ChartSeries::new("Returns", SeriesStyle::Bars, colour, numbered(sums.values().copied()));
+        let names = XAxis::Names(sums.keys().map(|(_, name)| name.clone()).collect());
+        ([column, 0], plain_panel(names, [0.0, top], title, vec![series]))
     };
     let charts = sums.iter().zip(["By fleet", "By region", "By season"]).enumerate().map(bars).collect();
     ChartGrid::new(context.heading(DesignPane::Returns, plan.name.clone()), charts, String::new())
@@ -123,12 +95,12 @@ fn bars(context: &DesignContext, Appraisal { returns, truth, plan, .. }: &Apprai
 fn sites(context: &DesignContext) -> Result<Tabulation> {
     Ok(plan_table(&context.appraisal()?.plan, context.study.project().true_setup().geometry()))
 }
+
+/// A row for each site and month of release.
 pub fn plan_table(plan: &Plan, geometry: Geometry) -> Tabulation {
     let rows = plan.sites.iter().flat_map(|site| {
         let [x, y] = geometry.coordinates(site.at);
-        site.releases.iter().map(move |(month, &tags)| {
-            vec![site.name.as_str().into(), x.into(), y.into(), month.to_string().into(), f64::from(tags).into()]
-        })
+        site.releases.iter().map(move |(&month, &tags)| row![&site.name, x, y, month, tags])
     });
     let [x, y] = geometry.axes();
     Tabulation::new(&["site", x, y, "month", "tags"], rows)

@@ -1,6 +1,6 @@
 //! The expected errors of one plan, of every plan, and of every scenario.
 
-use crate::analysis::design::{Batch, Estimand, EstimandSummary};
+use crate::analysis::design::{Batch, Estimand, EstimandSummary, Scenario};
 use crate::base::statistics::{Between, median};
 use crate::model::{ParameterKey, Quantity};
 use crate::project::design::{self, Appraisal, Scope};
@@ -10,11 +10,7 @@ use crate::views::tabulation::column;
 impl Declaration<DesignView> for design_pane::Precision {
     const ABOUT: About =
         ("precision", "Precision", "Each parameter's expected standard error, beside what the replicates gave.");
-    const VIEW: DesignView = DesignView::new(
-        DesignKind::Summary,
-        |context| Ok(context.tabular(DesignPane::Precision, context.plan_name())?.into()),
-        precision,
-    );
+    const VIEW: DesignView = DesignView::new(DesignKind::Summary, draw_precision, precision);
 }
 
 impl Declaration<DesignView> for design_pane::Plans {
@@ -52,6 +48,10 @@ impl Computed for EveryScenario {
     }
 }
 
+fn draw_precision<'a>(context: &DesignContext<'a>) -> Result<Figure<'a>> {
+    Ok(context.tabular(DesignPane::Precision, context.plan_name())?.into())
+}
+
 fn draw_plans<'a>(context: &DesignContext<'a>) -> Result<Figure<'a>> {
     let detail = "Expected standard errors of each plan that has tags, the targets first";
     Ok(context.tabular(DesignPane::Plans, detail.into())?.into())
@@ -65,52 +65,36 @@ fn precision(context: &DesignContext) -> Result<Tabulation> {
     let appraisal = context.appraisal()?;
     Ok(parameters_table(&design::replicates_of(context.study, &appraisal.batch), Some(appraisal)))
 }
+
 /// Each parameter of the fitted model, with what is expected of it and what any replicates gave.
 pub fn parameters_table(batch: &Batch, appraisal: Option<&Appraisal>) -> Tabulation {
     let row = |(i, estimand): (usize, &Estimand)| {
-        let (expected, spread) = (appraisal.and_then(|appraisal| appraisal.expected(estimand)), batch.spread(i));
-        let seen = |value: fn(&EstimandSummary) -> Option<f64>| Value::from(spread.as_ref().and_then(value));
-        let note = if estimand.fixed {
-            Some("fixed")
-        } else {
-            expected.filter(|own| !own.is_identified).map(|_| "not identified")
-        };
-        vec![
-            estimand.name.as_str().into(),
-            estimand.truth.into(),
-            expected.and_then(|own| own.se).into(),
-            seen(|spread| Some(spread.mean)),
-            seen(|spread| spread.sd),
-            seen(|spread| spread.se),
-            seen(|spread| spread.coverage),
-            seen(|spread| Some(spread.recaptures)),
-            note.into(),
-        ]
+        let expected = appraisal.and_then(|appraisal| appraisal.expected(estimand));
+        let spread = batch.spread(i);
+        let figures = |own: &EstimandSummary| [Some(own.mean), own.sd, own.se, own.coverage, Some(own.recaptures)];
+        let seen = spread.as_ref().map_or([None; 5], figures);
+        let unidentified = expected.filter(|own| !own.is_identified).map(|_| "not identified");
+        let note = if estimand.fixed { Some("fixed") } else { unidentified };
+        let planned = row![&estimand.name, estimand.truth, expected.and_then(|own| own.se)];
+        [planned, seen.map(Value::from).into(), row![note]].concat()
     };
-    Tabulation::new(
-        &["parameter", "truth", "expected_se", "mean", "sd", "median_se", "coverage", "recaptures", "note"],
-        batch.estimands.iter().enumerate().map(row),
-    )
+    let names = ["parameter", "truth", "expected_se", "mean", "sd", "median_se", "coverage", "recaptures", "note"];
+    Tabulation::new(&names, batch.estimands.iter().enumerate().map(row))
 }
 
-/// A row for each case (the report's Tables 12 to 14).
+/// A row for each case (Bills and Sibert's Tables 12 to 14).
 pub fn cases_table(study: &Study, cases: &[Appraisal]) -> Tabulation {
     let fleets: Vec<_> =
         study.project().true_setup().fleets.iter().enumerate().filter(|(_, fleet)| !fleet.is_left_out).collect();
     let row = |case: &Appraisal| {
-        let (scenario, batch, tags) =
-            (&case.scenario, design::replicates_of(study, &case.batch), case.plan.tags() as f64);
-        let (m, has_run) = (ParameterKey::plain(Quantity::M), !batch.replicates.is_empty());
+        let batch = design::replicates_of(study, &case.batch);
+        let has_run = !batch.replicates.is_empty();
+        let tags = case.plan.tags() as f64;
+        let m = ParameterKey::plain(Quantity::M);
         let spread = batch.index(m).and_then(|i| batch.spread(i));
-        let levels = [
-            case.plan.name.as_str().into(),
-            scenario.advection.map(Choice::key).into(),
-            scenario.stepping.map(Choice::key).into(),
-            scenario.edges.map(Choice::key).into(),
-            scenario.mortality.into(),
-            scenario.reporting.into(),
-            tags.into(),
-        ];
+        let Scenario { advection, stepping, edges, mortality, reporting, .. } = case.scenario;
+        let schemes = [advection.map(Choice::key), stepping.map(Choice::key), edges.map(Choice::key)];
+        let levels = row![&case.plan.name, schemes[0], schemes[1], schemes[2], mortality, reporting, tags];
         let results = [
             Some(100.0 * case.share_returned()),
             Some(case.precision.score),
@@ -126,9 +110,9 @@ pub fn cases_table(study: &Study, cases: &[Appraisal]) -> Tabulation {
     };
     let mut table =
         Tabulation::new(&["plan", "advection", "stepping", "edges", "M", "reporting", "tags"], cases.iter().map(row));
-    table.columns.extend(
-        fleets.iter().map(|(_, fleet)| column(&format!("percent_{}", fleet.label), &format!("{} %", fleet.label))),
-    );
+    for (_, fleet) in &fleets {
+        table.columns.push(column(&format!("percent_{}", fleet.label), &format!("{} %", fleet.label)));
+    }
     let results = [
         ("percent_returned", "All %"),
         ("score", "Score"),
@@ -155,10 +139,8 @@ fn side_by_side(study: &Study, plans: &[Appraisal]) -> Tabulation {
     };
     let median_error = |plan: &Appraisal, name: Quantity| {
         let own = plan.precision.parameters.iter().filter(|own| own.key.name == name);
-        Value::from(median(
-            own.filter_map(|own| Some(own.se? / if name == Quantity::D { own.value } else { 1.0 })),
-            Between::Lower,
-        ))
+        let errors = own.filter_map(|own| Some(own.se? / if name == Quantity::D { own.value } else { 1.0 }));
+        Value::from(median(errors, Between::Lower))
     };
     let mut rows = vec![
         line("Tags".into(), &|plan| (plan.plan.tags() as f64).into()),
@@ -171,27 +153,15 @@ fn side_by_side(study: &Study, plans: &[Appraisal]) -> Tabulation {
         line("Median SE of v".into(), &|plan| median_error(plan, Quantity::V)),
     ];
     rows.retain(|row| row[1..].iter().any(|value| *value != Value::Blank));
-    let mut free: Vec<_> = plans
-        .iter()
-        .take(1)
-        .flat_map(|first| first.precision.parameters.iter().map(move |own| (own, &first.assessed)))
-        .filter(|(own, _)| !own.is_fixed)
-        .collect();
-    free.sort_by_key(|(own, _)| !own.is_target);
-    for (own, setup) in free {
-        let error = |plan: &Appraisal| {
-            plan.precision
-                .of(own.key)
-                .and_then(|own| own.se.filter(|_| own.is_identified))
-                .map_or("not identified".into(), Value::from)
-        };
-        rows.push(line(format!("SE of {}", own.key.code(setup)), &error));
+    if let Some(first) = plans.first() {
+        let mut free: Vec<_> = first.precision.parameters.iter().filter(|own| !own.is_fixed).collect();
+        free.sort_by_key(|own| !own.is_target);
+        for own in free {
+            let error = |plan: &Appraisal| plan.precision.of(own.key).filter(|own| own.is_identified)?.se;
+            let name = format!("SE of {}", own.key.code(&first.assessed));
+            rows.push(line(name, &|plan| error(plan).map_or("not identified".into(), Value::from)));
+        }
     }
-    Tabulation {
-        columns: [column("measure", "")]
-            .into_iter()
-            .chain(plans.iter().map(|plan| column(&plan.plan.name, &plan.plan.name)))
-            .collect(),
-        rows,
-    }
+    let of_plans = plans.iter().map(|plan| column(&plan.plan.name, &plan.plan.name));
+    Tabulation { columns: [column("measure", "")].into_iter().chain(of_plans).collect(), rows }
 }

@@ -1,5 +1,6 @@
 //! Charts of a plan's replicates (Bills and Sibert's Figures 21 to 26).
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::precision::parameters_table;
@@ -18,13 +19,7 @@ impl Declaration<DesignView> for design_pane::Estimates {
     );
     const VIEW: DesignView = DesignView::new(
         DesignKind::Replicates,
-        |context| {
-            draw(context, DesignPane::Estimates, |of| {
-                of.each_season(|items, title| {
-                    estimates(of.batch, items, title, of.family == ParameterFamily::Mortality)
-                })
-            })
-        },
+        |context| draw(context, DesignPane::Estimates, |of| of.each_season(estimates)),
         summary,
     );
 }
@@ -34,11 +29,7 @@ impl Declaration<DesignView> for design_pane::Bias {
         ("bias", "Bias", "Box plots of each estimate's error, over the deviation of all the estimates.");
     const VIEW: DesignView = DesignView::new(
         DesignKind::Replicates,
-        |context| {
-            draw(context, DesignPane::Bias, |of| {
-                of.each_season(|items, title| boxes(of.batch, items, title, of.palette))
-            })
-        },
+        |context| draw(context, DesignPane::Bias, |of| of.each_season(boxes)),
         every_estimate,
     );
 }
@@ -49,42 +40,28 @@ impl Declaration<DesignView> for design_pane::Scatter {
         "Against recaptures",
         "Each replicate's -log L and standardised bias, against its recaptures.",
     );
-    const VIEW: DesignView = DesignView::new(
-        DesignKind::Replicates,
-        |context| {
-            draw(context, DesignPane::Scatter, |of| {
-                scatters(of.batch, of.seasons.values().flatten().collect(), of.palette)
-            })
-        },
-        every_estimate,
-    );
+    const VIEW: DesignView =
+        DesignView::new(DesignKind::Replicates, |context| draw(context, DesignPane::Scatter, scatters), every_estimate);
 }
 
 impl Declaration<DesignView> for design_pane::Coverage {
     const ABOUT: About = ("coverage", "Coverage", "The share of the replicates whose 95% interval holds the truth.");
     const VIEW: DesignView = DesignView::new(
         DesignKind::Replicates,
-        |context| {
-            draw(context, DesignPane::Coverage, |of| {
-                of.each_season(|items, title| coverage(of.batch, items, title, of.palette))
-            })
-        },
+        |context| draw(context, DesignPane::Coverage, |of| of.each_season(coverage)),
         summary,
     );
 }
 
-/// Beside that of -log L.
+/// The most scatter plots of bias, beside the one of -log L.
 const MOST_SCATTERS: usize = 7;
-
-pub fn chart(x: XAxis, ends: [f64; 2], title: &str, series: Vec<ChartSeries>) -> Chart {
-    Chart { has_legend: false, ..Chart::new(Heading::default(), x, YAxis::Between(ends), title, series) }
-}
 
 /// An estimand on a chart.
 struct Item<'a> {
+    /// The estimand's place in the batch.
     index: usize,
     estimand: &'a Estimand,
-    /// Short enough for an axis.
+    /// A name short enough for an axis.
     name: String,
     colour: Colour,
 }
@@ -101,13 +78,15 @@ struct Charted<'a> {
 }
 
 impl Charted<'_> {
-    fn each_season(&self, chart: impl Fn(&[Item], &str) -> Chart) -> Vec<Chart> {
+    /// A chart for each season, from its items and a title.
+    fn each_season(&self, chart: fn(&Charted, &[Item], &str) -> Chart) -> Vec<Chart> {
         let label = self.family.label();
         let title = |season: &Option<Season>| season.map_or(label.into(), |season| format!("{label}, season {season}"));
-        self.seasons.iter().map(|(season, items)| chart(items, &title(season))).collect()
+        self.seasons.iter().map(|(season, items)| chart(self, items, &title(season))).collect()
     }
 }
 
+/// Lays out some charts of the replicates in view, under a heading that counts their fits.
 fn draw<'a>(context: &DesignContext<'a>, pane: DesignPane, charts: fn(&Charted) -> Vec<Chart>) -> Result<Figure<'a>> {
     let (batch, is_stale) = context.batch()?;
     let family = context.study.project().view.design.family;
@@ -141,71 +120,61 @@ fn draw<'a>(context: &DesignContext<'a>, pane: DesignPane, charts: fn(&Charted) 
     let keyed = seasons.values().next().filter(|items| pane == DesignPane::Estimates && items.len() <= 10);
     let legend = keyed.into_iter().flatten().map(named).collect();
     let charts = charts(&Charted { batch: &batch, family, palette: context.theme.palette(), seasons }).into_iter();
-    let placed = charts
-        .enumerate()
-        .map(|(i, chart)| ([i % 4, i / 4], Chart { when_empty: "These have no true value", ..chart }));
+    let no_truth = "These have no true value";
+    let placed = charts.enumerate().map(|(i, chart)| ([i % 4, i / 4], Chart { when_empty: no_truth, ..chart }));
     Ok(ChartGrid::new(heading, placed.collect(), when_empty).with_every_title().with_legend(legend).into())
 }
 
 /// Figure 21. M and the catchabilities share an axis only as multiples of their truths.
-fn estimates(batch: &Batch, items: &[Item], title: &str, is_relative: bool) -> Chart {
-    let (mut series, mut ticks) = (Vec::new(), Vec::new());
+fn estimates(&Charted { batch, family, .. }: &Charted, items: &[Item], title: &str) -> Chart {
+    let is_relative = family == ParameterFamily::Mortality;
+    let mut series = Vec::new();
+    let mut truths = Vec::new();
     for (item, spread) in items.iter().filter_map(|item| Some((item, batch.spread(item.index)?))) {
-        let Some(unit) = (if is_relative { item.estimand.truth.filter(|truth| *truth > 0.0) } else { Some(1.0) })
-        else {
-            continue;
-        };
-        let (x, mean, reach) =
-            (spread.recaptures.max(0.1).log10(), spread.mean / unit, 2.0 * spread.sd.unwrap_or(0.0) / unit);
+        let unit = if is_relative { item.estimand.truth.filter(|truth| *truth > 0.0) } else { Some(1.0) };
+        let Some(unit) = unit else { continue };
+        let x = spread.recaptures.max(0.1).log10();
+        let mean = spread.mean / unit;
+        let reach = 2.0 * spread.sd.unwrap_or(0.0) / unit;
         let floor = if is_relative || item.estimand.key.name == Quantity::D { 0.0 } else { f64::MIN };
-        series.push(ChartSeries::new(
-            "",
-            SeriesStyle::Segments(1.6),
-            item.colour,
-            [[x, (mean - reach).max(floor)], [x, mean + reach]],
-        ));
+        let ends = [[x, (mean - reach).max(floor)], [x, mean + reach]];
+        series.push(ChartSeries::new("", SeriesStyle::Segments(1.6), item.colour, ends));
         series.push(ChartSeries::new(&item.estimand.name, SeriesStyle::Knots, item.colour, [[x, mean]]));
-        ticks.extend(item.estimand.truth.map(|truth| ([x, truth / unit], item.colour)));
+        truths.extend(item.estimand.truth.map(|truth| ([x, truth / unit], item.colour)));
     }
     let [least, most] = roomy(series.iter().flat_map(|series| &series.points).map(|point| point[0]), 1.0);
-    let across = |[x, y]: [f64; 2]| [-0.03, 0.03].map(|side| [x + side * (most - least), y]);
-    series.extend(
-        ticks
-            .into_iter()
-            .map(|(truth, colour)| ChartSeries::new("", SeriesStyle::Segments(3.0), colour, across(truth))),
-    );
+    for ([x, y], colour) in truths {
+        let bar = [-0.03, 0.03].map(|side| [x + side * (most - least), y]);
+        series.push(ChartSeries::new("", SeriesStyle::Segments(3.0), colour, bar));
+    }
     let [low, high] = roomy(series.iter().flat_map(|series| &series.points).map(|point| point[1]), 1e-6);
-    let room = series
-        .first()
-        .filter(|first| !first.points.is_empty())
-        .map(|_| ChartSeries::new("", SeriesStyle::Thread, Colour::CLEAR, [[least, high], [most, high]]));
-    series.extend(room);
-    let low =
-        if series.iter().flat_map(|series| &series.points).all(|point| point[1] >= 0.0) { low.max(0.0) } else { low };
+    if !series.is_empty() {
+        // An invisible line makes room at the ends of the x axis.
+        series.push(ChartSeries::new("", SeriesStyle::Thread, Colour::CLEAR, [[least, high], [most, high]]));
+    }
+    let is_positive = series.iter().flat_map(|series| &series.points).all(|point| point[1] >= 0.0);
+    let low = if is_positive { low.max(0.0) } else { low };
     let title = if is_relative { "Estimate over truth" } else { title };
-    chart(XAxis::Powers("Mean recaptures".into()), [low, high], title, series)
+    plain_panel(XAxis::Powers("Mean recaptures".into()), [low, high], title, series)
 }
 
 fn names(items: &[Item]) -> XAxis {
     XAxis::Names(items.iter().map(|item| item.name.clone()).collect())
 }
 
-/// Across a chart of so many items.
+/// A level line across a chart of so many items.
 fn level(items: usize, y: f64) -> [[f64; 2]; 2] {
     [[0.0, y], [(items as f64 - 1.0).max(1.0), y]]
 }
 
 /// Figure 24: quartiles, and whiskers to the last values within one and a half boxes of them.
-fn boxes(batch: &Batch, items: &[Item], title: &str, palette: &Palette) -> Chart {
+fn boxes(&Charted { batch, palette, .. }: &Charted, items: &[Item], title: &str) -> Chart {
     let [mut whiskers, mut quartiles, mut medians, mut middles, mut outliers] = <[Vec<[f64; 2]>; 5]>::default();
     for (x, item) in (0..).map(f64::from).zip(items) {
         let mut biases: Vec<f64> = batch.standardised_biases(item.index).into_iter().map(|[_, bias]| bias).collect();
         biases.sort_by(f64::total_cmp);
-        let [Some(low), Some(median), Some(high)] =
-            [0.25, 0.5, 0.75].map(|share| quantile(&biases, share, Between::Interpolated))
-        else {
-            continue;
-        };
+        let cuts = [0.25, 0.5, 0.75].map(|share| quantile(&biases, share, Between::Interpolated));
+        let [Some(low), Some(median), Some(high)] = cuts else { continue };
         let (inside, outside): (Vec<f64>, Vec<f64>) =
             biases.into_iter().partition(|bias| (2.5 * low - 1.5 * high..=2.5 * high - 1.5 * low).contains(bias));
         whiskers.extend([inside.first().unwrap_or(&low), inside.last().unwrap_or(&high)].map(|&end| [x, end]));
@@ -222,61 +191,43 @@ fn boxes(batch: &Batch, items: &[Item], title: &str, palette: &Palette) -> Chart
         ChartSeries::new("Median", SeriesStyle::Thread, Colour::CLEAR, middles),
         ChartSeries::new("", SeriesStyle::Dots, palette.predicted, outliers),
     ];
-    Chart {
-        guides: [-2.0, 0.0, 2.0].map(|y| level(items.len(), y)).into(),
-        ..chart(names(items), ends, &format!("Standardised bias of {title}"), series)
-    }
+    let guides = [-2.0, 0.0, 2.0].map(|y| level(items.len(), y)).into();
+    Chart { guides, ..plain_panel(names(items), ends, &format!("Standardised bias of {title}"), series) }
 }
 
-/// With the band in which chance alone would keep nineteen in twenty.
-fn coverage(batch: &Batch, items: &[Item], title: &str, palette: &Palette) -> Chart {
+/// The coverage of each estimand, with the band in which chance alone would keep nineteen in twenty.
+fn coverage(&Charted { batch, palette, .. }: &Charted, items: &[Item], title: &str) -> Chart {
     let shares =
         (0..).zip(items).filter_map(|(x, item)| Some([f64::from(x), 100.0 * batch.spread(item.index)?.coverage?]));
     let reach = 196.0 * (0.95 * 0.05 / batch.converged().count() as f64).sqrt();
     let line = level(items.len(), 95.0);
     let dots = ChartSeries::new("Per cent", SeriesStyle::Knots, palette.observed, shares);
     let band = line.map(|[x, y]| [x, y - reach, (y + reach).min(100.0)]).into();
-    Chart {
-        guides: vec![line],
-        band,
-        ..chart(names(items), [0.0, 100.0], &format!("Per cent covered, of {title}"), vec![dots])
-    }
+    let chart = plain_panel(names(items), [0.0, 100.0], &format!("Per cent covered, of {title}"), vec![dots]);
+    Chart { guides: vec![line], band, ..chart }
 }
 
 /// Figures 23 and 26. Of many estimands, those with most recaptures are shown.
-fn scatters(batch: &Batch, mut items: Vec<&Item>, palette: &Palette) -> Vec<Chart> {
+fn scatters(Charted { batch, palette, seasons, .. }: &Charted) -> Vec<Chart> {
+    let mut items: Vec<&Item> = seasons.values().flatten().collect();
     if items.len() > MOST_SCATTERS {
-        items.sort_by_cached_key(|item| {
-            std::cmp::Reverse(batch.spread(item.index).map(|spread| spread.recaptures as u64))
-        });
+        items.sort_by_cached_key(|item| Reverse(batch.spread(item.index).map(|spread| spread.recaptures as u64)));
         items.truncate(MOST_SCATTERS);
     }
     let scatter = |title: &str, points: Vec<[f64; 2]>, colour: Colour| {
         let [least, most] = roomy(points.iter().map(|point| point[0]), 2.0);
         let ends = roomy(points.iter().map(|point| point[1]), 5.0);
-        let room = ChartSeries::new(
-            "",
-            SeriesStyle::Thread,
-            Colour::CLEAR,
-            [[least, ends[0]], [most, ends[0]]].into_iter().filter(|_| !points.is_empty()),
-        );
-        chart(
-            XAxis::Value("Recaptures".into()),
-            ends,
-            title,
-            vec![room, ChartSeries::new(title, SeriesStyle::Dots, colour.faded(0.7), points)],
-        )
+        let corners = [[least, ends[0]], [most, ends[0]]].into_iter().filter(|_| !points.is_empty());
+        let room = ChartSeries::new("", SeriesStyle::Thread, Colour::CLEAR, corners);
+        let dots = ChartSeries::new(title, SeriesStyle::Dots, colour.faded(0.7), points);
+        plain_panel(XAxis::Value("Recaptures".into()), ends, title, vec![room, dots])
     };
     let fits = batch.converged().filter_map(|fit| Some([fit.recaptures.into(), fit.nll?.into()])).collect();
     let of_item = |item: &&Item| {
         scatter(&format!("Bias of {}", item.estimand.name), batch.standardised_biases(item.index), palette.observed)
     };
-    items
-        .first()
-        .map(|_| scatter("-log L", fits, palette.predicted))
-        .into_iter()
-        .chain(items.iter().map(of_item))
-        .collect()
+    let of_nll = items.first().map(|_| scatter("-log L", fits, palette.predicted));
+    of_nll.into_iter().chain(items.iter().map(of_item)).collect()
 }
 
 fn summary(context: &DesignContext) -> Result<Tabulation> {
@@ -291,8 +242,6 @@ fn every_estimate(context: &DesignContext) -> Result<Tabulation> {
             [of_fit, row![estimand.truth, fit.values.get(i), fit.errors.get(i), fit.own_recaptures.get(i)]].concat()
         })
     });
-    Ok(Tabulation::new(
-        &["replicate", "failure", "parameter", "recaptures", "nll", "truth", "value", "se", "own_recaptures"],
-        rows,
-    ))
+    let names = ["replicate", "failure", "parameter", "recaptures", "nll", "truth", "value", "se", "own_recaptures"];
+    Ok(Tabulation::new(&names, rows))
 }

@@ -16,6 +16,7 @@ pub struct ViewContext<'a> {
     pub prediction: &'a Prediction,
     /// The fit that the prediction is of, if it is of one.
     pub fit: Option<&'a StoredFit>,
+    /// Another fit to compare with, and its prediction.
     pub beside: Option<(&'a Prediction, &'a StoredFit)>,
     /// What the views that are shown compute.
     pub results: Option<&'a Results>,
@@ -25,9 +26,9 @@ pub struct ViewContext<'a> {
     /// The step of `history` that the prediction is of, if it is not the last.
     pub iteration: Option<usize>,
     pub view: &'a ViewState,
-    /// Within the prediction's period.
+    /// The month in view, which is within the prediction's period.
     pub month: Month,
-    /// Whose returns are added up.
+    /// The months whose returns are added up.
     pub period: Period,
     pub theme: Theme,
     /// What must be said of values that are not those of a sound fit.
@@ -39,25 +40,23 @@ fn state_of(fit: Option<&StoredFit>) -> Option<String> {
     match fit {
         None => Some("Not fitted".into()),
         Some(stored) if !stored.fit.converged() => Some("Not converged".into()),
-        Some(stored) => {
-            Some(stored.serious_cautions()).filter(|count| *count > 0).map(|count| counted(count, "serious caution"))
-        }
+        Some(stored) => Some(stored.serious_cautions()).filter(|&n| n > 0).map(|n| counted(n, "serious caution")),
     }
 }
 
 impl<'a> ViewContext<'a> {
     /// The study as its saved view has it.
     pub fn new(study: &'a Study, prediction: &'a Prediction, theme: Theme) -> Self {
-        let (project, fit) = (study.project(), study.current_fit());
+        let project = study.project();
+        let fit = study.current_fit();
+        let latest = fit.or(project.based_on.and_then(|number| project.fit(number).ok()));
         Self {
             prediction,
             fit,
             beside: None,
             results: None,
             pane: Pane::Density,
-            history: fit
-                .or(project.based_on.and_then(|number| project.fit(number).ok()))
-                .map_or(&[], |stored| &stored.fit.history),
+            history: latest.map_or(&[], |stored| &stored.fit.history),
             iteration: None,
             view: &project.view,
             month: prediction.setup.period.nearest(study.month()),
@@ -71,17 +70,15 @@ impl<'a> ViewContext<'a> {
     /// The same view of the fit beside this one.
     pub fn other(&self) -> Option<Self> {
         let (prediction, fit) = self.beside?;
-        let (month, beside) = (prediction.setup.period.nearest(self.month), Some((self.prediction, fit)));
-        let (history, state) = (&fit.fit.history[..], state_of(Some(fit)));
         Some(Self {
             prediction,
             fit: Some(fit),
-            beside,
+            beside: Some((self.prediction, fit)),
             results: None,
-            history,
+            history: &fit.fit.history,
             iteration: None,
-            month,
-            state,
+            month: prediction.setup.period.nearest(self.month),
+            state: state_of(Some(fit)),
             ..*self
         })
     }
@@ -94,7 +91,7 @@ impl<'a> ViewContext<'a> {
         self.fit.map_or("Present values", |stored| &stored.name)
     }
 
-    /// A view's figures; and with a fit beside this one, that fit's and their difference. Each comes with what it is of.
+    /// A view's figures, each with its context. With a fit beside this one, that fit's and their difference follow.
     pub fn figures(&self, pane: Pane) -> Vec<(Figure<'a>, Self)> {
         let own = Self { pane, ..self.clone() };
         let view = pane.view();
@@ -128,7 +125,7 @@ impl<'a> ViewContext<'a> {
         }
     }
 
-    /// What a map has in a cell.
+    /// The rows that a map shows for the cell under the pointer.
     pub fn read_out(&self, pane: Pane, cell: Cell) -> ReadOut {
         match self.prediction.setup.domain.is_water(cell) {
             true => (pane.view().read_out)(&Self { pane, ..self.clone() }, cell),
@@ -145,7 +142,8 @@ impl<'a> ViewContext<'a> {
         Heading::new(&title, of_tags.unwrap_or_default() + &detail, cautions)
     }
 
-    /// A result may trail the prediction by a moment, and is then left out if it is of another sea or other months.
+    /// A result that the view lists in `computes`, once it is ready. It may trail the prediction by a moment, and is
+    /// then left out if it is of another sea or other months.
     pub fn computed<T: Computed>(&self) -> Option<&'a T> {
         let setup = &self.prediction.setup;
         let is_alike = |of: &&Results| of.setup.period == setup.period && of.setup.domain.has_same_sea(&setup.domain);
@@ -177,6 +175,7 @@ impl<'a> ViewContext<'a> {
         [self.prediction].into_iter().chain(self.beside.map(|(prediction, _)| prediction))
     }
 
+    /// The month in view, counted from the start of the prediction.
     pub fn month_index(&self) -> usize {
         (self.month - self.prediction.setup.period.first) as usize
     }
@@ -189,29 +188,27 @@ impl<'a> ViewContext<'a> {
     fn flow_shares(&self) -> Vec<(usize, f64)> {
         let whole = self.prediction.setup.period;
         let months = if self.view.layers.contains(&Layer::Mean) { self.period } else { Period::single(self.month) };
-        let flows: Vec<usize> = months
-            .months()
-            .map(|month| self.prediction.flow_of_month[(whole.nearest(month) - whole.first) as usize])
-            .collect();
+        let flow_of = |month| self.prediction.flow_of_month[(whole.nearest(month) - whole.first) as usize];
+        let flows: Vec<usize> = months.months().map(flow_of).collect();
         let share =
             |flow: usize| (flow, flows.iter().filter(|&&other| other == flow).count() as f64 / flows.len() as f64);
         (0..self.prediction.flows.len()).map(share).filter(|&(_, share)| share > 0.0).collect()
     }
 
-    /// That of the month, or the mean of the months.
+    /// The flow of the month in view, or with the layer of means, the mean flow of the period.
     pub fn flow(&self) -> Cow<'a, Flow> {
-        let (flows, shares) = (&self.prediction.flows, self.flow_shares());
+        let flows = &self.prediction.flows;
+        let shares = self.flow_shares();
+        let mean = |part: Component| weighted_mean(&shares, |flow| ArrayView1::from(&flows[flow][part]));
         match shares[..] {
             [(flow, _)] => Cow::Borrowed(&flows[flow]),
-            _ => Cow::Owned(Flow::Velocities(
-                Component::ALL.map(|part| mix(&shares, |flow| ArrayView1::from(&flows[flow][part]))),
-            )),
+            _ => Cow::Owned(Flow::Velocities(Component::ALL.map(mean))),
         }
     }
 
     pub fn preference(&self) -> Option<Vec<f64>> {
         let all = self.prediction.preferences.as_ref()?;
-        Some(mix(&self.flow_shares(), |flow| all.row(flow)))
+        Some(weighted_mean(&self.flow_shares(), |flow| all.row(flow)))
     }
 
     pub fn flow_name(&self) -> String {
@@ -226,12 +223,8 @@ impl<'a> ViewContext<'a> {
         if self.prediction.setup.movement.is_driven() {
             return self.month.name();
         }
-        format!(
-            "Season {}, {} · {}",
-            self.season(),
-            self.prediction.setup.seasons.name(self.season()),
-            self.month.name()
-        )
+        let season = self.season();
+        format!("Season {season}, {} · {}", self.prediction.setup.seasons.name(season), self.month.name())
     }
 
     pub fn fleet_name(&self) -> &str {
@@ -241,7 +234,8 @@ impl<'a> ViewContext<'a> {
     }
 }
 
-fn mix<'a>(shares: &[(usize, f64)], cells: impl Fn(usize) -> ArrayView1<'a, f64>) -> Vec<f64> {
+/// The mean by cell of some flows' values. `shares` has each flow's index and weight.
+fn weighted_mean<'a>(shares: &[(usize, f64)], cells: impl Fn(usize) -> ArrayView1<'a, f64>) -> Vec<f64> {
     let mut mean = Array1::zeros(cells(0).len());
     shares.iter().for_each(|&(flow, share)| mean.scaled_add(share, &cells(flow)));
     mean.to_vec()

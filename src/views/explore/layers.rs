@@ -1,23 +1,23 @@
-//! What several maps draw over their colours, and the scales that they share.
+//! What several maps draw: shading, arrows, symbols for the records, and paths.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::base::statistics::{Between, quantile};
-use crate::model::Prediction;
-use crate::ocean::{Component, Flow};
+use super::scales::{over_all_seasons, ranked};
+use crate::likelihood::individual::Gaussian;
+use crate::ocean::{Component, Flow, Grid, Position};
 use crate::project::Layer;
 use crate::views::prelude::*;
 
-/// Enough values to set a scale by, and few enough to sort in every frame.
-pub const MOST_RANKED: usize = 4001;
+/// Of more fixes or recaptures than this, a map shows a sample.
+pub const MOST_DOTS: usize = 1500;
 
-/// The value that a share of those sorted is below, for the end of a scale. With no values it is 1.
-pub fn ranked(sorted: &[f64], share: f64) -> f64 {
-    quantile(sorted, share, Between::Nearest).unwrap_or(1.0)
+/// Colours every water cell.
+pub fn shade(map: &mut Map, colour: impl Fn(Cell) -> Colour) {
+    map.field = map.domain.water().map(|(cell, _)| (cell, colour(cell))).collect();
 }
 
-/// Whole where a cell has held 10 tag-months in a season, and faintest below a tenth of one.
+/// A cell's opacity: whole where it has held 10 tag-months in a season, and faintest below a tenth of one.
 pub fn visibility(tag_months: f32) -> f32 {
     0.2 + 0.8 * ((tag_months.max(0.1).log10() + 1.0) / 2.0).min(1.0)
 }
@@ -30,19 +30,11 @@ pub fn arrows<'a>(context: &ViewContext<'a>, flow: Cow<'a, Flow>, strength: f32)
     Arrows { flow, opacity, speed }
 }
 
-/// In order, and of any fit beside this one too, so that the two share their scales.
-pub fn over_all_seasons(context: &ViewContext, value: impl Fn(&Flow, Cell) -> f64) -> Vec<f64> {
-    let of =
-        |prediction: &Prediction| prediction.sample(MOST_RANKED, |flow, cell| value(&prediction.flows[flow], cell));
-    let mut values: Vec<f64> = context.both().flat_map(of).collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values
-}
-
 /// The month's effort, as multiples of each fleet's mean, by cell.
 fn fishing_by_cell(context: &ViewContext) -> BTreeMap<Cell, f64> {
     let survey = &context.prediction.survey;
-    let (mean, mut cells) = (survey.mean_effort(context.prediction.setup.fleets.len()), BTreeMap::new());
+    let mean = survey.mean_effort(context.prediction.setup.fleets.len());
+    let mut cells = BTreeMap::new();
     for entry in &survey.fishing[survey.fishing_during(Period::single(context.month))] {
         if context.view.fleet.is_none_or(|fleet| fleet == entry.fleet) {
             *cells.entry(entry.cell).or_insert(0.0) += entry.effort / mean[entry.fleet.0];
@@ -51,24 +43,25 @@ fn fishing_by_cell(context: &ViewContext) -> BTreeMap<Cell, f64> {
     cells
 }
 
+/// Adds the symbols for effort, releases and recaptures, where the view shows those layers.
 pub fn add_layers(map: &mut Map, context: &ViewContext) {
-    let (palette, shows) = (context.theme.palette(), |layer| context.view.layers.contains(&layer));
-    let (fishing, rim) = (fishing_by_cell(context), palette.page.faded(0.85));
+    let palette = context.theme.palette();
+    let shows = |layer| context.view.layers.contains(&layer);
+    let rim = palette.page.faded(0.85);
     if shows(Layer::Effort) {
         let ring = |effort: f64| Symbol::Disc {
             radius: (2.4 * effort.sqrt() as f32).clamp(0.8, 9.0),
             fill: Colour::CLEAR,
             outline: palette.effort.faded(0.75),
         };
-        map.symbols.extend(fishing.iter().map(|(&cell, &effort)| (cell, ring(effort))));
+        map.symbols.extend(fishing_by_cell(context).into_iter().map(|(cell, effort)| (cell, ring(effort))));
         map.key.symbols.push((ring(1.0), "Mean effort".into()));
     }
     if shows(Layer::Releases) {
         let (mut now, mut before) = (BTreeMap::new(), BTreeMap::new());
-        for release in
-            context.prediction.survey.releases.iter().filter(|release| release.month <= context.month_index())
-        {
-            let cells = if release.month == context.month_index() { &mut now } else { &mut before };
+        let month = context.month_index();
+        for release in context.prediction.survey.releases.iter().filter(|release| release.month <= month) {
+            let cells = if release.month == month { &mut now } else { &mut before };
             *cells.entry(release.cell).or_insert(0.0) += release.tags;
         }
         let earlier = Symbol::Triangle { radius: 3.2, fill: palette.release.faded(0.8), outline: rim.faded(0.5) };
@@ -77,12 +70,8 @@ pub fn add_layers(map: &mut Map, context: &ViewContext) {
             fill: palette.release,
             outline: rim,
         };
-        map.symbols.extend(
-            before
-                .into_keys()
-                .map(|cell| (cell, earlier))
-                .chain(now.into_iter().map(|(cell, tags)| (cell, fresh(tags)))),
-        );
+        map.symbols.extend(before.into_keys().map(|cell| (cell, earlier)));
+        map.symbols.extend(now.into_iter().map(|(cell, tags)| (cell, fresh(tags))));
         map.key.symbols.extend([(fresh(1000.0), "1,000 released".into()), (earlier, "Earlier release".into())]);
     }
     if shows(Layer::Recaptures) {
@@ -91,7 +80,8 @@ pub fn add_layers(map: &mut Map, context: &ViewContext) {
             fill: palette.observed,
             outline: rim,
         };
-        let (mut caught, fleet) = (BTreeMap::new(), context.view.fleet);
+        let fleet = context.view.fleet;
+        let mut caught = BTreeMap::new();
         for tag in context.prediction.survey.journeys().filter(|tag| tag.month == context.month_index()) {
             if fleet.is_none() || tag.fleet.is_none() || fleet == tag.fleet {
                 *caught.entry(tag.cell).or_insert(0.0) += tag.count;
@@ -102,13 +92,24 @@ pub fn add_layers(map: &mut Map, context: &ViewContext) {
     }
 }
 
-pub fn shade(map: &mut Map, colour: impl Fn(Cell) -> Colour) {
-    map.field = map.domain.water().map(|(cell, _)| (cell, colour(cell))).collect();
+/// The positions of places that are given in the grid's coordinates, east and north.
+pub fn positions(grid: &Grid, places: impl IntoIterator<Item = [f64; 2]>) -> Vec<Position> {
+    places.into_iter().map(|[east, north]| grid.position(east, north)).collect()
 }
 
-/// A round value that all but the largest few in a hundred are below.
-pub fn reach(context: &ViewContext, value: impl Fn(usize, Cell) -> f64) -> f64 {
-    let mut values = context.prediction.sample(MOST_RANKED, value);
-    values.sort_unstable_by(f64::total_cmp);
-    round_up(0.9 * ranked(&values, 0.97).clamp(1e-2, 1e30))
+/// The outline that holds `share` of a position's probability.
+pub fn ellipse(grid: &Grid, position: &Gaussian, share: f64) -> Vec<Position> {
+    positions(grid, position.ellipse(share, 36))
+}
+
+/// Draws paths on a map, and names them in its legend.
+pub fn stroke(map: &mut Map, label: &str, paths: Vec<Vec<Position>>, colour: Colour, width: f32) {
+    map.plotted.paths.push((paths, colour, width));
+    map.key.symbols.push((Symbol::Line(colour, width), label.into()));
+}
+
+/// Draws a symbol at each place, and names it in the legend if there are any.
+pub fn mark(map: &mut Map, label: &str, places: Vec<Position>, symbol: Symbol) {
+    map.key.symbols.extend((!places.is_empty()).then(|| (symbol, label.into())));
+    map.plotted.spots.extend(places.into_iter().map(|at| (at, symbol)));
 }

@@ -8,6 +8,7 @@ mod movement;
 mod outcomes;
 mod read_out;
 mod rows;
+mod scales;
 mod tags;
 mod timeline;
 
@@ -23,25 +24,25 @@ use crate::views::prelude::*;
 /// All that there is to one view. [`ExploreView::new`] takes what every view must have.
 pub struct ExploreView {
     pub draw: Draw,
-    /// The numbers behind it.
+    /// The numbers behind the view.
     pub table: Table,
     pub needs: Need,
     pub uses: &'static [Selection],
-    /// What it draws besides the prediction. The window works that out in the background, while the view is shown.
+    /// What the view draws from besides the prediction. The window works that out in the background, while it is shown.
     pub computes: &'static [Computation],
-    /// What a map has in a cell at sea.
+    /// The rows that a map shows for the water cell under the pointer.
     pub read_out: fn(&ViewContext, Cell) -> ReadOut,
-    /// A map of how it differs between two fits.
+    /// A map of how the view differs between two fits.
     pub difference: Option<for<'a> fn(&ViewContext<'a>, &ViewContext<'a>) -> Map<'a>>,
-    /// Whether it changes from month to month.
+    /// Whether the view changes from month to month.
     pub is_animated: bool,
-    /// Whether it shows one of the fields that are exported as NetCDF.
+    /// Whether the view shows one of the fields that are exported as NetCDF.
     pub has_fields: bool,
 }
 
 pub enum Draw {
     Map(for<'a> fn(&ViewContext<'a>) -> Map<'a>),
-    /// One map at least.
+    /// Maps side by side. There must be at least one.
     Maps(for<'a> fn(&ViewContext<'a>) -> Vec<Map<'a>>),
     Chart(fn(&ViewContext) -> Chart),
     Charts(fn(&ViewContext) -> ChartGrid),
@@ -87,7 +88,7 @@ impl Pane {
 }
 
 impl ViewState {
-    /// Each map becomes three, so only the first is kept.
+    /// This view with a fit beside it. Each map then becomes three, so only the first map is kept.
     pub fn laid_beside(&self, fit: FitNumber) -> Self {
         let first = self.panes.iter().copied().find(|pane| pane.is_map()).unwrap_or(Pane::Movement);
         let charts = self.panes.iter().copied().filter(|pane| !pane.is_map());

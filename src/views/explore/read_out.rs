@@ -20,6 +20,7 @@ pub fn tags_and_flow(context: &ViewContext, cell: Cell) -> ReadOut {
     with_flow(context, cell, tags(context, cell), context.prediction.flow(context.month))
 }
 
+/// The tags in a cell in the month, and any residents among them.
 pub fn tags(context: &ViewContext, cell: Cell) -> ReadOut {
     let Prediction { density, residents, .. } = context.prediction;
     let kinds = ["Tags", "Of them, residents"].into_iter().zip([density].into_iter().chain(residents));
@@ -38,17 +39,14 @@ pub fn with_flow(context: &ViewContext, cell: Cell, own: ReadOut, flow: &Flow) -
     if flow.is_anisotropic() {
         add("Dy", amount(flow.northward_diffusion(), setup.geometry().diffusion_unit()));
     }
-    for release in
-        survey.releases.iter().filter(|release| (release.month, release.cell) == (context.month_index(), cell))
-    {
+    let month = context.month_index();
+    for release in survey.releases.iter().filter(|release| release.month == month && release.cell == cell) {
         add("Released", thousands(release.tags));
     }
     let fishing = &survey.fishing[survey.fishing_during(Period::single(context.month))];
     for entry in fishing.iter().filter(|entry| entry.cell == cell) {
-        add(
-            &setup.fleets[entry.fleet.0].label,
-            format!("effort {}, {} returned", significant(entry.effort, 3), entry.returns),
-        );
+        let fished = format!("effort {}, {} returned", significant(entry.effort, 3), entry.returns);
+        add(&setup.fleets[entry.fleet.0].label, fished);
     }
     rows
 }

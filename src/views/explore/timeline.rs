@@ -7,7 +7,7 @@ use crate::views::prelude::*;
 
 pub struct TimelineStrip<'a> {
     setup: &'a Setup,
-    /// By month.
+    /// The tags released in each month.
     released: Vec<f64>,
     returned: Vec<f64>,
 }
@@ -33,7 +33,8 @@ impl<'a> TimelineStrip<'a> {
     }
 
     pub fn read_out(&self, month: Month) -> ReadOut {
-        let (i, season) = ((month - self.setup.period.first) as usize, self.setup.seasons.of(month));
+        let i = (month - self.setup.period.first) as usize;
+        let season = self.setup.seasons.of(month);
         vec![
             ("Month".into(), month.name()),
             ("Season".into(), format!("{season}, {}", self.setup.seasons.name(season))),
@@ -43,16 +44,18 @@ impl<'a> TimelineStrip<'a> {
     }
 
     pub fn draw(&self, frame: Rect, now: Month, theme: Theme) -> Scene {
-        let (palette, period, mut scene) = (theme.palette(), self.setup.period, Scene::default());
-        let (width, base) = (frame.width() / period.len() as f32, frame.bottom - 22.0);
+        let palette = theme.palette();
+        let period = self.setup.period;
+        let mut scene = Scene::default();
+        let width = frame.width() / period.len() as f32;
+        let base = frame.bottom - 22.0;
+        let season_colour = |month: Month| theme.category(self.setup.seasons.of(month).index());
         // Square roots, so that a few tags still show beside thousands.
         let size = |counts: &[f64], i: usize| (counts[i] / counts.iter().copied().fold(1.0, f64::max)).sqrt() as f32;
         let years_apart = round_up(f64::from(44.0 / (12.0 * width))).max(1.0) as i32;
         for dated in self.setup.seasons.dated.iter().filter(|dated| dated.period.overlaps(period)) {
-            scene.fill(
-                Rect { bottom: base, ..self.span(frame, dated.period) },
-                theme.category(self.setup.seasons.of(dated.period.first).index()).faded(0.35),
-            );
+            let span = Rect { bottom: base, ..self.span(frame, dated.period) };
+            scene.fill(span, season_colour(dated.period.first).faded(0.35));
         }
         for (i, month) in period.months().enumerate() {
             let column = self.span(frame, Period::single(month));
@@ -61,21 +64,15 @@ impl<'a> TimelineStrip<'a> {
                 scene.fill(cursor, palette.text.faded(0.18));
                 scene.line(cursor.outline(), 1.2, palette.text);
             }
-            scene.fill(
-                Rect { top: base + 1.0, bottom: base + 6.0, ..column },
-                theme.category(self.setup.seasons.of(month).index()),
-            );
+            scene.fill(Rect { top: base + 1.0, bottom: base + 6.0, ..column }, season_colour(month));
             let bar = Rect { top: base - (base - frame.top - 15.0) * size(&self.returned, i), bottom: base, ..column };
             if self.returned[i] > 0.0 {
                 scene.fill(bar.inset([0.18 * width, 0.0, 0.18 * width, 0.0]), palette.observed);
             }
             if self.released[i] > 0.0 {
                 let radius = 2.5 + 5.0 * size(&self.released, i);
-                Symbol::Triangle { radius, fill: palette.release, outline: Colour::CLEAR }.draw(
-                    &mut scene,
-                    [column.centre()[0], frame.top + 9.0],
-                    palette,
-                );
+                let triangle = Symbol::Triangle { radius, fill: palette.release, outline: Colour::CLEAR };
+                triangle.draw(&mut scene, [column.centre()[0], frame.top + 9.0], palette);
             }
             let is_labelled = month.year() % years_apart == 0
                 && (month.of_year() == 1 || (i == 0 && f32::from(13 - month.of_year()) * width > 44.0));
@@ -83,12 +80,8 @@ impl<'a> TimelineStrip<'a> {
                 if month.of_year() == 1 {
                     scene.line(vec![[column.left, base + 6.0], [column.left, base + 20.0]], 1.0, palette.quiet_text);
                 }
-                scene.text(Label::new(
-                    month.year().to_string(),
-                    [column.left + 4.0, base + 15.0],
-                    Align::Left,
-                    palette.quiet_text,
-                ));
+                let at = [column.left + 4.0, base + 15.0];
+                scene.text(Label::new(month.year().to_string(), at, Align::Left, palette.quiet_text));
             }
         }
         scene

@@ -9,26 +9,21 @@ const MOST_FINDINGS: usize = 300;
 const MOST_ROWS: usize = 25;
 const MOST_MAPS: usize = 12;
 
+/// The findings of the data checks, and their figures, as a page of HTML.
 pub fn check_report(study: &Study, audit: &Audit) -> String {
-    let (mut page, setup) = (Page::new("Data check", study), &audit.setup);
+    let mut page = Page::new("Data check", study);
+    let setup = &audit.setup;
     page.paragraph(&format!("The model covers {}, {}.", setup.domain.grid.extent_name(), setup.period.name()));
     page.heading(&counted(audit.findings.len(), "finding"));
     for Finding { severity, anomaly, text, rows, .. } in audit.findings.iter().take(MOST_FINDINGS) {
         let cells = |line: SourceRow| {
-            [
-                line.file,
-                line.line.to_string(),
-                line.date,
-                line.at.map(|at| setup.geometry().place_name(at)).unwrap_or_default(),
-                line.detail,
-            ]
+            let place = line.at.map(|at| setup.geometry().place_name(at)).unwrap_or_default();
+            [line.file, line.line.to_string(), line.date, place, line.detail]
         };
         page.folded(*severity, &format!("{}.", capitalised(text)), |page| {
             page.paragraph(&format!("{}. {}", anomaly.label(), anomaly.help()));
-            page.table(
-                &["File", "Line", "Date", "Position", "Record"],
-                rows.iter().take(MOST_ROWS).map(|&row| cells(audit.line(row))),
-            );
+            let lines = rows.iter().take(MOST_ROWS).map(|&row| cells(audit.line(row)));
+            page.table(&["File", "Line", "Date", "Position", "Record"], lines);
         });
     }
     page.note("minor", &format!("Up to {MOST_FINDINGS} findings are listed, with {MOST_ROWS} rows of each. `tagdrift table PROJECT.ron findings` writes them all."));
@@ -44,6 +39,7 @@ pub fn check_report(study: &Study, audit: &Audit) -> String {
     for &fleet in fleets.iter().take(MOST_MAPS) {
         page.figure(CheckContext { fleet: Some(fleet), ..all }.figure(CheckPane::CpueRatio), "");
     }
+    // Each view comes with the fewest fleets with a catch for which it is worth showing.
     let panes = [
         (CheckPane::CpueRatio, 2),
         (CheckPane::Tags, 0),

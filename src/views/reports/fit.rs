@@ -9,25 +9,26 @@ use crate::project::{Edit, StoredFit, ViewState, comparison, jobs};
 use crate::views::computed::Results;
 use crate::views::prelude::*;
 
-/// Of the fit whose estimates the study's parameters are.
+/// A page of HTML about the fit whose estimates are the study's present parameters.
 pub fn fit_report(study: &Study, monitor: Monitor) -> Result<String> {
-    let (mut study, _working) = (study.clone(), monitor.stage("Writing the report", 1));
+    let mut study = study.clone();
+    let _working = monitor.stage("Writing the report", 1);
     // Whatever fleet or release is in view, the report is of all of them.
     study.apply(Edit::view(ViewState::default()))?;
-    let (stored, mut page) = (study.fitted()?, Page::new("Fit report", &study));
-    let (StoredFit { setup, fit, .. }, prediction) = (stored, jobs::predict(&study, &study.project().parameters)?);
+    let stored = study.fitted()?;
+    let StoredFit { setup, fit, .. } = stored;
+    let prediction = jobs::predict(&study, &study.project().parameters)?;
+    let mut page = Page::new("Fit report", &study);
 
     page.paragraph(&format!("{}: {}.", stored.name, stored.describe()));
     let cautions = stored.cautions();
+    let ending = format!("{} after {}", fit.ending.label(), counted(fit.last.evaluations, "evaluation"));
+    let mortality = fit.estimate(ParameterKey::plain(Quantity::M));
+    let mortality = mortality.map(|m| format!("{} a month ({})", significant(m.value, 3), fit.uncertainty(m)));
     let results = [
         (fit.converged() && stored.serious_cautions() > 0).then(|| ["Verdict".into(), stored.headline()]),
-        Some([
-            "Ending".into(),
-            format!("{} after {}", fit.ending.label(), counted(fit.last.evaluations, "evaluation")),
-        ]),
-        fit.estimate(ParameterKey::plain(Quantity::M)).map(|m| {
-            ["Natural mortality M".into(), format!("{} a month ({})", significant(m.value, 3), fit.uncertainty(m))]
-        }),
+        Some(["Ending".into(), ending]),
+        mortality.map(|mortality| ["Natural mortality M".into(), mortality]),
         stored.describe_errors().map(|errors| ["Errors".into(), capitalised(&errors)]),
         stored.describe_prior().map(|prior| ["Prior".into(), capitalised(&prior)]),
         Some(["Largest gradient".into(), significant(fit.last.max_gradient, 2)]),
@@ -57,10 +58,9 @@ pub fn fit_report(study: &Study, monitor: Monitor) -> Result<String> {
         match results.trouble(pane.view().computes) {
             Some(problem) => page.note("minor", &format!("{} is left out: {problem}", pane.label())),
             None if pane == Pane::Movement && setup.movement == Movement::Regions => {
-                let months = setup.seasons.all().filter_map(|season| setup.nearest_month_in(season, context.month));
-                months.for_each(|month| {
-                    page.figure(ViewContext { month, ..context.clone() }.figure(pane), caption(pane))
-                });
+                for month in setup.seasons.all().filter_map(|season| setup.nearest_month_in(season, context.month)) {
+                    page.figure(ViewContext { month, ..context.clone() }.figure(pane), caption(pane));
+                }
             }
             None => page.figure(context.figure(pane), caption(pane)),
         }
@@ -71,34 +71,26 @@ pub fn fit_report(study: &Study, monitor: Monitor) -> Result<String> {
     if study.project().fits.len() > 1 {
         page.heading("All the project's fits");
         let rows = comparison::compare(study.project()).into_iter().map(|row| {
-            let [nll, aic, held_out] =
-                [Some(row.stored.fit.nll), Some(row.aic), row.stored.held_out.as_ref().map(|score| score.nll())]
-                    .map(|value| value.map(|value| format!("{value:.1}")).unwrap_or_default());
-            [
-                row.stored.name.clone(),
-                row.stored.describe(),
-                row.parameters.to_string(),
-                nll,
-                aic,
-                held_out,
-                row.unranked.unwrap_or_default().into(),
-            ]
+            let scores =
+                [Some(row.stored.fit.nll), Some(row.aic), row.stored.held_out.as_ref().map(|score| score.nll())];
+            let [nll, aic, held_out] = scores.map(|value| value.map(|value| format!("{value:.1}")).unwrap_or_default());
+            let unranked = row.unranked.unwrap_or_default().into();
+            [row.stored.name.clone(), row.stored.describe(), row.parameters.to_string(), nll, aic, held_out, unranked]
         });
         page.table(&["Name", "Model", "Parameters", "-log L", "AIC", "Held out", "Not ranked"], rows);
     }
     Ok(page.finish())
 }
 
-/// Those that say something of this model.
+/// The views that say something of this model.
 fn panes(setup: &Setup, has_errors: bool) -> Vec<Pane> {
-    let (is_cohort, has_deaths) = (setup.engine == Engine::Cohort, setup.has_mortality());
+    let is_cohort = setup.engine == Engine::Cohort;
+    let has_deaths = setup.has_mortality();
+    let is_spatial = setup.inputs().iter().any(|input| input.varies_in_space);
     let panes = [
         (Pane::Regions, setup.movement == Movement::Regions),
         (Pane::Movement, true),
-        (
-            Pane::Preference,
-            setup.movement == Movement::Spline && setup.inputs().iter().any(|input| input.varies_in_space),
-        ),
+        (Pane::Preference, setup.movement == Movement::Spline && is_spatial),
         (Pane::Curves, setup.movement.is_driven()),
         (Pane::Tracks, !is_cohort && setup.has_tracks),
         (Pane::Density, is_cohort || has_deaths),
@@ -116,7 +108,7 @@ fn panes(setup: &Setup, has_errors: bool) -> Vec<Pane> {
     panes.into_iter().filter_map(|(pane, is_wanted)| is_wanted.then_some(pane)).collect()
 }
 
-/// Its tooltip, less what can be done to it in the window.
+/// A view's tooltip, less what can be done to it in the window.
 fn caption(pane: Pane) -> &'static str {
     [" Click ", " Drag ", " Choose "].iter().fold(pane.help(), |help, verb| help.split(verb).next().unwrap_or(help))
 }

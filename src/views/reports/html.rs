@@ -33,7 +33,7 @@ impl<'a> Page<'a> {
         self.html += &format!("<p>{}</p>\n", Escaped(text));
     }
 
-    /// `class` is `serious`, `doubtful` or `minor`.
+    /// A paragraph whose `class` is `serious`, `doubtful` or `minor`.
     pub fn note(&mut self, class: &'static str, text: &str) {
         self.html += &format!("<p class=\"{class}\">{}</p>\n", Escaped(text));
     }
@@ -50,12 +50,8 @@ impl<'a> Page<'a> {
 
     /// A line that opens to show more, marked by a rank whose key is a class.
     pub fn folded(&mut self, rank: impl Choice, line: &str, inside: impl FnOnce(&mut Self)) {
-        self.html += &format!(
-            "<details><summary><b class=\"{}\">{}</b> {}</summary>\n",
-            rank.key(),
-            rank.label(),
-            Escaped(line)
-        );
+        let (class, label) = (rank.key(), rank.label());
+        self.html += &format!("<details><summary><b class=\"{class}\">{label}</b> {}</summary>\n", Escaped(line));
         inside(self);
         self.html += "</details>\n";
     }
@@ -67,28 +63,24 @@ impl<'a> Page<'a> {
 
     /// Ends with the ledger, what was done to the data, and the files that they came from.
     pub fn finish(mut self) -> String {
-        let (study, project) = (self.study, self.study.project());
+        let study = self.study;
+        let project = study.project();
         self.heading("What became of the records");
-        let fates = [RecordKind::Release, RecordKind::Recapture, RecordKind::Effort, RecordKind::Fix]
-            .into_iter()
-            .flat_map(|kind| {
-                let tally = study.survey().ledger.tally(kind);
-                let used = [
-                    ("used", tally.used),
-                    ("of those, moved off land", tally.moved),
-                    ("of those, used in part", tally.cut),
-                ];
-                let left_out = tally
-                    .left_out
-                    .iter()
-                    .map(|(reason, &count)| (format!("left out: {}", reason.key()), count, reason.help()));
-                let fates = used
-                    .map(|(fate, count)| (fate.into(), count, ""))
-                    .into_iter()
-                    .chain(left_out)
-                    .filter(|(_, count, _)| *count > 0.0);
-                fates.map(move |(fate, count, why)| [kind.label().into(), fate, thousands(count), why.into()])
-            });
+        let mut fates = Vec::new();
+        for kind in [RecordKind::Release, RecordKind::Recapture, RecordKind::Effort, RecordKind::Fix] {
+            let tally = study.survey().ledger.tally(kind);
+            let mut add = |fate: &str, count: f64, why: &str| {
+                if count > 0.0 {
+                    fates.push([kind.label().into(), fate.into(), thousands(count), why.into()]);
+                }
+            };
+            add("used", tally.used, "");
+            add("of those, moved off land", tally.moved, "");
+            add("of those, used in part", tally.cut, "");
+            for (reason, &count) in &tally.left_out {
+                add(&format!("left out: {}", reason.key()), count, reason.help());
+            }
+        }
         self.table(&["Records", "Fate", "Count", "Why"], fates);
         let steps = project.setup.treatment.describe(&project.setup.fleets);
         if !steps.is_empty() {
@@ -97,10 +89,8 @@ impl<'a> Page<'a> {
         }
         self.heading("Files");
         let name = |path: &std::path::Path| path.file_name().unwrap_or_default().display().to_string();
-        self.table(
-            &["Name", "SHA-256"],
-            project.sources.iter().map(|source| [name(&source.path), source.sha256.clone()]),
-        );
+        let files = project.sources.iter().map(|source| [name(&source.path), source.sha256.clone()]);
+        self.table(&["Name", "SHA-256"], files);
         if !project.fields.is_empty() {
             self.table(&["Field", "From"], project.fields.iter().map(|field| [field.name.clone(), field.describe()]));
         }

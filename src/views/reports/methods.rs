@@ -9,9 +9,10 @@ use crate::movement::Movement;
 use crate::ocean::Edges;
 use crate::project::StoredFit;
 
-/// Paragraphs.
+/// The paragraphs that say what model was fitted, on what grid, and how.
 pub fn account(stored: &StoredFit) -> Vec<String> {
-    let (setup, grid) = (&stored.setup, &stored.setup.domain.grid);
+    let setup = &stored.setup;
+    let grid = &setup.domain.grid;
     let model = match setup.engine {
         Engine::Cohort => {
             "Tags per cell, N, follow the advection-diffusion-reaction model of Bills and Sibert (1997): dN/dt = div(D grad N) − div((u, v) N) − Z N. \
@@ -61,9 +62,9 @@ pub fn account(stored: &StoredFit) -> Vec<String> {
         setup.seed,
     );
     let held_out = stored.held_out.as_ref().map(|score| {
+        let folds = score.folds.len();
         format!(
-            "The releases were dealt in turn into {} folds, and each fold was predicted by a fit to the others.",
-            score.folds.len()
+            "The releases were dealt in turn into {folds} folds, and each fold was predicted by a fit to the others."
         )
     });
     [format!("{model} {deaths}"), sea, fit].into_iter().chain(held_out).collect()
@@ -82,8 +83,8 @@ pub fn settings(stored: &StoredFit) -> Vec<[String; 3]> {
     rows.extend(listed("Covariates", setup.covariate_names().cloned().collect()));
     let seasons = setup.seasons.all().filter(|_| setup.movement == Movement::Regions);
     rows.extend(listed("Seasons", seasons.map(|season| setup.seasons.name(season)).collect()));
-    let (scheme, options) = (setup.scheme, setup.tag_options);
     if setup.engine == Engine::Cohort {
+        let scheme = setup.scheme;
         rows.extend([
             chosen("Cohorts", setup.refinements.grouping.cohorts),
             chosen("Counts", setup.likelihood),
@@ -93,27 +94,20 @@ pub fn settings(stored: &StoredFit) -> Vec<[String; 3]> {
         ]);
         rows.extend(listed("Sub-steps", vec![format!("{} a month", scheme.substeps)]));
     } else {
+        let options = setup.tag_options;
         rows.push(chosen("Spreading", options.spreading));
         rows.extend((setup.engine == Engine::Kalman).then(|| chosen("Rates are read", options.filter)));
-        rows.extend(
-            setup
-                .has_tracks
-                .then(|| [chosen("Fix error", options.fix_error), chosen("Exact ends", options.known_ends)])
-                .into_iter()
-                .flatten(),
-        );
+        if setup.has_tracks {
+            rows.extend([chosen("Fix error", options.fix_error), chosen("Exact ends", options.known_ends)]);
+        }
     }
-    let Edges { west, east, south, north } = setup.domain.edges;
-    let edges = ["west", "east", "south", "north"]
-        .into_iter()
-        .zip([west, east, south, north])
-        .filter(|_| setup.engine != Engine::Kalman);
-    rows.extend(listed("Edges", edges.map(|(side, edge)| format!("{side} {}", edge.key())).collect()));
-    rows.extend([
-        chosen("Releases go in", setup.release_timing),
-        chosen("Prior", setup.prior),
-        chosen("Errors", stored.fit.errors),
-    ]);
+    if setup.engine != Engine::Kalman {
+        let Edges { west, east, south, north } = setup.domain.edges;
+        let edges = [("west", west), ("east", east), ("south", south), ("north", north)];
+        rows.extend(listed("Edges", edges.map(|(side, edge)| format!("{side} {}", edge.key())).into()));
+    }
+    rows.push(chosen("Releases go in", setup.release_timing));
+    rows.extend([chosen("Prior", setup.prior), chosen("Errors", stored.fit.errors)]);
     rows.extend(listed("Refinements", setup.cohort_refinements()));
     let fleets = setup.fleets.iter().filter(|fleet| setup.has_mortality() && !fleet.is_left_out);
     let rate =
@@ -125,10 +119,8 @@ pub fn settings(stored: &StoredFit) -> Vec<[String; 3]> {
         ("shed at once", loss.immediate_shedding),
         ("shed a month", loss.shedding),
     ];
-    rows.extend(listed(
-        "Tag loss",
-        losses.into_iter().filter(|(_, rate)| *rate > 0.0).map(|(name, rate)| format!("{name} {rate}")).collect(),
-    ));
+    let losses = losses.into_iter().filter(|(_, rate)| *rate > 0.0);
+    rows.extend(listed("Tag loss", losses.map(|(name, rate)| format!("{name} {rate}")).collect()));
     rows.extend(listed("Constrained", setup.constraints.keys().map(|key| key.describe(setup)).collect()));
     rows
 }

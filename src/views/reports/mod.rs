@@ -3,7 +3,7 @@
 mod check;
 mod fit;
 mod html;
-pub mod methods;
+mod methods;
 
 pub use self::check::check_report;
 pub use self::fit::fit_report;

@@ -15,8 +15,7 @@ impl Declaration<ExploreView> for pane::Correlations {
     };
 }
 
-pub const TABLE: Table =
-    Table::new(("correlations", "Correlations", "Between each pair of estimates."), |request| table(request.study));
+const TABLE: Table = Table::new(("correlations", "Correlations", "Between each pair of estimates."), table);
 
 impl Computed for (FitNumber, Arc<Correlations>) {
     fn compute(study: &Study, _: Monitor) -> Result<Self> {
@@ -43,7 +42,7 @@ fn matrix<'a>(context: &ViewContext<'a>) -> Figure<'a> {
     })
 }
 
-fn table(study: &Study) -> Result<Vec<u8>> {
+fn table(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
     let all = jobs::correlations(study, study.fitted()?.number)?;
     let codes: Vec<String> = all.keys.iter().map(|key| key.code(&study.project().setup)).collect();
     let rows = all.values.indexed_iter().map(|((i, j), &r)| row![&codes[i], &codes[j], r]);

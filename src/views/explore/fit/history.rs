@@ -9,20 +9,15 @@ impl Declaration<ExploreView> for pane::History {
     const VIEW: ExploreView = ExploreView::new(Draw::Chart(history), TABLE);
 }
 
-pub const TABLE: Table =
-    Table::new(("history", "History", "Each iteration of the fit."), |request| table(request.study));
+const TABLE: Table = Table::new(("history", "History", "Each iteration of the fit."), table);
 
 fn history(context: &ViewContext) -> Chart {
     let steps = context.history;
     let palette = context.theme.palette();
     let best = steps.last().map_or(0.0, |step| step.objective);
     let line = |name: &str, colour, value: &dyn Fn(&Iteration) -> f64| {
-        ChartSeries::new(
-            name,
-            SeriesStyle::Line,
-            colour,
-            steps.iter().map(|step| [step.evaluations as f64, value(step)]),
-        )
+        let points = steps.iter().map(|step| [step.evaluations as f64, value(step)]);
+        ChartSeries::new(name, SeriesStyle::Line, colour, points)
     };
     let series = vec![
         line("Objective above its best", palette.predicted, &|step| step.objective - best),
@@ -36,7 +31,7 @@ fn history(context: &ViewContext) -> Chart {
     }
 }
 
-fn table(study: &Study) -> Result<Vec<u8>> {
+fn table(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
     let rows = study.fitted()?.fit.history.iter().map(|step| row![step.evaluations, step.objective, step.max_gradient]);
     Ok(to_csv(&["evaluations", "objective", "max_gradient"], rows))
 }

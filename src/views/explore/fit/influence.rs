@@ -19,13 +19,13 @@ impl Declaration<ExploreView> for pane::Influence {
     };
 }
 
-pub const TABLE: Table = Table::new(
+const TABLE: Table = Table::new(
     (
         "influence",
         "Influence of releases",
         "For each parameter and group of releases: the estimate without the group, how far it pulls, and its share of the information.",
     ),
-    |request| table(request.study),
+    table,
 );
 
 impl Computed for Influence {
@@ -34,17 +34,13 @@ impl Computed for Influence {
     }
 }
 
-/// The groups that a read-out names, and how many cells from the pointer they may be.
-const NAMED: usize = 5;
-
+/// The most groups that a read-out names.
+const MOST_NAMED: usize = 5;
+/// How many cells from the pointer a group may be, and still be read out.
 const REACH: usize = 2;
 
-fn radius(share: f64) -> f32 {
-    3.0 + 34.0 * share.sqrt() as f32
-}
-
 fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
-    let (setup, palette) = (&context.prediction.setup, context.theme.palette());
+    let setup = &context.prediction.setup;
     let Some(influence) = context.computed::<Influence>() else { return context.excused() };
     let Some((key, estimate, by_group)) = influence.of(context.view.profiled, setup) else {
         let detail = format!("{} has no standard error", context.view.profiled.describe(setup));
@@ -56,7 +52,8 @@ fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let method = if influence.is_refitted { ", refitted" } else { "" };
     let detail =
         format!("{} is {}{}{method}", key.describe(setup), significant(*estimate, 3), strongest.unwrap_or_default());
-    let (mut map, scale) = (context.map(context.heading(detail)), ColourScale::either_side(0.7, context.theme));
+    let mut map = context.map(context.heading(detail));
+    let scale = ColourScale::either_side(0.7, context.theme);
     // The groups of one place are rings round the strongest of them, each with an area for its share.
     each.sort_by(|a, b| b.1.pull.abs().total_cmp(&a.1.pull.abs()));
     let within =
@@ -64,7 +61,8 @@ fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let mut rings: Vec<(Cell, f64, f64)> =
         (0..each.len()).map(|k| (each[k].0.cell, within(k), each[k].1.pull)).collect();
     rings.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let disc = |share: f64, fill| Symbol::Disc { radius: radius(share), fill, outline: palette.text.faded(0.7) };
+    let outline = context.theme.palette().text.faded(0.7);
+    let disc = |share: f64, fill| Symbol::Disc { radius: 3.0 + 34.0 * share.sqrt() as f32, fill, outline };
     map.symbols = rings.into_iter().map(|(cell, share, pull)| (cell, disc(share, scale.colour(pull)))).collect();
     map.key.symbols = vec![(disc(0.05, scale.colour(0.0)), "5% of the data".into())];
     map.key.bar = Some(("Pulls it up by", "standard errors", scale));
@@ -73,7 +71,8 @@ fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
 
 /// The groups near a cell, the strongest first.
 fn near(context: &ViewContext, cell: Cell) -> Option<ReadOut> {
-    let (setup, influence) = (&context.prediction.setup, context.computed::<Influence>()?);
+    let setup = &context.prediction.setup;
+    let influence = context.computed::<Influence>()?;
     let (key, _, by_group) = influence.of(context.view.profiled, setup)?;
     let (column, row) = setup.domain.grid.column_and_row(cell);
     let is_near = |other: Cell| {
@@ -83,16 +82,11 @@ fn near(context: &ViewContext, cell: Cell) -> Option<ReadOut> {
     let mut near: Vec<_> = influence.groups.iter().zip(by_group).filter(|(group, _)| is_near(group.cell)).collect();
     near.sort_by(|a, b| b.1.pull.abs().total_cmp(&a.1.pull.abs()));
     let describe = |tags: f64, &GroupInfluence { without, share, .. }: &GroupInfluence| {
-        format!(
-            "{} tags, {} of the data; {} is {} without",
-            thousands(tags),
-            percent(share),
-            key.code(setup),
-            significant(without, 3)
-        )
+        let without = significant(without, 3);
+        format!("{} tags, {} of the data; {} is {without} without", thousands(tags), percent(share), key.code(setup))
     };
     let rows: Vec<_> =
-        near.into_iter().take(NAMED).map(|(group, own)| (group.name.clone(), describe(group.tags, own))).collect();
+        near.into_iter().take(MOST_NAMED).map(|(group, own)| (group.name.clone(), describe(group.tags, own))).collect();
     (!rows.is_empty()).then_some(rows)
 }
 
@@ -101,7 +95,7 @@ fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
 }
 
 /// A row for each parameter and release group, the strongest pull first within each parameter.
-fn table(study: &Study) -> Result<Vec<u8>> {
+fn table(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
     let influence = Influence::compute(study, Monitor::none())?;
     let setup = &study.project().setup;
     let mut rows = Vec::new();

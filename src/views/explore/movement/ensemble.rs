@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 
 use crate::analysis::diagnostics::Ensemble;
-use crate::model::{Prediction, Quantity};
+use crate::model::Quantity;
 use crate::ocean::Component;
 use crate::project::fields;
-use crate::views::explore::layers::{arrows, reach, shade};
+use crate::views::explore::layers::{arrows, shade};
 use crate::views::explore::read_out::{tags, with_flow};
 use crate::views::explore::rows::{by_cell, month_index};
+use crate::views::explore::scales::scale_top;
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Ensemble {
@@ -23,20 +24,19 @@ impl Declaration<ExploreView> for pane::Ensemble {
     };
 }
 
-pub const TABLE: Table = Table::new(
+const TABLE: Table = Table::new(
     (
         "ensemble",
         "Ensemble",
         "The mean and deviation of u, v and D among a network's starts, in each water cell in one month.",
     ),
-    |request| table(request.study, &request.predict()?),
+    table,
 );
 
 impl Computed for Ensemble {
     fn compute(study: &Study, _: Monitor) -> Result<Self> {
-        let stored = study
-            .current_fit()
-            .ok_or_else(|| Problem::new("there is no ensemble", "Fit a network from two or more starts"))?;
+        let unfitted = || Problem::new("there is no ensemble", "Fit a network from two or more starts");
+        let stored = study.current_fit().ok_or_else(unfitted)?;
         Ensemble::new(&study.project().setup, &*fields::driven_survey(study)?, &stored.fit)
     }
 }
@@ -50,16 +50,13 @@ fn ensemble<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let Some(ensemble) = current(context) else {
         return context.excused();
     };
-    let mut map = context.map(context.heading(format!(
-        "{} · mean of {}",
-        context.month.name(),
-        counted(ensemble.members, "start")
-    )));
+    let detail = format!("{} · mean of {}", context.month.name(), counted(ensemble.members, "start"));
+    let mut map = context.map(context.heading(detail));
     let spread = |flow: usize, cell: Cell| {
         ensemble.deviation[flow][Component::U][cell.0].hypot(ensemble.deviation[flow][Component::V][cell.0])
     };
     let flow = context.prediction.flow_of_month[context.month_index()];
-    let scale = ColourScale::linear(0.0, reach(context, spread), Ramp::Magma, context.theme);
+    let scale = ColourScale::linear(0.0, scale_top(context, spread), Ramp::Magma, context.theme);
     shade(&mut map, |cell| scale.colour(spread(flow, cell)));
     map.key.bar = Some(("Starts differ by", Quantity::U.unit(context.geometry()), scale));
     map.arrows = Some(arrows(context, Cow::Borrowed(&ensemble.mean[flow]), 1.0));
@@ -74,21 +71,15 @@ fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
     let [u, v, log_d] = Component::ALL.map(|part| ensemble.deviation[flow][part][cell.0]);
     let unit = context.geometry().speed_unit();
     let spread = format!("{} {unit}, and × {} in D", significant(u.hypot(v), 2), significant(log_d.exp(), 2));
-    with_flow(
-        context,
-        cell,
-        [vec![("Starts differ by".into(), spread)], tags(context, cell)].concat(),
-        &ensemble.mean[flow],
-    )
+    let own = [vec![("Starts differ by".into(), spread)], tags(context, cell)].concat();
+    with_flow(context, cell, own, &ensemble.mean[flow])
 }
 
-fn table(study: &Study, prediction: &Prediction) -> Result<Vec<u8>> {
-    let (ensemble, flow) = (Ensemble::of(study)?, prediction.flow_of_month[month_index(study)]);
-    let row = |cell: Cell| {
-        [&ensemble.mean, &ensemble.deviation]
-            .iter()
-            .flat_map(|flows| Component::ALL.map(|part| flows[flow][part][cell.0].into()))
-            .collect()
-    };
-    Ok(by_cell(study, &["u", "v", "D", "u_sd", "v_sd", "log_D_sd"], row))
+fn table(request: &TableRequest) -> Result<Vec<u8>> {
+    let flow = request.predict()?.flow_of_month[month_index(request.study)];
+    let ensemble = Ensemble::of(request.study)?;
+    Ok(by_cell(request.study, &["u", "v", "D", "u_sd", "v_sd", "log_D_sd"], |cell| {
+        let flows = [&ensemble.mean[flow], &ensemble.deviation[flow]];
+        flows.iter().flat_map(|flow| Component::ALL.map(|part| flow[part][cell.0].into())).collect()
+    }))
 }

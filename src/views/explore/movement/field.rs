@@ -5,9 +5,10 @@ use std::sync::Arc;
 use crate::data::{Covariate, Provenance};
 use crate::ocean::Domain;
 use crate::project::fields;
-use crate::views::explore::layers::{ranked, shade};
+use crate::views::explore::layers::shade;
 use crate::views::explore::read_out::{tags_and_flow, with_region};
 use crate::views::explore::rows::{by_cell, month_index};
+use crate::views::explore::scales::ranked;
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Field {
@@ -21,19 +22,19 @@ impl Declaration<ExploreView> for pane::Field {
     };
 }
 
-pub const TABLE: Table = Table {
+const TABLE: Table = Table {
     uses: &[Selection::Field],
     ..Table::new(
         ("field", "Field", "A covariate in each water cell in one month, and where its value came from."),
-        |request| table(request.study),
+        table,
     )
 };
 
 pub struct ShownField {
     pub covariate: Arc<Covariate>,
-    /// Its values at sea, in order.
+    /// The covariate's values at sea, in order.
     sorted: Vec<f64>,
-    /// By month, the share of the sea that its file covers.
+    /// By month, the share of the sea that the covariate's file covers.
     coverage: Vec<f64>,
 }
 
@@ -50,6 +51,7 @@ impl Computed for ShownField {
     }
 }
 
+/// A diverging scale for a field that reaches well to both sides of 0, and otherwise a linear one.
 pub fn field_scale(context: &ViewContext, shown: &ShownField) -> ColourScale {
     let (low, high) = (ranked(&shown.sorted, 0.01), ranked(&shown.sorted, 0.99));
     match low < -0.3 * high && high > -0.3 * low {
@@ -62,37 +64,27 @@ fn field<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let Some(shown) = context.computed::<ShownField>() else {
         return context.excused();
     };
-    let (covariate, month) = (&shown.covariate, context.month_index());
-    let (frame, mut map) = (covariate.frame(month), context.map(Default::default()));
+    let covariate = &shown.covariate;
+    let frame = covariate.frame(context.month_index());
+    let mut map = context.map(Heading::default());
     let mut values = map.domain.water().map(|(cell, _)| frame.values[cell.0]);
-    let everywhere = values
-        .next()
-        .filter(|&first| values.all(|value| value == first))
-        .map(|value| format!(" · {} everywhere", significant(value.into(), 4)));
+    let uniform = values.next().filter(|&first| values.all(|value| value == first));
+    let everywhere = uniform.map_or(String::new(), |value| format!(" · {} everywhere", significant(value.into(), 4)));
+    let coverage = percent(shown.coverage[context.month_index()]);
     // Neither the fit nor the tags have any bearing on a field, so it carries no caution about them.
     map.heading.title.clone_from(&covariate.name);
-    map.heading.detail = format!(
-        "{} · covers {} of the sea{}",
-        context.month.name(),
-        percent(shown.coverage[month]),
-        everywhere.unwrap_or_default()
-    );
+    map.heading.detail = format!("{} · covers {coverage} of the sea{everywhere}", context.month.name());
     let scale = field_scale(context, shown);
     shade(&mut map, |cell| scale.colour(frame.values[cell.0].into()));
     map.key.bar = Some((&covariate.name, &covariate.unit, scale));
-    for (source, colour) in
-        [(Provenance::OtherCells, Colour::hex(0xff3d71)), (Provenance::OtherMonths, Colour::hex(0xffa000))]
-    {
-        let filled: Vec<_> = map
-            .domain
-            .water()
-            .filter(|(cell, _)| frame.provenance[cell.0] == source)
-            .map(|(cell, _)| (cell, TilePart::Middle, colour))
-            .collect();
-        map.key
-            .symbols
-            .extend((!filled.is_empty()).then(|| (Symbol::Swatch(TilePart::Middle, colour), source.label().into())));
-        map.counts.extend(filled);
+    for (source, colour) in [(Provenance::OtherCells, 0xff3d71), (Provenance::OtherMonths, 0xffa000)] {
+        let colour = Colour::hex(colour);
+        let filled = map.domain.water().filter(|(cell, _)| frame.provenance[cell.0] == source);
+        let dots: Vec<_> = filled.map(|(cell, _)| (cell, TilePart::Middle, colour)).collect();
+        if !dots.is_empty() {
+            map.key.symbols.push((Symbol::Swatch(TilePart::Middle, colour), source.label().into()));
+        }
+        map.counts.extend(dots);
     }
     map
 }
@@ -104,15 +96,9 @@ fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
     with_region(context, cell, [(&*covariate.name, value), ("Source", frame.provenance[cell.0].label().into())])
 }
 
-fn table(study: &Study) -> Result<Vec<u8>> {
+fn table(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
     let covariate = ShownField::of(study)?.covariate;
     let frame = covariate.frame(month_index(study));
-    let row = |cell: Cell| {
-        vec![
-            covariate.name.as_str().into(),
-            f64::from(frame.values[cell.0]).into(),
-            frame.provenance[cell.0].key().into(),
-        ]
-    };
+    let row = |cell: Cell| row![&covariate.name, f64::from(frame.values[cell.0]), frame.provenance[cell.0].key()];
     Ok(by_cell(study, &["covariate", "value", "source"], row))
 }

@@ -3,9 +3,10 @@
 use crate::model::{Prediction, Quantity};
 use crate::ocean::{Component, Flow};
 use crate::views::explore::difference::ratio_map;
-use crate::views::explore::layers::{arrows, over_all_seasons, ranked, visibility};
+use crate::views::explore::layers::{arrows, shade, visibility};
 use crate::views::explore::read_out::{tags, with_flow};
 use crate::views::explore::rows::by_cell;
+use crate::views::explore::scales::{over_all_seasons, ranked};
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Movement {
@@ -32,23 +33,18 @@ pub const TABLE: Table = Table::new(
 );
 
 fn movement<'a>(context: &ViewContext<'a>) -> Map<'a> {
-    let (palette, detail) = (context.theme.palette(), context.flow_name());
-    let mut map = context.map(context.heading(detail));
+    let sea = context.theme.palette().sea;
+    let mut map = context.map(context.heading(context.flow_name()));
     let values = over_all_seasons(context, |flow, cell| flow[Component::D][cell.0].max(1.0));
     let (low, high) = (ranked(&values, 0.01), ranked(&values, 0.99));
     let widen = (4.0 * low / high).sqrt().max(1.0);
     let (low, high) = (round_down(low / widen), round_up(high * widen));
     let scale = ColourScale::log(low, high, Ramp::Blues, context.theme);
     let arrows = arrows(context, context.flow(), 1.0);
-    let colour =
-        |cell: Cell| palette.sea.towards(scale.colour(arrows.flow[Component::D][cell.0]), arrows.opacity[cell.0]);
-    map.field = map.domain.water().map(|(cell, _)| (cell, colour(cell))).collect();
-    map.key.bar = Some((
-        if context.prediction.setup.refinements.is_anisotropic { "Dx" } else { "Diffusion" },
-        Quantity::D.unit(context.geometry()),
-        scale,
-    ));
-    let faded = palette.sea.towards(scale.colour_at(0.7), visibility(0.0));
+    shade(&mut map, |cell| sea.towards(scale.colour(arrows.flow[Component::D][cell.0]), arrows.opacity[cell.0]));
+    let quantity = if context.prediction.setup.refinements.is_anisotropic { "Dx" } else { "Diffusion" };
+    map.key.bar = Some((quantity, Quantity::D.unit(context.geometry()), scale));
+    let faded = sea.towards(scale.colour_at(0.7), visibility(0.0));
     map.key.symbols.push((Symbol::Swatch(TilePart::Whole, faded), "Faded: few tags".into()));
     map.arrows = Some(arrows);
     map
@@ -74,7 +70,7 @@ fn difference<'a>(own: &ViewContext<'a>, other: &ViewContext<'a>) -> Map<'a> {
     map
 }
 
-/// By season; or where covariates change the movement from month to month, for the month in view.
+/// The movement by season; or where covariates change it from month to month, in the month in view.
 fn table(study: &Study, prediction: &Prediction) -> Vec<u8> {
     let setup = &prediction.setup;
     let of_cell = |flow: &Flow, cell: Cell| {
@@ -90,7 +86,8 @@ fn table(study: &Study, prediction: &Prediction) -> Vec<u8> {
     }
     let places = setup.seasons.all().flat_map(|season| setup.domain.water().map(move |place| (season, place)));
     let rows = places.map(|(season, (cell, region))| {
-        let (flow, at) = (&prediction.flows[season.index()], setup.domain.grid.centre(cell));
+        let flow = &prediction.flows[season.index()];
+        let at = setup.domain.grid.centre(cell);
         [row![season, at.lon, at.lat, region], of_cell(flow, cell), row![flow.northward_diffusion()[cell.0]]].concat()
     });
     to_csv(&["season", "lon", "lat", "region", "u", "v", "D", "peclet", "Dy"], rows)

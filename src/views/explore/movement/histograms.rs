@@ -9,7 +9,7 @@ impl Declaration<ExploreView> for pane::Histograms {
     const VIEW: ExploreView = ExploreView::new(Draw::Charts(histograms), TABLE);
 }
 
-pub const TABLE: Table = Table::new(
+const TABLE: Table = Table::new(
     ("histograms", "Histograms", "The share of the water cells and months in each range of u, v and D."),
     |request| Ok(table(&request.predict()?)),
 );
@@ -21,7 +21,7 @@ fn histograms(context: &ViewContext) -> ChartGrid {
         let bins = ChartSeries::new("Per cent", SeriesStyle::Bins(width), context.theme.palette().observed, points);
         let title = format!("{}, {}", quantity.key(), quantity.unit(context.geometry()));
         let x = if quantity == Quantity::D { XAxis::Powers(title) } else { XAxis::Value(title) };
-        ([column, 0], Chart::new(Heading::default(), x, YAxis::FromZero, "Per cent", vec![bins]))
+        ([column, 0], panel(x, YAxis::FromZero, "Per cent", vec![bins]))
     };
     let charts = Histogram::all(context.prediction).into_iter().enumerate().map(chart).collect();
     ChartGrid::new(context.heading("Of all the water cells and months".into()), charts, String::new())
@@ -29,9 +29,7 @@ fn histograms(context: &ViewContext) -> ChartGrid {
 
 fn table(prediction: &Prediction) -> Vec<u8> {
     let all = Histogram::all(prediction);
-    let row = |of: &Histogram, i: usize| {
-        vec![of.quantity.key().into(), of.edge(i).into(), of.edge(i + 1).into(), of.shares[i].into()]
-    };
+    let row = |of: &Histogram, i: usize| row![of.quantity.key(), of.edge(i), of.edge(i + 1), of.shares[i]];
     let rows = all.iter().flat_map(|histogram| (0..histogram.shares.len()).map(move |i| row(histogram, i)));
     to_csv(&["quantity", "from", "to", "share"], rows)
 }

@@ -1,6 +1,7 @@
 //! How the fish move, and what they respond to.
 
 mod curves;
+mod effects;
 mod ensemble;
 mod field;
 mod flow;
@@ -11,4 +12,4 @@ mod regional;
 mod regions;
 mod smoothing;
 
-pub use self::curves::OfInputs;
+pub use self::effects::OfInputs;

@@ -15,13 +15,11 @@ impl Declaration<ExploreView> for pane::Peclet {
 }
 
 fn peclet<'a>(context: &ViewContext<'a>) -> Map<'a> {
-    let (prediction, palette) = (context.prediction, context.theme.palette());
-    let numbers: Vec<(Cell, f64)> = prediction
-        .setup
-        .domain
-        .water()
-        .map(|(cell, _)| (cell, prediction.peclet(prediction.flow(context.month), cell)))
-        .collect();
+    let prediction = context.prediction;
+    let palette = context.theme.palette();
+    let flow = prediction.flow(context.month);
+    let numbers: Vec<_> =
+        prediction.setup.domain.water().map(|(cell, _)| (cell, prediction.peclet(flow, cell))).collect();
     let steep = numbers.iter().filter(|(_, number)| *number > SAFE_PECLET).count();
     let mut map =
         context.map(context.heading(format!("{} · above 2 in {}", context.season_name(), counted(steep, "cell"))));

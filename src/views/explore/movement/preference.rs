@@ -2,8 +2,9 @@
 
 use super::flow;
 use crate::model::Quantity;
-use crate::views::explore::layers::{arrows, reach, shade};
+use crate::views::explore::layers::{arrows, shade};
 use crate::views::explore::read_out::{tags, with_flow};
+use crate::views::explore::scales::scale_top;
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Preference {
@@ -23,16 +24,17 @@ fn preference<'a>(context: &ViewContext<'a>) -> Map<'a> {
         return context.map(context.heading("None: choose splines of preference".into()));
     };
     let mut map = context.map(context.heading(context.flow_name()));
-    let of = |context: &ViewContext| {
-        reach(context, |flow, cell| {
-            context.prediction.preferences.as_ref().map_or(0.0, |all| all[[flow, cell.0]].abs())
-        })
+    let top = |context: &ViewContext| {
+        let preferences = context.prediction.preferences.as_ref();
+        scale_top(context, |flow, cell| preferences.map_or(0.0, |all| all[[flow, cell.0]].abs()))
     };
-    let scale =
-        ColourScale::either_side(context.other().iter().chain([context]).map(of).fold(100.0, f64::max), context.theme);
-    let (arrows, sea) = (arrows(context, context.flow(), 1.0), context.theme.palette().sea);
+    let top = context.other().iter().chain([context]).map(top).fold(100.0, f64::max);
+    let scale = ColourScale::either_side(top, context.theme);
+    let arrows = arrows(context, context.flow(), 1.0);
+    let sea = context.theme.palette().sea;
     shade(&mut map, |cell| sea.towards(scale.colour(cells[cell.0]), arrows.opacity[cell.0]));
-    (map.key.bar, map.arrows) = (Some(("Preference", Quantity::D.unit(context.geometry()), scale)), Some(arrows));
+    map.key.bar = Some(("Preference", Quantity::D.unit(context.geometry()), scale));
+    map.arrows = Some(arrows);
     map
 }
 

@@ -6,7 +6,7 @@ use super::field::{ShownField, field_scale};
 use crate::data::{Covariate, Smoothing};
 use crate::ocean::{Domain, Position};
 use crate::project::fields::{self, Field};
-use crate::views::explore::layers::shade;
+use crate::views::explore::layers::{shade, stroke};
 use crate::views::explore::read_out::with_region;
 use crate::views::explore::rows::{by_cell, month_index};
 use crate::views::prelude::*;
@@ -25,7 +25,7 @@ impl Declaration<ExploreView> for pane::Smoothing {
     };
 }
 
-pub const TABLE: Table = Table {
+const TABLE: Table = Table {
     uses: &[Selection::Field],
     ..Table::new(
         (
@@ -33,39 +33,39 @@ pub const TABLE: Table = Table {
             "Raw and smooth field",
             "A field before and after smoothing, and its gradient, in each water cell in one month.",
         ),
-        |request| table(request.study),
+        table,
     )
 };
 
-/// A field as its cells' means and as it is smoothed, with the name of the way.
-pub struct RawAndSmooth {
-    pub raw: ShownField,
-    pub smooth: Arc<Covariate>,
-    pub way: String,
+/// A field as its cells' means, and as it is smoothed.
+struct RawAndSmooth {
+    raw: ShownField,
+    smooth: Arc<Covariate>,
+    /// The name of the smoothing.
+    method: String,
 }
 
 impl Computed for RawAndSmooth {
     fn compute(study: &Study, _: Monitor) -> Result<Self> {
-        let (field, setup) = (study.field(&fields::shown_covariate(study))?, &study.project().setup);
+        let setup = &study.project().setup;
+        let field = study.field(&fields::shown_covariate(study))?;
         let unsmoothed =
             || Problem::new(format!("{} is not smoothed", field.name), "Choose a smoothing among its options");
-        let way = field.smoothing_name().ok_or_else(unsmoothed)?;
-        let raw =
-            fields::read_field(study, &Field { smoothing: Smoothing::None, radius: None, ..field.clone() }, setup)?;
-        Ok(RawAndSmooth {
-            raw: ShownField::new(raw, &setup.domain),
-            smooth: fields::read_field(study, field, setup)?,
-            way,
-        })
+        let method = field.smoothing_name().ok_or_else(unsmoothed)?;
+        let raw = Field { smoothing: Smoothing::None, radius: None, ..field.clone() };
+        let raw = ShownField::new(fields::read_field(study, &raw, setup)?, &setup.domain);
+        Ok(Self { raw, smooth: fields::read_field(study, field, setup)?, method })
     }
 }
 
-/// There is at least one.
+/// The raw field, the smooth field and their contours; or one map that says why there are none.
 fn maps<'a>(context: &ViewContext<'a>) -> Vec<Map<'a>> {
     let Some(compared) = context.computed::<RawAndSmooth>() else {
         return vec![context.excused()];
     };
-    let (name, palette, scale) = (&compared.smooth.name, context.theme.palette(), field_scale(context, &compared.raw));
+    let name = &compared.smooth.name;
+    let palette = context.theme.palette();
+    let scale = field_scale(context, &compared.raw);
     let [raw, smooth] =
         [&compared.raw.covariate, &compared.smooth].map(|covariate| &covariate.frame(context.month_index()).values);
     let titled = |title: String, detail: String| {
@@ -77,33 +77,23 @@ fn maps<'a>(context: &ViewContext<'a>) -> Vec<Map<'a>> {
         map
     };
     let step = round_up((scale.high - scale.low) / 12.0);
-    let (levels, domain) = (Vec::from_iter(multiples(scale.low, scale.high, step)), &context.prediction.setup.domain);
+    let levels = Vec::from_iter(multiples(scale.low, scale.high, step));
+    let domain = &context.prediction.setup.domain;
     let squares: Vec<f64> = domain.water().map(|(cell, _)| f64::from(raw[cell.0] - smooth[cell.0]).powi(2)).collect();
     let apart = significant((squares.iter().sum::<f64>() / squares.len() as f64).sqrt(), 2);
     let mut both = titled("Contours".into(), format!("every {} {}", round_number(step), compared.smooth.unit));
-    for (values, label, colour, width) in
-        [(raw, "Raw", palette.observed, 1.0), (smooth, "Smooth", palette.predicted, 1.8)]
-    {
-        both.plotted.paths.push((
-            levels.iter().flat_map(|&level| contour(domain, values, level)).collect(),
-            colour,
-            width,
-        ));
-        both.key.symbols.push((Symbol::Line(colour, width), label.into()));
-    }
-    vec![
-        shaded(titled(format!("{name}, raw"), "means of the cells".into()), raw),
-        shaded(
-            titled(format!("{name}, smooth"), format!("{} · {apart} from the raw", capitalised(&compared.way))),
-            smooth,
-        ),
-        both,
-    ]
+    let contours = |values: &[f32]| levels.iter().flat_map(|&level| contour(domain, values, level)).collect();
+    stroke(&mut both, "Raw", contours(raw), palette.observed, 1.0);
+    stroke(&mut both, "Smooth", contours(smooth), palette.predicted, 1.8);
+    let raw_map = titled(format!("{name}, raw"), "means of the cells".into());
+    let detail = format!("{} · {apart} from the raw", capitalised(&compared.method));
+    vec![shaded(raw_map, raw), shaded(titled(format!("{name}, smooth"), detail), smooth), both]
 }
 
-/// By marching squares, between the centres of water cells.
+/// The pieces of the contour at one level, by marching squares between the centres of water cells.
 fn contour(domain: &Domain, values: &[f32], level: f64) -> Vec<Vec<Position>> {
-    let (grid, mut pieces) = (&domain.grid, Vec::new());
+    let grid = &domain.grid;
+    let mut pieces = Vec::new();
     for cell in grid.cells() {
         let corners = [(0, 0), (1, 0), (1, 1), (0, 1)]
             .map(|(east, north)| grid.neighbour(cell, east, north).filter(|&corner| domain.is_water(corner)));
@@ -121,20 +111,18 @@ fn contour(domain: &Domain, values: &[f32], level: f64) -> Vec<Vec<Position>> {
 
 fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
     let value = |field: &Covariate| format!("{} {}", significant(field.at(context.month_index(), cell), 4), field.unit);
-    let both = context
-        .computed()
-        .map(|both: &RawAndSmooth| [("Raw", value(&both.raw.covariate)), ("Smooth", value(&both.smooth))]);
-    with_region(context, cell, both.into_iter().flatten())
+    let Some(RawAndSmooth { raw, smooth, .. }) = context.computed() else { return with_region(context, cell, []) };
+    with_region(context, cell, [("Raw", value(&raw.covariate)), ("Smooth", value(smooth))])
 }
 
-fn table(study: &Study) -> Result<Vec<u8>> {
-    let (compared, grid) = (RawAndSmooth::of(study)?, &study.project().setup.domain.grid);
+fn table(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
+    let compared = RawAndSmooth::of(study)?;
+    let grid = &study.project().setup.domain.grid;
     let [raw, smooth] =
         [&compared.raw.covariate, &compared.smooth].map(|covariate| covariate.frame(month_index(study)));
     Ok(by_cell(study, &["raw", "smooth", "gradient_east", "gradient_north"], |cell| {
         let sides = [grid.dx(grid.column_and_row(cell).1), grid.dy()];
-        let slope =
-            |axis: usize| smooth.slopes.as_ref().map(|slopes| f64::from(slopes[axis][cell.0]) / sides[axis]).into();
-        vec![f64::from(raw.values[cell.0]).into(), f64::from(smooth.values[cell.0]).into(), slope(0), slope(1)]
+        let slope = |axis: usize| smooth.slopes.as_ref().map(|slopes| f64::from(slopes[axis][cell.0]) / sides[axis]);
+        row![f64::from(raw.values[cell.0]), f64::from(smooth.values[cell.0]), slope(0), slope(1)]
     }))
 }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::fishing::scale;
 use crate::analysis::biomass::{Harvests, SmoothedBiomass, TotalBiomass};
 use crate::data::Fishing;
 use crate::project::{harvests, smoothed_biomass};
 use crate::views::explore::layers::shade;
 use crate::views::explore::read_out::with_region;
 use crate::views::explore::rows::{EFFORT_COLUMNS, by_cell, effort_row, month_index};
+use crate::views::explore::scales::log_scale;
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::RawBiomass {
@@ -48,24 +48,24 @@ impl Declaration<ExploreView> for pane::TotalBiomass {
     };
 }
 
-pub const RAW: Table = Table::new(
+const RAW: Table = Table::new(
     ("raw-biomass", "Biomass from catches", "Catch, Z and Baranov's estimate of biomass, by fleet, cell and month."),
-    |request| raw_table(request.study, request.period),
+    raw_table,
 );
 
-pub const SMOOTHED: Table = Table {
+const SMOOTHED: Table = Table {
     uses: &[Selection::Block],
     ..Table::new(
         ("biomass", "Smoothed biomass", "Biomass in each water cell in one month, and the deviation of its logarithm."),
-        |request| smoothed_table(request.study),
+        smoothed_table,
     )
 };
 
-pub const TOTAL: Table = Table {
+const TOTAL: Table = Table {
     uses: &[Selection::Block],
     ..Table::new(
         ("total-biomass", "Total biomass", "The smoothed biomass of the whole sea in each month, with its interval."),
-        |request| total_table(request.study),
+        total_table,
     )
 };
 
@@ -93,8 +93,8 @@ fn raw<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let Some(harvests) = context.computed::<Harvests>() else { return context.excused() };
     let caveat = if harvests.caution.is_some() { " · other units left out" } else { "" };
     let mut map = context.map(context.heading(format!("{} · {}{caveat}", context.fleet_name(), context.month.name())));
-    let scale =
-        scale(context, &harvests.entries.iter().map(|entry| entry.biomass()).collect::<Vec<_>>(), Ramp::Viridis);
+    let all: Vec<f64> = harvests.entries.iter().map(|entry| entry.biomass()).collect();
+    let scale = log_scale(context, &all, Ramp::Viridis);
     let empty = context.theme.palette().fished;
     let known =
         map.domain.grid.cells().zip(raw_cells(context, harvests)).filter_map(|(cell, biomass)| Some((cell, biomass?)));
@@ -105,6 +105,7 @@ fn raw<'a>(context: &ViewContext<'a>) -> Map<'a> {
     map
 }
 
+/// A total and its interval, to three significant figures.
 fn describe(total: TotalBiomass, harvests: &Harvests) -> String {
     let [biomass, low, high] = [total.biomass, total.interval.0, total.interval.1].map(|value| {
         let step = 10f64.powf(value.log10().floor() - 2.0);
@@ -117,23 +118,19 @@ fn smoothed<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let Some((found, harvests)) = context.computed::<Arc<SmoothedBiomass>>().zip(context.computed::<Harvests>()) else {
         return context.excused();
     };
-    let (month, sea) = (context.month_index(), context.theme.palette().sea);
-    let mut map = context.map(context.heading(format!(
-        "{} · {} in all",
-        context.month.name(),
-        describe(found.totals[month], harvests)
-    )));
-    let scale = scale(context, found.biomass.as_slice().unwrap_or_default(), Ramp::Viridis);
-    // Whole where it is known to a fifth, and faintest where it is not known to a factor of e.
+    let month = context.month_index();
+    let sea = context.theme.palette().sea;
+    let detail = format!("{} · {} in all", context.month.name(), describe(found.totals[month], harvests));
+    let mut map = context.map(context.heading(detail));
+    let scale = log_scale(context, found.biomass.as_slice().unwrap_or_default(), Ramp::Viridis);
+    // A cell is opaque where its biomass is known to a fifth, and faintest where that is not known to a factor of e.
     let opacity = |deviation: f64| (1.0 - 0.75 * ((deviation - 0.2) / 0.8).clamp(0.0, 1.0)) as f32;
     shade(&mut map, |cell| {
         sea.towards(scale.colour(found.biomass[[month, cell.0]]), opacity(found.deviation[[month, cell.0]]))
     });
     map.key.bar = Some(("Biomass per cell", unit(harvests), scale));
-    map.key.symbols.push((
-        Symbol::Swatch(TilePart::Whole, sea.towards(scale.colour_at(0.7), opacity(1.0))),
-        "Faded: uncertain".into(),
-    ));
+    let faded = sea.towards(scale.colour_at(0.7), opacity(1.0));
+    map.key.symbols.push((Symbol::Swatch(TilePart::Whole, faded), "Faded: uncertain".into()));
     map
 }
 
@@ -141,22 +138,18 @@ fn total(context: &ViewContext) -> ChartGrid {
     let Some((found, harvests)) = context.computed::<Arc<SmoothedBiomass>>().zip(context.computed::<Harvests>()) else {
         return context.excused_charts();
     };
-    let (months, period) = (|| (0..).map(f64::from).zip(&found.totals), context.prediction.setup.period);
+    let months = || (0..).map(f64::from).zip(&found.totals);
     let highest = found.totals.iter().map(|total| total.interval.1).fold(1e-30, f64::max).min(1e30);
     let (per, prefix) =
         [(1e6, "Million "), (1e3, "Thousand ")].into_iter().find(|&(per, _)| highest > 3.0 * per).unwrap_or((1.0, ""));
-    let line = ChartSeries::new(
-        "Biomass",
-        SeriesStyle::Line,
-        context.theme.palette().predicted,
-        months().map(|(month, total)| [month, total.biomass / per]),
-    );
+    let points = months().map(|(month, total)| [month, total.biomass / per]);
+    let line = ChartSeries::new("Biomass", SeriesStyle::Line, context.theme.palette().predicted, points);
     let y = YAxis::Between([0.0, 1.1 * highest / per]);
     let title = capitalised(&format!("{prefix}{}, with 95% intervals", unit(harvests)));
     let chart = Chart {
         band: months().map(|(month, total)| [month, total.interval.0 / per, total.interval.1 / per]).collect(),
         cursor: Some(context.month_index() as f64),
-        ..Chart::new(Heading::default(), XAxis::Calendar(period.first), y, &title, vec![line])
+        ..panel(XAxis::Calendar(context.prediction.setup.period.first), y, &title, vec![line])
     };
     let doubt: String = found.doubts().iter().map(|doubt| format!(" · {}", doubt.cause)).collect();
     let detail = format!("Mean {}{doubt}", describe(found.mean, harvests));
@@ -175,38 +168,31 @@ fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
     with_region(context, cell, [raw].into_iter().chain(smoothed))
 }
 
-fn raw_table(study: &Study, period: Period) -> Result<Vec<u8>> {
-    let (harvests, project) = (harvests(study)?, study.project());
+fn raw_table(&TableRequest { study, period, .. }: &TableRequest) -> Result<Vec<u8>> {
+    let harvests = harvests(study)?;
+    let project = study.project();
     let is_wanted = |entry: &Fishing| {
         period.contains(project.setup.period.month(entry.month))
             && project.view.fleet.is_none_or(|fleet| fleet == entry.fleet)
     };
     let rows = harvests.entries.iter().filter(|entry| is_wanted(&entry.fishing)).map(|entry| {
-        let numbers = [entry.catch, entry.mortality, entry.biomass()].map(Value::from);
-        effort_row(study, &entry.fishing, numbers.into_iter().chain([harvests.unit.as_str().into()]))
+        effort_row(study, &entry.fishing, row![entry.catch, entry.mortality, entry.biomass(), &harvests.unit])
     });
     Ok(to_csv(&[&EFFORT_COLUMNS[..], &["catch", "Z", "biomass", "unit"]].concat(), rows))
 }
 
-fn smoothed_table(study: &Study) -> Result<Vec<u8>> {
+fn smoothed_table(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
     let smoothed = smoothed_biomass(study, &harvests(study)?, Monitor::none())?;
     let month = month_index(study);
-    Ok(by_cell(study, &["biomass", "log_sd"], |cell| {
-        vec![smoothed.biomass[[month, cell.0]].into(), smoothed.deviation[[month, cell.0]].into()]
-    }))
+    let row = |cell: Cell| row![smoothed.biomass[[month, cell.0]], smoothed.deviation[[month, cell.0]]];
+    Ok(by_cell(study, &["biomass", "log_sd"], row))
 }
 
-fn total_table(study: &Study) -> Result<Vec<u8>> {
+fn total_table(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
     let harvests = harvests(study)?;
     let smoothed = smoothed_biomass(study, &harvests, Monitor::none())?;
-    let rows = study.project().setup.period.months().zip(&smoothed.totals).map(|(month, total)| {
-        vec![
-            month.to_string().into(),
-            total.biomass.into(),
-            total.interval.0.into(),
-            total.interval.1.into(),
-            harvests.unit.as_str().into(),
-        ]
-    });
+    let totals = study.project().setup.period.months().zip(&smoothed.totals);
+    let rows =
+        totals.map(|(month, total)| row![month, total.biomass, total.interval.0, total.interval.1, &harvests.unit]);
     Ok(to_csv(&["month", "biomass", "lower_95", "upper_95", "unit"], rows))
 }

@@ -1,9 +1,8 @@
 //! Fishing mortality in each cell.
 
-use crate::model::Prediction;
-use crate::views::explore::layers::{MOST_RANKED, ranked};
 use crate::views::explore::read_out::with_region;
 use crate::views::explore::rows::{EFFORT_COLUMNS, effort_row};
+use crate::views::explore::scales::log_scale;
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Fishing {
@@ -13,43 +12,21 @@ impl Declaration<ExploreView> for pane::Fishing {
         ExploreView { needs: Need::Fishing, read_out, ..ExploreView::new(Draw::Map(fishing), TABLE) };
 }
 
-pub const TABLE: Table = Table {
+const TABLE: Table = Table {
     needs: Need::Fishing,
-    ..Table::new(("fishing", "Fishing mortality", "Effort and F, by fleet, cell and month."), |request| {
-        Ok(table(request.study, &request.predict()?, request.period))
-    })
+    ..Table::new(("fishing", "Fishing mortality", "Effort and F, by fleet, cell and month."), table)
 };
 
-/// Over all the months, so that a colour means the same in each.
-pub fn scale(context: &ViewContext, values: &[f64], ramp: Ramp) -> ColourScale {
-    let mut values: Vec<f64> = values
-        .iter()
-        .copied()
-        .step_by(values.len().div_ceil(MOST_RANKED).max(1))
-        .filter(|value| *value > 0.0)
-        .collect();
-    values.sort_unstable_by(f64::total_cmp);
-    let [low, high] =
-        [0.02, 0.98].map(|share| if values.is_empty() { 1.0 } else { ranked(&values, share).clamp(1e-30, 1e30) });
-    ColourScale::log(round_down(low / 1.05), round_up(1.05 * high), ramp, context.theme)
-}
-
 fn fishing<'a>(context: &ViewContext<'a>) -> Map<'a> {
-    let (prediction, fleet) = (context.prediction, context.view.fleet);
+    let fleet = context.view.fleet;
     let mut map = context.map(context.heading(format!("{} · {}", context.fleet_name(), context.month.name())));
-    let all: Vec<f64> = context
-        .both()
-        .flat_map(|p| p.setup.period.months().flat_map(move |month| p.fishing_mortality(fleet, month)))
-        .filter(|rate| *rate > 0.0)
-        .collect();
-    let (scale, cells) = (scale(context, &all, Ramp::Magma), prediction.fishing_mortality(fleet, context.month));
-    map.field = map
-        .domain
-        .grid
-        .cells()
-        .filter(|cell| cells[cell.0] > 0.0)
-        .map(|cell| (cell, scale.colour(cells[cell.0])))
-        .collect();
+    let by_month =
+        context.both().flat_map(|of| of.setup.period.months().map(move |month| of.fishing_mortality(fleet, month)));
+    let all: Vec<f64> = by_month.flatten().filter(|rate| *rate > 0.0).collect();
+    let scale = log_scale(context, &all, Ramp::Magma);
+    let rates = context.prediction.fishing_mortality(fleet, context.month);
+    let fished = map.domain.grid.cells().filter(|cell| rates[cell.0] > 0.0);
+    map.field = fished.map(|cell| (cell, scale.colour(rates[cell.0]))).collect();
     map.key.bar = Some(("F", "per month", scale));
     map
 }
@@ -64,9 +41,10 @@ fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
     with_region(context, cell, rows)
 }
 
-fn table(study: &Study, prediction: &Prediction, period: Period) -> Vec<u8> {
-    let rows = prediction
-        .fished(study.project().view.fleet, period)
-        .map(|(entry, _)| effort_row(study, entry, [prediction.fishing_mortality_of(entry).into()]));
-    to_csv(&[&EFFORT_COLUMNS[..], &["F"]].concat(), rows)
+fn table(request: &TableRequest) -> Result<Vec<u8>> {
+    let prediction = request.predict()?;
+    let fished = prediction.fished(request.fleet(), request.period);
+    let rows =
+        fished.map(|(entry, _)| effort_row(request.study, entry, [prediction.fishing_mortality_of(entry).into()]));
+    Ok(to_csv(&[&EFFORT_COLUMNS[..], &["F"]].concat(), rows))
 }

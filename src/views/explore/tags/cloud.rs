@@ -1,8 +1,8 @@
 //! Where the model puts one recaptured fish.
 
-use super::tracks::{MOST_DOTS, ellipse, line, mark, stroke};
 use crate::model::paths::{self, RecaptureForecast};
 use crate::ocean::DAYS_PER_MONTH;
+use crate::views::explore::layers::{MOST_DOTS, ellipse, mark, positions, shade, stroke};
 use crate::views::explore::read_out::with_region;
 use crate::views::explore::rows::of_model;
 use crate::views::prelude::*;
@@ -22,12 +22,9 @@ impl Declaration<ExploreView> for pane::Cloud {
     };
 }
 
-pub const TABLE: Table = Table {
+const TABLE: Table = Table {
     uses: &[Selection::Tag],
-    ..Table::new(
-        ("cloud", "One tag's cloud", "The chance that one recaptured fish was in each water cell."),
-        |request| table(request.study),
-    )
+    ..Table::new(("cloud", "One tag's cloud", "The chance that one recaptured fish was in each water cell."), table)
 };
 
 impl Computed for RecaptureForecast {
@@ -37,62 +34,34 @@ impl Computed for RecaptureForecast {
 }
 
 fn cloud<'a>(context: &ViewContext<'a>) -> Map<'a> {
-    let Some(voyage) = context.computed::<RecaptureForecast>() else { return context.excused() };
-    let (palette, grid, tag, cells) =
-        (context.theme.palette(), &context.prediction.setup.domain.grid, &voyage.recovery, &voyage.cloud.cells);
+    let Some(forecast) = context.computed::<RecaptureForecast>() else { return context.excused() };
+    let palette = context.theme.palette();
+    let grid = &context.prediction.setup.domain.grid;
+    let tag = &forecast.recovery;
+    let cells = &forecast.cloud.cells;
     let likelier: f64 = cells.iter().filter(|&&share| share > cells[tag.spot.cell.0]).sum();
-    let days = counted((DAYS_PER_MONTH * (tag.middle_time() - voyage.launch.time)).round() as usize, "day");
-    let detail = format!(
-        "{} · {days} at liberty · {} of the cloud is in likelier cells",
-        tag.name,
-        percent((likelier + 0.0).min(0.999))
-    );
+    let days = counted((DAYS_PER_MONTH * (tag.middle_time() - forecast.launch.time)).round() as usize, "day");
+    // An empty sum is -0, and adding 0 drops its sign.
+    let likelier = percent((likelier + 0.0).min(0.999));
+    let detail = format!("{} · {days} at liberty · {likelier} of the cloud is in likelier cells", tag.name);
     let mut map = context.map(context.heading(detail));
     let high = round_up(100.0 * cells.iter().copied().fold(1e-6, f64::max));
     let scale = ColourScale::linear(0.0, high, Ramp::Blues, context.theme).melting_into(palette.sea);
-    map.field = map.domain.water().map(|(cell, _)| (cell, scale.colour(100.0 * cells[cell.0]))).collect();
+    shade(&mut map, |cell| scale.colour(100.0 * cells[cell.0]));
     map.key.bar = Some(("Chance", "% per cell", scale));
-    let others: Vec<[f64; 2]> = context
-        .prediction
-        .survey
-        .individuals
-        .iter()
-        .flat_map(|tags| tags.recoveries())
-        .map(|(_, tag)| tag.spot.at)
-        .collect();
-    let others = line(grid, others.iter().copied().step_by(others.len().div_ceil(MOST_DOTS).max(1)));
-    mark(
-        &mut map,
-        "Other recaptures",
-        others,
-        Symbol::Disc { radius: 1.0, fill: palette.quiet_text.faded(0.5), outline: Colour::CLEAR },
-    );
-    stroke(
-        &mut map,
-        "Mean path",
-        vec![line(grid, voyage.way.iter().map(|position| position.mean))],
-        palette.release,
-        2.0,
-    );
-    stroke(
-        &mut map,
-        "50% and 95%",
-        [0.5, 0.95].map(|share| ellipse(grid, &voyage.cloud.moments, share)).into(),
-        palette.text,
-        1.0,
-    );
-    mark(
-        &mut map,
-        "Release",
-        line(grid, [voyage.launch.spot.at].into_iter()),
-        Symbol::Triangle { radius: 6.5, fill: palette.release, outline: palette.page },
-    );
-    mark(
-        &mut map,
-        "Its recapture",
-        line(grid, [tag.spot.at].into_iter()),
-        Symbol::Disc { radius: 5.5, fill: palette.predicted, outline: palette.text },
-    );
+    let recoveries = context.prediction.survey.individuals.iter().flat_map(|tags| tags.recoveries());
+    let others: Vec<[f64; 2]> = recoveries.map(|(_, tag)| tag.spot.at).collect();
+    let others = positions(grid, others.iter().copied().step_by(others.len().div_ceil(MOST_DOTS).max(1)));
+    let dot = Symbol::Disc { radius: 1.0, fill: palette.quiet_text.faded(0.5), outline: Colour::CLEAR };
+    mark(&mut map, "Other recaptures", others, dot);
+    let mean_path = positions(grid, forecast.way.iter().map(|position| position.mean));
+    stroke(&mut map, "Mean path", vec![mean_path], palette.release, 2.0);
+    let ellipses = [0.5, 0.95].map(|share| ellipse(grid, &forecast.cloud.moments, share));
+    stroke(&mut map, "50% and 95%", ellipses.into(), palette.text, 1.0);
+    let triangle = Symbol::Triangle { radius: 6.5, fill: palette.release, outline: palette.page };
+    mark(&mut map, "Release", positions(grid, [forecast.launch.spot.at]), triangle);
+    let disc = Symbol::Disc { radius: 5.5, fill: palette.predicted, outline: palette.text };
+    mark(&mut map, "Its recapture", positions(grid, [tag.spot.at]), disc);
     map
 }
 
@@ -101,17 +70,12 @@ fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
     with_region(context, cell, chance.map(|chance| ("Chance", significant(100.0 * chance, 2) + "%")))
 }
 
-fn table(study: &Study) -> Result<Vec<u8>> {
-    let (voyage, domain) = (RecaptureForecast::of(study)?, &study.project().setup.domain);
+fn table(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
+    let RecaptureForecast { recovery, cloud, .. } = RecaptureForecast::of(study)?;
+    let domain = &study.project().setup.domain;
     let rows = domain.water().map(|(cell, _)| {
-        let (at, tag) = (domain.grid.centre(cell), &voyage.recovery);
-        vec![
-            tag.name.as_str().into(),
-            at.lon.into(),
-            at.lat.into(),
-            voyage.cloud.cells[cell.0].into(),
-            (cell == tag.spot.cell).into(),
-        ]
+        let at = domain.grid.centre(cell);
+        row![recovery.name.as_str(), at.lon, at.lat, cloud.cells[cell.0], cell == recovery.spot.cell]
     });
     Ok(to_csv(&["tag", "lon", "lat", "probability", "caught_here"], rows))
 }

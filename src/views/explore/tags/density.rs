@@ -54,7 +54,7 @@ impl Declaration<ExploreView> for pane::Imagined {
     };
 }
 
-pub const TABLE: Table = Table {
+const TABLE: Table = Table {
     uses: &[Selection::Imaginary],
     ..Table::new(
         (
@@ -67,14 +67,15 @@ pub const TABLE: Table = Table {
 };
 
 fn density<'a>(context: &ViewContext<'a>) -> Map<'a> {
-    let (prediction, month) = (context.prediction, context.month_index());
+    let prediction = context.prediction;
+    let month = context.month_index();
     let detail = format!("{} · {} tags at liberty", context.month.name(), thousands(prediction.budgets[month].alive));
-    let mut map = cloud(context, context.heading(detail), density_scale(context), prediction.density.row(month));
+    let mut map = density_map(context, context.heading(detail), density_scale(context), prediction.density.row(month));
     add_layers(&mut map, context);
     map
 }
 
-/// The residents or the migrants.
+/// The map of the residents or of the migrants, as the pane says.
 fn of_habit<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let month = context.month_index();
     let Some(residents) = context.prediction.residents.as_ref().map(|months| months.row(month)) else {
@@ -85,14 +86,14 @@ fn of_habit<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let own = if context.pane == Pane::Residents { residents.to_owned() } else { &all - &residents };
     let [tags, whole] = [own.view(), all].map(|cells| cells.iter().map(|&tags| f64::from(tags)).sum::<f64>());
     let detail = format!("{} · {} of {} tags at liberty", context.month.name(), thousands(tags), thousands(whole));
-    let mut map = cloud(context, context.heading(detail), density_scale(context), own.view());
+    let mut map = density_map(context, context.heading(detail), density_scale(context), own.view());
     // Residents have no drift.
     map.arrows.take_if(|_| context.pane == Pane::Residents);
     add_layers(&mut map, context);
     map
 }
 
-/// The range comes from the data alone, so that a colour means the same in every month and all through a fit.
+/// A scale set by the data alone, so that a colour means the same in every month and all through a fit.
 fn density_scale(context: &ViewContext) -> ColourScale {
     let per_cell = |p: &Prediction| {
         p.survey.releases.iter().map(|release| release.tags).sum::<f64>() / p.setup.domain.water().count() as f64
@@ -111,7 +112,7 @@ fn imagined<'a>(context: &ViewContext<'a>) -> Map<'a> {
         false => format!("{} · {} of {} at liberty", context.month.name(), thousands(alive), thousands(released)),
     };
     let scale = ColourScale::log(0.01, 100.0, Ramp::Magma, context.theme);
-    let mut map = cloud(context, context.heading(detail), scale, density.row(month));
+    let mut map = density_map(context, context.heading(detail), scale, density.row(month));
     let palette = context.theme.palette();
     let mark = Symbol::Triangle { radius: 6.0, fill: palette.release, outline: palette.page };
     map.symbols = releases.iter().map(|release| (release.cell, mark)).collect();
@@ -119,16 +120,17 @@ fn imagined<'a>(context: &ViewContext<'a>) -> Map<'a> {
     map
 }
 
-fn cloud<'a>(context: &ViewContext<'a>, heading: Heading, scale: ColourScale, density: ArrayView1<f32>) -> Map<'a> {
-    let (mut map, scale) = (context.map(heading), scale.melting_into(context.theme.palette().sea));
+fn density_map<'a>(
+    context: &ViewContext<'a>,
+    heading: Heading,
+    scale: ColourScale,
+    density: ArrayView1<f32>,
+) -> Map<'a> {
+    let mut map = context.map(heading);
+    let scale = scale.melting_into(context.theme.palette().sea);
     let tags = |cell: Cell| f64::from(density[cell.0]);
-    map.field = map
-        .domain
-        .grid
-        .cells()
-        .filter(|&cell| tags(cell) > scale.low)
-        .map(|cell| (cell, scale.colour(tags(cell))))
-        .collect();
+    let occupied = map.domain.grid.cells().filter(|&cell| tags(cell) > scale.low);
+    map.field = occupied.map(|cell| (cell, scale.colour(tags(cell)))).collect();
     map.key.bar = Some(("Tags", "per cell", scale));
     let negative: Vec<Cell> = map.domain.grid.cells().filter(|&cell| tags(cell) < -scale.low).collect();
     if !negative.is_empty() {
@@ -136,11 +138,9 @@ fn cloud<'a>(context: &ViewContext<'a>, heading: Heading, scale: ColourScale, de
         map.field.extend(negative.into_iter().map(|cell| (cell, colour)));
         map.key.symbols.push((Symbol::Swatch(TilePart::Whole, colour), "Negative".into()));
     }
-    map.arrows = context
-        .view
-        .layers
-        .contains(&Layer::Arrows)
-        .then(|| arrows(context, Cow::Borrowed(context.prediction.flow(context.month)), 0.8));
+    if context.view.layers.contains(&Layer::Arrows) {
+        map.arrows = Some(arrows(context, Cow::Borrowed(context.prediction.flow(context.month)), 0.8));
+    }
     map
 }
 

@@ -40,7 +40,7 @@ impl Declaration<ExploreView> for pane::Qq {
         ExploreView { uses: &[Selection::Release], needs: Need::Fishing, ..ExploreView::new(Draw::Chart(qq), TABLE) };
 }
 
-pub const TABLE: Table = Table {
+const TABLE: Table = Table {
     needs: Need::Fishing,
     ..Table::new(
         ("returns", "Returns", "Effort, observed and predicted returns and residuals, by fleet, cell and month."),
@@ -49,57 +49,44 @@ pub const TABLE: Table = Table {
 };
 
 pub fn residuals_by_cell(context: &ViewContext) -> Vec<(Cell, f64)> {
-    let (prediction, setup) = (context.prediction, &context.prediction.setup);
-    let sums = setup.domain.grid.cells().zip(prediction.returns_by_cell(context.view.fleet, context.period));
+    let setup = &context.prediction.setup;
+    let sums = setup.domain.grid.cells().zip(context.prediction.returns_by_cell(context.view.fleet, context.period));
     let (cells, sums): (Vec<Cell>, Vec<_>) = sums.filter_map(|(cell, returns)| Some((cell, returns?))).unzip();
     cells.into_iter().zip(residuals(sums, setup.seed)).collect()
 }
 
 fn residual_map<'a>(context: &ViewContext<'a>) -> Map<'a> {
-    let (cells, scale) = (residuals_by_cell(context), ColourScale::either_side(4.0, context.theme));
+    let cells = residuals_by_cell(context);
+    let scale = ColourScale::either_side(4.0, context.theme);
     let far: Vec<Cell> = cells.iter().filter(|(_, residual)| residual.abs() > 3.0).map(|&(cell, _)| cell).collect();
     let by_chance = significant(0.0027 * cells.len() as f64, 1);
-    let detail = format!(
-        "{} · {} · {} beyond ±3, {by_chance} by chance",
-        context.fleet_name(),
-        context.period.name(),
-        counted(far.len(), "cell")
-    );
+    let beyond = format!("{} beyond ±3, {by_chance} by chance", counted(far.len(), "cell"));
+    let detail = format!("{} · {} · {beyond}", context.fleet_name(), context.period.name());
     let mut map = context.map(context.heading(detail));
     let dot = Symbol::Disc { radius: 2.4, fill: context.theme.palette().page, outline: context.theme.palette().text };
     map.field = cells.into_iter().map(|(cell, residual)| (cell, scale.colour(residual))).collect();
     map.symbols = far.into_iter().map(|cell| (cell, dot)).collect();
-    (map.key.bar, map.key.symbols) = (Some(("Residual", "above 0: more seen", scale)), vec![(dot, "Beyond ±3".into())]);
+    map.key.bar = Some(("Residual", "above 0: more seen", scale));
+    map.key.symbols = vec![(dot, "Beyond ±3".into())];
     map
 }
 
 fn residuals_by_month(context: &ViewContext) -> Chart {
-    let (prediction, setup) = (context.prediction, &context.prediction.setup);
-    let months = prediction.returns_by_month(context.view.fleet);
-    let values = residuals(months.iter().copied(), setup.seed).into_iter().enumerate();
-    let points =
-        values.filter(|&(i, _)| !months[i].is_void()).map(|(month, residual)| [month as f64, residual]).collect();
-    let series = vec![ChartSeries {
-        name: "Residual".into(),
-        style: SeriesStyle::Bars,
-        colour: context.theme.palette().observed,
-        points,
-    }];
+    let setup = &context.prediction.setup;
+    let months = context.prediction.returns_by_month(context.view.fleet);
+    let points = numbered(residuals(months.iter().copied(), setup.seed)).zip(&months);
+    let points = points.filter(|(_, returns)| !returns.is_void()).map(|(point, _)| point);
+    let bars = ChartSeries::new("Residual", SeriesStyle::Bars, context.theme.palette().observed, points);
     let heading = context.heading(context.fleet_name().into());
+    let title = "Under the model, 95% are between the lines";
     Chart {
         guides: [-1.96, 1.96].map(|y| [[0.0, y], [setup.period.len() as f64 - 1.0, y]]).into(),
         cursor: Some(context.month_index() as f64),
-        ..Chart::new(
-            heading,
-            XAxis::Calendar(setup.period.first),
-            YAxis::Free,
-            "Under the model, 95% are between the lines",
-            series,
-        )
+        ..Chart::new(heading, XAxis::Calendar(setup.period.first), YAxis::Free, title, vec![bars])
     }
 }
 
-/// Every point of the tails, and enough of the middle to make a line.
+/// The points of a normal QQ plot: every point of the tails, and enough of the middle to make a line.
 pub fn against_normal(mut values: Vec<f64>) -> Vec<[f64; 2]> {
     values.sort_unstable_by(f64::total_cmp);
     let n = values.len();
@@ -108,19 +95,15 @@ pub fn against_normal(mut values: Vec<f64>) -> Vec<[f64; 2]> {
 }
 
 fn qq(context: &ViewContext) -> Chart {
-    let (prediction, setup) = (context.prediction, &context.prediction.setup);
-    let values = residuals(prediction.fished(context.view.fleet, setup.period).map(|(_, returns)| returns), setup.seed);
-    let (n, points) = (values.len(), against_normal(values));
-    let series = vec![ChartSeries {
-        name: "Residual".into(),
-        style: SeriesStyle::Dots,
-        colour: context.theme.palette().observed,
-        points,
-    }];
-    let heading = context.heading(format!("{} · {}", context.fleet_name(), counted(n, "count")));
+    let setup = &context.prediction.setup;
+    let counts = context.prediction.fished(context.view.fleet, setup.period).map(|(_, returns)| returns);
+    let values = residuals(counts, setup.seed);
+    let heading = context.heading(format!("{} · {}", context.fleet_name(), counted(values.len(), "count")));
+    let dots =
+        ChartSeries::new("Residual", SeriesStyle::Dots, context.theme.palette().observed, against_normal(values));
     Chart {
         guides: vec![[[-4.0; 2], [4.0; 2]]],
-        ..Chart::new(heading, XAxis::Value("Normal quantile".into()), YAxis::Free, "Residual", series)
+        ..Chart::new(heading, XAxis::Value("Normal quantile".into()), YAxis::Free, "Residual", vec![dots])
     }
 }
 
@@ -131,7 +114,7 @@ fn table(request: &TableRequest) -> Result<Vec<u8>> {
     Ok(with_residuals(&prediction, &EFFORT_COLUMNS, rows.collect(), |_| true))
 }
 
-/// A table of counts, each of which starts with the columns of `header`.
+/// A table of observed and predicted returns and their residuals. Each row starts with the columns of `header`.
 pub fn with_residuals(
     prediction: &Prediction,
     header: &[&str],

@@ -32,7 +32,7 @@ pub const BY_MONTH: Table = Table {
     )
 };
 
-pub const BY_LIBERTY: Table = Table {
+const BY_LIBERTY: Table = Table {
     needs: Need::Fishing,
     ..Table::new(
         ("attrition", "Returns by time at liberty", "Observed and predicted returns by months since release."),
@@ -42,8 +42,7 @@ pub const BY_LIBERTY: Table = Table {
 
 fn observed_and_predicted(context: &ViewContext, returns: &[Returns], style: SeriesStyle, x: XAxis) -> Chart {
     let palette = context.theme.palette();
-    let points =
-        |value: fn(&Returns) -> f64| (0..).zip(returns).map(move |(x, returns)| [f64::from(x), value(returns)]);
+    let points = |value: fn(&Returns) -> f64| numbered(returns.iter().map(value));
     let series = vec![
         ChartSeries::new("Observed", style, palette.observed, points(|returns| returns.observed)),
         ChartSeries::new("Predicted", SeriesStyle::Line, palette.predicted, points(|returns| returns.predicted)),
@@ -53,14 +52,14 @@ fn observed_and_predicted(context: &ViewContext, returns: &[Returns], style: Ser
 }
 
 /// The lower panel of Adam and Sibert's Figure 11.
-pub fn returns(context: &ViewContext) -> Chart {
+fn returns(context: &ViewContext) -> Chart {
     let returns = context.prediction.returns_by_month(context.view.fleet);
     let first = context.prediction.setup.period.first;
     let chart = observed_and_predicted(context, &returns, SeriesStyle::Bars, XAxis::Calendar(first));
     Chart { cursor: Some(context.month_index() as f64), ..chart }
 }
 
-/// The upper panel of that figure.
+/// The upper panel of Adam and Sibert's Figure 11.
 fn attrition(context: &ViewContext) -> Chart {
     const FLOOR: f64 = 0.1;
     let returns = context.prediction.returns_by_liberty(context.view.fleet);

@@ -3,8 +3,8 @@
 use super::residuals::{residuals_by_cell, with_residuals};
 use crate::model::Returns;
 use crate::views::explore::difference::ratio_map;
-use crate::views::explore::layers::ranked;
 use crate::views::explore::read_out::with_region;
+use crate::views::explore::scales::ranked;
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Triangles {
@@ -31,7 +31,8 @@ const FEWEST_RETURNS: f64 = 0.1;
 
 /// Figure 12 of Adam and Sibert (2004).
 fn triangles<'a>(context: &ViewContext<'a>) -> Map<'a> {
-    let (prediction, palette) = (context.prediction, context.theme.palette());
+    let prediction = context.prediction;
+    let palette = context.theme.palette();
     let cells = prediction.returns_by_cell(context.view.fleet, context.period);
     let mut total = Returns::default();
     cells.iter().flatten().for_each(|&returns| total += returns);
@@ -58,13 +59,11 @@ fn triangles<'a>(context: &ViewContext<'a>) -> Map<'a> {
         }
     }
     map.key.bar = Some(("Tags returned", "per cell", scale));
+    let too_few = if prediction.setup.has_mortality() { "Fished, under 0.1" } else { "Under 0.1" };
     map.key.symbols = vec![
         (Symbol::Swatch(TilePart::UpperLeft, palette.text), "Observed".into()),
         (Symbol::Swatch(TilePart::LowerRight, palette.text), "Predicted".into()),
-        (
-            Symbol::Swatch(TilePart::Whole, palette.fished),
-            if prediction.setup.has_mortality() { "Fished, under 0.1" } else { "Under 0.1" }.into(),
-        ),
+        (Symbol::Swatch(TilePart::Whole, palette.fished), too_few.into()),
     ];
     map
 }
@@ -75,15 +74,8 @@ pub fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
     };
     let residual = residuals_by_cell(context).into_iter().find(|(of, _)| *of == cell);
     let residual = residual.map(|(_, residual)| format!("{residual:.1}")).unwrap_or_default();
-    with_region(
-        context,
-        cell,
-        [
-            ("Observed", thousands(returns.observed)),
-            ("Predicted", significant(returns.predicted, 3)),
-            ("Residual", residual),
-        ],
-    )
+    let (observed, predicted) = (thousands(returns.observed), significant(returns.predicted, 3));
+    with_region(context, cell, [("Observed", observed), ("Predicted", predicted), ("Residual", residual)])
 }
 
 fn difference<'a>(own: &ViewContext<'a>, other: &ViewContext<'a>) -> Map<'a> {
