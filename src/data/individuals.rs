@@ -84,7 +84,7 @@ pub struct Track {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Individuals {
-    pub launches: Vec<TaggedRelease>,
+    pub releases: Vec<TaggedRelease>,
     pub tracks: Vec<Track>,
 }
 
@@ -183,7 +183,7 @@ impl Individuals {
                 fishing: fishing.get(&record).copied(),
             });
         }
-        Self { launches: releases, tracks: vec![] }
+        Self { releases, tracks: vec![] }
     }
 
     /// The tags of a survey that knows only their cells and months.
@@ -215,7 +215,7 @@ impl Individuals {
                 fishing: Some(used.fishing),
             });
         }
-        Self { launches: releases, tracks: vec![] }
+        Self { releases, tracks: vec![] }
     }
 
     /// Adds the tracks that can be used, and returns the fate of each fix.
@@ -263,7 +263,7 @@ impl Individuals {
 
     /// Every recovery, with its release.
     pub fn recoveries(&self) -> impl Iterator<Item = (&TaggedRelease, &Recovery)> {
-        self.launches.iter().flat_map(|release| release.recoveries.iter().map(move |recovery| (release, recovery)))
+        self.releases.iter().flat_map(|release| release.recoveries.iter().map(move |recovery| (release, recovery)))
     }
 
     /// The month and cell of every fix.

@@ -85,7 +85,7 @@ pub struct Ledger {
     pub effort: Vec<Fate>,
     pub fixes: Vec<Fate>,
     /// Indices into [`Records::asides`], for each kind of record.
-    asides: [Vec<usize>; 4],
+    rejected: [Vec<usize>; 4],
     tallies: [Tally; 4],
 }
 
@@ -151,8 +151,8 @@ impl Ledger {
 
     /// Adds the rejected rows and makes the tallies. Call it once every record that could be read has its fate.
     pub(super) fn add_the_rest(&mut self, records: &Records) {
-        for (i, aside) in records.asides.iter().enumerate() {
-            self.asides[aside.kind as usize].push(i);
+        for (i, aside) in records.rejected.iter().enumerate() {
+            self.rejected[aside.kind as usize].push(i);
             let fates = match aside.kind {
                 RecordKind::Release => &mut self.releases,
                 RecordKind::Recapture => &mut self.recaptures,
@@ -166,8 +166,9 @@ impl Ledger {
 
     pub fn entry<'a>(&self, records: &'a Records, kind: RecordKind, index: usize) -> LedgerEntry<'a> {
         let fates = self.fates(kind);
-        let asides = &self.asides[kind as usize];
-        let aside = (index + asides.len()).checked_sub(fates.len()).map(|nth| records.asides[asides[nth]].entry());
+        let rejected = &self.rejected[kind as usize];
+        let aside =
+            (index + rejected.len()).checked_sub(fates.len()).map(|nth| records.rejected[rejected[nth]].entry());
         LedgerEntry { fate: fates[index], ..aside.unwrap_or_else(|| Self::read(records, kind, index)) }
     }
 

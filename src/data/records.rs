@@ -200,7 +200,7 @@ pub struct Records {
     pub catches: Vec<Catch>,
     pub fleets: Vec<NamedFleet>,
     pub moves: Vec<LandMove>,
-    pub asides: Vec<RejectedRow>,
+    pub rejected: Vec<RejectedRow>,
     /// What could not be read, and why.
     pub faults: Vec<(Origin, String)>,
     /// The tables of series and of samples, which no model of tags takes.

@@ -24,7 +24,7 @@ pub enum TagLikelihood {
 }
 
 pub struct Model {
-    pub motion: MovementModel,
+    pub movement: MovementModel,
     formulas: Formulas,
     /// A table of zeros, from which each gradient starts.
     zero: Parameters,
@@ -44,7 +44,7 @@ impl Model {
 
     pub fn moved_by(driven: Option<CovariateMovement>, setup: &Setup, survey: &Survey) -> Result<Self> {
         check_combination(setup, survey)?;
-        let motion = MovementModel::new(driven, setup, survey)?;
+        let movement = MovementModel::new(driven, setup, survey)?;
         let Setup { domain, refinements, .. } = setup;
         let likelihood = match setup.engine {
             Engine::Cohort => {
@@ -56,20 +56,20 @@ impl Model {
                     timing: setup.release_timing,
                     has_residents: refinements.has_residents,
                 };
-                let cohort = CohortEngine::new(domain, settings, [&motion.flow_of_month, &parts], survey)?;
+                let cohort = CohortEngine::new(domain, settings, [&movement.flow_of_month, &parts], survey)?;
                 TagLikelihood::Cohort(cohort.into())
             }
             engine => {
                 let settings = (engine, setup.tag_options, setup.release_timing);
                 let inputs = MortalityInputs { fleets: &setup.fleets, kept: setup.tag_loss.kept() };
                 let mortality = setup.has_mortality().then_some(inputs);
-                let flow_of_month = &motion.flow_of_month;
+                let flow_of_month = &movement.flow_of_month;
                 let individual =
                     IndividualEngine::new(domain, settings, setup.has_transfers(), flow_of_month, survey, mortality)?;
                 TagLikelihood::Individual(individual.into())
             }
         };
-        Ok(Self { motion, formulas: Formulas::new(setup), zero: Parameters::zero(setup), likelihood })
+        Ok(Self { movement, formulas: Formulas::new(setup), zero: Parameters::zero(setup), likelihood })
     }
 
     /// The same model with fewer sub-steps, if the scheme allows that.
@@ -77,7 +77,7 @@ impl Model {
         let TagLikelihood::Cohort(cohort) = &self.likelihood else { return None };
         Some(Self {
             likelihood: TagLikelihood::Cohort(cohort.coarser(substeps)?.into()),
-            motion: self.motion.clone(),
+            movement: self.movement.clone(),
             formulas: self.formulas.clone(),
             zero: self.zero.clone(),
         })
@@ -85,7 +85,7 @@ impl Model {
 
     /// Works out the flows, and the cohort engine's matrices.
     pub fn set(&mut self, table: &Parameters) {
-        let flows = self.motion.set(table);
+        let flows = self.movement.set(table);
         if let TagLikelihood::Cohort(cohort) = &mut self.likelihood {
             cohort.set(flows, self.formulas.at(table));
         }
@@ -108,7 +108,7 @@ impl Model {
     /// The rates that the engines of single tags take, with the flows that were last set.
     pub fn rates(&self, table: &Parameters) -> Rates<&[Flow]> {
         Rates {
-            flows: self.motion.flows(),
+            flows: self.movement.flows(),
             natural_mortality: self.formulas.at(table).natural[0],
             catchability: table.catchability.clone(),
             observation_sd: table.observation_sd,
@@ -122,13 +122,13 @@ impl Model {
         match &self.likelihood {
             TagLikelihood::Cohort(cohort) => {
                 let (nll, grad_vitals) =
-                    self.motion.pull_back(table, &mut gradient, |add| cohort.value_and_gradient(negatives, add));
+                    self.movement.pull_back(table, &mut gradient, |add| cohort.value_and_gradient(negatives, add));
                 self.formulas.pull_back(table, &grad_vitals, &mut gradient);
                 (nll, gradient)
             }
             TagLikelihood::Individual(individual) => {
                 let (nll, grad_rates) =
-                    self.motion.pull_back(table, &mut gradient, |add| individual.evaluate(&self.rates(table), add));
+                    self.movement.pull_back(table, &mut gradient, |add| individual.evaluate(&self.rates(table), add));
                 (nll, with_rates(gradient, grad_rates))
             }
         }
@@ -140,7 +140,7 @@ impl Model {
         let TagLikelihood::Individual(individual) = &self.likelihood else { return vec![] };
         individual.gradients(&self.rates(table), set_of, sets, |grad_flows, grad_rates| {
             let mut gradient = self.zero.clone();
-            self.motion
+            self.movement
                 .pull_back(table, &mut gradient, |add| grad_flows.into_iter().for_each(|(i, grad)| add(i, grad)));
             with_rates(gradient, grad_rates)
         })
@@ -178,7 +178,7 @@ impl Model {
         match &self.likelihood {
             TagLikelihood::Cohort(cohort) => cohort.expected(),
             TagLikelihood::Individual(individual) => {
-                TagHistory::of_releases(&individual.launches(&self.rates(table)), setup, survey, table).expected
+                TagHistory::of_releases(&individual.release_tracer(&self.rates(table)), setup, survey, table).expected
             }
         }
     }
@@ -202,7 +202,7 @@ impl Model {
         self.set(table);
         let TagLikelihood::Cohort(cohort) = &self.likelihood else { return None };
         let of_parameter = |change: Parameters| ParameterTangent {
-            flows: self.motion.push_forward(table, &change),
+            flows: self.movement.push_forward(table, &change),
             vitals: self.formulas.push_forward(table, &change),
         };
         Some(work(cohort, &(0..size).map(direction).map(of_parameter).collect::<Vec<_>>()))

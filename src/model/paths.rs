@@ -23,7 +23,7 @@ pub struct OneStepResidual {
 
 /// Where one recaptured fish should have been.
 pub struct RecaptureForecast {
-    pub launch: TaggedRelease,
+    pub release: TaggedRelease,
     pub recovery: Recovery,
     /// The forecast from the release to the recapture, at even steps of time.
     pub way: Vec<Gaussian>,
@@ -68,7 +68,7 @@ fn of_recoveries(tracer: &TagTracer, tags: &Individuals) -> Vec<OneStepResidual>
         });
         all
     };
-    tags.launches.par_iter().filter(|release| !release.recoveries.is_empty()).flat_map_iter(of_release).collect()
+    tags.releases.par_iter().filter(|release| !release.recoveries.is_empty()).flat_map_iter(of_release).collect()
 }
 
 /// The recaptures that are wildly far from where the model puts them, the furthest first.
@@ -77,7 +77,7 @@ pub fn strays(model: &mut Model, survey: &Survey, table: &Parameters) -> Vec<Str
     let Some(tags) = &survey.individuals else { return vec![] };
     model.set(table);
     let TagLikelihood::Individual(individual) = &model.likelihood else { return vec![] };
-    let mut residuals = of_recoveries(&individual.launches(&model.rates(table)), tags);
+    let mut residuals = of_recoveries(&individual.release_tracer(&model.rates(table)), tags);
     let size = |residual: &OneStepResidual| residual.residuals[0].hypot(residual.residuals[1]);
     residuals.retain(|residual| size(residual) > DEVIATIONS);
     residuals.sort_by(|a, b| size(b).total_cmp(&size(a)));
@@ -85,7 +85,7 @@ pub fn strays(model: &mut Model, survey: &Survey, table: &Parameters) -> Vec<Str
 }
 
 /// The residual of each fix but a track's first; and of each recapture, unless effort has a say in where it was.
-pub fn misses(setup: &Setup, survey: &Survey, table: &Parameters) -> Result<Vec<OneStepResidual>> {
+pub fn one_step_residuals(setup: &Setup, survey: &Survey, table: &Parameters) -> Result<Vec<OneStepResidual>> {
     with_engine(setup, survey, table, |individual, rates, tags| {
         let mut residuals = Vec::new();
         for (track, path) in tags.tracks.iter().zip(locate(&individual.tracks(rates), tags)?) {
@@ -98,7 +98,7 @@ pub fn misses(setup: &Setup, survey: &Survey, table: &Parameters) -> Result<Vec<
             }));
         }
         if !setup.has_mortality() {
-            residuals.extend(of_recoveries(&individual.launches(rates), tags));
+            residuals.extend(of_recoveries(&individual.release_tracer(rates), tags));
         }
         residuals.retain(|residual| residual.residuals.iter().all(|value| value.is_finite()));
         if residuals.is_empty() {
@@ -120,7 +120,12 @@ pub fn chosen_recovery<'a>(tags: &'a Individuals, name: Option<&str>) -> Option<
 }
 
 /// The forecast for the recovery that [`chosen_recovery`] picks.
-pub fn voyage(setup: &Setup, survey: &Survey, table: &Parameters, name: Option<&str>) -> Result<RecaptureForecast> {
+pub fn recapture_forecast(
+    setup: &Setup,
+    survey: &Survey,
+    table: &Parameters,
+    name: Option<&str>,
+) -> Result<RecaptureForecast> {
     const POINTS: usize = 24;
     with_engine(setup, survey, table, |individual, rates, tags| {
         let none = || Problem::new("no recapture is used", "Add a table of tags, or see why in the ledger");
@@ -129,10 +134,10 @@ pub fn voyage(setup: &Setup, survey: &Survey, table: &Parameters, name: Option<&
         let time = |i: usize| (release.time + (end - release.time) * i as f64 / POINTS as f64).min(end);
         let times: Vec<f64> = (0..=POINTS).map(time).collect();
         let mut clouds = Vec::new();
-        individual.launches(rates).clouds(release, &times, |_, cloud| clouds.push(cloud));
+        individual.release_tracer(rates).clouds(release, &times, |_, cloud| clouds.push(cloud));
         let way: Vec<Gaussian> = clouds.iter().map(|cloud| cloud.moments).collect();
         let cloud = clouds.pop().filter(|_| way.len() == times.len()).ok_or_else(Model::not_finite)?;
         let release = TaggedRelease { recoveries: vec![], ..*release };
-        Ok(RecaptureForecast { launch: release, recovery: recovery.clone(), way, cloud })
+        Ok(RecaptureForecast { release, recovery: recovery.clone(), way, cloud })
     })
 }

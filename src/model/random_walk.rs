@@ -42,8 +42,8 @@ impl<'a> RandomWalk<'a> {
     pub fn new(setup: &'a Setup, survey: &'a Survey, truth: &'a Parameters) -> Result<Self> {
         let mut model = Model::new(setup, survey)?;
         model.set(truth);
-        let flows = model.motion.flows().into();
-        let flow_of_month = model.motion.flow_of_month;
+        let flows = model.movement.flows().into();
+        let flow_of_month = model.movement.flow_of_month;
         Ok(Self { setup, survey, truth, flows, flow_of_month, nearest_water: setup.domain.nearest_water() })
     }
 
@@ -82,7 +82,7 @@ impl<'a> RandomWalk<'a> {
     }
 
     /// Where a fish is at a later time, if it is still in the grid. It is not fished, and does not die.
-    pub fn swim(&self, mut fish: Fish, until: f64, rng: &mut impl Rng) -> Option<Fish> {
+    pub fn advance(&self, mut fish: Fish, until: f64, rng: &mut impl Rng) -> Option<Fish> {
         while fish.time < until - 1e-12 {
             fish = self.step(fish, (until - fish.time).min(1.0 / STEPS_A_MONTH), rng)?;
         }

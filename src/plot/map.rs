@@ -41,14 +41,14 @@ pub struct Map<'a> {
     pub symbols: Vec<(Cell, Symbol)>,
     pub labels: Vec<(Cell, Region)>,
     pub plotted: Plotted,
-    pub key: Legend<'a>,
+    pub legend: Legend<'a>,
     /// The coordinates of a plane that is not in kilometres.
     pub ruler: Option<Ruler>,
 }
 
 impl<'a> Map<'a> {
     pub fn new(heading: Heading, domain: &'a Domain) -> Self {
-        let (field, counts, symbols, labels, plotted, key) = Default::default();
+        let (field, counts, symbols, labels, plotted, legend) = Default::default();
         Self {
             heading,
             domain,
@@ -59,7 +59,7 @@ impl<'a> Map<'a> {
             symbols,
             labels,
             plotted,
-            key,
+            legend,
             ruler: None,
         }
     }
@@ -105,7 +105,8 @@ impl<'a> Map<'a> {
         let arrow = self.arrows.iter().map(|arrows| {
             (Symbol::Arrow(ARROW), format!("{} {}", round_number(arrows.speed), self.domain.grid.geometry.speed_unit()))
         });
-        let legend = Legend { bar: self.key.bar, symbols: arrow.chain(self.key.symbols.iter().cloned()).collect() };
+        let legend =
+            Legend { bar: self.legend.bar, symbols: arrow.chain(self.legend.symbols.iter().cloned()).collect() };
         legend.draw(&mut scene, Rect { left: plot.right + 10.0, right: frame.right, ..plot }, palette);
         scene
     }

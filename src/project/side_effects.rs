@@ -45,6 +45,6 @@ pub fn side_effects(study: &Study, before: &Study) -> Vec<Problem> {
         let remedy = "Records that give whole degrees all fall in their south-west cell";
         effects.push(Problem::new("the cells are now under a degree", remedy));
     }
-    effects.extend(check::mend_cautions(study, before));
+    effects.extend(check::correction_cautions(study, before));
     effects
 }

@@ -66,7 +66,7 @@ impl Move {
             Self::Engine(engine, deaths) => {
                 Edit::setup(setup, |setup| (setup.engine, setup.tag_options.mortality) = (engine, deaths))
             }
-            Self::RemoveCorrection(i) => check::unmending(study, i).ok()?,
+            Self::RemoveCorrection(i) => check::removing_correction(study, i).ok()?,
             Self::SwitchFleet(i) => Edit::setup(setup, |new| new.fleets[i % setup.fleets.len()].is_left_out ^= true),
             Self::Value(i, value) => Edit::Parameters(vec![(key(i)?, value)]),
         })
@@ -259,7 +259,7 @@ fn relabelling(study: &Study, (kind, i, a, b): (usize, usize, Position, Position
     match kind {
         0 | 1 => Edit::move_areas(setup, fleet?, &name, [a, b].map(square).into()).ok(),
         2 => Edit::move_areas(setup, fleet?, &name, vec![]).ok(),
-        3 => check::unmending(study, setup.treatment.mends.len().checked_sub(1)?).ok(),
+        3 => check::removing_correction(study, setup.treatment.mends.len().checked_sub(1)?).ok(),
         4 => Some(Edit::Redraw(Redraw::Split { region: regions[i % regions.len()], line: [a, b] })),
         5 => Some(Edit::Redraw(Redraw::Rename(regions[i % regions.len()], name))),
         6 => Some(Edit::setup(setup, |setup| {

@@ -97,7 +97,7 @@ impl Picture {
         if format != PictureFormat::Gif {
             return Ok(self.page.encode([figure], format));
         }
-        let frames = result.reel(context.view).ok_or_else(|| self.not_animated(path))?;
+        let frames = result.frames(context.view).ok_or_else(|| self.not_animated(path))?;
         let frame = |i: usize| {
             let mut view = context.view.clone();
             frames.show(i, &mut view);

@@ -52,7 +52,7 @@ impl Harvests {
         } else if setup.treatment.fold().is_some() {
             return Err(Problem::new("the years are folded, so no month has a catch of its own", "Remove that mend"));
         }
-        let gridded = setup.lots(records);
+        let gridded = setup.gridded_effort(records);
         let mut by_unit = BTreeMap::<&str, BTreeMap<usize, (f64, f64, usize)>>::new();
         for (entry, row, part) in survey.catches(records, &setup.domain, &gridded) {
             let Some((amount, unit)) = part.catch else { continue };

@@ -42,7 +42,7 @@ pub struct CatchAndEffort {
 impl CatchAndEffort {
     pub fn new(records: &Records, setup: &Setup) -> Self {
         let grid = setup.domain.grid;
-        let gridded = setup.lots(records);
+        let gridded = setup.gridded_effort(records);
         let mut totals = HashMap::<_, Totals>::new();
         let mut efforts = vec![vec![]; setup.fleets.len()];
         let mut units = vec![BTreeSet::new(); setup.fleets.len()];

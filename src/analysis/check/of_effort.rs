@@ -19,7 +19,7 @@ const WINDOW: usize = 6;
 
 pub fn find(inputs: &CheckInputs) -> Vec<Finding> {
     let records = inputs.records;
-    let gridded = inputs.setup.lots(records);
+    let gridded = inputs.setup.gridded_effort(records);
     let owned =
         inputs.chosen(RecordKind::Effort).filter_map(|(i, _)| Some((gridded.owner(records.effort.get(i)?)?, i)));
     let mut found = Vec::new();

@@ -108,7 +108,7 @@ pub fn find(inputs: &CheckInputs) -> Vec<Finding> {
         return vec![];
     }
     let records = inputs.records;
-    let gridded = inputs.setup.lots(records);
+    let gridded = inputs.setup.gridded_effort(records);
     let placed = |kind| inputs.chosen(kind).filter_map(|(i, entry)| Some((i, entry.at?)));
     let kinds = [RecordKind::Release, RecordKind::Recapture, RecordKind::Fix];
     let tags = PlaceDensity::new(kinds.into_iter().flat_map(placed).map(|(_, at)| at));

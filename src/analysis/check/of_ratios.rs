@@ -14,7 +14,7 @@ pub fn find(inputs: &CheckInputs) -> Vec<Finding> {
     let keys = |finding: &Finding| -> Vec<_> {
         finding.squares.iter().filter_map(|&square| Some((finding.fleet?, square))).collect()
     };
-    let gridded = setup.lots(records);
+    let gridded = setup.gridded_effort(records);
     let grid = &setup.domain.grid;
     let behind = rows_behind(records, &gridded, grid, period, found.iter().flat_map(keys));
     // A square that is larger than the cells makes them all alike, and is one finding.

@@ -42,7 +42,7 @@ fn widened(extent: Extent, by: impl Fn(f64) -> f64) -> Extent {
 /// A domain and a period round the tags, or with none, round the effort. None if no record has a place and a date.
 pub fn propose(records: &Records) -> Option<(Domain, Period)> {
     let orphans =
-        records.asides.iter().filter(|aside| aside.reason == Reason::NoRelease && records.releases.is_empty());
+        records.rejected.iter().filter(|aside| aside.reason == Reason::NoRelease && records.releases.is_empty());
     let recaptures = records.recaptures.iter().map(|tag| tag.month.zip(tag.at));
     let recaptures = recaptures.chain(orphans.map(|aside| aside.month.zip(aside.at))).flatten();
     let releases = records.releases.iter().map(|release| (release.month, release.at));

@@ -34,7 +34,7 @@ impl Sketch {
         let caught =
             || records.recaptures.iter().filter(|tag| is_taken(tag.release)).filter_map(|tag| Some((tag, tag.at?)));
         let is_orphan = |kind, reason| (kind, reason) == (RecordKind::Recapture, Reason::NoRelease);
-        let orphans = records.asides.iter().filter(|aside| is_orphan(aside.kind, aside.reason));
+        let orphans = records.rejected.iter().filter(|aside| is_orphan(aside.kind, aside.reason));
         let orphans = orphans.filter_map(|aside| Some((aside.at?, aside.amount)));
         let releases = records.releases.iter().filter(|release| filter.pass_release(release).is_ok());
         let (mut joined, mut squares) = (BTreeSet::new(), BTreeSet::new());

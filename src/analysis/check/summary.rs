@@ -35,8 +35,8 @@ impl Summary {
             let effort = records.effort.iter().map(|row| (Some(row.month), None, Some(row.at)));
             let fixes = records.fixes.iter().map(|fix| (Some(fix.month), fix.day, Some(fix.at)));
             let recaptures = records.recaptures.iter().map(|tag| (tag.month, tag.day, tag.at));
-            let asides = records.asides.iter().map(|aside| (aside.month, aside.day, aside.at));
-            releases.chain(effort).chain(fixes).chain(recaptures).chain(asides)
+            let rejected = records.rejected.iter().map(|aside| (aside.month, aside.day, aside.at));
+            releases.chain(effort).chain(fixes).chain(recaptures).chain(rejected)
         };
         let ends = records.effort.iter().map(|row| (row.month + (i32::from(row.months) - 1), 1));
         let dates =
@@ -55,8 +55,8 @@ impl Summary {
             };
             at_liberty.iter().find(reaches).map(|&(days, _)| days)
         };
-        let asides = || records.asides.iter().filter(|aside| aside.reason != Reason::Repeat);
-        let aside = |kind| asides().filter(|aside| aside.kind == kind).map(|aside| aside.amount).sum::<f64>();
+        let rejected = || records.rejected.iter().filter(|aside| aside.reason != Reason::Repeat);
+        let aside = |kind| rejected().filter(|aside| aside.kind == kind).map(|aside| aside.amount).sum::<f64>();
         let mut by_species = BTreeMap::<&str, f64>::new();
         let released = records.releases.iter().map(|release| (&release.species, release.tags));
         for (species, amount) in released.chain(records.catches.iter().map(|catch| (&catch.species, catch.amount))) {

@@ -125,7 +125,7 @@ pub fn suggest(
     monitor: Monitor,
 ) -> Result<Option<Plan>> {
     let plan = &experiment.plan;
-    let slots = plan.pulses(&experiment.truth.setup.domain)?;
+    let slots = plan.gridded_releases(&experiment.truth.setup.domain)?;
     Gauge::with(experiment, targets, |gauge| {
         if size_of::<f32>() * slots.len() * (gauge.x.len() + 1) * experiment.survey.fishing.len() > MOST_BYTES {
             let cause = format!("choosing among {} releases would need over 3 GB", slots.len());

@@ -45,7 +45,7 @@ pub fn source(fished: Period, month: Month) -> Option<Month> {
 impl Experiment {
     /// `real` is the project's survey under the truth's setup.
     pub fn new(plan: &Plan, truth: Hypothesis, fitted: Hypothesis, real: &Survey) -> Result<Self> {
-        let mut releases = plan.pulses(&truth.setup.domain)?;
+        let mut releases = plan.gridded_releases(&truth.setup.domain)?;
         releases.retain(|release| release.tags > 0.0);
         if releases.is_empty() {
             let cause = format!("the plan {} has no tags", quoted(&plan.name));

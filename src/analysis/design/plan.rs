@@ -115,7 +115,7 @@ impl Plan {
     }
 
     /// The plan's releases: every site's months in turn, empty ones too.
-    pub fn pulses(&self, domain: &Domain) -> Result<Vec<GriddedRelease>> {
+    pub fn gridded_releases(&self, domain: &Domain) -> Result<Vec<GriddedRelease>> {
         let mut releases = Vec::new();
         for site in &self.sites {
             let cell = site.cell(domain)?;
@@ -131,7 +131,7 @@ impl Plan {
         Ok(releases)
     }
 
-    /// This plan with `total` tags dealt in proportion to `shares`, which are in the order of [`Self::pulses`].
+    /// This plan with `total` tags dealt in proportion to `shares`, which are in the order of [`Self::gridded_releases`].
     pub fn dealt(&self, total: u32, shares: &[f64]) -> Self {
         let mut plan = self.clone();
         let whole = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
@@ -145,7 +145,7 @@ impl Plan {
         plan
     }
 
-    /// The tags of each release, in the order of [`Self::pulses`].
+    /// The tags of each release, in the order of [`Self::gridded_releases`].
     pub fn shares(&self) -> Vec<f64> {
         self.sites.iter().flat_map(|site| site.releases.values()).map(|&tags| tags.into()).collect()
     }

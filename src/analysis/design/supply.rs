@@ -22,7 +22,7 @@ struct CellCatch {
 pub fn shortages(experiment: &Experiment, setup: &Setup, records: &Records) -> Vec<Problem> {
     let plan = &experiment.plan;
     let grid = &setup.domain.grid;
-    let gridded = setup.lots(records);
+    let gridded = setup.gridded_effort(records);
     // A folded year is the same in every year.
     let stand_in =
         |month: Month| setup.treatment.fold().map_or(month, |fold| fold.first + (month - fold.first).rem_euclid(12));

@@ -214,7 +214,9 @@ fn both_engines_walk_on_a_sphere() {
         records.recaptures.push(recapture(&setup, 0, 2.0, [25.5, 25.5]));
         let (grid, from): (_, Position) = (setup.domain.grid, records.releases[0].at);
         let cloud =
-            paths::voyage(&setup, &setup.survey(&records), &uniform(&setup, [0.0, 0.0, 12_000.0]), None).unwrap().cloud;
+            paths::recapture_forecast(&setup, &setup.survey(&records), &uniform(&setup, [0.0, 0.0, 12_000.0]), None)
+                .unwrap()
+                .cloud;
         let radius = 60f64.to_degrees();
         let mean = |of: &dyn Fn(Position) -> f64| {
             grid.cells().map(|cell| cloud.cells[cell.0] * of(grid.centre(cell))).sum::<f64>()
@@ -281,7 +283,7 @@ fn both_engines_recover_the_truth_from_fish_that_swim_one_by_one() {
     for _ in 0..80 {
         let seen = fish.at.map(|cells| cells + 25.0 / 60.0 * rng.sample::<f64, _>(rand_distr::StandardNormal));
         records.fixes.push(fix(&setup, fish.time, seen));
-        fish = ocean.swim(fish, fish.time + 0.07, rng).unwrap();
+        fish = ocean.advance(fish, fish.time + 0.07, rng).unwrap();
     }
     for engine in ENGINES {
         let setup = Setup { engine, ..setup.clone() };

@@ -19,7 +19,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             ui.allocate_ui([ui.available_width() - 34.0, 0.0].into(), |ui| ui.add(Label::new(text).wrap()));
             let remove = on_right(ui, |ui| ui.small_button("×")).accessible_name(format!("Remove mend {}", i + 1));
             if remove.on_hover_text("Take this mend back").clicked() {
-                out.try_edit(check::unmending(study, i));
+                out.try_edit(check::removing_correction(study, i));
             }
         });
     }
@@ -45,7 +45,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             lasting_menu(Button::new("Species mix…")).ui(ui, |ui| {
                 let title = "The share of the catch that is really of the species";
                 if let Some((fleet, shares)) = by_quarter(ui, session, title, "Share", "Correct") {
-                    out.edit(Edit::mend(setup, Correction::Mix { fleet, shares }));
+                    out.edit(Edit::add_correction(setup, Correction::Mix { fleet, shares }));
                 }
             });
             let fold = ui.add_enabled(setup.treatment.fold().is_none(), Button::new("Fold years"));

@@ -146,7 +146,7 @@ fn of_model(session: &Session, uses: &[Selection]) -> Flags {
     }));
     flags.extend(session.shown_fit().map(|stored| ("fit", stored.number.0.to_string())));
     if uses.contains(&Selection::Imaginary) {
-        let shown = view.imagined.iter().filter(|release| release.pulse(session.setup()).is_ok());
+        let shown = view.imagined.iter().filter(|release| release.gridded(session.setup()).is_ok());
         flags.extend(shown.map(|release| ("release", format!("{},{}", typed(session, release.at), release.month))));
     }
     flags

@@ -214,7 +214,7 @@ impl Session {
                 }
             }
             Action::Imagine(release) => {
-                release.pulse(self.setup())?;
+                release.gridded(self.setup())?;
                 self.change_view(|view| view.imagined.push(release))?;
                 self.next_month_at = Some(context.input(|input| input.time) + 0.6);
             }
@@ -388,7 +388,7 @@ impl Session {
 
     /// Steps through the maps of the Stock workspace.
     fn step_frames(&mut self, by: i32, goes_round: bool) -> Result<()> {
-        let Some(frames) = self.stock.reel(&self.view().stock) else {
+        let Some(frames) = self.stock.frames(&self.view().stock) else {
             self.next_month_at = None;
             return Ok(());
         };

@@ -36,18 +36,18 @@ impl StockState {
     }
 
     /// A work's last result, and whether another is on its way.
-    pub fn finding(&self, work: StockWork) -> (Option<&Result<StockResult>>, bool) {
+    pub fn result(&self, work: StockWork) -> (Option<&Result<StockResult>>, bool) {
         self.0.get(&work).map_or((None, true), |latest| (latest.last(), latest.is_running()))
     }
 
     /// The result behind the maps in view, if any are shown.
     pub fn mapped(&self, view: &StockViewState) -> Option<&StockResult> {
-        self.finding(view.shown().find(|pane| pane.is_map())?.work()).0?.as_ref().ok()
+        self.result(view.shown().find(|pane| pane.is_map())?.work()).0?.as_ref().ok()
     }
 
     /// The frames of the maps in view, if they can be stepped through.
-    pub fn reel(&self, view: &StockViewState) -> Option<FrameSequence> {
-        self.mapped(view)?.reel(view)
+    pub fn frames(&self, view: &StockViewState) -> Option<FrameSequence> {
+        self.mapped(view)?.frames(view)
     }
 }
 

@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, session: &Session, view: &mut StockViewState, theme: Th
     let view = &session.view().stock;
     let view_context = StockContext { view, theme, is_simulated: project.simulated, is_behind: false };
     let figure = |pane: StockPane| {
-        let (found, is_running) = session.stock.finding(pane.work());
+        let (found, is_running) = session.stock.result(pane.work());
         let view_context = StockContext { is_behind: is_running && found.is_some(), ..view_context };
         let result = found.ok_or_else(not_ready).and_then(|found| found.as_ref().map_err(Problem::clone));
         let figure = result.and_then(|result| view_context.figure(pane, result));

@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outb
     let before = stock::stock(&session.study);
     let mut view = session.view().clone();
     let mut stock = before.clone();
-    if let Some(frames) = session.stock.reel(&view.stock) {
+    if let Some(frames) = session.stock.frames(&view.stock) {
         let slider = |ui: &mut Ui| frame_slider::show(ui, session, &frames, &mut view.stock, theme, out);
         layout.bar(ui, Panel::bottom("reel"), slider);
     }
@@ -51,7 +51,7 @@ fn results(ui: &mut Ui, session: &Session) {
         if let Some(stage) = session.stock.0.get(&work).and_then(Latest::stage) {
             ui.add(ProgressBar::new(stage.share() as f32).desired_height(20.0).corner_radius(5).text(stage.doing));
         }
-        match session.stock.finding(work).0 {
+        match session.stock.result(work).0 {
             Some(Ok(result)) => {
                 let facts = result.facts();
                 rows.extend(facts.rows);

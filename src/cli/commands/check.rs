@@ -195,7 +195,7 @@ fn edit(study: &Study, step: &MendCommand) -> Result<Edit> {
         }
         MendCommand::Numbers { ref fleet, weights } => check::converting(study, setup.find_fleet(fleet)?, weights),
         MendCommand::Mix { ref fleet, shares } => {
-            Ok(Edit::mend(setup, Correction::Mix { fleet: setup.find_fleet(fleet)?, shares }))
+            Ok(Edit::add_correction(setup, Correction::Mix { fleet: setup.find_fleet(fleet)?, shares }))
         }
         MendCommand::Fold { months } => check::folding(study, months),
         MendCommand::Catchability { ref fleet, divisor } => {
@@ -205,7 +205,7 @@ fn edit(study: &Study, step: &MendCommand) -> Result<Edit> {
             Ok(edit)
         }
         MendCommand::EvenEffort => check::assuming_even_effort(study),
-        MendCommand::Remove { number } => check::unmending(study, number as usize - 1),
+        MendCommand::Remove { number } => check::removing_correction(study, number as usize - 1),
     }
 }
 

@@ -169,7 +169,7 @@ fn change(study: &mut Study, step: PlanCommand) -> Result<()> {
             let plan = &mut design.plans[index.unwrap_or(0)];
             let at = at.map(|at| at.on(setup.geometry())).transpose()?;
             let site = set_site(plan, name.trim().into(), at, &months, &tags)?;
-            Plan { sites: vec![site], ..plan.clone() }.pulses(&setup.domain)?;
+            Plan { sites: vec![site], ..plan.clone() }.gridded_releases(&setup.domain)?;
         }
         PlanCommand::DropSite { name } => {
             let plan = &mut design.plans[index?];
@@ -178,7 +178,7 @@ fn change(study: &mut Study, step: PlanCommand) -> Result<()> {
         PlanCommand::Months { period, shift } => {
             let plan = &mut design.plans[index?];
             *plan = Plan { period, ..plan.starting_in(if shift { period.first } else { plan.period.first }) };
-            report::warn(plan.pulses(&setup.domain).err().as_slice());
+            report::warn(plan.gridded_releases(&setup.domain).err().as_slice());
         }
         PlanCommand::Reporting { rates } => {
             let rate = |text: &String| {

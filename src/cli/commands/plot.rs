@@ -183,7 +183,7 @@ impl ViewFlags {
         if !self.release.is_empty() {
             let imagined = |&(at, month): &(Place, Month)| {
                 let release = ImaginaryRelease { at: at.on(setup.geometry())?, month };
-                release.pulse(setup).map(|_| release)
+                release.gridded(setup).map(|_| release)
             };
             view.imagined = self.release.iter().map(imagined).collect::<Result<_>>()?;
         }

@@ -178,9 +178,9 @@ impl Survey {
         returns.iter().for_each(|used| fishing[used.fishing].add_returns(used.count));
         let individuals = self.individuals.as_ref().map(|all| {
             let renumbered = |own: &TaggedRelease| Some(TaggedRelease { release: number(own.release)?, ..own.clone() });
-            let launches = all.launches.iter().filter_map(renumbered).collect();
+            let releases = all.releases.iter().filter_map(renumbered).collect();
             let tracks = (self.releases.len()..).zip(&all.tracks).filter(|&(i, _)| is_kept(i));
-            Arc::new(Individuals { launches, tracks: tracks.map(|(_, track)| track.clone()).collect() })
+            Arc::new(Individuals { releases, tracks: tracks.map(|(_, track)| track.clone()).collect() })
         });
         let early = self.early.iter().filter_map(|tag| Some(EarlyRecapture { release: number(tag.release)?, ..*tag }));
         let lengths = self.lengths.iter().filter_map(|&(release, length, tags)| Some((number(release)?, length, tags)));

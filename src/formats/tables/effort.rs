@@ -73,7 +73,12 @@ pub fn read(reader: &mut TableReader) {
         } else {
             repeats += 1;
             let repeat = RejectedRow::new(RecordKind::Effort, Reason::Repeat, origin);
-            reader.records.asides.push(RejectedRow { amount: effort, month: Some(when.month), at: Some(at), ..repeat });
+            reader.records.rejected.push(RejectedRow {
+                amount: effort,
+                month: Some(when.month),
+                at: Some(at),
+                ..repeat
+            });
         }
         if unit.is_some() && unit != catch_unit {
             other_units += 1;

@@ -90,7 +90,7 @@ impl Pending {
                 Some(release) => records.recaptures.push(Recapture { release, ..recapture }),
                 None => {
                     orphans.push(recapture.origin);
-                    records.asides.push(RejectedRow::of_recapture(recapture, Reason::NoRelease));
+                    records.rejected.push(RejectedRow::of_recapture(recapture, Reason::NoRelease));
                 }
             }
         }

@@ -159,7 +159,7 @@ impl<'a> TableReader<'a> {
 
     pub fn refuse(&mut self, row: usize, kind: RecordKind, cause: String) {
         self.fault(row, cause);
-        self.records.asides.push(RejectedRow::new(kind, Reason::Unreadable, self.origin(row)));
+        self.records.rejected.push(RejectedRow::new(kind, Reason::Unreadable, self.origin(row)));
     }
 
     /// What cannot be read is listed, and taken as missing.

@@ -66,7 +66,7 @@ pub fn read(reader: &mut TableReader, pending: &mut Pending) {
         }
         match (found, last) {
             (Some(found), Some(release)) => reader.records.recaptures.push(Recapture { release, ..found }),
-            (Some(found), None) => reader.records.asides.push(RejectedRow::of_recapture(found, Reason::NoRelease)),
+            (Some(found), None) => reader.records.rejected.push(RejectedRow::of_recapture(found, Reason::NoRelease)),
             (None, _) => {}
         }
     }
@@ -120,7 +120,7 @@ pub fn event(reader: &mut TableReader, row: usize, kind: RecordKind, amount: f64
         // A row with neither may be a total, which is no tags.
         let amount = if when.is_none() && at.is_none() { amount.min(1.0) } else { amount };
         let rejected = RejectedRow::new(kind, reason, reader.origin(row));
-        reader.records.asides.push(RejectedRow { amount, tag, month, day, at, ..rejected });
+        reader.records.rejected.push(RejectedRow { amount, tag, month, day, at, ..rejected });
     }
     when.zip(at)
 }

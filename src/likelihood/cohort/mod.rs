@@ -212,7 +212,7 @@ impl CohortEngine {
 
     /// Where the tags are, and the budget at each month's start and at the end, with no horizon. The tags are those of
     /// `others` if it is given, and else the engine's own.
-    pub fn course(&self, others: Option<&[GriddedRelease]>, cells: usize) -> (Densities, Vec<Budget>) {
+    pub fn densities_and_budgets(&self, others: Option<&[GriddedRelease]>, cells: usize) -> (Densities, Vec<Budget>) {
         let others = others.map(|releases| split_into_cohorts(releases, None, &self.grouping.classes, self.timing));
         let months = self.part_of_month.len();
         let cohorts = others.as_deref().unwrap_or(&self.cohorts);

@@ -104,7 +104,7 @@ trait TagMethod: Send + Sync {
     /// -log L of a release's recoveries, by place and survival, and of its tags that never came back. Adds to `grad`.
     fn release(&self, fields: &RateFields, release: &TaggedRelease, grad: &mut RateGradients) -> f64;
     fn track(&self, fields: &RateFields, track: &Track, grad: &mut RateGradients) -> f64;
-    fn passages(&self, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor);
+    fn month_fates(&self, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor);
     /// Visits a release's cloud at each of some times, which are in order.
     fn clouds(&self, fields: &RateFields, release: &TaggedRelease, times: &[f64], visit: CloudVisitor);
     fn locate(&self, fields: &RateFields, track: &Track) -> Vec<FixEstimate>;
@@ -207,11 +207,11 @@ impl IndividualEngine {
     }
 
     /// The releases and tracks that the method with this index follows.
-    fn subjects(&self, method: usize) -> Vec<Followed<'_>> {
+    fn all_followed(&self, method: usize) -> Vec<Followed<'_>> {
         let is_telling =
             |release: &&TaggedRelease| method == 0 && (self.kept.is_some() || !release.recoveries.is_empty());
         let tracks = if method + 1 == self.methods.len() { &self.tags.tracks[..] } else { &[] };
-        let releases = self.tags.launches.iter().filter(is_telling).map(Followed::Release);
+        let releases = self.tags.releases.iter().filter(is_telling).map(Followed::Release);
         let tracks = (self.releases..).zip(tracks).map(|(experiment, track)| Followed::Track(experiment, track));
         releases.chain(tracks).collect()
     }
@@ -222,15 +222,15 @@ impl IndividualEngine {
         method: &dyn TagMethod,
         fields: &RateFields,
         rates: &Rates<&[Flow]>,
-        subjects: &[Followed],
+        all_followed: &[Followed],
         parts: usize,
         grad: &mut Rates<()>,
     ) -> (f64, Vec<(usize, Flow)>) {
         let of_part = |part: usize| {
             let mut sum = 0.0;
             let mut grad_fields = RateGradients::new(fields);
-            for subject in subjects.iter().skip(part).step_by(parts) {
-                sum += match subject {
+            for followed in all_followed.iter().skip(part).step_by(parts) {
+                sum += match followed {
                     Followed::Release(release) => method.release(fields, release, &mut grad_fields),
                     Followed::Track(_, track) => method.track(fields, track, &mut grad_fields),
                 };
@@ -242,8 +242,8 @@ impl IndividualEngine {
         let (mut value, grad_fields) = total.expect("there are parts");
         // A fleet's n recoveries add -n ln q.
         let mut recoveries = vec![0.0; grad.catchability.len()];
-        for subject in subjects.iter().filter(|_| self.kept.is_some()) {
-            let Followed::Release(release) = subject else { continue };
+        for followed in all_followed.iter().filter(|_| self.kept.is_some()) {
+            let Followed::Release(release) = followed else { continue };
             for (tag, fishing) in release.recoveries.iter().filter_map(|tag| Some((tag, tag.fishing?))) {
                 recoveries[self.fishing[fishing].fleet.0] += tag.count;
             }
@@ -271,7 +271,7 @@ impl IndividualEngine {
         let mut grad = rates.zero();
         for (i, method) in self.methods.iter().enumerate() {
             let fields = self.rate_fields(&**method, rates);
-            let (own, flows) = self.gather(&**method, &fields, rates, &self.subjects(i), PARTS, &mut grad);
+            let (own, flows) = self.gather(&**method, &fields, rates, &self.all_followed(i), PARTS, &mut grad);
             value += own;
             flows.into_iter().for_each(|(k, grad_flow)| take(k, grad_flow));
         }
@@ -292,8 +292,8 @@ impl IndividualEngine {
             let mut grad = rates.zero();
             let mut flows = Vec::new();
             for (i, (method, fields)) in self.methods.iter().zip(&all_fields).enumerate() {
-                let mut own = self.subjects(i);
-                own.retain(|subject| set_of[subject.experiment()] == set);
+                let mut own = self.all_followed(i);
+                own.retain(|followed| set_of[followed.experiment()] == set);
                 flows.extend(self.gather(&**method, fields, rates, &own, 1, &mut grad).1);
             }
             finish(flows, grad)
@@ -317,7 +317,7 @@ impl IndividualEngine {
     }
 
     /// A tracer that follows releases under some rates.
-    pub fn launches(&self, rates: &Rates<&[Flow]>) -> TagTracer<'_> {
+    pub fn release_tracer(&self, rates: &Rates<&[Flow]>) -> TagTracer<'_> {
         let method = &*self.methods[0];
         TagTracer { fields: self.rate_fields(method, rates), method }
     }
@@ -336,8 +336,8 @@ pub struct TagTracer<'a> {
 }
 
 impl TagTracer<'_> {
-    pub fn passages(&self, release: &TaggedRelease, mut visit: impl FnMut(MonthFate)) {
-        self.method.passages(&self.fields, release, &mut visit);
+    pub fn month_fates(&self, release: &TaggedRelease, mut visit: impl FnMut(MonthFate)) {
+        self.method.month_fates(&self.fields, release, &mut visit);
     }
 
     /// Visits the cloud at each of `times`, with its index. The times are after the release, and in any order.

@@ -68,7 +68,7 @@ pub struct ImaginaryRelease {
 impl ImaginaryRelease {
     pub const TAGS: f64 = 1000.0;
 
-    pub fn pulse(self, setup: &Setup) -> Result<GriddedRelease> {
+    pub fn gridded(self, setup: &Setup) -> Result<GriddedRelease> {
         let cell = setup.domain.grid.cell_at(self.at).filter(|&cell| setup.domain.is_water(cell));
         let Some((cell, month)) = cell.zip(setup.period.index(self.month)) else {
             let cause = format!("no tags can be released at {} in {}", self.at, self.month.name());
@@ -112,17 +112,18 @@ impl Prediction {
         let mut model = Model::new(&setup, &survey)?;
         model.check_is_stable(&setup, &table)?;
         let nll = Some(model.nll(&table)).filter(|nll| nll.is_finite()).ok_or_else(Model::not_finite)?;
-        let mut imaginary_releases: Vec<_> = imagined.iter().filter_map(|release| release.pulse(&setup).ok()).collect();
+        let mut imaginary_releases: Vec<_> =
+            imagined.iter().filter_map(|release| release.gridded(&setup).ok()).collect();
         imaginary_releases.sort_by_key(|release| release.month);
         let (history, imaginary_density, extra_variances, whereabouts) = match &model.likelihood {
             TagLikelihood::Cohort(cohort) => {
                 let history = TagHistory::of_cohort(cohort, &setup, &survey);
                 let extra_variances = cohort.extra_variances(&history.expected);
-                let (densities, _) = cohort.course(Some(&imaginary_releases), setup.domain.grid.len());
+                let (densities, _) = cohort.densities_and_budgets(Some(&imaginary_releases), setup.domain.grid.len());
                 (history, densities.all, extra_variances, None)
             }
             TagLikelihood::Individual(individual) => {
-                let tracer = &individual.launches(&model.rates(&table));
+                let tracer = &individual.release_tracer(&model.rates(&table));
                 let (history, places) = rayon::join(
                     || TagHistory::of_releases(tracer, &setup, &survey, &table),
                     || (!setup.has_mortality()).then(|| whereabouts(tracer, &setup, &survey)),
@@ -143,9 +144,9 @@ impl Prediction {
             catchability: Catchabilities::new(&setup, &table),
             setup,
             survey,
-            preferences: model.motion.preferences(&table),
-            flows: model.motion.flows().into(),
-            flow_of_month: model.motion.flow_of_month,
+            preferences: model.movement.preferences(&table),
+            flows: model.movement.flows().into(),
+            flow_of_month: model.movement.flow_of_month,
             density,
             residents,
             presence,

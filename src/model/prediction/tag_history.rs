@@ -46,7 +46,7 @@ fn follow(
     let mut density = Array2::zeros((setup.period.len(), setup.domain.grid.len()));
     for release in releases {
         let tags = release.tags * if setup.has_mortality() { setup.tag_loss.kept() } else { 1.0 };
-        tracer.passages(release, |fate| {
+        tracer.month_fates(release, |fate| {
             for (sum, share) in density.row_mut(fate.month).iter_mut().zip(fate.density) {
                 *sum += (tags * share) as f32;
             }
@@ -72,7 +72,7 @@ pub fn released_density(tracer: &TagTracer, setup: &Setup, releases: &[GriddedRe
 
 impl TagHistory {
     pub fn of_cohort(cohort: &CohortEngine, setup: &Setup, survey: &Survey) -> Self {
-        let (densities, budgets) = cohort.course(None, setup.domain.grid.len());
+        let (densities, budgets) = cohort.densities_and_budgets(None, setup.domain.grid.len());
         let expected = cohort.expected();
         // A pooled density has forgotten when its tags went in. The model is linear in the releases, so each month's
         // are run alone.
@@ -91,7 +91,7 @@ impl TagHistory {
 
     pub fn of_releases(tracer: &TagTracer, setup: &Setup, survey: &Survey, table: &Parameters) -> Self {
         let months = setup.period.len();
-        let releases = survey.individuals.as_ref().map_or(&[][..], |tags| &tags.launches);
+        let releases = survey.individuals.as_ref().map_or(&[][..], |tags| &tags.releases);
         let mut expected = vec![0.0; if setup.has_mortality() { survey.fishing.len() } else { 0 }];
         let mut budgets = vec![Budget::default(); months + 1];
         let mut at_liberty = observed_at_liberty(setup, survey);
@@ -125,7 +125,7 @@ impl TagHistory {
 /// By month and cell: where the fish that were recaptured should have been then, had every place been fished alike.
 pub fn whereabouts(tracer: &TagTracer, setup: &Setup, survey: &Survey) -> Array2<f32> {
     let mut sums = Array2::zeros((setup.period.len(), setup.domain.grid.len()));
-    let releases = survey.individuals.iter().flat_map(|tags| &tags.launches);
+    let releases = survey.individuals.iter().flat_map(|tags| &tags.releases);
     for release in releases.filter(|release| !release.recoveries.is_empty()) {
         let times: Vec<f64> = release.recoveries.iter().map(|tag| tag.middle_time()).collect();
         tracer.clouds(release, &times, |i, cloud| {

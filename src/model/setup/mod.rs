@@ -304,7 +304,7 @@ impl Setup {
         if self.engine == Engine::Cohort { self.refinements.grouping.scored() } else { 0..usize::MAX }
     }
 
-    pub fn lots<'a>(&'a self, records: &'a Records) -> GriddedEffort<'a> {
+    pub fn gridded_effort<'a>(&'a self, records: &'a Records) -> GriddedEffort<'a> {
         GriddedEffort::new(records, &self.domain, &self.fleets, &self.treatment)
     }
 

@@ -72,7 +72,7 @@ impl Audit {
             sketch: Sketch::new(records, &setup.domain.grid, &setup.treatment.filter),
             species: records.species().into_iter().map(String::from).collect(),
             lengths: ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]),
-            catch: setup.lots(records).catch,
+            catch: setup.gridded_effort(records).catch,
             setup: setup.clone(),
             records: study.records.clone(),
             survey: study.survey().clone(),

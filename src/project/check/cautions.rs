@@ -17,7 +17,7 @@ pub(super) fn effort_unit<'a>(setup: &Setup, records: &'a Records, fleet: FleetI
     own(first).map_or("", |named| &named.effort_unit)
 }
 
-pub fn mend_cautions(study: &Study, before: &Study) -> Vec<Problem> {
+pub fn correction_cautions(study: &Study, before: &Study) -> Vec<Problem> {
     let (now, then) = (&study.project.setup, &before.project.setup);
     let Some([correction]) = now.treatment.mends.strip_prefix(&then.treatment.mends[..]) else { return vec![] };
     let name = |fleet: FleetIndex| &now.fleets[fleet.0].label;

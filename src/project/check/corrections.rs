@@ -9,7 +9,7 @@ use crate::ocean::{Extent, Month, Period};
 use crate::project::{Edit, Study, fields, fleets};
 
 impl Edit {
-    pub fn mend(setup: &Setup, correction: Correction) -> Self {
+    pub fn add_correction(setup: &Setup, correction: Correction) -> Self {
         Self::setup(setup, |setup| setup.treatment.mends.push(correction))
     }
 
@@ -59,7 +59,7 @@ pub fn converting(study: &Study, fleet: FleetIndex, weights: Quarterly) -> Resul
         let cause = format!("{} has no catch by weight", setup.fleets[fleet.0].label);
         return Err(Problem::new(cause, "Choose a fleet whose catch is not in numbers already"));
     }
-    Ok(Edit::mend(setup, Correction::Numbers { fleet, weights }))
+    Ok(Edit::add_correction(setup, Correction::Numbers { fleet, weights }))
 }
 
 /// The edit that folds the years of effort into one mean year.
@@ -75,7 +75,7 @@ pub fn folding(study: &Study, period: Option<Period>) -> Result<Edit> {
     let [first, last] =
         [(own.first, 1), (own.last, 12)].map(|(month, of_year)| month + (of_year - i32::from(month.of_year())));
     let folded = Period { first: period.first.max(first), last: period.last.min(last) };
-    Ok(Edit::mend(&study.project.setup, Correction::Fold(folded)))
+    Ok(Edit::add_correction(&study.project.setup, Correction::Fold(folded)))
 }
 
 pub fn assuming_even_effort(study: &Study) -> Result<Edit> {
@@ -89,7 +89,7 @@ pub fn assuming_even_effort(study: &Study) -> Result<Edit> {
 }
 
 /// The edit that removes a correction, counted from 0. A fleet that it made goes too, with that fleet's corrections.
-pub fn unmending(study: &Study, index: usize) -> Result<Edit> {
+pub fn removing_correction(study: &Study, index: usize) -> Result<Edit> {
     let mut setup = study.project.setup.clone();
     if index >= setup.treatment.mends.len() {
         let cause = format!("the project has no mend {}", index + 1);

@@ -9,9 +9,9 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 pub use self::audit::{Audit, SourceRow};
-pub use self::cautions::mend_cautions;
+pub use self::cautions::correction_cautions;
 pub use self::corrections::{
-    assuming_even_effort, checked_months, converting, first_catchabilities, folding, unmending,
+    assuming_even_effort, checked_months, converting, first_catchabilities, folding, removing_correction,
 };
 use super::panes::CheckPane;
 use crate::base::{Problem, Result, choice};

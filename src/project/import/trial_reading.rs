@@ -80,9 +80,9 @@ impl TrialReading {
             let shown = most.div_ceil(2) + usize::from(matches!(kind, RecordKind::Effort | RecordKind::Fix));
             (0..count.min(shown)).map(move |i| (kind, Ledger::read(records, kind, i)))
         });
-        let asides = records.asides.iter();
+        let rejected = records.rejected.iter();
         let orphans =
-            asides.filter(|aside| aside.kind == RecordKind::Recapture && records.releases.is_empty()).take(most);
+            rejected.filter(|aside| aside.kind == RecordKind::Recapture && records.releases.is_empty()).take(most);
         let cells = own.chain(orphans.map(|aside| (aside.kind, aside.entry()))).map(|(kind, entry)| {
             let amount = Some(round_number(entry.amount)).filter(|amount| kind == RecordKind::Effort || amount != "1");
             let mut what = vec![entry.tag, entry.fleet, amount.as_deref().unwrap_or_default()];

@@ -234,7 +234,7 @@ fn tracks(setup: &Setup, ocean: &RandomWalk, rng: &mut ChaCha8Rng) -> String {
                 [0, 1].map(|i| now.at[i] + OBSERVATION_SD / sides[i] * rng.sample::<f64, _>(StandardNormal));
             let at = GRID.position(east, north);
             text += &format!("A{:02},{},{:.2},{:.2}\n", track + 1, moment(setup, now), at.lat, at.lon);
-            fish = ocean.swim(now, now.time + DAYS_BETWEEN_FIXES / 30.0, rng);
+            fish = ocean.advance(now, now.time + DAYS_BETWEEN_FIXES / 30.0, rng);
         }
     }
     text

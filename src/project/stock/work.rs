@@ -204,7 +204,7 @@ impl StockResult {
         }
     }
 
-    pub fn reel(&self, view: &StockViewState) -> Option<FrameSequence> {
+    pub fn frames(&self, view: &StockViewState) -> Option<FrameSequence> {
         match self {
             Self::Atlas(atlas) => {
                 let shown = atlas.shown_step(view.step);

@@ -110,7 +110,7 @@ fn tagest_files(study: &Study, setup: &Setup, survey: &Survey) -> Vec<(String, S
     let own = &study.project.setup;
     let mut catches = vec![0.0; survey.fishing.len()];
     if own.treatment.fold().is_none() {
-        for (entry, _, effort) in survey.catches(&study.records, &own.domain, &own.lots(&study.records)) {
+        for (entry, _, effort) in survey.catches(&study.records, &own.domain, &own.gridded_effort(&study.records)) {
             catches[entry] += effort.catch.map_or(0.0, |(amount, _)| amount);
         }
     }

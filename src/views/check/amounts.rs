@@ -60,7 +60,7 @@ fn amounts<'a>(context: &CheckContext<'a>, pane: CheckPane) -> Map<'a> {
         context.heading(pane, format!("{} · {} · {total}", audit.fleet_name(context.fleet), audit.period_name()));
     Map {
         plotted: Plotted { squares: sums.into_iter().map(shaded).collect(), ..Plotted::default() },
-        key: Legend { bar: Some((pane.label(), unit, scale)), symbols: vec![] },
+        legend: Legend { bar: Some((pane.label(), unit, scale)), symbols: vec![] },
         ..Map::new(heading, &audit.setup.domain)
     }
 }

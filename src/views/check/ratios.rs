@@ -60,7 +60,7 @@ fn cpue_ratio<'a>(context: &CheckContext<'a>) -> Map<'a> {
     ];
     Map {
         plotted: Plotted { squares: ratios.into_iter().map(shaded).collect(), ..Plotted::default() },
-        key: Legend { bar: Some(("Catch", "over that expected", scale)), symbols },
+        legend: Legend { bar: Some(("Catch", "over that expected", scale)), symbols },
         ..Map::new(heading, &audit.setup.domain)
     }
 }

@@ -62,5 +62,5 @@ pub fn sketch_map<'a>(domain: &'a Domain, sketch: &Sketch, theme: Theme) -> Map<
     ];
     let symbols =
         symbols.into_iter().filter_map(|(is_shown, symbol, text)| is_shown.then_some((symbol, text))).collect();
-    Map { plotted, key: Legend { bar: None, symbols }, ..Map::new(Heading::default(), domain) }
+    Map { plotted, legend: Legend { bar: None, symbols }, ..Map::new(Heading::default(), domain) }
 }

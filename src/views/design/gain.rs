@@ -37,8 +37,8 @@ fn gains<'a>(context: &DesignContext<'a>, gains: &Gains) -> Map<'a> {
     let brightest = scale.colour_at(1.0);
     let ring = |fill| Symbol::Disc { radius: 6.0, fill, outline: brightest.ink() };
     map.symbols.extend(best.map(|&(cell, _)| (cell, ring(Colour::CLEAR))));
-    map.key.symbols.push((ring(brightest), "Best place".into()));
-    map.key.bar = Some(("Fall in the score", "per cent", scale));
+    map.legend.symbols.push((ring(brightest), "Best place".into()));
+    map.legend.bar = Some(("Fall in the score", "per cent", scale));
     map
 }
 

@@ -43,7 +43,9 @@ pub fn site_map<'a>(context: &DesignContext<'a>, heading: Heading) -> Map<'a> {
     map.plotted.spots = sites.iter().map(|site| (site.at, mark(site.tags() as f64, fill(site)))).collect();
     map.plotted.names =
         sites.iter().filter(|_| sites.len() <= MOST_NAMED).map(|site| (site.at, site.name.clone())).collect();
-    map.key.symbols.extend(sites.first().map(|_| (mark(most, palette.release), format!("{} tags", thousands(most)))));
+    map.legend
+        .symbols
+        .extend(sites.first().map(|_| (mark(most, palette.release), format!("{} tags", thousands(most)))));
     // A region's number would hide a site that is beside it.
     let clearance = 2.0 * NAUTICAL_MILES_PER_DEGREE * map.domain.grid.cell_height;
     let is_clear = |cell| sites.iter().all(|site| map.domain.grid.centre(cell).distance(site.at) > clearance);
@@ -65,7 +67,7 @@ fn map<'a>(context: &DesignContext<'a>, appraisal: &Appraisal) -> Map<'a> {
         let cells = map.domain.grid.cells().zip(&returns.by_cell).filter(|(_, returns)| **returns > scale.low);
         map.field = cells.map(|(cell, &returns)| (cell, scale.colour(returns))).collect();
     }
-    map.key.bar = Some(("Expected returns", "per cell", scale));
+    map.legend.bar = Some(("Expected returns", "per cell", scale));
     map
 }
 

@@ -23,6 +23,6 @@ pub fn ratio_map<'a>(
     let shared = map.domain.water().map(|(cell, _)| cell).filter(|&cell| theirs.is_water(cell));
     let shown = shared.filter(|cell| above[cell.0].max(below[cell.0]) > least);
     map.field = shown.map(|cell| (cell, scale.colour((above[cell.0] + least) / (below[cell.0] + least)))).collect();
-    map.key.bar = Some((quantity, "ratio", scale));
+    map.legend.bar = Some((quantity, "ratio", scale));
     map
 }

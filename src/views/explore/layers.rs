@@ -55,7 +55,7 @@ pub fn add_layers(map: &mut Map, context: &ViewContext) {
             outline: palette.effort.faded(0.75),
         };
         map.symbols.extend(fishing_by_cell(context).into_iter().map(|(cell, effort)| (cell, ring(effort))));
-        map.key.symbols.push((ring(1.0), "Mean effort".into()));
+        map.legend.symbols.push((ring(1.0), "Mean effort".into()));
     }
     if shows(Layer::Releases) {
         let (mut now, mut before) = (BTreeMap::new(), BTreeMap::new());
@@ -72,7 +72,7 @@ pub fn add_layers(map: &mut Map, context: &ViewContext) {
         };
         map.symbols.extend(before.into_keys().map(|cell| (cell, earlier)));
         map.symbols.extend(now.into_iter().map(|(cell, tags)| (cell, fresh(tags))));
-        map.key.symbols.extend([(fresh(1000.0), "1,000 released".into()), (earlier, "Earlier release".into())]);
+        map.legend.symbols.extend([(fresh(1000.0), "1,000 released".into()), (earlier, "Earlier release".into())]);
     }
     if shows(Layer::Recaptures) {
         let disc = |tags: f64| Symbol::Disc {
@@ -88,7 +88,7 @@ pub fn add_layers(map: &mut Map, context: &ViewContext) {
             }
         }
         map.symbols.extend(caught.into_iter().map(|(cell, tags)| (cell, disc(tags))));
-        map.key.symbols.push((disc(10.0), "10 recaptures".into()));
+        map.legend.symbols.push((disc(10.0), "10 recaptures".into()));
     }
 }
 
@@ -105,11 +105,11 @@ pub fn ellipse(grid: &Grid, position: &Gaussian, share: f64) -> Vec<Position> {
 /// Draws paths on a map, and names them in its legend.
 pub fn stroke(map: &mut Map, label: &str, paths: Vec<Vec<Position>>, colour: Colour, width: f32) {
     map.plotted.paths.push((paths, colour, width));
-    map.key.symbols.push((Symbol::Line(colour, width), label.into()));
+    map.legend.symbols.push((Symbol::Line(colour, width), label.into()));
 }
 
 /// Draws a symbol at each place, and names it in the legend if there are any.
 pub fn mark(map: &mut Map, label: &str, places: Vec<Position>, symbol: Symbol) {
-    map.key.symbols.extend((!places.is_empty()).then(|| (symbol, label.into())));
+    map.legend.symbols.extend((!places.is_empty()).then(|| (symbol, label.into())));
     map.plotted.spots.extend(places.into_iter().map(|at| (at, symbol)));
 }

@@ -77,10 +77,10 @@ fn map<'a>(context: &StockContext, pane: StockPane, atlas: &'a Atlas) -> Map<'a>
     let samples = kriged.samples.iter().filter(|sample| atlas.step_of(sample) == Some(step));
     let thinned = samples.step_by(count.div_ceil(MOST_DOTS).max(1));
     map.plotted.spots = thinned.map(|sample| (atlas.layout.position(sample.at), dot)).collect();
-    map.key.symbols.push((dot, counted(count, "sample")));
+    map.legend.symbols.push((dot, counted(count, "sample")));
     let transform = kriged.settings.transform;
     let unit = if transform == Transform::None { "" } else { transform.label() };
-    map.key.bar = Some((if part == 1 { "Variance" } else { &kriged.settings.value }, unit, scale));
+    map.legend.bar = Some((if part == 1 { "Variance" } else { &kriged.settings.value }, unit, scale));
     map
 }
 

@@ -44,12 +44,12 @@ fn map<'a>(context: &StockContext, lagged: &'a LagCorrelations) -> Result<Map<'a
     let ring = Symbol::Disc { radius: 6.0, fill: Colour::CLEAR, outline: palette.text };
     let strongest = lagged.shown_lag(None).0;
     let mapped = lagged.curves.iter().filter(|curve| fields.iter().any(|(name, _)| *name == curve.name));
-    map.key.symbols = vec![(Symbol::Swatch(TilePart::Whole, palette.fished), "Not significant".into())];
+    map.legend.symbols = vec![(Symbol::Swatch(TilePart::Whole, palette.fished), "Not significant".into())];
     if let Some(peak) = mapped.filter_map(|curve| curve.peak).find(|peak| peak.lag == lag && lag == strongest) {
         map.symbols.push((peak.cell, ring));
-        map.key.symbols.push((ring, "Strongest of all".into()));
+        map.legend.symbols.push((ring, "Strongest of all".into()));
     }
-    map.key.bar = Some(("Sum of |r|", "over the fields", scale));
+    map.legend.bar = Some(("Sum of |r|", "over the fields", scale));
     Ok(map)
 }
 

@@ -23,7 +23,7 @@ fn quick(sample: Sample, folder: &Path) -> Window {
 }
 
 fn forecast(window: &Window) -> (String, u32) {
-    let (Some(Ok(StockResult::Forecast(found))), false) = session(window).stock.finding(StockWork::Forecast) else {
+    let (Some(Ok(StockResult::Forecast(found))), false) = session(window).stock.result(StockWork::Forecast) else {
         panic!("there is no forecast")
     };
     (found.settings.inputs.to_string(), found.settings.lead)
@@ -54,9 +54,10 @@ fn every_topic_draws_and_the_keys_step_through_maps_and_lags() {
         click(&mut window, &format!("{} topic", topic.label()));
         for pane in topic.panes() {
             window.get_by_label(&format!("{} figure", pane.label()));
-            assert!(matches!(session(&window).stock.finding(pane.work()), (Some(Ok(_)), false)), "{pane:?}");
+            assert!(matches!(session(&window).stock.result(pane.work()), (Some(Ok(_)), false)), "{pane:?}");
         }
-        let shown = |window: &Window| session(window).stock.reel(&session(window).view().stock).map(|reel| reel.shown);
+        let shown =
+            |window: &Window| session(window).stock.frames(&session(window).view().stock).map(|frames| frames.shown);
         let before = shown(&window);
         run(&mut window, [Command::NextMonth]);
         assert!(shown(&window) == before.map(|shown| shown + 1));

@@ -61,8 +61,8 @@ impl TagMethod for Kalman {
         track::evaluate(self, fields, track, grad)
     }
 
-    fn passages(&self, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
-        release::passages(self, fields, release, visit);
+    fn month_fates(&self, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
+        release::month_fates(self, fields, release, visit);
     }
 
     fn clouds(&self, fields: &RateFields, release: &TaggedRelease, times: &[f64], visit: CloudVisitor) {

@@ -216,7 +216,7 @@ fn pull_back(
     }
 }
 
-pub fn passages(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
+pub fn month_fates(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
     let nodes = run(kalman, fields, release, mean_start(fields, release), |_, _| true);
     for month in nodes.chunk_by(|a, b| a.month == b.month) {
         let (mut density, mut exposure) = (vec![0.0; kalman.grid.len()], vec![0.0; kalman.grid.len()]);

@@ -100,8 +100,8 @@ impl TagMethod for Markov {
         track::smooth(&self.0, fields, track, grad, |_, _| ()).unwrap_or(f64::INFINITY)
     }
 
-    fn passages(&self, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
-        release::passages(&self.0, fields, release, visit);
+    fn month_fates(&self, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
+        release::month_fates(&self.0, fields, release, visit);
     }
 
     fn clouds(&self, fields: &RateFields, release: &TaggedRelease, times: &[f64], visit: CloudVisitor) {

@@ -172,7 +172,7 @@ fn gather(lattice: &MarkovLattice, window: &LatticeWindow, vector: &[f64], cells
     }
 }
 
-pub fn passages(lattice: &MarkovLattice, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
+pub fn month_fates(lattice: &MarkovLattice, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
     let window = &LatticeWindow::whole(lattice.grid);
     let sides = window.cells().flat_map(|(i, cell)| (0..4).map(move |side| (i, cell, side)));
     let is_edge = |cell, side: usize| lattice.grid.neighbour(cell, SIDES[side].0, SIDES[side].1).is_none();

@@ -64,8 +64,8 @@ fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let outline = context.theme.palette().text.faded(0.7);
     let disc = |share: f64, fill| Symbol::Disc { radius: 3.0 + 34.0 * share.sqrt() as f32, fill, outline };
     map.symbols = rings.into_iter().map(|(cell, share, pull)| (cell, disc(share, scale.colour(pull)))).collect();
-    map.key.symbols = vec![(disc(0.05, scale.colour(0.0)), "5% of the data".into())];
-    map.key.bar = Some(("Pulls it up by", "standard errors", scale));
+    map.legend.symbols = vec![(disc(0.05, scale.colour(0.0)), "5% of the data".into())];
+    map.legend.bar = Some(("Pulls it up by", "standard errors", scale));
     map
 }
 

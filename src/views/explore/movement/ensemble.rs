@@ -58,7 +58,7 @@ fn ensemble<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let flow = context.prediction.flow_of_month[context.month_index()];
     let scale = ColourScale::linear(0.0, scale_top(context, spread), Ramp::Magma, context.theme);
     shade(&mut map, |cell| scale.colour(spread(flow, cell)));
-    map.key.bar = Some(("Starts differ by", Quantity::U.unit(context.geometry()), scale));
+    map.legend.bar = Some(("Starts differ by", Quantity::U.unit(context.geometry()), scale));
     map.arrows = Some(arrows(context, Cow::Borrowed(&ensemble.mean[flow]), 1.0));
     map
 }

@@ -76,13 +76,13 @@ fn field<'a>(context: &ViewContext<'a>) -> Map<'a> {
     map.heading.detail = format!("{} · covers {coverage} of the sea{everywhere}", context.month.name());
     let scale = field_scale(context, shown);
     shade(&mut map, |cell| scale.colour(frame.values[cell.0].into()));
-    map.key.bar = Some((&covariate.name, &covariate.unit, scale));
+    map.legend.bar = Some((&covariate.name, &covariate.unit, scale));
     for (source, colour) in [(Provenance::OtherCells, 0xff3d71), (Provenance::OtherMonths, 0xffa000)] {
         let colour = Colour::hex(colour);
         let filled = map.domain.water().filter(|(cell, _)| frame.provenance[cell.0] == source);
         let dots: Vec<_> = filled.map(|(cell, _)| (cell, TilePart::Middle, colour)).collect();
         if !dots.is_empty() {
-            map.key.symbols.push((Symbol::Swatch(TilePart::Middle, colour), source.label().into()));
+            map.legend.symbols.push((Symbol::Swatch(TilePart::Middle, colour), source.label().into()));
         }
         map.counts.extend(dots);
     }

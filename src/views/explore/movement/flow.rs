@@ -43,9 +43,9 @@ fn movement<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let arrows = arrows(context, context.flow(), 1.0);
     shade(&mut map, |cell| sea.towards(scale.colour(arrows.flow[Component::D][cell.0]), arrows.opacity[cell.0]));
     let quantity = if context.prediction.setup.refinements.is_anisotropic { "Dx" } else { "Diffusion" };
-    map.key.bar = Some((quantity, Quantity::D.unit(context.geometry()), scale));
+    map.legend.bar = Some((quantity, Quantity::D.unit(context.geometry()), scale));
     let faded = sea.towards(scale.colour_at(0.7), visibility(0.0));
-    map.key.symbols.push((Symbol::Swatch(TilePart::Whole, faded), "Faded: few tags".into()));
+    map.legend.symbols.push((Symbol::Swatch(TilePart::Whole, faded), "Faded: few tags".into()));
     map.arrows = Some(arrows);
     map
 }
@@ -56,7 +56,7 @@ fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
 
 fn difference<'a>(own: &ViewContext<'a>, other: &ViewContext<'a>) -> Map<'a> {
     let mut map = ratio_map([own, other], "Diffusion", 1e-9, |context| context.flow()[Component::D].into());
-    if map.key.bar.is_some() {
+    if map.legend.bar.is_some() {
         let mut arrows = arrows(own, own.flow(), 1.0);
         for part in [Component::U, Component::V] {
             arrows.flow.to_mut()[part].iter_mut().zip(&other.flow()[part]).for_each(|(own, other)| *own -= other);

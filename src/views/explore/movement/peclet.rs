@@ -25,10 +25,10 @@ fn peclet<'a>(context: &ViewContext<'a>) -> Map<'a> {
         context.map(context.heading(format!("{} · above 2 in {}", context.season_name(), counted(steep, "cell"))));
     let scale = ColourScale::ratio_about(SAFE_PECLET, 10.0, context.theme);
     map.field = numbers.into_iter().map(|(cell, number)| (cell, scale.colour(number))).collect();
-    map.key.bar = Some(("Peclet number", "above 2: too coarse", scale));
+    map.legend.bar = Some(("Peclet number", "above 2: too coarse", scale));
     let dot = Symbol::Disc { radius: 2.0, fill: palette.caution, outline: palette.page };
     map.symbols = prediction.negative_cells().into_iter().map(|cell| (cell, dot)).collect();
-    map.key.symbols.extend((!map.symbols.is_empty()).then(|| (dot, "Goes negative".into())));
+    map.legend.symbols.extend((!map.symbols.is_empty()).then(|| (dot, "Goes negative".into())));
     map
 }
 

@@ -33,7 +33,7 @@ fn preference<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let arrows = arrows(context, context.flow(), 1.0);
     let sea = context.theme.palette().sea;
     shade(&mut map, |cell| sea.towards(scale.colour(cells[cell.0]), arrows.opacity[cell.0]));
-    map.key.bar = Some(("Preference", Quantity::D.unit(context.geometry()), scale));
+    map.legend.bar = Some(("Preference", Quantity::D.unit(context.geometry()), scale));
     map.arrows = Some(arrows);
     map
 }

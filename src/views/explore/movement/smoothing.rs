@@ -73,7 +73,7 @@ fn maps<'a>(context: &ViewContext<'a>) -> Vec<Map<'a>> {
     };
     let shaded = |mut map: Map<'a>, values: &[f32]| {
         shade(&mut map, |cell| scale.colour(values[cell.0].into()));
-        map.key.bar = Some((name, &compared.smooth.unit, scale));
+        map.legend.bar = Some((name, &compared.smooth.unit, scale));
         map
     };
     let step = round_up((scale.high - scale.low) / 12.0);

@@ -100,8 +100,8 @@ fn raw<'a>(context: &ViewContext<'a>) -> Map<'a> {
         map.domain.grid.cells().zip(raw_cells(context, harvests)).filter_map(|(cell, biomass)| Some((cell, biomass?)));
     map.field =
         known.map(|(cell, biomass)| (cell, if biomass > 0.0 { scale.colour(biomass) } else { empty })).collect();
-    map.key.bar = Some(("Biomass per cell", unit(harvests), scale));
-    map.key.symbols.push((Symbol::Swatch(TilePart::Whole, empty), "Fished, no catch".into()));
+    map.legend.bar = Some(("Biomass per cell", unit(harvests), scale));
+    map.legend.symbols.push((Symbol::Swatch(TilePart::Whole, empty), "Fished, no catch".into()));
     map
 }
 
@@ -128,9 +128,9 @@ fn smoothed<'a>(context: &ViewContext<'a>) -> Map<'a> {
     shade(&mut map, |cell| {
         sea.towards(scale.colour(found.biomass[[month, cell.0]]), opacity(found.deviation[[month, cell.0]]))
     });
-    map.key.bar = Some(("Biomass per cell", unit(harvests), scale));
+    map.legend.bar = Some(("Biomass per cell", unit(harvests), scale));
     let faded = sea.towards(scale.colour_at(0.7), opacity(1.0));
-    map.key.symbols.push((Symbol::Swatch(TilePart::Whole, faded), "Faded: uncertain".into()));
+    map.legend.symbols.push((Symbol::Swatch(TilePart::Whole, faded), "Faded: uncertain".into()));
     map
 }
 

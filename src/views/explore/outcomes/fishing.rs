@@ -27,7 +27,7 @@ fn fishing<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let rates = context.prediction.fishing_mortality(fleet, context.month);
     let fished = map.domain.grid.cells().filter(|cell| rates[cell.0] > 0.0);
     map.field = fished.map(|cell| (cell, scale.colour(rates[cell.0]))).collect();
-    map.key.bar = Some(("F", "per month", scale));
+    map.legend.bar = Some(("F", "per month", scale));
     map
 }
 

@@ -103,9 +103,9 @@ fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
     map.symbols = map.labels.iter().map(|&(cell, _)| (cell, disc)).collect();
     let (quantity, unit) =
         if is_time { ("Half-life", "months") } else { ("Median distance", context.geometry().length_unit()) };
-    map.key.bar = Some((quantity, unit, scale));
+    map.legend.bar = Some((quantity, unit, scale));
     if known().count() < found.zones.len() {
-        map.key.symbols.push((Symbol::Swatch(TilePart::Whole, palette.fished), "Not reached".into()));
+        map.legend.symbols.push((Symbol::Swatch(TilePart::Whole, palette.fished), "Not reached".into()));
     }
     map
 }

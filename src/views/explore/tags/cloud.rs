@@ -29,7 +29,9 @@ const TABLE: Table = Table {
 
 impl Computed for RecaptureForecast {
     fn compute(study: &Study, _: Monitor) -> Result<Self> {
-        of_model(study, |setup, survey, table| paths::voyage(setup, survey, table, study.project().view.tag.as_deref()))
+        of_model(study, |setup, survey, table| {
+            paths::recapture_forecast(setup, survey, table, study.project().view.tag.as_deref())
+        })
     }
 }
 
@@ -40,7 +42,7 @@ fn cloud<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let tag = &forecast.recovery;
     let cells = &forecast.cloud.cells;
     let likelier: f64 = cells.iter().filter(|&&share| share > cells[tag.spot.cell.0]).sum();
-    let days = counted((DAYS_PER_MONTH * (tag.middle_time() - forecast.launch.time)).round() as usize, "day");
+    let days = counted((DAYS_PER_MONTH * (tag.middle_time() - forecast.release.time)).round() as usize, "day");
     // An empty sum is -0, and adding 0 drops its sign.
     let likelier = percent((likelier + 0.0).min(0.999));
     let detail = format!("{} · {days} at liberty · {likelier} of the cloud is in likelier cells", tag.name);
@@ -48,7 +50,7 @@ fn cloud<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let high = round_up(100.0 * cells.iter().copied().fold(1e-6, f64::max));
     let scale = ColourScale::linear(0.0, high, Ramp::Blues, context.theme).melting_into(palette.sea);
     shade(&mut map, |cell| scale.colour(100.0 * cells[cell.0]));
-    map.key.bar = Some(("Chance", "% per cell", scale));
+    map.legend.bar = Some(("Chance", "% per cell", scale));
     let recoveries = context.prediction.survey.individuals.iter().flat_map(|tags| tags.recoveries());
     let others: Vec<[f64; 2]> = recoveries.map(|(_, tag)| tag.spot.at).collect();
     let others = positions(grid, others.iter().copied().step_by(others.len().div_ceil(MOST_DOTS).max(1)));
@@ -59,7 +61,7 @@ fn cloud<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let ellipses = [0.5, 0.95].map(|share| ellipse(grid, &forecast.cloud.moments, share));
     stroke(&mut map, "50% and 95%", ellipses.into(), palette.text, 1.0);
     let triangle = Symbol::Triangle { radius: 6.5, fill: palette.release, outline: palette.page };
-    mark(&mut map, "Release", positions(grid, [forecast.launch.spot.at]), triangle);
+    mark(&mut map, "Release", positions(grid, [forecast.release.spot.at]), triangle);
     let disc = Symbol::Disc { radius: 5.5, fill: palette.predicted, outline: palette.text };
     mark(&mut map, "Its recapture", positions(grid, [tag.spot.at]), disc);
     map

@@ -116,7 +116,7 @@ fn imagined<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let palette = context.theme.palette();
     let mark = Symbol::Triangle { radius: 6.0, fill: palette.release, outline: palette.page };
     map.symbols = releases.iter().map(|release| (release.cell, mark)).collect();
-    map.key.symbols.push((mark, format!("{} imagined", thousands(ImaginaryRelease::TAGS))));
+    map.legend.symbols.push((mark, format!("{} imagined", thousands(ImaginaryRelease::TAGS))));
     map
 }
 
@@ -131,12 +131,12 @@ fn density_map<'a>(
     let tags = |cell: Cell| f64::from(density[cell.0]);
     let occupied = map.domain.grid.cells().filter(|&cell| tags(cell) > scale.low);
     map.field = occupied.map(|cell| (cell, scale.colour(tags(cell)))).collect();
-    map.key.bar = Some(("Tags", "per cell", scale));
+    map.legend.bar = Some(("Tags", "per cell", scale));
     let negative: Vec<Cell> = map.domain.grid.cells().filter(|&cell| tags(cell) < -scale.low).collect();
     if !negative.is_empty() {
         let colour = context.theme.palette().observed;
         map.field.extend(negative.into_iter().map(|cell| (cell, colour)));
-        map.key.symbols.push((Symbol::Swatch(TilePart::Whole, colour), "Negative".into()));
+        map.legend.symbols.push((Symbol::Swatch(TilePart::Whole, colour), "Negative".into()));
     }
     if context.view.layers.contains(&Layer::Arrows) {
         map.arrows = Some(arrows(context, Cow::Borrowed(context.prediction.flow(context.month)), 0.8));

@@ -28,7 +28,7 @@ const TABLE: Table = Table::new(
 
 impl Computed for Vec<OneStepResidual> {
     fn compute(study: &Study, _: Monitor) -> Result<Self> {
-        of_model(study, paths::misses)
+        of_model(study, paths::one_step_residuals)
     }
 }
 

@@ -66,8 +66,8 @@ fn residual_map<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let dot = Symbol::Disc { radius: 2.4, fill: context.theme.palette().page, outline: context.theme.palette().text };
     map.field = cells.into_iter().map(|(cell, residual)| (cell, scale.colour(residual))).collect();
     map.symbols = far.into_iter().map(|cell| (cell, dot)).collect();
-    map.key.bar = Some(("Residual", "above 0: more seen", scale));
-    map.key.symbols = vec![(dot, "Beyond ±3".into())];
+    map.legend.bar = Some(("Residual", "above 0: more seen", scale));
+    map.legend.symbols = vec![(dot, "Beyond ±3".into())];
     map
 }
 

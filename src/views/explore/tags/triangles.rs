@@ -58,9 +58,9 @@ fn triangles<'a>(context: &ViewContext<'a>) -> Map<'a> {
             ]);
         }
     }
-    map.key.bar = Some(("Tags returned", "per cell", scale));
+    map.legend.bar = Some(("Tags returned", "per cell", scale));
     let too_few = if prediction.setup.has_mortality() { "Fished, under 0.1" } else { "Under 0.1" };
-    map.key.symbols = vec![
+    map.legend.symbols = vec![
         (Symbol::Swatch(TilePart::UpperLeft, palette.text), "Observed".into()),
         (Symbol::Swatch(TilePart::LowerRight, palette.text), "Predicted".into()),
         (Symbol::Swatch(TilePart::Whole, palette.fished), too_few.into()),
