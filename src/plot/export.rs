@@ -135,13 +135,9 @@ pub fn icon(side: u32) -> Vec<u8> {
 }
 
 fn rasterise(svg: &str, width: u32) -> Drawn<RgbaImage> {
-    let fonts = usvg::FontdbResolver::new(|| {
-        let mut database = usvg::fontdb::Database::new();
-        FONTS.iter().for_each(|font| database.load_font_data(font.to_vec()));
-        database
-    });
-    let resolvers = usvg::Resolvers { font: &fonts, ..Default::default() };
-    let tree = usvg::Tree::from_str(svg, &usvg::Options::default(), &resolvers)?;
+    let mut options = usvg::Options::default();
+    FONTS.iter().for_each(|font| options.fontdb_mut().load_font_data(font.to_vec()));
+    let tree = usvg::Tree::from_str(svg, &options)?;
     let scale = width as f32 / tree.size().width();
     let mut pixels = tiny_skia::Pixmap::new(width, (tree.size().height() * scale) as u32).ok_or("it has no size")?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());

@@ -96,7 +96,7 @@ impl Influence {
     }
 
     /// The influences on a parameter or one tied to it; if the model has none such, on its first D, or else its first.
-    pub fn of(&self, key: ParameterKey, setup: &Setup) -> Option<&(ParameterKey, f64, Vec<GroupInfluence>)> {
+    pub fn of_parameter(&self, key: ParameterKey, setup: &Setup) -> Option<&(ParameterKey, f64, Vec<GroupInfluence>)> {
         let layout = ParameterLayout::new(setup);
         let whole = layout.groups.iter().find(|group| group.members.contains(&key)).map(|group| group.whole.key);
         let find = |is_it: &dyn Fn(ParameterKey) -> bool| self.parameters.iter().find(|own| is_it(own.0));

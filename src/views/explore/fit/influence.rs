@@ -42,7 +42,7 @@ const REACH: usize = 2;
 fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let setup = &context.prediction.setup;
     let Some(influence) = context.computed::<Influence>() else { return context.excused() };
-    let Some((key, estimate, by_group)) = influence.of(context.view.profiled, setup) else {
+    let Some((key, estimate, by_group)) = influence.of_parameter(context.view.profiled, setup) else {
         let detail = format!("{} has no standard error", context.view.profiled.describe(setup));
         return context.map(context.heading(detail));
     };
@@ -73,7 +73,7 @@ fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
 fn near(context: &ViewContext, cell: Cell) -> Option<ReadOut> {
     let setup = &context.prediction.setup;
     let influence = context.computed::<Influence>()?;
-    let (key, _, by_group) = influence.of(context.view.profiled, setup)?;
+    let (key, _, by_group) = influence.of_parameter(context.view.profiled, setup)?;
     let (column, row) = setup.domain.grid.column_and_row(cell);
     let is_near = |other: Cell| {
         let (other_column, other_row) = setup.domain.grid.column_and_row(other);
@@ -96,7 +96,7 @@ fn read_out(context: &ViewContext, cell: Cell) -> ReadOut {
 
 /// A row for each parameter and release group, the strongest pull first within each parameter.
 fn table(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
-    let influence = Influence::compute(study, Monitor::none())?;
+    let influence = Influence::of(study)?;
     let setup = &study.project().setup;
     let mut rows = Vec::new();
     for (key, estimate, by_group) in &influence.parameters {
