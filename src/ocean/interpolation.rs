@@ -24,9 +24,10 @@ impl Grid {
     /// gives it. The weights sum to 1. Beyond the outermost centres nothing changes.
     pub fn shares(&self, at: [f64; 2], radius: f64) -> Vec<CellWeight> {
         let sizes = [self.columns, self.rows];
-        let inside = [0, 1].map(|i| (at[i] - 0.5).max(0.0).min(sizes[i] as f64 - 1.0));
-        let [columns, rows] =
-            [0, 1].map(|i| (inside[i] - radius).ceil() as usize..((inside[i] + radius) as usize + 1).min(sizes[i]));
+        let clamped = |i: usize| (at[i] - 0.5).max(0.0).min(sizes[i] as f64 - 1.0);
+        let inside = [clamped(0), clamped(1)];
+        let reach = |i: usize| (inside[i] - radius).ceil() as usize..((inside[i] + radius) as usize + 1).min(sizes[i]);
+        let (columns, rows) = (reach(0), reach(1));
         let mut shares = Vec::with_capacity(4);
         let mut sum = 0.0;
         let mut sum_slope = [0.0; 2];
@@ -36,15 +37,18 @@ impl Grid {
             if distance < radius {
                 let [weight, slope] = iterated_cosine(distance / radius);
                 let is_free = |i: usize| distance > 0.0 && inside[i] == at[i] - 0.5;
-                let slope = [0, 1].map(|i| if is_free(i) { slope * offset[i] / (distance * radius) } else { 0.0 });
+                let along = |i: usize| if is_free(i) { slope * offset[i] / (distance * radius) } else { 0.0 };
+                let slope = [along(0), along(1)];
                 sum += weight;
-                sum_slope = [0, 1].map(|i| sum_slope[i] + slope[i]);
+                sum_slope = [sum_slope[0] + slope[0], sum_slope[1] + slope[1]];
                 shares.push(CellWeight { cell: self.cell(column, row), weight, slope });
             }
         }
         for share in &mut shares {
             share.weight /= sum;
-            share.slope = [0, 1].map(|i| (share.slope[i] - share.weight * sum_slope[i]) / sum);
+            for (slope, sum_slope) in share.slope.iter_mut().zip(sum_slope) {
+                *slope = (*slope - share.weight * sum_slope) / sum;
+            }
         }
         shares
     }

@@ -68,8 +68,8 @@ fn at_face<S: Simd>(
             // Each rate takes this share of its own cell's velocity.
             let (mut ahead, mut back) = (zero + 0.5, zero + 0.5);
             if advection == Advection::Upwind {
-                ahead = f64x8::load_array(simd, w[0].to_array().map(ramp_slope));
-                back = f64x8::load_array(simd, (-w[1]).to_array().map(ramp_slope));
+                ahead = ramp_slopes(simd, w[0]);
+                back = ramp_slopes(simd, -w[1]);
             }
             [
                 Rate { value: k + w[0] * ahead, slopes: [[ahead * speed, half_square], [zero, half_square]] },
@@ -97,6 +97,13 @@ fn at_face<S: Simd>(
 /// The slope of max(x, 0), taken as the mean of both sides at the kink.
 pub fn ramp_slope(x: f64) -> f64 {
     if x == 0.0 { 0.5 } else { f64::from(x > 0.0) }
+}
+
+/// [`ramp_slope`] in each lane.
+#[inline(always)]
+fn ramp_slopes<S: Simd>(simd: S, x: f64x8<S>) -> f64x8<S> {
+    let zero = f64x8::splat(simd, 0.0);
+    x.simd_eq(0.0).select(zero + 0.5, x.simd_gt(0.0).select(zero + 1.0, zero))
 }
 
 /// B and its slope. Below 1, where most faces are, a series gives them to the last digits with no exponential.

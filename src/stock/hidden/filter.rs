@@ -46,7 +46,8 @@ pub struct Belief {
 }
 
 fn times(a: StateMatrix, b: StateMatrix) -> StateMatrix {
-    a.map(|row| [0, 1].map(|j| row[0] * b[0][j] + row[1] * b[1][j]))
+    let entry = |i: usize, j: usize| a[i][0] * b[0][j] + a[i][1] * b[1][j];
+    [[entry(0, 0), entry(0, 1)], [entry(1, 0), entry(1, 1)]]
 }
 
 fn transposed([[a, b], [c, d]]: StateMatrix) -> StateMatrix {
@@ -95,10 +96,12 @@ impl Dynamics {
                 let variance = with[0] + observation * observation;
                 // The last term makes it the density of the catch, and not of its logarithm.
                 nll += 0.5 * ((TAU * variance).ln() + error * error / variance) + log_catch;
-                belief = Belief {
-                    mean: [0, 1].map(|i| belief.mean[i] + with[i] * error / variance),
-                    covariance: [0, 1].map(|i| [0, 1].map(|j| belief.covariance[i][j] - with[i] * with[j] / variance)),
-                };
+                for i in 0..2 {
+                    belief.mean[i] += with[i] * error / variance;
+                    for j in 0..2 {
+                        belief.covariance[i][j] -= with[i] * with[j] / variance;
+                    }
+                }
             }
             // The prediction: P' = F P Fᵀ + Q.
             let after = belief;
