@@ -1,5 +1,6 @@
 //! What every layer shares: problems to report, named options, progress, plain statistics and numbers in words.
 
+mod abandon;
 mod choice;
 mod fault;
 mod monitor;
@@ -7,6 +8,7 @@ mod problem;
 pub mod statistics;
 pub mod words;
 
+pub use self::abandon::{abandonable, checkpoint};
 pub(crate) use self::choice::choice;
 pub use self::choice::{About, Choice};
 pub use self::fault::catching;

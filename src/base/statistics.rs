@@ -61,6 +61,23 @@ pub fn percentile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     quantile(&sorted(values), share, Between::Interpolated).unwrap_or(0.0)
 }
 
+/// Local linear regression at `x` (Cleveland 1979): the line through the points within `reach`, each `[x, y, weight]`,
+/// whose weights are tapered by (1 − |distance/reach|³)³. None if they do not fix a line.
+pub fn local_line(points: &[[f64; 3]], x: f64, reach: f64) -> Option<f64> {
+    let [mut total, mut along, mut squared, mut height, mut product] = [0.0; 5];
+    for &[at, y, weight] in points {
+        let offset = (at - x) / reach;
+        let weight = weight * (1.0 - offset.abs().powi(3)).max(0.0).powi(3);
+        total += weight;
+        along += weight * offset;
+        squared += weight * offset * offset;
+        height += weight * y;
+        product += weight * offset * y;
+    }
+    let determinant = total * squared - along * along;
+    (determinant > 1e-9 * total * total).then(|| (squared * height - along * product) / determinant)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -72,5 +89,13 @@ mod tests {
         assert_eq!([0.25, 0.75, 1.0].map(at), [[1.75, 2.0, 1.0, 2.0], [5.0, 4.0, 4.0, 8.0], [8.0; 4]]);
         assert_eq!(median([8.0, 1.0, 4.0, 2.0], Between::Interpolated), Some(3.0));
         assert_eq!(median([], Between::Lower), None);
+    }
+
+    #[test]
+    fn a_local_line_follows_a_line_to_its_ends_and_ignores_what_is_far() {
+        let points: Vec<[f64; 3]> =
+            (0..10).map(f64::from).map(|x| [x, if x < 5.0 { 2.0 + 3.0 * x } else { 0.0 }, 1.0 + x]).collect();
+        assert!((local_line(&points, 0.0, 4.5).unwrap() - 2.0).abs() < 1e-12);
+        assert_eq!(local_line(&points, 9.0, 0.5), None);
     }
 }

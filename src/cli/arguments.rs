@@ -8,7 +8,7 @@ use clap_complete::Shell;
 
 use super::commands::stock::{forecast, hidden, krige, lags};
 use super::commands::{
-    biomass, check, create, data, design, fields, fits, fitting, inspect, plan, plot, regions, share, zones,
+    answer, biomass, check, create, data, design, fields, fits, fitting, inspect, plan, plot, regions, share, zones,
 };
 use super::report::Report;
 use crate::base::{About, Choice};
@@ -48,8 +48,9 @@ pub enum Subcommands {
     Data(data::DataArguments),
     /// List what is suspicious in the data
     Check(check::CheckArguments),
-    /// List the mends to the data, or make or remove one
-    Mend(check::MendArguments),
+    /// List the corrections to the data, make or remove one, or decide about a finding
+    #[command(visible_alias = "mend")]
+    Correct(check::CorrectArguments),
     /// Account for every record: used, moved or left out
     Ledger(inspect::LedgerArguments),
     /// Store model flags in a project
@@ -62,6 +63,8 @@ pub enum Subcommands {
     Evaluate(fitting::EvaluateArguments),
     /// Fit the model, and store the fit in the project
     Fit(fitting::FitArguments),
+    /// Say what a fit found, and how sure it is, in plain sentences
+    Answer(answer::AnswerArguments),
     /// Compare the stored fits, or name, restore, score or delete one
     Fits(fits::FitsArguments),
     /// Profile the likelihood of one parameter, and store the profile

@@ -15,6 +15,7 @@ use clap::Parser;
 use self::arguments::{Arguments, Subcommands};
 use self::report::Report;
 use crate::base::{Problem, Result};
+use crate::project::storage::atomic::missing_folder;
 use crate::project::storage::bundle;
 use crate::project::{Opening, Sample, Study, is_project};
 
@@ -49,13 +50,14 @@ fn execute(command: Subcommands) -> Result<Report> {
         Subcommands::Inspect(arguments) => commands::inspect::inspect(arguments),
         Subcommands::Data(arguments) => commands::data::data(arguments),
         Subcommands::Check(arguments) => commands::check::check(arguments),
-        Subcommands::Mend(arguments) => commands::check::mend(arguments),
+        Subcommands::Correct(arguments) => commands::check::correct(arguments),
         Subcommands::Ledger(arguments) => commands::inspect::ledger(arguments),
         Subcommands::Evaluate(arguments) => commands::fitting::evaluate(arguments),
         Subcommands::Fit(arguments) => commands::fitting::fit(arguments),
         Subcommands::Set(arguments) => commands::regions::set(arguments),
         Subcommands::Regions(arguments) => commands::regions::regions(arguments),
         Subcommands::Fields(arguments) => commands::fields::fields(arguments),
+        Subcommands::Answer(arguments) => commands::answer::answer(arguments),
         Subcommands::Fits(arguments) => commands::fits::fits(arguments),
         Subcommands::Profile(arguments) => commands::fits::profile(arguments),
         Subcommands::Biomass(arguments) => commands::biomass::biomass(arguments),
@@ -111,4 +113,11 @@ fn open_any(path: &Path) -> Result<Study> {
     let mut study = Study::open_project(path)?;
     report::warn(&std::mem::take(&mut study.warnings));
     Ok(study)
+}
+
+/// Writes a figure or a table. A folder that has to be made for it is mentioned, since its name may be a slip.
+fn export(study: &Study, path: &Path, contents: &[u8]) -> Result<()> {
+    let made = missing_folder(path)
+        .map(|folder| Problem::new("this folder was not there, and has been made", "Check its name").in_file(folder));
+    study.export(path, contents).map(|()| report::warn(made.as_slice()))
 }

@@ -21,6 +21,8 @@ choice! {
     Reason {
         Unreadable = ("unreadable", "Unreadable", "Its row cannot be read. The findings say why."),
         NoRelease = ("no release", "No release", "No release that can be read has its tag."),
+        Excluded = ("excluded", "Excluded", "It was excluded, by one of the corrections."),
+        ReleaseExcluded = ("release excluded", "Release excluded", "The tag's release was excluded, by one of the corrections."),
         Repeat = ("repeated effort", "Repeated effort", "Another row has the same effort, for another species or unit of catch. Its catch is kept."),
         OtherSpecies = ("other species", "Other species", "The fish is not of the species chosen."),
         OtherLength = ("other length", "Other length", "The fish's length at release is unknown, or outside those chosen."),

@@ -8,6 +8,7 @@ mod individuals;
 mod ledger;
 mod measurements;
 mod records;
+mod row_correction;
 mod smooth;
 mod smooth_network;
 mod survey;
@@ -27,6 +28,7 @@ pub use self::records::{
     ANY_FLEET, Catch, Effort, Fix, FleetIndex, IN_NUMBERS, LandMove, Origin, Owner, Recapture, Records, RejectedRow,
     Release, SWAPPED, tag_key,
 };
+pub use self::row_correction::{RowChange, RowCorrection};
 pub use self::smooth::Smoothing;
 pub use self::survey::{EarlyRecapture, Fishing, GriddedRelease, Journey, ReleaseDay, Repeats, Return, Survey};
 pub use self::tracks::{has_poor_latitudes, screen};

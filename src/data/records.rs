@@ -128,6 +128,8 @@ pub struct Effort {
     /// The centre of the row's square. `size` is its width and height in degrees, or zeros for a point.
     pub at: Position,
     pub size: [f64; 2],
+    /// How far east and north `at` is of the position in the file, where that is the same corner in every hemisphere.
+    pub from_corner: [f64; 2],
     /// The effort, in the file's own units.
     pub effort: f64,
     /// None if the catch is not known, and empty if only its unit is not.
@@ -137,7 +139,7 @@ pub struct Effort {
 
 impl Effort {
     pub fn new(fleet: Owner, month: Month, at: Position, effort: f64, origin: Origin) -> Self {
-        Self { fleet, month, months: 1, at, size: [0.0; 2], effort, catch_unit: None, origin }
+        Self { fleet, month, months: 1, at, size: [0.0; 2], from_corner: [0.0; 2], effort, catch_unit: None, origin }
     }
 
     pub fn square(&self) -> Extent {
@@ -211,6 +213,16 @@ impl Records {
     /// The geometry in which to measure distances between the records.
     pub fn geometry(&self) -> Geometry {
         if self.is_planar { Geometry::Plane } else { Geometry::Sphere }
+    }
+
+    /// How many records of a kind could be read, and have not been excluded.
+    pub fn count(&self, kind: RecordKind) -> usize {
+        match kind {
+            RecordKind::Release => self.releases.len(),
+            RecordKind::Recapture => self.recaptures.len(),
+            RecordKind::Effort => self.effort.len(),
+            RecordKind::Fix => self.fixes.len(),
+        }
     }
 
     /// Whether over one in twenty of the dated recaptures gives only its month.

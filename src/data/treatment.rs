@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::fleet::Fleet;
 use super::ledger::Reason;
 use super::records::{FleetIndex, Recapture, Release};
+use super::row_correction::RowCorrection;
 use crate::base::words::{counted, round_number, significant};
 use crate::base::{Problem, Result};
 use crate::ocean::{DAYS_PER_MONTH, Extent, Geometry, Period, Position};
@@ -82,6 +83,8 @@ pub enum Correction {
     EvenEffort(FleetIndex),
     /// Records that one fleet's q, or every fleet's, was set to its CPUE over `divisor`.
     Catchability { fleet: Option<FleetIndex>, divisor: f64 },
+    /// Changes or excludes particular rows. These corrections come before the filters and all the others.
+    Rows(RowCorrection),
 }
 
 impl Correction {
@@ -90,7 +93,7 @@ impl Correction {
             Self::Move { from, to, .. } => vec![from, to],
             Self::Numbers { fleet, .. } | Self::Mix { fleet, .. } | Self::EvenEffort(fleet) => vec![fleet],
             Self::Catchability { fleet, .. } => fleet.iter_mut().collect(),
-            Self::Fold(_) => vec![],
+            Self::Fold(_) | Self::Rows(_) => vec![],
         }
     }
 
@@ -99,9 +102,9 @@ impl Correction {
         if let Self::Move { to: fleet, .. } | Self::EvenEffort(fleet) = self { Some(*fleet) } else { None }
     }
 
-    /// Whether the correction changes effort. The model takes no catch, so the other corrections leave it as it is.
-    pub fn changes_effort(&self) -> bool {
-        matches!(self, Self::Move { .. } | Self::Fold(_) | Self::EvenEffort(_))
+    /// Whether the correction changes effort or tags. The model takes no catch, so the other corrections leave it as it is.
+    pub fn changes_model(&self) -> bool {
+        matches!(self, Self::Rows(_) | Self::Move { .. } | Self::Fold(_) | Self::EvenEffort(_))
     }
 
     pub(super) fn areas(&self) -> &[Extent] {
@@ -128,10 +131,11 @@ impl Correction {
             }
             Self::Mix { fleet, shares } => format!("Keep {} of the catch of {}", listed(shares), name(fleet)),
             Self::Fold(period) => format!("Fold {} into one year", period.name()),
+            Self::Rows(rows) => rows.describe(),
             Self::EvenEffort(_) => "Assume the same effort everywhere".into(),
             Self::Catchability { fleet, divisor } => {
                 let fleet = fleet.as_ref().map_or("each fleet", |fleet| name(fleet));
-                format!("Start the q of {fleet} at its CPUE over {}", significant(*divisor, 3))
+                format!("Start the catchability of {fleet} at its CPUE over {}", significant(*divisor, 3))
             }
         }
     }
@@ -141,7 +145,7 @@ impl Correction {
             |area: &Extent| area.west < area.east && area.south < area.north && (area.west + area.east).is_finite();
         let (cause, remedy) = match self {
             _ if self.clone().fleets_mut().iter().any(|fleet| fleet.0 >= fleets) => {
-                ("a mend is of a fleet that the project lacks", "Remove that mend")
+                ("a correction is of a fleet that the project lacks", "Remove that correction")
             }
             Self::Move { from, to, .. } if from == to => {
                 ("a fleet cannot be moved to itself", "Name another fleet, or a new one")
@@ -194,6 +198,10 @@ impl Treatment {
         filters.into_iter().flatten().chain(self.mends.iter().map(|correction| correction.describe(fleets))).collect()
     }
 
+    pub fn of_rows(&self) -> impl Iterator<Item = &RowCorrection> {
+        self.mends.iter().filter_map(|own| if let Correction::Rows(rows) = own { Some(rows) } else { None })
+    }
+
     pub fn fold(&self) -> Option<Period> {
         self.mends.iter().find_map(|own| if let Correction::Fold(period) = own { Some(*period) } else { None })
     }
@@ -209,7 +217,7 @@ impl Treatment {
         } else if ![max_speed, mixing_days].into_iter().flatten().all(|value| (0.0..1e9).contains(&value)) {
             return Err(Problem::new("a speed or a mixing period is below 0", "Give a number such as 14"));
         } else if self.mends.iter().filter(|correction| matches!(correction, Correction::Fold(_))).count() > 1 {
-            return Err(Problem::new("the years are folded already", "Remove that mend first"));
+            return Err(Problem::new("the years are folded already", "Remove that correction first"));
         }
         self.mends.iter().try_for_each(|correction| correction.check(fleets))
     }

@@ -1,5 +1,6 @@
 //! The inner products of long columns with each other.
 
+use crate::base::checkpoint;
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, MatRef, Par};
 use rayon::prelude::*;
@@ -23,6 +24,7 @@ pub fn gram(columns: &[&[f64]]) -> Mat<f64> {
         let (mut lower, mut block) = (Mat::zeros(size, size), Mat::zeros(ROWS, size));
         let end = rows * (part + 1) / PARTS;
         for first in (rows * part / PARTS..end).step_by(ROWS) {
+            checkpoint();
             let count = ROWS.min(end - first);
             for (j, column) in columns.iter().enumerate() {
                 block.col_as_slice_mut(j)[..count].copy_from_slice(&column[first..][..count]);

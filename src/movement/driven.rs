@@ -11,6 +11,7 @@ use super::features::{CovariateInputs, CovariateSpread, DesignMatrix, Feature, F
 use super::spec::{MovementSpec, Term};
 use super::vectors::{add_scaled, dot, multiply};
 use crate::base::Result;
+use crate::base::checkpoint;
 use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Flow, Grid};
 
 /// What the movement depends on; or a change in it, or a gradient with respect to it.
@@ -63,10 +64,21 @@ impl CovariateMovement {
         }
     }
 
-    fn channels(&self, columns: &[FeatureColumn], cells: usize, at: &Coefficients) -> Vec<Vec<f64>> {
+    fn raw_channels(&self, columns: &[FeatureColumn], cells: usize, at: &Coefficients) -> Vec<Vec<f64>> {
+        checkpoint();
         let mut channels = self.zeros(cells);
         self.add_terms(columns, &at.weights, &mut channels);
         self.spec.networks.iter().for_each(|network| network.add_outputs(columns, &at.weights, &mut channels));
+        channels
+    }
+
+    /// For each flow, the outputs by cell before they are scaled: of u, v and D, or of the four transfers.
+    pub fn raw_outputs(&self, at: &Coefficients) -> impl Iterator<Item = Vec<Vec<f64>>> {
+        self.design.columns.iter().map(move |columns| self.raw_channels(columns, self.grid.len(), at))
+    }
+
+    fn channels(&self, columns: &[FeatureColumn], cells: usize, at: &Coefficients) -> Vec<Vec<f64>> {
+        let mut channels = self.raw_channels(columns, cells, at);
         for (channel, &(link, part)) in channels.iter_mut().zip(&self.spec.links) {
             let level = if self.spec.has_level(part) { at.levels[part as usize] } else { 0.0 };
             link.apply(channel, level);

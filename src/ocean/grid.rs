@@ -17,6 +17,13 @@ pub struct Square {
     column: i32,
 }
 
+impl Square {
+    /// The square that is so many columns east and rows north of this one.
+    pub fn beside(self, east: i32, north: i32) -> Self {
+        Self { row: self.row + north, column: self.column + east }
+    }
+}
+
 /// A regular longitude-latitude grid, in degrees.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -158,6 +165,14 @@ impl Grid {
     pub fn extent(&self) -> Extent {
         let far = self.position(self.columns as f64, self.rows as f64);
         Extent { west: self.west, east: far.lon, south: self.south, north: far.lat }
+    }
+
+    /// How far east and north to draw records at these places. Where nearly all are on the corners of cells they are the
+    /// names of those cells, as in tagest's files, and belong in the middles.
+    pub fn centring(&self, places: impl Iterator<Item = Position>) -> [f64; 2] {
+        let is_corner = |at: &Position| self.in_cells(*at).iter().all(|cells| (cells - cells.round()).abs() < 1e-6);
+        let (corners, all) = places.fold((0, 0), |(corners, all), at| (corners + usize::from(is_corner(&at)), all + 1));
+        if 10 * corners > 9 * all { [self.cell_width / 2.0, self.cell_height / 2.0] } else { [0.0; 2] }
     }
 
     pub fn extent_name(&self) -> String {

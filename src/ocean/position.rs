@@ -15,6 +15,10 @@ pub struct Position {
 }
 
 impl Position {
+    pub fn shifted(self, [east, north]: [f64; 2]) -> Self {
+        Self { lon: self.lon + east, lat: self.lat + north }
+    }
+
     /// A line each of whose sides goes the short way round.
     pub fn joined(mut line: Vec<Self>) -> Vec<Self> {
         (1..line.len()).for_each(|i| line[i] = line[i].near(line[i - 1].lon));

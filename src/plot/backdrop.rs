@@ -1,9 +1,13 @@
-//! What every map has besides its data: the real land, the domain's edges and the regions' borders.
+//! What every map has besides its data: the real land, the domain's edges, the regions' borders and a scale bar.
 
+use super::axis::round_down;
 use super::colour::{Colour, Palette};
 use super::projection::Projection;
-use super::scene::{Mark, Point};
-use crate::ocean::{Domain, Edge, Grid, Position, coast};
+use super::scene::{Align, Label, Mark, Point, Rect, Scene};
+use crate::base::words::round_number;
+use crate::ocean::{
+    Domain, Edge, Grid, KILOMETRES_PER_DEGREE, NAUTICAL_MILES_PER_DEGREE, Position, Ruler, coast, latitude_label,
+};
 
 /// Smaller islands are drawn as dots, since an atoll matters here however small it is.
 const SMALLEST_ISLAND: f32 = 1.6;
@@ -74,4 +78,33 @@ pub fn borders(domain: &Domain, view: &Projection, palette: &Palette) -> Mark {
         }
     }
     Mark::Lines { paths, width: 1.2, colour: palette.text.faded(0.55) }
+}
+
+/// A round length, in the lower left corner. It is true from north to south everywhere, but from west to east only at
+/// the domain's middle latitude, which it names where the difference would pass a tenth.
+pub fn scale_bar(scene: &mut Scene, grid: &Grid, ruler: Option<Ruler>, view: &Projection, palette: &Palette) {
+    let plot = view.plot;
+    let is_plane = grid.geometry.is_plane();
+    let (per_degree, unit) = match ruler {
+        Some(ruler) => (ruler.per_degree, ""),
+        None if is_plane => (KILOMETRES_PER_DEGREE, " km"),
+        None => (NAUTICAL_MILES_PER_DEGREE, " nmi"),
+    };
+    let per_point = per_degree / view.scale[1];
+    let length = round_down(per_point * f64::from((0.2 * plot.width()).min(110.0)));
+    let (middle, seen) = (grid.extent().centre().lat, view.visible());
+    let is_far = |lat: &f64| (lat.to_radians().cos() / middle.to_radians().cos() - 1.0).abs() > 0.1;
+    let where_true = (!is_plane && [seen.south, seen.north].iter().any(is_far))
+        .then(|| format!(" at {}", latitude_label(middle.round())));
+    let [left, foot] = [plot.left + 8.0, plot.bottom - 8.0];
+    let right = left + (length / per_point) as f32;
+    let text = format!("{}{unit}{}", round_number(length), where_true.unwrap_or_default());
+    let label = Label { size: 10.5, ..Label::new(text, [right + 5.0, foot - 3.0], Align::Left, palette.text) };
+    let back =
+        Rect { left: left - 4.0, top: foot - 11.0, right: label.at[0] + label.width() + 2.0, bottom: foot + 4.0 };
+    if back.right < plot.right && plot.height() > 60.0 {
+        scene.fill(back, palette.page.faded(0.7));
+        scene.line(vec![[left, foot - 5.0], [left, foot], [right, foot], [right, foot - 5.0]], 1.3, palette.text);
+        scene.text(label);
+    }
 }

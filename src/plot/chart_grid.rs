@@ -1,10 +1,13 @@
 //! Small charts in rows and columns, under one heading.
 
+use std::collections::BTreeSet;
+
 use super::chart::Chart;
 use super::colour::{Colour, Palette};
 use super::figure::ReadOut;
 use super::heading::Heading;
-use super::scene::{Align, Label, Point, Rect, Scene};
+use super::scene::{Label, Point, Rect, Scene};
+use super::series::{ChartSeries, LegendEntry, SeriesStyle, legend_rows};
 use crate::base::statistics::ends;
 
 pub struct ChartGrid {
@@ -12,14 +15,14 @@ pub struct ChartGrid {
     /// Each chart with its column and row. A column or row with no chart takes no room.
     charts: Vec<([usize; 2], Chart)>,
     when_empty: String,
-    /// The names and colours of lines that all the charts share.
-    legend: Vec<(String, Colour)>,
+    /// A series with no points for each colour that all the charts share.
+    legend: Vec<ChartSeries>,
 }
 
 impl ChartGrid {
     pub fn new(heading: Heading, mut charts: Vec<([usize; 2], Chart)>, when_empty: String) -> Self {
         for axis in 0..2 {
-            let used: std::collections::BTreeSet<usize> = charts.iter().map(|(place, _)| place[axis]).collect();
+            let used: BTreeSet<usize> = charts.iter().map(|(place, _)| place[axis]).collect();
             charts.iter_mut().for_each(|(place, _)| place[axis] = used.range(..place[axis]).count());
         }
         // Screens and pages are wide, so one column is laid on its side.
@@ -40,7 +43,58 @@ impl ChartGrid {
     }
 
     pub fn with_legend(self, legend: Vec<(String, Colour)>) -> Self {
-        Self { legend, ..self }
+        let entry = |(name, colour): (String, Colour)| ChartSeries::new(&name, SeriesStyle::Line, colour, []);
+        Self { legend: legend.into_iter().map(entry).collect(), ..self }
+    }
+
+    /// The shared legend's entries, and the height that they take.
+    pub fn legend(&self, frame: Rect) -> (Vec<LegendEntry<'_>>, f32) {
+        legend_rows(self.legend.iter().collect(), frame.inset([0.0, Heading::HEIGHT - 2.0, 0.0, 0.0]), f32::INFINITY)
+    }
+
+    /// Hides the series of these names, and all that have the colour of such an entry in the shared legend.
+    pub(super) fn hide(&mut self, names: &BTreeSet<String>) {
+        self.legend.iter_mut().for_each(|entry| entry.is_hidden = names.contains(&entry.name));
+        for series in self.charts.iter_mut().flat_map(|(_, chart)| &mut chart.series) {
+            let is_of_hidden =
+                self.legend.iter().any(|entry| entry.is_hidden && entry.colour.has_hue_of(series.colour));
+            series.is_hidden = is_of_hidden || names.contains(&series.name);
+        }
+    }
+
+    pub(super) fn charts_mut(&mut self) -> impl Iterator<Item = &mut Chart> {
+        self.charts.iter_mut().map(|(_, chart)| chart)
+    }
+
+    /// Lays a single row of charts out afresh, in as many columns as suit a frame's shape.
+    pub fn reflow(&mut self, size: Point) {
+        self.fold(self.best_columns(size).0);
+    }
+
+    /// How a size compares with the least at which the charts can be read, once they are reflowed.
+    pub fn ease(&self, size: Point) -> f32 {
+        self.best_columns(size).1
+    }
+
+    fn best_columns(&self, [width, height]: Point) -> (usize, f32) {
+        let ease =
+            |[columns, rows]: [f32; 2]| (width / (250.0 * columns)).min((height - Heading::HEIGHT) / (160.0 * rows));
+        let count = self.charts.len();
+        let folded = (1..=count)
+            .filter(|_| self.shape()[1] == 1.0)
+            .map(|columns| (columns, ease([columns, count.div_ceil(columns)].map(|n| n as f32))));
+        folded.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((1, ease(self.shape())))
+    }
+
+    /// Folds a single row of charts that is too long for a page of this width.
+    pub(super) fn fold_to(&mut self, width: f32) {
+        self.fold(((width / 200.0) as usize).max(1));
+    }
+
+    fn fold(&mut self, columns: usize) {
+        if self.shape()[1] == 1.0 {
+            self.charts.iter_mut().for_each(|(place, _)| *place = [place[0] % columns, place[0] / columns]);
+        }
     }
 
     pub fn read_out(&self, frame: Rect, pointer: Point) -> Option<ReadOut> {
@@ -59,7 +113,7 @@ impl ChartGrid {
 
     /// The charts in the order that they were given, each with its part of the frame.
     pub fn charts(&self, frame: Rect) -> impl Iterator<Item = (&Chart, Rect)> {
-        let room = frame.inset([0.0, Heading::HEIGHT + if self.legend.is_empty() { 0.0 } else { 16.0 }, 0.0, 0.0]);
+        let room = frame.inset([0.0, Heading::HEIGHT + self.legend(frame).1, 0.0, 0.0]);
         let [columns, rows] = self.shape();
         let size = [room.width() / columns, room.height() / rows];
         let corner =
@@ -68,20 +122,19 @@ impl ChartGrid {
     }
 
     pub fn draw(&self, frame: Rect, palette: &Palette) -> Scene {
+        let mut scene = self.draw_surround(frame, palette);
+        self.charts(frame).for_each(|(chart, rect)| scene.marks.extend(chart.draw(rect, palette).marks));
+        scene
+    }
+
+    /// The heading and the shared legend.
+    pub fn draw_surround(&self, frame: Rect, palette: &Palette) -> Scene {
         let mut scene = Scene::default();
         self.heading.draw(&mut scene, frame, palette);
-        let (mut x, y) = (frame.left + 6.0, frame.top + Heading::HEIGHT + 4.0);
-        for (name, colour) in &self.legend {
-            scene.line(vec![[x, y], [x + 14.0, y]], 2.5, *colour);
-            let label = Label::new(name, [x + 19.0, y], Align::Left, palette.quiet_text)
-                .within(frame.width() / self.legend.len() as f32 - 34.0);
-            x += label.width() + 34.0;
-            scene.text(label);
-        }
+        self.legend(frame).0.iter().for_each(|entry| entry.draw(&mut scene, palette));
         if self.charts.is_empty() {
             scene.text(Label::notice(&self.when_empty, frame.centre(), palette.quiet_text).within(frame.width()));
         }
-        self.charts(frame).for_each(|(chart, rect)| scene.marks.extend(chart.draw(rect, palette).marks));
         scene
     }
 }

@@ -27,6 +27,11 @@ impl Colour {
         Self([r, g, b, (f32::from(a) * opacity).round() as u8])
     }
 
+    /// Whether the two differ at most in opacity.
+    pub fn has_hue_of(self, other: Self) -> bool {
+        self.0[..3] == other.0[..3]
+    }
+
     /// Near-white or near-black, whichever shows against this colour.
     pub fn ink(self) -> Self {
         let [r, g, b, _] = self.0.map(f32::from);
@@ -52,7 +57,7 @@ pub struct Palette {
     pub quiet_text: Colour,
     pub rule: Colour,
     pub sea: Colour,
-    /// Sea that the model does not have.
+    /// Sea that the model does not have. It is blue like any sea, and the land is a warm grey.
     pub beyond: Colour,
     pub land: Colour,
     pub shore: Colour,
@@ -73,9 +78,9 @@ impl Theme {
             quiet_text: Colour::hex(0x9aa7b5),
             rule: Colour::hex(0x2e3845),
             sea: Colour::hex(0x0a1626),
-            beyond: Colour::hex(0x1a222d),
-            land: Colour::hex(0x48505a),
-            shore: Colour::hex(0x8793a0),
+            beyond: Colour::hex(0x1b2a3d),
+            land: Colour::hex(0x57544d),
+            shore: Colour::hex(0x9a968b),
             fished: Colour::hex(0x1d2d45),
             observed: Colour::hex(0x5cc8f5),
             predicted: Colour::hex(0xffa24a),
@@ -88,11 +93,11 @@ impl Theme {
             text: Colour::hex(0x17202b),
             quiet_text: Colour::hex(0x566473),
             rule: Colour::hex(0xd5dbe2),
-            sea: Colour::hex(0xf3f8fc),
-            beyond: Colour::hex(0xe9e6df),
-            land: Colour::hex(0xc4c1b8),
+            sea: Colour::hex(0xf7fafd),
+            beyond: Colour::hex(0xdfe8f1),
+            land: Colour::hex(0xd3cbb8),
             shore: Colour::hex(0x76736b),
-            fished: Colour::hex(0xd8e2ec),
+            fished: Colour::hex(0xcfdcea),
             observed: Colour::hex(0x1277b8),
             predicted: Colour::hex(0xd9590f),
             release: Colour::hex(0x12a35a),

@@ -6,7 +6,7 @@ use super::colour::Theme;
 use super::figure::ReadOut;
 use super::heading::Heading;
 use super::legend::Legend;
-use super::scale::ColourScale;
+use super::scale::{ColourScale, Colouring};
 use super::scene::{Align, Label, Mark, Point, Rect, Scene, TilePart};
 
 pub struct CorrelationMatrix<'a> {
@@ -34,7 +34,7 @@ impl CorrelationMatrix<'_> {
             scene.text(Label::notice(self.when_empty, frame.centre(), palette.quiet_text));
             return scene;
         };
-        let scale = ColourScale::either_side(1.0, theme);
+        let scale = ColourScale::either_side(1.0, Colouring::plain(theme));
         let side = square.width() / self.kinds.len() as f32;
         let corner = |column: usize, row: usize| [square.left + side * column as f32, square.top + side * row as f32];
         let known = values.indexed_iter().filter_map(|((i, j), r)| Some((i, j, (*r)?)));
@@ -55,8 +55,8 @@ impl CorrelationMatrix<'_> {
             last_label = x + middle + shift;
         }
         scene.line(square.outline(), 1.0, palette.rule);
-        let legend = Legend { bar: Some(("Correlation", "", scale)), symbols: vec![] };
-        legend.draw(&mut scene, Rect { left: square.right + 14.0, right: frame.right, ..square }, palette);
+        let legend = Legend { bar: Some(("Correlation", "", scale)), ..Legend::default() };
+        legend.draw_beside(&mut scene, Rect { left: square.right + 14.0, right: frame.right, ..square }, palette);
         scene
     }
 

@@ -1,9 +1,12 @@
 //! A map, a chart or a table, described as data.
 
+use std::collections::BTreeSet;
+
 use super::chart::Chart;
 use super::chart_grid::ChartGrid;
 use super::colour::Theme;
 use super::correlation_matrix::CorrelationMatrix;
+use super::heading::Heading;
 use super::map::Map;
 use super::projection::Camera;
 use super::scene::{Point, Rect, Scene};
@@ -24,14 +27,61 @@ pub enum Figure<'a> {
 
 impl Figure<'_> {
     /// The figure's size on a page of its own.
-    pub fn natural_size(&self) -> Point {
+    pub fn natural_size(&self, camera: Camera) -> Point {
         match self {
-            Self::Map(map) => [980.0, Map::natural_height(map.domain, 980.0).clamp(300.0, 900.0).round()],
+            Self::Map(map) => [980.0, Map::natural_height(map.domain, 980.0, camera).clamp(300.0, 900.0).round()],
             Self::Chart(_) => [640.0, 340.0],
             Self::Charts(charts) => charts.natural_size(),
             Self::Matrix(_) => [740.0, 650.0],
             Self::Shares(shares) => shares.natural_size(),
             Self::Tabular(table) => table.natural_size(),
+        }
+    }
+
+    /// The height that suits the figure at some width. A row of charts is first folded to that width.
+    pub(super) fn fit_to_width(&mut self, width: f32, camera: Camera) -> f32 {
+        if let Self::Charts(charts) = self {
+            charts.fold_to(width);
+        }
+        let [natural_width, natural_height] = self.natural_size(camera);
+        match self {
+            Self::Map(map) => {
+                Map::natural_height(map.domain, width, camera).clamp(0.3 * width, (0.92 * width).max(620.0))
+            }
+            Self::Chart(_) | Self::Matrix(_) => (natural_height * width / natural_width).clamp(250.0, natural_height),
+            Self::Charts(_) | Self::Shares(_) | Self::Tabular(_) => natural_height,
+        }
+        .round()
+    }
+
+    pub fn heading_mut(&mut self) -> &mut Heading {
+        match self {
+            Self::Map(map) => &mut map.heading,
+            Self::Chart(Chart { heading, .. })
+            | Self::Matrix(CorrelationMatrix { heading, .. })
+            | Self::Charts(ChartGrid { heading, .. })
+            | Self::Shares(ShareMatrix { heading, .. })
+            | Self::Tabular(Tabular { heading, .. }) => heading,
+        }
+    }
+
+    /// The figure's charts, of which only a chart or a grid of them has any.
+    pub fn charts_mut(&mut self) -> Vec<&mut Chart> {
+        match self {
+            Self::Chart(chart) => vec![chart],
+            Self::Charts(charts) => charts.charts_mut().collect(),
+            _ => vec![],
+        }
+    }
+
+    /// Hides the series of these names.
+    pub fn hide(&mut self, names: &BTreeSet<String>) {
+        match self {
+            Self::Chart(chart) => {
+                chart.series.iter_mut().for_each(|series| series.is_hidden = names.contains(&series.name))
+            }
+            Self::Charts(charts) => charts.hide(names),
+            _ => {}
         }
     }
 

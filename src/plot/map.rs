@@ -12,12 +12,15 @@ use super::projection::{Camera, Projection};
 use super::scene::{Align, Label, Mark, Point, Rect, Scene, TilePart};
 use crate::base::words::round_number;
 use crate::ocean::{
-    Cell, Component, Domain, Extent, Flow, KILOMETRES_PER_DEGREE, Position, Region, Ruler, latitude_label,
+    Cell, Component, Domain, Extent, Flow, Grid, KILOMETRES_PER_DEGREE, Position, Region, Ruler, coast, latitude_label,
     longitude_label,
 };
 
-/// The margins left of, above, right of and below the plot: for latitudes, the heading, the legend and longitudes.
-const MARGINS: [f32; 4] = [44.0, Heading::HEIGHT, Legend::WIDTH + 10.0, 22.0];
+/// The margins left of, above, right of and below the plot, for latitudes, the heading and longitudes, with the legend beside it.
+const LEGEND_BESIDE: [f32; 4] = [44.0, Heading::HEIGHT, Legend::WIDTH + 10.0, 22.0];
+const LEGEND_BELOW: [f32; 4] = [44.0, Heading::HEIGHT, 12.0, 22.0 + Legend::HEIGHT];
+/// On a page narrower than this the legend goes below.
+const NARROW: f32 = 620.0;
 /// The length of the arrow in the legend, in points. Arrows stand about this far apart.
 const ARROW: f32 = 24.0;
 
@@ -29,16 +32,38 @@ pub struct Arrows<'a> {
     pub speed: f64,
 }
 
+/// The opacity of each part of a map, from 0 to 1.
+#[derive(Clone, Copy)]
+pub struct Opacities {
+    pub colours: f32,
+    pub arrows: f32,
+    pub borders: f32,
+    pub marks: f32,
+    pub graticule: f32,
+    pub scale_bar: f32,
+}
+
+impl Default for Opacities {
+    fn default() -> Self {
+        Self { colours: 1.0, arrows: 1.0, borders: 1.0, marks: 1.0, graticule: 1.0, scale_bar: 1.0 }
+    }
+}
+
 pub struct Map<'a> {
     pub heading: Heading,
     pub domain: &'a Domain,
-    /// Coloured cells that are drawn beneath the real land.
+    /// Coloured cells. Like all colours, they are drawn beneath the real land.
     pub field: Vec<(Cell, Colour)>,
-    /// Coloured cells that are drawn above the real land, since an island must not hide a count.
+    /// Coloured parts of cells, over the field.
     pub counts: Vec<(Cell, TilePart, Colour)>,
+    /// Whether the data are of the land or its lakes, which must not then hide them.
+    pub is_ashore: bool,
     pub borders: bool,
     pub arrows: Option<Arrows<'a>>,
     pub symbols: Vec<(Cell, Symbol)>,
+    /// Symbols laid over the view's own, each already as faint as it is to be.
+    pub overlays: Vec<(Cell, Symbol)>,
+    pub opacities: Opacities,
     pub labels: Vec<(Cell, Region)>,
     pub plotted: Plotted,
     pub legend: Legend<'a>,
@@ -48,15 +73,18 @@ pub struct Map<'a> {
 
 impl<'a> Map<'a> {
     pub fn new(heading: Heading, domain: &'a Domain) -> Self {
-        let (field, counts, symbols, labels, plotted, legend) = Default::default();
+        let (field, counts, symbols, overlays, opacities, labels, plotted, legend) = Default::default();
         Self {
             heading,
             domain,
             field,
             counts,
+            is_ashore: is_inland(&domain.grid),
             borders: false,
             arrows: None,
             symbols,
+            overlays,
+            opacities,
             labels,
             plotted,
             legend,
@@ -65,17 +93,25 @@ impl<'a> Map<'a> {
     }
 
     pub fn projection(domain: &Domain, frame: Rect, camera: Camera) -> Projection {
-        Projection::new(frame.inset(MARGINS), &domain.grid, camera)
+        Self::layout(domain, frame, camera).0
     }
 
-    /// The height at which a map of this width is just filled by its domain.
-    pub fn natural_height(domain: &Domain, width: f32) -> f32 {
-        let [across, up] = Projection::proportions(&domain.grid);
-        (width - MARGINS[0] - MARGINS[2]) * (up / across) as f32 + MARGINS[1] + MARGINS[3]
+    /// The projection, and whether the legend is below it. The legend goes wherever it leaves the data larger.
+    fn layout(domain: &Domain, frame: Rect, camera: Camera) -> (Projection, bool) {
+        let [beside, below] =
+            [LEGEND_BESIDE, LEGEND_BELOW].map(|margins| Projection::new(frame.inset(margins), &domain.grid, camera));
+        if below.scale[1] > 1.02 * beside.scale[1] { (below, true) } else { (beside, false) }
+    }
+
+    /// The height at which a map of this width is just filled by what the camera shows.
+    pub fn natural_height(domain: &Domain, width: f32, camera: Camera) -> f32 {
+        let [across, up] = Projection::proportions(&domain.grid, camera);
+        let [left, top, right, bottom] = if width < NARROW { LEGEND_BELOW } else { LEGEND_BESIDE };
+        (width - left - right) * (up / across) as f32 + top + bottom
     }
 
     pub fn draw(&self, frame: Rect, camera: Camera, palette: &Palette) -> Scene {
-        let view = Self::projection(self.domain, frame, camera);
+        let (view, is_legend_below) = Self::layout(self.domain, frame, camera);
         let mut scene = self.draw_plot(&view, palette);
         let plot = view.plot;
         scene.line(plot.outline(), 1.0, palette.rule);
@@ -93,7 +129,7 @@ impl<'a> Map<'a> {
         for (lat, y) in parallels {
             let label = Label::new(name(lat, 1), [plot.left - 5.0, y], Align::Right, palette.quiet_text);
             // A northing in metres is too long for the margin.
-            if label.width() > MARGINS[0] - 3.0 {
+            if label.width() > LEGEND_BESIDE[0] - 3.0 {
                 let back = Rect::sized([frame.left, y - 7.0], [label.width() + 3.0, 14.0]);
                 scene.fill(back, palette.page);
                 scene.text(Label { at: [back.right - 3.0, y], ..label });
@@ -101,13 +137,23 @@ impl<'a> Map<'a> {
                 scene.text(label);
             }
         }
-        self.heading.draw(&mut scene, Rect { left: plot.left - 6.0, ..frame }, palette);
-        let arrow = self.arrows.iter().map(|arrows| {
+        scene.overlay(self.opacities.scale_bar, |scene| {
+            backdrop::scale_bar(scene, &self.domain.grid, self.ruler, &view, palette)
+        });
+        self.heading.draw(&mut scene, frame, palette);
+        let arrow = self.arrows.iter().filter(|_| self.opacities.arrows > 0.0).map(|arrows| {
             (Symbol::Arrow(ARROW), format!("{} {}", round_number(arrows.speed), self.domain.grid.geometry.speed_unit()))
         });
-        let legend =
-            Legend { bar: self.legend.bar, symbols: arrow.chain(self.legend.symbols.iter().cloned()).collect() };
-        legend.draw(&mut scene, Rect { left: plot.right + 10.0, right: frame.right, ..plot }, palette);
+        let bar = self.legend.bar.filter(|_| self.opacities.colours > 0.0);
+        let bar =
+            bar.map(|(quantity, unit, scale)| (quantity, unit, scale.seen_over(palette.sea, self.opacities.colours)));
+        let legend = Legend { bar, symbols: arrow.chain(self.legend.symbols.iter().cloned()).collect() };
+        if is_legend_below {
+            let strip = Rect { left: frame.left + LEGEND_BELOW[0], top: plot.bottom + 22.0, ..frame };
+            legend.draw_below(&mut scene, strip, palette);
+        } else {
+            legend.draw_beside(&mut scene, Rect { left: plot.right + 10.0, right: frame.right, ..plot }, palette);
+        }
         scene
     }
 
@@ -121,32 +167,44 @@ impl<'a> Map<'a> {
         };
         scene.fill(plot, palette.beyond);
         scene.fill(view.rect(grid.extent()), palette.sea);
-        let dry = grid.cells().filter(|&cell| !self.domain.is_water(cell)).map(|cell| (cell, palette.beyond));
-        let cells = dry.chain(self.field.iter().copied());
-        scene.add(Mark::Tiles(cells.filter_map(|(cell, colour)| tile(cell, TilePart::Whole, colour)).collect()));
-        self.plotted.draw_ground(&mut scene, view);
-        let (meridians, parallels) = graticule(view);
-        let meridians = meridians.into_iter().map(|(_, x)| vec![[x, plot.top], [x, plot.bottom]]);
-        let paths =
-            meridians.chain(parallels.into_iter().map(|(_, y)| vec![[plot.left, y], [plot.right, y]])).collect();
-        scene.add(Mark::Lines { paths, width: 1.0, colour: palette.text.faded(0.09) });
+        let dry = grid.cells().filter(|&cell| !self.domain.is_water(cell));
+        scene.add(Mark::Tiles(dry.filter_map(|cell| tile(cell, TilePart::Whole, palette.beyond)).collect()));
         let (land, shore) = backdrop::land(grid, view, palette);
-        scene.add(land);
-        let counts = self.counts.iter().filter_map(|&(cell, part, colour)| tile(cell, part, colour));
-        scene.add(Mark::Tiles(counts.collect()));
-        self.plotted.draw_squares(&mut scene, view);
-        scene.marks.extend(shore);
-        scene.add(backdrop::edges(self.domain, view, palette));
+        let (under, over) = if self.is_ashore { (Some(land), None) } else { (None, Some(land)) };
+        scene.marks.extend(under);
+        scene.overlay(self.opacities.colours, |scene| {
+            let field = self.field.iter().map(|&(cell, colour)| (cell, TilePart::Whole, colour));
+            let cells = field.chain(self.counts.iter().copied());
+            scene.add(Mark::Tiles(cells.filter_map(|(cell, part, colour)| tile(cell, part, colour)).collect()));
+            self.plotted.draw_colours(scene, view);
+        });
+        scene.overlay(self.opacities.graticule, |scene| {
+            let (meridians, parallels) = graticule(view);
+            let meridians = meridians.into_iter().map(|(_, x)| vec![[x, plot.top], [x, plot.bottom]]);
+            let parallels = parallels.into_iter().map(|(_, y)| vec![[plot.left, y], [plot.right, y]]);
+            scene.add(Mark::Lines {
+                paths: meridians.chain(parallels).collect(),
+                width: 1.0,
+                colour: palette.text.faded(0.09),
+            });
+        });
         if self.borders {
-            scene.add(backdrop::borders(self.domain, view, palette));
+            scene.overlay(self.opacities.borders, |scene| scene.add(backdrop::borders(self.domain, view, palette)));
         }
         if let Some(arrows) = &self.arrows {
-            self.draw_arrows(&mut scene, arrows, view, palette);
+            scene.overlay(self.opacities.arrows, |scene| self.draw_arrows(scene, arrows, view, palette));
         }
-        self.plotted.draw_marks(&mut scene, view, palette);
-        for &(cell, symbol) in &self.symbols {
-            symbol.draw(&mut scene, view.point(grid.centre(cell)), palette);
-        }
+        scene.marks.extend(over.into_iter().chain(shore));
+        scene.add(backdrop::edges(self.domain, view, palette));
+        // A record's mark stays above the land, since one that lies there is an error to be seen.
+        let draw_symbols = |scene: &mut Scene, symbols: &[(Cell, Symbol)]| {
+            symbols.iter().for_each(|&(cell, symbol)| symbol.draw(scene, view.point(grid.centre(cell)), palette))
+        };
+        scene.overlay(self.opacities.marks, |scene| {
+            self.plotted.draw_marks(scene, view, palette);
+            draw_symbols(scene, &self.symbols);
+        });
+        draw_symbols(&mut scene, &self.overlays);
         for &(cell, region) in &self.labels {
             let at = view.point(grid.centre(cell));
             let label = |text| Label { size: 13.0, bold: true, ..Label::new(text, at, Align::Centre, palette.text) };
@@ -168,7 +226,9 @@ impl<'a> Map<'a> {
     fn draw_arrows(&self, scene: &mut Scene, arrows: &Arrows, view: &Projection, palette: &Palette) {
         let grid = &self.domain.grid;
         let mut ground = vec![palette.sea; grid.len()];
-        self.field.iter().for_each(|&(cell, colour)| ground[cell.0] = colour);
+        self.field
+            .iter()
+            .for_each(|&(cell, colour)| ground[cell.0] = palette.sea.towards(colour, self.opacities.colours));
         let every = |degrees: f64, scale: f64| (1.15 * f64::from(ARROW) / (degrees * scale)).ceil().max(1.0) as usize;
         let (across, up) = (every(grid.cell_width, view.scale[0]), every(grid.cell_height, view.scale[1]));
         for row in (up / 2..grid.rows).step_by(up) {
@@ -183,6 +243,13 @@ impl<'a> Map<'a> {
             }
         }
     }
+}
+
+/// Whether a grid has no sea in sight, as that of a lake has not.
+fn is_inland(grid: &Grid) -> bool {
+    let extent = grid.extent();
+    !grid.geometry.is_plane()
+        && extent.corners().into_iter().chain([extent.centre()]).all(|at| coast::is_inland(at, 0.0))
 }
 
 /// Round degrees, each with its place on the page.

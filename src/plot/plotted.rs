@@ -8,7 +8,7 @@ use crate::ocean::{Extent, Position};
 
 #[derive(Default)]
 pub struct Plotted {
-    /// Coloured boxes that are drawn beneath the real land.
+    /// Coloured boxes, beneath the squares.
     pub ground: Vec<(Extent, Colour)>,
     pub squares: Vec<NumberedSquare>,
     /// Sets of paths, each with its colour and width.
@@ -29,19 +29,16 @@ pub struct NumberedSquare {
 }
 
 impl Plotted {
-    pub(super) fn draw_ground(&self, scene: &mut Scene, view: &Projection) {
+    pub(super) fn draw_colours(&self, scene: &mut Scene, view: &Projection) {
         let tiles = self.ground.iter().map(|&(bounds, colour)| (view.nearest_rect(bounds), TilePart::Whole, colour));
         scene.add(Mark::Tiles(tiles.filter(|tile| tile.0.touches(&view.plot)).collect()));
+        let tiles = self.visible(view).map(|(square, rect)| (square.within(rect), TilePart::Whole, square.colour));
+        scene.add(Mark::Tiles(tiles.collect()));
     }
 
     fn visible(&self, view: &Projection) -> impl Iterator<Item = (&NumberedSquare, Rect)> {
         let placed = self.squares.iter().map(|square| (square, view.nearest_rect(square.bounds)));
         placed.filter(|(_, rect)| rect.touches(&view.plot))
-    }
-
-    pub(super) fn draw_squares(&self, scene: &mut Scene, view: &Projection) {
-        let tiles = self.visible(view).map(|(square, rect)| (square.within(rect), TilePart::Whole, square.colour));
-        scene.add(Mark::Tiles(tiles.collect()));
     }
 
     pub(super) fn draw_marks(&self, scene: &mut Scene, view: &Projection, palette: &Palette) {

@@ -10,11 +10,13 @@ pub struct Camera {
     offset: [f64; 2],
     /// At 1 the domain just fits.
     zoom: f64,
+    /// An extent to show exactly, in place of the domain. A saved picture shows so what was on the screen.
+    exactly: Option<Extent>,
 }
 
 impl Default for Camera {
     fn default() -> Self {
-        Self { offset: [0.0; 2], zoom: 1.0 }
+        Self { offset: [0.0; 2], zoom: 1.0, exactly: None }
     }
 }
 
@@ -23,7 +25,11 @@ impl Camera {
 
     pub fn looking_at(centre: Position, zoom: f64, domain: Extent) -> Self {
         let middle = domain.centre();
-        Self { offset: [centre.near(middle.lon).lon - middle.lon, centre.lat - middle.lat], zoom }
+        Self { offset: [centre.near(middle.lon).lon - middle.lon, centre.lat - middle.lat], zoom, exactly: None }
+    }
+
+    pub fn showing(extent: Extent) -> Self {
+        Self { exactly: Some(extent), ..Self::default() }
     }
 
     /// A camera that shows an extent, with some cells round it.
@@ -58,7 +64,7 @@ impl Camera {
             lon.clamp(west.min(was.lon), east.max(was.lon)) - middle.lon,
             lat.clamp(south.min(was.lat), north.max(was.lat)) - middle.lat,
         ];
-        Self { offset, zoom: new_zoom }
+        Self { offset, zoom: new_zoom, exactly: None }
     }
 }
 
@@ -74,17 +80,28 @@ pub struct Projection {
 impl Projection {
     pub fn new(plot: Rect, grid: &Grid, camera: Camera) -> Self {
         let domain = grid.extent();
-        let [width, height] = Self::proportions(grid);
-        let fit = (f64::from(plot.width()) / width).min(f64::from(plot.height()) / height) * 0.98 * camera.zoom;
-        let centre = camera.centre_and_zoom(domain).0;
-        Self { plot, domain, centre, scale: [fit * width / (domain.east - domain.west), fit] }
+        let [width, height] = Self::proportions(grid, camera);
+        let fit = (f64::from(plot.width()) / width).min(f64::from(plot.height()) / height);
+        let shrink = Self::shrink(grid);
+        let Some(extent) = camera.exactly else {
+            let scale = fit * 0.98 * camera.zoom;
+            return Self { plot, domain, centre: camera.centre_and_zoom(domain).0, scale: [scale * shrink, scale] };
+        };
+        let [across, up] =
+            [plot.width() - (fit * width) as f32, plot.height() - (fit * height) as f32].map(|spare| spare / 2.0);
+        let centre = extent.centre().near(domain.centre().lon);
+        Self { plot: plot.inset([across, up, across, up]), domain, centre, scale: [fit * shrink, fit] }
     }
 
-    /// A domain's width and height on the page, in degrees of latitude.
-    pub fn proportions(grid: &Grid) -> [f64; 2] {
-        let domain = grid.extent();
-        let shrink = if grid.geometry.is_plane() { 1.0 } else { domain.centre().lat.to_radians().cos().max(0.1) };
-        [(domain.east - domain.west) * shrink, domain.north - domain.south]
+    /// The width of a degree of longitude, in degrees of latitude.
+    fn shrink(grid: &Grid) -> f64 {
+        if grid.geometry.is_plane() { 1.0 } else { grid.extent().centre().lat.to_radians().cos().max(0.1) }
+    }
+
+    /// The width and height of what a camera fits on the page before any zoom, in degrees of latitude.
+    pub fn proportions(grid: &Grid, camera: Camera) -> [f64; 2] {
+        let Extent { west, east, south, north } = camera.exactly.unwrap_or(grid.extent());
+        [(east - west) * Self::shrink(grid), north - south]
     }
 
     pub fn point(&self, at: Position) -> Point {
@@ -129,6 +146,17 @@ impl Projection {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_exact_extent_is_all_that_shows_on_a_page_of_any_shape() {
+        let grid = Grid::covering(Extent { west: 115.0, east: 195.0, south: 0.0, north: 35.0 }, 1.0);
+        let camera = Camera::showing(Extent { west: -175.0, east: -170.0, south: 3.0, north: 20.0 });
+        for size in [[800.0, 200.0], [100.0, 900.0]] {
+            let seen = Projection::new(Rect::sized([0.0; 2], size), &grid, camera).visible();
+            let errors = [seen.west - 185.0, seen.east - 190.0, seen.south - 3.0, seen.north - 20.0];
+            assert!(errors.iter().all(|error| error.abs() < 1e-3), "{seen:?}");
+        }
+    }
 
     #[test]
     fn zooming_keeps_the_place_under_the_pointer() {

@@ -27,6 +27,10 @@ impl Rect {
         self.bottom - self.top
     }
 
+    pub fn area(&self) -> f32 {
+        self.width() * self.height()
+    }
+
     pub fn centre(&self) -> Point {
         [(self.left + self.right) / 2.0, (self.top + self.bottom) / 2.0]
     }
@@ -84,6 +88,17 @@ pub enum Align {
     Right,
 }
 
+impl Align {
+    /// The share of a text's width that lies left of its anchor.
+    pub fn share_before(self) -> f32 {
+        match self {
+            Self::Left => 0.0,
+            Self::Centre => 0.5,
+            Self::Right => 1.0,
+        }
+    }
+}
+
 /// One line of text, centred vertically on `at`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Label {
@@ -102,13 +117,18 @@ impl Label {
         Self { text: text.into(), at, align, size: Self::SMALL, bold: false, colour }
     }
 
+    /// The y of the baseline, which is half a capital's height below the middle.
+    pub(super) fn baseline(&self) -> f32 {
+        self.at[1] + 0.36 * self.size
+    }
+
     /// A message in the middle of a figure that has nothing to show.
     pub(super) fn notice(text: impl Into<String>, at: Point, colour: Colour) -> Self {
         Self { size: 13.0, ..Self::new(text, at, Align::Centre, colour) }
     }
 
     /// The width of some text in the usual size.
-    pub(super) fn width_of(text: &str) -> f32 {
+    pub fn width_of(text: &str) -> f32 {
         Self::new(text, [0.0; 2], Align::Left, Colour::CLEAR).width()
     }
 
@@ -168,6 +188,18 @@ pub enum Mark {
 
 impl Mark {
     pub const OUTLINE_WIDTH: f32 = 1.1;
+
+    fn fade(&mut self, opacity: f32) {
+        let fade = |colour: &mut Colour| *colour = colour.faded(opacity);
+        match self {
+            Self::Tiles(tiles) => tiles.iter_mut().for_each(|(.., colour)| fade(colour)),
+            Self::Area { colour, .. } | Self::Lines { colour, .. } | Self::Text(Label { colour, .. }) => fade(colour),
+            Self::Polygon { fill, outline, .. } | Self::Circle { fill, outline, .. } => {
+                [fill, outline].into_iter().for_each(fade)
+            }
+            Self::Clip(_, inside) => inside.marks.iter_mut().for_each(|mark| mark.fade(opacity)),
+        }
+    }
 }
 
 /// Later marks cover earlier ones.
@@ -179,6 +211,18 @@ pub struct Scene {
 impl Scene {
     pub fn add(&mut self, mark: Mark) {
         self.marks.push(mark);
+    }
+
+    /// Adds the marks that `draw` makes, faded to an opacity from 0 to 1.
+    pub fn overlay(&mut self, opacity: f32, draw: impl FnOnce(&mut Self)) {
+        if opacity <= 0.0 {
+            return;
+        }
+        let first = self.marks.len();
+        draw(self);
+        if opacity < 1.0 {
+            self.marks[first..].iter_mut().for_each(|mark| mark.fade(opacity));
+        }
     }
 
     pub fn fill(&mut self, rect: Rect, colour: Colour) {

@@ -1,8 +1,8 @@
-//! One set of points in a chart, and how it is drawn.
+//! One set of points in a chart, how it is drawn, and its entry in a legend.
 
-use super::chart::ChartAxes;
-use super::colour::Colour;
-use super::scene::{Mark, Rect, Scene, TilePart};
+use super::chart_axes::ChartAxes;
+use super::colour::{Colour, Palette};
+use super::scene::{Align, Label, Mark, Rect, Scene, TilePart};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum SeriesStyle {
@@ -21,6 +21,22 @@ pub enum SeriesStyle {
     Boxes,
 }
 
+impl SeriesStyle {
+    /// The width of a line, the radius of a dot, or half the width of a bar along the x axis.
+    pub fn size(self) -> f64 {
+        match self {
+            Self::Line => 2.0,
+            Self::Thread => 1.0,
+            Self::Segments(width) => width.into(),
+            Self::Dots => 2.8,
+            Self::Knots => 4.5,
+            Self::Bars => 0.4,
+            Self::Bins(width) => 0.47 * width,
+            Self::Boxes => 0.28,
+        }
+    }
+}
+
 pub struct ChartSeries {
     /// A series with no name is not in the legend.
     pub name: String,
@@ -28,19 +44,21 @@ pub struct ChartSeries {
     pub colour: Colour,
     /// The points, in order of x.
     pub points: Vec<[f64; 2]>,
+    /// A hidden series keeps its entry in the legend, from which it can be brought back.
+    pub is_hidden: bool,
 }
 
 impl ChartSeries {
     pub fn new(name: &str, style: SeriesStyle, colour: Colour, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        Self { name: name.into(), style, colour, points: points.into_iter().collect() }
+        Self { name: name.into(), style, colour, points: points.into_iter().collect(), is_hidden: false }
     }
 
     pub(super) fn draw(&self, scene: &mut Scene, axes: &ChartAxes) {
         let colour = self.colour;
+        let size = self.style.size();
         match self.style {
             SeriesStyle::Line | SeriesStyle::Thread => {
-                let width = if self.style == SeriesStyle::Line { 2.0 } else { 1.0 };
-                scene.line(self.points.iter().map(|&point| axes.point(point)).collect(), width, colour);
+                scene.line(self.points.iter().map(|&point| axes.point(point)).collect(), size as f32, colour);
             }
             SeriesStyle::Segments(width) => {
                 let paths =
@@ -49,7 +67,7 @@ impl ChartSeries {
             }
             SeriesStyle::Boxes => {
                 let between = |&[[x, low], [_, high]]: &[[f64; 2]; 2]| {
-                    let ([left, top], [right, bottom]) = (axes.point([x - 0.28, high]), axes.point([x + 0.28, low]));
+                    let ([left, top], [right, bottom]) = (axes.point([x - size, high]), axes.point([x + size, low]));
                     (Rect { left, top, right, bottom }, TilePart::Whole, colour)
                 };
                 scene.add(Mark::Tiles(self.points.as_chunks().0.iter().map(between).collect()));
@@ -58,16 +76,15 @@ impl ChartSeries {
                 for &point in &self.points {
                     scene.add(Mark::Circle {
                         centre: axes.point(point),
-                        radius: 4.5,
+                        radius: size as f32,
                         fill: colour,
                         outline: colour.ink(),
                     });
                 }
             }
             SeriesStyle::Bars | SeriesStyle::Bins(_) => {
-                let half = if let SeriesStyle::Bins(width) = self.style { 0.47 * width } else { 0.4 };
                 let bar = |&[x, y]: &[f64; 2]| {
-                    let ([left, top], [right, bottom]) = (axes.point([x - half, y]), axes.point([x + half, 0.0]));
+                    let ([left, top], [right, bottom]) = (axes.point([x - size, y]), axes.point([x + size, 0.0]));
                     (Rect { left, top: top.min(bottom), right, bottom: top.max(bottom) }, TilePart::Whole, colour)
                 };
                 scene.add(Mark::Tiles(self.points.iter().map(bar).collect()));
@@ -76,8 +93,57 @@ impl ChartSeries {
             SeriesStyle::Dots => scene.marks.extend(self.points.iter().map(|&point| {
                 let is_placed = point[1] > 0.0 || !axes.is_log;
                 let (fill, outline) = if is_placed { (colour, Colour::CLEAR) } else { (Colour::CLEAR, colour) };
-                Mark::Circle { centre: axes.point(point), radius: if is_placed { 2.8 } else { 2.2 }, fill, outline }
+                Mark::Circle { centre: axes.point(point), radius: size as f32, fill, outline }
             })),
         }
     }
+}
+
+pub struct LegendEntry<'a> {
+    pub series: &'a ChartSeries,
+    pub rect: Rect,
+}
+
+impl LegendEntry<'_> {
+    const HEIGHT: f32 = 16.0;
+    /// The room that an entry takes besides its name.
+    const PADDING: f32 = 28.0;
+
+    pub(super) fn draw(&self, scene: &mut Scene, palette: &Palette) {
+        let ChartSeries { name, style, colour, is_hidden, .. } = self.series;
+        let [x, y] = [self.rect.left + 13.0, self.rect.centre()[1]];
+        scene.overlay(if *is_hidden { 0.3 } else { 1.0 }, |scene| {
+            match style {
+                SeriesStyle::Bars | SeriesStyle::Bins(_) | SeriesStyle::Boxes => {
+                    scene.fill(Rect::sized([x - 4.0, y - 5.0], [8.0, 10.0]), *colour)
+                }
+                SeriesStyle::Line | SeriesStyle::Thread | SeriesStyle::Segments(_) => {
+                    scene.line(vec![[x - 7.0, y], [x + 6.0, y]], 2.0, *colour)
+                }
+                SeriesStyle::Dots | SeriesStyle::Knots => {
+                    scene.add(Mark::Circle { centre: [x, y], radius: 3.0, fill: *colour, outline: Colour::CLEAR })
+                }
+            }
+            let label = Label::new(name, [x + 11.0, y], Align::Left, palette.quiet_text);
+            scene.text(label.within(self.rect.width() - Self::PADDING + 1.0));
+        });
+    }
+}
+
+/// Lays a legend out along the top of `room`. It goes at the right of a line whose first `taken` points are in use, if
+/// it fits there, and otherwise on lines of its own, whose height is returned with it.
+pub(super) fn legend_rows(series: Vec<&ChartSeries>, room: Rect, taken: f32) -> (Vec<LegendEntry<'_>>, f32) {
+    let width = |series: &ChartSeries| (Label::width_of(&series.name) + LegendEntry::PADDING).min(room.width());
+    let total: f32 = series.iter().map(|series| width(series)).sum();
+    let fits = series.is_empty() || taken + total <= room.width();
+    let mut at = [if fits { room.right - total } else { room.left }, room.top];
+    let mut entries = Vec::new();
+    for series in series {
+        if at[0] + width(series) > room.right + 0.5 {
+            at = [room.left, at[1] + LegendEntry::HEIGHT];
+        }
+        entries.push(LegendEntry { series, rect: Rect::sized(at, [width(series), LegendEntry::HEIGHT]) });
+        at[0] += width(series);
+    }
+    (entries, if fits { 0.0 } else { at[1] + LegendEntry::HEIGHT - room.top })
 }

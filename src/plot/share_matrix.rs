@@ -3,7 +3,7 @@
 use super::colour::Theme;
 use super::figure::ReadOut;
 use super::heading::Heading;
-use super::scale::{ColourScale, Ramp};
+use super::scale::{ColourScale, Colouring, Ramp};
 use super::scene::{Align, Label, Point, Rect, Scene};
 use crate::base::words::percent;
 
@@ -49,7 +49,7 @@ impl ShareMatrix {
             Rect::sized(corner, [first.width(), first.height()])
         };
         let most = self.rows.iter().flat_map(|(_, shares)| shares).fold(1e-6, |most, share| share.value.max(most));
-        let scale = ColourScale::linear(0.0, 1.0, Ramp::Blues, theme).melting_into(palette.page);
+        let scale = ColourScale::linear(0.0, 1.0, Ramp::Blues, Colouring::plain(theme)).melting_into(palette.page);
         let size = (first.height() - 1.0).clamp(7.0, 12.5);
         let text = |text: &str, at: Point, align, colour| Label { size, ..Label::new(text, at, align, colour) };
         scene.text(Label::new(self.of_rows, [first.left - 8.0, first.top - 9.0], Align::Right, palette.quiet_text));

@@ -3,17 +3,23 @@
 use std::fmt::{self, Write};
 
 use super::colour::Colour;
+use super::page::Page;
 use super::scene::{Align, Label, Mark, Point, Rect, Scene};
 
-/// A scene as SVG. Its ids start with `prefix`, so that several pictures can share a page.
-pub fn to_svg(scene: &Scene, [width, height]: Point, page: Colour, prefix: &str) -> String {
+/// A page as SVG. Its ids start with `prefix`, so that several pictures can share a document.
+pub fn to_svg(page: &Page, prefix: &str) -> String {
+    let [width, height] = page.size;
+    let [stated_width, stated_height] = match page.millimetres {
+        Some(across) => [across, across * height / width].map(|side| format!("{side:.2}mm")),
+        None => page.size.map(|side| side.to_string()),
+    };
     let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{stated_width}\" height=\"{stated_height}\" viewBox=\"0 0 {width} {height}\" \
          font-family=\"Inter, Helvetica, Arial, sans-serif\" stroke-linejoin=\"round\">\n\
          <rect width=\"100%\" height=\"100%\" {}/>\n",
-        Paint("fill", page)
+        Paint("fill", page.colour)
     );
-    write_scene(&mut svg, scene, prefix).expect("a string takes any write");
+    write_scene(&mut svg, &page.scene, prefix).expect("a string takes any write");
     svg + "</svg>\n"
 }
 
@@ -63,14 +69,14 @@ fn write_scene(svg: &mut String, scene: &Scene, prefix: &str) -> fmt::Result {
     Ok(())
 }
 
-fn write_label(svg: &mut String, Label { text, at: [x, y], align, size, bold, colour }: &Label) -> fmt::Result {
+fn write_label(svg: &mut String, label @ Label { text, at: [x, _], align, size, bold, colour }: &Label) -> fmt::Result {
     let anchor = match align {
         Align::Left => "start",
         Align::Centre => "middle",
         Align::Right => "end",
     };
-    // Editors disagree on `dominant-baseline`, so the baseline is placed here: half a capital's height down.
-    let baseline = y + 0.36 * size;
+    // Editors disagree on `dominant-baseline`, so the baseline is placed here.
+    let baseline = label.baseline();
     let weight = if *bold { 600 } else { 400 };
     let fill = Paint("fill", *colour);
     write!(

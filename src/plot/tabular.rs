@@ -9,7 +9,7 @@ use crate::base::words::capitalised;
 const ROW: f32 = 21.0;
 const GAP: f32 = 16.0;
 const SIZE: f32 = 12.5;
-const WIDEST: f32 = 260.0;
+const WIDEST: f32 = 420.0;
 
 #[derive(Default)]
 pub struct Tabular {
@@ -64,7 +64,12 @@ impl Tabular {
     }
 
     pub fn least_size(&self) -> Point {
-        [self.edges().last().map_or(0.0, |&right| right), Heading::HEIGHT + 4.0 + ROW * self.rows.len() as f32]
+        let [width, height] = self.body_size();
+        [width, Heading::HEIGHT + height]
+    }
+
+    pub fn body_size(&self) -> Point {
+        [self.edges().last().map_or(0.0, |&right| right), 4.0 + ROW * self.rows.len() as f32]
     }
 
     pub fn natural_size(&self) -> Point {
@@ -73,16 +78,21 @@ impl Tabular {
     }
 
     pub fn draw(&self, frame: Rect, palette: &Palette) -> Scene {
+        let mut scene = self.draw_body(frame.inset([0.0, Heading::HEIGHT, 0.0, 0.0]), palette);
+        self.heading.draw(&mut scene, frame, palette);
+        scene
+    }
+
+    pub fn draw_body(&self, frame: Rect, palette: &Palette) -> Scene {
         let mut scene = Scene::default();
         let edges = self.edges();
-        self.heading.draw(&mut scene, frame, palette);
         for (i, line) in (0u8..40).zip(self.message.iter().flat_map(|text| wrapped(text, frame.width() - 2.0 * GAP))) {
             let [x, y] = frame.centre();
             let at = [x, y + 20.0 * (f32::from(i) - 1.0)];
             scene.text(Label::notice(line, at, palette.quiet_text).within(frame.width()));
         }
         let cells = |row: usize, first: usize, end: usize| {
-            let top = frame.top + Heading::HEIGHT + ROW * row as f32;
+            let top = frame.top + ROW * row as f32;
             Rect::sized([frame.left + edges[first], top], [edges[end] - edges[first], ROW])
         };
         for row in (1..self.rows.len()).step_by(2) {

@@ -10,51 +10,81 @@ use crate::transport::Scheme;
 
 pub struct FitComparison<'a> {
     pub stored: &'a StoredFit,
+    /// A letter for the counts that it was fitted to, if the fits are not all of the same.
+    pub data_set: Option<char>,
     /// The number of parameters estimated, with tied ones counted once. A prior is not allowed for.
     pub parameters: usize,
     pub aic: f64,
-    /// The AIC above that of the best fit that is ranked.
+    /// The AIC above that of the best fit of the same counts.
     pub aic_above_best: Option<f64>,
-    /// The held-out score above that of the best fit that is ranked and has as many folds.
+    /// The held-out score above that of the best fit that has the same counts and as many folds.
     pub held_out_above_best: Option<f64>,
     /// Why the fit is not ranked.
     pub unranked: Option<&'static str>,
 }
 
-/// A row for each fit. Likelihoods of different counts cannot be compared, so only fits with the counts of the latest
-/// are ranked.
+/// A row for each fit. Likelihoods of different counts cannot be compared, so each fit is ranked only among those that share its counts.
 pub fn compare(project: &Project) -> Vec<FitComparison<'_>> {
-    let Some(latest) = project.fits.last() else { return vec![] };
     let mut rows: Vec<FitComparison> = Vec::new();
     for stored in &project.fits {
         let parameters = ParameterLayout::new(&stored.setup).estimated(&stored.setup);
-        let unranked = if stored.counts == latest.counts {
-            (!stored.fit.converged()).then_some("not converged")
-        } else if stored.setup.engine != latest.setup.engine {
-            Some("another engine than the latest fit's")
-        } else if stored.setup.refinements.grouping != latest.setup.refinements.grouping {
-            Some("other cohorts than the latest fit's")
-        } else {
-            Some("different data from the latest fit")
+        let others = || project.fits.iter().filter(|other| other.number != stored.number);
+        let unranked = match others().next_back() {
+            _ if !stored.fit.converged() => Some("not converged"),
+            Some(_) if others().any(|other| other.counts == stored.counts) => None,
+            Some(other) if stored.setup.engine != other.setup.engine => Some("no other fit has its engine and data"),
+            Some(other) if stored.setup.refinements.grouping != other.setup.refinements.grouping => {
+                Some("no other fit has its cohorts and data")
+            }
+            Some(_) => Some("different data from every other fit"),
+            None => None,
         };
-        let aic = 2.0 * (stored.fit.nll + parameters as f64);
-        rows.push(FitComparison { stored, parameters, aic, aic_above_best: None, held_out_above_best: None, unranked });
+        let aic = stored.aic();
+        rows.push(FitComparison {
+            stored,
+            data_set: project.data_set(stored),
+            parameters,
+            aic,
+            aic_above_best: None,
+            held_out_above_best: None,
+            unranked,
+        });
     }
     let score =
         |row: &FitComparison| row.stored.held_out.as_ref().map(|held_out| (held_out.folds.len(), held_out.nll()));
-    let ranked: Vec<_> = rows.iter().filter(|row| row.unranked.is_none()).map(|row| (row.aic, score(row))).collect();
+    let ranked: Vec<_> =
+        rows.iter().filter(|row| row.unranked.is_none()).map(|row| (&row.stored.counts, row.aic, score(row))).collect();
     for row in rows.iter_mut().filter(|row| row.unranked.is_none()) {
-        row.aic_above_best = ranked.iter().map(|(aic, _)| row.aic - aic).reduce(f64::max);
+        let rivals = || ranked.iter().filter(|(counts, ..)| **counts == row.stored.counts);
         let above = |(folds, nll): (usize, f64)| {
-            let alike = ranked.iter().filter_map(|(_, score)| *score).filter(|(other_folds, _)| *other_folds == folds);
+            let alike = rivals().filter_map(|(.., score)| *score).filter(|(other_folds, _)| *other_folds == folds);
             alike.map(|(_, other_nll)| nll - other_nll).fold(0.0, f64::max)
         };
-        row.held_out_above_best = score(row).map(above);
+        (row.aic_above_best, row.held_out_above_best) =
+            (rivals().map(|(_, aic, _)| row.aic - aic).reduce(f64::max), score(row).map(above));
     }
     rows
 }
 
+impl Project {
+    /// A letter for a fit's counts, in the order in which they were first fitted; or none if every fit has the same.
+    pub fn data_set(&self, stored: &StoredFit) -> Option<char> {
+        let mut distinct: Vec<&String> = Vec::new();
+        for other in &self.fits {
+            if !distinct.contains(&&other.counts) {
+                distinct.push(&other.counts);
+            }
+        }
+        let place = distinct.iter().position(|counts| **counts == stored.counts).filter(|_| distinct.len() > 1)?;
+        ('A'..='Z').chain('a'..='z').cycle().nth(place)
+    }
+}
+
 impl StoredFit {
+    pub fn aic(&self) -> f64 {
+        2.0 * (self.fit.nll + ParameterLayout::new(&self.setup).estimated(&self.setup) as f64)
+    }
+
     /// The fit's movement, in a word or two.
     pub fn kind(&self) -> String {
         match self.setup.movement {

@@ -1,5 +1,6 @@
 //! What a project file holds.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -50,6 +51,9 @@ pub struct Project {
     pub stock: StockSettings,
     #[serde(default, skip_serializing_if = "Zoning::is_default")]
     pub zones: Zoning,
+    /// The findings that have been looked at and let stand: each one's id, with its text for a reader of the file.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub dismissed: BTreeMap<String, String>,
 }
 
 /// A fit's number, from 1.
@@ -143,6 +147,7 @@ impl Project {
             batches: vec![],
             stock: StockSettings::default(),
             zones: Zoning::default(),
+            dismissed: BTreeMap::new(),
         }
     }
 
@@ -180,7 +185,7 @@ impl Project {
     pub fn check(&self) -> Result<()> {
         self.setup.check()?;
         self.parameters.check(&self.setup)?;
-        self.view.check.check()?;
+        self.view.check()?;
         self.design.check()?;
         self.stock.check()?;
         self.zones.check()?;

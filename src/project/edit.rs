@@ -1,6 +1,9 @@
 //! Every change that can be made to a project, and the one place that makes it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
+
+use super::study::corrected;
 
 use super::design::{self, Design};
 use super::fields::{self, Field};
@@ -57,6 +60,10 @@ pub enum Edit {
     /// Replaces the settings of the Stock workspace.
     Stock(Box<StockSettings>),
     Zones(Box<Zoning>),
+    /// Replaces the findings that have been dismissed.
+    Dismissed(BTreeMap<String, String>),
+    /// Takes the values that a fit had reached when it was cancelled.
+    Reached(Box<Parameters>),
     View(Box<ViewState>),
 }
 
@@ -157,7 +164,9 @@ impl Study {
             Edit::ForgetReplicates(recipes) => self.project.batches.retain(|batch| !recipes.contains(&batch.recipe)),
             Edit::Stock(stock) => stock.check().map(|()| self.project.stock = *stock)?,
             Edit::Zones(zones) => zones.check().map(|()| self.project.zones = *zones)?,
-            Edit::View(view) => view.check.check().map(|()| self.project.view = *view)?,
+            Edit::Dismissed(findings) => self.project.dismissed = findings,
+            Edit::Reached(values) => values.check(&self.project.setup).map(|()| self.project.parameters = *values)?,
+            Edit::View(view) => view.check().map(|()| self.project.view = *view)?,
         }
         Ok(())
     }
@@ -179,14 +188,18 @@ impl Study {
         Ok(())
     }
 
-    pub(super) fn take_data(&mut self, sources: Vec<Source>, records: Arc<Records>) {
-        if !Arc::ptr_eq(&records, &self.records) {
-            self.survey = Arc::new(self.project.setup.survey(&records));
+    pub(super) fn take_data(&mut self, sources: Vec<Source>, as_read: Arc<Records>) {
+        if !Arc::ptr_eq(&as_read, &self.as_read) {
+            (self.records, self.lost_rows) = corrected(&as_read, &self.project.setup.treatment);
+            self.survey = Arc::new(self.project.setup.survey(&self.records));
         }
-        (self.project.sources, self.records) = (sources, records);
+        (self.project.sources, self.as_read) = (sources, as_read);
     }
 
     pub(super) fn replace(&mut self, mut setup: Setup, parameters: Parameters) {
+        if setup.treatment.of_rows().ne(self.project.setup.treatment.of_rows()) {
+            (self.records, self.lost_rows) = corrected(&self.as_read, &setup.treatment);
+        }
         setup.has_tracks = !self.records.fixes.is_empty();
         if !setup.places_records_like(&self.project.setup) {
             self.survey = Arc::new(setup.survey(&self.records));

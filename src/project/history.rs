@@ -25,7 +25,7 @@ impl History {
     /// Applies an edit, as a step of its own or else as part of the last.
     pub fn apply(&mut self, study: &mut Study, edit: Edit, is_new_step: bool) -> Result<()> {
         let is_undoable = !matches!(edit, Edit::View(_) | Edit::Score(..) | Edit::AddProfile(..) | Edit::Replicates(_));
-        let before = (study.project.clone(), study.records.clone());
+        let before = (study.project.clone(), study.as_read.clone());
         study.apply(edit)?;
         if study.project != before.0 && is_undoable && (is_new_step || self.undo.is_empty() && self.redo.is_empty()) {
             self.undo.drain(..self.undo.len().saturating_sub(MOST_STEPS - 1));
@@ -54,7 +54,7 @@ impl History {
 
 /// Puts `other` in the project's place, and returns what was there.
 fn swap(study: &mut Study, (mut other, records): State) -> State {
-    let (present, present_records) = (study.project.clone(), study.records.clone());
+    let (present, present_records) = (study.project.clone(), study.as_read.clone());
     other.paths_mut().for_each(|path| *path = study.unpacked_to.join(&*path));
     let with_results = |then: Arc<StoredFit>| match present.fit(then.number) {
         Ok(now) if (&now.held_out, &now.profiles) != (&then.held_out, &then.profiles) => {
@@ -66,6 +66,7 @@ fn swap(study: &mut Study, (mut other, records): State) -> State {
     study.project.fits = other.fits.into_iter().map(with_results).chain(made_since).collect();
     (study.project.based_on, study.project.fields) = (other.based_on, other.fields);
     (study.project.design, study.project.stock, study.project.zones) = (other.design, other.stock, other.zones);
+    study.project.dismissed = other.dismissed;
     // Replicates that were deleted come back.
     let deleted = other.batches.into_iter().filter(|old| !present.batches.contains(old));
     design::add_replicates(study, deleted.map(Arc::unwrap_or_clone).collect());

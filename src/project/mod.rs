@@ -1,12 +1,15 @@
 //! The saved document, the edits to it, and the jobs that can be run on it.
 
+mod arrangement;
 mod biomass;
+pub mod changes;
 pub mod check;
 pub mod comparison;
 pub mod design;
 mod document;
 mod edit;
 pub mod fields;
+mod figure_style;
 mod fleets;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
@@ -29,16 +32,20 @@ mod verdict;
 mod view_state;
 pub mod zones;
 
+pub use self::arrangement::{Arrangement, Board, Tile};
 pub use self::biomass::{harvests, smoothed_biomass};
 pub use self::document::{FitNumber, Project, StoredFit};
 pub use self::edit::Edit;
+pub use self::figure_style::{FigureStyle, MapLayer};
 pub use self::fleets::{needs_fleets_matched, suggested_fleets};
 pub use self::history::History;
 pub use self::import::{
     Inspection, Intake, TableDraft, TrialReading, inspect, is_project, is_table, table_sources, without_table,
 };
-pub use self::panes::{CheckPane, Declaration, DesignPane, Pane, StockPane, check_pane, design_pane, pane, stock_pane};
+pub use self::panes::{
+    AnyPane, CheckPane, Declaration, DesignPane, Pane, StockPane, check_pane, design_pane, pane, stock_pane,
+};
 pub use self::sample::Sample;
 pub use self::side_effects::side_effects;
 pub use self::study::{Opening, Study};
-pub use self::view_state::{Layer, Released, Span, ViewState};
+pub use self::view_state::{Layer, Released, Span, TableView, ViewState};

@@ -68,6 +68,8 @@ panes! {
         Curves,
         Importance,
         Histograms,
+        CovariateHistograms,
+        NetworkOutputs,
         Starts,
         Regional,
         History,
@@ -84,6 +86,7 @@ panes! {
         CatchEffort,
         Cpue,
         Site,
+        CatchShares,
     }
 }
 
@@ -113,7 +116,9 @@ panes! {
         Forecast,
         Skill,
         Weights,
+        Network,
         Comparison,
+        Samples,
         Variogram,
         Validation,
         Flags,
@@ -127,4 +132,13 @@ panes! {
         IndexLags,
         Spectrum,
     }
+}
+
+/// A view of any workspace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+pub enum AnyPane {
+    Explore(Pane),
+    Check(CheckPane),
+    Design(DesignPane),
+    Stock(StockPane),
 }

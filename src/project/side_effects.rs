@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::study::lost_rows_warning;
 use super::{Study, check};
 use crate::base::Problem;
 use crate::base::words::thousands;
@@ -36,15 +37,16 @@ pub fn side_effects(study: &Study, before: &Study) -> Vec<Problem> {
         effects.push(Problem::new(cause, "It is dropped: set it again if it is still wanted"));
     }
     // An edit that leaves the records alone may have removed one correction on purpose.
-    let removed_on_purpose = usize::from(Arc::ptr_eq(&study.records, &before.records));
+    let removed_on_purpose = usize::from(Arc::ptr_eq(&study.as_read, &before.as_read));
     if now.treatment.mends.len() + removed_on_purpose < then.treatment.mends.len() {
         let remedy = "It is dropped: make it again if it is still wanted";
-        effects.push(Problem::new("a mend was of a fleet that is gone", remedy));
+        effects.push(Problem::new("a correction was of a fleet that is gone", remedy));
     }
     if now.domain.grid.cell_width < then.domain.grid.cell_width && now.domain.grid.cell_width < 1.0 {
         let remedy = "Records that give whole degrees all fall in their south-west cell";
         effects.push(Problem::new("the cells are now under a degree", remedy));
     }
+    effects.extend(lost_rows_warning(study.lost_rows).filter(|_| study.lost_rows > before.lost_rows));
     effects.extend(check::correction_cautions(study, before));
     effects
 }

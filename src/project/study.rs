@@ -7,9 +7,9 @@ use super::fields::FieldCache;
 use super::memo::Memos;
 use super::storage::{self, folder_of, moved};
 use super::{Edit, FitNumber, Intake, Project, Sample, StoredFit, source};
-use crate::base::words::quoted;
+use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
-use crate::data::{Owner, Records, Survey};
+use crate::data::{Owner, Records, Survey, Treatment};
 use crate::formats::Text;
 use crate::model::{ParameterLayout, Parameters, Preset};
 use crate::ocean::{Month, Period};
@@ -18,7 +18,12 @@ use crate::ocean::{Month, Period};
 #[derive(Clone)]
 pub struct Study {
     pub(super) project: Project,
+    /// The records as the files give them.
+    pub(super) as_read: Arc<Records>,
+    /// The records after any corrections of their rows.
     pub records: Arc<Records>,
+    /// How many rows those corrections name that the files no longer have.
+    pub(super) lost_rows: usize,
     pub(super) survey: Arc<Survey>,
     /// What was doubtful in the files.
     pub warnings: Vec<Problem>,
@@ -86,18 +91,36 @@ fn recommended_if_new(mut study: Study) -> Result<Study> {
     Ok(study)
 }
 
+/// The records after the corrections of their rows, and how many rows those could not find.
+pub(super) fn corrected(as_read: &Arc<Records>, treatment: &Treatment) -> (Arc<Records>, usize) {
+    let mut records = as_read.clone();
+    let lost = treatment.of_rows().map(|correction| correction.apply(Arc::make_mut(&mut records))).sum();
+    (records, lost)
+}
+
+pub(super) fn lost_rows_warning(lost: usize) -> Option<Problem> {
+    let cause =
+        format!("the corrections name {} that the data no longer have in that form and place", counted(lost, "row"));
+    (lost > 0).then(|| Problem::new(cause, "Those are not corrected: look at the findings again, in Check data"))
+}
+
 impl Study {
-    pub(super) fn new(mut project: Project, records: Records, warnings: Vec<Problem>) -> Result<Self> {
+    pub(super) fn new(mut project: Project, records: Records, mut warnings: Vec<Problem>) -> Result<Self> {
         let is_unknown = |owner: &Owner| matches!(owner, Owner::Listed(fleet) if fleet.0 >= project.setup.fleets.len());
         if records.effort.iter().any(|row| is_unknown(&row.fleet)) {
             return Err(Problem::new("the data now have more fleets than the project", "Make a new project from them"));
         }
         project.setup.check_geometry(&records)?;
+        let as_read = Arc::new(records);
+        let (records, lost_rows) = corrected(&as_read, &project.setup.treatment);
         project.setup.has_tracks = !records.fixes.is_empty();
+        warnings.extend(lost_rows_warning(lost_rows));
         let survey = Arc::new(project.setup.survey(&records));
         Ok(Self {
             project,
-            records: Arc::new(records),
+            as_read,
+            records,
+            lost_rows,
             survey,
             warnings,
             home: Home::Unsaved,
@@ -184,15 +207,28 @@ impl Study {
     /// The current fit, or an error for work that needs one.
     pub fn fitted(&self) -> Result<&StoredFit> {
         self.current_fit().ok_or_else(|| {
-            let example = self.project.fits.last().map(|latest| format!(", as with --fit {}", latest.number.0));
+            let example =
+                self.project.fits.last().map(|latest| format!(" (in a command, as with --fit {})", latest.number.0));
             let remedy = format!("Fit first, or choose a stored fit{}", example.unwrap_or_default());
             Problem::new("the parameters are not those of a fit", remedy)
         })
     }
 
+    /// The fit that was made last before another.
+    pub fn fit_before(&self, stored: &StoredFit) -> Option<&StoredFit> {
+        self.project.fits.iter().rev().map(Arc::as_ref).find(|other| other.number < stored.number)
+    }
+
     /// The fit that the view shows beside the maps.
     pub fn beside(&self) -> Option<&StoredFit> {
         self.project.fit(self.project.view.beside?).ok()
+    }
+
+    /// The other fits that the view shows: any beside the maps, and then those laid over the charts.
+    pub fn compared_fits(&self) -> Vec<&StoredFit> {
+        let view = &self.project.view;
+        let overlaid = view.overlaid.iter().filter(|&&number| Some(number) != view.beside);
+        view.beside.iter().chain(overlaid).filter_map(|&number| self.project.fit(number).ok()).collect()
     }
 
     /// A copy with other values for the same parameters, such as a fit's on its way.

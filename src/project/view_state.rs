@@ -1,26 +1,28 @@
 //! What is being looked at. It is saved with the project, so that it opens as it was left.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::check::{CheckViewState, Workspace};
 use super::design::DesignViewState;
+use super::figure_style::is_default;
 use super::stock::StockViewState;
-use super::{FitNumber, Pane};
-use crate::base::choice;
+use super::{AnyPane, Arrangement, Board, FigureStyle, FitNumber, Pane, Tile};
+use crate::base::{Result, choice};
 use crate::data::{FleetIndex, GriddedRelease};
 use crate::model::{ImaginaryRelease, ParameterKey, Quantity, Setup};
 use crate::ocean::{Month, Period, Position};
+use crate::plot::PageStyle;
 
 choice! {
-    /// What may be drawn over a map.
+    /// What the maps that usually have it draw over their own data, unless a map's style says otherwise.
     Layer {
         Arrows = ("arrows", "Arrows", "Advection, over the map of density too."),
         Effort = ("effort", "Effort", "The month's fishing, each fleet's as a multiple of its mean, since their units differ."),
         Releases = ("releases", "Releases", "Tags put in this month, and smaller marks where any were put in before."),
         Recaptures = ("recaptures", "Recaptures", "Tags returned this month."),
-        Mean = ("mean", "Mean of the months", "Movement and preference as their means over the months chosen beside this menu, and not in one month."),
+        Mean = ("mean", "Mean of the months", "Movement and preference as their means over the months that are added up, and not in one month."),
         Borders = ("borders", "Borders", "The borders between regions."),
     }
 }
@@ -86,6 +88,66 @@ pub struct ViewState {
     pub design: Box<DesignViewState>,
     #[serde(default, skip_serializing_if = "StockViewState::is_default")]
     pub stock: Box<StockViewState>,
+    /// More fits to draw on the charts that can take several.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub overlaid: BTreeSet<FitNumber>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub styles: BTreeMap<AnyPane, FigureStyle>,
+    /// A board with no arrangement has whichever makes its data largest.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub arrangements: BTreeMap<Board, Arrangement>,
+    /// The tile that fills its board.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub maximised: Option<Tile>,
+    /// The table that is open on each board that has one.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tables: BTreeMap<Board, TableView>,
+    /// The page on which a figure was last exported.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub page: Option<PageStyle>,
+}
+
+/// Which rows of a table are shown, and in what order. Tables and columns go by the names that their files have.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TableView {
+    pub table: String,
+    pub sorted_by: Option<String>,
+    pub is_descending: bool,
+    /// A condition for each of some columns, such as `>5`.
+    pub filters: BTreeMap<String, String>,
+}
+
+impl ViewState {
+    pub fn board(&self) -> Board {
+        match self.workspace {
+            Workspace::Explore => Board::Explore,
+            Workspace::Check => Board::Check,
+            Workspace::Design => Board::Design,
+            Workspace::Stock => Board::Stock(self.stock.topic),
+        }
+    }
+
+    pub fn style(&self, pane: AnyPane) -> &FigureStyle {
+        self.styles.get(&pane).unwrap_or(FigureStyle::DEFAULT)
+    }
+
+    pub fn restyle(&mut self, pane: AnyPane, change: impl FnOnce(&mut FigureStyle)) {
+        change(self.styles.entry(pane).or_default());
+        self.styles.retain(|_, style| !is_default(style));
+    }
+
+    /// Whether the two differ in what took work to set, which is worth saving, and not only in what is looked at.
+    pub fn differs_in_work(&self, other: &Self) -> bool {
+        (&self.styles, &self.arrangements) != (&other.styles, &other.arrangements)
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        self.styles.values().try_for_each(FigureStyle::check)?;
+        self.arrangements.values().try_for_each(Arrangement::check)?;
+        self.page.iter().try_for_each(PageStyle::check)?;
+        self.check.check()
+    }
 }
 
 /// The releases of one month, or of one cell in it.
@@ -133,6 +195,12 @@ impl Default for ViewState {
             check: Box::default(),
             design: Box::default(),
             stock: Box::default(),
+            overlaid: BTreeSet::new(),
+            styles: BTreeMap::new(),
+            arrangements: BTreeMap::new(),
+            maximised: None,
+            tables: BTreeMap::new(),
+            page: None,
         }
     }
 }

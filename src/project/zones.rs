@@ -56,9 +56,17 @@ fn laid_over_the_sea(study: &Study, own: Option<&Domain>) -> Domain {
     let nearest = own.map(Domain::nearest_water).unwrap_or_default();
     let rest = Region(own.and_then(|own| own.regions.regions().pop()).map_or(1, |last| last.0.saturating_add(1)));
     let zone = |cell| own.and_then(|own| own.regions.get(nearest[own.grid.cell_at(sea.grid.centre(cell))?.0]));
-    let mut looks = own.map(|own| own.looks.clone()).unwrap_or_default();
-    looks.insert(rest, RegionStyle { name: "Elsewhere".into(), ..RegionStyle::default() });
+
     let regions = RegionMap::from_fn(&sea.grid, |cell| sea.is_water(cell).then(|| zone(cell).unwrap_or(rest)));
+    let mut looks = own.map(|own| own.looks.clone()).unwrap_or_default();
+    // A name left on an unused number would pass to the next zone that is drawn.
+    if regions.regions().contains(&rest) {
+        let is_taken = looks.values().any(|look| look.name == "Elsewhere");
+        looks.insert(
+            rest,
+            RegionStyle { name: if is_taken { "New sea" } else { "Elsewhere" }.into(), ..RegionStyle::default() },
+        );
+    }
     Domain { regions, looks, ..sea.clone() }
 }
 

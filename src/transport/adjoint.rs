@@ -5,6 +5,7 @@ use super::month::{Gradients, OperatorGradients};
 use super::run::{Run, RunPlan};
 use super::sheet::Sheet;
 use super::sites::scatter;
+use crate::base::checkpoint;
 use crate::ocean::Flow;
 
 impl Run<'_> {
@@ -31,6 +32,7 @@ impl Run<'_> {
         for segment in history.segments().rev() {
             history.recall(plan, &segment, work);
             for m in segment.rev() {
+                checkpoint();
                 let flow = plan.flow(m);
                 let month = plan.conditions(m, history.start(m));
                 let own = grad_operators[flow]

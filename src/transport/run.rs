@@ -12,6 +12,7 @@ use super::month::{Conditions, OperatorGradients, Pair, Scratch, Trace};
 use super::sheet::Sheet;
 use super::sites::gather;
 use super::solver::Solver;
+use crate::base::checkpoint;
 
 /// What a run is given. Its lists by month and by site begin at the run's first month.
 pub(super) struct RunPlan<'a> {
@@ -147,6 +148,7 @@ impl Solver {
         let mut work = Scratch::new(&self.axes);
         let blend = self.scheme.blend();
         for (nth, m) in plan.months.clone().enumerate() {
+            checkpoint();
             let [start, end] = history.starts[nth..].first_chunk_mut().expect("every month has an end");
             plan.arrivals_in(m).add(0, 1.0, start);
             let month = plan.conditions(m, start);

@@ -10,6 +10,7 @@ use super::run::{ForwardRecord, Run, RunPlan};
 use super::sheet::Sheet;
 use super::sites::gather;
 use super::tridiagonal::Perturbation;
+use crate::base::checkpoint;
 use crate::ocean::Flow;
 
 /// Where months must be run again, this much memory holds directions that share the work.
@@ -79,6 +80,7 @@ impl<'a> Tangent<'a> {
     }
 
     fn advance(&mut self, plan: &RunPlan, history: &ForwardRecord, spans: &[Range<usize>], m: usize) {
+        checkpoint();
         let flow = plan.flow(m);
         let month = plan.conditions(m, history.start(m));
         let blend = plan.solver.scheme.blend();

@@ -3,6 +3,7 @@
 //! To add a view, name it in `project/panes.rs` and implement `Declaration` for its marker type in a file here. Such a
 //! file runs in this order: declarations, computation, drawing, read-out, table.
 
+mod answer;
 mod charts;
 pub mod check;
 mod computed;
@@ -12,21 +13,27 @@ mod picture;
 mod prelude;
 pub mod records;
 pub mod reports;
+mod sheet;
 pub mod stock;
+pub mod styling;
 mod table;
 mod tabulation;
+mod tracks;
 
+pub use self::answer::Answer;
 use self::check::CheckView;
-pub use self::computed::{Results, not_ready};
+pub use self::computed::{Computed, Results, not_ready};
 use self::design::DesignView;
 use self::explore::ExploreView;
 pub use self::picture::Picture;
+pub use self::sheet::Sheet;
 use self::stock::StockView;
 pub use self::table::{AnyTable, Table, TableRequest};
 pub use self::tabulation::Tabulation;
 use crate::base::{About, Choice, Problem, Result};
 use crate::model::Setup;
-use crate::project::{CheckPane, DesignPane, Pane, StockPane};
+use crate::project::check::Workspace;
+use crate::project::{AnyPane, CheckPane, DesignPane, Pane, StockPane, ViewState};
 
 /// What a model must have for a view or a table to mean anything.
 #[derive(Clone, Copy, PartialEq)]
@@ -99,15 +106,6 @@ declared! {
     StockPane: StockView,
 }
 
-/// A view of any workspace.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum AnyPane {
-    Explore(Pane),
-    Check(CheckPane),
-    Design(DesignPane),
-    Stock(StockPane),
-}
-
 impl AnyPane {
     pub fn all() -> impl Iterator<Item = Self> {
         fn each<P: Choice>(wrap: fn(P) -> AnyPane) -> impl Iterator<Item = AnyPane> {
@@ -149,6 +147,37 @@ impl AnyPane {
             Self::Check(pane) => AnyTable::Project(pane.view().table),
             Self::Design(pane) => AnyTable::Design(pane),
             Self::Stock(pane) => AnyTable::Stock(pane),
+        }
+    }
+}
+
+impl ViewState {
+    /// The views that the present board shows, the maps first.
+    pub fn shown(&self) -> Vec<AnyPane> {
+        let mut shown: Vec<AnyPane> = match self.workspace {
+            Workspace::Explore => self.panes.iter().copied().map(AnyPane::Explore).collect(),
+            Workspace::Check => self.check.panes.iter().copied().map(AnyPane::Check).collect(),
+            Workspace::Design => self.design.panes.iter().copied().map(AnyPane::Design).collect(),
+            Workspace::Stock => self.stock.shown().map(AnyPane::Stock).collect(),
+        };
+        shown.sort_by_key(|pane| !pane.is_map());
+        shown
+    }
+
+    /// Switches a view on or off, in its own workspace.
+    pub fn set_shown(&mut self, pane: AnyPane, is_shown: bool) {
+        fn set<P: Ord>(panes: &mut std::collections::BTreeSet<P>, pane: P, is_shown: bool) {
+            if is_shown {
+                panes.insert(pane)
+            } else {
+                panes.remove(&pane)
+            };
+        }
+        match pane {
+            AnyPane::Explore(pane) => set(&mut self.panes, pane, is_shown),
+            AnyPane::Check(pane) => set(&mut self.check.panes, pane, is_shown),
+            AnyPane::Design(pane) => set(&mut self.design.panes, pane, is_shown),
+            AnyPane::Stock(pane) => set(&mut self.stock.panes, pane, is_shown),
         }
     }
 }

@@ -4,7 +4,7 @@ pub use super::charts::{numbered, panel, plain_panel};
 pub use super::check::{CheckContext, CheckDraw, CheckView};
 pub use super::computed::{Computed, computation};
 pub use super::design::{DesignContext, DesignKind, DesignView};
-pub use super::explore::{Draw, ExploreView, ViewContext};
+pub use super::explore::{Draw, ExploreView, Question, ViewContext};
 pub(crate) use super::stock::stock_view;
 pub use super::stock::{StockContext, StockView};
 pub use super::table::{Table, TableRequest};
@@ -17,5 +17,5 @@ pub use crate::formats::table::{Value, to_csv};
 pub use crate::ocean::{Cell, Period};
 pub use crate::plot::*;
 pub use crate::project::{
-    CheckPane, Declaration, DesignPane, Pane, StockPane, Study, check_pane, design_pane, pane, stock_pane,
+    AnyPane, CheckPane, Declaration, DesignPane, Pane, StockPane, Study, check_pane, design_pane, pane, stock_pane,
 };

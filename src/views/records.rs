@@ -1,19 +1,19 @@
 //! The tables that are behind no figure: of the parameters, the fits and the records.
 
 use crate::analysis::check::informing_recaptures;
-use crate::data::{Fate, Journey, RecordKind};
+use crate::data::{Fate, Journey, Owner, RecordKind};
 use crate::project::check::Audit;
 use crate::project::{Project, comparison, parameter_table};
 use crate::views::prelude::*;
 
-pub const ALL: [Table; 7] = [PARAMETERS, FITS, REGIONS, LEDGER, RECAPTURES, CAUTIONS, FINDINGS];
+pub const ALL: [Table; 8] = [super::answer::TABLE, PARAMETERS, FITS, REGIONS, LEDGER, RECAPTURES, CAUTIONS, FINDINGS];
 
 pub const PARAMETERS: Table =
-    Table::new(("parameters", "Parameters", "Every value, with its error, interval and unit."), parameters);
+    Table::whole(("parameters", "Parameters", "Every value, with its error, interval and unit."), parameters);
 
-pub const FITS: Table = Table::new(("fits", "Fits", "Every stored fit, with its scores."), fits);
+pub const FITS: Table = Table::whole(("fits", "Fits", "Every stored fit, with its scores."), fits);
 
-pub const REGIONS: Table = Table::new(
+pub const REGIONS: Table = Table::whole(
     (
         "regions",
         "Regions by seasons",
@@ -22,12 +22,15 @@ pub const REGIONS: Table = Table::new(
     regions,
 );
 
-pub const LEDGER: Table = Table::new(("ledger", "Ledger", "Every record, with its fate."), ledger);
+pub const LEDGER: Table = Table::whole(
+    ("ledger", "All records", "The ledger: every release, recapture, row of effort and position, with its fate."),
+    ledger,
+);
 
 pub const RECAPTURES: Table =
-    Table::new(("recaptures", "Recaptures", "Each recapture that is used, with its release."), recaptures);
+    Table::new(("recaptures", "Recaptures used", "Each recapture that is used, with its release."), recaptures);
 
-pub const CAUTIONS: Table = Table::new(
+pub const CAUTIONS: Table = Table::whole(
     ("cautions", "Cautions", "What should worry the fit's reader, each with its evidence and its remedy."),
     cautions,
 );
@@ -55,7 +58,7 @@ fn fits(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
         &["number", "name", "model", "converged"][..],
         &["nll", "parameters", "aic", "aic_above_best"],
         &["folds", "held_out_nll", "held_out_above_best", "not_ranked"],
-        &["ensemble_nll", "ensemble_held_out_nll"],
+        &["ensemble_nll", "ensemble_held_out_nll", "data_set"],
     ];
     let rows = comparison::compare(study.project()).into_iter().map(|compared| {
         let stored = compared.stored;
@@ -65,7 +68,11 @@ fn fits(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
             row![f64::from(stored.number.0), &stored.name, stored.describe(), stored.fit.converged()],
             row![stored.fit.nll, compared.parameters, compared.aic, compared.aic_above_best],
             row![folds, held_out_nll, compared.held_out_above_best, compared.unranked],
-            row![stored.fit.ensemble_nll, held_out.and_then(|score| score.ensemble_nll())],
+            row![
+                stored.fit.ensemble_nll,
+                held_out.and_then(|score| score.ensemble_nll()),
+                compared.data_set.map(String::from)
+            ],
         ];
         groups.concat()
     });
@@ -124,12 +131,21 @@ fn recaptures(&TableRequest { study, period, cell }: &TableRequest) -> Result<Ve
 fn ledger(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
     let header = [
         "kind", "file", "line", "tag", "fleet", "month", "lon", "lat", "amount", "fate", "reason", "cell_lon",
-        "cell_lat",
+        "cell_lat", "date", "species", "length",
     ];
     let records = &*study.records;
     let grid = &study.project().setup.domain.grid;
     let of_kind = |kind: RecordKind| {
-        study.survey().ledger.entries(records, kind).map(move |entry| {
+        study.survey().ledger.entries(records, kind).enumerate().map(move |(i, entry)| {
+            let release = match kind {
+                RecordKind::Release => records.releases.get(i),
+                RecordKind::Recapture => records.recaptures.get(i).map(|tag| &records.releases[tag.release]),
+                RecordKind::Effort | RecordKind::Fix => None,
+            };
+            let fleet = match records.effort.get(i).filter(|_| kind == RecordKind::Effort).map(|row| row.fleet) {
+                Some(Owner::Listed(fleet)) => &study.project().setup.fleets[fleet.0].label,
+                _ => entry.fleet,
+            };
             let centre = entry.fate.cell().ok().map(|cell| grid.centre(cell));
             let reason = match entry.fate {
                 Fate::Used(_) => "",
@@ -142,7 +158,7 @@ fn ledger(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
                 records.file_name(entry.origin),
                 entry.origin.line,
                 entry.tag,
-                entry.fleet,
+                fleet,
                 entry.month,
                 entry.at.map(|at| at.lon),
                 entry.at.map(|at| at.lat),
@@ -150,7 +166,10 @@ fn ledger(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
                 entry.fate.word(),
                 reason,
                 centre.map(|at| at.lon),
-                centre.map(|at| at.lat)
+                centre.map(|at| at.lat),
+                entry.date(),
+                release.and_then(|own| own.species.as_deref()),
+                release.and_then(|own| own.length?.to_string().parse::<f64>().ok())
             ]
         })
     };
@@ -166,8 +185,24 @@ fn findings(request: &TableRequest) -> Result<Vec<u8>> {
         finding.rows.iter().map(move |&row| {
             let line = audit.line(row);
             let (lon, lat) = line.at.map(|at| (at.lon, at.lat)).unzip();
-            row![rank, severity, kind, &finding.text, line.file, line.line, line.date, lon, lat, line.detail]
+            row![
+                rank,
+                severity,
+                kind,
+                &finding.text,
+                line.file,
+                line.line,
+                line.date,
+                lon,
+                lat,
+                line.detail,
+                finding.id(),
+                finding.is_dismissed
+            ]
         })
     });
-    Ok(to_csv(&["rank", "severity", "kind", "finding", "file", "line", "date", "lon", "lat", "record"], rows))
+    Ok(to_csv(
+        &["rank", "severity", "kind", "finding", "file", "line", "date", "lon", "lat", "record", "id", "dismissed"],
+        rows,
+    ))
 }

@@ -3,13 +3,13 @@
 use std::fmt;
 
 use super::design::DesignContext;
-use super::{AnyPane, Need, Selection, records};
+use super::{Need, Selection, records};
 use crate::base::{About, Choice, Monitor, Result};
 use crate::data::FleetIndex;
 use crate::formats::table::on_plane;
 use crate::model::Prediction;
 use crate::ocean::{Cell, Period};
-use crate::project::{DesignPane, StockPane, Study, jobs, stock};
+use crate::project::{AnyPane, DesignPane, StockPane, Study, jobs, stock};
 
 /// A table of the project, which any number of views may name as theirs. Tables with the same `about` are equal.
 #[derive(Clone, Copy)]
@@ -21,6 +21,8 @@ pub struct Table {
     pub uses: &'static [Selection],
     /// Whether the table is of the data checks, which have months of their own.
     pub is_of_checks: bool,
+    /// Whether the table depends on the month, the fleet or anything else that is in view.
+    pub follows_view: bool,
 }
 
 /// What to tabulate. The fleet and the month are those of the study's view.
@@ -44,7 +46,12 @@ impl TableRequest<'_> {
 
 impl Table {
     pub const fn new(about: About, csv: fn(&TableRequest) -> Result<Vec<u8>>) -> Self {
-        Self { about, csv, needs: Need::Nothing, uses: &[], is_of_checks: false }
+        Self { about, csv, needs: Need::Nothing, uses: &[], is_of_checks: false, follows_view: true }
+    }
+
+    /// A table that is the same whatever is in view.
+    pub const fn whole(about: About, csv: fn(&TableRequest) -> Result<Vec<u8>>) -> Self {
+        Self { follows_view: false, ..Self::new(about, csv) }
     }
 
     /// The tables that stand alone, and then those of the views of the Explore and Check data workspaces.
@@ -92,6 +99,10 @@ impl AnyTable {
         Table::all().into_iter().map(Self::Project).chain(of_panes)
     }
 
+    pub fn named(key: &str) -> Option<Self> {
+        Self::all().find(|table| table.about().0 == key)
+    }
+
     pub fn about(self) -> About {
         match self {
             Self::Project(table) => table.about,
@@ -105,7 +116,7 @@ impl AnyTable {
         match self {
             Self::Project(table) => table.write(request),
             Self::Design(pane) => {
-                DesignContext::of_pane(study, pane, monitor, |context| Ok((pane.view().table)(&context)?.csv()))
+                DesignContext::of_panes(study, &[pane], monitor, |context| Ok((pane.view().table)(&context)?.csv()))
             }
             Self::Stock(pane) => pane.csv(&stock::find(study, pane.work(), monitor)?),
         }

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use sha2::{Digest, Sha256};
+
 use super::ratios::Ratios;
 use super::{of_effort, of_positions, of_ratios, of_tags};
-use crate::base::choice;
 use crate::base::words::counted;
-use crate::data::{Fate, FleetIndex, Ledger, LedgerEntry, Reason, RecordKind, Records, SWAPPED};
+use crate::base::{Choice, choice};
+use crate::data::{Fate, FleetIndex, Ledger, LedgerEntry, Reason, RecordKind, Records, RowChange, SWAPPED};
 use crate::model::Setup;
 use crate::ocean::{Extent, Period, Square};
 
@@ -65,6 +67,46 @@ pub struct Finding {
     pub squares: Vec<Square>,
     pub rows: Vec<FlaggedRow>,
     pub extent: Option<Extent>,
+    /// What would put it right, where that can be told.
+    pub repair: Option<Repair>,
+    /// The records that can be excluded on its account, which are none where it is of something missing.
+    pub culprits: Option<(RecordKind, Vec<usize>)>,
+    pub is_dismissed: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Repair {
+    /// Changes these records.
+    Rows(RowChange, RecordKind, Vec<usize>),
+    /// Gives the finding's cells a fleet of their own.
+    NewFleet,
+}
+
+impl Finding {
+    /// A finding that is of no place and no rows yet.
+    pub(super) fn bare(anomaly: Anomaly, severity: Severity, share: f64, text: String) -> Self {
+        Self {
+            anomaly,
+            severity,
+            share,
+            text,
+            fleet: None,
+            squares: vec![],
+            rows: vec![],
+            extent: None,
+            repair: None,
+            culprits: None,
+            is_dismissed: false,
+        }
+    }
+
+    /// A short name that stays the same for as long as the finding does, whatever its rank.
+    pub fn id(&self) -> String {
+        Sha256::digest(format!("{}: {}", self.anomaly.key(), self.text))[..4]
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect()
+    }
 }
 
 pub struct CheckInputs<'a> {
@@ -78,10 +120,15 @@ pub struct CheckInputs<'a> {
 }
 
 impl CheckInputs<'_> {
-    /// The records of a kind, but for repeats and those that the choice of species, lengths and fleets leaves out.
+    /// The records of a kind, but for repeats, exclusions and those that the choice of species, lengths and fleets leaves out.
     pub(super) fn chosen(&self, kind: RecordKind) -> impl Iterator<Item = (usize, LedgerEntry<'_>)> {
-        use Reason::{FleetLeftOut, OtherLength, OtherSpecies, Repeat};
-        let is_unwanted = |fate| matches!(fate, Fate::LeftOut(OtherSpecies | OtherLength | FleetLeftOut | Repeat));
+        use Reason::{Excluded, FleetLeftOut, OtherLength, OtherSpecies, ReleaseExcluded, Repeat};
+        let is_unwanted = |fate| {
+            matches!(
+                fate,
+                Fate::LeftOut(OtherSpecies | OtherLength | FleetLeftOut | Repeat | Excluded | ReleaseExcluded)
+            )
+        };
         self.ledger.entries(self.records, kind).enumerate().filter(move |(_, entry)| !is_unwanted(entry.fate))
     }
 
@@ -102,15 +149,14 @@ impl CheckInputs<'_> {
             RecordKind::Effort => "effort row",
             RecordKind::Fix => "track position",
         };
+        let severity = if share >= 0.02 { Severity::Serious } else { Severity::Doubtful };
+        let readable: Vec<usize> = indices.iter().copied().filter(|&i| i < self.records.count(kind)).collect();
+        let is_of_a_lack = matches!(anomaly, Anomaly::OnlyRecaptures | Anomaly::Elsewhere);
         Finding {
-            anomaly,
-            severity: if share >= 0.02 { Severity::Serious } else { Severity::Doubtful },
-            share,
-            text: text(counted(amount.round() as usize, noun)),
-            fleet: None,
-            squares: vec![],
             extent: Extent::around(entries().filter_map(|entry| entry.at)),
             rows: indices.iter().map(|&i| FlaggedRow::Record(kind, i)).collect(),
+            culprits: (!readable.is_empty() && !is_of_a_lack).then_some((kind, readable)),
+            ..Finding::bare(anomaly, severity, share, text(counted(amount.round() as usize, noun)))
         }
     }
 }
@@ -138,15 +184,12 @@ fn unreadable(inputs: &CheckInputs) -> Vec<Finding> {
         let kinds = [RecordKind::Release, RecordKind::Recapture, RecordKind::Effort, RecordKind::Fix];
         let share = faults.len() as f64 / kinds.map(in_file).into_iter().fold(1, usize::max) as f64;
         let count = counted(faults.len(), "fault");
+        let anomaly = if is_swapped { Anomaly::Swapped } else { Anomaly::Unreadable };
+        let severity = if share >= 0.02 { Severity::Serious } else { Severity::Doubtful };
+        let text = format!("{count} in {}, first on line {}: {cause}", records.file_name(*origin), origin.line);
         Finding {
-            anomaly: if is_swapped { Anomaly::Swapped } else { Anomaly::Unreadable },
-            severity: if share >= 0.02 { Severity::Serious } else { Severity::Doubtful },
-            share,
-            text: format!("{count} in {}, first on line {}: {cause}", records.file_name(*origin), origin.line),
-            fleet: None,
-            squares: vec![],
             rows: faults.into_iter().map(FlaggedRow::Fault).collect(),
-            extent: None,
+            ..Finding::bare(anomaly, severity, share, text)
         }
     };
     let keyed = records.faults.iter().enumerate().map(|(i, (at, cause))| ((at.file, cause.ends_with(SWAPPED)), i));

@@ -12,7 +12,7 @@ mod ratios;
 mod sketch;
 mod summary;
 
-pub use self::finding::{CheckInputs, Finding, FlaggedRow, Severity, findings};
+pub use self::finding::{CheckInputs, Finding, FlaggedRow, Repair, Severity, findings};
 pub use self::fishery::{CatchAndEffort, Totals};
 pub use self::fleet_match::{Suggestion, recapture_labels, suggest_fleets};
 pub use self::of_tags::only_recaptures;

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::finding::{Anomaly, CheckInputs, Finding, Severity, grouped};
+use super::finding::{Anomaly, CheckInputs, Finding, Repair, Severity, grouped};
 use crate::base::statistics::{Between, median};
 use crate::base::words::{counted, significant};
-use crate::data::{FleetIndex, RecordKind};
+use crate::data::{FleetIndex, RecordKind, RowChange};
 use crate::ocean::{Month, Period};
 
 /// A change by these factors in a typical row is more than a fishery's own, if it holds for one month, two, or more.
@@ -75,6 +75,7 @@ fn gaps(inputs: &CheckInputs, fleet: FleetIndex, months: &BTreeMap<Month, Vec<us
         (missed >= 3).then(|| Finding {
             severity,
             share,
+            culprits: None,
             ..inputs.finding(Anomaly::Gap, RecordKind::Effort, rows.collect(), text)
         })
     };
@@ -95,7 +96,10 @@ fn repeats(inputs: &CheckInputs, label: &str, months: &BTreeMap<Month, Vec<usize
         months.iter().filter(|(_, rows)| is_doubled(rows)).map(|(&month, rows)| (month, &rows[..])).unzip();
     let period = Period::spanning(doubled)?;
     let text = |count| format!("{count} of {label} that come in pairs, {}", period.name());
-    Some(inputs.finding(Anomaly::Repeated, RecordKind::Effort, rows.concat(), text))
+    let sets = rows.iter().flat_map(|rows| grouped(rows.iter().copied().map(values)).into_values());
+    let copies = sets.flat_map(|mut alike| alike.split_off(alike.len().div_ceil(2))).collect();
+    let repair = Some(Repair::Rows(RowChange::Exclude, RecordKind::Effort, copies));
+    Some(Finding { repair, ..inputs.finding(Anomaly::Repeated, RecordKind::Effort, rows.concat(), text) })
 }
 
 /// Half a year or more of fishing with no catch at all, by a fleet that catches something in most of its other rows.

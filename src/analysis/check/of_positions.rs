@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::finding::{Anomaly, CheckInputs, Finding, Severity, grouped};
+use super::finding::{Anomaly, CheckInputs, Finding, Repair, Severity, grouped};
 use super::of_tags::speed_limit;
 use super::proposal::middle_extent;
-use crate::data::{FleetIndex, Recapture, RecordKind};
+use crate::data::{FleetIndex, Recapture, RecordKind, RowChange};
 use crate::ocean::{Position, coast};
 
 /// How many distinct places a set of records has near each point.
@@ -57,13 +57,19 @@ enum PositionSlip {
 }
 
 impl PositionSlip {
-    fn undone(self, at: Position) -> Position {
-        let Position { lon, lat } = at.near(0.0);
+    /// The change that undoes the slip, if it is known.
+    fn remedy(self) -> Option<RowChange> {
         match self {
-            Self::Latitude => Position { lon, lat: -lat },
-            Self::Longitude => Position { lon: -lon, lat },
-            _ => Position { lon: lat, lat: lon },
+            Self::Latitude => Some(RowChange::FlipLatitude),
+            Self::Longitude => Some(RowChange::FlipLongitude),
+            Self::Swap => Some(RowChange::SwapCoordinates),
+            Self::Zeros => Some(RowChange::ForgetPosition),
+            Self::Unexplained => None,
         }
+    }
+
+    fn undone(self, at: Position) -> Position {
+        self.remedy().map_or(at, |change| change.moved(at))
     }
 }
 
@@ -87,10 +93,7 @@ fn slip(
     let explains = |slip: &PositionSlip| {
         let other = slip.undone(at);
         let is_likelier = is_reachable(other) && (is_dry || is_nearer(other, 1.0) != Some(false));
-        other.lat.abs() <= 90.0
-            && density.near(other) >= (5 * company).clamp(8, 20)
-            && is_likelier
-            && !coast::is_inland(other, 0.0)
+        other != at && density.near(other) >= (5 * company).clamp(8, 20) && is_likelier && !coast::is_inland(other, 0.0)
     };
     let slips = [PositionSlip::Latitude, PositionSlip::Longitude, PositionSlip::Swap];
     let likely = slips.into_iter().filter(|slip| (is_wrong || company <= 3) && explains(slip));
@@ -153,15 +156,23 @@ pub fn find(inputs: &CheckInputs) -> Vec<Finding> {
     let describe = |((kind, fleet, (slip, is_sure), _), rows): (SlipGroup, Vec<usize>)| {
         let at = inputs.ledger.entry(records, kind, rows[0]).at?;
         let owner = fleet.map(|fleet| format!(" of {}", inputs.setup.fleets[fleet.0].label)).unwrap_or_default();
+        let shift =
+            records.effort.get(rows[0]).filter(|_| kind == RecordKind::Effort).map_or([0.0; 2], |row| row.from_corner);
+        let meant = slip.undone(at.shifted(shift.map(|part| -part))).shifted(shift);
         let (anomaly, why) = match slip {
             PositionSlip::Unexplained => (Anomaly::OnLand, "on land".into()),
             PositionSlip::Zeros => (Anomaly::Zeros, "which may stand for no position".into()),
-            PositionSlip::Swap => (Anomaly::Swapped, format!("perhaps meant for {}", slip.undone(at))),
-            _ => (Anomaly::Flipped, format!("perhaps meant for {}", slip.undone(at))),
+            PositionSlip::Swap => (Anomaly::Swapped, format!("perhaps meant for {meant}")),
+            _ => (Anomaly::Flipped, format!("perhaps meant for {meant}")),
         };
         let near = if rows.len() > 1 { "at or near" } else { "at" };
         let finding = inputs.finding(anomaly, kind, rows, |count| format!("{count}{owner} {near} {at}, {why}"));
-        Some(Finding { fleet, severity: if is_sure { finding.severity } else { Severity::Minor }, ..finding })
+        // Only a recapture can do without a position.
+        let change =
+            slip.remedy().filter(|&change| change != RowChange::ForgetPosition || kind == RecordKind::Recapture);
+        let repair =
+            change.zip(finding.culprits.clone()).map(|(change, (kind, rows))| Repair::Rows(change, kind, rows));
+        Some(Finding { fleet, repair, severity: if is_sure { finding.severity } else { Severity::Minor }, ..finding })
     };
     grouped(slips).into_iter().filter_map(describe).collect()
 }

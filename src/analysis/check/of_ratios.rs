@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::finding::{Anomaly, CheckInputs, Finding, FlaggedRow, Severity};
+use super::finding::{Anomaly, CheckInputs, Finding, FlaggedRow, Repair, Severity};
 use super::fishery::rows_behind;
 use crate::base::words::{counted, percent, significant};
 use crate::data::{FleetIndex, RecordKind};
@@ -25,6 +25,7 @@ pub fn find(inputs: &CheckInputs) -> Vec<Finding> {
             keys(&finding).iter().flat_map(|key| &behind[key]).copied().collect::<BTreeSet<_>>().into_iter().collect();
         rows.sort_by(|&a, &b| gridded.catch[b].total_cmp(&gridded.catch[a]));
         finding.rows = rows.iter().map(|&row| FlaggedRow::Record(RecordKind::Effort, row)).collect();
+        finding.culprits = Some((RecordKind::Effort, rows.clone()));
         let place = *seen.entry((finding.fleet, rows)).or_insert(kept.len());
         if let Some(first) = kept.get_mut(place) {
             first.share += finding.share;
@@ -56,14 +57,9 @@ fn of_fleet(inputs: &CheckInputs, fleet: FleetIndex) -> Vec<Finding> {
         extremes.iter().filter(|(.., against)| *against > bounds[1]).map(|(square, ..)| *square).collect();
     let calm_cpue = ratios.totals_but(fleet, |square| hot.contains(&square)).cpue().unwrap_or(0.0);
     let finding = |severity, share, text, squares| Finding {
-        anomaly: Anomaly::Ratio,
-        severity,
-        share,
-        text,
         fleet: Some(fleet),
         squares,
-        rows: vec![],
-        extent: None,
+        ..Finding::bare(Anomaly::Ratio, severity, share, text)
     };
     let (mut found, mut weak, mut cold) = (Vec::new(), Vec::new(), Vec::new());
     for (square, ratio, against) in extremes {
@@ -81,7 +77,7 @@ fn of_fleet(inputs: &CheckInputs, fleet: FleetIndex) -> Vec<Finding> {
             () if is_hot => {
                 let text = format!("{label} has a ratio of {value} at {PLACE}{caveat}: {SHARE} of its catch");
                 let severity = if share >= 0.01 { Severity::Serious } else { Severity::Doubtful };
-                found.push(finding(severity, share, text, vec![square]));
+                found.push(Finding { repair: Some(Repair::NewFleet), ..finding(severity, share, text, vec![square]) });
             }
             () if share < 0.01 => cold.push(square),
             () => {

@@ -1,12 +1,12 @@
 //! Findings of tags whose histories cannot be true, or cannot be used.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use super::finding::{Anomaly, CheckInputs, Finding, Severity, grouped};
+use super::finding::{Anomaly, CheckInputs, Finding, Repair, Severity, grouped};
 use super::proposal::usual_period;
 use crate::base::Problem;
 use crate::base::words::{quoted, round_number, significant};
-use crate::data::{Fate, Fix, LedgerEntry, Reason, RecordKind, Records, screen, tag_key};
+use crate::data::{Fate, Fix, LedgerEntry, Reason, RecordKind, Records, RowChange, screen, tag_key};
 use crate::ocean::DAYS_PER_MONTH;
 
 pub fn speed_limit(inputs: &CheckInputs) -> f64 {
@@ -101,7 +101,22 @@ fn duplicates(inputs: &CheckInputs, kind: RecordKind) -> Option<Finding> {
     let first = quoted(inputs.ledger.entry(inputs.records, kind, sets.first()?[0]).tag);
     let example =
         if sets.len() > 1 { format!("their numbers, such as {first}") } else { format!("the number {first}") };
-    Some(inputs.finding(Anomaly::Duplicate, kind, sets.concat(), |count| format!("{count} that share {example}")))
+    let finding =
+        inputs.finding(Anomaly::Duplicate, kind, sets.concat(), |count| format!("{count} that share {example}"));
+    // A second row with the same date and place is the same fish. A release that has a recapture is never the one to go.
+    let recaptured: HashSet<usize> =
+        inputs.records.recaptures.iter().map(|tag| tag.release).filter(|_| kind == RecordKind::Release).collect();
+    let says =
+        |i: usize| Some(inputs.ledger.entry(inputs.records, kind, i)).map(|entry| (entry.month, entry.day, entry.at));
+    let mut copies = Vec::new();
+    for mut rows in sets {
+        rows.retain(|&i| i < inputs.records.count(kind));
+        rows.sort_by_key(|i| !recaptured.contains(i));
+        let is_copy =
+            |&k: &usize| !recaptured.contains(&rows[k]) && rows[..k].iter().any(|&other| says(other) == says(rows[k]));
+        copies.extend((0..rows.len()).filter(is_copy).map(|k| rows[k]));
+    }
+    Some(Finding { repair: (!copies.is_empty()).then_some(Repair::Rows(RowChange::Exclude, kind, copies)), ..finding })
 }
 
 /// Positions on a track that are too far from the one before.

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::finding::grouped;
-use crate::data::{Effort, Filter, Reason, RecordKind, Records};
-use crate::ocean::{Extent, Grid, Position};
+use crate::data::{Effort, Filter, Fix, Reason, RecordKind, Records};
+use crate::ocean::{DAYS_PER_MONTH, Extent, Grid, Position};
 
 /// More lines than this are a blot.
 const MOST_JOURNEYS: usize = 1500;
@@ -16,18 +16,24 @@ pub struct Sketch {
     pub releases: Vec<(Position, f64)>,
     pub recaptures: Vec<(Position, f64)>,
     pub journeys: Vec<[Position; 2]>,
-    pub tracks: Vec<Vec<Position>>,
+    /// Each track's places, with the days since its first.
+    pub tracks: Vec<Vec<(Position, f64)>>,
     /// Where there is any effort.
     pub fished: Vec<Extent>,
+    /// How far the tags have been shifted, if their positions name cells.
+    pub centring: [f64; 2],
 }
 
 impl Sketch {
     /// A sketch of the fish that pass a filter. Places within half a cell become one.
     pub fn new(records: &Records, grid: &Grid, filter: &Filter) -> Self {
+        let centring = grid.centring(
+            records.releases.iter().map(|release| release.at).chain(records.recaptures.iter().filter_map(|tag| tag.at)),
+        );
         let bin = |at: Position| grid.in_cells(at).map(|cells| (2.0 * cells).floor() as i32);
         let merged = |events: &mut dyn Iterator<Item = (Position, f64)>| {
             let mut places = BTreeMap::new();
-            events.for_each(|(at, tags)| places.entry(bin(at)).or_insert((at, 0.0)).1 += tags);
+            events.for_each(|(at, tags)| places.entry(bin(at)).or_insert((at.shifted(centring), 0.0)).1 += tags);
             places.into_values().collect()
         };
         let is_taken = |release: usize| filter.pass_release(&records.releases[release]).is_ok();
@@ -43,7 +49,13 @@ impl Sketch {
         let fixes = &records.fixes;
         let track = |mut own: Vec<usize>| {
             own.sort_by(|&a, &b| fixes[a].day.partial_cmp(&fixes[b].day).unwrap_or(std::cmp::Ordering::Equal));
-            own.into_iter().step_by(fixes.len().div_ceil(MOST_FIXES)).map(|i| fixes[i].at).collect()
+            let first = &fixes[own[0]];
+            let days = |fix: &Fix| {
+                fix.day
+                    .zip(first.day)
+                    .map_or(f64::from(fix.month - first.month) * DAYS_PER_MONTH, |(day, start)| day.days_after(start))
+            };
+            own.into_iter().step_by(fixes.len().div_ceil(MOST_FIXES)).map(|i| (fixes[i].at, days(&fixes[i]))).collect()
         };
         let tracks = grouped(fixes.iter().enumerate().map(|(i, fix)| (&fix.track, i)));
         let is_new =
@@ -54,7 +66,12 @@ impl Sketch {
         Self {
             releases: merged(&mut releases.map(|release| (release.at, release.tags))),
             recaptures: merged(&mut caught().map(|(tag, at)| (at, tag.count.into())).chain(orphans)),
-            journeys: journeys.iter().step_by(journeys.len().div_ceil(MOST_JOURNEYS).max(1)).copied().collect(),
+            journeys: journeys
+                .iter()
+                .step_by(journeys.len().div_ceil(MOST_JOURNEYS).max(1))
+                .map(|ends| ends.map(|at| at.shifted(centring)))
+                .collect(),
+            centring,
             tracks: tracks.into_values().map(track).collect(),
             fished: records.effort.iter().filter(is_new).map(extent).collect(),
         }

@@ -2,6 +2,7 @@
 
 use crate::analysis::errors::uncertainty_of;
 use crate::analysis::estimate::{Fit, FreeParameters};
+use crate::base::statistics::{Between, quantile};
 use crate::base::{Result, choice};
 use crate::data::Survey;
 use crate::model::{Model, Parameters, Setup, driven};
@@ -58,6 +59,17 @@ pub struct ResponseCurve {
     pub knots: Vec<[f64; 2]>,
     /// The covariate wherever a tag was released or recaptured, in order.
     pub rug: Vec<f64>,
+    pub swing: Swing,
+}
+
+/// How much a curve changes over the middle nine tenths of the tags' places.
+pub struct Swing {
+    /// The ends of that part of the covariate.
+    pub within: [f64; 2],
+    /// Where in it the curve is highest.
+    pub peak: f64,
+    /// Its highest less its lowest, over half the width of that difference's 95% interval, if there is one.
+    pub clarity: Option<f64>,
 }
 
 fn effects(setup: &Setup, input: usize) -> Vec<Effect> {
@@ -94,6 +106,7 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
         let mut rug: Vec<f64> =
             survey.sightings().map(|(month, cell)| survey.covariates[input].at(month, cell)).collect();
         rug.sort_unstable_by(f64::total_cmp);
+        let within = [0.05, 0.95].map(|share| quantile(&rug, share, Between::Nearest));
         rug.dedup();
         // Beyond where tags were a curve is only extrapolated, and would dwarf the part that they tell of.
         let seen = if let [first, .., last] = rug[..] { [first, last] } else { spread.scaling.range };
@@ -125,7 +138,29 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
             };
             let natural = |y: &[f64]| y.iter().map(|&y| effect.natural(y)).collect::<Vec<_>>();
             let at_knots = knots.iter().zip(natural(&y[POINTS..])).map(|(&x, y)| [x, y]);
+            let ends = within[0]
+                .zip(within[1])
+                .filter(|_| !setup.drivers.inputs[input].is_cyclic())
+                .map_or([least, most], Into::into);
+            let slack = (most - least) / (POINTS - 1) as f64 / 2.0;
+            let inside = || (0..POINTS).filter(|&k| (ends[0] - slack..=ends[1] + slack).contains(&x[k]));
+            let by_height = |a: &usize, b: &usize| y[*a].total_cmp(&y[*b]);
+            let [foot, peak] = [inside().min_by(by_height), inside().max_by(by_height)].map(|k| k.unwrap_or(0));
+            let gradient: Vec<f64> = sides
+                .iter()
+                .map(|[below, above]| (above[peak] - above[foot] - below[peak] + below[foot]) / (2.0 * STEP))
+                .collect();
+            let reach = uncertainty
+                .as_ref()
+                .and_then(|uncertainty| uncertainty.margin_of(&gradient))
+                .map(|margin| margin.reach());
+            let swing = Swing {
+                within: ends,
+                peak: x[peak],
+                clarity: reach.map(|reach| (y[peak] - y[foot]) / reach.max(1e-300)),
+            };
             curves.push(ResponseCurve {
+                swing,
                 input,
                 effect,
                 x: x.clone(),

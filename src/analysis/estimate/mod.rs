@@ -142,7 +142,7 @@ pub(super) fn check_can_fit(setup: &Setup, survey: &Survey) -> Result<()> {
         let remedy = match (setup.has_mortality(), setup.fleets.is_empty()) {
             (false, _) => "See in the ledger why each is left out",
             (true, true) => {
-                "Add a table of effort; or fit movement alone with the Kalman engine; or assume that effort is even, as `tagdrift mend PROJECT.ron even-effort` does"
+                "Add a table of effort; or fit movement alone with the Kalman engine; or assume that effort is even, as `tagdrift correct PROJECT.ron even-effort` does"
             }
             (true, false) if survey.ledger.has_only_unused_effort() => {
                 "No effort is within the grid and the months. Add some, or fit movement only with the Kalman engine"

@@ -4,7 +4,7 @@ use eframe::egui::{Button, DragValue, Grid, Id, Label, Ui};
 
 use crate::app::session::{Message, Outbox, Session};
 use crate::app::widgets::{
-    NumberEntry, add_number, button_clicked, lasting_menu, on_right, primary, quiet, quiet_labels, section,
+    NumberEntry, add_number, button_clicked, menu, on_right, primary, quiet, quiet_labels, section,
 };
 use crate::data::{Correction, FleetIndex, Quarterly};
 use crate::project::{Edit, check};
@@ -12,19 +12,20 @@ use crate::project::{Edit, check};
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let study = &session.study;
     let setup = session.setup();
-    section(ui, "Mends");
+    section(ui, "Corrections");
     for (i, correction) in setup.treatment.mends.iter().enumerate() {
         ui.horizontal(|ui| {
             let text = format!("{}. {}", i + 1, correction.describe(&setup.fleets));
             ui.allocate_ui([ui.available_width() - 34.0, 0.0].into(), |ui| ui.add(Label::new(text).wrap()));
-            let remove = on_right(ui, |ui| ui.small_button("×")).accessible_name(format!("Remove mend {}", i + 1));
-            if remove.on_hover_text("Take this mend back").clicked() {
+            let remove =
+                on_right(ui, |ui| ui.small_button("×")).accessible_name(format!("Remove correction {}", i + 1));
+            if remove.on_hover_text("Take this correction back").clicked() {
                 out.try_edit(check::removing_correction(study, i));
             }
         });
     }
     if setup.fleets.is_empty() && study.records.recaptures.is_empty() {
-        return drop(ui.label(quiet("There is no effort or recapture to mend.")));
+        return drop(ui.label(quiet("There is no effort or recapture to correct.")));
     } else if setup.fleets.is_empty() {
         ui.label(quiet("Mortality needs effort. Without it, movement too is confounded with where people fish."));
         let help = "Take every cell and month to be fished alike. Treat the fit as a first look.";
@@ -33,16 +34,16 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         }
         return;
     }
-    ui.label(quiet("To move cells to another fleet, click them on the map. The files are never changed."));
+    ui.label(quiet("To move cells to another fleet, select them on the map. The files are never changed."));
     ui.add_enabled_ui(!study.records.effort.is_empty(), |ui| {
         ui.horizontal_wrapped(|ui| {
-            lasting_menu(Button::new("Catch to numbers…")).ui(ui, |ui| {
+            menu(ui, "Catch to numbers", |ui| {
                 let title = "A fish's mean weight, in the units of the catch";
                 if let Some((fleet, weights)) = by_quarter(ui, session, title, "Weight", "Convert") {
                     out.try_edit(check::converting(study, fleet, weights));
                 }
             });
-            lasting_menu(Button::new("Species mix…")).ui(ui, |ui| {
+            menu(ui, "Species mix", |ui| {
                 let title = "The share of the catch that is really of the species";
                 if let Some((fleet, shares)) = by_quarter(ui, session, title, "Share", "Correct") {
                     out.edit(Edit::add_correction(setup, Correction::Mix { fleet, shares }));
@@ -52,7 +53,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
             if fold.on_hover_text("Average the effort of the months in view into one year, which repeats").clicked() {
                 out.try_edit(check::folding(study, session.view().check.period));
             }
-            lasting_menu(Button::new("Starting q…")).ui(ui, |ui| catchabilities(ui, session, out));
+            menu(ui, "Starting catchability", |ui| catchabilities(ui, session, out));
         });
     });
 }
@@ -64,7 +65,7 @@ fn remembered<T: Clone + Send + Sync + 'static, R>(
     first: T,
     form: impl FnOnce(&mut Ui, &mut T) -> R,
 ) -> R {
-    let id = Id::unique(("mend", name));
+    let id = Id::unique(("correction", name));
     let mut state = ui.data(|data| data.get_temp(id)).unwrap_or(first);
     // In a menu's own style, fields have no frames.
     ui.reset_style();

@@ -4,7 +4,7 @@ use eframe::egui::{Button, Grid, Label, ScrollArea, Ui};
 
 use crate::app::session::{Command, Outbox, Session};
 use crate::app::widgets::{
-    self, Scrolling, add_number, lasting_menu, list_checkbox, period_field, quiet, ranged_number, section,
+    self, Scrolling, add_number, list_checkbox, menu, period_field, quiet, ranged_number, section,
 };
 use crate::base::Choice;
 use crate::model::Setup;
@@ -39,7 +39,7 @@ fn filters(ui: &mut Ui, session: &Session, setup: &mut Setup) {
     if !(species.is_empty() && filter.species.is_empty()) {
         ui.weak("Species");
         let label = if filter.species.is_empty() { "All species".into() } else { filter.species.join(", ") };
-        lasting_menu(Button::new(label).truncate()).ui(ui, |ui| {
+        menu(ui, label, |ui| {
             let names: std::collections::BTreeSet<String> = species.iter().chain(&filter.species).cloned().collect();
             ui.weak("With none ticked, all are used");
             for name in names {
@@ -51,7 +51,7 @@ fn filters(ui: &mut Ui, session: &Session, setup: &mut Setup) {
     if !fleets.is_empty() {
         ui.weak("Fleets");
         let used = fleets.iter().filter(|fleet| !fleet.is_left_out).count();
-        lasting_menu(Button::new(format!("{used} of {} used", fleets.len()))).ui(ui, |ui| {
+        menu(ui, format!("{used} of {} used", fleets.len()), |ui| {
             ScrollArea::vertical().max_height(400.0).follow(ui, |ui| {
                 for fleet in fleets.iter_mut() {
                     fleet.is_left_out ^= ui.checkbox(&mut !fleet.is_left_out, &fleet.label).changed();

@@ -2,58 +2,60 @@
 
 use std::collections::BTreeSet;
 
-use eframe::egui::{self, Button, Rect, Response, Stroke, StrokeKind, Ui};
+use eframe::egui::{self, Stroke, StrokeKind, Ui};
 
-use crate::app::session::{Action, CheckAction, Outbox, Session};
+use crate::app::session::{Action, Outbox, Selection, Session, Tool};
 use crate::app::widgets::{
-    self, add_number, cell_tip, lasting_menu, paint, period_field, plain_figure, ranged_number, toggle_bar,
+    self, ShownTile, add_number, board, board_bar, cell_tip, figure_checkbox, menu, paint, period_field, ranged_number,
+    select_cells,
 };
 use crate::base::Choice;
 use crate::base::words::round_number;
-use crate::ocean::Square;
-use crate::plot::{Figure, Map, PageStyle, Projection};
-use crate::project::{CheckPane, Edit};
-use crate::views::AnyPane;
+use crate::plot::{Projection, Theme};
+use crate::project::{AnyPane, CheckPane};
 use crate::views::check::CheckContext;
 
 /// The most of a finding's rows that are marked on the map.
 const MOST_RINGS: usize = 500;
 
-pub fn show(ui: &mut Ui, session: &Session, context: Option<&CheckContext>, out: &mut Outbox) {
-    bar(ui, session, context, out);
-    let room = ui.available_rect_before_wrap();
-    let chosen = &session.view().check.panes;
-    let Some(context) = context.filter(|_| !chosen.is_empty()) else {
-        ui.vertical_centered(|ui| {
-            ui.add_space(room.height() / 3.0);
-            if chosen.is_empty() { ui.weak("Choose a map or a chart above.") } else { ui.spinner() }
-        });
-        return;
-    };
-    let figures: Vec<Figure> = chosen.iter().map(|&pane| context.figure(pane)).collect();
-    let rects = widgets::places(room, &figures.iter().collect::<Vec<_>>(), &context.audit.setup.domain, 0.56);
-    for ((&pane, figure), rect) in chosen.iter().zip(&figures).zip(rects) {
-        let page = PageStyle::new(context.theme, session.camera);
-        if let Some(response) = plain_figure(ui, rect, (AnyPane::Check(pane), figure), page, out) {
-            explore(ui, &response, session, context, out);
-        }
+pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
+    let context = session.check_context(theme);
+    let applies = |pane: &CheckPane| (pane.view().applies)(&session.study);
+    // With no catch, say, the ratios that a project opens on would be an empty map.
+    let mut panes = session.view().shown();
+    panes.retain(|pane| matches!(pane, AnyPane::Check(own) if applies(own)));
+    if panes.is_empty() && !session.view().check.panes.is_empty() {
+        out.change_view(session.view(), |view| view.check.panes = [CheckPane::Tags].into());
     }
+    board_bar(ui, session, &[&[Tool::Explore, Tool::Select]], out, |ui, out| {
+        CheckPane::ALL
+            .iter()
+            .copied()
+            .filter(applies)
+            .for_each(|pane| figure_checkbox(ui, AnyPane::Check(pane), session, out));
+    });
+    choices(ui, session, context.as_ref(), out);
+    board(ui, &panes, session, theme, out, &mut |ui, tile, out| {
+        if let Some((view, context)) = tile.view.zip(context) {
+            explore(ui, &tile, &view, session, &context, out);
+        }
+    });
 }
 
-fn bar(ui: &mut Ui, session: &Session, context: Option<&CheckContext>, out: &mut Outbox) {
+fn choices(ui: &mut Ui, session: &Session, context: Option<&CheckContext>, out: &mut Outbox) {
     let mut view = session.view().clone();
-    toggle_bar(ui, "Show", 36.0, |ui| {
-        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-        CheckPane::ALL.iter().for_each(|&pane| widgets::toggle(ui, &mut view.check.panes, pane, true));
-        // Each pane that is not a map is several charts, so there is room for only one.
-        if let Some(&new) = (&view.check.panes - &session.view().check.panes).iter().find(|pane| !pane.is_map()) {
-            view.check.panes.retain(|&pane| pane.is_map() || pane == new);
-        }
+    ui.horizontal(|ui| {
         widgets::fleet_menu(ui, session, &mut view.fleet);
+        if session.toolbox.tool == Tool::Select {
+            return drop(ui.add(egui::Label::new(widgets::quiet(Tool::Select.help())).truncate()));
+        }
+        if session.study.records.effort.is_empty() {
+            return;
+        }
         let check = &mut *view.check;
         let months = check.period.map_or("All months".into(), |period| period.name());
         ui.add_enabled_ui(session.setup().treatment.fold().is_none(), |ui| {
-            lasting_menu(Button::new(months)).ui(ui, |ui| {
+            menu(ui, months, |ui| {
                 let before = check.period.or(context.map(|context| context.audit.period));
                 let before = before.unwrap_or(session.setup().period);
                 let mut period = before;
@@ -67,7 +69,7 @@ fn bar(ui: &mut Ui, session: &Session, context: Option<&CheckContext>, out: &mut
             });
         });
         let [low, high] = &mut check.bounds;
-        lasting_menu(Button::new(format!("Bounds {} to {}", round_number(*low), round_number(*high)))).ui(ui, |ui| {
+        menu(ui, format!("Bounds {} to {}", round_number(*low), round_number(*high)), |ui| {
             ui.weak("Ratios outside these are marked");
             ui.horizontal(|ui| {
                 add_number(ui, "Lower bound", ranged_number(low, 1e-4..=0.99, 0.002));
@@ -75,53 +77,39 @@ fn bar(ui: &mut Ui, session: &Session, context: Option<&CheckContext>, out: &mut
             });
         });
     });
-    if view != *session.view() {
-        out.edit(Edit::view(view));
-    }
+    out.change_view(session.view(), |old| *old = view);
 }
 
-/// A click selects a cell or lets it go, and a drag with Shift selects a box.
-fn explore(ui: &mut Ui, response: &Response, session: &Session, context: &CheckContext, out: &mut Outbox) {
-    let audit = context.audit;
-    let selected = &session.check.squares;
+/// A click selects a cell, or lets it go.
+fn explore(
+    ui: &mut Ui,
+    tile: &ShownTile,
+    view: &Projection,
+    session: &Session,
+    context: &CheckContext,
+    out: &mut Outbox,
+) {
+    let (AnyPane::Check(pane), audit, response) = (tile.pane, context.audit, &tile.response) else { return };
     let grid = &audit.fishery.grid;
-    let view = Map::projection(&audit.setup.domain, paint::frame(response.rect), session.camera);
     let plot = paint::screen(view.plot);
-    let ink = paint::colour(context.theme.palette().text);
     let painter = ui.painter_at(plot);
-    let frame = |square: Square, width: f32| {
-        let rect = paint::screen(view.nearest_rect(grid.square_bounds(square)));
-        painter.rect_stroke(rect, 0, Stroke::new(width, ink), StrokeKind::Outside)
-    };
-    for &square in selected {
-        frame(square, 2.5);
-    }
-    rings(&painter, session, context, &view);
-    let start = ui.data(|data| data.get_temp::<egui::Pos2>(response.id));
-    let pressed = ui.input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift));
-    let corner = if response.drag_started() { pressed } else { start };
-    let pointer = response.hover_pos().or(response.interact_pointer_pos());
-    if let Some(area) = corner.zip(pointer).map(|(corner, pointer)| Rect::from_two_pos(corner, pointer)) {
-        painter.rect_stroke(area, 0, Stroke::new(1.0, ink), StrokeKind::Middle);
-        if let Some(corner) = corner.filter(|_| response.dragged()) {
-            ui.data_mut(|data| data.insert_temp(response.id, corner));
-            return;
-        }
-        let fleets = audit.ratios.fleets().filter(|fleet| context.fleet.is_none_or(|chosen| chosen == *fleet));
-        let fished = fleets.flat_map(|fleet| audit.fishery.of_fleet(fleet, audit.period)).map(|(square, ..)| square);
-        let inside = fished.filter(|&square| area.contains(view.point(view.nearest(audit.centre(square))).into()));
-        out.act(Action::Check(CheckAction::Select(inside.chain(selected.iter().copied()).collect())));
-    }
-    ui.data_mut(|data| data.remove::<egui::Pos2>(response.id));
-    if widgets::steer(ui, response, &view, session.camera, false, out) {
+    let is_selecting = select_cells(ui, response, view, session, out);
+    rings(&painter, session, context, view);
+    if widgets::steer(ui, response, view, session.camera, is_selecting, out) || is_selecting {
         return;
     }
-    if let Some(at) = pointer.filter(|&at| plot.contains(at) && !response.dragged()) {
+    if let Some(at) = response.hover_pos().filter(|&at| plot.contains(at) && !response.dragged()) {
         let square = grid.square_at(view.position(at.into()));
-        frame(square, 1.0);
-        cell_tip(response, audit.setup.geometry().place_name(audit.centre(square)), context.read_out(square));
+        let stroke = Stroke::new(1.0, paint::colour(context.theme.palette().text));
+        painter.rect_stroke(
+            paint::screen(view.nearest_rect(grid.square_bounds(square))),
+            0,
+            stroke,
+            StrokeKind::Outside,
+        );
+        cell_tip(response, audit.setup.geometry().place_name(audit.centre(square)), context.read_out(pane, square));
         if response.clicked() {
-            out.act(Action::Check(CheckAction::Select(selected ^ &BTreeSet::from([square]))));
+            out.act(Action::Select(Selection::Cells(session.squares() ^ &BTreeSet::from([square]))));
         }
     }
 }

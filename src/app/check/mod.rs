@@ -10,20 +10,19 @@ use eframe::egui::{ScrollArea, Ui};
 
 use super::session::{Outbox, Session};
 use super::widgets::{Scrolling, WindowLayout};
-use crate::views::check::CheckContext;
 
 pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outbox) {
-    let context = session.check.audit().map(|audit| CheckContext::new(audit, session.view(), layout.theme));
-    layout.left(ui, "data", 262.0, |ui| {
+    let context = session.check_context(layout.theme);
+    layout.left(ui, 268.0, out, |ui, out| {
         ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| {
             data_panel::show(ui, session, out);
             corrections_panel::show(ui, session, out);
         });
     });
-    layout.right(ui, "findings", 380.0, |ui| {
+    layout.right(ui, 380.0, session, out, |ui, out| {
         if let Some(context) = &context {
             findings_panel::show(ui, session, context, out);
         }
     });
-    layout.centre(ui, |ui| figures::show(ui, session, context.as_ref(), out));
+    layout.centre(ui, |ui| figures::show(ui, session, layout.theme, out));
 }

@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 
 use eframe::egui::{ComboBox, Grid, Id, TextEdit, Ui};
 
-use crate::app::session::{Action, CheckAction, Outbox, Session};
-use crate::app::widgets::{bold, card, on_right, primary, quiet, quiet_labels};
+use crate::app::session::{Action, Outbox, Selection, Session};
+use crate::app::widgets::{bold, card, menu, on_right, primary, quiet, quiet_labels};
 use crate::base::words::{counted, significant};
 use crate::data::FleetIndex;
-use crate::project::check::Audit;
+use crate::project::check::{Audit, new_fleet_name};
 use crate::project::{Edit, ViewState};
 use crate::views::check::CheckContext;
 
 pub fn show(ui: &mut Ui, session: &Session, context: &CheckContext, out: &mut Outbox) {
     let audit = context.audit;
-    let squares = &session.check.squares;
+    let squares = session.squares();
     let setup = session.setup();
     let Some(&first) = squares.first().filter(|_| audit.setup.fleets.len() == setup.fleets.len()) else { return };
     let fished =
@@ -28,7 +28,7 @@ pub fn show(ui: &mut Ui, session: &Session, context: &CheckContext, out: &mut Ou
             let place = || setup.geometry().place_name(audit.centre(first));
             ui.label(bold(if squares.len() == 1 { place() } else { counted(squares.len(), "cell") }));
             if on_right(ui, |ui| ui.small_button("Clear")).clicked() {
-                out.act(Action::Check(CheckAction::Select(BTreeSet::new())));
+                out.act(Action::Select(Selection::default()));
             }
         });
         let Some(from) = from else { return drop(ui.label(quiet("No fleet fished here in these months."))) };
@@ -38,12 +38,11 @@ pub fn show(ui: &mut Ui, session: &Session, context: &CheckContext, out: &mut Ou
         let verb = if others.len() == 1 { "is" } else { "are" };
         let offer = format!("Add the other {} that {verb} too high", counted(others.len(), "cell"));
         if !others.is_empty() && height(&from) > 1.0 && ui.link(offer).clicked() {
-            out.act(Action::Check(CheckAction::Select(squares | &others)));
+            out.act(Action::Select(Selection::Cells(squares | &others)));
         }
         let id = Id::unique("new fleet");
         let mut name: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
-        let mut numbered = (2..).map(|number| format!("{} {number}", setup.fleets[from.0].label));
-        let suggested = numbered.find(|name| setup.fleet_called(name).is_none()).unwrap_or_default();
+        let suggested = new_fleet_name(setup, from);
         ui.horizontal(|ui| {
             ui.weak("From");
             let list = ComboBox::from_id_salt("from").width(70.0).selected_text(audit.fleet_name(Some(from)));
@@ -59,13 +58,16 @@ pub fn show(ui: &mut Ui, session: &Session, context: &CheckContext, out: &mut Ou
             ui.add(TextEdit::singleline(&mut name).hint_text(&suggested).desired_width(90.0).char_limit(40))
                 .accessible_name("Fleet to move to")
                 .on_hover_text("A new name, or that of another fleet");
-            ui.menu_button("Others", |ui| {
+            menu(ui, "", |ui| {
                 for (i, fleet) in setup.fleets.iter().enumerate() {
                     if i != from.0 && ui.button(&fleet.label).clicked() {
                         name.clone_from(&fleet.label);
+                        ui.close();
                     }
                 }
-            });
+            })
+            .accessible_name("Choose a fleet that there is")
+            .on_hover_text("Choose a fleet that there is");
         });
         ui.data_mut(|data| data.insert_temp(id, name.clone()));
         let name = if name.trim().is_empty() { suggested } else { name };
@@ -75,12 +77,19 @@ pub fn show(ui: &mut Ui, session: &Session, context: &CheckContext, out: &mut Ou
         if units[0] != units[1] && !units.contains(&"") {
             ui.colored_label(ui.visuals().warn_fg_color, format!("This would add {} to {}.", units[0], units[1]));
         }
+        // Cells that the fleet never fished have nothing to move.
+        let of_fleet =
+            audit.fishery.entries.iter().filter(|((fleet, square, _), _)| *fleet == from && squares.contains(square));
+        let moved: BTreeSet<_> = of_fleet.map(|((_, square, _), _)| *square).collect();
+        if moved.len() < squares.len() {
+            ui.label(quiet(format!("{} has effort in {} of them.", audit.fleet_name(Some(from)), moved.len())));
+        }
         let label = if to.0 < setup.fleets.len() { "Move to that fleet" } else { "Move to a new fleet" };
         let button = ui.horizontal(|ui| ui.add_enabled(from != to, primary(label))).inner;
         if button.on_hover_text("With their effort, catch and recaptures, in every month").clicked() {
-            let areas = squares.iter().map(|&square| audit.fishery.grid.square_bounds(square)).collect();
+            let areas = moved.iter().map(|&square| audit.fishery.grid.square_bounds(square)).collect();
             out.try_edit(Edit::move_areas(setup, from, &name, areas));
-            out.act(Action::Check(CheckAction::Select(BTreeSet::new())));
+            out.act(Action::Select(Selection::default()));
             ui.data_mut(|data| data.remove::<String>(id));
         }
     });
@@ -88,7 +97,7 @@ pub fn show(ui: &mut Ui, session: &Session, context: &CheckContext, out: &mut Ou
 
 fn ratios(ui: &mut Ui, context: &CheckContext, session: &Session, [from, to]: [FleetIndex; 2]) {
     let Audit { ratios: before, bounds: [low, high], .. } = context.audit;
-    let squares = &session.check.squares;
+    let squares = session.squares();
     let after = before.moved(from, to, squares);
     let all = &BTreeSet::new();
     let fleet = context.audit.fleet_name(Some(from));

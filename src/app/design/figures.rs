@@ -1,80 +1,92 @@
 //! The design's maps, charts and tables, and the bar that chooses them. Sites are placed and dragged on the maps.
 
-use eframe::egui::{self, ComboBox, CursorIcon, Pos2, Response, Stroke, Ui};
+use eframe::egui::{self, ComboBox, CursorIcon, Pos2, Rect, Response, Sense, Stroke, Ui, Vec2};
 
 use crate::analysis::design::{Gains, Site};
-use crate::app::session::{Action, DesignAction, Message, Outbox, Session};
-use crate::app::widgets::{self, cell_tip, choose, month_field, paint, plain_figure, quiet, toggle_bar};
+use crate::app::session::{Action, DesignAction, Landmark, Message, Outbox, Session};
+use crate::app::widgets::{
+    self, board, board_bar, bold, cell_tip, choose, figure_checkbox, menu, month_field, paint, quiet, select_cells,
+};
 use crate::base::Choice;
-use crate::plot::{Figure, Map, PageStyle};
-use crate::project::design::Design;
-use crate::project::{DesignPane, Edit, design};
-use crate::views::AnyPane;
+use crate::base::words::counted;
+use crate::plot::Map;
+use crate::project::design::{Design, DesignViewState};
+use crate::project::{AnyPane, DesignPane, Edit, design};
 use crate::views::design::DesignContext;
 
 /// How near a site a press must be to take it, in points.
 const REACH: f32 = 12.0;
 
 pub fn show(ui: &mut Ui, session: &Session, context: &DesignContext, design: &mut Design, out: &mut Outbox) {
-    bar(ui, session, context, out);
-    let room = ui.available_rect_before_wrap();
-    let chosen = &session.view().design.panes;
-    if chosen.is_empty() {
-        ui.add_space(room.height() / 3.0);
-        ui.vertical_centered(|ui| ui.weak("Choose a map, a chart or a table above."));
-    }
-    let figures: Vec<Figure> = chosen.iter().map(|&pane| context.figure(pane)).collect();
-    let domain = &session.study.project().true_setup().domain;
-    let least_share = if chosen.contains(&DesignPane::Returns) { 0.68 } else { 0.0 };
-    let rects = widgets::places(room, &figures.iter().collect::<Vec<_>>(), domain, least_share);
-    for ((&pane, figure), rect) in chosen.iter().zip(&figures).zip(rects) {
-        let page = PageStyle::new(context.theme, session.camera);
-        if let Some(response) = plain_figure(ui, rect, (AnyPane::Design(pane), figure), page, out) {
-            place_sites(ui, &response, pane, session, context, design, out);
+    let mut view = session.view().clone();
+    ui.horizontal_wrapped(|ui| {
+        ui.allocate_ui([100.0, 38.0].into(), |ui| board_bar(ui, session, &[], out, |ui, out| picker(ui, session, out)));
+        if view.design.panes.iter().any(|pane| pane.is_of_replicates()) {
+            replicates(ui, session, &mut view.design, out);
         }
-    }
+        if let Some(plan) = session.study.project().plan().filter(|_| view.design.panes.contains(&DesignPane::Gain)) {
+            ui.label(quiet("Next release in"));
+            let shown = context.computed::<Gains>().map_or(plan.period.first, |gains| gains.month);
+            let shown = plan.period.nearest(view.design.month.unwrap_or(shown));
+            let month =
+                month_field(ui, "Month of the next release", shown, [plan.period.first, plan.period.last].map(Some));
+            view.design.month = if month == shown { view.design.month } else { Some(month) };
+        }
+    });
+    out.change_view(session.view(), |old| *old = view);
+    board(ui, &session.view().shown(), session, context.theme, out, &mut |ui, tile, out| {
+        if let (AnyPane::Design(pane), Some(view)) = (tile.pane, tile.view)
+            && !select_cells(ui, &tile.response, &view, session, out)
+        {
+            place_sites(ui, &tile.response, pane, session, context, design, out);
+        }
+    });
 }
 
-fn bar(ui: &mut Ui, session: &Session, context: &DesignContext, out: &mut Outbox) {
-    let project = session.study.project();
-    let mut whole = session.view().clone();
-    let view = &mut whole.design;
-    for (title, of_replicates) in [("Show", false), ("Replicates", true)] {
-        toggle_bar(ui, title, 60.0, |ui| {
-            let panes = DesignPane::ALL.iter().filter(|pane| pane.is_of_replicates() == of_replicates);
-            panes.for_each(|&pane| widgets::toggle(ui, &mut view.panes, pane, true));
-            if of_replicates && view.panes.iter().any(|pane| pane.is_of_replicates()) {
-                choose(ui, "Parameters charted", 76.0, &mut view.family);
-                let chosen = project.batches.iter().find(|batch| Some(&batch.recipe) == view.batch.as_ref());
-                let list = ComboBox::from_id_salt("batch").width(110.0).truncate().height(360.0);
-                let list = list.selected_text(chosen.map_or("This plan's", |batch| &batch.label)).show_ui(ui, |ui| {
-                    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-                    ui.selectable_value(&mut view.batch, None, "This plan's");
-                    for (i, batch) in project.batches.iter().enumerate().rev() {
-                        let text = format!("{}: {} ({})", i + 1, batch.label, batch.replicates.len());
-                        ui.selectable_value(&mut view.batch, Some(batch.recipe.clone()), text);
-                    }
-                });
-                let help = "Any stored batch, of a scenario or of a plan as it was";
-                list.response.accessible_name("Replicates charted").on_hover_text(help);
-                if let Some(batch) = chosen.filter(|_| ui.button("Delete them").clicked()) {
-                    out.edit(Edit::ForgetReplicates(vec![batch.recipe.clone()]));
+fn picker(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    ui.horizontal_top(|ui| {
+        for (question, of_replicates) in [("What would the plan tell?", false), ("Do simulations agree?", true)] {
+            ui.vertical(|ui| {
+                ui.set_width(220.0);
+                ui.label(bold(question));
+                let panes = DesignPane::ALL.iter().filter(|pane| pane.is_of_replicates() == of_replicates);
+                panes.for_each(|&pane| figure_checkbox(ui, AnyPane::Design(pane), session, out));
+            });
+        }
+    });
+}
+
+/// Which parameters and which batches the charts of replicates show.
+fn replicates(ui: &mut Ui, session: &Session, view: &mut DesignViewState, out: &mut Outbox) {
+    let batches = &session.study.project().batches;
+    let name =
+        |i: usize| format!("{}: {}, {}", i + 1, batches[i].label, counted(batches[i].replicates.len(), "replicate"));
+    choose(ui, "Parameters charted", 76.0, &mut view.family);
+    let chosen = batches.iter().find(|batch| Some(&batch.recipe) == view.batch.as_ref());
+    let list = ComboBox::from_id_salt("batch").width(150.0).truncate().height(360.0);
+    let list = list.selected_text(chosen.map_or("This plan's replicates", |batch| &batch.label)).show_ui(ui, |ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        ui.selectable_value(&mut view.batch, None, "This plan's replicates");
+        for (i, batch) in batches.iter().enumerate().rev() {
+            ui.selectable_value(&mut view.batch, Some(batch.recipe.clone()), name(i));
+        }
+    });
+    list.response
+        .accessible_name("Replicates charted")
+        .on_hover_text("Any stored batch, of a scenario or of a plan as it was");
+    if batches.len() > 1 && view.panes.iter().any(|pane| matches!(pane, DesignPane::Estimates | DesignPane::Coverage)) {
+        menu(ui, "With other batches", |ui| {
+            for (i, batch) in batches.iter().enumerate().rev() {
+                if ui.checkbox(&mut view.overlaid.contains(&batch.recipe), name(i)).changed()
+                    && !view.overlaid.remove(&batch.recipe)
+                {
+                    view.overlaid.insert(batch.recipe.clone());
                 }
-            }
-            if let Some(plan) = project.plan().filter(|_| of_replicates && view.panes.contains(&DesignPane::Gain)) {
-                ui.add_space(12.0);
-                ui.label(quiet("Next release in"));
-                let shown = context.computed::<Gains>().map_or(plan.period.first, |gains| gains.month);
-                let shown = plan.period.nearest(view.month.unwrap_or(shown));
-                let limits = [plan.period.first, plan.period.last].map(Some);
-                let month = month_field(ui, "Month of the next release", shown, limits);
-                view.month = if month == shown { view.month } else { Some(month) };
             }
         });
     }
-    (&view.panes - &project.view.design.panes).into_iter().for_each(|new| view.bring_forward(new));
-    if whole != *session.view() {
-        out.edit(Edit::view(whole));
+    if let Some(batch) = chosen.filter(|_| ui.button("Delete them").clicked()) {
+        out.edit(Edit::ForgetReplicates(vec![batch.recipe.clone()]));
     }
 }
 
@@ -102,6 +114,13 @@ fn place_sites(
     if let Some(site) = session.design.site.and_then(|i| sites.get(i)) {
         let stroke = Stroke::new(1.6, paint::colour(context.theme.palette().text));
         ui.painter_at(plot).circle_stroke(point(site), REACH + 1.0, stroke);
+    }
+    if let Some(site) = sites.first() {
+        Landmark::Site.is_at(&ui.interact(
+            Rect::from_center_size(point(site), Vec2::splat(REACH)),
+            response.id.with("site"),
+            Sense::hover(),
+        ));
     }
     if response.drag_started() {
         let taken = ui.input(|input| input.pointer.press_origin()).and_then(nearest);

@@ -15,7 +15,7 @@ use crate::project::Edit;
 pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outbox) {
     let context = session.design.context(&session.study, layout.theme);
     let mut design = session.study.project().design.clone();
-    layout.left(ui, "plan", 280.0, |ui| {
+    layout.left(ui, 280.0, out, |ui, out| {
         let frame = Frame::new().inner_margin(Margin { top: 10, ..Default::default() });
         Panel::bottom("run").frame(frame).show(ui, |ui| study_panel::run(ui, session, &mut design, out));
         ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| {
@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outb
             study_panel::options(ui, session, &mut design, out);
         });
     });
-    layout.right(ui, "precision", 372.0, |ui| precision_panel::show(ui, session, context, &mut design, out));
+    layout.right(ui, 400.0, session, out, |ui, out| precision_panel::show(ui, session, context, &mut design, out));
     layout.centre(ui, |ui| figures::show(ui, session, &context, &mut design, out));
     if design != session.study.project().design {
         out.edit(Edit::Design(Box::new(design)));

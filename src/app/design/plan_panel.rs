@@ -5,7 +5,9 @@ use eframe::egui::{Button, ComboBox, DragValue, Grid, Ui, vec2};
 use super::site_card;
 use crate::analysis::design::Plan;
 use crate::app::session::{Action, DesignAction, Message, Outbox, Session};
-use crate::app::widgets::{add_number, button_clicked, caution, fold, month_field, name_field, quiet, section};
+use crate::app::widgets::{
+    add_number, button_clicked, caution, first_section, fold, month_field, name_field, quiet, section,
+};
 use crate::base::Choice;
 use crate::base::words::{counted, thousands};
 use crate::movement::Movement;
@@ -62,7 +64,7 @@ pub fn show(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbo
 }
 
 fn truth(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox) {
-    section(ui, "Truth");
+    first_section(ui, "Truth");
     let study = &session.study;
     let setup = study.project().true_setup();
     let name = design.truth.as_ref().map(|truth| truth.name.clone());

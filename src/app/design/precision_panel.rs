@@ -1,14 +1,16 @@
 //! What the plan in view would tell: its returns, each parameter's error, and a better way to spend its tags.
 
-use eframe::egui::{self, Button, Checkbox, CollapsingHeader, Grid, RichText, ScrollArea, Ui};
+use std::cmp::Ordering;
+
+use eframe::egui::{self, Checkbox, CollapsingHeader, Grid, RichText, ScrollArea, Ui};
 
 use crate::analysis::design::{Batch, ExpectedError, Plan};
-use crate::app::session::{Message, Outbox, Session};
+use crate::app::session::{Message, Outbox, PlanDigest, Session};
 use crate::app::widgets::{
-    self, Scrolling, add_number, bold, button_clicked, card, facts, lasting_menu, number_field, problem_caution,
-    progress_bar, quiet, quiet_labels, ranged_number, section,
+    self, Scrolling, add_number, bold, button_clicked, card, facts, menu, number_field, possibly_stale,
+    problem_caution, quiet, quiet_labels, ranged_number,
 };
-use crate::base::words::{counted, percent, significant, thousands};
+use crate::base::words::{capitalised, counted, percent, significant, thousands};
 use crate::base::{Choice, Problem};
 use crate::fit::Scale;
 use crate::model::{ParameterKey, ParameterLayout};
@@ -19,7 +21,10 @@ use crate::views::design::DesignContext;
 const SCORE: &str = "The geometric mean of the ticked parameters' standard errors: relative ones for M, q and D, and absolute ones for speeds. Lower is better.";
 
 pub fn show(ui: &mut Ui, session: &Session, context: DesignContext, design: &mut Design, out: &mut Outbox) {
-    section(ui, "Precision");
+    possibly_stale(ui, "Precision", context.is_appraisal_behind, |ui| precision(ui, session, context, design, out));
+}
+
+fn precision(ui: &mut Ui, session: &Session, context: DesignContext, design: &mut Design, out: &mut Outbox) {
     let appraisal = match context.appraisal {
         Some(Ok(appraisal)) => appraisal,
         Some(Err(problem)) => return card(ui, |ui| widgets::problem(ui, problem)),
@@ -54,14 +59,36 @@ fn summary(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch)
     let blind = appraisal.precision.unidentified().count();
     let rows = [
         ("Expected returns", returns),
-        ("Score", format!("{}, over {}", significant(appraisal.precision.score, 3), counted(targets, "parameter"))),
+        (
+            "Typical error",
+            format!("{}, over {}", significant(appraisal.precision.score, 3), counted(targets, "parameter")),
+        ),
         ("Not identified", if blind == 0 { "none".into() } else { counted(blind, "parameter") }),
         ("Replicates", replicates),
     ];
     ui.scope(|ui| facts(ui, "summary", rows.map(|(name, value)| (name.into(), value)))).response.on_hover_text(SCORE);
-    if let Some(stage) = session.design.results.stage() {
-        ui.add(progress_bar(stage.share(), 16.0).text(quiet(stage.doing)));
-    }
+    let now = PlanDigest::of(appraisal);
+    ui.label(quiet(
+        session.design.earlier().map_or("Change the plan to see what that does.".into(), |then| since(then, now)),
+    ));
+}
+
+/// What the last change did to a plan.
+fn since(then: PlanDigest, now: PlanDigest) -> String {
+    let more = now.returns - then.returns;
+    let returns = format!("{} {} returns", thousands(more.abs()), if more < 0.0 { "fewer" } else { "more" });
+    let wider = now.score / then.score - 1.0;
+    let errors = match now.unidentified.cmp(&then.unidentified) {
+        Ordering::Less => "more is identified".into(),
+        Ordering::Greater => "less is identified".into(),
+        Ordering::Equal if wider.abs() < 5e-4 || !wider.is_finite() => "errors the same".into(),
+        Ordering::Equal => format!(
+            "errors {} {}",
+            significant(100.0 * wider.abs(), 2) + "%",
+            if wider < 0.0 { "smaller" } else { "larger" }
+        ),
+    };
+    format!("Since the last change: {returns}, {errors}.")
 }
 
 fn suggestion(ui: &mut Ui, plan: &Plan, out: &mut Outbox) {
@@ -76,7 +103,7 @@ fn suggestion(ui: &mut Ui, plan: &Plan, out: &mut Outbox) {
         let field = ranged_number(&mut budget, 1..=Plan::MOST_TAGS, 20.0).prefix("for ").suffix(" tags");
         typed = if add_number(ui, "Budget", field).changed() { Some(budget) } else { typed };
         let allowed = plan.sites.iter().filter(|site| !barred.contains(&site.name)).count();
-        lasting_menu(Button::new(format!("at {}", counted(allowed, "site")))).ui(ui, |ui| {
+        menu(ui, format!("at {}", counted(allowed, "site")), |ui| {
             ScrollArea::vertical().max_height(400.0).follow(ui, |ui| {
                 for site in &plan.sites {
                     let mut is_allowed = !barred.contains(&site.name);
@@ -102,6 +129,15 @@ fn error(own: &ExpectedError, size: f64) -> String {
     }
 }
 
+/// A parameter's description, less the quantity where that heads its rows: "Region 2, season 1".
+fn row_name(description: &str, quantity: &str, rows: usize) -> String {
+    let rest = description
+        .strip_prefix(quantity)
+        .filter(|_| rows > 1)
+        .and_then(|rest| rest.strip_prefix(" in ").or(rest.strip_prefix(" of ")));
+    rest.map_or(description.into(), capitalised)
+}
+
 fn table(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch, design: &mut Design, out: &mut Outbox) {
     let project = session.study.project();
     let setup = &appraisal.assessed;
@@ -125,7 +161,8 @@ fn table(ui: &mut Ui, session: &Session, appraisal: &Appraisal, batch: &Batch, d
         for own in kind {
             let description = own.key.describe(setup);
             let mut is_on = is_ticked(own.key);
-            let tick = ui.add_enabled(!own.is_fixed, Checkbox::new(&mut is_on, own.key.code(setup)));
+            let tick = ui
+                .add_enabled(!own.is_fixed, Checkbox::new(&mut is_on, row_name(&description, name.key(), kind.len())));
             if tick.accessible_name(format!("Target {description}")).on_hover_text(&description).changed() {
                 let is_target = |&key: &ParameterKey| if key == own.key { is_on } else { is_ticked(key) };
                 design.targets.retain(|target| target.name != name);

@@ -6,10 +6,10 @@ use eframe::egui::{Button, CollapsingHeader, DragValue, Grid, Id, Ui, vec2};
 
 use crate::analysis::Schooling;
 use crate::app::session::command_line::CopiedCommand;
-use crate::app::session::{Action, DesignAction, Message, Outbox, PathRequest, Session};
+use crate::app::session::{Action, Command, DesignAction, Landmark, Message, Outbox, PathRequest, Session};
 use crate::app::widgets::{
-    self, add_number, bold, button_clicked, caution, choice_row, choose, cohort_scheme, copy_command, lasting_menu,
-    list_checkbox, name_field, on_right, primary, progress_bar, quiet, ranged_number,
+    self, add_number, bold, button_clicked, caution, choice_row, choose, cohort_scheme, copy_command, list_checkbox,
+    menu, name_field, on_right, primary, progress_bar, quiet, ranged_number,
 };
 use crate::base::words::{counted, quoted};
 use crate::base::{Choice, Problem};
@@ -117,13 +117,12 @@ fn ticked<T: PartialEq>(ui: &mut Ui, name: &str, options: Vec<(T, String)>, leve
     ui.weak(name);
     let chosen: Vec<&str> =
         options.iter().filter(|(level, _)| levels.contains(level)).map(|(_, text)| text.as_str()).collect();
-    let button = Button::new(if chosen.is_empty() { "As it is".into() } else { chosen.join(", ") });
-    let (menu, _) = lasting_menu(button.truncate().min_size(vec2(180.0, 0.0))).ui(ui, |ui| {
+    let button = menu(ui, if chosen.is_empty() { "As it is".into() } else { chosen.join(", ") }, |ui| {
         for (level, text) in options {
             list_checkbox(ui, levels, level, &text);
         }
     });
-    menu.accessible_name(format!("Levels of {name}"));
+    button.accessible_name(format!("Levels of {name}"));
     ui.end_row();
 }
 
@@ -169,15 +168,14 @@ pub fn run(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox
         choose(ui, "What is replicated", 110.0, &mut view.design.scope);
     });
     if let Some((task, _)) = &session.design.replicating {
-        let share = task.stage.map_or(0.0, |stage| stage.share());
-        let text = task.stage.map_or("Starting…".into(), |stage| format!("{} of {}", stage.done, stage.of));
-        ui.horizontal(|ui| {
-            let stop = ui.add_sized([70.0, size.y], Button::new(bold("Stop")));
-            if stop.on_hover_text("The replicates that are done are kept (Esc)").clicked() {
-                out.act(Action::Design(DesignAction::Stop));
-            }
-            ui.add(progress_bar(share, size.y).text(text));
-        });
+        ui.add(progress_bar(&task.progress("Starting the replicates"), 22.0));
+        if ui
+            .add_sized(size, Button::new(bold("Stop")))
+            .on_hover_text("The replicates that are done are kept (Escape)")
+            .clicked()
+        {
+            out.act(Action::Design(DesignAction::Stop));
+        }
     } else {
         let cases = match view.design.scope {
             Scope::Plan => 1,
@@ -186,6 +184,7 @@ pub fn run(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox
         };
         let label = format!("Run {}", counted(cases * design.replicates as usize, "simulated fit"));
         let button = ui.add_sized(size, primary(&label)).accessible_name("Run");
+        Landmark::Command(Command::Fit).is_at(&button);
         button.context_menu(|ui| copy_command(ui, CopiedCommand::Design, out));
         if button.on_hover_text("Simulate returns and fit them, again and again (F)").clicked() {
             out.act(Action::Design(DesignAction::Run));
@@ -194,8 +193,8 @@ pub fn run(ui: &mut Ui, session: &Session, design: &mut Design, out: &mut Outbox
     ui.horizontal(|ui| {
         let seed = DragValue::new(&mut design.seed).prefix("seed ").speed(0.05).update_while_editing(false);
         add_number(ui, "Seed of the replicates", seed);
-        let (menu, _) = on_right(ui, |ui| lasting_menu(Button::new("Files…")).ui(ui, |ui| files(ui, out)));
-        menu.on_hover_text("Simulated data, and studies on a cluster");
+        on_right(ui, |ui| menu(ui, "Files", |ui| files(ui, out)))
+            .on_hover_text("Simulated data, and studies on a cluster");
     });
     if view != *session.view() {
         out.edit(Edit::view(view));
@@ -217,7 +216,6 @@ fn files(ui: &mut Ui, out: &mut Outbox) {
         let field = DragValue::new(&mut number).range(1..=Design::MOST_REPLICATES).prefix("of replicate ");
         add_number(ui, "Replicate to save", field);
     });
-    item(ui, "Save a Slurm array job…", "This study in shards, for a cluster", PathRequest::ArrayJob);
-    item(ui, "Merge shards…", "Take this study's replicates from the folder that the job filled", PathRequest::Shards);
+    [Command::ArrayJob, Command::Shards].into_iter().for_each(|command| command.button(ui, out));
     ui.data_mut(|data| data.insert_temp(id, number));
 }

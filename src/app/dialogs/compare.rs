@@ -5,7 +5,7 @@ use eframe::egui::{Button, DragValue, Grid, Label, RichText, ScrollArea, Ui};
 use super::{Reply, buttons};
 use crate::app::session::command_line::CopiedCommand;
 use crate::app::session::{Action, Job, Message, Outbox, PathRequest, Session};
-use crate::app::widgets::{add_number, bold, copy_command, name_field, paint, quiet, style};
+use crate::app::widgets::{add_number, bold, caution, copy_command, name_field, paint, quiet, style};
 use crate::project::comparison::{FitComparison, compare};
 use crate::project::{Edit, StoredFit};
 use crate::views::{AnyTable, records};
@@ -23,12 +23,14 @@ impl CompareDialog {
     pub fn show(&mut self, ui: &mut Ui, session: &Session, out: &mut Outbox) -> Reply {
         ui.heading("Compare fits");
         ui.label(
-            "A better fit is not a better prediction. AIC scores a model on the tags that it was fitted to. The held-out score \
-             fits it again without some releases and predicts those, which is the harder test. Lower is better in both. Both flatter \
-             regions that were drawn, and values that were fixed, after a look at these same tags.",
-        );
+            "Lower is better. AIC scores a model on the tags that it was fitted to. The held-out score fits it again without some \
+             releases and predicts those, which is the harder test. If you drew regions or fixed values after looking at \
+             these tags, both scores make the model look better than it is.",);
         ui.add_space(6.0);
         let rows = compare(session.study.project());
+        if rows.iter().any(|row| row.data_set.is_some()) {
+            caution(ui, "These fits are not all of the same data. Scores can be compared only within one letter.");
+        }
         let mut reply = None;
         ScrollArea::vertical().max_height((ui.ctx().content_rect().height() - 300.0).max(150.0)).show(ui, |ui| {
             Grid::new("fits").striped(true).spacing([14.0, 6.0]).show(ui, |ui| {
@@ -36,7 +38,9 @@ impl CompareDialog {
                     ui.weak(title);
                 }
                 ui.end_row();
-                for row in rows.iter().rev() {
+                let mut listed: Vec<&FitComparison> = rows.iter().rev().collect();
+                listed.sort_by_key(|row| std::cmp::Reverse(row.data_set));
+                for row in listed {
                     reply = self.row(ui, row, &rows, session, out).or(reply.take());
                     ui.end_row();
                 }
@@ -51,7 +55,8 @@ impl CompareDialog {
             }
             let most = session.study.survey().releases.len().max(2);
             let folds = DragValue::new(&mut self.folds).range(2..=most).speed(0.05).suffix(" folds");
-            add_number(ui, "Folds", folds).on_hover_text("Every so-manyth release is held out in turn");
+            add_number(ui, "Folds", folds)
+                .on_hover_text("The releases are dealt into this many groups, and each is held out in turn");
         });
         match buttons(ui, &["Close", "Save as CSV…"], true) {
             Some(0) => return Some(Message::Nothing),
@@ -89,17 +94,28 @@ impl CompareDialog {
                 ui.label(quiet(format!("Not ranked: {reason}")).color(warn));
             }
         });
-        ui.label(format!("{:.1}", stored.fit.nll));
+        ui.label(format!(
+            "{:.1}{}",
+            stored.fit.nll,
+            row.data_set.map(|letter| format!(", data {letter}")).unwrap_or_default()
+        ));
         let help = "Those estimated. A prior makes them count for less than this, which AIC does not allow for.";
         ui.label(row.parameters.to_string()).on_hover_text(help);
         // A score with no rival is the best of nothing.
-        let rivals = || all.iter().filter(|other| other.unranked.is_none() && other.stored.number != number);
+        let rivals = || {
+            all.iter().filter(|other| {
+                other.unranked.is_none() && other.data_set == row.data_set && other.stored.number != number
+            })
+        };
         score(ui, row.aic, row.aic_above_best.filter(|_| rivals().next().is_some()));
         let job = Job::Score(number, self.folds);
         match (&stored.held_out, session.jobs.iter().find(|(running, _)| *running == job)) {
             (_, Some((_, task))) => drop(ui.horizontal(|ui| {
-                ui.weak(task.stage.map_or("Waiting".into(), |stage| format!("{} of {} folds", stage.done, stage.of)));
-                ui.small_button("Stop").clicked().then(|| task.stop())
+                let stage = task.as_ref().map(|task| {
+                    task.stage.map_or("Starting".into(), |stage| format!("{} of {} folds", stage.done, stage.of))
+                });
+                ui.weak(stage.unwrap_or("Waiting its turn".into()));
+                ui.small_button("Stop").clicked().then(|| out.act(Action::Stop(job)))
             })),
             (Some(held_out), _) if self.is_scored(row) => drop(ui.horizontal(|ui| {
                 let has_scored_rival = rivals().any(|other| self.is_scored(other));
@@ -126,8 +142,11 @@ impl CompareDialog {
                 button.accessible_name(format!("{label} {}", stored.name)).on_hover_text(help).clicked()
             };
             let restores = button("Restore", !is_current, "Go back to its settings and estimates");
-            let compares =
-                button("Beside", !is_current, "Show its maps beside the present ones, with their difference");
+            let compares = button(
+                "Compare maps",
+                !is_current,
+                "Show its map beside the present one, with their ratio, and its line on the charts",
+            );
             if button("Delete", true, "Remove it from the project") {
                 out.edit(Edit::DeleteFit(number));
             }

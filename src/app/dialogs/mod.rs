@@ -1,18 +1,19 @@
 //! Questions and bad news, over the rest of the window.
 
 mod compare;
+mod export;
 mod fields;
 mod fleets;
 mod ledger;
-mod palette;
+pub mod palette;
 mod shortcuts;
 mod tables;
 
 use eframe::egui::{self, Align2, Frame, Id, Modal, ScrollArea, Ui};
 
 pub use self::compare::CompareDialog;
+pub use self::export::ExportDialog;
 pub use self::fleets::FleetDialog;
-pub use self::ledger::LedgerDialog;
 use self::palette::CommandPalette;
 pub use self::tables::TableDialog;
 use super::session::{Departure, FieldOffers, Message, Outbox, PathRequest, Session};
@@ -20,6 +21,7 @@ use super::widgets::{self, on_right, path_field, primary, style};
 use crate::base::Problem;
 use crate::base::words::{capitalised, counted, quoted};
 use crate::project::Opening;
+use crate::project::storage::atomic::missing_folder;
 use crate::project::storage::recovery::Abandoned;
 
 pub enum Dialog {
@@ -27,7 +29,8 @@ pub enum Dialog {
     Warnings(Vec<Problem>),
     Recovery(Vec<Abandoned>),
     Compare(CompareDialog),
-    Unsaved(Departure),
+    /// Asks before leaving, with the work that is running.
+    Leaving(Departure, Vec<String>),
     /// The project's file has changed since it was opened.
     Overtaken(Option<Departure>),
     Path {
@@ -37,7 +40,8 @@ pub enum Dialog {
     },
     Fleets(FleetDialog),
     Fields(FieldOffers),
-    Ledger(LedgerDialog),
+    Ledger,
+    Export(ExportDialog),
     Tables(TableDialog),
     Palette(CommandPalette),
     Shortcuts,
@@ -52,16 +56,19 @@ impl Dialog {
         let frame = Frame::popup(ui.style()).inner_margin(20).corner_radius(10);
         let modal = Modal::new(id).frame(frame).show(ui.ctx(), |ui| {
             let width: f32 = match self {
-                Self::Tables(_) => 1120.0,
-                Self::Shortcuts => 780.0,
-                Self::Fleets(_) | Self::Fields(_) | Self::Ledger(_) | Self::Compare(_) => 900.0,
+                Self::Tables(_) | Self::Export(_) => 1120.0,
+                Self::Shortcuts => 980.0,
+                Self::Fleets(_) | Self::Fields(_) | Self::Ledger => 900.0,
+                Self::Compare(_) => 1020.0,
                 _ => 520.0,
             };
             ui.set_width(width.min(ui.ctx().content_rect().width() - 80.0));
             match (&mut *self, session) {
                 (Self::Problem(problem), _) => problems(ui, "That did not work", std::slice::from_ref(problem)),
                 (Self::Overtaken(then), _) => overtaken(ui, then),
-                (Self::Unsaved(departure), _) => unsaved(ui, departure),
+                (Self::Leaving(departure, running), _) => {
+                    leaving(ui, departure, running, session.is_some_and(Session::is_unsaved))
+                }
                 (Self::Path { request, text, is_new }, _) => path(ui, request, text, std::mem::take(is_new)),
                 (Self::Warnings(warnings), _) => problems(ui, "Worth knowing about these files", warnings),
                 (Self::Recovery(found), _) => recovery(ui, found, out),
@@ -71,7 +78,8 @@ impl Dialog {
                 (Self::Compare(dialog), Some(session)) => dialog.show(ui, session, out),
                 (Self::Fields(dialog), Some(session)) => dialog.show(ui, &session.study),
                 (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),
-                (Self::Ledger(dialog), Some(session)) => dialog.show(ui, &session.study, out),
+                (Self::Ledger, Some(session)) => ledger::show(ui, session),
+                (Self::Export(dialog), Some(session)) => dialog.show(ui, session, out),
                 (_, None) => Some(Message::Nothing),
             }
         });
@@ -115,14 +123,26 @@ fn problems(ui: &mut Ui, title: &str, problems: &[Problem]) -> Reply {
     buttons(ui, &["Close"], true).map(|_| Message::Nothing)
 }
 
-fn unsaved(ui: &mut Ui, departure: &Departure) -> Reply {
-    ui.heading("Save your work first?");
-    ui.label("This project has changes or fits that are not saved.");
-    Some(match buttons(ui, &["Save first", "Discard", "Go back"], true)? {
-        0 => Message::Ask(PathRequest::Save { then: Some(departure.clone()) }),
-        1 => Message::LeaveUnsaved(departure.clone()),
-        _ => Message::Nothing,
-    })
+fn leaving(ui: &mut Ui, departure: &Departure, running: &[String], is_unsaved: bool) -> Reply {
+    ui.heading(if running.is_empty() { "Save your work first?" } else { "Stop the work that is running?" });
+    if !running.is_empty() {
+        ui.label("Leaving now would stop it, and what it has not finished would be lost.");
+        running.iter().for_each(|work| drop(ui.label(widgets::bold(work))));
+    }
+    if is_unsaved {
+        ui.label("This project has changes or fits that are not saved.");
+    }
+    let save = Message::Ask(PathRequest::Save { then: Some(departure.clone()) });
+    let leave = Message::LeaveUnsaved(departure.clone());
+    let answers = match (running.is_empty(), is_unsaved) {
+        (true, _) => vec![("Save first", save), ("Discard", leave), ("Go back", Message::Nothing)],
+        (false, true) => {
+            vec![("Let it run", Message::Nothing), ("Stop, save and leave", save), ("Stop and discard", leave)]
+        }
+        (false, false) => vec![("Let it run", Message::Nothing), ("Stop and leave", leave)],
+    };
+    let chosen = buttons(ui, &answers.iter().map(|(label, _)| *label).collect::<Vec<_>>(), true)?;
+    answers.into_iter().nth(chosen).map(|(_, message)| message)
 }
 
 fn overtaken(ui: &mut Ui, then: &Option<Departure>) -> Reply {
@@ -200,14 +220,22 @@ pub fn path(ui: &mut Ui, request: &PathRequest, text: &mut String, is_new: bool)
     if replaces {
         ui.colored_label(ui.visuals().warn_fg_color, "A file of this name is there already.");
     }
+    let new_folder =
+        missing_folder(&path).or((*request == PathRequest::Tagest && !path.exists()).then_some(path.as_path()));
+    let new_folder = new_folder.filter(|_| (!is_opening || *request == PathRequest::Tagest) && !text.trim().is_empty());
+    if let Some(folder) = new_folder {
+        ui.colored_label(ui.visuals().warn_fg_color, format!("There is no folder {}.", folder.display()));
+    }
+    let is_plain = !replaces && new_folder.is_none();
     let verb = match (is_opening, replaces) {
+        _ if new_folder.is_some() => "Make the folder, and save",
         _ if *request == PathRequest::Tagest => "Write them here",
         (true, _) => "Open this path",
         (_, true) => "Replace it",
         _ => "Save here",
     };
     let is_given = !text.trim().is_empty();
-    match buttons(ui, &[verb, "Go back"], is_given).or((entered && is_given && !replaces).then_some(0))? {
+    match buttons(ui, &[verb, "Go back"], is_given).or((entered && is_given && is_plain).then_some(0))? {
         0 => Some(Message::Chosen(request.clone(), vec![path])),
         _ => Some(Message::Nothing),
     }

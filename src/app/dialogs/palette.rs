@@ -49,13 +49,19 @@ impl CommandPalette {
 
 /// The goals that have every word typed, best first.
 /// A word's start counts for more than its middle, and the label for more than the tooltip.
-fn matches(query: &str, goals: Vec<Goal>) -> Vec<Goal> {
+pub fn matches(query: &str, goals: Vec<Goal>) -> Vec<Goal> {
     let query = query.trim().to_lowercase();
     let distance = |goal: &Goal| {
         let [kind, label, help] = goal.describe().map(str::to_lowercase);
         let of_word = |word: &str| {
             let starts = |text: &str| text.split(|c: char| !c.is_alphanumeric()).any(|own| own.starts_with(word));
-            let places = [label.starts_with(word), starts(&label), starts(&kind), label.contains(word), starts(&help)];
+            let places = [
+                label.starts_with(word),
+                starts(&label),
+                starts(&kind) || goal.other_names().split(' ').any(|name| name.starts_with(word)),
+                label.contains(word),
+                starts(&help),
+            ];
             places.iter().position(|&is_found| is_found)
         };
         Some((query.split_whitespace().map(of_word).sum::<Option<usize>>()?, label.trim_end_matches('…') != query))

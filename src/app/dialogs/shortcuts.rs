@@ -14,19 +14,28 @@ const OTHERS: [(&str, &str); 7] = [
     ("Escape", "Leave the control, menu or dialog"),
     ("Enter", "Close a polygon"),
     ("Backspace", "Take back its last corner"),
-    ("Shift and drag", "Select cells in Check data, or a season on the timeline"),
+    ("Shift and drag", "Select cells on a map, zoom a chart, or draw a season"),
 ];
 
 pub fn show(ui: &mut Ui) -> Reply {
     ui.heading("Keys");
     let owned = |(keys, effect): (&str, &str)| (keys.to_owned(), effect.to_owned());
-    let commands =
-        Command::all().map(|command| (command.keys(ui.ctx()), command.label().trim_end_matches('…').to_owned()));
-    let commands: Vec<_> = commands.filter(|(keys, _)| !keys.is_empty()).collect();
+    let context = ui.ctx().clone();
+    let keys_of = |are_tools: bool| {
+        let commands = Command::all().filter(move |command| matches!(command, Command::Take(_)) == are_tools);
+        commands
+            .map(|command| (command.keys(&context), command.label().trim_end_matches('…').to_owned()))
+            .filter(|(keys, _)| !keys.is_empty())
+    };
     ui.horizontal_top(|ui| {
         ui.vertical(|ui| {
             ui.label(bold("Commands"));
-            facts(ui, "commands", commands);
+            facts(ui, "commands", keys_of(false));
+        });
+        ui.add_space(30.0);
+        ui.vertical(|ui| {
+            ui.label(bold("Tools"));
+            facts(ui, "tools", keys_of(true));
         });
         ui.add_space(40.0);
         ui.vertical(|ui| {

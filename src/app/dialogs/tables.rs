@@ -12,7 +12,7 @@ use crate::base::words::{capitalised, counted};
 use crate::base::{Choice, Problem};
 use crate::formats::tables::{Hints, Question, Reading, TableKind, guess};
 use crate::ocean::{Domain, KILOMETRES_PER_DEGREE};
-use crate::plot::{Camera, Projection};
+use crate::plot::{Camera, Heading, Projection};
 use crate::project::{Intake, Opening, TableDraft, TrialReading};
 use crate::views::check::sketch_map;
 
@@ -66,6 +66,9 @@ impl TableDialog {
                 ui.columns_const(|[left, right]| {
                     fixed_height(height).id_salt("columns").follow(left, |ui| columns(ui, draft));
                     fixed_height(height).id_salt("result").follow(right, |ui| {
+                        if self.previews[self.shown].is_behind() {
+                            widgets::caution(ui, Heading::BEHIND);
+                        }
                         ui.vertical(|ui| match tried {
                             None => drop(ui.spinner()),
                             Some(Err(problem)) => {
@@ -177,6 +180,7 @@ fn setting<T: Choice>(ui: &mut Ui, title: &str, value: &mut Option<T>, settled: 
 fn result(ui: &mut Ui, draft: &mut TableDraft, (trial, sketch): &TablePreview) {
     let account = &trial.account;
     let settled = &account.settled;
+    let notes = draft.notes().to_vec();
     let reading = &mut draft.reading;
     let question = |wanted| account.questions.iter().find(|(kind, _)| *kind == wanted).map(|(_, problem)| problem);
     let is_effort = reading.kind == TableKind::Effort;
@@ -220,7 +224,7 @@ fn result(ui: &mut Ui, draft: &mut TableDraft, (trial, sketch): &TablePreview) {
         }
     });
     let alone = trial.alone.iter().filter(|_| reading.kind == TableKind::Tags);
-    for note in draft.notes.iter().chain(alone).chain(&account.notes) {
+    for note in notes.iter().chain(alone).chain(&account.notes) {
         let line = note.line.map(|line| format!("Line {line}: ")).unwrap_or_default();
         widgets::caution(ui, &format!("{}. {}.", capitalised(&(line + &note.cause)), note.remedy));
     }

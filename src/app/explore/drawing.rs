@@ -104,8 +104,9 @@ impl Canvas<'_> {
             self.click(pointer, response.double_clicked(), out);
         }
         let origin = ui.input(|input| input.pointer.press_origin());
-        let is_dragged =
-            |draft: &Draft| !matches!(draft, Draft::Domain(_)) && self.session.toolbox.tool != Tool::Polygon;
+        let is_dragged = |draft: &Draft| {
+            !matches!(draft, Draft::Domain(_)) && !matches!(self.session.toolbox.tool, Tool::Polygon | Tool::Select)
+        };
         let draft = match origin.filter(|_| response.drag_started_by(PointerButton::Primary)) {
             Some(origin) => self.grab(origin, ui.input(|input| input.modifiers.shift)),
             None => self.session.draft.clone().filter(is_dragged),
@@ -145,7 +146,7 @@ impl Canvas<'_> {
             Tool::Reshape | Tool::Split | Tool::Rectangle | Tool::Arrows => {
                 out.act(Action::SelectRegion(self.region_at(at)))
             }
-            Tool::Explore | Tool::Domain => {}
+            Tool::Explore | Tool::Select | Tool::Domain => {}
         }
     }
 
@@ -181,7 +182,7 @@ impl Canvas<'_> {
                 };
                 Some(Draft::Outline { to: grabbed.clone(), from, grabbed, moving })
             }),
-            Tool::Explore | Tool::Polygon | Tool::Fill | Tool::Release => None,
+            Tool::Explore | Tool::Select | Tool::Polygon | Tool::Fill | Tool::Release => None,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Dragging a spline's knots along its curve.
 
-use eframe::egui::{CursorIcon, Pos2, Response, Ui};
+use eframe::egui::{CursorIcon, Rect, Sense, Ui, Vec2};
 
 use crate::analysis::diagnostics::ResponseCurve;
 use crate::app::session::{Outbox, Session};
@@ -13,29 +13,26 @@ use crate::views::explore::{OfInputs, ViewContext};
 /// How near the pointer must be to a knot, in points.
 const REACH: f32 = 11.0;
 
-/// Returns whether the pointer is on a knot, or has hold of one.
-pub fn drag(
-    ui: &Ui,
-    response: &Response,
-    panel: &ChartGrid,
-    context: &ViewContext,
-    session: &Session,
-    out: &mut Outbox,
-) -> bool {
-    let Some((covariates, curves)) = context.computed::<OfInputs<ResponseCurve>>() else { return false };
-    let charts = || panel.charts(paint::frame(response.rect));
-    let knot_at = |at: Pos2| {
-        charts().enumerate().find_map(|(i, (chart, rect))| {
-            Some((i, chart.knots(rect).into_iter().position(|knot| at.distance(knot.into()) < REACH)?))
-        })
-    };
-    let pressed = ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started());
-    let held = ui.data_mut(|data| {
-        let held = data.get_temp_mut_or_default::<Option<(usize, usize)>>(response.id);
-        *held = pressed.map_or(*held, knot_at).filter(|_| response.dragged());
-        *held
-    });
-    if let Some(((i, k), pointer)) = held.zip(response.interact_pointer_pos())
+/// Gives each knot of the curves in `rect` a handle.
+pub fn drag(ui: &Ui, rect: Rect, panel: &ChartGrid, context: &ViewContext, session: &Session, out: &mut Outbox) {
+    let Some((covariates, curves)) = context.computed::<OfInputs<ResponseCurve>>() else { return };
+    let charts = || panel.charts(paint::frame(rect));
+    let mut held = None;
+    for (i, (chart, frame)) in charts().enumerate() {
+        for (k, knot) in chart.knots(frame).into_iter().enumerate().filter(|(_, knot)| frame.contains(*knot)) {
+            let handle = ui.interact(
+                Rect::from_center_size(knot.into(), Vec2::splat(2.0 * REACH)),
+                ui.scope_id().with(("knot", i, k)),
+                Sense::DRAG,
+            );
+            let handle = handle.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
+            held = held.or(handle
+                .interact_pointer_pos()
+                .filter(|_| handle.dragged() && ui.input(|input| input.pointer.is_decidedly_dragging()))
+                .map(|pointer| ((i, k), pointer)));
+        }
+    }
+    if let Some(((i, k), pointer)) = held
         && let Some(((chart, rect), curve)) = charts().zip(curves).nth(i)
         && let Some(input) = session.setup().drivers.input(&covariates[curve.input].name)
     {
@@ -56,9 +53,4 @@ pub fn drag(
             }));
         }
     }
-    let is_on_knot = held.or_else(|| knot_at(response.hover_pos()?)).is_some();
-    if is_on_knot {
-        ui.ctx().set_cursor_icon(CursorIcon::ResizeHorizontal);
-    }
-    is_on_knot
 }

@@ -1,4 +1,4 @@
-//! The Explore workspace: settings on the left, maps in the middle, results on the right and the months below.
+//! The Explore workspace: settings on the left, figures over the months in the middle, and results on the right.
 
 mod drawing;
 mod knots;
@@ -8,7 +8,7 @@ mod settings;
 mod tag_picker;
 mod tiles;
 mod timeline;
-mod tool_strip;
+mod tool_options;
 mod view_bar;
 
 use eframe::egui::{Panel, Ui};
@@ -17,9 +17,12 @@ use super::session::{Outbox, Session};
 use super::widgets::WindowLayout;
 
 pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outbox) {
-    let context = session.view_context(layout.theme);
-    layout.bar(ui, Panel::bottom("timeline"), |ui| timeline::show(ui, session, layout.theme, out));
-    layout.left(ui, "settings", 262.0, |ui| settings::show(ui, session, layout.theme, out));
-    layout.right(ui, "results", 350.0, |ui| results::show(ui, session, context.as_ref(), out));
-    layout.centre(ui, |ui| tiles::show(ui, session, context.as_ref(), out));
+    let theme = layout.theme;
+    layout.left(ui, 268.0, out, |ui, out| settings::show(ui, session, theme, out));
+    layout.right(ui, 350.0, session, out, |ui, out| results::show(ui, session, theme, out));
+    layout.bar(ui, Panel::bottom("timeline"), |ui| timeline::show(ui, session, theme, out));
+    if layout.is_presenting && session.shown_fit().is_some() {
+        layout.bar(ui, Panel::top("answer"), |ui| results::for_an_audience(ui, session));
+    }
+    layout.centre(ui, |ui| tiles::show(ui, session, theme, out));
 }

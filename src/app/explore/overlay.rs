@@ -1,4 +1,4 @@
-//! Paints the selection, the handles and what is half drawn over a map.
+//! Paints the selected region, the handles and what is half drawn over a map.
 
 use eframe::egui::{Align2, Color32, Mesh, Painter, Pos2, Shape, Stroke, vec2};
 
@@ -57,11 +57,7 @@ impl Overlay<'_> {
         let canvas @ Canvas { session, .. } = self.canvas;
         let tool = session.toolbox.tool;
         match (&session.draft, tool) {
-            (_, Tool::Explore) => {
-                if let Some((cell, _)) = session.selected {
-                    self.cell(cell, 1.6);
-                }
-            }
+            (_, Tool::Explore | Tool::Select) => {}
             (_, Tool::Arrows) => self.arrows(),
             (Some(Draft::Outline { to, .. }), _) => self.outline(to),
             (None, Tool::Reshape) => canvas.outlines().iter().for_each(|ring| self.outline(ring)),

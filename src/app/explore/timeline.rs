@@ -13,8 +13,8 @@ use crate::views::explore::TimelineStrip;
 pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     ui.horizontal(|ui| {
         ui.vertical(|ui| {
-            ui.set_width(244.0);
-            ui.horizontal(|ui| play_controls(ui, session, out));
+            ui.set_width(240.0);
+            ui.horizontal(|ui| play_controls(ui, session, "month", out));
             ui.label(RichText::new(session.study.month().name()).font(style::font(22.0, true)));
         });
         ui.vertical(|ui| {
@@ -27,10 +27,20 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
 fn track(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     let track = TimelineStrip::new(session.setup(), session.study.survey());
     let now = session.study.month();
-    let (response, painter) = ui.allocate_painter(vec2(ui.available_width(), 64.0), Sense::CLICK | Sense::DRAG);
+    let (response, painter) = ui.allocate_painter(vec2(ui.available_width(), 56.0), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, "Timeline"));
     let frame = paint::frame(response.rect);
     paint::scene(&painter, track.draw(frame, now, theme));
+    // The months that the charts are zoomed to stand out from the rest.
+    if let Some((first, [from, to])) = session.zooms.months {
+        let zoomed = paint::screen(
+            track.span(frame, Period { first: first + from.round() as i32, last: first + to.round() as i32 }),
+        );
+        let veil = ui.visuals().panel_fill.gamma_multiply(0.7);
+        for outside in [response.rect.with_max_x(zoomed.left()), response.rect.with_min_x(zoomed.right())] {
+            painter.rect_filled(outside, 0, veil);
+        }
+    }
     let pressed = ui.input(|input| input.pointer.press_origin().filter(|_| input.modifiers.shift));
     let drawn_from = pressed.map(|at| track.month_at(frame, at.x));
     let pointed = response.interact_pointer_pos().map(|at| track.month_at(frame, at.x));
@@ -55,12 +65,15 @@ fn track(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         ui.label(quiet("Releases").color(paint::colour(palette.release)));
         ui.label(quiet("Recaptures").color(paint::colour(palette.observed)));
         ui.label(quiet("and seasons"));
-        let budget = session.prediction().and_then(|p| Some(p.budgets[p.setup.period.index(now)?]));
+        let budget = session
+            .prediction()
+            .filter(|_| !session.explore.is_behind() || session.fitting.is_running())
+            .and_then(|p| Some(p.budgets[p.setup.period.index(now)?]));
         if let Some(budget) = budget {
             let [alive, caught, died, left] = [budget.alive, budget.caught, budget.died, budget.left].map(thousands);
             let left = if left == "0" { String::new() } else { format!(", {left} left the grid") };
-            let text = format!("In the model so far: {alive} at liberty, {caught} caught, {died} died{left}");
-            on_right(ui, |ui| ui.label(quiet(text)));
+            let text = format!("So far: {alive} at liberty, {caught} caught, {died} died{left}");
+            on_right(ui, |ui| ui.add(egui::Label::new(quiet(text)).truncate()));
         }
     });
 }

@@ -2,54 +2,104 @@
 
 use std::collections::BTreeMap;
 
-use eframe::egui::{Button, ComboBox, TextWrapMode, Ui};
+use eframe::egui::{ComboBox, Label, TextWrapMode, Ui};
 
-use super::tag_picker;
-use crate::app::session::{Outbox, Session};
-use crate::app::widgets::{choose, fleet_menu, lasting_menu, toggle, toggle_bar};
+use super::{tag_picker, tool_options};
+use crate::app::session::{Outbox, Session, Tool};
+use crate::app::widgets::{board_bar, bold, choose, figure_checkbox, fleet_menu, menu, pill, problem_caution, quiet};
 use crate::base::Choice;
-use crate::base::words::thousands;
-use crate::project::{Edit, Pane, Released};
-use crate::views::Need;
+use crate::base::words::{counted, thousands};
+use crate::project::{AnyPane, Pane, Released, ViewState};
+use crate::views::explore::Question;
 
-const MAIN: [Pane; 4] = [Pane::Density, Pane::Movement, Pane::Regions, Pane::Triangles];
+const TOOLS: [&[Tool]; 4] = [
+    &[Tool::Explore, Tool::Select],
+    &[Tool::Polygon, Tool::Rectangle, Tool::Brush, Tool::Fill, Tool::Reshape, Tool::Split],
+    &[Tool::Arrows, Tool::Release],
+    &[Tool::Shore, Tool::Domain],
+];
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    board_bar(ui, session, &TOOLS, out, |ui, out| picker(ui, session, out));
+    // A tool's options take the place of the choices, so that the maps do not move as it is taken up.
+    if session.toolbox.tool != Tool::Explore {
+        ui.horizontal(|ui| tool_options::show(ui, session, out));
+        return;
+    }
     let mut view = session.view().clone();
-    toggle_bar(ui, "Show", 36.0, |ui| {
-        let main: Vec<Pane> = MAIN.into_iter().chain(session.setup().has_tracks.then_some(Pane::Tracks)).collect();
-        main.iter().for_each(|&pane| toggle(ui, &mut view.panes, pane, true));
-        let is_offered = |pane: Pane| {
-            !pane.needs(Need::Residents) || session.setup().refinements.has_residents || view.panes.contains(&pane)
-        };
-        let (maps, charts): (Vec<Pane>, Vec<Pane>) =
-            Pane::ALL.iter().filter(|pane| !main.contains(pane) && is_offered(**pane)).partition(|pane| pane.is_map());
-        let any_is_on = view.panes.iter().any(|pane| !main.contains(pane));
-        lasting_menu(Button::new("More").selected(any_is_on)).ui(ui, |ui| {
-            ui.horizontal_top(|ui| {
-                for (title, panes) in [("Maps", maps), ("Charts", charts)] {
-                    ui.vertical(|ui| {
-                        ui.weak(title);
-                        panes.into_iter().for_each(|pane| toggle(ui, &mut view.panes, pane, false));
-                    });
-                }
-            });
-        });
-        lasting_menu(Button::new("Layers"))
-            .ui(ui, |ui| Choice::ALL.iter().for_each(|&layer| toggle(ui, &mut view.layers, layer, false)));
+    ui.horizontal_wrapped(|ui| {
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (4.0, 7.0);
         fleet_menu(ui, session, &mut view.fleet);
-        release(ui, session, &mut view.released);
+        if !session.study.survey().releases.is_empty() {
+            release(ui, session, &mut view.released);
+        }
         choose(ui, "Months whose returns are added up", 80.0, &mut view.span);
         tag_picker::show(ui, session, &mut view, out);
-        if let Some(other) = session.study.beside() {
-            let button = ui.add(Button::new(format!("Beside {}  ×", other.name)).selected(true));
-            if button.accessible_name("Stop comparing").on_hover_text("Stop comparing").clicked() {
-                view.beside = None;
-            }
+        other_fits(ui, session, &mut view);
+    });
+    out.change_view(session.view(), |old| *old = view);
+}
+
+/// The views that have something to say of this model, under the questions that they answer.
+fn picker(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let is_offered = |pane: &Pane| pane.applies_to(&session.study) || session.view().panes.contains(pane);
+    ui.horizontal_top(|ui| {
+        for questions in Question::ALL.chunks(2) {
+            ui.vertical(|ui| {
+                ui.set_width(216.0);
+                ui.spacing_mut().item_spacing.y = 1.0;
+                for question in questions {
+                    let panes: Vec<Pane> = Pane::ALL
+                        .iter()
+                        .copied()
+                        .filter(|pane| pane.view().question == *question)
+                        .filter(is_offered)
+                        .collect();
+                    ui.add(Label::new(bold(question.label())).extend()).on_hover_text(question.help());
+                    if panes.is_empty() {
+                        ui.label(quiet("Fit the model first."));
+                    }
+                    panes.into_iter().for_each(|pane| figure_checkbox(ui, AnyPane::Explore(pane), session, out));
+                    ui.add_space(10.0);
+                }
+            });
         }
     });
-    if view != *session.view() {
-        out.edit(Edit::view(view));
+}
+
+/// The fits that the charts and the maps are compared with.
+fn other_fits(ui: &mut Ui, session: &Session, view: &mut ViewState) {
+    let fits = &session.study.project().fits;
+    let others =
+        || fits.iter().rev().filter(|stored| session.shown_fit().is_none_or(|shown| shown.number != stored.number));
+    if others().next().is_some() && view.panes.iter().any(|pane| pane.view().fitted_series.is_some()) {
+        let drawn = others().filter(|stored| view.overlaid.contains(&stored.number)).count();
+        let label = if drawn == 0 {
+            "Other fits on the charts".into()
+        } else {
+            format!("With {}", counted(drawn, "other fit"))
+        };
+        menu(ui, label, |ui| {
+            for stored in others() {
+                let tick = ui
+                    .checkbox(&mut view.overlaid.contains(&stored.number), &stored.name)
+                    .accessible_name(format!("Chart {}", stored.name));
+                if tick.on_hover_text(stored.describe()).changed() && !view.overlaid.remove(&stored.number) {
+                    view.overlaid.insert(stored.number);
+                }
+            }
+        });
+    }
+    if let Some(other) = session.study.beside()
+        && pill(ui, &format!("Compared with {}", other.name), true)
+            .accessible_name("Stop comparing")
+            .on_hover_text("Stop comparing")
+            .clicked()
+    {
+        view.beside = None;
+    }
+    if let Some(problem) = session.explore.comparison_trouble() {
+        problem_caution(ui, problem);
     }
 }
 
@@ -74,6 +124,6 @@ fn release(ui: &mut Ui, session: &Session, chosen: &mut Option<Released>) {
             }
         }
     });
-    let help = "Show the density, the triangles and the attrition of one release";
+    let help = "Show the density and the returns of one release";
     list.response.accessible_name("Release shown").on_hover_text(help);
 }

@@ -1,11 +1,15 @@
 //! Each command's label, tooltip and shortcut, in one place.
 
 use Command::*;
-use eframe::egui::{Button, Context, Key, KeyboardShortcut, Modifiers, Popup, Response, Ui};
+use eframe::egui::{Button, Context, Id, Key, KeyboardShortcut, Modifiers, Popup, Response, Ui};
 
 use super::Session;
 use super::message::{Message, Outbox};
+use super::path_request::PathRequest;
+use super::toolbox::Tool;
+use super::tour::Landmark;
 use crate::base::Choice;
+use crate::project::Tile;
 use crate::project::check::Workspace;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,6 +45,27 @@ pub enum Command {
     Shortcuts,
     KeyPointer,
     Switch(Workspace),
+    Take(Tool),
+    ExportPicture,
+    Table,
+    Style,
+    Maximise,
+    Rearrange,
+    SwitchSettings,
+    StartOver,
+    AutoFit,
+    ShowAnswer,
+    DrawZone,
+    CheckReport,
+    AddFields,
+    ExportFields,
+    ExportTagest,
+    ImportRegions,
+    ExportRegions,
+    ImportZones,
+    Covariate,
+    ArrayJob,
+    Shards,
 }
 
 impl Command {
@@ -75,10 +100,30 @@ impl Command {
             Present,
             SwitchTheme,
             SwitchResults,
+            SwitchSettings,
             Larger,
             Smaller,
+            ExportPicture,
+            Table,
+            Style,
+            Maximise,
+            Rearrange,
+            StartOver,
+            AutoFit,
+            ShowAnswer,
+            DrawZone,
+            CheckReport,
+            AddFields,
+            ExportFields,
+            ExportTagest,
+            ImportRegions,
+            ExportRegions,
+            ImportZones,
+            Covariate,
+            ArrayJob,
+            Shards,
         ];
-        all.into_iter().chain(Workspace::ALL.iter().copied().map(Switch))
+        all.into_iter().chain(Workspace::ALL.iter().copied().map(Switch)).chain(Tool::ALL.iter().copied().map(Take))
     }
 
     /// Whether the command can do anything with this project open, or with none.
@@ -89,11 +134,44 @@ impl Command {
             Warnings => session.is_some_and(|session| !session.study.warnings.is_empty()),
             Fit => session.is_some_and(|session| !session.is_in_stock()),
             FitReport => has_model() && session.is_some_and(|session| !session.fitting.is_running()),
+            Take(tool) if tool.is_general() => {
+                session.is_some_and(|session| session.view().workspace != Workspace::Design)
+            }
+            Covariate => {
+                has_model()
+                    && session
+                        .is_some_and(|session| session.study.records.measured.iter().any(|table| !table.are_series))
+            }
+            Take(_) | StartOver | AutoFit | ShowAnswer | DrawZone | CheckReport | AddFields | ExportFields
+            | ExportTagest | ImportRegions | ExportRegions | ImportZones | ArrayJob | Shards => has_model(),
             Compare | Ledger | Fleets | Switch(Workspace::Explore | Workspace::Check | Workspace::Design) => {
                 has_model()
             }
             _ => session.is_some(),
         }
+    }
+
+    /// The file that the command asks for, if that is all that it does.
+    pub fn request(self) -> Option<PathRequest> {
+        Some(match self {
+            Open => PathRequest::Open { folder: false },
+            OpenFolder => PathRequest::Open { folder: true },
+            Save => PathRequest::Save { then: None },
+            SaveAs => PathRequest::SaveAs,
+            AddTables => PathRequest::AddTables,
+            AddFields => PathRequest::AddFields,
+            Bundle => PathRequest::Bundle,
+            CheckReport => PathRequest::Report,
+            ExportFields => PathRequest::ExportFields,
+            ExportTagest => PathRequest::Tagest,
+            ImportRegions => PathRequest::ImportRegions,
+            ExportRegions => PathRequest::ExportRegions,
+            ImportZones => PathRequest::ImportZones,
+            Covariate => PathRequest::Covariate,
+            ArrayJob => PathRequest::ArrayJob,
+            Shards => PathRequest::Shards,
+            _ => return None,
+        })
     }
 
     /// The command's label, tooltip and shortcut.
@@ -109,7 +187,7 @@ impl Command {
             Undo => ("Undo", "Take back the last edit. Fits stay in the list", control(Key::Z)),
             Redo => ("Redo", "Make the edit again", Some((Modifiers::COMMAND | Modifiers::SHIFT, Key::Z))),
             Compare => ("Compare fits…", "Rank, name, cross-validate and restore past fits", None),
-            StopWork => ("Stop", "Stop this work", None),
+            StopWork => ("Stop", "Stop all the work that is running or waiting", None),
             Fit => (
                 "Fit",
                 "Estimate the parameters, starting from those on the maps. In Design, run the replicates",
@@ -118,10 +196,14 @@ impl Command {
             CancelFit => {
                 ("Cancel", "Give up a drawing, or else stop the fit and keep its best point", plain(Key::Escape))
             }
-            PlayOrPause => ("Play or pause", "Play or pause the months", plain(Key::Space)),
-            PreviousMonth => ("Previous month", "Step back a month", plain(Key::ArrowLeft)),
-            NextMonth => ("Next month", "Step on a month", plain(Key::ArrowRight)),
-            WholeDomain => ("Whole domain", "Undo any pan and zoom", plain(Key::Home)),
+            PlayOrPause => ("Play or pause", "Play or pause", plain(Key::Space)),
+            PreviousMonth => ("Previous month", "Step back", plain(Key::ArrowLeft)),
+            NextMonth => ("Next month", "Step on", plain(Key::ArrowRight)),
+            WholeDomain => (
+                "Zoom out",
+                "Undo any pan and zoom, to show the whole domain and the whole of each chart",
+                plain(Key::Home),
+            ),
             AddTables => (
                 "Add tables…",
                 "Add tags, tracks, effort, series or samples. You can also drop them on the window",
@@ -132,7 +214,11 @@ impl Command {
             Fleets => ("Fleets…", "Match effort files to fleets, and set reporting rates", None),
             Warnings => ("Warnings…", "See what was doubtful in the files", None),
             SwitchTheme => ("Light or dark", "Switch between the light and dark themes", None),
-            SwitchResults => ("Results panel", "Show the results, or hide them to give the maps more room", None),
+            SwitchResults => (
+                "Right panel",
+                "Show the results, or hide them to give the figures more room",
+                plain(Key::CloseBracket),
+            ),
             Larger => ("Larger", "Enlarge everything", control(Key::Equals)),
             Smaller => ("Smaller", "Shrink everything", control(Key::Minus)),
             Present => (
@@ -140,13 +226,74 @@ impl Command {
                 "Fill the screen with the figures, in large type, for a projector; or go back",
                 plain(Key::F5),
             ),
-            FitReport => {
-                ("Report of the fit…", "Save its methods, figures, estimates and ledger as one HTML page", None)
-            }
-            Bundle => ("Bundle for a colleague…", "Save the project with all its data as one zip file", None),
+            FitReport => (
+                "Report of the fit…",
+                "Export its answer, methods, figures, estimates and ledger as one HTML page",
+                None,
+            ),
+            Bundle => ("Bundle for a colleague…", "Export the project with all its data as one zip file", None),
             Palette => ("Find a command…", "Search every command, figure and tool", control(Key::K)),
             Shortcuts => ("Keys…", "List the keyboard's shortcuts", plain(Key::F1)),
             KeyPointer => ("Point with the keys", "Read, click and draw on the maps with no mouse", plain(Key::F6)),
+            Take(tool) => (tool.label(), tool.help(), plain(tool.shortcut())),
+            ExportPicture => (
+                "Export a picture…",
+                "Lay figures out for a paper or a talk, as PDF, TIFF, PNG, SVG or an animated GIF",
+                control(Key::E),
+            ),
+            Table => (
+                "Table",
+                "Show the records, or any other numbers, as a table to sort and filter; or close it",
+                control(Key::T),
+            ),
+            Style => ("Style of the map", "Choose its colours, range, layers and opacity", plain(Key::Y)),
+            Maximise => {
+                ("Maximise a figure", "Fill the centre with the figure under the pointer, or go back", plain(Key::Z))
+            }
+            Rearrange => (
+                "Arrange automatically",
+                "Forget how the figures were arranged, and make their data as large as can be",
+                None,
+            ),
+            SwitchSettings => {
+                ("Left panel", "Show the settings, or hide them to give the figures more room", plain(Key::OpenBracket))
+            }
+            StartOver => ("Start over", "Go back to the default starting values. Past fits are kept", None),
+            AutoFit => ("Auto-fit", "Fit again after every change to the model, or stop doing so", None),
+            ShowAnswer => (
+                "Answer of the fit",
+                "Show the results: what the fit found, in plain sentences, and its cautions",
+                None,
+            ),
+            DrawZone => {
+                ("Draw a zone", "Add a zone as a polygon, to see how long its fish stay and where they go", None)
+            }
+            CheckReport => ("Report of the checks…", "Export the findings and their maps as one HTML page", None),
+            AddFields => (
+                "Add fields…",
+                "Add covariates: NetCDF, GeoTIFF, ESRI ASCII, DYM or CSV. You can also drop files on the window",
+                None,
+            ),
+            ExportFields => {
+                ("Export the fields as NetCDF…", "The movement, the tags and the covariates of every month", None)
+            }
+            ExportTagest => {
+                ("Export tagest's files…", "The domain, the tags and the effort, as the model takes them", None)
+            }
+            ImportRegions => (
+                "Import regions…",
+                "Replace the regions with those of a GeoJSON file, a shapefile, or tagest's zones",
+                None,
+            ),
+            ExportRegions => ("Export the regions…", "Save the regions as GeoJSON", None),
+            ImportZones => ("Import zones…", "From GeoJSON, a shapefile, or tagest's zones", None),
+            Covariate => (
+                "Use the kriged maps as a covariate…",
+                "Save them as a table, and add that to the fields which can drive the tags' movement",
+                None,
+            ),
+            ArrayJob => ("Save a Slurm array job…", "The design's replicates in shards, for a cluster", None),
+            Shards => ("Merge shards…", "Take the design's replicates from the folder that the job filled", None),
             Switch(workspace) => {
                 let key = [Key::Num1, Key::Num2, Key::Num3, Key::Num4][workspace as usize];
                 (workspace.label(), workspace.help(), control(key))
@@ -171,8 +318,19 @@ impl Command {
         self.describe().2.map(|(modifiers, key)| KeyboardShortcut::new(modifiers, key))
     }
 
+    /// Notes the tile that commands such as Maximise are to act on.
+    pub fn note_tile_under_pointer(context: &Context, tile: Tile) {
+        context.data_mut(|data| data.insert_temp(Id::unique("tile under the pointer"), tile));
+    }
+
+    /// The tile that the pointer was last over.
+    pub fn tile_under_pointer(context: &Context) -> Option<Tile> {
+        context.data(|data| data.get_temp(Id::unique("tile under the pointer")))
+    }
+
     /// Gives a control this command's tooltip, and runs the command when it is clicked.
     pub fn attach(self, response: Response, out: &mut Outbox) {
+        Landmark::Command(self).is_at(&response);
         let keys = self.shortcut().map(|shortcut| format!(" ({})", response.ctx.format_shortcut(&shortcut)));
         if response.on_hover_text(format!("{}{}", self.help(), keys.unwrap_or_default())).clicked() {
             out.send(Message::Run(self));

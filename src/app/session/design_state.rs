@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, channel};
 
 use eframe::egui::Context;
 
+use super::progress::Progress;
 use super::task::{Latest, Task};
 use crate::analysis::design::{Batch, Replicate};
 use crate::base::Result;
@@ -23,12 +24,30 @@ pub type AppraisalInputs = (Design, Option<usize>, Option<(Setup, Parameters)>, 
 /// The appraisal's inputs, the panes that need computing, and the month of the next release.
 pub type ComputationInputs = (AppraisalInputs, Vec<DesignPane>, Option<Month>);
 
+/// What a plan would tell, in the few numbers by which it is set beside the plan before it.
+#[derive(Clone, Copy)]
+pub struct PlanDigest {
+    pub returns: f64,
+    pub score: f64,
+    pub unidentified: usize,
+}
+
+impl PlanDigest {
+    pub fn of(appraisal: &Appraisal) -> Self {
+        Self {
+            returns: appraisal.returns.total(),
+            score: appraisal.precision.score,
+            unidentified: appraisal.precision.unidentified().count(),
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct DesignState {
     appraisal: Latest<AppraisalInputs, Appraisal>,
     pub results: Latest<ComputationInputs, Results>,
-    /// Whether the results are of older inputs.
-    is_behind: bool,
+    /// The last appraisal at which the design was at rest, and the one before that.
+    settled: [Option<(AppraisalInputs, PlanDigest)>; 2],
     /// The running study, which sends each replicate as it ends, in a batch of its own.
     /// It outlasts any edit, since each batch records what it simulated.
     pub replicating: Option<(Task<()>, Receiver<Batch>)>,
@@ -39,7 +58,26 @@ pub struct DesignState {
 impl DesignState {
     pub fn context<'a>(&'a self, study: &'a Study, theme: Theme) -> DesignContext<'a> {
         let results = self.results.last().and_then(|results| results.as_ref().ok());
-        DesignContext { study, appraisal: self.appraisal.last(), results, is_behind: self.is_behind, theme }
+        let (is_appraisal_behind, are_results_behind) = (self.appraisal.is_behind(), self.results.is_behind());
+        DesignContext {
+            study,
+            appraisal: self.appraisal.last(),
+            results,
+            is_appraisal_behind,
+            are_results_behind,
+            theme,
+        }
+    }
+
+    /// The plan as it was before the last change, if it had the same targets, so that the scores are alike.
+    pub fn earlier(&self) -> Option<PlanDigest> {
+        let now = self.appraisal.last_key()?;
+        let (then, digest) = self.settled.iter().flatten().find(|(then, _)| then != now)?;
+        (then.0.targets == now.0.targets).then_some(*digest)
+    }
+
+    pub fn progress(&self) -> Option<Progress> {
+        self.results.progress("Working").or(self.appraisal.progress("Appraising the plan"))
     }
 
     pub fn is_replicating(&self) -> bool {
@@ -59,19 +97,27 @@ impl DesignState {
         });
         let panes: Vec<_> = view.design.panes.iter().copied().filter(|pane| !pane.view().computes.is_empty()).collect();
         let wanted = inputs.clone().filter(|_| !panes.is_empty()).map(|inputs| (inputs, panes, view.design.month));
-        self.appraisal.follow(inputs, |_| {
+        self.appraisal.abandon_if_slow(inputs.as_ref());
+        self.appraisal.follow(inputs.clone(), |_| {
             let study = study.clone();
             Task::spawn(context, move |_| design::appraisal(&study))
         });
-        // The computations wait for the end of a drag, so as not to slow it.
+
         let is_dragging = context.input(|input| input.pointer.is_decidedly_dragging() && input.pointer.any_down());
         self.results.abandon_unless(wanted.as_ref());
-        self.results.follow(wanted.clone().filter(|_| !is_dragging), |(_, panes, _)| {
+        self.results.follow(wanted, |(_, panes, _)| {
             let study = study.clone();
             let computations: Vec<_> = panes.iter().flat_map(|pane| pane.view().computes).collect();
             Task::spawn(context, move |monitor| Ok(Results::new(&study, computations, monitor)))
         });
-        self.is_behind = wanted.is_some_and(|wanted| self.results.of(&wanted).is_none());
+        let is_new = |inputs: &AppraisalInputs| {
+            !is_dragging && self.settled[0].as_ref().is_none_or(|(known, _)| known != inputs)
+        };
+        if let Some((appraisal, inputs)) =
+            inputs.filter(is_new).and_then(|inputs| Some((self.appraisal.of(&inputs)?, inputs)))
+        {
+            self.settled = [Some((inputs, PlanDigest::of(appraisal))), self.settled[0].take()];
+        }
     }
 
     /// The replicates that have ended since the last call, and what stopped the study, if anything did.
@@ -87,11 +133,7 @@ impl DesignState {
         match action {
             DesignAction::Select(site) => self.site = site,
             DesignAction::Show(pane) => view.bring_forward(pane),
-            DesignAction::Stop => {
-                if let Some((task, _)) = &self.replicating {
-                    task.stop();
-                }
-            }
+            DesignAction::Stop => self.replicating = None,
             DesignAction::Run if self.is_replicating() => {}
             DesignAction::Run => {
                 let (send, arrivals) = channel();

@@ -1,12 +1,14 @@
-//! The fit that is running, and the one that is to follow it.
+//! The fit that is running, or is about to.
 
 use std::sync::mpsc::{Receiver, channel};
 
 use eframe::egui::Context;
 
+use super::progress::Progress;
 use super::task::Task;
 use crate::analysis::{FitMonitor, Iteration};
-use crate::base::{Monitor, Result, Stage};
+use crate::base::words::counted;
+use crate::base::{Monitor, Result};
 use crate::model::Parameters;
 use crate::project::{StoredFit, Study, jobs};
 
@@ -20,9 +22,9 @@ pub enum FitCause {
 #[derive(Default)]
 pub struct FitState {
     running: Option<(Task<StoredFit>, FitCause)>,
-    /// A fit that an edit has overtaken. It is waited for, so that fits never pile up, but its result is ignored.
-    overtaken: Option<Task<StoredFit>>,
     wanted: Option<FitCause>,
+    /// Whether the parameters are where a fit was cancelled.
+    pub was_cancelled: bool,
     /// The iterations of the fit that is running, or that made the present parameters.
     pub steps: Vec<Iteration>,
     iterates: Vec<Parameters>,
@@ -36,8 +38,19 @@ impl FitState {
         self.running.is_some() || self.wanted.is_some()
     }
 
-    pub fn stage(&self) -> Option<Stage> {
-        self.running.as_ref()?.0.stage
+    pub fn progress(&self) -> Option<Progress> {
+        let task = &self.running.as_ref()?.0;
+        let of_task = task.progress("Starting the fit");
+        let Some((first, last)) = self.steps.first().zip(self.steps.last()).filter(|_| task.stage.is_none()) else {
+            return Some(of_task);
+        };
+        // The gradient falls by fits and starts, so its best so far measures the way that has been come.
+        let share = self.steps.iter().map(|step| step.share_done(first)).fold(0.0, f64::max);
+        Some(Progress::new(
+            &format!("Fitting: {}", counted(last.evaluations, "run")),
+            of_task.spent,
+            Some((share, of_task.spent)),
+        ))
     }
 
     /// The parameters of the iteration that is running or replayed.
@@ -60,25 +73,22 @@ impl FitState {
         }
     }
 
-    /// Ends the fit at its best point, which is kept like any other result.
-    pub fn cancel(&mut self) {
-        self.wanted = None;
-        if let Some((task, _)) = &self.running {
-            task.stop();
-        }
+    /// Ends the fit at once. Returns the best point that it had reached, if it had reached any.
+    pub fn cancel(&mut self) -> Option<Parameters> {
+        let latest = self.arrivals.iter().flat_map(Receiver::try_iter).last().map(|(_, parameters)| parameters);
+        let reached = latest.or(self.iterates.pop());
+        self.abandon();
+        reached
     }
 
     /// Stops the fit and forgets it, for when the model or its parameters have changed under it.
     pub fn abandon(&mut self) {
-        self.cancel();
-        let overtaken = self.running.take().map(|(task, _)| task).or(self.overtaken.take());
-        *self = Self { overtaken, ..Self::default() };
+        *self = Self::default();
     }
 
     /// Starts a fit that is due, and returns one that has ended.
     pub fn advance(&mut self, context: &Context, study: &Study) -> Option<(Result<StoredFit>, FitCause)> {
-        self.overtaken.take_if(|task| task.finished().is_some());
-        if let Some(cause) = self.wanted.take_if(|_| self.overtaken.is_none()) {
+        if let Some(cause) = self.wanted.take() {
             let study = study.clone();
             let (send, arrivals) = channel();
             // Nobody hears a fit that has been abandoned.

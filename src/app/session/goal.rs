@@ -3,15 +3,14 @@
 use super::Session;
 use super::command::Command;
 use super::message::{Action, Departure, Message};
-use super::path_request::PathRequest;
-use super::toolbox::Tool;
+
 use crate::base::Choice;
 use crate::likelihood::Engine;
 use crate::model::Setup;
 use crate::movement::Movement;
 use crate::project::check::Workspace;
-use crate::project::{CheckPane, DesignPane, Edit, Opening, Pane, Sample, StockPane};
-use crate::views::{AnyTable, Table};
+use crate::project::{CheckPane, DesignPane, Edit, Opening, Pane, Sample, StockPane, TableView};
+use crate::views::AnyTable;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Goal {
@@ -22,10 +21,10 @@ pub enum Goal {
     DataPane(CheckPane),
     DesignPane(DesignPane),
     StockPane(StockPane),
-    Tool(Tool),
     Movement(Movement),
     Engine(Engine),
-    Table(Table),
+    /// A table, shown in the window.
+    Table(AnyTable),
     Sample(Sample),
     Tour(Sample),
 }
@@ -40,10 +39,10 @@ impl Goal {
         let mut all: Vec<Self> = commands.map(Self::Run).collect();
         if session.is_some_and(|session| session.study.project().has_model()) {
             all.extend(each(Self::Pane).chain(each(Self::DataPane)).chain(each(Self::DesignPane)));
-            all.extend(each(Self::Tool).chain(each(Self::Movement)).chain(each(Self::Engine)));
-            all.extend(Table::all().into_iter().map(Self::Table));
+            all.extend(each(Self::Movement).chain(each(Self::Engine)));
         }
         all.extend(each(Self::StockPane).filter(|_| session.is_some()));
+        all.extend(session.into_iter().flat_map(Session::tables).map(Self::Table));
         all.extend(each(Self::Sample).chain(each(Self::Tour)));
         all
     }
@@ -55,17 +54,39 @@ impl Goal {
         }
         match self {
             Self::Run(Command::Switch(workspace)) => of("Workspace", workspace),
+            Self::Run(Command::Take(tool)) => of("Tool", tool),
             Self::Run(command) => ["", command.label(), command.help()],
             Self::Pane(pane) | Self::Alone(pane) => of("Show in Explore", pane),
             Self::DataPane(pane) => of("Show in Check data", pane),
             Self::DesignPane(pane) => of("Show in Design", pane),
             Self::StockPane(pane) => of("Show in Stock", pane),
-            Self::Tool(tool) => of("Tool", tool),
+
             Self::Movement(movement) => of("Movement", movement),
             Self::Engine(engine) => of("Engine", engine),
-            Self::Table(Table { about: (_, label, help), .. }) => ["Save as CSV", label, help],
+            Self::Table(table) => ["Table, or export as CSV", table.about().1, table.about().2],
             Self::Sample(sample) => of("Open the sample", sample),
             Self::Tour(sample) => of("Tour", sample),
+        }
+    }
+
+    /// The names that the command line has for the same, by which it is found too.
+    pub fn other_names(self) -> &'static str {
+        match self {
+            Self::Run(Command::Open) => "new inspect unbundle",
+            Self::Run(Command::Columns) => "data",
+            Self::Run(Command::Fit) => "evaluate",
+            Self::Run(Command::ExportPicture) => "plot",
+            Self::Run(Command::ExportTagest) => "export-tagest",
+            Self::Run(Command::Switch(Workspace::Check)) => "correct mend",
+            Self::Run(Command::Switch(Workspace::Explore)) => "set",
+            Self::Pane(pane) => pane.key(),
+            Self::DataPane(pane) => pane.key(),
+            Self::DesignPane(pane) => pane.key(),
+            Self::StockPane(StockPane::Lags) => "lags correlate",
+            Self::StockPane(pane) => pane.key(),
+            Self::Table(table) => table.about().0,
+            Self::Sample(sample) => sample.key(),
+            _ => "",
         }
     }
 
@@ -74,7 +95,7 @@ impl Goal {
             (Self::Run(command), _) => return vec![Message::Run(command)],
             (Self::Sample(sample), _) => return vec![Message::Leave(Departure::Open(Opening::Sample(sample)))],
             (Self::Tour(sample), _) => return vec![Message::StartTour(sample)],
-            (Self::Table(table), _) => return vec![Message::Ask(PathRequest::Table(AnyTable::Project(table)))],
+
             (_, None) => return vec![],
             (_, Some(session)) => session,
         };
@@ -99,11 +120,26 @@ impl Goal {
                 (view.workspace, view.stock.topic) = (Workspace::Stock, pane.work().topic());
                 view.stock.panes.insert(pane);
             }
-            Self::Tool(tool) => then = Some(Action::Tools(session.toolbox.holding(tool))),
+            Self::Table(table) => {
+                view.workspace = session.view().workspace;
+                view.tables.insert(view.board(), TableView { table: table.about().0.into(), ..TableView::default() });
+            }
             Self::Movement(movement) => then = set_up(&|setup| setup.choose_movement(movement)),
             Self::Engine(engine) => then = set_up(&|setup| setup.engine = engine),
-            Self::Run(_) | Self::Sample(_) | Self::Tour(_) | Self::Table(_) => {}
+            Self::Run(_) | Self::Sample(_) | Self::Tour(_) => {}
         }
         [Action::Edit(Edit::view(view))].into_iter().chain(then).map(Message::Session).collect()
+    }
+}
+
+impl Session {
+    /// The tables that this project can have.
+    pub fn tables(&self) -> Vec<AnyTable> {
+        let applies = |table: &AnyTable| match table {
+            AnyTable::Stock(_) => !self.study.records.measured.is_empty(),
+            AnyTable::Project(table) if table.needs.check(self.setup()).is_err() => false,
+            _ => self.study.project().has_model(),
+        };
+        AnyTable::all().filter(applies).collect()
     }
 }

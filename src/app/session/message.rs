@@ -3,24 +3,27 @@
 use std::path::PathBuf;
 
 use super::Tab;
-use super::check_state::CheckAction;
 use super::command::Command;
 use super::command_line::CopiedCommand;
 use super::design_state::DesignAction;
 use super::field_offers::FieldOffers;
+use super::figures::ChartZoom;
 use super::goal::Goal;
 use super::path_request::PathRequest;
+use super::selection::Selection;
 use super::toolbox::{Draft, Toolbox};
 use super::tour::Tour;
 use crate::analysis::Remedy;
+use crate::analysis::check::Finding;
 use crate::analysis::design::Plan;
 use crate::base::{Problem, Result};
 use crate::data::FleetIndex;
 use crate::model::{ImaginaryRelease, ParameterKey};
-use crate::ocean::{Cell, Month, Redraw, Region};
+use crate::ocean::{Cell, Extent, Month, Redraw, Region};
 use crate::plot::Camera;
+use crate::project::check::Decision;
 use crate::project::fields::Field;
-use crate::project::{Edit, FitNumber, Intake, Opening, Pane, Sample, Study};
+use crate::project::{AnyPane, Edit, FitNumber, Intake, Opening, Pane, Sample, Study, Tile, ViewState};
 
 pub enum Message {
     Run(Command),
@@ -30,7 +33,9 @@ pub enum Message {
     StartTour(Sample),
     /// Goes to a stop of the tour, or ends it.
     Tour(Option<Tour>),
-    /// Leaves the open project, asking first if it has unsaved work.
+    /// Opens the dialog that exports some views as a picture.
+    Export(Vec<AnyPane>),
+    /// Leaves the open project, asking first if it has work that is unsaved or running.
     Leave(Departure),
     LeaveUnsaved(Departure),
     Opened(Box<Study>, Opening),
@@ -79,6 +84,8 @@ pub enum Action {
     Undo,
     Redo,
     Start(Job),
+    Stop(Job),
+    CancelFit,
     /// Does what a caution advises, and fits again if that is part of it.
     Remedy(Remedy),
     /// Goes to a month, and stops playing.
@@ -88,10 +95,21 @@ pub enum Action {
     /// Releases imaginary tags, and plays where they go.
     Imagine(ImaginaryRelease),
     Look(Camera),
-    /// Selects a cell, on the map of this pane, and its region.
-    Select(Option<(Cell, Pane)>),
+    /// Notes the extent that a view's map has on the screen.
+    Seen(AnyPane, Extent),
+    ZoomChart(ChartZoom),
+    /// Undoes the pan and zoom of every map and chart.
+    Unzoom,
+    /// Selects a cell and its region, and shows what the map of this pane has there.
+    Inspect(Option<(Cell, Pane)>),
+    Select(Selection),
+    ShowOnlySelected(bool),
     SelectRegion(Option<Region>),
-    Check(CheckAction),
+    /// Shows a figure's style in the right panel.
+    Style(Option<Tile>),
+    /// Goes to a finding.
+    Focus(Option<Finding>),
+    Decide(Box<Finding>, Decision),
     Design(DesignAction),
     Tools(Toolbox),
     /// Takes up the polygon, for one zone.
@@ -108,7 +126,7 @@ pub enum Action {
 }
 
 /// More work on a stored fit.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Job {
     /// Cross-validates the fit with this many folds.
     Score(FitNumber, usize),
@@ -136,6 +154,14 @@ impl Outbox {
 
     pub fn edit(&mut self, edit: Edit) {
         self.act(Action::Edit(edit));
+    }
+
+    pub fn change_view(&mut self, view: &ViewState, change: impl FnOnce(&mut ViewState)) {
+        let mut changed = view.clone();
+        change(&mut changed);
+        if changed != *view {
+            self.edit(Edit::view(changed));
+        }
     }
 
     /// Makes an edit, or warns of why it cannot be made.

@@ -5,102 +5,112 @@ mod check_state;
 mod command;
 pub mod command_line;
 mod design_state;
+mod explore_state;
 mod field_offers;
+mod figures;
 mod fit_state;
 mod goal;
 mod message;
 mod path_request;
 mod preferences;
+mod progress;
 mod remedy;
+mod selection;
 mod stock_state;
+mod table_state;
 mod task;
 mod toolbox;
 mod tour;
+mod work;
 
-use std::time::Duration;
+use std::collections::BTreeMap;
 
 use eframe::egui::Context;
 
 pub use self::autosave::Autosaver;
-pub use self::check_state::CheckAction;
 use self::check_state::CheckState;
 pub use self::command::{Command, listen};
-pub use self::design_state::DesignAction;
 use self::design_state::DesignState;
+pub use self::design_state::{DesignAction, PlanDigest};
+use self::explore_state::ExploreState;
 pub use self::field_offers::FieldOffers;
+pub use self::figures::ChartZoom;
+use self::figures::ChartZooms;
 pub use self::fit_state::FitCause;
 use self::fit_state::FitState;
 pub use self::goal::Goal;
 pub use self::message::{Action, Departure, ImportPurpose, Job, Message, Outbox};
 pub use self::path_request::PathRequest;
 pub use self::preferences::Preferences;
+pub use self::progress::Progress;
+pub use self::selection::Selection;
 use self::stock_state::StockState;
 pub use self::stock_state::works;
+use self::table_state::TableState;
+pub use self::table_state::{Listing, PlacedSheet};
 pub use self::task::{Latest, Task};
 pub use self::toolbox::{Draft, Tool, Toolbox};
-pub use self::tour::{Tour, TourStop, stops};
+pub use self::tour::{Landmark, Tour, TourStop, stops};
 use crate::base::{Problem, Result, choice};
-use crate::model::{ImaginaryRelease, Parameters, Prediction, Setup};
-use crate::ocean::{Cell, Month, Redraw, Region};
-use crate::plot::{Camera, Theme};
+use crate::model::{Parameters, Prediction, Setup};
+use crate::ocean::{Cell, Extent, Month, Redraw, Region};
+use crate::plot::Camera;
 use crate::project::check::Workspace;
-use crate::project::fields::Field;
-use crate::project::zones::Zoning;
-use crate::project::{
-    Edit, FitNumber, History, Pane, Project, Released, StoredFit, Study, ViewState, fields, jobs, side_effects, zones,
-};
-use crate::views::explore::ViewContext;
-use crate::views::{Need, Results};
-
-/// All that the maps depend on.
-type ModelInputs = (Setup, String, Vec<Field>, Parameters);
-
-/// The covariate, the tag, the block of biomass and the zones that are in view.
-type Selections = (String, Option<String>, Option<usize>, Zoning);
-/// The imaginary releases and the real release that are in view.
-type TagsInView = (Vec<ImaginaryRelease>, Option<Released>);
+use crate::project::{AnyPane, Edit, History, Pane, StoredFit, Study, Tile, ViewState, side_effects, zones};
+use crate::views::Need;
 
 pub struct Session {
     pub study: Study,
     pub history: History,
     /// The press of the pointer that made the last edit. All the edits of one press are undone together.
     gesture: Option<f64>,
-    /// Counts the changes that are work, which a change of view is not.
+    /// Counts the changes that are work, which a change of month or zoom is not.
     pub revision: u64,
     pub saved_revision: u64,
+    /// How many of those changed only how the figures look.
+    restylings: u64,
     pub autosaver: Autosaver,
     pub fitting: FitState,
-    /// Scores and profiles, which belong to a stored fit and so outlast any edit.
-    pub jobs: Vec<(Job, Task<Option<Edit>>)>,
+    /// Scores and profiles, which belong to a stored fit and so outlast any edit. Only the first has started.
+    pub jobs: Vec<(Job, Option<Task<Option<Edit>>>)>,
     /// Files being read for this project, which must not land in another.
     pub imports: Vec<Task<Message>>,
-    prediction: Latest<(ModelInputs, TagsInView), Prediction>,
-    /// The panes' computations, keyed also by the fit and the panes that they are for.
-    results: Latest<(ModelInputs, Option<FitNumber>, Vec<Pane>, Selections), Results>,
-    /// The prediction of the fit that is shown beside the present one.
-    beside: Latest<(FitNumber, TagsInView), Prediction>,
     /// When the next month is due, while the months play.
     next_month_at: Option<f64>,
     /// The speed of play, in months a second.
     pub speed: f64,
     pub camera: Camera,
-    /// The selected cell, with the map that it was clicked on.
+    /// The extent that each zoomed map last had on the screen.
+    pub on_screen: BTreeMap<AnyPane, Extent>,
+    pub zooms: ChartZooms,
+    pub selection: Selection,
+    /// Counts the changes of the selection.
+    selections: u64,
+    /// The cell whose values are in the right panel, with the map that it was clicked on.
     pub selected: Option<(Cell, Pane)>,
     pub region: Option<Region>,
+    /// The figure whose style is in the right panel.
+    pub styling: Option<Tile>,
+    /// Whether the left and the right panel have made way for a comparison, until the user wants each back.
+    pub panels_give_way: [bool; 2],
     pub toolbox: Toolbox,
     pub draft: Option<Draft>,
     /// Whether the next polygon is a zone, and not a region.
     pub draws_zone: bool,
     pub tab: Tab,
+    pub explore: ExploreState,
     pub check: CheckState,
     pub design: DesignState,
     pub stock: StockState,
+    pub table: TableState,
 }
 
 impl Session {
     pub fn new(study: Study) -> Self {
         Self {
+            panels_give_way: [study.beside().is_some(); 2],
             study,
+            restylings: 0,
             history: History::default(),
             gesture: None,
             revision: 0,
@@ -109,9 +119,13 @@ impl Session {
             fitting: FitState::default(),
             jobs: vec![],
             imports: vec![],
-            prediction: Latest::default(),
-            results: Latest::default(),
-            beside: Latest::default(),
+            explore: ExploreState::default(),
+            table: TableState::default(),
+            on_screen: BTreeMap::new(),
+            zooms: ChartZooms::default(),
+            selection: Selection::default(),
+            selections: 0,
+            styling: None,
             next_month_at: None,
             speed: 3.0,
             camera: Camera::default(),
@@ -133,10 +147,6 @@ impl Session {
 
     pub fn view(&self) -> &ViewState {
         &self.study.project().view
-    }
-
-    fn tags(&self) -> TagsInView {
-        (self.view().imagined.clone(), self.view().released)
     }
 
     pub fn is_in_stock(&self) -> bool {
@@ -163,30 +173,7 @@ impl Session {
 
     /// The latest prediction to finish, which may trail the parameters by a moment.
     pub fn prediction(&self) -> Option<&Prediction> {
-        self.prediction.last()?.as_ref().ok()
-    }
-
-    /// Why there is no prediction.
-    pub fn trouble(&self) -> Option<&Problem> {
-        self.prediction.last()?.as_ref().err()
-    }
-
-    pub fn view_context(&self, theme: Theme) -> Option<ViewContext<'_>> {
-        let mut explore = ViewContext::new(&self.study, self.prediction()?, theme);
-        let iteration = self.fitting.replayed();
-        if self.fitting.is_running() || iteration.is_some() {
-            let history = &self.fitting.steps;
-            let state = iteration.map_or("Fitting…".into(), |i| format!("Iteration {i} of {}", history.len() - 1));
-            explore = ViewContext { fit: None, history, iteration, state: Some(state), ..explore };
-        }
-        let trails_fit = explore.fit.is_some_and(|stored| (stored.fit.nll - explore.prediction.nll).abs() > 1e-3);
-        if self.prediction.is_running() && trails_fit {
-            explore.state = Some("Updating…".into());
-        }
-        explore.beside =
-            self.study.beside().and_then(|other| Some((self.beside.of(&(other.number, self.tags()))?, other)));
-        explore.results = self.results.last().and_then(|results| results.as_ref().ok());
-        Some(explore)
+        self.explore.prediction()
     }
 
     /// Returns what the action did besides what was asked.
@@ -200,7 +187,8 @@ impl Session {
                 }
                 Ok(())
             })?,
-            Action::Start(job) => self.start(job, context)?,
+            Action::Start(job) => self.start(job)?,
+            Action::Stop(job) => self.jobs.retain(|(other, _)| *other != job),
             Action::Remedy(remedy) => return self.remedy(remedy),
             Action::GoTo(month) => {
                 self.next_month_at = None;
@@ -218,34 +206,52 @@ impl Session {
                 self.change_view(|view| view.imagined.push(release))?;
                 self.next_month_at = Some(context.input(|input| input.time) + 0.6);
             }
+            Action::CancelFit => return self.cancel_fit(),
             Action::Look(camera) => self.camera = camera,
-            Action::Select(cell) => {
-                self.selected = cell;
+            Action::Seen(pane, extent) => drop(self.on_screen.insert(pane, extent)),
+            Action::ZoomChart(zoom) => self.zooms.set(zoom),
+            Action::Unzoom => (self.camera, self.zooms) = Default::default(),
+            Action::Inspect(cell) => {
+                let domain = &self.study.project().setup.domain;
+                self.region = cell.and_then(|(cell, _)| domain.regions.get(cell));
+                let square = cell.map(|(cell, _)| domain.grid.square_at(domain.grid.centre(cell)));
+                self.select(Selection::Cells(square.into_iter().collect()));
+                (self.selected, self.styling) = (cell, None);
                 // The list of records is at the top of the panel, where a long table would hide it.
                 if matches!(cell, Some((_, Pane::Triangles | Pane::Residuals))) {
                     self.tab = Tab::Results;
                 }
-                self.region = cell.and_then(|(cell, _)| self.setup().domain.regions.get(cell));
             }
+            Action::Select(selection) => {
+                self.select(selection);
+                self.chart_selected_site()?;
+            }
+            Action::ShowOnlySelected(is_on) => self.table.shows_only_selected = is_on,
             Action::SelectRegion(region) => self.region = region,
-            Action::Check(action) => {
+            Action::Style(tile) => self.styling = tile,
+            Action::Focus(finding) => {
                 let mut view = self.view().clone();
-                self.check.act(action, &self.study.project().setup, &mut view, &mut self.camera);
-                self.study.apply(Edit::view(view))?;
+                let selection = self.check.focus(finding, &self.study.project().setup, &mut view, &mut self.camera);
+                self.select(selection);
+                self.study.apply(Edit::view(view)).and_then(|()| self.chart_selected_site())?;
+            }
+            Action::Decide(finding, decision) => {
+                let Some(audit) = self.check.audit() else { return Ok(vec![]) };
+                let side_effects = self.edit(audit.deciding(&self.study, &finding, decision)?, None)?;
+                return self.act(Action::Focus(None), context).map(|_| side_effects);
             }
             Action::Design(action) => {
                 let mut view = self.view().clone();
                 self.design.act(action, &self.study, &mut view.design, context);
-                self.study.apply(Edit::view(view))?;
+                self.look_at(view)?;
             }
             Action::Tools(toolbox) => self.take_up(toolbox)?,
             Action::DrawZone => {
-                self.take_up(Toolbox { tool: Tool::Polygon, ..self.toolbox })?;
-                self.draws_zone = true;
-                self.change_view(|view| view.panes = [Pane::HalfLife].into())?;
+                (self.toolbox.tool, self.draft, self.draws_zone) = (Tool::Polygon, None, true);
+                self.change_view(|view| view.set_shown(AnyPane::Explore(Pane::HalfLife), true))?;
             }
             Action::Draft(draft) => self.draft = draft,
-            Action::ShowTab(tab) => self.tab = tab,
+            Action::ShowTab(tab) => (self.tab, self.styling) = (tab, None),
             Action::ShowPane(pane) => self.change_view(|view| view.bring_forward(pane))?,
             Action::ShowField(name) => self.change_view(|view| {
                 view.covariate = Some(name);
@@ -259,17 +265,7 @@ impl Session {
 
     fn edit(&mut self, edit: Edit, gesture: Option<f64>) -> Result<Vec<Problem>> {
         if let Edit::View(view) = edit {
-            // The maps of Design and of Stock are of other places and times.
-            if (view.workspace == Workspace::Design) != (self.view().workspace == Workspace::Design) {
-                self.camera = Camera::default();
-            }
-            if (view.workspace == Workspace::Stock) != self.is_in_stock() {
-                (self.camera, self.next_month_at) = Default::default();
-            }
-            if view.auto_fit && !self.view().auto_fit && self.study.current_fit().is_none() {
-                self.fitting.start(FitCause::Asked);
-            }
-            return self.study.apply(Edit::View(view)).map(|()| vec![]);
+            return self.look_at(*view).map(|()| vec![]);
         }
         if self.draws_zone
             && let Edit::Redraw(Redraw::Polygon { ring, .. }) = &edit
@@ -320,6 +316,56 @@ impl Session {
         Ok(if is_expected { Vec::from_iter(stale) } else { side_effects(&self.study, &before) })
     }
 
+    /// Changes the view, and lets go of whatever was of the board that is left.
+    fn look_at(&mut self, mut view: ViewState) -> Result<()> {
+        let old = &self.study.project().view;
+        let (from, to) = (old.workspace, view.workspace);
+        let has_left = view.board() != old.board();
+        let is_work = view.differs_in_work(old);
+        if view.auto_fit && !old.auto_fit && self.study.current_fit().is_none() {
+            self.fitting.start(FitCause::Asked);
+        }
+        if view.beside.is_some() != old.beside.is_some() {
+            self.panels_give_way = [view.beside.is_some(); 2];
+        }
+        // A figure that is asked for must not open behind another.
+        let is_in_sight = |pane: &AnyPane| old.shown().contains(pane);
+        if has_left || !view.shown().iter().all(is_in_sight) || view.tables.len() > old.tables.len() {
+            view.maximised = None;
+        }
+        if has_left {
+            if self.check.is_focused() {
+                self.selection = self.check.focus(None, &self.study.project().setup, &mut view, &mut self.camera);
+            }
+            (self.styling, self.draft, self.toolbox.tool) = (None, None, Tool::Explore);
+            // The maps of Design and of Stock are of other places and times.
+            if ![from, to].iter().all(|workspace| matches!(workspace, Workspace::Explore | Workspace::Check)) {
+                (self.camera, self.zooms, self.selection, self.next_month_at) = Default::default();
+            }
+        }
+        self.study.apply(Edit::view(view))?;
+        self.revision += u64::from(is_work);
+        self.restylings += u64::from(is_work);
+        Ok(())
+    }
+
+    fn select(&mut self, selection: Selection) {
+        (self.selection, self.selected) = (selection, None);
+        self.selections += 1;
+    }
+
+    /// A single cell that is selected in Check data becomes the site of its charts.
+    fn chart_selected_site(&mut self) -> Result<()> {
+        let (Selection::Cells(squares), Workspace::Check) = (&self.selection, self.view().workspace) else {
+            return Ok(());
+        };
+        let site = squares
+            .first()
+            .filter(|_| squares.len() == 1)
+            .map(|&square| self.setup().domain.grid.square_bounds(square).centre());
+        self.change_view(|view| view.check.site = site.or(view.check.site))
+    }
+
     /// Makes a change, and brings the fit and the selection into line with it.
     fn change(&mut self, make: impl FnOnce(&mut History, &mut Study) -> Result<()>) -> Result<()> {
         let before = self.study.project().clone();
@@ -335,27 +381,9 @@ impl Session {
             self.fitting.start(FitCause::Edit);
         }
         if !now.setup.domain.grid.has_same_cells(&before.setup.domain.grid) {
-            (self.selected, self.draft, self.camera, self.check) = Default::default();
+            (self.selected, self.selection, self.draft, self.camera, self.check) = Default::default();
         }
         self.region.take_if(|region| !now.setup.domain.regions.regions().contains(region));
-        Ok(())
-    }
-
-    fn start(&mut self, job: Job, context: &Context) -> Result<()> {
-        if let Job::Profile(_, key) = job {
-            self.change_view(|view| {
-                view.profiled = key;
-                view.panes.insert(Pane::Profile);
-            })?;
-        }
-        if self.jobs.iter().all(|(running, _)| *running != job) {
-            let study = self.study.clone();
-            let task = Task::spawn(context, move |monitor| match job {
-                Job::Score(number, folds) => jobs::cross_validate(&study, number, folds, monitor),
-                Job::Profile(number, key) => jobs::profile(&study, number, key, monitor),
-            });
-            self.jobs.push((job, task));
-        }
         Ok(())
     }
 
@@ -378,7 +406,7 @@ impl Session {
     fn change_view(&mut self, change: impl FnOnce(&mut ViewState)) -> Result<()> {
         let mut view = self.view().clone();
         change(&mut view);
-        self.study.apply(Edit::view(view))
+        self.look_at(view)
     }
 
     fn show_month(&mut self, month: Month) -> Result<()> {
@@ -399,86 +427,6 @@ impl Session {
 
     pub fn play_or_pause(&mut self, now: f64) {
         self.next_month_at = if self.is_playing() { None } else { Some(now + 0.5 / self.speed) };
-    }
-
-    /// Takes in what the background has done, and gives it what is now needed.
-    pub fn advance(&mut self, context: &Context) -> Result<()> {
-        let outcome = self.take_results(context).and(self.play(context));
-        self.check.advance(context, &self.study);
-        self.design.advance(context, &self.study);
-        self.stock.advance(context, &self.study);
-        let is_exploring = self.view().workspace == Workspace::Explore;
-        let study = &self.study;
-        let project @ Project { setup, view, .. } = study.project();
-        let tags = self.tags();
-        let model = (setup.clone(), project.fingerprint(setup), project.fields.clone(), self.parameters().clone());
-        let panes: Vec<Pane> = view.panes.iter().copied().filter(|pane| !pane.view().computes.is_empty()).collect();
-        let wanted = (is_exploring && !panes.is_empty()).then(|| {
-            let covariate = fields::shown_covariate(study);
-            let selections = (covariate, view.tag.clone(), view.biomass_block, project.zones.clone());
-            (model.clone(), self.shown_fit().map(|stored| stored.number), panes, selections)
-        });
-        self.results.follow(wanted, |((.., parameters), _, panes, _)| {
-            let study = study.with_values(parameters.clone());
-            let computations: Vec<_> = panes.iter().flat_map(|pane| pane.view().computes).collect();
-            Task::spawn(context, move |monitor| Ok(Results::new(&study, computations, monitor)))
-        });
-        self.prediction.follow(is_exploring.then(|| (model, tags.clone())), |((.., parameters), _)| {
-            let study = study.clone();
-            let parameters = parameters.clone();
-            Task::spawn(context, move |_| jobs::predict(&study, &parameters))
-        });
-        self.beside.follow(study.beside().map(|other| (other.number, tags)), |&(number, _)| {
-            let study = study.clone();
-            Task::spawn(context, move |_| jobs::predict_fit(&study, number))
-        });
-        outcome
-    }
-
-    fn take_results(&mut self, context: &Context) -> Result<()> {
-        if let Some((stored, cause)) = self.fitting.advance(context, &self.study) {
-            self.history.apply(&mut self.study, Edit::AddFit(Box::new(stored?)), cause == FitCause::Asked)?;
-            self.revision += 1;
-        }
-        let (batches, ended) = self.design.take_replicates();
-        if !batches.is_empty() {
-            self.history.apply(&mut self.study, Edit::Replicates(batches), false)?;
-            self.revision += 1;
-        }
-        ended?;
-        let finished = self.jobs.iter_mut().enumerate().find_map(|(i, (_, task))| Some((i, task.finished()?)));
-        if let Some((i, result)) = finished {
-            self.jobs.remove(i);
-            context.request_repaint();
-            result?.map_or(Ok(()), |edit| self.change(|history, study| history.apply(study, edit, false)))?;
-        }
-        Ok(())
-    }
-
-    fn play(&mut self, context: &Context) -> Result<()> {
-        if !matches!(self.view().workspace, Workspace::Explore | Workspace::Stock) {
-            self.next_month_at = None;
-        }
-        let Some(mut due) = self.next_month_at else { return Ok(()) };
-        let now = context.input(|input| input.time);
-        if now >= due {
-            let Project { setup: Setup { period, .. }, view, .. } = self.study.project();
-            let first_imagined = view.imagined.iter().map(|release| release.month).min();
-            let first = first_imagined.filter(|_| view.panes.contains(&Pane::Imagined)).unwrap_or(period.first);
-            let next = Some(self.study.month() + 1).filter(|&next| period.contains(next)).unwrap_or(first);
-            due = (due + 1.0 / self.speed).max(now);
-            self.next_month_at = Some(due);
-            if self.is_in_stock() { self.step_frames(1, true)? } else { self.show_month(next)? }
-        }
-        context.request_repaint_after(Duration::from_secs_f64(due - now));
-        Ok(())
-    }
-
-    pub fn is_busy(&self) -> bool {
-        let is_computing = self.prediction.is_running() || self.results.is_running() || self.beside.is_running();
-        let has_workspace_work = self.check.is_running() || self.design.is_running() || self.stock.is_running();
-        let has_tasks = !self.jobs.is_empty() || !self.imports.is_empty() || self.autosaver.is_writing();
-        self.fitting.is_running() || is_computing || has_workspace_work || has_tasks
     }
 }
 

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use super::message::Departure;
-use crate::views::{AnyPane, AnyTable};
+use crate::plot::PictureFormat;
+use crate::project::TableView;
+use crate::views::{AnyTable, Picture};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum PathRequest {
@@ -15,7 +17,7 @@ pub enum PathRequest {
         then: Option<Departure>,
     },
     SaveAs,
-    Picture(AnyPane),
+    Picture(Box<Picture>, PictureFormat),
     /// The kriged maps, which then become a field.
     Covariate,
     /// The data of a replicate, by its number.
@@ -26,8 +28,10 @@ pub enum PathRequest {
     FitReport,
     Bundle,
     AddTables,
-    Animation(AnyPane),
+
     Table(AnyTable),
+    /// The rows of a table that pass its filters, in their order.
+    Rows(AnyTable, TableView),
     ImportRegions,
     ImportZones,
     Tagest,
@@ -41,17 +45,17 @@ impl PathRequest {
         match self {
             Self::Open { .. } => "Open",
             Self::Save { .. } | Self::SaveAs => "Save the project",
-            Self::Picture(_) => "Save the picture as PNG, TIFF or SVG",
+            Self::Picture(..) => "Save the picture",
             Self::Report | Self::FitReport => "Save the report as HTML",
             Self::Bundle => "Save the project with its data, as a zip file",
             Self::Simulated(_) => "Save the simulated data as a project",
             Self::ArrayJob => "Save the study as a Slurm array job",
             Self::Shards => "Merge the shards in a folder",
             Self::AddTables => "Add tables",
-            Self::Animation(AnyPane::Stock(_)) => "Save the maps as a GIF",
+
             Self::Covariate => "Save the kriged maps, as a field for the model",
-            Self::Animation(_) => "Save the months as a GIF",
-            Self::Table(_) => "Save the table as CSV",
+
+            Self::Table(_) | Self::Rows(..) => "Save the table as CSV",
             Self::ImportRegions => "Import regions: GeoJSON, a shapefile or tagest's zones",
             Self::ImportZones => "Import zones: GeoJSON, a shapefile or tagest's zones",
             Self::Tagest => "Write tagest's files into a folder",
@@ -71,9 +75,12 @@ impl PathRequest {
             Self::Bundle => &["zip"],
             Self::ExportFields => &["nc"],
             Self::Save { .. } | Self::SaveAs | Self::Simulated(_) => &["ron"],
-            Self::Picture(_) => &["png", "tif", "tiff", "svg"],
-            Self::Animation(_) => &["gif"],
-            Self::Table(_) | Self::Covariate => &["csv"],
+            Self::Picture(_, PictureFormat::Png) => &["png"],
+            Self::Picture(_, PictureFormat::Pdf) => &["pdf"],
+            Self::Picture(_, PictureFormat::Tiff) => &["tif", "tiff"],
+            Self::Picture(_, PictureFormat::Svg) => &["svg"],
+            Self::Picture(_, PictureFormat::Gif) => &["gif"],
+            Self::Table(_) | Self::Rows(..) | Self::Covariate => &["csv"],
             Self::ExportRegions => &["geojson"],
         }
     }

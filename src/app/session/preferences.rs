@@ -14,6 +14,7 @@ use crate::project::storage::atomic::write_atomically;
 pub struct Preferences {
     pub theme: Theme,
     pub zoom: f32,
+    pub shows_settings: bool,
     pub shows_results: bool,
     /// Recent projects, the latest first.
     pub recent: Vec<PathBuf>,
@@ -31,6 +32,7 @@ impl Default for Preferences {
         Self {
             theme: Theme::Dark,
             zoom: 1.0,
+            shows_settings: true,
             shows_results: true,
             recent: vec![],
             toured: BTreeSet::new(),

@@ -35,9 +35,9 @@ impl StockState {
         self.0.values().any(Latest::is_running)
     }
 
-    /// A work's last result, and whether another is on its way.
+    /// A work's last result, and whether that is of settings that have changed since.
     pub fn result(&self, work: StockWork) -> (Option<&Result<StockResult>>, bool) {
-        self.0.get(&work).map_or((None, true), |latest| (latest.last(), latest.is_running()))
+        self.0.get(&work).map_or((None, false), |latest| (latest.last(), latest.is_behind()))
     }
 
     /// The result behind the maps in view, if any are shown.

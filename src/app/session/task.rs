@@ -4,17 +4,26 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, channel};
 
+use std::time::{Duration, Instant};
+
 use eframe::egui::Context;
 
-use crate::base::{Monitor, Problem, Result, Stage, catching};
+use super::progress::Progress;
 
-/// Dropping a task stops it and discards its result, so a late one can never overwrite newer work.
+use crate::base::{Monitor, Problem, Result, Stage, abandonable, catching};
+
+/// Work that has run for this long is given up when its inputs change, since its result would come too late to help.
+const SLOW: Duration = Duration::from_millis(500);
+
+/// Dropping a task ends its work at once and discards its result, so a late one can never overwrite newer work.
 pub struct Task<T> {
     result: Receiver<Result<T>>,
     progress: Receiver<Option<Stage>>,
     stop: Arc<AtomicBool>,
     /// What the task was last doing, if that was not stepping a fit.
     pub stage: Option<Stage>,
+    started: Instant,
+    stage_started: Instant,
 }
 
 impl<T: Send + 'static> Task<T> {
@@ -36,29 +45,36 @@ impl<T: Send + 'static> Task<T> {
                 let cause = format!("a fault in Tagdrift stopped this work ({fault})");
                 Err(Problem::new(cause, "Your project is as it was. Save it, and please report the fault"))
             };
-            wake(finish.send(catching(|| work(monitor)).unwrap_or_else(crashed)).is_ok());
+            let outcome = abandonable(stopped.clone(), || catching(|| work(monitor)).unwrap_or_else(crashed));
+            wake(outcome.is_some_and(|outcome| finish.send(outcome).is_ok()));
         });
-        Self { result, progress, stop, stage: None }
+        Self { result, progress, stop, stage: None, started: Instant::now(), stage_started: Instant::now() }
     }
 
     /// The result, once there is one.
     pub fn finished(&mut self) -> Option<Result<T>> {
         let result = self.result.try_recv().ok();
-        self.stage = self.progress.try_iter().last().unwrap_or(self.stage);
+        let stage = self.progress.try_iter().last().unwrap_or(self.stage);
+        if stage.map(|own| own.doing) != self.stage.map(|own| own.doing) {
+            self.stage_started = Instant::now();
+        }
+        self.stage = stage;
         result
     }
 }
 
 impl<T> Task<T> {
-    /// Asks the task to end early, with whatever it has.
-    pub fn stop(&self) {
-        self.stop.store(true, Ordering::Relaxed);
+    /// How far the task has come. It is said to be `doing` that while it reports no stage of its own.
+    pub fn progress(&self, doing: &str) -> Progress {
+        let doing = self.stage.map_or(doing, |stage| stage.doing);
+        let share = self.stage.filter(|stage| stage.of > 1).map(Stage::share);
+        Progress::new(doing, self.started.elapsed(), share.map(|share| (share, self.stage_started.elapsed())))
     }
 }
 
 impl<T> Drop for Task<T> {
     fn drop(&mut self) {
-        self.stop();
+        self.stop.store(true, Ordering::Relaxed);
     }
 }
 
@@ -66,11 +82,12 @@ impl<T> Drop for Task<T> {
 pub struct Latest<K, V> {
     running: Option<(K, Task<V>)>,
     done: Option<(K, Result<V>)>,
+    is_behind: bool,
 }
 
 impl<K, V> Default for Latest<K, V> {
     fn default() -> Self {
-        Self { running: None, done: None }
+        Self { running: None, done: None, is_behind: false }
     }
 }
 
@@ -80,6 +97,7 @@ impl<K: PartialEq, V: Send + 'static> Latest<K, V> {
         if let Some(result) = self.running.as_mut().and_then(|(_, task)| task.finished()) {
             self.done = self.running.take().map(|(key, _)| (key, result));
         }
+        self.is_behind = key.as_ref().zip(self.done.as_ref()).is_some_and(|(key, (done, _))| key != done);
         let is_new = |key: &K| self.running.is_none() && self.done.as_ref().is_none_or(|(done, _)| done != key);
         if let Some(key) = key.filter(is_new) {
             let task = start(&key);
@@ -90,6 +108,16 @@ impl<K: PartialEq, V: Send + 'static> Latest<K, V> {
     /// The last result to finish, which may trail the key by a moment.
     pub fn last(&self) -> Option<&Result<V>> {
         self.done.as_ref().map(|(_, result)| result)
+    }
+
+    /// Whether the last result is of other inputs than those that were last followed.
+    pub fn is_behind(&self) -> bool {
+        self.is_behind
+    }
+
+    /// What the last result was computed from.
+    pub fn last_key(&self) -> Option<&K> {
+        self.done.as_ref().map(|(key, _)| key)
     }
 
     /// The value for exactly this key, if it is ready.
@@ -106,7 +134,12 @@ impl<K: PartialEq, V: Send + 'static> Latest<K, V> {
         self.running.take_if(|(running, _)| Some(&*running) != key);
     }
 
-    pub fn stage(&self) -> Option<Stage> {
-        self.running.as_ref()?.1.stage
+    /// Gives up work on any other key once it has proved slow. Quick work is let finish, so that a drag is followed.
+    pub fn abandon_if_slow(&mut self, key: Option<&K>) {
+        self.running.take_if(|(running, task)| Some(&*running) != key && task.started.elapsed() > SLOW);
+    }
+
+    pub fn progress(&self, doing: &str) -> Option<Progress> {
+        Some(self.running.as_ref()?.1.progress(doing))
     }
 }

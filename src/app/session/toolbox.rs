@@ -1,5 +1,7 @@
 //! The tools that act on the maps, and what is half drawn with them.
 
+use eframe::egui::Key;
+
 use super::Session;
 use crate::base::choice;
 use crate::ocean::polygon::Ring;
@@ -9,6 +11,7 @@ use crate::project::Pane;
 choice! {
     Tool {
         Explore = ("explore", "Pan", "Drag to pan, scroll to zoom, and click a cell for its details."),
+        Select = ("select", "Select", "Select cells: drag a box, or click the corners of a polygon and then its first again. Shift adds."),
         Polygon = ("polygon", "Polygon", "Click each corner, and then the first again or Enter. Backspace takes one back."),
         Rectangle = ("rectangle", "Rectangle", "Drag from one corner to the other."),
         Brush = ("brush", "Brush", "Drag over the sea."),
@@ -23,10 +26,32 @@ choice! {
 }
 
 impl Tool {
+    pub fn shortcut(self) -> Key {
+        match self {
+            Self::Explore => Key::V,
+            Self::Select => Key::S,
+            Self::Polygon => Key::P,
+            Self::Rectangle => Key::R,
+            Self::Brush => Key::B,
+            Self::Fill => Key::G,
+            Self::Reshape => Key::E,
+            Self::Split => Key::X,
+            Self::Arrows => Key::A,
+            Self::Release => Key::T,
+            Self::Shore => Key::L,
+            Self::Domain => Key::D,
+        }
+    }
+
+    /// Whether the tool works on any map, and not only on the model's.
+    pub fn is_general(self) -> bool {
+        matches!(self, Self::Explore | Self::Select)
+    }
+
     /// The map on which the tool's effect shows.
     pub fn map(self) -> Option<Pane> {
         match self {
-            Self::Explore => None,
+            Self::Explore | Self::Select => None,
             Self::Arrows => Some(Pane::Movement),
             Self::Release => Some(Pane::Imagined),
             _ => Some(Pane::Regions),

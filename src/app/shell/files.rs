@@ -10,8 +10,7 @@ use crate::app::session::{Action, Departure, FieldOffers, ImportPurpose, Message
 use crate::base::words::counted;
 use crate::base::{Monitor, Result};
 use crate::formats::tables::Hints;
-use crate::ocean::Cell;
-use crate::plot::PageStyle;
+
 use crate::project::check::Audit;
 use crate::project::design::ReplicateStudy;
 use crate::project::stock::StockWork;
@@ -20,7 +19,7 @@ use crate::project::{
     Intake, Opening, Pane, StockPane, Study, design, fields, is_table, regions, stock, storage, zones,
 };
 use crate::views::reports::{check_report, fit_report};
-use crate::views::{Picture, TableRequest};
+use crate::views::{Sheet, TableRequest};
 
 /// A dialog is started on the window's thread, as macOS requires, and waited for on another.
 fn answer<T: 'static>(
@@ -59,7 +58,7 @@ impl App {
                 answer(dialog.save_file(), |file| vec![file])
             }
         };
-        self.file_tasks.push(Task::spawn(&self.context, move |_| {
+        let waiting = Task::spawn(&self.context, move |_| {
             let started = Instant::now();
             let paths: Vec<PathBuf> = pollster::block_on(answer).into_iter().map(PathBuf::from).collect();
             let would_replace = |path: &PathBuf| {
@@ -74,7 +73,8 @@ impl App {
                 Some(path) if would_replace(path) => Message::AskByTyping(request),
                 Some(_) => Message::Chosen(request, paths),
             })
-        }));
+        });
+        self.file_tasks.push((None, waiting));
         Ok(())
     }
 
@@ -93,13 +93,13 @@ impl App {
             study.project().name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-")
         });
         request.with_ending(folder.join(match request {
-            PathRequest::Picture(pane) | PathRequest::Animation(pane) => format!("{project}-{}", pane.about().0),
+            PathRequest::Picture(picture, _) => format!("{project}-{}", picture.panels[0].0.about().0),
             PathRequest::Covariate => format!("{project}-kriged"),
             PathRequest::Report => format!("{project}-check"),
             PathRequest::FitReport => format!("{project}-fit"),
             PathRequest::Simulated(number) => format!("{project}-replicate-{number}"),
             PathRequest::ArrayJob => format!("{project}-study"),
-            PathRequest::Table(table) => format!("{project}-{}", table.about().0),
+            PathRequest::Table(table) | PathRequest::Rows(table, _) => format!("{project}-{}", table.about().0),
             PathRequest::ExportFields => format!("{project}-fields"),
             PathRequest::ExportRegions => format!("{project}-regions"),
             _ => project,
@@ -113,7 +113,7 @@ impl App {
         session.saved_revision = session.revision;
         session.autosaver.discard();
         self.preferences.remember(session.study.file().unwrap_or(path));
-        self.update(then.map_or_else(|| saved(path), Message::Leave));
+        self.update(then.map_or_else(|| saved(path), Message::LeaveUnsaved));
         Ok(())
     }
 
@@ -159,11 +159,8 @@ impl App {
             }
             _ => {
                 let study = session.study.with_values(session.parameters().clone());
-                let page = PageStyle::new(self.preferences.theme, session.camera);
-                let cell = session.selected.map(|(cell, _)| cell);
-                let task =
-                    Task::spawn(&self.context, move |monitor| export(&study, request, path, page, cell, monitor));
-                self.file_tasks.push(task);
+                let task = Task::spawn(&self.context, move |monitor| export(&study, request, path, monitor));
+                self.file_tasks.push((Some("Exporting"), task));
             }
         }
         Ok(())
@@ -183,20 +180,16 @@ fn replicate_files(study: &Study, request: PathRequest, path: &Path) -> Result<M
     }
 }
 
-/// Writes a picture, table, report or other export. `cell` is the one selected on the maps.
-fn export(
-    study: &Study,
-    request: PathRequest,
-    path: PathBuf,
-    page: PageStyle,
-    cell: Option<Cell>,
-    monitor: Monitor,
-) -> Result<Message> {
+/// Writes a picture, table, report or other export.
+fn export(study: &Study, request: PathRequest, path: PathBuf, monitor: Monitor) -> Result<Message> {
+    let whole = TableRequest { study, period: study.span(), cell: None };
     let contents = match request {
-        PathRequest::Picture(pane) | PathRequest::Animation(pane) => {
-            Picture { pane, page, period: None }.render(study, &path, monitor)?
+        PathRequest::Picture(picture, _) => picture.render(study, &path, monitor)?,
+        PathRequest::Table(table) => Some(table.write(&whole, monitor)?),
+        PathRequest::Rows(table, shown) => {
+            let sheet = Sheet::new(&table.write(&whole, monitor)?);
+            Some(sheet.write(sheet.rows(&shown)?, b','))
         }
-        PathRequest::Table(table) => Some(table.write(&TableRequest { study, period: study.span(), cell }, monitor)?),
         PathRequest::Covariate => {
             study.export(&path, &StockPane::Kriged.csv(&stock::find(study, StockWork::Atlas, monitor)?)?)?;
             return Ok(Message::Chosen(PathRequest::AddFields, vec![path]));

@@ -31,7 +31,7 @@ struct Card {
 
 enum Thumbnail {
     Density(Box<(Study, Prediction)>),
-    Tags(Box<Audit>),
+    Tags(Box<(Study, Audit)>),
     /// A table of series, or a table of samples with its kriging grid.
     Measured(Box<(Measurements, Option<KrigingGrid>)>),
 }
@@ -45,7 +45,7 @@ impl Gallery {
                     let layout = (!table.are_series).then(|| KrigingGrid::new(table, None, true)).transpose()?;
                     return Ok(Thumbnail::Measured((table.clone(), layout).into()));
                 } else if study.project().view.workspace == Workspace::Check {
-                    return Ok(Thumbnail::Tags(Audit::new(&study).into()));
+                    return Ok(Thumbnail::Tags((study.clone(), Audit::new(&study)).into()));
                 }
                 let study = sample.open_at_truth()?;
                 let prediction = jobs::predict(&study, &study.project().parameters)?;
@@ -113,7 +113,7 @@ impl Thumbnail {
     fn figure(&self, theme: Theme) -> Option<Figure<'_>> {
         Some(match self {
             Self::Density(both) => ViewContext::new(&both.0, &both.1, theme).figure(Pane::Density),
-            Self::Tags(audit) => CheckContext { audit, fleet: None, site: None, theme }.figure(CheckPane::Tags),
+            Self::Tags(both) => CheckContext::new(&both.1, &both.0.project().view, theme).figure(CheckPane::Tags),
             Self::Measured(both) => match &both.1 {
                 Some(layout) => Figure::Map(sketch_samples(&both.0, layout, theme).into()),
                 None => Figure::Chart(sketch_series(&both.0)?),
@@ -136,7 +136,7 @@ impl Card {
                 paint::scene(&painter, chart.draw(frame, theme.palette()));
             } else if let Some(Figure::Map(map)) = figure {
                 let grid = &map.domain.grid;
-                let [width, height] = Projection::proportions(grid);
+                let [width, height] = Projection::proportions(grid, Camera::default());
                 // A map is zoomed to fill the card, but a coast with samples is shown whole.
                 let filling = (f64::from(frame.width() / frame.height()) * height / width).max(1.0);
                 let zoom = if matches!(self.picture, Some(Thumbnail::Measured(_))) { 1.0 } else { filling };

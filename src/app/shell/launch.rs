@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use eframe::egui::{IconData, ViewportBuilder};
+use eframe::egui::{IconData, Plugin, Ui, Vec2, ViewportBuilder, ViewportCommand};
 
 use super::App;
 use crate::app::session::Preferences;
@@ -12,16 +12,47 @@ use crate::project::Opening;
 
 const COMMANDS: &str = "The commands in `tagdrift --help` need no window, and `plot` and `report` write the figures";
 
+/// A size that fits a screen of 1280 by 720, with the window's frame and a task bar.
+const FIRST_SIZE: Vec2 = Vec2::new(1200.0, 620.0);
+const USUAL_SIZE: Vec2 = Vec2::new(1680.0, 980.0);
+
+/// Enlarges the window once the size of its screen is known, which is only after it has opened.
+#[derive(Default)]
+struct FirstSize {
+    is_set: bool,
+}
+
+impl Plugin for FirstSize {
+    fn debug_name(&self) -> &'static str {
+        "first size"
+    }
+
+    fn on_begin_pass(&mut self, ui: &mut Ui) {
+        let Some(screen) = ui.input(|input| input.viewport().monitor_size).filter(|_| !self.is_set) else { return };
+        self.is_set = true;
+        if screen.x * ui.ctx().zoom_factor() < USUAL_SIZE.x + 300.0
+            || screen.y * ui.ctx().zoom_factor() < USUAL_SIZE.y + 150.0
+        {
+            ui.ctx().send_viewport_cmd(ViewportCommand::Maximized(true));
+        } else {
+            let size = USUAL_SIZE.max(0.7 * screen);
+            ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+            ui.ctx().send_viewport_cmd(ViewportCommand::OuterPosition(((screen - size) / 2.0).to_pos2()));
+        }
+    }
+}
+
 pub fn open_window(opening: Opening) -> Result<()> {
     let viewport = ViewportBuilder::default()
         .with_app_id("tagdrift")
         .with_icon(IconData { rgba: icon(128), width: 128, height: 128 })
-        .with_inner_size([1600.0, 940.0])
+        .with_inner_size(FIRST_SIZE)
         .with_min_inner_size([1000.0, 600.0]);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     let has_opened = Cell::new(false);
     let create: eframe::AppCreator = Box::new(|creation| {
         has_opened.set(true);
+        creation.egui_ctx.add_plugin(FirstSize::default());
         Ok(Box::new(App::new(&creation.egui_ctx, Preferences::load(), opening)))
     });
     // A missing system library is a panic in the crate that loads it.

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "bench")]
 pub mod bench;
+mod commands;
 mod files;
 mod gallery;
 pub mod launch;
@@ -11,6 +12,8 @@ pub mod tests;
 mod top_bar;
 mod tour_strip;
 mod update;
+
+use std::time::Duration;
 
 use eframe::egui::{self, Context, Panel, Ui};
 
@@ -34,8 +37,8 @@ struct App {
     opening: Option<(String, Task<Message>)>,
     /// The open project's revision when its user chose to leave it.
     revision_given_up: u64,
-    /// File dialogs and exports, each of which ends in a message.
-    file_tasks: Vec<Task<Message>>,
+    /// File dialogs and exports, each of which ends in a message. An export comes with what it is said to be doing.
+    file_tasks: Vec<(Option<&'static str>, Task<Message>)>,
     /// A stack of dialogs, of which only the last is shown.
     dialogs: Vec<Dialog>,
     /// Whether to try the desktop's own file dialogs.
@@ -78,8 +81,12 @@ impl App {
         app
     }
 
+    fn layout(&self) -> WindowLayout {
+        WindowLayout::new(&self.context, &self.preferences, self.session.as_ref(), self.is_presenting)
+    }
+
     fn draw(&mut self, ui: &mut Ui, out: &mut Outbox) {
-        let layout = WindowLayout::new(&self.preferences, self.is_presenting);
+        let layout = self.layout();
         layout.scale(ui.ctx(), self.preferences.zoom);
         layout.bar(ui, Panel::top("top"), |ui| top_bar::show(ui, self, out));
         if let Some(tour) = self.tour {
@@ -91,6 +98,13 @@ impl App {
             Some((session, Workspace::Design)) => super::design::show(ui, session, layout, out),
             Some((session, Workspace::Stock)) => super::stock::show(ui, session, layout, out),
             None => layout.centre(ui, |ui| self.gallery.show(ui, &self.preferences, out)),
+        }
+        if let Some(tour) = self.tour.filter(|_| self.dialogs.is_empty()) {
+            tour.point(ui);
+        }
+        // Work reports only now and then, and the time that it has taken must go on.
+        if self.is_busy() {
+            ui.ctx().request_repaint_after(Duration::from_millis(500));
         }
         if let Some(dialog) = self.dialogs.last_mut() {
             dialog.show(ui, self.session.as_ref(), out);

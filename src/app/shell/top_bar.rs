@@ -4,7 +4,7 @@ use eframe::egui::{self, Button, Label, RichText, Ui};
 
 use super::{App, menus};
 use crate::app::session::{Command, Outbox, Session};
-use crate::app::widgets::{bold, on_right, primary, progress_bar, style};
+use crate::app::widgets::{Icon, bold, icon_button, on_right, primary, progress_bar, style, tab};
 use crate::base::Choice;
 use crate::project::check::Workspace;
 
@@ -41,13 +41,18 @@ pub fn show(ui: &mut Ui, app: &App, out: &mut Outbox) {
 
 fn tabs(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     for &workspace in Workspace::ALL.iter().filter(|&&workspace| Command::Switch(workspace).applies_to(Some(session))) {
-        let tab = ui.add(Button::selectable(session.view().workspace == workspace, bold(workspace.label())));
+        let tab = tab(ui, workspace.label(), session.view().workspace == workspace);
         Command::Switch(workspace).attach(tab.accessible_name(format!("{} workspace", workspace.label())), out);
     }
     ui.add_space(12.0);
     let history = &session.history;
-    for (command, is_possible) in [(Command::Undo, history.can_undo()), (Command::Redo, history.can_redo())] {
-        command.attach(ui.add_enabled(is_possible, Button::new(command.label())), out);
+    for (command, icon, is_possible) in
+        [(Command::Undo, Icon::Undo, history.can_undo()), (Command::Redo, Icon::Redo, history.can_redo())]
+    {
+        command.attach(
+            ui.add_enabled_ui(is_possible, |ui| icon_button(ui, icon, command.label(), [28.0, 24.0].into())).inner,
+            out,
+        );
     }
     ui.add_space(12.0);
 }
@@ -64,32 +69,32 @@ fn presenting(ui: &mut Ui, session: Option<&Session>, out: &mut Outbox) {
     let (command, label) =
         if is_running { (Command::CancelFit, Command::CancelFit.label()) } else { (Command::Fit, label) };
     command.attach(ui.add(primary(label).min_size([70.0, 0.0].into())), out);
-    if let Some(prediction) = session.prediction().filter(|_| session.view().workspace == Workspace::Explore) {
-        ui.label(format!("-log L {:.1}", session.shown_fit().map_or(prediction.nll, |stored| stored.fit.nll)));
-    }
 }
 
 fn status(ui: &mut Ui, app: &App, out: &mut Outbox) {
-    let jobs = app.session.iter().flat_map(|session| {
-        session.jobs.iter().map(|(_, task)| task.stage).chain(session.imports.iter().map(|task| task.stage))
-    });
-    let stage = jobs.chain(app.file_tasks.iter().map(|task| task.stage)).flatten().next();
+    let (running, waiting) = app.session.as_ref().map(Session::asked_work).unwrap_or_default();
+    let running: Vec<_> =
+        running.into_iter().chain(app.exports()).filter(|progress| progress.is_noticeable()).collect();
     if app.session.as_ref().is_some_and(Session::is_unsaved) && !app.is_presenting {
         Command::Save.attach(ui.add(Button::new(Command::Save.label()).fill(ui.visuals().selection.bg_fill)), out);
-        if stage.is_none() {
+        if running.is_empty() {
             ui.weak("Unsaved changes");
         }
     }
-    if let Some((name, _)) = &app.opening {
+    if let Some((name, task)) = &app.opening {
         ui.spinner();
-        ui.label(format!("Opening {name}…"));
+        ui.label(task.progress(&format!("Opening {name}")).describe());
     }
     if let Some(problem) = app.session.as_ref().and_then(|session| session.autosaver.trouble()) {
         ui.colored_label(ui.visuals().warn_fg_color, "Autosave is failing").on_hover_text(problem.to_string());
     }
-    if let Some(stage) = stage {
+    if let Some(last) = running.last() {
         Command::StopWork.button(ui, out);
-        ui.add(progress_bar(stage.share(), 20.0).desired_width(200.0).text(stage.doing));
+        let all: Vec<String> = running.iter().map(|progress| progress.describe()).collect();
+        if waiting > 0 {
+            ui.weak(format!("{waiting} waiting"));
+        }
+        ui.add(progress_bar(last, 20.0).desired_width(290.0)).on_hover_text(all.join("\n"));
     } else if app.is_busy() {
         // The window is woken by its work, so this dot needs no animation.
         ui.weak("•").accessible_name("Working");

@@ -1,14 +1,35 @@
 //! The strip in which a tour speaks. It covers nothing, and leaves every control working.
 
-use eframe::egui::{Align, Button, Frame, Label, Layout, Margin, Panel, RichText, Ui};
+use eframe::egui::{
+    Align, Button, Frame, Id, Label, LayerId, Layout, Margin, Order, Panel, RichText, Shape, Stroke, StrokeKind, Ui,
+    vec2,
+};
 
 use crate::app::session::{Message, Outbox, Tour, TourStop, stops};
 use crate::app::widgets::{bold, on_right, primary, style};
 
 impl Tour {
+    /// Rings the control that the stop asks to be used, and points an arrow at it. It is called once that has been drawn.
+    pub fn point(self, ui: &Ui) {
+        let Some(control) = self.task().and_then(|task| task.control.place(ui.ctx())) else { return };
+        let painter = ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::unique("tour")));
+        let colour = ui.visuals().warn_fg_color;
+        let ring = control.expand(3.0);
+        painter.rect_stroke(ring, 7, Stroke::new(2.5, colour), StrokeKind::Outside);
+        // The arrow comes from whichever of above and below has the more room.
+        let (edge, way) = if ring.center().y > ui.ctx().content_rect().center().y {
+            (ring.center_top(), -1.0)
+        } else {
+            (ring.center_bottom(), 1.0)
+        };
+        let corners = [vec2(0.0, 4.0 * way), vec2(9.0 * way, 17.0 * way), vec2(-9.0 * way, 17.0 * way)];
+        painter.add(Shape::convex_polygon(corners.map(|corner| edge + corner).into(), colour, Stroke::NONE));
+    }
+
     pub fn show(self, ui: &mut Ui, out: &mut Outbox) {
         let all = stops(self.sample);
-        let TourStop(_, text, demonstration) = &all[self.stop];
+        let TourStop { text, task, .. } = &all[self.stop];
+        let demonstration = task.and_then(|task| task.demonstration);
         let is_last = self.stop + 1 == all.len();
         let fill = ui.visuals().panel_fill.lerp_to_gamma(style::ACCENT, 0.2);
         let strip = Panel::top("tour").frame(Frame::new().fill(fill).inner_margin(Margin::symmetric(12, 4)));
@@ -19,7 +40,7 @@ impl Tour {
                     out.send(Message::Tour(None));
                 }
                 if ui.add(primary(if is_last { "Done" } else { "Next" }).min_size([64.0, 0.0].into())).clicked() {
-                    out.send(Message::Tour((!is_last).then_some(Self { stop: self.stop + 1, ..self })));
+                    out.send(Message::Tour(self.next()));
                 }
                 if ui.add_enabled(self.stop > 0, Button::new("Back")).clicked() {
                     out.send(Message::Tour(Some(Self { stop: self.stop - 1, ..self })));

@@ -5,20 +5,18 @@ use std::path::Path;
 use eframe::egui::ViewportCommand;
 
 use super::App;
-use crate::app::dialogs::{CompareDialog, Dialog, FleetDialog, LedgerDialog, Notice, TableDialog};
+use crate::app::dialogs::{Dialog, ExportDialog, FleetDialog, Notice, TableDialog};
 use crate::app::session::{
-    Action, Autosaver, Command, Departure, DesignAction, FieldOffers, FitCause, ImportPurpose, Message, Outbox,
-    PathRequest, Session, Task, Tool, Tour, command_line,
+    Action, Autosaver, Command, Departure, DesignAction, FieldOffers, ImportPurpose, Message, Outbox, Progress,
+    Session, Task, Tour, command_line,
 };
-use crate::app::widgets::key_pointer::KeyPointer;
-use crate::app::widgets::style;
+use crate::base::words::counted;
 use crate::base::{Choice, Problem, Result};
-use crate::plot::{Camera, Theme};
 use crate::project::check::{Workspace, first_catchabilities};
 use crate::project::fields::Field;
 use crate::project::storage::bundle;
 use crate::project::storage::recovery::Autosave;
-use crate::project::{DesignPane, Edit, Intake, Opening, Pane, Study, ViewState, design, fields, needs_fleets_matched};
+use crate::project::{DesignPane, Edit, Intake, Opening, Pane, Study, design, fields, needs_fleets_matched};
 
 impl App {
     /// Gathers the messages of background work that has ended.
@@ -27,7 +25,7 @@ impl App {
             task.finished().map(|result| out.send(result.unwrap_or_else(Message::Complain))).is_none()
         };
         self.opening.take_if(|(_, task)| !is_running(task));
-        self.file_tasks.retain_mut(&mut is_running);
+        self.file_tasks.retain_mut(|(_, task)| is_running(task));
         if let Some(session) = &mut self.session {
             session.imports.retain_mut(&mut is_running);
         }
@@ -48,8 +46,12 @@ impl App {
     }
 
     pub fn update(&mut self, message: Message) {
+        let done = self.tour.filter(|tour| tour.task().is_some_and(|task| (task.is_done_by)(&message)));
         if let Err(problem) = self.try_update(message) {
             self.dialogs.push(Dialog::Problem(problem));
+        }
+        if let Some(tour) = done.filter(|&tour| self.tour == Some(tour)) {
+            self.update(Message::Tour(tour.next()));
         }
     }
 
@@ -80,11 +82,19 @@ impl App {
                 self.update(Message::Notify(format!("Unpacked the bundle into {}", folder.display())));
                 self.open(Opening::Paths(vec![project]));
             }
-            Message::Leave(departure) if self.session.as_ref().is_some_and(Session::is_unsaved) => {
-                self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Unsaved(_)));
-                self.dialogs.push(Dialog::Unsaved(departure));
+            Message::Export(panes) => self
+                .dialogs
+                .extend(self.session.as_ref().map(|session| Dialog::Export(ExportDialog::new(panes, session)))),
+            Message::Leave(departure) => {
+                let running = self.work_lost_by(&departure);
+                if running.is_empty() && !self.session.as_ref().is_some_and(Session::is_unsaved) {
+                    self.leave(departure);
+                } else {
+                    self.dialogs.retain(|dialog| !matches!(dialog, Dialog::Leaving(..)));
+                    self.dialogs.push(Dialog::Leaving(departure, running));
+                }
             }
-            Message::Leave(departure) | Message::LeaveUnsaved(departure) => self.leave(departure),
+            Message::LeaveUnsaved(departure) => self.leave(departure),
             // Work done while the files were being read has not been asked about.
             Message::Opened(_, opening)
                 if self.session.as_ref().is_some_and(|s| s.is_unsaved() && s.revision != self.revision_given_up) =>
@@ -144,7 +154,7 @@ impl App {
             }
             Message::CopyCommand(copied) => {
                 let Some(session) = &self.session else { return Ok(()) };
-                let words = command_line::words(session, self.preferences.theme, copied);
+                let words = command_line::words(session, copied);
                 self.context.copy_text(command_line::quoted(&words));
                 let text = match session.study.file() {
                     Some(_) if !session.is_unsaved() => "Copied the command.",
@@ -173,6 +183,21 @@ impl App {
         self.session.as_ref().map(|session| &session.study)
     }
 
+    /// The exports that are being written.
+    pub fn exports(&self) -> impl Iterator<Item = Progress> {
+        self.file_tasks.iter().filter_map(|(doing, task)| Some(task.progress((*doing)?)))
+    }
+
+    /// The running work that a departure would stop, in words. Exports go on when another project is opened.
+    fn work_lost_by(&self, departure: &Departure) -> Vec<String> {
+        let (running, waiting) = self.session.as_ref().map(Session::asked_work).unwrap_or_default();
+        let running = running.into_iter().chain(self.exports().filter(|_| *departure == Departure::Quit));
+        running
+            .map(|progress| progress.describe())
+            .chain((waiting > 0).then(|| format!("{} waiting", counted(waiting, "more job"))))
+            .collect()
+    }
+
     /// Works on the open project in the background.
     pub fn prepare(&mut self, doing: &'static str, work: impl FnOnce(&Study) -> Result<Message> + Send + 'static) {
         let Some(session) = &mut self.session else { return };
@@ -192,7 +217,7 @@ impl App {
     }
 
     /// Acts on the open project. What goes wrong needs no answer, so it does not interrupt the drawing.
-    fn act(&mut self, action: Action) {
+    pub(super) fn act(&mut self, action: Action) {
         let outcome = self.session.as_mut().map_or(Ok(vec![]), |session| session.act(action, &self.context));
         self.warn(outcome.unwrap_or_else(|problem| vec![problem]));
     }
@@ -209,7 +234,7 @@ impl App {
         self.tour = None;
     }
 
-    fn now(&self) -> f64 {
+    pub(super) fn now(&self) -> f64 {
         self.context.input(|input| input.time)
     }
 
@@ -297,79 +322,5 @@ impl App {
         }
         self.session = Some(session);
         self.update(Message::Tour(self.tour));
-    }
-
-    fn run(&mut self, command: Command) -> Result<()> {
-        let now = self.now();
-        let preferences = &mut self.preferences;
-        match (command, &mut self.session) {
-            (_, session) if !command.applies_to(session.as_ref()) => {}
-            (Command::Palette, _) => self.dialogs.push(Dialog::Palette(Default::default())),
-            (Command::Shortcuts, _) => self.dialogs.push(Dialog::Shortcuts),
-            (Command::KeyPointer, _) => KeyPointer::switch(&self.context),
-            (Command::Present, _) => {
-                self.is_presenting ^= true;
-                self.context.send_viewport_cmd(ViewportCommand::Fullscreen(self.is_presenting));
-            }
-            (Command::Gallery, _) => self.update(Message::Leave(Departure::Gallery)),
-            (Command::Open, _) => self.ask(PathRequest::Open { folder: false })?,
-            (Command::OpenFolder, _) => self.ask(PathRequest::Open { folder: true })?,
-            (Command::SwitchTheme | Command::SwitchResults | Command::Larger | Command::Smaller, _) => {
-                match command {
-                    Command::SwitchTheme if preferences.theme == Theme::Dark => preferences.theme = Theme::Light,
-                    Command::SwitchTheme => preferences.theme = Theme::Dark,
-                    Command::SwitchResults => preferences.shows_results ^= true,
-                    _ => preferences.set_zoom(preferences.zoom + if command == Command::Larger { 0.1 } else { -0.1 }),
-                }
-                style::follow(&self.context, preferences);
-                preferences.store();
-            }
-            (_, None) => {}
-            (Command::Save, _) => self.ask(PathRequest::Save { then: None })?,
-            (Command::SaveAs, _) => self.ask(PathRequest::SaveAs)?,
-            (Command::Undo, Some(session)) if session.draft.is_some() => session.draft = None,
-            (Command::Undo, _) => self.act(Action::Undo),
-            (Command::Redo, _) => self.act(Action::Redo),
-            (Command::Fit, Some(session)) if session.view().workspace == Workspace::Design => {
-                self.act(Action::Design(DesignAction::Run))
-            }
-            (Command::CancelFit, Some(session)) if session.design.is_replicating() => {
-                self.act(Action::Design(DesignAction::Stop))
-            }
-            (Command::Fit, Some(session)) => session.fitting.start(FitCause::Asked),
-            (Command::CancelFit, Some(session)) if session.draft.is_some() => session.draft = None,
-            (Command::CancelFit, Some(session)) if session.fitting.is_running() => session.fitting.cancel(),
-            (Command::CancelFit, Some(session)) if self.is_presenting && session.toolbox.tool == Tool::Explore => {
-                self.run(Command::Present)?
-            }
-            (Command::CancelFit, Some(session)) => session.toolbox.tool = Tool::Explore,
-            (Command::StopWork, Some(session)) => {
-                session.jobs.clear();
-                session.imports.clear();
-                self.file_tasks.retain(|task| task.stage.is_none());
-            }
-            (Command::PlayOrPause, Some(session)) => session.play_or_pause(now),
-            (Command::PreviousMonth, _) => self.act(Action::Step(-1)),
-            (Command::NextMonth, _) => self.act(Action::Step(1)),
-            (Command::WholeDomain, _) => self.act(Action::Look(Camera::default())),
-            (Command::AddTables, _) => self.ask(PathRequest::AddTables)?,
-            (Command::Bundle, _) => self.ask(PathRequest::Bundle)?,
-            (Command::FitReport, Some(session)) => {
-                session.study.fitted()?;
-                self.ask(PathRequest::FitReport)?
-            }
-            (Command::Switch(workspace), Some(session)) => {
-                let view = ViewState { workspace, ..session.view().clone() };
-                self.act(Action::Edit(Edit::view(view)))
-            }
-            (Command::Columns, _) => self.prepare("Opening tables", |study| {
-                Ok(Message::Previewed(Intake::of(study)?, ImportPurpose::Correcting))
-            }),
-            (Command::Ledger, Some(session)) => self.dialogs.push(Dialog::Ledger(LedgerDialog::new(&session.study))),
-            (Command::Fleets, Some(session)) => self.dialogs.push(Dialog::Fleets(FleetDialog::new(&session.study))),
-            (Command::Warnings, Some(session)) => self.dialogs.push(Dialog::Warnings(session.study.warnings.clone())),
-            (Command::Compare, Some(session)) => self.dialogs.push(Dialog::Compare(CompareDialog::new(session))),
-        }
-        Ok(())
     }
 }

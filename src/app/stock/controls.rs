@@ -1,5 +1,6 @@
 //! The rows of the Stock workspace's settings.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
@@ -47,8 +48,22 @@ pub fn listed<T: PartialEq>(
     });
 }
 
-pub fn column(ui: &mut Ui, name: &str, help: &str, columns: &[String], value: &mut String) {
-    listed(ui, name, help, columns.iter().map(|column| (column.clone(), column.clone())), value);
+/// Some columns, and the titles that any of them have.
+#[derive(Clone, Copy)]
+pub struct Columns<'a> {
+    pub names: &'a [String],
+    pub titles: &'a BTreeMap<String, String>,
+}
+
+impl Columns<'_> {
+    /// "Cod recruits (CR)", or the name alone.
+    pub fn label(self, name: &str) -> String {
+        self.titles.get(name).map_or(name.into(), |title| format!("{title} ({name})"))
+    }
+}
+
+pub fn column(ui: &mut Ui, name: &str, help: &str, columns: Columns, value: &mut String) {
+    listed(ui, name, help, columns.names.iter().map(|column| (column.clone(), columns.label(column))), value);
 }
 
 pub fn number<T: Numeric>(ui: &mut Ui, name: &str, help: &str, range: RangeInclusive<T>, value: &mut T) {
@@ -84,12 +99,12 @@ pub fn flip<T: Clone + PartialEq>(list: &mut Vec<T>, item: &T) {
 }
 
 /// A tick for each of some columns.
-pub fn ticks(ui: &mut Ui, columns: &[String], chosen: &mut Vec<String>) {
+pub fn ticks(ui: &mut Ui, columns: Columns, chosen: &mut Vec<String>) {
     ui.horizontal_wrapped(|ui| {
         // A column that the tables have lost can still be unticked.
-        let lost: Vec<String> = chosen.iter().filter(|name| !columns.contains(name)).cloned().collect();
-        for column in columns.iter().chain(&lost) {
-            if ui.checkbox(&mut chosen.contains(column), column).changed() {
+        let lost: Vec<String> = chosen.iter().filter(|name| !columns.names.contains(name)).cloned().collect();
+        for column in columns.names.iter().chain(&lost) {
+            if ui.checkbox(&mut chosen.contains(column), columns.label(column)).changed() {
                 flip(chosen, column);
             }
         }

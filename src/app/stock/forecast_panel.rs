@@ -2,9 +2,9 @@
 
 use eframe::egui::{Align, Button, ComboBox, DragValue, Label, Layout, Ui};
 
-use super::controls::{column, flip, number, option, optional, rows};
-use crate::app::session::Outbox;
-use crate::app::widgets::{NumberEntry, fold, on_right, quiet, section, toggle};
+use super::controls::{Columns, column, flip, number, option, optional, rows};
+use crate::app::session::{Landmark, Outbox};
+use crate::app::widgets::{NumberEntry, fold, on_right, pill, quiet, section, toggle};
 use crate::base::Choice;
 use crate::project::StockPane;
 use crate::project::stock::StockViewState;
@@ -12,7 +12,7 @@ use crate::stock::forecast::{Evolution, ForecastSettings, Inputs, LaggedInput, T
 
 pub fn show(
     ui: &mut Ui,
-    columns: &[String],
+    columns: Columns,
     (forecast, seed): (&mut ForecastSettings, &mut u64),
     view: &mut StockViewState,
     out: &mut Outbox,
@@ -31,7 +31,7 @@ pub fn show(
     section(ui, "Inputs");
     inputs(ui, columns, &mut forecast.inputs);
     section(ui, "Learn from");
-    Training::ALL.iter().for_each(|&training| toggle(ui, &mut forecast.trainings, training, false));
+    Training::ALL.iter().for_each(|&training| toggle(ui, &mut forecast.trainings, training));
     let before = (forecast.other_inputs.len(), forecast.other_leads.len());
     fold(ui, "Sets to compare", |ui| comparison(ui, forecast));
     if before < (forecast.other_inputs.len(), forecast.other_leads.len()) {
@@ -60,7 +60,7 @@ pub fn show(
     });
 }
 
-fn inputs(ui: &mut Ui, columns: &[String], Inputs(inputs): &mut Inputs) {
+fn inputs(ui: &mut Ui, columns: Columns, Inputs(inputs): &mut Inputs) {
     let has_several = inputs.len() > 1;
     inputs.retain_mut(|input| {
         let row = ui.horizontal(|ui| {
@@ -71,18 +71,21 @@ fn inputs(ui: &mut Ui, columns: &[String], Inputs(inputs): &mut Inputs) {
                 ui.add(NumberEntry(lag.update_while_editing(false)))
                     .accessible_name(format!("Lag of {}", input.name))
                     .on_hover_text("Steps before the forecast is made");
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(&input.name).truncate()));
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    ui.add(Label::new(columns.label(&input.name)).truncate())
+                });
                 is_removed
             })
         });
         !row.inner
     });
     let list = ComboBox::from_id_salt("input").height(400.0).selected_text("Add an input…").show_ui(ui, |ui| {
-        for name in columns.iter().filter(|name| ui.selectable_label(false, *name).clicked()) {
+        for name in columns.names.iter().filter(|name| ui.selectable_label(false, columns.label(name)).clicked()) {
             let lag = inputs.iter().filter(|input| input.name == *name).map(|input| input.lag + 1).max().unwrap_or(0);
             inputs.push(LaggedInput { name: name.clone(), lag });
         }
     });
+    Landmark::AddInput.is_at(&list.response);
     list.response.accessible_name("Add an input");
 }
 
@@ -109,7 +112,7 @@ fn comparison(ui: &mut Ui, forecast: &mut ForecastSettings) {
     ui.horizontal_wrapped(|ui| {
         ui.weak("Also at leads of");
         for lead in (1..=5).chain(forecast.other_leads.clone().into_iter().filter(|lead| !(1..=5).contains(lead))) {
-            if ui.toggle_value(&mut forecast.other_leads.contains(&lead), lead.to_string()).changed() {
+            if pill(ui, &lead.to_string(), forecast.other_leads.contains(&lead)).clicked() {
                 flip(&mut forecast.other_leads, &lead);
             }
         }

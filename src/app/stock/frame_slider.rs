@@ -2,7 +2,7 @@
 
 use eframe::egui::{Rect, RichText, Sense, Slider, Ui, pos2, vec2};
 
-use crate::app::session::{Outbox, Session};
+use crate::app::session::{Landmark, Outbox, Session};
 use crate::app::widgets::{self, paint, quiet, style};
 use crate::plot::Theme;
 use crate::project::stock::{FrameSequence, StockViewState, Topic};
@@ -23,7 +23,13 @@ pub fn show(
     ui.horizontal(|ui| {
         ui.vertical(|ui| {
             ui.set_width(244.0);
-            ui.horizontal(|ui| widgets::play_controls(ui, session, out));
+            let calendar = session.stock.mapped(view).and_then(|result| result.atlas()?.kriged.calendar);
+            let noun = if view.topic == Topic::Lags {
+                "lag"
+            } else {
+                calendar.map_or("map", |calendar| calendar.stride.noun())
+            };
+            ui.horizontal(|ui| widgets::play_controls(ui, session, noun, out));
             ui.label(RichText::new(&frames.name).font(style::font(22.0, true)));
         });
         ui.vertical(|ui| {
@@ -43,7 +49,9 @@ pub fn show(
             let mut shown = frames.shown;
             ui.spacing_mut().slider_width = ui.available_width();
             let slider = Slider::new(&mut shown, 0..=frames.weights.len() - 1).show_value(false).smart_aim(false);
-            if ui.add(slider).accessible_name(name).changed() {
+            let slider = ui.add(slider).accessible_name(name);
+            Landmark::FrameSlider.is_at(&slider);
+            if slider.changed() {
                 frames.show(shown, view);
             }
             ui.label(quiet(meaning));

@@ -6,10 +6,10 @@ mod forecast_panel;
 mod frame_slider;
 mod panels;
 
-use eframe::egui::{Grid, Label, Panel, ProgressBar, RichText, ScrollArea, Ui};
+use eframe::egui::{Grid, Label, Panel, RichText, ScrollArea, Ui};
 
-use super::session::{Latest, Outbox, Session, works};
-use super::widgets::{self, Scrolling, WindowLayout, section};
+use super::session::{Outbox, Session, works};
+use super::widgets::{self, Scrolling, WindowLayout, possibly_stale};
 use crate::base::words::capitalised;
 use crate::project::{Edit, stock};
 
@@ -18,18 +18,23 @@ pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outb
     let before = stock::stock(&session.study);
     let mut view = session.view().clone();
     let mut stock = before.clone();
+    layout.left(ui, 300.0, out, |ui, out| {
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .follow(ui, |ui| panels::show(ui, session, &mut stock, &mut view.stock, out));
+    });
+    layout.right(ui, 330.0, session, out, |ui, _| {
+        let is_behind = works(&session.view().stock).into_iter().any(|work| session.stock.result(work).1);
+        possibly_stale(ui, "Results", is_behind, |ui| {
+            ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| results(ui, session))
+        });
+    });
     if let Some(frames) = session.stock.frames(&view.stock) {
-        let slider = |ui: &mut Ui| frame_slider::show(ui, session, &frames, &mut view.stock, theme, out);
-        layout.bar(ui, Panel::bottom("reel"), slider);
+        layout.bar(ui, Panel::bottom("frames"), |ui| {
+            frame_slider::show(ui, session, &frames, &mut view.stock, theme, out)
+        });
     }
-    layout.left(ui, "stock settings", 292.0, |ui| {
-        let settings = |ui: &mut Ui| panels::show(ui, session, &mut stock, &mut view.stock, out);
-        ScrollArea::vertical().auto_shrink(false).follow(ui, settings);
-    });
-    layout.right(ui, "stock findings", 330.0, |ui| {
-        ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| results(ui, session))
-    });
-    layout.centre(ui, |ui| figures::show(ui, session, &mut view.stock, theme, out));
+    layout.centre(ui, |ui| figures::show(ui, session, theme, out));
     if stock != before {
         // The map of another field is on the same dates, but that of other months is not.
         if (stock.kriging.from, stock.kriging.stride) != (before.kriging.from, before.kriging.stride) {
@@ -43,14 +48,10 @@ pub fn show(ui: &mut Ui, session: &Session, layout: WindowLayout, out: &mut Outb
 }
 
 fn results(ui: &mut Ui, session: &Session) {
-    section(ui, "Results");
     let mut rows = Vec::new();
     let mut cautions = Vec::new();
     let mut problems = Vec::new();
     for work in works(&session.view().stock) {
-        if let Some(stage) = session.stock.0.get(&work).and_then(Latest::stage) {
-            ui.add(ProgressBar::new(stage.share() as f32).desired_height(20.0).corner_radius(5).text(stage.doing));
-        }
         match session.stock.result(work).0 {
             Some(Ok(result)) => {
                 let facts = result.facts();

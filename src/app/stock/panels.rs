@@ -1,11 +1,11 @@
 //! Each topic's settings.
 
-use eframe::egui::{Label, Ui};
+use eframe::egui::{Label, ScrollArea, Ui};
 
-use super::controls::{column, listed, number, option, optional, rows, ticks};
+use super::controls::{Columns, column, listed, number, option, optional, rows, ticks};
 use super::forecast_panel;
 use crate::app::session::{Command, Message, Outbox, PathRequest, Session};
-use crate::app::widgets::{fold, quiet, section};
+use crate::app::widgets::{Scrolling, first_section, fold, hinted_field, menu, quiet, section};
 use crate::base::words::{capitalised, counted};
 use crate::ocean::Stride;
 use crate::project::stock::{self, StockSettings, StockViewState, Topic};
@@ -14,39 +14,59 @@ use crate::stock::kriging::{KrigingSettings, Pooling};
 
 pub fn show(ui: &mut Ui, session: &Session, stock: &mut StockSettings, view: &mut StockViewState, out: &mut Outbox) {
     let study = &session.study;
-    let [series, samples] = [true, false].map(|of_series| stock::column_names(study, of_series));
-    section(ui, "Tables");
+    let names = [true, false].map(|of_series| stock::column_names(study, of_series));
+    let titles = &study.project().stock.titles;
+    let [series, samples] = names.each_ref().map(|names| Columns { names, titles });
+    first_section(ui, "Tables");
     for table in &study.records.measured {
         let name = table.path.file_name().unwrap_or_default().display();
         let size = counted(table.rows.len(), if table.are_series { "row" } else { "sample" });
         ui.add(Label::new(quiet(format!("{name}: {size}"))).truncate());
     }
-    ui.horizontal(|ui| [Command::AddTables, Command::Columns].into_iter().for_each(|command| command.button(ui, out)));
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        [Command::AddTables, Command::Columns].into_iter().for_each(|command| command.button(ui, out));
+        menu(ui, "Titles", |ui| {
+            ui.weak("What each column is, for the figures to name it by");
+            ScrollArea::vertical().max_height(420.0).follow(ui, |ui| {
+                rows(ui, "titles", |ui| {
+                    for name in names.iter().flatten() {
+                        ui.label(name);
+                        let title = titles.get(name).map_or("", String::as_str);
+                        if let Some(typed) = hinted_field(ui, name, [&format!("Title of {name}"), name], title, 220.0) {
+                            stock.set_title(name, &typed);
+                        }
+                        ui.end_row();
+                    }
+                })
+            });
+        });
+    });
     match view.topic {
-        Topic::Kriging if samples.is_empty() => {
+        Topic::Kriging if samples.names.is_empty() => {
             drop(ui.label("Add a table with a row for each sample: its place, any date, and what was measured."))
         }
         Topic::Kriging => {
             let is_dated = stock::column(study, &stock.kriging.value, Some(false))
                 .is_ok_and(|column| column.table.rows.iter().any(|row| row.day.is_some()));
-            kriging(ui, &samples, is_dated, &mut stock.kriging, out);
+            kriging(ui, samples, is_dated, &mut stock.kriging, out);
             let help = "Save the maps as a table, and add that to the fields which can drive the tags' movement";
             if study.project().has_model() && ui.button("Use as a covariate…").on_hover_text(help).clicked() {
                 out.send(Message::Ask(PathRequest::Covariate));
             }
         }
-        _ if series.is_empty() => {
+        _ if series.names.is_empty() => {
             drop(ui.label("Add a table with a row for each year, month or week, and a column for each series."))
         }
-        Topic::Forecast => forecast_panel::show(ui, &series, (&mut stock.forecast, &mut stock.seed), view, out),
+        Topic::Forecast => forecast_panel::show(ui, series, (&mut stock.forecast, &mut stock.seed), view, out),
         Topic::Hidden => {
-            landings(ui, &series, &mut stock.hidden);
+            landings(ui, series, &mut stock.hidden);
             hidden(ui, stock, out);
         }
         Topic::Lags => {
             let lags = &mut stock.lags;
             section(ui, "Fields and series");
-            ticks(ui, &[samples, series].concat(), &mut lags.drivers);
+            ticks(ui, Columns { names: &[samples.names, series.names].concat(), titles }, &mut lags.drivers);
             section(ui, "Correlation");
             rows(ui, "lags", |ui| {
                 option(ui, "Response", "What they are correlated with", &mut lags.response);
@@ -59,10 +79,10 @@ pub fn show(ui: &mut Ui, session: &Session, stock: &mut StockSettings, view: &mu
             ui.label(quiet("The fields are as under Kriging, and the growth as under Hidden stock."));
         }
         Topic::Cycles => {
-            landings(ui, &series, &mut stock.hidden);
+            landings(ui, series, &mut stock.hidden);
             section(ui, "Index and spectrum");
             rows(ui, "cycles", |ui| {
-                column(ui, "Climate index", "The series whose lags are tried", &series, &mut stock.cycles.index);
+                column(ui, "Climate index", "The series whose lags are tried", series, &mut stock.cycles.index);
                 let help = "Type a number of steps, such as 24";
                 optional(ui, ["Longest lag", "Two years", help], &mut stock.cycles.most_lag, out);
                 let help = "Type the spectrum's window in steps, such as 60";
@@ -72,7 +92,7 @@ pub fn show(ui: &mut Ui, session: &Session, stock: &mut StockSettings, view: &mu
     }
 }
 
-fn kriging(ui: &mut Ui, columns: &[String], is_dated: bool, kriging: &mut KrigingSettings, out: &mut Outbox) {
+fn kriging(ui: &mut Ui, columns: Columns, is_dated: bool, kriging: &mut KrigingSettings, out: &mut Outbox) {
     section(ui, "Samples");
     rows(ui, "samples", |ui| {
         column(ui, "Value", "The column to krige", columns, &mut kriging.value);
@@ -110,12 +130,14 @@ fn kriging(ui: &mut Ui, columns: &[String], is_dated: bool, kriging: &mut Krigin
     });
 }
 
-fn landings(ui: &mut Ui, columns: &[String], hidden: &mut AssessmentSettings) {
+fn landings(ui: &mut Ui, columns: Columns, hidden: &mut AssessmentSettings) {
     section(ui, "Ports");
-    let others: Vec<String> = columns.iter().filter(|name| Some(*name) != hidden.total.as_ref()).cloned().collect();
-    ticks(ui, &others, &mut hidden.ports);
-    let totals =
-        [(None, "None".into())].into_iter().chain(columns.iter().map(|name| (Some(name.clone()), name.clone())));
+    let others: Vec<String> =
+        columns.names.iter().filter(|name| Some(*name) != hidden.total.as_ref()).cloned().collect();
+    ticks(ui, Columns { names: &others, ..columns }, &mut hidden.ports);
+    let totals = [(None, "None".into())]
+        .into_iter()
+        .chain(columns.names.iter().map(|name| (Some(name.clone()), columns.label(name))));
     let help = "All the ports together. What it has beyond those ticked is one more port";
     rows(ui, "total", |ui| listed(ui, "Total", help, totals, &mut hidden.total));
     hidden.ports.retain(|port| Some(port) != hidden.total.as_ref());

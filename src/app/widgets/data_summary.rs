@@ -2,7 +2,7 @@
 
 use eframe::egui::{RichText, Ui};
 
-use super::{button_clicked, facts, section};
+use super::{button_clicked, facts, first_section};
 use crate::app::session::{Command, Message, Outbox, Session};
 use crate::base::words::{counted, thousands};
 use crate::data::RecordKind;
@@ -11,7 +11,7 @@ use crate::project::Edit;
 use crate::project::check::Workspace;
 
 pub fn data_summary(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    section(ui, "Data");
+    first_section(ui, "Data");
     let study = &session.study;
     let setup = session.setup();
     let share = |kind| {
@@ -22,10 +22,9 @@ pub fn data_summary(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let rows = [
         ("Tags", share(RecordKind::Release)),
         ("Recaptures", share(RecordKind::Recapture)),
-        ("Fleets", setup.fleets.len().to_string()),
         ("Period", setup.period.name()),
     ];
-    let fixes = setup.has_tracks.then(|| ("Fixes", share(RecordKind::Fix)));
+    let fixes = setup.has_tracks.then(|| ("Track positions", share(RecordKind::Fix)));
     facts(ui, "data", rows.into_iter().chain(fixes).map(|(name, value)| (name.into(), value)));
     if !study.survey().has_observations() && !setup.has_tracks {
         let advice = if study.records.recaptures.is_empty() {
@@ -51,7 +50,13 @@ pub fn data_summary(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     }
     ui.horizontal_wrapped(|ui| {
         Command::Ledger.button(ui, out);
-        Command::Fleets.button(ui, out);
+        if !setup.fleets.is_empty() {
+            Command::Fleets.attach(
+                ui.button(format!("{}…", counted(setup.fleets.len(), "fleet")))
+                    .accessible_name(Command::Fleets.label()),
+                out,
+            );
+        }
         if !study.warnings.is_empty() {
             let label = RichText::new(format!("{}…", counted(study.warnings.len(), "warning")));
             Command::Warnings.attach(ui.button(label.color(ui.visuals().warn_fg_color)), out);

@@ -1,37 +1,48 @@
 //! Small controls that several panels share.
 
+mod board;
+mod buttons;
+mod chart;
 mod data_summary;
 mod figures;
+mod icons;
 pub mod key_pointer;
 mod layout;
 pub mod paint;
+mod selecting;
 mod setup_rows;
 pub mod style;
+mod style_inspector;
+mod table;
 mod view_controls;
 
 use std::fmt::Debug;
 use std::hash::Hash;
 use std::ops::RangeInclusive;
 
-use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::emath::Numeric;
 use eframe::egui::{
     self, Button, Color32, ComboBox, DragValue, Frame, Grid, Key, ProgressBar, Response, RichText, TextEdit, Ui,
 };
 
+pub use self::board::{ShownTile, board};
+pub use self::buttons::{icon_button, lasting_menu, menu, pill, segments, tab, tool_button};
 pub use self::data_summary::data_summary;
-pub use self::figures::{cell_tip, chart_tip, export_menu, paint_figure, places, plain_figure, steer};
+pub use self::figures::{cell_tip, small_figure, steer};
+pub use self::icons::Icon;
 pub use self::layout::WindowLayout;
+pub use self::selecting::select_cells;
 pub use self::setup_rows::{choice_row, cohort_scheme, count_row, field_options, months_row, preset_row};
 use self::style::ACCENT;
-pub use self::view_controls::{fleet_menu, play_controls, toggle, toggle_bar};
+pub use self::view_controls::{board_bar, figure_checkbox, fleet_menu, play_controls, toggle};
 use super::session::command_line::CopiedCommand;
-use super::session::{Message, Outbox, PathRequest};
+use super::session::{Goal, Message, Outbox, Progress};
 use crate::base::words::{capitalised, significant};
 use crate::base::{Choice, Problem};
 use crate::fit::Scale;
 use crate::model::Quantity;
 use crate::ocean::{Month, Period};
+use crate::plot::Heading;
 use crate::views::{AnyTable, Table};
 
 pub fn bold(text: impl Into<String>) -> RichText {
@@ -65,12 +76,36 @@ pub fn list_checkbox<T: PartialEq>(ui: &mut Ui, list: &mut Vec<T>, item: T, text
     }
 }
 
-pub fn progress_bar(share: f64, height: f32) -> ProgressBar {
-    ProgressBar::new(share as f32).desired_height(height).corner_radius(5)
+/// A bar that says what is being done, for how long, and how much is left.
+pub fn progress_bar(progress: &Progress, height: f32) -> ProgressBar {
+    ProgressBar::new(progress.share.unwrap_or(0.0) as f32)
+        .desired_height(height)
+        .corner_radius(5)
+        .text(RichText::new(progress.describe()).size(12.0))
+}
+
+/// Shows results that may be of inputs that have changed since: faint, and under a line that says so.
+pub fn possibly_stale<R>(ui: &mut Ui, title: &str, is_behind: bool, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.horizontal(|ui| {
+        ui.label(RichText::new(title).font(style::font(15.0, true)));
+        if is_behind {
+            caution(ui, Heading::BEHIND);
+        }
+    });
+    ui.scope(|ui| {
+        ui.multiply_opacity(if is_behind { 0.55 } else { 1.0 });
+        contents(ui)
+    })
+    .inner
 }
 
 pub fn section(ui: &mut Ui, title: &str) {
-    ui.add_space(10.0);
+    ui.add_space(6.0);
+    first_section(ui, title);
+}
+
+/// A section at the top of its panel.
+pub fn first_section(ui: &mut Ui, title: &str) {
     ui.label(RichText::new(title).font(style::font(15.0, true)));
 }
 
@@ -277,17 +312,11 @@ pub fn copy_command(ui: &mut Ui, copied: CopiedCommand, out: &mut Outbox) {
 
 pub fn table_button(ui: &mut Ui, table: Table, out: &mut Outbox) {
     ui.horizontal(|ui| {
-        if button_clicked(ui, "Save as CSV…", table.about.2) {
-            out.ask(PathRequest::Table(AnyTable::Project(table)));
+        if button_clicked(ui, "Open as a table", table.about.2) {
+            out.send(Message::Reach(Goal::Table(AnyTable::Project(table))));
         }
         copy_command(ui, CopiedCommand::Table(table), out);
     });
-}
-
-/// A menu that stays open while its options are changed.
-pub fn lasting_menu(button: Button<'_>) -> MenuButton<'_> {
-    let config = MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-    MenuButton::from_button(button).config(config)
 }
 
 /// A number as it is shown or typed: a comma before three digits groups thousands, and any other is a decimal mark.

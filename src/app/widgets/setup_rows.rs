@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use eframe::egui::{ComboBox, Response, Ui};
 
 use super::{add_number, choose, options, ranged_number};
+use crate::app::session::Landmark;
 use crate::base::Choice;
 use crate::data::Smoothing;
 use crate::model::{Preset, Setup};
@@ -50,6 +51,7 @@ pub fn preset_row(ui: &mut Ui, setup: &mut Setup) {
             }
         }
     });
+    Landmark::Preset.is_at(&list.response);
     list.response.accessible_name("Model").on_hover_text(present.map_or(CUSTOM, Preset::help));
     ui.end_row();
 }

@@ -1,4 +1,4 @@
-//! The `check` and `mend` commands, which find what is suspicious in the data and correct it.
+//! The `check` and `correct` commands, which find what is suspicious in the data and correct it.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -9,13 +9,14 @@ use serde_json::{Value, json};
 use crate::analysis::check::{Finding, Ratios};
 use crate::base::words::{capitalised, counted, significant};
 use crate::base::{Choice, Problem, Result};
+use crate::cli::export;
 use crate::cli::flags::values::Place;
 use crate::cli::flags::{FilterFlags, values};
 use crate::cli::report::Report;
 use crate::cli::{open, report};
 use crate::data::{Correction, FleetIndex, Quarterly};
-use crate::ocean::{Geometry, Month, Period, Position, Square};
-use crate::project::check::{Audit, first_catchabilities};
+use crate::ocean::{Geometry, Grid, Month, Period, Position, Square, polygon};
+use crate::project::check::{Audit, Decision, first_catchabilities};
 use crate::project::{Edit, Study, check, side_effects};
 use crate::views::reports::check_report;
 
@@ -58,7 +59,7 @@ pub fn check(arguments: CheckArguments) -> Result<Report> {
     let audit = Audit::new(&study);
     if let Some(path) = &arguments.output {
         super::share::check_is_html(path)?;
-        study.export(path, check_report(&study, &audit).as_bytes())?;
+        export(&study, path, check_report(&study, &audit).as_bytes())?;
     }
     let geometry = study.project().setup.geometry();
     let anomalies = audit.extremes().into_iter().map(|(fleet, square, ratio, against)| {
@@ -70,16 +71,22 @@ pub fn check(arguments: CheckArguments) -> Result<Report> {
     });
     let findings: Vec<Value> = audit.findings.iter().map(|finding| to_json(&audit, finding, geometry)).collect();
     let json = json!({"cpue_anomalies": anomalies.collect::<Vec<_>>(), "findings": findings});
-    let shown = if arguments.all { audit.findings.len() } else { LISTED.min(audit.findings.len()) };
+    let open = audit.findings.partition_point(|finding| !finding.is_dismissed);
+    let shown = if arguments.all { audit.findings.len() } else { LISTED.min(open) };
     let row = |finding: &Finding| {
         let first = finding.rows.first().filter(|_| finding.extent.is_some()).map(|&row| audit.line(row));
         let place = first.map(|line| format!(" ({}, line {})", line.file, line.line)).unwrap_or_default();
-        vec![finding.severity.key().into(), finding.anomaly.key().into(), capitalised(&finding.text) + &place]
+        let rank = if finding.is_dismissed { "dismissed" } else { finding.severity.key() };
+        let offer = if finding.repair.is_some() { " [can be fixed]" } else { "" };
+        vec![finding.id(), rank.into(), finding.anomaly.key().into(), capitalised(&finding.text) + &place + offer]
     };
     let table = report::table(&audit.findings[..shown].iter().map(row).collect::<Vec<_>>(), &[]);
     let mut text = format!("{}\n{table}", counted(audit.findings.len(), "finding"));
     if shown < audit.findings.len() {
         text += &format!("--all lists the other {}.\n", audit.findings.len() - shown);
+    }
+    if open > 0 {
+        text += "`tagdrift correct PROJECT.ron fix ID` acts on one, as do `exclude` and `dismiss`.\n";
     }
     text.extend(arguments.output.map(|path| format!("Wrote {}.", path.display())));
     Ok(Report::new(json, text))
@@ -95,19 +102,20 @@ fn to_json(audit: &Audit, finding: &Finding, geometry: Geometry) -> Value {
         "kind": finding.anomaly.key(), "severity": finding.severity.key(), "text": finding.text,
         "fleet": finding.fleet.map(|_| audit.fleet_name(finding.fleet)),
         "lon": lon, "lat": lat, "row_count": finding.rows.len(), "rows": rows,
+        "id": finding.id(), "fix": audit.effect(finding, Decision::Fix).ok(), "dismissed": finding.is_dismissed,
     })
 }
 
 #[derive(Args)]
-pub struct MendArguments {
+pub struct CorrectArguments {
     #[arg(value_name = "PROJECT.ron")]
     project: PathBuf,
     #[command(subcommand)]
-    step: Option<MendCommand>,
+    step: Option<CorrectCommand>,
 }
 
 #[derive(Subcommand)]
-enum MendCommand {
+enum CorrectCommand {
     /// Move cells of a fleet, or all of it, to another fleet or a new one
     Move {
         fleet: String,
@@ -115,6 +123,9 @@ enum MendCommand {
         /// The cells at these places [default: everywhere]
         #[arg(value_name = "LON,LAT", value_parser = values::place)]
         cells: Vec<Place>,
+        /// Take the places as the corners of a polygon, and move the cells within it
+        #[arg(long, requires = "cells")]
+        polygon: bool,
     },
     /// Convert a fleet's catch from weight to numbers
     Numbers {
@@ -146,14 +157,28 @@ enum MendCommand {
     },
     /// For tags that came with no effort, assume the same effort everywhere
     EvenEffort,
-    /// Undo a mend, by its number
+    /// Make the correction that a finding proposes
+    Fix(FindingArguments),
+    /// Leave a finding's rows out of the model and the checks
+    Exclude(FindingArguments),
+    /// Let a finding's rows stand, and stop listing it
+    Dismiss(FindingArguments),
+    /// Bring a dismissed finding back
+    Reopen(FindingArguments),
+    /// Undo a correction, by its number
     Remove {
         #[arg(value_parser = clap::value_parser!(u32).range(1..))]
         number: u32,
     },
 }
 
-pub fn mend(MendArguments { project, step }: MendArguments) -> Result<Report> {
+#[derive(Args)]
+struct FindingArguments {
+    /// The finding's id, as `tagdrift check` lists it
+    id: String,
+}
+
+pub fn correct(CorrectArguments { project, step }: CorrectArguments) -> Result<Report> {
     let mut study = open(&project)?;
     let mut moved = Report::new(json!({}), String::new());
     if let Some(step) = step {
@@ -161,52 +186,83 @@ pub fn mend(MendArguments { project, step }: MendArguments) -> Result<Report> {
         let edit = edit(&study, &step).map_err(|problem| problem.in_file(&project))?;
         study.apply(edit).map_err(|problem| problem.in_file(&project)).and_then(|()| study.save(&project))?;
         report::warn(&side_effects(&study, &before));
-        if let (MendCommand::Move { cells, .. }, Some(&Correction::Move { from, to, .. })) =
+        if let (CorrectCommand::Move { cells, polygon, .. }, Some(&Correction::Move { from, to, .. })) =
             (step, study.project().setup.treatment.mends.last())
         {
-            let cells: Vec<Position> = Place::all_on(&cells, study.project().setup.geometry())?;
+            let cells = chosen_cells(&cells, polygon, &study.project().setup.domain.grid)?;
             moved = before_and_after(&before, &study, [from, to], &cells);
         }
     }
     let setup = &study.project().setup;
     let mends: Vec<String> = setup.treatment.mends.iter().map(|mend| mend.describe(&setup.fleets)).collect();
     let lines: String = mends.iter().zip(1..).map(|(mend, number)| format!("{number}  {mend}\n")).collect();
-    let text = if mends.is_empty() { "The project has no mends.".into() } else { lines };
-    Ok(Report::new(json!({"mends": mends}), text).and(moved))
+    let text = if mends.is_empty() { "The project has no corrections.".into() } else { lines };
+    let dismissed = &study.project().dismissed;
+    let of_dismissed: String = dismissed.iter().map(|(id, text)| format!("\nDismissed {id}: {text}")).collect();
+    Ok(Report::new(json!({"mends": mends, "dismissed": dismissed}), text + &of_dismissed).and(moved))
 }
 
-fn edit(study: &Study, step: &MendCommand) -> Result<Edit> {
+fn edit(study: &Study, step: &CorrectCommand) -> Result<Edit> {
     let setup = &study.project().setup;
+    let deciding = |FindingArguments { id }: &FindingArguments, decision| {
+        let audit = Audit::new(study);
+        audit.deciding(study, audit.finding(id)?, decision)
+    };
     match *step {
-        MendCommand::Move { ref fleet, ref to, ref cells } => {
+        CorrectCommand::Move { ref fleet, ref to, ref cells, polygon } => {
             let from = setup.find_fleet(fleet)?;
             let grid = &setup.domain.grid;
-            let cells: Vec<Position> = Place::all_on(cells, grid.geometry)?;
+            let cells = chosen_cells(cells, polygon, grid)?;
             let entries = Audit::new(study).fishery.entries;
             let of_fleet = entries.iter().filter(|((own, ..), _)| *own == from);
             let fished: BTreeSet<Square> = of_fleet.map(|((_, square, _), _)| *square).collect();
-            if let Some(&idle) = cells.iter().find(|&&at| !fished.contains(&grid.square_at(at))) {
-                let place = grid.geometry.place_name(idle);
-                let cause = format!("{} has no effort in the cell at {place}", setup.fleets[from.0].label);
-                return Err(Problem::new(cause, "Give longitude and then latitude, as `tagdrift check` does"));
+            let (kept, idle): (Vec<Position>, Vec<Position>) =
+                cells.iter().partition(|&&at| fished.contains(&grid.square_at(at)));
+            if let Some(&first) = idle.first() {
+                let more = (idle.len() > 1).then(|| format!(", nor in {} more", idle.len() - 1)).unwrap_or_default();
+                let cause = format!(
+                    "{} has no effort in the cell at {}{more}",
+                    setup.fleets[from.0].label,
+                    grid.geometry.place_name(first)
+                );
+                if kept.is_empty() {
+                    return Err(Problem::new(cause, "Give longitude and then latitude, as `tagdrift check` does"));
+                }
+                report::warn(&[Problem::new(cause, "The other cells are moved")]);
             }
-            let squares: BTreeSet<Square> = cells.iter().map(|&at| grid.square_at(at)).collect();
+            let squares: BTreeSet<Square> = kept.iter().map(|&at| grid.square_at(at)).collect();
             Edit::move_areas(setup, from, to, squares.into_iter().map(|square| grid.square_bounds(square)).collect())
         }
-        MendCommand::Numbers { ref fleet, weights } => check::converting(study, setup.find_fleet(fleet)?, weights),
-        MendCommand::Mix { ref fleet, shares } => {
+        CorrectCommand::Numbers { ref fleet, weights } => check::converting(study, setup.find_fleet(fleet)?, weights),
+        CorrectCommand::Mix { ref fleet, shares } => {
             Ok(Edit::add_correction(setup, Correction::Mix { fleet: setup.find_fleet(fleet)?, shares }))
         }
-        MendCommand::Fold { months } => check::folding(study, months),
-        MendCommand::Catchability { ref fleet, divisor } => {
+        CorrectCommand::Fold { months } => check::folding(study, months),
+        CorrectCommand::Catchability { ref fleet, divisor } => {
             let (edit, warnings) =
                 first_catchabilities(study, fleet.as_ref().map(|name| setup.find_fleet(name)).transpose()?, divisor)?;
             report::warn(&warnings);
             Ok(edit)
         }
-        MendCommand::EvenEffort => check::assuming_even_effort(study),
-        MendCommand::Remove { number } => check::removing_correction(study, number as usize - 1),
+        CorrectCommand::Fix(ref finding) => deciding(finding, Decision::Fix),
+        CorrectCommand::Exclude(ref finding) => deciding(finding, Decision::Exclude),
+        CorrectCommand::Dismiss(ref finding) => deciding(finding, Decision::Dismiss),
+        CorrectCommand::Reopen(ref finding) => deciding(finding, Decision::Reopen),
+        CorrectCommand::EvenEffort => check::assuming_even_effort(study),
+        CorrectCommand::Remove { number } => check::removing_correction(study, number as usize - 1),
     }
+}
+
+/// The places that were given, or the middles of the cells in the polygon that they are the corners of.
+fn chosen_cells(places: &[Place], is_polygon: bool, grid: &Grid) -> Result<Vec<Position>> {
+    let places: Vec<Position> = Place::all_on(places, grid.geometry)?;
+    if !is_polygon {
+        return Ok(places);
+    }
+    let within: Vec<Position> =
+        polygon::cells_within(grid, &Position::joined(places)).into_iter().map(|cell| grid.centre(cell)).collect();
+    let empty = || Problem::new("no cell is within the polygon", "Give three corners or more, each as LON,LAT");
+    Some(within).filter(|cells| !cells.is_empty()).ok_or_else(empty)
 }
 
 fn before_and_after(before: &Study, after: &Study, [from, to]: [FleetIndex; 2], cells: &[Position]) -> Report {

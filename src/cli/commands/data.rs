@@ -12,7 +12,7 @@ use crate::cli::flags::ReadingFlags;
 use crate::cli::report::Report;
 use crate::cli::{open, open_any, report};
 use crate::formats::tables::Reading;
-use crate::project::{Intake, side_effects, storage, table_sources, without_table};
+use crate::project::{Edit, Intake, side_effects, stock, storage, table_sources, without_table};
 
 #[derive(Args)]
 pub struct DataArguments {
@@ -33,6 +33,8 @@ enum DataCommand {
     },
     /// Take a table out of the project. Its file stays
     Remove { name: String },
+    /// Say what a column of series or samples is, for figures to name it by. With no title, go back to its name
+    Title { column: String, title: Option<String> },
 }
 
 pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> {
@@ -45,6 +47,12 @@ pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> 
             Some(intake.edit(&study, &mut warnings)?)
         }
         Some(DataCommand::Remove { name }) => Some(without_table(&study, &name, &mut warnings)?),
+        Some(DataCommand::Title { column, title }) => {
+            let mut settings = study.project().stock.clone();
+            let found = stock::column(&study, &column, None)?;
+            settings.set_title(&found.table.names[found.index], &title.unwrap_or_default());
+            Some(Edit::Stock(settings.into()))
+        }
         None => None,
     };
     if let Some(edit) = edit {

@@ -9,6 +9,7 @@ use crate::analysis::design::Estimand;
 use crate::base::words::{counted, percent, quoted, significant, thousands};
 use crate::base::{Choice, Problem, Result};
 use crate::cli::arguments::one_of;
+use crate::cli::export;
 use crate::cli::flags::{DesignFlags, choose_plan};
 use crate::cli::progress::watched;
 use crate::cli::report::{Report, text_of};
@@ -114,7 +115,7 @@ fn run(arguments: DesignArguments) -> Result<Report> {
         Scope::Plan => parameters_table(&design::replicates_of(&study, &cases[0].batch), Some(&cases[0])),
         _ => cases_table(&study, &cases),
     };
-    output.map_or(Ok(()), |output| study.export(&output, &table().csv()))?;
+    output.map_or(Ok(()), |output| export(&study, &output, &table().csv()))?;
     result.map_or(Ok(()), |edit| stored.keep(edit, &project))?;
     // The replicates are in the project now, so their file goes. A folder that holds anything else stays.
     let _ = unfinished.map(|file| std::fs::remove_file(file).and_then(|()| std::fs::remove_dir(&folder)));

@@ -8,6 +8,7 @@ use serde_json::json;
 use crate::base::words::{percent, significant};
 use crate::base::{Choice, Problem, Result};
 use crate::cli::arguments::one_of;
+use crate::cli::export;
 use crate::cli::flags::ModelFlags;
 use crate::cli::report::Report;
 use crate::cli::{open, report};
@@ -101,7 +102,7 @@ pub fn fields(FieldsArguments { project, change }: FieldsArguments) -> Result<Re
         None => return Ok(list(&study)),
         Some(FieldsCommand::Export { file, fit, model }) => {
             let netcdf = model.choose(&study, fit).and_then(|chosen| fields::netcdf(&chosen));
-            study.export(&file, &netcdf.map_err(|problem| problem.in_file(&project))?)?;
+            export(&study, &file, &netcdf.map_err(|problem| problem.in_file(&project))?)?;
             return Ok(super::plot::wrote(&file));
         }
         Some(FieldsCommand::Add { paths, variable, name, choices }) => {

@@ -59,13 +59,14 @@ pub fn fits(arguments: FitsArguments) -> Result<Report> {
     let mut rows = vec![header.map(String::from).into()];
     let mut listed = Vec::new();
     for row in compare(study.project()) {
-        let FitComparison { stored, parameters, aic, aic_above_best, held_out_above_best, unranked } = row;
+        let FitComparison { stored, data_set, parameters, aic, aic_above_best, held_out_above_best, unranked } = row;
         let held_out = stored.held_out.as_ref().map(|score| score.nll());
         let [nll, aic_text, aic_above, score, score_above] =
             [Some(stored.fit.nll), Some(aic), aic_above_best, held_out, held_out_above_best]
                 .map(|value| value.map(|v| format!("{v:.1}")).unwrap_or_default());
         let is_stale = !study.has_data_of(stored);
         let model = stored.describe()
+            + &data_set.map(|letter| format!(" (data {letter})")).unwrap_or_default()
             + if is_stale { " (stale)" } else { "" }
             + &unranked.map(|reason| format!(" (not ranked: {reason})")).unwrap_or_default();
         let (number, name) = (stored.number.0.to_string(), stored.name.clone());
@@ -74,11 +75,16 @@ pub fn fits(arguments: FitsArguments) -> Result<Report> {
             "number": stored.number, "name": stored.name, "model": stored.describe(),
             "converged": stored.fit.converged(), "nll": stored.fit.nll, "parameters": parameters, "aic": aic,
             "aic_above_best": aic_above_best, "held_out_nll": held_out, "held_out_above_best": held_out_above_best,
+            "data_set": data_set,
             "not_ranked": unranked, "stale": is_stale, "ensemble_nll": stored.fit.ensemble_nll,
             "ensemble_held_out_nll": stored.held_out.as_ref().and_then(|score| score.ensemble_nll()),
         }));
     }
-    Ok(Report::new(json!({"fits": listed}), report::table(&rows, &[0, 2, 3, 4, 5, 6, 7])))
+    let mut text = report::table(&rows, &[0, 2, 3, 4, 5, 6, 7]);
+    if listed.iter().any(|fit| !fit["data_set"].is_null()) {
+        text += "Scores can be compared only between fits with the same letter for their data.\n";
+    }
+    Ok(Report::new(json!({"fits": listed}), text))
 }
 
 #[derive(Args)]

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use crate::analysis::{Caution, Estimate, Fit, HeldOut, PriorFamily, check_folds};
 use crate::base::words::{counted, significant};
 use crate::base::{Choice, Monitor, Problem, Result};
+use crate::cli::export;
 use crate::cli::flags::ModelFlags;
 use crate::cli::progress::{watched, watched_fit};
 use crate::cli::report::Report;
@@ -112,7 +113,7 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
     .map_err(|problem| problem.in_file(path))?;
     // The project is written last, so that a command which fails has not changed it.
     if let Some(path) = &arguments.output {
-        study.export(path, &parameter_table::parameters(&stored.setup, &stored.parameters(), Some(&stored.fit)))?;
+        export(&study, path, &parameter_table::parameters(&stored.setup, &stored.parameters(), Some(&stored.fit)))?;
     }
     study.keep(Edit::AddFit(Box::new(stored)), path)?;
     let number = FitNumber(study.project().fits_made);

@@ -10,6 +10,7 @@ use super::{field_facts, table_facts};
 use crate::analysis::check::Summary;
 use crate::base::words::{counted, round_number, thousands};
 use crate::base::{Choice, Result};
+use crate::cli::export;
 use crate::cli::flags::ReadingFlags;
 use crate::cli::report::Report;
 use crate::cli::{open, report};
@@ -124,7 +125,7 @@ pub fn ledger(arguments: LedgerArguments) -> Result<Report> {
     let study = open(&arguments.project)?;
     if let Some(path) = &arguments.output {
         let request = TableRequest { study: &study, period: study.span(), cell: None };
-        study.export(path, &records::LEDGER.write(&request)?)?;
+        export(&study, path, &records::LEDGER.write(&request)?)?;
     }
     Ok(ledger_report(&study))
 }

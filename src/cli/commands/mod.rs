@@ -1,5 +1,6 @@
 //! One file for each command, or for a few that go together.
 
+pub mod answer;
 pub mod biomass;
 pub mod check;
 pub mod create;

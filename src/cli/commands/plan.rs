@@ -279,7 +279,7 @@ fn interaction(study: &Study) -> Result<Report> {
         });
         Ok(Report::new(json, text_of(interaction_table(found))))
     };
-    watched(|monitor| DesignContext::of_pane(study, DesignPane::Interaction, monitor, show))
+    watched(|monitor| DesignContext::of_panes(study, &[DesignPane::Interaction], monitor, show))
 }
 
 fn listing(study: &Study) -> Report {

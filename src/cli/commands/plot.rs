@@ -6,25 +6,29 @@ use clap::Args;
 use serde_json::json;
 
 use crate::base::words::quoted;
-use crate::base::{Choice, Problem, Result};
+use crate::base::{Problem, Result};
 use crate::cli::arguments::{one_named, one_of};
-use crate::cli::flags::values::Place;
+use crate::cli::export;
+use crate::cli::flags::picture::{PageFlags, StyleFlags};
+use crate::cli::flags::values::{Area, Place};
 use crate::cli::flags::{ModelFlags, apply_model, choose_plan, values};
 use crate::cli::progress::{to_the_end, watched};
 use crate::cli::report::{Report, warn};
 use crate::cli::{open, open_any};
 use crate::model::{ImaginaryRelease, ParameterKey};
-use crate::ocean::{Day, Grid, Month, Period};
-use crate::plot::{Camera, PageStyle, Theme};
+use crate::ocean::{Day, Extent, Grid, Month, Period};
+use crate::plot::Camera;
 use crate::project::design::ParameterFamily;
 use crate::project::stock::{StockResult, StockWork};
 use crate::project::{
-    DesignPane, Edit, FitNumber, Layer, Pane, Released, Span, StockPane, Study, check, design, fields, jobs, stock,
+    AnyPane, Edit, FitNumber, Layer, Pane, Released, Span, StockPane, Study, TableView, check, design, fields, jobs,
+    stock,
 };
 use crate::stock::kriging::Atlas;
-use crate::views::{AnyPane, AnyTable, Picture, TableRequest};
+use crate::views::styling::Framing;
+use crate::views::{AnyTable, Picture, Sheet, TableRequest};
 
-/// What a flag leaves unsaid is as the window last showed it, but for the fit beside it.
+/// What a flag leaves unsaid is as the window last showed it, but for the other fits and batches beside it.
 #[derive(Args)]
 struct ViewFlags {
     /// The month to show, such as 1979-03
@@ -75,6 +79,9 @@ struct ViewFlags {
     /// The stored batch of replicates to chart [default: the plan's own]
     #[arg(long, value_name = "N")]
     batch: Option<usize>,
+    /// More stored batches, to set beside it on the charts of estimates and coverage
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    with_batches: Vec<usize>,
     /// The parameters that a chart of replicates shows
     #[arg(long, value_parser = one_of::<ParameterFamily>())]
     family: Option<ParameterFamily>,
@@ -112,9 +119,11 @@ impl ViewFlags {
     }
 
     /// The study as the flags would have it for a view of the design. The model flags are of the model that is fitted.
-    fn of_design(self, project: &Path, pane: DesignPane) -> Result<Study> {
-        if self.batch.is_some() && !pane.is_of_replicates() {
-            let cause = format!("--batch has no effect on {}", pane.key());
+    fn of_design(self, project: &Path, panes: &[AnyPane]) -> Result<Study> {
+        if self.batch.is_some()
+            && !panes.iter().any(|pane| matches!(pane, AnyPane::Design(pane) if pane.is_of_replicates()))
+        {
+            let cause = format!("--batch has no effect on {}", panes[0].about().0);
             return Err(Problem::new(cause, "Leave it out, or ask for the estimates"));
         }
         let mut study = open(project)?;
@@ -125,6 +134,8 @@ impl ViewFlags {
         apply_model(&mut study, self.model, false)?;
         let mut view = study.project().view.clone();
         view.design.batch = self.batch.map(|number| super::plan::recipe(&study, number)).transpose()?;
+        view.design.overlaid =
+            self.with_batches.iter().map(|&number| super::plan::recipe(&study, number)).collect::<Result<_>>()?;
         view.design.family = self.family.unwrap_or(view.design.family);
         view.design.month = self.month.or(view.design.month);
         let period = study.project().plan().map(|plan| plan.period);
@@ -189,7 +200,7 @@ impl ViewFlags {
         }
         view.month = self.month.or(view.month);
         view.span = self.span.unwrap_or(view.span);
-        view.beside = None;
+        (view.beside, view.overlaid) = Default::default();
         study.apply(Edit::view(view))?;
         Ok((study, from.or(to).map(|_| period)))
     }
@@ -201,9 +212,12 @@ struct ModelViewFlags {
     /// What to draw over a map; give the flag alone for nothing
     #[arg(long, value_delimiter = ',', num_args = 0..=1, value_parser = one_of::<Layer>())]
     layers: Option<Vec<Layer>>,
-    /// Show this stored fit too, and the difference
+    /// Show this stored fit too: its map and their ratio, or its line on a chart
     #[arg(long, value_name = "N")]
     beside: Option<u32>,
+    /// More stored fits to draw on the charts of returns, attrition, residuals and history
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    with_fits: Vec<u32>,
     /// Whose profile to show, such as M or D:r3:s1
     #[arg(long)]
     parameter: Option<String>,
@@ -211,14 +225,16 @@ struct ModelViewFlags {
 
 impl ModelViewFlags {
     /// Applies the flags. A profile that is to be shown is computed, if the fit has not got it.
-    fn apply(self, study: &mut Study, pane: Pane) -> Result<()> {
+    fn apply(self, study: &mut Study, panes: &[AnyPane]) -> Result<()> {
         let project = study.project();
         let mut view = project.view.clone();
         view.layers = self.layers.map_or(view.layers, |layers| layers.into_iter().collect());
         view.beside =
             self.beside.map(|number| project.fit(FitNumber(number)).map(|stored| stored.number)).transpose()?;
+        view.overlaid =
+            self.with_fits.iter().map(|&number| Ok(project.fit(FitNumber(number))?.number)).collect::<Result<_>>()?;
         view.profiled = self.parameter.map_or(Ok(view.profiled), |text| ParameterKey::parse(&text, &project.setup))?;
-        if pane == Pane::Profile && study.fitted()?.profile(view.profiled).is_none() {
+        if panes.contains(&AnyPane::Explore(Pane::Profile)) && study.fitted()?.profile(view.profiled).is_none() {
             study.apply(to_the_end(|monitor| jobs::profile(study, study.fitted()?.number, view.profiled, monitor))?)?;
         }
         study.apply(Edit::view(view))
@@ -231,7 +247,10 @@ pub struct PlotArguments {
     project: PathBuf,
     #[arg(value_parser = one_named(AnyPane::all().collect(), AnyPane::about))]
     view: AnyPane,
-    /// The picture to write: .png, .tif, .svg, or .gif to play the months
+    /// More views of the same workspace, as further panels
+    #[arg(long, value_name = "VIEW,...", value_delimiter = ',', hide_possible_values = true, value_parser = one_named(AnyPane::all().collect(), AnyPane::about))]
+    with: Vec<AnyPane>,
+    /// The picture to write: .pdf, .png, .tif, .svg, or .gif to play the months
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
@@ -242,16 +261,15 @@ pub struct PlotArguments {
     /// At 1 the domain just fits
     #[arg(long, default_value_t = 1.0)]
     zoom: f64,
-    #[arg(long, default_value = "light", value_parser = one_of::<Theme>())]
-    theme: Theme,
-    /// [default: 2000 for a PNG or a TIFF, and 1000 for a GIF]
-    #[arg(long, value_name = "PIXELS", value_parser = clap::value_parser!(u32).range(100..=10000))]
-    width: Option<u32>,
-    /// The resolution that a TIFF states, in dots an inch
-    #[arg(long, default_value_t = PageStyle::DOTS_PER_INCH, value_parser = clap::value_parser!(u32).range(10..=10000))]
-    dpi: u32,
+    /// Show exactly this area, in place of --centre and --zoom
+    #[arg(long, value_name = "W,E,S,N", value_parser = values::area, allow_hyphen_values = true, conflicts_with_all = ["centre", "zoom"])]
+    area: Option<Area>,
     #[command(flatten)]
     flags: ViewFlags,
+    #[command(flatten)]
+    style: StyleFlags,
+    #[command(flatten)]
+    page: PageFlags,
 }
 
 pub fn plot(arguments: PlotArguments) -> Result<Report> {
@@ -266,40 +284,62 @@ fn draw(arguments: PlotArguments) -> Result<()> {
         return Err(Problem::new(format!("the zoom cannot be {}", arguments.zoom), remedy));
     }
     let camera = |grid: &Grid| {
+        if let Some(area) = arguments.area {
+            return showing(area.on(grid.geometry)?);
+        }
         let extent = grid.extent();
         let centre = arguments.centre.map_or(Ok(extent.centre()), |at| at.on(grid.geometry))?;
         Ok::<_, Problem>(Camera::looking_at(centre, arguments.zoom, extent))
     };
+    let panes = [&[arguments.view][..], &arguments.with].concat();
     let flags = arguments.flags;
     let path = &arguments.project;
-    let (study, camera, period) = match arguments.view {
+    let (mut study, camera, period) = match arguments.view {
         AnyPane::Stock(pane) => {
             let (study, result) = flags.of_stock(path, pane)?;
-            let camera = result.atlas().map(|Atlas { layout, .. }| match layout.ruler.zip(arguments.centre) {
-                Some((ruler, at)) => {
-                    Ok(Camera::looking_at(ruler.position(at.as_typed()), arguments.zoom, layout.domain.grid.extent()))
-                }
-                None => camera(&layout.domain.grid),
-            });
+            let camera =
+                result.atlas().map(|Atlas { layout, .. }| match (layout.ruler, arguments.area, arguments.centre) {
+                    (Some(ruler), Some(area), _) => {
+                        let [west, east, south, north] = area.as_typed();
+                        let [near, far] = [[west, south], [east, north]].map(|corner| ruler.position(corner));
+                        showing(Extent { west: near.lon, east: far.lon, south: near.lat, north: far.lat })
+                    }
+                    (Some(ruler), _, Some(at)) => Ok(Camera::looking_at(
+                        ruler.position(at.as_typed()),
+                        arguments.zoom,
+                        layout.domain.grid.extent(),
+                    )),
+                    _ => camera(&layout.domain.grid),
+                });
             (study, camera.transpose()?.unwrap_or_default(), None)
         }
-        AnyPane::Design(pane) => {
-            let study = flags.of_design(path, pane)?;
+        AnyPane::Design(_) => {
+            let study = flags.of_design(path, &panes)?;
             let camera = camera(&study.project().true_setup().domain.grid)?;
             (study, camera, None)
         }
         AnyPane::Check(_) | AnyPane::Explore(_) => {
             let (mut study, period) = flags.apply(path, matches!(arguments.view, AnyPane::Check(_)))?;
             let camera = camera(&study.project().setup.domain.grid)?;
-            if let AnyPane::Explore(pane) = arguments.view {
-                arguments.model_view.apply(&mut study, pane)?;
+            if let AnyPane::Explore(_) = arguments.view {
+                arguments.model_view.apply(&mut study, &panes)?;
             }
             (study, camera, period)
         }
     };
-    let page = PageStyle { theme: arguments.theme, camera, pixels: arguments.width, dots_per_inch: arguments.dpi };
-    let picture = Picture { pane: arguments.view, page, period };
-    study.export(&arguments.output, &to_the_end(|monitor| picture.render(&study, &arguments.output, monitor))?)
+    let mut view = study.project().view.clone();
+    let windows = arguments.style.apply(&panes, &mut view)?;
+    study.apply(Edit::view(view))?;
+    let framed = |pane| (pane, Framing { camera, windows: windows.get(&pane).cloned().unwrap_or_default() });
+    let picture = Picture { panels: panes.into_iter().map(framed).collect(), page: arguments.page.page()?, period };
+    export(&study, &arguments.output, &to_the_end(|monitor| picture.render(&study, &arguments.output, monitor))?)
+}
+
+fn showing(extent: Extent) -> Result<Camera> {
+    let is_ordinary =
+        [extent.east - extent.west, extent.north - extent.south].iter().all(|side| (1e-4..=720.0).contains(side));
+    let refusal = || Problem::new("the area to show has no size, or is too large", "Give west, east, south and north");
+    is_ordinary.then(|| Camera::showing(extent)).ok_or_else(refusal)
 }
 
 #[derive(Args)]
@@ -310,8 +350,21 @@ pub struct TableArguments {
     table: AnyTable,
     #[arg(short, long, value_name = "FILE.csv")]
     output: PathBuf,
+    /// Keep the rows whose column meets a condition: a text that it contains, =text, >5, <=5 or 1..9, or any of those after ! for the others
+    #[arg(long = "where", value_name = "COLUMN:CONDITION", value_parser = condition)]
+    filters: Vec<(String, String)>,
+    /// Sort the rows by a column
+    #[arg(long, value_name = "COLUMN")]
+    sort: Option<String>,
+    /// Sort them from the greatest
+    #[arg(long, requires = "sort")]
+    descending: bool,
     #[command(flatten)]
     flags: ViewFlags,
+}
+
+fn condition(text: &str) -> std::result::Result<(String, String), &'static str> {
+    text.split_once(':').map(|(column, condition)| (column.into(), condition.into())).ok_or("write it as 'amount:>5'")
 }
 
 pub fn table(arguments: TableArguments) -> Result<Report> {
@@ -321,7 +374,7 @@ pub fn table(arguments: TableArguments) -> Result<Report> {
         let at = flags.at.filter(|_| matches!(arguments.table, AnyTable::Project(table) if !table.is_of_checks));
         let (study, period) = match arguments.table {
             AnyTable::Project(table) => flags.apply(path, table.is_of_checks)?,
-            AnyTable::Design(pane) => (flags.of_design(path, pane)?, None),
+            AnyTable::Design(pane) => (flags.of_design(path, &[AnyPane::Design(pane)])?, None),
             AnyTable::Stock(pane) => (flags.of_stock(path, pane)?.0, None),
         };
         let grid = &study.project().setup.domain.grid;
@@ -332,7 +385,20 @@ pub fn table(arguments: TableArguments) -> Result<Report> {
         let cell =
             at.map(|at| at.on(grid.geometry).and_then(|at| grid.cell_at(at).ok_or_else(|| outside(at)))).transpose()?;
         let request = TableRequest { study: &study, period: period.unwrap_or(study.span()), cell };
-        study.export(&arguments.output, &watched(|monitor| arguments.table.write(&request, monitor))?)
+        let mut csv = watched(|monitor| arguments.table.write(&request, monitor))?;
+        let chosen = TableView {
+            sorted_by: arguments.sort,
+            is_descending: arguments.descending,
+            filters: arguments.filters.iter().cloned().collect(),
+            ..TableView::default()
+        };
+        if chosen.filters.len() < arguments.filters.len() {
+            return Err(Problem::new("--where names a column twice", "Give one condition for it, such as 1..9"));
+        } else if chosen != TableView::default() {
+            let sheet = Sheet::new(&csv);
+            csv = sheet.write(sheet.rows(&chosen)?, b',');
+        }
+        export(&study, &arguments.output, &csv)
     };
     write().map_err(|problem| problem.in_file(&arguments.project))?;
     Ok(wrote(&arguments.output))

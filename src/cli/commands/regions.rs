@@ -8,6 +8,7 @@ use serde_json::json;
 use crate::analysis::check::informing_recaptures;
 use crate::base::Result;
 use crate::base::words::thousands;
+use crate::cli::export;
 use crate::cli::flags::ModelFlags;
 use crate::cli::flags::values::{Area, Place, area, in_degrees, place};
 use crate::cli::report::Report;
@@ -123,7 +124,7 @@ pub fn regions(arguments: RegionsArguments) -> Result<Report> {
     let change = match arguments.change {
         None => return Ok(list(&study)),
         Some(RegionsCommand::Export { file }) => {
-            return study.export(&file, &regions::export(domain)?).map(|()| list(&study));
+            return export(&study, &file, &regions::export(domain)?).map(|()| list(&study));
         }
         Some(RegionsCommand::Import { file }) => {
             let (change, warnings) = regions::import(&file, domain)?;

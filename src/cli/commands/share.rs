@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::plot::wrote;
 use crate::base::{Problem, Result};
+use crate::cli::export;
 use crate::cli::flags::ModelFlags;
 use crate::cli::progress::watched;
 use crate::cli::report::Report;
@@ -34,7 +35,7 @@ pub fn report(ReportArguments { project, output, fit, model }: ReportArguments) 
     let study = open(&project)?;
     let write = || {
         let study = model.choose(&study, fit)?;
-        study.export(&output, watched(|monitor| fit_report(&study, monitor))?.as_bytes())
+        export(&study, &output, watched(|monitor| fit_report(&study, monitor))?.as_bytes())
     };
     write().map(|()| wrote(&output)).map_err(|problem| problem.in_file(&project))
 }

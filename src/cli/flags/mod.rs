@@ -5,6 +5,7 @@ mod drivers;
 mod engine;
 mod filters;
 mod model;
+pub mod picture;
 mod reading;
 mod refinements;
 pub mod values;

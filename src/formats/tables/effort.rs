@@ -69,7 +69,9 @@ pub fn read(reader: &mut TableReader) {
         }
         if index == reader.records.effort.len() {
             let fishing = Effort::new(Owner::Named(fleet), when.month, corner.centre(at, size), effort, origin);
-            reader.records.effort.push(Effort { months: when.months, size, ..fishing });
+            let mirrored = corner.centre(Position { lon: -at.lon, lat: -at.lat }, size);
+            let from_corner = [(fishing.at.lon + mirrored.lon) / 2.0, (fishing.at.lat + mirrored.lat) / 2.0];
+            reader.records.effort.push(Effort { months: when.months, size, from_corner, ..fishing });
         } else {
             repeats += 1;
             let repeat = RejectedRow::new(RecordKind::Effort, Reason::Repeat, origin);

@@ -18,6 +18,7 @@ use self::markov::Markov;
 pub use self::markov::cautions as markov_cautions;
 use self::rate_fields::{RateFields, RateGradients};
 use super::options::{Engine, ReleaseTiming, Spreading, TagOptions};
+use crate::base::checkpoint;
 use crate::base::{Problem, Result};
 use crate::data::{Fishing, Fleet, Individuals, Recovery, Survey, TaggedRelease, Track};
 use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Domain, Flow, Grid};
@@ -230,6 +231,7 @@ impl IndividualEngine {
             let mut sum = 0.0;
             let mut grad_fields = RateGradients::new(fields);
             for followed in all_followed.iter().skip(part).step_by(parts) {
+                checkpoint();
                 sum += match followed {
                     Followed::Release(release) => method.release(fields, release, &mut grad_fields),
                     Followed::Track(_, track) => method.track(fields, track, &mut grad_fields),

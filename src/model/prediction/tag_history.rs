@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use ndarray::Array2;
 
 use super::Returns;
+use crate::base::checkpoint;
 use crate::data::{GridPosition, GriddedRelease, Survey, TaggedRelease};
 use crate::likelihood::CohortEngine;
 use crate::likelihood::individual::{MonthFate, TagTracer};
@@ -45,6 +46,7 @@ fn follow(
 ) -> Array2<f32> {
     let mut density = Array2::zeros((setup.period.len(), setup.domain.grid.len()));
     for release in releases {
+        checkpoint();
         let tags = release.tags * if setup.has_mortality() { setup.tag_loss.kept() } else { 1.0 };
         tracer.month_fates(release, |fate| {
             for (sum, share) in density.row_mut(fate.month).iter_mut().zip(fate.density) {
@@ -127,6 +129,7 @@ pub fn whereabouts(tracer: &TagTracer, setup: &Setup, survey: &Survey) -> Array2
     let mut sums = Array2::zeros((setup.period.len(), setup.domain.grid.len()));
     let releases = survey.individuals.iter().flat_map(|tags| &tags.releases);
     for release in releases.filter(|release| !release.recoveries.is_empty()) {
+        checkpoint();
         let times: Vec<f64> = release.recoveries.iter().map(|tag| tag.middle_time()).collect();
         tracer.clouds(release, &times, |i, cloud| {
             let tag = &release.recoveries[i];

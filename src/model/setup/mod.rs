@@ -267,7 +267,7 @@ impl Setup {
             Engine::Kalman => (bare.tag_options.split, bare.tag_options.buffer) = Default::default(),
             Engine::Markov => bare.tag_options.filter = Default::default(),
         }
-        bare.treatment.mends.retain(Correction::changes_effort);
+        bare.treatment.mends.retain(Correction::changes_model);
         bare.seasons.dated.iter_mut().for_each(|dated| dated.name.clear());
         if self.movement.is_driven() {
             let one_region = |cell| self.domain.is_water(cell).then_some(Region(1));

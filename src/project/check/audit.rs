@@ -24,6 +24,7 @@ pub struct Audit {
     pub period: Period,
     pub bounds: [f64; 2],
     pub ratios: Ratios,
+    /// The findings, the worst first and any that are dismissed last.
     pub findings: Vec<Finding>,
     pub sketch: Sketch,
     /// The species and the range of lengths that the filters can choose among.
@@ -67,8 +68,13 @@ impl Audit {
         let inputs = CheckInputs { records, setup, ledger, ratios: &ratios, period, bounds: view.bounds };
         let lengths = records.releases.iter().filter_map(|release| release.length);
         let ranges = lengths.map(|length| [length.floor(), length.ceil()].map(f64::from));
+        let mut findings = findings(&inputs);
+        findings
+            .iter_mut()
+            .for_each(|finding| finding.is_dismissed = study.project.dismissed.contains_key(&finding.id()));
+        findings.sort_by_key(|finding| finding.is_dismissed);
         Self {
-            findings: findings(&inputs),
+            findings,
             sketch: Sketch::new(records, &setup.domain.grid, &setup.treatment.filter),
             species: records.species().into_iter().map(String::from).collect(),
             lengths: ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]),
@@ -130,7 +136,9 @@ impl Audit {
         let FlaggedRow::Record(kind, index) = row else { return None };
         let recapture = self.records.recaptures.get(index).filter(|_| kind == RecordKind::Recapture);
         let at = self.survey.ledger.entry(&self.records, kind, index).at?;
-        Some((at, recapture.map(|tag| self.records.releases[tag.release].at)))
+        let shift =
+            if matches!(kind, RecordKind::Release | RecordKind::Recapture) { self.sketch.centring } else { [0.0; 2] };
+        Some((at.shifted(shift), recapture.map(|tag| self.records.releases[tag.release].at.shifted(shift))))
     }
 
     pub fn line(&self, row: FlaggedRow) -> SourceRow {

@@ -1,4 +1,4 @@
-//! The edits that add and remove corrections, which the user knows as mends.
+//! The edits that add and remove corrections.
 
 use crate::analysis::check::{CatchAndEffort, Ratios};
 use crate::base::words::quoted;
@@ -44,7 +44,7 @@ pub fn checked_months(study: &Study, from: Option<Month>, to: Option<Month>) -> 
     };
     let period = Period { first: from.unwrap_or(whole.first), last: to.unwrap_or(whole.last) };
     if study.project.setup.treatment.fold().is_some() {
-        return Err(Problem::new("the years are folded into one", "Remove that mend to choose months"));
+        return Err(Problem::new("the years are folded into one", "Remove that correction to choose months"));
     } else if period.len() == 0 || !period.overlaps(whole) {
         let cause = format!("there is no effort from {} to {}", period.first, period.last);
         return Err(Problem::new(cause, format!("Choose months from {} to {}", whole.first, whole.last)));
@@ -92,8 +92,8 @@ pub fn assuming_even_effort(study: &Study) -> Result<Edit> {
 pub fn removing_correction(study: &Study, index: usize) -> Result<Edit> {
     let mut setup = study.project.setup.clone();
     if index >= setup.treatment.mends.len() {
-        let cause = format!("the project has no mend {}", index + 1);
-        return Err(Problem::new(cause, "Choose one that `tagdrift mend` lists"));
+        let cause = format!("the project has no correction {}", index + 1);
+        return Err(Problem::new(cause, "Choose one that `tagdrift correct` lists"));
     }
     match setup.treatment.mends.remove(index) {
         Correction::Move { from, areas, .. } if areas.is_empty() => setup.fleets[from.0].is_left_out = false,

@@ -3,6 +3,7 @@
 mod audit;
 mod cautions;
 mod corrections;
+mod decisions;
 
 use std::collections::BTreeSet;
 
@@ -13,6 +14,7 @@ pub use self::cautions::correction_cautions;
 pub use self::corrections::{
     assuming_even_effort, checked_months, converting, first_catchabilities, folding, removing_correction,
 };
+pub use self::decisions::{Decision, new_fleet_name};
 use super::panes::CheckPane;
 use crate::base::{Problem, Result, choice};
 use crate::ocean::{Period, Position};
@@ -20,7 +22,7 @@ use crate::ocean::{Period, Position};
 choice! {
     Workspace {
         Explore = ("explore", "Explore", "Draw a hypothesis, fit it, and watch where the tags go."),
-        Check = ("check", "Check data", "See what is suspicious in the data, and mend it."),
+        Check = ("check", "Check data", "See what is suspicious in the data, and correct it."),
         Design = ("design", "Design", "Plan an experiment: where, when and how many fish to tag, and what it would tell."),
         Stock = ("stock", "Stock", "Forecast a stock, krige samples, and find what feeds it."),
     }

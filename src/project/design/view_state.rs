@@ -55,12 +55,15 @@ pub struct DesignViewState {
     pub month: Option<Month>,
     /// The recipe of the replicates that are charted. None for the plan's own.
     pub batch: Option<String>,
+    /// The recipes of more batches, to chart with it.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub overlaid: BTreeSet<String>,
 }
 
 impl Default for DesignViewState {
     fn default() -> Self {
-        let (plan, scope, family, month, batch) = Default::default();
-        Self { panes: [DesignPane::Plan, DesignPane::Returns].into(), plan, scope, family, month, batch }
+        let (plan, scope, family, month, batch, overlaid) = Default::default();
+        Self { panes: [DesignPane::Plan, DesignPane::Returns].into(), plan, scope, family, month, batch, overlaid }
     }
 }
 

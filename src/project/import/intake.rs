@@ -27,7 +27,27 @@ pub struct TableDraft {
     pub reading: Reading,
     pub is_wanted: bool,
     /// What was doubtful in guessing how to read the table.
-    pub notes: Vec<Problem>,
+    notes: Vec<Problem>,
+    /// The reading that was guessed, which the notes are of.
+    guessed: Reading,
+}
+
+impl TableDraft {
+    /// The notes on the guess that the user has not answered since: by changing the table's kind, the role of a column that a note names, or the column that has a role that it names.
+    pub fn notes(&self) -> Vec<Problem> {
+        let (now, then) = (&self.reading, &self.guessed);
+        let is_answered = |note: &&Problem| {
+            let changed = self.table.names.iter().filter(|name| now.columns.get(*name) != then.columns.get(*name));
+            let names_role = |name: &String| {
+                now.columns
+                    .get(name)
+                    .is_some_and(|role| note.cause.contains(&format!(" the {},", role.label().to_lowercase())))
+            };
+            now.kind != then.kind
+                || changed.into_iter().any(|name| note.cause.contains(&quoted(name)) || names_role(name))
+        };
+        self.notes.iter().filter(|note| !is_answered(note)).cloned().collect()
+    }
 }
 
 impl PartialEq for TableDraft {
@@ -114,7 +134,14 @@ impl Intake {
             let bytes = study.fetch(&source.path)?;
             let table = Arc::new(source::sheet_of(tables::open(&source.path, &bytes)?, reading, &source.path)?);
             let sha256 = source::sha256(&bytes);
-            intake.drafts.push(TableDraft { table, sha256, reading: reading.clone(), is_wanted: true, notes: vec![] });
+            intake.drafts.push(TableDraft {
+                table,
+                sha256,
+                reading: reading.clone(),
+                guessed: reading.clone(),
+                is_wanted: true,
+                notes: vec![],
+            });
         }
         Ok(intake)
     }
@@ -150,7 +177,14 @@ impl Intake {
             if is_chosen {
                 let is_wanted = tables::check_roles(&table, &reading).is_ok();
                 let table = Arc::new(table);
-                self.drafts.push(TableDraft { table, sha256: sha256.clone(), reading, is_wanted, notes });
+                self.drafts.push(TableDraft {
+                    table,
+                    sha256: sha256.clone(),
+                    guessed: reading.clone(),
+                    reading,
+                    is_wanted,
+                    notes,
+                });
             }
         }
         let own = &mut self.drafts[first..];
@@ -212,13 +246,14 @@ impl Intake {
                 notes.push(Problem::new(cause, "Give it a role if it should").in_file(&table.place()));
             }
         }
+        self.drafts.iter_mut().for_each(|draft| draft.guessed = draft.reading.clone());
     }
 
     /// What was doubtful in the guesses, and what was passed over.
     pub fn notes(&self) -> Vec<Problem> {
         let unread = Problem::new("this was not read as tags, tracks or effort", "If it is one, name it with --sheet");
         let of_draft = |draft: &TableDraft| match draft.is_wanted {
-            true => draft.notes.clone(),
+            true => draft.notes(),
             false => vec![unread.clone().in_file(&draft.table.place())],
         };
         self.drafts.iter().flat_map(of_draft).chain(self.notes.iter().cloned()).collect()

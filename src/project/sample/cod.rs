@@ -11,6 +11,19 @@ const TABLE: &str = "cod.csv";
 /// The rival sets of inputs in their Table 3.
 const RIVALS: [&str; 7] = ["CS", "N", "TS,N", "TS", "TS,CS", "TS,TLE:1", "TS,LB:1"];
 
+const TITLES: [(&str, &str); 10] = [
+    ("CR", "Cod recruits"),
+    ("CB", "Cod biomass"),
+    ("CS", "Cod spawners"),
+    ("CF", "Cod landings"),
+    ("TLE", "Cod liver energy"),
+    ("LB", "Capelin biomass"),
+    ("HB", "Young herring"),
+    ("TA", "Mean temperature"),
+    ("TS", "September temperature"),
+    ("N", "North Atlantic Oscillation"),
+];
+
 /// The sample's files. The data are real, so every seed gives the same tables.
 pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
     let mut files: Vec<(String, Vec<u8>)> =
@@ -27,6 +40,7 @@ pub fn generate(seed: u64) -> Result<Vec<(String, Vec<u8>)>> {
         other_inputs: RIVALS.map(inputs).into(),
         ..ForecastSettings::default()
     };
+    TITLES.into_iter().for_each(|(column, title)| stock.set_title(column, title));
     stock.hidden.ports = vec!["CF".into()];
     stock.cycles.index = "N".into();
     stock.lags.drivers = vec!["TA".into(), "LB".into()];

@@ -4,6 +4,8 @@ mod columns;
 mod view_state;
 mod work;
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 pub use self::columns::{assumed, column, column_names, stock};
@@ -16,7 +18,7 @@ use crate::base::{Problem, Result};
 use crate::data::Records;
 use crate::model::{Parameters, Setup};
 use crate::ocean::{Domain, Extent, Grid, Month, Period};
-use crate::stock::forecast::ForecastSettings;
+use crate::stock::forecast::{ForecastSettings, LaggedInput};
 use crate::stock::hidden::AssessmentSettings;
 use crate::stock::kriging::KrigingSettings;
 use crate::stock::lags::LagSettings;
@@ -32,6 +34,9 @@ pub struct StockSettings {
     pub lags: LagSettings,
     pub cycles: CycleSettings,
     pub seed: u64,
+    /// What some columns are, in words, for those whose names are codes.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub titles: BTreeMap<String, String>,
 }
 
 /// The settings of the total catch's regression on a climate index, and of its singular spectrum.
@@ -48,6 +53,24 @@ pub struct CycleSettings {
 impl StockSettings {
     pub fn is_default(&self) -> bool {
         *self == Self::default()
+    }
+
+    /// What a column is called for a reader.
+    pub fn title(&self, column: &str) -> String {
+        self.titles.get(column).map_or(column, String::as_str).into()
+    }
+
+    pub fn input_title(&self, input: &LaggedInput) -> String {
+        self.title(&input.name) + &(input.lag > 0).then(|| format!(", lag {}", input.lag)).unwrap_or_default()
+    }
+
+    /// Gives a column a title, or with a blank one, takes its title away.
+    pub fn set_title(&mut self, column: &str, title: &str) {
+        if title.trim().is_empty() {
+            self.titles.remove(column)
+        } else {
+            self.titles.insert(column.into(), title.trim().into())
+        };
     }
 
     pub fn check(&self) -> Result<()> {

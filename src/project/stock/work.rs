@@ -62,7 +62,7 @@ fn recipe_of(study: &Study, settings: impl std::fmt::Debug) -> String {
 
 /// A text of all that a work depends on, which changes whenever its result would.
 pub fn recipe(study: &Study, work: StockWork) -> String {
-    let StockSettings { forecast, kriging, hidden, lags, cycles, seed } = columns::stock(study);
+    let StockSettings { forecast, kriging, hidden, lags, cycles, seed, titles: _ } = columns::stock(study);
     match work {
         StockWork::Forecast => recipe_of(study, (forecast.single(&forecast.inputs, forecast.lead), seed)),
         StockWork::Comparison => recipe_of(study, (forecast, seed)),

@@ -39,6 +39,11 @@ pub fn check_is_writable(path: &Path) -> Result<()> {
     target(path).and_then(probe).map(drop).map_err(|error| Problem::cannot_write(path, &error))
 }
 
+/// The folder that writing to a path would have to make, if any.
+pub fn missing_folder(path: &Path) -> Option<&Path> {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.exists())
+}
+
 /// Makes other programs wait to read and then write in a folder, where the system allows that.
 pub fn take_turn(folder: &Path) -> Option<File> {
     File::open(folder).ok().filter(|folder| folder.lock().is_ok())

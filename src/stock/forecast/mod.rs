@@ -85,6 +85,8 @@ pub struct Forecast {
     pub future: Vec<ForecastPoint>,
     /// By input and replicate: the mean size of the input's weights, in the networks that learnt from all the years.
     pub weights: Array2<f64>,
+    /// Those networks, by replicate and hidden node: the weights of the inputs, the bias, and the weight in the output.
+    pub networks: Vec<Vec<Vec<f64>>>,
     pub cautions: Vec<Problem>,
 }
 
@@ -173,7 +175,9 @@ impl Forecast {
             let cause = format!("the network can give no more than {scale}, and the target reaches {greatest}");
             cautions.push(Problem::new(cause, "Raise the output's scale"));
         }
-        let mut forecast = Self { settings: settings.clone(), target, scale, trials, future, weights, cautions };
+        let networks = networks[0].iter().map(|network| network.nodes().map(Vec::from).collect()).collect();
+        let mut forecast =
+            Self { networks, settings: settings.clone(), target, scale, trials, future, weights, cautions };
         forecast.cautions.extend(forecast.skill_cautions(known.len()));
         Ok(forecast)
     }

@@ -17,7 +17,7 @@ pub struct ForecastNetwork {
 }
 
 impl ForecastNetwork {
-    fn nodes(&self) -> impl Iterator<Item = &[f64]> {
+    pub fn nodes(&self) -> impl Iterator<Item = &[f64]> {
         self.weights.chunks(self.inputs + 2)
     }
 

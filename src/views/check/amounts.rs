@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::analysis::check::Totals;
+use crate::data::FleetIndex;
 use crate::ocean::Square;
 use crate::project::check::Audit;
 use crate::views::prelude::*;
@@ -12,14 +14,16 @@ impl Declaration<CheckView> for check_pane::Effort {
         "Effort",
         "The effort in each cell. For all fleets it is in each one's typical rows, since their units differ.",
     );
-    const VIEW: CheckView =
-        CheckView { draw: CheckDraw::Map(|context| amounts(context, CheckPane::Effort)), table: TABLE };
+    const VIEW: CheckView = CheckView {
+        applies: |study| !study.records.effort.is_empty(),
+        ..CheckView::new(CheckDraw::Map(|context| amounts(context, CheckPane::Effort), read_out), TABLE)
+    };
 }
 
 impl Declaration<CheckView> for check_pane::Catch {
     const ABOUT: About = ("catch", "Catch", "The catch in each cell.");
     const VIEW: CheckView =
-        CheckView { draw: CheckDraw::Map(|context| amounts(context, CheckPane::Catch)), table: TABLE };
+        CheckView::new(CheckDraw::Map(|context| amounts(context, CheckPane::Catch), read_out), TABLE);
 }
 
 const TABLE: Table = Table {
@@ -44,7 +48,7 @@ fn amounts<'a>(context: &CheckContext<'a>, pane: CheckPane) -> Map<'a> {
         (_, fleet) => fleet.map_or("typical rows", |fleet| audit.effort_unit(fleet)),
     };
     let high = 10f64.powf(sums.values().copied().reduce(f64::max).unwrap_or(1.0).log10().ceil());
-    let scale = ColourScale::log(high / 1e3, high, Ramp::Magma, context.theme);
+    let scale = ColourScale::log(high / 1e3, high, Ramp::Magma, context.colouring(pane)).for_values_up_to(high);
     let total = match sums.is_empty() {
         true => "none is known".into(),
         false => format!("{} in all", significant(sums.values().sum(), 3)),
@@ -63,6 +67,27 @@ fn amounts<'a>(context: &CheckContext<'a>, pane: CheckPane) -> Map<'a> {
         legend: Legend { bar: Some((pane.label(), unit, scale)), symbols: vec![] },
         ..Map::new(heading, &audit.setup.domain)
     }
+}
+
+fn read_out(context: &CheckContext, square: Square) -> ReadOut {
+    const MOST_FLEETS: usize = 12;
+    let audit = context.audit;
+    let of_fleet = |fleet: FleetIndex| {
+        let mut totals = Totals::default();
+        audit
+            .fishery
+            .of_fleet(fleet, audit.period)
+            .filter(|(own, ..)| *own == square)
+            .for_each(|(.., own)| totals += own);
+        let unit = audit.fishery.catch_unit(Some(fleet)).unwrap_or("in mixed units");
+        let catch = totals.cpue().map(|_| format!(", catch {} {unit}", significant(totals.catch, 3)));
+        let text = format!("effort {} {}", significant(totals.effort, 3), audit.effort_unit(fleet));
+        (totals.effort > 0.0)
+            .then(|| (audit.fleet_name(Some(fleet)).into(), text.trim_end().to_owned() + &catch.unwrap_or_default()))
+    };
+    let chosen = audit.ratios.fleets().filter(|fleet| context.fleet.is_none_or(|chosen| chosen == *fleet));
+    let rows: ReadOut = chosen.filter_map(of_fleet).take(MOST_FLEETS).collect();
+    if rows.is_empty() { vec![("Effort".into(), "none".into())] } else { rows }
 }
 
 fn table(request: &TableRequest) -> Result<Vec<u8>> {

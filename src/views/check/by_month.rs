@@ -14,12 +14,12 @@ impl Declaration<CheckView> for check_pane::CatchEffort {
         "Catch against effort",
         "Each fleet's months, joined in order. A loop that repeats is a yearly cycle.",
     );
-    const VIEW: CheckView = CheckView { draw: CheckDraw::Charts(catch_against_effort), table: CPUE };
+    const VIEW: CheckView = CheckView::new(CheckDraw::Charts(catch_against_effort), CPUE);
 }
 
 impl Declaration<CheckView> for check_pane::Cpue {
     const ABOUT: About = ("cpue", "CPUE by month", "Each fleet's catch over its effort.");
-    const VIEW: CheckView = CheckView { draw: CheckDraw::Charts(cpue), table: CPUE };
+    const VIEW: CheckView = CheckView::new(CheckDraw::Charts(cpue), CPUE);
 }
 
 impl Declaration<CheckView> for check_pane::Site {
@@ -28,7 +28,7 @@ impl Declaration<CheckView> for check_pane::Site {
         "Site",
         "Catch, effort and redistributed catch in one cell. The last is its effort times the fleet's CPUE.",
     );
-    const VIEW: CheckView = CheckView { draw: CheckDraw::Charts(site), table: SITE };
+    const VIEW: CheckView = CheckView::new(CheckDraw::Charts(site), SITE);
 }
 
 const CPUE: Table = Table {

@@ -12,7 +12,7 @@ impl Declaration<CheckView> for check_pane::CpueRatio {
         "CPUE ratio",
         "Each cell's catch, over its effort times the fleet's CPUE. It is 1 where a fleet fishes as well as it does elsewhere.",
     );
-    const VIEW: CheckView = CheckView { draw: CheckDraw::Map(cpue_ratio), table: TABLE };
+    const VIEW: CheckView = CheckView::new(CheckDraw::Map(cpue_ratio, read_out), TABLE);
 }
 
 const TABLE: Table = Table {
@@ -38,7 +38,7 @@ fn cpue_ratio<'a>(context: &CheckContext<'a>) -> Map<'a> {
     let palette = context.theme.palette();
     let [low, high] = audit.bounds;
     let ratios: Vec<_> = audit.rated(context.fleet).collect();
-    let scale = ColourScale::ratio_about(1.0, high.max(1.0 / low), context.theme);
+    let scale = ColourScale::ratio_about(1.0, high.max(1.0 / low), context.colouring(CheckPane::CpueRatio));
     let caveat = match (ratios.is_empty(), audit.fishery.catch_unit(context.fleet)) {
         (true, _) => " · no catch is known",
         (_, None) => " · catches in different units",
@@ -65,8 +65,7 @@ fn cpue_ratio<'a>(context: &CheckContext<'a>) -> Map<'a> {
     }
 }
 
-/// Every map of the data reads out the ratios.
-pub fn read_out(context: &CheckContext, square: Square) -> ReadOut {
+fn read_out(context: &CheckContext, square: Square) -> ReadOut {
     let audit = context.audit;
     let Some(whole) = audit.ratios.of(context.fleet).get(&square).copied() else {
         return vec![("Ratio".into(), "none: no effort with a known catch".into())];

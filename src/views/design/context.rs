@@ -5,6 +5,7 @@ use crate::analysis::design::Batch;
 use crate::project::design::{self, Appraisal};
 use crate::views::computed::{Results, not_ready};
 use crate::views::prelude::*;
+use crate::views::styling;
 
 #[derive(Clone, Copy)]
 pub struct DesignContext<'a> {
@@ -12,23 +13,31 @@ pub struct DesignContext<'a> {
     /// The plan in view, and what the views in view compute. Each is none until it is ready.
     pub appraisal: Option<&'a Result<Appraisal>>,
     pub results: Option<&'a Results>,
-    /// Whether the results are of a design that has changed since.
-    pub is_behind: bool,
+    /// Whether the appraisal is of a design that has changed since, and whether the results are.
+    pub is_appraisal_behind: bool,
+    pub are_results_behind: bool,
     pub theme: Theme,
 }
 
 impl<'a> DesignContext<'a> {
-    /// Works out what one pane needs, and hands it to `show`.
-    pub fn of_pane<T>(
+    /// Works out what some panes need, and hands it to `show`.
+    pub fn of_panes<T>(
         study: &Study,
-        pane: DesignPane,
+        panes: &[DesignPane],
         monitor: Monitor,
         show: impl FnOnce(DesignContext) -> Result<T>,
     ) -> Result<T> {
         let appraisal = design::appraisal(study);
-        let results = Results::new(study, pane.view().computes, monitor);
+        let results = Results::new(study, panes.iter().flat_map(|pane| pane.view().computes), monitor);
         let (appraisal, results) = (Some(&appraisal), Some(&results));
-        show(DesignContext { study, appraisal, results, is_behind: false, theme: Theme::Light })
+        show(DesignContext {
+            study,
+            appraisal,
+            results,
+            is_appraisal_behind: false,
+            are_results_behind: false,
+            theme: Theme::Light,
+        })
     }
 
     pub fn appraisal(&self) -> Result<&'a Appraisal> {
@@ -63,9 +72,17 @@ impl<'a> DesignContext<'a> {
         }
     }
 
+    pub fn colouring(&self, pane: DesignPane) -> Colouring {
+        styling::colouring(&self.study.project().view, AnyPane::Design(pane), self.theme)
+    }
+
+    pub fn try_figure(&self, pane: DesignPane) -> Result<Figure<'a>> {
+        Ok(styling::styled((pane.view().draw)(self)?, self.study.project().view.style(AnyPane::Design(pane))))
+    }
+
     /// A map is drawn even of a plan that cannot be worked out, so that its sites can be corrected.
     pub fn figure(&self, pane: DesignPane) -> Figure<'a> {
-        (pane.view().draw)(self).unwrap_or_else(|problem| match pane.is_map() {
+        self.try_figure(pane).unwrap_or_else(|problem| match pane.is_map() {
             true => site_map(self, self.heading(pane, capitalised(&problem.cause))).into(),
             false => Tabular::explaining(self.heading(pane, String::new()), &problem).into(),
         })
@@ -81,10 +98,10 @@ impl<'a> DesignContext<'a> {
     }
 
     pub fn heading(&self, pane: DesignPane, detail: String) -> Heading {
-        let is_behind = self.is_behind && !pane.view().computes.is_empty();
+        let is_behind = self.is_appraisal_behind || self.are_results_behind && !pane.view().computes.is_empty();
         let source = pane.is_of_replicates().then_some("Simulated returns");
         let source = source.or(self.study.project().simulated.then_some("Simulated data"));
-        Heading::new(pane.label(), detail, [is_behind.then_some("Updating…"), source])
+        Heading::new(pane.label(), detail, [is_behind.then_some(Heading::BEHIND), source])
     }
 
     pub fn read_out(&self, pane: DesignPane, cell: Cell) -> ReadOut {

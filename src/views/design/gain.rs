@@ -30,8 +30,12 @@ fn gains<'a>(context: &DesignContext<'a>, gains: &Gains) -> Map<'a> {
     let mut map = site_map(context, context.heading(DesignPane::Gain, detail));
     let grid = &map.domain.grid;
     let best = gains.tried.first().filter(|_| gains.by_cell.len() == grid.len());
-    let scale =
-        ColourScale::linear(0.0, best.map_or(1.0, |(_, gain)| (100.0 * gain).max(1e-3)), Ramp::Viridis, context.theme);
+    let scale = ColourScale::linear(
+        0.0,
+        best.map_or(1.0, |(_, gain)| (100.0 * gain).max(1e-3)),
+        Ramp::Viridis,
+        context.colouring(DesignPane::Gain),
+    );
     let cells = grid.cells().zip(&gains.by_cell).filter(|_| best.is_some());
     map.field = cells.filter_map(|(cell, gain)| Some((cell, scale.colour(100.0 * (*gain)?)))).collect();
     let brightest = scale.colour_at(1.0);

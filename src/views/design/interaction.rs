@@ -26,7 +26,7 @@ impl Computed for Interaction {
 /// Each change is tinted, but for the totals and a fleet's loss of all its own returns.
 fn tinted<'a>(context: &DesignContext<'a>) -> Result<Figure<'a>> {
     let mut figure = context.tabular(DesignPane::Interaction, context.plan_name())?;
-    let scale = ColourScale::either_side(10.0, context.theme);
+    let scale = ColourScale::either_side(10.0, Colouring::plain(context.theme));
     for (i, row) in interaction_table(context.computed()?).rows.iter().enumerate().skip(1) {
         for (j, value) in row[..row.len() - 1].iter().enumerate() {
             if let Value::Number(change @ -99.999..) = *value {

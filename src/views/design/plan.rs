@@ -61,8 +61,8 @@ fn map<'a>(context: &DesignContext<'a>, appraisal: &Appraisal) -> Map<'a> {
     let mut map = site_map(context, context.heading(DesignPane::Plan, detail));
     // The scale is set by the tags alone, so that the colours hold still while a site is dragged.
     let high = round_up(plan.tags() as f64 / 150.0);
-    let scale =
-        ColourScale::log(high / 1e3, high, Ramp::Magma, context.theme).melting_into(context.theme.palette().sea);
+    let scale = ColourScale::log(high / 1e3, high, Ramp::Magma, context.colouring(DesignPane::Plan))
+        .melting_into(context.theme.palette().sea);
     if truth.domain.grid == map.domain.grid {
         let cells = map.domain.grid.cells().zip(&returns.by_cell).filter(|(_, returns)| **returns > scale.low);
         map.field = cells.map(|(cell, &returns)| (cell, scale.colour(returns))).collect();

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 
 use super::precision::parameters_table;
 use crate::analysis::design::{Batch, Estimand};
-use crate::base::statistics::{Between, quantile};
 use crate::model::Quantity;
 use crate::ocean::Season;
 use crate::project::design::ParameterFamily;
+use crate::views::charts::box_plots;
 use crate::views::prelude::*;
 
 impl Declaration<DesignView> for design_pane::Estimates {
@@ -72,12 +72,23 @@ type Seasons<'a> = BTreeMap<Option<Season>, Vec<Item<'a>>>;
 /// What every chart of the replicates is drawn from.
 struct Charted<'a> {
     batch: &'a Batch,
+    /// More batches to set beside it, as in Figures 38 and 39.
+    others: Vec<&'a Batch>,
     family: ParameterFamily,
     palette: &'a Palette,
     seasons: Seasons<'a>,
 }
 
 impl Charted<'_> {
+    /// An item's place in each batch that has it, with that batch, and how far along from 0 to 1 that is among them.
+    fn in_each_batch(&self, item: &Item) -> Vec<(&Batch, usize, f64, Colour)> {
+        let batches = [self.batch].into_iter().chain(self.others.iter().copied()).enumerate();
+        let place = |i: usize| (i as f64 + 0.5) / (self.others.len() + 1) as f64;
+        let colour = |i: usize| if self.others.is_empty() { item.colour } else { mark_colour(i) };
+        let index = |batch: &Batch| batch.estimands.iter().position(|own| own.name == item.estimand.name);
+        batches.filter_map(|(i, batch)| Some((batch, index(batch)?, place(i), colour(i)))).collect()
+    }
+
     /// A chart for each season, from its items and a title.
     fn each_season(&self, chart: fn(&Charted, &[Item], &str) -> Chart) -> Vec<Chart> {
         let label = self.family.label();
@@ -89,7 +100,12 @@ impl Charted<'_> {
 /// Lays out some charts of the replicates in view, under a heading that counts their fits.
 fn draw<'a>(context: &DesignContext<'a>, pane: DesignPane, charts: fn(&Charted) -> Vec<Chart>) -> Result<Figure<'a>> {
     let (batch, is_stale) = context.batch()?;
-    let family = context.study.project().view.design.family;
+    let project = context.study.project();
+    let family = project.view.design.family;
+    let is_overlaid =
+        |other: &&Batch| project.view.design.overlaid.contains(&other.recipe) && other.recipe != batch.recipe;
+    let others: Vec<&Batch> = project.batches.iter().map(AsRef::as_ref).filter(is_overlaid).collect();
+    let others = if matches!(pane, DesignPane::Estimates | DesignPane::Coverage) { others } else { vec![] };
     let mut seasons = Seasons::new();
     let estimands = batch.estimands.iter().enumerate();
     for (index, estimand) in estimands.filter(|(_, own)| ParameterFamily::of(own.key.name) == family && !own.fixed) {
@@ -108,7 +124,9 @@ fn draw<'a>(context: &DesignContext<'a>, pane: DesignPane, charts: fn(&Charted) 
     let failed = batch.failures().values().sum::<usize>();
     let detail = format!("{} · {} converged, {failed} failed{reading}", batch.label, counted(converged, "fit"));
     let mut heading = context.heading(pane, detail);
-    heading.caution.insert_str(0, if is_stale { "Stale · " } else { "" });
+    if is_stale {
+        heading.warn("Of the plan as it was");
+    }
     let mut when_empty = format!("The fitted model estimates no {}", family.label());
     if converged < 2 {
         when_empty = "Fewer than two fits have converged".into();
@@ -118,29 +136,48 @@ fn draw<'a>(context: &DesignContext<'a>, pane: DesignPane, charts: fn(&Charted) 
         (item.estimand.key.region.map_or(item.name.clone(), |region| format!("Region {region}")), item.colour)
     };
     let keyed = seasons.values().next().filter(|items| pane == DesignPane::Estimates && items.len() <= 10);
-    let legend = keyed.into_iter().flatten().map(named).collect();
-    let charts = charts(&Charted { batch: &batch, family, palette: context.theme.palette(), seasons }).into_iter();
+    let mut legend: Vec<_> = keyed.into_iter().flatten().map(named).collect();
+    if !others.is_empty() {
+        let name = |own: &Batch| {
+            let number = project.batches.iter().position(|stored| stored.recipe == own.recipe).map_or(0, |i| i + 1);
+            format!("{number}: {}, {}", own.label, counted(own.converged().count(), "fit"))
+        };
+        legend = [&batch]
+            .into_iter()
+            .chain(others.iter().copied())
+            .enumerate()
+            .map(|(i, own)| (name(own), mark_colour(i)))
+            .collect();
+        heading.detail = reading.trim_start_matches(" · ").into();
+    }
+    let charts =
+        charts(&Charted { batch: &batch, others, family, palette: context.theme.palette(), seasons }).into_iter();
     let no_truth = "These have no true value";
     let placed = charts.enumerate().map(|(i, chart)| ([i % 4, i / 4], Chart { when_empty: no_truth, ..chart }));
     Ok(ChartGrid::new(heading, placed.collect(), when_empty).with_every_title().with_legend(legend).into())
 }
 
 /// Figure 21. M and the catchabilities share an axis only as multiples of their truths.
-fn estimates(&Charted { batch, family, .. }: &Charted, items: &[Item], title: &str) -> Chart {
-    let is_relative = family == ParameterFamily::Mortality;
+fn estimates(charted: &Charted, items: &[Item], title: &str) -> Chart {
+    let is_relative = charted.family == ParameterFamily::Mortality;
+    // Several batches stand side by side over each estimand's name, since their recaptures may be alike.
+    let is_by_name = !charted.others.is_empty();
     let mut series = Vec::new();
     let mut truths = Vec::new();
-    for (item, spread) in items.iter().filter_map(|item| Some((item, batch.spread(item.index)?))) {
-        let unit = if is_relative { item.estimand.truth.filter(|truth| *truth > 0.0) } else { Some(1.0) };
-        let Some(unit) = unit else { continue };
-        let x = spread.recaptures.max(0.1).log10();
-        let mean = spread.mean / unit;
-        let reach = 2.0 * spread.sd.unwrap_or(0.0) / unit;
-        let floor = if is_relative || item.estimand.key.name == Quantity::D { 0.0 } else { f64::MIN };
-        let ends = [[x, (mean - reach).max(floor)], [x, mean + reach]];
-        series.push(ChartSeries::new("", SeriesStyle::Segments(1.6), item.colour, ends));
-        series.push(ChartSeries::new(&item.estimand.name, SeriesStyle::Knots, item.colour, [[x, mean]]));
-        truths.extend(item.estimand.truth.map(|truth| ([x, truth / unit], item.colour)));
+    for (i, item) in items.iter().enumerate() {
+        for (batch, index, place, colour) in charted.in_each_batch(item) {
+            let estimand = &batch.estimands[index];
+            let unit = if is_relative { estimand.truth.filter(|truth| *truth > 0.0) } else { Some(1.0) };
+            let Some((unit, spread)) = unit.zip(batch.spread(index)) else { continue };
+            let x = if is_by_name { i as f64 + 0.8 * (place - 0.5) } else { spread.recaptures.max(0.1).log10() };
+            let mean = spread.mean / unit;
+            let reach = 2.0 * spread.sd.unwrap_or(0.0) / unit;
+            let floor = if is_relative || estimand.key.name == Quantity::D { 0.0 } else { f64::MIN };
+            let ends = [[x, (mean - reach).max(floor)], [x, mean + reach]];
+            series.push(ChartSeries::new("", SeriesStyle::Segments(1.6), colour, ends));
+            series.push(ChartSeries::new(&estimand.plain_name(), SeriesStyle::Knots, colour, [[x, mean]]));
+            truths.extend(estimand.truth.map(|truth| ([x, truth / unit], colour)));
+        }
     }
     let [least, most] = roomy(series.iter().flat_map(|series| &series.points).map(|point| point[0]), 1.0);
     for ([x, y], colour) in truths {
@@ -148,14 +185,34 @@ fn estimates(&Charted { batch, family, .. }: &Charted, items: &[Item], title: &s
         series.push(ChartSeries::new("", SeriesStyle::Segments(3.0), colour, bar));
     }
     let [low, high] = roomy(series.iter().flat_map(|series| &series.points).map(|point| point[1]), 1e-6);
-    if !series.is_empty() {
+    if !series.is_empty() && !is_by_name {
         // An invisible line makes room at the ends of the x axis.
         series.push(ChartSeries::new("", SeriesStyle::Thread, Colour::CLEAR, [[least, high], [most, high]]));
     }
     let is_positive = series.iter().flat_map(|series| &series.points).all(|point| point[1] >= 0.0);
     let low = if is_positive { low.max(0.0) } else { low };
     let title = if is_relative { "Estimate over truth" } else { title };
-    plain_panel(XAxis::Powers("Mean recaptures".into()), [low, high], title, series)
+    plain_panel(
+        if is_by_name { names(items) } else { XAxis::Powers("Mean recaptures".into()) },
+        [low, high],
+        title,
+        series,
+    )
+}
+
+impl Estimand {
+    /// "D in region 1, season 2", or "q of HIHL".
+    fn plain_name(&self) -> String {
+        let mut parts = self.name.split(':');
+        let word = parts.next().unwrap_or_default();
+        let fleet = parts.next().filter(|_| self.key.fleet.is_some()).map(|fleet| format!(" of {fleet}"));
+        let place = [
+            self.key.region.map(|region| format!("region {region}")),
+            self.key.season.map(|season| format!("season {season}")),
+        ];
+        let place = Some(place.into_iter().flatten().collect::<Vec<_>>().join(", ")).filter(|place| !place.is_empty());
+        format!("{word}{}{}", fleet.unwrap_or_default(), place.map(|place| format!(" in {place}")).unwrap_or_default())
+    }
 }
 
 fn names(items: &[Item]) -> XAxis {
@@ -167,43 +224,31 @@ fn level(items: usize, y: f64) -> [[f64; 2]; 2] {
     [[0.0, y], [(items as f64 - 1.0).max(1.0), y]]
 }
 
-/// Figure 24: quartiles, and whiskers to the last values within one and a half boxes of them.
+/// Figure 24.
 fn boxes(&Charted { batch, palette, .. }: &Charted, items: &[Item], title: &str) -> Chart {
-    let [mut whiskers, mut quartiles, mut medians, mut middles, mut outliers] = <[Vec<[f64; 2]>; 5]>::default();
-    for (x, item) in (0..).map(f64::from).zip(items) {
-        let mut biases: Vec<f64> = batch.standardised_biases(item.index).into_iter().map(|[_, bias]| bias).collect();
-        biases.sort_by(f64::total_cmp);
-        let cuts = [0.25, 0.5, 0.75].map(|share| quantile(&biases, share, Between::Interpolated));
-        let [Some(low), Some(median), Some(high)] = cuts else { continue };
-        let (inside, outside): (Vec<f64>, Vec<f64>) =
-            biases.into_iter().partition(|bias| (2.5 * low - 1.5 * high..=2.5 * high - 1.5 * low).contains(bias));
-        whiskers.extend([inside.first().unwrap_or(&low), inside.last().unwrap_or(&high)].map(|&end| [x, end]));
-        quartiles.extend([[x, low], [x, high]]);
-        medians.extend([[x - 0.28, median], [x + 0.28, median]]);
-        middles.push([x, median]);
-        outliers.extend(outside.into_iter().map(|bias| [x, bias]));
-    }
-    let ends = roomy(whiskers.iter().chain(&outliers).map(|point| point[1]).chain([-2.5, 2.5]), 1.0);
-    let series = vec![
-        ChartSeries::new("", SeriesStyle::Segments(1.0), palette.text, whiskers),
-        ChartSeries::new("", SeriesStyle::Boxes, palette.observed, quartiles),
-        ChartSeries::new("", SeriesStyle::Segments(2.0), palette.page, medians),
-        ChartSeries::new("Median", SeriesStyle::Thread, Colour::CLEAR, middles),
-        ChartSeries::new("", SeriesStyle::Dots, palette.predicted, outliers),
-    ];
+    let biases = |item: &Item| batch.standardised_biases(item.index).into_iter().map(|[_, bias]| bias).collect();
+    let series = box_plots(items.iter().map(biases), palette);
+    let ends = roomy(series.iter().flat_map(|series| &series.points).map(|point| point[1]).chain([-2.5, 2.5]), 1.0);
     let guides = [-2.0, 0.0, 2.0].map(|y| level(items.len(), y)).into();
     Chart { guides, ..plain_panel(names(items), ends, &format!("Standardised bias of {title}"), series) }
 }
 
 /// The coverage of each estimand, with the band in which chance alone would keep nineteen in twenty.
-fn coverage(&Charted { batch, palette, .. }: &Charted, items: &[Item], title: &str) -> Chart {
-    let shares =
-        (0..).zip(items).filter_map(|(x, item)| Some([f64::from(x), 100.0 * batch.spread(item.index)?.coverage?]));
+fn coverage(charted @ &Charted { batch, palette, .. }: &Charted, items: &[Item], title: &str) -> Chart {
+    let mut dots = Vec::new();
+    for (x, item) in (0..).map(f64::from).zip(items) {
+        for (batch, index, place, colour) in charted.in_each_batch(item) {
+            let point =
+                batch.spread(index).and_then(|spread| Some([x + 0.6 * (place - 0.5), 100.0 * spread.coverage?]));
+            let colour = if charted.others.is_empty() { palette.observed } else { colour };
+            dots.push(ChartSeries::new("Per cent", SeriesStyle::Knots, colour, point));
+        }
+    }
     let reach = 196.0 * (0.95 * 0.05 / batch.converged().count() as f64).sqrt();
     let line = level(items.len(), 95.0);
-    let dots = ChartSeries::new("Per cent", SeriesStyle::Knots, palette.observed, shares);
+
     let band = line.map(|[x, y]| [x, y - reach, (y + reach).min(100.0)]).into();
-    let chart = plain_panel(names(items), [0.0, 100.0], &format!("Per cent covered, of {title}"), vec![dots]);
+    let chart = plain_panel(names(items), [0.0, 100.0], &format!("Per cent covered, of {title}"), dots);
     Chart { guides: vec![line], band, ..chart }
 }
 
@@ -224,7 +269,11 @@ fn scatters(Charted { batch, palette, seasons, .. }: &Charted) -> Vec<Chart> {
     };
     let fits = batch.converged().filter_map(|fit| Some([fit.recaptures.into(), fit.nll?.into()])).collect();
     let of_item = |item: &&Item| {
-        scatter(&format!("Bias of {}", item.estimand.name), batch.standardised_biases(item.index), palette.observed)
+        scatter(
+            &format!("Bias of {}", item.estimand.plain_name()),
+            batch.standardised_biases(item.index),
+            palette.observed,
+        )
     };
     let of_nll = items.first().map(|_| scatter("-log L", fits, palette.predicted));
     of_nll.into_iter().chain(items.iter().map(of_item)).collect()

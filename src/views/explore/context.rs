@@ -4,12 +4,15 @@ use std::borrow::Cow;
 
 use ndarray::{Array1, ArrayView1};
 
+use super::layers::add_layers;
+use super::overlay::with_other_fits;
 use crate::analysis::Iteration;
 use crate::model::Prediction;
 use crate::ocean::{Component, Flow, Geometry, Month, Season};
-use crate::project::{Layer, StoredFit, ViewState};
+use crate::project::{FigureStyle, Layer, StoredFit, ViewState};
 use crate::views::computed::Results;
 use crate::views::prelude::*;
+use crate::views::styling;
 
 #[derive(Clone)]
 pub struct ViewContext<'a> {
@@ -18,8 +21,12 @@ pub struct ViewContext<'a> {
     pub fit: Option<&'a StoredFit>,
     /// Another fit to compare with, and its prediction.
     pub beside: Option<(&'a Prediction, &'a StoredFit)>,
+    /// The other fits that the charts show, among them any that is beside this one.
+    pub overlaid: Vec<(&'a Prediction, &'a StoredFit)>,
     /// What the views that are shown compute.
     pub results: Option<&'a Results>,
+    /// Whether those results are of other values than the prediction is.
+    pub are_results_behind: bool,
     /// The view that is being drawn or read out.
     pub pane: Pane,
     pub history: &'a [Iteration],
@@ -54,7 +61,9 @@ impl<'a> ViewContext<'a> {
             prediction,
             fit,
             beside: None,
+            overlaid: vec![],
             results: None,
+            are_results_behind: false,
             pane: Pane::Density,
             history: latest.map_or(&[], |stored| &stored.fit.history),
             iteration: None,
@@ -69,18 +78,29 @@ impl<'a> ViewContext<'a> {
 
     /// The same view of the fit beside this one.
     pub fn other(&self) -> Option<Self> {
-        let (prediction, fit) = self.beside?;
-        Some(Self {
+        self.beside.map(|other| Self { beside: Some((self.prediction, other.1)), ..self.of_fit(other) })
+    }
+
+    pub(super) fn of_fit(&self, (prediction, fit): (&'a Prediction, &'a StoredFit)) -> Self {
+        Self {
             prediction,
             fit: Some(fit),
-            beside: Some((self.prediction, fit)),
+            overlaid: vec![],
             results: None,
             history: &fit.fit.history,
             iteration: None,
             month: prediction.setup.period.nearest(self.month),
             state: state_of(Some(fit)),
             ..*self
-        })
+        }
+    }
+
+    pub fn style(&self) -> &'a FigureStyle {
+        self.view.style(AnyPane::Explore(self.pane))
+    }
+
+    pub fn colouring(&self) -> Colouring {
+        styling::colouring(self.view, AnyPane::Explore(self.pane), self.theme)
     }
 
     pub fn geometry(&self) -> Geometry {
@@ -91,18 +111,18 @@ impl<'a> ViewContext<'a> {
         self.fit.map_or("Present values", |stored| &stored.name)
     }
 
-    /// A view's figures, each with its context. With a fit beside this one, that fit's and their difference follow.
+    /// A view's figures, each with its context. With a fit beside this one, that fit's and their ratio follow.
     pub fn figures(&self, pane: Pane) -> Vec<(Figure<'a>, Self)> {
         let own = Self { pane, ..self.clone() };
         let view = pane.view();
         if let Draw::Maps(draw) = view.draw {
-            return draw(&own).into_iter().map(|map| (map.into(), own.clone())).collect();
+            return draw(&own).into_iter().map(|map| (own.finished(map.into()), own.clone())).collect();
         }
         let mut figures = vec![(own.figure(pane), own.clone())];
         // What views compute is of the present values alone.
-        if let Some(other) = own.other().filter(|_| view.computes.is_empty()) {
-            let difference = view.difference.map(|draw| (draw(&own, &other).into(), own));
-            figures.extend([(other.figure(pane), other)].into_iter().chain(difference));
+        if let Some(other) = own.other().filter(|_| view.computes.is_empty() && view.fitted_series.is_none()) {
+            let ratio = view.difference.map(|draw| (styling::styled(draw(&own, &other).into(), own.style()), own));
+            figures.extend([(other.figure(pane), other)].into_iter().chain(ratio));
         }
         figures
     }
@@ -116,13 +136,24 @@ impl<'a> ViewContext<'a> {
                 false => ChartGrid::new(own.heading(String::new()), vec![], excuse).into(),
             };
         }
-        match pane.view().draw {
+        own.finished(match pane.view().draw {
             Draw::Map(draw) => draw(own).into(),
             Draw::Maps(draw) => draw(own).swap_remove(0).into(),
-            Draw::Chart(draw) => draw(own).into(),
+            Draw::Chart(draw) => with_other_fits(own, draw).into(),
             Draw::Charts(draw) => draw(own).into(),
             Draw::Figure(draw) => draw(own),
+        })
+    }
+
+    /// A figure with its layers and its style, and marked if what it was computed from has changed.
+    fn finished(&self, mut figure: Figure<'a>) -> Figure<'a> {
+        if let Figure::Map(map) = &mut figure {
+            add_layers(map, self);
         }
+        if self.are_results_behind && !self.pane.view().computes.is_empty() {
+            figure.heading_mut().mark_as_behind();
+        }
+        styling::styled(figure, self.style())
     }
 
     /// The rows that a map shows for the cell under the pointer.
@@ -134,7 +165,7 @@ impl<'a> ViewContext<'a> {
     }
 
     pub fn heading(&self, detail: String) -> Heading {
-        let what = if self.pane == Pane::Triangles { "Returns" } else { self.pane.label() };
+        let what = self.pane.label();
         let title = if self.beside.is_some() { format!("{}: {what}", self.name()) } else { what.into() };
         let released = self.view.released.filter(|_| self.pane.uses(Selection::Release));
         let of_tags = released.map(|released| format!("Tags of {} · ", released.name(&self.prediction.setup)));

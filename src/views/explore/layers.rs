@@ -6,11 +6,14 @@ use std::collections::BTreeMap;
 use super::scales::{over_all_seasons, ranked};
 use crate::likelihood::individual::Gaussian;
 use crate::ocean::{Component, Flow, Grid, Position};
-use crate::project::Layer;
+use crate::project::MapLayer;
 use crate::views::prelude::*;
 
 /// Of more fixes or recaptures than this, a map shows a sample.
 pub const MOST_DOTS: usize = 1500;
+
+pub const RECORDS: &[MapLayer] = &[MapLayer::Effort, MapLayer::Releases, MapLayer::Recaptures];
+pub const EVERY_LAYER: &[MapLayer] = &[MapLayer::Arrows, MapLayer::Effort, MapLayer::Releases, MapLayer::Recaptures];
 
 /// Colours every water cell.
 pub fn shade(map: &mut Map, colour: impl Fn(Cell) -> Colour) {
@@ -43,21 +46,29 @@ fn fishing_by_cell(context: &ViewContext) -> BTreeMap<Cell, f64> {
     cells
 }
 
-/// Adds the symbols for effort, releases and recaptures, where the view shows those layers.
-pub fn add_layers(map: &mut Map, context: &ViewContext) {
+/// Adds the arrows and the symbols for effort, releases and recaptures, where the view shows those layers.
+pub fn add_layers<'a>(map: &mut Map<'a>, context: &ViewContext<'a>) {
     let palette = context.theme.palette();
-    let shows = |layer| context.view.layers.contains(&layer);
+    let opacity = |layer| context.view.opacity(context.pane, layer);
+    let shows = |layer| opacity(layer) > 0.0;
+    if shows(MapLayer::Arrows) && map.arrows.is_none() {
+        map.arrows = Some(arrows(context, Cow::Borrowed(context.prediction.flow(context.month)), 0.8));
+    }
+    let mut add = |layer, symbols: Vec<(Cell, Symbol)>, keys: &[(Symbol, &str)]| {
+        map.overlays.extend(symbols.into_iter().map(|(cell, symbol)| (cell, symbol.faded(opacity(layer)))));
+        map.legend.symbols.extend(keys.iter().map(|&(symbol, text)| (symbol.faded(opacity(layer)), text.into())));
+    };
     let rim = palette.page.faded(0.85);
-    if shows(Layer::Effort) {
+    if shows(MapLayer::Effort) {
         let ring = |effort: f64| Symbol::Disc {
             radius: (2.4 * effort.sqrt() as f32).clamp(0.8, 9.0),
             fill: Colour::CLEAR,
             outline: palette.effort.faded(0.75),
         };
-        map.symbols.extend(fishing_by_cell(context).into_iter().map(|(cell, effort)| (cell, ring(effort))));
-        map.legend.symbols.push((ring(1.0), "Mean effort".into()));
+        let rings = fishing_by_cell(context).into_iter().map(|(cell, effort)| (cell, ring(effort)));
+        add(MapLayer::Effort, rings.collect(), &[(ring(1.0), "Mean effort")]);
     }
-    if shows(Layer::Releases) {
+    if shows(MapLayer::Releases) {
         let (mut now, mut before) = (BTreeMap::new(), BTreeMap::new());
         let month = context.month_index();
         for release in context.prediction.survey.releases.iter().filter(|release| release.month <= month) {
@@ -70,11 +81,13 @@ pub fn add_layers(map: &mut Map, context: &ViewContext) {
             fill: palette.release,
             outline: rim,
         };
-        map.symbols.extend(before.into_keys().map(|cell| (cell, earlier)));
-        map.symbols.extend(now.into_iter().map(|(cell, tags)| (cell, fresh(tags))));
-        map.legend.symbols.extend([(fresh(1000.0), "1,000 released".into()), (earlier, "Earlier release".into())]);
+        let marks = before
+            .into_keys()
+            .map(|cell| (cell, earlier))
+            .chain(now.into_iter().map(|(cell, tags)| (cell, fresh(tags))));
+        add(MapLayer::Releases, marks.collect(), &[(fresh(1000.0), "1,000 released"), (earlier, "Earlier release")]);
     }
-    if shows(Layer::Recaptures) {
+    if shows(MapLayer::Recaptures) {
         let disc = |tags: f64| Symbol::Disc {
             radius: (2.0 + 0.8 * tags.sqrt() as f32).min(12.0),
             fill: palette.observed,
@@ -87,8 +100,8 @@ pub fn add_layers(map: &mut Map, context: &ViewContext) {
                 *caught.entry(tag.cell).or_insert(0.0) += tag.count;
             }
         }
-        map.symbols.extend(caught.into_iter().map(|(cell, tags)| (cell, disc(tags))));
-        map.legend.symbols.push((disc(10.0), "10 recaptures".into()));
+        let discs = caught.into_iter().map(|(cell, tags)| (cell, disc(tags)));
+        add(MapLayer::Recaptures, discs.collect(), &[(disc(10.0), "10 recaptures")]);
     }
 }
 

@@ -6,6 +6,7 @@ mod fit;
 mod layers;
 mod movement;
 mod outcomes;
+mod overlay;
 mod read_out;
 mod rows;
 mod scales;
@@ -18,11 +19,31 @@ pub use self::outcomes::{exchange, lives};
 use self::read_out::tags_and_flow;
 pub use self::timeline::TimelineStrip;
 use super::computed::Computation;
-use crate::project::{FitNumber, ViewState};
+use crate::base::choice;
+use crate::project::{FitNumber, Layer, MapLayer, ViewState};
 use crate::views::prelude::*;
+
+choice! {
+    /// What a view helps to answer. The views are offered under these.
+    Question {
+        Where = ("where", "Where are the fish?", "The tags at liberty, and single fish."),
+        Movement = ("movement", "How do they move?", "Drift and spread."),
+        Response = ("response", "What do they respond to?", "Covariates and their effects."),
+        Fate = ("fate", "What becomes of them?", "Mortality, biomass and exchange between zones."),
+        Agreement = ("agreement", "Does the model match the tags?", "Observed against predicted."),
+        Trust = ("trust", "How firm are the estimates?", "What they rest on, and how they were found."),
+    }
+}
 
 /// All that there is to one view. [`ExploreView::new`] takes what every view must have.
 pub struct ExploreView {
+    pub question: Question,
+    /// Whether the view has anything to say of a study. It is offered only then.
+    pub applies: fn(&Study) -> bool,
+    /// The layers that a map has while the view as a whole has them, unless its style says otherwise.
+    pub layers: &'static [MapLayer],
+    /// For a chart that several fits can share: the name of the series that differs between them.
+    pub fitted_series: Option<&'static str>,
     pub draw: Draw,
     /// The numbers behind the view.
     pub table: Table,
@@ -57,9 +78,13 @@ impl Draw {
 }
 
 impl ExploreView {
-    const fn new(draw: Draw, table: Table) -> Self {
+    const fn new(question: Question, draw: Draw, table: Table) -> Self {
         let is_animated = draw.is_map();
         Self {
+            question,
+            applies: |_| true,
+            layers: &[],
+            fitted_series: None,
             draw,
             table,
             needs: Need::Nothing,
@@ -82,12 +107,26 @@ impl Pane {
         self.view().needs == need
     }
 
+    pub fn applies_to(self, study: &Study) -> bool {
+        let (view, setup) = (self.view(), &study.project().setup);
+        view.needs.check(setup).is_ok()
+            && (view.needs != Need::Covariates || setup.movement.is_driven())
+            && (view.applies)(study)
+    }
+
     pub fn uses(self, selection: Selection) -> bool {
         self.view().uses.contains(&selection)
     }
 }
 
 impl ViewState {
+    /// The opacity of a layer that the model's maps can add to their own data.
+    pub fn opacity(&self, pane: Pane, layer: MapLayer) -> f32 {
+        let is_usual = pane.view().layers.contains(&layer)
+            && Layer::from_key(layer.key()).is_some_and(|own| self.layers.contains(&own));
+        self.style(AnyPane::Explore(pane)).opacities.get(&layer).copied().unwrap_or(f32::from(is_usual))
+    }
+
     /// This view with a fit beside it. Each map then becomes three, so only the first map is kept.
     pub fn laid_beside(&self, fit: FitNumber) -> Self {
         let first = self.panes.iter().copied().find(|pane| pane.is_map()).unwrap_or(Pane::Movement);

@@ -34,6 +34,6 @@ pub fn log_scale(context: &ViewContext, values: &[f64], ramp: Ramp) -> ColourSca
     let sample = values.iter().copied().step_by(values.len().div_ceil(MOST_RANKED).max(1));
     let mut values: Vec<f64> = sample.filter(|value| *value > 0.0).collect();
     values.sort_unstable_by(f64::total_cmp);
-    let [low, high] = [0.02, 0.98].map(|share| ranked(&values, share).clamp(1e-30, 1e30));
-    ColourScale::log(round_down(low / 1.05), round_up(1.05 * high), ramp, context.theme)
+    let [low, high] = [0.02, 0.999].map(|share| ranked(&values, share).clamp(1e-30, 1e30));
+    ColourScale::log(round_down(low / 1.05), round_up(1.05 * high), ramp, context.colouring())
 }

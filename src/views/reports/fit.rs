@@ -6,6 +6,7 @@ use crate::likelihood::Engine;
 use crate::model::{ParameterKey, Quantity, Setup};
 use crate::movement::Movement;
 use crate::project::{Edit, StoredFit, ViewState, comparison, jobs};
+use crate::views::Answer;
 use crate::views::computed::Results;
 use crate::views::prelude::*;
 
@@ -21,6 +22,9 @@ pub fn fit_report(study: &Study, monitor: Monitor) -> Result<String> {
     let mut page = Page::new("Fit report", &study);
 
     page.paragraph(&format!("{}: {}.", stored.name, stored.describe()));
+    if let Ok(answer) = Answer::compute(&study, monitor) {
+        answer.statements.iter().for_each(|statement| page.paragraph(&statement.text));
+    }
     let cautions = stored.cautions();
     let ending = format!("{} after {}", fit.ending.label(), counted(fit.last.evaluations, "evaluation"));
     let mortality = fit.estimate(ParameterKey::plain(Quantity::M));
@@ -74,10 +78,14 @@ pub fn fit_report(study: &Study, monitor: Monitor) -> Result<String> {
             let scores =
                 [Some(row.stored.fit.nll), Some(row.aic), row.stored.held_out.as_ref().map(|score| score.nll())];
             let [nll, aic, held_out] = scores.map(|value| value.map(|value| format!("{value:.1}")).unwrap_or_default());
-            let unranked = row.unranked.unwrap_or_default().into();
+            let notes = [
+                row.data_set.map(|letter| format!("data {letter}")),
+                row.unranked.map(|why| format!("not ranked: {why}")),
+            ];
+            let unranked = notes.into_iter().flatten().collect::<Vec<_>>().join("; ");
             [row.stored.name.clone(), row.stored.describe(), row.parameters.to_string(), nll, aic, held_out, unranked]
         });
-        page.table(&["Name", "Model", "Parameters", "-log L", "AIC", "Held out", "Not ranked"], rows);
+        page.table(&["Name", "Model", "Parameters", "-log L", "AIC", "Held out", "Notes"], rows);
     }
     Ok(page.finish())
 }

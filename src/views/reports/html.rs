@@ -57,7 +57,9 @@ impl<'a> Page<'a> {
     }
 
     pub fn figure(&mut self, figure: Figure, caption: &str) {
-        let svg = PageStyle::new(Theme::Light, Camera::default()).svg([figure], &format!("f{}c", self.html.len()));
+        let svg = PageStyle::new(Theme::Light)
+            .lay_out(vec![(figure, Camera::default())])
+            .svg(&format!("f{}c", self.html.len()));
         self.html += &format!("<figure>\n{svg}<figcaption>{}</figcaption>\n</figure>\n", Escaped(caption));
     }
 

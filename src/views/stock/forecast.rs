@@ -33,6 +33,15 @@ impl Declaration<StockView> for stock_pane::Weights {
     const VIEW: StockView = stock_view!(Forecast, weights, weights_table);
 }
 
+impl Declaration<StockView> for stock_pane::Network {
+    const ABOUT: About = (
+        "forecast-network",
+        "Trained networks",
+        "Every weight of each network that learnt from all the years, as in the paper's Table A1.",
+    );
+    const VIEW: StockView = stock_view!(Forecast, networks, networks_table);
+}
+
 impl Declaration<StockView> for stock_pane::Comparison {
     const ABOUT: About =
         ("input-sets", "Input sets", "The r² of each set of inputs at each lead, as in the paper's Tables 3 and 4.");
@@ -64,7 +73,7 @@ fn forecast(context: &StockContext, forecast: &Forecast) -> Chart {
     ]);
     let r2 = forecast.skill(0, Forecaster::Network).r2_in_words().map(|r2| format!(" · r² {r2}")).unwrap_or_default();
     let lead = counted(forecast.settings.lead as usize, target.calendar.stride.noun());
-    let detail = format!("{}, {lead} ahead, from {}{r2}", target.name, forecast.settings.inputs);
+    let detail = format!("{lead} ahead, from {}{r2}", context.spelled(&forecast.settings.inputs));
     let heading = context.heading(StockPane::Forecast, detail);
     let values = series.iter().flat_map(|series| &series.points).map(|point| point[1]);
     let y = YAxis::Between(roomy(values.chain(all.iter().flat_map(|point| point.limits)), 0.0));
@@ -72,7 +81,7 @@ fn forecast(context: &StockContext, forecast: &Forecast) -> Chart {
         band: all.iter().map(|point| [point.step as f64, point.limits[0], point.limits[1]]).collect(),
         band_name: "Replicates",
         cursor: forecast.future.first().map(|point| point.step as f64 - 0.5),
-        ..Chart::new(heading, XAxis::Steps(target.calendar), y, &target.name, series)
+        ..Chart::new(heading, XAxis::Steps(target.calendar), y, &context.settings.title(&target.name), series)
     }
 }
 
@@ -84,7 +93,8 @@ fn weights(context: &StockContext, forecast: &Forecast) -> Chart {
         ChartSeries::new("Mean", SeriesStyle::Bars, palette.predicted.faded(0.6), means),
         ChartSeries::new("", SeriesStyle::Dots, palette.text.faded(0.7), replicates),
     ];
-    let names = XAxis::Names(forecast.settings.inputs.0.iter().map(ToString::to_string).collect());
+    let names =
+        XAxis::Names(forecast.settings.inputs.0.iter().map(|input| context.settings.input_title(input)).collect());
     let heading = context.heading(StockPane::Weights, "A dot for each replicate");
     Chart::new(heading, names, YAxis::FromZero, "mean size of an input's weights", series)
 }
@@ -101,12 +111,41 @@ pub fn sketch_series(table: &Measurements) -> Option<Chart> {
 }
 
 fn skill(context: &StockContext, forecast: &Forecast) -> Tabular {
-    context.tabular(StockPane::Skill, skill_table(forecast), format!("of {}", forecast.target.name))
+    context.tabular(StockPane::Skill, skill_table(forecast), context.settings.title(&forecast.target.name))
+}
+
+fn networks(context: &StockContext, forecast: &Forecast) -> Tabular {
+    let detail = format!("A forecast is {} times the network's output", round_number(forecast.scale));
+    context.tabular(StockPane::Network, networks_table(forecast), detail)
+}
+
+fn networks_table(forecast: &Forecast) -> Tabulation {
+    let inputs = forecast.settings.inputs.0.iter().map(ToString::to_string);
+    let names: Vec<String> = ["replicate", "hidden_node"]
+        .map(String::from)
+        .into_iter()
+        .chain(inputs)
+        .chain(["bias", "in_output"].map(String::from))
+        .collect();
+    let rows = (1usize..).zip(&forecast.networks).flat_map(|(replicate, nodes)| {
+        (1usize..).zip(nodes).map(move |(node, weights)| {
+            row![replicate, node].into_iter().chain(weights.iter().map(|&weight| weight.into())).collect()
+        })
+    });
+    Tabulation::new(&names, rows)
 }
 
 fn comparison(context: &StockContext, forecasts: &Array2<Arc<Forecast>>) -> Tabular {
     let detail = if forecasts.nrows() > 1 { "The best of many flatters itself" } else { "Add sets to compare" };
-    context.tabular(StockPane::Comparison, comparison_table(forecasts), detail.into())
+    let mut table = comparison_table(forecasts);
+    for cell in table.rows.iter_mut().map(|row| &mut row[0]) {
+        if let Some(set) =
+            forecasts.iter().map(|forecast| &forecast.settings.inputs).find(|set| Value::from(set.to_string()) == *cell)
+        {
+            *cell = context.spelled(set).into();
+        }
+    }
+    context.tabular(StockPane::Comparison, table, detail.into())
 }
 
 fn forecast_table(forecast: &Forecast) -> Tabulation {

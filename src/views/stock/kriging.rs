@@ -1,7 +1,7 @@
 //! A kriged field and its variance, its variogram, its cross-validation, and the rows that it flags.
 
 use super::MOST_ROWS;
-use crate::base::statistics::{ends, percentile};
+use crate::base::statistics::{ends, local_line, percentile};
 use crate::data::Measurements;
 use crate::ocean::Day;
 use crate::project::stock::StockResult;
@@ -52,23 +52,18 @@ const MOST_DOTS: usize = 1500;
 
 /// A map with a colour for each of a layout's cells.
 pub fn coloured(heading: Heading, layout: &KrigingGrid, colours: impl Iterator<Item = Colour>) -> Map<'_> {
-    let map = Map { ruler: layout.ruler, ..Map::new(heading, &layout.domain) };
-    let cells = layout.cells.iter().copied().zip(colours);
-    if layout.is_ashore {
-        Map { counts: cells.map(|(cell, colour)| (cell, TilePart::Whole, colour)).collect(), ..map }
-    } else {
-        Map { field: cells.collect(), ..map }
-    }
+    let field = layout.cells.iter().copied().zip(colours).collect();
+    Map { field, ruler: layout.ruler, is_ashore: layout.is_ashore, ..Map::new(heading, &layout.domain) }
 }
 
 fn map<'a>(context: &StockContext, pane: StockPane, atlas: &'a Atlas) -> Map<'a> {
     let kriged = &atlas.kriged;
     let palette = context.theme.palette();
-    let step = atlas.shown_step(context.view.step);
+    let step = atlas.shown_step(context.view.stock.step);
     let part = usize::from(pane == StockPane::Variance);
     let when = kriged.calendar.map(|calendar| format!(" · {}", calendar.name(step as i64))).unwrap_or_default();
     let [low, high] = roomy(atlas.spreads[part], 1e-30).map(|end| if part == 1 { end.max(0.0) } else { end });
-    let scale = ColourScale::linear(low, high, [Ramp::Viridis, Ramp::Magma][part], context.theme);
+    let scale = ColourScale::linear(low, high, [Ramp::Viridis, Ramp::Magma][part], context.colouring(pane));
     let colours = atlas.maps.row(step).into_iter().map(|estimate| scale.colour(estimate[part].into()));
     let mut map = coloured(context.heading(pane, kriged.quantity() + &when), &atlas.layout, colours);
     let count = atlas.counts[step];
@@ -96,9 +91,19 @@ fn variogram(context: &StockContext, kriged: &Kriged) -> Chart {
     let [_, highest] = ends(pooled.clone().chain(curve.clone()).map(|point| point[1]));
     let top = 1.1 * highest.max(percentile(monthly.iter().map(|point| point[1]), 0.95));
     let dots = monthly.iter().copied().filter(|point| point[1] < top).step_by(monthly.len().div_ceil(MOST_DOTS).max(1));
+    let bins = variogram
+        .months
+        .iter()
+        .flat_map(|(_, bins, _)| bins)
+        .chain(variogram.pooled.iter().filter(|_| monthly.is_empty()));
+    let weighted: Vec<[f64; 3]> = bins.map(|bin| [bin.distance, bin.semivariance, bin.pairs]).collect();
+    let [nearest, furthest] = ends(weighted.iter().map(|point| point[0]));
+    let along = (0..=24).map(|i| nearest + (furthest - nearest) * f64::from(i) / 24.0);
+    let local = along.filter_map(|x| Some([x, local_line(&weighted, x, 0.3 * variogram.cutoff)?]));
     let pooled_name = if monthly.is_empty() { "Observed" } else { "Pooled" };
     let series = vec![
         ChartSeries::new("By month", SeriesStyle::Dots, palette.quiet_text.faded(0.12), dots),
+        ChartSeries::new("Local regression", SeriesStyle::Thread, palette.release, local),
         ChartSeries::new(model.shape.label(), SeriesStyle::Line, palette.predicted, curve),
         ChartSeries::new(pooled_name, SeriesStyle::Knots, palette.observed, pooled),
     ];
@@ -131,7 +136,8 @@ pub fn sketch_samples<'a>(table: &Measurements, layout: &'a KrigingGrid, theme: 
 
 fn read_out(context: &StockContext, result: &StockResult, cell: usize) -> ReadOut {
     let StockResult::Atlas(atlas) = result else { return vec![] };
-    let values = atlas.maps[[atlas.shown_step(context.view.step), cell]].map(|value| significant(value.into(), 3));
+    let values =
+        atlas.maps[[atlas.shown_step(context.view.stock.step), cell]].map(|value| significant(value.into(), 3));
     [atlas.kriged.quantity(), "Variance".into()].into_iter().zip(values).collect()
 }
 

@@ -32,10 +32,15 @@ fn level(lagged: &LagCorrelations) -> &'static str {
 
 fn map<'a>(context: &StockContext, lagged: &'a LagCorrelations) -> Result<Map<'a>> {
     let (atlas, fields) = lagged.fields()?;
-    let (lag, place) = lagged.shown_lag(context.view.lag);
+    let (lag, place) = lagged.shown_lag(context.view.stock.lag);
     let palette = context.theme.palette();
     // The scale is the same at every lag, so that the maps can be compared.
-    let scale = ColourScale::linear(0.0, round_up(0.5 * fields.len() as f64).max(1.0), Ramp::Magma, context.theme);
+    let scale = ColourScale::linear(
+        0.0,
+        round_up(0.5 * fields.len() as f64).max(1.0),
+        Ramp::Magma,
+        context.colouring(StockPane::LagMap),
+    );
     let sum = |cell: usize| fields.iter().map(|(_, cells)| f64::from(cells[[cell, place]].abs())).sum::<f64>();
     let colour = |sum: f64| if sum > 0.0 { scale.colour(sum) } else { palette.fished };
     let detail = format!("{} the {} · {}", lagged.lag_name(lag), lagged.response.name, level(lagged));
@@ -56,7 +61,7 @@ fn map<'a>(context: &StockContext, lagged: &'a LagCorrelations) -> Result<Map<'a
 fn curves(context: &StockContext, lagged: &LagCorrelations) -> ChartGrid {
     let palette = context.theme.palette();
     let noun = lagged.response.calendar.stride.noun();
-    let cursor = lagged.fields().is_ok().then(|| lagged.shown_lag(context.view.lag).0 as f64);
+    let cursor = lagged.fields().is_ok().then(|| lagged.shown_lag(context.view.stock.lag).0 as f64);
     let tests = lagged.curves.iter().flat_map(|curve| &curve.tests);
     let reach = tests.map(|test| test.r.abs().max(test.limit)).fold(0.1, f64::max);
     let chart = |(i, curve): (usize, &LagCurve)| {
@@ -80,7 +85,7 @@ fn curves(context: &StockContext, lagged: &LagCorrelations) -> ChartGrid {
 
 fn read_out(context: &StockContext, result: &StockResult, cell: usize) -> ReadOut {
     let StockResult::Lags(lagged) = result else { return vec![] };
-    let (_, place) = lagged.shown_lag(context.view.lag);
+    let (_, place) = lagged.shown_lag(context.view.stock.lag);
     let text = |r: f32| if r == 0.0 { "not significant".into() } else { format!("r {r:.2}") };
     let fields = lagged.fields().into_iter().flat_map(|(_, fields)| fields);
     fields.map(|(name, cells)| (name.into(), text(cells[[cell, place]]))).collect()

@@ -6,12 +6,16 @@ mod forecast;
 mod hidden;
 mod kriging;
 mod lags;
+mod samples;
 
 pub use self::forecast::sketch_series;
 pub use self::kriging::sketch_samples;
 use crate::ocean::Position;
-use crate::project::stock::{StockResult, StockViewState, StockWork, Topic};
+use crate::project::ViewState;
+use crate::project::stock::{StockResult, StockSettings, StockViewState, StockWork, Topic};
+use crate::stock::forecast::Inputs;
 use crate::views::prelude::*;
+use crate::views::styling;
 
 /// The most rows that a table shows as a figure. A file has them all.
 const MOST_ROWS: usize = 300;
@@ -81,7 +85,8 @@ impl StockViewState {
 /// What a figure of the Stock workspace is drawn with, besides its result.
 #[derive(Clone, Copy)]
 pub struct StockContext<'a> {
-    pub view: &'a StockViewState,
+    pub view: &'a ViewState,
+    pub settings: &'a StockSettings,
     pub theme: Theme,
     pub is_simulated: bool,
     /// Whether the result is of settings that have changed since.
@@ -90,12 +95,21 @@ pub struct StockContext<'a> {
 
 impl StockContext<'_> {
     pub fn heading(&self, pane: StockPane, detail: impl Into<String>) -> Heading {
-        let cautions = [self.is_behind.then_some("Updating…"), self.is_simulated.then_some("Simulated data")];
+        let cautions = [self.is_behind.then_some(Heading::BEHIND), self.is_simulated.then_some("Simulated data")];
         Heading::new(pane.label(), detail.into(), cautions)
     }
 
     pub fn figure<'a>(&self, pane: StockPane, result: &'a StockResult) -> Result<Figure<'a>> {
-        (pane.view().draw)(self, result)
+        Ok(styling::styled((pane.view().draw)(self, result)?, self.view.style(AnyPane::Stock(pane))))
+    }
+
+    pub fn colouring(&self, pane: StockPane) -> Colouring {
+        styling::colouring(self.view, AnyPane::Stock(pane), self.theme)
+    }
+
+    /// A set of inputs, by their titles.
+    fn spelled(&self, inputs: &Inputs) -> String {
+        inputs.0.iter().map(|input| self.settings.input_title(input)).collect::<Vec<_>>().join(" + ")
     }
 
     pub fn explanation(&self, pane: StockPane, problem: &Problem) -> Figure<'static> {

@@ -8,27 +8,25 @@ mod verdict_card;
 
 use eframe::egui::{Button, ScrollArea, Slider, Ui, vec2};
 
-use super::tiles::{self, ExploreTile};
+pub use self::verdict_card::for_an_audience;
 use crate::app::session::{Action, Command, Outbox, Session, Tab};
-use crate::app::widgets::{Scrolling, bold};
+use crate::app::widgets::{Scrolling, fold, quiet, small_figure, tab};
 use crate::base::Choice;
 use crate::base::words::counted;
-use crate::project::{Edit, Pane, StoredFit};
-use crate::views::Need;
+use crate::plot::Theme;
+use crate::project::{AnyPane, Edit, Pane, StoredFit};
 use crate::views::explore::ViewContext;
 
-pub fn show(ui: &mut Ui, session: &Session, context: Option<&ViewContext>, out: &mut Outbox) {
+pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     ui.horizontal(|ui| {
-        for &tab in Tab::ALL {
-            if ui.selectable_label(session.tab == tab, bold(tab.label())).on_hover_text(tab.help()).clicked() {
-                out.act(Action::ShowTab(tab));
+        for &own in Tab::ALL {
+            if tab(ui, own.label(), session.tab == own).on_hover_text(own.help()).clicked() {
+                out.act(Action::ShowTab(own));
             }
         }
     });
     ScrollArea::vertical().id_salt(session.tab).auto_shrink(false).follow(ui, |ui| {
-        if let Some(context) = context {
-            selection_card::show(ui, session, context, out);
-        }
+        selection_card::show(ui, session, theme, out);
         match session.tab {
             Tab::Parameters => return parameter_table::show(ui, session, out),
             Tab::Coverage => return coverage_table::show(ui, session, out),
@@ -36,24 +34,28 @@ pub fn show(ui: &mut Ui, session: &Session, context: Option<&ViewContext>, out: 
         }
         verdict_card::show(ui, session, out);
         past_fits(ui, session, out);
-        if let Some(context) = context {
+        let chart = |ui: &mut Ui, pane: Pane, out: &mut Outbox| {
+            let Some(context) = session.view_context(theme).filter(|_| !session.view().panes.contains(&pane)) else {
+                return;
+            };
             // The maps beside these already say whether the data are simulated and fitted.
-            let context = ViewContext { state: None, is_simulated: false, beside: None, ..context.clone() };
-            let charts = [(Pane::Returns, 160.0), (Pane::Attrition, 180.0), (Pane::History, 165.0)];
-            let is_possible = |(pane, _): &(Pane, f32)| !pane.needs(Need::Fishing) || session.setup().has_mortality();
-            for (pane, height) in charts.into_iter().filter(is_possible) {
-                let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height));
-                let tile =
-                    ExploreTile { pane, figure: context.figure(pane), context: context.clone(), is_present: true };
-                tiles::show_one(ui, rect, tile, 0, session, out);
-            }
+            let state = context.state.clone().filter(|_| session.explore.is_behind() && !session.fitting.is_running());
+            let context = ViewContext { state, is_simulated: false, beside: None, overlaid: vec![], ..context };
+            small_figure(ui, 170.0, AnyPane::Explore(pane), &context.figure(pane), (session, theme), out);
+        };
+        for pane in [Pane::Returns, Pane::Attrition].into_iter().filter(|pane| pane.applies_to(&session.study)) {
+            chart(ui, pane, out);
         }
-        replay(ui, session, out);
+        fold(ui, "How the fit was found", |ui| {
+            verdict_card::workings(ui, session);
+            chart(ui, Pane::History, out);
+            replay(ui, session, out);
+        });
     });
 }
 
 /// A slider through the last fit's iterations, since a fit is over too soon to be watched.
-pub fn replay(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+fn replay(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let last = session.fitting.steps.len().saturating_sub(1);
     if last == 0 || session.fitting.is_running() {
         return;
@@ -80,17 +82,23 @@ fn past_fits(ui: &mut Ui, session: &Session, out: &mut Outbox) {
         *last = shown;
     }
     for stored in listed {
-        let value = if session.study.has_data_of(stored) {
-            let state = match stored.serious_cautions() {
-                _ if !stored.fit.converged() => "not converged".into(),
-                0 => stored.kind(),
-                count => counted(count, "caution"),
-            };
-            format!("{} · -log L {:.1}", state, stored.fit.nll)
-        } else {
-            "stale: the data have changed".into()
+        let state = match stored.serious_cautions() {
+            _ if !session.study.has_data_of(stored) => "its data have changed".into(),
+            _ if !stored.fit.converged() => "not converged".into(),
+            0 => stored.kind(),
+            count => counted(count, "caution"),
         };
-        let button = Button::selectable(current == Some(stored.number), &stored.name).right_text(value).truncate();
+        // A score is given only where it can be set against that of the fit in view.
+        let value = match session
+            .shown_fit()
+            .filter(|shown| shown.number != stored.number && shown.fit.converged() && stored.fit.converged())
+        {
+            Some(shown) if shown.counts == stored.counts => format!("{state} · AIC {:+.1}", stored.aic() - shown.aic()),
+            Some(_) => format!("{state} · other data"),
+            None => state,
+        };
+        let button =
+            Button::selectable(current == Some(stored.number), &stored.name).right_text(quiet(value)).truncate();
         let help = format!("{}. Click to go back to its settings and estimates.", stored.describe());
         if ui.add(button.min_size(vec2(ui.available_width(), 0.0))).on_hover_text(help).clicked() {
             out.edit(Edit::RestoreFit(stored.number));

@@ -217,8 +217,8 @@ impl ParameterTable<'_> {
         } else if !rules.is_empty() {
             text = text.color(ui.visuals().hyperlink_color);
         }
-        let (menu, _) = lasting_menu(Button::new(text).small().frame(false))
-            .ui(ui, |ui| constraint_menu::show(ui, self.session, &self.layout, parameter, value, self.out));
+        let menu = ui.add(Button::new(text).small().frame(false));
+        lasting_menu(&menu, |ui| constraint_menu::show(ui, self.session, &self.layout, parameter, value, self.out));
         let help = match rules[..] {
             [] => "Fix, bound, tie or profile it".into(),
             _ => format!("It is {}", rules.join(" and ")),

@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 
 use eframe::egui::{Label, ScrollArea, Ui};
 
-use crate::app::session::{Action, Outbox, Session};
-use crate::app::widgets::{bold, card, facts, on_right, quiet, table_button};
+use crate::app::session::{Action, Goal, Message, Outbox, Session};
+use crate::app::widgets::{bold, card, caution, facts, on_right, quiet};
 use crate::base::words::{counted, round_number};
 use crate::data::FleetIndex;
 use crate::ocean::Cell;
+use crate::plot::{Heading, Theme};
 use crate::project::Pane;
 use crate::views::explore::ViewContext;
-use crate::views::records;
+use crate::views::{AnyTable, records};
 
-pub fn show(ui: &mut Ui, session: &Session, context: &ViewContext, out: &mut Outbox) {
+pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     let grid = &session.setup().domain.grid;
+    let Some(context) = &session.selected.and_then(|(_, pane)| session.pane_context(pane, theme)) else { return };
     let is_same_grid = grid.has_same_cells(&context.prediction.setup.domain.grid);
     let Some((cell, pane)) = session.selected.filter(|_| is_same_grid) else { return };
     let is_of_returns = matches!(pane, Pane::Triangles | Pane::Residuals);
@@ -23,9 +25,12 @@ pub fn show(ui: &mut Ui, session: &Session, context: &ViewContext, out: &mut Out
             ui.label(bold(grid.cell_name(cell)));
             ui.label(quiet(if is_of_returns { context.period.name() } else { context.month.name() }));
             if on_right(ui, |ui| ui.small_button("Clear")).clicked() {
-                out.act(Action::Select(None));
+                out.act(Action::Inspect(None));
             }
         });
+        if session.explore.is_behind() && !session.fitting.is_running() {
+            caution(ui, Heading::BEHIND);
+        }
         facts(ui, "selection", context.read_out(pane, cell));
         if is_of_returns {
             records(ui, session, context, cell, out);
@@ -69,5 +74,8 @@ fn records(ui: &mut Ui, session: &Session, context: &ViewContext, cell: Cell, ou
         }
     });
     ui.add_space(6.0);
-    table_button(ui, records::RECAPTURES, out);
+    if ui.button("Open them as a table").clicked() {
+        out.send(Message::Reach(Goal::Table(AnyTable::Project(records::RECAPTURES))));
+        out.act(Action::ShowOnlySelected(true));
+    }
 }

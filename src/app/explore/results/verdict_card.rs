@@ -1,21 +1,23 @@
-//! The top of the results: a fit's answer and how sure it is, then what to worry about, and the optimiser last.
+//! The top of the results: a fit's answer and how sure it is, then what to worry about, and what has changed.
 
-use eframe::egui::{CollapsingHeader, Grid, Label, Response, RichText, Ui};
+use eframe::egui::{CollapsingHeader, Grid, Label, Response, RichText, Sense, Ui};
 
-use crate::analysis::{Caution, Estimate, Remedy};
+use crate::analysis::{Caution, Remedy};
+use crate::app::session::command_line::CopiedCommand;
 use crate::app::session::{Action, Outbox, Session};
-use crate::app::widgets::{self, bold, card, facts, paint, quiet, style};
+use crate::app::widgets::{self, bold, card, copy_command, facts, paint, quiet, style};
 use crate::base::Choice;
 use crate::base::words::{capitalised, counted, significant};
-use crate::model::Quantity;
+use crate::project::changes::changes;
 use crate::project::{Pane, StoredFit};
+use crate::views::Answer;
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     card(ui, |ui| {
         let stored = session.shown_fit();
         let cautions = stored.map(StoredFit::cautions).unwrap_or_default();
         match stored {
-            Some(stored) => answer(ui, stored, cautions.iter().any(|caution| caution.is_serious)),
+            Some(stored) => answer(ui, session, stored, out),
             None => unfitted(ui, session),
         }
         let (serious, minor): (Vec<&Caution>, Vec<&Caution>) = cautions.iter().partition(|caution| caution.is_serious);
@@ -38,9 +40,10 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
                 }
             });
         }
-        if let Some(stored) = stored {
+        if let Some((stored, earlier)) = stored.and_then(|stored| Some((stored, session.study.fit_before(stored)?))) {
             ui.separator();
-            workings(ui, stored);
+            ui.add(Label::new(bold(format!("Since {}", earlier.name))).truncate());
+            ui.label(RichText::new(stored.since(earlier).join(" ")).size(12.5));
         }
     });
 }
@@ -51,28 +54,49 @@ fn headline(ui: &mut Ui, text: &str, is_sound: bool) -> Response {
     ui.label(RichText::new(text).font(style::font(15.0, true)).color(colour))
 }
 
-fn answer(ui: &mut Ui, stored @ StoredFit { fit, setup, .. }: &StoredFit, is_doubted: bool) {
-    headline(ui, &stored.headline(), !is_doubted).on_hover_text(match is_doubted && fit.converged() {
-        true => "The search converged, but the cautions below say why its numbers should not be used as they stand.",
-        false => fit.ending.help(),
-    });
-    let label = |estimate: &Estimate| match estimate.key.name {
-        Quantity::M | Quantity::D => estimate.key.is_chief().then(|| estimate.key.code(setup)),
-        Quantity::ResidentShare => Some("Residents".into()),
-        Quantity::ObservationSd => Some("Fix error".into()),
-        Quantity::NorthwardSd => Some("To the north".into()),
+fn verdict(ui: &mut Ui, stored: &StoredFit) -> Response {
+    let is_doubted = stored.serious_cautions() > 0;
+    headline(ui, &stored.headline(), !is_doubted).on_hover_text(match is_doubted && stored.fit.converged() {
+        true => "The search converged, but the cautions say why its numbers should not be used as they stand.",
+        false => stored.fit.ending.help(),
+    })
+}
+
+/// Hands `show` as much of a fit's answer as has been worked out. Returns what to say of the rest.
+fn with_answer(session: &Session, stored: &StoredFit, show: impl FnOnce(&Answer)) -> Option<String> {
+    let found = session.explore.answer(stored);
+    show(found.and_then(|found| found.as_ref().ok()).unwrap_or(&Answer::at_once(stored)));
+    match found {
+        Some(Err(problem)) => Some(format!("The movement cannot be summed up: {}.", problem.cause)),
+        None if stored.fit.converged() => Some("Working out how they move…".into()),
         _ => None,
-    };
-    let mut chief: Vec<(String, &Estimate)> = fit.estimates.iter().filter_map(|own| Some((label(own)?, own))).collect();
-    if chief.is_empty() {
-        let diffusion = fit.estimates.iter().find(|own| own.key.name == Quantity::D);
-        chief.extend(diffusion.map(|own| (own.key.code(setup), own)));
     }
-    let rows = chief.into_iter().flat_map(|(label, estimate)| {
-        let value = format!("{} {}", significant(estimate.value, 3), estimate.key.name.unit(setup.geometry()));
-        [(label, value), ("95% interval".into(), fit.uncertainty(estimate))]
+}
+
+fn answer(ui: &mut Ui, session: &Session, stored: &StoredFit, out: &mut Outbox) {
+    verdict(ui, stored).interact(Sense::CLICK).context_menu(|ui| copy_command(ui, CopiedCommand::Answer, out));
+    let rest = with_answer(session, stored, |answer| {
+        answer
+            .statements
+            .iter()
+            .for_each(|statement| drop(ui.label(&statement.text).on_hover_text(statement.subject.help())))
     });
-    facts(ui, "answer", rows);
+    if let Some(rest) = rest {
+        ui.label(quiet(rest));
+    }
+}
+
+/// The verdict and the answer as one paragraph, for a presentation.
+pub fn for_an_audience(ui: &mut Ui, session: &Session) {
+    let Some(stored) = session.shown_fit() else { return };
+    ui.horizontal_wrapped(|ui| {
+        if stored.serious_cautions() > 0 {
+            verdict(ui, stored);
+        }
+        with_answer(session, stored, |answer| {
+            ui.label(answer.statements.iter().map(|statement| statement.text.as_str()).collect::<Vec<_>>().join(" "));
+        });
+    });
 }
 
 fn explain(ui: &mut Ui, caution: &Caution) {
@@ -92,7 +116,8 @@ fn remedy(ui: &mut Ui, action: Option<Remedy>, is_urgent: bool, out: &mut Outbox
 
 /// What is unsafe in the scheme at the values on the maps.
 fn hazards(ui: &mut Ui, session: &Session, cautions: &[Caution], out: &mut Outbox) {
-    let hazards = session.prediction().map_or(&[][..], |prediction| &prediction.hazards);
+    let hazards =
+        session.prediction().filter(|_| !session.explore.is_behind()).map_or(&[][..], |prediction| &prediction.hazards);
     for problem in hazards.iter().filter(|hazard| cautions.iter().all(|caution| caution.text != hazard.cause)) {
         widgets::problem_caution(ui, problem);
     }
@@ -102,7 +127,11 @@ fn hazards(ui: &mut Ui, session: &Session, cautions: &[Caution], out: &mut Outbo
     }
 }
 
-fn workings(ui: &mut Ui, stored @ StoredFit { fit, held_out, setup, .. }: &StoredFit) {
+pub fn workings(ui: &mut Ui, session: &Session) {
+    let Some(stored @ StoredFit { fit, held_out, setup, .. }) = session.shown_fit() else {
+        let nll = session.prediction().filter(|_| !session.explore.is_behind() || session.fitting.is_running());
+        return facts(ui, "status", nll.map(|prediction| ("-log L".into(), format!("{:.1}", prediction.nll))));
+    };
     let of_ensemble = |nll: f64| {
         let held_out =
             held_out.as_ref().and_then(|score| score.ensemble_nll()).map(|nll| format!(", held out {nll:.1}"));
@@ -134,15 +163,19 @@ fn unfitted(ui: &mut Ui, session: &Session) {
     let (title, advice) = match (session.fitting.is_running(), session.fitting.replayed(), is_first) {
         (true, ..) => ("Fitting…", "The maps show the best point so far."),
         (_, Some(_), _) => ("Replaying the fit", "The maps show a point on its way."),
+        _ if session.fitting.was_cancelled => (
+            "Cancelled",
+            "The maps show the best point that it reached, which is not an estimate. Fit goes on from there.",
+        ),
         (.., true) => ("Not fitted yet", "The maps show starting values. Press Fit."),
         _ => ("Changed since the last fit", "These values are not estimates. Fit again."),
     };
     headline(ui, title, false);
     ui.label(advice);
-    let mortality = session.setup().has_mortality().then(|| {
-        let unit = Quantity::M.unit(session.setup().geometry());
-        ("M".into(), format!("{} {unit}", significant(session.parameters().natural_mortality, 3)))
-    });
-    let nll = session.prediction().map(|prediction| ("-log L".into(), format!("{:.1}", prediction.nll)));
-    facts(ui, "status", mortality.into_iter().chain(nll));
+    let based_on = session.study.project().based_on.and_then(|number| session.study.project().fit(number).ok());
+    if let Some(edits) =
+        based_on.map(|stored| changes(&stored.setup, session.setup())).filter(|edits| !edits.is_empty())
+    {
+        ui.label(quiet(format!("Changed: {}.", edits.join("; "))));
+    }
 }

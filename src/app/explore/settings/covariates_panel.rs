@@ -1,9 +1,10 @@
 //! The covariates: tick those that drive the movement, see each on the map, and add fields from files.
 
-use eframe::egui::{Button, TextWrapMode, Ui};
+use eframe::egui::containers::menu::SubMenuButton;
+use eframe::egui::{Button, ScrollArea, TextWrapMode, Ui};
 
-use crate::app::session::{Action, Message, Outbox, PathRequest, Session};
-use crate::app::widgets::{bold, button_clicked, field_options, fold, lasting_menu, on_right, options, quiet, section};
+use crate::app::session::{Action, Command, Message, Outbox, Session};
+use crate::app::widgets::{Scrolling, bold, field_options, menu, on_right, options, quiet, section};
 use crate::base::Choice;
 use crate::data::BuiltIn;
 use crate::model::Setup;
@@ -11,32 +12,36 @@ use crate::movement::{Drives, Input};
 use crate::project::fields::Field;
 use crate::project::{Edit, Pane, ViewState, fields};
 
-fn list(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox) {
-    ui.scope(|ui| {
-        (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (1.0, 20.0);
-        // A restored fit may have used a field that is gone, and that must be there to be unticked.
-        let mut inputs: Vec<Input> = fields::available_inputs(&session.study).collect();
-        let is_gone = |ticked: &&Input| inputs.iter().all(|input| input.name != ticked.name);
-        let gone: Vec<Input> = setup.drivers.inputs.iter().filter(is_gone).cloned().collect();
-        inputs.extend(gone);
-        inputs.into_iter().for_each(|input| drop(ui.horizontal(|ui| row(ui, session, setup, input, out))));
-    });
-    let help = "NetCDF, GeoTIFF, ESRI ASCII, DYM or CSV: grids, or a series such as the SOI. You can also drop files on the window.";
-    if button_clicked(ui, "Add fields…", help) {
-        out.ask(PathRequest::AddFields);
-    }
-}
-
-/// The covariates have a heading while they drive the movement, and are otherwise folded away.
 pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox) {
-    if session.setup().movement.is_driven() {
-        section(ui, "Covariates");
-        return list(ui, session, setup, out);
-    }
-    fold(ui, "Covariates", |ui| {
-        ui.label(quiet("They drive splines and networks."));
-        list(ui, session, setup, out);
+    section(ui, "Covariates");
+    let ticked = setup.drivers.inputs.clone();
+    let rows = |ui: &mut Ui, setup: &mut Setup, inputs: Vec<Input>, out: &mut Outbox| {
+        ui.scope(|ui| {
+            (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (1.0, 20.0);
+            inputs.into_iter().for_each(|input| drop(ui.horizontal(|ui| row(ui, session, setup, input, out))));
+        });
+    };
+    ui.horizontal(|ui| {
+        menu(ui, "Choose", |ui| {
+            ui.set_width(260.0);
+            // A restored fit may have used a field that is gone, and that must be there to be unticked.
+            let mut inputs: Vec<Input> = fields::available_inputs(&session.study).collect();
+            let gone: Vec<Input> =
+                ticked.iter().filter(|own| inputs.iter().all(|input| input.name != own.name)).cloned().collect();
+            inputs.extend(gone);
+            ScrollArea::vertical().max_height(420.0).follow(ui, |ui| rows(ui, setup, inputs, out));
+        })
+        .accessible_name("Choose covariates");
+        Command::AddFields.button(ui, out);
     });
+    let names: Vec<&str> = ticked.iter().map(|input| input.name.as_str()).collect();
+    let use_of_them =
+        if session.setup().movement.is_driven() { "The fish respond to" } else { "Splines or a network would use" };
+    ui.label(quiet(if names.is_empty() {
+        "None is chosen.".into()
+    } else {
+        format!("{use_of_them} {}.", names.join(", "))
+    }));
 }
 
 fn row(ui: &mut Ui, session: &Session, setup: &mut Setup, input: Input, out: &mut Outbox) {
@@ -53,7 +58,7 @@ fn row(ui: &mut Ui, session: &Session, setup: &mut Setup, input: Input, out: &mu
         _ => "",
     };
     let is_toggled = ui.scope(|ui| {
-        ui.set_max_width(150.0);
+        ui.set_max_width(130.0);
         ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
         let checkbox = ui.checkbox(&mut at.is_some(), format!("{name}{suffix}"));
         checkbox.accessible_name(format!("Use {name}")).on_hover_text(&help).changed()
@@ -61,7 +66,7 @@ fn row(ui: &mut Ui, session: &Session, setup: &mut Setup, input: Input, out: &mu
     on_right(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
         ui.add_enabled_ui(field.is_some() || (at.is_some() && has_roles), |ui| {
-            let (button, _) = lasting_menu(Button::new("…").small()).ui(ui, |ui| {
+            let (button, _) = SubMenuButton::from_button(Button::new("Options").small()).ui(ui, |ui| {
                 ui.set_width(260.0);
                 ui.label(bold(&name));
                 ui.label(quiet(&help));

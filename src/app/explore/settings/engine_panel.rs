@@ -1,23 +1,21 @@
 //! The engine, and its settings.
 
-use eframe::egui::{self, Grid, Ui};
+use eframe::egui::{Grid, Ui};
 
 use crate::app::session::Session;
-use crate::app::widgets::{add_number, caution, choice_row, count_row, problem_caution, quiet, ranged_number, section};
+use crate::app::widgets::{
+    add_number, caution, choice_row, count_row, problem_caution, quiet, ranged_number, segments,
+};
 use crate::base::Choice;
 use crate::likelihood::{Engine, TagOptions};
 use crate::model::{Setup, check_is_supported};
 
-pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup) {
-    section(ui, "Engine");
-    ui.horizontal_wrapped(|ui| {
-        (ui.spacing_mut().item_spacing, ui.spacing_mut().button_padding.x) = (egui::vec2(3.0, 3.0), 7.0);
-        for (&option, name) in Engine::ALL.iter().zip(["Cohorts", "Kalman", "Markov"]) {
-            if ui.add(egui::Button::new(name).selected(setup.engine == option)).on_hover_text(option.help()).clicked() {
-                setup.engine = option;
-            }
-        }
-    });
+pub fn show(ui: &mut Ui, setup: &mut Setup) {
+    let options = [(Engine::Cohort, "Cohorts"), (Engine::Kalman, "Kalman"), (Engine::Markov, "Markov")];
+    setup.engine = segments(ui, &options, setup.engine)
+        .into_iter()
+        .find(|(_, part)| part.clicked())
+        .map_or(setup.engine, |(engine, _)| engine);
     ui.label(quiet(setup.engine.help()));
     if setup.engine != Engine::Cohort {
         Grid::new("engine").min_col_width(70.0).show(ui, |ui| {
@@ -28,9 +26,16 @@ pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup) {
             }
         });
     }
-    match check_is_supported(session.setup(), session.study.survey()) {
+}
+
+/// What the engine cannot do with this model or these data, which must show even while it is folded away.
+pub fn cautions(ui: &mut Ui, session: &Session) {
+    let setup = session.setup();
+    match check_is_supported(setup, session.study.survey()) {
         Err(problem) => problem_caution(ui, &problem),
-        Ok(()) if setup.engine == Engine::Cohort && setup.has_tracks => caution(ui, "The tracks are left out."),
+        Ok(()) if setup.engine == Engine::Cohort && setup.has_tracks => {
+            caution(ui, "The tracks are left out: choose another engine.")
+        }
         Ok(()) => {}
     }
 }

@@ -1,4 +1,4 @@
-//! The left panel, which follows the work: data, regions and seasons, movement, fit.
+//! The left panel, which follows the work: data, regions and seasons, movement and covariates, fit. The rest is folded away.
 
 mod covariates_panel;
 mod engine_panel;
@@ -9,48 +9,40 @@ mod seasons_panel;
 mod statistics_panel;
 mod zones_panel;
 
-use eframe::egui::{self, Button, DragValue, Frame, Grid, Panel, ScrollArea, Ui, vec2};
+use eframe::egui::{self, Button, Frame, Grid, Panel, ScrollArea, Ui, vec2};
 
 use crate::app::session::command_line::CopiedCommand;
 use crate::app::session::{Command, Outbox, Session};
 use crate::app::widgets::{
-    self, Scrolling, add_number, bold, choice_row, choose_among, cohort_scheme, copy_command, data_summary, fold,
-    on_right, primary, progress_bar, ranged_number,
+    self, Scrolling, bold, choice_row, choose_among, cohort_scheme, copy_command, data_summary, fold, on_right,
+    primary, progress_bar,
 };
-use crate::base::words::{counted, significant};
+use crate::base::words::counted;
 use crate::likelihood::Engine;
 use crate::model::{ParameterLayout, Setup};
 use crate::ocean::{Edges, Geometry};
 use crate::plot::Theme;
-use crate::project::{Edit, ViewState};
+use crate::project::Edit;
 
 pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
-    let frame = Frame::new().inner_margin(egui::Margin { top: 10, ..Default::default() });
+    let frame = Frame::new().inner_margin(egui::Margin { top: 8, ..Default::default() });
     let mut setup = session.setup().clone();
     Panel::bottom("fit").frame(frame).show(ui, |ui| {
-        search(ui, &mut setup);
+        Grid::new("preset").min_col_width(70.0).show(ui, |ui| widgets::preset_row(ui, &mut setup));
         fit(ui, session, out);
     });
     ScrollArea::vertical().auto_shrink(false).follow(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 4.0;
         data_summary(ui, session, out);
-        engine_panel::show(ui, session, &mut setup);
+        regions_panel::show(ui, session, out);
+        seasons_panel::show(ui, &mut setup, session.study.month(), theme, out);
         movement_panel::show(ui, &mut setup);
-        if setup.engine == Engine::Cohort || setup.refinements.has_residents {
-            ui.checkbox(&mut setup.refinements.has_residents, "Some fish are residents")
-                .on_hover_text("A share of the fish stays near its release, with no drift and a small D of its own");
-        }
-        let regions = |ui: &mut Ui, setup: &mut Setup, out: &mut Outbox| {
-            regions_panel::show(ui, session, out);
-            seasons_panel::show(ui, setup, session.study.month(), theme, out);
-        };
-        // Whichever sets the movement comes first, and the other is folded away.
-        if session.setup().movement.is_driven() {
-            covariates_panel::show(ui, session, &mut setup, out);
-            fold(ui, "Regions and seasons", |ui| regions(ui, &mut setup, out));
-        } else {
-            regions(ui, &mut setup, out);
-            covariates_panel::show(ui, session, &mut setup, out);
-        }
+        covariates_panel::show(ui, session, &mut setup, out);
+        engine_panel::cautions(ui, session);
+        ui.add_space(6.0);
+        ui.spacing_mut().item_spacing.y = 6.0;
+        fold(ui, "Movement in detail", |ui| movement_panel::details(ui, &mut setup));
+        fold(ui, "Engine", |ui| engine_panel::show(ui, &mut setup));
         fold(ui, "Zones", |ui| zones_panel::show(ui, session, theme, out));
         fold(ui, "Statistics", |ui| statistics_panel::show(ui, &mut setup));
         fold(ui, "Refinements", |ui| refinements_panel::show(ui, session, &mut setup, out));
@@ -58,21 +50,6 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         if setup != *session.setup() {
             out.edit(Edit::Setup(Box::new(setup)));
         }
-    });
-}
-
-fn search(ui: &mut Ui, setup: &mut Setup) {
-    let help = "The surface has several minima. A fit tries this many starting points, and keeps the best. A network's starts also make an ensemble.";
-    Grid::new("search").min_col_width(70.0).show(ui, |ui| {
-        widgets::preset_row(ui, setup);
-        ui.weak("Starts");
-        ui.horizontal(|ui| {
-            let starts = ranged_number(&mut setup.starts, 1..=Setup::MOST_STARTS, 0.05);
-            add_number(ui, "Number of starts", starts).on_hover_text(help);
-            let seed = DragValue::new(&mut setup.seed).prefix("seed ").speed(0.05).update_while_editing(false);
-            add_number(ui, "Seed", seed).on_hover_text("The same seed gives the same weights, starts and residuals");
-        });
-        ui.end_row();
     });
 }
 
@@ -102,42 +79,24 @@ fn expert(ui: &mut Ui, setup: &mut Setup) {
     });
 }
 
-pub fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let size = vec2(ui.available_width(), 38.0);
-    if session.fitting.is_running() {
-        let (first, last) = (session.fitting.steps.first(), session.fitting.steps.last());
-        let (done, text) = match (session.fitting.stage(), first.zip(last)) {
-            (Some(stage), _) => (stage.share(), stage.doing.into()),
-            (_, Some((first, last))) => (
-                last.share_done(first),
-                format!("{}, gradient {}", counted(last.evaluations, "evaluation"), significant(last.max_gradient, 2)),
-            ),
-            _ => (0.0, "Starting…".into()),
-        };
-        // The panel grows upwards, so with the bar on top Cancel and Auto-fit stay under the pointer.
-        ui.add(progress_bar(done, 24.0).text(text));
+fn fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+    let size = vec2(ui.available_width(), 34.0);
+    let is_running = session.fitting.is_running();
+    // The panel grows upwards, so with the bar on top the buttons stay under the pointer.
+    if let Some(progress) = session.fitting.progress() {
+        ui.add(progress_bar(&progress, 22.0));
+    }
+    if is_running {
         Command::CancelFit.attach(ui.add_sized(size, Button::new(bold(Command::CancelFit.label()))), out);
-        ui.horizontal(|ui| auto_fit(ui, session, out));
-        return;
+    } else {
+        let label =
+            format!("Fit {}", counted(ParameterLayout::new(session.setup()).estimated(session.setup()), "parameter"));
+        let button = ui.add_sized(size, primary(&label)).accessible_name(Command::Fit.label());
+        button.context_menu(|ui| copy_command(ui, CopiedCommand::Fit, out));
+        Command::Fit.attach(button, out);
     }
-    let label =
-        format!("Fit {}", counted(ParameterLayout::new(session.setup()).estimated(session.setup()), "parameter"));
-    let button = ui.add_sized(size, primary(&label)).accessible_name(Command::Fit.label());
-    button.context_menu(|ui| copy_command(ui, CopiedCommand::Fit, out));
-    Command::Fit.attach(button, out);
     ui.horizontal(|ui| {
-        auto_fit(ui, session, out);
-        let start_over = on_right(ui, |ui| ui.button("Start over"));
-        if start_over.on_hover_text("Go back to the default starting values. Past fits are kept.").clicked() {
-            out.edit(Edit::ResetParameters);
-        }
+        Command::AutoFit.attach(ui.checkbox(&mut { session.view().auto_fit }, Command::AutoFit.label()), out);
+        on_right(ui, |ui| ui.add_enabled_ui(!is_running, |ui| Command::StartOver.button(ui, out)));
     });
-}
-
-fn auto_fit(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    let mut auto_fit = session.view().auto_fit;
-    let help = "Fit again after every change to the model, from the fields as they are";
-    if ui.checkbox(&mut auto_fit, "Auto-fit").on_hover_text(help).changed() {
-        out.edit(Edit::view(ViewState { auto_fit, ..session.view().clone() }));
-    }
 }

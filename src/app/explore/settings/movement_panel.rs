@@ -1,9 +1,11 @@
 //! The kind of movement, and the settings of splines and networks.
 
-use eframe::egui::{self, Button, Checkbox, Grid, Ui};
+use eframe::egui::{Checkbox, Grid, Ui};
 
-use crate::app::widgets::{add_number, choose, count_row, quiet, ranged_number, section};
+use crate::app::session::Landmark;
+use crate::app::widgets::{add_number, choose, count_row, quiet, ranged_number, section, segments};
 use crate::base::Choice;
+use crate::likelihood::Engine;
 use crate::model::Setup;
 use crate::movement::{Code, Diffusion, Drivers, Form, Movement};
 
@@ -12,24 +14,25 @@ const DECAY: &str = "Weight decay: the deviation of the prior on each weight. La
 
 pub fn show(ui: &mut Ui, setup: &mut Setup) {
     section(ui, "Movement");
-    ui.horizontal_wrapped(|ui| {
-        (ui.spacing_mut().item_spacing, ui.spacing_mut().button_padding.x) = (egui::vec2(3.0, 3.0), 7.0);
-        for (option, name) in [
-            (Movement::Uniform, "Uniform"),
-            (Movement::Regions, "By region"),
-            (Movement::Spline, "Splines"),
-            (Movement::Additive, "Additive"),
-            (Movement::Network, "Network"),
-        ] {
-            if option == Movement::Spline {
-                ui.end_row();
-            }
-            let button = Button::new(name).selected(setup.movement == option);
-            if ui.add(button).on_hover_text(option.help()).clicked() {
-                setup.choose_movement(option);
-            }
+    let by_place = [(Movement::Uniform, "Uniform"), (Movement::Regions, "By region")];
+    let by_covariates =
+        [(Movement::Spline, "Splines"), (Movement::Additive, "Additive"), (Movement::Network, "Network")];
+    for (movement, part) in
+        [&by_place[..], &by_covariates].map(|options| segments(ui, options, setup.movement)).into_iter().flatten()
+    {
+        Landmark::Movement(movement).is_at(&part);
+        if part.clicked() {
+            setup.choose_movement(movement);
         }
-    });
+    }
+}
+
+/// The settings of the kind of movement that is chosen.
+pub fn details(ui: &mut Ui, setup: &mut Setup) {
+    if setup.engine == Engine::Cohort || setup.refinements.has_residents {
+        ui.checkbox(&mut setup.refinements.has_residents, "Some fish are residents")
+            .on_hover_text("A share of the fish stays near its release, with no drift and a small D of its own");
+    }
     let is_network = setup.movement == Movement::Network;
     if setup.movement.is_driven() {
         let grid = Grid::new("drivers").min_col_width(70.0);

@@ -1,10 +1,10 @@
 //! The selected region: its name and colour, merging and deleting; and regions from and to files.
 
-use eframe::egui::{Button, Color32, ComboBox, RichText, ScrollArea, TextWrapMode, Ui, color_picker};
+use eframe::egui::{Color32, ComboBox, RichText, ScrollArea, TextWrapMode, Ui, color_picker};
 
 use crate::analysis::check::informing_recaptures;
-use crate::app::session::{Action, Outbox, PathRequest, Session, Tab};
-use crate::app::widgets::{Scrolling, button_clicked, lasting_menu, name_field, section};
+use crate::app::session::{Action, Command, Outbox, Session, Tab};
+use crate::app::widgets::{Scrolling, button_clicked, menu, name_field, section};
 use crate::base::words::counted;
 use crate::model::Setup;
 use crate::movement::Movement;
@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     ui.horizontal(|ui| {
         // In a menu, so that selecting a region moves nothing under the pointer.
         ui.add_enabled_ui(session.region.is_some(), |ui| {
-            let (button, _) = lasting_menu(Button::new("Edit")).ui(ui, |ui| {
+            let button = menu(ui, "Edit", |ui| {
                 ui.set_width(240.0);
                 if let Some(region) = session.region {
                     selected(ui, domain, region, &regions, out);
@@ -45,12 +45,8 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
                 .on_hover_text("Rename, recolour, merge or delete it")
                 .on_disabled_hover_text("Choose a region first");
         });
-        let help = "Replace the regions with those of a GeoJSON file, a shapefile, or tagest's zones";
-        if button_clicked(ui, "Import…", help) {
-            out.ask(PathRequest::ImportRegions);
-        }
-        if button_clicked(ui, "Export…", "Save the regions as GeoJSON") {
-            out.ask(PathRequest::ExportRegions);
+        for (command, label) in [(Command::ImportRegions, "Import…"), (Command::ExportRegions, "Export…")] {
+            command.attach(ui.button(label), out);
         }
     });
     let patches = regions.len() * setup.seasons.len();

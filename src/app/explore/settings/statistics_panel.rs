@@ -1,8 +1,8 @@
-//! The preset, and the choices that it makes.
+//! The choices that a preset makes, and the fit's starts.
 
-use eframe::egui::{Grid, Ui};
+use eframe::egui::{DragValue, Grid, Ui};
 
-use crate::app::widgets::{choice_row, months_row};
+use crate::app::widgets::{add_number, choice_row, months_row, ranged_number};
 use crate::likelihood::{Engine, Grouping};
 use crate::model::Setup;
 
@@ -20,5 +20,13 @@ pub fn show(ui: &mut Ui, setup: &mut Setup) {
         choice_row(ui, "Tags go in", "When in its month a release goes in", &mut setup.release_timing);
         choice_row(ui, "Prior", "What is believed before the data are seen", &mut setup.prior);
         choice_row(ui, "Errors", "How standard errors and intervals are found", &mut setup.errors);
+let help = "The surface has several minima. A fit tries this many starting points, and keeps the best. A network's starts also make an ensemble.";
+ui.weak("Starts").on_hover_text(help);
+ui.horizontal(|ui| {
+add_number(ui, "Number of starts", ranged_number(&mut setup.starts, 1..=Setup::MOST_STARTS, 0.05)).on_hover_text(help);
+let seed = DragValue::new(&mut setup.seed).prefix("seed ").speed(0.05).update_while_editing(false);
+add_number(ui, "Seed", seed).on_hover_text("The same seed gives the same weights, starts and residuals");
+});
+ui.end_row();
     });
 }

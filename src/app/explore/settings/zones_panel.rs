@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use eframe::egui::{Button, Grid, Ui};
+use eframe::egui::{Grid, Ui};
 
 use crate::analysis::zones::ZoneOutcomes;
-use crate::app::session::{Action, Message, Outbox, PathRequest, Session};
-use crate::app::widgets::{count_row, lasting_menu, month_field, name_field, problem_caution, quiet, toggle};
+use crate::app::session::{Command, Message, Outbox, Session};
+use crate::app::widgets::{count_row, menu, month_field, name_field, problem_caution, quiet, toggle};
 use crate::base::Choice;
 use crate::base::words::counted;
 use crate::ocean::Redraw;
@@ -26,15 +26,11 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         None => "The zones are the model's regions. Others change no fit.".into(),
     }));
     ui.horizontal_wrapped(|ui| {
-        if ui.button("Draw").accessible_name("Draw a zone").on_hover_text("Add a zone as a polygon").clicked() {
-            out.act(Action::DrawZone);
-        }
-        let import = ui.button("Import…").accessible_name("Import zones");
-        if import.on_hover_text("From GeoJSON, a shapefile, or tagest's zones").clicked() {
-            out.ask(PathRequest::ImportZones);
+        for (command, label) in [(Command::DrawZone, "Draw"), (Command::ImportZones, "Import…")] {
+            command.attach(ui.button(label).accessible_name(command.label().trim_end_matches('…')), out);
         }
         if let Some(own) = &stored.own {
-            lasting_menu(Button::new("Names")).ui(ui, |ui| {
+            menu(ui, "Names", |ui| {
                 for zone in own.regions.regions() {
                     let name = ui.horizontal(|ui| {
                         ui.weak(zone.to_string());
@@ -67,9 +63,11 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         ui.end_row();
     });
     for &pane in Pane::ALL.iter().filter(|pane| pane.uses(Selection::Zones)) {
-        toggle(ui, &mut view.panes, pane, false);
+        toggle(ui, &mut view.panes, pane);
     }
-    if let Some(outcomes) = session.view_context(theme).and_then(|context| context.computed::<Arc<ZoneOutcomes>>()) {
+    if let Some(outcomes) =
+        session.view().panes.iter().find_map(|&pane| session.pane_context(pane, theme)?.computed::<Arc<ZoneOutcomes>>())
+    {
         outcomes.cautions.iter().for_each(|problem| problem_caution(ui, problem));
     }
     if zoning != *stored {

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::{StockFlags, StockRun, rows, set, text};
 use crate::base::{Choice, Problem, Result};
 use crate::cli::arguments::one_of;
+use crate::cli::export;
 use crate::cli::report::{self, Report, text_of};
 use crate::data::{Measurements, Observation};
 use crate::formats::table::row;
@@ -166,7 +167,7 @@ fn report(run: &StockRun, at: Option<&Path>) -> Result<Report> {
         });
         let table = Tabulation::new(&["line", "date", x, y, "prediction", "variance"], rows);
         match &run.output {
-            Some(output) => run.study.export(output, &table.csv())?,
+            Some(output) => export(&run.study, output, &table.csv())?,
             None => lines += &format!("\n{}", text_of(table)),
         }
     } else if run.output.is_some() {

@@ -11,6 +11,7 @@ use clap::Args;
 use serde_json::Value;
 
 use crate::base::{Problem, Result};
+use crate::cli::export;
 use crate::cli::flags::ReadingFlags;
 use crate::cli::progress::watched;
 use crate::cli::report::Report;
@@ -110,7 +111,7 @@ impl StockRun {
 
     /// Writes a pane's table to any output.
     fn write(&self, result: &StockResult, pane: StockPane) -> Result<()> {
-        self.output.as_ref().map_or(Ok(()), |output| self.study.export(output, &pane.csv(result)?))
+        self.output.as_ref().map_or(Ok(()), |output| export(&self.study, output, &pane.csv(result)?))
     }
 }
 

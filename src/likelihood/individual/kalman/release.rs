@@ -9,6 +9,7 @@
 
 use super::probe::{Beyond, Probe};
 use super::{Kalman, LEAST_VARIANCE};
+use crate::base::checkpoint;
 use crate::data::TaggedRelease;
 use crate::likelihood::individual::gaussian::{Gaussian, Innovation, LocalMotion};
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients, RecoveryTime};
@@ -63,6 +64,7 @@ fn run(
     let mut log_alive = 0.0;
     let mut nodes = Vec::new();
     while nodes.is_empty() || (time < fields.end() && goes_on(time, f64::exp(log_alive))) {
+        checkpoint();
         let (is_fished, limit) = release.stage_at(time);
         let month = fields.month(time);
         let next = RateFields::next(time, fields.steps).min(limit);

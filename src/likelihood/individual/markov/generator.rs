@@ -9,6 +9,7 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch};
 
 use super::lattice::MarkovLattice;
+use crate::base::checkpoint;
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients};
 use crate::ocean::{Cell, Grid};
 
@@ -180,6 +181,7 @@ impl<'a> Generator<'a> {
 
     /// p[0] = start, and p[k] = B p[k-1].
     pub fn terms(&self, start: &[f64], count: usize) -> Terms {
+        checkpoint();
         let size = start.len();
         let (inner, offsets) = self.inner();
         let mut values = vec![0.0; size * count];

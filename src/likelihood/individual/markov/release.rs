@@ -8,6 +8,7 @@
 use super::FLOOR;
 use super::generator::{Generator, LatticeWindow, Losses, Terms, add_grad_fishing, add_scaled, fishing};
 use super::lattice::{MarkovLattice, SIDES};
+use crate::base::checkpoint;
 use crate::data::TaggedRelease;
 use crate::likelihood::individual::gaussian::Gaussian;
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients, RecoveryTime};
@@ -135,6 +136,7 @@ pub fn evaluate(
     let [unrecovered, grad_reported] = fields.unrecovered(release, reported);
     let mut grad_end = window.zeros();
     for (step, during) in steps.into_iter().rev() {
+        checkpoint();
         let month = fields.month(step.time);
         let rates = reported_rates(&step);
         let grad_reported = if step.is_fished { grad_reported } else { 0.0 };

@@ -10,6 +10,7 @@ use std::f64::consts::TAU;
 use super::FLOOR;
 use super::generator::{Generator, LatticeWindow, Losses, add_scaled};
 use super::lattice::MarkovLattice;
+use crate::base::checkpoint;
 use crate::data::{GridPosition, Track, TrackFix};
 use crate::likelihood::individual::FixEstimate;
 use crate::likelihood::individual::gaussian::Gaussian;
@@ -132,6 +133,7 @@ pub fn smooth(
         let grad_floor = FLOOR * grad_forecast.iter().sum::<f64>();
         // Reverses (1), step by step.
         for (month, months, start) in leg.steps.iter().rev() {
+            checkpoint();
             let generator = Generator::new(lattice, &leg.window, fields, *month, Losses::None)?;
             let weights = generator.after(*months);
             let seed = |k: usize, grad_term: &mut [f64]| add_scaled(grad_term, weights[k], &grad_forecast);

@@ -11,7 +11,8 @@ impl Declaration<ExploreView> for pane::Correlations {
         ("correlations", "Correlations", "Between the estimates. Parameters near 1 or -1 are hard to tell apart.");
     const VIEW: ExploreView = ExploreView {
         computes: &[computation::<(FitNumber, Arc<Correlations>)>()],
-        ..ExploreView::new(Draw::Figure(matrix), TABLE)
+        applies: |study| study.current_fit().is_some(),
+        ..ExploreView::new(Question::Trust, Draw::Figure(matrix), TABLE)
     };
 }
 

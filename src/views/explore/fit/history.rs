@@ -6,7 +6,11 @@ use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::History {
     const ABOUT: About = ("history", "Fit history", "How the objective and its gradient fell during the fit.");
-    const VIEW: ExploreView = ExploreView::new(Draw::Chart(history), TABLE);
+    const VIEW: ExploreView = ExploreView {
+        applies: |study| !study.project().fits.is_empty(),
+        fitted_series: Some("Objective above its best"),
+        ..ExploreView::new(Question::Trust, Draw::Chart(history), TABLE)
+    };
 }
 
 const TABLE: Table = Table::new(("history", "History", "Each iteration of the fit."), table);

@@ -15,7 +15,8 @@ impl Declaration<ExploreView> for pane::Influence {
         uses: &[Selection::Parameter],
         is_animated: false,
         read_out,
-        ..ExploreView::new(Draw::Map(map), TABLE)
+        applies: |study| study.current_fit().is_some(),
+        ..ExploreView::new(Question::Trust, Draw::Map(map), TABLE)
     };
 }
 
@@ -53,7 +54,7 @@ fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let detail =
         format!("{} is {}{}{method}", key.describe(setup), significant(*estimate, 3), strongest.unwrap_or_default());
     let mut map = context.map(context.heading(detail));
-    let scale = ColourScale::either_side(0.7, context.theme);
+    let scale = ColourScale::either_side(0.7, context.colouring());
     // The groups of one place are rings round the strongest of them, each with an area for its share.
     each.sort_by(|a, b| b.1.pull.abs().total_cmp(&a.1.pull.abs()));
     let within =
@@ -83,7 +84,12 @@ fn near(context: &ViewContext, cell: Cell) -> Option<ReadOut> {
     near.sort_by(|a, b| b.1.pull.abs().total_cmp(&a.1.pull.abs()));
     let describe = |tags: f64, &GroupInfluence { without, share, .. }: &GroupInfluence| {
         let without = significant(without, 3);
-        format!("{} tags, {} of the data; {} is {without} without", thousands(tags), percent(share), key.code(setup))
+        format!(
+            "{} tags, {} of the data; {} is {without} without",
+            thousands(tags),
+            percent(share),
+            key.describe(setup)
+        )
     };
     let rows: Vec<_> =
         near.into_iter().take(MOST_NAMED).map(|(group, own)| (group.name.clone(), describe(group.tags, own))).collect();

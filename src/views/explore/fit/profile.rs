@@ -5,8 +5,11 @@ use crate::views::prelude::*;
 impl Declaration<ExploreView> for pane::Profile {
     const ABOUT: About =
         ("profile", "Profile", "How the objective rises as one parameter is moved and all the others are refitted.");
-    const VIEW: ExploreView =
-        ExploreView { uses: &[Selection::Parameter], ..ExploreView::new(Draw::Chart(profile), TABLE) };
+    const VIEW: ExploreView = ExploreView {
+        uses: &[Selection::Parameter],
+        applies: |study| study.current_fit().is_some(),
+        ..ExploreView::new(Question::Trust, Draw::Chart(profile), TABLE)
+    };
 }
 
 const TABLE: Table = Table::new(("profiles", "Profiles", "The points of each profile that has been computed."), table);

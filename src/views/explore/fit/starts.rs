@@ -4,7 +4,10 @@ use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Starts {
     const ABOUT: About = ("starts", "Starts", "The objective and the weights that each start reached.");
-    const VIEW: ExploreView = ExploreView::new(Draw::Charts(starts), TABLE);
+    const VIEW: ExploreView = ExploreView {
+        applies: |study| study.current_fit().is_some_and(|stored| stored.fit.starts.len() > 1),
+        ..ExploreView::new(Question::Trust, Draw::Charts(starts), TABLE)
+    };
 }
 
 const TABLE: Table =

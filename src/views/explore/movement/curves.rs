@@ -17,7 +17,7 @@ impl Declaration<ExploreView> for pane::Curves {
     const VIEW: ExploreView = ExploreView {
         computes: &[computation::<OfInputs<ResponseCurve>>()],
         needs: Need::Covariates,
-        ..ExploreView::new(Draw::Charts(curves), CURVES)
+        ..ExploreView::new(Question::Response, Draw::Charts(curves), CURVES)
     };
 }
 
@@ -27,7 +27,7 @@ impl Declaration<ExploreView> for pane::Importance {
     const VIEW: ExploreView = ExploreView {
         computes: &[computation::<OfInputs<f64>>()],
         needs: Need::Covariates,
-        ..ExploreView::new(Draw::Charts(importance), IMPORTANCE)
+        ..ExploreView::new(Question::Response, Draw::Charts(importance), IMPORTANCE)
     };
 }
 

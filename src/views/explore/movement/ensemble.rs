@@ -20,7 +20,8 @@ impl Declaration<ExploreView> for pane::Ensemble {
         needs: Need::Covariates,
         has_fields: true,
         read_out,
-        ..ExploreView::new(Draw::Map(ensemble), TABLE)
+        applies: |study| study.current_fit().is_some_and(|stored| !stored.fit.members.is_empty()),
+        ..ExploreView::new(Question::Response, Draw::Map(ensemble), TABLE)
     };
 }
 
@@ -56,7 +57,7 @@ fn ensemble<'a>(context: &ViewContext<'a>) -> Map<'a> {
         ensemble.deviation[flow][Component::U][cell.0].hypot(ensemble.deviation[flow][Component::V][cell.0])
     };
     let flow = context.prediction.flow_of_month[context.month_index()];
-    let scale = ColourScale::linear(0.0, scale_top(context, spread), Ramp::Magma, context.theme);
+    let scale = ColourScale::linear(0.0, scale_top(context, spread), Ramp::Magma, context.colouring());
     shade(&mut map, |cell| scale.colour(spread(flow, cell)));
     map.legend.bar = Some(("Starts differ by", Quantity::U.unit(context.geometry()), scale));
     map.arrows = Some(arrows(context, Cow::Borrowed(&ensemble.mean[flow]), 1.0));

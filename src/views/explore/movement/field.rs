@@ -18,7 +18,7 @@ impl Declaration<ExploreView> for pane::Field {
         uses: &[Selection::Field],
         has_fields: true,
         read_out,
-        ..ExploreView::new(Draw::Map(field), TABLE)
+        ..ExploreView::new(Question::Response, Draw::Map(field), TABLE)
     };
 }
 
@@ -55,8 +55,10 @@ impl Computed for ShownField {
 pub fn field_scale(context: &ViewContext, shown: &ShownField) -> ColourScale {
     let (low, high) = (ranked(&shown.sorted, 0.01), ranked(&shown.sorted, 0.99));
     match low < -0.3 * high && high > -0.3 * low {
-        true => ColourScale::either_side(round_up(0.9 * high.max(-low)), context.theme),
-        false => ColourScale::linear(low, high.max(low + 1e-6 * low.abs().max(1.0)), Ramp::Viridis, context.theme),
+        true => ColourScale::either_side(round_up(0.9 * high.max(-low)), context.colouring()),
+        false => {
+            ColourScale::linear(low, high.max(low + 1e-6 * low.abs().max(1.0)), Ramp::Viridis, context.colouring())
+        }
     }
 }
 

@@ -19,7 +19,7 @@ impl Declaration<ExploreView> for pane::Movement {
         has_fields: true,
         read_out,
         difference: Some(difference),
-        ..ExploreView::new(Draw::Map(movement), TABLE)
+        ..ExploreView::new(Question::Movement, Draw::Map(movement), TABLE)
     };
 }
 
@@ -39,7 +39,7 @@ fn movement<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let (low, high) = (ranked(&values, 0.01), ranked(&values, 0.99));
     let widen = (4.0 * low / high).sqrt().max(1.0);
     let (low, high) = (round_down(low / widen), round_up(high * widen));
-    let scale = ColourScale::log(low, high, Ramp::Blues, context.theme);
+    let scale = ColourScale::log(low, high, Ramp::Blues, context.colouring());
     let arrows = arrows(context, context.flow(), 1.0);
     shade(&mut map, |cell| sea.towards(scale.colour(arrows.flow[Component::D][cell.0]), arrows.opacity[cell.0]));
     let quantity = if context.prediction.setup.refinements.is_anisotropic { "Dx" } else { "Diffusion" };

@@ -11,7 +11,11 @@ impl Declaration<ExploreView> for pane::Peclet {
         "Peclet number",
         "Advection against diffusion across a cell. Above 2 the grid is too coarse for them.",
     );
-    const VIEW: ExploreView = ExploreView { read_out, ..ExploreView::new(Draw::Map(peclet), flow::TABLE) };
+    const VIEW: ExploreView = ExploreView {
+        read_out,
+        applies: |study| study.survey().individuals.is_none(),
+        ..ExploreView::new(Question::Trust, Draw::Map(peclet), flow::TABLE)
+    };
 }
 
 fn peclet<'a>(context: &ViewContext<'a>) -> Map<'a> {
@@ -23,7 +27,7 @@ fn peclet<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let steep = numbers.iter().filter(|(_, number)| *number > SAFE_PECLET).count();
     let mut map =
         context.map(context.heading(format!("{} · above 2 in {}", context.season_name(), counted(steep, "cell"))));
-    let scale = ColourScale::ratio_about(SAFE_PECLET, 10.0, context.theme);
+    let scale = ColourScale::ratio_about(SAFE_PECLET, 10.0, context.colouring());
     map.field = numbers.into_iter().map(|(cell, number)| (cell, scale.colour(number))).collect();
     map.legend.bar = Some(("Peclet number", "above 2: too coarse", scale));
     let dot = Symbol::Disc { radius: 2.0, fill: palette.caution, outline: palette.page };

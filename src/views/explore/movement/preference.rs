@@ -14,7 +14,7 @@ impl Declaration<ExploreView> for pane::Preference {
         needs: Need::Preference,
         has_fields: true,
         read_out,
-        ..ExploreView::new(Draw::Map(preference), flow::TABLE)
+        ..ExploreView::new(Question::Response, Draw::Map(preference), flow::TABLE)
     };
 }
 
@@ -29,7 +29,7 @@ fn preference<'a>(context: &ViewContext<'a>) -> Map<'a> {
         scale_top(context, |flow, cell| preferences.map_or(0.0, |all| all[[flow, cell.0]].abs()))
     };
     let top = context.other().iter().chain([context]).map(top).fold(100.0, f64::max);
-    let scale = ColourScale::either_side(top, context.theme);
+    let scale = ColourScale::either_side(top, context.colouring());
     let arrows = arrows(context, context.flow(), 1.0);
     let sea = context.theme.palette().sea;
     shade(&mut map, |cell| sea.towards(scale.colour(cells[cell.0]), arrows.opacity[cell.0]));

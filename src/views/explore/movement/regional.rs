@@ -17,7 +17,11 @@ impl Declaration<ExploreView> for pane::Regional {
     const VIEW: ExploreView = ExploreView {
         computes: &[computation::<RegionalEstimates>()],
         uses: &[Selection::Field],
-        ..ExploreView::new(Draw::Charts(regional), TABLE)
+        applies: |study| {
+            study.project().setup.movement.is_driven()
+                && study.project().fits.iter().any(|stored| !stored.setup.movement.is_driven())
+        },
+        ..ExploreView::new(Question::Movement, Draw::Charts(regional), TABLE)
     };
 }
 

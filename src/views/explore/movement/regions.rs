@@ -2,12 +2,13 @@
 
 use super::flow;
 use crate::ocean::Region;
-use crate::views::explore::layers::add_layers;
+use crate::views::explore::layers::RECORDS;
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Regions {
     const ABOUT: About = ("regions", "Regions", "The regions within which movement is the same.");
-    const VIEW: ExploreView = ExploreView::new(Draw::Map(regions), flow::TABLE);
+    const VIEW: ExploreView =
+        ExploreView { layers: RECORDS, ..ExploreView::new(Question::Movement, Draw::Map(regions), flow::TABLE) };
 }
 
 fn regions<'a>(context: &ViewContext<'a>) -> Map<'a> {
@@ -16,7 +17,7 @@ fn regions<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let colour = |region: Region| context.theme.tint(region_colour(domain, region));
     map.field = domain.water().map(|(cell, region)| (cell, colour(region))).collect();
     map.labels = domain.middles().into_iter().map(|(region, cell)| (cell, region)).collect();
-    add_layers(&mut map, context);
+
     map.borders = true;
     map
 }

@@ -21,7 +21,8 @@ impl Declaration<ExploreView> for pane::Smoothing {
         computes: &[computation::<RawAndSmooth>()],
         uses: &[Selection::Field],
         read_out,
-        ..ExploreView::new(Draw::Maps(maps), TABLE)
+        applies: |study| study.project().fields.iter().any(|field| field.smoothing != Smoothing::None),
+        ..ExploreView::new(Question::Response, Draw::Maps(maps), TABLE)
     };
 }
 

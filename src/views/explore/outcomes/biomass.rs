@@ -17,8 +17,12 @@ impl Declaration<ExploreView> for pane::RawBiomass {
         "Biomass from catches",
         "Each cell's catch over the share of its fish that the fishing takes, by Baranov's equation.",
     );
-    const VIEW: ExploreView =
-        ExploreView { computes: &[computation::<Harvests>()], read_out, ..ExploreView::new(Draw::Map(raw), RAW) };
+    const VIEW: ExploreView = ExploreView {
+        computes: &[computation::<Harvests>()],
+        read_out,
+        applies: has_catches,
+        ..ExploreView::new(Question::Fate, Draw::Map(raw), RAW)
+    };
 }
 
 impl Declaration<ExploreView> for pane::Biomass {
@@ -31,7 +35,8 @@ impl Declaration<ExploreView> for pane::Biomass {
         computes: &[computation::<Harvests>(), computation::<Arc<SmoothedBiomass>>()],
         uses: &[Selection::Block],
         read_out,
-        ..ExploreView::new(Draw::Map(smoothed), SMOOTHED)
+        applies: has_catches,
+        ..ExploreView::new(Question::Fate, Draw::Map(smoothed), SMOOTHED)
     };
 }
 
@@ -44,7 +49,8 @@ impl Declaration<ExploreView> for pane::TotalBiomass {
     const VIEW: ExploreView = ExploreView {
         computes: &[computation::<Harvests>(), computation::<Arc<SmoothedBiomass>>()],
         uses: &[Selection::Block],
-        ..ExploreView::new(Draw::Charts(total), TOTAL)
+        applies: has_catches,
+        ..ExploreView::new(Question::Fate, Draw::Charts(total), TOTAL)
     };
 }
 
@@ -79,6 +85,10 @@ impl Computed for Arc<SmoothedBiomass> {
     fn compute(study: &Study, monitor: Monitor) -> Result<Self> {
         smoothed_biomass(study, &harvests(study)?, monitor)
     }
+}
+
+fn has_catches(study: &Study) -> bool {
+    study.project().setup.has_mortality() && !study.records.catches.is_empty()
 }
 
 fn unit(harvests: &Harvests) -> &str {

@@ -9,7 +9,7 @@ impl Declaration<ExploreView> for pane::Fishing {
     const ABOUT: About =
         ("fishing", "Fishing mortality", "F in each cell in the month: each fleet's catchability times its effort.");
     const VIEW: ExploreView =
-        ExploreView { needs: Need::Fishing, read_out, ..ExploreView::new(Draw::Map(fishing), TABLE) };
+        ExploreView { needs: Need::Fishing, read_out, ..ExploreView::new(Question::Fate, Draw::Map(fishing), TABLE) };
 }
 
 const TABLE: Table = Table {

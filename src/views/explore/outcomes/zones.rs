@@ -51,7 +51,7 @@ const fn of_zones(draw: Draw, table: Table) -> ExploreView {
         uses: &[Selection::Zones],
         is_animated: false,
         read_out,
-        ..ExploreView::new(draw, table)
+        ..ExploreView::new(Question::Fate, draw, table)
     }
 }
 
@@ -86,7 +86,7 @@ fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let least = known().reduce(f64::min).unwrap_or(1.0).max(1e-3);
     let most = known().reduce(f64::max).unwrap_or(1.0).max(1e-3);
     let low = if most > 3.0 * least { 0.0 } else { round_down(least / 1.05) };
-    let scale = ColourScale::linear(low, round_up(1.02 * most), Ramp::Viridis, context.theme);
+    let scale = ColourScale::linear(low, round_up(1.02 * most), Ramp::Viridis, context.colouring());
     let movement_only = if context.prediction.setup.has_mortality() { "" } else { " · with no deaths" };
     let start = if is_time { "all over each zone" } else { "each zone's middle" };
     let detail = format!("Of tags from {start} in {}{movement_only}", found.from.name());

@@ -18,7 +18,8 @@ impl Declaration<ExploreView> for pane::Cloud {
         uses: &[Selection::Tag],
         is_animated: false,
         read_out,
-        ..ExploreView::new(Draw::Map(cloud), TABLE)
+        applies: |study| study.survey().individuals.as_ref().is_some_and(|tags| tags.recoveries().next().is_some()),
+        ..ExploreView::new(Question::Where, Draw::Map(cloud), TABLE)
     };
 }
 
@@ -48,7 +49,7 @@ fn cloud<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let detail = format!("{} · {days} at liberty · {likelier} of the cloud is in likelier cells", tag.name);
     let mut map = context.map(context.heading(detail));
     let high = round_up(100.0 * cells.iter().copied().fold(1e-6, f64::max));
-    let scale = ColourScale::linear(0.0, high, Ramp::Blues, context.theme).melting_into(palette.sea);
+    let scale = ColourScale::linear(0.0, high, Ramp::Blues, context.colouring()).melting_into(palette.sea);
     shade(&mut map, |cell| scale.colour(100.0 * cells[cell.0]));
     map.legend.bar = Some(("Chance", "% per cell", scale));
     let recoveries = context.prediction.survey.individuals.iter().flat_map(|tags| tags.recoveries());

@@ -1,25 +1,25 @@
 //! Tags at liberty in each cell: all of them, the residents, the migrants, and those of imaginary releases.
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use ndarray::ArrayView1;
 
 use crate::model::{ImaginaryRelease, Prediction};
-use crate::project::Layer;
+use crate::project::MapLayer;
 use crate::views::explore::difference::ratio_map;
-use crate::views::explore::layers::{add_layers, arrows};
+use crate::views::explore::layers::{EVERY_LAYER, RECORDS};
 use crate::views::explore::read_out::with_flow;
 use crate::views::explore::rows::{by_cell, month_index};
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Density {
-    const ABOUT: About =
-        ("density", "Tag density", "Tagged fish in each cell at the start of the month, on a log scale.");
+    const ABOUT: About = ("density", "Tag density", "Tagged fish in each cell at the start of the month.");
     const VIEW: ExploreView = ExploreView {
         uses: &[Selection::Release],
         has_fields: true,
         difference: Some(difference),
-        ..ExploreView::new(Draw::Map(density), TABLE)
+        layers: EVERY_LAYER,
+        ..ExploreView::new(Question::Where, Draw::Map(density), TABLE)
     };
 }
 
@@ -32,7 +32,8 @@ impl Declaration<ExploreView> for pane::Residents {
     const VIEW: ExploreView = ExploreView {
         uses: &[Selection::Release],
         needs: Need::Residents,
-        ..ExploreView::new(Draw::Map(of_habit), TABLE)
+        layers: RECORDS,
+        ..ExploreView::new(Question::Where, Draw::Map(of_habit), TABLE)
     };
 }
 
@@ -41,7 +42,8 @@ impl Declaration<ExploreView> for pane::Migrants {
     const VIEW: ExploreView = ExploreView {
         uses: &[Selection::Release],
         needs: Need::Residents,
-        ..ExploreView::new(Draw::Map(of_habit), TABLE)
+        layers: EVERY_LAYER,
+        ..ExploreView::new(Question::Where, Draw::Map(of_habit), TABLE)
     };
 }
 
@@ -50,7 +52,8 @@ impl Declaration<ExploreView> for pane::Imagined {
     const VIEW: ExploreView = ExploreView {
         uses: &[Selection::Imaginary],
         read_out: read_out_imagined,
-        ..ExploreView::new(Draw::Map(imagined), TABLE)
+        layers: &[MapLayer::Arrows],
+        ..ExploreView::new(Question::Where, Draw::Map(imagined), TABLE)
     };
 }
 
@@ -70,9 +73,7 @@ fn density<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let prediction = context.prediction;
     let month = context.month_index();
     let detail = format!("{} · {} tags at liberty", context.month.name(), thousands(prediction.budgets[month].alive));
-    let mut map = density_map(context, context.heading(detail), density_scale(context), prediction.density.row(month));
-    add_layers(&mut map, context);
-    map
+    density_map(context, context.heading(detail), density_scale(context), prediction.density.row(month))
 }
 
 /// The map of the residents or of the migrants, as the pane says.
@@ -86,20 +87,26 @@ fn of_habit<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let own = if context.pane == Pane::Residents { residents.to_owned() } else { &all - &residents };
     let [tags, whole] = [own.view(), all].map(|cells| cells.iter().map(|&tags| f64::from(tags)).sum::<f64>());
     let detail = format!("{} · {} of {} tags at liberty", context.month.name(), thousands(tags), thousands(whole));
-    let mut map = density_map(context, context.heading(detail), density_scale(context), own.view());
-    // Residents have no drift.
-    map.arrows.take_if(|_| context.pane == Pane::Residents);
-    add_layers(&mut map, context);
-    map
+    density_map(context, context.heading(detail), density_scale(context), own.view())
 }
 
-/// A scale set by the data alone, so that a colour means the same in every month and all through a fit.
-fn density_scale(context: &ViewContext) -> ColourScale {
-    let per_cell = |p: &Prediction| {
-        p.survey.releases.iter().map(|release| release.tags).sum::<f64>() / p.setup.domain.water().count() as f64
+/// The usual ends of the scale. They are set by the data alone, so that a colour means the same in every month and all
+/// through a fit: from a small part of the tags spread evenly, to the most that went into one cell in a month.
+fn usual_range(context: &ViewContext) -> [f64; 2] {
+    let ends = |of: &Prediction| {
+        let mut released = BTreeMap::new();
+        of.survey.releases.iter().for_each(|own| *released.entry((own.month, own.cell)).or_insert(0.0) += own.tags);
+        let even = released.values().sum::<f64>() / of.setup.domain.water().count() as f64;
+        [even / 300.0, released.into_values().fold(0.0, f64::max)]
     };
-    let high = 10f64.powf((3.0 * context.both().map(per_cell).fold(1e-3, f64::max)).log10().round());
-    ColourScale::log(high / 1e3, high, Ramp::Magma, context.theme)
+    let [low, high] = context.both().map(ends).fold([1e-6, 1.0], |a, b| [f64::max(a[0], b[0]), f64::max(a[1], b[1])]);
+    let high = round_up(high);
+    [10f64.powf(low.clamp(high / 1e5, high / 1e3).log10().round()), high]
+}
+
+fn density_scale(context: &ViewContext) -> ColourScale {
+    let [low, high] = usual_range(context);
+    ColourScale::log(low, high, Ramp::Magma, context.colouring())
 }
 
 fn imagined<'a>(context: &ViewContext<'a>) -> Map<'a> {
@@ -108,10 +115,10 @@ fn imagined<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let released: f64 = releases.iter().filter(|release| release.month <= month).map(|release| release.tags).sum();
     let alive: f64 = density.row(month).iter().map(|&tags| f64::from(tags)).sum();
     let detail = match releases.is_empty() {
-        true => "None yet: choose Release and click the sea".into(),
+        true => "None yet: take the Release tool and click the sea".into(),
         false => format!("{} · {} of {} at liberty", context.month.name(), thousands(alive), thousands(released)),
     };
-    let scale = ColourScale::log(0.01, 100.0, Ramp::Magma, context.theme);
+    let scale = ColourScale::log(0.1, ImaginaryRelease::TAGS, Ramp::Magma, context.colouring());
     let mut map = density_map(context, context.heading(detail), scale, density.row(month));
     let palette = context.theme.palette();
     let mark = Symbol::Triangle { radius: 6.0, fill: palette.release, outline: palette.page };
@@ -132,14 +139,12 @@ fn density_map<'a>(
     let occupied = map.domain.grid.cells().filter(|&cell| tags(cell) > scale.low);
     map.field = occupied.map(|cell| (cell, scale.colour(tags(cell)))).collect();
     map.legend.bar = Some(("Tags", "per cell", scale));
-    let negative: Vec<Cell> = map.domain.grid.cells().filter(|&cell| tags(cell) < -scale.low).collect();
+    let negative: Vec<Cell> =
+        map.domain.grid.cells().filter(|&cell| tags(cell) < -scale.low.max(1e-6 * scale.high)).collect();
     if !negative.is_empty() {
         let colour = context.theme.palette().observed;
         map.field.extend(negative.into_iter().map(|cell| (cell, colour)));
         map.legend.symbols.push((Symbol::Swatch(TilePart::Whole, colour), "Negative".into()));
-    }
-    if context.view.layers.contains(&Layer::Arrows) {
-        map.arrows = Some(arrows(context, Cow::Borrowed(context.prediction.flow(context.month)), 0.8));
     }
     map
 }
@@ -153,7 +158,7 @@ fn difference<'a>(own: &ViewContext<'a>, other: &ViewContext<'a>) -> Map<'a> {
     let tags = |context: &ViewContext| {
         context.prediction.density.row(context.month_index()).iter().map(|&tags| tags.into()).collect()
     };
-    ratio_map([own, other], "Tags", density_scale(own).low, tags)
+    ratio_map([own, other], "Tags", usual_range(own)[0], tags)
 }
 
 fn table(study: &Study, prediction: &Prediction) -> Vec<u8> {

@@ -13,7 +13,8 @@ impl Declaration<ExploreView> for pane::OneStep {
     );
     const VIEW: ExploreView = ExploreView {
         computes: &[computation::<Vec<OneStepResidual>>()],
-        ..ExploreView::new(Draw::Charts(one_step), TABLE)
+        applies: |study| study.survey().individuals.is_some(),
+        ..ExploreView::new(Question::Agreement, Draw::Charts(one_step), TABLE)
     };
 }
 

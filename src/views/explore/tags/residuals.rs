@@ -16,7 +16,7 @@ impl Declaration<ExploreView> for pane::Residuals {
     const VIEW: ExploreView = ExploreView {
         uses: &[Selection::Release],
         read_out: triangles::read_out,
-        ..ExploreView::new(Draw::Map(residual_map), triangles::TABLE)
+        ..ExploreView::new(Question::Agreement, Draw::Map(residual_map), triangles::TABLE)
     };
 }
 
@@ -26,7 +26,7 @@ impl Declaration<ExploreView> for pane::ResidualsByMonth {
     const VIEW: ExploreView = ExploreView {
         uses: &[Selection::Release],
         needs: Need::Fishing,
-        ..ExploreView::new(Draw::Chart(residuals_by_month), BY_MONTH)
+        ..ExploreView::new(Question::Agreement, Draw::Chart(residuals_by_month), BY_MONTH)
     };
 }
 
@@ -36,8 +36,12 @@ impl Declaration<ExploreView> for pane::Qq {
         "QQ plot",
         "The residual of every count against a normal distribution. Under the model they lie on the line.",
     );
-    const VIEW: ExploreView =
-        ExploreView { uses: &[Selection::Release], needs: Need::Fishing, ..ExploreView::new(Draw::Chart(qq), TABLE) };
+    const VIEW: ExploreView = ExploreView {
+        uses: &[Selection::Release],
+        needs: Need::Fishing,
+        fitted_series: Some("Residual"),
+        ..ExploreView::new(Question::Agreement, Draw::Chart(qq), TABLE)
+    };
 }
 
 const TABLE: Table = Table {
@@ -57,7 +61,7 @@ pub fn residuals_by_cell(context: &ViewContext) -> Vec<(Cell, f64)> {
 
 fn residual_map<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let cells = residuals_by_cell(context);
-    let scale = ColourScale::either_side(4.0, context.theme);
+    let scale = ColourScale::either_side(4.0, context.colouring());
     let far: Vec<Cell> = cells.iter().filter(|(_, residual)| residual.abs() > 3.0).map(|&(cell, _)| cell).collect();
     let by_chance = significant(0.0027 * cells.len() as f64, 1);
     let beyond = format!("{} beyond ±3, {by_chance} by chance", counted(far.len(), "cell"));

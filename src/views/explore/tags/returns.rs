@@ -10,7 +10,8 @@ impl Declaration<ExploreView> for pane::Returns {
         uses: &[Selection::Release],
         needs: Need::Fishing,
         is_animated: true,
-        ..ExploreView::new(Draw::Chart(returns), BY_MONTH)
+        fitted_series: Some("Predicted"),
+        ..ExploreView::new(Question::Agreement, Draw::Chart(returns), BY_MONTH)
     };
 }
 
@@ -20,7 +21,8 @@ impl Declaration<ExploreView> for pane::Attrition {
     const VIEW: ExploreView = ExploreView {
         uses: &[Selection::Release],
         needs: Need::Fishing,
-        ..ExploreView::new(Draw::Chart(attrition), BY_LIBERTY)
+        fitted_series: Some("Predicted"),
+        ..ExploreView::new(Question::Agreement, Draw::Chart(attrition), BY_LIBERTY)
     };
 }
 

@@ -8,6 +8,7 @@ use crate::ocean::DAYS_PER_MONTH;
 use crate::views::explore::layers::{MOST_DOTS, ellipse, mark, positions, stroke};
 use crate::views::explore::rows::{date_and_months, of_model};
 use crate::views::prelude::*;
+use crate::views::tracks::colour_by_time;
 
 impl Declaration<ExploreView> for pane::Tracks {
     const ABOUT: About = (
@@ -18,7 +19,8 @@ impl Declaration<ExploreView> for pane::Tracks {
     const VIEW: ExploreView = ExploreView {
         computes: &[computation::<SmoothedTracks>()],
         uses: &[Selection::Track],
-        ..ExploreView::new(Draw::Map(tracks), TABLE)
+        applies: |study| study.survey().fixes().next().is_some(),
+        ..ExploreView::new(Question::Where, Draw::Map(tracks), TABLE)
     };
 }
 
@@ -57,6 +59,15 @@ fn tracks<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let mut map = context.map(context.heading(format!("{} · {length} · {}", track.name, context.month.name())));
 
     let smoothed = |i: usize| positions(grid, paths[i].iter().map(|at| at.smoothed.mean));
+    if context.style().tracks_by_time {
+        let timed = |i: usize| {
+            let fixes = &tags.tracks[i].fixes;
+            smoothed(i).into_iter().zip(fixes.iter().map(|fix| DAYS_PER_MONTH * (fix.time - fixes[0].time))).collect()
+        };
+        let others = (0..tags.tracks.len()).filter(|&i| i != chosen).map(|i| (timed(i), 0.9));
+        colour_by_time(&mut map, others.chain([(timed(chosen), 2.6)]).collect(), context.colouring());
+        return map;
+    }
     if tags.tracks.len() > 1 {
         let others = (0..tags.tracks.len()).filter(|&i| i != chosen).map(smoothed).collect();
         stroke(&mut map, "Other tracks", others, palette.quiet_text.faded(0.35), 1.0);

@@ -4,20 +4,20 @@ use super::residuals::{residuals_by_cell, with_residuals};
 use crate::model::Returns;
 use crate::views::explore::difference::ratio_map;
 use crate::views::explore::read_out::with_region;
-use crate::views::explore::scales::ranked;
+
 use crate::views::prelude::*;
 
 impl Declaration<ExploreView> for pane::Triangles {
     const ABOUT: About = (
         "triangles",
-        "Triangles",
-        "Returns in each cell: observed upper left, predicted lower right. A square of one colour is a good fit.",
+        "Returns by cell",
+        "Triangles of the returns in each cell: observed upper left, predicted lower right. A square of one colour is a good fit.",
     );
     const VIEW: ExploreView = ExploreView {
         uses: &[Selection::Release],
         read_out,
         difference: Some(difference),
-        ..ExploreView::new(Draw::Map(triangles), TABLE)
+        ..ExploreView::new(Question::Agreement, Draw::Map(triangles), TABLE)
     };
 }
 
@@ -40,13 +40,12 @@ fn triangles<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let detail =
         format!("{} · {} · {observed} observed, {predicted} predicted", context.fleet_name(), context.period.name());
     let mut map = context.map(context.heading(detail));
-    let whole = prediction.returns_by_cell(context.view.fleet, prediction.setup.period);
-    let mut counts: Vec<f64> =
-        whole.iter().flatten().map(|returns| returns.observed).filter(|&n| n > 0.0).chain([1.0]).collect();
-    counts.sort_unstable_by(f64::total_cmp);
-    // The few cells beside a release would otherwise take the whole scale.
-    let high = 10f64.powf(ranked(&counts, 0.95).log10().ceil().max(1.0));
-    let scale = ColourScale::log(FEWEST_RETURNS, high, Ramp::Viridis, context.theme).melting_into(palette.fished);
+    // The scale reaches the busiest cell of any month and either fit, since a misfit there matters most.
+    let whole = context.both().flat_map(|of| of.returns_by_cell(context.view.fleet, of.setup.period)).flatten();
+    let most = whole.map(|returns| returns.observed).fold(1.0, f64::max);
+    let greatest = cells.iter().flatten().map(|returns| returns.predicted).fold(most, f64::max);
+    let scale = ColourScale::log(FEWEST_RETURNS, round_up(1.3 * most).max(10.0), Ramp::Viridis, context.colouring());
+    let scale = scale.melting_into(palette.fished).for_values_up_to(greatest);
     let colour = |count: f64| if count < FEWEST_RETURNS { palette.fished } else { scale.colour(count) };
     for (cell, returns) in map.domain.grid.cells().zip(cells).filter_map(|(cell, returns)| Some((cell, returns?))) {
         if returns.observed.max(returns.predicted) < FEWEST_RETURNS {

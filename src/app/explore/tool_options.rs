@@ -1,34 +1,24 @@
-//! The tools that act on the maps, and the strip from which they are chosen.
+//! The options and the help of the tool that is in hand.
 
 use eframe::egui::{Button, ComboBox, DragValue, Label, RichText, Slider, Ui};
 
 use crate::app::session::{Action, Draft, Outbox, Session, Tool, Toolbox};
-use crate::app::widgets::{add_number, lasting_menu, primary, quiet};
+use crate::app::widgets::{add_number, menu, primary};
 use crate::base::Choice;
 use crate::ocean::{Edge, Edges, Grid, Redraw, Region};
 use crate::project::{Edit, ViewState};
 
-pub fn strip(ui: &mut Ui, session: &Session, out: &mut Outbox) {
+pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let mut toolbox = session.toolbox;
-    ui.horizontal_wrapped(|ui| {
-        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (1.0, 5.0);
-        ui.add_sized([38.0, 24.0], Label::new(quiet("Tool")));
-        for &tool in Tool::ALL {
-            if [Tool::Polygon, Tool::Arrows, Tool::Shore].contains(&tool) {
-                ui.separator();
-            }
-            let label = ui.selectable_label(toolbox.tool == tool, RichText::new(tool.label()).size(12.5));
-            if label.on_hover_text(tool.help()).clicked() {
-                toolbox = toolbox.holding(tool);
-            }
-        }
-    });
-    if session.toolbox.tool != Tool::Explore {
-        ui.horizontal(|ui| {
-            options(ui, session, &mut toolbox, out);
-            ui.add(Label::new(RichText::new(session.toolbox.tool.help()).weak().size(12.5)).truncate());
-        });
+    let help = if session.draws_zone {
+        "Click the zone's corners on a map, and then its first again."
+    } else {
+        toolbox.tool.help()
+    };
+    if !session.draws_zone {
+        options(ui, session, &mut toolbox, out);
     }
+    ui.add(Label::new(RichText::new(help).weak().size(12.5)).truncate());
     if toolbox != session.toolbox {
         out.act(Action::Tools(toolbox));
     }
@@ -77,7 +67,7 @@ fn options(ui: &mut Ui, session: &Session, toolbox: &mut Toolbox, out: &mut Outb
             }
         }
         let mut edges = domain.edges;
-        lasting_menu(Button::new("Edges")).ui(ui, |ui| {
+        menu(ui, "Edges", |ui| {
             let Edges { west, east, south, north } = &mut edges;
             for (name, edge) in [("West", west), ("East", east), ("South", south), ("North", north)] {
                 ui.horizontal(|ui| {

@@ -1,0 +1,211 @@
+//! A fit's answer in a few plain sentences: how fast the fish die, how they move, and what they respond to.
+
+use super::explore::OfInputs;
+use crate::analysis::diagnostics::{Drift, Effect, ResponseCurve, TypicalMovement};
+use crate::base::choice;
+use crate::data::{BuiltIn, Covariate};
+use crate::fit::Bounds;
+use crate::model::{ParameterKey, Quantity, Setup};
+use crate::ocean::{DAYS_PER_MONTH, MONTH_NAMES};
+use crate::project::{Edit, StoredFit, ViewState, jobs};
+use crate::views::prelude::*;
+
+choice! {
+    Subject {
+        Mortality = ("mortality", "Mortality", "Natural mortality M, and the time in which it alone would halve the fish."),
+        Drift = ("drift", "Drift", "Advection, averaged over where the model puts the tags. Opposite drifts in different places cancel, so see the map of movement too."),
+        Spread = ("spread", "Spread", "The root-mean-square distance that diffusion alone carries a fish in a month, in open sea, at the geometric mean of D over where the tags are."),
+        Residents = ("residents", "Residents", "The share of the fish that stays near its release. The drift and the spread are of the others."),
+        Response = ("response", "Response", "Each covariate's effect, over the middle nine tenths of the values that the tags met."),
+    }
+}
+
+/// A curve's highest and lowest points are picked from the data, so their difference must pass its own 95% interval by
+/// this factor: Scheffé's, for a curve of about four free values.
+const CLEAR_RESPONSE: f64 = 1.57;
+
+pub struct Statement {
+    pub subject: Subject,
+    pub text: String,
+    /// The number that it gives, and the ends of its 95% interval.
+    pub value: Option<f64>,
+    pub interval: Option<[f64; 2]>,
+}
+
+impl Statement {
+    fn plain(subject: Subject, text: String) -> Self {
+        Self { subject, text, value: None, interval: None }
+    }
+}
+
+pub struct Answer {
+    pub statements: Vec<Statement>,
+}
+
+pub const TABLE: Table =
+    Table::whole(("answer", "Answer", "The fit's answer in plain sentences, with their numbers."), |request| {
+        Ok(Answer::of(request.study)?.table().csv())
+    });
+
+impl Answer {
+    /// The part of the answer that needs no more than the stored fit.
+    pub fn at_once(stored: &StoredFit) -> Self {
+        let statements = match stored.fit.converged() {
+            true => [Some(mortality(stored)), residents(stored)].into_iter().flatten().collect(),
+            false => vec![],
+        };
+        Self { statements }
+    }
+
+    pub fn table(&self) -> Tabulation {
+        let row = |own: &Statement| {
+            row![
+                own.subject.key(),
+                &own.text,
+                own.value,
+                own.interval.map(|ends| ends[0]),
+                own.interval.map(|ends| ends[1])
+            ]
+        };
+        Tabulation::new(&["subject", "text", "value", "lower_95", "upper_95"], self.statements.iter().map(row))
+    }
+}
+
+impl Computed for Answer {
+    fn compute(study: &Study, monitor: Monitor) -> Result<Self> {
+        let mut study = study.clone();
+        // Whatever release is in view, the answer is of them all.
+        study.apply(Edit::view(ViewState::default()))?;
+        let stored @ StoredFit { setup, fit, .. } = study.fitted()?;
+        if !fit.converged() {
+            return Err(Problem::new(
+                "the fit did not converge, so it has no answer",
+                "Follow its cautions, and fit again",
+            ));
+        }
+        let typical = TypicalMovement::new(&jobs::predict(&study, &study.project().parameters)?, fit)?;
+        let mut statements = Self::at_once(stored).statements;
+        statements.extend(typical.drifts.iter().map(|own| drift(own, setup)));
+        statements.push(spread(&typical, setup));
+        if setup.movement.is_driven() {
+            let (covariates, curves) = OfInputs::<ResponseCurve>::compute(&study, monitor)?;
+            for (input, covariate) in covariates.iter().enumerate() {
+                statements.extend(response(
+                    covariate,
+                    &curves.iter().filter(|curve| curve.input == input).collect::<Vec<_>>(),
+                ));
+            }
+        } else {
+            statements.push(Statement::plain(
+                Subject::Response,
+                "The model has no covariate, so it cannot say what they respond to.".into(),
+            ));
+        }
+        statements.sort_by_key(|statement| statement.subject);
+        Ok(Self { statements })
+    }
+}
+
+/// A number to two digits, however many come before the point.
+fn roughly(value: f64) -> String {
+    significant(format!("{value:.1e}").parse().unwrap_or(value), 2)
+}
+
+fn how_sure(interval: Option<[f64; 2]>, write: fn(f64) -> String) -> String {
+    interval.map_or("with no interval".into(), |[low, high]| format!("95%: {} to {}", write(low), write(high)))
+}
+
+fn mortality(StoredFit { fit, setup, .. }: &StoredFit) -> Statement {
+    let Some(estimate) = fit.estimate(ParameterKey::plain(Quantity::M)).filter(|_| setup.has_mortality()) else {
+        return Statement::plain(Subject::Mortality, "Only movement is fitted, so mortality is not known.".into());
+    };
+    let interval = fit.interval(estimate).map(|Bounds(low, high)| [low, high]).filter(|[_, high]| *high < 1e12);
+    let sureness =
+        if interval.is_some() { how_sure(interval, |m| significant(m, 2)) } else { fit.uncertainty(estimate) };
+    let of_whom = if setup.refinements.grouping.classes.count() > 1 { " in the first class" } else { "" };
+    let half_life = (interval.is_some() || estimate.fixed) && estimate.value > 1e-4;
+    let half_life = half_life
+        .then(|| format!(", which alone would halve the fish in {} months", roughly(2f64.ln() / estimate.value)));
+    let text = format!(
+        "Natural mortality{of_whom} is {} a month ({sureness}){}.",
+        significant(estimate.value, 2),
+        half_life.unwrap_or_default()
+    );
+    Statement { subject: Subject::Mortality, text, value: Some(estimate.value), interval }
+}
+
+fn residents(StoredFit { fit, .. }: &StoredFit) -> Option<Statement> {
+    let estimate = fit.estimate(ParameterKey::plain(Quantity::ResidentShare))?;
+    let interval = fit.interval(estimate).map(|Bounds(low, high)| [low, high]);
+    let text = format!(
+        "That is of the migrants: {} of the fish stay near their release ({}).",
+        percent(estimate.value),
+        how_sure(interval, percent)
+    );
+    Some(Statement { subject: Subject::Residents, text, value: Some(estimate.value), interval })
+}
+
+fn drift(drift: &Drift, setup: &Setup) -> Statement {
+    const POINTS: [&str; 8] =
+        ["east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east"];
+    let unit = setup.geometry().length_unit();
+    let when = drift.season.map_or("On average".into(), |season| format!("In {}", setup.seasons.name(season)));
+    let [east, north] = drift.velocity;
+    let way = POINTS[(north.atan2(east).to_degrees() / 45.0).round().rem_euclid(8.0) as usize % 8];
+    let distance = DAYS_PER_MONTH * drift.speed();
+    let interval =
+        drift.reach.map(|reach| [(distance - DAYS_PER_MONTH * reach).max(0.0), distance + DAYS_PER_MONTH * reach]);
+    let text = match interval {
+        _ if distance == 0.0 => format!("{when} they have no drift, as the model was told."),
+        Some([_, most]) if !drift.is_distinct_from_none() => {
+            format!("{when} no net drift can be told from none: it may be up to {} {unit} a month.", roughly(most))
+        }
+        _ => {
+            format!("{when} they drift {way}, {} {unit} a month ({}).", roughly(distance), how_sure(interval, roughly))
+        }
+    };
+    Statement { subject: Subject::Drift, text, value: Some(distance), interval }
+}
+
+/// In two dimensions the mean squared distance is 4 D t.
+fn spread(typical: &TypicalMovement, setup: &Setup) -> Statement {
+    let in_a_month = |diffusion: f64| (4.0 * diffusion).sqrt();
+    let (distance, interval) = (in_a_month(typical.diffusion.0), typical.diffusion.1.map(|ends| ends.map(in_a_month)));
+    let unit = setup.geometry().length_unit();
+    let text = format!(
+        "At random they spread about {} {unit} in a month ({}).",
+        roughly(distance),
+        how_sure(interval, roughly)
+    );
+    Statement { subject: Subject::Spread, text, value: Some(distance), interval }
+}
+
+/// What one covariate does, by those of its curves that are clearly not flat.
+fn response(covariate: &Covariate, curves: &[&ResponseCurve]) -> Option<Statement> {
+    let name = &covariate.name;
+    let clarity = curves.first().map(|_| curves.iter().filter_map(|curve| curve.swing.clarity).reduce(f64::max))?;
+    let describe = |curve: &&ResponseCurve| {
+        let ([low, high], peak) = (curve.swing.within, curve.swing.peak);
+        let place = match (peak - low) / (high - low) {
+            _ if *name == BuiltIn::Month.key() => format!("in {}", MONTH_NAMES[(peak as usize).saturating_sub(1) % 12]),
+            ..0.06 => format!("where {name} is low"),
+            0.94.. => format!("where {name} is high"),
+            _ => format!("where {name} is near {} {}", significant(peak, 3), covariate.unit).trim_end().into(),
+        };
+        match curve.effect {
+            Effect::Preference => format!("make for {place}"),
+            Effect::U => format!("go most to the east {place}"),
+            Effect::V => format!("go most to the north {place}"),
+            Effect::D => format!("spread fastest {place}"),
+        }
+    };
+    let clear: Vec<String> =
+        curves.iter().filter(|curve| curve.swing.clarity > Some(CLEAR_RESPONSE)).map(describe).collect();
+    let text = match clarity {
+        None => format!("Whether they respond to {name} cannot be told, since its curves have no errors."),
+        Some(_) if !clear.is_empty() => format!("They {}, by more than chance would give.", clear.join(", and ")),
+        Some(1.0..) => format!("They may respond to {name}, but chance could give as much."),
+        Some(_) => format!("No response to {name} can be told from chance."),
+    };
+    Some(Statement::plain(Subject::Response, text))
+}
