@@ -32,7 +32,7 @@ mod views;
 
 #[cfg(feature = "bench")]
 #[doc(hidden)]
-pub use app::run_bench as bench_window;
+pub use app::bench as bench_window;
 
 #[cfg(fuzzing)]
 pub use project::fuzz::try_input;
@@ -59,8 +59,15 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let (picture, command) = crate::app::picture_and_its_command(folder.path());
         let output = folder.path().join("command.svg").display().to_string();
-        let words = shlex::split(&command).unwrap().into_iter().map(|word| word.replace("movement.png", &output));
+        let words = shlex::split(&command).unwrap().into_iter().map(|word| word.replace("movement.svg", &output));
         assert_eq!(crate::run(words), std::process::ExitCode::SUCCESS);
         assert!(std::fs::read(output).unwrap() == picture, "{command}");
+    }
+
+    #[test]
+    fn the_palette_finds_something_for_each_subcommand() {
+        let program = <crate::cli::Arguments as clap::CommandFactory>::command();
+        let names = program.get_subcommands().flat_map(|command| command.get_name_and_visible_aliases());
+        assert_eq!(crate::app::words_not_in_palette(names), ["completions"], "a window has no shell to complete");
     }
 }

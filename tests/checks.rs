@@ -107,6 +107,45 @@ fn each_planted_fault_is_found_with_its_line() {
 }
 
 #[test]
+fn a_decision_does_what_editing_the_file_would_and_never_takes_another_row_for_its_own() {
+    let (desk, edited) = (hawaii(), hawaii());
+    let report = desk.json("check project.ron");
+    let finding = |kind: &str| list(&report, "findings").find(|finding| finding["kind"] == kind).unwrap();
+    let id = |kind: &str| finding(kind)["id"].as_str().unwrap();
+    desk.fails(&format!("correct project.ron fix {}", id("before-release")), &["do not say what is right"]);
+    desk.fails("correct project.ron fix 123", &["no finding"]);
+    for (decision, kind) in [("fix", "flipped-sign"), ("exclude", "duplicate-tag"), ("dismiss", "before-release")] {
+        desk.json(&format!("correct project.ron {decision} {}", id(kind)));
+    }
+
+    let file = desk.read("recaptures.csv");
+    let kept = file.lines().filter(|line| !line.starts_with("H04116")).map(|line| format!("{line}\n"));
+    edited.write("recaptures.csv", kept.collect::<String>().replace(",158.8", ",-158.8"));
+    let nll = |desk: &Desk| number(&desk.json("evaluate project.ron")["nll"]);
+    assert_close(nll(&desk), nll(&edited), 1e-12, "as with the file edited");
+    assert_eq!(desk.json("ledger project.ron")["recaptures_left_out"]["excluded"], 2);
+    let open =
+        |desk: &Desk| list(&desk.json("check project.ron"), "findings").filter(|own| own["dismissed"] == false).count();
+    assert_eq!(open(&desk), 5, "only the hot cells");
+    desk.json(&format!("correct project.ron reopen {}", id("before-release")));
+    assert_eq!(open(&desk), 6);
+
+    let (header, body) = file.split_once('\n').unwrap();
+    desk.write("recaptures.csv", format!("{header}\n{}", body.split_once('\n').unwrap().1));
+    let (ledger, warnings) = desk.json_and_warnings("ledger project.ron");
+    assert!(ledger["recaptures_left_out"]["excluded"].is_null() && warnings.contains("no longer"), "{warnings}");
+}
+
+#[test]
+fn the_cells_of_a_polygon_are_moved_though_some_have_no_effort() {
+    let desk = hawaii();
+    let line = "correct project.ron move HIHL HIOH --polygon -163,16 -157,16 -157,19 -163,19";
+    let (_, warnings) = desk.json_and_warnings(line);
+    assert!(warnings.contains("The other cells are moved"), "{warnings}");
+    assert_eq!(hot_cells(&desk).len(), 2, "three of the five are within it");
+}
+
+#[test]
 fn a_gap_a_change_of_units_and_swapped_coordinates_are_found() {
     let desk = Desk::new();
     let mut text = "year,month,fleet,lat,lon,hooks,catch\n".to_owned();

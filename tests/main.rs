@@ -1,5 +1,6 @@
 //! The tests that run the whole program. They are one executable, so that it is compiled and linked once.
 
+mod answers;
 mod bad_input;
 mod checks;
 mod commands;
@@ -15,6 +16,7 @@ mod layers;
 mod limits;
 mod mishaps;
 mod networks;
+mod pictures;
 mod reference;
 mod reference_fields;
 mod reference_tables;

@@ -10,9 +10,9 @@ mod stock;
 mod widgets;
 
 #[cfg(feature = "bench")]
-pub use self::shell::bench::run as run_bench;
+pub use self::shell::bench;
 #[cfg(feature = "gui")]
 pub use self::shell::launch::open_window;
 
 #[cfg(test)]
-pub use self::shell::tests::hypotheses::picture_and_its_command;
+pub use self::shell::tests::{styling::picture_and_its_command, teaching::words_not_in_palette};

@@ -55,7 +55,7 @@ mod tests {
         let flag = Arc::new(AtomicBool::new(false));
         let endless = |i: usize| {
             flag.fetch_or(i == 0, Ordering::Relaxed);
-            std::iter::repeat(()).for_each(|()| checkpoint())
+            (0..u64::MAX).for_each(|_| checkpoint())
         };
         assert_eq!(abandonable(flag.clone(), || (0..8).into_par_iter().for_each(endless)), None);
         assert_eq!(abandonable(Arc::default(), checkpoint), Some(()));

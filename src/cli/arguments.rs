@@ -94,7 +94,7 @@ pub enum Subcommands {
     /// Write a table as CSV
     Table(plot::TableArguments),
     /// Write a map or a chart, with no display
-    Plot(plot::PlotArguments),
+    Plot(Box<plot::PlotArguments>),
     /// Write a fit's methods, figures, estimates and ledger as one HTML page
     Report(share::ReportArguments),
     /// Pack a project with its data, to hand to a colleague

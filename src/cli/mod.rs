@@ -12,7 +12,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use self::arguments::{Arguments, Subcommands};
+pub use self::arguments::Arguments;
+use self::arguments::Subcommands;
 use self::report::Report;
 use crate::base::{Problem, Result};
 use crate::project::storage::atomic::missing_folder;
@@ -72,7 +73,7 @@ fn execute(command: Subcommands) -> Result<Report> {
         Subcommands::IndexLags(arguments) => commands::stock::lags::index_lags(arguments),
         Subcommands::Spectrum(arguments) => commands::stock::lags::spectrum(arguments),
         Subcommands::Table(arguments) => commands::plot::table(arguments),
-        Subcommands::Plot(arguments) => commands::plot::plot(arguments),
+        Subcommands::Plot(arguments) => commands::plot::plot(*arguments),
         Subcommands::Report(arguments) => commands::share::report(arguments),
         Subcommands::Bundle(arguments) => commands::share::bundle(arguments),
         Subcommands::Unbundle(arguments) => commands::share::unbundle(arguments),

@@ -6,6 +6,11 @@ use crate::ocean::{KILOMETRES_PER_DEGREE, Month, Region, Season};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     Text(String),
+    /// What a file calls something, such as `D:r1:s1`, and what a reader is shown.
+    Coded {
+        code: String,
+        words: String,
+    },
     Number(f64),
     Truth(bool),
     Blank,
@@ -56,8 +61,12 @@ pub fn unguarded(cell: &str) -> &str {
 
 pub fn to_csv(header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<Value>>) -> Vec<u8> {
     let cell = |value: Value| match value {
-        Value::Text(text) if text.trim_start_matches(' ').starts_with(FORMULA_STARTS) => format!("'{text}"),
-        Value::Text(text) => text,
+        Value::Text(text) | Value::Coded { code: text, .. }
+            if text.trim_start_matches(' ').starts_with(FORMULA_STARTS) =>
+        {
+            format!("'{text}")
+        }
+        Value::Text(text) | Value::Coded { code: text, .. } => text,
         Value::Number(number) => number.to_string(),
         Value::Truth(is_true) => is_true.to_string(),
         Value::Blank => String::new(),

@@ -3,7 +3,7 @@
 use super::axis::round_down;
 use super::colour::{Colour, Palette};
 use super::projection::Projection;
-use super::scene::{Align, Label, Mark, Point, Rect, Scene};
+use super::scene::{Align, Label, Mark, Point, Rect, Scene, TilePart};
 use crate::base::words::round_number;
 use crate::ocean::{
     Domain, Edge, Grid, KILOMETRES_PER_DEGREE, NAUTICAL_MILES_PER_DEGREE, Position, Ruler, coast, latitude_label,
@@ -107,4 +107,30 @@ pub fn scale_bar(scene: &mut Scene, grid: &Grid, ruler: Option<Ruler>, view: &Pr
         scene.line(vec![[left, foot - 5.0], [left, foot], [right, foot], [right, foot - 5.0]], 1.3, palette.text);
         scene.text(label);
     }
+}
+
+/// The sea, hatched wherever the model does not have it. No plain colour would do, since some data have each.
+pub fn sea(domain: &Domain, view: &Projection, palette: &Palette) -> [Mark; 3] {
+    const SPACING: f32 = 6.0;
+    let (grid, plot) = (&domain.grid, view.plot);
+    let feet = (1..).map(|i| plot.left - plot.height() + SPACING * i as f32).take_while(|&x| x < plot.right);
+    let diagonal = |foot: f32| {
+        [foot.max(plot.left), (foot + plot.height()).min(plot.right)].map(|x| [x, plot.bottom - (x - foot)]).to_vec()
+    };
+    let mut stretches = Vec::new();
+    for row in 0..grid.rows {
+        let cells: Vec<_> = (0..grid.columns).map(|column| grid.cell(column, row)).collect();
+        for run in
+            cells.chunk_by(|&a, &b| domain.is_water(a) == domain.is_water(b)).filter(|run| domain.is_water(run[0]))
+        {
+            let [first, last] = [run[0], run[run.len() - 1]].map(|cell| view.rect(grid.bounds(cell)));
+            stretches.push((Rect { right: last.right, ..first }, TilePart::Whole, palette.sea));
+        }
+    }
+    stretches.retain(|(rect, ..)| rect.touches(&plot));
+    [
+        Mark::Tiles(vec![(plot, TilePart::Whole, palette.sea)]),
+        Mark::Lines { paths: feet.map(diagonal).collect(), width: 1.0, colour: palette.beyond },
+        Mark::Tiles(stretches),
+    ]
 }

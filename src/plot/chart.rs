@@ -160,6 +160,7 @@ impl Chart {
             let [x, _] = axes.point([value, 0.0]);
             let foot = plot.bottom + if axes.is_staggered && i % 2 == 1 { 16.0 } else { 4.0 };
             scene.line(vec![[x, plot.bottom], [x, foot]], 1.0, palette.quiet_text);
+            let x = x.min(frame.right - Label::width_of(&text) / 2.0);
             scene.text(Label::new(text, [x, foot + 9.0], Align::Centre, palette.quiet_text));
         }
         let mut rug: Vec<f32> = self.rug.iter().map(|&x| axes.point([x, 0.0])[0].round()).collect();

@@ -57,7 +57,7 @@ pub struct Palette {
     pub quiet_text: Colour,
     pub rule: Colour,
     pub sea: Colour,
-    /// Sea that the model does not have. It is blue like any sea, and the land is a warm grey.
+    /// The hatching of sea that the model does not have.
     pub beyond: Colour,
     pub land: Colour,
     pub shore: Colour,
@@ -78,7 +78,7 @@ impl Theme {
             quiet_text: Colour::hex(0x9aa7b5),
             rule: Colour::hex(0x2e3845),
             sea: Colour::hex(0x0a1626),
-            beyond: Colour::hex(0x1b2a3d),
+            beyond: Colour::hex(0x1f3048),
             land: Colour::hex(0x57544d),
             shore: Colour::hex(0x9a968b),
             fished: Colour::hex(0x1d2d45),
@@ -94,7 +94,7 @@ impl Theme {
             quiet_text: Colour::hex(0x566473),
             rule: Colour::hex(0xd5dbe2),
             sea: Colour::hex(0xf7fafd),
-            beyond: Colour::hex(0xdfe8f1),
+            beyond: Colour::hex(0xd3deea),
             land: Colour::hex(0xd3cbb8),
             shore: Colour::hex(0x76736b),
             fished: Colour::hex(0xcfdcea),

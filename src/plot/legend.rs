@@ -26,6 +26,11 @@ pub enum Symbol {
 }
 
 impl Symbol {
+    /// The radius of a disc or a triangle, or else 0.
+    pub fn radius(self) -> f32 {
+        if let Self::Disc { radius, .. } | Self::Triangle { radius, .. } = self { radius } else { 0.0 }
+    }
+
     /// The room that the symbol takes in a legend.
     fn width(self) -> f32 {
         if let Self::Arrow(length) = self { length.max(14.0) } else { 14.0 }
@@ -103,7 +108,7 @@ impl Legend<'_> {
         };
         let wanted: f32 = self.symbols.chunks(ROWS).map(natural).sum();
         if let Some((quantity, unit, scale)) = &self.bar {
-            let width = (strip.width() - wanted - 26.0).clamp(110.0, 240.0);
+            let width = (strip.width() - wanted - 26.0).clamp(96.0, 240.0);
             let title = Label::new(*quantity, [left, strip.top + 8.0], Align::Left, palette.text).within(width + 20.0);
             let unit = Label::new(*unit, [left + title.width() + 4.0, title.at[1]], Align::Left, palette.quiet_text);
             scene.text(unit.within(width + 18.0 - title.width()));
@@ -111,13 +116,16 @@ impl Legend<'_> {
             draw_bar(scene, Rect::sized([left, strip.top + 18.0], [width, 11.0]), scale, palette);
             left += width + 26.0;
         }
-        let squeeze = ((strip.right - left) / wanted).min(1.0);
+        // The gaps between the columns shrink before any text is cut.
+        let columns = self.symbols.len().div_ceil(ROWS) as f32;
+        let squeeze = ((strip.right - left + 8.0 * columns + 6.0) / wanted).min(1.0);
+        let tightening = ((wanted - (strip.right - left) - 6.0) / columns).clamp(0.0, 8.0);
         for entries in self.symbols.chunks(ROWS) {
             let width = squeeze * natural(entries);
             for (row, entry) in entries.iter().enumerate() {
                 draw_entry(scene, entry, [left, strip.top + 8.0 + 16.0 * row as f32], width, palette);
             }
-            left += width;
+            left += width - tightening;
         }
     }
 }
@@ -148,7 +156,12 @@ fn draw_bar(scene: &mut Scene, bar: Rect, scale: &ColourScale, palette: &Palette
         let share = scale.share(tick);
         // Larger values take the top colour too.
         let is_open_top = scale.may_clip() && tick > 0.0 && share > 0.999 && tick != 1.0;
-        let text = format!("{}{}", if is_open_top { "≥ " } else { "" }, tick_label(tick));
+        let sign = match () {
+            () if is_open_top => "≥ ",
+            () if scale.has_two_sides() && share < 0.001 => "≤ ",
+            () => "",
+        };
+        let text = format!("{sign}{}", tick_label(tick));
         let (x, y) = (x_of(share), y_of(share));
         let (mark, at, align) = match is_upright {
             true => ([[bar.right, y], [bar.right + 3.0, y]], [bar.right + 6.0, y], Align::Left),

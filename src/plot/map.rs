@@ -127,6 +127,8 @@ impl<'a> Map<'a> {
             scene.text(Label::new(name(lon, 0), [x, plot.bottom + 11.0], Align::Centre, palette.quiet_text));
         }
         for (lat, y) in parallels {
+            // The heading may come right down to the plot.
+            let y = y.max(plot.top + 7.0);
             let label = Label::new(name(lat, 1), [plot.left - 5.0, y], Align::Right, palette.quiet_text);
             // A northing in metres is too long for the margin.
             if label.width() > LEGEND_BESIDE[0] - 3.0 {
@@ -165,10 +167,7 @@ impl<'a> Map<'a> {
         let tile = |cell, part, colour| {
             Some((view.rect(grid.bounds(cell)), part, colour)).filter(|tile| tile.0.touches(&plot))
         };
-        scene.fill(plot, palette.beyond);
-        scene.fill(view.rect(grid.extent()), palette.sea);
-        let dry = grid.cells().filter(|&cell| !self.domain.is_water(cell));
-        scene.add(Mark::Tiles(dry.filter_map(|cell| tile(cell, TilePart::Whole, palette.beyond)).collect()));
+        scene.marks.extend(backdrop::sea(self.domain, view, palette));
         let (land, shore) = backdrop::land(grid, view, palette);
         let (under, over) = if self.is_ashore { (Some(land), None) } else { (None, Some(land)) };
         scene.marks.extend(under);
@@ -259,9 +258,11 @@ type Ticks = Vec<(f64, f32)>;
 fn graticule(view: &Projection) -> (Ticks, Ticks) {
     const STEPS: [f64; 12] = [0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 90.0];
     let step = |scale: f64, room: f64| STEPS.into_iter().find(|step| step * scale >= room).unwrap_or(180.0);
+    // A low map has its parallels closer, since one alone gives no scale.
+    let spacing = f64::from(view.plot.height() / 5.0).clamp(20.0, 48.0);
     let Extent { west, east, south, north } = view.visible();
     let x = |lon: f64| (lon, view.point(Position { lon, lat: 0.0 })[0]);
     let y = |lat: f64| (lat, view.point(Position { lon: 0.0, lat })[1]);
     let meridians = multiples(west, east, step(view.scale[0], 64.0)).map(x).collect();
-    (meridians, multiples(south, north, step(view.scale[1], 48.0)).map(y).collect())
+    (meridians, multiples(south, north, step(view.scale[1], spacing)).map(y).collect())
 }

@@ -71,6 +71,7 @@ pub struct ColourScale {
     greatest: f64,
     /// The colour that shows through, and the opacity of the scale over it.
     veil: Option<(Colour, f32)>,
+    is_low_end_dark: bool,
     theme: Theme,
 }
 
@@ -84,7 +85,18 @@ impl ColourScale {
         });
         let spacing = if low > 0.0 { style.spacing.unwrap_or(spacing) } else { Spacing::Linear };
         let ramp = style.ramp.unwrap_or(ramp);
-        Self { low, high, spacing, ramp, neutral, ground: None, greatest: f64::INFINITY, veil: None, theme }
+        Self {
+            low,
+            high,
+            spacing,
+            ramp,
+            neutral,
+            ground: None,
+            greatest: f64::INFINITY,
+            veil: None,
+            is_low_end_dark: false,
+            theme,
+        }
     }
 
     pub fn log(low: f64, high: f64, ramp: Ramp, colouring: Colouring) -> Self {
@@ -117,6 +129,22 @@ impl ColourScale {
     /// The same scale, for values of which none is above `greatest`.
     pub fn for_values_up_to(self, greatest: f64) -> Self {
         Self { greatest, ..self }
+    }
+
+    /// Whether the scale runs out both ways from a neutral value, so that its low end stands for all below it.
+    pub fn has_two_sides(&self) -> bool {
+        self.neutral.is_some()
+    }
+
+    /// The scale for something that is everywhere, such as temperature, whose low end is dark on any page. Amounts are
+    /// otherwise drawn so that more stands further from the page.
+    pub fn dark_at_the_low_end(self) -> Self {
+        Self { is_low_end_dark: true, ..self }
+    }
+
+    /// The colour a share of the way along this colour map or another.
+    pub fn sample(&self, ramp: Ramp, share: f64) -> Colour {
+        ramp.colour(share, if self.is_low_end_dark && !ramp.is_diverging() { Theme::Dark } else { self.theme })
     }
 
     /// Whether values above the range may be there, taking its top colour.
@@ -157,7 +185,7 @@ impl ColourScale {
         let middle = self.neutral.map(|neutral| self.unbounded_share(neutral)).filter(|middle| middle.is_finite());
         let centred = |middle: f64| 0.5 + 0.5 * (share - middle) / middle.max(1.0 - middle);
         let along = middle.filter(|_| self.ramp.is_diverging()).map_or(share, centred);
-        let colour = self.ramp.colour(along, self.theme);
+        let colour = self.sample(self.ramp, along);
         let colour = self.ground.map_or(colour, |ground| ground.towards(colour, (share / 0.2).min(1.0) as f32));
         self.veil.map_or(colour, |(under, opacity)| under.towards(colour, opacity))
     }
@@ -169,7 +197,7 @@ impl Ramp {
     }
 
     /// The colour a share of the way from the low end to the high.
-    pub fn colour(self, share: f64, theme: Theme) -> Colour {
+    fn colour(self, share: f64, theme: Theme) -> Colour {
         let along = if theme == Theme::Dark { 0.1 + 0.9 * share } else { 1.0 - 0.92 * share };
         // On a dark page the neutral middle must be the darkest, or it would shout the loudest.
         let from_dark = |below, above| {

@@ -4,6 +4,7 @@ use super::StoredFit;
 use crate::base::Choice;
 use crate::base::words::{counted, significant};
 use crate::model::{ParameterKey, Preset, Quantity, Setup};
+use crate::movement::Movement;
 use crate::ocean::Region;
 
 /// Each change that leads from one setup to another, as a phrase, the weightiest first.
@@ -12,7 +13,7 @@ pub fn changes(old: &Setup, new: &Setup) -> Vec<String> {
     let mut note = |has_changed: bool, words: &str| all.extend(has_changed.then(|| words.to_owned()));
 
     note(old.engine != new.engine, &format!("{} engine", new.engine.key()));
-    note(old.movement != new.movement, &format!("movement: {}", new.movement.label().to_lowercase()));
+    note(old.movement != new.movement, of_movement(new.movement));
     let only_in = |own: &Setup, other: &Setup| {
         let names = own.inputs().iter().filter(|input| other.inputs().iter().all(|theirs| theirs.name != input.name));
         names.map(|input| input.name.as_str()).collect::<Vec<_>>().join(" and ")
@@ -34,12 +35,12 @@ pub fn changes(old: &Setup, new: &Setup) -> Vec<String> {
         counted(new.seasons.len(), "season")
     };
     note(old.seasons != new.seasons, &seasons);
-    note(old.diffusion != new.diffusion, &format!("diffusion: {}", new.diffusion.label().to_lowercase()));
+    note(old.diffusion != new.diffusion, &format!("{} diffusion", new.diffusion.key()));
     let preset = Preset::of(new).filter(|&preset| Preset::of(old) != Some(preset));
     note(preset.is_some(), if preset == Some(Preset::Recommended) { "recommended model" } else { "the papers' model" });
     if preset.is_none() {
         note(old.likelihood != new.likelihood, &format!("{} counts", new.likelihood.label()));
-        note(old.prior != new.prior, &format!("prior: {}", new.prior.label().to_lowercase()));
+        note(old.prior != new.prior, "another prior");
         note(old.release_timing != new.release_timing, "other timing of releases");
         note(old.refinements.grouping != new.refinements.grouping, "other cohorts");
         note(old.scheme != new.scheme, "other numerical scheme");
@@ -70,6 +71,16 @@ pub fn changes(old: &Setup, new: &Setup) -> Vec<String> {
         all.push("other settings".into());
     }
     all
+}
+
+fn of_movement(movement: Movement) -> &'static str {
+    match movement {
+        Movement::Uniform => "uniform movement",
+        Movement::Regions => "movement by region",
+        Movement::Spline => "splines",
+        Movement::Additive => "additive splines",
+        Movement::Network => "a network",
+    }
 }
 
 fn of_regions(old: &Setup, new: &Setup) -> String {

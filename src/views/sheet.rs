@@ -16,6 +16,8 @@ pub struct Sheet {
     ends: Vec<usize>,
     /// For each column that has only numbers, its values, with NaN for a blank.
     numbers: Vec<Option<Vec<f64>>>,
+    /// The columns that have anything in them.
+    pub filled: Vec<usize>,
     /// The columns of a row's place: longitude and latitude, or x and y.
     place: Option<[usize; 2]>,
 }
@@ -37,13 +39,23 @@ impl Sheet {
             let [across, up] = axes.map(|axis| names.iter().position(|name| name == axis));
             Some([across?, up?])
         };
-        let mut sheet = Self { place: pair(["lon", "lat"]).or(pair(["x", "y"])), names, text, ends, numbers: vec![] };
+        let mut sheet = Self {
+            place: pair(["lon", "lat"]).or(pair(["x", "y"])),
+            names,
+            text,
+            ends,
+            numbers: vec![],
+            filled: vec![],
+        };
         let number = |cell: &str| if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok() };
         let of_column =
             |column| (0..sheet.len()).map(|row| number(sheet.cell(row, column))).collect::<Option<Vec<f64>>>();
         let has_any = |values: &Vec<f64>| values.iter().any(|value| !value.is_nan());
         sheet.numbers =
             (0..sheet.names.len()).into_par_iter().map(|column| of_column(column).filter(has_any)).collect();
+        let is_filled =
+            |&column: &usize| sheet.len() == 0 || (0..sheet.len()).any(|row| !sheet.cell(row, column).is_empty());
+        sheet.filled = (0..sheet.names.len()).filter(is_filled).collect();
         sheet
     }
 

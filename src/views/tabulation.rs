@@ -50,7 +50,7 @@ impl Tabulation {
     /// The table as a JSON array, with an object for each row.
     pub fn json(self) -> serde_json::Value {
         let value = |value: Value| match value {
-            Value::Text(text) => text.into(),
+            Value::Text(text) | Value::Coded { code: text, .. } => text.into(),
             Value::Truth(is_true) => is_true.into(),
             Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => (number as i64).into(),
             Value::Number(number) => number.into(),
@@ -75,7 +75,7 @@ impl Tabulation {
             columns.iter().map(|(name, _)| name.ends_with("r2") || name == "r" || name.ends_with("_r")).collect();
         let text = |(value, is_r2): (Value, &bool)| match value {
             Value::Number(number) if *is_r2 => format!("{number:.2}"),
-            Value::Text(text) => text,
+            Value::Text(text) | Value::Coded { words: text, .. } => text,
             Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e9 => thousands(number),
             // A number that was typed, such as a longitude, is shown as it was.
             Value::Number(number) if number.abs() > 0.01 && number.to_string().len() < 8 => number.to_string(),

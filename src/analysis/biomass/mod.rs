@@ -50,7 +50,10 @@ impl Harvests {
             let cause = "the catches are not known by class, so they give no biomass where the rates differ by class";
             return Err(Problem::new(cause, "Fit with one class"));
         } else if setup.treatment.fold().is_some() {
-            return Err(Problem::new("the years are folded, so no month has a catch of its own", "Remove that mend"));
+            return Err(Problem::new(
+                "the years are folded, so no month has a catch of its own",
+                "Remove that correction",
+            ));
         }
         let gridded = setup.gridded_effort(records);
         let mut by_unit = BTreeMap::<&str, BTreeMap<usize, (f64, f64, usize)>>::new();
@@ -84,7 +87,10 @@ impl Harvests {
         let caution = (by_unit.len() > 1).then(|| {
             let unit = if unit.is_empty() { "no stated unit" } else { unit };
             let cause = format!("the catches are in several units, and only those in {unit} are used");
-            Problem::new(cause, "Convert them all to numbers with a mend to use the rest")
+            Problem::new(
+                cause,
+                "Convert them all to numbers, in Check data or with `tagdrift correct`, to use the rest",
+            )
         });
         Ok(Self { entries, unit: (*unit).into(), caution })
     }

@@ -102,7 +102,7 @@ impl Batch {
             format!("{failed} of {} fits failed in {}: {}", self.replicates.len(), self.label, reasons.join("; "));
         let remedy = match self.converged().count() {
             0 => "Release more tags, or fit a simpler model",
-            _ => "The statistics are of the rest, which may flatter the plan",
+            _ => "The statistics are of the rest, which may make the plan look better than it is",
         };
         (failed > 0).then(|| Problem::new(cause, remedy))
     }

@@ -75,7 +75,7 @@ pub fn shortages(experiment: &Experiment, setup: &Setup, records: &Records) -> V
     }
     if unknown > 0 {
         let cause = format!("the catch that would supply {unknown} of the releases is not known in numbers");
-        warnings.push(Problem::new(cause, "Convert it from weight, in Check data or with `tagdrift mend`"));
+        warnings.push(Problem::new(cause, "Convert it from weight, in Check data or with `tagdrift correct`"));
     }
     warnings
 }

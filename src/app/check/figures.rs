@@ -16,7 +16,9 @@ use crate::project::{AnyPane, CheckPane};
 use crate::views::check::CheckContext;
 
 /// The most of a finding's rows that are marked on the map.
-const MOST_RINGS: usize = 500;
+const MOST_MARKED: usize = 500;
+/// More rings than this would merge, and hide what they are to point out.
+const MOST_RINGS: usize = 40;
 
 pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     let context = session.check_context(theme);
@@ -118,8 +120,12 @@ fn explore(
 fn rings(painter: &egui::Painter, session: &Session, context: &CheckContext, view: &Projection) {
     let Some(finding) = session.check.finding().filter(|finding| finding.squares.is_empty()) else { return };
     let colour = paint::colour(context.theme.palette().caution);
-    for (at, released) in finding.rows.iter().take(MOST_RINGS).filter_map(|&row| context.audit.journey(row)) {
+    for (at, released) in finding.rows.iter().take(MOST_MARKED).filter_map(|&row| context.audit.journey(row)) {
         let at = view.nearest(at);
+        if finding.rows.len() > MOST_RINGS {
+            painter.circle_filled(view.point(at).into(), 2.5, colour);
+            continue;
+        }
         painter.circle_stroke(view.point(at).into(), 7.0, Stroke::new(2.0, colour));
         if let Some(from) = released {
             let ends = [at, from.near(at.lon)].map(|end| view.point(end).into());

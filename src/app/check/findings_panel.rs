@@ -123,7 +123,9 @@ fn rows(ui: &mut Ui, audit: &Audit, finding: &Finding) {
                 ui.set_height(38.0);
                 let place = line.at.map(|at| audit.setup.geometry().place_name(at)).unwrap_or_default();
                 ui.add(Label::new(format!("Line {}   {}   {place}", line.line, line.date)).truncate());
-                ui.add(Label::new(quiet(format!("{} · {}", line.file, line.detail))).truncate());
+                ui.add(
+                    Label::new(quiet(format!("{} · {}", line.file, line.detail).trim_end_matches(" · "))).truncate(),
+                );
             });
         }
     });

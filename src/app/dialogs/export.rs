@@ -26,6 +26,9 @@ const WIDTHS: [(&str, Option<f32>); 8] = [
     ("A page on its side: 250 mm", Some(250.0)),
 ];
 
+/// The height that a journal's page leaves for a figure, in millimetres.
+const PAGE_HEIGHT: f32 = 240.0;
+
 pub struct ExportDialog {
     /// The views in the picture, in order.
     panes: Vec<AnyPane>,
@@ -35,7 +38,13 @@ pub struct ExportDialog {
 
 impl ExportDialog {
     pub fn new(panes: Vec<AnyPane>, session: &Session) -> Self {
-        let first = PageStyle { millimetres: Some(170.0), has_letters: true, ..PageStyle::new(Theme::Light) };
+        let figures: usize = panes.iter().map(|&pane| session.figures(pane, Theme::Light).len()).sum();
+        let first = PageStyle {
+            millimetres: Some(170.0),
+            has_letters: true,
+            columns: if figures > 2 { 2 } else { 1 },
+            ..PageStyle::new(Theme::Light)
+        };
         Self { panes, page: session.view().page.clone().unwrap_or(first), format: PictureFormat::Pdf }
     }
 
@@ -98,6 +107,9 @@ impl ExportDialog {
             page.millimetres.map(|width| sized(width, "mm")),
             self.is_raster().then(|| sized(pixels as f32, "pixels")),
             page.printed_type().map(|size| format!("labels of {size:.1} points")),
+            page.millimetres
+                .filter(|width| width * page.size[1] / page.size[0] > PAGE_HEIGHT)
+                .map(|_| "too tall for most journals: put more side by side".into()),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
     }

@@ -1,6 +1,6 @@
 //! How each table is read: its columns' roles, its first records and a small map, to be corrected before it is used.
 
-use eframe::egui::{Button, ComboBox, Grid, Label, RichText, Sense, Ui, vec2};
+use eframe::egui::{ComboBox, Grid, Label, RichText, Sense, Ui, vec2};
 
 use super::{Reply, buttons, fixed_height};
 use crate::analysis::check::Sketch;
@@ -108,7 +108,7 @@ impl TableDialog {
                     None if draft.is_wanted => name.into(),
                     None => RichText::new(name).weak().strikethrough(),
                 };
-                if ui.add(Button::selectable(self.shown == i, label)).clicked() {
+                if widgets::text_tab(ui, label, self.shown == i).clicked() {
                     self.shown = i;
                 }
             }

@@ -68,6 +68,7 @@ fn track(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         let budget = session
             .prediction()
             .filter(|_| !session.explore.is_behind() || session.fitting.is_running())
+            .filter(|prediction| prediction.setup.has_mortality())
             .and_then(|p| Some(p.budgets[p.setup.period.index(now)?]));
         if let Some(budget) = budget {
             let [alive, caught, died, left] = [budget.alive, budget.caught, budget.died, budget.left].map(thousands);

@@ -33,7 +33,7 @@ pub fn show(
     section(ui, "Learn from");
     Training::ALL.iter().for_each(|&training| toggle(ui, &mut forecast.trainings, training));
     let before = (forecast.other_inputs.len(), forecast.other_leads.len());
-    fold(ui, "Sets to compare", |ui| comparison(ui, forecast));
+    fold(ui, "Sets to compare", |ui| comparison(ui, columns, forecast));
     if before < (forecast.other_inputs.len(), forecast.other_leads.len()) {
         view.panes.insert(StockPane::Comparison);
     }
@@ -89,7 +89,7 @@ fn inputs(ui: &mut Ui, columns: Columns, Inputs(inputs): &mut Inputs) {
     list.response.accessible_name("Add an input");
 }
 
-fn comparison(ui: &mut Ui, forecast: &mut ForecastSettings) {
+fn comparison(ui: &mut Ui, columns: Columns, forecast: &mut ForecastSettings) {
     ui.label(quiet("Keep a set, and then change the inputs. Click a set to use it."));
     if ui.add_enabled(!forecast.other_inputs.contains(&forecast.inputs), Button::new("Keep these inputs")).clicked() {
         forecast.other_inputs.push(forecast.inputs.clone());
@@ -98,7 +98,8 @@ fn comparison(ui: &mut Ui, forecast: &mut ForecastSettings) {
     forecast.other_inputs.retain(|set| {
         let row = ui.horizontal(|ui| {
             let is_removed = ui.button("×").accessible_name(format!("Remove the set {set}")).clicked();
-            if ui.add(Button::selectable(*set == forecast.inputs, set.to_string()).truncate()).clicked() {
+            let spelled: Vec<String> = set.0.iter().map(|input| input.titled(columns.titles)).collect();
+            if ui.add(Button::selectable(*set == forecast.inputs, spelled.join(" + ")).wrap()).clicked() {
                 chosen = Some(set.clone());
             }
             is_removed

@@ -3,8 +3,8 @@
 
 use eframe::egui::containers::menu::MenuConfig;
 use eframe::egui::{
-    Align2, Atom, AtomExt, Button, Color32, CornerRadius, Popup, PopupCloseBehavior, Rect, Response, Role, Stroke, Ui,
-    UiKind, UiStackInfo, Vec2, WidgetInfo, WidgetText, vec2,
+    Align2, Atom, AtomExt, Button, Color32, CornerRadius, Popup, PopupCloseBehavior, Rect, Response, RichText, Role,
+    Stroke, Ui, UiKind, UiStackInfo, Vec2, WidgetInfo, WidgetText, vec2,
 };
 
 use super::icons::Icon;
@@ -20,9 +20,14 @@ fn room_for_icon() -> Atom<'static> {
 }
 
 pub fn tab(ui: &mut Ui, label: &str, is_open: bool) -> Response {
-    let text = if is_open { bold(label) } else { bold(label).weak() };
+    text_tab(ui, if is_open { bold(label) } else { bold(label).weak() }, is_open)
+}
+
+/// A tab whose text has a style of its own.
+pub fn text_tab(ui: &mut Ui, text: RichText, is_open: bool) -> Response {
+    let label = text.text().to_owned();
     let response = ui.add(Button::new(text).frame_when_inactive(false));
-    response.widget_info(|| WidgetInfo::selected(Role::Button, response.enabled(), is_open, label));
+    response.widget_info(|| WidgetInfo::selected(Role::Button, response.enabled(), is_open, &label));
     if is_open {
         ui.painter().hline(
             response.rect.shrink(4.0).x_range(),

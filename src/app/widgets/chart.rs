@@ -31,11 +31,14 @@ pub fn show(
         paint::scene(&painter, chart.draw_surround(frame, &axes, palette));
         return None;
     }
-    let room = paint::screen(axes.plot);
+    // Marks at the very ends of an axis overhang it, unless there are more beyond.
+    let overhang = if chart.window == ChartWindow::default() { 5.0 } else { 0.0 };
+    let room = paint::screen(axes.plot).expand(overhang);
     let is_boxing = ui.input(|input| input.modifiers.shift);
     let zoom = if ui.rect_contains_pointer(room) { wheel_zoom(ui) } else { 1.0 };
     let [x, y] = axes.ends();
-    let bounds = PlotBounds::from_min_max([x[0], axes.even(y[0])], [x[1], axes.even(y[1])]);
+    let growth = room.size() / paint::screen(axes.plot).size();
+    let bounds = scaled(&PlotBounds::from_min_max([x[0], axes.even(y[0])], [x[1], axes.even(y[1])]), growth);
     let rules =
         axes.y_ticks(chart.y).into_iter().map(|value| GridMark { value: axes.even(value), step_size: bounds.height() });
     let rules: Vec<GridMark> = rules.collect();
@@ -76,7 +79,11 @@ pub fn show(
         || chart.window != ChartWindow::default()
             && zoom_out_button(ui, room).is_some_and(|button| button.on_hover_text("Or double-click").clicked());
     if is_reset || *shown.transform.bounds() != bounds {
-        axes.window = if is_reset { ChartWindow::default() } else { window_of(shown.transform.bounds(), &axes) };
+        axes.window = if is_reset {
+            ChartWindow::default()
+        } else {
+            window_of(&scaled(shown.transform.bounds(), Vec2::splat(1.0) / growth), &axes)
+        };
         out.act(Action::ZoomChart(ChartZoom { chart: which, window: axes.window, first_month }));
     }
     paint::scene(&painter, chart.draw_surround(frame, &axes, palette));
@@ -90,6 +97,13 @@ pub fn show(
         }
     }
     Some(response)
+}
+
+/// Some bounds, grown or shrunk about their middle.
+fn scaled(bounds: &PlotBounds, factor: Vec2) -> PlotBounds {
+    let middle = bounds.center();
+    let [across, up] = [bounds.width() * f64::from(factor.x) / 2.0, bounds.height() * f64::from(factor.y) / 2.0];
+    PlotBounds::from_min_max([middle.x - across, middle.y - up], [middle.x + across, middle.y + up])
 }
 
 /// The zoom that some bounds amount to. It is kept within the whole chart, and an axis that shows whole has none.

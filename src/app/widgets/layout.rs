@@ -108,7 +108,7 @@ impl WindowLayout {
         }
         let widest = (0.42 * ui.ctx().content_rect().width()).max(width);
         self.bar(ui, panel.resizable(true).default_size(width).size_range(width..=widest), |ui| {
-            let corner = Rect::from_min_size(ui.max_rect().right_top() + vec2(-16.0, 0.0), vec2(22.0, 22.0));
+            let corner = Rect::from_min_size(ui.max_rect().right_top() + vec2(-28.0, 0.0), vec2(22.0, 22.0));
             // What is too wide is cut off, or it would push the panel's edge further out in every frame.
             let inside = &mut ui.new_child(UiBuilder::new().max_rect(ui.max_rect()));
             contents(inside, out);

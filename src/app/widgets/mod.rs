@@ -26,7 +26,7 @@ use eframe::egui::{
 };
 
 pub use self::board::{ShownTile, board};
-pub use self::buttons::{icon_button, lasting_menu, menu, pill, segments, tab, tool_button};
+pub use self::buttons::{icon_button, lasting_menu, menu, pill, segments, tab, text_tab, tool_button};
 pub use self::data_summary::data_summary;
 pub use self::figures::{cell_tip, small_figure, steer};
 pub use self::icons::Icon;

@@ -53,6 +53,7 @@ fn dress(style: &mut egui::Style, theme: Theme) {
     style.spacing.scroll = egui::style::ScrollStyle {
         floating_width: 4.0,
         dormant_handle_opacity: 0.45,
+        active_handle_opacity: 0.45,
         dormant_background_opacity: 0.5,
         foreground_color: true,
         ..egui::style::ScrollStyle::thin()

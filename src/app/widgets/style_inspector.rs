@@ -33,7 +33,6 @@ pub fn show(ui: &mut Ui, (pane, part): (AnyPane, usize), session: &Session, them
             ui,
             scale,
             if is_ratio(Tile::Figure(pane, part), &view) { &mut own.ratio_scale } else { &mut own.scale },
-            theme,
         );
     }
     section(ui, "Layers");
@@ -56,21 +55,21 @@ pub fn show(ui: &mut Ui, (pane, part): (AnyPane, usize), session: &Session, them
     out.change_view(session.view(), |old| *old = view);
 }
 
-fn swatch(ui: &Ui, rect: Rect, ramp: Ramp, theme: Theme) {
+fn swatch(ui: &Ui, rect: Rect, ramp: Ramp, scale: &ColourScale) {
     const STEPS: usize = 32;
     let mut mesh = Mesh::default();
     for i in 0..STEPS {
         let [left, right] = [i, i + 1].map(|edge| rect.left() + rect.width() * edge as f32 / STEPS as f32);
         mesh.add_colored_rect(
             rect.with_min_x(left).with_max_x(right),
-            paint::colour(ramp.colour((i as f64 + 0.5) / STEPS as f64, theme)),
+            paint::colour(scale.sample(ramp, (i as f64 + 0.5) / STEPS as f64)),
         );
     }
     ui.painter().add(mesh);
 }
 
 /// `scale` is as the map has it, with whatever is `chosen` already.
-fn colours(ui: &mut Ui, scale: &ColourScale, chosen: &mut ScaleStyle, theme: Theme) {
+fn colours(ui: &mut Ui, scale: &ColourScale, chosen: &mut ScaleStyle) {
     let beside_text = |row: Rect, margin: f32| {
         row.with_min_x(row.right() - 90.0 - margin).with_max_x(row.right() - margin).shrink2(vec2(0.0, 6.0))
     };
@@ -81,14 +80,14 @@ fn colours(ui: &mut Ui, scale: &ColourScale, chosen: &mut ScaleStyle, theme: The
             |ui| {
                 for &ramp in Ramp::ALL {
                     let row = ui.selectable_label(ramp == scale.ramp, ramp.label()).on_hover_text(ramp.help());
-                    swatch(ui, beside_text(row.rect, 6.0), ramp, theme);
+                    swatch(ui, beside_text(row.rect, 6.0), ramp, scale);
                     if row.clicked() {
                         chosen.ramp = Some(ramp);
                     }
                 }
             },
         );
-        swatch(ui, beside_text(list.response.rect, 28.0), scale.ramp, theme);
+        swatch(ui, beside_text(list.response.rect, 28.0), scale.ramp, scale);
         list.response.accessible_name("Colour map");
         ui.end_row();
 

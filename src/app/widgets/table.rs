@@ -162,7 +162,11 @@ fn grid(ui: &mut Ui, session: &Session, placed: &PlacedSheet, rows: &[usize], sh
         .auto_shrink(false)
         .min_scrolled_height(0.0)
         .animate_scrolling(false);
-    for (column, name) in sheet.names.iter().enumerate() {
+    // A blank column is left out, unless it has a filter that may need clearing.
+    let is_shown = |column: &usize| sheet.filled.contains(column) || shown.filters.contains_key(&sheet.names[*column]);
+    let columns: Vec<usize> = (0..sheet.names.len()).filter(is_shown).collect();
+    for &column in &columns {
+        let name = &sheet.names[column];
         let sample = (0..sheet.len())
             .step_by(sheet.len().div_ceil(40).max(1))
             .map(|row| 1.1 * PlotLabel::width_of(&text(sheet, row, column)) + 8.0);
@@ -173,8 +177,8 @@ fn grid(ui: &mut Ui, session: &Session, placed: &PlacedSheet, rows: &[usize], sh
         table = table.scroll_to_row(first, Some(Align::TOP));
     }
     let header = table.header(48.0, |mut header| {
-        for name in &sheet.names {
-            header.col(|ui| heading(ui, name, shown));
+        for &column in &columns {
+            header.col(|ui| heading(ui, &sheet.names[column], shown));
         }
     });
     header.body(|mut body| {
@@ -182,7 +186,7 @@ fn grid(ui: &mut Ui, session: &Session, placed: &PlacedSheet, rows: &[usize], sh
         body.rows(ROW, rows.len(), |mut line| {
             let (place, row) = (line.index(), rows[line.index()]);
             line.set_selected(placed.is_selected(row, &session.selection));
-            for column in 0..sheet.names.len() {
+            for &column in &columns {
                 line.col(|ui| {
                     let cell = ui.max_rect().shrink2(vec2(3.0, 0.0));
                     if !ui.is_rect_visible(cell) {
@@ -253,6 +257,8 @@ fn heading(ui: &mut Ui, name: &str, shown: &mut TableView) {
     }
     let filter = shown.filters.get(name).cloned().unwrap_or_default();
     let field = ui.scope(|ui| {
+        // A field is as dark as the page, on which it would not be seen.
+        ui.visuals_mut().extreme_bg_color = ui.visuals().widgets.inactive.weak_bg_fill;
         hinted_field(ui, &shown.table, [&format!("Filter {name}"), "Filter"], &filter, ui.available_width())
     });
     field.response.on_hover_text(FILTERS);

@@ -219,7 +219,7 @@ fn edit(study: &Study, step: &CorrectCommand) -> Result<Edit> {
             let (kept, idle): (Vec<Position>, Vec<Position>) =
                 cells.iter().partition(|&&at| fished.contains(&grid.square_at(at)));
             if let Some(&first) = idle.first() {
-                let more = (idle.len() > 1).then(|| format!(", nor in {} more", idle.len() - 1)).unwrap_or_default();
+                let more = if idle.len() > 1 { format!(", nor in {} more", idle.len() - 1) } else { String::new() };
                 let cause = format!(
                     "{} has no effort in the cell at {}{more}",
                     setup.fleets[from.0].label,

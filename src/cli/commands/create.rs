@@ -96,7 +96,7 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
     if study.survey().journeys().next().is_none() && !study.records.recaptures.is_empty() {
         let remedy = match study.project().setup.fleets.is_empty() {
             true => {
-                "Add effort with `tagdrift data`, fit movement alone with --engine kalman, or assume even effort with `tagdrift mend`"
+                "Add effort with `tagdrift data`, fit movement alone with --engine kalman, or assume even effort with `tagdrift correct`"
             }
             false => "Run `new` again with --force, and with --match-fleets or --fleet, if the fleets' names differ",
         };

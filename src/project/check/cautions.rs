@@ -58,7 +58,7 @@ pub fn correction_cautions(study: &Study, before: &Study) -> Vec<Problem> {
     if changes_cpue
         && then.treatment.mends.iter().any(|correction| matches!(correction, Correction::Catchability { .. }))
     {
-        let cause = "the first catchabilities were taken from the CPUE before this mend";
+        let cause = "the first catchabilities were taken from the CPUE before this correction";
         cautions.push(Problem::new(cause, "Derive them again"));
     }
     cautions

@@ -45,9 +45,9 @@ impl Appraisal {
         const NAMED: usize = 8;
         let naming = |holds: fn(&ExpectedError) -> bool, cause: &str, remedy: &str| {
             let found = self.precision.parameters.iter().filter(|own| holds(own));
-            let names: Vec<String> = found.map(|own| own.key.code(&self.assessed)).collect();
+            let names: Vec<String> = found.map(|own| own.key.describe(&self.assessed)).collect();
             let listed =
-                names[..names.len().min(NAMED)].join(", ") + if names.len() > NAMED { " and more" } else { "" };
+                names[..names.len().min(NAMED)].join("; ") + if names.len() > NAMED { "; and more" } else { "" };
             (!names.is_empty())
                 .then(|| Problem::new(format!("{cause} {}: {listed}", counted(names.len(), "parameter")), remedy))
         };
@@ -166,7 +166,7 @@ pub(super) fn appraise(study: &Study, scenario: &Scenario) -> Result<Appraisal> 
     let assessed = experiment.assessed().setup;
     let is_idle = |key: &&ParameterKey| !precision.parameters.iter().any(|own| !own.is_fixed && key.covers(own.key));
     let idle = study.project.design.targets.iter().filter(is_idle).map(|key| {
-        let cause = format!("the target {} is not a free parameter of the fitted model", key.code(&assessed));
+        let cause = format!("the target {} is not a free parameter of the fitted model", key.describe(&assessed));
         Problem::new(cause, "The score is of the other targets, or with none, of all the parameters")
     });
     let seen = study.project.fitted_schooling(None).ok().filter(|seen| seen.clump > 2.0 || seen.luck > 0.2);

@@ -18,7 +18,7 @@ use crate::base::{Problem, Result};
 use crate::data::Records;
 use crate::model::{Parameters, Setup};
 use crate::ocean::{Domain, Extent, Grid, Month, Period};
-use crate::stock::forecast::{ForecastSettings, LaggedInput};
+use crate::stock::forecast::ForecastSettings;
 use crate::stock::hidden::AssessmentSettings;
 use crate::stock::kriging::KrigingSettings;
 use crate::stock::lags::LagSettings;
@@ -58,10 +58,6 @@ impl StockSettings {
     /// What a column is called for a reader.
     pub fn title(&self, column: &str) -> String {
         self.titles.get(column).map_or(column, String::as_str).into()
-    }
-
-    pub fn input_title(&self, input: &LaggedInput) -> String {
-        self.title(&input.name) + &(input.lag > 0).then(|| format!(", lag {}", input.lag)).unwrap_or_default()
     }
 
     /// Gives a column a title, or with a blank one, takes its title away.

@@ -1,6 +1,6 @@
 //! What is forecast, from what, and how.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -37,6 +37,14 @@ pub struct LaggedInput {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Inputs(pub Vec<LaggedInput>);
+
+impl LaggedInput {
+    /// The input in words, by any title that its column has.
+    pub fn titled(&self, titles: &BTreeMap<String, String>) -> String {
+        let title = titles.get(&self.name).unwrap_or(&self.name);
+        if self.lag == 0 { title.clone() } else { format!("{title}, lag {}", self.lag) }
+    }
+}
 
 impl fmt::Display for LaggedInput {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

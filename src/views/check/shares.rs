@@ -33,5 +33,5 @@ fn table(audit: &Audit) -> Tabulation {
             whole.map(|whole| 100.0 * catch(fleet) / whole)
         ]
     });
-    Tabulation::new(&["fleet", "catch", "unit", "per_cent"], rows)
+    Tabulation::new(&["fleet", "catch", "unit", "per_cent_of_that_unit"], rows)
 }

@@ -75,7 +75,8 @@ pub fn parameters_table(batch: &Batch, appraisal: Option<&Appraisal>) -> Tabulat
         let seen = spread.as_ref().map_or([None; 5], figures);
         let unidentified = expected.filter(|own| !own.is_identified).map(|_| "not identified");
         let note = if estimand.fixed { Some("fixed") } else { unidentified };
-        let planned = row![&estimand.name, estimand.truth, expected.and_then(|own| own.se)];
+        let name = Value::Coded { code: estimand.name.clone(), words: estimand.plain_name() };
+        let planned = row![name, estimand.truth, expected.and_then(|own| own.se)];
         [planned, seen.map(Value::from).into(), row![note]].concat()
     };
     let names = ["parameter", "truth", "expected_se", "mean", "sd", "median_se", "coverage", "recaptures", "note"];
@@ -129,8 +130,8 @@ pub fn cases_table(study: &Study, cases: &[Appraisal]) -> Tabulation {
 
 /// A column for each plan, with the expected error of each parameter.
 fn side_by_side(study: &Study, plans: &[Appraisal]) -> Tabulation {
-    let line = |name: String, value: &dyn Fn(&Appraisal) -> Value| {
-        [name.into()].into_iter().chain(plans.iter().map(value)).collect::<Vec<Value>>()
+    let line = |name: Value, value: &dyn Fn(&Appraisal) -> Value| {
+        [name].into_iter().chain(plans.iter().map(value)).collect::<Vec<Value>>()
     };
     let m = ParameterKey::plain(Quantity::M);
     let seen = |plan: &Appraisal| {
@@ -158,7 +159,9 @@ fn side_by_side(study: &Study, plans: &[Appraisal]) -> Tabulation {
         free.sort_by_key(|own| !own.is_target);
         for own in free {
             let error = |plan: &Appraisal| plan.precision.of(own.key).filter(|own| own.is_identified)?.se;
-            let name = format!("SE of {}", own.key.code(&first.assessed));
+            let [code, words] =
+                [own.key.code(&first.assessed), own.key.describe(&first.assessed)].map(|name| format!("SE of {name}"));
+            let name = Value::Coded { code, words };
             rows.push(line(name, &|plan| error(plan).map_or("not identified".into(), Value::from)));
         }
     }

@@ -202,7 +202,7 @@ fn estimates(charted: &Charted, items: &[Item], title: &str) -> Chart {
 
 impl Estimand {
     /// "D in region 1, season 2", or "q of HIHL".
-    fn plain_name(&self) -> String {
+    pub(super) fn plain_name(&self) -> String {
         let mut parts = self.name.split(':');
         let word = parts.next().unwrap_or_default();
         let fleet = parts.next().filter(|_| self.key.fleet.is_some()).map(|fleet| format!(" of {fleet}"));

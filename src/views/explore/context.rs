@@ -160,7 +160,7 @@ impl<'a> ViewContext<'a> {
     pub fn read_out(&self, pane: Pane, cell: Cell) -> ReadOut {
         match self.prediction.setup.domain.is_water(cell) {
             true => (pane.view().read_out)(&Self { pane, ..self.clone() }, cell),
-            false => vec![("Land".into(), "in the model".into())],
+            false => vec![("Not in the model".into(), String::new())],
         }
     }
 

@@ -103,6 +103,8 @@ pub fn add_layers<'a>(map: &mut Map<'a>, context: &ViewContext<'a>) {
         let discs = caught.into_iter().map(|(cell, tags)| (cell, disc(tags)));
         add(MapLayer::Recaptures, discs.collect(), &[(disc(10.0), "10 recaptures")]);
     }
+    // A large mark would hide a smaller one in its cell.
+    map.overlays.sort_by(|(_, a), (_, b)| b.radius().total_cmp(&a.radius()));
 }
 
 /// The positions of places that are given in the grid's coordinates, east and north.

@@ -3,7 +3,7 @@
 use crate::views::prelude::*;
 
 /// The colours of the other fits, by their place among the categories. None is like those of observed and predicted.
-const COLOURS: [usize; 7] = [4, 6, 2, 5, 8, 7, 9];
+const COLOURS: [usize; 7] = [6, 4, 8, 3, 7, 5, 9];
 
 /// A view's chart, with its fitted series from each of the other fits too, all named for their fits.
 pub fn with_other_fits(context: &ViewContext, draw: fn(&ViewContext) -> Chart) -> Chart {

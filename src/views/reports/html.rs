@@ -86,7 +86,7 @@ impl<'a> Page<'a> {
         self.table(&["Records", "Fate", "Count", "Why"], fates);
         let steps = project.setup.treatment.describe(&project.setup.fleets);
         if !steps.is_empty() {
-            self.heading("Filters and mends");
+            self.heading("Filters and corrections");
             self.table(&["In order"], steps.into_iter().map(|step| [step]));
         }
         self.heading("Files");

@@ -94,7 +94,7 @@ fn weights(context: &StockContext, forecast: &Forecast) -> Chart {
         ChartSeries::new("", SeriesStyle::Dots, palette.text.faded(0.7), replicates),
     ];
     let names =
-        XAxis::Names(forecast.settings.inputs.0.iter().map(|input| context.settings.input_title(input)).collect());
+        XAxis::Names(forecast.settings.inputs.0.iter().map(|input| input.titled(&context.settings.titles)).collect());
     let heading = context.heading(StockPane::Weights, "A dot for each replicate");
     Chart::new(heading, names, YAxis::FromZero, "mean size of an input's weights", series)
 }
@@ -116,7 +116,11 @@ fn skill(context: &StockContext, forecast: &Forecast) -> Tabular {
 
 fn networks(context: &StockContext, forecast: &Forecast) -> Tabular {
     let detail = format!("A forecast is {} times the network's output", round_number(forecast.scale));
-    context.tabular(StockPane::Network, networks_table(forecast), detail)
+    let mut table = networks_table(forecast);
+    for ((_, title), input) in table.columns[2..].iter_mut().zip(&forecast.settings.inputs.0) {
+        *title = input.titled(&context.settings.titles);
+    }
+    context.tabular(StockPane::Network, table, detail)
 }
 
 fn networks_table(forecast: &Forecast) -> Tabulation {
@@ -136,7 +140,8 @@ fn networks_table(forecast: &Forecast) -> Tabulation {
 }
 
 fn comparison(context: &StockContext, forecasts: &Array2<Arc<Forecast>>) -> Tabular {
-    let detail = if forecasts.nrows() > 1 { "The best of many flatters itself" } else { "Add sets to compare" };
+    let detail =
+        if forecasts.nrows() > 1 { "The best of many sets looks better than it is" } else { "Add sets to compare" };
     let mut table = comparison_table(forecasts);
     for cell in table.rows.iter_mut().map(|row| &mut row[0]) {
         if let Some(set) =

@@ -63,7 +63,8 @@ fn map<'a>(context: &StockContext, pane: StockPane, atlas: &'a Atlas) -> Map<'a>
     let part = usize::from(pane == StockPane::Variance);
     let when = kriged.calendar.map(|calendar| format!(" · {}", calendar.name(step as i64))).unwrap_or_default();
     let [low, high] = roomy(atlas.spreads[part], 1e-30).map(|end| if part == 1 { end.max(0.0) } else { end });
-    let scale = ColourScale::linear(low, high, [Ramp::Viridis, Ramp::Magma][part], context.colouring(pane));
+    let scale = ColourScale::linear(low, high, [Ramp::Viridis, Ramp::Magma][part], context.colouring(pane))
+        .dark_at_the_low_end();
     let colours = atlas.maps.row(step).into_iter().map(|estimate| scale.colour(estimate[part].into()));
     let mut map = coloured(context.heading(pane, kriged.quantity() + &when), &atlas.layout, colours);
     let count = atlas.counts[step];

@@ -109,7 +109,7 @@ impl StockContext<'_> {
 
     /// A set of inputs, by their titles.
     fn spelled(&self, inputs: &Inputs) -> String {
-        inputs.0.iter().map(|input| self.settings.input_title(input)).collect::<Vec<_>>().join(" + ")
+        inputs.0.iter().map(|input| input.titled(&self.settings.titles)).collect::<Vec<_>>().join(" + ")
     }
 
     pub fn explanation(&self, pane: StockPane, problem: &Problem) -> Figure<'static> {

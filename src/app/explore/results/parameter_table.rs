@@ -8,7 +8,7 @@ use super::constraint_menu;
 use crate::analysis::Fit;
 use crate::analysis::check::informing_recaptures;
 use crate::app::session::{Action, Outbox, Session};
-use crate::app::widgets::{bold, lasting_menu, number_field, quiet, section, table_button};
+use crate::app::widgets::{bold, lasting_menu, number_field, quiet, section, tab, table_button};
 use crate::base::Choice;
 use crate::base::words::significant;
 use crate::data::FleetIndex;
@@ -179,8 +179,8 @@ impl ParameterTable<'_> {
     fn season_button(&mut self, ui: &mut Ui, season: Season, is_shown: bool) {
         let setup = self.session.setup();
         let nearest = setup.nearest_month_in(season, self.session.study.month());
-        let button = Button::selectable(is_shown, format!("{season}: {}", setup.seasons.name(season)));
-        if ui.add_enabled(nearest.is_some(), button).clicked()
+        let name = format!("{season}: {}", setup.seasons.name(season));
+        if ui.add_enabled_ui(nearest.is_some(), |ui| tab(ui, &name, is_shown)).inner.clicked()
             && let Some(month) = nearest
         {
             self.out.act(Action::GoTo(month));

@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     ui.label(quiet(match &stored.own {
         _ if session.draws_zone => "Click the zone's corners on the map, and then its first again.".into(),
         Some(own) => format!("{}, apart from the model's regions.", counted(own.regions.regions().len(), "zone")),
-        None => "The zones are the model's regions. Others change no fit.".into(),
+        None => "The zones are the model's regions. Drawing your own changes no fit.".into(),
     }));
     ui.horizontal_wrapped(|ui| {
         for (command, label) in [(Command::DrawZone, "Draw"), (Command::ImportZones, "Import…")] {

@@ -8,11 +8,6 @@ fn hot_cells(window: &Window) -> usize {
     extremes.into_iter().filter(|(.., against)| *against > 10.0).count()
 }
 
-fn click_first(window: &mut Window, words: &str) {
-    window.get_all_by_label_contains(words).next().unwrap().click();
-    settle(window);
-}
-
 #[test]
 fn a_dropped_table_waits_for_its_answer_and_its_column_and_keeps_both() {
     let folder = tempfile::tempdir().unwrap();
@@ -43,7 +38,7 @@ fn the_hot_spot_is_found_moved_undone_and_saved() {
     let first = setup(&window).clone();
     let camera = session(&window).camera;
     click_first(&mut window, "HIHL has a ratio");
-    assert!(session(&window).check.squares.len() == 1 && session(&window).camera != camera);
+    assert!(session(&window).squares().len() == 1 && session(&window).camera != camera);
     assert!(window.get_all_by_label_contains("troll_handline.csv · HIHL").count() > 1);
     enter(&mut window, "Fleet to move to", "HIOH");
     click(&mut window, "Move to a new fleet");
@@ -53,7 +48,7 @@ fn the_hot_spot_is_found_moved_undone_and_saved() {
     run(&mut window, [Command::Redo]);
     settle(&mut window);
 
-    click_each(&mut window, &["Fold years", "Starting q…", "Set catchabilities", "Mixing"]);
+    click_each(&mut window, &["Fold years", "Starting catchability", "Set catchabilities", "Mixing"]);
     let treatment = &setup(&window).treatment;
     assert_eq!((treatment.mends.len(), treatment.filter.mixing_days), (3, Some(14.0)));
     show(&mut window, |view| view.check.panes = CheckPane::ALL.iter().copied().collect());
@@ -71,5 +66,5 @@ fn tags_with_no_effort_are_fitted_in_one_click() {
         window(Opening::Paths(["releases.csv", "recaptures.csv"].map(|name| folder.path().join(name)).into()));
     click_each(&mut window, &["Open these tables", "Fit movement alone"]);
     assert!(session(&window).shown_fit().is_some_and(|stored| !stored.setup.has_mortality()));
-    window.get_by_label_contains("nmi²/month");
+    window.get_by_label_contains("Only movement is fitted");
 }

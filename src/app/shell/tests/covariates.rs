@@ -1,12 +1,7 @@
 //! Fields, splines and networks, with the pointer.
 
-use eframe::egui::vec2;
-
-use super::hypotheses::press_along;
 use super::*;
 use crate::analysis::diagnostics::Ensemble;
-use crate::app::widgets::paint;
-use crate::plot::{Figure, Theme};
 
 #[test]
 fn a_dropped_field_is_shown_ticked_undone_and_saved() {
@@ -20,25 +15,25 @@ fn a_dropped_field_is_shown_ticked_undone_and_saved() {
     window.get_by_label_contains("covers 62.3%");
     window.get_by_label("Field figure");
 
-    click_each(&mut window, &["Splines", "Use sst", "Use depth", "Fit"]);
+    click_each(&mut window, &["Splines", "Choose covariates", "Use sst", "Use depth", "Fit"]);
     assert!(session(&window).shown_fit().unwrap().describe().contains("on sst,"));
-    click_each(&mut window, &["Options for sst", "Use its logarithm"]);
+    click_each(&mut window, &["Choose covariates", "Options for sst", "Use its logarithm"]);
     assert!(session(&window).shown_fit().is_none(), "the fit was of other values");
     undo(&mut window);
     assert!(session(&window).shown_fit().is_some());
 
     let reopened = save_and_reopen(&mut window, folder.path());
     assert_eq!(project(&reopened), project(&window));
-    assert!(session(&reopened).shown_fit().is_some() && session(&reopened).trouble().is_none());
+    assert!(session(&reopened).shown_fit().is_some() && session(&reopened).explore.trouble().is_none());
 }
 
 #[test]
 fn the_samples_curves_come_in_a_click_and_a_knot_is_dragged_in_one_undo_step() {
     let mut window = sample();
-    click_each(&mut window, &["Splines", "Use month", "Use lon", "Fit"]);
+    click_each(&mut window, &["Splines", "Choose covariates", "Use month", "Use lon", "Fit"]);
     let frame = paint::frame(window.get_by_label("Curves figure").rect());
-    let context = session(&window).view_context(Theme::Dark).unwrap();
-    let Figure::Charts(panel) = context.figure(Pane::Curves) else { panic!("the curves are a panel") };
+    let Figure::Charts(mut panel) = figure(&window, Pane::Curves) else { panic!("the curves are a panel") };
+    panel.reflow([frame.width(), frame.height()]);
     let (chart, rect) = panel.charts(frame).next().unwrap();
     let knot = egui::Pos2::from(chart.knots(rect)[1]);
     let before = setup(&window).clone();
@@ -55,20 +50,19 @@ fn the_samples_curves_come_in_a_click_and_a_knot_is_dragged_in_one_undo_step() {
     save_as(&mut window, folder.path().join("p.ron"));
     [Command::Undo, Command::Save].into_iter().for_each(|command| run(&mut window, [command]));
     let reopened = super::window(Opening::Paths(vec![folder.path().join("p.ron")]));
-    assert!(session(&reopened).study.warnings.is_empty() && session(&reopened).trouble().is_none());
+    assert!(session(&reopened).study.warnings.is_empty() && session(&reopened).explore.trouble().is_none());
 }
 
 #[test]
 fn every_view_of_a_network_shows_and_outlasts_a_change_of_model() {
     let mut window = window(Opening::Paths(vec![fixture("format-1-fields.ron")]));
     show(&mut window, |view| view.panes = Pane::ALL.iter().copied().collect());
-    let results = session(&window).view_context(Theme::Dark).unwrap().results.unwrap();
     for pane in [Pane::Field, Pane::Curves, Pane::Importance, Pane::Ensemble, Pane::Regional] {
-        assert!(results.trouble(pane.view().computes).is_none());
+        assert_eq!(trouble_of(&window, pane), None);
     }
-    assert!(results.get::<Ensemble>().is_some());
-    for label in ["Parameters", "Additive", "Use month", "By region", "Network", "Uniform"] {
+    assert!(session(&window).pane_context(Pane::Ensemble, Theme::Dark).unwrap().computed::<Ensemble>().is_some());
+    for label in ["Parameters", "Additive", "Choose covariates", "Use month", "By region", "Network", "Uniform"] {
         click(&mut window, label);
-        assert!(session(&window).trouble().is_none(), "{label}");
+        assert!(session(&window).explore.trouble().is_none(), "{label}");
     }
 }

@@ -1,20 +1,10 @@
 //! Planning an experiment, with the pointer.
 
-use super::hypotheses::press_along;
 use super::*;
 use crate::app::session::DesignAction;
-use crate::app::widgets::paint;
-use crate::ocean::Position;
-use crate::plot::{Map, Theme};
 use crate::project::DesignPane;
 use crate::project::design::Appraisal;
 use crate::views::design::{DesignContext, EveryPlan};
-
-fn stroke(window: &mut Window, places: &[[f64; 2]]) {
-    let frame = paint::frame(window.get_by_label("Plan figure").rect());
-    let view = Map::projection(&project(window).true_setup().domain, frame, session(window).camera);
-    press_along(window, &places.iter().map(|&[lon, lat]| view.point(Position { lon, lat }).into()).collect::<Vec<_>>());
-}
 
 fn design_context(window: &Window) -> DesignContext<'_> {
     let session = session(window);
@@ -35,15 +25,16 @@ fn hawaii() -> Window {
 fn a_site_is_dragged_added_and_undone_and_the_precision_follows() {
     let mut window = hawaii();
     let first = (appraisal(&window).plan.clone(), appraisal(&window).precision.score);
-    stroke(&mut window, &[[-159.5, 21.5], [-160.5, 23.5], [-162.4, 25.6], [-155.5, 19.5]]);
+    stroke(&mut window, DesignPane::Plan, &[[-159.5, 21.5], [-160.5, 23.5], [-162.4, 25.6], [-155.5, 19.5]]);
     assert_eq!(appraisal(&window).plan.sites[0].at, Position { lon: -162.5, lat: 25.5 }, "it stays at sea");
     assert_ne!(appraisal(&window).precision.score, first.1);
+    window.get_by_label_contains("Since the last change: ");
     undo(&mut window);
     assert_eq!((appraisal(&window).plan.clone(), appraisal(&window).precision.score), first);
 
-    stroke(&mut window, &[[-155.1, 19.1]]);
+    stroke(&mut window, DesignPane::Plan, &[[-155.1, 19.1]]);
     window.get_by_label_contains("is on land");
-    stroke(&mut window, &[[-152.5, 17.5]]);
+    stroke(&mut window, DesignPane::Plan, &[[-152.5, 17.5]]);
     enter(&mut window, "Tags of release 2", "900");
     assert_eq!(appraisal(&window).plan.tags(), 8400);
     let returns = appraisal(&window).returns.total();

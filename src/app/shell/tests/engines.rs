@@ -3,7 +3,6 @@
 use super::*;
 use crate::likelihood::Engine;
 use crate::model::paths::RecaptureForecast;
-use crate::plot::Theme;
 
 #[test]
 fn a_planar_table_is_opened_fitted_by_each_engine_looked_through_and_saved() {
@@ -16,13 +15,13 @@ fn a_planar_table_is_opened_fitted_by_each_engine_looked_through_and_saved() {
 
     show(&mut window, |view| view.panes = [Pane::Tracks, Pane::Cloud, Pane::OneStep, Pane::Triangles].into());
     click_each(&mut window, &["Next track", "Next tag"]);
-    let results = session(&window).view_context(Theme::Dark).unwrap().results.unwrap();
-    assert!(Pane::ALL.iter().all(|&pane| results.trouble(pane.view().computes).is_none()));
+    assert!(session(&window).view().panes.iter().all(|&pane| trouble_of(&window, pane).is_none()));
+    let results = session(&window).pane_context(Pane::Cloud, Theme::Dark).unwrap().results.unwrap();
     let forecast = results.get::<RecaptureForecast>().unwrap().unwrap();
     assert_eq!(Some(&forecast.recovery.name), session(&window).view().tag.as_ref());
     assert_eq!(session(&window).view().track.as_deref(), Some("b"));
 
-    click(&mut window, "Cohorts");
+    click_each(&mut window, &["Engine", "Cohorts"]);
     window.get_by_label_contains("The cohort engine takes no tracks");
     click_each(&mut window, &["Markov", "Uniform", "Fit"]);
     let stored = session(&window).shown_fit().unwrap();
@@ -39,8 +38,9 @@ fn every_pane_of_a_project_on_a_plane_draws() {
     assert!(session(&window).shown_fit().is_some());
     let view = ViewState { panes: Pane::ALL.iter().copied().collect(), ..session(&window).view().clone() };
     apply(&mut window, Edit::view(view));
-    for label in ["Explore workspace", "Parameters", "Coverage", "Network", "By region", "Cohorts", "Kalman"] {
+    for label in ["Explore workspace", "Parameters", "Coverage", "Network", "By region", "Engine", "Cohorts", "Kalman"]
+    {
         click(&mut window, label);
-        assert!(session(&window).trouble().is_none(), "{label}");
+        assert!(session(&window).explore.trouble().is_none(), "{label}");
     }
 }

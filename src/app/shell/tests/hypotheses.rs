@@ -1,41 +1,9 @@
 //! Drawing, refitting and comparing, with the pointer.
 
-use eframe::egui::{Event, PointerButton, Pos2, vec2};
-
 use super::*;
-use crate::app::session::command_line;
-use crate::app::session::command_line::CopiedCommand;
-use crate::app::widgets::paint;
 use crate::model::ParameterLayout;
-use crate::ocean::{Edge, Position, Region};
-use crate::plot::Map;
+use crate::ocean::{Edge, Region};
 use crate::project::comparison;
-use crate::views::AnyPane;
-
-/// Where a place is on the first map that has this title.
-fn on_map(window: &Window, pane: Pane, [lon, lat]: [f64; 2]) -> Pos2 {
-    let rect = window.get_all_by_label(&format!("{} figure", pane.label())).next().unwrap().rect();
-    let view = Map::projection(&setup(window).domain, paint::frame(rect), session(window).camera);
-    view.point(Position { lon, lat }).into()
-}
-
-/// Presses at the first point, moves through the rest and lets go. One point is a click.
-pub(super) fn press_along(window: &mut Window, points: &[Pos2]) {
-    let button = PointerButton::Primary;
-    let press = |pos, pressed| Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE };
-    let moves = points[1..].iter().map(|&point| Event::PointerMoved(point));
-    let start = [Event::PointerMoved(points[0]), press(points[0], true)];
-    for event in start.into_iter().chain(moves).chain([press(points[points.len() - 1], false)]) {
-        window.event(event);
-        window.run_steps(2);
-    }
-    settle(window);
-}
-
-fn stroke(window: &mut Window, pane: Pane, places: &[[f64; 2]]) {
-    let points: Vec<Pos2> = places.iter().map(|&place| on_map(window, pane, place)).collect();
-    press_along(window, &points);
-}
 
 fn region_at(window: &Window, [lon, lat]: [f64; 2]) -> u16 {
     let domain = &setup(window).domain;
@@ -65,7 +33,7 @@ fn a_region_and_a_season_are_drawn_refitted_undone_saved_and_reopened() {
     press_along(&mut window, &[july.left_center() + vec2(1.0, 0.0), july.left_center() + two_months]);
     press_along(&mut window, &[january.left_center() + vec2(1.0, 0.0), january.left_center() - two_months]);
     assert_eq!(setup(&window).seasons.starts, [11, 9]);
-    assert_eq!(session(&window).shown_fit().unwrap().name, "Fit 4");
+    assert_eq!(session(&window).shown_fit().unwrap().name, "Fit 4: seasons moved");
 
     (0..3).for_each(|_| undo(&mut window));
     assert_eq!((setup(&window), session(&window).parameters()), (&first.setup, &first.parameters));
@@ -76,7 +44,10 @@ fn a_region_and_a_season_are_drawn_refitted_undone_saved_and_reopened() {
     enter(&mut window, "Path", folder.path().join("drawn.ron").to_str().unwrap());
     let reopened = super::window(Opening::Paths(vec![folder.path().join("drawn.ron")]));
     assert_eq!(project(&reopened), project(&window));
-    assert_eq!((project(&reopened).fits.len(), session(&reopened).shown_fit().unwrap().name.as_str()), (4, "Fit 2"));
+    assert_eq!(
+        (project(&reopened).fits.len(), session(&reopened).shown_fit().unwrap().name.as_str()),
+        (4, "Fit 2: new region 7")
+    );
 }
 
 #[test]
@@ -141,7 +112,7 @@ fn an_edit_overtakes_the_running_fit_and_only_the_newest_is_kept() {
     }
     settle(&mut window);
     let fitted: Vec<_> = project(&window).fits.iter().map(|stored| stored.setup.seasons.starts[0]).collect();
-    assert_eq!((fitted, session(&window).shown_fit().unwrap().name.as_str()), (vec![1, 6], "Fit 2"));
+    assert_eq!((fitted, session(&window).shown_fit().unwrap().name.as_str()), (vec![1, 6], "Fit 2: seasons moved"));
 }
 
 #[test]
@@ -192,22 +163,8 @@ fn fits_are_named_scored_and_laid_side_by_side() {
     let rows = comparison::compare(project(&window));
     let is_first_best = rows[0].held_out_above_best == Some(0.0) && rows[1].held_out_above_best > Some(50.0);
     assert!(is_first_best, "the truth has six regions");
-    click(&mut window, "Beside Six regions; it's $HOME");
+    click(&mut window, "Compare maps Six regions; it's $HOME");
     assert_eq!(window.get_all_by_label("Tag density figure").count(), 3);
-}
-
-/// Saves a project and a picture of two of its fits in `folder`.
-/// Returns the picture, and the command that the window copies for it.
-pub fn picture_and_its_command(folder: &Path) -> (Vec<u8>, String) {
-    let mut window = sample();
-    click_each(&mut window, &["Fit", "Uniform", "Fit", "Next month", "Compare fits…", "Beside Fit 1"]);
-    save_as(&mut window, folder.join("it's a; $project.ron"));
-    let picture = folder.join("window.svg");
-    let pane = AnyPane::Explore(Pane::Movement);
-    window.state_mut().update(Message::Chosen(PathRequest::Picture(pane), vec![picture.clone()]));
-    settle(&mut window);
-    let words = command_line::words(session(&window), Default::default(), CopiedCommand::Picture(pane));
-    (std::fs::read(picture).unwrap(), command_line::quoted(&words))
 }
 
 #[test]
@@ -247,7 +204,7 @@ fn an_older_fit_is_named_once_restored_and_a_lone_score_is_not_the_best() {
 #[test]
 fn an_arrow_cannot_be_dragged_on_the_map_of_another_fit() {
     let mut window = sample();
-    click_each(&mut window, &["Fit", "Start over", "Arrows", "Compare fits…", "Beside Fit 1"]);
+    click_each(&mut window, &["Fit", "Start over", "Arrows", "Compare fits…", "Compare maps Fit 1"]);
     let domain = setup(&window).domain.clone();
     let before = session(&window).parameters().clone();
     for (map, is_dragged) in [(1, false), (2, false), (0, true)] {
@@ -283,4 +240,18 @@ fn a_mistyped_month_is_explained_and_escape_in_a_field_keeps_the_tool() {
     settle(&mut window);
     press(&mut window, Modifiers::NONE, Key::Escape);
     assert_eq!(session(&window).toolbox.tool, Tool::Brush);
+}
+
+#[test]
+fn a_fit_of_other_data_is_marked_and_leaves_the_rest_ranked() {
+    let mut window = sample();
+    click_each(&mut window, &["Fit", "Uniform", "Fit"]);
+    window.get_by_label_contains("Changed: uniform movement. M goes");
+    let shorter = Edit::setup(setup(&window), |setup| setup.period.last = setup.period.last + -6);
+    apply(&mut window, shorter);
+    click(&mut window, "Fit");
+    window.get_by_label_contains("neither can be called the better fit");
+    let rows = comparison::compare(project(&window));
+    let ranks: Vec<_> = rows.iter().map(|row| (row.data_set, row.aic_above_best.map(|above| above > 0.0))).collect();
+    assert_eq!(ranks, [(Some('A'), Some(false)), (Some('A'), Some(true)), (Some('B'), None)]);
 }

@@ -54,3 +54,15 @@ fn a_save_that_fails_leaves_the_project_open_and_unsaved() {
     window.get_by_label_contains("read-only");
     assert!(session(&window).is_unsaved() && std::fs::read(&file).unwrap() == before);
 }
+
+#[test]
+fn a_mistyped_folder_is_made_only_when_that_is_asked_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = sample();
+    press(&mut window, Modifiers::COMMAND, Key::S);
+    enter(&mut window, "Path", folder.path().join("resluts/mine").to_str().unwrap());
+    window.get_by_label_contains("There is no folder");
+    assert!(!folder.path().join("resluts").exists());
+    click(&mut window, "Make the folder, and save");
+    assert!(folder.path().join("resluts/mine.ron").exists());
+}

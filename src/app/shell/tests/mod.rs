@@ -1,30 +1,37 @@
 //! The window, driven as a person would drive it, with no display.
 
+mod arranging;
 mod checking;
 mod covariates;
 mod designing;
 mod engines;
-pub mod hypotheses;
+mod hypotheses;
 mod mishaps;
 mod reaching;
+mod records;
 mod refining;
 mod snapshots;
 mod stocking;
-mod teaching;
+pub mod styling;
+pub mod teaching;
+mod waiting;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use eframe::egui::{self, Key, Modifiers, Role};
+use eframe::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Rect, Role, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::App;
 use crate::app::session::{Action, Command, Departure, Message, Outbox, PathRequest, Preferences, Session, Tool};
+use crate::app::widgets::paint;
 use crate::base::Choice;
-use crate::fit::Ending;
+
 use crate::model::{ParameterKey, Quantity, Setup};
-use crate::project::{Edit, FitNumber, Opening, Pane, Project, Sample, ViewState};
+use crate::ocean::Position;
+use crate::plot::{Figure, Map, Projection, Theme};
+use crate::project::{AnyPane, Edit, FitNumber, Opening, Pane, Project, Sample, ViewState};
 
 type Window = Harness<'static, App>;
 
@@ -36,6 +43,12 @@ fn window(opening: Opening) -> Window {
 fn window_with(mut preferences: Preferences, opening: Opening) -> Window {
     preferences.toured.extend(Sample::ALL);
     window_of([1600.0, 1000.0], preferences, opening)
+}
+
+fn sized(size: [f32; 2], opening: Opening) -> Window {
+    let mut preferences = Preferences::default();
+    preferences.toured.extend(Sample::ALL);
+    window_of(size, preferences, opening)
 }
 
 fn window_of(size: [f32; 2], preferences: Preferences, opening: Opening) -> Window {
@@ -83,6 +96,54 @@ fn click(window: &mut Window, label: &str) {
 
 fn click_each(window: &mut Window, labels: &[&str]) {
     labels.iter().for_each(|label| click(window, label));
+}
+
+fn click_first(window: &mut Window, words: &str) {
+    window.get_all_by_label_contains(words).next().unwrap().click();
+    settle(window);
+}
+
+/// Presses at the first point, moves through the rest and lets go. One point is a click.
+fn press_along(window: &mut Window, points: &[Pos2]) {
+    let button = PointerButton::Primary;
+    let press = |pos, pressed| Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE };
+    let moves = points[1..].iter().map(|&point| Event::PointerMoved(point));
+    let start = [Event::PointerMoved(points[0]), press(points[0], true)];
+    for event in start.into_iter().chain(moves).chain([press(points[points.len() - 1], false)]) {
+        window.event(event);
+        window.run_steps(2);
+    }
+    settle(window);
+}
+
+/// The tiles of a view's figures.
+fn tiles_of(window: &Window, title: &str) -> Vec<Rect> {
+    window.query_all_by_label(&format!("{title} figure")).map(|node| node.rect()).collect()
+}
+
+fn projection(window: &Window, tile: Rect) -> Projection {
+    Map::projection(session(window).sea().domain, paint::frame(tile), session(window).camera)
+}
+
+/// Where a place is on the first map that has this title.
+fn on_map(window: &Window, map: impl Choice, [lon, lat]: [f64; 2]) -> Pos2 {
+    projection(window, tiles_of(window, map.label())[0]).point(Position { lon, lat }).into()
+}
+
+fn stroke(window: &mut Window, map: impl Choice, places: &[[f64; 2]]) {
+    let points: Vec<Pos2> = places.iter().map(|&place| on_map(window, map, place)).collect();
+    press_along(window, &points);
+}
+
+/// The first of a view's figures, as the window has it.
+fn figure(window: &Window, pane: Pane) -> Figure<'_> {
+    session(window).figures(AnyPane::Explore(pane), Theme::Dark).remove(0)
+}
+
+/// Why a view of the Explore workspace has nothing to show, if it could not be worked out.
+fn trouble_of(window: &Window, pane: Pane) -> Option<String> {
+    let results = session(window).pane_context(pane, Theme::Dark).unwrap().results?;
+    results.trouble(pane.view().computes).map(|problem| problem.to_string())
 }
 
 /// Replaces what a field holds, and presses Enter.
@@ -182,6 +243,9 @@ fn the_sample_opens_fits_and_steps_a_month() {
 
     click(&mut window, "Fit");
     window.get_by_label("Converged");
+    window.get_by_label_contains("Natural mortality is 0.12 a month (95%: ");
+    window.get_by_label_contains("At random they spread about");
+    assert!(window.query_by_label("Gradient").is_none(), "the workings are folded away");
     let fitted = session(&window);
     assert!((fitted.parameters().natural_mortality - 0.12).abs() < 0.01);
     let mismatch = fitted.prediction().unwrap().nll - fitted.shown_fit().unwrap().fit.nll;
@@ -220,19 +284,13 @@ fn assert_uniform_fit_is_rejected(window: &Window) {
 }
 
 #[test]
-fn a_cancelled_fit_is_kept_but_an_edit_during_a_fit_wins() {
+fn an_edit_during_a_fit_wins() {
     let mut window = sample();
-    run(&mut window, [Command::Fit]);
-    run(&mut window, [Command::CancelFit]);
-    settle(&mut window);
-    window.get_by_label_contains("go on from its best point");
-    assert_eq!(session(&window).shown_fit().unwrap().fit.ending, Ending::Cancelled);
-
     let edit = Edit::Parameters(vec![(ParameterKey::plain(Quantity::M), 0.3)]);
     run(&mut window, [Command::Fit]);
     apply(&mut window, edit);
     settle(&mut window);
-    assert_eq!((session(&window).parameters().natural_mortality, project(&window).fits.len()), (0.3, 1));
+    assert_eq!((session(&window).parameters().natural_mortality, project(&window).fits.len()), (0.3, 0));
 }
 
 #[test]
@@ -240,7 +298,10 @@ fn unsaved_work_is_asked_about_saved_and_found_again() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = sample();
     click_each(&mut window, &["Uniform", "October"]);
-    window.get_by_role_and_label(Role::Button, "Regions").click();
+    click(&mut window, "Figures");
+    window.get_by_role_and_label(Role::CheckBox, "Regions").click();
+    settle(&mut window);
+    press(&mut window, Modifiers::NONE, Key::Escape);
     click(&mut window, "Fit");
     let saved = project(&window).clone();
     assert_eq!((&saved.setup.seasons.starts[..], saved.fits[0].fit.estimates.len()), (&[1, 7, 10][..], 9));
@@ -283,30 +344,33 @@ fn fleets_with_other_names_are_matched_and_the_ledger_lists_records() {
     click(&mut window, "Ledger…");
     window.get_by_label_contains("Unknown fleet").click();
     settle(&mut window);
-    assert!(window.get_all_by_label("XXT").count() > 10);
+    let (sheet, rows) = records::listed(&window);
+    assert!(rows.len() > 10 && rows.iter().all(|&row| sheet.cell(row, 4) == "XXT"));
 }
 
 #[test]
 fn every_pane_tool_and_option_draws_in_both_themes() {
     let mut window = sample();
-    click_each(&mut window, &["Fit", "Expert options"]);
+    click_each(&mut window, &["Fit", "Expert options", "Hide the right panel"]);
     window.get_by_label("Sub-steps a month");
     let panes = Pane::ALL.iter().copied().collect();
     let view = ViewState { panes, beside: Some(FitNumber(1)), ..session(&window).view().clone() };
     apply(&mut window, Edit::view(view));
+    settle(&mut window);
     for &tool in Tool::ALL {
         run(&mut window, [Command::SwitchTheme]);
         click(&mut window, tool.label());
     }
-    let context = session(&window).view_context(Default::default()).unwrap();
-    let figures_of = |pane: Pane| window.get_all_by_label(&format!("{} figure", pane.label())).count();
-    let in_results_panel = [Pane::Returns, Pane::Attrition, Pane::History];
     for &pane in Pane::ALL {
-        let of_other_fit = pane.view().computes.is_empty();
-        let extras = [of_other_fit, pane.view().difference.is_some(), in_results_panel.contains(&pane)];
-        assert_eq!(figures_of(pane), 1 + extras.into_iter().filter(|is_shown| *is_shown).count(), "{pane:?}");
+        let extras =
+            [pane.view().computes.is_empty() && pane.view().fitted_series.is_none(), pane.view().difference.is_some()];
+        assert_eq!(
+            tiles_of(&window, pane.label()).len(),
+            1 + extras.into_iter().filter(|is_shown| *is_shown).count(),
+            "{pane:?}"
+        );
     }
-    assert!(context.results.unwrap().trouble(Pane::Correlations.view().computes).is_none());
+    assert_eq!(trouble_of(&window, Pane::Correlations), None);
 }
 
 #[test]
@@ -323,7 +387,7 @@ fn an_edit_made_while_another_project_opens_is_asked_about() {
 #[test]
 fn an_idle_window_asks_for_no_frames() {
     let mut window = sample();
-    for label in ["Fit", "Check data workspace", "Design workspace", "As released"] {
+    for label in ["Fit", "Table", "Check data workspace", "Design workspace", "As released"] {
         click(&mut window, label);
         window.remove_cursor();
         window.run_steps(400);

@@ -6,10 +6,13 @@ use egui_kittest::Node;
 use egui_kittest::kittest::NodeT;
 
 use super::*;
+use crate::project::TableView;
 use crate::project::check::Workspace;
 
-const FOLDS: [&str; 8] = [
-    "Covariates",
+const FOLDS: [&str; 10] = [
+    "Movement in detail",
+    "Engine",
+    "How the fit was found",
     "Zones",
     "Refinements",
     "Expert options",
@@ -60,9 +63,7 @@ fn assert_all_are_reached(window: &mut Window, place: &str) {
 }
 
 fn small(opening: Opening) -> Window {
-    let mut preferences = Preferences::default();
-    preferences.toured.extend(Sample::ALL);
-    window_of([1280.0, 720.0], preferences, opening)
+    sized([1280.0, 720.0], opening)
 }
 
 #[test]
@@ -79,6 +80,12 @@ fn on_a_small_screen_every_control_is_named_and_reached_by_tab() {
         }
         assert_all_are_reached(&mut window, workspace.label());
     }
+
+    run(&mut window, [Command::SwitchSettings, Command::Style]);
+    show(&mut window, |view| {
+        drop(view.tables.insert(view.board(), TableView { table: "regions".into(), ..Default::default() }))
+    });
+    assert_all_are_reached(&mut window, "the style and the table");
 }
 
 #[test]

@@ -39,10 +39,22 @@ fn a_zone_is_drawn_without_touching_the_model_and_one_release_is_shown() {
     apply(&mut window, Edit::Redraw(Redraw::Polygon { ring, into: None }));
     let month = before.period.month(session(&window).study.survey().releases[0].month);
     show(&mut window, |view| view.released = Some(Released { month, at: None }));
-    let context = session(&window).view_context(Default::default()).unwrap();
+    let context = session(&window).pane_context(Pane::HalfLife, Theme::Dark).unwrap();
     assert!(*setup(&window) == before && context.computed::<Arc<ZoneOutcomes>>().unwrap().zones.len() == 2);
     assert!(context.prediction.survey.releases.len() < session(&window).study.survey().releases.len());
-    run(&mut window, [Command::Undo]);
+    assert!(session(&window).view().panes.contains(&Pane::Density), "the other figures stay");
+
+    click(&mut window, "Draw a zone");
+    let ring = Extent { west: 170.0, east: 178.0, south: -12.0, north: -2.0 }.corners();
+    apply(&mut window, Edit::Redraw(Redraw::Polygon { ring, into: None }));
+    run(&mut window, []);
+    let context = session(&window).pane_context(Pane::HalfLife, Theme::Dark).unwrap();
+    assert!(context.computed::<Arc<ZoneOutcomes>>().is_none(), "the old zones are not shown as these");
+    settle(&mut window);
+    let zones = project(&window).zones.own.as_ref().unwrap();
+    let names: Vec<String> = zones.regions.regions().into_iter().map(|zone| zones.region_name(zone)).collect();
+    assert!(names.len() == 3 && names.iter().filter(|name| name.contains("Elsewhere")).count() == 1, "{names:?}");
+    run(&mut window, [Command::Undo, Command::Undo]);
     assert!(project(&window).zones.own.is_none());
 }
 
@@ -68,7 +80,7 @@ fn a_doubted_fit_is_not_called_converged_and_one_click_mends_it() {
     assert!(session(&window).view().panes.contains(&Pane::Influence));
     assert_eq!(session(&window).view().profiled.name, Quantity::D);
 
-    click(&mut window, "Some fish are residents");
+    click_each(&mut window, &["Movement in detail", "Some fish are residents"]);
     assert_eq!(session(&window).view().panes, [Pane::Residents, Pane::Migrants].into());
     assert!(session(&window).prediction().unwrap().residents.is_some());
 }

@@ -5,17 +5,16 @@ use std::fmt::Write;
 use super::*;
 use crate::app::session::command_line;
 use crate::app::session::command_line::CopiedCommand;
-use crate::plot::Theme;
+use crate::plot::{PageStyle, PictureFormat};
 use crate::project::check::Workspace;
 use crate::project::stock::Topic;
 use crate::project::{CheckPane, DesignPane, StockPane};
-use crate::views::AnyPane;
-use crate::views::check::CheckContext;
-use crate::views::stock::StockContext;
 
 fn note(text: &mut String, session: &Session, pane: AnyPane, read_out: Option<Vec<(String, String)>>) {
     let rows = read_out.into_iter().flatten().map(|(name, value)| format!(" | {name}: {value}"));
-    let command = command_line::words(session, Theme::Light, CopiedCommand::Picture(pane))[3..].join(" ");
+    let picture = session.picture(&[pane], PageStyle::new(Theme::Light));
+    let command =
+        command_line::words(session, CopiedCommand::Picture(picture.into(), PictureFormat::Png))[3..].join(" ");
     writeln!(text, "{command}{}", rows.collect::<String>()).unwrap();
 }
 
@@ -29,9 +28,10 @@ fn every_view_reads_out_and_is_copied_as_in_the_snapshot() {
             (view.workspace, view.panes) = (Workspace::Explore, Pane::ALL.iter().copied().collect())
         });
         let session = session(&window);
-        let context = session.view_context(Theme::Light).unwrap();
+
         let cell = session.study.survey().journeys().next().unwrap().cell;
         for &pane in Pane::ALL.iter().filter(|pane| pane.is_map() || name == "format-2") {
+            let context = session.pane_context(pane, Theme::Light).unwrap();
             note(&mut text, session, AnyPane::Explore(pane), pane.is_map().then(|| context.read_out(pane, cell)));
         }
     }
@@ -42,8 +42,8 @@ fn every_view_reads_out_and_is_copied_as_in_the_snapshot() {
     let audit = session(&window).check.audit().unwrap();
     let square = audit.fishery.grid.square_at(audit.setup.domain.grid.centre(cell));
     for &pane in CheckPane::ALL {
-        let context = CheckContext::new(audit, session(&window).view(), Theme::Light);
-        note(&mut text, session(&window), AnyPane::Check(pane), pane.is_map().then(|| context.read_out(square)));
+        let context = session(&window).check_context(Theme::Light).unwrap();
+        note(&mut text, session(&window), AnyPane::Check(pane), pane.is_map().then(|| context.read_out(pane, square)));
     }
     show(&mut window, |view| (view.workspace, view.design.panes) = (Workspace::Design, [DesignPane::Gain].into()));
     for &pane in DesignPane::ALL {
@@ -59,7 +59,7 @@ fn every_view_reads_out_and_is_copied_as_in_the_snapshot() {
         });
         let session = session(&window);
         let view = &session.view().stock;
-        let context = StockContext { view, theme: Theme::Light, is_simulated: false, is_behind: false };
+        let context = session.stock_context(Theme::Light);
         for pane in topic.panes() {
             let read_out = session.stock.mapped(view).filter(|_| pane.is_map()).map(|result| {
                 let layout = &result.atlas().unwrap().layout;

@@ -1,6 +1,8 @@
 //! Tours, the palette, presentations, reports and bundles.
 
 use super::*;
+use crate::app::dialogs::palette::matches;
+use crate::app::session::{Goal, Landmark};
 use crate::movement::Movement;
 
 #[test]
@@ -29,12 +31,17 @@ fn each_tour_runs_to_its_end_and_is_offered_once() {
 #[test]
 fn a_tour_shows_how_and_can_be_skipped_and_taken_up_again() {
     let mut window = window_of([1600.0, 1000.0], Preferences::default(), Opening::Sample(Sample::SkipjackWest));
-    click_each(&mut window, &["Next", "Show me"]);
+    let control = Landmark::Command(Command::PlayOrPause);
+    assert_eq!(window.state().tour.unwrap().task().unwrap().control, control);
+    click(&mut window, "Play or pause");
+    window.get_by_label("Tour, 2 of 7");
+    click(&mut window, "Show me");
     window.get_by_label("Converged");
+    window.get_by_label("Tour, 3 of 7");
     click(&mut window, "Skip the tour");
     assert!(window.query_by_label_contains("Tour, ").is_none());
     find(&mut window, "tour western");
-    window.get_by_label("Tour, 1 of 6");
+    window.get_by_label("Tour, 1 of 7");
     assert_eq!(project(&window).fits.len(), 1, "the sample was not opened afresh");
 }
 
@@ -57,6 +64,29 @@ fn the_palette_finds_commands_figures_and_settings() {
     assert!(window.query_by_label("Ctrl+Shift+Z").is_some() || cfg!(target_os = "macos"));
 }
 
+/// Those of some words for which the palette finds nothing, in a project of tags.
+pub fn words_not_in_palette<'a>(words: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let window = window(Opening::Paths(vec![fixture("format-2.ron")]));
+    words.filter(|word| matches(word, Goal::all(Some(session(&window)))).is_empty()).collect()
+}
+
+#[test]
+fn the_palette_finds_each_command_first_by_its_name() {
+    let window = window(Opening::Paths(vec![fixture("format-2.ron")]));
+    let found = |words: &str| matches(words, Goal::all(Some(session(&window))));
+    let others = Command::all().filter(|&command| command != Command::Palette);
+    let (offered, idle): (Vec<_>, Vec<_>) = others.partition(|command| command.applies_to(Some(session(&window))));
+    assert_eq!(idle, [Command::Warnings, Command::Covariate], "these need warnings, and samples");
+    for command in offered {
+        assert_eq!(found(command.label().trim_end_matches('…'))[0], Goal::Run(command));
+    }
+    for (words, command) in
+        [("export", Command::ExportPicture), ("netcdf", Command::ExportFields), ("add fields", Command::AddFields)]
+    {
+        assert_eq!(found(words)[0], Goal::Run(command), "{words}");
+    }
+}
+
 #[test]
 fn no_two_commands_share_a_key() {
     let window = window(Opening::Paths(vec![]));
@@ -71,7 +101,8 @@ fn a_presentation_is_larger_has_no_panels_and_still_fits() {
     press(&mut window, Modifiers::NONE, Key::F5);
     assert!(window.ctx.zoom_factor() > 1.3 && window.query_by_label("Ledger…").is_none());
     press(&mut window, Modifiers::NONE, Key::F);
-    assert!(session(&window).shown_fit().is_some());
+    window.get_by_label_contains("Natural mortality is 0.12 a month");
+    assert!(window.query_by_label_contains("log L").is_none());
     press(&mut window, Modifiers::NONE, Key::Escape);
     assert!(!window.state().is_presenting);
     window.get_by_label("Ledger…");

@@ -19,7 +19,12 @@ impl Candidate<'_> {
     /// How well a size serves the tile, as a logarithm. A map gains from all the room that its data can fill. Anything else
     /// loses steeply below the size at which it can be read, and gains little above it.
     fn merit(&self, size @ [width, height]: Point) -> f32 {
-        let against = |[least_width, least_height]: Point| (width / least_width).min(height / least_height);
+        let against = |[least_width, least_height]: Point| {
+            let [across, down] = [width / least_width, height / least_height];
+            let (tight, loose) = (across.min(down), across.max(down));
+            // Once it can be read, room in one direction alone is still worth something.
+            if tight < 1.0 { tight } else { tight * (loose / tight).powf(0.25) }
+        };
         let (ease, gain) = match self.figure {
             Some(Figure::Map(map)) => {
                 let view = Map::projection(map.domain, Rect::sized([0.0; 2], size), Camera::default());
@@ -41,12 +46,15 @@ impl Candidate<'_> {
     }
 }
 
-/// The chief maps form one block and the rest another, side by side or one above the other; or all the maps do.
+/// Two grids, side by side or one above the other. The first has the chief maps, or all the maps, or all but the tables,
+/// or the first tile alone.
 pub fn arrange(tiles: &[Candidate], room: Point) -> Option<Arrangement> {
-    let splits = [
-        |tile: &Candidate| tile.is_chief_map(),
-        |tile: &Candidate| matches!(tile.figure, Some(Figure::Map(_))),
-        |tile: &Candidate| !matches!(tile.figure, None | Some(Figure::Tabular(_))),
+    let splits: [&dyn Fn(&Candidate) -> bool; 4] = [
+        &|tile| tile.is_chief_map(),
+        &|tile| matches!(tile.figure, Some(Figure::Map(_))),
+        &|tile| !matches!(tile.figure, None | Some(Figure::Tabular(_))),
+        // Maps that are to be compared must be of one size.
+        &|tile| tile.tile == tiles[0].tile && !tiles[1..].iter().any(Candidate::is_chief_map),
     ];
     let mut options: Vec<(f32, Arrangement)> = Vec::from_iter(best_grid(&tiles.iter().collect::<Vec<_>>(), room));
     for is_first in splits {

@@ -5,7 +5,7 @@ use egui_tiles::{Container, Linear, LinearDir, Tabs, TileId, Tiles, Tree};
 
 use crate::project::{Arrangement, Tile};
 
-/// The same arrangement always gives the same ids, so a drag goes on from frame to frame.
+/// A part's id follows from the tiles that it holds, so a drag goes on from frame to frame as the tree is tidied.
 pub fn tree_of(id: Id, arrangement: &Arrangement) -> Tree<Tile> {
     let mut tiles = Tiles::default();
     let root = insert(&mut tiles, arrangement);
@@ -13,8 +13,8 @@ pub fn tree_of(id: Id, arrangement: &Arrangement) -> Tree<Tile> {
 }
 
 fn insert(tiles: &mut Tiles<Tile>, arrangement: &Arrangement) -> TileId {
-    match arrangement {
-        Arrangement::Tile(tile) => tiles.insert_pane(*tile),
+    let part = match arrangement {
+        Arrangement::Tile(tile) => egui_tiles::Tile::Pane(*tile),
         Arrangement::Row(parts) | Arrangement::Column(parts) => {
             let direction =
                 if let Arrangement::Row(_) = arrangement { LinearDir::Horizontal } else { LinearDir::Vertical };
@@ -26,13 +26,16 @@ fn insert(tiles: &mut Tiles<Tile>, arrangement: &Arrangement) -> TileId {
                 linear.add_child(child);
                 linear.shares.set_share(child, share / mean);
             }
-            tiles.insert_container(linear)
+            egui_tiles::Tile::Container(linear.into())
         }
         Arrangement::Tabs { shown, tabs } => {
             let children: Vec<TileId> = tabs.iter().map(|tab| insert(tiles, tab)).collect();
-            tiles.insert_container(Tabs { active: children.get(*shown).copied(), children })
+            egui_tiles::Tile::Container(Tabs { active: children.get(*shown).copied(), children }.into())
         }
-    }
+    };
+    let id = TileId::from_u64(Id::unique(arrangement.tiles()).value());
+    tiles.insert(id, part);
+    id
 }
 
 pub fn arrangement_of(tiles: &Tiles<Tile>, id: TileId) -> Option<Arrangement> {

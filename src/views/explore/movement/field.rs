@@ -58,6 +58,7 @@ pub fn field_scale(context: &ViewContext, shown: &ShownField) -> ColourScale {
         true => ColourScale::either_side(round_up(0.9 * high.max(-low)), context.colouring()),
         false => {
             ColourScale::linear(low, high.max(low + 1e-6 * low.abs().max(1.0)), Ramp::Viridis, context.colouring())
+                .dark_at_the_low_end()
         }
     }
 }
