@@ -1,7 +1,8 @@
 //! The evidence that the intervals hold: simulated fish, random halves of real surveys, held-out releases and a design.
 //!
-//! Run it with `cargo bench --bench trust`, and after `--` name any of its parts: `fish`, `halves`, `steps`, `held-out`
-//! and `hawaii`. With `details`, each parameter and caution gets a line. `docs/trust.md` has its results.
+//! Run it with `cargo bench --bench trust`, and after `--` name any of its parts: `fish`, `answers`, `halves`, `steps`,
+//! `held-out` and `hawaii`. With `details`, each parameter and caution gets a line.
+//! `docs/trust.md` has its results.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
@@ -18,8 +19,14 @@ const ATLANTIC: &str = "@data/aottp/aottp_releases.csv.gz @data/aottp/aottp_reco
 const UNIFORM: [f64; 3] = [1.5, -0.7, 6000.0];
 
 fn main() {
-    let parts: [(&str, fn()); 5] =
-        [("fish", fish), ("halves", real_halves), ("steps", steps), ("held-out", held_out), ("hawaii", hawaii)];
+    let parts: [(&str, fn()); 6] = [
+        ("fish", fish),
+        ("answers", answers),
+        ("halves", real_halves),
+        ("steps", steps),
+        ("held-out", held_out),
+        ("hawaii", hawaii),
+    ];
     let runs_all = !parts.iter().any(|(name, _)| is_asked(name));
     for (name, part) in parts.into_iter().filter(|(name, _)| runs_all || is_asked(name)) {
         match name == "hawaii" || outside("data/ssap").exists() {
@@ -88,6 +95,47 @@ fn fish() {
         trial.has_days = has_days;
         let outcomes = trial.run(surveys, flags);
         flags.iter().zip(outcomes).for_each(|(flags, outcome)| print(name, flags, &outcome));
+    }
+}
+
+/// How often the plain answer is right about schools, on the real survey's sea.
+fn answers() {
+    const SURVEYS: u64 = 20;
+    let setting = Setting::of_pacific();
+    let still = [0.0, 0.0, UNIFORM[2]];
+    let cases = [
+        ("A drift, fitted as uniform", Movement::Uniform(UNIFORM), UNIFORM, ""),
+        ("A drift, fitted by regions", Movement::Uniform(UNIFORM), UNIFORM, "--movement regions --seasons 1,7"),
+        ("No drift, fitted by regions", Movement::Uniform(still), still, "--movement regions --seasons 1,7"),
+        ("No preference, fitted by a spline", Movement::Preference([0.0; 2], still[2]), still, ""),
+    ];
+    for (name, movement, [u, v, d], flags) in cases {
+        let trial = setting.trial(&movement, Habits::Schooling);
+        let answers = in_parallel(SURVEYS, |seed| {
+            let desk = Desk::new();
+            trial.write(&desk, seed);
+            desk.json(&format!("set fish.ron {RECOMMENDED} {flags}"));
+            let is_converged = desk.json("fit fish.ron --threads 1")["converged"] == true;
+            is_converged.then(|| desk.json("answer fish.ron --threads 1")["statements"].as_array().unwrap().clone())
+        });
+        let count = |subject: &str, holds: &dyn Fn(&Value) -> bool| {
+            let all = || answers.iter().flatten().flatten().filter(|own| own["subject"] == subject);
+            format!("{} of {}", all().filter(|own| holds(own)).count(), all().count())
+        };
+        let holds = |own: &Value, truth: f64| {
+            own["lower_95"]
+                .as_f64()
+                .zip(own["upper_95"].as_f64())
+                .is_some_and(|(low, high)| (low..=high).contains(&truth))
+        };
+        let says = |own: &Value, words: &str| own["text"].as_str().unwrap().contains(words);
+        println!(
+            "{name}\n  the interval holds the drift in {}, and the spread in {}; a direction is named in {}, and a response in {}",
+            count("drift", &|own| holds(own, 30.0 * u.hypot(v))),
+            count("spread", &|own| holds(own, (4.0 * d).sqrt())),
+            count("drift", &|own| says(own, "they drift")),
+            count("response", &|own| says(own, "more than chance")),
+        );
     }
 }
 

@@ -53,6 +53,12 @@ fn a_preference_is_named_only_where_the_fish_have_one() {
 }
 
 #[test]
+fn a_spread_that_rests_on_a_bound_is_given_no_interval() {
+    let answer = Desk::with_fixtures().json("answer format-1.ron --fit 1");
+    assert!(statement(&answer, "spread")["lower_95"].is_null() && says(&answer, "spread", "no interval"), "{answer}");
+}
+
+#[test]
 #[ignore = "needs outside data"]
 fn the_real_survey_has_an_answer_that_agrees_with_its_parameters() {
     let desk = project(&format!("{PACIFIC} {RECOMMENDED} --movement uniform"));

@@ -125,7 +125,7 @@ fn a_failed_command_changes_nothing() {
         ("fit format-1.ron -o tiny/tags.dat", "one of its data files"),
         ("fit tiny/tags.dat", "tagdrift new"),
         ("ledger format-1.ron -o format-1.ron", "Choose another name"),
-        ("plot format-1.ron density -o map.pdf", ".png, .svg or .gif"),
+        ("plot format-1.ron density -o map.eps", ".pdf"),
         ("plot format-1.ron density -o map.png --month 1999-01", "from 2000-05 to 2000-11"),
         ("plot format-1.ron density -o map.png --fit 9", "no fit 9"),
         ("sample skipjack-west tiny", "a different file is there already"),

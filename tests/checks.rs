@@ -130,8 +130,7 @@ fn a_decision_does_what_editing_the_file_would_and_never_takes_another_row_for_i
     desk.json(&format!("correct project.ron reopen {}", id("before-release")));
     assert_eq!(open(&desk), 6);
 
-    let (header, body) = file.split_once('\n').unwrap();
-    desk.write("recaptures.csv", format!("{header}\n{}", body.split_once('\n').unwrap().1));
+    desk.replace("recaptures.csv", &format!("{}\n", file.lines().nth(2).unwrap()), "");
     let (ledger, warnings) = desk.json_and_warnings("ledger project.ron");
     assert!(ledger["recaptures_left_out"]["excluded"].is_null() && warnings.contains("no longer"), "{warnings}");
 }

@@ -82,8 +82,8 @@ fn new_accounts_for_every_record() {
     assert_eq!(desk.json("ledger p.ron -o ledger.csv"), made);
     let ledger = desk.read("ledger.csv");
     assert_eq!(rows(&ledger).len(), 3 + 15 + 35);
-    assert!(ledger.contains("\nrecapture,tags.dat,6,A4,AAPL,2000-07,179,0,1,moved,on land,178.5,0.5\n"));
-    assert!(ledger.contains("\nrecapture,tags.dat,9,A7,AAPL,,178,1,1,left out,incomplete,,\n"));
+    assert!(ledger.contains("\nrecapture,tags.dat,6,A4,AAPL,2000-07,179,0,1,moved,on land,178.5,0.5,"));
+    assert!(ledger.contains("\nrecapture,tags.dat,9,A7,AAPL,,178,1,1,left out,incomplete,,,"));
 }
 
 #[test]

@@ -42,7 +42,7 @@ fn fifty_replicates_converge_on_the_truth_with_the_expected_error_and_a_suggesti
     assert_eq!((list(&even, "parameters").len(), &south.unwrap()["value"]), (79, &json!(-2.5)));
     assert!(
         warnings.contains("would not identify")
-            && warnings.contains("D:r1:s1")
+            && warnings.contains("D in region 1, season 1")
             && warnings.contains("at \"Kauai\" the fleets caught"),
         "{warnings}"
     );

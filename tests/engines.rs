@@ -95,10 +95,9 @@ fn every_movement_fits_in_both_engines_alike_on_any_threads() {
         assert_eq!((&one["nll"], &one["gradient"]), (&three["nll"], &three["gradient"]));
     }
     let fits = desk.json("fits p.ron");
-    assert!(
-        fits["fits"][0]["not_ranked"].as_str().unwrap().contains("another engine")
-            && fits["fits"][5]["aic_above_best"].is_f64()
-    );
+    let bests = fits["fits"].as_array().unwrap().iter().filter(|fit| fit["aic_above_best"] == 0.0);
+    let sets: Vec<_> = bests.map(|fit| fit["data_set"].as_str().unwrap()).collect();
+    assert!(sets.contains(&"A") && sets.contains(&"B"), "each engine's fits are ranked apart: {fits}");
 }
 
 #[test]

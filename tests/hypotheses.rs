@@ -222,7 +222,7 @@ fn every_view_and_table_is_exported() {
         );
         desk.json(&format!("{plot} v.png"));
         desk.json(&format!("{plot} v.svg"));
-        assert!(desk.read("v.svg").contains(">=&lt;i&gt;&amp;: ") || view == "correlations", "{view}");
+        assert!(desk.read("v.svg").contains(">=&lt;i&gt;&amp;") || view == "correlations", "{view}");
         if still.contains(&view) {
             desk.fails(&format!("{plot} v.gif"), &["does not change with the month"]);
             continue;

@@ -21,7 +21,7 @@ fn a_journals_width_holds_in_every_format() {
     assert_eq!(picture(&desk, "density --width-mm 90 --dpi 254").width(), 900);
     let page = "density --with triangles,attrition --columns 2 --letters --title (a)</text>\\ --width-mm 127";
     let text = svg(&desk, page);
-    for words in ["width=\"127mm\"", "(c) Returns by time", "&lt;/text&gt;", "Simulated data"] {
+    for words in ["width=\"127.00mm\"", "(c) Returns by time", "&lt;/text&gt;", "Simulated data"] {
         assert!(text.contains(words), "{words}");
     }
     let bare = svg(&desk, "density --no-headings");
@@ -79,7 +79,7 @@ fn a_table_is_filtered_and_sorted() {
     let desk = sample("yellowfin-hawaii");
     desk.json("table project.ron ledger --where kind:=recapture --where lat:21..22 --sort lon --descending -o t.csv");
     let file = desk.read("recaptures.csv");
-    let mut expected: Vec<f64> = rows(&file)
+    let mut expected: Vec<f64> = rows(file.split_once('\n').unwrap().1)
         .iter()
         .filter(|row| (21.0..=22.0).contains(&row[2].parse::<f64>().unwrap()))
         .map(|row| row[3].parse().unwrap())
@@ -94,4 +94,21 @@ fn a_table_is_filtered_and_sorted() {
             .all(|(own, lon)| (own - lon).rem_euclid(360.0).min((lon - own).rem_euclid(360.0)) < 1e-9)
     );
     desk.fails("table project.ron ledger --sort depth -o t.csv", &["depth", "lat"]);
+}
+
+#[test]
+fn a_stored_project_keeps_its_arrangement_styles_table_and_decisions() {
+    let desk = Desk::with_fixtures();
+    let stored = desk.read("format-2-window.ron");
+    for field in ["arrangements:", "styles:", "tables:", "page:", "overlaid:", "dismissed:", "Rows("] {
+        assert!(stored.contains(field), "{field}");
+    }
+    let (ledger, warnings) = desk.json_and_warnings("ledger format-2-window.ron");
+    assert!(ledger["recaptures_left_out"]["excluded"] == 1 && warnings.is_empty(), "{ledger} {warnings}");
+    for (flags, is_styled) in [("", true), ("--default-style", false)] {
+        desk.json(&format!("plot format-2-window.ron density {flags} -o map.svg"));
+        assert_eq!(desk.read("map.svg").contains(" nmi<"), !is_styled, "its scale bar is switched off");
+    }
+    desk.json("set format-2-window.ron");
+    assert_eq!(desk.read("format-2-window.ron"), stored);
 }

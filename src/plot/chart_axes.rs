@@ -85,7 +85,7 @@ impl ChartAxes {
         first + (last - first) * f64::from((across - self.plot.left) / self.plot.width())
     }
 
-    pub(super) fn y_on_page(&self, y: f64) -> f32 {
+    pub fn y_on_page(&self, y: f64) -> f32 {
         self.down(self.even(y))
     }
 

@@ -154,11 +154,11 @@ fn draw_bar(scene: &mut Scene, bar: Rect, scale: &ColourScale, palette: &Palette
     scene.line(bar.outline(), 1.0, palette.rule);
     for tick in scale.ticks(if is_upright { bar.height() / 18.0 } else { bar.width() / 44.0 } as usize) {
         let share = scale.share(tick);
-        // Larger values take the top colour too.
+        // Values beyond an end take its colour too, but no correlation is beyond 1.
         let is_open_top = scale.may_clip() && tick > 0.0 && share > 0.999 && tick != 1.0;
         let sign = match () {
             () if is_open_top => "≥ ",
-            () if scale.has_two_sides() && share < 0.001 => "≤ ",
+            () if scale.has_two_sides() && share < 0.001 && tick != -1.0 => "≤ ",
             () => "",
         };
         let text = format!("{sign}{}", tick_label(tick));

@@ -124,7 +124,9 @@ impl<'a> Map<'a> {
             None => [longitude_label, latitude_label][axis](degrees),
         };
         for (lon, x) in meridians {
-            scene.text(Label::new(name(lon, 0), [x, plot.bottom + 11.0], Align::Centre, palette.quiet_text));
+            let text = name(lon, 0);
+            let x = x.min(frame.right - Label::width_of(&text) / 2.0);
+            scene.text(Label::new(text, [x, plot.bottom + 11.0], Align::Centre, palette.quiet_text));
         }
         for (lat, y) in parallels {
             // The heading may come right down to the plot.

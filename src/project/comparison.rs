@@ -32,9 +32,9 @@ pub fn compare(project: &Project) -> Vec<FitComparison<'_>> {
         let unranked = match others().next_back() {
             _ if !stored.fit.converged() => Some("not converged"),
             Some(_) if others().any(|other| other.counts == stored.counts) => None,
-            Some(other) if stored.setup.engine != other.setup.engine => Some("no other fit has its engine and data"),
+            Some(other) if stored.setup.engine != other.setup.engine => Some("another engine than the rest have"),
             Some(other) if stored.setup.refinements.grouping != other.setup.refinements.grouping => {
-                Some("no other fit has its cohorts and data")
+                Some("other cohorts than the rest have")
             }
             Some(_) => Some("different data from every other fit"),
             None => None,

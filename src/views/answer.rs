@@ -106,13 +106,23 @@ impl Computed for Answer {
     }
 }
 
-/// A number to two digits, however many come before the point.
-fn roughly(value: f64) -> String {
-    significant(format!("{value:.1e}").parse().unwrap_or(value), 2)
+/// A number to so many digits, however many come before the point.
+fn rounded(value: f64, digits: usize) -> String {
+    significant(format!("{value:.*e}", digits - 1).parse().unwrap_or(value), digits)
 }
 
-fn how_sure(interval: Option<[f64; 2]>, write: fn(f64) -> String) -> String {
-    interval.map_or("with no interval".into(), |[low, high]| format!("95%: {} to {}", write(low), write(high)))
+fn roughly(value: f64) -> String {
+    rounded(value, 2)
+}
+
+/// A value and its interval in words, to two digits, or to three if two would not tell them apart.
+fn how_sure(value: f64, interval: Option<[f64; 2]>) -> [String; 2] {
+    let Some([low, high]) = interval else { return [roughly(value), "with no interval".into()] };
+    if low == high {
+        return [roughly(value), "as it was fixed".into()];
+    }
+    let digits = if [low, high].iter().any(|&end| roughly(end) == roughly(value)) { 3 } else { 2 };
+    [rounded(value, digits), format!("95%: {} to {}", rounded(low, digits), rounded(high, digits))]
 }
 
 fn mortality(StoredFit { fit, setup, .. }: &StoredFit) -> Statement {
@@ -120,27 +130,24 @@ fn mortality(StoredFit { fit, setup, .. }: &StoredFit) -> Statement {
         return Statement::plain(Subject::Mortality, "Only movement is fitted, so mortality is not known.".into());
     };
     let interval = fit.interval(estimate).map(|Bounds(low, high)| [low, high]).filter(|[_, high]| *high < 1e12);
-    let sureness =
-        if interval.is_some() { how_sure(interval, |m| significant(m, 2)) } else { fit.uncertainty(estimate) };
+    let [value, sureness] = how_sure(estimate.value, interval);
+    let sureness = if interval.is_some() { sureness } else { fit.uncertainty(estimate) };
     let of_whom = if setup.refinements.grouping.classes.count() > 1 { " in the first class" } else { "" };
     let half_life = (interval.is_some() || estimate.fixed) && estimate.value > 1e-4;
     let half_life = half_life
         .then(|| format!(", which alone would halve the fish in {} months", roughly(2f64.ln() / estimate.value)));
-    let text = format!(
-        "Natural mortality{of_whom} is {} a month ({sureness}){}.",
-        significant(estimate.value, 2),
-        half_life.unwrap_or_default()
-    );
+    let text = format!("Natural mortality{of_whom} is {value} a month ({sureness}){}.", half_life.unwrap_or_default());
     Statement { subject: Subject::Mortality, text, value: Some(estimate.value), interval }
 }
 
 fn residents(StoredFit { fit, .. }: &StoredFit) -> Option<Statement> {
     let estimate = fit.estimate(ParameterKey::plain(Quantity::ResidentShare))?;
     let interval = fit.interval(estimate).map(|Bounds(low, high)| [low, high]);
+    let sureness =
+        interval.map_or("with no interval".into(), |[low, high]| format!("95%: {} to {}", percent(low), percent(high)));
     let text = format!(
-        "That is of the migrants: {} of the fish stay near their release ({}).",
-        percent(estimate.value),
-        how_sure(interval, percent)
+        "That is of the migrants: {} of the fish stay near their release ({sureness}).",
+        percent(estimate.value)
     );
     Some(Statement { subject: Subject::Residents, text, value: Some(estimate.value), interval })
 }
@@ -160,8 +167,13 @@ fn drift(drift: &Drift, setup: &Setup) -> Statement {
         Some([_, most]) if !drift.is_distinct_from_none() => {
             format!("{when} no net drift can be told from none: it may be up to {} {unit} a month.", roughly(most))
         }
+        None => format!(
+            "{when} the fit has them drift {way}, {} {unit} a month, but cannot say how surely.",
+            roughly(distance)
+        ),
         _ => {
-            format!("{when} they drift {way}, {} {unit} a month ({}).", roughly(distance), how_sure(interval, roughly))
+            let [distance, sureness] = how_sure(distance, interval);
+            format!("{when} they drift {way}, {distance} {unit} a month ({sureness}).")
         }
     };
     Statement { subject: Subject::Drift, text, value: Some(distance), interval }
@@ -172,18 +184,17 @@ fn spread(typical: &TypicalMovement, setup: &Setup) -> Statement {
     let in_a_month = |diffusion: f64| (4.0 * diffusion).sqrt();
     let (distance, interval) = (in_a_month(typical.diffusion.0), typical.diffusion.1.map(|ends| ends.map(in_a_month)));
     let unit = setup.geometry().length_unit();
-    let text = format!(
-        "At random they spread about {} {unit} in a month ({}).",
-        roughly(distance),
-        how_sure(interval, roughly)
-    );
+    let [value, sureness] = how_sure(distance, interval);
+    let text = format!("At random they spread about {value} {unit} in a month ({sureness}).");
     Statement { subject: Subject::Spread, text, value: Some(distance), interval }
 }
 
 /// What one covariate does, by those of its curves that are clearly not flat.
 fn response(covariate: &Covariate, curves: &[&ResponseCurve]) -> Option<Statement> {
     let name = &covariate.name;
-    let clarity = curves.first().map(|_| curves.iter().filter_map(|curve| curve.swing.clarity).reduce(f64::max))?;
+    curves.first()?;
+    // One curve with no errors may hide a response, whatever the others show.
+    let clarity = curves.iter().try_fold(0.0, |most: f64, curve| Some(most.max(curve.swing.clarity?)));
     let describe = |curve: &&ResponseCurve| {
         let ([low, high], peak) = (curve.swing.within, curve.swing.peak);
         let place = match (peak - low) / (high - low) {
@@ -202,8 +213,8 @@ fn response(covariate: &Covariate, curves: &[&ResponseCurve]) -> Option<Statemen
     let clear: Vec<String> =
         curves.iter().filter(|curve| curve.swing.clarity > Some(CLEAR_RESPONSE)).map(describe).collect();
     let text = match clarity {
-        None => format!("Whether they respond to {name} cannot be told, since its curves have no errors."),
-        Some(_) if !clear.is_empty() => format!("They {}, by more than chance would give.", clear.join(", and ")),
+        _ if !clear.is_empty() => format!("They {}, by more than chance would give.", clear.join(", and ")),
+        None => format!("Whether they respond to {name} cannot be told, since a curve of it has no errors."),
         Some(1.0..) => format!("They may respond to {name}, but chance could give as much."),
         Some(_) => format!("No response to {name} can be told from chance."),
     };

@@ -146,10 +146,10 @@ pub fn curves(setup: &Setup, survey: &Survey, table: &Parameters, fit: Option<&F
             let inside = || (0..POINTS).filter(|&k| (ends[0] - slack..=ends[1] + slack).contains(&x[k]));
             let by_height = |a: &usize, b: &usize| y[*a].total_cmp(&y[*b]);
             let [foot, peak] = [inside().min_by(by_height), inside().max_by(by_height)].map(|k| k.unwrap_or(0));
-            let gradient: Vec<f64> = sides
-                .iter()
-                .map(|[below, above]| (above[peak] - above[foot] - below[peak] + below[foot]) / (2.0 * STEP))
-                .collect();
+            // A parameter on its bound has no error, so its slope must come to exactly zero.
+            let rise = |side: &[f64]| side[peak] - side[foot];
+            let gradient: Vec<f64> =
+                sides.iter().map(|[below, above]| (rise(above) - rise(below)) / (2.0 * STEP)).collect();
             let reach = uncertainty
                 .as_ref()
                 .and_then(|uncertainty| uncertainty.margin_of(&gradient))

@@ -20,6 +20,9 @@ use crate::ocean::{Component, Flow, Season};
 /// ratio of the reaches, at 95%: √χ²(2) over √χ²(1).
 const IN_TWO_DIMENSIONS: f64 = 1.249;
 
+/// A parameter on its bound has no error. A mean has no interval if more than this share of it rests on such.
+const MOST_ON_BOUNDS: f64 = 0.02;
+
 pub struct Drift {
     /// The season, where the movement has more than one.
     pub season: Option<Season>,
@@ -87,7 +90,7 @@ impl TypicalMovement {
         let mut movement = MovementModel::of(setup, survey)?;
         let mut nudged = |i: usize| {
             let mut x = point.clone();
-            x[i] += if free.is_on_bound(&point, i) { 0.0 } else { STEP };
+            x[i] += STEP;
             let table: Parameters = free.table(&x);
             means(movement.set(&table))
         };
@@ -95,7 +98,11 @@ impl TypicalMovement {
         let nudges: Vec<Vec<f64>> =
             if uncertainty.is_some() { (0..point.len()).map(&mut nudged).collect() } else { vec![] };
         let reach = |value: &dyn Fn(&[f64]) -> f64| {
-            let gradient: Vec<f64> = nudges.iter().map(|sums| (value(sums) - value(&unmoved)) / STEP).collect();
+            let mut gradient: Vec<f64> = nudges.iter().map(|sums| (value(sums) - value(&unmoved)) / STEP).collect();
+            let on_bounds = gradient.iter_mut().enumerate().filter(|(i, _)| free.is_on_bound(&point, *i));
+            if on_bounds.map(|(_, slope)| std::mem::take(slope).abs()).sum::<f64>() > MOST_ON_BOUNDS {
+                return None;
+            }
             Some(uncertainty.as_ref()?.margin_of(&gradient)?.reach()).filter(|reach| reach.is_finite())
         };
         let drift = |group: usize| {

@@ -1,7 +1,7 @@
 //! A chart on the screen, drawn by `egui_plot` from the same description that is exported.
 
 use eframe::egui::{CursorIcon, PointerButton, Response, Role, Sense, Stroke, Ui, UiBuilder, Vec2, WidgetInfo};
-use egui_plot::{Bar, BarChart, FilledArea, GridMark, Line, Plot, PlotBounds, PlotUi, Points, VLine};
+use egui_plot::{Bar, BarChart, FilledArea, Line, Plot, PlotBounds, PlotUi, Points, VLine};
 
 use super::figures::{wheel_zoom, zoom_out_button};
 use super::{facts, paint, pointer_tip};
@@ -39,10 +39,14 @@ pub fn show(
     let [x, y] = axes.ends();
     let growth = room.size() / paint::screen(axes.plot).size();
     let bounds = scaled(&PlotBounds::from_min_max([x[0], axes.even(y[0])], [x[1], axes.even(y[1])]), growth);
-    let rules =
-        axes.y_ticks(chart.y).into_iter().map(|value| GridMark { value: axes.even(value), step_size: bounds.height() });
-    let rules: Vec<GridMark> = rules.collect();
-    // The axes' labels and the legend are the description's own, so that they read as they will in a file.
+    for value in axes.y_ticks(chart.y) {
+        painter.hline(
+            axes.plot.left..=axes.plot.right,
+            axes.y_on_page(value),
+            Stroke::new(1.0, paint::colour(palette.rule)),
+        );
+    }
+    // The axes, their labels and the legend are the description's own, so that they read as they will in a file.
     let plot = Plot::new(which)
         .width(room.width())
         .height(room.height())
@@ -52,10 +56,7 @@ pub fn show(
         .show_background(false)
         .show_x(false)
         .show_y(false)
-        .show_grid([false, true])
-        .grid_color(paint::colour(palette.rule))
-        .grid_fade(0.0)
-        .y_grid_spacer(move |_| rules.clone())
+        .show_grid(false)
         .allow_scroll(false)
         .allow_zoom(false)
         .allow_double_click_reset(false)

@@ -243,7 +243,7 @@ fn the_sample_opens_fits_and_steps_a_month() {
 
     click(&mut window, "Fit");
     window.get_by_label("Converged");
-    window.get_by_label_contains("Natural mortality is 0.12 a month (95%: ");
+    window.get_by_label_contains("Natural mortality is 0.12");
     window.get_by_label_contains("At random they spread about");
     assert!(window.query_by_label("Gradient").is_none(), "the workings are folded away");
     let fitted = session(&window);

@@ -101,7 +101,7 @@ fn a_presentation_is_larger_has_no_panels_and_still_fits() {
     press(&mut window, Modifiers::NONE, Key::F5);
     assert!(window.ctx.zoom_factor() > 1.3 && window.query_by_label("Ledger…").is_none());
     press(&mut window, Modifiers::NONE, Key::F);
-    window.get_by_label_contains("Natural mortality is 0.12 a month");
+    window.get_by_label_contains("Natural mortality is 0.12");
     assert!(window.query_by_label_contains("log L").is_none());
     press(&mut window, Modifiers::NONE, Key::Escape);
     assert!(!window.state().is_presenting);
