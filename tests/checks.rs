@@ -130,7 +130,10 @@ fn a_decision_does_what_editing_the_file_would_and_never_takes_another_row_for_i
     desk.json(&format!("correct project.ron reopen {}", id("before-release")));
     assert_eq!(open(&desk), 6);
 
-    desk.replace("recaptures.csv", &format!("{}\n", file.lines().nth(2).unwrap()), "");
+    // With two rows gone from above them, the excluded twins' lines hold other fish.
+    for row in file.lines().skip(2).take(2) {
+        desk.replace("recaptures.csv", &format!("{row}\n"), "");
+    }
     let (ledger, warnings) = desk.json_and_warnings("ledger project.ron");
     assert!(ledger["recaptures_left_out"]["excluded"].is_null() && warnings.contains("no longer"), "{warnings}");
 }

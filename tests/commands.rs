@@ -114,7 +114,8 @@ fn a_par_evaluates_as_worked_out_by_hand() {
         (&made["recaptures_used"], &made["recaptures_left_out"], &*warnings),
         (&json!(3), &json!({"no effort": 1}), "")
     );
-    // AAPL's effort is twice its mean, zeros included. The second release is moved east, and ADI takes it through a month.
+    // AAPL's effort is twice its mean, zeros included. The second release is moved east, and ADI takes it through a
+    // month.
     let (first, second): (f64, f64) = (0.5 * 0.01 * 2.0 * 100.0, 0.03 * 50.0 * (1.0 - 0.1) / (1.0 + 0.1));
     let evaluated = desk.json("evaluate p.ron");
     assert_close(number(&evaluated["predicted_recaptures"]), first + second, 1e-12, "returns");

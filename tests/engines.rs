@@ -292,7 +292,8 @@ fn real_tracks_load_draw_and_fit() {
             fit["converged"] == true && fit["nll"].is_f64() && warnings.contains(flagged),
             "{file}: {fit} {warnings}"
         );
-        // The bigeye's is that of a dense Gaussian likelihood of its steps, on a plane. One error for both coordinates would make it 400,000.
+        // The bigeye's is that of a dense Gaussian likelihood of its steps, on a plane. One error for both coordinates
+        // would make it 400,000.
         let expected = if file == "kftrack_big241" { 0.97 * 43_777.0..1.03 * 43_777.0 } else { 0.0..20_000.0 };
         assert!(expected.contains(&value(&fit, "D")), "{file}: {fit}");
         for view in ["tracks", "one-step"] {
@@ -303,7 +304,8 @@ fn real_tracks_load_draw_and_fit() {
     }
 }
 
-/// Fish that stay near 2°N 160°E in a stock of 1,000 t a square, fished alike on 2° squares for a year. `date` writes a recapture's.
+/// Fish that stay near 2°N 160°E in a stock of 1,000 t a square, fished alike on 2° squares for a year. `date` writes a
+/// recapture's.
 fn fished_on_squares(date: fn(u32, u32) -> String) -> Desk {
     let (desk, mut rng) = (Desk::new(), <rand_chacha::ChaCha8Rng as rand::SeedableRng>::seed_from_u64(1));
     let mut draw = || rand::RngExt::random::<f64>(&mut rng);

@@ -117,7 +117,8 @@ fn a_hot_cell_is_found_wherever_it_is_planted() {
                 .map(|row| row[column].parse::<f64>().unwrap())
                 .sum::<f64>()
         };
-        // Rows from all through the file, and its largest, whose cell may have too much of the effort for a ratio of 10.
+        // Rows from all through the file, and its largest, whose cell may have too much of the effort for a ratio of
+        // 10.
         let largest = rows.iter().max_by(|a, b| a[3].parse::<f64>().unwrap().total_cmp(&b[3].parse().unwrap()));
         for row in rows.iter().step_by(rows.len() / 3).chain(largest) {
             let at = centre(row);

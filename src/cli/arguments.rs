@@ -40,7 +40,8 @@ pub struct Arguments {
 pub enum Subcommands {
     /// List the samples, or write one into a folder
     Sample(create::SampleArguments),
-    /// Make a project from tables of tags and effort, or from tagest's files, and any fields; or from series and samples
+    /// Make a project from tables of tags and effort, or from tagest's files, and any fields; or from series and
+    /// samples
     New(create::NewArguments),
     /// Say what a file is and how it was read
     Inspect(inspect::InspectArguments),

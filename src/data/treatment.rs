@@ -102,7 +102,8 @@ impl Correction {
         if let Self::Move { to: fleet, .. } | Self::EvenEffort(fleet) = self { Some(*fleet) } else { None }
     }
 
-    /// Whether the correction changes effort or tags. The model takes no catch, so the other corrections leave it as it is.
+    /// Whether the correction changes effort or tags. The model takes no catch, so the other corrections leave it as it
+    /// is.
     pub fn changes_model(&self) -> bool {
         matches!(self, Self::Rows(_) | Self::Move { .. } | Self::Fold(_) | Self::EvenEffort(_))
     }

@@ -167,8 +167,8 @@ impl Grid {
         Extent { west: self.west, east: far.lon, south: self.south, north: far.lat }
     }
 
-    /// How far east and north to draw records at these places. Where nearly all are on the corners of cells they are the
-    /// names of those cells, as in tagest's files, and belong in the middles.
+    /// How far east and north to draw records at these places. Where nearly all are on the corners of cells they are
+    /// the names of those cells, as in tagest's files, and belong in the middles.
     pub fn centring(&self, places: impl Iterator<Item = Position>) -> [f64; 2] {
         let is_corner = |at: &Position| self.in_cells(*at).iter().all(|cells| (cells - cells.round()).abs() < 1e-6);
         let (corners, all) = places.fold((0, 0), |(corners, all), at| (corners + usize::from(is_corner(&at)), all + 1));

@@ -16,7 +16,8 @@ use crate::ocean::{
     longitude_label,
 };
 
-/// The margins left of, above, right of and below the plot, for latitudes, the heading and longitudes, with the legend beside it.
+/// The margins left of, above, right of and below the plot, for latitudes, the heading and longitudes, with the legend
+/// beside it.
 const LEGEND_BESIDE: [f32; 4] = [44.0, Heading::HEIGHT, Legend::WIDTH + 10.0, 22.0];
 const LEGEND_BELOW: [f32; 4] = [44.0, Heading::HEIGHT, 12.0, 22.0 + Legend::HEIGHT];
 /// On a page narrower than this the legend goes below.

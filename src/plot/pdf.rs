@@ -149,7 +149,8 @@ impl Pen {
         for mark in &scene.marks {
             match mark {
                 Mark::Tiles(tiles) => {
-                    // Viewers smooth each edge, which leaves seams between tiles unless a hairline of their colour covers them.
+                    // Viewers smooth each edge, which leaves seams between tiles unless a hairline of their colour
+                    // covers them.
                     self.content.set_line_width(0.25);
                     for &(rect, part, colour) in tiles {
                         self.shape(&[&part.of(rect)], colour, if colour.0[3] == 255 { colour } else { Colour::CLEAR });

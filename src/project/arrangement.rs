@@ -72,7 +72,8 @@ impl Arrangement {
         }
     }
 
-    /// The arrangement of just these tiles. A new one takes the place of one that has gone, or else half of the largest.
+    /// The arrangement of just these tiles. A new one takes the place of one that has gone, or else half of the
+    /// largest.
     pub fn holding(&self, tiles: &[Tile], room: [f32; 2]) -> Option<Self> {
         let known = self.tiles();
         let mut new = tiles.iter().copied().filter(|tile| !known.contains(tile));

@@ -23,7 +23,8 @@ pub struct FitComparison<'a> {
     pub unranked: Option<&'static str>,
 }
 
-/// A row for each fit. Likelihoods of different counts cannot be compared, so each fit is ranked only among those that share its counts.
+/// A row for each fit. Likelihoods of different counts cannot be compared, so each fit is ranked only among those that
+/// share its counts.
 pub fn compare(project: &Project) -> Vec<FitComparison<'_>> {
     let mut rows: Vec<FitComparison> = Vec::new();
     for stored in &project.fits {

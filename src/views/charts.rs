@@ -18,7 +18,8 @@ pub fn numbered(values: impl IntoIterator<Item = f64>) -> impl Iterator<Item = [
     values.into_iter().enumerate().map(|(i, value)| [i as f64, value])
 }
 
-/// A box plot of each set of values, at x = 0, 1, 2 and so on: its quartiles, whiskers to the last values within one and a half boxes of them, and dots beyond.
+/// A box plot of each set of values, at x = 0, 1, 2 and so on: its quartiles, whiskers to the last values within one
+/// and a half boxes of them, and dots beyond.
 pub fn box_plots(sets: impl Iterator<Item = Vec<f64>>, palette: &Palette) -> Vec<ChartSeries> {
     let [mut whiskers, mut quartiles, mut medians, mut middles, mut outliers] = <[Vec<[f64; 2]>; 5]>::default();
     let half = SeriesStyle::Boxes.size();

@@ -120,7 +120,8 @@ pub struct CheckInputs<'a> {
 }
 
 impl CheckInputs<'_> {
-    /// The records of a kind, but for repeats, exclusions and those that the choice of species, lengths and fleets leaves out.
+    /// The records of a kind, but for repeats, exclusions and those that the choice of species, lengths and fleets
+    /// leaves out.
     pub(super) fn chosen(&self, kind: RecordKind) -> impl Iterator<Item = (usize, LedgerEntry<'_>)> {
         use Reason::{Excluded, FleetLeftOut, OtherLength, OtherSpecies, ReleaseExcluded, Repeat};
         let is_unwanted = |fate| {

@@ -103,7 +103,8 @@ fn duplicates(inputs: &CheckInputs, kind: RecordKind) -> Option<Finding> {
         if sets.len() > 1 { format!("their numbers, such as {first}") } else { format!("the number {first}") };
     let finding =
         inputs.finding(Anomaly::Duplicate, kind, sets.concat(), |count| format!("{count} that share {example}"));
-    // A second row with the same date and place is the same fish. A release that has a recapture is never the one to go.
+    // A second row with the same date and place is the same fish. A release that has a recapture is never the one to
+    // go.
     let recaptured: HashSet<usize> =
         inputs.records.recaptures.iter().map(|tag| tag.release).filter(|_| kind == RecordKind::Release).collect();
     let says =

@@ -131,7 +131,8 @@ impl Plan {
         Ok(releases)
     }
 
-    /// This plan with `total` tags dealt in proportion to `shares`, which are in the order of [`Self::gridded_releases`].
+    /// This plan with `total` tags dealt in proportion to `shares`, which are in the order of
+    /// [`Self::gridded_releases`].
     pub fn dealt(&self, total: u32, shares: &[f64]) -> Self {
         let mut plan = self.clone();
         let whole = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);

@@ -109,8 +109,8 @@ impl ExploreState {
         of_views || self.prediction.is_running() || self.answer.is_running() || self.sketch.is_running()
     }
 
-    /// `parameters` are those on the maps, and `fit` is the one that they are the estimates of. While a fit runs they never
-    /// rest, so work is then let finish however slow it is.
+    /// `parameters` are those on the maps, and `fit` is the one that they are the estimates of. While a fit runs they
+    /// never rest, so work is then let finish however slow it is.
     pub fn advance(
         &mut self,
         context: &Context,

@@ -169,7 +169,8 @@ pub fn crowded(project: &Path) {
     println!("  At rest: asks for a frame: {wants_frame}; processor time in 2 s: {:.1} ms", 1e3 * used.as_secs_f64());
 }
 
-/// Cancels a fit at several moments, and times how long its threads go on. The workspace is one that starts no more work.
+/// Cancels a fit at several moments, and times how long its threads go on. The workspace is one that starts no more
+/// work.
 pub fn cancelling(project: &Path) {
     let mut window = BenchWindow::open(project);
     window.app.update(Message::Run(Command::Switch(Workspace::Stock)));

@@ -9,7 +9,8 @@ use crate::app::session::{Message, Outbox, Tour, TourStop, stops};
 use crate::app::widgets::{bold, on_right, primary, style};
 
 impl Tour {
-    /// Rings the control that the stop asks to be used, and points an arrow at it. It is called once that has been drawn.
+    /// Rings the control that the stop asks to be used, and points an arrow at it. It is called once that has been
+    /// drawn.
     pub fn point(self, ui: &Ui) {
         let Some(control) = self.task().and_then(|task| task.control.place(ui.ctx())) else { return };
         let painter = ui.ctx().layer_painter(LayerId::new(Order::Foreground, Id::unique("tour")));

@@ -1,5 +1,5 @@
-//! The kinds of button, each with a look of its own: a tab is underlined, a toggle is a pill with a tick, a choice among
-//! a few is a joined bar, a menu has a chevron, and a tool is an icon over its name.
+//! The kinds of button, each with a look of its own: a tab is underlined, a toggle is a pill with a tick, a choice
+//! among a few is a joined bar, a menu has a chevron, and a tool is an icon over its name.
 
 use eframe::egui::containers::menu::MenuConfig;
 use eframe::egui::{
@@ -117,7 +117,8 @@ pub fn menu(ui: &mut Ui, label: impl Into<WidgetText>, contents: impl FnOnce(&mu
     response
 }
 
-/// Gives a button a menu that stays open while its options are changed, and stays where it opened even if that moves the button.
+/// Gives a button a menu that stays open while its options are changed, and stays where it opened even if that moves
+/// the button.
 pub fn lasting_menu(button: &Response, contents: impl FnOnce(&mut Ui)) {
     let is_open = Popup::is_id_open(&button.ctx, Popup::default_response_id(button));
     let anchor = button.ctx.data_mut(|data| {

@@ -14,8 +14,8 @@ use crate::project::AnyPane;
 /// How many times an axis can be magnified, beyond which its ticks would read alike.
 const MOST_ZOOM: f64 = 300.0;
 
-/// Shows a chart, which is given by its view and its place among that view's charts. A drag pans it, the wheel zooms it,
-/// and a drag with Shift or the right button zooms to a box. Returns the response of its plot, unless it is empty.
+/// Shows a chart, which is given by its view and its place among that view's charts. A drag pans it, the wheel zooms
+/// it, and a drag with Shift or the right button zooms to a box. Returns the response of its plot, unless it is empty.
 pub fn show(
     ui: &mut Ui,
     chart: &Chart,

@@ -350,7 +350,8 @@ pub struct TableArguments {
     table: AnyTable,
     #[arg(short, long, value_name = "FILE.csv")]
     output: PathBuf,
-    /// Keep the rows whose column meets a condition: a text that it contains, =text, >5, <=5 or 1..9, or any of those after ! for the others
+    /// Keep the rows whose column meets a condition: a text that it contains, =text, >5, <=5 or 1..9, or any of those
+    /// after ! for the others
     #[arg(long = "where", value_name = "COLUMN:CONDITION", value_parser = condition)]
     filters: Vec<(String, String)>,
     /// Sort the rows by a column

@@ -25,7 +25,8 @@ pub struct DesignFlags {
     /// Multiply a fleet's effort, in the table of interactions; 0 removes it; may be repeated
     #[arg(long, value_name = "FLEET=FACTOR")]
     scale: Vec<String>,
-    /// Allow for schools: as the fit saw them, as fit N did, by how many fish count as one and the CV of a release's luck, or not at all
+    /// Allow for schools: as the fit saw them, as fit N did, by how many fish count as one and the CV of a release's
+    /// luck, or not at all
     #[arg(long, value_name = "fit | fit:N | CLUMP[,LUCK] | none")]
     schooling: Option<String>,
     /// Have the model flags change the truth too, and not only the model that is fitted

@@ -79,7 +79,8 @@ pub struct StyleFlags {
     /// As --scale, for that map
     #[arg(long, value_name = "SPACING")]
     ratio_scale: Vec<String>,
-    /// A layer's opacity, from 0 for none to 1: colours, marks, arrows, effort, releases, recaptures, borders, graticule or scale-bar
+    /// A layer's opacity, from 0 for none to 1: colours, marks, arrows, effort, releases, recaptures, borders,
+    /// graticule or scale-bar
     #[arg(long, value_name = "LAYER=X")]
     opacity: Vec<String>,
     /// Colour tracks `by-time`, or leave them `plain`

@@ -33,7 +33,8 @@ pub struct TableDraft {
 }
 
 impl TableDraft {
-    /// The notes on the guess that the user has not answered since: by changing the table's kind, the role of a column that a note names, or the column that has a role that it names.
+    /// The notes on the guess that the user has not answered since: by changing the table's kind, the role of a column
+    /// that a note names, or the column that has a role that it names.
     pub fn notes(&self) -> Vec<Problem> {
         let (now, then) = (&self.reading, &self.guessed);
         let is_answered = |note: &&Problem| {

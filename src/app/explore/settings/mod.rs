@@ -1,4 +1,5 @@
-//! The left panel, which follows the work: data, regions and seasons, movement and covariates, fit. The rest is folded away.
+//! The left panel, which follows the work: data, regions and seasons, movement and covariates, fit. The rest is folded
+//! away.
 
 mod covariates_panel;
 mod engine_panel;

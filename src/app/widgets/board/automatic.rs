@@ -16,8 +16,8 @@ impl Candidate<'_> {
         matches!(self.figure, Some(Figure::Map(_))) && !self.is_secondary
     }
 
-    /// How well a size serves the tile, as a logarithm. A map gains from all the room that its data can fill. Anything else
-    /// loses steeply below the size at which it can be read, and gains little above it.
+    /// How well a size serves the tile, as a logarithm. A map gains from all the room that its data can fill. Anything
+    /// else loses steeply below the size at which it can be read, and gains little above it.
     fn merit(&self, size @ [width, height]: Point) -> f32 {
         let against = |[least_width, least_height]: Point| {
             let [across, down] = [width / least_width, height / least_height];
@@ -46,8 +46,8 @@ impl Candidate<'_> {
     }
 }
 
-/// Two grids, side by side or one above the other. The first has the chief maps, or all the maps, or all but the tables,
-/// or the first tile alone.
+/// Two grids, side by side or one above the other. The first has the chief maps, or all the maps, or all but the
+/// tables, or the first tile alone.
 pub fn arrange(tiles: &[Candidate], room: Point) -> Option<Arrangement> {
     let splits: [&dyn Fn(&Candidate) -> bool; 4] = [
         &|tile| tile.is_chief_map(),

@@ -25,7 +25,8 @@ pub struct StockArguments {
 #[derive(Args)]
 #[command(next_help_heading = "Landings")]
 pub struct LandingsFlags {
-    /// The columns of each port's catch [default: those beside a column called total, or else one called catch, or the first]
+    /// The columns of each port's catch [default: those beside a column called total, or else one called catch, or the
+    /// first]
     #[arg(long, visible_alias = "catch", value_name = "NAME,...", value_delimiter = ',')]
     ports: Vec<String>,
     /// The column of all the ports together; what it has beyond those named is one more port

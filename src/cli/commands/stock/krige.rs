@@ -61,7 +61,8 @@ pub struct KrigingFlags {
     /// The last month of the maps
     #[arg(long, value_name = "MONTH")]
     to: Option<Month>,
-    /// Between maps: day, week, month, quarter, year or so many days [default: the shortest from a week that gives up to 600]
+    /// Between maps: day, week, month, quarter, year or so many days [default: the shortest from a week that gives up
+    /// to 600]
     #[arg(long, value_name = "STRIDE")]
     every: Option<Stride>,
     /// The days over which a correlation falls to 1/e [default: 30, or the stride if that is longer]
