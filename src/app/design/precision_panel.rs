@@ -43,7 +43,7 @@ fn precision(ui: &mut Ui, session: &Session, context: DesignContext, design: &mu
             warnings.iter().for_each(|warning| problem_caution(ui, warning));
         });
         ui.label(quiet("Tick the parameters that matter. Drag or type a true value."));
-        let grid = Grid::new("precision").striped(true).min_col_width(40.0).spacing([7.0, 2.0]);
+        let grid = Grid::new("precision").striped(true).min_col_width(40.0).spacing([4.0, 2.0]);
         grid.show(ui, |ui| table(ui, session, appraisal, &batch, design, out));
     });
 }

@@ -4,7 +4,7 @@
 use eframe::egui::containers::menu::MenuConfig;
 use eframe::egui::{
     Align2, Atom, AtomExt, Button, Color32, CornerRadius, Popup, PopupCloseBehavior, Rect, Response, RichText, Role,
-    Stroke, Ui, UiKind, UiStackInfo, Vec2, WidgetInfo, WidgetText, vec2,
+    Stroke, TextWrapMode, Ui, UiKind, UiStackInfo, Vec2, WidgetInfo, WidgetText, vec2,
 };
 
 use super::icons::Icon;
@@ -26,7 +26,7 @@ pub fn tab(ui: &mut Ui, label: &str, is_open: bool) -> Response {
 /// A tab whose text has a style of its own.
 pub fn text_tab(ui: &mut Ui, text: RichText, is_open: bool) -> Response {
     let label = text.text().to_owned();
-    let response = ui.add(Button::new(text).frame_when_inactive(false));
+    let response = ui.add(Button::new(text).frame_when_inactive(false).wrap_mode(TextWrapMode::Extend));
     response.widget_info(|| WidgetInfo::selected(Role::Button, response.enabled(), is_open, &label));
     if is_open {
         ui.painter().hline(

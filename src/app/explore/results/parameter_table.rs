@@ -12,8 +12,7 @@ use crate::app::widgets::{bold, lasting_menu, number_field, quiet, section, tab,
 use crate::base::Choice;
 use crate::base::words::significant;
 use crate::data::FleetIndex;
-use crate::likelihood::Likelihood;
-use crate::model::{ParameterKey, ParameterLayout, Parameters, Quantity, Setup};
+use crate::model::{Errors, ParameterKey, ParameterLayout, Parameters, Quantity, Setup};
 use crate::movement::Movement;
 use crate::ocean::{Region, Season};
 use crate::project::Edit;
@@ -33,12 +32,10 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let layout = ParameterLayout::new(session.setup());
     let fit = session.shown_fit().map(|stored| &stored.fit);
     let mut table = ParameterTable { session, values: layout.conform(session.parameters()), layout, fit, out };
-    let advice = match (fit, session.setup().likelihood) {
-        (Some(_), Likelihood::Poisson) if session.setup().has_mortality() => {
-            "Estimates with 95% intervals, which are too narrow if returns come in clumps."
-        }
-        (Some(_), _) => "Estimates with 95% intervals.",
-        (None, _) => "Drag or type a value to see its effect.",
+    let advice = match fit.map(|fit| fit.errors) {
+        Some(Errors::Model) => "Estimates with 95% intervals, which are too narrow if the fish school.",
+        Some(_) => "Estimates with 95% intervals.",
+        None => "Drag or type a value to see its effect.",
     };
     ui.label(quiet(advice.to_owned() + " Click the small text by a value to fix, bound, tie or profile it."));
     table.mortality(ui);
@@ -180,9 +177,12 @@ impl ParameterTable<'_> {
         let setup = self.session.setup();
         let nearest = setup.nearest_month_in(season, self.session.study.month());
         let name = format!("{season}: {}", setup.seasons.name(season));
-        if ui.add_enabled_ui(nearest.is_some(), |ui| tab(ui, &name, is_shown)).inner.clicked()
-            && let Some(month) = nearest
-        {
+        let Some(month) = nearest else {
+            ui.add_enabled(false, Button::new(bold(name)).frame_when_inactive(false))
+                .on_disabled_hover_text("None of the model's months is in this season.");
+            return;
+        };
+        if tab(ui, &name, is_shown).clicked() {
             self.out.act(Action::GoTo(month));
         }
     }
