@@ -6,6 +6,7 @@ use crate::base::choice;
 use crate::data::{BuiltIn, Covariate};
 use crate::fit::Bounds;
 use crate::model::{ParameterKey, Quantity, Setup};
+use crate::movement::Movement;
 use crate::ocean::{DAYS_PER_MONTH, MONTH_NAMES};
 use crate::project::{Edit, StoredFit, ViewState, jobs};
 use crate::views::prelude::*;
@@ -173,7 +174,12 @@ fn drift(drift: &Drift, setup: &Setup) -> Statement {
         ),
         _ => {
             let [distance, sureness] = how_sure(distance, interval);
-            format!("{when} they drift {way}, {distance} {unit} a month ({sureness}).")
+            // The mean over many regions is less sure than its interval says: see `docs/trust.md`.
+            let has_regions = setup.movement == Movement::Regions && setup.domain.regions.regions().len() > 1;
+            let is_weak = drift.reach.is_some_and(|reach| drift.speed() < 2.0 * reach);
+            let doubt =
+                if has_regions && is_weak { " Regions can feign so weak a drift: try a uniform fit." } else { "" };
+            format!("{when} they drift {way}, {distance} {unit} a month ({sureness}).{doubt}")
         }
     };
     Statement { subject: Subject::Drift, text, value: Some(distance), interval }

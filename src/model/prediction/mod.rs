@@ -3,7 +3,7 @@
 mod safety;
 mod tag_history;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, ArrayView1};
 use serde::{Deserialize, Serialize};
@@ -44,6 +44,8 @@ pub struct Prediction {
     pub expected: Vec<f64>,
     /// Returns by fleet and months at liberty.
     at_liberty: Array2<Returns>,
+    /// Sums over the whole period, which every frame may ask for: for all fleets, and then for each.
+    totals: Vec<Totals>,
     /// Where only movement is fitted: the recaptures expected in each month and cell, given when each was made.
     whereabouts: Option<Array2<f32>>,
     catchability: Catchabilities,
@@ -55,6 +57,12 @@ pub struct Prediction {
     pub imaginary_releases: Vec<GriddedRelease>,
     /// The tags of the imaginary releases, by month and cell.
     pub imaginary_density: Array2<f32>,
+}
+
+#[derive(Clone, Default)]
+struct Totals {
+    by_cell: OnceLock<Vec<Option<Returns>>>,
+    by_month: OnceLock<Vec<Returns>>,
 }
 
 /// Tags that nobody released, to see where they would go.
@@ -142,6 +150,7 @@ impl Prediction {
 
         let prediction = Self {
             catchability: Catchabilities::new(&setup, &table),
+            totals: vec![Totals::default(); 1 + setup.fleets.len()],
             setup,
             survey,
             preferences: model.movement.preferences(&table),
@@ -212,8 +221,19 @@ impl Prediction {
         self.catchability.fishing_mortality(entry)
     }
 
+    /// None for a fleet that only another fit has.
+    fn totals(&self, fleet: Option<FleetIndex>) -> Option<&Totals> {
+        self.totals.get(fleet.map_or(0, |fleet| fleet.0 + 1))
+    }
+
     /// The returns in each cell during a period, or none where nobody fished.
     pub fn returns_by_cell(&self, fleet: Option<FleetIndex>, period: Period) -> Vec<Option<Returns>> {
+        let sum = || self.sum_by_cell(fleet, period);
+        let totals = self.totals(fleet).filter(|_| period == self.setup.period);
+        totals.map_or_else(sum, |totals| totals.by_cell.get_or_init(sum).clone())
+    }
+
+    fn sum_by_cell(&self, fleet: Option<FleetIndex>, period: Period) -> Vec<Option<Returns>> {
         if let Some(months) = &self.whereabouts {
             let mut cells = vec![Returns::default(); months.ncols()];
             let is_in = |i: usize| period.contains(self.setup.period.month(i));
@@ -237,9 +257,12 @@ impl Prediction {
     }
 
     pub fn returns_by_month(&self, fleet: Option<FleetIndex>) -> Vec<Returns> {
-        let mut months = self.no_returns();
-        self.fished(fleet, self.setup.period).for_each(|(entry, returns)| months[entry.month] += returns);
-        months
+        let sum = || {
+            let mut months = self.no_returns();
+            self.fished(fleet, self.setup.period).for_each(|(entry, returns)| months[entry.month] += returns);
+            months
+        };
+        self.totals(fleet).map_or_else(sum, |totals| totals.by_month.get_or_init(sum).clone())
     }
 
     /// The returns by months at liberty, from 0 for the month of release.
