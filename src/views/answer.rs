@@ -226,3 +226,20 @@ fn response(covariate: &Covariate, curves: &[&ResponseCurve]) -> Option<Statemen
     };
     Some(Statement::plain(Subject::Response, text))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::Sample;
+
+    #[test]
+    fn only_a_weak_drift_of_several_regions_is_doubted() {
+        let regions = Sample::SkipjackWest.open().unwrap().project().setup.clone();
+        let uniform = Setup { movement: Movement::Uniform, ..regions.clone() };
+        let said = |speed, setup| drift(&Drift { season: None, velocity: [speed, 0.0], reach: Some(1.0) }, setup).text;
+        for (speed, setup, is_doubted) in [(1.5, &regions, true), (2.5, &regions, false), (1.5, &uniform, false)] {
+            let text = said(speed, setup);
+            assert!(text.contains("they drift east") && text.contains("try a uniform fit") == is_doubted, "{text}");
+        }
+    }
+}
