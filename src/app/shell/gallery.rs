@@ -9,6 +9,7 @@ use crate::data::Measurements;
 use crate::model::Prediction;
 use crate::plot::{Camera, Figure, Projection, Theme};
 use crate::project::check::{Audit, Workspace};
+use crate::project::stock::StockSettings;
 use crate::project::{CheckPane, Opening, Pane, Sample, Study, jobs};
 use crate::stock::kriging::KrigingGrid;
 use crate::views::check::CheckContext;
@@ -32,8 +33,8 @@ struct Card {
 enum Thumbnail {
     Density(Box<(Study, Prediction)>),
     Tags(Box<(Study, Audit)>),
-    /// A table of series, or a table of samples with its kriging grid.
-    Measured(Box<(Measurements, Option<KrigingGrid>)>),
+    Series(Box<(Measurements, StockSettings)>),
+    Samples(Box<(Measurements, KrigingGrid)>),
 }
 
 impl Gallery {
@@ -42,8 +43,10 @@ impl Gallery {
             let drawing = Task::spawn(context, move |_| {
                 let study = sample.open()?;
                 if let Some(table) = study.records.measured.iter().min_by_key(|table| table.are_series) {
-                    let layout = (!table.are_series).then(|| KrigingGrid::new(table, None, true)).transpose()?;
-                    return Ok(Thumbnail::Measured((table.clone(), layout).into()));
+                    return Ok(match table.are_series {
+                        true => Thumbnail::Series((table.clone(), study.project().stock.clone()).into()),
+                        false => Thumbnail::Samples((table.clone(), KrigingGrid::new(table, None, true)?).into()),
+                    });
                 } else if study.project().view.workspace == Workspace::Check {
                     return Ok(Thumbnail::Tags((study.clone(), Audit::new(&study)).into()));
                 }
@@ -114,10 +117,8 @@ impl Thumbnail {
         Some(match self {
             Self::Density(both) => ViewContext::new(&both.0, &both.1, theme).figure(Pane::Density),
             Self::Tags(both) => CheckContext::new(&both.1, &both.0.project().view, theme).figure(CheckPane::Tags),
-            Self::Measured(both) => match &both.1 {
-                Some(layout) => Figure::Map(sketch_samples(&both.0, layout, theme).into()),
-                None => Figure::Chart(sketch_series(&both.0)?),
-            },
+            Self::Series(both) => Figure::Chart(sketch_series(&both.0, &both.1)?),
+            Self::Samples(both) => Figure::Map(sketch_samples(&both.0, &both.1, theme).into()),
         })
     }
 }
@@ -139,7 +140,7 @@ impl Card {
                 let [width, height] = Projection::proportions(grid, Camera::default());
                 // A map is zoomed to fill the card, but a coast with samples is shown whole.
                 let filling = (f64::from(frame.width() / frame.height()) * height / width).max(1.0);
-                let zoom = if matches!(self.picture, Some(Thumbnail::Measured(_))) { 1.0 } else { filling };
+                let zoom = if matches!(self.picture, Some(Thumbnail::Samples(_))) { 1.0 } else { filling };
                 let camera = Camera::looking_at(grid.extent().centre(), zoom, grid.extent());
                 paint::scene(&painter, map.draw_plot(&Projection::new(frame, grid, camera), theme.palette()));
             }

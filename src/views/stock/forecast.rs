@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use crate::base::statistics::{deviation, mean};
 use crate::data::{Measurements, Series};
+use crate::project::stock::StockSettings;
 use crate::stock::forecast::{Forecast, ForecastPoint, Forecaster, Training};
 use crate::views::prelude::*;
 
@@ -100,11 +101,11 @@ fn weights(context: &StockContext, forecast: &Forecast) -> Chart {
 }
 
 /// A thumbnail chart of a table's first few series, each divided by its greatest value.
-pub fn sketch_series(table: &Measurements) -> Option<Chart> {
+pub fn sketch_series(table: &Measurements, settings: &StockSettings) -> Option<Chart> {
     let line = |series: Series, i: usize| {
         let greatest = series.known().fold(1e-30, f64::max);
         let points = (0..).zip(&series.values).filter_map(|(step, value)| Some([step.into(), (*value)? / greatest]));
-        ChartSeries::new(&series.name, SeriesStyle::Line, mark_colour(i), points)
+        ChartSeries::new(&settings.title(&series.name), SeriesStyle::Line, mark_colour(i), points)
     };
     let series = (0..table.names.len().min(3)).filter_map(|i| Some(line(table.series(i).ok()?, i))).collect();
     Some(Chart::new(Default::default(), XAxis::Steps(table.calendar()?), YAxis::Between([0.0, 1.05]), "", series))
