@@ -1,13 +1,14 @@
 //! The evidence that the intervals hold: simulated fish, random halves of real surveys, held-out releases and a design.
 //!
-//! Run it with `cargo bench --bench trust`, and after `--` name any of its parts: `fish`, `answers`, `halves`, `steps`,
-//! `held-out` and `hawaii`. With `details`, each parameter and caution gets a line.
+//! Run it with `cargo bench --bench trust`, and after `--` name any of its parts: `fish`, `gaps`,
+//! `answers`, `halves`, `steps`, `held-out` and `hawaii`. With `details`, each parameter and caution gets a line.
 //! `docs/trust.md` has its results.
 
 #[path = "../tests/common/mod.rs"]
 mod common;
 
 use common::fish::{Habits, Movement};
+use common::losses::Early;
 use common::trials::{Outcome, PACIFIC, RECOMMENDED, Setting, WELL_INFORMED};
 use common::trials::{in_parallel, mean, name_of, on_scale, parameters, project, sample};
 use common::{Desk, halves, number, outside};
@@ -19,8 +20,9 @@ const ATLANTIC: &str = "@data/aottp/aottp_releases.csv.gz @data/aottp/aottp_reco
 const UNIFORM: [f64; 3] = [1.5, -0.7, 6000.0];
 
 fn main() {
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 7] = [
         ("fish", fish),
+        ("gaps", gaps),
         ("answers", answers),
         ("halves", real_halves),
         ("steps", steps),
@@ -95,6 +97,19 @@ fn fish() {
         trial.has_days = has_days;
         let outcomes = trial.run(surveys, flags);
         flags.iter().zip(outcomes).for_each(|(flags, outcome)| print(name, flags, &outcome));
+    }
+}
+
+/// Fits schools whose early recaptures lose their positions four times as often as late ones.
+fn gaps() {
+    let setting = Setting::of_pacific();
+    let movement = Movement::Uniform(UNIFORM);
+    let flags = ["--preset recommended --incomplete ignore", RECOMMENDED];
+    for early in [Early::InTheSurvey, Early::AfterRelease] {
+        let mut trial = setting.trial(&movement, Habits::Schooling);
+        trial.losing = Some(early);
+        let name = format!("Schools that lose positions early {early:?}");
+        flags.iter().zip(trial.run(30, &flags)).for_each(|(flags, outcome)| print(&name, flags, &outcome));
     }
 }
 

@@ -292,9 +292,13 @@ fn real_tracks_load_draw_and_fit() {
             fit["converged"] == true && fit["nll"].is_f64() && warnings.contains(flagged),
             "{file}: {fit} {warnings}"
         );
-        // The bigeye's is that of a dense Gaussian likelihood of its steps, on a plane. One error for both coordinates
-        // would make it 400,000.
-        let expected = if file == "kftrack_big241" { 0.97 * 43_777.0..1.03 * 43_777.0 } else { 0.0..20_000.0 };
+        // kftrack's manual gives the bigeye 333.7 square nautical miles a day.
+        let expected = if file == "kftrack_big241" { 0.85 * 30.0 * 333.7..1.15 * 30.0 * 333.7 } else { 0.0..20_000.0 };
+        if file == "kftrack_big241" {
+            // With no bias and no season, it is that of a dense Gaussian likelihood of its steps, on a plane.
+            let plain = desk.json("fit p.ron --fix-error separate --known-ends neither");
+            assert_close(value(&plain, "D"), 43_777.0, 0.03, "the bigeye's D");
+        }
         assert!(expected.contains(&value(&fit, "D")), "{file}: {fit}");
         for view in ["tracks", "one-step"] {
             desk.json(&format!("plot p.ron {view} -o view.svg"));

@@ -17,6 +17,7 @@ mod limits;
 mod mishaps;
 mod networks;
 mod pictures;
+mod programmes;
 mod reference;
 mod reference_fields;
 mod reference_tables;

@@ -8,7 +8,8 @@ use clap_complete::Shell;
 
 use super::commands::stock::{forecast, hidden, krige, lags};
 use super::commands::{
-    answer, biomass, check, create, data, design, fields, fits, fitting, inspect, plan, plot, regions, share, zones,
+    answer, biomass, check, create, data, design, fields, fits, fitting, inspect, plan, plot, regions, share, species,
+    zones,
 };
 use super::report::Report;
 use crate::base::{About, Choice};
@@ -64,6 +65,8 @@ pub enum Subcommands {
     Evaluate(fitting::EvaluateArguments),
     /// Fit the model, and store the fit in the project
     Fit(fitting::FitArguments),
+    /// Fit each species in turn, and set the results side by side
+    Species(species::SpeciesArguments),
     /// Say what a fit found, and how sure it is, in plain sentences
     Answer(answer::AnswerArguments),
     /// Compare the stored fits, or name, restore, score or delete one

@@ -55,6 +55,7 @@ fn execute(command: Subcommands) -> Result<Report> {
         Subcommands::Ledger(arguments) => commands::inspect::ledger(arguments),
         Subcommands::Evaluate(arguments) => commands::fitting::evaluate(arguments),
         Subcommands::Fit(arguments) => commands::fitting::fit(arguments),
+        Subcommands::Species(arguments) => commands::species::species(arguments),
         Subcommands::Set(arguments) => commands::regions::set(arguments),
         Subcommands::Regions(arguments) => commands::regions::regions(arguments),
         Subcommands::Fields(arguments) => commands::fields::fields(arguments),

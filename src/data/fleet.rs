@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::reporting::SpecialRate;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fleet {
@@ -17,6 +19,9 @@ pub struct Fleet {
     /// A tag-seeding experiment, with which the reporting rate is estimated.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seeding: Option<Seeding>,
+    /// The rates for particular years or programmes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub special_rates: Vec<SpecialRate>,
 }
 
 /// Tags that were secretly put in a fleet's catch, and those of them that it reported.
@@ -39,7 +44,14 @@ impl Seeding {
 impl Fleet {
     pub fn new(name: &str) -> Self {
         let label = name.trim().to_uppercase();
-        Self { file_name: name.into(), label, reporting_rate: 1.0, is_left_out: false, seeding: None }
+        Self {
+            file_name: name.into(),
+            label,
+            reporting_rate: 1.0,
+            is_left_out: false,
+            seeding: None,
+            special_rates: vec![],
+        }
     }
 
     /// Whether the fleet's effort goes by this name.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::gridded_effort::landing;
 use super::ledger::{Fate, Ledger, Reason};
-use super::records::Records;
+use super::records::{Records, StatedError};
 use super::survey::{Fishing, GriddedRelease, Survey};
 use super::tracks::screen;
 use super::treatment::Filter;
@@ -18,6 +18,8 @@ const SHORTEST_LIBERTY: f64 = 0.5 / DAYS_PER_MONTH;
 pub struct RecordRequirements {
     /// Whether a recapture must have a fleet that fished there.
     pub effort: bool,
+    /// Whether tracks are taken.
+    pub tracks: bool,
     /// Whether a fix must state its own error.
     pub errors: bool,
     /// Whether a track's first fix is exact, and whether its last is.
@@ -69,8 +71,10 @@ pub struct TrackFix {
     pub time: f64,
     pub at: [f64; 2],
     pub cell: Cell,
-    /// The standard deviations to the east and north as distances, unless they are to be estimated.
-    pub error: Option<[f64; 2]>,
+    /// None if it is to be estimated.
+    pub error: Option<StatedError>,
+    /// The days to the nearest December solstice.
+    pub days_from_solstice: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -235,7 +239,7 @@ impl Individuals {
             for (i, reason) in screened.fixes {
                 let fix = &records.fixes[i];
                 let is_exact = (0..2).any(|end| demands.exact_ends[end] && ends[end] == Some(i));
-                let error = if is_exact { Some([0.0; 2]) } else { fix.error.filter(|_| demands.errors) };
+                let error = if is_exact { Some(StatedError::default()) } else { fix.error.filter(|_| demands.errors) };
                 let placed = || match landing(records, domain, fix.at).cell()? {
                     _ if fix.month < survey.period.first => Err(Reason::BeforePeriod),
                     _ if fix.month > survey.period.last => Err(Reason::AfterPeriod),
@@ -246,7 +250,11 @@ impl Individuals {
                 fates[i] = cell.map_or_else(Fate::LeftOut, Fate::Used);
                 let time = fix.months_since(survey.period.first);
                 let at = domain.grid.in_cells(fix.at);
-                taken.extend(cell.map(|cell| (i, TrackFix { time, at, cell, error })));
+                taken.extend(
+                    cell.map(|cell| {
+                        (i, TrackFix { time, at, cell, error, days_from_solstice: fix.days_from_solstice() })
+                    }),
+                );
                 wild.extend((reason == Some(Reason::WildFix)).then_some(fix.at));
             }
             match taken[..] {

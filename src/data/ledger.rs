@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::partial::{Lack, PartialUse};
 use super::records::{Origin, Owner, Recapture, Records, RejectedRow};
 use crate::base::{Choice, choice};
 use crate::ocean::{Cell, Day, Month, Position};
@@ -50,6 +51,14 @@ choice! {
     }
 }
 
+impl Reason {
+    /// Whether the user asked for such records to be left out.
+    pub fn is_by_choice(self) -> bool {
+        use Reason::*;
+        matches!(self, OtherSpecies | OtherLength | FleetLeftOut | Repeat | Excluded | ReleaseExcluded)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fate {
     Used(Cell),
@@ -57,14 +66,17 @@ pub enum Fate {
     Moved(Cell),
     /// Part of the record's square or months is used, in this cell among others. The rest is outside the model.
     Cut(Cell),
+    /// A recapture that lacks something, of which the rest is used.
+    InPart(Lack, PartialUse),
     LeftOut(Reason),
 }
 
 impl Fate {
-    /// The cell in which the record is used, or why it is not.
+    /// The cell in which the record is used in full, or why it is not.
     pub fn cell(self) -> Result<Cell, Reason> {
         match self {
             Self::Used(cell) | Self::Moved(cell) | Self::Cut(cell) => Ok(cell),
+            Self::InPart(lack, _) => Err(lack.reason()),
             Self::LeftOut(reason) => Err(reason),
         }
     }
@@ -73,7 +85,7 @@ impl Fate {
         match self {
             Self::Used(_) => "used",
             Self::Moved(_) => "moved",
-            Self::Cut(_) => "used in part",
+            Self::Cut(_) | Self::InPart(..) => "used in part",
             Self::LeftOut(_) => "left out",
         }
     }
@@ -128,12 +140,24 @@ pub struct Tally {
     pub used: f64,
     pub moved: f64,
     pub cut: f64,
+    /// The recaptures that are used in part, which are not among those `used`.
+    pub in_part: BTreeMap<(Lack, PartialUse), f64>,
     pub left_out: BTreeMap<Reason, f64>,
 }
 
 impl Tally {
     pub fn total(&self) -> f64 {
-        self.used + self.left_out.values().sum::<f64>()
+        self.used + self.used_in_part() + self.left_out.values().sum::<f64>()
+    }
+
+    pub fn used_in_part(&self) -> f64 {
+        self.in_part.values().fold(0.0, |sum, count| sum + count)
+    }
+
+    /// The records of the species, lengths and fleets that were chosen, less any that were excluded.
+    pub fn chosen(&self) -> f64 {
+        self.total()
+            - self.left_out.iter().filter(|(reason, _)| reason.is_by_choice()).map(|(_, count)| count).sum::<f64>()
     }
 }
 
@@ -232,6 +256,7 @@ impl Ledger {
                 Fate::Used(_) => tally.used += count,
                 Fate::Moved(_) => (tally.used, tally.moved) = (tally.used + count, tally.moved + count),
                 Fate::Cut(_) => (tally.used, tally.cut) = (tally.used + count, tally.cut + count),
+                Fate::InPart(lack, usage) => *tally.in_part.entry((lack, usage)).or_default() += count,
                 Fate::LeftOut(reason) => *tally.left_out.entry(reason).or_default() += count,
             }
         }

@@ -7,7 +7,10 @@ mod gridded_effort;
 mod individuals;
 mod ledger;
 mod measurements;
+mod partial;
+mod recording;
 mod records;
+mod reporting;
 mod row_correction;
 mod smooth;
 mod smooth_network;
@@ -24,12 +27,17 @@ pub use self::gridded_effort::GriddedEffort;
 pub use self::individuals::{GridPosition, Individuals, RecordRequirements, Recovery, TaggedRelease, Track, TrackFix};
 pub use self::ledger::{Fate, Ledger, LedgerEntry, Reason, RecordKind};
 pub use self::measurements::{Measurements, Observation, Series};
+pub use self::partial::{Incomplete, Lack, PartialReturn, PartialUse};
+pub use self::recording::Recording;
 pub use self::records::{
     ANY_FLEET, Catch, Effort, Fix, FleetIndex, IN_NUMBERS, LandMove, Origin, Owner, Recapture, Records, RejectedRow,
-    Release, SWAPPED, tag_key,
+    Release, SWAPPED, StatedError, tag_key,
 };
+pub use self::reporting::{RateIndex, ReportingRate, ReportingScope, SpecialRate, rated_programmes, reporting_rates};
 pub use self::row_correction::{RowChange, RowCorrection};
 pub use self::smooth::Smoothing;
-pub use self::survey::{EarlyRecapture, Fishing, GriddedRelease, Journey, ReleaseDay, Repeats, Return, Survey};
+pub use self::survey::{
+    EarlyRecapture, Fishing, GriddedRelease, Journey, RecaptureRules, ReleaseDay, Repeats, Return, Survey,
+};
 pub use self::tracks::{has_poor_latitudes, screen};
 pub use self::treatment::{Correction, Filter, Quarterly, Treatment};

@@ -40,6 +40,8 @@ pub struct Release {
     /// The tag's number, if it is of one fish and the file gives it.
     pub tag: Box<str>,
     pub species: Option<Arc<str>>,
+    /// The tagging programme, in capitals.
+    pub programme: Option<Arc<str>>,
     pub length: Option<f32>,
     /// To the model, the single fish of one cell and month are one release.
     pub is_one_fish: bool,
@@ -48,7 +50,18 @@ pub struct Release {
 
 impl Release {
     pub fn new(month: Month, at: Position, tags: f64, origin: Origin) -> Self {
-        Self { month, day: None, at, tags, tag: "".into(), species: None, length: None, is_one_fish: false, origin }
+        Self {
+            month,
+            day: None,
+            at,
+            tags,
+            tag: "".into(),
+            species: None,
+            programme: None,
+            length: None,
+            is_one_fish: false,
+            origin,
+        }
     }
 }
 
@@ -92,6 +105,20 @@ pub fn tag_key(tag: &str) -> String {
     tag.strip_suffix(".0").unwrap_or(tag).trim_start_matches('0').replace(' ', "").to_uppercase()
 }
 
+/// The error that a file gives for a position.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct StatedError {
+    /// The standard deviations to the east and north, in the geometry's unit.
+    pub deviations: [f64; 2],
+    pub correlation: f64,
+}
+
+impl From<[f64; 2]> for StatedError {
+    fn from(deviations: [f64; 2]) -> Self {
+        Self { deviations, correlation: 0.0 }
+    }
+}
+
 /// A position on an animal's track.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fix {
@@ -99,8 +126,7 @@ pub struct Fix {
     pub month: Month,
     pub day: Option<Day>,
     pub at: Position,
-    /// The standard deviations to the east and north, in the geometry's unit, where the file gives them.
-    pub error: Option<[f64; 2]>,
+    pub error: Option<StatedError>,
     pub origin: Origin,
 }
 
@@ -258,6 +284,18 @@ impl Records {
             self.fleets.push(NamedFleet { name, effort_unit: unit.into() });
             self.fleets.len() - 1
         })
+    }
+
+    /// Whether the recaptures are of more than one species.
+    pub fn has_several_species(&self) -> bool {
+        let mut species = self.recaptures.iter().filter_map(|tag| self.releases[tag.release].species.as_ref());
+        species.next().is_some_and(|first| species.any(|other| other != first))
+    }
+
+    /// The tagging programmes of the releases, sorted.
+    pub fn programmes(&self) -> Vec<&str> {
+        let all = self.releases.iter().filter_map(|release| release.programme.as_deref());
+        all.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
     /// The species of the releases and of the catch, sorted.

@@ -75,7 +75,7 @@ proptest! {
         prop_assert!(are_close(totals(&records, &domain, &[], |_| 1.0), stated));
         let sea = Domain::for_test(domain.grid);
         let period = Period { first: first_month(), last: first_month() + 23 };
-        let modelled = Survey::new(&records, &sea, period, &fleets(), &Treatment::default(), None, 0..usize::MAX).fishing.iter().map(|entry| entry.effort).sum();
+        let modelled = Survey::new(&records, &sea, period, &fleets(), &Treatment::default(), None, RecaptureRules::default()).fishing.iter().map(|entry| entry.effort).sum();
         prop_assert!(are_close([modelled, stated[1]], stated));
     }
 
@@ -115,7 +115,7 @@ proptest! {
         let sea = Domain::for_test(Grid::for_test(COLUMNS, ROWS));
         let period = Period { first: first_month(), last: first_month() + last };
         let by_season = |corrections: Vec<Correction>| {
-            let survey = Survey::new(&records, &sea, period, &fleets(), &Treatment { mends: corrections, ..Treatment::default() }, None, 0..usize::MAX);
+            let survey = Survey::new(&records, &sea, period, &fleets(), &Treatment { mends: corrections, ..Treatment::default() }, None, RecaptureRules::default());
             [0..5, 5..12].map(|season| survey.fishing.iter().filter(|entry| season.contains(&(entry.month % 12))).map(|entry| entry.effort).sum())
         };
         prop_assert!(are_close(by_season(vec![Correction::Fold(period)]), by_season(vec![])));

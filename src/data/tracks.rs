@@ -27,6 +27,16 @@ impl Fix {
     pub fn months_since(&self, first: Month) -> f64 {
         self.day.map_or(f64::from(self.month - first) + 0.5, |day| day.months_since(first))
     }
+
+    /// The days to the nearest December solstice, which is on about the 21st.
+    pub(super) fn days_from_solstice(&self) -> f64 {
+        const YEAR: f64 = 365.2422;
+        /// Since the start of 1970.
+        const A_SOLSTICE: f64 = 355.0;
+        let mid_month = || (f64::from(self.month.of_year()) - 0.5) * YEAR / 12.0;
+        let since = (self.day.map_or_else(mid_month, |day| day.number()) - A_SOLSTICE).rem_euclid(YEAR);
+        since.min(YEAR - since)
+    }
 }
 
 /// The tracks in file order. A name in two files is two tracks, as a tag's are before and after it comes off the fish.
@@ -55,7 +65,7 @@ pub fn screen(records: &Records, filter: &Filter) -> Vec<Screened> {
 /// Puts one track's fixes in order of time, and marks those that are wild or repeat a time.
 fn screen_track(records: &Records, filter: &Filter, own: Vec<usize>) -> Vec<(usize, Option<Reason>)> {
     let geometry = records.geometry();
-    let error = |i: usize| records.fixes[i].error.map_or(f64::MAX, |[x, y]| x * y);
+    let error = |i: usize| records.fixes[i].error.map_or(f64::MAX, |error| error.deviations.iter().product());
     let mut timed: Vec<(f64, usize)> =
         own.into_iter().map(|i| (DAYS_PER_MONTH * records.fixes[i].months_since(Month::ZERO), i)).collect();
     timed.sort_by(|a, b| a.0.total_cmp(&b.0).then(error(a.1).total_cmp(&error(b.1))));

@@ -2,15 +2,17 @@
 
 mod cohort;
 mod counts;
+mod dispersal;
 mod gram;
 pub mod individual;
 mod options;
 
 pub use self::cohort::{
-    Basis, Classes, CohortEngine, CohortSettings, Cohorts, CountTotals, Differing, GroupEvidence, Grouping, Growth,
-    ParameterTangent, Residents, VitalRates,
+    Basis, Classes, CohortEngine, CohortSettings, Cohorts, CountTotals, Differing, ExpectedCounts, GroupEvidence,
+    Grouping, Growth, ParameterTangent, Residents, VitalRates,
 };
 pub use self::counts::{Counts, Likelihood, Negatives};
+pub use self::dispersal::DispersalEngine;
 pub use self::options::{
     Deaths, Engine, FixError, KnownEnds, Linearisation, ReleaseTiming, Spreading, TagLoss, TagOptions,
 };

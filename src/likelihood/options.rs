@@ -7,7 +7,7 @@ use crate::base::{Problem, Result, choice};
 choice! {
     /// What turns movement and mortality into the probability of the data.
     Engine {
-        Cohort = ("cohort", "Cohorts", "Counts by cell and month. The quickest, for many tags with effort. It takes no tracks."),
+        Cohort = ("cohort", "Cohorts", "Counts by cell and month. The quickest, and true to coasts. With no effort it fits where each fish was caught, given when. It takes no tracks."),
         Kalman = ("kalman", "Kalman filter", "Each tag at its own time and place, and tracks too. Quick, and best in open sea: it knows no coast."),
         Markov = ("markov", "Markov chain", "Each tag and track on a fine grid. The slowest, but true to coasts and sharp borders."),
     }
@@ -22,11 +22,11 @@ choice! {
 }
 
 choice! {
-    /// Whether the Kalman and Markov engines estimate mortality.
+    /// Whether mortality is estimated.
     Deaths {
         Auto = ("auto", "If there is effort", "M and each fleet's q are estimated if the project has effort."),
         Estimate = ("estimate", "Estimate", "M and each fleet's q, from the tags that came back and those that did not. It needs effort."),
-        Ignore = ("ignore", "Movement only", "Each recapture says only where its fish was. Uneven fishing then biases the movement."),
+        Ignore = ("ignore", "Movement only", "Each recapture says only where its fish was, given when. The fit then reflects where the boats were, as well as where the fish went."),
     }
 }
 
@@ -35,7 +35,8 @@ choice! {
     FixError {
         Estimated = ("estimated", "Estimated", "One deviation for every fix, observation_sd."),
         Separate = ("separate", "East and north apart", "One deviation to the east, observation_sd, and another to the north. Latitudes from daylight are far worse than longitudes."),
-        Stated = ("stated", "From the file", "Each fix's own deviations, variances or error radius. A fix with none is left out."),
+        Stated = ("stated", "From the file", "Each fix's own error ellipse, deviations, error radius or Argos class. A fix with none is left out."),
+        Daylight = ("daylight", "From daylight", "As in kftrack: the error in latitude grows towards the equinoxes, and where an end of the track is known, positions may be biased."),
     }
 }
 
@@ -65,7 +66,7 @@ choice! {
     }
 }
 
-/// The settings of the Kalman and Markov engines.
+/// Whether mortality is estimated, and the settings of the Kalman and Markov engines.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct TagOptions {

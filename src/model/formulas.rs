@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use super::parameters::{ParameterKey, Parameters, Quantity, Slot};
 use super::setup::Setup;
-use crate::data::{Fishing, FleetIndex};
+use crate::data::{Fishing, FleetIndex, ReportingRate, reporting_rates};
 use crate::likelihood::{Residents, VitalRates};
 
 #[derive(Clone, Copy)]
@@ -88,17 +88,14 @@ impl Formulas {
             Formula(vec![vec![Of(Slot::Catchability(fleet)), ratio(Quantity::QRatio, Some(fleet), part), selectivity]])
         };
         let of_class = |class| (0..parts).flat_map(move |part| fleets().map(move |fleet| q(class, part, fleet)));
-        let reporting = |fleet: FleetIndex| {
-            let key = ParameterKey { fleet: Some(fleet), ..ParameterKey::plain(Quantity::Reporting) };
-            single(estimated_or(key, setup.fleets[fleet.0].reporting_rate))
-        };
+        let reporting = |own: &ReportingRate| single(estimated_or(ParameterKey::of_reporting(own), own.rate));
         // (1 - tagging mortality) (1 - immediate shedding)
         let dying = estimated_or(ParameterKey::plain(Quantity::TaggingMortality), loss.tagging_mortality);
         let shed = estimated_or(ParameterKey::plain(Quantity::ImmediateShedding), loss.immediate_shedding);
         Self(VitalRates {
             natural: classes.clone().map(natural).collect(),
             catchability: classes.flat_map(of_class).collect(),
-            reporting: fleets().map(reporting).collect(),
+            reporting: reporting_rates(&setup.fleets).iter().map(reporting).collect(),
             kept: Formula(vec![vec![dying.complement(), shed.complement()]]),
             size: setup.has_size().then(|| single(Of(Slot::Size))),
             residents: setup.refinements.has_residents.then(|| {

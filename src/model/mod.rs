@@ -23,6 +23,6 @@ pub use self::prediction::{ImaginaryRelease, Prediction, Returns, SAFE_PECLET, w
 pub use self::random_walk::{Fish, RandomWalk};
 pub use self::setup::{
     Errors, Preset, Priors, RefinementParameter, Refinements, Seasonality, Setup, check_combination,
-    check_is_supported, confounded, passed_over,
+    check_is_supported, confounded, finer_steps, passed_over,
 };
 pub use self::simulate::simulate;

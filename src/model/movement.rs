@@ -61,7 +61,11 @@ fn each_strength(table: &Parameters, strengths: &mut Strengths, mut visit: impl 
                 let earlier = table.extras[..i].iter().filter(|(other, _)| other.name == key.name).count();
                 visit(i, &mut of_kind(strengths)[earlier]);
             }
-            Derivative::Level(_) | Derivative::Weight | Derivative::VitalRates | Derivative::FixError => {}
+            Derivative::Level(_)
+            | Derivative::Weight
+            | Derivative::VitalRates
+            | Derivative::FixError
+            | Derivative::Daylight(_) => {}
         }
     }
 }

@@ -7,19 +7,23 @@
 
 use super::formulas::Formulas;
 use super::movement::{MovementModel, driven};
-use super::parameters::Parameters;
+use super::parameters::{Derivative, Parameters};
 use super::prediction::TagHistory;
 use super::setup::{Setup, check_combination};
 use crate::base::words::significant;
 use crate::base::{Problem, Result};
 use crate::data::{GriddedRelease, Survey};
-use crate::likelihood::individual::{IndividualEngine, MortalityInputs, Rates};
-use crate::likelihood::{CohortEngine, CohortSettings, Engine, Negatives, ParameterTangent};
+use crate::likelihood::individual::{FixErrors, Forecaster, IndividualEngine, MortalityInputs, Rates};
+use crate::likelihood::{
+    CohortEngine, CohortSettings, DispersalEngine, Engine, ExpectedCounts, Negatives, ParameterTangent,
+};
 use crate::movement::CovariateMovement;
 use crate::ocean::Flow;
 
 pub enum TagLikelihood {
     Cohort(Box<CohortEngine>),
+    /// The cohort engine's, where only movement is fitted.
+    Dispersal(Box<DispersalEngine>),
     Individual(Box<IndividualEngine>),
 }
 
@@ -32,9 +36,25 @@ pub struct Model {
 }
 
 /// Completes the movement's gradient with that for a single-tag engine's rates, which are entries of the table.
-fn with_rates(gradient: Parameters, grad_rates: Rates<()>) -> Parameters {
-    let Rates { natural_mortality, catchability, observation_sd, .. } = grad_rates;
-    Parameters { natural_mortality, catchability, observation_sd, ..gradient }
+fn with_rates(mut gradient: Parameters, grad_rates: Rates<()>) -> Parameters {
+    let Rates { natural_mortality, catchability, fix_errors, .. } = grad_rates;
+    let mut grad_daylight = fix_errors.daylight.unwrap_or_default();
+    for (key, slope) in &mut gradient.extras {
+        if let Derivative::Daylight(part) = key.name.spec().derivative {
+            *slope = *part(&mut grad_daylight);
+        }
+    }
+    Parameters { natural_mortality, catchability, observation_sd: fix_errors.deviations, ..gradient }
+}
+
+fn fix_errors(table: &Parameters) -> FixErrors {
+    let mut daylight = None;
+    for (key, value) in &table.extras {
+        if let Derivative::Daylight(part) = key.name.spec().derivative {
+            *part(daylight.get_or_insert_default()) = *value;
+        }
+    }
+    FixErrors { deviations: table.observation_sd, daylight }
 }
 
 impl Model {
@@ -47,6 +67,11 @@ impl Model {
         let movement = MovementModel::new(driven, setup, survey)?;
         let Setup { domain, refinements, .. } = setup;
         let likelihood = match setup.engine {
+            Engine::Cohort if !setup.has_mortality() => {
+                let tags = survey.individuals.clone().expect("the survey was made for this engine");
+                let settings = (setup.scheme, setup.release_timing);
+                TagLikelihood::Dispersal(DispersalEngine::new(domain, settings, &movement.flow_of_month, tags)?.into())
+            }
             Engine::Cohort => {
                 let parts: Vec<usize> =
                     setup.period.months().map(|month| refinements.catchability.part_of(month)).collect();
@@ -55,6 +80,7 @@ impl Model {
                     grouping: &refinements.grouping,
                     timing: setup.release_timing,
                     has_residents: refinements.has_residents,
+                    fleets: &setup.fleets,
                 };
                 let cohort = CohortEngine::new(domain, settings, [&movement.flow_of_month, &parts], survey)?;
                 TagLikelihood::Cohort(cohort.into())
@@ -74,9 +100,13 @@ impl Model {
 
     /// The same model with fewer sub-steps, if the scheme allows that.
     pub fn coarser(&self, substeps: usize) -> Option<Self> {
-        let TagLikelihood::Cohort(cohort) = &self.likelihood else { return None };
+        let likelihood = match &self.likelihood {
+            TagLikelihood::Cohort(cohort) => TagLikelihood::Cohort(cohort.coarser(substeps)?.into()),
+            TagLikelihood::Dispersal(dispersal) => TagLikelihood::Dispersal(dispersal.coarser(substeps)?.into()),
+            TagLikelihood::Individual(_) => return None,
+        };
         Some(Self {
-            likelihood: TagLikelihood::Cohort(cohort.coarser(substeps)?.into()),
+            likelihood,
             movement: self.movement.clone(),
             formulas: self.formulas.clone(),
             zero: self.zero.clone(),
@@ -86,8 +116,10 @@ impl Model {
     /// Works out the flows, and the cohort engine's matrices.
     pub fn set(&mut self, table: &Parameters) {
         let flows = self.movement.set(table);
-        if let TagLikelihood::Cohort(cohort) = &mut self.likelihood {
-            cohort.set(flows, self.formulas.at(table));
+        match &mut self.likelihood {
+            TagLikelihood::Cohort(cohort) => cohort.set(flows, self.formulas.at(table)),
+            TagLikelihood::Dispersal(dispersal) => dispersal.set(flows),
+            TagLikelihood::Individual(_) => {}
         }
     }
 
@@ -111,7 +143,7 @@ impl Model {
             flows: self.movement.flows(),
             natural_mortality: self.formulas.at(table).natural[0],
             catchability: table.catchability.clone(),
-            observation_sd: table.observation_sd,
+            fix_errors: fix_errors(table),
         }
     }
 
@@ -126,6 +158,9 @@ impl Model {
                 self.formulas.pull_back(table, &grad_vitals, &mut gradient);
                 (nll, gradient)
             }
+            TagLikelihood::Dispersal(dispersal) => {
+                (self.movement.pull_back(table, &mut gradient, |add| dispersal.evaluate(add)), gradient)
+            }
             TagLikelihood::Individual(individual) => {
                 let (nll, grad_rates) =
                     self.movement.pull_back(table, &mut gradient, |add| individual.evaluate(&self.rates(table), add));
@@ -137,19 +172,37 @@ impl Model {
     /// The gradient of each of so many sets of experiments, under an engine of single tags. `set_of` is by experiment.
     pub fn gradients(&mut self, table: &Parameters, set_of: &[usize], sets: usize) -> Vec<Parameters> {
         self.set(table);
-        let TagLikelihood::Individual(individual) = &self.likelihood else { return vec![] };
-        individual.gradients(&self.rates(table), set_of, sets, |grad_flows, grad_rates| {
+        let of_flows = |grad_flows: Vec<(usize, Flow)>| {
             let mut gradient = self.zero.clone();
             self.movement
                 .pull_back(table, &mut gradient, |add| grad_flows.into_iter().for_each(|(i, grad)| add(i, grad)));
-            with_rates(gradient, grad_rates)
-        })
+            gradient
+        };
+        match &self.likelihood {
+            TagLikelihood::Cohort(_) => vec![],
+            TagLikelihood::Dispersal(dispersal) => dispersal.gradients(set_of, sets, of_flows),
+            TagLikelihood::Individual(individual) => {
+                individual
+                    .gradients(&self.rates(table), set_of, sets, |flows, rates| with_rates(of_flows(flows), rates))
+            }
+        }
+    }
+
+    /// Hands `work` what says where a release's tags should be, unless the model only counts returns. The model must
+    /// have been set to `table`.
+    pub fn forecast<T>(&self, table: &Parameters, work: impl FnOnce(&dyn Forecaster) -> T) -> Option<T> {
+        match &self.likelihood {
+            TagLikelihood::Cohort(_) => None,
+            TagLikelihood::Dispersal(dispersal) => Some(work(&**dispersal)),
+            TagLikelihood::Individual(individual) => Some(work(&individual.release_tracer(&self.rates(table)))),
+        }
     }
 
     pub fn nll(&mut self, table: &Parameters) -> f64 {
         self.set(table);
         match &self.likelihood {
             TagLikelihood::Cohort(cohort) => cohort.value(),
+            TagLikelihood::Dispersal(dispersal) => dispersal.evaluate(|_, _| ()),
             TagLikelihood::Individual(individual) => individual.evaluate(&self.rates(table), |_, _| ()).0,
         }
     }
@@ -165,18 +218,19 @@ impl Model {
     pub fn ensemble_nll(&mut self, members: &[Parameters]) -> Option<f64> {
         let mut mean = Vec::new();
         for table in members.iter().rev() {
-            let expected = self.cohort_at(table)?.expected();
+            let expected = self.cohort_at(table)?.by_count();
             mean.resize(expected.len(), 0.0);
             mean.iter_mut().zip(expected).for_each(|(mean, expected)| *mean += expected / members.len() as f64);
         }
-        self.cohort_at(members.first()?)?.value_of(&mean)
+        self.cohort_at(members.first()?)?.value_of(mean)
     }
 
-    /// The returns expected for each of [`Survey::fishing`]. Empty where only movement is fitted.
-    pub fn expected_returns(&mut self, setup: &Setup, survey: &Survey, table: &Parameters) -> Vec<f64> {
+    /// The returns that are expected. There are none where only movement is fitted.
+    pub fn expected_returns(&mut self, setup: &Setup, survey: &Survey, table: &Parameters) -> ExpectedCounts {
         self.set(table);
         match &self.likelihood {
-            TagLikelihood::Cohort(cohort) => cohort.expected(),
+            TagLikelihood::Cohort(cohort) => cohort.expected_of(|_| true),
+            TagLikelihood::Dispersal(_) => ExpectedCounts::default(),
             TagLikelihood::Individual(individual) => {
                 TagHistory::of_releases(&individual.release_tracer(&self.rates(table)), setup, survey, table).expected
             }

@@ -66,6 +66,7 @@ impl<'a> RandomWalk<'a> {
             let drift = DAYS_PER_MONTH * sums[i] + (sums[3 + i] + d * widening[i]) / sides[i];
             fish.at[i] + (drift * dt + (2.0 * d * dt).sqrt() * rng.sample::<f64, _>(StandardNormal)) / sides[i]
         });
+        let at = grid.nearest_turn(at, [grid.columns as f64 / 2.0, 0.0]);
         let edges = domain.edges;
         let [x, y] = at;
         let crossed = [

@@ -28,10 +28,6 @@ pub struct Edges {
 }
 
 impl Edges {
-    pub fn any_is(self, edge: Edge) -> bool {
-        [self.west, self.east, self.south, self.north].contains(&edge)
-    }
-
     pub fn all(edge: Edge) -> Self {
         Self { west: edge, east: edge, south: edge, north: edge }
     }
@@ -181,6 +177,12 @@ impl Domain {
             return Err(Problem::new("every cell is land", "Give the cells at sea a region number above 0"));
         }
         Ok(())
+    }
+
+    /// Whether the sea has an edge of this kind. A ring has none to the west or east.
+    pub fn has_edge(&self, edge: Edge) -> bool {
+        let Edges { west, east, south, north } = self.edges;
+        [south, north].contains(&edge) || (!self.grid.wraps() && [west, east].contains(&edge))
     }
 
     pub fn is_water(&self, cell: Cell) -> bool {

@@ -35,6 +35,9 @@ pub struct Grid {
     pub cell_width: f64,
     pub cell_height: f64,
     pub geometry: Geometry,
+    /// Whether a grid of 360° ends at its western and eastern edges, as it did in formats 1 and 2.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_cut: bool,
 }
 
 impl Grid {
@@ -48,7 +51,16 @@ impl Grid {
         let count = |span: f64| (span / size - 1e-9).ceil() as usize;
         let columns = count(extent.east - west);
         let rows = count(extent.north - south).min(((90.0 - south) / size + 1e-9) as usize);
-        Self { columns, rows, west, south, cell_width: size, cell_height: size, geometry: Geometry::Sphere }
+        Self {
+            columns,
+            rows,
+            west,
+            south,
+            cell_width: size,
+            cell_height: size,
+            geometry: Geometry::Sphere,
+            is_cut: false,
+        }
     }
 
     pub fn check(&self) -> Result<()> {
@@ -66,6 +78,21 @@ impl Grid {
             return Ok(());
         };
         Err(Problem::new(cause, "Correct the grid's columns, rows, cell size or corner"))
+    }
+
+    pub fn circles_the_globe(&self) -> bool {
+        !self.geometry.is_plane() && self.columns > 2 && (self.columns as f64 * self.cell_width - 360.0).abs() < 1e-6
+    }
+
+    /// Whether the last column is joined to the first, so that there is no western or eastern edge.
+    pub fn wraps(&self) -> bool {
+        self.circles_the_globe() && !self.is_cut
+    }
+
+    /// A place in cells, moved by whole turns of a grid that wraps until it is nearest to another.
+    pub fn nearest_turn(&self, [x, y]: [f64; 2], [near, _]: [f64; 2]) -> [f64; 2] {
+        let turn = self.columns as f64;
+        [if self.wraps() { x + turn * ((near - x) / turn).round() } else { x }, y]
     }
 
     pub fn len(&self) -> usize {
@@ -87,6 +114,11 @@ impl Grid {
     /// The cell so many columns east and rows north, if the grid has it.
     pub fn neighbour(&self, cell: Cell, east: isize, north: isize) -> Option<Cell> {
         let (column, row) = self.column_and_row(cell);
+        let east = if self.wraps() {
+            (column as isize + east).rem_euclid(self.columns as isize) - column as isize
+        } else {
+            east
+        };
         let (column, row) = (column.checked_add_signed(east)?, row.checked_add_signed(north)?);
         (column < self.columns && row < self.rows).then(|| self.cell(column, row))
     }
@@ -210,7 +242,16 @@ impl Grid {
 impl Grid {
     /// A flat grid of one-degree cells from 170°E on the equator.
     pub fn for_test(columns: usize, rows: usize) -> Self {
-        Self { columns, rows, west: 170.0, south: 0.0, cell_width: 1.0, cell_height: 1.0, geometry: Geometry::Flat }
+        Self {
+            columns,
+            rows,
+            west: 170.0,
+            south: 0.0,
+            cell_width: 1.0,
+            cell_height: 1.0,
+            geometry: Geometry::Flat,
+            is_cut: false,
+        }
     }
 }
 

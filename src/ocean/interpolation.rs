@@ -21,12 +21,16 @@ fn iterated_cosine(r: f64) -> [f64; 2] {
 
 impl Grid {
     /// The cells whose centres are within `radius` cells, at least 1, of a place that is given as [`Self::in_cells`]
-    /// gives it. The weights sum to 1. Beyond the outermost centres nothing changes.
+    /// gives it. The weights sum to 1. Beyond the outermost centres nothing changes, unless the grid wraps.
     pub fn shares(&self, at: [f64; 2], radius: f64) -> Vec<CellWeight> {
         let sizes = [self.columns, self.rows];
+        let is_endless = [self.wraps(), false];
         let clamped = |i: usize| (at[i] - 0.5).max(0.0).min(sizes[i] as f64 - 1.0);
-        let inside = [clamped(0), clamped(1)];
-        let reach = |i: usize| (inside[i] - radius).ceil() as usize..((inside[i] + radius) as usize + 1).min(sizes[i]);
+        let inside = [0, 1].map(|i| if is_endless[i] && at[i].abs() < 1e9 { at[i] - 0.5 } else { clamped(i) });
+        let reach = |i: usize| {
+            let [first, last] = [(inside[i] - radius).ceil(), (inside[i] + radius).floor()].map(|end| end as isize);
+            if is_endless[i] { first..last + 1 } else { first.max(0)..(last + 1).min(sizes[i] as isize) }
+        };
         let (columns, rows) = (reach(0), reach(1));
         let mut shares = Vec::with_capacity(4);
         let mut sum = 0.0;
@@ -41,7 +45,11 @@ impl Grid {
                 let slope = [along(0), along(1)];
                 sum += weight;
                 sum_slope = [sum_slope[0] + slope[0], sum_slope[1] + slope[1]];
-                shares.push(CellWeight { cell: self.cell(column, row), weight, slope });
+                shares.push(CellWeight {
+                    cell: self.cell(column.rem_euclid(self.columns as isize) as usize, row as usize),
+                    weight,
+                    slope,
+                });
             }
         }
         for share in &mut shares {

@@ -116,6 +116,8 @@ pub fn connected(grid: &Grid, start: Cell, holds: impl Fn(Cell) -> bool) -> Vec<
 
 /// The exact outline of each connected piece of a set of cells: anticlockwise, with its holes clockwise.
 pub fn trace(grid: &Grid, holds: impl Fn(Cell) -> bool) -> Vec<Polygon> {
+    // An outline is drawn on a flat map, which has edges.
+    let grid = &Grid { is_cut: true, ..*grid };
     let mut is_traced = vec![false; grid.len()];
     let mut polygons = Vec::new();
     for start in grid.cells().filter(|&cell| holds(cell)) {

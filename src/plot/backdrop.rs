@@ -52,7 +52,9 @@ pub fn edges(domain: &Domain, view: &Projection, palette: &Palette) -> Mark {
     let corners = view.rect(domain.grid.extent()).outline();
     let edges = domain.edges;
     let mut paths = Vec::new();
-    for (ends, edge) in corners.windows(2).zip([edges.north, edges.east, edges.south, edges.west]) {
+    let sides = corners.windows(2).zip([edges.north, edges.east, edges.south, edges.west]);
+    // A ring has only its northern and southern edges.
+    for (ends, edge) in sides.step_by(if domain.grid.wraps() { 2 } else { 1 }) {
         let [x, y] = ends[0];
         let [dx, dy] = [ends[1][0] - x, ends[1][1] - y];
         let (pieces, drawn) = if edge == Edge::Closed { (1.0, 1.0) } else { ((dx.hypot(dy) / 9.0).ceil(), 0.5) };

@@ -216,7 +216,7 @@ impl<'a> Map<'a> {
                     grid.neighbour(cell, east * steps, 0)
                         .is_none_or(|c| self.domain.regions.get(c).is_some_and(|r| r != region))
                 };
-                (1..).find(is_foreign).unwrap_or(1) as f32
+                (1..grid.columns as isize).find(is_foreign).unwrap_or(grid.columns as isize) as f32
             };
             let named = label(self.domain.region_name(region));
             let room = 2.0 * reach(1).min(reach(-1)) * view.rect(grid.bounds(cell)).width();

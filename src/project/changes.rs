@@ -14,6 +14,10 @@ pub fn changes(old: &Setup, new: &Setup) -> Vec<String> {
 
     note(old.engine != new.engine, &format!("{} engine", new.engine.key()));
     note(old.movement != new.movement, of_movement(new.movement));
+    note(
+        old.has_mortality() != new.has_mortality(),
+        if new.has_mortality() { "with mortality" } else { "movement alone" },
+    );
     let only_in = |own: &Setup, other: &Setup| {
         let names = own.inputs().iter().filter(|input| other.inputs().iter().all(|theirs| theirs.name != input.name));
         names.map(|input| input.name.as_str()).collect::<Vec<_>>().join(" and ")
@@ -41,6 +45,7 @@ pub fn changes(old: &Setup, new: &Setup) -> Vec<String> {
     if preset.is_none() {
         note(old.likelihood != new.likelihood, &format!("{} counts", new.likelihood.label()));
         note(old.prior != new.prior, "another prior");
+        note(old.incomplete != new.incomplete, "other use of incomplete recaptures");
         note(old.release_timing != new.release_timing, "other timing of releases");
         note(old.refinements.grouping != new.refinements.grouping, "other cohorts");
         note(old.scheme != new.scheme, "other numerical scheme");
@@ -62,7 +67,10 @@ pub fn changes(old: &Setup, new: &Setup) -> Vec<String> {
     note(old.treatment.mends != new.treatment.mends, "other corrections");
     note(old.fleets != new.fleets && old.treatment.mends == new.treatment.mends, "other fleets or reporting");
     note(old.domain.edges != new.domain.edges, "other edges");
-    note(old.tag_options != new.tag_options, "other options of the engine");
+    note(
+        old.tag_options != new.tag_options && old.has_mortality() == new.has_mortality(),
+        "other options of the engine",
+    );
     note(
         old.constraints != new.constraints && old.domain.regions == new.domain.regions && old.seasons == new.seasons,
         "other constraints",

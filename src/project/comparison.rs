@@ -3,6 +3,7 @@
 use super::document::{Project, StoredFit};
 use crate::base::Choice;
 use crate::base::words::{counted, round_number, significant};
+use crate::data::Incomplete;
 use crate::likelihood::{Engine, ReleaseTiming, TagOptions};
 use crate::model::{ParameterLayout, Preset, Priors, Setup};
 use crate::movement::{Code, Diffusion, Form, Movement};
@@ -98,7 +99,7 @@ impl StoredFit {
     pub fn describe(&self) -> String {
         let setup = &self.setup;
         let Scheme { advection, stepping, catch, substeps } = setup.scheme;
-        // The preset's name stands for the five choices that it makes.
+        // The preset's name stands for the choices that it makes.
         let is_recommended = Preset::of(setup) == Some(Preset::Recommended);
         let mut rest = setup.clone();
         if is_recommended {
@@ -116,10 +117,12 @@ impl StoredFit {
             (setup.movement != Movement::Uniform && setup.diffusion == Diffusion::Constant).then(|| "one D".into()),
             is_recommended.then(|| "recommended model".into()),
             match setup.engine {
+                Engine::Cohort if !setup.has_mortality() => Some("movement only".into()),
                 Engine::Cohort => (!is_recommended).then(|| setup.likelihood.label().replace("Neg", "neg")),
                 _ => Some(describe_engine(setup)),
             },
             (rest.release_timing == ReleaseTiming::Within).then(|| "timed releases".into()),
+            (rest.incomplete == Incomplete::Use && setup.has_mortality()).then(|| "incomplete recaptures used".into()),
             (!setup.tag_loss.is_none()).then(|| "with tag loss".into()),
             Some(rest.cohort_refinements().join(", ")).filter(|all| !all.is_empty()),
             setup.refinements.background.currents.as_ref().map(|_| "currents".into()),

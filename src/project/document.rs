@@ -19,7 +19,7 @@ use crate::base::{Problem, Result};
 use crate::model::{ParameterKey, ParameterLayout, Parameters, Setup};
 
 /// The version of the file format that this program writes.
-pub const FORMAT: u32 = 2;
+pub const FORMAT: u32 = 3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

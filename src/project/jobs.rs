@@ -50,7 +50,7 @@ pub fn evaluate(study: &Study, keys: &[ParameterKey], repeats: usize, monitor: M
     }
     // Where only movement is fitted, the recaptures are given.
     let predicted_recaptures = match setup.has_mortality() {
-        true => model.expected_returns(setup, &survey, &table).iter().sum(),
+        true => model.expected_returns(setup, &survey, &table).total(),
         false => survey.journeys().map(|journey| journey.count).sum(),
     };
     let seconds = median(seconds, Between::Interpolated).unwrap_or(0.0);
@@ -66,7 +66,16 @@ pub fn fit<'a>(study: &Study, monitor: impl Into<FitMonitor<'a>>) -> Result<Stor
     // An earlier fit's warm start holds if this one starts from its catchabilities and under its assumptions.
     let assumptions = |setup: &Setup| {
         let Setup { engine, scheme, likelihood, prior, release_timing, .. } = *setup;
-        (engine, scheme, likelihood, prior, release_timing, setup.movement_spec().weights, setup.refinements.clone())
+        (
+            setup.has_mortality(),
+            engine,
+            scheme,
+            likelihood,
+            prior,
+            release_timing,
+            setup.movement_spec().weights,
+            setup.refinements.clone(),
+        )
     };
     let is_near = |last: &&Arc<StoredFit>| {
         assumptions(&last.setup) == assumptions(setup)

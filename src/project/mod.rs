@@ -23,6 +23,7 @@ pub mod regions;
 mod sample;
 mod side_effects;
 mod source;
+pub mod species;
 pub mod stock;
 pub mod storage;
 mod study;

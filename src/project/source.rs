@@ -10,7 +10,7 @@ use super::import::TableDraft;
 use crate::analysis::check::only_recaptures;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
-use crate::data::{FleetIndex, Records, Survey};
+use crate::data::{FleetIndex, PartialUse, Records, Survey};
 use crate::formats::tables::{InputTable, Pending, Question, Reading, ReadingReport};
 use crate::formats::tagest::{effort, ifr, par, pos, returns, tags};
 use crate::formats::{Text, tables};
@@ -100,6 +100,10 @@ pub fn fingerprint_of_counts(survey: &Survey, setup: &Setup) -> String {
         let text = format!("{:?}", (grouping.cohorts, grouping.scored(), split));
         bytes.extend(text.bytes().map(|byte| u64::from(byte).to_le_bytes()));
     }
+    let partial = grouping.scored_partial(survey).filter(|tag| tag.usage != PartialUse::Removal);
+    let partial = partial.flat_map(|tag| [tag.release as u64, tag.month as u64, tag.count.into()]);
+    let programmes = survey.programmes.iter().enumerate().filter(|&(_, &own)| own > 0 && !grouping.is_pooled());
+    bytes.extend(partial.chain(programmes.flat_map(|(i, &own)| [i as u64, own as u64])).map(u64::to_le_bytes));
     if let Some(tags) = &survey.individuals {
         // Each engine explains something of its own, so its fits are ranked only with each other.
         let places = tags.recoveries().map(|(_, tag)| (tag.times[0], tag.spot.at));

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
-use super::sheet::{LANES, Sheet, SheetShape, SheetSlot, load, store, transposed};
+use super::sheet::{LANES, Lanes, Sheet, SheetShape, SheetSlot, load, store, transposed};
 use crate::ocean::{Cell, Component, Domain, Edge};
 
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub struct Outlet {
     pub terms: Vec<(usize, Band, SheetSlot, f64)>,
 }
 
-/// A sheet of faces holds at each cell the face after it.
+/// A sheet of faces holds at each cell the face after it. The face that closes a ring is apart, in `seam`.
 #[derive(Clone)]
 pub struct Axis {
     pub shape: SheetShape,
@@ -33,6 +33,8 @@ pub struct Axis {
     /// into a flux of tags where cells differ in area.
     pub shares: [Sheet; 2],
     pub outlets: Vec<Outlet>,
+    /// By strip of a ring, the closeness of the last cell to the first.
+    pub seam: Vec<Lanes>,
     /// Each cell's place in this direction's sheets.
     pub slots: Vec<SheetSlot>,
 }
@@ -41,7 +43,10 @@ impl Axis {
     /// The east-west and north-south axes.
     pub fn both(domain: &Domain, level: Level) -> [Self; 2] {
         let Domain { grid, edges, .. } = domain;
-        let mut x = Self::empty(SheetShape::new(grid.rows, grid.columns, level), Component::U);
+        let mut x = Self::empty(
+            SheetShape { wraps: grid.wraps(), ..SheetShape::new(grid.rows, grid.columns, level) },
+            Component::U,
+        );
         let mut y = Self::empty(SheetShape::new(grid.columns, grid.rows, level), Component::V);
         for (column, row) in grid.cells().map(|cell| grid.column_and_row(cell)) {
             x.slots.push(x.shape.slot(row, column));
@@ -50,7 +55,13 @@ impl Axis {
         let water = |cell| Some(cell).filter(|&cell| domain.is_water(cell));
         for row in 0..grid.rows {
             let cells: Vec<_> = (0..grid.columns).map(|column| water(grid.cell(column, row))).collect();
-            x.add_line(&cells, grid.dx(row), [edges.west, edges.east], |_, _| 1.0);
+            let ends = if grid.wraps() { [Edge::Closed; 2] } else { [edges.west, edges.east] };
+            x.add_line(&cells, grid.dx(row), ends, |_, _| 1.0);
+            if grid.wraps() {
+                x.seam.resize(x.shape.strips, Lanes::default());
+                let is_open = cells[0].and(cells[grid.columns - 1]).is_some();
+                *x.shape.slot(row, 0).in_vector(row / LANES).of_mut(&mut x.seam) = f64::from(is_open) / grid.dx(row);
+            }
         }
         let widths: Vec<f64> = (0..grid.rows).map(|row| grid.dx(row)).collect();
         let sides: Vec<f64> = (0..=grid.rows).map(|row| grid.width_at(row as f64)).collect();
@@ -63,7 +74,15 @@ impl Axis {
 
     fn empty(shape: SheetShape, velocity: Component) -> Self {
         let zero = || Sheet::zero(shape);
-        Self { shape, velocity, closeness: zero(), shares: [zero(), zero()], outlets: vec![], slots: vec![] }
+        Self {
+            shape,
+            velocity,
+            closeness: zero(),
+            shares: [zero(), zero()],
+            outlets: vec![],
+            seam: vec![],
+            slots: vec![],
+        }
     }
 
     /// `share(side, i)` is the length of side `side` over the mean width of cell `i`. Side i lies before cell i.

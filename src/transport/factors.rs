@@ -14,6 +14,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 
+use super::seam::SeamFactors;
 use super::sheet::{LANES, LaneTile, Sheet, SheetShape, load, store, transposed};
 use super::tridiagonal::{Perturbation, Tridiagonal};
 
@@ -23,6 +24,8 @@ pub struct Factors {
     up: Sheet,
     /// None where L conserves tags.
     keep: Option<Sheet>,
+    /// None unless the lines are rings.
+    seam: Option<SeamFactors>,
 }
 
 /// A change in L, and the solution that it acts on.
@@ -39,6 +42,7 @@ impl Factors {
             down: Sheet::zero(shape),
             up: Sheet::zero(shape),
             keep: (!conserves).then(|| Sheet::zero(shape)),
+            seam: None,
         }
     }
 
@@ -82,6 +86,9 @@ impl Factors {
                 }
             }
         });
+        self.seam = None;
+        self.seam =
+            shape.wraps.then(|| SeamFactors::new(&matrix.seam, shape, step, |u, z| self.solve(u, None, z, None)));
     }
 
     /// Solves for `x`, where b is `crosswise`, whose lines run the other way. A tangent's `source` adds -step dL x₀.
@@ -91,6 +98,9 @@ impl Factors {
             (None, None) => dispatch!(level, simd => self.forwards::<_, true>(simd, crosswise, None, x, upcoming)),
             (None, Some(_)) => dispatch!(level, simd => self.forwards::<_, true>(simd, crosswise, source, x, upcoming)),
             (Some(_), _) => dispatch!(level, simd => self.forwards::<_, false>(simd, crosswise, source, x, upcoming)),
+        }
+        if let Some(seam) = &self.seam {
+            seam.correct(x, source.map(|(change, solved)| (&change.matrix.seam, solved)));
         }
     }
 
@@ -104,6 +114,9 @@ impl Factors {
         crosswise: &mut Sheet,
         upcoming: Upcoming,
     ) {
+        if let Some(seam) = &self.seam {
+            seam.correct_back(grad, solved, &mut grad_matrix.seam);
+        }
         let level = grad.shape.level;
         match self.keep {
             None => {
@@ -175,7 +188,7 @@ impl Factors {
         let zero = f64x8::splat(simd, 0.0);
         let (downs, ups, solved) = (&self.down.tiles()[all], &self.up.tiles()[all], &solved.tiles()[all]);
         let keeps = &self.keep.as_ref().unwrap_or(&self.down).tiles()[all];
-        let Tridiagonal { below, on, above } = grad_matrix;
+        let Tridiagonal { below, on, above, .. } = grad_matrix;
         let (below, on, above) = (&mut below.tiles_mut()[all], &mut on.tiles_mut()[all], &mut above.tiles_mut()[all]);
         for strip in (0..=strips).rev() {
             let [mut grad_t, mut grad_next, mut next] = [zero; 3];

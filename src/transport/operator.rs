@@ -11,6 +11,7 @@ use super::factors::Factors;
 use super::flux::{Law, Rate, rates, rates_alike};
 use super::quickest::Carrier;
 use super::scheme::{Advection, Scheme, Stepping};
+use super::seam::{add_to_ends, ends};
 use super::sheet::{Lanes, Sheet};
 use super::tridiagonal::{Perturbation, Tridiagonal};
 use crate::ocean::Flow;
@@ -38,6 +39,11 @@ impl Values {
     /// What sets the rates along a strip.
     fn strip<'a>(&'a self, axis: &'a Axis, strip: usize) -> [&'a [Lanes]; 3] {
         [axis.closeness.strip(strip), self.0[0].strip(strip), self.0[1].strip(strip)]
+    }
+
+    /// What sets the rates across a strip's seam, as a strip of its last and first cells.
+    fn at_seam(&self, axis: &Axis, strip: usize) -> [[Lanes; 2]; 3] {
+        [[axis.seam[strip]; 2], ends(self.0[0].strip(strip)), ends(self.0[1].strip(strip))]
     }
 
     fn at(&self, outlet: &Outlet) -> [f64; 2] {
@@ -120,7 +126,7 @@ impl Operator {
     /// grad_ahead[i] = -step before[i] (on[i] - below[i])      grad_back[i] = -step after[i] (on[i+1] - above[i])
     /// ```
     pub fn pull_back(&self, axis: &Axis, grad_matrix: &Tridiagonal, grad_courant: Option<&Sheet>, gradient: &mut Flow) {
-        let Tridiagonal { below, on, above } = grad_matrix;
+        let Tridiagonal { below, on, above, seam } = grad_matrix;
         let scale = -self.factors.step();
         let mut grad_values = Values::zero(axis);
         for strip in 0..axis.shape.strips {
@@ -138,6 +144,17 @@ impl Operator {
                         sum[i] = (from_before[k] + grad_ahead * ahead.slopes[0][k] + grad_back * back.slopes[0][k]).into();
                         from_before[k] = grad_ahead * ahead.slopes[1][k] + grad_back * back.slopes[1][k];
                     }
+                }
+            });
+        }
+        for (strip, grad_rates) in seam.0.iter().enumerate() {
+            let values = self.values.at_seam(axis, strip);
+            dispatch!(axis.shape.level, simd => {
+                let [ahead, back] = rates(simd, self.law, values.each_ref().map(|pair| &pair[..]), 0);
+                let [grad_ahead, grad_back] = grad_rates.map(|grad| grad.load(simd) * scale);
+                for (k, sum) in grad_values.0.iter_mut().enumerate() {
+                    let slopes = [0, 1].map(|end| grad_ahead * ahead.slopes[end][k] + grad_back * back.slopes[end][k]);
+                    add_to_ends(simd, sum.strip_mut(strip), slopes);
                 }
             });
         }
@@ -169,7 +186,7 @@ impl Operator {
 /// below[i] = -before[i] ahead[i]      above[i] = -after[i] back[i]      on[i] = -below[i] - above[i-1]
 /// ```
 fn assemble(axis: &Axis, law: Law, values: &Values, change: Option<&Values>, matrix: &mut Tridiagonal) {
-    let Tridiagonal { below, on, above } = matrix;
+    let Tridiagonal { below, on, above, seam } = matrix;
     for strip in 0..axis.shape.strips {
         let (values, change) = (values.strip(axis, strip), change.map(|change| change.strip(axis, strip)));
         let [before, after] = axis.shares.each_ref().map(|sheet| sheet.strip(strip));
@@ -192,6 +209,15 @@ fn assemble(axis: &Axis, law: Law, values: &Values, change: Option<&Values>, mat
                 (below[i], on[i], above[i]) = ((-ahead).into(), (ahead + from_before).into(), (-back).into());
                 from_before = back;
             }
+        });
+    }
+    for (strip, across) in seam.0.iter_mut().enumerate() {
+        let (values, change) = (values.at_seam(axis, strip), change.map(|change| change.at_seam(axis, strip)));
+        dispatch!(axis.shape.level, simd => {
+            *across = rates(simd, law, values.each_ref().map(|pair| &pair[..]), 0).map(|rate| match &change {
+                Some(change) => differential(simd, rate, change.each_ref().map(|pair| &pair[..]), 0).into(),
+                None => rate.value.into(),
+            });
         });
     }
     for outlet in &axis.outlets {

@@ -71,7 +71,7 @@ impl Scheme {
     /// Whether the scheme can oscillate, go negative, or hide that it spreads tags.
     pub fn can_be_unsafe(&self, domain: &Domain) -> bool {
         (self.advection, self.stepping) != (Advection::Fitted, Stepping::Implicit)
-            || domain.edges.any_is(Edge::Extrapolated)
+            || domain.has_edge(Edge::Extrapolated)
     }
 
     /// The length of a sub-step, in months.

@@ -72,11 +72,13 @@ pub struct SheetShape {
     pub strips: usize,
     pub length: usize,
     pub level: Level,
+    /// Whether the last cell of each line is joined to its first.
+    pub wraps: bool,
 }
 
 impl SheetShape {
     pub fn new(lines: usize, length: usize, level: Level) -> Self {
-        Self { strips: lines.div_ceil(LANES), length, level }
+        Self { strips: lines.div_ceil(LANES), length, level, wraps: false }
     }
 
     pub fn slot(&self, line: usize, along: usize) -> SheetSlot {

@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 
+use super::seam::Seam;
 use super::sheet::{LANES, Sheet, SheetShape};
 
 /// `below` and `above` hold the entries between cells i and i + 1 at i, so that swapping them transposes.
@@ -12,31 +13,36 @@ pub struct Tridiagonal {
     pub on: Sheet,
     /// L[i][i + 1]
     pub above: Sheet,
+    pub seam: Seam,
 }
 
 impl Tridiagonal {
     pub fn zero(shape: SheetShape) -> Self {
-        Self { below: Sheet::zero(shape), on: Sheet::zero(shape), above: Sheet::zero(shape) }
+        Self { below: Sheet::zero(shape), on: Sheet::zero(shape), above: Sheet::zero(shape), seam: Seam::zero(shape) }
     }
 
     pub fn clear(&mut self) {
         for band in [&mut self.below, &mut self.on, &mut self.above] {
             band.fill(0.0);
         }
+        self.seam.0.fill(Default::default());
     }
 
     /// sum += scale L x
     pub fn apply(&self, scale: f64, x: &Sheet, sum: &mut Sheet) {
         multiply([&self.below, &self.on, &self.above], scale, x, sum);
+        self.seam.apply(scale, x, sum);
     }
 
     /// sum += scale L' x
     pub fn apply_transposed(&self, scale: f64, x: &Sheet, sum: &mut Sheet) {
         multiply([&self.above, &self.on, &self.below], scale, x, sum);
+        self.seam.apply_transposed(scale, x, sum);
     }
 
     /// L += left right', on the three diagonals: the gradient of left' L right.
     pub fn add_outer(&mut self, left: &Sheet, right: &Sheet) {
+        self.seam.add_outer(left, right);
         dispatch!(left.shape.level, simd => {
             for strip in 0..left.shape.strips {
                 let [below, on, above] = [&mut self.below, &mut self.on, &mut self.above].map(|band| band.strip_mut(strip));

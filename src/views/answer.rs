@@ -128,7 +128,15 @@ fn how_sure(value: f64, interval: Option<[f64; 2]>) -> [String; 2] {
 
 fn mortality(StoredFit { fit, setup, .. }: &StoredFit) -> Statement {
     let Some(estimate) = fit.estimate(ParameterKey::plain(Quantity::M)).filter(|_| setup.has_mortality()) else {
-        return Statement::plain(Subject::Mortality, "Only movement is fitted, so mortality is not known.".into());
+        let caveat = if setup.has_tracks {
+            ""
+        } else {
+            " With no effort, the movement reflects where the boats were, as well as where the fish went."
+        };
+        return Statement::plain(
+            Subject::Mortality,
+            format!("Only movement is fitted, so mortality is not known.{caveat}"),
+        );
     };
     let interval = fit.interval(estimate).map(|Bounds(low, high)| [low, high]).filter(|[_, high]| *high < 1e12);
     let [value, sureness] = how_sure(estimate.value, interval);

@@ -14,6 +14,7 @@ mod prelude;
 pub mod records;
 pub mod reports;
 mod sheet;
+pub mod species;
 pub mod stock;
 pub mod styling;
 mod table;

@@ -1,12 +1,23 @@
 //! The tables that are behind no figure: of the parameters, the fits and the records.
 
 use crate::analysis::check::informing_recaptures;
-use crate::data::{Fate, Journey, Owner, RecordKind};
+use crate::data::{Fate, Journey, Owner, RecordKind, Recording};
 use crate::project::check::Audit;
 use crate::project::{Project, comparison, parameter_table};
 use crate::views::prelude::*;
 
-pub const ALL: [Table; 8] = [super::answer::TABLE, PARAMETERS, FITS, REGIONS, LEDGER, RECAPTURES, CAUTIONS, FINDINGS];
+pub const ALL: [Table; 10] = [
+    super::answer::TABLE,
+    PARAMETERS,
+    FITS,
+    super::species::TABLE,
+    REGIONS,
+    LEDGER,
+    RECAPTURES,
+    POSITIONS,
+    CAUTIONS,
+    FINDINGS,
+];
 
 pub const PARAMETERS: Table =
     Table::whole(("parameters", "Parameters", "Every value, with its error, interval and unit."), parameters);
@@ -30,6 +41,15 @@ pub const LEDGER: Table = Table::whole(
 pub const RECAPTURES: Table =
     Table::new(("recaptures", "Recaptures used", "Each recapture that is used, with its release."), recaptures);
 
+pub const POSITIONS: Table = Table::whole(
+    (
+        "positions",
+        "Shares with a position",
+        "The share of each fleet's scored recaptures that came with a position, by year.",
+    ),
+    |request| Ok(position_shares(request.study).csv()),
+);
+
 pub const CAUTIONS: Table = Table::whole(
     ("cautions", "Cautions", "What should worry the fit's reader, each with its evidence and its remedy."),
     cautions,
@@ -39,6 +59,18 @@ pub const FINDINGS: Table = Table {
     is_of_checks: true,
     ..Table::new(("findings", "Findings", "What is suspicious in the data, with each row that it rests on."), findings)
 };
+
+/// The fleet is blank for the recaptures that name none.
+pub fn position_shares(study: &Study) -> Tabulation {
+    let setup = &study.project().setup;
+    let recording = Recording::new(study.survey(), &setup.recapture_rules().scored);
+    let rows = recording.fleet_years().map(|own| {
+        let fleet = own.fleet.map(|fleet| &setup.fleets[fleet.0].label);
+        let share = own.with_position / (own.with_position + own.without_position);
+        row![fleet, f64::from(own.year), own.with_position, own.without_position, share]
+    });
+    Tabulation::new(&["fleet", "year", "with_position", "without_position", "share"], rows)
+}
 
 fn parameters(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
     let Project { setup, parameters, .. } = study.project();
@@ -130,8 +162,23 @@ fn recaptures(&TableRequest { study, period, cell }: &TableRequest) -> Result<Ve
 
 fn ledger(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
     let header = [
-        "kind", "file", "line", "tag", "fleet", "month", "lon", "lat", "amount", "fate", "reason", "cell_lon",
-        "cell_lat", "date", "species", "length",
+        "kind",
+        "file",
+        "line",
+        "tag",
+        "fleet",
+        "month",
+        "lon",
+        "lat",
+        "amount",
+        "fate",
+        "reason",
+        "cell_lon",
+        "cell_lat",
+        "date",
+        "species",
+        "length",
+        "treatment",
     ];
     let records = &*study.records;
     let grid = &study.project().setup.domain.grid;
@@ -151,8 +198,10 @@ fn ledger(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
                 Fate::Used(_) => "",
                 Fate::Moved(_) => "on land",
                 Fate::Cut(_) => "partly outside the model",
+                Fate::InPart(lack, _) => lack.key(),
                 Fate::LeftOut(reason) => reason.key(),
             };
+            let treatment = if let Fate::InPart(_, usage) = entry.fate { usage.key() } else { "" };
             row![
                 kind.key(),
                 records.file_name(entry.origin),
@@ -169,7 +218,8 @@ fn ledger(&TableRequest { study, .. }: &TableRequest) -> Result<Vec<u8>> {
                 centre.map(|at| at.lat),
                 entry.date(),
                 release.and_then(|own| own.species.as_deref()),
-                release.and_then(|own| own.length?.to_string().parse::<f64>().ok())
+                release.and_then(|own| own.length?.to_string().parse::<f64>().ok()),
+                treatment
             ]
         })
     };

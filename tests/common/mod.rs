@@ -5,6 +5,7 @@
 
 pub mod fish;
 pub mod halves;
+pub mod losses;
 pub mod trials;
 
 use std::path::{Path, PathBuf};
@@ -40,9 +41,9 @@ impl Desk {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    /// A project of format 1 as it is when saved again: only its number changes.
+    /// A project of an earlier format as it is when saved again: only its number changes.
     pub fn read_upgraded(&self, name: &str) -> String {
-        self.read(name).replacen("format: 1,", "format: 2,", 1)
+        self.read(name).replacen("format: 1,", "format: 2,", 1).replacen("format: 2,", "format: 3,", 1)
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::fish::{Habits, KNOTS, Movement, NATURAL_MORTALITY, Sea, TAGGING_MORTALITY};
+use super::losses::{Early, without_positions};
 use super::{Desk, number, outside};
 
 pub const RECOMMENDED: &str = "--preset recommended";
@@ -29,6 +30,8 @@ pub struct Trial<'a> {
     habits: Habits,
     /// Whether the releases are dated to the day, and not only to the month.
     pub has_days: bool,
+    /// Which recaptures most often lose their positions, if any do.
+    pub losing: Option<Early>,
 }
 
 /// What one parameter's estimates came to. Errors are on the scale of estimation.
@@ -120,7 +123,7 @@ impl Setting {
     }
 
     pub fn trial<'a>(&'a self, movement: &'a Movement, habits: Habits) -> Trial<'a> {
-        Trial { sea: &self.sea, domain: &self.domain, movement, habits, has_days: true }
+        Trial { sea: &self.sea, domain: &self.domain, movement, habits, has_days: true, losing: None }
     }
 }
 
@@ -128,6 +131,8 @@ impl Trial<'_> {
     /// Writes a simulated survey's tables, and `fish.ron`.
     pub fn write(&self, desk: &Desk, seed: u64) {
         let [releases, recaptures] = self.sea.simulate(self.movement, self.habits, self.has_days, seed);
+        let lose = |early| without_positions([&releases, &recaptures], early, seed);
+        let recaptures = self.losing.map_or(recaptures.clone(), lose);
         desk.write("fish_releases.csv", releases);
         desk.write("fish_recaptures.csv", recaptures);
         desk.write("fish_effort.csv", self.sea.effort_table());

@@ -8,7 +8,7 @@ use super::ratios::Ratios;
 use super::{of_effort, of_positions, of_ratios, of_tags};
 use crate::base::words::counted;
 use crate::base::{Choice, choice};
-use crate::data::{Fate, FleetIndex, Ledger, LedgerEntry, Reason, RecordKind, Records, RowChange, SWAPPED};
+use crate::data::{Fate, FleetIndex, Ledger, LedgerEntry, RecordKind, Records, RowChange, SWAPPED};
 use crate::model::Setup;
 use crate::ocean::{Extent, Period, Square};
 
@@ -123,13 +123,7 @@ impl CheckInputs<'_> {
     /// The records of a kind, but for repeats, exclusions and those that the choice of species, lengths and fleets
     /// leaves out.
     pub(super) fn chosen(&self, kind: RecordKind) -> impl Iterator<Item = (usize, LedgerEntry<'_>)> {
-        use Reason::{Excluded, FleetLeftOut, OtherLength, OtherSpecies, ReleaseExcluded, Repeat};
-        let is_unwanted = |fate| {
-            matches!(
-                fate,
-                Fate::LeftOut(OtherSpecies | OtherLength | FleetLeftOut | Repeat | Excluded | ReleaseExcluded)
-            )
-        };
+        let is_unwanted = |fate| matches!(fate, Fate::LeftOut(reason) if reason.is_by_choice());
         self.ledger.entries(self.records, kind).enumerate().filter(move |(_, entry)| !is_unwanted(entry.fate))
     }
 

@@ -61,7 +61,9 @@ pub fn suggest_fleets(setup: &Setup, records: &Records, survey: &Survey) -> Vec<
         }
         for &fleet in &files {
             let coinciding = coinciding[fleet.0];
-            let by_elimination = coinciding < 5 || 2 * coinciding < placed;
+            // The only effort there is cannot be taken for another's, so it needs fewer coincidences.
+            let least = if setup.fleets.len() == 1 { placed / 3 } else { placed.div_ceil(2) };
+            let by_elimination = coinciding < least.max(5);
             // A label ends with its gear, and tagest's effort files are named in the same way.
             let same_gear = label.get(2..).is_some_and(|gear| setup.fleets[fleet.0].label.get(2..) == Some(gear));
             if !by_elimination || (same_gear && coinciding > 0) {

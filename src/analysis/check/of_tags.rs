@@ -6,7 +6,7 @@ use super::finding::{Anomaly, CheckInputs, Finding, Repair, Severity, grouped};
 use super::proposal::usual_period;
 use crate::base::Problem;
 use crate::base::words::{quoted, round_number, significant};
-use crate::data::{Fate, Fix, LedgerEntry, Reason, RecordKind, Records, RowChange, screen, tag_key};
+use crate::data::{Fix, LedgerEntry, Reason, RecordKind, Records, RowChange, screen, tag_key};
 use crate::ocean::DAYS_PER_MONTH;
 
 pub fn speed_limit(inputs: &CheckInputs) -> f64 {
@@ -45,7 +45,7 @@ pub fn find(inputs: &CheckInputs) -> Vec<Finding> {
     add(Anomaly::TooFast, fast.into_iter().map(|(i, _)| i).collect(), &text);
 
     let left_out =
-        |reason| inputs.chosen(RecordKind::Recapture).filter(move |(_, entry)| entry.fate == Fate::LeftOut(reason));
+        |reason| inputs.chosen(RecordKind::Recapture).filter(move |(_, entry)| entry.fate.cell() == Err(reason));
     add(Anomaly::NoRelease, left_out(Reason::NoRelease).map(|(i, _)| i).collect(), "with no release");
     let lack = |entry: &LedgerEntry| match (entry.at, entry.month) {
         (None, _) => "position",

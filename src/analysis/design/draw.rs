@@ -56,7 +56,7 @@ impl Experiment {
                     total
                 };
                 let running: Vec<f64> =
-                    cohort.expected_of(|i| i == release).into_iter().zip(&of_hauls).map(add).collect();
+                    cohort.expected_of(|i| i == release).complete.into_iter().zip(&of_hauls).map(add).collect();
                 let clumps = Binomial::new(tags as u64, (total / tags / mean_clump).min(1.0)).ok();
                 let clumps = clumps.filter(|_| total.is_finite()).ok_or_else(Model::not_finite)?.sample(&mut rng);
                 let mut counts = Vec::new();

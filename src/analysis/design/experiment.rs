@@ -6,7 +6,7 @@ use super::plan::Plan;
 use crate::analysis::errors::Schooling;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
-use crate::data::{Covariate, Fishing, Ledger, Repeats, Survey};
+use crate::data::{Covariate, Fishing, Repeats, Survey};
 use crate::likelihood::{Deaths, Engine, ReleaseTiming};
 use crate::model::{ParameterLayout, Parameters, Setup};
 use crate::ocean::{Month, Period};
@@ -63,6 +63,7 @@ impl Experiment {
             for fleet in &mut setup.fleets {
                 fleet.reporting_rate = plan.reporting.get(&fleet.label).copied().unwrap_or(fleet.reporting_rate);
                 fleet.seeding.take_if(|_| plan.reporting.contains_key(&fleet.label));
+                fleet.special_rates.retain(|_| !plan.reporting.contains_key(&fleet.label));
             }
             setup.check()?;
             let values = ParameterLayout::new(setup).conform(&hypothesis.values.carried_over(&before, setup));
@@ -89,18 +90,11 @@ impl Experiment {
         };
         let index = |source: &Option<Month>| (source.unwrap_or(fished.last) - real.period.first) as usize;
         let survey = Survey {
-            period: plan.period,
             releases,
             fishing: sources.iter().enumerate().flat_map(of_month).collect(),
-            returns: vec![],
-            early: vec![],
-            late: vec![],
-            lengths: vec![],
-            days: vec![],
-            individuals: None,
-            ledger: Ledger::default(),
             covariates: truth.covariates.clone(),
             repeats: Some(Repeats { period: real.period, months: sources.iter().map(index).collect() }),
+            ..Survey::empty(plan.period)
         };
         Ok(Self { plan: plan.clone(), truth, fitted, survey, sources, schooling: Schooling::NONE })
     }

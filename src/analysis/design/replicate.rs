@@ -12,7 +12,6 @@ use crate::analysis::estimate::{Fit, Verdict, estimate_with};
 use crate::base::{Choice, Monitor, Result};
 use crate::data::{EarlyRecapture, Fishing, Individuals, Return, Survey};
 use crate::fit::Ending;
-use crate::likelihood::Engine;
 use crate::model::{Derivative, Parameter, ParameterKey, ParameterLayout, Parameters, Setup};
 
 /// Optional numbers in single precision. They are stored on one line, with a dash for none.
@@ -129,7 +128,7 @@ impl Experiment {
         }
         survey.covariates.clone_from(&self.fitted.covariates);
         survey.individuals =
-            (setup.engine != Engine::Cohort).then(|| Arc::new(Individuals::of_counts(&setup.domain.grid, &survey)));
+            (!setup.counts_returns()).then(|| Arc::new(Individuals::of_counts(&setup.domain.grid, &survey)));
         let start = Parameters::starting(&setup, &survey);
         estimate_with(&setup, &survey, (&start, &Default::default()), Verdict::Unwanted, monitor.silent().into())
     }

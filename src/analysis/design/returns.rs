@@ -27,7 +27,7 @@ impl ExpectedReturns {
             by_stratum: BTreeMap::new(),
         };
         let seasons: Vec<Season> = setup.period.months().map(|month| setup.seasons.of(month)).collect();
-        for (entry, expected) in survey.fishing.iter().zip(model.expected_returns(setup, survey, values)) {
+        for (entry, expected) in survey.fishing.iter().zip(model.expected_returns(setup, survey, values).complete) {
             sums.by_fleet[entry.fleet.0] += expected;
             sums.by_cell[entry.cell.0] += expected;
             if let Some(region) = domain.regions.get(entry.cell) {

@@ -15,7 +15,7 @@ use crate::base::words::counted;
 use crate::base::{Monitor, Problem, Result};
 use crate::data::Survey;
 use crate::fit::{Ending, Start};
-use crate::likelihood::{Cohorts, Engine};
+use crate::likelihood::Cohorts;
 use crate::model::{Model, Parameters, Setup};
 use crate::movement::Movement;
 
@@ -106,7 +106,7 @@ pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, monitor: Mon
         }
         let SearchResult { best, members, widths, .. } = searched?;
         let table = free.table(&best.point.x);
-        let by_month = (setup.engine == Engine::Cohort).then(|| scorer_of(Cohorts::Monthly, setup, held_out.clone()));
+        let by_month = setup.counts_returns().then(|| scorer_of(Cohorts::Monthly, setup, held_out.clone()));
         let own_nll = by_month.transpose()?.map(|mut model| model.nll(&table)).filter(|nll| nll.is_finite());
         let mut model = scorer(setup, held_out)?;
         let nll = Some(model.nll(&table)).filter(|nll| nll.is_finite()).ok_or_else(Model::not_finite)?;

@@ -4,7 +4,7 @@ use faer::Mat;
 
 use crate::data::Survey;
 use crate::fit::{self, Bounds, Scale};
-use crate::likelihood::{CohortEngine, Engine, Negatives, ParameterTangent};
+use crate::likelihood::{CohortEngine, Negatives, ParameterTangent};
 use crate::model::{
     Model, Parameter, ParameterContext, ParameterKey, ParameterLayout, Parameters, Priors, QuantityPrior,
     RefinementParameter, Setup, TiedGroup,
@@ -28,7 +28,7 @@ pub struct FreeParameters {
     pub drivers: Drivers,
     pub is_papers_network: bool,
     pub estimates_prior: bool,
-    pub engine: Engine,
+    pub counts_returns: bool,
     /// What other experiments have measured: a place in the vector, with a mean and a deviation on its scale.
     pub measured: Vec<(usize, f64, f64)>,
 }
@@ -46,7 +46,7 @@ impl FreeParameters {
         };
         let bounds = layout.free().map(|&TiedGroup { whole: Parameter { key, .. }, bounds, .. }| {
             let natural = bounds.unwrap_or_else(|| (key.name.spec().bounds)(&context(key)));
-            natural.map(|value| key.name.scale_under(setup.engine).to_estimated(value))
+            natural.map(|value| key.name.scale_under(setup.counts_returns()).to_estimated(value))
         });
         let bounds = bounds.collect();
         let priors =
@@ -70,7 +70,7 @@ impl FreeParameters {
             priors,
             weights,
             drivers: setup.drivers.clone(),
-            engine: setup.engine,
+            counts_returns: setup.counts_returns(),
             is_papers_network: setup.is_papers_network(),
             estimates_prior: setup.prior == Priors::Estimated,
         }
@@ -97,7 +97,7 @@ impl FreeParameters {
     pub fn table(&self, x: &[f64]) -> Parameters {
         let mut table = self.base.clone();
         for (parameter, &x) in self.parameters.iter().zip(x) {
-            parameter.set(&mut table, parameter.key.name.scale_under(self.engine).to_natural(x));
+            parameter.set(&mut table, parameter.key.name.scale_under(self.counts_returns).to_natural(x));
         }
         table
     }
@@ -113,7 +113,7 @@ impl FreeParameters {
     }
 
     pub fn scale(&self, i: usize) -> Scale {
-        self.key(i).name.scale_under(self.engine)
+        self.key(i).name.scale_under(self.counts_returns)
     }
 
     /// Whether an element is on a bound, allowing for the trip to natural units and back.

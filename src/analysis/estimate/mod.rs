@@ -22,7 +22,7 @@ use super::design::Numbers;
 use super::errors::{Assessment, Schooling, refits};
 use super::verdict::Examination;
 use crate::base::{Problem, Result};
-use crate::data::Survey;
+use crate::data::{RateIndex, Survey, reporting_rates};
 use crate::fit::{Ending, Minimum, Start};
 use crate::model::paths::strays;
 use crate::model::{Errors, Model, Parameter, ParameterLayout, Parameters, Priors, Setup, check_is_supported};
@@ -85,7 +85,7 @@ pub(super) fn estimate_with(
         unconverged_starts: (0..starts.len()).filter(is_unconverged).collect(),
         members: members.iter().map(values).collect(),
         ensemble_nll: posterior.model.ensemble_nll(&members),
-        strays: strays(&mut posterior.model, survey, &table),
+        strays: strays(&mut posterior.model, &setup.domain.grid, survey, &table),
         confounded: vec![],
         errors: setup.errors,
         release_groups: None,
@@ -142,10 +142,10 @@ pub(super) fn check_can_fit(setup: &Setup, survey: &Survey) -> Result<()> {
         let remedy = match (setup.has_mortality(), setup.fleets.is_empty()) {
             (false, _) => "See in the ledger why each is left out",
             (true, true) => {
-                "Add a table of effort; or fit movement alone with the Kalman engine; or assume that effort is even, as `tagdrift correct PROJECT.ron even-effort` does"
+                "Add a table of effort; or fit movement alone, as with --mortality ignore; or assume that effort is even, as `tagdrift correct PROJECT.ron even-effort` does"
             }
             (true, false) if survey.ledger.has_only_unused_effort() => {
-                "No effort is within the grid and the months. Add some, or fit movement only with the Kalman engine"
+                "No effort is within the grid and the months. Add some, or fit movement alone, as with --mortality ignore"
             }
             (true, false) => {
                 "Match the effort files to the recaptures' fleets, or see in the ledger why each is left out"
@@ -153,10 +153,18 @@ pub(super) fn check_can_fit(setup: &Setup, survey: &Survey) -> Result<()> {
         };
         return Err(Problem::new("no recapture is used, so there is nothing to fit", remedy));
     }
-    let of_returns = survey.returns.iter().map(|used| survey.fishing[used.fishing].fleet);
-    let returning = of_returns.chain(survey.early.iter().filter_map(|tag| tag.fleet));
-    for fleet in returning.map(|fleet| &setup.fleets[fleet.0]) {
-        if fleet.reporting_rate == 0.0 && fleet.seeding.is_none() {
+    let complete = survey.returns.iter().map(|used| (used.release, survey.fishing[used.fishing]));
+    let complete = complete.map(|(release, entry)| (release, entry.month, Some(entry.fleet)));
+    let early =
+        survey.early.iter().map(|tag| (tag.release, survey.releases[tag.release].month + tag.liberty, tag.fleet));
+    let partial = survey.partial.iter().map(|tag| (tag.release, tag.month, tag.fleet));
+    let (rates, index) = (reporting_rates(&setup.fleets), RateIndex::new(&setup.fleets, survey.period));
+    for (release, month, fleet) in complete.chain(early).chain(partial) {
+        let Some(own) = fleet.map(|fleet| &rates[index.of(survey.programme(release), month, fleet.0)]) else {
+            continue;
+        };
+        let fleet = &setup.fleets[own.fleet];
+        if own.rate == 0.0 && own.seeding.is_none() {
             let cause = format!("{} has recaptures, but a reporting rate of 0", fleet.label);
             return Err(Problem::new(cause, "Give it a reporting rate above 0"));
         }

@@ -7,7 +7,6 @@ use super::priors::PriorWidths;
 use crate::base::{Monitor, Problem, Result};
 use crate::data::Survey;
 use crate::fit::{self, Covariance, Iterate, Minimum, Objective, Prior, Start};
-use crate::likelihood::Engine;
 use crate::model::{Model, Priors, Setup};
 
 /// A fall in the objective, and the evaluations within which it must come (Adam and Sibert, section 6).
@@ -28,7 +27,7 @@ pub struct Posterior<'a> {
 impl<'a> Posterior<'a> {
     pub fn new(setup: &Setup, survey: &Survey, free: &'a FreeParameters, widths: PriorWidths) -> Result<Self> {
         let (parameters, counts) = (free.parameters.len(), survey.fishing.len());
-        if setup.engine == Engine::Cohort && 8.0 * parameters as f64 * counts as f64 > MOST_JACOBIAN_BYTES {
+        if setup.counts_returns() && 8.0 * parameters as f64 * counts as f64 > MOST_JACOBIAN_BYTES {
             let cause = format!("{parameters} parameters by {counts} counts need too much memory");
             return Err(Problem::new(cause, "Use fewer regions or seasons, or larger cells"));
         }
@@ -89,7 +88,7 @@ impl Objective for Posterior<'_> {
     fn information(&mut self, x: &[f64]) -> Mat<f64> {
         self.rough = self.rough.take().or_else(|| self.model.coarser(1));
         let found = self.free.information(self.rough.as_mut().unwrap_or(&mut self.model), x);
-        let fisher = if self.free.engine == Engine::Cohort { found } else { fit::upturned(&found) };
+        let fisher = if self.free.counts_returns { found } else { fit::upturned(&found) };
         self.fisher = Some(fisher.clone());
         self.with_prior(fisher)
     }

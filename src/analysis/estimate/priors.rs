@@ -5,7 +5,6 @@ use faer::Mat;
 use super::free_parameters::FreeParameters;
 use crate::base::{Choice, choice};
 use crate::fit::{Prior, TableEffect, WidthFamily};
-use crate::likelihood::Engine;
 use crate::model::{LOG_DIFFUSION_DEVIATION, Priors, Quantity, QuantityPrior, VELOCITY_DEVIATION};
 use crate::movement::WeightRole;
 
@@ -146,7 +145,7 @@ impl FreeParameters {
                 prior.hold(i, 0.0, deviation);
             }
         }
-        let preference = PREFERENCE_DEVIATION[usize::from(self.engine != Engine::Cohort)];
+        let preference = PREFERENCE_DEVIATION[usize::from(!self.counts_returns)];
         for curve in self.weights.chunk_by(|a, b| a.1.curve == b.1.curve) {
             let indices: Vec<usize> = curve.iter().map(|(i, _)| *i).collect();
             match (curve[0].1.role, part) {

@@ -26,7 +26,7 @@ fn usual(change: impl FnOnce(&mut Plan)) -> Experiment {
 }
 
 fn expected_returns(setup: &Setup, survey: &Survey, values: &Parameters) -> Vec<f64> {
-    Model::new(setup, survey).unwrap().expected_returns(setup, survey, values)
+    Model::new(setup, survey).unwrap().expected_returns(setup, survey, values).complete
 }
 
 /// One cell that is fished at F = 0.05 for two years, with 1,000 tags that die at M = 0.15.

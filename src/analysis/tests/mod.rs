@@ -2,9 +2,13 @@
 
 mod comparing;
 mod design;
+mod dispersal;
 mod driven;
+mod fix_errors;
 mod honest;
+mod incomplete;
 mod refined;
+mod ring;
 mod tagged;
 mod timed;
 mod zones;

@@ -6,7 +6,9 @@ use super::driven::{forms, somewhere, survey_of};
 use super::tagged::{mixed, shortened};
 use super::*;
 use crate::data::{Covariate, EarlyRecapture, Reason, RecordKind, Seeding};
-use crate::likelihood::{Basis, Classes, Cohorts, Differing, Engine, FixError, Growth, ReleaseTiming, TagLoss};
+use crate::likelihood::{
+    Basis, Classes, Cohorts, Differing, Engine, FixError, Growth, KnownEnds, ReleaseTiming, TagLoss,
+};
 use crate::model::{Seasonality, confounded};
 use crate::movement::Units;
 use crate::ocean::Day;
@@ -169,7 +171,7 @@ fn check_derivatives(setup: &Setup, rng: &mut ChaCha8Rng, what: &str) {
         assert!(is_close(found, expected, 1e-4), "{what}, {:?}: {found} {expected}", parameter.key);
         // A sum that weighs each count by its mean does not depend on their order.
         let [up, down] = [up, down].map(|table| {
-            model.expected_returns(setup, &survey, &table).iter().map(|mean| mean * mean / 2.0).sum::<f64>()
+            model.expected_returns(setup, &survey, &table).complete.iter().map(|mean| mean * mean / 2.0).sum::<f64>()
         });
         let found = means.iter().zip(slopes).map(|(mean, slope)| mean * slope).sum::<f64>();
         let expected = (up - down) / 2e-6;
@@ -217,9 +219,9 @@ fn every_kind_of_parameter_has_a_gradient_in_a_model_whose_derivatives_are_check
     for setup in ALL.iter().map(|option| refined(option.name)).chain(forms()).chain([clumped]) {
         strike_off(setup, &records);
     }
-    // The errors of a track's fixes, which are checked in `tagged`.
+    // The errors of a track's fixes, which are checked in `tagged` and `fix_errors`.
     let mut tracked = shortened(setup(), Engine::Kalman);
-    (tracked.tag_options.fix_error, tracked.tag_options.split) = (FixError::Separate, Some(1));
+    (tracked.tag_options.fix_error, tracked.tag_options.known_ends) = (FixError::Daylight, KnownEnds::Release);
     strike_off(tracked.clone(), &mixed(&tracked));
     assert!(missing.is_empty(), "no model whose derivatives are checked has a gradient for {missing:?}");
 }

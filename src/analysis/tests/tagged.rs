@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::driven::{forms, somewhere, survey_of};
 use super::*;
-use crate::data::Fix;
+use crate::data::{Fix, StatedError};
 use crate::likelihood::{Deaths, Engine, FixError, KnownEnds, Linearisation, Spreading, TagLoss, TagOptions};
 use crate::model::{Fish, RandomWalk, paths};
 use crate::ocean::{Day, Edge, Edges, Geometry, Position};
@@ -28,9 +28,9 @@ pub(super) fn recapture(setup: &Setup, release: usize, time: f64, [east, north]:
     Recapture { release, month: Some(day.month()), day: Some(day), at, fleet, count: 1, ..Recapture::default() }
 }
 
-fn fix(setup: &Setup, time: f64, [east, north]: [f64; 2]) -> Fix {
+pub(super) fn fix(setup: &Setup, time: f64, [east, north]: [f64; 2]) -> Fix {
     let (day, at) = (day(setup, time), setup.domain.grid.position(east, north));
-    let error = Some([20.0, 35.0]);
+    let error = Some(StatedError { deviations: [20.0, 35.0], correlation: 0.0 });
     Fix { track: "A".into(), month: day.month(), day: Some(day), at, error, origin: Origin::default() }
 }
 
@@ -238,7 +238,7 @@ fn the_three_engines_expect_the_same_returns_in_a_uniform_sea() {
         records.releases.push(release(&setup, 0.0, [13.5, 16.5], 1000.0));
         let survey = setup.survey(&records);
         let table = uniform(&setup, [1.0, -0.5, 8000.0]);
-        Model::new(&setup, &survey).unwrap().expected_returns(&setup, &survey, &table).split_off(31 * 31)
+        Model::new(&setup, &survey).unwrap().expected_returns(&setup, &survey, &table).complete.split_off(31 * 31)
     });
     let apart =
         |other: &[f64]| other.iter().zip(&markov).map(|(a, b)| (a - b).abs()).sum::<f64>() / markov.iter().sum::<f64>();

@@ -25,6 +25,7 @@ choice! {
         CellSize = ("cell-size", "Too coarse a grid", "The fish move too little for cells of this size to measure."),
         Extrapolation = ("extrapolation", "Extrapolated movement", "Covariates drive the movement where no tag has tested them."),
         Outliers = ("outliers", "Unexplained recaptures", "The model all but rules out some recaptures."),
+        UnknownEffort = ("unknown-effort", "Effort is not known", "Some or all of the tags were caught where the fishing is not known."),
     }
 }
 

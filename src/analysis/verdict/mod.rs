@@ -31,7 +31,12 @@ pub(super) struct Examination<'a> {
 impl Examination<'_> {
     /// The cautions that need the data.
     pub fn cautions(self, posterior: &mut Posterior) -> Vec<Caution> {
-        let of_returns = [self.overdispersion(posterior), self.impossible_recaptures(posterior), self.extrapolation()];
+        let of_returns = [
+            self.overdispersion(posterior),
+            self.impossible_recaptures(posterior),
+            self.extrapolation(),
+            self.unknown_effort(),
+        ];
         let mut cautions: Vec<Caution> = of_returns.into_iter().flatten().collect();
         if let Some(assessment) = self.assessment {
             let (pooling, time_step) = rayon::join(|| self.pooling(assessment), || self.time_step(assessment));

@@ -9,7 +9,8 @@ use crate::analysis::errors::Assessment;
 use crate::analysis::estimate::Posterior;
 use crate::base::Choice;
 use crate::base::words::{counted, percent, significant, thousands};
-use crate::likelihood::{Cohorts, CountTotals, Engine, Likelihood, ReleaseTiming};
+use crate::data::RecordKind;
+use crate::likelihood::{Cohorts, CountTotals, Likelihood, ReleaseTiming};
 use crate::model::{Model, Quantity, Setup};
 use crate::ocean::Edge;
 
@@ -26,6 +27,8 @@ const LONGEST_PROBE_STEP: f64 = 1.0;
 /// of the returns expected in that month came back.
 const LATE: f64 = 0.2;
 const TOO_FEW: f64 = 0.85;
+/// A share of the recaptures, above which those that effort does not explain are worth a caution.
+const MUCH_UNEXPLAINED: f64 = 0.25;
 /// An expected count below this rules a recapture out.
 const IMPOSSIBLE: f64 = 1e-12;
 
@@ -46,7 +49,7 @@ impl Examination<'_> {
 
     /// A recapture where no tag is expected costs the same wherever the parameters go, so the fit ignores it.
     pub(super) fn impossible_recaptures(self, posterior: &mut Posterior) -> Option<Caution> {
-        let is_extrapolated = self.setup.domain.edges.any_is(Edge::Extrapolated);
+        let is_extrapolated = self.setup.domain.has_edge(Edge::Extrapolated);
         let expected = posterior.model.cohort_at(&self.free.table(self.x))?.expected();
         let ruled_out = self.survey.fishing.iter().zip(expected).filter(|(_, expected)| *expected < IMPOSSIBLE);
         let count: usize = ruled_out.map(|(entry, _)| entry.returns as usize).sum();
@@ -59,6 +62,26 @@ impl Examination<'_> {
         }
         let remedy = "Check their positions and dates, and that the sea joins them to their releases";
         Some(Caution::minor(Concern::Outliers, text, remedy))
+    }
+
+    /// What the fit must assume of the fishing that it has no effort for.
+    pub(super) fn unknown_effort(self) -> Option<Caution> {
+        if !self.setup.has_mortality() {
+            let text =
+                "no effort is used, so this movement reflects where the boats were as well as where the fish went";
+            let remedy =
+                "Fish that left the fishing grounds were not seen again, so do not take it for that of the whole stock";
+            return self.survey.journeys().next().map(|_| Caution::minor(Concern::UnknownEffort, text, remedy));
+        }
+        let tally = self.survey.ledger.tally(RecordKind::Recapture);
+        let unexplained = tally.in_part.iter().filter(|((_, usage), _)| !usage.is_scored()).map(|(_, count)| count);
+        let share = unexplained.sum::<f64>() / (tally.used + tally.used_in_part());
+        let text = format!(
+            "{} of the recaptures used have no effort to explain them, so they tell little of where the fish were, and any such tags that were not reported count towards M",
+            percent(share)
+        );
+        let remedy = "Add the effort of the fleets that caught them, if it can be had. The ledger lists them";
+        (share > MUCH_UNEXPLAINED).then(|| Caution::minor(Concern::UnknownEffort, text, remedy))
     }
 
     /// Fisher scoring of the levels of M, q and D alone, under some cohorts and with one sub-step. Returns how far each
@@ -97,7 +120,7 @@ impl Examination<'_> {
 
     pub(super) fn pooling(self, Assessment { scores, uncertainty, .. }: &Assessment) -> Option<Caution> {
         let releases = &self.survey.releases;
-        let is_pooled = self.setup.engine == Engine::Cohort && self.setup.refinements.grouping.is_pooled();
+        let is_pooled = self.setup.counts_returns() && self.setup.refinements.grouping.is_pooled();
         if !is_pooled || releases.iter().all(|release| release.month == releases[0].month) {
             return None;
         }
@@ -133,7 +156,7 @@ impl Examination<'_> {
     }
 
     pub(super) fn release_timing(self, Assessment { scores, .. }: &Assessment) -> Option<Caution> {
-        if (self.setup.engine, self.setup.release_timing) != (Engine::Cohort, ReleaseTiming::Start) {
+        if !self.setup.counts_returns() || self.setup.release_timing != ReleaseTiming::Start {
             return None;
         }
         let tags: f64 = self.survey.releases.iter().map(|release| release.tags).sum();

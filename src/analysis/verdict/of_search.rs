@@ -63,7 +63,7 @@ impl Fit {
             Ending::Levelled => {
                 caution("levelled off, by Adam and Sibert's rule,", "Use the smooth network, which converges")
             }
-            Ending::Stalled if is_cohort && setup.domain.edges.any_is(Edge::Extrapolated) => {
+            Ending::Stalled if is_cohort && setup.domain.has_edge(Edge::Extrapolated) => {
                 stalled("An extrapolated edge can leave no tags, or fewer than none, where some were caught: open it")
                     .with(Remedy::OpenEdges)
             }
@@ -142,8 +142,7 @@ impl Fit {
         (!named.is_empty()).then(|| {
             let count = counted(self.strays.len(), "recapture");
             let text = format!("the fit is over six deviations from {count}, such as {}", named.join(", "));
-            let remedy =
-                "One can inflate a Kalman filter's D, and a Markov chain skips it: check them, or limit speeds";
+            let remedy = "Each can inflate D, unless it is so far off that the model all but skips it: check them, or limit speeds";
             Caution::minor(Concern::Outliers, text, remedy)
         })
     }

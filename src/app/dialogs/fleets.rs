@@ -1,18 +1,15 @@
 //! Matches effort files to the fleets that recaptures name, and sets reporting rates.
 
-use eframe::egui::{ComboBox, DragValue, Grid, ScrollArea, Ui};
+use eframe::egui::{ComboBox, Grid, ScrollArea, Ui};
 
+use super::special_rates::{self, rate_cells};
 use super::{Reply, buttons};
 use crate::analysis::check::{Suggestion, recapture_labels};
 use crate::app::session::{Action, Message};
-use crate::app::widgets::{self, NumberEntry, Scrolling, add_number, bold, quiet};
+use crate::app::widgets::{self, Scrolling, bold, quiet};
 use crate::base::words::{counted, thousands};
-use crate::data::Seeding;
 use crate::model::Setup;
 use crate::project::{Edit, Study, suggested_fleets};
-
-const SEEDING: &str = "Tags secretly put in this fleet's catch: those that it reported, of those planted. \
-                       With any, its reporting rate is estimated.";
 
 pub struct FleetDialog {
     /// The settings as they would be, with the suggestions taken.
@@ -22,6 +19,7 @@ pub struct FleetDialog {
     labels: Vec<(String, u64)>,
     /// The recaptures that each fleet would then have used.
     used: Vec<u64>,
+    programmes: Vec<String>,
 }
 
 impl FleetDialog {
@@ -30,15 +28,16 @@ impl FleetDialog {
         let suggestions = suggested_fleets(study);
         suggestions.iter().for_each(|suggestion| draft.fleets[suggestion.fleet.0].label.clone_from(&suggestion.label));
         let labels = recapture_labels(&study.records).into_iter().map(|(label, count)| (label.into(), count)).collect();
-        Self { used: used(&draft, study), draft, suggestions, labels }
+        let programmes = study.records.programmes().into_iter().map(String::from).collect();
+        Self { used: used(&draft, study), draft, suggestions, labels, programmes }
     }
 
     pub fn show(&mut self, ui: &mut Ui, study: &Study) -> Reply {
         ui.heading("Which fleet is which?");
         ui.label(if self.suggestions.is_empty() {
-            "A recapture is used only if its fleet has effort."
+            "A recapture is used in full only if its fleet has effort."
         } else {
-            "A recapture is used only if its fleet has effort, and here the names differ. These matches are \
+            "A recapture is used in full only if its fleet has effort, and here the names differ. These matches are \
              suggested by where and when recaptures coincide with effort. Check them before you use them."
         });
         ui.add_space(8.0);
@@ -71,10 +70,11 @@ impl FleetDialog {
     }
 
     fn rows(&mut self, ui: &mut Ui) {
-        for title in ["Effort of", "Recaptures of", "Reporting rate", "Seeded tags reported", "Used", ""] {
+        for title in ["Effort of", "Recaptures of", "Reporting rate", "Seeded tags reported", "Used in full", "", ""] {
             ui.weak(title);
         }
         ui.end_row();
+        let period = self.draft.period;
         for (i, fleet) in self.draft.fleets.iter_mut().enumerate() {
             ui.label(&fleet.file_name);
             let unmatched = format!("{} (NONE)", fleet.file_name.trim().to_uppercase());
@@ -91,25 +91,15 @@ impl FleetDialog {
                 }
             });
             list.response.accessible_name(format!("Fleet of {}", fleet.file_name));
-            let rate = DragValue::new(&mut fleet.reporting_rate).range(0.0..=1.0).speed(0.005);
-            ui.add_enabled(fleet.seeding.is_none(), NumberEntry(rate.min_decimals(2).max_decimals(4)))
-                .accessible_name(format!("Reporting rate of {}", fleet.file_name))
-                .on_hover_text("The share of the tags it catches that this fleet reports, from 0 to 1")
-                .on_disabled_hover_text("It is estimated, under the seeding experiment");
-            let Seeding { mut planted, mut reported } = fleet.seeding.unwrap_or(Seeding { planted: 0, reported: 0 });
-            ui.horizontal(|ui| {
-                let name = format!("Seeded tags that {} reported", fleet.file_name);
-                add_number(ui, &name, DragValue::new(&mut reported).speed(0.2)).on_hover_text(SEEDING);
-                let name = format!("Tags seeded in {}", fleet.file_name);
-                add_number(ui, &name, DragValue::new(&mut planted).speed(0.2).prefix("of ")).on_hover_text(SEEDING);
-            });
-            fleet.seeding = (planted > 0 || reported > 0).then_some(Seeding { planted, reported });
+            rate_cells(ui, &fleet.file_name, &mut fleet.reporting_rate, &mut fleet.seeding);
             ui.label(thousands(self.used[i] as f64));
+            special_rates::add_button(ui, fleet, period);
             let guess = self.suggestions.iter().find(|guess| guess.fleet.0 == i && guess.label == fleet.label);
             let evidence = quiet(guess.map(Suggestion::evidence).unwrap_or_default());
             let is_doubtful = guess.is_some_and(|guess| guess.by_elimination);
             ui.label(if is_doubtful { evidence.color(ui.visuals().warn_fg_color) } else { evidence });
             ui.end_row();
+            special_rates::rows(ui, fleet, period, &self.programmes);
         }
     }
 }

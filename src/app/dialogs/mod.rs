@@ -7,6 +7,8 @@ mod fleets;
 mod ledger;
 pub mod palette;
 mod shortcuts;
+mod special_rates;
+mod species;
 mod tables;
 
 use eframe::egui::{self, Align2, Frame, Id, Modal, ScrollArea, Ui};
@@ -15,6 +17,7 @@ pub use self::compare::CompareDialog;
 pub use self::export::ExportDialog;
 pub use self::fleets::FleetDialog;
 use self::palette::CommandPalette;
+pub use self::species::SpeciesDialog;
 pub use self::tables::TableDialog;
 use super::session::{Departure, FieldOffers, Message, Outbox, PathRequest, Session};
 use super::widgets::{self, on_right, path_field, primary, style};
@@ -29,6 +32,7 @@ pub enum Dialog {
     Warnings(Vec<Problem>),
     Recovery(Vec<Abandoned>),
     Compare(CompareDialog),
+    Species(SpeciesDialog),
     /// Asks before leaving, with the work that is running.
     Leaving(Departure, Vec<String>),
     /// The project's file has changed since it was opened.
@@ -59,7 +63,7 @@ impl Dialog {
                 Self::Tables(_) | Self::Export(_) => 1120.0,
                 Self::Shortcuts => 980.0,
                 Self::Fleets(_) | Self::Fields(_) | Self::Ledger => 900.0,
-                Self::Compare(_) => 1020.0,
+                Self::Compare(_) | Self::Species(_) => 1020.0,
                 _ => 520.0,
             };
             ui.set_width(width.min(ui.ctx().content_rect().width() - 80.0));
@@ -76,6 +80,7 @@ impl Dialog {
                 (Self::Palette(palette), _) => palette.show(ui, session),
                 (Self::Shortcuts, _) => shortcuts::show(ui),
                 (Self::Compare(dialog), Some(session)) => dialog.show(ui, session, out),
+                (Self::Species(dialog), Some(session)) => dialog.show(ui, session, out),
                 (Self::Fields(dialog), Some(session)) => dialog.show(ui, &session.study),
                 (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),
                 (Self::Ledger, Some(session)) => ledger::show(ui, session),

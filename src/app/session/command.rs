@@ -22,6 +22,7 @@ pub enum Command {
     Undo,
     Redo,
     Compare,
+    EachSpecies,
     StopWork,
     Fit,
     CancelFit,
@@ -77,6 +78,7 @@ impl Command {
             Fit,
             CancelFit,
             Compare,
+            EachSpecies,
             StopWork,
             PlayOrPause,
             PreviousMonth,
@@ -144,9 +146,11 @@ impl Command {
             }
             Take(_) | StartOver | AutoFit | ShowAnswer | DrawZone | CheckReport | AddFields | ExportFields
             | ExportTagest | ImportRegions | ExportRegions | ImportZones | ArrayJob | Shards => has_model(),
-            Compare | Ledger | Fleets | Switch(Workspace::Explore | Workspace::Check | Workspace::Design) => {
-                has_model()
-            }
+            Compare
+            | EachSpecies
+            | Ledger
+            | Fleets
+            | Switch(Workspace::Explore | Workspace::Check | Workspace::Design) => has_model(),
             _ => session.is_some(),
         }
     }
@@ -187,6 +191,9 @@ impl Command {
             Undo => ("Undo", "Take back the last edit. Fits stay in the list", control(Key::Z)),
             Redo => ("Redo", "Make the edit again", Some((Modifiers::COMMAND | Modifiers::SHIFT, Key::Z))),
             Compare => ("Compare fits…", "Rank, name, cross-validate and restore past fits", None),
+            EachSpecies => {
+                ("Fit each species…", "Fit this model to each species in turn, and see the results side by side", None)
+            }
             StopWork => ("Stop", "Stop all the work that is running or waiting", None),
             Fit => (
                 "Fit",

@@ -19,6 +19,7 @@ pub enum CopiedCommand {
     /// The rows of a table that pass its filters.
     Rows(AnyTable, TableView),
     Fit,
+    Species,
     Answer,
     Score(FitNumber, usize),
     /// A decision about the finding with this id.
@@ -30,6 +31,7 @@ type Flags = Vec<(&'static str, String)>;
 pub fn words(session: &Session, copied: CopiedCommand) -> Vec<String> {
     let (command, arguments, flags): (_, Vec<String>, Flags) = match copied {
         CopiedCommand::Fit => ("fit", vec![], vec![]),
+        CopiedCommand::Species => ("species", vec![], vec![]),
         CopiedCommand::Answer => ("answer", vec![], Vec::from_iter(fit(session))),
         CopiedCommand::Decide(decision, id) => ("correct", vec![decision.key().into(), id], vec![]),
         CopiedCommand::Score(number, folds) => {

@@ -125,12 +125,14 @@ pub enum Action {
     Speed(f64),
 }
 
-/// More work on a stored fit.
+/// Work that waits its turn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Job {
     /// Cross-validates the fit with this many folds.
     Score(FitNumber, usize),
     Profile(FitNumber, ParameterKey),
+    /// Fits the species with this index in [`species::to_fit`](crate::project::species::to_fit).
+    Species(usize),
 }
 
 #[derive(Clone, Debug, PartialEq)]

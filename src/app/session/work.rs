@@ -8,13 +8,14 @@ use super::{FitCause, Job, Progress, Session, Task};
 use crate::base::{Problem, Result};
 use crate::model::Setup;
 use crate::project::check::Workspace;
-use crate::project::{Edit, Pane, Project, StoredFit, jobs};
+use crate::project::{Edit, Pane, Project, StoredFit, jobs, species};
 
 impl Job {
     fn doing(self) -> &'static str {
         match self {
             Self::Score(..) => "Scoring a fit",
             Self::Profile(..) => "Profiling",
+            Self::Species(_) => "Fitting a species",
         }
     }
 }
@@ -48,6 +49,10 @@ impl Session {
             *task = Some(Task::spawn(context, move |monitor| match job {
                 Job::Score(number, folds) => jobs::cross_validate(&study, number, folds, monitor),
                 Job::Profile(number, key) => jobs::profile(&study, number, key, monitor),
+                Job::Species(index) => {
+                    let Some(&name) = species::to_fit(&study)?.get(index) else { return Ok(None) };
+                    Ok(Some(Edit::AddFit(species::fit(&study, name, monitor)?.into())))
+                }
             }));
         }
         let mut explore = std::mem::take(&mut self.explore);

@@ -3,7 +3,7 @@
 use eframe::egui::ViewportCommand;
 
 use super::App;
-use crate::app::dialogs::{CompareDialog, Dialog, FleetDialog};
+use crate::app::dialogs::{CompareDialog, Dialog, FleetDialog, SpeciesDialog};
 use crate::app::session::{
     Action, Command, Departure, DesignAction, FitCause, ImportPurpose, Message, PathRequest, Session, Tab, Tool,
 };
@@ -148,6 +148,11 @@ impl App {
             Command::Ledger => self.dialogs.push(Dialog::Ledger),
             Command::Fleets => self.dialogs.push(Dialog::Fleets(FleetDialog::new(&session.study))),
             Command::Warnings => self.dialogs.push(Dialog::Warnings(session.study.warnings.clone())),
+            Command::EachSpecies => {
+                let jobs = SpeciesDialog::missing_jobs(session)?;
+                jobs.into_iter().for_each(|job| self.update(Message::Session(Action::Start(job))));
+                self.dialogs.push(Dialog::Species(SpeciesDialog));
+            }
             Command::Compare => self.dialogs.push(Dialog::Compare(CompareDialog::new(session))),
             _ => unreachable!("{command:?} needs no project, or only asks for a file"),
         }

@@ -60,7 +60,9 @@ pub struct NewArguments {
 }
 
 pub fn new(arguments: NewArguments) -> Result<Report> {
-    let mut study = Study::from_intake(&Intake::new(&arguments.paths, &arguments.reading.into())?)?;
+    let mut intake = Intake::new(&arguments.paths, &arguments.reading.into())?;
+    intake.species = arguments.model.filter.species();
+    let mut study = Study::from_intake(&intake)?;
     report::warn(&study.warnings);
     let mut labels = Vec::new();
     for text in &arguments.fleet {
@@ -96,7 +98,7 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
     if study.survey().journeys().next().is_none() && !study.records.recaptures.is_empty() {
         let remedy = match study.project().setup.fleets.is_empty() {
             true => {
-                "Add effort with `tagdrift data`, fit movement alone with --engine kalman, or assume even effort with `tagdrift correct`"
+                "Add effort with `tagdrift data`, fit movement alone with --mortality ignore, or assume even effort with `tagdrift correct`"
             }
             false => "Run `new` again with --force, and with --match-fleets or --fleet, if the fleets' names differ",
         };

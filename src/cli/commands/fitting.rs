@@ -128,7 +128,7 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
     Ok(Report { status: if is_interrupted { 130 } else { 0 }, ..fit_report(&stored) })
 }
 
-fn fit_report(stored @ StoredFit { setup, fit, held_out, number, .. }: &StoredFit) -> Report {
+pub fn fit_report(stored @ StoredFit { setup, fit, held_out, number, .. }: &StoredFit) -> Report {
     let Fit { ending, nll, last, .. } = *fit;
     let json = json!({
         "nll": nll,

@@ -1,5 +1,6 @@
 //! The `inspect` and `ledger` commands, which say what a file holds and what became of each record.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -17,6 +18,7 @@ use crate::cli::{open, report};
 use crate::data::RecordKind;
 use crate::ocean::{Domain, Extent, Geometry, Grid, KILOMETRES_PER_DEGREE, Month};
 use crate::project::{Inspection, Study, stock, suggested_fleets};
+use crate::views::records::position_shares;
 use crate::views::{TableRequest, records};
 
 #[derive(Args)]
@@ -153,6 +155,19 @@ pub fn ledger_report(study: &Study) -> Report {
         json.insert(format!("{name}_left_out"), left_out);
         if kind == RecordKind::Effort {
             json.insert("effort_rows_used_in_part".into(), count(tally.cut));
+        } else if kind == RecordKind::Recapture {
+            let mut by_reason = BTreeMap::<&str, f64>::new();
+            tally.in_part.iter().for_each(|((lack, _), n)| *by_reason.entry(lack.key()).or_default() += n);
+            json.insert(
+                "recaptures_used_in_part".into(),
+                by_reason.into_iter().map(|(key, n)| (key, count(n))).collect(),
+            );
+            let treatments = tally
+                .in_part
+                .iter()
+                .map(|((lack, usage), &n)| json!({"reason": lack.key(), "treatment": usage.key(), "count": count(n)}));
+            json.insert("treatments".into(), treatments.collect());
+            json.insert("position_shares".into(), position_shares(study).json());
         } else if kind == RecordKind::Fix && tally.total() == 0.0 {
             continue;
         }
@@ -160,6 +175,9 @@ pub fn ledger_report(study: &Study) -> Report {
         let notes = [(tally.moved, "moved off land"), (tally.cut, "only in part")].into_iter();
         let notes = notes.filter(|(n, _)| *n > 0.0).map(|(n, note)| format!("{} {note}", thousands(n)));
         rows.push(vec!["  used".into(), thousands(tally.used), notes.collect::<Vec<_>>().join(", ")]);
+        for ((lack, usage), &n) in &tally.in_part {
+            rows.push(vec![format!("  used in part: {}", lack.key()), thousands(n), usage.label().to_lowercase()]);
+        }
         for (reason, &n) in &tally.left_out {
             rows.push(vec![format!("  left out: {}", reason.key()), thousands(n)]);
         }

@@ -15,6 +15,7 @@ pub mod plan;
 pub mod plot;
 pub mod regions;
 pub mod share;
+pub mod species;
 pub mod stock;
 pub mod table_facts;
 pub mod zones;

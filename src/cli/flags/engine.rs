@@ -13,7 +13,7 @@ pub struct EngineFlags {
     /// What turns movement and mortality into the probability of the data
     #[arg(long, value_parser = one_of::<Engine>())]
     engine: Option<Engine>,
-    /// Whether the Kalman and Markov engines estimate M and q
+    /// Whether M and q are estimated, or only movement
     #[arg(long, value_parser = one_of::<Deaths>())]
     mortality: Option<Deaths>,
     /// Where the error in a track's positions comes from
@@ -70,7 +70,7 @@ impl EngineFlags {
         };
         let of_tracks = self.fix_error.is_some() || self.known_ends.is_some();
         let is_idle = match setup.engine {
-            Engine::Cohort => setup.tag_options != options,
+            Engine::Cohort => TagOptions { mortality: options.mortality, ..setup.tag_options } != options,
             Engine::Kalman => self.split.or(self.buffer).is_some(),
             Engine::Markov => self.filter.is_some(),
         };

@@ -34,11 +34,16 @@ pub struct FilterFlags {
 }
 
 impl FilterFlags {
+    /// The codes of the species that are asked for.
+    pub fn species(&self) -> Vec<String> {
+        self.species.iter().flatten().map(|name| species_code(name)).collect()
+    }
+
     pub fn apply(&self, setup: &mut Setup, records: &Records) -> Result<()> {
         let filter = &mut setup.treatment.filter;
-        if let Some(names) = &self.species {
+        if self.species.is_some() {
             let known = records.species();
-            filter.species = names.iter().map(|name| species_code(name)).collect();
+            filter.species = self.species();
             if let Some(absent) = filter.species.iter().find(|name| !known.contains(&name.as_str())) {
                 let remedy = if known.is_empty() {
                     "Leave the flag out: no table names its species".into()

@@ -8,6 +8,7 @@ mod model;
 pub mod picture;
 mod reading;
 mod refinements;
+mod reporting;
 pub mod values;
 
 pub use self::design::{DesignFlags, apply_model, choose_plan};

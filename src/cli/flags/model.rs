@@ -6,14 +6,14 @@ use super::drivers::DriverFlags;
 use super::engine::EngineFlags;
 use super::filters::FilterFlags;
 use super::refinements::RefinementFlags;
-use super::{set, values};
+use super::{reporting, set, values};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::cli::arguments::one_of;
 use crate::cli::report::{warn, warn_that};
-use crate::data::FleetIndex;
+use crate::data::{FleetIndex, Incomplete};
 use crate::fit::Bounds;
-use crate::likelihood::{Engine, Likelihood, ReleaseTiming};
+use crate::likelihood::{Deaths, Engine, Likelihood, ReleaseTiming};
 use crate::model::{Errors, ParameterKey, Preset, Priors, Quantity, Rule, Setup};
 use crate::movement::{Diffusion, Movement};
 use crate::ocean::{Dated, Edge, Edges, Geometry};
@@ -32,6 +32,9 @@ pub struct ModelFlags {
     /// When in its month a release goes in
     #[arg(long, value_parser = one_of::<ReleaseTiming>())]
     release_timing: Option<ReleaseTiming>,
+    /// What is done with recaptures that lack a position, a fleet, a date or effort
+    #[arg(long, value_parser = one_of::<Incomplete>())]
+    incomplete: Option<Incomplete>,
     /// How u, v and D vary
     #[arg(long, value_parser = one_of::<Movement>())]
     movement: Option<Movement>,
@@ -62,7 +65,8 @@ pub struct ModelFlags {
     /// How degrees become distances
     #[arg(long, value_parser = one_of::<Geometry>())]
     geometry: Option<Geometry>,
-    /// The share of its recaptures that a fleet reports; may be repeated
+    /// The share of its recaptures that a fleet reports; may be repeated. For some years or the tags of one programme,
+    /// write FLEET@2006-2008, FLEET@PROGRAMME or FLEET@2007@PROGRAMME, and to take such a rate away, give none
     #[arg(long, value_name = "FLEET=RATE")]
     pub reporting_rate: Vec<String>,
     /// What is believed before the data are seen
@@ -99,7 +103,7 @@ pub struct ModelFlags {
     #[command(flatten)]
     drivers: DriverFlags,
     #[command(flatten)]
-    filter: FilterFlags,
+    pub filter: FilterFlags,
 }
 
 /// Splits the value of a flag such as `--fleet XXPL=FJPL`.
@@ -133,8 +137,17 @@ impl ModelFlags {
         let unchanged = study.clone();
         let before = &unchanged.project().setup;
         let mut setup = self.applied_to(before.clone())?;
+        self.reporting_rate.iter().try_for_each(|text| reporting::set_rate(text, &mut setup, &study.records))?;
         self.drivers.apply(&mut setup, self.diffusion, study)?;
         self.engine.apply(&mut setup);
+        // With no effort the cohort engine has an M only if it is asked for.
+        let is_of_m = |text: &String| text.split(['=', ',']).any(|name| name.trim().eq_ignore_ascii_case("M"));
+        if setup.engine == Engine::Cohort
+            && setup.tag_options.mortality == Deaths::Auto
+            && [&self.fix, &self.bound, &self.free].into_iter().flatten().any(is_of_m)
+        {
+            setup = setup.of_counts();
+        }
         self.refinements.apply(&mut setup, study)?;
         self.warn_of_idle_flags(&setup);
         self.filter.apply(&mut setup, &study.records)?;
@@ -164,6 +177,12 @@ impl ModelFlags {
         }
         if (self.seasons.is_some() || self.period.is_some()) && setup.movement != Movement::Regions {
             warn_that("seasons act only on movement by regions", "They are kept for it");
+        }
+        if self.incomplete == Some(Incomplete::Use) && !setup.has_mortality() {
+            warn_that(
+                "a fit of movement alone can use only recaptures with a date and a position",
+                "--incomplete is kept for a fit of mortality",
+            );
         }
         if !self.reporting_rate.is_empty() && !setup.has_mortality() {
             let cause = "reporting rates do nothing where only movement is fitted";
@@ -209,6 +228,7 @@ impl ModelFlags {
         }
         set(&mut setup.errors, self.errors);
         set(&mut setup.release_timing, self.release_timing);
+        set(&mut setup.incomplete, self.incomplete);
         set(&mut setup.movement, self.movement.or(self.drivers.movement()));
         set(&mut setup.diffusion, self.diffusion);
         set(&mut setup.scheme.advection, self.advection);
@@ -229,11 +249,6 @@ impl ModelFlags {
             Some(_) => {
                 return Err(Problem::new("--edges has neither one kind nor four", "Give west, east, south and north"));
             }
-        }
-        for text in &self.reporting_rate {
-            let (fleet, rate) = fleet_number("--reporting-rate", text, &setup)?;
-            // A rate that is given is no longer estimated.
-            (setup.fleets[fleet.0].reporting_rate, setup.fleets[fleet.0].seeding) = (rate, None);
         }
         Ok(setup)
     }

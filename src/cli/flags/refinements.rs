@@ -2,13 +2,10 @@
 
 use clap::Args;
 
-use super::model::pair;
-use super::{set, values};
-use crate::base::words::quoted;
+use super::{reporting, set, values};
 use crate::base::{Problem, Result};
 use crate::cli::arguments::one_of;
 use crate::cli::report::warn_that;
-use crate::data::Seeding;
 use crate::likelihood::{Basis, Cohorts, Differing, Engine, Growth};
 use crate::model::{Seasonality, Setup};
 use crate::movement::Units;
@@ -59,7 +56,8 @@ pub struct RefinementFlags {
     /// What those fields are measured in
     #[arg(long, value_parser = one_of::<Units>())]
     background_units: Option<Units>,
-    /// Estimate a fleet's reporting rate under a seeding experiment, or with FLEET=none stop; may be repeated
+    /// Estimate a fleet's reporting rate under a seeding experiment, or with FLEET=none stop; may be repeated.
+    /// FLEET may have years and a programme, as in --reporting-rate
     #[arg(long, value_name = "FLEET=REPORTED/PLANTED")]
     seeding: Vec<String>,
     /// The standard error of --tagging-mortality, under which it is estimated; alone for none
@@ -80,19 +78,7 @@ fn growth(text: &str) -> std::result::Result<Growth, &'static str> {
 
 impl RefinementFlags {
     pub fn apply(&self, setup: &mut Setup, study: &Study) -> Result<()> {
-        for text in &self.seeding {
-            let (name, tags) = pair("--seeding", "FLEET=REPORTED/PLANTED", text)?;
-            let read = |(reported, planted): (&str, &str)| {
-                Some(Seeding { reported: reported.trim().parse().ok()?, planted: planted.trim().parse().ok()? })
-            };
-            let wrong = || {
-                let cause = format!("{} in --seeding is not two whole numbers", quoted(tags));
-                Problem::new(cause, "Write those reported and those planted, such as 45/60")
-            };
-            let fleet = setup.find_fleet(name)?;
-            setup.fleets[fleet.0].seeding =
-                (tags.trim() != "none").then(|| tags.split_once('/').and_then(read).ok_or_else(wrong)).transpose()?;
-        }
+        self.seeding.iter().try_for_each(|text| reporting::set_seeding(text, setup, &study.records))?;
         let own = &mut setup.refinements;
         let field = |name: &String| study.field(name).map(|field| field.name.clone());
         set(&mut own.grouping.cohorts, self.cohorts);

@@ -1,6 +1,7 @@
 //! Records placed on the model's cells and months.
 
 mod placing;
+mod salvage;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use std::sync::Arc;
 use super::covariate::Covariate;
 use super::individuals::{Individuals, TaggedRelease};
 use super::ledger::Ledger;
+use super::partial::{Incomplete, PartialReturn};
 use super::records::FleetIndex;
 use crate::ocean::{Cell, Month, Period};
 
@@ -89,10 +91,26 @@ pub struct Journey {
     pub count: f64,
 }
 
+/// What a model makes of recaptures.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RecaptureRules {
+    /// The months at liberty whose recaptures are used.
+    pub scored: Range<usize>,
+    /// Whether any release may explain any recapture.
+    pub is_pooled: bool,
+    pub incomplete: Incomplete,
+}
+
+impl Default for RecaptureRules {
+    fn default() -> Self {
+        Self { scored: 0..usize::MAX, is_pooled: true, incomplete: Incomplete::Ignore }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Survey {
     pub period: Period,
-    /// The releases that are used, in file order.
+    /// The releases that are used, in file order, with their numbers corrected for any recaptures that cannot be.
     pub releases: Vec<GriddedRelease>,
     /// The effort that is above zero, sorted by month, cell and fleet.
     pub fishing: Vec<Fishing>,
@@ -100,6 +118,10 @@ pub struct Survey {
     /// The recaptures before the months at liberty that are scored; `late` are after them. `fishing` counts neither.
     pub early: Vec<EarlyRecapture>,
     pub late: Vec<Return>,
+    /// The dated recaptures that lack something, and are used in part. Any after the horizon are among them.
+    pub partial: Vec<PartialReturn>,
+    /// By release, the number of its programme among those that have reporting rates. It may be empty if none has.
+    pub programmes: Vec<usize>,
     /// For the tags whose lengths are known: the index of their release, the length, and how many they are.
     pub lengths: Vec<(usize, f32, f64)>,
     /// The days of release, in order of release and time. Tags that have no day are not among them.
@@ -121,6 +143,29 @@ pub struct Repeats {
 }
 
 impl Survey {
+    pub fn empty(period: Period) -> Self {
+        Self {
+            period,
+            releases: vec![],
+            fishing: vec![],
+            returns: vec![],
+            early: vec![],
+            late: vec![],
+            partial: vec![],
+            programmes: vec![],
+            lengths: vec![],
+            days: vec![],
+            individuals: None,
+            ledger: Ledger::default(),
+            covariates: vec![],
+            repeats: None,
+        }
+    }
+
+    pub fn programme(&self, release: usize) -> usize {
+        self.programmes.get(release).copied().unwrap_or(0)
+    }
+
     pub fn add_return(&mut self, used: Return) {
         self.fishing[used.fishing].add_returns(used.count);
         self.returns.push(used);
@@ -184,6 +229,8 @@ impl Survey {
         });
         let early = self.early.iter().filter_map(|tag| Some(EarlyRecapture { release: number(tag.release)?, ..*tag }));
         let lengths = self.lengths.iter().filter_map(|&(release, length, tags)| Some((number(release)?, length, tags)));
+        let partial =
+            self.partial.iter().filter_map(|tag| Some(PartialReturn { release: number(tag.release)?, ..*tag }));
         let days = self.days.iter().filter_map(|day| Some(ReleaseDay { release: number(day.release)?, ..*day }));
         Self {
             individuals,
@@ -192,6 +239,8 @@ impl Survey {
             fishing,
             returns,
             early: early.collect(),
+            partial: partial.collect(),
+            programmes: kept.iter().map(|&i| self.programme(i)).collect(),
             late: self.late.iter().filter_map(renumbered).collect(),
             lengths: lengths.collect(),
             days: days.collect(),
@@ -201,7 +250,7 @@ impl Survey {
         }
     }
 
-    /// Every recapture that is used, whichever the engine.
+    /// Every recapture that is used in full, whichever the engine.
     pub fn journeys(&self) -> impl Iterator<Item = Journey> {
         let counted = self.returns.iter().filter(|_| self.individuals.is_none()).map(|used| {
             let Fishing { month, cell, fleet, .. } = self.fishing[used.fishing];

@@ -1,20 +1,21 @@
 //! Decides where each record goes, or why it is left out.
 
 use std::collections::HashMap;
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::{EarlyRecapture, Fishing, GriddedRelease, ReleaseDay, Return, Survey};
+use super::salvage::Salvage;
+use super::{EarlyRecapture, Fishing, GriddedRelease, RecaptureRules, ReleaseDay, Return, Survey};
 use crate::data::fleet::Fleet;
 use crate::data::gridded_effort::{CellEffort, GriddedEffort, landing, places};
 use crate::data::individuals::{Individuals, RecordRequirements};
 use crate::data::ledger::{Fate, Ledger, Reason};
+use crate::data::partial::Incomplete;
 use crate::data::records::{ANY_FLEET, FleetIndex, Recapture, Records};
+use crate::data::reporting::rated_programmes;
 use crate::data::treatment::{Correction, Filter, Treatment};
 use crate::ocean::{Cell, Day, Domain, Month, Period, Position};
 
 impl Survey {
-    /// `scored` are the months at liberty whose recaptures are used.
     pub fn new(
         records: &Records,
         domain: &Domain,
@@ -22,27 +23,16 @@ impl Survey {
         fleets: &[Fleet],
         treatment: &Treatment,
         demands: Option<RecordRequirements>,
-        scored: Range<usize>,
+        RecaptureRules { scored, is_pooled, incomplete }: RecaptureRules,
     ) -> Self {
         let mixes_by_month = demands.is_some() && records.often_lack_days();
         let rules = PlacementRules { records, domain, period, mixes_by_month, mixed_after: scored.start };
-        let mut survey = Self {
-            period,
-            releases: vec![],
-            fishing: vec![],
-            returns: vec![],
-            early: vec![],
-            late: vec![],
-            lengths: vec![],
-            days: vec![],
-            individuals: None,
-            ledger: Ledger::default(),
-            covariates: vec![],
-            repeats: None,
-        };
+        let mut survey = Self::empty(period);
         survey.add_effort(&rules, &GriddedEffort::new(records, domain, fleets, treatment), treatment);
-        let releases = survey.add_releases(&rules, &treatment.filter);
+        let releases = survey.add_releases(&rules, &treatment.filter, &rated_programmes(fleets));
         let mean_effort = survey.mean_effort(fleets.len());
+        let salvage = (incomplete == Incomplete::Use && !survey.fishing.is_empty())
+            .then(|| Salvage::new(&rules, (fleets, treatment), &survey, demands.is_none(), is_pooled));
         for (record, recapture) in records.recaptures.iter().enumerate() {
             let used = releases[recapture.release].and_then(|release| {
                 if demands.is_some_and(|demands| !demands.effort) {
@@ -52,12 +42,21 @@ impl Survey {
                 let length = records.releases[recapture.release].length;
                 let liberty = rules.liberty(recapture);
                 let found = survey.find_fishing(&rules, recapture, fleets, treatment, &mean_effort);
-                if found == Err(Reason::Mixing) && liberty < scored.start {
+                let salvaged = match (&salvage, found) {
+                    (Some(salvage), Err(reason)) => salvage.of(&survey, recapture, release, reason),
+                    (None, Err(reason)) => Err(reason),
+                    (_, Ok((fate, _))) => Ok((fate, None)),
+                };
+                if matches!(salvaged, Err(Reason::Mixing)) && liberty < scored.start {
                     let fleet =
                         fleets.iter().position(|fleet| Some(&fleet.label) == recapture.fleet.as_ref()).map(FleetIndex);
                     survey.early.push(EarlyRecapture { release, length, fleet, liberty, count });
                 }
-                let (fate, fishing) = found?;
+                let Ok((fate, fishing)) = found else {
+                    let (fate, partial) = salvaged?;
+                    survey.partial.extend(partial);
+                    return if liberty < scored.end { Ok(fate) } else { Err(Reason::Horizon) };
+                };
                 let used = Return { release, fishing, record, count, length };
                 if liberty >= scored.end {
                     survey.late.push(used);
@@ -71,9 +70,12 @@ impl Survey {
         survey.ledger.fixes = Ledger::untracked(records);
         if let Some(demands) = demands {
             let mut individuals = Individuals::of_tags(records, &domain.grid, &survey, &releases, &treatment.filter);
-            survey.ledger.fixes = individuals.add_tracks(records, domain, &survey, &treatment.filter, demands);
+            if demands.tracks {
+                survey.ledger.fixes = individuals.add_tracks(records, domain, &survey, &treatment.filter, demands);
+            }
             survey.individuals = Some(Arc::new(individuals));
         }
+        survey.correct_releases(records, &releases);
         survey.ledger.add_the_rest(records);
         survey
     }
@@ -123,7 +125,12 @@ impl Survey {
     }
 
     /// Returns each record's index among the releases used, or the reason that its recaptures inherit.
-    fn add_releases(&mut self, rules: &PlacementRules, filter: &Filter) -> Vec<Result<usize, Reason>> {
+    fn add_releases(
+        &mut self,
+        rules: &PlacementRules,
+        filter: &Filter,
+        programmes: &[&str],
+    ) -> Vec<Result<usize, Reason>> {
         let mut indices = Vec::new();
         let mut of_single_fish = HashMap::new();
         for release in &rules.records.releases {
@@ -132,9 +139,17 @@ impl Survey {
             indices.push(match placed {
                 Ok((_, cell, month)) => {
                     let next = self.releases.len();
-                    let index =
-                        if release.is_one_fish { *of_single_fish.entry((month, cell)).or_insert(next) } else { next };
+                    let programme = programmes
+                        .iter()
+                        .position(|&name| release.programme.as_deref() == Some(name))
+                        .map_or(0, |i| i + 1);
+                    let index = if release.is_one_fish {
+                        *of_single_fish.entry((month, cell, programme)).or_insert(next)
+                    } else {
+                        next
+                    };
                     self.releases.extend((index == next).then_some(GriddedRelease { month, cell, tags: 0.0 }));
+                    self.programmes.extend((index == next).then_some(programme));
                     self.releases[index].tags += release.tags;
                     self.lengths.extend(release.length.map(|length| (index, length, release.tags)));
                     let time = release.day.map(Day::share_of_month);
@@ -224,23 +239,23 @@ impl Survey {
 }
 
 /// What decides where a record goes.
-struct PlacementRules<'a> {
-    records: &'a Records,
-    domain: &'a Domain,
+pub(super) struct PlacementRules<'a> {
+    pub records: &'a Records,
+    pub domain: &'a Domain,
     period: Period,
     /// Whether every tag's mixing period is in whole months. Single tags need one end to it, whatever their dates.
     mixes_by_month: bool,
     /// The months at liberty that are a cohort's mixing period.
-    mixed_after: usize,
+    pub mixed_after: usize,
 }
 
 impl PlacementRules<'_> {
     /// The whole months at liberty. An undated recapture, or one before its release, gets 0 and is left out elsewhere.
-    fn liberty(&self, recapture: &Recapture) -> usize {
+    pub fn liberty(&self, recapture: &Recapture) -> usize {
         recapture.month.map_or(0, |month| (month - self.records.releases[recapture.release].month).max(0) as usize)
     }
 
-    fn pass(&self, recapture: &Recapture, filter: &Filter) -> Result<(), Reason> {
+    pub fn pass(&self, recapture: &Recapture, filter: &Filter) -> Result<(), Reason> {
         let release = &self.records.releases[recapture.release];
         filter.pass_recapture(recapture, release, self.records.geometry(), self.mixes_by_month)
     }
@@ -275,7 +290,18 @@ mod tests {
         let regions = RegionMap::from_north(6, &[1, 1, 1, 0, 0, 0].repeat(3));
         let domain = Domain { regions, ..Domain::for_test(grid) };
         let period = Period { first: month(2), last: month(6) };
-        (Survey::new(records, &domain, period, &[Fleet::new("AAPL")], &Treatment::default(), None, 0..usize::MAX), grid)
+        (
+            Survey::new(
+                records,
+                &domain,
+                period,
+                &[Fleet::new("AAPL")],
+                &Treatment::default(),
+                None,
+                RecaptureRules::default(),
+            ),
+            grid,
+        )
     }
 
     fn month(number: u8) -> Month {

@@ -1,17 +1,16 @@
 //! Rows that are each one event in a tag's life: its release, a position on its track, or its recapture.
 
 use std::collections::HashMap;
-use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
 use super::join::{Pending, UnjoinedRecapture};
-use super::reader::{Parsed, TableReader};
+use super::position_errors::stated_error;
+use super::reader::TableReader;
 use super::reading::{ColumnPart, TableKind};
 use super::tags::{self, Species};
 use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE, is_among};
 use crate::base::words::quoted;
 use crate::data::{Fix, RecordKind};
-use crate::ocean::{NAUTICAL_MILES_PER_DEGREE, Position};
 
 /// Where nothing says what each row is, a tag with this many is taken to have a track.
 const ROWS_OF_A_TRACK: usize = 5;
@@ -123,14 +122,4 @@ fn by_order(reader: &mut TableReader, rows: &[usize]) -> Vec<Option<Event>> {
         reader.note(cause, &format!("Its others are recaptures, or a track if it has {ROWS_OF_A_TRACK} or more"));
     }
     events
-}
-
-/// The standard deviations of a fix to the east and north, as distances.
-fn stated_error(reader: &TableReader, row: usize, at: Position) -> Parsed<[f64; 2]> {
-    let [east, north, east_squared, north_squared, radius] = ColumnPart::ERRORS.map(|part| reader.amount(row, part));
-    let degree = NAUTICAL_MILES_PER_DEGREE;
-    let [across, up] = if reader.records.is_planar { [1.0; 2] } else { [degree * at.lat.to_radians().cos(), degree] };
-    let metres = if reader.records.is_planar { 1000.0 } else { 1852.0 };
-    let of_axes = east?.or(east_squared?.map(f64::sqrt)).zip(north?.or(north_squared?.map(f64::sqrt)));
-    Ok(of_axes.map(|(east, north)| [east * across, north * up]).or(radius?.map(|radius| [radius / metres / SQRT_2; 2])))
 }

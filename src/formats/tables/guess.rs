@@ -206,7 +206,7 @@ fn of_tags(found: &[Candidate]) -> Vec<(ColumnRole, &Candidate)> {
         || stages(&[Date, Year]).is_some_and(|pair| pair.1 == RECAPTURE || pair == (RELEASE, 3))
         || stages(&[Date, Year, Lat, Lon]) == Some((RELEASE, RECAPTURE));
     let mut chosen = Vec::new();
-    let of_events = [Event, TagType].into_iter().chain(ColumnPart::ERRORS).map(ColumnRole::from);
+    let of_events = [Event, TagType, ArgosClass].into_iter().chain(ColumnPart::ERRORS).map(ColumnRole::from);
     for role in TableKind::Tags.roles().into_iter().chain(of_events) {
         // "Capture" is the release beside a recapture, and the recapture beside a release.
         let divide = stages(&[role.part]).map_or(3, |(first, last)| last.min(3).max(first + 1));
@@ -217,6 +217,7 @@ fn of_tags(found: &[Candidate]) -> Vec<(ColumnRole, &Candidate)> {
                 Fleet | Flag | Gear => (c.stage > RELEASE).then_some(late),
                 Length => (c.stage <= UNSAID).then_some(early),
                 Species => Some(early),
+                Programme => (c.stage <= UNSAID).then_some(early),
                 Tag => Some(8 * c.doubt + usize::from(c.stage >= 4)),
                 part if !part.is_of_event() => Some(c.doubt),
                 _ if !has_both => (!role.is_later).then_some(c.doubt),

@@ -16,6 +16,7 @@ mod kinds;
 mod measured;
 mod measured_roles;
 mod numbers;
+mod position_errors;
 mod positions;
 mod reader;
 mod reading;

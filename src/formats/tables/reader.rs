@@ -1,5 +1,6 @@
 //! A table's rows under a reading: their dates, places and amounts, and what is wrong with them.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::dates::When;
@@ -339,21 +340,47 @@ impl<'a> TableReader<'a> {
         }
         let faults = &mut self.records.faults[first_fault..];
         faults.sort_by_key(|(origin, _)| origin.line);
-        let listed = faults.iter().take(LISTED).map(|(origin, cause)| {
-            self.table.problem(cause, "Correct it: the other rows are read").at_line(origin.line)
+        let kinds = faults_by_kind(faults);
+        let listed = kinds.iter().take(LISTED).map(|&((origin, cause), rows)| {
+            let (cause, which) = match rows {
+                1 => (cause.clone(), "it"),
+                _ => (format!("{cause}; {} in all have this fault", counted(rows, "row")), "them"),
+            };
+            self.table.problem(cause, format!("Correct {which}: the other rows are read")).at_line(origin.line)
         });
-        let more = (faults.len() > LISTED).then(|| {
+        let more = (kinds.len() > LISTED).then(|| {
             let is_measured = self.account.settled.kind.is_measured();
             let remedy = if is_measured {
                 "They are taken as missing"
             } else {
                 "The findings of `tagdrift check` list them all"
             };
-            Problem::new(format!("{} more cannot be read", faults.len() - LISTED), remedy).in_file(&self.table.place())
+            let rows: usize = kinds[LISTED..].iter().map(|(_, rows)| rows).sum();
+            Problem::new(format!("{rows} more cannot be read"), remedy).in_file(&self.table.place())
         });
         self.account.notes.extend(listed.chain(more));
         self.account
     }
+}
+
+/// The first fault of each kind, with how many there are. Faults are of a kind if they differ only in a cell's text.
+fn faults_by_kind(faults: &[(Origin, String)]) -> Vec<(&(Origin, String), usize)> {
+    let mut kinds = Vec::new();
+    let mut places = HashMap::new();
+    for fault @ (_, cause) in faults {
+        let rest =
+            cause.strip_prefix('"').and_then(|rest| rest.split_once("\" i")).map_or(&cause[..], |(_, rest)| rest);
+        // Numbers tell faults apart only in the name of a column.
+        let kind = if rest.contains('"') {
+            rest.into()
+        } else {
+            rest.replace(|c: char| c.is_ascii_digit() || "-.".contains(c), "")
+        };
+        let place = *places.entry(kind).or_insert(kinds.len());
+        kinds.extend((place == kinds.len()).then_some((fault, 0)));
+        kinds[place].1 += 1;
+    }
+    kinds
 }
 
 /// Checks that a reading has the columns that its kind needs.

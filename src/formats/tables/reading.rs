@@ -72,11 +72,16 @@ choice! {
         LatError = ("lat-sd", "Error in latitude", "A standard deviation, in the unit of the position."),
         LonVariance = ("lon-variance", "Variance of longitude", "In the square of the position's unit."),
         LatVariance = ("lat-variance", "Variance of latitude", "In the square of the position's unit."),
-        ErrorRadius = ("error-radius", "Error radius", "The root-mean-square distance from the true position, in metres."),
+        ErrorRadius = ("error-radius", "Error radius", "As Argos gives it: the geometric mean of the error ellipse's semi-axes, in metres."),
+        SemiMajor = ("semi-major", "Ellipse's semi-major axis", "As Argos gives it, in metres."),
+        SemiMinor = ("semi-minor", "Ellipse's semi-minor axis", "As Argos gives it, in metres."),
+        Orientation = ("orientation", "Ellipse's orientation", "The bearing of its major axis, in degrees clockwise from north."),
+        ArgosClass = ("argos-class", "Argos class", "3, 2, 1, 0, A, B or Z. It gives the error of a position that has no other."),
         Released = ("released", "Number released", "Without it a row is one fish."),
         Recaptured = ("recaptured", "Recaptured", "How many came back, or yes or no."),
         DaysAtLiberty = ("days-at-liberty", "Days at liberty", "It dates a recapture that has no date."),
         Species = ("species", "Species", "An FAO code or a name."),
+        Programme = ("programme", "Tagging programme", "The one that released the tag. Reporting rates may differ by it."),
         Length = ("length", "Length at release", "In the file's own units."),
         Week = ("week", "Week of the year", "From 1 to 53, beside a year, as ISO 8601 counts them."),
         Group = ("series", "Name of the series", "Where each port, species or area has rows of its own."),
@@ -99,9 +104,17 @@ choice! {
 }
 
 impl ColumnPart {
-    /// The parts that say how well a position on a track is known.
-    pub const ERRORS: [Self; 5] =
-        [Self::LonError, Self::LatError, Self::LonVariance, Self::LatVariance, Self::ErrorRadius];
+    /// The numbers that say how well a position on a track is known.
+    pub const ERRORS: [Self; 8] = [
+        Self::LonError,
+        Self::LatError,
+        Self::LonVariance,
+        Self::LatVariance,
+        Self::ErrorRadius,
+        Self::SemiMajor,
+        Self::SemiMinor,
+        Self::Orientation,
+    ];
 
     /// Whether this is a date or a piece of one.
     pub(super) fn is_of_date(self) -> bool {
@@ -198,12 +211,23 @@ impl TableKind {
     pub fn roles(self) -> Vec<ColumnRole> {
         use ColumnPart::*;
         let own: &[ColumnPart] = match self {
-            Self::Tags => {
-                &[Tag, LastTag, Batch, Released, Recaptured, DaysAtLiberty, Species, Length, Fleet, Flag, Gear]
-            }
+            Self::Tags => &[
+                Tag,
+                LastTag,
+                Batch,
+                Released,
+                Recaptured,
+                DaysAtLiberty,
+                Species,
+                Programme,
+                Length,
+                Fleet,
+                Flag,
+                Gear,
+            ],
             Self::Recaptures => &[Tag, Batch, Recaptured, Fleet, Flag, Gear],
-            Self::Events => &[Tag, Event, TagType, Species, Length, Fleet, Flag, Gear],
-            Self::Tracks => &[Tag],
+            Self::Events => &[Tag, Event, TagType, Species, Programme, Length, Fleet, Flag, Gear, ArgosClass],
+            Self::Tracks => &[Tag, ArgosClass],
             Self::Effort => &[
                 Fleet, Flag, Gear, Quarter, LastMonth, PeriodCode, Quadrant, Cwp, Square, Effort, EffortUnit, Catch,
                 CatchUnit, Operation,

@@ -7,7 +7,7 @@ use super::reading::{ColumnPart, Decimal};
 use super::sheet::is_zeros;
 use super::vocabulary::Sense::*;
 use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE};
-use super::{dates, events, positions, squares};
+use super::{dates, events, position_errors, positions, squares};
 
 pub struct Candidate {
     pub column: usize,
@@ -105,8 +105,27 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
     if is_east != (is_lat || has(Y)) && heading.says_any(&["var", "variance", "sd", "se"]) {
         let parts = if heading.says_any(&["sd", "se"]) { &ColumnPart::ERRORS[..2] } else { &ColumnPart::ERRORS[2..] };
         return vec![(parts[usize::from(!is_east)], 0)];
-    } else if heading.says("error") && heading.says("radius") {
-        return vec![(ColumnPart::ErrorRadius, 0)];
+    }
+    let says_all = |words: &[&str]| words.iter().all(|word| heading.says(word));
+    let is_just = |word: &str| heading.words == [word];
+    let is_argos_class = heading.says_any(&["lc", "locclass"])
+        || is_just("quality")
+        || (heading.says_any(&["class", "quality"]) && heading.says_any(&["argos", "loc", "location", "qual"]));
+    let plain = [
+        (says_all(&["error", "radius"]), ColumnPart::ErrorRadius),
+        (says_all(&["semi", "major"]) || heading.says_any(&["smaj", "semimajor"]), ColumnPart::SemiMajor),
+        (says_all(&["semi", "minor"]) || heading.says_any(&["smin", "semiminor"]), ColumnPart::SemiMinor),
+        (heading.says("orientation") && heading.says_any(&["ellipse", "argos", "error"]), ColumnPart::Orientation),
+        (is_just("eor"), ColumnPart::Orientation),
+        (is_argos_class, ColumnPart::ArgosClass),
+        (
+            heading.says_any(&["programme", "program", "programa", "project", "projet", "proyecto"])
+                && heading.strangers < 2,
+            ColumnPart::Programme,
+        ),
+    ];
+    if let Some((_, part)) = plain.into_iter().find(|(holds, _)| *holds) {
+        return vec![(part, 0)];
     }
     let is_fishing = heading.says_any(&["fishing", "fished", "peche", "pesca", "search", "searched"]);
     let has_axis = is_lat != is_lon;
@@ -187,6 +206,7 @@ pub fn fits(part: ColumnPart, values: &[&str]) -> bool {
         Event => events::Event::named(cell).is_some(),
         Recaptured => events::recaptured(cell).is_some(),
         TagType => events::is_archival(cell).is_some(),
+        ArgosClass => position_errors::argos_class(cell).is_some(),
         _ if ColumnPart::ERRORS.contains(&part) => number(cell).is_some(),
         Released | DaysAtLiberty | Length | Effort | Catch => number(cell).is_some(),
         EffortUnit | CatchUnit => number(cell).is_none(),

@@ -138,6 +138,7 @@ pub fn release<'a>(reader: &mut TableReader<'a>, row: usize, known: &mut Species
         day: when.day,
         tag: reader.cell(row, ColumnPart::Tag).filter(|_| tags == 1.0).unwrap_or_default().into(),
         species: species(reader, row, known),
+        programme: reader.cell(row, ColumnPart::Programme).map(|name| name.to_uppercase().into()),
         length: reader.or_missing(row, length).map(|length| length as f32),
         is_one_fish: tags == 1.0,
         ..Release::new(when.month, at, tags, reader.origin(row))

@@ -49,6 +49,7 @@ pub(super) fn take_grid(words: &mut Words) -> Result<Grid> {
         west: words.take(A_LONGITUDE, spelling::longitude)?,
         south: words.take(A_LATITUDE, spelling::latitude)?,
         geometry: Geometry::Flat,
+        is_cut: false,
     };
     grid.check().map_err(|problem| words.problem(problem.cause, problem.remedy))?;
     Ok(grid)

@@ -15,6 +15,7 @@ use rayon::prelude::*;
 
 use super::CohortEngine;
 use super::group::CohortGroup;
+use super::sightings::SightingSlopes;
 use super::vitals::ParameterTangent;
 use crate::likelihood::counts::{Counts, Negatives};
 use crate::likelihood::gram::{gram, weighted_gram};
@@ -78,18 +79,20 @@ pub struct Dispersion {
 }
 
 /// Counts that are scored together, to first order in the parameters.
-pub(super) struct Linearised {
+struct Linearised {
     counts: Range<usize>,
     scatter: Counts,
     expected: Vec<f64>,
     /// By parameter, the slope of each count over its deviation.
-    pub columns: Vec<Vec<f64>>,
+    columns: Vec<Vec<f64>>,
     /// By count, the factor that turns `columns` into slopes over the count's variance.
     score_weights: Vec<f64>,
     /// By parameter, the slope of the size of the negative binomial.
     size_slopes: Vec<f64>,
     /// By count, its information on the size. Empty if the size is not estimated.
     size_information: Vec<f64>,
+    /// The rows that its sightings have among those of all the cohorts.
+    sighting_rows: Range<usize>,
 }
 
 impl Linearised {
@@ -98,7 +101,7 @@ impl Linearised {
         Mat::from_fn(slopes.len(), slopes.len(), |i, j| information * slopes[i] * slopes[j])
     }
 
-    pub fn fisher(&self) -> Mat<f64> {
+    fn fisher(&self) -> Mat<f64> {
         gram(&self.columns.iter().map(Vec::as_slice).collect::<Vec<_>>())
             + self.of_size(self.size_information.iter().sum())
     }
@@ -131,21 +134,40 @@ impl Linearised {
 }
 
 impl CohortEngine {
-    pub(super) fn linearise(
+    fn linearise(
         &self,
         together: &[CohortGroup],
         counts: Range<usize>,
         changes: &[ParameterTangent],
+        sightings: &mut SightingSlopes,
     ) -> Linearised {
         let scatter = self.scatter();
-        let (expected, columns) = self.slopes(together, counts.clone(), changes, |mean| scatter.precision(mean).sqrt());
+        let (mut expected, mut columns) =
+            self.slopes(together, counts.clone(), changes, |mean| scatter.precision(mean).sqrt());
+        let sighting_rows = match together {
+            [group] => sightings.take(self, group, &mut expected, &mut columns),
+            _ => 0..0,
+        };
         let size_slopes: Vec<f64> = changes.iter().map(|change| change.vitals.size.unwrap_or(0.0)).collect();
         let size_information = match size_slopes.iter().any(|&slope| slope != 0.0) {
             true => expected.par_iter().with_min_len(2048).map(|&mean| scatter.size_information(mean)).collect(),
             false => vec![],
         };
         let score_weights = expected.iter().map(|&mean| scatter.score_weight(mean)).collect();
-        Linearised { counts, scatter, expected, columns, score_weights, size_slopes, size_information }
+        Linearised { counts, scatter, expected, columns, score_weights, size_slopes, size_information, sighting_rows }
+    }
+
+    /// The Fisher matrix, the sum of (dC/dx)(dC/dx)'/Var(C), where each of `changes` is how one x changes the model.
+    pub fn fisher(&self, changes: &[ParameterTangent]) -> Mat<f64> {
+        let mut fisher = Mat::zeros(changes.len(), changes.len());
+        let mut sightings = SightingSlopes::default();
+        for (together, counts) in self.scored_together() {
+            let linearised = self.linearise(together, counts, changes, &mut sightings);
+            fisher += linearised.fisher();
+            *self.spare_columns() = linearised.columns;
+        }
+        sightings.add_to(self, &mut fisher, &mut []);
+        fisher
     }
 
     /// The returns of some groups of cohorts, for each count in a range.
@@ -167,8 +189,9 @@ impl CohortEngine {
     ) -> (Mat<f64>, Vec<GroupEvidence>) {
         let mut fisher = Mat::zeros(changes.len(), changes.len());
         let mut evidence: Vec<GroupEvidence> = (0..groups).map(|_| GroupEvidence::zero(changes.len())).collect();
+        let mut sightings = SightingSlopes::default();
         for (together, counts) in self.scored_together() {
-            let linearised = self.linearise(together, counts, changes);
+            let linearised = self.linearise(together, counts, changes, &mut sightings);
             let Linearised { counts, scatter, expected, .. } = &linearised;
             let whole = linearised.fisher();
             let mut members = BTreeMap::<usize, Vec<usize>>::new();
@@ -184,7 +207,9 @@ impl CohortEngine {
             let of_group = |(&group, cohorts): (&usize, &Vec<usize>)| {
                 let cohort_groups = self.groups_of(cohorts.iter().copied());
                 let total = || self.total(&cohort_groups, |mean| mean)[counts.clone()].to_vec();
-                let own = if is_alone { expected.clone() } else { total() };
+                let is_whole = is_alone && linearised.sighting_rows.is_empty();
+                let mut own = if is_whole { expected.clone() } else { total() };
+                let exposures = self.take_sightings(&mut own, counts);
                 let observed = Self::observed(&cohort_groups, counts);
                 let first = self.cohorts[cohorts[0]].release.month;
                 let tally = |among: Range<usize>| {
@@ -197,13 +222,22 @@ impl CohortEngine {
                 };
                 let found = linearised.evidence(&own, &observed, &size_scores, is_alone.then_some(&whole));
                 let first_returns = tally(self.fishery.counts(&(first..first + 1)));
-                (group, GroupEvidence { returns: tally(counts.clone()), first_returns, ..found })
+                (
+                    group,
+                    GroupEvidence { returns: tally(counts.clone()), first_returns, ..found },
+                    cohort_groups,
+                    exposures,
+                )
             };
             let found: Vec<_> = members.par_iter().map(of_group).collect();
-            found.into_iter().for_each(|(group, more)| evidence[group].add(more));
+            for (group, more, cohort_groups, exposures) in found {
+                evidence[group].add(more);
+                sightings.share_out(self, linearised.sighting_rows.clone(), (group, &cohort_groups[0]), &exposures);
+            }
             fisher += whole;
             *self.spare_columns() = linearised.columns;
         }
+        sightings.add_to(self, &mut fisher, &mut evidence);
         (fisher, evidence)
     }
 
@@ -211,7 +245,8 @@ impl CohortEngine {
         let sizes = || (-8..=8).map(|step| 2f64.powi(step));
         let mut gains = vec![0.0; sizes().count()];
         for (together, counts) in self.scored_together() {
-            let expected = &self.total(together, |mean| mean)[counts.clone()];
+            let expected = &mut self.total(together, |mean| mean)[counts.clone()];
+            self.take_sightings(expected, &counts);
             // A zero that is hardly expected is as likely under any size.
             let telling =
                 expected.iter().zip(Self::observed(together, &counts)).filter(|(mean, n)| **mean > 1e-4 || *n > 0.0);

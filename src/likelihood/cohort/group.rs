@@ -9,7 +9,7 @@ use super::classes::{Classes, Life};
 use super::fishery::Fishery;
 use super::timing::Schedule;
 use crate::base::{Problem, Result, choice};
-use crate::data::{EarlyRecapture, GriddedRelease, Survey};
+use crate::data::{EarlyRecapture, FleetIndex, GriddedRelease, PartialReturn, PartialUse, Survey};
 use crate::likelihood::options::ReleaseTiming;
 
 choice! {
@@ -51,6 +51,17 @@ impl Grouping {
         self.mixing..if self.is_pooled() { usize::MAX } else { self.horizon }
     }
 
+    /// The recaptures that are used in part, within the months at liberty that count.
+    pub fn scored_partial<'a>(&self, survey: &'a Survey) -> impl Iterator<Item = &'a PartialReturn> + use<'a> {
+        let scored = self.scored();
+        survey.partial.iter().filter(move |tag| scored.contains(&(tag.month - survey.releases[tag.release].month)))
+    }
+
+    pub(super) fn stratum(&self, survey: &Survey, tag: &PartialReturn) -> Stratum {
+        let life = self.classes.life(survey.releases[tag.release].month, tag.length);
+        Stratum { class: self.classes.class(life, tag.month), programme: survey.programme(tag.release) }
+    }
+
     pub fn check(&self) -> Result<()> {
         if !(Self::HORIZONS.contains(&self.horizon) && Self::MIXINGS.contains(&self.mixing)) || self.scored().is_empty()
         {
@@ -60,6 +71,22 @@ impl Grouping {
         }
         self.classes.check()
     }
+}
+
+/// Fish that any boat is equally likely to catch and report, if they are in one place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Stratum {
+    class: usize,
+    programme: usize,
+}
+
+/// Some recaptures, for the tally of a cohort's tags.
+pub struct Caught {
+    pub month: usize,
+    pub fleet: Option<FleetIndex>,
+    pub count: u32,
+    /// Whether the fleets' effort accounts for them.
+    pub is_explained: bool,
 }
 
 /// The fish of one release that are alike, and what came back of them.
@@ -73,15 +100,21 @@ pub struct Cohort {
     pub early: Vec<EarlyRecapture>,
     /// Counts, each with some returns.
     returns: Vec<(usize, u32)>,
+    /// The places of sightings, each with some recaptures.
+    sighted: Vec<(usize, u32)>,
+    /// The recaptures after the mixing period.
+    pub caught: Vec<Caught>,
+    programme: usize,
 }
 
 /// Splits releases into cohorts, in order of month. What is known of the fish is in `survey`, if they are its releases.
 pub fn split_into_cohorts(
     releases: &[GriddedRelease],
     survey: Option<(&Survey, &Fishery)>,
-    classes: &Classes,
+    grouping: &Grouping,
     timing: ReleaseTiming,
 ) -> Vec<Cohort> {
+    let classes = &grouping.classes;
     let days = survey.map_or(&[][..], |(survey, _)| &survey.days);
     let schedule = |release: usize| match timing {
         ReleaseTiming::Start => Schedule::at_start(),
@@ -102,6 +135,9 @@ pub fn split_into_cohorts(
             life,
             early: vec![],
             returns: vec![],
+            sighted: vec![],
+            caught: vec![],
+            programme: survey.map_or(0, |(survey, _)| survey.programme(release_index)),
         }));
     };
     let mut unmeasured: Vec<f64> = releases.iter().map(|release| release.tags).collect();
@@ -113,7 +149,18 @@ pub fn split_into_cohorts(
         survey.early.iter().for_each(|tag| change(tag.release, tag.length, &|cohort| cohort.early.push(*tag)));
         for used in &survey.returns {
             let returns = (fishery.count_of[used.fishing], used.count);
-            change(used.release, used.length, &|cohort| cohort.returns.push(returns));
+            let (month, fleet) = (survey.fishing[used.fishing].month, Some(survey.fishing[used.fishing].fleet));
+            change(used.release, used.length, &|cohort| {
+                cohort.returns.push(returns);
+                cohort.caught.push(Caught { month, fleet, count: used.count, is_explained: true });
+            });
+        }
+        for tag @ &PartialReturn { month, fleet, count, usage, .. } in grouping.scored_partial(survey) {
+            let counted = fishery.count_of_partial(tag, grouping.stratum(survey, tag)).map(|index| (index, count));
+            change(tag.release, tag.length, &|cohort| {
+                if usage == PartialUse::Sighting { &mut cohort.sighted } else { &mut cohort.returns }.extend(counted);
+                cohort.caught.push(Caught { month, fleet, count, is_explained: usage.is_scored() });
+            });
         }
     }
     for (i, tags) in unmeasured.into_iter().enumerate().filter(|&(i, tags)| tags > 1e-9 * releases[i].tags) {
@@ -133,6 +180,30 @@ pub struct CohortGroup {
     pub classes: Vec<usize>,
     /// The counts that are above zero, in order, each with its returns.
     pub returns: Vec<(usize, u32)>,
+    /// The places of its sightings, in order, each with its recaptures.
+    sighted: Vec<(usize, u32)>,
+    pub programme: usize,
+    /// The month of its release, unless cohorts are pooled.
+    pub released: Option<usize>,
+}
+
+impl CohortGroup {
+    pub fn stratum(&self, month: usize) -> Stratum {
+        Stratum { class: self.classes[month - self.months.start], programme: self.programme }
+    }
+
+    pub fn sighted_at(&self, count: usize) -> f64 {
+        self.sighted.binary_search_by_key(&count, |own| own.0).map_or(0.0, |i| self.sighted[i].1.into())
+    }
+}
+
+/// The counts that are above zero, in order, each with the sum of its returns.
+pub fn added_up<'a>(returns: impl Iterator<Item = &'a (usize, u32)>) -> Vec<(usize, u32)> {
+    let mut sums = BTreeMap::<usize, u32>::new();
+    for &(count, more) in returns {
+        sums.entry(count).and_modify(|sum| *sum = sum.saturating_add(more)).or_insert(more);
+    }
+    sums.into_iter().filter(|&(_, returns)| returns > 0).collect()
 }
 
 /// Groups the cohorts at the indices `kept`, which are in order, in a survey of `months` months.
@@ -146,14 +217,12 @@ pub fn group_cohorts(
     for (i, cohort) in kept.into_iter().map(|i| (i, &cohorts[i])) {
         let month = (!grouping.is_pooled() || grouping.mixing > 0).then_some(cohort.release.month);
         let release = (grouping.cohorts == Cohorts::Release).then_some(cohort.release_index);
-        members.entry((month, release, cohort.life)).or_default().push(i);
+        members.entry((month, release, cohort.life, cohort.programme)).or_default().push(i);
     }
     let group = |own: Vec<usize>| {
-        let &Cohort { release: GriddedRelease { month: first, .. }, life, .. } = &cohorts[own[0]];
-        let mut returns = BTreeMap::<usize, u32>::new();
-        for &(count, more) in own.iter().flat_map(|&i| &cohorts[i].returns) {
-            returns.entry(count).and_modify(|sum| *sum = sum.saturating_add(more)).or_insert(more);
-        }
+        let &Cohort { release: GriddedRelease { month: first, .. }, life, programme, .. } = &cohorts[own[0]];
+        let returns = added_up(own.iter().flat_map(|&i| &cohorts[i].returns));
+        let sighted = added_up(own.iter().flat_map(|&i| &cohorts[i].sighted));
         let [mixed, end] =
             [grouping.scored().start, grouping.scored().end].map(|liberty| months.min(first.saturating_add(liberty)));
         CohortGroup {
@@ -161,7 +230,10 @@ pub fn group_cohorts(
             months: first..end,
             fished: mixed..end,
             classes: (first..end).map(|month| grouping.classes.class(life, month)).collect(),
-            returns: returns.into_iter().filter(|&(_, returns)| returns > 0).collect(),
+            returns,
+            sighted,
+            programme,
+            released: (!grouping.is_pooled()).then_some(first),
         }
     };
     members.into_values().map(group).collect()

@@ -5,14 +5,17 @@
 //!
 //! ```text
 //! (1) tags = kept × released - removed            (3) F = Σ q E, over the fleets              (5) C = r q E exposure
-//! (2) arrival = habit's share × portion × tags    (4) exposure = run(arrivals, flows, M, F)
+//! (2) arrival = habit's share × portion × tags    (4) exposure = run(arrivals, flows, M + λ, F)
 //! ```
+//!
+//! λ is the hazard of any catches that effort does not explain. A sighting's place among the counts takes the exposure.
 
 use std::ops::Range;
 
 use super::CohortEngine;
-use super::fishery::FleetMonth;
+use super::fishery::{FleetMonth, Sighting};
 use super::group::{Cohort, CohortGroup};
+use super::removals::Removals;
 use super::vitals::{ParameterTangent, VitalRates};
 use crate::data::EarlyRecapture;
 use crate::ocean::{Component, Flow};
@@ -24,6 +27,7 @@ pub struct GroupModel<'a> {
     pub engine: &'a CohortEngine,
     pub cohorts: &'a [Cohort],
     pub group: &'a CohortGroup,
+    pub removals: Option<&'a Removals>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -73,15 +77,33 @@ impl<'a> GroupModel<'a> {
         self.engine.solver.sites(&self.group.months)
     }
 
-    /// The fleets and months that fish this group, each with its index among the catchabilities.
-    fn fleet_months(self) -> impl Iterator<Item = (&'a FleetMonth, usize)> {
-        let CohortEngine { fishery, vitals, part_of_month, .. } = self.engine;
-        let fleets = vitals.reporting.len();
+    /// The index of the reporting rate for this group's tags.
+    pub fn rate_index(self, month: usize, fleet: usize) -> usize {
+        self.engine.rate_index.of(self.group.programme, month, fleet)
+    }
+
+    /// The fleets and months that fish this group, each with its indices among the catchabilities and reporting rates.
+    fn fleet_months(self) -> impl Iterator<Item = (&'a FleetMonth, usize, usize)> {
+        let CohortEngine { fishery, vitals, part_of_month, rate_index, .. } = self.engine;
         let per_class = vitals.catchability.len() / vitals.natural.len();
         fishery.fleet_months(&self.group.fished).iter().map(move |fleet_month @ &FleetMonth { month, fleet, .. }| {
             let class = self.group.classes[month - self.group.months.start];
-            (fleet_month, class * per_class + part_of_month[month] * fleets + fleet)
+            let catchability = class * per_class + part_of_month[month] * rate_index.fleets + fleet;
+            (fleet_month, catchability, self.rate_index(month, fleet))
         })
+    }
+
+    /// The sightings that can be of this group's fish.
+    fn sightings(self) -> impl Iterator<Item = &'a Sighting> {
+        let fishery = &self.engine.fishery;
+        let during = &fishery.sightings[fishery.sightings_among(&self.counts())];
+        during.iter().filter(move |sighting| sighting.stratum == self.group.stratum(sighting.month))
+    }
+
+    /// Each month that has a λ, counted from the group's first, with that and its gradient.
+    pub fn hazards(self) -> impl Iterator<Item = (usize, &'a (f64, VitalRates))> {
+        let months = self.group.months.clone().enumerate();
+        months.filter_map(move |(nth, month)| Some((nth, self.removals?.in_month(month)?)))
     }
 
     /// M by month, and F by site, (3). Both are linear in the vitals, so a change in those gives the change in these.
@@ -89,7 +111,7 @@ impl<'a> GroupModel<'a> {
         let sites = self.sites();
         let is_fished = std::ptr::eq(vitals, &self.engine.vitals) || vitals.catchability.iter().any(|&q| q != 0.0);
         let mut fishing = vec![0.0; if is_fished { sites.len() } else { 0 }];
-        for (fleet_month, i) in self.fleet_months().filter(|&(_, i)| vitals.catchability[i] != 0.0) {
+        for (fleet_month, i, _) in self.fleet_months().filter(|&(_, i, _)| vitals.catchability[i] != 0.0) {
             let q = vitals.catchability[i];
             let efforts = self.engine.fishery.efforts(fleet_month, sites.start);
             efforts.for_each(|(site, effort)| fishing[site] += q * effort);
@@ -109,31 +131,33 @@ impl<'a> GroupModel<'a> {
     fn removed(self, cohort: &Cohort, tag: &EarlyRecapture) -> f64 {
         let VitalRates { natural, reporting, .. } = &self.engine.vitals;
         let hazard: f64 = self.lived(cohort, tag).map(|(class, months)| natural[class] * months).sum();
-        f64::from(tag.count) * hazard.exp() / tag.fleet.map_or(1.0, |fleet| reporting[fleet.0])
+        f64::from(tag.count) * hazard.exp()
+            / tag.fleet.map_or(1.0, |fleet| reporting[self.rate_index(cohort.release.month + tag.liberty, fleet.0)])
     }
 
     /// The tags of a cohort that enter the run, (1).
-    fn tags(self, cohort: &Cohort) -> f64 {
+    pub fn tags(self, cohort: &Cohort) -> f64 {
         let removed: f64 = cohort.early.iter().map(|tag| self.removed(cohort, tag)).sum();
         (self.engine.vitals.kept * cohort.release.tags - removed).max(0.0)
     }
 
     /// Reverses (1). Each of these is times `grad_tags`: grad_kept += released, grad_M -= removed lived, and
     /// grad_r += removed/r.
-    fn pull_back_tags(self, cohort: &Cohort, grad_tags: f64, grad: &mut VitalRates) {
+    pub fn pull_back_tags(self, cohort: &Cohort, grad_tags: f64, grad: &mut VitalRates) {
         if self.tags(cohort) > 0.0 {
             grad.kept += grad_tags * cohort.release.tags;
             for tag in &cohort.early {
                 let removed = grad_tags * self.removed(cohort, tag);
                 self.lived(cohort, tag).for_each(|(class, months)| grad.natural[class] -= removed * months);
                 if let Some(fleet) = tag.fleet {
-                    grad.reporting[fleet.0] += removed / self.engine.vitals.reporting[fleet.0];
+                    let rate = self.rate_index(cohort.release.month + tag.liberty, fleet.0);
+                    grad.reporting[rate] += removed / self.engine.vitals.reporting[rate];
                 }
             }
         }
     }
 
-    fn own_cohorts(self) -> impl Iterator<Item = &'a Cohort> {
+    pub fn own_cohorts(self) -> impl Iterator<Item = &'a Cohort> {
         self.group.cohorts.iter().map(move |&i| &self.cohorts[i])
     }
 
@@ -164,7 +188,9 @@ impl<'a> GroupModel<'a> {
                 ..self.cohort(cohort).release.into()
             };
             let arrivals: Vec<Arrival> = portions.iter().map(arrival).collect();
-            let run = solver.run(self.group.months.clone(), arrivals, self.mortality(vitals));
+            let mut mortality = self.mortality(vitals);
+            self.hazards().for_each(|(nth, (hazard, _))| mortality.natural[nth] += hazard);
+            let run = solver.run(self.group.months.clone(), arrivals, mortality);
             HabitRun { model: self, habit, portions, exposures: run.exposures(), run }
         };
         let migrants = run_habit(Habit::Migrant, solver);
@@ -180,15 +206,20 @@ impl GroupRun<'_> {
         for habit_run in &self.0[1..] {
             sums.iter_mut().zip(habit_run.expected()).for_each(|(sum, more)| *sum += more);
         }
+        let model = self.0[0].model;
+        model.engine.fishery.record(&mut sums, &model.counts(), model.group.released);
         sums
     }
 
     /// The adjoint of [`Self::expected`]. It adds to `grad`, and each flow's gradient goes to `take`.
-    pub fn pull_back(&mut self, grad_expected: &[f64], grad: &mut VitalRates, take: &mut dyn FnMut(usize, Flow)) {
-        self.0.iter_mut().for_each(|habit_run| habit_run.pull_back(grad_expected, grad, take));
+    pub fn pull_back(&mut self, mut grad_expected: Vec<f64>, grad: &mut VitalRates, take: &mut dyn FnMut(usize, Flow)) {
+        let model = self.0[0].model;
+        model.engine.fishery.record_back(&mut grad_expected, &model.counts(), model.group.released);
+        self.0.iter_mut().for_each(|habit_run| habit_run.pull_back(&grad_expected, grad, take));
     }
 
-    /// For each of `changes`, adds to a column, which may start empty, the slope of each count times a weight.
+    /// For each of `changes`, adds to a column, which may start empty, the slope of each count times a weight, before
+    /// the returns are shared among the ways of being recorded.
     /// The weights and the columns begin at the count `from`.
     pub fn add_slopes(&mut self, changes: &[ParameterTangent], weights: &[f64], from: usize, columns: &mut [Vec<f64>]) {
         self.0.iter_mut().for_each(|habit_run| habit_run.add_slopes(changes, weights, from, columns));
@@ -199,12 +230,16 @@ impl HabitRun<'_> {
     fn expected(&self) -> Vec<f64> {
         let CohortEngine { fishery, vitals, .. } = self.model.engine;
         let first = self.model.sites().start;
-        let mut expected = Vec::with_capacity(self.model.counts().len());
-        for (fleet_month, i) in self.model.fleet_months() {
-            let rate = vitals.reporting[fleet_month.fleet] * vitals.catchability[i];
+        let counts = self.model.counts();
+        let mut expected = Vec::with_capacity(counts.len());
+        for (fleet_month, i, r) in self.model.fleet_months() {
+            let rate = vitals.reporting[r] * vitals.catchability[i];
+            expected.resize(fleet_month.counts.start - counts.start, 0.0);
             let efforts = fishery.efforts(fleet_month, first);
             expected.extend(efforts.map(|(site, effort)| rate * effort * self.exposures[site]));
         }
+        expected.resize(counts.len(), 0.0);
+        self.model.sightings().for_each(|own| expected[own.count - counts.start] = self.exposures[own.site - first]);
         expected
     }
 
@@ -216,10 +251,13 @@ impl HabitRun<'_> {
             |own: &FleetMonth| fishery.efforts(own, first_site).zip(&grad_expected[own.counts.start - first_count..]);
         // Reverses (5) for the exposure: grad_exposure += r q E grad_C.
         let mut grad_exposure = vec![0.0; self.exposures.len()];
-        for (fleet_month, i) in model.fleet_months() {
-            let rate = vitals.reporting[fleet_month.fleet] * vitals.catchability[i];
+        for (fleet_month, i, r) in model.fleet_months() {
+            let rate = vitals.reporting[r] * vitals.catchability[i];
             counts(fleet_month).for_each(|((site, effort), grad)| grad_exposure[site] += rate * (grad * effort));
         }
+        model
+            .sightings()
+            .for_each(|own| grad_exposure[own.site - first_site] += grad_expected[own.count - first_count]);
         // Reverses (4). The residents' D is the same in every cell.
         let mut grad_diffusion = 0.0;
         let (grad_mortality, grad_arrivals) = self.run.adjoint(grad_exposure, |flow, grad_flow| match habit {
@@ -228,16 +266,17 @@ impl HabitRun<'_> {
         });
         let Mortality { natural, fishing } = grad_mortality;
         // Reverses (5) for the rate r q, grad_rate = Σ E exposure grad_C, and (3), grad_q = Σ E grad_F.
-        for (fleet_month, i) in model.fleet_months() {
+        for (fleet_month, i, r) in model.fleet_months() {
             // In one pass, so that each sum's additions wait alongside the other's.
             let [mut grad_rate, mut grad_q] = [0.0; 2];
             for ((site, effort), grad_count) in counts(fleet_month) {
                 grad_rate += grad_count * effort * self.exposures[site];
                 grad_q += effort * fishing[site];
             }
-            grad.catchability[i] += grad_rate * vitals.reporting[fleet_month.fleet] + grad_q;
-            grad.reporting[fleet_month.fleet] += grad_rate * vitals.catchability[i];
+            grad.catchability[i] += grad_rate * vitals.reporting[r] + grad_q;
+            grad.reporting[r] += grad_rate * vitals.catchability[i];
         }
+        model.hazards().for_each(|(nth, (_, slopes))| grad.add_scaled(natural[nth], slopes));
         model.group.classes.iter().zip(natural).for_each(|(&class, slope)| grad.natural[class] += slope);
         // Reverses (2), and then (1).
         let mut grad_tags = vec![0.0; model.group.cohorts.len()];
@@ -259,12 +298,12 @@ impl HabitRun<'_> {
         let [share, share_slope] = habit.share(vitals);
         // (1) and (2): the change in a cohort's tags is their gradient, dotted with the change in the vitals.
         let slopes = |cohort: &Cohort| {
-            let mut slopes = vitals.map(|_| 0.0);
+            let mut slopes = vitals.zero_but_catchability();
             model.pull_back_tags(cohort, share, &mut slopes);
             if let Some(residents) = &mut slopes.residents {
                 residents.share = share_slope * model.tags(cohort);
             }
-            VitalRates { catchability: vec![], ..slopes }
+            slopes
         };
         let tag_slopes: Vec<VitalRates> = model.own_cohorts().map(slopes).collect();
         // Residents ignore the flows, so most changes leave them as they are.
@@ -273,9 +312,11 @@ impl HabitRun<'_> {
         let felt: Vec<&ParameterTangent> = changes.iter().filter(|change| is_felt(change)).collect();
         let direction = |i: usize| {
             let ParameterTangent { flows, vitals: change } = felt[i];
-            let of_rest = VitalRates { catchability: vec![], ..change.clone() };
-            let dot = |slopes: &VitalRates| slopes.iter().zip(of_rest.iter()).map(|(a, b)| a * b).sum();
-            let of_cohorts: Vec<f64> = tag_slopes.iter().map(dot).collect();
+            let of_cohorts: Vec<f64> = tag_slopes.iter().map(|slopes| slopes.dot_but_catchability(change)).collect();
+            let mut mortality = model.mortality(change);
+            model
+                .hazards()
+                .for_each(|(nth, (_, slopes))| mortality.natural[nth] += slopes.dot_but_catchability(change));
             let diffusion = change.residents.map(|change| change.diffusion).filter(|change| *change != 0.0);
             let cells = model.engine.solver.cells();
             Direction {
@@ -283,7 +324,7 @@ impl HabitRun<'_> {
                     Habit::Migrant => Box::new(flows),
                     Habit::Resident => Box::new(move |_| diffusion.map(|d| Flow::uniform(cells, [0.0, 0.0, d]))),
                 },
-                mortality: model.mortality(change),
+                mortality,
                 releases: portions.iter().map(|portion| portion.share * of_cohorts[portion.cohort]).collect(),
             }
         };
@@ -295,14 +336,17 @@ impl HabitRun<'_> {
             column.reserve_exact(weights.len() - column.len());
             column.resize(weights.len(), 0.0);
             // (5): dC = E (d(r q) exposure + r q dexposure)
-            for (fleet_month, i) in model.fleet_months() {
-                let (reporting, q) = (vitals.reporting[fleet_month.fleet], vitals.catchability[i]);
-                let rate_change = change.reporting[fleet_month.fleet] * q + reporting * change.catchability[i];
+            for (fleet_month, i, r) in model.fleet_months() {
+                let (reporting, q) = (vitals.reporting[r], vitals.catchability[i]);
+                let rate_change = change.reporting[r] * q + reporting * change.catchability[i];
                 let own = fleet_month.counts.start - from..;
                 let counts = fishery.efforts(fleet_month, first).zip(&weights[own.clone()]);
                 for (((site, effort), weight), entry) in counts.zip(&mut column[own]) {
                     *entry += weight * effort * (rate_change * exposures[site] + reporting * q * d_exposures[site]);
                 }
+            }
+            for own in model.sightings() {
+                column[own.count - from] += weights[own.count - from] * d_exposures[own.site - first];
             }
         });
     }

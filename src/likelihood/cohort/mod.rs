@@ -1,13 +1,16 @@
 //! The cohort model: tags stepped as densities, and returns counted by fleet, cell and month.
 //!
 //! `group` says which tags are stepped together, and `group_run` steps them. Separate cohorts are each scored on their
-//! own returns. Pooled groups are added up first. `evidence` says what each group of releases tells of the parameters.
+//! own returns. Pooled groups are added up first. `removals` and `sightings` use the recaptures that no effort explains.
+//! `evidence` says what each group of releases tells of the parameters.
 
 mod classes;
 mod evidence;
 mod fishery;
 mod group;
 mod group_run;
+mod removals;
+mod sightings;
 mod timing;
 mod vitals;
 
@@ -15,21 +18,21 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use faer::Mat;
 use ndarray::Array2;
 use rayon::prelude::*;
 
 pub use self::classes::{Basis, Classes, Differing, Growth};
 pub use self::evidence::{CountTotals, GroupEvidence};
 use self::fishery::Fishery;
-use self::group::{Cohort, CohortGroup, group_cohorts, split_into_cohorts};
+use self::group::{Cohort, CohortGroup, added_up, group_cohorts, split_into_cohorts};
 pub use self::group::{Cohorts, Grouping};
 use self::group_run::{GroupModel, GroupRun, Habit};
+use self::removals::Removals;
 pub use self::vitals::{ParameterTangent, Residents, VitalRates};
 use super::counts::{Counts, Negatives};
 use super::options::ReleaseTiming;
 use crate::base::Result;
-use crate::data::{GriddedRelease, Survey};
+use crate::data::{Fleet, FleetIndex, GriddedRelease, RateIndex, Survey};
 use crate::ocean::{Domain, Flow};
 use crate::transport::{Budget, Scheme, Solver};
 
@@ -41,12 +44,28 @@ pub struct CohortSettings<'a> {
     pub grouping: &'a Grouping,
     pub timing: ReleaseTiming,
     pub has_residents: bool,
+    pub fleets: &'a [Fleet],
 }
 
 /// Tags by month and cell, at the start of the month.
 pub struct Densities {
     pub all: Array2<f32>,
     pub residents: Option<Array2<f32>>,
+}
+
+/// A number for each count of returns, such as its expectation.
+#[derive(Default)]
+pub struct ExpectedCounts {
+    /// For each of [`Survey::fishing`].
+    pub complete: Vec<f64>,
+    /// For the recaptures that lack a position or a fleet: the month, the fleet if they name it, and the number.
+    pub incomplete: Vec<(usize, Option<FleetIndex>, f64)>,
+}
+
+impl ExpectedCounts {
+    pub fn total(&self) -> f64 {
+        self.complete.iter().chain(self.incomplete.iter().map(|(.., number)| number)).sum()
+    }
 }
 
 pub struct CohortEngine {
@@ -60,7 +79,14 @@ pub struct CohortEngine {
     part_of_month: Vec<usize>,
     cohorts: Arc<Vec<Cohort>>,
     groups: Arc<Vec<CohortGroup>>,
+    /// The counts that are above zero when all releases are pooled, each with its returns.
+    pooled_returns: Arc<Vec<(usize, u32)>>,
+    rate_index: Arc<RateIndex>,
     vitals: VitalRates,
+    /// By cohort, the removals from its group under these vitals.
+    removals: Vec<Option<Arc<Removals>>>,
+    /// By sighting, the exposure of all the cohorts that it can be of.
+    sighted_exposures: Vec<f64>,
     /// The last Fisher matrix's columns, whose memory the next one reuses. It is shared with coarser engines.
     spare_columns: Arc<Mutex<Vec<Vec<f64>>>>,
 }
@@ -87,18 +113,23 @@ impl CohortEngine {
     /// `flow_of_month` has each month's flow, and `part_of_month` its part of the year.
     pub fn new(
         domain: &Domain,
-        CohortSettings { scheme, grouping, timing, has_residents }: CohortSettings,
+        CohortSettings { scheme, grouping, timing, has_residents, fleets }: CohortSettings,
         [flow_of_month, part_of_month]: [&[usize]; 2],
         survey: &Survey,
     ) -> Result<Self> {
-        let fishery = Fishery::new(survey);
-        let cohorts = split_into_cohorts(&survey.releases, Some((survey, &fishery)), &grouping.classes, timing);
+        let fishery = Fishery::new(survey, grouping);
+        let cohorts = split_into_cohorts(&survey.releases, Some((survey, &fishery)), grouping, timing);
+        let groups = group_cohorts(&cohorts, 0..cohorts.len(), grouping, flow_of_month.len());
         let of_residents = || Solver::new(domain, scheme, &vec![0; flow_of_month.len()], &fishery.sites);
         Ok(Self {
             solver: Solver::new(domain, scheme, flow_of_month, &fishery.sites)?,
             resident_solver: has_residents.then(of_residents).transpose()?,
             timing,
-            groups: group_cohorts(&cohorts, 0..cohorts.len(), grouping, flow_of_month.len()).into(),
+            pooled_returns: added_up(groups.iter().flat_map(|group| &group.returns)).into(),
+            groups: groups.into(),
+            rate_index: RateIndex::new(fleets, survey.period).into(),
+            removals: vec![],
+            sighted_exposures: vec![],
             fishery: fishery.into(),
             grouping: grouping.clone(),
             part_of_month: part_of_month.into(),
@@ -120,6 +151,10 @@ impl CohortEngine {
             part_of_month: part_of_month.clone(),
             cohorts: cohorts.clone(),
             groups: groups.clone(),
+            pooled_returns: self.pooled_returns.clone(),
+            rate_index: self.rate_index.clone(),
+            removals: vec![],
+            sighted_exposures: vec![],
             vitals: VitalRates::default(),
             spare_columns: self.spare_columns.clone(),
         })
@@ -127,8 +162,9 @@ impl CohortEngine {
 
     /// Takes these releases in place of its own. They have no returns.
     pub fn release(&mut self, releases: &[GriddedRelease]) {
-        self.cohorts = split_into_cohorts(releases, None, &self.grouping.classes, self.timing).into();
+        self.cohorts = split_into_cohorts(releases, None, &self.grouping, self.timing).into();
         self.groups = self.groups_of(0..self.cohorts.len()).into();
+        self.removals.clear();
     }
 
     /// Sets the rates under which everything is then evaluated.
@@ -138,6 +174,13 @@ impl CohortEngine {
             solver.set_flows(&[Flow::uniform(solver.cells(), [0.0, 0.0, residents.diffusion])]);
         }
         self.vitals = vitals;
+        let mut removals = vec![None; self.cohorts.len()];
+        for group in self.groups.iter() {
+            let own = Removals::new(self.model_of(group)).map(Arc::new);
+            group.cohorts.iter().for_each(|&cohort| removals[cohort].clone_from(&own));
+        }
+        self.removals = removals;
+        self.sighted_exposures = self.total_exposures();
     }
 
     /// See [`Solver::courant`].
@@ -154,7 +197,8 @@ impl CohortEngine {
     }
 
     fn model_of<'a>(&'a self, group: &'a CohortGroup) -> GroupModel<'a> {
-        GroupModel { engine: self, cohorts: &self.cohorts, group }
+        let removals = self.removals.get(group.cohorts[0]).and_then(Option::as_deref);
+        GroupModel { engine: self, cohorts: &self.cohorts, group, removals }
     }
 
     /// The groups of the cohorts at some indices, which are in order.
@@ -167,7 +211,7 @@ impl CohortEngine {
     }
 
     fn all_counts(&self) -> Range<usize> {
-        0..self.fishery.count_of.len()
+        self.fishery.counts(&(0..self.part_of_month.len()))
     }
 
     /// By count, the sum over some groups of a function of the returns that each is expected to give.
@@ -184,45 +228,58 @@ impl CohortEngine {
         sums
     }
 
-    fn in_surveys_order(&self, by_count: Vec<f64>) -> Vec<f64> {
+    fn in_surveys_order(&self, by_count: &[f64]) -> Vec<f64> {
         self.fishery.count_of.iter().map(|&count| by_count[count]).collect()
     }
 
-    /// The returns expected for each of [`Survey::fishing`].
+    /// The complete returns expected for each of [`Survey::fishing`].
     pub fn expected(&self) -> Vec<f64> {
-        self.expected_of(|_| true)
+        self.expected_of(|_| true).complete
     }
 
     /// The returns expected from some of the releases, which are chosen by their indices.
-    pub fn expected_of(&self, is_kept: impl Fn(usize) -> bool) -> Vec<f64> {
+    pub fn expected_of(&self, is_kept: impl Fn(usize) -> bool) -> ExpectedCounts {
         let own = self.groups_of((0..self.cohorts.len()).filter(|&i| is_kept(self.cohorts[i].release_index)));
-        self.in_surveys_order(self.total(&own, |expected| expected))
+        self.sorted_out(&self.total(&own, |expected| expected))
+    }
+
+    fn sorted_out(&self, by_count: &[f64]) -> ExpectedCounts {
+        let sum = |(month, fleet, counts): (_, _, Range<usize>)| (month, fleet, by_count[counts].iter().sum());
+        let incomplete = self.fishery.incomplete_counts().into_iter().map(sum).collect();
+        ExpectedCounts { complete: self.in_surveys_order(by_count), incomplete }
     }
 
     /// The variance of each expected count beyond a Poisson count's, C²/size. Separate cohorts clump independently.
-    pub fn extra_variances(&self, expected: &[f64]) -> Vec<f64> {
-        let Some(size) = self.vitals.size else { return vec![0.0; expected.len()] };
-        let squares = if self.grouping.is_pooled() {
-            expected.iter().map(|mean| mean * mean).collect()
-        } else {
-            self.in_surveys_order(self.total(&self.groups, |mean| mean * mean))
+    pub fn extra_variances(&self) -> Option<ExpectedCounts> {
+        let size = self.vitals.size?;
+        let squares = match self.grouping.is_pooled() {
+            true => self.by_count().into_iter().map(|mean| mean * mean).collect(),
+            false => self.total(&self.groups, |mean| mean * mean),
         };
-        squares.into_iter().map(|square| square / size).collect()
+        Some(self.sorted_out(&squares.into_iter().map(|square| square / size).collect::<Vec<_>>()))
     }
 
     /// Where the tags are, and the budget at each month's start and at the end, with no horizon. The tags are those of
     /// `others` if it is given, and else the engine's own.
     pub fn densities_and_budgets(&self, others: Option<&[GriddedRelease]>, cells: usize) -> (Densities, Vec<Budget>) {
-        let others = others.map(|releases| split_into_cohorts(releases, None, &self.grouping.classes, self.timing));
+        let others = others.map(|releases| split_into_cohorts(releases, None, &self.grouping, self.timing));
         let months = self.part_of_month.len();
         let cohorts = others.as_deref().unwrap_or(&self.cohorts);
         let empty = || Array2::zeros((months, cells));
         let residents = self.resident_solver.is_some().then(empty);
         let mut densities = Densities { all: empty(), residents };
         let mut budgets = vec![Budget::default(); months + 1];
-        let pooled = Grouping { cohorts: Cohorts::Pooled, ..self.grouping.clone() };
-        for group in &group_cohorts(cohorts, 0..cohorts.len(), &pooled, months) {
-            for mut habit_run in (GroupModel { engine: self, cohorts, group }).run().0 {
+        let has_removals = others.is_none() && self.removals.iter().any(Option::is_some);
+        // Cohorts that each lose tags of their own cannot be pooled.
+        let cohorts_of = if has_removals { self.grouping.cohorts } else { Cohorts::Pooled };
+        let grouping = Grouping { cohorts: cohorts_of, horizon: months, ..self.grouping.clone() };
+        for group in &group_cohorts(cohorts, 0..cohorts.len(), &grouping, months) {
+            let model = if has_removals {
+                self.model_of(group)
+            } else {
+                GroupModel { engine: self, cohorts, group, removals: None }
+            };
+            for mut habit_run in model.run().0 {
                 let add_to = |density: &mut Array2<f32>| {
                     for month in group.months.clone() {
                         let tags = habit_run.run.density(month);
@@ -233,24 +290,39 @@ impl CohortEngine {
                 if let (Habit::Resident, Some(residents)) = (habit_run.habit, &mut densities.residents) {
                     add_to(residents);
                 }
-                for (sum, budget) in budgets[group.months.start..].iter_mut().zip(habit_run.run.budgets()) {
-                    *sum += budget;
+                let mut own = habit_run.run.budgets();
+                // The run has the removals among its deaths.
+                let deaths: Vec<f64> = own.array_windows().map(|[before, after]| after.died - before.died).collect();
+                for (nth, (hazard, _)) in model.hazards().filter(|(_, (hazard, _))| *hazard > 0.0) {
+                    let removed = deaths[nth] * hazard / (hazard + self.vitals.natural[group.classes[nth]]);
+                    for later in &mut own[nth + 1..] {
+                        (later.died, later.caught) = (later.died - removed, later.caught + removed);
+                    }
                 }
+                budgets[group.months.start..].iter_mut().zip(own).for_each(|(sum, budget)| *sum += budget);
             }
         }
         (densities, budgets)
     }
 
-    /// -log L of pooled counts with these expectations, in the survey's order. None where cohorts are separate.
-    pub fn value_of(&self, expected: &[f64]) -> Option<f64> {
-        let mut by_count = vec![0.0; expected.len()];
-        self.fishery.count_of.iter().zip(expected).for_each(|(&count, &expected)| by_count[count] = expected);
-        self.grouping.is_pooled().then(|| self.score(&mut by_count, 0, &self.fishery.returns))
+    /// The returns expected from all the releases, in the engine's own order.
+    pub fn by_count(&self) -> Vec<f64> {
+        self.total(&self.groups, |expected| expected)
     }
 
-    /// -log L of the counts from index `first` on, with no penalty. It overwrites `expected`.
-    fn score(&self, expected: &mut [f64], first: usize, returns: &[(usize, u32)]) -> f64 {
-        self.scatter().score(expected, first, returns, Negatives::AsTheyStand)[0]
+    /// -log L of pooled counts with these expectations, in the engine's own order. None where cohorts are separate.
+    pub fn value_of(&self, mut by_count: Vec<f64>) -> Option<f64> {
+        let score = || self.scatter().score(&mut by_count, 0, &self.pooled_returns, Negatives::AsTheyStand)[0];
+        self.grouping.is_pooled().then(score)
+    }
+
+    /// -log L of a group's own counts and sightings, and its slope by the size. Each of `expected` is replaced by the
+    /// slope by it.
+    fn score(&self, group: &CohortGroup, expected: &mut [f64], negatives: Negatives) -> [f64; 2] {
+        let counts = self.model_of(group).counts();
+        let exposures = self.take_sightings(expected, &counts);
+        let [value, grad_size] = self.scatter().score(expected, counts.start, &group.returns, negatives);
+        [value + self.score_sightings(group, &exposures, expected), grad_size]
     }
 
     /// The negative log-likelihood.
@@ -259,11 +331,10 @@ impl CohortEngine {
             return f64::NAN;
         }
         if self.grouping.is_pooled() {
-            return self.score(&mut self.total(&self.groups, |expected| expected), 0, &self.fishery.returns);
+            return self.value_of(self.by_count()).expect("the cohorts are pooled");
         }
         let add = |sum: &mut f64, group: &CohortGroup| {
-            let model = self.model_of(group);
-            *sum += self.score(&mut model.run().expected(), model.counts().start, &group.returns);
+            *sum += self.score(group, &mut self.model_of(group).run().expected(), Negatives::AsTheyStand)[0];
         };
         sum_over(&self.groups, || 0.0, add).iter().sum()
     }
@@ -277,8 +348,8 @@ impl CohortEngine {
         }
         // Several pooled groups are stepped twice, since the gradient by the counts needs their total.
         let pooled = (self.grouping.is_pooled() && self.groups.len() != 1).then(|| {
-            let mut counts = self.total(&self.groups, |expected| expected);
-            let [own, grad_size] = self.scatter().score(&mut counts, 0, &self.fishery.returns, negatives);
+            let mut counts = self.by_count();
+            let [own, grad_size] = self.scatter().score(&mut counts, 0, &self.pooled_returns, negatives);
             value = own;
             grad.size = grad.size.map(|_| grad_size);
             counts
@@ -287,14 +358,13 @@ impl CohortEngine {
             let counts = self.model_of(group).counts();
             let mut run = self.model_of(group).run();
             if let Some(grad_expected) = &pooled {
-                return run.pull_back(&grad_expected[counts], grad, take);
+                return run.pull_back(grad_expected[counts].to_vec(), grad, take);
             }
             let mut expected = run.expected();
-            let returns = if self.grouping.is_pooled() { &self.fishery.returns } else { &group.returns };
-            let [own, grad_size] = self.scatter().score(&mut expected, counts.start, returns, negatives);
+            let [own, grad_size] = self.score(group, &mut expected, negatives);
             *value += own;
             grad.size = grad.size.map(|sum| sum + grad_size);
-            run.pull_back(&expected, grad, take);
+            run.pull_back(expected, grad, take);
         };
         if let [group] = &self.groups[..] {
             add(group, &mut value, &mut grad, &mut take);
@@ -310,7 +380,7 @@ impl CohortEngine {
         let mut grad_flows = BTreeMap::new();
         for (own, own_grad, own_flows) in parts {
             value += own;
-            grad.add(&own_grad);
+            grad.add_scaled(1.0, &own_grad);
             own_flows.into_iter().for_each(|(flow, more)| gather(&mut grad_flows, flow, more));
         }
         grad_flows.into_iter().for_each(|(flow, grad_flow)| take(flow, grad_flow));
@@ -318,6 +388,7 @@ impl CohortEngine {
     }
 
     /// The expected counts C in a range, summed over some groups, and for each of `changes` a column weight(C) dC/dx.
+    /// A sighting's weight is 1.
     fn slopes(
         &self,
         groups: &[CohortGroup],
@@ -332,7 +403,11 @@ impl CohortEngine {
         };
         let total = || self.total(groups, |expected| expected)[counts.clone()].to_vec();
         let expected = alone.as_ref().map_or_else(total, GroupRun::expected);
-        let weights: Vec<f64> = expected.iter().map(|&mean| weight(mean)).collect();
+        let mut weights: Vec<f64> = expected.iter().map(|&mean| weight(mean)).collect();
+        let sightings = &self.fishery.sightings[self.fishery.sightings_among(&counts)];
+        sightings.iter().for_each(|sighting| weights[sighting.count - counts.start] = 1.0);
+        // Returns that are shared among several counts can be weighted only afterwards.
+        let later = (!self.fishery.is_plain()).then(|| std::mem::replace(&mut weights, vec![1.0; counts.len()]));
         let mut columns = std::mem::take(&mut *self.spare_columns());
         columns.resize(changes.len(), Vec::new());
         columns.iter_mut().for_each(Vec::clear);
@@ -343,6 +418,13 @@ impl CohortEngine {
         }
         // With no group the columns are still empty.
         columns.iter_mut().for_each(|column| column.resize(counts.len(), 0.0));
+        if let Some(weights) = later {
+            let released = if let [group] = groups { group.released } else { None };
+            columns.par_iter_mut().for_each(|column| {
+                self.fishery.record(column, &counts, released);
+                column.iter_mut().zip(&weights).for_each(|(slope, weight)| *slope *= weight);
+            });
+        }
         (expected, columns)
     }
 
@@ -356,16 +438,5 @@ impl CohortEngine {
         self.groups.chunks(if self.grouping.is_pooled() { usize::MAX } else { 1 }).map(|together| {
             (together, if let [group] = together { self.model_of(group).counts() } else { self.all_counts() })
         })
-    }
-
-    /// The Fisher matrix, the sum of (dC/dx)(dC/dx)'/Var(C), where each of `changes` is how one x changes the model.
-    pub fn fisher(&self, changes: &[ParameterTangent]) -> Mat<f64> {
-        let mut fisher = Mat::zeros(changes.len(), changes.len());
-        for (together, counts) in self.scored_together() {
-            let linearised = self.linearise(together, counts, changes);
-            fisher += linearised.fisher();
-            *self.spare_columns() = linearised.columns;
-        }
-        fisher
     }
 }

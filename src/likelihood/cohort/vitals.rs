@@ -9,7 +9,7 @@ pub struct VitalRates<T = f64> {
     pub natural: Vec<T>,
     /// By class, then part of the year, then fleet.
     pub catchability: Vec<T>,
-    /// By fleet.
+    /// As [`reporting_rates`](crate::data::reporting_rates) lists them.
     pub reporting: Vec<T>,
     /// The share of the tags released that swim away.
     pub kept: T,
@@ -47,11 +47,26 @@ impl<T> VitalRates<T> {
 }
 
 impl VitalRates {
-    pub(super) fn add(&mut self, other: &Self) {
+    /// Zeros, for the gradient of something that no catchability enters.
+    pub(super) fn zero_but_catchability(&self) -> Self {
+        Self { catchability: vec![], ..self.map(|_| 0.0) }
+    }
+
+    /// self += scale other, where `other` may have no catchabilities.
+    pub(super) fn add_scaled(&mut self, scale: f64, other: &Self) {
+        self.catchability.iter_mut().zip(&other.catchability).for_each(|(sum, value)| *sum += scale * value);
         let of_residents = self.residents.iter_mut().flat_map(|own| [&mut own.share, &mut own.diffusion]);
-        let lists = self.natural.iter_mut().chain(&mut self.catchability).chain(&mut self.reporting);
+        let lists = self.natural.iter_mut().chain(&mut self.reporting);
         let sums = lists.chain([&mut self.kept]).chain(&mut self.size).chain(of_residents);
-        sums.zip(other.iter()).for_each(|(sum, value)| *sum += value);
+        sums.zip(other.all_but_catchability()).for_each(|(sum, value)| *sum += scale * value);
+    }
+
+    pub(super) fn dot_but_catchability(&self, other: &Self) -> f64 {
+        self.all_but_catchability().zip(other.all_but_catchability()).map(|(a, b)| a * b).sum()
+    }
+
+    fn all_but_catchability(&self) -> impl Iterator<Item = &f64> {
+        self.natural.iter().chain(self.iter().skip(self.natural.len() + self.catchability.len()))
     }
 }
 

@@ -16,6 +16,11 @@ impl Matrix2 {
         Self([[x, 0.0], [0.0, y]])
     }
 
+    /// The covariance with these standard deviations and this correlation.
+    pub fn of_deviations([x, y]: [f64; 2], correlation: f64) -> Self {
+        Self([[x * x, correlation * x * y], [correlation * x * y, y * y]])
+    }
+
     /// The symmetric part of a b'.
     fn outer(a: [f64; 2], b: [f64; 2]) -> Self {
         Self::from_fn(|i, j| (a[i] * b[j] + a[j] * b[i]) / 2.0)
@@ -179,8 +184,7 @@ pub struct Innovation {
 }
 
 impl Innovation {
-    pub fn new(forecast: &Gaussian, at: [f64; 2], variances: [f64; 2]) -> Self {
-        let error = Matrix2::diagonal(variances);
+    pub fn new(forecast: &Gaussian, at: [f64; 2], error: Matrix2) -> Self {
         let residual = [0, 1].map(|i| at[i] - forecast.mean[i]);
         let sum = forecast.covariance + error;
         let precision = sum.inverse();

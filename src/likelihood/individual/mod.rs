@@ -3,6 +3,7 @@
 //! `kalman` and `markov` each follow a release or a track through a [`RateFields`]. What they share is here: the
 //! fishing, the terms of section 5, and the sum over threads.
 
+mod fix_errors;
 mod gaussian;
 mod kalman;
 mod markov;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub use self::fix_errors::{Daylight, FixErrors};
 pub use self::gaussian::Gaussian;
 use self::kalman::Kalman;
 use self::markov::Markov;
@@ -35,14 +37,13 @@ pub struct Rates<F> {
     pub natural_mortality: f64,
     /// By fleet.
     pub catchability: Vec<f64>,
-    /// The deviations of the error in a track's positions, to the east and to the north.
-    pub observation_sd: [f64; 2],
+    pub fix_errors: FixErrors,
 }
 
 impl<F> Rates<F> {
     fn zero(&self) -> Rates<()> {
         let catchability = vec![0.0; self.catchability.len()];
-        Rates { flows: (), natural_mortality: 0.0, catchability, observation_sd: [0.0; 2] }
+        Rates { flows: (), natural_mortality: 0.0, catchability, fix_errors: FixErrors::default() }
     }
 }
 
@@ -201,7 +202,7 @@ impl IndividualEngine {
             fishing,
             natural_mortality: if self.kept.is_some() { rates.natural_mortality } else { 0.0 },
             kept: self.kept,
-            observation_sd: rates.observation_sd,
+            fix_errors: rates.fix_errors,
             steps: self.steps,
             timing: self.timing,
         }
@@ -255,7 +256,7 @@ impl IndividualEngine {
             grad.catchability[fleet] -= count / rates.catchability[fleet];
         }
         grad.natural_mortality += grad_fields.natural_mortality;
-        grad.observation_sd = [0, 1].map(|i| grad.observation_sd[i] + grad_fields.observation_sd[i]);
+        grad.fix_errors.add(grad_fields.fix_errors);
         // Reverses F += q E, and its reported part += r q E.
         for &Fishing { month, cell, fleet, effort, .. } in &self.fishing {
             let [grad_all, grad_reported] = grad_fields.fishing[month].get(cell.0).unwrap_or(&[0.0; 2]);
@@ -342,15 +343,22 @@ impl TagTracer<'_> {
         self.method.month_fates(&self.fields, release, &mut visit);
     }
 
+    pub fn locate(&self, track: &Track) -> Vec<FixEstimate> {
+        self.method.locate(&self.fields, track)
+    }
+}
+
+/// Says where the tags of a release should be.
+pub trait Forecaster: Sync {
     /// Visits the cloud at each of `times`, with its index. The times are after the release, and in any order.
-    pub fn clouds(&self, release: &TaggedRelease, times: &[f64], mut visit: impl FnMut(usize, Cloud)) {
+    fn clouds(&self, release: &TaggedRelease, times: &[f64], visit: &mut dyn FnMut(usize, Cloud));
+}
+
+impl Forecaster for TagTracer<'_> {
+    fn clouds(&self, release: &TaggedRelease, times: &[f64], visit: &mut dyn FnMut(usize, Cloud)) {
         let mut order: Vec<usize> = (0..times.len()).collect();
         order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
         let sorted: Vec<f64> = order.iter().map(|&i| times[i]).collect();
         self.method.clouds(&self.fields, release, &sorted, &mut |i, cloud| visit(order[i], cloud));
-    }
-
-    pub fn locate(&self, track: &Track) -> Vec<FixEstimate> {
-        self.method.locate(&self.fields, track)
     }
 }

@@ -1,5 +1,6 @@
 //! What a tag meets under one set of parameters, and the gradient with respect to that.
 
+use super::fix_errors::FixErrors;
 use crate::data::TaggedRelease;
 use crate::likelihood::options::ReleaseTiming;
 
@@ -16,7 +17,7 @@ pub struct RateFields<'a> {
     pub natural_mortality: f64,
     /// The share of the tags released that swim away, or none where only movement is fitted.
     pub kept: Option<f64>,
-    pub observation_sd: [f64; 2],
+    pub fix_errors: FixErrors,
     pub steps: usize,
     pub timing: ReleaseTiming,
 }
@@ -88,14 +89,14 @@ pub struct RateGradients {
     pub movement: Vec<Vec<f64>>,
     pub fishing: Vec<Vec<[f64; 2]>>,
     pub natural_mortality: f64,
-    pub observation_sd: [f64; 2],
+    pub fix_errors: FixErrors,
 }
 
 impl RateGradients {
     pub fn new(fields: &RateFields) -> Self {
         let movement = vec![vec![]; fields.movement.len()];
         let fishing = vec![vec![]; fields.fishing.len()];
-        Self { movement, fishing, natural_mortality: 0.0, observation_sd: [0.0; 2] }
+        Self { movement, fishing, natural_mortality: 0.0, fix_errors: FixErrors::default() }
     }
 
     pub fn movement<const N: usize>(&mut self, fields: &RateFields, month: usize) -> &mut [[f64; N]] {
@@ -109,10 +110,6 @@ impl RateGradients {
         &mut self.fishing[month]
     }
 
-    pub fn add_observation_sd(&mut self, slopes: [f64; 2]) {
-        self.observation_sd = [0, 1].map(|i| self.observation_sd[i] + slopes[i]);
-    }
-
     pub fn plus(mut self, other: Self) -> Self {
         fn add<T>(sums: &mut [Vec<T>], others: Vec<Vec<T>>, add: impl Fn(&mut T, T)) {
             for (sums, others) in sums.iter_mut().zip(others) {
@@ -122,7 +119,7 @@ impl RateGradients {
         add(&mut self.movement, other.movement, |sum, slope| *sum += slope);
         add(&mut self.fishing, other.fishing, |sum, slope| *sum = [sum[0] + slope[0], sum[1] + slope[1]]);
         self.natural_mortality += other.natural_mortality;
-        self.add_observation_sd(other.observation_sd);
+        self.fix_errors.add(other.fix_errors);
         self
     }
 }

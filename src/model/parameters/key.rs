@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::quantity::Quantity;
 use crate::base::words::{quoted, significant};
 use crate::base::{Choice, Problem, Result};
-use crate::data::FleetIndex;
+use crate::data::{FleetIndex, ReportingRate};
 use crate::model::setup::Setup;
 use crate::movement::{Weight, WeightRole};
 use crate::ocean::{Month, Region, Season};
@@ -24,7 +24,7 @@ pub struct ParameterKey {
     /// An index into the weights of the setup's [`MovementSpec`](crate::movement::MovementSpec).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub weight: Option<usize>,
-    /// The quarter, the month of the year or the class, from 1.
+    /// The quarter, the month of the year, the class or the special reporting rate, from 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub part: Option<u8>,
 }
@@ -32,6 +32,11 @@ pub struct ParameterKey {
 impl ParameterKey {
     pub fn plain(name: Quantity) -> Self {
         Self { name, fleet: None, season: None, region: None, weight: None, part: None }
+    }
+
+    pub fn of_reporting(rate: &ReportingRate) -> Self {
+        let part = rate.special.map(|index| index as u8 + 1);
+        Self { fleet: Some(FleetIndex(rate.fleet)), part, ..Self::plain(Quantity::Reporting) }
     }
 
     pub fn of_weight(index: usize, weight: &Weight) -> Self {
@@ -141,9 +146,12 @@ impl ParameterKey {
         setup.drivers.known_knots(&setup.drivers.inputs[input]).get(knot).copied()
     }
 
-    /// "Apr to Jun", or "from 40 to 55"
+    /// "Apr to Jun", "from 40 to 55" or "2006 to 2008"
     pub fn part_name(self, setup: &Setup) -> Option<String> {
         let part = self.part?.checked_sub(1)?;
+        if self.name == Quantity::Reporting {
+            return Some(setup.fleets.get(self.fleet?.0)?.special_rates.get(usize::from(part))?.scope.name());
+        }
         let months = 12 / setup.refinements.catchability.parts() as i32;
         let month = |of_year: i32| (Month::ZERO + of_year).name()[..3].to_owned();
         Some(match i32::from(part) * months {

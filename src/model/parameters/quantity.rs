@@ -6,6 +6,7 @@ use super::key::ParameterKey;
 use crate::base::{Choice, Problem, Result, choice};
 use crate::fit::{Bounds, Scale};
 use crate::likelihood::Engine;
+use crate::likelihood::individual::Daylight;
 use crate::model::setup::Setup;
 use crate::movement::{Strengths, WeightRole};
 use crate::ocean::{Component, Geometry};
@@ -36,6 +37,10 @@ choice! {
         Shedding = ("shedding", "Shedding", "The rate at which the other tags come off, per month."),
         ResidentShare = ("resident_share", "Share of residents", "The share of the tagged fish that stay near their release."),
         ResidentD = ("resident_D", "Diffusion of residents", "The random movement of the fish that stay near their release. They have no drift."),
+        EquinoxFloor = ("equinox_floor", "Floor at the equinoxes", "What keeps the error in a latitude from daylight finite: at its worst, its variance is that at a solstice over this. kftrack's a0."),
+        EquinoxShift = ("equinox_shift", "Shift of the worst days", "How many days nearer to December than the equinoxes the latitudes from daylight are at their worst."),
+        EastwardBias = ("bias_east", "Position bias to the east", "How far east of the fish its positions from daylight are, on average."),
+        NorthwardBias = ("bias_north", "Position bias to the north", "How far north of the fish its positions from daylight are, on average."),
     }
 }
 
@@ -43,6 +48,8 @@ choice! {
 pub const TYPICAL_LOG_F: f64 = -4.0;
 /// Where the share of residents starts, and where its prior is centred.
 pub const USUAL_RESIDENT_SHARE: f64 = 0.2;
+/// Where the floor of the error from daylight starts, and where its prior is centred.
+pub const USUAL_EQUINOX_FLOOR: f64 = 0.05;
 /// The deviations of the default prior on u and v, and on log D, between regions and seasons and along splines.
 pub const VELOCITY_DEVIATION: f64 = 2.0;
 pub const LOG_DIFFUSION_DEVIATION: f64 = 1.0;
@@ -72,6 +79,7 @@ enum QuantityUnit {
     Speed,
     Diffusivity,
     Length,
+    Days,
 }
 
 /// What one parameter's bounds and prior may depend on.
@@ -111,6 +119,8 @@ pub enum Derivative {
     /// It is a factor in one of the `Formulas` of the vital rates.
     VitalRates,
     FixError,
+    /// It is this part of the error in positions from daylight.
+    Daylight(fn(&mut Daylight) -> &mut f64),
 }
 
 impl QuantitySpec {
@@ -146,7 +156,7 @@ impl Quantity {
     pub fn spec(self) -> QuantitySpec {
         use Derivative::{Background, Level, VitalRates};
         use QuantityPrior::{Flat, Normal, OfWeight, PooledParts, PooledPatches, WithDiffusion};
-        use QuantityUnit::{Diffusivity, Length, PerEffort, PerMonth, Speed};
+        use QuantityUnit::{Days, Diffusivity, Length, PerEffort, PerMonth, Speed};
         const RATIO: (QuantityUnit, Scale) = (QuantityUnit::None, Scale::Log);
         const SHARE: (QuantityUnit, Scale) = (QuantityUnit::None, Scale::Logit);
         const NUMBER: (QuantityUnit, Scale) = (QuantityUnit::None, Scale::Linear);
@@ -158,6 +168,11 @@ impl Quantity {
             ..new((Speed, Scale::Linear), velocity_bounds, |_| PooledPatches(VELOCITY_DEVIATION), Level(part))
         };
         let weight = |measure| new(measure, weight_bounds, |_| OfWeight, Derivative::Weight);
+        // A bias is estimated in degrees, with a prior of five.
+        let bias = |part| {
+            let prior = |_: &ParameterContext| Normal { mean: 0.0, deviation: 5.0 };
+            new((Length, Scale::Per(60.0)), |_| Bounds(-3000.0, 3000.0), prior, Derivative::Daylight(part)).refinement()
+        };
         match self {
             Self::M => {
                 let bounds = |of: &ParameterContext| of.capped(of.setup.limits.natural_mortality, 0.5);
@@ -189,6 +204,18 @@ impl Quantity {
                 if_not_positive: Some("Give a distance above zero"),
                 ..new((Length, Scale::Log), |_| Bounds(1e-3, 1e4), |_| Flat, Derivative::FixError)
             },
+            Self::EquinoxFloor => {
+                let prior = |_: &ParameterContext| Normal { mean: USUAL_EQUINOX_FLOOR.ln(), deviation: 3.0 };
+                let spec = new(RATIO, |_| Bounds(1e-6, 100.0), prior, Derivative::Daylight(|all| &mut all.floor));
+                QuantitySpec { if_not_positive: Some("Give a number above zero, such as 0.01"), ..spec.refinement() }
+            }
+            Self::EquinoxShift => {
+                let prior = |_: &ParameterContext| Normal { mean: 0.0, deviation: 3.0 };
+                let derivative = Derivative::Daylight(|all| &mut all.shift);
+                new((Days, Scale::Per(10.0)), |_| Bounds(-80.0, 80.0), prior, derivative).refinement()
+            }
+            Self::EastwardBias => bias(|all| &mut all.bias[0]),
+            Self::NorthwardBias => bias(|all| &mut all.bias[1]),
             Self::DyRatio => {
                 let prior = |of: &ParameterContext| {
                     of.key.region.map_or(Normal { mean: 0.0, deviation: 1.0 }, |_| WithDiffusion(0.5))
@@ -230,6 +257,7 @@ impl Quantity {
         match self.spec().unit {
             QuantityUnit::None => "",
             QuantityUnit::PerMonth => "per month",
+            QuantityUnit::Days => "days",
             QuantityUnit::PerEffort => "per unit of effort",
             QuantityUnit::Speed => geometry.speed_unit(),
             QuantityUnit::Diffusivity => geometry.diffusion_unit(),
@@ -242,8 +270,8 @@ impl Quantity {
     }
 
     /// One tag's own times and places tell a preference so well that its engines estimate that in larger units.
-    pub fn scale_under(self, engine: Engine) -> Scale {
-        if self == Self::Preference && engine != Engine::Cohort { Scale::Per(2e5) } else { self.scale() }
+    pub fn scale_under(self, counts_returns: bool) -> Scale {
+        if self == Self::Preference && !counts_returns { Scale::Per(2e5) } else { self.scale() }
     }
 
     /// Refuses a value that this kind cannot have.

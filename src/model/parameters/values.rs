@@ -101,11 +101,12 @@ impl Parameters {
     pub fn starting(setup: &Setup, survey: &Survey) -> Self {
         let catchability =
             survey.mean_effort(setup.fleets.len()).iter().map(|mean| TYPICAL_LOG_F.exp() / mean).collect();
-        // The Markov engine splits cells in eight, and cannot follow a tag that crosses thousands of those in a month.
+        // Tags that cross a small sea many times in a month say nothing of D, and the Markov engine cannot follow them.
         let grid = &setup.domain.grid;
         let [u, v, d] = STARTING_MOVEMENT;
         let side = grid.dy().min(grid.dx(0)).min(grid.dx(grid.rows - 1));
-        let d = if survey.individuals.is_some() { d.min(15.0 * side * side).max(1.0) } else { d };
+        let side = if survey.individuals.is_some() { side } else { grid.dy() };
+        let d = d.min(15.0 * side * side).max(1.0);
         Self::new(setup, STARTING_MORTALITY, catchability, |_, _| [u, v, d])
     }
 

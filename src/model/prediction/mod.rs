@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::safety::{SAFE_PECLET, wildness};
 pub use self::tag_history::TagHistory;
-use self::tag_history::{released_density, whereabouts};
+use self::tag_history::{as_tagged, released_density, row_of, scored_partial, whereabouts};
 use super::formulas::Catchabilities;
 use super::objective::{Model, TagLikelihood};
 use super::parameters::{ParameterLayout, Parameters};
@@ -40,8 +40,10 @@ pub struct Prediction {
     presence: Array2<f32>,
     /// The fate of the tags at the start of each month, and then after the last.
     pub budgets: Vec<Budget>,
-    /// Returns for each of [`Survey::fishing`].
+    /// Complete returns for each of [`Survey::fishing`].
     pub expected: Vec<f64>,
+    /// The returns that lack a position or a fleet, by fleet and month. The last row is of those that name no fleet.
+    incomplete: Array2<Returns>,
     /// Returns by fleet and months at liberty.
     at_liberty: Array2<Returns>,
     /// Sums over the whole period, which every frame may ask for: for all fleets, and then for each.
@@ -126,9 +128,16 @@ impl Prediction {
         let (history, imaginary_density, extra_variances, whereabouts) = match &model.likelihood {
             TagLikelihood::Cohort(cohort) => {
                 let history = TagHistory::of_cohort(cohort, &setup, &survey);
-                let extra_variances = cohort.extra_variances(&history.expected);
+                let extra_variances = cohort.extra_variances().unwrap_or_default();
                 let (densities, _) = cohort.densities_and_budgets(Some(&imaginary_releases), setup.domain.grid.len());
                 (history, densities.all, extra_variances, None)
+            }
+            TagLikelihood::Dispersal(dispersal) => {
+                let (history, places) = rayon::join(
+                    || TagHistory::of_dispersal(dispersal, &setup, &survey),
+                    || whereabouts(&**dispersal, &setup, &survey),
+                );
+                (history, dispersal.density(&as_tagged(&setup, &imaginary_releases)), Default::default(), Some(places))
             }
             TagLikelihood::Individual(individual) => {
                 let tracer = &individual.release_tracer(&model.rates(&table));
@@ -136,10 +145,24 @@ impl Prediction {
                     || TagHistory::of_releases(tracer, &setup, &survey, &table),
                     || (!setup.has_mortality()).then(|| whereabouts(tracer, &setup, &survey)),
                 );
-                (history, released_density(tracer, &setup, &imaginary_releases), vec![], places)
+                (
+                    history,
+                    released_density(tracer, &setup, &as_tagged(&setup, &imaginary_releases)),
+                    Default::default(),
+                    places,
+                )
             }
         };
         let TagHistory { density, residents, budgets, expected, at_liberty } = history;
+        let mut incomplete = Array2::<Returns>::default(at_liberty.dim());
+        scored_partial(&setup, &survey)
+            .for_each(|tag| incomplete[[row_of(tag.fleet, &setup), tag.month]].observed += f64::from(tag.count));
+        for (month, fleet, mean) in expected.incomplete {
+            incomplete[[row_of(fleet, &setup), month]].predicted += mean;
+        }
+        for (month, fleet, variance) in extra_variances.incomplete {
+            incomplete[[row_of(fleet, &setup), month]].extra_variance += variance;
+        }
         let mut presence = Array2::zeros((setup.seasons.len(), setup.domain.grid.len()));
         for (month, tags) in setup.period.months().zip(density.rows()) {
             presence.row_mut(informed_season(&setup, month)).scaled_add(1.0, &tags);
@@ -160,11 +183,12 @@ impl Prediction {
             residents,
             presence,
             budgets,
-            expected,
+            expected: expected.complete,
+            incomplete,
             at_liberty,
             whereabouts,
             nll,
-            extra_variances,
+            extra_variances: extra_variances.complete,
             hazards: vec![],
             imaginary_releases,
             imaginary_density,
@@ -251,14 +275,21 @@ impl Prediction {
         cells
     }
 
-    /// Zeros for each month; or nothing where only movement is fitted, which takes the times of recapture as given.
-    fn no_returns(&self) -> Vec<Returns> {
-        vec![Returns::default(); if self.whereabouts.is_none() { self.setup.period.len() } else { 0 }]
+    /// The sum of one fleet's row of a table, or of all its rows. It is empty where only movement is fitted, which takes
+    /// the times of recapture as given.
+    fn sum_of_rows(&self, table: &Array2<Returns>, fleet: Option<FleetIndex>) -> Vec<Returns> {
+        let mut sums = vec![Returns::default(); if self.whereabouts.is_none() { table.ncols() } else { 0 }];
+        let is_chosen = |row: usize| fleet.is_none_or(|fleet| fleet.0 == row && row < self.setup.fleets.len());
+        for (_, returns) in table.outer_iter().enumerate().filter(|&(row, _)| is_chosen(row)) {
+            sums.iter_mut().zip(returns).for_each(|(sum, &returns)| *sum += returns);
+        }
+        sums
     }
 
+    /// The returns in each month, with those that are scored though they lack a position or a fleet.
     pub fn returns_by_month(&self, fleet: Option<FleetIndex>) -> Vec<Returns> {
         let sum = || {
-            let mut months = self.no_returns();
+            let mut months = self.sum_of_rows(&self.incomplete, fleet);
             self.fished(fleet, self.setup.period).for_each(|(entry, returns)| months[entry.month] += returns);
             months
         };
@@ -267,12 +298,7 @@ impl Prediction {
 
     /// The returns by months at liberty, from 0 for the month of release.
     pub fn returns_by_liberty(&self, fleet: Option<FleetIndex>) -> Vec<Returns> {
-        let mut months = self.no_returns();
-        let rows = self.at_liberty.outer_iter().enumerate();
-        for (_, returns) in rows.filter(|(i, _)| fleet.is_none_or(|fleet| fleet.0 == *i)) {
-            months.iter_mut().zip(returns).for_each(|(sum, &returns)| *sum += returns);
-        }
-        months
+        self.sum_of_rows(&self.at_liberty, fleet)
     }
 }
 

@@ -6,9 +6,9 @@ use ndarray::Array2;
 
 use super::Returns;
 use crate::base::checkpoint;
-use crate::data::{GridPosition, GriddedRelease, Survey, TaggedRelease};
-use crate::likelihood::CohortEngine;
-use crate::likelihood::individual::{MonthFate, TagTracer};
+use crate::data::{FleetIndex, GridPosition, GriddedRelease, PartialReturn, Survey, TaggedRelease};
+use crate::likelihood::individual::{Forecaster, MonthFate, TagTracer};
+use crate::likelihood::{CohortEngine, DispersalEngine, ExpectedCounts};
 use crate::model::parameters::Parameters;
 use crate::model::setup::Setup;
 use crate::ocean::Period;
@@ -21,20 +21,33 @@ pub struct TagHistory {
     pub residents: Option<Array2<f32>>,
     /// The fate of the tags at the start of each month, and then after the last.
     pub budgets: Vec<Budget>,
-    /// Returns for each of [`Survey::fishing`]. Empty where only movement is fitted.
-    pub expected: Vec<f64>,
-    /// Returns by fleet and months at liberty.
+    /// Empty where only movement is fitted.
+    pub expected: ExpectedCounts,
+    /// Returns by fleet and months at liberty. The last row is of those that name no fleet.
     pub at_liberty: Array2<Returns>,
 }
 
 fn observed_at_liberty(setup: &Setup, survey: &Survey) -> Array2<Returns> {
-    let mut table = Array2::<Returns>::default((setup.fleets.len(), survey.period.len()));
+    let mut table = Array2::<Returns>::default((setup.fleets.len() + 1, survey.period.len()));
     for used in &survey.returns {
         let entry = &survey.fishing[used.fishing];
         let release = &survey.releases[used.release];
         table[[entry.fleet.0, entry.month - release.month]].observed += f64::from(used.count);
     }
+    for tag in scored_partial(setup, survey) {
+        table[[row_of(tag.fleet, setup), tag.month - survey.releases[tag.release].month]].observed +=
+            f64::from(tag.count);
+    }
     table
+}
+
+/// The recaptures that lack a position or a fleet, and are scored.
+pub fn scored_partial<'a>(setup: &Setup, survey: &'a Survey) -> impl Iterator<Item = &'a PartialReturn> + use<'a> {
+    setup.refinements.grouping.scored_partial(survey).filter(|tag| tag.usage.is_scored())
+}
+
+pub fn row_of(fleet: Option<FleetIndex>, setup: &Setup) -> usize {
+    fleet.map_or(setup.fleets.len(), |fleet| fleet.0)
 }
 
 /// Follows releases, and gives `visit` each month of each, with the tags that survived tagging. Returns their density.
@@ -58,8 +71,13 @@ fn follow(
     density
 }
 
-/// The density, by month and cell, of releases in the middle of their cells at the start of their months.
-pub fn released_density(tracer: &TagTracer, setup: &Setup, releases: &[GriddedRelease]) -> Array2<f32> {
+/// The density of some releases, by month and cell.
+pub fn released_density(tracer: &TagTracer, setup: &Setup, releases: &[TaggedRelease]) -> Array2<f32> {
+    follow(tracer, setup, releases, |_, _, _| ())
+}
+
+/// Releases in the middle of their cells at the start of their months.
+pub fn as_tagged(setup: &Setup, releases: &[GriddedRelease]) -> Vec<TaggedRelease> {
     let release = |&GriddedRelease { month, cell, tags }: &GriddedRelease| TaggedRelease {
         release: 0,
         time: month as f64,
@@ -69,26 +87,36 @@ pub fn released_density(tracer: &TagTracer, setup: &Setup, releases: &[GriddedRe
         tags,
         recoveries: vec![],
     };
-    follow(tracer, setup, &releases.iter().map(release).collect::<Vec<_>>(), |_, _, _| ())
+    releases.iter().map(release).collect()
 }
 
 impl TagHistory {
     pub fn of_cohort(cohort: &CohortEngine, setup: &Setup, survey: &Survey) -> Self {
         let (densities, budgets) = cohort.densities_and_budgets(None, setup.domain.grid.len());
-        let expected = cohort.expected();
+        let expected = cohort.expected_of(|_| true);
         // A pooled density has forgotten when its tags went in. The model is linear in the releases, so each month's
         // are run alone.
         let months: BTreeSet<usize> = survey.releases.iter().map(|release| release.month).collect();
         let mut at_liberty = observed_at_liberty(setup, survey);
         for month in months {
             let of_month = cohort.expected_of(|release| survey.releases[release].month == month);
-            for (entry, expected) in survey.fishing.iter().zip(of_month) {
-                if let Some(months) = entry.month.checked_sub(month) {
-                    at_liberty[[entry.fleet.0, months]].predicted += expected;
-                }
+            let complete = survey.fishing.iter().zip(of_month.complete);
+            let complete = complete.map(|(entry, expected)| (entry.month, Some(entry.fleet), expected));
+            for (caught, fleet, expected) in complete.chain(of_month.incomplete).filter(|count| count.0 >= month) {
+                at_liberty[[row_of(fleet, setup), caught - month]].predicted += expected;
             }
         }
         Self { density: densities.all, residents: densities.residents, budgets, expected, at_liberty }
+    }
+
+    pub fn of_dispersal(dispersal: &DispersalEngine, setup: &Setup, survey: &Survey) -> Self {
+        let releases = survey.individuals.as_ref().map_or(&[][..], |tags| &tags.releases);
+        let mut budgets = vec![Budget::default(); setup.period.len() + 1];
+        for release in releases {
+            budgets[release.time as usize..].iter_mut().for_each(|budget| budget.alive += release.tags);
+        }
+        let (density, at_liberty) = (dispersal.density(releases), observed_at_liberty(setup, survey));
+        Self { density, residents: None, budgets, expected: ExpectedCounts::default(), at_liberty }
     }
 
     pub fn of_releases(tracer: &TagTracer, setup: &Setup, survey: &Survey, table: &Parameters) -> Self {
@@ -120,18 +148,19 @@ impl TagHistory {
             budgets[month].died += before.died;
             budgets[month].left += before.left;
         }
+        let expected = ExpectedCounts { complete: expected, incomplete: vec![] };
         Self { density, residents: None, budgets, expected, at_liberty }
     }
 }
 
 /// By month and cell: where the fish that were recaptured should have been then, had every place been fished alike.
-pub fn whereabouts(tracer: &TagTracer, setup: &Setup, survey: &Survey) -> Array2<f32> {
+pub fn whereabouts(forecaster: &dyn Forecaster, setup: &Setup, survey: &Survey) -> Array2<f32> {
     let mut sums = Array2::zeros((setup.period.len(), setup.domain.grid.len()));
     let releases = survey.individuals.iter().flat_map(|tags| &tags.releases);
     for release in releases.filter(|release| !release.recoveries.is_empty()) {
         checkpoint();
         let times: Vec<f64> = release.recoveries.iter().map(|tag| tag.middle_time()).collect();
-        tracer.clouds(release, &times, |i, cloud| {
+        forecaster.clouds(release, &times, &mut |i, cloud| {
             let tag = &release.recoveries[i];
             for (sum, share) in sums.row_mut(tag.month).iter_mut().zip(cloud.cells) {
                 *sum += (tag.count * share) as f32;

@@ -10,13 +10,16 @@ use serde::{Deserialize, Serialize};
 
 pub use self::confounding::confounded;
 pub use self::inference::{Errors, Priors};
-pub use self::preset::Preset;
+pub use self::preset::{Preset, finer_steps};
 pub use self::refinements::{RefinementParameter, Refinements, Seasonality};
 pub use self::support::{check_combination, check_is_supported, passed_over};
 use super::parameters::Constraints;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
-use crate::data::{Correction, Fleet, FleetIndex, GriddedEffort, RecordRequirements, Records, Survey, Treatment};
+use crate::data::{
+    Correction, Fleet, FleetIndex, GriddedEffort, Incomplete, RecaptureRules, RecordRequirements, Records, Survey,
+    Treatment, rated_programmes,
+};
 use crate::fit::Bounds;
 use crate::likelihood::{Deaths, Engine, FixError, KnownEnds, Likelihood, ReleaseTiming, TagLoss, TagOptions};
 use crate::movement::{Diffusion, Drivers, Form, Input, Movement, MovementSpec};
@@ -74,6 +77,8 @@ pub struct Setup {
     pub refinements: Refinements,
     #[serde(default, skip_serializing_if = "is_default")]
     pub release_timing: ReleaseTiming,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub incomplete: Incomplete,
     pub scheme: Scheme,
     pub likelihood: Likelihood,
     pub prior: Priors,
@@ -115,6 +120,7 @@ impl Setup {
             tag_loss: TagLoss::default(),
             refinements: Refinements::default(),
             release_timing: ReleaseTiming::default(),
+            incomplete: Incomplete::default(),
             scheme: Scheme::default(),
             likelihood: Likelihood::default(),
             prior: Priors::default(),
@@ -176,10 +182,7 @@ impl Setup {
                     format!("{} and {name} are both labelled {}", quoted(&twin.file_name), quoted(&fleet.label));
                 return fail(&cause, "Give each effort file a label of its own");
             }
-            if !(0.0..=1.0).contains(&fleet.reporting_rate) {
-                let cause = format!("the reporting rate of {name} is {}", fleet.reporting_rate);
-                return fail(&cause, "Give a share between 0 and 1");
-            }
+            fleet.check_reporting()?;
         }
         self.constraints.check(self)
     }
@@ -215,7 +218,26 @@ impl Setup {
     /// Whether M and the catchabilities are parameters.
     pub fn has_mortality(&self) -> bool {
         let has_effort = self.fleets.iter().any(|fleet| !fleet.is_left_out);
-        self.engine == Engine::Cohort || (has_effort && self.tag_options.mortality != Deaths::Ignore)
+        match self.tag_options.mortality {
+            Deaths::Auto => has_effort,
+            // Cohorts can be watched as they die, even where nothing can be fitted.
+            Deaths::Estimate => has_effort || self.engine == Engine::Cohort,
+            Deaths::Ignore => false,
+        }
+    }
+
+    /// Whether the likelihood is of counts by fleet, cell and month. Otherwise it is of tags one by one.
+    pub fn counts_returns(&self) -> bool {
+        self.engine == Engine::Cohort && self.has_mortality()
+    }
+
+    /// The same model of the fish, with returns that are counted.
+    pub fn of_counts(&self) -> Self {
+        let mut setup = Self { engine: Engine::Cohort, ..self.clone() };
+        if !setup.has_mortality() {
+            setup.tag_options.mortality = Deaths::Estimate;
+        }
+        setup
     }
 
     /// Whether the error in the tracks' positions is a parameter.
@@ -225,14 +247,20 @@ impl Setup {
 
     /// Whether the size of a negative binomial is a parameter.
     pub fn has_size(&self) -> bool {
-        (self.engine, self.likelihood) == (Engine::Cohort, Likelihood::NegativeBinomial)
+        self.counts_returns() && self.likelihood == Likelihood::NegativeBinomial
     }
 
     fn requirements(&self) -> Option<RecordRequirements> {
         let errors = self.tag_options.fix_error == FixError::Stated;
         let exact_ends =
             [self.tag_options.known_ends != KnownEnds::Neither, self.tag_options.known_ends == KnownEnds::Both];
-        (self.engine != Engine::Cohort).then(|| RecordRequirements { effort: self.has_mortality(), errors, exact_ends })
+        let tracks = self.engine != Engine::Cohort;
+        (!self.counts_returns()).then(|| RecordRequirements {
+            effort: self.has_mortality(),
+            tracks,
+            errors,
+            exact_ends,
+        })
     }
 
     pub fn has_transfers(&self) -> bool {
@@ -259,11 +287,20 @@ impl Setup {
         bare.domain.looks.clear();
         bare.drivers.forget_scalings();
         bare.refinements = self.refinements.in_effect();
+        if !self.counts_returns() {
+            (bare.likelihood, bare.refinements.grouping) = Default::default();
+        }
         if self.engine != Engine::Cohort {
-            (bare.scheme, bare.likelihood, bare.refinements.grouping) = Default::default();
+            bare.scheme = Scheme::default();
+        }
+        if !self.has_mortality() {
+            bare.incomplete = Incomplete::default();
         }
         match self.engine {
-            Engine::Cohort => (bare.tag_options, bare.has_tracks) = Default::default(),
+            Engine::Cohort => {
+                let mortality = if self.has_mortality() { Deaths::Estimate } else { Deaths::Ignore };
+                (bare.tag_options, bare.has_tracks) = (TagOptions { mortality, ..TagOptions::default() }, false);
+            }
             Engine::Kalman => (bare.tag_options.split, bare.tag_options.buffer) = Default::default(),
             Engine::Markov => bare.tag_options.filter = Default::default(),
         }
@@ -296,12 +333,24 @@ impl Setup {
 
     pub fn survey(&self, records: &Records) -> Survey {
         let requirements = self.requirements();
-        Survey::new(records, &self.domain, self.period, &self.fleets, &self.treatment, requirements, self.scored())
+        Survey::new(
+            records,
+            &self.domain,
+            self.period,
+            &self.fleets,
+            &self.treatment,
+            requirements,
+            self.recapture_rules(),
+        )
     }
 
-    /// The months at liberty whose recaptures are used.
-    fn scored(&self) -> std::ops::Range<usize> {
-        if self.engine == Engine::Cohort { self.refinements.grouping.scored() } else { 0..usize::MAX }
+    pub fn recapture_rules(&self) -> RecaptureRules {
+        let grouping = &self.refinements.grouping;
+        let rules = RecaptureRules { incomplete: self.incomplete, ..RecaptureRules::default() };
+        match self.counts_returns() {
+            true => RecaptureRules { scored: grouping.scored(), is_pooled: grouping.is_pooled(), ..rules },
+            false => rules,
+        }
     }
 
     pub fn gridded_effort<'a>(&'a self, records: &'a Records) -> GriddedEffort<'a> {
@@ -343,8 +392,9 @@ impl Setup {
     /// Whether records fall into the same cells, months and fleets under both.
     pub fn places_records_like(&self, other: &Self) -> bool {
         let identity = |fleet: &Fleet| (fleet.label.clone(), fleet.file_name.clone(), fleet.is_left_out);
-        (self.period, &self.treatment, self.requirements(), self.scored())
-            == (other.period, &other.treatment, other.requirements(), other.scored())
+        (self.period, &self.treatment, self.requirements(), self.recapture_rules())
+            == (other.period, &other.treatment, other.requirements(), other.recapture_rules())
+            && rated_programmes(&self.fleets) == rated_programmes(&other.fleets)
             && self.domain.has_same_sea(&other.domain)
             && self.fleets.iter().map(identity).eq(other.fleets.iter().map(identity))
     }

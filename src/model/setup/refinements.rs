@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::Setup;
 use crate::base::words::counted;
 use crate::base::{Choice, Problem, Result, choice};
-use crate::data::FleetIndex;
-use crate::likelihood::{Differing, Engine, Grouping};
-use crate::model::parameters::{ParameterKey, Quantity, USUAL_RESIDENT_SHARE};
+use crate::data::{FleetIndex, reporting_rates};
+use crate::likelihood::{Differing, Engine, FixError, Grouping, KnownEnds};
+use crate::model::parameters::{ParameterKey, Quantity, USUAL_EQUINOX_FLOOR, USUAL_RESIDENT_SHARE};
 use crate::movement::{Background, Diffusion, Movement};
 use crate::ocean::Month;
 
@@ -118,9 +118,9 @@ impl Setup {
         let mut extras = Vec::new();
         let mut add = |key, start, error| extras.push(RefinementParameter { key, start, error });
         keys.into_iter().for_each(|key| add(key, 1.0, None));
-        for fleet in fleets {
-            if let Some([rate, error]) = self.fleets[fleet.0].seeding.map(|seeding| seeding.rate()) {
-                add(ParameterKey { fleet: Some(fleet), ..plain(Quantity::Reporting) }, rate, Some(error));
+        for own in reporting_rates(&self.fleets).iter().filter(|own| !self.fleets[own.fleet].is_left_out) {
+            if let Some([rate, error]) = own.seeding.map(|seeding| seeding.rate()) {
+                add(ParameterKey::of_reporting(own), rate, Some(error));
             }
         }
         for ((name, given), error) in Refinements::LOSSES.into_iter().zip(self.given_losses()).zip(*loss_errors) {
@@ -131,6 +131,15 @@ impl Setup {
         if *has_residents {
             add(plain(Quantity::ResidentShare), USUAL_RESIDENT_SHARE, None);
             add(plain(Quantity::ResidentD), self.usual_resident_d(), None);
+        }
+        if (self.engine, self.tag_options.fix_error) == (Engine::Kalman, FixError::Daylight) {
+            add(plain(Quantity::EquinoxFloor), USUAL_EQUINOX_FLOOR, None);
+            add(plain(Quantity::EquinoxShift), 0.0, None);
+            // Only a position that is known can show a bias in the rest.
+            if self.tag_options.known_ends != KnownEnds::Neither {
+                add(plain(Quantity::EastwardBias), 0.0, None);
+                add(plain(Quantity::NorthwardBias), 0.0, None);
+            }
         }
         extras
     }
@@ -148,8 +157,9 @@ impl Setup {
                 return Err(Problem::new(cause, "Give both, as another experiment measured them"));
             }
         }
-        for fleet in &self.fleets {
-            if fleet.seeding.is_some_and(|tags| tags.planted == 0 || tags.reported > tags.planted) {
+        for own in reporting_rates(&self.fleets) {
+            let fleet = &self.fleets[own.fleet];
+            if own.seeding.is_some_and(|tags| tags.planted == 0 || tags.reported > tags.planted) {
                 let cause = format!("{} reported more seeded tags than were planted, or none were", fleet.label);
                 return Err(Problem::new(cause, "Give those reported and then those planted, such as 45/60"));
             }
@@ -161,9 +171,10 @@ impl Setup {
     pub fn cohort_refinements(&self) -> Vec<String> {
         let Refinements { grouping, is_anisotropic, catchability, loss_errors, has_residents, .. } = &self.refinements;
         let has_seeding = self.fleets.iter().any(|fleet| fleet.seeding.is_some() && !fleet.is_left_out);
+        let has_special_rates = self.has_mortality() && self.fleets.iter().any(|fleet| !fleet.special_rates.is_empty());
         let parts = [
             // The other engines tie each recapture to its own release by their nature.
-            (!grouping.is_pooled() && self.engine == Engine::Cohort).then(|| {
+            (!grouping.is_pooled() && self.counts_returns()).then(|| {
                 let horizon = counted(grouping.horizon, "month");
                 format!("cohorts {} for {horizon}", grouping.cohorts.label().to_lowercase())
             }),
@@ -174,6 +185,7 @@ impl Setup {
             is_anisotropic.then(|| "separate Dx and Dy".into()),
             (catchability.parts() > 1).then(|| format!("{} q", catchability.key())),
             has_seeding.then(|| "estimated reporting".into()),
+            has_special_rates.then(|| "reporting by year or programme".into()),
             loss_errors.iter().any(Option::is_some).then(|| "estimated tag loss".into()),
         ];
         parts.into_iter().flatten().collect()

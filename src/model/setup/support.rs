@@ -3,9 +3,9 @@
 use super::Setup;
 use crate::base::words::{counted, thousands};
 use crate::base::{Choice, Problem, Result};
-use crate::data::{Reason, RecordKind, Survey};
+use crate::data::{Lack, Reason, RecordKind, Survey};
 use crate::likelihood::individual::markov_cautions;
-use crate::likelihood::{Deaths, Engine, ReleaseTiming};
+use crate::likelihood::{Deaths, Engine, FixError, ReleaseTiming};
 use crate::ocean::{DAYS_PER_MONTH, Edge};
 use crate::transport::{Advection, CatchRule, Stepping};
 
@@ -15,10 +15,6 @@ fn fixes_left_out(survey: &Survey, reason: Reason) -> usize {
 
 fn recaptures_used(survey: &Survey) -> f64 {
     survey.journeys().map(|journey| journey.count).sum()
-}
-
-fn recaptures_left_out(survey: &Survey) -> f64 {
-    survey.ledger.tally(RecordKind::Recapture).left_out.values().sum()
 }
 
 fn tags_released(survey: &Survey) -> f64 {
@@ -34,7 +30,11 @@ pub fn check_combination(setup: &Setup, survey: &Survey) -> Result<()> {
     let refinements = &setup.refinements;
     let cohort_only = setup.cohort_refinements();
     let is_cohort = setup.engine == Engine::Cohort;
-    let is_within = is_cohort && setup.release_timing == ReleaseTiming::Within;
+    let is_movement_alone = is_cohort && !setup.has_mortality();
+    let mut isotropic = setup.clone();
+    isotropic.refinements.is_anisotropic = false;
+    let needing_effort = isotropic.cohort_refinements();
+    let is_within = setup.counts_returns() && setup.release_timing == ReleaseTiming::Within;
     let is_quickest = is_cohort && setup.scheme.advection == Advection::Quickest;
     let has_background = refinements.background.fields().next().is_some();
     let unmeasured = || tags_released(survey) - survey.lengths.iter().map(|(.., tags)| tags).sum::<f64>();
@@ -42,7 +42,35 @@ pub fn check_combination(setup: &Setup, survey: &Survey) -> Result<()> {
         () if !is_cohort && !cohort_only.is_empty() => {
             (format!("only the cohort engine has {}", cohort_only.join(", ")), "Choose that engine, or turn these off")
         }
-        () if is_quickest && setup.domain.edges.any_is(Edge::Extrapolated) => (
+        () if is_movement_alone && !needing_effort.is_empty() => (
+            format!("a fit of movement alone cannot have {}", needing_effort.join(", ")),
+            "Turn these off, or fit with effort",
+        ),
+        () if is_movement_alone && (is_quickest || setup.scheme.stepping == Stepping::Adi) => (
+            "cohorts fit movement alone in long steps, which QUICKEST and ADI cannot take".into(),
+            "Use fitted advection and implicit stepping, as with --advection fitted --stepping implicit",
+        ),
+        () if is_movement_alone
+            && [Edge::Open, Edge::Extrapolated].into_iter().any(|edge| setup.domain.has_edge(edge)) =>
+        {
+            (
+                "cohorts fit movement alone only where no tag can leave, since each fish is known to have stayed"
+                    .into(),
+                "Close the edges, as with --edges closed, and widen the domain if fish reach them",
+            )
+        }
+        () if setup.domain.grid.wraps() && (is_quickest || setup.engine == Engine::Markov) => (
+            format!(
+                "{} cannot follow tags round a sea that circles the globe",
+                if is_quickest { "QUICKEST" } else { "the Markov engine" }
+            ),
+            "Use cohorts with fitted advection, or the Kalman engine, or a domain of under 360°",
+        ),
+        () if (setup.engine, setup.tag_options.fix_error) == (Engine::Markov, FixError::Daylight) => (
+            "only the Kalman engine has the errors of positions from daylight".into(),
+            "Choose that engine, or estimate the errors to the east and north apart, as with --fix-error separate",
+        ),
+        () if is_quickest && setup.domain.has_edge(Edge::Extrapolated) => (
             "QUICKEST does not carry a slope through an extrapolated edge".into(),
             "Make the edges open or closed, or choose another advection",
         ),
@@ -74,10 +102,10 @@ pub fn check_is_supported(setup: &Setup, survey: &Survey) -> Result<()> {
     let is_cohort = setup.engine == Engine::Cohort;
     let has_fixes = survey.fixes().next().is_some();
     let mut fixes = survey.individuals.iter().flat_map(|tags| &tags.tracks).flat_map(|track| &track.fixes);
-    let has_stated = fixes.any(|fix| fix.error != Some([0.0; 2]));
+    let has_stated = fixes.any(|fix| fix.error != Some(Default::default()));
     let (cause, remedy) = match () {
-        () if is_cohort && setup.has_tracks && survey.returns.is_empty() => (
-            "the cohort engine takes no tracks, and no recapture with effort is left for it",
+        () if is_cohort && setup.has_tracks && !survey.has_observations() => (
+            "the cohort engine takes no tracks, and no recapture is left for it",
             "Choose the Kalman or the Markov engine, as with --engine kalman",
         ),
         () if !is_cohort && setup.tag_options.mortality == Deaths::Estimate && !setup.has_mortality() => (
@@ -101,6 +129,25 @@ pub fn check_is_supported(setup: &Setup, survey: &Survey) -> Result<()> {
     Err(Problem::new(cause, remedy))
 }
 
+/// A warning if many of the recaptures that the user chose are not used.
+fn unused_recaptures(setup: &Setup, survey: &Survey) -> Option<Problem> {
+    /// With this share of them left out as incomplete, mortality is noticeably biased.
+    const MANY: f64 = 0.1;
+    let tally = survey.ledger.tally(RecordKind::Recapture);
+    let (used, all) = (recaptures_used(survey) + tally.used_in_part(), tally.chosen());
+    let is_incomplete = |reason: &Reason| Lack::ALL.iter().any(|lack| lack.reason() == *reason);
+    let incomplete: f64 = tally.left_out.iter().filter(|(reason, _)| is_incomplete(reason)).map(|(_, n)| n).sum();
+    let remedy = match () {
+        () if setup.has_mortality() && incomplete > MANY * all => {
+            "Those that lack a position, a fleet or effort are taken never to have come back, which biases M and q: use them in part, as with --incomplete use"
+        }
+        () if used < all / 3.0 => "The ledger says why",
+        () => return None,
+    };
+    (used > 0.0)
+        .then(|| Problem::new(format!("only {} of {} recaptures are used", thousands(used), thousands(all)), remedy))
+}
+
 /// What a fit would pass over or be misled by, that its maker may not expect.
 pub fn passed_over(setup: &Setup, survey: &Survey) -> Vec<Problem> {
     let remedy = |reason| match reason {
@@ -116,9 +163,8 @@ pub fn passed_over(setup: &Setup, survey: &Survey) -> Vec<Problem> {
         Some(Problem::new(format!("{} left out {why}", counted(count as usize, "track position")), remedy))
     });
     let mut problems: Vec<Problem> = of_fixes.collect();
-    let is_cohort = setup.engine == Engine::Cohort;
     let mixing_days = DAYS_PER_MONTH * setup.refinements.grouping.mixing as f64;
-    if is_cohort && setup.treatment.filter.mixing_days > Some(mixing_days) {
+    if setup.counts_returns() && setup.treatment.filter.mixing_days > Some(mixing_days) {
         let cause = "cohorts still expect the recaptures that the days of mixing leave out, so q will be too low";
         problems.push(Problem::new(cause, "Give the cohorts a mixing period in whole months, as with --mixing-months"));
     }
@@ -128,17 +174,13 @@ pub fn passed_over(setup: &Setup, survey: &Survey) -> Vec<Problem> {
         problems.push(Problem::new(cause, "A longer one takes them, and more time"));
     }
     problems.extend(super::confounded(setup));
-    if !setup.has_mortality() && survey.journeys().next().is_some() {
-        let cause = "no effort is used, so the recaptures are taken to show where the fish were";
-        problems.push(Problem::new(cause, "Uneven fishing will bias the movement"));
+    problems.extend(unused_recaptures(setup, survey));
+    if setup.domain.grid.circles_the_globe() && !setup.domain.grid.wraps() {
+        let cause =
+            "the domain circles the globe, but tags cannot cross its western and eastern edges, as when it was made";
+        problems.push(Problem::new(cause, "Set the domain again, as with `tagdrift regions`, to join them"));
     }
-    let (used, lost) = (recaptures_used(survey), recaptures_left_out(survey));
-    if used > 0.0 && lost > 2.0 * used {
-        let cause = format!("only {} of {} recaptures are used", thousands(used), thousands(used + lost));
-        let remedy = "The ledger says why. Mortality is too high if their tags are taken never to have come back";
-        problems.push(Problem::new(cause, remedy));
-    }
-    if is_cohort && has_only_recaptures(survey) {
+    if setup.counts_returns() && has_only_recaptures(survey) {
         let cause = "nearly every tag in the table came back, so M and q will mean nothing";
         problems.push(Problem::new(cause, "Add the tags that never came back"));
     }

@@ -177,6 +177,8 @@ impl Audit {
         }
         if let (Fate::LeftOut(reason), true) = (entry.fate, kind != RecordKind::Fix) {
             parts.push(format!("left out: {}", reason.key()));
+        } else if let Fate::InPart(lack, _) = entry.fate {
+            parts.push(format!("used in part: {}", lack.key()));
         }
         let file = records.file_name(entry.origin);
         SourceRow { file, line: entry.origin.line, date: entry.date(), at: entry.at, detail: parts.join(", ") }

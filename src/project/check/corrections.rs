@@ -21,8 +21,8 @@ impl Edit {
         }
         Ok(Self::setup(setup, |setup| {
             let to = setup.fleet_called(name).unwrap_or(FleetIndex(setup.fleets.len()));
-            let Fleet { reporting_rate, seeding, .. } = setup.fleets[from.0];
-            let new = Fleet { reporting_rate, seeding, ..Fleet::new(name.trim()) };
+            let Fleet { reporting_rate, seeding, special_rates, .. } = setup.fleets[from.0].clone();
+            let new = Fleet { reporting_rate, seeding, special_rates, ..Fleet::new(name.trim()) };
             setup.fleets.extend((to.0 == setup.fleets.len()).then_some(new));
             // A fleet that is moved whole has no catchability left to estimate.
             setup.fleets[from.0].is_left_out |= areas.is_empty() && from != to;
@@ -137,7 +137,7 @@ pub fn first_catchabilities(
         let mut divisor = 1e6 * cpues.iter().map(|&(fleet, cpue)| cpue * mean_effort[fleet.0]).fold(0.0, f64::max);
         for _ in 0..12 {
             values(divisor).into_iter().for_each(|(fleet, q)| table.catchability[fleet.0] = q);
-            let expected = model.expected_returns(setup, &survey, &table).into_iter().zip(&survey.fishing);
+            let expected = model.expected_returns(setup, &survey, &table).complete.into_iter().zip(&survey.fishing);
             divisor *= expected.filter(|(_, entry)| is_chosen(entry.fleet)).map(|(returns, _)| returns).sum::<f64>()
                 / observed;
         }

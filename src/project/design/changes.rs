@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::{Design, Truth, case};
 use crate::analysis::design::{self, Batch, Experiment, Plan, Refit, Scenario};
 use crate::base::{Monitor, Problem, Result};
-use crate::likelihood::Engine;
 use crate::model::Setup;
 use crate::project::{Edit, FitNumber, Project, Study};
 
@@ -106,7 +105,7 @@ pub fn truth(study: &Study) -> Result<Study> {
 
 /// The setup that the returns are drawn from, which are always counts; and the one that is fitted to them.
 pub fn true_and_fitted(study: &Study) -> [Setup; 2] {
-    let truth = Setup { engine: Engine::Cohort, ..study.project.true_setup().clone() };
+    let truth = study.project.true_setup().of_counts();
     let fitted = study.project.design.refit.applied_to(&truth);
     [truth, fitted]
 }

@@ -29,7 +29,7 @@ impl ParameterFamily {
                 Component::D => Self::Diffusion,
             },
             Derivative::Weight => Self::Weights,
-            Derivative::VitalRates | Derivative::FixError => Self::Mortality,
+            Derivative::VitalRates | Derivative::FixError | Derivative::Daylight(_) => Self::Mortality,
         }
     }
 }

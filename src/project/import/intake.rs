@@ -7,12 +7,12 @@ use super::{locate, tagest_domain};
 use crate::analysis::check;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
-use crate::data::{Records, has_poor_latitudes};
+use crate::data::{Filter, Records, has_poor_latitudes};
 use crate::formats::fields::{is_field, is_text_table};
 use crate::formats::tables::{ColumnPart, Hints, InputTable, Reading, TableKind};
 use crate::formats::{Text, tables};
 use crate::likelihood::{Engine, FixError, KnownEnds};
-use crate::model::{Parameters, Setup};
+use crate::model::{Parameters, Setup, finer_steps};
 use crate::movement::Movement;
 use crate::ocean::Domain;
 use crate::project::check::Workspace;
@@ -75,6 +75,8 @@ pub struct Intake {
     pub drafts: Vec<TableDraft>,
     /// What came with the tables: a project, tagest's files or fields.
     pub others: Vec<PathBuf>,
+    /// The species whose tags a new project's domain and period are to suit, or none for all.
+    pub species: Vec<String>,
     /// Warnings of the files in a folder that were passed over.
     notes: Vec<Problem>,
 }
@@ -301,9 +303,18 @@ impl Intake {
         if self.drafts.iter().any(|draft| draft.is_wanted && draft.reading.has(ColumnPart::TagType)) {
             setup.tag_options.known_ends = KnownEnds::Both;
         }
-        if has_poor_latitudes(records) {
-            setup.tag_options.fix_error = FixError::Separate;
+        let stated = records.fixes.iter().filter(|fix| fix.error.is_some()).count();
+        if 10 * stated > 8 * records.fixes.len() {
+            setup.tag_options.fix_error = FixError::Stated;
+        } else if has_poor_latitudes(records) && !records.is_planar {
+            let options = &mut setup.tag_options;
+            (options.fix_error, options.known_ends) = (FixError::Daylight, options.known_ends.max(KnownEnds::Release));
             let cause = "the tracks' latitudes jump far more than their longitudes, as they do from daylight";
+            let remedy = "Their error is taken to grow towards the equinoxes, and each track's first position to be its release. --fix-error and --known-ends change that";
+            warnings.push(Problem::new(cause, remedy));
+        } else if has_poor_latitudes(records) {
+            setup.tag_options.fix_error = FixError::Separate;
+            let cause = "the tracks jump far more to the north and south than to the east and west";
             warnings.push(Problem::new(cause, "The errors to the east and to the north are estimated apart"));
         }
     }
@@ -319,7 +330,9 @@ impl Intake {
         if sources.iter().all(Source::is_measured) {
             return Study::new(Project::of_measured(name, sources, &records), records, warnings);
         }
-        let proposal = check::propose(&records)
+        let filter = Filter { species: self.species.clone(), ..Filter::default() };
+        let proposal = check::propose(&records, &filter)
+            .or_else(|| check::propose(&records, &Filter::default()))
             .filter(|_| !(records.releases.is_empty() && records.effort.is_empty() && records.fixes.is_empty()));
         let Some((proposed, period)) = proposal else {
             let cause = "no row has a date and a position that can be read";
@@ -329,8 +342,12 @@ impl Intake {
                 .find(|warning| warning.cause.contains("recaptures only"))
                 .unwrap_or(empty));
         };
+        let is_proposed = domain.is_none();
         let mut setup = fleets::in_step(Setup::new(domain.unwrap_or(proposed), period, vec![]), &sources, &records);
         self.suit_to_tracks(&mut setup, &records, &mut warnings);
+        if is_proposed {
+            setup.scheme.substeps *= finer_steps(&setup.domain.grid);
+        }
         setup.check().map_err(|problem| problem.in_file(&first))?;
         let mut study =
             Study::new(Project::new(name, sources, setup.clone(), Parameters::zero(&setup)), records, warnings)?;

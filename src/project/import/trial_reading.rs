@@ -33,7 +33,7 @@ impl TableDraft {
 impl TrialReading {
     /// A domain round the records, and what to draw there.
     pub fn sketch(&self) -> Option<(Domain, Sketch)> {
-        let (domain, _) = check::propose(&self.records)?;
+        let (domain, _) = check::propose(&self.records, &Filter::default())?;
         let sketch = Sketch::new(&self.records, &domain.grid, &Filter::default());
         Some((domain, sketch))
     }

@@ -32,6 +32,7 @@ const GRID: Grid = Grid {
     cell_width: 2.5,
     cell_height: 2.5,
     geometry: Geometry::Sphere,
+    is_cut: false,
 };
 const MONTHS: usize = 24;
 const SST: &str = "sst.csv";

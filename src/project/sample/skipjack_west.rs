@@ -27,6 +27,7 @@ const GRID: Grid = Grid {
     cell_width: 1.0,
     cell_height: 1.0,
     geometry: Geometry::Flat,
+    is_cut: false,
 };
 const MONTHS_AFTER_LAST_RELEASE: u16 = 24;
 const NATURAL_MORTALITY: f64 = 0.12;

@@ -32,6 +32,7 @@ const GRID: Grid = Grid {
     cell_width: 1.0,
     cell_height: 1.0,
     geometry: Geometry::Flat,
+    is_cut: false,
 };
 const HAWAII: Position = Position { lon: -155.5, lat: 19.5 };
 /// Cross seamount and four weather buoys, each with its trips in a month.

@@ -7,6 +7,7 @@ pub mod recovery;
 mod saving;
 mod tagest_export;
 mod text;
+mod upgrade;
 
 pub use self::saving::folder_of;
 pub use self::tagest_export::write_tagest;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::atomic::write_new;
 use crate::base::{Choice, Problem, Result};
+use crate::data::Incomplete;
 use crate::data::{Fleet, RecordKind, Survey};
 use crate::formats::tagest::{effort, folder, prn, tags};
 use crate::likelihood::Engine;
@@ -61,7 +62,7 @@ fn flags(setup: &Setup) -> String {
 /// Writes the files into a folder, over no other file. Returns what tagest's files could not hold.
 pub fn write_tagest(study: &Study, into: &Path) -> Result<Vec<Problem>> {
     let own = &study.project.setup;
-    let plain = Setup { engine: Engine::Cohort, refinements: Refinements::default(), ..own.clone() };
+    let plain = Setup { incomplete: Incomplete::Ignore, refinements: Refinements::default(), ..own.of_counts() };
     let survey = plain.survey(&study.records);
     let refuse = |cause, remedy| Err(Problem::new(cause, remedy));
     let last_release = survey.releases.iter().map(|release| release.month).max();
@@ -139,6 +140,7 @@ fn lost(study: &Study, setup: &Setup, survey: &Survey) -> Vec<Problem> {
     let others = [
         (setup.engine != Engine::Cohort, "the engine of single tags"),
         (setup.has_tracks, "tracks"),
+        (setup.has_mortality() && setup.incomplete == Incomplete::Use, "recaptures that are used in part"),
         (!matches!(setup.movement, Movement::Regions | Movement::Uniform), "covariates"),
         (!setup.seasons.dated.is_empty(), "dated seasons"),
         (!setup.tag_loss.is_none(), "tag loss"),

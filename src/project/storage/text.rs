@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use ron::extensions::Extensions;
 use serde::Deserialize;
 
+use super::upgrade::upgraded;
 use crate::base::{Problem, Result};
 use crate::formats::Text;
 use crate::project::document::{FORMAT, Project};
@@ -28,8 +29,7 @@ pub fn parse(text: &Text) -> Result<Project> {
         let cause = format!("the project is in format {format}, and this version reads formats 1 to {FORMAT}");
         return Err(Problem::new(cause, "Open it with a newer Tagdrift").in_file(&text.path));
     }
-    // All that a later format added has a default that keeps an older project's meaning.
-    let project = Project { format: FORMAT, ..parsed.map_err(damaged)? };
+    let project = upgraded(parsed.map_err(damaged)?);
     project.check().map_err(|problem| problem.in_file(&text.path))?;
     Ok(project)
 }

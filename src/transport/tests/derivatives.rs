@@ -25,8 +25,14 @@ fn shift(flows: &mut [Flow], mortality: &mut Mortality, part: usize, step: f64, 
 fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geometry() {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
     let seas = Geometry::ALL.iter().flat_map(|&geometry| Edge::ALL.iter().map(move |&edge| (geometry, edge)));
-    for ((geometry, edge), scheme) in seas.flat_map(|sea| every_scheme(3).map(move |scheme| (sea, scheme))) {
-        let case = Case::new(rng.random(), [11, 9], geometry, Edges::all(edge));
+    let seas = seas.map(|sea| (sea, false)).chain([((Geometry::Sphere, Edge::Open), true)]);
+    for (((geometry, edge), is_ring), scheme) in seas.flat_map(|sea| every_scheme(3).map(move |scheme| (sea, scheme))) {
+        let mut case = Case::new(rng.random(), [11, 9], geometry, Edges::all(edge));
+        if is_ring && scheme.advection == Advection::Quickest {
+            continue;
+        } else if is_ring {
+            case.close_into_a_ring();
+        }
         let (cells, sites) = (case.domain.grid.len(), case.sites.len());
         let weights: Vec<f64> = (0..sites).map(|_| rng.random_range(-1.0..1.0)).collect();
         let solver = case.solver(scheme);

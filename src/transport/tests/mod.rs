@@ -56,6 +56,13 @@ impl Case {
         Self { domain, flows, releases, sites, mortality }
     }
 
+    /// Stretches the sea round the globe, near enough to the pole for tags to go far round it.
+    fn close_into_a_ring(&mut self) {
+        let grid = &mut self.domain.grid;
+        (grid.cell_width, grid.cell_height) = (360.0 / grid.columns as f64, 1.0);
+        (grid.south, grid.geometry) = (88.0 - grid.rows as f64, Geometry::Sphere);
+    }
+
     fn solver_on(&self, scheme: Scheme, level: Level, most_trace_bytes: usize) -> Solver {
         let mut solver =
             Solver::tuned(&self.domain, scheme, &Self::FLOW_OF_MONTH, &self.sites, level, most_trace_bytes).unwrap();

@@ -34,6 +34,24 @@ proptest! {
     }
 
     #[test]
+    fn a_ring_is_the_same_however_it_is_turned(seed in any::<u64>(), columns in 3..20usize, turn in 1..20usize, scheme in schemes()) {
+        prop_assume!(scheme.advection != Advection::Quickest);
+        let mut case = Case::new(seed, [columns, 10], Geometry::Sphere, Edges::default());
+        case.close_into_a_ring();
+        (case.sites, case.mortality.fishing) = (vec![], vec![]);
+        let grid = case.domain.grid;
+        let moved = |cell, east: isize| grid.neighbour(cell, east * turn as isize, 0).unwrap();
+        let mut turned = case.clone();
+        turned.domain.regions = RegionMap::from_fn(&grid, |cell| case.domain.regions.get(moved(cell, -1)));
+        turned.releases.iter_mut().for_each(|release| release.cell = moved(release.cell, 1));
+        for channel in turned.flows.iter_mut().flat_map(Flow::channels_mut) {
+            *channel = grid.cells().map(|cell| channel[moved(cell, -1).0]).collect();
+        }
+        let [before, after] = [case, turned].map(|case| case.run(&case.solver(scheme)).density(4).collect::<Vec<f64>>());
+        prop_assert!(grid.cells().all(|cell| (before[cell.0] - after[moved(cell, 1).0]).abs() < 1e-9));
+    }
+
+    #[test]
     fn the_default_scheme_is_never_negative_and_keeps_off_land((seed, size, geometry, edges) in cases(&[Edge::Closed, Edge::Open])) {
         let mut case = Case::new(seed, size, geometry, edges);
         // Peclet numbers in the thousands.

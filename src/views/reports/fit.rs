@@ -110,7 +110,7 @@ fn panes(setup: &Setup, has_errors: bool) -> Vec<Pane> {
         (Pane::Attrition, has_deaths),
         (Pane::Residuals, has_deaths),
         (Pane::Qq, has_deaths),
-        (Pane::OneStep, !is_cohort && (setup.has_tracks || !has_deaths)),
+        (Pane::OneStep, (!is_cohort && setup.has_tracks) || !has_deaths),
         (Pane::History, true),
     ];
     panes.into_iter().filter_map(|(pane, is_wanted)| is_wanted.then_some(pane)).collect()

@@ -79,6 +79,9 @@ impl<'a> Page<'a> {
             add("used", tally.used, "");
             add("of those, moved off land", tally.moved, "");
             add("of those, used in part", tally.cut, "");
+            for ((lack, usage), &count) in &tally.in_part {
+                add(&format!("used in part: {}", lack.key()), count, usage.help());
+            }
             for (reason, &count) in &tally.left_out {
                 add(&format!("left out: {}", reason.key()), count, reason.help());
             }

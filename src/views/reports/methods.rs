@@ -2,9 +2,9 @@
 
 use crate::base::Choice;
 use crate::base::words::{counted, round_number};
-use crate::data::Fleet;
+use crate::data::reporting_rates;
 use crate::likelihood::Engine;
-use crate::model::{Errors, ParameterLayout, Priors};
+use crate::model::{Errors, ParameterKey, ParameterLayout, Priors};
 use crate::movement::Movement;
 use crate::ocean::Edges;
 use crate::project::StoredFit;
@@ -14,6 +14,10 @@ pub fn account(stored: &StoredFit) -> Vec<String> {
     let setup = &stored.setup;
     let grid = &setup.domain.grid;
     let model = match setup.engine {
+        Engine::Cohort if !setup.has_mortality() => {
+            "Tags per cell, N, follow the advection-diffusion model of Bills and Sibert (1997): dN/dt = div(D grad N) − div((u, v) N). \
+             The likelihood is of the cell of each recapture, given its release and its date."
+        }
         Engine::Cohort => {
             "Tags per cell, N, follow the advection-diffusion-reaction model of Bills and Sibert (1997): dN/dt = div(D grad N) − div((u, v) N) − Z N. \
              The likelihood is of the returns of each fleet in each cell and month with effort."
@@ -29,7 +33,9 @@ pub fn account(stored: &StoredFit) -> Vec<String> {
     };
     let deaths = match setup.has_mortality() {
         true => "Total mortality Z is natural mortality M, plus each fleet's catchability q times its effort.",
-        false => "Only movement is fitted, given that each fish was seen again.",
+        false => {
+            "Only movement is fitted, given that each fish was seen again. Recaptures then reflect where the boats were."
+        }
     };
     let sea = format!(
         "The grid has {} by {} cells of {}, over {}, and the model runs from {}. A month has 30 days.",
@@ -85,13 +91,11 @@ pub fn settings(stored: &StoredFit) -> Vec<[String; 3]> {
     rows.extend(listed("Seasons", seasons.map(|season| setup.seasons.name(season)).collect()));
     if setup.engine == Engine::Cohort {
         let scheme = setup.scheme;
-        rows.extend([
-            chosen("Cohorts", setup.refinements.grouping.cohorts),
-            chosen("Counts", setup.likelihood),
-            chosen("Advection", scheme.advection),
-            chosen("Stepping", scheme.stepping),
-            chosen("Catch", scheme.catch),
-        ]);
+        if setup.counts_returns() {
+            rows.extend([chosen("Cohorts", setup.refinements.grouping.cohorts), chosen("Counts", setup.likelihood)]);
+        }
+        rows.extend([chosen("Advection", scheme.advection), chosen("Stepping", scheme.stepping)]);
+        rows.extend(setup.counts_returns().then(|| chosen("Catch", scheme.catch)));
         rows.extend(listed("Sub-steps", vec![format!("{} a month", scheme.substeps)]));
     } else {
         let options = setup.tag_options;
@@ -104,15 +108,23 @@ pub fn settings(stored: &StoredFit) -> Vec<[String; 3]> {
     if setup.engine != Engine::Kalman {
         let Edges { west, east, south, north } = setup.domain.edges;
         let edges = [("west", west), ("east", east), ("south", south), ("north", north)];
-        rows.extend(listed("Edges", edges.map(|(side, edge)| format!("{side} {}", edge.key())).into()));
+        let mut edges: Vec<String> = edges.map(|(side, edge)| format!("{side} {}", edge.key())).into();
+        if setup.domain.grid.wraps() {
+            edges.splice(..2, ["west joined to east".into()]);
+        }
+        rows.extend(listed("Edges", edges));
     }
     rows.push(chosen("Releases go in", setup.release_timing));
+    rows.extend(setup.has_mortality().then(|| chosen("Incomplete recaptures", setup.incomplete)));
     rows.extend([chosen("Prior", setup.prior), chosen("Errors", stored.fit.errors)]);
     rows.extend(listed("Refinements", setup.cohort_refinements()));
-    let fleets = setup.fleets.iter().filter(|fleet| setup.has_mortality() && !fleet.is_left_out);
-    let rate =
-        |fleet: &Fleet| fleet.seeding.as_ref().map_or(round_number(fleet.reporting_rate), |_| "estimated".into());
-    rows.extend(listed("Reporting rates", fleets.map(|fleet| format!("{} {}", fleet.label, rate(fleet))).collect()));
+    let rates = reporting_rates(&setup.fleets).into_iter();
+    let rates = rates.filter(|own| setup.has_mortality() && !setup.fleets[own.fleet].is_left_out).map(|own| {
+        let scope = ParameterKey::of_reporting(&own).part_name(setup).map(|scope| format!(" ({scope})"));
+        let rate = own.seeding.map_or(round_number(own.rate), |_| "estimated".into());
+        format!("{}{} {rate}", setup.fleets[own.fleet].label, scope.unwrap_or_default())
+    });
+    rows.extend(listed("Reporting rates", rates.collect()));
     let loss = setup.tag_loss;
     let losses = [
         ("tagging mortality", loss.tagging_mortality),

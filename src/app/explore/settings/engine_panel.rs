@@ -17,15 +17,13 @@ pub fn show(ui: &mut Ui, setup: &mut Setup) {
         .find(|(_, part)| part.clicked())
         .map_or(setup.engine, |(engine, _)| engine);
     ui.label(quiet(setup.engine.help()));
-    if setup.engine != Engine::Cohort {
-        Grid::new("engine").min_col_width(70.0).show(ui, |ui| {
-            choice_row(ui, "Mortality", "Whether M and q are estimated", &mut setup.tag_options.mortality);
-            if setup.has_tracks {
-                let help = "Where the error in a track's positions comes from";
-                choice_row(ui, "Fix error", help, &mut setup.tag_options.fix_error);
-            }
-        });
-    }
+    Grid::new("engine").min_col_width(70.0).show(ui, |ui| {
+        choice_row(ui, "Mortality", "Whether M and q are estimated", &mut setup.tag_options.mortality);
+        if setup.has_tracks && setup.engine != Engine::Cohort {
+            let help = "Where the error in a track's positions comes from";
+            choice_row(ui, "Fix error", help, &mut setup.tag_options.fix_error);
+        }
+    });
 }
 
 /// What the engine cannot do with this model or these data, which must show even while it is folded away.

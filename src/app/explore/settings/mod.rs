@@ -74,7 +74,8 @@ fn expert(ui: &mut Ui, setup: &mut Setup) {
             return;
         }
         let Edges { west, east, south, north } = &mut domain.edges;
-        for (name, edge) in [("West edge", west), ("East edge", east), ("South edge", south), ("North edge", north)] {
+        let edges = [("West edge", west), ("East edge", east), ("South edge", south), ("North edge", north)];
+        for (name, edge) in edges.into_iter().skip(if domain.grid.wraps() { 2 } else { 0 }) {
             choice_row(ui, name, "What happens to tags that reach it", edge);
         }
     });

@@ -5,7 +5,6 @@ use eframe::egui::{Checkbox, Grid, Ui};
 use crate::app::session::Landmark;
 use crate::app::widgets::{add_number, choose, count_row, quiet, ranged_number, section, segments};
 use crate::base::Choice;
-use crate::likelihood::Engine;
 use crate::model::Setup;
 use crate::movement::{Code, Diffusion, Drivers, Form, Movement};
 
@@ -29,7 +28,7 @@ pub fn show(ui: &mut Ui, setup: &mut Setup) {
 
 /// The settings of the kind of movement that is chosen.
 pub fn details(ui: &mut Ui, setup: &mut Setup) {
-    if setup.engine == Engine::Cohort || setup.refinements.has_residents {
+    if setup.counts_returns() || setup.refinements.has_residents {
         ui.checkbox(&mut setup.refinements.has_residents, "Some fish are residents")
             .on_hover_text("A share of the fish stays near its release, with no drift and a small D of its own");
     }

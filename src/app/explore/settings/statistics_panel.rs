@@ -3,12 +3,12 @@
 use eframe::egui::{DragValue, Grid, Ui};
 
 use crate::app::widgets::{add_number, choice_row, months_row, ranged_number};
-use crate::likelihood::{Engine, Grouping};
+use crate::likelihood::Grouping;
 use crate::model::Setup;
 
 pub fn show(ui: &mut Ui, setup: &mut Setup) {
     Grid::new("statistics").min_col_width(70.0).show(ui, |ui| {
-        if setup.engine == Engine::Cohort {
+        if setup.counts_returns() {
             let grouping = &mut setup.refinements.grouping;
             choice_row(ui, "Cohorts of", "Which releases may explain a recapture", &mut grouping.cohorts);
             if !grouping.is_pooled() {
@@ -17,7 +17,11 @@ pub fn show(ui: &mut Ui, setup: &mut Setup) {
             }
             choice_row(ui, "Counts", "How returns scatter round their expectation", &mut setup.likelihood);
         }
-        choice_row(ui, "Tags go in", "When in its month a release goes in", &mut setup.release_timing);
+        if setup.has_mortality() {
+            let help = "What is done with recaptures that lack a position, a fleet, a date or effort";
+            choice_row(ui, "Incomplete", help, &mut setup.incomplete);
+        }
+choice_row(ui, "Tags go in", "When in its month a release goes in", &mut setup.release_timing);
         choice_row(ui, "Prior", "What is believed before the data are seen", &mut setup.prior);
         choice_row(ui, "Errors", "How standard errors and intervals are found", &mut setup.errors);
 let help = "The surface has several minima. A fit tries this many starting points, and keeps the best. A network's starts also make an ensemble.";

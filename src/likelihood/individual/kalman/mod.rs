@@ -9,8 +9,9 @@ mod release;
 mod track;
 
 use self::motion::Rasters;
+use self::probe::{Beyond, Probe};
 use super::rate_fields::{RateFields, RateGradients};
-use super::{CloudVisitor, FateVisitor, FixEstimate, TagMethod};
+use super::{CloudVisitor, FateVisitor, FixEstimate, Gaussian, TagMethod};
 use crate::data::{Recovery, TaggedRelease, Track};
 use crate::likelihood::options::{Linearisation, TagOptions};
 use crate::ocean::{Cell, Domain, Flow, Grid};
@@ -37,6 +38,21 @@ impl Kalman {
     /// The log of a cell's area, which turns -log of a density per cell into that per unit of area.
     fn log_area(&self, at: [f64; 2]) -> f64 {
         self.sides(at).iter().product::<f64>().ln()
+    }
+
+    /// A cloud's share of each cell, for a map. What would be on land is shared out over the rest of the cloud.
+    fn at_sea(&self, position: &Gaussian, amount: f64) -> Vec<f64> {
+        let mut cells = vec![0.0; self.grid.len()];
+        Probe::cloud(&self.grid, position, Beyond::Nothing).scatter(amount, &mut cells);
+        let nearest = &self.rasters.nearest_water;
+        let whole: f64 = cells.iter().sum();
+        let wet: f64 = cells.iter().enumerate().filter(|&(i, _)| nearest[i].0 == i).map(|(_, share)| share).sum();
+        let mut at_sea = vec![0.0; cells.len()];
+        for (i, share) in cells.into_iter().enumerate() {
+            // A cloud that has left the sea altogether is put on the nearest shore.
+            at_sea[nearest[i].0] += if wet > 0.0 { f64::from(nearest[i].0 == i) * share / wet * whole } else { share };
+        }
+        at_sea
     }
 }
 

@@ -24,7 +24,7 @@ struct Water {
 pub struct Rasters {
     water: Vec<Water>,
     /// A cloud spills over land, which moves it as the nearest water does.
-    nearest_water: Vec<Cell>,
+    pub nearest_water: Vec<Cell>,
     /// 1 if fish spread as div(D grad N), whose random walk drifts up the gradient of D, and else 0.
     climb: f64,
     /// The entries of the Jacobian that are used: all four, or none.

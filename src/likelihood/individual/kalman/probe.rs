@@ -56,6 +56,20 @@ impl MarginalShares {
         Self { first, shares: (first..=last).map(share).collect() }
     }
 
+    /// The shares of the columns of a ring, round which the cloud may reach.
+    fn round_ring(mean: f64, variance: f64, cells: usize) -> Self {
+        // The ring is laid out five times, with the mean in the middle one.
+        let mean = mean.rem_euclid(cells as f64) + 2.0 * cells as f64;
+        let unrolled = Self::new(mean, variance, 5 * cells, Beyond::TheEdge);
+        let first = unrolled.first % cells;
+        if first + unrolled.shares.len() <= cells {
+            return Self { first, ..unrolled };
+        }
+        let mut shares = vec![[0.0; 3]; cells];
+        (first..).zip(&unrolled.shares).for_each(|(column, share)| add_scaled(&mut shares[column % cells], 1.0, share));
+        Self { first: 0, shares }
+    }
+
     /// From the gradient with respect to each share, that with respect to the mean and to the variance.
     fn pull_back(&self, grad_shares: &[f64]) -> [f64; 2] {
         [1, 2].map(|k| self.shares.iter().zip(grad_shares).map(|(share, grad)| share[k] * grad).sum())
@@ -82,7 +96,11 @@ impl Probe {
     pub fn cloud(grid: &Grid, position: &Gaussian, beyond: Beyond) -> Self {
         let margin =
             |axis: usize, cells| MarginalShares::new(position.mean[axis], position.variances()[axis], cells, beyond);
-        Self::Cloud { columns: grid.columns, across: margin(0, grid.columns), up: margin(1, grid.rows) }
+        let across = match grid.wraps() {
+            true => MarginalShares::round_ring(position.mean[0], position.variances()[0], grid.columns),
+            false => margin(0, grid.columns),
+        };
+        Self::Cloud { columns: grid.columns, across, up: margin(1, grid.rows) }
     }
 
     /// The sum over cells of weight × raster. A cloud's weight is its share of the column times its share of the row.

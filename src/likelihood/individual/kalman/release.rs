@@ -11,7 +11,7 @@ use super::probe::{Beyond, Probe};
 use super::{Kalman, LEAST_VARIANCE};
 use crate::base::checkpoint;
 use crate::data::TaggedRelease;
-use crate::likelihood::individual::gaussian::{Gaussian, Innovation, LocalMotion};
+use crate::likelihood::individual::gaussian::{Gaussian, Innovation, LocalMotion, Matrix2};
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients, RecoveryTime};
 use crate::likelihood::individual::{Cloud, CloudVisitor, FateVisitor, MonthFate};
 use crate::likelihood::options::Linearisation;
@@ -159,7 +159,9 @@ pub fn evaluate(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, g
             let spot = release.recoveries[candidate.recovery].spot;
             let node = &nodes[index];
             let blur = spot.blur.map(|blur| blur + LEAST_VARIANCE);
-            let seen = Innovation::new(&node.position.moved(&node.motion, dt), spot.at, blur);
+            let forecast = node.position.moved(&node.motion, dt);
+            let seen =
+                Innovation::new(&forecast, kalman.grid.nearest_turn(spot.at, forecast.mean), Matrix2::diagonal(blur));
             let log = candidate.weight.ln() + node.log_alive - node.mortality * dt - seen.surprise;
             let sum = &mut logs[candidate.recovery];
             *sum = if sum.is_infinite() { log } else { log.max(*sum) + (-(log - *sum).abs()).exp().ln_1p() };
@@ -221,11 +223,11 @@ fn pull_back(
 pub fn month_fates(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, visit: FateVisitor) {
     let nodes = run(kalman, fields, release, mean_start(fields, release), |_, _| true);
     for month in nodes.chunk_by(|a, b| a.month == b.month) {
-        let (mut density, mut exposure) = (vec![0.0; kalman.grid.len()], vec![0.0; kalman.grid.len()]);
+        let mut exposure = vec![0.0; kalman.grid.len()];
         let cloud = |node: &FilterNode| Probe::cloud(&kalman.grid, &node.position, Beyond::Nothing);
         let alive = month[0].log_alive.exp();
         let mut budget = Budget { alive, ..Budget::default() };
-        cloud(&month[0]).scatter(alive, &mut density);
+        let density = kalman.at_sea(&month[0].position, alive);
         for node in month {
             let [months, _] = node.exposure();
             if node.fishing_probe.is_some() {
@@ -247,8 +249,7 @@ pub fn clouds(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, tim
     let nodes = run(kalman, fields, release, start, |time, _| times.last().is_some_and(|&last| time < last));
     for (i, (index, dt)) in times.iter().map(|&time| step_of(&nodes, time)).enumerate() {
         let moments = nodes[index].position.moved(&nodes[index].motion, dt);
-        let mut cells = vec![0.0; kalman.grid.len()];
-        Probe::cloud(&kalman.grid, &moments, Beyond::Nothing).scatter(1.0, &mut cells);
+        let cells = kalman.at_sea(&moments, 1.0);
         visit(i, Cloud { moments, cells });
     }
 }

@@ -22,17 +22,31 @@ struct KalmanLeg {
     seen: Innovation,
 }
 
-/// The variances of a fix's error in cells, and their slopes by `observation_sd`.
-fn error(kalman: &Kalman, fields: &RateFields, fix: &TrackFix) -> [[f64; 2]; 2] {
+/// A fix in cells: its position less any bias, with the covariance of its error.
+fn observed(kalman: &Kalman, fields: &RateFields, fix: &TrackFix) -> Gaussian {
     let sides = kalman.sides(fix.at);
-    let deviations = fix.error.unwrap_or(fields.observation_sd);
-    let slope = |i: usize| if fix.error.is_some() { 0.0 } else { 2.0 * deviations[i] / sides[i].powi(2) };
-    [[0, 1].map(|i| (deviations[i] / sides[i]).powi(2) + LEAST_VARIANCE), [0, 1].map(slope)]
+    let [deviations, bias] = fields.fix_errors.of(fix).map(|lengths| [0, 1].map(|i| lengths[i] / sides[i]));
+    let covariance = Matrix2::of_deviations(deviations, fix.error.map_or(0.0, |stated| stated.correlation));
+    Gaussian { mean: [0, 1].map(|i| fix.at[i] - bias[i]), covariance }.blurred([LEAST_VARIANCE; 2])
+}
+
+/// The adjoint of [`observed`], from the gradients for its position and for its variances.
+fn observed_back(
+    kalman: &Kalman,
+    fields: &RateFields,
+    fix: &TrackFix,
+    slopes: [[f64; 2]; 2],
+    grad: &mut RateGradients,
+) {
+    let ([grad_at, grad_variances], sides) = (slopes, kalman.sides(fix.at));
+    let [deviations, _] = fields.fix_errors.of(fix);
+    let grad_deviations = [0, 1].map(|i| 2.0 * deviations[i] / sides[i].powi(2) * grad_variances[i]);
+    fields.fix_errors.pull_back(fix, [grad_deviations, [0, 1].map(|i| -grad_at[i] / sides[i])], &mut grad.fix_errors);
 }
 
 /// The first fix is all that is known of where the track starts.
 fn start(kalman: &Kalman, fields: &RateFields, track: &Track) -> Gaussian {
-    Gaussian::new(track.fixes[0].at, error(kalman, fields, &track.fixes[0])[0])
+    observed(kalman, fields, &track.fixes[0])
 }
 
 fn filter(kalman: &Kalman, fields: &RateFields, track: &Track) -> Vec<KalmanLeg> {
@@ -51,7 +65,8 @@ fn filter(kalman: &Kalman, fields: &RateFields, track: &Track) -> Vec<KalmanLeg>
             position = position.moved(&motion, dt);
         }
         let forecast = position;
-        let seen = Innovation::new(&forecast, pair[1].at, error(kalman, fields, &pair[1])[0]);
+        let fix = observed(kalman, fields, &pair[1]);
+        let seen = Innovation::new(&forecast, kalman.grid.nearest_turn(fix.mean, forecast.mean), fix.covariance);
         position = seen.updated();
         KalmanLeg { steps, forecast, seen }
     };
@@ -60,18 +75,16 @@ fn filter(kalman: &Kalman, fields: &RateFields, track: &Track) -> Vec<KalmanLeg>
 
 /// -log L, the sum of the surprise of each fix after the first. Adds its gradient by reversing [`filter`].
 pub fn evaluate(kalman: &Kalman, fields: &RateFields, track: &Track, grad: &mut RateGradients) -> f64 {
-    let grad_deviation = |fix: &TrackFix, grad_variances: [f64; 2]| {
-        let per_deviation = error(kalman, fields, fix)[1];
-        [0, 1].map(|i| per_deviation[i] * grad_variances[i])
-    };
     let mut value = 0.0;
     let mut grad_position = Gaussian::default();
     for (leg, fix) in filter(kalman, fields, track).iter().zip(&track.fixes[1..]).rev() {
         value += leg.seen.surprise + kalman.log_area(fix.at);
         // Reverses the update at the fix, and its surprise.
-        let grad_variances;
-        (grad_position, grad_variances) = leg.seen.back(1.0, grad_position);
-        grad.add_observation_sd(grad_deviation(fix, grad_variances));
+        let (grad_forecast, grad_variances) = leg.seen.back(1.0, grad_position);
+        // Moving the fix and the forecast together moves the update as far, and leaves the surprise as it is.
+        let grad_at = [0, 1].map(|i| grad_position.mean[i] - grad_forecast.mean[i]);
+        observed_back(kalman, fields, fix, [grad_at, grad_variances], grad);
+        grad_position = grad_forecast;
         for FilterStep { from, dt, month, motion, probe } in leg.steps.iter().rev() {
             // Reverses the Euler step, and then the reading of the motion at the step's start.
             let mut grad_motion = [0.0; 8];
@@ -79,7 +92,7 @@ pub fn evaluate(kalman: &Kalman, fields: &RateFields, track: &Track, grad: &mut 
             grad_position += probe.pull_back(fields.movement(*month), &grad_motion, grad.movement(fields, *month));
         }
     }
-    grad.add_observation_sd(grad_deviation(&track.fixes[0], grad_position.variances()));
+    observed_back(kalman, fields, &track.fixes[0], [grad_position.mean, grad_position.variances()], grad);
     value
 }
 
@@ -87,8 +100,11 @@ pub fn locate(kalman: &Kalman, fields: &RateFields, track: &Track) -> Vec<FixEst
     let legs = filter(kalman, fields, track);
     let at = |forecast, filtered| FixEstimate { forecast, filtered, smoothed: filtered };
     let later = legs.iter().zip(&track.fixes[1..]);
-    let later =
-        later.map(|(leg, fix)| at(Some(leg.forecast.blurred(error(kalman, fields, fix)[0])), leg.seen.updated()));
+    let later = later.map(|(leg, fix)| {
+        let Gaussian { mean, covariance } = observed(kalman, fields, fix);
+        let error = Gaussian { mean: [0, 1].map(|i| fix.at[i] - mean[i]), covariance };
+        at(Some(leg.forecast + error), leg.seen.updated())
+    });
     let mut path: Vec<FixEstimate> = [at(None, start(kalman, fields, track))].into_iter().chain(later).collect();
     for (i, leg) in legs.iter().enumerate().rev() {
         let transitions = leg.steps.iter().map(|step| transition(&step.motion, step.dt));

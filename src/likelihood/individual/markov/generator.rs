@@ -324,7 +324,7 @@ mod tests {
             fishing: vec![fishing],
             natural_mortality: 0.2,
             kept: None,
-            observation_sd: [0.0; 2],
+            fix_errors: Default::default(),
             steps: 1,
             timing: Default::default(),
         };

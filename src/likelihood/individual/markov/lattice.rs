@@ -62,6 +62,7 @@ impl MarkovLattice {
             cell_width: model.cell_width / split as f64,
             cell_height: model.cell_height / split as f64,
             geometry: model.geometry,
+            is_cut: true,
         };
         if grid.len() > MOST_CELLS || grid.extent().north.max(-grid.south) > 90.0 + 1e-9 {
             let Grid { columns, rows, .. } = grid;

@@ -33,11 +33,18 @@ pub struct MarkovLeg {
 /// A fix's deviations in the lattice's cells. A stated error gains that of taking the animal to be at a cell's centre.
 fn deviations(lattice: &MarkovLattice, fields: &RateFields, fix: &TrackFix) -> [f64; 2] {
     let sides = lattice.sides(fix.at);
-    let stated = |i: usize| fix.error.map(|error| (error[i] / sides[i]).hypot(12f64.powf(-0.5)));
-    [0, 1].map(|i| stated(i).unwrap_or(fields.observation_sd[i] / sides[i]).max(1e-6))
+    let stated = |i: usize| fix.error.map(|error| (error.deviations[i] / sides[i]).hypot(12f64.powf(-0.5)));
+    [0, 1].map(|i| stated(i).unwrap_or(fields.fix_errors.deviations[i] / sides[i]).max(1e-6))
+}
+
+/// The correlation of a fix's errors, once they have gained what [`deviations`] adds.
+fn correlation(lattice: &MarkovLattice, fields: &RateFields, fix: &TrackFix) -> f64 {
+    let whole: f64 = deviations(lattice, fields, fix).iter().chain(&lattice.sides(fix.at)).product();
+    fix.error.map_or(0.0, |error| error.correlation * error.deviations[0] * error.deviations[1] / whole)
 }
 
 /// For each water cell of a window: its index, and its squared distances east and north of a fix, in deviations.
+/// That to the north is from where the correlation leads one to expect it.
 fn squared_residuals<'a>(
     lattice: &'a MarkovLattice,
     fields: &RateFields,
@@ -46,9 +53,11 @@ fn squared_residuals<'a>(
 ) -> impl Iterator<Item = (usize, [f64; 2])> + Clone + use<'a> {
     let at = lattice.own(fix.at);
     let deviations = deviations(lattice, fields, fix);
+    let correlation = correlation(lattice, fields, fix);
     window.cells().filter(|(_, cell)| lattice.is_water[cell.0]).map(move |(i, cell)| {
         let place = <[usize; 2]>::from(lattice.grid.column_and_row(cell));
-        (i, [0, 1].map(|k| ((place[k] as f64 + 0.5 - at[k]) / deviations[k]).powi(2)))
+        let [x, y] = [0, 1].map(|k| (place[k] as f64 + 0.5 - at[k]) / deviations[k]);
+        (i, [x * x, (y - correlation * x).powi(2) / (1.0 - correlation * correlation)])
     })
 }
 
@@ -97,7 +106,8 @@ fn filter(lattice: &MarkovLattice, fields: &RateFields, track: &Track) -> Option
         evidence.iter_mut().for_each(|evidence| *evidence /= density);
         if n > 0 {
             let area: f64 = deviations(lattice, fields, fix).iter().chain(&lattice.sides(fix.at)).product();
-            value += 0.5 * nearest + (TAU * area / density).ln();
+            let narrowing = (1.0 - correlation(lattice, fields, fix).powi(2)).sqrt();
+            value += 0.5 * nearest + (TAU * area * narrowing / density).ln();
         }
         let filtered = forecast.iter().zip(&evidence).map(|(chance, evidence)| (chance + FLOOR) * evidence).collect();
         legs.push(MarkovLeg { window, steps, forecast, evidence, filtered });
@@ -126,7 +136,8 @@ pub fn smooth(
                 [0, 1].map(|k| sums[k] + weight(i) * (1.0 - squares[k]))
             };
             let sums = squared_residuals(lattice, fields, &leg.window, fix).fold([0.0; 2], add);
-            grad.add_observation_sd([0, 1].map(|k| sums[k] / fields.observation_sd[k]));
+            let grad_deviations = [0, 1].map(|k| sums[k] / fields.fix_errors.deviations[k]);
+            fields.fix_errors.pull_back(fix, [grad_deviations, [0.0; 2]], &mut grad.fix_errors);
         }
         // Reverses (2): grad_forecast = grad_filtered g/density.
         let mut grad_forecast: Vec<f64> = leg.evidence.iter().zip(&grad_filtered).map(|(g, grad)| g * grad).collect();

@@ -1,6 +1,7 @@
 //! Where the grid is too coarse for the advection.
 
 use super::flow;
+use crate::likelihood::Engine;
 use crate::model::SAFE_PECLET;
 use crate::views::explore::read_out::{tags, with_flow};
 use crate::views::prelude::*;
@@ -13,7 +14,7 @@ impl Declaration<ExploreView> for pane::Peclet {
     );
     const VIEW: ExploreView = ExploreView {
         read_out,
-        applies: |study| study.survey().individuals.is_none(),
+        applies: |study| study.project().setup.engine == Engine::Cohort,
         ..ExploreView::new(Question::Trust, Draw::Map(peclet), flow::TABLE)
     };
 }

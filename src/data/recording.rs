@@ -1,0 +1,115 @@
+//! The shares of the recaptures that come with a position and with a fleet.
+//!
+//! Each is the share that is seen, which is its maximum-likelihood estimate under Poisson counts. The share with a
+//! position is by fleet and year, and that with a fleet by year. Where cohorts are separate both may also change with
+//! the time at liberty, since a loss that did would otherwise pass for mortality.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::partial::PartialUse;
+use super::records::FleetIndex;
+use super::survey::Survey;
+use crate::ocean::Period;
+
+/// The months at liberty at which each later stage begins.
+const STAGES: [usize; 4] = [1, 3, 6, 12];
+/// A stage's share is drawn towards its year's as if by so many more recaptures.
+const SHRINKAGE: f64 = 5.0;
+
+/// By stage of liberty, the recaptures that have something and those that lack it.
+#[derive(Clone, Copy, Default)]
+struct Completeness([[f64; 2]; STAGES.len() + 1]);
+
+fn stage(liberty: usize) -> usize {
+    STAGES.partition_point(|&first| first <= liberty)
+}
+
+impl Completeness {
+    fn add(&mut self, liberty: usize, is_lacking: bool, count: u32) {
+        self.0[stage(liberty)][usize::from(is_lacking)] += f64::from(count);
+    }
+
+    fn totals(&self) -> [f64; 2] {
+        [0, 1].map(|i| self.0.iter().map(|counts| counts[i]).sum())
+    }
+
+    fn share_lacking(&self, liberty: Option<usize>) -> f64 {
+        let [having, lacking] = self.totals();
+        let of_year = lacking / (having + lacking).max(1.0);
+        liberty.map_or(of_year, |liberty| {
+            let [having, lacking] = self.0[stage(liberty)];
+            (lacking + SHRINKAGE * of_year) / (having + lacking + SHRINKAGE)
+        })
+    }
+}
+
+/// How a fleet's returns are shared among the ways of being recorded. The shares add up to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RecordedAs {
+    pub complete: f64,
+    pub no_position: f64,
+    pub no_fleet: f64,
+    pub neither: f64,
+}
+
+/// One fleet's scored recaptures in one year. The fleet is none for those that do not name it.
+pub struct FleetYear {
+    pub fleet: Option<FleetIndex>,
+    pub year: i32,
+    pub with_position: f64,
+    pub without_position: f64,
+}
+
+pub struct Recording {
+    period: Period,
+    positions: BTreeMap<(Option<FleetIndex>, i32), Completeness>,
+    fleets: BTreeMap<i32, Completeness>,
+}
+
+impl Recording {
+    /// `scored` are the months at liberty whose recaptures count.
+    pub fn new(survey: &Survey, scored: &Range<usize>) -> Self {
+        let mut recording = Self { period: survey.period, positions: BTreeMap::new(), fleets: BTreeMap::new() };
+        let complete = survey.returns.iter().map(|used| {
+            let entry = &survey.fishing[used.fishing];
+            (used.release, entry.month, Some(entry.fleet), true, used.count)
+        });
+        let partial = survey.partial.iter().filter(|tag| tag.usage.is_scored());
+        let partial =
+            partial.map(|tag| (tag.release, tag.month, tag.fleet, tag.usage == PartialUse::CellMonth, tag.count));
+        for (release, month, fleet, has_position, count) in complete.chain(partial) {
+            let (liberty, year) = (month - survey.releases[release].month, recording.year(month));
+            if scored.contains(&liberty) {
+                recording.positions.entry((fleet, year)).or_default().add(liberty, !has_position, count);
+                recording.fleets.entry(year).or_default().add(liberty, fleet.is_none(), count);
+            }
+        }
+        recording
+    }
+
+    fn year(&self, month: usize) -> i32 {
+        self.period.month(month).year()
+    }
+
+    /// The shares for tags that have been at liberty for so many months, or with none given, for all.
+    pub fn shares(&self, fleet: FleetIndex, month: usize, liberty: Option<usize>) -> RecordedAs {
+        let year = self.year(month);
+        let lacking = |counts: Option<&Completeness>| counts.map_or(0.0, |counts| counts.share_lacking(liberty));
+        let unnamed = lacking(self.fleets.get(&year));
+        let [if_named, if_unnamed] = [Some(fleet), None].map(|fleet| lacking(self.positions.get(&(fleet, year))));
+        RecordedAs {
+            complete: (1.0 - unnamed) * (1.0 - if_named),
+            no_position: (1.0 - unnamed) * if_named,
+            no_fleet: unnamed * (1.0 - if_unnamed),
+            neither: unnamed * if_unnamed,
+        }
+    }
+
+    pub fn fleet_years(&self) -> impl Iterator<Item = FleetYear> {
+        self.positions.iter().map(|(&(fleet, year), counts)| {
+            let [with_position, without_position] = counts.totals();
+            FleetYear { fleet, year, with_position, without_position }
+        })
+    }
+}
