@@ -218,7 +218,8 @@ fn held_out() {
     for (survey, data, models) in [("Pacific", PACIFIC, &pacific[..]), ("Atlantic", ATLANTIC, &atlantic)] {
         let desk = project(data);
         for flags in models {
-            let found = fit(&desk, &format!("{flags} --folds 5"));
+            // Every model is scored on the same recaptures, which are the complete ones.
+            let found = fit(&desk, &format!("{flags} --incomplete ignore --folds 5"));
             let [nll, pooled, own] = ["nll", "held_out_nll", "held_out_own_nll"].map(|key| number(&found[key]));
             println!(
                 "{survey}, fit {flags}\n  -log L {nll:.0}; held out {pooled:.0}, and by month of release {own:.0}"

@@ -106,7 +106,7 @@ fn what_the_data_cannot_support_is_explained_and_changes_nothing() {
     desk.json("new p.ron tags.csv --planar");
     let before = desk.read("p.ron");
     for command in ["fit", "evaluate"] {
-        desk.fails(&format!("{command} p.ron --engine cohort"), &["takes no tracks", "--engine kalman"]);
+        desk.fails(&format!("{command} p.ron --engine cohort --max-speed 0"), &["takes no tracks", "--engine kalman"]);
         desk.fails(&format!("{command} p.ron --mortality estimate"), &["no effort", "--mortality ignore"]);
         desk.fails(&format!("{command} p.ron --fix-error stated"), &["gives none", "--fix-error estimated"]);
     }

@@ -21,7 +21,7 @@ fn a_kill_in_the_middle_of_a_save_leaves_the_old_project() {
     // The system kills it at the write that would pass the limit.
     assert!(desk.run_after(SMALL_FILES, "fit format-1.ron").status.signal().is_some());
     let half_written = desk.list(".").into_iter().find(|name| name.starts_with(".tagdrift-")).unwrap();
-    assert!(desk.read(&half_written).contains("format: 2"), "it was killed while it saved");
+    assert!(desk.read(&half_written).contains("format: 3"), "it was killed while it saved");
     assert_eq!(desk.read("format-1.ron"), before);
     desk.json("fit format-1.ron");
     assert_eq!(fits(&desk, "format-1.ron"), 3);

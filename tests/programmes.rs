@@ -111,7 +111,8 @@ fn reporting_rates_vary_by_year_and_by_programme() {
     assert_close(first + second, whole, 1e-9, "the two years");
 
     desk.json("set p.ron --seeding PS@2011@South=30/60");
-    let fit = desk.json("fit p.ron");
+    desk.write("copy.ron", desk.read("p.ron"));
+    let fit = desk.json("fit copy.ron");
     assert!((0.3..0.7).contains(&value(&fit, "reporting_rate.1:PS")), "{fit}");
     desk.fails("fit p.ron --engine kalman", &["only the cohort engine has", "by year or programme"]);
     desk.fails("fit p.ron --reporting-rate PS@2010=0", &["PS has recaptures", "rate of 0"]);
@@ -187,9 +188,9 @@ fn a_ring_of_sea_has_no_seam_unless_it_was_stored_with_one() {
 
     desk.replace("p.ron", "format: 3,", "format: 2,");
     assert!(number(&desk.json("evaluate p.ron")["nll"]) > far + 100.0);
-    assert!(desk.json_and_warnings("fit p.ron").1.contains("cannot cross"));
-    nll("-180,180");
-    assert!(!desk.read("p.ron").contains("is_cut"), "setting the domain again joins the edges");
+    desk.write("copy.ron", desk.read("p.ron"));
+    assert!(desk.json_and_warnings("fit copy.ron").1.contains("cannot cross"));
+    assert_close(nll("-180,180"), far, 1e-9, "once the domain is set again");
 }
 
 #[test]
@@ -277,7 +278,7 @@ fn rows_that_share_a_fault_get_one_warning() {
     let row = |i: u32| {
         format!(
             "{i},2010-01-05,{},{}\n",
-            if i % 3 == 1 { format!("north{i}") } else { "5".into() },
+            if i % 3 == 1 { format!("far{i}") } else { "5".into() },
             if i % 3 == 2 { "" } else { "160" }
         )
     };

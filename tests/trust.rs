@@ -168,7 +168,7 @@ fn a_plan_in_schools_is_promised_what_its_replicates_deliver() {
 #[test]
 fn a_project_of_format_2_opens_whole() {
     let desk = Desk::with_fixtures();
-    let stored = desk.read_upgraded("format-2.ron");
+    let stored = desk.read("format-2.ron");
     let (evaluated, warnings) = desk.json_and_warnings("evaluate format-2.ron");
     let last_nll = number(&desk.json("fits format-2.ron")["fits"][2]["nll"]);
     assert_eq!(warnings, "");

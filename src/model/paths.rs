@@ -7,6 +7,7 @@ use super::parameters::Parameters;
 use super::setup::Setup;
 use crate::base::{Problem, Result};
 use crate::data::{Individuals, Recovery, Survey, TaggedRelease, Track};
+use crate::likelihood::Engine;
 use crate::likelihood::individual::{Cloud, FixEstimate, Forecaster, Gaussian};
 use crate::ocean::Grid;
 
@@ -50,6 +51,9 @@ fn locate(model: &Model, table: &Parameters, tags: &Individuals) -> Result<Vec<V
 pub fn paths(setup: &Setup, survey: &Survey, table: &Parameters) -> Result<Vec<Vec<FixEstimate>>> {
     let (model, tags) = model_at(setup, survey, table)?;
     match tags.tracks.is_empty() {
+        true if setup.has_tracks && setup.engine == Engine::Cohort => {
+            Err(Problem::new("the cohort engine takes no tracks", "Choose the Kalman or the Markov engine"))
+        }
         true => Err(Problem::new("no track is used", "Add a table of tracks, or see why in the ledger")),
         false => locate(&model, table, tags),
     }

@@ -41,13 +41,24 @@ pub struct Solver {
 impl Solver {
     /// `flow_of_month` says which flow each month takes. `sites` are months and cells, in order.
     pub fn new(domain: &Domain, scheme: Scheme, flow_of_month: &[usize], sites: &[(usize, Cell)]) -> Result<Self> {
-        Self::tuned(domain, scheme, flow_of_month, sites, Level::new(), MOST_TRACE_BYTES)
+        Self::for_runs_of(flow_of_month.len(), domain, scheme, flow_of_month, sites)
+    }
+
+    /// A solver none of whose runs is of over `longest` months, and which so needs less memory.
+    pub fn for_runs_of(
+        longest: usize,
+        domain: &Domain,
+        scheme: Scheme,
+        flow_of_month: &[usize],
+        sites: &[(usize, Cell)],
+    ) -> Result<Self> {
+        Self::tuned(domain, scheme, (flow_of_month, longest), sites, Level::new(), MOST_TRACE_BYTES)
     }
 
     pub(super) fn tuned(
         domain: &Domain,
         scheme: Scheme,
-        flow_of_month: &[usize],
+        (flow_of_month, longest): (&[usize], usize),
         sites: &[(usize, Cell)],
         level: Level,
         most_trace_bytes: usize,
@@ -55,7 +66,7 @@ impl Solver {
         let [x, y] = Axis::both(domain, level);
         let axes = Pair { x, y };
         let months = flow_of_month.iter().enumerate().map(|(m, &flow)| (flow, Sites::new(&axes, sites, m))).collect();
-        Self::of_months(axes, scheme, months, most_trace_bytes)
+        Self::of_months(axes, scheme, months, longest, most_trace_bytes)
     }
 
     /// This solver with fewer sub-steps, unless that is no quicker or may oscillate.
@@ -65,19 +76,27 @@ impl Solver {
         let advection = if scheme.advection == Advection::Quickest { Advection::Fitted } else { scheme.advection };
         let is_useful = scheme.substeps > substeps && scheme.stepping == Stepping::Implicit;
         let coarse = Scheme { substeps, advection, ..scheme };
-        is_useful.then(|| Self::of_months(self.axes.clone(), coarse, self.months.clone(), MOST_TRACE_BYTES).ok())?
+        is_useful.then(|| {
+            Self::of_months(self.axes.clone(), coarse, self.months.clone(), self.months.len(), MOST_TRACE_BYTES).ok()
+        })?
     }
 
     pub fn substeps(&self) -> usize {
         self.scheme.substeps
     }
 
-    fn of_months(axes: Pair<Axis>, scheme: Scheme, months: Vec<(usize, Sites)>, trace_bytes: usize) -> Result<Self> {
+    fn of_months(
+        axes: Pair<Axis>,
+        scheme: Scheme,
+        months: Vec<(usize, Sites)>,
+        longest: usize,
+        trace_bytes: usize,
+    ) -> Result<Self> {
         let sheet = axes.y.shape.bytes();
         let flows = months.iter().map(|(flow, _)| flow + 1).max().unwrap_or(0);
         let most_traces = trace_bytes / (2 * scheme.substeps * sheet);
-        let traces = most_traces.min(months.len()).max(1);
-        let sheets = months.len() + 2 * scheme.substeps * traces + 2 * Operator::sheets(scheme) * flows;
+        let traces = most_traces.min(longest).max(1);
+        let sheets = longest + 2 * scheme.substeps * traces + 2 * Operator::sheets(scheme) * flows;
         let bytes = sheet as f64 * sheets as f64;
         if bytes > MOST_BYTES {
             let cause = format!("the model needs {:.1} GB, over the limit of {} GB", bytes / 1e9, MOST_BYTES / 1e9);

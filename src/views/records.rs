@@ -61,7 +61,7 @@ pub const FINDINGS: Table = Table {
 };
 
 /// The fleet is blank for the recaptures that name none.
-pub fn position_shares(study: &Study) -> Tabulation {
+fn position_shares(study: &Study) -> Tabulation {
     let setup = &study.project().setup;
     let recording = Recording::new(study.survey(), &setup.recapture_rules().scored);
     let rows = recording.fleet_years().map(|own| {

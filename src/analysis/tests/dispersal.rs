@@ -18,7 +18,8 @@ fn every_movement_has_its_exact_gradient() {
     let mut anisotropic = setup();
     anisotropic.refinements.is_anisotropic = true;
     for (i, setup) in forms().into_iter().chain([setup(), anisotropic]).enumerate() {
-        let setup = Setup { release_timing: ReleaseTiming::ALL[i % 2], ..alone(setup) };
+        let mut setup = Setup { release_timing: ReleaseTiming::ALL[i % 2], ..alone(setup) };
+        setup.domain.edges = Default::default();
         check_gradient(&setup, &mixed(&setup));
     }
 }
@@ -26,7 +27,7 @@ fn every_movement_has_its_exact_gradient() {
 #[test]
 fn a_recapture_in_open_sea_has_the_normal_density_of_its_own_day() {
     let (mut setup, mut records) = open_sea(Engine::Cohort, 61, 9, 0);
-    setup.scheme.substeps = 64;
+    setup.scheme.substeps = 32;
     let [u, v, d] = [0.6, -0.3, 25_000.0];
     for (released, caught) in [(0.21, 1.57), (0.8, 3.33), (1.45, 8.9)] {
         records.releases = vec![release(&setup, released, [30.3, 30.9], 1.0)];

@@ -177,7 +177,11 @@ fn drawn(setup: &Setup, design: &Survey, truth: &Parameters, seed: u64) -> Surve
     let mut survey = design.clone();
     survey.fishing.iter_mut().for_each(|entry| entry.returns = 0);
     let returns = simulate(setup, design, truth, &mut ChaCha8Rng::seed_from_u64(seed)).unwrap();
-    returns.iter().flatten().for_each(|&i| survey.fishing[i].returns += 1);
+    survey.returns.clear();
+    for (release, fishing) in returns.into_iter().enumerate().flat_map(|(i, own)| own.into_iter().map(move |j| (i, j)))
+    {
+        survey.add_return(crate::data::Return { release, fishing, record: 0, count: 1, length: None });
+    }
     survey
 }
 

@@ -18,7 +18,6 @@ use crate::cli::{open, report};
 use crate::data::RecordKind;
 use crate::ocean::{Domain, Extent, Geometry, Grid, KILOMETRES_PER_DEGREE, Month};
 use crate::project::{Inspection, Study, stock, suggested_fleets};
-use crate::views::records::position_shares;
 use crate::views::{TableRequest, records};
 
 #[derive(Args)]
@@ -167,7 +166,6 @@ pub fn ledger_report(study: &Study) -> Report {
                 .iter()
                 .map(|((lack, usage), &n)| json!({"reason": lack.key(), "treatment": usage.key(), "count": count(n)}));
             json.insert("treatments".into(), treatments.collect());
-            json.insert("position_shares".into(), position_shares(study).json());
         } else if kind == RecordKind::Fix && tally.total() == 0.0 {
             continue;
         }

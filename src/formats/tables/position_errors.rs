@@ -14,7 +14,7 @@ use crate::ocean::{NAUTICAL_MILES_PER_DEGREE, Position};
 const ARGOS_CLASSES: [(&str, f64); 6] =
     [("3", 490.0), ("2", 1010.0), ("1", 1200.0), ("0", 4180.0), ("A", 6190.0), ("B", 10_280.0)];
 /// That distance in standard deviations of each coordinate: sqrt(-2 ln 0.32).
-const DEVIATIONS_AT_68: f64 = 1.5096;
+const DEVIATIONS_AT_68: f64 = 1.509_592;
 /// A GPS fix, in metres, as aniMotum and Fastloc mark with G.
 const GPS_DEVIATION: f64 = 50.0;
 

@@ -28,9 +28,9 @@ use crate::transport::{Arrival, Scheme};
 const FLOOR: f64 = 1e-12;
 /// The runs are dealt into this many parts however many threads there are, so that the sums are always the same.
 const PARTS: usize = 8;
-/// A fish that was at liberty for over so many months is followed in steps so many times as long. Each then still gets
-/// at least as many steps as a month has.
-const LONG_LIBERTY: usize = 4;
+/// The longest liberty, in months, that each pace serves, and its steps in a month for each sub-step of the scheme. A
+/// fish that was out for a week or more then gets at least twice as many steps as there are sub-steps.
+const PACES: [(f64, f64); 3] = [(1.0, 8.0), (4.0, 2.0), (f64::INFINITY, 0.5)];
 
 pub struct DispersalEngine {
     domain: Domain,
@@ -38,15 +38,15 @@ pub struct DispersalEngine {
     timing: ReleaseTiming,
     flow_of_month: Vec<usize>,
     tags: Arc<Individuals>,
-    /// The short steps and the long, each with its runs.
-    paces: [(Pace, Vec<DispersalRun>); 2],
+    /// From the shortest steps to the longest, each with its runs.
+    paces: Vec<(Pace, Vec<DispersalRun>)>,
     /// The part of -log L that no parameter changes: the sum of ln(area).
     constant: f64,
 }
 
 /// The index of the pace for a time at liberty, in months.
 fn pace_for(liberty: f64) -> usize {
-    usize::from(liberty > LONG_LIBERTY as f64)
+    PACES.partition_point(|&(longest, _)| longest < liberty)
 }
 
 /// Adds a flow's gradient to a list by flow.
@@ -64,11 +64,14 @@ impl DispersalEngine {
         flow_of_month: &[usize],
         tags: Arc<Individuals>,
     ) -> Result<Self> {
-        let paced = |index: usize, steps: usize| {
+        let paced = |(index, (longest, factor)): (usize, (f64, f64))| {
+            let steps = (factor * scheme.substeps as f64).ceil() as usize;
             let (runs, sites) = runs_at(steps, domain, timing, &tags, |liberty| pace_for(liberty) == index);
-            Result::Ok((Pace::new(domain, scheme, steps, flow_of_month, &sites)?, runs))
+            // Dates that have no day may add a month.
+            let months = (longest + 1.0).min(flow_of_month.len() as f64) as usize;
+            Ok((Pace::new(domain, scheme, (steps, months), flow_of_month, &sites)?, runs))
         };
-        let paces = [paced(0, scheme.substeps)?, paced(1, scheme.substeps.div_ceil(LONG_LIBERTY))?];
+        let paces = PACES.into_iter().enumerate().map(paced).collect::<Result<_>>()?;
         let grid = &domain.grid;
         let area = |cell| grid.dx(grid.column_and_row(cell).1) * grid.dy();
         let constant = tags.recoveries().map(|(_, tag)| tag.count * area(tag.spot.cell).ln()).sum();
@@ -136,7 +139,7 @@ impl DispersalEngine {
 
     /// The tags of some releases by month and cell, at the start of the month and with all that month's releases.
     pub fn density(&self, releases: &[TaggedRelease]) -> Array2<f32> {
-        let (pace, months) = (&self.paces[0].0, self.flow_of_month.len());
+        let (pace, months) = (&self.paces[PACES.len() - 1].0, self.flow_of_month.len());
         let mut arrivals: Vec<Arrival> = Vec::new();
         for release in releases {
             let month = pace.step_at(entry_time(release, self.timing));

@@ -13,11 +13,12 @@ pub struct Pace {
 }
 
 impl Pace {
-    /// `sites` are steps and cells, in order. Two more steps follow the last month, for a recapture on its last day.
+    /// No run is of over `longest` months. `sites` are steps and cells, in order. Two more steps follow the last month,
+    /// for a recapture on its last day.
     pub fn new(
         domain: &Domain,
         scheme: Scheme,
-        steps: usize,
+        (steps, longest): (usize, usize),
         flow_of_month: &[usize],
         sites: &[(usize, Cell)],
     ) -> Result<Self> {
@@ -25,7 +26,7 @@ impl Pace {
         let flows: Vec<usize> = (0..flow_of_month.len() * steps + 2).map(flow).collect();
         // A site's exposure is then just the tags that are there at the start of its step.
         let scheme = Scheme { substeps: 1, catch: CatchRule::Start, ..scheme };
-        Ok(Self { steps, solver: Solver::new(domain, scheme, &flows, sites)? })
+        Ok(Self { steps, solver: Solver::for_runs_of(longest * steps, domain, scheme, &flows, sites)? })
     }
 
     /// A flow by the month as one by the step. The same factor takes a gradient back.

@@ -65,7 +65,8 @@ impl Case {
 
     fn solver_on(&self, scheme: Scheme, level: Level, most_trace_bytes: usize) -> Solver {
         let mut solver =
-            Solver::tuned(&self.domain, scheme, &Self::FLOW_OF_MONTH, &self.sites, level, most_trace_bytes).unwrap();
+            Solver::tuned(&self.domain, scheme, (&Self::FLOW_OF_MONTH, 4), &self.sites, level, most_trace_bytes)
+                .unwrap();
         solver.set_flows(&self.flows);
         solver
     }

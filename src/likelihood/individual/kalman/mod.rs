@@ -50,7 +50,8 @@ impl Kalman {
         let mut at_sea = vec![0.0; cells.len()];
         for (i, share) in cells.into_iter().enumerate() {
             // A cloud that has left the sea altogether is put on the nearest shore.
-            at_sea[nearest[i].0] += if wet > 0.0 { f64::from(nearest[i].0 == i) * share / wet * whole } else { share };
+            at_sea[nearest[i].0] +=
+                if wet > 0.0 { f64::from(nearest[i].0 == i) * share * (whole / wet) } else { share };
         }
         at_sea
     }
