@@ -100,16 +100,21 @@ fn fish() {
     }
 }
 
-/// Fits schools whose early recaptures lose their positions four times as often as late ones.
+/// Fits schools whose early recaptures lose their positions four times as often as late ones, or that are caught
+/// by a fleet with no effort.
 fn gaps() {
     let setting = Setting::of_pacific();
     let movement = Movement::Uniform(UNIFORM);
     let flags = ["--preset recommended --incomplete ignore", RECOMMENDED];
-    for early in [Early::InTheSurvey, Early::AfterRelease] {
+    let cases = [
+        ("Schools that lose positions early in the survey", Some(Early::InTheSurvey), None),
+        ("Schools that lose positions soon after release", Some(Early::AfterRelease), None),
+        ("Schools, with no effort for PGPL", None, Some("PGPL")),
+    ];
+    for (name, losing, unrecorded) in cases {
         let mut trial = setting.trial(&movement, Habits::Schooling);
-        trial.losing = Some(early);
-        let name = format!("Schools that lose positions early {early:?}");
-        flags.iter().zip(trial.run(30, &flags)).for_each(|(flags, outcome)| print(&name, flags, &outcome));
+        (trial.losing, trial.unrecorded) = (losing, unrecorded);
+        flags.iter().zip(trial.run(30, &flags)).for_each(|(flags, outcome)| print(name, flags, &outcome));
     }
 }
 

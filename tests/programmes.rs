@@ -140,6 +140,8 @@ fn each_species_is_fitted_in_turn_and_kept() {
 fn with_no_effort_cohorts_fit_movement_alone_and_refuse_what_needs_more() {
     let desk = two_species();
     desk.json("new alone.ron tags.csv --movement uniform --species SKJ");
+    // The Kalman engine knows no edge, so they must be far from the fish.
+    desk.json("regions alone.ron domain 155,170,-5,10 --cell-size 0.25");
     let fit = desk.json("fit alone.ron --folds 2");
     assert!(fit["converged"] == true && fit["engine"] == "cohort" && kinds(&fit).contains(&"unknown-effort"), "{fit}");
     assert_eq!(parameters(&fit).iter().map(name_of).collect::<Vec<_>>(), ["u", "v", "D"]);

@@ -35,6 +35,7 @@ fn main() {
         engines::sample();
         if outside("data/admove").exists() {
             engines::admove(baseline);
+            engines::movement_alone(baseline);
         }
         return;
     }
@@ -71,4 +72,5 @@ fn main() {
     files::tables(&desk);
     cohorts::reference();
     engines::admove(baseline);
+    engines::movement_alone(baseline);
 }

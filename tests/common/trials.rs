@@ -32,6 +32,8 @@ pub struct Trial<'a> {
     pub has_days: bool,
     /// Which recaptures most often lose their positions, if any do.
     pub losing: Option<Early>,
+    /// A fleet whose effort is kept from the fit, if any.
+    pub unrecorded: Option<&'a str>,
 }
 
 /// What one parameter's estimates came to. Errors are on the scale of estimation.
@@ -123,7 +125,7 @@ impl Setting {
     }
 
     pub fn trial<'a>(&'a self, movement: &'a Movement, habits: Habits) -> Trial<'a> {
-        Trial { sea: &self.sea, domain: &self.domain, movement, habits, has_days: true, losing: None }
+        Trial { sea: &self.sea, domain: &self.domain, movement, habits, has_days: true, losing: None, unrecorded: None }
     }
 }
 
@@ -135,7 +137,11 @@ impl Trial<'_> {
         let recaptures = self.losing.map_or(recaptures.clone(), lose);
         desk.write("fish_releases.csv", releases);
         desk.write("fish_recaptures.csv", recaptures);
-        desk.write("fish_effort.csv", self.sea.effort_table());
+        let is_recorded = |row: &&str| row.split(',').next() != self.unrecorded;
+        desk.write(
+            "fish_effort.csv",
+            self.sea.effort_table().split_inclusive('\n').filter(is_recorded).collect::<String>(),
+        );
         desk.write("fish.prn", self.domain);
         let mut flags = match self.movement {
             Movement::Uniform(_) => "--movement uniform".to_owned(),

@@ -201,7 +201,8 @@ fn a_simulated_preference_is_recovered_within_its_band() {
         let survey = drawn(&setup, &design, &truth, seed);
         let fit = fit_survey(&setup, &survey);
         let found = curves(&setup, &survey, &fit.parameters(&setup), Some(&fit)).unwrap();
-        for (curve, truth) in found.iter().zip(&true_curves) {
+        // A curve is drawn over the values that its own survey's tags met.
+        for (curve, truth) in found.iter().zip(&curves(&setup, &survey, &truth, None).unwrap()) {
             let band = curve.band.as_ref().unwrap();
             let is_narrow = curve.effect == Effect::D || band[24][1] - band[24][0] < 4000.0;
             assert!(fit.converged() && is_narrow, "the band says something");

@@ -58,7 +58,7 @@ impl FleetDialog {
         let check = self.draft.check();
         let total = self.used.iter().sum::<u64>() as usize;
         match &check {
-            Ok(()) => drop(ui.label(bold(format!("{} will be used.", counted(total, "recapture"))))),
+            Ok(()) => drop(ui.label(bold(format!("{} will be used in full.", counted(total, "recapture"))))),
             Err(problem) => widgets::problem(ui, problem),
         }
         Some(match buttons(ui, &["Use these fleets", "Go back"], check.is_ok())? {

@@ -50,6 +50,13 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 }
 
 impl ParameterTable<'_> {
+    fn heading(&self, ui: &mut Ui, quantity: Quantity) {
+        ui.horizontal(|ui| {
+            ui.label(bold(quantity.label())).on_hover_text(quantity.help());
+            ui.label(quiet(quantity.unit(self.session.setup().geometry())));
+        });
+    }
+
     fn mortality(&mut self, ui: &mut Ui) {
         let setup @ Setup { fleets, .. } = self.session.setup();
         let catchability = |i: usize| {
@@ -64,10 +71,7 @@ impl ParameterTable<'_> {
         let catchabilities = (0..fleets.len()).filter(|&i| !fleets[i].is_left_out).map(catchability).collect();
         let mortalities = [single(Quantity::M), (Quantity::Q, catchabilities)];
         for (quantity, rows) in mortalities.into_iter().filter(|_| setup.has_mortality()).chain(others) {
-            ui.horizontal(|ui| {
-                ui.label(bold(quantity.label())).on_hover_text(quantity.help());
-                ui.label(quiet(quantity.unit(setup.geometry())));
-            });
+            self.heading(ui, quantity);
             Grid::new(quantity).min_col_width(48.0).spacing([7.0, 3.0]).show(ui, |ui| {
                 for (name, key) in rows {
                     ui.label(name);
@@ -84,7 +88,7 @@ impl ParameterTable<'_> {
         let keys = self.layout.parameters.iter().map(|parameter| parameter.key);
         let keys: Vec<ParameterKey> = keys.filter(|key| key.name.spec().is_refinement).collect();
         for alike in keys.chunk_by(|a, b| a.name == b.name) {
-            ui.label(bold(alike[0].name.label())).on_hover_text(alike[0].name.help());
+            self.heading(ui, alike[0].name);
             Grid::new(alike[0].name).min_col_width(48.0).max_col_width(120.0).spacing([7.0, 3.0]).show(ui, |ui| {
                 for &key in alike {
                     let parts = [

@@ -56,8 +56,9 @@ fn tags_with_no_effort_are_fitted_for_movement_alone_and_for_each_species() {
     let headings = "tag,species,release_date,release_lat,release_lon,recapture_date,recapture_lat,recapture_lon\n";
     std::fs::write(folder.path().join("tags.csv"), (1..61).map(row).fold(headings.to_owned(), |text, row| text + &row))
         .unwrap();
-    let mut window = window(Opening::Paths(vec![folder.path().join("tags.csv")]));
-    press(&mut window, Modifiers::NONE, Key::Escape);
+    let mut window = window(Opening::Paths(vec![]));
+    drop_files(&mut window, folder.path().join("tags.csv"));
+    click(&mut window, "Open these tables");
     window.get_by_label_contains("It reflects where the boats were");
     click(&mut window, "Fit movement alone");
     let stored = session(&window).shown_fit().unwrap();
