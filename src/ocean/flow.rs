@@ -1,5 +1,6 @@
 //! How tags move in each cell. Movement models and likelihoods meet here, and nowhere else.
 
+use std::collections::BTreeMap;
 use std::mem::take;
 use std::ops::{Index, IndexMut};
 
@@ -106,6 +107,11 @@ impl Flow {
         for (sums, values) in self.channels_mut().iter_mut().zip(other.channels()) {
             sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
         }
+    }
+
+    /// Adds this to the sum that has its index, or starts that sum.
+    pub fn add_to(self, sums: &mut BTreeMap<usize, Self>, index: usize) {
+        sums.entry(index).and_modify(|sum| sum.add(&self)).or_insert(self);
     }
 
     /// The fields that start with u, v and D: the channels, or what transfers amount to.

@@ -42,16 +42,18 @@ pub fn rows(ui: &mut Ui, fleet: &mut Fleet, period: Period, programmes: &[String
     fleet.special_rates.retain_mut(|SpecialRate { scope, rate, seeding }| {
         number += 1;
         let name = format!("{}, rate {number}", fleet.file_name);
-        let mut years = scope.years.unwrap_or([period.first.year(), period.last.year()]);
+        let shown = scope.years.unwrap_or([period.first.year(), period.last.year()]);
+        let mut years = shown;
         ui.horizontal(|ui| {
             for (year, word) in years.iter_mut().zip(["from", "to"]) {
                 let entry = DragValue::new(year).range(1000..=9999).speed(0.05).prefix(format!("{word} "));
-                if add_number(ui, &format!("Years {word}, of {name}"), entry).changed() {
-                    scope.years = Some([0; 2]);
-                }
+                add_number(ui, &format!("Years {word}, of {name}"), entry);
             }
         });
-        scope.years = scope.years.map(|_| years);
+        // A rate for every year stays so until its years are edited.
+        if years != shown {
+            scope.years = Some(years);
+        }
         let list = ComboBox::from_id_salt(&name).selected_text(scope.programme.as_deref().unwrap_or("Any programme"));
         let list = list.show_ui(ui, |ui| {
             ui.selectable_value(&mut scope.programme, None, "Any programme");

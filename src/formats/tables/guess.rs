@@ -215,9 +215,8 @@ fn of_tags(found: &[Candidate]) -> Vec<(ColumnRole, &Candidate)> {
             let late = 100 * usize::from(RECAPTURE - c.stage) + c.doubt;
             match role.part {
                 Fleet | Flag | Gear => (c.stage > RELEASE).then_some(late),
-                Length => (c.stage <= UNSAID).then_some(early),
+                Length | Programme => (c.stage <= UNSAID).then_some(early),
                 Species => Some(early),
-                Programme => (c.stage <= UNSAID).then_some(early),
                 Tag => Some(8 * c.doubt + usize::from(c.stage >= 4)),
                 part if !part.is_of_event() => Some(c.doubt),
                 _ if !has_both => (!role.is_later).then_some(c.doubt),

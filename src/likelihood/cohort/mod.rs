@@ -370,18 +370,15 @@ impl CohortEngine {
             add(group, &mut value, &mut grad, &mut take);
             return (value, grad);
         }
-        let gather = |sums: &mut BTreeMap<usize, Flow>, flow: usize, more: Flow| {
-            sums.entry(flow).and_modify(|sum| sum.add(&more)).or_insert(more);
-        };
         let zero = || (0.0, self.vitals.map(|_| 0.0), BTreeMap::new());
         let parts = sum_over(&self.groups, zero, |(value, grad, flows), group| {
-            add(group, value, grad, &mut |flow, more| gather(flows, flow, more))
+            add(group, value, grad, &mut |flow, more| more.add_to(flows, flow))
         });
         let mut grad_flows = BTreeMap::new();
         for (own, own_grad, own_flows) in parts {
             value += own;
             grad.add_scaled(1.0, &own_grad);
-            own_flows.into_iter().for_each(|(flow, more)| gather(&mut grad_flows, flow, more));
+            own_flows.into_iter().for_each(|(flow, more)| more.add_to(&mut grad_flows, flow));
         }
         grad_flows.into_iter().for_each(|(flow, grad_flow)| take(flow, grad_flow));
         (value, grad)

@@ -10,6 +10,7 @@
 mod pace;
 mod runs;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ndarray::Array2;
@@ -49,14 +50,6 @@ fn pace_for(liberty: f64) -> usize {
     PACES.partition_point(|&(longest, _)| longest < liberty)
 }
 
-/// Adds a flow's gradient to a list by flow.
-fn gather(sums: &mut [Option<Flow>], flow: usize, more: Flow) {
-    match &mut sums[flow] {
-        Some(sum) => sum.add(&more),
-        none => *none = Some(more),
-    }
-}
-
 impl DispersalEngine {
     pub fn new(
         domain: &Domain,
@@ -93,9 +86,9 @@ impl DispersalEngine {
     }
 
     /// -log L of some runs, less the constant, and its gradient by flow.
-    fn of_runs<'a>(&self, runs: impl Iterator<Item = (&'a Pace, &'a DispersalRun)>) -> (f64, Vec<Option<Flow>>) {
+    fn of_runs<'a>(&self, runs: impl Iterator<Item = (&'a Pace, &'a DispersalRun)>) -> (f64, BTreeMap<usize, Flow>) {
         let mut value = 0.0;
-        let mut grad_flows = vec![None; self.flow_of_month.iter().max().map_or(0, |last| last + 1)];
+        let mut grad_flows = BTreeMap::new();
         for (pace, own) in runs {
             let mut run = pace.run(own.steps.clone(), own.arrivals.clone());
             let chances = run.exposures();
@@ -106,7 +99,7 @@ impl DispersalEngine {
                 let slope = if chance > 0.0 { -count / (chance + FLOOR) } else { 0.0 };
                 sites.iter().for_each(|&(site, weight)| grad_chances[site] += weight * slope);
             }
-            run.adjoint(grad_chances, |flow, grad| gather(&mut grad_flows, flow, pace.per_step(grad)));
+            run.adjoint(grad_chances, |flow, grad| pace.per_step(grad).add_to(&mut grad_flows, flow));
         }
         (value, grad_flows)
     }
@@ -118,9 +111,9 @@ impl DispersalEngine {
         let (mut value, mut sums) = parts.remove(0);
         for (own, flows) in parts {
             value += own;
-            by_index(flows).for_each(|(flow, more)| gather(&mut sums, flow, more));
+            flows.into_iter().for_each(|(flow, more)| more.add_to(&mut sums, flow));
         }
-        by_index(sums).for_each(|(flow, grad)| take(flow, grad));
+        sums.into_iter().for_each(|(flow, grad)| take(flow, grad));
         value + self.constant
     }
 
@@ -132,7 +125,8 @@ impl DispersalEngine {
         finish: impl Fn(Vec<(usize, Flow)>) -> T + Sync,
     ) -> Vec<T> {
         let of_set = |set: usize| {
-            finish(by_index(self.of_runs(self.runs().filter(|(_, run)| set_of[run.release] == set)).1).collect())
+            let (_, grad_flows) = self.of_runs(self.runs().filter(|(_, run)| set_of[run.release] == set));
+            finish(grad_flows.into_iter().collect())
         };
         (0..sets).into_par_iter().with_max_len(1).map(of_set).collect()
     }
@@ -169,10 +163,6 @@ impl DispersalEngine {
         );
         Cloud { moments: moments.blurred([1.0 / 12.0; 2]), cells }
     }
-}
-
-fn by_index(flows: Vec<Option<Flow>>) -> impl Iterator<Item = (usize, Flow)> {
-    flows.into_iter().enumerate().filter_map(|(i, flow)| Some((i, flow?)))
 }
 
 impl Forecaster for DispersalEngine {

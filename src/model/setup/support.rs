@@ -31,9 +31,11 @@ pub fn check_combination(setup: &Setup, survey: &Survey) -> Result<()> {
     let cohort_only = setup.cohort_refinements();
     let is_cohort = setup.engine == Engine::Cohort;
     let is_movement_alone = is_cohort && !setup.has_mortality();
-    let mut isotropic = setup.clone();
-    isotropic.refinements.is_anisotropic = false;
-    let needing_effort = isotropic.cohort_refinements();
+    let needing_effort = || {
+        let mut isotropic = setup.clone();
+        isotropic.refinements.is_anisotropic = false;
+        isotropic.cohort_refinements()
+    };
     let is_within = setup.counts_returns() && setup.release_timing == ReleaseTiming::Within;
     let is_quickest = is_cohort && setup.scheme.advection == Advection::Quickest;
     let has_background = refinements.background.fields().next().is_some();
@@ -42,8 +44,8 @@ pub fn check_combination(setup: &Setup, survey: &Survey) -> Result<()> {
         () if !is_cohort && !cohort_only.is_empty() => {
             (format!("only the cohort engine has {}", cohort_only.join(", ")), "Choose that engine, or turn these off")
         }
-        () if is_movement_alone && !needing_effort.is_empty() => (
-            format!("a fit of movement alone cannot have {}", needing_effort.join(", ")),
+        () if is_movement_alone && !needing_effort().is_empty() => (
+            format!("a fit of movement alone cannot have {}", needing_effort().join(", ")),
             "Turn these off, or fit with effort",
         ),
         () if is_movement_alone && (is_quickest || setup.scheme.stepping == Stepping::Adi) => (

@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, setup: &mut Setup) {
             let help = "What is done with recaptures that lack a position, a fleet, a date or effort";
             choice_row(ui, "Incomplete", help, &mut setup.incomplete);
         }
-choice_row(ui, "Tags go in", "When in its month a release goes in", &mut setup.release_timing);
+        choice_row(ui, "Tags go in", "When in its month a release goes in", &mut setup.release_timing);
         choice_row(ui, "Prior", "What is believed before the data are seen", &mut setup.prior);
         choice_row(ui, "Errors", "How standard errors and intervals are found", &mut setup.errors);
 let help = "The surface has several minima. A fit tries this many starting points, and keeps the best. A network's starts also make an ensemble.";
