@@ -2,18 +2,18 @@
 
 mod delimited;
 pub mod fields;
-pub mod geojson;
+
 mod names;
 pub mod parameter_table;
-pub mod shapefile;
+pub mod regions;
 pub mod table;
 pub mod tables;
 pub mod tagest;
 mod text;
-pub mod zones;
 
 pub use self::names::{find, has_extension, sibling};
-pub use self::text::{Text, refuse_web_page};
+pub use self::regions::{geojson, geopackage, shapefile, zones};
+pub use self::text::{Text, refuse_other_format};
 
 /// Calls another crate's reader, which on a damaged file may panic where it should fail.
 fn guarded<T, E: std::fmt::Display>(read: impl FnOnce() -> Result<T, E>) -> Result<T, String> {

@@ -10,7 +10,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::base::{Problem, Result};
 
 /// No text format read here comes near this size.
-const MOST_BYTES: u64 = 1 << 30;
+pub(super) const MOST_BYTES: u64 = 1 << 30;
 const MOST_LINES: usize = 30_000_000;
 
 /// A text file's contents, with every line ending in a line feed, and its name for messages.
@@ -44,6 +44,7 @@ impl Text {
 
     /// Takes UTF-8, UTF-16, and otherwise the likeliest code page.
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self> {
+        refuse_binary(path, bytes)?;
         let ends = |end: u8| bytes.iter().filter(|&&byte| byte == end).count();
         if bytes.len() > MOST_LINES && ends(b'\n').max(ends(b'\r')) > MOST_LINES {
             return Err(Problem::new("the file is over the limit of 30,000,000 lines", "Cut it down to the study")
@@ -83,14 +84,36 @@ impl Text {
     }
 }
 
-/// A failed download leaves a web page under the name of the file that was asked for, whatever its format.
-pub fn refuse_web_page(path: &Path) -> Result<()> {
+/// Refuses by name what is often taken for a file that can be read: the web page that a failed download leaves under
+/// the name that was asked for, and formats that are not read.
+pub fn refuse_other_format(path: &Path) -> Result<()> {
     let mut head = Vec::new();
     // A pipe can be read only once. What cannot be read at all is for its reader to report.
     if path.is_file() && File::open(path).and_then(|file| file.take(256).read_to_end(&mut head)).is_ok() {
-        refuse_markup(path, &UTF_8.decode(&head).0)?;
+        refuse_binary(path, &head).and(refuse_markup(path, &UTF_8.decode(&head).0))?;
     }
     Ok(())
+}
+
+fn refuse_binary(path: &Path, bytes: &[u8]) -> Result<()> {
+    const SAVE_AS_CSV: &str = "Save its table as CSV";
+    // A GRIB message gives its edition in its eighth byte, and may follow a bulletin's header.
+    let is_grib = |head: &[u8]| head.starts_with(b"GRIB") && matches!(head[7], 1 | 2);
+    let (format, remedy) = match bytes {
+        _ if bytes.windows(8).take(120).any(is_grib) => ("GRIB", "Convert it to NetCDF, as `cdo -f nc copy` does"),
+        [0x0e, 0x03, 0x13, 0x01, ..] => ("HDF4", "Convert it to NetCDF or GeoTIFF, as `gdal_translate` does"),
+        [b'P', b'A', b'R', b'1', 0x15, ..] => ("Parquet", SAVE_AS_CSV),
+        [b'R', b'D', b'X', b'2' | b'3', b'\n', ..] | [b'X', b'\n', 0, 0, 0, 2 | 3, ..] => ("R data", SAVE_AS_CSV),
+        _ if bytes.starts_with(b"MATLAB ") && bytes.get(10..19) == Some(b" MAT-file") => ("MATLAB", SAVE_AS_CSV),
+        _ if bytes.starts_with(b"\0\x01\0\0Standard ") => ("Microsoft Access", SAVE_AS_CSV),
+        _ if bytes.starts_with(b"%PDF-") => ("PDF", "Fetch the data themselves"),
+        _ if bytes.starts_with(b"SQLite format 3\0") => {
+            let cause = "this is a GeoPackage or another SQLite database, from which only regions and zones are read";
+            return Err(Problem::new(cause, "Import it as those, or save its table as CSV").in_file(path));
+        }
+        _ => return Ok(()),
+    };
+    Err(Problem::new(format!("this is a file in the format {format}, which is not read"), remedy).in_file(path))
 }
 
 fn refuse_markup(path: &Path, contents: &str) -> Result<()> {

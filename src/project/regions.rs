@@ -6,12 +6,13 @@ use std::path::Path;
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
 use crate::formats::tagest::zones;
-use crate::formats::{Text, geojson, has_extension, shapefile, sibling};
+use crate::formats::{Text, geojson, geopackage, has_extension, shapefile, sibling};
 use crate::ocean::{Domain, Redraw, Zone};
 
 /// Whether a file's name says that it holds regions. A `.dat` may too, but is more often data.
 pub fn is_regions(path: &Path) -> bool {
-    has_extension(path, &["geojson", "json", "shp", "dbf", "shx", "prj", "eez"])
+    has_extension(path, &["geojson", "json", "shp", "dbf", "shx", "prj", "gpkg", "eez"])
+        || (has_extension(path, &["zip"]) && !shapefile::zipped_names(path).is_empty())
 }
 
 /// The change that replaces the domain's regions with a file's, and what was doubtful in it.
@@ -20,6 +21,10 @@ pub fn import(path: &Path, domain: &Domain) -> Result<(Redraw, Vec<Problem>)> {
     let mut warnings = Vec::new();
     let zones = if has_extension(path, &["shp", "dbf", "shx", "prj"]) {
         shapefile::read(&sibling(path, "shp"), &mut warnings)?
+    } else if has_extension(path, &["zip"]) {
+        shapefile::read_zipped(path, &mut warnings)?
+    } else if has_extension(path, &["gpkg"]) {
+        geopackage::read(path, &mut warnings)?
     } else if has_extension(path, &["eez"]) {
         zones::read_map(&Text::read(path)?, &domain.grid)?
     } else if has_extension(path, &["dat"]) {
@@ -27,7 +32,7 @@ pub fn import(path: &Path, domain: &Domain) -> Result<(Redraw, Vec<Problem>)> {
     } else if has_extension(path, &["geojson", "json"]) {
         geojson::read(&Text::read(path)?, &mut warnings)?
     } else {
-        let remedy = "Choose GeoJSON, a shapefile's .shp (unzipped), or tagest's .eez or eez.dat";
+        let remedy = "Choose GeoJSON, a GeoPackage, a shapefile or a zip of one, or tagest's .eez or eez.dat";
         return Err(Problem::new("regions cannot be read from this kind of file", remedy).in_file(path));
     };
     warnings.extend(lost_zones(&zones, domain).into_iter().map(|warning| warning.in_file(path)));

@@ -181,6 +181,15 @@ pub(super) fn load_with(
                     return Err(problem.clone());
                 }
                 warnings.extend(questions.into_iter().map(|(_, problem)| problem).chain(notes).filter(|_| is_new));
+                if records.fleets.len() > Setup::MOST_FLEETS {
+                    let cause = format!(
+                        "with this table there are {} fleets, over the limit of {}",
+                        records.fleets.len(),
+                        Setup::MOST_FLEETS
+                    );
+                    let remedy = "Name them by fewer columns, as with --column flag=none or --column fleet=none";
+                    return Err(Problem::new(cause, remedy).in_file(&table.place()));
+                }
                 *reading = settled;
                 has_news |= is_new;
             }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Edit, Project, Study, fields, regions};
-use crate::analysis::zones::{MOST_MONTHS, ZoneOutcomes};
+use crate::analysis::zones::{MOST_MONTHS, ZoneOutcomes, check_zone_count};
 use crate::base::{Monitor, Problem, Result};
 use crate::model::ParameterLayout;
 use crate::ocean::{Domain, Month, Redraw, Region, RegionMap, RegionStyle};
@@ -72,14 +72,19 @@ fn laid_over_the_sea(study: &Study, own: Option<&Domain>) -> Domain {
 
 /// The edit that redraws the zones. The first zone is drawn on an empty sea.
 pub fn rezoning(study: &Study, change: Redraw) -> Result<Edit> {
-    let own = Some(laid_over_the_sea(study, study.project.zones.own.as_ref()).redrawn(change)?);
-    Ok(Edit::Zones(Zoning { own, ..study.project.zones }.into()))
+    let old = laid_over_the_sea(study, study.project.zones.own.as_ref());
+    let new = old.redrawn(change)?;
+    // A project that has too many already can still be cut down.
+    if new.regions.regions().len() > old.regions.regions().len() {
+        check_zone_count(&new)?;
+    }
+    Ok(Edit::Zones(Zoning { own: Some(new), ..study.project.zones }.into()))
 }
 
 /// The edit that imports a file's zones, and the warnings about the file.
 pub fn importing_zones(study: &Study, path: &Path) -> Result<(Edit, Vec<Problem>)> {
     let (change, warnings) = regions::import(path, &study.project.setup.domain)?;
-    Ok((rezoning(study, change)?, warnings))
+    Ok((rezoning(study, change).map_err(|problem| problem.in_file(path))?, warnings))
 }
 
 /// What becomes of the tags that start in each zone, at the project's parameters.

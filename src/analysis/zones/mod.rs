@@ -23,6 +23,13 @@ const DRAWS: usize = 200;
 const LIVES: f64 = 5.0;
 pub const MOST_MONTHS: usize = 240;
 const MOST_ZONES: usize = 200;
+
+pub fn check_zone_count(zones: &Domain) -> Result<()> {
+    let count = zones.regions.regions().len();
+    let cause = format!("there are {count} zones, over the limit of {MOST_ZONES}");
+    if count > MOST_ZONES { Err(Problem::new(cause, "Join some, or import fewer")) } else { Ok(()) }
+}
+
 /// The most cells times months that are followed.
 const MOST_SITES: usize = 20_000_000;
 
@@ -102,10 +109,11 @@ impl ZoneOutcomes {
         };
         let months = ((LIVES / slowest).ceil() as usize).clamp(12, MOST_MONTHS).max(after);
         let numbers = zones.regions.regions();
-        if numbers.len() > MOST_ZONES || months * zones.grid.len() > MOST_SITES {
-            let zones = counted(numbers.len(), "zone");
-            let cause = format!("{zones} followed for {months} months on these cells are too many");
-            return Err(Problem::new(cause, "Use at most 200 zones, or larger cells"));
+        check_zone_count(&zones)?;
+        if months * zones.grid.len() > MOST_SITES {
+            let cause =
+                format!("{} are too many to follow tags on for {months} months", counted(zones.grid.len(), "cell"));
+            return Err(Problem::new(cause, "Use larger cells"));
         }
         let query = ZoneQuery { setup, survey, zones: &zones, from, after, months };
         let best = ZoneTracer::new(&query)?

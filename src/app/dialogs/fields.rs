@@ -46,14 +46,16 @@ impl FieldOffers {
 fn row(ui: &mut Ui, offer: &mut Offer, is_wanted: &mut bool) {
     ui.add_space(6.0);
     ui.horizontal(|ui| {
-        let Offer { field, levels, .. } = offer;
+        let Offer { field, levels, metres_per_level, .. } = offer;
         ui.checkbox(is_wanted, &field.variable);
         ui.weak("as");
         ui.add(TextEdit::singleline(&mut field.name).desired_width(160.0).char_limit(60))
             .accessible_name(format!("Name for {}", field.variable));
         if levels.len() > 1 {
-            let name = |level: Option<f64>| {
-                level.map_or("Nearest the surface".into(), |level| format!("Level {}", level as f32))
+            let name = |level: Option<f64>| match (level, *metres_per_level) {
+                (None, _) => "Nearest the surface".into(),
+                (Some(level), None) => format!("Level {}", level as f32),
+                (Some(level), Some(metres)) => format!("{} m", (level * metres) as f32),
             };
             let list = ComboBox::from_id_salt("level").selected_text(name(field.level)).show_ui(ui, |ui| {
                 for level in [None].into_iter().chain(levels.iter().copied().map(Some)) {

@@ -56,8 +56,8 @@ impl PathRequest {
             Self::Covariate => "Save the kriged maps, as a field for the model",
 
             Self::Table(_) | Self::Rows(..) => "Save the table as CSV",
-            Self::ImportRegions => "Import regions: GeoJSON, a shapefile or tagest's zones",
-            Self::ImportZones => "Import zones: GeoJSON, a shapefile or tagest's zones",
+            Self::ImportRegions => "Import regions: GeoJSON, a GeoPackage, a shapefile or tagest's zones",
+            Self::ImportZones => "Import zones: GeoJSON, a GeoPackage, a shapefile or tagest's zones",
             Self::Tagest => "Write tagest's files into a folder",
             Self::AddFields => "Add fields: a file, or a folder of them",
             Self::ExportFields => "Save the fields as NetCDF",

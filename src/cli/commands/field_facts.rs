@@ -21,7 +21,7 @@ pub struct FieldPart {
     /// Give the value in this cell, counted from 0 in the file's order
     #[arg(long, value_name = "ROW,COLUMN", value_parser = values::cell, conflicts_with = "at")]
     cell: Option<[usize; 2]>,
-    /// The depth, in the file's units [default: the level nearest the surface]
+    /// The depth: one of the file's levels, or metres [default: the level nearest the surface]
     #[arg(long, allow_hyphen_values = true)]
     level: Option<f64>,
     /// Summarise the times from this month [default: the first time alone]

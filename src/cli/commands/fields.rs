@@ -61,7 +61,7 @@ enum FieldsCommand {
 
 #[derive(Args)]
 struct FieldFlags {
-    /// The depth, in the file's units [default: the level nearest the surface]
+    /// The depth: one of the file's levels, or metres [default: the level nearest the surface]
     #[arg(long, allow_hyphen_values = true)]
     level: Option<f64>,
     /// How the file's times meet the model's months
@@ -82,9 +82,10 @@ struct FieldFlags {
 }
 
 impl FieldFlags {
-    fn applied_to(&self, field: Field) -> Field {
+    fn applied_to(&self, field: Field, warnings: &mut Vec<Problem>) -> Field {
+        let level = self.level.map(|level| fields::level_meant(&field.files[0], &field.variable, level, warnings));
         Field {
-            level: self.level.or(field.level),
+            level: level.or(field.level),
             timing: self.times.unwrap_or(field.timing),
             gaps: self.gaps.unwrap_or(field.gaps),
             log: self.log.unwrap_or(field.log),
@@ -107,7 +108,8 @@ pub fn fields(FieldsArguments { project, change }: FieldsArguments) -> Result<Re
         }
         Some(FieldsCommand::Add { paths, variable, name, choices }) => {
             let offers = fields::offers(&paths, &variable, &study.project().fields, &mut warnings)?;
-            let mut found: Vec<Field> = offers.into_iter().map(|offer| choices.applied_to(offer.field)).collect();
+            let mut found: Vec<Field> =
+                offers.into_iter().map(|offer| choices.applied_to(offer.field, &mut warnings)).collect();
             match (name, &mut found[..]) {
                 (None, _) => {}
                 (Some(name), [field]) => {
@@ -120,9 +122,9 @@ pub fn fields(FieldsArguments { project, change }: FieldsArguments) -> Result<Re
             }
             fields::admit(&study, &found, &mut warnings)
         }
-        Some(FieldsCommand::Set { name, choices }) => study
-            .field(&name)
-            .and_then(|field| fields::admit(&study, &[choices.applied_to(field.clone())], &mut warnings)),
+        Some(FieldsCommand::Set { name, choices }) => study.field(&name).and_then(|field| {
+            fields::admit(&study, &[choices.applied_to(field.clone(), &mut warnings)], &mut warnings)
+        }),
         Some(FieldsCommand::Remove { name }) => Ok(Edit::RemoveField(name)),
     };
     study.keep(edit.map_err(|problem| problem.in_file(&project))?, &project)?;

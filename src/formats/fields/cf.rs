@@ -32,6 +32,8 @@ pub(super) struct Levels {
     pub surface: f64,
     /// A warning, unless the levels are known to be depths or heights.
     pub doubt: Option<Problem>,
+    /// The metres in one of their units, if that is a length other than the metre.
+    pub metres: Option<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -44,7 +46,7 @@ enum DimensionRole {
 impl Variable {
     fn role(&self) -> Option<DimensionRole> {
         let [units, standard, name] =
-            [self.text("units"), self.text("standard_name"), self.own_name().into()].map(|text| text.to_lowercase());
+            [self.units(), self.text("standard_name"), self.own_name().into()].map(|text| text.to_lowercase());
         let direction = units.strip_prefix("degree").map(|rest| rest.trim_start_matches(['s', '_', ' ']));
         // A rotated pole's coordinates are in degrees too, but are not longitudes.
         let may_be_degrees = (units.is_empty() || units.starts_with("deg")) && !standard.starts_with("grid_");
@@ -62,11 +64,26 @@ impl Variable {
             Some("north" | "n") => Some(DimensionRole::Lat),
             _ if is_called(["lon", "longitude"]) => Some(DimensionRole::Lon),
             _ if is_called(["lat", "latitude"]) => Some(DimensionRole::Lat),
-            _ if Clock::is_time(&self.text("units")) && standard != "forecast_reference_time" => {
-                Some(DimensionRole::Time)
-            }
+            _ if Clock::is_time(&self.units()) && standard != "forecast_reference_time" => Some(DimensionRole::Time),
+            _ => self.role_by_axis().filter(|_| may_be_degrees && !standard.starts_with("projection_")),
+        }
+    }
+
+    /// What the attribute `axis` says, which a projection's coordinates have too.
+    fn role_by_axis(&self) -> Option<DimensionRole> {
+        match self.text("axis").to_uppercase().as_str() {
+            "X" if self.is_axis() => Some(DimensionRole::Lon),
+            "Y" if self.is_axis() => Some(DimensionRole::Lat),
             _ => None,
         }
+    }
+
+    /// Whether only the attribute `axis` makes this a longitude or a latitude.
+    fn is_only_marked(&self) -> bool {
+        let names =
+            [self.own_name().into(), self.text("standard_name"), self.text("long_name")].join(" ").to_lowercase();
+        let is_directed = !["", "deg", "degree", "degrees"].contains(&self.units().to_lowercase().as_str());
+        self.role_by_axis().is_some() && !is_directed && !["lon", "lat"].iter().any(|word| names.contains(word))
     }
 
     fn is_axis(&self) -> bool {
@@ -95,6 +112,15 @@ impl NetCdf {
         found
     }
 
+    /// A warning, if axes with no units and no telling names are taken for degrees.
+    pub(super) fn doubt_of_axes(&self) -> Option<Problem> {
+        let (lon, lat) = self.lon_and_lat(self.data_variables().first()?)?;
+        (lon.is_only_marked() && lon.units().is_empty()).then(|| {
+            let cause = format!("the axes {} and {} have no units, and are taken for degrees", lon.name(), lat.name());
+            Problem::new(cause, "Check that the field lines up with the coast")
+        })
+    }
+
     fn lon_and_lat(&self, of: &Variable) -> Option<(&Variable, &Variable)> {
         self.coordinate(of, DimensionRole::Lon).zip(self.coordinate(of, DimensionRole::Lat))
     }
@@ -118,7 +144,14 @@ impl NetCdf {
             let is_own_axis = variable.is_axis() && dimensions.contains(&variable.own_name());
             let is_said_to_be_time = variable.text("standard_name") == "time" || variable.text("axis") == "T";
             let group_length = Reverse(variable.group().len());
-            (!variable.is_in_scope_of(of), !is_own_axis, !is_named(variable), !is_said_to_be_time, group_length)
+            (
+                !variable.is_in_scope_of(of),
+                variable.is_only_marked(),
+                !is_own_axis,
+                !is_named(variable),
+                !is_said_to_be_time,
+                group_length,
+            )
         };
         self.variables.iter().filter(fits).min_by_key(rank)
     }
@@ -142,7 +175,7 @@ impl NetCdf {
     }
 
     pub(super) fn levels(&self, variable: &Variable, dimension: Option<usize>) -> Result<Levels> {
-        let Some(i) = dimension else { return Ok(Levels { levels: vec![], surface: 0.0, doubt: None }) };
+        let Some(i) = dimension else { return Ok(Levels { levels: vec![], surface: 0.0, doubt: None, metres: None }) };
         let (name, count) = (variable.dimensions()[i], variable.0.shape()[i]);
         let is_vertical_axis = |other: &&Variable| {
             let is_along = other.dimensions() == [name] && other.0.shape() == [count];
@@ -152,7 +185,7 @@ impl NetCdf {
         let axis = axes.min_by_key(|other| (!other.is_in_scope_of(variable), Reverse(other.group().len())));
         let numbered = || Ok((0..count.min(10_000)).map(|level| level as f64).collect());
         let levels = axis.map_or_else(numbered, |axis| self.read_all(axis))?;
-        let units = axis.map(|axis| axis.text("units").to_lowercase()).unwrap_or_default();
+        let units = axis.map(|axis| axis.units().to_lowercase()).unwrap_or_default();
         let is_pressure = ["millibar", "millibars", "mb", "mbar", "hpa", "kpa", "pa"].contains(&units.as_str());
         let is_length =
             ["m", "cm", "km", "dbar"].contains(&units.as_str()) || units.contains("meter") || units.contains("metre");
@@ -169,7 +202,9 @@ impl NetCdf {
         });
         // The air's pressure is highest at the sea's surface.
         let surface = levels.iter().filter(|_| is_pressure).fold(0.0, |highest, level| level.max(highest));
-        Ok(Levels { surface, levels, doubt })
+        let multiples = [("cm", "centimet", 0.01), ("mm", "millimet", 0.001), ("km", "kilomet", 1000.0)];
+        let metres = multiples.into_iter().find(|(short, long, _)| units == *short || units.starts_with(long));
+        Ok(Levels { surface, levels, doubt, metres: metres.map(|(.., metres)| metres) })
     }
 
     fn projection_of(&self, variable: &Variable) -> Option<String> {
@@ -195,7 +230,7 @@ impl NetCdf {
         let Some((lon, lat)) = self.lon_and_lat(variable) else { return Ok((Lattice::Everywhere, None)) };
         let position =
             |name: &str| variable.dimensions().iter().position(|other| *other == name).expect("it has that dimension");
-        let units = lon.text("units");
+        let units = lon.units();
         let is_true = units.starts_with("deg") && !(lon.is_axis() && ["degree", "degrees"].contains(&units.as_str()));
         let meridian = self.mapping(variable, "longitude_of_prime_meridian").and_then(|east| east.as_f64_vec());
         match (&lon.dimensions()[..], &lat.dimensions()[..]) {
@@ -265,7 +300,7 @@ impl NetCdf {
                 let cause = "the time has a calendar of its own, by `month_lengths`";
                 return Err(Problem::new(cause, "Give it one of CF's, such as standard, noleap or 360_day"));
             }
-            let clock = Clock::new(&time.text("units"), &time.text("calendar"))?;
+            let clock = Clock::new(&time.units(), &time.text("calendar"))?;
             let values = self.read_all(time)?;
             let bounds = self.bounds(time, values.len())?;
             let mut steps = Vec::new();

@@ -1,46 +1,24 @@
 //! GeoTIFF (OGC 19-008r4), with GDAL's tags for gaps and packing.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 
 use super::dates::in_file_name;
+use super::geokeys::GeoKeys;
 use super::lattice::{Lattice, LatticeAxis, MOST_ALONG};
-use super::projection::{MapProjection, OTHER_MERIDIAN, REPROJECT};
+use super::projection::REPROJECT;
 use super::raster::{Raster, RasterWindow, TimeStep};
+use super::zstandard::ZstandardBlocks;
 use super::{FieldFile, FieldSource, Stream, UNNAMED};
 use crate::base::{Problem, Result};
 use crate::formats::guarded;
 use crate::formats::text::Text;
 
-const MODEL_TYPE: u16 = 1024;
-const RASTER_TYPE: u16 = 1025;
-const CITATION: u16 = 1026;
-const GEOGRAPHIC_SYSTEM: u16 = 2048;
-const MERIDIAN: u16 = 2051;
-const MERIDIAN_LONGITUDE: u16 = 2061;
-const ANGULAR_UNITS: u16 = 2054;
-const PROJECTED_SYSTEM: u16 = 3072;
-const PROJECTED_CITATION: u16 = 3073;
-const METHOD: u16 = 3075;
-const LINEAR_UNITS: u16 = 3076;
-const METHODS: [(u16, &str); 9] = [
-    (1, "transverse Mercator"),
-    (7, "Mercator"),
-    (8, "Lambert conformal conic"),
-    (10, "Lambert azimuthal equal area"),
-    (11, "Albers"),
-    (15, "polar stereographic"),
-    (17, "equirectangular"),
-    (23, "Robinson"),
-    (24, "sinusoidal"),
-];
-const USER_DEFINED: u16 = 32767;
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
 
-type Tiff = Decoder<Box<dyn Stream>>;
+pub(super) type Tiff = Decoder<Box<dyn Stream>>;
 
 pub struct GeoTiff {
     decoder: RefCell<Tiff>,
@@ -53,9 +31,10 @@ pub struct GeoTiff {
     auxiliary: String,
     /// The length of each strip or tile. GDAL writes no bytes for one that is all gaps.
     byte_counts: Vec<u64>,
+    zstandard: Option<ZstandardBlocks>,
 }
 
-fn damaged(error: impl std::fmt::Display) -> Problem {
+pub(super) fn damaged(error: impl std::fmt::Display) -> Problem {
     super::damaged("GeoTIFF", error)
 }
 
@@ -90,7 +69,18 @@ impl GeoTiff {
             let cause = "its gaps are marked by a mask, which is not read";
             return Err(Problem::new(cause, "Give it a no-data value instead, as `gdalwarp -dstnodata` does"));
         }
-        Ok(Self { decoder: decoder.into(), lattice, bands, is_planar, no_data, metadata, auxiliary, byte_counts })
+        let zstandard = ZstandardBlocks::of(&mut decoder, origin, if is_planar { 1 } else { bands })?;
+        Ok(Self {
+            decoder: decoder.into(),
+            lattice,
+            bands,
+            is_planar,
+            no_data,
+            metadata,
+            auxiliary,
+            byte_counts,
+            zstandard,
+        })
     }
 
     /// A number about a band, from the `.aux.xml` if that has it, as in GDAL.
@@ -131,7 +121,12 @@ impl GeoTiff {
             columns: window.columns.start / width..window.columns.end.div_ceil(width),
         };
         for (i, j) in chunks.places().filter(|(i, j)| self.byte_counts.get(first + i * across + j) != Some(&0)) {
-            let chunk = guarded(|| decoder.read_chunk((first + i * across + j) as u32)).map_err(damaged)?;
+            let block = first + i * across + j;
+            let chunk = match &self.zstandard {
+                Some(blocks) => guarded(|| blocks.read(&decoder, block, &self.byte_counts)),
+                None => guarded(|| decoder.read_chunk(block as u32)),
+            };
+            let chunk = chunk.map_err(damaged)?;
             let held = RasterWindow {
                 rows: i * height..whole.rows.end.min((i + 1) * height),
                 columns: j * width..whole.columns.end.min((j + 1) * width),
@@ -192,14 +187,8 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
     }
     let directory = decoder.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).unwrap_or_default();
     let texts = decoder.get_tag_ascii_string(Tag::GeoAsciiParamsTag).unwrap_or_default();
-    let keys: BTreeMap<u16, [u16; 2]> =
-        directory.as_chunks().0.iter().skip(1).map(|&[key, _, count, value]| (key, [count, value])).collect();
-    let code = |key| keys.get(&key).map(|entry| entry[1]);
-    let text = |key| {
-        let &[count, at] = keys.get(&key)?;
-        Some(texts.get(at.into()..)?.get(..count.into())?.trim_end_matches('|'))
-    };
     let mut numbers = |tag| decoder.get_tag_f64_vec(tag).unwrap_or_default();
+    let keys = GeoKeys::new(&directory, numbers(Tag::GeoDoubleParamsTag), &texts);
     let mut transform = numbers(Tag::ModelTransformationTag);
     // A transform that GDAL has written beside the file overrides the file's own, and always gives the corner.
     let beside = auxiliary.split_once("<GeoTransform>").and_then(|(_, rest)| rest.split('<').next());
@@ -221,37 +210,12 @@ fn lattice(decoder: &mut Tiff, auxiliary: &str, warnings: &mut Vec<Problem>) -> 
         _ => return Err(Problem::new("the raster is rotated or warped", REPROJECT)),
     };
     // Where a pixel is a point, the tie is to its middle.
-    let back = if code(RASTER_TYPE) == Some(2) && beside.is_none() { 0.5 } else { 0.0 };
+    let back = if keys.pixels_are_points() && beside.is_none() { 0.5 } else { 0.0 };
     let (x, y) = (LatticeAxis::even(x - back * dx, dx, columns), LatticeAxis::even(y - back * dy, dy, rows));
-    let method = code(METHOD).map(|code| {
-        METHODS.iter().find(|known| known.0 == code).map_or(format!("GeoTIFF's method {code}"), |known| known.1.into())
-    });
-    let citation = text(CITATION).or(text(PROJECTED_CITATION));
-    let name = citation.filter(|name| !["unknown", "unnamed"].contains(name)).or(method.as_deref());
-    let meridian = code(MERIDIAN_LONGITUDE).and_then(|i| numbers(Tag::GeoDoubleParamsTag).get(usize::from(i)).copied());
-    let described = MapProjection::from_wkt(&texts).or_else(|| MapProjection::from_wkt(auxiliary));
-    let has_other_meridian = meridian.is_some_and(|east| east != 0.0)
-        || code(GEOGRAPHIC_SYSTEM).is_some_and(|epsg| matches!(epsg, 4801..=4821 | 4901..=4904))
-        || code(MERIDIAN).is_some_and(|code| ![8901, USER_DEFINED].contains(&code));
-    let projection = match (code(MODEL_TYPE), code(PROJECTED_SYSTEM), described) {
-        _ if has_other_meridian => MapProjection::new(OTHER_MERIDIAN, None),
-        (Some(2), ..) if code(ANGULAR_UNITS).is_some_and(|unit| ![9102, 9122].contains(&unit)) => {
-            return Err(Problem::new("its angles are not in degrees", REPROJECT));
-        }
-        (Some(2), _, None) => return Lattice::regular(x, y),
-        (_, Some(1..USER_DEFINED), _) if code(LINEAR_UNITS).is_some_and(|unit| unit != 9001) => {
-            return Err(Problem::new("its lengths are not in metres", REPROJECT));
-        }
-        (_, Some(epsg @ 1..USER_DEFINED), _) => MapProjection::from_epsg(epsg, name.unwrap_or_default()),
-        (_, _, Some(projection)) => projection,
-        (None, None, None) => {
-            let remedy = "It is taken to be in degrees: check that it lines up with the coast";
-            warnings.push(Problem::new("the file names no coordinate system", remedy));
-            return Lattice::regular(x, y);
-        }
-        _ => MapProjection::new(name.unwrap_or("user-defined"), None),
-    };
-    Ok(Lattice::Projected { x, y, projection })
+    match keys.projection(auxiliary, warnings)? {
+        Some(projection) => Ok(Lattice::Projected { x, y, projection }),
+        None => Lattice::regular(x, y),
+    }
 }
 
 impl FieldFile for GeoTiff {

@@ -5,6 +5,7 @@ mod calendar;
 mod cf;
 mod dates;
 mod dym;
+mod geokeys;
 mod geotiff;
 mod lattice;
 mod long_table;
@@ -15,6 +16,7 @@ mod raster;
 mod regrid;
 mod table_rows;
 mod wide_series;
+mod zstandard;
 
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read, Seek};
@@ -32,7 +34,7 @@ pub use self::projection::MapProjection;
 pub use self::raster::{Raster, RasterWindow, TimeStep};
 pub use self::regrid::{CellSums, Regridder};
 use super::names::has_extension;
-use super::text::{Text, refuse_web_page};
+use super::text::{Text, refuse_other_format};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 
@@ -138,12 +140,12 @@ pub trait FieldFile {
 
 pub fn open(origin: FieldSource, warnings: &mut Vec<Problem>) -> Result<Box<dyn FieldFile>> {
     if origin.embedded.is_none() {
-        refuse_web_page(origin.path)?;
+        refuse_other_format(origin.path)?;
     }
     let mut found = Vec::new();
     let mut read = || -> Result<Box<dyn FieldFile>> {
         Ok(match origin.format()? {
-            Some(Format::NetCdf) => Box::new(NetCdf::open(origin)?),
+            Some(Format::NetCdf) => Box::new(NetCdf::open(origin, &mut found)?),
             Some(Format::GeoTiff) => Box::new(GeoTiff::open(origin, &mut found)?),
             Some(Format::Dym) => Box::new(Dym::open(origin)?),
             Some(Format::Ascii) => Box::new(AsciiGrid::open(origin)?),

@@ -1,9 +1,11 @@
 //! NetCDF, classic and 4: its variables, and their values with packing undone and gaps marked (CF 2.5.1 and 8.1).
 
 use std::cmp::Reverse;
+
 use std::ops::Range;
 use std::sync::Arc;
 
+use hdf5_reader::FilterRegistry;
 use netcdf_reader::{
     BytesStorage, DynStorage, FileStorage, NcAttrValue, NcFile, NcGroup, NcMetadataMode, NcOpenOptions, NcSliceInfo,
     NcSliceInfoElem, NcType, NcVariable,
@@ -52,6 +54,18 @@ impl Variable {
     pub fn text(&self, attribute: &str) -> String {
         let text = self.0.attribute(attribute).and_then(|attribute| attribute.value.as_string());
         text.unwrap_or_default().replace(char::is_control, " ").trim().into()
+    }
+
+    /// The variable's units, under CF's name for them or one of its usual misspellings.
+    pub fn units(&self) -> String {
+        let names = self.0.attributes.iter().map(|attribute| attribute.name.as_str());
+        let misspelt = names.filter(|name| ["units", "unit"].iter().any(|word| name.eq_ignore_ascii_case(word)));
+        ["units"]
+            .into_iter()
+            .chain(misspelt)
+            .map(|name| self.text(name))
+            .find(|text| !text.is_empty())
+            .unwrap_or_default()
     }
 
     fn numbers(&self, attribute: &str) -> Vec<f64> {
@@ -116,14 +130,18 @@ impl Variable {
 }
 
 impl NetCdf {
-    pub fn open(origin: FieldSource) -> Result<Self> {
+    pub fn open(origin: FieldSource, warnings: &mut Vec<Problem>) -> Result<Self> {
         let unreadable = |error: &dyn std::fmt::Display| damaged("NetCDF", error);
         // Read by ranges and not mapped, so that a file which changes or is cut short cannot bring the program down.
         let storage: DynStorage = match origin.embedded {
             Some(bytes) => Arc::new(BytesStorage::from_owner(bytes)),
             None => Arc::new(FileStorage::open(origin.path).map_err(|error| unreadable(&error))?),
         };
-        let options = NcOpenOptions { metadata_mode: NcMetadataMode::Lossy, ..Default::default() };
+        let options = NcOpenOptions {
+            metadata_mode: NcMetadataMode::Lossy,
+            filter_registry: Some(filters()),
+            ..Default::default()
+        };
         let file =
             guarded(|| NcFile::from_storage_with_options(storage, options)).map_err(|error| unreadable(&error))?;
         let mut variables = Vec::new();
@@ -134,6 +152,7 @@ impl NetCdf {
             let cause = format!("none of its variables ({}) is a grid or a series in time", names.join(", "));
             return Err(Problem::new(cause, "Choose a file of fields by longitude and latitude"));
         }
+        warnings.extend(file.doubt_of_axes());
         Ok(file)
     }
 
@@ -184,6 +203,14 @@ impl NetCdf {
     }
 }
 
+/// HDF5's own filters, and Zstandard, which NetCDF has had since 4.9.
+fn filters() -> FilterRegistry {
+    const ZSTANDARD: u16 = 32015;
+    let mut filters = FilterRegistry::new();
+    filters.register(ZSTANDARD, Box::new(|_, packed, _| Ok(super::zstandard::unpack(packed)?)));
+    filters
+}
+
 fn gather(group: &NcGroup, path: &str, variables: &mut Vec<Variable>) {
     let is_numeric = |v: &&NcVariable| v.dtype.is_primitive() && !matches!(v.dtype, NcType::Char | NcType::String);
     let with_path = |v: &NcVariable| Variable(NcVariable { name: format!("{path}{}", v.name), ..v.clone() });
@@ -200,7 +227,7 @@ impl FieldFile for NetCdf {
         let variable =
             self.variables.iter().find(|variable| variable.name() == name).expect("it is one of the variables");
         let CfAxes { lattice, across, time, steps, is_climatology, vertical } = self.axes(variable)?;
-        let Levels { levels, surface, doubt } = self.levels(variable, vertical)?;
+        let Levels { levels, surface, doubt, metres } = self.levels(variable, vertical)?;
         let chosen = super::raster::nearest_level(&levels, level.or(Some(surface)));
         let read = move |step: usize, window: &RasterWindow| {
             let mut ranges = vec![0..1; variable.0.ndim()];
@@ -219,9 +246,18 @@ impl FieldFile for NetCdf {
                 _ => values,
             })
         };
-        let unit = variable.text("units");
+        let unit = variable.units();
         let level = levels.get(chosen).copied();
         let raster = Raster::new("NetCDF", lattice, read);
-        Ok(Raster { unit, steps, is_climatology, levels, level, doubt_of_level: doubt, ..raster })
+        Ok(Raster {
+            unit,
+            steps,
+            is_climatology,
+            levels,
+            level,
+            doubt_of_level: doubt,
+            metres_per_level: metres,
+            ..raster
+        })
     }
 }

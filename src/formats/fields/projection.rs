@@ -47,6 +47,16 @@ impl MapProjection {
             6933 => Some("cea +lat_ts=30 +ellps=WGS84".into()),
             3031 => Some("stere +lat_0=-90 +lat_ts=-71 +ellps=WGS84".into()),
             3413 => Some("stere +lat_0=90 +lat_ts=70 +lon_0=-45 +ellps=WGS84".into()),
+            3976 => Some("stere +lat_0=-90 +lat_ts=-70 +ellps=WGS84".into()),
+            3995 => Some("stere +lat_0=90 +lat_ts=71 +ellps=WGS84".into()),
+            6931 => Some("laea +lat_0=90 +ellps=WGS84".into()),
+            6932 => Some("laea +lat_0=-90 +ellps=WGS84".into()),
+            3035 => Some("laea +lat_0=52 +lon_0=10 +x_0=4321000 +y_0=3210000 +ellps=GRS80".into()),
+            3338 => Some("aea +lat_0=50 +lon_0=-154 +lat_1=55 +lat_2=65 +ellps=GRS80".into()),
+            3005 => Some("aea +lat_0=45 +lon_0=-126 +lat_1=50 +lat_2=58.5 +x_0=1000000 +ellps=GRS80".into()),
+            3577 => Some("aea +lat_0=0 +lon_0=132 +lat_1=-18 +lat_2=-36 +ellps=GRS80".into()),
+            // The zones of ETRS89 and of NAD83.
+            25828..=25838 | 26901..=26923 => Some(format!("utm +zone={} +ellps=GRS80", code % 100)),
             32601..=32660 => Some(format!("utm +zone={} +ellps=WGS84", code - 32600)),
             32701..=32760 => Some(format!("utm +zone={} +south +ellps=WGS84", code - 32700)),
             _ => None,
@@ -81,7 +91,8 @@ impl MapProjection {
         let [east, north] = self.forward(at)?;
         // A cylinder's map of the Pacific runs on past 180.
         let past_the_seam = || {
-            self.definition.as_ref().filter(|proj| proj.starts_with("+proj=merc") || proj.starts_with("+proj=cea"))?;
+            let cylinders = ["+proj=merc", "+proj=cea", "+proj=eqc"];
+            self.definition.as_ref().filter(|proj| cylinders.iter().any(|start| proj.starts_with(start)))?;
             let [a, b, c] =
                 [0.0, 1.0, 2.0].map(|lon| self.forward(Position { lon, lat: 0.0 }).map_or(f64::NAN, |point| point[0]));
             let round = 360.0 * (b - a).abs().min((c - b).abs());

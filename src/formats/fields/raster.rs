@@ -88,6 +88,8 @@ pub struct Raster<'a> {
     pub level: Option<f64>,
     /// Why `level` may not be the level that was meant.
     pub doubt_of_level: Option<Problem>,
+    /// The metres in the levels' unit, if that is a length other than the metre.
+    pub metres_per_level: Option<f64>,
     /// The number of rows, if the file is a table.
     pub records: Option<usize>,
     /// Whether its degrees stand for kilometres on a plane.
@@ -105,6 +107,20 @@ impl<'a> Raster<'a> {
         }
     }
 
+    /// The level that a person means by a number, and a note of its depth, if the levels are lengths but not metres. The
+    /// number is in the file's unit if it is within a tenth of a level, and otherwise in whichever unit brings it nearer.
+    pub fn level_meant(&self, number: f64) -> Option<(f64, Problem)> {
+        let metres = self.metres_per_level.filter(|_| !self.levels.is_empty())?;
+        let [as_given, as_metres] = [number, number / metres].map(|wanted| {
+            let level = self.levels[nearest_level(&self.levels, Some(wanted))];
+            (level, (level.abs() / wanted.abs()).ln().abs())
+        });
+        let (level, _) = if as_given.1 > 0.1 && as_metres.1 < as_given.1 { as_metres } else { as_given };
+        let cause =
+            format!("the levels are not in metres, and {number} is taken for level {level}, at {} m", level * metres);
+        Some((level, Problem::new(cause, "For another, give its level as the file has it")))
+    }
+
     /// A raster with no unit, dates or levels.
     pub(super) fn new(
         format: &'static str,
@@ -112,8 +128,21 @@ impl<'a> Raster<'a> {
         read: impl Fn(usize, &RasterWindow) -> Result<Vec<f64>> + 'a,
     ) -> Self {
         let (unit, steps, is_climatology, levels, level, doubt_of_level, records, is_planar) = Default::default();
-        let read = Box::new(read);
-        Self { format, unit, lattice, steps, is_climatology, levels, level, doubt_of_level, records, is_planar, read }
+        let (read, metres_per_level) = (Box::new(read), None);
+        Self {
+            format,
+            unit,
+            lattice,
+            steps,
+            is_climatology,
+            levels,
+            level,
+            doubt_of_level,
+            metres_per_level,
+            records,
+            is_planar,
+            read,
+        }
     }
 }
 

@@ -63,12 +63,18 @@ pub fn write_month(month: Month) -> String {
     format!("{}/{:02}", month.year(), month.of_year())
 }
 
+/// tagest has room for nine letters in a coordinate.
+fn short(degrees: f64) -> f64 {
+    (1e4 * degrees).round() / 1e4
+}
+
 pub fn write_latitude(lat: f64) -> String {
+    let lat = short(lat);
     format!("{:02}{}", lat.abs(), if lat < 0.0 { 'S' } else { 'N' })
 }
 
 pub fn write_longitude(lon: f64) -> String {
-    let lon = (lon + 180.0).rem_euclid(360.0) - 180.0;
+    let lon = short((lon + 180.0).rem_euclid(360.0) - 180.0);
     format!("{:03}{}", lon.abs(), if lon < 0.0 { 'W' } else { 'E' })
 }
 

@@ -100,7 +100,7 @@ impl Setup {
     const MOST_MONTHS: usize = 2400;
     /// The most regions times seasons. The Fisher matrix grows with its square.
     const MOST_PATCHES: usize = 1500;
-    const MOST_FLEETS: usize = 500;
+    pub const MOST_FLEETS: usize = 500;
     /// The most cells times months, where every one is fished.
     const MOST_EVEN_EFFORT: usize = 20_000_000;
     pub const MOST_STARTS: usize = 200;

@@ -47,7 +47,9 @@ pub fn write_array_job(study: &Study, path: &Path, scope: Scope, shards: Option<
     let copy = path.with_file_name(&name);
     if !has_extension(path, &["sh"]) {
         return fail("the job is a shell script", "End its name in .sh");
-    } else if !(1..=size.min(Shard::MOST as usize)).contains(&(shards as usize)) {
+    } else if shards > Shard::MOST {
+        return fail(&format!("{shards} shards are over the limit of {}", Shard::MOST), "Ask for fewer");
+    } else if !(1..=size).contains(&(shards as usize)) {
         let cause = format!("{size} replicates cannot be dealt into {shards} shards");
         return fail(&cause, "Ask for at least one shard, and no more than there are replicates");
     } else if copy.exists() {

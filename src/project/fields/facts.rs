@@ -54,7 +54,8 @@ impl FieldFacts {
     pub fn new(path: &Path, query: &Query, warnings: &mut Vec<Problem>) -> Result<Self> {
         let file = fields::open(FieldSource::on_disk(path), warnings)?;
         let variable = file.find(query.variable.as_deref())?;
-        let raster = file.raster(&variable, query.level)?;
+        let level = query.level.map(|level| level_meant(path, &variable, level, warnings));
+        let raster = file.raster(&variable, level)?;
         let steps = chosen_steps(&raster, query)?;
         let mut values = CellSums::EMPTY;
         for &step in &steps {
@@ -89,6 +90,16 @@ impl FieldFacts {
     }
 }
 
+/// The level of a file that a person means by a number, which may be in metres where the file's depths are not.
+pub fn level_meant(path: &Path, variable: &str, number: f64, warnings: &mut Vec<Problem>) -> f64 {
+    let file = fields::open(FieldSource::on_disk(path), &mut vec![]).ok();
+    let meant = file.and_then(|file| file.raster(&file.find(Some(variable)).ok()?, None).ok()?.level_meant(number));
+    meant.map_or(number, |(level, note)| {
+        warnings.push(note.in_file(path));
+        level
+    })
+}
+
 /// The steps that the query asks for, in order of date, and at least one.
 fn chosen_steps(raster: &Raster, query: &Query) -> Result<Vec<usize>> {
     let mut steps: Vec<usize> = (0..raster.steps.len().max(1)).collect();
@@ -98,7 +109,7 @@ fn chosen_steps(raster: &Raster, query: &Query) -> Result<Vec<usize>> {
     }
     let (first, last) = (raster.steps[steps[0]].date, raster.steps[steps[steps.len() - 1]].date);
     let months = query.from.map_or(i32::MIN, Date::months_to)..=query.to.map_or(i32::MAX, Date::months_to);
-    steps.retain(|&i| months.contains(&raster.steps[i].date.months()));
+    steps.retain(|&i| raster.steps[i].months().iter().any(|(month, _)| months.contains(month)));
     let none = || Problem::new("the file has no time in those months", format!("Choose some from {first} to {last}"));
     if steps.is_empty() { Err(none()) } else { Ok(steps) }
 }

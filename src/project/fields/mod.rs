@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::cache::{FieldCache, available_inputs, covariate, driven_survey, find_input, read_field};
 pub use self::export::netcdf;
-pub use self::facts::{FieldFacts, Query};
+pub use self::facts::{FieldFacts, Query, level_meant};
 pub use self::offer::{Offer, admit, holds_fields, looks_like_fields, offers, opens};
 use super::source::sha256;
 use super::study::{Home, Study};

@@ -7,7 +7,7 @@ use super::{Field, cache, plain_name, read};
 use crate::base::words::{counted, percent};
 use crate::base::{Choice, Problem, Result};
 use crate::data::Smoothing;
-use crate::formats::fields::{Date, FieldSource, TimeStep, is_field, is_unnamed};
+use crate::formats::fields::{Date, FieldSource, Raster, TimeStep, is_field, is_unnamed};
 use crate::formats::{fields, has_extension};
 use crate::likelihood::Engine;
 use crate::ocean::Extent;
@@ -20,6 +20,8 @@ pub struct Offer {
     /// The field, with the default choices.
     pub field: Field,
     pub levels: Vec<f64>,
+    /// The metres in the levels' unit, if that is a length other than the metre.
+    pub metres_per_level: Option<f64>,
     unit: String,
     extent: Option<Extent>,
     dates: Vec<Date>,
@@ -139,7 +141,8 @@ fn of_file(path: &Path, wanted: &[String], is_dated_by_name: bool, warnings: &mu
         let start = |step: &TimeStep| step.recurring().and_then(|[from, _]| Date::from_months(from));
         let dates = steps.iter().map(|step| start(step).unwrap_or(step.date)).collect();
         let extent = raster.lattice.extent();
-        Ok(Offer { field, extent, levels: raster.levels, unit: raster.unit, dates, is_climatology })
+        let Raster { levels, metres_per_level, unit, .. } = raster;
+        Ok(Offer { field, extent, levels, metres_per_level, unit, dates, is_climatology })
     };
     any_that_work(variables.into_iter().map(offer).collect(), warnings)
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::intake::{Intake, TableDraft, is_table};
-use super::locate::is_project;
+use super::locate::{is_project, par_of};
 use super::tagest_domain;
 use super::trial_reading::TrialReading;
 use crate::analysis::check::Summary;
@@ -12,7 +12,7 @@ use crate::data::{FleetIndex, Records};
 use crate::formats::fields::{is_field, is_text_table};
 use crate::formats::tables::{Hints, InputTable, Question};
 use crate::formats::tagest::{Contents, folder, ifr, par, prn};
-use crate::formats::{Text, has_extension, sibling, tables};
+use crate::formats::{Text, has_extension, tables};
 use crate::ocean::{Domain, Month};
 use crate::project::fields::{FieldFacts, Query};
 use crate::project::source::{self, Source, SourceRole};
@@ -62,12 +62,12 @@ pub fn inspect(path: &Path, query: &Query, hints: &Hints, warnings: &mut Vec<Pro
         let prn = prn::read(&text)?;
         Ok(Inspection::Domain(prn.domain, prn.timing.start))
     } else if has_extension(path, &["tag"]) {
-        let par = Source::new(sibling(path, "par"), SourceRole::TagestPar);
+        let par = Source::new(par_of(path)?, SourceRole::TagestPar);
         let records = load(&mut [par, Source::new(path, SourceRole::TagestTag)])?;
         Ok(Inspection::Tags(Summary { rows: records.recaptures.len(), ..Summary::new(&records) }))
     } else if has_extension(path, &["ifr"]) {
         let mut records = Records::default();
-        ifr::read(&text, &par::read(&Text::read(&sibling(path, "par"))?)?, &mut records)?;
+        ifr::read(&text, &par::read(&Text::read(&par_of(path)?)?)?, &mut records)?;
         Ok(Inspection::Effort(Summary::new(&records)))
     } else {
         let mut summary = |role| Ok(Summary::new(&load(&mut [Source::new(path, role)])?));

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::{Problem, Result};
 use crate::formats::tagest::folder::INDEX;
-use crate::formats::{find, has_extension, sibling};
+use crate::formats::{Text, find, has_extension, sibling};
 use crate::project::storage::resolve;
 
 const WHAT_OPENS: &str = "Open a Tagdrift project, tables of tags and effort, a tagest domain folder, a .par, or a .prn with its tag and effort files";
@@ -36,13 +36,13 @@ pub fn locate(paths: &[PathBuf]) -> Result<OpenTarget> {
     }
     // What is named outright comes before what is found beside it.
     let named = paths.iter().find_map(|path| match () {
-        () if is_project(path) => Some(OpenTarget::Project(path.clone())),
-        () if has_extension(path, &["par", "tag", "ifr", "pos"]) => Some(OpenTarget::Par(sibling(path, "par"))),
-        () => find(path, INDEX).map(|_| OpenTarget::Folder(path.clone())),
+        () if is_project(path) => Some(Ok(OpenTarget::Project(path.clone()))),
+        () if has_extension(path, &["par", "tag", "ifr", "pos"]) => Some(par_of(path).map(OpenTarget::Par)),
+        () => find(path, INDEX).map(|_| Ok(OpenTarget::Folder(path.clone()))),
     });
     let first = paths.first().ok_or_else(|| Problem::new("no file was named", WHAT_OPENS))?;
     match named {
-        Some(target) => Ok(target),
+        Some(target) => target,
         None if first.is_dir() => search(first, true),
         None if has_extension(first, &["dat", "prn"]) => {
             search(first.parent().unwrap_or(first), false).map_err(|problem| Problem {
@@ -53,6 +53,31 @@ pub fn locate(paths: &[PathBuf]) -> Result<OpenTarget> {
         }
         None => Err(Problem::new("this kind of file cannot be opened", WHAT_OPENS).in_file(first)),
     }
+}
+
+/// The `.par` that goes with one of tagest's prepared files.
+pub(super) fn par_of(path: &Path) -> Result<PathBuf> {
+    let par = sibling(path, "par");
+    let fail = |cause: String, remedy| Err(Problem::new(cause, remedy).in_file(path));
+    if has_extension(path, &["tag"]) && is_multifan_tags(&Text::read(path)?) {
+        let cause = "this is MULTIFAN-CL's tag file, which gives regions and fisheries but no positions";
+        fail(cause.into(), "Open the releases and recaptures that it was made from")
+    } else if path.is_file() && !par.is_file() {
+        let cause = format!(
+            "this is read with tagest's {}, which is not beside it",
+            par.file_name().unwrap_or_default().display()
+        );
+        fail(cause, "Put them in one folder")
+    } else {
+        Ok(par)
+    }
+}
+
+/// MULTIFAN-CL starts with its release groups and three numbers for its lengths, where tagest starts with a fleet's name.
+fn is_multifan_tags(text: &Text) -> bool {
+    let mut lines = text.contents.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    let words: Vec<&str> = lines.find(|line| !line.is_empty()).unwrap_or_default().split_whitespace().collect();
+    words.len() == 4 && words.iter().all(|word| word.parse::<f64>().is_ok())
 }
 
 /// The one thing in a folder that can be opened.

@@ -8,7 +8,7 @@ use super::{tagest_domain, tagest_par};
 use crate::base::{Problem, Result};
 use crate::formats::tables::Hints;
 use crate::formats::tagest::{folder, prn};
-use crate::formats::{Text, has_extension, refuse_web_page};
+use crate::formats::{Text, has_extension, refuse_other_format};
 use crate::project::{Study, fields, storage};
 
 impl Study {
@@ -18,7 +18,7 @@ impl Study {
 
     /// Tables are added to any project or tagest domain that came with them, and then fields are.
     pub fn from_intake(intake: &Intake) -> Result<Self> {
-        intake.others.iter().try_for_each(|path| refuse_web_page(path))?;
+        intake.others.iter().try_for_each(|path| refuse_other_format(path))?;
         let (of_fields, paths): (Vec<PathBuf>, Vec<PathBuf>) =
             intake.others.iter().cloned().partition(|path| fields::holds_fields(path));
         let mut study = match (&paths[..], of_fields.first(), intake.drafts.is_empty()) {

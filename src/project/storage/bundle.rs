@@ -12,7 +12,7 @@ use super::{atomic, text};
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::formats::fields::companions;
-use crate::formats::{Text, has_extension, refuse_web_page};
+use crate::formats::{Text, has_extension, refuse_other_format};
 use crate::project::source::SourceRole;
 use crate::project::{Study, import};
 
@@ -124,7 +124,7 @@ pub fn unpack(bundle: &Path, folder: &Path) -> Result<PathBuf> {
 }
 
 fn open(bundle: &Path) -> Result<Archive> {
-    refuse_web_page(bundle)?;
+    refuse_other_format(bundle)?;
     let file = File::open(bundle).map_err(|error| Problem::cannot_read(bundle, &error))?;
     let archive = ZipArchive::new(BufReader::new(file)).map_err(|error| damaged(error).in_file(bundle))?;
     if archive.index_for_name(PROJECT).is_none() {

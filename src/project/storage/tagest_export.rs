@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::atomic::write_new;
+use crate::base::words::round_number;
 use crate::base::{Choice, Problem, Result};
 use crate::data::Incomplete;
 use crate::data::{Fleet, RecordKind, Survey};
@@ -11,7 +12,7 @@ use crate::formats::tagest::{effort, folder, prn, tags};
 use crate::likelihood::Engine;
 use crate::model::{Refinements, Setup};
 use crate::movement::Movement;
-use crate::ocean::{Cell, Position};
+use crate::ocean::{Cell, Extent, Grid, Position};
 use crate::project::{Study, parameter_table};
 
 /// The limit on recaptures, each of which is a line of the tag file.
@@ -76,8 +77,9 @@ pub fn write_tagest(study: &Study, into: &Path) -> Result<Vec<Problem>> {
         let remedy = "Add them, or see in the ledger why they are left out";
         return refuse("tagest needs releases and effort, and the model lacks one of them", remedy);
     }
-    let setup = Setup { fleets: coded(&own.fleets, &survey), ..own.clone() };
-    let lost = lost(study, &setup, &survey);
+    let mut setup = Setup { fleets: coded(&own.fleets, &survey), ..own.clone() };
+    let shifted = place_for_tagest(&mut setup.domain.grid)?;
+    let lost: Vec<Problem> = shifted.into_iter().chain(lost(study, &setup, &survey)).collect();
     let mut files = tagest_files(study, &setup, &survey);
     let parameters = parameter_table::parameters(&setup, &study.project.parameters.carried_over(own, &setup), None);
     files.push(("parameters.csv".into(), String::from_utf8_lossy(&parameters).into()));
@@ -87,9 +89,39 @@ pub fn write_tagest(study: &Study, into: &Path) -> Result<Vec<Problem>> {
         flags(&setup)
     );
     let notes: String = lost.iter().map(|problem| format!("Note: {problem}\n")).collect();
-    files.push(("README.txt".into(), format!("Written by Tagdrift. Each record is at the south-west corner of the cell that the model takes it to.\n{simulated}\n{again}\n{notes}")));
+    files.push(("README.txt".into(), format!("Written by Tagdrift. Each record is at the south-west corner of the cell that the model takes it to.\ntagest's makepar will set each release with no recapture to 0 tags, so the .par that it makes holds other data than these.\n{simulated}\n{again}\n{notes}")));
     let files: Vec<_> = files.into_iter().map(|(name, text)| (into.join(name), text)).collect();
     write_new(&files, "Choose an empty folder").map(|()| lost)
+}
+
+/// Moves a grid to where tagest can count its cells, and warns of any move. tagest cuts the corner to whole degrees,
+/// counts longitudes from 0 to 360 without going round, and stores positions to a hundredth of a degree.
+fn place_for_tagest(grid: &mut Grid) -> Result<Option<Problem>> {
+    let is_whole = |value: f64| (value - value.round()).abs() < 1e-6;
+    if !is_whole(100.0 * grid.cell_width) || !is_whole(100.0 * grid.cell_height) {
+        let cause =
+            "tagest stores positions to a hundredth of a degree, and would put some in the wrong cell of this size";
+        return Err(Problem::new(cause, "Choose a size such as 0.25 or 0.3, with `tagdrift regions PROJECT domain`"));
+    }
+    let Extent { west, east, south, north } = grid.extent();
+    let crosses_greenwich = west.round().rem_euclid(360.0) + (east - west) > 360.0 + 1e-6;
+    let passes_the_pole = south.round() + (north - south) > 90.0 + 1e-6;
+    grid.west = if crosses_greenwich { 0.0 } else { west.round() };
+    grid.south = if passes_the_pole { south.floor() } else { south.round() };
+    let shift = [(grid.west - west + 180.0).rem_euclid(360.0) - 180.0, grid.south - south];
+    Ok(shift.iter().any(|degrees| degrees.abs() > 1e-6).then(|| {
+        let why = if crosses_greenwich { "across Greenwich" } else { "whose corner is not on whole degrees" };
+        let [east, north] = shift.map(round_number);
+        let cause = format!(
+            "tagest would misplace a domain {why}, so every position is moved by {east}° east and {north}° north"
+        );
+        let sphere =
+            if shift[1].abs() > 1e-6 { ". Read back on a sphere, the likelihood differs a little" } else { "" };
+        Problem::new(
+            cause,
+            format!("Its grid is flat, so its results are the same: move its maps back by as much{sphere}"),
+        )
+    }))
 }
 
 fn tagest_files(study: &Study, setup: &Setup, survey: &Survey) -> Vec<(String, String)> {
@@ -126,7 +158,8 @@ fn tagest_files(study: &Study, setup: &Setup, survey: &Survey) -> Vec<(String, S
     let timing = prn::PrnTiming { start: period.first, months_after: (period.len() - 1 - last) as u16 };
     let lists =
         folder::write_lists(["domain", "tags"], period, &labels).map(|(name, text)| (format!("domain/{name}"), text));
-    let domain = format!("#v20r\n{}", prn::write(&setup.domain, timing, of_releases.len(), labels.len()));
+    // makepar gives up unless there is room for two more releases than there are.
+    let domain = format!("#v20r\n{}", prn::write(&setup.domain, timing, of_releases.len() + 2, labels.len()));
     let efforts = labels.iter().map(|label| format!("{label}.dat")).zip(of_fleets.into_values());
     let others = [("domain/domain.prn".into(), domain), ("tags.dat".into(), of_releases.concat())];
     efforts.chain(lists).chain(others).collect()
@@ -157,6 +190,14 @@ fn lost(study: &Study, setup: &Setup, survey: &Survey) -> Vec<Problem> {
     if !unwritten.is_empty() {
         let cause = format!("the files have no place for {}", unwritten.join(", "));
         warnings.push(Problem::new(cause, "Set those again to get the same likelihood"));
+    }
+    if survey.releases.iter().any(|release| release.tags.fract() != 0.0) {
+        warnings
+            .push(Problem::new("some releases are not whole numbers, and tagest's must be", "Round them in tags.dat"));
+    }
+    if survey.returns.iter().map(|used| u64::from(used.count)).sum::<u64>() > 50_000 {
+        let cause = "tagest's makepar has room for only 50,000 recaptures, and there are more";
+        warnings.push(Problem::new(cause, "Use fewer months or fleets if the files are for it"));
     }
     let kinds = [RecordKind::Release, RecordKind::Recapture, RecordKind::Effort];
     if kinds.into_iter().any(|kind| !survey.ledger.tally(kind).left_out.is_empty()) {

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::text::Text;
-use crate::base::words::counted;
+use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
+use crate::formats::text::Text;
 use crate::ocean::polygon::Ring;
 use crate::ocean::{Position, Zone};
 
@@ -67,6 +67,21 @@ impl<'a> ZoneCollector<'a> {
         }
     }
 
+    /// As [`Self::finish`], for a file of several layers: each has its name, and whether it has polygons.
+    pub fn finish_layers(self, layers: &[(String, bool)], warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
+        let names =
+            |wanted| layers.iter().filter(move |layer| layer.1 == wanted).map(|layer| quoted(&layer.0)).collect();
+        let [read, passed]: [Vec<String>; 2] = [true, false].map(names);
+        let mut warn = |cause: String, remedy: &str| warnings.push(Problem::new(cause, remedy).in_file(self.path));
+        if !passed.is_empty() && !read.is_empty() {
+            warn(format!("there are no polygons in {}", passed.join(", ")), "Only the polygons are read");
+        }
+        if read.len() > 1 {
+            warn(format!("the polygons of {} are all read", read.join(", ")), "To have just one, save it on its own");
+        }
+        self.finish(warnings)
+    }
+
     pub fn finish(self, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
         let only_areas = "Regions are areas: points and lines cannot be used";
         if self.zones.is_empty() {
@@ -90,6 +105,12 @@ impl<'a> ZoneCollector<'a> {
     }
 }
 
+/// Whether an EPSG number is of longitude and latitude on a datum within a few metres of WGS 84: itself, NAD83 and its
+/// revisions, ETRS89, GDA94 and GDA2020, NZGD2000, JGD2000 and JGD2011, SIRGAS 2000, CGCS2000 or RGF93.
+pub fn is_in_degrees(epsg: i64) -> bool {
+    [4326, 4979, 4269, 4152, 4617, 4759, 6318, 4258, 4283, 7844, 4167, 4612, 6668, 4674, 4490, 4171].contains(&epsg)
+}
+
 pub fn not_degrees(cause: &str) -> Problem {
     Problem::new(cause, "Export the file in degrees of longitude and latitude (WGS 84), with longitude first")
 }
@@ -97,7 +118,7 @@ pub fn not_degrees(cause: &str) -> Problem {
 /// Of a shape's attributes, the one most like a name.
 pub fn name_among<'a>(attributes: impl Iterator<Item = (&'a str, &'a str)>) -> String {
     let likeness = |key: &str| match key.to_lowercase().as_str() {
-        "name" => 0,
+        "name" | "geoname" => 0,
         key if key.contains("name") => 1,
         "zone" | "region" | "label" | "title" | "area" => 2,
         _ => 3,

@@ -3,9 +3,9 @@
 use geojson::{Feature, GeoJson, GeometryValue};
 use serde_json::{Value, json};
 
-use super::text::Text;
 use super::zones::{self, ZoneCollector};
 use crate::base::{Problem, Result};
+use crate::formats::text::Text;
 use crate::ocean::polygon::{Polygon, Ring};
 use crate::ocean::{Cell, Domain, Region, Zone, polygon};
 
@@ -15,7 +15,7 @@ pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
         .map_err(|error| text.problem(error.line().max(1), format!("this is not JSON: {error}"), remedy))?;
     // Before RFC 7946 a file could name any reference system.
     let crs = value["crs"]["properties"]["name"].as_str().map(str::to_owned);
-    if let Some(name) = crs.filter(|name| !name.ends_with("CRS84") && !name.ends_with(":4326")) {
+    if let Some(name) = crs.filter(|name| !is_in_degrees(name)) {
         return Err(zones::not_degrees(&format!("the positions are in {name}")).in_file(&text.path));
     }
     let invalid = |error| Problem::new(format!("this is not GeoJSON: {error}"), remedy).in_file(&text.path);
@@ -39,6 +39,12 @@ pub fn read(text: &Text, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
         reading.add(Zone { number, name: zones::name_among(texts), colour, polygons });
     }
     reading.finish(warnings)
+}
+
+/// Whether a reference system is longitude and latitude. Its name may be a code, a URN or a URL.
+fn is_in_degrees(name: &str) -> bool {
+    let code = name.trim_end_matches('/').rsplit([':', '/', '#']).next().unwrap_or_default();
+    ["CRS84", "CRS84h", "CRS83", "84"].contains(&code) || code.parse().is_ok_and(zones::is_in_degrees)
 }
 
 fn add_polygons(geometry: &GeometryValue, reading: &mut ZoneCollector, polygons: &mut Vec<Polygon>) -> Result<()> {
