@@ -163,6 +163,35 @@ fn read_back(desk: &Desk, project: &str) {
 }
 
 #[test]
+fn tagests_files_are_on_a_grid_that_it_can_count() {
+    for (lon, lat, moved) in [(-2.25, -10.25, "across Greenwich"), (150.75, -20.25, "not on whole degrees")] {
+        let desk = crate::common::Desk::new();
+        let (far_lon, far_lat) = (lon + 4.0, lat + 1.0);
+        desk.write("tags.csv", format!("release_date,lat,lon,released,recapture_date,recapture_lat,recapture_lon\n2001-03-04,{lat},{lon},50,2001-06-04,{far_lat},{far_lon}\n"));
+        desk.write(
+            "JPPL.csv",
+            format!("year,month,lat,lon,days\n2001,3,{lat},{lon},5\n2001,6,{far_lat},{far_lon},5\n"),
+        );
+        desk.json("new p.ron tags.csv JPPL.csv --square 0 --geometry flat --model plain");
+        let domain =
+            format!("regions p.ron domain {},{},{},{}", lon - 0.25, far_lon + 0.25, lat - 0.25, far_lat + 0.25);
+        desk.json(&format!("{domain} --cell-size 0.5"));
+        read_back(&desk, "p.ron");
+        let prn = desk.read("out/domain/domain.prn");
+        let lines: Vec<Vec<&str>> =
+            prn.lines().filter(|line| !line.starts_with('#')).map(|line| line.split(' ').collect()).collect();
+        let west: f64 = lines[0][4].strip_suffix('E').unwrap().parse().unwrap();
+        assert!(
+            west.fract() == 0.0 && !lines[0][5].contains('.') && desk.read("out/README.txt").contains(moved),
+            "{prn}"
+        );
+        assert_eq!(lines[1][3], "3", "makepar needs room for two more releases than there are");
+        desk.json(&format!("{domain} --cell-size 0.125"));
+        desk.fails("export-tagest p.ron fine", &["p.ron", "hundredth of a degree"]);
+    }
+}
+
+#[test]
 fn tagests_files_read_back_to_the_same_likelihood() {
     let desk = sample();
     desk.json("regions project.ron domain 140,190,-20,10 --cell-size 0.7");

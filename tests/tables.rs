@@ -1,5 +1,12 @@
 //! One invented survey, in each layout and spelling that a table can have. Every one must give the same records.
 
+mod known_formats;
+mod layouts;
+mod made_up;
+mod misread;
+mod weighing;
+mod wide_and_coded;
+
 use std::io::Write;
 
 use serde_json::json;
@@ -190,9 +197,13 @@ fn columns_with_no_known_names_are_given_their_roles() {
 fn columns_that_would_change_the_counts_are_not_passed_over_in_silence() {
     let desk = Desk::new();
     for (text, column) in [
-        ("Year,Month,Lat,Lon,PS effort,PL effort\n2005,5,2.5,62.5,8,3\n", "PL effort"),
+        ("Year,Month,Lat,Lon,effort,std effort\n2005,5,2.5,62.5,8,3\n", "std effort"),
         ("date,lat,lon,hours,fishing_hours\n2006-12-01,-4.5,175.5,155,76\n", "hours"),
-        ("Release date,Lat,Lon,SKJ released,YFT released\n2006-04-05,-3.02,-177.5,63,10\n", "YFT released"),
+        ("Release date,Lat,Lon,number released,number tagged\n2006-04-05,-3.02,-177.5,63,10\n", "number tagged"),
+        (
+            "date,lat,lon,hooks,small halibut weight,large halibut weight\n2006-12-01,54.5,-145.5,155,76,9\n",
+            "large halibut weight",
+        ),
     ] {
         desk.write("table.csv", text);
         assert!(

@@ -8,8 +8,8 @@ use clap_complete::Shell;
 
 use super::commands::stock::{forecast, hidden, krige, lags};
 use super::commands::{
-    answer, biomass, check, create, data, design, fields, fits, fitting, inspect, plan, plot, regions, share, species,
-    zones,
+    answer, biomass, check, create, data, design, fields, fits, fitting, inspect, layouts, plan, plot, regions, share,
+    species, zones,
 };
 use super::report::Report;
 use crate::base::{About, Choice};
@@ -48,6 +48,8 @@ pub enum Subcommands {
     Inspect(inspect::InspectArguments),
     /// List a project's tables and how they are read, or add or remove some
     Data(data::DataArguments),
+    /// List the saved layouts by which tables are read, or remove one
+    Layouts(layouts::LayoutsArguments),
     /// List what is suspicious in the data
     Check(check::CheckArguments),
     /// List the corrections to the data, make or remove one, or decide about a finding

@@ -50,6 +50,7 @@ fn execute(command: Subcommands) -> Result<Report> {
         Subcommands::New(arguments) => commands::create::new(arguments),
         Subcommands::Inspect(arguments) => commands::inspect::inspect(arguments),
         Subcommands::Data(arguments) => commands::data::data(arguments),
+        Subcommands::Layouts(arguments) => commands::layouts::layouts(arguments),
         Subcommands::Check(arguments) => commands::check::check(arguments),
         Subcommands::Correct(arguments) => commands::check::correct(arguments),
         Subcommands::Ledger(arguments) => commands::inspect::ledger(arguments),

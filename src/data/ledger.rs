@@ -21,6 +21,7 @@ choice! {
     /// Why a record is left out. A recapture is tested in this order.
     Reason {
         Unreadable = ("unreadable", "Unreadable", "Its row cannot be read. The findings say why."),
+        MarkedInvalid = ("marked invalid", "Marked as invalid", "Its file marks it as an outlier, or as a position that failed."),
         NoRelease = ("no release", "No release", "No release that can be read has its tag."),
         Excluded = ("excluded", "Excluded", "It was excluded, by one of the corrections."),
         ReleaseExcluded = ("release excluded", "Release excluded", "The tag's release was excluded, by one of the corrections."),

@@ -41,7 +41,8 @@ pub use self::figure_style::{FigureStyle, MapLayer};
 pub use self::fleets::{needs_fleets_matched, suggested_fleets};
 pub use self::history::History;
 pub use self::import::{
-    Inspection, Intake, TableDraft, TrialReading, inspect, is_project, is_table, table_sources, without_table,
+    Inspection, Intake, TableDraft, TrialReading, inspect, is_project, is_table, keeping_readings, layouts,
+    table_sources, without_table,
 };
 pub use self::panes::{
     AnyPane, CheckPane, Declaration, DesignPane, Pane, StockPane, check_pane, design_pane, pane, stock_pane,

@@ -11,7 +11,7 @@ use crate::analysis::check::only_recaptures;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, PartialUse, Records, Survey};
-use crate::formats::tables::{InputTable, Pending, Question, Reading, ReadingReport};
+use crate::formats::tables::{InputTable, Pending, Reading, ReadingReport};
 use crate::formats::tagest::{effort, ifr, par, pos, returns, tags};
 use crate::formats::{Text, tables};
 use crate::model::Setup;
@@ -73,7 +73,7 @@ pub fn fingerprint_of_measured(sources: &[Source]) -> String {
 
 fn checksum<'a>(data: impl Iterator<Item = &'a Source>, fields: impl Iterator<Item = String>) -> String {
     let reading = |source: &Source| match &source.role {
-        SourceRole::Table(reading) => ron::to_string(reading).unwrap_or_default(),
+        SourceRole::Table(reading) => ron::to_string(&reading.essence()).unwrap_or_default(),
         _ => String::new(),
     };
     sha256(data.map(|source| source.sha256.clone() + &reading(source)).chain(fields).collect::<String>().as_bytes())
@@ -177,10 +177,11 @@ pub(super) fn load_with(
                 };
                 let ReadingReport { settled, notes, questions, .. } =
                     tables::read(&table, reading, &mut records, &mut pending)?;
-                if let Some((_, problem)) = questions.iter().find(|(question, _)| *question == Question::Dates) {
-                    return Err(problem.clone());
+                if let Some(question) = questions.iter().find(|question| question.must_be_answered()) {
+                    return Err(question.problem.clone());
                 }
-                warnings.extend(questions.into_iter().map(|(_, problem)| problem).chain(notes).filter(|_| is_new));
+                warnings.extend(questions.into_iter().map(|question| question.problem).chain(notes).filter(|_| is_new));
+                warnings.extend(tables::better_reading(&table, reading).map(|question| question.problem));
                 if records.fleets.len() > Setup::MOST_FLEETS {
                     let cause = format!(
                         "with this table there are {} fleets, over the limit of {}",

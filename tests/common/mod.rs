@@ -60,6 +60,7 @@ impl Desk {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tagdrift"));
         let word = |word: &str| word.strip_prefix('@').map_or(word.into(), outside);
         command.args(line.split_whitespace().map(word)).current_dir(self.0.path()).env("TMPDIR", self.0.path());
+        command.env("TAGDRIFT_LAYOUTS", self.path("layouts"));
         command
     }
 

@@ -216,7 +216,7 @@ impl Command {
                 "Add tags, tracks, effort, series or samples. You can also drop them on the window",
                 None,
             ),
-            Columns => ("Columns…", "See or correct how the tables are read", None),
+            Columns => ("Columns…", "See or correct how the tables are read, and save layouts", None),
             Ledger => ("Ledger…", "See what became of every record, and why", None),
             Fleets => ("Fleets…", "Match effort files to fleets, and set reporting rates", None),
             Warnings => ("Warnings…", "See what was doubtful in the files", None),

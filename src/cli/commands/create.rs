@@ -64,6 +64,8 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
     intake.species = arguments.model.filter.species();
     let mut study = Study::from_intake(&intake)?;
     report::warn(&study.warnings);
+    let questions =
+        Report::new(json!({"questions": super::table_facts::open_questions(&study.warnings)}), String::new());
     let mut labels = Vec::new();
     for text in &arguments.fleet {
         let (name, label) = pair("--fleet", "FILE_NAME=LABEL", text)?;
@@ -93,7 +95,9 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
         false => write_new(&[(path, text)], "Choose another name, or add --force to replace it")?,
     }
     if !study.project().has_model() {
-        return Ok(Report::new(json!({}), format!("Wrote {}.\n", path.display())).and(columns_report(&study)));
+        return Ok(Report::new(json!({}), format!("Wrote {}.\n", path.display()))
+            .and(columns_report(&study))
+            .and(questions));
     }
     if study.survey().journeys().next().is_none() && !study.records.recaptures.is_empty() {
         let remedy = match study.project().setup.fleets.is_empty() {
@@ -109,5 +113,5 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
     let grid = &setup.domain.grid;
     let cells = format!("{} by {} cells of {}", grid.columns, grid.rows, grid.geometry.size_name(grid.cell_width));
     let head = format!("Wrote {}: {cells}, {}, {}.", path.display(), grid.extent_name(), setup.period.name());
-    Ok(Report::new(ledger.json, format!("{head}\n\n{}", ledger.text)))
+    Ok(Report::new(ledger.json, format!("{head}\n\n{}", ledger.text)).and(questions))
 }

@@ -6,13 +6,13 @@ use clap::{Args, Subcommand};
 use serde_json::json;
 
 use super::inspect::ledger_report;
-use super::table_facts::of_reading;
+use super::table_facts::{of_reading, open_questions};
 use crate::base::{Choice, Result};
 use crate::cli::flags::ReadingFlags;
 use crate::cli::report::Report;
 use crate::cli::{open, open_any, report};
 use crate::formats::tables::Reading;
-use crate::project::{Edit, Intake, side_effects, stock, storage, table_sources, without_table};
+use crate::project::{Edit, Intake, keeping_readings, side_effects, stock, storage, table_sources, without_table};
 
 #[derive(Args)]
 pub struct DataArguments {
@@ -31,6 +31,8 @@ enum DataCommand {
         #[command(flatten)]
         reading: ReadingFlags,
     },
+    /// Keep the tables' readings as they are, though better ones are known
+    Keep,
     /// Take a table out of the project. Its file stays
     Remove { name: String },
     /// Say what a column of series or samples is, for figures to name it by. With no title, go back to its name
@@ -44,8 +46,10 @@ pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> 
         Some(DataCommand::Add { paths, reading }) => {
             let intake = Intake::of_tables(&paths, &reading.into())?;
             warnings = intake.notes();
+
             Some(intake.edit(&study, &mut warnings)?)
         }
+        Some(DataCommand::Keep) => Some(keeping_readings(&study)),
         Some(DataCommand::Remove { name }) => Some(without_table(&study, &name, &mut warnings)?),
         Some(DataCommand::Title { column, title }) => {
             let mut settings = study.project().stock.clone();
@@ -58,7 +62,7 @@ pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> 
     if let Some(edit) = edit {
         let before = study.clone();
         study.apply(edit).and_then(|()| study.save(&project))?;
-        report::warn(&[warnings, side_effects(&study, &before)].concat());
+        report::warn(&[warnings.clone(), side_effects(&study, &before)].concat());
     }
     let describe = |(path, reading): (&std::path::Path, &Reading)| {
         let text = format!("{}: {}. ", path.display(), reading.kind.label().to_lowercase());
@@ -66,7 +70,7 @@ pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> 
     };
     let (json, text): (Vec<_>, Vec<_>) =
         table_sources(&study).map(describe).map(|report| (report.json, report.text + "\n")).unzip();
-    let tables = Report::new(json!({"tables": json}), text.concat());
+    let tables = Report::new(json!({"tables": json, "questions": open_questions(&warnings)}), text.concat());
     Ok(if study.project().has_model() { tables.and(ledger_report(&study)) } else { tables })
 }
 

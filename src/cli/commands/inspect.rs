@@ -17,7 +17,7 @@ use crate::cli::report::Report;
 use crate::cli::{open, report};
 use crate::data::RecordKind;
 use crate::ocean::{Domain, Extent, Geometry, Grid, KILOMETRES_PER_DEGREE, Month};
-use crate::project::{Inspection, Study, stock, suggested_fleets};
+use crate::project::{Inspection, Intake, Study, stock, suggested_fleets};
 use crate::views::{TableRequest, records};
 
 #[derive(Args)]
@@ -28,12 +28,19 @@ pub struct InspectArguments {
     part: FieldPart,
     #[command(flatten)]
     reading: ReadingFlags,
+    /// Keep this reading as a layout, for other tables with the same headings
+    #[arg(long, value_name = "NAME")]
+    save_layout: Option<String>,
 }
 
 pub fn inspect(arguments: InspectArguments) -> Result<Report> {
     let mut warnings = Vec::new();
-    let inspection =
-        crate::project::inspect(&arguments.file, &arguments.part.into(), &arguments.reading.into(), &mut warnings)?;
+    let hints = arguments.reading.into();
+    let inspection = crate::project::inspect(&arguments.file, &arguments.part.into(), &hints, &mut warnings)?;
+    if let Some(name) = &arguments.save_layout {
+        Intake::of_tables(&[arguments.file], &hints)?.save_layout(name)?;
+        report::tell(format_args!("Saved the layout {name}"));
+    }
     report::warn(&warnings);
     Ok(match inspection {
         Inspection::Tags(summary) => of_records("tags", "tagest tags", &summary).and(of_tags(&summary)),

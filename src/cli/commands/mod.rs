@@ -11,6 +11,7 @@ pub mod fields;
 pub mod fits;
 pub mod fitting;
 pub mod inspect;
+pub mod layouts;
 pub mod plan;
 pub mod plot;
 pub mod regions;

@@ -4,12 +4,12 @@ use serde_json::{Map, Value, json};
 
 use super::inspect::{of_effort, of_records, of_tags};
 use crate::analysis::check::Summary;
-use crate::base::Choice;
 use crate::base::statistics::ends;
-use crate::base::words::{counted, round_number};
+use crate::base::words::{counted, quoted, round_number};
+use crate::base::{Choice, Problem};
 use crate::cli::report::{self, Report};
 use crate::data::Measurements;
-use crate::formats::tables::{Reading, TableKind};
+use crate::formats::tables::{Question, Reading, TableKind};
 use crate::project::{TableDraft, TrialReading};
 
 /// A report of a file's tables. The first table's facts are the file's, and any others' are listed beside them.
@@ -20,7 +20,8 @@ pub fn report(tables: &[(TableDraft, TrialReading)]) -> Report {
     Report::new(json, reports.iter().map(|report| report.text.as_str()).collect::<Vec<_>>().join("\n"))
 }
 
-fn of_table(draft: &TableDraft, TrialReading { account, records, summary, .. }: &TrialReading) -> Report {
+fn of_table(draft: &TableDraft, trial: &TrialReading) -> Report {
+    let TrialReading { account, records, summary, .. } = trial;
     let reading = &account.settled;
     let summary = &Summary { rows: account.rows, extent: account.extent, ..summary.clone() };
     let is_tracks =
@@ -32,7 +33,7 @@ fn of_table(draft: &TableDraft, TrialReading { account, records, summary, .. }: 
     };
     let title =
         format!("{}{}", draft.table.name().map(|name| format!("{name}: ")).unwrap_or_default(), reading.kind.label());
-    let tracks = records.fixes.iter().map(|fix| &fix.track).collect::<std::collections::BTreeSet<_>>().len();
+    let tracks = trial.tracks();
     let mut report = of_records(kind, &title, summary);
     if tracks > 0 {
         let text = format!("{} with {}\n", counted(tracks, "track"), counted(records.fixes.len(), "position"));
@@ -58,10 +59,16 @@ fn of_table(draft: &TableDraft, TrialReading { account, records, summary, .. }: 
     let measured = records.measured.iter().flat_map(|table| &table.faults).map(|(line, cause)| (*line, cause));
     let unreadable: Vec<Value> =
         faults.chain(measured).map(|(line, cause)| json!({"line": line, "cause": cause})).collect();
-    let questions: Vec<&str> = account.questions.iter().map(|(_, problem)| problem.cause.as_str()).collect();
+    let questions: Vec<String> = draft.questions().iter().chain(&account.questions).map(Question::text).collect();
     let json = json!({"species": summary.by_species, "unreadable": unreadable, "questions": questions});
     let text = if species.is_empty() { String::new() } else { format!("By species: {}\n", species.join(", ")) };
     report.and(Report::new(json, text)).and(of_reading(reading))
+}
+
+/// What is in doubt in some tables that have been read all the same.
+pub fn open_questions(warnings: &[Problem]) -> Vec<String> {
+    let asked = warnings.iter().filter(|warning| Question::is_asked_by(warning));
+    asked.map(|warning| format!("{}. {}", warning.cause, warning.remedy)).collect()
 }
 
 fn of_measured(table: &Measurements) -> Report {
@@ -90,9 +97,16 @@ pub fn of_reading(reading: &Reading) -> Report {
         rows.push(vec!["  --square".into(), if width == height { across } else { format!("{across},{up}") }]);
         rows.extend((width > 0.0).then(|| vec!["  --corner".into(), corner.key().into()]));
     }
+    let mut conventions = Map::new();
+    for (flag, values) in reading.conventions.unlike(&Default::default()).iter().map(|convention| convention.flag()) {
+        rows.extend(values.iter().map(|value| vec![format!("  --{flag}"), value.clone()]));
+        conventions.insert(flag.replace('-', "_"), if flag == "invalid" { json!(values) } else { json!(values[0]) });
+    }
+    let known = reading.format.as_ref().map(|name| format!("It has the format {}. ", quoted(name))).unwrap_or_default();
     let json = json!({
+        "format": reading.format, "conventions": conventions,
         "sheet": reading.sheet, "layout": reading.kind.key(), "columns": roles, "dates": reading.dates.map(Choice::key),
         "decimal": reading.decimal.map(Choice::key), "square": reading.square, "corner": reading.corner.map(Choice::key),
     });
-    Report::new(json, format!("It is read as:\n{}", report::table(&rows, &[])))
+    Report::new(json, format!("{known}It is read as:\n{}", report::table(&rows, &[])))
 }

@@ -4,7 +4,10 @@ use clap::Args;
 
 use super::values;
 use crate::cli::arguments::one_of;
-use crate::formats::tables::{ColumnRole, Corner, DateOrder, Decimal, Hints, TableKind};
+use crate::formats::tables::{
+    ColumnRole, Convention, Corner, DateOrder, DayZero, Decimal, EffortFrom, ErrorUnit, GridCodes, Hints, InvalidMark,
+    Latitudes, Longitudes, PositionUnit, TableKind,
+};
 
 #[derive(Args)]
 #[command(next_help_heading = "Tables")]
@@ -33,6 +36,41 @@ pub struct ReadingFlags {
     /// Positions are x and y: for tags in kilometres, with times that are plain numbers counting months
     #[arg(long)]
     planar: bool,
+    /// What the numbers of a position are
+    #[arg(long, value_name = "UNIT", value_parser = one_of::<PositionUnit>())]
+    positions: Option<PositionUnit>,
+    /// Which way longitudes with no sign count
+    #[arg(long, value_parser = one_of::<Longitudes>())]
+    longitudes: Option<Longitudes>,
+    /// Which way latitudes with no sign count
+    #[arg(long, value_parser = one_of::<Latitudes>())]
+    latitudes: Option<Latitudes>,
+    /// The unit of the errors of longitude and latitude
+    #[arg(long, value_name = "UNIT", value_parser = one_of::<ErrorUnit>())]
+    error_unit: Option<ErrorUnit>,
+    /// Whose codes the squares have
+    #[arg(long, value_name = "CODES", value_parser = one_of::<GridCodes>())]
+    grid_codes: Option<GridCodes>,
+    /// The year from which a spreadsheet's day numbers count
+    #[arg(long, value_name = "YEAR", value_parser = one_of::<DayZero>())]
+    day_zero: Option<DayZero>,
+    /// Where the effort is
+    #[arg(long, value_parser = one_of::<EffortFrom>())]
+    effort_from: Option<EffortFrom>,
+    /// Leave out the rows that have a value, such as visible=false, or with none, use all; may be repeated
+    #[arg(long, value_name = "COLUMN=VALUE", value_parser = mark)]
+    invalid: Vec<MarkOrNone>,
+    /// Read by a saved layout, or a layout's .ron; or with none, by neither that nor a publisher's format
+    #[arg(long, value_name = "NAME")]
+    layout: Option<String>,
+}
+
+/// Named so that clap does not take the option for its own.
+type MarkOrNone = Option<InvalidMark>;
+
+fn mark(text: &str) -> Result<MarkOrNone, &'static str> {
+    let mark = text.rsplit_once('=').map(|(column, value)| InvalidMark::new(column.trim(), value.trim()));
+    if mark.is_some() || text == "none" { Ok(mark) } else { Err("write it as visible=false, or none") }
 }
 
 fn column(text: &str) -> Result<(ColumnRole, Option<String>), String> {
@@ -45,7 +83,31 @@ fn square(text: &str) -> Result<[f64; 2], &'static str> {
 }
 
 impl From<ReadingFlags> for Hints {
-    fn from(ReadingFlags { column, sheet, kind, dates, decimal, corner, square, planar }: ReadingFlags) -> Self {
-        Self { columns: column, sheet, kind, dates, decimal, corner, square, is_planar: planar, is_measured: false }
+    fn from(flags: ReadingFlags) -> Self {
+        let ReadingFlags { column: columns, sheet, kind, dates, decimal, corner, square, layout, invalid, .. } = flags;
+        let conventions = [
+            flags.positions.map(Convention::Positions),
+            flags.longitudes.map(Convention::Longitudes),
+            flags.latitudes.map(Convention::Latitudes),
+            flags.error_unit.map(Convention::Errors),
+            flags.grid_codes.map(Convention::GridCodes),
+            flags.day_zero.map(Convention::DayZero),
+            flags.effort_from.map(Convention::EffortFrom),
+            (!invalid.is_empty()).then(|| Convention::Invalid(invalid.into_iter().flatten().collect())),
+        ];
+        let conventions = conventions.into_iter().flatten().collect();
+        Self {
+            columns,
+            sheet,
+            kind,
+            dates,
+            decimal,
+            corner,
+            square,
+            conventions,
+            layout,
+            is_planar: flags.planar,
+            is_measured: false,
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
-use shapefile::dbase::encoding::{EncodingRs, LossyCodePage};
+use shapefile::dbase::encoding::{DynEncoding, EncodingRs, LossyCodePage};
 use shapefile::dbase::yore::code_pages::{CP437, CP850, CP852, CP861, CP865};
 use shapefile::dbase::{FieldIndex, FieldType, FieldValue};
 use shapefile::{PolygonRing, Shape, ShapeReader, dbase};
@@ -176,7 +176,7 @@ fn names(path: &Path, parts: Parts, shapes: usize, warnings: &mut Vec<Problem>) 
 fn rows(
     bytes: &[u8],
     shapes: usize,
-    encoding: impl Into<dbase::encoding::DynEncoding>,
+    encoding: impl dbase::Encoding + Into<DynEncoding> + 'static,
 ) -> std::result::Result<Vec<Option<String>>, Box<dyn Error>> {
     let mut table = dbase::File::open_with_encoding(Cursor::new(bytes), encoding)?;
     if table.num_records() != shapes {

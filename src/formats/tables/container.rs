@@ -3,8 +3,9 @@
 use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 
-use super::guess::{Hints, guess, resembles_records};
+use super::guess::{first_reading, resembles_records};
 use super::header::InputTable;
+use super::hints::Hints;
 use super::sheet::Worksheet;
 use super::split::split;
 use super::workbook;
@@ -39,7 +40,7 @@ pub fn holds_records(path: &Path) -> bool {
 
 /// Whether a text file is a table of series or of samples. Only its start is read.
 pub fn holds_measurements(path: &Path, hints: &Hints) -> bool {
-    let is_measured = |table: &InputTable| guess(table, hints, &mut vec![]).kind.is_measured();
+    let is_measured = |table: &InputTable| first_reading(table, hints).kind.is_measured();
     test_first_table(path, |table| is_measured(table) && super::measured::short_year(table).is_none()).unwrap_or(false)
 }
 
@@ -52,7 +53,8 @@ fn test_first_table(path: &Path, test: impl Fn(&InputTable) -> bool) -> std::res
     }
     let text =
         Text::decode(path, &head).map_err(|_| [GZIP, ZIP, COMPOUND].iter().any(|magic| head.starts_with(magic)))?;
-    Ok(tagest::sniff(&text).is_err() && open(path, &head).is_ok_and(|tables| test(&tables[0])))
+    Ok(tagest::sniff(&text).is_err()
+        && open(path, &head).is_ok_and(|tables| tables[0].check_width().is_err() || test(&tables[0])))
 }
 
 fn sheets(path: &Path, bytes: &[u8], room: &mut usize, depth: usize) -> Result<Vec<Worksheet>> {

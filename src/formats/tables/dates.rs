@@ -1,5 +1,6 @@
 //! Dates in the usual spellings, and the parts of one that is split over columns.
 
+use super::conventions::DayZero;
 use super::reading::DateOrder;
 use super::vocabulary::plain;
 use crate::base::Choice;
@@ -33,13 +34,15 @@ impl When {
 
 /// Spreadsheets count from the last days of 1899.
 const SPREADSHEET_1970: f64 = 25_569.0;
+/// The days by which the count from 1904 is behind that from 1900.
+const FROM_1900_TO_1904: f64 = 1462.0;
 /// A year of two digits below this is after 2000.
 pub const PIVOT: i32 = 50;
 
 fn whole(cell: &str) -> Option<i32> {
     let with_exponent =
         || cell.parse().ok().filter(|x: &f64| cell.contains(['e', 'E']) && x.fract() == 0.0 && x.abs() < 1e9);
-    let digits = cell.strip_suffix(".0").or(cell.strip_suffix(",0")).unwrap_or(cell);
+    let digits = [".0", ",0", ".00", ",00"].into_iter().find_map(|zeros| cell.strip_suffix(zeros)).unwrap_or(cell);
     digits.parse().ok().or_else(|| Some(with_exponent()? as i32))
 }
 
@@ -118,6 +121,13 @@ pub fn is_day_number(cell: &str) -> bool {
     cell.replace(',', ".").parse().is_ok_and(|number: f64| (10_000.0..80_000.0).contains(&number))
 }
 
+/// As [`read`], where day numbers may count from 1904.
+pub fn read_from(zero: DayZero, cell: &str, order: DateOrder) -> Option<When> {
+    let when = read(cell, order)?;
+    let is_shifted = zero == DayZero::In1904 && is_day_number(cell);
+    if is_shifted { Day::since_1970(when.day?.number() + FROM_1900_TO_1904).map(When::on) } else { Some(when) }
+}
+
 /// Reads a date in any spelling. `order` matters only where the spelling does not show it.
 pub fn read(cell: &str, order: DateOrder) -> Option<When> {
     if let Ok(number) = cell.replace(',', ".").parse::<f64>() {
@@ -138,8 +148,12 @@ fn from_number(cell: &str, number: f64, order: DateOrder) -> Option<When> {
     let (digits, decimals) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
     let cut =
         |at: &[usize]| spelt(&at.windows(2).map(|ends| &digits[ends[0]..ends[1]]).collect::<Vec<_>>().join("-"), order);
+    let milliseconds = || Day::since_1970(number / 86_400_000.0).filter(|_| number < 1.9e12).map(When::on);
     match digits.len() {
         _ if !digits.bytes().all(|digit| digit.is_ascii_digit()) => None,
+        // R writes a round number of milliseconds so, and loses no digit. A spreadsheet, with its capital E, does.
+        1 if cell.ends_with("e+12") => milliseconds(),
+        9 | 10 if number < 1.9e9 => Day::since_1970(number / 86_400.0).map(When::on),
         4 if number.fract() == 0.0 => When::months(year(digits)?, 1, 12),
         // 1980.04 could be April, or the middle of January.
         4 if decimals.len() == 2 && number.fract() < 0.125 => None,
@@ -151,7 +165,7 @@ fn from_number(cell: &str, number: f64, order: DateOrder) -> Option<When> {
         _ if number.fract() != 0.0 => None,
         6 => cut(&[0, 4, 6]).filter(|when| when.month.year() >= 1900),
         8 => cut(&[0, 4, 6, 8]).or_else(|| cut(&[0, 2, 4, 8])),
-        9 | 10 if number < 1.9e9 => Day::since_1970(number / 86_400.0).map(When::on),
+        12 | 13 if number > 3e11 => milliseconds(),
         12 | 14 => Some(cut(&[0, 4, 6, 8])?.at(time_of_day(&format!("{}:{}", &digits[8..10], &digits[10..12])))),
         _ => None,
     }

@@ -2,8 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::conventions::PositionUnit;
 use super::dates::When;
-use super::reader::{Question, TableReader};
+use super::hints::Hints;
+use super::question::{Answer, Topic};
+use super::reader::TableReader;
 use super::reading::{ColumnPart, ColumnRole, DateOrder, Decimal};
 use super::{dates, numbers};
 use crate::base::Choice;
@@ -37,7 +40,7 @@ fn decimal(reader: &mut TableReader) -> Decimal {
         let named = reader.account.settled.columns.iter().filter(|(_, role)| parts.contains(&role.part));
         named.filter_map(|(name, _)| table.find(name)).collect()
     };
-    let amounts = columns_of(&[Effort, Catch, Released, Length, Value]);
+    let amounts = columns_of(&[Effort, FleetEffort, Catch, Released, SpeciesReleased, Length, Value]);
     let places = columns_of(&[Lat, Lon]);
     let mut votes = [0usize; 2];
     let mut doubtful = None;
@@ -60,7 +63,13 @@ fn decimal(reader: &mut TableReader) -> Decimal {
         let cell = quoted(table.sheet.cell(row, column));
         let mark = usual.key();
         let cause = format!("{cell} could have decimals or thousands, and the decimal mark is taken to be a {mark}");
-        reader.ask(Question::Decimal, row, cause, "Say which it is, as with --decimal point or --decimal comma");
+        let mut marks = Decimal::ALL.to_vec();
+        marks.sort_by_key(|&mark| mark != usual);
+        let answer = |mark: Decimal| Answer {
+            label: mark.label().into(),
+            hints: Hints { decimal: Some(mark), ..Hints::default() },
+        };
+        reader.ask(Topic::Decimal, row, cause, marks.into_iter().map(answer).collect());
     }
     shown.unwrap_or(usual)
 }
@@ -71,10 +80,13 @@ type Doubtful = (usize, [Option<When>; 3]);
 fn date_order(reader: &mut TableReader) {
     let mut cells: HashMap<&str, Doubtful> = HashMap::new();
     let roles = [ColumnPart::Date.into(), ColumnRole::later(ColumnPart::Date)];
+    let zero = reader.conventions().day_zero;
     let is_year_first = |cell: &str| cell.bytes().take_while(u8::is_ascii_digit).count() == 4;
     for (row, role) in reader.body().flat_map(|row| roles.map(|role| (row, role))) {
         if let Some(cell) = reader.cell(row, role).filter(|cell| !is_year_first(cell)) {
-            cells.entry(cell).or_insert_with(|| (row, std::array::from_fn(|i| dates::read(cell, DateOrder::ALL[i]))));
+            cells
+                .entry(cell)
+                .or_insert_with(|| (row, std::array::from_fn(|i| dates::read_from(zero, cell, DateOrder::ALL[i]))));
         }
     }
     let day_number = cells.iter().filter(|(cell, _)| dates::is_day_number(cell)).min_by_key(|(_, found)| found.0);
@@ -112,9 +124,12 @@ fn date_order(reader: &mut TableReader) {
         |read: &[Option<When>; 3]| orders.iter().any(|&order| read[order as usize] != read[orders[0] as usize]);
     let ambiguous = cells.iter().filter(|(_, (_, read))| differs(read));
     if let Some((cell, (row, _))) = ambiguous.min_by_key(|(cell, (row, _))| (*row, *cell)) {
-        let keys: Vec<String> = orders.iter().map(|order| format!("--dates {}", order.key())).collect();
+        let answer = |&order: &DateOrder| Answer {
+            label: order.label().into(),
+            hints: Hints { dates: Some(order), ..Hints::default() },
+        };
         let cause = format!("{} could be read in more than one order, and no other date shows which", quoted(cell));
-        reader.ask(Question::Dates, *row, cause, &format!("Say which it is, as with {}", keys.join(" or ")));
+        reader.ask(Topic::DateOrder, *row, cause, orders.iter().map(answer).collect());
     } else if is_mixed || orders.len() < before {
         let why =
             if is_mixed { "as most of them must be, though some cannot be" } else { "which alone makes sense of them" };
@@ -159,9 +174,10 @@ fn note_packed_minutes(reader: &mut TableReader) {
     let cells = columns.flat_map(|column| reader.table.sample(column, 500));
     let values = cells.filter_map(|cell| cell.replace(',', ".").parse::<f64>().ok());
     let hundredths: BTreeSet<u8> = values.map(|value| (100.0 * value.abs().fract()).round() as u8).collect();
-    if hundredths.len() >= 25 && hundredths.last() <= Some(&60) {
+    let is_open = reader.conventions().positions == PositionUnit::Degrees && reader.account.settled.format.is_none();
+    if is_open && hundredths.len() >= 25 && hundredths.last() <= Some(&60) {
         let cause = "no position has decimals above .60, so they may be minutes, though they are read as decimals";
-        reader.note(cause, "If they are minutes, write 12.30 as 12 30");
+        reader.note(cause, "If they are minutes, say so with --positions dd.mm");
     }
 }
 

@@ -3,14 +3,17 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::reader::{Parsed, Question, TableReader};
+use super::conventions::EffortFrom;
+use super::hints::Hints;
+use super::question::{Answer, Topic};
+use super::reader::{Parsed, TableReader};
 use super::reading::{ColumnPart, Corner};
 use super::sheet::is_missing;
 use super::species::species_code;
 use super::squares::Size;
 use super::tags::Species;
 use super::vocabulary::{ColumnHeading, Sense};
-use super::{numbers, squares, tags};
+use super::{headings, numbers, squares, tags};
 use crate::base::Choice;
 use crate::base::words::{counted, quoted, round_number};
 use crate::data::{Catch, Effort, IN_NUMBERS, Owner, Reason, RecordKind, RejectedRow};
@@ -19,11 +22,71 @@ use crate::ocean::Position;
 /// A column of catch, with the species that it is for.
 type CatchColumn = (usize, Option<Arc<str>>);
 
+/// One fleet's columns in a table that has some for each, or else the table's only ones.
+struct EffortColumns {
+    /// None if each row counts as one.
+    effort: Option<usize>,
+    /// The fleet's name, or its last part.
+    label: Option<String>,
+    catches: Vec<CatchColumn>,
+}
+
+fn effort_columns(reader: &mut TableReader) -> Vec<EffortColumns> {
+    let table = reader.table;
+    let catches = catch_columns(reader);
+    let of_fleets = reader.columns_of(ColumnPart::FleetEffort);
+    if of_fleets.is_empty() {
+        let effort =
+            reader.column(ColumnPart::Effort).filter(|_| reader.conventions().effort_from == EffortFrom::Column);
+        return vec![EffortColumns { effort, label: None, catches }];
+    }
+    let labels = headings::labels(&of_fleets.iter().map(|&column| table.heading(column)).collect::<Vec<_>>());
+    let is_of = |label: &str, column: usize| of_fleets.len() == 1 || table.heading(column).bears(label);
+    if let Some((column, _)) = catches.iter().find(|(column, _)| !labels.iter().any(|label| is_of(label, *column))) {
+        let cause =
+            format!("the catch in {} is left out, since its heading names no fleet", quoted(&table.names[*column]));
+        reader.note(cause, "Give each fleet columns of catch that are headed as its effort is");
+    }
+    let of_fleet = |(&column, label): (&usize, String)| {
+        let own = catches.iter().filter(|(catch, _)| is_of(&label, *catch));
+        let catches = own.map(|(catch, _)| (*catch, table.heading(*catch).species.clone())).collect();
+        EffortColumns { effort: Some(column), label: Some(label), catches }
+    };
+    of_fleets.iter().zip(labels).map(of_fleet).collect()
+}
+
 pub fn read(reader: &mut TableReader) {
-    let (size, corner) = lattice(reader);
-    let columns = catch_columns(reader);
+    let lattice = lattice(reader);
+    let rows: Vec<usize> = reader.body().filter(|&row| reader.admits(row, RecordKind::Effort)).collect();
+    let first = reader.records.effort.len();
+    for columns in effort_columns(reader) {
+        read_columns(reader, &rows, &columns, lattice);
+    }
+    note_twins(reader, first);
+}
+
+/// A haul may have a row for each size or sex, and its effort on them all.
+fn note_twins(reader: &mut TableReader, first: usize) {
+    let own = &reader.records.effort[first..];
+    let is_twin = |[a, b]: &&[Effort; 2]| {
+        a.size == [0.0; 2] && (a.fleet, a.month, a.at, a.effort) == (b.fleet, b.month, b.at, b.effort)
+    };
+    let twins = own.array_windows().filter(is_twin).count();
+    if 3 * twins > own.len().max(10) {
+        let cause =
+            format!("{} have the place and the effort of the row before, and all are added up", counted(twins, "row"));
+        reader.note(
+            cause,
+            "If they are parts of one haul's catch, give the column that tells them apart the role species",
+        );
+    }
+}
+
+fn read_columns(reader: &mut TableReader, rows: &[usize], own: &EffortColumns, (size, corner): (Size, Corner)) {
+    let columns = &own.catches;
+    let label = own.label.as_deref();
     let [usual_unit, usual_catch_unit] =
-        [ColumnPart::EffortUnit, ColumnPart::CatchUnit].map(|part| usual_units(reader, part));
+        [ColumnPart::EffortUnit, ColumnPart::CatchUnit].map(|part| usual_units(reader, part, label));
     let headed_unit = columns.first().and_then(|(column, _)| unit_of(reader, *column));
     let may_repeat = [ColumnPart::Species, ColumnPart::CatchUnit].into_iter().any(|part| reader.column(part).is_some());
     let mut owners = HashMap::new();
@@ -32,16 +95,18 @@ pub fn read(reader: &mut TableReader) {
     let mut times_seen = HashMap::<_, usize>::new();
     let mut known = Species::new();
     let [mut repeats, mut other_units, mut undated] = [0; 3];
-    for row in reader.body() {
-        if !reader.admits(row, RecordKind::Effort) {
-            continue;
-        }
-        let effort = reader.amount(row, ColumnPart::Effort);
+    for &row in rows {
+        let effort = own.effort.map_or(Ok(Some(1.0)), |column| reader.amount_at(row, column));
         let Ok(effort) = effort.map_err(|cause| reader.refuse(row, RecordKind::Effort, cause)) else { continue };
         let effort = effort.unwrap_or(0.0);
         reader.account.effort_column_sum += effort;
         let catches = columns.iter().filter_map(|(column, _)| reader.amount_in(reader.table.sheet.cell(row, *column)));
-        reader.account.catch_column_sum += catches.sum::<f64>();
+        let caught: f64 = catches.sum();
+        reader.account.catch_column_sum += caught;
+        // Where each fleet has a column, most cells only say that it was elsewhere.
+        if label.is_some() && effort == 0.0 && caught == 0.0 {
+            continue;
+        }
         let own_size = size_of(reader, row);
         let Ok(own_size) = own_size.map_err(|cause| reader.refuse(row, RecordKind::Effort, cause)) else { continue };
         let Some((when, at)) = tags::event(reader, row, RecordKind::Effort, effort) else { continue };
@@ -49,11 +114,11 @@ pub fn read(reader: &mut TableReader) {
         let origin = reader.origin(row);
         let lacks_month = reader.column(ColumnPart::Month).is_some() && reader.cell(row, ColumnPart::Month).is_none();
         undated += usize::from(when.months > 1 && lacks_month);
-        let name = fleet_name(reader, row);
+        let name = fleet_name(reader, row, label);
         let catch_unit = usual_catch_unit.get(&name).copied();
         let fleet = *owners
             .entry((name, reader.cell(row, ColumnPart::EffortUnit)))
-            .or_insert_with_key(|(name, unit)| owner(reader, name, *unit, &usual_unit));
+            .or_insert_with_key(|(name, unit)| owner(reader, name, *unit, own.effort, &usual_unit));
         let species = tags::species(reader, row, &mut known);
         let unit = reader.cell(row, ColumnPart::CatchUnit);
 
@@ -84,7 +149,7 @@ pub fn read(reader: &mut TableReader) {
         }
         if unit.is_some() && unit != catch_unit {
             other_units += 1;
-        } else if add_catch(reader, row, index, &columns, species) {
+        } else if add_catch(reader, row, index, columns, species) {
             let named = || catch_unit_name(catch_unit.or(headed_unit).unwrap_or_default());
             reader.records.effort[index].catch_unit = Some(unit_names.entry(catch_unit).or_insert_with(named).clone());
         }
@@ -129,12 +194,11 @@ fn add_catch(
 }
 
 fn catch_columns(reader: &TableReader) -> Vec<CatchColumn> {
-    let catches = reader.account.settled.columns.iter().filter(|(_, role)| role.part == ColumnPart::Catch);
-    let names: Vec<&String> = catches.map(|(name, _)| name).collect();
-    let species = |name: &str| {
-        ColumnHeading::new(name).species.map(Arc::from).or((names.len() > 1).then(|| species_code(name).into()))
-    };
-    names.iter().filter_map(|name| Some((reader.table.find(name)?, species(name)))).collect()
+    let table = reader.table;
+    let columns: Vec<usize> =
+        reader.account.settled.columns_of(ColumnPart::Catch).filter_map(|name| table.find(name)).collect();
+    let of_name = |column: usize| (columns.len() > 1).then(|| species_code(&table.names[column]).into());
+    columns.iter().map(|&column| (column, table.heading(column).species.clone().or_else(|| of_name(column)))).collect()
 }
 
 /// A column's unit, from a row of units or else from its heading.
@@ -146,7 +210,11 @@ fn unit_of<'a>(reader: &TableReader<'a>, column: usize) -> Option<&'a str> {
             || heading.has_only(&[Sense::Count]) && heading.has(Sense::Count)
     };
     let stated = reader.table.units.get(column).map(|unit| unit.trim_matches(['(', ')', '[', ']']));
-    let words = || reader.table.names[column].split(|c: char| !c.is_alphabetic());
+    let name = &reader.table.names[column];
+    // BETn is in numbers, and so is FishCount.
+    let counted =
+        reader.table.heading(column).words.iter().map(String::as_str).filter(|word| ["n", "count"].contains(word));
+    let words = || counted.clone().chain(name.split(|c: char| !c.is_alphabetic()));
     let counting = || words().find(|word| ColumnHeading::new(word).has(Sense::Number));
     stated.filter(|unit| !is_missing(unit)).or_else(|| words().rfind(is_unit)).or_else(counting)
 }
@@ -161,7 +229,12 @@ fn catch_unit_name(unit: &str) -> Arc<str> {
 }
 
 /// The name of a row's fleet. A table that names no fleet is one fleet, called after its file.
-fn fleet_name(reader: &TableReader, row: usize) -> String {
+fn fleet_name(reader: &TableReader, row: usize, label: Option<&str>) -> String {
+    if let Some(label) = label {
+        let joined =
+            |flag: String| if (flag.len(), label.len()) == (2, 2) { flag + label } else { format!("{flag} {label}") };
+        return reader.fleet(row).map_or(label.into(), joined);
+    }
     let of_table = || {
         let file =
             reader.table.name().unwrap_or(reader.table.path.to_str().unwrap_or("effort")).rsplit(['/', '\\']).next();
@@ -171,18 +244,24 @@ fn fleet_name(reader: &TableReader, row: usize) -> String {
 }
 
 /// Each fleet's commonest unit, of effort or of catch.
-fn usual_units<'a>(reader: &TableReader<'a>, part: ColumnPart) -> HashMap<String, &'a str> {
+fn usual_units<'a>(reader: &TableReader<'a>, part: ColumnPart, label: Option<&str>) -> HashMap<String, &'a str> {
     let mut counts = BTreeMap::<(String, &str), usize>::new();
     let rows = reader.body().filter_map(|row| Some((row, reader.cell(row, part)?)));
-    rows.for_each(|(row, unit)| *counts.entry((fleet_name(reader, row), unit)).or_default() += 1);
+    rows.for_each(|(row, unit)| *counts.entry((fleet_name(reader, row, label), unit)).or_default() += 1);
     let mut ranked: Vec<_> = counts.into_iter().rev().collect();
     ranked.sort_by_key(|&(_, count)| count);
     ranked.into_iter().map(|(pair, _)| pair).collect()
 }
 
 /// The index of a fleet in a unit. Hooks are never added to days: a fleet's effort in another unit is another fleet.
-fn owner(reader: &mut TableReader, name: &str, unit: Option<&str>, usual: &HashMap<String, &str>) -> usize {
-    let of_column = reader.column(ColumnPart::Effort).and_then(|column| unit_of(reader, column)).map(|unit| {
+fn owner(
+    reader: &mut TableReader,
+    name: &str,
+    unit: Option<&str>,
+    column: Option<usize>,
+    usual: &HashMap<String, &str>,
+) -> usize {
+    let of_column = column.map_or(Some("rows"), |column| unit_of(reader, column)).map(|unit| {
         let heading = ColumnHeading::new(unit);
         heading.words.last().filter(|_| heading.measure().is_some()).map_or(unit.to_lowercase(), String::clone)
     });
@@ -198,7 +277,7 @@ fn owner(reader: &mut TableReader, name: &str, unit: Option<&str>, usual: &HashM
 
 /// The size of a row's square, where the row states it.
 fn size_of(reader: &TableReader, row: usize) -> Parsed<Size> {
-    let coded = reader.cell(row, ColumnPart::Cwp).and_then(squares::cwp).map(|(_, size)| size);
+    let coded = reader.coded_square(row, false).ok().flatten().map(|(_, size)| size);
     Ok(reader.parse(row, ColumnPart::Square, "a size such as 5x5", squares::size)?.or(coded))
 }
 
@@ -212,12 +291,16 @@ fn lattice(reader: &mut TableReader) -> (Size, Corner) {
     }
     let places: Vec<Position> = rows.iter().map(|&(_, at)| at).collect();
     let infer = if reader.records.is_planar { squares::spacing } else { squares::infer };
-    let size = reader.account.settled.square.unwrap_or_else(|| infer(&places));
+    let of_codes = rows
+        .first()
+        .filter(|_| reader.column(ColumnPart::Lat).is_none())
+        .and_then(|&(row, _)| size_of(reader, row).ok()?);
+    let size = reader.account.settled.square.or(of_codes).unwrap_or_else(|| infer(&places));
     let own_size = |row| size_of(reader, row).ok().flatten().unwrap_or(size);
     let nearly_all = |holds: &dyn Fn(usize, Position) -> bool| {
         20 * rows.iter().filter(|&&(row, at)| holds(row, at)).count() >= 19 * rows.len()
     };
-    let coded = |row| reader.cell(row, ColumnPart::Cwp).and_then(squares::cwp);
+    let coded = |row| reader.coded_square(row, false).ok().flatten();
     let agrees_with_codes = |corner: &&Corner| {
         nearly_all(&|row, at| coded(row).is_some_and(|(centre, size)| corner.centre(at, size).distance(centre) < 1.0))
     };
@@ -233,7 +316,12 @@ fn lattice(reader: &mut TableReader) -> (Size, Corner) {
         let cause = format!(
             "positions such as {at} are taken for the south-west corners of {side}° squares, but the table does not say which point they are"
         );
-        reader.ask(Question::Corner, row, cause, "Say which, as with --corner south-west, north-west or centre");
+        let answer = |corner: Corner| Answer {
+            label: corner.label().into(),
+            hints: Hints { corner: Some(corner), ..Hints::default() },
+        };
+        let likeliest = [Corner::SouthWest, Corner::NorthWest, Corner::Centre, Corner::Inner];
+        reader.ask(Topic::Corner, row, cause, likeliest.map(answer).into());
     }
     let corner = corner.unwrap_or(Corner::SouthWest);
     reader.account.settled.square = Some(size);

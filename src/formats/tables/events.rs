@@ -47,13 +47,20 @@ pub fn is_archival(cell: &str) -> Option<bool> {
 
 /// How many tags came back, from a count or from a yes or a no.
 pub fn recaptured(cell: &str) -> Option<u32> {
-    let is_in = |words| is_among(cell, words);
-    let said =
-        || if is_in("y yes t true si sí oui ja x") { Some(1) } else { is_in("n no f false non nein").then_some(0) };
-    cell.strip_suffix(".0").or(cell.strip_suffix(",0")).unwrap_or(cell).parse().ok().or_else(said)
+    let count = cell.strip_suffix(".0").or(cell.strip_suffix(",0")).unwrap_or(cell).parse().ok();
+    count.or_else(|| yes_or_no(cell).map(u32::from))
 }
 
-pub fn read(reader: &mut TableReader, pending: &mut Pending) {
+pub fn yes_or_no(cell: &str) -> Option<bool> {
+    let is_in = |words| is_among(cell, words);
+    if is_in("y yes t true si sí oui ja x 1 1.0") {
+        Some(true)
+    } else {
+        is_in("n no f false non nein 0 0.0").then_some(false)
+    }
+}
+
+pub fn read<'a>(reader: &mut TableReader<'a>, pending: &mut Pending) {
     let is_tracks = reader.account.settled.kind == TableKind::Tracks;
     let kind = if is_tracks { RecordKind::Fix } else { RecordKind::Release };
     let rows: Vec<usize> = reader.body().filter(|&row| reader.admits(row, kind)).collect();
@@ -65,7 +72,12 @@ pub fn read(reader: &mut TableReader, pending: &mut Pending) {
             let by_flag =
                 |cell| recaptured(cell).map(|count| if count > 0 { Event::Recapture } else { Event::Release });
             let is_flag = ColumnHeading::new(&reader.table.names[column]).stage() == RECAPTURE;
-            let event = |cell| Event::named(cell).or(by_flag(cell).filter(|_| is_flag));
+            // A flag that never says no says it by a blank.
+            let blank = (is_flag && reader.table.values(column).all(|cell| recaptured(cell) > Some(0)))
+                .then_some(Event::Release);
+            let event = |cell: &'a str| {
+                if cell.is_empty() { blank } else { Event::named(cell).or(by_flag(cell).filter(|_| is_flag)) }
+            };
             cells.map(|cell| *known.entry(cell).or_insert_with(|| event(cell))).collect()
         }
         None => by_order(reader, &rows),
@@ -77,7 +89,7 @@ pub fn read(reader: &mut TableReader, pending: &mut Pending) {
             Some(Event::Release) => drop(tags::release(reader, row, &mut species)),
             Some(Event::Recapture) => {
                 let recapture = tags::recapture(reader, row, false, 1);
-                pending.loose.push(UnjoinedRecapture { recapture, batch: None, released: None });
+                pending.loose.push(UnjoinedRecapture { recapture, batch: None, released: None, species: None });
             }
             Some(Event::Fix) => {
                 let Some((when, at)) = tags::event(reader, row, RecordKind::Fix, 1.0) else { continue };

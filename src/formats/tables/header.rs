@@ -1,12 +1,14 @@
 //! Finds a sheet's header among its titles and unit rows, and names its columns.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
+use super::guess::Candidate;
 use super::sheet::{Worksheet, is_missing};
 use super::vocabulary::ColumnHeading;
-use crate::base::words::quoted;
+use crate::base::words::{quoted, thousands};
 use crate::base::{Problem, Result};
 
 /// A header is looked for this far down.
@@ -22,6 +24,9 @@ pub struct InputTable {
     pub(super) units: Vec<String>,
     pub(super) header: Option<usize>,
     pub(super) body: Range<usize>,
+    headings: OnceLock<Vec<ColumnHeading>>,
+    /// What each column could be. Every guess starts from these.
+    pub(super) candidates: OnceLock<Vec<Candidate>>,
 }
 
 /// The commonest number of cells in the first rows.
@@ -33,6 +38,12 @@ pub fn usual_width(sheet: &Worksheet) -> usize {
 
 fn is_value(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+', '.', '\u{2212}']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Whether a cell starts a row of totals.
+pub(super) fn is_total(cell: &str) -> bool {
+    const TOTALS: [&str; 7] = ["total", "totals", "subtotal", "grand total", "sum", "totales", "summe"];
+    TOTALS.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_end_matches(':')))
 }
 
 fn holds_values(sheet: &Worksheet, row: usize) -> bool {
@@ -71,7 +82,41 @@ impl InputTable {
             || (0..width).map(|column| units.get(column).cloned().unwrap_or_default()).collect(),
             |row| headings(&sheet, row, width),
         );
-        Self { path: path.into(), names: distinct(names), units, header, body: below + unit_rows..sheet.len(), sheet }
+        let (body, (headings, candidates)) = (below + unit_rows..sheet.len(), Default::default());
+        Self { path: path.into(), names: distinct(names), units, header, body, sheet, headings, candidates }
+    }
+
+    /// A table of some runs of rows from all down this one, on which to try a reading. None if it has few more.
+    pub(super) fn excerpt(&self) -> Option<Self> {
+        const RUNS: usize = 12;
+        const RUN: usize = 80;
+        let stride = Some(self.len() / RUNS).filter(|&stride| stride > RUN)?;
+        let rows = (0..RUNS).flat_map(|run| (self.body.start + run * stride..).take(RUN));
+        let sheet = self.sheet.with_rows((0..self.body.start).chain(rows));
+        let (path, names, units) = (self.path.clone(), self.names.clone(), self.units.clone());
+        let (body, (headings, candidates)) = (self.body.start..sheet.len(), Default::default());
+        Some(Self { path, names, units, header: self.header, body, sheet, headings, candidates })
+    }
+
+    pub(super) fn heading(&self, column: usize) -> &ColumnHeading {
+        &self.headings.get_or_init(|| super::headings::of(&self.names))[column]
+    }
+
+    /// Checks that no column is lost for being past the limit.
+    pub fn check_width(&self) -> Result<()> {
+        let row = self.header.unwrap_or(self.body.start).min(self.sheet.len() - 1);
+        let width =
+            self.sheet.cells(row).enumerate().filter(|(_, cell)| !cell.is_empty()).last().map_or(0, |(i, _)| i + 1);
+        let cause = || format!("the table has {} columns, over the limit of 2,000", thousands(width as f64));
+        if width > MOST_COLUMNS { Err(self.problem(cause(), "Keep only those that are needed")) } else { Ok(()) }
+    }
+
+    /// A column's distinct values, if they are few enough to be marks.
+    pub fn few_values(&self, column: usize) -> Vec<&str> {
+        const MOST: usize = 12;
+        let mut values = BTreeSet::new();
+        let are_few = self.values(column).all(|cell| !values.insert(cell) || values.len() <= MOST);
+        values.into_iter().filter(|_| are_few).collect()
     }
 
     /// The name of the table's sheet, or of its file in an archive.
@@ -151,12 +196,11 @@ impl InputTable {
 
     /// Whether a row is of totals, or is a remark that has the row to itself.
     pub(super) fn is_aside(&self, row: usize) -> bool {
-        const TOTALS: [&str; 7] = ["total", "totals", "subtotal", "grand total", "sum", "totales", "summe"];
         let mut filled = self.sheet.cells(row).filter(|cell| !cell.is_empty());
         let first = filled.next().unwrap_or_default();
         let is_prose = || first.contains(' ') || !first.contains(|c: char| c.is_ascii_digit());
         let is_remark = filled.next().is_none() && self.names.len() > 2 && is_prose();
-        is_remark || TOTALS.iter().any(|word| word.eq_ignore_ascii_case(first.trim_end_matches(':')))
+        is_remark || is_total(first)
     }
 
     /// Whether a row is a comment, or is the header again where files were joined.

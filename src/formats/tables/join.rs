@@ -1,6 +1,8 @@
 //! Finds the release of each recapture that came on a row of its own.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::dates::When;
 use crate::base::Problem;
@@ -15,6 +17,7 @@ pub struct UnjoinedRecapture {
     pub batch: Option<String>,
     /// When and where its own row says that it was released.
     pub released: Option<(When, Position)>,
+    pub species: Option<Arc<str>>,
 }
 
 /// Recaptures that wait for all the releases to be read.
@@ -25,6 +28,20 @@ pub struct Pending {
     batches: HashMap<String, usize>,
     /// The letters and first number of a run of tags, with its last number and its release.
     runs: BTreeMap<(String, u64), (u64, usize)>,
+    /// The releases of each row that has several species, by the first of them.
+    pub(super) by_species: HashMap<usize, Range<usize>>,
+}
+
+/// The release of a recapture's species, if its row released several. With no species there is no telling which.
+pub(super) fn of_species(
+    by_species: &HashMap<usize, Range<usize>>,
+    first: usize,
+    species: Option<&str>,
+    records: &Records,
+) -> Option<usize> {
+    by_species
+        .get(&first)
+        .map_or(Some(first), |row| row.clone().find(|&i| records.releases[i].species.as_deref() == species))
 }
 
 fn letters_and_number(tag: &str) -> Option<(String, u64)> {
@@ -69,7 +86,7 @@ impl Pending {
             by_occasion.entry(occasion(release.month, release.day, release.at)).or_insert(i);
         }
         let mut orphans = Vec::new();
-        for UnjoinedRecapture { recapture, batch, released } in self.loose {
+        for UnjoinedRecapture { recapture, batch, released, species } in self.loose {
             // A tag that was put on twice is from its latest release before the recapture.
             let of_tag = by_tag.get(&tag_key(&recapture.tag)).and_then(|releases| {
                 let at_liberty = |&i: &usize| {
@@ -86,7 +103,8 @@ impl Pending {
             let named = || self.batches.get(&tag_key(batch.as_ref()?)).copied();
             let placed =
                 || released.and_then(|(when, at)| by_occasion.get(&occasion(when.month, when.day, at)).copied());
-            match of_tag.or_else(in_run).or_else(named).or_else(placed) {
+            let first = of_tag.or_else(in_run).or_else(named).or_else(placed);
+            match first.and_then(|first| of_species(&self.by_species, first, species.as_deref(), records)) {
                 Some(release) => records.recaptures.push(Recapture { release, ..recapture }),
                 None => {
                     orphans.push(recapture.origin);

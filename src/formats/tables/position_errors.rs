@@ -5,6 +5,7 @@
 
 use std::f64::consts::SQRT_2;
 
+use super::conventions::ErrorUnit;
 use super::reader::{Parsed, TableReader};
 use super::reading::ColumnPart;
 use crate::data::StatedError;
@@ -23,6 +24,10 @@ pub fn argos_class(cell: &str) -> Option<Option<f64>> {
     match cell.strip_suffix(".0").unwrap_or(cell).to_uppercase().as_str() {
         "Z" => Some(None),
         "G" => Some(Some(GPS_DEVIATION)),
+        // The Sea Mammal Research Unit numbers the classes that have letters.
+        "-1" => argos_class("A"),
+        "-2" => argos_class("B"),
+        "-9" => Some(None),
         class => ARGOS_CLASSES.iter().find(|(name, _)| *name == class).map(|(_, far)| Some(far / DEVIATIONS_AT_68)),
     }
 }
@@ -41,9 +46,19 @@ pub fn stated_error(reader: &TableReader, row: usize, at: Position) -> Parsed<St
     let [east, north, east_squared, north_squared, radius, major, minor, bearing] =
         ColumnPart::ERRORS.map(|part| reader.amount(row, part));
     let degree = NAUTICAL_MILES_PER_DEGREE;
-    let [across, up] = if reader.records.is_planar { [1.0; 2] } else { [degree * at.lat.to_radians().cos(), degree] };
     let metres = if reader.records.is_planar { 1000.0 } else { 1852.0 };
-    let class = reader.parse(row, ColumnPart::ArgosClass, "an Argos class", argos_class)?;
+    let shrink = if reader.records.is_planar { 1.0 } else { at.lat.to_radians().cos() };
+    let [across, up] = match reader.conventions().errors {
+        ErrorUnit::OfPosition if reader.records.is_planar => [1.0; 2],
+        ErrorUnit::OfPosition => [degree * shrink, degree],
+        ErrorUnit::Kilometres => [1000.0 / metres; 2],
+        ErrorUnit::Metres => [1.0 / metres; 2],
+        ErrorUnit::Mercator => [1000.0 / metres * shrink; 2],
+    };
+    // aniMotum's GL is a position from daylight, which has no class.
+    let is_classed = reader.cell(row, ColumnPart::ArgosClass) != Some("GL");
+    let class =
+        if is_classed { reader.parse(row, ColumnPart::ArgosClass, "an Argos class", argos_class)? } else { None };
     let deviation = |semi_axis: f64| semi_axis / metres / SQRT_2;
     // Argos writes zeros where it has no ellipse.
     let axes = major?.zip(minor?).filter(|(major, _)| *major > 0.0);

@@ -1,5 +1,6 @@
 //! Latitudes and longitudes: decimals, degrees and minutes, hemispheres and quadrants.
 
+use super::conventions::{Conventions, Latitudes, Longitudes, PositionUnit};
 use super::header::InputTable;
 use super::vocabulary::{ColumnHeading, is_among};
 
@@ -30,9 +31,9 @@ pub fn degrees(cell: &str, axis: Coordinate) -> Option<f64> {
     cell.parse().ok().or_else(|| spelt(cell, axis)).filter(|&value| axis.holds(value))
 }
 
-/// Latitude and then longitude from one cell: "5.1, 67.7", "5°06'N 67°42'E" or "POINT (67.7 5.1)".
+/// Latitude and then longitude from one cell: "5.1, 67.7", "5°06'N 67°42'E" "POINT (67.7 5.1)" or R's "c(67.7, 5.1)".
 pub fn pair(cell: &str) -> Option<[f64; 2]> {
-    let point = cell.strip_prefix("POINT");
+    let point = cell.strip_prefix("POINT").or(cell.strip_prefix("c("));
     let text = point.unwrap_or(cell).trim_matches([' ', '(', ')', '[', ']']);
     let at_letter = || text.find(['N', 'S']).filter(|&i| i > 0).map(|i| text.split_at(i + 1));
     let mut cuts = [";", "/", ", "].into_iter().filter_map(|mark| text.split_once(mark)).chain(at_letter());
@@ -49,8 +50,7 @@ pub fn pair(cell: &str) -> Option<[f64; 2]> {
 pub struct Notation {
     /// Whether the numbers count westward or southward.
     is_reversed: bool,
-    /// Whether degrees and minutes are run together, so that 1230 is 12°30'.
-    is_packed: bool,
+    unit: PositionUnit,
     pub is_pair: bool,
 }
 
@@ -65,23 +65,49 @@ impl Notation {
         let is_negative = !signs.is_empty() && signs.iter().all(|sign| *sign < 0.0);
         Self {
             is_reversed: is_negative && most(&|cell| !cell.starts_with('-')),
-            is_packed: heading.says_any(&["ddmm", "dddmm", "ddmmm"]),
+            unit: if heading.says_any(&["ddmm", "dddmm", "ddmmm"]) {
+                PositionUnit::Packed
+            } else {
+                PositionUnit::Degrees
+            },
             is_pair: most(&|cell| pair(cell).is_some() && degrees(cell, axis).is_none()),
         }
+    }
+
+    /// The same, but for what the conventions say.
+    pub fn under(self, conventions: &Conventions, axis: Coordinate) -> Self {
+        let is_reversed = match axis {
+            Coordinate::Lat => conventions.latitudes == Latitudes::South,
+            Coordinate::Lon => conventions.longitudes == Longitudes::West,
+        };
+        let unit = if conventions.positions == PositionUnit::Degrees { self.unit } else { conventions.positions };
+        Self { is_reversed: self.is_reversed || is_reversed, unit, ..self }
     }
 
     pub fn degrees(self, cell: &str, axis: Coordinate) -> Option<f64> {
         if self.is_pair {
             return pair(cell).map(|pair| pair[axis as usize]);
         }
-        let value = match cell.parse::<f64>() {
-            Ok(packed) if self.is_packed => Some((packed / 100.0).trunc() + packed % 100.0 / 60.0)
-                .filter(|&value| packed.abs() % 100.0 < 60.0 && axis.holds(value)),
-            _ => degrees(cell, axis),
-        };
+        let number = (self.unit != PositionUnit::Degrees).then(|| cell.replace(',', ".").parse().ok()).flatten();
+        let value = number.map_or_else(|| degrees(cell, axis), |number| self.unit.degrees(number, axis));
         let is_reversed =
             self.is_reversed && cell.split(|c: char| !c.is_ascii_alphabetic()).all(|word| axis.sign(word).is_none());
         value.map(|value| if is_reversed { -value } else { value })
+    }
+}
+
+impl PositionUnit {
+    pub(super) fn degrees(self, number: f64, axis: Coordinate) -> Option<f64> {
+        let unpacked =
+            |packed: f64| (packed.abs() % 100.0 < 60.0).then(|| (packed / 100.0).trunc() + packed % 100.0 / 60.0);
+        let degrees = match self {
+            Self::Degrees => number,
+            Self::Tenths => number / 10.0,
+            Self::Hundredths => number / 100.0,
+            Self::Packed => unpacked(number)?,
+            Self::PointMinutes => unpacked((1e8 * number).round() / 1e6)?,
+        };
+        axis.holds(degrees).then_some(degrees)
     }
 }
 

@@ -1,27 +1,22 @@
 //! A table's rows under a reading: their dates, places and amounts, and what is wrong with them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
+use super::conventions::{Conventions, EffortFrom, InvalidMark};
 use super::dates::When;
 use super::header::InputTable;
 use super::join::Pending;
 use super::positions::{Coordinate, Notation};
+use super::question::{Answer, Question, Topic};
 use super::reading::{ColumnPart, ColumnRole, DateOrder, Decimal, Reading, TableKind};
 use super::sheet::is_missing;
+use super::squares::Size;
 use super::{dates, doubts, effort, events, measured, numbers, positions, squares, tags};
 use crate::base::words::{counted, quoted};
 use crate::base::{Choice, Problem, Result};
 use crate::data::{Measurements, Origin, Reason, RecordKind, Records, RejectedRow, SWAPPED};
 use crate::ocean::{Day, Extent, Position};
-
-/// What a table leaves open for the user to settle. Meanwhile it is read one way.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Question {
-    Dates,
-    Decimal,
-    Corner,
-}
 
 /// How the reading went.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -30,7 +25,7 @@ pub struct ReadingReport {
     pub settled: Reading,
     pub rows: usize,
     pub notes: Vec<Problem>,
-    pub questions: Vec<(Question, Problem)>,
+    pub questions: Vec<Question>,
     /// The extent of the positions as the table states them.
     pub extent: Option<Extent>,
     /// The sum over every row, whether it is used or not. The same goes for `catch_column_sum`.
@@ -55,6 +50,10 @@ pub struct TableReader<'a> {
     places: Vec<Position>,
     /// The lines that are totals or remarks.
     remarks: Vec<usize>,
+    /// Each mark of an invalid row, with its column and the lines that it has kept out.
+    marks: Vec<(InvalidMark, usize, Vec<usize>)>,
+    /// How many records there were before this table's.
+    records_before: usize,
 }
 
 /// Adds a table's records. Recaptures whose releases may be in another table wait in `pending`.
@@ -105,7 +104,9 @@ impl<'a> TableReader<'a> {
                 Some(table.find(name).ok_or_else(|| table.no_column(name))?);
         }
         let notations = columns.each_mut().map(|columns| {
-            let of = |column: Option<usize>, axis| column.map(|i| Notation::new(table, i, axis)).unwrap_or_default();
+            let of = |column: Option<usize>, axis| {
+                column.map(|i| Notation::new(table, i, axis).under(&reading.conventions, axis)).unwrap_or_default()
+            };
             let lat = of(columns[ColumnPart::Lat as usize], Coordinate::Lat);
             if lat.is_pair {
                 columns[ColumnPart::Lon as usize] = columns[ColumnPart::Lat as usize];
@@ -116,7 +117,24 @@ impl<'a> TableReader<'a> {
         let short = table.body.clone().filter(|&row| table.sheet.width(row) < table.names.len()).count();
         let account = ReadingReport { settled: reading.clone(), ..ReadingReport::default() };
         let is_even = short <= 1.max(table.body.len() / 20);
-        Ok(Self { table, columns, notations, account, records, file, is_even, places: vec![], remarks: vec![] })
+        let located = |mark: &InvalidMark| {
+            Ok((mark.clone(), table.find(&mark.column).ok_or_else(|| table.no_column(&mark.column))?, vec![]))
+        };
+        let marks = reading.conventions.invalid.iter().map(located).collect::<Result<_>>()?;
+        let (places, remarks, records_before) = (vec![], vec![], count_records(records));
+        Ok(Self { table, columns, notations, account, records, file, is_even, places, remarks, marks, records_before })
+    }
+
+    pub fn conventions(&self) -> &Conventions {
+        &self.account.settled.conventions
+    }
+
+    /// Every column that has a part, from left to right.
+    pub fn columns_of(&self, part: ColumnPart) -> Vec<usize> {
+        let mut columns: Vec<usize> =
+            self.account.settled.columns_of(part).filter_map(|name| self.table.find(name)).collect();
+        columns.sort_unstable();
+        columns
     }
 
     pub fn column(&self, role: impl Into<ColumnRole>) -> Option<usize> {
@@ -151,7 +169,25 @@ impl<'a> TableReader<'a> {
             let cause = format!("the row has {}, where the header has {width}", counted(sheet.width(row), "cell"));
             self.refuse(row, kind, cause);
         }
-        is_whole
+        is_whole && !self.rejects_as_invalid(row, kind)
+    }
+
+    fn rejects_as_invalid(&mut self, row: usize, kind: RecordKind) -> bool {
+        let sheet = &self.table.sheet;
+        let Some((.., lines)) = self.marks.iter_mut().find(|(mark, column, _)| mark.is_on(sheet.cell(row, *column)))
+        else {
+            return false;
+        };
+        lines.push(sheet.line(row));
+        let when = self.when(row, kind == RecordKind::Recapture).ok().flatten();
+        self.records.rejected.push(RejectedRow {
+            tag: self.cell(row, ColumnPart::Tag).unwrap_or_default().into(),
+            month: when.map(|when| when.month),
+            day: when.and_then(|when| when.day),
+            at: self.place(row, kind == RecordKind::Recapture).ok().flatten(),
+            ..RejectedRow::new(kind, Reason::MarkedInvalid, self.origin(row))
+        });
+        true
     }
 
     pub fn fault(&mut self, row: usize, cause: String) {
@@ -175,8 +211,9 @@ impl<'a> TableReader<'a> {
         self.account.notes.push(self.table.problem(cause, remedy));
     }
 
-    pub fn ask(&mut self, question: Question, row: usize, cause: String, remedy: &str) {
-        self.account.questions.push((question, self.table.problem(cause, remedy).at_line(self.table.sheet.line(row))));
+    pub fn ask(&mut self, topic: Topic, row: usize, cause: String, answers: Vec<Answer>) {
+        let problem = self.table.problem(cause, "").at_line(self.table.sheet.line(row));
+        self.account.questions.push(Question::new(topic, problem, answers));
     }
 
     pub fn cell(&self, row: usize, role: impl Into<ColumnRole>) -> Option<&'a str> {
@@ -190,8 +227,14 @@ impl<'a> TableReader<'a> {
         what: &str,
         parse: impl FnOnce(&str) -> Option<T>,
     ) -> Parsed<T> {
-        let role = role.into();
-        let Some((cell, column)) = self.cell(row, role).zip(self.column(role)) else { return Ok(None) };
+        self.column(role).map_or(Ok(None), |column| self.parse_in(row, column, what, parse))
+    }
+
+    fn parse_in<T>(&self, row: usize, column: usize, what: &str, parse: impl FnOnce(&str) -> Option<T>) -> Parsed<T> {
+        let cell = self.table.sheet.cell(row, column);
+        if is_missing(cell) {
+            return Ok(None);
+        }
         match parse(cell) {
             None if cell.parse().is_ok_and(numbers::is_sentinel) => Ok(None),
             None => Err(format!("{} in {} is not {what}", quoted(cell), quoted(&self.table.names[column]))),
@@ -205,7 +248,11 @@ impl<'a> TableReader<'a> {
     }
 
     pub fn amount(&self, row: usize, role: impl Into<ColumnRole>) -> Parsed<f64> {
-        self.parse(row, role, "a number of zero or more", |cell| self.amount_in(cell))
+        self.column(role).map_or(Ok(None), |column| self.amount_at(row, column))
+    }
+
+    pub fn amount_at(&self, row: usize, column: usize) -> Parsed<f64> {
+        self.parse_in(row, column, "a number of zero or more", |cell| self.amount_in(cell))
     }
 
     pub fn when(&self, row: usize, is_later: bool) -> Parsed<When> {
@@ -213,8 +260,11 @@ impl<'a> TableReader<'a> {
         let role = |part| ColumnRole { is_later, part };
         let order = self.account.settled.dates.unwrap_or(DateOrder::Dmy);
         let time = self.cell(row, role(Time)).and_then(dates::time_of_day);
-        let read =
-            |cell: &str| dates::in_months(cell).filter(|_| self.records.is_planar).or_else(|| dates::read(cell, order));
+        let read = |cell: &str| {
+            dates::in_months(cell)
+                .filter(|_| self.records.is_planar)
+                .or_else(|| dates::read_from(self.conventions().day_zero, cell, order))
+        };
         if let Some(when) = self.parse(row, role(Date), "a date", read)? {
             return Ok(Some(when.at(time)));
         }
@@ -293,9 +343,9 @@ impl<'a> TableReader<'a> {
                 |x, y| format!("{x}, {y} is over 9,000 km from the origin in y or 18,000 in x; it may be in metres");
             return x?.zip(y?).map(|(x, y)| Position::on_plane(x, y).ok_or_else(|| far(x, y))).transpose();
         }
-        if self.column(ColumnRole { is_later, part: ColumnPart::Lat }).is_none() && !is_later {
-            let square = self.parse(row, ColumnPart::Cwp, "a CWP square of a size from 5 to 9", squares::cwp)?;
-            return Ok(square.map(|(centre, _)| centre));
+        let [lat, rectangle] = [ColumnPart::Lat, ColumnPart::Rectangle].map(|part| ColumnRole { is_later, part });
+        if self.column(lat).is_none() || (self.column(rectangle).is_some() && self.cell(row, lat).is_none()) {
+            return Ok(self.coded_square(row, is_later)?.map(|(centre, _)| centre));
         }
         let is = |part, axis| {
             self.cell(row, ColumnRole { is_later, part }).and_then(|cell| positions::degrees(cell, axis)).is_some()
@@ -305,6 +355,17 @@ impl<'a> TableReader<'a> {
         let lat = self.coordinate(row, is_later, Coordinate::Lat).map_err(hinted)?;
         let lon = self.coordinate(row, is_later, Coordinate::Lon)?;
         Ok(lon.zip(lat).map(|(lon, lat)| Position { lon, lat }))
+    }
+
+    /// The centre and size of the square that a row gives by a code.
+    pub fn coded_square(&self, row: usize, is_later: bool) -> Parsed<(Position, Size)> {
+        let rectangle = ColumnRole { is_later, part: ColumnPart::Rectangle };
+        if is_later || self.column(rectangle).is_some() {
+            return self.parse(row, rectangle, "an ICES rectangle or a c-square", squares::rectangle);
+        }
+        self.parse(row, ColumnPart::Cwp, "the code of a regular square", |cell| {
+            squares::cwp(cell, self.conventions().grid_codes)
+        })
     }
 
     /// Keeps a position for the table's extent.
@@ -338,7 +399,21 @@ impl<'a> TableReader<'a> {
                 format!("{} taken for a total or a remark, starting with this", counted(self.remarks.len(), "line"));
             self.account.notes.push(self.table.problem(cause, "Such lines are not read").at_line(line));
         }
+        for (mark, _, lines) in self.marks.iter().filter(|(.., lines)| !lines.is_empty()) {
+            let (rows, column) = (counted(lines.len(), "row"), quoted(&mark.column));
+            let value = if mark.value.is_empty() { "blank" } else { &mark.value };
+            let cause = format!("{rows} left out as invalid, since {column} is {value}, starting with this");
+            let remedy = "The ledger lists them. To use them, give --invalid none";
+            self.account.notes.push(self.table.problem(cause, remedy).at_line(lines[0]));
+        }
+        let is_any_read = count_records(self.records) > self.records_before
+            || self.account.extent.is_some() && self.account.settled.kind == TableKind::Recaptures;
         let faults = &mut self.records.faults[first_fault..];
+        let faulty = faults.iter().map(|(origin, _)| origin.line).collect::<HashSet<_>>().len();
+        let outcome = match is_any_read || (self.account.settled.kind.is_measured() && faulty < self.account.rows) {
+            true => "the other rows are read",
+            false => "no row can be read as it is",
+        };
         faults.sort_by_key(|(origin, _)| origin.line);
         let kinds = faults_by_kind(faults);
         let listed = kinds.iter().take(LISTED).map(|&((origin, cause), rows)| {
@@ -346,7 +421,7 @@ impl<'a> TableReader<'a> {
                 1 => (cause.clone(), "it"),
                 _ => (format!("{cause}; {} in all have this fault", counted(rows, "row")), "them"),
             };
-            self.table.problem(cause, format!("Correct {which}: the other rows are read")).at_line(origin.line)
+            self.table.problem(cause, format!("Correct {which}: {outcome}")).at_line(origin.line)
         });
         let more = (kinds.len() > LISTED).then(|| {
             let is_measured = self.account.settled.kind.is_measured();
@@ -361,6 +436,10 @@ impl<'a> TableReader<'a> {
         self.account.notes.extend(listed.chain(more));
         self.account
     }
+}
+
+fn count_records(records: &Records) -> usize {
+    records.releases.len() + records.effort.len() + records.fixes.len()
 }
 
 /// The first fault of each kind, with how many there are. Faults are of a kind if they differ only in a cell's text.
@@ -390,13 +469,14 @@ pub fn check_roles(table: &InputTable, reading: &Reading) -> Result<()> {
     let kind = reading.kind;
     let role = |part: ColumnPart| ColumnRole { is_later: kind == TableKind::Recaptures && part.is_of_event(), part };
     let is_pair = |column| Notation::new(table, column, Coordinate::Lat).is_pair;
+    let is_placed = kind != TableKind::Series && !reading.has(role(Rectangle));
     // Each is a part, another that will do instead, and whether either is needed.
     let needs = [
         (Date, Year, kind != TableKind::Samples),
-        (Lat, Cwp, kind != TableKind::Series),
+        (Lat, Cwp, is_placed),
         (Value, Value, kind == TableKind::Series),
-        (Lon, Cwp, kind != TableKind::Series && !reading.find(table, role(Lat)).is_some_and(is_pair)),
-        (Effort, Effort, kind == TableKind::Effort),
+        (Lon, Cwp, is_placed && !reading.find(table, role(Lat)).is_some_and(is_pair)),
+        (Effort, FleetEffort, kind == TableKind::Effort && reading.conventions.effort_from == EffortFrom::Column),
         (Tag, Tag, kind == TableKind::Events),
     ];
     let is_lacking = |&(part, other, is_needed): &(ColumnPart, ColumnPart, bool)| {
@@ -409,6 +489,8 @@ pub fn check_roles(table: &InputTable, reading: &Reading) -> Result<()> {
     let hint =
         if is_planar { " (x and y are read only if they are degrees, or with --planar, kilometres)" } else { "" };
     let cause = format!("no column is recognised as the {}{hint}", labels.join(" or the "));
-    let remedy = format!("Give one that role, as with --column {first}=NAME. The columns are {}", table.listed());
+    let by_rows = if first.part == Effort { ", or count each row as one with --effort-from rows" } else { "" };
+    let remedy =
+        format!("Give one that role, as with --column {first}=NAME{by_rows}. The columns are {}", table.listed());
     Err(table.problem(cause, remedy))
 }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::conventions::Conventions;
 use super::header::InputTable;
 use crate::base::words::quoted;
 use crate::base::{Choice, Problem, choice};
@@ -41,7 +42,7 @@ choice! {
     Corner {
         Centre = ("centre", "Centre", "As the IATTC gives it."),
         SouthWest = ("south-west", "South-west corner", "As the WCPFC and tagest give it."),
-        NorthWest = ("north-west", "North-west corner", "The square is east and south of the position."),
+        NorthWest = ("north-west", "North-west corner", "As the CCSBT gives it."),
         SouthEast = ("south-east", "South-east corner", "The square is west and north of the position."),
         NorthEast = ("north-east", "North-east corner", "The square is west and south of the position."),
         Inner = ("inner", "Corner nearest 0°, 0°", "As CWP codes and quadrants give it."),
@@ -63,13 +64,14 @@ choice! {
         LonMinutes = ("lon-minutes", "Minutes of longitude", "Where they have a column of their own."),
         LatHemisphere = ("lat-hemisphere", "North or south", "N or S."),
         LonHemisphere = ("lon-hemisphere", "East or west", "E or W."),
+        Rectangle = ("rectangle", "ICES rectangle or c-square", "Such as 37F5 or 7501:114:383:4. It places a row that has no latitude."),
         Tag = ("tag", "Tag or animal", "Its number, or the first of a run of them."),
         LastTag = ("last-tag", "Last tag", "The last of the run of numbers that a release used."),
         Batch = ("release", "Release's name", "What ties recaptures to a release that has a count."),
         Event = ("event", "Event", "Whether the row is a release or a recapture."),
         TagType = ("tag-type", "Type of tag", "d or archival for a track, and c or conventional for a release and its recapture."),
-        LonError = ("lon-sd", "Error in longitude", "A standard deviation, in the unit of the position."),
-        LatError = ("lat-sd", "Error in latitude", "A standard deviation, in the unit of the position."),
+        LonError = ("lon-sd", "Error in longitude", "A standard deviation, in the unit of the position unless another is chosen."),
+        LatError = ("lat-sd", "Error in latitude", "A standard deviation, in the unit of the position unless another is chosen."),
         LonVariance = ("lon-variance", "Variance of longitude", "In the square of the position's unit."),
         LatVariance = ("lat-variance", "Variance of latitude", "In the square of the position's unit."),
         ErrorRadius = ("error-radius", "Error radius", "As Argos gives it: the geometric mean of the error ellipse's semi-axes, in metres."),
@@ -78,6 +80,7 @@ choice! {
         Orientation = ("orientation", "Ellipse's orientation", "The bearing of its major axis, in degrees clockwise from north."),
         ArgosClass = ("argos-class", "Argos class", "3, 2, 1, 0, A, B or Z. It gives the error of a position that has no other."),
         Released = ("released", "Number released", "Without it a row is one fish."),
+        SpeciesReleased = ("species-released", "Number released of one species", "Where each species has a column of its own."),
         Recaptured = ("recaptured", "Recaptured", "How many came back, or yes or no."),
         DaysAtLiberty = ("days-at-liberty", "Days at liberty", "It dates a recapture that has no date."),
         Species = ("species", "Species", "An FAO code or a name."),
@@ -96,6 +99,7 @@ choice! {
         Cwp = ("cwp", "CWP square", "A code such as 5225113."),
         Square = ("square", "Size of the square", "Such as 5x5, with latitude first."),
         Effort = ("effort", "Effort", "Days, sets, hooks or any other measure."),
+        FleetEffort = ("fleet-effort", "Effort of one fleet", "Where each fleet has a column of its own."),
         EffortUnit = ("effort-unit", "Unit of effort", "Each unit makes a fleet of its own."),
         Catch = ("catch", "Catch", "There may be a column for each species."),
         CatchUnit = ("catch-unit", "Unit of catch", "Such as kg, or numbers."),
@@ -124,7 +128,20 @@ impl ColumnPart {
     /// Whether this part says when or where.
     pub fn is_of_event(self) -> bool {
         use ColumnPart::*;
-        self.is_of_date() || matches!(self, Lat | Lon | LatMinutes | LonMinutes | LatHemisphere | LonHemisphere)
+        self.is_of_date()
+            || matches!(self, Lat | Lon | LatMinutes | LonMinutes | LatHemisphere | LonHemisphere | Rectangle)
+    }
+
+    /// Whether several columns may have this part.
+    pub(super) fn may_repeat(self) -> bool {
+        matches!(self, Self::Catch | Self::Value | Self::FleetEffort | Self::SpeciesReleased)
+    }
+
+    /// Whether this gives in one column what another gives in several, or the other way about.
+    pub(super) fn replaces(self, other: Self) -> bool {
+        [[Self::Effort, Self::FleetEffort], [Self::Released, Self::SpeciesReleased]]
+            .iter()
+            .any(|pair| self != other && pair.contains(&self) && pair.contains(&other))
     }
 }
 
@@ -216,6 +233,7 @@ impl TableKind {
                 LastTag,
                 Batch,
                 Released,
+                SpeciesReleased,
                 Recaptured,
                 DaysAtLiberty,
                 Species,
@@ -225,12 +243,25 @@ impl TableKind {
                 Flag,
                 Gear,
             ],
-            Self::Recaptures => &[Tag, Batch, Recaptured, Fleet, Flag, Gear],
+            Self::Recaptures => &[Tag, Batch, Recaptured, Species, Fleet, Flag, Gear],
             Self::Events => &[Tag, Event, TagType, Species, Programme, Length, Fleet, Flag, Gear, ArgosClass],
             Self::Tracks => &[Tag, ArgosClass],
             Self::Effort => &[
-                Fleet, Flag, Gear, Quarter, LastMonth, PeriodCode, Quadrant, Cwp, Square, Effort, EffortUnit, Catch,
-                CatchUnit, Operation,
+                Fleet,
+                Flag,
+                Gear,
+                Quarter,
+                LastMonth,
+                PeriodCode,
+                Quadrant,
+                Cwp,
+                Square,
+                Effort,
+                FleetEffort,
+                EffortUnit,
+                Catch,
+                CatchUnit,
+                Operation,
             ],
             Self::Series => &[Quarter, Week, Group, Value],
             Self::Samples => &[Quarter, Week, Value],
@@ -265,6 +296,14 @@ pub struct Reading {
     /// Samples may be in any unit.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_planar: bool,
+    #[serde(default, skip_serializing_if = "Conventions::are_usual")]
+    pub conventions: Conventions,
+    /// The name of the publisher's format or the saved layout that the table was found to have. It changes no record.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub format: Option<String>,
+    /// Whether the reading has been weighed against the data, or kept by the user. An older one is weighed on opening.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_reviewed: bool,
 }
 
 impl Reading {
@@ -286,9 +325,18 @@ impl Reading {
         if self.square.as_ref().is_none_or(is_size) { Ok(()) } else { Err(wrong()) }
     }
 
-    pub(super) fn column(&self, role: impl Into<ColumnRole>) -> Option<&str> {
+    /// The reading without what has no effect on the records.
+    pub fn essence(&self) -> Self {
+        Self { format: None, is_reviewed: false, ..self.clone() }
+    }
+
+    pub(super) fn columns_of(&self, role: impl Into<ColumnRole>) -> impl Iterator<Item = &str> {
         let role = role.into();
-        self.columns.iter().find(|(_, known)| **known == role).map(|(name, _)| name.as_str())
+        self.columns.iter().filter(move |(_, known)| **known == role).map(|(name, _)| name.as_str())
+    }
+
+    pub(super) fn column(&self, role: impl Into<ColumnRole>) -> Option<&str> {
+        self.columns_of(role).next()
     }
 
     /// The index of the column of `table` that has a role.
@@ -300,10 +348,12 @@ impl Reading {
         self.kind == TableKind::Events || self.columns.values().any(|role| role.is_later)
     }
 
-    /// Gives a column a role. Only catch and values may have several columns, so any other role leaves its old one.
+    /// Gives a column a role. Unless the role may have several columns, it leaves its old one.
     pub fn assign(&mut self, column: &str, role: Option<ColumnRole>) {
         self.columns.retain(|name, known| {
-            name != column && (Some(*known) != role || matches!(known.part, ColumnPart::Catch | ColumnPart::Value))
+            let is_displaced =
+                |new: ColumnRole| (new == *known && !new.part.may_repeat()) || new.part.replaces(known.part);
+            name != column && !role.is_some_and(is_displaced)
         });
         self.columns.extend(role.map(|role| (column.into(), role)));
     }

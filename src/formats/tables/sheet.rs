@@ -12,6 +12,8 @@ pub struct Worksheet {
     pub separator: Option<u8>,
     /// The code page that its letters were taken to be in, if it did not say.
     pub guessed_encoding: Option<&'static str>,
+    /// Whether it is of a workbook whose day numbers start in 1904.
+    pub counts_from_1904: bool,
     text: String,
     /// Where each cell ends in `text`, which is under a gigabyte.
     ends: Vec<u32>,
@@ -41,6 +43,19 @@ impl Worksheet {
         } else {
             self.rows.push((self.ends.len() as u32, line as u32));
         }
+    }
+
+    /// A copy of some of its rows, which keep their lines.
+    pub fn with_rows(&self, rows: impl Iterator<Item = usize>) -> Self {
+        let mut copy = Self { name: self.name.clone(), text: String::new(), ends: vec![], rows: vec![], ..*self };
+        for row in rows {
+            for cell in self.cells(row) {
+                copy.text.push_str(cell);
+                copy.ends.push(copy.text.len() as u32);
+            }
+            copy.end_row(self.line(row));
+        }
+        copy
     }
 
     fn first_cell(&self, row: usize) -> usize {

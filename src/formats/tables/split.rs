@@ -49,7 +49,8 @@ fn split_at(text: &str, separator: u8, most_rows: usize) -> Worksheet {
                     end
                 }
                 None => {
-                    let end = rest.bytes().position(ends_cell).unwrap_or(rest.len());
+                    let skipped = vector_length(rest);
+                    let end = rest[skipped..].bytes().position(ends_cell).map_or(rest.len(), |end| skipped + end);
                     sheet.push(&rest[..end]);
                     end
                 }
@@ -64,6 +65,13 @@ fn split_at(text: &str, separator: u8, most_rows: usize) -> Worksheet {
         line += 1;
     }
     sheet
+}
+
+/// The length of a point that starts some text, as R writes one with no quotes round its comma: c(-40, 30).
+fn vector_length(text: &str) -> usize {
+    let Some(inside) = text.strip_prefix("c(") else { return 0 };
+    let rest = inside.trim_start_matches(|letter: char| letter.is_ascii_digit() || "-+.e, NA".contains(letter));
+    if rest.starts_with(')') { text.len() - rest.len() } else { 0 }
 }
 
 /// What is between a cell's quotes, and where the cell ends. None if its quote is a stray.

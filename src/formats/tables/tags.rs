@@ -5,19 +5,20 @@ use std::sync::Arc;
 
 use super::dates::When;
 use super::events::recaptured;
-use super::join::{Pending, UnjoinedRecapture};
+use super::headings;
+use super::join::{Pending, UnjoinedRecapture, of_species};
 use super::reader::TableReader;
 use super::reading::{ColumnPart, ColumnRole, TableKind};
 use super::sheet::is_zeros;
 use super::species::species_code;
-use super::vocabulary::ColumnHeading;
+
 use crate::data::{ANY_FLEET, Reason, Recapture, RecordKind, RejectedRow, Release};
 use crate::ocean::Position;
 
 /// The columns that state a release, with its count first.
-const RELEASE_PARTS: [ColumnPart; 8] = {
+const RELEASE_PARTS: [ColumnPart; 9] = {
     use ColumnPart::*;
-    [Released, Date, Year, Month, Day, DayOfYear, Lat, Lon]
+    [Released, Date, Year, Month, Day, DayOfYear, Lat, Lon, Rectangle]
 };
 
 /// Each spelling of a species, with its code.
@@ -26,8 +27,11 @@ pub type Species<'a> = HashMap<&'a str, Option<Arc<str>>>;
 pub fn species<'a>(reader: &TableReader<'a>, row: usize, known: &mut Species<'a>) -> Option<Arc<str>> {
     let Some(cell) = reader.cell(row, ColumnPart::Species) else {
         // A count's heading may name it, as "SKJ released" does.
-        let name = &reader.table.names[reader.column(ColumnPart::Released)?];
-        return known.entry(name).or_insert_with(|| ColumnHeading::new(name).species.map(Arc::from)).clone();
+        let column = reader.column(ColumnPart::Released)?;
+        return known
+            .entry(&reader.table.names[column])
+            .or_insert_with(|| reader.table.heading(column).species.clone())
+            .clone();
     };
     known.entry(cell).or_insert_with(|| Some(species_code(cell).into())).clone()
 }
@@ -37,6 +41,7 @@ pub fn read(reader: &mut TableReader, pending: &mut Pending) {
     let mut known = Species::new();
     let mut releases = HashMap::new();
     let mut last = None;
+    let of_species_columns = reader.columns_of(ColumnPart::SpeciesReleased);
     for row in reader.body() {
         if !reader.admits(row, if is_of_recaptures { RecordKind::Recapture } else { RecordKind::Release }) {
             continue;
@@ -47,15 +52,20 @@ pub fn read(reader: &mut TableReader, pending: &mut Pending) {
         if is_of_recaptures {
             if let Some(recapture) = found {
                 let released = reader.moment(row, false).ok().flatten().zip(reader.place(row, false).ok().flatten());
-                pending.loose.push(UnjoinedRecapture { recapture, batch: batch.map(String::from), released });
+                let species = species(reader, row, &mut known);
+                pending.loose.push(UnjoinedRecapture { recapture, batch: batch.map(String::from), released, species });
             }
             continue;
         }
         // A release with a count is stated again beside each of its recaptures, or else is left blank there.
         let stated = RELEASE_PARTS.map(|part| reader.cell(row, part));
-        let has_count = found.is_some() && reader.column(ColumnPart::Released).is_some() && stated[0] != Some("1");
+        let is_counted = !of_species_columns.is_empty() || reader.column(ColumnPart::Released).is_some();
+        let has_count = found.is_some() && is_counted && stated[0] != Some("1");
         let earlier = if stated.iter().all(Option::is_none) { last } else { releases.get(&(batch, stated)).copied() };
-        last = earlier.filter(|_| has_count).or_else(|| release(reader, row, &mut known));
+        last = earlier.filter(|_| has_count).or_else(|| match &of_species_columns[..] {
+            [] => release(reader, row, &mut known),
+            columns => releases_by_species(reader, row, columns, pending),
+        });
         if let Some(release) = last {
             releases.extend(has_count.then_some(((batch, stated), release)));
             let run = reader.cell(row, ColumnPart::Tag).zip(reader.cell(row, ColumnPart::LastTag));
@@ -64,7 +74,13 @@ pub fn read(reader: &mut TableReader, pending: &mut Pending) {
                 reader.fault(row, format!("its run of tags overlaps that on line {line}"));
             }
         }
-        match (found, last) {
+        let own = last.filter(|_| found.is_some()).and_then(|first| {
+            of_species(&pending.by_species, first, species(reader, row, &mut known).as_deref(), reader.records)
+        });
+        if found.is_some() && last.is_some() && own.is_none() {
+            reader.fault(row, "the recapture is not said to be of one of the species that its row released".into());
+        }
+        match (found, own) {
             (Some(found), Some(release)) => reader.records.recaptures.push(Recapture { release, ..found }),
             (Some(found), None) => reader.records.rejected.push(RejectedRow::of_recapture(found, Reason::NoRelease)),
             (None, _) => {}
@@ -74,7 +90,7 @@ pub fn read(reader: &mut TableReader, pending: &mut Pending) {
 
 /// How many tags the row says came back.
 fn returned(reader: &mut TableReader, row: usize, is_sure: bool) -> u32 {
-    let has_any = [ColumnPart::Date, ColumnPart::Year, ColumnPart::Lat, ColumnPart::Lon]
+    let has_any = [ColumnPart::Date, ColumnPart::Year, ColumnPart::Lat, ColumnPart::Lon, ColumnPart::Rectangle]
         .into_iter()
         .any(|part| reader.cell(row, ColumnRole::later(part)).is_some_and(|cell| !is_zeros(cell)));
     let said = reader.parse(row, ColumnPart::Recaptured, "a count, yes or no", recaptured);
@@ -132,12 +148,42 @@ pub fn release<'a>(reader: &mut TableReader<'a>, row: usize, known: &mut Species
         other => other,
     };
     let tags = tags.map_err(|cause| reader.refuse(row, RecordKind::Release, cause)).ok()?.unwrap_or(1.0);
+    let species = species(reader, row, known);
+    counted_release(reader, row, tags, species)
+}
+
+/// Adds a release for each species of which the row has any, and returns the index of the first.
+fn releases_by_species(
+    reader: &mut TableReader,
+    row: usize,
+    columns: &[usize],
+    pending: &mut Pending,
+) -> Option<usize> {
+    let table = reader.table;
+    let first = reader.records.releases.len();
+    let labels = headings::labels(&columns.iter().map(|&column| table.heading(column)).collect::<Vec<_>>());
+    for (&column, label) in columns.iter().zip(labels) {
+        match reader.amount_at(row, column) {
+            Ok(Some(tags)) if tags > 0.0 => {
+                let species = table.heading(column).species.clone().unwrap_or_else(|| species_code(&label).into());
+                counted_release(reader, row, tags, Some(species));
+            }
+            Ok(_) => {}
+            Err(cause) => reader.refuse(row, RecordKind::Release, cause),
+        }
+    }
+    let own = first..reader.records.releases.len();
+    pending.by_species.extend((own.len() > 1).then(|| (first, own.clone())));
+    (!own.is_empty()).then_some(first)
+}
+
+fn counted_release(reader: &mut TableReader, row: usize, tags: f64, species: Option<Arc<str>>) -> Option<usize> {
     let (when, at) = event(reader, row, RecordKind::Release, tags)?;
     let length = reader.amount(row, ColumnPart::Length);
     let release = Release {
         day: when.day,
         tag: reader.cell(row, ColumnPart::Tag).filter(|_| tags == 1.0).unwrap_or_default().into(),
-        species: species(reader, row, known),
+        species,
         programme: reader.cell(row, ColumnPart::Programme).map(|name| name.to_uppercase().into()),
         length: reader.or_missing(row, length).map(|length| length as f32),
         is_one_fish: tags == 1.0,

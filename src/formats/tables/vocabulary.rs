@@ -1,7 +1,7 @@
 //! What the words of a column's heading mean, in English, French, Spanish, Portuguese and the commissions' shorthand.
 
 use std::collections::HashMap;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use Sense::*;
 
@@ -55,6 +55,8 @@ pub enum Sense {
     Total,
     /// A word that adds nothing to its heading.
     Filler,
+    /// Makes a date that of the record, and not of what it records.
+    Bookkeeping,
     /// The column is about something, and is not that thing.
     Veto,
 }
@@ -85,19 +87,19 @@ const WORDS: &[(Sense, &str)] = &[
     (Liberty, "liberty libertad liberte large tal dal"),
     (Quarter, "quarter qtr qrt qq q trimestre trim quartal"),
     (Period, "period periodo"),
-    (Lat, "lat lati latd latitude latitud breite"),
-    (Lon, "lon long lng longi lond longitude longitud laenge"),
+    (Lat, "lat lati latd latitude latitud lattitude breite"),
+    (Lon, "lon long lng longi lond longitude longitud longtitude laenge"),
     (Place, "pos position location loc coordinates coords geometry wkt posicion"),
     (X, "x"),
     (Y, "y"),
     (Minutes, "min mins minutes minutos"),
     (Hemisphere, "hem hemi hemisphere ns ew dir direction"),
     (Quadrant, "quad quadrant cuadrante"),
-    (Grid, "cwp grid square squares sq ground cell resolution res"),
+    (Grid, "rect rectangle statrec csquare cwp grid square squares sq ground cell resolution res"),
     (Fleet, "fleet fishery flota flotte flottille frota pesqueria pecherie"),
     (Flag, "flag country nation nationality bandera pavillon bandeira pais pays"),
     (Gear, "gear method arte engin"),
-    (Tag, "tag ct marca marque ptt platform merkenr"),
+    (Tag, "tag ct transmitter marca marque ptt platform merkenr"),
     (Animal, "fish animal specimen individual indiv organism track poisson pez"),
     (Batch, "batch cohort lot"),
     (Id, "id code identifier serial ident codigo"),
@@ -114,7 +116,7 @@ const WORDS: &[(Sense, &str)] = &[
     (Measure(1), "days dias jours kwdays"),
     (Measure(2), "sets lances calees hauls tows"),
     (Measure(3), "hours hrs horas heures"),
-    (Measure(4), "trips viajes marees pots traps poles nets"),
+    (Measure(4), "trips viajes marees pots traps skates poles nets"),
     (Measure(5), "boats vessels barcos navires"),
     (Operation, "trip set haul tow vessel boat operation logbook"),
     (Unit, "unit units type kind unidad unite tipo"),
@@ -127,7 +129,11 @@ const WORDS: &[(Sense, &str)] = &[
     ),
     (
         Veto,
-        "target sol solution error err sd se var variance uncertainty accuracy precision quality reliability max upper lower cpue rate ratio same since between diff sunrise sunset soak missing lost shed colour color",
+        "target sol solution error err sd se var variance uncertainty accuracy precision quality reliability max upper lower cpue rate ratio same since between diff sunrise sunset soak missing lost shed colour color euro euros eur usd price revenue",
+    ),
+    (
+        Bookkeeping,
+        "modified update updated created entered entry edited loaded upload uploaded download downloaded imported exported extracted processed published received submitted verified archived activation",
     ),
 ];
 
@@ -143,7 +149,7 @@ pub struct ColumnHeading {
     /// The heading's words in lower case, with glued words apart.
     pub words: Vec<String>,
     senses: Vec<Sense>,
-    pub species: Option<&'static str>,
+    pub species: Option<Arc<str>>,
     /// How many of its words mean nothing here.
     pub strangers: usize,
 }
@@ -151,10 +157,14 @@ pub struct ColumnHeading {
 impl ColumnHeading {
     pub fn new(text: &str) -> Self {
         let words: Vec<String> = runs(text).into_iter().flat_map(|run| unglue(&run).unwrap_or(vec![run])).collect();
+        Self::of_words(words)
+    }
+
+    pub fn of_words(words: Vec<String>) -> Self {
         let senses = words.iter().filter_map(|word| SENSES.get(word.as_str())).flatten().copied().collect();
         let is_stranger = |word: &&String| !is_word(word) && !word.starts_with(|c: char| c.is_ascii_digit());
         let strangers = words.iter().filter(is_stranger).count();
-        let species = words.iter().find_map(|word| known_species(word));
+        let species = words.iter().find_map(|word| known_species(word)).map(Arc::from);
         Self { words, senses, species, strangers }
     }
 
@@ -164,6 +174,11 @@ impl ColumnHeading {
 
     pub fn says(&self, word: &str) -> bool {
         self.words.iter().any(|own| own == word)
+    }
+
+    /// Whether it has every word of a label.
+    pub fn bears(&self, label: &str) -> bool {
+        label.to_lowercase().split(' ').all(|word| self.says(word))
     }
 
     pub fn says_any(&self, words: &[&str]) -> bool {
@@ -202,11 +217,12 @@ impl ColumnHeading {
     pub fn is_known(&self) -> bool {
         self.words.len() <= 8
             && self.strangers <= 2
-            && (self.species.is_some() || self.senses.iter().any(|&s| ![Filler, Veto, Liberty].contains(&s)))
+            && (self.species.is_some()
+                || self.senses.iter().any(|&s| ![Filler, Veto, Bookkeeping, Liberty].contains(&s)))
     }
 }
 
-fn is_word(word: &str) -> bool {
+pub fn is_word(word: &str) -> bool {
     SENSES.contains_key(word) || known_species(word).is_some()
 }
 

@@ -37,6 +37,12 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Worksheet>> {
         };
         let mut sheet = laid_out(cells, &mut room)?;
         sheet.name = Some(name);
+        sheet.counts_from_1904 = match &book {
+            Sheets::Xlsx(book) => book.has_1904_epoch(),
+            Sheets::Xlsb(book) => book.has_1904_epoch(),
+            Sheets::Xls(book) => book.has_1904_epoch(),
+            Sheets::Ods(_) => false,
+        };
         sheets.push(sheet);
     }
     Ok(sheets)

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::intake::{Intake, TableDraft, is_table};
+use super::draft::TableDraft;
+use super::intake::{Intake, is_table};
 use super::locate::{is_project, par_of};
 use super::tagest_domain;
 use super::trial_reading::TrialReading;
@@ -10,7 +11,7 @@ use crate::analysis::check::Summary;
 use crate::base::{Problem, Result};
 use crate::data::{FleetIndex, Records};
 use crate::formats::fields::{is_field, is_text_table};
-use crate::formats::tables::{Hints, InputTable, Question};
+use crate::formats::tables::{Hints, InputTable};
 use crate::formats::tagest::{Contents, folder, ifr, par, prn};
 use crate::formats::{Text, has_extension, tables};
 use crate::ocean::{Domain, Month};
@@ -83,8 +84,8 @@ fn tables(intake: Intake, warnings: &mut Vec<Problem>) -> Result<Inspection> {
     let mut tried = Vec::new();
     for draft in intake.drafts.into_iter().filter(|draft| draft.is_wanted) {
         let trial = draft.trial()?;
-        for (question, problem) in trial.account.questions.iter().cloned() {
-            if question == Question::Dates { return Err(problem) } else { warnings.push(problem) }
+        for question in trial.account.questions.iter().cloned() {
+            if question.must_be_answered() { return Err(question.problem) } else { warnings.push(question.problem) }
         }
         warnings.extend(trial.account.notes.iter().chain(&trial.alone).cloned());
         tried.push((draft, trial));

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{locate, tagest_domain};
+use super::draft::TableDraft;
+use super::{layouts, locate, tagest_domain};
 use crate::analysis::check;
 use crate::base::words::quoted;
 use crate::base::{Problem, Result};
 use crate::data::{Filter, Records, has_poor_latitudes};
 use crate::formats::fields::{is_field, is_text_table};
-use crate::formats::tables::{ColumnPart, Hints, InputTable, Reading, TableKind};
+use crate::formats::tables::{ColumnPart, Hints, InputTable, Question, Reading, TableKind};
 use crate::formats::{Text, tables};
 use crate::likelihood::{Engine, FixError, KnownEnds};
 use crate::model::{Parameters, Setup, finer_steps};
@@ -18,57 +19,6 @@ use crate::ocean::Domain;
 use crate::project::check::Workspace;
 use crate::project::source::{self, Source, SourceRole};
 use crate::project::{CheckPane, Edit, Pane, Project, Study, fields, fleets, storage};
-
-/// One table, and how it is to be read.
-#[derive(Clone)]
-pub struct TableDraft {
-    pub table: Arc<InputTable>,
-    pub sha256: String,
-    pub reading: Reading,
-    pub is_wanted: bool,
-    /// What was doubtful in guessing how to read the table.
-    notes: Vec<Problem>,
-    /// The reading that was guessed, which the notes are of.
-    guessed: Reading,
-}
-
-impl TableDraft {
-    /// The notes on the guess that the user has not answered since: by changing the table's kind, the role of a column
-    /// that a note names, or the column that has a role that it names.
-    pub fn notes(&self) -> Vec<Problem> {
-        let (now, then) = (&self.reading, &self.guessed);
-        let is_answered = |note: &&Problem| {
-            let changed = self.table.names.iter().filter(|name| now.columns.get(*name) != then.columns.get(*name));
-            let names_role = |name: &String| {
-                now.columns
-                    .get(name)
-                    .is_some_and(|role| note.cause.contains(&format!(" the {},", role.label().to_lowercase())))
-            };
-            now.kind != then.kind
-                || changed.into_iter().any(|name| note.cause.contains(&quoted(name)) || names_role(name))
-        };
-        self.notes.iter().filter(|note| !is_answered(note)).cloned().collect()
-    }
-}
-
-impl PartialEq for TableDraft {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.table, &other.table) && (&self.reading, self.is_wanted) == (&other.reading, other.is_wanted)
-    }
-}
-
-impl std::fmt::Debug for TableDraft {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        (&self.table.path, &self.reading).fmt(f)
-    }
-}
-
-impl TableDraft {
-    fn is_of(&self, source: &Source) -> bool {
-        source.path == self.table.path
-            && matches!(&source.role, SourceRole::Table(reading) if reading.sheet == self.reading.sheet)
-    }
-}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Intake {
@@ -83,13 +33,22 @@ pub struct Intake {
 
 /// Whether a file is a table of records, as its contents or the user's hints show.
 pub fn is_table(path: &Path, hints: &Hints) -> bool {
+    let saved = if hints.layout.is_none() { layouts::saved(&mut vec![]) } else { vec![] };
     let is_hinted = || {
         let tables = Text::read_bytes(path).and_then(|bytes| tables::open(path, &bytes)).unwrap_or_default();
         let mut names = hints.columns.iter().filter_map(|(_, name)| name.as_ref());
         let is_column = |name: &String| tables.iter().any(|table| table.find(name).is_some());
-        hints.kind.is_some() || hints.is_measured || names.any(is_column)
+        let has_layout = hints.layout.as_ref().is_some_and(|name| name != Hints::NO_LAYOUT);
+        let is_saved = saved.iter().any(|layout| tables.iter().any(|table| layout.is_of(table)));
+        hints.kind.is_some()
+            || hints.is_measured
+            || has_layout
+            || is_saved
+            || !hints.conventions.is_empty()
+            || names.any(is_column)
     };
-    tables::holds_records(path) || (*hints != Hints::default() && is_text_table(path) && is_hinted())
+    tables::holds_records(path)
+        || ((*hints != Hints::default() || !saved.is_empty()) && is_text_table(path) && is_hinted())
 }
 
 impl Intake {
@@ -113,7 +72,8 @@ impl Intake {
     }
 
     fn reconciled(mut self, hints: &Hints) -> Result<Self> {
-        hints.check(&self.drafts.iter().map(|draft| &*draft.table).collect::<Vec<_>>())?;
+        let tables: Vec<&InputTable> = self.drafts.iter().map(|draft| &*draft.table).collect();
+        hints.check(&tables).and_then(|()| layouts::check(hints, &tables))?;
         self.reconcile(hints);
         Ok(self)
     }
@@ -135,16 +95,8 @@ impl Intake {
         for source in &study.project.sources {
             let SourceRole::Table(reading) = &source.role else { continue };
             let bytes = study.fetch(&source.path)?;
-            let table = Arc::new(source::sheet_of(tables::open(&source.path, &bytes)?, reading, &source.path)?);
-            let sha256 = source::sha256(&bytes);
-            intake.drafts.push(TableDraft {
-                table,
-                sha256,
-                reading: reading.clone(),
-                guessed: reading.clone(),
-                is_wanted: true,
-                notes: vec![],
-            });
+            let table = source::sheet_of(tables::open(&source.path, &bytes)?, reading, &source.path)?;
+            intake.drafts.push(TableDraft::stored(table, source::sha256(&bytes), reading));
         }
         Ok(intake)
     }
@@ -173,21 +125,13 @@ impl Intake {
         let sha256 = source::sha256(&bytes);
         let names: Vec<String> = tables.iter().filter_map(InputTable::name).map(quoted).collect();
         for table in tables {
-            let mut notes = Vec::new();
-            let reading = tables::guess(&table, hints, &mut notes);
-            let is_chosen =
-                hints.sheet.as_ref().zip(table.name()).is_none_or(|(wanted, name)| wanted.eq_ignore_ascii_case(name));
-            if is_chosen {
-                let is_wanted = tables::check_roles(&table, &reading).is_ok();
-                let table = Arc::new(table);
-                self.drafts.push(TableDraft {
-                    table,
-                    sha256: sha256.clone(),
-                    guessed: reading.clone(),
-                    reading,
-                    is_wanted,
-                    notes,
-                });
+            if hints.sheet.as_ref().zip(table.name()).is_none_or(|(wanted, name)| wanted.eq_ignore_ascii_case(name)) {
+                table.check_width()?;
+                let mut notes = Vec::new();
+                let said = layouts::applied(hints, &table, &mut notes)?;
+                let mut draft = TableDraft::new(table, sha256.clone(), said);
+                notes.into_iter().for_each(|note| draft.add_note(note));
+                self.drafts.push(draft);
             }
         }
         let own = &mut self.drafts[first..];
@@ -215,10 +159,9 @@ impl Intake {
             if others
                 .any(|(table, reading)| tables::are_recaptures_of((&draft.table, &draft.reading), (table, reading)))
             {
-                draft.reading.set_kind(TableKind::Recaptures);
                 let cause = "this table is taken for the recaptures of another's releases";
                 let note = Problem::new(cause, "Give it another kind if that is wrong");
-                draft.notes.push(note.in_file(&draft.table.place()));
+                draft.adjust(|reading| reading.set_kind(TableKind::Recaptures), note);
             }
         }
         // Effort can be told apart only as finely as the recaptures are.
@@ -229,7 +172,8 @@ impl Intake {
         let is_effort_by_gear = |reading: &Reading| reading.kind == TableKind::Effort && reading.has(ColumnPart::Gear);
         let is_fleet_enough =
             tags_have(ColumnPart::Fleet) && !self.drafts.iter().any(|draft| is_effort_by_gear(&draft.reading));
-        for TableDraft { reading, table, notes, .. } in self.drafts.iter_mut().filter(|_| !caught.is_empty()) {
+        for draft in self.drafts.iter_mut().filter(|_| !caught.is_empty()) {
+            let reading = &draft.reading;
             let has_flags = tags_have(ColumnPart::Flag) || tags_have(ColumnPart::Fleet);
             let is_finer = |part: ColumnPart| match (reading.kind == TableKind::Effort, part) {
                 (true, ColumnPart::Flag) => !has_flags,
@@ -243,20 +187,37 @@ impl Intake {
             let finer = reading.columns.iter().filter(|(_, role)| is_finer(role.part) && !is_said(role.part));
             let finer: Vec<String> = finer.map(|(name, _)| name.clone()).collect();
             for name in finer {
-                reading.assign(&name, None);
                 let cause =
                     format!("{} does not divide the fleets, since the other tables have no such column", quoted(&name));
-                notes.push(Problem::new(cause, "Give it a role if it should").in_file(&table.place()));
+                draft.adjust(|reading| reading.assign(&name, None), Problem::new(cause, "Give it a role if it should"));
             }
         }
-        self.drafts.iter_mut().for_each(|draft| draft.guessed = draft.reading.clone());
     }
 
-    /// What was doubtful in the guesses, and what was passed over.
+    /// Saves the reading of the only table that is to be read, as a layout.
+    pub fn save_layout(&self, name: &str) -> Result<()> {
+        let wanted: Vec<&TableDraft> = self.drafts.iter().filter(|draft| draft.is_wanted).collect();
+        let [draft] = wanted[..] else {
+            return Err(Problem::new(
+                format!("a layout is of one table, and there are {}", wanted.len()),
+                "Name one file, and any sheet with --sheet",
+            ));
+        };
+        let unanswered = draft.questions().into_iter().chain(draft.trial()?.account.questions).next();
+        if let Some(Question { problem, .. }) = unanswered {
+            return Err(Problem {
+                cause: format!("no layout is saved while a question is open: {}", problem.cause),
+                ..problem
+            });
+        }
+        layouts::save(name, &draft.table, &draft.reading)
+    }
+
+    /// The questions and notes of the guesses, and what was passed over.
     pub fn notes(&self) -> Vec<Problem> {
         let unread = Problem::new("this was not read as tags, tracks or effort", "If it is one, name it with --sheet");
         let of_draft = |draft: &TableDraft| match draft.is_wanted {
-            true => draft.notes(),
+            true => draft.questions().into_iter().map(|question| question.problem).chain(draft.notes()).collect(),
             false => vec![unread.clone().in_file(&draft.table.place())],
         };
         self.drafts.iter().flat_map(of_draft).chain(self.notes.iter().cloned()).collect()
@@ -274,10 +235,14 @@ impl Intake {
             let place = sources.iter().position(|source| draft.is_of(source));
             let new = Source::new(&draft.table.path, SourceRole::Table(draft.reading.clone()));
             match (place, draft.is_wanted) {
-                (Some(i), true) if sources[i].role != new.role => sources[i] = new,
+                (Some(i), true) if matches!(&sources[i].role, SourceRole::Table(old) if old.essence() == draft.reading.essence()) =>
+                {
+                    sources[i].role = new.role;
+                }
+                (Some(i), true) => sources[i] = new,
                 (Some(i), false) => drop(sources.remove(i)),
                 (None, true) => sources.push(new),
-                _ => {}
+                (None, false) => {}
             }
         }
         sources
@@ -398,6 +363,17 @@ pub fn without_table(study: &Study, name: &str, warnings: &mut Vec<Problem>) -> 
     }
     let kept = study.project.sources.iter().filter(|source| !is_meant(source)).cloned().collect();
     with_sources(study, kept, &[], warnings)
+}
+
+/// The edit that keeps every table's reading as it is, so that no other is suggested again.
+pub fn keeping_readings(study: &Study) -> Edit {
+    let mut sources = study.project.sources.clone();
+    for source in &mut sources {
+        if let SourceRole::Table(reading) = &mut source.role {
+            reading.is_reviewed = true;
+        }
+    }
+    Edit::Data(sources, study.records.clone())
 }
 
 /// Each table's file, and how it is read.

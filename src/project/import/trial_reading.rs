@@ -1,6 +1,6 @@
 //! What one table gives on its own, for a person to look over.
 
-use super::intake::TableDraft;
+use super::draft::TableDraft;
 use crate::analysis::check::{self, Sketch, Summary};
 use crate::base::words::{counted, round_number, thousands};
 use crate::base::{Choice, Problem, Result};
@@ -38,13 +38,19 @@ impl TrialReading {
         Some((domain, sketch))
     }
 
+    pub fn tracks(&self) -> usize {
+        self.records.fixes.iter().map(|fix| &fix.track).collect::<std::collections::BTreeSet<_>>().len()
+    }
+
     pub fn describe(&self) -> String {
         let summary = &self.summary;
         let records = &self.records;
         let parts = [
             (summary.released > 0.0).then(|| format!("{} released", thousands(summary.released))),
             (summary.recaptured > 0.0).then(|| format!("{} recaptured", thousands(summary.recaptured))),
-            (!records.fixes.is_empty()).then(|| counted(records.fixes.len(), "position")),
+            (!records.fixes.is_empty()).then(|| {
+                format!("{} with {}", counted(self.tracks(), "track"), counted(records.fixes.len(), "position"))
+            }),
             (!records.fleets.is_empty()).then(|| {
                 format!("{}, effort {}", counted(records.fleets.len(), "fleet"), round_number(summary.total_effort))
             }),

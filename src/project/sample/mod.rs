@@ -123,7 +123,7 @@ fn lognormal(deviation: f64, rng: &mut ChaCha8Rng) -> f64 {
 fn guess_tables(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)], hints: &Hints) -> Result<(Vec<Source>, Records)> {
     let mut sources = Vec::new();
     for (name, text) in files {
-        let reading = tables::guess(&tables::open(name.as_ref(), text.as_ref())?[0], hints, &mut vec![]);
+        let reading = tables::guess(&tables::open(name.as_ref(), text.as_ref())?[0], hints).reading;
         sources.push(Source::new(name.as_ref(), SourceRole::Table(reading)));
     }
     let records = source::load(&mut sources, |path| fetch_from(files, path), &mut vec![])?;

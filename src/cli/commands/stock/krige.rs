@@ -12,7 +12,7 @@ use crate::cli::export;
 use crate::cli::report::{self, Report, text_of};
 use crate::data::{Measurements, Observation};
 use crate::formats::table::row;
-use crate::formats::tables::{Hints, Question, TableKind, guess};
+use crate::formats::tables::{Hints, TableKind};
 use crate::ocean::{Day, Month, Stride};
 use crate::project::stock::{StockResult, StockSettings, StockWork};
 use crate::project::{Intake, StockPane, stock};
@@ -105,10 +105,10 @@ fn points(run: &StockRun, path: &Path, is_planar: bool) -> Result<Measurements> 
     let mut draft = drafts.into_iter().find(|draft| draft.is_wanted).expect("some table is always wanted");
     // The samples' columns were named, and these may be called the same.
     hints.columns.clone_from(&run.hints.columns);
-    draft.reading = guess(&draft.table, &hints, &mut vec![]);
+    draft = draft.afresh(hints);
     let mut trial = draft.trial()?;
-    if let Some((_, problem)) = trial.account.questions.iter().find(|(question, _)| *question == Question::Dates) {
-        return Err(problem.clone());
+    if let Some(question) = trial.account.questions.iter().find(|question| question.must_be_answered()) {
+        return Err(question.problem.clone());
     } else if draft.reading.is_planar != is_planar {
         let cause = "these places are on a plane, and the samples' are in degrees";
         return Err(Problem::new(cause, "Give both in one way").in_file(path));

@@ -1,14 +1,21 @@
 //! What each column could be, from its heading and its values.
 
-use super::header::InputTable;
-use super::numbers::amount;
-use super::positions::{Coordinate, Notation};
-use super::reading::{ColumnPart, Decimal};
-use super::sheet::is_zeros;
-use super::vocabulary::Sense::*;
-use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE};
-use super::{dates, events, position_errors, positions, squares};
+use crate::formats::tables::conventions::{GridCodes, PositionUnit};
+use crate::formats::tables::header::InputTable;
+use crate::formats::tables::numbers::amount;
+use crate::formats::tables::positions::{Coordinate, Notation};
+use crate::formats::tables::reading::{ColumnPart, Decimal};
+use crate::formats::tables::sheet::is_zeros;
+use crate::formats::tables::vocabulary::Sense::*;
+use crate::formats::tables::vocabulary::{ColumnHeading, RECAPTURE, RELEASE};
+use crate::formats::tables::{dates, events, position_errors, positions, squares};
 
+/// The doubt of a role that a heading hardly bears out.
+pub const WEAK: usize = 20;
+/// The doubt of a measure that is effort only if something else shows the table to be of fishing.
+pub const IF_FISHING: usize = 30;
+
+#[derive(Clone, Copy)]
 pub struct Candidate {
     pub column: usize,
     pub part: ColumnPart,
@@ -20,8 +27,8 @@ pub struct Candidate {
 
 /// The candidates of a table on a plane, where x, y and t are taken at their word.
 pub fn planar_candidates(table: &InputTable) -> Vec<Candidate> {
-    let of_column = |(column, name): (usize, &String)| {
-        let heading = ColumnHeading::new(name);
+    let of_column = |column: usize| {
+        let heading = table.heading(column);
         let rules = [
             (heading.has(X) || heading.has(Lon) || heading.says("easting"), ColumnPart::Lon),
             (heading.has(Y) || heading.has(Lat) || heading.says("northing"), ColumnPart::Lat),
@@ -30,7 +37,7 @@ pub fn planar_candidates(table: &InputTable) -> Vec<Candidate> {
         let (_, part) = rules.into_iter().find(|&(holds, _)| holds && !heading.has(Veto))?;
         Some(Candidate { column, part, stage: heading.stage(), doubt: heading.strangers })
     };
-    let mut found: Vec<Candidate> = table.names.iter().enumerate().filter_map(of_column).collect();
+    let mut found: Vec<Candidate> = (0..table.names.len()).filter_map(of_column).collect();
     let is_other = |c: &Candidate| {
         ![ColumnPart::Lon, ColumnPart::Lat].contains(&c.part) && found.iter().all(|own| own.column != c.column)
     };
@@ -39,9 +46,48 @@ pub fn planar_candidates(table: &InputTable) -> Vec<Candidate> {
 }
 
 pub fn candidates(table: &InputTable) -> Vec<Candidate> {
+    let find = || {
+        let mut found = by_heading(table);
+        if ![ColumnPart::Lat, ColumnPart::Lon].iter().all(|&part| found.iter().any(|c| c.part == part)) {
+            found.extend(in_other_units(table, &found));
+        }
+        found
+    };
+    table.candidates.get_or_init(find).clone()
+}
+
+/// The units other than degrees in which nearly all of a column's values are coordinates, the likeliest first.
+pub fn position_units(table: &InputTable, column: usize, axis: Coordinate) -> Vec<PositionUnit> {
+    let numbers: Vec<Option<f64>> =
+        table.sample(column, 200).iter().map(|cell| cell.replace(',', ".").parse().ok()).collect();
+    let suits = |unit: &PositionUnit| {
+        let is_apt = |number: f64| {
+            unit.degrees(number, axis).is_some() && (*unit == PositionUnit::Packed || number.fract() == 0.0)
+        };
+        20 * numbers.iter().filter(|number| number.is_some_and(is_apt)).count() > 19 * numbers.len()
+    };
+    [PositionUnit::Tenths, PositionUnit::Packed, PositionUnit::Hundredths].into_iter().filter(suits).collect()
+}
+
+/// Columns that are headed as coordinates, and whose numbers are too large to be degrees.
+fn in_other_units(table: &InputTable, found: &[Candidate]) -> Vec<Candidate> {
+    let of_column = |column: usize| {
+        let heading = table.heading(column);
+        let (part, axis) = match (heading.has(Lat), heading.has(Lon), heading.has(Veto)) {
+            (true, false, false) => (ColumnPart::Lat, Coordinate::Lat),
+            (false, true, false) => (ColumnPart::Lon, Coordinate::Lon),
+            _ => return None,
+        };
+        let is_free = found.iter().all(|c| c.column != column) && !position_units(table, column, axis).is_empty();
+        is_free.then(|| Candidate { column, part, stage: heading.stage(), doubt: 4 * heading.strangers })
+    };
+    (0..table.names.len()).filter_map(of_column).collect()
+}
+
+fn by_heading(table: &InputTable) -> Vec<Candidate> {
     let of_column = |(column, name): (usize, &String)| {
-        let heading = ColumnHeading::new(name);
-        let parts = named_parts(&heading, name);
+        let heading = table.heading(column);
+        let parts = named_parts(heading, name);
         let values = if parts.is_empty() { vec![] } else { table.sample(column, 200) };
         let filled: Vec<&str> = values.iter().copied().filter(|cell| !is_zeros(cell)).collect();
         let is_placed = |axis| {
@@ -55,6 +101,10 @@ pub fn candidates(table: &InputTable) -> Vec<Candidate> {
             ColumnPart::Lon => is_placed(Coordinate::Lon),
             ColumnPart::Date | ColumnPart::Month | ColumnPart::Day => fits(part, &filled),
             ColumnPart::Recaptured if table.is_serial(column) => false,
+            // Most whole numbers could be rectangles that a spreadsheet has spoilt.
+            ColumnPart::Rectangle if !heading.says_any(&["rect", "rectangle", "statrec"]) || heading.has(Id) => {
+                fits(part, &values) && values.iter().any(|cell| cell.parse::<f64>().is_err())
+            }
             _ => fits(part, &values),
         };
         let (part, doubt) = parts.into_iter().find(|&(part, _)| suits(part))?;
@@ -66,8 +116,8 @@ pub fn candidates(table: &InputTable) -> Vec<Candidate> {
 /// Columns whose headings plainly name a number, and whose values start as numbers do but are not that.
 pub fn misfits(table: &InputTable) -> impl Iterator<Item = (usize, ColumnPart)> {
     table.names.iter().enumerate().filter_map(|(column, name)| {
-        let heading = ColumnHeading::new(name);
-        let (part, doubt) = named_parts(&heading, name).into_iter().next()?;
+        let heading = table.heading(column);
+        let (part, doubt) = named_parts(heading, name).into_iter().next()?;
         let is_number = {
             use ColumnPart::*;
             matches!(part, Month | Quarter | Effort | Catch | Released | Length)
@@ -102,8 +152,9 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         return Vec::from_iter(is_days.then_some((ColumnPart::DaysAtLiberty, 0)));
     }
     let is_east = is_lon || has(X);
-    if is_east != (is_lat || has(Y)) && heading.says_any(&["var", "variance", "sd", "se"]) {
-        let parts = if heading.says_any(&["sd", "se"]) { &ColumnPart::ERRORS[..2] } else { &ColumnPart::ERRORS[2..] };
+    let deviations = ["sd", "se", "err", "error", "stdev"];
+    if is_east != (is_lat || has(Y)) && (heading.says_any(&["var", "variance"]) || heading.says_any(&deviations)) {
+        let parts = if heading.says_any(&deviations) { &ColumnPart::ERRORS[..2] } else { &ColumnPart::ERRORS[2..] };
         return vec![(parts[usize::from(!is_east)], 0)];
     }
     let says_all = |words: &[&str]| words.iter().all(|word| heading.says(word));
@@ -127,10 +178,23 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
     if let Some((_, part)) = plain.into_iter().find(|(holds, _)| *holds) {
         return vec![(part, 0)];
     }
+    let is_time_fished =
+        heading.says_any(&["soak", "duration"]) || heading.words.iter().any(|word| word.starts_with("swept"));
+    if is_time_fished && !has(Date) && !has(Unit) {
+        return vec![(ColumnPart::Effort, IF_FISHING)];
+    }
+    // EFFORT_NO names an operation, and an average is not the row's own.
+    let is_no_amount =
+        has(Id) || heading.comes_before(Effort, &[Number]) || heading.says_any(&["avg", "average", "per"]);
+    let of_amount = 12 * usize::from(is_no_amount);
+    // The hooks that hold a species are its catch, but the sets on it are effort.
+    let is_fishing_for = has(Effort) || heading.measure() > Some(0);
+    let of_record = 14 * usize::from(has(Bookkeeping));
     let is_fishing = heading.says_any(&["fishing", "fished", "peche", "pesca", "search", "searched"]);
     let has_axis = is_lat != is_lon;
     let measure_doubt = 2 * usize::from(1 + heading.measure().unwrap_or(0)) - usize::from(is_fishing);
-    let names_release = heading.stage() == RELEASE && only(&[Id, Number, Event]) && !heading.says("deploy");
+    let names_release =
+        heading.stage() == RELEASE && only(&[Id, Number, Event]) && !heading.says("deploy") && !has(Place);
     let is_minutes = has(Minutes) && !heading.says("deg");
     let rules = [
         (has_axis && has(Hemisphere), of_axis(ColumnPart::LatHemisphere, ColumnPart::LonHemisphere), 0),
@@ -140,9 +204,9 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         (has(Lat), ColumnPart::Lon, 30),
         (has(Place) && !has(Date) && !has(Time), ColumnPart::Lat, 2),
         (has(OfYear) || (has(Day) && has(Year) && heading.says("of")), ColumnPart::DayOfYear, 0),
-        (has(Date) || (has(Year) && (has(Month) || has(Quarter))), ColumnPart::Date, 0),
+        (has(Date) || (has(Year) && (has(Month) || has(Quarter))), ColumnPart::Date, of_record),
         (has(Period), ColumnPart::PeriodCode, 0),
-        (has(Time) || has(Period), ColumnPart::Date, 1),
+        (has(Time) || has(Period), ColumnPart::Date, 1 + of_record),
         (has(Time), ColumnPart::Time, 0),
         (has(Length) && !has(Unit) && !has(Id) && !has(Grid) && !has(Gear), ColumnPart::Length, 0),
         (has(Year), ColumnPart::Year, 0),
@@ -152,12 +216,14 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         (has(Month) || has(Day) || has(Quarter), ColumnPart::Date, 2),
         (has(Quadrant), ColumnPart::Quadrant, 0),
         (has(Grid), ColumnPart::Cwp, 0),
+        (has(Grid) || heading.says_any(&["ices", "icesname"]), ColumnPart::Rectangle, 0),
         (has(Grid), ColumnPart::Square, 0),
         (has(Effort) && has(Unit), ColumnPart::EffortUnit, 0),
         (has(Catch) && has(Unit), ColumnPart::CatchUnit, 0),
         (only(&[Unit]) && !heading.says("type") && has(Unit), ColumnPart::EffortUnit, 1),
-        (has(Effort), ColumnPart::Effort, 0),
-        (heading.measure().is_some() && heading.species.is_none(), ColumnPart::Effort, measure_doubt),
+        (has(Effort), ColumnPart::Effort, of_amount),
+        (heading.measure().is_some() && heading.species.is_none(), ColumnPart::Effort, measure_doubt + of_amount),
+        (is_fishing_for && heading.species.is_some(), ColumnPart::Effort, measure_doubt + 4),
         ((has(Day) || has(Time)) && is_fishing, ColumnPart::Effort, if has(Day) { 3 } else { 7 }),
         (has(Gear), ColumnPart::Gear, spelling + 2 * usize::from(has(Unit))),
         (has(Fleet) && !has(Unit), ColumnPart::Fleet, spelling + 3 * usize::from(heading.says("fishery"))),
@@ -169,14 +235,22 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         (heading.species.is_some() && heading.stage() == RELEASE && counts && is_count, ColumnPart::Released, 1),
         (heading.species.is_some() && heading.strangers < 2 && !has(Id), ColumnPart::Catch, 0),
         (is_count && counts && !has(Catch), ColumnPart::Released, 0),
-        (has(Catch) || has(Weight), ColumnPart::Catch, 1 + usize::from(!has(Catch)) + 2 * usize::from(has(Total))),
+        (
+            (has(Catch) || has(Weight)) && !heading.says("per"),
+            ColumnPart::Catch,
+            1 + usize::from(!has(Catch)) + 2 * usize::from(has(Total)),
+        ),
         (has(Batch) || names_release, ColumnPart::Batch, 0),
-        ((has(Tag) || has(Animal)) && !has(Unit) && !has(Event), ColumnPart::Tag, usize::from(!has(Tag))),
+        (
+            (has(Tag) || has(Animal)) && !has(Unit) && !has(Event),
+            ColumnPart::Tag,
+            usize::from(!has(Tag)) + 2 * usize::from(heading.says_any(&["grp", "group"])),
+        ),
         (has(Id) && only(&[Id]), ColumnPart::Tag, 2),
         (has(Operation) && !has(Unit), ColumnPart::Operation, usize::from(heading.says("vessel"))),
-        (only(&[X]) && has(X), ColumnPart::Lon, 20),
-        (only(&[Y]) && has(Y), ColumnPart::Lat, 20),
-        (is_code, ColumnPart::Catch, 20),
+        (only(&[X]) && has(X), ColumnPart::Lon, WEAK),
+        (only(&[Y]) && has(Y), ColumnPart::Lat, WEAK),
+        (is_code, ColumnPart::Catch, WEAK),
     ];
     rules.into_iter().filter(|&(holds, ..)| holds && !has(Veto)).map(|(_, part, doubt)| (part, doubt)).collect()
 }
@@ -201,7 +275,8 @@ pub fn fits(part: ColumnPart, values: &[&str]) -> bool {
         LatHemisphere => Coordinate::Lat.sign(cell).is_some(),
         LonHemisphere => Coordinate::Lon.sign(cell).is_some(),
         Quadrant => positions::quadrant(cell).is_some(),
-        Cwp => squares::cwp(cell).is_some(),
+        Cwp => squares::cwp(cell, GridCodes::Iotc).is_some(),
+        Rectangle => squares::rectangle(cell).is_some(),
         Square => squares::size(cell).is_some(),
         Event => events::Event::named(cell).is_some(),
         Recaptured => events::recaptured(cell).is_some(),

@@ -2,13 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::events::{Event, recaptured};
-use super::header::InputTable;
-use super::positions::{Coordinate, degrees};
-use super::reading::{ColumnPart, ColumnRole, Reading, TableKind};
-use super::roles::candidates;
-use super::vocabulary::{ColumnHeading, RECAPTURE, RELEASE, Sense};
+use super::roles::{Candidate, candidates};
 use crate::base::statistics::{Between, median};
+use crate::formats::tables::events::{Event, recaptured};
+use crate::formats::tables::header::InputTable;
+use crate::formats::tables::header::is_total;
+use crate::formats::tables::positions::{Coordinate, degrees};
+use crate::formats::tables::reading::{ColumnPart, ColumnRole, Reading, TableKind};
+use crate::formats::tables::sheet::is_missing;
+use crate::formats::tables::vocabulary::{ColumnHeading, RECAPTURE, RELEASE, Sense};
 use crate::ocean::{Extent, Position};
 
 /// Whether a table that looks like releases is really the recaptures of another, which has none of its own: every fish
@@ -42,14 +44,27 @@ pub fn stage_of(table: &InputTable) -> Option<u8> {
         [RELEASE, RECAPTURE].into_iter().find(is_only)
     };
     let of_events = candidates(table).into_iter().filter(|c| c.part.is_of_event() || c.part == ColumnPart::Released);
-    let of_events = of_events.map(|c| if c.stage == 3 { RECAPTURE } else { c.stage });
+    let of_events = of_events.map(|c| c.stage);
     let title = table.name().map_or(table.path.file_name().unwrap_or_default().to_string_lossy(), Into::into);
     let columns = (0..table.names.len()).filter(|&column| !table.is_serial(column));
-    let headings = columns.map(|column| ColumnHeading::new(&table.names[column]));
+    let headings = columns.map(|column| table.heading(column));
     let of_others = headings.filter(|heading| !heading.has(Sense::Id) || heading.has(Sense::Event));
     only(of_events.collect())
         .or(only(vec![ColumnHeading::new(&title).stage()]))
         .or(only(of_others.map(|heading| heading.stage()).collect()))
+}
+
+/// Whether any heading, or the table's name, speaks of tags or of tagged fish.
+pub fn speaks_of_tags(table: &InputTable) -> bool {
+    use ColumnPart::*;
+    let is_telling = |c: &Candidate| match c.part {
+        Tag => c.doubt < 2 || table.heading(c.column).has(Sense::Tag),
+        Released => table.heading(c.column).says_any(&["tags", "marcas"]),
+        Length => c.doubt == 0,
+        part => matches!(part, Batch | Recaptured | DaysAtLiberty | TagType),
+    };
+    let is_staged = (0..table.names.len()).any(|column| matches!(table.heading(column).stage(), RELEASE | RECAPTURE));
+    is_staged || stage_of(table).is_some() || candidates(table).iter().any(is_telling)
 }
 
 pub fn kind_of(table: &InputTable, reading: &Reading) -> TableKind {
@@ -61,14 +76,18 @@ pub fn kind_of(table: &InputTable, reading: &Reading) -> TableKind {
     let mut rows_of_tag = HashMap::<&str, usize>::new();
     if let Some(column) = column(ColumnPart::Tag) {
         table.values(column).for_each(|tag| *rows_of_tag.entry(tag).or_default() += 1);
+        rows_of_tag.retain(|tag, _| !is_total(tag));
     }
     let share_with = |rows: std::ops::RangeInclusive<usize>| {
         rows_of_tag.values().filter(|count| rows.contains(count)).sum::<usize>() as f64 / table.body.len().max(1) as f64
     };
     let events: HashSet<&str> = column(ColumnPart::Event).map(|i| table.cells(i).collect()).unwrap_or_default();
     let events: HashSet<_> = events.into_iter().filter_map(Event::named).collect();
-    let has_unreturned = column(ColumnPart::Recaptured)
-        .is_some_and(|column| table.values(column).any(|cell| recaptured(cell) == Some(0)));
+    let has_unreturned = column(ColumnPart::Recaptured).is_some_and(|column| {
+        let is_flag = table.sample(column, 200).iter().all(|cell| recaptured(cell) == Some(1));
+        let blanks = table.cells(column).filter(|cell| is_flag && is_missing(cell)).count();
+        5 * blanks > table.len() || table.values(column).any(|cell| recaptured(cell) == Some(0))
+    });
     let stage = stage_of(table);
     match stage {
         _ if reading.has(ColumnPart::TagType) && share_with(2..=usize::MAX) > 0.04 => TableKind::Events,
@@ -102,9 +121,17 @@ fn is_one_track(table: &InputTable, column: impl Fn(ColumnPart) -> Option<usize>
         Some(Position { lon, lat: degrees(cell(row, lat), Coordinate::Lat)? })
     };
     let places: Vec<Position> = rows.filter_map(place).collect();
-    let step = median(places.windows(2).map(|pair| pair[0].distance(pair[1])), Between::Higher);
-    let span =
-        Extent::around(places.iter().copied()).map_or(0.0, |extent| extent.corners()[0].distance(extent.corners()[2]));
-    let is_near = places.len() <= 10 || step < Some(0.12 * span);
-    span > 0.0 && 2 * times.len() > places.len().max(2) && is_near
+    let moves = places.windows(2).any(|pair| pair[0] != pair[1]);
+    moves && 2 * times.len() > places.len().max(2) && (places.len() <= 10 || is_a_path(&places))
+}
+
+/// Whether each place is far nearer to the next than to the rest. Latitudes from daylight are not, but their longitudes are.
+pub fn is_a_path(places: &[Position]) -> bool {
+    let is_short = |places: &[Position], share: f64| {
+        let step = median(places.windows(2).map(|pair| pair[0].distance(pair[1])), Between::Higher);
+        let corners = Extent::around(places.iter().copied()).map(|extent| extent.corners());
+        step < corners.map(|corners| share * corners[0].distance(corners[2]))
+    };
+    let on_the_equator: Vec<Position> = places.iter().map(|at| Position { lat: 0.0, ..*at }).collect();
+    is_short(places, 0.12) || is_short(&on_the_equator, 0.08)
 }

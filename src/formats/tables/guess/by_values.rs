@@ -2,21 +2,22 @@
 
 use std::collections::HashSet;
 
-use super::dates;
-use super::events::Event;
-use super::header::InputTable;
-use super::reading::{ColumnPart, ColumnRole, DateOrder, Reading};
 use super::roles::{Candidate, fits};
-use super::vocabulary::{ColumnHeading, Sense, UNSAID};
 use crate::base::Choice;
+use crate::formats::tables::dates;
+use crate::formats::tables::events::Event;
+use crate::formats::tables::header::InputTable;
+use crate::formats::tables::reading::{ColumnPart, ColumnRole, DateOrder, Reading};
+use crate::formats::tables::vocabulary::{Sense, UNSAID};
 
 /// The doubt of a role that no heading bears out.
-const DOUBT: usize = 40;
+pub const DOUBT: usize = 40;
 /// The stage of a later event that is not called a recapture.
 const SECOND: u8 = 4;
 
 pub fn add_candidates(table: &InputTable, found: &mut Vec<Candidate>, given: &[(ColumnRole, usize)]) {
     add_dates_and_places(table, found, given);
+    found.sort_by_key(|c| c.column);
     stage_in_order(table, found);
     let is_event = |column: &usize| {
         let kinds: Option<HashSet<_>> = table.sample(*column, 40).into_iter().map(Event::named).collect();
@@ -28,24 +29,39 @@ pub fn add_candidates(table: &InputTable, found: &mut Vec<Candidate>, given: &[(
     found.extend(column.map(|column| Candidate { column, part: ColumnPart::Event, stage: UNSAID, doubt: DOUBT }));
 }
 
+/// Whether values are dates that could not be any other numbers.
+pub fn are_spelt_dates(values: &[&str]) -> bool {
+    values.iter().all(|cell| cell.replace(',', ".").parse::<f64>().is_err()) && fits(ColumnPart::Date, values)
+}
+
 /// Where no heading gives a date or a position, columns that look like them do. Their order is their stage.
 fn add_dates_and_places(table: &InputTable, found: &mut Vec<Candidate>, given: &[(ColumnRole, usize)]) {
     let lacks = |found: &[Candidate], parts: &[ColumnPart]| {
         !found.iter().map(|c| c.part).chain(given.iter().map(|(role, _)| role.part)).any(|part| parts.contains(&part))
     };
     let lacks_date = lacks(found, &[ColumnPart::Date, ColumnPart::Year]);
-    let lacks_place = lacks(found, &[ColumnPart::Lat, ColumnPart::Lon, ColumnPart::Cwp]);
+    let lacks_place = lacks(found, &[ColumnPart::Lat, ColumnPart::Lon, ColumnPart::Cwp, ColumnPart::Rectangle]);
+    let count = |part| {
+        found.iter().filter(|c| c.part == part).count() + given.iter().filter(|(role, _)| role.part == part).count()
+    };
+    let lacks_second_date = (count(ColumnPart::Date), count(ColumnPart::Lat)) == (1, 2);
+    let lacks_year = lacks_date && !lacks(found, &[ColumnPart::Month, ColumnPart::Quarter]);
     let is_free =
         |column: &usize| found.iter().all(|c| c.column != *column) && given.iter().all(|pair| pair.1 != *column);
     let free = (0..table.names.len())
-        .filter(|&column| (lacks_date || lacks_place) && !ColumnHeading::new(&table.names[column]).has(Sense::Veto))
+        .filter(|&column| (lacks_date || lacks_second_date || lacks_place) && !table.heading(column).has(Sense::Veto))
         .filter(is_free);
     let free: Vec<(usize, Vec<&str>)> = free.map(|column| (column, table.sample(column, 200))).collect();
     let mut add =
         |column, part, nth: usize| found.push(Candidate { column, part, stage: [UNSAID, SECOND][nth], doubt: DOUBT });
-    let is_spelt = |values: &[&str]| values.iter().all(|cell| cell.replace(',', ".").parse::<f64>().is_err());
-    let dates = free.iter().filter(|(_, values)| lacks_date && is_spelt(values) && fits(ColumnPart::Date, values));
-    dates.take(2).enumerate().for_each(|(nth, (column, _))| add(*column, ColumnPart::Date, nth));
+    let dates = free.iter().filter(|(_, values)| are_spelt_dates(values));
+    let wanted = if lacks_date { 2 } else { usize::from(lacks_second_date) };
+    dates.take(wanted).enumerate().for_each(|(nth, (column, _))| add(*column, ColumnPart::Date, nth));
+    let are_years = |values: &[&str]| values.iter().all(|cell| cell.len() == 4) && fits(ColumnPart::Year, values);
+    free.iter()
+        .find(|(_, values)| lacks_year && are_years(values))
+        .into_iter()
+        .for_each(|(column, _)| add(*column, ColumnPart::Year, 0));
     // Whole numbers could be anything.
     let is_place = |values: &[&str], part| {
         fits(part, values) && 2 * values.iter().filter(|cell| cell.parse::<i64>().is_err()).count() > values.len()
@@ -93,7 +109,7 @@ fn stage_in_order(table: &InputTable, found: &mut [Candidate]) {
 pub fn track_names(table: &InputTable, reading: &Reading) -> Option<usize> {
     let is_naming = |column: &usize| {
         let name = &table.names[*column];
-        let heading = ColumnHeading::new(name);
+        let heading = table.heading(*column);
         (heading.has(Sense::Id) || heading.says("name")) && !reading.columns.contains_key(name)
     };
     let tracks = |column: usize| {

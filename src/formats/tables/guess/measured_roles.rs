@@ -2,19 +2,21 @@
 
 use std::collections::HashSet;
 
-use super::guess::Hints;
-use super::header::InputTable;
+use super::by_values;
 use super::kinds::stage_of;
-use super::measured::MOST_GROUPS;
-use super::numbers::amount;
-use super::reading::{ColumnPart, ColumnRole, Decimal, Reading, TableKind};
 use super::roles::{Candidate, candidates, fits, planar_candidates};
-use super::vocabulary::ColumnHeading;
-use super::{by_values, dates};
+use crate::base::statistics::{Between, median};
+use crate::formats::tables::dates;
+use crate::formats::tables::header::InputTable;
+use crate::formats::tables::hints::Hints;
+use crate::formats::tables::measured::MOST_GROUPS;
+use crate::formats::tables::numbers::amount;
+use crate::formats::tables::reading::{ColumnPart, ColumnRole, Decimal, Reading, TableKind};
+use crate::formats::tables::vocabulary::ColumnHeading;
 use crate::ocean::{Calendar, Period};
 
-/// Fewer samples could not be kriged, and are more likely a short table of something else.
-const FEWEST_SAMPLES: usize = 30;
+/// Fewer rows are more likely a short table of something else.
+const FEWEST_SAMPLES: usize = 10;
 /// No electronic tag lasts longer than this.
 const LONGEST_TRACK_IN_YEARS: usize = 12;
 
@@ -51,7 +53,7 @@ pub fn reading(table: &InputTable, hints: &Hints, kind: TableKind) -> Reading {
         table.values(*column).next().is_some() && others <= table.len().min(200) / 10
     };
     let is_week = |column: &usize| {
-        ColumnHeading::new(&table.names[*column]).says_any(&["week", "wk", "semana", "semaine", "woche"])
+        table.heading(*column).says_any(&["week", "wk", "semana", "semaine", "woche"])
             && table.sample(*column, 200).iter().all(|cell| cell.parse().is_ok_and(|week: u8| week <= 53))
     };
     if kind == TableKind::Series && given.iter().all(|(role, _)| !is_of_time(role.part)) && table.len() > 1 {
@@ -69,6 +71,10 @@ pub fn reading(table: &InputTable, hints: &Hints, kind: TableKind) -> Reading {
         if let Some(column) = all(|cell| dates::season(cell).is_some()) {
             reading.assign(&table.names[column], Some(Year.into()));
         } else if let Some(column) = all(is_decimal_year).filter(|_| !reading.has_any([Date, Year])) {
+            reading.assign(&table.names[column], Some(Date.into()));
+        } else if let Some(column) =
+            all(dates::is_day_number).filter(|&column| !reading.has_any([Date, Year]) && steps_evenly(table, column))
+        {
             reading.assign(&table.names[column], Some(Date.into()));
         }
     }
@@ -88,7 +94,10 @@ pub fn reading(table: &InputTable, hints: &Hints, kind: TableKind) -> Reading {
             reading.assign(&table.names[column], Some(Value.into()));
         }
     }
-    let is_group = |column: &usize| (2..=MOST_GROUPS).contains(&table.values(*column).collect::<HashSet<_>>().len());
+    // A label that each row has to itself names no series.
+    let is_group = |column: &usize| {
+        (2..=MOST_GROUPS.min(table.len() / 2)).contains(&table.values(*column).collect::<HashSet<_>>().len())
+    };
     if kind == TableKind::Series
         && !reading.has(Group)
         && 3 * distinct_rows(table, &reading, is_of_time) <= 2 * table.len()
@@ -97,6 +106,14 @@ pub fn reading(table: &InputTable, hints: &Hints, kind: TableKind) -> Reading {
         reading.assign(&table.names[column], Some(Group.into()));
     }
     reading
+}
+
+/// Whether a column's numbers rise by about the same from each row to the next.
+fn steps_evenly(table: &InputTable, column: usize) -> bool {
+    let numbers: Vec<f64> = table.values(column).take(200).filter_map(|cell| cell.parse().ok()).collect();
+    let steps: Vec<f64> = numbers.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let usual = median(steps.iter().copied(), Between::Lower).unwrap_or(0.0);
+    usual > 0.0 && 5 * steps.iter().filter(|step| (*step - usual).abs() <= 0.11 * usual).count() >= 4 * steps.len()
 }
 
 fn is_of_time(part: ColumnPart) -> bool {
@@ -123,8 +140,19 @@ pub fn instead_of(table: &InputTable, records: &Reading, hints: &Hints) -> Optio
         candidates(table).iter().chain(&planar_candidates(table)).any(|c| parts.contains(&c.part) && c.doubt < 20)
             || hints.columns.iter().any(|(role, _)| parts.contains(&role.part))
     };
-    let is_placed = is_headed(&[Lat, Lon, Cwp]);
-    let is_of_tags = |role: &ColumnRole| role.is_later || matches!(role.part, Released | Batch | Recaptured | TagType);
+    // Telling scattered rows from a grid takes a pass over them all, which most tables of fish can be spared.
+    if !hints.is_measured
+        && !hints.mentions(Value)
+        && records.has(Lat)
+        && is_headed(&[Lat])
+        && records.has_any([Effort, Length, Batch])
+    {
+        return None;
+    }
+    let is_placed = is_headed(&[Lat, Lon, Cwp, Rectangle]);
+    let is_of_tags = |role: &ColumnRole| {
+        role.is_later || matches!(role.part, Released | SpeciesReleased | Batch | Recaptured | TagType)
+    };
     let names_fish = records.columns.values().any(is_of_tags);
     let own = reading(table, hints, if is_placed { TableKind::Samples } else { TableKind::Series });
     let has_foreign_role = hints.columns.iter().any(|(role, _)| !own.kind.roles().contains(role));
@@ -133,12 +161,15 @@ pub fn instead_of(table: &InputTable, records: &Reading, hints: &Hints) -> Optio
     } else if stage_of(table).is_some() || !own.has(Value) || has_foreign_role {
         return None;
     }
-    let says = |words: &[&str]| table.names.iter().any(|name| ColumnHeading::new(name).says_any(words));
+    let headings = || (0..table.names.len()).map(|column| table.heading(column));
+    let says = |words: &[&str]| headings().any(|heading| heading.says_any(words));
     let is_of_fish = records.has_any([Effort, Length])
         || names_fish
-        || (records.has(Tag) && says(&["tag", "ptt", "animal", "fish", "individual"]));
+        || (records.has(Tag) && says(&["tag", "ptt", "transmitter", "animal", "fish", "individual"]));
     if !is_placed {
-        let is_one_to_a_date = own.has(Group) || 10 * distinct_rows(table, &own, is_of_time) >= 9 * table.len();
+        let has_seasons = own.has(Year) && says(&["season", "semester", "half", "temporada", "semestre"]);
+        let is_one_to_a_date =
+            own.has(Group) || has_seasons || 10 * distinct_rows(table, &own, is_of_time) >= 9 * table.len();
         // Any two columns of decimals could be a position, but tags are not released at equal steps.
         let days = dated(table, &own).filter_map(|when| when.first_day());
         let is_regular = Calendar::fitted_to(days)
@@ -149,13 +180,12 @@ pub fn instead_of(table: &InputTable, records: &Reading, hints: &Hints) -> Optio
     let distinct = |parts: &[ColumnPart]| distinct_rows(table, &own, |part| parts.contains(&part));
     let [lons, lats, places] = [distinct(&[Lon]), distinct(&[Lat]), distinct(&[Lon, Lat])];
     let is_scattered = table.len() >= FEWEST_SAMPLES && lons * lats > 8 * places;
-    let is_fished = records.kind == TableKind::Effort && records.has_any([Gear, Flag, Fleet]);
-    let names_sample = |heading: ColumnHeading| heading.says("sample") && !heading.says("depth");
-    let is_of_survey = says(&["station", "cast", "haul", "tow", "cruise"])
-        || table.names.iter().any(|name| names_sample(ColumnHeading::new(name)));
+    let is_fished = records.kind == TableKind::Effort && records.has_any([Gear, Flag, Fleet, Rectangle, FleetEffort]);
+    let names_sample = |heading: &ColumnHeading| heading.says("sample") && !heading.says("depth");
+    let is_of_survey = says(&["station", "cast", "haul", "tow", "cruise"]) || headings().any(names_sample);
     let is_like_a_track = matches!(records.kind, TableKind::Tracks | TableKind::Events)
         && (records.has(Tag) || years_spanned(table, &own) <= LONGEST_TRACK_IN_YEARS)
-        && (records.has(Tag) && says(&["tag", "ptt", "animal"]) || !is_of_survey);
+        && (records.has(Tag) && says(&["tag", "ptt", "transmitter", "animal"]) || !is_of_survey);
     let is_named = records.kind != TableKind::Effort && records.has(Species);
     (is_scattered && !is_of_fish && !is_fished && !is_like_a_track && !is_named).then_some(own)
 }

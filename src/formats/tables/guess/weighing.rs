@@ -1,0 +1,213 @@
+//! Weighs the readings that a table's headings allow by what each would mean, and asks where that does not settle it.
+
+use std::collections::HashSet;
+
+use super::by_headings;
+use super::plausibility::{IMPLAUSIBLE, Trial};
+use super::rivals::{Contest, Contestants};
+use super::roles::Candidate;
+use crate::base::Problem;
+use crate::base::statistics::{Between, median};
+use crate::formats::tables::conventions::Convention;
+use crate::formats::tables::header::InputTable;
+use crate::formats::tables::hints::Hints;
+use crate::formats::tables::question::{Answer, Question, Topic};
+use crate::formats::tables::reading::{ColumnPart, ColumnRole, TableKind};
+use crate::ocean::Position;
+
+/// Readings whose costs differ by less than this are both offered.
+const CLOSE: f64 = 1.0;
+const MOST_ANSWERS: usize = 4;
+/// The topics within one kind of table. Each is weighed with the winners of those before it.
+const TOPICS: [Topic; 8] = [
+    Topic::Date,
+    Topic::Animal,
+    Topic::Position,
+    Topic::Degrees,
+    Topic::Recapture,
+    Topic::Effort,
+    Topic::ErrorUnit,
+    Topic::Animal,
+];
+
+pub struct Scales<'a> {
+    pub table: &'a InputTable,
+    pub excerpt: &'a InputTable,
+    /// What the user, a layout or a publisher says, which is not weighed.
+    pub said: &'a Hints,
+    pub found: Vec<Candidate>,
+}
+
+pub struct Verdict {
+    pub hints: Hints,
+    pub trial: Trial,
+    /// How far the winning answers strain the headings.
+    strain: f64,
+    pub questions: Vec<Question>,
+    pub notes: Vec<Problem>,
+}
+
+impl Verdict {
+    fn cost(&self) -> f64 {
+        self.strain + self.trial.cost()
+    }
+}
+
+impl Scales<'_> {
+    fn tried(&self, hints: Hints, strain: f64) -> Verdict {
+        let reading = by_headings::reading(self.table, &hints, &mut vec![]);
+        let trial = Trial::new(self.excerpt, reading, &self.found);
+        Verdict { hints, trial, strain, questions: vec![], notes: vec![] }
+    }
+
+    /// The best reading, starting from the kind that the headings suggest.
+    pub fn verdict(&self, kind: TableKind) -> Verdict {
+        let within_kind = |first: Verdict| {
+            let is_weighed = first.trial.is_readable() && !first.trial.reading.kind.is_measured();
+            let topics = TOPICS.into_iter().filter(|_| is_weighed);
+            topics.fold(first, |held, topic| self.decide(topic, held, |hints, strain| self.tried(hints, strain)))
+        };
+        let first = within_kind(self.tried(Hints::of_kind(kind).or(self.said, self.table), 0.0));
+        let mut verdict = self.decide(Topic::Kind, first, |hints, strain| {
+            let own = Hints { columns: self.said.columns.clone(), ..hints.or(self.said, self.table) };
+            within_kind(self.tried(own, strain))
+        });
+        self.ask_if_implausible(&mut verdict);
+        verdict
+    }
+
+    fn is_settled(&self, topic: Topic) -> bool {
+        use ColumnPart::*;
+        let (said, table) = (self.said, self.table);
+        let settles = |part: ColumnPart| said.settles(part, table);
+        let settles_later = |part| said.settles(ColumnRole::later(part), table);
+        let states = |is_it: fn(&Convention) -> bool| said.conventions.iter().any(is_it);
+        match topic {
+            Topic::Kind => {
+                said.kind.is_some()
+                    || said.is_measured
+                    || [Effort, FleetEffort, Value, Released].into_iter().any(settles)
+                    || settles_later(Date)
+            }
+            Topic::Position => settles(Lat) || settles(Lon),
+            Topic::Degrees => states(|own| {
+                matches!(own, Convention::Positions(_) | Convention::Longitudes(_) | Convention::Latitudes(_))
+            }),
+            Topic::Date => settles(Date) || (settles_later(Date) && said.kind == Some(TableKind::Recaptures)),
+            Topic::Recapture => [Date, Lat, Year].into_iter().any(settles_later),
+            Topic::Animal => settles(Tag),
+            Topic::Effort => settles(Effort) || settles(FleetEffort),
+            _ => states(|own| matches!(own, Convention::Errors(_))),
+        }
+    }
+
+    fn contest(&self, topic: Topic, trial: &Trial) -> Option<Contest> {
+        let contestants = Contestants { table: self.excerpt, found: &self.found, trial };
+        (!self.is_settled(topic)).then(|| contestants.contest(topic)).flatten()
+    }
+
+    /// Holds a contest on one topic. A rival is tried only if it could come close even with nothing odd about it.
+    fn decide(&self, topic: Topic, mut held: Verdict, try_out: impl Fn(Hints, f64) -> Verdict) -> Verdict {
+        let is_asked = held.questions.iter().any(|question| question.topic == topic);
+        let Some(Contest { held: own, mut rivals, is_open }) =
+            self.contest(topic, &held.trial).filter(|_| !is_asked && held.trial.is_readable())
+        else {
+            return held;
+        };
+        rivals.sort_by(|a, b| a.strain.total_cmp(&b.strain));
+        let is_of_kind = topic == Topic::Kind;
+        let (base, strain) = if is_of_kind { (Hints::default(), 0.0) } else { (held.hints.clone(), held.strain) };
+        let objection = held.trial.worst().filter(|oddity| oddity.cost >= CLOSE).map(|oddity| oddity.cause.clone());
+        let earlier = (!is_of_kind).then(|| (std::mem::take(&mut held.questions), std::mem::take(&mut held.notes)));
+        let mut least = held.cost();
+        let mut ranked = vec![(own.clone(), held)];
+        for rival in rivals.into_iter().take(12) {
+            if strain + rival.strain < least + CLOSE {
+                let verdict = try_out(rival.answer.hints.or(&base, self.table), strain + rival.strain);
+                least = least.min(verdict.cost());
+                ranked.push((rival.answer, verdict));
+            }
+        }
+        ranked.sort_by(|a, b| a.1.cost().total_cmp(&b.1.cost()));
+        let mut ranked = ranked.into_iter();
+        let (taken, mut best) = ranked.next().expect("the reading in hand is among them");
+        let is_changed = taken != own;
+        // To turn a file's numbers about, or its recaptures, is never done unasked.
+        let is_drastic = is_changed
+            && matches!(topic, Topic::Degrees | Topic::Position | Topic::Recapture)
+            && !only_chooses(topic, &taken, &own);
+        let mut close: Vec<(Answer, Verdict)> = Vec::new();
+        for (answer, other) in ranked {
+            let is_near = other.cost() < best.cost() + CLOSE && matters(topic, &best.trial, &other.trial);
+            let is_new = close.iter().all(|(_, known)| matters(topic, &known.trial, &other.trial));
+            if (is_near && is_new) || (is_drastic && answer == own) {
+                close.push((answer, other));
+            }
+        }
+        if let Some((questions, notes)) = earlier {
+            (best.questions, best.notes) = (questions, notes);
+        }
+        let label = |answer: &Answer| answer.label[..1].to_lowercase() + &answer.label[1..];
+        let (with, have) = if is_of_kind { ("as", "be") } else { ("with", "have") };
+        if !close.is_empty() || is_open {
+            let answers: Vec<Answer> =
+                [taken].into_iter().chain(close.into_iter().map(|(answer, _)| answer)).take(MOST_ANSWERS).collect();
+            let others: Vec<String> = answers[1..].iter().map(label).collect();
+            let others = if others.is_empty() {
+                "the headings do not say so".into()
+            } else {
+                format!("it could {have} {}", others.join(", or "))
+            };
+            let why = objection.map(|cause| format!(". Read {with} {}, {cause}", label(&own))).unwrap_or_default();
+            let cause = format!("the table is read {with} {}, but {others}{why}", label(&answers[0]));
+            let question = Question::new(topic, self.table.problem(cause, ""), answers);
+            best.questions.insert(if is_of_kind { 0 } else { best.questions.len() }, question);
+        } else if let Some(objection) = objection.filter(|_| is_changed) {
+            let cause =
+                format!("the table is read {with} {}, since {with} {}, {objection}", label(&taken), label(&own));
+            best.notes.push(self.table.problem(cause, format!("If that is wrong, give {}", own.hints.flags())));
+        }
+        best
+    }
+
+    fn ask_if_implausible(&self, verdict: &mut Verdict) {
+        let is_unasked = |topic| verdict.questions.iter().all(|question| question.topic != topic);
+        let grave =
+            verdict.trial.oddities.iter().filter(|oddity| oddity.cost >= IMPLAUSIBLE && !oddity.cause.is_empty());
+        let Some(oddity) = grave.filter(|oddity| is_unasked(oddity.topic)).max_by(|a, b| a.cost.total_cmp(&b.cost))
+        else {
+            return;
+        };
+        match self.contest(oddity.topic, &verdict.trial) {
+            Some(Contest { held, .. }) => {
+                let question = Question::new(oddity.topic, self.table.problem(&oddity.cause, ""), vec![held]);
+                verdict.questions.push(question);
+            }
+            // What has been said stands, but is not left to pass in silence.
+            None => verdict.notes.push(self.table.problem(&oddity.cause, "Check the columns' roles")),
+        }
+    }
+}
+
+/// Whether an answer only takes other columns, or none, and does not turn those in hand about.
+fn only_chooses(topic: Topic, taken: &Answer, held: &Answer) -> bool {
+    let names =
+        |answer: &Answer| answer.hints.columns.iter().filter_map(|(_, name)| name.clone()).collect::<HashSet<_>>();
+    topic != Topic::Degrees && names(taken).is_disjoint(&names(held))
+}
+
+/// Whether two readings differ by enough to be worth a question.
+fn matters(topic: Topic, one: &Trial, other: &Trial) -> bool {
+    let is_tracks = one.reading.kind == TableKind::Tracks;
+    let usual = |apart: &dyn Fn((f64, Position), (f64, Position)) -> f64| {
+        let others = other.events();
+        median(one.events().into_iter().filter_map(|(line, own)| Some(apart(own, *others.get(&line)?))), Between::Lower)
+    };
+    let tracks = |trial: &Trial| trial.records.fixes.iter().map(|fix| &fix.track).collect::<HashSet<_>>().len();
+    match topic {
+        Topic::Date => usual(&|a, b| (a.0 - b.0).abs()) > Some(if is_tracks { 1.0 } else { 3.0 }),
+        Topic::Position => usual(&|a, b| a.1.distance(b.1)) > Some(if is_tracks { 15.0 } else { 30.0 }),
+        Topic::Animal => tracks(one) != tracks(other),
+        _ => true,
+    }
+}
