@@ -172,7 +172,7 @@ fn tagests_files_are_on_a_grid_that_it_can_count() {
             "JPPL.csv",
             format!("year,month,lat,lon,days\n2001,3,{lat},{lon},5\n2001,6,{far_lat},{far_lon},5\n"),
         );
-        desk.json("new p.ron tags.csv JPPL.csv --square 0 --geometry flat --model plain");
+        desk.json("new p.ron tags.csv JPPL.csv --square 0 --geometry flat --preset papers");
         let domain =
             format!("regions p.ron domain {},{},{},{}", lon - 0.25, far_lon + 0.25, lat - 0.25, far_lat + 0.25);
         desk.json(&format!("{domain} --cell-size 0.5"));
@@ -194,7 +194,7 @@ fn tagests_files_are_on_a_grid_that_it_can_count() {
 #[test]
 fn tagests_files_read_back_to_the_same_likelihood() {
     let desk = sample();
-    desk.json("regions project.ron domain 140,190,-20,10 --cell-size 0.7");
+    desk.json("regions project.ron domain 140,190,-21,10 --cell-size 0.7");
     desk.json("set project.ron --seasons 2,5,9 --fleets DWPL,SOPL,BSPL --edges open,closed,extrapolated,closed");
     read_back(&desk, "project.ron");
     desk.json("set project.ron --seasons 1");

@@ -201,8 +201,8 @@ fn columns_that_would_change_the_counts_are_not_passed_over_in_silence() {
         ("date,lat,lon,hours,fishing_hours\n2006-12-01,-4.5,175.5,155,76\n", "hours"),
         ("Release date,Lat,Lon,number released,number tagged\n2006-04-05,-3.02,-177.5,63,10\n", "number tagged"),
         (
-            "date,lat,lon,hooks,small halibut weight,large halibut weight\n2006-12-01,54.5,-145.5,155,76,9\n",
-            "large halibut weight",
+            "date,lat,lon,hooks,small halibut weight,big halibut weight\n2006-12-01,54.5,-145.5,155,76,9\n",
+            "big halibut weight",
         ),
     ] {
         desk.write("table.csv", text);

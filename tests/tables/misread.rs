@@ -51,7 +51,7 @@ fn marks_codes_and_day_numbers_are_read_as_their_makers_mean_them() {
         assert_facts(&found, &facts, file);
         assert_eq!(found["questions"], json!([]), "{file}");
     }
-    let made = desk.json("new p.ron tables/argosZ.csv --fix-error shared");
+    let made = desk.json("new p.ron tables/argosZ.csv --fix-error estimated");
     assert_eq!(made["track_positions_left_out"], json!({"marked invalid": 1}));
     assert_eq!(desk.json("inspect tables/movebank.csv --invalid none")["positions"], 24);
     assert_eq!(desk.json("inspect tables/movebank.csv --invalid event-id=1002 --invalid visible=F")["positions"], 23);

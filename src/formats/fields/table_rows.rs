@@ -10,6 +10,7 @@ use super::{UNNAMED, wide_series};
 use crate::base::words::{counted, quoted};
 use crate::base::{Problem, Result};
 use crate::formats::delimited::{decimal_mark, number, records};
+use crate::formats::tables::check_width;
 use crate::formats::text::Text;
 use crate::ocean::{Month, Position};
 
@@ -166,6 +167,7 @@ impl Body<'_> {
     }
 
     fn long(mut self, warnings: &mut Vec<Problem>) -> Result<FieldRows> {
+        check_width(self.header.iter()).map_err(|problem| problem.in_file(&self.text.path).at_line(self.line))?;
         // ERDDAP puts a row of units below the names.
         let is_units = |record: &StringRecord| {
             record.iter().any(|cell| cell == "UTC" || cell.starts_with("degree"))
@@ -174,7 +176,14 @@ impl Body<'_> {
         let units = self.records().next().filter(|(_, record)| is_units(record));
         self.line = units.as_ref().map_or(self.line, |(line, _)| *line);
         let is_numeric = |cell: &str| number(cell, self.decimal).is_some() || cell.starts_with(char::is_numeric);
-        let holds_numbers = |&i: &usize| self.records().any(|(_, record)| record.get(i).is_some_and(is_numeric));
+        let mut is_numbers = vec![false; self.header.len()];
+        for (_, record) in self.records() {
+            is_numbers.iter_mut().zip(&record).for_each(|(is_seen, cell)| *is_seen = *is_seen || is_numeric(cell));
+            if is_numbers.iter().all(|is_seen| *is_seen) {
+                break;
+            }
+        }
+        let holds_numbers = |&i: &usize| is_numbers[i];
         let [lon, lat] = [FieldColumn::Lon, FieldColumn::Lat].map(|role| self.column(role));
         let plane = self.column(FieldColumn::X).zip(self.column(FieldColumn::Y)).filter(|_| lon.is_none());
         // On a plane a time may be a count of months.
@@ -245,10 +254,15 @@ impl Body<'_> {
             Ok(FieldRow { line, at, date, level, values: columns.iter().map(value).collect::<Result<_>>()? })
         };
         let rows = self.records().map(row).collect::<Result<Vec<_>>>()?;
+        let mut namesakes = HashMap::<&str, Vec<usize>>::new();
+        self.header
+            .iter()
+            .enumerate()
+            .for_each(|(i, heading)| namesakes.entry(name_and_unit(heading).0).or_default().push(i));
         let variable = |&i: &usize| {
             let (name, unit) = name_and_unit(&self.header[i]);
             // NOAA heads several columns ANOM, each after the one that it is the anomaly of.
-            let twins = |j: usize| self.header.iter().take(j).filter(|other| name_and_unit(other).0 == name).count();
+            let twins = |j: usize| namesakes[name].partition_point(|&other| other < j);
             let before = i.checked_sub(1).map(|before| name_and_unit(&self.header[before]).0);
             let name = match (twins(self.header.len()), before) {
                 (1, _) => name.into(),

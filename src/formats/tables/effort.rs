@@ -291,10 +291,8 @@ fn lattice(reader: &mut TableReader) -> (Size, Corner) {
     }
     let places: Vec<Position> = rows.iter().map(|&(_, at)| at).collect();
     let infer = if reader.records.is_planar { squares::spacing } else { squares::infer };
-    let of_codes = rows
-        .first()
-        .filter(|_| reader.column(ColumnPart::Lat).is_none())
-        .and_then(|&(row, _)| size_of(reader, row).ok()?);
+    let stated = |&(row, _): &(usize, Position)| size_of(reader, row).ok().flatten();
+    let of_codes = rows.first().filter(|_| rows.iter().all(|row| stated(row).is_some())).and_then(stated);
     let size = reader.account.settled.square.or(of_codes).unwrap_or_else(|| infer(&places));
     let own_size = |row| size_of(reader, row).ok().flatten().unwrap_or(size);
     let nearly_all = |holds: &dyn Fn(usize, Position) -> bool| {

@@ -29,6 +29,13 @@ pub struct InputTable {
     pub(super) candidates: OnceLock<Vec<Candidate>>,
 }
 
+/// Checks a header against the limit on columns. Blanks at its end do not count.
+pub fn check_width<'a>(headings: impl Iterator<Item = &'a str>) -> Result<()> {
+    let width = headings.enumerate().filter(|(_, heading)| !heading.is_empty()).last().map_or(0, |(i, _)| i + 1);
+    let cause = || format!("the table has {} columns, over the limit of 2,000", thousands(width as f64));
+    if width > MOST_COLUMNS { Err(Problem::new(cause(), "Keep only those that are needed")) } else { Ok(()) }
+}
+
 /// The commonest number of cells in the first rows.
 pub fn usual_width(sheet: &Worksheet) -> usize {
     let mut counts = BTreeMap::<usize, usize>::new();
@@ -105,10 +112,7 @@ impl InputTable {
     /// Checks that no column is lost for being past the limit.
     pub fn check_width(&self) -> Result<()> {
         let row = self.header.unwrap_or(self.body.start).min(self.sheet.len() - 1);
-        let width =
-            self.sheet.cells(row).enumerate().filter(|(_, cell)| !cell.is_empty()).last().map_or(0, |(i, _)| i + 1);
-        let cause = || format!("the table has {} columns, over the limit of 2,000", thousands(width as f64));
-        if width > MOST_COLUMNS { Err(self.problem(cause(), "Keep only those that are needed")) } else { Ok(()) }
+        check_width(self.sheet.cells(row)).map_err(|Problem { cause, remedy, .. }| self.problem(cause, remedy))
     }
 
     /// A column's distinct values, if they are few enough to be marks.

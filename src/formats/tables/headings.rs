@@ -6,13 +6,13 @@ use super::species::known_species;
 use super::vocabulary::{ColumnHeading, Sense, is_among, is_word};
 
 /// Words that are seldom part of any other, and so are split from whatever they are glued to.
-const STEMS: [&str; 7] = ["latitude", "longitude", "date", "year", "tagno", "tagid", "tagnum"];
+const STEMS: [&str; 8] = ["rectangle", "latitude", "longitude", "date", "year", "tagno", "tagid", "tagnum"];
 
 const NOT_SPECIES: &str =
     "avg average gross net live round whole dressed gutted green processed estimated bait ice sample sampled crew tuna";
 
 pub fn of(names: &[String]) -> Vec<ColumnHeading> {
-    let mut words: Vec<Vec<String>> = names.iter().map(|name| ColumnHeading::new(&species_apart(name)).words).collect();
+    let mut words: Vec<Vec<String>> = names.iter().map(|name| ColumnHeading::new(&respelt(name)).words).collect();
     split_stems(&mut words);
     spell_out_dates(&mut words);
     let mut headings: Vec<ColumnHeading> = words.into_iter().map(ColumnHeading::of_words).collect();
@@ -21,7 +21,9 @@ pub fn of(names: &[String]) -> Vec<ColumnHeading> {
 }
 
 /// The commissions write a species in capitals and what follows in small letters, as in BETmt and YFTfs.
-fn species_apart(name: &str) -> String {
+fn respelt(name: &str) -> String {
+    // ICES's StatRec is a rectangle, and no recapture.
+    let name = &name.replace("StatRec", "statrec");
     let rest = name.trim_start_matches(|letter: char| letter.is_ascii_uppercase());
     let code = &name[..name.len() - rest.len()];
     let is_suffix =

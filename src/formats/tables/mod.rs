@@ -34,7 +34,7 @@ pub use self::conventions::{
     Convention, DayZero, EffortFrom, ErrorUnit, GridCodes, InvalidMark, Latitudes, Longitudes, PositionUnit,
 };
 pub use self::guess::{Guess, are_recaptures_of, better_reading, guess};
-pub use self::header::InputTable;
+pub use self::header::{InputTable, check_width};
 pub use self::hints::Hints;
 pub use self::join::{Pending, UNMATCHED};
 pub use self::question::{Answer, Question, Topic};

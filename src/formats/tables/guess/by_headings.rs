@@ -242,6 +242,7 @@ pub fn doubt_on_track(table: &InputTable, c: &Candidate) -> usize {
         // One tag may be on several animals in turn.
         ColumnPart::Tag if heading.has(Sense::Animal) && !heading.has(Sense::Tag) => c.doubt - 1,
         ColumnPart::Tag => c.doubt + 6,
+        ColumnPart::Date if c.doubt >= by_values::DOUBT => 8,
         // A receiver is deployed, and a fish that it hears is there.
         part if part.is_of_event() && c.stage != UNSAID => {
             c.doubt + if heading.says_any(&["deploy", "deployment"]) { 4 } else { 10 }

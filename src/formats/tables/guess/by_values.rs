@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::roles::{Candidate, fits};
+use super::roles::{Candidate, WEAK, fits};
 use crate::base::Choice;
 use crate::formats::tables::dates;
 use crate::formats::tables::events::Event;
@@ -17,6 +17,8 @@ const SECOND: u8 = 4;
 
 pub fn add_candidates(table: &InputTable, found: &mut Vec<Candidate>, given: &[(ColumnRole, usize)]) {
     add_dates_and_places(table, found, given);
+    let years: Vec<usize> = found.iter().filter(|c| c.part == ColumnPart::Year).map(|c| c.column).collect();
+    found.retain(|c| c.part == ColumnPart::Year || !years.contains(&c.column));
     found.sort_by_key(|c| c.column);
     stage_in_order(table, found);
     let is_event = |column: &usize| {
@@ -46,8 +48,11 @@ fn add_dates_and_places(table: &InputTable, found: &mut Vec<Candidate>, given: &
     };
     let lacks_second_date = (count(ColumnPart::Date), count(ColumnPart::Lat)) == (1, 2);
     let lacks_year = lacks_date && !lacks(found, &[ColumnPart::Month, ColumnPart::Quarter]);
-    let is_free =
-        |column: &usize| found.iter().all(|c| c.column != *column) && given.iter().all(|pair| pair.1 != *column);
+    // Any three letters could be a species.
+    let is_taken = |c: &Candidate| c.part != ColumnPart::Catch || c.doubt < WEAK || !lacks_year;
+    let is_free = |column: &usize| {
+        found.iter().all(|c| c.column != *column || !is_taken(c)) && given.iter().all(|pair| pair.1 != *column)
+    };
     let free = (0..table.names.len())
         .filter(|&column| (lacks_date || lacks_second_date || lacks_place) && !table.heading(column).has(Sense::Veto))
         .filter(is_free);

@@ -105,6 +105,12 @@ impl Contestants<'_> {
         self.found.iter().filter(is_free).map(move |c| (c.column, (doubt(c).saturating_sub(own) as f64 / 4.0).min(4.0)))
     }
 
+    fn is_like_a_name(&self, column: usize) -> bool {
+        let heading = self.table.heading(column);
+        [Sense::Id, Sense::Number, Sense::Operation].into_iter().any(|sense| heading.has(sense))
+            || heading.says_any(&["name", "ref", "mmsi", "ssvid"])
+    }
+
     fn kinds(&self) -> Contest {
         use TableKind::*;
         let (table, reading) = (self.table, self.reading());
@@ -117,15 +123,21 @@ impl Contestants<'_> {
         let is_of_captures = stage_of(table).is_none()
             && !reading.has_recaptures()
             && self.found.iter().any(|c| c.part.is_of_event() && c.stage == 3);
+        let is_of_survey = is_of_hauls || says(&["station", "cast", "cruise", "sample", "site"]);
+        let is_sensor = |column: usize| {
+            table.heading(column).says_any(&["sst", "temp", "temperature", "depth", "light", "pressure", "speed"])
+        };
         let has_only_sensors = || {
-            let sensors = ["sst", "temp", "temperature", "depth", "light", "pressure"];
             let mut unused =
                 (0..table.names.len()).filter(|&column| !reading.columns.contains_key(&table.names[column]));
-            unused.all(|column| table.heading(column).says_any(&sensors))
+            unused.all(is_sensor)
         };
+        let has_other_position =
+            self.found.iter().any(|c| c.part == ColumnPart::Lat && !matches!(c.stage, RELEASE | RECAPTURE))
+                || says(&["receiver", "station"]);
         let strains = match reading.kind {
             Tags | Events if is_of_tags => vec![
-                (Tracks, 2.0),
+                (Tracks, if has_other_position { 2.0 } else { 5.0 }),
                 (Recaptures, if is_of_captures && reading.kind == Tags { 0.5 } else { f64::INFINITY }),
             ],
             Tags | Events => vec![
@@ -136,11 +148,27 @@ impl Contestants<'_> {
             Tracks => vec![(Tags, 1.5), (Samples, if is_of_tags || has_only_sensors() { 5.0 } else { 2.0 })],
             Effort => vec![(Tracks, 2.5)],
             Samples if has_effort && is_of_hauls => vec![(Effort, 0.5)],
-            Samples | Series | Recaptures => vec![],
+            Samples if is_of_survey || !(0..table.names.len()).any(|column| self.is_like_a_name(column)) => vec![],
+            Samples => vec![(
+                Tracks,
+                if reading
+                    .columns_of(ColumnPart::Value)
+                    .filter_map(|name| table.find(name))
+                    .all(|column| self.is_like_a_name(column) || is_sensor(column))
+                {
+                    -1.5
+                } else {
+                    0.5
+                },
+            )],
+            Series | Recaptures => vec![],
         };
         let rival = |(kind, strain): (TableKind, f64)| {
             let by_rows = (kind == Effort && !has_effort).then_some(Convention::EffortFrom(EffortFrom::Rows));
             let label = if by_rows.is_some() { "Effort of one unit a row" } else { label(kind) };
+            // Samples are not tested for being at sea, which must not be why they win.
+            let inland = self.trial.oddities.iter().filter(|oddity| kind == Samples && oddity.topic == Topic::Degrees);
+            let strain = strain + inland.map(|oddity| oddity.cost).sum::<f64>();
             Rival {
                 answer: answer(label, Hints { conventions: by_rows.into_iter().collect(), ..Hints::of_kind(kind) }),
                 strain,
@@ -150,24 +178,39 @@ impl Contestants<'_> {
         Contest { held, rivals: strains.into_iter().map(rival).collect(), is_open: false }
     }
 
+    fn placed_by(&self, lat: usize, lon: usize) -> Answer {
+        let label = format!("Latitude in {} and longitude in {}", self.name(lat), self.name(lon));
+        self.giving(label, &[(ColumnPart::Lat, Some(lat)), (ColumnPart::Lon, Some(lon))])
+    }
+
+    /// Latitude for longitude, if they were found by their values alone, or else if by their headings.
+    fn swapped(&self, is_by_values: bool) -> Option<Rival> {
+        let [lat, lon] = [self.column(ColumnPart::Lat)?, self.column(ColumnPart::Lon)?];
+        self.found
+            .iter()
+            .find(|c| c.column == lat && (c.doubt >= DOUBT) == is_by_values && !self.reading().is_planar)?;
+        let mut answer = self.placed_by(lon, lat);
+        let [lat, lon] = [ColumnPart::Lat, ColumnPart::Lon].map(ColumnRole::later);
+        if let Some((north, east)) = self
+            .reading()
+            .column(lat)
+            .zip(self.reading().column(lon))
+            .filter(|_| self.reading().kind == TableKind::Tags)
+        {
+            answer.hints.columns.extend([(lat, Some(east.into())), (lon, Some(north.into()))]);
+        }
+        Some(Rival { answer, strain: if is_by_values { 0.5 } else { 4.0 } })
+    }
+
     fn positions(&self) -> Option<Contest> {
         use ColumnPart::{Lat, Lon};
         let [lat, lon] = [self.column(Lat)?, self.column(Lon)?];
-        let pair = |lat: usize, lon: usize| {
-            self.giving(
-                format!("Latitude in {} and longitude in {}", self.name(lat), self.name(lon)),
-                &[(Lat, Some(lat)), (Lon, Some(lon))],
-            )
-        };
+        let pair = |lat, lon| self.placed_by(lat, lon);
         let other = |(other, strain): (usize, f64)| {
             let beside = kin(self.table, self.found, Lon, other).filter(|c| c.column != lon)?;
             Some(Rival { answer: pair(other, beside.column), strain })
         };
-        let mut rivals: Vec<Rival> = self.others(Lat, Some(lat)).filter_map(other).collect();
-        if !self.reading().has(ColumnRole::later(Lat)) && !self.reading().is_planar {
-            let is_headed = self.found.iter().any(|c| c.column == lat && c.doubt < DOUBT);
-            rivals.push(Rival { answer: pair(lon, lat), strain: if is_headed { 4.0 } else { 0.5 } });
-        }
+        let rivals = self.others(Lat, Some(lat)).filter_map(other).chain(self.swapped(true)).collect();
         Some(Contest { held: pair(lat, lon), rivals, is_open: false })
     }
 
@@ -232,6 +275,7 @@ impl Contestants<'_> {
                 }));
             }
         }
+        rivals.extend(self.swapped(false));
         Some(Contest { held: rivals.remove(0).answer, rivals, is_open: !needed.is_empty() })
     }
 
@@ -312,15 +356,10 @@ impl Contestants<'_> {
         let mut others: Vec<(Option<usize>, f64)> =
             self.others(Tag, held).map(|(column, strain)| (Some(column), strain)).collect();
         if is_tracks && self.trial.oddities.iter().any(|oddity| oddity.topic == Topic::Animal) {
-            let is_like_a_name = |column: usize| {
-                let heading = table.heading(column);
-                [Sense::Id, Sense::Number, Sense::Operation].into_iter().any(|sense| heading.has(sense))
-                    || heading.says_any(&["name", "ref", "mmsi", "ssvid"])
-            };
             let separating = track_tests::separating_columns(table, reading, &self.trial.records).into_iter().take(4);
-            others.extend(separating.map(|column| (Some(column), if is_like_a_name(column) { 0.5 } else { 1.8 })));
+            others.extend(separating.map(|column| (Some(column), if self.is_like_a_name(column) { 0.5 } else { 1.8 })));
         }
-        others.extend(held.map(|_| (None, 3.5)));
+        others.extend(held.map(|column| (None, if table.heading(column).has(Sense::Animal) { 6.0 } else { 3.5 })));
         let mut seen = HashSet::new();
         let rivals = others
             .into_iter()

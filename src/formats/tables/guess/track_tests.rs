@@ -60,7 +60,7 @@ fn impossible_steps(track: &[&Fix]) -> usize {
 pub fn oddities(table: &InputTable, reading: &Reading, records: &Records) -> Vec<Oddity> {
     let tracks = grouped(&records.fixes, |fix| Arc::clone(&fix.track));
     let share_of = |holds: &dyn Fn(&[&Fix]) -> bool| {
-        share(tracks.iter().filter(|own| holds(own)).map(Vec::len).sum(), records.fixes.len())
+        share(tracks.iter().filter(|own| holds(own)).map(Vec::len).sum(), records.fixes.len().max(8))
     };
     let impossible = share(tracks.iter().map(|own| impossible_steps(own)).sum(), records.fixes.len());
     let is_frozen = |own: &[&Fix]| {
@@ -103,7 +103,11 @@ pub fn oddities(table: &InputTable, reading: &Reading, records: &Records) -> Vec
 pub fn separating_columns(table: &InputTable, reading: &Reading, records: &Records) -> Vec<usize> {
     const MOST_TESTED: usize = 100;
     let rows: BTreeMap<usize, usize> = table.body.clone().map(|row| (table.sheet.line(row), row)).collect();
-    let tracks = grouped(&records.fixes, |fix| Arc::clone(&fix.track));
+    let mut tracks = grouped(&records.fixes, |fix| Arc::clone(&fix.track));
+    if 2 * tracks.len() > records.fixes.len() {
+        // What was taken for their names only numbers the rows.
+        tracks = grouped(&records.fixes, |_| ());
+    }
     let step = |pair: &[&Fix]| [pair[0].at.distance(pair[1].at), time(pair[1]) - time(pair[0])];
     let separates = |column: usize| {
         let cell = |fix: &Fix| table.sheet.cell(rows[&fix.origin.line], column);
