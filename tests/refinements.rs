@@ -172,10 +172,11 @@ fn tagests_files_are_on_a_grid_that_it_can_count() {
             "JPPL.csv",
             format!("year,month,lat,lon,days\n2001,3,{lat},{lon},5\n2001,6,{far_lat},{far_lon},5\n"),
         );
-        desk.json("new p.ron tags.csv JPPL.csv --square 0 --geometry flat --preset papers");
+        desk.json("new p.ron tags.csv JPPL.csv  --square 0 --preset papers");
         let domain =
             format!("regions p.ron domain {},{},{},{}", lon - 0.25, far_lon + 0.25, lat - 0.25, far_lat + 0.25);
         desk.json(&format!("{domain} --cell-size 0.5"));
+        desk.json("set p.ron --geometry flat");
         read_back(&desk, "p.ron");
         let prn = desk.read("out/domain/domain.prn");
         let lines: Vec<Vec<&str>> =

@@ -156,7 +156,7 @@ fn a_project_is_made_with_its_question_told_and_keeps_the_answer() {
         "t.csv",
         table("tag,rel_date,rel_lat,rel_lon,rec_date,rec_lat,rec_lon", "ROW,DATE,NORTH,WEST,LATER,N2,W2"),
     );
-    assert!(desk.json("new p.ron t.csv")["questions"][0].as_str().unwrap().contains("inland"));
+    assert!(desk.json("new p.ron t.csv")["questions"][0].as_str().unwrap().contains("on land"));
     for (way, lon) in [("east", 86.0), ("west", 274.0)] {
         assert_eq!(desk.json(&format!("data p.ron add t.csv --longitudes {way}"))["questions"], json!([]));
         assert_eq!(super::ledger(&desk, "release")[0].1, lon);

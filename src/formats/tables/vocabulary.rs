@@ -209,6 +209,11 @@ impl ColumnHeading {
         said.unwrap_or(if self.says("2") { 4 } else { unnumbered })
     }
 
+    /// Whether it says that a tag was let go or came back. Gear is deployed too.
+    pub fn is_of_tag_life(&self) -> bool {
+        matches!(self.stage(), RELEASE | RECAPTURE) && !self.says_any(&["deploy", "deployed", "deployment"])
+    }
+
     pub fn is_stage(&self) -> bool {
         matches!(self.stage(), RELEASE | RECAPTURE) && self.words.len() <= 3
     }

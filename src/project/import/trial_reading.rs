@@ -6,7 +6,7 @@ use crate::base::words::{counted, round_number, thousands};
 use crate::base::{Choice, Problem, Result};
 use crate::data::{ANY_FLEET, Filter, Ledger, RecordKind, Records};
 use crate::formats::tables::{self, Pending, ReadingReport};
-use crate::ocean::{Domain, Position};
+use crate::ocean::{Domain, Extent, Grid, Position};
 
 pub struct TrialReading {
     pub account: ReadingReport,
@@ -36,6 +36,23 @@ impl TrialReading {
         let (domain, _) = check::propose(&self.records, &Filter::default())?;
         let sketch = Sketch::new(&self.records, &domain.grid, &Filter::default());
         Some((domain, sketch))
+    }
+
+    /// As [`Self::sketch`], with enough of the world round it to tell which sea it is in.
+    pub fn sketch_from_afar(&self) -> Option<(Domain, Sketch)> {
+        let (near, sketch) = self.sketch()?;
+        let Extent { west, east, south, north } = near.grid.extent();
+        if self.records.is_planar || east - west > 60.0 {
+            return Some((near, sketch));
+        }
+        let wide = Extent {
+            west: west - 40.0,
+            east: east + 40.0,
+            south: (south - 18.0).max(-90.0),
+            north: (north + 18.0).min(90.0),
+        };
+        let grid = Grid::covering(wide, 2.0);
+        Some((Domain::all_water(grid), Sketch::new(&self.records, &grid, &Filter::default())))
     }
 
     pub fn tracks(&self) -> usize {

@@ -12,7 +12,7 @@ use crate::formats::tagest::{effort, folder, prn, tags};
 use crate::likelihood::Engine;
 use crate::model::{Refinements, Setup};
 use crate::movement::Movement;
-use crate::ocean::{Cell, Extent, Grid, Position};
+use crate::ocean::{Cell, Extent, Geometry, Grid, Position};
 use crate::project::{Study, parameter_table};
 
 /// The limit on recaptures, each of which is a line of the tag file.
@@ -115,8 +115,11 @@ fn place_for_tagest(grid: &mut Grid) -> Result<Option<Problem>> {
         let cause = format!(
             "tagest would misplace a domain {why}, so every position is moved by {east}° east and {north}° north"
         );
-        let sphere =
-            if shift[1].abs() > 1e-6 { ". Read back on a sphere, the likelihood differs a little" } else { "" };
+        let sphere = if shift[1].abs() > 1e-6 && grid.geometry == Geometry::Sphere {
+            ". Read back on a sphere, the likelihood differs a little"
+        } else {
+            ""
+        };
         Problem::new(
             cause,
             format!("Its grid is flat, so its results are the same: move its maps back by as much{sphere}"),

@@ -66,7 +66,7 @@ impl LayoutRow {
                     *draft = draft.afresh(hints);
                 }
             });
-            let field = TextEdit::singleline(&mut self.name).hint_text("Name of a layout").desired_width(120.0);
+            let field = TextEdit::singleline(&mut self.name).hint_text("Layout's name").desired_width(120.0);
             ui.add(field).accessible_name("Name of a layout");
             let is_taken = self.saved.iter().any(|layout| layout.name == self.name.trim());
             let save = Button::new(if is_taken { "Replace layout" } else { "Save layout" });

@@ -6,7 +6,7 @@ use crate::analysis::check::Sketch;
 use crate::app::widgets::{self, add_number, bold, card, choose, paint, quiet, quiet_labels, ranged_number, style};
 use crate::base::words::{capitalised, counted};
 use crate::base::{Choice, Result};
-use crate::formats::tables::{Answer, Question, Reading, TableKind};
+use crate::formats::tables::{Answer, Question, Reading, TableKind, Topic};
 use crate::ocean::{Domain, KILOMETRES_PER_DEGREE};
 use crate::plot::{Camera, Projection};
 use crate::project::{TableDraft, TrialReading};
@@ -36,9 +36,14 @@ impl TablePreview {
             let tried = |answer: &Answer| {
                 let draft = draft.told(&answer.hints);
                 let trial = draft.trial();
-                let description =
-                    trial.as_ref().map_or_else(|problem| capitalised(&problem.cause), TrialReading::describe);
-                let map = trial.ok().filter(|_| question.topic.shows_on_map()).and_then(|trial| trial.sketch());
+                let is_of_place = matches!(question.topic, Topic::Degrees | Topic::Position);
+                let describe = |trial: &TrialReading| match trial.account.extent.filter(|_| is_of_place) {
+                    Some(extent) => trial.records.geometry().extent_name(extent),
+                    None => trial.describe(),
+                };
+                let description = trial.as_ref().map_or_else(|problem| capitalised(&problem.cause), describe);
+                let sketch = |trial: TrialReading| if is_of_place { trial.sketch_from_afar() } else { trial.sketch() };
+                let map = trial.ok().filter(|_| question.topic.shows_on_map()).and_then(sketch);
                 TriedAnswer { label: answer.label.clone(), draft, description, map }
             };
             let answers = question.answers.iter().map(tried).collect();

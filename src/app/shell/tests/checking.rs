@@ -31,6 +31,53 @@ fn a_dropped_table_waits_for_its_answer_and_its_column_and_keeps_both() {
 }
 
 #[test]
+fn a_question_offers_each_reading_and_the_answer_is_kept_as_a_layout() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str| {
+        let row =
+            |i: usize| format!("{i},2011-07-{:02},{},{},ok\n", i + 1, 24.5 + 0.2 * i as f64, 85.5 + 0.3 * i as f64);
+        let text = format!("tag,release date,release lat,release lon,fate\n{}", (0..12).map(row).collect::<String>());
+        std::fs::write(folder.path().join(name), text.replacen(",ok", ",dead", 1)).unwrap();
+        folder.path().join(name)
+    };
+    let mut window = window(Opening::Paths(vec![write("july.csv")]));
+    window.get_by_label("july.csv has a question");
+    window.get_by_label_contains("of the positions are on land");
+    window.get_by_label("Degrees north and east");
+    click_each(&mut window, &["Degrees north and west", "Units, signs and invalid rows", "Leave out rows where…"]);
+    window.get_by_label_contains("fate ⏵").click_accesskit();
+    settle(&mut window);
+    click(&mut window, "is dead");
+    enter(&mut window, "Name of a layout", "Gulf");
+    click_each(&mut window, &["Save layout", "Open these tables"]);
+    let reopened = save_and_reopen(&mut window, folder.path());
+    let releases =
+        |window: &Window| session(window).study.records.releases.iter().map(|own| own.at.lon).collect::<Vec<_>>();
+    assert!(releases(&reopened).len() == 11 && releases(&reopened)[0] == -85.8);
+
+    let mut next = super::window(Opening::Paths(vec![write("august.csv")]));
+    next.get_by_label("Format: Gulf");
+    click(&mut next, "Open these tables");
+    assert_eq!(releases(&next), releases(&reopened));
+    crate::project::layouts::remove("Gulf").unwrap();
+}
+
+#[test]
+fn a_stored_table_offers_its_better_reading_and_either_answer_ends_the_warning() {
+    for (answer, fixes) in [("As it was stored", 40), ("As it would now be read", 37)] {
+        let folder = tempfile::tempdir().unwrap();
+        let mut window = window(Opening::Paths(vec![fixture("misread/stored.ron")]));
+        assert_eq!(session(&window).study.warnings.len(), 2);
+        run(&mut window, [Command::Columns]);
+        settle(&mut window);
+        click_each(&mut window, &[answer, "16_flagged_fixes.csv has a question", answer, "Read them again"]);
+        let reopened = save_and_reopen(&mut window, folder.path());
+        let study = &session(&reopened).study;
+        assert_eq!((study.records.fixes.len(), study.warnings.len()), (fixes, 0), "{answer}");
+    }
+}
+
+#[test]
 fn the_hot_spot_is_found_moved_undone_and_saved() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = window(Opening::Sample(Sample::YellowfinHawaii));

@@ -56,9 +56,9 @@ pub fn as_records(table: &InputTable, hints: &Hints, notes: &mut Vec<Problem>) -
     let given = hints.given(table);
     let mut found = open_candidates(table, hints);
     let is_telling = |c: &Candidate| c.doubt == 0 || (c.doubt == 1 && table.heading(c.column).has(Sense::Id));
-    let names_tags = found
-        .iter()
-        .any(|c| matches!(c.stage, RELEASE | RECAPTURE) && c.part.is_of_event() || (c.part == Tag && is_telling(c)));
+    let names_tags = found.iter().any(|c| {
+        (table.heading(c.column).is_of_tag_life() && c.part.is_of_event()) || (c.part == Tag && is_telling(c))
+    });
     let is_fished =
         found.iter().any(|c| (c.part == Effort && c.doubt < IF_FISHING) || (c.part == Catch && c.doubt < 2));
     let is_effort = given.iter().any(|(role, _)| matches!(role.part, Effort | FleetEffort))
@@ -84,6 +84,15 @@ pub fn as_records(table: &InputTable, hints: &Hints, notes: &mut Vec<Problem>) -
     }
     given.iter().for_each(|&(role, column)| reading.assign(&table.names[column], Some(role)));
     drop_needless_rectangles(table, &mut reading, hints);
+    // A second position with no date is the end of a haul or another solution, unless it is called a recapture.
+    let is_said = |(name, role): (&String, &ColumnRole)| {
+        let is_headed = table.find(name).is_some_and(|column| table.heading(column).stage() == RECAPTURE);
+        role.part == DaysAtLiberty
+            || (role.is_later && (role.part.is_of_date() || is_headed || hints.settles(*role, table)))
+    };
+    if !reading.columns.iter().any(is_said) {
+        reading.columns.retain(|_, role| !role.is_later);
+    }
     // If the only date is said to be the recapture's, so is the only position.
     let is_dated = |role: fn(ColumnPart) -> ColumnRole| reading.has(role(Date)) || reading.has(role(Year));
     let is_only_later = is_dated(ColumnRole::later) && !is_dated(ColumnRole::from);

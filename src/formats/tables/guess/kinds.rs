@@ -37,6 +37,11 @@ pub fn are_recaptures_of((table, reading): (&InputTable, &Reading), (other, its)
             || (has_counts && (shares(ColumnPart::Batch) || its.has(ColumnPart::LastTag))))
 }
 
+/// The name of a table's sheet or file, as if it were a heading.
+fn title(table: &InputTable) -> ColumnHeading {
+    ColumnHeading::new(&table.name().map_or(table.path.file_name().unwrap_or_default().to_string_lossy(), Into::into))
+}
+
 /// Whether a table with one event on each row is of releases or of recaptures, if its headings or its name say.
 pub fn stage_of(table: &InputTable) -> Option<u8> {
     let only = |stages: Vec<u8>| {
@@ -45,12 +50,12 @@ pub fn stage_of(table: &InputTable) -> Option<u8> {
     };
     let of_events = candidates(table).into_iter().filter(|c| c.part.is_of_event() || c.part == ColumnPart::Released);
     let of_events = of_events.map(|c| c.stage);
-    let title = table.name().map_or(table.path.file_name().unwrap_or_default().to_string_lossy(), Into::into);
+
     let columns = (0..table.names.len()).filter(|&column| !table.is_serial(column));
     let headings = columns.map(|column| table.heading(column));
     let of_others = headings.filter(|heading| !heading.has(Sense::Id) || heading.has(Sense::Event));
     only(of_events.collect())
-        .or(only(vec![ColumnHeading::new(&title).stage()]))
+        .or(only(vec![title(table).stage()]))
         .or(only(of_others.map(|heading| heading.stage()).collect()))
 }
 
@@ -60,11 +65,14 @@ pub fn speaks_of_tags(table: &InputTable) -> bool {
     let is_telling = |c: &Candidate| match c.part {
         Tag => c.doubt < 2 || table.heading(c.column).has(Sense::Tag),
         Released => table.heading(c.column).says_any(&["tags", "marcas"]),
-        Length => c.doubt == 0,
+        Length => c.doubt == 0 && !table.heading(c.column).has(Sense::Operation),
         part => matches!(part, Batch | Recaptured | DaysAtLiberty | TagType),
     };
-    let is_staged = (0..table.names.len()).any(|column| matches!(table.heading(column).stage(), RELEASE | RECAPTURE));
-    is_staged || stage_of(table).is_some() || candidates(table).iter().any(is_telling)
+    let is_staged = (0..table.names.len()).any(|column| table.heading(column).is_of_tag_life());
+    is_staged
+        || title(table).is_of_tag_life()
+        || title(table).has(Sense::Tag)
+        || candidates(table).iter().any(is_telling)
 }
 
 pub fn kind_of(table: &InputTable, reading: &Reading) -> TableKind {

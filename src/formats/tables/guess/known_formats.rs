@@ -21,6 +21,8 @@ pub struct KnownFormat {
     kind: TableKind,
     /// The headings by which it is known.
     has: Vec<String>,
+    /// Headings that show a table to be something else, though it has all of those.
+    lacks: String,
     /// Where the headings are too usual to tell: the name that its sheet must have, or the most columns.
     sheet: Option<String>,
     most_columns: Option<usize>,
@@ -49,6 +51,7 @@ pub fn recognise(table: &InputTable) -> Option<(&'static KnownFormat, Hints)> {
     };
     let is_it = |format: &&KnownFormat| {
         format.has.iter().all(|headings| !columns(headings).is_empty())
+            && columns(&format.lacks).is_empty()
             && format.most_columns.is_none_or(|most| names.len() <= most)
             && format.sheet.as_ref().is_none_or(|sheet| table.name().map(plain) == Some(plain(sheet)))
     };

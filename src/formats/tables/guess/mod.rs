@@ -84,7 +84,9 @@ pub(super) fn resembles_records(table: &InputTable) -> bool {
         TableKind::Effort if is_placed => reading.has_any([Effort, FleetEffort, Gear, Flag, Rectangle]),
         TableKind::Effort => reading.has(Effort) && reading.has(Catch),
         TableKind::Tags if reading.columns.values().any(is_of_tags) || kinds::stage_of(table) == Some(RELEASE) => true,
-        TableKind::Tags => is_placed && guess(table, &Hints::default()).reading.kind == TableKind::Tracks,
+        TableKind::Tags => {
+            is_placed && matches!(guess(table, &Hints::default()).reading.kind, TableKind::Tracks | TableKind::Effort)
+        }
         TableKind::Series => false,
         _ => true,
     }

@@ -87,11 +87,6 @@ impl Trial {
         self.oddities.iter().all(|oddity| oddity.cost < UNREADABLE)
     }
 
-    /// The gravest oddity that can be put in words.
-    pub fn worst(&self) -> Option<&Oddity> {
-        self.oddities.iter().filter(|oddity| !oddity.cause.is_empty()).max_by(|a, b| a.cost.total_cmp(&b.cost))
-    }
-
     /// Each line's first record, by its day's number and its place.
     pub fn events(&self) -> HashMap<usize, (f64, Position)> {
         let day = track_tests::day_number;
@@ -124,16 +119,22 @@ fn inland(records: &Records) -> Option<Oddity> {
     let is_in_lake = |at: Position| {
         GREAT_LAKES.iter().any(|&[west, east, south, north]| Extent { west, east, south, north }.holds(at))
     };
-    let dry: Vec<Position> = tested
-        .iter()
-        .filter(|(at, size)| !is_in_lake(*at) && coast::is_inland(*at, 0.25 + size))
-        .map(|(at, _)| *at)
-        .collect();
-    let Extent { west, east, south, north } = Extent::around(dry.iter().copied())?;
-    let is_local = (east - west).max(north - south) < 1.0 && south > -60.0;
-    let share = share(dry.len(), tested.len());
-    let cause = format!("{} of the positions are inland, such as {}", percent(share), dry[0]);
-    Some(Oddity { topic: Topic::Degrees, cost: (share - 0.2).max(0.0) * if is_local { 1.5 } else { 10.0 }, cause })
+    let dry = |margin: f64| -> Vec<Position> {
+        tested
+            .iter()
+            .filter(|(at, size)| !is_in_lake(*at) && coast::is_inland(*at, margin + size))
+            .map(|(at, _)| *at)
+            .collect()
+    };
+    let ashore = dry(0.02);
+    let Extent { west, east, south, north } = Extent::around(ashore.iter().copied())?;
+    let [near, far] = [&ashore, &dry(0.25)].map(|dry| share(dry.len(), tested.len()));
+    let cost = match (east - west).max(north - south) < 1.0 && south > -60.0 {
+        true => 1.5 * (far - 0.2),
+        false => (10.0 * (far - 0.2)).max((5.0 * (near - 0.1)).min(1.4)),
+    };
+    let cause = format!("{} of the positions are on land, such as {}", percent(near), ashore[0]);
+    Some(Oddity { topic: Topic::Degrees, cost, cause })
 }
 
 /// Any two columns of decimals could be a position, so headings that say something else are not overruled unasked.

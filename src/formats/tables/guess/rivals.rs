@@ -135,9 +135,19 @@ impl Contestants<'_> {
         let has_other_position =
             self.found.iter().any(|c| c.part == ColumnPart::Lat && !matches!(c.stage, RELEASE | RECAPTURE))
                 || says(&["receiver", "station"]);
+        let is_recaptured = reading
+            .find(table, ColumnRole::later(ColumnPart::Lat))
+            .is_some_and(|column| table.heading(column).stage() == RECAPTURE);
+        let is_by_order = reading.kind == Events && !reading.has_any([ColumnPart::Event, ColumnPart::TagType]);
+        let of_tracks = match () {
+            () if is_by_order && !self.trial.records.fixes.is_empty() => 0.0,
+            () if is_recaptured => 7.0,
+            () if has_other_position => 2.0,
+            () => 5.0,
+        };
         let strains = match reading.kind {
             Tags | Events if is_of_tags => vec![
-                (Tracks, if has_other_position { 2.0 } else { 5.0 }),
+                (Tracks, of_tracks),
                 (Recaptures, if is_of_captures && reading.kind == Tags { 0.5 } else { f64::INFINITY }),
             ],
             Tags | Events => vec![
@@ -251,6 +261,9 @@ impl Contestants<'_> {
             answer(format!("{}{way}", unit.label()), Hints { conventions, ..Hints::default() })
         };
         let needed = needed_units(table, reading);
+        // A number that is headed as an index may count cells of any size.
+        let may_count_cells = table.heading(lat).says_any(&["index", "idx", "bin"])
+            && table.values(lat).all(|cell| cell.parse().is_ok_and(|number: f64| number.fract() == 0.0));
         let mut units = vec![(own.positions, 0.0)];
         units.extend(needed.iter().filter(|&&unit| unit != own.positions).map(|&unit| (unit, 0.5)));
         let are_tenths = |(column, axis)| position_units(table, column, axis).contains(&PositionUnit::Tenths);
@@ -258,7 +271,7 @@ impl Contestants<'_> {
             && own.positions == PositionUnit::Degrees
             && [(lat, Coordinate::Lat), (lon, Coordinate::Lon)].into_iter().all(are_tenths)
         {
-            units.push((PositionUnit::Tenths, 3.0));
+            units.push((PositionUnit::Tenths, if may_count_cells { 0.8 } else { 3.0 }));
         }
         let turned = if own.longitudes == Longitudes::East { Longitudes::West } else { Longitudes::East };
         let easts = [
@@ -276,7 +289,7 @@ impl Contestants<'_> {
             }
         }
         rivals.extend(self.swapped(false));
-        Some(Contest { held: rivals.remove(0).answer, rivals, is_open: !needed.is_empty() })
+        Some(Contest { held: rivals.remove(0).answer, rivals, is_open: !needed.is_empty() || may_count_cells })
     }
 
     fn dates(&self) -> Option<Contest> {

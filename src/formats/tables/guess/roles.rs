@@ -153,7 +153,11 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
     }
     let is_east = is_lon || has(X);
     let deviations = ["sd", "se", "err", "error", "stdev"];
-    if is_east != (is_lat || has(Y)) && (heading.says_any(&["var", "variance"]) || heading.says_any(&deviations)) {
+    let is_unstaged = !matches!(heading.stage(), RELEASE | RECAPTURE);
+    if is_east != (is_lat || has(Y))
+        && is_unstaged
+        && (heading.says_any(&["var", "variance"]) || heading.says_any(&deviations))
+    {
         let parts = if heading.says_any(&deviations) { &ColumnPart::ERRORS[..2] } else { &ColumnPart::ERRORS[2..] };
         return vec![(parts[usize::from(!is_east)], 0)];
     }
@@ -178,8 +182,10 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
     if let Some((_, part)) = plain.into_iter().find(|(holds, _)| *holds) {
         return vec![(part, 0)];
     }
-    let is_time_fished =
-        heading.says_any(&["soak", "duration"]) || heading.words.iter().any(|word| word.starts_with("swept"));
+    let is_time_fished = heading.says_any(&["soak", "duration"])
+        || heading.words.iter().any(|word| word.starts_with("swept"))
+        || (heading.says_any(&["tow", "towed", "haul", "trawl", "trawling", "fished"])
+            && heading.says_any(&["length", "distance", "dist"]));
     if is_time_fished && !has(Date) && !has(Unit) {
         return vec![(ColumnPart::Effort, IF_FISHING)];
     }
@@ -189,6 +195,8 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
     let of_amount = 12 * usize::from(is_no_amount);
     // The hooks that hold a species are its catch, but the sets on it are effort.
     let is_fishing_for = has(Effort) || heading.measure() > Some(0);
+    let of_tags_in_common =
+        6 * usize::from(has(Place) || heading.says_any(&["grp", "group", "site", "area", "station", "model", "make"]));
     let of_record = 14 * usize::from(has(Bookkeeping));
     let is_fishing = heading.says_any(&["fishing", "fished", "peche", "pesca", "search", "searched"]);
     let has_axis = is_lat != is_lon;
@@ -244,9 +252,9 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         (
             (has(Tag) || has(Animal)) && !has(Unit) && !has(Event),
             ColumnPart::Tag,
-            usize::from(!has(Tag)) + 2 * usize::from(heading.says_any(&["grp", "group"])),
+            usize::from(!has(Tag)) + of_tags_in_common,
         ),
-        (has(Id) && only(&[Id]), ColumnPart::Tag, 2),
+        (has(Id) && (only(&[Id]) || heading.says("device")), ColumnPart::Tag, 2),
         (has(Operation) && !has(Unit), ColumnPart::Operation, usize::from(heading.says("vessel"))),
         (only(&[X]) && has(X), ColumnPart::Lon, WEAK),
         (only(&[Y]) && has(Y), ColumnPart::Lat, WEAK),

@@ -90,10 +90,10 @@ pub fn oddities(table: &InputTable, reading: &Reading, records: &Records) -> Vec
         oddity(Topic::Position, still, 2.8, "the animals never move".into()),
         oddity(Topic::Kind, scattered, 1.5, "the positions jump about, and do not follow a path".into()),
     ];
-    if !reading.has(ColumnPart::Tag)
-        && let Some(&column) = separating_columns(table, reading, records).first()
-    {
-        let cause = format!("the one track falls into several by {}", quoted(&table.names[column]));
+    let names_animals =
+        reading.find(table, ColumnPart::Tag).is_some_and(|column| !table.heading(column).has(Sense::Tag));
+    if !names_animals && let Some(&column) = separating_columns(table, reading, records).first() {
+        let cause = format!("a track falls into several by {}", quoted(&table.names[column]));
         oddities.push(Oddity { topic: Topic::Animal, cost: 2.5, cause });
     }
     oddities
@@ -108,6 +108,8 @@ pub fn separating_columns(table: &InputTable, reading: &Reading, records: &Recor
         // What was taken for their names only numbers the rows.
         tracks = grouped(&records.fixes, |_| ());
     }
+    let is_named =
+        tracks.len() > 1 && 4 * tracks.iter().map(|own| impossible_steps(own)).sum::<usize>() < records.fixes.len() / 2;
     let step = |pair: &[&Fix]| [pair[0].at.distance(pair[1].at), time(pair[1]) - time(pair[0])];
     let separates = |column: usize| {
         let cell = |fix: &Fix| table.sheet.cell(rows[&fix.origin.line], column);
@@ -134,7 +136,11 @@ pub fn separating_columns(table: &InputTable, reading: &Reading, records: &Recor
         let is_in_turn = across.len() < own.len();
         // A receiver's name would make tracks that never move.
         let are_mobile = 3 * own.iter().filter(|group| moves(group)).count() > own.len();
-        (are_mobile && (is_far(0, 4.0) || (is_in_turn && is_far(1, 20.0)))).then_some((own.len(), column))
+        let jumps = is_far(0, 4.0) && usual(&across, 0) > Some(2.0);
+        let breaks_off = is_in_turn && is_far(1, 20.0);
+        // One tag's track is split only where it lay idle for a season, as it does between two animals.
+        let splits = if is_named { breaks_off && usual(&across, 1) > Some(90.0) } else { jumps || breaks_off };
+        (are_mobile && splits).then_some((own.len(), column))
     };
     let is_free = |column: &usize| {
         let senses = [
@@ -149,7 +155,9 @@ pub fn separating_columns(table: &InputTable, reading: &Reading, records: &Recor
             Sense::Lon,
             Sense::Grid,
         ];
+        let is_a_leg = table.heading(*column).says_any(&["season", "seg", "segment", "burst", "leg", "phase"]);
         !reading.columns.contains_key(&table.names[*column])
+            && !is_a_leg
             && !senses.into_iter().any(|sense| table.heading(*column).has(sense))
     };
     let mut found: Vec<_> = (0..table.names.len()).filter(is_free).take(MOST_TESTED).filter_map(separates).collect();

@@ -117,7 +117,16 @@ impl Scales<'_> {
         rivals.sort_by(|a, b| a.strain.total_cmp(&b.strain));
         let is_of_kind = topic == Topic::Kind;
         let (base, strain) = if is_of_kind { (Hints::default(), 0.0) } else { (held.hints.clone(), held.strain) };
-        let objection = held.trial.worst().filter(|oddity| oddity.cost >= CLOSE).map(|oddity| oddity.cause.clone());
+        let is_relevant = |own: Topic| match own {
+            Topic::Degrees => matches!(topic, Topic::Degrees | Topic::Position),
+            _ => is_of_kind || own == topic,
+        };
+        let objections = held
+            .trial
+            .oddities
+            .iter()
+            .filter(|oddity| oddity.cost >= CLOSE / 2.0 && !oddity.cause.is_empty() && is_relevant(oddity.topic));
+        let objection = objections.max_by(|a, b| a.cost.total_cmp(&b.cost)).map(|oddity| oddity.cause.clone());
         let earlier = (!is_of_kind).then(|| (std::mem::take(&mut held.questions), std::mem::take(&mut held.notes)));
         let mut least = held.cost();
         let mut ranked = vec![(own.clone(), held)];
