@@ -79,6 +79,8 @@ fn new_accounts_for_every_record() {
     );
     assert_eq!(desk.json("new loose.ron tiny/tags.dat tiny/south_ss.dat tiny/domain/small.prn tiny/north_ss.dat --fleet SOUTH_SS.DAT=bbps"), made);
 
+    let mut made = made;
+    assert_eq!(made.as_object_mut().unwrap().shift_remove("questions"), Some(json!([])));
     assert_eq!(desk.json("ledger p.ron -o ledger.csv"), made);
     let ledger = desk.read("ledger.csv");
     assert_eq!(rows(&ledger).len(), 3 + 15 + 35);

@@ -270,7 +270,7 @@ fn argos_ellipses_and_classes_give_each_position_its_error() {
     let radius = track("error_radius", &|_| (6190.0 * (-1.0 / 0.32f64.ln()).sqrt()).to_string()).0;
     assert_close(track("QualClass", &|_| "A".into()).0, radius, 1e-6, "a class");
     let (_, made) = track("argos:lc", &|i| if i == 4 { "Z" } else { "1" }.into());
-    assert_eq!(made["track_positions_left_out"], json!({"no stated error": 1}));
+    assert_eq!(made["track_positions_left_out"], json!({"marked invalid": 1}));
     desk.fails("fit p.ron --engine markov --fix-error daylight", &["only the Kalman engine"]);
 }
 

@@ -34,6 +34,8 @@ fn the_data_choose_among_the_readings_of_tracks() {
         ),
         ("code,time,lat,lon,n", "xANIMAL,DATE 05:00,NORTH,-WEST,RANDOM"),
         ("seal_id,GPSLAT,GPSLON,FIXDATE", "ANIMAL,NORTH,-WEST,DATE"),
+        ("trip_id,vessel_id,fishing,time,lat,lon", "ANIMALSTEP,ANIMAL,1,DATE 05:00,NORTH,-WEST"),
+        ("turtle_id,tag_scars,lesions_visible,date,lat,lon", "ANIMAL,no,no,DATE,NORTH,-WEST"),
         ("id,date,geometry", "ANIMAL,DATE,c(-WEST, NORTH)"),
         ("id,date,geometry", "ANIMAL,DATE,\"c(-WEST, NORTH)\""),
         ("id,Y,M,D,lat,lon", "ANIMAL,2017,3,STEP,NORTH,-WEST"),
@@ -83,6 +85,18 @@ fn the_data_choose_among_the_readings_of_effort() {
     }
 }
 
+#[test]
+fn fish_in_a_river_and_fish_with_no_tag_are_read_with_a_note() {
+    let desk = Desk::new();
+    desk.write("river.csv", table("tag,release_date,lat,lon", "ROW,DATE,4ANIMAL.RANDOM,-10ANIMAL.RANDOM"));
+    let (found, warnings) = desk.json_and_warnings("inspect river.csv");
+    assert_facts(&found, &json!({"released": 60, "south": [41, 42], "questions": []}), "a river");
+    assert!(warnings.contains("right for a river"), "{warnings}");
+    desk.write("caught.csv", table("tag,release_date,lat,lon", "N2,DATE,NORTH,-WEST"));
+    assert!(desk.json_and_warnings("inspect caught.csv").1.contains("40 rows have no tag"));
+    assert_eq!(desk.json("new p.ron caught.csv --invalid tag=")["tags_left_out"], json!({"marked invalid": 40}));
+}
+
 /// Each question's answers, as the flags that it offers.
 fn answers(question: &Value) -> Vec<String> {
     let text = question.as_str().unwrap();
@@ -123,16 +137,10 @@ fn what_the_data_do_not_settle_is_asked_and_each_answer_settles_it() {
             "--kind recaptures",
             json!({"released": 0, "recaptured": 60}),
         ),
-        ("ptt,date,lat,lon", "ANIMAL,DATE,NORTH,-1ANIMAL0.5", "--longitudes east", json!({"tracks": 3})),
+        ("ptt,date,lat,lon", "ANIMAL,DATE,-WEST,-1ANIMAL0.STEP", "--longitudes east", json!({"tracks": 3})),
     ] {
         let desk = Desk::new();
-        desk.write(
-            "t.csv",
-            table(header, row)
-                .replace(",-110.5", ",-101.5")
-                .replace(",-120.5", ",-103.5")
-                .replace(",-130.5", ",-105.5"),
-        );
+        desk.write("t.csv", table(header, row).replace(",-90.", ",-89."));
         let (found, warnings) = desk.json_and_warnings("inspect t.csv");
         let questions = found["questions"].as_array().unwrap();
         assert!(questions.len() == 1 && warnings.contains(questions[0].as_str().unwrap()), "{header}: {found}");
@@ -147,6 +155,19 @@ fn what_the_data_do_not_settle_is_asked_and_each_answer_settles_it() {
             }
         }
     }
+}
+
+#[test]
+fn a_fish_that_is_released_each_time_that_it_is_caught_raises_a_question() {
+    let desk = Desk::new();
+    let row = |i: usize| format!("T{},{}-05-14,-12.5,{},released\n", i % 20, 2001 + i / 20, 170 + i % 7);
+    desk.write("t.csv", format!("tag,date,lat,lon,status\n{}", (0..26).map(row).collect::<String>()));
+    assert!(desk.json("inspect t.csv")["questions"][0].as_str().unwrap().contains("--column event=none"));
+    assert_facts(
+        &desk.json("inspect t.csv --column event=none"),
+        &json!({"released": 20, "recaptured": 6, "questions": []}),
+        "by order",
+    );
 }
 
 #[test]

@@ -6,7 +6,8 @@ use super::species::known_species;
 use super::vocabulary::{ColumnHeading, Sense, is_among, is_word};
 
 /// Words that are seldom part of any other, and so are split from whatever they are glued to.
-const STEMS: [&str; 8] = ["rectangle", "latitude", "longitude", "date", "year", "tagno", "tagid", "tagnum"];
+const STEMS: [&str; 11] =
+    ["hours", "hook", "effort", "rectangle", "latitude", "longitude", "date", "year", "tagno", "tagid", "tagnum"];
 
 const NOT_SPECIES: &str =
     "avg average gross net live round whole dressed gutted green processed estimated bait ice sample sampled crew tuna";
@@ -15,6 +16,7 @@ pub fn of(names: &[String]) -> Vec<ColumnHeading> {
     let mut words: Vec<Vec<String>> = names.iter().map(|name| ColumnHeading::new(&respelt(name)).words).collect();
     split_stems(&mut words);
     spell_out_dates(&mut words);
+    words.iter_mut().for_each(|own| name_animals(own));
     let mut headings: Vec<ColumnHeading> = words.into_iter().map(ColumnHeading::of_words).collect();
     find_species(&mut headings);
     headings
@@ -47,6 +49,16 @@ fn split_stems(headings: &mut [Vec<String>]) {
             ColumnHeading::new(&parts.join(" ")).words
         };
         *words = words.iter().flat_map(split).collect();
+    }
+}
+
+/// "Shark ID" is an animal's, though "Shark" alone may be a catch.
+fn name_animals(words: &mut [String]) {
+    if let [noun, id] = words
+        && is_among(noun, "shark turtle seal whale dolphin bird crab lobster ray eel salmon tuna unique")
+        && is_among(id, "id name")
+    {
+        *noun = "animal".into();
     }
 }
 

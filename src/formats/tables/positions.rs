@@ -36,7 +36,9 @@ pub fn pair(cell: &str) -> Option<[f64; 2]> {
     let point = cell.strip_prefix("POINT").or(cell.strip_prefix("c("));
     let text = point.unwrap_or(cell).trim_matches([' ', '(', ')', '[', ']']);
     let at_letter = || text.find(['N', 'S']).filter(|&i| i > 0).map(|i| text.split_at(i + 1));
-    let mut cuts = [";", "/", ", "].into_iter().filter_map(|mark| text.split_once(mark)).chain(at_letter());
+    let after_letter = || text.find(['E', 'W']).filter(|_| text.starts_with(['N', 'S'])).map(|i| text.split_at(i));
+    let mut cuts =
+        [";", "/", ", "].into_iter().filter_map(|mark| text.split_once(mark)).chain(at_letter()).chain(after_letter());
     let of_decimals = || text.split_once([',', ' ']).filter(|(a, b)| a.contains('.') && b.contains('.'));
     let (first, second) = cuts.next().or_else(of_decimals)?;
     let read = |lat: &str, lon: &str| {
@@ -169,6 +171,7 @@ mod tests {
         for cell in decimals.into_iter().chain(minutes).chain(seconds) {
             assert_eq!(degrees(cell, Coordinate::Lat), Some(-12.5), "{cell}");
         }
+        assert_eq!(["N56 30.0 W4 15.0", "c(-4.25, 56.5)"].map(pair), [Some([56.5, -4.25]); 2]);
         assert_eq!(degrees("-0 30", Coordinate::Lat), Some(-0.5));
         for cell in ["173E", "95", "12 75", "-12N", "NaN", "12.5 30", "1.2.3", "3/4/20", "<12", "12%", "N"] {
             assert_eq!(degrees(cell, Coordinate::Lat), None, "{cell}");

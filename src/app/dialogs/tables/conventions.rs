@@ -46,7 +46,9 @@ pub fn show(ui: &mut Ui, TableDraft { table, reading, .. }: &mut TableDraft) {
                             let new =
                                 chosen.map(|value| InvalidMark::new(name, value)).find(|mark| !marks.contains(mark));
                             marks.extend(new);
-                        });
+                        })
+                        .response
+                        .accessible_name(format!("Values of {name}"));
                     }
                 });
             });

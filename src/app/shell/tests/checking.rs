@@ -45,7 +45,7 @@ fn a_question_offers_each_reading_and_the_answer_is_kept_as_a_layout() {
     window.get_by_label_contains("of the positions are on land");
     window.get_by_label("Degrees north and east");
     click_each(&mut window, &["Degrees north and west", "Units, signs and invalid rows", "Leave out rows where…"]);
-    window.get_by_label_contains("fate ⏵").click_accesskit();
+    window.get_by_label("Values of fate").click_accesskit();
     settle(&mut window);
     click(&mut window, "is dead");
     enter(&mut window, "Name of a layout", "Gulf");

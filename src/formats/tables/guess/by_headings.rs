@@ -3,9 +3,9 @@
 use super::kinds::{kind_of, stage_of};
 use super::roles::{Candidate, IF_FISHING, WEAK, candidates, misfits, planar_candidates};
 use super::{amounts, by_values, habits, measured_roles};
-use crate::base::words::quoted;
+use crate::base::words::{counted, quoted};
 use crate::base::{Choice, Problem};
-use crate::formats::tables::conventions::{Convention, EffortFrom};
+use crate::formats::tables::conventions::{Convention, EffortFrom, InvalidMark};
 use crate::formats::tables::header::InputTable;
 use crate::formats::tables::hints::Hints;
 use crate::formats::tables::reading::{ColumnPart, ColumnRole, Reading, TableKind};
@@ -104,7 +104,9 @@ pub fn as_records(table: &InputTable, hints: &Hints, notes: &mut Vec<Problem>) -
         notes.truncate(first_note);
         return as_records(table, &Hints { kind: Some(kind), ..hints.clone() }, notes);
     }
-    if let (TableKind::Events, None, Some(flag)) = (kind, reading.column(Event), reading.column(Recaptured)) {
+    if let (TableKind::Events, None, Some(flag)) = (kind, reading.column(Event), reading.column(Recaptured))
+        && !hints.settles(Event, table)
+    {
         reading.assign(&String::from(flag), Some(Event.into()));
     }
     reading.set_kind(kind);
@@ -116,6 +118,7 @@ pub fn as_records(table: &InputTable, hints: &Hints, notes: &mut Vec<Problem>) -
     // A column that lost to the user's own choice for its role needs no note.
     found.retain(|candidate| hints.columns.iter().all(|(role, _)| role.part != candidate.part));
     notes.extend(passed_over(table, &reading, &found));
+    notes.extend(untagged(table, &reading).filter(|_| !hints.states(&Convention::Invalid(vec![]))));
     notes.extend(amounts::catch_passed_over(table, &reading, &found));
     let is_missed = |&(column, part): &(usize, ColumnPart)| {
         let is_covered = reading.columns.values().any(|role| *role == part.into() || role.part.replaces(part))
@@ -138,6 +141,23 @@ pub fn taken_for(table: &InputTable, column: usize, role: ColumnRole) -> Problem
     table.problem(cause, "Give it another role if that is wrong")
 }
 
+/// A note of the fish that have no tag, if there are many. A table of all that were caught may have such.
+fn untagged(table: &InputTable, reading: &Reading) -> Option<Problem> {
+    let column =
+        reading.find(table, ColumnPart::Tag).filter(|_| matches!(reading.kind, TableKind::Tags | TableKind::Events))?;
+    let blanks = table.len() - table.values(column).count();
+    let cause = format!(
+        "{} have no tag in {}, and each is counted as a release",
+        counted(blanks, "row"),
+        quoted(&table.names[column])
+    );
+    let remedy = format!(
+        "If those fish were not tagged, leave them out with {}",
+        Hints::from(Convention::Invalid(vec![InvalidMark::new(&table.names[column], "")])).flags()
+    );
+    (blanks > 1.max(table.len() / 5) && !reading.has(ColumnPart::Released)).then(|| table.problem(cause, remedy))
+}
+
 /// A note of the columns with no role whose loss would change the counts.
 fn passed_over(table: &InputTable, reading: &Reading, found: &[Candidate]) -> Option<Problem> {
     use ColumnPart::*;
@@ -158,7 +178,8 @@ fn passed_over(table: &InputTable, reading: &Reading, found: &[Candidate]) -> Op
         }
         _ => "If one is the recapture's date or position, or the count that you want, give it that role",
     };
-    let is_undated = reading.kind == TableKind::Tags && reading.has_recaptures() && !is_later_dated;
+    let is_undated =
+        reading.kind == TableKind::Tags && (reading.has_recaptures() || reading.has(Recaptured)) && !is_later_dated;
     if !names.is_empty() {
         return Some(table.problem(format!("no use is made of {}", names.join(", ")), remedy));
     }
@@ -261,8 +282,23 @@ pub fn doubt_on_track(table: &InputTable, c: &Candidate) -> usize {
 }
 
 fn of_tracks<'a>(table: &InputTable, found: &'a [Candidate]) -> Vec<(ColumnRole, &'a Candidate)> {
+    let is_vessel = |c: &&Candidate| {
+        let heading = table.heading(c.column);
+        let is_named =
+            heading.has(Sense::Id) || heading.has(Sense::Number) || heading.says("name") || heading.words.len() == 1;
+        c.part == ColumnPart::Operation
+            && c.doubt < 4
+            && is_named
+            && heading.says_any(&["vessel", "boat", "mmsi", "ssvid"])
+    };
+    let vessel = found.iter().filter(is_vessel).min_by_key(|c| table.heading(c.column).says("name"));
+    let vessel = vessel.filter(|_| found.iter().all(|c| c.part != ColumnPart::Tag || c.doubt > 1));
     let of_role = |role: ColumnRole| Some((role, best(found, role.part, |c| Some(doubt_on_track(table, c)))?));
     let mut chosen: Vec<_> = TableKind::Tracks.roles().into_iter().filter_map(of_role).collect();
+    if let Some(vessel) = vessel {
+        chosen.retain(|(role, _)| role.part != ColumnPart::Tag);
+        chosen.push((ColumnPart::Tag.into(), vessel));
+    }
     tidy_minutes(&mut chosen);
     chosen
 }

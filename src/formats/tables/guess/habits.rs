@@ -10,6 +10,7 @@ use crate::formats::tables::hints::Hints;
 use crate::formats::tables::positions::{Coordinate, Notation};
 use crate::formats::tables::reading::{ColumnPart, ColumnRole, Reading, TableKind};
 use crate::formats::tables::squares::cwp;
+use crate::formats::tables::vocabulary::is_among;
 
 pub fn shown(table: &InputTable, reading: &Reading, hints: &Hints, notes: &mut Vec<Problem>) -> Vec<Convention> {
     let dates = [ColumnPart::Date.into(), ColumnRole::later(ColumnPart::Date)].map(|role| reading.find(table, role));
@@ -89,7 +90,11 @@ fn invalid_marks(table: &InputTable, reading: &Reading) -> Vec<InvalidMark> {
             heading.says_any(&["outlier", "outliers", "invalid", "exclude", "excluded", "rejected", "bad", "deleted"]);
         let is_good =
             heading.says_any(&["visible", "keep", "passed"]) || matches!(&*heading.words.concat(), "valid" | "isvalid");
-        let is_verdict = is_bad != is_good && table.sample(column, 200).iter().all(|cell| yes_or_no(cell).is_some());
+        let plain =
+            "is marked manually algorithm import filter filtered flag qc fix location loc position point speed as";
+        let is_of_fix = heading.words.iter().filter(|word| !is_among(word, plain)).count() == 1;
+        let is_verdict =
+            is_bad != is_good && is_of_fix && table.sample(column, 200).iter().all(|cell| yes_or_no(cell).is_some());
         is_verdict.then(|| InvalidMark::new(&table.names[column], if is_bad { "true" } else { "false" }))
     };
     let mut marks: Vec<InvalidMark> = (0..table.names.len()).filter_map(verdict).collect();

@@ -66,9 +66,12 @@ pub fn speaks_of_tags(table: &InputTable) -> bool {
         Tag => c.doubt < 2 || table.heading(c.column).has(Sense::Tag),
         Released => table.heading(c.column).says_any(&["tags", "marcas"]),
         Length => c.doubt == 0 && !table.heading(c.column).has(Sense::Operation),
-        part => matches!(part, Batch | Recaptured | DaysAtLiberty | TagType),
+        TagType => table.heading(c.column).has_only(&[Sense::Unit, Sense::Tag]),
+        part => matches!(part, Batch | Recaptured | DaysAtLiberty),
     };
-    let is_staged = (0..table.names.len()).any(|column| table.heading(column).is_of_tag_life());
+    let is_staged = (0..table.names.len())
+        .map(|column| table.heading(column))
+        .any(|heading| heading.is_of_tag_life() && heading.strangers == 0 && !heading.has(Sense::Species));
     is_staged
         || title(table).is_of_tag_life()
         || title(table).has(Sense::Tag)

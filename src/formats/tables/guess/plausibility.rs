@@ -2,7 +2,7 @@
 //!
 //! Costs are on one scale with the doubts of headings: an unknown word in a heading costs 1.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::amounts::share_filled;
 use super::by_values::DOUBT;
@@ -23,6 +23,8 @@ use crate::ocean::{Extent, Position, coast};
 
 /// An oddity that costs this much is asked about, even if no other reading does better.
 pub const IMPLAUSIBLE: f64 = 3.0;
+/// The most that it costs to be inland within one river's basin. It is noted, but asked about only if a rival is at sea.
+pub const IN_A_RIVER: f64 = 2.9;
 /// The cost of a reading that lacks a column that it needs.
 const UNREADABLE: f64 = 50.0;
 /// Nautical miles a day that no tagged fish keeps up.
@@ -63,7 +65,7 @@ impl Trial {
         let unread =
             records.rejected.iter().filter(|row| matches!(row.reason, Reason::Unreadable | Reason::Incomplete));
         let mut oddities =
-            vec![Oddity { topic: Topic::Kind, cost: 6.0 * share(unread.count(), report.rows), cause: String::new() }];
+            vec![Oddity { topic: Topic::Kind, cost: 12.0 * share(unread.count(), report.rows), cause: String::new() }];
         oddities.extend(inland(&records));
         oddities.extend(unheaded_position(excerpt, &reading, found));
         match reading.kind {
@@ -129,9 +131,12 @@ fn inland(records: &Records) -> Option<Oddity> {
     let ashore = dry(0.02);
     let Extent { west, east, south, north } = Extent::around(ashore.iter().copied())?;
     let [near, far] = [&ashore, &dry(0.25)].map(|dry| share(dry.len(), tested.len()));
-    let cost = match (east - west).max(north - south) < 1.0 && south > -60.0 {
-        true => 1.5 * (far - 0.2),
-        false => (10.0 * (far - 0.2)).max((5.0 * (near - 0.1)).min(1.4)),
+    let of_sea = (10.0 * (far - 0.2)).max((5.0 * (near - 0.1)).min(1.4));
+    let cost = match (east - west).max(north - south) {
+        _ if south < -60.0 || north > 75.0 => of_sea,
+        ..1.0 => 1.5 * (far - 0.2),
+        ..20.0 => of_sea.min(IN_A_RIVER),
+        _ => of_sea,
     };
     let cause = format!("{} of the positions are on land, such as {}", percent(near), ashore[0]);
     Some(Oddity { topic: Topic::Degrees, cost, cause })
@@ -200,6 +205,12 @@ fn of_releases(table: &InputTable, reading: &Reading, records: &Records) -> Vec<
             quoted(&table.names[column])
         );
         oddities.push(Oddity { topic: Topic::Animal, cost: if repeated > 0.3 { 8.0 * repeated } else { 0.0 }, cause });
+    }
+    if reading.has(ColumnPart::Event) && records.recaptures.is_empty() {
+        let tags = || records.releases.iter().map(|own| &own.tag).filter(|tag| !tag.is_empty());
+        let again = share(tags().count() - tags().collect::<HashSet<_>>().len(), records.releases.len());
+        let cause = format!("{} of the rows release a tag again, and none is a recapture", percent(again));
+        oddities.push(Oddity { topic: Topic::Recapture, cost: if again > 0.1 { 2.5 } else { 0.0 }, cause });
     }
     if reading.kind == TableKind::Tags && !is_of_tags(table, records) {
         let cause = "no heading speaks of tags, releases or recaptures".into();

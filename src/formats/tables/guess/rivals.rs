@@ -7,7 +7,7 @@ use super::by_values::{DOUBT, are_spelt_dates};
 use super::habits::{error_column, headed_error_unit, needed_units};
 use super::kinds::stage_of;
 use super::plausibility::{Trial, is_of_tags};
-use super::roles::{Candidate, WEAK, position_units};
+use super::roles::{Candidate, WEAK, fits, position_units};
 use super::{amounts, track_tests};
 use crate::base::Choice;
 use crate::base::statistics::{Between, median};
@@ -151,7 +151,7 @@ impl Contestants<'_> {
                 (Recaptures, if is_of_captures && reading.kind == Tags { 0.5 } else { f64::INFINITY }),
             ],
             Tags | Events => vec![
-                (Tracks, 1.5),
+                (Tracks, if is_of_hauls && has_effort { 2.5 } else { 1.5 }),
                 (Effort, 3.0 - f64::from(u8::from(is_of_hauls) + u8::from(is_of_hauls && has_effort))),
                 (Samples, 2.6),
             ],
@@ -176,8 +176,12 @@ impl Contestants<'_> {
         let rival = |(kind, strain): (TableKind, f64)| {
             let by_rows = (kind == Effort && !has_effort).then_some(Convention::EffortFrom(EffortFrom::Rows));
             let label = if by_rows.is_some() { "Effort of one unit a row" } else { label(kind) };
-            // Samples are not tested for being at sea, which must not be why they win.
-            let inland = self.trial.oddities.iter().filter(|oddity| kind == Samples && oddity.topic == Topic::Degrees);
+            // Samples are not tested for being whole or at sea, which must not be why they win.
+            let inland = self
+                .trial
+                .oddities
+                .iter()
+                .filter(|oddity| kind == Samples && (oddity.topic == Topic::Degrees || oddity.cause.is_empty()));
             let strain = strain + inland.map(|oddity| oddity.cost).sum::<f64>();
             Rival {
                 answer: answer(label, Hints { conventions: by_rows.into_iter().collect(), ..Hints::of_kind(kind) }),
@@ -199,6 +203,7 @@ impl Contestants<'_> {
         self.found
             .iter()
             .find(|c| c.column == lat && (c.doubt >= DOUBT) == is_by_values && !self.reading().is_planar)?;
+        fits(ColumnPart::Lat, &self.table.sample(lon, 200)).then_some(())?;
         let mut answer = self.placed_by(lon, lat);
         let [lat, lon] = [ColumnPart::Lat, ColumnPart::Lon].map(ColumnRole::later);
         if let Some((north, east)) = self
@@ -262,8 +267,8 @@ impl Contestants<'_> {
         };
         let needed = needed_units(table, reading);
         // A number that is headed as an index may count cells of any size.
-        let may_count_cells = table.heading(lat).says_any(&["index", "idx", "bin"])
-            && table.values(lat).all(|cell| cell.parse().is_ok_and(|number: f64| number.fract() == 0.0));
+        let may_count_cells = table.heading(lat).says_any(&["index", "idx"])
+            || (table.heading(lat).says("bin") && table.values(lat).all(|cell| !cell.contains(['.', ','])));
         let mut units = vec![(own.positions, 0.0)];
         units.extend(needed.iter().filter(|&&unit| unit != own.positions).map(|&unit| (unit, 0.5)));
         let are_tenths = |(column, axis)| position_units(table, column, axis).contains(&PositionUnit::Tenths);
@@ -322,6 +327,17 @@ impl Contestants<'_> {
 
     fn recaptures(&self) -> Option<Contest> {
         let reading = self.reading();
+        if let Some(column) = self.column(ColumnPart::Event) {
+            // "Released" may be what became of a fish each time that it was caught.
+            let by_order = self.giving("Each tag's later rows as its recaptures".into(), &[(ColumnPart::Event, None)]);
+            let held = self.giving(format!("Events in {}", self.name(column)), &[(ColumnPart::Event, Some(column))]);
+            let is_doubted = self.trial.records.recaptures.is_empty();
+            return Some(Contest {
+                held,
+                rivals: Vec::from_iter(is_doubted.then_some(Rival { answer: by_order, strain: 2.0 })),
+                is_open: false,
+            });
+        }
         let later: Vec<(&String, ColumnRole)> =
             reading.columns.iter().map(|(name, role)| (name, *role)).filter(|(_, role)| role.is_later).collect();
         let &(first, _) = later.iter().min_by_key(|(_, role)| *role).filter(|_| reading.kind == TableKind::Tags)?;
@@ -369,7 +385,14 @@ impl Contestants<'_> {
         let mut others: Vec<(Option<usize>, f64)> =
             self.others(Tag, held).map(|(column, strain)| (Some(column), strain)).collect();
         if is_tracks && self.trial.oddities.iter().any(|oddity| oddity.topic == Topic::Animal) {
-            let separating = track_tests::separating_columns(table, reading, &self.trial.records).into_iter().take(4);
+            // What is plainly headed as a tag or an animal may hold several, but is no part of anything coarser.
+            let distinct = |column: usize| table.values(column).collect::<HashSet<_>>().len();
+            let plain = held.filter(|&column| {
+                [Sense::Tag, Sense::Animal].into_iter().any(|sense| table.heading(column).has(sense))
+            });
+            let is_apt = |&column: &usize| plain.is_none_or(|held| distinct(column) > distinct(held));
+            let separating =
+                track_tests::separating_columns(table, reading, &self.trial.records).into_iter().filter(is_apt).take(4);
             others.extend(separating.map(|column| (Some(column), if self.is_like_a_name(column) { 0.5 } else { 1.8 })));
         }
         others.extend(held.map(|column| (None, if table.heading(column).has(Sense::Animal) { 6.0 } else { 3.5 })));
@@ -393,7 +416,7 @@ impl Contestants<'_> {
             .collect();
         let alike: Vec<_> =
             amounts::alike_efforts(self.table, self.found).iter().map(|c| (FleetEffort, Some(c.column))).collect();
-        if !alike.is_empty() {
+        if alike.contains(&(FleetEffort, Some(held))) {
             rivals.push(Rival {
                 answer: self.giving(format!("A fleet for each of {} columns", alike.len()), &alike),
                 strain: 0.5,

@@ -7,7 +7,7 @@ use crate::formats::tables::positions::{Coordinate, Notation};
 use crate::formats::tables::reading::{ColumnPart, Decimal};
 use crate::formats::tables::sheet::is_zeros;
 use crate::formats::tables::vocabulary::Sense::*;
-use crate::formats::tables::vocabulary::{ColumnHeading, RECAPTURE, RELEASE};
+use crate::formats::tables::vocabulary::{ColumnHeading, RECAPTURE, RELEASE, UNSAID};
 use crate::formats::tables::{dates, events, position_errors, positions, squares};
 
 /// The doubt of a role that a heading hardly bears out.
@@ -101,6 +101,22 @@ fn by_heading(table: &InputTable) -> Vec<Candidate> {
             ColumnPart::Lon => is_placed(Coordinate::Lon),
             ColumnPart::Date | ColumnPart::Month | ColumnPart::Day => fits(part, &filled),
             ColumnPart::Recaptured if table.is_serial(column) => false,
+            // Releases that are corrected for losses have fractions, but are then headed as releases.
+            ColumnPart::Released
+                if heading.stage() == UNSAID
+                    && values.iter().any(|cell| {
+                        cell.parse().is_ok_and(|n: f64| {
+                            n.fract() != 0.0 && cell.split('.').nth(1).is_none_or(|decimals| decimals.len() != 3)
+                        })
+                    }) =>
+            {
+                false
+            }
+            ColumnPart::Tag
+                if values.iter().all(|cell| cell.parse::<f64>().is_err() && events::yes_or_no(cell).is_some()) =>
+            {
+                false
+            }
             // Most whole numbers could be rectangles that a spreadsheet has spoilt.
             ColumnPart::Rectangle if !heading.says_any(&["rect", "rectangle", "statrec"]) || heading.has(Id) => {
                 fits(part, &values) && values.iter().any(|cell| cell.parse::<f64>().is_err())
@@ -182,11 +198,11 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
     if let Some((_, part)) = plain.into_iter().find(|(holds, _)| *holds) {
         return vec![(part, 0)];
     }
-    let is_time_fished = heading.says_any(&["soak", "duration"])
+    let is_time_fished = heading.says_any(&["soak", "duration", "dur"])
         || heading.words.iter().any(|word| word.starts_with("swept"))
         || (heading.says_any(&["tow", "towed", "haul", "trawl", "trawling", "fished"])
             && heading.says_any(&["length", "distance", "dist"]));
-    if is_time_fished && !has(Date) && !has(Unit) {
+    if is_time_fished && !has(Date) && !has(Unit) && (has(Veto) || heading.measure().is_none()) {
         return vec![(ColumnPart::Effort, IF_FISHING)];
     }
     // EFFORT_NO names an operation, and an average is not the row's own.
@@ -218,7 +234,7 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         (has(Time), ColumnPart::Time, 0),
         (has(Length) && !has(Unit) && !has(Id) && !has(Grid) && !has(Gear), ColumnPart::Length, 0),
         (has(Year), ColumnPart::Year, 0),
-        (has(Month), ColumnPart::Month, 0),
+        (has(Month) && !(heading.says("mm") && heading.strangers > 0), ColumnPart::Month, 0),
         (only(&[Day, Month]) && has(Day) && !heading.says("fishing"), ColumnPart::Day, 0),
         (has(Quarter), ColumnPart::Quarter, 0),
         (has(Month) || has(Day) || has(Quarter), ColumnPart::Date, 2),

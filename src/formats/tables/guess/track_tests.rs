@@ -48,7 +48,7 @@ fn impossible_steps(track: &[&Fix]) -> usize {
     let slack = LEAST_SLACK + 6.0 * median(track.iter().enumerate().filter_map(nearest), Between::Lower).unwrap_or(0.0);
     let unknown = match track.iter().map(|fix| fix.day).collect::<Option<Vec<Day>>>() {
         Some(days) if days.iter().any(|day| day.number().fract() != 0.0) => 0.0,
-        Some(_) => 0.5,
+        Some(_) => 0.2,
         None => 15.0,
     };
     let is_impossible = |pair: &&[&Fix]| {
@@ -72,6 +72,7 @@ pub fn oddities(table: &InputTable, reading: &Reading, records: &Records) -> Vec
     };
     let [frozen, lone, still, scattered] =
         [share_of(&is_frozen), share_of(&|own| own.len() == 1), share_of(&|own| !moves(own)), share_of(&is_scattered)];
+    let unnamed = share_of(&|own| own[0].track.is_empty() && reading.has(ColumnPart::Tag));
     let named = |part| reading.column(part).map(quoted).unwrap_or("the date".into());
     let oddity = |topic, share: f64, weight: f64, cause: String| Oddity {
         topic,
@@ -87,6 +88,12 @@ pub fn oddities(table: &InputTable, reading: &Reading, records: &Records) -> Vec
         ),
         oddity(Topic::Date, frozen, 8.0, format!("{} stays the same while the animals move", named(ColumnPart::Date))),
         oddity(Topic::Animal, lone, 5.0, format!("{} of the positions are each a track of their own", percent(lone))),
+        oddity(
+            Topic::Animal,
+            unnamed,
+            4.0,
+            format!("{} of the positions have no name in {}", percent(unnamed), named(ColumnPart::Tag)),
+        ),
         oddity(Topic::Position, still, 2.8, "the animals never move".into()),
         oddity(Topic::Kind, scattered, 1.5, "the positions jump about, and do not follow a path".into()),
     ];
@@ -154,6 +161,7 @@ pub fn separating_columns(table: &InputTable, reading: &Reading, records: &Recor
             Sense::Lat,
             Sense::Lon,
             Sense::Grid,
+            Sense::Species,
         ];
         let is_a_leg = table.heading(*column).says_any(&["season", "seg", "segment", "burst", "leg", "phase"]);
         !reading.columns.contains_key(&table.names[*column])

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::by_headings;
-use super::plausibility::{IMPLAUSIBLE, Trial};
+use super::plausibility::{IMPLAUSIBLE, IN_A_RIVER, Trial};
 use super::rivals::{Contest, Contestants};
 use super::roles::Candidate;
 use crate::base::Problem;
@@ -17,6 +17,9 @@ use crate::ocean::Position;
 
 /// Readings whose costs differ by less than this are both offered.
 const CLOSE: f64 = 1.0;
+/// A winner that strains the headings by more than this is asked about, however well it does.
+const FAR_FETCHED: f64 = 2.0;
+const MOST_RIVALS: usize = 12;
 const MOST_ANSWERS: usize = 4;
 /// The topics within one kind of table. Each is weighed with the winners of those before it.
 const TOPICS: [Topic; 8] = [
@@ -94,7 +97,7 @@ impl Scales<'_> {
                 matches!(own, Convention::Positions(_) | Convention::Longitudes(_) | Convention::Latitudes(_))
             }),
             Topic::Date => settles(Date) || (settles_later(Date) && said.kind == Some(TableKind::Recaptures)),
-            Topic::Recapture => [Date, Lat, Year].into_iter().any(settles_later),
+            Topic::Recapture => settles(Event) || [Date, Lat, Year].into_iter().any(settles_later),
             Topic::Animal => settles(Tag),
             Topic::Effort => settles(Effort) || settles(FleetEffort),
             _ => states(|own| matches!(own, Convention::Errors(_))),
@@ -108,29 +111,21 @@ impl Scales<'_> {
 
     /// Holds a contest on one topic. A rival is tried only if it could come close even with nothing odd about it.
     fn decide(&self, topic: Topic, mut held: Verdict, try_out: impl Fn(Hints, f64) -> Verdict) -> Verdict {
-        let is_asked = held.questions.iter().any(|question| question.topic == topic);
+        let is_due = held.trial.is_readable() && held.questions.iter().all(|question| question.topic != topic);
         let Some(Contest { held: own, mut rivals, is_open }) =
-            self.contest(topic, &held.trial).filter(|_| !is_asked && held.trial.is_readable())
+            is_due.then(|| self.contest(topic, &held.trial)).flatten()
         else {
             return held;
         };
-        rivals.sort_by(|a, b| a.strain.total_cmp(&b.strain));
+        // Another kind of table starts afresh, with contests of its own.
         let is_of_kind = topic == Topic::Kind;
         let (base, strain) = if is_of_kind { (Hints::default(), 0.0) } else { (held.hints.clone(), held.strain) };
-        let is_relevant = |own: Topic| match own {
-            Topic::Degrees => matches!(topic, Topic::Degrees | Topic::Position),
-            _ => is_of_kind || own == topic,
-        };
-        let objections = held
-            .trial
-            .oddities
-            .iter()
-            .filter(|oddity| oddity.cost >= CLOSE / 2.0 && !oddity.cause.is_empty() && is_relevant(oddity.topic));
-        let objection = objections.max_by(|a, b| a.cost.total_cmp(&b.cost)).map(|oddity| oddity.cause.clone());
         let earlier = (!is_of_kind).then(|| (std::mem::take(&mut held.questions), std::mem::take(&mut held.notes)));
+        let objection = objection(topic, &held.trial);
         let mut least = held.cost();
         let mut ranked = vec![(own.clone(), held)];
-        for rival in rivals.into_iter().take(12) {
+        rivals.sort_by(|a, b| a.strain.total_cmp(&b.strain));
+        for rival in rivals.into_iter().take(MOST_RIVALS) {
             if strain + rival.strain < least + CLOSE {
                 let verdict = try_out(rival.answer.hints.or(&base, self.table), strain + rival.strain);
                 least = least.min(verdict.cost());
@@ -138,49 +133,47 @@ impl Scales<'_> {
             }
         }
         ranked.sort_by(|a, b| a.1.cost().total_cmp(&b.1.cost()));
-        let mut ranked = ranked.into_iter();
-        let (taken, mut best) = ranked.next().expect("the reading in hand is among them");
-        let is_changed = taken != own;
-        // To turn a file's numbers about, or its recaptures, is never done unasked.
-        let is_drastic = is_changed
-            && matches!(topic, Topic::Degrees | Topic::Position | Topic::Recapture)
-            && !only_chooses(topic, &taken, &own);
+        let (taken, mut best) = ranked.remove(0);
+        // A file's numbers and events are never turned about unasked, nor its headings overruled on thin grounds.
+        let is_drastic = taken != own && (best.strain - strain > FAR_FETCHED || turns_about(topic, &taken, &own));
         let mut close: Vec<(Answer, Verdict)> = Vec::new();
         for (answer, other) in ranked {
             let is_near = other.cost() < best.cost() + CLOSE && matters(topic, &best.trial, &other.trial);
             let is_new = close.iter().all(|(_, known)| matters(topic, &known.trial, &other.trial));
-            if (is_near && is_new) || (is_drastic && answer == own) {
+            if (is_near && is_new && close.len() + 2 < MOST_ANSWERS + usize::from(!is_drastic))
+                || (is_drastic && answer == own)
+            {
                 close.push((answer, other));
             }
         }
         if let Some((questions, notes)) = earlier {
             (best.questions, best.notes) = (questions, notes);
         }
-        let label = |answer: &Answer| answer.label[..1].to_lowercase() + &answer.label[1..];
-        let (with, have) = if is_of_kind { ("as", "be") } else { ("with", "have") };
+        let wording = Wording { topic, first: &own, objection };
         if !close.is_empty() || is_open {
-            let answers: Vec<Answer> =
-                [taken].into_iter().chain(close.into_iter().map(|(answer, _)| answer)).take(MOST_ANSWERS).collect();
-            let others: Vec<String> = answers[1..].iter().map(label).collect();
-            let others = if others.is_empty() {
-                "the headings do not say so".into()
-            } else {
-                format!("it could {have} {}", others.join(", or "))
-            };
-            let why = objection.map(|cause| format!(". Read {with} {}, {cause}", label(&own))).unwrap_or_default();
-            let cause = format!("the table is read {with} {}, but {others}{why}", label(&answers[0]));
-            let question = Question::new(topic, self.table.problem(cause, ""), answers);
+            let answers: Vec<Answer> = [taken].into_iter().chain(close.into_iter().map(|(answer, _)| answer)).collect();
+            let question = Question::new(topic, self.table.problem(wording.question(&answers), ""), answers);
             best.questions.insert(if is_of_kind { 0 } else { best.questions.len() }, question);
-        } else if let Some(objection) = objection.filter(|_| is_changed) {
-            let cause =
-                format!("the table is read {with} {}, since {with} {}, {objection}", label(&taken), label(&own));
-            best.notes.push(self.table.problem(cause, format!("If that is wrong, give {}", own.hints.flags())));
+        } else if taken != own {
+            best.notes.push(
+                self.table.problem(wording.note(&taken), format!("If that is wrong, give {}", own.hints.flags())),
+            );
         }
         best
     }
 
     fn ask_if_implausible(&self, verdict: &mut Verdict) {
         let is_unasked = |topic| verdict.questions.iter().all(|question| question.topic != topic);
+        let inland =
+            verdict.trial.oddities.iter().find(|oddity| oddity.topic == Topic::Degrees && oddity.cost == IN_A_RIVER);
+        let inland = inland.filter(|_| is_unasked(Topic::Degrees) && !self.is_settled(Topic::Degrees));
+        let note = inland.map(|oddity| {
+            self.table.problem(
+                &oddity.cause,
+                "That is right for a river or a lake. If it is not, check the signs and the columns",
+            )
+        });
+        verdict.notes.extend(note);
         let grave =
             verdict.trial.oddities.iter().filter(|oddity| oddity.cost >= IMPLAUSIBLE && !oddity.cause.is_empty());
         let Some(oddity) = grave.filter(|oddity| is_unasked(oddity.topic)).max_by(|a, b| a.cost.total_cmp(&b.cost))
@@ -198,11 +191,60 @@ impl Scales<'_> {
     }
 }
 
-/// Whether an answer only takes other columns, or none, and does not turn those in hand about.
-fn only_chooses(topic: Topic, taken: &Answer, held: &Answer) -> bool {
+/// The gravest oddity of a reading that bears on a topic. Where the animals are is no objection to who they are.
+fn objection(topic: Topic, trial: &Trial) -> Option<String> {
+    let is_relevant = |own: Topic| match own {
+        Topic::Degrees => matches!(topic, Topic::Degrees | Topic::Position),
+        Topic::Recapture => matches!(topic, Topic::Kind | Topic::Recapture | Topic::Date | Topic::Position),
+        _ => topic == Topic::Kind || own == topic,
+    };
+    let spoken = trial.oddities.iter().filter(|oddity| oddity.cost >= CLOSE / 2.0 && !oddity.cause.is_empty());
+    let gravest = spoken.filter(|oddity| is_relevant(oddity.topic)).max_by(|a, b| a.cost.total_cmp(&b.cost));
+    gravest.map(|oddity| oddity.cause.clone())
+}
+
+/// The outcome of a contest in words.
+struct Wording<'a> {
+    topic: Topic,
+    /// The answer that the headings suggested, and what is odd about it.
+    first: &'a Answer,
+    objection: Option<String>,
+}
+
+impl Wording<'_> {
+    fn label(answer: &Answer) -> String {
+        answer.label[..1].to_lowercase() + &answer.label[1..]
+    }
+
+    /// Such as "as tracks" or "with no recaptures".
+    fn way(&self, answer: &Answer) -> String {
+        format!("{} {}", if self.topic == Topic::Kind { "as" } else { "with" }, Self::label(answer))
+    }
+
+    fn question(&self, answers: &[Answer]) -> String {
+        let others: Vec<String> = answers[1..].iter().map(Self::label).collect();
+        let doubt = match self.topic {
+            _ if others.is_empty() => "the headings do not say so".into(),
+            Topic::Kind => format!("it could be {}", others.join(", or ")),
+            _ => format!("it could have {}", others.join(", or ")),
+        };
+        let objection = self.objection.as_ref().filter(|_| answers.contains(self.first));
+        let why = objection.map(|cause| format!(". Read {}, {cause}", self.way(self.first))).unwrap_or_default();
+        format!("the table is read {}, but {doubt}{why}", self.way(&answers[0]))
+    }
+
+    fn note(&self, taken: &Answer) -> String {
+        let objection = self.objection.as_deref().unwrap_or("it makes less sense");
+        format!("the table is read {}, since {}, {objection}", self.way(taken), self.way(self.first))
+    }
+}
+
+/// Whether an answer gives other meanings to the columns in hand, and does not just take others.
+fn turns_about(topic: Topic, taken: &Answer, held: &Answer) -> bool {
     let names =
         |answer: &Answer| answer.hints.columns.iter().filter_map(|(_, name)| name.clone()).collect::<HashSet<_>>();
-    topic != Topic::Degrees && names(taken).is_disjoint(&names(held))
+    topic == Topic::Degrees
+        || (matches!(topic, Topic::Position | Topic::Recapture) && !names(taken).is_disjoint(&names(held)))
 }
 
 /// Whether two readings differ by enough to be worth a question.
