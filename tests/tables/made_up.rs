@@ -32,7 +32,7 @@ pub fn table(header: &str, template: &str) -> String {
         } else {
             at.map(|degrees| degrees + random.random_range(-0.03..0.06))
         };
-        let caught = |text: String| if i % 3 == 0 { text } else { String::new() };
+        let caught = |text: String| if i.is_multiple_of(3) { text } else { String::new() };
         let words = [
             ("RANDOM", random.random_range(10..90).to_string()),
             ("ROW", (i + 1).to_string()),

@@ -171,6 +171,18 @@ fn a_fish_that_is_released_each_time_that_it_is_caught_raises_a_question() {
 }
 
 #[test]
+fn slips_in_the_names_of_tracks_are_not_passed_over() {
+    let desk = Desk::new();
+    let text = table("animal,date,geometry", "AdaANIMAL,DATE,c(-WEST, NORTH)");
+    desk.write("t.csv", text.replacen("Ada2", "ada2.", 1).replacen("Ada3", "#REF!", 1));
+    let (found, warnings) = desk.json_and_warnings("inspect t.csv");
+    assert!(
+        found["positions"] == 60 && warnings.contains(r#""Ada2" and "ada2." are read as two"#),
+        "{found} {warnings}"
+    );
+}
+
+#[test]
 fn a_project_is_made_with_its_question_told_and_keeps_the_answer() {
     let desk = Desk::new();
     desk.write(

@@ -106,6 +106,17 @@ pub fn read<'a>(reader: &mut TableReader<'a>, pending: &mut Pending) {
             }
         }
     }
+    note_namesakes(reader, tracks.into_keys().collect());
+}
+
+/// Names that differ only in their case or a full stop may be slips of the hand, or may not.
+fn note_namesakes(reader: &mut TableReader, mut names: Vec<&str>) {
+    let plain = |name: &str| name.trim_end_matches('.').to_lowercase();
+    names.sort_by_cached_key(|name| (plain(name), *name));
+    if let Some([one, other]) = names.array_windows().find(|[one, other]| plain(one) == plain(other)) {
+        let cause = format!("{} and {} are read as two animals", quoted(one), quoted(other));
+        reader.note(cause, "Spell them alike if they are one");
+    }
 }
 
 /// Each row's event, from their order. A tag's first row is its release; or its last, in a table that runs backwards.

@@ -212,7 +212,8 @@ impl InputTable {
         let sheet = &self.sheet;
         let first = sheet.cell(row, 0);
         let is_header = |header| first == sheet.cell(header, 0) && sheet.cells(header).eq(sheet.cells(row));
-        (first.starts_with('#') && !holds_values(sheet, row)) || self.header.is_some_and(is_header)
+        let is_error = ["#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"].contains(&first);
+        (first.starts_with('#') && !is_error && !holds_values(sheet, row)) || self.header.is_some_and(is_header)
     }
 }
 

@@ -27,6 +27,7 @@ mod split;
 mod squares;
 mod tags;
 mod vocabulary;
+mod when_and_where;
 mod workbook;
 
 pub use self::container::{holds_measurements, holds_records, open};
