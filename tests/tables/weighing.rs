@@ -20,8 +20,10 @@ fn the_data_choose_among_the_readings_of_tracks() {
         // A date that is not the fix's, with and without a word that says so.
         ("ptt,date_entered,obs_date_gmt,lat,lon", "ANIMAL,2020-01-05,DATE,NORTH,-WEST"),
         ("ptt,date,when_seen,lat,lon", "ANIMAL,2020-01-05,DATE,NORTH,-WEST"),
+        ("ptt,timestamp,lat,long,lc,lat1,lon1,lat2,lon2,date", "ANIMAL,DATE,NORTH,-WEST,1,0,0,0,0,2020-01-05"),
         // The animal against its tag, its row and its project.
         ("tag_id,animal_id,date,lat,lon", "77,ANIMAL,DATE,NORTH,-WEST"),
+        ("individual,ind_ident,date,lat,lon", "Carcharodon carcharias,ANIMAL,DATE,NORTH,-WEST"),
         ("id,shark_name,date,lat,lon", "ROW,sANIMAL,DATE,NORTH,-WEST"),
         ("tag_project,serial,date,lat,lon", "gulf,ANIMAL,DATE,NORTH,-WEST"),
         ("mmsi,timestamp,lat,lon,speed", "41200ANIMAL,DATE 05:00:00,NORTH,-WEST,RANDOM"),
@@ -57,6 +59,7 @@ fn the_data_choose_among_the_readings_of_tags() {
             "tag_lot_no,tag,rel_date,rel_lat,rel_lon,rec_date,rec_lat,rec_lon,last_updated",
             "ANIMAL,ROW,DATE,NORTH,-WEST,LATER,N2,-W2,2021-01-01",
         ),
+        ("tag,HDate,HLat,HLng,RecDate,RLat,RLng", "ROW,DATE,NORTH,-WEST,LATER,N2,-W2"),
         ("merki,mDagur,mLat,mLon,eDagur,eLat,eLon", "ROW,DATE,NORTH,-WEST,LATER,N2,-W2"),
     ] {
         assert_read(&table(header, row), &sixty_tags());
@@ -72,6 +75,7 @@ fn the_data_choose_among_the_readings_of_tags() {
 fn the_data_choose_among_the_readings_of_effort() {
     for (header, row, catch) in [
         ("date,lat,lon,hooks,catch", "DATE,NORTH,-WEST,50,2", 120),
+        ("date,lat,lon,hooks,taxon,taxon_weight_kg", "DATE,NORTH,-WEST,50,cod,2", 120),
         ("effort,date,lat,lon,hooks,catch", "ROW,DATE,NORTH,-WEST,50,2", 120),
         ("effort_id,date,lat,lon,hooks,count", "RANDOM,DATE,NORTH,-WEST,50,2", 120),
         ("date,lat,lon,days,sets,catch_kg,catch_n", "DATE,NORTH,-WEST,,50,0,2", 120),
@@ -137,6 +141,12 @@ fn what_the_data_do_not_settle_is_asked_and_each_answer_settles_it() {
             "--kind recaptures",
             json!({"released": 0, "recaptured": 60}),
         ),
+        (
+            "tag,recapture_date,girth,gape",
+            "ROW,DATE,NORTH,-WEST",
+            "--column recapture-lat=girth",
+            json!({"recaptured": 60}),
+        ),
         ("ptt,date,lat,lon", "ANIMAL,DATE,-WEST,-1ANIMAL0.STEP", "--longitudes east", json!({"tracks": 3})),
     ] {
         let desk = Desk::new();
@@ -180,6 +190,21 @@ fn slips_in_the_names_of_tracks_are_not_passed_over() {
         found["positions"] == 60 && warnings.contains(r#""Ada2" and "ada2." are read as two"#),
         "{found} {warnings}"
     );
+}
+
+#[test]
+fn a_lost_minus_is_noted() {
+    let desk = Desk::new();
+    desk.write("t.csv", table("tag,release_date,lat,lon", "ROW,DATE,NORTH,-WEST").replacen(",-8", ",8", 3));
+    assert!(desk.json_and_warnings("inspect t.csv").1.contains("are read as east, though most are as far to the west"));
+}
+
+#[test]
+fn fixes_on_three_days_of_january_are_not_taken_for_three_months() {
+    let desk = Desk::new();
+    let row = |i: usize| format!("a,0{}-01-2019 {:02}:10,41.5,3.{}\n", 2 + i / 8, 3 * (i % 8), 100 + i);
+    desk.write("t.csv", format!("mmsi,date,lat,lon\n{}", (0..24).map(row).collect::<String>()));
+    desk.fails("new p.ron t.csv", &["more than one order", "--dates day-first"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::conventions::PositionUnit;
 use super::dates::When;
 use super::hints::Hints;
+use super::positions::{Coordinate, Notation};
 use super::question::{Answer, Topic};
 use super::reader::TableReader;
 use super::reading::{ColumnPart, ColumnRole, DateOrder, Decimal};
@@ -18,9 +19,10 @@ pub fn settle(reader: &mut TableReader) {
     }
     date_order(reader);
     if reader.records.is_planar {
-        note_months(reader)
+        note_months(reader);
     } else {
-        note_packed_minutes(reader)
+        note_packed_minutes(reader);
+        note_odd_signs(reader);
     }
     let longitudes = [ColumnPart::Lon, ColumnPart::LonHemisphere].into_iter().filter_map(|part| reader.column(part));
     let mut cells = longitudes.flat_map(|column| reader.table.sample(column, 200));
@@ -111,8 +113,20 @@ fn date_order(reader: &mut TableReader) {
     let stated = stated_order(reader);
     keep_least(&mut orders, |order| usize::from(Some(order) != stated));
     let before = orders.len();
-    let is_monthly =
-        |order| cells.len() >= 3 && readings(order).all(|when| when.day.is_none_or(|day| day.of_month() == 1));
+    // Monthly records are dated the first, but with no hour. Fixes through a few days of January would pass for them.
+    let has_hours = |order| {
+        readings(order)
+            .filter_map(|when| when.day)
+            .map(|day| day.number().fract().to_bits())
+            .collect::<BTreeSet<_>>()
+            .len()
+            > 1
+    };
+    let is_monthly = |order| {
+        cells.len() >= 3
+            && !has_hours(order)
+            && readings(order).all(|when| when.day.is_none_or(|day| day.of_month() == 1))
+    };
     keep_least(&mut orders, |order| usize::from(!is_monthly(order)));
     let backwards: Vec<usize> =
         DateOrder::ALL.iter().map(|&order| if orders.len() > 1 { count_backwards(reader, order) } else { 0 }).collect();
@@ -178,6 +192,25 @@ fn note_packed_minutes(reader: &mut TableReader) {
     if is_open && hundredths.len() >= 25 && hundredths.last() <= Some(&60) {
         let cause = "no position has decimals above .60, so they may be minutes, though they are read as decimals";
         reader.note(cause, "If they are minutes, say so with --positions dd.mm");
+    }
+}
+
+/// Longitudes that are all in one place but for their signs, far from where signs change, have lost or gained a minus.
+fn note_odd_signs(reader: &mut TableReader) {
+    let Some(column) = reader.column(ColumnPart::Lon) else { return };
+    let notation = Notation::new(reader.table, column, Coordinate::Lon).under(reader.conventions(), Coordinate::Lon);
+    let cells = reader.table.sample(column, 500);
+    let read = cells.iter().filter_map(|&cell| Some((cell, notation.degrees(cell, Coordinate::Lon)?)));
+    let (west, east): (Vec<_>, Vec<_>) = read.filter(|&(_, lon)| lon != 0.0).partition(|&(_, lon)| lon < 0.0);
+    let sizes = || west.iter().chain(&east).map(|(_, lon)| lon.abs());
+    let (least, most) = (sizes().fold(f64::MAX, f64::min), sizes().fold(0.0, f64::max));
+    let (fewer, side, other) = if west.len() < east.len() { (&west, "west", "east") } else { (&east, "east", "west") };
+    if let Some((cell, _)) = fewer.first().filter(|_| least > 20.0 && most < 160.0 && most - least < 20.0) {
+        let cause = format!(
+            "some longitudes, such as {}, are read as {side}, though most are as far to the {other}",
+            quoted(cell)
+        );
+        reader.note(cause, "If they are in one sea, give them all the same sign");
     }
 }
 

@@ -36,7 +36,7 @@ fn respelt(name: &str) -> String {
 /// Splits unknown words such as TDATE, and TLATDD where a TLONGDD shows that its "lat" is no accident.
 fn split_stems(headings: &mut [Vec<String>]) {
     let all: HashSet<String> = headings.iter().map(|words| words.concat()).collect();
-    let twins = [("lat", "long"), ("lat", "lon"), ("long", "lat"), ("lon", "lat")];
+    let twins = [("lat", "long"), ("lat", "lon"), ("lat", "lng"), ("long", "lat"), ("lon", "lat"), ("lng", "lat")];
     for words in headings {
         let whole = words.concat();
         let twinned =

@@ -93,10 +93,14 @@ pub fn as_records(table: &InputTable, hints: &Hints, notes: &mut Vec<Problem>) -
     if !reading.columns.iter().any(is_said) {
         reading.columns.retain(|_, role| !role.is_later);
     }
-    // If the only date is said to be the recapture's, so is the only position.
+    // If the only date is said to be the recapture's, so is the only position. Among recaptures the reverse holds too.
     let is_dated = |role: fn(ColumnPart) -> ColumnRole| reading.has(role(Date)) || reading.has(role(Year));
     let is_only_later = is_dated(ColumnRole::later) && !is_dated(ColumnRole::from);
-    if given.iter().any(|(role, _)| role.is_later) && is_only_later && !reading.has(ColumnRole::later(Lat)) {
+    let lacks_only_date =
+        hints.kind == Some(TableKind::Recaptures) && !is_dated(ColumnRole::later) && !reading.has(Lat);
+    if given.iter().any(|(role, _)| role.is_later)
+        && ((is_only_later && !reading.has(ColumnRole::later(Lat))) || lacks_only_date)
+    {
         reading.columns.values_mut().filter(|role| role.part.is_of_event()).for_each(|role| role.is_later = true);
     }
     let kind = hints.kind.unwrap_or_else(|| if is_effort { TableKind::Effort } else { kind_of(table, &reading) });

@@ -17,7 +17,7 @@ use crate::formats::tables::header::InputTable;
 use crate::formats::tables::join::Pending;
 use crate::formats::tables::question::Topic;
 use crate::formats::tables::reader::read;
-use crate::formats::tables::reading::{ColumnPart, Reading, TableKind};
+use crate::formats::tables::reading::{ColumnPart, ColumnRole, Reading, TableKind};
 use crate::formats::tables::vocabulary::RELEASE;
 use crate::ocean::{Extent, Position, coast};
 
@@ -144,7 +144,8 @@ fn inland(records: &Records) -> Option<Oddity> {
 
 /// Any two columns of decimals could be a position, so headings that say something else are not overruled unasked.
 fn unheaded_position(table: &InputTable, reading: &Reading, found: &[Candidate]) -> Option<Oddity> {
-    let column = reading.find(table, ColumnPart::Lat).filter(|_| table.header.is_some())?;
+    let role = ColumnRole { is_later: reading.kind == TableKind::Recaptures, part: ColumnPart::Lat };
+    let column = reading.find(table, role).filter(|_| table.header.is_some())?;
     found.iter().find(|c| c.column == column && c.doubt >= DOUBT && !table.heading(column).is_known())?;
     let cause = format!(
         "no heading names a position, and {} is taken for the latitude only because it could be one",

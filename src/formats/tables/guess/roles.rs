@@ -117,6 +117,7 @@ fn by_heading(table: &InputTable) -> Vec<Candidate> {
             {
                 false
             }
+            ColumnPart::Tag if values.iter().all(|cell| is_latin_name(cell)) => false,
             // Most whole numbers could be rectangles that a spreadsheet has spoilt.
             ColumnPart::Rectangle if !heading.says_any(&["rect", "rectangle", "statrec"]) || heading.has(Id) => {
                 fits(part, &values) && values.iter().any(|cell| cell.parse::<f64>().is_err())
@@ -127,6 +128,13 @@ fn by_heading(table: &InputTable) -> Vec<Candidate> {
         Some(Candidate { column, part, stage: heading.stage(), doubt: doubt + 4 * heading.strangers })
     };
     table.names.iter().enumerate().filter_map(of_column).collect()
+}
+
+/// Whether a cell is written as a species is, such as "Thunnus albacares".
+fn is_latin_name(cell: &str) -> bool {
+    let is_small = |word: &str| word.len() >= 3 && word.bytes().all(|letter| letter.is_ascii_lowercase());
+    let words = cell.strip_prefix(|letter: char| letter.is_ascii_uppercase()).and_then(|rest| rest.split_once(' '));
+    words.is_some_and(|(genus, epithet)| is_small(genus) && is_small(epithet))
 }
 
 /// Columns whose headings plainly name a number, and whose values start as numbers do but are not that.
@@ -252,7 +260,7 @@ fn named_parts(heading: &ColumnHeading, name: &str) -> Vec<(ColumnPart, usize)> 
         (has(Gear), ColumnPart::Gear, spelling + 2 * usize::from(has(Unit))),
         (has(Fleet) && !has(Unit), ColumnPart::Fleet, spelling + 3 * usize::from(heading.says("fishery"))),
         (has(Flag), ColumnPart::Flag, spelling),
-        (has(Species), ColumnPart::Species, 0),
+        (has(Species) && !has(Weight), ColumnPart::Species, 0),
         (has(Event) || only(&[Unit]), ColumnPart::Event, 0),
         (heading.says("type"), ColumnPart::TagType, 0),
         (heading.stage() == RECAPTURE && counts, ColumnPart::Recaptured, 0),

@@ -64,7 +64,9 @@ impl Contestants<'_> {
         let named = |&(part, column): &(ColumnPart, Option<usize>)| {
             (ColumnRole { is_later: is_later(part), part }, column.map(|column| self.table.names[column].as_str()))
         };
-        answer(label, Hints::of_columns(columns.iter().map(named)))
+        // A recapture's column would otherwise make it a table of releases as well.
+        let kind = Some(self.reading().kind).filter(|&kind| kind == TableKind::Recaptures);
+        answer(label, Hints { kind, ..Hints::of_columns(columns.iter().map(named)) })
     }
 
     fn column(&self, part: ColumnPart) -> Option<usize> {

@@ -45,6 +45,8 @@ impl Contestants<'_> {
             .is_some_and(|column| table.heading(column).stage() == RECAPTURE);
         let is_by_order = reading.kind == Events && !reading.has_any([ColumnPart::Event, ColumnPart::TagType]);
         let of_tracks = match () {
+            // A few lone rows among tracks are likelier slips of a name than fish of another kind.
+            () if is_by_order && self.trial.records.fixes.len() > 10 * self.trial.records.releases.len() => -0.5,
             () if is_by_order && !self.trial.records.fixes.is_empty() => 0.0,
             () if is_recaptured => 7.0,
             () if has_other_position => 2.0,
