@@ -1,5 +1,6 @@
 //! Records as their files state them, before any grid or period is applied.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -259,6 +260,11 @@ impl Records {
 
     pub fn file_name(&self, origin: Origin) -> String {
         self.files[origin.file].file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// How many names the tracks have.
+    pub fn track_count(&self) -> usize {
+        self.fixes.iter().map(|fix| &fix.track).collect::<BTreeSet<_>>().len()
     }
 
     /// Lists a file, and returns the index that its records' origins take.

@@ -2,7 +2,6 @@
 
 mod delimited;
 pub mod fields;
-
 mod names;
 pub mod parameter_table;
 pub mod regions;

@@ -12,6 +12,7 @@ use crate::base::{Choice, Problem, Result};
 use crate::cli::arguments::one_of;
 use crate::cli::flags::{ModelFlags, ReadingFlags, pair};
 use crate::cli::report::{self, Report};
+use crate::formats::tables::Question;
 use crate::project::storage::atomic::{write_atomically, write_new};
 use crate::project::{Edit, Intake, Sample, Study, suggested_fleets};
 
@@ -64,8 +65,7 @@ pub fn new(arguments: NewArguments) -> Result<Report> {
     intake.species = arguments.model.filter.species();
     let mut study = Study::from_intake(&intake)?;
     report::warn(&study.warnings);
-    let questions =
-        Report::new(json!({"questions": super::table_facts::open_questions(&study.warnings)}), String::new());
+    let questions = Report::new(json!({"questions": Question::texts_among(&study.warnings)}), String::new());
     let mut labels = Vec::new();
     for text in &arguments.fleet {
         let (name, label) = pair("--fleet", "FILE_NAME=LABEL", text)?;

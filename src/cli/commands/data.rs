@@ -6,12 +6,12 @@ use clap::{Args, Subcommand};
 use serde_json::json;
 
 use super::inspect::ledger_report;
-use super::table_facts::{of_reading, open_questions};
+use super::table_facts::of_reading;
 use crate::base::{Choice, Result};
 use crate::cli::flags::ReadingFlags;
 use crate::cli::report::Report;
 use crate::cli::{open, open_any, report};
-use crate::formats::tables::Reading;
+use crate::formats::tables::{Question, Reading};
 use crate::project::{Edit, Intake, keeping_readings, side_effects, stock, storage, table_sources, without_table};
 
 #[derive(Args)]
@@ -46,7 +46,6 @@ pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> 
         Some(DataCommand::Add { paths, reading }) => {
             let intake = Intake::of_tables(&paths, &reading.into())?;
             warnings = intake.notes();
-
             Some(intake.edit(&study, &mut warnings)?)
         }
         Some(DataCommand::Keep) => Some(keeping_readings(&study)),
@@ -70,7 +69,7 @@ pub fn data(DataArguments { project, change }: DataArguments) -> Result<Report> 
     };
     let (json, text): (Vec<_>, Vec<_>) =
         table_sources(&study).map(describe).map(|report| (report.json, report.text + "\n")).unzip();
-    let tables = Report::new(json!({"tables": json, "questions": open_questions(&warnings)}), text.concat());
+    let tables = Report::new(json!({"tables": json, "questions": Question::texts_among(&warnings)}), text.concat());
     Ok(if study.project().has_model() { tables.and(ledger_report(&study)) } else { tables })
 }
 

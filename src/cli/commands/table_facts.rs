@@ -4,9 +4,9 @@ use serde_json::{Map, Value, json};
 
 use super::inspect::{of_effort, of_records, of_tags};
 use crate::analysis::check::Summary;
+use crate::base::Choice;
 use crate::base::statistics::ends;
 use crate::base::words::{counted, quoted, round_number};
-use crate::base::{Choice, Problem};
 use crate::cli::report::{self, Report};
 use crate::data::Measurements;
 use crate::formats::tables::{Question, Reading, TableKind};
@@ -20,8 +20,7 @@ pub fn report(tables: &[(TableDraft, TrialReading)]) -> Report {
     Report::new(json, reports.iter().map(|report| report.text.as_str()).collect::<Vec<_>>().join("\n"))
 }
 
-fn of_table(draft: &TableDraft, trial: &TrialReading) -> Report {
-    let TrialReading { account, records, summary, .. } = trial;
+fn of_table(draft: &TableDraft, TrialReading { account, records, summary, .. }: &TrialReading) -> Report {
     let reading = &account.settled;
     let summary = &Summary { rows: account.rows, extent: account.extent, ..summary.clone() };
     let is_tracks =
@@ -33,7 +32,7 @@ fn of_table(draft: &TableDraft, trial: &TrialReading) -> Report {
     };
     let title =
         format!("{}{}", draft.table.name().map(|name| format!("{name}: ")).unwrap_or_default(), reading.kind.label());
-    let tracks = trial.tracks();
+    let tracks = records.track_count();
     let mut report = of_records(kind, &title, summary);
     if tracks > 0 {
         let text = format!("{} with {}\n", counted(tracks, "track"), counted(records.fixes.len(), "position"));
@@ -59,16 +58,10 @@ fn of_table(draft: &TableDraft, trial: &TrialReading) -> Report {
     let measured = records.measured.iter().flat_map(|table| &table.faults).map(|(line, cause)| (*line, cause));
     let unreadable: Vec<Value> =
         faults.chain(measured).map(|(line, cause)| json!({"line": line, "cause": cause})).collect();
-    let questions: Vec<String> = draft.questions().iter().chain(&account.questions).map(Question::text).collect();
+    let questions = Question::texts_among(draft.questions().iter().chain(&account.questions).map(|own| &own.problem));
     let json = json!({"species": summary.by_species, "unreadable": unreadable, "questions": questions});
     let text = if species.is_empty() { String::new() } else { format!("By species: {}\n", species.join(", ")) };
     report.and(Report::new(json, text)).and(of_reading(reading))
-}
-
-/// What is in doubt in some tables that have been read all the same.
-pub fn open_questions(warnings: &[Problem]) -> Vec<String> {
-    let asked = warnings.iter().filter(|warning| Question::is_asked_by(warning));
-    asked.map(|warning| format!("{}. {}", warning.cause, warning.remedy)).collect()
 }
 
 fn of_measured(table: &Measurements) -> Report {

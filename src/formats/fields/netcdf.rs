@@ -1,7 +1,6 @@
 //! NetCDF, classic and 4: its variables, and their values with packing undone and gaps marked (CF 2.5.1 and 8.1).
 
 use std::cmp::Reverse;
-
 use std::ops::Range;
 use std::sync::Arc;
 

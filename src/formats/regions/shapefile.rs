@@ -19,6 +19,7 @@ use crate::base::{Problem, Result};
 use crate::formats::fields::MapProjection;
 use crate::formats::guarded;
 use crate::formats::names::{has_extension, sibling};
+use crate::formats::tables::too_large;
 use crate::formats::text::{MOST_BYTES, Text, refuse_other_format};
 use crate::ocean::Zone;
 use crate::ocean::polygon::Polygon;
@@ -33,7 +34,8 @@ pub fn read(path: &Path, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>> {
         (extension == "shp" || part.exists()).then(|| Text::read_bytes(&part)).transpose()
     };
     let mut zones = ZoneCollector::new(path);
-    add(path, &mut parts, &mut zones, warnings)?;
+    let shapes = parts("shp")?.unwrap_or_default();
+    add(path, shapes, &mut parts, &mut zones, warnings)?;
     zones.finish(warnings)
 }
 
@@ -69,27 +71,35 @@ pub fn read_zipped(path: &Path, warnings: &mut Vec<Problem>) -> Result<Vec<Zone>
             let mut bytes = Vec::new();
             let member = archive.by_index(i).map_err(|error| unpacking(&error))?;
             member.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unpacking(&error))?;
-            let too_large = || Problem::new("the file unpacks to over the limit of 1 GB", "Cut it down to the study");
+
             if bytes.len() as u64 > MOST_BYTES { Err(too_large().in_file(path)) } else { Ok(Some(bytes)) }
         };
         // The header gives the type of the shapes, which for polygons ends in 5.
-        let has_polygons = parts("shp")?.is_some_and(|bytes| bytes.get(32).is_none_or(|kind| kind % 10 == 5));
+        let shapes = parts("shp")?.unwrap_or_default();
+        let has_polygons = shapes.get(32).is_none_or(|kind| kind % 10 == 5);
         if has_polygons {
-            add(&path.join(&name), &mut parts, &mut zones, warnings)?;
+            add(&path.join(&name), shapes, &mut parts, &mut zones, warnings)?;
         }
         layers.push((name, has_polygons));
     }
     zones.finish_layers(&layers, warnings)
 }
 
-fn add(path: &Path, parts: Parts, reading: &mut ZoneCollector, warnings: &mut Vec<Problem>) -> Result<()> {
+/// `bytes` are those of the `.shp`.
+fn add(
+    path: &Path,
+    bytes: Vec<u8>,
+    parts: Parts,
+    reading: &mut ZoneCollector,
+    warnings: &mut Vec<Problem>,
+) -> Result<()> {
     let system = sibling(path, "prj");
     let stated = parts("prj")?.map(|bytes| Text::decode(&system, &bytes)).transpose()?;
     if let Some(other) = stated.and_then(|text| MapProjection::from_wkt(&text.contents)) {
         let cause = format!("the shapes are projected, in {}", quoted(&other.name));
         return Err(zones::not_degrees(&cause).in_file(&system));
     }
-    let bytes = parts("shp")?.unwrap_or_default();
+
     let shapes = guarded(|| ShapeReader::new(Cursor::new(bytes)).and_then(ShapeReader::read))
         .map_err(|error| damaged(path, &error))?;
     let names = names(&sibling(path, "dbf"), parts, shapes.len(), warnings)?;

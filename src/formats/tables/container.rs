@@ -89,7 +89,7 @@ pub(super) fn spend(room: &mut usize, bytes: usize) -> Result<()> {
     room.checked_sub(bytes).map(|left| *room = left).ok_or_else(too_large)
 }
 
-pub(super) fn too_large() -> Problem {
+pub fn too_large() -> Problem {
     Problem::new("the file unpacks to over the limit of 1 GB", "Cut it down to the study")
 }
 

@@ -140,15 +140,9 @@ pub fn read(cell: &str, order: DateOrder) -> Option<When> {
     let after = clock.split(' ').skip(1).filter(|word| {
         word.contains(|c: char| c.is_ascii_digit()) && !word.starts_with(['+', '-']) || month(word).is_some()
     });
-    let date = [before
-        .trim_end()
-        .strip_suffix(['T', 't'])
-        .filter(|date| date.ends_with(|c: char| c.is_ascii_digit()))
-        .unwrap_or(before)]
-    .into_iter()
-    .chain(after)
-    .collect::<Vec<_>>()
-    .join(" ");
+    let before_iso_mark =
+        before.trim_end().strip_suffix(['T', 't']).filter(|date| date.ends_with(|c: char| c.is_ascii_digit()));
+    let date = [before_iso_mark.unwrap_or(before)].into_iter().chain(after).collect::<Vec<_>>().join(" ");
     Some(spelt(&date, order)?.at(Some(time_of_day(clock)?)))
 }
 

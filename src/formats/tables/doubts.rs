@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::conventions::PositionUnit;
 use super::dates::When;
 use super::hints::Hints;
-use super::positions::{Coordinate, Notation};
+use super::positions::Coordinate;
 use super::question::{Answer, Topic};
 use super::reader::TableReader;
 use super::reading::{ColumnPart, ColumnRole, DateOrder, Decimal};
@@ -198,7 +198,7 @@ fn note_packed_minutes(reader: &mut TableReader) {
 /// Longitudes that are all in one place but for their signs, far from where signs change, have lost or gained a minus.
 fn note_odd_signs(reader: &mut TableReader) {
     let Some(column) = reader.column(ColumnPart::Lon) else { return };
-    let notation = Notation::new(reader.table, column, Coordinate::Lon).under(reader.conventions(), Coordinate::Lon);
+    let notation = reader.notations[0][Coordinate::Lon as usize];
     let cells = reader.table.sample(column, 500);
     let read = cells.iter().filter_map(|&cell| Some((cell, notation.degrees(cell, Coordinate::Lon)?)));
     let (west, east): (Vec<_>, Vec<_>) = read.filter(|&(_, lon)| lon != 0.0).partition(|&(_, lon)| lon < 0.0);

@@ -30,7 +30,7 @@ mod vocabulary;
 mod when_and_where;
 mod workbook;
 
-pub use self::container::{holds_measurements, holds_records, open};
+pub use self::container::{holds_measurements, holds_records, open, too_large};
 pub use self::conventions::{
     Convention, DayZero, EffortFrom, ErrorUnit, GridCodes, InvalidMark, Latitudes, Longitudes, PositionUnit,
 };

@@ -61,17 +61,14 @@ impl Question {
         Self { topic, problem: Problem { remedy, ..problem }, answers }
     }
 
-    /// Whether a warning is the problem of a question.
-    pub fn is_asked_by(warning: &Problem) -> bool {
-        [CONFIRM, CHOOSE].iter().any(|start| warning.remedy.starts_with(start))
+    /// The text of each warning that is the problem of a question.
+    pub fn texts_among<'a>(warnings: impl IntoIterator<Item = &'a Problem>) -> Vec<String> {
+        let is_asked = |warning: &&Problem| [CONFIRM, CHOOSE].iter().any(|start| warning.remedy.starts_with(start));
+        warnings.into_iter().filter(is_asked).map(|warning| format!("{}. {}", warning.cause, warning.remedy)).collect()
     }
 
     /// Whether no reading at all can be trusted until it is answered.
     pub fn must_be_answered(&self) -> bool {
         self.topic == Topic::DateOrder
-    }
-
-    pub fn text(&self) -> String {
-        format!("{}. {}", self.problem.cause, self.problem.remedy)
     }
 }

@@ -11,7 +11,6 @@ use super::reader::TableReader;
 use super::reading::{ColumnPart, ColumnRole, TableKind};
 use super::sheet::is_zeros;
 use super::species::species_code;
-
 use crate::data::{ANY_FLEET, Reason, Recapture, RecordKind, RejectedRow, Release};
 use crate::ocean::Position;
 
@@ -41,7 +40,7 @@ pub fn read(reader: &mut TableReader, pending: &mut Pending) {
     let mut known = Species::new();
     let mut releases = HashMap::new();
     let mut last = None;
-    let of_species_columns = reader.columns_of(ColumnPart::SpeciesReleased);
+    let of_species_columns = species_columns(reader);
     for row in reader.body() {
         if !reader.admits(row, if is_of_recaptures { RecordKind::Recapture } else { RecordKind::Release }) {
             continue;
@@ -152,21 +151,28 @@ pub fn release<'a>(reader: &mut TableReader<'a>, row: usize, known: &mut Species
     counted_release(reader, row, tags, species)
 }
 
+/// The columns that each count one species' releases, with that species.
+fn species_columns(reader: &TableReader) -> Vec<(usize, Arc<str>)> {
+    let columns = reader.columns_of(ColumnPart::SpeciesReleased);
+    let headings: Vec<_> = columns.iter().map(|&column| reader.table.heading(column)).collect();
+    let labelled = headings.iter().zip(headings::labels(&headings));
+    let species =
+        labelled.map(|(heading, label)| heading.species.clone().unwrap_or_else(|| species_code(&label).into()));
+    columns.into_iter().zip(species).collect()
+}
+
 /// Adds a release for each species of which the row has any, and returns the index of the first.
 fn releases_by_species(
     reader: &mut TableReader,
     row: usize,
-    columns: &[usize],
+    columns: &[(usize, Arc<str>)],
     pending: &mut Pending,
 ) -> Option<usize> {
-    let table = reader.table;
     let first = reader.records.releases.len();
-    let labels = headings::labels(&columns.iter().map(|&column| table.heading(column)).collect::<Vec<_>>());
-    for (&column, label) in columns.iter().zip(labels) {
-        match reader.amount_at(row, column) {
+    for (column, species) in columns {
+        match reader.amount_at(row, *column) {
             Ok(Some(tags)) if tags > 0.0 => {
-                let species = table.heading(column).species.clone().unwrap_or_else(|| species_code(&label).into());
-                counted_release(reader, row, tags, Some(species));
+                counted_release(reader, row, tags, Some(species.clone()));
             }
             Ok(_) => {}
             Err(cause) => reader.refuse(row, RecordKind::Release, cause),

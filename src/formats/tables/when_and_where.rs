@@ -2,13 +2,12 @@
 
 use super::dates::When;
 use super::positions::Coordinate;
+use super::reader::{Parsed, TableReader};
 use super::reading::{ColumnPart, ColumnRole, DateOrder, Decimal};
 use super::squares::Size;
 use super::{dates, numbers, positions, squares};
 use crate::data::SWAPPED;
 use crate::ocean::{Day, Position};
-
-use super::reader::{Parsed, TableReader};
 
 impl TableReader<'_> {
     pub fn when(&self, row: usize, is_later: bool) -> Parsed<When> {

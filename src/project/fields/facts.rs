@@ -54,7 +54,7 @@ impl FieldFacts {
     pub fn new(path: &Path, query: &Query, warnings: &mut Vec<Problem>) -> Result<Self> {
         let file = fields::open(FieldSource::on_disk(path), warnings)?;
         let variable = file.find(query.variable.as_deref())?;
-        let level = query.level.map(|level| level_meant(path, &variable, level, warnings));
+        let level = query.level.map(|level| level_meant_in(&*file, path, &variable, level, warnings));
         let raster = file.raster(&variable, level)?;
         let steps = chosen_steps(&raster, query)?;
         let mut values = CellSums::EMPTY;
@@ -92,8 +92,22 @@ impl FieldFacts {
 
 /// The level of a file that a person means by a number, which may be in metres where the file's depths are not.
 pub fn level_meant(path: &Path, variable: &str, number: f64, warnings: &mut Vec<Problem>) -> f64 {
-    let file = fields::open(FieldSource::on_disk(path), &mut vec![]).ok();
-    let meant = file.and_then(|file| file.raster(&file.find(Some(variable)).ok()?, None).ok()?.level_meant(number));
+    let file = fields::open(FieldSource::on_disk(path), &mut vec![]);
+    file.map_or(number, |file| level_meant_in(&*file, path, variable, number, warnings))
+}
+
+fn level_meant_in(
+    file: &dyn fields::FieldFile,
+    path: &Path,
+    variable: &str,
+    number: f64,
+    warnings: &mut Vec<Problem>,
+) -> f64 {
+    let meant = file
+        .find(Some(variable))
+        .and_then(|variable| Ok(file.raster(&variable, None)?.level_meant(number)))
+        .ok()
+        .flatten();
     meant.map_or(number, |(level, note)| {
         warnings.push(note.in_file(path));
         level

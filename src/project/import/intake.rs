@@ -33,6 +33,9 @@ pub struct Intake {
 
 /// Whether a file is a table of records, as its contents or the user's hints show.
 pub fn is_table(path: &Path, hints: &Hints) -> bool {
+    if tables::holds_records(path) {
+        return true;
+    }
     let saved = if hints.layout.is_none() { layouts::saved(&mut vec![]) } else { vec![] };
     let is_hinted = || {
         let tables = Text::read_bytes(path).and_then(|bytes| tables::open(path, &bytes)).unwrap_or_default();
@@ -47,8 +50,7 @@ pub fn is_table(path: &Path, hints: &Hints) -> bool {
             || !hints.conventions.is_empty()
             || names.any(is_column)
     };
-    tables::holds_records(path)
-        || ((*hints != Hints::default() || !saved.is_empty()) && is_text_table(path) && is_hinted())
+    (*hints != Hints::default() || !saved.is_empty()) && is_text_table(path) && is_hinted()
 }
 
 impl Intake {

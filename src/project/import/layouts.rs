@@ -85,8 +85,7 @@ pub fn applied(hints: &Hints, table: &InputTable, notes: &mut Vec<Problem>) -> R
     let note = |cause: String, remedy: &str| Problem::new(cause, remedy).in_file(&table.place());
     let layout = match hints.layout.as_deref() {
         Some(Hints::NO_LAYOUT) => return Ok(hints.clone()),
-        Some(name) if has_extension(name.as_ref(), &["ron"]) => Some(Layout::read(name.as_ref())?),
-        Some(name) => Some(Layout::read(&existing(name)?)?),
+        Some(name) => Some(Layout::named(name)?),
         None => {
             let mut own = saved(notes);
             own.retain(|layout| layout.is_of(table) && (layout.reading.kind.is_measured() || !hints.is_measured));
@@ -114,8 +113,7 @@ pub fn applied(hints: &Hints, table: &InputTable, notes: &mut Vec<Problem>) -> R
 /// Checks that a layout that is named suits one of the tables at least.
 pub fn check(hints: &Hints, tables: &[&InputTable]) -> Result<()> {
     let Some(name) = hints.layout.as_deref().filter(|name| *name != Hints::NO_LAYOUT) else { return Ok(()) };
-    let path = if has_extension(name.as_ref(), &["ron"]) { name.into() } else { existing(name)? };
-    let layout = Layout::read(&path)?;
+    let layout = Layout::named(name)?;
     let lacking: Option<Vec<&str>> = tables.iter().map(|table| layout.lacking(table)).collect();
     let Some((column, table)) = lacking.and_then(|columns| columns.first().copied()).zip(tables.first()) else {
         return Ok(());
@@ -125,6 +123,11 @@ pub fn check(hints: &Hints, tables: &[&InputTable]) -> Result<()> {
 }
 
 impl Layout {
+    /// The saved layout that has a name, or the one at the path of a `.ron`.
+    fn named(name: &str) -> Result<Self> {
+        if has_extension(name.as_ref(), &["ron"]) { Self::read(name.as_ref()) } else { Self::read(&existing(name)?) }
+    }
+
     fn read(path: &Path) -> Result<Self> {
         let text = Text::read(path)?;
         let remedy = "Save the layout again, or delete this file";

@@ -55,10 +55,6 @@ impl TrialReading {
         Some((Domain::all_water(grid), Sketch::new(&self.records, &grid, &Filter::default())))
     }
 
-    pub fn tracks(&self) -> usize {
-        self.records.fixes.iter().map(|fix| &fix.track).collect::<std::collections::BTreeSet<_>>().len()
-    }
-
     pub fn describe(&self) -> String {
         let summary = &self.summary;
         let records = &self.records;
@@ -66,7 +62,7 @@ impl TrialReading {
             (summary.released > 0.0).then(|| format!("{} released", thousands(summary.released))),
             (summary.recaptured > 0.0).then(|| format!("{} recaptured", thousands(summary.recaptured))),
             (!records.fixes.is_empty()).then(|| {
-                format!("{} with {}", counted(self.tracks(), "track"), counted(records.fixes.len(), "position"))
+                format!("{} with {}", counted(records.track_count(), "track"), counted(records.fixes.len(), "position"))
             }),
             (!records.fleets.is_empty()).then(|| {
                 format!("{}, effort {}", counted(records.fleets.len(), "fleet"), round_number(summary.total_effort))

@@ -254,11 +254,11 @@ fn matters(topic: Topic, one: &Trial, other: &Trial) -> bool {
         let others = other.events();
         median(one.events().into_iter().filter_map(|(line, own)| Some(apart(own, *others.get(&line)?))), Between::Lower)
     };
-    let tracks = |trial: &Trial| trial.records.fixes.iter().map(|fix| &fix.track).collect::<HashSet<_>>().len();
+
     match topic {
         Topic::Date => usual(&|a, b| (a.0 - b.0).abs()) > Some(if is_tracks { 1.0 } else { 3.0 }),
         Topic::Position => usual(&|a, b| a.1.distance(b.1)) > Some(if is_tracks { 15.0 } else { 30.0 }),
-        Topic::Animal => tracks(one) != tracks(other),
+        Topic::Animal => one.records.track_count() != other.records.track_count(),
         _ => true,
     }
 }

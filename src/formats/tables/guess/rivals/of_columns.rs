@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::{Contest, Contestants, Rival, answer};
 use crate::base::words::quoted;
 use crate::formats::tables::conventions::{Convention, EffortFrom};
 use crate::formats::tables::guess::by_headings::kin;
@@ -12,8 +13,6 @@ use crate::formats::tables::hints::Hints;
 use crate::formats::tables::question::Topic;
 use crate::formats::tables::reading::{ColumnPart, ColumnRole, TableKind};
 use crate::formats::tables::vocabulary::{RECAPTURE, Sense};
-
-use super::{Contest, Contestants, Rival, answer};
 
 impl Contestants<'_> {
     pub(super) fn dates(&self) -> Option<Contest> {

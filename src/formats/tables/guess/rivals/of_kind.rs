@@ -1,5 +1,6 @@
 //! The other kinds that a table could be.
 
+use super::{Contest, Contestants, Rival, answer};
 use crate::base::Choice;
 use crate::formats::tables::conventions::{Convention, EffortFrom};
 use crate::formats::tables::guess::kinds::stage_of;
@@ -8,8 +9,6 @@ use crate::formats::tables::hints::Hints;
 use crate::formats::tables::question::Topic;
 use crate::formats::tables::reading::{ColumnPart, ColumnRole, TableKind};
 use crate::formats::tables::vocabulary::{RECAPTURE, RELEASE};
-
-use super::{Contest, Contestants, Rival, answer};
 
 fn label(kind: TableKind) -> &'static str {
     if kind == TableKind::Tags { "Releases of tags" } else { kind.label() }

@@ -1,5 +1,6 @@
 //! The other columns, signs and units that positions and their errors could have.
 
+use super::{Contest, Contestants, Rival, answer};
 use crate::base::Choice;
 use crate::base::statistics::{Between, median};
 use crate::formats::tables::conventions::{Convention, ErrorUnit, Latitudes, Longitudes, PositionUnit};
@@ -12,8 +13,6 @@ use crate::formats::tables::positions::Coordinate;
 use crate::formats::tables::question::Answer;
 use crate::formats::tables::reading::{ColumnPart, ColumnRole, TableKind};
 use crate::formats::tables::vocabulary::Sense;
-
-use super::{Contest, Contestants, Rival, answer};
 
 impl Contestants<'_> {
     fn placed_by(&self, lat: usize, lon: usize) -> Answer {
