@@ -142,7 +142,7 @@ fn what_the_data_do_not_settle_is_asked_and_each_answer_settles_it() {
             json!({"released": 0, "recaptured": 60}),
         ),
         (
-            "tag,recapture_date,girth,gape",
+            "tag,recapture_date,girth,gape_mm",
             "ROW,DATE,NORTH,-WEST",
             "--column recapture-lat=girth",
             json!({"recaptured": 60}),

@@ -144,9 +144,12 @@ fn inland(records: &Records) -> Option<Oddity> {
 
 /// Any two columns of decimals could be a position, so headings that say something else are not overruled unasked.
 fn unheaded_position(table: &InputTable, reading: &Reading, found: &[Candidate]) -> Option<Oddity> {
-    let role = ColumnRole { is_later: reading.kind == TableKind::Recaptures, part: ColumnPart::Lat };
-    let column = reading.find(table, role).filter(|_| table.header.is_some())?;
-    found.iter().find(|c| c.column == column && c.doubt >= DOUBT && !table.heading(column).is_known())?;
+    let column_of = |part| reading.find(table, ColumnRole { is_later: reading.kind == TableKind::Recaptures, part });
+    let column = column_of(ColumnPart::Lat).filter(|_| table.header.is_some())?;
+    // One unknown heading of the two is enough, or swapping them would seem to settle it.
+    let is_unheaded =
+        [Some(column), column_of(ColumnPart::Lon)].into_iter().flatten().any(|own| !table.heading(own).is_known());
+    found.iter().find(|c| c.column == column && c.doubt >= DOUBT && is_unheaded)?;
     let cause = format!(
         "no heading names a position, and {} is taken for the latitude only because it could be one",
         quoted(&table.names[column])
