@@ -34,12 +34,15 @@ pub fn kind(ui: &mut Ui, draft: &mut TableDraft) {
 }
 
 pub fn roles(ui: &mut Ui, TableDraft { table, reading, .. }: &mut TableDraft) {
-    Grid::new("roles").striped(true).min_col_width(150.0).max_col_width(200.0).spacing([8.0, 3.0]).show(ui, |ui| {
+    const LIST: f32 = 176.0;
+    // Long headings and values are cut short, so that they stay clear of the preview.
+    let text = ((ui.available_width() - LIST - 30.0) / 2.0).max(60.0);
+    Grid::new("roles").striped(true).min_col_width(text).max_col_width(text).spacing([8.0, 3.0]).show(ui, |ui| {
         for (column, name) in table.names.iter().enumerate() {
             let old = reading.columns.get(name).copied();
             let mut role = old;
             ui.add(Label::new(if old.is_some() { bold(name) } else { name.into() }).truncate());
-            let list = ComboBox::from_id_salt(column).width(160.0).height(380.0).truncate();
+            let list = ComboBox::from_id_salt(column).width(LIST).height(380.0).truncate();
             let shown = old.map_or(quiet("Not used"), |role| role.label().into());
             let list = list.selected_text(shown).show_ui(ui, |ui| {
                 ui.selectable_value(&mut role, None, "Not used");

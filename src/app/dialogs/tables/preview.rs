@@ -1,6 +1,6 @@
 //! What a table gives as it is now read, or while a question is open, what each answer would give.
 
-use eframe::egui::{Grid, Sense, Ui, vec2};
+use eframe::egui::{Grid, Label, Sense, Ui, vec2};
 
 use crate::analysis::check::Sketch;
 use crate::app::widgets::{self, add_number, bold, card, choose, paint, quiet, quiet_labels, ranged_number, style};
@@ -88,13 +88,22 @@ impl TablePreview {
 
 /// The answers side by side, with none chosen. Returns the one that is clicked.
 fn ask<'a>(ui: &mut Ui, question: &Question, answers: &'a [TriedAnswer]) -> Option<&'a TriedAnswer> {
-    let prompt = if answers.len() > 1 { "Which is it?" } else { "Correct it on the left, or keep it." };
+    let prompt = if answers.len() > 1 {
+        "Which is it? If none, correct it on the left."
+    } else {
+        "Correct it on the left, or keep it."
+    };
     ui.colored_label(ui.visuals().warn_fg_color, format!("{}. {prompt}", capitalised(&question.problem.cause)));
+    let height = if answers.len() > 2 { 120.0 } else { 190.0 };
+    let has_maps = answers.iter().any(|answer| answer.map.is_some());
     let mut chosen = None;
     for pair in answers.chunks(2) {
         ui.columns(answers.len().min(2), |columns| {
             for (ui, answer) in columns.iter_mut().zip(pair) {
-                draw(ui, &answer.map, if answers.len() > 2 { 120.0 } else { 190.0 });
+                draw(ui, &answer.map, height);
+                if has_maps && answer.map.is_none() {
+                    ui.add_sized([ui.available_width() - 8.0, height], Label::new(quiet("No tags or effort to map")));
+                }
                 let label = if answers.len() > 1 { answer.label.clone() } else { format!("Keep it: {}", answer.label) };
                 if ui.button(label).clicked() {
                     chosen = Some(answer);
