@@ -8,8 +8,8 @@ use clap_complete::Shell;
 
 use super::commands::stock::{forecast, hidden, krige, lags};
 use super::commands::{
-    answer, biomass, check, create, data, design, fields, fits, fitting, inspect, layouts, plan, plot, regions, share,
-    species, zones,
+    answer, assessment, biomass, check, create, data, design, fields, fits, fitting, inspect, layouts, plan, plot,
+    regions, share, species, what_if, zones,
 };
 use super::report::Report;
 use crate::base::{About, Choice};
@@ -79,6 +79,14 @@ pub enum Subcommands {
     Biomass(biomass::BiomassArguments),
     /// Give each zone's half-life, displacement and exchange with the others; or draw or import zones
     Zones(zones::ZonesArguments),
+    /// Ask what a closure, other fishing or another sea would do to the tagged fish
+    WhatIf(Box<what_if::WhatIfArguments>),
+    /// Give the movement between zones in each quarter, or write it for Stock Synthesis or MULTIFAN-CL
+    Matrices(assessment::MatricesArguments),
+    /// Give the months that each release group takes to mix with the fish at large
+    Mixing(assessment::MixingArguments),
+    /// Write the tags for Stock Synthesis or MULTIFAN-CL
+    TagInputs(assessment::TagInputsArguments),
     /// Write the domain, the tags and the effort in tagest's layouts
     ExportTagest(data::ExportArguments),
     /// List the plans for a tagging experiment, or make, improve or simulate one

@@ -83,6 +83,32 @@ impl Covariate {
         Self { frames, ..self }
     }
 
+    /// The mean year of this covariate, which is on the months `own`, in every year of `period`. None if it lacks a month.
+    pub fn as_every_year(&self, own: Period, period: Period) -> Option<Self> {
+        let mean_frame = |month: Month| {
+            let alike = own.months().enumerate().filter(|(_, own)| own.of_year() == month.of_year());
+            let frames: Vec<&Frame> = alike.map(|(i, _)| self.frame(i)).collect();
+            let cells = 0..frames.first()?.values.len();
+            let mean = |value: &dyn Fn(&Frame, usize) -> f32| {
+                let of_cell = |cell| frames.iter().map(|frame| value(frame, cell)).sum::<f32>() / frames.len() as f32;
+                cells.clone().map(of_cell).collect::<Vec<f32>>()
+            };
+            let slopes = |axis: usize| mean(&|frame, cell| frame.slopes.as_ref().map_or(0.0, |both| both[axis][cell]));
+            let least_sure = |cell: usize| frames.iter().map(|frame| frame.provenance[cell]).max().unwrap_or_default();
+            Some(Frame {
+                values: mean(&|frame, cell| frame.values[cell]),
+                provenance: cells.clone().map(least_sure).collect(),
+                slopes: frames[0].slopes.is_some().then(|| [0, 1].map(slopes)),
+            })
+        };
+        Some(Self {
+            name: self.name.clone(),
+            unit: self.unit.clone(),
+            frames: period.months().take(12).map(mean_frame).collect::<Option<_>>()?,
+            frame_of_month: (0..period.len()).map(|month| month % 12).collect(),
+        })
+    }
+
     /// A covariate that is the same everywhere.
     pub fn of_time(name: &str, domain: &Domain, period: Period, value: impl Fn(Month) -> f32) -> Self {
         let mut values: Vec<f32> = period.months().map(&value).collect();

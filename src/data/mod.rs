@@ -7,6 +7,7 @@ mod gridded_effort;
 mod individuals;
 mod ledger;
 mod measurements;
+mod mixing;
 mod partial;
 mod recording;
 mod records;
@@ -15,6 +16,7 @@ mod row_correction;
 mod smooth;
 mod smooth_network;
 mod survey;
+mod tag_groups;
 #[cfg(test)]
 mod tests;
 mod tracks;
@@ -27,6 +29,7 @@ pub use self::gridded_effort::GriddedEffort;
 pub use self::individuals::{GridPosition, Individuals, RecordRequirements, Recovery, TaggedRelease, Track, TrackFix};
 pub use self::ledger::{Fate, Ledger, LedgerEntry, Reason, RecordKind};
 pub use self::measurements::{Measurements, Observation, Series};
+pub use self::mixing::MixingPeriods;
 pub use self::partial::{Incomplete, Lack, PartialReturn, PartialUse};
 pub use self::recording::Recording;
 pub use self::records::{
@@ -39,5 +42,6 @@ pub use self::smooth::Smoothing;
 pub use self::survey::{
     EarlyRecapture, Fishing, GriddedRelease, Journey, RecaptureRules, ReleaseDay, Repeats, Return, Survey,
 };
+pub use self::tag_groups::{Account, Fishery, TagGrouping, TagGroups};
 pub use self::tracks::{has_poor_latitudes, screen};
 pub use self::treatment::{Correction, Filter, Quarterly, Treatment};

@@ -5,7 +5,6 @@
 //! the time at liberty, since a loss that did would otherwise pass for mortality.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use super::partial::PartialUse;
 use super::records::FleetIndex;
@@ -68,8 +67,8 @@ pub struct Recording {
 }
 
 impl Recording {
-    /// `scored` are the months at liberty whose recaptures count.
-    pub fn new(survey: &Survey, scored: &Range<usize>) -> Self {
+    /// Recaptures count until `horizon` months at liberty.
+    pub fn new(survey: &Survey, horizon: usize) -> Self {
         let mut recording = Self { period: survey.period, positions: BTreeMap::new(), fleets: BTreeMap::new() };
         let complete = survey.returns.iter().map(|used| {
             let entry = &survey.fishing[used.fishing];
@@ -80,7 +79,7 @@ impl Recording {
             partial.map(|tag| (tag.release, tag.month, tag.fleet, tag.usage == PartialUse::CellMonth, tag.count));
         for (release, month, fleet, has_position, count) in complete.chain(partial) {
             let (liberty, year) = (month - survey.releases[release].month, recording.year(month));
-            if scored.contains(&liberty) {
+            if liberty < horizon {
                 recording.positions.entry((fleet, year)).or_default().add(liberty, !has_position, count);
                 recording.fleets.entry(year).or_default().add(liberty, fleet.is_none(), count);
             }

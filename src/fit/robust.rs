@@ -213,9 +213,9 @@ impl Uncertainty {
         Some(Margin { se: variance.sqrt(), model_se, degrees: (degrees < 1e3).then_some(degrees) })
     }
 
-    /// A matrix that turns standard normal numbers into errors of the parameters, of which 95% are within each one's
-    /// interval. A parameter with no standard error gets none.
-    pub fn root_for_draws(&self) -> Mat<f64> {
+    /// A root R of a covariance R R' that has the estimates' correlations, and for each the given deviation.
+    /// A parameter with no standard error gets none.
+    pub fn root_with_deviations(&self, deviation: impl Fn(Margin) -> f64) -> Mat<f64> {
         let size = self.root.ncols();
         let mut shape = self.extra.clone().unwrap_or_else(|| Mat::zeros(size, size));
         // The groups add their scatter beyond the model's: the sum of (s_g d_g' + d_g s_g') / 2 - H_g.
@@ -229,7 +229,7 @@ impl Uncertainty {
             &self.root * Mat::from_fn(size, size, |i, k| eigen.U()[(i, k)] * (1.0 + eigen.S()[k].max(0.0)).sqrt())
         };
         let root = eigen.map_or_else(|| self.root.clone(), widened);
-        let stretch = |i: usize| self.margin(i).map_or(0.0, |margin| margin.reach() / Z_95 / root.row(i).norm_l2());
+        let stretch = |i: usize| self.margin(i).map_or(0.0, |margin| deviation(margin) / root.row(i).norm_l2());
         let stretches: Vec<f64> = (0..root.nrows()).map(stretch).collect();
         Mat::from_fn(root.nrows(), size, |i, k| stretches[i] * root[(i, k)])
     }
@@ -263,7 +263,11 @@ mod tests {
         let margin = uncertainty.margin(0).unwrap();
         assert!((margin.se / textbook - 1.0).abs() < 0.005 && (margin.model_se - 60f64.powf(-0.5)).abs() < 1e-12);
         assert!((uncertainty.shifts(3)[0] - (1.0 - mean)).abs() < 0.01, "the others' mean is 1");
-        assert!((uncertainty.root_for_draws()[(0, 0)].abs() * Z_95 - margin.reach()).abs() < 1e-9);
+        assert!(
+            (uncertainty.root_with_deviations(|margin| margin.reach() / Z_95)[(0, 0)].abs() * Z_95 - margin.reach())
+                .abs()
+                < 1e-9
+        );
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! Files to data and back, one file for each format.
 
+pub mod assessment;
 mod delimited;
 pub mod fields;
 mod names;

@@ -8,8 +8,8 @@ pub mod individual;
 mod options;
 
 pub use self::cohort::{
-    Basis, Classes, CohortEngine, CohortSettings, Cohorts, CountTotals, Differing, ExpectedCounts, GroupEvidence,
-    Grouping, Growth, ParameterTangent, Residents, VitalRates,
+    Basis, Classes, CohortEngine, CohortSettings, Cohorts, CountTotals, Differing, ExpectedCounts, Followed,
+    GroupEvidence, Grouping, Growth, ParameterTangent, Residents, Schedule, VitalRates,
 };
 pub use self::counts::{Counts, Likelihood, Negatives};
 pub use self::dispersal::DispersalEngine;

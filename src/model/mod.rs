@@ -13,7 +13,7 @@ pub mod weights;
 
 pub use self::formulas::{Catchabilities, Formulas};
 pub use self::movement::{MovementModel, driven};
-pub use self::objective::Model;
+pub use self::objective::{Model, cohort_engine};
 pub use self::parameters::{
     Constraints, Derivative, LOG_DIFFUSION_DEVIATION, Parameter, ParameterContext, ParameterKey, ParameterLayout,
     Parameters, Patch, Quantity, QuantityPrior, Rule, STARTING_MORTALITY, STARTING_MOVEMENT, Tie, TiedGroup,

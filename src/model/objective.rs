@@ -18,7 +18,7 @@ use crate::likelihood::{
     CohortEngine, CohortSettings, DispersalEngine, Engine, ExpectedCounts, Negatives, ParameterTangent,
 };
 use crate::movement::CovariateMovement;
-use crate::ocean::Flow;
+use crate::ocean::{Cell, Flow};
 
 pub enum TagLikelihood {
     Cohort(Box<CohortEngine>),
@@ -57,6 +57,26 @@ fn fix_errors(table: &Parameters) -> FixErrors {
     FixErrors { deviations: table.observation_sd, daylight }
 }
 
+/// The cohort engine of a setup. It adds up the tags' time in the `watched` cells.
+pub fn cohort_engine(
+    setup: &Setup,
+    survey: &Survey,
+    movement: &MovementModel,
+    watched: &[Cell],
+) -> Result<CohortEngine> {
+    let refinements = &setup.refinements;
+    let parts: Vec<usize> = setup.period.months().map(|month| refinements.catchability.part_of(month)).collect();
+    let settings = CohortSettings {
+        scheme: setup.scheme,
+        grouping: &refinements.grouping,
+        timing: setup.release_timing,
+        has_residents: refinements.has_residents,
+        fleets: &setup.fleets,
+        watched,
+    };
+    CohortEngine::new(&setup.domain, settings, [&movement.flow_of_month, &parts], survey)
+}
+
 impl Model {
     pub fn new(setup: &Setup, survey: &Survey) -> Result<Self> {
         Self::moved_by(driven(setup, survey)?, setup, survey)
@@ -65,26 +85,14 @@ impl Model {
     pub fn moved_by(driven: Option<CovariateMovement>, setup: &Setup, survey: &Survey) -> Result<Self> {
         check_combination(setup, survey)?;
         let movement = MovementModel::new(driven, setup, survey)?;
-        let Setup { domain, refinements, .. } = setup;
+        let domain = &setup.domain;
         let likelihood = match setup.engine {
             Engine::Cohort if !setup.has_mortality() => {
                 let tags = survey.individuals.clone().expect("the survey was made for this engine");
                 let settings = (setup.scheme, setup.release_timing);
                 TagLikelihood::Dispersal(DispersalEngine::new(domain, settings, &movement.flow_of_month, tags)?.into())
             }
-            Engine::Cohort => {
-                let parts: Vec<usize> =
-                    setup.period.months().map(|month| refinements.catchability.part_of(month)).collect();
-                let settings = CohortSettings {
-                    scheme: setup.scheme,
-                    grouping: &refinements.grouping,
-                    timing: setup.release_timing,
-                    has_residents: refinements.has_residents,
-                    fleets: &setup.fleets,
-                };
-                let cohort = CohortEngine::new(domain, settings, [&movement.flow_of_month, &parts], survey)?;
-                TagLikelihood::Cohort(cohort.into())
-            }
+            Engine::Cohort => TagLikelihood::Cohort(cohort_engine(setup, survey, &movement, &[])?.into()),
             engine => {
                 let settings = (engine, setup.tag_options, setup.release_timing);
                 let inputs = MortalityInputs { fleets: &setup.fleets, kept: setup.tag_loss.kept() };

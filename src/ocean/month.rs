@@ -145,6 +145,18 @@ impl Period {
         self.first + index as i32
     }
 
+    /// The period with so many months more at its end.
+    pub fn lengthened(self, months: usize) -> Self {
+        Self { last: self.last + months as i32, ..self }
+    }
+
+    /// The month here that stands for any month. Beyond the period its last whole years repeat, which keeps the seasons.
+    pub fn standing_for(self, month: Month) -> Option<Month> {
+        let cycle = 12 * (self.len() as i32 / 12).max(1);
+        let repeated = self.last + -(self.last - month).rem_euclid(cycle);
+        [month, repeated].into_iter().find(|&month| self.contains(month))
+    }
+
     pub fn months(self) -> impl Iterator<Item = Month> {
         (0..self.len()).map(move |index| self.month(index))
     }

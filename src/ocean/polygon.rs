@@ -2,19 +2,39 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::grid::{Cell, Grid};
 use super::position::Position;
 
 /// A closed line whose last point joins its first. Longitudes run on past 180 instead of jumping.
 pub type Ring = Vec<Position>;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Polygon {
     pub outline: Ring,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub holes: Vec<Ring>,
 }
 
+impl From<Ring> for Polygon {
+    fn from(outline: Ring) -> Self {
+        Self { outline, holes: vec![] }
+    }
+}
+
 impl Polygon {
+    pub fn rings(&self) -> impl Iterator<Item = &Ring> {
+        [&self.outline].into_iter().chain(&self.holes)
+    }
+
+    /// The polygon moved by so many degrees to the east and north.
+    pub fn shifted(&self, by: [f64; 2]) -> Self {
+        let moved = |ring: &Ring| ring.iter().map(|at| at.shifted(by)).collect();
+        Self { outline: moved(&self.outline), holes: self.holes.iter().map(moved).collect() }
+    }
+
     fn sides(&self) -> impl Iterator<Item = (&Position, &Position)> {
         self.outline.iter().zip(self.outline.iter().cycle().skip(1))
     }

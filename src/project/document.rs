@@ -6,14 +6,17 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::assessment::AssessmentSettings;
 use super::design::Design;
 use super::fields::Field;
 use super::source::{self, Source, SourceRole};
 use super::stock::StockSettings;
 use super::view_state::ViewState;
+use super::what_if::check_scenarios;
 use super::zones::Zoning;
 use crate::analysis::design::Batch;
 use crate::analysis::diagnostics::Profile;
+use crate::analysis::what_if::Scenario;
 use crate::analysis::{Fit, HeldOut};
 use crate::base::{Problem, Result};
 use crate::model::{ParameterKey, ParameterLayout, Parameters, Setup};
@@ -51,6 +54,10 @@ pub struct Project {
     pub stock: StockSettings,
     #[serde(default, skip_serializing_if = "Zoning::is_default")]
     pub zones: Zoning,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scenarios: Vec<Scenario>,
+    #[serde(default, skip_serializing_if = "AssessmentSettings::is_default")]
+    pub assessment: AssessmentSettings,
     /// The findings that have been looked at and let stand: each one's id, with its text for a reader of the file.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub dismissed: BTreeMap<String, String>,
@@ -147,6 +154,8 @@ impl Project {
             batches: vec![],
             stock: StockSettings::default(),
             zones: Zoning::default(),
+            scenarios: vec![],
+            assessment: AssessmentSettings::default(),
             dismissed: BTreeMap::new(),
         }
     }
@@ -189,6 +198,8 @@ impl Project {
         self.design.check()?;
         self.stock.check()?;
         self.zones.check()?;
+        check_scenarios(&self.scenarios)?;
+        self.assessment.check()?;
         self.batches.iter().try_for_each(|batch| batch.check())?;
         self.sources.iter().try_for_each(|source| {
             if let SourceRole::Table(reading) = &source.role { reading.check() } else { Ok(()) }

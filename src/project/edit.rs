@@ -5,15 +5,18 @@ use std::sync::Arc;
 
 use super::study::corrected;
 
+use super::assessment::AssessmentSettings;
 use super::design::{self, Design};
 use super::fields::{self, Field};
 use super::source::Source;
 use super::stock::StockSettings;
+use super::what_if::check_scenarios;
 use super::zones::Zoning;
 use super::{FitNumber, StoredFit, Study, ViewState, fleets};
 use crate::analysis::HeldOut;
 use crate::analysis::design::Batch;
 use crate::analysis::diagnostics::Profile;
+use crate::analysis::what_if::Scenario;
 use crate::base::{Problem, Result};
 use crate::data::{Correction, FleetIndex, Records};
 use crate::model::{ParameterKey, ParameterLayout, Parameters, Rule, Setup};
@@ -60,6 +63,9 @@ pub enum Edit {
     /// Replaces the settings of the Stock workspace.
     Stock(Box<StockSettings>),
     Zones(Box<Zoning>),
+    /// Replaces the scenarios. One that is added comes into view.
+    Scenarios(Vec<Scenario>),
+    Assessment(Box<AssessmentSettings>),
     /// Replaces the findings that have been dismissed.
     Dismissed(BTreeMap<String, String>),
     /// Takes the values that a fit had reached when it was cancelled.
@@ -164,6 +170,14 @@ impl Study {
             Edit::ForgetReplicates(recipes) => self.project.batches.retain(|batch| !recipes.contains(&batch.recipe)),
             Edit::Stock(stock) => stock.check().map(|()| self.project.stock = *stock)?,
             Edit::Zones(zones) => zones.check().map(|()| self.project.zones = *zones)?,
+            Edit::Scenarios(scenarios) => {
+                check_scenarios(&scenarios)?;
+                if scenarios.len() > self.project.scenarios.len() {
+                    self.project.view.scenario = scenarios.len() - 1;
+                }
+                self.project.scenarios = scenarios;
+            }
+            Edit::Assessment(settings) => settings.check().map(|()| self.project.assessment = *settings)?,
             Edit::Dismissed(findings) => self.project.dismissed = findings,
             Edit::Reached(values) => values.check(&self.project.setup).map(|()| self.project.parameters = *values)?,
             Edit::View(view) => view.check().map(|()| self.project.view = *view)?,

@@ -66,6 +66,7 @@ fn swap(study: &mut Study, (mut other, records): State) -> State {
     study.project.fits = other.fits.into_iter().map(with_results).chain(made_since).collect();
     (study.project.based_on, study.project.fields) = (other.based_on, other.fields);
     (study.project.design, study.project.stock, study.project.zones) = (other.design, other.stock, other.zones);
+    (study.project.scenarios, study.project.assessment) = (other.scenarios, other.assessment);
     study.project.dismissed = other.dismissed;
     // Replicates that were deleted come back.
     let deleted = other.batches.into_iter().filter(|old| !present.batches.contains(old));

@@ -1,6 +1,7 @@
 //! The saved document, the edits to it, and the jobs that can be run on it.
 
 mod arrangement;
+pub mod assessment;
 mod biomass;
 pub mod changes;
 pub mod check;
@@ -10,6 +11,7 @@ mod document;
 mod edit;
 pub mod fields;
 mod figure_style;
+mod fitted;
 mod fleets;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
@@ -31,6 +33,7 @@ mod study;
 mod tests;
 mod verdict;
 mod view_state;
+pub mod what_if;
 pub mod zones;
 
 pub use self::arrangement::{Arrangement, Board, Tile};

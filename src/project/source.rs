@@ -100,6 +100,8 @@ pub fn fingerprint_of_counts(survey: &Survey, setup: &Setup) -> String {
         let text = format!("{:?}", (grouping.cohorts, grouping.scored(), split));
         bytes.extend(text.bytes().map(|byte| u64::from(byte).to_le_bytes()));
     }
+    let own_mixing = survey.own_mixing.iter().enumerate().filter_map(|(i, months)| Some([i as u64, (*months)? as u64]));
+    bytes.extend(own_mixing.flatten().map(u64::to_le_bytes));
     let partial = grouping.scored_partial(survey).filter(|tag| tag.usage != PartialUse::Removal);
     let partial = partial.flat_map(|tag| [tag.release as u64, tag.month as u64, tag.count.into()]);
     let programmes = survey.programmes.iter().enumerate().filter(|&(_, &own)| own > 0 && !grouping.is_pooled());

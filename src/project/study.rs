@@ -247,6 +247,11 @@ impl Study {
         self.project.view.span.period(self.project.setup.period, self.month())
     }
 
+    /// The month in view, which may be after the model's last if the scenario in view runs on.
+    pub fn timeline_month(&self) -> Month {
+        self.project.view.month.map_or_else(|| self.month(), |month| self.project.scenario_period().nearest(month))
+    }
+
     /// The month in view. Until one is chosen it is the month with most returns.
     pub fn month(&self) -> Month {
         let period = self.project.setup.period;

@@ -78,6 +78,9 @@ pub struct ViewState {
     /// The cells along a block of the smoothed biomass. None for the fewest that are quick.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub biomass_block: Option<usize>,
+    /// The index of the scenario in view, from 0.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scenario: usize,
     /// Whether a change to the model starts a fit.
     pub auto_fit: bool,
     #[serde(default, skip_serializing_if = "is_explore")]
@@ -191,6 +194,7 @@ impl Default for ViewState {
             track: None,
             tag: None,
             biomass_block: None,
+            scenario: 0,
             workspace: Workspace::Explore,
             check: Box::default(),
             design: Box::default(),

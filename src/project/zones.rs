@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Edit, Project, Study, fields, regions};
+use super::{Edit, Project, Study, fitted, regions};
 use crate::analysis::zones::{MOST_MONTHS, ZoneOutcomes, check_zone_count};
+use crate::base::words::quoted;
 use crate::base::{Monitor, Problem, Result};
-use crate::model::ParameterLayout;
+
 use crate::ocean::{Domain, Month, Redraw, Region, RegionMap, RegionStyle};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -89,15 +90,27 @@ pub fn importing_zones(study: &Study, path: &Path) -> Result<(Edit, Vec<Problem>
 
 /// What becomes of the tags that start in each zone, at the project's parameters.
 pub fn outcomes(study: &Study, monitor: Monitor) -> Result<Arc<ZoneOutcomes>> {
-    let Project { setup, parameters, zones, .. } = &study.project;
-    let fit = study.current_fit();
-    let fingerprint = study.project.fingerprint(setup);
-    let recipe = format!("{:?}", (setup, parameters, fit.map(|stored| stored.number), zones, fingerprint));
-    study.memos.others.get(recipe, || {
-        let table = ParameterLayout::new(setup).conform(parameters);
+    let Project { setup, zones, .. } = &study.project;
+    study.memos.others.get(format!("{zones:?} {}", fitted::recipe(study)), || {
         let from = zones.from.map_or(setup.period.first, |month| setup.period.nearest(month));
-        let survey = fields::driven_survey(study)?;
-        let model = (setup, &*survey, &table, fit.map(|stored| &stored.fit));
-        ZoneOutcomes::new(model, sea_by_zone(study), (from, zones.after), monitor)
+        ZoneOutcomes::new(
+            &fitted::model(study)?,
+            &*fitted::draws(study)?,
+            sea_by_zone(study),
+            (from, zones.after),
+            monitor,
+        )
+    })
+}
+
+/// A zone by its number or its name.
+pub fn find_zone(zones: &Domain, name: &str) -> Result<Region> {
+    let all = zones.regions.regions();
+    let is_it = |text: &str| text.to_lowercase() == name.trim().to_lowercase();
+    let numbered = all.iter().find(|zone| is_it(&zone.to_string()) || is_it(&zones.region_name(**zone)));
+    let named = || all.iter().find(|zone| zones.looks.get(zone).is_some_and(|look| is_it(&look.name)));
+    numbered.or_else(named).copied().ok_or_else(|| {
+        let names: Vec<String> = all.iter().map(|&zone| zones.region_name(zone)).collect();
+        Problem::new(format!("there is no zone {}", quoted(name)), format!("Choose from {}", names.join(", ")))
     })
 }

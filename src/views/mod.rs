@@ -79,6 +79,10 @@ pub enum Selection {
     Tag,
     Block,
     Zones,
+    /// The scenario in view, and all of them.
+    Scenario,
+    Scenarios,
+    Assessment,
 }
 
 /// Gives a workspace's panes the names and the views that their declarations have.

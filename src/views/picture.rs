@@ -71,13 +71,16 @@ impl Picture {
                     period: self.period.unwrap_or(study.span()),
                     ..ViewContext::new(study, &prediction, theme)
                 };
-                let whole = self.period.unwrap_or(prediction.setup.period);
+                let real = prediction.setup.period;
+                let is_of_scenario = panes.iter().all(|pane| pane.uses(Selection::Scenario));
+                let whole =
+                    self.period.unwrap_or(if is_of_scenario { study.project().scenario_period() } else { real });
                 // Returns over all the months would stand still, so they build up instead.
                 let span = if view.span == Span::All { Span::SoFar } else { view.span };
                 let draw = |i: usize, frame: Option<usize>| {
                     let of_frame = frame.map(|frame| (whole.month(frame), span.period(whole, whole.month(frame))));
-                    let (month, period) = of_frame.unwrap_or((context.month, context.period));
-                    Ok(ViewContext { month, period, ..context.clone() }
+                    let (timeline_month, period) = of_frame.unwrap_or((context.timeline_month, context.period));
+                    Ok(ViewContext { month: real.nearest(timeline_month), timeline_month, period, ..context.clone() }
                         .figures(panes[i])
                         .into_iter()
                         .map(|(figure, _)| figure)

@@ -63,7 +63,7 @@ pub const FINDINGS: Table = Table {
 /// The fleet is blank for the recaptures that name none.
 fn position_shares(study: &Study) -> Tabulation {
     let setup = &study.project().setup;
-    let recording = Recording::new(study.survey(), &setup.recapture_rules().scored);
+    let recording = Recording::new(study.survey(), setup.recapture_rules().scored.end);
     let rows = recording.fleet_years().map(|own| {
         let fleet = own.fleet.map(|fleet| &setup.fleets[fleet.0].label);
         let share = own.with_position / (own.with_position + own.without_position);

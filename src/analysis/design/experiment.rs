@@ -35,13 +35,6 @@ pub struct Experiment {
     pub schooling: Schooling,
 }
 
-/// The real month that stands for `month`. Beyond those fished, the last whole years repeat, which keeps the seasons.
-pub fn source(fished: Period, month: Month) -> Option<Month> {
-    let cycle = 12 * (fished.len() as i32 / 12).max(1);
-    let repeated = fished.last + -(fished.last - month).rem_euclid(cycle);
-    [month, repeated].into_iter().find(|&month| fished.contains(month))
-}
-
 impl Experiment {
     /// `real` is the project's survey under the truth's setup.
     pub fn new(plan: &Plan, truth: Hypothesis, fitted: Hypothesis, real: &Survey) -> Result<Self> {
@@ -51,8 +44,7 @@ impl Experiment {
             let cause = format!("the plan {} has no tags", quoted(&plan.name));
             return Err(Problem::new(cause, "Add a release site, with some tags in one of its months"));
         }
-        let ends = real.fishing.first().into_iter().chain(real.fishing.last());
-        let Some(fished) = Period::spanning(ends.map(|entry| real.period.month(entry.month))) else {
+        let Some(fished) = real.months_fished() else {
             let cause = "there is no effort, so no tag would come back";
             return Err(Problem::new(cause, "Add a table of effort, or assume that it is even"));
         };
@@ -79,7 +71,7 @@ impl Experiment {
             fitted.values.size = fitted.setup.limits.size.1;
             fitted.values = ParameterLayout::new(&fitted.setup).conform(&fitted.values);
         }
-        let sources: Vec<Option<Month>> = plan.period.months().map(|month| source(fished, month)).collect();
+        let sources: Vec<Option<Month>> = plan.period.months().map(|month| fished.standing_for(month)).collect();
         let during = |source: &Option<Month>| source.map_or(0..0, |month| real.fishing_during(Period::single(month)));
         if sources.iter().map(|source| during(source).len()).sum::<usize>() > MOST_COUNTS {
             let cause = format!("the plan {} would have over {MOST_COUNTS} counts", quoted(&plan.name));
@@ -138,6 +130,12 @@ impl Experiment {
         }
         if truth.treatment.filter.mixing_days.or(truth.treatment.filter.max_speed).is_some() {
             warn("the planned returns pass through no mixing period or speed limit", "Expect to use fewer than these");
+        }
+        if !fitted.refinements.grouping.own_mixing.is_empty() {
+            warn(
+                "the mixing periods by release group are of the real releases, and not of planned ones",
+                "Give the cohorts one mixing period",
+            );
         }
         let replicate = "Run replicates to see the difference";
         if fitted.engine != Engine::Cohort {

@@ -18,7 +18,7 @@ mod supply;
 
 pub use self::allocation::suggest;
 pub use self::batch::{Batch, Estimand, EstimandSummary};
-pub use self::experiment::{Experiment, Hypothesis, source};
+pub use self::experiment::{Experiment, Hypothesis};
 pub use self::gain::Gains;
 pub use self::plan::{Plan, Site};
 pub use self::precision::{ExpectedError, Precision};

@@ -80,7 +80,7 @@ fn scorer(setup: &Setup, held_out: Survey) -> Result<Model> {
 fn scorer_of(cohorts: Cohorts, setup: &Setup, held_out: Survey) -> Result<Model> {
     let mut scored = setup.clone();
     scored.refinements.grouping.cohorts = cohorts;
-    scored.refinements.grouping.horizon = setup.period.len() + setup.refinements.grouping.mixing;
+    scored.refinements.grouping.horizon = setup.period.len() + setup.refinements.grouping.longest_mixing();
     Model::new(&scored, &held_out.with_late())
 }
 

@@ -89,10 +89,10 @@ impl Examination<'_> {
     fn levels_under(self, cohorts: Cohorts, levels: &[Vec<usize>], steps: usize) -> Option<Vec<f64>> {
         let mut setup: Setup = self.setup.clone();
         setup.refinements.grouping.cohorts = cohorts;
-        let scored = setup.refinements.grouping.scored();
+        let horizon = setup.refinements.grouping.scored().end;
         let mut survey = self.survey.of_releases(|_| true);
         let (fishing, releases) = (&self.survey.fishing, &self.survey.releases);
-        survey.returns.retain(|used| scored.contains(&(fishing[used.fishing].month - releases[used.release].month)));
+        survey.returns.retain(|used| fishing[used.fishing].month - releases[used.release].month < horizon);
         let whole = Model::new(&setup, &survey).ok()?;
         let mut model = whole.coarser(1).unwrap_or(whole);
         let mut moved = vec![0.0; levels.len()];

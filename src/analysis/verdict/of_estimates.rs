@@ -221,9 +221,7 @@ impl Examination<'_> {
             return Some(caution.with(if can_be_constant { Remedy::OneDiffusion } else { Remedy::ShowCurves }));
         }
         let beyond = |(input, covariate): (&Input, &std::sync::Arc<Covariate>)| {
-            let met = self.survey.sightings().map(|(month, cell)| covariate.at(month, cell));
-            let [least, most] =
-                met.fold([f64::MAX, f64::MIN], |[least, most], value| [least.min(value), most.max(value)]);
+            let [least, most] = self.survey.range_met(covariate);
             let sea = covariate.sorted(&self.setup.domain);
             let room = EXTRAPOLATED_BY * (most - least);
             let outside = sea.iter().filter(|value| !(least - room..=most + room).contains(value)).count();

@@ -1,13 +1,13 @@
 //! Follows tags from each zone for the rest of their lives, at one set of parameters.
 
 use super::Fates;
-use crate::analysis::design::source;
+use crate::analysis::following::{HabitSolvers, spread_evenly, zone_indices};
 use crate::base::Result;
 use crate::data::{Fishing, GriddedRelease, Survey};
-use crate::likelihood::Engine;
+
 use crate::model::{Formulas, MovementModel, Parameters, Setup};
-use crate::ocean::{Cell, Domain, Flow, Month, Period};
-use crate::transport::{CatchRule, Mortality, Run, Scheme, Solver};
+use crate::ocean::{Cell, Domain, Month, Period};
+use crate::transport::Mortality;
 
 /// Which zones' tags are to be followed, from when, and for how long.
 pub struct ZoneQuery<'a> {
@@ -19,32 +19,6 @@ pub struct ZoneQuery<'a> {
     /// The months after which the tags that are alive are counted, and those for which they are followed.
     pub after: usize,
     pub months: usize,
-}
-
-struct ZoneSolvers {
-    /// A solver for the migrants, and then one for any residents, each with its share of the fish.
-    solvers: Vec<(Solver, f64)>,
-    /// The site of each entry of the fishing.
-    sites: Vec<usize>,
-}
-
-/// The migrants' run and any residents', which add up.
-struct Runs<'a>(Vec<Run<'a>>);
-
-impl ZoneSolvers {
-    fn run(&self, months: usize, releases: &[GriddedRelease], mortality: &Mortality) -> Runs<'_> {
-        let own = |share: f64| {
-            releases.iter().map(|release| GriddedRelease { tags: share * release.tags, ..*release }).collect::<Vec<_>>()
-        };
-        Runs(self.solvers.iter().map(|(solver, share)| solver.run(0..months, own(*share), mortality.clone())).collect())
-    }
-}
-
-impl Runs<'_> {
-    fn exposures(&self) -> Vec<f64> {
-        let add = |sums: Vec<f64>, more: Vec<f64>| sums.into_iter().zip(more).map(|(sum, more)| sum + more).collect();
-        self.0.iter().map(Run::exposures).reduce(add).unwrap_or_default()
-    }
 }
 
 pub struct ZoneTracer<'a> {
@@ -59,7 +33,7 @@ pub struct ZoneTracer<'a> {
     /// The middle cell of each zone.
     middles: Vec<Cell>,
     /// The first solvers have sites where there is fishing. The second have them everywhere, to see where tags die.
-    seas: [ZoneSolvers; 2],
+    seas: [HabitSolvers; 2],
 }
 
 impl<'a> ZoneTracer<'a> {
@@ -67,7 +41,8 @@ impl<'a> ZoneTracer<'a> {
         let &ZoneQuery { setup, survey, zones, from, months, .. } = query;
         let period = setup.period;
         let movement = MovementModel::of(setup, survey)?;
-        let real = |month: usize| source(period, from + month as i32).unwrap_or(period.month(month % period.len()));
+        let real =
+            |month: usize| period.standing_for(from + month as i32).unwrap_or(period.month(month % period.len()));
         let flows: Vec<usize> =
             (0..months).map(|month| movement.flow_of_month[(real(month) - period.first) as usize]).collect();
         let during = |month: usize| {
@@ -75,26 +50,11 @@ impl<'a> ZoneTracer<'a> {
             entries.iter().map(move |entry| Fishing { month, ..*entry })
         };
         let fishing: Vec<Fishing> = (0..months).filter(|_| setup.has_mortality()).flat_map(during).collect();
-        let scheme = if setup.engine == Engine::Cohort {
-            Scheme { catch: CatchRule::Integrated, ..setup.scheme }
-        } else {
-            Scheme::default()
-        };
-        let sea = |mut sites: Vec<(usize, Cell)>| {
-            sites.dedup();
-            let solver =
-                |flows: &[usize]| Solver::new(&setup.domain, scheme, flows, &sites).map(|solver| (solver, 1.0));
-            let of_residents = setup.refinements.has_residents.then(|| solver(&vec![0; months]));
-            let solvers = [solver(&flows)].into_iter().chain(of_residents).collect::<Result<_>>()?;
-            let site_of = |entry: &Fishing| sites.partition_point(|site| *site < (entry.month, entry.cell));
-            Result::Ok(ZoneSolvers { solvers, sites: fishing.iter().map(site_of).collect() })
-        };
         let water: Vec<Cell> = zones.water().map(|(cell, _)| cell).collect();
         let everywhere = (0..months).flat_map(|month| water.iter().map(move |&cell| (month, cell))).collect();
-        let seas = [sea(fishing.iter().map(|entry| (entry.month, entry.cell)).collect())?, sea(everywhere)?];
-        let numbers = zones.regions.regions();
-        let index = |cell| numbers.partition_point(|&zone| Some(zone) < zones.regions.get(cell));
-        let zone_of = zones.grid.cells().map(index).collect();
+        let seas =
+            [HabitSolvers::fished(setup, &flows, &fishing)?, HabitSolvers::new(setup, &flows, everywhere, &fishing)?];
+        let zone_of = zone_indices(zones);
         let middles = zones.middles().into_values().collect();
         Ok(Self { query, movement, formulas: Formulas::new(setup), fishing, water, zone_of, middles, seas })
     }
@@ -104,13 +64,7 @@ impl<'a> ZoneTracer<'a> {
         let &ZoneQuery { setup, from, months, .. } = self.query;
         let flows = self.movement.set(table);
         let vitals = self.formulas.at(table);
-        for sea in &mut self.seas {
-            sea.solvers[0].0.set_flows(flows);
-            if let ([migrants, (solver, share)], Some(residents)) = (&mut sea.solvers[..], vitals.residents) {
-                solver.set_flows(&[Flow::uniform(solver.cells(), [0.0, 0.0, residents.diffusion])]);
-                (migrants.1, *share) = (1.0 - residents.share, residents.share);
-            }
-        }
+        let is_stable = self.seas.each_mut().map(|sea| sea.set(flows, vitals.residents)) == [true; 2];
         let classes = &setup.refinements.grouping.classes;
         let seasonality = setup.refinements.catchability;
         let class = |month: usize| classes.class(classes.life(0, None), month);
@@ -119,9 +73,8 @@ impl<'a> ZoneTracer<'a> {
             vitals.catchability[(class(entry.month) * seasonality.parts() + part) * setup.fleets.len() + entry.fleet.0]
         };
         let rates: Vec<f64> = self.fishing.iter().map(|entry| q(entry) * entry.effort).collect();
-        let mortalities = self.seas.each_ref().map(|ZoneSolvers { solvers, sites }| {
-            let mut fishing = vec![0.0; solvers[0].0.sites(&(0..months)).len()];
-            sites.iter().zip(&rates).for_each(|(&site, rate)| fishing[site] += rate);
+        let mortalities = self.seas.each_ref().map(|sea| {
+            let fishing = sea.by_site(months, rates.iter().copied());
             let natural = |month| if setup.has_mortality() { vitals.natural[class(month)] } else { 0.0 };
             Mortality { natural: (0..months).map(natural).collect(), fishing }
         });
@@ -129,25 +82,18 @@ impl<'a> ZoneTracer<'a> {
             displacement: self.displacement(zone, &mortalities[1]),
             ..self.spread_over(zone, &mortalities[0], &rates)
         };
-        (self.seas[0].solvers[0].0.courant() <= 1.0 + 1e-9).then(|| (0..self.middles.len()).map(of_zone).collect())
+        is_stable.then(|| (0..self.middles.len()).map(of_zone).collect())
     }
 
     /// The fates, but for displacement, of tags spread evenly over a zone. `rates` has F for each entry of the fishing.
     fn spread_over(&self, zone: usize, mortality: &Mortality, rates: &[f64]) -> Fates<f64> {
         let &ZoneQuery { setup, after, months, .. } = self.query;
         let sea = &self.seas[0];
-        let grid = &setup.domain.grid;
-        let own = || self.water.iter().copied().filter(|cell| self.zone_of[cell.0] == zone);
-        let width = |cell: Cell| grid.dx(grid.column_and_row(cell).1);
-        let whole: f64 = own().map(width).sum();
-        let releases: Vec<GriddedRelease> =
-            own().map(|cell| GriddedRelease { month: 0, cell, tags: width(cell) / whole }).collect();
-        let runs = sea.run(months, &releases, mortality);
+        let own: Vec<Cell> = self.water.iter().copied().filter(|cell| self.zone_of[cell.0] == zone).collect();
+        let runs = sea.run(0..months, |_| spread_evenly(&setup.domain, &own, 0, 1.0), mortality);
         let by_zone = |month: usize| {
             let mut sums = vec![0.0; self.middles.len()];
-            for run in &runs.0 {
-                run.density(month).zip(&self.zone_of).for_each(|(tags, &zone)| sums[zone] += tags);
-            }
+            runs.density(month).iter().zip(&self.zone_of).for_each(|(tags, &zone)| sums[zone] += tags);
             sums
         };
         // Between two months the tags are taken to fall exponentially.
@@ -173,8 +119,9 @@ impl<'a> ZoneTracer<'a> {
             return f64::INFINITY;
         }
         let grid = &setup.domain.grid;
-        let exposures =
-            self.seas[1].run(months, &[GriddedRelease { month: 0, cell: start, tags: 1.0 }], mortality).exposures();
+        let exposures = self.seas[1]
+            .run(0..months, |_| vec![GriddedRelease { month: 0, cell: start, tags: 1.0 }], mortality)
+            .exposures();
         let distance = |cell: Cell| grid.geometry.distance(grid.centre(start), grid.centre(cell));
         let mut ends: Vec<[f64; 2]> = self.water.iter().map(|&cell| [distance(cell), 0.0]).collect();
         let by_month = exposures.chunks(ends.len()).zip(mortality.fishing.chunks(ends.len()));

@@ -231,15 +231,23 @@ fn of_model(session: &Session, uses: &[Selection]) -> Flags {
     let view = session.view();
     let place = |one: Released| one.at.map(|at| typed(session, at) + ",").unwrap_or_default();
     let released = view.released.map_or("all".into(), |one| place(one) + &one.month.to_string());
-    let month = session.study.month().to_string();
+    let month =
+        if uses.contains(&Selection::Scenario) { session.study.timeline_month() } else { session.study.month() }
+            .to_string();
     let mut flags = vec![("month", month), fleet(session), ("span", view.span.key().into()), ("released", released)];
     flags.extend(uses.iter().filter_map(|selection| match selection {
         Selection::Field => Some(("field", fields::shown_covariate(&session.study))),
         Selection::Track => Some(("track", view.track.clone()?)),
         Selection::Tag => Some(("tag", view.tag.clone()?)),
         Selection::Block => Some(("block", view.biomass_block?.to_string())),
+        Selection::Scenario => Some(("scenario", session.study.project().scenario()?.name.clone())),
         // These are given elsewhere, or are saved in the project.
-        Selection::Release | Selection::Imaginary | Selection::Parameter | Selection::Zones => None,
+        Selection::Release
+        | Selection::Imaginary
+        | Selection::Parameter
+        | Selection::Zones
+        | Selection::Scenarios
+        | Selection::Assessment => None,
     }));
     flags.extend(fit(session));
     if uses.contains(&Selection::Imaginary) {

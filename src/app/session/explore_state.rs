@@ -51,7 +51,13 @@ fn subject(pane: Pane, study: &Study) -> String {
         Selection::Zones => {
             format!("{:?}", (zones, zones.own.is_none().then_some(&study.project().setup.domain.regions)))
         }
-        Selection::Release | Selection::Imaginary | Selection::Parameter | Selection::Track => String::new(),
+        Selection::Scenario
+        | Selection::Scenarios
+        | Selection::Assessment
+        | Selection::Release
+        | Selection::Imaginary
+        | Selection::Parameter
+        | Selection::Track => String::new(),
     };
     pane.view().uses.iter().map(of_selection).collect()
 }

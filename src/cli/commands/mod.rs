@@ -1,6 +1,7 @@
 //! One file for each command, or for a few that go together.
 
 pub mod answer;
+pub mod assessment;
 pub mod biomass;
 pub mod check;
 pub mod create;
@@ -19,4 +20,5 @@ pub mod share;
 pub mod species;
 pub mod stock;
 pub mod table_facts;
+pub mod what_if;
 pub mod zones;

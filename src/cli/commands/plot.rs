@@ -21,12 +21,12 @@ use crate::plot::Camera;
 use crate::project::design::ParameterFamily;
 use crate::project::stock::{StockResult, StockWork};
 use crate::project::{
-    AnyPane, Edit, FitNumber, Layer, Pane, Released, Span, StockPane, Study, TableView, check, design, fields, jobs,
-    stock,
+    AnyPane, Edit, FitNumber, Layer, Pane, Released, Span, StockPane, Study, TableView, ViewState, check, design,
+    fields, jobs, stock,
 };
 use crate::stock::kriging::Atlas;
 use crate::views::styling::Framing;
-use crate::views::{AnyTable, Picture, Sheet, TableRequest};
+use crate::views::{AnyTable, Picture, Selection, Sheet, TableRequest};
 
 /// What a flag leaves unsaid is as the window last showed it, but for the other fits and batches beside it.
 #[derive(Args)]
@@ -73,6 +73,9 @@ struct ViewFlags {
     /// Show a stored fit [default: the project's parameters]
     #[arg(long, value_name = "N")]
     fit: Option<u32>,
+    /// The stored scenario, in a view of what if
+    #[arg(long, value_name = "NAME")]
+    scenario: Option<String>,
     /// The plan, in a view of the design
     #[arg(long, value_name = "NAME")]
     plan: Option<String>,
@@ -147,11 +150,16 @@ impl ViewFlags {
     }
 
     /// The study as the flags would have it, and the months that they name.
-    fn apply(&self, project: &Path, is_of_checks: bool) -> Result<(Study, Option<Period>)> {
+    /// Only the views of a scenario have its later months.
+    fn apply(&self, project: &Path, is_of_checks: bool, is_of_scenario: bool) -> Result<(Study, Option<Period>)> {
         let mut study = self.model.choose(&open(project)?, self.fit)?;
+        if let Some(name) = &self.scenario {
+            let scenario = study.project().find_scenario(name)?;
+            study.apply(Edit::view(ViewState { scenario, ..study.project().view.clone() }))?;
+        }
         let setup = &study.project().setup;
         let mut view = study.project().view.clone();
-        let whole = setup.period;
+        let whole = if is_of_scenario { study.project().scenario_period() } else { setup.period };
         let at = self.at.map(|at| at.on(setup.geometry())).transpose()?;
         let [from, to] = [self.from, self.to].map(|month| month.filter(|_| !is_of_checks));
         let period = Period { first: from.unwrap_or(whole.first), last: to.unwrap_or(whole.last) };
@@ -319,7 +327,10 @@ fn draw(arguments: PlotArguments) -> Result<()> {
             (study, camera, None)
         }
         AnyPane::Check(_) | AnyPane::Explore(_) => {
-            let (mut study, period) = flags.apply(path, matches!(arguments.view, AnyPane::Check(_)))?;
+            let is_of_scenario =
+                |pane: &AnyPane| matches!(pane, AnyPane::Explore(pane) if pane.uses(Selection::Scenario));
+            let (mut study, period) =
+                flags.apply(path, matches!(arguments.view, AnyPane::Check(_)), panes.iter().all(is_of_scenario))?;
             let camera = camera(&study.project().setup.domain.grid)?;
             if let AnyPane::Explore(_) = arguments.view {
                 arguments.model_view.apply(&mut study, &panes)?;
@@ -374,7 +385,9 @@ pub fn table(arguments: TableArguments) -> Result<Report> {
         let path = &arguments.project;
         let at = flags.at.filter(|_| matches!(arguments.table, AnyTable::Project(table) if !table.is_of_checks));
         let (study, period) = match arguments.table {
-            AnyTable::Project(table) => flags.apply(path, table.is_of_checks)?,
+            AnyTable::Project(table) => {
+                flags.apply(path, table.is_of_checks, table.uses.contains(&Selection::Scenario))?
+            }
             AnyTable::Design(pane) => (flags.of_design(path, &[AnyPane::Design(pane)])?, None),
             AnyTable::Stock(pane) => (flags.of_stock(path, pane)?.0, None),
         };

@@ -17,7 +17,7 @@ pub use self::model::{ModelFlags, at_fit, fleet_number, pair};
 pub use self::reading::ReadingFlags;
 
 /// Overrides a setting with a flag's value, if the flag is given.
-fn set<T>(setting: &mut T, flag: Option<T>) {
+pub fn set<T>(setting: &mut T, flag: Option<T>) {
     if let Some(value) = flag {
         *setting = value;
     }

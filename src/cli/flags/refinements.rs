@@ -20,7 +20,8 @@ pub struct RefinementFlags {
     /// The months for which a separate cohort is followed [default: 36]
     #[arg(long, value_name = "MONTHS")]
     horizon: Option<usize>,
-    /// The months, from that of release, whose recaptures are taken from the cohort and not scored [default: 0]
+    /// The months, from that of release, whose recaptures are taken from the cohort and not scored; it replaces
+    /// any periods by release group [default: 0]
     #[arg(long, value_name = "MONTHS")]
     mixing_months: Option<usize>,
     /// Give D to the north and south a value of its own, as Dy_ratio
@@ -83,7 +84,9 @@ impl RefinementFlags {
         let field = |name: &String| study.field(name).map(|field| field.name.clone());
         set(&mut own.grouping.cohorts, self.cohorts);
         set(&mut own.grouping.horizon, self.horizon);
-        set(&mut own.grouping.mixing, self.mixing_months);
+        if let Some(months) = self.mixing_months {
+            (own.grouping.mixing, own.grouping.own_mixing) = (months, Default::default());
+        }
         set(&mut own.is_anisotropic, self.separate_dy);
         set(&mut own.has_residents, self.residents);
         set(&mut own.catchability, self.catchability);

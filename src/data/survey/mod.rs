@@ -6,11 +6,14 @@ mod salvage;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(super) use self::salvage::usable_share;
 use super::covariate::Covariate;
 use super::individuals::{Individuals, TaggedRelease};
 use super::ledger::Ledger;
+use super::mixing::MixingPeriods;
 use super::partial::{Incomplete, PartialReturn};
 use super::records::FleetIndex;
+use crate::base::statistics::ends;
 use crate::ocean::{Cell, Month, Period};
 
 /// Tags put into a cell in a month. Months count from the period's first.
@@ -96,6 +99,8 @@ pub struct Journey {
 pub struct RecaptureRules {
     /// The months at liberty whose recaptures are used.
     pub scored: Range<usize>,
+    /// The mixing periods that take the place of the start of `scored`.
+    pub own_mixing: MixingPeriods,
     /// Whether any release may explain any recapture.
     pub is_pooled: bool,
     pub incomplete: Incomplete,
@@ -103,7 +108,12 @@ pub struct RecaptureRules {
 
 impl Default for RecaptureRules {
     fn default() -> Self {
-        Self { scored: 0..usize::MAX, is_pooled: true, incomplete: Incomplete::Ignore }
+        Self {
+            scored: 0..usize::MAX,
+            own_mixing: MixingPeriods::default(),
+            is_pooled: true,
+            incomplete: Incomplete::Ignore,
+        }
     }
 }
 
@@ -122,6 +132,8 @@ pub struct Survey {
     pub partial: Vec<PartialReturn>,
     /// By release, the number of its programme among those that have reporting rates. It may be empty if none has.
     pub programmes: Vec<usize>,
+    /// By release, any mixing period of its own. It may be empty if none has one.
+    pub own_mixing: Vec<Option<usize>>,
     /// For the tags whose lengths are known: the index of their release, the length, and how many they are.
     pub lengths: Vec<(usize, f32, f64)>,
     /// The days of release, in order of release and time. Tags that have no day are not among them.
@@ -153,6 +165,7 @@ impl Survey {
             late: vec![],
             partial: vec![],
             programmes: vec![],
+            own_mixing: vec![],
             lengths: vec![],
             days: vec![],
             individuals: None,
@@ -164,6 +177,10 @@ impl Survey {
 
     pub fn programme(&self, release: usize) -> usize {
         self.programmes.get(release).copied().unwrap_or(0)
+    }
+
+    pub fn own_mixing(&self, release: usize) -> Option<usize> {
+        self.own_mixing.get(release).copied().flatten()
     }
 
     pub fn add_return(&mut self, used: Return) {
@@ -199,6 +216,13 @@ impl Survey {
     pub fn effort(&self, month: usize, cell: Cell, fleet: FleetIndex) -> f64 {
         let present = &self.fishing[self.fishing_at(month, cell)];
         present.iter().filter(|entry| entry.fleet == fleet).map(|entry| entry.effort).sum()
+    }
+
+    /// From the first month with effort to the last.
+    pub fn months_fished(&self) -> Option<Period> {
+        Period::spanning(
+            self.fishing.first().into_iter().chain(self.fishing.last()).map(|entry| self.period.month(entry.month)),
+        )
     }
 
     /// Where in [`Self::fishing`] the months of a period are.
@@ -241,6 +265,7 @@ impl Survey {
             early: early.collect(),
             partial: partial.collect(),
             programmes: kept.iter().map(|&i| self.programme(i)).collect(),
+            own_mixing: kept.iter().map(|&i| self.own_mixing(i)).collect(),
             late: self.late.iter().filter_map(renumbered).collect(),
             lengths: lengths.collect(),
             days: days.collect(),
@@ -282,6 +307,11 @@ impl Survey {
     pub fn sightings(&self) -> impl Iterator<Item = (usize, Cell)> {
         let caught = self.journeys().map(|journey| (journey.month, journey.cell));
         self.releases.iter().map(|release| (release.month, release.cell)).chain(caught).chain(self.fixes())
+    }
+
+    /// The least and the greatest value of a covariate where tags are known to have been.
+    pub fn range_met(&self, covariate: &Covariate) -> [f64; 2] {
+        ends(self.sightings().map(|(month, cell)| covariate.at(month, cell)))
     }
 
     pub fn returns_by_month(&self) -> Vec<f64> {

@@ -9,8 +9,9 @@ use crate::data::fleet::Fleet;
 use crate::data::gridded_effort::{CellEffort, GriddedEffort, landing, places};
 use crate::data::individuals::{Individuals, RecordRequirements};
 use crate::data::ledger::{Fate, Ledger, Reason};
+use crate::data::mixing::MixingPeriods;
 use crate::data::partial::Incomplete;
-use crate::data::records::{ANY_FLEET, FleetIndex, Recapture, Records};
+use crate::data::records::{ANY_FLEET, FleetIndex, Recapture, Records, Release};
 use crate::data::reporting::rated_programmes;
 use crate::data::treatment::{Correction, Filter, Treatment};
 use crate::ocean::{Cell, Day, Domain, Month, Period, Position};
@@ -23,10 +24,11 @@ impl Survey {
         fleets: &[Fleet],
         treatment: &Treatment,
         demands: Option<RecordRequirements>,
-        RecaptureRules { scored, is_pooled, incomplete }: RecaptureRules,
+        RecaptureRules { scored, own_mixing, is_pooled, incomplete }: RecaptureRules,
     ) -> Self {
         let mixes_by_month = demands.is_some() && records.often_lack_days();
-        let rules = PlacementRules { records, domain, period, mixes_by_month, mixed_after: scored.start };
+        let rules =
+            PlacementRules { records, domain, period, mixes_by_month, mixing: Some((scored.start, &own_mixing)) };
         let mut survey = Self::empty(period);
         survey.add_effort(&rules, &GriddedEffort::new(records, domain, fleets, treatment), treatment);
         let releases = survey.add_releases(&rules, &treatment.filter, &rated_programmes(fleets));
@@ -47,7 +49,7 @@ impl Survey {
                     (None, Err(reason)) => Err(reason),
                     (_, Ok((fate, _))) => Ok((fate, None)),
                 };
-                if matches!(salvaged, Err(Reason::Mixing)) && liberty < scored.start {
+                if matches!(salvaged, Err(Reason::Mixing)) && rules.is_mixing(recapture) {
                     let fleet =
                         fleets.iter().position(|fleet| Some(&fleet.label) == recapture.fleet.as_ref()).map(FleetIndex);
                     survey.early.push(EarlyRecapture { release, length, fleet, liberty, count });
@@ -150,6 +152,7 @@ impl Survey {
                     };
                     self.releases.extend((index == next).then_some(GriddedRelease { month, cell, tags: 0.0 }));
                     self.programmes.extend((index == next).then_some(programme));
+                    self.own_mixing.extend((index == next).then(|| rules.own_mixing(release)));
                     self.releases[index].tags += release.tags;
                     self.lengths.extend(release.length.map(|length| (index, length, release.tags)));
                     let time = release.day.map(Day::share_of_month);
@@ -197,7 +200,7 @@ impl Survey {
             _ => landing(rules.records, rules.domain, at).cell()?,
         };
         rules.pass(recapture, &treatment.filter)?;
-        if rules.liberty(recapture) < rules.mixed_after {
+        if rules.is_mixing(recapture) {
             return Err(Reason::Mixing);
         }
         let (fate, cell, month) = rules.place(at, date)?;
@@ -210,7 +213,7 @@ impl Survey {
 
     /// The fleets that fished where and when a recapture was made.
     pub fn fleets_present(&self, records: &Records, domain: &Domain, recapture: &Recapture) -> Option<&[Fishing]> {
-        let rules = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 };
+        let rules = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixing: None };
         let (_, cell, month) = rules.place(recapture.at?, recapture.month?).ok()?;
         Some(&self.fishing[self.fishing_at(month, cell)])
     }
@@ -223,7 +226,7 @@ impl Survey {
         domain: &Domain,
         gridded: &GriddedEffort<'a>,
     ) -> Vec<(usize, usize, CellEffort<'a>)> {
-        let rules = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixed_after: 0 };
+        let rules = PlacementRules { records, domain, period: self.period, mixes_by_month: false, mixing: None };
         let mut found = Vec::new();
         for row in 0..records.effort.len() {
             // The ledger has the reason for any row that has no parts.
@@ -245,14 +248,25 @@ pub(super) struct PlacementRules<'a> {
     period: Period,
     /// Whether every tag's mixing period is in whole months. Single tags need one end to it, whatever their dates.
     mixes_by_month: bool,
-    /// The months at liberty that are a cohort's mixing period.
-    pub mixed_after: usize,
+    /// The months at liberty that are a cohort's mixing period, unless its release has its own.
+    mixing: Option<(usize, &'a MixingPeriods)>,
 }
 
 impl PlacementRules<'_> {
     /// The whole months at liberty. An undated recapture, or one before its release, gets 0 and is left out elsewhere.
     pub fn liberty(&self, recapture: &Recapture) -> usize {
         recapture.month.map_or(0, |month| (month - self.records.releases[recapture.release].month).max(0) as usize)
+    }
+
+    fn own_mixing(&self, release: &Release) -> Option<usize> {
+        let (_, periods) = self.mixing.filter(|(_, periods)| !periods.is_empty())?;
+        periods.of(release.month, landing(self.records, self.domain, release.at).cell().ok()?, &self.domain.grid)
+    }
+
+    /// Whether a fish was caught within its cohort's mixing period.
+    pub fn is_mixing(&self, recapture: &Recapture) -> bool {
+        let usual = self.mixing.map_or(0, |(usual, _)| usual);
+        self.liberty(recapture) < self.own_mixing(&self.records.releases[recapture.release]).unwrap_or(usual)
     }
 
     pub fn pass(&self, recapture: &Recapture, filter: &Filter) -> Result<(), Reason> {
@@ -281,7 +295,7 @@ impl PlacementRules<'_> {
 mod tests {
     use super::*;
     use crate::data::ledger::RecordKind;
-    use crate::data::records::{Effort, LandMove, Origin, Owner, Release};
+    use crate::data::records::{Effort, LandMove, Origin, Owner};
     use crate::ocean::{Grid, RegionMap};
 
     /// Six columns by three rows from 170°E, of which the three eastern columns are land.

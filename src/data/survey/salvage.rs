@@ -81,7 +81,7 @@ impl<'a> Salvage<'a> {
         }
         let Some(date) = recapture.month else { return Ok((Fate::InPart(Lack::Date, PartialUse::Release), None)) };
         rules.pass(recapture, &self.treatment.filter)?;
-        if rules.liberty(recapture) < rules.mixed_after {
+        if rules.is_mixing(recapture) {
             return Err(Reason::Mixing);
         }
         let month = survey.period.index(date).ok_or(Reason::AfterPeriod)?;
@@ -110,6 +110,11 @@ impl<'a> Salvage<'a> {
     }
 }
 
+/// The share of some releases' recaptures that can be used, drawn towards that of all the releases.
+pub(in crate::data) fn usable_share([usable, unusable]: [f64; 2], overall: f64) -> f64 {
+    (usable + SHRINKAGE * overall) / (usable + unusable + SHRINKAGE)
+}
+
 impl Survey {
     /// Reduces each month's releases to the share of their recaptures that can be used, which keeps the rate at which
     /// tags come back. `gridded` is each release record's index in [`Self::releases`].
@@ -128,8 +133,9 @@ impl Survey {
             return;
         }
         let overall = usable / (usable + unusable);
-        let share = |[usable, unusable]: [f64; 2]| (usable + SHRINKAGE * overall) / (usable + unusable + SHRINKAGE);
-        let shares: Vec<f64> = self.releases.iter().map(|release| share(counts[release.month])).collect();
+
+        let shares: Vec<f64> =
+            self.releases.iter().map(|release| usable_share(counts[release.month], overall)).collect();
         self.releases.iter_mut().zip(&shares).for_each(|(release, share)| release.tags *= share);
         self.lengths.iter_mut().for_each(|(release, _, tags)| *tags *= shares[*release]);
         self.days.iter_mut().for_each(|day| day.tags *= shares[day.release]);

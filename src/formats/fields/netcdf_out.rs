@@ -12,8 +12,15 @@ pub struct OutputVariable {
     pub name: String,
     /// Attributes such as `long_name` and `units`. Blank ones are left out.
     pub attributes: Vec<(&'static str, String)>,
-    /// The values by month and cell. Land is written as missing.
+    /// The values by month and cell. Land and NaNs are written as missing.
     pub values: Vec<f32>,
+}
+
+/// A map of numbered areas, which is the same in every month.
+pub struct Mask<'a> {
+    pub name: &'static str,
+    pub long_name: &'static str,
+    pub areas: &'a Domain,
 }
 
 pub fn write(
@@ -21,6 +28,7 @@ pub fn write(
     period: Period,
     attributes: &[(&str, String)],
     variables: Vec<OutputVariable>,
+    masks: &[Mask],
 ) -> Result<Vec<u8>> {
     let build = || -> netcdf_writer::Result<Vec<u8>> {
         let grid = &domain.grid;
@@ -61,9 +69,30 @@ pub fn write(
                 file.add_variable_attribute(variable, *name, text(value))?;
             }
             for month in values.chunks_mut(grid.len()) {
-                grid.cells().filter(|&cell| !domain.is_water(cell)).for_each(|cell| month[cell.0] = FILL);
+                let missing = grid.cells().zip(month).filter(|(cell, value)| !domain.is_water(*cell) || value.is_nan());
+                missing.for_each(|(_, value)| *value = FILL);
             }
             file.write_variable(variable, &values)?;
+        }
+        for Mask { name, long_name, areas } in masks {
+            taken.push(free_name(name, &taken));
+            let variable = file.add_variable::<i32>(&taken[taken.len() - 1], &dimensions[1..])?;
+            let numbers = areas.regions.regions();
+            // CF allows a meaning only these characters, and sets the meanings apart by spaces.
+            let meaning = |&number| {
+                areas.region_name(number).replace(|c: char| !c.is_ascii_alphanumeric() && !"-.+@".contains(c), "_")
+            };
+            let meanings: Vec<String> = numbers.iter().map(meaning).collect();
+            for (name, value) in [
+                ("_FillValue", NcAttrValue::Ints(vec![0])),
+                ("long_name", text(long_name)),
+                ("flag_values", NcAttrValue::Ints(numbers.iter().map(|number| number.0.into()).collect())),
+                ("flag_meanings", text(&meanings.join(" "))),
+            ] {
+                file.add_variable_attribute(variable, name, value)?;
+            }
+            let number = |cell| areas.regions.get(cell).map_or(0, |number| i32::from(number.0));
+            file.write_variable(variable, &grid.cells().map(number).collect::<Vec<_>>())?;
         }
         Ok(file.to_vec(NcWriteOptions::default())?.1)
     };

@@ -55,7 +55,8 @@ pub struct Fishery {
 }
 
 impl Fishery {
-    pub fn new(survey: &Survey, grouping: &Grouping) -> Self {
+    /// The `watched` cells are sites in every month, fished or not.
+    pub fn new(survey: &Survey, grouping: &Grouping, watched: &[Cell]) -> Self {
         let all = &survey.fishing;
         let partial = || grouping.scored_partial(survey);
         let mut sighted = BTreeMap::<(usize, Cell, Stratum), f64>::new();
@@ -65,6 +66,7 @@ impl Fishery {
         }
         let mut sites: Vec<(usize, Cell)> = all.iter().map(|entry| (entry.month, entry.cell)).collect();
         sites.extend(sighted.keys().map(|&(month, cell, _)| (month, cell)));
+        sites.extend((0..survey.period.len()).flat_map(|month| watched.iter().map(move |&cell| (month, cell))));
         sites.sort();
         sites.dedup();
         let mut site = 0;
@@ -89,7 +91,7 @@ impl Fishery {
             efforts: vec![],
             count_of: vec![0; all.len()],
             sightings: vec![],
-            recording: is_incomplete.then(|| Recording::new(survey, &grouping.scored())),
+            recording: is_incomplete.then(|| Recording::new(survey, grouping.scored().end)),
         };
         for month in 0..survey.period.len() {
             let first = fishery.fleet_months.len();

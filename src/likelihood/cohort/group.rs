@@ -9,7 +9,7 @@ use super::classes::{Classes, Life};
 use super::fishery::Fishery;
 use super::timing::Schedule;
 use crate::base::{Problem, Result, choice};
-use crate::data::{EarlyRecapture, FleetIndex, GriddedRelease, PartialReturn, PartialUse, Survey};
+use crate::data::{EarlyRecapture, FleetIndex, GriddedRelease, MixingPeriods, PartialReturn, PartialUse, Survey};
 use crate::likelihood::options::ReleaseTiming;
 
 choice! {
@@ -29,12 +29,21 @@ pub struct Grouping {
     pub horizon: usize,
     /// The months, from that of release, in which tags are not fished and their recaptures are not scored.
     pub mixing: usize,
+    /// The releases that have another mixing period.
+    #[serde(skip_serializing_if = "MixingPeriods::is_empty")]
+    pub own_mixing: MixingPeriods,
     pub classes: Classes,
 }
 
 impl Default for Grouping {
     fn default() -> Self {
-        Self { cohorts: Cohorts::Pooled, horizon: 36, mixing: 0, classes: Classes::default() }
+        Self {
+            cohorts: Cohorts::Pooled,
+            horizon: 36,
+            mixing: 0,
+            own_mixing: MixingPeriods::default(),
+            classes: Classes::default(),
+        }
     }
 }
 
@@ -46,15 +55,19 @@ impl Grouping {
         self.cohorts == Cohorts::Pooled
     }
 
-    /// The months at liberty, from 0, whose returns count.
+    pub fn longest_mixing(&self) -> usize {
+        self.own_mixing.range().map_or(0, |[_, longest]| longest).max(self.mixing)
+    }
+
+    /// The months at liberty, from 0, whose returns count, for a release with no mixing period of its own.
     pub fn scored(&self) -> Range<usize> {
         self.mixing..if self.is_pooled() { usize::MAX } else { self.horizon }
     }
 
     /// The recaptures that are used in part, within the months at liberty that count.
     pub fn scored_partial<'a>(&self, survey: &'a Survey) -> impl Iterator<Item = &'a PartialReturn> + use<'a> {
-        let scored = self.scored();
-        survey.partial.iter().filter(move |tag| scored.contains(&(tag.month - survey.releases[tag.release].month)))
+        let horizon = self.scored().end;
+        survey.partial.iter().filter(move |tag| tag.month - survey.releases[tag.release].month < horizon)
     }
 
     pub(super) fn stratum(&self, survey: &Survey, tag: &PartialReturn) -> Stratum {
@@ -63,9 +76,9 @@ impl Grouping {
     }
 
     pub fn check(&self) -> Result<()> {
-        if !(Self::HORIZONS.contains(&self.horizon) && Self::MIXINGS.contains(&self.mixing)) || self.scored().is_empty()
-        {
-            let cause = format!("a cohort cannot mix for {} months and be followed for {}", self.mixing, self.horizon);
+        let mixing = self.longest_mixing();
+        if !(Self::HORIZONS.contains(&self.horizon) && Self::MIXINGS.contains(&mixing) && mixing < self.scored().end) {
+            let cause = format!("a cohort cannot mix for {mixing} months and be followed for {}", self.horizon);
             let remedy = "Keep the mixing to 24 or under, and the horizon above it and to 2400 or under";
             return Err(Problem::new(cause, remedy));
         }
@@ -96,6 +109,8 @@ pub struct Cohort {
     pub release: GriddedRelease,
     pub schedule: Schedule,
     life: Life,
+    /// The months of its mixing period.
+    mixing: usize,
     /// The recaptures within the mixing period.
     pub early: Vec<EarlyRecapture>,
     /// Counts, each with some returns.
@@ -116,14 +131,6 @@ pub fn split_into_cohorts(
 ) -> Vec<Cohort> {
     let classes = &grouping.classes;
     let days = survey.map_or(&[][..], |(survey, _)| &survey.days);
-    let schedule = |release: usize| match timing {
-        ReleaseTiming::Start => Schedule::at_start(),
-        ReleaseTiming::Within => {
-            let own =
-                days.partition_point(|day| day.release < release)..days.partition_point(|day| day.release <= release);
-            Schedule::within(&days[own], releases[release].tags)
-        }
-    };
     let mut cohorts = BTreeMap::new();
     let mut change = |release_index: usize, length: Option<f32>, change: &dyn Fn(&mut Cohort)| {
         let release = GriddedRelease { tags: 0.0, ..releases[release_index] };
@@ -131,8 +138,9 @@ pub fn split_into_cohorts(
         change(cohorts.entry((release.month, release_index, life)).or_insert_with(|| Cohort {
             release_index,
             release,
-            schedule: schedule(release_index),
+            schedule: Schedule::of_release(timing, days, release_index, releases[release_index].tags),
             life,
+            mixing: survey.and_then(|(survey, _)| survey.own_mixing(release_index)).unwrap_or(grouping.mixing),
             early: vec![],
             returns: vec![],
             sighted: vec![],
@@ -215,16 +223,15 @@ pub fn group_cohorts(
 ) -> Vec<CohortGroup> {
     let mut members = BTreeMap::<_, Vec<usize>>::new();
     for (i, cohort) in kept.into_iter().map(|i| (i, &cohorts[i])) {
-        let month = (!grouping.is_pooled() || grouping.mixing > 0).then_some(cohort.release.month);
+        let month = (!grouping.is_pooled() || cohort.mixing > 0).then_some(cohort.release.month);
         let release = (grouping.cohorts == Cohorts::Release).then_some(cohort.release_index);
-        members.entry((month, release, cohort.life, cohort.programme)).or_default().push(i);
+        members.entry((month, release, cohort.life, cohort.programme, cohort.mixing)).or_default().push(i);
     }
     let group = |own: Vec<usize>| {
-        let &Cohort { release: GriddedRelease { month: first, .. }, life, programme, .. } = &cohorts[own[0]];
+        let &Cohort { release: GriddedRelease { month: first, .. }, life, programme, mixing, .. } = &cohorts[own[0]];
         let returns = added_up(own.iter().flat_map(|&i| &cohorts[i].returns));
         let sighted = added_up(own.iter().flat_map(|&i| &cohorts[i].sighted));
-        let [mixed, end] =
-            [grouping.scored().start, grouping.scored().end].map(|liberty| months.min(first.saturating_add(liberty)));
+        let [mixed, end] = [mixing, grouping.scored().end].map(|liberty| months.min(first.saturating_add(liberty)));
         CohortGroup {
             cohorts: own,
             months: first..end,

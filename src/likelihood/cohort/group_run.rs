@@ -63,7 +63,7 @@ pub struct HabitRun<'a> {
     portions: Vec<Portion>,
     pub run: Run<'a>,
     /// By site.
-    exposures: Vec<f64>,
+    pub exposures: Vec<f64>,
 }
 
 pub struct GroupRun<'a>(pub Vec<HabitRun<'a>>);
@@ -73,7 +73,7 @@ impl<'a> GroupModel<'a> {
         self.engine.fishery.counts(&self.group.fished)
     }
 
-    fn sites(self) -> Range<usize> {
+    pub fn sites(self) -> Range<usize> {
         self.engine.solver.sites(&self.group.months)
     }
 
@@ -83,7 +83,7 @@ impl<'a> GroupModel<'a> {
     }
 
     /// The fleets and months that fish this group, each with its indices among the catchabilities and reporting rates.
-    fn fleet_months(self) -> impl Iterator<Item = (&'a FleetMonth, usize, usize)> {
+    pub fn fleet_months(self) -> impl Iterator<Item = (&'a FleetMonth, usize, usize)> {
         let CohortEngine { fishery, vitals, part_of_month, rate_index, .. } = self.engine;
         let per_class = vitals.catchability.len() / vitals.natural.len();
         fishery.fleet_months(&self.group.fished).iter().map(move |fleet_month @ &FleetMonth { month, fleet, .. }| {

@@ -2,11 +2,12 @@
 //!
 //! `group` says which tags are stepped together, and `group_run` steps them. Separate cohorts are each scored on their
 //! own returns. Pooled groups are added up first. `removals` and `sightings` use the recaptures that no effort explains.
-//! `evidence` says what each group of releases tells of the parameters.
+//! `evidence` says what each group of releases tells of the parameters. `follow` says what becomes of the tags.
 
 mod classes;
 mod evidence;
 mod fishery;
+mod follow;
 mod group;
 mod group_run;
 mod removals;
@@ -24,16 +25,18 @@ use rayon::prelude::*;
 pub use self::classes::{Basis, Classes, Differing, Growth};
 pub use self::evidence::{CountTotals, GroupEvidence};
 use self::fishery::Fishery;
+pub use self::follow::Followed;
 use self::group::{Cohort, CohortGroup, added_up, group_cohorts, split_into_cohorts};
 pub use self::group::{Cohorts, Grouping};
 use self::group_run::{GroupModel, GroupRun, Habit};
 use self::removals::Removals;
+pub use self::timing::Schedule;
 pub use self::vitals::{ParameterTangent, Residents, VitalRates};
 use super::counts::{Counts, Negatives};
 use super::options::ReleaseTiming;
 use crate::base::Result;
 use crate::data::{Fleet, FleetIndex, GriddedRelease, RateIndex, Survey};
-use crate::ocean::{Domain, Flow};
+use crate::ocean::{Cell, Domain, Flow};
 use crate::transport::{Budget, Scheme, Solver};
 
 /// The groups are dealt into this many parts however many threads there are, so that the sums are always the same.
@@ -45,6 +48,8 @@ pub struct CohortSettings<'a> {
     pub timing: ReleaseTiming,
     pub has_residents: bool,
     pub fleets: &'a [Fleet],
+    /// The cells in which [`CohortEngine::follow`] is to add up the tags' time.
+    pub watched: &'a [Cell],
 }
 
 /// Tags by month and cell, at the start of the month.
@@ -113,11 +118,11 @@ impl CohortEngine {
     /// `flow_of_month` has each month's flow, and `part_of_month` its part of the year.
     pub fn new(
         domain: &Domain,
-        CohortSettings { scheme, grouping, timing, has_residents, fleets }: CohortSettings,
+        CohortSettings { scheme, grouping, timing, has_residents, fleets, watched }: CohortSettings,
         [flow_of_month, part_of_month]: [&[usize]; 2],
         survey: &Survey,
     ) -> Result<Self> {
-        let fishery = Fishery::new(survey, grouping);
+        let fishery = Fishery::new(survey, grouping, watched);
         let cohorts = split_into_cohorts(&survey.releases, Some((survey, &fishery)), grouping, timing);
         let groups = group_cohorts(&cohorts, 0..cohorts.len(), grouping, flow_of_month.len());
         let of_residents = || Solver::new(domain, scheme, &vec![0; flow_of_month.len()], &fishery.sites);

@@ -1,18 +1,28 @@
 //! When in its month a release's tags go in, and the sub-steps that they are shared between.
 
 use crate::data::ReleaseDay;
+use crate::likelihood::ReleaseTiming;
 
 /// Shares of a release's tags, each with its time as a share of the month. The rest go in evenly over the month.
 #[derive(Clone, Debug)]
 pub struct Schedule(Vec<(f64, f64)>);
 
 impl Schedule {
-    pub fn at_start() -> Self {
+    /// The schedule of the release with some index, and so many tags. `days` are those of all the releases.
+    pub fn of_release(timing: ReleaseTiming, days: &[ReleaseDay], release: usize, tags: f64) -> Self {
+        let own = days.partition_point(|day| day.release < release)..days.partition_point(|day| day.release <= release);
+        match timing {
+            ReleaseTiming::Start => Self::at_start(),
+            ReleaseTiming::Within => Self::within(&days[own], tags),
+        }
+    }
+
+    fn at_start() -> Self {
         Self(vec![(1.0, 0.0)])
     }
 
     /// The schedule of a release of `tags` in all, some of which may have days.
-    pub fn within(days: &[ReleaseDay], tags: f64) -> Self {
+    fn within(days: &[ReleaseDay], tags: f64) -> Self {
         Self(days.iter().filter(|day| day.tags > 0.0).map(|day| (day.tags / tags, day.time)).collect())
     }
 

@@ -348,7 +348,12 @@ impl Setup {
         let grouping = &self.refinements.grouping;
         let rules = RecaptureRules { incomplete: self.incomplete, ..RecaptureRules::default() };
         match self.counts_returns() {
-            true => RecaptureRules { scored: grouping.scored(), is_pooled: grouping.is_pooled(), ..rules },
+            true => RecaptureRules {
+                scored: grouping.scored(),
+                own_mixing: grouping.own_mixing.clone(),
+                is_pooled: grouping.is_pooled(),
+                ..rules
+            },
             false => rules,
         }
     }

@@ -178,7 +178,10 @@ impl Setup {
                 let horizon = counted(grouping.horizon, "month");
                 format!("cohorts {} for {horizon}", grouping.cohorts.label().to_lowercase())
             }),
-            (grouping.mixing > 0).then(|| format!("{} of mixing", counted(grouping.mixing, "month"))),
+            match grouping.own_mixing.range() {
+                Some([shortest, longest]) => Some(format!("{shortest} to {longest} months of mixing by release group")),
+                None => (grouping.mixing > 0).then(|| format!("{} of mixing", counted(grouping.mixing, "month"))),
+            },
             (grouping.classes.count() > 1)
                 .then(|| format!("{} {} classes", grouping.classes.count(), grouping.classes.by.key())),
             has_residents.then(|| "residents".into()),

@@ -35,6 +35,8 @@ pub struct ViewContext<'a> {
     pub view: &'a ViewState,
     /// The month in view, which is within the prediction's period.
     pub month: Month,
+    /// The month on the timeline, which a scenario may take beyond that period.
+    pub timeline_month: Month,
     /// The months whose returns are added up.
     pub period: Period,
     pub theme: Theme,
@@ -69,6 +71,7 @@ impl<'a> ViewContext<'a> {
             iteration: None,
             view: &project.view,
             month: prediction.setup.period.nearest(study.month()),
+            timeline_month: study.timeline_month(),
             period: study.span(),
             theme,
             state: state_of(fit),

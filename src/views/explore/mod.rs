@@ -1,5 +1,6 @@
 //! The views of a model and its fit.
 
+pub mod assessment;
 mod context;
 mod difference;
 mod fit;
@@ -12,6 +13,7 @@ mod rows;
 mod scales;
 mod tags;
 mod timeline;
+pub mod what_if;
 
 pub use self::context::ViewContext;
 pub use self::movement::OfInputs;
@@ -30,7 +32,9 @@ choice! {
         Movement = ("movement", "How do they move?", "Drift and spread."),
         Response = ("response", "What do they respond to?", "Covariates and their effects."),
         Fate = ("fate", "What becomes of them?", "Mortality, biomass and exchange between zones."),
-        Agreement = ("agreement", "Does the model match the tags?", "Observed against predicted."),
+        WhatIf = ("what-if", "What if?", "Closures, other fishing and another sea."),
+Assessment = ("assessment", "What goes to an assessment?", "Movement between zones, and mixing periods."),
+Agreement = ("agreement", "Does the model match the tags?", "Observed against predicted."),
         Trust = ("trust", "How firm are the estimates?", "What they rest on, and how they were found."),
     }
 }

@@ -2,6 +2,7 @@
 
 use super::html::Page;
 use super::methods;
+use super::scenarios::add_scenarios;
 use crate::likelihood::Engine;
 use crate::model::{ParameterKey, Quantity, Setup};
 use crate::movement::Movement;
@@ -69,6 +70,8 @@ pub fn fit_report(study: &Study, monitor: Monitor) -> Result<String> {
             None => page.figure(context.figure(pane), caption(pane)),
         }
     }
+
+    add_scenarios(&mut page, &study, &prediction, monitor)?;
 
     page.heading("Estimates");
     page.table(&StoredFit::ESTIMATE_TITLES, stored.estimate_rows());

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::analysis::zones::{Fates, ValueWithInterval, ZoneOutcomes};
+use crate::analysis::ValueWithInterval;
+use crate::analysis::zones::{Fates, ZoneOutcomes};
 use crate::ocean::Region;
 use crate::project::zones;
 use crate::views::computed::Computation;

@@ -127,7 +127,7 @@ fn imagined<'a>(context: &ViewContext<'a>) -> Map<'a> {
     map
 }
 
-fn density_map<'a>(
+pub fn density_map<'a>(
     context: &ViewContext<'a>,
     heading: Heading,
     scale: ColourScale,

@@ -7,3 +7,5 @@ mod residuals;
 mod returns;
 mod tracks;
 mod triangles;
+
+pub use self::density::density_map;

@@ -1,0 +1,173 @@
+//! What the questions that follow fish under a fit share: the model, its later months, and its solvers.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::base::{Problem, Result};
+use crate::data::{Covariate, Fishing, GriddedRelease, Survey};
+use crate::likelihood::{Engine, Grouping, ReleaseTiming, Residents};
+use crate::model::{Parameters, Setup};
+use crate::ocean::{Cell, Domain, Flow, Period, Region};
+use crate::transport::{Arrival, CatchRule, Mortality, Run, Scheme, Solver};
+
+/// The most cells times months that are followed.
+const MOST_CELL_MONTHS: usize = 60_000_000;
+
+/// A model with its data, and its values: a fit's estimates, or any that are being tried.
+#[derive(Clone)]
+pub struct FittedModel {
+    pub setup: Setup,
+    /// With the covariates that the movement takes.
+    pub survey: Arc<Survey>,
+    pub table: Parameters,
+}
+
+impl FittedModel {
+    /// The model as cohorts are stepped under it, for so many months more. In those the last whole years of effort and
+    /// of the covariates repeat. Its knots and scales stay, whatever is then done to the covariates.
+    pub fn run_on(&self, months: usize) -> Result<Self> {
+        let real = self.setup.period;
+        let period = real.lengthened(months);
+        if period.len() * self.setup.domain.grid.len() > MOST_CELL_MONTHS {
+            let cause = format!("there are too many cells to follow fish on for {} months", period.len());
+            return Err(Problem::new(cause, "Use larger cells, or fewer months"));
+        }
+        let mut setup = Setup { period, ..self.setup.scaled_on(&self.survey)? };
+        if !setup.counts_returns() {
+            setup.refinements.grouping = Grouping::default();
+        }
+        if setup.engine != Engine::Cohort {
+            (setup.scheme, setup.release_timing) = (Scheme::default(), ReleaseTiming::Within);
+        }
+        let mut survey = Survey { period, ..Survey::clone(&self.survey) };
+        for month in real.len()..period.len() {
+            let source = self.survey.months_fished().and_then(|fished| fished.standing_for(period.month(month)));
+            let entries = source.map_or(0..0, |source| self.survey.fishing_during(Period::single(source)));
+            survey.fishing.extend(self.survey.fishing[entries].iter().map(|entry| Fishing {
+                month,
+                returns: 0,
+                ..*entry
+            }));
+        }
+        if !setup.has_mortality() {
+            (survey.fishing, survey.returns) = Default::default();
+        }
+        for covariate in survey.covariates.iter_mut().filter(|_| months > 0) {
+            let source = |month| (real.standing_for(month).unwrap_or(real.last) - real.first) as usize;
+            let frame_of_month = period.months().map(|month| covariate.frame_of_month[source(month)]).collect();
+            *covariate = Arc::new(Covariate { frame_of_month, ..Covariate::clone(covariate) });
+        }
+        Ok(Self { setup, survey: survey.into(), table: self.table.clone() })
+    }
+
+    /// The zones in which no tag was released, recaptured or tracked.
+    pub fn unvisited(&self, zones: &Domain) -> Vec<Region> {
+        let visited: std::collections::BTreeSet<Region> =
+            self.survey.sightings().filter_map(|(_, cell)| zones.regions.get(cell)).collect();
+        zones.regions.regions().into_iter().filter(|zone| !visited.contains(zone)).collect()
+    }
+}
+
+/// So many tags spread over some cells by their areas, in a month.
+pub fn spread_evenly(domain: &Domain, cells: &[Cell], month: usize, tags: f64) -> Vec<GriddedRelease> {
+    let width = |cell: Cell| domain.grid.dx(domain.grid.column_and_row(cell).1);
+    let whole: f64 = cells.iter().copied().map(width).sum();
+    cells.iter().map(|&cell| GriddedRelease { month, cell, tags: tags * width(cell) / whole }).collect()
+}
+
+/// A solver for the migrants, and then one for any residents, each with its share of the fish. A fit of any engine is
+/// stepped as a cohort.
+pub struct HabitSolvers {
+    pub solvers: Vec<(Solver, f64)>,
+    /// The site of each entry of the fishing.
+    pub sites: Vec<usize>,
+}
+
+/// The migrants' run and any residents', which add up.
+pub struct HabitRuns<'a>(pub Vec<Run<'a>>);
+
+impl HabitSolvers {
+    /// `sites` are months and cells, in order, and hold those of the fishing.
+    pub fn new(
+        setup: &Setup,
+        flow_of_month: &[usize],
+        mut sites: Vec<(usize, Cell)>,
+        fishing: &[Fishing],
+    ) -> Result<Self> {
+        let scheme = match setup.engine {
+            Engine::Cohort => Scheme { catch: CatchRule::Integrated, ..setup.scheme },
+            Engine::Kalman | Engine::Markov => Scheme::default(),
+        };
+        sites.dedup();
+        let solver = |flows: &[usize]| Solver::new(&setup.domain, scheme, flows, &sites).map(|solver| (solver, 1.0));
+        let of_residents = setup.refinements.has_residents.then(|| solver(&vec![0; flow_of_month.len()]));
+        let solvers = [solver(flow_of_month)].into_iter().chain(of_residents).collect::<Result<_>>()?;
+        let site_of = |entry: &Fishing| sites.partition_point(|site| *site < (entry.month, entry.cell));
+        Ok(Self { solvers, sites: fishing.iter().map(site_of).collect() })
+    }
+
+    /// Solvers with sites just where there is fishing.
+    pub fn fished(setup: &Setup, flow_of_month: &[usize], fishing: &[Fishing]) -> Result<Self> {
+        Self::new(setup, flow_of_month, fishing.iter().map(|entry| (entry.month, entry.cell)).collect(), fishing)
+    }
+
+    pub fn migrants(&self) -> &Solver {
+        &self.solvers[0].0
+    }
+
+    /// Returns whether the scheme is stable under these flows.
+    pub fn set(&mut self, flows: &[Flow], residents: Option<Residents>) -> bool {
+        self.solvers[0].0.set_flows(flows);
+        if let ([migrants, (solver, share)], Some(residents)) = (&mut self.solvers[..], residents) {
+            solver.set_flows(&[Flow::uniform(solver.cells(), [0.0, 0.0, residents.diffusion])]);
+            (migrants.1, *share) = (1.0 - residents.share, residents.share);
+        }
+        self.migrants().courant() <= 1.0 + 1e-9
+    }
+
+    /// F by site in the first so many months, from that of each entry of the fishing.
+    pub fn by_site(&self, months: usize, rates: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let mut fishing = vec![0.0; self.migrants().sites(&(0..months)).len()];
+        self.sites.iter().zip(rates).for_each(|(&site, rate)| fishing[site] += rate);
+        fishing
+    }
+
+    /// Runs the fish that `arrivals` gives for each habit, by its index. They are then shared between the habits.
+    pub fn run<A: Into<Arrival>>(
+        &self,
+        months: Range<usize>,
+        arrivals: impl Fn(usize) -> Vec<A>,
+        mortality: &Mortality,
+    ) -> HabitRuns<'_> {
+        let runs = self.solvers.iter().enumerate().map(|(habit, (solver, share))| {
+            let own = arrivals(habit).into_iter().map(Into::into);
+            let own: Vec<Arrival> =
+                own.map(|arrival: Arrival| Arrival { tags: share * arrival.tags, ..arrival }).collect();
+            solver.run(months.clone(), own, mortality.clone())
+        });
+        HabitRuns(runs.collect())
+    }
+}
+
+impl HabitRuns<'_> {
+    fn sum(&self, values: impl Fn(&Run) -> Vec<f64>) -> Vec<f64> {
+        let add = |sums: Vec<f64>, more: Vec<f64>| sums.into_iter().zip(more).map(|(sum, more)| sum + more).collect();
+        self.0.iter().map(values).reduce(add).unwrap_or_default()
+    }
+
+    /// See [`Run::exposures`].
+    pub fn exposures(&self) -> Vec<f64> {
+        self.sum(|run| run.exposures())
+    }
+
+    /// See [`Run::density`].
+    pub fn density(&self, month: usize) -> Vec<f64> {
+        self.sum(|run| run.density(month).collect())
+    }
+}
+
+/// By cell, the index of its zone among the zones in order. Land has the first.
+pub fn zone_indices(zones: &Domain) -> Vec<usize> {
+    let numbers = zones.regions.regions();
+    zones.grid.cells().map(|cell| numbers.partition_point(|&zone| Some(zone) < zones.regions.get(cell))).collect()
+}
