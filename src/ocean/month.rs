@@ -5,6 +5,9 @@ use std::ops::{Add, Sub};
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::Problem;
+use crate::base::words::quoted;
+
 pub const MONTH_NAMES: [&str; 12] = [
     "January",
     "February",
@@ -143,6 +146,20 @@ impl Period {
 
     pub fn month(self, index: usize) -> Month {
         self.first + index as i32
+    }
+
+    /// A year such as 1998, or a first and a last month.
+    pub fn of_year_or_months(text: &str) -> crate::base::Result<Self> {
+        let period = match text.split([',', ' ']).filter(|word| !word.is_empty()).collect::<Vec<_>>()[..] {
+            [year] => {
+                year.parse().ok().and_then(|year| Month::new(year, 1)).map(|first| Self { first, last: first + 11 })
+            }
+            [first, last] => first.parse().ok().zip(last.parse().ok()).map(|(first, last)| Self { first, last }),
+            _ => None,
+        };
+        period.ok_or_else(|| {
+            Problem::new(format!("{} is no time", quoted(text)), "Write a year, or months as in 1997-06,1998-05")
+        })
     }
 
     /// The period with so many months more at its end.

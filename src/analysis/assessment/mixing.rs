@@ -20,8 +20,8 @@ use crate::model::{Catchabilities, Formulas, Model, MovementModel, Setup};
 use crate::ocean::{Cell, Domain, Month, Region};
 use crate::transport::{Arrival, Mortality};
 
-/// The months of fishing by which cells are weighed. One month's is too patchy.
-const SEASON: usize = 3;
+/// The months of fishing by which cells are weighed. Less than a year's is so patchy that a curve dips by luck.
+const YEAR: usize = 12;
 
 choice! {
     /// How unlike the tagged fish and the fish at large are: from 0 for alike, to 1.
@@ -188,12 +188,11 @@ impl<'a> MixingSea<'a> {
         arrivals
     }
 
-    /// The fishing in some cells over the season from a month. Where there is none it is that of all the months, or
+    /// The fishing in some cells over the year from a month. Where there is none it is that of all the months, or
     /// failing that, even.
     fn weights(&self, month: usize, cells: &[Cell]) -> Vec<f64> {
-        let in_season =
-            |cell: &Cell| (month..month + SEASON).map(|month| f64::from(self.fishing[[month, cell.0]])).sum();
-        let choices: [&dyn Fn(&Cell) -> f64; 2] = [&in_season, &|cell| self.ever_fished[cell.0]];
+        let in_year = |cell: &Cell| (month..month + YEAR).map(|month| f64::from(self.fishing[[month, cell.0]])).sum();
+        let choices: [&dyn Fn(&Cell) -> f64; 2] = [&in_year, &|cell| self.ever_fished[cell.0]];
         let mut weights = choices.into_iter().map(|weight| cells.iter().map(weight).collect::<Vec<f64>>());
         weights.find(|weights| weights.iter().any(|&weight| weight > 0.0)).unwrap_or_else(|| vec![1.0; cells.len()])
     }

@@ -12,4 +12,3 @@ mod sea;
 pub use self::experiment::{Outcome, WhatIf};
 pub use self::measures::{Change, Changes, Measure};
 pub use self::scenario::{Closure, Replacement, Scenario, ZoneStart};
-pub use self::sea::Extrapolation;

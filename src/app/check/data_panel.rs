@@ -4,7 +4,7 @@ use eframe::egui::{Button, Grid, Label, ScrollArea, Ui};
 
 use crate::app::session::{Command, Outbox, Session};
 use crate::app::widgets::{
-    self, Scrolling, add_number, list_checkbox, menu, period_field, quiet, ranged_number, section,
+    self, Scrolling, add_number, list_checkbox, menu, period_field, quiet, ranged_number, section, switch,
 };
 use crate::base::Choice;
 use crate::model::Setup;
@@ -80,21 +80,4 @@ fn filters(ui: &mut Ui, session: &Session, setup: &mut Setup) {
     switch(ui, "Mixing", help, &mut filter.mixing_days, 14.0, |ui, days| {
         add_number(ui, "Mixing period", ranged_number(days, 0.0..=1e4, 1.0).suffix(" days"));
     });
-}
-
-/// The row of a filter that may be off. While it is, its field shows `usual`.
-fn switch<T: Copy>(
-    ui: &mut Ui,
-    name: &str,
-    help: &str,
-    value: &mut Option<T>,
-    usual: T,
-    field: impl FnOnce(&mut Ui, &mut T),
-) {
-    let mut is_on = value.is_some();
-    let mut shown = value.unwrap_or(usual);
-    ui.checkbox(&mut is_on, name).on_hover_text(help);
-    ui.add_enabled_ui(is_on, |ui| ui.horizontal(|ui| field(ui, &mut shown)));
-    *value = is_on.then_some(shown);
-    ui.end_row();
 }

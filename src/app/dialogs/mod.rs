@@ -1,5 +1,6 @@
 //! Questions and bad news, over the rest of the window.
 
+mod assessment;
 mod compare;
 mod export;
 mod fields;
@@ -13,6 +14,7 @@ mod tables;
 
 use eframe::egui::{self, Align2, Frame, Id, Modal, ScrollArea, Ui};
 
+use self::assessment::AssessmentDialog;
 pub use self::compare::CompareDialog;
 pub use self::export::ExportDialog;
 pub use self::fleets::FleetDialog;
@@ -45,6 +47,7 @@ pub enum Dialog {
     Fleets(FleetDialog),
     Fields(FieldOffers),
     Ledger,
+    Assessment(Box<AssessmentDialog>),
     Export(ExportDialog),
     Tables(TableDialog),
     Palette(CommandPalette),
@@ -62,7 +65,7 @@ impl Dialog {
             let width: f32 = match self {
                 Self::Tables(_) | Self::Export(_) => 1120.0,
                 Self::Shortcuts => 980.0,
-                Self::Fleets(_) | Self::Fields(_) | Self::Ledger => 900.0,
+                Self::Fleets(_) | Self::Fields(_) | Self::Ledger | Self::Assessment(_) => 900.0,
                 Self::Compare(_) | Self::Species(_) => 1020.0,
                 _ => 520.0,
             };
@@ -83,6 +86,7 @@ impl Dialog {
                 (Self::Species(dialog), Some(session)) => dialog.show(ui, session, out),
                 (Self::Fields(dialog), Some(session)) => dialog.show(ui, &session.study),
                 (Self::Fleets(dialog), Some(session)) => dialog.show(ui, &session.study),
+                (Self::Assessment(dialog), Some(session)) => dialog.show(ui, session, out),
                 (Self::Ledger, Some(session)) => ledger::show(ui, session),
                 (Self::Export(dialog), Some(session)) => dialog.show(ui, session, out),
                 (_, None) => Some(Message::Nothing),

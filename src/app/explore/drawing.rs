@@ -2,6 +2,7 @@
 
 use eframe::egui::{Key, PointerButton, Pos2, Response, Ui, Vec2, vec2};
 
+use super::closing::close_polygon;
 use crate::app::session::{Action, Draft, Outbox, Session, Tool};
 use crate::app::widgets::paint;
 use crate::model::{ImaginaryRelease, ParameterKey, ParameterLayout, Quantity};
@@ -105,7 +106,9 @@ impl Canvas<'_> {
         }
         let origin = ui.input(|input| input.pointer.press_origin());
         let is_dragged = |draft: &Draft| {
-            !matches!(draft, Draft::Domain(_)) && !matches!(self.session.toolbox.tool, Tool::Polygon | Tool::Select)
+            let tool = self.session.toolbox.tool;
+            matches!(draft, Draft::Closure { .. })
+                || !(matches!(draft, Draft::Domain(_)) || tool.takes_corners() || tool == Tool::Select)
         };
         let draft = match origin.filter(|_| response.drag_started_by(PointerButton::Primary)) {
             Some(origin) => self.grab(origin, ui.input(|input| input.modifiers.shift)),
@@ -129,12 +132,12 @@ impl Canvas<'_> {
         let session = self.session;
         let at = self.place(pointer);
         match session.toolbox.tool {
-            Tool::Polygon => {
+            Tool::Polygon | Tool::Closure => {
                 let mut ring = if let Some(Draft::Points(ring)) = &session.draft { ring.clone() } else { vec![] };
                 let is_on =
                     |corner: Option<&Position>| corner.is_some_and(|&at| self.point(at).distance(pointer) < REACH);
                 if ring.len() >= 3 && (is_on(ring.first()) || is_double && is_on(ring.last())) {
-                    out.redraw(Redraw::Polygon { ring, into: session.target() });
+                    finish_polygon(session, ring, out);
                 } else if !(is_on(ring.last()) || is_double && ring.is_empty()) {
                     ring.push(at);
                     out.act(Action::Draft(Some(Draft::Points(ring))));
@@ -156,6 +159,7 @@ impl Canvas<'_> {
             Tool::Rectangle | Tool::Brush | Tool::Split | Tool::Shore | Tool::Domain => {
                 Some(Draft::Points(vec![self.place(origin)]))
             }
+            Tool::Closure => Some(self.grab_closure(self.place(origin))),
             Tool::Arrows => {
                 let distance = |arrow: &Arrow| arrow.tip.distance(origin);
                 let nearest = self.arrows().into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
@@ -214,6 +218,7 @@ impl Canvas<'_> {
                     }
                 }
             }
+            Draft::Closure { .. } => self.drag_closure(draft, self.place(pointer), origin.is_some(), out),
             Draft::Domain(_) => {}
         }
     }
@@ -251,14 +256,21 @@ impl Canvas<'_> {
     }
 }
 
+fn finish_polygon(session: &Session, ring: Ring, out: &mut Outbox) {
+    match session.toolbox.tool {
+        Tool::Closure => close_polygon(session, ring, out),
+        _ => out.redraw(Redraw::Polygon { ring, into: session.target() }),
+    }
+}
+
 /// Enter closes a polygon, and Backspace takes back its last corner.
 pub fn listen(ui: &Ui, session: &Session, out: &mut Outbox) {
-    let Some(Draft::Points(ring)) = session.draft.as_ref().filter(|_| session.toolbox.tool == Tool::Polygon) else {
+    let Some(Draft::Points(ring)) = session.draft.as_ref().filter(|_| session.toolbox.tool.takes_corners()) else {
         return;
     };
     let pressed = |key| !ui.ctx().egui_wants_keyboard_input() && ui.input(|input| input.key_pressed(key));
     if pressed(Key::Enter) {
-        out.redraw(Redraw::Polygon { ring: ring.clone(), into: session.target() });
+        finish_polygon(session, ring.clone(), out);
     } else if pressed(Key::Backspace) {
         out.act(Action::Draft((ring.len() > 1).then(|| Draft::Points(ring[..ring.len() - 1].into()))));
     }

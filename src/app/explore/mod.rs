@@ -1,5 +1,6 @@
 //! The Explore workspace: settings on the left, figures over the months in the middle, and results on the right.
 
+mod closing;
 mod drawing;
 mod knots;
 mod overlay;

@@ -61,7 +61,15 @@ impl Overlay<'_> {
             (_, Tool::Arrows) => self.arrows(),
             (Some(Draft::Outline { to, .. }), _) => self.outline(to),
             (None, Tool::Reshape) => canvas.outlines().iter().for_each(|ring| self.outline(ring)),
-            (Some(Draft::Points(ring)), Tool::Polygon) => {
+            (Some(Draft::Closure { index, .. }), _) => {
+                // The maps' own outline trails the pointer by as long as the scenario takes.
+                let closure = session.study.project().scenario().and_then(|scenario| scenario.closures.get(*index));
+                closure
+                    .into_iter()
+                    .flat_map(|closure| &closure.polygons)
+                    .for_each(|polygon| self.ring(&polygon.outline, 1.6));
+            }
+            (Some(Draft::Points(ring)), Tool::Polygon | Tool::Closure) => {
                 let closed: Vec<Position> =
                     ring.iter().copied().chain(pointer.map(|at| canvas.view.position(at.into()))).collect();
                 self.shade(polygon::cells_within(self.grid(), &closed));

@@ -5,7 +5,7 @@ use eframe::egui::{CursorIcon, Role, Sense, Ui, WidgetInfo};
 use super::drawing::Canvas;
 use super::overlay::Overlay;
 use super::{drawing, knots, tag_picker, view_bar};
-use crate::app::session::{Action, Outbox, Session, Tool};
+use crate::app::session::{Action, Draft, Outbox, Session, Tool};
 use crate::app::widgets::{self, ShownTile, board, cell_tip, paint, progress_bar, select_cells, steer};
 use crate::plot::{Figure, Heading, Map, Projection, Theme};
 use crate::project::{AnyPane, Edit, Pane, Tile};
@@ -79,6 +79,9 @@ fn explore_map(
         let icon = match session.toolbox.tool {
             Tool::Reshape | Tool::Arrows if canvas.grab(pointer, false).is_some() => CursorIcon::Grab,
             Tool::Reshape | Tool::Arrows => CursorIcon::Default,
+            Tool::Closure if matches!(canvas.grab(pointer, false), Some(Draft::Closure { grabbed: Some(_), .. })) => {
+                CursorIcon::Grab
+            }
             _ => CursorIcon::Crosshair,
         };
         if inside.is_some() {

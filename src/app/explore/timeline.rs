@@ -15,7 +15,7 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         ui.vertical(|ui| {
             ui.set_width(240.0);
             ui.horizontal(|ui| play_controls(ui, session, "month", out));
-            ui.label(RichText::new(session.study.month().name()).font(style::font(22.0, true)));
+            ui.label(RichText::new(session.timeline_month().name()).font(style::font(22.0, true)));
         });
         ui.vertical(|ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
@@ -25,8 +25,8 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
 }
 
 fn track(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
-    let track = TimelineStrip::new(session.setup(), session.study.survey());
-    let now = session.study.month();
+    let track = TimelineStrip::new(session.setup(), session.study.survey(), session.timeline());
+    let now = session.timeline_month();
     let (response, painter) = ui.allocate_painter(vec2(ui.available_width(), 56.0), Sense::CLICK | Sense::DRAG);
     response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, "Timeline"));
     let frame = paint::frame(response.rect);

@@ -15,7 +15,7 @@ use crate::views::explore::Question;
 const TOOLS: [&[Tool]; 4] = [
     &[Tool::Explore, Tool::Select],
     &[Tool::Polygon, Tool::Rectangle, Tool::Brush, Tool::Fill, Tool::Reshape, Tool::Split],
-    &[Tool::Arrows, Tool::Release],
+    &[Tool::Arrows, Tool::Release, Tool::Closure],
     &[Tool::Shore, Tool::Domain],
 ];
 
@@ -44,7 +44,7 @@ pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
 fn picker(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     let is_offered = |pane: &Pane| pane.applies_to(&session.study) || session.view().panes.contains(pane);
     ui.horizontal_top(|ui| {
-        for questions in Question::ALL.chunks(2) {
+        for questions in [0..2, 2..4, 4..7, 7..8].map(|column| &Question::ALL[column]) {
             ui.vertical(|ui| {
                 ui.set_width(216.0);
                 ui.spacing_mut().item_spacing.y = 1.0;

@@ -56,6 +56,8 @@ pub enum Command {
     StartOver,
     AutoFit,
     ShowAnswer,
+    WhatIf,
+    ForAssessment,
     DrawZone,
     CheckReport,
     AddFields,
@@ -113,6 +115,8 @@ impl Command {
             StartOver,
             AutoFit,
             ShowAnswer,
+            WhatIf,
+            ForAssessment,
             DrawZone,
             CheckReport,
             AddFields,
@@ -144,8 +148,9 @@ impl Command {
                     && session
                         .is_some_and(|session| session.study.records.measured.iter().any(|table| !table.are_series))
             }
-            Take(_) | StartOver | AutoFit | ShowAnswer | DrawZone | CheckReport | AddFields | ExportFields
-            | ExportTagest | ImportRegions | ExportRegions | ImportZones | ArrayJob | Shards => has_model(),
+            Take(_) | StartOver | AutoFit | ShowAnswer | WhatIf | ForAssessment | DrawZone | CheckReport
+            | AddFields | ExportFields | ExportTagest | ImportRegions | ExportRegions | ImportZones | ArrayJob
+            | Shards => has_model(),
             Compare
             | EachSpecies
             | Ledger
@@ -272,6 +277,14 @@ impl Command {
                 "Show the results: what the fit found, in plain sentences, and its cautions",
                 None,
             ),
+            WhatIf => (
+                "Ask what if",
+                "Close an area, change the fishing or the sea, and see what becomes of the tagged fish",
+                None,
+            ),
+            ForAssessment => {
+                ("Files for an assessment…", "Movement and tag inputs for Stock Synthesis or MULTIFAN-CL", None)
+            }
             DrawZone => {
                 ("Draw a zone", "Add a zone as a polygon, to see how long its fish stay and where they go", None)
             }
@@ -281,9 +294,11 @@ impl Command {
                 "Add covariates: NetCDF, GeoTIFF, ESRI ASCII, DYM or CSV. You can also drop files on the window",
                 None,
             ),
-            ExportFields => {
-                ("Export the fields as NetCDF…", "The movement, the tags and the covariates of every month", None)
-            }
+            ExportFields => (
+                "Export the fields as NetCDF…",
+                "The movement, the tags, F and the covariates of every month, with errors and masks",
+                None,
+            ),
             ExportTagest => {
                 ("Export tagest's files…", "The domain, the tags and the effort, as the model takes them", None)
             }

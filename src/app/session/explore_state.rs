@@ -7,8 +7,11 @@ use eframe::egui::Context;
 use super::progress::Progress;
 use super::task::{Latest, Task};
 use crate::analysis::check::Sketch;
+use crate::analysis::what_if::Scenario;
 use crate::base::{Problem, Result};
 use crate::model::{ImaginaryRelease, Parameters, Prediction, Setup};
+use crate::ocean::Domain;
+use crate::project::assessment::AssessmentSettings;
 use crate::project::check::Workspace;
 use crate::project::fields::Field;
 use crate::project::{FitNumber, Pane, Project, Released, StoredFit, Study, fields, jobs};
@@ -18,8 +21,10 @@ use crate::views::{Answer, Computed, Results, Selection};
 type ModelInputs = (Setup, String, Vec<Field>, Parameters);
 /// The imaginary releases and the real release that are in view.
 type TagsInView = (Vec<ImaginaryRelease>, Option<Released>);
-/// The model, its fit, and as text, what a view is of: its covariate, tag, block or zones.
-type ViewInputs = (ModelInputs, Option<FitNumber>, String);
+/// The model, its fit, and as text, what a view is of: its covariate, tag, block, zones or scenario. Then its settings.
+type ViewInputs = (ModelInputs, Option<FitNumber>, String, ViewSettings);
+/// What a view depends on and is still the same view without, so that its last result stays while they are dragged.
+type ViewSettings = Option<(Vec<Scenario>, Option<AssessmentSettings>, Option<Domain>)>;
 /// A stored fit, and the fingerprint of the data as they are now.
 type FitInputs = (FitNumber, String);
 
@@ -51,8 +56,8 @@ fn subject(pane: Pane, study: &Study) -> String {
         Selection::Zones => {
             format!("{:?}", (zones, zones.own.is_none().then_some(&study.project().setup.domain.regions)))
         }
-        Selection::Scenario
-        | Selection::Scenarios
+        Selection::Scenario => study.project().scenario_index().unwrap_or(0).to_string(),
+        Selection::Scenarios
         | Selection::Assessment
         | Selection::Release
         | Selection::Imaginary
@@ -60,6 +65,17 @@ fn subject(pane: Pane, study: &Study) -> String {
         | Selection::Track => String::new(),
     };
     pane.view().uses.iter().map(of_selection).collect()
+}
+
+fn settings(pane: Pane, study: &Study) -> ViewSettings {
+    let project = study.project();
+    let (scenarios, assessment) = match () {
+        () if pane.uses(Selection::Scenario) => (project.scenario().into_iter().cloned().collect(), None),
+        () if pane.uses(Selection::Scenarios) => (project.scenarios.clone(), None),
+        () if pane.uses(Selection::Assessment) => (vec![], Some(project.assessment.clone())),
+        () => return None,
+    };
+    Some((scenarios, assessment, project.zones.own.clone()))
 }
 
 impl ExploreState {
@@ -142,11 +158,23 @@ impl ExploreState {
             Task::spawn(context, move |_| Ok(Sketch::new(&records, &setup.domain.grid, &setup.treatment.filter)))
         });
 
-        self.results.retain(|pane, _| view.panes.contains(pane));
-        for &pane in view.panes.iter().filter(|pane| !pane.view().computes.is_empty()) {
+        // The right panel gives the intervals of the scenario that is on the maps.
+        let mut panes = view.panes.clone();
+        panes.extend(view.panes.contains(&Pane::WhatIf).then_some(Pane::WhatIfChanges));
+        let is_dragging = context.input(|input| input.pointer.is_decidedly_dragging() && input.pointer.any_down());
+        self.results.retain(|pane, _| panes.contains(pane));
+        for &pane in panes.iter().filter(|pane| !pane.view().computes.is_empty()) {
             let latest = self.results.entry(pane).or_default();
-            let wanted = is_shown.then(|| (model(), fit.map(|stored| stored.number), subject(pane, study)));
-            if !is_fitting && is_shown {
+            let wanted = is_shown
+                .then(|| (model(), fit.map(|stored| stored.number), subject(pane, study), settings(pane, study)));
+            if matches!(pane, Pane::WhatIfChanges | Pane::WhatIfCompared) {
+                // Their draws would take the cores from the maps that follow a drag.
+                latest.abandon_unless(wanted.as_ref());
+                if is_dragging || is_fitting {
+                    latest.wait_with(wanted.as_ref());
+                    continue;
+                }
+            } else if !is_fitting && is_shown && !(is_dragging && pane == Pane::WhatIf) {
                 latest.abandon_if_slow(wanted.as_ref());
             }
             latest.follow(wanted, |_| {

@@ -76,6 +76,8 @@ impl Goal {
             Self::Run(Command::Columns) => "data",
             Self::Run(Command::Fit) => "evaluate",
             Self::Run(Command::ExportPicture) => "plot",
+            Self::Run(Command::ForAssessment) => "tag-inputs ss3 mfcl",
+            Self::Run(Command::WhatIf) => "what-if scenario closure",
             Self::Run(Command::ExportTagest) => "export-tagest",
             Self::Run(Command::Switch(Workspace::Check)) => "correct mend",
             Self::Run(Command::Switch(Workspace::Explore)) => "set",

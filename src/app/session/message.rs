@@ -16,6 +16,7 @@ use super::tour::Tour;
 use crate::analysis::Remedy;
 use crate::analysis::check::Finding;
 use crate::analysis::design::Plan;
+use crate::analysis::what_if::Scenario;
 use crate::base::{Problem, Result};
 use crate::data::FleetIndex;
 use crate::model::{ImaginaryRelease, ParameterKey};
@@ -58,6 +59,8 @@ pub enum Message {
     /// Shares out this many tags among the sites of the plan in view, apart from the sites named.
     Suggest(u32, Vec<String>),
     Suggested(Plan),
+    /// Checks a scenario against the model, and only then keeps it at this index, or as a new one.
+    TryScenario(Option<usize>, Box<Scenario>),
     /// An edit that took time to work out, and what was doubtful.
     Prepared(Edit, Vec<Problem>),
     Ask(PathRequest),

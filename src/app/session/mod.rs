@@ -21,9 +21,10 @@ mod table_state;
 mod task;
 mod toolbox;
 mod tour;
+mod what_if_state;
 mod work;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use eframe::egui::Context;
 
@@ -98,6 +99,8 @@ pub struct Session {
     /// Whether the next polygon is a zone, and not a region.
     pub draws_zone: bool,
     pub tab: Tab,
+    /// The views that have made way for those of what if.
+    panes_set_aside: Option<BTreeSet<Pane>>,
     pub explore: ExploreState,
     pub check: CheckState,
     pub design: DesignState,
@@ -107,8 +110,9 @@ pub struct Session {
 
 impl Session {
     pub fn new(study: Study) -> Self {
+        let is_asking = study.project().view.panes.iter().eq(&[Pane::WhatIf]);
         Self {
-            panels_give_way: [study.beside().is_some(); 2],
+            panels_give_way: [study.beside().is_some() || is_asking, study.beside().is_some()],
             study,
             restylings: 0,
             history: History::default(),
@@ -134,7 +138,8 @@ impl Session {
             toolbox: Toolbox::default(),
             draft: None,
             draws_zone: false,
-            tab: Tab::default(),
+            tab: if is_asking { Tab::WhatIf } else { Tab::default() },
+            panes_set_aside: is_asking.then(|| ViewState::default().panes),
             check: CheckState::default(),
             design: DesignState::default(),
             stock: StockState::default(),
@@ -198,7 +203,7 @@ impl Session {
                 self.next_month_at = None;
                 match self.is_in_stock() {
                     true => self.step_frames(by, false)?,
-                    false => self.show_month(self.study.month() + by)?,
+                    false => self.show_month(self.timeline_month() + by)?,
                 }
             }
             Action::Imagine(release) => {
@@ -251,7 +256,7 @@ impl Session {
                 self.change_view(|view| view.set_shown(AnyPane::Explore(Pane::HalfLife), true))?;
             }
             Action::Draft(draft) => self.draft = draft,
-            Action::ShowTab(tab) => (self.tab, self.styling) = (tab, None),
+            Action::ShowTab(tab) => self.show_tab(tab)?,
             Action::ShowPane(pane) => self.change_view(|view| view.bring_forward(pane))?,
             Action::ShowField(name) => self.change_view(|view| {
                 view.covariate = Some(name);
@@ -392,6 +397,11 @@ impl Session {
             return Ok(());
         }
         (self.draft, self.draws_zone) = (None, false);
+        if toolbox.tool == Tool::Closure {
+            self.show_tab(Tab::WhatIf)?;
+        } else if toolbox.tool.map().is_some() && self.tab == Tab::WhatIf {
+            self.show_tab(Tab::Results)?;
+        }
         if toolbox.tool == Tool::Domain {
             let extent = self.setup().domain.grid.extent();
             self.camera = Camera::looking_at(extent.centre(), 0.6, extent);
@@ -410,7 +420,7 @@ impl Session {
     }
 
     fn show_month(&mut self, month: Month) -> Result<()> {
-        let month = Some(self.setup().period.nearest(month));
+        let month = Some(self.timeline().nearest(month));
         self.change_view(|view| view.month = month)
     }
 
@@ -435,5 +445,6 @@ choice! {
         Results = ("results", "Results", "How well the model fits, and past fits."),
         Parameters = ("parameters", "Parameters", "Every value with its interval. Drag or type one to see its effect."),
         Coverage = ("coverage", "Coverage", "Regions by seasons, with the recaptures that inform each."),
+WhatIf = ("what-if", "What if", "Close an area, change the fishing or warm the sea, and see what becomes of the tagged fish."),
     }
 }

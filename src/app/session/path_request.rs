@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::message::Departure;
 use crate::plot::PictureFormat;
 use crate::project::TableView;
+use crate::project::assessment::Program;
 use crate::views::{AnyTable, Picture};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +35,9 @@ pub enum PathRequest {
     Rows(AnyTable, TableView),
     ImportRegions,
     ImportZones,
+    ImportClosure,
+    MovementInputs(Program),
+    TagInputs(Program),
     Tagest,
     ExportRegions,
     AddFields,
@@ -58,6 +62,9 @@ impl PathRequest {
             Self::Table(_) | Self::Rows(..) => "Save the table as CSV",
             Self::ImportRegions => "Import regions: GeoJSON, a GeoPackage, a shapefile or tagest's zones",
             Self::ImportZones => "Import zones: GeoJSON, a GeoPackage, a shapefile or tagest's zones",
+            Self::ImportClosure => "Close the areas in a file: GeoJSON, a GeoPackage or a shapefile",
+            Self::MovementInputs(_) => "Save the movement for an assessment",
+            Self::TagInputs(_) => "Save the tags for an assessment",
             Self::Tagest => "Write tagest's files into a folder",
             Self::AddFields => "Add fields: a file, or a folder of them",
             Self::ExportFields => "Save the fields as NetCDF",
@@ -69,7 +76,10 @@ impl PathRequest {
     pub fn endings(&self) -> &'static [&'static str] {
         match self {
             Self::Open { .. } | Self::AddFields | Self::AddTables | Self::Shards | Self::Tagest => &[],
-            Self::ImportRegions | Self::ImportZones => &[],
+            Self::ImportRegions | Self::ImportZones | Self::ImportClosure => &[],
+            Self::MovementInputs(Program::Ss3) | Self::TagInputs(Program::Ss3) => &["ss"],
+            Self::MovementInputs(Program::Mfcl) => &["txt"],
+            Self::TagInputs(Program::Mfcl) => &["tag"],
             Self::ArrayJob => &["sh"],
             Self::Report | Self::FitReport => &["html"],
             Self::Bundle => &["zip"],

@@ -94,15 +94,20 @@ impl<K, V> Default for Latest<K, V> {
 impl<K: PartialEq, V: Send + 'static> Latest<K, V> {
     /// `start` is called only if there is new work to do. With no key there is none.
     pub fn follow(&mut self, key: Option<K>, start: impl FnOnce(&K) -> Task<V>) {
-        if let Some(result) = self.running.as_mut().and_then(|(_, task)| task.finished()) {
-            self.done = self.running.take().map(|(key, _)| (key, result));
-        }
-        self.is_behind = key.as_ref().zip(self.done.as_ref()).is_some_and(|(key, (done, _))| key != done);
+        self.wait_with(key.as_ref());
         let is_new = |key: &K| self.running.is_none() && self.done.as_ref().is_none_or(|(done, _)| done != key);
         if let Some(key) = key.filter(is_new) {
             let task = start(&key);
             self.running = Some((key, task));
         }
+    }
+
+    /// Takes in any result, and notes whether that is of this key, but starts no work.
+    pub fn wait_with(&mut self, key: Option<&K>) {
+        if let Some(result) = self.running.as_mut().and_then(|(_, task)| task.finished()) {
+            self.done = self.running.take().map(|(key, _)| (key, result));
+        }
+        self.is_behind = key.zip(self.done.as_ref()).is_some_and(|(key, (done, _))| key != done);
     }
 
     /// The last result to finish, which may trail the key by a moment.

@@ -4,7 +4,7 @@ use eframe::egui::Key;
 
 use super::Session;
 use crate::base::choice;
-use crate::ocean::polygon::Ring;
+use crate::ocean::polygon::{Polygon, Ring};
 use crate::ocean::{Extent, Position, Region};
 use crate::project::Pane;
 
@@ -20,7 +20,8 @@ choice! {
         Split = ("split", "Split", "Drag a line across a region."),
         Arrows = ("arrows", "Arrows", "Drag the tip of a region's arrow to set its u and v in this season. Covariates have no arrows to drag."),
         Release = ("release", "Release", "Click the sea to release 1,000 imaginary tags this month."),
-        Shore = ("shore", "Shore", "Drag to correct the model's land."),
+        Closure = ("closure", "Close", "Close an area to fishing: drag a box, or click a polygon's corners and then its first again. Drag a closure to move it."),
+Shore = ("shore", "Shore", "Drag to correct the model's land."),
         Domain = ("domain", "Domain", "Drag a box for a new grid."),
     }
 }
@@ -38,6 +39,7 @@ impl Tool {
             Self::Split => Key::X,
             Self::Arrows => Key::A,
             Self::Release => Key::T,
+            Self::Closure => Key::C,
             Self::Shore => Key::L,
             Self::Domain => Key::D,
         }
@@ -48,12 +50,18 @@ impl Tool {
         matches!(self, Self::Explore | Self::Select)
     }
 
+    /// Whether clicks with the tool add corners to a polygon.
+    pub fn takes_corners(self) -> bool {
+        matches!(self, Self::Polygon | Self::Closure)
+    }
+
     /// The map on which the tool's effect shows.
     pub fn map(self) -> Option<Pane> {
         match self {
             Self::Explore | Self::Select => None,
             Self::Arrows => Some(Pane::Movement),
             Self::Release => Some(Pane::Imagined),
+            Self::Closure => Some(Pane::WhatIf),
             _ => Some(Pane::Regions),
         }
     }
@@ -99,6 +107,13 @@ pub enum Draft {
         moving: Vec<usize>,
     },
     Arrow(Region),
+    /// A closure of the scenario in view, by its index, that follows a drag from a place. It is either moved from where it
+    /// was `grabbed`, or drawn as a box.
+    Closure {
+        index: usize,
+        from: Position,
+        grabbed: Option<Vec<Polygon>>,
+    },
 }
 
 impl Session {

@@ -24,6 +24,7 @@ pub enum Landmark {
     AddInput,
     FrameSlider,
     Site,
+    Shift,
 }
 
 impl Landmark {
@@ -112,6 +113,11 @@ const ADD_TOTAL: TourTask = task!(
     Some(Goal::Pane(Pane::TotalBiomass)),
     Message::Session(Action::Edit(Edit::View(view))) if view.panes.contains(&Pane::TotalBiomass)
 );
+const WHAT_IF: Goal = Goal::Run(Command::WhatIf);
+const CLOSURE: Command = Command::Take(Tool::Closure);
+const CLOSE: TourTask =
+    task!(Landmark::Command(CLOSURE), Some(Goal::Run(CLOSURE)), Message::Session(Action::Edit(Edit::Scenarios(_))));
+const WARM: TourTask = task!(Landmark::Shift, None, Message::Session(Action::Edit(Edit::Scenarios(_))));
 const ADD_INPUT: TourTask = task!(Landmark::AddInput, None, Message::Session(Action::Edit(Edit::Stock(_))));
 const DRAG_LAG: TourTask = task!(
     Landmark::FrameSlider,
@@ -129,7 +135,9 @@ pub fn stops(sample: Sample) -> &'static [TourStop] {
             ask(EXPLORE, DRAW, "Now ask a question of your own. Take the Rectangle tool, and drag a new region on the map. Undo takes back any edit."),
             ask(Goal::Run(Command::Take(Tool::Explore)), FIT, "Fit again. The right panel will say what has changed."),
             ask(EXPLORE, COMPARE, "Was the new region worth its parameters? Compare fits ranks your hypotheses by AIC, and scores them on releases that they have not seen."),
-            ask(EXPLORE, SPLINES, "Or let the sea's temperature steer the fish: choose Splines under Movement, and fit. For anything else, use Find a command in the Help menu."),
+            ask(WHAT_IF, CLOSE, "Managers ask what a closure would do. Take the Close tool, and drag a box over the fishing north of New Guinea."),
+            say(WHAT_IF, "The maps show the same tags without and with it, and the right panel has the change in their catch and survival. Drag the closure, or let its effort move elsewhere."),
+            ask(Goal::Run(Command::ShowAnswer), SPLINES, "Or let the sea's temperature steer the fish: choose Splines under Movement, and fit. For anything else, use Find a command in the Help menu."),
         ] },
         Sample::SkipjackSchools => const { &[
             ask(Goal::Pane(Pane::Density), PLAY, "The first map shows where the model puts the tagged fish, month by month. These fish swim in schools and went in on any day, as real ones do. Pause it to go on."),
@@ -153,6 +161,8 @@ pub fn stops(sample: Sample) -> &'static [TourStop] {
             say(Goal::Alone(Pane::Curves), "The curves are what the fish respond to, with 95% bands. They were simulated to like 25.5 °C best: see whether the fit found that."),
             ask(Goal::Alone(Pane::Preference), PLAY, "The same preference on the map. The fish swim up its slope, which shifts with the seasons: play them."),
             ask(Goal::Alone(Pane::Biomass), ADD_TOTAL, "The fit also gives each fleet's catchability, which turns its catches into biomass. Figures, above the maps, has the total with its interval."),
+            ask(WHAT_IF, WARM, "What if the sea were warmer? Under The sea, on the right, add 1.5 to the temperature."),
+            say(WHAT_IF, "The fish follow the water that they like. Dots mark where it is warmer than any that the tags met, so that their response is a guess. Play the months."),
         ] },
         Sample::Cod => const { &[
             say(Goal::StockPane(StockPane::Forecast), "These are real data. A small network forecasts cod recruits three years ahead, from September's temperature, spawners and capelin. No forecast has seen its own year."),

@@ -6,9 +6,9 @@ use eframe::egui::Context;
 
 use super::{FitCause, Job, Progress, Session, Task};
 use crate::base::{Problem, Result};
-use crate::model::Setup;
+
 use crate::project::check::Workspace;
-use crate::project::{Edit, Pane, Project, StoredFit, jobs, species};
+use crate::project::{Edit, Pane, StoredFit, jobs, species};
 
 impl Job {
     fn doing(self) -> &'static str {
@@ -105,10 +105,10 @@ impl Session {
         let Some(mut due) = self.next_month_at else { return Ok(()) };
         let now = context.input(|input| input.time);
         if now >= due {
-            let Project { setup: Setup { period, .. }, view, .. } = self.study.project();
+            let (period, view) = (self.timeline(), self.view());
             let first_imagined = view.imagined.iter().map(|release| release.month).min();
             let first = first_imagined.filter(|_| view.panes.contains(&Pane::Imagined)).unwrap_or(period.first);
-            let next = Some(self.study.month() + 1).filter(|&next| period.contains(next)).unwrap_or(first);
+            let next = Some(self.timeline_month() + 1).filter(|&next| period.contains(next)).unwrap_or(first);
             due = (due + 1.0 / self.speed).max(now);
             self.next_month_at = Some(due);
             if self.is_in_stock() { self.step_frames(1, true)? } else { self.show_month(next)? }

@@ -116,6 +116,11 @@ impl App {
                 (session.panels_give_way[1], self.preferences.shows_results) = (false, true);
                 self.explore(Action::ShowTab(Tab::Results));
             }
+            Command::WhatIf => {
+                self.preferences.shows_results = true;
+                self.explore(Action::ShowTab(Tab::WhatIf));
+            }
+            Command::ForAssessment => self.dialogs.push(Dialog::Assessment(Default::default())),
             Command::StartOver => self.explore(Action::Edit(Edit::ResetParameters)),
             Command::AutoFit => self.change_view(|view| view.auto_fit ^= true),
             Command::ExportPicture => self.update(Message::Export(shown)),

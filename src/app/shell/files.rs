@@ -16,7 +16,8 @@ use crate::project::design::ReplicateStudy;
 use crate::project::stock::StockWork;
 use crate::project::storage::bundle;
 use crate::project::{
-    Intake, Opening, Pane, StockPane, Study, design, fields, is_table, regions, stock, storage, zones,
+    Intake, Opening, Pane, StockPane, Study, assessment, design, fields, is_table, regions, stock, storage, what_if,
+    zones,
 };
 use crate::views::reports::{check_report, fit_report};
 use crate::views::{Sheet, TableRequest};
@@ -100,6 +101,8 @@ impl App {
             PathRequest::Simulated(number) => format!("{project}-replicate-{number}"),
             PathRequest::ArrayJob => format!("{project}-study"),
             PathRequest::Table(table) | PathRequest::Rows(table, _) => format!("{project}-{}", table.about().0),
+            PathRequest::MovementInputs(_) => format!("{project}-movement"),
+            PathRequest::TagInputs(_) => format!("{project}-tags"),
             PathRequest::ExportFields => format!("{project}-fields"),
             PathRequest::ExportRegions => format!("{project}-regions"),
             _ => project,
@@ -151,6 +154,13 @@ impl App {
                     zones::importing_zones(study, &path).map(|(edit, warnings)| Message::Prepared(edit, warnings))
                 });
             }
+            PathRequest::ImportClosure => self.prepare("Reading the closure", move |study| {
+                let project = study.project();
+                let (closure, warnings) = what_if::closure_in_file(study, &path)?;
+                let mut scenario = project.scenario().cloned().unwrap_or_default();
+                scenario.closures.push(closure);
+                Ok(Message::Prepared(project.keeping_scenario(project.scenario_index(), scenario), warnings))
+            }),
             PathRequest::ImportRegions => {
                 let domain = session.setup().domain.clone();
                 session.imports.push(Task::spawn(&self.context, move |_| {
@@ -201,6 +211,10 @@ fn export(study: &Study, request: PathRequest, path: PathBuf, monitor: Monitor) 
             return Ok(if notes == 0 { saved(&path) } else { Message::Notify(text) });
         }
         PathRequest::Report => Some(check_report(study, &Audit::new(study)).into()),
+        PathRequest::MovementInputs(program) => {
+            Some(assessment::movement_file(study, &*assessment::matrices(study, monitor)?, program).0.text.into())
+        }
+        PathRequest::TagInputs(program) => Some(assessment::tag_file(study, program, monitor)?.handover.text.into()),
         PathRequest::ExportFields => Some(fields::netcdf(study)?),
         PathRequest::FitReport => Some(fit_report(study, monitor)?.into()),
         PathRequest::Bundle => return bundle::write_bundle(study, &path).map(|()| saved(&path)),

@@ -64,7 +64,7 @@ fn export(ui: &mut Ui, session: &Session, out: &mut Outbox) {
     use Command::*;
     items(
         ui,
-        &[&[ExportPicture], &[FitReport, CheckReport], &[ExportFields, ExportRegions, ExportTagest]],
+        &[&[ExportPicture], &[FitReport, CheckReport], &[ExportFields, ExportRegions, ExportTagest, ForAssessment]],
         Some(session),
         out,
     );

@@ -16,7 +16,7 @@ use crate::project::check::{Workspace, first_catchabilities};
 use crate::project::fields::Field;
 use crate::project::storage::bundle;
 use crate::project::storage::recovery::Autosave;
-use crate::project::{DesignPane, Edit, Intake, Opening, Pane, Study, design, fields, needs_fleets_matched};
+use crate::project::{DesignPane, Edit, Intake, Opening, Pane, Study, design, fields, needs_fleets_matched, what_if};
 
 impl App {
     /// Gathers the messages of background work that has ended.
@@ -144,6 +144,10 @@ impl App {
                 self.act(Action::Edit(Edit::design(session.study.project(), |design| design.add(plan))));
                 self.act(Action::Design(DesignAction::Show(DesignPane::Plans)));
             }
+            Message::TryScenario(index, scenario) => self.prepare("Checking the scenario", move |study| {
+                what_if::prepare(study, &scenario)
+                    .map(|_| Message::Prepared(study.project().keeping_scenario(index, *scenario), vec![]))
+            }),
             Message::Prepared(edit, warnings) => {
                 let is_data = matches!(edit, Edit::Data(..));
                 self.act(Action::Edit(edit));

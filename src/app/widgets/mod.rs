@@ -32,7 +32,9 @@ pub use self::figures::{cell_tip, small_figure, steer};
 pub use self::icons::Icon;
 pub use self::layout::WindowLayout;
 pub use self::selecting::select_cells;
-pub use self::setup_rows::{choice_row, cohort_scheme, count_row, field_options, months_row, preset_row};
+pub use self::setup_rows::{
+    choice_row, cohort_scheme, count_row, field_options, months_row, preset_row, step_row, switch,
+};
 use self::style::ACCENT;
 pub use self::view_controls::{board_bar, figure_checkbox, fleet_menu, play_controls, toggle};
 use super::session::command_line::CopiedCommand;

@@ -5,8 +5,10 @@ use std::ops::RangeInclusive;
 use eframe::egui::{ComboBox, Response, Ui};
 
 use super::{add_number, choose, options, ranged_number};
+use crate::analysis::assessment::Matrices;
 use crate::app::session::Landmark;
 use crate::base::Choice;
+use crate::base::words::counted;
 use crate::data::Smoothing;
 use crate::model::{Preset, Setup};
 use crate::project::fields::Field;
@@ -71,4 +73,33 @@ pub fn field_options(ui: &mut Ui, field: &mut Field) {
     ui.weak("Values");
     ui.checkbox(&mut field.log, "Use its logarithm")
         .on_hover_text("For values that span orders of magnitude, such as chlorophyll");
+}
+
+/// The row of a setting that may be off. While it is, its field shows `usual`.
+pub fn switch<T: Copy>(
+    ui: &mut Ui,
+    name: &str,
+    help: &str,
+    value: &mut Option<T>,
+    usual: T,
+    field: impl FnOnce(&mut Ui, &mut T),
+) {
+    let mut is_on = value.is_some();
+    let mut shown = value.unwrap_or(usual);
+    ui.checkbox(&mut is_on, name).on_hover_text(help);
+    ui.add_enabled_ui(is_on, |ui| ui.horizontal(|ui| field(ui, &mut shown)));
+    *value = is_on.then_some(shown);
+    ui.end_row();
+}
+
+/// A grid's row that chooses the months in an assessment's step.
+pub fn step_row(ui: &mut Ui, step: &mut usize) {
+    ui.weak("Step").on_hover_text("The months in the assessment's step");
+    let list = ComboBox::from_id_salt("step").width(140.0).selected_text(counted(*step, "month")).show_ui(ui, |ui| {
+        for months in Matrices::STEPS {
+            ui.selectable_value(step, months, counted(months, "month"));
+        }
+    });
+    list.response.accessible_name("Step of the assessment");
+    ui.end_row();
 }

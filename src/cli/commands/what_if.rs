@@ -95,19 +95,6 @@ struct ScenarioFlags {
     from: Option<Month>,
 }
 
-/// A year, or a first and a last month.
-fn months_named(text: &str) -> Result<Period> {
-    let year =
-        text.trim().parse().ok().and_then(|year| Month::new(year, 1)).map(|first| Period { first, last: first + 11 });
-    let unread = || {
-        Problem::new(
-            format!("{} in --replace is no time", quoted(text)),
-            "Write a year, or months as in 1997-06,1998-05",
-        )
-    };
-    year.or(values::period(text).ok()).ok_or_else(unread)
-}
-
 impl ScenarioFlags {
     fn closures(&self, study: &Study) -> Result<Vec<Closure>> {
         let setup = &study.project().setup;
@@ -155,7 +142,7 @@ impl ScenarioFlags {
         for text in &self.replace {
             let (name, other) = pair("--replace", "FIELD=OTHER", text)?;
             let (other, when) = other.split_once(':').map_or((other, None), |(other, when)| (other, Some(when)));
-            let (field, period) = (study.field(other)?.name.clone(), when.map(months_named).transpose()?);
+            let (field, period) = (study.field(other)?.name.clone(), when.map(Period::of_year_or_months).transpose()?);
             scenario
                 .replacements
                 .insert(fields::find_input(study, name)?.name, Replacement { field, period, fills_gaps: false });

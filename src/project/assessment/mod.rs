@@ -9,7 +9,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use self::movement::movement_file;
-pub use self::tags::{GrowthCurve, fishery_key, tag_file};
+pub use self::tags::{GrowthCurve, TagFile, fishery_key, tag_file};
 use super::{Edit, Study, fitted, zones};
 use crate::analysis::assessment::{Matrices, Mixing, MixingRule, Spread};
 use crate::base::{Monitor, Problem, Result, choice};

@@ -70,7 +70,7 @@ fn for_mfcl(study: &Study, matrices: &Matrices, mut notes: Vec<String>) -> (Hand
     let mut cautions = matrices.cautions.clone();
     if worst > NOTICEABLE {
         let cause = format!(
-            "MULTIFAN-CL's coefficients miss a share by up to {}, since they join only adjacent areas",
+            "MULTIFAN-CL's coefficients miss a share by up to {}, since they make one step between adjacent areas",
             significant(worst, 2)
         );
         cautions.push(Problem::new(cause, "Use larger zones or a shorter step"));

@@ -7,25 +7,29 @@ use crate::views::prelude::*;
 
 pub struct TimelineStrip<'a> {
     setup: &'a Setup,
+    /// The model's months, and any that a scenario adds.
+    period: Period,
     /// The tags released in each month.
     released: Vec<f64>,
     returned: Vec<f64>,
 }
 
 impl<'a> TimelineStrip<'a> {
-    pub fn new(setup: &'a Setup, survey: &Survey) -> Self {
-        let mut released = vec![0.0; setup.period.len()];
+    pub fn new(setup: &'a Setup, survey: &Survey, period: Period) -> Self {
+        let mut released = vec![0.0; period.len()];
         survey.releases.iter().for_each(|release| released[release.month] += release.tags);
-        Self { setup, released, returned: survey.returns_by_month() }
+        let mut returned = survey.returns_by_month();
+        returned.resize(period.len(), 0.0);
+        Self { setup, period, released, returned }
     }
 
     pub fn month_at(&self, frame: Rect, x: f32) -> Month {
-        let period = self.setup.period;
+        let period = self.period;
         period.nearest(period.month(((x - frame.left) / frame.width() * period.len() as f32) as usize))
     }
 
     pub fn span(&self, frame: Rect, months: Period) -> Rect {
-        let whole = self.setup.period;
+        let whole = self.period;
         let x = |month: Month, after: i32| {
             frame.left + frame.width() * (whole.nearest(month) - whole.first + after) as f32 / whole.len() as f32
         };
@@ -33,7 +37,7 @@ impl<'a> TimelineStrip<'a> {
     }
 
     pub fn read_out(&self, month: Month) -> ReadOut {
-        let i = (month - self.setup.period.first) as usize;
+        let i = (month - self.period.first) as usize;
         let season = self.setup.seasons.of(month);
         vec![
             ("Month".into(), month.name()),
@@ -45,7 +49,7 @@ impl<'a> TimelineStrip<'a> {
 
     pub fn draw(&self, frame: Rect, now: Month, theme: Theme) -> Scene {
         let palette = theme.palette();
-        let period = self.setup.period;
+        let period = self.period;
         let mut scene = Scene::default();
         let width = frame.width() / period.len() as f32;
         let base = frame.bottom - 22.0;
@@ -56,6 +60,14 @@ impl<'a> TimelineStrip<'a> {
         for dated in self.setup.seasons.dated.iter().filter(|dated| dated.period.overlaps(period)) {
             let span = Rect { bottom: base, ..self.span(frame, dated.period) };
             scene.fill(span, season_colour(dated.period.first).faded(0.35));
+        }
+        if period.last > self.setup.period.last {
+            let later =
+                Rect { bottom: base, ..self.span(frame, Period { first: self.setup.period.last + 1, ..period }) };
+            scene.fill(later, palette.text.faded(0.07));
+            if later.width() > 100.0 {
+                scene.text(Label::new("After the data", later.centre(), Align::Centre, palette.quiet_text));
+            }
         }
         for (i, month) in period.months().enumerate() {
             let column = self.span(frame, Period::single(month));

@@ -5,6 +5,7 @@ mod coverage_table;
 mod parameter_table;
 mod selection_card;
 mod verdict_card;
+mod what_if;
 
 use eframe::egui::{Button, ScrollArea, Slider, Ui, vec2};
 
@@ -30,6 +31,7 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         match session.tab {
             Tab::Parameters => return parameter_table::show(ui, session, out),
             Tab::Coverage => return coverage_table::show(ui, session, out),
+            Tab::WhatIf => return what_if::show(ui, session, theme, out),
             Tab::Results => {}
         }
         verdict_card::show(ui, session, out);

@@ -1,6 +1,7 @@
 //! The left panel, which follows the work: data, regions and seasons, movement and covariates, fit. The rest is folded
 //! away.
 
+mod assessment_panel;
 mod covariates_panel;
 mod engine_panel;
 mod movement_panel;
@@ -45,6 +46,7 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         fold(ui, "Movement in detail", |ui| movement_panel::details(ui, &mut setup));
         fold(ui, "Engine", |ui| engine_panel::show(ui, &mut setup));
         fold(ui, "Zones", |ui| zones_panel::show(ui, session, theme, out));
+        fold(ui, "For an assessment", |ui| assessment_panel::show(ui, session, theme, out));
         fold(ui, "Statistics", |ui| statistics_panel::show(ui, &mut setup));
         fold(ui, "Refinements", |ui| refinements_panel::show(ui, session, &mut setup, out));
         fold(ui, "Expert options", |ui| expert(ui, &mut setup));

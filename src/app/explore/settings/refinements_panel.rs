@@ -16,7 +16,19 @@ pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox)
     Grid::new("refinements").min_col_width(70.0).show(ui, |ui| {
         let Refinements { grouping, is_anisotropic, catchability, background, .. } = &mut setup.refinements;
         let help = "From the month of release. Recaptures in these months are taken from the cohort, and not scored.";
-        months_row(ui, "Mixing", help, &mut grouping.mixing, Grouping::MIXINGS);
+        if let Some([shortest, longest]) = grouping.own_mixing.range() {
+            ui.weak("Mixing").on_hover_text(help);
+            ui.horizontal(|ui| {
+                ui.label(format!("{shortest} to {longest} by group"));
+                let clear = ui.small_button("×").accessible_name("Clear the mixing periods by group");
+                if clear.on_hover_text("Give all the releases one period").clicked() {
+                    grouping.own_mixing = Default::default();
+                }
+            });
+            ui.end_row();
+        } else {
+            months_row(ui, "Mixing", help, &mut grouping.mixing, Grouping::MIXINGS);
+        }
         choice_row(ui, "q in a year", "How each fleet's catchability varies through the year", catchability);
         ui.weak("Diffusion");
         ui.checkbox(is_anisotropic, "Separate Dy")

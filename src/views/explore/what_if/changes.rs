@@ -102,10 +102,10 @@ pub fn measure_name(measure: Measure, what_if: &WhatIf) -> String {
     match measure {
         Measure::Recaptures => "Tags returned".into(),
         Measure::Caught => "Caught, reported or not".into(),
-        Measure::AtLiberty => "Alive, mean of the months".into(),
+        Measure::AtLiberty => "Alive, on average".into(),
         Measure::AliveAtEnd => "Alive at the end".into(),
         Measure::TimeInArea => {
-            format!("Months a fish spends in the {}", if what_if.closed.is_empty() { "zone" } else { "area" })
+            format!("Months each in the {}", if what_if.closed.is_empty() { "zone" } else { "area" })
         }
         Measure::MeanLat => if is_plane { "Mean y, km" } else { "Mean latitude" }.into(),
         Measure::MeanLon => if is_plane { "Mean x, km" } else { "Mean longitude" }.into(),

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use crate::analysis::what_if::{Outcome, WhatIf};
+use crate::analysis::what_if::{Change, Outcome, WhatIf};
 use crate::ocean::{Month, Position, polygon};
 use crate::project::what_if;
 use crate::views::explore::layers::stroke;
@@ -36,6 +36,8 @@ const TABLE: Table = Table {
 /// An outcome, with scales that hold for all its months.
 pub struct ScenarioMaps {
     pub outcome: Outcome,
+    /// With no intervals.
+    pub changes: Vec<Change>,
     /// The ends of the scale of tags in a cell.
     range: [f64; 2],
     /// The change at the ends of the scale of differences, in percent.
@@ -60,7 +62,13 @@ impl Computed for ScenarioMaps {
             pieces.iter().flat_map(|piece| piece.rings()).map(|ring| [&ring[..], &ring[..1]].concat()).collect()
         };
         let outlines = outcome.what_if.closed.iter().map(outline).collect();
-        Ok(Self { range: [least, most], reach: round_up(ranked(&changes, 0.98).clamp(1.0, 100.0)), outlines, outcome })
+        Ok(Self {
+            range: [least, most],
+            reach: round_up(ranked(&changes, 0.98).clamp(1.0, 100.0)),
+            outlines,
+            changes: outcome.changes(),
+            outcome,
+        })
     }
 }
 
@@ -87,7 +95,7 @@ fn maps<'a>(context: &ViewContext<'a>) -> Vec<Map<'a>> {
     let Some(found) = context.computed::<ScenarioMaps>() else {
         return ["Baseline", "Scenario", "Difference"].map(|title| context.map(titled(title, context.excuse()))).into();
     };
-    let ScenarioMaps { outcome: outcome @ Outcome { what_if, .. }, range: [least, most], reach, outlines } = found;
+    let ScenarioMaps { outcome: outcome @ Outcome { what_if, .. }, range: [least, most], reach, outlines, .. } = found;
     let palette = context.theme.palette();
     let (month, index) = month_shown(what_if, context.timeline_month);
     let [before, after] = densities(outcome).map(|density| density.row(index));
