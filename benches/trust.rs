@@ -1,7 +1,7 @@
 //! The evidence that the intervals hold: simulated fish, random halves of real surveys, held-out releases and a design.
 //!
 //! Run it with `cargo bench --bench trust`, and after `--` name any of its parts: `fish`, `gaps`,
-//! `answers`, `halves`, `steps`, `held-out` and `hawaii`. With `details`, each parameter and caution gets a line.
+//! `answers`, `closures`, `halves`, `steps`, `held-out` and `hawaii`. With `details`, each parameter and caution gets a line.
 //! `docs/trust.md` has its results.
 
 #[path = "../tests/common/mod.rs"]
@@ -20,10 +20,11 @@ const ATLANTIC: &str = "@data/aottp/aottp_releases.csv.gz @data/aottp/aottp_reco
 const UNIFORM: [f64; 3] = [1.5, -0.7, 6000.0];
 
 fn main() {
-    let parts: [(&str, fn()); 7] = [
+    let parts: [(&str, fn()); 8] = [
         ("fish", fish),
         ("gaps", gaps),
         ("answers", answers),
+        ("closures", closures),
         ("halves", real_halves),
         ("steps", steps),
         ("held-out", held_out),
@@ -97,6 +98,24 @@ fn fish() {
         trial.has_days = has_days;
         let outcomes = trial.run(surveys, flags);
         flags.iter().zip(outcomes).for_each(|(flags, outcome)| print(name, flags, &outcome));
+    }
+}
+
+/// Asks what a closure off New Guinea would do, of fits to schools on the real survey's sea.
+fn closures() {
+    let setting = Setting::of_pacific();
+    let regions = Movement::random_regions(setting.sea.region_count(), 1);
+    let scenario = "--close 147,154,-6,-1";
+    let uniform = Movement::Uniform(UNIFORM);
+    for (name, movement, surveys) in
+        [("Schools, uniform", &uniform, 40), ("Schools, 16 regions by 2 seasons", &regions, 20)]
+    {
+        println!("{name}, {surveys} surveys, what-if {scenario}");
+        let found = common::closures::coverage(&setting.trial(movement, Habits::Schooling), scenario, surveys);
+        for (measure, figures) in ["catch", "mean number alive"].into_iter().zip(found) {
+            let [truth, mean, held] = figures.map(|share| 100.0 * share);
+            println!("  the {measure} changes by {truth:+.2}%; estimated {mean:+.2}%, and held {held:.0}%");
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The tests that run the whole program. They are one executable, so that it is compiled and linked once.
 
 mod answers;
+mod assessments;
 mod bad_input;
 mod checks;
 mod commands;
@@ -9,6 +10,7 @@ mod constraints;
 mod contract;
 mod design;
 mod engines;
+mod examples;
 mod fields;
 mod hypotheses;
 mod independent;
@@ -28,3 +30,4 @@ mod standards;
 mod stock;
 mod tables;
 mod trust;
+mod what_if;

@@ -7,10 +7,13 @@ use std::path::{Path, PathBuf};
 use crate::common::Desk;
 
 /// A view is taken from the first of these fixtures that has it.
-const PROJECTS: [&str; 5] = ["format-1-design", "format-2", "format-1-fields", "format-1-engines", "format-1-stock"];
+const PROJECTS: [&str; 6] =
+    ["format-1-design", "format-2", "format-1-fields", "format-1-engines", "format-1-stock", "format-3-what-if"];
 
 /// Names and commands of the pictures that no view gives by default.
-const VARIANTS: [(&str, &str); 7] = [
+const VARIANTS: [(&str, &str); 9] = [
+    ("what-if-closure", "format-3-what-if.ron what-if --scenario Closure --month 2000-07"),
+    ("what-if-changed", "format-3-what-if.ron what-if-changes --scenario Closure"),
     ("density-beside", "format-2.ron density --beside 2 --theme dark --layers arrows,effort,borders"),
     ("movement-beside", "format-2.ron movement --fit 1 --beside 2 --layers mean"),
     ("triangles-beside", "format-2.ron triangles --beside 2 --released 2000-05"),

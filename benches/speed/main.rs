@@ -13,6 +13,7 @@ mod fits;
 mod limit;
 mod stock;
 mod timing;
+mod what_if;
 
 use common::{Desk, baseline, number, outside};
 use fits::Case;
@@ -27,6 +28,9 @@ fn main() {
     }
     if is_asked("cohorts") {
         return cohorts::reference();
+    }
+    if is_asked("what-if") {
+        return what_if::report(baseline);
     }
     if is_asked("design") {
         return design::hawaii(baseline);
@@ -71,6 +75,7 @@ fn main() {
         .report();
     files::tables(&desk);
     cohorts::reference();
+    what_if::report(baseline);
     engines::admove(baseline);
     engines::movement_alone(baseline);
 }

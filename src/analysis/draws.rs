@@ -18,7 +18,6 @@ use crate::model::Parameters;
 const DRAWS: usize = 200;
 
 /// Parameters drawn, within their bounds, from a normal distribution that has the estimates' intervals.
-#[derive(Default)]
 pub struct Draws {
     tables: Vec<Parameters>,
     /// Why there are none, or why they are too alike.
@@ -26,14 +25,15 @@ pub struct Draws {
 }
 
 impl Draws {
-    /// `fit` is the one whose estimates the model holds, if there is one.
-    pub fn new(FittedModel { setup, survey, table }: &FittedModel, fit: Option<&Fit>) -> Result<Self> {
-        let none = |cause: &str, remedy: &str| Ok(Self { tables: vec![], cautions: vec![Problem::new(cause, remedy)] });
-        let Some(fit) = fit else {
-            return none("these values are not a fit's, so there are no intervals", "Fit first");
-        };
+    /// No draws, for this reason.
+    pub fn none(cause: &str, remedy: &str) -> Self {
+        Self { tables: vec![], cautions: vec![Problem::new(format!("{cause}, so there are no intervals"), remedy)] }
+    }
+
+    /// `fit` is the one whose estimates the model holds.
+    pub fn new(FittedModel { setup, survey, table }: &FittedModel, fit: &Fit) -> Result<Self> {
         let Some(uncertainty) = uncertainty_of(setup, survey, fit)? else {
-            return none("the fit did not converge, so there are no intervals", "Follow its cautions, and fit again");
+            return Ok(Self::none("the fit did not converge", "Follow its cautions, and fit again"));
         };
         let free = FreeParameters::new(setup, survey, table);
         let x = free.x(table);

@@ -22,8 +22,18 @@ pub struct FittedModel {
     pub table: Parameters,
 }
 
+/// The setup under which a fit of any engine is stepped as cohorts.
+pub fn as_cohorts(setup: &Setup) -> Setup {
+    match setup.engine {
+        Engine::Cohort => setup.clone(),
+        Engine::Kalman | Engine::Markov => {
+            Setup { scheme: Scheme::default(), release_timing: ReleaseTiming::Within, ..setup.clone() }
+        }
+    }
+}
+
 impl FittedModel {
-    /// The model as cohorts are stepped under it, for so many months more. In those the last whole years of effort and
+    /// The model with so many months more. In those the last whole years of effort and
     /// of the covariates repeat. Its knots and scales stay, whatever is then done to the covariates.
     pub fn run_on(&self, months: usize) -> Result<Self> {
         let real = self.setup.period;
@@ -36,9 +46,7 @@ impl FittedModel {
         if !setup.counts_returns() {
             setup.refinements.grouping = Grouping::default();
         }
-        if setup.engine != Engine::Cohort {
-            (setup.scheme, setup.release_timing) = (Scheme::default(), ReleaseTiming::Within);
-        }
+
         let mut survey = Survey { period, ..Survey::clone(&self.survey) };
         for month in real.len()..period.len() {
             let source = self.survey.months_fished().and_then(|fished| fished.standing_for(period.month(month)));
@@ -94,10 +102,7 @@ impl HabitSolvers {
         mut sites: Vec<(usize, Cell)>,
         fishing: &[Fishing],
     ) -> Result<Self> {
-        let scheme = match setup.engine {
-            Engine::Cohort => Scheme { catch: CatchRule::Integrated, ..setup.scheme },
-            Engine::Kalman | Engine::Markov => Scheme::default(),
-        };
+        let scheme = Scheme { catch: CatchRule::Integrated, ..as_cohorts(setup).scheme };
         sites.dedup();
         let solver = |flows: &[usize]| Solver::new(&setup.domain, scheme, flows, &sites).map(|solver| (solver, 1.0));
         let of_residents = setup.refinements.has_residents.then(|| solver(&vec![0; flow_of_month.len()]));

@@ -8,14 +8,14 @@
 use super::formulas::Formulas;
 use super::movement::{MovementModel, driven};
 use super::parameters::{Derivative, Parameters};
-use super::prediction::TagHistory;
+use super::prediction::{TagHistory, follow_singly};
 use super::setup::{Setup, check_combination};
 use crate::base::words::significant;
 use crate::base::{Problem, Result};
 use crate::data::{GriddedRelease, Survey};
 use crate::likelihood::individual::{FixErrors, Forecaster, IndividualEngine, MortalityInputs, Rates};
 use crate::likelihood::{
-    CohortEngine, CohortSettings, DispersalEngine, Engine, ExpectedCounts, Negatives, ParameterTangent,
+    CohortEngine, CohortSettings, DispersalEngine, Engine, ExpectedCounts, Followed, Negatives, ParameterTangent,
 };
 use crate::movement::CovariateMovement;
 use crate::ocean::{Cell, Flow};
@@ -243,6 +243,19 @@ impl Model {
                 TagHistory::of_releases(&individual.release_tracer(&self.rates(table)), setup, survey, table).expected
             }
         }
+    }
+
+    /// What becomes of the releases, if the engine is one of single tags. Their time is added up in the `watched` cells.
+    pub fn follow_singly(
+        &mut self,
+        setup: &Setup,
+        survey: &Survey,
+        table: &Parameters,
+        watched: &[Cell],
+    ) -> Option<Followed> {
+        self.set(table);
+        let TagLikelihood::Individual(individual) = &self.likelihood else { return None };
+        Some(follow_singly(&individual.release_tracer(&self.rates(table)), setup, survey, table, watched))
     }
 
     /// Has the cohort engine step other releases from now on.

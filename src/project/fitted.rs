@@ -23,13 +23,16 @@ pub fn recipe(study: &Study) -> String {
 }
 
 pub fn draws(study: &Study) -> Result<Arc<Draws>> {
-    let work = || Draws::new(&model(study)?, study.current_fit().map(|stored| &stored.fit));
+    let work = || match study.fitted() {
+        Ok(stored) => Draws::new(&model(study)?, &stored.fit),
+        Err(problem) => Ok(Draws::none("these values are not a fit's", &problem.remedy)),
+    };
     study.memos.others.get(format!("draws {}", recipe(study)), work)
 }
 
 /// The warning that an answer is no better than a fit which has serious cautions.
 pub fn doubt(study: &Study) -> Option<Problem> {
     let count = study.current_fit().filter(|stored| stored.fit.converged())?.serious_cautions();
-    let cause = format!("the fit has {}, which the intervals do not allow for", counted(count, "serious caution"));
+    let cause = format!("the fit has {}, which this answer shares", counted(count, "serious caution"));
     (count > 0).then(|| Problem::new(cause, "Follow its remedies before relying on this"))
 }

@@ -35,6 +35,7 @@ pub const NATURAL_MORTALITY: f64 = 0.12;
 pub const KNOTS: [f64; 3] = [25.0, 27.0, 29.0];
 
 /// A project's sea, effort and releases. Months count from year 0, and places are cells from the south-west.
+#[derive(Clone)]
 pub struct Sea {
     corner: [f64; 2],
     columns: usize,
@@ -48,6 +49,8 @@ pub struct Sea {
     last_month: usize,
     /// Each fleet's q.
     pub catchability: Vec<f64>,
+    /// What is added to the temperature that the fish feel.
+    pub warming: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -111,7 +114,8 @@ impl Movement {
             Self::Uniform(own) | Self::Residents(own, ..) => own,
             Self::Regions(ref seasons) => seasons[month % 12 / 6][sea.region(at) - 1],
             Self::Preference(values, d) => {
-                let height = |dx: f64, dy: f64| preference(values, temperature([at[0] + dx, at[1] + dy], month));
+                let height =
+                    |dx: f64, dy: f64| preference(values, temperature([at[0] + dx, at[1] + dy], month) + sea.warming);
                 let slopes =
                     [height(0.01, 0.0), height(0.0, 0.01)].map(|beside| (beside - height(0.0, 0.0)) / (0.01 * SIDE));
                 [slopes[0] / 30.0, slopes[1] / 30.0, d]
@@ -242,7 +246,27 @@ impl Sea {
         let used = rows(&ledger).into_iter().filter(|row| row[0] == "release" && row[9] != "left out");
         let releases = used.map(|row| (month_of(row[5]), cell(row[11], row[12]), number(row[8]) as usize)).collect();
         let last_month = month_of(facts["last_date"].as_str().unwrap());
-        Self { corner: [west, south], columns, regions, fleets, effort, releases, last_month, catchability }
+        Self {
+            corner: [west, south],
+            columns,
+            regions,
+            fleets,
+            effort,
+            releases,
+            last_month,
+            catchability,
+            warming: 0.0,
+        }
+    }
+
+    /// The same sea with no fishing in the cells whose centres are in a box: west, east, south and north.
+    pub fn closed(&self, [west, east, south, north]: [f64; 4]) -> Self {
+        let mut closed = self.clone();
+        closed.effort.retain(|&(_, cell), _| {
+            let [x, y] = self.middle(cell);
+            !((west..east).contains(&(self.corner[0] + x)) && (south..north).contains(&(self.corner[1] + y)))
+        });
+        closed
     }
 
     pub fn region_count(&self) -> usize {

@@ -3,6 +3,8 @@
 // Each test file uses some of this.
 #![allow(dead_code)]
 
+pub mod assessment_files;
+pub mod closures;
 pub mod fish;
 pub mod halves;
 pub mod losses;

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::fish::{Habits, KNOTS, Movement, NATURAL_MORTALITY, Sea, TAGGING_MORTALITY};
 use super::losses::{Early, without_positions};
-use super::{Desk, number, outside};
+use super::{Desk, number, outside, rows};
 
 pub const RECOMMENDED: &str = "--preset recommended";
 /// What `new` takes for the Pacific's Skipjack Survey and Assessment Programme.
@@ -155,6 +155,23 @@ impl Trial<'_> {
         };
         flags += &format!(" --tagging-mortality {TAGGING_MORTALITY} --months {} --force", self.sea.months());
         desk.json(&format!("new fish.ron fish.prn fish_releases.csv fish_recaptures.csv fish_effort.csv {flags}"));
+    }
+
+    /// The flags that hold every parameter of `fish.ron` at its true value.
+    pub fn true_values(&self, desk: &Desk) -> String {
+        desk.json("table fish.ron parameters -o values.csv");
+        let flag = |row: Vec<&str>| {
+            let [name, code] = match row[..4] {
+                ["q", fleet, ..] => [(); 2].map(|()| format!("q:{fleet}")),
+                [name, _, "", ""] => [(); 2].map(|()| name.to_owned()),
+                [name, _, season, region] => {
+                    [format!("{name}:{region}:{season}"), format!("{name}:r{region}:s{season}")]
+                }
+                _ => unreachable!(),
+            };
+            format!("--fix {code}={} ", self.truth(&name).unwrap_or(0.0))
+        };
+        rows(&desk.read("values.csv")).into_iter().map(flag).collect()
     }
 
     fn truth(&self, name: &str) -> Option<f64> {

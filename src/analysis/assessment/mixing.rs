@@ -12,13 +12,13 @@ use serde::{Deserialize, Serialize};
 
 use super::spread::{FishAtLarge, Spread};
 use crate::analysis::FittedModel;
-use crate::analysis::following::{HabitRuns, HabitSolvers};
+use crate::analysis::following::{HabitRuns, HabitSolvers, as_cohorts};
 use crate::base::{Monitor, Problem, Result, choice};
 use crate::data::{GriddedRelease, MixingPeriods, Survey};
 use crate::likelihood::{Grouping, Schedule};
 use crate::model::{Catchabilities, Formulas, Model, MovementModel, Setup};
 use crate::ocean::{Cell, Domain, Month, Region};
-use crate::transport::{Arrival, Mortality};
+use crate::transport::{Arrival, Mortality, Run};
 
 /// The months of fishing by which cells are weighed. Less than a year's is so patchy that a curve dips by luck.
 const YEAR: usize = 12;
@@ -26,8 +26,8 @@ const YEAR: usize = 12;
 choice! {
     /// How unlike the tagged fish and the fish at large are: from 0 for alike, to 1.
     MixingStatistic {
-        Catch = ("catch", "Where they are caught", "The Bray-Curtis dissimilarity between the catches that a tagged fish and a fish at large would give in each cell of the zone."),
-        Kolmogorov = ("kolmogorov", "Their chance of capture", "The Kolmogorov-Smirnov distance between their chances of ever being caught, after Scutt Phillips and others (2022). It is 0 wherever the fishing is even."),
+        Catch = ("catch", "Catches by cell", "The Bray-Curtis dissimilarity between the catches that a tagged fish and a fish at large would give in each cell of the zone."),
+        Kolmogorov = ("kolmogorov", "Chance of capture", "The Kolmogorov-Smirnov distance between their chances of ever being caught, after Scutt Phillips and others (2022). It is 0 wherever the fishing is even."),
     }
 }
 
@@ -155,7 +155,7 @@ impl<'a> MixingSea<'a> {
             |month| self.setup.domain.water().map(move |(cell, _)| GriddedRelease { month, cell, tags: 0.0 });
         let everywhere: Vec<GriddedRelease> = months.clone().flat_map(of_month).collect();
         let runs = self.solvers.run(months, |_| everywhere.clone(), &self.mortality);
-        let of_habit = |mut run: crate::transport::Run| {
+        let of_habit = |mut run: Run| {
             let (_, slopes) = run.adjoint(self.mortality.fishing.clone(), |_, _| ());
             let mut chances = Array2::zeros(self.fishing.dim());
             everywhere.iter().zip(slopes).for_each(|(fish, chance)| chances[[fish.month, fish.cell.0]] = chance as f32);
@@ -261,7 +261,8 @@ impl Mixing {
             return Err(Problem::new(cause, "Compare where the fish are instead, as with --statistic catch"));
         }
         // A year more, so that the last month's fish still have a chance of capture.
-        let model = real.run_on((last_release + Self::MONTHS + 12).saturating_sub(real.setup.period.len()))?;
+        let mut model = real.run_on((last_release + Self::MONTHS + 12).saturating_sub(real.setup.period.len()))?;
+        model.setup = as_cohorts(&model.setup);
         let FittedModel { setup, survey, .. } = &model;
         let sea = MixingSea::new(&model, statistic)?;
         let at_large = FishAtLarge::new(spread, setup, &sea.solvers, (real.setup.period.len() / 12).max(1));

@@ -7,7 +7,7 @@ use super::effort::fishing_under;
 use super::sea::{Extrapolation, covariates_under};
 use super::{Scenario, ZoneStart};
 use crate::analysis::FittedModel;
-use crate::analysis::following::spread_evenly;
+use crate::analysis::following::{as_cohorts, spread_evenly};
 use crate::base::words::{counted, quoted, thousands};
 use crate::base::{Problem, Result};
 use crate::data::{Covariate, Survey};
@@ -95,6 +95,7 @@ impl WhatIf {
                 spread_evenly(&setup.domain, &cells, setup.period.index(month).ok_or_else(outside)?, ZoneStart::TAGS);
             let (fishing, covariates) = (survey.fishing.clone(), survey.covariates.clone());
             survey = Survey { releases, fishing, covariates, ..Survey::empty(setup.period) }.into();
+            setup = as_cohorts(&setup);
             let grouping = &mut setup.refinements.grouping;
             (grouping.cohorts, grouping.mixing, setup.release_timing) = (Cohorts::Pooled, 0, ReleaseTiming::Start);
             grouping.own_mixing = Default::default();
@@ -112,23 +113,36 @@ impl WhatIf {
         Ok(Self { scenario, setup, table, surveys: [survey, changed], zones, closed, area, extrapolations, cautions })
     }
 
+    /// Fish from a zone have their setup already, and start on the first of the month under any engine.
+    fn as_cohorts(&self) -> Setup {
+        if self.scenario.start.is_some() { self.setup.clone() } else { as_cohorts(&self.setup) }
+    }
+
+    /// Whether the fit's own engine takes the fish one release at a time.
+    pub(super) fn follows_singly(&self) -> bool {
+        self.setup.engine != Engine::Cohort && self.scenario.start.is_none()
+    }
+
     /// Follows the baseline's fish, or with `arm` 1 the scenario's, in cohorts of some kind.
     pub(super) fn follower(&self, arm: usize, cohorts: Cohorts) -> Result<Follower<'_>> {
-        let mut setup = self.setup.clone();
+        let mut setup = self.as_cohorts();
         setup.refinements.grouping.cohorts = cohorts;
         let movement = MovementModel::of(&setup, &self.surveys[arm])?;
         let engine = cohort_engine(&setup, &self.surveys[arm], &movement, &self.area)?;
         Ok(Follower { what_if: self, movement, formulas: Formulas::new(&setup), engine })
     }
 
-    pub(super) fn followed(&self, cohorts: Cohorts) -> Result<[Followed; 2]> {
-        let follow = |arm| self.follower(arm, cohorts)?.follow(&self.table).ok_or_else(Model::not_finite);
-        let (baseline, scenario) = rayon::join(|| follow(0), || follow(1));
-        Ok([baseline?, scenario?])
+    pub(super) fn followed_as(&self, cohorts: Cohorts) -> Result<[Followed; 2]> {
+        both(|arm| Ok(self.follower(arm, cohorts)?.follow(&self.table)))
     }
 
+    /// Follows the fish as the fit itself does.
     pub fn run(self) -> Result<Outcome> {
-        let followed = self.followed(self.setup.refinements.grouping.cohorts)?;
+        let Self { setup, surveys, table, area, .. } = &self;
+        let followed = match self.follows_singly() {
+            true => both(|arm| Ok(Model::new(setup, &surveys[arm])?.follow_singly(setup, &surveys[arm], table, area)))?,
+            false => self.followed_as(setup.refinements.grouping.cohorts)?,
+        };
         let beyond = self.extrapolations.iter().map(|own| own.caution(&followed[1].density));
         let cautions = beyond.chain(self.cautions.iter().cloned()).collect();
         Ok(Outcome { what_if: self, followed, cautions })
@@ -156,6 +170,13 @@ impl WhatIf {
             self.setup.period.last.name(),
         )
     }
+}
+
+/// The baseline and the scenario, side by side.
+fn both(follow: impl Fn(usize) -> Result<Option<Followed>> + Sync) -> Result<[Followed; 2]> {
+    let finite = |arm| follow(arm)?.filter(|followed| followed.alive_at_end.is_finite()).ok_or_else(Model::not_finite);
+    let (baseline, scenario) = rayon::join(|| finite(0), || finite(1));
+    Ok([baseline?, scenario?])
 }
 
 fn cells_of(zones: &Domain, zone: Region) -> Result<Vec<Cell>> {
@@ -190,13 +211,9 @@ fn check_is_reached(real: &FittedModel, zones: &Domain, zone: Region) -> Result<
 fn limits(setup: &Setup, survey: &Survey, scenario: &Scenario) -> Vec<Problem> {
     let mut cautions = Vec::new();
     let mut warn = |cause: &str, remedy: &str| cautions.push(Problem::new(cause, remedy));
-    if setup.engine != Engine::Cohort {
-        warn(
-            "the fit is of single tags, and here they are stepped as cohorts on the model's cells",
-            "The baseline differs a little from the fit's own maps",
-        );
-    }
-    if scenario.changes_fishing() && setup.refinements.grouping.longest_mixing() > 0 {
+    let mixes_for_days =
+        setup.engine != Engine::Cohort && scenario.start.is_none() && setup.treatment.filter.mixing_days > Some(0.0);
+    if scenario.changes_fishing() && (mixes_for_days || setup.refinements.grouping.longest_mixing() > 0) {
         let cause = "the catches within the mixing period stay as they were, so the change is understated";
         warn(cause, "Follow fish from a zone, or use a fit with no mixing period");
     }

@@ -139,16 +139,16 @@ impl Outcome {
 
     /// Each draw serves both the baseline and the scenario, so what they share cancels in their difference.
     ///
-    /// The draws follow the releases pooled, which takes one run where separate cohorts take dozens. Each then moves the
+    /// The draws follow the releases pooled, which takes one run where separate cohorts or single tags take dozens. Each then moves the
     /// fit's own value as it moves the pooled one: in proportion, or for a position by as much.
     pub fn with_intervals(self, draws: &Draws, monitor: Monitor) -> Result<Changes> {
         let what_if = &self.what_if;
         let gauge = Gauge::new(what_if);
         let read = |followed: &[Followed; 2]| followed.each_ref().map(|followed| gauge.read(followed));
         let own = read(&self.followed);
-        let is_pooled = what_if.setup.refinements.grouping.is_pooled();
+        let is_pooled = what_if.setup.refinements.grouping.is_pooled() && !what_if.follows_singly();
         let pooled =
-            if is_pooled || draws.is_empty() { own.clone() } else { read(&what_if.followed(Cohorts::Pooled)?) };
+            if is_pooled || draws.is_empty() { own.clone() } else { read(&what_if.followed_as(Cohorts::Pooled)?) };
         let followers = || Ok([what_if.follower(0, Cohorts::Pooled)?, what_if.follower(1, Cohorts::Pooled)?]);
         let (drawn, of_draws) =
             draws.map("Drawing the scenario's intervals", monitor, followers, |[baseline, scenario], table| {

@@ -173,11 +173,11 @@ impl Scenario {
         }
         for (name, Replacement { field, period, .. }) in &self.replacements {
             let when = period.map(|period| format!(" of {}, in every year", period.name())).unwrap_or_default();
-            clauses.push(format!("{name} is replaced by {field}{when}"));
+            clauses.push(format!("the field {name} is replaced by {field}{when}"));
         }
         for (name, &shift) in &self.shifts {
             let way = if shift < 0.0 { "lower" } else { "higher" };
-            clauses.push(format!("{name} is {} {way}", round_number(shift.abs())));
+            clauses.push(format!("the field {name} is {} {way}", round_number(shift.abs())));
         }
         if clauses.is_empty() {
             clauses.push("nothing is changed".into());

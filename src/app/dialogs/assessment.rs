@@ -136,9 +136,10 @@ fn account(ui: &mut Ui, file: &TagFile, settings: &mut AssessmentSettings) {
             ui.label(quiet(&name));
             if add_number(ui, &format!("Number of {name}"), ranged_number(&mut own, 1..=100_000, 0.05)).changed() {
                 // The others keep the numbers that are shown, and do not move on past this one.
-let shown = file.fisheries.iter().map(|(other, &number)| (fishery_key(&other.fleet, other.zone), number));
-shown.for_each(|(other, number)| _ = settings.fisheries.entry(other).or_insert(number));
-settings.fisheries.insert(key, own);
+                let shown =
+                    file.fisheries.iter().map(|(other, &number)| (fishery_key(&other.fleet, other.zone), number));
+                shown.for_each(|(other, number)| _ = settings.fisheries.entry(other).or_insert(number));
+                settings.fisheries.insert(key, own);
             }
             ui.end_row();
         }

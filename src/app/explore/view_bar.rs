@@ -15,12 +15,17 @@ use crate::views::explore::Question;
 const TOOLS: [&[Tool]; 4] = [
     &[Tool::Explore, Tool::Select],
     &[Tool::Polygon, Tool::Rectangle, Tool::Brush, Tool::Fill, Tool::Reshape, Tool::Split],
-    &[Tool::Arrows, Tool::Release, Tool::Closure],
+    &[Tool::Arrows, Tool::Release],
     &[Tool::Shore, Tool::Domain],
 ];
 
 pub fn show(ui: &mut Ui, session: &Session, out: &mut Outbox) {
-    board_bar(ui, session, &TOOLS, out, |ui, out| picker(ui, session, out));
+    // A closure is of a scenario, and there is room for its tool once the settings have made way for that.
+    let mut tools = TOOLS.to_vec();
+    if session.shows_what_if() {
+        tools.insert(1, &[Tool::Closure]);
+    }
+    board_bar(ui, session, &tools, out, |ui, out| picker(ui, session, out));
     // A tool's options take the place of the choices, so that the maps do not move as it is taken up.
     if session.toolbox.tool != Tool::Explore {
         ui.horizontal(|ui| tool_options::show(ui, session, out));

@@ -20,7 +20,7 @@ choice! {
         Split = ("split", "Split", "Drag a line across a region."),
         Arrows = ("arrows", "Arrows", "Drag the tip of a region's arrow to set its u and v in this season. Covariates have no arrows to drag."),
         Release = ("release", "Release", "Click the sea to release 1,000 imaginary tags this month."),
-        Closure = ("closure", "Close", "Close an area to fishing: drag a box, or click a polygon's corners and then its first again. Drag a closure to move it."),
+        Closure = ("closure", "Closure", "Close an area to fishing: drag a box, or click a polygon's corners and then its first again. Drag a closure to move it."),
 Shore = ("shore", "Shore", "Drag to correct the model's land."),
         Domain = ("domain", "Domain", "Drag a box for a new grid."),
     }

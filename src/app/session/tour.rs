@@ -135,7 +135,7 @@ pub fn stops(sample: Sample) -> &'static [TourStop] {
             ask(EXPLORE, DRAW, "Now ask a question of your own. Take the Rectangle tool, and drag a new region on the map. Undo takes back any edit."),
             ask(Goal::Run(Command::Take(Tool::Explore)), FIT, "Fit again. The right panel will say what has changed."),
             ask(EXPLORE, COMPARE, "Was the new region worth its parameters? Compare fits ranks your hypotheses by AIC, and scores them on releases that they have not seen."),
-            ask(WHAT_IF, CLOSE, "Managers ask what a closure would do. Take the Close tool, and drag a box over the fishing north of New Guinea."),
+            ask(WHAT_IF, CLOSE, "Managers ask what a closure would do. Take the Closure tool, and drag a box over the fishing north of New Guinea."),
             say(WHAT_IF, "The maps show the same tags without and with it, and the right panel has the change in their catch and survival. Drag the closure, or let its effort move elsewhere."),
             ask(Goal::Run(Command::ShowAnswer), SPLINES, "Or let the sea's temperature steer the fish: choose Splines under Movement, and fit. For anything else, use Find a command in the Help menu."),
         ] },

@@ -9,7 +9,7 @@ use ndarray::{Array2, ArrayView1};
 use serde::{Deserialize, Serialize};
 
 pub use self::safety::{SAFE_PECLET, wildness};
-pub use self::tag_history::TagHistory;
+pub use self::tag_history::{TagHistory, follow_singly};
 use self::tag_history::{as_tagged, released_density, row_of, scored_partial, whereabouts};
 use super::formulas::Catchabilities;
 use super::objective::{Model, TagLikelihood};

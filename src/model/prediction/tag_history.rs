@@ -8,10 +8,10 @@ use super::Returns;
 use crate::base::checkpoint;
 use crate::data::{FleetIndex, GridPosition, GriddedRelease, PartialReturn, Survey, TaggedRelease};
 use crate::likelihood::individual::{Forecaster, MonthFate, TagTracer};
-use crate::likelihood::{CohortEngine, DispersalEngine, ExpectedCounts};
+use crate::likelihood::{CohortEngine, DispersalEngine, ExpectedCounts, Followed};
 use crate::model::parameters::Parameters;
 use crate::model::setup::Setup;
-use crate::ocean::Period;
+use crate::ocean::{Cell, Period};
 use crate::transport::Budget;
 
 pub struct TagHistory {
@@ -69,6 +69,35 @@ fn follow(
         });
     }
     density
+}
+
+/// What becomes of the releases under an engine of single tags. Their time is added up in the `watched` cells.
+pub fn follow_singly(
+    tracer: &TagTracer,
+    setup: &Setup,
+    survey: &Survey,
+    table: &Parameters,
+    watched: &[Cell],
+) -> Followed {
+    let releases = survey.individuals.as_ref().map_or(&[][..], |tags| &tags.releases);
+    let (mut caught, mut alive_at_end, mut time_watched) = (vec![0.0; survey.fishing.len()], 0.0, 0.0);
+    let density = follow(tracer, setup, releases, |_, tags, &MonthFate { month, exposure, budget, .. }| {
+        if month + 1 == setup.period.len() {
+            alive_at_end += tags * (budget.alive - budget.caught - budget.died - budget.left);
+        }
+        time_watched += tags * watched.iter().filter_map(|cell| exposure.get(cell.0)).sum::<f64>();
+        let during = survey.fishing_during(Period::single(setup.period.month(month)));
+        for (entry, sum) in survey.fishing[during.clone()].iter().zip(&mut caught[during]) {
+            *sum += tags * table.catchability[entry.fleet.0] * entry.effort * exposure[entry.cell.0];
+        }
+    });
+    let returns = survey
+        .fishing
+        .iter()
+        .zip(&caught)
+        .map(|(entry, caught)| setup.fleets[entry.fleet.0].reporting_rate * caught)
+        .sum();
+    Followed { density, alive_at_end, caught, scored_returns: returns, returns, time_watched }
 }
 
 /// The density of some releases, by month and cell.

@@ -149,12 +149,12 @@ pub fn mixing(study: &Study, monitor: Monitor) -> Result<Arc<Mixing>> {
     let recipe = format!("mixing {:?} {}", (statistic, spread, &study.project.zones.own), fitted::recipe(study));
     study.memos.others.get(recipe, || {
         let mut found = Mixing::new(&fitted::model(study)?, zones::sea_by_zone(study), spread, statistic, monitor)?;
-        found.cautions.extend(match study.current_fit() {
-            None => Some(Problem::new("these values are not a fit's", "Fit first")),
-            Some(stored) if !stored.fit.converged() => {
+        found.cautions.extend(match study.fitted() {
+            Err(problem) => Some(problem),
+            Ok(stored) if !stored.fit.converged() => {
                 Some(Problem::new("the fit did not converge", "Follow its cautions, and fit again"))
             }
-            Some(_) => fitted::doubt(study),
+            Ok(_) => fitted::doubt(study),
         });
         Ok(found)
     })

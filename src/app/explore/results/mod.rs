@@ -20,6 +20,7 @@ use crate::views::explore::ViewContext;
 
 pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
     ui.horizontal(|ui| {
+        (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (0.0, 7.0);
         for &own in Tab::ALL {
             if tab(ui, own.label(), session.tab == own).on_hover_text(own.help()).clicked() {
                 out.act(Action::ShowTab(own));

@@ -28,9 +28,6 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         choice_row(ui, "Fish start", "How the fish at large are spread within a zone", &mut settings.spread);
     });
     figure_checkbox(ui, AnyPane::Explore(Pane::Matrices), session, out);
-    if let Some((matrices, _)) = computed::<Arc<Matrices>>(session, theme) {
-        matrices.cautions.iter().for_each(|caution| problem_caution(ui, caution));
-    }
     ui.horizontal(|ui| {
         [Pane::Mixing, Pane::MixingMap].map(|pane| figure_checkbox(ui, AnyPane::Explore(pane), session, out))
     });
@@ -50,15 +47,21 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         let help = "The longest mixing period that a fit or an assessment is given";
         months_row(ui, "At most", help, &mut rule.longest, Grouping::MIXINGS);
     });
+    let mut cautions = Vec::new();
     if let Some((found, is_behind)) = computed::<MixingPeriods>(session, theme) {
         ui.label(quiet(found.summary()));
         let help = "Each group's tags are then neither fished nor scored until they have mixed. Fit again afterwards.";
         if button_clicked(ui, "Use these periods in the fit", help) && !is_behind {
             out.try_edit(assessment::taking_mixing_periods(&session.study, &found.mixing));
         }
-        found.cautions().iter().for_each(|caution| problem_caution(ui, caution));
+        cautions = found.cautions();
     }
     Command::ForAssessment.button(ui, out);
+    if let Some((matrices, _)) = computed::<Arc<Matrices>>(session, theme) {
+        cautions.retain(|caution| !matrices.cautions.contains(caution));
+        cautions.extend(matrices.cautions.iter().cloned());
+    }
+    cautions.iter().for_each(|caution| problem_caution(ui, caution));
     if settings != *stored {
         out.edit(Edit::Assessment(settings.into()));
     }

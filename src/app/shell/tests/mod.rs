@@ -1,6 +1,7 @@
 //! The window, driven as a person would drive it, with no display.
 
 mod arranging;
+mod asking;
 mod checking;
 mod covariates;
 mod designing;

@@ -34,14 +34,14 @@ fn a_tour_shows_how_and_can_be_skipped_and_taken_up_again() {
     let control = Landmark::Command(Command::PlayOrPause);
     assert_eq!(window.state().tour.unwrap().task().unwrap().control, control);
     click(&mut window, "Play or pause");
-    window.get_by_label("Tour, 2 of 7");
+    window.get_by_label("Tour, 2 of 9");
     click(&mut window, "Show me");
     window.get_by_label("Converged");
-    window.get_by_label("Tour, 3 of 7");
+    window.get_by_label("Tour, 3 of 9");
     click(&mut window, "Skip the tour");
     assert!(window.query_by_label_contains("Tour, ").is_none());
     find(&mut window, "tour western");
-    window.get_by_label("Tour, 1 of 7");
+    window.get_by_label("Tour, 1 of 9");
     assert_eq!(project(&window).fits.len(), 1, "the sample was not opened afresh");
 }
 

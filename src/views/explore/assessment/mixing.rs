@@ -131,8 +131,7 @@ fn curves(context: &ViewContext) -> ChartGrid {
         guides: vec![[[0.0, rule.threshold], [months as f64, rule.threshold]]],
         ..panel(XAxis::Count("months at liberty"), YAxis::Between([0.0, 1.0]), "dissimilarity", series)
     };
-    let detail =
-        format!("{} · a dot where each group falls under {}", rule.statistic.label(), round_number(rule.threshold));
+    let detail = format!("{} · dots where first under {}", rule.statistic.label(), round_number(rule.threshold));
     let shown: BTreeSet<_> = found.shown(context).map(|group| group.zone).collect();
     let legend =
         shown.into_iter().map(|zone| (format!("Zone {}", mixing.domain.region_name(zone)), colour(zone))).collect();
@@ -151,7 +150,8 @@ fn map<'a>(context: &ViewContext<'a>) -> Map<'a> {
         }
     }
     let most = mixing.groups.iter().filter_map(|group| group.months_to_mix(*rule)).max().unwrap_or(0).max(6);
-    let scale = ColourScale::linear(0.0, round_up(most as f64), Ramp::Viridis, context.colouring());
+    let scale = ColourScale::linear(0.0, most.next_multiple_of(6) as f64, Ramp::Viridis, context.colouring())
+        .for_values_up_to(most as f64);
     let disc = |tags: f64, fill| Symbol::Disc {
         radius: 3.0 + 0.7 * tags.powf(0.25).min(12.0) as f32,
         fill,

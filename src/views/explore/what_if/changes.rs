@@ -8,7 +8,7 @@ use crate::base::words::quoted;
 use crate::project::what_if;
 use crate::views::prelude::*;
 
-/// A fleet or a zone that catches fewer tags than this, either way, is not shown to a reader.
+/// A reader is not shown a fleet's or a zone's catch, or the last survivors, if they are fewer than this either way.
 const FEWEST_SHOWN: f64 = 0.5;
 
 impl Declaration<ExploreView> for pane::WhatIfChanges {
@@ -139,7 +139,7 @@ fn with_interval([value, interval]: [String; 2]) -> String {
 impl Change {
     /// Whether a reader is shown it.
     pub fn is_of_note(&self) -> bool {
-        !matches!(self.measure, Measure::CaughtBy(_) | Measure::CaughtIn(_))
+        !matches!(self.measure, Measure::CaughtBy(_) | Measure::CaughtIn(_) | Measure::AliveAtEnd)
             || self.baseline.value.max(self.scenario.value) >= FEWEST_SHOWN
     }
 
@@ -159,10 +159,17 @@ pub fn headline(rows: &[Change], what_if: &WhatIf) -> String {
         let what = match change.measure {
             Measure::Caught => "the catch of these fish",
             Measure::AtLiberty => "the number alive",
-            Measure::MeanLat if what_if.scenario.changes_sea() => "their mean position to the north",
+            Measure::MeanLat if !what_if.scenario.changes_sea() => return None,
+            Measure::MeanLat if what_if.setup.geometry().is_plane() => "their mean y",
+            Measure::MeanLat => "their mean latitude",
             _ => return None,
         };
-        Some(format!("{what} by {}", with_interval(change_in_words(change, what_if))))
+        let [value, interval] = change_in_words(change, what_if);
+        Some(if interval.is_empty() {
+            format!("{what} by {value}")
+        } else {
+            format!("{what} by {value} (95%: {interval})")
+        })
     };
     let mut clauses: Vec<String> = rows.iter().filter_map(clause).collect();
     let last = clauses.pop().unwrap_or_default();

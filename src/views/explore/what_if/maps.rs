@@ -1,8 +1,12 @@
 //! The tags under the baseline and under a scenario, and their difference, month by month.
 
+use std::collections::BTreeSet;
+
 use ndarray::Array2;
 
-use crate::analysis::what_if::{Change, Outcome, WhatIf};
+use crate::analysis::what_if::{Change, Closure, Outcome, WhatIf};
+use crate::base::statistics::sorted;
+use crate::model::Catchabilities;
 use crate::ocean::{Month, Position, polygon};
 use crate::project::what_if;
 use crate::views::explore::layers::stroke;
@@ -42,7 +46,10 @@ pub struct ScenarioMaps {
     range: [f64; 2],
     /// The change at the ends of the scale of differences, in percent.
     reach: f64,
-    /// The outlines of each closure's cells.
+    /// The fleets' catchabilities, and an F that few cells are above.
+    catchabilities: Catchabilities,
+    heavy_fishing: f64,
+    /// The outlines of each closure's cells, land and all.
     outlines: Vec<Vec<Vec<Position>>>,
 }
 
@@ -54,21 +61,51 @@ impl Computed for ScenarioMaps {
         let spread = outcome.what_if.tags() / outcome.what_if.setup.domain.water().count() as f64;
         let least = round_down((spread / 300.0).clamp(most / 1e5, most / 1e2));
         let sample = baseline.iter().zip(scenario).step_by(baseline.len() / 50_000 * 2 + 1);
-        let mut changes: Vec<f64> =
-            sample.filter_map(|(&before, &after)| percent_change([before, after], least)).map(f64::abs).collect();
-        changes.sort_unstable_by(f64::total_cmp);
-        let outline = |cells: &Vec<Cell>| {
-            let pieces = polygon::trace(&outcome.what_if.setup.domain.grid, |cell| cells.binary_search(&cell).is_ok());
+        let changes =
+            sorted(sample.filter_map(|(&before, &after)| percent_change([before, after], least)).map(f64::abs));
+        let outline = |closure: &Closure| {
+            let grid = &outcome.what_if.setup.domain.grid;
+            let cells: BTreeSet<Cell> = closure.polygons.iter().flat_map(|polygon| polygon.cells(grid)).collect();
+            let pieces = polygon::trace(grid, |cell| cells.contains(&cell));
             pieces.iter().flat_map(|piece| piece.rings()).map(|ring| [&ring[..], &ring[..1]].concat()).collect()
         };
-        let outlines = outcome.what_if.closed.iter().map(outline).collect();
+        let outlines = outcome.what_if.scenario.closures.iter().map(outline).collect();
+        let WhatIf { setup, table, surveys: [real, _], .. } = &outcome.what_if;
+        let catchabilities = Catchabilities::new(setup, table);
+        let sample = real.fishing.iter().step_by(real.fishing.len() / 5000 + 1);
+        let heavy_fishing =
+            round_up(ranked(&sorted(sample.map(|entry| catchabilities.fishing_mortality(entry))), 0.98).max(1e-9));
         Ok(Self {
+            catchabilities,
+            heavy_fishing,
             range: [least, most],
             reach: round_up(ranked(&changes, 0.98).clamp(1.0, 100.0)),
             outlines,
             changes: outcome.changes(),
             outcome,
         })
+    }
+}
+
+impl ScenarioMaps {
+    /// Rings a month's fishing, under the baseline or with `arm` 1 the scenario, so that it shows where to close.
+    fn show_fishing(&self, map: &mut Map, arm: usize, month: Month, palette: &Palette) {
+        /// A ring for less than this share of heavy fishing would be a speck.
+        const LEAST: f64 = 0.04;
+        let survey = &self.outcome.what_if.surveys[arm];
+        let ring = |share: f64| Symbol::Disc {
+            radius: (3.0 * share.sqrt() as f32).min(8.0),
+            fill: Colour::CLEAR,
+            outline: palette.effort.faded(0.8),
+        };
+        for here in survey.fishing[survey.fishing_during(Period::single(month))].chunk_by(|a, b| a.cell == b.cell) {
+            let share =
+                here.iter().map(|entry| self.catchabilities.fishing_mortality(entry)).sum::<f64>() / self.heavy_fishing;
+            map.symbols.extend((share > LEAST).then(|| (here[0].cell, ring(share))));
+        }
+        map.legend.symbols.extend(
+            (!survey.fishing.is_empty()).then(|| (ring(1.0), format!("F of {}", round_number(self.heavy_fishing)))),
+        );
     }
 }
 
@@ -101,7 +138,7 @@ fn maps<'a>(context: &ViewContext<'a>) -> Vec<Map<'a>> {
     let [before, after] = densities(outcome).map(|density| density.row(index));
     let name = if what_if.scenario.name.is_empty() { "Scenario" } else { &what_if.scenario.name };
     let totals = [before, after].map(|tags| tags.iter().map(|&tags| f64::from(tags)).sum::<f64>());
-    let [baseline, mut scenario] =
+    let [mut baseline, mut scenario] =
         [("Baseline", before, totals[0]), (name, after, totals[1])].map(|(title, tags, total)| {
             let detail = format!("{} · {} tagged fish", month.name(), thousands(total));
             density_map(
@@ -112,13 +149,16 @@ fn maps<'a>(context: &ViewContext<'a>) -> Vec<Map<'a>> {
             )
         });
 
+    // Where only the sea changes, the fishing is beside the point, and would hide its marks.
+    if what_if.scenario.changes_fishing() || !what_if.scenario.changes_sea() {
+        found.show_fishing(&mut baseline, 0, month, palette);
+        found.show_fishing(&mut scenario, 1, month, palette);
+    }
+
     let gained = (totals[1] - totals[0]).round();
-    let detail = format!(
-        "{} · {} {}, with no recruits",
-        month.name(),
-        thousands(gained.abs()),
-        if gained < 0.0 { "fewer" } else { "more" }
-    );
+    let way = if gained < 0.0 { "fewer" } else { "more" };
+    let amount = if gained == 0.0 { "as many".into() } else { format!("{} {way}", thousands(gained.abs())) };
+    let detail = format!("{} · {amount} tagged fish, with no recruits", month.name());
     let mut difference = context.map(titled("Difference", detail));
     let scale =
         ColourScale::either_side(*reach, Colouring { theme: context.theme, style: context.style().ratio_scale });
@@ -128,7 +168,7 @@ fn maps<'a>(context: &ViewContext<'a>) -> Vec<Map<'a>> {
 
     let is_beyond = |cell: &Cell| what_if.extrapolations.iter().any(|own| own.is_beyond[[index, cell.0]]);
     let beyond: Vec<Cell> = difference.domain.grid.cells().filter(is_beyond).collect();
-    let dot = Symbol::Disc { radius: 1.5, fill: palette.text, outline: palette.page.faded(0.7) };
+    let dot = Symbol::Disc { radius: 1.5, fill: palette.caution, outline: palette.page.faded(0.7) };
     for map in [&mut scenario, &mut difference] {
         for (is_closed, label, colour) in
             [(true, "Closed", palette.release), (false, "Open this month", palette.quiet_text)]
@@ -145,7 +185,7 @@ fn maps<'a>(context: &ViewContext<'a>) -> Vec<Map<'a>> {
             }
         }
         if !what_if.extrapolations.is_empty() {
-            map.symbols = beyond.iter().map(|&cell| (cell, dot)).collect();
+            map.symbols.extend(beyond.iter().map(|&cell| (cell, dot)));
             map.legend.symbols.push((dot, "Beyond the data".into()));
         }
     }

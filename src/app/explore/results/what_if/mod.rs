@@ -8,7 +8,7 @@ use eframe::egui::{ComboBox, Grid, Ui};
 
 use crate::analysis::what_if::{Scenario, ZoneStart};
 use crate::app::session::{Message, Outbox, Session};
-use crate::app::widgets::{add_number, fold, month_field, months_row, name_field, ranged_number};
+use crate::app::widgets::{add_number, fold, month_field, months_row, name_field, ranged_number, section};
 use crate::plot::Theme;
 use crate::project::{Edit, zones};
 
@@ -22,6 +22,7 @@ pub fn show(ui: &mut Ui, session: &Session, theme: Theme, out: &mut Outbox) {
         closures::show(ui, session, &mut scenario, out);
     }
     sea::show(ui, session, &mut scenario, out);
+    section(ui, "Fleets and fish");
     if project.setup.has_mortality() {
         fold(ui, "Fleets' effort", |ui| fleets(ui, session, &mut scenario));
     }
