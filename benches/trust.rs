@@ -103,13 +103,20 @@ fn fish() {
 
 /// Asks what a closure off New Guinea would do, of fits to schools on the real survey's sea.
 fn closures() {
-    let setting = Setting::of_pacific();
-    let regions = Movement::random_regions(setting.sea.region_count(), 1);
-    let scenario = "--close 147,154,-6,-1";
+    let [sample, pacific] = [Setting::of_sample(), Setting::of_pacific()];
+    let regions = Movement::random_regions(pacific.sea.region_count(), 1);
     let uniform = Movement::Uniform(UNIFORM);
-    for (name, movement, surveys) in
-        [("Schools, uniform", &uniform, 40), ("Schools, 16 regions by 2 seasons", &regions, 20)]
-    {
+    for (name, setting, movement, scenario, surveys) in [
+        (
+            "Schools in skipjack-west, uniform",
+            &sample,
+            &Movement::Uniform([1.0, -0.5, 6000.0]),
+            "--close 140,160,-6,4",
+            40,
+        ),
+        ("Schools, uniform", &pacific, &uniform, "--close 147,154,-6,-1", 40),
+        ("Schools, 16 regions by 2 seasons", &pacific, &regions, "--close 147,154,-6,-1", 20),
+    ] {
         println!("{name}, {surveys} surveys, what-if {scenario}");
         let found = common::closures::coverage(&setting.trial(movement, Habits::Schooling), scenario, surveys);
         for (measure, figures) in ["catch", "mean number alive"].into_iter().zip(found) {

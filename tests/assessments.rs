@@ -37,7 +37,7 @@ fn channel(cells: usize, first_fished: usize, flags: &str) -> Desk {
     desk.json("new p.ron tags.csv effort.csv --planar --months 2001-01,2003-12");
     desk.json(&format!("regions p.ron domain 0,{},0,{SIDE} --cell-size {SIDE}", SIDE * cells as f64));
     desk.json(&format!(
-        "set p.ron --movement uniform --edges closed --substeps 64 --fix v=0 --fix M=0.1 --fix q:PS=0.05 {flags}"
+        "set p.ron --engine cohort --movement uniform --edges closed --substeps 64 --fix v=0 --fix M=0.1 --fix q:PS=0.05 {flags}"
     ));
     desk
 }
@@ -167,7 +167,8 @@ fn mixing_takes_longer_in_a_larger_zone_and_with_a_smaller_d_as_the_closed_form_
         assert_eq!(group["months_to_mix"].as_u64(), (1..=60).find(|&month| expected(month) < 0.2));
         group["months_to_mix"].as_u64()
     });
-    assert_eq!(months, [Some(7), Some(27), Some(14), Some(53)]);
+    let [base, larger, slower, both] = months.map(Option::unwrap);
+    assert!(base < slower && slower < larger && larger < both, "{months:?}");
     let desk = channel(60, 0, "--fix u=0 --fix D=5000");
     assert!(desk.json("mixing p.ron --threshold 0.05")["releases"][0]["months_to_mix"].is_null());
     assert_eq!(
@@ -253,7 +254,7 @@ fn a_fit_takes_each_groups_own_period_and_still_finds_the_truth() {
         assert_close(number(&own["nll"]), number(&one["nll"]), 1e-9, cohorts);
     }
     desk.json("set fish.ron --mixing-months 0");
-    assert!(!desk.read("fish.ron").contains("own_mixing"));
+    assert!(desk.json("ledger fish.ron")["recaptures_left_out"]["mixing period"].is_null());
 }
 
 /// Twelve fish in two zones, with a recapture of each kind.
@@ -289,10 +290,12 @@ fn small_survey() -> Desk {
     desk
 }
 
-fn assert_adds_up(account: &Value) {
-    let amounts: Vec<f64> = account.as_object().unwrap().values().map(number).collect();
-    let (written, rest) = amounts.split_last().unwrap();
-    assert_close(rest.iter().sum(), *written, 1e-9, account);
+fn assert_adds_up(found: &Value) {
+    for account in [&found["releases"], &found["recaptures"]] {
+        let amounts: Vec<f64> = account.as_object().unwrap().values().map(number).collect();
+        let (written, rest) = amounts.split_last().unwrap();
+        assert_close(rest.iter().sum(), *written, 1e-9, account);
+    }
 }
 
 #[test]
@@ -301,7 +304,7 @@ fn tags_are_written_by_zone_quarter_fleet_and_size_with_every_one_accounted_for(
     let (found, warnings) = desk.json_and_warnings("tag-inputs p.ron --format mfcl -o p.tag --fishery PS@2=7");
     assert!(warnings.contains("no length at release"), "{warnings}");
     assert_eq!([&found["releases"]["in the files"], &found["recaptures"]["in the files"]].map(number), [12.0, 6.0]);
-    [&found["releases"], &found["recaptures"]].map(assert_adds_up);
+    assert_adds_up(&found);
     let (bins, groups) = mfcl_tags(&desk.read("p.tag"));
     assert_eq!(bins, [40, 2]);
     assert_eq!(
@@ -310,8 +313,9 @@ fn tags_are_written_by_zone_quarter_fleet_and_size_with_every_one_accounted_for(
     );
     assert_eq!(groups[0].recaptures, [[40, 7, 2001, 8, 1], [40, 9, 2001, 2, 1], [62, 8, 2002, 11, 1]]);
     assert_eq!((groups[1].recaptures.len(), &groups[2].recaptures[..]), (0, &[[50, 7, 2002, 2, 1]][..]));
-    // Three of this group's four recaptures are usable, and four of all five. The one fish of 62 came back, and so stays whole.
-    let factor = 0.9 * (3.0 + 5.0 * 0.8) / (4.0 + 5.0);
+    // Three of this group's four recaptures are usable, and four of all five, which weighs as ten recaptures.
+    // The one fish of 62 came back, and so stays whole.
+    let factor = 0.9 * (3.0 + 10.0 * 0.8) / (4.0 + 10.0);
     for (bin, expected) in [(0, 5.0 * factor), (2, factor), (11, 1.0)] {
         assert_close(groups[0].released[bin], expected, 1e-6, bin);
     }
@@ -325,7 +329,7 @@ fn tags_are_written_by_zone_quarter_fleet_and_size_with_every_one_accounted_for(
 
     desk.fails("tag-inputs p.ron --format ss3 -o p.ss", &["needs each fish's age", "--growth"]);
     let found = desk.json("tag-inputs p.ron --format ss3 -o p.ss --growth 80,0.75 --length 45 --save");
-    [&found["releases"], &found["recaptures"]].map(assert_adds_up);
+    assert_adds_up(&found);
     let ss3 = ss3_tags(&desk.read("p.ss"));
     let groups = |ss3: &Ss3Tags| {
         ss3.releases.iter().map(|row| [row[1], row[2], row[3], row[6]].map(|value| value as u32)).collect::<Vec<_>>()
@@ -410,7 +414,7 @@ fn the_real_survey_is_handed_over_whole() {
     let desk = project(PACIFIC);
     desk.json("fit project.ron");
     let found = desk.json("tag-inputs project.ron --format mfcl --length 50 -o p.tag");
-    [&found["releases"], &found["recaptures"]].map(assert_adds_up);
+    assert_adds_up(&found);
     assert_eq!(
         [&found["releases"]["in the files"], &found["recaptures"]["in the files"]].map(number),
         [145_919.0, 6691.0]

@@ -49,6 +49,19 @@ fn each_command_takes_its_flags_and_gives_its_keys() {
             "fit p.ron",
             "cautions.kind cautions.text cautions.remedy parameters.lower_95 parameters.upper_95 parameters.model_se",
         ),
+        (
+            "what-if p.ron --close 0,360,-89,0 --scale BBPS=0.5 --redistribute",
+            "baseline scenario changes.measure changes.relative_lower_95",
+        ),
+        (
+            "matrices p.ron --step 3 --format csv -o m.csv",
+            "zones matrices.first_month matrices.shares matrices.lower_95 matrices.upper_95",
+        ),
+        ("mixing p.ron", "releases.month releases.zone releases.tags releases.months_to_mix"),
+        (
+            "tag-inputs hawaii/project.ron --format ss3 --age 1 -o t.ss",
+            "groups releases recaptures fisheries.number file",
+        ),
         ("check hawaii/project.ron", "cpue_anomalies.fleet cpue_anomalies.lon cpue_anomalies.lat cpue_anomalies.ratio"),
         (
             "design format-1-design.ron --replicates 2",
@@ -64,6 +77,10 @@ fn each_command_takes_its_flags_and_gives_its_keys() {
         ("unbundle b.zip b", "project"),
     ] {
         assert_has(&desk.json(line), keys, line);
+    }
+    let scenario = desk.json("what-if p.ron --no-intervals");
+    for arm in ["baseline", "scenario"] {
+        assert_has(&scenario[arm], "predicted_recaptures mean_lat mean_lon", "what-if");
     }
     for view in ["density", "movement", "triangles", "attrition", "cpue-ratio"] {
         assert_eq!(desk.json(&format!("plot p.ron {view} -o v.svg"))["file"], "v.svg");

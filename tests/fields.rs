@@ -260,7 +260,10 @@ fn exported_fields_come_back_as_they_went() {
     desk.json("fields p.ron add fields/transposed.nc");
     desk.json("fit p.ron --movement spline --covariates sst");
     desk.json("fields p.ron export out.nc --fit 1");
-    assert_eq!(desk.json("inspect out.nc")["variables"], json!(["u", "v", "D", "h", "tags", "sst"]));
+    assert_eq!(
+        desk.json("inspect out.nc")["variables"],
+        json!(["u", "v", "D", "h", "tags", "sst", "F", "u_se", "v_se", "D_se", "F_se", "region", "zone"])
+    );
     desk.json("table p.ron movement --fit 1 --month 2000-05 -o m.csv");
     let (exported, listed) = (desk.json("inspect out.nc --variable u --at 178.5,-0.5"), desk.read("m.csv"));
     crate::common::assert_close(number(&exported["value"]), rows(&listed)[0][3].parse().unwrap(), 1e-6, "u");

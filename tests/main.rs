@@ -21,8 +21,6 @@ mod networks;
 mod pictures;
 mod programmes;
 mod reference;
-mod reference_fields;
-mod reference_tables;
 mod refinements;
 mod sharing;
 mod snapshots;

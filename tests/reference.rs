@@ -2,6 +2,9 @@
 //!
 //! These need outside data (see `docs/development.md`), so they run only with `--ignored`.
 
+mod fields;
+mod tables;
+
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 

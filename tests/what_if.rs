@@ -148,7 +148,7 @@ fn a_warming_agrees_with_simulated_fish() {
 #[test]
 fn the_interval_of_a_closure_holds_on_schools() {
     let (setting, movement) = (Setting::of_sample(), Movement::Uniform([1.0, -0.5, 6000.0]));
-    for [truth, mean, held] in coverage(&setting.trial(&movement, Habits::Schooling), CLOSURE, 4) {
+    for [truth, mean, held] in coverage(&setting.trial(&movement, Habits::Schooling), CLOSURE, 12) {
         assert!(held >= 0.75 && (mean / truth - 1.0).abs() < 0.2, "{truth} {mean} {held}");
     }
 }

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::analysis::zones::ZoneOutcomes;
+use crate::analysis::{Draws, FittedModel};
 use crate::data::Correction;
 use crate::ocean::Edges;
 
@@ -13,9 +14,10 @@ fn uniform_ocean(d: f64) -> ZoneOutcomes {
     setup.scheme.substeps = 30;
     let zones = RegionMap::from_fn(&grid, |cell| Some(Region(1 + u16::from((25..36).contains(&(cell.0 % 61))))));
     let table = Parameters::new(&setup, 0.15, vec![0.05], |_, _| [0.0, 0.0, d]);
-    let survey = setup.survey(&Records::default());
+    let survey = setup.survey(&Records::default()).into();
     let zones = Domain::new(grid, Edges::default(), zones);
-    ZoneOutcomes::new((&setup, &survey, &table, None), zones, (setup.period.first, 6), Monitor::none()).unwrap()
+    let (months, draws) = ((setup.period.first, 6), Draws::none("there is no fit", ""));
+    ZoneOutcomes::new(&FittedModel { setup, survey, table }, &draws, zones, months, Monitor::none()).unwrap()
 }
 
 #[test]
@@ -42,9 +44,10 @@ fn half_life_and_displacement_are_those_of_a_uniform_ocean() {
 fn the_zones_intervals_cover_the_truth() {
     let setup = setup();
     let mut covered = Vec::new();
-    let outcomes = |records: &Records, table: &Parameters, fit| {
-        let model = (&setup, &setup.survey(records), table, fit);
-        ZoneOutcomes::new(model, setup.domain.clone(), (setup.period.first, 6), Monitor::none()).unwrap()
+    let outcomes = |records: &Records, table: &Parameters, fit: Option<&Fit>| {
+        let model = FittedModel { setup: setup.clone(), survey: setup.survey(records).into(), table: table.clone() };
+        let draws = fit.map_or(Draws::none("there is no fit", ""), |fit| Draws::new(&model, fit).unwrap());
+        ZoneOutcomes::new(&model, &draws, setup.domain.clone(), (setup.period.first, 6), Monitor::none()).unwrap()
     };
     let answers = |found: ZoneOutcomes| -> Vec<_> {
         let zones = found.zones.into_iter().take(2);

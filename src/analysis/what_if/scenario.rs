@@ -173,7 +173,11 @@ impl Scenario {
         }
         for (name, Replacement { field, period, .. }) in &self.replacements {
             let when = period.map(|period| format!(" of {}, in every year", period.name())).unwrap_or_default();
-            clauses.push(format!("the field {name} is replaced by {field}{when}"));
+            clauses.push(match (field == name, period) {
+                (true, None) => format!("the field {name} is as it was"),
+                (true, Some(_)) => format!("the field {name} is that{when}"),
+                (false, _) => format!("the field {name} is replaced by {field}{when}"),
+            });
         }
         for (name, &shift) in &self.shifts {
             let way = if shift < 0.0 { "lower" } else { "higher" };

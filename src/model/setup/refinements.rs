@@ -179,6 +179,9 @@ impl Setup {
                 format!("cohorts {} for {horizon}", grouping.cohorts.label().to_lowercase())
             }),
             match grouping.own_mixing.range() {
+                Some([shortest, longest]) if shortest == longest => {
+                    Some(format!("{} of mixing for each release group", counted(longest, "month")))
+                }
                 Some([shortest, longest]) => Some(format!("{shortest} to {longest} months of mixing by release group")),
                 None => (grouping.mixing > 0).then(|| format!("{} of mixing", counted(grouping.mixing, "month"))),
             },

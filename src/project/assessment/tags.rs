@@ -287,7 +287,10 @@ impl Contents<'_> {
                 account.iter().map(|(item, amount)| format!("{what}, {item}: {}", (amount * 1e3).round() / 1e3)),
             );
         }
-        lines.push(format!("Releases are multiplied by {} for tagging mortality and shedding at release, so give the assessment no such loss.", round_number(kept)));
+        lines.push(match kept < 1.0 {
+true => format!("Releases are multiplied by {} for tagging mortality and shedding at release, so give the assessment no such loss.", round_number(kept)),
+false => "Releases are not corrected for tagging mortality or shedding at release.".into(),
+});
         lines.push("Recaptures are as reported: reporting rates and later shedding are left to the assessment.".into());
         for ((month, zone, programme), group) in self.groups.groups.iter().filter(|(_, group)| group.usable_share < 1.0)
         {

@@ -19,7 +19,10 @@ pub fn show(ui: &mut Ui, session: &Session, setup: &mut Setup, out: &mut Outbox)
         if let Some([shortest, longest]) = grouping.own_mixing.range() {
             ui.weak("Mixing").on_hover_text(help);
             ui.horizontal(|ui| {
-                ui.label(format!("{shortest} to {longest} by group"));
+                ui.label(match shortest == longest {
+                    true => format!("{longest} for each group"),
+                    false => format!("{shortest} to {longest} by group"),
+                });
                 let clear = ui.small_button("×").accessible_name("Clear the mixing periods by group");
                 if clear.on_hover_text("Give all the releases one period").clicked() {
                     grouping.own_mixing = Default::default();

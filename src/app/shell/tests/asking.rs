@@ -7,13 +7,12 @@ use crate::project::assessment::Program;
 use crate::views::explore::what_if::ScenarioMaps;
 
 /// Where a place is on the first of the scenario's maps.
-fn on_baseline(window: &Window, [lon, lat]: [f64; 2]) -> Pos2 {
-    projection(window, tiles_of(window, "Baseline")[0]).point(Position { lon, lat }).into()
+fn on_baseline(window: &Window, place: [f64; 2]) -> Pos2 {
+    on_map(window, Pane::WhatIf, place)
 }
 
 fn drag(window: &mut Window, places: &[[f64; 2]]) {
-    let points: Vec<Pos2> = places.iter().map(|&place| on_baseline(window, place)).collect();
-    press_along(window, &points);
+    stroke(window, Pane::WhatIf, places);
 }
 
 fn computed<T: crate::views::Computed>(window: &Window, pane: Pane) -> Option<&T> {

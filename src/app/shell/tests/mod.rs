@@ -365,9 +365,10 @@ fn every_pane_tool_and_option_draws_in_both_themes() {
     for &pane in Pane::ALL {
         let extras =
             [pane.view().computes.is_empty() && pane.view().fitted_series.is_none(), pane.view().difference.is_some()];
+        let own = if pane == Pane::WhatIf { 3 } else { 1 };
         assert_eq!(
             tiles_of(&window, pane.label()).len(),
-            1 + extras.into_iter().filter(|is_shown| *is_shown).count(),
+            own + extras.into_iter().filter(|is_shown| *is_shown).count(),
             "{pane:?}"
         );
     }
