@@ -90,7 +90,7 @@ impl Sizes {
             ),
             Program::Ss3 => (
                 "Stock Synthesis needs each fish's age, and no release has a length",
-                "Give one age for all, as with --age 1",
+                "Give a usual age for all, as with --age 1",
             ),
             Program::Mfcl if has_lengths => {
                 let first = shortest.max(0.0) as u32 / USUAL_BIN_WIDTH * USUAL_BIN_WIDTH;
