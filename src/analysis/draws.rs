@@ -70,9 +70,7 @@ impl Draws {
         };
         let chunks = self.tables.par_chunks(DRAWS.div_ceil(rayon::current_num_threads()));
         let results: Vec<T> = chunks.map(of_some).collect::<Result<Vec<Vec<_>>>>()?.into_iter().flatten().collect();
-        if monitor.is_stopped() {
-            return Err(Problem::new("the work was stopped", "Nothing is kept"));
-        }
+        monitor.unless_stopped()?;
         let mut cautions = self.cautions.clone();
         if let lost @ 1.. = self.tables.len() - results.len() {
             let cause = format!("{lost} of {DRAWS} draws broke the scheme's limit, and are left out");

@@ -127,7 +127,7 @@ impl HabitSolvers {
             solver.set_flows(&[Flow::uniform(solver.cells(), [0.0, 0.0, residents.diffusion])]);
             (migrants.1, *share) = (1.0 - residents.share, residents.share);
         }
-        self.migrants().courant() <= 1.0 + 1e-9
+        self.migrants().is_stable()
     }
 
     /// F by site in the first so many months, from that of each entry of the fishing.

@@ -3,6 +3,8 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use super::{Problem, Result};
+
 /// The progress of one stage of some work: `done` out of `of` equal pieces.
 #[derive(Clone, Copy, Debug)]
 pub struct Stage {
@@ -38,6 +40,11 @@ impl<'a> Monitor<'a> {
 
     pub fn is_stopped(self) -> bool {
         self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Fails if the work has been stopped, for work that is of no use unless it is whole.
+    pub fn unless_stopped(self) -> Result<()> {
+        if self.is_stopped() { Err(Problem::new("the work was stopped", "Nothing is kept")) } else { Ok(()) }
     }
 
     pub fn control_flow(self) -> ControlFlow<()> {

@@ -10,7 +10,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::correlation::{autocovariances, correlation};
 use super::kriging::Atlas;
-use super::{require, unless_stopped};
+use super::require;
 use crate::base::statistics::{mean, sorted};
 use crate::base::words::{counted, percent, quoted};
 use crate::base::{Monitor, Problem, Result, choice};
@@ -256,7 +256,7 @@ impl<'a> Tester<'a> {
             }
             tick();
         });
-        unless_stopped(monitor)?;
+        monitor.unless_stopped()?;
         let ps = r_and_p.iter().map(|&[_, p]| f64::from(p)).filter(|p| p.is_finite());
         let threshold = threshold(ps, controls_discoveries);
         Ok(r_and_p.mapv(|[r, p]| if f64::from(p) <= threshold { r } else { 0.0 }))

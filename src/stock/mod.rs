@@ -10,12 +10,7 @@ pub mod lags;
 mod regression;
 pub mod spectrum;
 
-use crate::base::{Monitor, Problem, Result};
-
-/// Fails if the monitor has stopped the work, which is of no use unless it is whole.
-fn unless_stopped(monitor: Monitor) -> Result<()> {
-    if monitor.is_stopped() { Err(Problem::new("the work was stopped", "Nothing is kept")) } else { Ok(()) }
-}
+use crate::base::{Problem, Result};
 
 /// Fails at the first rule that does not hold. A rule is a condition, with the cause and the remedy if it is false.
 fn require<const N: usize>(rules: [(bool, &str, &str); N]) -> Result<()> {

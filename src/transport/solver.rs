@@ -123,6 +123,10 @@ impl Solver {
         carriers.map(|carrier| carrier.courant).fold(0.0, f64::max)
     }
 
+    pub fn is_stable(&self) -> bool {
+        self.courant() <= 1.0 + 1e-9
+    }
+
     /// The sites of some months, among those of all the months.
     pub fn sites(&self, months: &Range<usize>) -> Range<usize> {
         let sites = |month: usize| &self.months[month].1.range;

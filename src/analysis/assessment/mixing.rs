@@ -273,12 +273,10 @@ impl Mixing {
             let zone = zones.regions.get(release.cell).expect("tags are released in water");
             by_month.entry(release.month).or_default().entry(zone).or_default().push(i);
         }
-        let mut recaptures = recaptures_by_group(&real.survey, &zones);
+        let recaptures = recaptures_by_group(&real.survey, &zones);
         let tick = monitor.stage("Following each release group", by_month.len());
         let of_month = |(&month, by_zone): (&usize, &BTreeMap<Region, Vec<usize>>)| {
-            if monitor.is_stopped() {
-                return Err(Problem::new("the work was stopped", "Nothing is kept"));
-            }
+            monitor.unless_stopped()?;
             let untagged = sea.run(month, |habit| at_large.in_cells(habit, &water, setup.period.month(month), month));
             let of_zone = |(&zone, releases): (&Region, &Vec<usize>)| {
                 let tagged = sea.run(month, |_| sea.arrivals(releases));
@@ -294,17 +292,14 @@ impl Mixing {
                     month: setup.period.month(month),
                     zone,
                     cells,
-                    recaptures: BTreeMap::new(),
+                    recaptures: recaptures.get(&(setup.period.month(month), zone)).cloned().unwrap_or_default(),
                     curve: curve.collect(),
                 })
             };
             by_zone.iter().map(of_zone).collect::<Result<Vec<_>>>().inspect(|_| tick())
         };
-        let mut groups: Vec<ReleaseGroup> =
+        let groups: Vec<ReleaseGroup> =
             by_month.par_iter().map(of_month).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-        for group in &mut groups {
-            group.recaptures = recaptures.remove(&(group.month, group.zone)).unwrap_or_default();
-        }
 
         let mut cautions = Vec::from_iter(at_large.caution());
         let is_fished = |zone: Region| zones.water().any(|(cell, own)| own == zone && sea.ever_fished[cell.0] > 0.0);

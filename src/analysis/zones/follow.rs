@@ -4,7 +4,6 @@ use super::Fates;
 use crate::analysis::following::{HabitSolvers, spread_evenly, zone_indices};
 use crate::base::Result;
 use crate::data::{Fishing, GriddedRelease, Survey};
-
 use crate::model::{Formulas, MovementModel, Parameters, Setup};
 use crate::ocean::{Cell, Domain, Month, Period};
 use crate::transport::Mortality;

@@ -194,7 +194,7 @@ impl CohortEngine {
     }
 
     pub fn is_stable(&self) -> bool {
-        self.courant() <= 1.0 + 1e-9
+        self.solver.is_stable()
     }
 
     pub fn scatter(&self) -> Counts {

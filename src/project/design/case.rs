@@ -195,9 +195,9 @@ pub fn appraisals(study: &Study, scope: Scope, monitor: Monitor) -> Result<Vec<A
     let truth = changes::truth(study)?;
     let scenarios = scenarios(study, scope)?;
     let tick = monitor.stage("Working out each case", scenarios.len());
-    let appraise = |scenario| match monitor.is_stopped() {
-        true => Err(Problem::new("the work was stopped", "Nothing is kept")),
-        false => appraise(&truth, scenario).inspect(|_| tick()),
+    let appraise = |scenario| {
+        monitor.unless_stopped()?;
+        appraise(&truth, scenario).inspect(|_| tick())
     };
     scenarios.iter().map(appraise).collect()
 }

@@ -12,7 +12,7 @@ use self::network::ForecastNetwork;
 pub use self::settings::{Evolution, ForecastSettings, Inputs, LaggedInput, Missing, Training};
 use super::correlation::correlation;
 use super::regression::Regression;
-use super::{caution, draws, unless_stopped};
+use super::{caution, draws};
 use crate::base::statistics::{ends, mean};
 use crate::base::words::{counted, round_number};
 use crate::base::{Choice, Monitor, Problem, Result, choice};
@@ -158,7 +158,7 @@ impl Forecast {
             networks
         };
         let networks: Vec<Vec<ForecastNetwork>> = folds.par_iter().map(train).collect();
-        unless_stopped(monitor)?;
+        monitor.unless_stopped()?;
         let persistence = |step: i64| target.during(target.calendar, step - lead);
         let points = |training: Option<Training>| -> Vec<ForecastPoint> {
             let own = folds.iter().zip(&networks).filter(|(fold, _)| fold.training == training);

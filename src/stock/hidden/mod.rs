@@ -15,7 +15,7 @@ pub use self::density::Density;
 use self::filter::Noise;
 pub use self::landings::Landings;
 use self::state_space::{Intervals, SearchEnd, StateSpace};
-use super::{caution, draws, require, unless_stopped};
+use super::{caution, draws, require};
 use crate::base::statistics::{RISE_95, ends, mean};
 use crate::base::words::significant;
 use crate::base::{Monitor, Problem, Result, choice};
@@ -193,7 +193,7 @@ impl HiddenStock {
             profile = [&smaller[1..], &larger].concat();
             profile.sort_by(|a, b| a[0].total_cmp(&b[0]));
         }
-        unless_stopped(monitor)?;
+        monitor.unless_stopped()?;
         starts.sort_by(|a, b| a.started_at.total_cmp(&b.started_at));
         Ok(Self { method: settings.method, landings, best, starts, intervals, profile, scale })
     }

@@ -13,7 +13,6 @@ use crate::base::words::thousands;
 use crate::base::{Monitor, Problem, Result};
 use crate::data::Measurements;
 use crate::ocean::Day;
-use crate::stock::unless_stopped;
 
 /// The limit on cells times maps. So many estimates take 240 MB.
 const MOST_ESTIMATES: usize = 30_000_000;
@@ -52,7 +51,7 @@ impl Atlas {
             }
             tick();
         });
-        unless_stopped(monitor)?;
+        monitor.unless_stopped()?;
         let thinned = |part: usize| maps.iter().step_by((maps.len() / 50_000) | 1).map(move |both| both[part].into());
         let spreads = [0, 1].map(|part| [0.005, 0.995].map(|share| percentile(thinned(part), share)));
         let mut atlas = Self { kriged, layout, maps, spreads, counts: vec![0; count] };
