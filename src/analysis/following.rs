@@ -3,12 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use fearless_simd::{Level, dispatch};
+
 use crate::base::{Problem, Result};
 use crate::data::{Covariate, Fishing, GriddedRelease, Survey};
 use crate::likelihood::{Engine, Grouping, ReleaseTiming, Residents};
 use crate::model::{Parameters, Setup};
 use crate::ocean::{Cell, Domain, Flow, Period, Region};
-use crate::transport::{Arrival, CatchRule, Mortality, Run, Scheme, Solver};
+use crate::transport::{
+    Arrival, CatchRule, Entry, Keeping, Layered, MonthByMonth, Mortality, Run, Scheme, Solver, Steps,
+};
 
 /// The most cells times months that are followed.
 const MOST_CELL_MONTHS: usize = 60_000_000;
@@ -148,10 +152,93 @@ impl HabitSolvers {
             let own = arrivals(habit).into_iter().map(Into::into);
             let own: Vec<Arrival> =
                 own.map(|arrival: Arrival| Arrival { tags: share * arrival.tags, ..arrival }).collect();
-            solver.run(months.clone(), own, mortality.clone())
+            solver.run(months.clone(), own, mortality)
         });
         HabitRuns(runs.collect())
     }
+}
+
+/// Several sets of fish that are followed side by side, a layer each. They all start at once, and meet the same rates.
+pub struct SideBySide<'a, L: Layered>
+where
+    Solver: Steps<L>,
+{
+    solvers: &'a HabitSolvers,
+    month: usize,
+    /// By habit: its run, and the fish that are yet to go in.
+    runs: Vec<(<Solver as Steps<L>>::Run<'a>, Vec<Entry>)>,
+}
+
+impl<'a, L: Layered> SideBySide<'a, L>
+where
+    Solver: Steps<L>,
+{
+    /// `fish` gives a set's fish for a habit, each by its index. They are then shared between the habits.
+    pub fn new(
+        solvers: &'a HabitSolvers,
+        months: Range<usize>,
+        sets: Range<usize>,
+        fish: impl Fn(usize, usize) -> Vec<GriddedRelease>,
+    ) -> Self {
+        let of_habit = |(habit, (solver, share)): (usize, &'a (Solver, f64))| {
+            let mut entries = Vec::new();
+            for (layer, set) in sets.clone().enumerate() {
+                let entry = |own: GriddedRelease| Entry { after: 0, cell: own.cell, layer, tags: share * own.tags };
+                entries.extend(fish(set, habit).into_iter().map(entry));
+            }
+            (Steps::<L>::begin(solver, months.clone(), Keeping::LastMonth), entries)
+        };
+        Self { solvers, month: months.start, runs: solvers.solvers.iter().enumerate().map(of_habit).collect() }
+    }
+
+    /// The fish of each layer, before any month is taken.
+    pub fn starting(&self) -> L {
+        let mut sums = L::default();
+        self.runs.iter().flat_map(|(_, entries)| entries).for_each(|entry| sums.add_to_layer(entry.layer, entry.tags));
+        sums
+    }
+
+    /// Takes the next month. `fishing` is F by site, from the solvers' first month; or empty.
+    pub fn advance(&mut self, natural: f64, fishing: &[f64]) {
+        let fishing = fishing.get(self.sites_of(self.month)).unwrap_or_default();
+        for (run, entries) in &mut self.runs {
+            run.advance(|rates| {
+                rates.natural = L::from_fn(|_| natural);
+                rates.fishing.iter_mut().zip(fishing).for_each(|(own, &rate)| *own = L::from_fn(|_| rate));
+                rates.entries.append(entries);
+            });
+        }
+        self.month += 1;
+    }
+
+    fn sites_of(&self, month: usize) -> Range<usize> {
+        self.solvers.migrants().sites(&(month..month + 1))
+    }
+
+    /// The sites of the month that was last taken, and the exposure at each.
+    pub fn exposures(&self) -> (Range<usize>, Vec<L>) {
+        let sites = self.sites_of(self.month - 1);
+        let mut sums = vec![L::default(); sites.len()];
+        self.runs.iter().for_each(|(run, _)| run.add_exposures(&mut sums));
+        (sites, sums)
+    }
+
+    /// The fish that are now in each of so many zones. `zone_of` is by cell.
+    pub fn by_zone(&self, zone_of: &[usize], zones: usize) -> Vec<L> {
+        let (mut density, mut sums) = (vec![L::default(); zone_of.len()], vec![L::default(); zones]);
+        self.runs.iter().for_each(|(run, _)| run.add_density(&mut density));
+        dispatch!(Level::new(), simd => {
+            for (&fish, &zone) in density.iter().zip(zone_of) {
+                sums[zone] = sums[zone].plus(simd, fish);
+            }
+        });
+        sums
+    }
+}
+
+/// So many sets of fish, in ranges that each fill the layers of an `L`.
+pub fn in_layers<L: Layered>(sets: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..sets).step_by(L::LAYERS).map(move |first| first..sets.min(first + L::LAYERS))
 }
 
 impl HabitRuns<'_> {

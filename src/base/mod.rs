@@ -2,6 +2,7 @@
 
 mod abandon;
 mod choice;
+
 mod fault;
 mod monitor;
 mod problem;

@@ -31,7 +31,7 @@ pub use self::ledger::{Fate, Ledger, LedgerEntry, Reason, RecordKind};
 pub use self::measurements::{Measurements, Observation, Series};
 pub use self::mixing::MixingPeriods;
 pub use self::partial::{Incomplete, Lack, PartialReturn, PartialUse};
-pub use self::recording::Recording;
+pub use self::recording::{RecordedByStage, Recording};
 pub use self::records::{
     ANY_FLEET, Catch, Effort, Fix, FleetIndex, IN_NUMBERS, LandMove, Origin, Owner, Recapture, Records, RejectedRow,
     Release, SWAPPED, StatedError, tag_key,

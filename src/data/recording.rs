@@ -33,11 +33,11 @@ impl Completeness {
         [0, 1].map(|i| self.0.iter().map(|counts| counts[i]).sum())
     }
 
-    fn share_lacking(&self, liberty: Option<usize>) -> f64 {
+    fn share_lacking(&self, stage: Option<usize>) -> f64 {
         let [having, lacking] = self.totals();
         let of_year = lacking / (having + lacking).max(1.0);
-        liberty.map_or(of_year, |liberty| {
-            let [having, lacking] = self.0[stage(liberty)];
+        stage.map_or(of_year, |stage| {
+            let [having, lacking] = self.0[stage];
             (lacking + SHRINKAGE * of_year) / (having + lacking + SHRINKAGE)
         })
     }
@@ -50,6 +50,18 @@ pub struct RecordedAs {
     pub no_position: f64,
     pub no_fleet: f64,
     pub neither: f64,
+}
+
+pub struct RecordedByStage {
+    overall: RecordedAs,
+    by_stage: [RecordedAs; STAGES.len() + 1],
+}
+
+impl RecordedByStage {
+    /// The shares for tags that have been at liberty for so many months, or with none given, for all.
+    pub fn at(&self, liberty: Option<usize>) -> RecordedAs {
+        liberty.map_or(self.overall, |liberty| self.by_stage[stage(liberty)])
+    }
 }
 
 /// One fleet's scored recaptures in one year. The fleet is none for those that do not name it.
@@ -91,18 +103,22 @@ impl Recording {
         self.period.month(month).year()
     }
 
-    /// The shares for tags that have been at liberty for so many months, or with none given, for all.
-    pub fn shares(&self, fleet: FleetIndex, month: usize, liberty: Option<usize>) -> RecordedAs {
+    /// A fleet's shares in a month, at every stage of liberty.
+    pub fn shares(&self, fleet: FleetIndex, month: usize) -> RecordedByStage {
         let year = self.year(month);
-        let lacking = |counts: Option<&Completeness>| counts.map_or(0.0, |counts| counts.share_lacking(liberty));
-        let unnamed = lacking(self.fleets.get(&year));
-        let [if_named, if_unnamed] = [Some(fleet), None].map(|fleet| lacking(self.positions.get(&(fleet, year))));
-        RecordedAs {
-            complete: (1.0 - unnamed) * (1.0 - if_named),
-            no_position: (1.0 - unnamed) * if_named,
-            no_fleet: unnamed * (1.0 - if_unnamed),
-            neither: unnamed * if_unnamed,
-        }
+        let [named, unnamed] = [Some(fleet), None].map(|fleet| self.positions.get(&(fleet, year)));
+        let all = [self.fleets.get(&year), named, unnamed];
+        let at = |stage: Option<usize>| {
+            let [unnamed, if_named, if_unnamed] =
+                all.map(|counts| counts.map_or(0.0, |counts| counts.share_lacking(stage)));
+            RecordedAs {
+                complete: (1.0 - unnamed) * (1.0 - if_named),
+                no_position: (1.0 - unnamed) * if_named,
+                no_fleet: unnamed * (1.0 - if_unnamed),
+                neither: unnamed * if_unnamed,
+            }
+        };
+        RecordedByStage { overall: at(None), by_stage: std::array::from_fn(|stage| at(Some(stage))) }
     }
 
     pub fn fleet_years(&self) -> impl Iterator<Item = FleetYear> {

@@ -10,9 +10,9 @@ mod uncertainty;
 mod widths;
 
 pub use self::curvature::{hessian, hessians, upturned};
-pub use self::optimiser::{Ending, Iterate, Minimum, Objective, Start, TOLERANCE, minimise};
+pub use self::optimiser::{DOUBLE_ROUNDING, Ending, Iterate, Minimum, Objective, Start, TOLERANCE, minimise};
 pub use self::prior::{Prior, TableEffect};
-pub use self::robust::{Contribution, Margin, Uncertainty, Z_95};
+pub use self::robust::{Contribution, Margin, Uncertainty, Z_95, design_effect};
 pub use self::scale::{Bounds, Scale};
 pub use self::uncertainty::Covariance;
 pub use self::widths::{Quadratic, WidthFamily};

@@ -14,6 +14,7 @@ use crate::base::choice;
 
 /// A fit has converged when no gradient is larger, but for those that push against a bound.
 pub const TOLERANCE: f64 = 1e-3;
+pub const DOUBLE_ROUNDING: f64 = 1e-14;
 const MOST_EVALUATIONS: usize = 2000;
 /// No parameter moves further in one step.
 const LONGEST_STEP: f64 = 2.0;
@@ -30,6 +31,11 @@ pub trait Objective {
 
     /// A positive semi-definite stand-in for the Hessian at `x`.
     fn information(&mut self, x: &[f64]) -> Mat<f64>;
+
+    /// The share of the value by which rounding may move it.
+    fn rounding(&self) -> f64 {
+        DOUBLE_ROUNDING
+    }
 }
 
 choice! {
@@ -95,6 +101,8 @@ pub fn minimise(
 ) -> Option<Minimum> {
     let mut search = LineSearch { objective, bounds, evaluations: 0 };
     let mut best = search.visit(x.into_iter())?;
+    // A gradient cannot be brought below its own rounding, which is about that of the value.
+    let tolerance = tolerance.max(search.objective.rounding() * best.value.abs());
     let mut iteration = 0;
     let mut value_when_built = best.value;
     // The iteration of the last gain and the evaluation of the last fall, each with the value then.
@@ -152,7 +160,7 @@ impl<O: Objective> LineSearch<'_, O> {
     fn step(&mut self, from: &Iterate, mut hessian: Mat<f64>) -> Option<(Iterate, Mat<f64>)> {
         let direction = self.direction(from, &hessian)?;
         // Close to the minimum the gain is smaller than the rounding of the value.
-        let rounding = 1e-14 * from.value.abs();
+        let rounding = self.objective.rounding() * from.value.abs();
         let mut length = 1.0;
         for _ in 0..12 {
             let Some(to) = self.visit(from.x.iter().zip(&direction).map(|(x, d)| x + length * d)) else {

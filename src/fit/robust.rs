@@ -18,12 +18,13 @@
 //! Where the model is far from true, large groups differ more than it says, and `seen` is too small. So (1 - 1/T)² of
 //! the way is gone towards the jackknife's variance, and towards the function's own ratio if that is the larger.
 
-use faer::linalg::solvers::DenseSolveCore;
+use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
 use faer::{Col, ColRef, Mat, Side};
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::uncertainty::Covariance;
+use crate::base::checkpoint;
 
 pub const Z_95: f64 = 1.959964;
 /// The design effect of all the parameters counts for so many degrees of freedom in that of each.
@@ -67,6 +68,8 @@ struct WhitenedGroup {
     shift: Col<f64>,
     /// By parameter, the variance that the shift has if the model is true.
     shift_variances: Vec<f64>,
+    /// By parameter, b' H_g b.
+    parts: Vec<f64>,
 }
 
 pub struct Uncertainty {
@@ -75,6 +78,9 @@ pub struct Uncertainty {
     root: Mat<f64>,
     /// The data's part of H, whitened.
     information: Mat<f64>,
+    /// By parameter, b' M b, where M is `information`, and where it is `extra`.
+    expected: Vec<f64>,
+    extra_variances: Vec<f64>,
     /// With no groups, the errors are the model's.
     groups: Vec<WhitenedGroup>,
     /// A covariance that the model's leaves out, whitened.
@@ -87,39 +93,80 @@ fn quadratic_form(matrix: &Mat<f64>, vector: &Col<f64>) -> f64 {
     vector.transpose() * (matrix * vector)
 }
 
+/// The diagonal of A M A'.
+fn quadratic_forms(rows: &Mat<f64>, matrix: &Mat<f64>) -> Vec<f64> {
+    let mut forms = vec![0.0; rows.nrows()];
+    for (left, right) in (rows * matrix).col_iter().zip(rows.col_iter()) {
+        forms.iter_mut().zip(left.iter().zip(right.iter())).for_each(|(form, (a, b))| *form += a * b);
+    }
+    forms
+}
+
+/// The factors of H - H_g, or of H less as much of H_g as leaves it positive definite.
+fn without(curvature: &Mat<f64>, information: &Mat<f64>) -> Option<Llt<f64>> {
+    checkpoint();
+    REMOVALS.into_iter().find_map(|removal| (curvature - information * removal).llt(Side::Lower).ok())
+}
+
+/// T, from what each group shows and is expected to show over all the parameters: s_g' d_g, and the trace of H^-1 H_g.
+fn overall_effect(groups: &[[f64; 2]]) -> f64 {
+    let seen: f64 = groups.iter().map(|[seen, _]| seen).sum();
+    let expected: f64 = groups.iter().map(|[_, expected]| expected.max(0.0)).sum();
+    if groups.len() > 1 && expected > 0.0 { (seen / expected).max(1.0) } else { 1.0 }
+}
+
+/// T alone, for far less work than an [`Uncertainty`]. It is at a point a `step` from where the groups were scored,
+/// where a group's score is s_g + H_g step. `curvature` is H.
+pub fn design_effect(curvature: &Mat<f64>, contributions: &[Contribution], step: &[f64]) -> f64 {
+    let Ok(inverse) = curvature.llt(Side::Lower).map(|factors| factors.inverse()) else { return 1.0 };
+    let of_group = |Contribution { score, information }: &Contribution| {
+        let score = information * ColRef::from_slice(step) + ColRef::from_slice(score);
+        let seen = without(curvature, information).map_or(0.0, |rest| score.transpose() * rest.solve(&score));
+        [seen, inverse.col_iter().zip(information.col_iter()).map(|(a, b)| a.transpose() * b).sum()]
+    };
+    overall_effect(&contributions.par_iter().map(of_group).collect::<Vec<_>>())
+}
+
 impl Uncertainty {
     pub fn of_model(covariance: Covariance) -> Self {
-        Self { root: covariance.root(), covariance, information: Mat::new(), groups: vec![], extra: None, refits: None }
+        let (groups, expected, extra_variances) = Default::default();
+        Self {
+            root: covariance.root(),
+            covariance,
+            information: Mat::new(),
+            expected,
+            extra_variances,
+            groups,
+            extra: None,
+            refits: None,
+        }
     }
 
     /// `information` is the data's part of what `covariance` is the inverse of.
     pub fn robust(covariance: Covariance, information: &Mat<f64>, contributions: &[Contribution]) -> Self {
         let root = covariance.root();
-        let size = root.ncols();
+        let identity = Mat::<f64>::identity(root.ncols(), root.ncols());
         let whiten = |matrix: &Mat<f64>| root.transpose() * matrix * &root;
         let group = |own: &Contribution| {
             let score = root.transpose() * ColRef::from_slice(&own.score);
             let information = whiten(&own.information);
-            // (H - removal H_g)^-1
-            let inverse_without = |removal: f64| {
-                let rest = Mat::from_fn(size, size, |i, j| f64::from(i == j) - removal * information[(i, j)]);
-                Some(rest.llt(Side::Lower).ok()?.inverse())
-            };
-            let inverse = REMOVALS.into_iter().find_map(inverse_without).unwrap_or_else(|| Mat::identity(size, size));
+            let inverse = without(&identity, &information).map_or_else(|| identity.clone(), |rest| rest.inverse());
             // Var(d_g) = (H - H_g)^-1 - H^-1
-            let gained = &root * &inverse - &root;
-            let shift_variances = (0..root.nrows()).map(|i| gained.row(i) * root.row(i).transpose()).collect();
-            WhitenedGroup { shift: inverse * &score, score, information, shift_variances }
+            let shift_variances = quadratic_forms(&root, &(&inverse - &identity));
+            let parts = quadratic_forms(&root, &information);
+            WhitenedGroup { shift: inverse * &score, score, information, shift_variances, parts }
         };
         let groups = contributions.par_iter().map(group).collect();
         let information = whiten(information);
-        Self { covariance, root, information, groups, extra: None, refits: None }
+        let expected = quadratic_forms(&root, &information);
+        Self { covariance, root, information, expected, extra_variances: vec![], groups, extra: None, refits: None }
     }
 
     /// Adds a covariance of the parameters. `curvature` is H.
     pub fn with_extra(self, extra: &Mat<f64>, curvature: &Mat<f64>) -> Self {
         let back = self.root.transpose() * curvature;
-        Self { extra: Some(&back * extra * back.transpose()), ..self }
+        let extra = &back * extra * back.transpose();
+        Self { extra_variances: quadratic_forms(&self.root, &extra), extra: Some(extra), ..self }
     }
 
     /// Takes the jackknife's variance, from how each parameter moved when it was refitted without each group.
@@ -135,12 +182,11 @@ impl Uncertainty {
 
     /// How many times the model's variance the groups show, over all the parameters and with any one group left out.
     pub fn design_effect(&self, but: Option<usize>) -> f64 {
-        let kept = || self.groups.iter().enumerate().filter(move |(g, _)| Some(*g) != but).map(|(_, group)| group);
-        let trace =
-            |group: &WhitenedGroup| (0..group.score.nrows()).map(|i| group.information[(i, i)]).sum::<f64>().max(0.0);
-        let seen: f64 = kept().map(|group| group.score.transpose() * &group.shift).sum();
-        let expected: f64 = kept().map(trace).sum();
-        if kept().count() > 1 && expected > 0.0 { (seen / expected).max(1.0) } else { 1.0 }
+        let kept = self.groups.iter().enumerate().filter(|(g, _)| Some(*g) != but);
+        let of_group = |(_, group): (usize, &WhitenedGroup)| {
+            [group.score.transpose() * &group.shift, group.information.diagonal().column_vector().sum()]
+        };
+        overall_effect(&kept.map(of_group).collect::<Vec<_>>())
     }
 
     /// How far leaving a group out moves each parameter.
@@ -158,30 +204,47 @@ impl Uncertainty {
 
     /// By group, its share of what the data tell of a parameter.
     pub fn shares(&self, parameter: usize) -> Vec<f64> {
-        let parts = self.parts(&self.root.row(parameter).transpose().to_owned());
+        let parts = self.parts(parameter);
         let whole = parts.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         parts.into_iter().map(|part| part / whole).collect()
     }
 
-    /// By group, b' H_g b, where `direction` is b, whitened.
-    fn parts(&self, direction: &Col<f64>) -> Vec<f64> {
-        self.groups.iter().map(|group| quadratic_form(&group.information, direction).max(0.0)).collect()
+    /// By group, b' H_g b for a parameter.
+    fn parts(&self, parameter: usize) -> Vec<f64> {
+        self.groups.iter().map(|group| group.parts[parameter].max(0.0)).collect()
     }
 
     pub fn margin(&self, parameter: usize) -> Option<Margin> {
-        self.margin_of(&(0..self.root.nrows()).map(|i| f64::from(i == parameter)).collect::<Vec<_>>())
+        let gradient: Vec<f64> = (0..self.root.nrows()).map(|i| f64::from(i == parameter)).collect();
+        let extra = self.extra_variances.get(parameter).copied().unwrap_or(0.0);
+        let direction = self.root.row(parameter).transpose().to_owned();
+        self.margin_along(&gradient, &direction, || (self.parts(parameter), self.expected[parameter], extra))
     }
 
     /// The margin of a function with this gradient, unless it depends on a parameter that has no standard error.
     pub fn margin_of(&self, gradient: &[f64]) -> Option<Margin> {
-        let model_se = self.covariance.standard_error_of(gradient)?;
         let direction = self.root.transpose() * ColRef::from_slice(gradient);
+        let form = |matrix: &Mat<f64>| quadratic_form(matrix, &direction);
+        let parts = || self.groups.iter().map(|group| form(&group.information).max(0.0)).collect();
+        self.margin_along(gradient, &direction, || {
+            (parts(), form(&self.information), self.extra.as_ref().map_or(0.0, form))
+        })
+    }
+
+    /// `direction` is b, whitened. `forms` gives b' M b, where M is each group's information, all of it, and `extra`.
+    fn margin_along(
+        &self,
+        gradient: &[f64],
+        direction: &Col<f64>,
+        forms: impl FnOnce() -> (Vec<f64>, f64, f64),
+    ) -> Option<Margin> {
+        let model_se = self.covariance.standard_error_of(gradient)?;
         if self.groups.is_empty() || model_se == 0.0 {
             return Some(Margin { se: model_se, model_se, degrees: None });
         }
         let count = self.groups.len() as f64;
-        let parts = self.parts(&direction);
-        let expected = quadratic_form(&self.information, &direction).clamp(f64::MIN_POSITIVE, model_se * model_se);
+        let (parts, expected, extra) = forms();
+        let expected = expected.clamp(f64::MIN_POSITIVE, model_se * model_se);
         let overall = self.design_effect(None);
         let (seen, distrust) = match &self.refits {
             Some(refits) => {
@@ -206,8 +269,7 @@ impl Uncertainty {
         let own_effect = if self.groups.len() > 1 { (seen / expected).max(0.0) } else { 1.0 };
         let drawn = (POOLED_DEGREES * overall + own_degrees * own_effect) / (POOLED_DEGREES + own_degrees);
         let of_data = expected * (drawn + distrust * (own_effect - drawn).max(0.0)).max(1.0);
-        let extra = self.extra.as_ref().map_or(0.0, |extra| quadratic_form(extra, &direction).max(0.0));
-        let variance = of_data + (model_se * model_se - expected) + extra;
+        let variance = of_data + (model_se * model_se - expected) + extra.max(0.0);
         // With very few groups, what all the parameters show is hardly better known.
         let degrees = (own_degrees + POOLED_DEGREES).min(count.max(2.0)) * (variance / of_data).powi(2);
         Some(Margin { se: variance.sqrt(), model_se, degrees: (degrees < 1e3).then_some(degrees) })

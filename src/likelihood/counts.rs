@@ -1,10 +1,12 @@
 //! The distribution of the returns from one fleet, cell and month.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 use statrs::function::beta::checked_beta_reg;
 use statrs::function::gamma;
 
 use crate::base::choice;
-use crate::transport::{ramp_slope, sum_in_lanes};
+use crate::transport::{Layered, Pack, ramp_slope};
 
 choice! {
     /// How counts scatter round their expectation.
@@ -45,30 +47,46 @@ pub struct CountTerm {
 }
 
 impl Counts {
-    /// -log L of the counts from index `first` on, and its slope by the size. Each expectation is replaced by the slope
-    /// of -log L by it. `returns` are the counts that are above zero.
-    pub fn score(self, expected: &mut [f64], first: usize, returns: &[(usize, u32)], negatives: Negatives) -> [f64; 2] {
-        let mean_of = |count: usize| expected.get(count.wrapping_sub(first)).copied().unwrap_or(0.0);
-        let of_returns: Vec<CountTerm> = returns.iter().map(|&(count, n)| self.of_returns(n, mean_of(count))).collect();
-        // Every count starts as a Poisson zero, whose term is its expectation.
-        let mut value = sum_in_lanes(expected);
-        let mut grad_size = 0.0;
-        if self.size.is_some() || expected.iter().fold(false, |so_far, mean| so_far | (*mean < 0.0)) {
-            for mean in &mut *expected {
-                let term = self.of_clumping(*mean);
-                let deficit = if negatives == Negatives::Penalised { mean.min(0.0) } else { 0.0 };
-                value = value + term.value + PENALTY * deficit * deficit;
-                grad_size += term.grad_size;
-                *mean = 1.0 + term.grad_expected + 2.0 * PENALTY * deficit;
-            }
-        } else {
-            expected.fill(1.0);
-        }
+    /// -log L of some counts, and its slope by the size. Each expectation is replaced by the slope of -log L by it.
+    /// `returns` are the counts that are above zero. Their places count every layer, from `first`.
+    pub fn score<L: Layered>(
+        self,
+        expected: &mut [L],
+        first: usize,
+        returns: &[(usize, u32)],
+        negatives: Negatives,
+    ) -> [f64; 2] {
+        let place = |count: usize| (count.wrapping_sub(first) / L::LAYERS, count.wrapping_sub(first) % L::LAYERS);
+        let mean_of = |(i, layer): (usize, usize)| expected.get(i).map_or(0.0, |means| means.layer(layer));
+        let of_returns: Vec<CountTerm> =
+            returns.iter().map(|&(count, n)| self.of_returns(n, mean_of(place(count)))).collect();
+        // Every count starts as a zero.
+        let [mut value, mut grad_size] = match has_negatives(expected) {
+            true => self.score_any_zeros(expected, negatives),
+            false => score_zeros(self.size, expected),
+        };
         for (&(count, _), term) in returns.iter().zip(of_returns) {
+            let (i, layer) = place(count);
             value += term.value;
             grad_size += term.grad_size;
-            if let Some(slope) = expected.get_mut(count.wrapping_sub(first)) {
-                *slope += term.grad_expected;
+            if let Some(slopes) = expected.get_mut(i) {
+                slopes.add_to_layer(layer, term.grad_expected);
+            }
+        }
+        [value, grad_size]
+    }
+
+    /// [`Self::score`] of counts that are all zero, one by one.
+    fn score_any_zeros<L: Layered>(self, expected: &mut [L], negatives: Negatives) -> [f64; 2] {
+        let [mut value, mut grad_size] = [0.0; 2];
+        for own in expected {
+            let means = std::mem::take(own);
+            for (layer, mean) in (0..L::LAYERS).map(|layer| (layer, means.layer(layer))) {
+                let term = self.term(0, mean);
+                let deficit = if negatives == Negatives::Penalised { mean.min(0.0) } else { 0.0 };
+                value += term.value + PENALTY * deficit * deficit;
+                grad_size += term.grad_size;
+                own.add_to_layer(layer, term.grad_expected + 2.0 * PENALTY * deficit);
             }
         }
         [value, grad_size]
@@ -133,22 +151,25 @@ impl Counts {
         if expected > 0.0 && variance > LEAST_VARIANCE { 2.0 / expected - 1.0 / variance } else { 0.0 }
     }
 
-    /// One count's Fisher information on the size k: the sum over j of P(n > j)/(k + j)², less C/(k (k + C)).
-    /// The size and the mean are orthogonal.
+    /// One count's Fisher information on the size k, which is orthogonal to the mean. With y = C/(k + C), it is the sum
+    /// over j from 2 of (yʲ/j) (j - 1)! Γ(k)/Γ(k + j) (Fisher 1941).
     pub fn size_information(self, mean: f64) -> f64 {
-        let Some(k) = self.size.filter(|_| mean > 1e-6) else { return 0.0 };
-        let mut log_chance = -k * (mean / k).ln_1p();
-        let mut beyond = -log_chance.exp_m1();
-        let mut sum = 0.0;
-        for j in (0..100_000).map(f64::from) {
-            sum += beyond / (k + j).powi(2);
-            log_chance += ((k + j) / (j + 1.0) * mean / (k + mean)).ln();
-            beyond -= log_chance.exp();
-            if beyond < 1e-13 {
+        let Some(k) = self.size.filter(|_| mean > 0.0) else { return 0.0 };
+        let y = mean / (k + mean);
+        let (mut sum, mut term) = (0.0, y / k);
+        for j in (2..1_000_000).map(f64::from) {
+            term *= y * (j - 1.0) / (k + j - 1.0);
+            sum += term / j;
+            if term < 1e-9 * sum {
                 break;
             }
         }
-        (sum - mean / (k * (k + mean))).max(0.0)
+        sum
+    }
+
+    /// One count's score for the size, and its information.
+    pub fn of_size(self, observed: u32, expected: f64) -> [f64; 2] {
+        [self.term(observed, expected).grad_size, self.size_information(expected)]
     }
 
     /// The chance of at least `n`. It is computed directly, since the far upper tail is where anomalies are.
@@ -162,6 +183,62 @@ impl Counts {
             Some(k) => checked_beta_reg(n, k, mean / (k + mean)).unwrap_or(0.0),
         }
     }
+}
+
+fn has_negatives<L: Layered>(expected: &[L]) -> bool {
+    dispatch!(Level::new(), simd => {
+        let zero = L::Pack::splat(simd, 0.0);
+        let mut least = zero;
+        for i in 0..L::packs(expected.len()) {
+            least = least.min(L::pack(expected, i).load(simd));
+        }
+        least.simd_lt(zero).any_true()
+    })
+}
+
+/// [`Counts::score`] of counts that are all zero, where no expectation C is negative. Each term is C, or with a size k,
+/// k ln(1 + C/k).
+fn score_zeros<L: Layered>(size: Option<f64>, expected: &mut [L]) -> [f64; 2] {
+    let [growth, share] = dispatch!(Level::new(), simd => {
+        let one = L::Pack::splat(simd, 1.0);
+        let [mut growths, mut shares] = [L::Pack::splat(simd, 0.0); 2];
+        for i in 0..L::packs(expected.len()) {
+            let (mut means, mut slope) = (L::pack(expected, i).load(simd), one);
+            if let Some(size) = size {
+                let ratio = means * L::Pack::real(1.0 / size);
+                slope = one / (ratio + one);
+                shares = ratio.mul_add(slope, shares);
+                means = ln_1p::<L::Pack, _>(simd, ratio);
+            }
+            growths += means;
+            L::put_pack(expected, i, Pack::of(slope));
+        }
+        [L::Pack::of(growths).sum(), L::Pack::of(shares).sum()]
+    });
+    size.map_or([growth, 0.0], |size| [size * growth, growth - share])
+}
+
+/// ln(1 + x), for x of 0 or more. Square roots of 1 + x are taken until x is small. Then with z = x/(2 + x), it is
+/// 2 (z + z³/3 + z⁵/5 + …).
+#[inline(always)]
+fn ln_1p<P: Pack, S: Simd>(simd: S, mut x: P::Vector<S>) -> P::Vector<S> {
+    let one = P::splat(simd, 1.0);
+    let mut scale = 2.0;
+    // An infinite x becomes no number, which ends the loop.
+    while x.simd_gt(P::splat(simd, 0.25)).any_true() {
+        x /= (x + one).sqrt() + one;
+        scale *= 2.0;
+    }
+    let z = x / (x + one + one);
+    // The floor keeps the square of the smallest z clear of denormals.
+    let square = z.max(P::splat(simd, P::GRADIENT_FLOOR)) * z;
+    let mut k = if P::IS_SINGLE { 3 } else { 7 };
+    let mut series = P::splat(simd, 1.0 / f64::from(2 * k + 1));
+    while k > 0 {
+        k -= 1;
+        series = series.mul_add(square, P::splat(simd, 1.0 / f64::from(2 * k + 1)));
+    }
+    series * z * P::real(scale)
 }
 
 #[cfg(test)]
@@ -185,6 +262,26 @@ mod tests {
             for least in [0.0, 1.0, 2.0, 170.0] {
                 assert!(is_close(counts.chance_of_at_least(least, mean), expect(&|n, _| f64::from(n >= least))));
             }
+        }
+    }
+
+    #[test]
+    fn scores_in_packs_are_the_sums_of_the_terms() {
+        fn check<L: Layered>(counts: Counts, means: &[f64], share: f64) {
+            let mut expected: Vec<L> = means.chunks(L::LAYERS).map(|own| L::from_fn(|layer| own[layer])).collect();
+            let [value, grad_size] = counts.score(&mut expected, 3, &[(20, 2)], Negatives::AsTheyStand);
+            let terms = || means.iter().enumerate().map(|(i, &mean)| counts.term(if i == 17 { 2 } else { 0 }, mean));
+            let is_close = |found: f64, right: f64| (found - right).abs() <= share * (1.0 + right.abs());
+            assert!(is_close(value, terms().map(|term| term.value).sum()), "{counts:?}");
+            assert!(is_close(grad_size, terms().map(|term| term.grad_size).sum()), "{counts:?}");
+            let slope = |i: usize| expected[i / L::LAYERS].layer(i % L::LAYERS);
+            assert!(terms().enumerate().all(|(i, term)| is_close(slope(i), term.grad_expected)), "{counts:?}");
+        }
+        for (counts, first) in KINDS.into_iter().flat_map(|counts| [(counts, 1e-30), (counts, -0.01)]) {
+            let means: Vec<f64> = [first].into_iter().chain((-30..17).map(|k| 1.6f64.powi(k))).collect();
+            check::<f64>(counts, &means[..45], 1e-12);
+            check::<crate::transport::Doubles>(counts, &means, 1e-12);
+            check::<crate::transport::Singles>(counts, &means, 1e-5);
         }
     }
 

@@ -1,54 +1,67 @@
-//! The inner products of long columns with each other.
+//! X'X, built up from rows of X that come a few at a time.
 
-use crate::base::checkpoint;
+use std::ops::AddAssign;
+
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, MatRef, Par};
-use rayon::prelude::*;
 
-/// The rows are cut into this many parts however many threads there are, so that the sums are always the same.
-const PARTS: usize = 8;
+use crate::base::checkpoint;
+
 /// This many rows at a time stay in the cache.
-const ROWS: usize = 256;
+const ROWS: usize = 192;
+/// The memory that matrices may take while they wait to be added up.
+const WAITING_BYTES: usize = 64 << 20;
 
-/// Adds the inner products of a block's columns to a lower triangle.
-fn add_products(lower: &mut Mat<f64>, block: MatRef<f64>) {
-    let (triangle, whole) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    matmul(lower, triangle, Accum::Add, block.transpose(), whole, block, whole, 1.0, Par::Seq);
-}
+/// Only the lower triangle is kept up.
+pub struct Gram(Mat<f64>);
 
-/// X'X, where X has these columns.
-pub fn gram(columns: &[&[f64]]) -> Mat<f64> {
-    let size = columns.len();
-    let rows = columns.first().map_or(0, |column| column.len());
-    let of_part = |part: usize| {
-        let (mut lower, mut block) = (Mat::zeros(size, size), Mat::zeros(ROWS, size));
-        let end = rows * (part + 1) / PARTS;
-        for first in (rows * part / PARTS..end).step_by(ROWS) {
-            checkpoint();
-            let count = ROWS.min(end - first);
-            for (j, column) in columns.iter().enumerate() {
-                block.col_as_slice_mut(j)[..count].copy_from_slice(&column[first..][..count]);
-            }
-            add_products(&mut lower, block.subrows(0, count));
-        }
-        lower
-    };
-    let parts: Vec<Mat<f64>> = (0..PARTS).into_par_iter().map(of_part).collect();
-    Mat::from_fn(size, size, |i, j| parts.iter().map(|lower| lower[(i.max(j), i.min(j))]).sum())
-}
-
-/// X' diag(w) X over some of the rows of X, each given with its weight w.
-pub fn weighted_gram(columns: &[Vec<f64>], rows: &[(usize, f64)]) -> Mat<f64> {
-    let size = columns.len();
-    let (mut lower, mut block) = (Mat::zeros(size, size), Mat::zeros(ROWS, size));
-    for some in rows.chunks(ROWS) {
-        let roots: Vec<(usize, f64)> = some.iter().map(|&(row, weight)| (row, weight.sqrt())).collect();
-        for (j, column) in columns.iter().enumerate() {
-            for (entry, &(row, root)) in block.col_as_slice_mut(j).iter_mut().zip(&roots) {
-                *entry = root * column[row];
-            }
-        }
-        add_products(&mut lower, block.subrows(0, some.len()));
+impl Gram {
+    pub fn zero(size: usize) -> Self {
+        Self(Mat::zeros(size, size))
     }
-    Mat::from_fn(size, size, |i, j| lower[(i.max(j), i.min(j))])
+
+    /// How many matrices of a size may be made side by side.
+    pub fn at_once(size: usize) -> usize {
+        (WAITING_BYTES / (size * size * size_of::<f64>()).max(1)).max(2)
+    }
+
+    /// Adds the rows that `fill` makes of some items. `also` is shown each block of them, with a row in each column.
+    pub fn add_rows<T>(&mut self, items: &[T], fill: impl Fn(&T, &mut [f64]), mut also: impl FnMut(&[T], MatRef<f64>)) {
+        let (triangle, whole) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+        let mut block = Mat::zeros(self.0.nrows(), ROWS.min(items.len()));
+        for items in items.chunks(ROWS) {
+            checkpoint();
+            items.iter().enumerate().for_each(|(i, item)| fill(item, block.col_as_slice_mut(i)));
+            let block = block.subcols(0, items.len());
+            matmul(&mut self.0, triangle, Accum::Add, block, whole, block.transpose(), whole, 1.0, Par::Seq);
+            also(items, block);
+        }
+    }
+
+    /// Adds weight × row' row, for each of some rows and their weights.
+    pub fn add_weighted(&mut self, rows: &[(&[f64], f64)]) {
+        let fill = |&(row, weight): &(&[f64], f64), values: &mut [f64]| {
+            let root = weight.sqrt();
+            values.iter_mut().zip(row).for_each(|(value, entry)| *value = root * entry);
+        };
+        self.add_rows(rows, fill, |_, _| ());
+    }
+
+    /// Adds weight × row' row, for a row that is mostly zeros.
+    pub fn add_outer(&mut self, weight: f64, row: &[f64]) {
+        for j in (0..row.len()).filter(|&j| row[j] != 0.0) {
+            (j..row.len()).for_each(|i| self.0[(i, j)] += weight * row[i] * row[j]);
+        }
+    }
+
+    /// The whole matrix, with its rows and columns taken in some order.
+    pub fn whole(&self, order: &[usize]) -> Mat<f64> {
+        Mat::from_fn(order.len(), order.len(), |i, j| self.0[(order[i].max(order[j]), order[i].min(order[j]))])
+    }
+}
+
+impl AddAssign<&Self> for Gram {
+    fn add_assign(&mut self, other: &Self) {
+        self.0 += &other.0;
+    }
 }

@@ -19,6 +19,7 @@ use crate::likelihood::{
 };
 use crate::movement::CovariateMovement;
 use crate::ocean::{Cell, Flow};
+use crate::transport::Precision;
 
 pub enum TagLikelihood {
     Cohort(Box<CohortEngine>),
@@ -113,12 +114,45 @@ impl Model {
             TagLikelihood::Dispersal(dispersal) => TagLikelihood::Dispersal(dispersal.coarser(substeps)?.into()),
             TagLikelihood::Individual(_) => return None,
         };
-        Some(Self {
-            likelihood,
-            movement: self.movement.clone(),
-            formulas: self.formulas.clone(),
-            zero: self.zero.clone(),
-        })
+        Some(self.with_likelihood(likelihood))
+    }
+
+    /// A model whose information steers a fit about as well as this one's, for far less work.
+    pub fn rough(&self) -> Option<Self> {
+        let TagLikelihood::Cohort(cohort) = &self.likelihood else { return self.coarser(1) };
+        Some(self.with_likelihood(TagLikelihood::Cohort(cohort.rough()?.into())))
+    }
+
+    fn with_likelihood(&self, likelihood: TagLikelihood) -> Self {
+        Self { likelihood, movement: self.movement.clone(), formulas: self.formulas.clone(), zero: self.zero.clone() }
+    }
+
+    pub fn in_precision<T>(&mut self, precision: Precision, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.set_precision(precision);
+        let result = work(self);
+        self.set_precision(before);
+        result
+    }
+
+    /// Single precision, if the model is a large one of cohorts that can be stacked. It has `size` parameters.
+    pub fn quickest_precision(&self, size: usize) -> Precision {
+        match &self.likelihood {
+            TagLikelihood::Cohort(cohort) if cohort.is_large(size) && cohort.can_stack() => Precision::Single,
+            _ => Precision::Double,
+        }
+    }
+
+    /// Returns the precision that it had.
+    pub fn set_precision(&mut self, precision: Precision) -> Precision {
+        match &mut self.likelihood {
+            TagLikelihood::Cohort(cohort) => std::mem::replace(&mut cohort.precision, precision),
+            _ => Precision::Double,
+        }
+    }
+
+    /// Whether its values and gradients are in single precision.
+    pub fn is_rounded(&self) -> bool {
+        matches!(&self.likelihood, TagLikelihood::Cohort(cohort) if cohort.is_rounded())
     }
 
     /// Works out the flows, and the cohort engine's matrices.

@@ -8,7 +8,7 @@
 //! The trace holds P and N'. Each pass scales its field by 1 once a month, to drop what is negligible.
 
 use super::factors::Factors;
-use super::month::{Conditions, Gradients, MonthChange, Scratch, Stepper, Trace};
+use super::month::{Conditions, Gradients, Scratch, Stepper, Trace};
 use super::sheet::Sheet;
 use super::sites::{gather, scatter};
 
@@ -56,11 +56,11 @@ impl Stepper for Adi {
             right.y.copy_from(tags);
             north.matrix().apply(-a, tags, &mut right.y);
             let solved = &mut trace[k];
-            east.solve(&right.y, None, &mut solved.x, None);
+            east.solve(&right.y, &mut solved.x, None);
             gather(month.moved, &solved.x, &month.sites.slots.x, seen);
             right.x.transpose_from(&right.y);
             right.x.combine(-1.0, 2.0, &solved.x);
-            north.factors.solve(&right.x, None, &mut solved.y, None);
+            north.factors.solve(&right.x, &mut solved.y, None);
         }
         if let Some(end) = end {
             end.set_scaled(1.0, &trace[trace.len() - 1].y);
@@ -95,39 +95,5 @@ impl Stepper for Adi {
                 month.arrivals.read(k, 1.0, grad, out.tags);
             }
         }
-    }
-
-    fn tangent(&self, month: &Conditions, trace: &Trace, tags: &mut Sheet, work: &mut Scratch, change: MonthChange) {
-        let a = month.h / 2.0;
-        let Scratch { sheets: right, half, .. } = work;
-        let north = &month.operators.y;
-        let slots = &month.sites.slots;
-        let east = factorise(month, &mut work.factors, half);
-        for (k, solved) in trace.iter().enumerate() {
-            if k > 0 {
-                month.arrivals.add_changes(k, 1.0, change.tags, tags);
-            }
-            // (1): dR = (1 - a Ly) dN - a dLy N
-            right.y.copy_from(tags);
-            north.matrix().apply(-a, tags, &mut right.y);
-            if let Some(change) = &change.matrices.y {
-                change.matrix.apply(-a, before(month, trace, k, &mut work.joined), &mut right.y);
-            }
-            right.x.transpose_from(&right.y);
-            // (2): (1 + a (Lx + Z)) dP = dR - a (dM + dF + dLx) P
-            if change.natural != 0.0 {
-                tags.transpose_from(&solved.x);
-                right.y.combine(1.0, -a * change.natural, tags);
-            }
-            for ((&across, &along), fishing) in slots.y.iter().zip(&slots.x).zip(change.fishing) {
-                right.y[across] -= a * fishing * solved.x[along];
-            }
-            east.solve(&right.y, change.matrices.x.as_ref().zip(Some(&solved.x)), half, None);
-            // (3) and (4): dseen += dP, and (1 + a Ly) dN' = 2 dP - dR - a dLy N'
-            gather(month.moved, half, &slots.x, change.seen);
-            right.x.combine(-1.0, 2.0, half);
-            north.factors.solve(&right.x, change.matrices.y.as_ref().zip(Some(&solved.y)), tags, None);
-        }
-        tags.scale(1.0);
     }
 }

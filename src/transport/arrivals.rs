@@ -19,32 +19,44 @@ impl From<GriddedRelease> for Arrival {
     }
 }
 
-/// The arrivals of one month, in order of time.
+/// An arrival within its month, into one layer of a run.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub after: usize,
+    pub cell: Cell,
+    pub layer: usize,
+    pub tags: f64,
+}
+
+impl From<Arrival> for Entry {
+    fn from(Arrival { after, cell, tags, .. }: Arrival) -> Self {
+        Self { after, cell, layer: 0, tags }
+    }
+}
+
+/// Those of a month's entries that come after a number of sub-steps, each with its index.
+pub(super) fn entering(entries: &[Entry], substeps: usize) -> impl Iterator<Item = (usize, &Entry)> {
+    let first = entries.partition_point(|entry| entry.after < substeps);
+    (first..).zip(&entries[first..]).take_while(move |(_, entry)| entry.after == substeps)
+}
+
+/// The arrivals of one month on a sheet, in order of time.
 #[derive(Clone, Copy)]
 pub(super) struct Arrivals<'a> {
-    /// The index of this month's first arrival among all those of the run.
-    pub first: usize,
-    pub list: &'a [Arrival],
+    pub list: &'a [Entry],
     /// Each cell's slot in the north-south layout.
     pub slots: &'a [SheetSlot],
 }
 
 impl Arrivals<'_> {
-    /// The arrivals after a number of sub-steps: each one's index in the run, its slot and its tags.
+    /// The arrivals after a number of sub-steps: each one's index, its slot and its tags.
     pub fn after(self, substeps: usize) -> impl Iterator<Item = (usize, SheetSlot, f64)> {
-        let start = self.list.partition_point(|arrival| arrival.after < substeps);
-        let end = self.list.partition_point(|arrival| arrival.after <= substeps);
-        (start..end).map(move |i| (self.first + i, self.slots[self.list[i].cell.0], self.list[i].tags))
+        entering(self.list, substeps).map(move |(i, entry)| (i, self.slots[entry.cell.0], entry.tags))
     }
 
     /// sheet[cell] += scale tags, for each arrival after a number of sub-steps.
     pub fn add(self, substeps: usize, scale: f64, sheet: &mut Sheet) {
         self.after(substeps).for_each(|(_, slot, tags)| sheet[slot] += scale * tags);
-    }
-
-    /// The tangent of [`Self::add`], for a change in the tags of each of the run's arrivals.
-    pub fn add_changes(self, substeps: usize, scale: f64, changes: &[f64], sheet: &mut Sheet) {
-        self.after(substeps).for_each(|(i, slot, _)| sheet[slot] += scale * changes[i]);
     }
 
     /// The adjoint of [`Self::add`]: grad_tags = scale grad_sheet[cell].
@@ -53,7 +65,7 @@ impl Arrivals<'_> {
     }
 
     /// The arrivals that are still to come at the start of the month.
-    pub fn pending(&self) -> impl Iterator<Item = &Arrival> {
-        self.list.iter().filter(|arrival| arrival.after > 0)
+    pub fn pending(&self) -> impl Iterator<Item = &Entry> {
+        self.list.iter().filter(|entry| entry.after > 0)
     }
 }

@@ -28,46 +28,45 @@ impl std::ops::AddAssign for Budget {
 impl Run<'_> {
     /// The budget at the start of each of the run's months, and then after the last.
     pub fn budgets(&mut self) -> Vec<Budget> {
-        let Self { plan, history, work, .. } = self;
+        let solver = self.solver;
         // Whatever scheme predicts the returns, tags leave the stock as the integrated one says.
-        let (scale, span) = Scheme { catch: CatchRule::Integrated, ..plan.solver.scheme }.exposure();
+        let (scale, span) = Scheme { catch: CatchRule::Integrated, ..solver.scheme }.exposure();
         let weight = |z: f64| scale * mean_survival(z * span)[1];
-        let is_adi = plan.solver.scheme.stepping == Stepping::Adi;
+        let is_adi = solver.scheme.stepping == Stepping::Adi;
         let mut budgets = Vec::new();
         let mut so_far = Budget::default();
-        for segment in history.segments() {
-            history.recall(plan, &segment, work);
-            for m in segment {
-                let month = plan.conditions(m, history.start(m));
-                let trace = history.trace(m);
-                let pending: f64 = month.arrivals.pending().map(|arrival| arrival.tags).sum();
-                budgets.push(Budget { alive: month.start.sum() + pending, ..so_far });
-                let east = month.operators.x.leak(&plan.solver.axes.x);
-                let north = month.operators.y.leak(&plan.solver.axes.y);
-                let natural = month.natural;
-                let unfished = weight(natural);
-                for (k, solved) in trace.iter().enumerate() {
-                    let (share, moved, sites) = if is_adi {
-                        (1.0, &solved.x, &month.sites.slots.x)
-                    } else {
-                        (implicit::alive(&month, k), &solved.y, &month.sites.slots.y)
-                    };
-                    let mut northward = north.dot(&solved.y);
-                    if is_adi {
-                        northward = (northward + north.dot(adi::before(&month, trace, k, &mut work.joined))) / 2.0;
-                    }
-                    so_far.left += share * month.h * (east.dot(&solved.x) + northward);
-                    so_far.died += share * natural * unfished * moved.sum();
-                    for (&site, fishing) in sites.iter().zip(month.fishing) {
-                        let tags = share * moved[site];
-                        let weight = weight(natural + fishing);
-                        so_far.caught += fishing * weight * tags;
-                        so_far.died += natural * (weight - unfished) * tags;
-                    }
+        for m in self.months.clone() {
+            self.go_back_to(m);
+            let Self { history, work, .. } = self;
+            let month = history.conditions(solver, m);
+            let trace = history.trace(m);
+            let pending: f64 = month.arrivals.pending().map(|entry| entry.tags).sum();
+            budgets.push(Budget { alive: month.start.sum() + pending, ..so_far });
+            let east = month.operators.x.leak(&solver.axes.x);
+            let north = month.operators.y.leak(&solver.axes.y);
+            let natural = month.natural;
+            let unfished = weight(natural);
+            for (k, solved) in trace.iter().enumerate() {
+                let (share, moved, sites) = if is_adi {
+                    (1.0, &solved.x, &month.sites.slots.x)
+                } else {
+                    (implicit::alive(&month, k), &solved.y, &month.sites.slots.y)
+                };
+                let mut northward = north.dot(&solved.y);
+                if is_adi {
+                    northward = (northward + north.dot(adi::before(&month, trace, k, &mut work.joined))) / 2.0;
+                }
+                so_far.left += share * month.h * (east.dot(&solved.x) + northward);
+                so_far.died += share * natural * unfished * moved.sum();
+                for (&site, fishing) in sites.iter().zip(month.fishing) {
+                    let tags = share * moved[site];
+                    let weight = weight(natural + fishing);
+                    so_far.caught += fishing * weight * tags;
+                    so_far.died += natural * (weight - unfished) * tags;
                 }
             }
         }
-        budgets.push(Budget { alive: history.start(plan.months.end).sum(), ..so_far });
+        budgets.push(Budget { alive: self.history.start(self.months.end).sum(), ..so_far });
         budgets
     }
 }

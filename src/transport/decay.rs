@@ -1,18 +1,18 @@
 //! What mortality does at each site: the tags that it leaves, and those that it exposes to fishing.
 
-use std::ops::{Add, Mul, Neg, Range, Sub};
-
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8};
+use fearless_simd::{Level, dispatch};
 
+use super::layered::{Doubles, Layered, Pack};
+use super::monthly::{MonthGradient, MonthRates};
 use super::scheme::Scheme;
-use super::sheet::{LANES, Lanes};
-use super::solver::Solver;
 
 /// The series for the mean survival is good to the last digits up to this argument.
 const SMALL: f64 = 0.125;
+/// No finite argument needs more halvings to become small.
+const MOST_HALVINGS: usize = 1030;
 
-/// Rates per month; or a change in them, or a gradient with respect to them.
+/// Rates per month, or a gradient with respect to them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mortality {
     /// By month.
@@ -21,92 +21,108 @@ pub struct Mortality {
     pub fishing: Vec<f64>,
 }
 
-/// A run's mortality, and what follows from it at each site.
+/// What follows from a month's mortality, by site and layer.
 #[derive(Default)]
-pub struct Decay {
-    pub mortality: Mortality,
-    /// By site, the share that escapes fishing for one sub-step: exp(-F h).
-    escape: Vec<f64>,
-    /// `escape` by the solver's month, and by fished vector. Lanes with no site stay 1 from run to run.
-    pub escape_by_vector: Vec<Vec<Lanes>>,
-    /// By site, the exposure for each tag in the scheme's blend, and its slope by Z.
-    pub weight: Vec<f64>,
-    pub weight_slope: Vec<f64>,
+pub struct Decay<L> {
+    /// The share that escapes fishing for one sub-step: exp(-F h).
+    pub escape: Vec<L>,
+    /// The exposure for each tag in the scheme's blend, and its slope by Z.
+    pub weight: Vec<L>,
+    pub weight_slope: Vec<L>,
 }
 
-impl Decay {
-    pub fn set(&mut self, solver: &Solver, months: &Range<usize>, mortality: Mortality) {
-        for list in [&mut self.escape, &mut self.weight, &mut self.weight_slope] {
-            list.resize(mortality.fishing.len(), 0.0);
-        }
-        let first = solver.sites(months).start;
-        let mut month = months.start;
-        let own = |months: Range<usize>| solver.sites(&months).start - first..solver.sites(&months).end - first;
-        for alike in mortality.natural.chunk_by(|a, b| a == b) {
-            let sites = own(month..month + alike.len());
-            self.set_sites(solver.axes.y.shape.level, solver.scheme, sites.start, alike[0], &mortality.fishing[sites]);
-            month += alike.len();
-        }
-        self.escape_by_vector.resize_with(solver.months.len(), Vec::new);
-        for (month, by_vector) in months.clone().zip(&mut self.escape_by_vector[months.start..]) {
-            solver.months[month].1.spread_over(1.0, &self.escape[own(month..month + 1)], by_vector);
-        }
-        self.mortality = mortality;
-    }
-
-    /// Fills the lists for the sites from `first` on that share one natural mortality.
-    fn set_sites(&mut self, level: Level, scheme: Scheme, first: usize, natural: f64, fishing: &[f64]) {
-        let h = scheme.h();
+impl<L: Layered> Decay<L> {
+    pub fn set(&mut self, level: Level, scheme: Scheme, MonthRates { natural, fishing, .. }: &MonthRates<L>) {
         let (scale, span) = scheme.exposure();
-        let mut lists = [&mut self.escape, &mut self.weight, &mut self.weight_slope]
-            .map(|list| &mut list[first..][..fishing.len()]);
-        let [escape, weight, weight_slope] = lists.each_mut().map(|list| list.as_chunks_mut().0);
-        // The series takes vectors. The few sites that are beyond it, or are left over, are done one by one.
-        let mut others: Vec<usize> = (escape.len() * LANES..fishing.len()).collect();
+        let [h, scale_span, scale, span] = [scheme.h(), scale * span, scale, span].map(L::Pack::real);
+        let Self { escape, weight, weight_slope } = self;
+        [&mut *escape, &mut *weight, &mut *weight_slope]
+            .into_iter()
+            .for_each(|list| list.resize(fishing.len(), L::default()));
         dispatch!(level, simd => {
-            for (i, ((escape, weight), (weight_slope, f))) in escape.iter_mut().zip(weight).zip(weight_slope.iter_mut().zip(fishing.as_chunks().0)).enumerate() {
-                let f = f64x8::load_array(simd, *f);
-                let (of_fishing, of_all) = (f * h, (f + natural) * span);
-                let [_, mean, slope] = by_series(of_all);
-                *escape = by_series(of_fishing)[0].to_array();
-                *weight = (mean * scale).to_array();
-                *weight_slope = (slope * (scale * span)).to_array();
-                if of_fishing.abs().max(of_all.abs()).simd_gt(SMALL).any_true() {
-                    others.extend(i * LANES..(i + 1) * LANES);
-                }
+            let natural = natural.repeated().load(simd);
+            for i in 0..L::packs(fishing.len()) {
+                let f = L::pack(fishing, i).load(simd);
+                let [_, mean, slope] = mean_survivals::<L::Pack, _>(simd, (f + natural) * span);
+                L::put_pack(escape, i, Pack::of(mean_survivals::<L::Pack, _>(simd, f * h)[0]));
+                L::put_pack(weight, i, Pack::of(mean * scale));
+                L::put_pack(weight_slope, i, Pack::of(slope * scale_span));
             }
         });
-        for i in others {
-            let [_, mean, slope] = mean_survival((natural + fishing[i]) * span);
-            let [escape, weight, weight_slope] = &mut lists;
-            escape[i] = (-fishing[i] * h).exp();
-            (weight[i], weight_slope[i]) = (scale * mean, scale * span * slope);
-        }
+    }
+
+    /// sums += weight seen
+    pub fn add_exposures(&self, level: Level, seen: &[L], sums: &mut [L]) {
+        dispatch!(level, simd => {
+            for (sum, (&weight, &seen)) in sums.iter_mut().zip(self.weight.iter().zip(seen)) {
+                *sum = sum.plus_product(simd, weight, seen);
+            }
+        });
+    }
+
+    /// Reverses exposure = weight(Z) seen, and then Z = M + F. It sets the gradients for `seen`, F and M:
+    ///
+    /// ```text
+    /// grad_seen = grad_exposure weight      grad_F = grad_exposure weight'(Z) seen      grad_M = Σ grad_F
+    /// ```
+    pub fn pull_back(
+        &self,
+        level: Level,
+        seen: &[L],
+        grad_exposures: &[L],
+        grad_seen: &mut Vec<L>,
+        grad: &mut MonthGradient<L>,
+    ) {
+        grad_seen.resize(seen.len(), L::default());
+        grad.fishing.resize(seen.len(), L::default());
+        let mut sum = L::Pack::default();
+        dispatch!(level, simd => {
+            for i in 0..L::packs(seen.len()) {
+                let grad_exposure = L::pack(grad_exposures, i);
+                let grad_fishing = grad_exposure.times(simd, L::pack(&self.weight_slope, i)).times(simd, L::pack(seen, i));
+                L::put_pack(grad_seen, i, grad_exposure.times(simd, L::pack(&self.weight, i)));
+                L::put_pack(&mut grad.fishing, i, grad_fishing);
+                sum = sum.plus(simd, grad_fishing);
+            }
+        });
+        grad.natural = L::from_fn(|layer| if L::LAYERS == 1 { sum.sum() } else { sum.layer(layer) });
     }
 }
 
 /// exp(-x), its mean from 0 to x, which is (1 - exp(-x))/x, and the slope of that mean.
 pub fn mean_survival(x: f64) -> [f64; 3] {
-    if x.abs() <= SMALL {
-        return by_series(x);
-    }
-    let survival = (-x).exp();
-    let mean = (1.0 - survival) / x;
-    [survival, mean, (survival - mean) / x]
+    dispatch!(Level::baseline(), simd => mean_survivals::<Doubles, _>(simd, Doubles::splat(simd, x)).map(|lanes| lanes[0]))
 }
 
 /// [`mean_survival`] from the series (1 - mean)/x = 1/2! - x/3! + …, which avoids cancellation and is quicker than exp.
+/// A larger x is halved until it is small, and the results are doubled back:
+///
+/// ```text
+/// survival(2x) = survival²      mean(2x) = mean (1 + survival)/2      slope(2x) = (slope (1 + survival) - mean survival)/4
+/// ```
 #[inline(always)]
-fn by_series<T>(x: T) -> [T; 3]
-where
-    T: Copy + Neg<Output = T> + Add<f64, Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Output = T>,
-{
-    let mut shortfall = x * (-1.0 / 3628800.0) + 1.0 / 362880.0;
-    for factorial in [40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0] {
-        shortfall = -x * shortfall + 1.0 / factorial;
+fn mean_survivals<P: Pack, S: Simd>(simd: S, mut x: P::Vector<S>) -> [P::Vector<S>; 3] {
+    const FACTORIALS: [f64; 9] = [2.0, 6.0, 24.0, 120.0, 720.0, 5040.0, 40_320.0, 362_880.0, 3_628_800.0];
+    let (one, half) = (P::splat(simd, 1.0), P::real(0.5));
+    let mut halvings = 0;
+    while x.abs().simd_gt(P::splat(simd, SMALL)).any_true() && halvings < MOST_HALVINGS {
+        x *= half;
+        halvings += 1;
     }
-    let mean = -x * shortfall + 1.0;
-    [-x * mean + 1.0, mean, shortfall - mean]
+    let mut k = if P::IS_SINGLE { 4 } else { 8 };
+    let mut shortfall = P::splat(simd, 1.0 / FACTORIALS[k]);
+    while k > 0 {
+        k -= 1;
+        shortfall = (-x).mul_add(shortfall, P::splat(simd, 1.0 / FACTORIALS[k]));
+    }
+    let mut mean = (-x).mul_add(shortfall, one);
+    let (mut survival, mut slope) = ((-x).mul_add(mean, one), shortfall - mean);
+    for _ in 0..halvings {
+        slope = (slope * (survival + one) - mean * survival) * P::real(0.25);
+        mean *= (survival + one) * half;
+        survival *= survival;
+    }
+    [survival, mean, slope]
 }
 
 #[cfg(test)]
@@ -116,7 +132,7 @@ mod tests {
     #[test]
     fn the_series_agrees_with_the_exponential() {
         assert_eq!(mean_survival(0.0), [1.0, 1.0, -0.5]);
-        for x in [0.01, 0.06, 0.125, 0.126, 3.0] {
+        for x in [0.01, 0.06, 0.125, 0.126, 3.0, 700.0] {
             let [survival, mean, slope] = mean_survival(x);
             assert!((survival - (-x).exp()).abs() < 1e-15);
             assert!((mean + (-x).exp_m1() / x).abs() < 1e-15);

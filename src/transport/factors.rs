@@ -1,4 +1,4 @@
-//! Solves (1 + step L) x = b on every line of a sheet, by the Thomas algorithm. Nearly all of a fit's time goes here.
+//! Solves (1 + step L) x = b on every line of a sheet, by the Thomas algorithm.
 //!
 //! ```text
 //! v[i] = b[i] + down[i - 1] v[i - 1]      t[i] = keep[i] v[i] + up[i + 1] t[i + 1]      x[i] = t[i]
@@ -16,7 +16,7 @@ use fearless_simd::{dispatch, f64x8};
 
 use super::seam::SeamFactors;
 use super::sheet::{LANES, LaneTile, Sheet, SheetShape, load, store, transposed};
-use super::tridiagonal::{Perturbation, Tridiagonal};
+use super::tridiagonal::Tridiagonal;
 
 pub struct Factors {
     step: f64,
@@ -27,9 +27,6 @@ pub struct Factors {
     /// None unless the lines are rings.
     seam: Option<SeamFactors>,
 }
-
-/// A change in L, and the solution that it acts on.
-pub type TangentSource<'a> = Option<(&'a Perturbation, &'a Sheet)>;
 
 /// The sheet of a trace that is needed next. It is fetched meanwhile, as it may have left the caches.
 pub type Upcoming<'a> = Option<&'a Sheet>;
@@ -87,20 +84,18 @@ impl Factors {
             }
         });
         self.seam = None;
-        self.seam =
-            shape.wraps.then(|| SeamFactors::new(&matrix.seam, shape, step, |u, z| self.solve(u, None, z, None)));
+        self.seam = shape.wraps.then(|| SeamFactors::new(&matrix.seam, shape, step, |u, z| self.solve(u, z, None)));
     }
 
-    /// Solves for `x`, where b is `crosswise`, whose lines run the other way. A tangent's `source` adds -step dL x₀.
-    pub fn solve(&self, crosswise: &Sheet, source: TangentSource, x: &mut Sheet, upcoming: Upcoming) {
+    /// Solves for `x`, where b is `crosswise`, whose lines run the other way.
+    pub fn solve(&self, crosswise: &Sheet, x: &mut Sheet, upcoming: Upcoming) {
         let level = x.shape.level;
-        match (&self.keep, source) {
-            (None, None) => dispatch!(level, simd => self.forwards::<_, true>(simd, crosswise, None, x, upcoming)),
-            (None, Some(_)) => dispatch!(level, simd => self.forwards::<_, true>(simd, crosswise, source, x, upcoming)),
-            (Some(_), _) => dispatch!(level, simd => self.forwards::<_, false>(simd, crosswise, source, x, upcoming)),
+        match self.keep {
+            None => dispatch!(level, simd => self.forwards::<_, true>(simd, crosswise, x, upcoming)),
+            Some(_) => dispatch!(level, simd => self.forwards::<_, false>(simd, crosswise, x, upcoming)),
         }
         if let Some(seam) = &self.seam {
-            seam.correct(x, source.map(|(change, solved)| (&change.matrix.seam, solved)));
+            seam.correct(x);
         }
     }
 
@@ -129,14 +124,7 @@ impl Factors {
     }
 
     #[inline(always)]
-    fn forwards<S: Simd, const CONSERVES: bool>(
-        &self,
-        simd: S,
-        crosswise: &Sheet,
-        source: TangentSource,
-        x: &mut Sheet,
-        upcoming: Upcoming,
-    ) {
+    fn forwards<S: Simd, const CONSERVES: bool>(&self, simd: S, crosswise: &Sheet, x: &mut Sheet, upcoming: Upcoming) {
         let (strips, along) = (x.shape.strips, x.shape.tiles());
         let (crosswise, x) = (crosswise.tiles(), x.tiles_mut());
         let (downs, ups) = (&self.down.tiles()[..x.len()], &self.up.tiles()[..x.len()]);
@@ -146,10 +134,7 @@ impl Factors {
             for i in 0..along {
                 if strip < strips {
                     let at = strip * along + i;
-                    let mut right = transposed(load(simd, &crosswise[i * strips + strip]));
-                    if let Some((change, solved)) = source.filter(|(change, _)| change.touches[at]) {
-                        change.apply_in(simd, at, -self.step, solved, &mut right);
-                    }
+                    let right = transposed(load(simd, &crosswise[i * strips + strip]));
                     let (x, downs, keeps) = (&mut x[at], &downs[at], &keeps[at]);
                     prefetch(simd, upcoming, at);
                     for k in 0..LANES {
@@ -231,6 +216,26 @@ impl Factors {
                 }
             }
         }
+    }
+
+    /// A cell's factors, in the form v[i] = b[i] + forth v[i - 1], and then x[i] = keep v[i] + back x[i + 1].
+    #[inline]
+    pub fn of_cell(&self, line: usize, along: usize) -> [f64; 3] {
+        let shape = self.down.shape;
+        let slot = shape.slot(line, along);
+        let forth = along.checked_sub(1).map_or(0.0, |before| self.down[shape.slot(line, before)]);
+        let up = if along + 1 < shape.length { self.up[shape.slot(line, along + 1)] } else { 0.0 };
+        match &self.keep {
+            Some(keep) => [forth, keep[slot], up],
+            None => {
+                let held = 1.0 - self.up[slot];
+                [forth, held * (1.0 - self.down[slot]), held * up / (1.0 - up)]
+            }
+        }
+    }
+
+    pub fn seam(&self) -> Option<&SeamFactors> {
+        self.seam.as_ref()
     }
 
     pub fn step(&self) -> f64 {

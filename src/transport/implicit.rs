@@ -14,7 +14,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 
-use super::month::{Conditions, Gradients, MonthChange, Pair, Scratch, Stepper, Trace};
+use super::month::{Conditions, Gradients, Pair, Scratch, Stepper, Trace};
 use super::operator::Operator;
 use super::sheet::{Lanes, Sheet};
 
@@ -40,15 +40,15 @@ impl Stepper for Implicit {
     ) {
         let Pair { x: east, y: north } = month.operators;
         let [sums, held] = &mut work.lists;
-        month.sites.spread(&[], sums);
-        month.sites.spread(&[], held);
+        month.sites.spread(0.0, &[], sums);
+        month.sites.spread(0.0, &[], held);
         let substeps = trace.len();
         let Pair { x, y } = &mut trace[0];
-        east.factors.solve(carried(north, month.start, &mut work.sheets.y), None, x, Some(y));
+        east.factors.solve(carried(north, month.start, &mut work.sheets.y), x, Some(y));
         for k in 0..substeps {
             let ([moved], later) = trace[k..].split_first_chunk_mut().expect("k is a sub-step");
             let upcoming = later.first().map(|next| &next.x).or(end.as_deref());
-            north.factors.solve(carried(east, &moved.x, &mut work.sheets.x), None, &mut moved.y, upcoming);
+            north.factors.solve(carried(east, &moved.x, &mut work.sheets.x), &mut moved.y, upcoming);
             if later.is_empty() && end.is_none() {
                 return;
             }
@@ -57,7 +57,7 @@ impl Stepper for Implicit {
             if let Some(next) = later.first_mut() {
                 let alone: Vec<_> = month.arrivals.after(k + 1).map(|(_, slot, _)| (slot, moved.y[slot])).collect();
                 month.arrivals.add(k + 1, 1.0 / alive(month, k + 1), &mut moved.y);
-                east.factors.solve(carried(north, &moved.y, &mut work.sheets.y), None, &mut next.x, Some(&next.y));
+                east.factors.solve(carried(north, &moved.y, &mut work.sheets.y), &mut next.x, Some(&next.y));
                 alone.into_iter().for_each(|(slot, tags)| moved.y[slot] = tags);
             } else if let Some(end) = &mut end {
                 end.set_scaled(alive(month, substeps), &moved.y);
@@ -76,8 +76,8 @@ impl Stepper for Implicit {
         let Conditions { operators: Pair { x: east, y: north }, sites, .. } = month;
         let [grad_sums, grad_fishing] = &mut work.lists;
         let grad_x = &mut work.sheets.x;
-        sites.spread(out.seen, grad_sums);
-        sites.spread(&[], grad_fishing);
+        sites.spread(0.0, out.seen, grad_sums);
+        sites.spread(0.0, &[], grad_fishing);
         // Reverses (6): grad_N = a[K] grad_end.
         grad.scale(alive(month, trace.len()));
         for (k, moved) in trace.iter().enumerate().rev() {
@@ -121,54 +121,18 @@ impl Stepper for Implicit {
         }
         sites.collect(-month.h, grad_fishing, out.fishing);
     }
-
-    fn tangent(&self, month: &Conditions, trace: &Trace, tags: &mut Sheet, work: &mut Scratch, change: MonthChange) {
-        let Conditions { operators: Pair { x: east, y: north }, sites, .. } = month;
-        let Pair { x: change_x, y: change_y } = change.matrices.map(Option::as_ref);
-        let courant = change.matrices.map(|change| change.as_ref()?.courant.as_ref());
-        let [sums, _] = &mut work.lists;
-        sites.spread(&[], sums);
-        for (k, moved) in trace.iter().enumerate() {
-            if k > 0 {
-                month.arrivals.add_changes(k, 1.0 / alive(month, k), change.tags, tags);
-            }
-            // (1): (1 + h Lx) dX = Cy dN + dCy N - h dLx X
-            if let Some(carrier) = &north.carrier {
-                carrier.carry(tags, courant.y.map(|courant| (courant, before(month, trace, k, &mut work.sheets.y))));
-            }
-            east.factors.solve(tags, change_x.zip(Some(&moved.x)), &mut work.sheets.x, None);
-            // (2): (1 + h Ly) dY = Cx dX + dCx X - h dLy Y
-            if let Some(carrier) = &east.carrier {
-                carrier.carry(&mut work.sheets.x, courant.x.zip(Some(&moved.x)));
-            }
-            north.factors.solve(&work.sheets.x, change_y.zip(Some(&moved.y)), tags, None);
-            // (3) and (4): dseen += a[k] dY, and dN = e dY - h (dM + dF) e Y. dM acts here, so a[k] counts as fixed.
-            fish(month, alive(month, k), tags, sums, None);
-            if change.natural != 0.0 || !change.fishing.is_empty() {
-                let survivors = &mut work.sheets.y;
-                survivors.copy_from(&moved.y);
-                fish(month, 0.0, survivors, sums, None);
-                tags.combine(1.0, -month.h * change.natural, survivors);
-                for (&site, fishing) in sites.slots.y.iter().zip(change.fishing) {
-                    tags[site] -= month.h * fishing * survivors[site];
-                }
-            }
-        }
-        tags.scale(alive(month, trace.len()));
-        sites.collect(month.moved, sums, change.seen);
-    }
 }
 
 /// The tags after any explicit advection.
 fn carried<'a>(operator: &Operator, tags: &'a Sheet, room: &'a mut Sheet) -> &'a Sheet {
     let Some(carrier) = &operator.carrier else { return tags };
     room.copy_from(tags);
-    carrier.carry(room, None);
+    carrier.carry(room);
     room
 }
 
 /// The tags before sub-step `k`.
-fn before<'a>(month: &Conditions<'a>, trace: &Trace, k: usize, room: &'a mut Sheet) -> &'a Sheet {
+pub fn before<'a>(month: &Conditions<'a>, trace: &Trace, k: usize, room: &'a mut Sheet) -> &'a Sheet {
     let Some(last) = k.checked_sub(1) else { return month.start };
     room.copy_from(&trace[last].y);
     fish(month, 0.0, room, &mut vec![Lanes::default(); month.escape.len()], None);

@@ -3,8 +3,9 @@
 //! From the bottom up: `sheet` holds a field in vector lanes; `tridiagonal` holds a matrix for each of its lines, `seam`
 //! closes those into rings, and `factors` solves them all at once; `flux` and `operator` turn u, v and D into matrices,
 //! `quickest` is explicit advection, and `decay` turns mortality into survival at the `sites`; `implicit` and `adi` take
-//! one month forwards, backwards and to first order; `solver` holds what runs share, `run` takes the months forwards,
-//! and `adjoint` and `tangent` differentiate that run. `grad_x` is the gradient of the objective with respect to x.
+//! one month forwards and backwards; `solver` holds what runs share, `run` takes the months forwards, and `adjoint`
+//! backwards. `stack` steps many densities or tangents at once, `layered` holds a number for each, and `monthly` is how either kind of run is driven.
+//! `grad_x` is the gradient of the objective with respect to x.
 
 mod adi;
 mod adjoint;
@@ -15,7 +16,9 @@ mod decay;
 mod factors;
 mod flux;
 mod implicit;
+mod layered;
 mod month;
+mod monthly;
 mod operator;
 mod quickest;
 mod run;
@@ -24,17 +27,19 @@ mod seam;
 mod sheet;
 mod sites;
 mod solver;
-mod tangent;
+mod stack;
 #[cfg(test)]
 mod tests;
 mod tridiagonal;
 
-pub use self::adjoint::sum_in_lanes;
-pub use self::arrivals::Arrival;
+pub use self::arrivals::{Arrival, Entry};
 pub use self::budget::Budget;
 pub use self::decay::Mortality;
 pub use self::flux::ramp_slope;
+pub use self::layered::{Doubles, Layered, Pack, Singles, zeroed};
+pub(crate) use self::monthly::with_layers;
+pub use self::monthly::{Keeping, MonthByMonth, MonthGradient, MonthRates, Precision, Steps, Width};
 pub use self::run::Run;
 pub use self::scheme::{Advection, CatchRule, Scheme, Stepping};
 pub use self::solver::Solver;
-pub use self::tangent::Direction;
+pub use self::stack::{BaseMonth, FlowChanges, RateChanges, Tangents};

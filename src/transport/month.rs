@@ -9,7 +9,7 @@ use super::operator::Operator;
 use super::scheme::{Advection, Scheme};
 use super::sheet::{Lanes, Sheet};
 use super::sites::Sites;
-use super::tridiagonal::{Perturbation, Tridiagonal};
+use super::tridiagonal::Tridiagonal;
 
 /// One of something for each direction.
 #[derive(Clone, Default)]
@@ -43,7 +43,7 @@ pub struct Conditions<'a> {
     pub arrivals: Arrivals<'a>,
 }
 
-/// What the forward pass leaves for the adjoint and the tangent: the result of each sub-step's two solves.
+/// What the forward pass leaves for its derivatives: the result of each sub-step's two solves.
 pub type Trace = [Pair<Sheet>];
 
 /// Room to work, in which nothing lasts beyond a month.
@@ -101,22 +101,10 @@ pub struct Gradients<'a> {
     pub natural: &'a mut f64,
     /// By site.
     pub fishing: &'a mut [f64],
-    /// By arrival of the run.
+    /// By arrival.
     pub tags: &'a mut [f64],
     /// The sheet that the month before will need first.
     pub upcoming: Upcoming<'a>,
-}
-
-/// A small change in a month's rates.
-pub struct MonthChange<'a> {
-    pub matrices: &'a Pair<Option<Perturbation>>,
-    pub natural: f64,
-    /// By site, or empty.
-    pub fishing: &'a [f64],
-    /// By arrival of the run.
-    pub tags: &'a [f64],
-    /// By site, where the tangent adds the resulting change in `seen`.
-    pub seen: &'a mut [f64],
 }
 
 /// A scheme's month. `seen` holds, by site, the blend of tags that fishing acts on.
@@ -134,9 +122,6 @@ pub trait Stepper: Sync {
         seen: &mut [f64],
     );
 
-    /// The transpose of [`Self::tangent`]. `grad` comes with respect to the month's end, and is taken to its start.
+    /// The adjoint of [`Self::forward`]. `grad` comes with respect to the month's end, and is taken to its start.
     fn backward(&self, month: &Conditions, trace: &Trace, grad: &mut Sheet, work: &mut Scratch, out: Gradients);
-
-    /// The derivative of [`Self::forward`] along `change`. It takes `tags`, which is dN, from the start to the end.
-    fn tangent(&self, month: &Conditions, trace: &Trace, tags: &mut Sheet, work: &mut Scratch, change: MonthChange);
 }

@@ -13,7 +13,7 @@ use super::quickest::Carrier;
 use super::scheme::{Advection, Scheme, Stepping};
 use super::seam::{add_to_ends, ends};
 use super::sheet::{Lanes, Sheet};
-use super::tridiagonal::{Perturbation, Tridiagonal};
+use super::tridiagonal::Tridiagonal;
 use crate::ocean::Flow;
 
 /// The two values of each cell that set the rates along an axis; or a change in them, or their gradient.
@@ -107,15 +107,15 @@ impl Operator {
         sums
     }
 
-    /// The change in L for a small change in the flow, if there is any.
-    pub fn push_forward(&self, axis: &Axis, change: &Flow) -> Option<Perturbation> {
+    /// For a small change in the flow, the change in L and in any Courant numbers. None if it does not act this way.
+    pub fn push_forward(&self, axis: &Axis, change: &Flow) -> Option<(Tridiagonal, Option<Sheet>)> {
         let is_changed = |channel: usize| change.channels()[channel].iter().any(|&value| value != 0.0);
         change.channels_along(axis.velocity).into_iter().any(is_changed).then(|| {
             let mut changes = Values::zero(axis);
             let mut matrix = Tridiagonal::zero(axis.shape);
             changes.take(axis, change);
             assemble(axis, self.law, &self.values, Some(&changes), &mut matrix);
-            Perturbation::new(matrix, self.carrier.as_ref().map(|carrier| carrier.courants(axis, &changes.0[0])))
+            (matrix, self.carrier.as_ref().map(|carrier| carrier.courants(axis, &changes.0[0])))
         })
     }
 

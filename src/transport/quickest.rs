@@ -117,25 +117,33 @@ impl Carrier {
     }
 
     /// One sub-step: n[i] += f[i-1] - f[i], where f[i] is the sum over j of flux[j][i] n[i - 1 + j].
-    /// For a tangent, `change` is dc and the forward run's tags, and f[i] gains dc[i] df[i]/dc.
-    pub fn carry(&self, tags: &mut Sheet, change: Option<(&Sheet, &Sheet)>) {
+    pub fn carry(&self, tags: &mut Sheet) {
         let shape = tags.shape;
         for strip in 0..shape.strips {
-            let (flux, slopes) = (strips(&self.flux, strip), strips(&self.flux_slope, strip));
+            let flux = strips(&self.flux, strip);
             let tags = tags.strip_mut(strip);
-            let change = change.map(|(courants, base)| (courants.strip(strip), base.strip(strip)));
             dispatch!(shape.level, simd => {
                 let [mut before, mut arriving] = [f64x8::splat(simd, 0.0); 2];
                 for i in 0..tags.len() {
-                    let mut leaving = weigh(simd, &flux, before, tags, i);
-                    if let Some((courants, base)) = change {
-                        leaving += at(simd, courants, i) * weigh(simd, &slopes, at(simd, base, i.wrapping_sub(1)), base, i);
-                    }
+                    let leaving = weigh(simd, &flux, before, tags, i);
                     before = tags[i].load(simd);
                     (tags[i], arriving) = ((before + arriving - leaving).into(), leaving);
                 }
             });
         }
+    }
+
+    /// What a sub-step adds to a cell, as weights of the five cells round it. Given a small `change` in the Courant
+    /// numbers, it is the change in those weights.
+    pub fn row(&self, line: usize, along: usize, change: Option<&Sheet>) -> [f64; 5] {
+        let shape = self.flux[0].shape;
+        let flux = |face: usize| {
+            let slot = shape.slot(line, face);
+            let (stencil, scale) = change.map_or((&self.flux, 1.0), |change| (&self.flux_slope, change[slot]));
+            stencil.each_ref().map(|sheet| scale * sheet[slot])
+        };
+        let ([a, b, c, d], [p, q, r, s]) = (along.checked_sub(1).map_or([0.0; 4], flux), flux(along));
+        [a, b - p, c - q, d - r, -s]
     }
 
     /// The adjoint of [`Self::carry`] on `tags`. With grad_f[i] = grad[i+1] - grad[i], which is `across`:

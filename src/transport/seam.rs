@@ -56,6 +56,11 @@ impl Seam {
         Self(vec![Default::default(); if shape.wraps { shape.strips } else { 0 }])
     }
 
+    /// The rates ahead and back on one line.
+    pub fn rates(&self, line: usize) -> [f64; 2] {
+        self.0[line / LANES].each_ref().map(|rates| rates.lane(line))
+    }
+
     /// sum += scale u w' x
     pub fn apply(&self, scale: f64, x: &Sheet, sum: &mut Sheet) {
         dispatch!(x.shape.level, simd => {
@@ -115,15 +120,21 @@ impl SeamFactors {
         Self { rates: rates.clone(), z, gain, step }
     }
 
-    /// Turns y into x. A tangent's `source` is the change in the rates, and the solution that it acts on.
-    pub fn correct(&self, y: &mut Sheet, source: Option<(&Seam, &Sheet)>) {
+    /// The weights of a line's last and first cells in gain (w' y).
+    pub fn weights(&self, line: usize) -> [f64; 2] {
+        let [ahead, back] = self.rates.rates(line);
+        [ahead, -back].map(|rate| rate * self.gain[line / LANES].lane(line))
+    }
+
+    pub fn z(&self) -> &Sheet {
+        &self.z
+    }
+
+    /// Turns y into x.
+    pub fn correct(&self, y: &mut Sheet) {
         dispatch!(y.shape.level, simd => {
             for (strip, rates) in self.rates.0.iter().enumerate() {
-                let mut crossing = flux(simd, rates, y.strip(strip));
-                if let Some((change, solved)) = source {
-                    crossing += flux(simd, &change.0[strip], solved.strip(strip));
-                }
-                crossing *= self.gain[strip].load(simd);
+                let crossing = flux(simd, rates, y.strip(strip)) * self.gain[strip].load(simd);
                 for (y, z) in y.strip_mut(strip).iter_mut().zip(self.z.strip(strip)) {
                     *y = (y.load(simd) - z.load(simd) * crossing).into();
                 }

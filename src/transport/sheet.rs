@@ -20,8 +20,18 @@ impl Lanes {
         Self([value; LANES])
     }
 
-    pub fn is_zero(&self) -> bool {
-        self.0.iter().fold(true, |so_far, x| so_far & (*x == 0.0))
+    #[inline]
+    pub fn lane(&self, line: usize) -> f64 {
+        self.0[line % LANES]
+    }
+
+    #[inline(always)]
+    pub fn as_array(&self) -> &[f64; LANES] {
+        &self.0
+    }
+
+    pub fn lane_mut(&mut self, line: usize) -> &mut f64 {
+        &mut self.0[line % LANES]
     }
 
     #[inline(always)]
@@ -45,6 +55,7 @@ pub type LaneTile = [Lanes; LANES];
 pub struct SheetSlot(u32);
 
 impl SheetSlot {
+    #[inline]
     pub fn vector(self) -> usize {
         self.0 as usize / LANES
     }
@@ -81,19 +92,23 @@ impl SheetShape {
         Self { strips: lines.div_ceil(LANES), length, level, wraps: false }
     }
 
+    #[inline]
     pub fn slot(&self, line: usize, along: usize) -> SheetSlot {
         SheetSlot(((line / LANES * self.padded_length() + along) * LANES + line % LANES) as u32)
     }
 
     /// The number of tiles in a strip, which is also the number of strips when the lines run the other way.
+    #[inline]
     pub fn tiles(&self) -> usize {
         self.length.div_ceil(LANES)
     }
 
+    #[inline]
     fn padded_length(&self) -> usize {
         self.tiles() * LANES
     }
 
+    #[inline]
     fn strip(&self, strip: usize) -> Range<usize> {
         strip * self.padded_length()..strip * self.padded_length() + self.length
     }

@@ -5,13 +5,15 @@ use std::ops::Range;
 use super::axis::Axis;
 use super::month::Pair;
 use super::sheet::{Lanes, Sheet, SheetSlot};
+use super::stack::Layout;
 use crate::ocean::Cell;
 
-#[derive(Clone)]
 pub struct Sites {
     /// This month's sites among those of all the months.
     pub range: Range<usize>,
     pub slots: Pair<Vec<SheetSlot>>,
+    /// Their slots in a stack.
+    pub stacked: Vec<u32>,
     /// The vectors of the north-south sheet that hold any site.
     pub vectors: Vec<u32>,
     /// Where each site is in a list of just the fished vectors.
@@ -19,27 +21,22 @@ pub struct Sites {
 }
 
 impl Sites {
-    /// `all` are in order of month, and then of cell.
-    pub fn new(axes: &Pair<Axis>, all: &[(usize, Cell)], month: usize) -> Self {
-        let range = all.partition_point(|site| site.0 < month)..all.partition_point(|site| site.0 <= month);
-        let slots = axes.map(|axis| all[range.clone()].iter().map(|&(_, cell)| axis.slot(cell)).collect::<Vec<_>>());
+    /// The cells are in order, and `first` sites come before them in earlier months.
+    pub fn new(axes: &Pair<Axis>, layout: &Layout, first: usize, cells: &[Cell]) -> Self {
+        let slots = axes.map(|axis| cells.iter().map(|&cell| axis.slot(cell)).collect::<Vec<_>>());
         let mut vectors = Vec::new();
-        let mut places = Vec::new();
+        let mut places = Vec::with_capacity(cells.len());
         for together in slots.y.chunk_by(|a, b| a.vector() == b.vector()) {
             places.extend(together.iter().map(|slot| slot.in_vector(vectors.len())));
             vectors.push(together[0].vector() as u32);
         }
-        Self { range, slots, places, vectors }
+        let stacked = cells.iter().map(|&cell| layout.slot(cell) as u32).collect();
+        Self { range: first..first + cells.len(), slots, stacked, places, vectors }
     }
 
-    /// Lays out a list by site as one by vector, with zeros for all that it lacks.
-    pub fn spread(&self, by_site: &[f64], by_vector: &mut Vec<Lanes>) {
+    /// Lays out a list by site as one by vector, with `rest` for all that it lacks.
+    pub fn spread(&self, rest: f64, by_site: &[f64], by_vector: &mut Vec<Lanes>) {
         by_vector.clear();
-        self.spread_over(0.0, by_site, by_vector);
-    }
-
-    /// Like [`Self::spread`], with `rest` where there is no site, into a list that is empty or was laid out so before.
-    pub fn spread_over(&self, rest: f64, by_site: &[f64], by_vector: &mut Vec<Lanes>) {
         by_vector.resize(self.vectors.len(), Lanes::splat(rest));
         self.places.iter().zip(by_site).for_each(|(place, &value)| *place.of_mut(by_vector) = value);
     }

@@ -1,18 +1,19 @@
 //! What every run on one sea shares: its axes, its sites, and each flow's matrices.
 
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use fearless_simd::Level;
 
 use super::adi::Adi;
 use super::axis::Axis;
 use super::implicit::Implicit;
-use super::month::{Pair, Stepper};
+use super::month::{OperatorGradients, Pair, Stepper};
 use super::operator::Operator;
 use super::run::Memory;
 use super::scheme::{Advection, Scheme, Stepping};
 use super::sites::Sites;
+use super::stack::{Layout, Stacking};
 use super::tridiagonal::Tridiagonal;
 use crate::base::{Problem, Result};
 use crate::ocean::{Cell, Domain, Flow};
@@ -25,17 +26,26 @@ const MOST_TRACE_BYTES: usize = 48 << 20;
 /// A site is a cell in a month in which it is fished. Several threads may run one solver at once.
 pub struct Solver {
     pub(super) scheme: Scheme,
-    pub(super) axes: Pair<Axis>,
+    pub(super) axes: Arc<Pair<Axis>>,
     /// Each month's flow and sites.
-    pub(super) months: Vec<(usize, Sites)>,
+    pub(super) months: Arc<[(usize, Sites)]>,
     /// By flow.
     pub(super) operators: Vec<Pair<Operator>>,
     /// The most months whose traces are all kept. A longer run keeps only one month's.
     pub(super) most_traces: usize,
     /// Memory left by runs that have ended, for the next.
     pub(super) pool: Mutex<Vec<Memory>>,
+    pub(super) stacking: Stacking,
     /// Room for building matrices that are not kept.
     room: Pair<Tridiagonal>,
+}
+
+/// What gives a month's cells, from months and cells that are in order.
+pub(super) fn by_month(sites: &[(usize, Cell)]) -> impl Fn(usize) -> Vec<Cell> {
+    |month| {
+        let [first, end] = [month, month + 1].map(|month| sites.partition_point(|site| site.0 < month));
+        sites[first..end].iter().map(|&(_, cell)| cell).collect()
+    }
 }
 
 impl Solver {
@@ -52,21 +62,38 @@ impl Solver {
         flow_of_month: &[usize],
         sites: &[(usize, Cell)],
     ) -> Result<Self> {
-        Self::tuned(domain, scheme, (flow_of_month, longest), sites, Level::new(), MOST_TRACE_BYTES)
+        Self::tuned(domain, scheme, (flow_of_month, longest), by_month(sites), Level::new(), MOST_TRACE_BYTES)
+    }
+
+    /// `sites` gives a month's cells, in order.
+    pub fn with_sites(
+        domain: &Domain,
+        scheme: Scheme,
+        flow_of_month: &[usize],
+        sites: impl Fn(usize) -> Vec<Cell>,
+    ) -> Result<Self> {
+        Self::tuned(domain, scheme, (flow_of_month, flow_of_month.len()), sites, Level::new(), MOST_TRACE_BYTES)
     }
 
     pub(super) fn tuned(
         domain: &Domain,
         scheme: Scheme,
         (flow_of_month, longest): (&[usize], usize),
-        sites: &[(usize, Cell)],
+        sites: impl Fn(usize) -> Vec<Cell>,
         level: Level,
         most_trace_bytes: usize,
     ) -> Result<Self> {
         let [x, y] = Axis::both(domain, level);
         let axes = Pair { x, y };
-        let months = flow_of_month.iter().enumerate().map(|(m, &flow)| (flow, Sites::new(&axes, sites, m))).collect();
-        Self::of_months(axes, scheme, months, longest, most_trace_bytes)
+        let layout = Layout::new(domain, level);
+        let mut earlier = 0;
+        let of_month = |(month, &flow): (usize, &usize)| {
+            let own = Sites::new(&axes, &layout, earlier, &sites(month));
+            earlier = own.range.end;
+            (flow, own)
+        };
+        let months = flow_of_month.iter().enumerate().map(of_month).collect();
+        Self::of_months((axes.into(), layout.into()), scheme, months, longest, most_trace_bytes)
     }
 
     /// This solver with fewer sub-steps, unless that is no quicker or may oscillate.
@@ -77,7 +104,8 @@ impl Solver {
         let is_useful = scheme.substeps > substeps && scheme.stepping == Stepping::Implicit;
         let coarse = Scheme { substeps, advection, ..scheme };
         is_useful.then(|| {
-            Self::of_months(self.axes.clone(), coarse, self.months.clone(), self.months.len(), MOST_TRACE_BYTES).ok()
+            let sea = (self.axes.clone(), self.stacking.layout.clone());
+            Self::of_months(sea, coarse, self.months.clone(), self.months.len(), MOST_TRACE_BYTES).ok()
         })?
     }
 
@@ -86,9 +114,9 @@ impl Solver {
     }
 
     fn of_months(
-        axes: Pair<Axis>,
+        (axes, layout): (Arc<Pair<Axis>>, Arc<Layout>),
         scheme: Scheme,
-        months: Vec<(usize, Sites)>,
+        months: Arc<[(usize, Sites)]>,
         longest: usize,
         trace_bytes: usize,
     ) -> Result<Self> {
@@ -104,11 +132,13 @@ impl Solver {
         }
         let operators = (0..flows).map(|_| axes.map(|axis| Operator::zero(axis, scheme))).collect();
         let room = axes.map(|axis| Tridiagonal::zero(axis.shape));
-        Ok(Self { scheme, axes, months, operators, most_traces, pool: Mutex::default(), room })
+        let stacking = Stacking::new(layout, flows);
+        Ok(Self { scheme, axes, months, operators, most_traces, pool: Mutex::default(), stacking, room })
     }
 
     /// Builds and factorises each flow's matrices, once for all the months and runs that take it.
     pub fn set_flows(&mut self, flows: &[Flow]) {
+        self.stacking.forget_flows();
         let advection = self.scheme.advection;
         let step = self.stepper().implicit_step(self.scheme.h());
         for (operators, flow) in self.operators.iter_mut().zip(flows) {
@@ -131,6 +161,33 @@ impl Solver {
     pub fn sites(&self, months: &Range<usize>) -> Range<usize> {
         let sites = |month: usize| &self.months[month].1.range;
         if months.is_empty() { 0..0 } else { sites(months.start).start..sites(months.end - 1).end }
+    }
+
+    pub fn flow_of(&self, month: usize) -> usize {
+        self.months[month].0
+    }
+
+    pub fn flows(&self) -> usize {
+        self.operators.len()
+    }
+
+    /// Whether a month is the first of some months to take its flow.
+    pub(super) fn is_first_of_its_flow(&self, month: usize, months: &Range<usize>) -> bool {
+        !(months.start..month).rev().any(|earlier| self.flow_of(earlier) == self.flow_of(month))
+    }
+
+    /// Turns a gradient with respect to a flow's operators into one with respect to the flow. It reverses
+    /// [`Self::set_flows`].
+    pub(super) fn pull_back(&self, flow: usize, grad: &OperatorGradients) -> Flow {
+        let mut grad_flow = Flow::zero(self.cells());
+        let (courant_x, courant_y) = grad.courant.as_ref().map(|both| (&both.x, &both.y)).unzip();
+        self.operators[flow].x.pull_back(&self.axes.x, &grad.matrices.x, courant_x, &mut grad_flow);
+        self.operators[flow].y.pull_back(&self.axes.y, &grad.matrices.y, courant_y, &mut grad_flow);
+        grad_flow
+    }
+
+    pub(super) fn level(&self) -> Level {
+        self.axes.y.shape.level
     }
 
     pub(super) fn stepper(&self) -> &'static dyn Stepper {

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 
 use super::seam::Seam;
-use super::sheet::{LANES, Sheet, SheetShape};
+use super::sheet::{Sheet, SheetShape};
 
 /// `below` and `above` hold the entries between cells i and i + 1 at i, so that swapping them transposes.
 pub struct Tridiagonal {
@@ -40,6 +40,25 @@ impl Tridiagonal {
         self.seam.apply_transposed(scale, x, sum);
     }
 
+    /// The entries of a cell's row: for the cell before it, for itself, and for the cell after. A ring's first cell
+    /// comes after its last.
+    #[inline]
+    pub fn row(&self, line: usize, along: usize) -> [f64; 3] {
+        let shape = self.on.shape;
+        let slot = shape.slot(line, along);
+        let before = along.checked_sub(1).map_or(0.0, |before| self.below[shape.slot(line, before)]);
+        let mut row = [before, self.on[slot], self.above[slot]];
+        if shape.wraps {
+            let [ahead, back] = self.seam.rates(line);
+            if along == 0 {
+                row = [-ahead, row[1] + back, row[2]];
+            } else if along + 1 == shape.length {
+                row = [row[0], row[1] + ahead, -back];
+            }
+        }
+        row
+    }
+
     /// L += left right', on the three diagonals: the gradient of left' L right.
     pub fn add_outer(&mut self, left: &Sheet, right: &Sheet) {
         self.seam.add_outer(left, right);
@@ -56,45 +75,6 @@ impl Tridiagonal {
                 }
             }
         });
-    }
-}
-
-/// A small change in a matrix. A change in one region's movement leaves most tiles zero.
-pub struct Perturbation {
-    pub matrix: Tridiagonal,
-    /// By tile, whether the change has any entry there.
-    pub touches: Vec<bool>,
-    /// The change in the Courant numbers, where advection is explicit.
-    pub courant: Option<Sheet>,
-}
-
-impl Perturbation {
-    pub fn new(matrix: Tridiagonal, courant: Option<Sheet>) -> Self {
-        let [below, on, above] = [&matrix.below, &matrix.on, &matrix.above].map(Sheet::tiles);
-        let touches = |at: usize| {
-            let from_before = &below[at.saturating_sub(1)][LANES - 1];
-            on[at].iter().chain(&below[at]).chain(&above[at]).chain([from_before]).any(|entry| !entry.is_zero())
-        };
-        Self { touches: (0..on.len()).map(touches).collect(), matrix, courant }
-    }
-
-    /// rows += scale L x, in one tile. Entries beyond the ends of a line are zero, so any value of x serves there.
-    #[inline(always)]
-    pub fn apply_in<S: Simd>(&self, simd: S, at: usize, scale: f64, x: &Sheet, rows: &mut [f64x8<S>; LANES]) {
-        let [below, on, above] = [self.matrix.below.tiles(), self.matrix.on.tiles(), self.matrix.above.tiles()];
-        let (on, above) = (&on[at], &above[at]);
-        let x = x.tiles();
-        let mut from_before = match at.checked_sub(1) {
-            Some(before) => below[before][LANES - 1].load(simd) * x[before][LANES - 1].load(simd),
-            None => f64x8::splat(simd, 0.0),
-        };
-        let beyond = &x[(at + 1).min(x.len() - 1)][0];
-        let (x, below) = (&x[at], &below[at]);
-        for (k, row) in rows.iter_mut().enumerate() {
-            let (here, next) = (x[k].load(simd), x.get(k + 1).unwrap_or(beyond).load(simd));
-            *row = above[k].load(simd).mul_add(next, on[k].load(simd).mul_add(here, from_before)).mul_add(scale, *row);
-            from_before = below[k].load(simd) * here;
-        }
     }
 }
 

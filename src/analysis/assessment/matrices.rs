@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 
 use super::spread::{FishAtLarge, Spread};
-use crate::analysis::following::{HabitSolvers, zone_indices};
+use crate::analysis::following::{HabitSolvers, SideBySide, in_layers, zone_indices};
 use crate::analysis::zones::check_zone_count;
 use crate::analysis::{Draws, FittedModel, ValueWithInterval};
 use crate::base::statistics::deviation;
@@ -16,7 +16,7 @@ use crate::base::words::percent;
 use crate::base::{Monitor, Problem, Result};
 use crate::model::{Formulas, Model, MovementModel, Parameters, Setup};
 use crate::ocean::{Cell, Domain, MONTH_NAMES, Period, Region};
-use crate::transport::Mortality;
+use crate::transport::{Layered, Precision, Solver, Steps, with_layers};
 
 /// Keeps the logarithm of a share finite.
 const LEAST_SHARE: f64 = 1e-30;
@@ -107,26 +107,49 @@ impl<'a> ZoneMover<'a> {
         })
     }
 
+    /// By zone, the share of its fish that is in each zone a step after the start of a month.
+    fn arrivals<L: Layered>(&self, at_large: &FishAtLarge, month: usize) -> Vec<Vec<f64>>
+    where
+        Solver: Steps<L>,
+    {
+        let zones = self.cells_by_zone.len();
+        let of_zone = |zone: usize, habit| {
+            at_large.in_cells(habit, &self.cells_by_zone[zone], self.setup.period.month(month), month)
+        };
+        let mut all = Vec::new();
+        for own in in_layers::<L>(zones) {
+            let mut fish = SideBySide::<L>::new(&self.solvers, month..month + self.step, own.clone(), of_zone);
+            let starting = fish.starting();
+            (0..self.step).for_each(|_| fish.advance(0.0, &[]));
+            let arrived = fish.by_zone(&self.zone_of, zones);
+            all.extend(
+                (0..own.len())
+                    .map(|layer| arrived.iter().map(|fish| fish.layer(layer) / starting.layer(layer)).collect()),
+            );
+        }
+        all
+    }
+
     /// None where the scheme is unstable.
-    fn moved(&mut self, table: &Parameters) -> Option<Moved> {
+    fn moved(&mut self, table: &Parameters, precision: Precision) -> Option<Moved> {
         self.solvers.set(self.movement.set(table), self.formulas.at(table).residents).then_some(())?;
         let at_large = FishAtLarge::new(self.spread, self.setup, &self.solvers, self.years);
-        let immortal = Mortality { natural: vec![0.0; self.step], fishing: vec![] };
         let zones = self.cells_by_zone.len();
         let mut most_left = 0.0f64;
         let mut of_step = |starts: &Starts| {
             let mut shares = Array2::zeros((zones, zones));
-            for (&(month, weight), (from, cells)) in
-                starts.iter().flat_map(|start| self.cells_by_zone.iter().enumerate().map(move |zone| (start, zone)))
-            {
-                let fish = |habit| at_large.in_cells(habit, cells, self.setup.period.month(month), month);
-                let runs = self.solvers.run(month..month + self.step, fish, &immortal);
-                let mut arrived = vec![0.0; zones];
-                runs.density(month + self.step).iter().zip(&self.zone_of).for_each(|(fish, &to)| arrived[to] += fish);
-                // Schemes that oscillate can leave a far zone a little below nothing.
-                let stayed: f64 = arrived.iter().map(|fish| fish.max(0.0)).sum();
-                most_left = most_left.max(1.0 - stayed / runs.density(month).iter().sum::<f64>());
-                arrived.iter().enumerate().for_each(|(to, fish)| shares[[from, to]] += weight * fish.max(0.0) / stayed);
+            for &(month, weight) in starts {
+                let width = self.solvers.migrants().width(zones, precision);
+                for (from, arrived) in with_layers!(width, L => self.arrivals::<L>(&at_large, month)).iter().enumerate()
+                {
+                    // Schemes that oscillate can leave a far zone a little below nothing.
+                    let stayed: f64 = arrived.iter().map(|fish| fish.max(0.0)).sum();
+                    most_left = most_left.max(1.0 - stayed);
+                    arrived
+                        .iter()
+                        .enumerate()
+                        .for_each(|(to, fish)| shares[[from, to]] += weight * fish.max(0.0) / stayed);
+                }
             }
             shares
         };
@@ -176,8 +199,10 @@ impl Matrices {
         // Every step of the year must lie whole among the months.
         let model = real.run_on((11 + step).saturating_sub(period.len()))?;
         let mover = || ZoneMover::new(&model, period, &zones, step, spread);
-        let best = mover()?.moved(&model.table).ok_or_else(Model::not_finite)?;
-        let (drawn, mut cautions) = draws.map("Drawing the matrices' intervals", monitor, mover, ZoneMover::moved)?;
+        let best = mover()?.moved(&model.table, Precision::Double).ok_or_else(Model::not_finite)?;
+        let (drawn, mut cautions) = draws.map("Drawing the matrices' intervals", monitor, mover, |mover, table| {
+            mover.moved(table, Precision::Single)
+        })?;
         let of_step = |(i, shares): (usize, &Array2<f64>)| {
             Matrix::new((1 + i * step) as u8, shares, &drawn.iter().map(|draw| &draw.by_step[i]).collect::<Vec<_>>())
         };

@@ -156,7 +156,7 @@ impl<'a> MixingSea<'a> {
         let everywhere: Vec<GriddedRelease> = months.clone().flat_map(of_month).collect();
         let runs = self.solvers.run(months, |_| everywhere.clone(), &self.mortality);
         let of_habit = |mut run: Run| {
-            let (_, slopes) = run.adjoint(self.mortality.fishing.clone(), |_, _| ());
+            let (_, slopes) = run.adjoint(&self.mortality.fishing, |_, _| ());
             let mut chances = Array2::zeros(self.fishing.dim());
             everywhere.iter().zip(slopes).for_each(|(fish, chance)| chances[[fish.month, fish.cell.0]] = chance as f32);
             chances

@@ -59,7 +59,7 @@ impl FishAtLarge {
         let (mut start, mut round) = (even.clone(), 0);
         loop {
             let arrivals = water.iter().map(|&cell| GriddedRelease { month: 0, cell, tags: start[cell.0] }).collect();
-            let run = solver.run(months.clone(), arrivals, immortal.clone());
+            let run = solver.run(months.clone(), arrivals, &immortal);
             let end = as_shares(run.density(months.end).collect());
             let has_settled =
                 start.iter().zip(&end).map(|(start, end)| (start - end).abs()).sum::<f64>() < 2.0 * SETTLED;

@@ -53,8 +53,9 @@ fn expected_widths(free: &FreeParameters, x: &[f64], fisher: &Mat<f64>) -> Prior
     let families = free.families();
     let truth = faer::ColRef::from_slice(x);
     // width = √(xᵀ K x / rank), where K is the family's curvature at a width of 1.
-    let width =
-        |family: &WidthFamily| (truth.transpose() * (&family.curvature * truth) / family.rank as f64).sqrt().max(LEAST);
+    let width = |family: &WidthFamily| {
+        (truth.transpose() * (&family.curvature * truth) / family.rank() as f64).sqrt().max(LEAST)
+    };
     let own: Vec<f64> = families.iter().map(width).collect();
     let mut curvature = fisher.clone();
     free.fixed_prior().add_curvature(&mut curvature);

@@ -26,8 +26,9 @@ pub struct GroupScores {
 
 impl GroupScores {
     pub fn new(free: &FreeParameters, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
-        let of_counts =
-            free.differentiate(model, x, |cohort, changes| cohort.evidence(changes, &groups.group_of, groups.len()));
+        let of_counts = model.in_precision(model.quickest_precision(x.len()), |model| {
+            free.differentiate(model, x, |cohort, changes| cohort.evidence(changes, &groups.group_of, groups.len()))
+        });
         let Some((information, by_group)) = of_counts else { return Self::of_single_tags(free, model, x, groups) };
         let mut scores = Self::empty(information);
         for GroupEvidence { score, information, level, returns, first_returns } in by_group {

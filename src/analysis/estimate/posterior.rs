@@ -4,15 +4,16 @@ use faer::Mat;
 
 use super::free_parameters::FreeParameters;
 use super::priors::PriorWidths;
-use crate::base::{Monitor, Problem, Result};
+use crate::base::{Monitor, Result};
 use crate::data::Survey;
 use crate::fit::{self, Covariance, Iterate, Minimum, Objective, Prior, Start};
 use crate::model::{Model, Priors, Setup};
 
 /// A fall in the objective, and the evaluations within which it must come (Adam and Sibert, section 6).
 const PAPERS_STOPPING_RULE: (f64, usize) = (0.001, 20);
-/// The most memory that the derivatives behind a Fisher matrix may take.
-const MOST_JACOBIAN_BYTES: f64 = 4e9;
+
+/// The share of -log L by which single precision may move it.
+const SINGLE_ROUNDING: f64 = 3e-7;
 
 pub struct Posterior<'a> {
     pub model: Model,
@@ -26,11 +27,6 @@ pub struct Posterior<'a> {
 
 impl<'a> Posterior<'a> {
     pub fn new(setup: &Setup, survey: &Survey, free: &'a FreeParameters, widths: PriorWidths) -> Result<Self> {
-        let (parameters, counts) = (free.parameters.len(), survey.fishing.len());
-        if setup.counts_returns() && 8.0 * parameters as f64 * counts as f64 > MOST_JACOBIAN_BYTES {
-            let cause = format!("{parameters} parameters by {counts} counts need too much memory");
-            return Err(Problem::new(cause, "Use fewer regions or seasons, or larger cells"));
-        }
         let prior = if setup.prior == Priors::None { free.measurements() } else { free.prior(widths) };
         Ok(Self { model: Model::new(setup, survey)?, rough: None, free, prior, fisher: None })
     }
@@ -45,6 +41,12 @@ impl<'a> Posterior<'a> {
     pub fn widen(&mut self, widths: PriorWidths, x: Vec<f64>) -> Start {
         self.prior = self.free.prior(widths);
         Start { hessian: self.fisher.clone().map(|fisher| self.with_prior(fisher)), ..Start::cold(x) }
+    }
+
+    /// Goes over to single precision, where that is quicker, and says whether its values are then rounded.
+    pub fn hurry(&mut self) -> bool {
+        self.model.set_precision(self.model.quickest_precision(self.free.parameters.len()));
+        self.model.is_rounded()
     }
 
     pub fn with_prior(&self, mut fisher: Mat<f64>) -> Mat<f64> {
@@ -80,14 +82,21 @@ impl<'a> Posterior<'a> {
 }
 
 impl Objective for Posterior<'_> {
+    fn rounding(&self) -> f64 {
+        if self.model.is_rounded() { SINGLE_ROUNDING } else { fit::DOUBLE_ROUNDING }
+    }
+
     fn evaluate(&mut self, x: &[f64]) -> (f64, Vec<f64>) {
         let (nll, mut gradient) = self.free.evaluate(&mut self.model, x);
         (nll + self.prior.evaluate(x, &mut gradient), gradient)
     }
 
     fn information(&mut self, x: &[f64]) -> Mat<f64> {
-        self.rough = self.rough.take().or_else(|| self.model.coarser(1));
-        let found = self.free.information(self.rough.as_mut().unwrap_or(&mut self.model), x);
+        self.rough = self.rough.take().or_else(|| self.model.rough());
+        let precision = self.model.quickest_precision(x.len());
+        let model = self.rough.as_mut().unwrap_or(&mut self.model);
+        let found = model.in_precision(precision, |model| self.free.information(model, x));
+
         let fisher = if self.free.counts_returns { found } else { fit::upturned(&found) };
         self.fisher = Some(fisher.clone());
         self.with_prior(fisher)

@@ -187,7 +187,7 @@ impl FreeParameters {
             let prior = self.prior_of(own);
             let mut curvature = Mat::zeros(size, size);
             prior.add_curvature(&mut curvature);
-            WidthFamily { curvature, rank: prior.rank() }
+            WidthFamily::new(curvature, prior.rank())
         };
         self.varying().into_iter().map(family).collect()
     }

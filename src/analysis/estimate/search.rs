@@ -13,10 +13,11 @@ use super::priors::{Across, MovementPart, PriorWidths};
 use crate::analysis::errors::{GroupScores, ReleaseGroups};
 use crate::base::{Monitor, Problem, Result};
 use crate::data::Survey;
-use crate::fit::{Contribution, Covariance, Ending, Minimum, Quadratic, Start, Uncertainty};
+use crate::fit::{self, Ending, Minimum, Quadratic, Start};
 use crate::likelihood::ReleaseTiming;
 use crate::model::{Parameter, Parameters, Priors, Setup, weights};
 use crate::movement::Movement;
+use crate::transport::Precision;
 
 /// Timed releases need many sub-steps, so a fit goes most of the way with these few, to this largest gradient.
 const COARSE_SUBSTEPS: usize = 2;
@@ -71,6 +72,15 @@ impl<'a> Descent<'a> {
         Ok(minimum)
     }
 
+    /// Goes most of the way in single precision, where that is quicker, and finishes in double.
+    fn finish(&mut self, posterior: &mut Posterior, mut start: Start) -> Result<Minimum> {
+        if posterior.hurry() {
+            start = onward(self.leg(posterior, start)?);
+        }
+        posterior.model.set_precision(Precision::Double);
+        self.descend(posterior, start)
+    }
+
     /// A leg that steps aside from any cliff that it stalls on.
     fn descend(&mut self, posterior: &mut Posterior, start: Start) -> Result<Minimum> {
         let tolerance = start.tolerance;
@@ -102,15 +112,7 @@ fn onward(minimum: Minimum) -> Start {
 /// The design effect at the best point under some widths, to first order.
 fn design_effect(scores: &GroupScores, quadratic: &Quadratic, widths: &[f64]) -> f64 {
     let Some(step) = quadratic.step(widths) else { return 1.0 };
-    let moved = |own: &Contribution| {
-        // At x + step, a group's score is g + I·step, where I is its information.
-        let change = &own.information * faer::ColRef::from_slice(&step);
-        let score = own.score.iter().zip(change.iter()).map(|(score, change)| score + change).collect();
-        Contribution { score, information: own.information.clone() }
-    };
-    let contributions: Vec<Contribution> = scores.contributions.iter().map(moved).collect();
-    let covariance = Covariance::new(&quadratic.curvature_under(widths), |_| true);
-    Uncertainty::robust(covariance, &scores.information, &contributions).design_effect(None)
+    fit::design_effect(&quadratic.curvature_under(widths), &scores.contributions, &step)
 }
 
 /// Fits the model and estimates the prior's widths by turns. Returns the widths, and a start near their minimum.
@@ -125,6 +127,7 @@ fn estimate_widths(
     let mut widths = PriorWidths::all(FIRST_WIDTH).with([((MovementPart::Weights, Across::Rest), 1.0)]);
     let whole = Posterior::new(setup, survey, free, widths)?;
     let mut posterior = coarse_stage(setup, &whole).unwrap_or(whole);
+    posterior.hurry();
     let groups = ReleaseGroups::new(&setup.domain, survey, start.x.len());
     start.hessian = None;
     for _ in 0..MOST_ROUNDS {
@@ -192,9 +195,10 @@ pub fn search<'a>(
     let run = |mut start: Start, mut descent: Descent| {
         let mut posterior = Posterior::new(setup, survey, free, widths)?;
         if let Some(mut coarse) = coarse_stage(setup, &posterior) {
+            coarse.hurry();
             start = onward(descent.descend(&mut coarse, Start { tolerance: COARSE_TOLERANCE, ..start })?);
         }
-        let minimum = descent.descend(&mut posterior, start)?;
+        let minimum = descent.finish(&mut posterior, start)?;
         Ok((posterior, minimum, descent.history))
     };
     let others: Vec<Start> = (1..setup.starts).map(|i| Start::cold(scattered(&first.x, free, setup, i))).collect();

@@ -171,7 +171,9 @@ impl Examination<'_> {
             Engine::Markov => return None,
         };
         let present = std::mem::replace(count, 2 * *count);
-        let (_, gradient) = Posterior::new(&finer, self.survey, self.free, self.fit.widths()).ok()?.evaluate(self.x);
+        let mut posterior = Posterior::new(&finer, self.survey, self.free, self.fit.widths()).ok()?;
+        posterior.hurry();
+        let (_, gradient) = posterior.evaluate(self.x);
         let step = uncertainty.newton_step(&gradient);
         let excess = |i: usize| {
             let margin = uncertainty.margin(i).filter(|margin| margin.se < self.useless_error(i) / 4.0)?;

@@ -1,12 +1,16 @@
 //! Follows tags from each zone for the rest of their lives, at one set of parameters.
 
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch};
+
 use super::Fates;
-use crate::analysis::following::{HabitSolvers, spread_evenly, zone_indices};
+use crate::analysis::following::{HabitSolvers, SideBySide, in_layers, spread_evenly, zone_indices};
 use crate::base::Result;
 use crate::data::{Fishing, GriddedRelease, Survey};
 use crate::model::{Formulas, MovementModel, Parameters, Setup};
 use crate::ocean::{Cell, Domain, Month, Period};
-use crate::transport::Mortality;
+use crate::transport::{Layered, Mortality, Precision, Solver, Steps, with_layers};
 
 /// Which zones' tags are to be followed, from when, and for how long.
 pub struct ZoneQuery<'a> {
@@ -31,6 +35,8 @@ pub struct ZoneTracer<'a> {
     zone_of: Vec<usize>,
     /// The middle cell of each zone.
     middles: Vec<Cell>,
+    /// By zone, the distance from its middle to each cell of `water`.
+    distances: Vec<Vec<f32>>,
     /// The first solvers have sites where there is fishing. The second have them everywhere, to see where tags die.
     seas: [HabitSolvers; 2],
 }
@@ -54,12 +60,17 @@ impl<'a> ZoneTracer<'a> {
         let seas =
             [HabitSolvers::fished(setup, &flows, &fishing)?, HabitSolvers::new(setup, &flows, everywhere, &fishing)?];
         let zone_of = zone_indices(zones);
-        let middles = zones.middles().into_values().collect();
-        Ok(Self { query, movement, formulas: Formulas::new(setup), fishing, water, zone_of, middles, seas })
+        let middles: Vec<Cell> = zones.middles().into_values().collect();
+        let grid = &setup.domain.grid;
+        let from_middle = |&middle: &Cell| {
+            water.iter().map(|&cell| grid.geometry.distance(grid.centre(middle), grid.centre(cell)) as f32).collect()
+        };
+        let distances = middles.iter().filter(|_| setup.has_mortality()).map(from_middle).collect();
+        Ok(Self { query, movement, formulas: Formulas::new(setup), fishing, water, zone_of, middles, distances, seas })
     }
 
     /// The fates of each zone's tags. None where the scheme is unstable.
-    pub fn fates(&mut self, table: &Parameters) -> Option<Vec<Fates<f64>>> {
+    pub fn fates(&mut self, table: &Parameters, precision: Precision) -> Option<Vec<Fates<f64>>> {
         let &ZoneQuery { setup, from, months, .. } = self.query;
         let flows = self.movement.set(table);
         let vitals = self.formulas.at(table);
@@ -77,69 +88,122 @@ impl<'a> ZoneTracer<'a> {
             let natural = |month| if setup.has_mortality() { vitals.natural[class(month)] } else { 0.0 };
             Mortality { natural: (0..months).map(natural).collect(), fishing }
         });
-        let of_zone = |zone: usize| Fates {
-            displacement: self.displacement(zone, &mortalities[1]),
-            ..self.spread_over(zone, &mortalities[0], &rates)
-        };
-        is_stable.then(|| (0..self.middles.len()).map(of_zone).collect())
+        let zones = self.middles.len();
+        is_stable.then(|| {
+            with_layers!(self.seas[0].migrants().width(zones, precision), L => {
+                let of_some = |own: Range<usize>| {
+                    let fates = self.spread_over::<L>(own.clone(), &mortalities[0], &rates).into_iter();
+                    fates.zip(self.displacements::<L>(own, &mortalities[1])).map(|(fates, displacement)| Fates { displacement, ..fates })
+                };
+                in_layers::<L>(zones).flat_map(of_some).collect()
+            })
+        })
     }
 
-    /// The fates, but for displacement, of tags spread evenly over a zone. `rates` has F for each entry of the fishing.
-    fn spread_over(&self, zone: usize, mortality: &Mortality, rates: &[f64]) -> Fates<f64> {
+    /// The fates, but for displacement, of tags spread evenly over each of some zones. `rates` has F for each entry of
+    /// the fishing.
+    fn spread_over<L: Layered>(&self, zones: Range<usize>, mortality: &Mortality, rates: &[f64]) -> Vec<Fates<f64>>
+    where
+        Solver: Steps<L>,
+    {
         let &ZoneQuery { setup, after, months, .. } = self.query;
-        let sea = &self.seas[0];
-        let own: Vec<Cell> = self.water.iter().copied().filter(|cell| self.zone_of[cell.0] == zone).collect();
-        let runs = sea.run(0..months, |_| spread_evenly(&setup.domain, &own, 0, 1.0), mortality);
-        let by_zone = |month: usize| {
-            let mut sums = vec![0.0; self.middles.len()];
-            runs.density(month).iter().zip(&self.zone_of).for_each(|(tags, &zone)| sums[zone] += tags);
-            sums
+        let (sea, count) = (&self.seas[0], self.middles.len());
+        let even = |zone: usize, _| {
+            let own: Vec<Cell> = self.water.iter().copied().filter(|cell| self.zone_of[cell.0] == zone).collect();
+            spread_evenly(&setup.domain, &own, 0, 1.0)
         };
-        // Between two months the tags are taken to fall exponentially.
-        let half_life = (1..=months).find(|&month| by_zone(month)[zone] <= 0.5).map_or(f64::INFINITY, |month| {
-            let [before, now] = [month - 1, month].map(|month| by_zone(month)[zone].max(1e-9));
-            (month - 1) as f64 + (2.0 * before).ln() / (before / now).ln()
-        });
-        let (mut caught_in, mut caught_by) = (vec![0.0; self.middles.len()], vec![0.0; setup.fleets.len()]);
-        let exposures = runs.exposures();
-        for ((entry, &site), rate) in self.fishing.iter().zip(&sea.sites).zip(rates) {
-            caught_in[self.zone_of[entry.cell.0]] += rate * exposures[site];
-            caught_by[entry.fleet.0] += rate * exposures[site];
-        }
-        Fates { half_life, displacement: f64::INFINITY, alive_in: by_zone(after), caught_in, caught_by }
-    }
-
-    /// The median distance from a zone's middle at which tags from there die or are caught. Any that leave the grid, or
-    /// outlive the run, count as further than the rest.
-    fn displacement(&self, zone: usize, mortality: &Mortality) -> f64 {
-        let &ZoneQuery { setup, months, .. } = self.query;
-        let start = self.middles[zone];
-        if !setup.has_mortality() {
-            return f64::INFINITY;
-        }
-        let grid = &setup.domain.grid;
-        let exposures = self.seas[1]
-            .run(0..months, |_| vec![GriddedRelease { month: 0, cell: start, tags: 1.0 }], mortality)
-            .exposures();
-        let distance = |cell: Cell| grid.geometry.distance(grid.centre(start), grid.centre(cell));
-        let mut ends: Vec<[f64; 2]> = self.water.iter().map(|&cell| [distance(cell), 0.0]).collect();
-        let by_month = exposures.chunks(ends.len()).zip(mortality.fishing.chunks(ends.len()));
-        for ((exposures, fishing), natural) in by_month.zip(&mortality.natural) {
-            for ([_, deaths], (exposure, fishing)) in ends.iter_mut().zip(exposures.iter().zip(fishing)) {
-                *deaths += exposure * (natural + fishing);
+        let mut tags = SideBySide::<L>::new(sea, 0..months, zones.clone(), even);
+        // By layer: the share that was in its own zone a month ago, and its half-life once that is known.
+        let mut staying = vec![(1.0f64, f64::INFINITY); zones.len()];
+        let mut alive_in: Vec<L> =
+            (0..count).map(|zone| L::from_fn(|layer| f64::from(zones.start + layer == zone))).collect();
+        let (mut caught_in, mut caught_by) = (vec![L::default(); count], vec![L::default(); setup.fleets.len()]);
+        let mut fishing = self.fishing.iter().zip(&sea.sites).zip(rates).peekable();
+        for (month, &natural) in mortality.natural.iter().enumerate() {
+            tags.advance(natural, &mortality.fishing);
+            let (sites, exposures) = tags.exposures();
+            dispatch!(Level::new(), simd => {
+                while let Some(((entry, &site), &rate)) = fishing.next_if(|((entry, _), _)| entry.month == month) {
+                    let caught = exposures[site - sites.start].scaled(simd, rate);
+                    for sum in [&mut caught_in[self.zone_of[entry.cell.0]], &mut caught_by[entry.fleet.0]] {
+                        *sum = sum.plus(simd, caught);
+                    }
+                }
+            });
+            if month + 1 != after && staying.iter().all(|(_, half_life)| half_life.is_finite()) {
+                continue;
+            }
+            let by_zone = tags.by_zone(&self.zone_of, count);
+            for (layer, (before, half_life)) in staying.iter_mut().enumerate().filter(|(_, own)| own.1.is_infinite()) {
+                let now = by_zone[zones.start + layer].layer(layer).max(1e-9);
+                // Between two months the tags are taken to fall exponentially.
+                if now <= 0.5 {
+                    *half_life = month as f64 + (2.0 * *before).ln() / (*before / now).ln();
+                }
+                *before = now;
+            }
+            if month + 1 == after {
+                alive_in = by_zone;
             }
         }
-        // A cell's deaths are spread over its width, so that the median moves smoothly with the parameters.
-        let share = |reach: f64, distance: f64| ((reach - distance) / grid.dy() + 0.5).clamp(0.0, 1.0);
-        let within = |reach| ends.iter().map(|&[distance, deaths]| deaths * share(reach, distance)).sum::<f64>();
-        let mut range = [0.0, ends.iter().fold(0.0, |most, [distance, _]| distance.max(most)) + grid.dy()];
-        if within(range[1]) < 0.5 {
-            return f64::INFINITY;
-        }
-        for _ in 0..24 {
-            let middle = (range[0] + range[1]) / 2.0;
-            range[usize::from(within(middle) >= 0.5)] = middle;
-        }
-        range[1]
+        let of_layer = |(layer, (_, half_life)): (usize, (f64, f64))| {
+            let [alive_in, caught_in, caught_by] =
+                [&alive_in, &caught_in, &caught_by].map(|all| all.iter().map(|own| own.layer(layer)).collect());
+            Fates { half_life, displacement: f64::INFINITY, alive_in, caught_in, caught_by }
+        };
+        staying.into_iter().enumerate().map(of_layer).collect()
     }
+
+    /// For each of some zones, the median distance from its middle at which tags from there die or are caught.
+    fn displacements<L: Layered>(&self, zones: Range<usize>, mortality: &Mortality) -> Vec<f64>
+    where
+        Solver: Steps<L>,
+    {
+        let &ZoneQuery { setup, months, .. } = self.query;
+        if !setup.has_mortality() {
+            return vec![f64::INFINITY; zones.len()];
+        }
+        let middle = |zone: usize, _| vec![GriddedRelease { month: 0, cell: self.middles[zone], tags: 1.0 }];
+        let mut tags = SideBySide::<L>::new(&self.seas[1], 0..months, zones.clone(), middle);
+        let mut deaths = vec![L::default(); self.water.len()];
+        for &natural in &mortality.natural {
+            tags.advance(natural, &mortality.fishing);
+            let (sites, exposures) = tags.exposures();
+            dispatch!(Level::new(), simd => {
+                for (deaths, (exposure, fishing)) in deaths.iter_mut().zip(exposures.iter().zip(&mortality.fishing[sites])) {
+                    *deaths = deaths.plus(simd, exposure.scaled(simd, natural + fishing));
+                }
+            });
+        }
+        let of_zone = |(layer, zone): (usize, usize)| {
+            let ends =
+                self.distances[zone].iter().zip(&deaths).map(|(&distance, own)| [distance.into(), own.layer(layer)]);
+            median_distance(ends.collect(), setup.domain.grid.dy())
+        };
+        zones.enumerate().map(of_zone).collect()
+    }
+}
+
+/// The distance within which half of all tags end, from each cell's distance and the share that ends there. Any that
+/// leave the grid, or outlive the run, count as further than the rest. A cell's share is spread over its `width`, so that
+/// the median moves smoothly with the parameters.
+fn median_distance(mut ends: Vec<[f64; 2]>, width: f64) -> f64 {
+    let share = |reach: f64, distance: f64| ((reach - distance) / width + 0.5).clamp(0.0, 1.0);
+    let mut range = [0.0, ends.iter().fold(0.0, |most, [distance, _]| distance.max(most)) + width];
+    let mut nearer = 0.0;
+    if ends.iter().map(|[_, ended]| ended).sum::<f64>() < 0.5 {
+        return f64::INFINITY;
+    }
+    for _ in 0..24 {
+        let middle = (range[0] + range[1]) / 2.0;
+        let within = nearer + ends.iter().map(|&[distance, ended]| ended * share(middle, distance)).sum::<f64>();
+        range[usize::from(within >= 0.5)] = middle;
+        // Cells that are wholly nearer or further than the range need no more looking at.
+        ends.retain(|&[distance, ended]| {
+            let is_nearer = distance + width / 2.0 <= range[0];
+            nearer += if is_nearer { ended } else { 0.0 };
+            !is_nearer && distance - width / 2.0 < range[1]
+        });
+    }
+    range[1]
 }

@@ -9,6 +9,7 @@ use crate::base::words::counted;
 use crate::base::{Monitor, Problem, Result};
 use crate::model::{Formulas, Model};
 use crate::ocean::{Domain, Month, Region};
+use crate::transport::Precision;
 
 /// Tags are followed for so many mean lives, which leaves under 1% of them; but for no more than so many months.
 const LIVES: f64 = 5.0;
@@ -73,11 +74,15 @@ impl ZoneOutcomes {
         }
         let query = ZoneQuery { setup, survey, zones: &zones, from, after, months };
         let best = ZoneTracer::new(&query)?
-            .fates(table)
+            .fates(table, Precision::Double)
             .filter(|all| all.iter().flat_map(|own| &own.alive_in).all(|share| share.is_finite()))
             .ok_or_else(Model::not_finite)?;
-        let (draws, mut cautions) =
-            draws.map("Following each zone's tags", monitor, || ZoneTracer::new(&query), ZoneTracer::fates)?;
+        let (draws, mut cautions) = draws.map(
+            "Following each zone's tags",
+            monitor,
+            || ZoneTracer::new(&query),
+            |tracer, table| tracer.fates(table, Precision::Single),
+        )?;
         let of_zone = |zone: usize| {
             let one = |part: &dyn Fn(&Fates<f64>) -> f64| {
                 ValueWithInterval::new(part(&best[zone]), draws.iter().map(|all| part(&all[zone])))

@@ -7,19 +7,32 @@
 //! score = J' (C_g - n_g)/V        information = J' diag(C_g / (C V)) J
 //! ```
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
-use faer::{ColRef, Mat};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::CohortEngine;
-use super::group::CohortGroup;
-use super::sightings::SightingSlopes;
+use super::directions::Directions;
+use super::group::{CohortGroup, added_up, among};
+use super::passes::MonthCounts;
+use super::sighted_slopes::{self, SightedSlopes};
+use super::sightings::Exposed;
+use super::slopes::{CountRow, Slopes, Wanted};
 use super::vitals::ParameterTangent;
-use crate::likelihood::counts::{Counts, Negatives};
-use crate::likelihood::gram::{gram, weighted_gram};
+use crate::likelihood::gram::Gram;
+use crate::transport::{Doubles, Pack, Precision, Singles};
 
+/// So many sets of cohorts are differentiated at a time, which bounds the memory of their matrices.
+const SETS_AT_ONCE: usize = 32;
+/// The rows of a stretch are shared among threads in parts of at least so many, and in at most so many parts.
+const FEWEST_ROWS: usize = 2048;
+const PARTS: usize = 8;
+/// In single precision, a count that has no returns and expects no more than this tells too little to be differentiated.
+const LEAST_EXPECTED: f64 = 1e-7;
 /// A count of which a group has a smaller share is left out of its information, which is then low by at most this
 /// share of the whole.
 const LEAST_SHARE: f64 = 0.01;
@@ -59,125 +72,245 @@ impl GroupEvidence {
         let information = Mat::zeros(size, size);
         Self { score: vec![0.0; size], information, level: vec![0.0; size], returns, first_returns }
     }
-
-    fn add(&mut self, other: Self) {
-        for (sums, more) in [(&mut self.score, other.score), (&mut self.level, other.level)] {
-            sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
-        }
-        self.information += other.information;
-        self.returns += other.returns;
-        self.first_returns += other.first_returns;
-    }
 }
 
-/// The negative binomial that suits the counts best, with their expectations as they are.
-#[derive(Clone, Copy, Debug)]
-pub struct Dispersion {
-    pub size: f64,
-    /// How much lower its -log L is than the Poisson's.
-    pub gain: f64,
+/// What one group of releases tells through one set of counts, in the order of the directions' layers.
+struct Member {
+    group: usize,
+    /// Its returns, by count, and its recaptures at sightings.
+    returns: Vec<(usize, u32)>,
+    sighted: Vec<(usize, u32)>,
+    /// The counts of the month of its release.
+    first_counts: Range<usize>,
+    /// None where it has the counts to itself.
+    information: Option<Gram>,
+    /// J' n/V
+    of_returns: Vec<f64>,
+    /// Its score, and its information, for the size of the negative binomial.
+    of_size: [f64; 2],
+    totals: CountTotals,
+    first_totals: CountTotals,
 }
 
-/// Counts that are scored together, to first order in the parameters.
-struct Linearised {
-    counts: Range<usize>,
-    scatter: Counts,
-    expected: Vec<f64>,
-    /// By parameter, the slope of each count over its deviation.
-    columns: Vec<Vec<f64>>,
-    /// By count, the factor that turns `columns` into slopes over the count's variance.
-    score_weights: Vec<f64>,
-    /// By parameter, the slope of the size of the negative binomial.
-    size_slopes: Vec<f64>,
-    /// By count, its information on the size. Empty if the size is not estimated.
-    size_information: Vec<f64>,
-    /// The rows that its sightings have among those of all the cohorts.
-    sighting_rows: Range<usize>,
+/// What a set of counts tells, where they are scored together.
+struct SetEvidence {
+    fisher: Gram,
+    size_information: f64,
+    members: Vec<Member>,
+    /// J' C_g/V, with a column for each member.
+    levels: Mat<f64>,
+    sighted: SightedSlopes,
 }
 
-impl Linearised {
-    fn of_size(&self, information: f64) -> Mat<f64> {
-        let slopes = &self.size_slopes;
-        Mat::from_fn(slopes.len(), slopes.len(), |i, j| information * slopes[i] * slopes[j])
+/// What the slopes of a stretch are weighted by.
+struct Weighted<'a, P> {
+    engine: &'a CohortEngine,
+    slopes: &'a Slopes<P>,
+    /// The number of directions.
+    size: usize,
+    is_alone: bool,
+    /// By count: the root of its precision; what turns a slope times that into a slope over the count's variance; and
+    /// its score and information for the size.
+    weights: Vec<[f64; 4]>,
+}
+
+impl<P: Pack> Weighted<'_, P> {
+    /// A member's part of a count's expectation.
+    fn own(&self, count: &CountRow, member: usize) -> f64 {
+        if self.is_alone { count.expected } else { self.slopes.layer(count.row, self.size + member) }
     }
 
-    fn fisher(&self) -> Mat<f64> {
-        gram(&self.columns.iter().map(Vec::as_slice).collect::<Vec<_>>())
-            + self.of_size(self.size_information.iter().sum())
-    }
-
-    /// The evidence of a group that is expected to give `own` of these counts, and gave `observed`. `size_scores` is by
-    /// count, or empty. `whole` is the Fisher matrix, if the group has these counts to itself.
-    fn evidence(&self, own: &[f64], observed: &[f64], size_scores: &[f64], whole: Option<&Mat<f64>>) -> GroupEvidence {
-        let share = |(own, all): (&f64, &f64)| if *all > 0.0 { (own / all).clamp(0.0, 1.0) } else { 0.0 };
-        let shares: Vec<f64> = own.iter().zip(&self.expected).map(share).collect();
-        let shared = |by_count: &[f64]| shares.iter().zip(by_count).map(|(share, value)| share * value).sum::<f64>();
-        let first = own.iter().position(|mean| *mean != 0.0).unwrap_or(own.len());
-        let weighted: Vec<f64> =
-            own.iter().zip(&self.score_weights).skip(first).map(|(mean, weight)| mean * weight).collect();
-        let of_expected =
-            |column: &Vec<f64>| ColRef::from_slice(&column[first..]).transpose() * ColRef::from_slice(&weighted);
-        let returns: Vec<usize> = (0..observed.len()).filter(|&i| observed[i] > 0.0).collect();
-        let of_observed =
-            |column: &Vec<f64>| returns.iter().map(|&i| observed[i] * self.score_weights[i] * column[i]).sum::<f64>();
-        let level: Vec<f64> = self.columns.iter().map(of_expected).collect();
-        let size_score = shared(size_scores);
-        let score = |i: usize| level[i] - of_observed(&self.columns[i]) + size_score * self.size_slopes[i];
-        let score = (0..level.len()).map(score).collect();
-        let information = whole.cloned().unwrap_or_else(|| {
-            let is_kept = |&(i, share): &(usize, f64)| share > LEAST_SHARE && own[i] > LEAST_RETURNS;
-            let rows: Vec<_> = shares.iter().copied().enumerate().filter(is_kept).collect();
-            weighted_gram(&self.columns, &rows) + self.of_size(shared(&self.size_information))
+    /// The Fisher matrix and the members' levels, from some of the counts.
+    fn of_counts(&self, counts: Range<usize>, members: usize) -> (Gram, Mat<f64>) {
+        let (mut fisher, mut levels) = (Gram::zero(self.size), Mat::zeros(self.size, members));
+        let rows: Vec<_> = self.slopes.counts[counts.clone()].iter().zip(&self.weights[counts]).collect();
+        let fill = |&(count, &[root, ..]): &(&CountRow, &[f64; 4]), values: &mut [f64]| {
+            dispatch!(Level::new(), _ => self.slopes.read(count.row, root, values));
+        };
+        fisher.add_rows(&rows, fill, |rows, block| {
+            let own = Mat::from_fn(rows.len(), members, |i, member| self.own(rows[i].0, member) * rows[i].1[1]);
+            matmul(&mut levels, Accum::Add, block, &own, 1.0, Par::Seq);
         });
-        GroupEvidence { score, information, level, ..GroupEvidence::zero(0) }
+        (fisher, levels)
+    }
+
+    fn add_to(&self, nth: usize, member: &mut Member) {
+        let scatter = self.engine.scatter();
+        let mut shared = Vec::new();
+        for (count, &[root, _, size_score, size_information]) in self.slopes.counts.iter().zip(&self.weights) {
+            let own = self.own(count, nth);
+            if own == 0.0 {
+                continue;
+            }
+            let share = if count.expected > 0.0 { (own / count.expected).clamp(0.0, 1.0) } else { 0.0 };
+            member.of_size = [member.of_size[0] + share * size_score, member.of_size[1] + share * size_information];
+            let totals = CountTotals { observed: 0.0, expected: own, variance: scatter.variance(own) };
+            member.totals += totals;
+            if member.first_counts.contains(&count.count) {
+                member.first_totals += totals;
+            }
+            if !self.is_alone && share > LEAST_SHARE && own > LEAST_RETURNS {
+                shared.push((count.row, root * share.sqrt()));
+            }
+        }
+        if let Some(information) = &mut member.information {
+            let fill = |&(row, scale): &(usize, f64), values: &mut [f64]| {
+                dispatch!(Level::new(), _ => self.slopes.read(row, scale, values));
+            };
+            information.add_rows(&shared, fill, |_, _| ());
+        }
+        let counts = &self.slopes.counts;
+        let Some((first, last)) = counts.first().zip(counts.last()) else { return };
+        for &(count, returns) in among(&member.returns, &(first.count..last.count + 1)) {
+            let Ok(i) = counts.binary_search_by_key(&count, |own| own.count) else { continue };
+            let weight = f64::from(returns) * self.weights[i][0] * self.weights[i][1];
+            for (layer, sum) in member.of_returns.iter_mut().enumerate() {
+                *sum += weight * self.slopes.layer(counts[i].row, layer);
+            }
+        }
     }
 }
 
 impl CohortEngine {
-    fn linearise(
+    /// The groups of releases that have cohorts among some that are scored together.
+    fn members(&self, together: &[CohortGroup], group_of: &[usize], size: usize) -> Vec<Member> {
+        let cohorts = || together.iter().flat_map(|group| &group.cohorts).map(|&i| &self.cohorts[i]);
+        let groups: BTreeSet<usize> =
+            cohorts().filter_map(|cohort| group_of.get(cohort.release_index).copied()).collect();
+        let counts = if let [group] = together { self.fishery.counts(&group.fished) } else { 0..usize::MAX };
+        let member = |&group: &usize| {
+            let own = || cohorts().filter(|cohort| group_of[cohort.release_index] == group);
+            let returns = among(&added_up(own().flat_map(|cohort| &cohort.returns)), &counts).to_vec();
+            let first_counts = self.fishery.counts_in(own().map(|cohort| cohort.release.month).min().unwrap_or(0));
+            let observed = |returns: &[(usize, u32)]| CountTotals {
+                observed: returns.iter().map(|&(_, n)| f64::from(n)).sum(),
+                ..CountTotals::default()
+            };
+            Member {
+                group,
+                sighted: added_up(own().flat_map(|cohort| &cohort.sighted)),
+                information: (groups.len() > 1).then(|| Gram::zero(size)),
+                of_returns: vec![0.0; size],
+                of_size: [0.0; 2],
+                totals: observed(&returns),
+                first_totals: observed(among(&returns, &first_counts)),
+                returns,
+                first_counts,
+            }
+        };
+        groups.iter().map(member).collect()
+    }
+
+    fn evidence_of<P: Pack>(
         &self,
         together: &[CohortGroup],
-        counts: Range<usize>,
+        directions: &Directions<P>,
+        group_of: &[usize],
+        totals: &[f64],
+    ) -> SetEvidence {
+        let (size, scatter) = (directions.len(), self.scatter());
+        let has_size = directions.size_slopes().iter().any(|&slope| slope != 0.0);
+        let mut members = self.members(together, group_of, size);
+        let groups: Vec<usize> = members.iter().map(|member| member.group).collect();
+        let is_alone = groups.len() < 2;
+        let wanted = Wanted {
+            together,
+            least_expected: if P::IS_SINGLE { LEAST_EXPECTED } else { 0.0 },
+            is_sighting_wanted: &|own| sighted_slopes::is_telling(own, totals),
+            owners: if is_alone { 0 } else { groups.len() },
+            owner_of: &|release| groups.partition_point(|&group| group < group_of[release]),
+        };
+        let (mut fisher, mut levels) = (Gram::zero(size), Mat::zeros(size, groups.len()));
+        let (mut size_information, mut sighted) = (0.0, SightedSlopes::default());
+        self.differentiate(directions, &wanted, |slopes| {
+            let weights = |&CountRow { expected, returns, .. }: &CountRow| {
+                let [score, information] = if has_size { scatter.of_size(returns, expected) } else { [0.0; 2] };
+                [scatter.precision(expected).sqrt(), scatter.score_weight(expected), score, information]
+            };
+            let weighted =
+                Weighted { engine: self, slopes, size, is_alone, weights: slopes.counts.iter().map(weights).collect() };
+            size_information += weighted.weights.iter().map(|own| own[3]).sum::<f64>();
+            let rows = slopes.counts.len();
+            let parts = (rows / FEWEST_ROWS).clamp(1, PARTS);
+            let of_part =
+                |part: usize| weighted.of_counts(rows * part / parts..rows * (part + 1) / parts, groups.len());
+            let (parts, ()): (Vec<_>, _) = rayon::join(
+                || (0..parts).into_par_iter().map(of_part).collect(),
+                || {
+                    members
+                        .par_iter_mut()
+                        .enumerate()
+                        .with_max_len(1)
+                        .for_each(|(nth, member)| weighted.add_to(nth, member))
+                },
+            );
+            for (own_fisher, own_levels) in parts {
+                fisher += &own_fisher;
+                levels += own_levels;
+            }
+            for &(row, exposed) in &slopes.sightings {
+                let part = |(nth, member): (usize, &Member)| {
+                    let share = if is_alone { 1.0 } else { slopes.layer(row, size + nth).clamp(0.0, 1.0) };
+                    let seen = among(&member.sighted, &(exposed.sighting..exposed.sighting + 1));
+                    (member.group, share, seen.first().map_or(0.0, |&(_, n)| f64::from(n)))
+                };
+                let of_row = (0..size).map(|layer| slopes.layer(row, layer)).collect();
+                sighted.add(&exposed, totals, of_row, members.iter().enumerate().map(part));
+            }
+        });
+        SetEvidence { fisher, size_information, members, levels, sighted }
+    }
+
+    fn evidence_in<P: Pack>(
+        &self,
         changes: &[ParameterTangent],
-        sightings: &mut SightingSlopes,
-    ) -> Linearised {
-        let scatter = self.scatter();
-        let (mut expected, mut columns) =
-            self.slopes(together, counts.clone(), changes, |mean| scatter.precision(mean).sqrt());
-        let sighting_rows = match together {
-            [group] => sightings.take(self, group, &mut expected, &mut columns),
-            _ => 0..0,
-        };
-        let size_slopes: Vec<f64> = changes.iter().map(|change| change.vitals.size.unwrap_or(0.0)).collect();
-        let size_information = match size_slopes.iter().any(|&slope| slope != 0.0) {
-            true => expected.par_iter().with_min_len(2048).map(|&mean| scatter.size_information(mean)).collect(),
-            false => vec![],
-        };
-        let score_weights = expected.iter().map(|&mean| scatter.score_weight(mean)).collect();
-        Linearised { counts, scatter, expected, columns, score_weights, size_slopes, size_information, sighting_rows }
-    }
+        group_of: &[usize],
+        groups: usize,
+    ) -> (Mat<f64>, Vec<GroupEvidence>) {
+        let directions = Directions::<P>::new(self, changes);
+        let (size, size_slopes) = (changes.len(), directions.size_slopes());
+        let gather = |all: &mut Vec<Exposed>, month: MonthCounts| all.extend(month.exposed);
+        let exposed =
+            self.sum_counts(if self.fishery.sightings.is_empty() { &[] } else { &self.groups }, Vec::new, &gather);
+        let totals = self.total_exposures(exposed.iter().flatten());
 
-    /// The Fisher matrix, the sum of (dC/dx)(dC/dx)'/Var(C), where each of `changes` is how one x changes the model.
-    pub fn fisher(&self, changes: &[ParameterTangent]) -> Mat<f64> {
-        let mut fisher = Mat::zeros(changes.len(), changes.len());
-        let mut sightings = SightingSlopes::default();
-        for (together, counts) in self.scored_together() {
-            let linearised = self.linearise(together, counts, changes, &mut sightings);
-            fisher += linearised.fisher();
-            *self.spare_columns() = linearised.columns;
+        let mut fisher = Gram::zero(size);
+        let mut informations: Vec<Gram> = (0..groups).map(|_| Gram::zero(size)).collect();
+        let mut evidence: Vec<GroupEvidence> =
+            (0..groups).map(|_| GroupEvidence { information: Mat::new(), ..GroupEvidence::zero(size) }).collect();
+        let mut sighted = SightedSlopes::default();
+        let sets: Vec<&[CohortGroup]> =
+            self.groups.chunks(if self.grouping.is_pooled() { usize::MAX } else { 1 }).collect();
+        for sets in sets.chunks(SETS_AT_ONCE.min(Gram::at_once(size))) {
+            let of_set = |together: &&[CohortGroup]| self.evidence_of(together, &directions, group_of, &totals);
+            for mut set in sets.par_iter().with_max_len(1).map(of_set).collect::<Vec<_>>() {
+                for (member, level) in set.members.into_iter().zip(set.levels.col_iter()) {
+                    let (own, information) = (&mut evidence[member.group], &mut informations[member.group]);
+                    for (layer, &level) in level.iter().enumerate() {
+                        own.level[layer] += level;
+                        own.score[layer] += level - member.of_returns[layer] + member.of_size[0] * size_slopes[layer];
+                    }
+                    own.returns += member.totals;
+                    own.first_returns += member.first_totals;
+                    *information += member.information.as_ref().unwrap_or(&set.fisher);
+                    information.add_outer(member.of_size[1], &size_slopes);
+                }
+                set.fisher.add_outer(set.size_information, &size_slopes);
+                fisher += &set.fisher;
+                sighted.append(set.sighted);
+            }
         }
-        sightings.add_to(self, &mut fisher, &mut []);
-        fisher
-    }
+        sighted.add_to(self, &mut fisher, &mut informations, &mut evidence);
 
-    /// The returns of some groups of cohorts, for each count in a range.
-    fn observed(groups: &[CohortGroup], counts: &Range<usize>) -> Vec<f64> {
-        let mut observed = vec![0.0; counts.len()];
-        let returns = groups.iter().flat_map(|group| &group.returns);
-        for &(count, returns) in returns.filter(|(count, _)| counts.contains(count)) {
-            observed[count - counts.start] += f64::from(returns);
+        // From the order of the layers to that of the changes.
+        let mut layer_of = vec![0; size];
+        directions.indices().enumerate().for_each(|(layer, index)| layer_of[index] = layer);
+        for (own, information) in evidence.iter_mut().zip(informations) {
+            own.information = information.whole(&layer_of);
+            [own.score, own.level] =
+                [&own.score, &own.level].map(|list| layer_of.iter().map(|&layer| list[layer]).collect());
         }
-        observed
+        (fisher.whole(&layer_of), evidence)
     }
 
     /// The Fisher matrix, and the evidence of each of a number of groups of releases. `group_of` is by release.
@@ -187,77 +320,30 @@ impl CohortEngine {
         group_of: &[usize],
         groups: usize,
     ) -> (Mat<f64>, Vec<GroupEvidence>) {
-        let mut fisher = Mat::zeros(changes.len(), changes.len());
-        let mut evidence: Vec<GroupEvidence> = (0..groups).map(|_| GroupEvidence::zero(changes.len())).collect();
-        let mut sightings = SightingSlopes::default();
-        for (together, counts) in self.scored_together() {
-            let linearised = self.linearise(together, counts, changes, &mut sightings);
-            let Linearised { counts, scatter, expected, .. } = &linearised;
-            let whole = linearised.fisher();
-            let mut members = BTreeMap::<usize, Vec<usize>>::new();
-            for &cohort in together.iter().flat_map(|cohort_group| &cohort_group.cohorts) {
-                members.entry(group_of[self.cohorts[cohort].release_index]).or_default().push(cohort);
-            }
-            members.values_mut().for_each(|cohorts| cohorts.sort_unstable());
-            let size_scores: Vec<f64> = (expected.iter().zip(Self::observed(together, counts)))
-                .take(linearised.size_information.len())
-                .map(|(&mean, observed)| scatter.term(observed as u32, mean).grad_size)
-                .collect();
-            let is_alone = members.len() == 1;
-            let of_group = |(&group, cohorts): (&usize, &Vec<usize>)| {
-                let cohort_groups = self.groups_of(cohorts.iter().copied());
-                let total = || self.total(&cohort_groups, |mean| mean)[counts.clone()].to_vec();
-                let is_whole = is_alone && linearised.sighting_rows.is_empty();
-                let mut own = if is_whole { expected.clone() } else { total() };
-                let exposures = self.take_sightings(&mut own, counts);
-                let observed = Self::observed(&cohort_groups, counts);
-                let first = self.cohorts[cohorts[0]].release.month;
-                let tally = |among: Range<usize>| {
-                    let mut tally = CountTotals::default();
-                    for i in among.filter(|count| counts.contains(count)).map(|count| count - counts.start) {
-                        tally +=
-                            CountTotals { observed: observed[i], expected: own[i], variance: scatter.variance(own[i]) };
-                    }
-                    tally
-                };
-                let found = linearised.evidence(&own, &observed, &size_scores, is_alone.then_some(&whole));
-                let first_returns = tally(self.fishery.counts(&(first..first + 1)));
-                (
-                    group,
-                    GroupEvidence { returns: tally(counts.clone()), first_returns, ..found },
-                    cohort_groups,
-                    exposures,
-                )
-            };
-            let found: Vec<_> = members.par_iter().map(of_group).collect();
-            for (group, more, cohort_groups, exposures) in found {
-                evidence[group].add(more);
-                sightings.share_out(self, linearised.sighting_rows.clone(), (group, &cohort_groups[0]), &exposures);
-            }
-            fisher += whole;
-            *self.spare_columns() = linearised.columns;
+        match self.precision {
+            Precision::Single => self.evidence_in::<Singles>(changes, group_of, groups),
+            Precision::Double => self.evidence_in::<Doubles>(changes, group_of, groups),
         }
-        sightings.add_to(self, &mut fisher, &mut evidence);
-        (fisher, evidence)
     }
 
-    pub fn dispersion(&self) -> Dispersion {
-        let sizes = || (-8..=8).map(|step| 2f64.powi(step));
-        let mut gains = vec![0.0; sizes().count()];
-        for (together, counts) in self.scored_together() {
-            let expected = &mut self.total(together, |mean| mean)[counts.clone()];
-            self.take_sightings(expected, &counts);
-            // A zero that is hardly expected is as likely under any size.
-            let telling =
-                expected.iter().zip(Self::observed(together, &counts)).filter(|(mean, n)| **mean > 1e-4 || *n > 0.0);
-            let (expected, observed): (Vec<f64>, Vec<f64>) = telling.unzip();
-            let returns: Vec<(usize, u32)> =
-                observed.iter().map(|&n| n as u32).enumerate().filter(|(_, n)| *n > 0).collect();
-            let nll = |size| Counts { size }.score(&mut expected.clone(), 0, &returns, Negatives::AsTheyStand)[0];
-            let poisson = nll(None);
-            gains.iter_mut().zip(sizes()).for_each(|(gain, size)| *gain += poisson - nll(Some(size)));
-        }
-        let each = sizes().zip(gains).map(|(size, gain)| Dispersion { size, gain });
-        each.max_by(|a, b| a.gain.total_cmp(&b.gain)).expect("there are sizes")
+    /// The Fisher matrix, the sum of (dC/dx)(dC/dx)'/Var(C), where each of `changes` is how one x changes the model.
+    pub fn fisher(&self, changes: &[ParameterTangent]) -> Mat<f64> {
+        self.evidence(changes, &[], 0).0
+    }
+
+    /// The expected returns of all releases pooled, in the engine's own order, and their slopes for each of `changes`.
+    pub fn jacobian(&self, changes: &[ParameterTangent]) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let directions = Directions::<Doubles>::new(self, changes);
+        let mut expected = vec![0.0; self.fishery.all_counts()];
+        let mut columns = vec![expected.clone(); changes.len()];
+        let (together, least_expected) = (&self.groups[..], f64::NEG_INFINITY);
+        let wanted = Wanted { together, least_expected, is_sighting_wanted: &|_| false, owners: 0, owner_of: &|_| 0 };
+        self.differentiate(&directions, &wanted, |slopes| {
+            slopes.counts.iter().for_each(|own| expected[own.count] = own.expected);
+            for (layer, index) in directions.indices().enumerate() {
+                slopes.counts.iter().for_each(|own| columns[index][own.count] = slopes.layer(own.row, layer));
+            }
+        });
+        (expected, columns)
     }
 }

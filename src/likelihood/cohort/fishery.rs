@@ -1,15 +1,16 @@
 //! The counts that are scored, in the order that suits the solver.
 //!
 //! Each month has a count for each fleet in each cell that it fished. Where recaptures lack a position or a fleet, it
-//! then has a count for the rest of each fleet's, for the rest of each cell's, and for those that lack both. Its
-//! sightings come last, each with a place among the counts that holds a cohort's exposure there.
+//! then has a count for the rest of each fleet's, for the rest of each cell's, and for those that lack both. The counts
+//! of all the months have one numbering, but what belongs to a month numbers its counts and sites from the month's first.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::group::{Grouping, Stratum};
-use crate::data::{FleetIndex, PartialReturn, PartialUse, Recording, Survey};
+use crate::data::{Fishing, FleetIndex, PartialReturn, PartialUse, RecordedByStage, Recording, Survey};
 use crate::ocean::Cell;
+use crate::transport::Layered;
 
 /// One fleet's counts in one month.
 pub struct FleetMonth {
@@ -18,244 +19,227 @@ pub struct FleetMonth {
     pub counts: Range<usize>,
     /// The count of its recaptures that have no position.
     unplaced: Option<usize>,
+    /// None if every scored recapture has a position and a fleet.
+    recorded: Option<Box<RecordedByStage>>,
 }
 
-/// A month's counts of the recaptures that name no fleet.
-struct Unnamed {
-    /// The count for the month's first site, which those of its other sites follow; and the index of that site.
-    by_site: Option<(usize, usize)>,
-    unplaced: Option<usize>,
+/// What belongs to one month.
+#[derive(Default)]
+struct FisheryMonth {
+    counts: Range<usize>,
+    sightings: Range<usize>,
+    /// The cell of each site, in order.
+    sites: Vec<u32>,
+    fleets: Vec<FleetMonth>,
+    /// By count of a fleet in a cell: its site, its effort, and its index among the month's part of [`Survey::fishing`].
+    site_of: Vec<u32>,
+    efforts: Vec<f64>,
+    entries: Vec<u32>,
+    /// The counts of the recaptures that name no fleet: the first of those by site, and that with no position.
+    unnamed_by_site: Option<usize>,
+    unnamed_unplaced: Option<usize>,
+}
+
+impl FisheryMonth {
+    fn site(&self, cell: Cell) -> usize {
+        self.sites.partition_point(|&own| (own as usize) < cell.0)
+    }
+
+    /// Adds so many counts, and returns the first.
+    fn add_counts(&mut self, more: usize) -> usize {
+        self.counts.end += more;
+        self.counts.len() - more
+    }
+
+    /// Adds the counts for whatever the month's year has lacked.
+    fn add_incomplete(&mut self, recording: &Recording) {
+        for i in 0..self.fleets.len() {
+            let by_stage = recording.shares(FleetIndex(self.fleets[i].fleet), self.fleets[i].month);
+            let shares = by_stage.at(None);
+            self.fleets[i].recorded = Some(by_stage.into());
+            self.fleets[i].unplaced = (shares.no_position > 0.0).then(|| self.add_counts(1));
+            if i == 0 {
+                self.unnamed_by_site = (shares.no_fleet > 0.0).then(|| self.add_counts(self.sites.len()));
+                self.unnamed_unplaced = (shares.neither > 0.0).then(|| self.add_counts(1));
+            }
+        }
+    }
 }
 
 /// The recaptures of one kind of fish in a cell and month, by boats whose effort is not known.
 pub struct Sighting {
-    pub count: usize,
-    pub month: usize,
     pub site: usize,
     pub stratum: Stratum,
     pub recaptures: f64,
 }
 
 pub struct Fishery {
-    /// In order of month, as are the counts.
-    fleet_months: Vec<FleetMonth>,
-    /// By month.
-    unnamed: Vec<Unnamed>,
-    /// The first count of each month, and then the number of counts.
-    starts: Vec<usize>,
-    pub sites: Vec<(usize, Cell)>,
-    /// By count of a fleet in a cell, the index of its site and its effort.
-    site_of: Vec<u32>,
-    efforts: Vec<f64>,
-    /// The index of the count for each of [`Survey::fishing`].
-    pub count_of: Vec<usize>,
+    months: Vec<FisheryMonth>,
     pub sightings: Vec<Sighting>,
-    /// None if every scored recapture has a position and a fleet.
-    recording: Option<Recording>,
+}
+
+/// Where the returns of one fleet's month are counted, and by layer the share that each place takes.
+#[derive(Clone, Copy)]
+pub struct Spread<L> {
+    /// The share that stays in the fleet's own count for its cell.
+    pub complete: L,
+    /// The counts that take a share of all its cells' returns.
+    pub sums: [Option<(usize, L)>; 2],
+    /// The first of the counts that take a share site by site.
+    pub by_site: Option<(usize, L)>,
 }
 
 impl Fishery {
     /// The `watched` cells are sites in every month, fished or not.
     pub fn new(survey: &Survey, grouping: &Grouping, watched: &[Cell]) -> Self {
-        let all = &survey.fishing;
         let partial = || grouping.scored_partial(survey);
-        let mut sighted = BTreeMap::<(usize, Cell, Stratum), f64>::new();
+        let mut sighted = vec![BTreeMap::<(Cell, Stratum), f64>::new(); survey.period.len()];
         for tag in partial().filter(|tag| tag.usage == PartialUse::Sighting && !grouping.is_pooled()) {
             let Some(cell) = tag.cell else { continue };
-            *sighted.entry((tag.month, cell, grouping.stratum(survey, tag))).or_default() += f64::from(tag.count);
+            *sighted[tag.month].entry((cell, grouping.stratum(survey, tag))).or_default() += f64::from(tag.count);
         }
-        let mut sites: Vec<(usize, Cell)> = all.iter().map(|entry| (entry.month, entry.cell)).collect();
-        sites.extend(sighted.keys().map(|&(month, cell, _)| (month, cell)));
-        sites.extend((0..survey.period.len()).flat_map(|month| watched.iter().map(move |&cell| (month, cell))));
-        sites.sort();
-        sites.dedup();
-        let mut site = 0;
-        let site_of = all.iter().map(|entry| {
-            site += sites[site..].iter().take_while(|&&own| own < (entry.month, entry.cell)).count();
-            site as u32
-        });
-        let site_of: Vec<u32> = site_of.collect();
-        let key = |&i: &usize| (all[i].month, all[i].fleet.0);
-        let mut order: Vec<usize> = (0..all.len()).collect();
-        order.sort_by_key(key);
-        let mut fleets_in_turn = order.chunk_by(|a, b| key(a) == key(b)).peekable();
-        let mut sighted = sighted.into_iter().peekable();
-
         let is_incomplete = partial().any(|tag| tag.usage.is_scored());
-        let mut fishery = Self {
-            fleet_months: vec![],
-            unnamed: vec![],
-            starts: vec![0],
-            sites,
-            site_of: vec![],
-            efforts: vec![],
-            count_of: vec![0; all.len()],
-            sightings: vec![],
-            recording: is_incomplete.then(|| Recording::new(survey, grouping.scored().end)),
-        };
-        for month in 0..survey.period.len() {
-            let first = fishery.fleet_months.len();
-            while let Some(together) = fleets_in_turn.next_if(|together| all[together[0]].month == month) {
-                let counts = fishery.efforts.len()..fishery.efforts.len() + together.len();
-                together.iter().zip(counts.clone()).for_each(|(&i, count)| fishery.count_of[i] = count);
-                fishery.site_of.extend(together.iter().map(|&i| site_of[i]));
-                fishery.efforts.extend(together.iter().map(|&i| all[i].effort));
-                fishery.fleet_months.push(FleetMonth { month, fleet: key(&together[0]).1, counts, unplaced: None });
+        let recording = is_incomplete.then(|| Recording::new(survey, grouping.scored().end));
+        let mut fishery = Self { months: vec![], sightings: vec![] };
+        let mut later = &survey.fishing[..];
+        for (month, sighted) in sighted.into_iter().enumerate() {
+            let fishing = later.split_off(..later.partition_point(|entry| entry.month <= month)).unwrap_or_default();
+            let cells = fishing.iter().map(|entry| entry.cell).chain(sighted.keys().map(|&(cell, _)| cell));
+            let mut sites: Vec<u32> = cells.chain(watched.iter().copied()).map(|cell| cell.0 as u32).collect();
+            sites.sort();
+            sites.dedup();
+            sites.shrink_to_fit();
+            let first = fishery.all_counts();
+            let mut own = FisheryMonth { counts: first..first + fishing.len(), sites, ..FisheryMonth::default() };
+            own.entries = (0..fishing.len() as u32).collect();
+            own.entries.sort_by_key(|&i| fishing[i as usize].fleet.0);
+            let in_order = || own.entries.iter().map(|&i| &fishing[i as usize]);
+            (own.site_of, own.efforts) = in_order().map(|entry| (own.site(entry.cell) as u32, entry.effort)).unzip();
+            for together in own.entries.chunk_by(|&a, &b| fishing[a as usize].fleet == fishing[b as usize].fleet) {
+                let first = own.fleets.last().map_or(0, |last| last.counts.end);
+                let fleet = fishing[together[0] as usize].fleet.0;
+                own.fleets.push(FleetMonth {
+                    month,
+                    fleet,
+                    counts: first..first + together.len(),
+                    unplaced: None,
+                    recorded: None,
+                });
             }
-            fishery.add_incomplete(month, first);
-            while let Some(((_, cell, stratum), recaptures)) = sighted.next_if(|((own, ..), _)| *own == month) {
-                let (count, site) = (fishery.add_counts(1), fishery.site(month, cell));
-                fishery.sightings.push(Sighting { count, month, site, stratum, recaptures });
-            }
-            fishery.starts.push(fishery.efforts.len());
+            recording.iter().for_each(|recording| own.add_incomplete(recording));
+            own.sightings = fishery.sightings.len()..fishery.sightings.len() + sighted.len();
+            let sighting = |((cell, stratum), recaptures)| Sighting { site: own.site(cell), stratum, recaptures };
+            fishery.sightings.extend(sighted.into_iter().map(sighting));
+            fishery.months.push(own);
         }
         fishery
     }
 
-    /// The index of a site, or of the first after it.
-    fn site(&self, month: usize, cell: Cell) -> usize {
-        self.sites.partition_point(|&site| site < (month, cell))
+    /// The cells of a month's sites.
+    pub fn sites(&self, month: usize) -> impl ExactSizeIterator<Item = Cell> {
+        self.months[month].sites.iter().map(|&cell| Cell(cell as usize))
     }
 
-    /// Adds counts that have no effort of their own, and returns the first.
-    fn add_counts(&mut self, more: usize) -> usize {
-        let first = self.efforts.len();
-        self.efforts.resize(first + more, 0.0);
-        self.site_of.resize(first + more, 0);
-        first
+    /// The count of a fleet in a cell and month that it fished.
+    pub fn count_of(&self, &Fishing { month, cell, fleet, .. }: &Fishing) -> usize {
+        let own = &self.months[month];
+        let counts = &own.fleets[own.fleets.partition_point(|own| own.fleet < fleet.0)].counts;
+        let site = own.site(cell) as u32;
+        own.counts.start + counts.start + own.site_of[counts.clone()].partition_point(|&other| other < site)
     }
 
-    /// Adds the counts for whatever a month's year has lacked. `first` is the index of its first fleet's month.
-    fn add_incomplete(&mut self, month: usize, first: usize) {
-        let mut unnamed = Unnamed { by_site: None, unplaced: None };
-        for i in first..self.fleet_months.len() {
-            let Some(recording) = &self.recording else { break };
-            let shares = recording.shares(FleetIndex(self.fleet_months[i].fleet), month, None);
-            self.fleet_months[i].unplaced = (shares.no_position > 0.0).then(|| self.add_counts(1));
-            if i == first {
-                let sites = self.site(month, Cell(0))..self.site(month + 1, Cell(0));
-                unnamed.by_site = (shares.no_fleet > 0.0).then(|| (self.add_counts(sites.len()), sites.start));
-                unnamed.unplaced = (shares.neither > 0.0).then(|| self.add_counts(1));
-            }
-        }
-        self.unnamed.push(unnamed);
-    }
-
-    /// The count that a recapture is scored in, or the place of its sighting.
+    /// The count that a recapture is scored in, or the index of its sighting.
     pub fn count_of_partial(&self, tag: &PartialReturn, stratum: Stratum) -> Option<usize> {
-        let month = tag.month..tag.month + 1;
-        let site = tag.cell.map(|cell| self.site(tag.month, cell));
-        match tag.usage {
+        let own = &self.months[tag.month];
+        let site = tag.cell.map(|cell| own.site(cell));
+        let count = match tag.usage {
             PartialUse::FleetMonth => {
-                self.fleet_months(&month).iter().find(|own| Some(FleetIndex(own.fleet)) == tag.fleet)?.unplaced
+                own.fleets.iter().find(|own| Some(FleetIndex(own.fleet)) == tag.fleet)?.unplaced?
             }
-            PartialUse::CellMonth => {
-                self.unnamed[tag.month].by_site.and_then(|(count, first)| Some(count + site? - first))
-            }
-            PartialUse::Month => self.unnamed[tag.month].unplaced,
+            PartialUse::CellMonth => own.unnamed_by_site? + site?,
+            PartialUse::Month => own.unnamed_unplaced?,
             PartialUse::Sighting => {
-                let found = self.sightings.binary_search_by_key(&(site?, stratum), |own| (own.site, own.stratum));
-                found.ok().map(|i| self.sightings[i].count)
+                let sightings = &self.sightings[own.sightings.clone()];
+                let found = sightings.binary_search_by_key(&(site?, stratum), |own| (own.site, own.stratum));
+                return found.ok().map(|i| own.sightings.start + i);
             }
-            PartialUse::Removal | PartialUse::Release => None,
-        }
+            PartialUse::Removal | PartialUse::Release => return None,
+        };
+        Some(own.counts.start + count)
     }
 
-    pub fn fleet_months(&self, months: &Range<usize>) -> &[FleetMonth] {
-        let first_in = |month| self.fleet_months.partition_point(|fleet_month| fleet_month.month < month);
-        let (first, end) = (first_in(months.start), first_in(months.end));
-        &self.fleet_months[first..end.max(first)]
+    pub fn fleet_months(&self, month: usize) -> &[FleetMonth] {
+        &self.months[month].fleets
+    }
+
+    pub fn all_counts(&self) -> usize {
+        self.months.last().map_or(0, |last| last.counts.end)
+    }
+
+    pub fn counts_in(&self, month: usize) -> Range<usize> {
+        self.months[month].counts.clone()
     }
 
     pub fn counts(&self, months: &Range<usize>) -> Range<usize> {
-        self.starts[months.start]..self.starts[months.end.max(months.start)]
+        if months.is_empty() { 0..0 } else { self.counts_in(months.start).start..self.counts_in(months.end - 1).end }
     }
 
-    /// The indices of the sightings among some counts.
-    pub fn sightings_among(&self, counts: &Range<usize>) -> Range<usize> {
-        let before = |count| self.sightings.partition_point(|sighting| sighting.count < count);
-        before(counts.start)..before(counts.end)
+    pub fn sightings_in(&self, month: usize) -> Range<usize> {
+        self.months[month].sightings.clone()
     }
 
-    /// The site and the effort of each of a fleet's counts in a month. Sites are counted from `first`.
-    pub fn efforts(&self, fleet_month: &FleetMonth, first: usize) -> impl Iterator<Item = (usize, f64)> + use<'_> {
-        let counts = fleet_month.counts.clone();
-        let pairs = self.site_of[counts.clone()].iter().zip(&self.efforts[counts]);
-        pairs.map(move |(&site, &effort)| (site as usize - first, effort))
+    /// The site and the effort of each of a fleet's counts in a month.
+    #[inline(always)]
+    pub fn efforts(&self, fleet_month: &FleetMonth) -> impl Iterator<Item = (usize, f64)> + use<'_> {
+        let (own, counts) = (&self.months[fleet_month.month], fleet_month.counts.clone());
+        own.site_of[counts.clone()].iter().zip(&own.efforts[counts]).map(|(&site, &effort)| (site as usize, effort))
     }
 
-    /// Whether the values of the counts need more than each fleet's returns in each cell.
-    pub fn is_plain(&self) -> bool {
-        self.count_of.len() == self.efforts.len()
-    }
-
-    /// Each month and fleet that has a count of incomplete recaptures, with those counts.
-    pub fn incomplete_counts(&self) -> Vec<(usize, Option<FleetIndex>, Range<usize>)> {
-        let one = |count: usize| count..count + 1;
-        let of_fleet = |own: &FleetMonth| Some((own.month, Some(FleetIndex(own.fleet)), one(own.unplaced?)));
-        let mut all: Vec<_> = self.fleet_months.iter().filter_map(of_fleet).collect();
-        for (month, unnamed) in self.unnamed.iter().enumerate() {
-            let by_site = unnamed.by_site.map(|(count, first)| count..count + self.site(month + 1, Cell(0)) - first);
-            all.extend(by_site.into_iter().chain(unnamed.unplaced.map(one)).map(|counts| (month, None, counts)));
+    /// From a number for each count, that for each of [`Survey::fishing`].
+    pub fn in_surveys_order(&self, by_count: &[f64]) -> Vec<f64> {
+        let mut all = Vec::with_capacity(self.months.iter().map(|own| own.entries.len()).sum());
+        for own in &self.months {
+            let first = all.len();
+            all.resize(first + own.entries.len(), 0.0);
+            own.entries
+                .iter()
+                .zip(&by_count[own.counts.clone()])
+                .for_each(|(&i, &value)| all[first + i as usize] = value);
         }
         all
     }
 
-    /// Visits each fleet's month among some counts, with the share of its returns that is complete, and where the
-    /// others go. Counts are numbered from the first of the range.
-    fn each_spread(&self, counts: &Range<usize>, released: Option<usize>, mut visit: impl FnMut(Spread)) {
-        let Some(recording) = &self.recording else { return };
-        let first = self.fleet_months.partition_point(|own| own.counts.start < counts.start);
-        for own in self.fleet_months[first..].iter().take_while(|own| own.counts.start < counts.end) {
-            let shares = recording.shares(FleetIndex(own.fleet), own.month, released.map(|first| own.month - first));
-            let unnamed = &self.unnamed[own.month];
-            let sums = [(own.unplaced, shares.no_position), (unnamed.unplaced, shares.neither)];
-            visit(Spread {
-                counts: own.counts.start - counts.start..own.counts.end - counts.start,
-                complete: shares.complete,
-                sums: sums.map(|(count, share)| Some((count? - counts.start, share))),
-                by_site: unnamed.by_site.map(|(count, site)| (count - counts.start, site, shares.no_fleet)),
-                sites: &self.site_of[own.counts.clone()],
-            });
+    /// Each month and fleet that has a count of incomplete recaptures, with those counts.
+    pub fn incomplete_counts(&self) -> Vec<(usize, Option<FleetIndex>, Range<usize>)> {
+        let (mut named, mut unnamed) = (Vec::new(), Vec::new());
+        for (month, own) in self.months.iter().enumerate() {
+            let from = |count: usize, length: usize| own.counts.start + count..own.counts.start + count + length;
+            let of_fleet = |own: &FleetMonth| Some((month, Some(FleetIndex(own.fleet)), from(own.unplaced?, 1)));
+            named.extend(own.fleets.iter().filter_map(of_fleet));
+            unnamed.extend(own.unnamed_by_site.map(|count| (month, None, from(count, own.sites.len()))));
+            unnamed.extend(own.unnamed_unplaced.map(|count| (month, None, from(count, 1))));
         }
+        [named, unnamed].concat()
     }
 
-    /// Shares each fleet's returns among the ways in which they are recorded. `released` is the month of release of
-    /// the tags, unless cohorts are pooled.
-    pub fn record(&self, values: &mut [f64], counts: &Range<usize>, released: Option<usize>) {
-        self.each_spread(counts, released, |Spread { counts, complete, sums, by_site, sites }| {
-            let whole: f64 = values[counts.clone()].iter().sum();
-            sums.into_iter().flatten().for_each(|(count, share)| values[count] += share * whole);
-            for (count, &site) in counts.zip(sites) {
-                if let Some((first_count, first_site, share)) = by_site {
-                    values[first_count + site as usize - first_site] += share * values[count];
-                }
-                values[count] *= complete;
-            }
-        });
+    /// How a fleet's returns are shared among the ways of being recorded, unless all are complete. `liberty` gives a
+    /// layer's months at liberty, unless cohorts are pooled.
+    pub fn spread<L: Layered>(
+        &self,
+        fleet_month: &FleetMonth,
+        liberty: impl Fn(usize) -> Option<usize>,
+    ) -> Option<Spread<L>> {
+        let own = &self.months[fleet_month.month];
+        let by_stage = fleet_month.recorded.as_ref()?;
+        let [mut complete, mut no_position, mut no_fleet, mut neither] = [L::default(); 4];
+        for layer in 0..L::LAYERS {
+            let shares = by_stage.at(liberty(layer));
+            complete.add_to_layer(layer, shares.complete);
+            no_position.add_to_layer(layer, shares.no_position);
+            no_fleet.add_to_layer(layer, shares.no_fleet);
+            neither.add_to_layer(layer, shares.neither);
+        }
+        let sums = [fleet_month.unplaced.zip(Some(no_position)), own.unnamed_unplaced.zip(Some(neither))];
+        Some(Spread { complete, sums, by_site: own.unnamed_by_site.zip(Some(no_fleet)) })
     }
-
-    /// The transpose of [`Self::record`].
-    pub fn record_back(&self, grad: &mut [f64], counts: &Range<usize>, released: Option<usize>) {
-        self.each_spread(counts, released, |Spread { counts, complete, sums, by_site, sites }| {
-            let of_sums: f64 = sums.into_iter().flatten().map(|(count, share)| share * grad[count]).sum();
-            for (count, &site) in counts.zip(sites) {
-                let of_site = by_site.map_or(0.0, |(first_count, first_site, share)| {
-                    share * grad[first_count + site as usize - first_site]
-                });
-                grad[count] = complete * grad[count] + of_sums + of_site;
-            }
-        });
-    }
-}
-
-/// Where the returns of one fleet's month are counted.
-struct Spread<'a> {
-    counts: Range<usize>,
-    complete: f64,
-    /// The counts that take a share of their sum.
-    sums: [Option<(usize, f64)>; 2],
-    /// The first count and the first site of those that take a share site by site, and that share.
-    by_site: Option<(usize, usize, f64)>,
-    sites: &'a [u32],
 }

@@ -1,10 +1,13 @@
 //! What becomes of the tags in all the months, whether or not their returns are scored.
 
+use fearless_simd::{Level, dispatch};
 use ndarray::Array2;
 
-use super::group::group_cohorts;
+use super::group::{CohortGroup, group_cohorts};
+use super::layers::{FleetRates, LayersMonth};
 use super::{CohortEngine, Grouping};
 use crate::ocean::Cell;
+use crate::transport::{Keeping, Layered, MonthByMonth, Solver, Steps, with_layers, zeroed};
 
 pub struct Followed {
     /// Tags by month and cell, at the start of the month.
@@ -26,7 +29,7 @@ impl CohortEngine {
         let mut followed = Followed {
             density: Array2::zeros((months, self.solver.cells())),
             alive_at_end: 0.0,
-            caught: vec![0.0; self.all_counts().len()],
+            caught: vec![0.0; self.fishery.all_counts()],
             scored_returns: 0.0,
             returns: 0.0,
             time_watched: 0.0,
@@ -34,34 +37,57 @@ impl CohortEngine {
         let mut is_watched = vec![false; self.solver.cells()];
         watched.iter().for_each(|cell| is_watched[cell.0] = true);
         let endless = Grouping { horizon: months, ..self.grouping.clone() };
-        for group in &group_cohorts(&self.cohorts, 0..self.cohorts.len(), &endless, months) {
-            let model = self.model_of(group);
-            let sites = model.sites();
-            for habit_run in model.run().0 {
-                for month in group.months.clone() {
-                    let sums = followed.density.row_mut(month).into_slice().expect("a row is contiguous");
-                    sums.iter_mut().zip(habit_run.run.density(month)).for_each(|(sum, tags)| *sum += tags as f32);
-                }
-                followed.alive_at_end += habit_run.run.density(months).sum::<f64>();
-                for (fleet_month, q, rate) in model.fleet_months() {
-                    let mut caught = 0.0;
-                    let efforts = self.fishery.efforts(fleet_month, sites.start);
-                    for ((site, effort), sum) in efforts.zip(&mut followed.caught[fleet_month.counts.clone()]) {
-                        let here = self.vitals.catchability[q] * effort * habit_run.exposures[site];
-                        *sum += here;
-                        caught += here;
-                    }
-                    let returns = self.vitals.reporting[rate] * caught;
-                    followed.returns += returns;
-                    if fleet_month.month - group.months.start < self.grouping.scored().end {
-                        followed.scored_returns += returns;
-                    }
-                }
-                let exposures = self.fishery.sites[sites.clone()].iter().zip(&habit_run.exposures);
+        let groups = group_cohorts(&self.cohorts, 0..self.cohorts.len(), &endless, months);
+        with_layers!(self.solver.width(groups.len(), self.precision), L => self.follow_in::<L>(&groups, &is_watched, &mut followed));
+        Followed { caught: self.fishery.in_surveys_order(&followed.caught), ..followed }
+    }
+
+    fn follow_in<L: Layered>(&self, groups: &[CohortGroup], is_watched: &[bool], followed: &mut Followed)
+    where
+        Solver: Steps<L>,
+    {
+        let (mut exposures, mut tags) = (Vec::new(), Vec::<L>::new());
+        for layers in self.in_layers::<L>(groups) {
+            let mut runs = self.begin::<L>(&layers, Keeping::LastMonth);
+            zeroed(&mut tags, self.solver.cells());
+            for month in layers.months.clone().map(|month| layers.month::<L>(month)) {
+                let sums = followed.density.row_mut(month.month).into_slice().expect("a row is contiguous");
+                sums.iter_mut().zip(&tags).for_each(|(sum, tags)| *sum += tags.sum() as f32);
+                month
+                    .portions
+                    .iter()
+                    .for_each(|(_, own)| sums[own.cohort.release.cell.0] += (own.share * own.tags) as f32);
+                runs.advance(&month);
+                runs.exposures(self.sites_in(month.month), &mut exposures);
+                self.add_catches(&month, &exposures, followed);
+                let sites = self.fishery.sites(month.month).zip(&exposures);
                 followed.time_watched +=
-                    exposures.filter(|((_, cell), _)| is_watched[cell.0]).map(|(_, time)| time).sum::<f64>();
+                    sites.filter(|(cell, _)| is_watched[cell.0]).map(|(_, time)| time.sum()).sum::<f64>();
+                tags.fill(L::default());
+                runs.0.iter().for_each(|(_, run)| run.add_density(&mut tags));
+            }
+            followed.alive_at_end += tags.iter().map(L::sum).sum::<f64>();
+        }
+    }
+
+    fn add_catches<L: Layered>(&self, month: &LayersMonth<L>, exposures: &[L], followed: &mut Followed) {
+        let caught = &mut followed.caught[self.fishery.counts_in(month.month)];
+        for FleetRates { fleet_month, catchability, reporting, .. } in &month.fleets {
+            let returns = dispatch!(Level::new(), simd => {
+                let mut whole = L::default();
+                for ((site, effort), sum) in self.fishery.efforts(fleet_month).zip(&mut caught[fleet_month.counts.clone()]) {
+                    let here = catchability.scaled(simd, effort).times(simd, exposures[site]);
+                    *sum += here.sum();
+                    whole = whole.plus(simd, here);
+                }
+                whole.times(simd, *reporting)
+            });
+            followed.returns += returns.sum();
+            for (layer, model) in month.models.iter().enumerate() {
+                if month.month.saturating_sub(model.group.months.start) < self.grouping.scored().end {
+                    followed.scored_returns += returns.layer(layer);
+                }
             }
         }
-        Followed { caught: self.in_surveys_order(&followed.caught), ..followed }
     }
 }

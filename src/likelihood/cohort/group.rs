@@ -114,9 +114,9 @@ pub struct Cohort {
     /// The recaptures within the mixing period.
     pub early: Vec<EarlyRecapture>,
     /// Counts, each with some returns.
-    returns: Vec<(usize, u32)>,
-    /// The places of sightings, each with some recaptures.
-    sighted: Vec<(usize, u32)>,
+    pub returns: Vec<(usize, u32)>,
+    /// Sightings, each with some recaptures.
+    pub sighted: Vec<(usize, u32)>,
     /// The recaptures after the mixing period.
     pub caught: Vec<Caught>,
     programme: usize,
@@ -156,7 +156,7 @@ pub fn split_into_cohorts(
         }
         survey.early.iter().for_each(|tag| change(tag.release, tag.length, &|cohort| cohort.early.push(*tag)));
         for used in &survey.returns {
-            let returns = (fishery.count_of[used.fishing], used.count);
+            let returns = (fishery.count_of(&survey.fishing[used.fishing]), used.count);
             let (month, fleet) = (survey.fishing[used.fishing].month, Some(survey.fishing[used.fishing].fleet));
             change(used.release, used.length, &|cohort| {
                 cohort.returns.push(returns);
@@ -188,7 +188,7 @@ pub struct CohortGroup {
     pub classes: Vec<usize>,
     /// The counts that are above zero, in order, each with its returns.
     pub returns: Vec<(usize, u32)>,
-    /// The places of its sightings, in order, each with its recaptures.
+    /// Its sightings, in order, each with its recaptures.
     sighted: Vec<(usize, u32)>,
     pub programme: usize,
     /// The month of its release, unless cohorts are pooled.
@@ -200,8 +200,8 @@ impl CohortGroup {
         Stratum { class: self.classes[month - self.months.start], programme: self.programme }
     }
 
-    pub fn sighted_at(&self, count: usize) -> f64 {
-        self.sighted.binary_search_by_key(&count, |own| own.0).map_or(0.0, |i| self.sighted[i].1.into())
+    pub fn sighted_at(&self, sighting: usize) -> f64 {
+        self.sighted.binary_search_by_key(&sighting, |own| own.0).map_or(0.0, |i| self.sighted[i].1.into())
     }
 }
 
@@ -214,6 +214,12 @@ pub fn added_up<'a>(returns: impl Iterator<Item = &'a (usize, u32)>) -> Vec<(usi
     sums.into_iter().filter(|&(_, returns)| returns > 0).collect()
 }
 
+/// Those of some returns, which are in order, that are among some counts.
+pub fn among<'a>(returns: &'a [(usize, u32)], counts: &Range<usize>) -> &'a [(usize, u32)] {
+    let [first, end] = [counts.start, counts.end].map(|count| returns.partition_point(|own| own.0 < count));
+    &returns[first..end]
+}
+
 /// Groups the cohorts at the indices `kept`, which are in order, in a survey of `months` months.
 pub fn group_cohorts(
     cohorts: &[Cohort],
@@ -221,11 +227,34 @@ pub fn group_cohorts(
     grouping: &Grouping,
     months: usize,
 ) -> Vec<CohortGroup> {
+    let release = |cohort: &Cohort| if grouping.cohorts == Cohorts::Release { cohort.release_index } else { 0 };
+    group_by(cohorts, kept, grouping, months, release)
+}
+
+/// Deals cohorts into a few pools, each of releases that are far apart in time. Those overlap little, so pools that
+/// are scored apart tell nearly as much as cohorts that are.
+pub fn pool_cohorts(cohorts: &[Cohort], grouping: &Grouping, months: usize, pools: usize) -> Vec<CohortGroup> {
+    let mut release_months: Vec<usize> = cohorts.iter().map(|cohort| cohort.release.month).collect();
+    release_months.dedup();
+    let pool = |cohort: &Cohort| match grouping.cohorts {
+        Cohorts::Release => cohort.release_index % pools,
+        _ => release_months.partition_point(|&month| month < cohort.release.month) % pools,
+    };
+    group_by(cohorts, 0..cohorts.len(), &Grouping { cohorts: Cohorts::Pooled, ..grouping.clone() }, months, pool)
+}
+
+/// Cohorts are also kept apart by their `label`.
+fn group_by(
+    cohorts: &[Cohort],
+    kept: impl IntoIterator<Item = usize>,
+    grouping: &Grouping,
+    months: usize,
+    label: impl Fn(&Cohort) -> usize,
+) -> Vec<CohortGroup> {
     let mut members = BTreeMap::<_, Vec<usize>>::new();
     for (i, cohort) in kept.into_iter().map(|i| (i, &cohorts[i])) {
         let month = (!grouping.is_pooled() || cohort.mixing > 0).then_some(cohort.release.month);
-        let release = (grouping.cohorts == Cohorts::Release).then_some(cohort.release_index);
-        members.entry((month, release, cohort.life, cohort.programme, cohort.mixing)).or_default().push(i);
+        members.entry((month, label(cohort), cohort.life, cohort.programme, cohort.mixing)).or_default().push(i);
     }
     let group = |own: Vec<usize>| {
         let &Cohort { release: GriddedRelease { month: first, .. }, life, programme, mixing, .. } = &cohorts[own[0]];

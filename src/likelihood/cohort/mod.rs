@@ -1,34 +1,40 @@
 //! The cohort model: tags stepped as densities, and returns counted by fleet, cell and month.
 //!
-//! `group` says which tags are stepped together, and `group_run` steps them. Separate cohorts are each scored on their
-//! own returns. Pooled groups are added up first. `removals` and `sightings` use the recaptures that no effort explains.
-//! `evidence` says what each group of releases tells of the parameters. `follow` says what becomes of the tags.
+//! `group` says which tags are one density, and `group_model` which rates and tags are each group's. `layers` gives a
+//! month's rates and counts for several groups at once, and `passes` takes them through their months. Separate cohorts
+//! are each scored on their own returns, and pooled groups are added up first. `removals` and `sightings` use the
+//! recaptures that no effort explains. `slopes` differentiates the counts along some `directions`, and from those and
+//! the `sighted_slopes`, `evidence` says what each group of releases tells. `follow` says what becomes of the tags.
 
 mod classes;
+mod directions;
 mod evidence;
 mod fishery;
 mod follow;
 mod group;
-mod group_run;
+mod group_model;
+mod layers;
+mod passes;
 mod removals;
+mod sighted_slopes;
 mod sightings;
+mod slopes;
 mod timing;
 mod vitals;
 
-use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use ndarray::Array2;
-use rayon::prelude::*;
 
 pub use self::classes::{Basis, Classes, Differing, Growth};
 pub use self::evidence::{CountTotals, GroupEvidence};
 use self::fishery::Fishery;
 pub use self::follow::Followed;
-use self::group::{Cohort, CohortGroup, added_up, group_cohorts, split_into_cohorts};
+use self::group::{Cohort, CohortGroup, added_up, group_cohorts, pool_cohorts, split_into_cohorts};
 pub use self::group::{Cohorts, Grouping};
-use self::group_run::{GroupModel, GroupRun, Habit};
+use self::group_model::{GroupModel, Habit};
+use self::layers::Layers;
 use self::removals::Removals;
 pub use self::timing::Schedule;
 pub use self::vitals::{ParameterTangent, Residents, VitalRates};
@@ -37,10 +43,12 @@ use super::options::ReleaseTiming;
 use crate::base::Result;
 use crate::data::{Fleet, FleetIndex, GriddedRelease, RateIndex, Survey};
 use crate::ocean::{Cell, Domain, Flow};
-use crate::transport::{Budget, Scheme, Solver};
+use crate::transport::{Budget, Keeping, Precision, Scheme, Solver};
 
-/// The groups are dealt into this many parts however many threads there are, so that the sums are always the same.
-const PARTS: usize = 8;
+/// Separate cohorts are dealt into so many pools to steer a fit. With fewer, it takes many more steps.
+const POOLS: usize = 4;
+/// So many steps of a cell take about a tenth of a second.
+const MUCH_WORK: f64 = 1e8;
 
 pub struct CohortSettings<'a> {
     pub scheme: Scheme,
@@ -90,28 +98,7 @@ pub struct CohortEngine {
     vitals: VitalRates,
     /// By cohort, the removals from its group under these vitals.
     removals: Vec<Option<Arc<Removals>>>,
-    /// By sighting, the exposure of all the cohorts that it can be of.
-    sighted_exposures: Vec<f64>,
-    /// The last Fisher matrix's columns, whose memory the next one reuses. It is shared with coarser engines.
-    spare_columns: Arc<Mutex<Vec<Vec<f64>>>>,
-}
-
-/// Partial sums over groups, the same on any number of threads. A single group stays on this thread.
-fn sum_over<T: Send>(
-    groups: &[CohortGroup],
-    zero: impl Fn() -> T + Sync,
-    add: impl Fn(&mut T, &CohortGroup) + Sync,
-) -> Vec<T> {
-    let part = |first: usize| {
-        let mut sum = zero();
-        groups.iter().skip(first).step_by(PARTS).for_each(|group| add(&mut sum, group));
-        sum
-    };
-    if groups.len() < 2 {
-        vec![part(0)]
-    } else {
-        (0..PARTS.min(groups.len())).into_par_iter().with_max_len(1).map(part).collect()
-    }
+    pub precision: Precision,
 }
 
 impl CohortEngine {
@@ -125,22 +112,23 @@ impl CohortEngine {
         let fishery = Fishery::new(survey, grouping, watched);
         let cohorts = split_into_cohorts(&survey.releases, Some((survey, &fishery)), grouping, timing);
         let groups = group_cohorts(&cohorts, 0..cohorts.len(), grouping, flow_of_month.len());
-        let of_residents = || Solver::new(domain, scheme, &vec![0; flow_of_month.len()], &fishery.sites);
+        let solver =
+            |flows: &[usize]| Solver::with_sites(domain, scheme, flows, |month| fishery.sites(month).collect());
+        let of_residents = || solver(&vec![0; flow_of_month.len()]);
         Ok(Self {
-            solver: Solver::new(domain, scheme, flow_of_month, &fishery.sites)?,
+            solver: solver(flow_of_month)?,
             resident_solver: has_residents.then(of_residents).transpose()?,
             timing,
             pooled_returns: added_up(groups.iter().flat_map(|group| &group.returns)).into(),
             groups: groups.into(),
             rate_index: RateIndex::new(fleets, survey.period).into(),
             removals: vec![],
-            sighted_exposures: vec![],
             fishery: fishery.into(),
             grouping: grouping.clone(),
             part_of_month: part_of_month.into(),
             cohorts: cohorts.into(),
             vitals: VitalRates::default(),
-            spare_columns: Arc::default(),
+            precision: Precision::Double,
         })
     }
 
@@ -159,10 +147,27 @@ impl CohortEngine {
             pooled_returns: self.pooled_returns.clone(),
             rate_index: self.rate_index.clone(),
             removals: vec![],
-            sighted_exposures: vec![],
             vitals: VitalRates::default(),
-            spare_columns: self.spare_columns.clone(),
+            precision: self.precision,
         })
+    }
+
+    /// An engine whose Fisher matrix steers a fit about as well as this one's, for far less work.
+    pub fn rough(&self) -> Option<Self> {
+        let mut rough = self.coarser(1)?;
+
+        let pooled = pool_cohorts(&self.cohorts, &self.grouping, self.part_of_month.len(), POOLS);
+        let months = |groups: &[CohortGroup]| groups.iter().map(|group| group.months.len()).sum::<usize>();
+        if !self.grouping.is_pooled() && months(&pooled) < months(&self.groups) {
+            rough.groups = pooled.into();
+        }
+        Some(rough)
+    }
+
+    /// Whether stepping so many layers of each group is worth saving work on.
+    pub fn is_large(&self, layers: usize) -> bool {
+        let months: usize = self.groups.iter().map(|group| group.months.len()).sum();
+        (months * self.solver.substeps() * self.solver.cells()) as f64 * layers as f64 > MUCH_WORK
     }
 
     /// Takes these releases in place of its own. They have no returns.
@@ -185,7 +190,6 @@ impl CohortEngine {
             group.cohorts.iter().for_each(|&cohort| removals[cohort].clone_from(&own));
         }
         self.removals = removals;
-        self.sighted_exposures = self.total_exposures();
     }
 
     /// See [`Solver::courant`].
@@ -211,30 +215,15 @@ impl CohortEngine {
         group_cohorts(&self.cohorts, cohorts, &self.grouping, self.part_of_month.len())
     }
 
-    fn spare_columns(&self) -> MutexGuard<'_, Vec<Vec<f64>>> {
-        self.spare_columns.lock().unwrap_or_else(PoisonError::into_inner)
+    /// The migrants' solver, and then any residents'.
+    fn solvers(&self) -> impl Iterator<Item = (Habit, &Solver)> {
+        [(Habit::Migrant, &self.solver)]
+            .into_iter()
+            .chain(self.resident_solver.as_ref().map(|solver| (Habit::Resident, solver)))
     }
 
-    fn all_counts(&self) -> Range<usize> {
-        self.fishery.counts(&(0..self.part_of_month.len()))
-    }
-
-    /// By count, the sum over some groups of a function of the returns that each is expected to give.
-    fn total(&self, groups: &[CohortGroup], f: fn(f64) -> f64) -> Vec<f64> {
-        let zero = || vec![0.0; self.all_counts().len()];
-        let mut parts = sum_over(groups, zero, |sums, group| {
-            let model = self.model_of(group);
-            sums[model.counts()].iter_mut().zip(model.run().expected()).for_each(|(sum, more)| *sum += f(more));
-        });
-        let mut sums = parts.remove(0);
-        for part in parts {
-            sums.iter_mut().zip(part).for_each(|(sum, more)| *sum += more);
-        }
-        sums
-    }
-
-    fn in_surveys_order(&self, by_count: &[f64]) -> Vec<f64> {
-        self.fishery.count_of.iter().map(|&count| by_count[count]).collect()
+    fn sites_in(&self, month: usize) -> usize {
+        self.fishery.sites(month).len()
     }
 
     /// The complete returns expected for each of [`Survey::fishing`].
@@ -251,7 +240,7 @@ impl CohortEngine {
     fn sorted_out(&self, by_count: &[f64]) -> ExpectedCounts {
         let sum = |(month, fleet, counts): (_, _, Range<usize>)| (month, fleet, by_count[counts].iter().sum());
         let incomplete = self.fishery.incomplete_counts().into_iter().map(sum).collect();
-        ExpectedCounts { complete: self.in_surveys_order(by_count), incomplete }
+        ExpectedCounts { complete: self.fishery.in_surveys_order(by_count), incomplete }
     }
 
     /// The variance of each expected count beyond a Poisson count's, C²/size. Separate cohorts clump independently.
@@ -284,21 +273,22 @@ impl CohortEngine {
             } else {
                 GroupModel { engine: self, cohorts, group, removals: None }
             };
-            for mut habit_run in model.run().0 {
+            for (habit, mut run) in self.run::<f64>(&Layers::new(vec![model]), Keeping::EveryMonth, None).0 {
                 let add_to = |density: &mut Array2<f32>| {
                     for month in group.months.clone() {
-                        let tags = habit_run.run.density(month);
+                        let tags = run.density(month);
                         density.row_mut(month).iter_mut().zip(tags).for_each(|(sum, tags)| *sum += tags as f32);
                     }
                 };
                 add_to(&mut densities.all);
-                if let (Habit::Resident, Some(residents)) = (habit_run.habit, &mut densities.residents) {
+                if let (Habit::Resident, Some(residents)) = (habit, &mut densities.residents) {
                     add_to(residents);
                 }
-                let mut own = habit_run.run.budgets();
+                let mut own = run.budgets();
                 // The run has the removals among its deaths.
                 let deaths: Vec<f64> = own.array_windows().map(|[before, after]| after.died - before.died).collect();
-                for (nth, (hazard, _)) in model.hazards().filter(|(_, (hazard, _))| *hazard > 0.0) {
+                for (nth, month) in group.months.clone().enumerate() {
+                    let Some((hazard, _)) = model.hazard(month).filter(|(hazard, _)| *hazard > 0.0) else { continue };
                     let removed = deaths[nth] * hazard / (hazard + self.vitals.natural[group.classes[nth]]);
                     for later in &mut own[nth + 1..] {
                         (later.died, later.caught) = (later.died - removed, later.caught + removed);
@@ -319,126 +309,5 @@ impl CohortEngine {
     pub fn value_of(&self, mut by_count: Vec<f64>) -> Option<f64> {
         let score = || self.scatter().score(&mut by_count, 0, &self.pooled_returns, Negatives::AsTheyStand)[0];
         self.grouping.is_pooled().then(score)
-    }
-
-    /// -log L of a group's own counts and sightings, and its slope by the size. Each of `expected` is replaced by the
-    /// slope by it.
-    fn score(&self, group: &CohortGroup, expected: &mut [f64], negatives: Negatives) -> [f64; 2] {
-        let counts = self.model_of(group).counts();
-        let exposures = self.take_sightings(expected, &counts);
-        let [value, grad_size] = self.scatter().score(expected, counts.start, &group.returns, negatives);
-        [value + self.score_sightings(group, &exposures, expected), grad_size]
-    }
-
-    /// The negative log-likelihood.
-    pub fn value(&self) -> f64 {
-        if !self.is_stable() {
-            return f64::NAN;
-        }
-        if self.grouping.is_pooled() {
-            return self.value_of(self.by_count()).expect("the cohorts are pooled");
-        }
-        let add = |sum: &mut f64, group: &CohortGroup| {
-            *sum += self.score(group, &mut self.model_of(group).run().expected(), Negatives::AsTheyStand)[0];
-        };
-        sum_over(&self.groups, || 0.0, add).iter().sum()
-    }
-
-    /// -log L and its gradient, by the adjoint. Each flow's gradient goes to `take`, perhaps in several parts.
-    pub fn value_and_gradient(&self, negatives: Negatives, mut take: impl FnMut(usize, Flow)) -> (f64, VitalRates) {
-        let mut value = 0.0;
-        let mut grad = self.vitals.map(|_| 0.0);
-        if !self.is_stable() {
-            return (f64::NAN, grad);
-        }
-        // Several pooled groups are stepped twice, since the gradient by the counts needs their total.
-        let pooled = (self.grouping.is_pooled() && self.groups.len() != 1).then(|| {
-            let mut counts = self.by_count();
-            let [own, grad_size] = self.scatter().score(&mut counts, 0, &self.pooled_returns, negatives);
-            value = own;
-            grad.size = grad.size.map(|_| grad_size);
-            counts
-        });
-        let add = |group: &CohortGroup, value: &mut f64, grad: &mut VitalRates, take: &mut dyn FnMut(usize, Flow)| {
-            let counts = self.model_of(group).counts();
-            let mut run = self.model_of(group).run();
-            if let Some(grad_expected) = &pooled {
-                return run.pull_back(grad_expected[counts].to_vec(), grad, take);
-            }
-            let mut expected = run.expected();
-            let [own, grad_size] = self.score(group, &mut expected, negatives);
-            *value += own;
-            grad.size = grad.size.map(|sum| sum + grad_size);
-            run.pull_back(expected, grad, take);
-        };
-        if let [group] = &self.groups[..] {
-            add(group, &mut value, &mut grad, &mut take);
-            return (value, grad);
-        }
-        let zero = || (0.0, self.vitals.map(|_| 0.0), BTreeMap::new());
-        let parts = sum_over(&self.groups, zero, |(value, grad, flows), group| {
-            add(group, value, grad, &mut |flow, more| more.add_to(flows, flow))
-        });
-        let mut grad_flows = BTreeMap::new();
-        for (own, own_grad, own_flows) in parts {
-            value += own;
-            grad.add_scaled(1.0, &own_grad);
-            own_flows.into_iter().for_each(|(flow, more)| more.add_to(&mut grad_flows, flow));
-        }
-        grad_flows.into_iter().for_each(|(flow, grad_flow)| take(flow, grad_flow));
-        (value, grad)
-    }
-
-    /// The expected counts C in a range, summed over some groups, and for each of `changes` a column weight(C) dC/dx.
-    /// A sighting's weight is 1.
-    fn slopes(
-        &self,
-        groups: &[CohortGroup],
-        counts: Range<usize>,
-        changes: &[ParameterTangent],
-        weight: impl Fn(f64) -> f64,
-    ) -> (Vec<f64>, Vec<Vec<f64>>) {
-        // The weights need the total, so several groups are stepped twice.
-        let alone = match groups {
-            [group] if self.model_of(group).counts() == counts => Some(self.model_of(group).run()),
-            _ => None,
-        };
-        let total = || self.total(groups, |expected| expected)[counts.clone()].to_vec();
-        let expected = alone.as_ref().map_or_else(total, GroupRun::expected);
-        let mut weights: Vec<f64> = expected.iter().map(|&mean| weight(mean)).collect();
-        let sightings = &self.fishery.sightings[self.fishery.sightings_among(&counts)];
-        sightings.iter().for_each(|sighting| weights[sighting.count - counts.start] = 1.0);
-        // Returns that are shared among several counts can be weighted only afterwards.
-        let later = (!self.fishery.is_plain()).then(|| std::mem::replace(&mut weights, vec![1.0; counts.len()]));
-        let mut columns = std::mem::take(&mut *self.spare_columns());
-        columns.resize(changes.len(), Vec::new());
-        columns.iter_mut().for_each(Vec::clear);
-        let mut add = |mut run: GroupRun| run.add_slopes(changes, &weights, counts.start, &mut columns);
-        match alone {
-            Some(run) => add(run),
-            None => groups.iter().for_each(|group| add(self.model_of(group).run())),
-        }
-        // With no group the columns are still empty.
-        columns.iter_mut().for_each(|column| column.resize(counts.len(), 0.0));
-        if let Some(weights) = later {
-            let released = if let [group] = groups { group.released } else { None };
-            columns.par_iter_mut().for_each(|column| {
-                self.fishery.record(column, &counts, released);
-                column.iter_mut().zip(&weights).for_each(|(slope, weight)| *slope *= weight);
-            });
-        }
-        (expected, columns)
-    }
-
-    /// The expected returns of all releases pooled, in the engine's own order, and their slopes for each of `changes`.
-    pub fn jacobian(&self, changes: &[ParameterTangent]) -> (Vec<f64>, Vec<Vec<f64>>) {
-        self.slopes(&self.groups, self.all_counts(), changes, |_| 1.0)
-    }
-
-    /// Each set of groups whose returns are added up before they are scored, with its counts.
-    fn scored_together(&self) -> impl Iterator<Item = (&[CohortGroup], Range<usize>)> {
-        self.groups.chunks(if self.grouping.is_pooled() { usize::MAX } else { 1 }).map(|together| {
-            (together, if let [group] = together { self.model_of(group).counts() } else { self.all_counts() })
-        })
     }
 }

@@ -10,7 +10,7 @@
 //!
 //! g is -ln(1 - y) to within y⁴, and stays finite where a trial M leaves fewer tags than were caught.
 
-use super::group_run::GroupModel;
+use super::group_model::GroupModel;
 use super::vitals::VitalRates;
 
 /// Keeps the tally finite where a cohort has no tags left, or went in at the very end of a month.

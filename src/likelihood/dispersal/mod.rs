@@ -99,7 +99,7 @@ impl DispersalEngine {
                 let slope = if chance > 0.0 { -count / (chance + FLOOR) } else { 0.0 };
                 sites.iter().for_each(|&(site, weight)| grad_chances[site] += weight * slope);
             }
-            run.adjoint(grad_chances, |flow, grad| pace.per_step(grad).add_to(&mut grad_flows, flow));
+            run.adjoint(&grad_chances, |flow, grad| pace.per_step(grad).add_to(&mut grad_flows, flow));
         }
         (value, grad_flows)
     }

@@ -46,6 +46,6 @@ impl Pace {
 
     pub fn run(&self, steps: Range<usize>, arrivals: Vec<Arrival>) -> Run<'_> {
         let none = Mortality { natural: vec![0.0; steps.len()], fishing: vec![0.0; self.solver.sites(&steps).len()] };
-        self.solver.run(steps, arrivals, none)
+        self.solver.run(steps, arrivals, &none)
     }
 }

@@ -16,7 +16,7 @@ fn evolve(
     solver.set_flows(&[Flow::uniform(domain.grid.len(), flow)]);
     let releases = domain.grid.cells().map(|cell| GriddedRelease { month: 0, cell, tags: start(cell) }).collect();
     let mortality = Mortality { natural: vec![natural; months], fishing: vec![] };
-    solver.run(0..months, releases, mortality).density(months).collect()
+    solver.run(0..months, releases, &mortality).density(months).collect()
 }
 
 fn distance(a: &[f64], b: &[f64]) -> f64 {
@@ -83,7 +83,7 @@ fn each_catch_scheme_has_its_order_in_the_rate_of_loss() {
                 Solver::new(&Domain::for_test(Grid::for_test(1, 1)), scheme, &[0], &[(0, Cell(0))]).unwrap();
             solver.set_flows(&[Flow::zero(1)]);
             let releases = vec![GriddedRelease { month: 0, cell: Cell(0), tags: 1.0 }];
-            let run = solver.run(0..1, releases, Mortality { natural: vec![0.25 * z], fishing: vec![0.75 * z] });
+            let run = solver.run(0..1, releases, &Mortality { natural: vec![0.25 * z], fishing: vec![0.75 * z] });
             let error = run.exposures()[0] + (-z).exp_m1() / z;
             match scheme.catch {
                 CatchRule::Start => assert_close(error, z / 2.0, 0.03, scheme),
@@ -203,7 +203,7 @@ fn each_direction_spreads_by_its_own_diffusion() {
     let mut solver = Solver::new(&domain, Scheme::default(), &[0, 0], &[]).unwrap();
     solver.set_flows(&[flow]);
     let releases = vec![GriddedRelease { month: 0, cell: domain.grid.cell(20, 20), tags: 1.0 }];
-    let run = solver.run(0..2, releases, Mortality { natural: vec![0.0; 2], fishing: vec![] });
+    let run = solver.run(0..2, releases, &Mortality { natural: vec![0.0; 2], fishing: vec![] });
     for (axis, d) in [4000.0, 1000.0].into_iter().enumerate() {
         let miles = |cell: usize| ([cell % 41, cell / 41][axis] as f64 - 20.0) * NAUTICAL_MILES_PER_DEGREE;
         let variance = run.density(2).enumerate().map(|(cell, tags)| tags * miles(cell).powi(2)).sum();

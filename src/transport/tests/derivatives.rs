@@ -57,8 +57,12 @@ fn adjoint_and_tangent_match_finite_differences_for_every_scheme_edge_and_geomet
             let mut mortality = Mortality { natural: vec![0.0; 4], fishing: vec![0.0; sites] };
             shift(&mut flows, &mut mortality, part, 1.0, &change);
             flows.retain(|_| part < 3);
-            let first_order = dot(&tangent(&mut run, &flows, &mortality, &tags), &weights);
-            assert_close(first_order, dot(gradient, &change), 1e-10, what);
+            let first_order = tangent::<Doubles>(&case, &solver, &flows, &mortality, &tags);
+            assert_close(dot(&first_order, &weights), dot(gradient, &change), 1e-10, what);
+            assert!(
+                is_like(&tangent::<Singles>(&case, &solver, &flows, &mortality, &tags), &first_order, 2e-5),
+                "{what:?}"
+            );
         }
     }
 }

@@ -3,6 +3,7 @@
 mod analytic;
 mod derivatives;
 mod properties;
+mod stacks;
 
 use fearless_simd::Level;
 use rand::{RngExt, SeedableRng};
@@ -12,8 +13,11 @@ use super::arrivals::Arrival;
 use super::decay::Mortality;
 use super::run::Run;
 use super::scheme::{Advection, CatchRule, Scheme, Stepping};
-use super::solver::Solver;
-use super::tangent::Direction;
+use super::solver::{Solver, by_month};
+use super::{
+    Doubles, Entry, FlowChanges, Keeping, Layered, MonthByMonth, MonthRates, Pack, RateChanges, Singles, Steps,
+    Tangents,
+};
 use crate::base::Choice;
 use crate::data::GriddedRelease;
 use crate::ocean::{Cell, Component, Domain, Edge, Edges, Flow, Geometry, Grid, Region, RegionMap};
@@ -64,9 +68,15 @@ impl Case {
     }
 
     fn solver_on(&self, scheme: Scheme, level: Level, most_trace_bytes: usize) -> Solver {
-        let mut solver =
-            Solver::tuned(&self.domain, scheme, (&Self::FLOW_OF_MONTH, 4), &self.sites, level, most_trace_bytes)
-                .unwrap();
+        let mut solver = Solver::tuned(
+            &self.domain,
+            scheme,
+            (&Self::FLOW_OF_MONTH, 4),
+            by_month(&self.sites),
+            level,
+            most_trace_bytes,
+        )
+        .unwrap();
         solver.set_flows(&self.flows);
         solver
     }
@@ -76,7 +86,17 @@ impl Case {
     }
 
     fn run<'a>(&self, solver: &'a Solver) -> Run<'a> {
-        solver.run(0..4, self.arrivals(solver), self.mortality.clone())
+        solver.run(0..4, self.arrivals(solver), &self.mortality)
+    }
+
+    /// Gives one layer of a month's rates this case's.
+    fn set_layer<L: Layered>(&self, solver: &Solver, month: usize, layer: usize, rates: &mut MonthRates<L>) {
+        rates.natural.add_to_layer(layer, self.mortality.natural[month]);
+        let fishing = &self.mortality.fishing[solver.sites(&(month..month + 1))];
+        rates.fishing.iter_mut().zip(fishing).for_each(|(rates, &rate)| rates.add_to_layer(layer, rate));
+        let arrivals = self.arrivals(solver).into_iter().filter(|arrival| arrival.month == month);
+        rates.entries.extend(arrivals.map(|arrival| Entry { layer, ..arrival.into() }));
+        rates.entries.sort_by_key(|entry| entry.after);
     }
 
     /// The releases as arrivals at the start of a month, within it and at its end, where the catch rule allows that.
@@ -88,18 +108,49 @@ impl Case {
 }
 
 fn adjoint(run: &mut Run, grad_exposure: Vec<f64>) -> (Vec<Flow>, Mortality, Vec<f64>) {
-    let mut grad_flows = vec![Flow::zero(run.plan.solver.cells()); 2];
-    let (grad_mortality, grad_tags) = run.adjoint(grad_exposure, |flow, grad_flow| grad_flows[flow] = grad_flow);
+    let mut grad_flows = vec![Flow::zero(run.solver.cells()); 2];
+    let (grad_mortality, grad_tags) = run.adjoint(&grad_exposure, |flow, grad_flow| grad_flows[flow] = grad_flow);
     (grad_flows, grad_mortality, grad_tags)
 }
 
-/// The change in the exposures for one change in the rates.
-fn tangent(run: &mut Run, flows: &[Flow], mortality: &Mortality, tags: &[f64]) -> Vec<f64> {
-    let flow = |i: usize| flows.get(i).cloned();
-    let direction = |_| Direction { flows: Box::new(flow), mortality: mortality.clone(), releases: tags.into() };
-    let mut changes = [vec![]];
-    run.tangents(&mut changes, direction, |output, changes| *output = changes.to_vec());
-    changes.concat()
+/// The change in the exposures for one change in the rates, which is in one layer of a stack.
+fn tangent<P: Pack>(case: &Case, solver: &Solver, flows: &[Flow], mortality: &Mortality, tags: &[f64]) -> Vec<f64> {
+    const LAYER: usize = 5;
+    let alone = |&value: &f64| P::from_fn(|layer| if layer == LAYER { value } else { 0.0 });
+    let mut run = Steps::<f64>::begin(solver, 0..4, Keeping::LastMonth);
+    let mut tangents = Tangents::<P>::new(solver);
+    let (mut all, mut changes) = (Vec::new(), Vec::new());
+    for month in 0..4 {
+        run.advance(|rates| case.set_layer(solver, month, 0, rates));
+        let flow = solver.flow_of(month);
+        let of_flow = (0..P::LAYERS).map(|layer| flows.get(flow).filter(|_| layer == LAYER).cloned());
+        let entries = case.releases.iter().zip(tags).filter(|(release, _)| release.month == month);
+        let rates = RateChanges {
+            natural: alone(&mortality.natural[month]),
+            fishing: mortality.fishing[solver.sites(&(month..month + 1))].iter().map(alone).collect(),
+            entries: entries.map(|(_, tags)| alone(tags)).collect(),
+        };
+        tangents.advance(&run.base(), &FlowChanges::new(solver, flow, of_flow), &rates, &mut changes);
+        assert!(changes.iter().all(|pack| pack.layer(LAYER - 1) == 0.0 && pack.layer(LAYER + 1) == 0.0));
+        all.extend(changes.iter().map(|pack| pack.layer(LAYER)));
+    }
+    all
+}
+
+/// Whether two lists agree, to within a share of the largest value.
+fn is_like(found: &[f64], expected: &[f64], share: f64) -> bool {
+    let largest = expected.iter().fold(0.0, |most, value| value.abs().max(most));
+    found.len() == expected.len() && found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= share * largest + 1e-100)
+}
+
+/// Each instruction set that this processor has.
+fn levels() -> Vec<Level> {
+    let best = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let lesser = [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let lesser = [None];
+    lesser.into_iter().flatten().chain([best]).collect()
 }
 
 fn random_rates(rng: &mut ChaCha8Rng, cells: usize, sites: usize) -> (Vec<Flow>, Mortality) {

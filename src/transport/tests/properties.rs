@@ -70,8 +70,7 @@ proptest! {
         let portable = results(&case, case.solver_on(scheme, Level::baseline(), usize::MAX));
         for level in levels() {
             for (fast, portable) in results(&case, case.solver_on(scheme, level, usize::MAX)).iter().zip(&portable) {
-                let largest = portable.iter().fold(0.0, |most, value| value.abs().max(most));
-                prop_assert!(fast.iter().zip(portable).all(|(a, b)| (a - b).abs() <= 1e-12 * largest), "{:?}: largest {}", level, largest);
+                prop_assert!(is_like(fast, portable, 1e-12), "{:?}", level);
             }
         }
     }
@@ -83,7 +82,7 @@ proptest! {
         let whole = case.run(&solver).exposures();
         let first = solver.sites(&(1..4)).start;
         let mortality = Mortality { natural: case.mortality.natural[1..].into(), fishing: case.mortality.fishing[first..].into() };
-        prop_assert_eq!(&solver.run(1..4, case.arrivals(&solver), mortality).exposures(), &whole[first..]);
+        prop_assert_eq!(&solver.run(1..4, case.arrivals(&solver), &mortality).exposures(), &whole[first..]);
     }
 
     #[test]
@@ -99,21 +98,11 @@ proptest! {
 const MOSTLY_CLOSED: &[Edge] =
     &[Edge::Closed, Edge::Closed, Edge::Closed, Edge::Closed, Edge::Open, Edge::Extrapolated];
 
-/// Each instruction set that this processor has.
-fn levels() -> Vec<Level> {
-    let best = Level::new();
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    let lesser = [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)];
-    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-    let lesser = [None];
-    lesser.into_iter().flatten().chain([best]).collect()
-}
-
 /// The results of the forward, adjoint and tangent passes.
 fn results(case: &Case, solver: Solver) -> [Vec<f64>; 2] {
     let mut run = case.run(&solver);
     let (flows, mortality, _) = adjoint(&mut run, vec![1.0; case.sites.len()]);
-    let changes = tangent(&mut run, &case.flows, &case.mortality, &[1.0; 4]);
+    let changes = tangent::<Doubles>(case, &solver, &case.flows, &case.mortality, &[1.0; 4]);
     let first = run.density(3).chain(flows[1][Component::U].to_vec()).chain([mortality.natural.iter().sum()]);
     [first.collect(), changes.into_iter().chain(run.exposures()).collect()]
 }

@@ -1,0 +1,262 @@
+//! The slopes of the expected counts by each parameter. They are made a few months at a time, and never all held.
+//!
+//! Each group's density is run once, and its tangents are stacked. A count's slope is then a sum of terms, one for each
+//! group, fleet and site whose returns it takes a share of:
+//!
+//! ```text
+//! dC = Σ share E (r q dexposure + exposure d(r q))
+//! ```
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use super::CohortEngine;
+use super::directions::Directions;
+use super::fishery::Spread;
+use super::group::{CohortGroup, added_up, among};
+use super::layers::{FleetRates, Layers, LayersMonth};
+use super::passes::HabitRuns;
+use super::sightings::Exposed;
+use crate::transport::{BaseMonth, Keeping, Pack, RateChanges, Run, Tangents};
+
+/// Months are taken together until they fill so much memory, so that a stack stays in the cache through several.
+const STRETCH_BYTES: usize = 3 << 20;
+
+/// A count whose slopes are wanted.
+#[derive(Clone, Copy)]
+pub struct CountRow {
+    pub row: usize,
+    pub count: usize,
+    pub expected: f64,
+    pub returns: u32,
+}
+
+/// The slopes of some months. A row has a layer for each direction, and after those one for each owner.
+pub struct Slopes<P> {
+    /// A count's row holds dC, and each owner's part of C.
+    pub counts: Vec<CountRow>,
+    /// A sighting's row holds d ln X, and each owner's share of X.
+    pub sightings: Vec<(usize, Exposed)>,
+    /// By pack, and then by row.
+    pub packs: Vec<Vec<P>>,
+}
+
+impl<P: Pack> Slopes<P> {
+    pub fn layer(&self, row: usize, layer: usize) -> f64 {
+        self.packs[layer / P::LAYERS][row].layer(layer % P::LAYERS)
+    }
+
+    /// Fills `values` with a row's first layers, times `scale`.
+    #[inline(always)]
+    pub fn read(&self, row: usize, scale: f64, values: &mut [f64]) {
+        let mut chunks = values.chunks_exact_mut(P::LAYERS);
+        let mut packs = self.packs.iter();
+        for (values, pack) in chunks.by_ref().zip(packs.by_ref()) {
+            let pack = pack[row];
+            for (layer, value) in values.iter_mut().enumerate() {
+                *value = scale * pack.layer(layer);
+            }
+        }
+        if let Some(pack) = packs.next() {
+            for (value, &own) in chunks.into_remainder().iter_mut().zip(pack[row].layers()) {
+                *value = scale * own.into();
+            }
+        }
+    }
+}
+
+/// What is to be differentiated.
+pub struct Wanted<'a> {
+    /// The groups whose returns are added up.
+    pub together: &'a [CohortGroup],
+    /// Counts that have no returns, and expect no more than this, are left out.
+    pub least_expected: f64,
+    pub is_sighting_wanted: &'a (dyn Fn(&Exposed) -> bool + Sync),
+    /// The number of owners, which are sets of releases whose own parts of the counts are wanted, and each release's.
+    pub owners: usize,
+    pub owner_of: &'a (dyn Fn(usize) -> usize + Sync),
+}
+
+/// row += of_exposure dexposure[site] + of_rate d(r q)[fleet]
+struct Term<T> {
+    row: u32,
+    site: u32,
+    fleet: u32,
+    of_exposure: T,
+    of_rate: T,
+}
+
+/// One group's month, as the tangents need it.
+struct GroupMonth<'a, P: Pack> {
+    group: usize,
+    month: LayersMonth<'a, f64>,
+    /// By habit.
+    bases: Vec<BaseMonth<P>>,
+    terms: Vec<Term<P::Real>>,
+}
+
+/// Runs the densities, and chooses the rows.
+struct Base<'a, 'b> {
+    engine: &'a CohortEngine,
+    wanted: &'b Wanted<'a>,
+    layers: &'b [Layers<'a>],
+    runs: Vec<Option<HabitRuns<Run<'a>>>>,
+    returns: Vec<(usize, u32)>,
+}
+
+impl<'b> Base<'_, 'b> {
+    /// Takes every group through a month, and adds its rows to `slopes`.
+    fn advance<P: Pack>(&mut self, month: usize, slopes: &mut Slopes<P>) -> Vec<GroupMonth<'b, P>> {
+        let Self { engine, wanted, .. } = *self;
+        let counts = engine.fishery.counts_in(month);
+        let (mut totals, mut expected) = (vec![0.0; counts.len()], Vec::new());
+        let mut months = Vec::new();
+        for (group, layers) in self.layers.iter().enumerate().filter(|(_, layers)| layers.months.contains(&month)) {
+            let runs = self.runs[group].get_or_insert_with(|| engine.begin::<f64>(layers, Keeping::LastMonth));
+            let (month, mut exposures) = (layers.month(month), Vec::new());
+            runs.advance(&month);
+            runs.exposures(engine.sites_in(month.month), &mut exposures);
+            month.expect(&exposures, &mut expected);
+            totals.iter_mut().zip(&expected).for_each(|(total, more)| *total += more);
+            let bases = runs.0.iter_mut().map(|(_, run)| run.base()).collect();
+            months.push((GroupMonth { group, month, bases, terms: vec![] }, exposures));
+        }
+
+        let mut returns = vec![0; counts.len()];
+        among(&self.returns, &counts).iter().for_each(|&(count, own)| returns[count - counts.start] = own);
+        let mut rows = slopes.counts.len() + slopes.sightings.len()..;
+        let mut choose = |(count, (expected, returns)): (usize, (f64, u32))| {
+            let is_wanted = expected > wanted.least_expected || returns > 0;
+            let row = is_wanted.then(|| rows.next())??;
+            slopes.counts.push(CountRow { row, count, expected, returns });
+            Some(row as u32)
+        };
+        let row_of: Vec<Option<u32>> = counts.zip(totals.into_iter().zip(returns)).map(&mut choose).collect();
+
+        for (GroupMonth { month, terms, .. }, exposures) in &mut months {
+            for (fleet, FleetRates { fleet_month, catchability: q, reporting: r, spread }) in
+                month.fleets.iter().enumerate()
+            {
+                let whole = Spread { complete: 1.0, sums: [None; 2], by_site: None };
+                let Spread { complete, sums, by_site } = spread.unwrap_or(whole);
+                let efforts = fleet_month.counts.clone().zip(engine.fishery.efforts(fleet_month));
+                for (count, (site, effort)) in efforts.filter(|_| month.models[0].group.fished.contains(&month.month)) {
+                    let exposure = exposures[site];
+                    let of_site = by_site.map(|(first, share)| (first + site, share));
+                    for (count, share) in [Some((count, complete)), of_site, sums[0], sums[1]].into_iter().flatten() {
+                        let Some(row) = row_of[count] else { continue };
+                        let of_rate = if exposure.abs() < P::NEGLIGIBLE { 0.0 } else { share * effort * exposure };
+                        let (of_exposure, of_rate) = (P::real(share * effort * r * q), P::real(of_rate));
+                        terms.push(Term { row, site: site as u32, fleet: fleet as u32, of_exposure, of_rate });
+                    }
+                }
+            }
+            for (own, row) in
+                engine.exposed(month, exposures).into_iter().filter(wanted.is_sighting_wanted).zip(&mut rows)
+            {
+                let site = engine.fishery.sightings[own.sighting].site as u32;
+                let [of_exposure, of_rate] = [1.0 / own.floored(), 0.0].map(P::real);
+                terms.push(Term { row: row as u32, site, fleet: month.fleets.len() as u32, of_exposure, of_rate });
+                slopes.sightings.push((row, own));
+            }
+        }
+        months.into_iter().map(|(month, _)| month).collect()
+    }
+}
+
+/// One pack of the directions and owners, on its way through the months.
+struct PackTangents<'a, P: Pack> {
+    pack: usize,
+    /// By group and habit.
+    tangents: Vec<Vec<Tangents<'a, P>>>,
+    changes: RateChanges<P>,
+    /// By site.
+    exposures: Vec<P>,
+}
+
+impl<P: Pack> PackTangents<'_, P> {
+    /// Takes a group through a month, and adds its terms to the rows.
+    fn advance(
+        &mut self,
+        engine: &CohortEngine,
+        directions: &Directions<P>,
+        wanted: &Wanted,
+        own: &GroupMonth<P>,
+        rows: &mut [P],
+    ) {
+        let Self { pack, changes, exposures, .. } = self;
+        let GroupMonth { group, month, bases, terms } = own;
+        // The last is for the terms that no fleet has a part in.
+        let rates = month.fleets.iter().map(|fleet| directions.fleet_change(month.models[0], fleet, *pack));
+        let mut rates: Vec<P> = rates.chain([P::default()]).collect();
+        for (((habit, solver), base), tangents) in engine.solvers().zip(bases).zip(&mut self.tangents[*group]) {
+            directions.set_rate_changes(month, habit, *pack, changes);
+            // The exposure is linear in the tags, so its tangent along an owner's own tags is that owner's part of it.
+            for ((_, portion), entry) in month.portions.iter().zip(&mut changes.entries).filter(|_| wanted.owners > 0) {
+                let layer = directions.len() + (wanted.owner_of)(portion.cohort.release_index);
+                if layer / P::LAYERS == *pack {
+                    entry
+                        .add_to_layer(layer % P::LAYERS, habit.share(&engine.vitals)[0] * portion.share * portion.tags);
+                }
+            }
+            tangents.advance(base, &directions.flow_changes((habit, solver), month.month, *pack), changes, exposures);
+            dispatch!(Level::new(), simd => {
+                for &Term { row, site, fleet, of_exposure, of_rate } in terms {
+                    let row = &mut rows[row as usize];
+                    let sum = rates[fleet as usize].load(simd).mul_add(P::Vector::splat(simd, of_rate), row.load(simd));
+                    row.store(exposures[site as usize].load(simd).mul_add(P::Vector::splat(simd, of_exposure), sum));
+                }
+            });
+            // A term's exposure is that of both habits, so it is counted once.
+            rates.fill(P::default());
+        }
+    }
+}
+
+impl CohortEngine {
+    /// Visits the slopes of each stretch of months in turn.
+    pub(super) fn differentiate<P: Pack>(
+        &self,
+        directions: &Directions<P>,
+        wanted: &Wanted,
+        mut visit: impl FnMut(&Slopes<P>),
+    ) {
+        let layers: Vec<Layers> = wanted.together.iter().map(|group| Layers::new(vec![self.model_of(group)])).collect();
+        let returns = added_up(wanted.together.iter().flat_map(|group| &group.returns));
+        let mut base =
+            Base { engine: self, wanted, layers: &layers, runs: layers.iter().map(|_| None).collect(), returns };
+        let begin = |pack: usize| PackTangents {
+            pack,
+            tangents: layers
+                .iter()
+                .map(|_| self.solvers().map(|(_, solver)| Tangents::new(solver)).collect())
+                .collect(),
+            changes: RateChanges::default(),
+            exposures: vec![],
+        };
+        let mut packs: Vec<PackTangents<P>> =
+            (0..(directions.len() + wanted.owners).div_ceil(P::LAYERS)).map(begin).collect();
+        let mut slopes = Slopes { counts: vec![], sightings: vec![], packs: vec![vec![]; packs.len()] };
+        let base_bytes = 2 * self.solver.substeps() * self.solver.stack_bytes() / P::LAYERS;
+        let end = layers.iter().map(|own| own.months.end).max().unwrap_or(0);
+        let mut stretch = Vec::new();
+        for month in layers.iter().map(|own| own.months.start).min().unwrap_or(0)..end {
+            stretch.extend(base.advance(month, &mut slopes));
+            let rows = slopes.counts.len() + slopes.sightings.len();
+            if rows * packs.len() * size_of::<P>() + stretch.len() * base_bytes < STRETCH_BYTES && month + 1 < end {
+                continue;
+            }
+            stretch.sort_by_key(|own| own.group);
+            packs.par_iter_mut().zip(&mut slopes.packs).with_max_len(1).for_each(|(pack, own)| {
+                own.clear();
+                own.resize(rows, P::default());
+                stretch.iter().for_each(|month| pack.advance(self, directions, wanted, month, own));
+            });
+            visit(&slopes);
+            stretch.clear();
+            slopes.counts.clear();
+            slopes.sightings.clear();
+        }
+    }
+}
