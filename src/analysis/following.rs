@@ -247,11 +247,6 @@ impl HabitRuns<'_> {
         self.0.iter().map(values).reduce(add).unwrap_or_default()
     }
 
-    /// See [`Run::exposures`].
-    pub fn exposures(&self) -> Vec<f64> {
-        self.sum(|run| run.exposures())
-    }
-
     /// See [`Run::density`].
     pub fn density(&self, month: usize) -> Vec<f64> {
         self.sum(|run| run.density(month).collect())

@@ -11,6 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::ThreadPoolBuilder;
 
+use super::{Problem, Result};
+
 thread_local! {
     /// The flag of the work that this thread was made for.
     static IS_ABANDONED: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
@@ -18,23 +20,29 @@ thread_local! {
 
 struct Abandoned;
 
-/// Runs `work` on threads of its own, so that it also never waits behind other work. Returns none if `is_abandoned`
-/// is set before its last checkpoint.
-pub fn abandonable<T: Send>(is_abandoned: Arc<AtomicBool>, work: impl FnOnce() -> T + Send) -> Option<T> {
-    // As much stack as a program's first thread has, on which commands run the same work.
+/// Runs `work` on so many threads of its own, so that it also never waits behind other work. Returns none if
+/// `is_abandoned` is set before its last checkpoint.
+pub fn abandonable<T: Send>(
+    is_abandoned: Arc<AtomicBool>,
+    threads: usize,
+    work: impl FnOnce() -> T + Send,
+) -> Result<Option<T>> {
+    // As much stack as a program's first thread has.
     const STACK_BYTES: usize = 8 << 20;
     let enrol = move |_| IS_ABANDONED.with(|own| drop(own.set(is_abandoned.clone())));
-    let pool = ThreadPoolBuilder::new()
-        .num_threads(rayon::current_num_threads())
-        .stack_size(STACK_BYTES)
-        .start_handler(enrol)
-        .build();
-    let Ok(pool) = pool else { return Some(work()) };
-    pool.install(|| match panic::catch_unwind(AssertUnwindSafe(work)) {
+    let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).start_handler(enrol).build();
+    let pool =
+        pool.map_err(|error| Problem::new(format!("{threads} threads cannot be started: {error}"), "Ask for fewer"))?;
+    Ok(pool.install(|| unless_abandoned(work)))
+}
+
+/// Returns none if the work is abandoned, for a caller that can make something of what it had reached.
+pub fn unless_abandoned<T>(work: impl FnOnce() -> T) -> Option<T> {
+    match panic::catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => Some(result),
         Err(cause) if cause.is::<Abandoned>() => None,
         Err(fault) => panic::resume_unwind(fault),
-    })
+    }
 }
 
 /// Unwinds if this thread's work has been abandoned. Any loop that may run for a tenth of a second calls this.
@@ -57,7 +65,7 @@ mod tests {
             flag.fetch_or(i == 0, Ordering::Relaxed);
             (0..u64::MAX).for_each(|_| checkpoint())
         };
-        assert_eq!(abandonable(flag.clone(), || (0..8).into_par_iter().for_each(endless)), None);
-        assert_eq!(abandonable(Arc::default(), checkpoint), Some(()));
+        assert_eq!(abandonable(flag.clone(), 2, || (0..8).into_par_iter().for_each(endless)).unwrap(), None);
+        assert_eq!(abandonable(Arc::default(), 1, checkpoint).unwrap(), Some(()));
     }
 }

@@ -9,7 +9,7 @@ mod problem;
 pub mod statistics;
 pub mod words;
 
-pub use self::abandon::{abandonable, checkpoint};
+pub use self::abandon::{abandonable, checkpoint, unless_abandoned};
 pub(crate) use self::choice::choice;
 pub use self::choice::{About, Choice};
 pub use self::fault::catching;

@@ -35,7 +35,11 @@ pub fn run<T: Into<OsString> + Clone>(
         }
     };
     let outcome = match arguments.command {
-        Some(command) => on_threads(arguments.threads, || execute(command)).map(|report| report.print(arguments.json)),
+        Some(command) => {
+            // Zero leaves the number of threads to the system.
+            let report = progress::command(arguments.threads.map_or(0, usize::from), || execute(command));
+            report.map(|report| report.print(arguments.json))
+        }
         None => opening(arguments.paths, arguments.sample).and_then(window).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|problem| {
@@ -85,13 +89,6 @@ fn execute(command: Subcommands) -> Result<Report> {
         Subcommands::Unbundle(arguments) => commands::share::unbundle(arguments),
         Subcommands::Completions { shell } => Ok(arguments::completions(shell)),
     }
-}
-
-fn on_threads(threads: Option<u16>, work: impl FnOnce() -> Result<Report> + Send) -> Result<Report> {
-    let Some(threads) = threads else { return work() };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build();
-    pool.map_err(|error| Problem::new(format!("{threads} threads cannot be started: {error}"), "Ask for fewer"))?
-        .install(work)
 }
 
 fn opening(paths: Vec<PathBuf>, sample: Option<Sample>) -> Result<Opening> {

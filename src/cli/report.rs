@@ -43,7 +43,7 @@ impl Report {
 
 /// Prints to standard error. Unlike `eprintln!`, this does not panic when nobody is listening.
 pub fn tell(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
+    let _ = super::progress::aside(|| writeln!(std::io::stderr(), "{message}"));
 }
 
 pub fn warn(warnings: &[Problem]) {

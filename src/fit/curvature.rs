@@ -4,12 +4,16 @@ use faer::{Mat, Side};
 
 /// The Hessian by forward differences, which an exact gradient makes good to about `step`.
 pub fn hessian(mut gradient: impl FnMut(&[f64]) -> Vec<f64>, x: &[f64], step: f64) -> Mat<f64> {
-    hessians(|x| vec![gradient(x)], x, step).swap_remove(0)
+    hessians(&[gradient(x)], |x| vec![gradient(x)], x, step).swap_remove(0)
 }
 
-/// The Hessians of several functions, whose gradients are found together.
-pub fn hessians(mut gradients: impl FnMut(&[f64]) -> Vec<Vec<f64>>, x: &[f64], step: f64) -> Vec<Mat<f64>> {
-    let centres = gradients(x);
+/// The Hessians of several functions, whose gradients are found together. `centres` are those at `x`.
+pub fn hessians(
+    centres: &[Vec<f64>],
+    mut gradients: impl FnMut(&[f64]) -> Vec<Vec<f64>>,
+    x: &[f64],
+    step: f64,
+) -> Vec<Mat<f64>> {
     let mut nudged = x.to_vec();
     let column = |j: usize| {
         nudged[j] += step;

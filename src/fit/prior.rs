@@ -128,6 +128,10 @@ impl Prior {
         self.contrasts.extend(other.contrasts.into_iter().map(widened));
     }
 
+    pub fn value(&self, x: &[f64]) -> f64 {
+        self.evaluate(x, &mut vec![0.0; x.len()])
+    }
+
     pub fn add_curvature(&self, hessian: &mut Mat<f64>) {
         for contrast in &self.contrasts {
             for (a, &i) in contrast.indices.iter().enumerate() {

@@ -1,23 +1,38 @@
 //! X'X, built up from rows of X that come a few at a time.
 
-use std::ops::AddAssign;
-
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, MatRef, Par};
 
 use crate::base::checkpoint;
 
-/// This many rows at a time stay in the cache.
-const ROWS: usize = 192;
 /// The memory that matrices may take while they wait to be added up.
 const WAITING_BYTES: usize = 64 << 20;
 
-/// Only the lower triangle is kept up.
-pub struct Gram(Mat<f64>);
+#[derive(Clone)]
+pub struct Gram {
+    size: usize,
+    /// Only its lower triangle is kept up. It takes no memory until something is added.
+    sum: Option<Mat<f64>>,
+}
 
 impl Gram {
+    /// This many rows at a time stay in the cache.
+    pub const ROWS: usize = 192;
+
     pub fn zero(size: usize) -> Self {
-        Self(Mat::zeros(size, size))
+        Self { size, sum: None }
+    }
+
+    fn sum(&mut self) -> &mut Mat<f64> {
+        self.sum.get_or_insert_with(|| Mat::zeros(self.size, self.size))
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        match (&mut self.sum, other.sum) {
+            (Some(sum), Some(more)) => *sum += more,
+            (None, more) => self.sum = more,
+            (_, None) => {}
+        }
     }
 
     /// How many matrices of a size may be made side by side.
@@ -28,12 +43,12 @@ impl Gram {
     /// Adds the rows that `fill` makes of some items. `also` is shown each block of them, with a row in each column.
     pub fn add_rows<T>(&mut self, items: &[T], fill: impl Fn(&T, &mut [f64]), mut also: impl FnMut(&[T], MatRef<f64>)) {
         let (triangle, whole) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-        let mut block = Mat::zeros(self.0.nrows(), ROWS.min(items.len()));
-        for items in items.chunks(ROWS) {
+        let mut block = Mat::zeros(self.size, Self::ROWS.min(items.len()));
+        for items in items.chunks(Self::ROWS) {
             checkpoint();
             items.iter().enumerate().for_each(|(i, item)| fill(item, block.col_as_slice_mut(i)));
             let block = block.subcols(0, items.len());
-            matmul(&mut self.0, triangle, Accum::Add, block, whole, block.transpose(), whole, 1.0, Par::Seq);
+            matmul(self.sum(), triangle, Accum::Add, block, whole, block.transpose(), whole, 1.0, Par::Seq);
             also(items, block);
         }
     }
@@ -50,18 +65,13 @@ impl Gram {
     /// Adds weight × row' row, for a row that is mostly zeros.
     pub fn add_outer(&mut self, weight: f64, row: &[f64]) {
         for j in (0..row.len()).filter(|&j| row[j] != 0.0) {
-            (j..row.len()).for_each(|i| self.0[(i, j)] += weight * row[i] * row[j]);
+            (j..row.len()).for_each(|i| self.sum()[(i, j)] += weight * row[i] * row[j]);
         }
     }
 
     /// The whole matrix, with its rows and columns taken in some order.
-    pub fn whole(&self, order: &[usize]) -> Mat<f64> {
-        Mat::from_fn(order.len(), order.len(), |i, j| self.0[(order[i].max(order[j]), order[i].min(order[j]))])
-    }
-}
-
-impl AddAssign<&Self> for Gram {
-    fn add_assign(&mut self, other: &Self) {
-        self.0 += &other.0;
+    pub fn whole(mut self, order: &[usize]) -> Mat<f64> {
+        let sum = self.sum();
+        Mat::from_fn(order.len(), order.len(), |i, j| sum[(order[i].max(order[j]), order[i].min(order[j]))])
     }
 }

@@ -107,12 +107,12 @@ impl Model {
         Ok(Self { movement, formulas: Formulas::new(setup), zero: Parameters::zero(setup), likelihood })
     }
 
-    /// The same model with fewer sub-steps, if the scheme allows that.
+    /// The same model with fewer sub-steps, if the scheme allows that. An engine of single tags chooses for itself.
     pub fn coarser(&self, substeps: usize) -> Option<Self> {
         let likelihood = match &self.likelihood {
             TagLikelihood::Cohort(cohort) => TagLikelihood::Cohort(cohort.coarser(substeps)?.into()),
             TagLikelihood::Dispersal(dispersal) => TagLikelihood::Dispersal(dispersal.coarser(substeps)?.into()),
-            TagLikelihood::Individual(_) => return None,
+            TagLikelihood::Individual(individual) => TagLikelihood::Individual(individual.coarser()?.into()),
         };
         Some(self.with_likelihood(likelihood))
     }
@@ -121,6 +121,12 @@ impl Model {
     pub fn rough(&self) -> Option<Self> {
         let TagLikelihood::Cohort(cohort) = &self.likelihood else { return self.coarser(1) };
         Some(self.with_likelihood(TagLikelihood::Cohort(cohort.rough()?.into())))
+    }
+
+    /// A model of cohorts with twice the sub-steps, which shares this one's memory.
+    pub fn finer(&self) -> Option<Self> {
+        let TagLikelihood::Cohort(cohort) = &self.likelihood else { return None };
+        Some(self.with_likelihood(TagLikelihood::Cohort(cohort.finer()?.into())))
     }
 
     fn with_likelihood(&self, likelihood: TagLikelihood) -> Self {
@@ -134,7 +140,7 @@ impl Model {
         result
     }
 
-    /// Single precision, if the model is a large one of cohorts that can be stacked. It has `size` parameters.
+    /// Single precision, if the model is a large one of cohorts that can be stacked. It is to be differentiated in `size` ways.
     pub fn quickest_precision(&self, size: usize) -> Precision {
         match &self.likelihood {
             TagLikelihood::Cohort(cohort) if cohort.is_large(size) && cohort.can_stack() => Precision::Single,
@@ -148,6 +154,15 @@ impl Model {
             TagLikelihood::Cohort(cohort) => std::mem::replace(&mut cohort.precision, precision),
             _ => Precision::Double,
         }
+    }
+
+    /// Whether it takes a while to differentiate in `size` ways. Only counts can be told to be quick.
+    pub fn is_large(&self, size: usize) -> bool {
+        if let TagLikelihood::Cohort(cohort) = &self.likelihood { cohort.is_large(size) } else { true }
+    }
+
+    pub fn is_of_single_tags(&self) -> bool {
+        matches!(self.likelihood, TagLikelihood::Individual(_))
     }
 
     /// Whether its values and gradients are in single precision.

@@ -82,7 +82,9 @@ pub fn fit<'a>(study: &Study, monitor: impl Into<FitMonitor<'a>>) -> Result<Stor
             && last.parameters().catchability == parameters.catchability
             && last.parameters().weights == parameters.weights
     };
-    let warm_start = study.project.fits.iter().rfind(is_near).map(|last| last.fit.learnt.clone()).unwrap_or_default();
+    let earlier = study.project.fits.iter().rfind(is_near).map(|last| &last.fit);
+    let warm_start = earlier.map(|fit| fit.learnt.clone()).unwrap_or_default();
+    let monitor = FitMonitor { earlier_widths: earlier.map(|fit| fit.widths()), ..monitor.into() };
     Ok(StoredFit {
         number: FitNumber(0),
         name: String::new(),

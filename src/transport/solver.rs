@@ -102,11 +102,17 @@ impl Solver {
         // So long a step would break QUICKEST's limit.
         let advection = if scheme.advection == Advection::Quickest { Advection::Fitted } else { scheme.advection };
         let is_useful = scheme.substeps > substeps && scheme.stepping == Stepping::Implicit;
-        let coarse = Scheme { substeps, advection, ..scheme };
-        is_useful.then(|| {
-            let sea = (self.axes.clone(), self.stacking.layout.clone());
-            Self::of_months(sea, coarse, self.months.clone(), self.months.len(), MOST_TRACE_BYTES).ok()
-        })?
+        is_useful.then(|| self.under(Scheme { substeps, advection, ..scheme }, MOST_TRACE_BYTES))?
+    }
+
+    /// This solver with twice the sub-steps. It is for a run or two, so it spends no memory on keeping traces.
+    pub fn finer(&self) -> Option<Self> {
+        self.under(Scheme { substeps: 2 * self.scheme.substeps, ..self.scheme }, 0)
+    }
+
+    fn under(&self, scheme: Scheme, trace_bytes: usize) -> Option<Self> {
+        let sea = (self.axes.clone(), self.stacking.layout.clone());
+        Self::of_months(sea, scheme, self.months.clone(), self.months.len(), trace_bytes).ok()
     }
 
     pub fn substeps(&self) -> usize {

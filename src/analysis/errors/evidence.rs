@@ -26,7 +26,7 @@ pub struct GroupScores {
 
 impl GroupScores {
     pub fn new(free: &FreeParameters, model: &mut Model, x: &[f64], groups: &ReleaseGroups) -> Self {
-        let of_counts = model.in_precision(model.quickest_precision(x.len()), |model| {
+        let of_counts = model.in_precision(model.quickest_precision(x.len() + groups.len()), |model| {
             free.differentiate(model, x, |cohort, changes| cohort.evidence(changes, &groups.group_of, groups.len()))
         });
         let Some((information, by_group)) = of_counts else { return Self::of_single_tags(free, model, x, groups) };
@@ -60,8 +60,12 @@ impl GroupScores {
             loads[block_of[group]] += weight(group);
         }
         let set_of: Vec<usize> = groups.group_of.iter().map(|&group| block_of[group]).collect();
-        let hessians = fit::hessians(|x| gradients(x, &set_of, loads.len()), x, NUDGE);
         let by_group = gradients(x, &groups.group_of, groups.len());
+        let mut by_block = vec![vec![0.0; x.len()]; loads.len()];
+        for (score, &block) in by_group.iter().zip(&block_of) {
+            by_block[block].iter_mut().zip(score).for_each(|(sum, slope)| *sum += slope);
+        }
+        let hessians = fit::hessians(&by_block, |x| gradients(x, &set_of, loads.len()), x, NUDGE);
         // A group's information = its block's Hessian × its weight / the block's weight.
         let contribution = |(group, score): (usize, Vec<f64>)| {
             let block = block_of[group];

@@ -100,7 +100,8 @@ pub fn cross_validate(setup: &Setup, survey: &Survey, folds: usize, monitor: Mon
         let [training, held_out] = split(survey, folds, fold);
         let start = Parameters::starting(setup, &training);
         let free = FreeParameters::new(setup, &training, &start);
-        let searched = search(setup, &training, &free, Start::cold(free.x(&start)), monitor.silent().into());
+        let searched =
+            search(setup, &training, &free, Start::cold(free.x(&start)), monitor.silent().into(), &Default::default());
         if monitor.is_stopped() {
             return Ok(None);
         }

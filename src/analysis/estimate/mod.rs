@@ -8,6 +8,8 @@ mod priors;
 mod search;
 mod warm_start;
 
+use std::sync::{Mutex, PoisonError};
+
 pub use self::cross_validation::{HeldOut, check_folds, cross_validate};
 pub use self::free_parameters::{FreeParameters, NUDGE};
 pub use self::outcome::{Estimate, Fit, Iteration};
@@ -16,12 +18,12 @@ pub use self::posterior::Posterior;
 pub use self::priors::{Across, MovementPart};
 pub use self::priors::{PriorFamily, PriorWidths};
 pub use self::search::FitMonitor;
-use self::search::{SearchResult, search};
+use self::search::{Reached, SearchResult, search};
 use self::warm_start::WarmStart;
 use super::design::Numbers;
 use super::errors::{Assessment, Schooling, refits};
 use super::verdict::Examination;
-use crate::base::{Problem, Result};
+use crate::base::{Problem, Result, unless_abandoned};
 use crate::data::{RateIndex, Survey, reporting_rates};
 use crate::fit::{Ending, Minimum, Start};
 use crate::model::paths::strays;
@@ -53,39 +55,38 @@ pub(super) fn estimate_with(
     monitor: FitMonitor,
 ) -> Result<Fit> {
     check_can_fit(setup, survey)?;
-    let free = FreeParameters::new(setup, survey, start);
-    if setup.scheme.speed_limits(&setup.domain).is_some() {
-        Model::new(setup, survey)?.check_is_stable(setup, &free.table(&free.x(start)))?;
-    }
+    let free = &FreeParameters::new(setup, survey, start);
     let first = Start { hessian: warm_start.hessian(&free.keys()), ..Start::cold(free.x(start)) };
-    let SearchResult { mut posterior, widths, best: Minimum { point, ending, hessian }, history, starts, members } =
-        search(setup, survey, &free, first, monitor)?;
-    let monitor = monitor.work;
+    let reached = Mutex::default();
+    unless_abandoned(|| search_and_assess((setup, survey, free), first, verdict, monitor, &reached)).unwrap_or_else(
+        || {
+            let reached = reached.into_inner().unwrap_or_else(PoisonError::into_inner);
+            let unstarted = || Problem::new("the fit was stopped before its first step", "Nothing is kept: fit again");
+            Ok(cancelled_at(setup, free, reached.ok_or_else(unstarted)?))
+        },
+    )
+}
 
-    let layout = ParameterLayout::new(setup);
-    let x = &point.x;
-    let table = free.table(x);
-    let varying = free.varying();
+/// A fit that went no further than this.
+fn cancelled_at(setup: &Setup, free: &FreeParameters, Reached { x, nll, widths, history }: Reached) -> Fit {
+    let (table, varying) = (free.table(&x), free.varying());
     let estimate = |parameter: &Parameter| Estimate {
-        on_bound: free.index_of(parameter).is_some_and(|i| free.is_on_bound(x, i)),
+        on_bound: free.index_of(parameter).is_some_and(|i| free.is_on_bound(&x, i)),
         fixed: free.index_of(parameter).is_none(),
         ..Estimate::bare(parameter.key, parameter.get(&table))
     };
-    let values = |table: &Parameters| layout.parameters.iter().map(|parameter| parameter.get(table)).collect();
-    let is_unconverged = |&i: &usize| matches!(starts[i].1, Ending::Stalled | Ending::OutOfEvaluations);
-    let hessian = hessian.filter(|_| ending == Ending::Converged);
     let is_estimated = setup.prior == Priors::Estimated;
-    let mut fit = Fit {
-        ending,
-        nll: posterior.model.nll(&table),
-        last: Iteration::from(&point),
+    Fit {
+        ending: Ending::Cancelled,
+        nll,
+        last: *history.last().expect("a search reports its start"),
         prior_width: if is_estimated && varying.is_empty() { 1.0 } else { widths.typical(&varying) },
         estimated_widths: varying.iter().copied().zip(widths.of(&varying)).filter(|_| is_estimated).collect(),
-        starts: starts.iter().map(|(objective, _)| *objective).collect(),
-        unconverged_starts: (0..starts.len()).filter(is_unconverged).collect(),
-        members: members.iter().map(values).collect(),
-        ensemble_nll: posterior.model.ensemble_nll(&members),
-        strays: strays(&mut posterior.model, &setup.domain.grid, survey, &table),
+        starts: vec![],
+        unconverged_starts: vec![],
+        members: vec![],
+        ensemble_nll: None,
+        strays: Default::default(),
         confounded: vec![],
         errors: setup.errors,
         release_groups: None,
@@ -93,9 +94,47 @@ pub(super) fn estimate_with(
         schooling: None,
         jackknife: vec![],
         cautions: vec![],
-        estimates: layout.parameters.iter().map(estimate).collect(),
+        estimates: ParameterLayout::new(setup).parameters.iter().map(estimate).collect(),
         history,
+        learnt: WarmStart::default(),
+    }
+}
+
+fn search_and_assess(
+    (setup, survey, free): (&Setup, &Survey, &FreeParameters),
+    first: Start,
+    verdict: Verdict,
+    monitor: FitMonitor,
+    reached: &Mutex<Option<Reached>>,
+) -> Result<Fit> {
+    if setup.scheme.speed_limits(&setup.domain).is_some() {
+        Model::new(setup, survey)?.check_is_stable(setup, &free.table(&first.x))?;
+    }
+    let SearchResult { mut posterior, widths, best: Minimum { point, ending, hessian }, history, starts, members } =
+        search(setup, survey, free, first, monitor, reached)?;
+    let monitor = monitor.work;
+
+    let layout = ParameterLayout::new(setup);
+    let x = &point.x;
+    let table = free.table(x);
+    // The search may have met a wall against negative counts. Single tags have none, and cost much to follow again.
+    let nll = match posterior.model.is_of_single_tags() {
+        true => point.value - posterior.prior.value(x),
+        false => posterior.model.nll(&table),
+    };
+    let values = |table: &Parameters| layout.parameters.iter().map(|parameter| parameter.get(table)).collect();
+    let is_unconverged = |&i: &usize| matches!(starts[i].1, Ending::Stalled | Ending::OutOfEvaluations);
+    let hessian = hessian.filter(|_| ending == Ending::Converged);
+    let mut fit = Fit {
+        ending,
+        last: Iteration::from(&point),
+        starts: starts.iter().map(|(objective, _)| *objective).collect(),
+        unconverged_starts: (0..starts.len()).filter(is_unconverged).collect(),
+        members: members.iter().map(values).collect(),
+        ensemble_nll: posterior.model.ensemble_nll(&members),
+        strays: strays(&mut posterior.model, &setup.domain.grid, survey, &table),
         learnt: hessian.map(|matrix| WarmStart::new(&free.keys(), &matrix)).unwrap_or_default(),
+        ..cancelled_at(setup, free, Reached { x: x.clone(), nll, widths, history })
     };
     if ending == Ending::Cancelled {
         return Ok(fit);
@@ -105,7 +144,7 @@ pub(super) fn estimate_with(
     let mut failed_refits = 0;
     if let Some(mut own) = assessment.take_if(|_| setup.errors == Errors::Jackknife) {
         // If the refits are stopped, the robust errors stand.
-        let (shifts, failed) = refits((setup, survey, &free), (x, widths), &own, monitor).unwrap_or_default();
+        let (shifts, failed) = refits((setup, survey, free), (x, widths), &own, monitor).unwrap_or_default();
         fit.jackknife = shifts.iter().map(|shifts| Numbers::new(shifts.iter().copied().map(Some))).collect();
         fit.errors = if shifts.is_empty() { Errors::Robust } else { Errors::Jackknife };
         own.uncertainty = own.uncertainty.with_refits(fit.refits());
@@ -129,7 +168,7 @@ pub(super) fn estimate_with(
     }
     if verdict == Verdict::Wanted {
         let assessment = assessment.as_ref();
-        let examination = Examination { setup, survey, free: &free, x, fit: &fit, assessment, failed_refits };
+        let examination = Examination { setup, survey, free, x, fit: &fit, assessment, failed_refits };
         fit.cautions = examination.cautions(&mut posterior);
     }
     Ok(fit)

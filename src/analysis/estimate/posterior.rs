@@ -17,10 +17,12 @@ const SINGLE_ROUNDING: f64 = 3e-7;
 
 pub struct Posterior<'a> {
     pub model: Model,
+    is_coarse: bool,
     /// The model with one sub-step, made when first needed. Its Fisher matrix steers a fit as well, for much less.
     rough: Option<Model>,
     pub free: &'a FreeParameters,
-    prior: Prior,
+    pub prior: Prior,
+    pub widths: PriorWidths,
     /// The last Fisher matrix that was built, without the prior.
     fisher: Option<Mat<f64>>,
 }
@@ -28,18 +30,30 @@ pub struct Posterior<'a> {
 impl<'a> Posterior<'a> {
     pub fn new(setup: &Setup, survey: &Survey, free: &'a FreeParameters, widths: PriorWidths) -> Result<Self> {
         let prior = if setup.prior == Priors::None { free.measurements() } else { free.prior(widths) };
-        Ok(Self { model: Model::new(setup, survey)?, rough: None, free, prior, fisher: None })
+        Ok(Self { model: Model::new(setup, survey)?, is_coarse: false, rough: None, free, prior, widths, fisher: None })
     }
 
     /// This posterior with fewer sub-steps, if the scheme allows that.
     pub fn coarser(&self, substeps: usize) -> Option<Self> {
-        let model = self.model.coarser(substeps)?;
-        Some(Self { model, rough: None, free: self.free, prior: self.prior.clone(), fisher: None })
+        Some(Self { is_coarse: true, ..self.of_model(self.model.coarser(substeps)?) })
+    }
+
+    /// The same parameters and prior under another model.
+    pub fn of_model(&self, model: Model) -> Self {
+        Self {
+            model,
+            is_coarse: false,
+            rough: None,
+            free: self.free,
+            prior: self.prior.clone(),
+            widths: self.widths,
+            fisher: None,
+        }
     }
 
     /// Changes the prior, and returns a start for its fit that needs no new Fisher matrix.
     pub fn widen(&mut self, widths: PriorWidths, x: Vec<f64>) -> Start {
-        self.prior = self.free.prior(widths);
+        (self.prior, self.widths) = (self.free.prior(widths), widths);
         Start { hessian: self.fisher.clone().map(|fisher| self.with_prior(fisher)), ..Start::cold(x) }
     }
 
@@ -52,6 +66,11 @@ impl<'a> Posterior<'a> {
     pub fn with_prior(&self, mut fisher: Mat<f64>) -> Mat<f64> {
         self.prior.add_curvature(&mut fisher);
         fisher
+    }
+
+    /// Whether a fit of it is long enough to be worth a first answer.
+    pub fn is_slow(&self) -> bool {
+        self.model.is_large(self.free.parameters.len())
     }
 
     pub fn prior_gradient(&self, x: &[f64]) -> Vec<f64> {
@@ -92,7 +111,9 @@ impl Objective for Posterior<'_> {
     }
 
     fn information(&mut self, x: &[f64]) -> Mat<f64> {
-        self.rough = self.rough.take().or_else(|| self.model.rough());
+        if self.rough.is_none() && !(self.is_coarse && self.model.is_of_single_tags()) {
+            self.rough = self.model.rough();
+        }
         let precision = self.model.quickest_precision(x.len());
         let model = self.rough.as_mut().unwrap_or(&mut self.model);
         let found = model.in_precision(precision, |model| self.free.information(model, x));

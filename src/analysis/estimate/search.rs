@@ -1,5 +1,7 @@
 //! Finds a model's minimum: chooses the prior's widths if asked, and descends from each start.
 
+use std::sync::{Mutex, PoisonError};
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
@@ -14,14 +16,16 @@ use crate::analysis::errors::{GroupScores, ReleaseGroups};
 use crate::base::{Monitor, Problem, Result};
 use crate::data::Survey;
 use crate::fit::{self, Ending, Minimum, Quadratic, Start};
-use crate::likelihood::ReleaseTiming;
+use crate::likelihood::{Engine, ReleaseTiming};
 use crate::model::{Parameter, Parameters, Priors, Setup, weights};
 use crate::movement::Movement;
 use crate::transport::Precision;
 
-/// Timed releases need many sub-steps, so a fit goes most of the way with these few, to this largest gradient.
+/// Timed releases need many sub-steps, so a fit goes most of the way with these few, or a coarser engine of single tags,
+/// to this largest gradient.
 const COARSE_SUBSTEPS: usize = 2;
 const COARSE_TOLERANCE: f64 = 0.1;
+const FIRST_ANSWER_TOLERANCE: f64 = 0.5;
 /// The prior's widths start from this, and are estimated at most so many times, until the new ones would move no
 /// combination of the parameters by so many of its errors.
 const FIRST_WIDTH: f64 = 0.3;
@@ -38,12 +42,24 @@ const ESCAPES: u64 = 3;
 pub struct FitMonitor<'a> {
     pub work: Monitor<'a>,
     pub on_iteration: &'a (dyn Fn(Iteration, Parameters) + Sync),
+    /// Takes a first answer, if the fit is a slow one that has coarse steps to give it.
+    pub on_first_answer: Option<&'a (dyn Fn(Parameters) + Sync)>,
+    /// The widths that a like fit estimated, which make the first answer a close one.
+    pub earlier_widths: Option<PriorWidths>,
 }
 
 impl<'a> From<Monitor<'a>> for FitMonitor<'a> {
     fn from(work: Monitor<'a>) -> Self {
-        Self { work, on_iteration: &|_, _| () }
+        Self { work, on_iteration: &|_, _| (), on_first_answer: None, earlier_widths: None }
     }
+}
+
+/// Where a search has got to, for a fit that is abandoned. `nll` may be that of a coarse stage.
+pub struct Reached {
+    pub x: Vec<f64>,
+    pub nll: f64,
+    pub widths: PriorWidths,
+    pub history: Vec<Iteration>,
 }
 
 /// A descent, which may be in several legs, with the steps of them all.
@@ -51,19 +67,32 @@ struct Descent<'a> {
     monitor: FitMonitor<'a>,
     history: Vec<Iteration>,
     evaluations: usize,
+    reached: Option<&'a Mutex<Option<Reached>>>,
 }
 
 impl<'a> Descent<'a> {
     fn new(monitor: FitMonitor<'a>) -> Self {
-        Self { monitor, history: vec![], evaluations: 0 }
+        Self { monitor, history: vec![], evaluations: 0, reached: None }
+    }
+
+    /// Gives a point as the first answer, unless one has been given or the fit is quick anyway.
+    fn answer_first(&mut self, coarse: &Posterior, x: &[f64]) {
+        if let Some(answer) = self.monitor.on_first_answer.take().filter(|_| coarse.is_slow()) {
+            answer(coarse.free.table(x));
+        }
     }
 
     fn leg(&mut self, posterior: &mut Posterior, start: Start) -> Result<Minimum> {
-        let free = posterior.free;
+        let (free, prior, widths) = (posterior.free, posterior.prior.clone(), posterior.widths);
         let Self { monitor, evaluations: before, .. } = *self;
         let mut minimum = posterior.minimise(start, monitor.work, |point| {
             let step = Iteration { evaluations: before + point.evaluations, ..point.into() };
             self.history.push(step);
+            if let Some(reached) = self.reached {
+                let nll = point.value - prior.value(&point.x);
+                *reached.lock().unwrap_or_else(PoisonError::into_inner) =
+                    Some(Reached { x: point.x.clone(), nll, widths, history: self.history.clone() });
+            }
             (monitor.on_iteration)(step, free.table(&point.x));
             (monitor.work.report)(None);
         })?;
@@ -102,7 +131,9 @@ impl<'a> Descent<'a> {
 }
 
 fn coarse_stage<'a>(setup: &Setup, posterior: &Posterior<'a>) -> Option<Posterior<'a>> {
-    posterior.coarser(COARSE_SUBSTEPS).filter(|_| setup.release_timing == ReleaseTiming::Within)
+    posterior
+        .coarser(COARSE_SUBSTEPS)
+        .filter(|_| setup.release_timing == ReleaseTiming::Within || setup.engine != Engine::Cohort)
 }
 
 fn onward(minimum: Minimum) -> Start {
@@ -126,6 +157,19 @@ fn estimate_widths(
     let (varying, families) = (free.varying(), free.families());
     let mut widths = PriorWidths::all(FIRST_WIDTH).with([((MovementPart::Weights, Across::Rest), 1.0)]);
     let whole = Posterior::new(setup, survey, free, widths)?;
+    // The rounds take no notice of an earlier fit, so that their result does not depend on it. A first answer can.
+    if let FitMonitor { on_first_answer: Some(_), earlier_widths: Some(earlier), work, .. } = descent.monitor
+        && let Some(mut coarse) = coarse_stage(setup, &whole).filter(Posterior::is_slow)
+    {
+        coarse.hurry();
+        let near = Start {
+            hessian: start.hessian.take(),
+            tolerance: FIRST_ANSWER_TOLERANCE,
+            ..coarse.widen(earlier, start.x.clone())
+        };
+        let minimum = coarse.minimise(near, work, |_| ())?;
+        descent.answer_first(&coarse, &minimum.point.x);
+    }
     let mut posterior = coarse_stage(setup, &whole).unwrap_or(whole);
     posterior.hurry();
     let groups = ReleaseGroups::new(&setup.domain, survey, start.x.len());
@@ -136,6 +180,7 @@ fn estimate_widths(
             return Ok((widths, onward(minimum)));
         }
         let x = &minimum.point.x;
+        descent.answer_first(&posterior, x);
         let old = widths.of(&varying);
         let scores = GroupScores::new(free, &mut posterior.model, x, &groups);
         let quadratic = scores.quadratic(free, x, &families);
@@ -174,15 +219,17 @@ pub struct SearchResult<'a> {
     pub members: Vec<Parameters>,
 }
 
-/// Minimises from `first` and from the setup's other starts. Only the first is reported step by step.
+/// Minimises from `first` and from the setup's other starts. Only the first is reported step by step, and
+/// noted in `reached`.
 pub fn search<'a>(
     setup: &Setup,
     survey: &Survey,
     free: &'a FreeParameters,
     first: Start,
     monitor: FitMonitor,
+    reached: &Mutex<Option<Reached>>,
 ) -> Result<SearchResult<'a>> {
-    let mut descent = Descent::new(monitor);
+    let mut descent = Descent { reached: Some(reached), ..Descent::new(monitor) };
     let monitor = monitor.work;
     let (widths, first) = match setup.prior {
         Priors::Estimated if !free.varying().is_empty() => estimate_widths(setup, survey, free, first, &mut descent)?,
@@ -197,6 +244,7 @@ pub fn search<'a>(
         if let Some(mut coarse) = coarse_stage(setup, &posterior) {
             coarse.hurry();
             start = onward(descent.descend(&mut coarse, Start { tolerance: COARSE_TOLERANCE, ..start })?);
+            descent.answer_first(&coarse, &start.x);
         }
         let minimum = descent.finish(&mut posterior, start)?;
         Ok((posterior, minimum, descent.history))

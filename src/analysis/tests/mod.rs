@@ -196,7 +196,7 @@ fn a_cancelled_fit_keeps_the_last_point_that_it_reported() {
         stop.store(reported.lock().unwrap().len() == 3, Ordering::Relaxed);
     };
     let start = Parameters::starting(&setup, &survey);
-    let monitor = FitMonitor { work: Monitor { stop: &stop, ..Monitor::none() }, on_iteration: &on_iteration };
+    let monitor = FitMonitor { on_iteration: &on_iteration, ..Monitor { stop: &stop, ..Monitor::none() }.into() };
     let fit = estimate(&setup, &survey, &start, &Default::default(), monitor).unwrap();
     let reported = reported.into_inner().unwrap();
     assert_eq!((fit.ending, &fit.parameters(&setup)), (Ending::Cancelled, &reported[2]));

@@ -39,7 +39,8 @@ impl Examination<'_> {
         ];
         let mut cautions: Vec<Caution> = of_returns.into_iter().flatten().collect();
         if let Some(assessment) = self.assessment {
-            let (pooling, time_step) = rayon::join(|| self.pooling(assessment), || self.time_step(assessment));
+            let (pooling, time_step) =
+                rayon::join(|| self.pooling(assessment), || self.time_step(assessment, posterior));
             let of_approximations = [pooling, time_step, self.cell_size(), self.release_timing(assessment)];
             cautions.extend(of_approximations.into_iter().flatten());
             cautions.extend(self.unidentified(assessment));

@@ -89,15 +89,11 @@ impl Examination<'_> {
     fn levels_under(self, cohorts: Cohorts, levels: &[Vec<usize>], steps: usize) -> Option<Vec<f64>> {
         let mut setup: Setup = self.setup.clone();
         setup.refinements.grouping.cohorts = cohorts;
-        let horizon = setup.refinements.grouping.scored().end;
-        let mut survey = self.survey.of_releases(|_| true);
-        let (fishing, releases) = (&self.survey.fishing, &self.survey.releases);
-        survey.returns.retain(|used| fishing[used.fishing].month - releases[used.release].month < horizon);
-        let whole = Model::new(&setup, &survey).ok()?;
+        let whole = Model::new(&setup, self.survey).ok()?;
         let mut model = whole.coarser(1).unwrap_or(whole);
         let mut moved = vec![0.0; levels.len()];
         let mut x = self.x.to_vec();
-        let one_group = vec![0; survey.releases.len()];
+        let one_group = vec![0; self.survey.releases.len()];
         for _ in 0..steps {
             let direction = |k: usize| self.free.direction(&x, &levels[k]);
             let (fisher, scores) =

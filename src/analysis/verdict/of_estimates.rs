@@ -8,7 +8,7 @@ use crate::base::words::{counted, percent, significant};
 use crate::data::Covariate;
 use crate::fit::{Objective, Scale};
 use crate::likelihood::{Engine, TagOptions};
-use crate::model::{Errors, ParameterKey, Priors, Quantity, wildness};
+use crate::model::{Errors, Model, ParameterKey, Priors, Quantity, wildness};
 use crate::movement::{Diffusion, Input, Movement};
 use crate::transport::Scheme;
 
@@ -163,7 +163,7 @@ impl Examination<'_> {
 
     /// Finds the bias of the time step by one Newton step under twice the sub-steps. The schemes are of first order, so
     /// the whole bias is twice that Newton step.
-    pub(super) fn time_step(self, Assessment { uncertainty, .. }: &Assessment) -> Option<Caution> {
+    pub(super) fn time_step(self, Assessment { uncertainty, .. }: &Assessment, fitted: &Posterior) -> Option<Caution> {
         let mut finer = self.setup.clone();
         let (count, most, noun) = match self.setup.engine {
             Engine::Cohort => (&mut finer.scheme.substeps, Scheme::MOST_SUBSTEPS, "sub-step"),
@@ -171,7 +171,7 @@ impl Examination<'_> {
             Engine::Markov => return None,
         };
         let present = std::mem::replace(count, 2 * *count);
-        let mut posterior = Posterior::new(&finer, self.survey, self.free, self.fit.widths()).ok()?;
+        let mut posterior = fitted.of_model(fitted.model.finer().or_else(|| Model::new(&finer, self.survey).ok())?);
         posterior.hurry();
         let (_, gradient) = posterior.evaluate(self.x);
         let step = uncertainty.newton_step(&gradient);

@@ -55,7 +55,9 @@ impl Session {
         let iteration = self.fitting.replayed();
         if self.fitting.is_running() || iteration.is_some() {
             let history = &self.fitting.steps;
-            let state = iteration.map_or("Fitting…".into(), |i| format!("Iteration {i} of {}", history.len() - 1));
+            let running =
+                if self.fitting.first_answer().is_some() { "Approximate, still fitting…" } else { "Fitting…" };
+            let state = iteration.map_or(running.into(), |i| format!("Iteration {i} of {}", history.len() - 1));
             context = ViewContext { fit: None, history, iteration, state: Some(state), ..context };
         } else if self.explore.is_behind() {
             context.state = Some(Heading::BEHIND.into());

@@ -1,6 +1,7 @@
 //! The fit that is running, or is about to.
 
 use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, OnceLock};
 
 use eframe::egui::Context;
 
@@ -31,6 +32,8 @@ pub struct FitState {
     replay: Option<usize>,
     /// The iterations of the running fit, as they are taken.
     arrivals: Option<Receiver<(Iteration, Parameters)>>,
+    /// What a slow fit has found with coarse steps. It is shown until the fit ends.
+    first_answer: Arc<OnceLock<Parameters>>,
 }
 
 impl FitState {
@@ -53,9 +56,14 @@ impl FitState {
         ))
     }
 
-    /// The parameters of the iteration that is running or replayed.
+    pub fn first_answer(&self) -> Option<&Parameters> {
+        self.first_answer.get().filter(|_| self.is_running())
+    }
+
+    /// The parameters of the first answer, or of the iteration that is running or replayed.
     pub fn parameters(&self) -> Option<&Parameters> {
-        self.replay.map(|i| &self.iterates[i]).or(self.iterates.last().filter(|_| self.is_running()))
+        let latest = self.iterates.last().filter(|_| self.is_running());
+        self.replay.map(|i| &self.iterates[i]).or(self.first_answer()).or(latest)
     }
 
     pub fn replayed(&self) -> Option<usize> {
@@ -93,7 +101,17 @@ impl FitState {
             let (send, arrivals) = channel();
             // Nobody hears a fit that has been abandoned.
             let on_iteration = move |step, parameters| drop(send.send((step, parameters)));
-            let fit = move |work: Monitor| jobs::fit(&study, FitMonitor { work, on_iteration: &on_iteration });
+            let (first_answer, window) = (self.first_answer.clone(), context.clone());
+            let on_first_answer = move |parameters| {
+                first_answer.get_or_init(|| parameters);
+                window.request_repaint();
+            };
+            let fit = move |work: Monitor| {
+                jobs::fit(
+                    &study,
+                    FitMonitor { on_iteration: &on_iteration, on_first_answer: Some(&on_first_answer), ..work.into() },
+                )
+            };
             self.running = Some((Task::spawn(context, fit), cause));
             self.arrivals = Some(arrivals);
         }

@@ -45,7 +45,9 @@ impl<T: Send + 'static> Task<T> {
                 let cause = format!("a fault in Tagdrift stopped this work ({fault})");
                 Err(Problem::new(cause, "Your project is as it was. Save it, and please report the fault"))
             };
-            let outcome = abandonable(stopped.clone(), || catching(|| work(monitor)).unwrap_or_else(crashed));
+            let work = || catching(|| work(monitor)).unwrap_or_else(crashed);
+            let outcome = abandonable(stopped.clone(), rayon::current_num_threads(), work)
+                .unwrap_or_else(|problem| Some(Err(problem)));
             wake(outcome.is_some_and(|outcome| finish.send(outcome).is_ok()));
         });
         Self { result, progress, stop, stage: None, started: Instant::now(), stage_started: Instant::now() }

@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 
 use crate::analysis::{Caution, Estimate, Fit, HeldOut, PriorFamily, check_folds};
 use crate::base::words::{counted, significant};
-use crate::base::{Choice, Monitor, Problem, Result};
+use crate::base::{Choice, Monitor, Problem, Result, unless_abandoned};
 use crate::cli::export;
 use crate::cli::flags::ModelFlags;
-use crate::cli::progress::{watched, watched_fit};
+use crate::cli::progress::{INTERRUPTED_STATUS, watched, watched_fit};
 use crate::cli::report::Report;
 use crate::cli::{open, report};
 use crate::formats::Text;
@@ -102,9 +102,10 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
     let (stored, is_interrupted) = watched_fit(|of_fit| -> Result<_> {
         let monitor = of_fit.work;
         let (fit, score) = match arguments.folds {
-            Some(folds) => {
-                rayon::join(|| jobs::fit(&chosen, monitor.silent()), || jobs::score(&chosen, folds, monitor))
-            }
+            Some(folds) => rayon::join(
+                || jobs::fit(&chosen, monitor.silent()),
+                || unless_abandoned(|| jobs::score(&chosen, folds, monitor)).unwrap_or(Ok(None)),
+            ),
             None => (jobs::fit(&chosen, of_fit), Ok(None)),
         };
         let fit = fit?;
@@ -120,12 +121,13 @@ pub fn fit(arguments: FitArguments) -> Result<Report> {
     let stored = study.project().fit(number)?.clone();
     let cautions: Vec<Problem> = stored.cautions().iter().map(|caution| caution.as_problem(&stored.setup)).collect();
     report::warn(&cautions);
-    if stored.setup.movement.is_driven() || stored.setup.scheme.can_be_unsafe(&stored.setup.domain) {
+    if !is_interrupted && (stored.setup.movement.is_driven() || stored.setup.scheme.can_be_unsafe(&stored.setup.domain))
+    {
         let mut hazards = jobs::hazards(&study, number).unwrap_or_default();
         hazards.retain(|hazard| cautions.iter().all(|caution| caution.cause != hazard.cause));
         report::warn(&hazards);
     }
-    Ok(Report { status: if is_interrupted { 130 } else { 0 }, ..fit_report(&stored) })
+    Ok(Report { status: if is_interrupted { INTERRUPTED_STATUS } else { 0 }, ..fit_report(&stored) })
 }
 
 pub fn fit_report(stored @ StoredFit { setup, fit, held_out, number, .. }: &StoredFit) -> Report {

@@ -12,6 +12,7 @@ use std::ops::Range;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
+use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
@@ -24,7 +25,7 @@ use super::sightings::Exposed;
 use super::slopes::{CountRow, Slopes, Wanted};
 use super::vitals::ParameterTangent;
 use crate::likelihood::gram::Gram;
-use crate::transport::{Doubles, Pack, Precision, Singles};
+use crate::transport::{Doubles, Layered, Pack, Precision, Singles};
 
 /// So many sets of cohorts are differentiated at a time, which bounds the memory of their matrices.
 const SETS_AT_ONCE: usize = 32;
@@ -109,65 +110,111 @@ struct Weighted<'a, P> {
     /// The number of directions.
     size: usize,
     is_alone: bool,
-    /// By count: the root of its precision; what turns a slope times that into a slope over the count's variance; and
-    /// its score and information for the size.
-    weights: Vec<[f64; 4]>,
+    /// By count.
+    weights: Vec<Weights>,
+}
+
+#[derive(Clone, Copy)]
+struct Weights {
+    /// The root of the count's precision, and what turns a slope times that into a slope over the count's variance.
+    root: f64,
+    of_score: f64,
+    /// Its score and its information for the size of the negative binomial, over its expectation.
+    of_size: [f64; 2],
 }
 
 impl<P: Pack> Weighted<'_, P> {
-    /// A member's part of a count's expectation.
-    fn own(&self, count: &CountRow, member: usize) -> f64 {
-        if self.is_alone { count.expected } else { self.slopes.layer(count.row, self.size + member) }
-    }
-
     /// The Fisher matrix and the members' levels, from some of the counts.
     fn of_counts(&self, counts: Range<usize>, members: usize) -> (Gram, Mat<f64>) {
         let (mut fisher, mut levels) = (Gram::zero(self.size), Mat::zeros(self.size, members));
         let rows: Vec<_> = self.slopes.counts[counts.clone()].iter().zip(&self.weights[counts]).collect();
-        let fill = |&(count, &[root, ..]): &(&CountRow, &[f64; 4]), values: &mut [f64]| {
-            dispatch!(Level::new(), _ => self.slopes.read(count.row, root, values));
+        let fill = |(count, weights): &(&CountRow, &Weights), values: &mut [f64]| {
+            self.slopes.directions.read(count.row, weights.root, values)
         };
+        let mut owned = Mat::zeros(members, Gram::ROWS);
         fisher.add_rows(&rows, fill, |rows, block| {
-            let own = Mat::from_fn(rows.len(), members, |i, member| self.own(rows[i].0, member) * rows[i].1[1]);
-            matmul(&mut levels, Accum::Add, block, &own, 1.0, Par::Seq);
+            for (i, (count, weights)) in rows.iter().enumerate() {
+                match self.is_alone {
+                    true => owned.col_as_slice_mut(i).fill(weights.of_score * count.expected),
+                    false => self.slopes.owners.read(count.row, weights.of_score, owned.col_as_slice_mut(i)),
+                }
+            }
+            matmul(&mut levels, Accum::Add, block, owned.subcols(0, rows.len()).transpose(), 1.0, Par::Seq);
         });
         (fisher, levels)
     }
 
-    fn add_to(&self, nth: usize, member: &mut Member) {
+    /// Adds the totals of the members whose parts of each count are the layers of `own`.
+    fn add_totals<L: Layered>(&self, members: &mut [Member], own: impl Fn(&CountRow) -> L) {
+        let counts = &self.slopes.counts;
+        let [expected, squares, size_score, size_information] = dispatch!(Level::new(), simd => {
+            let mut sums = [L::default(); 4];
+            for (count, Weights { of_size, .. }) in counts.iter().zip(&self.weights) {
+                let own = own(count);
+                sums[0] = sums[0].plus(simd, own);
+                sums[1] = sums[1].plus_product(simd, own, own);
+                sums[2] = sums[2].plus(simd, own.scaled(simd, of_size[0]));
+                sums[3] = sums[3].plus(simd, own.scaled(simd, of_size[1]));
+            }
+            sums
+        });
         let scatter = self.engine.scatter();
-        let mut shared = Vec::new();
-        for (count, &[root, _, size_score, size_information]) in self.slopes.counts.iter().zip(&self.weights) {
-            let own = self.own(count, nth);
-            if own == 0.0 {
-                continue;
-            }
-            let share = if count.expected > 0.0 { (own / count.expected).clamp(0.0, 1.0) } else { 0.0 };
-            member.of_size = [member.of_size[0] + share * size_score, member.of_size[1] + share * size_information];
-            let totals = CountTotals { observed: 0.0, expected: own, variance: scatter.variance(own) };
-            member.totals += totals;
-            if member.first_counts.contains(&count.count) {
-                member.first_totals += totals;
-            }
-            if !self.is_alone && share > LEAST_SHARE && own > LEAST_RETURNS {
-                shared.push((count.row, root * share.sqrt()));
+        for (layer, member) in members.iter_mut().enumerate() {
+            let variance = expected.layer(layer) + scatter.size.map_or(0.0, |size| squares.layer(layer) / size);
+            member.totals += CountTotals { observed: 0.0, expected: expected.layer(layer), variance };
+            member.of_size[0] += size_score.layer(layer);
+            member.of_size[1] += size_information.layer(layer);
+            let [first, end] = [member.first_counts.start, member.first_counts.end]
+                .map(|at| counts.partition_point(|count| count.count < at));
+            for expected in counts[first..end].iter().map(|count| own(count).layer(layer)) {
+                member.first_totals += CountTotals { observed: 0.0, expected, variance: scatter.variance(expected) };
             }
         }
-        if let Some(information) = &mut member.information {
-            let fill = |&(row, scale): &(usize, f64), values: &mut [f64]| {
-                dispatch!(Level::new(), _ => self.slopes.read(row, scale, values));
-            };
-            information.add_rows(&shared, fill, |_, _| ());
-        }
+    }
+
+    /// Adds the information of the members that are the layers of one pack of the owners.
+    fn add_information(&self, members: &mut [Member], owned: &[P]) {
+        let mut shared = vec![Vec::new(); members.len()];
+        dispatch!(Level::new(), simd => {
+            for (count, weights) in self.slopes.counts.iter().zip(&self.weights).filter(|(count, _)| count.expected > 0.0) {
+                let least = P::splat(simd, LEAST_RETURNS.max(LEAST_SHARE * count.expected));
+                let mut layers = owned[count.row].load(simd).simd_gt(least).to_bitmask();
+                while layers != 0 {
+                    let layer = layers.trailing_zeros() as usize;
+                    let share = (owned[count.row].layer(layer) / count.expected).min(1.0);
+                    shared[layer].push((count.row, weights.root * share.sqrt()));
+                    layers &= layers - 1;
+                }
+            }
+        });
+        members.par_iter_mut().zip(shared).with_max_len(1).for_each(|(member, rows)| {
+            let fill =
+                |&(row, scale): &(usize, f64), values: &mut [f64]| self.slopes.directions.read(row, scale, values);
+            member.information.iter_mut().for_each(|information| information.add_rows(&rows, fill, |_, _| ()));
+        });
+    }
+
+    fn add_returns(&self, member: &mut Member) {
         let counts = &self.slopes.counts;
         let Some((first, last)) = counts.first().zip(counts.last()) else { return };
         for &(count, returns) in among(&member.returns, &(first.count..last.count + 1)) {
             let Ok(i) = counts.binary_search_by_key(&count, |own| own.count) else { continue };
-            let weight = f64::from(returns) * self.weights[i][0] * self.weights[i][1];
+            let weight = f64::from(returns) * self.weights[i].root * self.weights[i].of_score;
             for (layer, sum) in member.of_returns.iter_mut().enumerate() {
-                *sum += weight * self.slopes.layer(counts[i].row, layer);
+                *sum += weight * self.slopes.directions.layer(counts[i].row, layer);
             }
         }
+    }
+
+    fn add_to(&self, members: &mut [Member]) {
+        members.iter_mut().for_each(|member| self.add_returns(member));
+        if self.is_alone {
+            return self.add_totals(members, |count| count.expected);
+        }
+        members.par_chunks_mut(P::LAYERS).zip(&self.slopes.owners.0).with_max_len(1).for_each(|(members, owned)| {
+            self.add_totals(members, |count| owned[count.row]);
+            self.add_information(members, owned);
+        });
     }
 }
 
@@ -224,37 +271,36 @@ impl CohortEngine {
         let (mut size_information, mut sighted) = (0.0, SightedSlopes::default());
         self.differentiate(directions, &wanted, |slopes| {
             let weights = |&CountRow { expected, returns, .. }: &CountRow| {
-                let [score, information] = if has_size { scatter.of_size(returns, expected) } else { [0.0; 2] };
-                [scatter.precision(expected).sqrt(), scatter.score_weight(expected), score, information]
+                let is_sized = has_size && expected > P::NEGLIGIBLE;
+                let of_size =
+                    if is_sized { scatter.of_size(returns, expected).map(|own| own / expected) } else { [0.0; 2] };
+                Weights { root: scatter.precision(expected).sqrt(), of_score: scatter.score_weight(expected), of_size }
             };
             let weighted =
                 Weighted { engine: self, slopes, size, is_alone, weights: slopes.counts.iter().map(weights).collect() };
-            size_information += weighted.weights.iter().map(|own| own[3]).sum::<f64>();
+            size_information += weighted
+                .weights
+                .iter()
+                .zip(&slopes.counts)
+                .map(|(own, count)| own.of_size[1] * count.expected)
+                .sum::<f64>();
             let rows = slopes.counts.len();
             let parts = (rows / FEWEST_ROWS).clamp(1, PARTS);
             let of_part =
                 |part: usize| weighted.of_counts(rows * part / parts..rows * (part + 1) / parts, groups.len());
-            let (parts, ()): (Vec<_>, _) = rayon::join(
-                || (0..parts).into_par_iter().map(of_part).collect(),
-                || {
-                    members
-                        .par_iter_mut()
-                        .enumerate()
-                        .with_max_len(1)
-                        .for_each(|(nth, member)| weighted.add_to(nth, member))
-                },
-            );
+            let (parts, ()): (Vec<_>, _) =
+                rayon::join(|| (0..parts).into_par_iter().map(of_part).collect(), || weighted.add_to(&mut members));
             for (own_fisher, own_levels) in parts {
-                fisher += &own_fisher;
+                fisher.merge(own_fisher);
                 levels += own_levels;
             }
             for &(row, exposed) in &slopes.sightings {
                 let part = |(nth, member): (usize, &Member)| {
-                    let share = if is_alone { 1.0 } else { slopes.layer(row, size + nth).clamp(0.0, 1.0) };
+                    let share = if is_alone { 1.0 } else { slopes.owners.layer(row, nth).clamp(0.0, 1.0) };
                     let seen = among(&member.sighted, &(exposed.sighting..exposed.sighting + 1));
                     (member.group, share, seen.first().map_or(0.0, |&(_, n)| f64::from(n)))
                 };
-                let of_row = (0..size).map(|layer| slopes.layer(row, layer)).collect();
+                let of_row = (0..size).map(|layer| slopes.directions.layer(row, layer)).collect();
                 sighted.add(&exposed, totals, of_row, members.iter().enumerate().map(part));
             }
         });
@@ -292,11 +338,11 @@ impl CohortEngine {
                     }
                     own.returns += member.totals;
                     own.first_returns += member.first_totals;
-                    *information += member.information.as_ref().unwrap_or(&set.fisher);
+                    information.merge(member.information.unwrap_or_else(|| set.fisher.clone()));
                     information.add_outer(member.of_size[1], &size_slopes);
                 }
                 set.fisher.add_outer(set.size_information, &size_slopes);
-                fisher += &set.fisher;
+                fisher.merge(set.fisher);
                 sighted.append(set.sighted);
             }
         }
@@ -341,7 +387,10 @@ impl CohortEngine {
         self.differentiate(&directions, &wanted, |slopes| {
             slopes.counts.iter().for_each(|own| expected[own.count] = own.expected);
             for (layer, index) in directions.indices().enumerate() {
-                slopes.counts.iter().for_each(|own| columns[index][own.count] = slopes.layer(own.row, layer));
+                slopes
+                    .counts
+                    .iter()
+                    .for_each(|own| columns[index][own.count] = slopes.directions.layer(own.row, layer));
             }
         });
         (expected, columns)

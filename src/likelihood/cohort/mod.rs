@@ -134,10 +134,19 @@ impl CohortEngine {
 
     /// See [`Solver::coarser`].
     pub fn coarser(&self, substeps: usize) -> Option<Self> {
+        self.with_solvers(|solver| solver.coarser(substeps))
+    }
+
+    /// See [`Solver::finer`].
+    pub fn finer(&self) -> Option<Self> {
+        self.with_solvers(Solver::finer)
+    }
+
+    fn with_solvers(&self, remade: impl Fn(&Solver) -> Option<Solver>) -> Option<Self> {
         let Self { fishery, grouping, part_of_month, cohorts, groups, .. } = self;
         Some(Self {
-            solver: self.solver.coarser(substeps)?,
-            resident_solver: self.resident_solver.as_ref().and_then(|solver| solver.coarser(substeps)),
+            solver: remade(&self.solver)?,
+            resident_solver: self.resident_solver.as_ref().and_then(remade),
             timing: self.timing,
             fishery: fishery.clone(),
             grouping: grouping.clone(),

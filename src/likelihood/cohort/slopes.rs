@@ -8,7 +8,7 @@
 //! ```
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, f64x8};
 use rayon::prelude::*;
 
 use super::CohortEngine;
@@ -18,7 +18,7 @@ use super::group::{CohortGroup, added_up, among};
 use super::layers::{FleetRates, Layers, LayersMonth};
 use super::passes::HabitRuns;
 use super::sightings::Exposed;
-use crate::transport::{BaseMonth, Keeping, Pack, RateChanges, Run, Tangents};
+use crate::transport::{BaseMonth, Keeping, Pack, RateChanges, Run, Tangents, zeroed};
 
 /// Months are taken together until they fill so much memory, so that a stack stays in the cache through several.
 const STRETCH_BYTES: usize = 3 << 20;
@@ -32,37 +32,41 @@ pub struct CountRow {
     pub returns: u32,
 }
 
-/// The slopes of some months. A row has a layer for each direction, and after those one for each owner.
+/// The slopes of some months.
 pub struct Slopes<P> {
     /// A count's row holds dC, and each owner's part of C.
     pub counts: Vec<CountRow>,
     /// A sighting's row holds d ln X, and each owner's share of X.
     pub sightings: Vec<(usize, Exposed)>,
-    /// By pack, and then by row.
-    pub packs: Vec<Vec<P>>,
+    /// With a layer for each direction, and for each owner.
+    pub directions: PackedRows<P>,
+    pub owners: PackedRows<P>,
 }
 
-impl<P: Pack> Slopes<P> {
+/// By pack, and then by row.
+pub struct PackedRows<P>(pub Vec<Vec<P>>);
+
+impl<P: Pack> PackedRows<P> {
     pub fn layer(&self, row: usize, layer: usize) -> f64 {
-        self.packs[layer / P::LAYERS][row].layer(layer % P::LAYERS)
+        self.0[layer / P::LAYERS][row].layer(layer % P::LAYERS)
     }
 
     /// Fills `values` with a row's first layers, times `scale`.
-    #[inline(always)]
     pub fn read(&self, row: usize, scale: f64, values: &mut [f64]) {
-        let mut chunks = values.chunks_exact_mut(P::LAYERS);
-        let mut packs = self.packs.iter();
-        for (values, pack) in chunks.by_ref().zip(packs.by_ref()) {
-            let pack = pack[row];
-            for (layer, value) in values.iter_mut().enumerate() {
-                *value = scale * pack.layer(layer);
+        dispatch!(Level::new(), simd => {
+            let (whole, rest) = values.as_chunks_mut::<8>();
+            let eight = |i: usize| &self.0[8 * i / P::LAYERS][row].layers()[8 * i % P::LAYERS..][..8];
+            for (i, values) in whole.iter_mut().enumerate() {
+                let (own, mut wide) = (eight(i), [0.0; 8]);
+                for k in 0..8 {
+                    wide[k] = own[k].into();
+                }
+                *values = (f64x8::load_array(simd, wide) * scale).to_array();
             }
-        }
-        if let Some(pack) = packs.next() {
-            for (value, &own) in chunks.into_remainder().iter_mut().zip(pack[row].layers()) {
-                *value = scale * own.into();
+            for (k, value) in rest.iter_mut().enumerate() {
+                *value = scale * eight(whole.len())[k].into();
             }
-        }
+        });
     }
 }
 
@@ -194,13 +198,22 @@ impl<P: Pack> PackTangents<'_, P> {
             directions.set_rate_changes(month, habit, *pack, changes);
             // The exposure is linear in the tags, so its tangent along an owner's own tags is that owner's part of it.
             for ((_, portion), entry) in month.portions.iter().zip(&mut changes.entries).filter(|_| wanted.owners > 0) {
-                let layer = directions.len() + (wanted.owner_of)(portion.cohort.release_index);
+                let layer =
+                    directions.len().next_multiple_of(P::LAYERS) + (wanted.owner_of)(portion.cohort.release_index);
                 if layer / P::LAYERS == *pack {
                     entry
                         .add_to_layer(layer % P::LAYERS, habit.share(&engine.vitals)[0] * portion.share * portion.tags);
                 }
             }
-            tangents.advance(base, &directions.flow_changes((habit, solver), month.month, *pack), changes, exposures);
+            if !tangents.advance(
+                base,
+                &directions.flow_changes((habit, solver), month.month, *pack),
+                changes,
+                exposures,
+            ) && rates.iter().all(P::is_zero)
+            {
+                continue;
+            }
             dispatch!(Level::new(), simd => {
                 for &Term { row, site, fleet, of_exposure, of_rate } in terms {
                     let row = &mut rows[row as usize];
@@ -235,9 +248,15 @@ impl CohortEngine {
             changes: RateChanges::default(),
             exposures: vec![],
         };
+        let rows = |layers: usize| PackedRows(vec![vec![]; layers.div_ceil(P::LAYERS)]);
+        let mut slopes = Slopes {
+            counts: vec![],
+            sightings: vec![],
+            directions: rows(directions.len()),
+            owners: rows(wanted.owners),
+        };
         let mut packs: Vec<PackTangents<P>> =
-            (0..(directions.len() + wanted.owners).div_ceil(P::LAYERS)).map(begin).collect();
-        let mut slopes = Slopes { counts: vec![], sightings: vec![], packs: vec![vec![]; packs.len()] };
+            (0..slopes.directions.0.len() + slopes.owners.0.len()).map(begin).collect();
         let base_bytes = 2 * self.solver.substeps() * self.solver.stack_bytes() / P::LAYERS;
         let end = layers.iter().map(|own| own.months.end).max().unwrap_or(0);
         let mut stretch = Vec::new();
@@ -248,9 +267,9 @@ impl CohortEngine {
                 continue;
             }
             stretch.sort_by_key(|own| own.group);
-            packs.par_iter_mut().zip(&mut slopes.packs).with_max_len(1).for_each(|(pack, own)| {
-                own.clear();
-                own.resize(rows, P::default());
+            let all = slopes.directions.0.par_iter_mut().chain(&mut slopes.owners.0);
+            packs.par_iter_mut().zip(all).with_max_len(1).for_each(|(pack, own)| {
+                zeroed(own, rows);
                 stretch.iter().for_each(|month| pack.advance(self, directions, wanted, month, own));
             });
             visit(&slopes);

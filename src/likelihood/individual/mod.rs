@@ -3,16 +3,19 @@
 //! `kalman` and `markov` each follow a release or a track through a [`RateFields`]. What they share is here: the
 //! fishing, the terms of section 5, and the sum over threads.
 
+mod aligned;
 mod fix_errors;
 mod gaussian;
 mod kalman;
 mod markov;
+mod normal;
 mod rate_fields;
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use self::aligned::Aligned;
 pub use self::fix_errors::{Daylight, FixErrors};
 pub use self::gaussian::Gaussian;
 use self::kalman::Kalman;
@@ -23,7 +26,7 @@ use super::options::{Engine, ReleaseTiming, Spreading, TagOptions};
 use crate::base::checkpoint;
 use crate::base::{Problem, Result};
 use crate::data::{Fishing, Fleet, Individuals, Recovery, Survey, TaggedRelease, Track};
-use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Domain, Flow, Grid};
+use crate::ocean::{Cell, Component, DAYS_PER_MONTH, Domain, Flow};
 use crate::transport::Budget;
 
 /// The tags are dealt into this many parts however many threads there are, so that the sums are always the same.
@@ -97,12 +100,14 @@ type CloudVisitor<'a> = &'a mut dyn FnMut(usize, Cloud);
 
 /// A way to follow tags: the Kalman filter or the Markov chain.
 trait TagMethod: Send + Sync {
+    /// A method that takes a fraction of the work, with its steps in a month. This one has `steps`.
+    fn coarser(&self, domain: &Domain, steps: usize) -> Option<(Box<dyn TagMethod>, usize)>;
     /// How many numbers [`Self::field`] gives.
     fn field_size(&self) -> usize;
-    /// The rates of movement under a flow, laid out the method's own way.
-    fn field(&self, flow: &Flow) -> Vec<f64>;
+    /// The rates of movement under a flow, laid out the method's own way; and any slopes of them that its adjoint needs.
+    fn field(&self, flow: &Flow) -> (Vec<f64>, Vec<[f64; 2]>);
     /// The adjoint of [`Self::field`]: the gradient with respect to u, v and D.
-    fn pull_back(&self, flow: &Flow, grad_field: &[f64]) -> Flow;
+    fn pull_back(&self, slopes: &[[f64; 2]], grad_field: &[f64]) -> Flow;
     /// -log L of a release's recoveries, by place and survival, and of its tags that never came back. Adds to `grad`.
     fn release(&self, fields: &RateFields, release: &TaggedRelease, grad: &mut RateGradients) -> f64;
     fn track(&self, fields: &RateFields, track: &Track, grad: &mut RateGradients) -> f64;
@@ -125,7 +130,8 @@ pub struct IndividualEngine {
     /// The method for the releases, and then that for the tracks if they have another.
     methods: Vec<Box<dyn TagMethod>>,
     tags: Arc<Individuals>,
-    grid: Grid,
+    domain: Domain,
+
     flow_of_month: Vec<usize>,
     steps: usize,
     timing: ReleaseTiming,
@@ -175,7 +181,7 @@ impl IndividualEngine {
         Ok(Self {
             methods,
             tags,
-            grid: domain.grid,
+            domain: domain.clone(),
             flow_of_month: flow_of_month.into(),
             steps: options.steps,
             timing,
@@ -187,17 +193,45 @@ impl IndividualEngine {
         })
     }
 
+    /// The same tags followed more coarsely, for a fraction of the work. None where they take little as it is.
+    pub fn coarser(&self) -> Option<Self> {
+        let (methods, steps): (Vec<_>, Vec<_>) = self
+            .methods
+            .iter()
+            .map(|method| method.coarser(&self.domain, self.steps))
+            .collect::<Option<Vec<_>>>()?
+            .into_iter()
+            .unzip();
+        let Self { tags, domain, flow_of_month, fishing, reporting_rates, .. } = self;
+        Some(Self {
+            methods,
+            steps: steps[0],
+            tags: tags.clone(),
+            domain: domain.clone(),
+            flow_of_month: flow_of_month.clone(),
+            fishing: fishing.clone(),
+            reporting_rates: reporting_rates.clone(),
+            ..*self
+        })
+    }
+
     fn rate_fields(&self, method: &dyn TagMethod, rates: &Rates<&[Flow]>) -> RateFields<'_> {
         let mut fishing = vec![vec![]; self.flow_of_month.len()];
         for entry in &self.fishing {
             let rate = rates.catchability[entry.fleet.0] * entry.effort;
             let cells = &mut fishing[entry.month];
-            cells.resize(self.grid.len(), [0.0; 2]);
+            cells.resize(self.domain.grid.len(), [0.0; 2]);
             cells[entry.cell.0][0] += rate;
             cells[entry.cell.0][1] += rate * self.reporting_rates[entry.fleet.0];
         }
+        let of_flow = |flow| {
+            let (field, slopes) = method.field(flow);
+            (Aligned::from(&field[..]), slopes)
+        };
+        let (movement, slopes) = rates.flows.par_iter().map(of_flow).unzip();
         RateFields {
-            movement: rates.flows.par_iter().map(|flow| method.field(flow)).collect(),
+            movement,
+            slopes,
             flow_of_month: &self.flow_of_month,
             fishing,
             natural_mortality: if self.kept.is_some() { rates.natural_mortality } else { 0.0 },
@@ -264,7 +298,8 @@ impl IndividualEngine {
         }
         let flows = grad_fields.movement.par_iter().zip(rates.flows).enumerate();
         let used = flows.filter(|(_, (grad_field, _))| !grad_field.is_empty());
-        let grad_flows = used.map(|(k, (grad, flow))| (k, self.in_channels(flow, method.pull_back(flow, grad))));
+        let grad_flows =
+            used.map(|(k, (grad, flow))| (k, self.in_channels(flow, method.pull_back(&fields.slopes[k], grad))));
         (value, grad_flows.collect())
     }
 
@@ -312,9 +347,15 @@ impl IndividualEngine {
             return grad;
         }
         let of_side = |part: Component, sign: f64| {
-            let side = |cell| if part == U { self.grid.dx(self.grid.column_and_row(cell).1) } else { self.grid.dy() };
+            let side = |cell| {
+                if part == U {
+                    self.domain.grid.dx(self.domain.grid.column_and_row(cell).1)
+                } else {
+                    self.domain.grid.dy()
+                }
+            };
             let slope = |cell: Cell| sign * grad[part][cell.0] / (side(cell) * DAYS_PER_MONTH) + grad[D][cell.0] / 4.0;
-            self.grid.cells().map(slope).collect()
+            self.domain.grid.cells().map(slope).collect()
         };
         Flow::of_rates([of_side(U, 1.0), of_side(U, -1.0), of_side(V, 1.0), of_side(V, -1.0)])
     }

@@ -1,5 +1,8 @@
 //! What a tag meets under one set of parameters, and the gradient with respect to that.
 
+use std::ops::DerefMut;
+
+use super::aligned::Aligned;
 use super::fix_errors::FixErrors;
 use crate::data::TaggedRelease;
 use crate::likelihood::options::ReleaseTiming;
@@ -9,7 +12,9 @@ const AS_GOOD_AS_DEAD: f64 = 1e-12;
 
 pub struct RateFields<'a> {
     /// By flow, the rates of movement as the engine lays them out.
-    pub movement: Vec<Vec<f64>>,
+    pub movement: Vec<Aligned>,
+    /// By flow, what the engine keeps for the adjoint of those.
+    pub slopes: Vec<Vec<[f64; 2]>>,
     pub flow_of_month: &'a [usize],
     /// By month and cell: F, and the part of it that is reported. Empty for a month with no fishing.
     pub fishing: Vec<Vec<[f64; 2]>>,
@@ -43,6 +48,13 @@ impl RateFields<'_> {
     /// The first time after this one that is a whole number of steps, with `steps` to a month.
     pub fn next(time: f64, steps: usize) -> f64 {
         (((time + 1e-9) * steps as f64).floor() + 1.0) / steps as f64
+    }
+
+    /// The end of the month of a step from this time; or where nothing dies, of the last month that has its flow.
+    pub fn unchanged_until(&self, time: f64) -> f64 {
+        let month = self.month(time);
+        let is_same = |flow: &&usize| self.kept.is_none() && **flow == self.flow_of_month[month];
+        (month + 1 + self.flow_of_month[month + 1..].iter().take_while(is_same).count()) as f64
     }
 
     pub fn movement<const N: usize>(&self, month: usize) -> &[[f64; N]] {
@@ -86,7 +98,7 @@ impl RateFields<'_> {
 
 /// A gradient with respect to a [`RateFields`], laid out as that is. What no tag has met stays empty.
 pub struct RateGradients {
-    pub movement: Vec<Vec<f64>>,
+    pub movement: Vec<Aligned>,
     pub fishing: Vec<Vec<[f64; 2]>>,
     pub natural_mortality: f64,
     pub fix_errors: FixErrors,
@@ -94,14 +106,16 @@ pub struct RateGradients {
 
 impl RateGradients {
     pub fn new(fields: &RateFields) -> Self {
-        let movement = vec![vec![]; fields.movement.len()];
+        let movement = fields.movement.iter().map(|_| Aligned::default()).collect();
         let fishing = vec![vec![]; fields.fishing.len()];
         Self { movement, fishing, natural_mortality: 0.0, fix_errors: FixErrors::default() }
     }
 
     pub fn movement<const N: usize>(&mut self, fields: &RateFields, month: usize) -> &mut [[f64; N]] {
         let flow = fields.flow_of_month[month];
-        self.movement[flow].resize(fields.movement[flow].len(), 0.0);
+        if self.movement[flow].is_empty() {
+            self.movement[flow] = Aligned::zeros(fields.movement[flow].len());
+        }
         self.movement[flow].as_chunks_mut().0
     }
 
@@ -111,9 +125,13 @@ impl RateGradients {
     }
 
     pub fn plus(mut self, other: Self) -> Self {
-        fn add<T>(sums: &mut [Vec<T>], others: Vec<Vec<T>>, add: impl Fn(&mut T, T)) {
+        fn add<T: Copy, List: DerefMut<Target = [T]>>(sums: &mut [List], others: Vec<List>, add: impl Fn(&mut T, T)) {
             for (sums, others) in sums.iter_mut().zip(others) {
-                if sums.is_empty() { *sums = others } else { sums.iter_mut().zip(others).for_each(|(a, b)| add(a, b)) }
+                if sums.is_empty() {
+                    *sums = others
+                } else {
+                    sums.iter_mut().zip(others.iter()).for_each(|(a, &b)| add(a, b))
+                }
             }
         }
         add(&mut self.movement, other.movement, |sum, slope| *sum += slope);

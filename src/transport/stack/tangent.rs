@@ -190,14 +190,14 @@ impl<'a, P: Pack> Tangents<'a, P> {
         Self { solver, tags: None, front: Front::new(&solver.stacking.layout) }
     }
 
-    /// Takes the next month. `exposures` becomes the change in each site's exposure.
+    /// Takes the next month. `exposures` becomes the change in each site's exposure. Returns false while nothing has changed.
     pub fn advance(
         &mut self,
         base: &BaseMonth<P>,
         flows: &FlowChanges<P>,
         rates: &RateChanges<P>,
         exposures: &mut Vec<P>,
-    ) {
+    ) -> bool {
         checkpoint();
         let solver = self.solver;
         let (layout, sites) = (&*solver.stacking.layout, &solver.months[base.month].1.stacked[..]);
@@ -205,7 +205,7 @@ impl<'a, P: Pack> Tangents<'a, P> {
         exposures.resize(sites.len(), P::default());
         let is_unchanged = || [&rates.natural].into_iter().chain(&rates.fishing).chain(&rates.entries).all(P::is_zero);
         if self.tags.is_none() && flows.is_empty() && is_unchanged() {
-            return;
+            return false;
         }
         let tags = self.tags.get_or_insert_with(|| solver.stacking.zero());
         let month = TangentMonth { solver, layout, base, flows, rates, sites };
@@ -221,6 +221,7 @@ impl<'a, P: Pack> Tangents<'a, P> {
         month.see(blend.end, tags, seen);
         month.enter(solver.substeps(), 1.0, tags);
         month.expose(seen);
+        true
     }
 }
 

@@ -84,7 +84,14 @@ fn each_layer_is_its_own_run_on_every_vector_path() {
                 for (index, flow) in flows.iter().enumerate() {
                     let mut sum = Flow::zero(solver.cells());
                     alone[..layers.len()].iter().for_each(|(_, flows)| sum.add(&flows[index]));
-                    assert!(Component::ALL.into_iter().all(|part| is_like(&flow[part], &sum[part], share)), "{what:?}");
+                    for part in Component::ALL {
+                        assert!(
+                            is_like(&flow[part], &sum[part], share),
+                            "{part:?} {what:?} {:?} {:?}",
+                            &flow[part],
+                            &sum[part]
+                        );
+                    }
                 }
             }
         }

@@ -161,6 +161,10 @@ pub fn workings(ui: &mut Ui, session: &Session) {
 fn unfitted(ui: &mut Ui, session: &Session) {
     let is_first = session.study.project().fits.is_empty();
     let (title, advice) = match (session.fitting.is_running(), session.fitting.replayed(), is_first) {
+        (true, ..) if session.fitting.first_answer().is_some() => (
+            "Approximate, still fitting…",
+            "The maps and the parameters show a first answer, from coarse steps. It has no errors, so do not quote it.",
+        ),
         (true, ..) => ("Fitting…", "The maps show the best point so far."),
         (_, Some(_), _) => ("Replaying the fit", "The maps show a point on its way."),
         _ if session.fitting.was_cancelled => (

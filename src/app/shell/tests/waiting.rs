@@ -32,9 +32,10 @@ fn an_abandoned_evaluation_does_not_run_to_its_end_in_any_engine() {
         study.apply(Edit::setup(&study.project().setup, |setup| setup.engine = engine)).unwrap();
         let predict = |is_abandoned: bool| {
             let flag = std::sync::Arc::new(is_abandoned.into());
-            crate::base::abandonable(flag, || {
+            crate::base::abandonable(flag, 2, || {
                 crate::project::jobs::predict(&study, &study.project().parameters).is_ok()
             })
+            .unwrap()
         };
         assert_eq!([predict(false), predict(true)], [Some(true), None], "{engine:?}");
     }

@@ -19,6 +19,9 @@ use crate::ocean::{Cell, Domain, Flow, Grid};
 /// The least variance, in cells squared. It keeps a density finite where D or an error is 0.
 const LEAST_VARIANCE: f64 = 1e-10;
 
+const COARSE_STEPS: usize = 2;
+
+#[derive(Clone)]
 pub struct Kalman {
     grid: Grid,
     rasters: Rasters,
@@ -58,15 +61,21 @@ impl Kalman {
 }
 
 impl TagMethod for Kalman {
+    fn coarser(&self, _: &Domain, steps: usize) -> Option<(Box<dyn TagMethod>, usize)> {
+        // Only a cloud that is averaged over costs much to step.
+        (self.filter == Linearisation::Averaged && steps > COARSE_STEPS)
+            .then(|| (Box::new(self.clone()) as _, COARSE_STEPS))
+    }
+
     fn field_size(&self) -> usize {
         8 * self.grid.len()
     }
 
-    fn field(&self, flow: &Flow) -> Vec<f64> {
-        self.rasters.of(flow).into_flattened()
+    fn field(&self, flow: &Flow) -> (Vec<f64>, Vec<[f64; 2]>) {
+        (self.rasters.of(flow).into_flattened(), vec![])
     }
 
-    fn pull_back(&self, _: &Flow, grad_field: &[f64]) -> Flow {
+    fn pull_back(&self, _: &[[f64; 2]], grad_field: &[f64]) -> Flow {
         self.rasters.pull_back(grad_field.as_chunks().0)
     }
 

@@ -11,6 +11,7 @@ use crate::likelihood::options::{Linearisation, Spreading, TagOptions};
 use crate::ocean::Component::{D, U, V};
 use crate::ocean::{Cell, DAYS_PER_MONTH, Domain, Flow};
 
+#[derive(Clone)]
 struct Water {
     cell: usize,
     /// To the east and north: the cells of a difference, and 1 over the cells between them.
@@ -21,6 +22,7 @@ struct Water {
     widening: f64,
 }
 
+#[derive(Clone)]
 pub struct Rasters {
     water: Vec<Water>,
     /// A cloud spills over land, which moves it as the nearest water does.

@@ -7,11 +7,11 @@
 //! (4) move the position by dt; ln alive -= Z dt
 //! ```
 
-use super::probe::{Beyond, Probe};
+use super::probe::{Beyond, Probe, Reading};
 use super::{Kalman, LEAST_VARIANCE};
 use crate::base::checkpoint;
 use crate::data::TaggedRelease;
-use crate::likelihood::individual::gaussian::{Gaussian, Innovation, LocalMotion, Matrix2};
+use crate::likelihood::individual::gaussian::{Gaussian, Innovation, Matrix2};
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients, RecoveryTime};
 use crate::likelihood::individual::{Cloud, CloudVisitor, FateVisitor, MonthFate};
 use crate::likelihood::options::Linearisation;
@@ -29,9 +29,9 @@ struct FilterNode {
     month: usize,
     position: Gaussian,
     log_alive: f64,
-    motion: LocalMotion,
+    motion: Reading<8>,
     /// F, and the part of it that is reported.
-    fishing: [f64; 2],
+    fishing: Reading<2>,
     /// Z
     mortality: f64,
     probe: Probe,
@@ -75,14 +75,14 @@ fn run(
         let probe = read(Beyond::TheEdge);
         let fishing_probe = (is_fished && !fields.fishing[month].is_empty()).then(|| read(Beyond::Nothing));
         let motion = probe.read(fields.movement(month));
-        let fishing = fishing_probe.as_ref().map_or([0.0; 2], |probe| probe.read(&fields.fishing[month]));
+        let fishing = fishing_probe.as_ref().map_or(Reading::ZERO, |probe| probe.read(&fields.fishing[month]));
         let dt = next - time;
-        let mortality = fields.natural_mortality + fishing[0];
+        let mortality = fields.natural_mortality + fishing.values[0];
         let node =
             FilterNode { time, dt, month, position, log_alive, motion, fishing, mortality, probe, fishing_probe };
         nodes.push(node);
         time = next;
-        position = position.moved(&motion, dt);
+        position = position.moved(&motion.values, dt);
         log_alive -= mortality * dt;
     }
     nodes
@@ -159,7 +159,7 @@ pub fn evaluate(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, g
             let spot = release.recoveries[candidate.recovery].spot;
             let node = &nodes[index];
             let blur = spot.blur.map(|blur| blur + LEAST_VARIANCE);
-            let forecast = node.position.moved(&node.motion, dt);
+            let forecast = node.position.moved(&node.motion.values, dt);
             let seen =
                 Innovation::new(&forecast, kalman.grid.nearest_turn(spot.at, forecast.mean), Matrix2::diagonal(blur));
             let log = candidate.weight.ln() + node.log_alive - node.mortality * dt - seen.surprise;
@@ -170,7 +170,7 @@ pub fn evaluate(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, g
         let branches: Vec<Branch> = candidates.iter().map(branch).collect();
         runs.push((nodes, branches));
     }
-    let reported = runs[0].0.iter().map(|node| node.fishing[1] * node.exposure()[0]).sum();
+    let reported = runs[0].0.iter().map(|node| node.fishing.values[1] * node.exposure()[0]).sum();
     let [unrecovered, grad_reported] = fields.unrecovered(release, reported);
     for (i, (nodes, branches)) in runs.into_iter().enumerate() {
         let weight =
@@ -198,23 +198,25 @@ fn pull_back(
         let mut grad_motion = [0.0; 8];
         let [exposure, exposure_slope] = node.exposure();
         // Reverses (4) and (2). The exposure is its own slope by ln alive.
-        let mut grad_mortality = grad_reported * node.fishing[1] * exposure_slope - grad_log_alive * node.dt;
-        grad_position = node.position.moved_back(&node.motion, node.dt, grad_position, &mut grad_motion);
-        grad_log_alive += grad_reported * node.fishing[1] * exposure;
+        let mut grad_mortality = grad_reported * node.fishing.values[1] * exposure_slope - grad_log_alive * node.dt;
+        grad_position = node.position.moved_back(&node.motion.values, node.dt, grad_position, &mut grad_motion);
+        grad_log_alive += grad_reported * node.fishing.values[1] * exposure;
         // Reverses (3), where grad_log = -weight.
         while let Some(branch) = branches.pop_if(|branch| branch.node == index) {
             let weight = weight(&branch);
             let grad_forecast = branch.seen.back(weight, Gaussian::default()).0;
-            grad_position += node.position.moved_back(&node.motion, branch.dt, grad_forecast, &mut grad_motion);
+            grad_position += node.position.moved_back(&node.motion.values, branch.dt, grad_forecast, &mut grad_motion);
             grad_log_alive -= weight;
             grad_mortality += weight * branch.dt;
         }
         // Reverses (1): grad_F = grad_M = grad_Z, and grad_rF = grad_reported exposure.
         let month = node.month;
-        grad_position += node.probe.pull_back(fields.movement(month), &grad_motion, grad.movement(fields, month));
+        grad_position += node.motion.pull_back(&grad_motion);
+        node.probe.pull_back(&grad_motion, grad.movement(fields, month));
         if let Some(probe) = &node.fishing_probe {
             let grad_fishing = [grad_mortality, grad_reported * exposure];
-            grad_position += probe.pull_back(&fields.fishing[month], &grad_fishing, grad.fishing(fields, month));
+            grad_position += node.fishing.pull_back(&grad_fishing);
+            probe.pull_back(&grad_fishing, grad.fishing(fields, month));
         }
         grad.natural_mortality += grad_mortality;
     }
@@ -233,7 +235,7 @@ pub fn month_fates(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease
             if node.fishing_probe.is_some() {
                 cloud(node).scatter(months, &mut exposure);
             }
-            budget.caught += node.fishing[0] * months;
+            budget.caught += node.fishing.values[0] * months;
             budget.died += fields.natural_mortality * months;
         }
         visit(MonthFate { month: month[0].month, density: &density, exposure: &exposure, budget });
@@ -248,7 +250,7 @@ pub fn clouds(kalman: &Kalman, fields: &RateFields, release: &TaggedRelease, tim
     let times: Vec<f64> = times.iter().map(shifted).collect();
     let nodes = run(kalman, fields, release, start, |time, _| times.last().is_some_and(|&last| time < last));
     for (i, (index, dt)) in times.iter().map(|&time| step_of(&nodes, time)).enumerate() {
-        let moments = nodes[index].position.moved(&nodes[index].motion, dt);
+        let moments = nodes[index].position.moved(&nodes[index].motion.values, dt);
         let cells = kalman.at_sea(&moments, 1.0);
         visit(i, Cloud { moments, cells });
     }

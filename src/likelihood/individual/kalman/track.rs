@@ -1,17 +1,17 @@
 //! Archival tags: the extended filter from fix to fix, its adjoint, and the smoother.
 
-use super::probe::Probe;
+use super::probe::{Probe, Reading};
 use super::{Kalman, LEAST_VARIANCE};
 use crate::data::{Track, TrackFix};
 use crate::likelihood::individual::FixEstimate;
-use crate::likelihood::individual::gaussian::{Gaussian, Innovation, LocalMotion, Matrix2, transition};
+use crate::likelihood::individual::gaussian::{Gaussian, Innovation, Matrix2, transition};
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients};
 
 struct FilterStep {
     from: Gaussian,
     dt: f64,
     month: usize,
-    motion: LocalMotion,
+    motion: Reading<8>,
     probe: Probe,
 }
 
@@ -62,7 +62,7 @@ fn filter(kalman: &Kalman, fields: &RateFields, track: &Track) -> Vec<KalmanLeg>
             let dt = next - time;
             steps.push(FilterStep { from: position, dt, month, motion, probe });
             time = next;
-            position = position.moved(&motion, dt);
+            position = position.moved(&motion.values, dt);
         }
         let forecast = position;
         let fix = observed(kalman, fields, &pair[1]);
@@ -88,8 +88,9 @@ pub fn evaluate(kalman: &Kalman, fields: &RateFields, track: &Track, grad: &mut 
         for FilterStep { from, dt, month, motion, probe } in leg.steps.iter().rev() {
             // Reverses the Euler step, and then the reading of the motion at the step's start.
             let mut grad_motion = [0.0; 8];
-            grad_position = from.moved_back(motion, *dt, grad_position, &mut grad_motion);
-            grad_position += probe.pull_back(fields.movement(*month), &grad_motion, grad.movement(fields, *month));
+            grad_position = from.moved_back(&motion.values, *dt, grad_position, &mut grad_motion);
+            grad_position += motion.pull_back(&grad_motion);
+            probe.pull_back(&grad_motion, grad.movement(fields, *month));
         }
     }
     observed_back(kalman, fields, &track.fixes[0], [grad_position.mean, grad_position.variances()], grad);
@@ -107,7 +108,7 @@ pub fn locate(kalman: &Kalman, fields: &RateFields, track: &Track) -> Vec<FixEst
     });
     let mut path: Vec<FixEstimate> = [at(None, start(kalman, fields, track))].into_iter().chain(later).collect();
     for (i, leg) in legs.iter().enumerate().rev() {
-        let transitions = leg.steps.iter().map(|step| transition(&step.motion, step.dt));
+        let transitions = leg.steps.iter().map(|step| transition(&step.motion.values, step.dt));
         let whole = transitions.fold(Matrix2::diagonal([1.0; 2]), |so_far, step| step * so_far);
         path[i].smoothed = path[i].filtered.smoothed(whole, leg.forecast, path[i + 1].smoothed);
     }

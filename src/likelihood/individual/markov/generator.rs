@@ -1,73 +1,46 @@
-//! The action of the generator's exponential on a vector, by uniformisation (Jensen 1953), and its adjoint.
+//! The action of the generator's exponential on a vector, by a Chebyshev series (Tal-Ezer 1989), and its adjoint.
 //!
-//! With L no less than any cell's rate of leaving, B = I + Q/L has no negative entry, and exp(Q t) p is the sum of
-//! Bᵏ p under Poisson weights of mean L t. The same terms serve every time within a step, and the integral over it.
-//! The caught and the dead states are that integral times F and M.
+//! With L no less than any cell's rate of leaving, B = I + Q/L is the matrix of chances of uniformisation (Jensen 1953).
+//! With T Chebyshev's polynomials, and I the modified Bessel functions,
+//!
+//! ```text
+//! exp(Q t) p = Σ weight[k] T[k](B) p      weight[k] = 2 exp(-L t) I[k](L t), and half of that for k = 0
+//! ```
+//!
+//! That takes about 9 √(L t) terms, where the powers of B take L t more. The same terms serve every time within a step,
+//! and the integral over it. The caught and the dead states are that integral times F and M.
+//!
+//! Under drift the terms grow, and their sum loses digits. So a step is kept short enough for a tag's drift to be only a
+//! few times its spreading.
 
+use std::cell::Cell as Spare;
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 
 use super::lattice::MarkovLattice;
+use super::window::LatticeWindow;
 use crate::base::checkpoint;
+use crate::likelihood::individual::aligned::{Aligned, LANES};
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients};
-use crate::ocean::{Cell, Grid};
+use crate::ocean::Cell;
 
-/// The Poisson weight below which the series ends.
-const NEGLIGIBLE: f64 = 1e-15;
-/// The most jumps that a step is expected to have, which bounds the memory of its terms.
-const MOST_JUMPS: f64 = 100.0;
+/// The weights fall off as a normal density does, and end after so many of its deviations, at about 1e-15.
+const DEVIATIONS: f64 = 8.3;
+/// In one step, a tag drifts at most so many times as far as it spreads.
+const MOST_DRIFT: f64 = 2.0;
+/// A step's terms hold about so many numbers at most, unless they are then fewer than so many.
+const MOST_NUMBERS: usize = 4 << 20;
+const FEWEST_TERMS: usize = 200;
 /// The highest rate of leaving, per month. Beyond it a tag would cross any grid many times: the fit has blown up.
 const FASTEST: f64 = 2e4;
+/// The adjoint adds so many terms at a time to the gradient of B.
+const BATCH: usize = 6;
 
-/// The part of the lattice in which a tag is followed. Its vectors have a rim of one cell, where what leaves is lost.
-#[derive(Clone)]
-pub struct LatticeWindow {
-    pub grid: Grid,
-    pub columns: Range<usize>,
-    pub rows: Range<usize>,
-}
-
-impl LatticeWindow {
-    pub fn whole(grid: Grid) -> Self {
-        Self { grid, columns: 0..grid.columns, rows: 0..grid.rows }
-    }
-
-    fn width(&self) -> usize {
-        self.columns.len() + 2
-    }
-
-    pub fn zeros(&self) -> Vec<f64> {
-        vec![0.0; self.width() * (self.rows.len() + 2)]
-    }
-
-    pub fn index(&self, cell: Cell) -> Option<usize> {
-        let (column, row) = self.grid.column_and_row(cell);
-        (self.columns.contains(&column) && self.rows.contains(&row)).then(|| self.place(column, row))
-    }
-
-    fn place(&self, column: usize, row: usize) -> usize {
-        (row - self.rows.start + 1) * self.width() + column - self.columns.start + 1
-    }
-
-    /// The window's cells, each with its index in a vector.
-    pub fn cells(&self) -> impl Iterator<Item = (usize, Cell)> + Clone {
-        self.rows.clone().flat_map(move |row| {
-            self.columns.clone().map(move |column| (self.place(column, row), self.grid.cell(column, row)))
-        })
-    }
-
-    /// A vector of another window, as one of this window, as far as they overlap.
-    pub fn take(&self, other: &Self, vector: &[f64]) -> Vec<f64> {
-        let mut taken = self.zeros();
-        let both = |a: &Range<usize>, b: &Range<usize>| a.start.max(b.start)..a.end.min(b.end);
-        for row in both(&self.rows, &other.rows) {
-            for column in both(&self.columns, &other.columns) {
-                taken[self.place(column, row)] = vector[other.place(column, row)];
-            }
-        }
-        taken
-    }
+thread_local! {
+    /// The memory of the last terms, which is quicker to use again than to get from the system.
+    static SPARE: Spare<Aligned> = Spare::default();
 }
 
 /// What takes tags out of a cell besides their moving.
@@ -86,34 +59,59 @@ pub struct Generator<'a> {
     losses: Losses,
     /// L
     rate: f64,
+    /// The greatest drift² over spreading, per month, summed over the two directions.
+    drift: f64,
     /// By the cell that a tag is in: the chance that it goes to each side, and then that it stays.
-    chances: [Vec<f64>; 5],
+    chances: [Aligned; 5],
+    /// The stretches of a vector's inner part that have any water, in whole vectors of eight.
+    wet: Vec<Range<usize>>,
 }
 
-/// The vectors Bᵏ p, one after another.
+/// The vectors T[k](B) p, one after another.
 pub struct Terms {
     size: usize,
-    values: Vec<f64>,
+    count: usize,
+    values: Aligned,
 }
 
 impl Terms {
-    fn each(&self) -> std::slice::Chunks<'_, f64> {
-        self.values.chunks(self.size)
+    fn term(&self, k: usize) -> &[f64] {
+        &self.values[k * self.size..][..self.size]
     }
 
-    pub fn sum(&self, weights: &[f64]) -> Vec<f64> {
-        let mut sum = vec![0.0; self.size];
-        self.each().zip(weights).for_each(|(term, &weight)| add_scaled(&mut sum, weight, term));
+    pub fn sum(&self, weights: &[f64]) -> Aligned {
+        let [sum] = self.sums([weights]);
         sum
     }
 
+    /// Several sums, for one reading of the terms.
+    pub fn sums<const N: usize>(&self, weights: [&[f64]; N]) -> [Aligned; N] {
+        let mut sums = [(); N].map(|()| Aligned::zeros(self.size));
+        for k in 0..self.count {
+            for (sum, &weight) in sums.iter_mut().zip(weights).filter_map(|(sum, own)| Some((sum, own.get(k)?))) {
+                add_scaled(sum, weight, self.term(k));
+            }
+        }
+        sums
+    }
+
     pub fn sum_at(&self, weights: &[f64], index: usize) -> f64 {
-        self.each().zip(weights).map(|(term, weight)| weight * term[index]).sum()
+        weights.iter().take(self.count).enumerate().map(|(k, weight)| weight * self.term(k)[index]).sum()
+    }
+}
+
+impl Drop for Terms {
+    fn drop(&mut self) {
+        SPARE.set(std::mem::take(&mut self.values));
     }
 }
 
 pub fn add_scaled(sums: &mut [f64], scale: f64, values: &[f64]) {
-    dispatch!(Level::new(), _ => sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += scale * value));
+    dispatch!(Level::new(), simd => {
+        for (sums, &values) in sums.as_chunks_mut().0.iter_mut().zip(values.as_chunks().0) {
+            *sums = f64x8::load_array(simd, values).mul_add(scale, f64x8::load_array(simd, *sums)).to_array();
+        }
+    });
 }
 
 impl<'a> Generator<'a> {
@@ -126,50 +124,109 @@ impl<'a> Generator<'a> {
         losses: Losses,
     ) -> Option<Self> {
         let jumps = fields.movement::<4>(month);
-        let mut chances = [(); 5].map(|()| window.zeros());
-        let mut rate = 1e-3;
-        for (i, cell) in window.cells() {
-            let loss = match losses {
-                Losses::None => 0.0,
-                Losses::Natural => fields.natural_mortality,
-                Losses::NaturalAndFishing => fields.natural_mortality + fishing(lattice, fields, month, cell)[0],
-            };
-            let leaving = Some(jumps[cell.0].iter().sum::<f64>() + loss).filter(|&leaving| leaving < FASTEST)?;
-            chances[4][i] = leaving;
-            rate = leaving.max(rate);
+        let natural = if losses == Losses::None { 0.0 } else { fields.natural_mortality };
+        // The rates of the jumps, and of leaving. The last is above zero just within the window.
+        let mut rates = [(); 5].map(|()| window.zeros());
+        for [places, cells] in window.each_row() {
+            let [east, west, north, south, leaving] = rates.each_mut().map(|rates| &mut rates[places.clone()]);
+            for (i, &[e, w, n, s]) in jumps[cells.clone()].iter().enumerate() {
+                (east[i], west[i], north[i], south[i]) = (e, w, n, s);
+                leaving[i] = (e + w) + (n + s) + natural + f64::MIN_POSITIVE;
+            }
+            if losses == Losses::NaturalAndFishing {
+                leaving
+                    .iter_mut()
+                    .zip(cells)
+                    .for_each(|(rate, cell)| *rate += fishing(lattice, fields, month, Cell(cell))[0]);
+            }
         }
-        for (i, cell) in window.cells() {
-            (0..4).for_each(|side| chances[side][i] = jumps[cell.0][side] / rate);
-            chances[4][i] = 1.0 - chances[4][i] / rate;
-        }
-        Some(Self { lattice, window, month, losses, rate, chances })
+        let mut generator = Self {
+            lattice,
+            window,
+            month,
+            losses,
+            rate: 0.0,
+            drift: 0.0,
+            chances: rates,
+            wet: window.wet(&lattice.is_water),
+        };
+        generator.measure()?;
+        let scale = 1.0 / generator.rate;
+        let [east, west, north, south, stay] = &mut generator.chances;
+        dispatch!(Level::new(), _ => {
+            for side in [east, west, north, south] {
+                side.iter_mut().for_each(|rate| *rate *= scale);
+            }
+            stay.iter_mut().for_each(|rate| *rate = if *rate > 0.0 { 1.0 - *rate * scale } else { 0.0 });
+        });
+        Some(generator)
     }
 
-    /// Where a step from `time` ends: at `limit`, at the month's end, or before it has too many terms.
+    /// Finds L and the drift, while `chances` still holds rates. A face's drift is the difference of its two rates, and
+    /// its spreading is their sum.
+    fn measure(&mut self) -> Option<()> {
+        let (inner, offsets) = self.inner();
+        let at = |side: usize, offset: isize| shifted(&self.chances[side], &inner, offset).as_chunks::<LANES>().0;
+        let (leaving, axes) =
+            (at(4, 0), [0, 2].map(|side| [at(side, 0), at(side + 1, offsets[side]), at(4, offsets[side])]));
+        (self.rate, self.drift) = dispatch!(Level::new(), simd => {
+            let zero = f64x8::splat(simd, 0.0);
+            let (mut fastest, mut drifts) = (zero + 1e-3, [zero; 2]);
+            for (i, &leaving) in leaving.iter().enumerate() {
+                let leaving = f64x8::load_array(simd, leaving);
+                // A rate that is no number counts as too fast.
+                fastest = fastest.max(leaving.simd_lt(FASTEST).select(leaving, zero + FASTEST));
+                for (most, [ahead, back, beyond]) in drifts.iter_mut().zip(axes) {
+                    let (ahead, back) = (f64x8::load_array(simd, ahead[i]), f64x8::load_array(simd, back[i]));
+                    let drift = (ahead - back) * (ahead - back) / (ahead + back + f64::MIN_POSITIVE);
+                    *most = most.max(leaving.min(f64x8::load_array(simd, beyond[i])).simd_gt(0.0).select(drift, zero));
+                }
+            }
+            (fastest.reduce_max(), drifts[0].reduce_max() + drifts[1].reduce_max())
+        });
+        (self.rate < FASTEST).then_some(())
+    }
+
+    /// Where a step from `time` ends: at `limit`, or before it has too many terms or too much drift.
     pub fn step_end(&self, time: f64, limit: f64) -> f64 {
-        let end = RateFields::next(time, 1).min(limit);
-        let pieces = (self.rate * (end - time) / MOST_JUMPS).ceil();
-        if pieces > 1.0 { time + (end - time) / pieces } else { end }
+        let most_terms = (MOST_NUMBERS / self.chances[4].len()).max(FEWEST_TERMS) as f64;
+        let longest =
+            ((most_terms / (DEVIATIONS + MOST_DRIFT)).powi(2) / self.rate).min(MOST_DRIFT.powi(2) / self.drift);
+        let pieces = ((limit - time) / longest).ceil();
+        if pieces > 1.0 { time + (limit - time) / pieces } else { limit }
     }
 
-    /// The weights of the terms after t months: exp(-L t) (L t)ᵏ/k!.
+    /// The weights of the terms after t months. With x = L t, I[k]/I[k-1] = x/(2k + x I[k+1]/I[k]), and they add up to 1.
     pub fn after(&self, months: f64) -> Vec<f64> {
-        let mean = self.rate * months.max(0.0);
-        let mut weights = vec![(-mean).exp()];
-        while let Some(&last) = weights.last().filter(|&&last| last > NEGLIGIBLE || (weights.len() as f64) < mean) {
-            weights.push(last * mean / weights.len() as f64);
+        let months = months.max(0.0);
+        let (x, deviations) = (self.rate * months, DEVIATIONS + (self.drift * months).sqrt());
+        let mut weights = vec![1.0; ((deviations + 1.0) * x.sqrt()) as usize + 24];
+        let mut ratio = 0.0;
+        for (k, weight) in weights.iter_mut().enumerate().skip(1).rev() {
+            ratio = x / (2.0 * k as f64 + x * ratio);
+            *weight = ratio;
         }
+        weights[1] *= 2.0;
+        (1..weights.len()).for_each(|k| weights[k] *= weights[k - 1]);
+        let whole: f64 = weights.iter().sum();
+        weights.iter_mut().for_each(|weight| *weight /= whole);
+        let negligible = (-0.5 * deviations * deviations).exp();
+        // The gradient needs the first power of B, however little the value does.
+        weights.truncate(weights.iter().rposition(|&weight| weight > negligible).unwrap_or(0) + 2);
         weights
     }
 
-    /// The weights of the terms in the integral up to that time: until[k] is the sum of after[j] over j > k, over L.
+    /// The weights of the terms in the integral up to that time: until[k] is 2/L times the sum of (j - k) after[j] over
+    /// j > k, and half of that for k = 0.
     pub fn until(&self, after: &[f64]) -> Vec<f64> {
         let mut weights = vec![0.0; after.len()];
-        let mut beyond = 0.0;
-        for (weight, chance) in weights.iter_mut().zip(after).rev() {
-            *weight = beyond / self.rate;
-            beyond += chance;
+        let (mut beyond, mut sum) = (0.0, 0.0);
+        for (weight, own) in weights.iter_mut().zip(after).rev() {
+            sum += beyond;
+            *weight = 2.0 * sum / self.rate;
+            beyond += own;
         }
+        weights[0] /= 2.0;
         weights
     }
 
@@ -179,29 +236,48 @@ impl<'a> Generator<'a> {
         (width..self.chances[4].len() - width, [1, -1, width as isize, -(width as isize)])
     }
 
-    /// p[0] = start, and p[k] = B p[k-1].
+    /// A vector's neighbours to each side, and then itself.
+    fn round<'v>(&self, vector: &'v [f64]) -> [&'v [f64]; 5] {
+        let (inner, [east, west, north, south]) = self.inner();
+        [east, west, north, south, 0].map(|offset| shifted(vector, &inner, offset))
+    }
+
+    /// p[0] = start, p[1] = B p[0], and p[k+1] = 2 B p[k] - p[k-1].
     pub fn terms(&self, start: &[f64], count: usize) -> Terms {
         checkpoint();
         let size = start.len();
         let (inner, offsets) = self.inner();
-        let mut values = vec![0.0; size * count];
+        let mut values = Some(SPARE.take())
+            .filter(|spare| spare.len() >= size * count)
+            .unwrap_or_else(|| Aligned::zeros(size * count));
         values[..size].copy_from_slice(start);
         // What comes in from a side left the neighbour there by its opposite side.
-        let [a, b, c, d] = [0, 1, 2, 3].map(|side| shifted(&self.chances[side ^ 1], &inner, offsets[side]));
-        let stay = &self.chances[4][inner.clone()];
+        let [a, b, c, d] =
+            [0, 1, 2, 3].map(|side| Aligned::from(shifted(&self.chances[side ^ 1], &inner, offsets[side])));
+        let chances = [&a, &b, &c, &d, &self.chances[4][inner.clone()]];
         for k in 1..count {
-            let (before, after) = values[(k - 1) * size..].split_at_mut(size);
-            let [e, w, n, s] = offsets.map(|offset| shifted(before, &inner, offset));
-            stencil(&mut after[inner.clone()], [a, b, c, d, stay], [e, w, n, s, &before[inner.clone()]]);
+            let (earlier, next) = values[..(k + 1) * size].split_at_mut(k * size);
+            let older = &earlier[k.saturating_sub(2) * size..][inner.clone()];
+            let scales = if k == 1 { [1.0, 0.0] } else { [2.0, -1.0] };
+            stencil(
+                &self.wet,
+                &mut next[inner.clone()],
+                scales,
+                chances,
+                self.round(&earlier[(k - 1) * size..]),
+                older,
+            );
+            next[..inner.start].fill(0.0);
+            next[inner.end..].fill(0.0);
         }
-        Terms { size, values }
+        Terms { size, count, values }
     }
 
     /// The adjoint of [`Self::terms`], where `seed` adds the direct gradient with respect to the k-th term. It adds to
-    /// `grad`, and returns grad_p[0]. The result does not depend on L, so L has no slope.
+    /// `grad`, and returns grad_p[0]. The result does not depend on L, so L has no slope. With c 2, or 1 for k = 0:
     ///
     /// ```text
-    /// grad_p[k] = B' grad_p[k+1] + seed(k)      grad_B += grad_p[k+1] p[k]'
+    /// grad_p[k] = c B' grad_p[k+1] - grad_p[k+2] + seed(k)      grad_B += c grad_p[k+1] p[k]'
     /// ```
     pub fn pull_back(
         &self,
@@ -209,56 +285,74 @@ impl<'a> Generator<'a> {
         fields: &RateFields,
         grad: &mut RateGradients,
         mut seed: impl FnMut(usize, &mut [f64]),
-    ) -> Vec<f64> {
-        let (inner, offsets) = self.inner();
-        let [mut later, mut now] = [(); 2].map(|()| self.window.zeros());
+    ) -> Aligned {
+        checkpoint();
+        let (inner, _) = self.inner();
+        // The latest gradients, each at its k modulo their number.
+        let mut recent = [(); BATCH + 1].map(|()| self.window.zeros());
+        let place = |k: usize| k % (BATCH + 1);
         let mut grad_chances = [(); 5].map(|()| self.window.zeros());
         let chances = self.chances.each_ref().map(|chances| &chances[inner.clone()]);
-        for (k, term) in terms.each().enumerate().rev() {
-            let [e, w, n, s] = offsets.map(|offset| shifted(&later, &inner, offset));
-            let ends = [e, w, n, s, &later[inner.clone()]];
-            stencil(&mut now[inner.clone()], chances, ends);
-            for (sums, ends) in grad_chances.iter_mut().zip(ends) {
-                let cells = sums[inner.clone()].iter_mut().zip(&term[inner.clone()]).zip(ends);
-                dispatch!(Level::new(), _ => cells.for_each(|((sum, tags), grad)| *sum += tags * grad));
+        let scale = |k: usize| if k == 0 { 1.0 } else { 2.0 };
+        for k in (0..terms.count).rev() {
+            let [now, later, latest] = recent.get_disjoint_mut([k, k + 1, k + 2].map(place)).expect("they differ");
+            stencil(
+                &self.wet,
+                &mut now[inner.clone()],
+                [scale(k), -1.0],
+                chances,
+                self.round(later),
+                &latest[inner.clone()],
+            );
+            seed(k, now);
+            if k % BATCH == 0 {
+                let pair = |k: usize| (scale(k), &terms.term(k)[inner.clone()], self.round(&recent[place(k + 1)]));
+                let pairs: Vec<_> = (k..terms.count.min(k + BATCH)).map(pair).collect();
+                add_products(&self.wet, grad_chances.each_mut().map(|sums| &mut sums[inner.clone()]), &pairs);
             }
-            seed(k, &mut now);
-            std::mem::swap(&mut later, &mut now);
         }
         // Reverses `new`: grad_jump = (grad_B[side] - grad_B[stay])/L, and grad_Z = -grad_B[stay]/L.
-        let grad_jumps = grad.movement::<4>(fields, self.month);
-        for (i, cell) in self.window.cells() {
-            for side in 0..4 {
-                grad_jumps[cell.0][side] += (grad_chances[side][i] - grad_chances[4][i]) / self.rate;
+        let (grad_jumps, scale) = (grad.movement::<4>(fields, self.month), 1.0 / self.rate);
+        let mut grad_stay = 0.0;
+        for [places, cells] in self.window.each_row() {
+            let [east, west, north, south, stay] = grad_chances.each_ref().map(|sums| &sums[places.clone()]);
+            for (i, sums) in grad_jumps[cells].iter_mut().enumerate() {
+                for (sum, side) in sums.iter_mut().zip([east[i], west[i], north[i], south[i]]) {
+                    *sum += (side - stay[i]) * scale;
+                }
             }
+            grad_stay += stay.iter().sum::<f64>();
         }
-        let grad_loss = |i: usize| -grad_chances[4][i] / self.rate;
         if self.losses != Losses::None {
-            grad.natural_mortality += self.window.cells().map(|(i, _)| grad_loss(i)).sum::<f64>();
+            grad.natural_mortality -= grad_stay * scale;
         }
         if self.losses == Losses::NaturalAndFishing {
-            add_grad_fishing(self.lattice, self.window, grad.fishing(fields, self.month), 0, grad_loss);
+            add_grad_fishing(self.lattice, self.window, grad.fishing(fields, self.month), 0, -scale, &grad_chances[4]);
         }
-        later
+        std::mem::take(&mut recent[0])
     }
 }
 
 /// F in one of the lattice's cells, and the part of it that is reported.
+#[inline]
 pub fn fishing(lattice: &MarkovLattice, fields: &RateFields, month: usize, cell: Cell) -> [f64; 2] {
     lattice.homes[cell.0].and_then(|home| fields.fishing[month].get(home.0)).copied().unwrap_or_default()
 }
 
-/// Adds a gradient for F (`part` 0) or its reported part (1), from each place of a window to its cell of the model.
+/// Adds `scale` times a vector of a window to the gradient for F (`part` 0) or its reported part (1), by cell of the model.
 pub fn add_grad_fishing(
     lattice: &MarkovLattice,
     window: &LatticeWindow,
     grad_fishing: &mut [[f64; 2]],
     part: usize,
-    slope: impl Fn(usize) -> f64,
+    scale: f64,
+    slopes: &[f64],
 ) {
-    for (i, cell) in window.cells() {
-        if let Some(sums) = lattice.homes[cell.0].and_then(|home| grad_fishing.get_mut(home.0)) {
-            sums[part] += slope(i);
+    for [places, cells] in window.each_row() {
+        for (home, slope) in lattice.homes[cells].iter().zip(&slopes[places]) {
+            if let Some(sums) = home.and_then(|home| grad_fishing.get_mut(home.0)) {
+                sums[part] += scale * slope;
+            }
         }
     }
 }
@@ -267,15 +361,62 @@ fn shifted<'a>(vector: &'a [f64], inner: &Range<usize>, offset: isize) -> &'a [f
     &vector[inner.start.wrapping_add_signed(offset)..][..inner.len()]
 }
 
-/// Each of `sums` becomes the sum of five products.
-fn stencil(sums: &mut [f64], weights: [&[f64]; 5], values: [&[f64]; 5]) {
-    dispatch!(Level::new(), _ => {
-        let size = sums.len();
-        let ([a, b, c, d, e], [p, q, r, s, t]) = (weights, values);
-        let (a, b, c, d, e) = (&a[..size], &b[..size], &c[..size], &d[..size], &e[..size]);
-        let (p, q, r, s, t) = (&p[..size], &q[..size], &r[..size], &s[..size], &t[..size]);
-        for i in 0..size {
-            sums[i] = a[i] * p[i] + b[i] * q[i] + c[i] * r[i] + d[i] * s[i] + e[i] * t[i];
+/// The first so many vectors of each of five lists.
+#[inline(always)]
+fn vectors([a, b, c, d, e]: [&[f64]; 5], count: usize) -> [&[[f64; LANES]]; 5] {
+    [
+        &a.as_chunks().0[..count],
+        &b.as_chunks().0[..count],
+        &c.as_chunks().0[..count],
+        &d.as_chunks().0[..count],
+        &e.as_chunks().0[..count],
+    ]
+}
+
+/// Each of `sums` becomes a times the sum of five products, plus b times `older`; or zero, where it is not `wet`.
+fn stencil(
+    wet: &[Range<usize>],
+    sums: &mut [f64],
+    [a, b]: [f64; 2],
+    weights: [&[f64]; 5],
+    values: [&[f64]; 5],
+    older: &[f64],
+) {
+    dispatch!(Level::new(), simd => {
+        let sums = sums.as_chunks_mut().0;
+        let (weights, values) = (vectors(weights, sums.len()), vectors(values, sums.len()));
+        let older = &older.as_chunks().0[..sums.len()];
+        let mut done = 0;
+        for stretch in wet {
+            sums[done..stretch.start].fill([0.0; LANES]);
+            done = stretch.end.min(sums.len());
+            for i in stretch.start..done {
+                let mut sum = f64x8::load_array(simd, weights[0][i]) * f64x8::load_array(simd, values[0][i]);
+                for side in 1..5 {
+                    sum = f64x8::load_array(simd, weights[side][i]).mul_add(f64x8::load_array(simd, values[side][i]), sum);
+                }
+                sums[i] = sum.mul_add(a, f64x8::load_array(simd, older[i]) * b).to_array();
+            }
+        }
+        sums[done..].fill([0.0; LANES]);
+    });
+}
+
+/// sums[side] += scale term grad[side], for each of some scales, terms and gradients.
+fn add_products(wet: &[Range<usize>], mut sums: [&mut [f64]; 5], pairs: &[(f64, &[f64], [&[f64]; 5])]) {
+    dispatch!(Level::new(), simd => {
+        for at in wet.iter().flat_map(Range::clone).map(|i| i * LANES) {
+            let mut totals = [f64x8::splat(simd, 0.0); 5];
+            for (scale, term, grads) in pairs {
+                let tags = f64x8::from_slice(simd, &term[at..at + LANES]) * *scale;
+                for side in 0..5 {
+                    totals[side] = f64x8::from_slice(simd, &grads[side][at..at + LANES]).mul_add(tags, totals[side]);
+                }
+            }
+            for side in 0..5 {
+                let sums = &mut sums[side][at..at + LANES];
+                (f64x8::from_slice(simd, sums) + totals[side]).store_slice(sums);
+            }
         }
     });
 }
@@ -283,11 +424,12 @@ fn stencil(sums: &mut [f64], weights: [&[f64]; 5], values: [&[f64]; 5]) {
 #[cfg(test)]
 mod tests {
     use faer::{Col, Mat};
+    use rand::{RngExt, SeedableRng};
 
     use super::*;
     use crate::likelihood::individual::markov::lattice::SIDES;
     use crate::likelihood::options::TagOptions;
-    use crate::ocean::{Domain, Edge, Edges, Flow};
+    use crate::ocean::{Domain, Edge, Edges, Flow, Grid};
 
     /// The matrix exponential, by scaling and squaring a Taylor series.
     fn exponential(matrix: &Mat<f64>) -> Mat<f64> {
@@ -304,7 +446,7 @@ mod tests {
         domain.regions.set(Cell(7), None);
         let lattice = MarkovLattice::new(&domain, 1, TagOptions::default()).unwrap();
         let wavy = |level: f64, swing: f64| (0..20).map(|i| level + swing * f64::from(i).sin()).collect();
-        let jumps = lattice.jumps(&Flow::Velocities([wavy(3.0, 6.0), wavy(-1.0, 2.0), wavy(4000.0, 2500.0)]));
+        let (jumps, _) = lattice.jumps(&Flow::Velocities([wavy(3.0, 6.0), wavy(-1.0, 2.0), wavy(4000.0, 2500.0)]));
         let fishing: Vec<[f64; 2]> = (0..20).map(|i| [0.1 * f64::from(i % 3), 0.0]).collect();
         let [caught, dead, lost] = [20, 21, 22];
         let mut dense = Mat::<f64>::zeros(23, 23);
@@ -319,7 +461,8 @@ mod tests {
         }
         let expected = exponential(&(dense * 0.8)) * Col::from_fn(23, |i| f64::from(i == 11));
         let fields = RateFields {
-            movement: vec![jumps.into_flattened()],
+            movement: vec![jumps.as_flattened().into()],
+            slopes: vec![],
             flow_of_month: &[0],
             fishing: vec![fishing],
             natural_mortality: 0.2,
@@ -340,5 +483,61 @@ mod tests {
         let total = |rate: &dyn Fn(Cell) -> f64| window.cells().map(|(i, cell)| rate(cell) * exposure[i]).sum::<f64>();
         assert!((total(&|cell| fields.fishing[0][cell.0][0]) - expected[caught]).abs() < 1e-10);
         assert!((total(&|_| 0.2) - expected[dead]).abs() < 1e-10 && expected[lost] > 0.01);
+    }
+
+    #[test]
+    fn steps_keep_their_digits_under_any_drift_and_far_into_the_tails() {
+        let rng = &mut rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let lattice = MarkovLattice::new(&Domain::for_test(Grid::for_test(40, 12)), 1, TagOptions::default()).unwrap();
+        let window = LatticeWindow::whole(lattice.grid);
+        for ((speed, diffusion), roughness) in [0.0, 3.0, 60.0]
+            .into_iter()
+            .flat_map(|u| [1.0, 3e3, 3e5].map(|d| (u, d)))
+            .flat_map(|own| [(own, 0.0), (own, 1.0)])
+        {
+            let mut field = |level: f64, least: f64| {
+                (0..480).map(|_| level * (1.0 + roughness * rng.random_range(least..2.0))).collect()
+            };
+            let (jumps, _) = lattice.jumps(&Flow::Velocities([
+                field(speed, -4.0),
+                field(speed / 3.0, -4.0),
+                field(diffusion, -1.0),
+            ]));
+            let fields = RateFields {
+                movement: vec![jumps.as_flattened().into()],
+                slopes: vec![],
+                flow_of_month: &[0],
+                fishing: vec![vec![]],
+                natural_mortality: 0.0,
+                kept: None,
+                fix_errors: Default::default(),
+                steps: 1,
+                timing: Default::default(),
+            };
+            let generator = Generator::new(&lattice, &window, &fields, 0, Losses::None).unwrap();
+            let (mut found, mut time) = (window.zeros(), 0.0);
+            found[window.index(Cell(205)).unwrap()] = 1.0;
+            while time < 1.0 {
+                let end = generator.step_end(time, 1.0);
+                let weights = generator.after(end - time);
+                (found, time) = (generator.terms(&found, weights.len()).sum(&weights), end);
+            }
+            // Uniformisation, in which nothing is subtracted: the powers of B under Poisson weights.
+            let (mut power, mut right) = (vec![0.0; 480], vec![0.0; 480]);
+            power[205] = 1.0;
+            let rate = 2.0 * generator.rate;
+            for k in (0..(rate + 12.0 * rate.sqrt()) as u32 + 40).map(f64::from) {
+                let weight = (k * rate.ln() - rate - libm::lgamma(k + 1.0)).exp();
+                right.iter_mut().zip(&power).for_each(|(sum, chance)| *sum += weight * chance);
+                let before = power.clone();
+                for (cell, side) in lattice.grid.cells().flat_map(|cell| (0..4).map(move |side| (cell, side))) {
+                    let Some(to) = lattice.grid.neighbour(cell, SIDES[side].0, SIDES[side].1) else { continue };
+                    let moved = before[cell.0] * jumps[cell.0][side] / rate;
+                    (power[cell.0], power[to.0]) = (power[cell.0] - moved, power[to.0] + moved);
+                }
+            }
+            let is_close = |(i, cell): (usize, Cell)| (found[i] - right[cell.0]).abs() < 1e-10 * right[cell.0] + 1e-15;
+            assert!(window.cells().all(is_close), "{speed}, {diffusion}, {roughness}");
+        }
     }
 }

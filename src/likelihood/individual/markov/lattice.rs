@@ -14,8 +14,7 @@ pub const SIDES: [(isize, isize); 4] = [(1, 0), (-1, 0), (0, 1), (0, -1)];
 struct Face {
     from: usize,
     side: usize,
-    /// The face has the mean of this cell's u, v and D and of the first one's.
-    partner: usize,
+
     /// 1 over the distance between centres.
     closeness: f64,
     /// The face's length, over the mean length of the cell's faces that way.
@@ -26,14 +25,17 @@ pub struct MarkovLattice {
     pub grid: Grid,
     pub model_cells: usize,
     model: Grid,
-    split: usize,
+    pub split: usize,
     buffer: usize,
+    pub options: TagOptions,
     pub is_water: Vec<bool>,
     /// By lattice cell, the model's cell that it lies in, or none in the buffer.
     pub homes: Vec<Option<Cell>>,
     /// By lattice cell, the model's cells that it is interpolated from, with their weights.
     sources: Vec<Vec<(usize, f64)>>,
     faces: Vec<Face>,
+    /// By cell and side, the cell whose u, v and D the face there has the mean of, with the cell's own.
+    partners: Vec<[u32; 4]>,
 }
 
 /// k B(-w/k) with B(x) = x/(eˣ - 1), and its slopes by k and by w (Scharfetter and Gummel 1969). It is the paper's
@@ -41,8 +43,11 @@ pub struct MarkovLattice {
 fn jump(k: f64, w: f64) -> [f64; 3] {
     let k = k.max(1e-12);
     let p = w / k;
-    let (b, slope) = if p.abs() < 1e-2 {
-        (1.0 + p / 2.0 + p * p / 12.0 - p.powi(4) / 720.0, 0.5 + p / 6.0 - p.powi(3) / 180.0)
+    let square = p * p;
+    let (b, slope) = if p.abs() < 0.1 {
+        let even = 1.0 / 12.0 + square * (-1.0 / 720.0 + square * (1.0 / 30_240.0 - square * (1.0 / 1_209_600.0)));
+        let odd = 1.0 / 6.0 + square * (-1.0 / 180.0 + square * (1.0 / 5040.0 - square * (1.0 / 151_200.0)));
+        (1.0 + 0.5 * p + square * even, 0.5 + p * odd)
     } else {
         let b = -p / (-p).exp_m1();
         (b, b * (1.0 + (p - b)) / p)
@@ -51,7 +56,11 @@ fn jump(k: f64, w: f64) -> [f64; 3] {
 }
 
 impl MarkovLattice {
-    pub fn new(domain: &Domain, split: usize, TagOptions { buffer, spreading, .. }: TagOptions) -> Result<Self> {
+    pub fn new(
+        domain: &Domain,
+        split: usize,
+        options @ TagOptions { buffer, spreading, .. }: TagOptions,
+    ) -> Result<Self> {
         let model = domain.grid;
         let corner = model.position(-(buffer as f64), -(buffer as f64));
         let grid = Grid {
@@ -70,8 +79,20 @@ impl MarkovLattice {
             return Err(Problem::new(cause, "Split the cells less, or narrow the buffer"));
         }
         let (is_water, homes, sources, faces) = Default::default();
-        let mut lattice =
-            Self { grid, model_cells: model.len(), model, split, buffer, is_water, homes, sources, faces };
+        let partners = grid.cells().map(|cell| [cell.0 as u32; 4]).collect();
+        let mut lattice = Self {
+            grid,
+            model_cells: model.len(),
+            model,
+            split,
+            buffer,
+            options,
+            is_water,
+            homes,
+            sources,
+            faces,
+            partners,
+        };
         let nearest = domain.nearest_water();
         for cell in grid.cells() {
             let at = lattice.centre(cell);
@@ -89,10 +110,12 @@ impl MarkovLattice {
             let beside = grid.neighbour(cell, SIDES[side].0, SIDES[side].1);
             let row = grid.column_and_row(cell).1;
             if beside.map_or(edges[side] != Edge::Closed, |beside| lattice.is_water[beside.0]) {
+                lattice.partners[cell.0][side] =
+                    beside.filter(|_| spreading == Spreading::Fickian).unwrap_or(cell).0 as u32;
                 lattice.faces.push(Face {
                     from: cell.0,
                     side,
-                    partner: beside.filter(|_| spreading == Spreading::Fickian).unwrap_or(cell).0,
+
                     closeness: 1.0 / if side < 2 { grid.dx(row) } else { grid.dy() },
                     breadth: if side < 2 { 1.0 } else { grid.width_at((row + 3 - side) as f64) / grid.dx(row) },
                 });
@@ -157,48 +180,53 @@ impl MarkovLattice {
     }
 
     fn interpolated(&self, flow: &Flow) -> Vec<[f64; 3]> {
-        let mean = |sources: &Vec<(usize, f64)>| {
-            Component::ALL.map(|part| sources.iter().map(|&(cell, weight)| weight * flow[part][cell]).sum())
+        let [u, v, d] = Component::ALL.map(|part| &flow[part][..]);
+        let add = |sums: [f64; 3], &(cell, weight): &(usize, f64)| {
+            [sums[0] + weight * u[cell], sums[1] + weight * v[cell], sums[2] + weight * d[cell]]
         };
+        let mean = |sources: &Vec<(usize, f64)>| sources.iter().fold([0.0; 3], add);
         self.sources.iter().map(mean).collect()
     }
 
     /// A face's rate, with its slopes by the D of either cell and by the velocity across it of either.
-    fn rate(face: &Face, cells: &[[f64; 3]]) -> [f64; 3] {
-        let sum = |part: usize| cells[face.from][part] + cells[face.partner][part];
+    fn rate(&self, face: &Face, cells: &[[f64; 3]]) -> [f64; 3] {
+        let sum = |part: usize| cells[face.from][part] + cells[self.partners[face.from][face.side] as usize][part];
         let per_d = 0.5 * face.closeness.powi(2);
         let per_speed = [0.5, -0.5][face.side % 2] * DAYS_PER_MONTH * face.closeness;
         let [rate, slope_k, slope_w] = jump(per_d * sum(D as usize), per_speed * sum([U, V][face.side / 2] as usize));
         [rate, slope_k * per_d, slope_w * per_speed].map(|value| face.breadth * value)
     }
 
-    /// The rates of the jumps, by cell and side, per month.
-    pub fn jumps(&self, flow: &Flow) -> Vec<[f64; 4]> {
+    /// The rates of the jumps per month, by cell and side; and in the same order, the slopes of [`Self::rate`].
+    pub fn jumps(&self, flow: &Flow) -> (Vec<[f64; 4]>, Vec<[f64; 2]>) {
         let cells = self.interpolated(flow);
-        let mut rates = vec![[0.0; 4]; self.grid.len()];
-        self.faces.iter().for_each(|face| rates[face.from][face.side] = Self::rate(face, &cells)[0]);
-        rates
+        let (mut rates, mut slopes) = (vec![[0.0; 4]; self.grid.len()], vec![[0.0; 2]; 4 * self.grid.len()]);
+        for face in &self.faces {
+            let [rate, by_d, by_speed] = self.rate(face, &cells);
+            (rates[face.from][face.side], slopes[4 * face.from + face.side]) = (rate, [by_d, by_speed]);
+        }
+        (rates, slopes)
     }
 
     /// The adjoint of [`Self::jumps`]. The first loop reverses [`Self::rate`], and the second [`Self::interpolated`].
-    pub fn pull_back(&self, flow: &Flow, grad_jumps: &[[f64; 4]]) -> Flow {
-        let cells = self.interpolated(flow);
+    pub fn pull_back(&self, slopes: &[[f64; 2]], grad_jumps: &[[f64; 4]]) -> Flow {
         let mut grad_cells = vec![[0.0; 3]; self.grid.len()];
-        let mut grad = Flow::zero(self.model_cells);
-        for face in self.faces.iter().filter(|face| grad_jumps[face.from][face.side] != 0.0) {
-            let [_, grad_d, grad_speed] =
-                Self::rate(face, &cells).map(|slope| slope * grad_jumps[face.from][face.side]);
-            for cell in [face.from, face.partner] {
-                grad_cells[cell][D as usize] += grad_d;
-                grad_cells[cell][face.side / 2] += grad_speed;
+        for (from, grad_sides) in grad_jumps.iter().enumerate().filter(|(_, grad)| **grad != [0.0; 4]) {
+            for (side, grad_rate) in grad_sides.iter().enumerate() {
+                let [by_d, by_speed] = slopes[4 * from + side];
+                for cell in [from, self.partners[from][side] as usize] {
+                    grad_cells[cell][D as usize] += by_d * grad_rate;
+                    grad_cells[cell][side / 2] += by_speed * grad_rate;
+                }
             }
         }
-        for (sources, slopes) in self.sources.iter().zip(grad_cells) {
+        let mut grad = [(); 3].map(|()| vec![0.0; self.model_cells]);
+        for (sources, slopes) in self.sources.iter().zip(grad_cells).filter(|(_, slopes)| *slopes != [0.0; 3]) {
             for &(cell, weight) in sources {
-                Component::ALL.into_iter().for_each(|part| grad[part][cell] += weight * slopes[part as usize]);
+                grad.iter_mut().zip(slopes).for_each(|(part, slope)| part[cell] += weight * slope);
             }
         }
-        grad
+        Flow::Velocities(grad)
     }
 }
 

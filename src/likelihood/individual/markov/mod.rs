@@ -1,12 +1,13 @@
 //! The Markov engine: a tag jumps between the cells of a fine grid until it is caught, dies or leaves.
 //!
 //! `lattice` is that grid, and turns u, v and D into the rates of the jumps. `generator` applies their exponential
-//! without forming it. `release` and `track` run forwards and then backwards for the gradient.
+//! within a `window`, without forming it. `release` and `track` run forwards and then backwards for the gradient.
 
 mod generator;
 mod lattice;
 mod release;
 mod track;
+mod window;
 
 use self::lattice::MarkovLattice;
 use super::rate_fields::{RateFields, RateGradients};
@@ -80,16 +81,22 @@ impl Markov {
 }
 
 impl TagMethod for Markov {
+    fn coarser(&self, domain: &Domain, steps: usize) -> Option<(Box<dyn TagMethod>, usize)> {
+        let lattice = MarkovLattice::new(domain, (self.0.split / 2).max(1), self.0.options).ok()?;
+        Some((Box::new(Self(lattice)), steps))
+    }
+
     fn field_size(&self) -> usize {
         4 * self.0.grid.len()
     }
 
-    fn field(&self, flow: &Flow) -> Vec<f64> {
-        self.0.jumps(flow).into_flattened()
+    fn field(&self, flow: &Flow) -> (Vec<f64>, Vec<[f64; 2]>) {
+        let (jumps, slopes) = self.0.jumps(flow);
+        (jumps.into_flattened(), slopes)
     }
 
-    fn pull_back(&self, flow: &Flow, grad_field: &[f64]) -> Flow {
-        self.0.pull_back(flow, grad_field.as_chunks().0)
+    fn pull_back(&self, slopes: &[[f64; 2]], grad_field: &[f64]) -> Flow {
+        self.0.pull_back(slopes, grad_field.as_chunks().0)
     }
 
     fn release(&self, fields: &RateFields, release: &TaggedRelease, grad: &mut RateGradients) -> f64 {

@@ -6,21 +6,35 @@
 //! ```
 
 use super::FLOOR;
-use super::generator::{Generator, LatticeWindow, Losses, Terms, add_grad_fishing, add_scaled, fishing};
+use super::generator::{Generator, Losses, Terms, add_grad_fishing, add_scaled, fishing};
 use super::lattice::{MarkovLattice, SIDES};
+use super::window::LatticeWindow;
 use crate::base::checkpoint;
 use crate::data::TaggedRelease;
+use crate::likelihood::individual::aligned::Aligned;
 use crate::likelihood::individual::gaussian::Gaussian;
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients, RecoveryTime};
 use crate::likelihood::individual::{Cloud, CloudVisitor, FateVisitor, MonthFate};
+use crate::ocean::Cell;
 use crate::transport::Budget;
 
-/// A step of the chain. Only its start is kept, and the adjoint works out its terms again.
+/// A step of the chain. Only its start is kept, and the adjoint works out its terms again, unless it is the last.
 struct ChainStep {
     time: f64,
     end: f64,
     is_fished: bool,
-    start: Vec<f64>,
+    start: Aligned,
+    /// The months that a tag is expected to spend in each cell. It is empty unless it was asked for.
+    exposure: Aligned,
+}
+
+/// What a run is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// The whole of each month.
+    Fates,
+    /// Where nothing dies, only where the tags are up to this time. A step may then take several months.
+    Until(f64),
 }
 
 fn losses(is_fished: bool) -> Losses {
@@ -41,11 +55,6 @@ impl<'a> Expanded<'a> {
         let after = generator.after(step.end - step.time);
         Self { terms: generator.terms(&step.start, after.len()), until: generator.until(&after), after, generator }
     }
-
-    /// The months that a tag is expected to spend in each cell.
-    fn exposure(&self) -> Vec<f64> {
-        self.terms.sum(&self.until)
-    }
 }
 
 /// The times at which a release's tags go in, each with its share of them. An even spread is the trapezoid rule's.
@@ -58,13 +67,14 @@ fn entries(fields: &RateFields, release: &TaggedRelease) -> Vec<(f64, f64)> {
 }
 
 /// Steps a release until `visit`, which is also given the chance of being alive at the step's end, returns false.
-fn run(
-    lattice: &MarkovLattice,
+/// Returns the last step's terms.
+fn run<'a>(
+    (lattice, window): (&'a MarkovLattice, &'a LatticeWindow),
     fields: &RateFields,
     release: &TaggedRelease,
+    purpose: Purpose,
     mut visit: impl FnMut(ChainStep, &Expanded, f64) -> bool,
-) -> Option<()> {
-    let window = &LatticeWindow::whole(lattice.grid);
+) -> Option<Expanded<'a>> {
     let mut time = release.time;
     let mut start = window.zeros();
     let mut entries = entries(fields, release).into_iter().peekable();
@@ -76,13 +86,21 @@ fn run(
         }
         let (is_fished, limit) = release.stage_at(time);
         let limit = entries.peek().map_or(limit, |&(at, _)| limit.min(at));
+        let last = if let (Purpose::Until(last), None) = (purpose, fields.kept) { Some(last.max(time)) } else { None };
+        let limit = limit.min(last.map_or(RateFields::next(time, 1), |last| fields.unchanged_until(time).min(last)));
         let generator = Generator::new(lattice, window, fields, fields.month(time), losses(is_fished))?;
-        let step = ChainStep { time, end: generator.step_end(time, limit.min(fields.end())), is_fished, start };
+        let end = generator.step_end(time, limit.min(fields.end()));
+        let mut step = ChainStep { time, end, is_fished, start, exposure: Aligned::default() };
         let expanded = Expanded::new(generator, &step);
-        time = step.end;
-        start = expanded.terms.sum(&expanded.after);
-        if !visit(step, &expanded, window.cells().map(|(i, _)| start[i]).sum()) || time >= fields.end() {
-            return Some(());
+        time = end;
+        [start, step.exposure] = match last {
+            Some(last) if last <= end => Default::default(),
+            Some(_) => [expanded.terms.sum(&expanded.after), Aligned::default()],
+            None => expanded.terms.sums([&expanded.after, &expanded.until]),
+        };
+        let alive = window.each_row().filter_map(|[places, _]| start.get(places)).flatten().sum();
+        if !visit(step, &expanded, alive) || time >= fields.end() || start.is_empty() {
+            return Some(expanded);
         }
     }
 }
@@ -110,14 +128,20 @@ pub fn evaluate(
     let last = candidates.last().map_or(0.0, |candidate| candidate.time);
     let reported_rates = |step: &ChainStep| {
         let mut rates = window.zeros();
-        window.cells().for_each(|(i, cell)| rates[i] = fishing(lattice, fields, fields.month(step.time), cell)[1]);
+        let month = fields.month(step.time);
+        for [places, cells] in window.each_row().filter(|_| fields.kept.is_some()) {
+            rates[places]
+                .iter_mut()
+                .zip(cells)
+                .for_each(|(rate, cell)| *rate = fishing(lattice, fields, month, Cell(cell))[1]);
+        }
         rates
     };
     let mut steps = Vec::new();
     let mut found = vec![FLOOR; places.len()];
     let mut reported = 0.0;
     let mut read = 0;
-    run(lattice, fields, release, |step, expanded, alive| {
+    let last_terms = run((lattice, window), fields, release, Purpose::Until(last), |step, expanded, alive| {
         let during = read..candidates.partition_point(|candidate| candidate.time <= step.end);
         for candidate in &candidates[during.clone()] {
             let weights = expanded.generator.after(candidate.time - step.time);
@@ -126,7 +150,7 @@ pub fn evaluate(
         }
         if fields.kept.is_some() && step.is_fished {
             let rates = reported_rates(&step);
-            reported += rates.iter().zip(expanded.exposure()).map(|(rate, months)| rate * months).sum::<f64>();
+            reported += rates.iter().zip(step.exposure.iter()).map(|(rate, months)| rate * months).sum::<f64>();
         }
         let goes_on = fields.matters_after(step.end, last, alive);
         read = during.end;
@@ -134,13 +158,15 @@ pub fn evaluate(
         goes_on
     })?;
     let [unrecovered, grad_reported] = fields.unrecovered(release, reported);
-    let mut grad_end = window.zeros();
+    let (mut grad_end, mut last_terms) = (Aligned::default(), Some(last_terms));
     for (step, during) in steps.into_iter().rev() {
         checkpoint();
         let month = fields.month(step.time);
         let rates = reported_rates(&step);
         let grad_reported = if step.is_fished { grad_reported } else { 0.0 };
-        let expanded = Expanded::new(Generator::new(lattice, window, fields, month, losses(step.is_fished))?, &step);
+        let again =
+            || Some(Expanded::new(Generator::new(lattice, window, fields, month, losses(step.is_fished))?, &step));
+        let expanded = last_terms.take().or_else(again)?;
         let weights = |time: f64| expanded.generator.after(time - step.time);
         let reads: Vec<_> = candidates[during].iter().map(|candidate| (candidate, weights(candidate.time))).collect();
         // Reverses (1), (2) and (3) for each term. A recovery's grad_found is -count/found.
@@ -157,8 +183,7 @@ pub fn evaluate(
         });
         // Reverses (2) for the reported rate: grad_rF = grad_reported exposure.
         if grad_reported != 0.0 {
-            let exposure = expanded.exposure();
-            add_grad_fishing(lattice, window, grad.fishing(fields, month), 1, |i| grad_reported * exposure[i]);
+            add_grad_fishing(lattice, window, grad.fishing(fields, month), 1, grad_reported, &step.exposure);
         }
     }
     let recovered = release.recoveries.iter().zip(found).zip(&places).map(|((tag, found), places)| {
@@ -170,7 +195,8 @@ pub fn evaluate(
 /// Adds a vector up by the model's cells.
 fn gather(lattice: &MarkovLattice, window: &LatticeWindow, vector: &[f64], cells: &mut [f64]) {
     for (i, home) in window.cells().filter_map(|(i, cell)| Some((i, lattice.homes[cell.0]?))) {
-        cells[home.0] += vector[i];
+        // Rounding can leave a far cell a trace below nothing.
+        cells[home.0] += vector[i].max(0.0);
     }
 }
 
@@ -180,9 +206,9 @@ pub fn month_fates(lattice: &MarkovLattice, fields: &RateFields, release: &Tagge
     let is_edge = |cell, side: usize| lattice.grid.neighbour(cell, SIDES[side].0, SIDES[side].1).is_none();
     let ways_out: Vec<_> = sides.filter(|&(_, cell, side)| is_edge(cell, side)).collect();
     let mut open = None;
-    run(lattice, fields, release, |step, expanded, _| {
+    run((lattice, window), fields, release, Purpose::Fates, |step, _, _| {
         let month = fields.month(step.time);
-        let months = expanded.exposure();
+        let months = &step.exposure;
         let (density, exposure, budget) = open.get_or_insert_with(|| {
             // Tags that are still to go in count as being at their release.
             let entered = if step.time == release.time { entries(fields, release)[0].1 } else { 1.0 };
@@ -193,7 +219,7 @@ pub fn month_fates(lattice: &MarkovLattice, fields: &RateFields, release: &Tagge
             (density, vec![0.0; lattice.model_cells], Budget { alive, ..Budget::default() })
         });
         if step.is_fished {
-            gather(lattice, window, &months, exposure);
+            gather(lattice, window, months, exposure);
         }
         for (i, cell) in window.cells() {
             budget.caught += f64::from(step.is_fished) * months[i] * fishing(lattice, fields, month, cell)[0];
@@ -217,9 +243,10 @@ pub fn clouds(
     visit: CloudVisitor,
 ) {
     let window = &LatticeWindow::whole(lattice.grid);
+    let last = times.last().copied().unwrap_or(0.0);
     let mut times = times.iter().enumerate().peekable();
     let centres: Vec<(usize, [f64; 2])> = window.cells().map(|(i, cell)| (i, lattice.centre(cell))).collect();
-    run(lattice, fields, release, |step, expanded, _| {
+    run((lattice, window), fields, release, Purpose::Until(last), |step, expanded, _| {
         while let Some((index, time)) = times.next_if(|&(_, &time)| time <= step.end) {
             let tags = expanded.terms.sum(&expanded.generator.after(time - step.time));
             let mut cells = vec![0.0; lattice.model_cells];

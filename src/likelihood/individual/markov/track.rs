@@ -7,13 +7,19 @@
 
 use std::f64::consts::TAU;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
+
 use super::FLOOR;
-use super::generator::{Generator, LatticeWindow, Losses, add_scaled};
+use super::generator::{Generator, Losses, add_scaled};
 use super::lattice::MarkovLattice;
+use super::window::LatticeWindow;
 use crate::base::checkpoint;
 use crate::data::{GridPosition, Track, TrackFix};
 use crate::likelihood::individual::FixEstimate;
+use crate::likelihood::individual::aligned::{Aligned, LANES};
 use crate::likelihood::individual::gaussian::Gaussian;
+use crate::likelihood::individual::normal::exp;
 use crate::likelihood::individual::rate_fields::{RateFields, RateGradients};
 
 /// A leg is followed beyond its two fixes for these numbers of deviations of the error, and of the movement.
@@ -23,10 +29,10 @@ const REACH: [f64; 2] = [7.0, 5.0];
 pub struct MarkovLeg {
     window: LatticeWindow,
     /// Each step's month, its length and the vector at its start.
-    steps: Vec<(usize, f64, Vec<f64>)>,
-    forecast: Vec<f64>,
+    steps: Vec<(usize, f64, Aligned)>,
+    forecast: Aligned,
     /// g/density: the fix's density from each cell, over its density in all.
-    evidence: Vec<f64>,
+    evidence: Aligned,
     filtered: Vec<f64>,
 }
 
@@ -43,22 +49,27 @@ fn correlation(lattice: &MarkovLattice, fields: &RateFields, fix: &TrackFix) -> 
     fix.error.map_or(0.0, |error| error.correlation * error.deviations[0] * error.deviations[1] / whole)
 }
 
-/// For each water cell of a window: its index, and its squared distances east and north of a fix, in deviations.
+/// Visits each water cell of a window, with its index and its squared distances east and north of a fix, in deviations.
 /// That to the north is from where the correlation leads one to expect it.
-fn squared_residuals<'a>(
-    lattice: &'a MarkovLattice,
+fn each_squared_residual(
+    lattice: &MarkovLattice,
     fields: &RateFields,
-    window: &'a LatticeWindow,
+    window: &LatticeWindow,
     fix: &TrackFix,
-) -> impl Iterator<Item = (usize, [f64; 2])> + Clone + use<'a> {
+    mut visit: impl FnMut(usize, [f64; 2]),
+) {
     let at = lattice.own(fix.at);
     let deviations = deviations(lattice, fields, fix);
     let correlation = correlation(lattice, fields, fix);
-    window.cells().filter(|(_, cell)| lattice.is_water[cell.0]).map(move |(i, cell)| {
-        let place = <[usize; 2]>::from(lattice.grid.column_and_row(cell));
-        let [x, y] = [0, 1].map(|k| (place[k] as f64 + 0.5 - at[k]) / deviations[k]);
-        (i, [x * x, (y - correlation * x).powi(2) / (1.0 - correlation * correlation)])
-    })
+    let unexplained = 1.0 / (1.0 - correlation * correlation);
+    let residual = |axis: usize, place: usize| (place as f64 + 0.5 - at[axis]) / deviations[axis];
+    let east: Vec<f64> = window.columns.clone().map(|column| residual(0, column)).collect();
+    for (row, [places, cells]) in window.rows.clone().zip(window.each_row()) {
+        let y = residual(1, row);
+        for ((i, x), _) in places.zip(&east).zip(&lattice.is_water[cells]).filter(|(_, is_water)| **is_water) {
+            visit(i, [x * x, (y - correlation * x).powi(2) * unexplained]);
+        }
+    }
 }
 
 fn window(lattice: &MarkovLattice, fields: &RateFields, fixes: [&TrackFix; 2]) -> LatticeWindow {
@@ -91,25 +102,33 @@ fn filter(lattice: &MarkovLattice, fields: &RateFields, track: &Track) -> Option
         let mut forecast = legs.last().map_or_else(|| window.zeros(), |last| window.take(&last.window, &last.filtered));
         while time < fix.time {
             let generator = Generator::new(lattice, &window, fields, fields.month(time), Losses::None)?;
-            let end = generator.step_end(time, fix.time);
+            let end = generator.step_end(time, fix.time.min(RateFields::next(time, 1)));
             let weights = generator.after(end - time);
             let moved = generator.terms(&forecast, weights.len()).sum(&weights);
             steps.push((fields.month(time), end - time, std::mem::replace(&mut forecast, moved)));
             time = end;
         }
         // g is taken relative to the nearest cell's, since an error far under a cell would underflow.
-        let residuals = squared_residuals(lattice, fields, &window, fix).map(|(i, [x, y])| (i, x + y));
-        let mut evidence = window.zeros();
-        let nearest = residuals.clone().map(|(_, square)| square).fold(f64::INFINITY, f64::min);
-        residuals.for_each(|(i, square)| evidence[i] = (0.5 * (nearest - square)).exp());
-        let density: f64 = forecast.iter().zip(&evidence).map(|(chance, evidence)| (chance + FLOOR) * evidence).sum();
+        let (mut evidence, mut nearest) = (window.zeros(), f64::INFINITY);
+        evidence.fill(f64::INFINITY);
+        each_squared_residual(lattice, fields, &window, fix, |i, [x, y]| {
+            (evidence[i], nearest) = (x + y, nearest.min(x + y))
+        });
+        dispatch!(Level::new(), simd => {
+            for squares in evidence.as_chunks_mut::<LANES>().0 {
+                *squares = exp((f64x8::load_array(simd, *squares) - nearest) * -0.5).to_array();
+            }
+        });
+        let density: f64 =
+            forecast.iter().zip(evidence.iter()).map(|(chance, evidence)| (chance + FLOOR) * evidence).sum();
         evidence.iter_mut().for_each(|evidence| *evidence /= density);
         if n > 0 {
             let area: f64 = deviations(lattice, fields, fix).iter().chain(&lattice.sides(fix.at)).product();
             let narrowing = (1.0 - correlation(lattice, fields, fix).powi(2)).sqrt();
             value += 0.5 * nearest + (TAU * area * narrowing / density).ln();
         }
-        let filtered = forecast.iter().zip(&evidence).map(|(chance, evidence)| (chance + FLOOR) * evidence).collect();
+        let filtered =
+            forecast.iter().zip(evidence.iter()).map(|(chance, evidence)| (chance + FLOOR) * evidence).collect();
         legs.push(MarkovLeg { window, steps, forecast, evidence, filtered });
     }
     Some((value, legs))
@@ -125,22 +144,25 @@ pub fn smooth(
 ) -> Option<f64> {
     let (value, legs) = filter(lattice, fields, track)?;
     // The slope of -log L by each cell's filtered chance, which is minus the scaled backward message.
-    let mut grad_filtered = vec![-1.0; legs.last()?.filtered.len()];
+    let mut grad_filtered = legs.last()?.window.zeros();
+    grad_filtered.fill(-1.0);
     for (n, (leg, fix)) in legs.iter().zip(&track.fixes).enumerate().rev() {
-        let smoothed: Vec<f64> = leg.filtered.iter().zip(&grad_filtered).map(|(chance, grad)| -chance * grad).collect();
+        let smoothed: Vec<f64> =
+            leg.filtered.iter().zip(grad_filtered.iter()).map(|(chance, grad)| -chance * grad).collect();
         visit(leg, &smoothed);
         if fix.error.is_none() {
             // grad_sd = Σ smoothed (1 - residual²)/sd. The first fix only places the start, and is not explained.
             let weight = |i: usize| smoothed[i] - if n == 0 { leg.filtered[i] } else { 0.0 };
-            let add = |sums: [f64; 2], (i, squares): (usize, [f64; 2])| {
-                [0, 1].map(|k| sums[k] + weight(i) * (1.0 - squares[k]))
-            };
-            let sums = squared_residuals(lattice, fields, &leg.window, fix).fold([0.0; 2], add);
+            let mut sums = [0.0; 2];
+            each_squared_residual(lattice, fields, &leg.window, fix, |i, [x, y]| {
+                sums = [sums[0] + weight(i) * (1.0 - x), sums[1] + weight(i) * (1.0 - y)];
+            });
             let grad_deviations = [0, 1].map(|k| sums[k] / fields.fix_errors.deviations[k]);
             fields.fix_errors.pull_back(fix, [grad_deviations, [0.0; 2]], &mut grad.fix_errors);
         }
         // Reverses (2): grad_forecast = grad_filtered g/density.
-        let mut grad_forecast: Vec<f64> = leg.evidence.iter().zip(&grad_filtered).map(|(g, grad)| g * grad).collect();
+        let mut grad_forecast = grad_filtered;
+        grad_forecast.iter_mut().zip(leg.evidence.iter()).for_each(|(grad, g)| *grad *= g);
         let grad_floor = FLOOR * grad_forecast.iter().sum::<f64>();
         // Reverses (1), step by step.
         for (month, months, start) in leg.steps.iter().rev() {
