@@ -47,6 +47,7 @@ fn a_fit_is_the_same_on_any_number_of_threads() {
     for threads in ["1", "3"] {
         desk.json(&format!("sample skipjack-west {threads} --seed 7"));
         desk.json(&format!("fit {threads}/project.ron --threads {threads} --seed 5"));
+        desk.json(&format!("fit {threads}/project.ron --threads {threads} --preset recommended"));
     }
     assert_eq!(desk.read("1/project.ron"), desk.read("3/project.ron"));
 }

@@ -1,10 +1,10 @@
-//! Separate cohorts and the other refinements against the plain model, and the zones' answers.
+//! Separate cohorts and the other refinements against the plain model.
 
 use std::collections::BTreeSet;
 
 use crate::common::trials::{PACIFIC, project};
 use crate::common::{number, rows};
-use crate::timing::{ROUNDS, median, peak_megabytes, row, seconds, spread};
+use crate::timing::{ROUNDS, median, row, spread};
 
 pub fn reference() {
     let desk = &project(PACIFIC);
@@ -29,14 +29,5 @@ pub fn reference() {
         let rounds: Vec<[f64; 2]> = (0..ROUNDS).map(|_| [evaluation(""), evaluation(flags)]).collect();
         let ratios = spread(rounds.iter().map(|[plain, own]| own / plain));
         row(flags, median(rounds.iter().map(|round| round[1])), format!("{ratios} plain evaluations"));
-    }
-    for (work, line) in [
-        ("A fit of monthly cohorts", "fit project.ron --cohorts monthly"),
-        ("The zones' answers", "zones project.ron --fit 1"),
-    ] {
-        let before = desk.read("project.ron");
-        let peak = peak_megabytes(desk, line).map(|peak| format!("{peak:.0} MB"));
-        desk.write("project.ron", before);
-        row(work, seconds(desk, line).0, peak.unwrap_or_default());
     }
 }

@@ -30,7 +30,7 @@ pub fn sample() {
     desk.json("sample skipjack-east .");
     println!("\nThe sample, skipjack-east");
     once(desk, "A Kalman fit", "fit trial.ron");
-    once(desk, "A Markov fit", "fit trial.ron --engine markov");
+
     desk.json("fit project.ron");
     once(desk, "Biomass", "biomass trial.ron");
 }

@@ -5,6 +5,8 @@ use std::time::Instant;
 
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
+use crate::common::{Desk, number, rows};
+
 /// The operations for each cell and sub-step, with closed edges: four sweeps forwards and four backwards of two fused
 /// multiply-adds each, and in each direction a difference and two more for the gradient.
 const FLOPS: f64 = 42.0;
@@ -78,4 +80,29 @@ pub fn report([columns, rows]: [usize; 2], steps: usize, seconds: f64) {
     );
     let percent = 0.1 * of_flops.max(of_bytes) / seconds;
     println!("  The quickest round's evaluation took {:.2} ms: {percent:.0}% of the limit", 1e3 * seconds);
+}
+
+/// Prints the limit for stacks, beside the seconds that so many more sub-steps add to an evaluation of a desk's
+/// project with a cohort for each release.
+pub fn of_stacks(desk: &Desk, substeps: usize, seconds: f64) {
+    /// For a cell and sub-step: six fused multiply-adds for each of two runs forwards and one backwards, and five
+    /// operations in each direction for the gradient.
+    const FLOPS: f64 = 46.0;
+    /// The stacks that enter or leave the first-level cache in a sub-step. Each of the three runs takes its own in and
+    /// out twice; the two of the trace go out and come back; and the two of the gradient come in and go out.
+    const STACKS: f64 = 20.0;
+    const HORIZON: usize = 36;
+    let facts = desk.json("inspect project.ron");
+    let month = |date: &str| 12 * date[..4].parse::<usize>().unwrap() + date[5..7].parse::<usize>().unwrap();
+    let end = month(facts["last_date"].as_str().unwrap()) + 1;
+    desk.json("table project.ron ledger -o ledger.csv");
+    let ledger = desk.read("ledger.csv");
+    let used = rows(&ledger).into_iter().filter(|row| row[0] == "release" && row[9] != "left out");
+    let months: usize = used.map(|row| HORIZON.min(end - month(row[5]))).sum();
+    let steps = (months * substeps) as f64 * number(&facts["water_cells"]);
+    let (of_flops, of_bytes) = (FLOPS * steps / peak_flops(), STACKS * 8.0 * steps / bandwidth(256 << 10));
+    let [of_flops, of_bytes, taken] = [of_flops, of_bytes, seconds].map(|seconds| 1e9 * seconds / steps);
+    println!("  A stacked cohort's sea cell and sub-step, with its gradient, takes {taken:.2} ns.");
+    let percent = 100.0 * of_flops.max(of_bytes) / taken;
+    println!("  Its arithmetic needs {of_flops:.2} ns, and its traffic {of_bytes:.2} ns: {percent:.0}% of the limit");
 }

@@ -10,8 +10,11 @@ mod design;
 mod engines;
 mod files;
 mod fits;
+mod honest;
 mod limit;
+mod scaling;
 mod stock;
+mod surveys;
 mod timing;
 mod what_if;
 
@@ -28,6 +31,12 @@ fn main() {
     }
     if is_asked("cohorts") {
         return cohorts::reference();
+    }
+    if is_asked("honest") {
+        return honest::report(baseline);
+    }
+    if is_asked("scaling") {
+        return scaling::report();
     }
     if is_asked("what-if") {
         return what_if::report(baseline);
@@ -75,6 +84,8 @@ fn main() {
         .report();
     files::tables(&desk);
     cohorts::reference();
+    honest::report(baseline);
+    scaling::report();
     what_if::report(baseline);
     engines::admove(baseline);
     engines::movement_alone(baseline);

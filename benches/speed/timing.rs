@@ -1,6 +1,6 @@
 //! Times and memory of whole commands, and how they are printed.
 
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -31,6 +31,19 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 pub fn spread(values: impl Iterator<Item = f64> + Clone) -> String {
     let (least, most) = (values.clone().fold(f64::MAX, f64::min), values.clone().fold(0.0, f64::max));
     format!("{:.2} ({least:.2} to {most:.2})", median(values))
+}
+
+/// The seconds from Ctrl-C, so long into a command, until it has ended. None if it had ended before.
+pub fn seconds_to_stop(desk: &Desk, line: &str, after: f64) -> Option<f64> {
+    let mut child = desk.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    std::thread::sleep(Duration::from_secs_f64(after));
+    let is_running = child.try_wait().unwrap().is_none();
+    let started = Instant::now();
+    if is_running {
+        Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
+    }
+    child.wait().unwrap();
+    is_running.then(|| started.elapsed().as_secs_f64())
 }
 
 /// A command's peak memory: the last high-water mark that Linux reports before the command ends.

@@ -69,6 +69,13 @@ impl Gram {
         }
     }
 
+    /// Adds to an entry, which is passed over if it is above the diagonal.
+    pub fn add_entry(&mut self, i: usize, j: usize, more: f64) {
+        if i >= j {
+            self.sum()[(i, j)] += more;
+        }
+    }
+
     /// The whole matrix, with its rows and columns taken in some order.
     pub fn whole(mut self, order: &[usize]) -> Mat<f64> {
         let sum = self.sum();

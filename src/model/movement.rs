@@ -11,7 +11,8 @@ use super::setup::Setup;
 use crate::base::Result;
 use crate::data::Survey;
 use crate::movement::{
-    BackgroundFlows, Coefficients, CovariateInputs, CovariateMovement, CovariateSpread, RegionalMovement, Strengths,
+    BackgroundFlows, Coefficients, CovariateInputs, CovariateMovement, CovariateSpread, Movement, RegionalMovement,
+    Strengths,
 };
 use crate::ocean::Flow;
 
@@ -88,6 +89,8 @@ impl MovementModel {
         };
         let mut flow_of_month: Vec<usize> = match &driven {
             Some(driven) => field_months.iter().map(|&month| driven.flow_of_month()[month]).collect(),
+            // Every season has the same flow then, and months that share one can be taken together.
+            None if setup.movement == Movement::Uniform => vec![0; setup.period.len()],
             None => setup.period.months().map(|month| setup.seasons.of(month).index()).collect(),
         };
         let domain = &setup.domain;

@@ -140,12 +140,17 @@ impl Model {
         result
     }
 
-    /// Single precision, if the model is a large one of cohorts that can be stacked. It is to be differentiated in `size` ways.
-    pub fn quickest_precision(&self, size: usize) -> Precision {
+    /// The precision for what only steers. It is single for cohorts that can be stacked.
+    pub fn steering_precision(&self) -> Precision {
         match &self.likelihood {
-            TagLikelihood::Cohort(cohort) if cohort.is_large(size) && cohort.can_stack() => Precision::Single,
+            TagLikelihood::Cohort(cohort) if cohort.can_stack() => Precision::Single,
             _ => Precision::Double,
         }
+    }
+
+    /// That precision, if there is much to gain by it when the model is differentiated in `size` ways.
+    pub fn quickest_precision(&self, size: usize) -> Precision {
+        if self.is_large(size) { self.steering_precision() } else { Precision::Double }
     }
 
     /// Returns the precision that it had.

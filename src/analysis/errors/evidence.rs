@@ -6,7 +6,7 @@ use super::groups::ReleaseGroups;
 use crate::analysis::estimate::{FreeParameters, NUDGE};
 use crate::fit::{self, Contribution};
 use crate::likelihood::{CountTotals, GroupEvidence};
-use crate::model::Model;
+use crate::model::{Derivative, Model};
 
 /// Single tags have their Hessian taken in so many blocks of groups. The largest groups get a block each, and the
 /// others share theirs by their numbers of observations.
@@ -22,6 +22,11 @@ pub struct GroupScores {
     pub first_returns: Vec<CountTotals>,
     /// By group, and only for counts: the score that it would have with no returns, through which its luck acts.
     pub levels: Vec<Vec<f64>>,
+}
+
+/// The sum of each even gradient and the odd one after it.
+fn both_kinds(gradients: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    gradients.chunks(2).map(|both| both[0].iter().zip(&both[1]).map(|(a, b)| a + b).collect()).collect()
 }
 
 impl GroupScores {
@@ -59,13 +64,33 @@ impl GroupScores {
             block_of[group] = (0..loads.len()).min_by(|&a, &b| loads[a].total_cmp(&loads[b])).unwrap_or(0);
             loads[block_of[group]] += weight(group);
         }
-        let set_of: Vec<usize> = groups.group_of.iter().map(|&group| block_of[group]).collect();
-        let by_group = gradients(x, &groups.group_of, groups.len());
-        let mut by_block = vec![vec![0.0; x.len()]; loads.len()];
-        for (score, &block) in by_group.iter().zip(&block_of) {
-            by_block[block].iter_mut().zip(score).for_each(|(sum, slope)| *sum += slope);
+        // Releases and tracks are kept apart, as the even and the odd sets, since some parameters bear on only one kind.
+        let kind = |experiment: usize| usize::from(experiment >= groups.releases);
+        let sets = |set_of_group: &dyn Fn(usize) -> usize, left_out: Option<usize>| -> Vec<usize> {
+            let own = |(i, &group): (usize, &usize)| {
+                if left_out == Some(kind(i)) { usize::MAX } else { 2 * set_of_group(group) + kind(i) }
+            };
+            groups.group_of.iter().enumerate().map(own).collect()
+        };
+        let by_kind = gradients(x, &sets(&|group| group, None), 2 * groups.len());
+        let mut centres = vec![vec![0.0; x.len()]; 2 * loads.len()];
+        for (set, score) in by_kind.iter().enumerate() {
+            centres[2 * block_of[set / 2] + set % 2].iter_mut().zip(score).for_each(|(sum, slope)| *sum += slope);
         }
-        let hessians = fit::hessians(&by_block, |x| gradients(x, &set_of, loads.len()), x, NUDGE);
+        let nudged = |moved: &[f64]| {
+            let left_out =
+                (0..x.len()).find(|&i| moved[i] != x[i]).and_then(|i| match free.key(i).name.spec().derivative {
+                    Derivative::VitalRates => Some(1),
+                    Derivative::FixError | Derivative::Daylight(_) => Some(0),
+                    _ => None,
+                });
+            let mut found = gradients(moved, &sets(&|group| block_of[group], left_out), centres.len());
+            (0..centres.len())
+                .filter(|set| left_out == Some(set % 2))
+                .for_each(|set| found[set].clone_from(&centres[set]));
+            both_kinds(&found)
+        };
+        let (hessians, by_group) = (fit::hessians(&both_kinds(&centres), nudged, x, NUDGE), both_kinds(&by_kind));
         // A group's information = its block's Hessian × its weight / the block's weight.
         let contribution = |(group, score): (usize, Vec<f64>)| {
             let block = block_of[group];

@@ -18,6 +18,8 @@ const MOST_ENTRIES: usize = 25_000_000;
 pub struct ReleaseGroups {
     /// The group of each experiment: the survey's releases, and then its tracks.
     pub group_of: Vec<usize>,
+    /// How many of the experiments are releases.
+    pub releases: usize,
     /// By group, its recaptures and fixes.
     pub observations: Vec<f64>,
     /// Whether releases of one month and place had to be taken as independent.
@@ -51,7 +53,7 @@ impl ReleaseGroups {
             group_of.iter_mut().for_each(|group| *group = *group * count.min(most) / count);
             let mut observations = vec![0.0; count.min(most)];
             group_of.iter().zip(seen).for_each(|(&group, seen)| observations[group] += seen);
-            Self { group_of, observations, is_split: false }
+            Self { group_of, releases: survey.releases.len(), observations, is_split: false }
         };
         let near = within(domain.grid.geometry.miles(NEAR));
         if near.len() == most {

@@ -114,6 +114,7 @@ fn search_and_assess(
         search(setup, survey, free, first, monitor, reached)?;
     let monitor = monitor.work;
 
+    posterior.end_search();
     let layout = ParameterLayout::new(setup);
     let x = &point.x;
     let table = free.table(x);
@@ -169,7 +170,7 @@ fn search_and_assess(
     if verdict == Verdict::Wanted {
         let assessment = assessment.as_ref();
         let examination = Examination { setup, survey, free, x, fit: &fit, assessment, failed_refits };
-        fit.cautions = examination.cautions(&mut posterior);
+        fit.cautions = examination.cautions(posterior);
     }
     Ok(fit)
 }

@@ -17,8 +17,9 @@ const SINGLE_ROUNDING: f64 = 3e-7;
 
 pub struct Posterior<'a> {
     pub model: Model,
+    /// Whether it is a coarse stage. One of single tags is then as rough as is of any use.
     is_coarse: bool,
-    /// The model with one sub-step, made when first needed. Its Fisher matrix steers a fit as well, for much less.
+    /// See [`Model::rough`]. It is made when first needed.
     rough: Option<Model>,
     pub free: &'a FreeParameters,
     pub prior: Prior,
@@ -29,26 +30,18 @@ pub struct Posterior<'a> {
 
 impl<'a> Posterior<'a> {
     pub fn new(setup: &Setup, survey: &Survey, free: &'a FreeParameters, widths: PriorWidths) -> Result<Self> {
+        Ok(Self::of_model(Model::new(setup, survey)?, setup, free, widths))
+    }
+
+    pub fn of_model(model: Model, setup: &Setup, free: &'a FreeParameters, widths: PriorWidths) -> Self {
         let prior = if setup.prior == Priors::None { free.measurements() } else { free.prior(widths) };
-        Ok(Self { model: Model::new(setup, survey)?, is_coarse: false, rough: None, free, prior, widths, fisher: None })
+        Self { model, is_coarse: false, rough: None, free, prior, widths, fisher: None }
     }
 
     /// This posterior with fewer sub-steps, if the scheme allows that.
     pub fn coarser(&self, substeps: usize) -> Option<Self> {
-        Some(Self { is_coarse: true, ..self.of_model(self.model.coarser(substeps)?) })
-    }
-
-    /// The same parameters and prior under another model.
-    pub fn of_model(&self, model: Model) -> Self {
-        Self {
-            model,
-            is_coarse: false,
-            rough: None,
-            free: self.free,
-            prior: self.prior.clone(),
-            widths: self.widths,
-            fisher: None,
-        }
+        let model = self.model.coarser(substeps)?;
+        Some(Self { model, is_coarse: true, rough: None, prior: self.prior.clone(), fisher: None, ..*self })
     }
 
     /// Changes the prior, and returns a start for its fit that needs no new Fisher matrix.
@@ -61,6 +54,11 @@ impl<'a> Posterior<'a> {
     pub fn hurry(&mut self) -> bool {
         self.model.set_precision(self.model.quickest_precision(self.free.parameters.len()));
         self.model.is_rounded()
+    }
+
+    /// Gives up the memory of what only steers a search.
+    pub fn end_search(&mut self) {
+        (self.rough, self.fisher) = (None, None);
     }
 
     pub fn with_prior(&self, mut fisher: Mat<f64>) -> Mat<f64> {
@@ -114,7 +112,7 @@ impl Objective for Posterior<'_> {
         if self.rough.is_none() && !(self.is_coarse && self.model.is_of_single_tags()) {
             self.rough = self.model.rough();
         }
-        let precision = self.model.quickest_precision(x.len());
+        let precision = self.model.steering_precision();
         let model = self.rough.as_mut().unwrap_or(&mut self.model);
         let found = model.in_precision(precision, |model| self.free.information(model, x));
 

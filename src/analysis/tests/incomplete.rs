@@ -5,18 +5,18 @@ use crate::data::{Fate, Incomplete, Lack, PartialUse, Reason, RecordKind, Report
 use crate::likelihood::{Cohorts, Engine, ParameterTangent, ReleaseTiming};
 use crate::ocean::Position;
 
-fn using(cohorts: Cohorts, likelihood: Likelihood) -> Setup {
+pub fn using(cohorts: Cohorts, likelihood: Likelihood) -> Setup {
     let mut setup = Setup { incomplete: Incomplete::Use, likelihood, ..setup() };
     setup.refinements.grouping.cohorts = cohorts;
     setup
 }
 
-fn every_model() -> impl Iterator<Item = Setup> {
+pub fn every_model() -> impl Iterator<Item = Setup> {
     Cohorts::ALL.iter().flat_map(|&cohorts| Likelihood::ALL.iter().map(move |&counts| using(cohorts, counts)))
 }
 
 /// The simulated survey, with every kind of gap, and with every other release of another programme.
-fn damaged() -> Records {
+pub fn damaged() -> Records {
     let mut records = simulated(&setup(), 1);
     records.releases.iter_mut().step_by(2).for_each(|release| release.programme = Some("RTTP".into()));
     for (i, tag) in records.recaptures.iter_mut().enumerate() {

@@ -9,6 +9,7 @@ mod honest;
 mod incomplete;
 mod refined;
 mod ring;
+mod stacked;
 mod tagged;
 mod timed;
 mod zones;

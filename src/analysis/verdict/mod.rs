@@ -30,17 +30,19 @@ pub(super) struct Examination<'a> {
 
 impl Examination<'_> {
     /// The cautions that need the data.
-    pub fn cautions(self, posterior: &mut Posterior) -> Vec<Caution> {
+    pub fn cautions(self, mut posterior: Posterior) -> Vec<Caution> {
         let of_returns = [
-            self.overdispersion(posterior),
-            self.impossible_recaptures(posterior),
+            self.overdispersion(&mut posterior),
+            self.impossible_recaptures(&mut posterior),
             self.extrapolation(),
             self.unknown_effort(),
         ];
         let mut cautions: Vec<Caution> = of_returns.into_iter().flatten().collect();
         if let Some(assessment) = self.assessment {
-            let (pooling, time_step) =
-                rayon::join(|| self.pooling(assessment), || self.time_step(assessment, posterior));
+            // The other models that are tried take over the fitted one's memory.
+            let finer = posterior.model.finer();
+            drop(posterior);
+            let (pooling, time_step) = rayon::join(|| self.pooling(assessment), || self.time_step(assessment, finer));
             let of_approximations = [pooling, time_step, self.cell_size(), self.release_timing(assessment)];
             cautions.extend(of_approximations.into_iter().flatten());
             cautions.extend(self.unidentified(assessment));

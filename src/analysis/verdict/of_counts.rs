@@ -91,6 +91,7 @@ impl Examination<'_> {
         setup.refinements.grouping.cohorts = cohorts;
         let whole = Model::new(&setup, self.survey).ok()?;
         let mut model = whole.coarser(1).unwrap_or(whole);
+        model.set_precision(model.steering_precision());
         let mut moved = vec![0.0; levels.len()];
         let mut x = self.x.to_vec();
         let one_group = vec![0; self.survey.releases.len()];

@@ -163,7 +163,12 @@ impl Examination<'_> {
 
     /// Finds the bias of the time step by one Newton step under twice the sub-steps. The schemes are of first order, so
     /// the whole bias is twice that Newton step.
-    pub(super) fn time_step(self, Assessment { uncertainty, .. }: &Assessment, fitted: &Posterior) -> Option<Caution> {
+    /// `model` is the one with twice the steps, if that has been made.
+    pub(super) fn time_step(
+        self,
+        Assessment { uncertainty, .. }: &Assessment,
+        model: Option<Model>,
+    ) -> Option<Caution> {
         let mut finer = self.setup.clone();
         let (count, most, noun) = match self.setup.engine {
             Engine::Cohort => (&mut finer.scheme.substeps, Scheme::MOST_SUBSTEPS, "sub-step"),
@@ -171,7 +176,8 @@ impl Examination<'_> {
             Engine::Markov => return None,
         };
         let present = std::mem::replace(count, 2 * *count);
-        let mut posterior = fitted.of_model(fitted.model.finer().or_else(|| Model::new(&finer, self.survey).ok())?);
+        let model = model.or_else(|| Model::new(&finer, self.survey).ok())?;
+        let mut posterior = Posterior::of_model(model, &finer, self.free, self.fit.widths());
         posterior.hurry();
         let (_, gradient) = posterior.evaluate(self.x);
         let step = uncertainty.newton_step(&gradient);

@@ -69,6 +69,10 @@ impl<'a, P: Pack> Directions<'a, P> {
         self.layers.iter().map(|(_, change)| change.vitals.size.unwrap_or(0.0)).collect()
     }
 
+    pub fn has_size(&self) -> bool {
+        self.vitals.iter().flatten().any(|(_, change)| change.size.is_some_and(|change| change != 0.0))
+    }
+
     fn vitals(&self, pack: usize) -> &[(usize, &'a VitalRates)] {
         self.vitals.get(pack).map_or(&[], Vec::as_slice)
     }
@@ -139,6 +143,21 @@ impl<'a, P: Pack> Directions<'a, P> {
         };
         changes.entries.clear();
         changes.entries.extend(month.portions.iter().map(of_portion));
+    }
+
+    /// For one group, the layers in which ln(r q) changes, each with that change.
+    pub fn log_fleet_change(&self, model: GroupModel, fleet: &FleetRates<f64>) -> Vec<(usize, f64)> {
+        let rate = fleet.reporting * fleet.catchability;
+        let Some([q, r]) = model.fleet_indices(fleet.fleet_month).filter(|_| rate > 0.0) else { return vec![] };
+        let all = self
+            .vitals
+            .iter()
+            .enumerate()
+            .flat_map(|(pack, own)| own.iter().map(move |&(layer, change)| (pack * P::LAYERS + layer, change)));
+        let of_layer = |(layer, change): (usize, &VitalRates)| {
+            (layer, change.reporting[r] / fleet.reporting + change.catchability[q] / fleet.catchability)
+        };
+        all.map(of_layer).filter(|(_, change)| *change != 0.0).collect()
     }
 
     /// d(r q), for one group.

@@ -20,10 +20,12 @@ use super::CohortEngine;
 use super::directions::Directions;
 use super::group::{CohortGroup, added_up, among};
 use super::passes::MonthCounts;
+use super::rows::CountRow;
 use super::sighted_slopes::{self, SightedSlopes};
 use super::sightings::Exposed;
-use super::slopes::{CountRow, Slopes, Wanted};
+use super::slopes::{Slopes, Wanted};
 use super::vitals::ParameterTangent;
+use crate::likelihood::counts::Counts;
 use crate::likelihood::gram::Gram;
 use crate::transport::{Doubles, Layered, Pack, Precision, Singles};
 
@@ -103,91 +105,101 @@ struct SetEvidence {
     sighted: SightedSlopes,
 }
 
-/// What the slopes of a stretch are weighted by.
-struct Weighted<'a, P> {
-    engine: &'a CohortEngine,
+/// What the slopes of a stretch of months tell.
+struct Stretch<'a, P> {
+    scatter: Counts,
     slopes: &'a Slopes<P>,
     /// The number of directions.
     size: usize,
+    /// Whether there are too few members for any to need its own part of the counts.
     is_alone: bool,
-    /// By count.
-    weights: Vec<Weights>,
 }
 
-#[derive(Clone, Copy)]
-struct Weights {
-    /// The root of the count's precision, and what turns a slope times that into a slope over the count's variance.
-    root: f64,
-    of_score: f64,
-    /// Its score and its information for the size of the negative binomial, over its expectation.
-    of_size: [f64; 2],
-}
-
-impl<P: Pack> Weighted<'_, P> {
+impl<P: Pack> Stretch<'_, P> {
     /// The Fisher matrix and the members' levels, from some of the counts.
     fn of_counts(&self, counts: Range<usize>, members: usize) -> (Gram, Mat<f64>) {
         let (mut fisher, mut levels) = (Gram::zero(self.size), Mat::zeros(self.size, members));
-        let rows: Vec<_> = self.slopes.counts[counts.clone()].iter().zip(&self.weights[counts]).collect();
-        let fill = |(count, weights): &(&CountRow, &Weights), values: &mut [f64]| {
-            self.slopes.directions.read(count.row, weights.root, values)
-        };
+        let fill = |count: &CountRow, values: &mut [f64]| self.slopes.directions.read(count.row, count.root, values);
         let mut owned = Mat::zeros(members, Gram::ROWS);
-        fisher.add_rows(&rows, fill, |rows, block| {
-            for (i, (count, weights)) in rows.iter().enumerate() {
+        fisher.add_rows(&self.slopes.counts[counts], fill, |counts, block| {
+            for (i, count) in counts.iter().enumerate() {
                 match self.is_alone {
-                    true => owned.col_as_slice_mut(i).fill(weights.of_score * count.expected),
-                    false => self.slopes.owners.read(count.row, weights.of_score, owned.col_as_slice_mut(i)),
+                    true => owned.col_as_slice_mut(i).fill(count.of_score * count.expected),
+                    false => self.slopes.owners.read(count.row, count.of_score, owned.col_as_slice_mut(i)),
                 }
             }
-            matmul(&mut levels, Accum::Add, block, owned.subcols(0, rows.len()).transpose(), 1.0, Par::Seq);
+            matmul(&mut levels, Accum::Add, block, owned.subcols(0, counts.len()).transpose(), 1.0, Par::Seq);
         });
         (fisher, levels)
+    }
+
+    /// Adds the contrasts between fleets, each times the `share` of its row.
+    fn add_contrasts<L: Layered>(&self, share: impl Fn(usize) -> L, informations: &mut dyn Iterator<Item = &mut Gram>) {
+        let contrasts = &self.slopes.contrasts;
+        let mut sums = vec![L::default(); contrasts.pairs];
+        dispatch!(Level::new(), simd => {
+            for entries in contrasts.entries.chunk_by(|a, b| a.0 == b.0) {
+                let share = share(entries[0].0 as usize);
+                for &(_, pair, entry) in entries {
+                    sums[pair as usize] = sums[pair as usize].plus(simd, share.scaled(simd, entry));
+                }
+            }
+        });
+        for (layer, information) in informations.enumerate() {
+            let own: Vec<f64> = sums.iter().map(|sum| sum.layer(layer)).collect();
+            contrasts.each_entry(&own, |i, j, entry| information.add_entry(i, j, entry));
+        }
     }
 
     /// Adds the totals of the members whose parts of each count are the layers of `own`.
     fn add_totals<L: Layered>(&self, members: &mut [Member], own: impl Fn(&CountRow) -> L) {
         let counts = &self.slopes.counts;
-        let [expected, squares, size_score, size_information] = dispatch!(Level::new(), simd => {
-            let mut sums = [L::default(); 4];
-            for (count, Weights { of_size, .. }) in counts.iter().zip(&self.weights) {
-                let own = own(count);
-                sums[0] = sums[0].plus(simd, own);
-                sums[1] = sums[1].plus_product(simd, own, own);
-                sums[2] = sums[2].plus(simd, own.scaled(simd, of_size[0]));
-                sums[3] = sums[3].plus(simd, own.scaled(simd, of_size[1]));
-            }
-            sums
-        });
-        let scatter = self.engine.scatter();
+        let sum = |counts: &[CountRow]| {
+            dispatch!(Level::new(), simd => {
+                let mut sums = [L::default(); 4];
+                for count in counts.iter().filter(|count| count.expected > P::NEGLIGIBLE) {
+                    let share = own(count).scaled(simd, 1.0 / count.expected);
+                    for (k, share) in [share, share.times(simd, share), share, share].into_iter().enumerate() {
+                        sums[k] = sums[k].plus(simd, share.scaled(simd, count.totals[k]));
+                    }
+                }
+                sums
+            })
+        };
+        let totals = |[expected, squares, ..]: [L; 4], layer: usize| {
+            let variance = expected.layer(layer) + self.scatter.size.map_or(0.0, |size| squares.layer(layer) / size);
+            CountTotals { observed: 0.0, expected: expected.layer(layer), variance }
+        };
+        let all = sum(counts);
         for (layer, member) in members.iter_mut().enumerate() {
-            let variance = expected.layer(layer) + scatter.size.map_or(0.0, |size| squares.layer(layer) / size);
-            member.totals += CountTotals { observed: 0.0, expected: expected.layer(layer), variance };
-            member.of_size[0] += size_score.layer(layer);
-            member.of_size[1] += size_information.layer(layer);
             let [first, end] = [member.first_counts.start, member.first_counts.end]
                 .map(|at| counts.partition_point(|count| count.count < at));
-            for expected in counts[first..end].iter().map(|count| own(count).layer(layer)) {
-                member.first_totals += CountTotals { observed: 0.0, expected, variance: scatter.variance(expected) };
-            }
+            member.totals += totals(all, layer);
+            member.first_totals += totals(sum(&counts[first..end]), layer);
+            member.of_size = [0, 1].map(|k| member.of_size[k] + all[2 + k].layer(layer));
         }
     }
 
     /// Adds the information of the members that are the layers of one pack of the owners.
     fn add_information(&self, members: &mut [Member], owned: &[P]) {
-        let mut shared = vec![Vec::new(); members.len()];
+        let mut rows = vec![Vec::new(); members.len()];
+        // By row, the shares that are large enough to count.
+        let mut shares = vec![P::default(); owned.len()];
         dispatch!(Level::new(), simd => {
-            for (count, weights) in self.slopes.counts.iter().zip(&self.weights).filter(|(count, _)| count.expected > 0.0) {
+            for count in self.slopes.counts.iter().filter(|count| count.expected > 0.0) {
                 let least = P::splat(simd, LEAST_RETURNS.max(LEAST_SHARE * count.expected));
                 let mut layers = owned[count.row].load(simd).simd_gt(least).to_bitmask();
                 while layers != 0 {
                     let layer = layers.trailing_zeros() as usize;
                     let share = (owned[count.row].layer(layer) / count.expected).min(1.0);
-                    shared[layer].push((count.row, weights.root * share.sqrt()));
+                    rows[layer].push((count.row, count.root * share.sqrt()));
+                    shares[count.row].add_to_layer(layer, share);
                     layers &= layers - 1;
                 }
             }
         });
-        members.par_iter_mut().zip(shared).with_max_len(1).for_each(|(member, rows)| {
+        self.add_contrasts(|row| shares[row], &mut members.iter_mut().filter_map(|member| member.information.as_mut()));
+        members.par_iter_mut().zip(rows).with_max_len(1).for_each(|(member, rows)| {
             let fill =
                 |&(row, scale): &(usize, f64), values: &mut [f64]| self.slopes.directions.read(row, scale, values);
             member.information.iter_mut().for_each(|information| information.add_rows(&rows, fill, |_, _| ()));
@@ -198,10 +210,9 @@ impl<P: Pack> Weighted<'_, P> {
         let counts = &self.slopes.counts;
         let Some((first, last)) = counts.first().zip(counts.last()) else { return };
         for &(count, returns) in among(&member.returns, &(first.count..last.count + 1)) {
-            let Ok(i) = counts.binary_search_by_key(&count, |own| own.count) else { continue };
-            let weight = f64::from(returns) * self.weights[i].root * self.weights[i].of_score;
-            for (layer, sum) in member.of_returns.iter_mut().enumerate() {
-                *sum += weight * self.slopes.directions.layer(counts[i].row, layer);
+            let own = &counts[counts.partition_point(|own| own.count < count)];
+            for (layer, sum) in member.of_returns.iter_mut().enumerate().filter(|_| own.count == count) {
+                *sum += f64::from(returns) * own.root * own.of_score * self.slopes.directions.layer(own.row, layer);
             }
         }
     }
@@ -255,14 +266,14 @@ impl CohortEngine {
         group_of: &[usize],
         totals: &[f64],
     ) -> SetEvidence {
-        let (size, scatter) = (directions.len(), self.scatter());
-        let has_size = directions.size_slopes().iter().any(|&slope| slope != 0.0);
+        let size = directions.len();
         let mut members = self.members(together, group_of, size);
         let groups: Vec<usize> = members.iter().map(|member| member.group).collect();
         let is_alone = groups.len() < 2;
         let wanted = Wanted {
             together,
             least_expected: if P::IS_SINGLE { LEAST_EXPECTED } else { 0.0 },
+            merges: P::IS_SINGLE,
             is_sighting_wanted: &|own| sighted_slopes::is_telling(own, totals),
             owners: if is_alone { 0 } else { groups.len() },
             owner_of: &|release| groups.partition_point(|&group| group < group_of[release]),
@@ -270,26 +281,14 @@ impl CohortEngine {
         let (mut fisher, mut levels) = (Gram::zero(size), Mat::zeros(size, groups.len()));
         let (mut size_information, mut sighted) = (0.0, SightedSlopes::default());
         self.differentiate(directions, &wanted, |slopes| {
-            let weights = |&CountRow { expected, returns, .. }: &CountRow| {
-                let is_sized = has_size && expected > P::NEGLIGIBLE;
-                let of_size =
-                    if is_sized { scatter.of_size(returns, expected).map(|own| own / expected) } else { [0.0; 2] };
-                Weights { root: scatter.precision(expected).sqrt(), of_score: scatter.score_weight(expected), of_size }
-            };
-            let weighted =
-                Weighted { engine: self, slopes, size, is_alone, weights: slopes.counts.iter().map(weights).collect() };
-            size_information += weighted
-                .weights
-                .iter()
-                .zip(&slopes.counts)
-                .map(|(own, count)| own.of_size[1] * count.expected)
-                .sum::<f64>();
+            let stretch = Stretch { scatter: self.scatter(), slopes, size, is_alone };
+            size_information += slopes.counts.iter().map(|count| count.totals[3]).sum::<f64>();
+            stretch.add_contrasts(|_| 1.0, &mut [&mut fisher].into_iter());
             let rows = slopes.counts.len();
             let parts = (rows / FEWEST_ROWS).clamp(1, PARTS);
-            let of_part =
-                |part: usize| weighted.of_counts(rows * part / parts..rows * (part + 1) / parts, groups.len());
+            let of_part = |part: usize| stretch.of_counts(rows * part / parts..rows * (part + 1) / parts, groups.len());
             let (parts, ()): (Vec<_>, _) =
-                rayon::join(|| (0..parts).into_par_iter().map(of_part).collect(), || weighted.add_to(&mut members));
+                rayon::join(|| (0..parts).into_par_iter().map(of_part).collect(), || stretch.add_to(&mut members));
             for (own_fisher, own_levels) in parts {
                 fisher.merge(own_fisher);
                 levels += own_levels;
@@ -383,7 +382,14 @@ impl CohortEngine {
         let mut expected = vec![0.0; self.fishery.all_counts()];
         let mut columns = vec![expected.clone(); changes.len()];
         let (together, least_expected) = (&self.groups[..], f64::NEG_INFINITY);
-        let wanted = Wanted { together, least_expected, is_sighting_wanted: &|_| false, owners: 0, owner_of: &|_| 0 };
+        let wanted = Wanted {
+            together,
+            least_expected,
+            merges: false,
+            is_sighting_wanted: &|_| false,
+            owners: 0,
+            owner_of: &|_| 0,
+        };
         self.differentiate(&directions, &wanted, |slopes| {
             slopes.counts.iter().for_each(|own| expected[own.count] = own.expected);
             for (layer, index) in directions.indices().enumerate() {

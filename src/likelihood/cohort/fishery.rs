@@ -195,6 +195,14 @@ impl Fishery {
         own.site_of[counts.clone()].iter().zip(&own.efforts[counts]).map(|(&site, &effort)| (site as usize, effort))
     }
 
+    /// The site of each of a month's counts, unless it is a sum over several.
+    pub fn sites_of_counts(&self, month: usize) -> impl Iterator<Item = Option<usize>> {
+        let own = &self.months[month];
+        let unnamed = |count: usize| count.checked_sub(own.unnamed_by_site?).filter(|&site| site < own.sites.len());
+        (0..own.counts.len())
+            .map(move |count| own.site_of.get(count).map(|&site| site as usize).or_else(|| unnamed(count)))
+    }
+
     /// From a number for each count, that for each of [`Survey::fishing`].
     pub fn in_surveys_order(&self, by_count: &[f64]) -> Vec<f64> {
         let mut all = Vec::with_capacity(self.months.iter().map(|own| own.entries.len()).sum());

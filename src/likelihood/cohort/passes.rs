@@ -31,6 +31,9 @@ pub struct MonthCounts<'a> {
     pub exposed: &'a [Exposed],
 }
 
+/// Takes a month, and its exposures by site.
+type ExposureVisitor<'a, L> = &'a mut dyn FnMut(&LayersMonth<L>, &[L]);
+
 /// The runs of some layers: the migrants', and then any residents'.
 pub struct HabitRuns<R>(pub Vec<(Habit, R)>);
 
@@ -126,7 +129,7 @@ impl CohortEngine {
         &self,
         layers: &Layers,
         keeping: Keeping,
-        mut visit: Option<&mut dyn FnMut(&LayersMonth<L>, &[L])>,
+        mut visit: Option<ExposureVisitor<L>>,
     ) -> HabitRuns<<Solver as Steps<L>>::Run<'_>>
     where
         Solver: Steps<L>,

@@ -7,6 +7,8 @@
 //! dC = Σ share E (r q dexposure + exposure d(r q))
 //! ```
 
+use std::ops::RangeFrom;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 use rayon::prelude::*;
@@ -17,20 +19,12 @@ use super::fishery::Spread;
 use super::group::{CohortGroup, added_up, among};
 use super::layers::{FleetRates, Layers, LayersMonth};
 use super::passes::HabitRuns;
+use super::rows::{Contrasts, CountRow, FleetPart};
 use super::sightings::Exposed;
 use crate::transport::{BaseMonth, Keeping, Pack, RateChanges, Run, Tangents, zeroed};
 
 /// Months are taken together until they fill so much memory, so that a stack stays in the cache through several.
 const STRETCH_BYTES: usize = 3 << 20;
-
-/// A count whose slopes are wanted.
-#[derive(Clone, Copy)]
-pub struct CountRow {
-    pub row: usize,
-    pub count: usize,
-    pub expected: f64,
-    pub returns: u32,
-}
 
 /// The slopes of some months.
 pub struct Slopes<P> {
@@ -41,6 +35,7 @@ pub struct Slopes<P> {
     /// With a layer for each direction, and for each owner.
     pub directions: PackedRows<P>,
     pub owners: PackedRows<P>,
+    pub contrasts: Contrasts,
 }
 
 /// By pack, and then by row.
@@ -76,6 +71,8 @@ pub struct Wanted<'a> {
     pub together: &'a [CohortGroup],
     /// Counts that have no returns, and expect no more than this, are left out.
     pub least_expected: f64,
+    /// Whether the counts of a site may share a row.
+    pub merges: bool,
     pub is_sighting_wanted: &'a (dyn Fn(&Exposed) -> bool + Sync),
     /// The number of owners, which are sets of releases whose own parts of the counts are wanted, and each release's.
     pub owners: usize,
@@ -111,7 +108,12 @@ struct Base<'a, 'b> {
 
 impl<'b> Base<'_, 'b> {
     /// Takes every group through a month, and adds its rows to `slopes`.
-    fn advance<P: Pack>(&mut self, month: usize, slopes: &mut Slopes<P>) -> Vec<GroupMonth<'b, P>> {
+    fn advance<P: Pack>(
+        &mut self,
+        month: usize,
+        directions: &Directions<P>,
+        slopes: &mut Slopes<P>,
+    ) -> Vec<GroupMonth<'b, P>> {
         let Self { engine, wanted, .. } = *self;
         let counts = engine.fishery.counts_in(month);
         let (mut totals, mut expected) = (vec![0.0; counts.len()], Vec::new());
@@ -127,34 +129,15 @@ impl<'b> Base<'_, 'b> {
             months.push((GroupMonth { group, month, bases, terms: vec![] }, exposures));
         }
 
-        let mut returns = vec![0; counts.len()];
-        among(&self.returns, &counts).iter().for_each(|&(count, own)| returns[count - counts.start] = own);
+        let merges = wanted.merges && months.len() == 1;
         let mut rows = slopes.counts.len() + slopes.sightings.len()..;
-        let mut choose = |(count, (expected, returns)): (usize, (f64, u32))| {
-            let is_wanted = expected > wanted.least_expected || returns > 0;
-            let row = is_wanted.then(|| rows.next())??;
-            slopes.counts.push(CountRow { row, count, expected, returns });
-            Some(row as u32)
-        };
-        let row_of: Vec<Option<u32>> = counts.zip(totals.into_iter().zip(returns)).map(&mut choose).collect();
-
+        let places = self.choose_rows(month, &totals, merges, directions.has_size(), &mut rows, &mut slopes.counts);
         for (GroupMonth { month, terms, .. }, exposures) in &mut months {
-            for (fleet, FleetRates { fleet_month, catchability: q, reporting: r, spread }) in
-                month.fleets.iter().enumerate()
-            {
-                let whole = Spread { complete: 1.0, sums: [None; 2], by_site: None };
-                let Spread { complete, sums, by_site } = spread.unwrap_or(whole);
-                let efforts = fleet_month.counts.clone().zip(engine.fishery.efforts(fleet_month));
-                for (count, (site, effort)) in efforts.filter(|_| month.models[0].group.fished.contains(&month.month)) {
-                    let exposure = exposures[site];
-                    let of_site = by_site.map(|(first, share)| (first + site, share));
-                    for (count, share) in [Some((count, complete)), of_site, sums[0], sums[1]].into_iter().flatten() {
-                        let Some(row) = row_of[count] else { continue };
-                        let of_rate = if exposure.abs() < P::NEGLIGIBLE { 0.0 } else { share * effort * exposure };
-                        let (of_exposure, of_rate) = (P::real(share * effort * r * q), P::real(of_rate));
-                        terms.push(Term { row, site: site as u32, fleet: fleet as u32, of_exposure, of_rate });
-                    }
-                }
+            let parts = add_terms::<P>(engine, month, exposures, &places, terms);
+            if !parts.is_empty() {
+                let changes =
+                    month.fleets.iter().map(|fleet| directions.log_fleet_change(month.models[0], fleet)).collect();
+                slopes.contrasts.add_month(changes, parts, |site| places.shared[site].expect("the site has a row"));
             }
             for (own, row) in
                 engine.exposed(month, exposures).into_iter().filter(wanted.is_sighting_wanted).zip(&mut rows)
@@ -167,6 +150,92 @@ impl<'b> Base<'_, 'b> {
         }
         months.into_iter().map(|(month, _)| month).collect()
     }
+
+    /// Gives rows to a month's counts. Those of a site share one if it `merges` them.
+    fn choose_rows(
+        &self,
+        month: usize,
+        expected: &[f64],
+        merges: bool,
+        has_size: bool,
+        rows: &mut RangeFrom<usize>,
+        all: &mut Vec<CountRow>,
+    ) -> Places {
+        let (fishery, scatter) = (&self.engine.fishery, self.engine.scatter());
+        let counts = fishery.counts_in(month);
+        let mut returns = vec![0; counts.len()];
+        among(&self.returns, &counts).iter().for_each(|&(count, own)| returns[count - counts.start] = own);
+        let mut add = |own: CountRow| {
+            let row = rows.next().expect("rows never run out");
+            all.push(CountRow { row, ..own });
+            row as u32
+        };
+        let mut shared = vec![CountRow::default(); if merges { self.engine.sites_in(month) } else { 0 }];
+        let mut sites = fishery.sites_of_counts(month).map(|site| site.filter(|_| merges));
+        let place = |(count, (&expected, returns)): (usize, (&f64, u32))| match sites.next().flatten() {
+            _ if returns == 0 && expected <= self.wanted.least_expected => Place::None,
+            Some(site) if returns == 0 => Place::Shared(shared[site].merge(scatter, has_size, expected)),
+            _ => Place::Own(add(CountRow::of_count(scatter, has_size, count, expected, returns))),
+        };
+        let by_count = counts.clone().zip(expected.iter().zip(returns)).map(place).collect();
+        let shared =
+            shared.into_iter().map(|own| (own.expected > 0.0).then(|| add(own.finished(counts.end - 1)))).collect();
+        Places { by_count, shared }
+    }
+}
+
+/// Where a count's slopes go: nowhere, to a row of its own, or times its κ to the row that its site shares.
+#[derive(Clone, Copy)]
+enum Place {
+    None,
+    Own(u32),
+    Shared(f64),
+}
+
+struct Places {
+    by_count: Vec<Place>,
+    /// By site.
+    shared: Vec<Option<u32>>,
+}
+
+/// Adds the terms of a group's counts, and returns each fleet's part in the shared rows.
+fn add_terms<P: Pack>(
+    engine: &CohortEngine,
+    month: &LayersMonth<f64>,
+    exposures: &[f64],
+    places: &Places,
+    terms: &mut Vec<Term<P::Real>>,
+) -> Vec<FleetPart> {
+    let mut parts = Vec::new();
+    let fleets = month.fleets.iter().enumerate().filter(|_| month.models[0].group.fished.contains(&month.month));
+    for (fleet, FleetRates { fleet_month, catchability: q, reporting: r, spread }) in fleets {
+        let Spread { complete, sums, by_site } =
+            spread.unwrap_or(Spread { complete: 1.0, sums: [None; 2], by_site: None });
+        for (count, (site, effort)) in fleet_month.counts.clone().zip(engine.fishery.efforts(fleet_month)) {
+            let exposure = if exposures[site].abs() < P::NEGLIGIBLE { 0.0 } else { exposures[site] };
+            let mut add = |row: u32, share: f64| {
+                let (of_exposure, of_rate) = (P::real(share * effort * r * q), P::real(share * effort * exposure));
+                terms.push(Term { row, site: site as u32, fleet: fleet as u32, of_exposure, of_rate });
+            };
+            // Gives a count its share, and returns what is left for the shared row.
+            let mut give = |to: Option<(usize, f64)>| match to.map(|(count, share)| (places.by_count[count], share)) {
+                Some((Place::Own(row), share)) => {
+                    add(row, share);
+                    0.0
+                }
+                Some((Place::Shared(weight), share)) => weight * share,
+                _ => 0.0,
+            };
+            let (own, unnamed) =
+                (give(Some((count, complete))), give(by_site.map(|(first, share)| (first + site, share))));
+            if own + unnamed + give(sums[0]) + give(sums[1]) > 0.0 {
+                add(places.shared[site].expect("the site has a row"), own + unnamed);
+                let returns = effort * r * q * exposures[site];
+                parts.push(FleetPart { site, fleet, own: own * returns, unnamed: unnamed * returns });
+            }
+        }
+    }
+    parts
 }
 
 /// One pack of the directions and owners, on its way through the months.
@@ -254,6 +323,7 @@ impl CohortEngine {
             sightings: vec![],
             directions: rows(directions.len()),
             owners: rows(wanted.owners),
+            contrasts: Contrasts::default(),
         };
         let mut packs: Vec<PackTangents<P>> =
             (0..slopes.directions.0.len() + slopes.owners.0.len()).map(begin).collect();
@@ -261,7 +331,7 @@ impl CohortEngine {
         let end = layers.iter().map(|own| own.months.end).max().unwrap_or(0);
         let mut stretch = Vec::new();
         for month in layers.iter().map(|own| own.months.start).min().unwrap_or(0)..end {
-            stretch.extend(base.advance(month, &mut slopes));
+            stretch.extend(base.advance(month, directions, &mut slopes));
             let rows = slopes.counts.len() + slopes.sightings.len();
             if rows * packs.len() * size_of::<P>() + stretch.len() * base_bytes < STRETCH_BYTES && month + 1 < end {
                 continue;
@@ -276,6 +346,7 @@ impl CohortEngine {
             stretch.clear();
             slopes.counts.clear();
             slopes.sightings.clear();
+            slopes.contrasts = Contrasts::default();
         }
     }
 }

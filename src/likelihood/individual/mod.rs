@@ -332,7 +332,9 @@ impl IndividualEngine {
             for (i, (method, fields)) in self.methods.iter().zip(&all_fields).enumerate() {
                 let mut own = self.all_followed(i);
                 own.retain(|followed| set_of[followed.experiment()] == set);
-                flows.extend(self.gather(&**method, fields, rates, &own, 1, &mut grad).1);
+                if !own.is_empty() {
+                    flows.extend(self.gather(&**method, fields, rates, &own, 1, &mut grad).1);
+                }
             }
             finish(flows, grad)
         };

@@ -85,12 +85,10 @@ fn each_layer_is_its_own_run_on_every_vector_path() {
                     let mut sum = Flow::zero(solver.cells());
                     alone[..layers.len()].iter().for_each(|(_, flows)| sum.add(&flows[index]));
                     for part in Component::ALL {
-                        assert!(
-                            is_like(&flow[part], &sum[part], share),
-                            "{part:?} {what:?} {:?} {:?}",
-                            &flow[part],
-                            &sum[part]
-                        );
+                        // Where no tag is ever seen the gradient is zero, but for what its floor adds to it.
+                        let is_floor = sum[part].iter().all(|&slope| slope == 0.0)
+                            && flow[part].iter().all(|slope| slope.abs() < 1e-3 * share);
+                        assert!(is_floor || is_like(&flow[part], &sum[part], share), "{part:?} {what:?}");
                     }
                 }
             }

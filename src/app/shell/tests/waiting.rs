@@ -1,9 +1,12 @@
 //! Long work: cancelling it, leaving it, and what is shown until it is done.
 
 use super::*;
+use crate::analysis::FitMonitor;
+use crate::base::Monitor;
 use crate::likelihood::Engine;
+use crate::model::{ParameterLayout, Preset};
 use crate::plot::Heading;
-use crate::project::DesignPane;
+use crate::project::{DesignPane, jobs};
 
 #[test]
 fn a_cancelled_fit_ends_in_the_next_frame_and_keeps_its_best_point() {
@@ -26,16 +29,45 @@ fn a_cancelled_fit_ends_in_the_next_frame_and_keeps_its_best_point() {
 }
 
 #[test]
+fn a_slow_fit_shows_a_first_answer_that_is_marked_and_does_not_change_the_result() {
+    let mut window = sample();
+    let recommended = Edit::setup(setup(&window), |setup| Preset::Recommended.apply(setup));
+    apply(&mut window, recommended);
+    let mut study = session(&window).study.clone();
+    let endless = Edit::setup(setup(&window), |setup| setup.starts = 200);
+    apply(&mut window, endless);
+    window.key_press(Key::F);
+    while session(&window).fitting.first_answer().is_none() {
+        window.step();
+        assert!(session(&window).fitting.is_running());
+    }
+    window.run_steps(2);
+    assert!(window.query_all_by_label("Approximate, still fitting…").count() > 0);
+    assert_eq!(Some(session(&window).parameters()), session(&window).fitting.first_answer());
+    window.key_press(Key::Escape);
+    window.run_steps(2);
+
+    // After an earlier fit, the first answer takes its widths, and so is close.
+    let earlier = jobs::fit(&study, Monitor::none()).unwrap();
+    study.apply(Edit::AddFit(earlier.into())).unwrap();
+    let first = std::sync::OnceLock::new();
+    let take = |parameters| assert!(first.set(parameters).is_ok());
+    let watched = jobs::fit(&study, FitMonitor { on_first_answer: Some(&take), ..Monitor::none().into() }).unwrap();
+    assert!(watched.fit == jobs::fit(&study, Monitor::none()).unwrap().fit);
+    for (estimate, parameter) in watched.fit.estimates.iter().zip(&ParameterLayout::new(&watched.setup).parameters) {
+        let off = (parameter.get(first.get().unwrap()) - estimate.value).abs();
+        assert!(estimate.se.is_none_or(|se| off < 2.0 * se), "{estimate:?}: {off}");
+    }
+}
+
+#[test]
 fn an_abandoned_evaluation_does_not_run_to_its_end_in_any_engine() {
     for &engine in Engine::ALL {
         let mut study = Opening::Paths(vec![fixture("format-1.ron")]).open().unwrap();
         study.apply(Edit::setup(&study.project().setup, |setup| setup.engine = engine)).unwrap();
         let predict = |is_abandoned: bool| {
             let flag = std::sync::Arc::new(is_abandoned.into());
-            crate::base::abandonable(flag, 2, || {
-                crate::project::jobs::predict(&study, &study.project().parameters).is_ok()
-            })
-            .unwrap()
+            crate::base::abandonable(flag, 2, || jobs::predict(&study, &study.project().parameters).is_ok()).unwrap()
         };
         assert_eq!([predict(false), predict(true)], [Some(true), None], "{engine:?}");
     }

@@ -20,6 +20,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
 use super::lattice::MarkovLattice;
+use super::stencil::{Stencil, add_products, add_weighted};
 use super::window::LatticeWindow;
 use crate::base::checkpoint;
 use crate::likelihood::individual::aligned::{Aligned, LANES};
@@ -35,7 +36,7 @@ const MOST_NUMBERS: usize = 4 << 20;
 const FEWEST_TERMS: usize = 200;
 /// The highest rate of leaving, per month. Beyond it a tag would cross any grid many times: the fit has blown up.
 const FASTEST: f64 = 2e4;
-/// The adjoint adds so many terms at a time to the gradient of B.
+/// So many terms at a time are added to a sum, or to the gradient of B.
 const BATCH: usize = 6;
 
 thread_local! {
@@ -63,7 +64,7 @@ pub struct Generator<'a> {
     drift: f64,
     /// By the cell that a tag is in: the chance that it goes to each side, and then that it stays.
     chances: [Aligned; 5],
-    /// The stretches of a vector's inner part that have any water, in whole vectors of eight.
+    /// See [`LatticeWindow::wet`].
     wet: Vec<Range<usize>>,
 }
 
@@ -87,9 +88,10 @@ impl Terms {
     /// Several sums, for one reading of the terms.
     pub fn sums<const N: usize>(&self, weights: [&[f64]; N]) -> [Aligned; N] {
         let mut sums = [(); N].map(|()| Aligned::zeros(self.size));
-        for k in 0..self.count {
-            for (sum, &weight) in sums.iter_mut().zip(weights).filter_map(|(sum, own)| Some((sum, own.get(k)?))) {
-                add_scaled(sum, weight, self.term(k));
+        for first in (0..self.count).step_by(BATCH) {
+            for (sum, weights) in sums.iter_mut().zip(weights) {
+                let some = (first..self.count.min(first + BATCH)).zip(weights.iter().skip(first));
+                add_weighted(sum, &some.map(|(k, &weight)| (weight, self.term(k))).collect::<Vec<_>>());
             }
         }
         sums
@@ -104,14 +106,6 @@ impl Drop for Terms {
     fn drop(&mut self) {
         SPARE.set(std::mem::take(&mut self.values));
     }
-}
-
-pub fn add_scaled(sums: &mut [f64], scale: f64, values: &[f64]) {
-    dispatch!(Level::new(), simd => {
-        for (sums, &values) in sums.as_chunks_mut().0.iter_mut().zip(values.as_chunks().0) {
-            *sums = f64x8::load_array(simd, values).mul_add(scale, f64x8::load_array(simd, *sums)).to_array();
-        }
-    });
 }
 
 impl<'a> Generator<'a> {
@@ -236,12 +230,6 @@ impl<'a> Generator<'a> {
         (width..self.chances[4].len() - width, [1, -1, width as isize, -(width as isize)])
     }
 
-    /// A vector's neighbours to each side, and then itself.
-    fn round<'v>(&self, vector: &'v [f64]) -> [&'v [f64]; 5] {
-        let (inner, [east, west, north, south]) = self.inner();
-        [east, west, north, south, 0].map(|offset| shifted(vector, &inner, offset))
-    }
-
     /// p[0] = start, p[1] = B p[0], and p[k+1] = 2 B p[k] - p[k-1].
     pub fn terms(&self, start: &[f64], count: usize) -> Terms {
         checkpoint();
@@ -252,23 +240,13 @@ impl<'a> Generator<'a> {
             .unwrap_or_else(|| Aligned::zeros(size * count));
         values[..size].copy_from_slice(start);
         // What comes in from a side left the neighbour there by its opposite side.
-        let [a, b, c, d] =
-            [0, 1, 2, 3].map(|side| Aligned::from(shifted(&self.chances[side ^ 1], &inner, offsets[side])));
-        let chances = [&a, &b, &c, &d, &self.chances[4][inner.clone()]];
+        let [a, b, c, d] = [0, 1, 2, 3].map(|side| shifted(&self.chances[side ^ 1], &inner, offsets[side]));
+        let stencil = Stencil::new(self.window.width(), &self.wet, [a, b, c, d, &self.chances[4][inner.clone()]]);
         for k in 1..count {
             let (earlier, next) = values[..(k + 1) * size].split_at_mut(k * size);
-            let older = &earlier[k.saturating_sub(2) * size..][inner.clone()];
+            let (last, older) = (&earlier[(k - 1) * size..], &earlier[k.saturating_sub(2) * size..]);
             let scales = if k == 1 { [1.0, 0.0] } else { [2.0, -1.0] };
-            stencil(
-                &self.wet,
-                &mut next[inner.clone()],
-                scales,
-                chances,
-                self.round(&earlier[(k - 1) * size..]),
-                older,
-            );
-            next[..inner.start].fill(0.0);
-            next[inner.end..].fill(0.0);
+            stencil.apply(scales, last, older, next);
         }
         Terms { size, count, values }
     }
@@ -292,23 +270,20 @@ impl<'a> Generator<'a> {
         let mut recent = [(); BATCH + 1].map(|()| self.window.zeros());
         let place = |k: usize| k % (BATCH + 1);
         let mut grad_chances = [(); 5].map(|()| self.window.zeros());
-        let chances = self.chances.each_ref().map(|chances| &chances[inner.clone()]);
+        let stencil = Stencil::new(
+            self.window.width(),
+            &self.wet,
+            self.chances.each_ref().map(|chances| &chances[inner.clone()]),
+        );
         let scale = |k: usize| if k == 0 { 1.0 } else { 2.0 };
         for k in (0..terms.count).rev() {
             let [now, later, latest] = recent.get_disjoint_mut([k, k + 1, k + 2].map(place)).expect("they differ");
-            stencil(
-                &self.wet,
-                &mut now[inner.clone()],
-                [scale(k), -1.0],
-                chances,
-                self.round(later),
-                &latest[inner.clone()],
-            );
+            stencil.apply([scale(k), -1.0], later, latest, now);
             seed(k, now);
             if k % BATCH == 0 {
-                let pair = |k: usize| (scale(k), &terms.term(k)[inner.clone()], self.round(&recent[place(k + 1)]));
+                let pair = |k: usize| (scale(k), terms.term(k), &recent[place(k + 1)][..]);
                 let pairs: Vec<_> = (k..terms.count.min(k + BATCH)).map(pair).collect();
-                add_products(&self.wet, grad_chances.each_mut().map(|sums| &mut sums[inner.clone()]), &pairs);
+                add_products(self.window.width(), &pairs, &mut grad_chances);
             }
         }
         // Reverses `new`: grad_jump = (grad_B[side] - grad_B[stay])/L, and grad_Z = -grad_B[stay]/L.
@@ -359,66 +334,6 @@ pub fn add_grad_fishing(
 
 fn shifted<'a>(vector: &'a [f64], inner: &Range<usize>, offset: isize) -> &'a [f64] {
     &vector[inner.start.wrapping_add_signed(offset)..][..inner.len()]
-}
-
-/// The first so many vectors of each of five lists.
-#[inline(always)]
-fn vectors([a, b, c, d, e]: [&[f64]; 5], count: usize) -> [&[[f64; LANES]]; 5] {
-    [
-        &a.as_chunks().0[..count],
-        &b.as_chunks().0[..count],
-        &c.as_chunks().0[..count],
-        &d.as_chunks().0[..count],
-        &e.as_chunks().0[..count],
-    ]
-}
-
-/// Each of `sums` becomes a times the sum of five products, plus b times `older`; or zero, where it is not `wet`.
-fn stencil(
-    wet: &[Range<usize>],
-    sums: &mut [f64],
-    [a, b]: [f64; 2],
-    weights: [&[f64]; 5],
-    values: [&[f64]; 5],
-    older: &[f64],
-) {
-    dispatch!(Level::new(), simd => {
-        let sums = sums.as_chunks_mut().0;
-        let (weights, values) = (vectors(weights, sums.len()), vectors(values, sums.len()));
-        let older = &older.as_chunks().0[..sums.len()];
-        let mut done = 0;
-        for stretch in wet {
-            sums[done..stretch.start].fill([0.0; LANES]);
-            done = stretch.end.min(sums.len());
-            for i in stretch.start..done {
-                let mut sum = f64x8::load_array(simd, weights[0][i]) * f64x8::load_array(simd, values[0][i]);
-                for side in 1..5 {
-                    sum = f64x8::load_array(simd, weights[side][i]).mul_add(f64x8::load_array(simd, values[side][i]), sum);
-                }
-                sums[i] = sum.mul_add(a, f64x8::load_array(simd, older[i]) * b).to_array();
-            }
-        }
-        sums[done..].fill([0.0; LANES]);
-    });
-}
-
-/// sums[side] += scale term grad[side], for each of some scales, terms and gradients.
-fn add_products(wet: &[Range<usize>], mut sums: [&mut [f64]; 5], pairs: &[(f64, &[f64], [&[f64]; 5])]) {
-    dispatch!(Level::new(), simd => {
-        for at in wet.iter().flat_map(Range::clone).map(|i| i * LANES) {
-            let mut totals = [f64x8::splat(simd, 0.0); 5];
-            for (scale, term, grads) in pairs {
-                let tags = f64x8::from_slice(simd, &term[at..at + LANES]) * *scale;
-                for side in 0..5 {
-                    totals[side] = f64x8::from_slice(simd, &grads[side][at..at + LANES]).mul_add(tags, totals[side]);
-                }
-            }
-            for side in 0..5 {
-                let sums = &mut sums[side][at..at + LANES];
-                (f64x8::from_slice(simd, sums) + totals[side]).store_slice(sums);
-            }
-        }
-    });
 }
 
 #[cfg(test)]

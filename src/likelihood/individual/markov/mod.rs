@@ -1,11 +1,12 @@
 //! The Markov engine: a tag jumps between the cells of a fine grid until it is caught, dies or leaves.
 //!
 //! `lattice` is that grid, and turns u, v and D into the rates of the jumps. `generator` applies their exponential
-//! within a `window`, without forming it. `release` and `track` run forwards and then backwards for the gradient.
+//! within a `window`, without forming it, by the loops of `stencil`. `release` and `track` run forwards and then backwards for the gradient.
 
 mod generator;
 mod lattice;
 mod release;
+mod stencil;
 mod track;
 mod window;
 

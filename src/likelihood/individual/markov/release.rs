@@ -6,8 +6,9 @@
 //! ```
 
 use super::FLOOR;
-use super::generator::{Generator, Losses, Terms, add_grad_fishing, add_scaled, fishing};
+use super::generator::{Generator, Losses, Terms, add_grad_fishing, fishing};
 use super::lattice::{MarkovLattice, SIDES};
+use super::stencil::add_weighted;
 use super::window::LatticeWindow;
 use crate::base::checkpoint;
 use crate::data::TaggedRelease;
@@ -171,9 +172,9 @@ pub fn evaluate(
         let reads: Vec<_> = candidates[during].iter().map(|candidate| (candidate, weights(candidate.time))).collect();
         // Reverses (1), (2) and (3) for each term. A recovery's grad_found is -count/found.
         grad_end = expanded.generator.pull_back(&expanded.terms, fields, grad, |k, grad_term| {
-            add_scaled(grad_term, expanded.after[k], &grad_end);
-            if grad_reported != 0.0 {
-                add_scaled(grad_term, grad_reported * expanded.until[k], &rates);
+            let of_reported = (grad_reported * expanded.until[k], if grad_reported == 0.0 { &[] } else { &rates[..] });
+            if !(grad_end.is_empty() && of_reported.1.is_empty()) {
+                add_weighted(grad_term, &[(expanded.after[k], &grad_end), of_reported]);
             }
             for &(&RecoveryTime { recovery, weight, .. }, ref weights) in &reads {
                 let Some(of_term) = weights.get(k) else { continue };

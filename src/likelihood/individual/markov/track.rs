@@ -11,8 +11,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
 use super::FLOOR;
-use super::generator::{Generator, Losses, add_scaled};
+use super::generator::{Generator, Losses};
 use super::lattice::MarkovLattice;
+use super::stencil::add_weighted;
 use super::window::LatticeWindow;
 use crate::base::checkpoint;
 use crate::data::{GridPosition, Track, TrackFix};
@@ -169,7 +170,7 @@ pub fn smooth(
             checkpoint();
             let generator = Generator::new(lattice, &leg.window, fields, *month, Losses::None)?;
             let weights = generator.after(*months);
-            let seed = |k: usize, grad_term: &mut [f64]| add_scaled(grad_term, weights[k], &grad_forecast);
+            let seed = |k: usize, grad_term: &mut [f64]| add_weighted(grad_term, &[(weights[k], &grad_forecast)]);
             grad_forecast = generator.pull_back(&generator.terms(start, weights.len()), fields, grad, seed);
         }
         grad_filtered = legs[n.saturating_sub(1)].window.take(&leg.window, &grad_forecast);
