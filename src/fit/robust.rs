@@ -143,11 +143,11 @@ impl Uncertainty {
     }
 
     /// `information` is the data's part of what `covariance` is the inverse of.
-    pub fn robust(covariance: Covariance, information: &Mat<f64>, contributions: &[Contribution]) -> Self {
+    pub fn robust(covariance: Covariance, information: &Mat<f64>, contributions: Vec<Contribution>) -> Self {
         let root = covariance.root();
         let identity = Mat::<f64>::identity(root.ncols(), root.ncols());
         let whiten = |matrix: &Mat<f64>| root.transpose() * matrix * &root;
-        let group = |own: &Contribution| {
+        let group = |own: Contribution| {
             let score = root.transpose() * ColRef::from_slice(&own.score);
             let information = whiten(&own.information);
             let inverse = without(&identity, &information).map_or_else(|| identity.clone(), |rest| rest.inverse());
@@ -156,7 +156,7 @@ impl Uncertainty {
             let parts = quadratic_forms(&root, &information);
             WhitenedGroup { shift: inverse * &score, score, information, shift_variances, parts }
         };
-        let groups = contributions.par_iter().map(group).collect();
+        let groups = contributions.into_par_iter().map(group).collect();
         let information = whiten(information);
         let expected = quadratic_forms(&root, &information);
         Self { covariance, root, information, expected, extra_variances: vec![], groups, extra: None, refits: None }
@@ -314,7 +314,7 @@ mod tests {
         };
         let parts: Vec<_> = sizes.iter().zip(means).map(part).collect();
         let whole = faer::mat![[total]];
-        (mean, Uncertainty::robust(Covariance::new(&whole, |_| true), &whole, &parts))
+        (mean, Uncertainty::robust(Covariance::new(&whole, |_| true), &whole, parts))
     }
 
     #[test]

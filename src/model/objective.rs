@@ -166,6 +166,13 @@ impl Model {
         if let TagLikelihood::Cohort(cohort) = &self.likelihood { cohort.is_large(size) } else { true }
     }
 
+    /// Gives up the memory that evaluations have left for the next.
+    pub fn forget_runs(&mut self) {
+        if let TagLikelihood::Cohort(cohort) = &mut self.likelihood {
+            cohort.forget_runs();
+        }
+    }
+
     pub fn is_of_single_tags(&self) -> bool {
         matches!(self.likelihood, TagLikelihood::Individual(_))
     }

@@ -15,7 +15,7 @@ use super::scheme::{Advection, Scheme, Stepping};
 use super::sites::Sites;
 use super::stack::{Layout, Stacking};
 use super::tridiagonal::Tridiagonal;
-use crate::base::{Problem, Result};
+use crate::base::{Problem, Result, checkpoint};
 use crate::ocean::{Cell, Domain, Flow};
 
 /// The most memory that a run may take.
@@ -88,6 +88,7 @@ impl Solver {
         let layout = Layout::new(domain, level);
         let mut earlier = 0;
         let of_month = |(month, &flow): (usize, &usize)| {
+            checkpoint();
             let own = Sites::new(&axes, &layout, earlier, &sites(month));
             earlier = own.range.end;
             (flow, own)
@@ -113,6 +114,12 @@ impl Solver {
     fn under(&self, scheme: Scheme, trace_bytes: usize) -> Option<Self> {
         let sea = (self.axes.clone(), self.stacking.layout.clone());
         Self::of_months(sea, scheme, self.months.clone(), self.months.len(), trace_bytes).ok()
+    }
+
+    /// Gives up the memory that runs have left.
+    pub fn forget_runs(&mut self) {
+        self.pool = Mutex::default();
+        self.stacking = Stacking::new(self.stacking.layout.clone(), self.flows());
     }
 
     pub fn substeps(&self) -> usize {

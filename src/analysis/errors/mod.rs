@@ -9,6 +9,8 @@ mod influence;
 mod jackknife;
 mod schooling;
 
+use faer::Mat;
+
 pub use self::evidence::GroupScores;
 pub use self::groups::ReleaseGroups;
 pub use self::influence::{GroupDescription, GroupInfluence, Influence};
@@ -17,12 +19,13 @@ pub use self::schooling::Schooling;
 use super::estimate::{Fit, FreeParameters, Posterior, PriorWidths};
 use crate::base::Result;
 use crate::data::Survey;
-use crate::fit::{Quadratic, Uncertainty, WidthFamily};
+use crate::fit::{Contribution, Quadratic, Uncertainty, WidthFamily};
 use crate::model::{Errors, Priors, Setup};
 
 /// The release groups, their scores, and the errors that follow, at a fit's estimates.
 pub(super) struct Assessment {
     pub groups: ReleaseGroups,
+    /// Each group's own information is kept here only for the jackknife.
     pub scores: GroupScores,
     /// The robust uncertainty, whichever errors the setup asks for.
     pub uncertainty: Uncertainty,
@@ -32,9 +35,19 @@ impl Assessment {
     pub fn new(setup: &Setup, survey: &Survey, posterior: &mut Posterior, x: &[f64], widths: PriorWidths) -> Self {
         let free = posterior.free;
         let groups = ReleaseGroups::new(&setup.domain, survey, x.len());
-        let scores = GroupScores::new(free, &mut posterior.model, x, &groups);
+        let mut scores = GroupScores::new(free, &mut posterior.model, x, &groups);
         let covariance = posterior.covariance_from(scores.information.clone(), x);
-        let mut uncertainty = Uncertainty::robust(covariance, &scores.information, &scores.contributions);
+        // The groups' matrices are large, so they are handed over, unless the jackknife is to start from them.
+        let take = |own: &mut Contribution| Contribution {
+            score: own.score.clone(),
+            information: if setup.errors == Errors::Jackknife {
+                own.information.clone()
+            } else {
+                std::mem::replace(&mut own.information, Mat::new())
+            },
+        };
+        let contributions = scores.contributions.iter_mut().map(take).collect();
+        let mut uncertainty = Uncertainty::robust(covariance, &scores.information, contributions);
         let families = if setup.prior == Priors::Estimated { free.families() } else { vec![] };
         if !families.is_empty() {
             let design_effect = uncertainty.design_effect(None);

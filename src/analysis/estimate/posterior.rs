@@ -59,6 +59,7 @@ impl<'a> Posterior<'a> {
     /// Gives up the memory of what only steers a search.
     pub fn end_search(&mut self) {
         (self.rough, self.fisher) = (None, None);
+        self.model.forget_runs();
     }
 
     pub fn with_prior(&self, mut fisher: Mat<f64>) -> Mat<f64> {

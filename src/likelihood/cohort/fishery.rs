@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::group::{Grouping, Stratum};
+use crate::base::checkpoint;
 use crate::data::{Fishing, FleetIndex, PartialReturn, PartialUse, RecordedByStage, Recording, Survey};
 use crate::ocean::Cell;
 use crate::transport::Layered;
@@ -103,6 +104,7 @@ impl Fishery {
         let mut fishery = Self { months: vec![], sightings: vec![] };
         let mut later = &survey.fishing[..];
         for (month, sighted) in sighted.into_iter().enumerate() {
+            checkpoint();
             let fishing = later.split_off(..later.partition_point(|entry| entry.month <= month)).unwrap_or_default();
             let cells = fishing.iter().map(|entry| entry.cell).chain(sighted.keys().map(|&(cell, _)| cell));
             let mut sites: Vec<u32> = cells.chain(watched.iter().copied()).map(|cell| cell.0 as u32).collect();

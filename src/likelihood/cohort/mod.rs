@@ -202,6 +202,11 @@ impl CohortEngine {
         self.removals = removals;
     }
 
+    /// See [`Solver::forget_runs`].
+    pub fn forget_runs(&mut self) {
+        [&mut self.solver].into_iter().chain(&mut self.resident_solver).for_each(Solver::forget_runs);
+    }
+
     /// See [`Solver::courant`].
     pub fn courant(&self) -> f64 {
         self.solver.courant()

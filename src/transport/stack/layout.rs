@@ -66,6 +66,12 @@ impl Layout {
         (row / ROWS * self.columns + column) * ROWS + row % ROWS
     }
 
+    /// Which of some slots are in a band, where their cells are in order.
+    pub fn among(&self, band: &Band, slots: &[u32]) -> Range<usize> {
+        let before = |band: usize| slots.partition_point(|&slot| (slot as usize) < band * self.columns * ROWS);
+        before(band.index)..before(band.index + 1)
+    }
+
     /// Visits each cell of the bands in the order of its slot: that slot, its line of one way, and its place along it.
     #[inline]
     pub fn each_cell(&self, way: Way, mut visit: impl FnMut(usize, usize, usize)) {

@@ -9,7 +9,7 @@ use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 
 use super::faces::FaceGradients;
-use super::layout::Stack;
+use super::layout::{Band, Stack};
 use super::sweeps::{Front, Solve};
 use crate::base::checkpoint;
 use crate::ocean::Flow;
@@ -103,11 +103,12 @@ impl<'a, P: Pack> StackRun<'a, P> {
                 trace.iter_mut().for_each(|trace| trace.x.copy_band(band, tags));
                 north.northward(Solve::Plain, band, tags, &mut self.front);
             }
+            let share = P::from_fn(|layer| blend.moved * alive.layer(layer));
             for band in layout.bands.iter().rev() {
                 north.southward(Solve::Plain, band, tags, &mut self.front);
-                trace.iter_mut().for_each(|trace| trace.y.copy_band(band, tags));
+                self.trace.get_mut(k).into_iter().for_each(|trace| trace.y.copy_band(band, tags));
+                self.fish(band, &share, tags);
             }
-            self.fish(&P::from_fn(|layer| blend.moved * alive.layer(layer)), tags);
             alive = self.alive(k + 1);
             if k + 1 < substeps {
                 self.enter(k + 1, alive, tags);
@@ -141,12 +142,13 @@ impl<'a, P: Pack> StackRun<'a, P> {
         });
     }
 
-    /// (3) and (4): seen += share Y, and N = e Y.
-    fn fish(&mut self, share: &P, tags: &mut Stack<P>) {
-        let (sites, tags) = (self.sites(), tags.cells_mut());
+    /// (3) and (4) in a band: seen += share Y, and N = e Y.
+    fn fish(&mut self, band: &Band, share: &P, tags: &mut Stack<P>) {
+        let own = self.solver.stacking.layout.among(band, self.sites());
+        let (sites, tags) = (self.sites()[own.clone()].iter().zip(&self.decay.escape[own.clone()]), tags.cells_mut());
         dispatch!(self.solver.level(), simd => {
             let share = share.load(simd);
-            for ((&site, escape), seen) in sites.iter().zip(&self.decay.escape).zip(&mut self.seen) {
+            for ((&site, escape), seen) in sites.zip(&mut self.seen[own]) {
                 let moved = tags[site as usize].load(simd);
                 seen.store(moved.mul_add(share, seen.load(simd)));
                 tags[site as usize].store(moved * escape.load(simd));

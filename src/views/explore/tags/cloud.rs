@@ -42,7 +42,8 @@ fn cloud<'a>(context: &ViewContext<'a>) -> Map<'a> {
     let grid = &context.prediction.setup.domain.grid;
     let tag = &forecast.recovery;
     let cells = &forecast.cloud.cells;
-    let likelier: f64 = cells.iter().filter(|&&share| share > cells[tag.spot.cell.0]).sum();
+    // Rounding must not make a likelier cell of one that mirrors the recapture's.
+    let likelier: f64 = cells.iter().filter(|&&share| share > cells[tag.spot.cell.0] * (1.0 + 1e-9)).sum();
     let days = counted((DAYS_PER_MONTH * (tag.middle_time() - forecast.release.time)).round() as usize, "day");
     // An empty sum is -0, and adding 0 drops its sign.
     let likelier = percent((likelier + 0.0).min(0.999));
