@@ -29,14 +29,16 @@ fn times(desk: &Desk, model: &str) -> [f64; 5] {
 }
 
 pub fn report() {
-    const CELL_SIZE: f64 = 2.5;
+    // Both sizes divide the basin whole, so that no cell is left outside its 16 regions. The second gives 10.24 times the cells.
+    const CELL_SIZE: f64 = 2.0;
+    const SMALL_CELL_SIZE: f64 = 0.625;
     println!("\nTen times the size: the seconds before, and how many times as long it takes");
     let usual = "--months 24 --rel 30";
     for (model, tracks) in [("--preset recommended", ""), ("--engine kalman", "--tracks 20")] {
         let before = times(&basin(&format!("{usual} {tracks}"), CELL_SIZE, "4x4"), model);
         let larger = match tracks {
             "" => vec![
-                ("cells", usual, CELL_SIZE / 10f64.sqrt()),
+                ("cells", usual, SMALL_CELL_SIZE),
                 ("months", "--months 240 --rel 30", CELL_SIZE),
                 ("releases", "--months 24 --rel 300", CELL_SIZE),
             ],

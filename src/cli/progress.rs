@@ -16,8 +16,8 @@ use crate::base::{Monitor, Problem, Result, Stage, abandonable};
 
 /// A command shows nothing for so long, and has so long to stop by itself.
 const QUIET: Duration = Duration::from_millis(500);
-const GRACE: Duration = Duration::from_millis(400);
-const TICK: Duration = Duration::from_millis(50);
+const GRACE: Duration = Duration::from_millis(200);
+const TICK: Duration = Duration::from_millis(25);
 pub const INTERRUPTED_STATUS: u8 = 130;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);

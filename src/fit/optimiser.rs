@@ -10,7 +10,7 @@ use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
 
 use super::scale::Bounds;
-use crate::base::choice;
+use crate::base::{checkpoint, choice};
 
 /// A fit has converged when no gradient is larger, but for those that push against a bound.
 pub const TOLERANCE: f64 = 1e-3;
@@ -203,6 +203,7 @@ fn damped_newton(hessian: &Mat<f64>, gradient: &[f64], free: &[usize]) -> Option
     let downhill = Col::from_fn(free.len(), |i| -gradient[free[i]]);
     let dampings = [1e-10].into_iter().chain((0..60).map(|k| 1e-4 * 3f64.powi(k)));
     let solve = |damping: f64| {
+        checkpoint();
         let entry = |i: usize, j: usize| hessian[(free[i], free[j])] + if i == j { damping } else { 0.0 };
         let damped = Mat::from_fn(free.len(), free.len(), entry);
         Some(damped.llt(Side::Lower).ok()?.solve(&downhill))

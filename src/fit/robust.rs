@@ -95,6 +95,7 @@ fn quadratic_form(matrix: &Mat<f64>, vector: &Col<f64>) -> f64 {
 
 /// The diagonal of A M A'.
 fn quadratic_forms(rows: &Mat<f64>, matrix: &Mat<f64>) -> Vec<f64> {
+    checkpoint();
     let mut forms = vec![0.0; rows.nrows()];
     for (left, right) in (rows * matrix).col_iter().zip(rows.col_iter()) {
         forms.iter_mut().zip(left.iter().zip(right.iter())).for_each(|(form, (a, b))| *form += a * b);

@@ -2,6 +2,8 @@
 
 use faer::{Mat, Side};
 
+use crate::base::checkpoint;
+
 /// Directions with less information than this, once every parameter is scaled to 1, are not identified.
 const NO_INFORMATION: f64 = 1e-10;
 
@@ -27,6 +29,7 @@ impl Covariance {
         let Some(Ok(eigen)) = (n > 0).then(|| scaled.self_adjoint_eigen(Side::Lower)) else {
             return Self { root: scaled.clone(), matrix: scaled, known, rows };
         };
+        checkpoint();
         let vectors = eigen.U();
         let is_informed = |k: usize| eigen.S()[k] > NO_INFORMATION;
         for (i, &parameter) in known.iter().enumerate() {

@@ -3,8 +3,9 @@
 //! `group` says which tags are one density, and `group_model` which rates and tags are each group's. `layers` gives a
 //! month's rates and counts for several groups at once, and `passes` takes them through their months. Separate cohorts
 //! are each scored on their own returns, and pooled groups are added up first. `removals` and `sightings` use the
-//! recaptures that no effort explains. `slopes` differentiates the counts along some `directions`, in `rows`, and from those and
-//! the `sighted_slopes`, `evidence` says what each group of releases tells. `follow` says what becomes of the tags.
+//! recaptures that no effort explains. `slopes` differentiates the counts along some `directions`, into `rows`. From
+//! each `stretch` of those, and from the `sighted_slopes`, `evidence` says what each group of releases tells. `follow`
+//! says what becomes of the tags.
 
 mod classes;
 mod directions;
@@ -20,6 +21,7 @@ mod rows;
 mod sighted_slopes;
 mod sightings;
 mod slopes;
+mod stretch;
 mod timing;
 mod vitals;
 

@@ -35,6 +35,8 @@ pub struct StackRun<'a, P: Pack> {
 
     pub(super) seen: Vec<P>,
     pub(super) trace: Vec<Pair<Stack<P>>>,
+    /// e by site, where every layer has the same; or else empty. It leaves room in the cache when most cells are sites.
+    shared_escape: Vec<P::Real>,
     /// While it is reversed: the gradient for the tags, and that for each flow that has been met but not finished.
     pub(super) grad_tags: Option<Stack<P>>,
     pub(super) grad_faces: Vec<Option<FaceGradients<P>>>,
@@ -63,6 +65,7 @@ impl<'a, P: Pack> StackRun<'a, P> {
 
             seen: vec![],
             trace: vec![],
+            shared_escape: vec![],
             grad_tags: None,
             grad_faces: vec![],
         }
@@ -85,6 +88,16 @@ impl<'a, P: Pack> StackRun<'a, P> {
         self.rates.renew(self.sites().len(), set);
         self.decay.set(self.solver.level(), self.solver.scheme, &self.rates);
         zeroed(&mut self.seen, self.rates.fishing.len());
+        self.shared_escape.clear();
+        dispatch!(self.solver.level(), simd => {
+            for escape in &self.decay.escape {
+                let first = escape.layers()[0];
+                if !escape.load(simd).simd_eq(P::Vector::splat(simd, first)).all_true() {
+                    return self.shared_escape.clear();
+                }
+                self.shared_escape.push(first);
+            }
+        });
     }
 
     /// Takes the tags through the present month, and fills as much of a trace as there is.
@@ -145,13 +158,18 @@ impl<'a, P: Pack> StackRun<'a, P> {
     /// (3) and (4) in a band: seen += share Y, and N = e Y.
     fn fish(&mut self, band: &Band, share: &P, tags: &mut Stack<P>) {
         let own = self.solver.stacking.layout.among(band, self.sites());
-        let (sites, tags) = (self.sites()[own.clone()].iter().zip(&self.decay.escape[own.clone()]), tags.cells_mut());
+        let (sites, tags) = (self.sites(), tags.cells_mut());
         dispatch!(self.solver.level(), simd => {
             let share = share.load(simd);
-            for ((&site, escape), seen) in sites.zip(&mut self.seen[own]) {
-                let moved = tags[site as usize].load(simd);
+            for (site, seen) in own.clone().zip(&mut self.seen[own]) {
+                let escape = match self.shared_escape.get(site) {
+                    Some(&escape) => P::Vector::splat(simd, escape),
+                    None => self.decay.escape[site].load(simd),
+                };
+                let cell = &mut tags[sites[site] as usize];
+                let moved = cell.load(simd);
                 seen.store(moved.mul_add(share, seen.load(simd)));
-                tags[site as usize].store(moved * escape.load(simd));
+                cell.store(moved * escape);
             }
         });
     }
